@@ -1,0 +1,1 @@
+//! Machine code for ITGL's SSA form, by Cranelift.

@@ -1,0 +1,230 @@
+//! The checked program: what every front end makes and every engine runs.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, Value};
+use itgl_source::Span;
+
+/// The deepest that expressions and patterns nest. Front ends refuse more, so passes may recurse.
+pub const MAX_NESTING: usize = 100_000;
+
+/// A procedure, rewrite procedure, compiled function or entry term.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Proc(u32);
+entity_impl!(Proc, "proc");
+
+/// A variable: a slot in the frame of a call.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Local(u32);
+entity_impl!(Local, "local");
+
+/// A handler of a [`Kind::Catch`], unique within its procedure.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(u32);
+entity_impl!(Label, "label");
+
+/// What the flow analysis knows of some values. The default stands for any value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+pub struct Cell(u32);
+entity_impl!(Cell, "cell");
+
+/// A whole program, with its imports.
+#[derive(Clone, Default, Debug)]
+pub struct Program {
+    /// The constructors and constants.
+    pub symbols: Symbols,
+    /// The literals and static terms that need the heap.
+    pub data: Data,
+    /// Everything that can be called, and the entry terms.
+    pub procedures: PrimaryMap<Proc, Procedure>,
+    /// The entry terms, in order.
+    pub entries: Vec<Proc>,
+    /// Which terms exist only once.
+    pub policy: Policy,
+    /// Whether a result with `error` anywhere inside it is a failure, and not only `error` itself.
+    pub errors_spread: bool,
+}
+
+/// How a procedure was written.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Origin {
+    /// `procedure`.
+    Imperative,
+    /// `rewrite`.
+    Rewrite,
+    /// `compiled`: the part that checks the arguments, calls the solver and builds the result.
+    Compiled,
+    /// The search for the result of a compiled function. It is logic rather than computation, so
+    /// `--strict` stops at nothing inside it.
+    Solver,
+    /// An entry term. Its parameters are the inputs, by name.
+    Entry,
+}
+
+/// Something that can be called.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    /// The name, without backquotes. An entry term's is empty.
+    pub name: String,
+    /// The place of the name, or the whole of an entry term.
+    pub span: Span,
+    /// How it was written.
+    pub origin: Origin,
+    /// The number of parameters. They are the first locals.
+    pub arity: usize,
+    /// The name of each local; those that the compiler made have empty ones.
+    pub locals: PrimaryMap<Local, String>,
+    /// What a call does.
+    pub body: Body,
+}
+
+/// What a call does.
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// Evaluates an expression.
+    Code(Expr),
+    /// Tries rules in order; if none applies, does as [`Kind::Stuck`] does.
+    Rules(Vec<Rule>),
+}
+
+/// A rewrite rule. Its variables are locals of the procedure, apart from the parameters and from
+/// the variables of every other rule.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// The left side.
+    pub span: Span,
+    /// One pattern for each parameter.
+    pub patterns: Vec<Pattern>,
+    /// What must be `true` for the rule to apply.
+    pub guard: Option<Expr>,
+    /// The right side.
+    pub result: Expr,
+}
+
+/// A linear pattern of constructors.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Pattern {
+    /// `_`.
+    Any,
+    /// A variable.
+    Bind(Local),
+    /// A constant, matched as by `equal.node`.
+    Constant(Ground),
+    /// A symbol with this many children (at least one).
+    Node(Symbol, Box<[Pattern]>),
+}
+
+/// An expression or a statement. A statement's value is `undefined`.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    /// What it does.
+    pub kind: Kind,
+    /// Where it was written.
+    pub span: Span,
+    /// What is known of its value.
+    pub cell: Cell,
+}
+
+/// The forms of expression. Operands are evaluated in the order in which they are listed.
+#[derive(Clone, Debug)]
+pub enum Kind {
+    /// A constant or, after optimisation, a static term.
+    Literal(Ground),
+    /// A variable's value.
+    Local(Local),
+    /// A constructor with its children (at least one); also `f[n](…)` where `n` is the right literal.
+    Construct(Symbol, Box<[Expr]>),
+    /// `f[n](…)`: `n`, then the children.
+    Sized(Symbol, Box<[Expr]>),
+    /// `f[n](t ... t)`: `n`, and `t`, which is evaluated `n` times.
+    Fill(Symbol, Box<[Expr; 2]>),
+    /// A call.
+    Call(Proc, Box<[Expr]>),
+    /// A library function or operator.
+    Prim(Prim, Box<[Expr]>),
+    /// `a and b`.
+    And(Box<[Expr; 2]>),
+    /// `a or b`.
+    Or(Box<[Expr; 2]>),
+    /// A block or `if` inside an expression, with the variables that it assigns. They get back
+    /// their values when it ends.
+    Scope(Box<[Local]>, Box<Expr>),
+    /// Statements; the value is the last one's, or `undefined` if there is none.
+    Block(Box<[Expr]>),
+    /// The condition and both branches. A missing `else` is an empty block.
+    If(Box<[Expr; 3]>),
+    /// `x ← t`.
+    Assign(Local, Box<Expr>),
+    /// `x[i] ← t`: `x`, `i` and `t`.
+    Store(Box<[Expr; 3]>),
+    /// The condition and the body.
+    While(Box<[Expr; 2]>),
+    /// The body and the condition.
+    DoUntil(Box<[Expr; 2]>),
+    /// `i ← a`, `i ≤ b`, the body, and `i ← i + k`.
+    For(Box<[Expr; 4]>),
+    /// Leaves the procedure. Only blocks, branches and loop bodies lie between it and the body.
+    Return(Box<Expr>),
+    /// Leaves the innermost loop, likewise.
+    Break,
+    /// `error`, because this call has no result. `--strict` stops and shows the parameters, which
+    /// have not been assigned.
+    Stuck,
+    /// Assigns a variable that the optimiser made, and gives the value. No scope undoes it.
+    Bind(Local, Box<Expr>),
+    /// One test of a decision tree. Like the next two forms it stands only in tail position.
+    Switch(Box<Switch>),
+    /// Evaluates the first expression, and the second in its stead if that exits to the label.
+    Catch(Label, Box<[Expr; 2]>),
+    /// Goes to the handler of an enclosing [`Kind::Catch`].
+    Exit(Label),
+    /// The count of a chain on this constant, and zero for any other value.
+    Count(Symbol, Box<Expr>),
+    /// A term and an integer: this unary constructor applied to the term that many times. A negative
+    /// number takes links off a chain that has them.
+    Links(Symbol, Box<[Expr; 2]>),
+}
+
+/// A choice by the top of a variable's value.
+#[derive(Clone, Debug)]
+pub struct Switch {
+    /// The variable.
+    pub subject: Local,
+    /// What is known of its value.
+    pub cell: Cell,
+    /// The cases; at most one fits any value.
+    pub cases: Vec<Case>,
+    /// What happens when none fits.
+    pub default: Expr,
+}
+
+/// One way out of a [`Switch`].
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// What fits.
+    pub test: Test,
+    /// The children that are needed, from 0, and the variables that receive them.
+    pub fields: Vec<(u32, Local)>,
+    /// What happens then.
+    pub body: Expr,
+}
+
+/// What a [`Case`] looks for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Test {
+    /// This constant or chain.
+    Constant(Ground),
+    /// This symbol at this arity.
+    Node(Symbol, u32),
+}
+
+impl Expr {
+    /// An expression of which nothing is known yet.
+    pub fn new(kind: Kind, span: Span) -> Expr {
+        Expr { kind, span, cell: Cell::default() }
+    }
+
+    /// A literal that needs no heap.
+    pub fn immediate(value: Value, span: Span) -> Expr {
+        Expr::new(Kind::Literal(Ground::Immediate(value)), span)
+    }
+}

@@ -1,0 +1,115 @@
+//! Visiting the parts of a tree without naming every form.
+
+use std::slice;
+
+use crate::{Body, Expr, Kind, Local, Procedure};
+
+/// Defines a shared or a mutable visit of the direct parts.
+macro_rules! each_part {
+    ($expr:expr, $visit:ident, $one:path, $iter:ident, $($borrow:tt)+) => {{
+        let parts: $($borrow)+ [Expr] = match $($borrow)+ $expr.kind {
+            Kind::Literal(_) | Kind::Local(_) | Kind::Break | Kind::Stuck | Kind::Exit(_) => return,
+            Kind::Construct(_, parts)
+            | Kind::Sized(_, parts)
+            | Kind::Call(_, parts)
+            | Kind::Prim(_, parts)
+            | Kind::Block(parts) => parts,
+            Kind::Fill(_, parts)
+            | Kind::And(parts)
+            | Kind::Or(parts)
+            | Kind::While(parts)
+            | Kind::DoUntil(parts)
+            | Kind::Catch(_, parts)
+            | Kind::Links(_, parts) => $($borrow)+ parts[..],
+            Kind::If(parts) | Kind::Store(parts) => $($borrow)+ parts[..],
+            Kind::For(parts) => $($borrow)+ parts[..],
+            Kind::Scope(_, part)
+            | Kind::Assign(_, part)
+            | Kind::Return(part)
+            | Kind::Bind(_, part)
+            | Kind::Count(_, part) => $one($($borrow)+ **part),
+            Kind::Switch(switch) => {
+                switch.cases.$iter().for_each(|case| $visit($($borrow)+ case.body));
+                $one($($borrow)+ switch.default)
+            }
+        };
+        parts.$iter().for_each($visit)
+    }};
+}
+
+impl Expr {
+    /// Visits the direct parts, in the order in which they are listed.
+    pub fn each_part<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        each_part!(self, visit, slice::from_ref, iter, &)
+    }
+
+    /// Visits the direct parts, which may be changed.
+    pub fn each_part_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
+        each_part!(self, visit, slice::from_mut, iter_mut, &mut)
+    }
+
+    /// Visits this expression and then everything inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        self.each_part(|part| part.walk(visit));
+    }
+
+    /// Visits everything inside this expression and then the expression, and may change them.
+    pub fn walk_up(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        self.each_part_mut(|part| part.walk_up(visit));
+        visit(self);
+    }
+
+    /// Whether this expression or one inside it passes the test.
+    pub fn any(&self, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+        let mut found = test(self);
+        self.each_part(|part| found = found || part.any(test));
+        found
+    }
+
+    /// The number of expressions in the tree.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |_| size += 1);
+        size
+    }
+
+    /// Whether this is a loop statement.
+    pub fn is_loop(&self) -> bool {
+        matches!(self.kind, Kind::While(_) | Kind::DoUntil(_) | Kind::For(_))
+    }
+
+    /// The variables that it assigns, in order and each once.
+    pub fn assigned(&self) -> Vec<Local> {
+        let mut locals = Vec::new();
+        self.walk(&mut |expr| {
+            if let Kind::Assign(local, _) = expr.kind {
+                locals.push(local);
+            }
+        });
+        locals.sort_unstable();
+        locals.dedup();
+        locals
+    }
+}
+
+impl Procedure {
+    /// The outermost expressions: the code, or each guard and right side.
+    pub fn code(&self) -> impl Iterator<Item = &Expr> {
+        let (code, rules) = match &self.body {
+            Body::Code(code) => (Some(code), &[][..]),
+            Body::Rules(rules) => (None, &rules[..]),
+        };
+        code.into_iter().chain(rules.iter().flat_map(|rule| rule.guard.iter().chain([&rule.result])))
+    }
+
+    /// The outermost expressions, which may be changed.
+    pub fn code_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let (code, rules) = match &mut self.body {
+            Body::Code(code) => (Some(code), &mut [][..]),
+            Body::Rules(rules) => (None, &mut rules[..]),
+        };
+        let rules = rules.iter_mut().flat_map(|rule| rule.guard.iter_mut().chain([&mut rule.result]));
+        code.into_iter().chain(rules)
+    }
+}

@@ -1,0 +1,1 @@
+//! The ITGL front end: lexer, parser and checker.

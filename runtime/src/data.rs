@@ -1,0 +1,83 @@
+//! Ground terms outside any heap: a program's literals and static terms, and its inputs.
+
+use dashu_int::IBig;
+use rustc_hash::FxHashMap;
+
+use crate::{Symbol, Value};
+
+/// A ground term: an immediate value, or an entry of a [`Data`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Ground {
+    /// A value that needs no heap.
+    Immediate(Value),
+    /// The entry with this index.
+    Pooled(u32),
+}
+
+/// A ground term that needs the heap.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum Datum {
+    /// An integer too large for a word.
+    Integer(IBig),
+    /// The bits of a float that is not immediate.
+    Float(u64),
+    /// A string.
+    String(Box<str>),
+    /// A symbol and its children (at least one). They may be any entries, so cycles are possible.
+    Node(Symbol, Box<[Ground]>),
+}
+
+/// A graph of ground terms. Constants are entered once, so equal ones are equal as [`Ground`]s.
+#[derive(Clone, Default, Debug)]
+pub struct Data {
+    entries: Vec<Datum>,
+    shared: FxHashMap<Datum, u32>,
+}
+
+impl Data {
+    /// An integer of any size.
+    pub fn integer(&mut self, n: IBig) -> Ground {
+        match i64::try_from(&n).ok().and_then(Value::try_int) {
+            Some(value) => Ground::Immediate(value),
+            None => self.share(Datum::Integer(n)),
+        }
+    }
+
+    /// A float.
+    pub fn float(&mut self, x: f64) -> Ground {
+        Value::try_float(x).map_or_else(|| self.share(Datum::Float(x.to_bits())), Ground::Immediate)
+    }
+
+    /// A string.
+    pub fn string(&mut self, text: &str) -> Ground {
+        self.share(Datum::String(text.into()))
+    }
+
+    /// The one entry that is equal to this.
+    pub fn share(&mut self, datum: Datum) -> Ground {
+        let next = self.entries.len() as u32;
+        Ground::Pooled(*self.shared.entry(datum).or_insert_with_key(|datum| {
+            self.entries.push(datum.clone());
+            next
+        }))
+    }
+
+    /// A new node, distinct from every other.
+    pub fn node(&mut self, symbol: Symbol, children: Box<[Ground]>) -> Ground {
+        self.entries.push(Datum::Node(symbol, children));
+        Ground::Pooled(self.entries.len() as u32 - 1)
+    }
+
+    /// The children of a node made by [`Data::node`], for tying a cycle.
+    pub fn children_mut(&mut self, index: u32) -> &mut [Ground] {
+        match &mut self.entries[index as usize] {
+            Datum::Node(_, children) => children,
+            _ => &mut [],
+        }
+    }
+
+    /// The entries, by index.
+    pub fn entries(&self) -> &[Datum] {
+        &self.entries
+    }
+}

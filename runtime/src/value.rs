@@ -1,0 +1,305 @@
+//! The layout of values. Native code and the runtime both take it from here.
+//!
+//! A value is one word, told apart by its low bits:
+//!
+//! ```text
+//! integer    [ n : 63                                   ] 0
+//! float      [ the bits, offset and rotated : 62       ] 11
+//! pointer    [ address of a header : 61               ] 001
+//! constant   [ count : 32 ][ symbol : 24 ]        00000 101
+//! @f         [ arity : 32 ][ symbol : 24 ]        00001 101
+//! ```
+//!
+//! Floats are self-tagged (Melançon, Feeley and Serrano, "Float Self-Tagging"): zero, `nan`, the
+//! infinities and magnitudes from 2⁻¹²⁷ to 2¹²⁹ are immediate, and most others are boxed.
+//!
+//! A constant's count is zero, except in a *chain*: where sharing cannot show, `s(s(z))` is `z` with
+//! a count of two. [`Symbols::link`](crate::Symbols::link) gives the `s` for a `z`.
+//!
+//! A node is a header, `[ 2 × arity : 32 ][ symbol : 24 ] 00000000`, followed by its children. A big
+//! integer, string or boxed float is a header of arity zero followed by two words. Every word in
+//! the heap that is not a value has a low bit of zero, so it reads as an integer, and the collector
+//! can scan any run of words without knowing where objects begin.
+
+use dashu_int::IBig;
+
+use crate::Symbol;
+
+/// Sizes, tags and offsets of the layout.
+pub mod layout {
+    /// The low three bits of a pointer.
+    pub const POINTER_TAG: u64 = 0b001;
+    /// The low three bits of a constant, a chain or an `@f`.
+    pub const CONSTANT_TAG: u64 = 0b101;
+    /// The low byte of an `@f`.
+    pub const TOP_TAG: u64 = 0b1101;
+    /// The low two bits of an immediate float.
+    pub const FLOAT_TAG: u64 = 0b11;
+    /// Added to a float's bits before they are rotated.
+    pub const FLOAT_OFFSET: u64 = (1 << 59) + (FLOAT_TAG << 60);
+    /// How far a float's bits are rotated to the left.
+    pub const FLOAT_ROTATION: u32 = 4;
+    /// Where the symbol starts, in a header and in a constant.
+    pub const SYMBOL_SHIFT: u32 = 8;
+    /// What one more link adds to a chain's word.
+    pub const LINK: u64 = 1 << 32;
+    /// The least immediate integer.
+    pub const MIN_INT: i64 = i64::MIN >> 1;
+    /// The greatest immediate integer.
+    pub const MAX_INT: i64 = i64::MAX >> 1;
+    /// The most children that a node can have.
+    pub const MAX_ARITY: usize = i32::MAX as usize;
+    /// The words after the header of a big integer, string or boxed float.
+    pub const BOX_WORDS: usize = 2;
+}
+
+use layout::*;
+
+/// A node of the term graph, as one word.
+///
+/// `==` compares words; boxed constants need [`Value::same_node`]. A pointer is good only until the
+/// next allocation, which may move what it points to: keep it in
+/// [`Machine::roots`](crate::Machine::roots) across one. Every method that reads the heap relies on that.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[repr(transparent)]
+pub struct Value(u64);
+
+/// A value taken apart. The references live until the next allocation.
+#[derive(Clone, Copy, Debug)]
+pub enum View<'a> {
+    /// An integer that fits a word.
+    Int(i64),
+    /// An integer that does not.
+    Big(&'a IBig),
+    /// A float, immediate or boxed.
+    Float(f64),
+    /// A string.
+    String(&'a str),
+    /// A symbol of arity zero.
+    Constant(Symbol),
+    /// `@f`, with the arity of `f`.
+    Top(Symbol, u32),
+    /// The link of this constant, applied to it this many times (at least once).
+    Chain(Symbol, u32),
+    /// A symbol and its children (at least one).
+    Node(Symbol, &'a [Value]),
+}
+
+/// The header word of a node.
+pub const fn header(symbol: Symbol, arity: usize) -> u64 {
+    (arity as u64) << 33 | (symbol.index() as u64) << SYMBOL_SHIFT
+}
+
+/// How many words follow this header.
+pub(crate) const fn words_after(header: u64) -> usize {
+    match header >> 33 {
+        0 => BOX_WORDS,
+        arity => arity as usize,
+    }
+}
+
+const fn symbol_in(word: u64) -> Symbol {
+    Symbol::from_index(word as u32 >> SYMBOL_SHIFT)
+}
+
+impl Value {
+    /// `false`.
+    pub const FALSE: Value = Value::constant(Symbol::FALSE);
+    /// `true`.
+    pub const TRUE: Value = Value::constant(Symbol::TRUE);
+    /// `undefined`.
+    pub const UNDEFINED: Value = Value::constant(Symbol::UNDEFINED);
+    /// `error`.
+    pub const ERROR: Value = Value::constant(Symbol::ERROR);
+    /// `nontermination`.
+    pub const NONTERMINATION: Value = Value::constant(Symbol::NONTERMINATION);
+    /// What a variable holds under `--strict` before it is assigned. No program can see it.
+    pub const UNASSIGNED: Value = Value::constant(Symbol::UNASSIGNED);
+
+    /// The value with this word.
+    pub const fn from_bits(bits: u64) -> Value {
+        Value(bits)
+    }
+
+    /// The word.
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// The constant for a symbol of arity zero. For a sized symbol this is `f[0]()`.
+    pub const fn constant(symbol: Symbol) -> Value {
+        Value::chain(symbol, 0)
+    }
+
+    /// The link of `base` applied to it `count` times.
+    pub const fn chain(base: Symbol, count: u32) -> Value {
+        Value((count as u64) << 32 | (base.index() as u64) << SYMBOL_SHIFT | CONSTANT_TAG)
+    }
+
+    /// `@f`; at arity zero, the constant itself.
+    pub const fn top(symbol: Symbol, arity: u32) -> Value {
+        match arity {
+            0 => Value::constant(symbol),
+            _ => Value(Value::chain(symbol, arity).0 | TOP_TAG),
+        }
+    }
+
+    /// `true` or `false`.
+    #[inline]
+    pub const fn boolean(truth: bool) -> Value {
+        Value(Value::FALSE.0 + ((truth as u64) << SYMBOL_SHIFT))
+    }
+
+    /// An integer, if it fits a word.
+    #[inline]
+    pub const fn try_int(n: i64) -> Option<Value> {
+        if MIN_INT <= n && n <= MAX_INT { Some(Value::int(n)) } else { None }
+    }
+
+    /// An integer that is known to fit a word.
+    #[inline]
+    pub const fn int(n: i64) -> Value {
+        Value((n << 1) as u64)
+    }
+
+    /// A float, if it is immediate. Every `nan` becomes the same word.
+    #[inline]
+    pub const fn try_float(x: f64) -> Option<Value> {
+        let bits = if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() };
+        let word = bits.wrapping_add(FLOAT_OFFSET).rotate_left(FLOAT_ROTATION);
+        if word & 3 == FLOAT_TAG { Some(Value(word)) } else { None }
+    }
+
+    /// The integer, if it fits a word.
+    #[inline]
+    pub const fn as_int(self) -> Option<i64> {
+        if self.0 & 1 == 0 { Some(self.0 as i64 >> 1) } else { None }
+    }
+
+    /// The float, if it is immediate.
+    #[inline]
+    pub const fn as_immediate_float(self) -> Option<f64> {
+        if self.0 & 3 != FLOAT_TAG {
+            return None;
+        }
+        Some(f64::from_bits(self.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_OFFSET)))
+    }
+
+    /// The truth of a boolean.
+    #[inline]
+    pub const fn as_boolean(self) -> Option<bool> {
+        match self {
+            Value::TRUE => Some(true),
+            Value::FALSE => Some(false),
+            _ => None,
+        }
+    }
+
+    /// The count, if this is `base` or a chain on it.
+    #[inline]
+    pub const fn count_on(self, base: Symbol) -> Option<u32> {
+        if self.0 as u32 == Value::constant(base).0 as u32 { Some((self.0 >> 32) as u32) } else { None }
+    }
+
+    /// Whether this points into the heap, to a node or a box.
+    #[inline]
+    pub const fn is_pointer(self) -> bool {
+        self.0 & 7 == POINTER_TAG
+    }
+
+    pub(crate) fn from_address(header: *mut u64) -> Value {
+        Value(header as u64 + POINTER_TAG)
+    }
+
+    /// Where the header of a pointer is.
+    #[inline]
+    pub(crate) fn address(self) -> *mut u64 {
+        debug_assert!(self.is_pointer());
+        (self.0 - POINTER_TAG) as *mut u64
+    }
+
+    /// The header, if this is a pointer.
+    #[inline]
+    pub fn header(self) -> Option<u64> {
+        // SAFETY: a live pointer addresses a header.
+        self.is_pointer().then(|| unsafe { *self.address() })
+    }
+
+    /// The children that are in the heap: none for a constant or a chain.
+    #[inline]
+    pub fn children<'a>(self) -> &'a [Value] {
+        let Some(header) = self.header() else { return &[] };
+        // SAFETY: as many values follow a header as its arity says.
+        unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), (header >> 33) as usize) }
+    }
+
+    /// Takes the value apart.
+    #[inline]
+    pub fn view<'a>(self) -> View<'a> {
+        if let Some(n) = self.as_int() {
+            return View::Int(n);
+        }
+        if let Some(x) = self.as_immediate_float() {
+            return View::Float(x);
+        }
+        let Some(header) = self.header() else {
+            let (symbol, upper) = (symbol_in(self.0), (self.0 >> 32) as u32);
+            return match upper {
+                _ if self.0 & 0xff == TOP_TAG => View::Top(symbol, upper),
+                0 => View::Constant(symbol),
+                _ => View::Chain(symbol, upper),
+            };
+        };
+        if header >> 33 != 0 {
+            return View::Node(symbol_in(header), self.children());
+        }
+        // SAFETY: a header of arity zero starts a box, which `heap::boxes` filled as its symbol says.
+        unsafe {
+            let (first, second) = (*self.address().add(1), *self.address().add(2));
+            match symbol_in(header) {
+                Symbol::BIG => View::Big(&*(first as *const IBig)),
+                Symbol::STRING => View::String(&*(first as *const String)),
+                _ => View::Float(f64::from_bits(first | second >> 32)),
+            }
+        }
+    }
+
+    /// `equal.node`: the same word, or boxes that hold the same constant.
+    #[inline]
+    pub fn same_node(self, other: Value) -> bool {
+        self == other || self.is_pointer() && other.is_pointer() && self.same_box(other)
+    }
+
+    fn same_box(self, other: Value) -> bool {
+        match (self.view(), other.view()) {
+            (View::Big(a), View::Big(b)) => a == b,
+            (View::String(a), View::String(b)) => a == b,
+            (View::Float(a), View::Float(b)) => a.to_bits() == b.to_bits(),
+            _ => false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn common_floats_are_immediate_and_read_back() {
+        for x in [0.0, -0.0, 1.0, -1.5, 1e-38, 3e38, f64::INFINITY, f64::NEG_INFINITY, f64::MAX, 5e-324] {
+            let value = Value::try_float(x).unwrap();
+            assert_eq!(value.as_immediate_float().map(f64::to_bits), Some(x.to_bits()));
+        }
+        for x in [1e100, 1e-100] {
+            assert_eq!(Value::try_float(x), None);
+        }
+        assert_eq!(Value::try_float(f64::NAN), Value::try_float(-f64::NAN));
+    }
+
+    #[test]
+    fn integers_fit_63_bits() {
+        assert_eq!(Value::try_int(MAX_INT).and_then(Value::as_int), Some((1 << 62) - 1));
+        assert_eq!(Value::try_int(MIN_INT).and_then(Value::as_int), Some(-(1 << 62)));
+        assert_eq!(Value::try_int(MAX_INT + 1), None);
+    }
+}
