@@ -1,0 +1,141 @@
+//! Whether two nodes stand for the same term, finite or not.
+//!
+//! The two graphs are walked in step. Hopcroft and Karp's test assumes each pair of nodes equal as it
+//! enters them, records that in a union-find, and skips a pair that is already in one class. That is
+//! near-linear, but hashes every node. A plain walk hashes nothing, but is exponential on shared graphs
+//! and endless on cycles. We interleave the two, after Adams and Dybvig, "Efficient Nondestructive
+//! Equality Checking for Trees and Graphs": walk plainly over [`PLAIN_CHILDREN`] children, then use the
+//! union-find until [`FRESH_PAIRS`] pairs in a row were new to it, and start over. Every plain stretch
+//! but the first is paid for by unions, of which there are fewer than nodes.
+//!
+//! Take `X = f(X)` and `Y = f(f(Y))`. The plain walk goes round until its allowance is spent. Then `X`
+//! is joined with `Y`, and with `f(Y)`. The next pair is `X` and `Y` again, so it is skipped, and the
+//! walk ends having found no difference.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::walk::{Pulse, Stack};
+use crate::{Halt, Machine, Value, View};
+
+/// How many children a plain stretch may visit.
+const PLAIN_CHILDREN: usize = 1024;
+/// How many new pairs in a row suggest that the walk is in a tree.
+const FRESH_PAIRS: u32 = 16;
+
+/// `eq(a, b)`. Does not collect, and allocates nothing for small finite terms.
+pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> {
+    if a == b || !a.is_pointer() && !b.is_pointer() {
+        return Ok(a == b);
+    }
+    let mut assumed = Assumptions { allowance: PLAIN_CHILDREN, ..Assumptions::default() };
+    let mut pending = Stack::<(&[Value], &[Value])>::new();
+    let mut pulse = Pulse::default();
+    let (mut a, mut b) = (a, b);
+    let (mut lefts, mut rights): (&[Value], &[Value]) = (&[], &[]);
+    loop {
+        pulse.step(machine)?;
+        if a != b {
+            match (a.view(), b.view()) {
+                (View::Node(f, xs), View::Node(g, ys)) if f == g && xs.len() == ys.len() => {
+                    if assumed.must_enter(machine, a, b, xs.len())? {
+                        if !lefts.is_empty() {
+                            pending.push(machine, (lefts, rights))?;
+                        }
+                        (lefts, rights) = (xs, ys);
+                    }
+                }
+                (View::Node(f, &[child]), View::Chain(base, count))
+                | (View::Chain(base, count), View::Node(f, &[child]))
+                    if machine.symbols().link(base) == Some(f) =>
+                {
+                    if assumed.must_enter(machine, a, b, 1)? {
+                        (a, b) = (child, Value::chain(base, count - 1));
+                        continue;
+                    }
+                }
+                _ if a.same_node(b) => {}
+                _ => return Ok(false),
+            }
+        }
+        if lefts.is_empty() {
+            let Some(siblings) = pending.pop() else { return Ok(true) };
+            (lefts, rights) = siblings;
+        }
+        (a, b) = (lefts[0], rights[0]);
+        (lefts, rights) = (&lefts[1..], &rights[1..]);
+    }
+}
+
+/// The pairs assumed equal so far, and which of the two walks has its turn.
+#[derive(Default)]
+struct Assumptions {
+    /// The children left in this plain stretch.
+    allowance: usize,
+    /// How many pairs in a row were new.
+    fresh: u32,
+    classes: Classes,
+}
+
+impl Assumptions {
+    /// Whether the children of this pair have yet to be compared.
+    #[inline]
+    fn must_enter(&mut self, machine: &Machine, a: Value, b: Value, arity: usize) -> Result<bool, Halt> {
+        if let Some(left) = self.allowance.checked_sub(arity) {
+            self.allowance = left;
+            return Ok(true);
+        }
+        let new = self.classes.join(machine, a, b)?;
+        self.fresh = if new { self.fresh + 1 } else { 0 };
+        if self.fresh == FRESH_PAIRS {
+            (self.allowance, self.fresh) = (PLAIN_CHILDREN, 0);
+        }
+        Ok(new)
+    }
+}
+
+/// A union-find over nodes, with union by size and path halving.
+#[derive(Default)]
+struct Classes {
+    places: FxHashMap<Value, usize>,
+    members: Vec<Member>,
+}
+
+struct Member {
+    parent: usize,
+    size: usize,
+}
+
+impl Classes {
+    /// Puts two nodes in one class, and says whether they were in two.
+    fn join(&mut self, machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> {
+        if self.places.len() + 2 > self.places.capacity() {
+            machine.afford(2 * self.places.len() * size_of::<(Value, usize, Member)>())?;
+        }
+        let (a, b) = (self.find(a), self.find(b));
+        if a != b {
+            let (small, large) = if self.members[a].size < self.members[b].size { (a, b) } else { (b, a) };
+            self.members[small].parent = large;
+            self.members[large].size += self.members[small].size;
+        }
+        Ok(a != b)
+    }
+
+    fn find(&mut self, node: Value) -> usize {
+        let mut place = match self.places.entry(node) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(unknown) => {
+                let place = *unknown.insert(self.members.len());
+                self.members.push(Member { parent: place, size: 1 });
+                place
+            }
+        };
+        while self.members[place].parent != place {
+            let grandparent = self.members[self.members[place].parent].parent;
+            self.members[place].parent = grandparent;
+            place = grandparent;
+        }
+        place
+    }
+}

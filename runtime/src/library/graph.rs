@@ -1,0 +1,153 @@
+//! Questions about all the nodes under a value, answered in time linear in their number.
+//!
+//! Each is a depth-first search that marks a node *open* while it is inside it and *closed* afterwards.
+//! An edge to an open node closes a cycle, and one to a closed node shows sharing: in
+//! `X = f(Y, Y, X), Y = g(a)` the second edge to `Y` finds it closed, and the edge to `X` finds it open.
+//! Most terms are small trees, so a bounded walk without marks goes first.
+
+use super::walk::{Pulse, Stack};
+use crate::{Halt, Machine, Marks, Value};
+
+const UNSEEN: u8 = 0;
+const OPEN: u8 = 1;
+const CLOSED: u8 = 2;
+const PICKED: u8 = 3;
+
+/// How many children the walk without marks may visit.
+const SMALL: usize = 2048;
+
+/// Whether `error` is the term or occurs anywhere in it. Does not collect.
+pub fn holds_error(machine: &Machine, term: Value) -> Result<bool, Halt> {
+    let mut found = false;
+    let small = walk_if_small(machine, term, |value| found |= value == Value::ERROR)?;
+    if small || found {
+        return Ok(found);
+    }
+    let stop_at_error = |edge| if edge == Edge::Leaf(Value::ERROR) { Step::Stop } else { Step::Pass };
+    Ok(!search(machine, term, &mut machine.marks(), stop_at_error)?)
+}
+
+/// Whether no cycle can be reached from `term`.
+pub(super) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
+    if machine.acyclic || walk_if_small(machine, term, |_| {})? {
+        return Ok(true);
+    }
+    let stop_at_cycle = |edge| if edge == Edge::Back { Step::Stop } else { Step::Pass };
+    search(machine, term, &mut machine.marks(), stop_at_cycle)
+}
+
+/// Some nodes of a graph, at least one. Good until the next allocation.
+pub(crate) struct NodeSet(Marks);
+
+impl NodeSet {
+    /// The nodes that a left-to-right depth-first walk meets again while still inside them.
+    pub(crate) fn reentered(machine: &Machine, term: Value) -> Result<Option<NodeSet>, Halt> {
+        if walk_if_small(machine, term, |_| {})? {
+            return Ok(None);
+        }
+        NodeSet::targets(machine, term, |edge| edge == Edge::Back)
+    }
+
+    /// The nodes with more than one reference, where `term` itself counts as one.
+    pub(crate) fn shared(machine: &Machine, term: Value) -> Result<Option<NodeSet>, Halt> {
+        NodeSet::targets(machine, term, |edge| matches!(edge, Edge::Back | Edge::Across))
+    }
+
+    fn targets(machine: &Machine, term: Value, of: impl Fn(Edge) -> bool) -> Result<Option<NodeSet>, Halt> {
+        let (mut marks, mut any) = (machine.marks(), false);
+        search(machine, term, &mut marks, |edge| {
+            any |= of(edge);
+            if of(edge) { Step::Pick } else { Step::Pass }
+        })?;
+        Ok(any.then_some(NodeSet(marks)))
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, node: Value) -> bool {
+        self.0.get(node) == PICKED
+    }
+}
+
+/// Visits the term as a tree, and says whether that ended within [`SMALL`] children.
+fn walk_if_small(machine: &Machine, term: Value, mut visit: impl FnMut(Value)) -> Result<bool, Halt> {
+    visit(term);
+    let mut pending = Stack::<&[Value]>::new();
+    let mut allowance = SMALL;
+    let mut next = Some(term.children());
+    while let Some(children) = next {
+        let Some(left) = allowance.checked_sub(children.len()) else { return Ok(false) };
+        allowance = left;
+        for &child in children {
+            visit(child);
+            if !child.children().is_empty() {
+                pending.push(machine, child.children())?;
+            }
+        }
+        next = pending.pop();
+    }
+    Ok(true)
+}
+
+/// An edge that the search does not follow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Edge {
+    /// To a value with no children in the heap.
+    Leaf(Value),
+    /// To an open node.
+    Back,
+    /// To a closed node.
+    Across,
+}
+
+/// What to do about an [`Edge`].
+enum Step {
+    Pass,
+    /// Mark its node as picked. Later edges to that node are not reported.
+    Pick,
+    Stop,
+}
+
+/// Searches depth first, from left to right, and says whether it got to the end.
+fn search(
+    machine: &Machine,
+    term: Value,
+    marks: &mut Marks,
+    mut meet: impl FnMut(Edge) -> Step,
+) -> Result<bool, Halt> {
+    if term.children().is_empty() {
+        return Ok(!matches!(meet(Edge::Leaf(term)), Step::Stop));
+    }
+    let mut ancestors = Stack::<(u64, usize)>::new();
+    let mut pulse = Pulse::default();
+    let (mut node, mut next) = (term, 0);
+    marks.set(node, OPEN);
+    loop {
+        pulse.step(machine)?;
+        let Some(&child) = node.children().get(next) else {
+            if marks.get(node) == OPEN {
+                marks.set(node, CLOSED);
+            }
+            let Some((parent, resume)) = ancestors.pop() else { return Ok(true) };
+            (node, next) = (Value::from_bits(parent), resume);
+            continue;
+        };
+        next += 1;
+        let edge = match (!child.children().is_empty()).then(|| marks.get(child)) {
+            None => Edge::Leaf(child),
+            Some(UNSEEN) => {
+                ancestors.push(machine, (node.bits(), next))?;
+                (node, next) = (child, 0);
+                marks.set(node, OPEN);
+                continue;
+            }
+            Some(OPEN) => Edge::Back,
+            Some(CLOSED) => Edge::Across,
+            Some(_) => continue,
+        };
+        match meet(edge) {
+            Step::Pass => {}
+            Step::Pick => marks.set(child, PICKED),
+            Step::Stop => return Ok(false),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The meaning of every library function and operator.
+//!
+//! [`apply`] is the general path of the interpreter and the slow path of native code. It tries
+//! [`pure_on_immediates`] first, which is also all that the constant folder needs.
+
+mod compare;
+mod equality;
+mod float;
+pub(crate) mod graph;
+mod integer;
+mod number;
+mod strings;
+mod terms;
+mod walk;
+
+pub use equality::equal_terms;
+pub use graph::holds_error;
+
+use crate::text::{self, Style};
+use crate::{Halt, Machine, Prim, Value, View};
+
+/// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
+///
+/// `None` says that the operation *makes* `error`, which is where `--strict` stops, and then nothing
+/// was allocated, so the operands are still good. An `error` that is only passed on, as by `arg`, is
+/// `Some`.
+#[inline]
+pub fn apply(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Option<Value>, Halt> {
+    debug_assert_eq!(args.len(), prim.arity());
+    match pure_on_immediates(prim, args) {
+        Some(value) => Ok(Some(value)),
+        None => apply_to_any(machine, prim, args),
+    }
+}
+
+/// The result of an arithmetic, comparison, bit or `not` operation that needs no heap.
+///
+/// `None` for any other operation, for an operand or a result that is not immediate, and where the
+/// operation makes `error`.
+#[inline]
+pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
+    use Prim::*;
+    match *args {
+        [a] if !a.is_pointer() => match prim {
+            Not => not(a),
+            _ => number::immediate_unary(prim, a),
+        },
+        [a, b] if !a.is_pointer() && !b.is_pointer() => match prim {
+            Eq => Some(Value::boolean(a == b)),
+            Equal | NotEqual => {
+                let equal = compare::equal_numbers(a, b).unwrap_or(a == b);
+                Some(Value::boolean(equal == (prim == Equal)))
+            }
+            Less | LessEqual | Greater | GreaterEqual => compare::order(prim, a, b),
+            Min | Max => compare::extreme(prim, a, b),
+            _ => number::immediate_binary(prim, a, b),
+        },
+        _ => None,
+    }
+}
+
+fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Option<Value>, Halt> {
+    use Prim::*;
+    let a = args[0];
+    let truth = |truth| Some(Value::boolean(truth));
+    Ok(match prim {
+        Arg => terms::arg(a, args[1]),
+        Arity => Some(terms::arity(a)),
+        Top => Some(terms::top(machine.symbols(), a)),
+        EqualTop => truth(terms::equal_top(machine.symbols(), a, args[1])),
+        EqualNode => truth(a.same_node(args[1])),
+        Eq => truth(equal_terms(machine, a, args[1])?),
+        Copy => Some(terms::copy(machine, a)?),
+        Replace => terms::replace(machine, a, args[1], args[2])?,
+        DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
+        IsFinite => truth(graph::is_finite(machine, a)?),
+        Afresh => terms::afresh(machine, a)?,
+
+        Equal => truth(compare::equal(machine, a, args[1])?),
+        NotEqual => truth(!compare::equal(machine, a, args[1])?),
+        Less | LessEqual | Greater | GreaterEqual => compare::order(prim, a, args[1]),
+        Min | Max => compare::extreme(prim, a, args[1]),
+        Not => not(a),
+
+        Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Exp | Log => number::unary(machine, prim, a)?,
+        Add | Subtract | Multiply | Divide | Modulo | Power | CeilDivide | BitAnd | BitOr | BitXor
+        | ShiftLeft | ShiftRight => number::binary(machine, prim, a, args[1])?,
+
+        IsInteger => truth(matches!(a.view(), View::Int(_) | View::Big(_))),
+        IsFloat => truth(matches!(a.view(), View::Float(_))),
+        IsString => truth(matches!(a.view(), View::String(_))),
+        IsConstant => truth(!matches!(a.view(), View::Node(..) | View::Chain(..))),
+
+        Print => Some(print(machine, a)?),
+        StringLength => strings::length(a),
+        StringConcat => strings::concat(machine, a, args[1])?,
+        StringCodes => strings::codes(machine, a)?,
+        StringOfCodes => strings::of_codes(machine, a)?,
+        StringShow => Some(strings::show(machine, a)?),
+    })
+}
+
+fn not(a: Value) -> Option<Value> {
+    a.as_boolean().map(|truth| Value::boolean(!truth))
+}
+
+fn print(machine: &Machine, term: Value) -> Result<Value, Halt> {
+    match term.view() {
+        View::String(text) => {
+            machine.write(text.as_bytes())?;
+            machine.write(b"\n")?;
+        }
+        _ => text::print(machine, term, Style::Term, machine.acyclic)?,
+    }
+    Ok(term)
+}

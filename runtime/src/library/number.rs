@@ -1,0 +1,90 @@
+//! Arithmetic: sends each operation to the integers or to the floats, and stores its result.
+
+use std::borrow::Cow;
+
+use dashu_int::IBig;
+
+use super::{float, integer};
+use crate::{Halt, Machine, Prim, Value, View};
+
+/// A value that is a number.
+#[derive(Clone, Copy)]
+pub(super) enum Number<'a> {
+    Int(i64),
+    Big(&'a IBig),
+    Float(f64),
+}
+
+impl<'a> Number<'a> {
+    #[inline]
+    pub(super) fn of(value: Value) -> Option<Number<'a>> {
+        match value.view() {
+            View::Int(n) => Some(Number::Int(n)),
+            View::Big(n) => Some(Number::Big(n)),
+            View::Float(x) => Some(Number::Float(x)),
+            _ => None,
+        }
+    }
+
+    /// The nearest float, which is an infinity for an integer beyond them all.
+    #[inline]
+    pub(super) fn to_float(self) -> f64 {
+        match self {
+            Number::Int(n) => n as f64,
+            Number::Big(n) => n.to_f64().value(),
+            Number::Float(x) => x,
+        }
+    }
+
+    /// The integer, if it is one. Nothing is allocated: an `IBig` keeps a word inline.
+    pub(super) fn as_integer(self) -> Option<Cow<'a, IBig>> {
+        match self {
+            Number::Int(n) => Some(Cow::Owned(n.into())),
+            Number::Big(n) => Some(Cow::Borrowed(n)),
+            Number::Float(_) => None,
+        }
+    }
+}
+
+/// [`unary`], where the result is immediate.
+#[inline]
+pub(super) fn immediate_unary(prim: Prim, a: Value) -> Option<Value> {
+    match (prim, Number::of(a)?) {
+        (Prim::Negate, Number::Int(n)) => Value::try_int(-n),
+        (Prim::Abs, Number::Int(n)) => Value::try_int(n.abs()),
+        (Prim::Floor | Prim::Ceil, Number::Int(_)) => Some(a),
+        (_, x) => float::unary(prim, x.to_float())?.immediate(),
+    }
+}
+
+/// [`binary`], where the result is immediate.
+#[inline]
+pub(super) fn immediate_binary(prim: Prim, a: Value, b: Value) -> Option<Value> {
+    match (a.as_int(), b.as_int()) {
+        (Some(a), Some(b)) => Value::try_int(integer::on_words(prim, a, b)?),
+        _ => float::binary(prim, Number::of(a)?.to_float(), Number::of(b)?.to_float())?.immediate(),
+    }
+}
+
+/// An arithmetic operation of one operand.
+pub(super) fn unary(machine: &mut Machine, prim: Prim, a: Value) -> Result<Option<Value>, Halt> {
+    let Some(x) = Number::of(a) else { return Ok(None) };
+    match (prim, x.as_integer()) {
+        (Prim::Floor | Prim::Ceil, Some(_)) => Ok(Some(a)),
+        (Prim::Abs, Some(n)) if *n >= IBig::ZERO => Ok(Some(a)),
+        (Prim::Negate | Prim::Abs, Some(n)) => {
+            machine.afford(integer::bytes(&n))?;
+            machine.integer(-&*n).map(Some)
+        }
+        _ => float::unary(prim, x.to_float()).map(|result| result.store(machine)).transpose(),
+    }
+}
+
+/// An arithmetic or bit operation of two operands.
+pub(super) fn binary(machine: &mut Machine, prim: Prim, a: Value, b: Value) -> Result<Option<Value>, Halt> {
+    let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) else { return Ok(None) };
+    match (x.as_integer(), y.as_integer()) {
+        (Some(m), Some(n)) => integer::exact(machine, prim, &m, &n)?.map(|n| machine.integer(n)).transpose(),
+        _ => float::binary(prim, x.to_float(), y.to_float()).map(|result| result.store(machine)).transpose(),
+    }
+}

@@ -1,0 +1,253 @@
+//! The tokens of a data term.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::ReadError;
+use super::names::{is_keyword, name_length, normalise};
+use crate::{IBig, Value};
+
+/// A kind of bracket.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bracket {
+    Round,
+    Square,
+    Angle,
+}
+
+impl Bracket {
+    pub(super) fn closer(self) -> char {
+        match self {
+            Bracket::Round => ')',
+            Bracket::Square => ']',
+            Bracket::Angle => '⟩',
+        }
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Token<'a> {
+    /// A name without backquotes, normalised.
+    Bare(Cow<'a, str>),
+    /// What is between backquotes.
+    Quoted(&'a str),
+    /// A boolean or a bottom.
+    Reserved(Value),
+    Integer(IBig),
+    Float(f64),
+    String(Cow<'a, str>),
+    Open(Bracket),
+    Close(Bracket),
+    Comma,
+    Minus,
+    At,
+    Equals,
+    Where,
+    /// A character that has no place in a data term.
+    Other,
+    End,
+}
+
+const BOTTOMS: [(&str, Value); 4] =
+    [("⊥u", Value::UNDEFINED), ("⊥err", Value::ERROR), ("⊥e", Value::ERROR), ("⊥n", Value::NONTERMINATION)];
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    /// Where the latest token starts.
+    start: usize,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        let at = text.len() - text.trim_start_matches('\u{feff}').len();
+        Lexer { text, start: at, at }
+    }
+
+    /// Where the latest token is.
+    pub(super) fn range(&self) -> Range<usize> {
+        self.start..self.at
+    }
+
+    /// The latest token, as it is written.
+    pub(super) fn spelling(&self) -> &'a str {
+        &self.text[self.range()]
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.text.as_bytes()[self.at..].starts_with(prefix.as_bytes());
+        self.at += if found { prefix.len() } else { 0 };
+        found
+    }
+
+    fn error(&self, message: impl Into<String>) -> ReadError {
+        ReadError::new(self.range(), message)
+    }
+
+    pub(super) fn next(&mut self) -> Result<Token<'a>, ReadError> {
+        loop {
+            self.start = self.at;
+            let Some(first) = self.rest().chars().next() else { return Ok(Token::End) };
+            self.at += first.len_utf8();
+            return Ok(match first {
+                '(' => Token::Open(Bracket::Round),
+                ')' => Token::Close(Bracket::Round),
+                '[' => Token::Open(Bracket::Square),
+                ']' => Token::Close(Bracket::Square),
+                '⟨' => Token::Open(Bracket::Angle),
+                '⟩' => Token::Close(Bracket::Angle),
+                ',' => Token::Comma,
+                '-' | '−' => Token::Minus,
+                '@' => Token::At,
+                '∞' => Token::Float(f64::INFINITY),
+                '=' => {
+                    self.eat("=");
+                    Token::Equals
+                }
+                '0'..='9' => self.number()?,
+                '"' => self.string()?,
+                '`' => self.quoted()?,
+                '⊥' => self.bottom()?,
+                _ if first.is_whitespace() => continue,
+                _ if first == '#' || first == '/' && self.eat("/") => {
+                    self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+                    continue;
+                }
+                _ => self.word()?,
+            });
+        }
+    }
+
+    fn word(&mut self) -> Result<Token<'a>, ReadError> {
+        match name_length(&self.text[self.start..]) {
+            0 => return Ok(Token::Other),
+            length => self.at = self.start + length,
+        }
+        Ok(match self.spelling() {
+            "true" => Token::Reserved(Value::TRUE),
+            "false" => Token::Reserved(Value::FALSE),
+            "undefined" => Token::Reserved(Value::UNDEFINED),
+            "error" => Token::Reserved(Value::ERROR),
+            "nontermination" => Token::Reserved(Value::NONTERMINATION),
+            "inf" => Token::Float(f64::INFINITY),
+            "nan" => Token::Float(f64::NAN),
+            "where" => Token::Where,
+            "_" => {
+                let help = "write `undefined` for a missing value, or put backquotes around the `_`";
+                return Err(self.error("`_` is not a name").help(help));
+            }
+            word if is_keyword(word) => {
+                let help = "nothing in a data term is evaluated; for a symbol, put backquotes around it";
+                return Err(self.error(format!("`{word}` is a keyword")).help(help));
+            }
+            word => Token::Bare(normalise(word)),
+        })
+    }
+
+    fn bottom(&mut self) -> Result<Token<'a>, ReadError> {
+        self.at += name_length(self.rest());
+        match BOTTOMS.iter().find(|(spelling, _)| *spelling == self.spelling()) {
+            Some(&(_, value)) => Ok(Token::Reserved(value)),
+            None => Err(self.error("this is not one of the bottoms").help("write `⊥u`, `⊥err` or `⊥n`")),
+        }
+    }
+
+    fn quoted(&mut self) -> Result<Token<'a>, ReadError> {
+        let Some((name, _)) = self.rest().split_once('`') else {
+            return Err(self.error("this backquote is never closed").help("end the name with a backquote"));
+        };
+        self.at += name.len() + 1;
+        Ok(Token::Quoted(name))
+    }
+
+    fn number(&mut self) -> Result<Token<'a>, ReadError> {
+        self.at = self.start;
+        let radix = if self.digits_after("0x", 16) { 16 } else { 10 };
+        let mut float = false;
+        if radix == 10 {
+            self.digits_after("", 10);
+            float = self.digits_after(".", 10);
+            if self.rest().starts_with(['e', 'E']) {
+                float |= ["e", "E", "e-", "E-", "e+", "E+"].iter().any(|mark| self.digits_after(mark, 10));
+            }
+        }
+        let written = &self.spelling()[if radix == 16 { 2 } else { 0 }..];
+        let digits: Cow<str> =
+            if written.contains('_') { written.replace('_', "").into() } else { written.into() };
+        let token = if float {
+            digits.parse().ok().map(Token::Float)
+        } else {
+            let word = u64::from_str_radix(&digits, radix).map(IBig::from);
+            word.or_else(|_| IBig::from_str_radix(&digits, radix)).ok().map(Token::Integer)
+        };
+        let stuck_on = name_length(self.rest()) + usize::from(self.rest().starts_with('.'));
+        self.at += stuck_on;
+        token.filter(|_| stuck_on == 0).ok_or_else(|| {
+            self.error("this is not a number")
+                .help("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
+        })
+    }
+
+    /// Takes `prefix` and the digits after it, if there is at least one.
+    fn digits_after(&mut self, prefix: &str, radix: u32) -> bool {
+        let digits = self.rest().strip_prefix(prefix);
+        let Some(digits) = digits.filter(|digits| digits.starts_with(|c: char| c.is_digit(radix))) else {
+            return false;
+        };
+        let length = digits.bytes().take_while(|&byte| byte == b'_' || char::from(byte).is_digit(radix));
+        self.at += prefix.len() + length.count();
+        true
+    }
+
+    fn string(&mut self) -> Result<Token<'a>, ReadError> {
+        let mut unescaped = String::new();
+        loop {
+            let Some(length) = self.rest().find(['"', '\\']) else {
+                let error = ReadError::new(self.start..self.start + 1, "this string is never closed");
+                return Err(error.help("end it with `\"`"));
+            };
+            let plain = &self.rest()[..length];
+            self.at += length;
+            if self.eat("\"") {
+                return Ok(Token::String(if unescaped.is_empty() {
+                    plain.into()
+                } else {
+                    (unescaped + plain).into()
+                }));
+            }
+            unescaped.push_str(plain);
+            unescaped.push(self.escape()?);
+        }
+    }
+
+    /// Takes a backslash and what belongs to it.
+    fn escape(&mut self) -> Result<char, ReadError> {
+        let start = self.at;
+        self.at += 1;
+        let letter = self.rest().chars().next();
+        self.at += letter.map_or(0, char::len_utf8);
+        match letter {
+            Some('n') => Ok('\n'),
+            Some('t') => Ok('\t'),
+            Some(itself @ ('"' | '\\')) => Ok(itself),
+            Some('u') => self.code_point().ok_or_else(|| {
+                ReadError::new(start..self.at, "this escape names no character")
+                    .help("write `\\u{…}` with a hexadecimal number up to 10FFFF, outside D800 to DFFF")
+            }),
+            _ => Err(ReadError::new(start..self.at, "this is not an escape")
+                .help("the escapes are `\\n`, `\\t`, `\\\"`, `\\\\` and `\\u{…}`")),
+        }
+    }
+
+    fn code_point(&mut self) -> Option<char> {
+        self.eat("{").then_some(())?;
+        let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_hexdigit).count()];
+        self.at += digits.len();
+        self.eat("}").then_some(())?;
+        char::from_u32(u32::from_str_radix(digits, 16).ok()?)
+    }
+}

@@ -1,0 +1,100 @@
+//! Terms as text. What is printed reads back, and neither direction recurses on the native stack.
+
+mod buffer;
+mod lexer;
+mod names;
+mod printer;
+mod reader;
+mod references;
+mod sink;
+
+use std::ops::Range;
+
+pub use names::write_name;
+pub use reader::read;
+
+use crate::library::graph::NodeSet;
+use crate::{Halt, Machine, Symbols, Value};
+use printer::Printer;
+use sink::{Excerpt, InMemory, StandardOutput};
+
+/// Which nodes a printed term labels.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Style {
+    /// Only those that close a cycle: the text reads back as an equal term.
+    #[default]
+    Term,
+    /// Every node with more than one reference: the text reads back as the same graph.
+    Shared,
+}
+
+/// Why a text is not a data term.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct ReadError {
+    /// The bytes of the text that are at fault.
+    pub range: Range<usize>,
+    /// What is wrong.
+    pub message: String,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl ReadError {
+    fn new(range: Range<usize>, message: impl Into<String>) -> ReadError {
+        ReadError { range, message: message.into(), help: None }
+    }
+
+    fn help(self, help: impl Into<String>) -> ReadError {
+        ReadError { help: Some(help.into()), ..self }
+    }
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// Writes a term and a newline to the machine's output. Does not collect.
+///
+/// `acyclic` promises that the term is finite, which saves [`Style::Term`] a search for cycles.
+pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<(), Halt> {
+    let labelled = labelled(machine, term, style, acyclic)?;
+    let mut printer = Printer::new(machine.symbols(), labelled, StandardOutput(machine));
+    printer.print(term)?;
+    let mut rest = printer.into_buffer();
+    rest.push(b'\n');
+    machine.write(&rest)
+}
+
+/// The printed form of a term, in [`Style::Term`]. Does not collect.
+pub fn show(machine: &Machine, term: Value) -> Result<String, Halt> {
+    let labelled = labelled(machine, term, Style::Term, machine.acyclic)?;
+    let mut printer = Printer::new(machine.symbols(), labelled, InMemory(machine));
+    printer.print(term)?;
+    let mut text = printer.into_text();
+    text.shrink_to_fit();
+    Ok(text)
+}
+
+/// The start of a term, for a message: at most `max_chars` characters, of which the last is `…` if the
+/// term goes on. A cycle is unrolled.
+pub fn brief(symbols: &Symbols, term: Value, max_chars: usize) -> String {
+    let mut printer = Printer::new(symbols, None, Excerpt { max_chars });
+    let whole = printer.print(term).is_ok();
+    let text = printer.into_text();
+    if whole && text.chars().count() <= max_chars {
+        return text;
+    }
+    text.chars().take(max_chars.saturating_sub(1)).chain(['…']).take(max_chars).collect()
+}
+
+fn labelled(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<Option<NodeSet>, Halt> {
+    match style {
+        Style::Term if acyclic => Ok(None),
+        Style::Term => NodeSet::reentered(machine, term),
+        Style::Shared => NodeSet::shared(machine, term),
+    }
+}

@@ -1,0 +1,255 @@
+//! Writes a term from left to right, with a stack of the nodes whose brackets are open.
+//!
+//! A node on its last child needs only its closing bracket, and a run of equal brackets is kept as a
+//! count, so a list of any length takes constant space. A labelled node gets its number when it is first
+//! mentioned, and waits in a queue for its definition. For a ring of two, the term is just `X1`; the
+//! queue then gives ` where X1 = cons(1, cons(2, X1))`.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::buffer::Buffer;
+use super::names::{looks_like_label, write_name};
+use super::sink::Sink;
+use crate::library::graph::NodeSet;
+use crate::{Shape, Symbol, Symbols, Value, View};
+
+/// Prints one term into a buffer, which its sink drains.
+pub(super) struct Printer<'a, S> {
+    spellings: Spellings<'a>,
+    labels: Option<Labels>,
+    open: Vec<Frame<'a>>,
+    out: Buffer<S>,
+}
+
+/// A node whose opening bracket has been written.
+struct Frame<'a> {
+    /// The children still to write.
+    rest: &'a [Value],
+    closer: Closer,
+    /// How many closers to write after them.
+    times: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Closer {
+    Round,
+    Square,
+    /// That of a tuple of one.
+    CommaRound,
+}
+
+struct Labels {
+    nodes: NodeSet,
+    numbers: FxHashMap<Value, usize>,
+    /// The nodes mentioned so far; the first is `X1`.
+    mentioned: Vec<Value>,
+}
+
+impl<'a, S: Sink> Printer<'a, S> {
+    pub(super) fn new(symbols: &'a Symbols, labelled: Option<NodeSet>, sink: S) -> Self {
+        Printer {
+            spellings: Spellings { symbols, beside_labels: labelled.is_some(), known: FxHashMap::default() },
+            labels: labelled.map(|nodes| Labels { nodes, numbers: FxHashMap::default(), mentioned: vec![] }),
+            open: Vec::new(),
+            out: Buffer::new(sink),
+        }
+    }
+
+    /// What the sink has not taken.
+    pub(super) fn into_buffer(self) -> Vec<u8> {
+        self.out.bytes
+    }
+
+    /// The text, if the sink took none of it.
+    pub(super) fn into_text(self) -> String {
+        String::from_utf8(self.out.bytes).expect("only whole characters are written")
+    }
+
+    /// Writes the term, and the definitions of its labels.
+    pub(super) fn print(&mut self, term: Value) -> Result<(), S::Stop> {
+        self.term(term, false)?;
+        let mut defined = 0;
+        while let Some(&node) = self.labels.as_ref().and_then(|labels| labels.mentioned.get(defined)) {
+            self.out.put(if defined == 0 { " where X" } else { ", X" });
+            defined += 1;
+            self.out.natural(defined as u64);
+            self.out.put(" = ");
+            self.term(node, true)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a term. In a `definition` its root is written out even though it has a label.
+    fn term(&mut self, mut value: Value, mut definition: bool) -> Result<(), S::Stop> {
+        loop {
+            self.out.drain_if_full()?;
+            match value.view() {
+                View::Node(symbol, children) => {
+                    if std::mem::take(&mut definition) || !self.mention(value)? {
+                        let closer = self.opener(symbol, children.len());
+                        self.push(&children[1..], closer)?;
+                        value = children[0];
+                        continue;
+                    }
+                }
+                View::Int(n) => self.out.integer(n),
+                View::Big(n) => self.out.big(n)?,
+                View::Float(x) => self.out.float(x),
+                View::String(text) => self.out.string(text)?,
+                View::Constant(symbol) => self.constant(symbol),
+                View::Top(symbol, arity) => {
+                    self.out.put("@");
+                    self.symbol(symbol, arity as usize);
+                }
+                View::Chain(base, count) => self.chain(base, count as usize)?,
+            }
+            match self.next_child()? {
+                Some(child) => value = child,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, rest: &'a [Value], closer: Closer) -> Result<(), S::Stop> {
+        match self.open.last_mut() {
+            Some(parent) if parent.rest.is_empty() && parent.closer == closer => {
+                parent.rest = rest;
+                parent.times += 1;
+            }
+            _ => {
+                if self.open.len() == self.open.capacity() {
+                    self.out.sink.afford(2 * size_of_val(self.open.as_slice()))?;
+                }
+                self.open.push(Frame { rest, closer, times: 1 });
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes the nodes that are done, and writes the comma before the next child, if there is one.
+    #[inline]
+    fn next_child(&mut self) -> Result<Option<Value>, S::Stop> {
+        while let Some(frame) = self.open.last_mut() {
+            if let Some((&child, rest)) = frame.rest.split_first() {
+                frame.rest = rest;
+                self.out.put(", ");
+                return Ok(Some(child));
+            }
+            match frame.closer {
+                Closer::Round => self.out.repeat(")", frame.times)?,
+                Closer::Square => self.out.repeat("]", frame.times)?,
+                Closer::CommaRound => self.out.repeat(",)", frame.times)?,
+            }
+            self.open.pop();
+        }
+        Ok(None)
+    }
+
+    /// Writes the node's label, and says whether it has one.
+    #[inline]
+    fn mention(&mut self, node: Value) -> Result<bool, S::Stop> {
+        let Some(labels) = self.labels.as_mut().filter(|labels| labels.nodes.contains(node)) else {
+            return Ok(false);
+        };
+        if labels.numbers.len() == labels.numbers.capacity() {
+            self.out.sink.afford(2 * labels.numbers.len() * size_of::<(Value, usize, Value)>())?;
+        }
+        let number = *labels.numbers.entry(node).or_insert_with(|| {
+            labels.mentioned.push(node);
+            labels.mentioned.len()
+        });
+        self.out.put("X");
+        self.out.natural(number as u64);
+        Ok(true)
+    }
+
+    /// Writes what comes before a node's first child.
+    #[inline]
+    fn opener(&mut self, symbol: Symbol, arity: usize) -> Closer {
+        match symbol {
+            Symbol::ARRAY => {
+                self.out.put("[");
+                Closer::Square
+            }
+            Symbol::TUPLE => {
+                self.out.put("(");
+                if arity == 1 { Closer::CommaRound } else { Closer::Round }
+            }
+            _ => {
+                self.symbol(symbol, arity);
+                self.out.put("(");
+                Closer::Round
+            }
+        }
+    }
+
+    #[inline]
+    fn constant(&mut self, symbol: Symbol) {
+        match symbol {
+            Symbol::ARRAY => self.out.put("[]"),
+            Symbol::TUPLE => self.out.put("()"),
+            _ if self.symbol(symbol, 0) == Shape::Sized => self.out.put("()"),
+            _ => {}
+        }
+    }
+
+    /// Writes `f`, or `f[n]` for a sized symbol, and gives its shape.
+    #[inline]
+    fn symbol(&mut self, symbol: Symbol, arity: usize) -> Shape {
+        let (name, shape) = self.spellings.of(symbol);
+        self.out.put(name);
+        if shape == Shape::Sized {
+            self.out.put("[");
+            self.out.natural(arity as u64);
+            self.out.put("]");
+        }
+        shape
+    }
+
+    fn chain(&mut self, base: Symbol, count: usize) -> Result<(), S::Stop> {
+        let link = self.spellings.symbols.link(base).expect("the base of a chain has a link");
+        let start = self.out.bytes.len();
+        self.opener(link, 1);
+        self.out.repeat_from(start, count)?;
+        self.constant(base);
+        self.out.repeat(")", count)
+    }
+}
+
+/// The printed names of the symbols met so far.
+struct Spellings<'a> {
+    symbols: &'a Symbols,
+    /// Whether the text has labels, from which a constant such as `X1` must be told apart.
+    beside_labels: bool,
+    known: FxHashMap<Symbol, (String, Shape)>,
+}
+
+impl Spellings<'_> {
+    #[inline]
+    fn of(&mut self, symbol: Symbol) -> (&str, Shape) {
+        let (name, shape) = match self.known.entry(symbol) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert((spell(self.symbols, symbol, self.beside_labels), self.symbols.shape(symbol)))
+            }
+        };
+        (name, *shape)
+    }
+}
+
+#[cold]
+fn spell(symbols: &Symbols, symbol: Symbol, beside_labels: bool) -> String {
+    let name = symbols.name(symbol);
+    if beside_labels && symbols.shape(symbol) == Shape::Fixed(0) && looks_like_label(name) {
+        return format!("`{name}`");
+    }
+    if symbol.is_reserved() || symbols.verbatim {
+        return name.to_owned();
+    }
+    let mut spelling = String::new();
+    write_name(&mut spelling, name);
+    spelling
+}

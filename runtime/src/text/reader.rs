@@ -1,0 +1,269 @@
+//! Reads a data term in one pass, with a stack of open brackets in place of recursion.
+//!
+//! ```text
+//! data  = term [ "where" name "=" term { "," name "=" term } [ "," ] ]
+//! term  = [ "-" ] number | string | boolean | bottom | name | "@" name [ "[" arity "]" ]
+//!       | name [ "[" arity "]" ] "(" terms ")" | "(" terms ")" | "⟨" terms "⟩" | "[" terms "]"
+//! ```
+//!
+//! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a` and
+//! `1`. The `]` turns those after its own bracket into one node, which is a finished term in its turn.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::ReadError;
+use super::lexer::{Bracket, Lexer, Token};
+use super::references::{self, Form, References, arguments};
+use crate::layout::MAX_ARITY;
+use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
+
+/// Reads a data term into `data`, with a distinct node for each one that is written.
+///
+/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in `data`.
+pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
+    let first = data.entries().len();
+    let mut lexer = Lexer::new(text);
+    let token = lexer.next()?;
+    let references = References::default();
+    let mut reader = Reader { lexer, token, symbols, data, references, open: vec![], finished: vec![] };
+    let root = reader.term()?;
+    if reader.eat(Token::Where)? {
+        reader.definitions()?;
+    } else if reader.token != Token::End {
+        return Err(reader.expected("`where` or the end of the text"));
+    }
+    reader.references.settle(root, symbols, data, first)
+}
+
+struct Reader<'a, 'b> {
+    lexer: Lexer<'a>,
+    /// The next token, which is the lexer's latest.
+    token: Token<'a>,
+    symbols: &'b mut Symbols,
+    data: &'b mut Data,
+    references: References<'a>,
+    open: Vec<Open<'a>>,
+    /// The children so far of all the open brackets.
+    finished: Vec<Ground>,
+}
+
+/// A bracket that has not been closed.
+struct Open<'a> {
+    head: Head<'a>,
+    bracket: Bracket,
+    /// Where its name is, or else the bracket itself.
+    range: Range<usize>,
+    /// Where its children start among the finished terms.
+    base: usize,
+}
+
+/// What comes before a bracket.
+enum Head<'a> {
+    Nothing,
+    Fixed(Cow<'a, str>),
+    Sized(Symbol, u32),
+}
+
+impl<'a> Reader<'a, '_> {
+    fn advance(&mut self) -> Result<Token<'a>, ReadError> {
+        Ok(std::mem::replace(&mut self.token, self.lexer.next()?))
+    }
+
+    #[inline]
+    fn eat(&mut self, token: Token) -> Result<bool, ReadError> {
+        let found = self.token == token;
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    fn expect(&mut self, token: Token, what: &str) -> Result<(), ReadError> {
+        if self.eat(token)? { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    #[cold]
+    fn expected(&self, what: &str) -> ReadError {
+        if let (Token::End, Some(open)) = (&self.token, self.open.last()) {
+            return ReadError::new(open.range.clone(), "the text ends before this term is closed")
+                .help(format!("add the missing `{}`", open.bracket.closer()));
+        }
+        let found = match self.token {
+            Token::End => "the end of the text".into(),
+            Token::Integer(_) | Token::Float(_) => "a number".into(),
+            Token::String(_) => "a string".into(),
+            Token::Quoted(_) => "a name in backquotes".into(),
+            _ => format!("`{}`", self.lexer.spelling().replace(char::is_control, "\u{fffd}")),
+        };
+        let error = ReadError::new(self.lexer.range(), format!("expected {what}, but found {found}"));
+        match self.token {
+            Token::Other | Token::Minus => error
+                .help("nothing in a data term is evaluated: write the value itself, such as `f(a, [1, 2])`"),
+            _ => error,
+        }
+    }
+
+    fn definitions(&mut self) -> Result<(), ReadError> {
+        loop {
+            let range = self.lexer.range();
+            let Token::Bare(label) = self.token.clone() else {
+                return Err(self
+                    .expected("a label")
+                    .help("a label is a bare name, as in `X where X = f(X)`"));
+            };
+            self.advance()?;
+            self.expect(Token::Equals, "`=` after the label")?;
+            let term = self.term()?;
+            self.references.define(label, range, term)?;
+            let comma = self.eat(Token::Comma)?;
+            match self.token {
+                Token::End => return Ok(()),
+                _ if comma => {}
+                _ => return Err(self.expected("`,` or the end of the text")),
+            }
+        }
+    }
+
+    fn term(&mut self) -> Result<Ground, ReadError> {
+        loop {
+            // Here a term may start, or a bracket may close after a comma or with nothing in it.
+            let mut term = match self.close()? {
+                Some(open) => self.build(open)?,
+                None => match self.start()? {
+                    Some(leaf) => leaf,
+                    None => continue,
+                },
+            };
+            loop {
+                let Some(bracket) = self.open.last().map(|open| open.bracket) else { return Ok(term) };
+                if self.eat(Token::Comma)? {
+                    self.finished.push(term);
+                    break;
+                }
+                let Some(open) = self.close()? else {
+                    return Err(self.expected(&format!("`,` or `{}`", bracket.closer())));
+                };
+                let only_groups = matches!((&open.head, bracket), (Head::Nothing, Bracket::Round))
+                    && open.base == self.finished.len();
+                if !only_groups {
+                    self.finished.push(term);
+                    term = self.build(open)?;
+                }
+            }
+        }
+    }
+
+    /// Takes the innermost open bracket, if the next token closes it.
+    fn close(&mut self) -> Result<Option<Open<'a>>, ReadError> {
+        let Some(bracket) = self.open.last().map(|open| open.bracket) else { return Ok(None) };
+        Ok(if self.eat(Token::Close(bracket))? { self.open.pop() } else { None })
+    }
+
+    /// Reads a term without children, or else opens the bracket of one.
+    fn start(&mut self) -> Result<Option<Ground>, ReadError> {
+        use Token::{Close, Comma, End, Equals, Other, Where};
+        if matches!(self.token, Close(_) | Comma | End | Equals | Other | Where) {
+            return Err(self.expected("a term"));
+        }
+        let range = self.lexer.range();
+        Ok(Some(match self.advance()? {
+            Token::Reserved(value) => Ground::Immediate(value),
+            Token::Integer(n) => self.data.integer(n),
+            Token::Float(x) => self.data.float(x),
+            Token::String(text) => self.data.string(&text),
+            Token::Minus => self.negative()?,
+            Token::At => self.top()?,
+            Token::Bare(name) => return self.named(Form::Bare, name, range),
+            Token::Quoted(name) => return self.named(Form::Quoted, name.into(), range),
+            Token::Open(bracket) => {
+                self.open.push(Open { head: Head::Nothing, bracket, range, base: self.finished.len() });
+                return Ok(None);
+            }
+            Close(_) | Comma | End | Equals | Other | Where => unreachable!("refused above"),
+        }))
+    }
+
+    /// Reads the number after a minus sign.
+    fn negative(&mut self) -> Result<Ground, ReadError> {
+        let number = match &self.token {
+            Token::Integer(n) => self.data.integer(-n),
+            Token::Float(x) => self.data.float(-x),
+            _ => return Err(self.expected("a number after the minus sign")),
+        };
+        self.advance()?;
+        Ok(number)
+    }
+
+    /// Reads what follows an `@`.
+    fn top(&mut self) -> Result<Ground, ReadError> {
+        let range = self.lexer.range();
+        let name = match &self.token {
+            Token::Bare(name) => name.clone(),
+            Token::Quoted(name) => Cow::from(*name),
+            _ => return Err(self.expected("a name after `@`")),
+        };
+        self.advance()?;
+        Ok(match self.size(&name, &range)? {
+            Some((symbol, arity)) => Ground::Immediate(Value::top(symbol, arity)),
+            None => self.references.mention(Form::Top, name, range),
+        })
+    }
+
+    /// Reads what follows a name, as [`Reader::start`] does.
+    fn named(
+        &mut self,
+        form: Form,
+        name: Cow<'a, str>,
+        range: Range<usize>,
+    ) -> Result<Option<Ground>, ReadError> {
+        let head = match self.size(&name, &range)? {
+            Some((symbol, arity)) => Head::Sized(symbol, arity),
+            None if self.token == Token::Open(Bracket::Round) => Head::Fixed(name),
+            None => return Ok(Some(self.references.mention(form, name, range))),
+        };
+        self.expect(Token::Open(Bracket::Round), "`(` and the arguments of the sized symbol")?;
+        self.open.push(Open { head, bracket: Bracket::Round, range, base: self.finished.len() });
+        Ok(None)
+    }
+
+    /// Reads the `[n]` that makes a name a sized symbol, if it is there.
+    fn size(&mut self, name: &str, range: &Range<usize>) -> Result<Option<(Symbol, u32)>, ReadError> {
+        if !self.eat(Token::Open(Bracket::Square))? {
+            return Ok(None);
+        }
+        let Token::Integer(arity) = &self.token else { return Err(self.expected("an arity")) };
+        let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), self.lexer.range())?;
+        self.advance()?;
+        self.expect(Token::Close(Bracket::Square), "`]` after the arity")?;
+        Ok(Some((references::symbol(self.symbols, name, Shape::Sized, range)?, arity)))
+    }
+
+    /// Makes the term of a bracket that has closed.
+    fn build(&mut self, Open { head, bracket, range, base }: Open) -> Result<Ground, ReadError> {
+        let arity = checked_arity(self.finished.len() - base, range.clone())?;
+        let symbol = match head {
+            Head::Nothing if bracket == Bracket::Square => Symbol::ARRAY,
+            Head::Nothing => Symbol::TUPLE,
+            Head::Fixed(name) => references::symbol(self.symbols, &name, Shape::Fixed(arity), &range)?,
+            Head::Sized(symbol, size) if size == arity => symbol,
+            Head::Sized(symbol, size) => {
+                let name = self.symbols.name(symbol);
+                let error = ReadError::new(range, format!("`{name}[{size}]` is given {}", arguments(arity)));
+                return Err(error.help(format!("give it {}, or write `{name}[{arity}]`", arguments(size))));
+            }
+        };
+        Ok(match arity {
+            0 => Ground::Immediate(Value::constant(symbol)),
+            _ => self.data.node(symbol, self.finished.drain(base..).collect()),
+        })
+    }
+}
+
+fn checked_arity(arity: usize, range: Range<usize>) -> Result<u32, ReadError> {
+    if arity > MAX_ARITY {
+        let error = ReadError::new(range, format!("a node cannot have more than {MAX_ARITY} children"));
+        return Err(error.help("split it into several nodes"));
+    }
+    Ok(arity as u32)
+}

@@ -1,0 +1,176 @@
+//! Names whose meaning is known only at the end of the text.
+//!
+//! A bare name may turn out to be a label, and `@f` may come before the `f(…)` that gives its arity. So
+//! the reader puts a placeholder for each, and they are all settled in one pass over the new nodes. A
+//! label therefore never enters the symbol table.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::ReadError;
+use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
+
+/// How a name without children is written.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    /// A label if there is one of this name, and otherwise a constant.
+    Bare,
+    /// A constant.
+    Quoted,
+    /// `@f`.
+    Top,
+}
+
+struct Reference<'a> {
+    form: Form,
+    name: Cow<'a, str>,
+    /// Where it is defined, or else first mentioned.
+    range: Range<usize>,
+    /// What it stands for, which may be another placeholder.
+    meaning: Option<Ground>,
+}
+
+#[derive(Default)]
+pub(super) struct References<'a> {
+    places: FxHashMap<(Form, Cow<'a, str>), u32>,
+    all: Vec<Reference<'a>>,
+}
+
+/// A value that no text can denote.
+fn placeholder(place: u32) -> Ground {
+    Ground::Immediate(Value::chain(Symbol::UNASSIGNED, place))
+}
+
+fn place_of(ground: Ground) -> Option<usize> {
+    match ground {
+        Ground::Immediate(value) => value.count_on(Symbol::UNASSIGNED).map(|place| place as usize),
+        Ground::Pooled(_) => None,
+    }
+}
+
+impl<'a> References<'a> {
+    fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
+        *self.places.entry((form, name)).or_insert_with_key(|(_, name)| {
+            self.all.push(Reference { form, name: name.clone(), range, meaning: None });
+            self.all.len() as u32 - 1
+        })
+    }
+
+    /// The placeholder for a name.
+    pub(super) fn mention(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> Ground {
+        placeholder(self.place(form, name, range))
+    }
+
+    /// Makes a bare name the label of a term.
+    pub(super) fn define(
+        &mut self,
+        name: Cow<'a, str>,
+        range: Range<usize>,
+        term: Ground,
+    ) -> Result<(), ReadError> {
+        let place = self.place(Form::Bare, name, range.clone());
+        let label = &mut self.all[place as usize];
+        if label.meaning.replace(term).is_some() {
+            let error = ReadError::new(range, format!("the label `{}` is defined twice", label.name));
+            return Err(error.help("remove one definition, or give it another label"));
+        }
+        label.range = range;
+        Ok(())
+    }
+
+    /// Replaces every placeholder in the entries from `first` on, and gives what `root` stands for.
+    pub(super) fn settle(
+        mut self,
+        root: Ground,
+        symbols: &mut Symbols,
+        data: &mut Data,
+        first: usize,
+    ) -> Result<Ground, ReadError> {
+        self.give_symbols(symbols)?;
+        self.follow_aliases()?;
+        let settled = |ground| place_of(ground).and_then(|place| self.all[place].meaning).unwrap_or(ground);
+        for entry in first..data.entries().len() {
+            for child in data.children_mut(entry as u32) {
+                *child = settled(*child);
+            }
+        }
+        Ok(settled(root))
+    }
+
+    /// Gives a meaning to each name that is not a label.
+    fn give_symbols(&mut self, symbols: &mut Symbols) -> Result<(), ReadError> {
+        for Reference { form, name, range, meaning } in self.all.iter_mut().filter(|it| it.meaning.is_none())
+        {
+            let arity = if *form == Form::Top { known_arity(symbols, name).unwrap_or(0) } else { 0 };
+            let symbol = symbol(symbols, name, Shape::Fixed(arity), range)?;
+            *meaning = Some(Ground::Immediate(Value::top(symbol, arity)));
+        }
+        Ok(())
+    }
+
+    /// Makes each label that is defined as another name stand for what that name does.
+    fn follow_aliases(&mut self) -> Result<(), ReadError> {
+        let mut path = Vec::new();
+        for mut place in 0..self.all.len() {
+            // The labels on the path have no meaning for the moment, which is how a loop shows.
+            let meaning = loop {
+                let Some(meaning) = self.all[place].meaning.take() else {
+                    let Reference { name, range, .. } = &self.all[place];
+                    let message = format!("the label `{name}` is defined only by itself");
+                    let help = format!("a cycle must pass through a node, as in `{name} = f({name})`");
+                    return Err(ReadError::new(range.clone(), message).help(help));
+                };
+                path.push(place);
+                match place_of(meaning) {
+                    Some(next) => place = next,
+                    None => break meaning,
+                }
+            };
+            for place in path.drain(..) {
+                self.all[place].meaning = Some(meaning);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn known_arity(symbols: &Symbols, name: &str) -> Option<u32> {
+    symbols.named(name).iter().find_map(|&symbol| match symbols.shape(symbol) {
+        Shape::Fixed(arity) => Some(arity),
+        Shape::Sized => None,
+    })
+}
+
+/// The symbol with this name and shape, unless the name already has another arity.
+pub(super) fn symbol(
+    symbols: &mut Symbols,
+    name: &str,
+    shape: Shape,
+    range: &Range<usize>,
+) -> Result<Symbol, ReadError> {
+    if let Some(known) = symbols.find(name, shape) {
+        return Ok(known);
+    }
+    if let (Shape::Fixed(here), Some(elsewhere)) = (shape, known_arity(symbols, name)) {
+        let message =
+            format!("`{name}` has {} here, but {} elsewhere", arguments(here), arguments(elsewhere));
+        let help =
+            format!("a symbol has one arity: use another name, or the sized symbol `{name}[{here}](…)`");
+        return Err(ReadError::new(range.clone(), message).help(help));
+    }
+    symbols.intern(name, shape).ok_or_else(|| {
+        ReadError::new(range.clone(), format!("there are more than {} symbols", Symbols::LIMIT))
+            .help("use strings or numbers in place of some of the names")
+    })
+}
+
+/// A number of arguments, in words.
+pub(super) fn arguments(count: u32) -> String {
+    match count {
+        0 => "no arguments".into(),
+        1 => "1 argument".into(),
+        _ => format!("{count} arguments"),
+    }
+}
