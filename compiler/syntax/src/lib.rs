@@ -1,1 +1,56 @@
 //! The ITGL front end: lexer, parser and checker.
+//!
+//! ```text
+//! text ─ token ─► tokens ─ parse ─► ast ─ lower ─► Program
+//!                            ▲              │
+//!              load: each import, once     lint: warnings
+//! ```
+//!
+//! Every stage recurses as deeply as the program nests, up to [`itgl_program::MAX_NESTING`] levels of
+//! about 2 KB each, so call it on a large stack.
+
+pub mod ast;
+mod lint;
+mod load;
+mod lower;
+mod parse;
+mod report;
+mod spelling;
+mod token;
+
+use std::path::Path;
+
+use bumpalo::Bump;
+use itgl_program::Program;
+use itgl_source::{Diagnostic, FileId, Files, Sources};
+
+pub use parse::{parse, parse_policy};
+
+/// What to check.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The path of the main file. Its imports are relative to it.
+    pub path: &'a Path,
+    /// Its text.
+    pub file: FileId,
+    /// The text of `-e`, which replaces the entry terms.
+    pub entry: Option<FileId>,
+    /// The names given by `--input`.
+    pub inputs: &'a [String],
+}
+
+/// Reads a program with its imports, checks it and lowers it.
+///
+/// Gives the program and its warnings, or `None` and the errors. Either are in source order.
+pub fn check(
+    request: &Request,
+    sources: &mut Sources,
+    files: &mut dyn Files,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let arena = Bump::new();
+    let mut diagnostics = Vec::new();
+    let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
+    let program = lower::lower(&loaded, request.inputs, &mut diagnostics);
+    let accepted = !diagnostics.iter().any(Diagnostic::is_error);
+    (accepted.then_some(program), report::arrange(diagnostics))
+}

@@ -1,0 +1,88 @@
+//! Messages for the person who wrote the program.
+
+use crate::Span;
+
+/// An error or a warning: what is wrong, where, and what to do.
+/// [`Sources::render`](crate::Sources::render) turns it into text.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[must_use]
+pub struct Diagnostic {
+    is_error: bool,
+    pub(crate) message: String,
+    /// The main place comes first.
+    pub(crate) labels: Vec<Label>,
+    pub(crate) footers: Vec<Footer>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub(crate) struct Label {
+    pub span: Span,
+    pub text: String,
+    pub is_main: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub(crate) enum Footer {
+    Note(String),
+    Help(String),
+}
+
+impl Diagnostic {
+    /// Something that stops the program from running, or that stopped it.
+    pub fn error(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { is_error: true, message: message.into(), labels: Vec::new(), footers: Vec::new() }
+    }
+
+    /// Something that is allowed but probably not meant.
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { is_error: false, ..Diagnostic::error(message) }
+    }
+
+    /// Gives the main place. The label may be empty, and [`Span::NONE`] adds nothing.
+    pub fn at(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
+        if span != Span::NONE {
+            self.labels.insert(0, Label { span, text: label.into(), is_main: true });
+        }
+        self
+    }
+
+    /// Adds a place that explains the main one.
+    pub fn also(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
+        if span != Span::NONE {
+            self.labels.push(Label { span, text: label.into(), is_main: false });
+        }
+        self
+    }
+
+    /// Adds a fact.
+    pub fn note(mut self, text: impl Into<String>) -> Diagnostic {
+        self.footers.push(Footer::Note(text.into()));
+        self
+    }
+
+    /// Adds what to do.
+    pub fn help(mut self, text: impl Into<String>) -> Diagnostic {
+        self.footers.push(Footer::Help(text.into()));
+        self
+    }
+
+    /// Whether this is an error rather than a warning.
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+
+    /// The headline.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The main place, if there is one.
+    pub fn span(&self) -> Option<Span> {
+        self.labels.first().map(|label| label.span)
+    }
+
+    /// The notes and the advice, in order.
+    pub fn remarks(&self) -> impl Iterator<Item = &str> {
+        self.footers.iter().map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
+    }
+}

@@ -1,0 +1,128 @@
+//! The texts that spans point into.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::{Diagnostic, Span};
+
+/// A text in [`Sources`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct FileId(u32);
+
+/// Every text that has been read, laid end to end in one range of offsets.
+#[derive(Clone, Default, Debug)]
+pub struct Sources {
+    files: Vec<File>,
+}
+
+#[derive(Clone, Debug)]
+struct File {
+    name: String,
+    text: String,
+    start: u32,
+    /// Where each line starts in the text. Only a message needs them.
+    lines: OnceLock<Vec<u32>>,
+}
+
+/// A span, found in its file.
+pub(crate) struct Location<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+    /// The span's bytes in the text.
+    pub range: Range<usize>,
+    /// The bytes of the line on which it starts, without the line break.
+    pub line: Range<usize>,
+    /// That line's number, from 1.
+    pub number: usize,
+}
+
+impl Location<'_> {
+    /// The column in characters, from 1.
+    pub fn column(&self) -> usize {
+        1 + self.text[self.line.start..self.range.start].chars().count()
+    }
+}
+
+impl Sources {
+    /// Adds a text under the name that messages will show. All texts together must fit 4 GiB.
+    pub fn add(&mut self, name: &str, text: String) -> Result<FileId, Diagnostic> {
+        // The gap of one gives the end of each text an offset of its own.
+        let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32) + 1;
+        if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {
+            return Err(Diagnostic::error(format!("`{name}` is too large"))
+                .note("a program and its imports may hold 4 GiB of text in all"));
+        }
+        self.files.push(File { name: name.into(), text, start, lines: OnceLock::new() });
+        Ok(FileId(self.files.len() as u32 - 1))
+    }
+
+    /// A file's text.
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].text
+    }
+
+    /// A file's name.
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].name
+    }
+
+    /// The offset of a file's first byte.
+    pub fn start(&self, file: FileId) -> u32 {
+        self.files[file.0 as usize].start
+    }
+
+    /// Where a span starts, as `file:line:column`. Empty for [`Span::NONE`].
+    pub fn place(&self, span: Span) -> String {
+        self.locate(span).map(|at| format!("{}:{}:{}", at.name, at.number, at.column())).unwrap_or_default()
+    }
+
+    /// The text of a span. Empty for [`Span::NONE`].
+    pub fn snippet(&self, span: Span) -> &str {
+        self.find(span).map_or("", |(file, range)| &file.text[range])
+    }
+
+    fn find(&self, span: Span) -> Option<(&File, Range<usize>)> {
+        let file = self.files[..self.files.partition_point(|file| file.start <= span.start)].last()?;
+        let start = file.text.floor_char_boundary((span.start - file.start) as usize);
+        let end = file.text.ceil_char_boundary((span.end.max(span.start) - file.start) as usize);
+        Some((file, start..end))
+    }
+
+    pub(crate) fn locate(&self, span: Span) -> Option<Location<'_>> {
+        let (File { name, text, lines, .. }, range) = self.find(span)?;
+        let lines = lines.get_or_init(|| {
+            [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+        });
+        let number = lines.partition_point(|&start| start as usize <= range.start);
+        let start = lines[number - 1] as usize;
+        let next = lines.get(number).map_or(text.len(), |&next| next as usize);
+        let line = start..start + text[start..next].trim_end_matches(['\n', '\r']).len();
+        Some(Location { name, text, range, line, number })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn offsets_run_on_between_files() {
+        let mut sources = Sources::default();
+        let first = sources.add("a", "one".into()).unwrap();
+        let second = sources.add("b", "x\r\n←← y".into()).unwrap();
+        assert_eq!((sources.start(first), sources.start(second)), (1, 5));
+        assert_eq!(sources.place(Span { start: 4, end: 4 }), "a:1:4");
+        let y = Span { start: 15, end: 16 };
+        assert_eq!((sources.place(y).as_str(), sources.snippet(y)), ("b:2:4", "y"));
+        assert_eq!((sources.place(Span::NONE).as_str(), sources.snippet(Span::NONE)), ("", ""));
+    }
+
+    #[test]
+    fn offsets_do_not_overflow() {
+        let mut sources = Sources::default();
+        sources.add("a", String::new()).unwrap();
+        sources.files[0].start = u32::MAX - 4;
+        let refusal = sources.add("b", "four".into()).unwrap_err();
+        insta::assert_snapshot!(sources.render(&refusal, false), @"");
+    }
+}

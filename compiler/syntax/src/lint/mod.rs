@@ -1,0 +1,33 @@
+//! Warnings about programs that are allowed but probably not what was meant.
+
+mod census;
+mod slips;
+mod usefulness;
+
+use itgl_runtime::Prim;
+use itgl_source::Diagnostic;
+
+use crate::ast::{Direction, Expr, Form};
+
+pub use census::Census;
+pub use usefulness::useless_rules;
+
+/// The warning for a `for` loop whose literal step leads away from its limit.
+#[inline(never)]
+pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
+    let step = step.bare();
+    if step.form != Form::Operator(Prim::Negate)
+        || !matches!(step.parts[0].bare().form, Form::Integer(..) | Form::Float(_))
+    {
+        return None;
+    }
+    let label = match direction {
+        Direction::Up => "the loop runs while its variable is at most the limit",
+        Direction::Down => "`downto` subtracts the step",
+    };
+    Some(
+        Diagnostic::warning("with a negative step, this loop never starts or never ends")
+            .at(step.span, label)
+            .help("count down with `downto` and a positive step: `for i = n step 2 downto 1`"),
+    )
+}

@@ -1,0 +1,97 @@
+//! Rules that can never apply, by Maranget's usefulness check ("Warnings for pattern matching").
+//!
+//! A row of patterns is useful if it matches something that no earlier row does. The check takes the
+//! row's first pattern. For a constructor it keeps the earlier rows that begin with that constructor
+//! or a wildcard, and goes on with the children. For a wildcard it keeps the rows that begin with one,
+//! as the set of constructors is open and no list of them is complete. The row is useless if an
+//! earlier one is left at the end. A guarded rule may fail, so it is never among the earlier rows.
+//!
+//! The earlier rows are kept in a trie of their patterns in preorder, so each step is two look-ups
+//! however many rows there are. `f(x, b)` and `f(a, y)` are the paths `_ b` and `a _`. The row
+//! `f(b, b)` finds no edge `b` at the root, but follows `_` and then `b` to the end of the first.
+
+use itgl_program::{Pattern, Rule};
+use itgl_runtime::{Ground, Symbol};
+use itgl_source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+/// The steps allowed for each pattern of a row. A row that needs more is taken to be useful.
+const STEPS_PER_PATTERN: usize = 200;
+
+/// The top of a pattern.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Top {
+    Any,
+    Constant(Ground),
+    Node(Symbol, usize),
+}
+
+/// Patterns in preorder: each top, and the index that follows its last descendant.
+type Row = Vec<(Top, usize)>;
+
+fn flatten(patterns: &[Pattern], row: &mut Row) {
+    for pattern in patterns {
+        let (top, children) = match pattern {
+            Pattern::Any | Pattern::Bind(_) => (Top::Any, &[][..]),
+            Pattern::Constant(ground) => (Top::Constant(*ground), &[][..]),
+            Pattern::Node(symbol, children) => (Top::Node(*symbol, children.len()), &children[..]),
+        };
+        let index = row.len();
+        row.push((top, 0));
+        flatten(children, row);
+        row[index].1 = row.len();
+    }
+}
+
+/// The unguarded rows so far. The root is node 0.
+#[derive(Default)]
+struct Trie {
+    edges: FxHashMap<(usize, Top), usize>,
+    /// The left side that ends at each leaf.
+    ends: FxHashMap<usize, Span>,
+}
+
+impl Trie {
+    fn insert(&mut self, row: &Row, left: Span) {
+        let leaf = row.iter().fold(0, |node, &(top, _)| {
+            let new = self.edges.len() + 1;
+            *self.edges.entry((node, top)).or_insert(new)
+        });
+        self.ends.insert(leaf, left);
+    }
+
+    /// An earlier left side that matches all that this row does.
+    fn cover(&self, row: &Row) -> Option<Span> {
+        let mut waiting = vec![(0, 0)];
+        for _ in 0..STEPS_PER_PATTERN * (row.len() + 1) {
+            let (node, index) = waiting.pop()?;
+            let Some(&(top, after)) = row.get(index) else { return self.ends.get(&node).copied() };
+            waiting.extend(self.edges.get(&(node, Top::Any)).map(|&next| (next, after)));
+            if top != Top::Any {
+                waiting.extend(self.edges.get(&(node, top)).map(|&next| (next, index + 1)));
+            }
+        }
+        None
+    }
+}
+
+/// A warning for each rule that an earlier one always takes the place of.
+pub fn useless_rules(rules: &[Rule]) -> Vec<Diagnostic> {
+    let (mut earlier, mut warnings) = (Trie::default(), Vec::new());
+    for rule in rules {
+        let mut row = Row::new();
+        flatten(&rule.patterns, &mut row);
+        match earlier.cover(&row) {
+            Some(cover) => warnings.push(
+                Diagnostic::warning("this rule can never apply")
+                    .at(rule.span, "")
+                    .also(cover, "this earlier rule matches all that it does")
+                    .note("a name like `z` or `n1` is a variable unless it is declared: `constructor z;;`")
+                    .help("rules are tried in order: move it up, or remove it"),
+            ),
+            None if rule.guard.is_none() => earlier.insert(&row, rule.span),
+            None => {}
+        }
+    }
+    warnings
+}

@@ -1,0 +1,88 @@
+//! Gathering the items of a program from its file, its imports and `-e`.
+
+use std::collections::VecDeque;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use bumpalo::Bump;
+use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode};
+use rustc_hash::FxHashSet;
+
+use crate::ast::{Expr, Item, ItemKind};
+use crate::{Request, parse};
+
+/// A whole program, parsed.
+#[derive(Default)]
+pub struct Loaded<'a> {
+    /// The items that count. An import that failed is [`ItemKind::Unread`].
+    pub items: Vec<Item<'a>>,
+    /// The entry terms of imported files, and those that `-e` replaces.
+    pub ignored: Vec<&'a Expr<'a>>,
+}
+
+/// Parses the main file, then each file that it leads to, once.
+pub fn load<'a>(
+    request: &Request,
+    sources: &mut Sources,
+    files: &mut dyn Files,
+    arena: &'a Bump,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Loaded<'a> {
+    let mut loaded = Loaded::default();
+    let mut seen = FxHashSet::from_iter([files.identity(request.path)]);
+    let mut waiting = VecDeque::from([(request.path.to_path_buf(), request.file)]);
+    while let Some((path, file)) = waiting.pop_front() {
+        for &item in parse(sources.text(file), sources.start(file), arena, diagnostics).items {
+            match item.kind {
+                ItemKind::Entry(term) if file != request.file || request.entry.is_some() => {
+                    loaded.ignored.push(term);
+                }
+                ItemKind::Import(relative) => {
+                    let path = path.parent().unwrap_or(Path::new("")).join(relative);
+                    if !seen.insert(files.identity(&path)) {
+                        continue;
+                    }
+                    match read(&path, item.span, sources, files) {
+                        Ok(file) => waiting.push_back((path, file)),
+                        Err(refusal) => {
+                            diagnostics.push(refusal);
+                            loaded.items.push(Item { kind: ItemKind::Unread, ..item });
+                        }
+                    }
+                }
+                _ => loaded.items.push(item),
+            }
+        }
+    }
+    if let Some(file) = request.entry {
+        let items = parse(sources.text(file), sources.start(file), arena, diagnostics).items;
+        if items.is_empty() {
+            diagnostics.push(Diagnostic::error("`-e` needs a term to evaluate"));
+        }
+        for &item in items {
+            match item.kind {
+                ItemKind::Entry(_) | ItemKind::Broken(_) | ItemKind::Unread => loaded.items.push(item),
+                _ => diagnostics.push(
+                    Diagnostic::error("`-e` takes only terms").at(item.span, "").help("put this in the file"),
+                ),
+            }
+        }
+    }
+    loaded
+}
+
+fn read(
+    path: &Path,
+    import: Span,
+    sources: &mut Sources,
+    files: &mut dyn Files,
+) -> Result<FileId, Diagnostic> {
+    let name = path.to_string_lossy();
+    let refusal = |why: String| Diagnostic::error(format!("cannot import `{name}`")).at(import, why);
+    let bytes = files.read(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => refusal("there is no such file".into())
+            .help("give the path from the folder of the importing file, with its extension"),
+        _ => refusal(error.to_string()),
+    })?;
+    sources.add(&name, decode(bytes).map_err(refusal)?).map_err(|too_large| too_large.at(import, ""))
+}

@@ -1,0 +1,235 @@
+//! Statements, and blocks inside expressions.
+
+use std::mem;
+
+use itgl_program::{Expr, Kind, Local};
+use itgl_runtime::{Prim, Value};
+use itgl_source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+use super::variables::Role;
+use super::{Lowerer, PLACEHOLDER};
+use crate::ast::{self, Direction, Form, Style};
+use crate::lint;
+
+/// What becomes of a statement's value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Kept,
+    Dropped,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Lowers something whose assignments last.
+    pub(super) fn statement(&mut self, statement: &ast::Expr<'a>, value: Use) -> Expr {
+        let kind = match statement.form {
+            Form::Block => self.block(statement.parts, value),
+            Form::If => self.conditional(statement, value),
+            Form::Assign => self.assignment(&statement.parts[0], &statement.parts[1]),
+            Form::While | Form::DoUntil => self.simple_loop(statement),
+            Form::For(direction) => self.for_loop(statement, direction),
+            Form::Return | Form::Break => self.jump(statement),
+            _ => {
+                if value == Use::Dropped {
+                    self.refuse_comparison(statement.bare());
+                }
+                return self.expr(statement);
+            }
+        };
+        Expr::new(kind, statement.span)
+    }
+
+    /// Lowers a block or `if` that is inside an expression.
+    #[inline(never)]
+    pub(super) fn scoped(&mut self, expr: &ast::Expr<'a>) -> Expr {
+        if self.unit.role == Role::Condition {
+            return self.refuse_in_condition(expr);
+        }
+        let unit = &mut self.unit;
+        let outer =
+            (unit.expression.replace(expr.span), mem::take(&mut unit.loops), mem::take(&mut unit.assigned));
+        let inside = self.statement(expr, Use::Kept);
+        let mut assigned = mem::take(&mut self.unit.assigned);
+        (self.unit.expression, self.unit.loops, self.unit.assigned) = outer;
+        if assigned.is_empty() {
+            return inside;
+        }
+        assigned.sort_unstable();
+        assigned.dedup();
+        Expr::new(Kind::Scope(assigned.into(), Box::new(inside)), expr.span)
+    }
+
+    #[inline(never)]
+    fn block(&mut self, statements: &[ast::Expr<'a>], value: Use) -> Kind {
+        let mut lowered = Vec::with_capacity(statements.len());
+        for (index, statement) in statements.iter().enumerate() {
+            lowered.push(
+                self.statement(statement, if index + 1 == statements.len() { value } else { Use::Dropped }),
+            );
+        }
+        Kind::Block(lowered.into())
+    }
+
+    #[inline(never)]
+    fn conditional(&mut self, statement: &ast::Expr<'a>, value: Use) -> Kind {
+        let condition = self.expr(&statement.parts[0]);
+        let then = self.statement(&statement.parts[1], value);
+        let otherwise = match statement.parts.get(2) {
+            Some(branch) => self.statement(branch, value),
+            None => Expr::new(Kind::Block(Box::default()), statement.span),
+        };
+        Kind::If(Box::new([condition, then, otherwise]))
+    }
+
+    #[inline(never)]
+    fn simple_loop(&mut self, statement: &ast::Expr<'a>) -> Kind {
+        let (first, second) = (&statement.parts[0], &statement.parts[1]);
+        match statement.form {
+            Form::While => Kind::While(Box::new([self.expr(first), self.loop_body(second)])),
+            _ => Kind::DoUntil(Box::new([self.loop_body(first), self.expr(second)])),
+        }
+    }
+
+    fn loop_body(&mut self, body: &ast::Expr<'a>) -> Expr {
+        self.unit.loops += 1;
+        self.unit.all_loops += 1;
+        let body = self.statement(body, Use::Dropped);
+        self.unit.loops -= 1;
+        self.unit.all_loops -= 1;
+        body
+    }
+
+    #[inline(never)]
+    fn for_loop(&mut self, statement: &ast::Expr<'a>, direction: Direction) -> Kind {
+        let [variable, start, step @ .., limit, body] = statement.parts else {
+            unreachable!("a `for` has four or five parts")
+        };
+        self.diagnostics.extend(step.first().and_then(|step| lint::negative_step(step, direction)));
+        let header = statement.span.to(limit.span);
+        let (compare, advance) = match direction {
+            Direction::Up => (Prim::LessEqual, Prim::Add),
+            Direction::Down => (Prim::GreaterEqual, Prim::Subtract),
+        };
+        let counter = self.assigned(variable);
+        let with_counter = |prim, operand| {
+            Expr::new(
+                Kind::Prim(prim, Box::new([Expr::new(Kind::Local(counter), variable.span), operand])),
+                header,
+            )
+        };
+        let set_counter = |value| Expr::new(Kind::Assign(counter, Box::new(value)), header);
+        let start = set_counter(self.expr(start));
+        let step = step.first().map_or(Expr::immediate(Value::int(1), header), |step| self.expr(step));
+        let test = with_counter(compare, self.expr(limit));
+        Kind::For(Box::new([start, test, self.loop_body(body), set_counter(with_counter(advance, step))]))
+    }
+
+    /// The local for a bare name that is being assigned. `_` gets a new one.
+    #[inline(never)]
+    fn assigned(&mut self, variable: &ast::Expr<'a>) -> Local {
+        let named = if let Form::Name(name) = variable.form { self.unit.variable(name) } else { None };
+        let local = named.unwrap_or_else(|| self.unit.temporary());
+        self.unit.assigned.push(local);
+        local
+    }
+
+    #[inline(never)]
+    fn assignment(&mut self, left: &ast::Expr<'a>, value: &ast::Expr<'a>) -> Kind {
+        let value = self.expr(value);
+        if left.form == Form::Tuple {
+            self.multiple_assignment(left, value)
+        } else {
+            self.assign(left, value)
+        }
+    }
+
+    #[inline(never)]
+    fn assign(&mut self, target: &ast::Expr<'a>, value: Expr) -> Kind {
+        let [node, index] = target.parts else { return Kind::Assign(self.assigned(target), Box::new(value)) };
+        Kind::Store(Box::new([self.expr(node), self.expr(index), value]))
+    }
+
+    #[inline(never)]
+    fn multiple_assignment(&mut self, left: &ast::Expr<'a>, value: Expr) -> Kind {
+        self.require_distinct(left.parts);
+        let whole = self.assigned(left);
+        let mut statements = vec![Expr::new(Kind::Assign(whole, Box::new(value)), left.span)];
+        for (position, target) in (1..).zip(left.parts) {
+            if !matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
+                statements
+                    .push(Expr::new(self.assign(target, child(position, whole, target.span)), target.span));
+            }
+        }
+        Kind::Block(statements.into())
+    }
+
+    #[inline(never)]
+    fn require_distinct(&mut self, targets: &[ast::Expr<'a>]) {
+        let mut seen = FxHashMap::default();
+        for target in targets {
+            if let Form::Name(name) = target.form
+                && name.style != Style::Wildcard
+                && let Some(first) = seen.insert(name.text, name.span)
+            {
+                let message = format!("`{name}` is assigned twice in one assignment");
+                self.repeated(message, name, first, "write `_` for a child that is not needed");
+            }
+        }
+    }
+
+    /// `return` or `break`.
+    #[inline(never)]
+    fn jump(&mut self, statement: &ast::Expr<'a>) -> Kind {
+        let value = statement.parts.first().map(|value| self.expr(value));
+        match statement.form {
+            Form::Break if self.unit.loops > 0 => Kind::Break,
+            Form::Return if self.unit.role == Role::Procedure && self.unit.expression.is_none() => {
+                Kind::Return(Box::new(value.unwrap_or(Expr::immediate(Value::UNDEFINED, statement.span))))
+            }
+            _ => self.refuse_jump(statement),
+        }
+    }
+
+    #[inline(never)]
+    fn refuse_jump(&mut self, jump: &ast::Expr<'a>) -> Kind {
+        let error = |message: &str| Diagnostic::error(message).at(jump.span, "");
+        let leaving = |message| {
+            let start = self.unit.expression.unwrap_or_default().start;
+            error(message).also(Span { start, end: start + 1 }, "the expression begins here")
+        };
+        const USE_VALUE: &str =
+            "a block's value is that of its last statement, and an `if`'s that of its branch";
+        self.report(match (jump.form, self.unit.role) {
+            (Form::Break, _) if self.unit.all_loops == 0 => error("`break` is outside any loop"),
+            (Form::Break, _) => {
+                leaving("`break` cannot leave an expression").help("make it a statement of the loop")
+            }
+            (_, Role::Rule) => error("`return` cannot leave a rule").help(USE_VALUE),
+            (_, Role::Entry) => error("`return` cannot leave an entry term").help(USE_VALUE),
+            _ => leaving("`return` cannot leave an expression").help(USE_VALUE),
+        });
+        PLACEHOLDER
+    }
+
+    #[inline(never)]
+    fn refuse_comparison(&mut self, expr: &ast::Expr<'a>) {
+        let help = match expr.form {
+            Form::Operator(Prim::Equal) => "`=` compares; to assign, write `<-` or `←`",
+            Form::Operator(Prim::Less | Prim::LessEqual) => "to assign, write `<-` with no space inside it",
+            Form::Operator(Prim::NotEqual | Prim::Greater | Prim::GreaterEqual) => {
+                "test it with `if`, or keep it with `<-`"
+            }
+            _ => return,
+        };
+        self.report(
+            Diagnostic::error("the value of this comparison is thrown away").at(expr.span, "").help(help),
+        );
+    }
+}
+
+/// `arg(position, node)`.
+#[inline(never)]
+fn child(position: i64, node: Local, span: Span) -> Expr {
+    let operands = [Expr::immediate(Value::int(position), span), Expr::new(Kind::Local(node), span)];
+    Expr::new(Kind::Prim(Prim::Arg, Box::new(operands)), span)
+}

@@ -1,0 +1,91 @@
+//! What to say about things typed from habit or pasted from a document.
+
+use itgl_source::{Diagnostic, Span};
+
+use crate::token::Token;
+
+/// The refusal of text that is no token.
+pub fn stray(text: &str, span: Span) -> Diagnostic {
+    let foreign = |help: &str| (format!("`{text}` is not part of ITGL"), help.to_string());
+    let lookalike = |what: &str, plain: &str| (format!("`{text}` is {what}"), format!("write `{plain}`"));
+    let (message, help) = match text {
+        "“" | "”" | "„" | "«" | "»" => lookalike("a typographic quote", "\""),
+        "‘" | "’" | "′" => (
+            format!("`{text}` is a typographic quote"),
+            "write `\"` around a string, and `'` for a prime".into(),
+        ),
+        "–" => lookalike("an en dash, not a minus sign", "-"),
+        "—" => lookalike("an em dash, not a minus sign", "-"),
+        "‐" | "‑" | "‒" => lookalike("a typographic hyphen, not a minus sign", "-"),
+        "∗" | "⋅" | "∙" => lookalike("not the multiplication sign", "*"),
+        "〈" | "\u{2329}" | "‹" => lookalike("not the bracket of a tuple", "("),
+        "'" => foreign("a string is in double quotes, and a prime comes straight after a name"),
+        "=>" | "⇒" | "⟶" | "↦" => foreign("write `->` for an arrow, or `>=` to compare"),
+        "⟵" | "⇐" | "≔" => foreign("write `<-` to assign"),
+        "=<" | "⩽" | "≦" => foreign("write `<=`"),
+        "⩾" | "≧" => foreign("write `>=`"),
+        "===" | "≡" => foreign("write `=`, or `equal.node(s, t)` to ask for the same node"),
+        "/=" => foreign("write `x <- x / …` to assign, or `!=` to compare"),
+        "!==" => foreign("write `!=`"),
+        "+=" | "-=" | "*=" => foreign(&format!("write `x <- x {} …`", &text[..1])),
+        "++" => foreign("write `x <- x + 1` to count, or `string.concat(s, t)` to join strings"),
+        "**" | "²" | "³" => foreign("write `^` for a power"),
+        "÷" => foreign("write `/`"),
+        "!" | "~" => foreign("write `not`"),
+        "&" => foreign("write `and`, or `bit.and(x, y)` for bits"),
+        "|" => foreign("write `or`, or `bit.or(x, y)` for bits; a comma separates rules"),
+        "<<" => foreign("write `bit.shl(x, n)`"),
+        ">>" => foreign("write `bit.shr(x, n)`"),
+        "/*" => foreign("a comment starts with `#` or `//` and runs to the end of the line"),
+        ".." => foreign("an ellipsis has three dots, and a loop counts with `for i = 1 to n`"),
+        ":" => foreign("write `<-` or `:=` to assign; a block is in braces, and nothing has a declared type"),
+        "⊥" => foreign("the bottoms are `⊥u`, `⊥err` and `⊥n`"),
+        "\0" => ("this is not text: it holds a zero byte".into(), "save the file as UTF-8".into()),
+        _ => match text.chars().next().unwrap_or_default() {
+            c @ '！'..='～' => {
+                lookalike("a full-width character", &char::from((c as u32 - 0xFEE0) as u8).to_string())
+            }
+            c if is_invisible(c) => {
+                (format!("there is an invisible character here, U+{:04X}", c as u32), "delete it".into())
+            }
+            _ => foreign("any text can be a symbol if it is between backquotes"),
+        },
+    };
+    Diagnostic::error(message).at(span, "").help(help)
+}
+
+fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}')
+        || matches!(c, '\u{2060}'..='\u{2069}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}')
+}
+
+/// The refusal of a name that stands where another language would have a keyword, if it is one.
+pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
+    let lower = word.to_ascii_lowercase();
+    let help = match lower.as_str() {
+        _ if lower != word && (Token::keyword(&lower).is_some() || is_loop_word(&lower)) => {
+            format!("keywords are in lower case: write `{lower}`")
+        }
+        "elif" | "elsif" | "elseif" => "write `else if`".into(),
+        "begin" | "end" | "endif" | "endwhile" | "endfor" | "fi" | "od" | "done" => {
+            "statements are grouped by `{` and `}`, and no word closes them".into()
+        }
+        "def" | "function" | "func" | "fun" | "fn" | "proc" => {
+            "write `procedure f(x) {statements} result`".into()
+        }
+        "let" | "var" | "const" | "local" | "int" => "variables are not declared: write `x <- value`".into(),
+        "repeat" => "write `do {…} until condition`".into(),
+        "foreach" => "write `for i = 1 to arity(t) do {…}`".into(),
+        "match" | "switch" | "case" => "match patterns with `rewrite f {f(pattern) -> result, …}`".into(),
+        "include" | "require" => "write `import \"file.itgl\"`".into(),
+        "div" => "write `/`, which rounds down on integers".into(),
+        "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits".into(),
+        _ => return None,
+    };
+    Some(Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "").help(help))
+}
+
+fn is_loop_word(word: &str) -> bool {
+    matches!(word, "step" | "to" | "downto")
+}

@@ -1,0 +1,222 @@
+//! Tokens into a syntax tree, by recursive descent.
+//!
+//! The first fault in an item is reported and ends that item. Parsing goes on after its `;;`, and the
+//! item stays in the tree as [`ItemKind::Broken`](crate::ast::ItemKind::Broken) so that uses of what
+//! it defines raise no further errors.
+
+mod expr;
+mod faults;
+mod habits;
+mod items;
+mod policy;
+mod recovery;
+mod statement;
+
+use bumpalo::Bump;
+use itgl_program::MAX_NESTING;
+use itgl_source::{Diagnostic, Span};
+
+use crate::ast::{Expr, File, Form, Name, Style};
+use crate::report::too_deep;
+use crate::spelling;
+use crate::token::{Token, tokenize};
+
+pub use policy::parse_policy;
+
+/// Parses a text whose first byte is at offset `start`, adding its syntax errors to `diagnostics`.
+pub fn parse<'a>(text: &str, start: u32, arena: &'a Bump, diagnostics: &mut Vec<Diagnostic>) -> File<'a> {
+    let (tokens, comments) = tokenize(text, start);
+    let mut parser = Parser::new(text, start, tokens, arena);
+    let items = arena.alloc_slice_copy(&parser.items());
+    diagnostics.append(&mut parser.errors);
+    File { items, comments: arena.alloc_slice_copy(&comments) }
+}
+
+/// Proof that an error has been recorded.
+struct Reported;
+
+type Parsed<T> = Result<T, Reported>;
+
+struct Parser<'a, 't> {
+    text: &'t str,
+    /// The offset of the text's first byte.
+    start: u32,
+    tokens: Vec<(Token, Span)>,
+    arena: &'a Bump,
+    /// The index of the next token.
+    next: usize,
+    /// The index of the first token of the innermost statement or item.
+    opening: usize,
+    /// How many expressions and statements are open.
+    depth: usize,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a, 't> Parser<'a, 't> {
+    fn new(text: &'t str, start: u32, tokens: Vec<(Token, Span)>, arena: &'a Bump) -> Self {
+        Parser { text, start, tokens, arena, next: 0, opening: 0, depth: 0, errors: Vec::new() }
+    }
+
+    fn peek(&self) -> Token {
+        self.tokens[self.next].0
+    }
+
+    /// The token after the next.
+    fn peek_second(&self) -> Token {
+        self.tokens.get(self.next + 1).map_or(Token::End, |&(token, _)| token)
+    }
+
+    /// The place of the next token.
+    fn span(&self) -> Span {
+        self.tokens[self.next].1
+    }
+
+    /// The token that was taken last, and its place.
+    fn last(&self) -> (Token, Span) {
+        self.tokens[self.next.saturating_sub(1)]
+    }
+
+    fn slice(&self, span: Span) -> &'t str {
+        &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
+    }
+
+    /// Takes the next token and gives its place.
+    fn advance(&mut self) -> Span {
+        let span = self.span();
+        self.next += usize::from(self.peek() != Token::End);
+        span
+    }
+
+    fn eat(&mut self, token: Token) -> bool {
+        let found = self.peek() == token;
+        self.next += usize::from(found);
+        found
+    }
+
+    /// Takes a word that is a keyword only in its own clause.
+    fn eat_word(&mut self, word: &str) -> bool {
+        self.slice(self.span()) == word && self.eat(Token::Name)
+    }
+
+    fn expect(&mut self, token: Token, expected: &str) -> Parsed<Span> {
+        if self.peek() == token { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
+    }
+
+    /// Takes the bracket that closes the token with index `open`. `or` is what else could come next.
+    fn close(&mut self, open: usize, or: Option<char>) -> Parsed<()> {
+        if self.eat_closer(open) { Ok(()) } else { Err(self.unclosed(open, or)) }
+    }
+
+    fn eat_closer(&mut self, open: usize) -> bool {
+        self.tokens[open].0.closer().is_some_and(|(closer, _)| self.eat(closer))
+    }
+
+    /// Elements with commas between them, from the opening bracket that is next to its partner.
+    fn list<T: Copy>(&mut self, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
+        let open = self.next;
+        self.advance();
+        let mut elements = Vec::new();
+        while !self.at_boundary() {
+            elements.push(element(self)?);
+            if !self.eat(Token::Comma) {
+                break;
+            }
+        }
+        self.close(open, Some(','))?;
+        Ok(self.arena.alloc_slice_copy(&elements))
+    }
+
+    /// Whether the next token ends whatever list or block is open, rightly or not.
+    fn at_boundary(&self) -> bool {
+        self.peek().closes() || matches!(self.peek(), Token::EndOfItem | Token::End)
+    }
+
+    #[cold]
+    fn report(&mut self, error: Diagnostic) -> Reported {
+        self.errors.push(error);
+        Reported
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn report_depth(&mut self, span: Span) -> Reported {
+        self.report(too_deep(span))
+    }
+
+    /// Parses something one level further in.
+    #[inline(always)]
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == MAX_NESTING {
+            return Err(self.report_depth(self.span()));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    /// The expression that runs from `first` to the token that was taken last.
+    fn node(&mut self, form: Form<'a>, parts: &[Expr<'a>], first: Span) -> Parsed<Expr<'a>> {
+        let span = first.to(self.last().1);
+        let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
+        if height as usize > MAX_NESTING {
+            return Err(self.report_depth(span));
+        }
+        Ok(Expr { form, parts: self.arena.alloc_slice_copy(parts), span, height })
+    }
+
+    /// A name in any style.
+    fn name(&mut self, expected: &str) -> Parsed<Name<'a>> {
+        let first = self.span();
+        let marked = self.eat(Token::Question);
+        let text = self.slice(self.span());
+        let style = match self.peek() {
+            Token::Name if marked => Style::Marked,
+            _ if marked => return Err(self.not_a_name("a variable's name after `?`")),
+            Token::Name => Style::Plain,
+            Token::Quoted => Style::Quoted,
+            Token::Dotted => Style::Dotted,
+            Token::Wildcard => Style::Wildcard,
+            _ => return Err(self.not_a_name(expected)),
+        };
+        let text = match style {
+            Style::Quoted => spelling::quoted(text, first, self.arena).map_err(|error| self.report(error))?,
+            _ => spelling::name(text, self.arena),
+        };
+        Ok(Name { text, style, span: first.to(self.advance()) })
+    }
+
+    /// A name that a program may give to a symbol.
+    fn symbol(&mut self, expected: &str) -> Parsed<Name<'a>> {
+        let name = self.name(expected)?;
+        self.require_symbol(name).map(|()| name)
+    }
+
+    /// A name that a program may give to a variable, or `_`.
+    fn variable(&mut self, expected: &str) -> Parsed<Name<'a>> {
+        let name = self.name(expected)?;
+        self.require_variable(name).map(|()| name)
+    }
+
+    fn string(&mut self, expected: &str) -> Parsed<&'a str> {
+        let span = self.expect(Token::String, expected)?;
+        spelling::string(self.slice(span), span, self.arena).map_err(|error| self.report(error))
+    }
+
+    /// An integer literal from 0 to `most`.
+    fn count(&mut self, expected: &str, most: u64) -> Parsed<u64> {
+        let span = self.expect(Token::Number, expected)?;
+        let count = match spelling::number(self.slice(span), span, self.arena) {
+            Ok(Form::Integer(digits, radix)) => u64::from_str_radix(digits, radix).ok(),
+            _ => None,
+        };
+        count.filter(|&count| count <= most).ok_or_else(|| {
+            let message = format!("{expected} must be a whole number from 0 to {most}");
+            self.report(Diagnostic::error(message).at(span, ""))
+        })
+    }
+
+    fn arity(&mut self) -> Parsed<u32> {
+        self.count("an arity", itgl_runtime::layout::MAX_ARITY as u64).map(|arity| arity as u32)
+    }
+}

@@ -1,0 +1,55 @@
+//! Choosing, ordering and wording messages.
+
+use std::fmt;
+
+use itgl_program::MAX_NESTING;
+use itgl_source::{Diagnostic, Span};
+
+/// The most messages that one run shows.
+const MOST_SHOWN: usize = 20;
+
+/// The messages worth reading, in source order. Errors push out warnings, which they may have caused.
+pub fn arrange(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let refused = diagnostics.iter().any(Diagnostic::is_error);
+    diagnostics.retain(|diagnostic| diagnostic.is_error() == refused);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+    diagnostics.dedup();
+    if diagnostics.len() > MOST_SHOWN {
+        diagnostics.truncate(MOST_SHOWN);
+        diagnostics.push(if refused {
+            Diagnostic::error(format!("only the first {MOST_SHOWN} errors are shown"))
+        } else {
+            Diagnostic::warning(format!("only the first {MOST_SHOWN} warnings are shown"))
+        });
+    }
+    diagnostics
+}
+
+/// The refusal of a tree that later passes could not walk.
+pub fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(format!("this is nested more than {MAX_NESTING} levels deep"))
+        .at(span, "")
+        .note("each operator in a chain and each `else if` counts as a level")
+        .help("split it up with variables or procedures, or pass a large term with `--input`")
+}
+
+/// "no arguments", "1 argument", "2 arguments".
+pub fn arguments(count: usize) -> String {
+    match count {
+        0 => "no arguments".into(),
+        1 => "1 argument".into(),
+        _ => format!("{count} arguments"),
+    }
+}
+
+/// Text from the program, cut to a length that suits a message.
+pub struct Brief<'a>(pub &'a str);
+
+impl fmt::Display for Brief<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.0.char_indices().nth(60) {
+            Some((cut, _)) => write!(f, "{}...", &self.0[..cut]),
+            None => f.write_str(self.0),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What the text of a name, number or string stands for.
+
+use bumpalo::Bump;
+use itgl_source::{Diagnostic, Span};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::ast::Form;
+use crate::report::Brief;
+
+/// A name in NFC, with ordinary digits for subscripts.
+pub fn name<'a>(text: &str, arena: &'a Bump) -> &'a str {
+    if text.is_ascii() {
+        return arena.alloc_str(text);
+    }
+    let digit = |c| match c {
+        '₀'..='₉' => char::from(b'0' + (c as u32 - '₀' as u32) as u8),
+        _ => c,
+    };
+    arena.alloc_str(&text.nfc().map(digit).collect::<String>())
+}
+
+/// The text between backquotes, in NFC.
+pub fn quoted<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Diagnostic> {
+    match text[1..].strip_suffix('`') {
+        Some(inside) => Ok(arena.alloc_str(&inside.nfc().collect::<String>())),
+        None => Err(Diagnostic::error("this backquote is never closed")
+            .at(span, "")
+            .help("end the symbol with another backquote on the same line")),
+    }
+}
+
+/// Whether a bare name is a variable when nothing else says what it is: `^[i-zA-Z]s?(_?[0-9]+)?'*$`.
+pub fn has_variable_shape(name: &str) -> bool {
+    let Some(rest) = name.trim_end_matches('\'').strip_prefix(|c| matches!(c, 'i'..='z' | 'A'..='Z')) else {
+        return false;
+    };
+    let rest = rest.strip_prefix('s').unwrap_or(rest);
+    rest != "_" && rest.strip_prefix('_').unwrap_or(rest).bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// An integer or a float.
+pub fn number<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<Form<'a>, Diagnostic> {
+    let plain = text.replace('_', "");
+    let (digits, radix) = plain.strip_prefix("0x").map_or((plain.as_str(), 10), |digits| (digits, 16));
+    if !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix)) {
+        return Ok(Form::Integer(arena.alloc_str(digits), radix));
+    }
+    plain.parse().map(|x: f64| Form::Float(x.to_bits())).map_err(|_| {
+        Diagnostic::error(format!("`{}` is not a number", Brief(text)))
+            .at(span, "")
+            .note("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
+            .help("a name cannot begin with a digit, and a product needs its `*`")
+    })
+}
+
+/// The contents of a string.
+pub fn string<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Diagnostic> {
+    let mut contents = String::new();
+    let mut rest = &text[1..];
+    while let Some(at) = rest.find(['"', '\\']) {
+        contents.push_str(&rest[..at]);
+        let Some(after) = rest[at..].strip_prefix('\\') else { return Ok(arena.alloc_str(&contents)) };
+        let Some(first) = after.chars().next() else { break };
+        let Some((c, tail)) = escape(first, &after[first.len_utf8()..]) else {
+            let start = span.end - after.len() as u32 - 1;
+            return Err(bad_escape(first, Span { start, end: start + 1 + first.len_utf8() as u32 }));
+        };
+        contents.push(c);
+        rest = tail;
+    }
+    let unclosed = Diagnostic::error("this string is never closed").at(span, "");
+    Err(unclosed.help(if text.contains(['”', '“']) {
+        "end it with a straight quote `\"`, not a curly one"
+    } else {
+        "end it with `\"` on the same line; a line break inside a string is written `\\n`"
+    }))
+}
+
+/// The character that a backslash and `first` begin, and the text after the escape.
+fn escape(first: char, rest: &str) -> Option<(char, &str)> {
+    match first {
+        'n' => Some(('\n', rest)),
+        't' => Some(('\t', rest)),
+        '"' | '\\' => Some((first, rest)),
+        'u' => {
+            let (digits, rest) = rest.strip_prefix('{')?.split_once('}')?;
+            let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
+            Some((char::from_u32(code)?, rest))
+        }
+        _ => None,
+    }
+}
+
+fn bad_escape(first: char, span: Span) -> Diagnostic {
+    if first == 'u' {
+        return Diagnostic::error("this escape names no character")
+            .at(span, "")
+            .help("write a Unicode code point in hexadecimal between braces, like `\\u{3bb}`");
+    }
+    Diagnostic::error(format!("`\\{first}` is not an escape"))
+        .at(span, "")
+        .help("the escapes are `\\n`, `\\t`, `\\\"`, `\\u{…}`, and `\\\\` for a backslash itself")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn variable_shape() {
+        for name in ["x", "n1", "xs", "A", "y'", "s", "ss", "xs_12''", "i"] {
+            assert!(has_variable_shape(name), "{name}");
+        }
+        for name in ["a", "h", "nil", "x_", "xss", "x1s", "λ", "_x", "NIL", ""] {
+            assert!(!has_variable_shape(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn names_are_normalised() {
+        assert_eq!(name("gro\u{308}ße₁₀'", &Bump::new()), "größe10'");
+    }
+}

@@ -1,0 +1,240 @@
+//! Text into tokens.
+//!
+//! Lexing never fails. Text that is no token becomes [`Token::Stray`], and a malformed number or
+//! string is still one token, so the parser reports each fault once, when it gets there.
+
+use itgl_source::Span;
+use logos::{Lexer, Logos};
+use unicode_normalization::char::is_combining_mark;
+
+/// The kinds of token. Tokens of any length are found by their first character and finished by hand.
+#[derive(Logos, Clone, Copy, PartialEq, Eq, Debug)]
+#[rustfmt::skip]
+pub enum Token {
+    #[regex(r"\s", |lexer| skip_while(lexer, char::is_whitespace))] Space,
+    #[regex("#|//", |lexer| skip_while(lexer, |c| c != '\n' && c != '\r'))] Comment,
+
+    #[regex(r"[\p{L}_]", word)] Name,
+    #[token("`", quoted)] Quoted,
+    #[regex("[0-9]", number)] Number,
+    #[token("\"", string)] String,
+    Dotted, Wildcard,
+
+    #[regex("←|<-|:=")] Assign,
+    #[regex("→|->")] Arrow,
+    #[regex("==?")] Equal,
+    #[regex("≠|!=|<>")] NotEqual,
+    #[token("<")] Less,
+    #[regex("≤|<=")] LessEqual,
+    #[token(">")] Greater,
+    #[regex("≥|>=")] GreaterEqual,
+    #[token("+")] Plus,
+    #[regex("-|−")] Minus,
+    #[regex(r"\*|×|·")] Times,
+    #[token("/")] Slash,
+    #[token("%")] Mod,
+    #[token("^")] Caret,
+    #[regex("∧|&&")] And,
+    #[regex(r"∨|\|\|")] Or,
+    #[token("¬")] Not,
+    #[regex(r"\.\.\.|…|⋯")] Ellipsis,
+    #[token("⊥u")] Undefined,
+    #[regex("⊥e(rr)?")] Error,
+    #[token("⊥n")] Nontermination,
+    #[token("∞")] Inf,
+
+    #[token("(")] OpenParen,
+    #[token(")")] CloseParen,
+    #[token("[")] OpenBracket,
+    #[token("]")] CloseBracket,
+    #[token("{")] OpenBrace,
+    #[token("}")] CloseBrace,
+    #[token("⟨")] OpenAngle,
+    #[token("⟩")] CloseAngle,
+    #[token("⌊")] OpenFloor,
+    #[token("⌋")] CloseFloor,
+    #[token("⌈")] OpenCeil,
+    #[token("⌉")] CloseCeil,
+    #[token(",")] Comma,
+    #[token(";")] Semicolon,
+    #[token(";;")] EndOfItem,
+    #[token(".")] Dot,
+    #[token("?")] Question,
+    #[token("@")] At,
+
+    Procedure, Rewrite, Compiled, Constructor, Cache, Import, Extern, Where, When,
+    If, Then, Else, While, Do, Until, For, Return, Break, True, False, Nan,
+
+    /// Text that is no token. The pattern lists other languages' operators, to keep each in one piece.
+    #[regex(r"[-+*/]=|\+\+|\*\*|/\*|=>|=<|===|!==|<<|>>|\.\.")] Stray,
+    /// The end of the text.
+    End,
+}
+
+impl Token {
+    /// The token for a reserved word.
+    pub fn keyword(word: &str) -> Option<Token> {
+        Some(match word {
+            "procedure" => Token::Procedure,
+            "rewrite" => Token::Rewrite,
+            "compiled" => Token::Compiled,
+            "constructor" => Token::Constructor,
+            "cache" => Token::Cache,
+            "import" => Token::Import,
+            "extern" => Token::Extern,
+            "where" => Token::Where,
+            "when" => Token::When,
+            "if" => Token::If,
+            "then" => Token::Then,
+            "else" => Token::Else,
+            "while" => Token::While,
+            "do" => Token::Do,
+            "until" => Token::Until,
+            "for" => Token::For,
+            "return" => Token::Return,
+            "break" => Token::Break,
+            "and" => Token::And,
+            "or" => Token::Or,
+            "not" => Token::Not,
+            "mod" => Token::Mod,
+            "true" => Token::True,
+            "false" => Token::False,
+            "undefined" => Token::Undefined,
+            "error" => Token::Error,
+            "nontermination" => Token::Nontermination,
+            "inf" => Token::Inf,
+            "nan" => Token::Nan,
+            _ => return None,
+        })
+    }
+
+    /// Whether this is a keyword that can only begin an item.
+    pub fn begins_item(self) -> bool {
+        use Token::*;
+        matches!(self, Procedure | Rewrite | Compiled | Constructor | Cache | Import)
+    }
+
+    /// Whether this closes a bracket of any kind.
+    pub fn closes(self) -> bool {
+        use Token::*;
+        matches!(self, CloseParen | CloseBracket | CloseBrace | CloseAngle | CloseFloor | CloseCeil)
+    }
+
+    /// For an opening bracket, the token that closes it and its text.
+    pub fn closer(self) -> Option<(Token, char)> {
+        Some(match self {
+            Token::OpenParen => (Token::CloseParen, ')'),
+            Token::OpenBracket => (Token::CloseBracket, ']'),
+            Token::OpenBrace => (Token::CloseBrace, '}'),
+            Token::OpenAngle => (Token::CloseAngle, '⟩'),
+            Token::OpenFloor => (Token::CloseFloor, '⌋'),
+            Token::OpenCeil => (Token::CloseCeil, '⌉'),
+            _ => return None,
+        })
+    }
+}
+
+/// The tokens of a text that starts at offset `start`, and its comments. The last token is
+/// [`Token::End`], placed just after the one before it.
+pub fn tokenize(text: &str, start: u32) -> (Vec<(Token, Span)>, Vec<Span>) {
+    let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+    for (token, range) in Token::lexer(text).spanned() {
+        let span = Span { start: start + range.start as u32, end: start + range.end as u32 };
+        match token.unwrap_or(Token::Stray) {
+            Token::Space => {}
+            Token::Comment => comments.push(span),
+            token => tokens.push((token, span)),
+        }
+    }
+    let end = tokens.last().map_or(start, |(_, span)| span.end);
+    tokens.push((Token::End, Span { start: end, end }));
+    (tokens, comments)
+}
+
+fn skip_while(lexer: &mut Lexer<Token>, mut wanted: impl FnMut(char) -> bool) {
+    let rest = lexer.remainder();
+    lexer.bump(rest.find(|c| !wanted(c)).unwrap_or(rest.len()));
+}
+
+/// Takes the next character if it is one of `these` and the one after it passes the test.
+fn skip_before(lexer: &mut Lexer<Token>, these: &[char], next: impl FnMut(char) -> bool) -> bool {
+    let found = lexer.remainder().strip_prefix(these).is_some_and(|rest| rest.starts_with(next));
+    lexer.bump(usize::from(found));
+    found
+}
+
+fn continues_name(c: char) -> bool {
+    c.is_alphabetic() || matches!(c, '0'..='9' | '₀'..='₉' | '_') || !c.is_ascii() && is_combining_mark(c)
+}
+
+fn word(lexer: &mut Lexer<Token>) -> Token {
+    let mut token = Token::Name;
+    skip_while(lexer, continues_name);
+    while skip_before(lexer, &['.'], char::is_alphabetic) {
+        token = Token::Dotted;
+        skip_while(lexer, continues_name);
+    }
+    skip_while(lexer, |c| c == '\'');
+    match lexer.slice() {
+        "_" => Token::Wildcard,
+        word => Token::keyword(word).unwrap_or(token),
+    }
+}
+
+/// Takes any letters too, so that `2x` is one bad number rather than two good tokens.
+fn number(lexer: &mut Lexer<Token>) {
+    skip_while(lexer, continues_name);
+    if lexer.slice().starts_with("0x") {
+        return;
+    }
+    if skip_before(lexer, &['.'], |c| c.is_ascii_digit()) {
+        skip_while(lexer, continues_name);
+    }
+    if lexer.slice().ends_with(['e', 'E']) && skip_before(lexer, &['+', '-'], |c| c.is_ascii_digit()) {
+        skip_while(lexer, continues_name);
+    }
+}
+
+fn quoted(lexer: &mut Lexer<Token>) {
+    skip_while(lexer, |c| !matches!(c, '`' | '\n' | '\r'));
+    lexer.bump(usize::from(lexer.remainder().starts_with('`')));
+}
+
+fn string(lexer: &mut Lexer<Token>) {
+    let mut escaped = false;
+    skip_while(lexer, |c| {
+        let inside = !matches!(c, '\n' | '\r') && (escaped || c != '"');
+        escaped = !escaped && c == '\\';
+        inside
+    });
+    lexer.bump(usize::from(lexer.remainder().starts_with('"')));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Token::*;
+    use super::*;
+
+    fn kinds(text: &str) -> Vec<Token> {
+        tokenize(text, 1).0.into_iter().map(|(token, _)| token).take_while(|&token| token != End).collect()
+    }
+
+    #[test]
+    fn dots_belong_to_numbers_library_names_and_ellipses() {
+        assert_eq!(kinds("1.5e-3 0xE-1"), [Number, Number, Minus, Number]);
+        assert_eq!(kinds("0...0 x...x"), [Number, Ellipsis, Number, Name, Ellipsis, Name]);
+        assert_eq!(kinds("bit.and x."), [Dotted, Name, Dot]);
+    }
+
+    #[test]
+    fn keywords_are_whole_words() {
+        assert_eq!(kinds("if iffy if' _ _x `if`"), [If, Name, Name, Wildcard, Name, Quoted]);
+    }
+
+    #[test]
+    fn comments_are_kept_aside() {
+        let (tokens, comments) = tokenize("#!itgl\r\n\"#\\\"\"\u{a0}// b", 1);
+        assert_eq!(tokens[0], (String, Span { start: 9, end: 14 }));
+        assert_eq!(comments, [Span { start: 1, end: 7 }, Span { start: 16, end: 20 }]);
+    }
+}

@@ -1,0 +1,4 @@
+//! Tests of the front end through its public interface.
+
+mod cases;
+mod support;
