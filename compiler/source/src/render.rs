@@ -126,7 +126,7 @@ mod tests {
             .note("a fact")
             .help("what to do");
         let sources = sources("one\r\ntwo four\r\n");
-        assert_snapshot!(sources.render(&diagnostic, false), @"");
+        assert_snapshot!(sources.render(&diagnostic, false));
         assert!(sources.render(&diagnostic, true).contains('\u{1b}'));
     }
 
@@ -139,13 +139,13 @@ mod tests {
     #[test]
     fn a_long_line_shows_a_window_and_the_true_column() {
         let sources = sources(&format!("{0}here{0}", "λ, ".repeat(400_000)));
-        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(1_600_000, 4), ""), false), @"");
+        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(1_600_000, 4), ""), false));
     }
 
     #[test]
     fn a_span_of_many_lines_shows_the_first() {
         let sources = sources(&"a line\n".repeat(100_000));
-        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(9, 600_000), "all"), false), @"");
+        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(9, 600_000), "all"), false));
     }
 
     #[test]

@@ -123,6 +123,6 @@ mod tests {
         sources.add("a", String::new()).unwrap();
         sources.files[0].start = u32::MAX - 4;
         let refusal = sources.add("b", "four".into()).unwrap_err();
-        insta::assert_snapshot!(sources.render(&refusal, false), @"");
+        insta::assert_snapshot!(sources.render(&refusal, false));
     }
 }

@@ -1,10 +1,13 @@
 //! "Did you mean".
 
+/// Longer words get no suggestion, since a comparison takes quadratic time.
+const LONGEST: usize = 100;
+
 /// The candidate nearest to `word`, if one is near enough to be what was meant: letter case aside,
 /// within one slip for every three characters. The first wins a tie.
 pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let length = word.chars().count();
+    let length = Some(word.chars().count()).filter(|&length| length <= LONGEST)?;
     let most = (length / 3).max(1);
     candidates
         .into_iter()

@@ -7,7 +7,7 @@ mod usefulness;
 use itgl_runtime::Prim;
 use itgl_source::Diagnostic;
 
-use crate::ast::{Direction, Expr, Form};
+use crate::ast::{Direction, Expr, Form, Name};
 
 pub use census::Census;
 pub use usefulness::useless_rules;
@@ -30,4 +30,12 @@ pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
             .at(step.span, label)
             .help("count down with `downto` and a positive step: `for i = n step 2 downto 1`"),
     )
+}
+
+/// The warning for `name[i] ← t` where nothing makes `name` a variable.
+#[inline(never)]
+pub fn replacement_in_constant(name: &Name) -> Diagnostic {
+    Diagnostic::warning(format!("`{name}` is a constant, so it has no child to replace"))
+        .at(name.span, "")
+        .help(format!("assign it a node first: `{name} <- array[n](0 ...)`; for an input, write `?{name}`"))
 }

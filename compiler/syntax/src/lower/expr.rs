@@ -133,7 +133,8 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn expand(&mut self, name: &Name<'a>, element: Expr, span: Span) -> Kind {
-        let Some(arity) = self.known_arity(*name) else {
+        let known = self.known_arity(*name).filter(|&arity| arity > 0 || self.is_nullary(name.text));
+        let Some(arity) = known else {
             if name.style == Style::Dotted {
                 return self.apply(name, vec![element]);
             }

@@ -79,7 +79,8 @@ impl<'a> Lowerer<'a, '_> {
         {
             let message = format!("`{name}` is matched twice, but a left side must be linear");
             let help = format!(
-                "name one `{name}'` and add `when {name} = {name}'`; for a constant, declare `constructor {name};;`"
+                "name one `{name}'` and add `when {name} = {name}'`; \
+                 for a constant, declare `constructor {name};;`"
             );
             self.repeated(message, name, first, &help);
         }

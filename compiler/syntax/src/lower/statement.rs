@@ -146,7 +146,11 @@ impl<'a> Lowerer<'a, '_> {
     #[inline(never)]
     fn assign(&mut self, target: &ast::Expr<'a>, value: Expr) -> Kind {
         let [node, index] = target.parts else { return Kind::Assign(self.assigned(target), Box::new(value)) };
-        Kind::Store(Box::new([self.expr(node), self.expr(index), value]))
+        let operands = Box::new([self.expr(node), self.expr(index), value]);
+        if let (Form::Name(name), Kind::Literal(_)) = (&node.form, &operands[0].kind) {
+            self.diagnostics.push(lint::replacement_in_constant(name));
+        }
+        Kind::Store(operands)
     }
 
     #[inline(never)]

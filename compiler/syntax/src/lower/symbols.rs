@@ -47,7 +47,7 @@ fn library(name: Name) -> Option<Prim> {
 /// The name and the patterns of a left side, if it has the form of a call.
 pub fn head<'a>(rule: &Rule<'a>) -> Option<(Name<'a>, &'a [Expr<'a>])> {
     match rule.left.bare().form {
-        Form::Apply(name) | Form::Name(name) if name.style != Style::Marked => {
+        Form::Apply(name) | Form::Name(name) if matches!(name.style, Style::Plain | Style::Quoted) => {
             Some((name, rule.left.bare().parts))
         }
         _ => None,
@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a, '_> {
     fn note_application(&mut self, expr: &Expr<'a>) {
         let (name, count) = match expr.form {
             Form::Apply(name) if name.style != Style::Dotted => (name, expr.parts.len()),
-            Form::Fill(name) if name.style != Style::Dotted => match library(name) {
+            Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => match library(name) {
                 Some(prim) if !self.table.contains_key(name.text) => (name, prim.arity()),
                 _ => return,
             },
@@ -276,6 +276,6 @@ mod tests {
 
     #[test]
     fn a_full_table_is_explained() {
-        insta::assert_snapshot!(Sources::default().render(&table_is_full(Span::NONE), false), @"");
+        insta::assert_snapshot!(Sources::default().render(&table_is_full(Span::NONE), false));
     }
 }

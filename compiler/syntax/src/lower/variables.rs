@@ -12,6 +12,9 @@ use super::Lowerer;
 use crate::ast::{Expr, Form, Name, Style};
 use crate::spelling::has_variable_shape;
 
+/// The most variables among which a misspelt one is sought.
+const MOST_CANDIDATES: usize = 50;
+
 /// The kinds of unit.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -71,6 +74,22 @@ struct Usage<'a> {
     is_read_first: bool,
     is_assigned: bool,
     is_marked: bool,
+}
+
+impl Usage<'_> {
+    /// What to do about a variable without a value. Only its shape may have made it a variable.
+    fn advice(&self, remedy: &str) -> String {
+        if self.is_marked {
+            return remedy.into();
+        }
+        format!("{remedy}; for a constant, declare `constructor {};;`", self.first)
+    }
+
+    fn never_assigned(&self, remedy: &str) -> Diagnostic {
+        Diagnostic::warning(format!("the variable `{}` is never assigned", self.first))
+            .at(self.first.span, "so this is `undefined`")
+            .help(self.advice(remedy))
+    }
 }
 
 /// The bare names of a unit, in the order of their first mentions.
@@ -137,14 +156,7 @@ impl<'a> Lowerer<'a, '_> {
         'a: 'e,
     {
         for usage in self.declare(self.survey(code)) {
-            let name = usage.first;
-            self.report(
-                Diagnostic::warning(format!("the variable `{name}` is never assigned"))
-                    .at(name.span, "so this is `undefined`")
-                    .help(format!(
-                        "assign it or make it a parameter; for a constant, declare `constructor {name};;`"
-                    )),
-            );
+            self.report(usage.never_assigned("assign it or make it a parameter"));
         }
     }
 
@@ -153,15 +165,10 @@ impl<'a> Lowerer<'a, '_> {
         let mut usages = self.survey([term]);
         usages.sort_by_key(|usage| !usage.is_read_first);
         let count = usages.partition_point(|usage| usage.is_read_first);
-        for Usage { first: name, .. } in self.declare(usages) {
+        for usage in self.declare(usages) {
+            let name = usage.first;
             if !self.inputs.iter().any(|input| input == name.text) {
-                self.report(
-                    Diagnostic::warning(format!("the variable `{name}` is never assigned"))
-                        .at(name.span, "so this is `undefined`")
-                        .help(format!(
-                            "give it a value with `--input {name}=TERM`; for a constant, declare `constructor {name};;`"
-                        )),
-                );
+                self.report(usage.never_assigned(&format!("give it a value with `--input {name}=TERM`")));
             }
         }
         count
@@ -173,11 +180,12 @@ impl<'a> Lowerer<'a, '_> {
         let left_end = patterns.last().map_or(0, |last| last.span.end);
         let matched = usages.iter().map(|usage| usage.first).take_while(|name| name.span.end <= left_end);
         let matched: Vec<&str> = matched.map(|name| name.text).take(MOST_CANDIDATES).collect();
-        for Usage { first: name, .. } in self.declare(usages) {
+        for usage in self.declare(usages) {
+            let name = usage.first;
             if name.span.end > left_end && self.is_whole {
                 let help = match closest(name.text, matched.iter().copied()) {
                     Some(near) => format!("did you mean `{near}`?"),
-                    None => format!("match it on the left; for a constant, declare `constructor {name};;`"),
+                    None => usage.advice("match it on the left"),
                 };
                 let message = format!("the variable `{name}` has no value in this rule");
                 self.report(
@@ -209,6 +217,3 @@ impl<'a> Lowerer<'a, '_> {
         usages
     }
 }
-
-/// The most variables among which a misspelt one is sought.
-const MOST_CANDIDATES: usize = 50;

@@ -53,7 +53,9 @@ impl Parser<'_, '_> {
             Token::Else => "this `else` belongs to no `if`",
             Token::Not => "`not` binds loosely: put it and its operand in parentheses",
             Token::Less => "a tuple is written `(a, b)` or `⟨a, b⟩`",
-            Token::Dot if self.peek_second() == Token::Number => "write a digit before the point: `0.5`",
+            Token::Dot if matches!(self.tokens[self.next + 1], (Token::Number, at) if at.start == self.span().end) => {
+                "write a digit before the point: `0.5`"
+            }
             Token::Dot => "a `.` ends the program, so nothing may follow it",
             Token::Semicolon | Token::EndOfItem if self.next == self.opening => "remove it",
             token if token.begins_item() && !self.begins_item_at(self.next) => return self.keyword_as_name(),

@@ -1,6 +1,6 @@
 //! What to say about things typed from habit or pasted from a document.
 
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Diagnostic, Span, closest};
 
 use crate::token::Token;
 
@@ -60,6 +60,10 @@ fn is_invisible(c: char) -> bool {
         || matches!(c, '\u{2060}'..='\u{2069}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}')
 }
 
+/// The keywords that are long enough for a misspelling to be told from an ordinary name.
+const LONG_KEYWORDS: [&str; 9] =
+    ["procedure", "rewrite", "compiled", "constructor", "import", "return", "while", "until", "downto"];
+
 /// The refusal of a name that stands where another language would have a keyword, if it is one.
 pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
     let lower = word.to_ascii_lowercase();
@@ -81,7 +85,10 @@ pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
         "include" | "require" => "write `import \"file.itgl\"`".into(),
         "div" => "write `/`, which rounds down on integers".into(),
         "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits".into(),
-        _ => return None,
+        _ => format!(
+            "did you mean `{}`?",
+            closest(word, LONG_KEYWORDS).filter(|&near| word.len() > 4 && near != word)?
+        ),
     };
     Some(Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "").help(help))
 }

@@ -21,7 +21,7 @@ impl<'a> Parser<'a, '_> {
             self.opening = begin;
             let kind = self.item().and_then(|kind| self.end_of_item().map(|()| kind));
             let kind = kind.unwrap_or_else(|_| self.recover(begin));
-            items.push(Item { kind, span: first.to(self.last().1) });
+            items.push(Item { kind, span: first.to(first.max(self.last().1)) });
             self.eat(Token::EndOfItem);
         }
         items

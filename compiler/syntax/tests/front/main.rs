@@ -1,4 +1,11 @@
 //! Tests of the front end through its public interface.
 
 mod cases;
+mod loading;
+mod lowering;
+mod outline;
+mod refusals;
+mod robustness;
 mod support;
+mod syntax_errors;
+mod warnings;

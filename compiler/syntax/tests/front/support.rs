@@ -6,6 +6,14 @@ use itgl_program::Program;
 use itgl_source::{Files, MemoryFiles, Sources};
 use itgl_syntax::{Request, check};
 
+/// Compares text with the test's snapshot, which already shows the programs that it came from.
+macro_rules! snapshot {
+    ($text:expr) => {
+        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
+    };
+}
+pub(crate) use snapshot;
+
 /// What the front end made of a program.
 pub struct Outcome {
     pub program: Option<Program>,
@@ -33,4 +41,29 @@ pub fn run(
 /// Checks a text that imports nothing.
 pub fn run_text(text: &str) -> Outcome {
     run(Path::new("main.itgl"), text, None, &[], &mut MemoryFiles::default())
+}
+
+fn transcript(texts: &[&str], show: impl Fn(Outcome) -> Option<String>) -> String {
+    let entry = |text: &&str| {
+        let outcome = run_text(text);
+        let messages = outcome.messages.clone();
+        let shown = show(outcome).unwrap_or_else(|| panic!("the wrong outcome for {text}\n{messages}"));
+        format!("----- {}\n{shown}\n\n", text.replace('\n', "⏎").replace('\0', "␀"))
+    };
+    texts.iter().map(entry).collect()
+}
+
+/// Each text with its errors. Each must be refused.
+pub fn errors(texts: &[&str]) -> String {
+    transcript(texts, |outcome| outcome.program.is_none().then_some(outcome.messages))
+}
+
+/// Each text with its warnings. Each must be accepted, and have some.
+pub fn warnings(texts: &[&str]) -> String {
+    transcript(texts, |outcome| outcome.program.and(Some(outcome.messages)).filter(|it| !it.is_empty()))
+}
+
+/// Each text with what it lowers to. Each must be accepted.
+pub fn lowered(texts: &[&str]) -> String {
+    transcript(texts, |outcome| outcome.program.as_ref().map(crate::outline::outline))
 }

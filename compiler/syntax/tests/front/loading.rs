@@ -1,0 +1,79 @@
+//! Imports, `-e`, inputs and cache policies.
+
+use std::path::Path;
+
+use bumpalo::Bump;
+use itgl_runtime::{Listed, Policy};
+use itgl_source::{MemoryFiles, Span};
+use itgl_syntax::{parse, parse_policy};
+
+use crate::outline::outline;
+use crate::support::{Outcome, run, snapshot};
+
+fn run_with(text: &str, entry: Option<&str>, others: &[(&str, &[u8])]) -> Outcome {
+    let mut files = MemoryFiles::default();
+    others.iter().for_each(|&(path, contents)| files.insert(path, contents));
+    run(Path::new("app/main.itgl"), text, entry, &["n".into()], &mut files)
+}
+
+#[test]
+fn each_file_is_read_once_and_only_the_main_one_runs() {
+    let others: [(&str, &[u8]); 2] = [
+        ("app/lib/a.itgl", b"import \"b.itgl\";; import \"../main.itgl\";; procedure a {} b;; a(1, 2, x)"),
+        ("app/lib/b.itgl", b"import \"a.itgl\";; procedure b {} 1;; cache all"),
+    ];
+    let outcome = run_with("import \"lib/a.itgl\";; import \"./lib/b.itgl\";; a + n", None, &others);
+    assert_eq!(outcome.messages, "");
+    let program = outcome.program.unwrap();
+    assert_eq!(program.policy.listed, Listed::All);
+    snapshot!(outline(&program));
+}
+
+#[test]
+fn a_failed_import_is_the_only_error() {
+    let text = "import \"lost\";;\nimport \"latin.itgl\";;\nrewrite f {f(z, z) → g(y ... y)}";
+    snapshot!(run_with(text, None, &[("app/latin.itgl", b"\n# gr\xF6\xDFe")]).messages);
+}
+
+#[test]
+fn a_message_can_span_two_files() {
+    let outcome = run_with("import \"a.itgl\";; f(1, 2)", None, &[("app/a.itgl", b"procedure f(x) {} x")]);
+    snapshot!(outcome.messages);
+}
+
+#[test]
+fn a_given_term_replaces_the_entry_terms() {
+    let outcome = run_with("f(red, x);; rewrite f {f(red) → 1}", Some("f(n);; 2"), &[]);
+    assert_eq!(outcome.messages, "");
+    snapshot!(outline(&outcome.program.unwrap()));
+}
+
+#[test]
+fn a_given_term_must_be_one() {
+    snapshot!(["", "f(", "cache all"].map(|entry| run_with("", Some(entry), &[]).messages).join("\n"));
+}
+
+#[test]
+fn policies() {
+    let names = |names: &[&str]| Listed::Names(names.iter().map(|&name| name.into()).collect());
+    assert_eq!(parse_policy("none"), Ok(Policy::default()));
+    assert_eq!(
+        parse_policy("all depth 2 arity 4"),
+        Ok(Policy { listed: Listed::All, depth: Some(2), arity: Some(4) })
+    );
+    assert_eq!(
+        parse_policy("`all`,depth arity 1"),
+        Ok(Policy { listed: names(&["all", "depth"]), depth: None, arity: Some(1) })
+    );
+    let bad = ["", "cons s", "cons/2", "none depth 1", "all, f", "all depth", "all depth 1.5", "all;;"];
+    snapshot!(bad.map(|text| parse_policy(text).unwrap_err()).join("\n"));
+}
+
+#[test]
+fn the_tree_keeps_the_places_of_items_and_comments() {
+    let arena = Bump::new();
+    let file = parse("f(1) # one\n;; cache g", 1, &arena, &mut Vec::new());
+    let spans: Vec<_> = file.items.iter().map(|item| item.span).collect();
+    assert_eq!(spans, [Span { start: 1, end: 5 }, Span { start: 15, end: 22 }]);
+    assert_eq!(file.comments, [Span { start: 6, end: 11 }]);
+}
