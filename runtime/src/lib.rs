@@ -1,18 +1,42 @@
 //! What running ITGL code stands on: values, the heap and its collector, the cache table, the
 //! library, and the reading and printing of terms. It knows no compiler.
 
+mod build;
+pub mod cache;
+mod collect;
 mod data;
+mod heap;
+pub mod library;
+mod load;
+mod machine;
+mod mapping;
+mod marks;
+pub mod native;
+mod output;
 mod policy;
 mod prim;
+mod roots;
+mod settings;
+mod stop;
 mod symbol;
+pub mod text;
 mod value;
+mod watchdog;
 
 pub use dashu_int::IBig;
 pub use data::{Data, Datum, Ground};
+pub use heap::Statistics;
+pub use machine::Machine;
+pub use marks::Marks;
+pub use output::Output;
 pub use policy::{Listed, Policy};
 pub use prim::{Notation, Prim};
+pub use roots::Roots;
+pub use settings::{Settings, parse_size, show_size};
+pub use stop::{CallSite, Cause, Fault, Halt, Stop};
 pub use symbol::{Shape, Symbol, Symbols};
 pub use value::{Value, View, header, layout};
+pub use watchdog::Watchdog;
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

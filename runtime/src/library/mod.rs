@@ -59,6 +59,27 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
     }
 }
 
+/// The commonest cases of [`apply`] on two operands, for the interpreter to have in line.
+#[inline(always)]
+pub fn quickly(prim: Prim, a: Value, b: Value) -> Option<Value> {
+    let m = a.as_int()?;
+    if prim == Prim::Arg {
+        return b.children().get((m - 1) as usize).copied();
+    }
+    let n = b.as_int()?;
+    Some(Value::boolean(match prim {
+        Prim::Add => return Value::try_int(m + n),
+        Prim::Subtract => return Value::try_int(m - n),
+        Prim::Less => m < n,
+        Prim::LessEqual => m <= n,
+        Prim::Greater => m > n,
+        Prim::GreaterEqual => m >= n,
+        Prim::Equal => m == n,
+        Prim::NotEqual => m != n,
+        _ => return None,
+    }))
+}
+
 fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Option<Value>, Halt> {
     use Prim::*;
     let a = args[0];

@@ -1,0 +1,94 @@
+//! When to collect, and where the roots are. The algorithms are in `heap`.
+
+use std::time::Instant;
+
+use crate::heap::{LARGE_BYTES, Major, Minor};
+use crate::{Halt, Machine, Value};
+
+impl Machine {
+    /// Room for a header and this many more words, which the caller must fill before it allocates
+    /// again. May collect.
+    #[inline]
+    pub(crate) fn allocate(&mut self, words: usize) -> Result<*mut u64, Halt> {
+        let prefix = self.heap.prefix;
+        let bytes = (prefix + 1 + words) * 8;
+        let start = match self.heap.bump(bytes) {
+            Some(start) => start,
+            None if bytes >= LARGE_BYTES => self.allocate_large(bytes)?,
+            None => self.allocate_young(bytes)?,
+        };
+        if prefix != 0 {
+            // SAFETY: the prefix is the first two of the words just reserved.
+            unsafe { start.cast::<[u64; 2]>().write([0; 2]) };
+        }
+        Ok(start.wrapping_add(prefix))
+    }
+
+    /// Empties the nursery and takes bytes from it.
+    #[cold]
+    pub(crate) fn allocate_young(&mut self, bytes: usize) -> Result<*mut u64, Halt> {
+        self.collect(0)?;
+        Ok(self.heap.take_young(bytes))
+    }
+
+    #[cold]
+    fn allocate_large(&mut self, bytes: usize) -> Result<*mut u64, Halt> {
+        self.afford(bytes)?;
+        if self.heap.wants_major(bytes + self.cache.bytes()) {
+            self.collect(bytes)?;
+        }
+        Ok(self.heap.take_old(bytes))
+    }
+
+    /// Accounts for memory that a new box holds outside the heap. May collect.
+    pub(crate) fn charge(&mut self, bytes: usize) -> Result<(), Halt> {
+        if self.heap.boxes_fill_nursery(bytes) { self.collect(bytes) } else { Ok(()) }
+    }
+
+    /// Empties the nursery, and compacts the old space if it has grown enough. Halts unless `wanted`
+    /// more bytes then fit the limit.
+    fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
+        let started = Instant::now();
+        self.minor();
+        let mut fits = true;
+        if self.heap.wants_major(wanted + self.cache.bytes()) {
+            self.major();
+            fits = self.heap.plan(wanted + self.cache.bytes());
+        }
+        if self.heap.collect_always {
+            self.verify();
+        }
+        self.heap.counts.collecting += started.elapsed();
+        if fits { self.poll() } else { Err(self.out_of_memory()) }
+    }
+
+    fn minor(&mut self) {
+        let mut minor = Minor::begin(&mut self.heap, self.cache.bytes());
+        let statics = if std::mem::take(&mut self.statics_young) { &mut self.statics[..] } else { &mut [] };
+        self.roots.changed().iter_mut().chain(statics).for_each(|root| minor.evacuate(root));
+        self.link.each_changed_root(|root| minor.evacuate(root));
+        minor.trace();
+        self.cache.after_minor(&minor);
+        minor.finish();
+    }
+
+    fn major(&mut self) {
+        let mut major = Major::begin(&self.heap);
+        self.each_root(|root| major.mark(*root));
+        major.plan();
+        self.each_root(|root| *root = major.forward(*root));
+        self.cache.after_major(&major);
+        major.finish(&mut self.heap);
+    }
+
+    fn each_root(&mut self, mut visit: impl FnMut(&mut Value)) {
+        self.roots.all().iter_mut().chain(&mut self.statics).for_each(&mut visit);
+        self.link.each_root(visit);
+    }
+
+    fn verify(&mut self) {
+        if let Some(objects) = self.heap.verify() {
+            self.each_root(|root| objects.check(*root));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The minor collection: Cheney's copy from the nursery to the end of the old space.
+//!
+//! A copied node's header is overwritten with a pointer to the copy. The copies are themselves the
+//! queue of work, and as every word of the heap reads as a value, the scan ignores where they begin.
+
+use super::{CARD_SHIFT, Heap, YOUNG_SPAN};
+use crate::Value;
+use crate::value::words_after;
+
+/// One minor collection: evacuate the roots, [`trace`](Minor::trace), then [`finish`](Minor::finish).
+pub(crate) struct Minor<'a> {
+    heap: &'a mut Heap,
+    copier: Copier,
+}
+
+/// What the inner loop needs, apart from the heap so that it stays in registers.
+#[derive(Clone, Copy)]
+struct Copier {
+    young: u64,
+    prefix: usize,
+    free: *mut u64,
+}
+
+impl Copier {
+    #[inline(always)]
+    fn evacuate(&mut self, slot: &mut Value) {
+        // One test for both: the offset from the nursery's first pointer is small and a multiple of 8.
+        if slot.bits().wrapping_sub(self.young) & !(YOUNG_SPAN as u64 - 8) != 0 {
+            return;
+        }
+        // SAFETY: the value points to a header in the nursery, or to the pointer that replaced it.
+        // The old space has room for the whole nursery.
+        unsafe {
+            let from = slot.address();
+            let header = *from;
+            if header & 1 != 0 {
+                *slot = Value::from_bits(header);
+                return;
+            }
+            let (start, words) = (from.sub(self.prefix), self.prefix + 1 + words_after(header));
+            // Most nodes are small, and copying a few words too many is quicker than counting.
+            match words {
+                ..=4 => self.free.cast::<[u64; 4]>().write(start.cast::<[u64; 4]>().read()),
+                5..=8 => self.free.cast::<[u64; 8]>().write(start.cast::<[u64; 8]>().read()),
+                _ => self.free.copy_from_nonoverlapping(start, words),
+            }
+            *slot = Value::from_address(self.free.add(self.prefix));
+            *from = slot.bits();
+            self.free = self.free.add(words);
+        }
+    }
+}
+
+impl<'a> Minor<'a> {
+    /// `beside` is the memory in use outside the heap, for the statistics.
+    pub fn begin(heap: &'a mut Heap, beside: usize) -> Minor<'a> {
+        heap.counts = heap.statistics();
+        heap.counts.peak = heap.counts.peak.max(heap.old_bytes() + heap.next - heap.start + beside);
+        heap.counts.minor_collections += 1;
+        let young = Value::from_address(heap.start as *mut u64).bits();
+        Minor { copier: Copier { young, prefix: heap.prefix, free: heap.old_end as *mut u64 }, heap }
+    }
+
+    /// Copies what a root points to, if that is young, and updates the root.
+    #[inline]
+    pub fn evacuate(&mut self, root: &mut Value) {
+        self.copier.evacuate(root);
+    }
+
+    /// Copies all that the marked cards and the copies so far can reach.
+    pub fn trace(&mut self) {
+        let (heap, mut copier) = (&mut *self.heap, self.copier);
+        let list = heap.dirty.start() as *mut usize;
+        // SAFETY: the list holds slots of the old space, whose words up to `free` are all values.
+        unsafe {
+            for &slot in std::slice::from_raw_parts(list, heap.dirty_end.offset_from_unsigned(list)) {
+                *heap.card(slot) = 0;
+                let first = slot >> CARD_SHIFT << CARD_SHIFT;
+                for word in (first..heap.unscanned.min(first + (1 << CARD_SHIFT))).step_by(8) {
+                    copier.evacuate(&mut *(word as *mut Value));
+                }
+            }
+            let mut scan = heap.unscanned as *mut u64;
+            while scan < copier.free {
+                copier.evacuate(&mut *scan.cast());
+                scan = scan.add(1);
+            }
+        }
+        heap.dirty_end = list;
+        self.copier = copier;
+    }
+
+    /// After tracing: where a young node went, if it survived.
+    pub fn moved(&self, node: Value) -> Option<Value> {
+        forwarded(node)
+    }
+
+    /// The start of the heap.
+    pub fn heap_start(&self) -> usize {
+        self.heap.start
+    }
+
+    /// Frees the dead boxes and the nursery.
+    pub fn finish(self) {
+        let (heap, free) = (self.heap, self.copier.free as usize);
+        heap.boxes.sweep_young(forwarded);
+        if heap.collect_always {
+            // SAFETY: the nursery is dead. A stale pointer into it now finds an absurd header.
+            unsafe { (heap.start as *mut u8).write_bytes(0xfe, heap.next - heap.start) };
+        }
+        let survived = free - heap.old_end;
+        heap.counts.promoted += survived;
+        (heap.old_end, heap.unscanned) = (free, free);
+        heap.untouched = heap.untouched.max(free + size_of::<[u64; 8]>());
+        heap.adapt_nursery(survived);
+    }
+}
+
+fn forwarded(node: Value) -> Option<Value> {
+    node.header().map(Value::from_bits).filter(|header| header.is_pointer())
+}

@@ -1,0 +1,269 @@
+//! A generational, moving, precise heap.
+//!
+//! ```text
+//! [ nursery | unused ][ old space, packed from its start | unused                     ]
+//! ```
+//!
+//! Nodes are bump-allocated in the nursery. A [minor](minor) collection copies its survivors to the
+//! end of the old space, and a [major](major) one slides the old space together. Large nodes start
+//! in the old space, so they move only when garbage lies before them.
+//!
+//! A replacement that stores a young value marks the slot's *card*, 16 words of heap, and lists it
+//! if it was clean. The nursery's own cards are always marked, so they are never listed. Native code
+//! does the same as [`Heap::write`].
+//!
+//! The nursery starts at a size that fits a second-level cache. It grows while much of it survives,
+//! which gives medium-lived terms time to die, and shrinks again when little does.
+
+mod boxes;
+mod major;
+mod minor;
+mod verify;
+
+use std::io;
+use std::time::Duration;
+
+use boxes::Boxes;
+pub(crate) use boxes::Payload;
+pub(crate) use major::Major;
+pub(crate) use minor::Minor;
+
+use crate::Value;
+use crate::mapping::Mapping;
+
+/// The address space of the nursery.
+pub const YOUNG_SPAN: usize = 64 << 20;
+/// The bytes of a card, as a power of two.
+pub const CARD_SHIFT: u32 = 7;
+/// From this size on, a node that does not fit what is left of the nursery starts in the old space.
+pub const LARGE_BYTES: usize = 32 << 10;
+
+const LEAST_NURSERY: usize = 512 << 10;
+const FIRST_MAJOR: usize = 24 << 20;
+
+/// What a run has done with its memory.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Statistics {
+    /// Bytes allocated.
+    pub allocated: usize,
+    /// Bytes that survived the nursery.
+    pub promoted: usize,
+    /// The most bytes in use at once, garbage included.
+    pub peak: usize,
+    /// Collections of the nursery.
+    pub minor_collections: u64,
+    /// Collections of the whole heap.
+    pub major_collections: u64,
+    /// Time spent in both.
+    pub collecting: Duration,
+    /// Constructions that found their node in the cache table.
+    pub cache_hits: u64,
+    /// Constructions that entered a node in it.
+    pub cache_misses: u64,
+}
+
+#[repr(C)]
+pub(crate) struct Heap {
+    /// The nursery's first free byte.
+    pub next: usize,
+    /// Where allocation in the nursery must stop.
+    pub end: usize,
+    /// The start of the nursery, and of the heap.
+    pub start: usize,
+    /// The card of an address is at this plus the shifted address.
+    pub cards: usize,
+    /// The end of the list of slots whose cards were marked.
+    pub dirty_end: *mut usize,
+    /// The words before each header, which belong to the cache table.
+    pub prefix: usize,
+    pub limit: usize,
+    pub collect_always: bool,
+    pub counts: Statistics,
+    nursery: usize,
+    /// Minor collections in a row that found almost nothing alive.
+    quiet: u32,
+    old_end: usize,
+    /// Old words from here on were written without the barrier.
+    unscanned: usize,
+    /// The old space is still zero from here on.
+    untouched: usize,
+    next_major: usize,
+    boxes: Boxes,
+    space: Mapping,
+    dirty: Mapping,
+    _cards: Mapping,
+}
+
+impl Heap {
+    pub fn new(limit: usize, prefix: usize, collect_always: bool) -> io::Result<Heap> {
+        // The old space passes the limit by at most one nursery before a major collection notices.
+        let span = limit + 3 * YOUNG_SPAN;
+        let (space, cards) = (Mapping::new(span)?, Mapping::new(span >> CARD_SHIFT)?);
+        let dirty = Mapping::new((span >> CARD_SHIFT) * size_of::<usize>())?;
+        // A small program is quicker without a huge page to clear, so each space starts with small ones.
+        space.prefer_huge_pages(1, YOUNG_SPAN);
+        space.prefer_huge_pages(YOUNG_SPAN + 1, span);
+        let (start, old_start) = (space.start(), space.start() + YOUNG_SPAN);
+        let mut heap = Heap {
+            next: start,
+            end: start,
+            start,
+            cards: cards.start().wrapping_sub(start >> CARD_SHIFT),
+            dirty_end: dirty.start() as *mut usize,
+            prefix,
+            limit,
+            collect_always,
+            counts: Statistics::default(),
+            nursery: 0,
+            quiet: 0,
+            old_end: old_start,
+            unscanned: old_start,
+            untouched: old_start,
+            next_major: 0,
+            boxes: Boxes::default(),
+            space,
+            dirty,
+            _cards: cards,
+        };
+        heap.reset_nursery(LEAST_NURSERY);
+        heap.plan(0);
+        Ok(heap)
+    }
+
+    fn old_start(&self) -> usize {
+        self.start + YOUNG_SPAN
+    }
+
+    fn old_bytes(&self) -> usize {
+        self.old_end - self.old_start() + self.boxes.old_bytes
+    }
+
+    fn card(&self, address: usize) -> *mut u8 {
+        self.cards.wrapping_add(address >> CARD_SHIFT) as *mut u8
+    }
+
+    /// Whether a word lies in the nursery's address space, as a pointer to it does.
+    #[inline]
+    fn in_nursery(&self, word: u64) -> bool {
+        (word as usize).wrapping_sub(self.start) < YOUNG_SPAN
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let young = self.next - self.start + self.boxes.young_bytes;
+        let peak = self.counts.peak.max(self.old_bytes() + young);
+        Statistics { allocated: self.counts.allocated + young, peak, ..self.counts }
+    }
+
+    #[inline]
+    pub fn bump(&mut self, bytes: usize) -> Option<*mut u64> {
+        let start = self.next;
+        (start + bytes <= self.end).then(|| {
+            self.next += bytes;
+            start as *mut u64
+        })
+    }
+
+    /// Takes bytes from the nursery just after a collection.
+    pub fn take_young(&mut self, bytes: usize) -> *mut u64 {
+        assert!(self.next + bytes <= self.start + self.nursery);
+        self.next += bytes;
+        (self.next - bytes) as *mut u64
+    }
+
+    /// Takes bytes from the old space, after [`Heap::wants_major`] has said no or [`Heap::plan`] yes.
+    pub fn take_old(&mut self, bytes: usize) -> *mut u64 {
+        self.counts.allocated += bytes;
+        self.untouched = self.untouched.max(self.old_end);
+        self.old_end += bytes;
+        (self.old_end - bytes) as *mut u64
+    }
+
+    /// Gives every child of a new node one value.
+    ///
+    /// # Safety
+    /// `place` is the header of the newest allocation, which has room for `arity` children.
+    pub unsafe fn fill(&mut self, place: *mut u64, arity: usize, child: Value) {
+        let (first, mut arity) = (place as usize + 8, arity);
+        if !child.is_pointer() && first - 8 - self.prefix * 8 == self.unscanned {
+            self.unscanned = self.old_end;
+        }
+        if child.bits() == 0 && first >= self.old_start() {
+            arity = arity.min(self.untouched.saturating_sub(first) / 8);
+        }
+        // SAFETY: the caller's promise.
+        unsafe { std::slice::from_raw_parts_mut(first as *mut Value, arity) }.fill(child);
+    }
+
+    /// Stores a child, counted from 0, with the barrier.
+    #[inline]
+    pub fn write(&mut self, node: Value, index: usize, child: Value) {
+        assert!(index < node.children().len());
+        // SAFETY: the slot is inside the node. Each address of the heap has a card, and the list has
+        // room for every card.
+        unsafe {
+            let slot = node.address().add(1 + index);
+            let card = self.card(slot as usize);
+            if self.in_nursery(child.bits()) && *card == 0 {
+                *self.dirty_end = slot as usize;
+                self.dirty_end = self.dirty_end.add(1);
+                *card = 1;
+            }
+            *slot = child.bits();
+        }
+    }
+
+    /// Whether the old space, with this much more, has outgrown its plan.
+    pub fn wants_major(&self, more: usize) -> bool {
+        self.old_bytes() + more > self.next_major || self.collect_always && self.major_is_due()
+    }
+
+    /// Under `collect_always`: often while the heap is small, and less often as it costs more.
+    fn major_is_due(&self) -> bool {
+        self.counts.minor_collections.is_multiple_of(3 + (self.old_bytes() as u64 >> 8))
+    }
+
+    /// After a major collection, sets when the next one is. False if `more` bytes do not fit; a heap
+    /// that is nearly full does not, for it would spend all its time collecting.
+    pub fn plan(&mut self, more: usize) -> bool {
+        let (live, room) = (self.old_bytes() + more, self.limit.saturating_sub(self.nursery));
+        self.next_major =
+            live.saturating_mul(3).clamp(FIRST_MAJOR, FIRST_MAJOR.max(live * 3 / 2 + (256 << 20)));
+        self.next_major = self.next_major.min(room);
+        let keep = (self.old_start() + self.next_major + self.nursery).max(self.old_end);
+        if self.untouched > keep {
+            self.space.release(keep - self.start, self.untouched - self.start);
+            self.untouched = self.untouched.min(keep.next_multiple_of(crate::mapping::HUGE_PAGE));
+        }
+        live + live / 16 <= room
+    }
+
+    /// Whether young boxes, with this much more, hold as much outside the heap as the nursery does.
+    pub fn boxes_fill_nursery(&self, more: usize) -> bool {
+        self.boxes.young_bytes + more > self.nursery
+    }
+
+    /// Starts the nursery again at a size that suits how much of the last one survived.
+    fn adapt_nursery(&mut self, survived: usize) {
+        self.quiet = if survived < self.nursery / 512 { self.quiet + 1 } else { 0 };
+        let size = match survived > self.nursery / 24 {
+            true => self.nursery * 2,
+            false if self.quiet >= 8 => self.nursery / 2,
+            false => self.nursery,
+        };
+        self.reset_nursery(size);
+    }
+
+    fn reset_nursery(&mut self, size: usize) {
+        let most = (self.limit / 8).clamp(2 * LARGE_BYTES, YOUNG_SPAN);
+        let size = size.max(LEAST_NURSERY).min(most).next_multiple_of(1 << CARD_SHIFT);
+        if size > self.nursery {
+            // SAFETY: the nursery's address space has cards.
+            unsafe { self.card(self.start).write_bytes(1, size >> CARD_SHIFT) };
+        }
+        if size != self.nursery {
+            (self.nursery, self.quiet) = (size, 0);
+        }
+        self.next = self.start;
+        self.end = if self.collect_always { self.start } else { self.start + size };
+    }
+}

@@ -1,0 +1,158 @@
+//! The state of one run.
+
+use std::cell::Cell;
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::cache::Cache;
+use crate::heap::{Heap, Statistics};
+use crate::native::{Link, Stack};
+use crate::{
+    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
+    mapping, text,
+};
+
+/// How much of an operand a message shows.
+const BRIEF: usize = 200;
+
+/// A heap, a stack and all else that running code needs. It belongs to one thread.
+///
+/// Native code keeps its address in a register, and reaches the fields in
+/// [`native::offsets`](crate::native::offsets). Methods that say so *may collect*, which leaves
+/// every [`Value`] that is not in [`roots`](Machine::roots), or an argument, out of date.
+#[repr(C)]
+pub struct Machine {
+    pub(crate) heap: Heap,
+    pub(crate) cache: Cache,
+    /// The values that survive collection.
+    pub roots: Roots,
+    /// A promise that no term has a cycle, which spares printing the search for one.
+    pub acyclic: bool,
+    /// Under `--strict`, the calls that have not returned.
+    pub calls: Vec<CallSite>,
+    pub(crate) statics: Vec<Value>,
+    /// Whether some of `statics` may be in the nursery.
+    pub(crate) statics_young: bool,
+    pub(crate) symbols: Symbols,
+    pub(crate) stack: Stack,
+    pub(crate) expired: Arc<AtomicBool>,
+    strict: bool,
+    stop: Cell<Option<Stop>>,
+    output: Output,
+    pub(crate) link: Link,
+}
+
+impl Machine {
+    /// Reserves a heap and a stack, or smaller ones if the system does not allow that much.
+    pub fn new(
+        symbols: Symbols,
+        policy: &Policy,
+        settings: &Settings,
+        output: Output,
+    ) -> io::Result<Box<Machine>> {
+        let cache = Cache::new(policy, &symbols);
+        let memory = settings.max_memory.min(cache.addressable());
+        let heap = |limit| Heap::new(limit, cache.prefix(), settings.collect_always);
+        Ok(Box::new(Machine {
+            stack: mapping::largest(settings.max_stack, Stack::new)?,
+            heap: mapping::largest(memory, heap)?,
+            cache,
+            roots: Roots::default(),
+            acyclic: false,
+            calls: Vec::new(),
+            statics: Vec::new(),
+            statics_young: false,
+            symbols,
+            expired: Arc::default(),
+            strict: settings.strict,
+            stop: Cell::new(None),
+            output,
+            link: Link::default(),
+        }))
+    }
+
+    /// The symbols.
+    #[inline]
+    pub fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
+    /// Whether to stop at the first operation that makes `error`.
+    #[inline]
+    pub fn strict(&self) -> bool {
+        self.strict
+    }
+
+    /// The value of one of the program's literals, after [`Machine::load_statics`].
+    #[inline]
+    pub fn literal(&self, ground: Ground) -> Value {
+        match ground {
+            Ground::Immediate(value) => value,
+            Ground::Pooled(index) => self.statics[index as usize],
+        }
+    }
+
+    /// What the heap and the cache table have done so far.
+    pub fn statistics(&self) -> Statistics {
+        Statistics { cache_hits: self.cache.hits, cache_misses: self.cache.misses, ..self.heap.statistics() }
+    }
+
+    /// A fresh mark for every node.
+    pub fn marks(&self) -> Marks {
+        Marks::default()
+    }
+
+    /// Writes to the output.
+    pub fn write(&self, bytes: &[u8]) -> Result<(), Halt> {
+        self.output.write(bytes).map_err(|error| self.halt(Stop::Output(error)))
+    }
+
+    /// Writes what the output has buffered.
+    pub fn flush(&self) -> Result<(), Halt> {
+        self.output.flush().map_err(|error| self.halt(Stop::Output(error)))
+    }
+
+    /// Halts if time is up.
+    #[inline]
+    pub fn poll(&self) -> Result<(), Halt> {
+        if self.expired.load(Ordering::Relaxed) { Err(self.out_of_time()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn out_of_time(&self) -> Halt {
+        self.halt(Stop::Time)
+    }
+
+    /// Halts if this many more bytes cannot fit, whatever a collection would free.
+    pub fn afford(&self, bytes: usize) -> Result<(), Halt> {
+        if bytes > self.heap.limit { Err(self.out_of_memory()) } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn out_of_memory(&self) -> Halt {
+        self.halt(Stop::Memory(self.heap.limit))
+    }
+
+    /// Records why the run stops.
+    #[cold]
+    pub fn halt(&self, stop: Stop) -> Halt {
+        self.stop.set(Some(stop));
+        Halt(())
+    }
+
+    /// Why the run stopped.
+    pub fn take_stop(&self, _: Halt) -> Stop {
+        self.stop.take().expect("a halt records its reason")
+    }
+
+    /// Gives `error` or, under `--strict`, stops. A site of zero is a place where nothing stops.
+    #[cold]
+    pub fn fault(&self, cause: Cause, site: u64, operands: &[Value]) -> Result<Value, Halt> {
+        if !self.strict || site == 0 {
+            return Ok(Value::ERROR);
+        }
+        let operands = operands.iter().map(|&value| text::brief(&self.symbols, value, BRIEF)).collect();
+        Err(self.halt(Stop::Fault(Box::new(Fault { cause, site, operands, calls: self.calls.clone() }))))
+    }
+}

@@ -1,0 +1,201 @@
+//! The boundary with native code.
+//!
+//! Native code keeps the [`Machine`]'s address in a pinned register and a frame pointer in every
+//! frame. Rust starts it with [`Machine::call_native`]. It comes back only through one function,
+//! [`serve`], with a [`Service`] and its operands written into the machine. When a run halts, the
+//! native frames are dropped by a jump to the innermost `call_native`; no Rust frame is ever skipped.
+
+mod arch;
+mod frames;
+mod service;
+pub(crate) mod signals;
+mod stack;
+
+use std::mem::offset_of;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::AtomicBool;
+
+use frames::Frames;
+pub use service::{Service, serve};
+pub(crate) use stack::Stack;
+
+pub use crate::heap::{CARD_SHIFT, LARGE_BYTES, YOUNG_SPAN};
+use crate::{Halt, MAX_PARAMETERS, Machine, Stop, Value};
+
+/// Where native code finds things, in bytes from the machine's address.
+pub mod offsets {
+    use super::*;
+
+    /// The nursery's first free byte.
+    pub const NEXT: i32 = offset_of!(Machine, heap.next) as i32;
+    /// Where allocation in the nursery must stop.
+    pub const END: i32 = offset_of!(Machine, heap.end) as i32;
+    /// The start of the nursery, and of the heap.
+    pub const HEAP: i32 = offset_of!(Machine, heap.start) as i32;
+    /// The card of an address is at this plus the shifted address.
+    pub const CARDS: i32 = offset_of!(Machine, heap.cards) as i32;
+    /// The end of the list of slots whose cards were marked.
+    pub const DIRTY_END: i32 = offset_of!(Machine, heap.dirty_end) as i32;
+    /// The cache table's slots.
+    pub const TABLE: i32 = offset_of!(Machine, cache.table.first) as i32;
+    /// The shift from a hash to its home slot.
+    pub const TABLE_SHIFT: i32 = offset_of!(Machine, cache.table.shift) as i32;
+    /// One less than the number of slots.
+    pub const TABLE_MASK: i32 = offset_of!(Machine, cache.table.mask) as i32;
+    /// A node is in 𝒯 if its status, less this...
+    pub const EPOCH: i32 = offset_of!(Machine, cache.epoch) as i32;
+    /// ...is below this.
+    pub const INSIDE: i32 = offset_of!(Machine, cache.inside) as i32;
+    /// The count of cache hits.
+    pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
+    /// The address of the program's literals.
+    pub const STATICS: i32 = offset_of!(Machine, link.statics) as i32;
+    /// The address of the table that [`Machine::set_code`] fills.
+    pub const CODE: i32 = offset_of!(Machine, link.code) as i32;
+    /// The frame pointer of the function that calls [`serve`].
+    pub const EXIT_FRAME: i32 = offset_of!(Machine, link.exit_frame) as i32;
+    /// The [`Service`] that is asked for. Afterwards, code to go on with, where the service gives any.
+    pub const REQUEST: i32 = offset_of!(Machine, link.request) as i32;
+    /// The place in the source that asks, under `--strict`.
+    pub const SITE: i32 = offset_of!(Machine, link.site) as i32;
+    /// The service's value.
+    pub const ANSWER: i32 = offset_of!(Machine, link.answer) as i32;
+    /// What [`Code::new`] was given for the code that has just started.
+    pub const TARGET: i32 = offset_of!(Machine, link.target) as i32;
+    /// The service's operands, or the arguments of a call across the boundary.
+    pub const OPERANDS: i32 = offset_of!(Machine, link.operands) as i32;
+}
+
+/// Native code that takes its arguments from the machine's operands.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Code {
+    address: NonNull<u8>,
+    target: usize,
+}
+
+impl Code {
+    /// Code that finds `target` in the machine when it starts, so that one piece can serve many.
+    ///
+    /// # Safety
+    /// The address is that of such code, made by the compiler for the program that the machine runs,
+    /// described by [`Machine::add_function`], and kept for as long as it may be called.
+    pub unsafe fn new(address: NonNull<u8>, target: usize) -> Code {
+        Code { address, target }
+    }
+}
+
+/// What became of a call that native code could not make by itself.
+pub enum Outcome {
+    /// It has this value.
+    Done(Value),
+    /// It goes on, as a tail call, in this code. The arguments are in the machine's operands.
+    Continue(Code),
+}
+
+/// What native code falls back on: the interpreter and the compiler.
+pub trait Host {
+    /// Calls a procedure whose arguments are in the machine's operands.
+    fn call(&mut self, machine: &mut Machine, procedure: u32) -> Result<Outcome, Halt>;
+
+    /// The generic version of a procedure, in which a failed specialisation goes on.
+    fn resume(&mut self, machine: &mut Machine, procedure: u32) -> Result<Code, Halt>;
+}
+
+/// The part of the machine that only native code uses.
+#[repr(C)]
+pub(crate) struct Link {
+    pub statics: *mut Value,
+    code: *const usize,
+    /// Zero when no native frame is waiting.
+    exit_frame: usize,
+    /// The frame of the innermost `arch::enter`.
+    entry_frame: usize,
+    request: u64,
+    site: u64,
+    answer: u64,
+    target: usize,
+    /// Whether this thread is in native code, or on its way to or from it, rather than in Rust.
+    running: AtomicBool,
+    /// Where a signal found native code, if it was the stack that ran out.
+    overflow: Option<(usize, usize)>,
+    host: Option<NonNull<dyn Host>>,
+    code_table: Vec<usize>,
+    frames: Frames,
+    operands: [Value; MAX_PARAMETERS],
+}
+
+impl Default for Link {
+    fn default() -> Link {
+        Link {
+            statics: ptr::null_mut(),
+            code: ptr::null(),
+            exit_frame: 0,
+            entry_frame: 0,
+            request: 0,
+            site: 0,
+            answer: 0,
+            target: 0,
+            running: AtomicBool::new(false),
+            overflow: None,
+            host: None,
+            code_table: Vec::new(),
+            frames: Frames::default(),
+            operands: [Value::UNDEFINED; MAX_PARAMETERS],
+        }
+    }
+}
+
+impl Machine {
+    /// The arguments of a call across the boundary. They are not roots.
+    #[inline]
+    pub fn operands(&mut self) -> &mut [Value] {
+        &mut self.link.operands
+    }
+
+    /// Moves the roots from `base` on to the operands.
+    #[inline]
+    pub fn pop_operands(&mut self, base: usize) {
+        self.link.operands.iter_mut().zip(self.roots.from(base)).for_each(|(operand, root)| *operand = *root);
+        self.roots.truncate(base);
+    }
+
+    /// Gives the table of code addresses at least this many entries. New ones are zero.
+    pub fn reserve_code(&mut self, entries: usize) {
+        let table = &mut self.link.code_table;
+        table.resize(entries.max(table.len()), 0);
+        self.link.code = table.as_ptr();
+    }
+
+    /// Sets an entry of the table through which native code finds code that was made after it.
+    pub fn set_code(&mut self, entry: usize, address: NonNull<u8>) {
+        self.link.code_table[entry] = address.as_ptr() as usize;
+    }
+
+    /// Runs native code on the machine's operands. Only inside [`Machine::run`]. May collect.
+    pub fn call_native(&mut self, code: Code, host: &mut dyn Host) -> Result<Value, Halt> {
+        // SAFETY: only the lifetime changes, and the pointer is withdrawn before this returns.
+        let host = unsafe { std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into()) };
+        let (outer, entry) = (self.link.host.replace(host), arch::stack_pointer());
+        self.link.target = code.target;
+        // SAFETY: `Code::new` promises code for this machine.
+        let word = unsafe { arch::enter(self, code.address.as_ptr()) };
+        self.link.host = outer;
+        match word {
+            arch::ESCAPED | arch::SIGNALLED => Err(self.escaped(word, entry)),
+            _ => Ok(Value::from_bits(word)),
+        }
+    }
+
+    #[cold]
+    fn escaped(&mut self, word: u64, entry: usize) -> Halt {
+        self.link.frames.drop_marks_below(entry);
+        match self.link.overflow.take() {
+            _ if word == arch::ESCAPED => Halt(()),
+            Some((address, caller)) => {
+                let frames = &self.link.frames;
+                self.out_of_stack(frames.procedure_at(address).or(frames.procedure_at(caller)))
+            }
+            None => self.halt(Stop::Time),
+        }
+    }
+}

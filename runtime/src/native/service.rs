@@ -1,0 +1,177 @@
+//! What native code asks of the runtime.
+
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use super::{Host, Outcome, arch};
+use crate::{CallSite, Cause, Halt, Machine, Prim, Symbol, Value};
+
+/// A request from native code. The operands are in the machine, as is the place that asks.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Service {
+    /// [`Machine::apply`].
+    Prim(Prim),
+    /// Empties the nursery, and gives the address of this many bytes of it.
+    Allocate(u32),
+    /// [`Machine::float`] of the operand's bits.
+    Float,
+    /// [`Machine::construct`] with this many children.
+    Construct(Symbol, u16),
+    /// [`Machine::filled`]: the arity and the child.
+    Filled(Symbol),
+    /// [`Machine::intern`].
+    Intern,
+    /// [`Machine::links`]: the term and the count.
+    Links(Symbol),
+    /// [`Machine::store`]: the node, the index and the child. It does not collect.
+    Store,
+    /// [`Machine::fault`] with [`Cause::Condition`].
+    BadCondition,
+    /// [`Machine::fault`] with [`Cause::Size`].
+    BadSize,
+    /// [`Machine::fault`] with [`Cause::Unassigned`].
+    Unassigned,
+    /// [`Machine::fault`] with [`Cause::Stuck`], and this many arguments.
+    Stuck(u32, u16),
+    /// Adds a call of this procedure to [`Machine::calls`].
+    BeginCall(u32),
+    /// Takes the last call off [`Machine::calls`].
+    EndCall,
+    /// [`Host::call`].
+    Call(u32),
+    /// [`Host::resume`].
+    Resume(u32),
+}
+
+impl Service {
+    /// The request as a word.
+    pub fn encode(self) -> u64 {
+        let symbol = |symbol: Symbol| symbol.index() as u32;
+        let (kind, first, second): (u8, u32, u16) = match self {
+            Service::Prim(prim) => (0, prim as u32, 0),
+            Service::Allocate(bytes) => (1, bytes, 0),
+            Service::Float => (2, 0, 0),
+            Service::Construct(name, arity) => (3, symbol(name), arity),
+            Service::Filled(name) => (4, symbol(name), 0),
+            Service::Intern => (5, 0, 0),
+            Service::Links(name) => (6, symbol(name), 0),
+            Service::Store => (7, 0, 0),
+            Service::BadCondition => (8, 0, 0),
+            Service::BadSize => (9, 0, 0),
+            Service::Unassigned => (10, 0, 0),
+            Service::Stuck(procedure, arity) => (11, procedure, arity),
+            Service::BeginCall(procedure) => (12, procedure, 0),
+            Service::EndCall => (13, 0, 0),
+            Service::Call(procedure) => (14, procedure, 0),
+            Service::Resume(procedure) => (15, procedure, 0),
+        };
+        u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
+    }
+
+    #[inline]
+    fn decode(word: u64) -> Service {
+        let (first, second) = ((word >> 8) as u32, (word >> 40) as u16);
+        let symbol = Symbol::from_index(first);
+        match word as u8 {
+            0 => Service::Prim(Prim::ALL[first as usize]),
+            1 => Service::Allocate(first),
+            2 => Service::Float,
+            3 => Service::Construct(symbol, second),
+            4 => Service::Filled(symbol),
+            5 => Service::Intern,
+            6 => Service::Links(symbol),
+            7 => Service::Store,
+            8 => Service::BadCondition,
+            9 => Service::BadSize,
+            10 => Service::Unassigned,
+            11 => Service::Stuck(first, second),
+            12 => Service::BeginCall(first),
+            13 => Service::EndCall,
+            14 => Service::Call(first),
+            _ => Service::Resume(first),
+        }
+    }
+}
+
+/// Serves the request that is written in the machine, or leaves the native code if the run halts.
+///
+/// # Safety
+/// Only native code calls this, with its own machine, after it has recorded its exit frame.
+pub unsafe extern "C" fn serve(machine: *mut Machine) {
+    // SAFETY: native code is waiting, so nothing else is using the machine.
+    let machine = unsafe { &mut *machine };
+    let served = if machine.stack_is_full() {
+        // The stack has too little left even to say so, and the flag is still set in case it faults.
+        // SAFETY: the exit frame is a native frame.
+        let caller = unsafe { *((machine.link.exit_frame + arch::RETURN_ADDRESS) as *const usize) };
+        machine.link.overflow = Some((caller, 0));
+        Err(arch::SIGNALLED)
+    } else {
+        machine.link.running.store(false, Ordering::Relaxed);
+        compiler_fence(Ordering::SeqCst);
+        machine.serve().map_err(|_| arch::ESCAPED)
+    };
+    match served {
+        Ok(answer) => machine.link.answer = answer,
+        // SAFETY: this frame holds nothing to drop, and the others are native.
+        Err(word) => unsafe { arch::escape(machine, word) },
+    }
+    compiler_fence(Ordering::SeqCst);
+    machine.link.running.store(true, Ordering::Relaxed);
+}
+
+impl Machine {
+    #[inline(never)]
+    fn serve(&mut self) -> Result<u64, Halt> {
+        let (site, [a, b, c, ..]) = (self.link.site, &self.link.operands);
+        let (a, b, c) = (*a, *b, *c);
+        let value = match Service::decode(self.link.request) {
+            Service::Prim(prim) => self.apply(prim, &[a, b, c][..prim.arity()], site)?,
+            Service::Allocate(bytes) => return Ok(self.allocate_young(bytes as usize)? as u64),
+            Service::Float => self.float(f64::from_bits(a.bits()))?,
+            Service::Construct(symbol, arity) => {
+                let base = self.roots.len();
+                self.link.operands[..arity.into()].iter().for_each(|&child| self.roots.push(child));
+                self.construct(symbol, base)?
+            }
+            Service::Filled(symbol) => self.filled(symbol, a, b, site)?,
+            Service::Intern => self.intern(a)?,
+            Service::Links(link) => self.links(link, a, b.as_int().unwrap_or(i64::MAX))?,
+            Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
+            Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
+            Service::BadSize => self.fault(Cause::Size, site, &[a])?,
+            Service::Unassigned => self.fault(Cause::Unassigned, site, &[])?,
+            Service::Stuck(callee, arity) => {
+                self.fault(Cause::Stuck(callee), site, &self.link.operands[..arity.into()])?
+            }
+            Service::BeginCall(callee) => {
+                self.calls.push(CallSite { callee, site });
+                Value::UNDEFINED
+            }
+            Service::EndCall => {
+                self.calls.pop();
+                Value::UNDEFINED
+            }
+            Service::Call(procedure) => self.ask_host(|host, machine| host.call(machine, procedure))?,
+            Service::Resume(procedure) => {
+                self.ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?
+            }
+        };
+        // Code that spends its time here is seldom in native code when the watchdog's signal comes.
+        self.poll()?;
+        Ok(value.bits())
+    }
+
+    fn ask_host(
+        &mut self,
+        ask: impl FnOnce(&mut dyn Host, &mut Machine) -> Result<Outcome, Halt>,
+    ) -> Result<Value, Halt> {
+        // SAFETY: `call_native` lent the host for as long as its native code runs.
+        let host = unsafe { self.link.host.expect("native code has a host").as_mut() };
+        let value;
+        (self.link.request, self.link.target, value) = match ask(host, self)? {
+            Outcome::Done(value) => (0, 0, value),
+            Outcome::Continue(code) => (code.address.as_ptr() as u64, code.target, Value::UNDEFINED),
+        };
+        Ok(value)
+    }
+}

@@ -1,0 +1,74 @@
+//! Limits and modes of a run.
+
+/// How a [`Machine`](crate::Machine) runs.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The most bytes of heap. By default half of the memory that the process may use.
+    pub max_memory: usize,
+    /// The most bytes of stack. By default a quarter of that memory, up to 2 GB.
+    pub max_stack: usize,
+    /// Whether to stop at the first operation that makes `error`.
+    pub strict: bool,
+    /// For tests: collect at every allocation, and check the heap each time.
+    pub collect_always: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        let memory = usable_memory();
+        let whole = |bytes: usize| (bytes >> 20).max(8) << 20;
+        let (max_memory, max_stack) = (whole(memory / 2), whole(memory / 4).min(2 << 30));
+        Settings { max_memory, max_stack, strict: false, collect_always: false }
+    }
+}
+
+/// The machine's memory, or the container's if that is less.
+fn usable_memory() -> usize {
+    // SAFETY: `sysconf` only reads the system's settings.
+    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let physical = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 30);
+    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+        .iter()
+        .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
+        .fold(physical, usize::min)
+}
+
+const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
+
+/// Reads a size such as `64M` or `2G`.
+pub fn parse_size(text: &str) -> Result<usize, String> {
+    let upper = text.trim().to_ascii_uppercase();
+    let text = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
+    let unit = UNITS.iter().find_map(|&(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
+    let (digits, shift) = unit.unwrap_or((text, 0));
+    match digits.trim().parse::<f64>().map(|number| number * (1u64 << shift) as f64) {
+        Ok(bytes) if bytes >= 1.0 && bytes < (1u64 << 56) as f64 => Ok(bytes as usize),
+        _ => Err("a size is a positive number and a unit, like 64M or 2G".into()),
+    }
+}
+
+/// Writes a size as [`parse_size`] reads it, to one decimal place.
+pub fn show_size(bytes: usize) -> String {
+    match UNITS.iter().find(|&&(_, shift)| bytes >> shift > 0) {
+        Some(&(unit, shift)) if bytes.trailing_zeros() >= shift => format!("{}{unit}", bytes >> shift),
+        Some(&(unit, shift)) => format!("{:.1}{unit}", bytes as f64 / (1u64 << shift) as f64),
+        None => format!("{bytes}B"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_read_and_write() {
+        for (text, bytes) in [("64M", 64 << 20), ("2G", 2 << 30), ("1.5K", 1536), ("12B", 12)] {
+            assert_eq!(parse_size(text), Ok(bytes));
+            assert_eq!(show_size(bytes), text);
+        }
+        assert_eq!(parse_size("64mb"), Ok(64 << 20));
+        for text in ["", "M", "-1M", "0", "lots", "nan", "1e30G"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
