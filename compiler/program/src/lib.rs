@@ -1,6 +1,65 @@
 //! The checked ITGL program, its whole-program facts and its tree optimiser.
+//!
+//! A front end makes a [`Program`]; [`prepare`] then finds the [`Facts`] and improves the tree, for
+//! every engine at once.
 
+mod effects;
+mod flow;
+mod matching;
+mod passes;
+mod show;
 mod tree;
 mod walk;
 
+pub use effects::{Effect, Effects};
+pub use flow::{Flow, Input, Kinds, Region};
+pub use matching::decide;
 pub use tree::*;
+
+/// What [`prepare`] may assume and do.
+#[derive(Clone, Default, Debug)]
+pub struct Options {
+    /// Whether to change the tree at all.
+    pub optimise: bool,
+    /// Whether every operation that could make `error` must still happen.
+    pub strict: bool,
+    /// Whether results are printed with their sharing.
+    pub sharing_shown: bool,
+    /// The inputs, if they are known. Otherwise each could be anything.
+    pub inputs: Option<Vec<Input>>,
+}
+
+/// What is known of a whole program.
+pub struct Facts {
+    /// What calls can do.
+    pub effects: Effects,
+    /// What values can be.
+    pub flow: Flow,
+}
+
+/// Analyses and optimises a program.
+pub fn prepare(program: &mut Program, options: &Options) -> Facts {
+    // What has no place is not an operation that `--strict` stops at.
+    for solver in program.procedures.values_mut().filter(|procedure| procedure.origin == Origin::Solver) {
+        solver.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
+    }
+    let effects = Effects::of(program);
+    if !options.optimise {
+        return Facts { effects, flow: Flow::unknown() };
+    }
+    passes::fold::run(program);
+    passes::chains::choose(program, options);
+    for id in program.procedures.keys() {
+        if let Some(decided) = decide(program, &effects, id) {
+            program.procedures[id] = decided;
+        }
+    }
+    let facts = Facts { flow: Flow::of(program, options), effects };
+    if !options.strict {
+        passes::unused::run(program, &facts);
+        passes::stride::run(program, &facts);
+    }
+    passes::statics::run(program, &facts);
+    passes::share::run(program, &facts);
+    facts
+}

@@ -2,6 +2,8 @@
 
 use std::slice;
 
+use itgl_runtime::{Ground, Value};
+
 use crate::{Body, Expr, Kind, Local, Procedure};
 
 /// Defines a shared or a mutable visit of the direct parts.
@@ -77,6 +79,24 @@ impl Expr {
     /// Whether this is a loop statement.
     pub fn is_loop(&self) -> bool {
         matches!(self.kind, Kind::While(_) | Kind::DoUntil(_) | Kind::For(_))
+    }
+
+    /// The value, if this is a literal that needs no heap.
+    pub fn as_immediate(&self) -> Option<Value> {
+        match self.kind {
+            Kind::Literal(Ground::Immediate(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The integer, if this is a literal one that fits a word.
+    pub fn as_int(&self) -> Option<i64> {
+        self.as_immediate()?.as_int()
+    }
+
+    /// Takes the expression, and leaves `undefined`.
+    pub fn take(&mut self) -> Expr {
+        std::mem::replace(self, Expr::immediate(Value::UNDEFINED, self.span))
     }
 
     /// The variables that it assigns, in order and each once.

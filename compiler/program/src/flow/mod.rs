@@ -1,0 +1,268 @@
+//! What values can be, and where sharing can show.
+//!
+//! Each variable, field, result and expression has a *cell*. One walk puts cells into
+//! [classes](classes) and lists how values move between them; the kinds are then propagated along
+//! those moves until nothing changes. Both steps are close to linear in the program.
+//!
+//! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not on
+//! which node holds a term. Classes apply that piece by piece: a class is *observed* if a node that
+//! it reaches can be replaced in, compared or printed with its sharing. In
+//!
+//! ```text
+//! stack ← array[n](nil ...);  stack[1] ← cons(s(z), nil)
+//! ```
+//!
+//! only the array is observed, so the list may be a static term and `s(z)` a count.
+
+mod classes;
+mod collect;
+mod kinds;
+
+use classes::{Class, Field, usage};
+use collect::{Edge, Graph};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use itgl_runtime::{Data, Datum, Ground, Symbol, Value};
+pub use kinds::Kinds;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Cell, Options, Program, Test};
+
+/// What is known of an input.
+#[derive(Clone, Debug)]
+pub struct Input {
+    name: String,
+    kinds: Kinds,
+    /// The kinds of all that is below its top.
+    inside: Kinds,
+}
+
+impl Input {
+    /// Describes a term. `entries` are the entries of `data` that it uses.
+    pub fn new(name: &str, term: Ground, data: &Data, entries: std::ops::Range<usize>) -> Input {
+        let mut inside = Kinds::NONE;
+        for datum in &data.entries()[entries] {
+            if let Datum::Node(_, children) = datum {
+                children.iter().for_each(|&child| inside |= Kinds::of(child, data));
+            }
+        }
+        Input { name: name.into(), kinds: Kinds::of(term, data), inside }
+    }
+}
+
+/// Some of the fields in the heap. Two different regions never overlap, except that
+/// [`Region::ANY`] may overlap any.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Region(pub u32);
+
+impl Region {
+    /// Fields of which nothing is known.
+    pub const ANY: Region = Region(0);
+
+    /// Whether a field can be in both.
+    pub fn overlaps(self, other: Region) -> bool {
+        self == other || self == Region::ANY || other == Region::ANY
+    }
+}
+
+/// The results of the analysis. Of the default [`Cell`] they say nothing.
+#[derive(Default)]
+pub struct Flow {
+    kinds: SecondaryMap<Cell, Kinds>,
+    class_of: PrimaryMap<Cell, Cell>,
+    region_of: PrimaryMap<Cell, Cell>,
+    classes: FxHashMap<Cell, Class>,
+    replaced: FxHashSet<Region>,
+    built: FxHashMap<Symbol, Vec<Cell>>,
+    foreign: Cell,
+    acyclic: bool,
+}
+
+impl Flow {
+    /// No knowledge, for a program whose cells are all the default.
+    pub fn unknown() -> Flow {
+        Flow::default()
+    }
+
+    /// Analyses a program, and gives its expressions their cells.
+    pub fn of(program: &mut Program, options: &Options) -> Flow {
+        let Graph { classes, kinds, mut edges, stores, built, foreign } = collect::collect(program, options);
+        edges.extend(classes.merged.iter().flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]));
+        let (class_of, region_of) = (classes.class_of.roots(), classes.region_of.roots());
+        let mut flow =
+            Flow { kinds, class_of, region_of, classes: classes.classes, built, foreign, ..Flow::default() };
+        flow.propagate_kinds(&edges);
+        flow.propagate_usage(program);
+        flow.replaced = stores.iter().map(|&(field, _)| flow.region(field)).collect();
+        // A cycle needs a replacement that stores a node, or an input with a node inside it.
+        let mut sources = stores.iter().map(|&(_, child)| child).chain([foreign]);
+        flow.acyclic = !sources.any(|cell| flow.kinds(cell).may_be(Kinds::NODE));
+        flow
+    }
+
+    fn propagate_kinds(&mut self, edges: &[(Cell, Edge)]) {
+        let mut readers: Vec<(Cell, u32)> = Vec::with_capacity(edges.len());
+        for (number, (_, edge)) in (0..).zip(edges) {
+            match *edge {
+                Edge::Copy(from) | Edge::Top(from) | Edge::Unmatched(from, _) => readers.push((from, number)),
+                Edge::Arithmetic(_, a, b) => readers.extend([(a, number), (b, number)]),
+            }
+        }
+        readers.sort_unstable();
+        let mut work: Vec<u32> = (0..edges.len() as u32).rev().collect();
+        while let Some(number) = work.pop() {
+            let (to, edge) = &edges[number as usize];
+            let kinds = self.kinds[*to]
+                | match *edge {
+                    Edge::Copy(from) => self.kinds[from],
+                    Edge::Arithmetic(prim, a, b) => Kinds::of_arithmetic(prim, self.kinds[a], self.kinds[b]),
+                    Edge::Top(from) => (self.kinds[from] - Kinds::NODE) | Kinds::CONSTANT,
+                    Edge::Unmatched(from, ref tests) if self.covered_by(from, tests) => Kinds::NONE,
+                    Edge::Unmatched(..) => Kinds::ERROR,
+                };
+            if std::mem::replace(&mut self.kinds[*to], kinds) != kinds {
+                let readers = &readers[readers.partition_point(|(cell, _)| cell < to)..];
+                work.extend(readers.iter().take_while(|(cell, _)| cell == to).map(|&(_, number)| number));
+            }
+        }
+    }
+
+    fn propagate_usage(&mut self, program: &Program) {
+        let below = self
+            .classes
+            .iter()
+            .flat_map(|(&class, info)| info.fields.values().map(move |&field| (class, field)));
+        let holds_nodes = |&(_, field): &(Cell, Cell)| self.kinds[field].may_be(Kinds::NODE);
+        let mut down: Vec<_> =
+            below.filter(holds_nodes).map(|(class, field)| (class, self.class_of[field])).collect();
+        let mut up: Vec<_> = down.iter().map(|&(class, child)| (child, class)).collect();
+        down.sort_unstable();
+        up.sort_unstable();
+        // A cached node that changes is filed under the identities of its children.
+        for &(class, child) in down.iter().filter(|_| program.policy.caches()) {
+            if self.classes[&class].usage & usage::REPLACED != 0 {
+                self.classes.entry(child).or_default().usage |= usage::COMPARED;
+            }
+        }
+        self.spread(&down, usage::READ, usage::READ);
+        self.spread(&down, usage::SHOWN, usage::SHOWN);
+        self.spread(&up, usage::REPLACED, usage::CHANGES);
+        self.spread(&up, usage::REPLACED | usage::COMPARED | usage::SHOWN, usage::OBSERVED);
+    }
+
+    /// Marks as `to` the classes that are marked as one of `from`, and all that they lead to.
+    fn spread(&mut self, steps: &[(Cell, Cell)], from: u8, to: u8) {
+        let mut work: Vec<Cell> =
+            self.classes.iter().filter(|(_, class)| class.usage & from != 0).map(|(&root, _)| root).collect();
+        let mut seen: FxHashSet<Cell> = work.iter().copied().collect();
+        while let Some(class) = work.pop() {
+            self.classes.entry(class).or_default().usage |= to;
+            let steps = steps[steps.partition_point(|step| step.0 < class)..]
+                .iter()
+                .take_while(|step| step.0 == class);
+            work.extend(steps.map(|step| step.1).filter(|&next| seen.insert(next)));
+        }
+    }
+
+    fn class(&self, cell: Cell) -> Option<&Class> {
+        self.classes.get(self.class_of.get(cell)?)
+    }
+
+    fn used_as(&self, cell: Cell, usage: u8) -> bool {
+        cell == Cell::default() || self.class(cell).is_some_and(|class| class.usage & usage != 0)
+    }
+
+    /// The kinds that a value may have.
+    pub fn kinds(&self, cell: Cell) -> Kinds {
+        if cell == Cell::default() { Kinds::UNKNOWN } else { self.kinds[cell] }
+    }
+
+    /// Whether it can show if two of these values, with one term, are the same node.
+    pub fn sharing_shows(&self, cell: Cell) -> bool {
+        self.kinds(cell).may_be(Kinds::NODE) && self.used_as(cell, usage::OBSERVED)
+    }
+
+    /// Whether a replacement can change a value's term.
+    pub fn can_change(&self, cell: Cell) -> bool {
+        self.kinds(cell).may_be(Kinds::NODE) && self.used_as(cell, usage::CHANGES)
+    }
+
+    /// Whether something reads the whole of such terms, and not only the fields that it names.
+    pub fn is_read_whole(&self, cell: Cell) -> bool {
+        self.used_as(cell, usage::READ)
+    }
+
+    /// Whether no term can have a cycle.
+    pub fn is_acyclic(&self) -> bool {
+        self.acyclic
+    }
+
+    /// The cell of a child, from 0, of the nodes of this symbol.
+    pub fn field(&self, node: Cell, symbol: Symbol, index: u32) -> Cell {
+        self.class(node).and_then(|class| class.field(Field::Of(symbol, index))).unwrap_or_default()
+    }
+
+    /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
+    pub fn region(&self, cell: Cell) -> Region {
+        self.region_of.get(cell).map_or(Region::ANY, |root| Region(root.as_u32()))
+    }
+
+    /// Whether a replacement can write to a region.
+    pub fn is_replaced(&self, region: Region) -> bool {
+        region == Region::ANY || self.replaced.contains(&region)
+    }
+
+    /// Every symbol that a value can have, with its arity. `None` if they are not all known.
+    pub fn members(&self, cell: Cell) -> Option<impl Iterator<Item = (Symbol, Option<u32>)>> {
+        let known = !self.used_as(cell, usage::OPEN) && !self.kinds(cell).has(Kinds::UNKNOWN);
+        known.then(|| self.class(cell).into_iter().flat_map(|class| class.members.iter().copied()))
+    }
+
+    /// Whether every node that a value can be passes one of the tests.
+    pub fn nodes_covered_by(&self, cell: Cell, tests: &[Test]) -> bool {
+        self.members_covered_by(cell, tests, true)
+    }
+
+    /// Whether every value passes one of the tests.
+    pub fn covered_by(&self, cell: Cell, tests: &[Test]) -> bool {
+        let has = |value| tests.contains(&Test::Constant(Ground::Immediate(value)));
+        let mut rest = self.kinds(cell);
+        if has(Value::TRUE) && has(Value::FALSE) {
+            rest = rest - Kinds::BOOL;
+        }
+        rest - Kinds::NODE - Kinds::CONSTANT == Kinds::NONE
+            && (!rest.has(Kinds::NODE) || self.members_covered_by(cell, tests, true))
+            && (!rest.has(Kinds::CONSTANT) || self.members_covered_by(cell, tests, false))
+    }
+
+    fn members_covered_by(&self, cell: Cell, tests: &[Test], nodes: bool) -> bool {
+        let tests: FxHashSet<Test> = tests.iter().copied().collect();
+        self.members(cell).is_some_and(|mut members| {
+            members.all(|(symbol, arity)| match arity {
+                Some(0) => {
+                    nodes || tests.contains(&Test::Constant(Ground::Immediate(Value::constant(symbol))))
+                }
+                Some(arity) => !nodes || tests.contains(&Test::Node(symbol, arity)),
+                None => false,
+            })
+        })
+    }
+
+    /// The constants in which the chains of a unary constructor could end, if it can have chains: it
+    /// is applied to its own results, and only patterns look at its nodes.
+    pub(crate) fn chain_ends(&self, link: Symbol) -> Vec<Symbol> {
+        let built = self.built.get(&link).map_or(&[][..], Vec::as_slice);
+        let foreign = Some(&self.foreign).filter(|&&cell| self.kinds(cell) != Kinds::NONE);
+        if built.iter().chain(foreign).any(|&cell| self.used_as(cell, usage::OBSERVED | usage::INDEXED)) {
+            return Vec::new();
+        }
+        let mut classes: Vec<Cell> = built.iter().map(|&cell| self.class_of[cell]).collect();
+        classes.sort_unstable();
+        classes.dedup();
+        classes.retain(|&class| self.class_of[self.field(class, link, 0)] == class);
+        let members = classes.iter().flat_map(|class| &self.classes[class].members);
+        let mut ends: Vec<Symbol> =
+            members.filter(|member| member.1 == Some(0)).map(|member| member.0).collect();
+        ends.sort_unstable();
+        ends
+    }
+}

@@ -1,0 +1,8 @@
+//! The optimisations that are made on the tree, and so serve every engine. One pass is one file.
+
+pub mod chains;
+pub mod fold;
+pub mod share;
+pub mod statics;
+pub mod stride;
+pub mod unused;
