@@ -1,1 +1,121 @@
-//! The ITGL interpreter.
+//! The interpreter: it walks the checked tree.
+//!
+//! It shares nothing with the SSA path, so on a tree that was not optimised it is the oracle for
+//! every other engine. It is also the fallback of native code, on the same heap and stack.
+//!
+//! A call's variables are a frame of the machine's roots, starting at `base`, and values that wait
+//! for a later operand are pushed above them. `call` runs tail calls in a loop, `statement` the forms
+//! that can leave a procedure or a loop, and `expression` the rest.
+
+mod call;
+mod expression;
+mod matching;
+mod statement;
+
+use itgl_program::{Proc, Program};
+use itgl_runtime::native::{Code, Host, Outcome};
+use itgl_runtime::{CallSite, Halt, Machine};
+
+/// Makes native code for the interpreter to hand calls to.
+pub trait Compiler {
+    /// How many calls of a procedure to interpret before asking for its code; `None` for all.
+    fn patience(&self, procedure: Proc) -> Option<u32>;
+
+    /// Compiles a procedure, and perhaps others with it.
+    fn compile(&mut self, machine: &mut Machine, procedure: Proc) -> Result<Vec<(Proc, Code)>, Halt>;
+
+    /// The generic version of a compiled procedure.
+    fn resume(&mut self, machine: &mut Machine, procedure: Proc) -> Result<Code, Halt>;
+}
+
+/// Who runs the calls of a procedure.
+#[derive(Clone, Copy)]
+enum Tier {
+    Interpreted,
+    /// The interpreter, for this many more.
+    Warming(u32),
+    Native(Code),
+}
+
+/// Runs a program.
+pub struct Interpreter<'a> {
+    program: &'a Program,
+    compiler: Option<&'a mut dyn Compiler>,
+    tiers: Vec<Tier>,
+    /// For each procedure, whether a call of it has been interpreted.
+    interpreted: Vec<bool>,
+}
+
+impl<'a> Interpreter<'a> {
+    /// With a compiler, procedures go to native code when it says so.
+    pub fn new(program: &'a Program, compiler: Option<&'a mut dyn Compiler>) -> Interpreter<'a> {
+        let tier = |id| {
+            compiler
+                .as_ref()
+                .and_then(|compiler| compiler.patience(id))
+                .map_or(Tier::Interpreted, Tier::Warming)
+        };
+        let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
+        Interpreter { program, compiler, interpreted: vec![false; tiers.len()], tiers }
+    }
+
+    /// Calls a procedure on the last of the machine's roots, and puts its value in their place. Only
+    /// inside [`Machine::run`].
+    pub fn run(&mut self, machine: &mut Machine, id: Proc) -> Result<(), Halt> {
+        let procedure = &self.program.procedures[id];
+        let (base, frame, calls) =
+            (machine.roots.len() - procedure.arity, machine.roots.frame(), machine.calls.len());
+        machine.calls.push(CallSite { callee: id.as_u32(), site: procedure.span.to_bits() });
+        let result = self.invoke(machine, id, base);
+        machine.calls.truncate(calls);
+        machine.roots.set_frame(frame);
+        machine.roots.truncate(base);
+        result.map(|value| machine.roots.push(value))
+    }
+
+    /// Whether any call of a procedure has been interpreted.
+    pub fn has_interpreted(&self, id: Proc) -> bool {
+        self.interpreted[id.as_u32() as usize]
+    }
+
+    /// The native code for this call, if there is or should now be some.
+    #[inline]
+    fn native(&mut self, machine: &mut Machine, id: Proc) -> Result<Option<Code>, Halt> {
+        let index = id.as_u32() as usize;
+        match &mut self.tiers[index] {
+            Tier::Interpreted => {}
+            Tier::Native(code) => return Ok(Some(*code)),
+            Tier::Warming(0) => return self.promote(machine, id),
+            Tier::Warming(left) => *left -= 1,
+        }
+        self.interpreted[index] = true;
+        Ok(None)
+    }
+
+    #[cold]
+    fn promote(&mut self, machine: &mut Machine, id: Proc) -> Result<Option<Code>, Halt> {
+        self.tiers[id.as_u32() as usize] = Tier::Interpreted;
+        if let Some(compiler) = &mut self.compiler {
+            for (id, code) in machine.on_outer_stack(|machine| compiler.compile(machine, id))? {
+                self.tiers[id.as_u32() as usize] = Tier::Native(code);
+            }
+        }
+        self.native(machine, id)
+    }
+}
+
+impl Host for Interpreter<'_> {
+    fn call(&mut self, machine: &mut Machine, procedure: u32) -> Result<Outcome, Halt> {
+        let (id, base) = (Proc::from_u32(procedure), machine.roots.len());
+        for index in 0..self.program.procedures[id].arity {
+            let argument = machine.operands()[index];
+            machine.roots.push(argument);
+        }
+        self.interpret(machine, id, base)
+    }
+
+    fn resume(&mut self, machine: &mut Machine, procedure: u32) -> Result<Code, Halt> {
+        let compiler = self.compiler.as_mut().expect("native code came from a compiler");
+        machine.on_outer_stack(|machine| compiler.resume(machine, Proc::from_u32(procedure)))
+    }
+}
