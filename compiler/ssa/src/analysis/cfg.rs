@@ -1,0 +1,124 @@
+//! Order, predecessors and dominators (Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm").
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+
+use crate::{Block, Function};
+
+/// The shape of the blocks that can be reached.
+pub struct Cfg {
+    /// The blocks in reverse postorder.
+    pub order: Vec<Block>,
+    /// Each block's predecessors, in that order.
+    pub preds: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+    /// One more than a block's place in `order`.
+    rank: SecondaryMap<Block, usize>,
+    /// By place in `order`: the immediate dominator's place, the place in a walk of the dominator
+    /// tree, and the size of the subtree.
+    parent: Vec<usize>,
+    start: Vec<usize>,
+    size: Vec<usize>,
+}
+
+/// A step in a walk of the dominator tree.
+#[derive(Clone, Copy)]
+pub(crate) enum Visit {
+    Enter(Block),
+    Leave,
+}
+
+impl Cfg {
+    /// Analyses a function.
+    pub fn of(f: &Function) -> Cfg {
+        let mut rank = SecondaryMap::with_capacity(f.blocks.len());
+        let (mut order, mut path) = (Vec::new(), vec![(f.entry, 0)]);
+        rank[f.entry] = 1;
+        while let Some((block, next)) = path.last_mut() {
+            // The last target is walked first, so that the first comes first in the order.
+            match f.blocks[*block].end.targets.iter().rev().nth(*next) {
+                Some(&target) => {
+                    *next += 1;
+                    if std::mem::replace(&mut rank[target], 1) == 0 {
+                        path.push((target, 0));
+                    }
+                }
+                None => order.extend(path.pop().map(|(block, _)| block)),
+            }
+        }
+        order.reverse();
+        let mut preds: SecondaryMap<Block, SmallVec<[Block; 2]>> =
+            SecondaryMap::with_capacity(f.blocks.len());
+        for (place, &block) in order.iter().enumerate() {
+            rank[block] = place + 1;
+            f.blocks[block].end.targets.iter().for_each(|&target| preds[target].push(block));
+        }
+        let mut cfg = Cfg { order, preds, rank, parent: Vec::new(), start: Vec::new(), size: Vec::new() };
+        cfg.find_dominators();
+        cfg
+    }
+
+    fn find_dominators(&mut self) {
+        const UNKNOWN: usize = usize::MAX;
+        let mut parent = vec![UNKNOWN; self.order.len()];
+        parent[0] = 0;
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (place, &block) in self.order.iter().enumerate().skip(1) {
+                let known = self.preds[block]
+                    .iter()
+                    .rev()
+                    .map(|&pred| self.place(pred))
+                    .filter(|&pred| parent[pred] != UNKNOWN);
+                let common = known.reduce(|mut a, mut b| {
+                    while a != b {
+                        if a > b { a = parent[a] } else { b = parent[b] }
+                    }
+                    a
+                });
+                let common = common.unwrap_or(UNKNOWN);
+                changed |= std::mem::replace(&mut parent[place], common) != common;
+            }
+        }
+        self.size = vec![1; parent.len()];
+        (1..parent.len()).rev().for_each(|place| self.size[parent[place]] += self.size[place]);
+        self.start = vec![0; parent.len()];
+        let mut next = vec![1; parent.len()];
+        for place in 1..parent.len() {
+            self.start[place] = next[parent[place]];
+            next[parent[place]] += self.size[place];
+            next[place] = self.start[place] + 1;
+        }
+        self.parent = parent;
+    }
+
+    /// A reachable block's place in the order.
+    pub fn place(&self, block: Block) -> usize {
+        self.rank[block] - 1
+    }
+
+    /// Whether every way to `b` passes `a`.
+    pub fn dominates(&self, a: Block, b: Block) -> bool {
+        let (a, b) = (self.place(a), self.place(b));
+        self.start[b].wrapping_sub(self.start[a]) < self.size[a]
+    }
+
+    /// Whether an edge leads to this block from one that is not earlier.
+    pub fn is_reentered(&self, block: Block) -> bool {
+        self.preds[block].last().is_some_and(|&pred| self.place(pred) >= self.place(block))
+    }
+
+    /// The dominator tree, depth first. A block comes after the sources of all its forward edges.
+    pub(crate) fn dominator_walk(&self) -> Vec<Visit> {
+        let mut by_start = vec![0; self.order.len()];
+        self.start.iter().enumerate().for_each(|(place, &start)| by_start[start] = place);
+        let (mut visits, mut open) = (Vec::with_capacity(2 * by_start.len()), Vec::new());
+        for place in by_start {
+            while open.pop_if(|top| *top != self.parent[place]).is_some() {
+                visits.push(Visit::Leave);
+            }
+            open.push(place);
+            visits.push(Visit::Enter(self.order[place]));
+        }
+        visits
+    }
+}

@@ -1,0 +1,84 @@
+//! Appending instructions to a block.
+
+use smallvec::smallvec;
+
+use super::{Block, End, Exit, Function, IntOp, Op, State, Type, Val};
+
+/// A function, and the block that is being filled.
+pub(crate) struct Emitter<'f> {
+    pub f: &'f mut Function,
+    pub block: Block,
+}
+
+impl<'f> Emitter<'f> {
+    pub fn new(f: &'f mut Function, block: Block) -> Emitter<'f> {
+        Emitter { f, block }
+    }
+
+    /// Appends an instruction that already exists.
+    pub fn place(&mut self, val: Val) -> Val {
+        self.f.blocks[self.block].insts.push(val);
+        val
+    }
+
+    pub fn emit(&mut self, op: Op, args: &[Val], ty: Type) -> Val {
+        let val = self.f.new_inst(op, args, ty);
+        self.place(val)
+    }
+
+    pub fn test(&mut self, op: Op, args: &[Val]) -> Val {
+        self.emit(op, args, Type::Bool)
+    }
+
+    pub fn int_op(&mut self, op: IntOp, a: Val, b: Val) -> Val {
+        self.emit(Op::Int(op), &[a, b], Type::Int)
+    }
+
+    pub fn guard(&mut self, op: Op, args: &[Val], ty: Type, state: &State) -> Val {
+        let val = self.emit(op, args, ty);
+        self.f.insts[val].state = Some(Box::new(state.clone()));
+        val
+    }
+
+    pub fn end(&mut self, end: End) {
+        self.f.blocks[self.block].end = end;
+    }
+
+    pub fn jump(&mut self, target: Block, args: &[Val]) {
+        self.end(End::jump(target, args));
+    }
+
+    /// A new block that is as cold as this one.
+    pub fn new_block(&mut self) -> Block {
+        let block = self.f.new_block();
+        self.f.blocks[block].cold = self.f.blocks[self.block].cold;
+        block
+    }
+
+    /// Ends the block with a branch, and goes on where the condition holds. Gives the other block.
+    pub fn branch(&mut self, condition: Val) -> Block {
+        let (yes, no) = (self.new_block(), self.new_block());
+        self.end(End { exit: Exit::Branch, args: smallvec![condition], targets: smallvec![yes, no] });
+        self.block = yes;
+        no
+    }
+
+    /// Likewise, but goes on where it does not hold.
+    pub fn branch_unless(&mut self, condition: Val) -> Block {
+        let no = self.branch(condition);
+        std::mem::replace(&mut self.block, no)
+    }
+
+    /// Ends the block with a switch, and goes on in its default. Gives the blocks of the words.
+    pub fn switch(&mut self, subject: Val, words: Vec<u64>) -> Vec<Block> {
+        if words.is_empty() {
+            return Vec::new();
+        }
+        let cases: Vec<Block> = words.iter().map(|_| self.new_block()).collect();
+        let default = self.new_block();
+        let targets = cases.iter().copied().chain([default]).collect();
+        self.end(End { exit: Exit::Switch(words), args: smallvec![subject], targets });
+        self.block = default;
+        cases
+    }
+}

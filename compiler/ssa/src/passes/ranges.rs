@@ -1,0 +1,248 @@
+//! Intervals for integers, which remove overflow checks, bounds checks and comparisons.
+//!
+//! The dominator tree is walked until the intervals of the parameters settle, and one that keeps
+//! growing is widened to the next of a few thresholds. Below a branch or a guard, what it showed
+//! narrows the intervals, and is also kept as a difference, `a + d ≤ b`: after `x[i + 1]`, that tells
+//! that `i` is within the arity of `x` too.
+
+use cranelift_entity::SecondaryMap;
+use itgl_runtime::layout::{MAX_ARITY, MAX_INT, MIN_INT};
+
+use crate::analysis::{Cfg, Scoped, Visit};
+use crate::{Block, Exit, Function, IntOp, Op, Type, Val};
+
+/// After this many walks, whatever still grows is taken to be any integer.
+const PATIENCE: u32 = 8;
+const THRESHOLDS: [i64; 9] = [MIN_INT, -(1 << 32), -1, 0, 1, 1 << 31, 1 << 32, 1 << 48, MAX_INT];
+
+/// From `.0` to `.1`. It is wide enough for the exact result of any operation on two words.
+#[derive(Clone, Copy, PartialEq, Debug)]
+struct Interval(i128, i128);
+
+const ANY: Interval = Interval(MIN_INT as i128, MAX_INT as i128);
+
+impl Interval {
+    fn meet(self, other: Interval) -> Interval {
+        Interval(self.0.max(other.0), self.1.min(other.1))
+    }
+
+    fn join(self, other: Interval) -> Interval {
+        Interval(self.0.min(other.0), self.1.max(other.1))
+    }
+
+    /// The part that fits a word. An interval that is empty, as in code that never runs, stays small.
+    fn clamped(self) -> Interval {
+        Interval(self.0.clamp(ANY.0, ANY.1), self.1.clamp(ANY.0, ANY.1))
+    }
+
+    fn widened_from(self, before: Interval) -> Interval {
+        let thresholds = || THRESHOLDS.into_iter().map(i128::from);
+        let low = thresholds().rfind(|&threshold| threshold <= self.0).filter(|_| self.0 < before.0);
+        let high = thresholds().find(|&threshold| threshold >= self.1).filter(|_| self.1 > before.1);
+        Interval(low.unwrap_or(self.0), high.unwrap_or(self.1))
+    }
+
+    fn of(op: IntOp, a: Interval, b: Interval) -> Interval {
+        let corners = |apply: fn(i128, i128) -> i128, b: Interval| {
+            let all = [apply(a.0, b.0), apply(a.0, b.1), apply(a.1, b.0), apply(a.1, b.1)];
+            all.into_iter()
+                .fold(Interval(all[0], all[0]), |range, corner| range.join(Interval(corner, corner)))
+        };
+        let within = |low: i128, high: i128| Interval(b.0.clamp(low, high), b.1.clamp(low, high));
+        match op {
+            IntOp::Add => Interval(a.0 + b.0, a.1 + b.1),
+            IntOp::Subtract => Interval(a.0 - b.1, a.1 - b.0),
+            IntOp::Multiply => corners(|a, b| a * b, b),
+            IntOp::Divide | IntOp::Quotient => corners(i128::div_euclid, within(1, ANY.1)),
+            IntOp::Modulo | IntOp::Remainder => {
+                Interval(0, if a.0 >= 0 { a.1.min(b.1 - 1) } else { b.1 - 1 })
+            }
+            IntOp::ShiftLeft => corners(|a, b| a << b, within(0, 61)),
+            IntOp::ShiftRight => corners(|a, b| a >> b, within(0, 62)),
+            IntOp::And if a.0 >= 0 || b.0 >= 0 => {
+                Interval(0, [a, b].iter().filter(|side| side.0 >= 0).map(|side| side.1).min().unwrap_or(0))
+            }
+            IntOp::Or | IntOp::Xor if a.0 >= 0 && b.0 >= 0 => {
+                Interval(0, (a.1.max(b.1).max(0) as u128 + 1).next_power_of_two() as i128 - 1)
+            }
+            IntOp::And | IntOp::Or | IntOp::Xor => ANY,
+            IntOp::Min => Interval(a.0.min(b.0), a.1.min(b.1)),
+            IntOp::Max => Interval(a.0.max(b.0), a.1.max(b.1)),
+        }
+    }
+}
+
+pub fn run(f: &mut Function) -> bool {
+    let cfg = Cfg::of(f);
+    let (walk, mut pass) = (cfg.dominator_walk(), Ranges::default());
+    while pass.walk(f, &cfg, &walk, false) {
+        pass.walks += 1;
+    }
+    pass.walk(f, &cfg, &walk, true);
+    f.resolve_all();
+    true
+}
+
+#[derive(Default)]
+struct Ranges {
+    defined: SecondaryMap<Val, Option<Interval>>,
+    narrowed: Scoped<Val, Interval>,
+    /// For `(a, b)`, the greatest `d` for which `a + d ≤ b` is known.
+    differences: Scoped<(Val, Val), i128>,
+    walks: u32,
+}
+
+/// A value as another plus a literal.
+fn offset(f: &Function, val: Val) -> (Val, i128) {
+    match f.op(val) {
+        Op::Int(IntOp::Add) | Op::Checked(IntOp::Add) if let Some(n) = f.as_int(f.arg(val, 1)) => {
+            (f.arg(val, 0), n.into())
+        }
+        _ => (val, 0),
+    }
+}
+
+impl Ranges {
+    fn get(&self, f: &Function, val: Val) -> Interval {
+        let own = |val| match f.as_int(val) {
+            Some(n) => Interval(n.into(), n.into()),
+            None => self.narrowed.get(&val).or(self.defined[val]).unwrap_or(ANY),
+        };
+        let (base, offset) = offset(f, val);
+        own(val).meet(Interval(own(base).0 + offset, own(base).1 + offset)).clamped()
+    }
+
+    fn narrow(&mut self, f: &Function, val: Val, to: Interval) {
+        let (base, offset) = offset(f, val);
+        self.narrowed.insert(base, self.get(f, base).meet(Interval(to.0 - offset, to.1 - offset)).clamped());
+    }
+
+    /// Records that `a + gap ≤ b`.
+    fn learn_order(&mut self, f: &Function, a: Val, gap: i128, b: Val) {
+        let (low, high) = (self.get(f, a).0, self.get(f, b).1);
+        self.narrow(f, a, Interval(ANY.0, high - gap));
+        self.narrow(f, b, Interval(low + gap, ANY.1));
+        let ((a, plus), (b, minus)) = (offset(f, a), offset(f, b));
+        let gap = gap + plus - minus;
+        self.differences.insert((a, b), self.differences.get(&(a, b)).map_or(gap, |known| known.max(gap)));
+    }
+
+    /// Whether `a + gap ≤ b` is known.
+    fn is_ordered(&self, f: &Function, a: Val, gap: i128, b: Val) -> bool {
+        let ((base_a, plus), (base_b, minus)) = (offset(f, a), offset(f, b));
+        let known = if base_a == base_b { Some(0) } else { self.differences.get(&(base_a, base_b)) };
+        self.get(f, a).1 + gap <= self.get(f, b).0 || known.is_some_and(|known| gap + plus - minus <= known)
+    }
+
+    fn learn(&mut self, f: &Function, condition: Val, holds: bool) {
+        let operands = || (f.arg(condition, 0), f.arg(condition, 1));
+        match f.op(condition) {
+            Op::Not => self.learn(f, f.arg(condition, 0), !holds),
+            Op::Less if holds => self.learn_order(f, operands().0, 1, operands().1),
+            Op::Less => self.learn_order(f, operands().1, 0, operands().0),
+            Op::Same if f.ty(operands().0) == Type::Int && f.ty(operands().1) == Type::Int => {
+                for (a, b) in [operands(), (operands().1, operands().0)] {
+                    if holds || self.is_ordered(f, a, 0, b) {
+                        self.learn_order(f, a, i128::from(!holds), b);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// True if the interval of a loop's parameter grew.
+    fn walk(&mut self, f: &mut Function, cfg: &Cfg, walk: &[Visit], apply: bool) -> bool {
+        let mut grew = false;
+        (self.narrowed, self.differences) = Default::default();
+        for &visit in walk {
+            let Visit::Enter(block) = visit else {
+                self.narrowed.leave();
+                self.differences.leave();
+                continue;
+            };
+            self.narrowed.enter();
+            self.differences.enter();
+            if let [pred] = cfg.preds[block][..]
+                && f.blocks[pred].end.exit == Exit::Branch
+            {
+                self.learn(f, f.resolve(f.blocks[pred].end.args[0]), f.blocks[pred].end.targets[0] == block);
+            }
+            for index in 0..f.blocks[block].insts.len() {
+                let val = f.blocks[block].insts[index];
+                let simpler = if apply { self.simplify(f, val) } else { None };
+                self.define(f, val);
+                simpler.into_iter().for_each(|simpler| f.replace(val, simpler));
+            }
+            grew |= !apply && self.pass_arguments(f, cfg, block);
+        }
+        grew
+    }
+
+    fn pass_arguments(&mut self, f: &Function, cfg: &Cfg, block: Block) -> bool {
+        let (end, mut grew) = (&f.blocks[block].end, false);
+        let Some(&target) = end.targets.first().filter(|_| end.exit == Exit::Jump) else { return false };
+        let backwards = cfg.place(target) <= cfg.place(block);
+        let given: Vec<Interval> = end.args.iter().map(|&arg| self.get(f, arg)).collect();
+        for (&param, given) in
+            f.blocks[target].params.iter().zip(given).filter(|(param, _)| f.ty(**param) == Type::Int)
+        {
+            let before = self.defined[param].unwrap_or(given);
+            self.defined[param] = Some(match before.join(given) {
+                joined if joined == before || !backwards => joined,
+                _ if self.walks >= PATIENCE => ANY,
+                joined if self.walks > 0 => joined.widened_from(before),
+                joined => joined,
+            });
+            grew |= backwards && self.defined[param] != Some(before);
+        }
+        grew
+    }
+
+    fn define(&mut self, f: &Function, val: Val) {
+        let operand = |index| self.get(f, f.arg(val, index));
+        self.defined[val] = Some(match f.op(val) {
+            Op::Int(op) | Op::Checked(op) => Interval::of(op, operand(0), operand(1)).clamped(),
+            Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
+            Op::Cast if f.ty(f.arg(val, 0)) == Type::Int => operand(0),
+            Op::Arity => Interval(0, MAX_ARITY as i128),
+            Op::Count(_) => Interval(0, u32::MAX.into()),
+            Op::Check => return self.learn(f, f.arg(val, 0), true),
+            Op::InBounds { .. } => {
+                self.narrow(f, f.arg(val, 0), Interval(1, ANY.1));
+                self.learn_order(f, f.arg(val, 0), 0, f.arg(val, 1));
+                self.get(f, f.arg(val, 0))
+            }
+            _ => return,
+        });
+    }
+
+    /// Changes an instruction where it is, or gives what can stand for it.
+    fn simplify(&self, f: &mut Function, val: Val) -> Option<Val> {
+        let [a, b] = f.insts[val].args[..] else { return None };
+        let (a, b) = (f.resolve(a), f.resolve(b));
+        let (left, right) = (self.get(f, a), self.get(f, b));
+        f.insts[val].op = match f.op(val) {
+            Op::Checked(op) if Interval::of(op, left, right) == Interval::of(op, left, right).clamped() => {
+                f.insts[val].state = None;
+                Op::Int(op)
+            }
+            Op::InBounds { low, high } => match (low && left.0 < 1, high && !self.is_ordered(f, a, 0, b)) {
+                (false, false) => return Some(a),
+                (low, high) => Op::InBounds { low, high },
+            },
+            Op::Less if self.is_ordered(f, a, 1, b) => return Some(f.constant(Op::Truth(true))),
+            Op::Less if self.is_ordered(f, b, 0, a) => return Some(f.constant(Op::Truth(false))),
+            Op::Int(op @ (IntOp::Min | IntOp::Max)) if self.is_ordered(f, a, 0, b) => {
+                return Some(if op == IntOp::Min { a } else { b });
+            }
+            Op::Int(op @ (IntOp::Min | IntOp::Max)) if self.is_ordered(f, b, 0, a) => {
+                return Some(if op == IntOp::Min { b } else { a });
+            }
+            Op::Int(IntOp::Divide) if left.0 >= 0 => Op::Int(IntOp::Quotient),
+            Op::Int(IntOp::Modulo) if left.0 >= 0 => Op::Int(IntOp::Remainder),
+            _ => return None,
+        };
+        None
+    }
+}

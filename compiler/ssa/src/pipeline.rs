@@ -1,0 +1,197 @@
+//! The order of the passes.
+
+use std::rc::Rc;
+
+use itgl_program::{Facts, Proc, Program};
+use rustc_hash::FxHashMap;
+
+use crate::passes::*;
+use crate::{Function, Resume, build, verify};
+
+/// Functions larger than this are only tidied, which keeps compile time near linear.
+const LARGEST_OPTIMISED: usize = 20_000;
+
+/// How much the pipeline may change.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Level {
+    /// Nothing, and every operation keeps its place in the source, for `--strict`.
+    Strict,
+    /// Nothing.
+    Plain,
+    /// All that cannot show.
+    Optimised,
+}
+
+/// A procedure that is ready for a code generator.
+pub struct Compiled {
+    /// What a call runs.
+    pub function: Function,
+    /// What its guards leave for, if it has any.
+    pub resume: Option<Resume>,
+}
+
+/// Sees a function after each pass, with the name of the pass.
+type Observer<'a> = Box<dyn FnMut(&'static str, &Function) + 'a>;
+
+/// Turns procedures into functions.
+pub struct Pipeline<'a> {
+    program: &'a Program,
+    facts: &'a Facts,
+    level: Level,
+    /// Generic functions, as they are inlined.
+    bodies: FxHashMap<Proc, Rc<Function>>,
+    observer: Option<Observer<'a>>,
+}
+
+impl<'a> Pipeline<'a> {
+    /// For a program that has been prepared.
+    pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Pipeline<'a> {
+        Pipeline { program, facts, level, bodies: FxHashMap::default(), observer: None }
+    }
+
+    /// Shows every function after every pass.
+    pub fn observe(&mut self, observer: impl FnMut(&'static str, &Function) + 'a) {
+        self.observer = Some(Box::new(observer));
+    }
+
+    /// Compiles a procedure.
+    pub fn compile(&mut self, id: Proc) -> Compiled {
+        if self.level != Level::Optimised {
+            let mut function = self.build(id);
+            self.finish(&mut function);
+            return Compiled { function, resume: None };
+        }
+        let mut generic = Function::clone(&self.body(id));
+        if generic.insts.len() > LARGEST_OPTIMISED {
+            self.finish(&mut generic);
+            return Compiled { function: generic, resume: None };
+        }
+        self.unfold_recursion(&mut generic);
+        self.tidied(&mut generic, "peel", peel::run);
+        self.tidied(&mut generic, "rotate", rotate::run);
+        let (mut function, points) = speculate::run(&mut generic);
+        self.passed("speculate", &function);
+        self.specialise(&mut function);
+        let resume = Resume::of(&mut function, generic, &points);
+        self.finish(&mut function);
+        Compiled { function, resume }
+    }
+
+    /// Compiles what the guards of a procedure leave for.
+    pub fn resume(&mut self, resume: Resume) -> Function {
+        let mut function = resume.into_function();
+        self.passed("resume", &function);
+        self.pass(&mut function, "prune", prune::run);
+        self.finish(&mut function);
+        function
+    }
+
+    fn build(&mut self, id: Proc) -> Function {
+        let mut f = build(self.program, self.facts, id, self.level == Level::Strict);
+        self.passed("build", &f);
+        self.pass(&mut f, "prune", if self.level == Level::Optimised { prune::run } else { prune::blocks });
+        f
+    }
+
+    /// A procedure with its calls inlined, apart from those that can lead back to it.
+    fn body(&mut self, id: Proc) -> Rc<Function> {
+        if let Some(body) = self.bodies.get(&id) {
+            return Rc::clone(body);
+        }
+        let mut f = self.build(id);
+        self.tidy(&mut f);
+        let effects = &self.facts.effects;
+        self.inline(&mut f, inline::ORDINARY, |callee| !effects.in_one_cycle(id, callee));
+        self.tidied(&mut f, "holes", holes::run);
+        self.tidied(&mut f, "tail", tail::run);
+        Rc::clone(self.bodies.entry(id).or_insert(Rc::new(f)))
+    }
+
+    fn unfold_recursion(&mut self, f: &mut Function) {
+        let (id, effects) = (f.id, &self.facts.effects);
+        for _ in (0..inline::UNFOLDINGS).take_while(|_| effects.is_recursive(id)) {
+            self.inline(f, inline::RECURSIVE, |callee| effects.in_one_cycle(id, callee));
+            self.tidied(f, "tail", tail::run);
+        }
+    }
+
+    fn inline(&mut self, f: &mut Function, limits: inline::Limits, allowed: impl Fn(Proc) -> bool) {
+        let program = self.program;
+        let body = |callee| {
+            (allowed(callee) && inline::is_candidate(&program.procedures[callee])).then(|| self.body(callee))
+        };
+        if inline::run(f, limits, body) {
+            self.passed("inline", f);
+            self.tidy(f);
+        }
+    }
+
+    fn specialise(&mut self, f: &mut Function) {
+        self.tidy(f);
+        self.tidied(f, "unbox", unbox::run);
+        self.tidied(f, "hoist", hoist::run);
+        self.tidied(f, "predicate", predicate::run);
+        for block in f.blocks.values_mut() {
+            block.insts.retain(|&val| f.insts[val].op != crate::Op::Anchor);
+        }
+        self.pass(f, "ranges", ranges::run);
+        self.tidy(f);
+        self.tidied(f, "select", select::run);
+        self.pass(f, "sink", sink::run);
+        self.pass(f, "prune", prune::run);
+    }
+
+    fn finish(&mut self, f: &mut Function) {
+        let (program, optimised) = (self.program, self.level == Level::Optimised);
+        if self.pass(f, "expand", |f| expand::run(f, &program.policy)) && optimised {
+            self.pass(f, "number", |f| number::run(f, program));
+        }
+        self.pass(f, "prune", if optimised { prune::run } else { prune::blocks });
+    }
+
+    /// The passes that clean up after the others, for as long as they find much to do.
+    fn tidy(&mut self, f: &mut Function) {
+        let (program, mut budget) = (self.program, thread::budget(f));
+        self.pass(f, "prune", prune::run);
+        for _ in 0..8 {
+            let folded = self.pass(f, "number", |f| number::run(f, program));
+            self.pass(f, "prune", prune::run);
+            let changed = self.pass(f, "scalars", scalars::run)
+                | self.pass(f, "thread", |f| thread::run(f, &mut budget));
+            if changed {
+                self.pass(f, "prune", prune::run);
+            } else if !folded {
+                break;
+            }
+        }
+    }
+
+    fn tidied(&mut self, f: &mut Function, name: &'static str, pass: impl FnOnce(&mut Function) -> bool) {
+        if self.pass(f, name, pass) {
+            self.tidy(f);
+        }
+    }
+
+    /// Runs a pass, which says whether it changed anything.
+    fn pass(
+        &mut self,
+        f: &mut Function,
+        name: &'static str,
+        pass: impl FnOnce(&mut Function) -> bool,
+    ) -> bool {
+        let changed = pass(f);
+        self.passed(name, f);
+        changed
+    }
+
+    fn passed(&mut self, name: &'static str, f: &Function) {
+        if cfg!(debug_assertions)
+            && let Err(complaint) = verify(f)
+        {
+            panic!("after {name}: {complaint}\n{}", f.show(self.program));
+        }
+        if let Some(observer) = &mut self.observer {
+            observer(name, f);
+        }
+    }
+}
