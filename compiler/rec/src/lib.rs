@@ -1,0 +1,92 @@
+//! The front end for specifications of the Rewrite Engines Competition, in both dialects.
+//!
+//! ```text
+//! text ─ load ─► lines, by section ─ signature ─► names and sorts ─ rule, term ─► Program
+//!         ▲
+//!   reuse: includes and imports     meta: terms printed by awk
+//! ```
+//!
+//! REC has one declaration, rule or term a line, so there are no tokens and no syntax tree: each line
+//! is parsed, checked and lowered in one pass, and a mistake spoils no other line. Terms are read by
+//! recursion, up to [`itgl_program::MAX_NESTING`] levels deep, so call [`check`] on a large stack.
+
+mod cursor;
+mod foreign;
+mod load;
+mod meta;
+mod report;
+mod reuse;
+mod rule;
+mod signature;
+mod term;
+
+use std::path::{Path, PathBuf};
+
+use itgl_program::Program;
+use itgl_source::{Diagnostic, FileId, Files, Sources};
+
+use crate::load::Outline;
+use crate::report::Report;
+use crate::signature::Signature;
+use crate::term::Terms;
+
+/// What to check.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The path of the main file. What it includes and imports is looked for beside it first.
+    pub path: &'a Path,
+    /// Its text.
+    pub file: FileId,
+    /// The text of `-e`: terms, one a line, that replace those of `EVAL` and `META`.
+    pub entry: Option<FileId>,
+    /// The directories given by `-I`.
+    pub include: &'a [PathBuf],
+}
+
+/// What runs `META` blocks.
+pub trait Awk {
+    /// What a complete awk program prints when it has no input, or a sentence that says why it failed.
+    fn run(&mut self, program: &str) -> Result<String, String>;
+}
+
+/// Reads a specification with all that it includes and imports, checks it and lowers it.
+///
+/// Gives the program, unless there is an error, and the messages in source order. Without `awk`, a
+/// `META` block is an error.
+pub fn check(
+    request: &Request,
+    sources: &mut Sources,
+    files: &mut dyn Files,
+    awk: Option<&mut dyn Awk>,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut report = Report::default();
+    let outline = load::load(request, sources, files, awk, &mut report);
+    let program = outline.map(|outline| lower(&outline, sources, &mut report));
+    (program.filter(|_| !report.has_errors()), report.finish())
+}
+
+fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
+    let mut program = Program { errors_spread: true, ..Program::default() };
+    program.symbols.verbatim = true;
+    let mut signature = Signature::default();
+    report.each(&outline.sorts, sources, |line, _| signature.declare_sorts(line));
+    report.each(&outline.constructors, sources, |line, report| {
+        signature.declare_constructor(line, &mut program, report)
+    });
+    report.each(&outline.operations, sources, |line, report| {
+        signature.declare_operation(line, &mut program, report)
+    });
+    let mut rules = 0;
+    for module in &outline.modules {
+        signature.begin_module();
+        report.each(&module.variables, sources, |line, report| signature.declare_variables(line, report));
+        report.each(&module.rules, sources, |line, report| {
+            rules += 1;
+            Terms::new(line, &signature, report).rule(rules, &mut program)
+        });
+    }
+    report.each(&outline.terms, sources, |line, report| {
+        Terms::new(line, &signature, report).entry(&mut program)
+    });
+    program
+}
