@@ -1,1 +1,14 @@
-//! Machine code for ITGL's SSA form, by Cranelift.
+//! Machine code for the SSA form, by Cranelift.
+//!
+//! Code is generated against [`cranelift_module::Module`], and holds no absolute address: it reaches
+//! everything through the machine, whose address is in the pinned register, and it calls one function
+//! of the runtime.
+
+mod clif;
+mod generator;
+mod glue;
+mod jit;
+mod lower;
+mod target;
+
+pub use jit::Jit;

@@ -54,3 +54,8 @@ pub fn check(
     let accepted = !diagnostics.iter().any(Diagnostic::is_error);
     (accepted.then_some(program), report::arrange(diagnostics))
 }
+
+/// A name as a program means it: in NFC, with ordinary digits for subscripts.
+pub fn normal_name(text: &str) -> String {
+    spelling::name(text, &Bump::new()).into()
+}

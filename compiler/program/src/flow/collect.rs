@@ -170,7 +170,7 @@ impl Collector<'_> {
                     let class = self.graph.classes.class(to);
                     match *literal {
                         Ground::Immediate(value) if let View::Constant(symbol) = value.view() => {
-                            drop(class.members.insert((symbol, Some(0))))
+                            _ = class.members.insert((symbol, Some(0)))
                         }
                         _ => class.usage |= usage::OPEN,
                     }

@@ -1,0 +1,106 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use itgl_runtime::{Policy, parse_size};
+
+use crate::tiers::Rewrites;
+
+/// An optimising native compiler for the Imperative Term Graph Language, and for REC specifications
+#[derive(Parser)]
+#[command(name = "itgl", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Evaluate a program's entry terms and print their values
+    #[command(after_help = "Examples:
+  itgl run examples/isort.itgl
+  itgl run examples/gcd.itgl -e 'gcd(m, 462)' --input m=1071
+  itgl run specification.rec --timeout 60 --stats")]
+    Run(Box<Run>),
+    /// Report a program's errors and warnings without running it
+    Check(Source),
+}
+
+/// Where a program comes from.
+#[derive(Args)]
+pub struct Source {
+    /// The program: ITGL, or REC if its name ends in .rec; `-` is standard input
+    pub file: PathBuf,
+    /// Evaluate this instead of the file's entry terms
+    #[arg(short = 'e', value_name = "TERM", allow_hyphen_values = true)]
+    pub entry: Option<String>,
+    /// Also look here for the includes and imports of a REC specification
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// Run the META block of a REC specification through awk, which can do anything you can
+    #[arg(long)]
+    pub allow_meta: bool,
+    /// Use this cache policy instead of the program's, like `all depth 3` or `cons, s`
+    #[arg(long, value_name = "POLICY", value_parser = itgl_syntax::parse_policy)]
+    pub cache: Option<Policy>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub source: Source,
+    /// Compile to native code [default]
+    #[arg(long, overrides_with = "interp")]
+    pub jit: bool,
+    /// Interpret everything
+    #[arg(long)]
+    pub interp: bool,
+    /// Who runs rewrite procedures under --jit
+    #[arg(long, value_name = "WHO", default_value = "auto")]
+    pub rewrites: Rewrites,
+    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE
+    #[arg(long, value_name = "NAME=TERM")]
+    pub input: Vec<String>,
+    /// Stop at the first operation that makes `error`, and say where
+    #[arg(long)]
+    pub strict: bool,
+    /// How to print results
+    #[arg(long, value_name = "FORM", default_value = "term")]
+    pub output: Form,
+    /// Report time, native code and memory on standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// Stop if the heap needs more, like 64M or 2G [default: half of the memory]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<usize>,
+    /// Stop if the stack needs more [default: a quarter of the memory, up to 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_stack: Option<usize>,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// -O0 turns every optimisation off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    pub level: u8,
+    /// For tests: collect at every allocation, and check the heap
+    #[arg(long, hide = true)]
+    pub collect_always: bool,
+}
+
+/// How results are printed.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Form {
+    /// As source, with labels only for cycles
+    Term,
+    /// With a label for every node that has more than one reference
+    Shared,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e10);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "a time is a positive number of seconds, like 10 or 0.5".into())
+}

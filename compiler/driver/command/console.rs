@@ -1,0 +1,73 @@
+//! Standard output and standard error.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+
+use itgl_runtime::Output;
+use itgl_source::{Diagnostic, Sources};
+
+use super::Status;
+
+/// Where the command writes.
+pub struct Console {
+    pub(super) results: Output,
+    messages: Box<dyn Write + Send>,
+    color: bool,
+    /// Whether the process ends with the command, so that it may end early and need free nothing.
+    pub(super) owns_process: bool,
+}
+
+impl Console {
+    /// The process's own.
+    pub fn of_process() -> Console {
+        // Rust's own handle would scan everything for the ends of lines.
+        let unbuffered = io::stdout().as_fd().try_clone_to_owned().map(File::from);
+        let results = match unbuffered {
+            Ok(file) if !file.is_terminal() => Output::new(file),
+            _ => Output::by_line(io::stdout()),
+        };
+        let color =
+            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        Console { results, messages: Box::new(io::stderr()), color, owns_process: true }
+    }
+
+    /// Any two writers.
+    pub fn new(results: impl Write + Send + 'static, messages: impl Write + Send + 'static) -> Console {
+        Console {
+            results: Output::new(results),
+            messages: Box::new(messages),
+            color: false,
+            owns_process: false,
+        }
+    }
+
+    /// Writes a line to standard error. If that fails there is nowhere to say so.
+    pub(super) fn say(&mut self, text: &str) {
+        _ = self.messages.write_all(format!("{text}\n").as_bytes());
+    }
+
+    pub(super) fn render(&self, sources: &Sources, diagnostic: &Diagnostic) -> String {
+        sources.render(diagnostic, self.color)
+    }
+
+    pub(super) fn report(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
+        self.say(&self.render(sources, diagnostic));
+    }
+
+    /// Reports why a program cannot be run.
+    pub(super) fn refuse(&mut self, sources: &Sources, diagnostic: &Diagnostic) -> Status {
+        self.report(sources, diagnostic);
+        Status::Refused
+    }
+
+    /// Shows the help, the version or what is wrong with the arguments.
+    pub(super) fn usage(&mut self, message: &clap::Error) -> Status {
+        if self.owns_process {
+            _ = message.print();
+        } else {
+            self.say(&message.to_string());
+        }
+        if message.use_stderr() { Status::Refused } else { Status::Done }
+    }
+}

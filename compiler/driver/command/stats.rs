@@ -1,0 +1,100 @@
+//! `--stats`.
+
+use std::time::{Duration, Instant};
+
+use itgl_program::{Origin, Program};
+use itgl_runtime::{Statistics, show_size};
+
+use crate::tiers::Tiers;
+
+/// A longer list of procedures is cut.
+const MOST_NAMES: usize = 40;
+
+/// The clock of a run.
+pub struct Stats {
+    started: Instant,
+    stages: Vec<(&'static str, Duration)>,
+}
+
+impl Stats {
+    pub fn start() -> Stats {
+        Stats { started: Instant::now(), stages: Vec::new() }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Ends a stage.
+    pub fn stage(&mut self, name: &'static str) {
+        self.stages.push((name, self.elapsed() - self.stages.iter().map(|stage| stage.1).sum::<Duration>()));
+    }
+
+    /// The report. The last stage is the run, within which the JIT did its work.
+    pub fn report(
+        mut self,
+        program: &Program,
+        tiers: Option<&Tiers>,
+        interpreted: &[bool],
+        heap: &Statistics,
+    ) -> String {
+        if let Some(tiers) = tiers
+            && let Some((name, run)) = self.stages.pop()
+        {
+            let (optimising, generating) = (tiers.jit.optimising, tiers.jit.generating);
+            self.stages.extend([
+                ("optimise", optimising),
+                ("generate code", generating),
+                (name, run.saturating_sub(optimising + generating)),
+            ]);
+        }
+        let time = |time: Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
+        let mut rows: Vec<(&str, String)> =
+            self.stages.iter().map(|&(name, spent)| (name, time(spent))).collect();
+        rows.extend([
+            ("native", names(program, tiers.map_or(&[], |tiers| &tiers.compiled))),
+            ("interpreted", names(program, interpreted)),
+            ("machine code", show_size(tiers.map_or(0, |tiers| tiers.jit.code_size))),
+            (
+                "allocated",
+                format!(
+                    "{}, of which {} left the nursery",
+                    show_size(heap.allocated),
+                    show_size(heap.promoted)
+                ),
+            ),
+            (
+                "collections",
+                format!(
+                    "{} minor and {} major, in {}",
+                    heap.minor_collections,
+                    heap.major_collections,
+                    time(heap.collecting)
+                ),
+            ),
+            ("cache", format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses)),
+            ("peak heap", show_size(heap.peak)),
+        ]);
+        rows.iter().map(|(name, value)| format!("{name:<16}{value}")).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn names(program: &Program, chosen: &[bool]) -> String {
+    let procedures = program
+        .procedures
+        .values()
+        .zip(chosen)
+        .filter(|(_, chosen)| **chosen)
+        .map(|(procedure, _)| procedure);
+    let mut names: Vec<&str> =
+        procedures.map(|it| if it.origin == Origin::Entry { "(entry terms)" } else { &it.name }).collect();
+    names.sort_unstable();
+    names.dedup();
+    match names.len() {
+        0 => "none".into(),
+        count if count > MOST_NAMES => {
+            format!("{} and {} more", names[..MOST_NAMES].join(", "), count - MOST_NAMES)
+        }
+        _ => names.join(", "),
+    }
+}

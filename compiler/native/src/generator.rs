@@ -1,0 +1,245 @@
+//! Declares and defines functions in a module.
+
+use std::sync::Mutex;
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::{Context, ir};
+use cranelift_module::{FuncId, Linkage, Module, ModuleReloc};
+use itgl_program::{Proc, Program};
+use itgl_runtime::native::Service;
+use itgl_ssa::analysis::Cfg;
+use itgl_ssa::{Exit, Function, Op};
+use rustc_hash::FxHashMap;
+
+use crate::clif::{Declared, Shape};
+use crate::glue::Glue;
+use crate::lower::{self, Callee, Links};
+
+/// The name of the one function of the runtime that code calls.
+pub const SERVE: &str = "itgl_serve";
+
+/// Less work than this, in SSA instructions, is not worth a second thread.
+const WORTH_A_THREAD: usize = 600;
+
+/// A version of a procedure.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Version {
+    /// What a call runs.
+    Main(Proc),
+    /// What the guards of that leave for.
+    Resume(Proc),
+}
+
+impl Version {
+    /// Its entry in the machine's table of code.
+    pub fn entry(self) -> usize {
+        match self {
+            Version::Main(id) => 2 * id.as_u32() as usize,
+            Version::Resume(id) => 2 * id.as_u32() as usize + 1,
+        }
+    }
+
+    pub fn procedure(self) -> Proc {
+        let (Version::Main(id) | Version::Resume(id)) = self;
+        id
+    }
+}
+
+/// What the runtime must know of a function that was defined.
+pub struct Defined {
+    pub id: FuncId,
+    /// `None` for glue.
+    pub version: Option<Version>,
+    pub size: usize,
+    /// For the offset of each return address, the offsets of the roots from the frame pointer.
+    pub maps: Vec<(u32, Box<[i32]>)>,
+}
+
+enum Source {
+    Ssa(Function, Links),
+    Glue(ir::Function),
+}
+
+struct Job {
+    declared: Declared,
+    version: Option<Version>,
+    source: Source,
+}
+
+struct Object {
+    defined: Defined,
+    bytes: Vec<u8>,
+    alignment: u64,
+    relocations: Vec<ModuleReloc>,
+}
+
+pub struct Generator<'a, M> {
+    pub module: M,
+    isa: OwnedTargetIsa,
+    program: &'a Program,
+    versions: FxHashMap<Version, Declared>,
+    glue: FxHashMap<Glue, Declared>,
+    jobs: Vec<Job>,
+}
+
+/// The procedures that a function calls.
+pub fn callees(f: &Function) -> Vec<Proc> {
+    let mut callees = Vec::new();
+    for data in Cfg::of(f).order.into_iter().map(|block| &f.blocks[block]) {
+        callees.extend(
+            data.insts
+                .iter()
+                .filter_map(|&val| if let Op::Call(callee, _) = f.op(val) { Some(callee) } else { None }),
+        );
+        callees.extend(if let Exit::TailCall(callee) = data.end.exit { Some(callee) } else { None });
+    }
+    callees
+}
+
+impl<'a, M: Module> Generator<'a, M> {
+    pub fn new(module: M, isa: OwnedTargetIsa, program: &'a Program) -> Generator<'a, M> {
+        Generator {
+            module,
+            isa,
+            program,
+            versions: FxHashMap::default(),
+            glue: FxHashMap::default(),
+            jobs: Vec::new(),
+        }
+    }
+
+    pub fn is_declared(&self, version: Version) -> bool {
+        self.versions.contains_key(&version)
+    }
+
+    fn arity(&self, version: Version) -> usize {
+        if let Version::Main(id) = version { self.program.procedures[id].arity } else { 0 }
+    }
+
+    fn declare(&mut self, shape: Shape) -> Result<Declared, String> {
+        let id =
+            self.module.declare_anonymous_function(&shape.signature()).map_err(|error| error.to_string())?;
+        Ok(Declared { id, shape })
+    }
+
+    /// A piece of glue, which the next [`Generator::define`] makes if it is new.
+    pub fn glue(&mut self, glue: Glue) -> Result<Declared, String> {
+        if let Some(&known) = self.glue.get(&glue) {
+            return Ok(known);
+        }
+        let inner = if matches!(glue, Glue::Service | Glue::RareService) {
+            let shape = Shape::Runtime(self.isa.default_call_conv());
+            let id = self.module.declare_function(SERVE, Linkage::Import, &shape.signature());
+            Declared { id: id.map_err(|error| error.to_string())?, shape }
+        } else {
+            self.glue(Glue::Service)?
+        };
+        let declared = self.declare(glue.shape())?;
+        self.glue.insert(glue, declared);
+        self.jobs.push(Job { declared, version: None, source: Source::Glue(glue.function(declared, inner)) });
+        Ok(declared)
+    }
+
+    fn callee(&mut self, version: Version) -> Result<Callee, String> {
+        if let Some(&direct) = self.versions.get(&version) {
+            return Ok(Callee { function: direct, late: None });
+        }
+        let service = match version {
+            Version::Main(id) => Service::Call(id.as_u32()),
+            Version::Resume(id) => Service::Resume(id.as_u32()),
+        };
+        Ok(Callee {
+            function: self.glue(Glue::Late(self.arity(version)))?,
+            late: Some((version.entry(), service)),
+        })
+    }
+
+    /// Defines functions. They call each other, and those defined before, directly.
+    pub fn define(&mut self, functions: Vec<(Version, Function)>) -> Result<Vec<Defined>, String> {
+        for &(version, _) in &functions {
+            let declared = self.declare(Shape::Procedure(self.arity(version)))?;
+            self.versions.insert(version, declared);
+        }
+        let work: usize = functions.iter().map(|(_, f)| f.insts.len()).sum();
+        for (version, f) in functions {
+            let has_guards = f.blocks.values().flat_map(|data| &data.insts).any(|&val| f.op(val).is_guard());
+            let callees = callees(&f).into_iter().map(|id| Ok((id, self.callee(Version::Main(id))?)));
+            let links = Links {
+                callees: callees.collect::<Result<_, String>>()?,
+                resume: has_guards.then(|| self.callee(Version::Resume(f.id))).transpose()?,
+                service: self.glue(Glue::Service)?,
+                rare_service: self.glue(Glue::RareService)?,
+                caching: self.program.policy.caches(),
+            };
+            self.jobs.push(Job {
+                declared: self.versions[&version],
+                version: Some(version),
+                source: Source::Ssa(f, links),
+            });
+        }
+        let mut defined = Vec::new();
+        for object in compile_all(std::mem::take(&mut self.jobs), &self.isa, work)? {
+            let Object { defined: function, bytes, alignment, relocations } = object;
+            self.module
+                .define_function_bytes(function.id, alignment, &bytes, &relocations)
+                .map_err(|error| error.to_string())?;
+            defined.push(function);
+        }
+        Ok(defined)
+    }
+}
+
+/// Compiles on as many threads as pay. The order of the result does not depend on them.
+fn compile_all(mut jobs: Vec<Job>, isa: &OwnedTargetIsa, work: usize) -> Result<Vec<Object>, String> {
+    jobs.sort_by_key(|job| if let Source::Ssa(f, _) = &job.source { f.insts.len() } else { 0 });
+    let wanted = (work / WORTH_A_THREAD)
+        .min(jobs.iter().filter(|job| job.version.is_some()).count().saturating_sub(1));
+    let helpers = if wanted == 0 {
+        0
+    } else {
+        wanted.min(std::thread::available_parallelism().map_or(0, |cores| cores.get() - 1))
+    };
+    let queue = Mutex::new(jobs);
+    let take_turns = || {
+        let (mut context, next) = (Context::new(), || queue.lock().ok()?.pop());
+        std::iter::from_fn(next).map(|job| compile(job, isa, &mut context)).collect::<Vec<_>>()
+    };
+    let mut objects = std::thread::scope(|scope| {
+        // A thread that cannot be had leaves its share to the others.
+        let spawn = |_| std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, take_turns).ok();
+        let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
+        let own = take_turns();
+        let theirs = helpers
+            .into_iter()
+            .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        theirs.chain(own).collect::<Result<Vec<Object>, String>>()
+    })?;
+    objects.sort_by_key(|object| object.defined.id);
+    Ok(objects)
+}
+
+fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Object, String> {
+    context.clear();
+    context.func = match job.source {
+        Source::Ssa(f, links) => lower::function(&f, job.declared, &links),
+        Source::Glue(function) => function,
+    };
+    context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+    let (id, buffer) = (job.declared.id, &context.compiled_code().ok_or("no code was made")?.buffer);
+    let roots = |span: u32, map: &ir::UserStackMap| {
+        map.entries().map(|(_, offset)| offset as i32 - span as i32).collect()
+    };
+    let maps =
+        buffer.user_stack_maps().iter().map(|(offset, span, map)| (*offset, roots(*span, map))).collect();
+    Ok(Object {
+        defined: Defined { id, version: job.version, size: buffer.data().len(), maps },
+        bytes: buffer.data().to_vec(),
+        alignment: u64::from(buffer.alignment).max(isa.function_alignment().preferred.into()),
+        relocations: buffer
+            .relocs()
+            .iter()
+            .map(|relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id))
+            .collect(),
+    })
+}

@@ -1,0 +1,116 @@
+//! Sends each operation to its lowering, and lowers the simple ones.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
+use itgl_program::Kinds;
+use itgl_runtime::native::{Service, offsets};
+use itgl_runtime::{Value, layout};
+use itgl_ssa::{Op, Tag, Type, Val};
+
+use super::{Lowering, arithmetic, clif_type};
+use crate::clif::{MEMORY, operand};
+
+/// From an integer's word to the count in a chain's.
+const COUNT_SHIFT: i64 = layout::LINK.ilog2() as i64 - 1;
+
+impl Lowering<'_> {
+    pub(super) fn instruction(&mut self, val: Val) {
+        let inst = &self.f.insts[val];
+        let args = self.all(&inst.args);
+        let value = match inst.op {
+            Op::Call(callee, _) => {
+                let function = self.aim(self.links.callees[&callee]);
+                let call = self.call(val, function, &args);
+                Some(self.c.function.dfg.first_result(call))
+            }
+            Op::Service(service) => self.service(val, service, &args),
+            op if op.is_guard() => self.guard(val, &args),
+            Op::Symbol | Op::Arity | Op::Field(_) | Op::Load(_) | Op::Write(_) | Op::Init => {
+                self.access(val, &args)
+            }
+            Op::Frontier | Op::HasRoom(_) | Op::Advance(_) | Op::Place(..) | Op::Probe(_) | Op::Watched => {
+                self.allocation(val, &args)
+            }
+            _ => Some(self.pure(val, &args)),
+        };
+        value.into_iter().for_each(|value| self.define(val, value));
+    }
+
+    fn service(&mut self, val: Val, service: Service, args: &[ir::Value]) -> Option<ir::Value> {
+        let (inst, request) = (&self.f.insts[val], self.c.word(service.encode()));
+        let site =
+            (!matches!(service, Service::Allocate(_))).then(|| (offsets::SITE, self.c.word(inst.site)));
+        let operands = args.iter().enumerate().map(|(index, &arg)| (operand(index), arg));
+        self.c.set(operands.chain([(offsets::REQUEST, request)]).chain(site));
+        self.call(val, if self.c.is_cold() { self.links.rare_service } else { self.links.service }, &[]);
+        (inst.ty != Type::Unit).then(|| self.c.get(offsets::ANSWER))
+    }
+
+    fn pure(&mut self, val: Val, args: &[ir::Value]) -> ir::Value {
+        let (inst, c) = (&self.f.insts[val], &mut self.c);
+        let literal = inst.args.get(1).and_then(|&arg| self.f.as_int(arg));
+        match inst.op {
+            Op::Cast => args[0],
+            Op::Is(tag) => {
+                let word = args
+                    .iter()
+                    .copied()
+                    .reduce(|a, b| c.ins(|i| i.bor(a, b)))
+                    .expect("a test has an operand");
+                self.has_tag(inst.args[0], word, tag)
+            }
+            Op::Same => c.ins(|i| i.icmp(IntCC::Equal, args[0], args[1])),
+            Op::Less => c.ins(|i| i.icmp(IntCC::SignedLessThan, args[0], args[1])),
+            Op::Within => arithmetic::within(c, args[0], args[1]),
+            Op::Not => c.not(args[0]),
+            Op::Boolean => {
+                let (yes, no) = (c.word(Value::TRUE.bits()), c.word(Value::FALSE.bits()));
+                c.ins(|i| i.select(args[0], yes, no))
+            }
+            Op::Select => c.ins(|i| i.select(args[0], args[1], args[2])),
+            Op::Int(op) => arithmetic::on_ints(c, op, args[0], args[1], literal),
+            Op::Overflows(op) => arithmetic::checked(c, op, args[0], args[1], literal).1,
+            Op::Floating(op) => arithmetic::on_floats(c, op, args),
+            Op::IntToFloat => arithmetic::int_to_float(c, args[0]),
+            Op::Unbox => arithmetic::unpack(c, args[0]),
+            Op::Pack => arithmetic::pack(c, args[0]),
+            Op::Count(base) => {
+                let (is_chain, c) = (self.has_tag(inst.args[0], args[0], Tag::Chain(base)), &mut self.c);
+                let (count, zero) = (c.ins(|i| i.ushr_imm_u(args[0], COUNT_SHIFT + 1)), c.word(0));
+                let count = c.ins(|i| i.iadd(count, count));
+                c.ins(|i| i.select(is_chain, count, zero))
+            }
+            Op::Lengthen(_) => {
+                let links = c.ins(|i| i.ishl_imm_u(args[1], COUNT_SHIFT));
+                c.ins(|i| i.iadd(args[0], links))
+            }
+            Op::Receive(index) => {
+                let machine = c.machine();
+                c.ins(|i| i.load(clif_type(inst.ty), MEMORY, machine, operand(index as usize)))
+            }
+            op => unreachable!("{op:?} should have been expanded"),
+        }
+    }
+
+    /// Whether the word of `val` has a tag.
+    pub(super) fn has_tag(&mut self, val: Val, word: ir::Value, tag: Tag) -> ir::Value {
+        let c = &mut self.c;
+        let (less, mask) = match tag {
+            Tag::Int => (0, 1),
+            Tag::Float => (layout::FLOAT_TAG, 3),
+            // One bit tells a pointer from a constant.
+            Tag::Pointer if !self.f.insts[val].kinds.may_be(Kinds::NUMBER) => {
+                (0, layout::CONSTANT_TAG - layout::POINTER_TAG)
+            }
+            Tag::Pointer => (layout::POINTER_TAG, 7),
+            Tag::Chain(base) => {
+                let low = c.ins(|i| i.ireduce(I32, word));
+                return c.ins(|i| i.icmp_imm_u(IntCC::Equal, low, Value::constant(base).bits() as i64));
+            }
+        };
+        let word = if less == 0 { word } else { c.ins(|i| i.iadd_imm_s(word, -(less as i64))) };
+        let (bits, zero) = (c.ins(|i| i.band_imm_u(word, mask as i64)), c.ins(|i| i.iconst(I64, 0)));
+        c.ins(|i| i.icmp(IntCC::Equal, bits, zero))
+    }
+}

@@ -1,0 +1,26 @@
+//! Cranelift's settings.
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+
+/// The processor that this runs on.
+pub fn host(optimise: bool) -> Result<OwnedTargetIsa, String> {
+    let on = |condition| if condition { "true" } else { "false" };
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", if optimise { "speed" } else { "none" }),
+        ("enable_pinned_reg", "true"),
+        // The collector walks frames by their pointers, and tail calls need them too.
+        ("preserve_frame_pointers", "true"),
+        // A large frame must not step over the stack's guard.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("unwind_info", "false"),
+        ("enable_verifier", on(cfg!(debug_assertions))),
+        // The SSA passes have already done this, knowing more.
+        ("enable_alias_analysis", "false"),
+    ] {
+        flags.set(name, value).map_err(|error| error.to_string())?;
+    }
+    cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
+}
