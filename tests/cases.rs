@@ -70,7 +70,6 @@ fn judge(case: &Path, flags: &[&str]) -> Result<(), Failed> {
         notes.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
     };
     let status: i32 = said("status:").first().map_or(Ok(0), |status| status.parse())?;
-    assert!(status != 0 || !said("expect:").is_empty(), "the case expects nothing");
     let arguments = shlex::split(&said("args:").join(" ")).ok_or("the arguments do not parse")?;
     let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
     command

@@ -3,7 +3,7 @@
 //! Each has a function of its own, and `evaluate` only jumps to it, so that a level of recursion in
 //! the program costs one small frame for each form that it is inside.
 
-use itgl_program::{Expr, Kind, Local};
+use itgl_program::{Expr, Kind, Local, Proc};
 use itgl_runtime::{Cause, Halt, Machine, Symbol, Value, library};
 
 use crate::Interpreter;
@@ -56,8 +56,8 @@ impl<'a> Interpreter<'a> {
 
     /// Expressions can nest deeply with no call among them, so they too must mind the stack.
     #[inline(always)]
-    pub(crate) fn check_stack(machine: &Machine) -> Result<(), Halt> {
-        if machine.stack_is_full() { Err(machine.out_of_stack(None)) } else { Ok(()) }
+    pub(crate) fn check_stack(&self, machine: &Machine) -> Result<(), Halt> {
+        if machine.stack_is_full() { Err(machine.out_of_stack(self.latest.map(Proc::as_u32))) } else { Ok(()) }
     }
 
     /// Pushes the values of some expressions on the roots, and says where they start.
@@ -72,7 +72,7 @@ impl<'a> Interpreter<'a> {
         for expr in exprs {
             let value = match Self::at_hand(machine, expr, base) {
                 Some(value) => value,
-                None => Self::check_stack(machine).and_then(|()| self.evaluate(machine, expr, base))?,
+                None => self.check_stack(machine).and_then(|()| self.evaluate(machine, expr, base))?,
             };
             machine.roots.push(value);
         }
@@ -111,7 +111,7 @@ impl<'a> Interpreter<'a> {
             match (Self::at_hand(machine, &operands[0], base), Self::at_hand(machine, &operands[1], base)) {
                 (Some(a), Some(b)) => (a, b),
                 (None, Some(_)) => {
-                    Self::check_stack(machine)?;
+                    self.check_stack(machine)?;
                     (self.evaluate(machine, &operands[0], base)?, self.operand(machine, &operands[1], base)?)
                 }
                 _ => {
@@ -128,7 +128,7 @@ impl<'a> Interpreter<'a> {
 
     #[inline(never)]
     fn other(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Value, Halt> {
-        Self::check_stack(machine)?;
+        self.check_stack(machine)?;
         let site = expr.span.to_bits();
         match &expr.kind {
             Kind::Literal(_) | Kind::Local(_) => Self::at_hand(machine, expr, base)

@@ -44,6 +44,8 @@ pub struct Interpreter<'a> {
     tiers: Vec<Tier>,
     /// For each procedure, whether a call of it has been interpreted.
     interpreted: Vec<bool>,
+    /// The procedure of the latest such call, to name when the stack runs out.
+    latest: Option<Proc>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -56,7 +58,7 @@ impl<'a> Interpreter<'a> {
                 .map_or(Tier::Interpreted, Tier::Warming)
         };
         let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
-        Interpreter { program, compiler, interpreted: vec![false; tiers.len()], tiers }
+        Interpreter { program, compiler, interpreted: vec![false; tiers.len()], tiers, latest: None }
     }
 
     /// Calls a procedure on the last of the machine's roots, and puts its value in their place. Only
@@ -88,7 +90,7 @@ impl<'a> Interpreter<'a> {
             Tier::Warming(0) => return self.promote(machine, id),
             Tier::Warming(left) => *left -= 1,
         }
-        self.interpreted[index] = true;
+        (self.interpreted[index], self.latest) = (true, Some(id));
         Ok(None)
     }
 

@@ -34,7 +34,7 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Option<&'a Expr>, Halt> {
         'rules: for rule in rules {
             for (index, pattern) in rule.patterns.iter().enumerate() {
-                if !Self::matches(machine, pattern, machine.roots[base + index], base)? {
+                if !self.matches(machine, pattern, machine.roots[base + index], base)? {
                     continue 'rules;
                 }
             }
@@ -46,19 +46,19 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
-    fn matches(machine: &mut Machine, pattern: &Pattern, value: Value, base: usize) -> Result<bool, Halt> {
+    fn matches(&self, machine: &mut Machine, pattern: &Pattern, value: Value, base: usize) -> Result<bool, Halt> {
         match pattern {
             Pattern::Any => {}
             Pattern::Bind(local) => machine.roots[slot(base, *local)] = value,
             Pattern::Constant(constant) => return Ok(machine.literal(*constant).same_node(value)),
             Pattern::Node(symbol, patterns) => {
-                Self::check_stack(machine)?;
+                self.check_stack(machine)?;
                 let mut shorter = value;
                 let Some(children) = children(machine, value, *symbol, patterns.len(), &mut shorter) else {
                     return Ok(false);
                 };
                 for (pattern, &child) in patterns.iter().zip(children) {
-                    if !Self::matches(machine, pattern, child, base)? {
+                    if !self.matches(machine, pattern, child, base)? {
                         return Ok(false);
                     }
                 }

@@ -64,7 +64,7 @@ impl<'a> Interpreter<'a> {
         expr: &'a Expr,
         base: usize,
     ) -> Result<Step<'a>, Halt> {
-        Self::check_stack(machine)?;
+        self.check_stack(machine)?;
         self.statement(machine, expr, base)
     }
 
