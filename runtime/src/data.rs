@@ -14,6 +14,13 @@ pub enum Ground {
     Pooled(u32),
 }
 
+impl Ground {
+    /// The value, if it needs no heap.
+    pub fn immediate(self) -> Option<Value> {
+        if let Ground::Immediate(value) = self { Some(value) } else { None }
+    }
+}
+
 /// A ground term that needs the heap.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub enum Datum {

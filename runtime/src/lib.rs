@@ -15,6 +15,7 @@ pub mod native;
 mod output;
 mod policy;
 mod prim;
+pub mod recall;
 mod roots;
 mod settings;
 mod stop;

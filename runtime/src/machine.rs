@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::cache::Cache;
 use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
+use crate::recall::Recall;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
     mapping, text,
@@ -40,6 +41,7 @@ pub struct Machine {
     strict: bool,
     stop: Cell<Option<Stop>>,
     output: Output,
+    pub(crate) recall: Recall,
     pub(crate) link: Link,
 }
 
@@ -68,6 +70,7 @@ impl Machine {
             strict: settings.strict,
             stop: Cell::new(None),
             output,
+            recall: Recall::default(),
             link: Link::default(),
         }))
     }
@@ -95,7 +98,7 @@ impl Machine {
 
     /// What the heap and the cache table have done so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics { cache_hits: self.cache.hits, cache_misses: self.cache.misses, ..self.heap.statistics() }
+        Statistics { cache_hits: self.cache.hits, cache_misses: self.cache.misses, recalled: self.recall.hits, ..self.heap.statistics() }
     }
 
     /// A fresh mark for every node.

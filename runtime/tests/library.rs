@@ -1,7 +1,7 @@
 //! The meaning of each library function and operator, with a collection at every allocation.
 
 use itgl_runtime::Prim::{self, *};
-use itgl_runtime::library::{apply, equal_terms, holds_error, pure_on_immediates};
+use itgl_runtime::library::{apply, equal_terms, pure_on_immediates};
 use itgl_runtime::text::{self, read};
 use itgl_runtime::{Data, IBig, Listed, Machine, Output, Policy, Settings, Shape, Symbols, Value, layout};
 
@@ -249,10 +249,8 @@ fn shared_graphs_are_not_unfolded() {
     let terms = machine.roots[0].children().to_vec();
     for (index, &term) in terms.iter().enumerate() {
         assert_eq!(equal_terms(&machine, terms[0], term).unwrap(), index < 2);
-        assert_eq!(holds_error(&machine, term).unwrap(), index == 2);
         assert_eq!(run(&mut machine, IsFinite, &[term]), (index != 3).to_string());
     }
-    assert!(holds_error(&machine, Value::ERROR).unwrap());
 }
 
 #[test]
@@ -275,6 +273,5 @@ fn deep_terms_take_no_native_stack() {
     let fresh = apply(&mut machine, Afresh, &[term]).unwrap().unwrap();
     for (&term, other) in machine.roots[0].children().iter().zip([false, true]) {
         assert_eq!(equal_terms(&machine, fresh, term).unwrap(), !other);
-        assert_eq!(holds_error(&machine, term).unwrap(), other);
     }
 }

@@ -24,6 +24,8 @@ pub enum Command {
   itgl run examples/gcd.itgl -e 'gcd(m, 462)' --input m=1071
   itgl run specification.rec --timeout 60 --stats")]
     Run(Box<Run>),
+    /// Compile a program ahead of time
+    Build(Box<Build>),
     /// Report a program's errors and warnings without running it
     Check(Source),
 }
@@ -87,6 +89,26 @@ pub struct Run {
     /// For tests: collect at every allocation, and check the heap
     #[arg(long, hide = true)]
     pub collect_always: bool,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub source: Source,
+    /// What to make
+    #[arg(long, value_name = "WHAT")]
+    pub emit: Emit,
+}
+
+/// What `build` makes.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// The optimised SSA form, as text
+    Ssa,
+    /// Cranelift's IR, as text
+    Clif,
+    /// Machine instructions, as text
+    Asm,
 }
 
 /// How results are printed.

@@ -1,6 +1,7 @@
 //! The command line. All of the compiler's input and output is here.
 
 mod arguments;
+mod build;
 mod console;
 mod front;
 mod inputs;
@@ -56,6 +57,7 @@ fn dispatch(command: &Command, console: &mut Console) -> Status {
     let mut sources = Sources::default();
     let ended = match command {
         Command::Run(arguments) => run::run(arguments, &mut sources, console),
+        Command::Build(arguments) => build::build(arguments, &mut sources, console),
         Command::Check(source) => front::load(source, &[], &mut sources, console).map(|_| Status::Done),
     };
     ended.unwrap_or_else(|status| status)

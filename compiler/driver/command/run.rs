@@ -7,7 +7,7 @@ use itgl_interp::{Compiler, Interpreter};
 use itgl_native::Jit;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Settings, Stop, Value, Watchdog, library};
+use itgl_runtime::{Halt, Machine, Settings, Stop, Value, Watchdog};
 use itgl_source::{Diagnostic, Sources, Span};
 use itgl_ssa::Level;
 
@@ -137,7 +137,6 @@ impl Session<'_> {
         drop(data);
         let missing = if machine.strict() { Value::UNASSIGNED } else { Value::UNDEFINED };
         let style = if self.arguments.output == Form::Shared { Style::Shared } else { Style::Term };
-        let may_hold_error = self.program.errors_spread && self.facts.flow.may_hold_error();
         let mut flushed = Instant::now();
         for &id in &self.program.entries {
             let entry = &self.program.procedures[id];
@@ -150,8 +149,8 @@ impl Session<'_> {
             }
             interpreter.run(machine, id)?;
             let result = machine.roots.pop();
-            text::print(machine, result, style, machine.acyclic)?;
-            if result == Value::ERROR || may_hold_error && library::holds_error(machine, result)? {
+            let holds_error = text::print(machine, result, style, machine.acyclic)?;
+            if result == Value::ERROR || holds_error && self.program.errors_spread {
                 failures.push(entry.span);
             }
             if self.program.entries.len() <= FEW_RESULTS || flushed.elapsed() > Duration::from_millis(50) {

@@ -73,6 +73,7 @@ impl Stats {
                 ),
             ),
             ("cache", format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses)),
+            ("recalled", format!("{} calls", heap.recalled)),
             ("peak heap", show_size(heap.peak)),
         ]);
         rows.iter().map(|(name, value)| format!("{name:<16}{value}")).collect::<Vec<_>>().join("\n")

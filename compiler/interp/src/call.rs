@@ -2,6 +2,7 @@
 
 use itgl_program::{Body, Expr, Kind, Proc};
 use itgl_runtime::native::Outcome;
+use itgl_runtime::recall::MOST_ARGUMENTS;
 use itgl_runtime::{CallSite, Cause, Halt, Machine, Value};
 
 use crate::Interpreter;
@@ -17,6 +18,30 @@ impl<'a> Interpreter<'a> {
             return self.strict_call(machine, *callee, expr, frame);
         }
         self.invoke(machine, *callee, frame)
+    }
+
+    /// A call whose value may have been remembered.
+    #[inline(never)]
+    pub(crate) fn recall(&mut self, machine: &mut Machine, call: &'a Expr, base: usize) -> Result<Value, Halt> {
+        let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
+        if machine.is_resting(callee.as_u32()) {
+            return self.call(machine, call, base);
+        }
+        let start = self.push_all(machine, arguments, base)?;
+        let copied = |machine: &Machine| -> [Value; MOST_ARGUMENTS] {
+            std::array::from_fn(|index| machine.roots.from(start).get(index).copied().unwrap_or(Value::UNDEFINED))
+        };
+        let value = match machine.recall(callee.as_u32(), &copied(machine)[..arguments.len()]) {
+            Ok(value) => value,
+            Err(ticket) => {
+                (start..start + arguments.len()).for_each(|index| machine.roots.push(machine.roots[index]));
+                let value = self.invoke(machine, *callee, start + arguments.len())?;
+                machine.remember(callee.as_u32(), &copied(machine)[..arguments.len()], ticket, value);
+                value
+            }
+        };
+        machine.roots.truncate(start);
+        Ok(value)
     }
 
     #[cold]

@@ -50,6 +50,7 @@ impl<'a> Interpreter<'a> {
             Kind::Prim(_, operands) if operands.len() == 2 => self.binary(machine, expr, base),
             Kind::Call(..) => self.call(machine, expr, base),
             Kind::Construct(symbol, children) => self.construct(machine, *symbol, children, base),
+            Kind::Recall(call) => self.recall(machine, call, base),
             _ => self.other(machine, expr, base),
         }
     }

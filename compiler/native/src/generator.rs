@@ -46,6 +46,17 @@ impl Version {
     }
 }
 
+/// A form in which code can be read.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Listing {
+    /// Our SSA form, after all its passes.
+    Ssa,
+    /// Cranelift's IR, before its own.
+    Clif,
+    /// Machine instructions.
+    Assembly,
+}
+
 /// What the runtime must know of a function that was defined.
 pub struct Defined {
     pub id: FuncId,
@@ -54,6 +65,8 @@ pub struct Defined {
     pub size: usize,
     /// For the offset of each return address, the offsets of the roots from the frame pointer.
     pub maps: Vec<(u32, Box<[i32]>)>,
+    /// Its listing, if one was asked for.
+    pub text: Option<String>,
 }
 
 enum Source {
@@ -65,6 +78,8 @@ struct Job {
     declared: Declared,
     version: Option<Version>,
     source: Source,
+    /// What to list, and the text so far.
+    listing: Option<(Listing, String)>,
 }
 
 struct Object {
@@ -76,6 +91,7 @@ struct Object {
 
 pub struct Generator<'a, M> {
     pub module: M,
+    pub listing: Option<Listing>,
     isa: OwnedTargetIsa,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
@@ -99,9 +115,7 @@ pub fn callees(f: &Function) -> Vec<Proc> {
 
 impl<'a, M: Module> Generator<'a, M> {
     pub fn new(module: M, isa: OwnedTargetIsa, program: &'a Program) -> Generator<'a, M> {
-        Generator {
-            module,
-            isa,
+        Generator { module, listing: None, isa,
             program,
             versions: FxHashMap::default(),
             glue: FxHashMap::default(),
@@ -117,9 +131,16 @@ impl<'a, M: Module> Generator<'a, M> {
         if let Version::Main(id) = version { self.program.procedures[id].arity } else { 0 }
     }
 
-    fn declare(&mut self, shape: Shape) -> Result<Declared, String> {
-        let id =
-            self.module.declare_anonymous_function(&shape.signature()).map_err(|error| error.to_string())?;
+    /// A name for profilers and debuggers. Only letters and digits of the program's own go into it.
+    fn name(&self, version: Version) -> String {
+        let id = version.procedure();
+        let letters = self.program.procedures[id].name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+        let generic = if version == Version::Resume(id) { ".generic" } else { "" };
+        format!("itgl.{}.{}{generic}", id.as_u32(), letters.collect::<String>())
+    }
+
+    fn declare(&mut self, name: &str, shape: Shape) -> Result<Declared, String> {
+        let id = self.module.declare_function(name, Linkage::Local, &shape.signature()).map_err(|error| error.to_string())?;
         Ok(Declared { id, shape })
     }
 
@@ -135,9 +156,9 @@ impl<'a, M: Module> Generator<'a, M> {
         } else {
             self.glue(Glue::Service)?
         };
-        let declared = self.declare(glue.shape())?;
+        let declared = self.declare(&format!("itgl.{glue:?}").replace('(', ".").replace(')', ""), glue.shape())?;
         self.glue.insert(glue, declared);
-        self.jobs.push(Job { declared, version: None, source: Source::Glue(glue.function(declared, inner)) });
+        self.jobs.push(Job { declared, version: None, source: Source::Glue(glue.function(declared, inner)), listing: None });
         Ok(declared)
     }
 
@@ -158,7 +179,7 @@ impl<'a, M: Module> Generator<'a, M> {
     /// Defines functions. They call each other, and those defined before, directly.
     pub fn define(&mut self, functions: Vec<(Version, Function)>) -> Result<Vec<Defined>, String> {
         for &(version, _) in &functions {
-            let declared = self.declare(Shape::Procedure(self.arity(version)))?;
+            let declared = self.declare(&self.name(version), Shape::Procedure(self.arity(version)))?;
             self.versions.insert(version, declared);
         }
         let work: usize = functions.iter().map(|(_, f)| f.insts.len()).sum();
@@ -172,11 +193,11 @@ impl<'a, M: Module> Generator<'a, M> {
                 rare_service: self.glue(Glue::RareService)?,
                 caching: self.program.policy.caches(),
             };
-            self.jobs.push(Job {
-                declared: self.versions[&version],
-                version: Some(version),
-                source: Source::Ssa(f, links),
+            let listing = self.listing.map(|listing| {
+                let ssa = if listing == Listing::Ssa { f.show(self.program) } else { String::new() };
+                (listing, format!("; {}, u0:{}\n{ssa}", self.name(version), self.versions[&version].id.as_u32()))
             });
+            self.jobs.push(Job { declared: self.versions[&version], version: Some(version), source: Source::Ssa(f, links), listing });
         }
         let mut defined = Vec::new();
         for object in compile_all(std::mem::take(&mut self.jobs), &self.isa, work)? {
@@ -225,15 +246,20 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
         Source::Ssa(f, links) => lower::function(&f, job.declared, &links),
         Source::Glue(function) => function,
     };
+    let (listing, mut text) = job.listing.unzip();
+    text.iter_mut().filter(|_| listing == Some(Listing::Clif)).for_each(|text| *text += &context.func.to_string());
+    context.set_disasm(listing == Some(Listing::Assembly));
     context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
-    let (id, buffer) = (job.declared.id, &context.compiled_code().ok_or("no code was made")?.buffer);
+    let code = context.compiled_code().ok_or("no code was made")?;
+    let (id, buffer) = (job.declared.id, &code.buffer);
+    text.iter_mut().for_each(|text| text.extend(code.vcode.as_deref()));
     let roots = |span: u32, map: &ir::UserStackMap| {
         map.entries().map(|(_, offset)| offset as i32 - span as i32).collect()
     };
     let maps =
         buffer.user_stack_maps().iter().map(|(offset, span, map)| (*offset, roots(*span, map))).collect();
     Ok(Object {
-        defined: Defined { id, version: job.version, size: buffer.data().len(), maps },
+        defined: Defined { id, version: job.version, size: buffer.data().len(), maps, text },
         bytes: buffer.data().to_vec(),
         alignment: u64::from(buffer.alignment).max(isa.function_alignment().preferred.into()),
         relocations: buffer

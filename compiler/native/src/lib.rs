@@ -9,6 +9,9 @@ mod generator;
 mod glue;
 mod jit;
 mod lower;
+mod object;
 mod target;
 
+pub use generator::Listing;
 pub use jit::Jit;
+pub use object::listing;

@@ -43,6 +43,7 @@ struct Summary {
 pub struct Effects {
     summaries: SecondaryMap<Proc, Summary>,
     order: Vec<Proc>,
+    sees_nodes: bool,
 }
 
 impl Effects {
@@ -54,10 +55,12 @@ impl Effects {
             for code in procedure.code() {
                 code.walk(&mut |expr| match expr.kind {
                     Kind::Call(callee, _) => summary.callees.push(callee),
+                    Kind::Prim(Prim::EqualNode, _) => effects.sees_nodes = true,
                     _ if expr.is_loop() => summary.loops = true,
                     _ => summary.effect |= effects.own(expr),
                 });
             }
+            effects.sees_nodes |= summary.effect.replaces;
             summary.callees.sort_unstable();
             summary.callees.dedup();
             effects.summaries[id] = summary;
@@ -143,6 +146,17 @@ impl Effects {
     /// Whether a call of a procedure can lead to another.
     pub fn is_recursive(&self, id: Proc) -> bool {
         self.summaries[id].recursive
+    }
+
+    /// A number that a procedure shares with those that it is [in one cycle](Effects::in_one_cycle) with.
+    pub fn cycle(&self, id: Proc) -> u32 {
+        self.summaries[id].component
+    }
+
+    /// Whether the whole program has neither replacement nor `equal.node`, so that by Plaisted's
+    /// Theorem 5 it depends only on terms.
+    pub fn is_term_dependent(&self) -> bool {
+        !self.sees_nodes
     }
 
     /// Whether each of two procedures can lead to the other, or they are the same.

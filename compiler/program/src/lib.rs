@@ -48,6 +48,10 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
         return Facts { effects, flow: Flow::unknown() };
     }
     passes::fold::run(program);
+    // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
+    if effects.is_term_dependent() && !options.sharing_shown {
+        passes::statics::run(program, &effects, |node| !passes::chains::may_be_link(node));
+    }
     passes::chains::choose(program, options);
     for id in program.procedures.keys() {
         if let Some(decided) = decide(program, &effects, id) {
@@ -59,7 +63,10 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
         passes::unused::run(program, &facts);
         passes::stride::run(program, &facts);
     }
-    passes::statics::run(program, &facts);
+    passes::statics::run(program, &facts.effects, |node| !facts.flow.sharing_shows(node.cell));
     passes::share::run(program, &facts);
+    if !options.strict {
+        passes::recall::run(program, &facts);
+    }
     facts
 }

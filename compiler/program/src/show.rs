@@ -75,6 +75,7 @@ impl Shown<'_> {
             Kind::DoUntil(_) => format!("do {} until {}", parts[0], parts[1]),
             Kind::For(_) => format!("for ({}; {}; {}) {}", parts[0], parts[1], parts[3], parts[2]),
             Kind::Return(_) => format!("return {all}"),
+            Kind::Recall(_) => format!("recall {all}"),
             Kind::Break => "break".into(),
             Kind::Stuck => "stuck".into(),
             Kind::Bind(local, _) => format!("({} = {all})", self.local(*local)),

@@ -171,6 +171,8 @@ pub enum Kind {
     Stuck,
     /// Assigns a variable that the optimiser made, and gives the value. No scope undoes it.
     Bind(Local, Box<Expr>),
+    /// A call, whose value may be taken from an earlier one with the same arguments.
+    Recall(Box<Expr>),
     /// One test of a decision tree. Like the next two forms it stands only in tail position.
     Switch(Box<Switch>),
     /// Evaluates the first expression, and the second in its stead if that exits to the label.

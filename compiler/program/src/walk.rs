@@ -29,6 +29,7 @@ macro_rules! each_part {
             | Kind::Assign(_, part)
             | Kind::Return(part)
             | Kind::Bind(_, part)
+            | Kind::Recall(part)
             | Kind::Count(_, part) => $one($($borrow)+ **part),
             Kind::Switch(switch) => {
                 switch.cases.$iter().for_each(|case| $visit($($borrow)+ case.body));

@@ -102,6 +102,7 @@ impl<'a> Pipeline<'a> {
         self.tidy(&mut f);
         let effects = &self.facts.effects;
         self.inline(&mut f, inline::ORDINARY, |callee| !effects.in_one_cycle(id, callee));
+        self.tidied(&mut f, "flatten", select::flatten);
         self.tidied(&mut f, "holes", holes::run);
         self.tidied(&mut f, "tail", tail::run);
         Rc::clone(self.bodies.entry(id).or_insert(Rc::new(f)))

@@ -5,7 +5,11 @@
 
 use super::{CARD_SHIFT, Heap, YOUNG_SPAN};
 use crate::Value;
+use crate::native::arch::prefetch;
 use crate::value::words_after;
+
+/// How many words ahead of the scan a node is fetched into the cache.
+const LOOK_AHEAD: usize = 24;
 
 /// One minor collection: evacuate the roots, [`trace`](Minor::trace), then [`finish`](Minor::finish).
 pub(crate) struct Minor<'a> {
@@ -82,6 +86,8 @@ impl<'a> Minor<'a> {
             }
             let mut scan = heap.unscanned as *mut u64;
             while scan < copier.free {
+                // Nodes are copied breadth first, which is not the order in which they were made.
+                prefetch(*scan.add(LOOK_AHEAD));
                 copier.evacuate(&mut *scan.cast());
                 scan = scan.add(1);
             }

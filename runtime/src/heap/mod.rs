@@ -32,7 +32,7 @@ use crate::Value;
 use crate::mapping::Mapping;
 
 /// The address space of the nursery.
-pub const YOUNG_SPAN: usize = 64 << 20;
+pub const YOUNG_SPAN: usize = 16 << 20;
 /// The bytes of a card, as a power of two.
 pub const CARD_SHIFT: u32 = 7;
 /// From this size on, a node that does not fit what is left of the nursery starts in the old space.
@@ -60,6 +60,8 @@ pub struct Statistics {
     pub cache_hits: u64,
     /// Constructions that entered a node in it.
     pub cache_misses: u64,
+    /// Calls whose results were remembered.
+    pub recalled: u64,
 }
 
 #[repr(C)]

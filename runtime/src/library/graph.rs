@@ -16,20 +16,9 @@ const PICKED: u8 = 3;
 /// How many children the walk without marks may visit.
 const SMALL: usize = 2048;
 
-/// Whether `error` is the term or occurs anywhere in it. Does not collect.
-pub fn holds_error(machine: &Machine, term: Value) -> Result<bool, Halt> {
-    let mut found = false;
-    let small = walk_if_small(machine, term, |value| found |= value == Value::ERROR)?;
-    if small || found {
-        return Ok(found);
-    }
-    let stop_at_error = |edge| if edge == Edge::Leaf(Value::ERROR) { Step::Stop } else { Step::Pass };
-    Ok(!search(machine, term, &mut machine.marks(), stop_at_error)?)
-}
-
 /// Whether no cycle can be reached from `term`.
 pub(super) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
-    if machine.acyclic || walk_if_small(machine, term, |_| {})? {
+    if machine.acyclic || is_small(machine, term)? {
         return Ok(true);
     }
     let stop_at_cycle = |edge| if edge == Edge::Back { Step::Stop } else { Step::Pass };
@@ -42,7 +31,7 @@ pub(crate) struct NodeSet(Marks);
 impl NodeSet {
     /// The nodes that a left-to-right depth-first walk meets again while still inside them.
     pub(crate) fn reentered(machine: &Machine, term: Value) -> Result<Option<NodeSet>, Halt> {
-        if walk_if_small(machine, term, |_| {})? {
+        if is_small(machine, term)? {
             return Ok(None);
         }
         NodeSet::targets(machine, term, |edge| edge == Edge::Back)
@@ -69,8 +58,7 @@ impl NodeSet {
 }
 
 /// Visits the term as a tree, and says whether that ended within [`SMALL`] children.
-fn walk_if_small(machine: &Machine, term: Value, mut visit: impl FnMut(Value)) -> Result<bool, Halt> {
-    visit(term);
+fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut pending = Stack::<&[Value]>::new();
     let mut allowance = SMALL;
     let mut next = Some(term.children());
@@ -78,7 +66,6 @@ fn walk_if_small(machine: &Machine, term: Value, mut visit: impl FnMut(Value)) -
         let Some(left) = allowance.checked_sub(children.len()) else { return Ok(false) };
         allowance = left;
         for &child in children {
-            visit(child);
             if !child.children().is_empty() {
                 pending.push(machine, child.children())?;
             }
@@ -91,8 +78,6 @@ fn walk_if_small(machine: &Machine, term: Value, mut visit: impl FnMut(Value)) -
 /// An edge that the search does not follow.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Edge {
-    /// To a value with no children in the heap.
-    Leaf(Value),
     /// To an open node.
     Back,
     /// To a closed node.
@@ -115,7 +100,7 @@ fn search(
     mut meet: impl FnMut(Edge) -> Step,
 ) -> Result<bool, Halt> {
     if term.children().is_empty() {
-        return Ok(!matches!(meet(Edge::Leaf(term)), Step::Stop));
+        return Ok(true);
     }
     let mut ancestors = Stack::<(u64, usize)>::new();
     let mut pulse = Pulse::default();
@@ -133,7 +118,6 @@ fn search(
         };
         next += 1;
         let edge = match (!child.children().is_empty()).then(|| marks.get(child)) {
-            None => Edge::Leaf(child),
             Some(UNSEEN) => {
                 ancestors.push(machine, (node.bits(), next))?;
                 (node, next) = (child, 0);
@@ -142,7 +126,7 @@ fn search(
             }
             Some(OPEN) => Edge::Back,
             Some(CLOSED) => Edge::Across,
-            Some(_) => continue,
+            _ => continue,
         };
         match meet(edge) {
             Step::Pass => {}

@@ -14,7 +14,6 @@ mod terms;
 mod walk;
 
 pub use equality::equal_terms;
-pub use graph::holds_error;
 
 use crate::text::{self, Style};
 use crate::{Halt, Machine, Prim, Value, View};
@@ -131,7 +130,7 @@ fn print(machine: &Machine, term: Value) -> Result<Value, Halt> {
             machine.write(text.as_bytes())?;
             machine.write(b"\n")?;
         }
-        _ => text::print(machine, term, Style::Term, machine.acyclic)?,
+        _ => _ = text::print(machine, term, Style::Term, machine.acyclic)?,
     }
     Ok(term)
 }

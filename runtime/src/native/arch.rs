@@ -89,6 +89,13 @@ pub unsafe extern "C" fn on_stack(data: *mut c_void, function: extern "C" fn(*mu
     naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
 }
 
+/// Starts to fetch an address into the cache. Any word will do.
+#[inline(always)]
+pub fn prefetch(address: u64) {
+    // SAFETY: a prefetch cannot fault.
+    unsafe { asm!("prefetcht0 [{}]", in(reg) address, options(nomem, nostack, preserves_flags)) };
+}
+
 /// The stack pointer.
 #[inline(always)]
 pub fn stack_pointer() -> usize {

@@ -5,7 +5,7 @@
 //! [`serve`], with a [`Service`] and its operands written into the machine. When a run halts, the
 //! native frames are dropped by a jump to the innermost `call_native`; no Rust frame is ever skipped.
 
-mod arch;
+pub(crate) mod arch;
 mod frames;
 mod service;
 pub(crate) mod signals;
@@ -48,6 +48,8 @@ pub mod offsets {
     pub const INSIDE: i32 = offset_of!(Machine, cache.inside) as i32;
     /// The count of cache hits.
     pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
+    /// The counts of [`Machine::is_resting`].
+    pub const RESTING: i32 = offset_of!(Machine, recall.resting) as i32;
     /// The address of the program's literals.
     pub const STATICS: i32 = offset_of!(Machine, link.statics) as i32;
     /// The address of the table that [`Machine::set_code`] fills.

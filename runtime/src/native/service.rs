@@ -3,6 +3,7 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Host, Outcome, arch};
+use crate::recall::MOST_ARGUMENTS;
 use crate::{CallSite, Cause, Halt, Machine, Prim, Symbol, Value};
 
 /// A request from native code. The operands are in the machine, as is the place that asks.
@@ -40,6 +41,10 @@ pub enum Service {
     Call(u32),
     /// [`Host::resume`].
     Resume(u32),
+    /// [`Machine::recall`] of a call with this many arguments: its value, or the ticket.
+    Recall(u32, u16),
+    /// [`Machine::remember`]: the ticket, the value, and this many arguments.
+    Remember(u32, u16),
 }
 
 impl Service {
@@ -63,6 +68,8 @@ impl Service {
             Service::EndCall => (13, 0, 0),
             Service::Call(procedure) => (14, procedure, 0),
             Service::Resume(procedure) => (15, procedure, 0),
+Service::Recall(procedure, arity) => (16, procedure, arity),
+Service::Remember(procedure, arity) => (17, procedure, arity),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -87,7 +94,9 @@ impl Service {
             12 => Service::BeginCall(first),
             13 => Service::EndCall,
             14 => Service::Call(first),
-            _ => Service::Resume(first),
+            15 => Service::Resume(first),
+16 => Service::Recall(first, second),
+_ => Service::Remember(first, second),
         }
     }
 }
@@ -149,6 +158,15 @@ impl Machine {
             }
             Service::EndCall => {
                 self.calls.pop();
+                Value::UNDEFINED
+            }
+            Service::Recall(procedure, arity) => {
+                let arguments: [Value; MOST_ARGUMENTS] = std::array::from_fn(|index| self.link.operands[index]);
+                self.recall(procedure, &arguments[..arity.into()]).unwrap_or_else(|ticket| ticket)
+            }
+            Service::Remember(procedure, arity) => {
+                let arguments: [Value; MOST_ARGUMENTS] = std::array::from_fn(|index| self.link.operands[2 + index]);
+                self.remember(procedure, &arguments[..arity.into()], a, b);
                 Value::UNDEFINED
             }
             Service::Call(procedure) => self.ask_host(|host, machine| host.call(machine, procedure))?,

@@ -57,16 +57,17 @@ impl std::fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-/// Writes a term and a newline to the machine's output. Does not collect.
+/// Writes a term and a newline to the machine's output, and says whether `error` occurs in it. Does
+/// not collect.
 ///
 /// `acyclic` promises that the term is finite, which saves [`Style::Term`] a search for cycles.
-pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<(), Halt> {
+pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<bool, Halt> {
     let labelled = labelled(machine, term, style, acyclic)?;
     let mut printer = Printer::new(machine.symbols(), labelled, StandardOutput(machine));
     printer.print(term)?;
-    let mut rest = printer.into_buffer();
+    let (met_error, mut rest) = (printer.met_error, printer.into_buffer());
     rest.push(b'\n');
-    machine.write(&rest)
+    machine.write(&rest).map(|()| met_error)
 }
 
 /// The printed form of a term, in [`Style::Term`]. Does not collect.

@@ -15,12 +15,18 @@ use super::sink::Sink;
 use crate::library::graph::NodeSet;
 use crate::{Shape, Symbol, Symbols, Value, View};
 
+const SHORT: usize = 16;
+const RECENT: usize = 64;
+
 /// Prints one term into a buffer, which its sink drains.
 pub(super) struct Printer<'a, S> {
     spellings: Spellings<'a>,
     labels: Option<Labels>,
     open: Vec<Frame<'a>>,
     out: Buffer<S>,
+    /// The short names of fixed arity that were written last, each padded so that one move copies it.
+    recent: [(Symbol, u8, [u8; SHORT]); RECENT],
+    pub met_error: bool,
 }
 
 /// A node whose opening bracket has been written.
@@ -54,6 +60,8 @@ impl<'a, S: Sink> Printer<'a, S> {
             labels: labelled.map(|nodes| Labels { nodes, numbers: FxHashMap::default(), mentioned: vec![] }),
             open: Vec::new(),
             out: Buffer::new(sink),
+            recent: [(Symbol::ARRAY, 0, [0; SHORT]); RECENT],
+            met_error: false,
         }
     }
 
@@ -188,6 +196,7 @@ impl<'a, S: Sink> Printer<'a, S> {
 
     #[inline]
     fn constant(&mut self, symbol: Symbol) {
+        self.met_error |= symbol == Symbol::ERROR;
         match symbol {
             Symbol::ARRAY => self.out.put("[]"),
             Symbol::TUPLE => self.out.put("()"),
@@ -197,10 +206,27 @@ impl<'a, S: Sink> Printer<'a, S> {
     }
 
     /// Writes `f`, or `f[n]` for a sized symbol, and gives its shape.
-    #[inline]
+    #[inline(always)]
     fn symbol(&mut self, symbol: Symbol, arity: usize) -> Shape {
+        let (known, length, padded) = &self.recent[symbol.index() % RECENT];
+        if *known != symbol || *length == 0 {
+            return self.rare_symbol(symbol, arity);
+        }
+        let end = self.out.bytes.len() + usize::from(*length);
+        self.out.bytes.extend_from_slice(padded);
+        self.out.bytes.truncate(end);
+        Shape::Fixed(arity as u32)
+    }
+
+    #[inline(never)]
+    fn rare_symbol(&mut self, symbol: Symbol, arity: usize) -> Shape {
         let (name, shape) = self.spellings.of(symbol);
         self.out.put(name);
+        if shape != Shape::Sized && name.len() <= SHORT {
+            let recent = &mut self.recent[symbol.index() % RECENT];
+            (recent.0, recent.1) = (symbol, name.len() as u8);
+            recent.2[..name.len()].copy_from_slice(name.as_bytes());
+        }
         if shape == Shape::Sized {
             self.out.put("[");
             self.out.natural(arity as u64);

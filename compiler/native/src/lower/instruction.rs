@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::native::{Service, offsets};
-use itgl_runtime::{Value, layout};
+use itgl_runtime::{Value, layout, recall};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic, clif_type};
@@ -84,6 +84,13 @@ impl Lowering<'_> {
             Op::Lengthen(_) => {
                 let links = c.ins(|i| i.ishl_imm_u(args[1], COUNT_SHIFT));
                 c.ins(|i| i.iadd(args[0], links))
+            }
+            Op::Resting(procedure) => {
+                let count = offsets::RESTING + 8 * (procedure.as_u32() as usize % recall::ACCOUNTS) as i32;
+                let before = c.get(count);
+                let left = c.ins(|i| i.iadd_imm_s(before, -1));
+                c.set([(count, left)]);
+                c.ins(|i| i.icmp_imm_s(IntCC::SignedGreaterThanOrEqual, left, 0))
             }
             Op::Receive(index) => {
                 let machine = c.machine();

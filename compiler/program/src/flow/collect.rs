@@ -1,8 +1,8 @@
 //! Gives every expression a cell, and collects how values move between cells.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, View};
-use rustc_hash::FxHashMap;
+use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field, usage};
 use super::{Input, Kinds};
@@ -45,12 +45,16 @@ struct Collector<'a> {
     /// The cells of each procedure's result, and of its locals.
     frames: PrimaryMap<Proc, (Cell, PrimaryMap<Local, Cell>)>,
     current: Proc,
+    /// The cell of each static term, by its place in the data.
+    statics: Vec<Cell>,
+    copies: FxHashSet<(Cell, Cell)>,
 }
 
 pub fn collect(program: &mut Program, options: &Options) -> Graph {
     let Program { symbols, data, policy, procedures, entries, .. } = program;
     let (frames, current) = (PrimaryMap::new(), Proc::from_u32(0));
-    let mut collector = Collector { graph: Graph::default(), symbols, data, policy, frames, current };
+    let (statics, copies) = Default::default();
+    let mut collector = Collector { graph: Graph::default(), symbols, data, policy, frames, current, statics, copies };
     // The default cell. Nothing flows into it or out of it.
     collector.cell(Kinds::UNKNOWN);
     for procedure in procedures.values() {
@@ -65,6 +69,7 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
         collector.frames.push((result, locals));
     }
     collector.graph.foreign = collector.foreign(options.inputs.as_deref());
+    data.entries().iter().for_each(|datum| collector.datum(datum));
     for &entry in entries.iter() {
         let (result, locals) = collector.frames[entry].clone();
         collector.mark(result, usage::READ | if options.sharing_shown { usage::SHOWN } else { 0 });
@@ -91,8 +96,10 @@ impl Collector<'_> {
     }
 
     fn copy(&mut self, from: Cell, to: Cell) {
-        self.graph.edges.push((to, Edge::Copy(from)));
-        self.graph.classes.unify(from, to);
+        if self.copies.insert((from, to)) {
+            self.graph.edges.push((to, Edge::Copy(from)));
+            self.graph.classes.unify(from, to);
+        }
     }
 
     fn local(&self, local: Local) -> Cell {
@@ -121,6 +128,34 @@ impl Collector<'_> {
         if kinds.may_be(Kinds::NODE | Kinds::CONSTANT) {
             self.graph.classes.unify(cell, self.graph.foreign);
         }
+    }
+
+    /// Its children come before it in the data.
+    fn datum(&mut self, datum: &Datum) {
+        let Datum::Node(symbol, children) = datum else { return self.statics.push(Cell::default()) };
+        let node = self.node(*symbol, Some(children.len() as u32), Kinds::NODE);
+        for (index, &child) in children.iter().enumerate() {
+            let field = self.child(node, *symbol, index, children.len());
+            self.literal_into(child, field);
+        }
+        self.statics.push(node);
+    }
+
+    fn literal_into(&mut self, literal: Ground, to: Cell) {
+        let kinds = Kinds::of(literal, self.data);
+        self.graph.kinds[to] |= kinds;
+        match literal {
+            Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),
+            Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view() {
+                View::Constant(symbol) => _ = self.graph.classes.class(to).members.insert((symbol, Some(0))),
+                _ => self.mark(to, usage::OPEN),
+            },
+            _ => {}
+        }
+    }
+
+    fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
+        self.graph.classes.field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
     }
 
     fn body(&mut self, body: &mut Body) {
@@ -164,18 +199,7 @@ impl Collector<'_> {
     /// An expression whose value goes to a cell.
     fn value_into(&mut self, expr: &mut Expr, to: Cell) {
         match &mut expr.kind {
-            Kind::Literal(literal) => {
-                self.graph.kinds[to] |= Kinds::of(*literal, self.data);
-                if Kinds::of(*literal, self.data) == Kinds::CONSTANT {
-                    let class = self.graph.classes.class(to);
-                    match *literal {
-                        Ground::Immediate(value) if let View::Constant(symbol) = value.view() => {
-                            _ = class.members.insert((symbol, Some(0)))
-                        }
-                        _ => class.usage |= usage::OPEN,
-                    }
-                }
-            }
+            Kind::Literal(literal) => self.literal_into(*literal, to),
             Kind::Stuck => self.graph.kinds[to] |= Kinds::ERROR,
             Kind::Exit(_) | Kind::Break => {}
             Kind::Scope(_, body) => self.value_into(body, to),
@@ -275,7 +299,7 @@ impl Collector<'_> {
                 expr.each_part_mut(|part| self.effect(part));
                 self.cell(Kinds::UNDEFINED)
             }
-            Kind::Bind(..) | Kind::Count(..) | Kind::Links(..) => {
+            Kind::Bind(..) | Kind::Recall(_) | Kind::Count(..) | Kind::Links(..) => {
                 unreachable!("these come from passes that need the flow")
             }
             _ => {
@@ -304,10 +328,9 @@ impl Collector<'_> {
     }
 
     fn children(&mut self, node: Cell, symbol: Symbol, children: &mut [Expr]) -> Cell {
-        let is_array = children.len() > WIDEST_RECORD;
-        for (index, child) in (0..).zip(children) {
-            let field =
-                self.graph.classes.field(node, if is_array { Field::Any } else { Field::Of(symbol, index) });
+        let arity = children.len();
+        for (index, child) in children.iter_mut().enumerate() {
+            let field = self.child(node, symbol, index, arity);
             self.value_into(child, field);
         }
         node
@@ -360,7 +383,7 @@ impl Collector<'_> {
             (_, operands) => {
                 // Comparing with a constant looks no further than the top.
                 let shallow = operands.len() == 2
-                    && operands.iter().any(|operand| matches!(operand.kind, Kind::Literal(_)));
+                    && operands.iter().any(|operand| matches!(operand.kind, Kind::Literal(it) if Kinds::of(it, self.data) != Kinds::NODE));
                 let usage = match prim {
                     EqualNode if !shallow => usage::COMPARED,
                     Eq | Equal | NotEqual if !shallow => usage::READ,

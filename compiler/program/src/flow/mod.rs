@@ -196,12 +196,6 @@ impl Flow {
         self.acyclic
     }
 
-    /// Whether `error` can be a child of any node.
-    pub fn may_hold_error(&self) -> bool {
-        let mut fields = self.classes.values().flat_map(|class| class.fields.values());
-        self.class_of.is_empty() || fields.any(|&field| self.kinds(field).may_be(Kinds::ERROR))
-    }
-
     /// The cell of a child, from 0, of the nodes of this symbol.
     pub fn field(&self, node: Cell, symbol: Symbol, index: u32) -> Cell {
         self.class(node).and_then(|class| class.field(Field::Of(symbol, index))).unwrap_or_default()

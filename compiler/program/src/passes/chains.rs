@@ -33,6 +33,11 @@ pub fn choose(program: &mut Program, options: &Options) {
     }
 }
 
+/// Whether a construction might come to be part of a chain.
+pub fn may_be_link(node: &Expr) -> bool {
+    matches!(&node.kind, Kind::Construct(_, children) if children.len() == 1)
+}
+
 fn link_on_constant(expr: &Expr) -> Option<(Symbol, Symbol)> {
     let Kind::Construct(link, children) = &expr.kind else { return None };
     let View::Constant(end) = children[0].as_immediate()?.view() else { return None };

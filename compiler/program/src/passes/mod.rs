@@ -2,6 +2,7 @@
 
 pub mod chains;
 pub mod fold;
+pub mod recall;
 pub mod share;
 pub mod statics;
 pub mod stride;

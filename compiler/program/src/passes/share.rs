@@ -14,7 +14,9 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use itgl_runtime::{Ground, Prim, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::{Body, Expr, Facts, Kind, Local, Proc, Program};
+use crate::{Body, Expr, Facts, Kind, Local, Origin, Proc, Program};
+
+const MOST_ENTRIES: usize = 100;
 
 type Number = u32;
 
@@ -27,7 +29,9 @@ enum Head {
 }
 
 pub fn run(program: &mut Program, facts: &Facts) {
-    for procedure in program.procedures.values_mut() {
+    // An entry term runs once, so among thousands of them the search would cost more than it saves.
+    let with_entries = program.entries.len() <= MOST_ENTRIES;
+    for procedure in program.procedures.values_mut().filter(|it| with_entries || it.origin != Origin::Entry) {
         let Body::Code(code) = &mut procedure.body else { continue };
         let mut numbering = Numbering::new(facts, &mut procedure.locals);
         numbering.number(code);

@@ -52,6 +52,7 @@ impl Builder<'_> {
             Kind::Sized(symbol, parts) => self.sized(*symbol, parts, expr.span),
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts, expr.span),
             Kind::Call(callee, arguments) => self.call(*callee, arguments, expr),
+            Kind::Recall(call) => self.recall(call),
             Kind::Prim(prim, operands) => self.prim(*prim, operands, expr),
             Kind::And(_) | Kind::Or(_) => self.logic(expr),
             Kind::Scope(locals, body) => {
@@ -170,6 +171,27 @@ impl Builder<'_> {
         let value = self.e.emit(Op::Call(callee, purity), &arguments, Type::Term);
         self.note_call(Service::EndCall, Span::NONE);
         value
+    }
+
+    fn recall(&mut self, call: &Expr) -> Val {
+        let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
+        let (arguments, result) = (self.values(arguments), self.new_join());
+        let (op, id, arity) = (Op::Call(*callee, Purity::Shareable), callee.as_u32(), arguments.len() as u16);
+        let resting = self.e.test(Op::Resting(*callee), &[]);
+        let looking = self.e.branch(resting);
+        let (looking, value) = (self.way(looking), self.e.emit(op, &arguments, Type::Term));
+        self.give(value, To::Join(result));
+        self.follow(looking);
+        self.e.f.blocks[self.e.block].cold = true;
+        let answer = self.e.emit(Op::Service(Service::Recall(id, arity)), &arguments, Type::Term);
+        let is_ticket = self.e.test(Op::Is(Tag::Chain(Symbol::UNASSIGNED)), &[answer]);
+        let known = self.e.branch(is_ticket);
+        let (known, value) = (self.way(known), self.e.emit(op, &arguments, Type::Term));
+        self.e.emit(Op::Service(Service::Remember(id, arity)), &[&[answer, value], &arguments[..]].concat(), Type::Unit);
+        self.give(value, To::Join(result));
+        self.follow(known);
+        self.give(answer, To::Join(result));
+        self.meet(result)
     }
 
     fn prim(&mut self, prim: Prim, operands: &[Expr], expr: &Expr) -> Val {

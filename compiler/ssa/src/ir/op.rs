@@ -170,6 +170,9 @@ pub enum Op {
     /// A call of the runtime.
     Service(Service),
 
+    /// Counts a call of this procedure, and says whether it should not look for a remembered value.
+    Resting(Proc),
+
     // Guards. When one fails, the generic version of the function goes on from the guard's state.
     /// The operand, which is an `Int`.
     AsInt,
@@ -293,7 +296,7 @@ impl Op {
         match self {
             Op::Call(_, purity) => matches!(purity, Purity::Replaces | Purity::Prints),
             Op::Prim(prim) => matches!(prim, Prim::Print | Prim::DReplace),
-            Op::Store(_) | Op::Write(_) | Op::Init | Op::Service(_) | Op::Advance(_) => true,
+            Op::Store(_) | Op::Write(_) | Op::Init | Op::Resting(_) | Op::Service(_) | Op::Advance(_) => true,
             _ => false,
         }
     }
@@ -334,7 +337,7 @@ impl Op {
                     | IsConstant
             ),
             Op::Service(service) => {
-                !matches!(service, Service::Store | Service::BeginCall(_) | Service::EndCall)
+                !matches!(service, Service::Store | Service::BeginCall(_) | Service::EndCall | Service::Recall(..) | Service::Remember(..))
             }
             Op::Call(..) => true,
             _ => false,

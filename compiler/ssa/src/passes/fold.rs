@@ -104,6 +104,11 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         (Op::Boolean, Some(true)) => return Some(f.arg(a, 0)),
         (Op::Boolean, Some(false)) => return Some(not(e, e.f.arg(a, 0))),
         (Op::Boolean | Op::Const(_), _) => true,
+        (Op::Select, _) if let (Some(yes), Some(no)) = (f.as_value(f.arg(a, 1)), f.as_value(f.arg(a, 2))) => match (yes == constant, no == constant) {
+            (true, false) => return Some(f.arg(a, 0)),
+            (false, true) => return Some(not(e, e.f.arg(a, 0))),
+            (both, _) => !both,
+        },
         (Op::Box, _) => constant.as_immediate_float().is_none(),
         _ => f.ty(a) == Type::Node || f.ty(a) == Type::Int && constant.as_int().is_none(),
     };
