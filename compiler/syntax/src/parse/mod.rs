@@ -88,9 +88,13 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn eat(&mut self, token: Token) -> bool {
-        let found = self.peek() == token;
-        self.next += usize::from(found);
-        found
+        // Not `next += usize::from(found); found`: rustc 1.95 miscompiles a comparison with a constant
+        // that is both used as a value and then branched on.
+        if self.peek() != token {
+            return false;
+        }
+        self.next += 1;
+        true
     }
 
     /// Takes a word that is a keyword only in its own clause.
