@@ -1,0 +1,270 @@
+//! The programs, their sizes and their expected output.
+
+use std::path::PathBuf;
+
+use super::complexity::Complexity;
+
+/// A program in `benches/programs`.
+pub struct Program {
+    /// The name of its folder and of its files.
+    pub name: &'static str,
+    /// A size that takes a moment under any engine.
+    pub small: u32,
+    /// The line that it prints at the small size.
+    pub expected: &'static str,
+    /// The size at which native code is measured.
+    pub full: u32,
+    /// The size that `--scaling` compares with the full one.
+    pub reduced: u32,
+    /// How its work grows between those two.
+    pub complexity: Complexity,
+    /// Whether it is also written in C, JavaScript and Lua.
+    pub has_peers: bool,
+    /// The size at which the JIT is compared with the interpreter, if it is.
+    pub engines: Option<u32>,
+    /// How it is compared with CPython, if it is.
+    pub python: Option<Python>,
+}
+
+/// A comparison with CPython.
+#[derive(Clone, Copy)]
+pub enum Python {
+    /// The interpreter runs it at this size.
+    Interpreted(u32),
+    /// The JIT runs it at this size.
+    Compiled(u32),
+}
+
+impl Program {
+    /// The path of its version with this file extension.
+    pub fn source(&self, extension: &str) -> PathBuf {
+        let folder: PathBuf = [env!("CARGO_MANIFEST_DIR"), "benches", "programs", self.name].iter().collect();
+        folder.join(self.name).with_extension(extension)
+    }
+}
+
+/// Every program, in the order of the tables.
+pub const PROGRAMS: &[Program] = &[
+    Program {
+        name: "fib",
+        small: 22,
+        expected: "17711",
+        full: 41,
+        reduced: 36,
+        complexity: Complexity::Exponential(1.618),
+        has_peers: true,
+        engines: None,
+        python: Some(Python::Interpreted(34)),
+    },
+    Program {
+        name: "isort",
+        small: 500,
+        expected: "633887244",
+        full: 60_000,
+        reduced: 19_000,
+        complexity: Complexity::Quadratic,
+        has_peers: true,
+        engines: Some(8500),
+        python: Some(Python::Interpreted(8000)),
+    },
+    Program {
+        name: "quicksort",
+        small: 5000,
+        expected: "662146828",
+        full: 4_000_000,
+        reduced: 460_000,
+        complexity: Complexity::NLogN,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "sieve",
+        small: 2000,
+        expected: "12240",
+        full: 5_000_000,
+        reduced: 500_000,
+        complexity: Complexity::NLogLogN,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "matmul_int",
+        small: 30,
+        expected: "1641698188",
+        full: 750,
+        reduced: 350,
+        complexity: Complexity::Cubic,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "matmul_float",
+        small: 30,
+        expected: "1955136508",
+        full: 700,
+        reduced: 325,
+        complexity: Complexity::Cubic,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "edit_distance",
+        small: 200,
+        expected: "109",
+        full: 18_000,
+        reduced: 5700,
+        complexity: Complexity::Quadratic,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "queens",
+        small: 7,
+        expected: "40",
+        full: 13,
+        reduced: 12,
+        // The squares tried grow by this factor from 12 to 13.
+        complexity: Complexity::Exponential(5.9),
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "dijkstra",
+        small: 300,
+        expected: "1914625",
+        full: 80_000,
+        reduced: 10_000,
+        complexity: Complexity::NLogN,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "hash_table",
+        small: 3000,
+        expected: "4501500",
+        full: 2_000_000,
+        reduced: 200_000,
+        complexity: Complexity::Linear,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "nbody",
+        small: 500,
+        expected: "12278236137",
+        full: 2_000_000,
+        reduced: 200_000,
+        complexity: Complexity::Linear,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "binary_trees",
+        small: 9,
+        expected: "554947",
+        full: 18,
+        reduced: 15,
+        complexity: Complexity::TreeDepths,
+        has_peers: true,
+        engines: None,
+        python: Some(Python::Interpreted(16)),
+    },
+    Program {
+        name: "red_black",
+        small: 200,
+        expected: "900624630",
+        full: 50_000,
+        reduced: 6200,
+        complexity: Complexity::NLogN,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "lru",
+        small: 20_000,
+        expected: "63270984",
+        full: 12_000_000,
+        reduced: 1_200_000,
+        complexity: Complexity::Linear,
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "bdd",
+        small: 5,
+        expected: "(10, 2877)",
+        full: 9,
+        reduced: 8,
+        // The conjunctions computed, which it prints, grow by this factor from 8 to 9.
+        complexity: Complexity::Exponential(4.9),
+        has_peers: true,
+        engines: None,
+        python: None,
+    },
+    Program {
+        name: "pi_digits",
+        small: 100,
+        expected: "398750165",
+        full: 4000,
+        reduced: 1350,
+        complexity: Complexity::QuadraticLog,
+        has_peers: false,
+        engines: None,
+        python: Some(Python::Compiled(4500)),
+    },
+    Program {
+        name: "gcd",
+        small: 1000,
+        expected: "5002",
+        full: 2_000_000,
+        reduced: 200_000,
+        complexity: Complexity::Linear,
+        has_peers: false,
+        engines: Some(550_000),
+        python: None,
+    },
+    Program {
+        name: "concat",
+        small: 300,
+        expected: "316771947",
+        full: 12_000,
+        reduced: 3800,
+        complexity: Complexity::Quadratic,
+        has_peers: false,
+        engines: Some(6500),
+        python: None,
+    },
+    Program {
+        name: "tree_building",
+        small: 5,
+        expected: "1672925666",
+        full: 8000,
+        reduced: 800,
+        complexity: Complexity::Linear,
+        has_peers: false,
+        engines: Some(1600),
+        python: None,
+    },
+    Program {
+        name: "cached_construction",
+        small: 5000,
+        expected: "2099",
+        full: 3_000_000,
+        reduced: 300_000,
+        complexity: Complexity::Linear,
+        has_peers: false,
+        engines: Some(850_000),
+        python: None,
+    },
+];

@@ -1,0 +1,91 @@
+//! The ways to run a program: ours and the peers'.
+
+use std::path::Path;
+
+use super::Result;
+use super::catalog::Program;
+use super::process::Job;
+
+/// A way to run a program, which is a column of a table.
+pub struct Engine {
+    /// The column's heading.
+    pub name: &'static str,
+    /// The tool that it needs besides `itgl`, and the flag that prints the tool's version.
+    pub tool: Option<[&'static str; 2]>,
+    /// Builds what it must in a scratch folder, and gives the command that runs a program at a size.
+    pub prepare: fn(program: &Program, size: u32, scratch: &Path) -> Result<Job>,
+}
+
+/// `itgl run --interp`.
+pub const INTERPRETER: Engine = Engine {
+    name: "interpreter",
+    tool: None,
+    prepare: |program, size, _| Ok(ours(program, size, "--interp")),
+};
+
+/// `itgl run --jit`.
+pub const JIT: Engine =
+    Engine { name: "JIT", tool: None, prepare: |program, size, _| Ok(ours(program, size, "--jit")) };
+
+/// The C version under `gcc -O2`.
+pub const C: Engine = Engine { name: "C", tool: Some(["gcc", "--version"]), prepare: compile_c };
+
+/// The JavaScript version under Node.js.
+pub const NODE: Engine = Engine {
+    name: "node",
+    tool: Some(["node", "--version"]),
+    prepare: |program, size, _| Ok(script("node", &program.source("js"), size)),
+};
+
+/// The Lua version under LuaJIT.
+pub const LUAJIT: Engine = Engine {
+    name: "luajit",
+    tool: Some(["luajit", "-v"]),
+    prepare: |program, size, _| Ok(script("luajit", &program.source("lua"), size)),
+};
+
+/// The Python version under CPython.
+pub const CPYTHON: Engine = Engine {
+    name: "CPython",
+    tool: Some(["python3", "--version"]),
+    prepare: |program, size, _| Ok(script(&python_executable()?, &program.source("py"), size)),
+};
+
+impl Engine {
+    /// Whether its tool is installed. Prints the tool's version, or that it is missing.
+    pub fn announce(&self) -> bool {
+        let Some([tool, flag]) = self.tool else { return true };
+        let answer = Job::new(tool).arg(flag).succeed();
+        match &answer {
+            Ok(run) => println!("- {}: {}", self.name, run.output.excerpt.lines().next().unwrap_or(tool)),
+            Err(_) => println!("- {}: left out, because `{tool}` is missing", self.name),
+        }
+        answer.is_ok()
+    }
+}
+
+/// The binary under measurement: the one that `ITGL` names, or else the one that Cargo built.
+pub fn itgl() -> Job {
+    Job::new(std::env::var_os("ITGL").unwrap_or_else(|| env!("CARGO_BIN_EXE_itgl").into()))
+}
+
+fn ours(program: &Program, size: u32, flag: &str) -> Job {
+    itgl().arg("run").arg(program.source("itgl")).args([flag, "--input", &format!("n={size}")])
+}
+
+fn script(tool: &str, source: &Path, size: u32) -> Job {
+    Job::new(tool).arg(source).arg(size.to_string())
+}
+
+/// The interpreter behind `python3`, which may be a version manager's script that is slow to start.
+fn python_executable() -> Result<String> {
+    Ok(Job::new("python3").args(["-c", "import sys; print(sys.executable)"]).succeed()?.output.excerpt)
+}
+
+fn compile_c(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
+    let executable = scratch.join(format!("{}-c", program.name));
+    // Fused multiply-adds would round differently from the other languages.
+    let compiler = Job::new("gcc").args(["-O2", "-ffp-contract=off", "-Wall", "-Wextra"]);
+    compiler.arg(program.source("c")).args(["-lm", "-o"]).arg(&executable).succeed()?;
+    Ok(Job::new(executable).arg(size.to_string()))
+}

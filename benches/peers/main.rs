@@ -1,0 +1,65 @@
+//! Compares `itgl` with C, Node.js, LuaJIT and CPython.
+
+#[path = "../harness/mod.rs"]
+pub mod harness;
+
+mod chart;
+mod comparison;
+mod python;
+mod scaling;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use comparison::Comparison;
+use harness::engine::{C, CPYTHON, Engine, INTERPRETER, JIT, LUAJIT, NODE};
+use harness::{Failures, Result};
+
+/// The columns of the tables, which are also the series of the chart.
+const COLUMNS: &[Engine] = &[INTERPRETER, JIT, C, NODE, LUAJIT];
+
+/// Compare itgl with C, Node.js, LuaJIT and CPython
+#[derive(clap::Parser)]
+#[command(bin_name = "cargo bench --bench peers --")]
+struct Arguments {
+    /// Run only these programs
+    programs: Vec<String>,
+    /// Leave out the interpreter
+    #[arg(long)]
+    no_interp: bool,
+    /// Use the small sizes, to check that everything works
+    #[arg(long)]
+    quick: bool,
+    /// Draw the times, as ratios to C's, in this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// Show instead how the JIT's time and memory grow with the size, beside C's
+    #[arg(long, conflicts_with_all = ["quick", "chart"])]
+    scaling: bool,
+}
+
+fn main() -> ExitCode {
+    harness::start(run)
+}
+
+fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
+    if arguments.scaling {
+        scaling::run(&harness::select(&arguments.programs, |_| true)?, failures);
+        return Ok(());
+    }
+    let programs = harness::select(&arguments.programs, |it| it.has_peers || it.python.is_some())?;
+    let is_wanted = |engine: &Engine| !(arguments.no_interp && engine.name == INTERPRETER.name);
+    let engines: Vec<_> = COLUMNS.iter().filter(|engine| is_wanted(engine) && engine.announce()).collect();
+    let has_python = CPYTHON.announce();
+    let chart = arguments.chart.as_deref().map(chart::Destination::reserve).transpose()?;
+
+    let comparison = Comparison::measure(&programs, engines, arguments.quick, failures);
+    comparison.print();
+    if has_python {
+        python::run(&programs, is_wanted, arguments.quick, failures);
+    }
+    if let Some(chart) = chart {
+        chart.write(&chart::draw(&comparison.time_ratios()?))?;
+    }
+    Ok(())
+}
