@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use crate::heap::Payload;
 use crate::layout::{BOX_WORDS, LINK, MAX_ARITY};
-use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, header, library};
+use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, bytes, header, library};
 
 impl Machine {
     /// An integer of any size. May collect.
@@ -92,6 +92,9 @@ impl Machine {
         if arity > MAX_ARITY {
             return Err(self.out_of_memory());
         }
+        if symbol == Symbol::BYTES {
+            return self.bytes(arity, child);
+        }
         self.roots.push(child);
         let place = self.allocate(arity)?;
         let child = self.roots.pop();
@@ -133,8 +136,17 @@ impl Machine {
     pub fn store(&mut self, node: Value, index: Value, child: Value, site: u64) -> Result<(), Halt> {
         match index.as_int().map(|index| (index - 1) as usize) {
             Some(index) if index < node.children().len() => self.replace(node, index, child),
+            Some(index) if let Some(byte) = bytes::of(node).and_then(|array| array.get_mut(index)) => {
+                *byte = bytes::of_child(child);
+                Ok(())
+            }
             _ => self.fault(Cause::Replacement, site, &[node, index]).map(drop),
         }
+    }
+
+    /// The number of children of a node in the heap, and zero for any other value.
+    pub fn length(node: Value) -> usize {
+        bytes::of(node).map_or(node.children().len(), |array| array.len())
     }
 
     /// Applies a library function or an operator. May collect.

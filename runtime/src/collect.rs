@@ -49,10 +49,19 @@ impl Machine {
     /// more bytes then fit the limit.
     fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
         let started = Instant::now();
-        self.minor();
-        let mut fits = true;
-        if self.heap.wants_major(wanted + self.cache.bytes()) {
+        let survey = self.heap.surveys.then(|| {
+            let mut survey = Major::survey(&self.heap);
+            self.each_root(|root| survey.mark(*root));
+            survey
+        });
+        self.minor(survey.as_ref());
+        let (mut fits, whole) = (true, survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()));
+        if whole {
             self.major();
+            self.heap.consider_surveys(self.roots.len() * 8 + self.stack_in_use());
+        }
+        self.heap.adapt_nursery();
+        if whole {
             fits = self.heap.plan(wanted + self.cache.bytes());
         }
         if self.heap.collect_always {
@@ -62,12 +71,12 @@ impl Machine {
         if fits { self.poll() } else { Err(self.out_of_memory()) }
     }
 
-    fn minor(&mut self) {
+    fn minor(&mut self, survey: Option<&Major>) {
         let mut minor = Minor::begin(&mut self.heap, self.cache.bytes());
         let statics = if std::mem::take(&mut self.statics_young) { &mut self.statics[..] } else { &mut [] };
         self.roots.changed().iter_mut().chain(statics).for_each(|root| minor.evacuate(root));
         self.link.each_changed_root(|root| minor.evacuate(root));
-        minor.trace();
+        minor.trace(survey);
         self.cache.after_minor(&minor);
         minor.finish();
     }

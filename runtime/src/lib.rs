@@ -2,6 +2,7 @@
 //! library, and the reading and printing of terms. It knows no compiler.
 
 mod build;
+pub mod bytes;
 pub mod cache;
 mod collect;
 mod data;

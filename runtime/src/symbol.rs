@@ -17,12 +17,13 @@ impl Symbol {
     pub const BIG: Symbol = Symbol(6);
     pub const STRING: Symbol = Symbol(7);
     pub const FLOAT: Symbol = Symbol(8);
-    pub const ARRAY: Symbol = Symbol(9);
-    pub const TUPLE: Symbol = Symbol(10);
+    pub const BYTES: Symbol = Symbol(9);
+    pub const ARRAY: Symbol = Symbol(10);
+    pub const TUPLE: Symbol = Symbol(11);
 }
 
-const RESERVED: [&str; 9] =
-    ["false", "true", "undefined", "error", "nontermination", "unassigned", "integer", "string", "float"];
+const RESERVED: [&str; 10] =
+    ["false", "true", "undefined", "error", "nontermination", "unassigned", "integer", "string", "float", "bytes"];
 
 impl Symbol {
     /// The symbol at this place in the table.

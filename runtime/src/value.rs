@@ -23,7 +23,7 @@
 
 use dashu_int::IBig;
 
-use crate::Symbol;
+use crate::{Symbol, bytes};
 
 /// Sizes, tags and offsets of the layout.
 pub mod layout {
@@ -81,7 +81,7 @@ pub enum View<'a> {
     Top(Symbol, u32),
     /// The link of this constant, applied to it this many times (at least once).
     Chain(Symbol, u32),
-    /// A symbol and its children (at least one).
+    /// A symbol and its children: at least one, except in an array of [`bytes`].
     Node(Symbol, &'a [Value]),
 }
 
@@ -90,10 +90,11 @@ pub const fn header(symbol: Symbol, arity: usize) -> u64 {
     (arity as u64) << 33 | (symbol.index() as u64) << SYMBOL_SHIFT
 }
 
-/// How many words follow this header.
-pub(crate) const fn words_after(header: u64) -> usize {
+/// How many words follow the header of a pointer, which is this one.
+#[inline(always)]
+pub(crate) fn words_after(pointer: Value, header: u64) -> usize {
     match header >> 33 {
-        0 => BOX_WORDS,
+        0 => bytes::of(pointer).map_or(BOX_WORDS, |array| bytes::words(array.len())),
         arity => arity as usize,
     }
 }
@@ -259,7 +260,9 @@ impl Value {
             match symbol_in(header) {
                 Symbol::BIG => View::Big(&*(first as *const IBig)),
                 Symbol::STRING => View::String(&*(first as *const String)),
-                _ => View::Float(f64::from_bits(first | second >> 32)),
+                Symbol::FLOAT => View::Float(f64::from_bits(first | second >> 32)),
+                // Only `arg`, `arity` and replacement look inside an array of bytes.
+                symbol => View::Node(symbol, &[]),
             }
         }
     }

@@ -232,9 +232,9 @@ impl<'a> Interpreter<'a> {
         let (node, root) =
             (machine.filled(symbol, n, same.unwrap_or(Value::int(0)), site)?, machine.roots.len());
         machine.roots.push(node);
-        for index in (0..node.children().len()).take_while(|_| same.is_none()) {
+        for index in (1..=Machine::length(node) as i64).take_while(|_| same.is_none()) {
             let child = self.evaluate(machine, &parts[1], base)?;
-            machine.replace(machine.roots[root], index, child)?;
+            machine.store(machine.roots[root], Value::int(index), child, site)?;
             machine.poll()?;
         }
         let node = machine.roots.pop();

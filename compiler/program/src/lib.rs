@@ -12,7 +12,7 @@ mod tree;
 mod walk;
 
 pub use effects::{Effect, Effects};
-pub use flow::{Flow, Input, Kinds, Region};
+pub use flow::{Flow, Input, Interval, Kinds, Region};
 pub use matching::decide;
 pub use tree::*;
 
@@ -62,6 +62,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     if !options.strict {
         passes::unused::run(program, &facts);
         passes::stride::run(program, &facts);
+        passes::bytes::run(program, &facts);
     }
     passes::statics::run(program, &facts.effects, |node| !facts.flow.sharing_shows(node.cell));
     passes::share::run(program, &facts);

@@ -32,10 +32,25 @@ pub(crate) struct Major {
 
 impl Major {
     pub fn begin(heap: &Heap) -> Major {
-        let words = (heap.old_end - heap.old_start()) / 8;
+        Major::from(heap, heap.old_start())
+    }
+
+    /// Only for marking, while the nursery is still full.
+    pub fn survey(heap: &Heap) -> Major {
+        Major::from(heap, heap.start)
+    }
+
+    /// After marking, whether a word belongs to something live.
+    #[inline]
+    pub fn is_live(&self, address: usize) -> bool {
+        self.is_marked((address - self.start as usize) / 8)
+    }
+
+    fn from(heap: &Heap, start: usize) -> Major {
+        let words = (heap.old_end - start) / 8;
         Major {
             heap_start: heap.start,
-            start: heap.old_start() as *mut u64,
+            start: start as *mut u64,
             prefix: heap.prefix,
             bits: vec![0; words / 64 + 1],
             totals: Vec::new(),
@@ -64,7 +79,7 @@ impl Major {
         self.reach(root);
         while let Some(node) = self.pending.pop() {
             let (index, header) = (self.index(node), node.header().unwrap_or_default());
-            self.mark_words(index - self.prefix, index + 1 + words_after(header));
+            self.mark_words(index - self.prefix, index + 1 + words_after(node, header));
             node.children().iter().rev().for_each(|&child| self.reach(child));
         }
     }

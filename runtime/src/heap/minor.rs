@@ -3,7 +3,7 @@
 //! A copied node's header is overwritten with a pointer to the copy. The copies are themselves the
 //! queue of work, and as every word of the heap reads as a value, the scan ignores where they begin.
 
-use super::{CARD_SHIFT, Heap, YOUNG_SPAN};
+use super::{CARD_SHIFT, Heap, Major, YOUNG_SPAN};
 use crate::Value;
 use crate::native::arch::prefetch;
 use crate::value::words_after;
@@ -41,7 +41,7 @@ impl Copier {
                 *slot = Value::from_bits(header);
                 return;
             }
-            let (start, words) = (from.sub(self.prefix), self.prefix + 1 + words_after(header));
+            let (start, words) = (from.sub(self.prefix), self.prefix + 1 + words_after(*slot, header));
             // Most nodes are small, and copying a few words too many is quicker than counting.
             match words {
                 ..=4 => self.free.cast::<[u64; 4]>().write(start.cast::<[u64; 4]>().read()),
@@ -71,8 +71,9 @@ impl<'a> Minor<'a> {
         self.copier.evacuate(root);
     }
 
-    /// Copies all that the marked cards and the copies so far can reach.
-    pub fn trace(&mut self) {
+    /// Copies all that the marked cards and the copies so far can reach. After a survey, dead words
+    /// of the cards are passed over, so a major collection must follow.
+    pub fn trace(&mut self, survey: Option<&Major>) {
         let (heap, mut copier) = (&mut *self.heap, self.copier);
         let list = heap.dirty.start() as *mut usize;
         // SAFETY: the list holds slots of the old space, whose words up to `free` are all values.
@@ -81,7 +82,9 @@ impl<'a> Minor<'a> {
                 *heap.card(slot) = 0;
                 let first = slot >> CARD_SHIFT << CARD_SHIFT;
                 for word in (first..heap.unscanned.min(first + (1 << CARD_SHIFT))).step_by(8) {
-                    copier.evacuate(&mut *(word as *mut Value));
+                    if survey.is_none_or(|survey| survey.is_live(word)) {
+                        copier.evacuate(&mut *(word as *mut Value));
+                    }
                 }
             }
             let mut scan = heap.unscanned as *mut u64;
@@ -118,7 +121,7 @@ impl<'a> Minor<'a> {
         heap.counts.promoted += survived;
         (heap.old_end, heap.unscanned) = (free, free);
         heap.untouched = heap.untouched.max(free + size_of::<[u64; 8]>());
-        heap.adapt_nursery(survived);
+        heap.survived = survived;
     }
 }
 

@@ -14,6 +14,10 @@
 //!
 //! The nursery starts at a size that fits a second-level cache. It grows while much of it survives,
 //! which gives medium-lived terms time to die, and shrinks again when little does.
+//!
+//! In a queue or a doubly linked list, one dead old node can point to every young one, and so keep the
+//! whole nursery alive. Where the heap is small, a collection therefore starts with a *survey*, which
+//! marks what is really alive.
 
 mod boxes;
 mod major;
@@ -81,7 +85,11 @@ pub(crate) struct Heap {
     pub limit: usize,
     pub collect_always: bool,
     pub counts: Statistics,
+    /// Whether the next collection starts with a survey.
+    pub surveys: bool,
     nursery: usize,
+    /// The bytes that survived the last minor collection.
+    survived: usize,
     /// Minor collections in a row that found almost nothing alive.
     quiet: u32,
     old_end: usize,
@@ -116,7 +124,9 @@ impl Heap {
             limit,
             collect_always,
             counts: Statistics::default(),
+            surveys: false,
             nursery: 0,
+            survived: 0,
             quiet: 0,
             old_end: old_start,
             unscanned: old_start,
@@ -244,10 +254,21 @@ impl Heap {
         self.boxes.young_bytes + more > self.nursery
     }
 
+    /// After a major collection, decides whether the next collection starts with a survey. That pays
+    /// when less is alive than one nursery's survivors, and goes on paying while the heap stays small.
+    pub fn consider_surveys(&mut self, stack_bytes: usize) {
+        let live = self.old_bytes() + stack_bytes;
+        self.surveys = match self.collect_always {
+            true => self.counts.major_collections.is_multiple_of(2),
+            false if self.surveys => live < self.nursery / 8 && !self.counts.major_collections.is_multiple_of(64),
+            false => live < self.survived / 4 && live < self.nursery / 8,
+        };
+    }
+
     /// Starts the nursery again at a size that suits how much of the last one survived.
-    fn adapt_nursery(&mut self, survived: usize) {
-        self.quiet = if survived < self.nursery / 512 { self.quiet + 1 } else { 0 };
-        let size = match survived > self.nursery / 24 {
+    pub fn adapt_nursery(&mut self) {
+        self.quiet = if self.survived < self.nursery / 512 && !self.surveys { self.quiet + 1 } else { 0 };
+        let size = match self.survived > self.nursery / 24 {
             true => self.nursery * 2,
             false if self.quiet >= 8 => self.nursery / 2,
             false => self.nursery,

@@ -30,7 +30,7 @@ impl Heap {
             let header = object.header()?;
             assert!(header as u8 == 0, "{header:x} is no header");
             objects.0.push(object);
-            next += (self.prefix + 1 + words_after(header)) * 8;
+            next += (self.prefix + 1 + words_after(object, header)) * 8;
         }
         assert_eq!(next, self.old_end, "the last object overruns the old space");
         objects.0.iter().flat_map(|object| object.children()).for_each(|&child| objects.check(child));

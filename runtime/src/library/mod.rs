@@ -16,7 +16,7 @@ mod walk;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};
-use crate::{Halt, Machine, Prim, Value, View};
+use crate::{Halt, Machine, Prim, Value, View, bytes};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
 ///
@@ -84,7 +84,9 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
     let a = args[0];
     let truth = |truth| Some(Value::boolean(truth));
     Ok(match prim {
+        Arg if let Some(array) = bytes::of(args[1]) => a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| bytes::decode(byte)),
         Arg => terms::arg(a, args[1]),
+        Arity if let Some(array) = bytes::of(a) => Some(Value::int(array.len() as i64)),
         Arity => Some(terms::arity(a)),
         Top => Some(terms::top(machine.symbols(), a)),
         EqualTop => truth(terms::equal_top(machine.symbols(), a, args[1])),

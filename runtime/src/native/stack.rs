@@ -94,6 +94,12 @@ impl Machine {
         arch::stack_pointer() < self.stack.floor + self.roots.len() * 8 + self.calls.len() * 16
     }
 
+    /// The bytes of the machine's stack that are in use.
+    pub(crate) fn stack_in_use(&self) -> usize {
+        let pointer = Some(arch::stack_pointer()).filter(|&pointer| self.stack.contains(pointer));
+        pointer.map_or(0, |pointer| self.stack.floor + self.stack.limit - pointer)
+    }
+
     /// Halts at the stack's limit, in this procedure.
     #[cold]
     pub fn out_of_stack(&self, procedure: Option<u32>) -> Halt {

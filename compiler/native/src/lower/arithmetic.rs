@@ -131,12 +131,17 @@ pub fn unpack(c: &mut Clif, word: Value) -> Value {
     from_bits(c, bits)
 }
 
+/// A float's immediate word, if the result has a float's tag and the float is no `nan`.
+pub fn rotated(c: &mut Clif, float: Value) -> Value {
+    let bits = c.ins(|i| i.bitcast(I64, MemFlagsData::new(), float));
+    let moved = c.ins(|i| i.iadd_imm_s(bits, layout::FLOAT_OFFSET as i64));
+    c.ins(|i| i.rotl_imm_u(moved, i64::from(layout::FLOAT_ROTATION)))
+}
+
 /// A float's immediate word, or a word with another tag. A `nan` is left to the runtime, which makes
 /// them all one.
 pub fn pack(c: &mut Clif, float: Value) -> Value {
-    let bits = c.ins(|i| i.bitcast(I64, MemFlagsData::new(), float));
-    let moved = c.ins(|i| i.iadd_imm_s(bits, layout::FLOAT_OFFSET as i64));
-    let word = c.ins(|i| i.rotl_imm_u(moved, i64::from(layout::FLOAT_ROTATION)));
+    let word = rotated(c, float);
     let (is_nan, zero) = (c.ins(|i| i.fcmp(FloatCC::Unordered, float, float)), c.word(0));
     c.ins(|i| i.select(is_nan, zero, word))
 }

@@ -58,6 +58,14 @@ impl Lowering<'_> {
             Op::AsFloat | Op::ToFloat => {
                 return Some(self.float(inst.args[0], args[0], inst.op == Op::ToFloat, exit));
             }
+            Op::Immediate => {
+                let is_nan = self.c.ins(|i| i.fcmp(FloatCC::Unordered, args[0], args[0]));
+                self.c.leave_if(is_nan, exit);
+                let word = arithmetic::rotated(&mut self.c, args[0]);
+                let fits = self.has_tag(inst.args[0], word, Tag::Packed);
+                self.require(fits, exit);
+                return Some(word);
+            }
             Op::Floor => return Some(self.floor(args[0], exit)),
             op => unreachable!("{op:?} is not a guard that is lowered"),
         };

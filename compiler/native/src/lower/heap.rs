@@ -3,9 +3,10 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
+use itgl_program::Kinds;
 use itgl_runtime::cache::{PREFIX_WORDS, hash};
 use itgl_runtime::native::{CARD_SHIFT, YOUNG_SPAN, offsets};
-use itgl_runtime::{Symbol, header, layout};
+use itgl_runtime::{Symbol, bytes, header, layout};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::Lowering;
@@ -19,6 +20,22 @@ const IDENTITY: i32 = HEADER - 16;
 impl Lowering<'_> {
     pub(super) fn access(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
         let (inst, c) = (&self.f.insts[val], &mut self.c);
+        if inst.op == Op::Length {
+            let length = c.load(args[0], HEADER + 8);
+            if !self.f.insts[inst.args[0]].kinds.may_be(Kinds::BOXED) {
+                return Some(length);
+            }
+            let (found, zero) = (c.load(args[0], HEADER), c.word(0));
+            let is_array = c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
+            return Some(c.ins(|i| i.select(is_array, length, zero)));
+        }
+        if matches!(inst.op, Op::Field(access) | Op::Load(access) | Op::Write(access) if access.bytes) {
+            let offset = c.ins(|i| i.ushr_imm_u(args[1], 1));
+            let (slot, before_first) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1);
+            let Some(&byte) = args.get(2) else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, before_first))) };
+            c.ins(|i| i.istore8(MEMORY, byte, slot, before_first));
+            return None;
+        }
         if let [node] = *args {
             return Some(
                 c.ins(|i| i.uload32(MEMORY, node, if inst.op == Op::Symbol { HEADER } else { HEADER + 4 })),

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::native::{Service, offsets};
-use itgl_runtime::{Value, layout, recall};
+use itgl_runtime::{Value, bytes, layout, recall};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic, clif_type};
@@ -13,6 +13,9 @@ use crate::clif::{MEMORY, operand};
 
 /// From an integer's word to the count in a chain's.
 const COUNT_SHIFT: i64 = layout::LINK.ilog2() as i64 - 1;
+
+/// From a constant's word to twice its symbol.
+const SYMBOL_TO_BYTE: i64 = layout::SYMBOL_SHIFT as i64 - 1;
 
 impl Lowering<'_> {
     pub(super) fn instruction(&mut self, val: Val) {
@@ -26,7 +29,7 @@ impl Lowering<'_> {
             }
             Op::Service(service) => self.service(val, service, &args),
             op if op.is_guard() => self.guard(val, &args),
-            Op::Symbol | Op::Arity | Op::Field(_) | Op::Load(_) | Op::Write(_) | Op::Init => {
+            Op::Symbol | Op::Arity | Op::Length | Op::Field(_) | Op::Load(_) | Op::Write(_) | Op::Init => {
                 self.access(val, &args)
             }
             Op::Frontier | Op::HasRoom(_) | Op::Advance(_) | Op::Place(..) | Op::Probe(_) | Op::Watched => {
@@ -75,6 +78,18 @@ impl Lowering<'_> {
             Op::IntToFloat => arithmetic::int_to_float(c, args[0]),
             Op::Unbox => arithmetic::unpack(c, args[0]),
             Op::Pack => arithmetic::pack(c, args[0]),
+            Op::Encode => {
+                let (is_int, c) = (self.has_tag(inst.args[0], args[0], Tag::Int), &mut self.c);
+                let symbol = c.ins(|i| i.ushr_imm_u(args[0], SYMBOL_TO_BYTE));
+                let symbol = c.ins(|i| i.iadd_imm_u(symbol, bytes::FIRST_SYMBOL as i64));
+                c.ins(|i| i.select(is_int, args[0], symbol))
+            }
+            Op::Decode => {
+                let is_int = c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], bytes::FIRST_SYMBOL as i64));
+                let shifted = c.ins(|i| i.ishl_imm_u(args[0], SYMBOL_TO_BYTE));
+                let constant = c.ins(|i| i.iadd_imm_s(shifted, layout::CONSTANT_TAG as i64 - ((bytes::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE)));
+                c.ins(|i| i.select(is_int, args[0], constant))
+            }
             Op::Count(base) => {
                 let (is_chain, c) = (self.has_tag(inst.args[0], args[0], Tag::Chain(base)), &mut self.c);
                 let (count, zero) = (c.ins(|i| i.ushr_imm_u(args[0], COUNT_SHIFT + 1)), c.word(0));
@@ -105,7 +120,12 @@ impl Lowering<'_> {
         let c = &mut self.c;
         let (less, mask) = match tag {
             Tag::Int => (0, 1),
-            Tag::Float => (layout::FLOAT_TAG, 3),
+            // One bit tells a float from all but an integer.
+            Tag::Float if !self.f.insts[val].kinds.may_be(Kinds::INT) => {
+                let bit = c.ins(|i| i.band_imm_u(word, 2));
+                return c.ins(|i| i.icmp_imm_u(IntCC::NotEqual, bit, 0));
+            }
+            Tag::Float | Tag::Packed => (layout::FLOAT_TAG, 3),
             // One bit tells a pointer from a constant.
             Tag::Pointer if !self.f.insts[val].kinds.may_be(Kinds::NUMBER) => {
                 (0, layout::CONSTANT_TAG - layout::POINTER_TAG)

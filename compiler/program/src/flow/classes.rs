@@ -42,27 +42,29 @@ impl Field {
 /// How a class is used, as a set of bits.
 pub mod usage {
     /// A child of one of its nodes is replaced.
-    pub const REPLACED: u8 = 1;
+    pub const REPLACED: u16 = 1;
     /// It matters which node is which.
-    pub const COMPARED: u8 = 2;
+    pub const COMPARED: u16 = 2;
     /// Its nodes are taken apart by the library, rather than by patterns.
-    pub const INDEXED: u8 = 4;
+    pub const INDEXED: u16 = 4;
     /// Its whole terms are read: printed, compared as terms, or hashed.
-    pub const READ: u8 = 8;
+    pub const READ: u16 = 8;
     /// Its nodes are printed with their sharing.
-    pub const SHOWN: u8 = 16;
+    pub const SHOWN: u16 = 16;
     /// It has members that `members` does not list.
-    pub const OPEN: u8 = 32;
+    pub const OPEN: u16 = 32;
     /// It or a class below it is `REPLACED`.
-    pub const CHANGES: u8 = 64;
+    pub const CHANGES: u16 = 64;
     /// It or a class below it is `REPLACED`, `COMPARED` or `SHOWN`.
-    pub const OBSERVED: u8 = 128;
+    pub const OBSERVED: u16 = 128;
+    /// Something other than `f[n](t ...)`, `arg`, `arity` and `x[i] ← t` makes its nodes or looks at them.
+    pub const HANDLED: u16 = 256;
 }
 
 /// What is known of the nodes and constants of a class.
 #[derive(Default)]
 pub struct Class {
-    pub usage: u8,
+    pub usage: u16,
     /// Each symbol with its arity, which is zero for a constant and `None` if it is computed.
     pub members: FxHashSet<(Symbol, Option<u32>)>,
     pub fields: FxHashMap<Field, Cell>,

@@ -1,11 +1,11 @@
 //! Gives every expression a cell, and collects how values move between cells.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View};
+use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View, layout};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field, usage};
-use super::{Input, Kinds};
+use super::{Input, Interval, Kinds};
 use crate::{Body, Cell, Expr, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
@@ -28,6 +28,7 @@ pub enum Edge {
 pub struct Graph {
     pub classes: Classes,
     pub kinds: SecondaryMap<Cell, Kinds>,
+    pub ranges: SecondaryMap<Cell, Interval>,
     pub edges: Vec<(Cell, Edge)>,
     /// The field and the value of each replacement.
     pub stores: Vec<(Cell, Cell)>,
@@ -87,11 +88,19 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
 impl Collector<'_> {
     fn cell(&mut self, kinds: Kinds) -> Cell {
         let cell = self.graph.classes.new_cell();
-        self.graph.kinds[cell] = kinds;
+        self.admit(cell, kinds);
         cell
     }
 
-    fn mark(&mut self, cell: Cell, usage: u8) {
+    /// Lets a cell have any value of these kinds.
+    fn admit(&mut self, cell: Cell, kinds: Kinds) {
+        self.graph.kinds[cell] |= kinds;
+        if kinds.may_be(Kinds::INT) {
+            self.graph.ranges[cell] = Interval::ALL;
+        }
+    }
+
+    fn mark(&mut self, cell: Cell, usage: u16) {
         self.graph.classes.class(cell).usage |= usage;
     }
 
@@ -112,10 +121,10 @@ impl Collector<'_> {
         });
         let foreign = self.cell(Kinds::NONE);
         let children = self.graph.classes.field(foreign, Field::Any);
-        self.graph.kinds[children] = inside;
+        self.admit(children, inside);
         self.graph.classes.unify(foreign, children);
         self.mark(foreign, usage::OPEN);
-        self.graph.kinds[foreign] = inside;
+        self.admit(foreign, inside);
         foreign
     }
 
@@ -124,7 +133,7 @@ impl Collector<'_> {
             inputs.iter().find(|input| input.name == name).map_or(Kinds::UNDEFINED, |input| input.kinds)
         };
         let kinds = inputs.map_or(Kinds::UNKNOWN, given);
-        self.graph.kinds[cell] = kinds;
+        self.admit(cell, kinds);
         if kinds.may_be(Kinds::NODE | Kinds::CONSTANT) {
             self.graph.classes.unify(cell, self.graph.foreign);
         }
@@ -145,6 +154,8 @@ impl Collector<'_> {
         let kinds = Kinds::of(literal, self.data);
         self.graph.kinds[to] |= kinds;
         match literal {
+            Ground::Immediate(value) if let Some(n) = value.as_int() => self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n)),
+            _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
             Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),
             Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view() {
                 View::Constant(symbol) => _ = self.graph.classes.class(to).members.insert((symbol, Some(0))),
@@ -155,6 +166,7 @@ impl Collector<'_> {
     }
 
     fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
+        self.mark(node, usage::HANDLED);
         self.graph.classes.field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
     }
 
@@ -233,6 +245,7 @@ impl Collector<'_> {
 
     fn switch(&mut self, switch: &mut Switch, to: Cell) {
         switch.cell = self.local(switch.subject);
+        self.mark(switch.cell, usage::HANDLED);
         for case in &mut switch.cases {
             if let Test::Node(symbol, _) = case.test {
                 for &(index, local) in &case.fields {
@@ -268,6 +281,7 @@ impl Collector<'_> {
             Kind::Sized(symbol, parts) => {
                 self.effect(&mut parts[0]);
                 let node = self.node(*symbol, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
+                self.mark(node, usage::HANDLED);
                 self.children(node, *symbol, &mut parts[1..])
             }
             Kind::Fill(symbol, parts) => {
@@ -377,6 +391,7 @@ impl Collector<'_> {
             (Replace | DReplace, [index, child, node]) => {
                 let field = self.replacement(node, index, child, prim == DReplace);
                 let result = self.access(field, Kinds::ERROR);
+                self.mark(node.cell, usage::HANDLED);
                 self.copy(node.cell, result);
                 result
             }
@@ -385,10 +400,14 @@ impl Collector<'_> {
                 let shallow = operands.len() == 2
                     && operands.iter().any(|operand| matches!(operand.kind, Kind::Literal(it) if Kinds::of(it, self.data) != Kinds::NODE));
                 let usage = match prim {
-                    EqualNode if !shallow => usage::COMPARED,
-                    Eq | Equal | NotEqual if !shallow => usage::READ,
+                    // `f[0]()` is a constant that an array of bytes would not be.
+                    EqualNode | Eq | Equal | NotEqual if shallow => usage::HANDLED,
+                    EqualNode => usage::COMPARED | usage::HANDLED,
+                    Eq | Equal | NotEqual => usage::READ,
                     Print | StringShow | StringOfCodes | IsFinite | Afresh => usage::READ,
-                    Arity | Copy => usage::INDEXED,
+                    Arity => usage::INDEXED,
+                    Copy => usage::INDEXED | usage::HANDLED,
+                    Top | EqualTop | IsConstant => usage::HANDLED,
                     _ => 0,
                 };
                 let cells: Vec<Cell> = operands.iter_mut().map(|operand| self.value(operand)).collect();
@@ -400,7 +419,11 @@ impl Collector<'_> {
 
     fn result(&mut self, prim: Prim, a: Cell, b: Cell) -> Cell {
         if let Some(kinds) = Kinds::of_result(prim) {
-            return self.cell(kinds);
+            let result = self.cell(kinds);
+            if prim == Prim::Arity {
+                self.graph.ranges[result] = Interval(0, layout::MAX_ARITY as i128);
+            }
+            return result;
         }
         let result = self.cell(Kinds::NONE);
         match prim {
@@ -412,7 +435,8 @@ impl Collector<'_> {
             Prim::StringCodes => {
                 let node = self.node(Symbol::ARRAY, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
                 let field = self.graph.classes.field(node, Field::Any);
-                self.graph.kinds[field] |= Kinds::INT;
+                self.admit(field, Kinds::INT);
+self.mark(node, usage::HANDLED);
                 return node;
             }
             _ => self.graph.edges.push((result, Edge::Arithmetic(prim, a, b))),

@@ -1,7 +1,7 @@
 //! What values can be, and where sharing can show.
 //!
 //! Each variable, field, result and expression has a *cell*. One walk puts cells into
-//! [classes](classes) and lists how values move between them; the kinds are then propagated along
+//! [classes](classes) and lists how values move between them; kinds and intervals are then propagated along
 //! those moves until nothing changes. Both steps are close to linear in the program.
 //!
 //! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not on
@@ -16,16 +16,21 @@
 
 mod classes;
 mod collect;
+mod interval;
 mod kinds;
 
 use classes::{Class, Field, usage};
 use collect::{Edge, Graph};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Datum, Ground, Symbol, Value};
+use itgl_runtime::{Data, Datum, Ground, Symbol, Value, bytes};
+pub use interval::Interval;
 pub use kinds::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Cell, Options, Program, Test};
+
+/// How often the interval of a cell may grow before it is widened.
+const PATIENCE: u8 = 3;
 
 /// What is known of an input.
 #[derive(Clone, Debug)]
@@ -68,6 +73,9 @@ impl Region {
 #[derive(Default)]
 pub struct Flow {
     kinds: SecondaryMap<Cell, Kinds>,
+    ranges: SecondaryMap<Cell, Interval>,
+    /// Whether the compiler may choose how nodes are laid out.
+    may_pack: bool,
     class_of: PrimaryMap<Cell, Cell>,
     region_of: PrimaryMap<Cell, Cell>,
     classes: FxHashMap<Cell, Class>,
@@ -85,11 +93,11 @@ impl Flow {
 
     /// Analyses a program, and gives its expressions their cells.
     pub fn of(program: &mut Program, options: &Options) -> Flow {
-        let Graph { classes, kinds, mut edges, stores, built, foreign } = collect::collect(program, options);
+        let Graph { classes, kinds, ranges, mut edges, stores, built, foreign } = collect::collect(program, options);
         edges.extend(classes.merged.iter().flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]));
         let (class_of, region_of) = (classes.class_of.roots(), classes.region_of.roots());
         let mut flow =
-            Flow { kinds, class_of, region_of, classes: classes.classes, built, foreign, ..Flow::default() };
+            Flow { kinds, ranges, may_pack: !options.strict, class_of, region_of, classes: classes.classes, built, foreign, ..Flow::default() };
         flow.propagate_kinds(&edges);
         flow.propagate_usage(program);
         flow.replaced = stores.iter().map(|&(field, _)| flow.region(field)).collect();
@@ -108,6 +116,7 @@ impl Flow {
             }
         }
         readers.sort_unstable();
+        let mut growths: SecondaryMap<Cell, u8> = SecondaryMap::new();
         let mut work: Vec<u32> = (0..edges.len() as u32).rev().collect();
         while let Some(number) = work.pop() {
             let (to, edge) = &edges[number as usize];
@@ -119,7 +128,18 @@ impl Flow {
                     Edge::Unmatched(from, ref tests) if self.covered_by(from, tests) => Kinds::NONE,
                     Edge::Unmatched(..) => Kinds::ERROR,
                 };
-            if std::mem::replace(&mut self.kinds[*to], kinds) != kinds {
+            let before = (self.kinds[*to], self.ranges[*to]);
+            let mut range = before.1.join(match *edge {
+                Edge::Copy(from) | Edge::Top(from) => self.ranges[from],
+                Edge::Arithmetic(prim, a, b) => Interval::of_any(prim, self.ranges[a], self.ranges[b]),
+                Edge::Unmatched(..) => Interval::NONE,
+            });
+            if range != before.1 {
+                growths[*to] += 1;
+                range = if growths[*to] > PATIENCE { range.widened_from(before.1) } else { range };
+            }
+            (self.kinds[*to], self.ranges[*to]) = (kinds, range);
+            if (kinds, range) != before {
                 let readers = &readers[readers.partition_point(|(cell, _)| cell < to)..];
                 work.extend(readers.iter().take_while(|(cell, _)| cell == to).map(|&(_, number)| number));
             }
@@ -150,7 +170,7 @@ impl Flow {
     }
 
     /// Marks as `to` the classes that are marked as one of `from`, and all that they lead to.
-    fn spread(&mut self, steps: &[(Cell, Cell)], from: u8, to: u8) {
+    fn spread(&mut self, steps: &[(Cell, Cell)], from: u16, to: u16) {
         let mut work: Vec<Cell> =
             self.classes.iter().filter(|(_, class)| class.usage & from != 0).map(|(&root, _)| root).collect();
         let mut seen: FxHashSet<Cell> = work.iter().copied().collect();
@@ -167,13 +187,28 @@ impl Flow {
         self.classes.get(self.class_of.get(cell)?)
     }
 
-    fn used_as(&self, cell: Cell, usage: u8) -> bool {
+    fn used_as(&self, cell: Cell, usage: u16) -> bool {
         cell == Cell::default() || self.class(cell).is_some_and(|class| class.usage & usage != 0)
     }
 
     /// The kinds that a value may have.
     pub fn kinds(&self, cell: Cell) -> Kinds {
         if cell == Cell::default() { Kinds::UNKNOWN } else { self.kinds[cell] }
+    }
+
+    /// What a value can be if it is an integer.
+    pub fn range(&self, cell: Cell) -> Interval {
+        if cell == Cell::default() { Interval::ALL } else { self.ranges[cell] }
+    }
+
+    /// Whether the nodes that a value can be are arrays of [`bytes`].
+    pub fn is_bytes(&self, cell: Cell) -> bool {
+        let fits = |field| {
+            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::INT == Kinds::NONE
+                && self.range(field).is_within(Interval(0, bytes::MOST.into()))
+        };
+        let class = self.class(cell).filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
+        self.may_pack && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN) && class.and_then(|class| class.field(Field::Any)).is_some_and(fits)
     }
 
     /// Whether it can show if two of these values, with one term, are the same node.

@@ -1,5 +1,6 @@
 //! The optimisations that are made on the tree, and so serve every engine. One pass is one file.
 
+pub mod bytes;
 pub mod chains;
 pub mod fold;
 pub mod recall;

@@ -55,7 +55,8 @@ impl Likely {
                     - Kinds::ERROR
             }
             Op::Prim(prim) if let Some(kinds) = Kinds::of_result(prim) => kinds - Kinds::ERROR,
-            Op::Box => Kinds::FLOAT,
+            Op::Box | Op::Immediate => Kinds::FLOAT,
+            Op::Size(_) => Kinds::INT,
             Op::Boolean => Kinds::BOOL,
             Op::Select => self.0[inst.args[1]] | self.0[inst.args[2]],
             _ => expected(f, val),

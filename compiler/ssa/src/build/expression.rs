@@ -27,7 +27,7 @@ impl Builder<'_> {
     pub(super) fn describe(&mut self, value: Val, cell: Cell) {
         let (inst, kinds) = (&mut self.e.f.insts[value], self.facts.flow.kinds(cell));
         if inst.kinds == Kinds::UNKNOWN && !inst.op.is_constant() {
-            inst.kinds = kinds;
+            (inst.kinds, inst.range) = (kinds, self.facts.flow.range(cell));
             let from_outside = matches!(inst.op, Op::Field(_) | Op::Arg(_) | Op::Call(..));
             if from_outside && !kinds.may_be(Kinds::BOXED | Kinds::NODE) {
                 inst.ty = Type::Word;
@@ -150,8 +150,7 @@ impl Builder<'_> {
         Access {
             region: flow.region(cell),
             mutable: flow.is_replaced(flow.region(cell)),
-            least_arity: least.unwrap_or(0),
-        }
+            least_arity: least.unwrap_or(0), bytes: flow.is_bytes(node) }
     }
 
     fn call(&mut self, callee: Proc, arguments: &[Expr], expr: &Expr) -> Val {
@@ -203,6 +202,7 @@ impl Builder<'_> {
                 Type::Term,
                 expr.span,
             ),
+            Prim::Arity => self.e.emit(Op::Size(self.access(Cell::default(), operands[0].cell)), &args, Type::Term),
             Prim::DReplace => {
                 self.replace_in_place(self.access(expr.cell, operands[2].cell), &args, expr.span)
             }
@@ -287,7 +287,7 @@ impl Builder<'_> {
     }
 
     fn fill(&mut self, symbol: Symbol, [n, child]: &[Expr; 2], span: Span) -> Val {
-        let n = self.value(n);
+        let (n, bytes) = (self.value(n), symbol == Symbol::BYTES);
         let same =
             matches!(child.kind, Kind::Literal(_)) || matches!(child.kind, Kind::Local(_)) && !self.strict;
         let first = if same { self.value(child) } else { self.e.f.int(0) };
@@ -296,11 +296,16 @@ impl Builder<'_> {
             let (done, header, one) = (self.new_join(), self.e.f.new_block(), self.e.f.int(1));
             let has_children = self.e.test(Op::Is(Tag::Pointer), &[node]);
             let empty = self.e.branch(has_children);
-            let (empty, arity) = (self.way(empty), self.e.emit(Op::Arity, &[node], Type::Int));
+            let (empty, arity) = (self.way(empty), self.e.emit(if bytes { Op::Length } else { Op::Arity }, &[node], Type::Int));
             self.e.jump(header, &[one]);
             self.e.block = header;
             let (index, child) = (self.e.f.new_param(header, Type::Int), self.value(child));
-            self.e.emit(Op::Init, &[node, index, child], Type::Unit);
+            if bytes {
+                let (access, byte) = (Access { bytes, ..self.access(Cell::default(), Cell::default()) }, self.e.emit(Op::Encode, &[child], Type::Int));
+                self.e.emit(Op::Write(access), &[node, index, byte], Type::Unit);
+            } else {
+                self.e.emit(Op::Init, &[node, index, child], Type::Unit);
+            }
             let (more, next) =
                 (self.e.test(Op::Less, &[index, arity]), self.e.int_op(IntOp::Add, index, one));
             let full = self.e.branch(more);

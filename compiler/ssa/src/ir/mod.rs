@@ -12,7 +12,7 @@ mod verify;
 pub(crate) use copy::{Copies, repair};
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub(crate) use emit::Emitter;
-use itgl_program::{Kinds, Proc};
+use itgl_program::{Interval, Kinds, Proc};
 use itgl_runtime::Value;
 pub use op::*;
 use rustc_hash::FxHashMap;
@@ -52,6 +52,8 @@ pub struct Inst {
     pub ty: Type,
     /// What the whole-program analysis says of its value.
     pub kinds: Kinds,
+    /// Likewise, if its value is an integer.
+    pub range: Interval,
     /// Its place in the source, under `--strict`; otherwise zero.
     pub site: u64,
     /// For a guard.
@@ -153,7 +155,7 @@ impl Function {
 
     /// An instruction that is in no block yet.
     pub(crate) fn new_inst(&mut self, op: Op, args: &[Val], ty: Type) -> Val {
-        self.insts.push(Inst { op, args: args.into(), ty, kinds: Kinds::UNKNOWN, site: 0, state: None })
+        self.insts.push(Inst { op, args: args.into(), ty, kinds: Kinds::UNKNOWN, range: Interval::ALL, site: 0, state: None })
     }
 
     pub(crate) fn new_param(&mut self, block: Block, ty: Type) -> Val {
@@ -218,7 +220,7 @@ impl Function {
     pub(crate) fn replace(&mut self, old: Val, new: Val) {
         debug_assert_ne!(old, self.resolve(new));
         if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
-            self.insts[new].kinds = self.insts[old].kinds;
+            (self.insts[new].kinds, self.insts[new].range) = (self.insts[old].kinds, self.insts[old].range);
         }
         let inst = &mut self.insts[old];
         (inst.op, inst.args, inst.state) = (Op::Alias, Vals::from_slice(&[new]), None);

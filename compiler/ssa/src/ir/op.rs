@@ -57,6 +57,15 @@ pub struct Access {
     pub mutable: bool,
     /// If the operand is a pointer at all, it has at least this many children.
     pub least_arity: u32,
+    /// Whether the node, if it is one, is an array of bytes.
+    pub bytes: bool,
+}
+
+impl Access {
+    /// The operation that gives the number of children.
+    pub fn size(self) -> Op {
+        if self.bytes { Op::Length } else { Op::Arity }
+    }
 }
 
 /// What may be done with a call.
@@ -79,6 +88,8 @@ pub enum Tag {
     Int,
     /// An immediate float.
     Float,
+    /// Likewise, of a word that need not be a value at all.
+    Packed,
     /// A pointer.
     Pointer,
     /// This constant, or a chain on it.
@@ -109,6 +120,26 @@ pub enum IntOp {
     ShiftRight,
     Min,
     Max,
+}
+
+impl IntOp {
+    /// The library function that it is a case of.
+    pub fn prim(self) -> Prim {
+        match self {
+            IntOp::Add => Prim::Add,
+            IntOp::Subtract => Prim::Subtract,
+            IntOp::Multiply => Prim::Multiply,
+            IntOp::Divide | IntOp::Quotient => Prim::Divide,
+            IntOp::Modulo | IntOp::Remainder => Prim::Modulo,
+            IntOp::And => Prim::BitAnd,
+            IntOp::Or => Prim::BitOr,
+            IntOp::Xor => Prim::BitXor,
+            IntOp::ShiftLeft => Prim::ShiftLeft,
+            IntOp::ShiftRight => Prim::ShiftRight,
+            IntOp::Min => Prim::Min,
+            IntOp::Max => Prim::Max,
+        }
+    }
 }
 
 /// An operation on `Float`s.
@@ -150,6 +181,8 @@ pub enum Op {
     Prim(Prim),
     /// `eq`, `=` or `equal.node`, as a `Bool`.
     Equal(Prim),
+    /// `arity(node)`.
+    Size(Access),
     /// `node[index]`.
     Arg(Access),
     /// `node[index] ← child`.
@@ -182,6 +215,8 @@ pub enum Op {
     AsFloat,
     /// The operand, which is a float or an `Int`, as a `Float`.
     ToFloat,
+    /// A `Float` as an immediate value, which it can be.
+    Immediate,
     /// A `Float` rounded down, which fits an `Int`.
     Floor,
     /// An addition, subtraction or multiplication whose result fits.
@@ -223,6 +258,10 @@ pub enum Op {
     Floating(FloatOp),
     /// The nearest `Float` to an `Int`.
     IntToFloat,
+    /// The byte of a value that has one, as an `Int`.
+    Encode,
+    /// The value of such a byte.
+    Decode,
     /// The count of a chain on this constant, or zero.
     Count(Symbol),
     /// A chain on this constant, with an `Int` added to its count.
@@ -237,9 +276,11 @@ pub enum Op {
     Symbol,
     /// The number of children of a pointer.
     Arity,
+    /// The length of an array of bytes, and zero for any other pointer.
+    Length,
     /// A child of a node whose symbol has been tested.
     Field(Access),
-    /// A child of a `Node`, at an index that is in bounds.
+    /// A child of a `Node`, or its byte, at an index that is in bounds.
     Load(Access),
     /// Replaces a child, at an index that is in bounds.
     Write(Access),
@@ -259,7 +300,7 @@ pub enum Op {
     Probe(Symbol),
     /// The cache table must hear of replacements in this node.
     Watched,
-    /// A `Float` as an immediate, if `Is(Tag::Float)` holds of the result.
+    /// A `Float` as an immediate, if `Is(Tag::Packed)` holds of the result.
     Pack,
     /// One of the values that a failed guard handed over.
     Receive(u32),
@@ -276,7 +317,7 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            AsInt | AsNode | AsFloat | ToFloat | Floor | Checked(_) | InBounds { .. } | Check | Anchor
+            AsInt | AsNode | AsFloat | ToFloat | Immediate | Floor | Checked(_) | InBounds { .. } | Check | Anchor
         )
     }
 
@@ -285,8 +326,7 @@ impl Op {
         use {IntOp::*, Op::*};
         match self {
             Int(Divide | Modulo | Quotient | Remainder) => false,
-            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat
-            | Count(_) => true,
+            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat | Encode | Decode | Count(_) => true,
             _ => false,
         }
     }

@@ -1,7 +1,7 @@
 //! Rules that simplify one instruction, given what its operands are. `number` applies them.
 
 use itgl_program::{Kinds, Program};
-use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, header, library};
+use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, bytes, header, library};
 
 use crate::ir::Emitter;
 use crate::{Access, Block, End, Exit, Function, IntOp, Op, Tag, Type, Val};
@@ -17,7 +17,7 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             Some(e.emit(Op::Boolean, &[opposite], Type::Word))
         }
         Op::Prim(Prim::IsInteger) if f.ty(a) == Type::Int => Some(f.value(Value::TRUE)),
-        Op::Prim(Prim::Arity) | Op::Arity => shape(f, program, a).map(|(_, arity)| f.int(arity as i64)),
+        Op::Size(_) | Op::Arity => shape(f, program, a).map(|(_, arity)| f.int(arity as i64)),
         Op::Prim(prim) => {
             let values: Vec<Value> = args.iter().map(|&arg| f.as_value(arg)).collect::<Option<_>>()?;
             library::pure_on_immediates(prim, &values).map(|value| f.value(value))
@@ -46,8 +46,19 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         }
         Op::Symbol => shape(f, program, a).map(|(symbol, _)| f.value(Value::from_bits(header(symbol, 0)))),
         Op::Arg(access) | Op::Field(access) | Op::Load(access) => child(f, program, access, a, b),
+        Op::Encode if f.op(a) == Op::Decode => Some(f.arg(a, 0)),
+        Op::Encode if f.ty(a) == Type::Int => Some(a),
+        Op::Encode => Some(f.value(Value::from_bits(bytes::encode(f.as_value(a)?)?.into()))),
+        Op::Decode => Some(f.value(bytes::decode(f.as_value(a)?.bits().try_into().ok()?))),
+        Op::AsInt if f.op(a) == Op::Decode => {
+            let (byte, limit, state) = (f.arg(a, 0), f.int(bytes::MOST + 1), f.insts[val].state.clone()?);
+            let is_int = e.test(Op::Less, &[byte, limit]);
+            e.guard(Op::Check, &[is_int], Type::Unit, &state);
+            Some(byte)
+        }
+        Op::Immediate if let Op::Float(bits) = f.op(a) => Value::try_float(f64::from_bits(bits)).map(|value| f.value(value)),
         Op::Cast | Op::AsInt | Op::AsNode => f.ty(a).fits(f.ty(val)).then_some(a),
-        Op::AsFloat | Op::ToFloat | Op::Unbox if f.op(a) == Op::Box => Some(f.arg(a, 0)),
+        Op::AsFloat | Op::ToFloat | Op::Unbox if matches!(f.op(a), Op::Box | Op::Immediate) => Some(f.arg(a, 0)),
         Op::AsFloat | Op::ToFloat | Op::Unbox if let Some(bits) = float_bits(f, program, a) => {
             Some(f.constant(Op::Float(bits)))
         }
@@ -99,6 +110,10 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
     if a == b {
         return Some(f.constant(Op::Truth(true)));
     }
+    if (f.op(a), f.op(b)) == (Op::Decode, Op::Decode) {
+        let args = [f.arg(a, 0), f.arg(b, 0)];
+        f.insts[val].args.copy_from_slice(&args);
+    }
     let constant = f.as_value(b)?;
     let differs = match (f.op(a), constant.as_boolean()) {
         (Op::Boolean, Some(true)) => return Some(f.arg(a, 0)),
@@ -109,6 +124,12 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
             (false, true) => return Some(not(e, e.f.arg(a, 0))),
             (both, _) => !both,
         },
+        (Op::Decode, _) => {
+            let Some(code) = bytes::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
+            let args = [f.arg(a, 0), f.value(Value::from_bits(code.into()))];
+            f.insts[val].args.copy_from_slice(&args);
+            false
+        }
         (Op::Box, _) => constant.as_immediate_float().is_none(),
         _ => f.ty(a) == Type::Node || f.ty(a) == Type::Int && constant.as_int().is_none(),
     };
@@ -119,7 +140,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
     if let Some(value) = f.as_value(val) {
         return Some(match tag {
             Tag::Int => value.as_int().is_some(),
-            Tag::Float => value.as_immediate_float().is_some(),
+            Tag::Float | Tag::Packed => value.as_immediate_float().is_some(),
             Tag::Pointer => false,
             Tag::Chain(base) => value.count_on(base).is_some(),
         });
@@ -185,21 +206,7 @@ fn arithmetic(f: &mut Function, val: Val, op: IntOp, a: Val, b: Val) -> Option<V
     };
     match (op, f.as_int(a), f.as_int(b)) {
         (_, Some(m), Some(n)) => {
-            let prim = match op {
-                Add => Prim::Add,
-                Subtract => Prim::Subtract,
-                Multiply => Prim::Multiply,
-                Divide | Quotient => Prim::Divide,
-                Modulo | Remainder => Prim::Modulo,
-                And => Prim::BitAnd,
-                Or => Prim::BitOr,
-                Xor => Prim::BitXor,
-                ShiftLeft => Prim::ShiftLeft,
-                ShiftRight => Prim::ShiftRight,
-                Min => Prim::Min,
-                Max => Prim::Max,
-            };
-            library::pure_on_immediates(prim, &[Value::int(m), Value::int(n)]).map(|value| f.value(value))
+            library::pure_on_immediates(op.prim(), &[Value::int(m), Value::int(n)]).map(|value| f.value(value))
         }
         (Add | Multiply | And | Or | Xor | Min | Max, Some(_), None) => with(f, op, b, a),
         (Add | Subtract | Or | Xor | ShiftLeft | ShiftRight, _, Some(0))

@@ -40,7 +40,7 @@ pub fn run(f: &mut Function) -> bool {
                         Op::AsInt => always || is_only(Kinds::INT),
                         Op::AsFloat => always || is_only(Kinds::FLOAT),
                         Op::AsNode => always || is_only(Kinds::NODE),
-                        Op::Arity => f.ty(f.arg(val, 0)) == Type::Node,
+                        Op::Arity | Op::Length => f.ty(f.arg(val, 0)) == Type::Node,
                         Op::Load(access) => {
                             always
                                 && !(access.mutable

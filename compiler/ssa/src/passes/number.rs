@@ -182,8 +182,7 @@ impl Numbering {
             | Int(_)
             | Lengthen(_)
             | Unbox
-            | Symbol
-            | Arity => Some((inst.op, inst.args.clone(), 0)),
+            | Symbol | Arity | Length | Size(_) => Some((inst.op, inst.args.clone(), 0)),
             op => (op.is_movable() || op.is_guard() && op != Anchor).then(|| (op, inst.args.clone(), 0)),
         }
     }

@@ -6,71 +6,16 @@
 //! that `i` is within the arity of `x` too.
 
 use cranelift_entity::SecondaryMap;
-use itgl_runtime::layout::{MAX_ARITY, MAX_INT, MIN_INT};
+use itgl_program::Interval;
+use itgl_runtime::layout::MAX_ARITY;
 
 use crate::analysis::{Cfg, Scoped, Visit};
 use crate::{Block, Exit, Function, IntOp, Op, Type, Val};
 
 /// After this many walks, whatever still grows is taken to be any integer.
 const PATIENCE: u32 = 8;
-const THRESHOLDS: [i64; 9] = [MIN_INT, -(1 << 32), -1, 0, 1, 1 << 31, 1 << 32, 1 << 48, MAX_INT];
 
-/// From `.0` to `.1`. It is wide enough for the exact result of any operation on two words.
-#[derive(Clone, Copy, PartialEq, Debug)]
-struct Interval(i128, i128);
-
-const ANY: Interval = Interval(MIN_INT as i128, MAX_INT as i128);
-
-impl Interval {
-    fn meet(self, other: Interval) -> Interval {
-        Interval(self.0.max(other.0), self.1.min(other.1))
-    }
-
-    fn join(self, other: Interval) -> Interval {
-        Interval(self.0.min(other.0), self.1.max(other.1))
-    }
-
-    /// The part that fits a word. An interval that is empty, as in code that never runs, stays small.
-    fn clamped(self) -> Interval {
-        Interval(self.0.clamp(ANY.0, ANY.1), self.1.clamp(ANY.0, ANY.1))
-    }
-
-    fn widened_from(self, before: Interval) -> Interval {
-        let thresholds = || THRESHOLDS.into_iter().map(i128::from);
-        let low = thresholds().rfind(|&threshold| threshold <= self.0).filter(|_| self.0 < before.0);
-        let high = thresholds().find(|&threshold| threshold >= self.1).filter(|_| self.1 > before.1);
-        Interval(low.unwrap_or(self.0), high.unwrap_or(self.1))
-    }
-
-    fn of(op: IntOp, a: Interval, b: Interval) -> Interval {
-        let corners = |apply: fn(i128, i128) -> i128, b: Interval| {
-            let all = [apply(a.0, b.0), apply(a.0, b.1), apply(a.1, b.0), apply(a.1, b.1)];
-            all.into_iter()
-                .fold(Interval(all[0], all[0]), |range, corner| range.join(Interval(corner, corner)))
-        };
-        let within = |low: i128, high: i128| Interval(b.0.clamp(low, high), b.1.clamp(low, high));
-        match op {
-            IntOp::Add => Interval(a.0 + b.0, a.1 + b.1),
-            IntOp::Subtract => Interval(a.0 - b.1, a.1 - b.0),
-            IntOp::Multiply => corners(|a, b| a * b, b),
-            IntOp::Divide | IntOp::Quotient => corners(i128::div_euclid, within(1, ANY.1)),
-            IntOp::Modulo | IntOp::Remainder => {
-                Interval(0, if a.0 >= 0 { a.1.min(b.1 - 1) } else { b.1 - 1 })
-            }
-            IntOp::ShiftLeft => corners(|a, b| a << b, within(0, 61)),
-            IntOp::ShiftRight => corners(|a, b| a >> b, within(0, 62)),
-            IntOp::And if a.0 >= 0 || b.0 >= 0 => {
-                Interval(0, [a, b].iter().filter(|side| side.0 >= 0).map(|side| side.1).min().unwrap_or(0))
-            }
-            IntOp::Or | IntOp::Xor if a.0 >= 0 && b.0 >= 0 => {
-                Interval(0, (a.1.max(b.1).max(0) as u128 + 1).next_power_of_two() as i128 - 1)
-            }
-            IntOp::And | IntOp::Or | IntOp::Xor => ANY,
-            IntOp::Min => Interval(a.0.min(b.0), a.1.min(b.1)),
-            IntOp::Max => Interval(a.0.max(b.0), a.1.max(b.1)),
-        }
-    }
-}
+const ANY: Interval = Interval::WORD;
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -106,7 +51,7 @@ impl Ranges {
     fn get(&self, f: &Function, val: Val) -> Interval {
         let own = |val| match f.as_int(val) {
             Some(n) => Interval(n.into(), n.into()),
-            None => self.narrowed.get(&val).or(self.defined[val]).unwrap_or(ANY),
+            None => self.narrowed.get(&val).or(self.defined[val]).unwrap_or(ANY).meet(f.insts[val].range),
         };
         let (base, offset) = offset(f, val);
         own(val).meet(Interval(own(base).0 + offset, own(base).1 + offset)).clamped()
@@ -202,10 +147,12 @@ impl Ranges {
     fn define(&mut self, f: &Function, val: Val) {
         let operand = |index| self.get(f, f.arg(val, index));
         self.defined[val] = Some(match f.op(val) {
-            Op::Int(op) | Op::Checked(op) => Interval::of(op, operand(0), operand(1)).clamped(),
+            Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).clamped(),
+            Op::AsInt => f.insts[f.arg(val, 0)].range.clamped(),
+            Op::Load(access) if access.bytes => Interval(0, 127),
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
             Op::Cast if f.ty(f.arg(val, 0)) == Type::Int => operand(0),
-            Op::Arity => Interval(0, MAX_ARITY as i128),
+            Op::Arity | Op::Length => Interval(0, MAX_ARITY as i128),
             Op::Count(_) => Interval(0, u32::MAX.into()),
             Op::Check => return self.learn(f, f.arg(val, 0), true),
             Op::InBounds { .. } => {
@@ -223,7 +170,7 @@ impl Ranges {
         let (a, b) = (f.resolve(a), f.resolve(b));
         let (left, right) = (self.get(f, a), self.get(f, b));
         f.insts[val].op = match f.op(val) {
-            Op::Checked(op) if Interval::of(op, left, right) == Interval::of(op, left, right).clamped() => {
+            Op::Checked(op) if Interval::of(op.prim(), left, right).is_within(ANY) => {
                 f.insts[val].state = None;
                 Op::Int(op)
             }

@@ -59,6 +59,6 @@ pub fn run(f: &mut Function) -> bool {
 fn takes_apart(f: &Function, val: Val) -> bool {
     match f.op(val) {
         Op::Arg(access) | Op::Field(access) => !access.mutable && f.as_int(f.arg(val, 1)).is_some(),
-        op => matches!(op, Op::Symbol | Op::Arity | Op::Is(_)),
+        op => matches!(op, Op::Symbol | Op::Arity | Op::Size(_) | Op::Is(_)),
     }
 }

@@ -44,17 +44,25 @@ impl Specialiser<'_, '_> {
         match op {
             Op::Arg(access) => {
                 let (node, index) = self.slot(access, a, b)?;
-                Some(self.e.emit(Op::Load(access), &[node, index], self.e.f.ty(val)))
+                let child = self.e.emit(Op::Load(access), &[node, index], if access.bytes { Type::Int } else { self.e.f.ty(val) });
+                Some(if access.bytes { self.e.emit(Op::Decode, &[child], Type::Word) } else { child })
             }
             Op::Store(access) => {
                 let (node, index) = self.slot(access, a, args[1])?;
-                Some(self.e.emit(Op::Write(access), &[node, index, b], Type::Unit))
+                let child = match self.e.f.op(self.e.f.resolve(b)) {
+                    _ if access.bytes => self.e.emit(Op::Encode, &[b], Type::Int),
+                    // A float that was just worked out goes in with no call in sight, and no barrier.
+                    Op::Box | Op::Param if self.likely.kinds(b) == Kinds::FLOAT => {
+                        let float = self.float(b);
+                        self.guard(Op::Immediate, &[float], Type::Word)
+                    }
+                    _ => b,
+                };
+                Some(self.e.emit(Op::Write(access), &[node, index, child], Type::Unit))
             }
-            Op::Prim(Prim::Arity)
-                if self.likely.kinds(a) == Kinds::NODE || self.likely.kinds(a) == Kinds::UNKNOWN =>
-            {
+            Op::Size(access) if self.likely.kinds(a) - Kinds::UNKNOWN - Kinds::NODE == Kinds::NONE => {
                 let node = self.node(a);
-                Some(self.e.emit(Op::Arity, &[node], Type::Int))
+                Some(self.e.emit(access.size(), &[node], Type::Int))
             }
             Op::Equal(prim) => self.equal(prim, a, b),
             Op::Prim(prim) => match (self.likely.numeric(a), self.likely.numeric(b)) {
@@ -83,7 +91,7 @@ impl Specialiser<'_, '_> {
         if self.e.f.as_int(index).is_some_and(|index| (1..=access.least_arity.into()).contains(&index)) {
             return Some((node, index));
         }
-        let arity = self.e.emit(Op::Arity, &[node], Type::Int);
+        let arity = self.e.emit(access.size(), &[node], Type::Int);
         Some((node, self.guard(Op::InBounds { low: true, high: true }, &[index, arity], Type::Int)))
     }
 

@@ -44,10 +44,6 @@ impl Expander<'_> {
         use Prim::*;
         let compares = matches!(prim, Less | LessEqual | Greater | GreaterEqual);
         match prim {
-            Arity => {
-                self.require(Op::Is(Tag::Pointer), args);
-                self.give_op(Op::Arity, args, Type::Int);
-            }
             Not => {
                 let blocks = self.e.switch(args[0], vec![Value::TRUE.bits(), Value::FALSE.bits()]);
                 self.give_up();
@@ -131,7 +127,7 @@ impl Expander<'_> {
 
     pub(super) fn pack(&mut self, float: Val) {
         let word = self.e.emit(Op::Pack, &[float], Type::Word);
-        self.require(Op::Is(Tag::Float), &[word]);
+        self.require(Op::Is(Tag::Packed), &[word]);
         self.give(word);
     }
 

@@ -28,7 +28,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
         for (position, &val) in insts.iter().enumerate() {
             match x.e.f.op(val) {
                 Op::New(_) | Op::Open(_) => x.new_node(val, &insts[position..]),
-                Op::Write(_) if !x.caching => _ = x.e.place(val),
+                Op::Write(access) if !x.caching || access.bytes => _ = x.e.place(val),
                 op if is_generic(op) => {
                     x.generic(val);
                     changed = true;
@@ -43,7 +43,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
 
 fn is_generic(op: Op) -> bool {
     use Op::*;
-    matches!(op, Prim(_) | Equal(_) | Arg(_) | Store(_) | Write(_) | Cached(_) | Links(..) | Box)
+    matches!(op, Prim(_) | Equal(_) | Size(_) | Arg(_) | Store(_) | Write(_) | Cached(_) | Links(..) | Box)
 }
 
 struct Expander<'f> {

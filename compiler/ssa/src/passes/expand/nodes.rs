@@ -4,7 +4,7 @@ use itgl_runtime::native::Service;
 use itgl_runtime::{Prim, Symbol, Value, cache};
 
 use super::{Expander, is_generic};
-use crate::{IntOp, Op, Tag, Type, Val, Vals};
+use crate::{Access, IntOp, Op, Tag, Type, Val, Vals};
 
 /// Nodes that follow each other share one test for room, up to this many bytes.
 const LARGEST_GROUP: u32 = 2048;
@@ -13,18 +13,25 @@ impl Expander<'_> {
     /// Emits the fast paths. Gives the service for the slow one, and puts `args` in its order.
     pub(super) fn on_nodes(&mut self, op: Op, args: &mut Vals) -> Service {
         match op {
+            Op::Size(access) => {
+                self.require(Op::Is(Tag::Pointer), args);
+                self.give_op(access.size(), args, Type::Int);
+                Service::Prim(Prim::Arity)
+            }
             Op::Arg(access) => {
-                let index = self.index(args[0], args[1]);
-                self.give_op(Op::Field(access), &[args[0], index], Type::Term);
+                let index = self.index(access, args[0], args[1]);
+                let child = self.e.emit(Op::Field(access), &[args[0], index], if access.bytes { Type::Int } else { Type::Term });
+                if access.bytes { self.give_op(Op::Decode, &[child], Type::Word) } else { self.give(child) }
                 args.swap(0, 1);
                 Service::Prim(Prim::Arg)
             }
             Op::Store(access) | Op::Write(access) => {
-                let index = if matches!(op, Op::Store(_)) { self.index(args[0], args[1]) } else { args[1] };
-                if self.caching {
+                let index = if matches!(op, Op::Store(_)) { self.index(access, args[0], args[1]) } else { args[1] };
+                if self.caching && !access.bytes {
                     self.exclude(Op::Watched, &args[..1]);
                 }
-                self.give_op(Op::Write(access), &[args[0], index, args[2]], Type::Unit);
+                let child = if access.bytes { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
+                self.give_op(Op::Write(access), &[args[0], index, child], Type::Unit);
                 Service::Store
             }
             Op::Cached(symbol) => {
@@ -42,11 +49,11 @@ impl Expander<'_> {
     }
 
     /// Goes on where a term is a node that has this index.
-    fn index(&mut self, node: Val, index: Val) -> Val {
+    fn index(&mut self, access: Access, node: Val, index: Val) -> Val {
         self.require(Op::Is(Tag::Pointer), &[node]);
         self.require(Op::Is(Tag::Int), &[index]);
         let (index, arity) =
-            (self.e.emit(Op::Cast, &[index], Type::Int), self.e.emit(Op::Arity, &[node], Type::Int));
+            (self.e.emit(Op::Cast, &[index], Type::Int), self.e.emit(access.size(), &[node], Type::Int));
         self.require(Op::Within, &[index, arity]);
         index
     }
