@@ -1,0 +1,154 @@
+//! The engines, and what it means for one to agree with the oracle.
+
+use itgl::command::Status;
+
+use crate::tree::Case;
+use crate::worker::{Outcome, PROGRAM, Worker};
+
+type Flags = &'static [&'static str];
+
+/// One way to run a program.
+pub struct Engine {
+    flags: Flags,
+    /// Takes the flags, and runs the program that the worker has loaded.
+    launch: fn(&mut Worker, &[&str]) -> Outcome,
+    /// Whether it may reach a limit that the oracle does not.
+    is_slow: bool,
+}
+
+impl Engine {
+    const fn run(flags: Flags) -> Engine {
+        Engine { flags, launch: run, is_slow: false }
+    }
+
+    fn outcome(&self, worker: &mut Worker, case: &Case, mode: Flags, limits: Flags) -> Outcome {
+        let inputs = case.input_flags();
+        let mut flags = [self.flags, mode, limits].concat();
+        flags.extend(inputs.iter().map(String::as_str));
+        (self.launch)(worker, &flags)
+    }
+}
+
+fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
+    worker.run(&[&["run", PROGRAM], flags].concat())
+}
+
+static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
+
+static ENGINES: &[Engine] = &[
+    Engine::run(&["--interp"]),
+    Engine::run(&[]),
+    Engine::run(&["--rewrites", "native"]),
+    Engine::run(&["--rewrites", "interp"]),
+    Engine::run(&["--rewrites", "native", "-O0"]),
+    Engine { is_slow: true, ..Engine::run(&["--rewrites", "native", "--collect-always"]) },
+];
+
+/// The others have far more than the oracle, so that one that reaches a limit is wrong.
+const ORACLE_LIMITS: Flags = &["--timeout", "0.25", "--max-memory", "32M", "--max-stack", "8M"];
+const LIMITS: Flags = &["--timeout", "10", "--max-memory", "512M", "--max-stack", "256M"];
+const SLOW_LIMITS: Flags = &["--timeout", "2", "--max-memory", "512M", "--max-stack", "256M"];
+
+/// What running a case showed.
+pub enum Verdict {
+    /// With what the oracle printed in the first mode.
+    Agreed(String),
+    /// The oracle reached a limit.
+    Discarded,
+    Failed(Box<Failure>),
+}
+
+/// An engine's wrong outcome. The oracle's own is wrong if it refuses the program or crashes.
+pub struct Failure {
+    engine: &'static Engine,
+    mode: Flags,
+    expected: Outcome,
+    found: Outcome,
+}
+
+/// Compares every engine with the oracle, in each of the case's modes.
+pub fn judge(worker: &mut Worker, case: &Case) -> Verdict {
+    worker.load(&case.program.to_string());
+    let mut printed = None;
+    for &mode in &case.modes {
+        let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
+        if expected.is(Status::Limit) {
+            return Verdict::Discarded;
+        }
+        if !has_ended(&expected) {
+            let found = expected.clone();
+            return Verdict::Failed(Box::new(Failure { engine: &ORACLE, mode, expected, found }));
+        }
+        if let Some(failure) = ENGINES.iter().find_map(|it| compare(worker, case, it, mode, &expected)) {
+            return Verdict::Failed(Box::new(failure));
+        }
+        printed.get_or_insert(expected.printed);
+    }
+    Verdict::Agreed(printed.unwrap_or_default())
+}
+
+fn has_ended(outcome: &Outcome) -> bool {
+    outcome.is(Status::Done) || outcome.is(Status::Failed)
+}
+
+fn compare(
+    worker: &mut Worker,
+    case: &Case,
+    engine: &'static Engine,
+    mode: Flags,
+    expected: &Outcome,
+) -> Option<Failure> {
+    let found = engine.outcome(worker, case, mode, if engine.is_slow { SLOW_LIMITS } else { LIMITS });
+    let agrees = found.status == expected.status
+        && found.printed == expected.printed
+        && (found.messages == expected.messages || !mode.contains(&"--strict"));
+    let is_excused = engine.is_slow && found.is(Status::Limit);
+    (!agrees && !is_excused).then(|| Failure { engine, mode, expected: expected.clone(), found })
+}
+
+impl Failure {
+    /// The failure of another case, if it fails in the same way.
+    pub fn recur(&self, worker: &mut Worker, case: &Case) -> Option<Failure> {
+        let Failure { engine, mode, .. } = *self;
+        worker.load(&case.program.to_string());
+        let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
+        let failure = match (has_ended(&self.expected), has_ended(&expected)) {
+            (true, true) => compare(worker, case, engine, mode, &expected)?,
+            (false, false) => Failure { engine, mode, found: expected.clone(), expected },
+            _ => return None,
+        };
+        (failure.symptom() == self.symptom()).then_some(failure)
+    }
+
+    /// Keeps shrinking from turning one fault into another.
+    fn symptom(&self) -> Option<&str> {
+        let mut lines = self.found.messages.lines();
+        match self.found.status {
+            _ if has_ended(&self.found) => None,
+            Some(_) => lines.find(|line| line.starts_with("error")),
+            None => {
+                let place = lines.clone().find_map(|line| Some(line.split_once("panicked at ")?.1));
+                place.or(lines.next())
+            }
+        }
+    }
+
+    /// All that is needed to see it again.
+    pub fn report(&self, seed: u64, case: &Case) -> String {
+        let inputs = case.input_flags();
+        let flags = self.engine.flags.iter().chain(self.mode).copied();
+        let flags = shlex::try_join(flags.chain(inputs.iter().map(String::as_str))).unwrap();
+        let mut report = format!("==== seed {seed}\n# args: {flags}\n{}\n", case.program);
+        if has_ended(&self.expected) {
+            report += &describe("the oracle", &self.expected);
+        }
+        report + &describe("the engine", &self.found)
+    }
+}
+
+fn describe(who: &str, outcome: &Outcome) -> String {
+    let excerpt = |text: &str| text.chars().take(3000).collect::<String>();
+    let ended = outcome.status.map_or("died".into(), |status| format!("ended with status {status}"));
+    let (printed, messages) = (excerpt(&outcome.printed), excerpt(&outcome.messages));
+    format!("---- {who} {ended}\n{printed}---- its standard error\n{messages}")
+}

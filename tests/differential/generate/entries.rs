@@ -1,0 +1,102 @@
+//! Entry terms, which call every function, and the inputs that they read.
+
+use super::profile::Effects;
+use super::types::Type::{self, *};
+use super::{BUDGET, Function, Generator};
+use crate::tree::{Node, Sort, apply, expression, sequence, statement};
+
+/// Enough calls for a rewrite procedure to turn hot, and be compiled while it is in use.
+const HOT: usize = 420;
+
+pub struct Input {
+    pub name: String,
+    pub term: String,
+    ty: Type,
+}
+
+impl Generator {
+    pub fn inputs(&mut self) -> Vec<Input> {
+        let wanted: Vec<Type> = self.functions.iter().flat_map(|it| it.parameters.clone()).collect();
+        let count = if self.profile.has_inputs && !wanted.is_empty() { 3 } else { 0 };
+        let input = |index| {
+            let ty = self.pick(&wanted);
+            Input { name: format!("V{index}"), term: self.data(ty), ty }
+        };
+        (0..count).map(input).collect()
+    }
+
+    /// A data term, which may have shared nodes, and cycles where recursion does not follow them.
+    fn data(&mut self, ty: Type) -> String {
+        let is_cyclic = self.profile.effects == Effects::Links && self.chance(60);
+        match ty {
+            Chain(link, _) if is_cyclic => format!("{link}(X1) where X1 = {link}({link}(X1))"),
+            List(&item) if is_cyclic => {
+                format!("X1 where X1 = cons({}, cons({}, X1))", self.literal(item), self.literal(item))
+            }
+            Tree(&item) if is_cyclic => format!("X1 where X1 = node(X1, {}, leaf)", self.literal(item)),
+            Tree(&item) if self.chance(50) => {
+                format!(
+                    "node(X1, {}, X1) where X1 = node(leaf, {}, leaf)",
+                    self.literal(item),
+                    self.literal(item)
+                )
+            }
+            Array(&item) if item.is_node() && self.chance(50) => {
+                format!("[{}] where X1 = {}", vec!["X1"; self.profile.size].join(", "), self.ground(item, 2))
+            }
+            _ => self.literal(ty).to_string(),
+        }
+    }
+
+    pub fn entries(&mut self, inputs: &[Input]) -> Vec<Node> {
+        let mut entries = Vec::new();
+        for function in self.functions.clone() {
+            for _ in 0..self.rng.usize(1..=3) {
+                self.enter(1);
+                inputs.iter().for_each(|input| self.declare_as(&input.name, input.ty, input.ty == Index));
+                entries.push(match self.rng.u32(..10) {
+                    0..3 => self.scenario(&function),
+                    3 if function.cost * HOT <= BUDGET * 8 => self.hot_call(&function),
+                    3..6 => self.call_of(&function, 1),
+                    _ if inputs.is_empty() => self.literal_call(&function),
+                    _ => self.call_of(&function, 0),
+                });
+            }
+        }
+        entries
+    }
+
+    fn literal_call(&mut self, function: &Function) -> Node {
+        let argument = |&ty: &Type| match ty {
+            Chain(..) if function.cost < 100 => {
+                let links = self.rng.usize(..25);
+                self.ground(ty, links)
+            }
+            _ => self.literal(ty),
+        };
+        apply(Sort::Expression, &function.name, function.parameters.iter().map(argument).collect())
+    }
+
+    /// Keeps the arguments in variables, so that they can be aliased and looked at after the call.
+    fn scenario(&mut self, function: &Function) -> Node {
+        let mut statements = Vec::new();
+        for &ty in &function.parameters {
+            let value = self.literal(ty);
+            statements.push(statement(format!("{} ← $", self.declare(ty, true)), [value]));
+        }
+        for _ in 0..self.rng.usize(1..=2) {
+            let call = self.call_of(function, 0);
+            statements.push(statement(format!("{} ← $", self.declare(function.result, true)), [call]));
+            if self.chance(50) {
+                statements.push(self.statement(1));
+            }
+        }
+        expression("{ $;\n    $ }", [sequence(statements), self.all_variables()])
+    }
+
+    /// The ellipsis repeats the call without a loop, and only the last result is kept.
+    fn hot_call(&mut self, function: &Function) -> Node {
+        let call = self.repeatedly(HOT, |this| this.call_of(function, 0));
+        expression(format!("array[{HOT}]($ ...)[{HOT}]"), [call])
+    }
+}

@@ -1,0 +1,228 @@
+//! Expressions of any type. Each operator is in brackets, so any expression can stand anywhere.
+
+use super::profile::Effects;
+use super::types::Type::{self, *};
+use super::{BUDGET, Generator};
+use crate::tree::{Node, Sort, apply, atom, expression, sequence};
+
+impl Generator {
+    pub fn expression(&mut self, ty: Type, depth: usize) -> Node {
+        if ty.is_control() {
+            return self.control(ty);
+        }
+        let ty = if self.confuses() { self.some_type() } else { ty };
+        if self.chance(45)
+            && let Some(call) = self.recursive_call(ty)
+        {
+            return call;
+        }
+        let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
+        let general = match self.rng.u32(..100) {
+            0..15 => Some(self.leaf(ty)),
+            _ if self.scope.is_assertion => None,
+            15..35 => self.call(ty, depth),
+            35..41 => self.repeated_call(ty),
+            41..47 => Some(self.conditional(ty, depth)),
+            47..50 => Some(self.block_expression(ty, depth)),
+            50..52 if self.profile.effects >= Effects::Items && self.scope.repeats < 50 => {
+                Some(expression("print($)", [self.expression(ty, depth)]))
+            }
+            52..62 => self.altered(ty, depth),
+            _ => None,
+        };
+        general.unwrap_or_else(|| self.operation(ty, depth))
+    }
+
+    fn operation(&mut self, ty: Type, depth: usize) -> Node {
+        match ty {
+            Index => self.index(),
+            Int => self.integer_operation(depth),
+            Float => self.float_operation(depth),
+            Bool => self.condition(depth),
+            Text => self.text_operation(depth),
+            Array(&item) => self.filled(item, 1, depth).unwrap_or_else(|| self.leaf(ty)),
+            Grid(&item) => self.filled(item, 2, depth).unwrap_or_else(|| self.leaf(ty)),
+            Any if self.chance(10) => expression("top($)", [self.leaf(Any)]),
+            Any => {
+                let ty = self.concrete_type();
+                self.expression(ty, depth)
+            }
+            _ => self.construction(ty, depth),
+        }
+    }
+
+    /// A variable, a child of one, or a literal.
+    pub fn leaf(&mut self, ty: Type) -> Node {
+        if self.chance(35)
+            && let Some(child) = self.child(ty)
+            && self.feed_back(ty)
+        {
+            return child;
+        }
+        if self.chance(88)
+            && let Some(variable) = self.variable(|it| it.ty.serves_as(ty))
+            && (!variable.varies || self.feed_back(ty))
+        {
+            return atom(variable.name);
+        }
+        if self.scope.variables.is_empty() { self.literal(ty) } else { self.ground(ty, 1) }
+    }
+
+    fn control(&mut self, ty: Type) -> Node {
+        match self.variable(|it| it.ty == ty || ty == Size && matches!(it.ty, Array(_))) {
+            Some(variable) if variable.ty == ty && self.chance(90) => atom(variable.name),
+            Some(array) if array.ty != ty && self.chance(80) => atom(format!("arity({})", array.name)),
+            _ => self.literal(ty),
+        }
+    }
+
+    /// Reads a child that has the type. It is seldom of a list or tree, which may be a constant.
+    fn child(&mut self, ty: Type) -> Option<Node> {
+        let is_bold = self.profile.effects >= Effects::Items && self.chance(30) || self.slips();
+        let (place, _) = self.place(|parent, child| child == ty && (is_bold || !parent.is_recursive()))?;
+        Some(expression("$", [place]))
+    }
+
+    /// `x[i]` or `x[i][j]`, where the last step goes between types that fit, and the child's type.
+    pub fn place(&mut self, fits: impl Fn(Type, Type) -> bool) -> Option<(Node, Type)> {
+        let children = |ty: Type| match ty {
+            Array(&item) | Grid(&item) => vec![item],
+            _ => ty.fields(),
+        };
+        let mut ways = Vec::new();
+        for variable in &self.scope.variables {
+            for (first, child) in children(variable.ty).into_iter().enumerate() {
+                let step = (variable.ty, first);
+                ways.extend(fits(variable.ty, child).then(|| (variable.name.clone(), vec![step], child)));
+                let below = children(child).into_iter().enumerate().filter(|&(_, it)| fits(child, it));
+                ways.extend(below.map(|(next, it)| (variable.name.clone(), vec![step, (child, next)], it)));
+            }
+        }
+        let (name, steps, ty) = self.pick_any(&ways)?;
+        let indices: Vec<Node> = steps.iter().map(|&(parent, field)| self.index_in(parent, field)).collect();
+        Some((Node::new(Sort::Other, name + &"[$]".repeat(indices.len()), indices), ty))
+    }
+
+    fn index_in(&mut self, parent: Type, field: usize) -> Node {
+        match parent {
+            Array(_) => self.index(),
+            Grid(_) if self.slips() => {
+                expression("($ * $ + $)", [self.index(), self.control(Size), self.index()])
+            }
+            Grid(_) => expression("(($ - 1) * $ + $)", [self.index(), self.control(Size), self.index()]),
+            _ if self.slips() && self.profile.effects == Effects::Links => self.index(),
+            _ => atom(field + 1),
+        }
+    }
+
+    pub fn index(&mut self) -> Node {
+        let counter = match self.variable(|it| it.ty == Index) {
+            Some(variable) if self.chance(90) => atom(variable.name),
+            _ => self.literal(Index),
+        };
+        if self.slips() {
+            let form = self.pick(&["($ + 1)", "($ - 1)", "($ + 2)", "(2 * $)", "($ / 2)", "(-$)"]);
+            return match self.rng.u32(..6) {
+                0 => expression("($ - $)", [self.control(Size), counter]),
+                1 => expression("($ + $)", [counter, self.leaf(Index)]),
+                _ => expression(form, [counter]),
+            };
+        }
+        match self.rng.u32(..20) {
+            0 | 1 => expression("($ + 1 - $)", [self.control(Size), counter]),
+            2 => expression("($ mod $ + 1)", [self.leaf(Int), self.control(Size)]),
+            3 => expression("(($ + 1) / 2)", [counter]),
+            4 => expression("min($ + 1, $)", [counter, self.control(Size)]),
+            _ => counter,
+        }
+    }
+
+    fn conditional(&mut self, ty: Type, depth: usize) -> Node {
+        let test = self.expression(Bool, depth.max(1));
+        if self.slips() {
+            return expression("(if $ then $)", [test, self.expression(ty, depth)]);
+        }
+        expression("(if $ then $ else $)", [test, self.expression(ty, depth), self.expression(ty, depth)])
+    }
+
+    fn block_expression(&mut self, ty: Type, depth: usize) -> Node {
+        self.nested(|this| {
+            (this.scope.may_break, this.scope.returns) = (false, None);
+            let has_fed_back = this.scope.has_fed_back;
+            let statements = [this.statement(depth.min(1)), this.statement(0)];
+            this.scope.has_fed_back = has_fed_back;
+            expression("({ $; $ })", [sequence(statements), this.expression(ty, depth)])
+        })
+    }
+
+    /// A node copied, or with one child replaced.
+    fn altered(&mut self, ty: Type, depth: usize) -> Option<Node> {
+        if self.profile.effects == Effects::None || !ty.is_node() {
+            return None;
+        }
+        let (field, child) = match ty {
+            Array(&item) | Grid(&item) => (0, item),
+            _ => self.pick(&ty.fields().into_iter().enumerate().collect::<Vec<_>>()),
+        };
+        let in_place = self.profile.effects.allow_replacing(ty, child) && self.chance(60);
+        let node = self.leaf(ty);
+        if self.chance(35) {
+            return Some(expression("copy($)", [node]));
+        }
+        let form = if in_place { "d_replace($, $, $)" } else { "replace($, $, $)" };
+        Some(expression(form, [self.index_in(ty, field), self.expression(child, depth), node]))
+    }
+
+    /// An array with one dimension or two, if it is within the budget.
+    fn filled(&mut self, item: Type, dimensions: u32, depth: usize) -> Option<Node> {
+        let length = self.profile.size.pow(dimensions);
+        if self.scope.repeats * length > BUDGET / 4 {
+            return None;
+        }
+        let sizes: Vec<Node> = (0..dimensions).map(|_| self.control(Size)).collect();
+        let count = expression(vec!["$"; sizes.len()].join(" * "), sizes);
+        let item = self.repeatedly(length, |this| this.expression(item, depth.min(1)));
+        Some(expression("array[$]($ ...)", [count, item]))
+    }
+
+    pub fn construction(&mut self, ty: Type, depth: usize) -> Node {
+        let mut constructors = ty.constructors();
+        if ty.is_recursive() && self.chance(90) {
+            constructors.remove(0);
+        }
+        let (name, fields) = self.pick(&constructors);
+        apply(Sort::Expression, name, fields.iter().map(|&field| self.expression(field, depth)).collect())
+    }
+
+    fn condition(&mut self, depth: usize) -> Node {
+        let ty = self.variable(|_| true).map_or(Int, |variable| variable.ty);
+        let number = if ty == Float || matches!(ty, Array(Float) | Grid(Float)) { Float } else { Int };
+        let (form, operand) = match self.rng.u32(..20) {
+            0..3 => (self.pick(&["($ and $)", "($ or $)", "(not $)"]), Bool),
+            3..6 => (self.pick(&["($ = $)", "($ ≠ $)", "eq($, $)", "equal.top($, $)"]), ty),
+            6 => (self.pick(&["is.integer($)", "is.float($)", "is.string($)", "is.constant($)"]), ty),
+            7..11 if self.profile.effects >= Effects::Items && !self.scope.is_assertion => {
+                ("equal.node($, $)", ty)
+            }
+            7..13 if ty.is_recursive() => (self.pick(&["($ = $)", "($ ≠ $)", "is.constant($)"]), ty),
+            _ => {
+                let forms = ["($ < $)", "($ ≤ $)", "($ > $)", "($ ≥ $)", "($ = $)", "($ ≠ $)"];
+                (self.pick(&forms), if ty == Text { Text } else { number })
+            }
+        };
+        self.fill(form, operand, if operand == Bool { depth.max(1) } else { depth })
+    }
+
+    /// Puts an expression of one type in each hole.
+    pub fn fill(&mut self, form: &str, ty: Type, depth: usize) -> Node {
+        expression(form, form.matches('$').map(|_| self.expression(ty, depth)).collect::<Vec<_>>())
+    }
+
+    fn text_operation(&mut self, depth: usize) -> Node {
+        match self.rng.u32(..4) {
+            0 => self.fill("string.show($)", Int, depth),
+            1 => self.fill("string.of_codes(string.codes($))", Text, depth),
+            _ => expression("string.concat($, $)", [self.expression(Text, depth), self.literal(Text)]),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Ground terms. They are written as results are printed, so they also serve as `--input`.
+
+use super::Generator;
+use super::types::Type::{self, *};
+use crate::tree::{Node, Sort, apply, atom, expression, list};
+
+const EXTREME_FLOATS: [&str; 16] = [
+    "nan",
+    "inf",
+    "-inf",
+    "-0.0",
+    "0.0",
+    "1e100",
+    "-1e100",
+    "1e-100",
+    "1e308",
+    "5e-324",
+    "1e77",
+    "1e-77",
+    "9007199254740992.0",
+    "4611686018427387904.0",
+    "-4611686018427387904.0",
+    "9223372036854775808.0",
+];
+
+impl Generator {
+    pub fn literal(&mut self, ty: Type) -> Node {
+        let size = self.pick(&[0, 1, 2, 3, 3, 4, 5, 7]);
+        self.ground(ty, size)
+    }
+
+    /// A term with about this many nodes of a recursive type.
+    pub fn ground(&mut self, ty: Type, nodes: usize) -> Node {
+        if !ty.is_control() && self.confuses() {
+            return self.stray();
+        }
+        let size = self.profile.size;
+        match ty {
+            Size if self.slips() => atom(self.pick(&[0, 1, size - 1, size + 1, size + 2])),
+            Size => atom(size),
+            Step => atom(self.rng.u32(1..=3)),
+            Fuel => atom(self.rng.u32(0..=5)),
+            Edge => atom(self.edge()),
+            Index if self.slips() => atom(self.pick(&[0, -1, size as i64 + 1, 1 << 32 | 1, 1 << 61])),
+            Index => atom(self.rng.usize(1..=size)),
+            Int => atom(self.integer()),
+            Float if self.chance(self.profile.extremes) => atom(self.pick(&EXTREME_FLOATS)),
+            Float => atom(format!("{:?}", f64::from(self.rng.i32(-20..60)) / self.pick(&[1.0, 4.0, 10.0]))),
+            Text => atom(self.pick(&[r#""""#, r#""a""#, r#""ab""#, r#""b\n""#, r#""é→""#])),
+            Array(&item) => {
+                let length = if self.slips() { self.pick(&[0, size - 1, size + 1]) } else { size };
+                self.ground_array(item, length)
+            }
+            Grid(&item) => self.ground_array(item, size * size),
+            Any => {
+                let ty = self.concrete_type();
+                self.ground(ty, nodes.min(2))
+            }
+            Chain(..) if nodes == 0 && self.slips() => atom(self.pick(&["error", "base", "zero", "7"])),
+            _ => self.ground_construction(ty, nodes),
+        }
+    }
+
+    fn ground_array(&mut self, item: Type, length: usize) -> Node {
+        let items: Vec<Node> = (0..length).map(|index| self.ground(item, index % 3)).collect();
+        expression("[$]", [list(", ", items)])
+    }
+
+    fn ground_construction(&mut self, ty: Type, nodes: usize) -> Node {
+        let mut constructors = ty.constructors();
+        constructors.retain(|(_, fields)| !ty.is_recursive() || fields.is_empty() == (nodes == 0));
+        let (name, fields) = self.pick(&constructors);
+        let mut left = nodes.saturating_sub(1);
+        let mut children = Vec::new();
+        for (index, &field) in fields.iter().enumerate() {
+            let share = match field == ty {
+                true if index + 1 == fields.len() => left,
+                true => self.rng.usize(..=left),
+                false => self.rng.usize(..3),
+            };
+            left -= if field == ty { share } else { 0 };
+            children.push(self.ground(field, share));
+        }
+        apply(Sort::Expression, name, children)
+    }
+
+    /// One of the program's types in which `Any` has no part.
+    pub fn concrete_type(&mut self) -> Type {
+        match self.some_type() {
+            Any | List(Any) | Array(Any) => self.pick(&[Int, Float, Colour, Text]),
+            ty => ty,
+        }
+    }
+
+    /// A value that is unlikely to be expected.
+    pub fn stray(&mut self) -> Node {
+        let strays = ["undefined", "error", "nil", "zero", "true", "2", "1.5", "\"a\"", "[1, 2]", "s(nil)"];
+        if self.chance(15) { atom(self.edge()) } else { atom(self.pick(&strays)) }
+    }
+
+    pub fn integer(&mut self) -> i128 {
+        match () {
+            _ if self.chance(self.profile.edges) => self.edge(),
+            _ if self.chance(15) => self.rng.i128(-100..1000),
+            _ => self.rng.i128(-2..10),
+        }
+    }
+
+    pub fn edge(&mut self) -> i128 {
+        let power = 1 << self.pick(&[30, 31, 31, 32, 53, 60, 61, 62, 62, 62, 62, 63, 64]);
+        self.pick(&[power, power, -power]) + self.pick(&[-3, -2, -1, -1, 0, 0, 1, 2])
+    }
+}

@@ -1,0 +1,99 @@
+//! Runs generated programs under every engine, and compares each with the plain interpreter.
+//!
+//! ```text
+//! cargo test --test differential                                          a fixed range of seeds
+//! ITGL_SEEDS=1000..9000 cargo test --test differential -- --nocapture     another, with progress
+//! ```
+//!
+//! A seed decides the program, its inputs and its flags. A program on which an engine differs is
+//! shrunk, and printed with its seed, its flags and both outputs.
+
+mod engines;
+mod generate;
+mod shrink;
+mod tree;
+mod worker;
+
+use std::ops::Range;
+use std::{env, fmt};
+
+use engines::Verdict;
+use worker::Worker;
+
+const DEFAULT_SEEDS: Range<u64> = 0..200;
+const MOST_FAILURES: usize = 10;
+const SEEDS_PER_REPORT: usize = 100;
+
+#[test]
+fn engines_agree() {
+    if worker::is_this_process() {
+        return worker::serve();
+    }
+    let (mut worker, mut tally) = (Worker::new("engines_agree"), Tally::default());
+    for seed in seeds() {
+        let case = generate::case(seed);
+        tally.programs += 1;
+        match engines::judge(&mut worker, &case) {
+            Verdict::Agreed(printed) => tally.count_results(&printed),
+            Verdict::Discarded => tally.discarded.push(seed),
+            Verdict::Failed(failure) => {
+                println!("seed {seed} fails");
+                let (case, failure) = shrink::shrink(&mut worker, case, *failure);
+                println!("{}", failure.report(seed, &case));
+                tally.failed.push(seed);
+            }
+        }
+        if tally.failed.len() == MOST_FAILURES {
+            break;
+        }
+        if tally.programs % SEEDS_PER_REPORT == 0 {
+            println!("up to seed {seed}: {tally}");
+        }
+    }
+    println!("in all: {tally}");
+    assert!(tally.failed.is_empty(), "these seeds fail: {:?}", tally.failed);
+    assert!(tally.discarded.len() <= 1 + tally.programs / 20, "too many discarded: {:?}", tally.discarded);
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(text) = env::var("ITGL_SEEDS") else { return DEFAULT_SEEDS };
+    let range = text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
+    range.filter(|range| !range.is_empty()).expect("ITGL_SEEDS is a range with a seed in it, like 100..200")
+}
+
+/// What a run has seen, which also tells how good the generator is.
+#[derive(Default)]
+struct Tally {
+    programs: usize,
+    discarded: Vec<u64>,
+    failed: Vec<u64>,
+    /// For each program that agreed, the percentage of its lines that are not `error`.
+    not_error: Vec<usize>,
+    /// And the percentage that do not hold `error` anywhere.
+    free_of_error: Vec<usize>,
+}
+
+impl Tally {
+    fn count_results(&mut self, printed: &str) {
+        let share = |counts: fn(&&str) -> bool| {
+            100 * printed.lines().filter(counts).count() / printed.lines().count().max(1)
+        };
+        self.not_error.push(share(|line| *line != "error"));
+        self.free_of_error.push(share(|line| !line.contains("error")));
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mean = |shares: &[usize]| shares.iter().sum::<usize>() / shares.len().max(1);
+        write!(
+            out,
+            "{} programs, {} discarded, {} failed; of a program's lines, {}% are not `error` and {}% hold none",
+            self.programs,
+            self.discarded.len(),
+            self.failed.len(),
+            mean(&self.not_error),
+            mean(&self.free_of_error)
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! Programs as trees of text, with just the structure that shrinking needs.
+
+use std::fmt;
+
+/// A program, with what it is run on.
+#[derive(Clone)]
+pub struct Case {
+    pub program: Node,
+    /// Names and data terms.
+    pub inputs: Vec<(String, String)>,
+    /// Each set of flags under which the engines are compared.
+    pub modes: Vec<&'static [&'static str]>,
+}
+
+impl Case {
+    /// The `--input` arguments. One that the program does not mention would be refused.
+    pub fn input_flags(&self) -> Vec<String> {
+        let source = self.program.to_string();
+        let mentioned = self.inputs.iter().filter(|(name, _)| source.contains(name));
+        mentioned.map(|(name, term)| format!("--input={name}={term}")).collect()
+    }
+}
+
+/// What a node is. One may stand in for another of its sort.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    Expression,
+    Statement,
+    Pattern,
+    /// Any child can be left out.
+    List,
+    /// Nothing can stand in for it.
+    Other,
+}
+
+/// A piece of a program.
+#[derive(Clone)]
+pub struct Node {
+    pub sort: Sort,
+    /// The text, with a `$` for each child. For a list, what goes between its children.
+    text: String,
+    pub children: Vec<Node>,
+}
+
+impl Node {
+    pub fn new(sort: Sort, text: impl Into<String>, children: impl Into<Vec<Node>>) -> Node {
+        let node = Node { sort, text: text.into(), children: children.into() };
+        assert!(sort == Sort::List || node.text.matches('$').count() == node.children.len(), "{}", node.text);
+        node
+    }
+
+    /// The way from here to each node, parents first.
+    pub fn paths(&self) -> Vec<Vec<usize>> {
+        let below = self.children.iter().enumerate().flat_map(|(index, child)| {
+            child.paths().into_iter().map(move |path| [vec![index], path].concat())
+        });
+        [Vec::new()].into_iter().chain(below).collect()
+    }
+
+    pub fn at(&mut self, path: &[usize]) -> &mut Node {
+        path.iter().fold(self, |node, &index| &mut node.children[index])
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.sort == Sort::List {
+            let children: Vec<String> = self.children.iter().map(Node::to_string).collect();
+            return out.write_str(&children.join(&self.text));
+        }
+        let mut children = self.children.iter();
+        self.text.split('$').try_for_each(|piece| {
+            out.write_str(piece)?;
+            children.next().map_or(Ok(()), |child| child.fmt(out))
+        })
+    }
+}
+
+pub fn atom(text: impl ToString) -> Node {
+    expression(text.to_string(), [])
+}
+
+pub fn expression(text: impl Into<String>, children: impl Into<Vec<Node>>) -> Node {
+    Node::new(Sort::Expression, text, children)
+}
+
+pub fn statement(text: impl Into<String>, children: impl Into<Vec<Node>>) -> Node {
+    Node::new(Sort::Statement, text, children)
+}
+
+pub fn other(text: impl Into<String>, children: impl Into<Vec<Node>>) -> Node {
+    Node::new(Sort::Other, text, children)
+}
+
+pub fn list(separator: &str, children: impl Into<Vec<Node>>) -> Node {
+    Node::new(Sort::List, separator, children)
+}
+
+pub fn sequence(statements: impl Into<Vec<Node>>) -> Node {
+    list(";\n    ", statements)
+}
+
+/// `name(a, b)`, or the bare name if there are no arguments. With no name it is a tuple.
+pub fn apply(sort: Sort, name: &str, arguments: Vec<Node>) -> Node {
+    let holes = vec!["$"; arguments.len()].join(", ");
+    Node::new(sort, if arguments.is_empty() { name.into() } else { format!("{name}({holes})") }, arguments)
+}
