@@ -16,6 +16,8 @@ pub mod native;
 mod output;
 mod policy;
 mod prim;
+pub mod promise;
+pub mod raw;
 pub mod recall;
 mod roots;
 mod settings;

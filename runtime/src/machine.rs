@@ -11,7 +11,7 @@ use crate::native::{Link, Stack};
 use crate::recall::Recall;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
-    mapping, text,
+    mapping, promise, text,
 };
 
 /// How much of an operand a message shows.
@@ -41,6 +41,7 @@ pub struct Machine {
     strict: bool,
     stop: Cell<Option<Stop>>,
     output: Output,
+    pub(crate) promises: [Value; promise::SLOTS],
     pub(crate) recall: Recall,
     pub(crate) link: Link,
 }
@@ -70,6 +71,7 @@ impl Machine {
             strict: settings.strict,
             stop: Cell::new(None),
             output,
+            promises: [promise::KEPT; promise::SLOTS],
             recall: Recall::default(),
             link: Link::default(),
         }))

@@ -97,6 +97,10 @@ prims! {
     IsFinite "is.finite" 1 Internal,
     /// A finite term built again from its leaves, as a tree, under the cache policy.
     Afresh "afresh" 1 Internal,
+    /// See [`raw`](crate::raw).
+    Raw "raw" 1 Internal,
+    /// See [`raw`](crate::raw).
+    Cooked "cooked" 1 Internal,
 }
 
 impl Prim {

@@ -208,6 +208,12 @@ impl Value {
         self.0 & 7 == POINTER_TAG
     }
 
+    /// The same, for a word of the heap, which may also be [`raw`](crate::raw).
+    #[inline]
+    pub(crate) const fn is_reference(self) -> bool {
+        self.0 & (7 | crate::raw::LEAST.wrapping_neg()) == POINTER_TAG
+    }
+
     pub(crate) fn from_address(header: *mut u64) -> Value {
         Value(header as u64 + POINTER_TAG)
     }

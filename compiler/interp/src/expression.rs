@@ -147,6 +147,7 @@ impl<'a> Interpreter<'a> {
                 Ok(truth.map_or(Value::ERROR, Value::boolean))
             }
             Kind::Assign(local, value) => self.assign(machine, *local, value, base).map(|_| Value::UNDEFINED),
+            Kind::Note(promise, value) => self.operand(machine, value, base).inspect(|&value| machine.note(*promise, value)),
             Kind::Bind(local, value) => self.assign(machine, *local, value, base),
             Kind::Store(parts) => {
                 let [node, index, child] = self.values(machine, &parts[..], base)?;
@@ -228,7 +229,8 @@ impl<'a> Interpreter<'a> {
         base: usize,
     ) -> Result<Value, Halt> {
         let n = self.operand(machine, &parts[0], base)?;
-        let same = Self::at_hand(machine, &parts[1], base);
+        // Under `--strict` a variable may be unassigned, which matters only if there is a child.
+        let same = (parts[1].is_at_hand() && !machine.strict()).then(|| self.operand(machine, &parts[1], base)).transpose()?;
         let (node, root) =
             (machine.filled(symbol, n, same.unwrap_or(Value::int(0)), site)?, machine.roots.len());
         machine.roots.push(node);

@@ -133,9 +133,14 @@ impl Clif {
         self.block = next;
     }
 
+    /// The instruction that gives a value.
+    pub fn definition(&self, value: ir::Value) -> Option<InstructionData> {
+        self.function.dfg.value_def(value).inst().map(|inst| self.function.dfg.insts[inst])
+    }
+
     /// The opposite condition, as a comparison if it can be.
     pub fn not(&mut self, condition: ir::Value) -> ir::Value {
-        match self.function.dfg.value_def(condition).inst().map(|inst| self.function.dfg.insts[inst]) {
+        match self.definition(condition) {
             Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
                 self.ins(|i| i.icmp(cond.complement(), a, b))
             }

@@ -14,6 +14,7 @@ mod walk;
 pub use effects::{Effect, Effects};
 pub use flow::{Flow, Input, Interval, Kinds, Region};
 pub use matching::decide;
+pub use passes::promises::Promises;
 pub use tree::*;
 
 /// What [`prepare`] may assume and do.
@@ -35,6 +36,8 @@ pub struct Facts {
     pub effects: Effects,
     /// What values can be.
     pub flow: Flow,
+    /// What is true of arrays until the program shows otherwise.
+    pub promises: Promises,
 }
 
 /// Analyses and optimises a program.
@@ -45,7 +48,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     }
     let effects = Effects::of(program);
     if !options.optimise {
-        return Facts { effects, flow: Flow::unknown() };
+        return Facts { effects, flow: Flow::unknown(), promises: Promises::default() };
     }
     passes::fold::run(program);
     // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
@@ -58,15 +61,17 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
             program.procedures[id] = decided;
         }
     }
-    let facts = Facts { flow: Flow::of(program, options), effects };
+    let mut facts = Facts { flow: Flow::of(program, options), effects, promises: Promises::default() };
     if !options.strict {
         passes::unused::run(program, &facts);
         passes::stride::run(program, &facts);
         passes::bytes::run(program, &facts);
     }
-    passes::statics::run(program, &facts.effects, |node| !facts.flow.sharing_shows(node.cell));
+    passes::statics::run(program, &facts.effects, |node| !facts.flow.sharing_shows(node.cell) && !facts.flow.has_raw_fields(node));
     passes::share::run(program, &facts);
     if !options.strict {
+        passes::raw::run(program, &facts);
+        facts.promises = passes::promises::run(program, &facts.flow);
         passes::recall::run(program, &facts);
     }
     facts

@@ -76,6 +76,7 @@ impl Shown<'_> {
             Kind::For(_) => format!("for ({}; {}; {}) {}", parts[0], parts[1], parts[3], parts[2]),
             Kind::Return(_) => format!("return {all}"),
             Kind::Recall(_) => format!("recall {all}"),
+            Kind::Note(..) => format!("note {all}"),
             Kind::Break => "break".into(),
             Kind::Stuck => "stuck".into(),
             Kind::Bind(local, _) => format!("({} = {all})", self.local(*local)),

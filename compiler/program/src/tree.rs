@@ -1,6 +1,7 @@
 //! The checked program: what every front end makes and every engine runs.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use itgl_runtime::promise::Promise;
 use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, Value};
 use itgl_source::Span;
 
@@ -171,6 +172,8 @@ pub enum Kind {
     Stuck,
     /// Assigns a variable that the optimiser made, and gives the value. No scope undoes it.
     Bind(Local, Box<Expr>),
+    /// Gives a value, after seeing whether it breaks a promise.
+    Note(Promise, Box<Expr>),
     /// A call, whose value may be taken from an earlier one with the same arguments.
     Recall(Box<Expr>),
     /// One test of a decision tree. Like the next two forms it stands only in tail position.

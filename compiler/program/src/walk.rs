@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use itgl_runtime::{Ground, Value};
+use itgl_runtime::{Ground, Prim, Value};
 
 use crate::{Body, Expr, Kind, Local, Procedure};
 
@@ -29,6 +29,7 @@ macro_rules! each_part {
             | Kind::Assign(_, part)
             | Kind::Return(part)
             | Kind::Bind(_, part)
+            | Kind::Note(_, part)
             | Kind::Recall(part)
             | Kind::Count(_, part) => $one($($borrow)+ **part),
             Kind::Switch(switch) => {
@@ -93,6 +94,15 @@ impl Expr {
     /// The integer, if this is a literal one that fits a word.
     pub fn as_int(&self) -> Option<i64> {
         self.as_immediate()?.as_int()
+    }
+
+    /// Whether evaluating it again would only give the same value again.
+    pub fn is_at_hand(&self) -> bool {
+        match &self.kind {
+            Kind::Prim(Prim::Raw, operand) => operand[0].is_at_hand(),
+            Kind::Note(_, value) => value.is_at_hand(),
+            kind => matches!(kind, Kind::Literal(_) | Kind::Local(_)),
+        }
     }
 
     /// Takes the expression, and leaves `undefined`.

@@ -114,6 +114,12 @@ impl<'a> Pipeline<'a> {
             self.inline(f, inline::RECURSIVE, |callee| effects.in_one_cycle(id, callee));
             self.tidied(f, "tail", tail::run);
         }
+        let program = self.program;
+        let suits = |callee| effects.in_one_cycle(id, callee) && inline::is_candidate(&program.procedures[callee]);
+        if inline::run(f, inline::HEADS, |callee| suits(callee).then(|| head::of(&self.body(callee)).map(Rc::new))?) {
+            self.passed("head", f);
+            self.tidy(f);
+        }
     }
 
     fn inline(&mut self, f: &mut Function, limits: inline::Limits, allowed: impl Fn(Proc) -> bool) {
@@ -132,6 +138,10 @@ impl<'a> Pipeline<'a> {
         self.tidied(f, "unbox", unbox::run);
         self.tidied(f, "hoist", hoist::run);
         self.tidied(f, "predicate", predicate::run);
+        if self.pass(f, "carry", carry::run) {
+            self.tidied(f, "unbox", unbox::run);
+        }
+        self.tidied(f, "rely", rely::run);
         for block in f.blocks.values_mut() {
             block.insts.retain(|&val| f.insts[val].op != crate::Op::Anchor);
         }

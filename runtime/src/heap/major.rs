@@ -87,7 +87,7 @@ impl Major {
     /// Marks a node's header without reading it, so that the cache miss can wait.
     #[inline]
     fn reach(&mut self, value: Value) {
-        if value.is_pointer() && !self.is_marked(self.index(value)) {
+        if value.is_reference() && !self.is_marked(self.index(value)) {
             let index = self.index(value);
             self.bits[index / 64] |= 1 << (index % 64);
             self.pending.push(value);
@@ -122,7 +122,7 @@ impl Major {
     /// What a live value will be.
     #[inline]
     pub fn forward(&self, value: Value) -> Value {
-        if !value.is_pointer() || self.index(value) < self.first_hole {
+        if !value.is_reference() || self.index(value) < self.first_hole {
             return value;
         }
         let index = self.index(value);

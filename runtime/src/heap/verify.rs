@@ -11,7 +11,7 @@ impl Objects {
     /// Panics if the value points to anything else.
     pub fn check(&self, value: Value) {
         assert!(
-            !value.is_pointer() || self.0.binary_search(&value).is_ok(),
+            !value.is_reference() || self.0.binary_search(&value).is_ok(),
             "{value:x?} points to no object"
         );
     }

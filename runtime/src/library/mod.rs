@@ -16,7 +16,7 @@ mod walk;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};
-use crate::{Halt, Machine, Prim, Value, View, bytes};
+use crate::{Halt, Machine, Prim, Value, View, bytes, raw};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
 ///
@@ -42,6 +42,7 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
     match *args {
         [a] if !a.is_pointer() => match prim {
             Not => not(a),
+            Raw | Cooked => None,
             _ => number::immediate_unary(prim, a),
         },
         [a, b] if !a.is_pointer() && !b.is_pointer() => match prim {
@@ -96,6 +97,8 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Replace => terms::replace(machine, a, args[1], args[2])?,
         DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
         IsFinite => truth(graph::is_finite(machine, a)?),
+        Raw => Some(raw::encode(machine, a)),
+        Cooked => Some(raw::decode(machine, a)?),
         Afresh => terms::afresh(machine, a)?,
 
         Equal => truth(compare::equal(machine, a, args[1])?),

@@ -48,6 +48,8 @@ pub mod offsets {
     pub const INSIDE: i32 = offset_of!(Machine, cache.inside) as i32;
     /// The count of cache hits.
     pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
+    /// The slots of the [promises](crate::promise).
+    pub const PROMISES: i32 = offset_of!(Machine, promises) as i32;
     /// The counts of [`Machine::is_resting`].
     pub const RESTING: i32 = offset_of!(Machine, recall.resting) as i32;
     /// The address of the program's literals.

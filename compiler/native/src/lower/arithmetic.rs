@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 use itgl_runtime::layout;
 use itgl_ssa::{FloatOp, IntOp};
 
@@ -111,6 +111,7 @@ pub fn on_floats(c: &mut Clif, op: FloatOp, args: &[Value]) -> Value {
         FloatOp::Sqrt => i.sqrt(a),
         FloatOp::Less => i.fcmp(FloatCC::LessThan, a, b),
         FloatOp::LessEqual => i.fcmp(FloatCC::LessThanOrEqual, a, b),
+        FloatOp::Equal if a == b => i.fcmp(FloatCC::Ordered, a, b),
         FloatOp::Equal => i.fcmp(FloatCC::Equal, a, b),
     })
 }
@@ -120,7 +121,14 @@ pub fn int_to_float(c: &mut Clif, int: Value) -> Value {
     c.ins(|i| i.fcvt_from_sint(F64, n))
 }
 
+pub fn bits(c: &mut Clif, float: Value) -> Value {
+    c.ins(|i| i.bitcast(I64, MemFlagsData::new(), float))
+}
+
 pub fn from_bits(c: &mut Clif, bits: Value) -> Value {
+    if let Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) = c.definition(bits) {
+        return arg;
+    }
     c.ins(|i| i.bitcast(F64, MemFlagsData::new(), bits))
 }
 
@@ -133,7 +141,7 @@ pub fn unpack(c: &mut Clif, word: Value) -> Value {
 
 /// A float's immediate word, if the result has a float's tag and the float is no `nan`.
 pub fn rotated(c: &mut Clif, float: Value) -> Value {
-    let bits = c.ins(|i| i.bitcast(I64, MemFlagsData::new(), float));
+    let bits = bits(c, float);
     let moved = c.ins(|i| i.iadd_imm_s(bits, layout::FLOAT_OFFSET as i64));
     c.ins(|i| i.rotl_imm_u(moved, i64::from(layout::FLOAT_ROTATION)))
 }

@@ -49,6 +49,19 @@ impl Lowering<'_> {
                 self.c.ins(|i| i.icmp(IntCC::SignedLessThanOrEqual, args[0], args[1]))
             }
             Op::InBounds { .. } => arithmetic::within(&mut self.c, args[0], args[1]),
+            Op::InRow(access) => {
+                let (beyond, after) = (self.c.new_block(true), self.c.new_block(self.c.is_cold()));
+                let is_sure = arithmetic::within(&mut self.c, args[0], args[1]);
+                let is_unsure = self.c.not(is_sure);
+                self.c.ins(|i| i.brif(is_unsure, beyond, &[], after, &[]));
+                self.c.block = beyond;
+                let size = self.size(access.size(), inst.args[2], args[2]);
+                let is_within = arithmetic::within(&mut self.c, args[0], size);
+                self.require(is_within, exit);
+                self.c.jump(after, &[]);
+                self.c.block = after;
+                return Some(args[0]);
+            }
             Op::Checked(op) => {
                 let (result, overflowed) =
                     arithmetic::checked(&mut self.c, op, args[0], args[1], self.f.as_int(inst.args[1]));

@@ -1,15 +1,15 @@
 //! Reading, writing and making nodes, as the runtime's `heap` and `cache` do.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::cache::{PREFIX_WORDS, hash};
 use itgl_runtime::native::{CARD_SHIFT, YOUNG_SPAN, offsets};
 use itgl_runtime::{Symbol, bytes, header, layout};
-use itgl_ssa::{Op, Tag, Type, Val};
+use itgl_ssa::{IntOp, Op, Tag, Type, Val};
 
-use super::Lowering;
+use super::{Lowering, arithmetic};
 use crate::clif::MEMORY;
 
 /// Offsets from a pointer.
@@ -18,38 +18,65 @@ const STATUS: i32 = HEADER - 8;
 const IDENTITY: i32 = HEADER - 16;
 
 impl Lowering<'_> {
-    pub(super) fn access(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
-        let (inst, c) = (&self.f.insts[val], &mut self.c);
-        if inst.op == Op::Length {
-            let length = c.load(args[0], HEADER + 8);
-            if !self.f.insts[inst.args[0]].kinds.may_be(Kinds::BOXED) {
-                return Some(length);
-            }
-            let (found, zero) = (c.load(args[0], HEADER), c.word(0));
-            let is_array = c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
-            return Some(c.ins(|i| i.select(is_array, length, zero)));
+    /// [`Op::Arity`] or [`Op::Length`].
+    pub(super) fn size(&mut self, op: Op, val: Val, node: ir::Value) -> ir::Value {
+        let c = &mut self.c;
+        if op == Op::Arity {
+            return c.ins(|i| i.uload32(MEMORY, node, HEADER + 4));
         }
-        if matches!(inst.op, Op::Field(access) | Op::Load(access) | Op::Write(access) if access.bytes) {
-            let offset = c.ins(|i| i.ushr_imm_u(args[1], 1));
-            let (slot, before_first) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1);
-            let Some(&byte) = args.get(2) else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, before_first))) };
-            c.ins(|i| i.istore8(MEMORY, byte, slot, before_first));
+        let length = c.load(node, HEADER + 8);
+        if !self.f.insts[val].kinds.may_be(Kinds::BOXED) {
+            return length;
+        }
+        let (found, zero) = (c.load(node, HEADER), c.word(0));
+        let is_array = c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
+        c.ins(|i| i.select(is_array, length, zero))
+    }
+
+    pub(super) fn access(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
+        let inst = &self.f.insts[val];
+        match inst.op {
+            Op::Symbol => return Some(self.c.ins(|i| i.uload32(MEMORY, args[0], HEADER))),
+            Op::Arity | Op::Length => return Some(self.size(inst.op, inst.args[0], args[0])),
+            _ => {}
+        }
+        let (access, child) = (inst.op.access(), args.get(2).copied());
+        let is_root = child.is_some() && self.f.ty(inst.args[2]).is_root();
+        // A literal that is added to the index goes into the address. The barrier needs the slot itself.
+        let (index, ahead) = if is_root { (args[1], 0) } else { self.split_index(inst.args[1], args[1]) };
+        let c = &mut self.c;
+        if access.is_some_and(|access| access.bytes) {
+            let offset = c.ins(|i| i.sshr_imm_u(index, 1));
+            let (slot, place) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1 + ahead);
+            let Some(byte) = child else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place))) };
+            c.ins(|i| i.istore8(MEMORY, byte, slot, place));
             return None;
         }
-        if let [node] = *args {
-            return Some(
-                c.ins(|i| i.uload32(MEMORY, node, if inst.op == Op::Symbol { HEADER } else { HEADER + 4 })),
-            );
-        }
         // An index is twice its value, so four times its word is its offset in bytes.
-        let offset = c.ins(|i| i.ishl_imm_u(args[1], 2));
-        let slot = c.ins(|i| i.iadd(args[0], offset));
-        let Some(&child) = args.get(2) else { return Some(c.load(slot, HEADER)) };
-        if self.f.ty(inst.args[2]).is_root() {
-            self.barrier(slot, child, matches!(self.f.op(inst.args[2]), Op::Place(..)));
+        let offset = c.ins(|i| i.ishl_imm_u(index, 2));
+        let (slot, place) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + 8 * ahead);
+        match child {
+            None if access.is_some_and(|access| access.raw) => {
+                let float = c.ins(|i| i.load(F64, MEMORY, slot, place));
+                Some(arithmetic::bits(c, float))
+            }
+            None => Some(c.load(slot, place)),
+            Some(child) => {
+                if is_root {
+                    self.barrier(slot, child, matches!(self.f.op(inst.args[2]), Op::Place(..)));
+                }
+                self.c.store(child, slot, place);
+                None
+            }
         }
-        self.c.store(child, slot, HEADER);
-        None
+    }
+
+    fn split_index(&mut self, index: Val, word: ir::Value) -> (ir::Value, i32) {
+        let is_sum = self.f.op(index) == Op::Int(IntOp::Add);
+        match is_sum.then(|| self.f.as_int(self.f.arg(index, 1))).flatten().and_then(|n| i16::try_from(n).ok()) {
+            Some(ahead) => (self.get(self.f.arg(index, 0)), ahead.into()),
+            None => (word, 0),
+        }
     }
 
     /// Marks and lists the slot's card, if the child is young and the card is clean.

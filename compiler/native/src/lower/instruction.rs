@@ -5,7 +5,8 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::native::{Service, offsets};
-use itgl_runtime::{Value, bytes, layout, recall};
+use itgl_runtime::promise::Promise;
+use itgl_runtime::{Value, bytes, layout, raw, recall};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic, clif_type};
@@ -16,6 +17,10 @@ const COUNT_SHIFT: i64 = layout::LINK.ilog2() as i64 - 1;
 
 /// From a constant's word to twice its symbol.
 const SYMBOL_TO_BYTE: i64 = layout::SYMBOL_SHIFT as i64 - 1;
+
+fn promise_slot(slot: u8) -> i32 {
+    offsets::PROMISES + 8 * i32::from(slot)
+}
 
 impl Lowering<'_> {
     pub(super) fn instruction(&mut self, val: Val) {
@@ -28,6 +33,10 @@ impl Lowering<'_> {
                 Some(self.c.function.dfg.first_result(call))
             }
             Op::Service(service) => self.service(val, service, &args),
+            Op::Note(promise) => {
+                self.note(promise, inst.args[0], args[0]);
+                None
+            }
             op if op.is_guard() => self.guard(val, &args),
             Op::Symbol | Op::Arity | Op::Length | Op::Field(_) | Op::Load(_) | Op::Write(_) | Op::Init => {
                 self.access(val, &args)
@@ -48,6 +57,23 @@ impl Lowering<'_> {
         self.c.set(operands.chain([(offsets::REQUEST, request)]).chain(site));
         self.call(val, if self.c.is_cold() { self.links.rare_service } else { self.links.service }, &[]);
         (inst.ty != Type::Unit).then(|| self.c.get(offsets::ANSWER))
+    }
+
+    /// As `Machine::note` does.
+    fn note(&mut self, promise: Promise, val: Val, word: ir::Value) {
+        let (slot, zero) = (promise_slot(promise.slot()), self.c.word(0));
+        let before = self.c.get(slot);
+        let (fits, c) = (self.has_tag(val, word, if matches!(promise, Promise::Nodes(_)) { Tag::Pointer } else { Tag::Int }), &mut self.c);
+        let after = if let Promise::Length(_) = promise {
+            // Taken as unsigned, one less than a length that is not positive is greater than any.
+            let (length, known) = (c.ins(|i| i.iadd_imm_s(word, -2)), c.ins(|i| i.iadd_imm_s(before, -2)));
+            let shorter = c.ins(|i| i.icmp(IntCC::UnsignedLessThan, length, known));
+            let shortest = c.ins(|i| i.select(shorter, word, before));
+            c.ins(|i| i.select(fits, shortest, before))
+        } else {
+            c.ins(|i| i.select(fits, before, zero))
+        };
+        c.set([(slot, after)]);
     }
 
     fn pure(&mut self, val: Val, args: &[ir::Value]) -> ir::Value {
@@ -77,6 +103,8 @@ impl Lowering<'_> {
             Op::Floating(op) => arithmetic::on_floats(c, op, args),
             Op::IntToFloat => arithmetic::int_to_float(c, args[0]),
             Op::Unbox => arithmetic::unpack(c, args[0]),
+            Op::Bits => arithmetic::bits(c, args[0]),
+            Op::FromBits => arithmetic::from_bits(c, args[0]),
             Op::Pack => arithmetic::pack(c, args[0]),
             Op::Encode => {
                 let (is_int, c) = (self.has_tag(inst.args[0], args[0], Tag::Int), &mut self.c);
@@ -100,6 +128,7 @@ impl Lowering<'_> {
                 let links = c.ins(|i| i.ishl_imm_u(args[1], COUNT_SHIFT));
                 c.ins(|i| i.iadd(args[0], links))
             }
+            Op::Promised(slot) => c.get(promise_slot(slot)),
             Op::Resting(procedure) => {
                 let count = offsets::RESTING + 8 * (procedure.as_u32() as usize % recall::ACCOUNTS) as i32;
                 let before = c.get(count);
@@ -131,6 +160,10 @@ impl Lowering<'_> {
                 (0, layout::CONSTANT_TAG - layout::POINTER_TAG)
             }
             Tag::Pointer => (layout::POINTER_TAG, 7),
+            Tag::Raw => {
+                let below = c.ins(|i| i.iadd_imm_s(word, -1));
+                return c.ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, raw::LEAST as i64 - 1));
+            }
             Tag::Chain(base) => {
                 let low = c.ins(|i| i.ireduce(I32, word));
                 return c.ins(|i| i.icmp_imm_u(IntCC::Equal, low, Value::constant(base).bits() as i64));

@@ -82,8 +82,10 @@ pub fn function(f: &Function, declared: Declared, links: &Links) -> ir::Function
         Lowering { c, f, cfg: &cfg, loops: &loops, links, values, roots, arrivals, headers, exits };
     f.blocks[f.entry].params.iter().zip(params).for_each(|(&param, value)| lowering.define(param, value));
     for &block in &cfg.order {
-        if let Some(arrivals) = lowering.arrivals.remove(&block) {
-            lowering.begin(block, arrivals);
+        match lowering.arrivals.remove(&block) {
+            Some(arrivals) => lowering.begin(block, arrivals),
+            None if block == f.entry => {}
+            None => continue,
         }
         f.blocks[block].insts.iter().for_each(|&val| lowering.instruction(val));
         lowering.end(block);
@@ -152,8 +154,10 @@ impl Lowering<'_> {
                     condition = self.c.not(condition);
                     targets.reverse();
                 }
-                let [taken, next] = targets.map(|target| self.edge_to(target));
-                self.c.ins(|i| i.brif(condition, taken, &[], next, &[]));
+                // Cranelift would sink a loop's last work into a block of its own for the jump back.
+                let (taken, args) = self.jump_back(targets[0]).unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
+                let (next, args) = (self.edge_to(targets[1]), args.into_iter().map(Into::into).collect::<Vec<_>>());
+                self.c.ins(|i| i.brif(condition, taken, &args, next, &[]));
             }
             Exit::Switch(words) => {
                 let subject = self.get(end.args[0]);
@@ -181,10 +185,19 @@ impl Lowering<'_> {
     /// more in a deeper loop.
     fn claim_to_follow(&self, target: Block) -> (bool, bool, u32) {
         let data = &self.f.blocks[target];
-        let jumps_back = data.insts.is_empty()
-            && data.end.exit == Exit::Jump
-            && self.headers.contains_key(&data.end.targets[0]);
-        (!data.cold, !jumps_back, self.loops.depth[target])
+        (!data.cold, self.header_after(target).is_none(), self.loops.depth[target])
+    }
+
+    /// The header to which a block jumps back, if that is all it does.
+    fn header_after(&self, block: Block) -> Option<&Header> {
+        let data = &self.f.blocks[block];
+        self.headers.get(data.end.targets.first().filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?)
+    }
+
+    /// The target and arguments of such a block's jump.
+    fn jump_back(&mut self, block: Block) -> Option<(ir::Block, Vec<ir::Value>)> {
+        let (target, roots) = self.header_after(block).map(|header| (header.block, header.roots.clone()))?;
+        Some((target, self.all(self.f.blocks[block].end.args.iter().chain(&roots))))
     }
 
     /// Tells the glue of a late call which procedure is meant.

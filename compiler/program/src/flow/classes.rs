@@ -59,6 +59,10 @@ pub mod usage {
     pub const OBSERVED: u16 = 128;
     /// Something other than `f[n](t ...)`, `arg`, `arity` and `x[i] ← t` makes its nodes or looks at them.
     pub const HANDLED: u16 = 256;
+    /// Something other than a construction, `arg` and `x[i] ← t` gives or takes its children.
+    pub const RIGID: u16 = 512;
+    /// Some of its nodes are written out child by child.
+    pub const LISTED: u16 = 1024;
 }
 
 /// What is known of the nodes and constants of a class.

@@ -147,12 +147,13 @@ impl Collector<'_> {
             let field = self.child(node, *symbol, index, children.len());
             self.literal_into(child, field);
         }
+        self.mark(node, usage::RIGID);
         self.statics.push(node);
     }
 
     fn literal_into(&mut self, literal: Ground, to: Cell) {
         let kinds = Kinds::of(literal, self.data);
-        self.graph.kinds[to] |= kinds;
+        self.graph.kinds[to] |= if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) { kinds | Kinds::WRITTEN } else { kinds };
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n)),
             _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
@@ -166,7 +167,7 @@ impl Collector<'_> {
     }
 
     fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
-        self.mark(node, usage::HANDLED);
+        self.mark(node, usage::HANDLED | usage::LISTED);
         self.graph.classes.field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
     }
 
@@ -245,7 +246,7 @@ impl Collector<'_> {
 
     fn switch(&mut self, switch: &mut Switch, to: Cell) {
         switch.cell = self.local(switch.subject);
-        self.mark(switch.cell, usage::HANDLED);
+        self.mark(switch.cell, usage::HANDLED | usage::RIGID);
         for case in &mut switch.cases {
             if let Test::Node(symbol, _) = case.test {
                 for &(index, local) in &case.fields {
@@ -281,7 +282,7 @@ impl Collector<'_> {
             Kind::Sized(symbol, parts) => {
                 self.effect(&mut parts[0]);
                 let node = self.node(*symbol, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
-                self.mark(node, usage::HANDLED);
+                self.mark(node, usage::HANDLED | usage::RIGID);
                 self.children(node, *symbol, &mut parts[1..])
             }
             Kind::Fill(symbol, parts) => {
@@ -313,7 +314,7 @@ impl Collector<'_> {
                 expr.each_part_mut(|part| self.effect(part));
                 self.cell(Kinds::UNDEFINED)
             }
-            Kind::Bind(..) | Kind::Recall(_) | Kind::Count(..) | Kind::Links(..) => {
+            Kind::Bind(..) | Kind::Note(..) | Kind::Recall(_) | Kind::Count(..) | Kind::Links(..) => {
                 unreachable!("these come from passes that need the flow")
             }
             _ => {
@@ -391,7 +392,7 @@ impl Collector<'_> {
             (Replace | DReplace, [index, child, node]) => {
                 let field = self.replacement(node, index, child, prim == DReplace);
                 let result = self.access(field, Kinds::ERROR);
-                self.mark(node.cell, usage::HANDLED);
+                self.mark(node.cell, usage::HANDLED | usage::RIGID);
                 self.copy(node.cell, result);
                 result
             }
@@ -436,7 +437,7 @@ impl Collector<'_> {
                 let node = self.node(Symbol::ARRAY, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
                 let field = self.graph.classes.field(node, Field::Any);
                 self.admit(field, Kinds::INT);
-self.mark(node, usage::HANDLED);
+self.mark(node, usage::HANDLED | usage::RIGID);
                 return node;
             }
             _ => self.graph.edges.push((result, Edge::Arithmetic(prim, a, b))),

@@ -35,6 +35,9 @@ impl Kinds {
     /// An `f[n](…)` whose `n` turns out to be zero: a constant, but seldom an expected one.
     pub const EMPTY: Kinds = Kinds(1024);
 
+    /// A hint that goes with the bottoms: the program writes one out, so it is to be expected.
+    pub const WRITTEN: Kinds = Kinds(2048);
+
     /// The kinds of integers and floats.
     pub const NUMBER: Kinds = Kinds(Kinds::INT.0 | Kinds::BIG.0 | Kinds::FLOAT.0);
     /// The kinds that are sometimes in the heap without being nodes.

@@ -27,7 +27,7 @@ pub use interval::Interval;
 pub use kinds::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Cell, Options, Program, Test};
+use crate::{Cell, Expr, Kind, Options, Program, Test};
 
 /// How often the interval of a cell may grow before it is widened.
 const PATIENCE: u8 = 3;
@@ -42,6 +42,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// Describes any integer.
+    pub fn integer(name: &str) -> Input {
+        Input { name: name.into(), kinds: Kinds::INT, inside: Kinds::NONE }
+    }
+
     /// Describes a term. `entries` are the entries of `data` that it uses.
     pub fn new(name: &str, term: Ground, data: &Data, entries: std::ops::Range<usize>) -> Input {
         let mut inside = Kinds::NONE;
@@ -204,11 +209,35 @@ impl Flow {
     /// Whether the nodes that a value can be are arrays of [`bytes`].
     pub fn is_bytes(&self, cell: Cell) -> bool {
         let fits = |field| {
-            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::INT == Kinds::NONE
+            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT == Kinds::NONE
                 && self.range(field).is_within(Interval(0, bytes::MOST.into()))
         };
         let class = self.class(cell).filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
         self.may_pack && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN) && class.and_then(|class| class.field(Field::Any)).is_some_and(fits)
+    }
+
+    /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.
+    pub(crate) fn is_only_filled(&self, cell: Cell) -> bool {
+        !self.used_as(cell, usage::LISTED | usage::RIGID | usage::OPEN)
+    }
+
+    /// The kinds of the children in a region.
+    pub fn kinds_in(&self, region: Region) -> Kinds {
+        self.kinds(Cell::from_u32(region.0))
+    }
+
+    /// Whether the children of these nodes that are in a region are [raw](itgl_runtime::raw).
+    pub fn is_raw(&self, node: Cell, region: Region) -> bool {
+        self.may_pack
+            && self.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::FLOAT
+            && self.used_as(node, usage::INDEXED)
+            && !self.used_as(node, usage::RIGID | usage::READ | usage::OPEN)
+    }
+
+    /// Whether a construction has such a child.
+    pub(crate) fn has_raw_fields(&self, node: &Expr) -> bool {
+        let Kind::Construct(symbol, children) = &node.kind else { return false };
+        (0..children.len() as u32).any(|index| self.is_raw(node.cell, self.region(self.field(node.cell, *symbol, index))))
     }
 
     /// Whether it can show if two of these values, with one term, are the same node.

@@ -3,6 +3,8 @@
 pub mod bytes;
 pub mod chains;
 pub mod fold;
+pub mod promises;
+pub mod raw;
 pub mod recall;
 pub mod share;
 pub mod statics;

@@ -52,6 +52,11 @@ impl Builder<'_> {
             Kind::Sized(symbol, parts) => self.sized(*symbol, parts, expr.span),
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts, expr.span),
             Kind::Call(callee, arguments) => self.call(*callee, arguments, expr),
+            Kind::Note(promise, value) => {
+                let value = self.value(value);
+                self.e.emit(Op::Note(*promise), &[value], Type::Unit);
+                value
+            }
             Kind::Recall(call) => self.recall(call),
             Kind::Prim(prim, operands) => self.prim(*prim, operands, expr),
             Kind::And(_) | Kind::Or(_) => self.logic(expr),
@@ -150,7 +155,7 @@ impl Builder<'_> {
         Access {
             region: flow.region(cell),
             mutable: flow.is_replaced(flow.region(cell)),
-            least_arity: least.unwrap_or(0), bytes: flow.is_bytes(node) }
+            least_arity: least.unwrap_or(0), bytes: flow.is_bytes(node), raw: flow.is_raw(node, flow.region(cell)), kinds: flow.kinds_in(flow.region(cell)), children: self.facts.promises.of_children(flow.region(cell)), lengths: self.facts.promises.of_lengths(flow.region(cell)) }
     }
 
     fn call(&mut self, callee: Proc, arguments: &[Expr], expr: &Expr) -> Val {
@@ -202,6 +207,12 @@ impl Builder<'_> {
                 Type::Term,
                 expr.span,
             ),
+            Prim::Raw => self.e.emit(Op::Prim(prim), &args, Type::Word),
+            Prim::Cooked => {
+                // What is known of the child is true only of this value, and not of its raw word.
+                (self.e.f.insts[args[0]].kinds, self.e.f.insts[args[0]].ty) = (Kinds::NONE, Type::Word);
+                self.e.emit(Op::Prim(prim), &args, Type::Term)
+            }
             Prim::Arity => self.e.emit(Op::Size(self.access(Cell::default(), operands[0].cell)), &args, Type::Term),
             Prim::DReplace => {
                 self.replace_in_place(self.access(expr.cell, operands[2].cell), &args, expr.span)
@@ -289,7 +300,7 @@ impl Builder<'_> {
     fn fill(&mut self, symbol: Symbol, [n, child]: &[Expr; 2], span: Span) -> Val {
         let (n, bytes) = (self.value(n), symbol == Symbol::BYTES);
         let same =
-            matches!(child.kind, Kind::Literal(_)) || matches!(child.kind, Kind::Local(_)) && !self.strict;
+            child.is_at_hand() && !self.strict;
         let first = if same { self.value(child) } else { self.e.f.int(0) };
         let node = self.located(Op::Service(Service::Filled(symbol)), &[n, first], Type::Term, span);
         if !same {

@@ -1,7 +1,8 @@
 //! The operations.
 
-use itgl_program::{Proc, Region};
+use itgl_program::{Kinds, Proc, Region};
 use itgl_runtime::native::Service;
+use itgl_runtime::promise::Promise;
 use itgl_runtime::{Prim, Symbol, Value};
 
 /// What a value can hold. `Int` is a `Word`, and a `Word` or a `Node` is a `Term`, with the same bits.
@@ -59,6 +60,14 @@ pub struct Access {
     pub least_arity: u32,
     /// Whether the node, if it is one, is an array of bytes.
     pub bytes: bool,
+    /// Whether the children are the bits of floats.
+    pub raw: bool,
+    /// The kinds of the children.
+    pub kinds: Kinds,
+    /// What is promised of the children.
+    pub children: Option<Promise>,
+    /// What is promised of the nodes' lengths.
+    pub lengths: Option<Promise>,
 }
 
 impl Access {
@@ -90,6 +99,8 @@ pub enum Tag {
     Float,
     /// Likewise, of a word that need not be a value at all.
     Packed,
+    /// A word that can be kept in a raw field as it is.
+    Raw,
     /// A pointer.
     Pointer,
     /// This constant, or a chain on it.
@@ -203,6 +214,10 @@ pub enum Op {
     /// A call of the runtime.
     Service(Service),
 
+    /// Sees whether a value breaks a promise.
+    Note(Promise),
+    /// What a promise's slot holds now.
+    Promised(u8),
     /// Counts a call of this procedure, and says whether it should not look for a remembered value.
     Resting(Proc),
 
@@ -228,6 +243,9 @@ pub enum Op {
         /// That it is at most the arity.
         high: bool,
     },
+    /// An index that is in the bounds of a node. The operands are the index, a length that the node is
+    /// known to have, and the node.
+    InRow(Access),
     /// The condition holds.
     Check,
     /// Never fails: it keeps a state before a loop, for guards that move there.
@@ -258,6 +276,10 @@ pub enum Op {
     Floating(FloatOp),
     /// The nearest `Float` to an `Int`.
     IntToFloat,
+    /// The bits of a `Float`, as a `Word`.
+    Bits,
+    /// The `Float` with these bits.
+    FromBits,
     /// The byte of a value that has one, as an `Int`.
     Encode,
     /// The value of such a byte.
@@ -317,7 +339,7 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            AsInt | AsNode | AsFloat | ToFloat | Immediate | Floor | Checked(_) | InBounds { .. } | Check | Anchor
+            AsInt | AsNode | AsFloat | ToFloat | Immediate | Floor | Checked(_) | InBounds { .. } | InRow(_) | Check | Anchor
         )
     }
 
@@ -326,7 +348,7 @@ impl Op {
         use {IntOp::*, Op::*};
         match self {
             Int(Divide | Modulo | Quotient | Remainder) => false,
-            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat | Encode | Decode | Count(_) => true,
+            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat | Bits | FromBits | Encode | Decode | Count(_) => true,
             _ => false,
         }
     }
@@ -336,9 +358,14 @@ impl Op {
         match self {
             Op::Call(_, purity) => matches!(purity, Purity::Replaces | Purity::Prints),
             Op::Prim(prim) => matches!(prim, Prim::Print | Prim::DReplace),
-            Op::Store(_) | Op::Write(_) | Op::Init | Op::Resting(_) | Op::Service(_) | Op::Advance(_) => true,
+            Op::Store(_) | Op::Write(_) | Op::Init | Op::Note(_) | Op::Resting(_) | Op::Service(_) | Op::Advance(_) => true,
             _ => false,
         }
+    }
+
+    /// What is known of the child that it reads or writes, after `expand`.
+    pub fn access(self) -> Option<Access> {
+        if let Op::Field(access) | Op::Load(access) | Op::Write(access) = self { Some(access) } else { None }
     }
 
     /// The children that it can replace.

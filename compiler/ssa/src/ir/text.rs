@@ -92,6 +92,8 @@ impl Text<'_> {
             Op::InBounds { low, high } if low != high => if low { "low" } else { "high" }.into(),
             Op::InBounds { low: false, .. } => "known".into(),
             Op::HasRoom(number) | Op::Advance(number) | Op::Receive(number) => number.to_string(),
+            Op::Promised(slot) => slot.to_string(),
+            Op::Note(promise) => format!("{}.{}", lower(promise), promise.slot()),
             Op::Place(symbol, offset) => format!("{}+{offset}", self.symbol(symbol)),
             _ => return lower(op),
         };

@@ -1,7 +1,8 @@
 //! Rules that simplify one instruction, given what its operands are. `number` applies them.
 
 use itgl_program::{Kinds, Program};
-use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, bytes, header, library};
+use itgl_runtime::promise::Promise;
+use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, bytes, header, library, raw};
 
 use crate::ir::Emitter;
 use crate::{Access, Block, End, Exit, Function, IntOp, Op, Tag, Type, Val};
@@ -16,6 +17,8 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             let opposite = not(e, e.f.arg(a, 0));
             Some(e.emit(Op::Boolean, &[opposite], Type::Word))
         }
+        Op::Prim(Prim::Cooked) if f.op(a) == Op::Prim(Prim::Raw) => Some(f.arg(a, 0)),
+        Op::FromBits if f.op(a) == Op::Bits => Some(f.arg(a, 0)),
         Op::Prim(Prim::IsInteger) if f.ty(a) == Type::Int => Some(f.value(Value::TRUE)),
         Op::Size(_) | Op::Arity => shape(f, program, a).map(|(_, arity)| f.int(arity as i64)),
         Op::Prim(prim) => {
@@ -30,7 +33,12 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Not if matches!(f.op(a), Op::Not | Op::Truth(_)) => Some(not(e, a)),
         Op::Boolean if let Op::Truth(truth) = f.op(a) => Some(f.value(Value::boolean(truth))),
         Op::Select if let Op::Truth(truth) = f.op(a) => Some(if truth { args[1] } else { b }),
-        Op::Select => (args[1] == b).then_some(b),
+        Op::Select if args[1] == b => Some(b),
+        // `x + select(c, y, 0)` is `x` when `c` does not hold.
+        Op::Select => [(args[1], b, 2), (b, args[1], 1)].into_iter().find_map(|(sum, other, unchosen)| {
+            let addend = (f.op(sum) == Op::Checked(IntOp::Add) && f.arg(sum, 0) == other).then(|| f.arg(sum, 1))?;
+            (f.op(addend) == Op::Select && f.arg(addend, 0) == a && f.as_int(f.arg(addend, unchosen)) == Some(0)).then_some(sum)
+        }),
         Op::Is(tag) => {
             let known: Vec<Option<bool>> = args.iter().map(|&arg| has_tag(f, arg, tag)).collect();
             if !known.contains(&Some(false)) && known.contains(&None) {
@@ -69,6 +77,8 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Box if let Op::Float(bits) = f.op(a) => {
             Value::try_float(f64::from_bits(bits)).map(|value| f.value(value))
         }
+        Op::Note(Promise::Ints(_)) => (f.ty(a) == Type::Int).then_some(a),
+        Op::Note(Promise::Nodes(_)) => (f.ty(a) == Type::Node).then_some(a),
         Op::Check => (f.op(a) == Op::Truth(true)).then_some(a),
         Op::InBounds { .. } => (1..=f.as_int(b)?).contains(&f.as_int(a)?).then_some(a),
         Op::Less if a == b => Some(f.constant(Op::Truth(false))),
@@ -115,6 +125,12 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         f.insts[val].args.copy_from_slice(&args);
     }
     let constant = f.as_value(b)?;
+    // Of two tests of a boolean, the second then follows from the first.
+    if constant == Value::FALSE && f.insts[a].kinds == Kinds::BOOL && !matches!(f.op(a), Op::Boolean | Op::Const(_)) {
+        let truth = f.value(Value::TRUE);
+        let is_true = e.test(Op::Same, &[a, truth]);
+        return Some(not(e, is_true));
+    }
     let differs = match (f.op(a), constant.as_boolean()) {
         (Op::Boolean, Some(true)) => return Some(f.arg(a, 0)),
         (Op::Boolean, Some(false)) => return Some(not(e, e.f.arg(a, 0))),
@@ -141,11 +157,14 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         return Some(match tag {
             Tag::Int => value.as_int().is_some(),
             Tag::Float | Tag::Packed => value.as_immediate_float().is_some(),
+            Tag::Raw => !(1..raw::LEAST).contains(&value.bits()),
             Tag::Pointer => false,
             Tag::Chain(base) => value.count_on(base).is_some(),
         });
     }
     match (f.ty(val), f.op(val)) {
+        (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => Some(!(1..raw::LEAST).contains(&bits)),
+        _ if tag == Tag::Raw => None,
         (Type::Int, _) => Some(tag == Tag::Int),
         (Type::Node, _) => Some(tag == Tag::Pointer),
         (_, Op::Boolean) => Some(false),

@@ -21,6 +21,8 @@ pub struct Limits {
 pub const ORDINARY: Limits = Limits { anywhere: 40, in_loop: 160, growth: 400 };
 /// For calls that can lead back to the caller.
 pub const RECURSIVE: Limits = Limits { anywhere: 24, in_loop: 24, growth: 60 };
+/// For the [heads](super::head) of the calls that are left.
+pub const HEADS: Limits = Limits { anywhere: 16, in_loop: 16, growth: 120 };
 /// How many times over those are inlined.
 pub const UNFOLDINGS: usize = 2;
 
@@ -88,8 +90,10 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, order: &[Block]) {
     let rest = f.split(site.block, position + 1);
     f.blocks[site.block].insts.pop();
     f.blocks[site.block].end = End::jump(start, &std::mem::take(&mut f.insts[call].args));
-    (f.insts[call].op, f.insts[call].ty) = (Op::Param, Type::Term);
-    f.blocks[rest].params.push(call);
+    // The call's type came from the whole-program analysis, and its users rely on it.
+    let result = f.new_param(rest, Type::Term);
+    (f.insts[call].op, f.insts[call].args) = (Op::Cast, [result][..].into());
+    f.blocks[rest].insts.insert(0, call);
     for block in order.iter().map(|block| copies.blocks[block]) {
         let (End { exit, args, .. }, mut e) = (f.blocks[block].end.clone(), Emitter::new(f, block));
         match exit {

@@ -1,8 +1,10 @@
 //! One pass is one file. `pipeline` has their order.
 
+pub mod carry;
 mod duplicate;
 pub mod expand;
 mod fold;
+pub mod head;
 pub mod hoist;
 pub mod holes;
 pub mod inline;
@@ -11,6 +13,7 @@ pub mod peel;
 pub mod predicate;
 pub mod prune;
 pub mod ranges;
+pub mod rely;
 pub mod resume;
 pub mod rotate;
 pub mod scalars;

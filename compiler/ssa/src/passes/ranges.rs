@@ -38,7 +38,7 @@ struct Ranges {
 }
 
 /// A value as another plus a literal.
-fn offset(f: &Function, val: Val) -> (Val, i128) {
+pub(super) fn offset(f: &Function, val: Val) -> (Val, i128) {
     match f.op(val) {
         Op::Int(IntOp::Add) | Op::Checked(IntOp::Add) if let Some(n) = f.as_int(f.arg(val, 1)) => {
             (f.arg(val, 0), n.into())
@@ -148,10 +148,9 @@ impl Ranges {
         let operand = |index| self.get(f, f.arg(val, index));
         self.defined[val] = Some(match f.op(val) {
             Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).clamped(),
-            Op::AsInt => f.insts[f.arg(val, 0)].range.clamped(),
             Op::Load(access) if access.bytes => Interval(0, 127),
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
-            Op::Cast if f.ty(f.arg(val, 0)) == Type::Int => operand(0),
+            Op::Cast | Op::AsInt | Op::InRow(_) => operand(0),
             Op::Arity | Op::Length => Interval(0, MAX_ARITY as i128),
             Op::Count(_) => Interval(0, u32::MAX.into()),
             Op::Check => return self.learn(f, f.arg(val, 0), true),

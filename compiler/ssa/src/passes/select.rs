@@ -8,7 +8,7 @@ use itgl_runtime::Value;
 
 use crate::analysis::Cfg;
 use crate::ir::Emitter;
-use crate::{Block, BlockData, End, Exit, Function, Op, Type, Val};
+use crate::{Block, BlockData, End, Exit, Function, IntOp, Op, Type, Val};
 
 #[derive(Clone, Copy)]
 struct Limits {
@@ -58,8 +58,10 @@ fn is_choice(f: &Function, block: Block, limits: Limits) -> bool {
         return false;
     }
     let (arms, first) = (|| targets.iter().map(|&arm| &f.blocks[arm]), &f.blocks[targets[0]].end);
+    let is_branch = f.blocks[block].end.exit == Exit::Branch;
     let is_short = |arm: &BlockData| {
-        let cheap = arm.insts.iter().all(|&val| f.op(val).is_movable() && f.ty(val) != Type::Float);
+        let is_cheap = |val| f.op(val).is_movable() && f.ty(val) != Type::Float || f.op(val) == Op::Checked(IntOp::Add) && !limits.cold && is_branch;
+        let cheap = arm.insts.iter().all(|&val| is_cheap(val));
         (limits.cold || !arm.cold) && arm.insts.len() <= limits.insts && cheap && arm.end.exit == first.exit && arm.end.targets == first.targets
     };
     let moves = || (0..first.args.len()).filter(|&index| arms().any(|arm| arm.end.args[index] != first.args[index]));
@@ -74,7 +76,15 @@ fn convert(f: &mut Function, block: Block) {
     let End { exit, args, targets } = f.blocks[block].end.clone();
     let mut arms: Vec<BlockData> = targets.iter().map(|&arm| std::mem::take(&mut f.blocks[arm])).collect();
     let mut e = Emitter::new(f, block);
-    arms.iter().flat_map(|arm| &arm.insts).for_each(|&val| _ = e.place(val));
+    for (index, &val) in arms.iter().enumerate().flat_map(|(index, arm)| arm.insts.iter().map(move |val| (index, val))) {
+        // A sum whose arm is not chosen adds zero, so that it cannot fail.
+        if e.f.op(val) == Op::Checked(IntOp::Add) {
+            let mut choice = [args[0], e.f.int(0), e.f.int(0)];
+            choice[1 + index] = e.f.arg(val, 1);
+            e.f.insts[val].args[1] = e.emit(Op::Select, &choice, Type::Int);
+        }
+        e.place(val);
+    }
     let mut end = arms.pop().expect("a choice has arms").end;
     for (index, arm) in arms.iter().enumerate() {
         let chosen = match &exit {

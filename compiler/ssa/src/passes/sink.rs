@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cfg, Loops};
 use crate::ir::Emitter;
-use crate::{Block, Function, Op, Type, Val};
+use crate::{Block, Function, Op, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -18,7 +18,7 @@ pub fn run(f: &mut Function) -> bool {
         let mut e = Emitter::new(f, block);
         let mut near = |e: &mut Emitter, used: Val| match homes[used] {
             Some(home) if home != block && depth[home] >= depth[block] => {
-                *here.entry(used).or_insert_with(|| e.emit(Op::Box, &[e.f.arg(used, 0)], Type::Term))
+                *here.entry(used).or_insert_with(|| e.emit(Op::Box, &[e.f.arg(used, 0)], e.f.ty(used)))
             }
             _ => used,
         };

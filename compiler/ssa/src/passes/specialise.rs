@@ -1,11 +1,12 @@
 //! The specialised form of each generic operation, for `speculate`.
 
 use itgl_program::Kinds;
+use itgl_runtime::promise::Promise;
 use itgl_runtime::{Prim, Value};
 
 use crate::analysis::{Likely, Numeric};
 use crate::ir::Emitter;
-use crate::{Access, FloatOp, IntOp, Op, State, Type, Val};
+use crate::{Access, FloatOp, IntOp, Op, State, Tag, Type, Val};
 
 pub struct Specialiser<'a, 'f> {
     pub e: &'a mut Emitter<'f>,
@@ -33,8 +34,12 @@ impl Specialiser<'_, '_> {
 
     /// Checks that `a < b`.
     fn require_less(&mut self, a: Val, b: Val) {
-        let less = self.e.test(Op::Less, &[a, b]);
-        self.guard(Op::Check, &[less], Type::Unit);
+        self.require(Op::Less, &[a, b]);
+    }
+
+    fn require(&mut self, op: Op, args: &[Val]) {
+        let holds = self.e.test(op, args);
+        self.guard(Op::Check, &[holds], Type::Unit);
     }
 
     /// The specialised form of an instruction, if it has one. Nothing is emitted otherwise.
@@ -45,14 +50,17 @@ impl Specialiser<'_, '_> {
             Op::Arg(access) => {
                 let (node, index) = self.slot(access, a, b)?;
                 let child = self.e.emit(Op::Load(access), &[node, index], if access.bytes { Type::Int } else { self.e.f.ty(val) });
-                Some(if access.bytes { self.e.emit(Op::Decode, &[child], Type::Word) } else { child })
+                let child = if access.bytes { self.e.emit(Op::Decode, &[child], Type::Word) } else { child };
+                // The index is in range, so the value is a child, and not the `error` of `arg`.
+                (self.e.f.insts[child].kinds, self.e.f.insts[child].range) = (if access.raw { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
+                Some(child)
             }
             Op::Store(access) => {
                 let (node, index) = self.slot(access, a, args[1])?;
                 let child = match self.e.f.op(self.e.f.resolve(b)) {
                     _ if access.bytes => self.e.emit(Op::Encode, &[b], Type::Int),
                     // A float that was just worked out goes in with no call in sight, and no barrier.
-                    Op::Box | Op::Param if self.likely.kinds(b) == Kinds::FLOAT => {
+                    Op::Box | Op::Param if !access.raw && self.likely.kinds(b) == Kinds::FLOAT => {
                         let float = self.float(b);
                         self.guard(Op::Immediate, &[float], Type::Word)
                     }
@@ -64,6 +72,22 @@ impl Specialiser<'_, '_> {
                 let node = self.node(a);
                 Some(self.e.emit(access.size(), &[node], Type::Int))
             }
+            Op::Prim(Prim::Raw) if self.likely.numeric(a) == Numeric::Float => {
+                let float = self.guard(Op::AsFloat, &[a], Type::Float);
+                let bits = self.e.emit(Op::Bits, &[float], Type::Word);
+                self.require(Op::Is(Tag::Raw), &[bits]);
+                Some(bits)
+            }
+            Op::Prim(Prim::Cooked) => {
+                if !matches!(self.e.f.op(self.e.f.resolve(a)), Op::Load(_)) {
+                    self.require(Op::Is(Tag::Raw), &[a]);
+                }
+                let float = self.e.emit(Op::FromBits, &[a], Type::Float);
+                self.require(Op::Floating(FloatOp::Equal), &[float, float]);
+                Some(self.e.emit(Op::Box, &[float], Type::Term))
+            }
+            Op::Note(Promise::Ints(_)) if self.likely.numeric(a) == Numeric::Int => Some(self.int(a)),
+            Op::Note(Promise::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => Some(self.node(a)),
             Op::Equal(prim) => self.equal(prim, a, b),
             Op::Prim(prim) => match (self.likely.numeric(a), self.likely.numeric(b)) {
                 (Numeric::Other, _) | (_, Numeric::Other) => None,

@@ -44,8 +44,7 @@ pub fn run(f: &mut Function) -> bool {
         if pass.wanted[&param] == Type::Float {
             let float = f.new_inst(Op::Param, &[], Type::Float);
             f.blocks[block].params[index] = float;
-            (f.insts[param].op, f.insts[param].args, f.insts[param].ty) =
-                (Op::Box, [float][..].into(), Type::Term);
+            (f.insts[param].op, f.insts[param].args) = (Op::Box, [float][..].into());
             f.blocks[block].insts.insert(0, param);
         } else {
             f.insts[param].ty = Type::Int;

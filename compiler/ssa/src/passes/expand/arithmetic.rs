@@ -44,6 +44,18 @@ impl Expander<'_> {
         use Prim::*;
         let compares = matches!(prim, Less | LessEqual | Greater | GreaterEqual);
         match prim {
+            Raw => {
+                self.require(Op::Is(Tag::Float), args);
+                let float = self.e.emit(Op::Unbox, args, Type::Float);
+                let bits = self.e.emit(Op::Bits, &[float], Type::Word);
+                self.require(Op::Is(Tag::Raw), &[bits]);
+                self.give(bits);
+            }
+            Cooked => {
+                self.require(Op::Is(Tag::Raw), args);
+                let float = self.e.emit(Op::FromBits, args, Type::Float);
+                self.pack(float);
+            }
             Not => {
                 let blocks = self.e.switch(args[0], vec![Value::TRUE.bits(), Value::FALSE.bits()]);
                 self.give_up();

@@ -1,0 +1,39 @@
+//! Children that are kept as the bits of floats.
+//!
+//! The compiler chooses this for fields that hold floats and that only `arg` and replacement reach.
+//! It wraps each value that goes in with [`Prim::Raw`](crate::Prim::Raw), and each that comes out with
+//! [`Prim::Cooked`](crate::Prim::Cooked), so native code loads and stores doubles as C does.
+//!
+//! A raw word is zero or at least [`LEAST`], which no address is, so the collector passes over it. The
+//! few floats with smaller bits, and the bottoms, hide in the payloads of `nan`s.
+
+use crate::promise::PLAIN_FLOATS;
+use crate::{Halt, Machine, Value, View};
+
+/// The least raw word other than zero.
+pub const LEAST: u64 = 1 << 48;
+
+const TINY: u64 = 0xfffc * LEAST;
+const BOTTOM: u64 = 0xfffd * LEAST;
+
+/// The raw word of a float or a bottom.
+pub(crate) fn encode(machine: &mut Machine, value: Value) -> Value {
+    let hidden = match value.view() {
+        View::Float(x) if (1..LEAST).contains(&x.to_bits()) => TINY + x.to_bits(),
+        View::Float(x) => return Value::from_bits(x.to_bits()),
+        _ => BOTTOM + value.bits() % LEAST,
+    };
+    machine.promises[usize::from(PLAIN_FLOATS)] = Value::int(0);
+    Value::from_bits(hidden)
+}
+
+/// The value of a raw word. The `error` of an index that was out of range passes through. May collect.
+pub(crate) fn decode(machine: &mut Machine, raw: Value) -> Result<Value, Halt> {
+    let payload = raw.bits() % LEAST;
+    match raw.bits() - payload {
+        0 if payload != 0 => Ok(raw),
+        BOTTOM => Ok(Value::from_bits(payload)),
+        TINY => machine.float(f64::from_bits(payload)),
+        _ => machine.float(f64::from_bits(raw.bits())),
+    }
+}
