@@ -204,8 +204,8 @@ pub const PROGRAMS: &[Program] = &[
         name: "bdd",
         small: 5,
         expected: "(10, 2877)",
-        full: 9,
-        reduced: 8,
+        full: 10,
+        reduced: 9,
         // The conjunctions computed, which it prints, grow by this factor from 8 to 9.
         complexity: Complexity::Exponential(4.9),
         has_peers: true,

@@ -21,7 +21,11 @@ pub const START: usize = 16;
 
 /// The byte of a boolean, `undefined`, `error` or an integer from 0 to [`MOST`].
 pub fn encode(value: Value) -> Option<u8> {
-    let byte = if value.as_int().is_some() { value.bits() } else { FIRST_SYMBOL + (value.bits() >> (SYMBOL_SHIFT - 1)) };
+    let byte = if value.as_int().is_some() {
+        value.bits()
+    } else {
+        FIRST_SYMBOL + (value.bits() >> (SYMBOL_SHIFT - 1))
+    };
     u8::try_from(byte).ok().filter(|&byte| decode(byte) == value)
 }
 
@@ -41,7 +45,10 @@ pub(crate) fn words(length: usize) -> usize {
 pub(crate) fn of<'a>(array: Value) -> Option<&'a mut [u8]> {
     // SAFETY: this header is followed by the length and that many bytes, and no caller keeps them.
     (array.header()? == header(Symbol::BYTES, 0)).then(|| unsafe {
-        std::slice::from_raw_parts_mut(array.address().byte_add(START).cast(), *array.address().add(1) as usize / 2)
+        std::slice::from_raw_parts_mut(
+            array.address().byte_add(START).cast(),
+            *array.address().add(1) as usize / 2,
+        )
     })
 }
 

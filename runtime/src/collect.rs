@@ -55,7 +55,8 @@ impl Machine {
             survey
         });
         self.minor(survey.as_ref());
-        let (mut fits, whole) = (true, survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()));
+        let (mut fits, whole) =
+            (true, survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()));
         if whole {
             self.major();
             self.heap.consider_surveys(self.roots.len() * 8 + self.stack_in_use());

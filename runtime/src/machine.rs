@@ -100,7 +100,12 @@ impl Machine {
 
     /// What the heap and the cache table have done so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics { cache_hits: self.cache.hits, cache_misses: self.cache.misses, recalled: self.recall.hits, ..self.heap.statistics() }
+        Statistics {
+            cache_hits: self.cache.hits,
+            cache_misses: self.cache.misses,
+            recalled: self.recall.hits,
+            ..self.heap.statistics()
+        }
     }
 
     /// A fresh mark for every node.

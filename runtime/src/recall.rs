@@ -46,7 +46,13 @@ pub(crate) struct Recall {
 impl Default for Recall {
     fn default() -> Recall {
         let account = Account { balance: OPENING_BALANCE, next_rest: *RESTS.start() };
-        Recall { resting: [0; ACCOUNTS], accounts: [account; ACCOUNTS], calls: 0, hits: 0, entries: Vec::new() }
+        Recall {
+            resting: [0; ACCOUNTS],
+            accounts: [account; ACCOUNTS],
+            calls: 0,
+            hits: 0,
+            entries: Vec::new(),
+        }
     }
 }
 
@@ -60,9 +66,12 @@ fn outline<'a>(value: Value) -> (u64, &'a [Value]) {
 
 fn place(procedure: u32, arguments: &[Value]) -> usize {
     let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let hash = arguments.iter().map(|&argument| outline(argument)).fold(procedure.into(), |hash, (top, children)| {
-        children.iter().fold(mix(hash, top), |hash, child| mix(hash, child.bits()))
-    });
+    let hash = arguments
+        .iter()
+        .map(|&argument| outline(argument))
+        .fold(procedure.into(), |hash, (top, children)| {
+            children.iter().fold(mix(hash, top), |hash, child| mix(hash, child.bits()))
+        });
     (mix(hash, 0) >> (64 - ENTRY_BITS)) as usize
 }
 
@@ -83,15 +92,19 @@ impl Machine {
     /// on [`Symbol::UNASSIGNED`].
     pub fn recall(&mut self, procedure: u32, arguments: &[Value]) -> Result<Value, Value> {
         let (stamp, recall) = (self.stamp(procedure), &mut self.recall);
-        let same = |(&known, &argument): (&u64, &Value)| known == argument.bits() || outline(Value::from_bits(known)) == outline(argument);
+        let same = |(&known, &argument): (&u64, &Value)| {
+            known == argument.bits() || outline(Value::from_bits(known)) == outline(argument)
+        };
         let entry = recall.entries.get(place(procedure, arguments));
         let found = entry.filter(|entry| entry[0] == stamp && entry[3..].iter().zip(arguments).all(same));
-        let (spared, account) = (found.map_or(0, |entry| entry[1]), &mut recall.accounts[procedure as usize % ACCOUNTS]);
+        let (spared, account) =
+            (found.map_or(0, |entry| entry[1]), &mut recall.accounts[procedure as usize % ACCOUNTS]);
         recall.calls = recall.calls.wrapping_add(1 + spared as u32);
         account.balance = (account.balance + spared as i64 - PRICE).min(GREATEST_BALANCE);
         if account.balance < 0 {
             recall.resting[procedure as usize % ACCOUNTS] = account.next_rest;
-            *account = Account { balance: OPENING_BALANCE, next_rest: (account.next_rest * 2).min(*RESTS.end()) };
+            *account =
+                Account { balance: OPENING_BALANCE, next_rest: (account.next_rest * 2).min(*RESTS.end()) };
         }
         recall.hits += u64::from(found.is_some());
         found.map(|entry| Value::from_bits(entry[2])).ok_or(Value::chain(Symbol::UNASSIGNED, recall.calls))

@@ -22,8 +22,18 @@ impl Symbol {
     pub const TUPLE: Symbol = Symbol(11);
 }
 
-const RESERVED: [&str; 10] =
-    ["false", "true", "undefined", "error", "nontermination", "unassigned", "integer", "string", "float", "bytes"];
+const RESERVED: [&str; 10] = [
+    "false",
+    "true",
+    "undefined",
+    "error",
+    "nontermination",
+    "unassigned",
+    "integer",
+    "string",
+    "float",
+    "bytes",
+];
 
 impl Symbol {
     /// The symbol at this place in the table.

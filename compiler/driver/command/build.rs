@@ -10,7 +10,14 @@ use super::{Console, Status, front};
 
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let mut program = front::load(&arguments.source, &[], sources, console)?;
-    let facts = prepare(&mut program, &Options { optimise: true, inputs: Some(vec![itgl_program::Input::integer("n")]), ..Options::default() });
+    let facts = prepare(
+        &mut program,
+        &Options {
+            optimise: true,
+            inputs: Some(vec![itgl_program::Input::integer("n")]),
+            ..Options::default()
+        },
+    );
     let listing = match arguments.emit {
         Emit::Ssa => Listing::Ssa,
         Emit::Clif => Listing::Clif,

@@ -22,14 +22,21 @@ impl<'a> Interpreter<'a> {
 
     /// A call whose value may have been remembered.
     #[inline(never)]
-    pub(crate) fn recall(&mut self, machine: &mut Machine, call: &'a Expr, base: usize) -> Result<Value, Halt> {
+    pub(crate) fn recall(
+        &mut self,
+        machine: &mut Machine,
+        call: &'a Expr,
+        base: usize,
+    ) -> Result<Value, Halt> {
         let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
         if machine.is_resting(callee.as_u32()) {
             return self.call(machine, call, base);
         }
         let start = self.push_all(machine, arguments, base)?;
         let copied = |machine: &Machine| -> [Value; MOST_ARGUMENTS] {
-            std::array::from_fn(|index| machine.roots.from(start).get(index).copied().unwrap_or(Value::UNDEFINED))
+            std::array::from_fn(|index| {
+                machine.roots.from(start).get(index).copied().unwrap_or(Value::UNDEFINED)
+            })
         };
         let value = match machine.recall(callee.as_u32(), &copied(machine)[..arguments.len()]) {
             Ok(value) => value,

@@ -58,7 +58,11 @@ impl<'a> Interpreter<'a> {
     /// Expressions can nest deeply with no call among them, so they too must mind the stack.
     #[inline(always)]
     pub(crate) fn check_stack(&self, machine: &Machine) -> Result<(), Halt> {
-        if machine.stack_is_full() { Err(machine.out_of_stack(self.latest.map(Proc::as_u32))) } else { Ok(()) }
+        if machine.stack_is_full() {
+            Err(machine.out_of_stack(self.latest.map(Proc::as_u32)))
+        } else {
+            Ok(())
+        }
     }
 
     /// Pushes the values of some expressions on the roots, and says where they start.
@@ -147,7 +151,9 @@ impl<'a> Interpreter<'a> {
                 Ok(truth.map_or(Value::ERROR, Value::boolean))
             }
             Kind::Assign(local, value) => self.assign(machine, *local, value, base).map(|_| Value::UNDEFINED),
-            Kind::Note(promise, value) => self.operand(machine, value, base).inspect(|&value| machine.note(*promise, value)),
+            Kind::Note(promise, value) => {
+                self.operand(machine, value, base).inspect(|&value| machine.note(*promise, value))
+            }
             Kind::Bind(local, value) => self.assign(machine, *local, value, base),
             Kind::Store(parts) => {
                 let [node, index, child] = self.values(machine, &parts[..], base)?;
@@ -230,7 +236,9 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Value, Halt> {
         let n = self.operand(machine, &parts[0], base)?;
         // Under `--strict` a variable may be unassigned, which matters only if there is a child.
-        let same = (parts[1].is_at_hand() && !machine.strict()).then(|| self.operand(machine, &parts[1], base)).transpose()?;
+        let same = (parts[1].is_at_hand() && !machine.strict())
+            .then(|| self.operand(machine, &parts[1], base))
+            .transpose()?;
         let (node, root) =
             (machine.filled(symbol, n, same.unwrap_or(Value::int(0)), site)?, machine.roots.len());
         machine.roots.push(node);

@@ -46,7 +46,13 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
-    fn matches(&self, machine: &mut Machine, pattern: &Pattern, value: Value, base: usize) -> Result<bool, Halt> {
+    fn matches(
+        &self,
+        machine: &mut Machine,
+        pattern: &Pattern,
+        value: Value,
+        base: usize,
+    ) -> Result<bool, Halt> {
         match pattern {
             Pattern::Any => {}
             Pattern::Bind(local) => machine.roots[slot(base, *local)] = value,

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use crate::clif::{Declared, Shape};
 use crate::glue::Glue;
 use crate::lower::{self, Callee, Links};
+use crate::{placement, target};
 
 /// The name of the one function of the runtime that code calls.
 pub const SERVE: &str = "itgl_serve";
@@ -115,7 +116,10 @@ pub fn callees(f: &Function) -> Vec<Proc> {
 
 impl<'a, M: Module> Generator<'a, M> {
     pub fn new(module: M, isa: OwnedTargetIsa, program: &'a Program) -> Generator<'a, M> {
-        Generator { module, listing: None, isa,
+        Generator {
+            module,
+            listing: None,
+            isa,
             program,
             versions: FxHashMap::default(),
             glue: FxHashMap::default(),
@@ -134,13 +138,20 @@ impl<'a, M: Module> Generator<'a, M> {
     /// A name for profilers and debuggers. Only letters and digits of the program's own go into it.
     fn name(&self, version: Version) -> String {
         let id = version.procedure();
-        let letters = self.program.procedures[id].name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+        let letters = self.program.procedures[id]
+            .name
+            .chars()
+            .take(60)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
         let generic = if version == Version::Resume(id) { ".generic" } else { "" };
         format!("itgl.{}.{}{generic}", id.as_u32(), letters.collect::<String>())
     }
 
     fn declare(&mut self, name: &str, shape: Shape) -> Result<Declared, String> {
-        let id = self.module.declare_function(name, Linkage::Local, &shape.signature()).map_err(|error| error.to_string())?;
+        let id = self
+            .module
+            .declare_function(name, Linkage::Local, &shape.signature())
+            .map_err(|error| error.to_string())?;
         Ok(Declared { id, shape })
     }
 
@@ -156,9 +167,15 @@ impl<'a, M: Module> Generator<'a, M> {
         } else {
             self.glue(Glue::Service)?
         };
-        let declared = self.declare(&format!("itgl.{glue:?}").replace('(', ".").replace(')', ""), glue.shape())?;
+        let declared =
+            self.declare(&format!("itgl.{glue:?}").replace('(', ".").replace(')', ""), glue.shape())?;
         self.glue.insert(glue, declared);
-        self.jobs.push(Job { declared, version: None, source: Source::Glue(glue.function(declared, inner)), listing: None });
+        self.jobs.push(Job {
+            declared,
+            version: None,
+            source: Source::Glue(glue.function(declared, inner)),
+            listing: None,
+        });
         Ok(declared)
     }
 
@@ -195,9 +212,17 @@ impl<'a, M: Module> Generator<'a, M> {
             };
             let listing = self.listing.map(|listing| {
                 let ssa = if listing == Listing::Ssa { f.show(self.program) } else { String::new() };
-                (listing, format!("; {}, u0:{}\n{ssa}", self.name(version), self.versions[&version].id.as_u32()))
+                (
+                    listing,
+                    format!("; {}, u0:{}\n{ssa}", self.name(version), self.versions[&version].id.as_u32()),
+                )
             });
-            self.jobs.push(Job { declared: self.versions[&version], version: Some(version), source: Source::Ssa(f, links), listing });
+            self.jobs.push(Job {
+                declared: self.versions[&version],
+                version: Some(version),
+                source: Source::Ssa(f, links),
+                listing,
+            });
         }
         let mut defined = Vec::new();
         for object in compile_all(std::mem::take(&mut self.jobs), &self.isa, work)? {
@@ -247,7 +272,9 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
         Source::Glue(function) => function,
     };
     let (listing, mut text) = job.listing.unzip();
-    text.iter_mut().filter(|_| listing == Some(Listing::Clif)).for_each(|text| *text += &context.func.to_string());
+    text.iter_mut()
+        .filter(|_| listing == Some(Listing::Clif))
+        .for_each(|text| *text += &context.func.to_string());
     context.set_disasm(listing == Some(Listing::Assembly));
     context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
     let code = context.compiled_code().ok_or("no code was made")?;
@@ -256,16 +283,23 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
     let roots = |span: u32, map: &ir::UserStackMap| {
         map.entries().map(|(_, offset)| offset as i32 - span as i32).collect()
     };
-    let maps =
-        buffer.user_stack_maps().iter().map(|(offset, span, map)| (*offset, roots(*span, map))).collect();
+    let placed = placement::shift(code);
+    let (shift, alignment) =
+        (placed.unwrap_or(0), placed.map_or(isa.function_alignment().preferred, |_| placement::LINE));
+    let maps = buffer
+        .user_stack_maps()
+        .iter()
+        .map(|(offset, span, map)| (offset + shift, roots(*span, map)))
+        .collect();
+    let relocation = |relocation| {
+        let relocation = ModuleReloc::from_mach_reloc(relocation, &context.func, id);
+        ModuleReloc { offset: relocation.offset + shift, ..relocation }
+    };
+    let bytes = [&target::no_ops(shift), buffer.data()].concat();
     Ok(Object {
-        defined: Defined { id, version: job.version, size: buffer.data().len(), maps, text },
-        bytes: buffer.data().to_vec(),
-        alignment: u64::from(buffer.alignment).max(isa.function_alignment().preferred.into()),
-        relocations: buffer
-            .relocs()
-            .iter()
-            .map(|relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id))
-            .collect(),
+        defined: Defined { id, version: job.version, size: bytes.len(), maps, text },
+        bytes,
+        alignment: buffer.alignment.max(alignment).into(),
+        relocations: buffer.relocs().iter().map(relocation).collect(),
     })
 }

@@ -10,6 +10,7 @@ mod glue;
 mod jit;
 mod lower;
 mod object;
+mod placement;
 mod target;
 
 pub use generator::Listing;

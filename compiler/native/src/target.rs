@@ -3,6 +3,12 @@
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 
+/// Instructions that do nothing, for a multiple of eight bytes.
+pub fn no_ops(bytes: u32) -> Vec<u8> {
+    const X86_64: [u8; 8] = [0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0];
+    X86_64.repeat(bytes as usize / 8)
+}
+
 /// The processor that this runs on.
 pub fn host(optimise: bool) -> Result<OwnedTargetIsa, String> {
     let on = |condition| if condition { "true" } else { "false" };
@@ -16,6 +22,7 @@ pub fn host(optimise: bool) -> Result<OwnedTargetIsa, String> {
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
         ("unwind_info", "false"),
+        ("machine_code_cfg_info", on(optimise)),
         ("enable_verifier", on(cfg!(debug_assertions))),
         // The SSA passes have already done this, knowing more.
         ("enable_alias_analysis", "false"),

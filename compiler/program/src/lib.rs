@@ -67,7 +67,9 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
         passes::stride::run(program, &facts);
         passes::bytes::run(program, &facts);
     }
-    passes::statics::run(program, &facts.effects, |node| !facts.flow.sharing_shows(node.cell) && !facts.flow.has_raw_fields(node));
+    passes::statics::run(program, &facts.effects, |node| {
+        !facts.flow.sharing_shows(node.cell) && !facts.flow.has_raw_fields(node)
+    });
     passes::share::run(program, &facts);
     if !options.strict {
         passes::raw::run(program, &facts);

@@ -115,8 +115,11 @@ impl<'a> Pipeline<'a> {
             self.tidied(f, "tail", tail::run);
         }
         let program = self.program;
-        let suits = |callee| effects.in_one_cycle(id, callee) && inline::is_candidate(&program.procedures[callee]);
-        if inline::run(f, inline::HEADS, |callee| suits(callee).then(|| head::of(&self.body(callee)).map(Rc::new))?) {
+        let suits =
+            |callee| effects.in_one_cycle(id, callee) && inline::is_candidate(&program.procedures[callee]);
+        if inline::run(f, inline::HEADS, |callee| {
+            suits(callee).then(|| head::of(&self.body(callee)).map(Rc::new))?
+        }) {
             self.passed("head", f);
             self.tidy(f);
         }

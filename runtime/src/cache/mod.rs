@@ -202,6 +202,8 @@ impl Machine {
             let prefix = Prefix::of(node);
             prefix.set_hash(hash);
             prefix.status = status | FILED;
+            // Native code finds a parent of this node only if it already has its identity.
+            self.cache.key(node);
             self.cache.misses += 1;
             self.cache.table.insert(self.heap.start, hash, node);
             if (node.address() as usize) < self.heap.next {

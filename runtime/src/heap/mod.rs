@@ -260,7 +260,9 @@ impl Heap {
         let live = self.old_bytes() + stack_bytes;
         self.surveys = match self.collect_always {
             true => self.counts.major_collections.is_multiple_of(2),
-            false if self.surveys => live < self.nursery / 8 && !self.counts.major_collections.is_multiple_of(64),
+            false if self.surveys => {
+                live < self.nursery / 8 && !self.counts.major_collections.is_multiple_of(64)
+            }
             false => live < self.survived / 4 && live < self.nursery / 8,
         };
     }

@@ -85,7 +85,9 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
     let a = args[0];
     let truth = |truth| Some(Value::boolean(truth));
     Ok(match prim {
-        Arg if let Some(array) = bytes::of(args[1]) => a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| bytes::decode(byte)),
+        Arg if let Some(array) = bytes::of(args[1]) => {
+            a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| bytes::decode(byte))
+        }
         Arg => terms::arg(a, args[1]),
         Arity if let Some(array) = bytes::of(a) => Some(Value::int(array.len() as i64)),
         Arity => Some(terms::arity(a)),

@@ -68,8 +68,8 @@ impl Service {
             Service::EndCall => (13, 0, 0),
             Service::Call(procedure) => (14, procedure, 0),
             Service::Resume(procedure) => (15, procedure, 0),
-Service::Recall(procedure, arity) => (16, procedure, arity),
-Service::Remember(procedure, arity) => (17, procedure, arity),
+            Service::Recall(procedure, arity) => (16, procedure, arity),
+            Service::Remember(procedure, arity) => (17, procedure, arity),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -95,8 +95,8 @@ Service::Remember(procedure, arity) => (17, procedure, arity),
             13 => Service::EndCall,
             14 => Service::Call(first),
             15 => Service::Resume(first),
-16 => Service::Recall(first, second),
-_ => Service::Remember(first, second),
+            16 => Service::Recall(first, second),
+            _ => Service::Remember(first, second),
         }
     }
 }
@@ -161,11 +161,13 @@ impl Machine {
                 Value::UNDEFINED
             }
             Service::Recall(procedure, arity) => {
-                let arguments: [Value; MOST_ARGUMENTS] = std::array::from_fn(|index| self.link.operands[index]);
+                let arguments: [Value; MOST_ARGUMENTS] =
+                    std::array::from_fn(|index| self.link.operands[index]);
                 self.recall(procedure, &arguments[..arity.into()]).unwrap_or_else(|ticket| ticket)
             }
             Service::Remember(procedure, arity) => {
-                let arguments: [Value; MOST_ARGUMENTS] = std::array::from_fn(|index| self.link.operands[2 + index]);
+                let arguments: [Value; MOST_ARGUMENTS] =
+                    std::array::from_fn(|index| self.link.operands[2 + index]);
                 self.remember(procedure, &arguments[..arity.into()], a, b);
                 Value::UNDEFINED
             }

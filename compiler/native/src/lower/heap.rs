@@ -47,7 +47,8 @@ impl Lowering<'_> {
         let c = &mut self.c;
         if access.is_some_and(|access| access.bytes) {
             let offset = c.ins(|i| i.sshr_imm_u(index, 1));
-            let (slot, place) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1 + ahead);
+            let (slot, place) =
+                (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1 + ahead);
             let Some(byte) = child else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place))) };
             c.ins(|i| i.istore8(MEMORY, byte, slot, place));
             return None;
@@ -73,7 +74,11 @@ impl Lowering<'_> {
 
     fn split_index(&mut self, index: Val, word: ir::Value) -> (ir::Value, i32) {
         let is_sum = self.f.op(index) == Op::Int(IntOp::Add);
-        match is_sum.then(|| self.f.as_int(self.f.arg(index, 1))).flatten().and_then(|n| i16::try_from(n).ok()) {
+        match is_sum
+            .then(|| self.f.as_int(self.f.arg(index, 1)))
+            .flatten()
+            .and_then(|n| i16::try_from(n).ok())
+        {
             Some(ahead) => (self.get(self.f.arg(index, 0)), ahead.into()),
             None => (word, 0),
         }

@@ -63,7 +63,14 @@ impl Lowering<'_> {
     fn note(&mut self, promise: Promise, val: Val, word: ir::Value) {
         let (slot, zero) = (promise_slot(promise.slot()), self.c.word(0));
         let before = self.c.get(slot);
-        let (fits, c) = (self.has_tag(val, word, if matches!(promise, Promise::Nodes(_)) { Tag::Pointer } else { Tag::Int }), &mut self.c);
+        let (fits, c) = (
+            self.has_tag(
+                val,
+                word,
+                if matches!(promise, Promise::Nodes(_)) { Tag::Pointer } else { Tag::Int },
+            ),
+            &mut self.c,
+        );
         let after = if let Promise::Length(_) = promise {
             // Taken as unsigned, one less than a length that is not positive is greater than any.
             let (length, known) = (c.ins(|i| i.iadd_imm_s(word, -2)), c.ins(|i| i.iadd_imm_s(before, -2)));
@@ -113,9 +120,15 @@ impl Lowering<'_> {
                 c.ins(|i| i.select(is_int, args[0], symbol))
             }
             Op::Decode => {
-                let is_int = c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], bytes::FIRST_SYMBOL as i64));
+                let is_int =
+                    c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], bytes::FIRST_SYMBOL as i64));
                 let shifted = c.ins(|i| i.ishl_imm_u(args[0], SYMBOL_TO_BYTE));
-                let constant = c.ins(|i| i.iadd_imm_s(shifted, layout::CONSTANT_TAG as i64 - ((bytes::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE)));
+                let constant = c.ins(|i| {
+                    i.iadd_imm_s(
+                        shifted,
+                        layout::CONSTANT_TAG as i64 - ((bytes::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE),
+                    )
+                });
                 c.ins(|i| i.select(is_int, args[0], constant))
             }
             Op::Count(base) => {
@@ -162,7 +175,8 @@ impl Lowering<'_> {
             Tag::Pointer => (layout::POINTER_TAG, 7),
             Tag::Raw => {
                 let below = c.ins(|i| i.iadd_imm_s(word, -1));
-                return c.ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, raw::LEAST as i64 - 1));
+                return c
+                    .ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, raw::LEAST as i64 - 1));
             }
             Tag::Chain(base) => {
                 let low = c.ins(|i| i.ireduce(I32, word));

@@ -155,8 +155,10 @@ impl Lowering<'_> {
                     targets.reverse();
                 }
                 // Cranelift would sink a loop's last work into a block of its own for the jump back.
-                let (taken, args) = self.jump_back(targets[0]).unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
-                let (next, args) = (self.edge_to(targets[1]), args.into_iter().map(Into::into).collect::<Vec<_>>());
+                let (taken, args) =
+                    self.jump_back(targets[0]).unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
+                let (next, args) =
+                    (self.edge_to(targets[1]), args.into_iter().map(Into::into).collect::<Vec<_>>());
                 self.c.ins(|i| i.brif(condition, taken, &args, next, &[]));
             }
             Exit::Switch(words) => {
@@ -191,7 +193,8 @@ impl Lowering<'_> {
     /// The header to which a block jumps back, if that is all it does.
     fn header_after(&self, block: Block) -> Option<&Header> {
         let data = &self.f.blocks[block];
-        self.headers.get(data.end.targets.first().filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?)
+        self.headers
+            .get(data.end.targets.first().filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?)
     }
 
     /// The target and arguments of such a block's jump.

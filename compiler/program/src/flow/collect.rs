@@ -55,7 +55,8 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
     let Program { symbols, data, policy, procedures, entries, .. } = program;
     let (frames, current) = (PrimaryMap::new(), Proc::from_u32(0));
     let (statics, copies) = Default::default();
-    let mut collector = Collector { graph: Graph::default(), symbols, data, policy, frames, current, statics, copies };
+    let mut collector =
+        Collector { graph: Graph::default(), symbols, data, policy, frames, current, statics, copies };
     // The default cell. Nothing flows into it or out of it.
     collector.cell(Kinds::UNKNOWN);
     for procedure in procedures.values() {
@@ -153,9 +154,12 @@ impl Collector<'_> {
 
     fn literal_into(&mut self, literal: Ground, to: Cell) {
         let kinds = Kinds::of(literal, self.data);
-        self.graph.kinds[to] |= if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) { kinds | Kinds::WRITTEN } else { kinds };
+        self.graph.kinds[to] |=
+            if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) { kinds | Kinds::WRITTEN } else { kinds };
         match literal {
-            Ground::Immediate(value) if let Some(n) = value.as_int() => self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n)),
+            Ground::Immediate(value) if let Some(n) = value.as_int() => {
+                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n))
+            }
             _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
             Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),
             Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view() {
@@ -168,7 +172,9 @@ impl Collector<'_> {
 
     fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
         self.mark(node, usage::HANDLED | usage::LISTED);
-        self.graph.classes.field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
+        self.graph
+            .classes
+            .field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
     }
 
     fn body(&mut self, body: &mut Body) {
@@ -437,7 +443,7 @@ impl Collector<'_> {
                 let node = self.node(Symbol::ARRAY, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
                 let field = self.graph.classes.field(node, Field::Any);
                 self.admit(field, Kinds::INT);
-self.mark(node, usage::HANDLED | usage::RIGID);
+                self.mark(node, usage::HANDLED | usage::RIGID);
                 return node;
             }
             _ => self.graph.edges.push((result, Edge::Arithmetic(prim, a, b))),

@@ -63,7 +63,8 @@ impl Interval {
     pub fn of(prim: Prim, a: Interval, b: Interval) -> Interval {
         let corners = |apply: fn(i128, i128) -> i128, b: Interval| {
             let all = [apply(a.0, b.0), apply(a.0, b.1), apply(a.1, b.0), apply(a.1, b.1)];
-            all.into_iter().fold(Interval(all[0], all[0]), |range, corner| range.join(Interval(corner, corner)))
+            all.into_iter()
+                .fold(Interval(all[0], all[0]), |range, corner| range.join(Interval(corner, corner)))
         };
         let within = |low: i128, high: i128| Interval(b.0.clamp(low, high), b.1.clamp(low, high));
         match prim {
@@ -104,9 +105,10 @@ impl Interval {
         let Interval(least, most) = Interval::WORD;
         match result {
             Interval(low, high) if low > high => Interval::NONE,
-            Interval(low, high) => {
-                Interval(if low < least { -ENDLESS } else { low.min(most) }, if high > most { ENDLESS } else { high.max(least) })
-            }
+            Interval(low, high) => Interval(
+                if low < least { -ENDLESS } else { low.min(most) },
+                if high > most { ENDLESS } else { high.max(least) },
+            ),
         }
     }
 }

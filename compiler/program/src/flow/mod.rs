@@ -22,8 +22,8 @@ mod kinds;
 use classes::{Class, Field, usage};
 use collect::{Edge, Graph};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Datum, Ground, Symbol, Value, bytes};
 pub use interval::Interval;
+use itgl_runtime::{Data, Datum, Ground, Symbol, Value, bytes};
 pub use kinds::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -98,11 +98,21 @@ impl Flow {
 
     /// Analyses a program, and gives its expressions their cells.
     pub fn of(program: &mut Program, options: &Options) -> Flow {
-        let Graph { classes, kinds, ranges, mut edges, stores, built, foreign } = collect::collect(program, options);
+        let Graph { classes, kinds, ranges, mut edges, stores, built, foreign } =
+            collect::collect(program, options);
         edges.extend(classes.merged.iter().flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]));
         let (class_of, region_of) = (classes.class_of.roots(), classes.region_of.roots());
-        let mut flow =
-            Flow { kinds, ranges, may_pack: !options.strict, class_of, region_of, classes: classes.classes, built, foreign, ..Flow::default() };
+        let mut flow = Flow {
+            kinds,
+            ranges,
+            may_pack: !options.strict,
+            class_of,
+            region_of,
+            classes: classes.classes,
+            built,
+            foreign,
+            ..Flow::default()
+        };
         flow.propagate_kinds(&edges);
         flow.propagate_usage(program);
         flow.replaced = stores.iter().map(|&(field, _)| flow.region(field)).collect();
@@ -209,11 +219,16 @@ impl Flow {
     /// Whether the nodes that a value can be are arrays of [`bytes`].
     pub fn is_bytes(&self, cell: Cell) -> bool {
         let fits = |field| {
-            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT == Kinds::NONE
+            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT
+                == Kinds::NONE
                 && self.range(field).is_within(Interval(0, bytes::MOST.into()))
         };
-        let class = self.class(cell).filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
-        self.may_pack && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN) && class.and_then(|class| class.field(Field::Any)).is_some_and(fits)
+        let class = self
+            .class(cell)
+            .filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
+        self.may_pack
+            && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN)
+            && class.and_then(|class| class.field(Field::Any)).is_some_and(fits)
     }
 
     /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.
@@ -237,7 +252,8 @@ impl Flow {
     /// Whether a construction has such a child.
     pub(crate) fn has_raw_fields(&self, node: &Expr) -> bool {
         let Kind::Construct(symbol, children) = &node.kind else { return false };
-        (0..children.len() as u32).any(|index| self.is_raw(node.cell, self.region(self.field(node.cell, *symbol, index))))
+        (0..children.len() as u32)
+            .any(|index| self.is_raw(node.cell, self.region(self.field(node.cell, *symbol, index))))
     }
 
     /// Whether it can show if two of these values, with one term, are the same node.

@@ -19,9 +19,13 @@ pub fn run(program: &mut Program, facts: &Facts) {
                 expr.cell = cell;
             }
             Kind::Store(parts) if is_raw(parts[0].cell, expr.cell) => wrap(Prim::Raw, &mut parts[2]),
-            Kind::Fill(symbol, parts) if is_raw(expr.cell, flow.field(expr.cell, *symbol, 0)) => wrap(Prim::Raw, &mut parts[1]),
+            Kind::Fill(symbol, parts) if is_raw(expr.cell, flow.field(expr.cell, *symbol, 0)) => {
+                wrap(Prim::Raw, &mut parts[1])
+            }
             Kind::Construct(symbol, children) => {
-                let raw = (0..).zip(children).filter(|(index, _)| is_raw(expr.cell, flow.field(expr.cell, *symbol, *index)));
+                let raw = (0..)
+                    .zip(children)
+                    .filter(|(index, _)| is_raw(expr.cell, flow.field(expr.cell, *symbol, *index)));
                 raw.for_each(|(_, child)| wrap(Prim::Raw, child));
             }
             _ => {}

@@ -16,9 +16,17 @@ use crate::{Body, Expr, Facts, Kind, Origin, Proc, Program};
 
 pub fn run(program: &mut Program, facts: &Facts) {
     let effects = &facts.effects;
-    let suits = |id: Proc| program.procedures[id].origin == Origin::Rewrite && effects.is_recursive(id) && effects.call(id).is_none();
+    let suits = |id: Proc| {
+        program.procedures[id].origin == Origin::Rewrite
+            && effects.is_recursive(id)
+            && effects.call(id).is_none()
+    };
     let candidates: Vec<Proc> = program.procedures.keys().filter(|&id| suits(id)).collect();
-    let branches = |&&id: &&Proc| program.procedures[id].code().any(|code| most_calls(code, &|callee| effects.in_one_cycle(id, callee)) > 1);
+    let branches = |&&id: &&Proc| {
+        program.procedures[id]
+            .code()
+            .any(|code| most_calls(code, &|callee| effects.in_one_cycle(id, callee)) > 1)
+    };
     let branching: FxHashSet<u32> = candidates.iter().filter(branches).map(|&id| effects.cycle(id)).collect();
     for id in candidates.into_iter().filter(|&id| branching.contains(&effects.cycle(id))) {
         if let Body::Code(code) = &mut program.procedures[id].body {

@@ -17,7 +17,9 @@ pub fn run(program: &mut Program, effects: &Effects, may_share: impl Fn(&Expr) -
             code.walk_up(&mut |expr| {
                 let ground = match &expr.kind {
                     Kind::Call(callee, arguments) if arguments.is_empty() => constants[*callee],
-                    Kind::Construct(symbol, children) if may_share(expr) => term(*symbol, children, symbols, data),
+                    Kind::Construct(symbol, children) if may_share(expr) => {
+                        term(*symbol, children, symbols, data)
+                    }
                     _ => None,
                 };
                 if let Some(ground) = ground {
@@ -27,7 +29,9 @@ pub fn run(program: &mut Program, effects: &Effects, may_share: impl Fn(&Expr) -
         }
         constants[id] = match &procedures[id].body {
             Body::Code(code) => literal(code),
-            Body::Rules(rules) => rules.first().filter(|rule| rule.guard.is_none()).and_then(|rule| literal(&rule.result)),
+            Body::Rules(rules) => {
+                rules.first().filter(|rule| rule.guard.is_none()).and_then(|rule| literal(&rule.result))
+            }
         };
     }
 }

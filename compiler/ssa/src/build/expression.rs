@@ -150,12 +150,22 @@ impl Builder<'_> {
     pub(super) fn access(&self, cell: Cell, node: Cell) -> Access {
         let flow = &self.facts.flow;
         let arities = flow.members(node).filter(|_| !flow.kinds(node).may_be(Kinds::BOXED));
+        let is_listed = |(symbol, _)| self.program.policy.lists(self.program.symbols.name(symbol));
+        let watched =
+            self.program.policy.caches() && flow.members(node).is_none_or(|mut all| all.any(is_listed));
         let least =
             arities.and_then(|all| all.map(|(_, arity)| arity.unwrap_or(1)).filter(|&arity| arity > 0).min());
         Access {
             region: flow.region(cell),
             mutable: flow.is_replaced(flow.region(cell)),
-            least_arity: least.unwrap_or(0), bytes: flow.is_bytes(node), raw: flow.is_raw(node, flow.region(cell)), kinds: flow.kinds_in(flow.region(cell)), children: self.facts.promises.of_children(flow.region(cell)), lengths: self.facts.promises.of_lengths(flow.region(cell)) }
+            least_arity: least.unwrap_or(0),
+            watched,
+            bytes: flow.is_bytes(node),
+            raw: flow.is_raw(node, flow.region(cell)),
+            kinds: flow.kinds_in(flow.region(cell)),
+            children: self.facts.promises.of_children(flow.region(cell)),
+            lengths: self.facts.promises.of_lengths(flow.region(cell)),
+        }
     }
 
     fn call(&mut self, callee: Proc, arguments: &[Expr], expr: &Expr) -> Val {
@@ -191,7 +201,11 @@ impl Builder<'_> {
         let is_ticket = self.e.test(Op::Is(Tag::Chain(Symbol::UNASSIGNED)), &[answer]);
         let known = self.e.branch(is_ticket);
         let (known, value) = (self.way(known), self.e.emit(op, &arguments, Type::Term));
-        self.e.emit(Op::Service(Service::Remember(id, arity)), &[&[answer, value], &arguments[..]].concat(), Type::Unit);
+        self.e.emit(
+            Op::Service(Service::Remember(id, arity)),
+            &[&[answer, value], &arguments[..]].concat(),
+            Type::Unit,
+        );
         self.give(value, To::Join(result));
         self.follow(known);
         self.give(answer, To::Join(result));
@@ -213,7 +227,9 @@ impl Builder<'_> {
                 (self.e.f.insts[args[0]].kinds, self.e.f.insts[args[0]].ty) = (Kinds::NONE, Type::Word);
                 self.e.emit(Op::Prim(prim), &args, Type::Term)
             }
-            Prim::Arity => self.e.emit(Op::Size(self.access(Cell::default(), operands[0].cell)), &args, Type::Term),
+            Prim::Arity => {
+                self.e.emit(Op::Size(self.access(Cell::default(), operands[0].cell)), &args, Type::Term)
+            }
             Prim::DReplace => {
                 self.replace_in_place(self.access(expr.cell, operands[2].cell), &args, expr.span)
             }
@@ -299,20 +315,25 @@ impl Builder<'_> {
 
     fn fill(&mut self, symbol: Symbol, [n, child]: &[Expr; 2], span: Span) -> Val {
         let (n, bytes) = (self.value(n), symbol == Symbol::BYTES);
-        let same =
-            child.is_at_hand() && !self.strict;
+        let same = child.is_at_hand() && !self.strict;
         let first = if same { self.value(child) } else { self.e.f.int(0) };
         let node = self.located(Op::Service(Service::Filled(symbol)), &[n, first], Type::Term, span);
         if !same {
             let (done, header, one) = (self.new_join(), self.e.f.new_block(), self.e.f.int(1));
             let has_children = self.e.test(Op::Is(Tag::Pointer), &[node]);
             let empty = self.e.branch(has_children);
-            let (empty, arity) = (self.way(empty), self.e.emit(if bytes { Op::Length } else { Op::Arity }, &[node], Type::Int));
+            let (empty, arity) = (
+                self.way(empty),
+                self.e.emit(if bytes { Op::Length } else { Op::Arity }, &[node], Type::Int),
+            );
             self.e.jump(header, &[one]);
             self.e.block = header;
             let (index, child) = (self.e.f.new_param(header, Type::Int), self.value(child));
             if bytes {
-                let (access, byte) = (Access { bytes, ..self.access(Cell::default(), Cell::default()) }, self.e.emit(Op::Encode, &[child], Type::Int));
+                let (access, byte) = (
+                    Access { bytes, watched: false, ..self.access(Cell::default(), Cell::default()) },
+                    self.e.emit(Op::Encode, &[child], Type::Int),
+                );
                 self.e.emit(Op::Write(access), &[node, index, byte], Type::Unit);
             } else {
                 self.e.emit(Op::Init, &[node, index, child], Type::Unit);

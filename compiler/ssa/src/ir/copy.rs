@@ -129,7 +129,8 @@ impl Repair<'_> {
                 [] => unreachable!("{original} is used where it has no definition"),
                 _ => {
                     let param = f.new_inst(Op::Param, &[], f.ty(original));
-                    (f.insts[param].kinds, f.insts[param].range) = (f.insts[original].kinds, f.insts[original].range);
+                    (f.insts[param].kinds, f.insts[param].range) =
+                        (f.insts[original].kinds, f.insts[original].range);
                     f.blocks[block].params.push(param);
                     self.pending.push((block, original));
                     break param;

@@ -155,7 +155,15 @@ impl Function {
 
     /// An instruction that is in no block yet.
     pub(crate) fn new_inst(&mut self, op: Op, args: &[Val], ty: Type) -> Val {
-        self.insts.push(Inst { op, args: args.into(), ty, kinds: Kinds::UNKNOWN, range: Interval::ALL, site: 0, state: None })
+        self.insts.push(Inst {
+            op,
+            args: args.into(),
+            ty,
+            kinds: Kinds::UNKNOWN,
+            range: Interval::ALL,
+            site: 0,
+            state: None,
+        })
     }
 
     pub(crate) fn new_param(&mut self, block: Block, ty: Type) -> Val {

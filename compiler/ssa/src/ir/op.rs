@@ -58,6 +58,8 @@ pub struct Access {
     pub mutable: bool,
     /// If the operand is a pointer at all, it has at least this many children.
     pub least_arity: u32,
+    /// Whether the cache table may have to hear of a replacement.
+    pub watched: bool,
     /// Whether the node, if it is one, is an array of bytes.
     pub bytes: bool,
     /// Whether the children are the bits of floats.
@@ -339,7 +341,17 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            AsInt | AsNode | AsFloat | ToFloat | Immediate | Floor | Checked(_) | InBounds { .. } | InRow(_) | Check | Anchor
+            AsInt
+                | AsNode
+                | AsFloat
+                | ToFloat
+                | Immediate
+                | Floor
+                | Checked(_)
+                | InBounds { .. }
+                | InRow(_)
+                | Check
+                | Anchor
         )
     }
 
@@ -348,7 +360,8 @@ impl Op {
         use {IntOp::*, Op::*};
         match self {
             Int(Divide | Modulo | Quotient | Remainder) => false,
-            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat | Bits | FromBits | Encode | Decode | Count(_) => true,
+            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat
+            | Bits | FromBits | Encode | Decode | Count(_) => true,
             _ => false,
         }
     }
@@ -358,7 +371,13 @@ impl Op {
         match self {
             Op::Call(_, purity) => matches!(purity, Purity::Replaces | Purity::Prints),
             Op::Prim(prim) => matches!(prim, Prim::Print | Prim::DReplace),
-            Op::Store(_) | Op::Write(_) | Op::Init | Op::Note(_) | Op::Resting(_) | Op::Service(_) | Op::Advance(_) => true,
+            Op::Store(_)
+            | Op::Write(_)
+            | Op::Init
+            | Op::Note(_)
+            | Op::Resting(_)
+            | Op::Service(_)
+            | Op::Advance(_) => true,
             _ => false,
         }
     }
@@ -403,9 +422,14 @@ impl Op {
                     | IsString
                     | IsConstant
             ),
-            Op::Service(service) => {
-                !matches!(service, Service::Store | Service::BeginCall(_) | Service::EndCall | Service::Recall(..) | Service::Remember(..))
-            }
+            Op::Service(service) => !matches!(
+                service,
+                Service::Store
+                    | Service::BeginCall(_)
+                    | Service::EndCall
+                    | Service::Recall(..)
+                    | Service::Remember(..)
+            ),
             Op::Call(..) => true,
             _ => false,
         }

@@ -76,11 +76,15 @@ fn operand_type(op: Op, position: usize) -> Option<Type> {
     Some(match (op, position) {
         (Select, 1 | 2) => return None,
         (Not | Boolean | Check | Select, _) => Type::Bool,
-        (Int(_) | Checked(_) | Overflows(_) | Less | Within | InBounds { .. } | IntToFloat | Decode, _) => Type::Int,
+        (Int(_) | Checked(_) | Overflows(_) | Less | Within | InBounds { .. } | IntToFloat | Decode, _) => {
+            Type::Int
+        }
         (Field(_) | Load(_) | Write(_) | Init | Lengthen(_) | Links(..), 1) => Type::Int,
-        (Floating(_) | Floor | Bits | Immediate | Box | Pack | Op::Service(self::Service::Float), _) => Type::Float,
+        (Floating(_) | Floor | Bits | Immediate | Box | Pack | Op::Service(self::Service::Float), _) => {
+            Type::Float
+        }
         (Load(_), 0) | (InRow(_), 2) => Type::Node,
-(InRow(_), _) => Type::Int,
+        (InRow(_), _) => Type::Int,
         (HasRoom(_) | Advance(_) | Place(..), 0) => Type::Word,
         _ => Type::Term,
     })

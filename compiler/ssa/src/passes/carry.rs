@@ -11,7 +11,11 @@ use crate::{Function, IntOp, Op, Val};
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let loops = Loops::of(&cfg);
-    let changed = loops.all.iter().filter(|each| each.innermost).fold(false, |changed, each| carry(f, &cfg, each).is_some() | changed);
+    let changed = loops
+        .all
+        .iter()
+        .filter(|each| each.innermost)
+        .fold(false, |changed, each| carry(f, &cfg, each).is_some() | changed);
     f.resolve_all();
     changed
 }
@@ -23,17 +27,31 @@ fn checked_index(f: &Function, access: Val) -> Option<(Val, i128)> {
 }
 
 fn carry(f: &mut Function, cfg: &Cfg, each: &Loop) -> Option<()> {
-    let (preheader, &[latch]) = (each.preheader().filter(|&block| anchor(f, block).is_some())?, &each.latches[..]) else { return None };
-    let insts = || each.blocks.iter().flat_map(|&block| f.blocks[block].insts.iter().map(move |&val| (block, val)));
+    let (preheader, &[latch]) =
+        (each.preheader().filter(|&block| anchor(f, block).is_some())?, &each.latches[..])
+    else {
+        return None;
+    };
+    let insts =
+        || each.blocks.iter().flat_map(|&block| f.blocks[block].insts.iter().map(move |&val| (block, val)));
     let writes: Vec<_> = insts().filter(|&(_, val)| f.op(val).writes().is_some()).collect();
     let [(block, write)] = writes[..] else { return None };
     let (Op::Write(access), true) = (f.op(write), each.always_passes(cfg, block)) else { return None };
     let ((counter, ahead), node) = (checked_index(f, write)?, f.arg(write, 0));
     let place = f.blocks[each.header].params.iter().position(|&param| param == counter)?;
     let (stepped, step) = offset(f, f.blocks[latch].end.args[place]);
-    let reads_last_turn = |val: Val| f.op(val) == Op::Load(access) && f.arg(val, 0) == node && checked_index(f, val) == Some((counter, ahead - step));
+    let reads_last_turn = |val: Val| {
+        f.op(val) == Op::Load(access)
+            && f.arg(val, 0) == node
+            && checked_index(f, val) == Some((counter, ahead - step))
+    };
     let (_, load) = insts().take_while(|&(_, val)| val != write).find(|&(_, val)| reads_last_turn(val))?;
-    if stepped != counter || step == 0 || !f.ty(f.arg(write, 2)).fits(f.ty(load)) || insts().any(|(_, val)| val == node) || f.blocks[each.header].params.contains(&node) {
+    if stepped != counter
+        || step == 0
+        || !f.ty(f.arg(write, 2)).fits(f.ty(load))
+        || insts().any(|(_, val)| val == node)
+        || f.blocks[each.header].params.contains(&node)
+    {
         return None;
     }
     let (start, behind) = (f.blocks[preheader].end.args[place], f.int((ahead - step).try_into().ok()?));

@@ -36,8 +36,12 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Select if args[1] == b => Some(b),
         // `x + select(c, y, 0)` is `x` when `c` does not hold.
         Op::Select => [(args[1], b, 2), (b, args[1], 1)].into_iter().find_map(|(sum, other, unchosen)| {
-            let addend = (f.op(sum) == Op::Checked(IntOp::Add) && f.arg(sum, 0) == other).then(|| f.arg(sum, 1))?;
-            (f.op(addend) == Op::Select && f.arg(addend, 0) == a && f.as_int(f.arg(addend, unchosen)) == Some(0)).then_some(sum)
+            let addend =
+                (f.op(sum) == Op::Checked(IntOp::Add) && f.arg(sum, 0) == other).then(|| f.arg(sum, 1))?;
+            (f.op(addend) == Op::Select
+                && f.arg(addend, 0) == a
+                && f.as_int(f.arg(addend, unchosen)) == Some(0))
+            .then_some(sum)
         }),
         Op::Is(tag) => {
             let known: Vec<Option<bool>> = args.iter().map(|&arg| has_tag(f, arg, tag)).collect();
@@ -64,9 +68,13 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             e.guard(Op::Check, &[is_int], Type::Unit, &state);
             Some(byte)
         }
-        Op::Immediate if let Op::Float(bits) = f.op(a) => Value::try_float(f64::from_bits(bits)).map(|value| f.value(value)),
+        Op::Immediate if let Op::Float(bits) = f.op(a) => {
+            Value::try_float(f64::from_bits(bits)).map(|value| f.value(value))
+        }
         Op::Cast | Op::AsInt | Op::AsNode => f.ty(a).fits(f.ty(val)).then_some(a),
-        Op::AsFloat | Op::ToFloat | Op::Unbox if matches!(f.op(a), Op::Box | Op::Immediate) => Some(f.arg(a, 0)),
+        Op::AsFloat | Op::ToFloat | Op::Unbox if matches!(f.op(a), Op::Box | Op::Immediate) => {
+            Some(f.arg(a, 0))
+        }
         Op::AsFloat | Op::ToFloat | Op::Unbox if let Some(bits) = float_bits(f, program, a) => {
             Some(f.constant(Op::Float(bits)))
         }
@@ -126,7 +134,10 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
     }
     let constant = f.as_value(b)?;
     // Of two tests of a boolean, the second then follows from the first.
-    if constant == Value::FALSE && f.insts[a].kinds == Kinds::BOOL && !matches!(f.op(a), Op::Boolean | Op::Const(_)) {
+    if constant == Value::FALSE
+        && f.insts[a].kinds == Kinds::BOOL
+        && !matches!(f.op(a), Op::Boolean | Op::Const(_))
+    {
         let truth = f.value(Value::TRUE);
         let is_true = e.test(Op::Same, &[a, truth]);
         return Some(not(e, is_true));
@@ -135,11 +146,13 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         (Op::Boolean, Some(true)) => return Some(f.arg(a, 0)),
         (Op::Boolean, Some(false)) => return Some(not(e, e.f.arg(a, 0))),
         (Op::Boolean | Op::Const(_), _) => true,
-        (Op::Select, _) if let (Some(yes), Some(no)) = (f.as_value(f.arg(a, 1)), f.as_value(f.arg(a, 2))) => match (yes == constant, no == constant) {
-            (true, false) => return Some(f.arg(a, 0)),
-            (false, true) => return Some(not(e, e.f.arg(a, 0))),
-            (both, _) => !both,
-        },
+        (Op::Select, _) if let (Some(yes), Some(no)) = (f.as_value(f.arg(a, 1)), f.as_value(f.arg(a, 2))) => {
+            match (yes == constant, no == constant) {
+                (true, false) => return Some(f.arg(a, 0)),
+                (false, true) => return Some(not(e, e.f.arg(a, 0))),
+                (both, _) => !both,
+            }
+        }
         (Op::Decode, _) => {
             let Some(code) = bytes::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
             let args = [f.arg(a, 0), f.value(Value::from_bits(code.into()))];
@@ -224,9 +237,8 @@ fn arithmetic(f: &mut Function, val: Val, op: IntOp, a: Val, b: Val) -> Option<V
         arithmetic(f, val, op, a, b)
     };
     match (op, f.as_int(a), f.as_int(b)) {
-        (_, Some(m), Some(n)) => {
-            library::pure_on_immediates(op.prim(), &[Value::int(m), Value::int(n)]).map(|value| f.value(value))
-        }
+        (_, Some(m), Some(n)) => library::pure_on_immediates(op.prim(), &[Value::int(m), Value::int(n)])
+            .map(|value| f.value(value)),
         (Add | Multiply | And | Or | Xor | Min | Max, Some(_), None) => with(f, op, b, a),
         (Add | Subtract | Or | Xor | ShiftLeft | ShiftRight, _, Some(0))
         | (Multiply | Divide | Quotient, _, Some(1)) => Some(a),

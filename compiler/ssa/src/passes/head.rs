@@ -13,12 +13,19 @@ const LARGEST_HEAD: usize = 10;
 /// `None` if there is no quick way out.
 pub fn of(f: &Function) -> Option<Function> {
     let cfg = Cfg::of(f);
-    let is_quick = |op: Op| op.is_movable() || matches!(op, Op::Symbol | Op::Equal(_)) || matches!(op, Op::Prim(_)) && !op.has_effect();
+    let is_quick = |op: Op| {
+        op.is_movable()
+            || matches!(op, Op::Symbol | Op::Equal(_))
+            || matches!(op, Op::Prim(_)) && !op.has_effect()
+    };
     // A block is in the head if it is quick, is reached only through the head, and can lead to a return.
     let (mut reached, mut room): (SecondaryMap<Block, bool>, _) = (SecondaryMap::new(), LARGEST_HEAD);
     for &block in &cfg.order {
-        let is_inside = cfg.preds[block].iter().all(|&pred| reached[pred]) && f.blocks[block].insts.iter().all(|&val| is_quick(f.op(val)));
-        if let Some(left) = room.checked_sub(f.size_of(&[block])).filter(|_| is_inside && !f.blocks[block].cold) {
+        let is_inside = cfg.preds[block].iter().all(|&pred| reached[pred])
+            && f.blocks[block].insts.iter().all(|&val| is_quick(f.op(val)));
+        if let Some(left) =
+            room.checked_sub(f.size_of(&[block])).filter(|_| is_inside && !f.blocks[block].cold)
+        {
             (reached[block], room) = (true, left);
         }
     }

@@ -182,7 +182,10 @@ impl Numbering {
             | Int(_)
             | Lengthen(_)
             | Unbox
-            | Symbol | Arity | Length | Size(_) => Some((inst.op, inst.args.clone(), 0)),
+            | Symbol
+            | Arity
+            | Length
+            | Size(_) => Some((inst.op, inst.args.clone(), 0)),
             op => (op.is_movable() || op.is_guard() && op != Anchor).then(|| (op, inst.args.clone(), 0)),
         }
     }
@@ -194,7 +197,7 @@ impl Numbering {
 
     fn load_key(&mut self, op: fn(Access) -> Op, access: Access, args: &[Val]) -> Key {
         let version = if access.mutable { self.version(access.region) } else { 0 };
-        (op(Access { least_arity: 0, ..access }), args[..2].into(), version)
+        (op(Access { least_arity: 0, watched: false, ..access }), args[..2].into(), version)
     }
 
     fn instruction(&mut self, e: &mut Emitter, program: &Program, val: Val) {

@@ -19,7 +19,10 @@ pub fn run(f: &mut Function) -> bool {
     let (mut inside, mut changed) = (SecondaryMap::<Val, Option<Block>>::new(), false);
     // Outer loops first, so that a promise is checked as seldom as it can be.
     for each in Loops::of(&cfg).all.iter().rev() {
-        let Some((preheader, state)) = each.preheader().and_then(|block| Some((block, anchor(f, block)?))) else { continue };
+        let Some((preheader, state)) = each.preheader().and_then(|block| Some((block, anchor(f, block)?)))
+        else {
+            continue;
+        };
         let insts: Vec<Val> = each.blocks.iter().flat_map(|&block| &f.blocks[block].insts).copied().collect();
         if insts.iter().any(|&val| matches!(f.op(val), Op::Call(..) | Op::Note(_) | Op::Prim(Prim::Raw))) {
             continue;
@@ -51,7 +54,11 @@ pub fn run(f: &mut Function) -> bool {
             if let Op::Load(access) | Op::Write(access) = f.op(val)
                 && let (Some(lengths), node, index) = (access.lengths, f.arg(val, 0), f.arg(val, 1))
                 && matches!(f.op(index), Op::InBounds { high: true, .. })
-                && is_inside(node) && !f.insts[node].kinds.may_be(Kinds::BOXED) && f.op(node) != Op::Param && !is_inside(f.arg(index, 0)) && each.innermost
+                && is_inside(node)
+                && !f.insts[node].kinds.may_be(Kinds::BOXED)
+                && f.op(node) != Op::Param
+                && !is_inside(f.arg(index, 0))
+                && each.innermost
             {
                 let shortest = slot(f, lengths.slot(), false);
                 f.insts[index].op = Op::InRow(access);
@@ -70,7 +77,10 @@ fn promised_check(f: &Function, guard: Val) -> Option<(Val, u8)> {
     match (f.op(guard), f.op(subject)) {
         (Op::AsInt, _) if let Some(Promise::Ints(slot)) = promise_of(subject) => Some((subject, slot)),
         (Op::AsNode, _) if let Some(Promise::Nodes(slot)) = promise_of(subject) => Some((subject, slot)),
-        (Op::Check, Op::Less) if f.as_int(f.arg(subject, 1)) == Some(bytes::MOST + 1) && f.op(f.arg(subject, 0)).access()?.bytes => {
+        (Op::Check, Op::Less)
+            if f.as_int(f.arg(subject, 1)) == Some(bytes::MOST + 1)
+                && f.op(f.arg(subject, 0)).access()?.bytes =>
+        {
             promise_of(f.arg(subject, 0)).map(|promise| (f.arg(subject, 0), promise.slot()))
         }
         (Op::Check, Op::Floating(FloatOp::Equal)) if f.op(f.arg(subject, 0)) == Op::FromBits => {

@@ -75,7 +75,10 @@ impl Resume {
             };
             let received: Vec<Val> = (1..).zip(&entry.live).map(receive).collect();
             for (&(original, is_float), value) in entry.live.iter().zip(received) {
-                pairs.push((original, if is_float { e.emit(Op::Box, &[value], e.f.ty(original)) } else { value }));
+                pairs.push((
+                    original,
+                    if is_float { e.emit(Op::Box, &[value], e.f.ty(original)) } else { value },
+                ));
             }
             e.jump(targets[&(entry.block, entry.position)], &[]);
         }

@@ -27,7 +27,8 @@ pub fn run(f: &mut Function) -> bool {
 
 pub fn flatten(f: &mut Function) -> bool {
     let order = Cfg::of(f).order;
-    let only_compares = |&block: &Block| f.blocks[block].insts.iter().all(|&val| matches!(f.op(val), Op::Same | Op::Select));
+    let only_compares =
+        |&block: &Block| f.blocks[block].insts.iter().all(|&val| matches!(f.op(val), Op::Same | Op::Select));
     if order.len() == 1 || f.size_of(&order) > 2 * LARGEST_FLAT || !order.iter().all(only_compares) {
         return false;
     }
@@ -60,11 +61,19 @@ fn is_choice(f: &Function, block: Block, limits: Limits) -> bool {
     let (arms, first) = (|| targets.iter().map(|&arm| &f.blocks[arm]), &f.blocks[targets[0]].end);
     let is_branch = f.blocks[block].end.exit == Exit::Branch;
     let is_short = |arm: &BlockData| {
-        let is_cheap = |val| f.op(val).is_movable() && f.ty(val) != Type::Float || f.op(val) == Op::Checked(IntOp::Add) && !limits.cold && is_branch;
+        let is_cheap = |val| {
+            f.op(val).is_movable() && f.ty(val) != Type::Float
+                || f.op(val) == Op::Checked(IntOp::Add) && !limits.cold && is_branch
+        };
         let cheap = arm.insts.iter().all(|&val| is_cheap(val));
-        (limits.cold || !arm.cold) && arm.insts.len() <= limits.insts && cheap && arm.end.exit == first.exit && arm.end.targets == first.targets
+        (limits.cold || !arm.cold)
+            && arm.insts.len() <= limits.insts
+            && cheap
+            && arm.end.exit == first.exit
+            && arm.end.targets == first.targets
     };
-    let moves = || (0..first.args.len()).filter(|&index| arms().any(|arm| arm.end.args[index] != first.args[index]));
+    let moves =
+        || (0..first.args.len()).filter(|&index| arms().any(|arm| arm.end.args[index] != first.args[index]));
     let is_word = |val| f.ty(val).fits(Type::Term) && f.op(val) != Op::Box;
     (first.exit == Exit::Jump || first.exit == Exit::Return && limits.cold)
         && arms().all(is_short)
@@ -76,7 +85,9 @@ fn convert(f: &mut Function, block: Block) {
     let End { exit, args, targets } = f.blocks[block].end.clone();
     let mut arms: Vec<BlockData> = targets.iter().map(|&arm| std::mem::take(&mut f.blocks[arm])).collect();
     let mut e = Emitter::new(f, block);
-    for (index, &val) in arms.iter().enumerate().flat_map(|(index, arm)| arm.insts.iter().map(move |val| (index, val))) {
+    for (index, &val) in
+        arms.iter().enumerate().flat_map(|(index, arm)| arm.insts.iter().map(move |val| (index, val)))
+    {
         // A sum whose arm is not chosen adds zero, so that it cannot fail.
         if e.f.op(val) == Op::Checked(IntOp::Add) {
             let mut choice = [args[0], e.f.int(0), e.f.int(0)];
@@ -94,7 +105,9 @@ fn convert(f: &mut Function, block: Block) {
             }
             _ => args[0],
         };
-        let choose = |(&a, &b): (&Val, &Val)| if a == b { a } else { e.emit(Op::Select, &[chosen, a, b], e.f.ty(a).join(e.f.ty(b))) };
+        let choose = |(&a, &b): (&Val, &Val)| {
+            if a == b { a } else { e.emit(Op::Select, &[chosen, a, b], e.f.ty(a).join(e.f.ty(b))) }
+        };
         end.args = arm.end.args.iter().zip(&end.args).map(choose).collect();
     }
     e.end(end);

@@ -49,10 +49,15 @@ impl Specialiser<'_, '_> {
         match op {
             Op::Arg(access) => {
                 let (node, index) = self.slot(access, a, b)?;
-                let child = self.e.emit(Op::Load(access), &[node, index], if access.bytes { Type::Int } else { self.e.f.ty(val) });
+                let child = self.e.emit(
+                    Op::Load(access),
+                    &[node, index],
+                    if access.bytes { Type::Int } else { self.e.f.ty(val) },
+                );
                 let child = if access.bytes { self.e.emit(Op::Decode, &[child], Type::Word) } else { child };
                 // The index is in range, so the value is a child, and not the `error` of `arg`.
-                (self.e.f.insts[child].kinds, self.e.f.insts[child].range) = (if access.raw { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
+                (self.e.f.insts[child].kinds, self.e.f.insts[child].range) =
+                    (if access.raw { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
                 Some(child)
             }
             Op::Store(access) => {

@@ -28,7 +28,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
         for (position, &val) in insts.iter().enumerate() {
             match x.e.f.op(val) {
                 Op::New(_) | Op::Open(_) => x.new_node(val, &insts[position..]),
-                Op::Write(access) if !x.caching || access.bytes => _ = x.e.place(val),
+                Op::Write(access) if !access.watched => _ = x.e.place(val),
                 op if is_generic(op) => {
                     x.generic(val);
                     changed = true;

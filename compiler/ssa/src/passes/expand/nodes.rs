@@ -20,17 +20,27 @@ impl Expander<'_> {
             }
             Op::Arg(access) => {
                 let index = self.index(access, args[0], args[1]);
-                let child = self.e.emit(Op::Field(access), &[args[0], index], if access.bytes { Type::Int } else { Type::Term });
-                if access.bytes { self.give_op(Op::Decode, &[child], Type::Word) } else { self.give(child) }
+                let child = self.e.emit(
+                    Op::Field(access),
+                    &[args[0], index],
+                    if access.bytes { Type::Int } else { Type::Term },
+                );
+                if access.bytes {
+                    self.give_op(Op::Decode, &[child], Type::Word)
+                } else {
+                    self.give(child)
+                }
                 args.swap(0, 1);
                 Service::Prim(Prim::Arg)
             }
             Op::Store(access) | Op::Write(access) => {
-                let index = if matches!(op, Op::Store(_)) { self.index(access, args[0], args[1]) } else { args[1] };
-                if self.caching && !access.bytes {
+                let index =
+                    if matches!(op, Op::Store(_)) { self.index(access, args[0], args[1]) } else { args[1] };
+                if access.watched {
                     self.exclude(Op::Watched, &args[..1]);
                 }
-                let child = if access.bytes { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
+                let child =
+                    if access.bytes { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
                 self.give_op(Op::Write(access), &[args[0], index, child], Type::Unit);
                 Service::Store
             }
