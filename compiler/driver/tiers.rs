@@ -3,16 +3,28 @@
 use clap::ValueEnum;
 use itgl_interp::Compiler;
 use itgl_native::Jit;
-use itgl_program::{Expr, Facts, Origin, Proc, Program};
+use itgl_program::{Expr, Facts, Origin, Proc, Procedure, Program};
 use itgl_runtime::native::Code;
 use itgl_runtime::{Halt, Machine, Stop};
 
 /// Interpreting about this many calls takes as long as compiling the procedure would.
 const CALLS_PER_COMPILATION: u32 = 400;
 
-/// Past this many expressions, compiling all of a program that runs would delay its start. So a
-/// procedure with no loop must first prove hot, as a rewrite procedure must.
+/// Past this many expressions, compiling all of a program that runs would delay its start. So each of
+/// its procedures and loops must first prove hot, as a rewrite procedure must.
 const LARGE_PROGRAM: usize = 10_000;
+
+/// Whether a program's imperative part is that large.
+pub fn is_large(program: &Program) -> bool {
+    let is_imperative = |procedure: &&Procedure| match procedure.origin {
+        Origin::Rewrite => false,
+        Origin::Entry => procedure.code().any(|code| code.any(&mut Expr::is_loop)),
+        _ => true,
+    };
+    // REC specifications have thousands of entry terms, and no loop.
+    let procedures = program.procedures.values().filter(|_| !program.errors_spread).filter(is_imperative);
+    procedures.flat_map(Procedure::code).map(Expr::size).sum::<usize>() > LARGE_PROGRAM
+}
 
 /// Who runs the rewrite procedures.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
@@ -38,7 +50,7 @@ struct Policy<'a> {
     program: &'a Program,
     facts: &'a Facts,
     rewrites: Rewrites,
-    is_large: bool,
+    lazy: bool,
 }
 
 impl Policy<'_> {
@@ -48,24 +60,25 @@ impl Policy<'_> {
             (Origin::Entry, _) => loops.then_some(0),
             (Origin::Rewrite, Rewrites::Interp) => None,
             (Origin::Rewrite, Rewrites::Auto) if !loops => Some(CALLS_PER_COMPILATION),
-            (_, Rewrites::Auto) if !loops && self.is_large => Some(CALLS_PER_COMPILATION),
+            _ if !loops && self.lazy => Some(CALLS_PER_COMPILATION),
             _ => Some(0),
         }
     }
 }
 
 impl<'a> Tiers<'a> {
-    pub fn new(jit: Jit<'a>, program: &'a Program, facts: &'a Facts, rewrites: Rewrites) -> Tiers<'a> {
-        let callable = program
-            .procedures
-            .values()
-            .filter(|procedure| !matches!(procedure.origin, Origin::Entry | Origin::Rewrite));
-        let is_large =
-            callable.flat_map(|procedure| procedure.code()).map(Expr::size).sum::<usize>() > LARGE_PROGRAM;
+    /// `lazy` says that procedures must prove hot.
+    pub fn new(
+        jit: Jit<'a>,
+        program: &'a Program,
+        facts: &'a Facts,
+        rewrites: Rewrites,
+        lazy: bool,
+    ) -> Tiers<'a> {
         Tiers {
             jit,
             compiled: vec![false; program.procedures.len()],
-            policy: Policy { program, facts, rewrites, is_large },
+            policy: Policy { program, facts, rewrites, lazy },
         }
     }
 }
@@ -78,8 +91,10 @@ impl Compiler for Tiers<'_> {
     fn compile(&mut self, machine: &mut Machine, id: Proc) -> Result<Vec<(Proc, Code)>, Halt> {
         // What a hot procedure or a loop calls is likely to be hot too.
         let policy = self.policy;
-        let is_hot = policy.patience(id) != Some(0) || !policy.is_large;
-        let wanted = |callee| policy.patience(callee).is_some_and(|calls| calls == 0 || is_hot);
+        let size = |id: Proc| policy.program.procedures[id].code().map(Expr::size).sum::<usize>();
+        let wanted = |callee| {
+            policy.patience(callee).is_some_and(|calls| calls == 0 || size(callee) < LARGE_PROGRAM / 4)
+        };
         let compiled =
             self.jit.compile(machine, id, wanted).map_err(|why| machine.halt(Stop::Compiler(why)))?;
         compiled.iter().for_each(|(id, _)| self.compiled[id.as_u32() as usize] = true);

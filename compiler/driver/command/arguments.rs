@@ -89,6 +89,9 @@ pub struct Run {
     /// For tests: collect at every allocation, and check the heap
     #[arg(long, hide = true)]
     pub collect_always: bool,
+    /// For tests: treat the program as a large one, whose parts are compiled as they turn hot
+    #[arg(long, hide = true)]
+    pub lazy: bool,
 }
 
 #[derive(Args)]

@@ -15,7 +15,7 @@ use super::arguments::{Form, Run};
 use super::inputs::Inputs;
 use super::stats::Stats;
 use super::{Console, Status, front, stops};
-use crate::tiers::Tiers;
+use crate::tiers::{self, Rewrites, Tiers};
 
 /// Up to this many results are each written as soon as they are known; more are written in pieces.
 const FEW_RESULTS: usize = 100;
@@ -26,7 +26,11 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let mut program = front::load(&arguments.source, &inputs.names, sources, console)?;
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
     stats.stage("read and check");
+    let lazy = !arguments.interp
+        && arguments.rewrites != Rewrites::Native
+        && (arguments.lazy || tiers::is_large(&program));
     let options = Options {
+        outline_loops: lazy && !arguments.strict,
         optimise: arguments.level > 0,
         strict: arguments.strict,
         sharing_shown: arguments.output == Form::Shared,
@@ -34,7 +38,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     };
     let facts = prepare(&mut program, &options);
     stats.stage("analyse");
-    let session = Session { arguments, program: &program, facts: &facts, sources };
+    let session = Session { arguments, program: &program, facts: &facts, sources, lazy };
     let status = session.run(inputs, console, stats).unwrap_or_else(|why| {
         console.report(sources, &Diagnostic::error(why));
         Status::Limit
@@ -51,18 +55,20 @@ struct Session<'a> {
     program: &'a Program,
     facts: &'a Facts,
     sources: &'a Sources,
+    /// Whether every procedure must prove hot before it is compiled.
+    lazy: bool,
 }
 
 impl Session<'_> {
     fn run(&self, inputs: Inputs, console: &mut Console, mut stats: Stats) -> Result<Status, String> {
-        let Session { arguments, program, facts, sources } = *self;
+        let Session { arguments, program, facts, sources, lazy } = *self;
         let level = match () {
             _ if arguments.strict => Level::Strict,
             _ if arguments.level == 0 => Level::Plain,
             _ => Level::Optimised,
         };
         let jit = (!arguments.interp).then(|| Jit::new(program, facts, level)).transpose()?;
-        let mut tiers = jit.map(|jit| Tiers::new(jit, program, facts, arguments.rewrites));
+        let mut tiers = jit.map(|jit| Tiers::new(jit, program, facts, arguments.rewrites, lazy));
         let machine =
             Machine::new(program.symbols.clone(), &program.policy, &self.settings(), console.results.clone());
         let mut machine =

@@ -50,6 +50,9 @@ impl<'a> Interpreter<'a> {
             Kind::Prim(_, operands) if operands.len() == 2 => self.binary(machine, expr, base),
             Kind::Call(..) => self.call(machine, expr, base),
             Kind::Construct(symbol, children) => self.construct(machine, *symbol, children, base),
+            Kind::And(parts) => self.logic(machine, parts, false, base),
+            Kind::Or(parts) => self.logic(machine, parts, true, base),
+            Kind::Store(parts) => self.store(machine, parts, expr.span.to_bits(), base),
             Kind::Recall(call) => self.recall(machine, call, base),
             _ => self.other(machine, expr, base),
         }
@@ -65,6 +68,71 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// Evaluates a part of an expression.
+    #[inline(always)]
+    fn inner(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Value, Halt> {
+        if let Some(value) = Self::at_hand(machine, expr, base) {
+            return Ok(value);
+        }
+        self.check_stack(machine)?;
+        self.evaluate(machine, expr, base)
+    }
+
+    /// Keeps a value up to date while something else is evaluated.
+    #[inline(always)]
+    fn holding<T>(
+        &mut self,
+        machine: &mut Machine,
+        held: Value,
+        evaluate: impl FnOnce(&mut Self, &mut Machine) -> Result<T, Halt>,
+    ) -> Result<(Value, T), Halt> {
+        // A word with another tag cannot move.
+        let moves = held.is_pointer();
+        if moves {
+            machine.roots.push(held);
+        }
+        let other = evaluate(self, machine)?;
+        Ok((if moves { machine.roots.pop() } else { held }, other))
+    }
+
+    #[inline(never)]
+    fn store(
+        &mut self,
+        machine: &mut Machine,
+        [node, index, child]: &'a [Expr; 3],
+        site: u64,
+        base: usize,
+    ) -> Result<Value, Halt> {
+        let node = self.inner(machine, node, base)?;
+        let (node, (index, child)) = self.holding(machine, node, |this, machine| {
+            let index = this.inner(machine, index, base)?;
+            this.holding(machine, index, |this, machine| match &child.kind {
+                Kind::Note(promise, child) => {
+                    this.inner(machine, child, base).inspect(|&child| machine.note(*promise, child))
+                }
+                _ => this.inner(machine, child, base),
+            })
+        })?;
+        machine.store(node, index, child, site).map(|()| Value::UNDEFINED)
+    }
+
+    /// `or` if the decisive value is `true`, and otherwise `and`.
+    #[inline(never)]
+    fn logic(
+        &mut self,
+        machine: &mut Machine,
+        [a, b]: &'a [Expr; 2],
+        decisive: bool,
+        base: usize,
+    ) -> Result<Value, Halt> {
+        self.check_stack(machine)?;
+        let mut truth = self.condition(machine, a, base)?.as_boolean();
+        if truth == Some(!decisive) {
+            truth = self.condition(machine, b, base)?.as_boolean();
+        }
+        Ok(truth.map_or(Value::ERROR, Value::boolean))
+    }
+
     /// Pushes the values of some expressions on the roots, and says where they start.
     #[inline(always)]
     pub(crate) fn push_all(
@@ -75,10 +143,7 @@ impl<'a> Interpreter<'a> {
     ) -> Result<usize, Halt> {
         let start = machine.roots.len();
         for expr in exprs {
-            let value = match Self::at_hand(machine, expr, base) {
-                Some(value) => value,
-                None => self.check_stack(machine).and_then(|()| self.evaluate(machine, expr, base))?,
-            };
+            let value = self.inner(machine, expr, base)?;
             machine.roots.push(value);
         }
         Ok(start)
@@ -112,19 +177,11 @@ impl<'a> Interpreter<'a> {
     #[inline(never)]
     fn binary(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Value, Halt> {
         let Kind::Prim(prim, operands) = &expr.kind else { unreachable!("only library calls come here") };
-        let (a, b) =
-            match (Self::at_hand(machine, &operands[0], base), Self::at_hand(machine, &operands[1], base)) {
-                (Some(a), Some(b)) => (a, b),
-                (None, Some(_)) => {
-                    self.check_stack(machine)?;
-                    (self.evaluate(machine, &operands[0], base)?, self.operand(machine, &operands[1], base)?)
-                }
-                _ => {
-                    self.push_all(machine, operands, base)?;
-                    let b = machine.roots.pop();
-                    (machine.roots.pop(), b)
-                }
-            };
+        let (a, b) = (self.inner(machine, &operands[0], base)?, &operands[1]);
+        let (a, b) = match Self::at_hand(machine, b, base) {
+            Some(b) => (a, b),
+            None => self.holding(machine, a, |this, machine| this.inner(machine, b, base))?,
+        };
         match library::quickly(*prim, a, b) {
             Some(value) => Ok(value),
             None => machine.apply(*prim, &[a, b], expr.span.to_bits()),
@@ -142,23 +199,11 @@ impl<'a> Interpreter<'a> {
                 let values: [Value; 3] = self.values(machine, operands, base)?;
                 machine.apply(*prim, &values[..operands.len()], site)
             }
-            Kind::And(parts) | Kind::Or(parts) => {
-                let decisive = matches!(expr.kind, Kind::Or(_));
-                let mut truth = self.condition(machine, &parts[0], base)?.as_boolean();
-                if truth == Some(!decisive) {
-                    truth = self.condition(machine, &parts[1], base)?.as_boolean();
-                }
-                Ok(truth.map_or(Value::ERROR, Value::boolean))
-            }
             Kind::Assign(local, value) => self.assign(machine, *local, value, base).map(|_| Value::UNDEFINED),
             Kind::Note(promise, value) => {
                 self.operand(machine, value, base).inspect(|&value| machine.note(*promise, value))
             }
             Kind::Bind(local, value) => self.assign(machine, *local, value, base),
-            Kind::Store(parts) => {
-                let [node, index, child] = self.values(machine, &parts[..], base)?;
-                machine.store(node, index, child, site).map(|()| Value::UNDEFINED)
-            }
             Kind::Count(end, term) => {
                 Ok(Value::int(self.operand(machine, term, base)?.count_on(*end).unwrap_or(0).into()))
             }

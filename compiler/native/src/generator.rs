@@ -72,7 +72,7 @@ pub struct Defined {
 
 enum Source {
     Ssa(Function, Links),
-    Glue(ir::Function),
+    Glue(Box<ir::Function>),
 }
 
 struct Job {
@@ -173,7 +173,7 @@ impl<'a, M: Module> Generator<'a, M> {
         self.jobs.push(Job {
             declared,
             version: None,
-            source: Source::Glue(glue.function(declared, inner)),
+            source: Source::Glue(Box::new(glue.function(declared, inner))),
             listing: None,
         });
         Ok(declared)
@@ -269,7 +269,7 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
     context.clear();
     context.func = match job.source {
         Source::Ssa(f, links) => lower::function(&f, job.declared, &links),
-        Source::Glue(function) => function,
+        Source::Glue(function) => *function,
     };
     let (listing, mut text) = job.listing.unzip();
     text.iter_mut()

@@ -26,6 +26,8 @@ pub struct Options {
     pub strict: bool,
     /// Whether results are printed with their sharing.
     pub sharing_shown: bool,
+    /// Whether to make each loop a procedure, so that it can be compiled alone.
+    pub outline_loops: bool,
     /// The inputs, if they are known. Otherwise each could be anything.
     pub inputs: Option<Vec<Input>>,
 }
@@ -45,6 +47,9 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     // What has no place is not an operation that `--strict` stops at.
     for solver in program.procedures.values_mut().filter(|procedure| procedure.origin == Origin::Solver) {
         solver.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
+    }
+    if options.outline_loops {
+        passes::outline::run(program);
     }
     let effects = Effects::of(program);
     if !options.optimise {

@@ -57,6 +57,8 @@ pub enum Origin {
     /// The search for the result of a compiled function. It is logic rather than computation, so
     /// `--strict` stops at nothing inside it.
     Solver,
+    /// A turn of one of a procedure's loops.
+    Loop,
     /// An entry term. Its parameters are the inputs, by name.
     Entry,
 }
@@ -127,6 +129,8 @@ pub struct Expr {
 
 /// The forms of expression. Operands are evaluated in the order in which they are listed.
 #[derive(Clone, Debug)]
+// With a tag of its own, rather than a niche in a literal, the interpreter tells the forms apart at once.
+#[repr(u8)]
 pub enum Kind {
     /// A constant or, after optimisation, a static term.
     Literal(Ground),

@@ -8,9 +8,6 @@ use rustc_hash::FxHashMap;
 use crate::passes::*;
 use crate::{Function, Resume, build, verify};
 
-/// Functions larger than this are only tidied, which keeps compile time near linear.
-const LARGEST_OPTIMISED: usize = 20_000;
-
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Level {
@@ -62,10 +59,6 @@ impl<'a> Pipeline<'a> {
             return Compiled { function, resume: None };
         }
         let mut generic = Function::clone(&self.body(id));
-        if generic.insts.len() > LARGEST_OPTIMISED {
-            self.finish(&mut generic);
-            return Compiled { function: generic, resume: None };
-        }
         self.unfold_recursion(&mut generic);
         self.tidied(&mut generic, "peel", peel::run);
         self.tidied(&mut generic, "rotate", rotate::run);

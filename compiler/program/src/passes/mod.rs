@@ -3,6 +3,7 @@
 pub mod bytes;
 pub mod chains;
 pub mod fold;
+pub mod outline;
 pub mod promises;
 pub mod raw;
 pub mod recall;

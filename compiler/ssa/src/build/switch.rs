@@ -15,6 +15,9 @@ struct Choice<'a> {
     default: JoinId,
 }
 
+/// A case for a node, with its arity.
+type NodeCase<'a> = (u32, &'a Case, JoinId);
+
 impl Builder<'_> {
     pub(super) fn switch(&mut self, switch: &Switch, to: To) {
         let subject = self.variables[switch.subject.index()];
@@ -122,7 +125,7 @@ impl Builder<'_> {
     /// Ends the way of a subject that is a pointer.
     fn pointers(&mut self, choice: &Choice) {
         let (flow, cell) = (&self.facts.flow, choice.switch.cell);
-        let mut by_symbol: Vec<(Symbol, Vec<(u32, &Case, JoinId)>)> = Vec::new();
+        let mut by_symbol: Vec<(Symbol, Vec<NodeCase>)> = Vec::new();
         for &(case, join) in &choice.cases {
             match case.test {
                 Test::Constant(Ground::Immediate(_)) => {}
@@ -161,7 +164,7 @@ impl Builder<'_> {
     }
 
     /// Ends the way of a subject that has this symbol.
-    fn arities(&mut self, choice: &Choice, symbol: Symbol, cases: &[(u32, &Case, JoinId)], covered: bool) {
+    fn arities(&mut self, choice: &Choice, symbol: Symbol, cases: &[NodeCase], covered: bool) {
         let sure = covered || self.program.symbols.shape(symbol) != Shape::Sized;
         let arity = self.e.emit(Op::Arity, &[choice.subject], Type::Int);
         let tested = &cases[..cases.len() - usize::from(sure)];
