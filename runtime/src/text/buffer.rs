@@ -101,12 +101,17 @@ impl<S: Sink> Buffer<S> {
     }
 
     /// Writes a string in quotes, with its control characters escaped.
-    pub(super) fn string(&mut self, mut text: &str) -> Result<(), S::Stop> {
+    pub(super) fn string(&mut self, text: &str) -> Result<(), S::Stop> {
+        self.quoted(text, Self::escape)
+    }
+
+    /// Writes a string in quotes, a piece at a time, leaving it to `escape` to write each piece.
+    pub(super) fn quoted(&mut self, mut text: &str, escape: impl Fn(&mut Self, &str)) -> Result<(), S::Stop> {
         self.put("\"");
         while !text.is_empty() {
             let piece;
             (piece, text) = text.split_at(text.floor_char_boundary(PIECE));
-            self.escape(piece);
+            escape(self, piece);
             self.drain_if_full()?;
         }
         self.put("\"");

@@ -1,6 +1,7 @@
 //! Terms as text. What is printed reads back, and neither direction recurses on the native stack.
 
 mod buffer;
+mod json;
 mod lexer;
 mod names;
 mod printer;
@@ -10,6 +11,7 @@ mod sink;
 
 use std::ops::Range;
 
+pub use json::read_json;
 pub use names::write_name;
 pub use reader::read;
 
@@ -18,14 +20,16 @@ use crate::{Halt, Machine, Symbols, Value};
 use printer::Printer;
 use sink::{Excerpt, InMemory, StandardOutput};
 
-/// Which nodes a printed term labels.
+/// The notation of a printed term, and which nodes it labels.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub enum Style {
-    /// Only those that close a cycle: the text reads back as an equal term.
+    /// Source, labelling only the nodes that close a cycle: the text reads back as an equal term.
     #[default]
     Term,
-    /// Every node with more than one reference: the text reads back as the same graph.
+    /// Source, labelling every node with more than one reference: the text reads back as the same graph.
     Shared,
+    /// JSON, labelling only the nodes that close a cycle: [`read_json`] gives an equal term.
+    Json,
 }
 
 /// Why a text is not a data term.
@@ -60,12 +64,18 @@ impl std::error::Error for ReadError {}
 /// Writes a term and a newline to the machine's output, and says whether `error` occurs in it. Does
 /// not collect.
 ///
-/// `acyclic` promises that the term is finite, which saves [`Style::Term`] a search for cycles.
+/// `acyclic` promises that the term is finite, which saves a search for cycles.
 pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<bool, Halt> {
     let labelled = labelled(machine, term, style, acyclic)?;
-    let mut printer = Printer::new(machine.symbols(), labelled, StandardOutput(machine));
-    printer.print(term)?;
-    let (met_error, mut rest) = (printer.met_error, printer.into_buffer());
+    let (met_error, mut rest) = if style == Style::Json {
+        let mut printer = json::Printer::new(machine.symbols(), labelled, StandardOutput(machine));
+        printer.print(term)?;
+        (printer.met_error, printer.into_buffer())
+    } else {
+        let mut printer = Printer::new(machine.symbols(), labelled, StandardOutput(machine));
+        printer.print(term)?;
+        (printer.met_error, printer.into_buffer())
+    };
     rest.push(b'\n');
     machine.write(&rest).map(|()| met_error)
 }
@@ -94,8 +104,8 @@ pub fn brief(symbols: &Symbols, term: Value, max_chars: usize) -> String {
 
 fn labelled(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<Option<NodeSet>, Halt> {
     match style {
-        Style::Term if acyclic => Ok(None),
-        Style::Term => NodeSet::reentered(machine, term),
+        Style::Term | Style::Json if acyclic => Ok(None),
+        Style::Term | Style::Json => NodeSet::reentered(machine, term),
         Style::Shared => NodeSet::shared(machine, term),
     }
 }

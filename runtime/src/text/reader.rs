@@ -260,7 +260,8 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-fn checked_arity(arity: usize, range: Range<usize>) -> Result<u32, ReadError> {
+/// A number of children, unless it is more than a node can have.
+pub(super) fn checked_arity(arity: usize, range: Range<usize>) -> Result<u32, ReadError> {
     if arity > MAX_ARITY {
         let error = ReadError::new(range, format!("a node cannot have more than {MAX_ARITY} children"));
         return Err(error.help("split it into several nodes"));

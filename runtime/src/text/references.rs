@@ -39,11 +39,12 @@ pub(super) struct References<'a> {
 }
 
 /// A value that no text can denote.
-fn placeholder(place: u32) -> Ground {
+pub(super) fn placeholder(place: u32) -> Ground {
     Ground::Immediate(Value::chain(Symbol::UNASSIGNED, place))
 }
 
-fn place_of(ground: Ground) -> Option<usize> {
+/// The place that a [`placeholder`] was made from.
+pub(super) fn place_of(ground: Ground) -> Option<usize> {
     match ground {
         Ground::Immediate(value) => value.count_on(Symbol::UNASSIGNED).map(|place| place as usize),
         Ground::Pooled(_) => None,

@@ -1,0 +1,241 @@
+//! The tokens of JSON, as RFC 8259 has them.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::IBig;
+use crate::text::ReadError;
+
+pub(super) enum Token<'a> {
+    Null,
+    Boolean(bool),
+    Integer(IBig),
+    Float(f64),
+    String(Cow<'a, str>),
+    /// One of `[ ] { } , :`.
+    Mark(u8),
+    End,
+}
+
+pub(super) struct Lexer<'a> {
+    text: &'a str,
+    /// Where the latest token starts.
+    start: usize,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        let at = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
+        Lexer { text, start: at, at }
+    }
+
+    /// Where the latest token is.
+    pub(super) fn range(&self) -> Range<usize> {
+        self.start..self.at
+    }
+
+    /// The latest token, as it is written.
+    pub(super) fn spelling(&self) -> &'a str {
+        &self.text[self.range()]
+    }
+
+    fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    /// Takes the next byte if it is one of these, and says whether it was.
+    fn eat(&mut self, choices: &[u8]) -> bool {
+        match self.peek() {
+            Some(byte) if choices.contains(&byte) => self.at += 1,
+            _ => return false,
+        }
+        true
+    }
+
+    /// Takes a run of bytes, and gives its length.
+    fn run(&mut self, belongs: impl Fn(u8) -> bool) -> usize {
+        let length = self.text.as_bytes()[self.at..].iter().take_while(|&&byte| belongs(byte)).count();
+        self.at += length;
+        length
+    }
+
+    fn error(&self, message: impl Into<String>, help: &str) -> ReadError {
+        ReadError::new(self.range(), message).help(help)
+    }
+
+    pub(super) fn next(&mut self) -> Result<Token<'a>, ReadError> {
+        self.run(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+        self.start = self.at;
+        match self.peek() {
+            None => Ok(Token::End),
+            Some(mark @ (b'[' | b']' | b'{' | b'}' | b',' | b':')) => {
+                self.at += 1;
+                Ok(Token::Mark(mark))
+            }
+            Some(b'"') => self.string().map(Token::String),
+            Some(b'0'..=b'9' | b'-' | b'+' | b'.') => self.number(),
+            Some(b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'$') => self.word(),
+            Some(_) => Err(self.stray()),
+        }
+    }
+
+    /// Refuses a character that starts no token.
+    #[cold]
+    fn stray(&mut self) -> ReadError {
+        let rest = &self.text[self.at..];
+        if let Some(opener) = ["//", "/*", "#"].into_iter().find(|opener| rest.starts_with(opener)) {
+            self.at += opener.len();
+            return self.error("JSON has no comments", "remove the comment");
+        }
+        let c = rest.chars().next().unwrap_or_default();
+        self.at += c.len_utf8();
+        match c {
+            '\'' => self.error("JSON has no single quotes", "put strings and keys in double quotes"),
+            _ if c.is_ascii_graphic() => {
+                self.error(format!("`{c}` has no place in JSON"), "remove it, or put it in a string")
+            }
+            _ => self.error(
+                format!("the character U+{:04X} has no place in JSON", u32::from(c)),
+                "remove it, or put it in a string between plain double quotes",
+            ),
+        }
+    }
+
+    fn word(&mut self) -> Result<Token<'a>, ReadError> {
+        self.run(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$');
+        match self.spelling() {
+            "null" => Ok(Token::Null),
+            "true" => Ok(Token::Boolean(true)),
+            "false" => Ok(Token::Boolean(false)),
+            _ => Err(self.not_finite().unwrap_or_else(|| {
+                let help = "put strings and keys in double quotes; the words are `true`, `false` and `null`";
+                self.error("this word is not JSON", help)
+            })),
+        }
+    }
+
+    /// Refuses the latest token, if it is how other notations write a float that is not finite.
+    #[cold]
+    fn not_finite(&self) -> Option<ReadError> {
+        let kind = match self.spelling() {
+            "NaN" | "nan" | "-NaN" | "-nan" => "nan",
+            "Infinity" | "+Infinity" | "inf" => "inf",
+            "-Infinity" | "-inf" => "-inf",
+            _ => return None,
+        };
+        let help = format!(r#"write `{{"$itgl": "{kind}"}}`"#);
+        Some(self.error(format!("JSON has no `{}`", self.spelling()), &help))
+    }
+
+    fn digits(&mut self) -> bool {
+        self.run(|byte| byte.is_ascii_digit()) > 0
+    }
+
+    fn number(&mut self) -> Result<Token<'a>, ReadError> {
+        self.eat(b"-");
+        let mut valid = self.eat(b"0") || self.digits();
+        let whole_end = self.at;
+        if self.eat(b".") {
+            valid &= self.digits();
+        }
+        if self.eat(b"eE") {
+            self.eat(b"+-");
+            valid &= self.digits();
+        }
+        let stuck_on = self.run(|byte| byte.is_ascii_alphanumeric() || b"._+-".contains(&byte));
+        let written = self.spelling();
+        let token = if !valid || stuck_on > 0 {
+            None
+        } else if self.at == whole_end {
+            let word = written.parse::<i64>().map(IBig::from);
+            word.or_else(|_| IBig::from_str_radix(written, 10)).ok().map(Token::Integer)
+        } else {
+            written.parse().ok().map(Token::Float)
+        };
+        match token {
+            Some(Token::Float(x)) if x.is_infinite() => Err(self.error(
+                "this number is too large for a float",
+                r#"floats end near 1.8e308: write it as an integer, or write `{"$itgl": "inf"}`"#,
+            )),
+            Some(token) => Ok(token),
+            None => Err(self.not_finite().unwrap_or_else(|| {
+                let help = "numbers look like `42`, `-0.5` and `2e-3`, with no leading `+` or extra zero";
+                self.error("this is not a JSON number", help)
+            })),
+        }
+    }
+
+    fn string(&mut self) -> Result<Cow<'a, str>, ReadError> {
+        self.at += 1;
+        let mut unescaped = String::new();
+        loop {
+            let length = self.run(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
+            let plain = &self.text[self.at - length..self.at];
+            match self.peek() {
+                Some(b'"') => {
+                    self.at += 1;
+                    return Ok(if unescaped.is_empty() { plain.into() } else { (unescaped + plain).into() });
+                }
+                Some(b'\\') => {
+                    unescaped.push_str(plain);
+                    unescaped.push(self.escape()?);
+                }
+                None | Some(b'\n' | b'\r') => {
+                    let range = self.start..self.start + 1;
+                    return Err(ReadError::new(range, "this string is not closed on its line")
+                        .help("end it with `\"`, and write a line break in it as `\\n`"));
+                }
+                Some(control) => {
+                    let range = self.at..self.at + 1;
+                    return Err(ReadError::new(range, "a control character in a string must be escaped")
+                        .help(format!("write `\\u{control:04x}`")));
+                }
+            }
+        }
+    }
+
+    /// Takes a backslash and what belongs to it.
+    fn escape(&mut self) -> Result<char, ReadError> {
+        let start = self.at;
+        let letter = self.text[start + 1..].chars().next();
+        self.at += 1 + letter.map_or(0, char::len_utf8);
+        match letter {
+            Some('b') => Ok('\u{8}'),
+            Some('f') => Ok('\u{c}'),
+            Some('n') => Ok('\n'),
+            Some('r') => Ok('\r'),
+            Some('t') => Ok('\t'),
+            Some(itself @ ('"' | '\\' | '/')) => Ok(itself),
+            Some('u') => self.code_point(start),
+            _ => Err(ReadError::new(start..self.at, "a backslash cannot be used like this")
+                .help(r#"write `\\` for a backslash; the others are `\" \/ \b \f \n \r \t \uXXXX`"#)),
+        }
+    }
+
+    /// Takes the digits of the `\u` at `start`, and the second half if it starts a surrogate pair.
+    fn code_point(&mut self, start: usize) -> Result<char, ReadError> {
+        let first = self.code_unit()?;
+        let range = start..self.at;
+        let mut second = None;
+        if (0xd800..0xdc00).contains(&first) && self.eat(b"\\") && self.eat(b"u") {
+            second = Some(self.code_unit()?);
+        }
+        char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok).ok_or_else(|| {
+            ReadError::new(range, "this is half of a surrogate pair")
+                .help(r"write both halves, as in `\ud83d\ude00`, or the character itself")
+        })
+    }
+
+    /// Takes the four digits after a `\u`.
+    fn code_unit(&mut self) -> Result<u16, ReadError> {
+        let digits = self.text.get(self.at..self.at + 4);
+        let digits = digits.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let Some(unit) = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) else {
+            return Err(ReadError::new(self.at - 2..self.at, r"`\u` needs four hexadecimal digits")
+                .help(r"write `\u00e9` for `é`, or `\\` for a backslash"));
+        };
+        self.at += 4;
+        Ok(unit)
+    }
+}

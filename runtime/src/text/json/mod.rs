@@ -1,0 +1,23 @@
+//! Terms as JSON. Every term survives the round trip, and ordinary JSON needs no preparation.
+//!
+//! What JSON has no form for is an *escape*: an object whose member `"$itgl"` says what kind of term it
+//! is. `docs/json.md` has the mapping. It is a stored format, so what one release prints, every later
+//! one must read as the same term.
+
+mod builder;
+mod escape;
+mod labels;
+mod lexer;
+mod printer;
+mod reader;
+mod spelling;
+
+pub(super) use printer::Printer;
+pub use reader::read_json;
+
+/// The key that makes an object an escape.
+const ESCAPE: &str = "$itgl";
+/// The name of the sized symbol that stands for a JSON object.
+const OBJECT: &str = "object";
+/// The name of the constant that stands for JSON's `null`.
+const NULL: &str = "null";
