@@ -1,0 +1,34 @@
+//! Loops that rely on promises about arrays.
+
+use crate::support::{snapshot, trace};
+
+/// The children are integers, unless the division makes `error`.
+fn summing(statement: &str) -> String {
+    format!(
+        "f(array[n](1000 / n ...), n);;
+        procedure f(x, n) {{ s ← 0; for i = 1 to n do {{ s ← bit.xor(s, x[i]); {statement} }} }} s"
+    )
+}
+
+#[test]
+fn children_need_no_check_of_their_kind() {
+    let change = trace(&summing("")).change("rely");
+    assert_eq!((change.in_loop("as_int"), change.count("promised")), ((1, 0), (0, 1)));
+    snapshot!(change);
+}
+
+#[test]
+fn a_walk_down_a_column_compares_with_the_shortest_row() {
+    let text = "f(array[n](array[n](1000 ...) ...), n, n / 2);;
+        procedure f(m, n, j) { s ← 0; for k = 1 to n do { s ← s + m[k][j] } } s";
+    let trace = trace(text);
+    assert_eq!(trace.change("rely").in_loop("in_row"), (0, 1));
+    assert_eq!(trace.optimised().in_loop("arity"), 0);
+}
+
+#[test]
+fn a_loop_that_can_break_the_promise_does_not_rely_on_it() {
+    let trace = trace(&summing("x[1] ← s + nil"));
+    assert!(!trace.fired("rely"));
+    assert_eq!((trace.optimised().in_loop("note.ints"), trace.optimised().in_loop("as_int")), (1, 1));
+}
