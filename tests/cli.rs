@@ -1,0 +1,383 @@
+//! The command as its users meet it: messages, exit statuses, limits and the choice of engines.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::process::{Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+const INTERPRETED: &[&str] = &["--interp"];
+const NATIVE: &[&str] = &["--rewrites", "native"];
+const MIXED: &[&str] = &["--rewrites", "interp"];
+
+/// Compares text with the test's snapshot.
+macro_rules! snapshot {
+    ($text:expr) => {
+        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
+    };
+}
+
+/// A folder with a program in `main.itgl`.
+struct Project(TempDir);
+
+impl Project {
+    fn new(program: &str) -> Project {
+        Project(TempDir::new().unwrap()).with("main.itgl", program)
+    }
+
+    fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Project {
+        fs::write(self.0.path().join(name), contents).unwrap();
+        self
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
+        command.args(arguments).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn itgl(&self, arguments: &[&str]) -> Ran {
+        self.command(arguments).output().unwrap().into()
+    }
+
+    /// Runs the program. If a limit under test is never reached, the test fails and does not hang.
+    fn run(&self, flags: &[&str]) -> Ran {
+        let backstop: &[&str] = if flags.contains(&"--timeout") { &[] } else { &["--timeout", "120"] };
+        self.itgl(&[&["run", "main.itgl"], flags, backstop].concat())
+    }
+
+    /// Runs the program under each choice of engines, which must all do the same.
+    fn run_everywhere(&self, flags: &[&str]) -> Ran {
+        let ran = self.run(&[INTERPRETED, flags].concat());
+        for engine in [NATIVE, MIXED] {
+            assert_eq!(self.run(&[engine, flags].concat()), ran, "{engine:?}");
+        }
+        ran
+    }
+
+    fn piped(&self, arguments: &[&str], input: &str) -> Ran {
+        let mut child = self.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child.wait_with_output().unwrap().into()
+    }
+}
+
+/// How a command ended.
+#[derive(PartialEq, Debug)]
+struct Ran {
+    status: Option<i32>,
+    results: String,
+    messages: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Ran {
+        let [results, messages] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Ran { status: output.status.code(), results, messages }
+    }
+}
+
+impl Ran {
+    /// Requires a status and the results, and gives the messages.
+    #[track_caller]
+    fn ends(self, status: i32, results: &str) -> String {
+        assert_eq!((self.status, &*self.results), (Some(status), results), "{}", self.messages);
+        self.messages
+    }
+}
+
+/// A row of `--stats`.
+fn row<'a>(stats: &'a str, name: &str) -> &'a str {
+    stats.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim()
+}
+
+mod strict {
+    use super::*;
+
+    /// The message of a stop in the body of `inner`, which is reached through a rewrite procedure.
+    fn stop(body: &str) -> String {
+        let program = format!(
+            "before;;\n[outer(pair(1, 2))];;\nrewrite outer {{ outer(x) → [inner(x)] }};;\nprocedure inner(x) {body};;
+rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;"
+        );
+        let message = Project::new(&program).run_everywhere(&["--strict"]).ends(1, "before\n");
+        for call in
+            ["in `inner`, called at main.itgl:3", "in `outer`, called at main.itgl:2", "in the entry term"]
+        {
+            assert!(message.contains(call), "{message}");
+        }
+        message
+    }
+
+    #[test]
+    fn operations_that_make_error() {
+        let operations = [
+            "x[3]",
+            "x + 1",
+            "x[1] / 0",
+            "x[2] ^ -1",
+            "x < 1",
+            "not x",
+            "⌊inf⌋",
+            "bit.and(x[1], 0.5)",
+            "bit.shl(x[1], -1)",
+            "string.length(x)",
+            "string.of_codes([-1])",
+            "d_replace(3, 0, x)",
+        ];
+        snapshot!(operations.map(|operation| stop(&format!("{{}} {operation}"))).join("\n"));
+    }
+
+    #[test]
+    fn a_replacement_out_of_range() {
+        snapshot!(stop("{ x[3] ← 0 } x"));
+    }
+
+    #[test]
+    fn conditions_that_are_not_booleans() {
+        let bodies =
+            ["{} if x then 1 else 2", "{ while x[1] do {} } x", "{ do {} until x } x", "{} x and true"];
+        snapshot!(bodies.map(stop).join("\n"));
+    }
+
+    #[test]
+    fn wrong_sizes() {
+        snapshot!(["{} array[-x[1]](0 ...)", "{} g[x[2]](0)"].map(stop).join("\n"));
+    }
+
+    #[test]
+    fn an_unassigned_variable() {
+        snapshot!(stop("{ if x[1] > 1 then y ← 0 } y"));
+    }
+
+    #[test]
+    fn calls_without_a_result() {
+        snapshot!(["{} [half(x)]", "{} [root(x[2])]"].map(stop).join("\n"));
+    }
+
+    #[test]
+    fn a_long_chain_loses_its_middle() {
+        let project = Project::new("down(100);;\nprocedure down(n) {} 1 / n + down(n - 1);;");
+        let message = project.run_everywhere(&["--strict"]).ends(1, "");
+        assert!(message.contains("in 91 more calls"), "{message}");
+        snapshot!(message);
+    }
+
+    #[test]
+    fn a_tail_call_stands_in_place_of_its_caller() {
+        let project =
+            Project::new("[outer(0)];;\nprocedure outer(n) {} inner(n);;\nprocedure inner(n) {} 1 / n;;");
+        let message = project.run_everywhere(&["--strict"]).ends(1, "");
+        assert!(message.contains("in `inner`") && !message.contains("in `outer`"), "{message}");
+        snapshot!(message);
+    }
+
+    #[test]
+    fn is_suggested_when_a_result_is_error() {
+        snapshot!(Project::new("1 / 0;;\n2;;").run_everywhere(&[]).ends(1, "error\n2\n"));
+    }
+}
+
+mod limits {
+    use super::*;
+
+    #[test]
+    fn memory() {
+        let project = Project::new(
+            "1;; hoard(nil);;\nprocedure hoard(x) { for i = 1 to 10 ^ 12 do { x ← cons(x, x) } } x;;",
+        );
+        snapshot!(project.run_everywhere(&["--max-memory", "16M"]).ends(3, "1\n"));
+    }
+
+    #[test]
+    fn stack() {
+        let project = Project::new("1;; down(0);;\nprocedure down(n) {} 1 + down(n + 1);;");
+        snapshot!(project.run_everywhere(&["--max-stack", "4M"]).ends(3, "1\n"));
+    }
+
+    #[test]
+    fn stack_through_both_engines() {
+        let project = Project::new(
+            "ping(0);; procedure ping(n) {} 1 + pong(n + 1);; rewrite pong { pong(n) → 1 + ping(n + 1) };;",
+        );
+        for engine in [INTERPRETED, NATIVE, MIXED, &[]] {
+            let message = project.run(&[engine, &["--max-stack", "4M"]].concat()).ends(3, "");
+            assert!(message.contains("out of stack: the calls need more than 4M"), "{message}");
+        }
+    }
+
+    #[test]
+    fn time_in_a_loop_that_calls_nothing() {
+        let project = Project::new("spin(0);; procedure spin(n) { while n < 2 do { n ← 1 - n } } n;;");
+        snapshot!(project.run_everywhere(&["--timeout", "0.2"]).ends(3, ""));
+    }
+
+    #[test]
+    fn time_in_tail_calls() {
+        let project =
+            Project::new("ping(0);; procedure ping(n) {} pong(n);; rewrite pong { pong(n) → ping(n) };;");
+        assert!(project.run_everywhere(&["--timeout", "0.2"]).ends(3, "").contains("out of time"));
+    }
+
+    #[test]
+    fn time_in_one_multiplication() {
+        let project =
+            Project::new("square(bit.shl(1, 800_000_000) / 7) mod 10;; procedure square(x) {} x * (x + 2);;");
+        let message = project.run_everywhere(&["--timeout", "0.5", "--max-memory", "2G"]).ends(3, "");
+        assert!(message.contains("out of time"), "{message}");
+    }
+
+    #[test]
+    fn short_lived_nodes_need_little_memory() {
+        let project = Project::new(
+            "churn(100_000_000);;
+            procedure churn(n) { x ← array[8](nil ...); for i = 1 to n do { x[i mod 8 + 1] ← cell(i, n) } } x[1];;",
+        );
+        let stats = project.run(&["--max-memory", "16M", "--stats"]).ends(0, "cell(100000000, 100000000)\n");
+        assert!(row(&stats, "allocated").split(',').next().unwrap().ends_with('G'), "{stats}");
+    }
+
+    #[test]
+    fn bad_values_are_refused() {
+        let flags =
+            [["--max-memory", "lots"], ["--max-stack", "0"], ["--timeout", "0"], ["--cache", "all depth"]];
+        snapshot!(flags.map(|flags| Project::new("1").run(&flags).ends(2, "")).join("\n"));
+    }
+}
+
+mod output {
+    use super::*;
+
+    #[test]
+    fn a_closed_pipe_ends_the_run_quietly() {
+        let project = Project::new("chatter(0);; procedure chatter(n) { while true do { print(n) } } n;;");
+        for engine in [INTERPRETED, NATIVE] {
+            let mut child = project.command(&["run", "main.itgl"]).args(engine).spawn().unwrap();
+            let mut start = [0; 4];
+            child.stdout.take().unwrap().read_exact(&mut start).unwrap();
+            assert_eq!(&start, b"0\n0\n");
+            assert_eq!(Ran::from(child.wait_with_output().unwrap()).ends(0, ""), "");
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_failed_write_is_reported() {
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        let output = Project::new("1").command(&["run", "main.itgl"]).stdout(full).output().unwrap();
+        snapshot!(Ran::from(output).ends(2, ""));
+    }
+
+    #[test]
+    fn shared_labels_the_nodes_that_are_one() {
+        let project = Project::new("f(1);; procedure f(n) { x ← g(n) } (x, x, g(n), h(a), h(a));;");
+        project.run_everywhere(&[]).ends(0, "(g(1), g(1), g(1), h(a), h(a))\n");
+        let shared = |flags: &[&str]| project.run_everywhere(&[&["--output", "shared"], flags].concat());
+        shared(&[]).ends(0, "(X1, X1, g(1), h(a), h(a)) where X1 = g(1)\n");
+        shared(&["--cache", "all"]).ends(0, "(X1, X1, X1, X2, X2) where X1 = g(1), X2 = h(a)\n");
+    }
+}
+
+mod inputs {
+    use super::*;
+
+    #[test]
+    fn come_from_arguments_files_and_standard_input() {
+        let project = Project::new("(x, y, z, w)").with("y.term", "X1 where X1 = g(X1)\n");
+        let arguments = ["run", "main.itgl", "--input", "x=f(1)", "--input", "y=@y.term", "--input", "z=@-"];
+        project.piped(&arguments, "[a]").ends(0, "(f(1), X1, [a], undefined) where X1 = g(X1)\n");
+    }
+
+    #[test]
+    fn bad_forms() {
+        let project = Project::new("x");
+        let inputs = ["x", "x=", "x=f(1", "x=1 + 2", "x=@absent.term"];
+        let twice = project.run(&["--input", "x=1", "--input", "x=2"]).ends(2, "");
+        snapshot!(
+            inputs.map(|input| project.run(&["--input", input]).ends(2, "")).join("\n") + "\n" + &twice
+        );
+    }
+
+    #[test]
+    fn names_that_no_entry_term_takes() {
+        let project = Project::new("{ k ← 1; (k, ?count) }");
+        let refusal = |input| project.run(&["--input", "count=1", "--input", input]).ends(2, "");
+        snapshot!(["k=1", "cuont=1", "other=1"].map(refusal).join("\n"));
+    }
+
+    #[test]
+    fn a_bad_data_file_is_refused_with_the_place() {
+        let project = Project::new("x").with("x.term", "[1,\n 2,\n 3 4]\n");
+        let message = project.run(&["--input", "x=@x.term"]).ends(2, "");
+        assert!(message.contains("x.term:3:4"), "{message}");
+        snapshot!(message);
+    }
+}
+
+mod files {
+    use super::*;
+
+    #[test]
+    fn that_cannot_be_read() {
+        let project = Project::new("1").with("binary.itgl", b"f(\xff)");
+        let messages = ["absent.itgl", ".", "binary.itgl"].map(|file| {
+            assert_eq!(project.itgl(&["run", file]), project.itgl(&["check", file]));
+            project.itgl(&["run", file]).ends(2, "")
+        });
+        snapshot!(messages.join("\n"));
+    }
+
+    #[test]
+    fn a_dash_is_standard_input() {
+        let project = Project::new("procedure twice(x) {} 2 * x");
+        project.piped(&["run", "-"], "import \"main.itgl\";; twice(21)").ends(0, "42\n");
+        snapshot!(project.piped(&["run", "-"], "twice(").ends(2, ""));
+    }
+
+    #[test]
+    fn check_runs_nothing() {
+        assert_eq!(Project::new("print(1 / 0)").itgl(&["check", "main.itgl"]).ends(0, ""), "");
+    }
+
+    #[test]
+    fn check_fails_for_errors_and_not_for_warnings() {
+        let check = |program, status| Project::new(program).itgl(&["check", "main.itgl"]).ends(status, "");
+        snapshot!(check("procedure f(x) {} y", 0) + &check("g(1);;\ng(1, 2);;", 2));
+    }
+}
+
+mod engines {
+    use super::*;
+
+    /// Who ran natively, and who was interpreted.
+    fn engines(program: &str, flags: &[&str], result: &str) -> [String; 2] {
+        let stats = Project::new(program).run(&[flags, &["--stats"]].concat()).ends(0, result);
+        ["native", "interpreted"].map(|name| row(&stats, name).into())
+    }
+
+    const SUM: &str = "(twice(n), sum(n));; procedure twice(n) {} 2 * n;;
+        rewrite sum { sum(0) → 0, sum(n) → n + sum(n - 1) };;";
+
+    #[test]
+    fn follow_the_choice_of_who_runs_rewrites() {
+        let with = |flags: &[&str]| engines(SUM, &[flags, &["--input", "n=3"]].concat(), "(6, 6)\n");
+        assert_eq!(with(&["--rewrites", "auto"]), ["twice", "(entry terms), sum"]);
+        assert_eq!(with(MIXED), ["twice", "(entry terms), sum"]);
+        assert_eq!(with(NATIVE), ["sum, twice", "(entry terms)"]);
+        assert_eq!(with(INTERPRETED), ["none", "(entry terms), sum, twice"]);
+    }
+
+    #[test]
+    fn a_hot_rewrite_procedure_is_promoted() {
+        let with =
+            |flags: &[&str]| engines(SUM, &[flags, &["--input", "n=10000"]].concat(), "(20000, 50005000)\n");
+        assert_eq!(with(&[]), ["sum, twice", "(entry terms), sum"]);
+        assert_eq!(with(MIXED), ["twice", "(entry terms), sum"]);
+    }
+
+    #[test]
+    fn a_loop_in_an_entry_term_is_native() {
+        let program = "{ s ← 0; for i = 1 to 100 do { s ← s + i }; s }";
+        assert_eq!(engines(program, &[], "5050\n"), ["(entry terms)", "none"]);
+    }
+}
