@@ -17,11 +17,8 @@ const MOST_LOOPS: usize = 200;
 
 /// How many bytes to put before a function; `None` if it has no short loop.
 pub fn shift(code: &CompiledCode) -> Option<u32> {
-    let end_of = |start: u32| {
-        *code.bb_starts.get(code.bb_starts.partition_point(|&other| other <= start)).unwrap_or(&start)
-    };
-    let backwards = code.bb_edges.iter().filter(|(from, to)| to <= from).map(|&(from, to)| to..end_of(from));
-    let loops: Vec<Range<u32>> = backwards.filter(|span| !span.is_empty()).take(MOST_LOOPS).collect();
+    let mut loops: Vec<Range<u32>> = backward_jumps(code).take(MOST_LOOPS).collect();
+    loops.dedup();
     let weighed = loops.iter().filter(|span| span.end - span.start <= LONGEST_LOOP).map(|span| {
         let depth = loops.iter().filter(|outer| outer.start <= span.start && span.end <= outer.end).count();
         (span, 4f64.powi(depth.min(8) as i32))
@@ -40,4 +37,19 @@ pub fn shift(code: &CompiledCode) -> Option<u32> {
         .step_by(STEP as usize)
         .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
         .filter(|_| !weighed.is_empty())
+}
+
+/// From the target of each jump backwards to its end. They are read from the code, where a block ends in
+/// at most a `jcc` and a `jmp`, because Cranelift's list of edges is wrong when cold blocks have moved.
+fn backward_jumps(code: &CompiledCode) -> impl Iterator<Item = Range<u32>> {
+    const JMP: usize = 5;
+    let bytes = code.buffer.data();
+    let ends = code.bb_starts.iter().map(|&start| start as usize).chain([bytes.len()]);
+    ends.flat_map(|end| [end.saturating_sub(JMP), end]).filter_map(move |end| {
+        let (&[0x0f, 0x80..=0x8f, a, b, c, d] | &[_, 0xe9, a, b, c, d]) = bytes[..end].last_chunk()? else {
+            return None;
+        };
+        let target = (end as u32).checked_add_signed(i32::from_le_bytes([a, b, c, d]))?;
+        (target < end as u32 && code.bb_starts.binary_search(&target).is_ok()).then_some(target..end as u32)
+    })
 }
