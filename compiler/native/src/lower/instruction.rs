@@ -44,6 +44,7 @@ impl Lowering<'_> {
             Op::Frontier | Op::HasRoom(_) | Op::Advance(_) | Op::Place(..) | Op::Probe(_) | Op::Watched => {
                 self.allocation(val, &args)
             }
+            Op::Keep => None,
             _ => Some(self.pure(val, &args)),
         };
         value.into_iter().for_each(|value| self.define(val, value));

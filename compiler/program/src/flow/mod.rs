@@ -281,6 +281,11 @@ impl Flow {
         self.class(node).and_then(|class| class.field(Field::Of(symbol, index))).unwrap_or_default()
     }
 
+    /// Whether two cells are taken to hold the same nodes, as a list and its tail are.
+    pub(crate) fn in_one_class(&self, a: Cell, b: Cell) -> bool {
+        self.class_of.get(a) == self.class_of.get(b)
+    }
+
     /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
     pub fn region(&self, cell: Cell) -> Region {
         self.region_of.get(cell).map_or(Region::ANY, |root| Region(root.as_u32()))

@@ -8,7 +8,8 @@
 //! ```
 //!
 //! `y` is not, so `slow(n)` becomes `undefined`. Only what has no effect is dropped; the language gives
-//! a meaning only to programs that end.
+//! a meaning only to programs that end. Still, what grows as in `x ← cons(1, x)` is left to grow, so
+//! that a program that hoards for ever is stopped by the limit on memory.
 
 use itgl_runtime::Prim;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -79,10 +80,17 @@ impl Pass<'_> {
                 // A test for a whole chain reads every link.
                 let whole = flow.is_read_whole(cell) || self.symbols.base(*symbol).is_some();
                 for (index, child) in (0..).zip(children) {
-                    stays |= self.visit(
-                        child,
-                        if whole { to } else { Use::Field(flow.region(flow.field(cell, *symbol, index))) },
-                    );
+                    let field = Use::Field(flow.region(flow.field(cell, *symbol, index)));
+                    let held = if let Kind::Local(local) = child.kind {
+                        Some(Use::Variable(current, local))
+                    } else {
+                        None
+                    };
+                    if held == Some(to) {
+                        self.read(Use::Always, to);
+                    }
+                    let is_tail = held.is_some() && flow.in_one_class(child.cell, cell);
+                    stays |= self.visit(child, if whole || is_tail || held == Some(to) { to } else { field });
                 }
             }
             Kind::Assign(local, value) => {

@@ -310,6 +310,8 @@ pub enum Op {
     Write(Access),
     /// Gives a child to a node that no other code has seen.
     Init,
+    /// Does nothing, but its operand is alive up to here.
+    Keep,
 
     // What `expand` makes of allocation.
     /// The nursery's first free byte.
@@ -374,6 +376,7 @@ impl Op {
             Op::Store(_)
             | Op::Write(_)
             | Op::Init
+            | Op::Keep
             | Op::Note(_)
             | Op::Resting(_)
             | Op::Service(_)

@@ -39,7 +39,13 @@ pub fn run(f: &mut Function) -> bool {
     else {
         return false;
     };
-    if f.size_of(&order) > LARGEST_FUNCTION {
+    // With no way to end, it is left to run out of stack.
+    let ends = |&block: &Block| match f.blocks[block].end.exit {
+        Exit::Return => site(f, block).is_none(),
+        Exit::TailCall(callee) => callee != f.id,
+        _ => false,
+    };
+    if f.size_of(&order) > LARGEST_FUNCTION || !order.iter().any(ends) {
         return false;
     }
     let copies = Copies::of(f, None, &order);
@@ -116,6 +122,8 @@ fn descend(e: &mut Emitter, site: &Site, header: Block, carried: Option<&[Val]>)
         e.f.insts[site.holder].op = Op::Open(symbol);
         if let Some(carried) = carried {
             e.emit(Op::Init, &[carried[1], carried[2], result], Type::Unit);
+            // Recursion that never ends must still run out of memory.
+            e.emit(Op::Keep, &[carried[0]], Type::Unit);
         }
         args.extend([carried.map_or(result, |carried| carried[0]), site.holder, e.f.int(hole as i64 + 1)]);
     } else {

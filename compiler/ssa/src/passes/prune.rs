@@ -5,6 +5,9 @@ use cranelift_entity::SecondaryMap;
 use crate::analysis::Cfg;
 use crate::{Block, End, Exit, Function, Op, Type, Val};
 
+/// The block and the position of each parameter.
+type Places = SecondaryMap<Val, Option<(Block, usize)>>;
+
 pub fn run(f: &mut Function) -> bool {
     prune(f, |op| !op.has_effect() && !op.is_guard())
 }
@@ -55,7 +58,7 @@ fn merge_params(f: &mut Function, cfg: &Cfg) {
 /// Removes the instructions and parameters that nothing needs. Counts the uses of the others.
 fn sweep(f: &mut Function, cfg: &Cfg, removable: impl Fn(Op) -> bool) -> SecondaryMap<Val, u32> {
     let mut uses: SecondaryMap<Val, u32> = SecondaryMap::with_capacity(f.insts.len());
-    let mut places: SecondaryMap<Val, Option<(Block, usize)>> = SecondaryMap::with_capacity(f.insts.len());
+    let mut places: Places = SecondaryMap::with_capacity(f.insts.len());
     let mut work: Vec<Val> = f.blocks[f.entry].params.clone();
     for &block in &cfg.order {
         let data = &f.blocks[block];
@@ -63,7 +66,8 @@ fn sweep(f: &mut Function, cfg: &Cfg, removable: impl Fn(Op) -> bool) -> Seconda
         work.extend(data.insts.iter().filter(|&&val| !removable(f.op(val))));
         work.extend(data.end.args.iter().filter(|_| data.end.exit != Exit::Jump));
     }
-    while let Some(val) = work.pop() {
+    let mut growing = growing(f, cfg, &places);
+    while let Some(val) = work.pop().or_else(|| growing.by_ref().find(|&param| uses[param] == 0)) {
         uses[val] += 1;
         match places[val] {
             _ if uses[val] > 1 => {}
@@ -85,6 +89,18 @@ fn sweep(f: &mut Function, cfg: &Cfg, removable: impl Fn(Op) -> bool) -> Seconda
         }
     }
     uses
+}
+
+/// The parameters of loops that go into a node or a call which is passed on, as in `x ← cons(1, x)`. They
+/// stay though nothing reads them, so that a loop that hoards for ever runs out of memory.
+fn growing(f: &Function, cfg: &Cfg, places: &Places) -> std::vec::IntoIter<Val> {
+    let jumps = cfg.order.iter().map(|&block| &f.blocks[block].end).filter(|end| end.exit == Exit::Jump);
+    let uncast = |&arg: &Val| if f.op(arg) == Op::Cast { f.arg(arg, 0) } else { arg };
+    let holds = |&val: &Val| matches!(f.op(val), Op::New(_) | Op::Cached(_) | Op::Place(..) | Op::Call(..));
+    let of_loop = |&child: &Val| places[child].is_some_and(|(block, _)| cfg.is_reentered(block));
+    let holders = jumps.flat_map(|end| &end.args).map(uncast).filter(holds);
+    let children = holders.flat_map(|holder| &f.insts[holder].args).map(uncast);
+    children.filter(|&child| f.ty(child).is_root()).filter(of_loop).collect::<Vec<_>>().into_iter()
 }
 
 /// Joins blocks that always follow each other, and leads jumps past blocks that only pass them on.
