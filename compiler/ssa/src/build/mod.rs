@@ -28,8 +28,16 @@ pub fn build(program: &Program, facts: &Facts, id: Proc, strict: bool) -> Functi
     variables.resize(procedure.locals.len(), unassigned);
     let (joins, loops, labels) = Default::default();
     let e = Emitter::new(&mut f, entry);
-    Builder { e, program, facts, procedure, strict, variables, reachable: true, joins, loops, labels }
-        .flow(code, To::Caller);
+    let mut builder =
+        Builder { e, program, facts, procedure, strict, variables, reachable: true, joins, loops, labels };
+    // A parameter may be read only through a loop's own parameter, which would leave it undescribed.
+    code.walk(&mut |expr| match expr.kind {
+        Kind::Local(local) if local.index() < procedure.arity => {
+            builder.describe(builder.variables[local.index()], expr.cell)
+        }
+        _ => {}
+    });
+    builder.flow(code, To::Caller);
     f
 }
 
