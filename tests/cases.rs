@@ -40,8 +40,16 @@ fn main() {
                 let name =
                     format!("{engine}{}::{}", stress.concat(), case.strip_prefix(root).unwrap().display());
                 let (case, flags) = (case.clone(), [flags, stress].concat());
-                trials.push(Trial::test(name, move || judge(&case, &flags)));
+                trials.push(Trial::test(name, move || judge(&case, Some(&flags))));
             }
+        }
+        // An executable takes only some of `run`'s arguments, and `tests/aot` tries those.
+        let text = std::fs::read_to_string(&case).unwrap();
+        if !text.contains(" args:") && text.contains(" expect:") {
+            trials.push(Trial::test(
+                format!("exe::{}", case.strip_prefix(root).unwrap().display()),
+                move || judge(&case, None),
+            ));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -61,7 +69,8 @@ fn programs(path: &Path) -> Vec<PathBuf> {
     entries.iter().filter(|entry| !entry.ends_with("support")).flat_map(|entry| programs(entry)).collect()
 }
 
-fn judge(case: &Path, flags: &[&str]) -> Result<(), Failed> {
+/// Without flags for `itgl run`, builds an executable and runs that.
+fn judge(case: &Path, flags: Option<&[&str]>) -> Result<(), Failed> {
     let text = std::fs::read_to_string(case)?;
     let said = |key: &str| -> Vec<&str> {
         let notes = text
@@ -71,14 +80,22 @@ fn judge(case: &Path, flags: &[&str]) -> Result<(), Failed> {
     };
     let status: i32 = said("status:").first().map_or(Ok(0), |status| status.parse())?;
     let arguments = shlex::split(&said("args:").join(" ")).ok_or("the arguments do not parse")?;
-    let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
-    command
-        .arg("run")
-        .args(flags)
-        .arg(case.file_name().unwrap())
-        .args(arguments)
-        .current_dir(case.parent().unwrap());
-    let ran = command.output()?;
+    let (mut command, scratch) = (Command::new(env!("CARGO_BIN_EXE_itgl")), tempfile::tempdir()?);
+    command.current_dir(case.parent().unwrap());
+    let ran = match flags {
+        Some(flags) => {
+            command.arg("run").args(flags).arg(case.file_name().unwrap()).args(arguments).output()?
+        }
+        None => {
+            let executable = scratch.path().join("program");
+            let built =
+                command.arg("build").arg(case.file_name().unwrap()).arg("-o").arg(&executable).output()?;
+            assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+            let mut ran = Command::new(executable).output()?;
+            ran.stderr.extend(built.stderr);
+            ran
+        }
+    };
     let (printed, messages) = (String::from_utf8(ran.stdout)?, String::from_utf8(ran.stderr)?);
     assert_eq!(ran.status.code(), Some(status), "{messages}");
     assert_eq!(printed.lines().collect::<Vec<_>>(), said("expect:"));

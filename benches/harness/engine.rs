@@ -27,6 +27,9 @@ pub const INTERPRETER: Engine = Engine {
 pub const JIT: Engine =
     Engine { name: "JIT", tool: None, prepare: |program, size, _| Ok(ours(program, size, "--jit")) };
 
+/// An executable from `itgl build`, with its default of a baseline processor.
+pub const AOT: Engine = Engine { name: "AOT", tool: Some(["cc", "--version"]), prepare: build };
+
 /// The C version under `gcc -O2`.
 pub const C: Engine = Engine { name: "C", tool: Some(["gcc", "--version"]), prepare: compile_c };
 
@@ -71,6 +74,12 @@ pub fn itgl() -> Job {
 
 fn ours(program: &Program, size: u32, flag: &str) -> Job {
     itgl().arg("run").arg(program.source("itgl")).args([flag, "--input", &format!("n={size}")])
+}
+
+fn build(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
+    let executable = scratch.join(format!("{}-aot", program.name));
+    itgl().arg("build").arg(program.source("itgl")).arg("-o").arg(&executable).succeed()?;
+    Ok(Job::new(executable).args(["--input", &format!("n={size}")]))
 }
 
 fn script(tool: &str, source: &Path, size: u32) -> Job {

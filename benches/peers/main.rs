@@ -12,11 +12,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use comparison::Comparison;
-use harness::engine::{C, CPYTHON, Engine, INTERPRETER, JIT, LUAJIT, NODE};
+use harness::engine::{AOT, C, CPYTHON, Engine, INTERPRETER, JIT, LUAJIT, NODE};
 use harness::{Failures, Result};
 
 /// The columns of the tables, which are also the series of the chart.
-const COLUMNS: &[Engine] = &[INTERPRETER, JIT, C, NODE, LUAJIT];
+const COLUMNS: &[Engine] = &[INTERPRETER, JIT, AOT, C, NODE, LUAJIT];
 
 /// Compare itgl with C, Node.js, LuaJIT and CPython
 #[derive(clap::Parser)]

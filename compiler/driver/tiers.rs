@@ -1,7 +1,7 @@
 //! Which procedures get native code, and when.
 
 use clap::ValueEnum;
-use itgl_interp::Compiler;
+use itgl_interp::{Compiler, Work};
 use itgl_native::Jit;
 use itgl_program::{Expr, Facts, Origin, Proc, Procedure, Program};
 use itgl_runtime::native::Code;
@@ -39,9 +39,7 @@ pub enum Rewrites {
 
 /// The JIT, with its policy.
 pub struct Tiers<'a> {
-    pub jit: Jit<'a>,
-    /// For each procedure, whether it has native code.
-    pub compiled: Vec<bool>,
+    jit: Jit<'a>,
     policy: Policy<'a>,
 }
 
@@ -75,11 +73,7 @@ impl<'a> Tiers<'a> {
         rewrites: Rewrites,
         lazy: bool,
     ) -> Tiers<'a> {
-        Tiers {
-            jit,
-            compiled: vec![false; program.procedures.len()],
-            policy: Policy { program, facts, rewrites, lazy },
-        }
+        Tiers { jit, policy: Policy { program, facts, rewrites, lazy } }
     }
 }
 
@@ -95,13 +89,18 @@ impl Compiler for Tiers<'_> {
         let wanted = |callee| {
             policy.patience(callee).is_some_and(|calls| calls == 0 || size(callee) < LARGE_PROGRAM / 4)
         };
-        let compiled =
-            self.jit.compile(machine, id, wanted).map_err(|why| machine.halt(Stop::Compiler(why)))?;
-        compiled.iter().for_each(|(id, _)| self.compiled[id.as_u32() as usize] = true);
-        Ok(compiled)
+        self.jit.compile(machine, id, wanted).map_err(|why| machine.halt(Stop::Compiler(why)))
     }
 
     fn resume(&mut self, machine: &mut Machine, id: Proc) -> Result<Code, Halt> {
         self.jit.resume(machine, id).map_err(|why| machine.halt(Stop::Compiler(why)))
+    }
+
+    fn work(&self) -> Work {
+        Work {
+            optimising: self.jit.optimising,
+            generating: self.jit.generating,
+            code_size: self.jit.code_size,
+        }
     }
 }

@@ -76,6 +76,7 @@ impl Machine {
         let mut minor = Minor::begin(&mut self.heap, self.cache.bytes());
         let statics = if std::mem::take(&mut self.statics_young) { &mut self.statics[..] } else { &mut [] };
         self.roots.changed().iter_mut().chain(statics).for_each(|root| minor.evacuate(root));
+        self.handles.each_changed(|root| minor.evacuate(root));
         self.link.each_changed_root(|root| minor.evacuate(root));
         minor.trace(survey);
         self.cache.after_minor(&minor);
@@ -92,7 +93,7 @@ impl Machine {
     }
 
     fn each_root(&mut self, mut visit: impl FnMut(&mut Value)) {
-        self.roots.all().iter_mut().chain(&mut self.statics).for_each(&mut visit);
+        self.roots.all().iter_mut().chain(&mut self.statics).chain(self.handles.all()).for_each(&mut visit);
         self.link.each_root(visit);
     }
 

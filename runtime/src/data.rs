@@ -42,6 +42,11 @@ pub struct Data {
 }
 
 impl Data {
+    /// The graph with these entries, to which no constant will be added.
+    pub(crate) fn from_entries(entries: Vec<Datum>) -> Data {
+        Data { entries, shared: FxHashMap::default() }
+    }
+
     /// An integer of any size.
     pub fn integer(&mut self, n: IBig) -> Ground {
         match i64::try_from(&n).ok().and_then(Value::try_int) {

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::cache::Cache;
+use crate::embed::{Function, Instance};
+use crate::handles::Handles;
 use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
 use crate::recall::Recall;
@@ -38,6 +40,14 @@ pub struct Machine {
     pub(crate) symbols: Symbols,
     pub(crate) stack: Stack,
     pub(crate) expired: Arc<AtomicBool>,
+    pub(crate) handles: Handles,
+    /// The `extern` functions.
+    pub(crate) functions: Vec<Function>,
+    /// For a program that was compiled ahead of time.
+    pub(crate) instance: Option<Instance>,
+    /// For the C API: why the last request failed, and the last text that one gave.
+    pub(crate) message: Vec<u8>,
+    pub(crate) lent: Vec<u8>,
     strict: bool,
     stop: Cell<Option<Stop>>,
     output: Output,
@@ -68,6 +78,11 @@ impl Machine {
             statics_young: false,
             symbols,
             expired: Arc::default(),
+            handles: Handles::default(),
+            functions: Vec::new(),
+            instance: None,
+            message: Vec::new(),
+            lent: Vec::new(),
             strict: settings.strict,
             stop: Cell::new(None),
             output,

@@ -1,7 +1,11 @@
 //! Where results go.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::Status;
 
 const BUFFER: usize = 1 << 16;
 
@@ -20,6 +24,15 @@ impl Output {
         Output::with(Box::new(writer), false)
     }
 
+    /// The process's standard output.
+    pub fn standard() -> Output {
+        // Rust's own handle would scan everything for the ends of lines.
+        match io::stdout().as_fd().try_clone_to_owned().map(File::from) {
+            Ok(file) if !file.is_terminal() => Output::new(file),
+            _ => Output::by_line(io::stdout()),
+        }
+    }
+
     /// Writes each line as soon as it ends, for a terminal.
     pub fn by_line(writer: impl Write + Send + 'static) -> Output {
         Output::with(Box::new(writer), true)
@@ -29,7 +42,8 @@ impl Output {
         Output(Arc::new(Mutex::new(Sink { writer: io::BufWriter::with_capacity(BUFFER, writer), by_line })))
     }
 
-    pub(crate) fn write(&self, bytes: &[u8]) -> io::Result<()> {
+    /// Adds bytes to the buffer.
+    pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
         let mut sink = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         sink.writer.write_all(bytes)?;
         if sink.by_line && bytes.ends_with(b"\n") { sink.writer.flush() } else { Ok(()) }
@@ -40,8 +54,11 @@ impl Output {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).writer.flush()
     }
 
-    /// Writes what is buffered, unless another thread is in the middle of a write.
-    pub fn try_flush(&self) -> io::Result<()> {
-        self.0.try_lock().map_or(Ok(()), |mut sink| sink.writer.flush())
+    /// Ends the process from another thread than the one that runs the program, with a message. What is
+    /// buffered is written first, unless that thread is in the middle of a write.
+    pub fn exit(&self, message: &str, status: Status) -> ! {
+        _ = self.0.try_lock().map(|mut sink| sink.writer.flush());
+        _ = writeln!(io::stderr(), "{message}");
+        std::process::exit(status as i32)
     }
 }

@@ -97,6 +97,9 @@ prims! {
     IsFinite "is.finite" 1 Internal,
     /// A finite term built again from its leaves, as a tree, under the cache policy.
     Afresh "afresh" 1 Internal,
+    /// Whether the contract of an `extern` function holds, its arguments as a tuple, and its result;
+    /// which is the value if it does hold.
+    Contract "contract" 3 Internal,
     /// See [`raw`](crate::raw).
     Raw "raw" 1 Internal,
     /// See [`raw`](crate::raw).

@@ -1,5 +1,7 @@
 //! Limits and modes of a run.
 
+use std::time::Duration;
+
 /// How a [`Machine`](crate::Machine) runs.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -45,6 +47,14 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
         Ok(bytes) if bytes >= 1.0 && bytes < (1u64 << 56) as f64 => Ok(bytes as usize),
         _ => Err("a size is a positive number and a unit, like 64M or 2G".into()),
     }
+}
+
+/// Reads a time such as `10` or `0.5`.
+pub fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e10);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "a time is a positive number of seconds, like 10 or 0.5".into())
 }
 
 /// Writes a size as [`parse_size`] reads it, to one decimal place.

@@ -1,8 +1,8 @@
 //! Why a run ends early.
 
-use std::io;
+use std::{fmt, io};
 
-use crate::Prim;
+use crate::{Prim, Status, show_size, text};
 
 /// The run stops. [`Machine::take_stop`](crate::Machine::take_stop) says why.
 #[derive(Debug, PartialEq, Eq)]
@@ -23,6 +23,53 @@ pub enum Stop {
     Output(io::Error),
     /// Machine code could not be made.
     Compiler(String),
+    /// An `extern` function of Rust failed or panicked. Whoever bound it knows how.
+    Host,
+}
+
+impl Stop {
+    /// The status that a process ends with. A reader that has gone away wanted no more.
+    pub fn status(&self) -> Status {
+        match self {
+            Stop::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
+            Stop::Fault(_) | Stop::Host => Status::Failed,
+            Stop::Output(_) => Status::Refused,
+            Stop::Memory(_) | Stop::Stack(..) | Stop::Time | Stop::Compiler(_) => Status::Limit,
+        }
+    }
+
+    /// What a user of the command line can do about it.
+    pub fn help(&self) -> Option<&'static str> {
+        Some(match self {
+            Stop::Memory(_) => {
+                "if the program is meant to keep this much, raise the limit with `--max-memory`"
+            }
+            Stop::Stack(..) => {
+                "if the recursion is meant to go this deep, raise the limit with `--max-stack`"
+            }
+            Stop::Time => "if the program is meant to take this long, raise the limit with `--timeout`",
+            Stop::Compiler(_) => "`--interp` runs the program without it",
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Stop::Memory(limit) => {
+                write!(formatter, "out of memory: the heap needs more than {}", show_size(*limit))
+            }
+            Stop::Stack(limit, _) => {
+                write!(formatter, "out of stack: the calls need more than {}", show_size(*limit))
+            }
+            Stop::Time => write!(formatter, "out of time: the run did not end within its limit"),
+            Stop::Fault(_) => write!(formatter, "an operation made `error`"),
+            Stop::Output(error) => write!(formatter, "cannot write the results: {}", text::reason(error)),
+            Stop::Compiler(why) => write!(formatter, "cannot make native code: {why}"),
+            Stop::Host => write!(formatter, "a function of the host failed"),
+        }
+    }
 }
 
 /// What `--strict` stops at.

@@ -104,6 +104,13 @@ impl Symbols {
         Some(symbol)
     }
 
+    /// Forgets all but the first `len` symbols.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        for entry in self.entries.drain(len..) {
+            self.by_name.get_mut(&entry.name).into_iter().for_each(|named| _ = named.pop());
+        }
+    }
+
     /// The symbol with this name and shape.
     pub fn find(&self, name: &str, shape: Shape) -> Option<Symbol> {
         self.named(name).iter().copied().find(|&symbol| self.shape(symbol) == shape)

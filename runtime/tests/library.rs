@@ -151,7 +151,8 @@ fn numbers_compare_by_exact_value() {
 fn an_operand_of_the_wrong_kind_makes_error() {
     let total = [Arity, Top, EqualTop, EqualNode, Eq, Copy, Equal, NotEqual, Print, StringShow, Afresh];
     let tests = [IsInteger, IsFloat, IsString, IsConstant, IsFinite];
-    for &prim in Prim::ALL {
+    // These two take and give bits, and no program can name them.
+    for &prim in Prim::ALL.iter().filter(|prim| !matches!(prim, Raw | Cooked)) {
         for operand in ["undefined", "error", "f(1)", "@f[2]"] {
             let result = evaluate(prim, &vec![operand; prim.arity()].join(", "));
             assert_eq!(result == MADE, !total.contains(&prim) && !tests.contains(&prim), "{prim:?}");

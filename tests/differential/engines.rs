@@ -40,6 +40,7 @@ static ENGINES: &[Engine] = &[
     Engine::run(&[]),
     Engine::run(&["--rewrites", "native"]),
     Engine::run(&["--rewrites", "interp"]),
+    Engine::run(&["--lazy"]),
     Engine::run(&["--rewrites", "native", "-O0"]),
     Engine { is_slow: true, ..Engine::run(&["--rewrites", "native", "--collect-always"]) },
 ];

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use itgl_runtime::{Policy, parse_size};
+use itgl_runtime::{Policy, parse_seconds, parse_size};
 
 use crate::tiers::Rewrites;
 
@@ -25,6 +25,10 @@ pub enum Command {
   itgl run specification.rec --timeout 60 --stats")]
     Run(Box<Run>),
     /// Compile a program ahead of time
+    #[command(after_help = "Examples:
+  itgl build examples/isort.itgl -o isort
+  itgl build examples/isort.itgl --emit lib --export isort -o libsort.a
+  itgl build examples/gcd.itgl --emit asm")]
     Build(Box<Build>),
     /// Report a program's errors and warnings without running it
     Check(Source),
@@ -62,7 +66,7 @@ pub struct Run {
     /// Who runs rewrite procedures under --jit
     #[arg(long, value_name = "WHO", default_value = "auto")]
     pub rewrites: Rewrites,
-    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE
+    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it ends in .json)
     #[arg(long, value_name = "NAME=TERM")]
     pub input: Vec<String>,
     /// Stop at the first operation that makes `error`, and say where
@@ -74,6 +78,9 @@ pub struct Run {
     /// Report time, native code and memory on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`
+    #[arg(long, value_name = "LIBRARY")]
+    pub link: Vec<String>,
     /// Stop if the heap needs more, like 64M or 2G [default: half of the memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<usize>,
@@ -98,14 +105,47 @@ pub struct Run {
 pub struct Build {
     #[command(flatten)]
     pub source: Source,
+    /// The file to write; a listing goes to standard output without it
+    #[arg(short = 'o', value_name = "OUT")]
+    pub output: Option<PathBuf>,
     /// What to make
-    #[arg(long, value_name = "WHAT")]
+    #[arg(long, value_name = "WHAT", default_value = "exe")]
     pub emit: Emit,
+    /// Export only these procedures from a library or an object [default: all]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub export: Vec<String>,
+    /// Start their C names with this [default: the file's name and `_`]
+    #[arg(long, value_name = "TEXT")]
+    pub prefix: Option<String>,
+    /// The processors that the code is for [default: baseline, and native for a listing]
+    #[arg(long, value_name = "CPU")]
+    pub cpu: Option<Processor>,
+    /// Link an executable with this library: a path, or a name as for `cc -l`
+    #[arg(long, value_name = "LIBRARY")]
+    pub link: Vec<String>,
+    /// -O0 turns every optimisation off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    pub level: u8,
+}
+
+/// The processors that built code is for.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Processor {
+    /// This machine's, with all its extensions
+    Native,
+    /// Any of this architecture
+    Baseline,
 }
 
 /// What `build` makes.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Emit {
+    /// A standalone executable
+    Exe,
+    /// An object, with its C header and the runtime as libitgl.a
+    Obj,
+    /// A static library that includes the runtime, with its C header
+    Lib,
     /// The optimised SSA form, as text
     Ssa,
     /// Cranelift's IR, as text
@@ -121,11 +161,6 @@ pub enum Form {
     Term,
     /// With a label for every node that has more than one reference
     Shared,
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e10);
-    seconds
-        .map(Duration::from_secs_f64)
-        .ok_or_else(|| "a time is a positive number of seconds, like 10 or 0.5".into())
+    /// As JSON, one value a line
+    Json,
 }

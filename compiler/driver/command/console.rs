@@ -1,10 +1,8 @@
 //! Standard output and standard error.
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
 
-use itgl_runtime::Output;
+use itgl_runtime::{Output, Stop};
 use itgl_source::{Diagnostic, Sources};
 
 use super::Status;
@@ -21,15 +19,9 @@ pub struct Console {
 impl Console {
     /// The process's own.
     pub fn of_process() -> Console {
-        // Rust's own handle would scan everything for the ends of lines.
-        let unbuffered = io::stdout().as_fd().try_clone_to_owned().map(File::from);
-        let results = match unbuffered {
-            Ok(file) if !file.is_terminal() => Output::new(file),
-            _ => Output::by_line(io::stdout()),
-        };
         let color =
             io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Console { results, messages: Box::new(io::stderr()), color, owns_process: true }
+        Console { results: Output::standard(), messages: Box::new(io::stderr()), color, owns_process: true }
     }
 
     /// Any two writers.
@@ -53,6 +45,19 @@ impl Console {
 
     pub(super) fn report(&mut self, sources: &Sources, diagnostic: &Diagnostic) {
         self.say(&self.render(sources, diagnostic));
+    }
+
+    /// Writes text to standard output.
+    pub(super) fn print(&mut self, sources: &Sources, text: &str) -> Status {
+        let Err(stop) =
+            self.results.write(text.as_bytes()).and_then(|()| self.results.flush()).map_err(Stop::Output)
+        else {
+            return Status::Done;
+        };
+        if stop.status() != Status::Done {
+            self.report(sources, &Diagnostic::error(stop.to_string()));
+        }
+        stop.status()
     }
 
     /// Reports why a program cannot be run.

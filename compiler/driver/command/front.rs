@@ -1,57 +1,16 @@
 //! Reads a program and hands it to the front end of its language.
 
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use itgl_program::Program;
-use itgl_source::{Diagnostic, FileId, Files, Sources, decode};
+use itgl_runtime::text::{decode, read_all, reason};
+use itgl_source::Sources;
 
 use super::arguments::Source;
 use super::{Console, Status};
-
-/// No source or data file may be larger, so that a device with no end is refused too.
-const LARGEST_FILE: u64 = 1 << 30;
-
-struct Disk;
-
-impl Files for Disk {
-    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
-        let file = std::fs::File::open(path)?;
-        let size = file.metadata()?.len();
-        read_all(file, size)
-    }
-
-    fn identity(&mut self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| path.into())
-    }
-}
-
-fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let (mut bytes, too_large) = (Vec::new(), || io::Error::other("it is larger than 1 GB"));
-    if expected > LARGEST_FILE {
-        return Err(too_large());
-    }
-    bytes.try_reserve_exact(expected as usize + 1)?;
-    reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Reads a file, or standard input for `-`, into the sources.
-pub fn read(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
-    let (name, bytes) = match path.to_str() {
-        Some("-") => ("<stdin>".into(), read_all(io::stdin(), 0)),
-        _ => (path.display().to_string(), Disk.read(path)),
-    };
-    let text = bytes.map_err(|error| reason(&error)).and_then(decode);
-    sources.add(&name, text.map_err(|why| Diagnostic::error(format!("cannot read {name}: {why}")))?)
-}
-
-/// What the system says, without its number.
-pub fn reason(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or_default().to_lowercase()
-}
+use crate::disk::{self, Disk};
 
 /// The system's awk.
 struct SystemAwk;
@@ -74,42 +33,31 @@ impl itgl_rec::Awk for SystemAwk {
     }
 }
 
-fn is_rec(path: &Path, text: &str) -> bool {
-    match path.extension() {
-        Some(extension) => extension.eq_ignore_ascii_case("rec"),
-        None => text
-            .lines()
-            .map(str::trim_start)
-            .find(|line| !line.is_empty() && !line.starts_with(['#', '%']))
-            .is_some_and(|line| line.starts_with("REC-SPEC")),
-    }
-}
-
-/// The checked program, after reporting its errors or its warnings. `inputs` are the names that
-/// are given values.
+/// The checked program and the files that it was read from, after reporting its errors or its
+/// warnings. `inputs` are the names that are given values, if that is known yet.
 pub fn load(
     source: &Source,
-    inputs: &[String],
+    inputs: Option<&[String]>,
     sources: &mut Sources,
     console: &mut Console,
-) -> Result<Program, Status> {
-    let path = &source.file;
-    let file = read(path, sources).map_err(|why| console.refuse(sources, &why))?;
+) -> Result<(Program, Vec<PathBuf>), Status> {
+    let (path, mut disk) = (&source.file, Disk { read: vec![source.file.clone()] });
+    let file = disk::read(path, sources).map_err(|why| console.refuse(sources, &why))?;
     let entry = source.entry.as_ref().map(|text| sources.add("-e", text.clone()));
     let entry = entry.transpose().map_err(|why| console.refuse(sources, &why))?;
-    let (program, diagnostics) = if is_rec(path, sources.text(file)) {
+    let (program, diagnostics) = if disk::is_rec(path, sources.text(file)) {
         let awk: Option<&mut dyn itgl_rec::Awk> = if source.allow_meta { Some(&mut SystemAwk) } else { None };
         itgl_rec::check(
             &itgl_rec::Request { path, file, entry, include: &source.include },
             sources,
-            &mut Disk,
+            &mut disk,
             awk,
         )
     } else {
-        itgl_syntax::check(&itgl_syntax::Request { path, file, entry, inputs }, sources, &mut Disk)
+        itgl_syntax::check(&itgl_syntax::Request { path, file, entry, inputs }, sources, &mut disk)
     };
     diagnostics.iter().for_each(|diagnostic| console.say(&(console.render(sources, diagnostic) + "\n")));
     let mut program = program.ok_or(Status::Refused)?;
     program.policy = source.cache.clone().unwrap_or(program.policy);
-    Ok(program)
+    Ok((program, disk.read))
 }

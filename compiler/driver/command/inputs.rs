@@ -6,7 +6,7 @@ use itgl_program::{Input, Program};
 use itgl_runtime::{Data, Ground, Shape, text};
 use itgl_source::{Diagnostic, Sources, Span, closest};
 
-use super::front;
+use crate::disk;
 
 /// The inputs, read but not yet in a heap.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl Inputs {
                 let error = Diagnostic::error(format!("`--input {argument}` has no `=`"));
                 return Err(error.help("write `--input NAME=TERM`, or `--input NAME=@FILE`"));
             };
-            let name = itgl_syntax::normal_name(name.trim().trim_start_matches('?'));
+            let name = text::normal_name(name.trim().trim_start_matches('?')).into_owned();
             if inputs.names.contains(&name) {
                 return Err(
                     Diagnostic::error(format!("the input `{name}` is given twice")).help("keep one of them")
@@ -43,20 +43,17 @@ impl Inputs {
     pub fn read(&mut self, program: &mut Program, sources: &mut Sources) -> Result<(), Diagnostic> {
         for (name, text) in self.names.iter().zip(std::mem::take(&mut self.texts)) {
             require_taken(name, program)?;
+            let read = text::reader_for(text.strip_prefix('@'));
             let file = match text.strip_prefix('@') {
-                Some(path) => front::read(Path::new(path), sources)?,
+                Some(path) => disk::read(Path::new(path), sources)?,
                 None => sources.add(&format!("--input {name}"), text)?,
             };
             let (first, start) = (self.data.entries().len(), sources.start(file));
-            let term =
-                text::read(sources.text(file), &mut program.symbols, &mut self.data).map_err(|error| {
-                    let span =
-                        Span { start: start + error.range.start as u32, end: start + error.range.end as u32 };
-                    error
-                        .help
-                        .into_iter()
-                        .fold(Diagnostic::error(error.message).at(span, ""), Diagnostic::help)
-                })?;
+            let term = read(sources.text(file), &mut program.symbols, &mut self.data).map_err(|error| {
+                let span =
+                    Span { start: start + error.range.start as u32, end: start + error.range.end as u32 };
+                error.help.into_iter().fold(Diagnostic::error(error.message).at(span, ""), Diagnostic::help)
+            })?;
             self.described.push(Input::new(name, term, &self.data, first..self.data.entries().len()));
             self.terms.push(term);
         }

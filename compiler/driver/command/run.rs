@@ -1,48 +1,45 @@
 //! `itgl run`.
 
-use std::io::Write;
-use std::time::{Duration, Instant};
-
 use itgl_interp::{Compiler, Interpreter};
 use itgl_native::Jit;
 use itgl_program::{Facts, Options, Program, prepare};
-use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Settings, Stop, Value, Watchdog};
-use itgl_source::{Diagnostic, Sources, Span};
+use itgl_runtime::embed::Function;
+use itgl_runtime::text::Style;
+use itgl_runtime::{Halt, Machine, Results, Settings, Stop};
+use itgl_source::Sources;
 use itgl_ssa::Level;
 
 use super::arguments::{Form, Run};
 use super::inputs::Inputs;
 use super::stats::Stats;
 use super::{Console, Status, front, stops};
+use crate::externs;
 use crate::tiers::{self, Rewrites, Tiers};
-
-/// Up to this many results are each written as soon as they are known; more are written in pieces.
-const FEW_RESULTS: usize = 100;
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let mut stats = Stats::start();
     let mut inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
-    let mut program = front::load(&arguments.source, &inputs.names, sources, console)?;
+    let (mut program, _) = front::load(&arguments.source, Some(&inputs.names), sources, console)?;
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
+    let functions =
+        externs::find(&program.externs, &arguments.link).map_err(|why| console.refuse(sources, &why))?;
     stats.stage("read and check");
     let lazy = !arguments.interp
         && arguments.rewrites != Rewrites::Native
         && (arguments.lazy || tiers::is_large(&program));
     let options = Options {
-        outline_loops: lazy && !arguments.strict,
         optimise: arguments.level > 0,
         strict: arguments.strict,
         sharing_shown: arguments.output == Form::Shared,
+        outline_loops: lazy && !arguments.strict,
         inputs: Some(std::mem::take(&mut inputs.described)),
+        exports: Vec::new(),
     };
     let facts = prepare(&mut program, &options);
     stats.stage("analyse");
     let session = Session { arguments, program: &program, facts: &facts, sources, lazy };
-    let status = session.run(inputs, console, stats).unwrap_or_else(|why| {
-        console.report(sources, &Diagnostic::error(why));
-        Status::Limit
-    });
+    let status =
+        session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
         std::mem::forget((program, facts));
     }
@@ -59,110 +56,114 @@ struct Session<'a> {
     lazy: bool,
 }
 
-impl Session<'_> {
-    fn run(&self, inputs: Inputs, console: &mut Console, mut stats: Stats) -> Result<Status, String> {
-        let Session { arguments, program, facts, sources, lazy } = *self;
+impl<'a> Session<'a> {
+    fn run(
+        &self,
+        inputs: Inputs,
+        functions: Vec<Function>,
+        console: &mut Console,
+        mut stats: Stats,
+    ) -> Result<Status, Stop> {
+        let Session { arguments, program, sources, .. } = *self;
+        let mut interpreter =
+            Interpreter::new(program, (!arguments.interp).then(|| self.compiler()).transpose()?);
+        let mut machine = self.machine(console)?;
+        functions.into_iter().for_each(|function| machine.bind(function));
+        let style = match arguments.output {
+            Form::Term => Style::Term,
+            Form::Shared => Style::Shared,
+            Form::Json => Style::Json,
+        };
+        let mut results = Results::new(style, program.errors_spread, program.entries.len());
+        let left = arguments.timeout.map(|limit| limit.saturating_sub(stats.elapsed()));
+        let way_out = left.filter(|_| console.owns_process).map(|_| {
+            (console.results.clone(), console.render(sources, &stops::explain(&Stop::Time, program, sources)))
+        });
+        let give_up = || {
+            if let Some((results, message)) = way_out {
+                results.exit(&message, Status::Limit)
+            }
+        };
+        let ran = machine.run_within(left, give_up, |machine| {
+            self.evaluate(machine, &mut interpreter, inputs, &mut results)
+        });
+        let stop = ran.and(console.results.flush().map_err(Stop::Output)).err();
+        stats.stage("run");
+
+        stops::failures(&results, program, arguments.strict)
+            .iter()
+            .for_each(|note| console.report(sources, note));
+        let status = stop.map_or(results.status(), |stop| self.explain(stop, console));
+        if arguments.stats {
+            console.say(&stats.report(program, &interpreter, &machine.statistics()));
+        }
+        if console.owns_process {
+            std::mem::forget((machine, interpreter));
+        }
+        Ok(status)
+    }
+
+    fn explain(&self, stop: Stop, console: &mut Console) -> Status {
+        if stop.status() != Status::Done {
+            console.report(self.sources, &stops::explain(&stop, self.program, self.sources));
+        }
+        stop.status()
+    }
+
+    fn compiler(&self) -> Result<Box<dyn Compiler + 'a>, Stop> {
+        let Session { arguments, program, facts, lazy, .. } = *self;
         let level = match () {
             _ if arguments.strict => Level::Strict,
             _ if arguments.level == 0 => Level::Plain,
             _ => Level::Optimised,
         };
-        let jit = (!arguments.interp).then(|| Jit::new(program, facts, level)).transpose()?;
-        let mut tiers = jit.map(|jit| Tiers::new(jit, program, facts, arguments.rewrites, lazy));
-        let machine =
-            Machine::new(program.symbols.clone(), &program.policy, &self.settings(), console.results.clone());
-        let mut machine =
-            machine.map_err(|error| format!("there is no room for a heap: {}", front::reason(&error)))?;
-        machine.acyclic = facts.flow.is_acyclic();
-        let left = arguments.timeout.map(|limit| limit.saturating_sub(stats.elapsed()));
-        let watchdog = left.map(|left| self.watchdog(&machine, left, console)).transpose()?;
-
-        let mut interpreter =
-            Interpreter::new(program, tiers.as_mut().map(|tiers| tiers as &mut dyn Compiler));
-        let mut failures = Vec::new();
-        let ran = machine.run(|machine| self.evaluate(machine, &mut interpreter, inputs, &mut failures));
-        drop(watchdog);
-        let stop = ran.err().map(|halt| machine.take_stop(halt));
-        let stop = [stop, console.results.flush().err().map(Stop::Output)].into_iter().flatten().next();
-        let interpreted: Vec<bool> =
-            program.procedures.keys().map(|id| interpreter.has_interpreted(id)).collect();
-        stats.stage("run");
-
-        stops::failures(&failures, program, arguments.strict)
-            .iter()
-            .for_each(|note| console.report(sources, note));
-        let finished = if failures.is_empty() { Status::Done } else { Status::Failed };
-        let (message, status) =
-            stop.map_or((None, finished), |stop| stops::explain(stop, program, sources, arguments));
-        message.iter().for_each(|message| console.report(sources, message));
-        if arguments.stats {
-            console.say(&stats.report(program, tiers.as_ref(), &interpreted, &machine.statistics()));
-        }
-        if console.owns_process {
-            std::mem::forget((machine, tiers));
-        }
-        Ok(status)
+        let jit = Jit::new(program, facts, level).map_err(Stop::Compiler)?;
+        Ok(Box::new(Tiers::new(jit, program, facts, arguments.rewrites, lazy)))
     }
 
-    fn settings(&self) -> Settings {
+    fn machine(&self, console: &Console) -> Result<Box<Machine>, Stop> {
         let (arguments, default) = (self.arguments, Settings::default());
-        Settings {
+        let settings = Settings {
             max_memory: arguments.max_memory.unwrap_or(default.max_memory),
             max_stack: arguments.max_stack.unwrap_or(default.max_stack),
             strict: arguments.strict,
             collect_always: arguments.collect_always,
-        }
-    }
-
-    fn watchdog(&self, machine: &Machine, left: Duration, console: &Console) -> Result<Watchdog, String> {
-        let (message, _) = stops::explain(Stop::Time, self.program, self.sources, self.arguments);
-        let message = message.map(|message| console.render(self.sources, &message)).unwrap_or_default();
-        let results = console.owns_process.then(|| console.results.clone());
-        let give_up = move || {
-            if let Some(results) = results {
-                _ = results.try_flush();
-                _ = writeln!(std::io::stderr(), "{message}");
-                std::process::exit(Status::Limit as i32);
-            }
         };
-        Watchdog::start(machine, left, give_up)
-            .map_err(|error| format!("the clock cannot be started: {}", front::reason(&error)))
+        let machine = Machine::new(
+            self.program.symbols.clone(),
+            &self.program.policy,
+            &settings,
+            console.results.clone(),
+        );
+        let mut machine = machine.map_err(|_| Stop::Memory(settings.max_memory))?;
+        machine.acyclic = self.facts.flow.is_acyclic();
+        Ok(machine)
     }
 
-    /// Evaluates and prints the entry terms, and lists those that fail.
+    /// Evaluates and prints the entry terms.
     fn evaluate(
         &self,
         machine: &mut Machine,
         interpreter: &mut Interpreter,
         inputs: Inputs,
-        failures: &mut Vec<Span>,
+        results: &mut Results,
     ) -> Result<(), Halt> {
         let Inputs { names, data, terms, .. } = inputs;
         machine.load_statics(&self.program.data)?;
         machine.load(&data, &terms)?;
         drop(data);
-        let missing = if machine.strict() { Value::UNASSIGNED } else { Value::UNDEFINED };
-        let style = if self.arguments.output == Form::Shared { Style::Shared } else { Style::Term };
-        let mut flushed = Instant::now();
         for &id in &self.program.entries {
             let entry = &self.program.procedures[id];
-            for name in entry.locals.values().take(entry.arity) {
-                let value = names
-                    .iter()
-                    .position(|given| given == name)
-                    .map_or(missing, |index| machine.roots[index]);
-                machine.roots.push(value);
-            }
+            machine.push_inputs(
+                entry
+                    .locals
+                    .values()
+                    .take(entry.arity)
+                    .map(|name| names.iter().position(|given| given == name)),
+            );
             interpreter.run(machine, id)?;
             let result = machine.roots.pop();
-            let holds_error = text::print(machine, result, style, machine.acyclic)?;
-            if result == Value::ERROR || holds_error && self.program.errors_spread {
-                failures.push(entry.span);
-            }
-            if self.program.entries.len() <= FEW_RESULTS || flushed.elapsed() > Duration::from_millis(50) {
-                machine.flush()?;
-                flushed = Instant::now();
-            }
+            results.print(machine, result)?;
         }
         Ok(())
     }

@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use itgl_program::{Origin, Program};
+use itgl_interp::{Interpreter, Work};
+use itgl_program::{Proc, Program};
 use itgl_runtime::{Statistics, show_size};
-
-use crate::tiers::Tiers;
 
 /// A longer list of procedures is cut.
 const MOST_NAMES: usize = 40;
@@ -31,17 +30,10 @@ impl Stats {
     }
 
     /// The report. The last stage is the run, within which the JIT did its work.
-    pub fn report(
-        mut self,
-        program: &Program,
-        tiers: Option<&Tiers>,
-        interpreted: &[bool],
-        heap: &Statistics,
-    ) -> String {
-        if let Some(tiers) = tiers
+    pub fn report(mut self, program: &Program, interpreter: &Interpreter, heap: &Statistics) -> String {
+        if let Some(Work { optimising, generating, .. }) = interpreter.work()
             && let Some((name, run)) = self.stages.pop()
         {
-            let (optimising, generating) = (tiers.jit.optimising, tiers.jit.generating);
             self.stages.extend([
                 ("optimise", optimising),
                 ("generate code", generating),
@@ -52,9 +44,9 @@ impl Stats {
         let mut rows: Vec<(&str, String)> =
             self.stages.iter().map(|&(name, spent)| (name, time(spent))).collect();
         rows.extend([
-            ("native", names(program, tiers.map_or(&[], |tiers| &tiers.compiled))),
-            ("interpreted", names(program, interpreted)),
-            ("machine code", show_size(tiers.map_or(0, |tiers| tiers.jit.code_size))),
+            ("native", names(program, |id| interpreter.is_native(id))),
+            ("interpreted", names(program, |id| interpreter.has_interpreted(id))),
+            ("machine code", show_size(interpreter.work().unwrap_or_default().code_size)),
             (
                 "allocated",
                 format!(
@@ -80,15 +72,10 @@ impl Stats {
     }
 }
 
-fn names(program: &Program, chosen: &[bool]) -> String {
-    let procedures = program
-        .procedures
-        .values()
-        .zip(chosen)
-        .filter(|(_, chosen)| **chosen)
-        .map(|(procedure, _)| procedure);
+fn names(program: &Program, chosen: impl Fn(Proc) -> bool) -> String {
+    let procedures = program.procedures.iter().filter(|&(id, _)| chosen(id)).map(|(_, procedure)| procedure);
     let mut names: Vec<&str> =
-        procedures.map(|it| if it.origin == Origin::Entry { "(entry terms)" } else { &it.name }).collect();
+        procedures.map(|it| if it.name.is_empty() { "(entry terms)" } else { &it.name }).collect();
     names.sort_unstable();
     names.dedup();
     match names.len() {

@@ -1,92 +1,53 @@
 //! Messages about a run that failed or ended early.
 
-use std::io::ErrorKind;
-
 use itgl_program::{Origin, Proc, Program};
-use itgl_runtime::{CallSite, Cause, Fault, Notation, Prim, Stop, show_size};
+use itgl_runtime::{CallSite, Cause, Fault, Notation, Prim, Results, Stop};
 use itgl_source::{Diagnostic, Sources, Span};
-
-use super::arguments::Run;
-use super::{Status, front};
 
 /// How many failed results, and how many calls at each end of a chain, are shown.
 const SHOWN: usize = 5;
 
 /// Notes on the entry terms whose results are `error`.
-pub fn failures(spans: &[Span], program: &Program, strict: bool) -> Vec<Diagnostic> {
-    let message = if program.errors_spread {
-        "a result holds `error`: no rule matched some call"
-    } else {
-        "a result is `error`"
+pub fn failures(results: &Results, program: &Program, strict: bool) -> Vec<Diagnostic> {
+    let note = |&entry: &usize| {
+        Diagnostic::error(results.complaint()).at(program.procedures[program.entries[entry]].span, "")
     };
-    let mut notes: Vec<Diagnostic> =
-        spans.iter().take(SHOWN).map(|&span| Diagnostic::error(message).at(span, "")).collect();
+    let mut notes: Vec<Diagnostic> = results.failed.iter().take(SHOWN).map(note).collect();
     if let Some(mut last) = notes.pop() {
-        if spans.len() > SHOWN {
-            last = last.note(format!("{} more results failed", spans.len() - SHOWN));
+        if results.failed.len() > SHOWN {
+            last = last.note(format!("{} more results failed", results.failed.len() - SHOWN));
         }
         notes.push(if strict { last } else { last.help("run with `--strict` to stop where it is made") });
     }
     notes
 }
 
-/// What to say of a stop, and the status that it ends with.
-pub fn explain(
-    stop: Stop,
-    program: &Program,
-    sources: &Sources,
-    arguments: &Run,
-) -> (Option<Diagnostic>, Status) {
-    let (message, status) = match stop {
-        Stop::Memory(limit) => {
-            let error =
-                Diagnostic::error(format!("out of memory: the heap needs more than {}", show_size(limit)));
-            (
-                error.help("if the program is meant to keep this much, raise the limit with `--max-memory`"),
-                Status::Limit,
-            )
+/// What to say of a stop.
+pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic {
+    let mut error = Diagnostic::error(stop.to_string());
+    match stop {
+        Stop::Fault(fault) => return explain_fault(fault, program, sources),
+        Stop::Stack(_, Some(id))
+            if let procedure = &program.procedures[Proc::from_u32(*id)]
+                && !procedure.name.is_empty() =>
+        {
+            error = error.at(procedure.span, format!("the stack ran out in `{}`", procedure.name));
         }
-        Stop::Stack(limit, procedure) => {
-            let mut error =
-                Diagnostic::error(format!("out of stack: the calls need more than {}", show_size(limit)));
-            if let Some(procedure) = procedure
-                .map(|id| &program.procedures[Proc::from_u32(id)])
-                .filter(|it| it.origin != Origin::Entry)
-            {
-                error = error.at(procedure.span, format!("the stack ran out in `{}`", procedure.name));
-            }
-            (
-                error.help("if the recursion is meant to go this deep, raise the limit with `--max-stack`"),
-                Status::Limit,
-            )
-        }
-        Stop::Time => {
-            let seconds = arguments.timeout.unwrap_or_default().as_secs_f64();
-            (
-                Diagnostic::error(format!(
-                    "out of time: the run passed the {seconds} s that `--timeout` allows"
-                )),
-                Status::Limit,
-            )
-        }
-        Stop::Fault(fault) => (explain_fault(&fault, program, sources), Status::Failed),
-        Stop::Output(error) if error.kind() == ErrorKind::BrokenPipe => return (None, Status::Done),
-        Stop::Output(error) => (
-            Diagnostic::error(format!("cannot write the results: {}", front::reason(&error))),
-            Status::Refused,
-        ),
-        Stop::Compiler(why) => (
-            Diagnostic::error(format!("cannot make native code: {why}"))
-                .help("`--interp` runs the program without it"),
-            Status::Limit,
-        ),
-    };
-    (Some(message), status)
+        _ => {}
+    }
+    stop.help().into_iter().fold(error, Diagnostic::help)
 }
 
 fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnostic {
     let (span, operands, mut calls) = (Span::from_bits(fault.site), &fault.operands, &fault.calls[..]);
     let error = match fault.cause {
+        Cause::Prim(Prim::Contract) => {
+            let message = format!(
+                "an `extern` function broke its contract: for the arguments `{}` it gave `{}`",
+                operands[1], operands[2]
+            );
+            Diagnostic::error(message).at(span, format!("this is `{}`", operands[0]))
+        }
         Cause::Prim(prim) => {
             Diagnostic::error(format!("`{}` is `error`", operation(prim, operands))).at(span, why(prim))
         }
@@ -111,7 +72,7 @@ fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnos
             };
             let message = match procedure.origin {
                 Origin::Rewrite => format!("no rule matches `{call}`"),
-                _ => format!("`{call}` has no result, or more than one, or an infinite argument"),
+                _ => format!("`{call}` has no result, or more than one, or an argument that does not fit"),
             };
             let site = calls.split_off_last().map_or(Span::NONE, |call| Span::from_bits(call.site));
             Diagnostic::error(message)

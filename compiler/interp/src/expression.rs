@@ -211,6 +211,9 @@ impl<'a> Interpreter<'a> {
                 let [term, count] = self.values(machine, &parts[..], base)?;
                 machine.links(*link, term, count.as_int().unwrap_or(i64::MAX))
             }
+            Kind::Extern(number, arguments) => {
+                self.push_all(machine, arguments, base).and_then(|start| machine.call_extern(*number, start))
+            }
             Kind::Sized(symbol, parts) => self.sized(machine, *symbol, parts, site, base),
             Kind::Fill(symbol, parts) => self.fill(machine, *symbol, parts, site, base),
             Kind::Scope(locals, body) => self.scope(machine, locals, body, base),

@@ -12,6 +12,8 @@ mod expression;
 mod matching;
 mod statement;
 
+use std::time::Duration;
+
 use itgl_program::{Proc, Program};
 use itgl_runtime::native::{Code, Host, Outcome};
 use itgl_runtime::{CallSite, Halt, Machine};
@@ -26,6 +28,20 @@ pub trait Compiler {
 
     /// The generic version of a compiled procedure.
     fn resume(&mut self, machine: &mut Machine, procedure: Proc) -> Result<Code, Halt>;
+
+    /// What it has done so far.
+    fn work(&self) -> Work;
+}
+
+/// What a [`Compiler`] has done.
+#[derive(Clone, Copy, Default)]
+pub struct Work {
+    /// The time spent on the SSA form.
+    pub optimising: Duration,
+    /// The time spent making machine code.
+    pub generating: Duration,
+    /// The bytes of that code.
+    pub code_size: usize,
 }
 
 /// Who runs the calls of a procedure.
@@ -40,7 +56,7 @@ enum Tier {
 /// Runs a program.
 pub struct Interpreter<'a> {
     program: &'a Program,
-    compiler: Option<&'a mut dyn Compiler>,
+    compiler: Option<Box<dyn Compiler + 'a>>,
     tiers: Vec<Tier>,
     /// For each procedure, whether a call of it has been interpreted.
     interpreted: Vec<bool>,
@@ -50,7 +66,7 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     /// With a compiler, procedures go to native code when it says so.
-    pub fn new(program: &'a Program, compiler: Option<&'a mut dyn Compiler>) -> Interpreter<'a> {
+    pub fn new(program: &'a Program, compiler: Option<Box<dyn Compiler + 'a>>) -> Interpreter<'a> {
         let tier = |id| {
             compiler
                 .as_ref()
@@ -78,6 +94,16 @@ impl<'a> Interpreter<'a> {
     /// Whether any call of a procedure has been interpreted.
     pub fn has_interpreted(&self, id: Proc) -> bool {
         self.interpreted[id.as_u32() as usize]
+    }
+
+    /// Whether a procedure has native code of its own.
+    pub fn is_native(&self, id: Proc) -> bool {
+        matches!(self.tiers[id.as_u32() as usize], Tier::Native(_))
+    }
+
+    /// What the compiler has done, if there is one.
+    pub fn work(&self) -> Option<Work> {
+        self.compiler.as_ref().map(|compiler| compiler.work())
     }
 
     /// The native code for this call, if there is or should now be some.

@@ -61,8 +61,12 @@ pub struct Clif {
 impl Clif {
     /// Starts in the entry block, and gives the parameters.
     pub fn new(declared: Declared) -> (Clif, Vec<ir::Value>) {
-        let name = UserFuncName::user(0, declared.id.as_u32());
-        let mut function = ir::Function::with_name_signature(name, declared.shape.signature());
+        Clif::with_signature(declared.id, declared.shape.signature())
+    }
+
+    /// Likewise for any function of words.
+    pub fn with_signature(id: FuncId, signature: Signature) -> (Clif, Vec<ir::Value>) {
+        let mut function = ir::Function::with_name_signature(UserFuncName::user(0, id.as_u32()), signature);
         let block = function.dfg.make_block();
         function.layout.append_block(block);
         let params = (0..function.signature.params.len())

@@ -71,7 +71,7 @@ pub struct Defined {
 }
 
 enum Source {
-    Ssa(Function, Links),
+    Ssa(Box<Function>, Links),
     Glue(Box<ir::Function>),
 }
 
@@ -93,6 +93,8 @@ struct Object {
 pub struct Generator<'a, M> {
     pub module: M,
     pub listing: Option<Listing>,
+    /// What the names of its functions start with.
+    pub namespace: String,
     isa: OwnedTargetIsa,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
@@ -119,6 +121,7 @@ impl<'a, M: Module> Generator<'a, M> {
         Generator {
             module,
             listing: None,
+            namespace: "itgl".into(),
             isa,
             program,
             versions: FxHashMap::default(),
@@ -144,7 +147,7 @@ impl<'a, M: Module> Generator<'a, M> {
             .take(60)
             .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
         let generic = if version == Version::Resume(id) { ".generic" } else { "" };
-        format!("itgl.{}.{}{generic}", id.as_u32(), letters.collect::<String>())
+        format!("{}.{}.{}{generic}", self.namespace, id.as_u32(), letters.collect::<String>())
     }
 
     fn declare(&mut self, name: &str, shape: Shape) -> Result<Declared, String> {
@@ -167,8 +170,10 @@ impl<'a, M: Module> Generator<'a, M> {
         } else {
             self.glue(Glue::Service)?
         };
-        let declared =
-            self.declare(&format!("itgl.{glue:?}").replace('(', ".").replace(')', ""), glue.shape())?;
+        let declared = self.declare(
+            &format!("{}.{glue:?}", self.namespace).replace('(', ".").replace(')', ""),
+            glue.shape(),
+        )?;
         self.glue.insert(glue, declared);
         self.jobs.push(Job {
             declared,
@@ -220,7 +225,7 @@ impl<'a, M: Module> Generator<'a, M> {
             self.jobs.push(Job {
                 declared: self.versions[&version],
                 version: Some(version),
-                source: Source::Ssa(f, links),
+                source: Source::Ssa(Box::new(f), links),
                 listing,
             });
         }

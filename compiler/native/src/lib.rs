@@ -7,6 +7,7 @@
 mod clif;
 mod generator;
 mod glue;
+mod interface;
 mod jit;
 mod lower;
 mod object;
@@ -14,5 +15,7 @@ mod placement;
 mod target;
 
 pub use generator::Listing;
+pub use interface::Interface;
 pub use jit::Jit;
-pub use object::listing;
+pub use object::{Builder, Variant};
+pub use target::Cpu;

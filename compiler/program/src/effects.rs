@@ -10,7 +10,7 @@ use crate::{Expr, Kind, Proc, Program};
 pub struct Effect {
     /// It can replace a child of a node.
     pub replaces: bool,
-    /// It can print.
+    /// It can print, or call a function of the host.
     pub prints: bool,
 }
 
@@ -123,7 +123,7 @@ impl Effects {
         match expr.kind {
             Kind::Call(callee, _) => self.call(callee),
             Kind::Store(_) | Kind::Prim(Prim::DReplace, _) => Effect { replaces: true, prints: false },
-            Kind::Prim(Prim::Print, _) => Effect { replaces: false, prints: true },
+            Kind::Prim(Prim::Print, _) | Kind::Extern(..) => Effect { replaces: false, prints: true },
             _ => Effect::default(),
         }
     }

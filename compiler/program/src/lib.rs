@@ -30,6 +30,8 @@ pub struct Options {
     pub outline_loops: bool,
     /// The inputs, if they are known. Otherwise each could be anything.
     pub inputs: Option<Vec<Input>>,
+    /// The procedures that a host can call, with any terms; it can then change those and the results.
+    pub exports: Vec<Proc>,
 }
 
 /// What is known of a whole program.
@@ -48,6 +50,9 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     for solver in program.procedures.values_mut().filter(|procedure| procedure.origin == Origin::Solver) {
         solver.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
     }
+    if !options.strict && !program.externs.is_empty() {
+        passes::contracts::remove(program);
+    }
     if options.outline_loops {
         passes::outline::run(program);
     }
@@ -57,7 +62,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     }
     passes::fold::run(program);
     // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
-    if effects.is_term_dependent() && !options.sharing_shown {
+    if effects.is_term_dependent() && !options.sharing_shown && options.exports.is_empty() {
         passes::statics::run(program, &effects, |node| !passes::chains::may_be_link(node));
     }
     passes::chains::choose(program, options);

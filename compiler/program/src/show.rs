@@ -77,6 +77,9 @@ impl Shown<'_> {
             Kind::Return(_) => format!("return {all}"),
             Kind::Recall(_) => format!("recall {all}"),
             Kind::Note(..) => format!("note {all}"),
+            Kind::Extern(number, _) => {
+                format!("extern {}({all})", self.program.externs[*number as usize].signature.symbol)
+            }
             Kind::Break => "break".into(),
             Kind::Stuck => "stuck".into(),
             Kind::Bind(local, _) => format!("({} = {all})", self.local(*local)),

@@ -1,6 +1,7 @@
 //! The checked program: what every front end makes and every engine runs.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use itgl_runtime::embed::Signature;
 use itgl_runtime::promise::Promise;
 use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, Value};
 use itgl_source::Span;
@@ -39,10 +40,21 @@ pub struct Program {
     pub procedures: PrimaryMap<Proc, Procedure>,
     /// The entry terms, in order.
     pub entries: Vec<Proc>,
+    /// The `extern` clauses.
+    pub externs: Vec<Extern>,
     /// Which terms exist only once.
     pub policy: Policy,
     /// Whether a result with `error` anywhere inside it is a failure, and not only `error` itself.
     pub errors_spread: bool,
+}
+
+/// An `extern` clause.
+#[derive(Clone, Debug)]
+pub struct Extern {
+    /// What it says.
+    pub signature: Signature,
+    /// Where it is.
+    pub span: Span,
 }
 
 /// How a procedure was written.
@@ -144,6 +156,8 @@ pub enum Kind {
     Fill(Symbol, Box<[Expr; 2]>),
     /// A call.
     Call(Proc, Box<[Expr]>),
+    /// A call of the function of the `extern` clause with this number.
+    Extern(u32, Box<[Expr]>),
     /// A library function or operator.
     Prim(Prim, Box<[Expr]>),
     /// `a and b`.

@@ -14,6 +14,7 @@ macro_rules! each_part {
             Kind::Construct(_, parts)
             | Kind::Sized(_, parts)
             | Kind::Call(_, parts)
+            | Kind::Extern(_, parts)
             | Kind::Prim(_, parts)
             | Kind::Block(parts) => parts,
             Kind::Fill(_, parts)

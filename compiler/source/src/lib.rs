@@ -1,6 +1,5 @@
 //! Source files, places in them, and messages about those places.
 
-mod decode;
 mod diagnostic;
 mod files;
 mod render;
@@ -8,9 +7,9 @@ mod sources;
 mod span;
 mod suggest;
 
-pub use decode::decode;
 pub use diagnostic::Diagnostic;
 pub use files::{Files, MemoryFiles};
+pub use itgl_runtime::text::decode;
 pub use sources::{FileId, Sources};
 pub use span::Span;
 pub use suggest::closest;

@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use itgl_runtime::embed::Type;
 use itgl_runtime::{Prim, Value};
 use itgl_source::Span;
 
@@ -96,26 +97,11 @@ pub struct Extern<'a> {
     /// The host's name for the function.
     pub symbol: &'a str,
     /// The types of its parameters.
-    pub parameters: &'a [HostType],
+    pub parameters: &'a [Type],
     /// The type of its result.
-    pub result: HostType,
+    pub result: Type,
     /// The whole clause.
     pub span: Span,
-}
-
-/// A type in an `extern` clause.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum HostType {
-    /// `int`: `int64_t`.
-    Int,
-    /// `float`: `double`.
-    Float,
-    /// `bool`.
-    Bool,
-    /// `string`: `const char *`.
-    String,
-    /// `term`: a handle of the C API.
-    Term,
 }
 
 /// A cache policy.

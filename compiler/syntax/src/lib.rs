@@ -35,8 +35,8 @@ pub struct Request<'a> {
     pub file: FileId,
     /// The text of `-e`, which replaces the entry terms.
     pub entry: Option<FileId>,
-    /// The names given by `--input`.
-    pub inputs: &'a [String],
+    /// The names given by `--input`; `None` if they will be given only later.
+    pub inputs: Option<&'a [String]>,
 }
 
 /// Reads a program with its imports, checks it and lowers it.
@@ -53,9 +53,4 @@ pub fn check(
     let program = lower::lower(&loaded, request.inputs, &mut diagnostics);
     let accepted = !diagnostics.iter().any(Diagnostic::is_error);
     (accepted.then_some(program), report::arrange(diagnostics))
-}
-
-/// A name as a program means it: in NFC, with ordinary digits for subscripts.
-pub fn normal_name(text: &str) -> String {
-    spelling::name(text, &Bump::new()).into()
 }

@@ -12,11 +12,7 @@ pub fn name<'a>(text: &str, arena: &'a Bump) -> &'a str {
     if text.is_ascii() {
         return arena.alloc_str(text);
     }
-    let digit = |c| match c {
-        '₀'..='₉' => char::from(b'0' + (c as u32 - '₀' as u32) as u8),
-        _ => c,
-    };
-    arena.alloc_str(&text.nfc().map(digit).collect::<String>())
+    arena.alloc_str(&itgl_runtime::text::normal_name(text))
 }
 
 /// The text between backquotes, in NFC.

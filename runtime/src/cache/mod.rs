@@ -64,6 +64,7 @@ pub(crate) struct Cache {
     pub inside: u64,
     pub hits: u64,
     pub misses: u64,
+    policy: Policy,
     /// For each symbol, the greatest arity at which it is cached. Empty when nothing is.
     arities: Vec<usize>,
     /// What a level of depth adds to a status: nothing when depth is not limited.
@@ -75,21 +76,29 @@ pub(crate) struct Cache {
 
 impl Cache {
     pub fn new(policy: &Policy, symbols: &Symbols) -> Cache {
-        let most = policy.arity.map_or(usize::MAX, |arity| arity as usize);
-        let arity = |symbol| if policy.lists(symbols.name(symbol)) { most } else { 0 };
         // No heap that the table can address holds a term deeper than this.
         let depth = policy.depth.filter(|&depth| depth < 1 << 30);
-        Cache {
+        let mut cache = Cache {
+            policy: policy.clone(),
             table: Table::default(),
             epoch: STAMP_UNIT,
             inside: (depth.unwrap_or(0) + 1) * STAMP_UNIT,
             hits: 0,
             misses: 0,
-            arities: if policy.caches() { symbols.all().map(arity).collect() } else { Vec::new() },
+            arities: Vec::new(),
             level: depth.map_or(0, |_| STAMP_UNIT),
             last_identity: 0,
             young: Vec::new(),
-        }
+        };
+        cache.admit_new(symbols);
+        cache
+    }
+
+    /// Applies the policy to the symbols that have been added since the last time.
+    pub fn admit_new(&mut self, symbols: &Symbols) {
+        let most = self.policy.arity.map_or(usize::MAX, |arity| arity as usize);
+        let new = symbols.all().skip(self.arities.len()).take_while(|_| self.policy.caches());
+        self.arities.extend(new.map(|symbol| if self.policy.lists(symbols.name(symbol)) { most } else { 0 }));
     }
 
     /// The words before each header.

@@ -246,7 +246,12 @@ impl Heap {
             self.space.release(keep - self.start, self.untouched - self.start);
             self.untouched = self.untouched.min(keep.next_multiple_of(crate::mapping::HUGE_PAGE));
         }
-        live + live / 16 <= room
+        let fits = live + live / 16 <= room;
+        if !fits {
+            // A host may go on after the limit, but must not fill another nursery before it lets go.
+            self.end = self.start;
+        }
+        fits
     }
 
     /// Whether young boxes, with this much more, hold as much outside the heap as the nursery does.

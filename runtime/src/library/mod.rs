@@ -99,6 +99,7 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Replace => terms::replace(machine, a, args[1], args[2])?,
         DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
         IsFinite => truth(graph::is_finite(machine, a)?),
+        Contract => (a == Value::TRUE).then_some(args[2]),
         Raw => Some(raw::encode(machine, a)),
         Cooked => Some(raw::decode(machine, a)?),
         Afresh => terms::afresh(machine, a)?,

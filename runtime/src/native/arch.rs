@@ -6,6 +6,7 @@ compile_error!("the runtime has been ported only to x86-64 Linux: see runtime/sr
 use std::arch::{asm, naked_asm};
 use std::ffi::c_void;
 use std::mem::offset_of;
+use std::ptr::NonNull;
 
 use crate::Machine;
 
@@ -87,6 +88,34 @@ pub unsafe extern "C" fn pass_mark() {
 #[unsafe(naked)]
 pub unsafe extern "C" fn on_stack(data: *mut c_void, function: extern "C" fn(*mut c_void), top: usize) {
     naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
+}
+
+/// How many arguments of a C function go in general registers, and how many in those for floats.
+pub const WORD_ARGUMENTS: usize = 6;
+/// See [`WORD_ARGUMENTS`].
+pub const FLOAT_ARGUMENTS: usize = 8;
+
+/// Calls a C function whose arguments all go in registers. Gives both places where its result can be.
+pub unsafe fn call_c(
+    function: NonNull<c_void>,
+    words: [u64; WORD_ARGUMENTS],
+    floats: [f64; FLOAT_ARGUMENTS],
+) -> (u64, f64) {
+    let (word, float);
+    // SAFETY: the caller's promise. A function ignores the registers of arguments that it does not have.
+    unsafe {
+        asm!(
+            "call {function}",
+            function = in(reg) function.as_ptr(),
+            in("rdi") words[0], in("rsi") words[1], in("rdx") words[2], in("rcx") words[3], in("r8") words[4], in("r9") words[5],
+            inout("xmm0") floats[0] => float, in("xmm1") floats[1], in("xmm2") floats[2], in("xmm3") floats[3],
+            in("xmm4") floats[4], in("xmm5") floats[5], in("xmm6") floats[6], in("xmm7") floats[7],
+            // A variadic function is told how many registers may hold floats.
+            inout("rax") FLOAT_ARGUMENTS as u64 => word,
+            clobber_abi("C"),
+        );
+    }
+    (word, float)
 }
 
 /// Starts to fetch an address into the cache. Any word will do.

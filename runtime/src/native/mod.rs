@@ -17,6 +17,7 @@ use std::sync::atomic::AtomicBool;
 
 use frames::Frames;
 pub use service::{Service, serve};
+pub use stack::SideStack;
 pub(crate) use stack::Stack;
 
 pub use crate::heap::{CARD_SHIFT, LARGE_BYTES, YOUNG_SPAN};

@@ -41,6 +41,8 @@ pub enum Service {
     Call(u32),
     /// [`Host::resume`].
     Resume(u32),
+    /// [`Machine::call_extern`], with this many arguments.
+    Extern(u32, u16),
     /// [`Machine::recall`] of a call with this many arguments: its value, or the ticket.
     Recall(u32, u16),
     /// [`Machine::remember`]: the ticket, the value, and this many arguments.
@@ -70,6 +72,7 @@ impl Service {
             Service::Resume(procedure) => (15, procedure, 0),
             Service::Recall(procedure, arity) => (16, procedure, arity),
             Service::Remember(procedure, arity) => (17, procedure, arity),
+            Service::Extern(number, arity) => (18, number, arity),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -96,7 +99,8 @@ impl Service {
             14 => Service::Call(first),
             15 => Service::Resume(first),
             16 => Service::Recall(first, second),
-            _ => Service::Remember(first, second),
+            17 => Service::Remember(first, second),
+            _ => Service::Extern(first, second),
         }
     }
 }
@@ -105,6 +109,7 @@ impl Service {
 ///
 /// # Safety
 /// Only native code calls this, with its own machine, after it has recorded its exit frame.
+#[unsafe(export_name = "itgl_serve")]
 pub unsafe extern "C" fn serve(machine: *mut Machine) {
     // SAFETY: native code is waiting, so nothing else is using the machine.
     let machine = unsafe { &mut *machine };
@@ -138,9 +143,12 @@ impl Machine {
             Service::Allocate(bytes) => return Ok(self.allocate_young(bytes as usize)? as u64),
             Service::Float => self.float(f64::from_bits(a.bits()))?,
             Service::Construct(symbol, arity) => {
-                let base = self.roots.len();
-                self.link.operands[..arity.into()].iter().for_each(|&child| self.roots.push(child));
+                let base = self.push_operands(arity);
                 self.construct(symbol, base)?
+            }
+            Service::Extern(number, arity) => {
+                let base = self.push_operands(arity);
+                self.call_extern(number, base)?
             }
             Service::Filled(symbol) => self.filled(symbol, a, b, site)?,
             Service::Intern => self.intern(a)?,
@@ -179,6 +187,13 @@ impl Machine {
         // Code that spends its time here is seldom in native code when the watchdog's signal comes.
         self.poll()?;
         Ok(value.bits())
+    }
+
+    /// Pushes some operands on the roots, and says where they start.
+    #[inline]
+    fn push_operands(&mut self, count: u16) -> usize {
+        self.link.operands[..count.into()].iter().for_each(|&operand| self.roots.push(operand));
+        self.roots.len() - usize::from(count)
     }
 
     fn ask_host(

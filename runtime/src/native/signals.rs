@@ -1,11 +1,12 @@
 //! The two signals that end native code: a fault in the stack's guard, and the watchdog's.
 //!
-//! Any other signal of the same numbers goes to the handler that was there before.
+//! Any other signal of the same numbers goes to the handler that was there before, which is put back
+//! when no program is running.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
-use std::sync::OnceLock;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::{mem, ptr};
 
 use super::arch;
@@ -16,7 +17,11 @@ const INTERRUPT: c_int = libc::SIGURG;
 const SIGNALS: [c_int; 2] = [libc::SIGSEGV, INTERRUPT];
 const SIGNAL_STACK: usize = 64 << 10;
 
-static PREVIOUS: OnceLock<[libc::sigaction; 2]> = OnceLock::new();
+/// How many threads are running programs, and the handlers to put back when none is.
+static WATCHERS: Mutex<(usize, Option<[libc::sigaction; 2]>)> = Mutex::new((0, None));
+
+/// The action and the flags of those handlers again, where a handler can read them.
+static PREVIOUS: [(AtomicUsize, AtomicI32); 2] = [const { (AtomicUsize::new(0), AtomicI32::new(0)) }; 2];
 
 thread_local! {
     static MACHINE: Cell<*mut Machine> = const { Cell::new(ptr::null_mut()) };
@@ -47,7 +52,10 @@ pub(super) struct Watch {
 
 impl Watch {
     pub fn new(machine: *mut Machine) -> Watch {
-        PREVIOUS.get_or_init(|| SIGNALS.map(install));
+        let mut watchers = WATCHERS.lock().unwrap_or_else(PoisonError::into_inner);
+        watchers.0 += 1;
+        watchers.1.get_or_insert_with(|| SIGNALS.map(install));
+        drop(watchers);
         let mut signal_stack = None;
         // SAFETY: the structures are plain data, and the memory outlives its use as a stack.
         unsafe {
@@ -66,6 +74,15 @@ impl Watch {
 impl Drop for Watch {
     fn drop(&mut self) {
         MACHINE.set(self.outer);
+        let mut watchers = WATCHERS.lock().unwrap_or_else(PoisonError::into_inner);
+        watchers.0 -= 1;
+        let is_last = watchers.0 == 0;
+        for (signal, previous) in
+            SIGNALS.into_iter().zip(watchers.1.take_if(|_| is_last).into_iter().flatten())
+        {
+            // SAFETY: this is the action that `install` was given back.
+            unsafe { libc::sigaction(signal, &previous, ptr::null_mut()) };
+        }
         if self.signal_stack.is_some() {
             let none =
                 libc::stack_t { ss_sp: ptr::null_mut(), ss_flags: libc::SS_DISABLE, ss_size: SIGNAL_STACK };
@@ -82,6 +99,9 @@ fn install(signal: c_int) -> libc::sigaction {
         action.sa_sigaction = handle as *const () as usize;
         action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESTART;
         libc::sigaction(signal, &action, &mut previous);
+        let (action, flags) = &PREVIOUS[usize::from(signal == INTERRUPT)];
+        action.store(previous.sa_sigaction, Ordering::Relaxed);
+        flags.store(previous.sa_flags, Ordering::Relaxed);
         previous
     }
 }
@@ -115,14 +135,14 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_
 
 /// Does what the previous handler would have.
 unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
-    let Some(previous) = PREVIOUS.get().map(|all| &all[usize::from(signal == INTERRUPT)]) else { return };
+    let (action, flags) = &PREVIOUS[usize::from(signal == INTERRUPT)];
     // SAFETY: the handler has the type that its flags say.
     unsafe {
-        match previous.sa_sigaction {
+        match action.load(Ordering::Relaxed) {
             libc::SIG_DFL | libc::SIG_IGN if signal == INTERRUPT => {}
             // The instruction faults again, and now ends the process.
-            libc::SIG_DFL | libc::SIG_IGN => drop(libc::sigaction(signal, previous, ptr::null_mut())),
-            handler if previous.sa_flags & libc::SA_SIGINFO != 0 => {
+            libc::SIG_DFL | libc::SIG_IGN => _ = libc::signal(signal, libc::SIG_DFL),
+            handler if flags.load(Ordering::Relaxed) & libc::SA_SIGINFO != 0 => {
                 mem::transmute::<usize, extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void)>(handler)(
                     signal, info, context,
                 )

@@ -65,7 +65,29 @@ unsafe fn switch<T>(top: usize, body: impl FnOnce() -> T) -> T {
     result.expect("the closure was called").unwrap_or_else(|payload| panic::resume_unwind(payload))
 }
 
+/// A large stack for code that recurses deeply, as a compiler's passes do. Only what is used of it
+/// costs memory.
+pub struct SideStack(Stack);
+
+impl SideStack {
+    /// Reserves this many bytes, or fewer if the system does not allow that much.
+    pub fn new(bytes: usize) -> io::Result<SideStack> {
+        crate::mapping::largest(bytes, Stack::new).map(SideStack)
+    }
+
+    /// Runs a closure on it.
+    pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {
+        // SAFETY: the borrow shows that nothing else is running on it.
+        unsafe { switch(self.0.floor + self.0.limit, body) }
+    }
+}
+
 impl Machine {
+    /// Whether this is inside [`Machine::run`].
+    pub(crate) fn is_running(&self) -> bool {
+        self.stack.outer.is_some()
+    }
+
     /// Runs a closure on the machine's stack, ready for native code.
     pub fn run<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         assert!(self.stack.outer.is_none(), "the machine is already running");

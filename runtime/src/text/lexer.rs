@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ReadError;
-use super::names::{is_keyword, name_length, normalise};
+use super::names::{is_keyword, name_length, normal_name};
 use crate::{IBig, Value};
 
 /// A kind of bracket.
@@ -144,7 +144,7 @@ impl<'a> Lexer<'a> {
                 let help = "nothing in a data term is evaluated; for a symbol, put backquotes around it";
                 return Err(self.error(format!("`{word}` is a keyword")).help(help));
             }
-            word => Token::Bare(normalise(word)),
+            word => Token::Bare(normal_name(word)),
         })
     }
 

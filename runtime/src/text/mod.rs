@@ -1,6 +1,8 @@
 //! Terms as text. What is printed reads back, and neither direction recurses on the native stack.
 
 mod buffer;
+mod decode;
+mod files;
 mod json;
 mod lexer;
 mod names;
@@ -11,8 +13,10 @@ mod sink;
 
 use std::ops::Range;
 
+pub use decode::decode;
+pub use files::{Reader, read_all, read_bytes, read_file, reader_for, reason};
 pub use json::read_json;
-pub use names::write_name;
+pub use names::{normal_name, write_name};
 pub use reader::read;
 
 use crate::library::graph::NodeSet;

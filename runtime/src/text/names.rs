@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::char::{
+    canonical_combining_class, compose, decompose_canonical, is_combining_mark,
+};
 
 /// Appends a symbol's name, in backquotes unless it would be read back bare as that same name.
 pub fn write_name(out: &mut String, name: &str) {
     let whole = !name.is_empty() && name_length(name) == name.len();
-    if whole && name != "_" && !is_keyword(name) && normalise(name) == name {
+    if whole && name != "_" && !is_keyword(name) && normal_name(name) == name {
         out.push_str(name);
     } else {
         out.extend(["`", name, "`"]);
@@ -58,9 +59,45 @@ fn subscript_digit(c: char) -> Option<char> {
 }
 
 /// The name that a bare spelling stands for: in NFC, with subscript digits as plain ones.
-pub(super) fn normalise(spelling: &str) -> Cow<'_, str> {
+pub fn normal_name(spelling: &str) -> Cow<'_, str> {
     if spelling.is_ascii() {
         return spelling.into();
     }
-    spelling.chars().map(|c| subscript_digit(c).unwrap_or(c)).nfc().collect()
+    composed(spelling.chars().map(|c| subscript_digit(c).unwrap_or(c))).into_iter().collect()
+}
+
+/// NFC. The crate's own `nfc` would put its 60 kB of compatibility tables into every executable.
+fn composed(text: impl Iterator<Item = char>) -> Vec<char> {
+    let mut parts = Vec::new();
+    text.for_each(|c| decompose_canonical(c, |part| parts.push((canonical_combining_class(part), part))));
+    parts.split_mut(|&(class, _)| class == 0).for_each(|marks| marks.sort_by_key(|&(class, _)| class));
+    // The last character of class zero, and the class of the last mark that is left after it.
+    let (mut whole, mut starter, mut blocker) = (Vec::new(), None::<usize>, None);
+    for (class, part) in parts {
+        let open = starter.filter(|_| blocker.is_none_or(|earlier| earlier < class));
+        if let Some((place, joined)) = open.and_then(|place| Some((place, compose(whole[place], part)?))) {
+            whole[place] = joined;
+            continue;
+        }
+        (starter, blocker) = if class == 0 { (Some(whole.len()), None) } else { (starter, Some(class)) };
+        whole.push(part);
+    }
+    whole
+}
+
+#[cfg(test)]
+mod tests {
+    use unicode_normalization::UnicodeNormalization;
+
+    #[test]
+    fn composition_is_nfc() {
+        let pieces = [
+            'a', 'e', 'é', 'ệ', 'Å', '\u{212b}', '\u{301}', '\u{302}', '\u{323}', '\u{344}', '\u{958}',
+            '\u{1100}', '\u{1161}', '\u{11a8}', 'ﬁ',
+        ];
+        for number in 0..pieces.len().pow(4) {
+            let text = (0..4).map(|place| pieces[number / pieces.len().pow(place) % pieces.len()]);
+            assert_eq!(super::composed(text.clone()), text.nfc().collect::<Vec<_>>());
+        }
+    }
 }

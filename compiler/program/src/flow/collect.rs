@@ -1,12 +1,13 @@
 //! Gives every expression a cell, and collects how values move between cells.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use itgl_runtime::embed::Type;
 use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View, layout};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field, usage};
 use super::{Input, Interval, Kinds};
-use crate::{Body, Cell, Expr, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test};
+use crate::{Body, Cell, Expr, Extern, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
@@ -43,6 +44,7 @@ struct Collector<'a> {
     symbols: &'a Symbols,
     data: &'a Data,
     policy: &'a Policy,
+    externs: &'a [Extern],
     /// The cells of each procedure's result, and of its locals.
     frames: PrimaryMap<Proc, (Cell, PrimaryMap<Local, Cell>)>,
     current: Proc,
@@ -52,11 +54,20 @@ struct Collector<'a> {
 }
 
 pub fn collect(program: &mut Program, options: &Options) -> Graph {
-    let Program { symbols, data, policy, procedures, entries, .. } = program;
+    let Program { symbols, data, policy, procedures, entries, externs, .. } = program;
     let (frames, current) = (PrimaryMap::new(), Proc::from_u32(0));
     let (statics, copies) = Default::default();
-    let mut collector =
-        Collector { graph: Graph::default(), symbols, data, policy, frames, current, statics, copies };
+    let mut collector = Collector {
+        graph: Graph::default(),
+        symbols,
+        data,
+        policy,
+        externs,
+        frames,
+        current,
+        statics,
+        copies,
+    };
     // The default cell. Nothing flows into it or out of it.
     collector.cell(Kinds::UNKNOWN);
     for procedure in procedures.values() {
@@ -70,7 +81,10 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
         let result = collector.cell(Kinds::NONE);
         collector.frames.push((result, locals));
     }
-    collector.graph.foreign = collector.foreign(options.inputs.as_deref());
+    let from_host =
+        !options.exports.is_empty() || externs.iter().any(|host| host.signature.result == Type::Term);
+    collector.graph.foreign = collector.foreign(options.inputs.as_deref().filter(|_| !from_host));
+    options.exports.iter().for_each(|&id| collector.export(id, procedures[id].arity));
     data.entries().iter().for_each(|datum| collector.datum(datum));
     for &entry in entries.iter() {
         let (result, locals) = collector.frames[entry].clone();
@@ -127,6 +141,16 @@ impl Collector<'_> {
         self.mark(foreign, usage::OPEN);
         self.admit(foreign, inside);
         foreign
+    }
+
+    /// The host can pass anything, and can do anything to what it has passed or been given.
+    fn export(&mut self, id: Proc, arity: usize) {
+        let (foreign, (result, locals)) = (self.graph.foreign, self.frames[id].clone());
+        let children = self.graph.classes.field(foreign, Field::Any);
+        locals.values().take(arity).for_each(|&parameter| self.copy(foreign, parameter));
+        self.graph.classes.unify(result, foreign);
+        self.mark(foreign, usage::REPLACED | usage::COMPARED | usage::READ | usage::SHOWN | usage::INDEXED);
+        self.graph.stores.push((children, foreign));
     }
 
     fn input(&mut self, cell: Cell, name: &str, inputs: Option<&[Input]>) {
@@ -298,6 +322,13 @@ impl Collector<'_> {
                 self.value_into(&mut parts[1], field);
                 node
             }
+            Kind::Extern(number, arguments) => {
+                for argument in arguments {
+                    let cell = self.value(argument);
+                    self.mark(cell, usage::READ);
+                }
+                self.host_result(self.externs[*number as usize].signature.result)
+            }
             Kind::Prim(prim, operands) => self.prim(*prim, operands),
             Kind::Store(parts) => {
                 let [node, index, child] = &mut **parts;
@@ -330,6 +361,23 @@ impl Collector<'_> {
             }
         };
         expr.cell
+    }
+
+    fn host_result(&mut self, ty: Type) -> Cell {
+        let result = self.cell(
+            Kinds::ERROR
+                | match ty {
+                    Type::Int => Kinds::INT,
+                    Type::Float => Kinds::FLOAT,
+                    Type::Bool => Kinds::BOOL,
+                    Type::String => Kinds::STRING,
+                    Type::Term => Kinds::NONE,
+                },
+        );
+        if ty == Type::Term {
+            self.copy(self.graph.foreign, result);
+        }
+        result
     }
 
     fn node(&mut self, symbol: Symbol, arity: Option<u32>, kinds: Kinds) -> Cell {
@@ -411,7 +459,7 @@ impl Collector<'_> {
                     EqualNode | Eq | Equal | NotEqual if shallow => usage::HANDLED,
                     EqualNode => usage::COMPARED | usage::HANDLED,
                     Eq | Equal | NotEqual => usage::READ,
-                    Print | StringShow | StringOfCodes | IsFinite | Afresh => usage::READ,
+                    Print | StringShow | StringOfCodes | IsFinite | Afresh | Contract => usage::READ,
                     Arity => usage::INDEXED,
                     Copy => usage::INDEXED | usage::HANDLED,
                     Top | EqualTop | IsConstant => usage::HANDLED,
@@ -434,7 +482,7 @@ impl Collector<'_> {
         }
         let result = self.cell(Kinds::NONE);
         match prim {
-            Prim::Copy | Prim::Print | Prim::Afresh => self.copy(a, result),
+            Prim::Copy | Prim::Print | Prim::Afresh | Prim::Contract => self.copy(b, result),
             Prim::Top => {
                 self.mark(result, usage::OPEN);
                 self.graph.edges.push((result, Edge::Top(a)));

@@ -2,6 +2,7 @@
 
 pub mod bytes;
 pub mod chains;
+pub mod contracts;
 pub mod fold;
 pub mod outline;
 pub mod promises;

@@ -80,7 +80,7 @@ fn prepared(text: &str, options: Options) -> Prepared {
 fn checked(text: &str) -> Program {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
-    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: &[] };
+    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: None };
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)))
 }

@@ -57,6 +57,14 @@ impl Builder<'_> {
                 self.e.emit(Op::Note(*promise), &[value], Type::Unit);
                 value
             }
+            Kind::Extern(number, arguments) => {
+                let arguments = self.values(arguments);
+                self.e.emit(
+                    Op::Service(Service::Extern(*number, arguments.len() as u16)),
+                    &arguments,
+                    Type::Term,
+                )
+            }
             Kind::Recall(call) => self.recall(call),
             Kind::Prim(prim, operands) => self.prim(*prim, operands, expr),
             Kind::And(_) | Kind::Or(_) => self.logic(expr),

@@ -120,7 +120,7 @@ pub fn trace(text: &str) -> Trace {
 pub fn trace_at(level: Level, text: &str) -> Trace {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
-    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: &[] };
+    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: None };
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     let mut program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
     let entry = &program.procedures[program.entries[0]];

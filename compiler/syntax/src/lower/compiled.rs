@@ -1,8 +1,9 @@
 //! Compiled functions: what their conditions may hold, and the two procedures that each becomes.
 
-use itgl_program::{Body, Expr, Local, Proc};
-use itgl_runtime::Prim;
-use itgl_source::Diagnostic;
+use itgl_program::{Body, Expr, Extern, Kind, Local, Proc};
+use itgl_runtime::embed::{Signature, Type};
+use itgl_runtime::{Prim, Symbol, Value};
+use itgl_source::{Diagnostic, Span};
 
 use super::solver::{self, Search};
 use super::symbols::Meaning;
@@ -13,23 +14,20 @@ use crate::ast::{self, Name};
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn compiled(&mut self, function: &ast::Compiled<'a>, checked: Proc, solver: Proc) {
         let ast::Compiled { name, parameters, result, condition, host } = function;
-        if let Some(host) = host {
-            self.report(Diagnostic::error("`extern` is not supported yet").at(host.span, "").help(format!(
-                "give `{result}` by an equation or between bounds in `where`, or write a procedure"
-            )));
-        }
-        let Some(condition) = condition else { return };
-
         self.unit = Unit::new(Role::Condition);
         self.declare_parameters(parameters);
         let mut checked_locals = self.unit.locals.clone();
         self.declare_parameters(&[*result]);
-        self.declare_variables([condition]);
+        self.declare_variables(condition);
         let reported = self.diagnostics.len();
-        let condition = self.expr(condition);
-        if host.is_some() || self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+        let condition = condition.as_ref().map(|condition| self.expr(condition));
+        if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
             return;
         }
+        if let Some(host) = host {
+            return self.host_function(function, host, condition, [checked, solver]);
+        }
+        let Some(condition) = condition else { return };
 
         let after_parameters = Local::from_u32(parameters.len() as u32);
         let search =
@@ -49,6 +47,52 @@ impl<'a> Lowerer<'a, '_> {
         checked_locals.push(String::new());
         self.unit.locals = checked_locals;
         self.complete(checked, Body::Code(solver::checked_call(solver, after_parameters, name.span)));
+    }
+
+    /// The solver of an `extern` function only calls it, and the condition is a contract on its result.
+    fn host_function(
+        &mut self,
+        function: &ast::Compiled,
+        host: &ast::Extern,
+        contract: Option<Expr>,
+        [checked, solver]: [Proc; 2],
+    ) {
+        let (arity, span) = (function.parameters.len() as u32, function.name.span);
+        if let Some(why) = objection(host, arity as usize) {
+            return self.report(Diagnostic::error(why).at(host.span, ""));
+        }
+        let signature =
+            Signature { symbol: host.symbol.into(), parameters: host.parameters.into(), result: host.result };
+        let parameters =
+            || (0..arity).map(|index| Expr::new(Kind::Local(Local::from_u32(index)), Span::NONE));
+        let call =
+            Expr::new(Kind::Extern(self.program.externs.len() as u32, parameters().collect()), Span::NONE);
+        self.program.externs.push(Extern { signature, span: host.span });
+        let locals = self.unit.locals.clone();
+        self.complete(solver, Body::Code(call));
+
+        let mut code = solver::checked_call(solver, Local::from_u32(arity), span);
+        if let Some(mut contract) = contract {
+            let place = contract.span;
+            contract.walk_up(&mut |part| part.span = Span::NONE);
+            let arguments = match arity {
+                0 => Expr::immediate(Value::constant(Symbol::TUPLE), Span::NONE),
+                _ => Expr::new(Kind::Construct(Symbol::TUPLE, parameters().collect()), Span::NONE),
+            };
+            code.walk_up(&mut |part| {
+                if matches!(part.kind, Kind::Prim(Prim::Afresh, _)) {
+                    *part = Expr::new(
+                        Kind::Prim(
+                            Prim::Contract,
+                            Box::new([contract.clone(), arguments.clone(), part.take()]),
+                        ),
+                        place,
+                    );
+                }
+            });
+        }
+        self.unit.locals = locals;
+        self.complete(checked, Body::Code(code));
     }
 
     /// Refuses a function whose result depends on more than the terms that it is given.
@@ -72,6 +116,29 @@ impl<'a> Lowerer<'a, '_> {
                 .help("join the cases with `or`: `x < 0 and y = -x or x >= 0 and y = x`"),
         );
         Expr::new(PLACEHOLDER, statement.span)
+    }
+}
+
+/// What is wrong with the `extern` clause of a function with this arity.
+fn objection(host: &ast::Extern, arity: usize) -> Option<String> {
+    let (types, (most_floats, most_others)) = (host.parameters.len(), Signature::MOST);
+    let floats = host.parameters.iter().filter(|&&ty| ty == Type::Float).count();
+    let is_name = host.symbol.starts_with(|c: char| !c.is_ascii_digit())
+        && host.symbol.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    match () {
+        _ if !is_name => {
+            Some("the host's name for a function is ASCII letters, digits and `_`, as in C".into())
+        }
+        _ if host.symbol == "main" || host.symbol.starts_with("itgl_") => {
+            Some(format!("the name `{}` belongs to the runtime", host.symbol))
+        }
+        _ if types != arity => {
+            Some(format!("the number of types here is {types}, but the number of parameters is {arity}"))
+        }
+        _ if floats > most_floats || types - floats > most_others => Some(format!(
+            "an `extern` function can have at most {most_floats} floats and {most_others} other parameters"
+        )),
+        _ => None,
     }
 }
 

@@ -26,7 +26,7 @@ use symbols::{Entry, Meaning};
 use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
-pub fn lower(loaded: &Loaded, inputs: &[String], diagnostics: &mut Vec<Diagnostic>) -> Program {
+pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
     let mut lowerer = Lowerer {
         program: Program::default(),
         table: FxHashMap::default(),
@@ -52,7 +52,7 @@ struct Lowerer<'a, 'r> {
     /// The procedure, rule or entry term that is being lowered.
     unit: Unit<'a>,
     census: Census<'a>,
-    inputs: &'r [String],
+    inputs: Option<&'r [String]>,
     /// Whether every import was read. If not, a missing definition is no news.
     is_whole: bool,
     /// How many expressions the ellipses have added.

@@ -167,7 +167,7 @@ impl<'a> Lowerer<'a, '_> {
         let count = usages.partition_point(|usage| usage.is_read_first);
         for usage in self.declare(usages) {
             let name = usage.first;
-            if !self.inputs.iter().any(|input| input == name.text) {
+            if self.inputs.is_some_and(|inputs| inputs.iter().all(|input| input != name.text)) {
                 self.report(usage.never_assigned(&format!("give it a value with `--input {name}=TERM`")));
             }
         }

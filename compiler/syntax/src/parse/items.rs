@@ -1,9 +1,10 @@
 //! The items of a file.
 
+use itgl_runtime::embed::Type;
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser};
-use crate::ast::{Compiled, Extern, HostType, Item, ItemKind, Name, Procedure, Rule};
+use crate::ast::{Compiled, Extern, Item, ItemKind, Name, Procedure, Rule};
 use crate::token::Token;
 
 /// After this many syntax errors the rest of a file is not read.
@@ -123,14 +124,14 @@ impl<'a> Parser<'a, '_> {
         Ok(Extern { symbol, parameters, result, span: first.to(self.last().1) })
     }
 
-    fn host_type(&mut self) -> Parsed<HostType> {
+    fn host_type(&mut self) -> Parsed<Type> {
         let name = self.name("a type")?;
         Ok(match name.text {
-            "int" => HostType::Int,
-            "float" => HostType::Float,
-            "bool" => HostType::Bool,
-            "string" => HostType::String,
-            "term" => HostType::Term,
+            "int" => Type::Int,
+            "float" => Type::Float,
+            "bool" => Type::Bool,
+            "string" => Type::String,
+            "term" => Type::Term,
             _ => {
                 return Err(self.report(
                     Diagnostic::error(format!("`{name}` is not a type"))

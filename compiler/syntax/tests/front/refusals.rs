@@ -81,7 +81,10 @@ fn compiled_functions() {
         "compiled f(x) → y where y = print(x)",
         "compiled f(x) → y where y = copy(x)",
         "compiled f(x) → y where y = if x then 1 else 2",
-        "compiled f(x) → y where y ^ 3 = x extern \"cbrt\"(float) → float",
+        "compiled f(x) → y extern \"cube root\"(float) → float",
+        "compiled f(x) → y extern \"itgl_close\"(int) → int",
+        "compiled f(x) → y extern \"pow\"(float, float) → float",
+        "compiled f(i, j, k, l, m, n, o) → y extern \"f\"(int, int, int, int, int, int, int) → int",
     ]));
 }
 

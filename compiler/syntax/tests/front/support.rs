@@ -32,7 +32,8 @@ pub fn run(
     let mut sources = Sources::default();
     let file = sources.add(&path.to_string_lossy(), text.into()).unwrap();
     let entry = entry.map(|text| sources.add("-e", text.into()).unwrap());
-    let (program, diagnostics) = check(&Request { path, file, entry, inputs }, &mut sources, files);
+    let (program, diagnostics) =
+        check(&Request { path, file, entry, inputs: Some(inputs) }, &mut sources, files);
     assert_eq!(program.is_none(), diagnostics.iter().any(|diagnostic| diagnostic.is_error()));
     let messages: Vec<_> = diagnostics.iter().map(|diagnostic| sources.render(diagnostic, false)).collect();
     Outcome { program, messages: messages.join("\n") }

@@ -32,8 +32,6 @@ fn refusal(before: &[u8], fault: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use insta::assert_snapshot;
-
     use super::*;
 
     #[test]
@@ -49,9 +47,9 @@ mod tests {
     #[test]
     fn a_refusal_names_the_line() {
         let refused = |bytes: &[u8]| decode(bytes.into()).unwrap_err();
-        assert_snapshot!(refused(b"a\nb\ngr\xF6"), @"line 3 is not valid UTF-8; save the file as UTF-8");
-        assert_snapshot!(refused(b"\xFF\xFE\n\0\0\xD8"), @"line 2 is not valid UTF-16; save the file as UTF-8");
-        assert_snapshot!(refused(b"\xFF\xFEa"), @"line 1 is not valid UTF-16; save the file as UTF-8");
-        assert_snapshot!(refused(b"\xFF\xFE\0\0a\0\0\0"), @"line 1 is in UTF-32; save the file as UTF-8");
+        assert_eq!(refused(b"a\nb\ngr\xF6"), "line 3 is not valid UTF-8; save the file as UTF-8");
+        assert_eq!(refused(b"\xFF\xFE\n\0\0\xD8"), "line 2 is not valid UTF-16; save the file as UTF-8");
+        assert_eq!(refused(b"\xFF\xFEa"), "line 1 is not valid UTF-16; save the file as UTF-8");
+        assert_eq!(refused(b"\xFF\xFE\0\0a\0\0\0"), "line 1 is in UTF-32; save the file as UTF-8");
     }
 }

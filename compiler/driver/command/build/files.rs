@@ -1,0 +1,80 @@
+//! Writing outputs whole or not at all, and never over a source.
+
+use std::fs::{self, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use itgl_runtime::text::reason;
+use itgl_source::Diagnostic;
+use tempfile::TempPath;
+
+/// What every generated header starts with. A file that does not is somebody's own.
+pub const HEADER_MARK: &str = "/* Made by `itgl build`.";
+
+/// Files that have been written under other names, and are put in place together.
+pub struct Outputs {
+    sources: Vec<PathBuf>,
+    pending: Vec<(TempPath, PathBuf)>,
+}
+
+fn failure(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot write {}: {}", path.display(), reason(error)))
+}
+
+impl Outputs {
+    /// `sources` are the files that the program was read from.
+    pub fn beside(sources: Vec<PathBuf>) -> Outputs {
+        Outputs { sources, pending: Vec::new() }
+    }
+
+    fn require_free(&self, path: &Path) -> Result<(), Diagnostic> {
+        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+        let has = |extensions: &[&str]| {
+            path.extension().is_some_and(|it| extensions.iter().any(|other| it.eq_ignore_ascii_case(other)))
+        };
+        let why = match fs::metadata(path) {
+            _ if self.pending.iter().any(|(_, other)| other == path) => {
+                "two of the outputs would have this name"
+            }
+            _ if has(&["itgl", "rec", "c"]) => "it has the name of a source",
+            Err(_) => return Ok(()),
+            Ok(file) if !file.is_file() => "it is not an ordinary file",
+            Ok(_) if self.sources.iter().any(|source| identity(source) == identity(path)) => {
+                "the program was read from it"
+            }
+            Ok(_)
+                if has(&["h"])
+                    && !fs::read(path).is_ok_and(|text| text.starts_with(HEADER_MARK.as_bytes())) =>
+            {
+                "it is a header that itgl did not make"
+            }
+            Ok(_) => return Ok(()),
+        };
+        Err(Diagnostic::error(format!("will not write {}: {why}", path.display()))
+            .help("choose another name with `-o`"))
+    }
+
+    /// An empty file that will become `path`.
+    pub fn reserve(&mut self, path: &Path, executable: bool) -> Result<&Path, Diagnostic> {
+        self.require_free(path)?;
+        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".itgl-").permissions(Permissions::from_mode(if executable { 0o777 } else { 0o666 }));
+        let file = builder.tempfile_in(folder).map_err(|error| failure(path, &error))?;
+        self.pending.push((file.into_temp_path(), path.into()));
+        Ok(&self.pending[self.pending.len() - 1].0)
+    }
+
+    /// A file that will become `path`.
+    pub fn add(&mut self, path: &Path, contents: &[u8]) -> Result<(), Diagnostic> {
+        fs::write(self.reserve(path, false)?, contents).map_err(|error| failure(path, &error))
+    }
+
+    /// Gives them their names.
+    pub fn commit(self) -> Result<(), Diagnostic> {
+        self.pending.into_iter().try_for_each(|(written, path)| {
+            written.persist(&path).map_err(|error| failure(&path, &error.error))
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! `itgl build`.
+
+mod archive;
+mod exports;
+mod files;
+mod link;
+
+use std::path::Path;
+
+use files::Outputs;
+use itgl_native::{Builder, Cpu, Interface, Listing, Variant};
+use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
+use itgl_source::{Diagnostic, Sources};
+use itgl_ssa::Level;
+
+use super::arguments::{Build, Emit, Processor};
+use super::{Console, Status, front};
+
+/// The runtime, as one object. See `build.rs`.
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
+
+pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+    let (program, read) = front::load(&arguments.source, None, sources, console)?;
+    let job = Job { arguments, program: &program, sources };
+    job.make(Outputs::beside(read), console).map_err(|why| console.refuse(sources, &why))
+}
+
+struct Job<'a> {
+    arguments: &'a Build,
+    program: &'a Program,
+    sources: &'a Sources,
+}
+
+/// A copy of the program, prepared for runs of one sort.
+struct Prepared {
+    program: Program,
+    facts: Facts,
+    options: Options,
+}
+
+impl Job<'_> {
+    fn make(&self, mut outputs: Outputs, console: &mut Console) -> Result<Status, Diagnostic> {
+        let Build { emit, output, cpu, level, export, prefix, .. } = self.arguments;
+        let listing = match emit {
+            Emit::Ssa => Some(Listing::Ssa),
+            Emit::Clif => Some(Listing::Clif),
+            Emit::Asm => Some(Listing::Assembly),
+            Emit::Exe | Emit::Obj | Emit::Lib => None,
+        };
+        if *emit == Emit::Exe && (!export.is_empty() || prefix.is_some()) {
+            return Err(Diagnostic::error("an executable exports nothing")
+                .help("`--export` and `--prefix` go with `--emit lib` or `--emit obj`"));
+        }
+        let is_native = cpu.map_or(listing.is_some(), |cpu| cpu == Processor::Native);
+        let builder = Builder::new(
+            if is_native { Cpu::Native } else { Cpu::Baseline },
+            if *level == 0 { Level::Plain } else { Level::Optimised },
+        );
+        let (builder, output) =
+            (builder.map_err(Diagnostic::error)?, output.as_deref().filter(|&path| path != "-"));
+        match (listing, output) {
+            (Some(listing), Some(path)) => outputs.add(path, self.listing(&builder, listing)?.as_bytes())?,
+            (Some(listing), None) => {
+                return Ok(console.print(self.sources, &self.listing(&builder, listing)?));
+            }
+            (None, None) => {
+                return Err(Diagnostic::error("nothing says where to put the result")
+                    .help("name a file with `-o OUT`"));
+            }
+            (None, Some(path)) if *emit == Emit::Exe => {
+                let place = outputs.reserve(path, true)?;
+                link::executable(&self.executable(&builder)?, &self.arguments.link, place, self.program)?;
+            }
+            (None, Some(path)) => self.library(&builder, path, &mut outputs)?,
+        }
+        outputs.commit().map(|()| Status::Done)
+    }
+
+    fn prepared(&self, options: Options) -> Prepared {
+        let (mut program, options) =
+            (self.program.clone(), Options { optimise: self.arguments.level > 0, ..options });
+        Prepared { facts: prepare(&mut program, &options), program, options }
+    }
+
+    fn variant<'p>(&self, prepared: &'p Prepared, callables: &[Proc]) -> Variant<'p> {
+        // Only the file's own name, so that the output does not depend on where it was built.
+        let place = |id: Proc| {
+            self.sources.place(self.program.procedures[id].span).rsplit('/').next().unwrap_or_default().into()
+        };
+        Variant {
+            program: &prepared.program,
+            facts: &prepared.facts,
+            callables: callables.iter().map(|&id| (id, place(id))).collect(),
+            integer_inputs: prepared.options.inputs.is_some(),
+            sharing_shown: prepared.options.sharing_shown,
+        }
+    }
+
+    /// The options for the usual run, whose inputs are all integers.
+    fn for_integers(&self) -> Options {
+        let entries = self.program.entries.iter().map(|&id| &self.program.procedures[id]);
+        let inputs = entries
+            .flat_map(|entry| entry.locals.values().take(entry.arity))
+            .map(|name| Input::integer(name));
+        Options { inputs: Some(inputs.collect()), ..Options::default() }
+    }
+
+    fn listing(&self, builder: &Builder, listing: Listing) -> Result<String, Diagnostic> {
+        let (options, callables) = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
+            let exports = crate::exports::choose(self.program, &self.arguments.export)?;
+            (Options { exports: exports.clone(), ..Options::default() }, exports)
+        } else {
+            (self.for_integers(), self.program.entries.clone())
+        };
+        builder
+            .listing(&self.variant(&self.prepared(options), &callables), listing)
+            .map_err(Diagnostic::error)
+    }
+
+    /// The JIT knows the inputs and the form of output before it analyses a program. To be as quick, an
+    /// executable has code for the usual run as well as for any other.
+    fn executable(&self, builder: &Builder) -> Result<Vec<u8>, Diagnostic> {
+        if self.program.entries.is_empty() {
+            let error = Diagnostic::error("the program has no entry term, so an executable would do nothing");
+            return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
+        }
+        let (usual, shown) = (self.for_integers(), Options { sharing_shown: true, ..Options::default() });
+        let any_inputs =
+            usual.inputs.as_ref().is_some_and(|inputs| !inputs.is_empty()).then(Options::default);
+        let prepared: Vec<Prepared> = [usual]
+            .into_iter()
+            .chain(any_inputs)
+            .chain([shown])
+            .map(|options| self.prepared(options))
+            .collect();
+        let variants: Vec<Variant> =
+            prepared.iter().map(|prepared| self.variant(prepared, &self.program.entries)).collect();
+        builder.object(&variants, &Interface::Executable).map_err(Diagnostic::error)
+    }
+
+    fn library(&self, builder: &Builder, path: &Path, outputs: &mut Outputs) -> Result<(), Diagnostic> {
+        let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
+        let names = exports::Names::new(self.program, &chosen, self.arguments)?;
+        let prepared = self.prepared(Options { exports: chosen.clone(), ..Options::default() });
+        let object = builder
+            .object(&[self.variant(&prepared, &chosen)], &names.interface())
+            .map_err(Diagnostic::error)?;
+        match self.arguments.emit {
+            Emit::Lib => {
+                outputs.add(path, &archive::of(&[("program.o", &object), ("itgl_runtime.o", RUNTIME)])?)?
+            }
+            _ => {
+                outputs.add(path, &object)?;
+                outputs
+                    .add(&path.with_file_name("libitgl.a"), &archive::of(&[("itgl_runtime.o", RUNTIME)])?)?;
+            }
+        }
+        outputs.add(&exports::header_path(path), names.header().as_bytes())
+    }
+}

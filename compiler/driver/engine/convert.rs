@@ -1,0 +1,174 @@
+//! Between Rust values and terms. Slices and vectors are arrays, and tuples are tuples.
+
+use itgl_runtime::{IBig, Symbol, Value, View};
+
+use super::{Error, Heap, Term};
+
+/// A Rust value that has a term.
+pub trait ToTerm {
+    /// Makes the term.
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error>;
+}
+
+/// A Rust value that a term can have.
+pub trait FromTerm: Sized {
+    /// Reads the term, or fails with [`ErrorKind::Mismatch`](super::ErrorKind::Mismatch).
+    fn from_term(heap: &mut Heap, term: &Term) -> Result<Self, Error>;
+}
+
+impl Heap<'_> {
+    fn convert<T>(
+        &mut self,
+        term: &Term,
+        wanted: &str,
+        convert: impl FnOnce(Value) -> Option<T>,
+    ) -> Result<T, Error> {
+        let value = self.value(term)?;
+        self.machine.convert(value, wanted, convert).map_err(Error::of)
+    }
+
+    fn sized(&mut self, symbol: Symbol, children: &[Term]) -> Result<Term, Error> {
+        let children = children.iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
+        self.build(|machine| {
+            let base = machine.roots.len();
+            children.into_iter().for_each(|child| machine.roots.push(child));
+            machine.construct(symbol, base)
+        })
+    }
+
+    /// The arity of an array or a tuple.
+    fn length(
+        &mut self,
+        term: &Term,
+        symbol: Symbol,
+        wanted: &str,
+        fits: impl FnOnce(&usize) -> bool,
+    ) -> Result<usize, Error> {
+        let has_symbol =
+            |value: Value| matches!(value.view(), View::Node(own, _) | View::Constant(own) if own == symbol);
+        self.convert(term, wanted, |value| has_symbol(value).then(|| value.children().len()).filter(fits))
+    }
+
+    fn get_child<T: FromTerm>(&mut self, term: &Term, index: usize) -> Result<T, Error> {
+        let child = self.child(term, index)?;
+        self.get(&child)
+    }
+}
+
+/// Both ways for a constant: how to make it, what to call it, and how to read it.
+macro_rules! constants {
+    ($($type:ty: |$machine:pat_param, $value:ident| $make:expr, $wanted:expr, $read:expr;)*) => {$(
+        impl ToTerm for $type {
+            fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+                let $value = self;
+                heap.build(|$machine| $make)
+            }
+        }
+
+        impl FromTerm for $type {
+            fn from_term(heap: &mut Heap, term: &Term) -> Result<$type, Error> {
+                heap.convert(term, $wanted, $read)
+            }
+        }
+    )*};
+}
+
+macro_rules! integers {
+    ($($type:ty),*) => {
+        constants! {
+            $($type: |machine, n| machine.integer(IBig::from(*n)), concat!("an integer that fits ", stringify!($type)), |value: Value| {
+                if let View::Big(n) = value.view() { n.try_into().ok() } else { IBig::from(value.as_int()?).try_into().ok() }
+            };)*
+        }
+    };
+}
+
+integers!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+
+constants! {
+    f64: |machine, x| machine.float(*x), "a number", Value::to_f64;
+    bool: |_, truth| Ok(Value::boolean(*truth)), "a boolean", Value::as_boolean;
+    String: |machine, text| machine.string(text.clone()), "a string", Value::to_text;
+}
+
+impl ToTerm for str {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        heap.build(|machine| machine.string(self.into()))
+    }
+}
+
+impl ToTerm for Term {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        heap.handle(self).map(|_| self.clone())
+    }
+}
+
+impl FromTerm for Term {
+    fn from_term(heap: &mut Heap, term: &Term) -> Result<Term, Error> {
+        term.to_term(heap)
+    }
+}
+
+impl<T: ToTerm + ?Sized> ToTerm for &T {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        T::to_term(self, heap)
+    }
+}
+
+impl<T: ToTerm> ToTerm for [T] {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        let array = heap.build(|machine| {
+            machine.filled(Symbol::ARRAY, Value::int(self.len() as i64), Value::int(0), 0)
+        })?;
+        for (index, item) in (1..).zip(self) {
+            let child = item.to_term(heap)?;
+            heap.replace(&array, index, &child)?;
+        }
+        let array = heap.value(&array)?;
+        heap.build(|machine| machine.intern(array))
+    }
+}
+
+impl<T: ToTerm, const N: usize> ToTerm for [T; N] {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        self[..].to_term(heap)
+    }
+}
+
+impl<T: ToTerm> ToTerm for Vec<T> {
+    fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+        self[..].to_term(heap)
+    }
+}
+
+impl<T: FromTerm> FromTerm for Vec<T> {
+    fn from_term(heap: &mut Heap, term: &Term) -> Result<Vec<T>, Error> {
+        (1..=heap.length(term, Symbol::ARRAY, "an array", |_| true)?)
+            .map(|index| heap.get_child(term, index))
+            .collect()
+    }
+}
+
+macro_rules! tuples {
+    ($($arity:literal: $($type:ident $index:tt),*;)*) => {$(
+        impl<$($type: ToTerm),*> ToTerm for ($($type),*) {
+            fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
+                let children = [$(self.$index.to_term(heap)?),*];
+                heap.sized(Symbol::TUPLE, &children)
+            }
+        }
+
+        impl<$($type: FromTerm),*> FromTerm for ($($type),*) {
+            fn from_term(heap: &mut Heap, term: &Term) -> Result<Self, Error> {
+                heap.length(term, Symbol::TUPLE, concat!("a tuple of ", $arity), |&arity| arity == $arity)?;
+                Ok(($(heap.get_child(term, $index + 1)?),*))
+            }
+        }
+    )*};
+}
+
+tuples! {
+    2: A 0, B 1;
+    3: A 0, B 1, C 2;
+    4: A 0, B 1, C 2, D 3;
+}

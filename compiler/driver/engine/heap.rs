@@ -1,0 +1,182 @@
+//! Terms, and what a Rust host can do with them.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use itgl_runtime::embed::{self, Failure, Handle};
+use itgl_runtime::{Halt, Machine, Value};
+
+use super::{Error, ErrorKind, FromTerm, ToTerm};
+
+/// What an engine shares with its terms and with the host's functions.
+#[derive(Default)]
+pub(super) struct Shared {
+    /// The handles of terms that were dropped.
+    dropped: RefCell<Vec<Handle>>,
+    /// How a function of the host failed or panicked.
+    pub failure: Cell<Option<std::thread::Result<Error>>>,
+}
+
+/// A node in an engine's heap, which stays alive while this or a clone does.
+#[derive(Clone)]
+pub struct Term(Rc<Held>);
+
+struct Held {
+    handle: Handle,
+    shared: Rc<Shared>,
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.shared.dropped.borrow_mut().push(self.handle);
+    }
+}
+
+impl std::fmt::Debug for Term {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Term").finish_non_exhaustive()
+    }
+}
+
+/// The kinds of [`Term`].
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Kind {
+    /// An integer of any size.
+    Int,
+    /// A float.
+    Float,
+    /// A string.
+    String,
+    /// `true` or `false`.
+    Bool,
+    /// `undefined`.
+    Undefined,
+    /// `error`.
+    Error,
+    /// Any other term with no children, such as `nil` and `[]`.
+    Constant,
+    /// A symbol with children.
+    Node,
+}
+
+/// An engine's heap. Children count from 1, as in ITGL.
+pub struct Heap<'a> {
+    pub(super) machine: &'a mut Machine,
+    shared: &'a Rc<Shared>,
+}
+
+impl<'a> Heap<'a> {
+    pub(super) fn new(machine: &'a mut Machine, shared: &'a Rc<Shared>) -> Heap<'a> {
+        Heap { machine, shared }
+    }
+
+    /// A term's handle. This is also when dropped terms are let go.
+    pub(super) fn handle(&mut self, term: &Term) -> Result<Handle, Error> {
+        self.let_go();
+        let is_ours = Rc::ptr_eq(&term.0.shared, self.shared);
+        is_ours
+            .then_some(term.0.handle)
+            .ok_or_else(|| Error::new(ErrorKind::Misuse, "the term belongs to another engine"))
+    }
+
+    fn let_go(&mut self) {
+        self.shared.dropped.borrow_mut().drain(..).for_each(|handle| _ = self.machine.release(handle));
+    }
+
+    pub(super) fn handles(&mut self, terms: &[&Term]) -> Result<Vec<Handle>, Error> {
+        self.let_go();
+        terms.iter().map(|term| self.handle(term)).collect()
+    }
+
+    pub(super) fn value(&mut self, term: &Term) -> Result<Value, Error> {
+        let handle = self.handle(term)?;
+        self.machine.held(handle).map_err(Error::of)
+    }
+
+    pub(super) fn adopt(&mut self, handle: Result<Handle, Failure>) -> Result<Term, Error> {
+        Ok(Term(Rc::new(Held { handle: handle.map_err(Error::of)?, shared: Rc::clone(self.shared) })))
+    }
+
+    /// A term for what a request of the machine makes.
+    pub(super) fn request(
+        &mut self,
+        request: impl FnOnce(&mut Machine) -> Result<Handle, Failure>,
+    ) -> Result<Term, Error> {
+        self.let_go();
+        let handle = request(self.machine);
+        self.adopt(handle)
+    }
+
+    pub(super) fn build(
+        &mut self,
+        build: impl FnOnce(&mut Machine) -> Result<Value, Halt>,
+    ) -> Result<Term, Error> {
+        self.request(|machine| machine.make(build))
+    }
+
+    /// The term for a Rust value.
+    pub fn make(&mut self, value: impl ToTerm) -> Result<Term, Error> {
+        value.to_term(self)
+    }
+
+    /// The Rust value for a term.
+    pub fn get<T: FromTerm>(&mut self, term: &Term) -> Result<T, Error> {
+        T::from_term(self, term)
+    }
+
+    /// `name(children…)`, or the constant `name` if there are none.
+    pub fn node(&mut self, name: &str, children: &[&Term]) -> Result<Term, Error> {
+        let children = self.handles(children)?;
+        self.request(|machine| machine.make_node(Some(name), &children))
+    }
+
+    /// Any term, from its printed form. Nothing in it is evaluated.
+    pub fn parse(&mut self, text: &str) -> Result<Term, Error> {
+        self.request(|machine| machine.parse(text))
+    }
+
+    /// The printed form.
+    pub fn print(&mut self, term: &Term) -> Result<String, Error> {
+        let handle = self.handle(term)?;
+        self.machine.show(handle).map_err(Error::of)
+    }
+
+    /// What sort of term it is.
+    pub fn kind(&mut self, term: &Term) -> Result<Kind, Error> {
+        Ok(match self.value(term)?.kind() {
+            embed::Kind::Int => Kind::Int,
+            embed::Kind::Float => Kind::Float,
+            embed::Kind::String => Kind::String,
+            embed::Kind::Bool => Kind::Bool,
+            embed::Kind::Undefined => Kind::Undefined,
+            embed::Kind::Error => Kind::Error,
+            embed::Kind::Constant => Kind::Constant,
+            embed::Kind::Node => Kind::Node,
+        })
+    }
+
+    /// The symbol of a node or a constant: `array` for `[1, 2]`, and `tuple` for `(1, 2)`.
+    pub fn name(&mut self, term: &Term) -> Result<String, Error> {
+        let handle = self.handle(term)?;
+        self.machine.name(handle).map(String::from).map_err(Error::of)
+    }
+
+    /// The number of children.
+    pub fn arity(&mut self, term: &Term) -> Result<usize, Error> {
+        let handle = self.handle(term)?;
+        self.machine.arity(handle).map_err(Error::of)
+    }
+
+    /// `term[index]`.
+    pub fn child(&mut self, term: &Term, index: usize) -> Result<Term, Error> {
+        let handle = self.handle(term)?;
+        self.request(|machine| machine.child(handle, index))
+    }
+
+    /// `term[index] ← child`, in place.
+    pub fn replace(&mut self, term: &Term, index: usize, child: &Term) -> Result<(), Error> {
+        let (term, child) = (self.handle(term)?, self.handle(child)?);
+        self.machine.replace_child(term, index, child).map_err(Error::of)
+    }
+}

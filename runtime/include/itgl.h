@@ -1,0 +1,109 @@
+/* The C API of the itgl runtime.
+ *
+ * A context holds the heap of one program. It belongs to the thread that opened it; other threads
+ * open their own. Terms live in that heap and move, so the host has handles to them. Each handle that
+ * a function gives out keeps its term alive until it is released or the context is closed.
+ *
+ * A function that can fail gives a status, and writes its results only with ITGL_OK. The context is
+ * still good after any failure. Children count from 1, as in ITGL. Text is UTF-8.
+ *
+ * While a procedure runs, the runtime handles SIGSEGV and SIGURG. It passes on those that are not its
+ * own, and puts the host's handlers back before it returns.
+ */
+#ifndef ITGL_H
+#define ITGL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct itgl_program itgl_program;
+typedef struct itgl_context itgl_context;
+
+/* A handle. Zero is never one. */
+typedef uint64_t itgl_term;
+
+typedef enum itgl_status {
+    ITGL_OK = 0,
+    ITGL_MEMORY = 1,   /* the heap reached its limit */
+    ITGL_STACK = 2,    /* the stack reached its limit */
+    ITGL_TIME = 3,     /* the call reached its limit */
+    ITGL_MISMATCH = 4, /* the term is of another kind, does not fit, or has no such child */
+    ITGL_SYNTAX = 5,   /* the text is no term, or is not UTF-8 */
+    ITGL_MISUSE = 6,   /* a null pointer, a released handle, or another thread's or program's context */
+    ITGL_OUTPUT = 7    /* `print` could not write to standard output */
+} itgl_status;
+
+typedef enum itgl_kind {
+    ITGL_INT = 0, /* of any size */
+    ITGL_FLOAT = 1,
+    ITGL_STRING = 2,
+    ITGL_BOOL = 3,
+    ITGL_UNDEFINED = 4,
+    ITGL_ERROR = 5,    /* the value `error`; a procedure that gives it has still succeeded */
+    ITGL_CONSTANT = 6, /* any other term with no children, such as `nil` and `[]` */
+    ITGL_NODE = 7
+} itgl_kind;
+
+/* Zero asks for the default: half of the memory, a quarter of it up to 2 GB, and no time limit. */
+typedef struct itgl_limits {
+    size_t max_memory; /* bytes */
+    size_t max_stack;  /* bytes; procedures run on a stack of their own */
+    double timeout;    /* seconds, for each call of a procedure */
+} itgl_limits;
+
+/* Contexts. `limits` may be null. */
+itgl_status itgl_open(const itgl_program *program, const itgl_limits *limits, itgl_context **context);
+void itgl_close(itgl_context *context);
+/* Says in words why the last call on the context failed. */
+const char *itgl_message(itgl_context *context);
+/* Inside an `extern` function, the context of its `term` arguments; elsewhere null. Those handles, and
+ * all that the function makes, are released when it returns. It returns zero for `error`. */
+itgl_context *itgl_current(void);
+
+/* Making terms. */
+itgl_status itgl_int(itgl_context *context, int64_t value, itgl_term *term);
+itgl_status itgl_float(itgl_context *context, double value, itgl_term *term);
+itgl_status itgl_bool(itgl_context *context, bool value, itgl_term *term);
+itgl_status itgl_string(itgl_context *context, const char *text, size_t length, itgl_term *term);
+/* name(children...), or the constant `name` if there are none. */
+itgl_status itgl_node(itgl_context *context, const char *name, const itgl_term *children, size_t count,
+                      itgl_term *term);
+itgl_status itgl_array(itgl_context *context, const itgl_term *children, size_t count, itgl_term *term);
+itgl_status itgl_int_array(itgl_context *context, const int64_t *values, size_t count, itgl_term *term);
+itgl_status itgl_float_array(itgl_context *context, const double *values, size_t count, itgl_term *term);
+/* Any term, as it prints: "f(1, [a, 2.5])", "X where X = cons(1, X)". Nothing in it is evaluated. */
+itgl_status itgl_parse(itgl_context *context, const char *text, itgl_term *term);
+itgl_status itgl_release(itgl_context *context, itgl_term term);
+
+/* Reading terms. Text belongs to the context, and lasts until the next call on it. */
+itgl_status itgl_kind_of(itgl_context *context, itgl_term term, itgl_kind *kind);
+itgl_status itgl_to_int(itgl_context *context, itgl_term term, int64_t *value);
+/* An integer gives the nearest float. */
+itgl_status itgl_to_float(itgl_context *context, itgl_term term, double *value);
+itgl_status itgl_to_bool(itgl_context *context, itgl_term term, bool *value);
+/* The text ends in a zero byte, and may hold others. `length` may be null. */
+itgl_status itgl_to_string(itgl_context *context, itgl_term term, const char **text, size_t *length);
+/* The symbol of a node or a constant: "array" for [1, 2], and "tuple" for (1, 2). */
+itgl_status itgl_name(itgl_context *context, itgl_term term, const char **name);
+/* The number of children. */
+itgl_status itgl_arity(itgl_context *context, itgl_term term, size_t *arity);
+itgl_status itgl_child(itgl_context *context, itgl_term term, size_t index, itgl_term *child);
+/* All the children at once. `count` must be the arity. */
+itgl_status itgl_to_ints(itgl_context *context, itgl_term term, int64_t *values, size_t count);
+itgl_status itgl_to_floats(itgl_context *context, itgl_term term, double *values, size_t count);
+/* The printed form, which itgl_parse reads back. */
+itgl_status itgl_print(itgl_context *context, itgl_term term, const char **text);
+
+/* term[index] <- child, in place. */
+itgl_status itgl_replace(itgl_context *context, itgl_term term, size_t index, itgl_term child);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,260 @@
+//! The C API, as `include/itgl.h` describes it. A context is a [`Machine`].
+//!
+//! Every function here is unsafe in the same way: a pointer that is not null must be valid for what
+//! the header says is read or written through it.
+
+use std::ffi::{CStr, c_char};
+use std::time::Duration;
+
+use super::instance::{self, Descriptor, this_thread};
+use super::{Failure, Handle, Image, Kind, foreign};
+use crate::{Machine, Output, Settings, Stop, Value};
+
+#[repr(C)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Ok,
+    Memory,
+    Stack,
+    Time,
+    Mismatch,
+    Syntax,
+    Misuse,
+    Output,
+}
+
+#[repr(C)]
+pub struct Limits {
+    max_memory: usize,
+    max_stack: usize,
+    timeout: f64,
+}
+
+const NULL: Failure = Failure::Misuse("a pointer is null");
+
+impl From<&Failure> for Status {
+    fn from(failure: &Failure) -> Status {
+        match failure {
+            Failure::Stopped(Stop::Memory(_)) => Status::Memory,
+            Failure::Stopped(Stop::Stack(..)) => Status::Stack,
+            Failure::Stopped(Stop::Time) => Status::Time,
+            Failure::Stopped(Stop::Output(_)) => Status::Output,
+            Failure::Mismatch(_) => Status::Mismatch,
+            Failure::Syntax(_) => Status::Syntax,
+            Failure::Misuse(_) | Failure::Stopped(_) => Status::Misuse,
+        }
+    }
+}
+
+/// The machine, if this thread may use it.
+unsafe fn own<'a>(context: *mut Machine) -> Option<&'a mut Machine> {
+    // SAFETY: the module's rule. Until the thread is known to be right, only what never changes is read.
+    unsafe {
+        let is_own = !context.is_null()
+            && (*context).instance.as_ref().is_none_or(|instance| instance.thread == this_thread());
+        is_own.then(|| &mut *context)
+    }
+}
+
+/// Does a request, and writes its result.
+unsafe fn serve<T>(
+    context: *mut Machine,
+    result: *mut T,
+    request: impl FnOnce(&mut Machine) -> Result<T, Failure>,
+) -> Status {
+    // SAFETY: the module's rule.
+    let Some(machine) = (unsafe { own(context) }) else { return Status::Misuse };
+    match if result.is_null() { Err(NULL) } else { request(machine) } {
+        Ok(value) => {
+            // SAFETY: the module's rule.
+            unsafe { result.write(value) };
+            Status::Ok
+        }
+        Err(failure) => {
+            machine.message = [failure.to_string().replace('\0', " ").as_bytes(), b"\0"].concat();
+            Status::from(&failure)
+        }
+    }
+}
+
+unsafe fn slice<'a, T>(items: *const T, count: usize) -> Result<&'a [T], Failure> {
+    match count {
+        0 => Ok(&[]),
+        // SAFETY: the module's rule.
+        _ => (!items.is_null()).then(|| unsafe { std::slice::from_raw_parts(items, count) }).ok_or(NULL),
+    }
+}
+
+fn utf8(bytes: &[u8]) -> Result<&str, Failure> {
+    str::from_utf8(bytes)
+        .map_err(|error| Failure::Syntax(format!("the text is not UTF-8 at byte {}", error.valid_up_to())))
+}
+
+unsafe fn text<'a>(text: *const c_char) -> Result<&'a str, Failure> {
+    // SAFETY: the module's rule.
+    utf8((!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes()).ok_or(NULL)?)
+}
+
+/// Keeps text for the host, until the next time.
+fn lend(machine: &mut Machine, text: String) -> *const c_char {
+    machine.lent = text.into_bytes();
+    machine.lent.push(0);
+    machine.lent.as_ptr().cast()
+}
+
+/// Converts all the children of a term, and writes none unless all fit.
+unsafe fn children<T>(
+    machine: &Machine,
+    term: Handle,
+    (values, count): (*mut T, usize),
+    wanted: &str,
+    convert: fn(Value) -> Option<T>,
+) -> Result<(), Failure> {
+    let is_whole = |term: Value| Some(term.children()).filter(|children| children.len() == count);
+    let children =
+        machine.convert(machine.held(term)?, &format!("a node with {count} children"), is_whole)?;
+    children.iter().try_for_each(|&child| machine.convert(child, wanted, convert).map(drop))?;
+    // SAFETY: the module's rule.
+    unsafe {
+        slice(values, count)?;
+        children
+            .iter()
+            .filter_map(|&child| convert(child))
+            .enumerate()
+            .for_each(|(index, value)| values.add(index).write(value));
+    }
+    Ok(())
+}
+
+const INT: &str = "an integer of 64 bits";
+
+/// Defines functions whose first parameter is the context, and whose last is where the result goes.
+macro_rules! requests {
+    ($($name:ident($($parameter:ident: $type:ty),*) $(-> $out:ident: $result:ty)? = |$machine:ident| $body:expr;)*) => {$(
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name(context: *mut Machine, $($parameter: $type,)* $($out: *mut $result)?) -> Status {
+            let _result = &mut () as *mut ();
+            $(let _result = $out;)?
+            // SAFETY: the module's rule.
+            unsafe { serve(context, _result, |$machine| $body) }
+        }
+    )*};
+}
+
+requests! {
+    itgl_int(value: i64) -> term: Handle = |machine| machine.make(|machine| machine.int(value));
+    itgl_float(value: f64) -> term: Handle = |machine| machine.make(|machine| machine.float(value));
+    itgl_bool(value: bool) -> term: Handle = |machine| machine.make(|_| Ok(Value::boolean(value)));
+    itgl_string(bytes: *const u8, length: usize) -> term: Handle = |machine| {
+        let text = utf8(slice(bytes, length)?)?;
+        machine.make(|machine| machine.afford(length).and_then(|()| machine.string(text.into())))
+    };
+    itgl_node(name: *const c_char, children: *const Handle, count: usize) -> term: Handle = |machine| {
+        machine.make_node(Some(text(name)?), slice(children, count)?)
+    };
+    itgl_array(children: *const Handle, count: usize) -> term: Handle = |machine| machine.make_node(None, slice(children, count)?);
+    itgl_int_array(values: *const i64, count: usize) -> term: Handle = |machine| machine.make_array(slice(values, count)?, Machine::int);
+    itgl_float_array(values: *const f64, count: usize) -> term: Handle = |machine| machine.make_array(slice(values, count)?, Machine::float);
+    itgl_parse(source: *const c_char) -> term: Handle = |machine| machine.parse(text(source)?);
+    itgl_release(term: Handle) = |machine| machine.release(term);
+
+    itgl_kind_of(term: Handle) -> kind: Kind = |machine| machine.held(term).map(Value::kind);
+    itgl_to_int(term: Handle) -> value: i64 = |machine| machine.convert(machine.held(term)?, INT, Value::to_i64);
+    itgl_to_float(term: Handle) -> value: f64 = |machine| machine.convert(machine.held(term)?, "a number", Value::to_f64);
+    itgl_to_bool(term: Handle) -> value: bool = |machine| machine.convert(machine.held(term)?, "a boolean", Value::as_boolean);
+    itgl_name(term: Handle) -> name: *const c_char = |machine| machine.name(term).map(String::from).map(|name| lend(machine, name));
+    itgl_arity(term: Handle) -> arity: usize = |machine| machine.arity(term);
+    itgl_child(term: Handle, index: usize) -> child: Handle = |machine| machine.child(term, index);
+    itgl_to_ints(term: Handle, values: *mut i64, count: usize) = |machine| children(machine, term, (values, count), INT, Value::to_i64);
+    itgl_to_floats(term: Handle, values: *mut f64, count: usize) = |machine| {
+        children(machine, term, (values, count), "a number", Value::to_f64)
+    };
+    itgl_print(term: Handle) -> text: *const c_char = |machine| machine.show(term).map(|text| lend(machine, text));
+    itgl_replace(term: Handle, index: usize, child: Handle) = |machine| machine.replace_child(term, index, child);
+
+    itgl_call_export(program: *const Descriptor, number: usize, arguments: *const Handle) -> result: Handle = |machine| {
+        let instance = machine.instance.as_ref().filter(|instance| instance.descriptor == program);
+        let instance = instance.ok_or(Failure::Misuse("the context was opened for another program"))?;
+        let (callable, timeout) = (instance.callables[number], instance.timeout);
+        machine.call_for_host(slice(arguments, callable.1)?, timeout, |machine| machine.call_compiled(callable))
+    };
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn itgl_to_string(
+    context: *mut Machine,
+    term: Handle,
+    text: *mut *const c_char,
+    length: *mut usize,
+) -> Status {
+    // SAFETY: the module's rule.
+    unsafe {
+        serve(context, text, |machine| {
+            let text = machine.convert(machine.held(term)?, "a string", Value::to_text)?;
+            length.as_mut().into_iter().for_each(|length| *length = text.len());
+            Ok(lend(machine, text))
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn itgl_open(
+    program: *const Descriptor,
+    limits: *const Limits,
+    context: *mut *mut Machine,
+) -> Status {
+    // SAFETY: the module's rule.
+    let (variant, limits) =
+        unsafe { ((!program.is_null()).then(|| &Descriptor::variants(program)[0]), limits.as_ref()) };
+    let Some((variant, mut image)) =
+        variant.filter(|_| !context.is_null()).and_then(|it| Some((it, Image::decode(it.bytes())?)))
+    else {
+        return Status::Misuse;
+    };
+    let (mut settings, given) =
+        (Settings::default(), |limit: fn(&Limits) -> usize| limits.map(limit).filter(|&bytes| bytes > 0));
+    settings.max_memory = given(|limits| limits.max_memory).unwrap_or(settings.max_memory);
+    settings.max_stack = given(|limits| limits.max_stack).unwrap_or(settings.max_stack);
+    let timeout = limits
+        .and_then(|limits| Duration::try_from_secs_f64(limits.timeout).ok())
+        .filter(|time| !time.is_zero());
+    match instance::open(
+        program,
+        variant,
+        &mut image,
+        (&settings, timeout),
+        Output::by_line(std::io::stdout()),
+    ) {
+        Ok(machine) => {
+            // SAFETY: the module's rule.
+            unsafe { context.write(Box::into_raw(machine)) };
+            Status::Ok
+        }
+        Err(stop) => Status::from(&Failure::Stopped(stop)),
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn itgl_close(context: *mut Machine) {
+    // SAFETY: the module's rule. A machine that is running belongs to whatever runs it.
+    unsafe {
+        if context.as_ref().is_some_and(|machine| machine.instance.is_some() && !machine.is_running()) {
+            drop(Box::from_raw(context));
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn itgl_message(context: *mut Machine) -> *const c_char {
+    // SAFETY: the module's rule.
+    match unsafe { own(context) } {
+        Some(machine) if machine.message.is_empty() => c"".as_ptr(),
+        Some(machine) => machine.message.as_ptr().cast(),
+        None => c"the context is null, or belongs to another thread".as_ptr(),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn itgl_current() -> *mut Machine {
+    foreign::CURRENT.get()
+}

@@ -1,0 +1,183 @@
+//! `extern` functions: those of the host that a program calls.
+
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::ptr::{self, NonNull};
+use std::rc::Rc;
+
+use super::Handle;
+use crate::native::arch;
+use crate::{Halt, Machine, Prim, Value};
+
+/// A type in an `extern` clause.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Type {
+    /// `int64_t`.
+    Int,
+    /// `double`.
+    Float,
+    /// `bool`.
+    Bool,
+    /// `const char *`.
+    String,
+    /// A handle.
+    Term,
+}
+
+/// An `extern` clause.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Signature {
+    /// The host's name for the function.
+    pub symbol: String,
+    /// The types of its parameters.
+    pub parameters: Vec<Type>,
+    /// The type of its result.
+    pub result: Type,
+}
+
+impl Signature {
+    /// The most parameters that are floats, and the most that are not: they all go in registers.
+    pub const MOST: (usize, usize) = (arch::FLOAT_ARGUMENTS, arch::WORD_ARGUMENTS);
+}
+
+impl Type {
+    pub(super) const ALL: [Type; 5] = [Type::Int, Type::Float, Type::Bool, Type::String, Type::Term];
+
+    fn admits(self, value: Value) -> bool {
+        match self {
+            Type::Int => value.to_i64().is_some(),
+            Type::Float => value.to_f64().is_some(),
+            Type::Bool => value.as_boolean().is_some(),
+            Type::String => matches!(value.view(), crate::View::String(text) if !text.contains('\0')),
+            Type::Term => true,
+        }
+    }
+}
+
+type Body = dyn Fn(&mut Machine, &[Handle]) -> Result<Value, Halt>;
+
+/// An `extern` function that has been bound.
+#[derive(Clone)]
+pub struct Function {
+    signature: Rc<Signature>,
+    body: Rc<Body>,
+}
+
+thread_local! {
+    /// The machine whose `extern` function of C is running on this thread.
+    pub(super) static CURRENT: Cell<*mut Machine> = const { Cell::new(ptr::null_mut()) };
+}
+
+impl Function {
+    /// A function of Rust. Its arguments fit the signature, and their handles last for the call.
+    pub fn new(
+        signature: Signature,
+        body: impl Fn(&mut Machine, &[Handle]) -> Result<Value, Halt> + 'static,
+    ) -> Function {
+        Function { signature: Rc::new(signature), body: Rc::new(body) }
+    }
+
+    /// A function of C.
+    ///
+    /// # Safety
+    /// It has this signature, and is there for as long as it can be called.
+    pub unsafe fn of_c(signature: Signature, address: NonNull<c_void>) -> Function {
+        let signature = Rc::new(signature);
+        let own = Rc::clone(&signature);
+        Function {
+            signature,
+            // SAFETY: the caller's promise.
+            body: Rc::new(move |machine, arguments| unsafe { call_c(machine, &own, address, arguments) }),
+        }
+    }
+}
+
+unsafe fn call_c(
+    machine: &mut Machine,
+    signature: &Signature,
+    address: NonNull<c_void>,
+    arguments: &[Handle],
+) -> Result<Value, Halt> {
+    let (mut words, mut floats, mut texts) =
+        ([0; arch::WORD_ARGUMENTS], [0.0; arch::FLOAT_ARGUMENTS], Vec::new());
+    let (mut next_word, mut next_float) = (words.iter_mut(), floats.iter_mut());
+    for (ty, &handle) in signature.parameters.iter().zip(arguments) {
+        let value = machine.handles.get(handle).unwrap_or(Value::ERROR);
+        let word = match ty {
+            Type::Float => {
+                next_float.next().into_iter().for_each(|float| *float = value.to_f64().unwrap_or_default());
+                continue;
+            }
+            Type::Int => value.to_i64().unwrap_or_default() as u64,
+            Type::Bool => u64::from(value == Value::TRUE),
+            Type::String => {
+                texts.extend(value.to_text().and_then(|text| CString::new(text).ok()));
+                texts.last().map_or(0, |text| text.as_ptr() as u64)
+            }
+            Type::Term => handle.0,
+        };
+        next_word.next().into_iter().for_each(|slot| *slot = word);
+    }
+    machine.handles.temporary = Some(Vec::new());
+    let outer = CURRENT.replace(machine);
+    // SAFETY: the caller's promise.
+    let (word, float) = unsafe { arch::call_c(address, words, floats) };
+    CURRENT.set(outer);
+    let result = match signature.result {
+        Type::Int => machine.int(word as i64),
+        Type::Float => machine.float(float),
+        Type::Bool => Ok(Value::boolean(word as u8 != 0)),
+        Type::Term => Ok(machine.handles.get(Handle(word)).unwrap_or(Value::ERROR)),
+        Type::String => {
+            // SAFETY: a string result is null or ends in a zero byte. It may be an argument, so those still live.
+            match (word != 0).then(|| unsafe { CStr::from_ptr(word as *const c_char) }.to_str()) {
+                Some(Ok(text)) => machine.string(text.into()),
+                _ => Ok(Value::ERROR),
+            }
+        }
+    };
+    machine
+        .handles
+        .temporary
+        .take()
+        .into_iter()
+        .flatten()
+        .for_each(|handle| _ = machine.handles.release(handle));
+    result
+}
+
+impl Machine {
+    /// Binds the next `extern` function of the program.
+    pub fn bind(&mut self, function: Function) {
+        self.functions.push(function);
+    }
+
+    /// Calls one on the roots from `base` on, and pops them. An argument or a result that does not fit
+    /// gives `error`. May collect.
+    pub fn call_extern(&mut self, number: u32, base: usize) -> Result<Value, Halt> {
+        let Function { signature, body } = self.functions[number as usize].clone();
+        let fit = signature.parameters.iter().zip(self.roots.from(base)).all(|(ty, &value)| ty.admits(value));
+        // The host gets copies of terms and gives one back, so it cannot change those of the program.
+        for index in (base..self.roots.len()).filter(|_| fit) {
+            self.roots[index] = self.afresh(self.roots[index])?;
+        }
+        let arguments: Vec<Handle> =
+            self.roots.from(base).iter().map(|&value| self.handles.hold(value)).collect();
+        self.roots.truncate(base);
+        let result =
+            if fit { self.on_outer_stack(|machine| body(machine, &arguments)) } else { Ok(Value::ERROR) };
+        arguments.into_iter().for_each(|handle| _ = self.handles.release(handle));
+        match result? {
+            value if !signature.result.admits(value) && signature.result != Type::String => Ok(Value::ERROR),
+            value if signature.result == Type::Float => self.float(value.to_f64().unwrap_or_default()),
+            value if signature.result == Type::String && value.kind() != super::Kind::String => {
+                Ok(Value::ERROR)
+            }
+            value => self.afresh(value),
+        }
+    }
+
+    fn afresh(&mut self, term: Value) -> Result<Value, Halt> {
+        if term.children().is_empty() { Ok(term) } else { self.apply(Prim::Afresh, &[term], 0) }
+    }
+}

@@ -1,0 +1,121 @@
+//! All that the runtime must know of a program that was compiled ahead of time, apart from its code.
+//!
+//! An object holds one *descriptor*: a count, and then for each image the address and the length of its
+//! bytes, and the address of a table of functions. That table has the address of each of
+//! [`Image::functions`], and then of each of [`Image::externs`].
+
+use super::Signature;
+use super::wire::{Wire, wire_fields};
+use crate::{Data, Datum, Policy, Shape, Symbol, Symbols};
+
+/// An image is only for the runtime of its own release.
+const RELEASE: &str = concat!("itgl ", env!("CARGO_PKG_VERSION"));
+
+/// A function of machine code.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// Its length in bytes.
+    pub size: usize,
+    /// Its procedure, if it has one.
+    pub procedure: Option<u32>,
+    /// For the offset of each return address, the offsets of the roots from the frame pointer.
+    pub maps: Vec<(u32, Vec<i32>)>,
+}
+
+/// An entry term or an exported procedure.
+#[derive(Clone, Debug)]
+pub struct Callable {
+    /// Its function.
+    pub function: usize,
+    /// The function that passes it the machine's operands.
+    pub entry: usize,
+    /// The names of its parameters.
+    pub parameters: Vec<String>,
+    /// Where it is in the source, for messages.
+    pub place: String,
+}
+
+/// One compilation of a program.
+#[derive(Clone, Debug, Default)]
+pub struct Image {
+    /// The symbols.
+    pub symbols: Symbols,
+    /// The literals.
+    pub data: Data,
+    /// The cache policy.
+    pub policy: Policy,
+    /// Whether no term can have a cycle.
+    pub acyclic: bool,
+    /// Whether `error` anywhere in a result is a failure.
+    pub errors_spread: bool,
+    /// Whether it is only for runs in which every input is an integer.
+    pub integer_inputs: bool,
+    /// Whether results may be printed with their sharing.
+    pub sharing_shown: bool,
+    /// The name of each procedure.
+    pub names: Vec<String>,
+    /// The functions.
+    pub functions: Vec<Compiled>,
+    /// The `extern` functions.
+    pub externs: Vec<Signature>,
+    /// The entry terms of an executable, or the exports of a library.
+    pub callables: Vec<Callable>,
+}
+
+wire_fields!(Compiled: size, procedure, maps);
+wire_fields!(Callable: function, entry, parameters, place);
+wire_fields!(Image: integer_inputs, sharing_shown, symbols, data, policy, acyclic, errors_spread, names, functions, externs, callables);
+
+impl Image {
+    /// Its bytes.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        String::from(RELEASE).write(&mut bytes);
+        self.write(&mut bytes);
+        bytes
+    }
+
+    /// `None` if the bytes are of another release.
+    pub fn decode(mut bytes: &[u8]) -> Option<Image> {
+        String::read(&mut bytes).filter(|release| release == RELEASE).and_then(|_| Image::read(&mut bytes))
+    }
+
+    /// [`Image::integer_inputs`] and [`Image::sharing_shown`], without reading the rest.
+    pub(super) fn conditions(mut bytes: &[u8]) -> Option<(bool, bool)> {
+        String::read(&mut bytes).and_then(|_| Wire::read(&mut bytes))
+    }
+}
+
+impl Wire for Symbols {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        let own = || self.all().skip(Symbols::default().all().len());
+        own()
+            .map(|symbol| (self.name(symbol).to_string(), self.shape(symbol)))
+            .collect::<Vec<_>>()
+            .write(bytes);
+        own().filter_map(|link| Some((link, self.base(link)?))).collect::<Vec<_>>().write(bytes);
+        self.verbatim.write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Symbols> {
+        let mut symbols = Symbols::default();
+        Vec::<(String, Shape)>::read(bytes)?
+            .iter()
+            .try_for_each(|(name, shape)| symbols.intern(name, *shape).map(drop))?;
+        Vec::<(Symbol, Symbol)>::read(bytes)?
+            .into_iter()
+            .for_each(|(link, base)| symbols.make_chain(link, base));
+        symbols.verbatim = Wire::read(bytes)?;
+        Some(symbols)
+    }
+}
+
+impl Wire for Data {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        self.entries().to_vec().write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Data> {
+        Vec::<Datum>::read(bytes).map(Data::from_entries)
+    }
+}

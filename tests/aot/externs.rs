@@ -1,0 +1,66 @@
+//! `extern` functions in a library of the user's own.
+
+use crate::{ROOT, Scratch};
+
+const LIBRARY: &str = r#"
+#include "itgl.h"
+bool flip(bool truth) { return !truth; }
+const char *name(int64_t n) { return n == 1 ? "one" : n == 2 ? "\xff" : NULL; }
+double mixed(int64_t a, double b, int64_t c, double d, int64_t e, int64_t f, int64_t g, int64_t h) {
+    return a + 10 * b + 100 * c + 1000 * d + 1e4 * e + 1e5 * f + 1e6 * g + 1e7 * h;
+}
+itgl_term swap(itgl_term pair) {
+    itgl_context *c = itgl_current();
+    itgl_term first, second;
+    if (itgl_child(c, pair, 1, &first) || itgl_child(c, pair, 2, &second)) return 0;
+    return itgl_replace(c, pair, 1, second) || itgl_replace(c, pair, 2, first) ? 0 : pair;
+}
+"#;
+
+const PROGRAM: &str = r#"
+(flip(true), flip(1), name(1), name(2), name(3), mixed(1, 2, 3, 4.0, 5, 6, 7, 8));; go(100000);;
+procedure go(n) { x ← f(s(s(z)), [1.5]); for i = 1 to n do { y ← swap(x) } } (x, y, swap(a), swap(f(1, 2))[1] + 1);;
+constructor z;;
+compiled flip(x) → y extern "flip"(bool) → bool;;
+compiled name(n) → y extern "name"(int) → string;;
+compiled mixed(x1, x2, x3, x4, x5, x6, x7, x8) → y extern "mixed"(int, float, int, float, int, int, int, int) → float;;
+compiled swap(x) → y extern "swap"(term) → term;;
+"#;
+
+const EXPECTED: &str =
+    "(false, error, \"one\", error, error, 87654321.0)\n(f(s(s(z)), [1.5]), f([1.5], s(s(z))), error, 3)\n";
+
+#[test]
+fn every_engine_calls_a_linked_library() {
+    let scratch = Scratch::with(&[("own.c", LIBRARY), ("p.itgl", PROGRAM)]);
+    scratch.run(&format!("cc -shared -fPIC -I'{ROOT}/runtime/include' own.c -o libown.so")).ok();
+    scratch.run(&format!("cc -c -I'{ROOT}/runtime/include' own.c")).ok();
+    for flags in ["--jit", "--interp", "-O0", "--collect-always"] {
+        assert_eq!(scratch.run(&format!("itgl run p.itgl --link libown.so {flags}")).ok(), EXPECTED);
+    }
+    assert_eq!(scratch.run("LD_LIBRARY_PATH=. itgl run p.itgl --link own").ok(), EXPECTED);
+    for library in ["libown.so", "own.o"] {
+        scratch.run(&format!("itgl build p.itgl --link {library} -o p")).ok();
+        assert_eq!(scratch.run("./p").ok(), EXPECTED);
+    }
+}
+
+#[test]
+fn what_is_missing_is_refused_before_running() {
+    let scratch = Scratch::with(&[(
+        "p.itgl",
+        "print(1);;\ncompiled f(x) → y extern \"no_such_function\"(int) → int;;",
+    )]);
+    for (command, message) in [
+        ("run p.itgl", "p.itgl:2:19"),
+        ("run p.itgl --interp", "`no_such_function` was not found"),
+        ("build p.itgl -o p", "p.itgl:2:19"),
+        ("run p.itgl --link no_such_library", "cannot load the library no_such_library"),
+        ("run p.itgl --link own.a", "not a shared library"),
+    ] {
+        let ended = scratch.run(&format!("itgl {command}"));
+        assert_eq!(ended.out, "");
+        ended.fails(2, message);
+    }
+    assert_eq!(scratch.names(), ["p.itgl"]);
+}
