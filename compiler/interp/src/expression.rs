@@ -47,7 +47,15 @@ impl<'a> Interpreter<'a> {
         base: usize,
     ) -> Result<Value, Halt> {
         match &expr.kind {
-            Kind::Prim(_, operands) if operands.len() == 2 => self.binary(machine, expr, base),
+            Kind::Prim(prim, operands) if let [a, b] = &operands[..] => {
+                // `i - 1` and `A[i]` take no call.
+                let both =
+                    Self::at_hand(machine, a, base).and_then(|a| Some((a, Self::at_hand(machine, b, base)?)));
+                match both.and_then(|(a, b)| library::quickly(*prim, a, b)) {
+                    Some(value) => Ok(value),
+                    None => self.binary(machine, expr, base),
+                }
+            }
             Kind::Call(..) => self.call(machine, expr, base),
             Kind::Construct(symbol, children) => self.construct(machine, *symbol, children, base),
             Kind::And(parts) => self.logic(machine, parts, false, base),
