@@ -153,6 +153,7 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
                 (both, _) => !both,
             }
         }
+        (Op::Select, _) if let Some(test) = only_row(f, a, constant) => return Some(test),
         (Op::Decode, _) => {
             let Some(code) = bytes::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
             let args = [f.arg(a, 0), f.value(Value::from_bits(code.into()))];
@@ -300,4 +301,18 @@ pub fn end(f: &mut Function, block: Block) -> bool {
     };
     end(f, block);
     true
+}
+
+/// For a table `select(x = p, a, select(x = q, b, c))` of constants, the test of the one row that gives
+/// `wanted`, if the default does not.
+fn only_row(f: &Function, table: Val, wanted: Value) -> Option<Val> {
+    let row = |select: Val| {
+        let test =
+            (f.op(select) == Op::Select).then(|| f.arg(select, 0)).filter(|&test| f.op(test) == Op::Same)?;
+        Some((test, f.arg(test, 0), f.as_value(f.arg(test, 1))?, f.as_value(f.arg(select, 1))?))
+    };
+    let ((first, x, p, a), (second, y, q, b)) = (row(table)?, row(f.arg(table, 2))?);
+    let default = f.as_value(f.arg(f.arg(table, 2), 2))?;
+    let is_table = x == y && p != q && default != wanted && (a == wanted) != (b == wanted);
+    is_table.then_some(if a == wanted { first } else { second })
 }

@@ -26,6 +26,8 @@ pub const HEADS: Limits = Limits { anywhere: 16, in_loop: 16, growth: 120 };
 /// How many times over those are inlined.
 pub const UNFOLDINGS: usize = 2;
 
+const IN_REGISTERS: usize = 6;
+
 /// Whether a procedure's tree is small enough to be worth a closer look.
 pub fn is_candidate(procedure: &Procedure) -> bool {
     procedure.code().map(Expr::size).sum::<usize>() <= 3 * ORDINARY.in_loop
@@ -56,7 +58,10 @@ pub fn run(f: &mut Function, limits: Limits, mut body: impl FnMut(Proc) -> Optio
         let Some(callee) = body(sites[index].callee) else { continue };
         let order = Cfg::of(&callee).order;
         let size = callee.size_of(&order);
-        if size <= room.min(if sites[index].depth > 0 { limits.in_loop } else { limits.anywhere }) {
+        let largest = if sites[index].depth > 0 { limits.in_loop } else { limits.anywhere };
+        // Arguments that go by the stack make a call dear.
+        let stacked = callee.blocks[callee.entry].params.len().saturating_sub(IN_REGISTERS);
+        if size <= room.min(largest + stacked * limits.anywhere) {
             room -= size;
             chosen[index] = Some((callee, order));
         }
