@@ -69,14 +69,14 @@ static void bulk_arrays_survive_collection(void) {
     static int64_t ints[N], ints_back[N];
     static double floats[N], floats_back[N];
     for (int i = 0; i < N; i++) ints[i] = i % 2 ? INT64_MAX - i : i, floats[i] = i % 2 ? 1e100 * i : i;
-    itgl_term a, b, small = parse(c, "f(\"text\")"), result;
+    itgl_term a, b, small = parse(c, "label(\"text\")"), result;
     OK(itgl_int_array(c, ints, N, &a));
     OK(itgl_float_array(c, floats, N, &b));
     OK(one_churn(c, parse(c, "5000000"), &result));
     OK(itgl_to_ints(c, a, ints_back, N));
     OK(itgl_to_floats(c, b, floats_back, N));
     assert(memcmp(ints, ints_back, sizeof ints) == 0 && memcmp(floats, floats_back, sizeof floats) == 0);
-    assert(prints(c, small, "f(\"text\")"));
+    assert(prints(c, small, "label(\"text\")"));
     assert(itgl_to_ints(c, a, ints_back, N - 1) == ITGL_MISMATCH && itgl_to_ints(c, b, ints_back, N) == ITGL_MISMATCH);
     OK(itgl_release(c, a));
     OK(itgl_release(c, b));
