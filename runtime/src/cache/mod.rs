@@ -119,7 +119,8 @@ impl Cache {
     /// Whether a node of this symbol and arity is in 𝒯 when its children allow.
     #[inline]
     pub fn admits(&self, symbol: Symbol, arity: usize) -> bool {
-        self.arities.get(symbol.index()).is_some_and(|&most| arity <= most)
+        // An array of bytes shows no children, and is never in the table.
+        self.arities.get(symbol.index()).is_some_and(|&most| (1..=most).contains(&arity))
     }
 
     /// Whether a replacement in this node concerns the table.
