@@ -1,12 +1,15 @@
 //! Gives every expression a cell, and collects how values move between cells.
 
+mod library;
+mod outside;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use itgl_runtime::embed::Type;
-use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View, layout};
+use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field, usage};
-use super::{Input, Interval, Kinds};
+use super::{Interval, Kinds};
 use crate::{Body, Cell, Expr, Extern, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
@@ -128,40 +131,6 @@ impl Collector<'_> {
 
     fn local(&self, local: Local) -> Cell {
         self.frames[self.current].1[local]
-    }
-
-    fn foreign(&mut self, inputs: Option<&[Input]>) -> Cell {
-        let inside = inputs.map_or(Kinds::UNKNOWN, |inputs| {
-            inputs.iter().fold(Kinds::NONE, |all, input| all | input.inside)
-        });
-        let foreign = self.cell(Kinds::NONE);
-        let children = self.graph.classes.field(foreign, Field::Any);
-        self.admit(children, inside);
-        self.graph.classes.unify(foreign, children);
-        self.mark(foreign, usage::OPEN);
-        self.admit(foreign, inside);
-        foreign
-    }
-
-    /// The host can pass anything, and can do anything to what it has passed or been given.
-    fn export(&mut self, id: Proc, arity: usize) {
-        let (foreign, (result, locals)) = (self.graph.foreign, self.frames[id].clone());
-        let children = self.graph.classes.field(foreign, Field::Any);
-        locals.values().take(arity).for_each(|&parameter| self.copy(foreign, parameter));
-        self.graph.classes.unify(result, foreign);
-        self.mark(foreign, usage::REPLACED | usage::COMPARED | usage::READ | usage::SHOWN | usage::INDEXED);
-        self.graph.stores.push((children, foreign));
-    }
-
-    fn input(&mut self, cell: Cell, name: &str, inputs: Option<&[Input]>) {
-        let given = |inputs: &[Input]| {
-            inputs.iter().find(|input| input.name == name).map_or(Kinds::UNDEFINED, |input| input.kinds)
-        };
-        let kinds = inputs.map_or(Kinds::UNKNOWN, given);
-        self.admit(cell, kinds);
-        if kinds.may_be(Kinds::NODE | Kinds::CONSTANT) {
-            self.graph.classes.unify(cell, self.graph.foreign);
-        }
     }
 
     /// Its children come before it in the data.
@@ -363,23 +332,6 @@ impl Collector<'_> {
         expr.cell
     }
 
-    fn host_result(&mut self, ty: Type) -> Cell {
-        let result = self.cell(
-            Kinds::ERROR
-                | match ty {
-                    Type::Int => Kinds::INT,
-                    Type::Float => Kinds::FLOAT,
-                    Type::Bool => Kinds::BOOL,
-                    Type::String => Kinds::STRING,
-                    Type::Term => Kinds::NONE,
-                },
-        );
-        if ty == Type::Term {
-            self.copy(self.graph.foreign, result);
-        }
-        result
-    }
-
     fn node(&mut self, symbol: Symbol, arity: Option<u32>, kinds: Kinds) -> Cell {
         let node = self.cell(kinds);
         self.graph.classes.class(node).members.insert((symbol, arity));
@@ -403,99 +355,5 @@ impl Collector<'_> {
             self.value_into(child, field);
         }
         node
-    }
-
-    /// A new cell for an operation that reads or writes a field.
-    fn access(&mut self, field: Cell, kinds: Kinds) -> Cell {
-        let cell = self.cell(kinds);
-        self.graph.classes.locate(cell, field);
-        cell
-    }
-
-    /// The field that an index picks in a node.
-    fn indexed(&mut self, node: &mut Expr, index: &mut Expr) -> Cell {
-        self.effect(index);
-        let node = self.value(node);
-        self.mark(node, usage::INDEXED);
-        let field = match index.as_int().and_then(|index| u32::try_from(index - 1).ok()) {
-            Some(index) => Field::At(index),
-            None => Field::Any,
-        };
-        self.graph.classes.field(node, field)
-    }
-
-    fn replacement(&mut self, node: &mut Expr, index: &mut Expr, child: &mut Expr, in_place: bool) -> Cell {
-        let (field, child) = (self.indexed(node, index), self.value(child));
-        self.copy(child, field);
-        if in_place {
-            self.mark(node.cell, usage::REPLACED);
-            self.graph.stores.push((field, child));
-        }
-        field
-    }
-
-    fn prim(&mut self, prim: Prim, operands: &mut [Expr]) -> Cell {
-        use Prim::*;
-        match (prim, operands) {
-            (Arg, [index, node]) => {
-                let field = self.indexed(node, index);
-                let result = self.access(field, Kinds::ERROR);
-                self.copy(field, result);
-                result
-            }
-            (Replace | DReplace, [index, child, node]) => {
-                let field = self.replacement(node, index, child, prim == DReplace);
-                let result = self.access(field, Kinds::ERROR);
-                self.mark(node.cell, usage::HANDLED | usage::RIGID);
-                self.copy(node.cell, result);
-                result
-            }
-            (_, operands) => {
-                // Comparing with a constant looks no further than the top.
-                let shallow = operands.len() == 2
-                    && operands.iter().any(|operand| matches!(operand.kind, Kind::Literal(it) if Kinds::of(it, self.data) != Kinds::NODE));
-                let usage = match prim {
-                    // `f[0]()` is a constant that an array of bytes would not be.
-                    EqualNode | Eq | Equal | NotEqual if shallow => usage::HANDLED,
-                    EqualNode => usage::COMPARED | usage::HANDLED,
-                    Eq | Equal | NotEqual => usage::READ,
-                    Print | StringShow | StringOfCodes | IsFinite | Afresh | Contract => usage::READ,
-                    Arity => usage::INDEXED,
-                    Copy => usage::INDEXED | usage::HANDLED,
-                    Top | EqualTop | IsConstant => usage::HANDLED,
-                    _ => 0,
-                };
-                let cells: Vec<Cell> = operands.iter_mut().map(|operand| self.value(operand)).collect();
-                cells.iter().filter(|_| usage != 0).for_each(|&cell| self.mark(cell, usage));
-                self.result(prim, cells[0], cells[cells.len() - 1])
-            }
-        }
-    }
-
-    fn result(&mut self, prim: Prim, a: Cell, b: Cell) -> Cell {
-        if let Some(kinds) = Kinds::of_result(prim) {
-            let result = self.cell(kinds);
-            if prim == Prim::Arity {
-                self.graph.ranges[result] = Interval(0, layout::MAX_ARITY as i128);
-            }
-            return result;
-        }
-        let result = self.cell(Kinds::NONE);
-        match prim {
-            Prim::Copy | Prim::Print | Prim::Afresh | Prim::Contract => self.copy(b, result),
-            Prim::Top => {
-                self.mark(result, usage::OPEN);
-                self.graph.edges.push((result, Edge::Top(a)));
-            }
-            Prim::StringCodes => {
-                let node = self.node(Symbol::ARRAY, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
-                let field = self.graph.classes.field(node, Field::Any);
-                self.admit(field, Kinds::INT);
-                self.mark(node, usage::HANDLED | usage::RIGID);
-                return node;
-            }
-            _ => self.graph.edges.push((result, Edge::Arithmetic(prim, a, b))),
-        }
-        result
     }
 }
