@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use itgl_source::{Diagnostic, FileId, Sources, Span};
+use itgl_source::{Brief, Diagnostic, FileId, Sources, Span};
 
 use crate::foreign;
-use crate::report::{Brief, Parsed};
+use crate::report::Parsed;
 
 /// For each byte, whether it can be part of a name.
 const IN_NAME: [bool; 256] = {

@@ -3,10 +3,10 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode};
+use itgl_source::{Brief, Diagnostic, FileId, Files, Sources, Span, decode};
 use rustc_hash::FxHashMap;
 
-use crate::report::{Brief, Parsed};
+use crate::report::Parsed;
 
 /// A file that has been read.
 #[derive(Clone)]

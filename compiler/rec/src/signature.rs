@@ -4,11 +4,11 @@ use std::cell::Cell;
 
 use itgl_program::{Body, Local, Origin, Proc, Procedure, Program};
 use itgl_runtime::{MAX_PARAMETERS, Shape, Symbol, Symbols};
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Brief, Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
 use crate::cursor::{Cursor, Name};
-use crate::report::{Brief, Parsed, Report};
+use crate::report::{Parsed, Report};
 
 /// A sort: an index into the names of the sorts.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use itgl_program::{Body, Expr, Kind, MAX_NESTING, Origin, Procedure, Program};
 use itgl_runtime::{Ground, Value};
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Diagnostic, Span, arguments};
 
 use crate::cursor::{Cursor, Name};
-use crate::report::{Parsed, Report, arguments};
+use crate::report::{Parsed, Report};
 use crate::signature::{Declaration, Match, Meaning, Signature, Sort};
 
 /// The most room that is made for arguments before they have been read.

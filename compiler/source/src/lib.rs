@@ -6,6 +6,7 @@ mod render;
 mod sources;
 mod span;
 mod suggest;
+mod wording;
 
 pub use diagnostic::Diagnostic;
 pub use files::{Files, MemoryFiles};
@@ -13,3 +14,4 @@ pub use itgl_runtime::text::decode;
 pub use sources::{FileId, Sources};
 pub use span::Span;
 pub use suggest::closest;
+pub use wording::{Brief, arguments};

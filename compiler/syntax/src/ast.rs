@@ -7,9 +7,7 @@ use std::fmt;
 
 use itgl_runtime::embed::Type;
 use itgl_runtime::{Prim, Value};
-use itgl_source::Span;
-
-use crate::report::Brief;
+use itgl_source::{Brief, Span};
 
 /// One parsed file.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,5 @@
 //! Choosing, ordering and wording messages.
 
-use std::fmt;
-
 use itgl_program::MAX_NESTING;
 use itgl_source::{Diagnostic, Span};
 
@@ -31,25 +29,4 @@ pub fn too_deep(span: Span) -> Diagnostic {
         .at(span, "")
         .note("each operator in a chain and each `else if` counts as a level")
         .help("split it up with variables or procedures, or pass a large term with `--input`")
-}
-
-/// "no arguments", "1 argument", "2 arguments".
-pub fn arguments(count: usize) -> String {
-    match count {
-        0 => "no arguments".into(),
-        1 => "1 argument".into(),
-        _ => format!("{count} arguments"),
-    }
-}
-
-/// Text from the program, cut to a length that suits a message.
-pub struct Brief<'a>(pub &'a str);
-
-impl fmt::Display for Brief<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.0.char_indices().nth(60) {
-            Some((cut, _)) => write!(f, "{}...", &self.0[..cut]),
-            None => f.write_str(self.0),
-        }
-    }
 }

@@ -1,11 +1,10 @@
 //! What the text of a name, number or string stands for.
 
 use bumpalo::Bump;
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Brief, Diagnostic, Span};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::ast::Form;
-use crate::report::Brief;
 
 /// A name in NFC, with ordinary digits for subscripts.
 pub fn name<'a>(text: &str, arena: &'a Bump) -> &'a str {

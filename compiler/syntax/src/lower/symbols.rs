@@ -6,11 +6,10 @@
 
 use itgl_program::{Origin, Proc};
 use itgl_runtime::{Notation, Prim, Shape, Symbol, Symbols, Value};
-use itgl_source::{Diagnostic, Span, closest};
+use itgl_source::{Diagnostic, Span, arguments, closest};
 
 use super::Lowerer;
 use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
-use crate::report::arguments;
 
 /// What a function symbol stands for.
 #[derive(Clone, Copy, PartialEq, Debug)]

@@ -2,11 +2,10 @@
 //!
 //! These functions are kept out of line so that the recursive ones have small frames.
 
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Brief, Diagnostic, Span};
 
 use super::{Parsed, Parser, Reported, habits};
 use crate::ast::{Name, Style};
-use crate::report::Brief;
 use crate::token::Token;
 
 impl Parser<'_, '_> {
