@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use itgl_runtime::{Policy, parse_seconds, parse_size};
 
+use super::check::Check;
 use crate::tiers::Rewrites;
 
 /// An optimising native compiler for the Imperative Term Graph Language, and for REC specifications
@@ -30,8 +31,13 @@ pub enum Command {
   itgl build examples/isort.itgl --emit lib --export isort -o libsort.a
   itgl build examples/gcd.itgl --emit asm")]
     Build(Box<Build>),
+    /// Write a program in another language, or as rewrite rules
+    #[command(after_help = "Examples:
+  itgl translate examples/isort.itgl --to trs
+  itgl translate specification.rec --to itgl -o specification.itgl")]
+    Translate(Box<Translate>),
     /// Report a program's errors and warnings without running it
-    Check(Source),
+    Check(Box<Check>),
 }
 
 /// Where a program comes from.
@@ -126,6 +132,30 @@ pub struct Build {
     /// -O0 turns every optimisation off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
     pub level: u8,
+}
+
+#[derive(Args)]
+pub struct Translate {
+    #[command(flatten)]
+    pub source: Source,
+    /// What to write
+    #[arg(long, value_name = "TARGET")]
+    pub to: Target,
+    /// The file to write [default: standard output]
+    #[arg(short = 'o', value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Start the name of each procedure with this
+    #[arg(long, value_name = "TEXT")]
+    pub prefix: Option<String>,
+}
+
+/// What `translate` writes.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Target {
+    /// ITGL, in one file
+    Itgl,
+    /// ITGL rewrite procedures, with no loops
+    Trs,
 }
 
 /// The processors that built code is for.

@@ -2,12 +2,15 @@
 
 mod arguments;
 mod build;
+mod check;
 mod console;
 mod front;
 mod inputs;
+mod outputs;
 mod run;
 mod stats;
 mod stops;
+mod translate;
 
 use std::ffi::OsString;
 
@@ -36,7 +39,8 @@ fn dispatch(command: &Command, console: &mut Console) -> Status {
     let ended = match command {
         Command::Run(arguments) => run::run(arguments, &mut sources, console),
         Command::Build(arguments) => build::build(arguments, &mut sources, console),
-        Command::Check(source) => front::load(source, None, &mut sources, console).map(|_| Status::Done),
+        Command::Translate(arguments) => translate::translate(arguments, &mut sources, console),
+        Command::Check(arguments) => check::check(arguments, &mut sources, console),
     };
     ended.unwrap_or_else(|status| status)
 }

@@ -46,6 +46,32 @@ pub struct Program {
     pub policy: Policy,
     /// Whether a result with `error` anywhere inside it is a failure, and not only `error` itself.
     pub errors_spread: bool,
+    /// The comments of all the files, in order. Each has its `#`, `//` or `%`, and no line break.
+    pub comments: Vec<Span>,
+    /// The sorts, if the language declares them. No engine reads them.
+    pub sorts: Option<Sorts>,
+}
+
+/// The declarations of a REC specification.
+#[derive(Clone, Default, Debug)]
+pub struct Sorts {
+    /// The name of each sort, by its number.
+    pub names: Vec<String>,
+    /// The constructors, in the order of their places.
+    pub constructors: Vec<(Symbol, Profile)>,
+    /// The operations, likewise.
+    pub operations: Vec<(Proc, Profile)>,
+}
+
+/// The declaration of a constructor or an operation.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    /// The sorts of its arguments.
+    pub parameters: Box<[u32]>,
+    /// The sort of its result.
+    pub sort: u32,
+    /// The place of its name.
+    pub span: Span,
 }
 
 /// An `extern` clause.

@@ -129,6 +129,13 @@ impl<'a> Cursor<'a> {
         self.span(self.code().len())
     }
 
+    /// The place of the comment that ends the line, if one does.
+    pub fn comment(&self) -> Option<Span> {
+        let rest = self.span(self.rest().trim_ascii_end().len());
+        let before = self.rest().bytes().position(|byte| matches!(byte, b'%' | b'#'))?;
+        Some(Span { start: rest.start + before as u32, ..rest })
+    }
+
     /// From the start of `first` to the end of what was last taken.
     #[inline]
     pub fn since(&self, first: Span) -> Span {

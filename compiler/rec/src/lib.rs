@@ -88,5 +88,9 @@ fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
     report.each(&outline.terms, sources, |line, report| {
         Terms::new(line, &signature, report).entry(&mut program)
     });
+    program.sorts = Some(signature.into_sorts());
+    program.comments = outline.comments.clone();
+    program.comments.sort_unstable();
+    program.comments.dedup();
     program
 }

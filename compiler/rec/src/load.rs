@@ -29,6 +29,8 @@ pub struct Outline {
     pub modules: Vec<Module>,
     /// The terms to evaluate.
     pub terms: Vec<Line>,
+    /// The comments outside `META` blocks, as often as their files were read.
+    pub comments: Vec<Span>,
 }
 
 /// The rules of one `REC-SPEC` with its includes, and the variables declared for them.
@@ -177,9 +179,11 @@ impl Loader<'_, '_> {
     fn line(&mut self, line: Line, later: &mut Lines, within: &Found, progress: &mut Progress) -> Parsed<()> {
         let mut cursor = line.cursor(self.sources);
         if eat_include(&mut cursor) {
-            let (name, at) = included_name(cursor)?;
+            let (name, at) = included_name(&mut cursor)?;
+            self.outline.comments.extend(cursor.comment());
             return self.include(&name, at, within, progress);
         }
+        self.outline.comments.extend(cursor.comment());
         if cursor.at_end() {
             return Ok(());
         }
@@ -318,7 +322,7 @@ fn eat_include(cursor: &mut Cursor) -> bool {
 }
 
 /// The file named after `#include`.
-fn included_name(mut cursor: Cursor) -> Parsed<(String, Span)> {
+fn included_name(cursor: &mut Cursor) -> Parsed<(String, Span)> {
     let quoted = cursor.rest().strip_prefix('"').and_then(|rest| rest.split_once('"'));
     let Some((name, _)) = quoted.filter(|(name, _)| !name.is_empty()) else {
         return Err(cursor.unexpected("a file name in double quotes"));

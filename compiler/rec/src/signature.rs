@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use itgl_program::{Body, Local, Origin, Proc, Procedure, Program};
+use itgl_program::{Body, Local, Origin, Proc, Procedure, Profile, Program, Sorts};
 use itgl_runtime::{MAX_PARAMETERS, Shape, Symbol, Symbols};
 use itgl_source::{Brief, Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -94,6 +94,24 @@ impl<'a> Signature<'a> {
     /// The name of a sort other than [`Sort::UNKNOWN`].
     pub fn sort_name(&self, sort: Sort) -> Brief<'a> {
         Brief(self.sort_names[sort.0 as usize])
+    }
+
+    /// The declarations, as the checked program keeps them.
+    pub fn into_sorts(self) -> Sorts {
+        let mut sorts =
+            Sorts { names: self.sort_names.into_iter().map(String::from).collect(), ..Sorts::default() };
+        for Declaration { meaning, parameters, sort, span } in self.names.into_values() {
+            let profile =
+                Profile { parameters: parameters.iter().map(|sort| sort.0).collect(), sort: sort.0, span };
+            match meaning {
+                Meaning::Constructor(symbol) => sorts.constructors.push((symbol, profile)),
+                Meaning::Operation(id) => sorts.operations.push((id, profile)),
+                Meaning::Variable { .. } | Meaning::Refused => {}
+            }
+        }
+        sorts.constructors.sort_unstable_by_key(|(_, profile)| profile.span);
+        sorts.operations.sort_unstable_by_key(|(_, profile)| profile.span);
+        sorts
     }
 
     /// Lets the variables that follow take over the names of earlier ones.

@@ -25,6 +25,7 @@ use itgl_program::Program;
 use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use parse::{parse, parse_policy};
+pub use spelling::has_variable_shape;
 
 /// What to check.
 #[derive(Clone, Copy, Debug)]

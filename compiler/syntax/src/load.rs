@@ -18,6 +18,8 @@ pub struct Loaded<'a> {
     pub items: Vec<Item<'a>>,
     /// The entry terms of imported files, and those that `-e` replaces.
     pub ignored: Vec<&'a Expr<'a>>,
+    /// The comments of all the files, in order.
+    pub comments: Vec<Span>,
 }
 
 /// Parses the main file, then each file that it leads to, once.
@@ -32,7 +34,9 @@ pub fn load<'a>(
     let mut seen = FxHashSet::from_iter([files.identity(request.path)]);
     let mut waiting = VecDeque::from([(request.path.to_path_buf(), request.file)]);
     while let Some((path, file)) = waiting.pop_front() {
-        for &item in parse(sources.text(file), sources.start(file), arena, diagnostics).items {
+        let parsed = parse(sources.text(file), sources.start(file), arena, diagnostics);
+        loaded.comments.extend(parsed.comments);
+        for &item in parsed.items {
             match item.kind {
                 ItemKind::Entry(term) if file != request.file || request.entry.is_some() => {
                     loaded.ignored.push(term);

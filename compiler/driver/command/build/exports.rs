@@ -8,8 +8,8 @@ use itgl_program::{Proc, Procedure, Program};
 use itgl_runtime::embed::HEADER;
 use itgl_source::Diagnostic;
 
-use super::files::HEADER_MARK;
 use crate::command::arguments::Build;
+use crate::command::outputs::HEADER_MARK;
 
 /// Words of C and C++ that a procedure might well be called.
 const RESERVED: &str = "and asm auto bool break case catch char class concept const continue default delete do double else enum \

@@ -2,18 +2,17 @@
 
 mod archive;
 mod exports;
-mod files;
 mod link;
 
 use std::path::Path;
 
-use files::Outputs;
 use itgl_native::{Builder, Cpu, Interface, Listing, Variant};
 use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 
 use super::arguments::{Build, Emit, Processor};
+use super::outputs::{Outputs, Product};
 use super::{Console, Status, front};
 
 /// The runtime, as one object. See `build.rs`.
@@ -22,7 +21,7 @@ const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let (program, read) = front::load(&arguments.source, None, sources, console)?;
     let job = Job { arguments, program: &program, sources };
-    job.make(Outputs::beside(read), console).map_err(|why| console.refuse(sources, &why))
+    job.make(Outputs::beside(read, Product::Build), console).map_err(|why| console.refuse(sources, &why))
 }
 
 struct Job<'a> {

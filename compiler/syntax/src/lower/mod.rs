@@ -28,7 +28,7 @@ use variables::{Role, Unit};
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
 pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
     let mut lowerer = Lowerer {
-        program: Program::default(),
+        program: Program { comments: loaded.comments.clone(), ..Program::default() },
         table: FxHashMap::default(),
         unit: Unit::new(Role::Entry),
         census: Census::default(),

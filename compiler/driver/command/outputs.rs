@@ -1,7 +1,7 @@
 //! Writing outputs whole or not at all, and never over a source.
 
 use std::fs::{self, Permissions};
-use std::io;
+use std::io::{self, Read};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -12,9 +12,25 @@ use tempfile::TempPath;
 /// What every generated header starts with. A file that does not is somebody's own.
 pub const HEADER_MARK: &str = "/* Made by `itgl build`.";
 
+/// What the first comment of every translation says, before the name of its source.
+pub const TRANSLATION_MARK: &str = "Translated by itgl from";
+
+/// How many bytes at the top of a file are searched for [`TRANSLATION_MARK`].
+const TOP: u64 = 512;
+
+/// The command that writes. It decides which names are taken to be somebody's own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Product {
+    /// It writes no file with the name of a source.
+    Build,
+    /// It writes sources, and replaces only those that it made.
+    Translation,
+}
+
 /// Files that have been written under other names, and are put in place together.
 pub struct Outputs {
     sources: Vec<PathBuf>,
+    product: Product,
     pending: Vec<(TempPath, PathBuf)>,
 }
 
@@ -22,10 +38,16 @@ fn failure(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot write {}: {}", path.display(), reason(error)))
 }
 
+fn is_translation(path: &Path) -> bool {
+    let mut top = Vec::new();
+    fs::File::open(path).and_then(|file| file.take(TOP).read_to_end(&mut top)).is_ok()
+        && String::from_utf8_lossy(&top).contains(TRANSLATION_MARK)
+}
+
 impl Outputs {
     /// `sources` are the files that the program was read from.
-    pub fn beside(sources: Vec<PathBuf>) -> Outputs {
-        Outputs { sources, pending: Vec::new() }
+    pub fn beside(sources: Vec<PathBuf>, product: Product) -> Outputs {
+        Outputs { sources, product, pending: Vec::new() }
     }
 
     fn require_free(&self, path: &Path) -> Result<(), Diagnostic> {
@@ -37,11 +59,21 @@ impl Outputs {
             _ if self.pending.iter().any(|(_, other)| other == path) => {
                 "two of the outputs would have this name"
             }
-            _ if has(&["itgl", "rec", "c"]) => "it has the name of a source",
+            _ if self.product == Product::Build && has(&["itgl", "rec", "c"]) => {
+                "it has the name of a source"
+            }
             Err(_) => return Ok(()),
             Ok(file) if !file.is_file() => "it is not an ordinary file",
             Ok(_) if self.sources.iter().any(|source| identity(source) == identity(path)) => {
                 "the program was read from it"
+            }
+            Ok(file)
+                if self.product == Product::Translation
+                    && has(&["c", "py", "js", "itgl", "rec"])
+                    && file.len() > 0
+                    && !is_translation(path) =>
+            {
+                "it is a source that itgl did not make"
             }
             Ok(_)
                 if has(&["h"])
