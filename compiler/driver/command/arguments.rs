@@ -144,14 +144,23 @@ pub struct Translate {
     /// The file to write [default: standard output]
     #[arg(short = 'o', value_name = "OUT")]
     pub output: Option<PathBuf>,
-    /// Start the name of each procedure with this
+    /// Start the name of each procedure with this [default: nothing; in C the file's name and `_`]
     #[arg(long, value_name = "TEXT")]
     pub prefix: Option<String>,
+    /// -O0 makes Python that takes any term from its host, and has fewer plain operators
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    pub level: u8,
 }
 
 /// What `translate` writes.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Target {
+    /// C11, needing only libc and libm
+    C,
+    /// Python 3.9 or later
+    Python,
+    /// JavaScript, as a CommonJS module for node
+    Js,
     /// ITGL, in one file
     Itgl,
     /// ITGL rewrite procedures, with no loops

@@ -81,6 +81,11 @@ impl Sources {
         self.find(span).map_or("", |(file, range)| &file.text[range])
     }
 
+    /// The text of a span's file, up to the span.
+    pub fn text_before(&self, span: Span) -> &str {
+        self.find(span).map_or("", |(file, range)| &file.text[..range.start])
+    }
+
     fn find(&self, span: Span) -> Option<(&File, Range<usize>)> {
         let file = self.files[..self.files.partition_point(|file| file.start <= span.start)].last()?;
         let start = file.text.floor_char_boundary((span.start - file.start) as usize);

@@ -1,0 +1,174 @@
+//! The emitter: from the tidied tree to statements of a target.
+//!
+//! An expression becomes a [`Code`], after any statements that it needs have been added to the
+//! current block. A statement is told where its value goes, so `x ← if c then a else b` and a
+//! procedure's last `if` need no variable in between.
+
+mod condition;
+mod declare;
+mod expression;
+mod file;
+mod index;
+mod loops;
+mod rules;
+mod statement;
+mod variables;
+
+use itgl_program::{Cell, Effects, Expr, Proc, Procedure, Program};
+use itgl_runtime::{Datum, Ground, Symbol, Value, View};
+use itgl_source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
+
+pub use file::program;
+use variables::Variables;
+
+use crate::Language;
+use crate::code::{Code, Form, Statement};
+use crate::comments::Comments;
+use crate::infer::{Inferred, Type};
+use crate::names::Globals;
+use crate::target::{Literal, Target};
+
+/// How deeply blocks may nest. Python takes 100 levels, and the C standard promises 127.
+const MOST_BLOCKS: usize = 90;
+
+/// What the emitter reads.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub program: &'a Program,
+    pub effects: &'a Effects,
+    pub inferred: &'a Inferred,
+    pub globals: &'a Globals,
+    pub target: &'a dyn Target,
+}
+
+/// Where a value goes.
+#[derive(Clone)]
+enum To {
+    Nowhere,
+    Variable(String, Form),
+    /// To the caller.
+    Return,
+    /// To standard output, as an entry term's.
+    Answer,
+}
+
+/// Emits one procedure.
+struct Emitter<'a, 'c> {
+    cx: Context<'a>,
+    id: Proc,
+    procedure: &'a Procedure,
+    comments: &'c mut Comments<'a>,
+    variables: Variables,
+    /// The expressions that can replace or print.
+    effectful: FxHashSet<Cell>,
+    /// The current block.
+    out: Vec<Statement>,
+    /// How many blocks are open, and how many of them are loops.
+    blocks: usize,
+    loops: usize,
+    /// Inside a comparison that is only tested: what must hold for its `x[i]` to be in range.
+    guards: Option<Vec<Code>>,
+    /// Whether the procedure starts again in place of calling itself.
+    restarts: bool,
+    /// The variable that takes such a restart out of loops, and how often it has been set.
+    again: Option<(String, usize)>,
+    /// Whether the procedure makes a call that can lead to another call of it.
+    recurses: bool,
+    refusal: Option<Diagnostic>,
+}
+
+impl<'a> Emitter<'a, '_> {
+    fn type_of(&self, expr: &Expr) -> Type {
+        self.cx.inferred.type_of(expr)
+    }
+
+    fn language(&self) -> Language {
+        self.cx.target.words().language
+    }
+
+    /// A call of the support code.
+    fn helper(&self, name: &str, arguments: &[Code], form: Form) -> Code {
+        Code::call(&self.cx.target.helper_name(name), arguments, form)
+    }
+
+    fn convert(&self, code: Code, form: Form) -> Code {
+        self.cx.target.convert(code, form)
+    }
+
+    fn say(&mut self, text: impl Into<String>) {
+        self.out.push(Statement::Simple(text.into()));
+    }
+
+    fn refuse(&mut self, span: Span, message: String, help: &str) {
+        let span = if span == Span::NONE { self.procedure.span } else { span };
+        self.refusal.get_or_insert_with(|| Diagnostic::error(message).at(span, "").help(help));
+    }
+
+    /// The statements that something adds, apart from the current block, and what it gives.
+    fn apart<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> (Vec<Statement>, T) {
+        let outer = std::mem::take(&mut self.out);
+        let result = emit(self);
+        (std::mem::replace(&mut self.out, outer), result)
+    }
+
+    /// The statements of an inner block.
+    fn block(&mut self, span: Span, emit: impl FnOnce(&mut Self)) -> Vec<Statement> {
+        if self.blocks == MOST_BLOCKS {
+            self.refuse_nesting(span);
+            return Vec::new();
+        }
+        self.blocks += 1;
+        let (statements, ()) = self.apart(emit);
+        self.blocks -= 1;
+        statements
+    }
+
+    fn refuse_nesting(&mut self, span: Span) {
+        let message = format!("this would be more than {MOST_BLOCKS} blocks deep in a translation");
+        self.refuse(span, message, "move the inner part into a procedure of its own");
+    }
+
+    /// How code mentions a symbol.
+    fn symbol(&self, symbol: Symbol) -> String {
+        let words = self.cx.target.words();
+        let name = match symbol {
+            Symbol::ARRAY => words.array,
+            Symbol::TUPLE => words.tuple,
+            _ => &self.cx.globals.symbols[&symbol],
+        };
+        if self.language() == Language::C { format!("&{name}") } else { name.into() }
+    }
+
+    fn immediate(&self, value: Value) -> Code {
+        self.convert(self.literal(Ground::Immediate(value)), Form::Term)
+    }
+
+    fn literal(&self, literal: Ground) -> Code {
+        let (program, target) = (self.cx.program, self.cx.target);
+        target.literal(match literal {
+            Ground::Immediate(Value::UNDEFINED) => Literal::Undefined,
+            Ground::Immediate(Value::ERROR) => Literal::Bottom("ERROR"),
+            Ground::Immediate(value) if let Some(truth) = value.as_boolean() => Literal::Boolean(truth),
+            Ground::Immediate(value) => match value.view() {
+                View::Int(n) => Literal::Integer(n.into()),
+                View::Float(x) => Literal::Float(x),
+                View::Constant(Symbol::NONTERMINATION) => Literal::Bottom("NONTERMINATION"),
+                View::Constant(symbol) => {
+                    return target.literal(Literal::Constant(&self.symbol(symbol), program.symbols.shape(symbol)));
+                }
+                View::Top(symbol, arity) => {
+                    let parts = [self.symbol(symbol), arity.to_string()].map(|it| Code::atom(it, Form::Term));
+                    return Code { depth: 0, ..self.helper("top_of", &parts, Form::Term) };
+                }
+                _ => unreachable!("only the optimiser makes chains"),
+            },
+            Ground::Pooled(index) => match &program.data.entries()[index as usize] {
+                Datum::Integer(n) => Literal::Integer(n.clone()),
+                Datum::Float(bits) => Literal::Float(f64::from_bits(*bits)),
+                Datum::String(text) => Literal::String(text),
+                Datum::Node(..) => unreachable!("only the optimiser makes static terms"),
+            },
+        })
+    }
+}

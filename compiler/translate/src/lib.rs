@@ -1,0 +1,76 @@
+//! Translates a checked program into C, Python or JavaScript that a person can read.
+//!
+//! ```text
+//! Program ─ tidy ─► infer ─► emit ─► functions ─┐
+//!                              │                ├─► one file
+//!                           target ── support ──┘
+//! ```
+//!
+//! One emitter keeps the author's structure, and asks a `Target` how to spell each thing. Where
+//! `infer` shows that the target's own operator or indexing has ITGL's meaning, that is written;
+//! elsewhere it is a call of the support code, of which the file gets only what it uses.
+
+mod code;
+mod comments;
+mod emit;
+mod infer;
+mod names;
+mod scan;
+mod support;
+mod target;
+mod tidy;
+
+use itgl_program::{Effects, Program};
+use itgl_source::{Diagnostic, Sources};
+
+use infer::Inferred;
+use names::Globals;
+use support::Support;
+use target::Target;
+
+/// What a program can be translated into.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Language {
+    /// C11.
+    C,
+    /// Python 3.9.
+    Python,
+    /// JavaScript, as a CommonJS module.
+    JavaScript,
+}
+
+/// What to make.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The target.
+    pub language: Language,
+    /// The text of the first comment.
+    pub heading: &'a str,
+    /// What the name of each procedure starts with.
+    pub prefix: &'a str,
+    /// Whether Python may demand that arguments from outside suit their uses, to keep its operators plain.
+    pub may_demand: bool,
+}
+
+/// The text of a translation, or why the target cannot have this program.
+///
+/// It recurses as deeply as the program nests, so call it on a large stack.
+pub fn translate(mut program: Program, sources: &Sources, request: &Request) -> Result<String, Diagnostic> {
+    if !request.prefix.is_empty() && names::identifier(request.prefix) != request.prefix {
+        return Err(Diagnostic::error(format!("a name cannot start with `{}`", request.prefix.escape_debug()))
+            .help("give `--prefix` a letter, and then letters, digits and `_`"));
+    }
+    let target: &dyn Target = match request.language {
+        Language::C => &target::c::C,
+        Language::Python => &target::python::Python,
+        Language::JavaScript => &target::js::JavaScript,
+    };
+    tidy::tidy(&mut program);
+    let effects = Effects::of(&program);
+    let demanding = request.may_demand && request.language == Language::Python;
+    let inferred = Inferred::of(&program, &effects, target.words().word, demanding);
+    let support = Support::new(request.language, &target.support(&program));
+    let globals = Globals::new(&program, target, &support, request.prefix);
+    let context = emit::Context { program: &program, effects: &effects, inferred: &inferred, globals: &globals, target };
+    Ok(target.file(&emit::program(context, sources, request)?, support))
+}
