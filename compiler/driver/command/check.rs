@@ -10,8 +10,29 @@ use super::{Console, Status, front};
 pub struct Check {
     #[command(flatten)]
     source: Source,
+    /// Say whether the rewrite procedures are a complete, orthogonal constructor system; exit with 1 unless so
+    #[arg(long)]
+    coc: bool,
+    /// Say which procedures depend only on terms, and what prevents it in the others
+    #[arg(long)]
+    effects: bool,
 }
 
 pub fn check(arguments: &Check, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
-    front::load(&arguments.source, None, sources, console).map(|_| Status::Done)
+    let (program, _) = front::load(&arguments.source, None, sources, console)?;
+    let (mut reports, mut status) = (Vec::new(), Status::Done);
+    if arguments.coc {
+        let (report, verdict) = itgl_rules::coc(&program, sources);
+        reports.push(report);
+        if verdict != itgl_rules::Verdict::Yes {
+            status = Status::Failed;
+        }
+    }
+    if arguments.effects {
+        reports.push(itgl_rules::term_dependence(&program, sources));
+    }
+    match console.print(sources, &reports.join("\n")) {
+        Status::Done => Ok(status),
+        failure => Err(failure),
+    }
 }

@@ -24,10 +24,11 @@ pub fn translate(
     written.map(|()| Status::Done).map_err(|why| console.refuse(sources, &why))
 }
 
-fn text(arguments: &Translate, _program: &Program, _sources: &Sources) -> Result<String, Diagnostic> {
-    let (_heading, _prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref().unwrap_or(""));
+fn text(arguments: &Translate, program: &Program, sources: &Sources) -> Result<String, Diagnostic> {
+    let (heading, prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref().unwrap_or(""));
     match arguments.to {
-        Target::Itgl | Target::Trs => Err(Diagnostic::error("this target is not written yet")),
+        Target::Itgl => itgl_rules::to_itgl(program, sources, &heading, prefix),
+        Target::Trs => itgl_rules::to_rules(program, sources, &heading, prefix),
     }
 }
 

@@ -50,6 +50,21 @@ pub struct Program {
     pub comments: Vec<Span>,
     /// The sorts, if the language declares them. No engine reads them.
     pub sorts: Option<Sorts>,
+    /// The compiled functions as they were written. No engine reads them, and no pass changes them.
+    pub specifications: Vec<Specification>,
+}
+
+/// What a `compiled` item says.
+#[derive(Clone, Debug)]
+pub struct Specification {
+    /// The function, whose origin is [`Origin::Compiled`].
+    pub function: Proc,
+    /// The names of its parameters, of its result, and of any other variables of the condition.
+    pub locals: PrimaryMap<Local, String>,
+    /// What follows `where`. Its calls are of solvers.
+    pub condition: Option<Expr>,
+    /// The number of its `extern` clause.
+    pub host: Option<u32>,
 }
 
 /// The declarations of a REC specification.

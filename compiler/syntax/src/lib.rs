@@ -24,6 +24,7 @@ use bumpalo::Bump;
 use itgl_program::Program;
 use itgl_source::{Diagnostic, FileId, Files, Sources};
 
+pub use lint::covering_rules;
 pub use parse::{parse, parse_policy};
 pub use spelling::has_variable_shape;
 

@@ -10,7 +10,7 @@ use itgl_source::Diagnostic;
 use crate::ast::{Direction, Expr, Form, Name};
 
 pub use census::Census;
-pub use usefulness::useless_rules;
+pub use usefulness::{covering_rules, useless_rules};
 
 /// The warning for a `for` loop whose literal step leads away from its limit.
 #[inline(never)]

@@ -75,23 +75,28 @@ impl Trie {
     }
 }
 
-/// A warning for each rule that an earlier one always takes the place of.
-pub fn useless_rules(rules: &[Rule]) -> Vec<Diagnostic> {
-    let (mut earlier, mut warnings) = (Trie::default(), Vec::new());
-    for rule in rules {
+/// For each rule, the left side of an earlier one that always takes its place.
+pub fn covering_rules(rules: &[Rule]) -> impl Iterator<Item = Option<Span>> {
+    let mut earlier = Trie::default();
+    rules.iter().map(move |rule| {
         let mut row = Row::new();
         flatten(&rule.patterns, &mut row);
-        match earlier.cover(&row) {
-            Some(cover) => warnings.push(
-                Diagnostic::warning("this rule can never apply")
-                    .at(rule.span, "")
-                    .also(cover, "this earlier rule matches all that it does")
-                    .note("a name like `z` or `n1` is a variable unless it is declared: `constructor z;;`")
-                    .help("rules are tried in order: move it up, or remove it"),
-            ),
-            None if rule.guard.is_none() => earlier.insert(&row, rule.span),
-            None => {}
+        let cover = earlier.cover(&row);
+        if cover.is_none() && rule.guard.is_none() {
+            earlier.insert(&row, rule.span);
         }
-    }
-    warnings
+        cover
+    })
+}
+
+/// A warning for each rule that an earlier one always takes the place of.
+pub fn useless_rules(rules: &[Rule]) -> Vec<Diagnostic> {
+    let warning = |rule: &Rule, cover| {
+        Diagnostic::warning("this rule can never apply")
+            .at(rule.span, "")
+            .also(cover, "this earlier rule matches all that it does")
+            .note("a name like `z` or `n1` is a variable unless it is declared: `constructor z;;`")
+            .help("rules are tried in order: move it up, or remove it")
+    };
+    rules.iter().zip(covering_rules(rules)).filter_map(|(rule, cover)| Some(warning(rule, cover?))).collect()
 }

@@ -1,6 +1,6 @@
 //! Compiled functions: what their conditions may hold, and the two procedures that each becomes.
 
-use itgl_program::{Body, Expr, Extern, Kind, Local, Proc};
+use itgl_program::{Body, Expr, Extern, Kind, Local, Proc, Specification};
 use itgl_runtime::embed::{Signature, Type};
 use itgl_runtime::{Prim, Symbol, Value};
 use itgl_source::{Diagnostic, Span};
@@ -24,6 +24,12 @@ impl<'a> Lowerer<'a, '_> {
         if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
             return;
         }
+        self.program.specifications.push(Specification {
+            function: checked,
+            locals: self.unit.locals.iter().cloned().collect(),
+            condition: condition.clone(),
+            host: host.map(|_| self.program.externs.len() as u32),
+        });
         if let Some(host) = host {
             return self.host_function(function, host, condition, [checked, solver]);
         }

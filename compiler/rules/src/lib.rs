@@ -1,0 +1,43 @@
+//! ITGL programs as rewrite rules and as source text, and the checks of rewriting theory.
+//!
+//! ```text
+//! Program ─┬───────────────────────┬─ write ─► ITGL text
+//!          ├─ eliminate ─► Program ┘
+//!          └─ coc, dependence ───────────────► reports
+//! ```
+//!
+//! Everything here takes the tree as a front end made it, before [`itgl_program::prepare`]. It recurses
+//! as deeply as the program nests, so call it on a large stack.
+
+mod coc;
+mod dependence;
+mod eliminate;
+mod shapes;
+mod write;
+
+use itgl_program::Program;
+use itgl_source::{Diagnostic, Sources};
+
+pub use coc::{Verdict, coc};
+pub use dependence::term_dependence;
+
+/// The program as one file of ITGL. `heading` is its first comment, and `prefix` starts the name of
+/// each procedure.
+pub fn to_itgl(
+    program: &Program,
+    sources: &Sources,
+    heading: &str,
+    prefix: &str,
+) -> Result<String, Diagnostic> {
+    write::program(program, sources, heading, prefix)
+}
+
+/// As [`to_itgl`], but with rewrite procedures in place of imperative ones and of loops.
+pub fn to_rules(
+    program: &Program,
+    sources: &Sources,
+    heading: &str,
+    prefix: &str,
+) -> Result<String, Diagnostic> {
+    write::program(&eliminate::program(program)?, sources, heading, prefix)
+}
