@@ -4,6 +4,7 @@ use std::path::Path;
 
 use itgl_program::Program;
 use itgl_source::{Diagnostic, Sources};
+use itgl_translate::{Language, Request};
 
 use super::arguments::{Target, Translate};
 use super::outputs::{Outputs, Product, TRANSLATION_MARK};
@@ -15,7 +16,7 @@ pub fn translate(
     console: &mut Console,
 ) -> Result<Status, Status> {
     let (program, read) = front::load(&arguments.source, None, sources, console)?;
-    let text = text(arguments, &program, sources).map_err(|why| console.refuse(sources, &why))?;
+    let text = text(arguments, program, sources).map_err(|why| console.refuse(sources, &why))?;
     let Some(path) = arguments.output.as_deref().filter(|&path| path != "-") else {
         return Ok(console.print(sources, &text));
     };
@@ -24,12 +25,26 @@ pub fn translate(
     written.map(|()| Status::Done).map_err(|why| console.refuse(sources, &why))
 }
 
-fn text(arguments: &Translate, program: &Program, sources: &Sources) -> Result<String, Diagnostic> {
-    let (heading, prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref().unwrap_or(""));
-    match arguments.to {
-        Target::Itgl => itgl_rules::to_itgl(program, sources, &heading, prefix),
-        Target::Trs => itgl_rules::to_rules(program, sources, &heading, prefix),
-    }
+fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<String, Diagnostic> {
+    let (heading, prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref());
+    let language = match arguments.to {
+        Target::Itgl => return itgl_rules::to_itgl(&program, sources, &heading, prefix.unwrap_or("")),
+        Target::Trs => return itgl_rules::to_rules(&program, sources, &heading, prefix.unwrap_or("")),
+        Target::C => Language::C,
+        Target::Python => Language::Python,
+        Target::Js => Language::JavaScript,
+    };
+    let usual = if language == Language::C { default_prefix(&arguments.source.file) } else { String::new() };
+    let prefix = prefix.unwrap_or(&usual);
+    let request = Request { language, heading: &heading, prefix, may_demand: arguments.level > 0 };
+    itgl_translate::translate(program, sources, &request)
+}
+
+/// `sort_` for `sort.itgl`.
+fn default_prefix(file: &Path) -> String {
+    let stem = file.file_stem().filter(|_| file != "-").map_or("program".into(), |stem| stem.to_string_lossy());
+    let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    format!("{}{stem}_", if stem.starts_with(char::is_alphabetic) { "" } else { "program_" })
 }
 
 /// The text of a translation's first comment. It names only the file, so that the output does not

@@ -1,8 +1,8 @@
 //! `x[i]` and `x[i] ← t`.
 //!
-//! One that is known to be in range is the target's own indexing, and any other a call. In Python a
-//! call is too slow for a loop, so there the number of children is kept in a variable, and only the
-//! ends that could be passed are tested: `x[i - 1] if i <= len_x else ERROR`.
+//! One that is known to be in range is the target's own indexing, and any other a call. A call is too
+//! slow for a loop, so there the number of children is kept in a variable, and only the ends that
+//! could be passed are tested: `x[i - 1] if i <= len_x else ERROR`.
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
@@ -13,6 +13,7 @@ use super::Emitter;
 use crate::Language;
 use crate::code::{Code, Form, Level, Statement};
 use crate::infer::{Kinds, Risk, as_local, split_offset};
+use crate::target::Variable;
 use crate::target::python::INERT;
 
 /// The node and the index of an access.
@@ -51,7 +52,12 @@ impl<'a> Emitter<'a, '_> {
                 && self.can_be_tested(access)
             {
                 let name = format!("len_{}", self.variables.slots[local].name);
-                self.variables.slots[local].length = Some(self.variables.claim(&name, self.cx));
+                let name = self.variables.claim(&name, self.cx);
+                let slot = &mut self.variables.slots[local];
+                let starts_set = slot.starts_undefined || (local.as_u32() as usize) < self.procedure.arity;
+                let is_constant = slot.assignments + usize::from(starts_set) == 1 && !slot.is_matched;
+                slot.length = Some(name.clone());
+                self.variables.undeclared.push(Variable { name, form: Form::Int, is_constant });
             }
         }
     }
@@ -64,7 +70,7 @@ impl<'a> Emitter<'a, '_> {
         }
     }
 
-    /// Whether the index is an integer or makes every comparison fail, and is cheap to write twice.
+    /// Whether the index is cheap to write twice, and the target can test it.
     fn can_be_tested(&self, access: &Expr) -> bool {
         let (_, index) = parts(access).expect("it is an access");
         let mut left = 6_usize;
@@ -73,8 +79,16 @@ impl<'a> Emitter<'a, '_> {
             let is_arithmetic = matches!(part.kind, Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo, _));
             left == 0 || !(part.is_at_hand() || is_arithmetic)
         });
-        let is_whole = [index, split_offset(index).0].iter().all(|it| self.type_of(it).is(Kinds::INT | INERT));
-        self.language() == Language::Python && is_whole && !is_costly && !self.needs_table(access)
+        (self.language() != Language::Python || self.is_comparable(index)) && !is_costly && !self.needs_table(access)
+    }
+
+    /// Whether an index is an integer, or else fails the target's own comparisons.
+    fn is_comparable(&self, index: &Expr) -> bool {
+        [index, split_offset(index).0].iter().map(|it| self.type_of(it)).all(|it| match self.language() {
+            Language::Python => it.is(Kinds::INT | INERT),
+            Language::JavaScript => it.is(Kinds::INT),
+            Language::C => it.is_plain_int(),
+        })
     }
 
     fn needs_table(&self, access: &Expr) -> bool {
@@ -92,15 +106,27 @@ impl<'a> Emitter<'a, '_> {
 
     /// Whether `base + offset` is in range.
     fn in_range(&self, access: &Expr, base: &Code, offset: i128, length: String) -> Code {
-        let risk = self.cx.inferred.risk(access);
-        let text = match (risk.too_low, risk.too_high, offset) {
-            (_, false, _) => format!("{} > 0", base.plus(offset).at(Level::Sum)),
-            (false, true, 1) => format!("{} < {length}", base.at(Level::Sum)),
-            (true, true, 1) => format!("0 <= {} < {length}", base.at(Level::Sum)),
-            (false, true, _) => format!("{} <= {length}", base.plus(offset).at(Level::Sum)),
-            (true, true, _) => format!("0 < {} <= {length}", base.plus(offset).at(Level::Sum)),
+        let (risk, length) = (self.cx.inferred.risk(access), Code::atom(length, Form::Int));
+        let number = |n: i128| Code::atom(n.to_string(), Form::Int);
+        if !parts(access).is_some_and(|it| self.is_comparable(it.1)) {
+            let [base, more] = [base.clone(), number(offset.abs())].map(|it| self.convert(it, Form::Term));
+            let sum = if offset < 0 { "subtract" } else { "add" };
+            let index = if offset == 0 { base } else { self.helper(sum, &[base, more], Form::Term) };
+            return self.helper("is_index", &[index, length], Form::Bool);
+        }
+        let base = self.convert(base.clone(), Form::Int);
+        let compare = |a: &Code, sign, b: &Code| Code::infix(a, sign, b, Level::Compare, Form::Bool);
+        let above = compare(&base, ">", &number(-offset));
+        let below = match offset {
+            1.. => compare(&base.plus(offset - 1), "<", &length),
+            _ => compare(&base, "<=", &length.plus(-offset)),
         };
-        Code::around(text, Level::Compare, Form::Bool, [base])
+        match (risk.too_low, risk.too_high) {
+            (_, false) => above,
+            (false, true) => below,
+            _ if self.language() != Language::Python || offset > 1 => self.joined(&above, &below, true),
+            _ => Code { text: format!("{} < {}", -offset, below.text), ..below },
+        }
     }
 
     fn child(&self, node: Code, base: Code, offset: i128) -> Code {

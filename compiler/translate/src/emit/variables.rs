@@ -21,6 +21,8 @@ pub struct Slot {
     pub starts_undefined: bool,
     /// Whether it is read outside the `for` loops that count with it, or assigned inside one.
     pub escapes_loops: bool,
+    /// Whether a pattern gives it its first value.
+    pub is_matched: bool,
     /// The variable that holds its number of children, if one does.
     pub length: Option<String>,
     values: Option<Type>,
@@ -113,7 +115,7 @@ impl Variables {
         match pattern {
             Pattern::Any => {}
             Pattern::Bind(local) => {
-                self.slots[*local].escapes_loops = true;
+                (self.slots[*local].escapes_loops, self.slots[*local].is_matched) = (true, true);
                 matched.push(*local);
             }
             Pattern::Constant(literal) => self.survey_literal(*literal, cx),

@@ -6,7 +6,7 @@ use itgl_program::{Expr, Kind};
 use itgl_runtime::{Prim, Value};
 
 use super::run::Run;
-use super::state::State;
+use super::state::{End, State};
 use super::{Kinds, Range, Type, as_local, split_offset};
 
 /// What is known after a condition, by its value.
@@ -107,7 +107,7 @@ impl Run<'_> {
                 self.has_kinds(&operands[1], Kinds::PARENT);
                 if let Some(index) = as_local(index) {
                     self.state.narrow(index, |it| it.within(Range::new(1 - offset, Range::ARITIES.high - offset)));
-                    as_local(&operands[1]).into_iter().for_each(|node| self.state.fits(index, node, offset));
+                    as_local(&operands[1]).into_iter().for_each(|node| self.state.fits(index, End::of(node), offset));
                 }
             }
             _ => {}

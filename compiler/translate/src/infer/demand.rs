@@ -35,6 +35,18 @@ pub enum Demand {
     Record(Vec<Demand>),
 }
 
+impl Demand {
+    /// Whether it says anything of a number or a string. That a node is one is worth knowing only beside that.
+    pub fn has_scalar(&self) -> bool {
+        match self {
+            Demand::Any => false,
+            Demand::Array(each) => each.has_scalar(),
+            Demand::Record(fields) => fields.iter().any(Demand::has_scalar),
+            _ => true,
+        }
+    }
+}
+
 bitflags! {
     #[derive(Clone, Copy, Default)]
     struct Uses: u8 {
@@ -122,14 +134,14 @@ impl<'a> Classes<'a> {
         above.push(class);
         let mut child = |index| children.get(&index).map_or(Demand::Any, |&child| self.describe(child, above));
         let demand = if children.contains_key(&0) {
-            Some(child(0)).filter(|each| *each != Demand::Any).map(|each| Demand::Array(each.into()))
+            Demand::Array(child(0).into())
         } else {
             let mut fields: Vec<Demand> = (1..WIDEST_RECORD).map(child).collect();
             while fields.pop_if(|last| *last == Demand::Any).is_some() {}
-            (!fields.is_empty()).then_some(Demand::Record(fields))
+            Demand::Record(fields)
         };
         above.pop();
-        demand.unwrap_or(Demand::Any)
+        demand
     }
 
     fn fresh(&mut self, uses: Uses) -> usize {

@@ -81,6 +81,9 @@ impl Inferred {
             self.demands[root] =
                 parameters.map(|it| classes.as_mut().map_or(Demand::Any, |classes| classes.demand(root, it))).collect();
         }
+        if !roots.iter().flat_map(|&root| &self.demands[root]).any(Demand::has_scalar) {
+            roots.iter().for_each(|&root| self.demands[root].fill(Demand::Any));
+        }
         for (cell, Finding { value, risk }) in run::analyse(program, roots, &self.demands, word) {
             let all = self.findings.entry(cell).or_insert(Finding { value, risk });
             all.value = all.value.join(value);

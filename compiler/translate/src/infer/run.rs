@@ -9,7 +9,7 @@ use itgl_runtime::{Prim, Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::heap::{Heap, Source};
-use super::state::State;
+use super::state::{End, State};
 use super::{Demand, Finding, Kinds, Range, Risk, Type, Word, as_local, split_offset};
 
 struct Summary {
@@ -274,7 +274,14 @@ impl Run<'_> {
             && let (size, more) = split_offset(&parts[0])
             && let Some(size) = as_local(size).filter(|&size| size != local)
         {
-            self.state.fits(size, local, more);
+            self.state.fits(size, End::of(local), more);
+        }
+        if let Kind::Prim(Prim::Arg, operands) = &value.kind
+            && let (index, more) = split_offset(&operands[0])
+            && let (Some(index), Some(node)) = (as_local(index), as_local(&operands[1]))
+            && ![index, node].contains(&local)
+        {
+            self.state.fits(index, End { node, witness: Some(local) }, more);
         }
         Type::UNDEFINED
     }
@@ -282,7 +289,7 @@ impl Run<'_> {
     /// Notes what could be wrong with an index, once both operands have been followed.
     fn assess(&mut self, access: &Expr, node: &Expr, index: &Expr) -> Risk {
         let range = self.found(index).range;
-        let has_room = |&(other, room): &(Local, i128)| Some(other) == as_local(node) && room >= 0;
+        let has_room = |&(end, room): &(End, i128)| Some(end) == as_local(node).map(End::of) && room >= 0;
         let fits = range.high <= self.found(node).least_arity() || self.room(index).iter().any(has_room);
         let fresh = Finding { value: Type::NONE, risk: Risk::default() };
         let risk = &mut self.findings.entry(access.cell).or_insert(fresh).risk;
@@ -293,7 +300,7 @@ impl Run<'_> {
     }
 
     /// The nodes whose end an expression, just followed, does not pass if it is an integer; and by how much.
-    pub(super) fn room(&self, expr: &Expr) -> Vec<(Local, i128)> {
+    pub(super) fn room(&self, expr: &Expr) -> Vec<(End, i128)> {
         let more = |of: &Expr, by: i128| {
             let room = self.room(of).into_iter().map(|(node, room)| (node, room + by));
             room.filter(|it| it.1.abs() < 1 << 32).collect()
@@ -310,7 +317,7 @@ impl Run<'_> {
             Prim::Modulo if b.range.low >= 0 => more(last, 1),
             Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => [self.room(first), self.room(last)].concat(),
             // The arity of `@f` is not its number of children.
-            Prim::Arity if !a.may_be(Kinds::CONSTANT) => as_local(first).map(|node| (node, 0)).into_iter().collect(),
+            Prim::Arity if !a.may_be(Kinds::CONSTANT) => as_local(first).map(|node| (End::of(node), 0)).into_iter().collect(),
             _ => Vec::new(),
         }
     }

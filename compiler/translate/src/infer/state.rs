@@ -5,7 +5,25 @@ use std::collections::BTreeMap;
 use itgl_program::Local;
 
 use super::range::Word;
-use super::types::Type;
+use super::types::{Kinds, Type};
+
+/// The end of a variable's children.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct End {
+    pub node: Local,
+    /// What is said of the end holds only if this variable is not `error`: so it is after `key ← A[j]`.
+    pub witness: Option<Local>,
+}
+
+impl End {
+    pub fn of(node: Local) -> End {
+        End { node, witness: None }
+    }
+
+    fn mentions(self, local: Local) -> bool {
+        self.node == local || self.witness == Some(local)
+    }
+}
 
 /// The types of the variables, and which integers are known not to be past the end of which nodes.
 #[derive(Clone, PartialEq, Default)]
@@ -15,7 +33,7 @@ pub struct State {
     /// A variable that is not here is `undefined`.
     types: BTreeMap<Local, Type>,
     /// `(i, x) → c` says that if `i` is an integer then `i + c` is at most the number of `x`'s children.
-    room: BTreeMap<(Local, Local), i128>,
+    room: BTreeMap<(Local, End), i128>,
 }
 
 impl State {
@@ -29,9 +47,9 @@ impl State {
     }
 
     /// Gives a variable a new value, which has this much room in these nodes.
-    pub fn assign(&mut self, local: Local, value: Type, room: &[(Local, i128)]) {
-        self.room.retain(|&(index, node), _| index != local && node != local);
-        self.room.extend(room.iter().filter(|it| it.0 != local).map(|&(node, room)| ((local, node), room)));
+    pub fn assign(&mut self, local: Local, value: Type, room: &[(End, i128)]) {
+        self.room.retain(|&(index, end), _| index != local && !end.mentions(local));
+        self.room.extend(room.iter().filter(|it| !it.0.mentions(local)).map(|&(end, room)| ((local, end), room)));
         self.narrow(local, |_| value);
     }
 
@@ -40,17 +58,21 @@ impl State {
         let value = narrow(self.get(local));
         self.is_reached &= !value.is_empty();
         self.types.insert(local, value);
+        if !value.may_be(Kinds::ERROR) {
+            let proven: Vec<_> = self.room.iter().filter(|it| it.0.1.witness == Some(local)).map(|it| (*it.0, *it.1)).collect();
+            proven.into_iter().for_each(|((index, end), room)| self.fits(index, End::of(end.node), room));
+        }
     }
 
-    /// Learns that `index + room` is not past the end of `node`.
-    pub fn fits(&mut self, index: Local, node: Local, room: i128) {
-        let known = self.room.entry((index, node)).or_insert(room);
+    /// Learns that `index + room` is not past an end.
+    pub fn fits(&mut self, index: Local, end: End, room: i128) {
+        let known = self.room.entry((index, end)).or_insert(room);
         *known = room.max(*known);
     }
 
     /// The nodes in which a variable is known to have room, and how much.
-    pub fn room_of(&self, index: Local) -> Vec<(Local, i128)> {
-        let from = self.room.range((index, Local::from_u32(0))..);
+    pub fn room_of(&self, index: Local) -> Vec<(End, i128)> {
+        let from = self.room.range((index, End::of(Local::from_u32(0)))..);
         from.take_while(|(key, _)| key.0 == index).map(|(key, &room)| (key.1, room)).collect()
     }
 

@@ -209,6 +209,7 @@ fn demand(demand: &Demand) -> String {
         Demand::Ordered => "ORDERED".into(),
         Demand::OrConstant(other) => format!("{} | SYMBOLIC", self::demand(other)),
         Demand::Array(each) => format!("(..., {})", self::demand(each)),
-        Demand::Record(fields) => format!("({},)", fields.iter().map(self::demand).collect::<Vec<_>>().join(", ")),
+        Demand::Record(fields) if fields.len() == 1 => format!("({},)", self::demand(&fields[0])),
+        Demand::Record(fields) => format!("({})", fields.iter().map(self::demand).collect::<Vec<_>>().join(&format!(",{BREAK}"))),
     }
 }

@@ -8,6 +8,12 @@
 
 static inline bool has_child(term t, int64_t i) { return is_pointer(t) && (uint64_t)i - 1 < t->length; }
 
+// Whether i is an integer from 1 to n. The rotation makes any other tag a number past every n.
+static inline bool is_index(term i, int64_t n) {
+    uint64_t offset = (uintptr_t)i - (uintptr_t)integer(1);
+    return LIKELY((offset >> 1 | offset << 63) < (uint64_t)n);
+}
+
 static inline term at_index(term t, int64_t i) { return LIKELY(has_child(t, i)) ? t->child[i - 1] : ERROR; }
 
 static inline term at(term t, term i) { return LIKELY(is_small(i)) ? at_index(t, int_of(i)) : ERROR; }

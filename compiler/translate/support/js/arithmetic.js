@@ -8,6 +8,11 @@ export function fromBigInt(n) {
   return n >= -9007199254740991n && n <= 9007199254740991n ? Number(n) : n;
 }
 
+// The engine keeps a small result of large operands as a float, which slows all that it meets.
+export function compact(t) {
+  return isSmall(t) ? t | 0 : t;
+}
+
 // The nearest float to a number of any kind.
 export function toFloat(a) {
   return typeof a === "number" ? a : Number(a);
@@ -35,12 +40,11 @@ export function subtractAny(a, b) {
   return fits ? a - b : fromBigInt(BigInt(a) - BigInt(b));
 }
 
-// Adding 0 turns -0 into 0.
 export function multiply(a, b) {
-  if (isSmall(a) && isSmall(b) && Math.abs(a * b) < 2 ** 53) return a * b + 0;
-  return multiplyAny(a, b);
+  return isSmall(a) && isSmall(b) && isSmall(a * b) ? (a * b) | 0 : multiplyAny(a, b);
 }
 
+// Adding 0 turns -0 into 0.
 export function multiplyAny(a, b) {
   if (!isNumber(a) || !isNumber(b)) return ERROR;
   if (!isInteger(a) || !isInteger(b)) return float(toFloat(a) * toFloat(b));
@@ -49,7 +53,7 @@ export function multiplyAny(a, b) {
 }
 
 export function divide(a, b) {
-  return isSmall(a) && isSmall(b) && b > 0 ? Math.floor(a / b) : divideAny(a, b);
+  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? (a / b) | 0 : compact(divideAny(a, b));
 }
 
 export function divideAny(a, b) {
@@ -63,7 +67,7 @@ export function divideAny(a, b) {
 }
 
 export function modulo(a, b) {
-  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? a % b : moduloAny(a, b);
+  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? a % b : compact(moduloAny(a, b));
 }
 
 export function moduloAny(a, b) {

@@ -94,6 +94,11 @@ export function isArray(t, n) {
   return Array.isArray(t) && t.length === n && t.symbol === undefined;
 }
 
+// Whether i is an integer from 1 to n.
+export function isIndex(i, n) {
+  return isSmall(i) && i > 0 && i <= n;
+}
+
 // `t[i]`, which counts from 1. Nodes are the only objects with a length. The engine leaves a call
 // that has never been made out of its code, so the rare cases cost nothing.
 export function at(t, i) {

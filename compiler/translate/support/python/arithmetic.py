@@ -187,15 +187,21 @@ def greater_equal(a: Term, b: Term) -> Term:
     return a >= b if type(a) is type(b) is int or comparable(a, b) else ERROR
 
 
-# The integers that `for i = a step k until b` visits, where b is any term.
-def upto(a: int, b: Term, k: int = 1) -> typing.Iterable[int]:
-    if type(b) is int or type(b) is float and math.isfinite(b):
+# The values of `for i = a step k until b`. b is any term, and a is no float.
+def upto(a: Term, b: Term, k: int = 1) -> typing.Iterable[int]:
+    if type(a) is not int:
+        return ()
+    if type(b) is int:
+        return range(a, b + 1, k)
+    if type(b) is float and math.isfinite(b):
         return range(a, math.floor(b) + 1, k)
     return itertools.count(a, k) if b == math.inf else ()
 
 
-# The integers that `for i = a step k downto b` visits, where b is any term.
-def downto(a: int, b: Term, k: int = 1) -> typing.Iterable[int]:
+# The same for `downto`.
+def downto(a: Term, b: Term, k: int = 1) -> typing.Iterable[int]:
+    if type(a) is not int:
+        return ()
     if type(b) is int or type(b) is float and math.isfinite(b):
         return range(a, math.ceil(b) - 1, -k)
     return itertools.count(a, -k) if b == -math.inf else ()

@@ -30,8 +30,10 @@ def objection(t: Term, demand: Term, seen: dict[int, Term]) -> str:
         return f"{t!r:.40} is no list"
     if t and seen.setdefault(id(t), demand) != demand:
         return "one list stands for two sorts of thing"
-    if demand[0] is not ...:
+    if demand[:1] != (...,):
         pairs: typing.Iterable[tuple[Term, Term]] = zip(t, demand)
+    elif demand[1] is None:
+        return ""
     elif isinstance(demand[1], frozenset) and set(map(type, t)) <= demand[1]:
         return ""
     else:

@@ -99,6 +99,11 @@ def put(t: Term, i: Term, v: Term) -> None:
         t[i - 1] = v
 
 
+# `t[1]` to `t[n]`.
+def first_children(t: Term, n: int) -> Term:
+    return t if length_of(t) == n else [at(t, i + 1) for i in range(n)]
+
+
 # A node of the symbol f, which may take the list for itself.
 def node_of(f: Term, children: list[Term]) -> Term:
     if f is list:
