@@ -24,6 +24,8 @@ pub type Joins = FxHashMap<Address, Option<Local>>;
 
 /// What a region adds to the weight of the block that holds it: too much for it to be copied.
 const REGION_WEIGHT: usize = 1000;
+/// The most `if` statements that are regions inside one another. Each nests deeper than its source did.
+const DEEPEST: usize = 50;
 
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
@@ -105,7 +107,10 @@ struct Builder<'a, 'b> {
     loops: Vec<BlockId>,
     /// The least depth of a loop that a `break` has left; zero after a `return`.
     outermost_jump: usize,
+    /// The number of assignments so far.
     writes: usize,
+    /// The number of open `if` statements that are regions.
+    depth: usize,
 }
 
 impl<'a> Graph<'a> {
@@ -120,6 +125,7 @@ impl<'a> Graph<'a> {
             loops,
             outermost_jump: usize::MAX,
             writes: 0,
+            depth: 0,
         };
         builder.block();
         builder.value(code);
@@ -255,8 +261,10 @@ impl<'a> Builder<'a, '_> {
                 self.step(Step::Store(parts));
             }
             Kind::If(parts) => match self.joins.get(&std::ptr::from_ref(statement)) {
-                Some(&variable) => self.conditional_region(statement, parts, variable),
-                None => self.conditional(statement, parts),
+                Some(&variable) if self.depth < DEEPEST => {
+                    self.conditional_region(statement, parts, variable)
+                }
+                _ => self.conditional(statement, parts),
             },
             Kind::While(parts) => self.repeat("while", Some(&parts[0]), &parts[1], None, None),
             Kind::DoUntil(parts) => self.repeat("until", None, &parts[0], None, Some(&parts[1])),
@@ -315,7 +323,9 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn conditional_region(&mut self, statement: &'a Expr, parts: &'a [Expr; 3], variable: Option<Local>) {
         let entry = self.region(|this| {
+            this.depth += 1;
             this.conditional(statement, parts);
+            this.depth -= 1;
             if let Some(variable) = variable {
                 this.read(variable);
                 this.end(Exit::Variable(variable));

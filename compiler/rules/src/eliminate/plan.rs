@@ -4,19 +4,21 @@
 //! to copy. The rule takes the variables that are live there. They are found one variable at a time, by
 //! walking back from its reads as far as its assignments.
 
-use std::ops::ControlFlow;
+use std::ops::Range;
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
 use rustc_hash::FxHashMap;
 
-use super::graph::{BlockId, Exit, Graph, Joins, Mentions, Step, Test};
+use super::graph::{BlockId, Conditional, Exit, Graph, Joins, Mentions, Step, Test};
 use crate::shapes::Locals;
 
 /// The most expressions in a block that is copied to each way that leads to it.
 const LIGHT: usize = 8;
 /// The most conditionals that nest in one rule. A sequence of `if … then return` nests without end.
 const DEEPEST: usize = 1000;
+/// The most blocks through which a variable is followed only to see whether an `if` needs a rule.
+const FARTHEST: usize = 500;
 
 /// A graph that is ready to be written as rules.
 pub struct Plan<'a> {
@@ -40,64 +42,94 @@ impl<'a> Plan<'a> {
         }
         simplify(&mut graph);
         let mut rules: FxHashMap<_, _> = heads(&graph).into_iter().map(|head| (head, Vec::new())).collect();
-        if !rules.is_empty() {
-            let within = each_live(&graph, |block, local, _| {
+        let (mut liveness, has_rules) = (Liveness::new(&graph), !rules.is_empty());
+        for (local, mentions) in variables(&graph).into_iter().filter(|_| has_rules) {
+            for block in liveness.blocks(local, mentions) {
                 if let Some(parameters) = rules.get_mut(&block) {
-                    let Some(left) = allowance.checked_sub(1) else { return ControlFlow::Break(()) };
-                    *allowance = left;
+                    *allowance = allowance.checked_sub(1)?;
                     parameters.push(local);
                 }
-                ControlFlow::Continue(())
-            });
-            within.continue_value()?;
+            }
         }
         Some(Plan { graph, rules })
     }
 }
 
-/// Visits each variable, in order, with each block at whose start it is live.
-fn each_live(
-    graph: &Graph,
-    mut visit: impl FnMut(BlockId, Local, &Mentions) -> ControlFlow<()>,
-) -> ControlFlow<()> {
+fn variables<'g>(graph: &'g Graph) -> Vec<(Local, &'g Mentions)> {
     let mut variables: Vec<_> = graph.variables.iter().map(|(&local, mentions)| (local, mentions)).collect();
     variables.sort_unstable_by_key(|&(local, _)| local);
-    // For each block, the last variable found live there, and the last assigned there with its first point.
-    let (mut live, mut assigned) = (vec![None; graph.blocks.len()], vec![None; graph.blocks.len()]);
-    for (local, mentions) in variables {
-        for &((block, after), _) in mentions.writes.iter().rev() {
-            assigned[block] = Some((local, after));
-        }
-        let mut waiting = mentions.reads.clone();
-        while let Some((block, steps)) = waiting.pop() {
-            let is_assigned = assigned[block].is_some_and(|(other, after)| other == local && after <= steps);
-            if !is_assigned && live[block].replace(local) != Some(local) {
-                visit(block, local, mentions)?;
-                waiting.extend(&graph.blocks[block].sources);
-            }
-        }
-    }
-    ControlFlow::Continue(())
+    variables
 }
 
-/// The `if` statements after which at most one of the variables that they assign is live.
+/// The marks that the walks of all the variables share.
+struct Liveness<'g> {
+    graph: &'g Graph<'g>,
+    /// For each block, the last variable that was found live there.
+    live: Vec<Option<Local>>,
+    /// And the last that was found assigned there, with the first point at which it has been.
+    assigned: Vec<Option<(Local, usize)>>,
+}
+
+impl<'g> Liveness<'g> {
+    fn new(graph: &'g Graph) -> Liveness<'g> {
+        Liveness { graph, live: vec![None; graph.blocks.len()], assigned: vec![None; graph.blocks.len()] }
+    }
+
+    /// The blocks at whose start a variable is live.
+    fn blocks(&mut self, local: Local, mentions: &Mentions) -> impl Iterator<Item = BlockId> {
+        for &((block, after), _) in mentions.writes.iter().rev() {
+            self.assigned[block] = Some((local, after));
+        }
+        let mut waiting = mentions.reads.clone();
+        std::iter::from_fn(move || {
+            loop {
+                let (block, steps) = waiting.pop()?;
+                let is_assigned =
+                    self.assigned[block].is_some_and(|(other, after)| other == local && after <= steps);
+                if !is_assigned && self.live[block].replace(local) != Some(local) {
+                    waiting.extend(&self.graph.blocks[block].sources);
+                    return Some(block);
+                }
+            }
+        })
+    }
+}
+
+/// The `if` statements after which at most one of the variables that they assign may be live.
 fn joins(graph: &Graph) -> Joins {
     let mut joins: Joins = graph.conditionals.values().map(|it| (it.address, None)).collect();
     if joins.is_empty() {
         return joins;
     }
-    let conditionals: Vec<_> = (0..graph.blocks.len()).map(|block| graph.conditionals.get(&block)).collect();
-    _ = each_live(graph, |block, local, Mentions { writes, .. }| {
-        if let Some(conditional) = conditionals[block]
-            && let Some((_, number)) =
-                writes.get(writes.partition_point(|it| it.1 < conditional.writes.start))
-            && conditional.writes.contains(number)
-            && let Some(None) = joins.remove(&conditional.address)
-        {
+    let mut note = |conditional: &Conditional, local| {
+        if joins.remove(&conditional.address).is_some_and(|earlier| earlier.is_none_or(|it| it == local)) {
             joins.insert(conditional.address, Some(local));
         }
-        ControlFlow::Continue(())
-    });
+    };
+    // The assignments to the variables that are taken to be live everywhere.
+    let (mut liveness, mut lasting) = (Liveness::new(graph), Vec::new());
+    for (local, mentions) in variables(graph) {
+        let (writes, mut blocks) = (&mentions.writes, liveness.blocks(local, mentions));
+        for conditional in blocks.by_ref().take(FARTHEST).filter_map(|block| graph.conditionals.get(&block)) {
+            let first = writes.get(writes.partition_point(|it| it.1 < conditional.writes.start));
+            if first.is_some_and(|it| conditional.writes.contains(&it.1)) {
+                note(conditional, local);
+            }
+        }
+        if blocks.next().is_some() {
+            lasting.extend(writes.iter().map(|it| (it.1, local)));
+        }
+    }
+    lasting.sort_unstable();
+    let changes: Vec<_> = lasting.chunk_by(|one, next| one.1 == next.1).map(|run| run[0]).collect();
+    for conditional in graph.conditionals.values() {
+        let Range { start, end } = conditional.writes;
+        if let Some(&(first, local)) = lasting.get(lasting.partition_point(|it| it.0 < start)) {
+            let other = changes.get(changes.partition_point(|it| it.0 <= first)).copied();
+            let inside = [(first, local)].into_iter().chain(other).filter(|it| it.0 < end);
+            inside.for_each(|(_, local)| note(conditional, local));
+        }
+    }
     joins
 }
 

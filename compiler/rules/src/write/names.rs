@@ -251,6 +251,9 @@ fn another(name: &str, taken: &mut Taken) -> String {
     if !stem.starts_with(char::is_alphabetic) {
         stem.insert(0, 'v');
     }
+    if !name.starts_with(&stem) && taken.names.insert(stem.clone()) {
+        return stem;
+    }
     taken.fresh(&stem, |count| match count {
         1 | 2 => format!("{stem}{}", "'".repeat(count)),
         _ => format!("{stem}_{count}"),

@@ -1,0 +1,60 @@
+//! Running the front ends on text.
+
+use std::path::Path;
+
+use itgl_program::Program;
+use itgl_source::{MemoryFiles, Sources};
+
+/// Compares text with the test's snapshot, which already shows the programs that it came from.
+macro_rules! snapshot {
+    ($text:expr) => {
+        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
+    };
+}
+pub(crate) use snapshot;
+
+/// A program that must be accepted, in either language, and the number of its warnings.
+pub fn checked(text: &str) -> (Program, Sources, usize) {
+    let (mut sources, mut files, path) = (Sources::default(), MemoryFiles::default(), Path::new("main"));
+    files.insert("library.itgl", "# Doubling.\nprocedure twice(x) { 2 * x };;\ntwice(1);;");
+    let file = sources.add("main", text.into()).unwrap();
+    let (program, messages) = if text.contains("REC-SPEC") {
+        itgl_rec::check(
+            &itgl_rec::Request { path, file, entry: None, include: &[] },
+            &mut sources,
+            &mut files,
+            None,
+        )
+    } else {
+        itgl_syntax::check(
+            &itgl_syntax::Request { path, file, entry: None, inputs: None },
+            &mut sources,
+            &mut files,
+        )
+    };
+    let program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
+    (program, sources, messages.len())
+}
+
+/// Each text with what is made of it.
+pub fn transcript(texts: &[&str], show: impl Fn(&Program, &Sources) -> String) -> String {
+    let entry = |text: &&str| {
+        let (program, sources, _) = checked(text);
+        format!("----- {}\n{}\n", text.replace('\n', "⏎").replace('\r', "␍"), show(&program, &sources))
+    };
+    texts.iter().map(entry).collect()
+}
+
+/// A translation without its heading. It must have no warnings.
+pub fn body(translation: String) -> String {
+    assert_eq!(checked(&translation).2, 0, "{translation}");
+    translation.strip_prefix("# heading\n\n").unwrap().into()
+}
+
+pub fn itgl(texts: &[&str]) -> String {
+    transcript(texts, |program, sources| body(itgl_rules::to_itgl(program, sources, "heading", "").unwrap()))
+}
+
+pub fn rules(texts: &[&str]) -> String {
+    transcript(texts, |program, sources| body(itgl_rules::to_rules(program, sources, "heading", "").unwrap()))
+}
