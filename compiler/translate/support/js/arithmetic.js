@@ -1,16 +1,12 @@
 // Arithmetic and order on any terms: exact on integers, and IEEE beside a float. The commonest
 // operations take small integers in a few lines that the engine inlines, and call out for the rest.
 
+import { roundedCos, roundedExp, roundedLog, roundedPow, roundedSin } from "./elementary.js";
 import { ERROR, float, isInteger, isNumber, isSmall } from "./values.js";
 
 // The term of a BigInt.
 export function fromBigInt(n) {
   return n >= -9007199254740991n && n <= 9007199254740991n ? Number(n) : n;
-}
-
-// The engine keeps a small result of large operands as a float, which slows all that it meets.
-export function compact(t) {
-  return isSmall(t) ? t | 0 : t;
 }
 
 // The nearest float to a number of any kind.
@@ -41,7 +37,12 @@ export function subtractAny(a, b) {
 }
 
 export function multiply(a, b) {
-  return isSmall(a) && isSmall(b) && isSmall(a * b) ? (a * b) | 0 : multiplyAny(a, b);
+  return isSmall(a) && isSmall(b) && Math.clz32(a) + Math.clz32(b) > 32 ? a * b : multiplyAny(a, b);
+}
+
+// `k * t` for a small positive k. The engine learns what each function meets, and this one meets indices.
+export function times(k, t) {
+  return isSmall(t) ? k * t : multiplyAny(k, t);
 }
 
 // Adding 0 turns -0 into 0.
@@ -53,7 +54,7 @@ export function multiplyAny(a, b) {
 }
 
 export function divide(a, b) {
-  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? (a / b) | 0 : compact(divideAny(a, b));
+  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? (a / b) | 0 : divideAny(a, b);
 }
 
 export function divideAny(a, b) {
@@ -66,8 +67,10 @@ export function divideAny(a, b) {
   return fromBigInt(m < 0 !== n < 0 && m % n ? m / n - 1n : m / n);
 }
 
+// `%` is slow past 32 bits.
 export function modulo(a, b) {
-  return isSmall(a) && isSmall(b) && a >= 0 && b > 0 ? a % b : compact(moduloAny(a, b));
+  const isQuick = Number.isSafeInteger(a) && isSmall(b) && a >= 0 && b > 0;
+  return isQuick ? (a - Math.floor(a / b) * b) | 0 : moduloAny(a, b);
 }
 
 export function moduloAny(a, b) {
@@ -94,9 +97,7 @@ export function power(a, b) {
     if (bits > 2 ** 30) throw new RangeError("Maximum BigInt size exceeded");
     return fromBigInt(BigInt(a) ** BigInt(b));
   }
-  const [x, y] = [toFloat(a), toFloat(b)];
-  // IEEE has 1 for these, where `**` has NaN.
-  return float(x === 1 || (x === -1 && Math.abs(y) === Infinity) ? 1 : x ** y);
+  return float(roundedPow(toFloat(a), toFloat(b)));
 }
 
 export function negate(a) {
@@ -145,19 +146,19 @@ export function squareRoot(a) {
 }
 
 export function sine(a) {
-  return isNumber(a) ? float(Math.sin(toFloat(a))) : ERROR;
+  return isNumber(a) ? float(roundedSin(toFloat(a))) : ERROR;
 }
 
 export function cosine(a) {
-  return isNumber(a) ? float(Math.cos(toFloat(a))) : ERROR;
+  return isNumber(a) ? float(roundedCos(toFloat(a))) : ERROR;
 }
 
 export function exponential(a) {
-  return isNumber(a) ? float(Math.exp(toFloat(a))) : ERROR;
+  return isNumber(a) ? float(roundedExp(toFloat(a))) : ERROR;
 }
 
 export function logarithm(a) {
-  return isNumber(a) ? float(Math.log(toFloat(a))) : ERROR;
+  return isNumber(a) ? float(roundedLog(toFloat(a))) : ERROR;
 }
 
 // The integer with these bits above and below the 32nd. Only -2⁵³ can be unsafe.
