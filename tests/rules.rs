@@ -1,13 +1,8 @@
-//! Runs the cases and the examples after `translate --to itgl` and `--to trs`, and tries the options of
-//! `translate` and `check`. `tests/cases.rs` says what a case's comments mean.
+//! Tries the options of `translate --to itgl` and `--to trs`, and of `check`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-
-/// The options of a case that say what the program is, and whether each takes a value.
-const SOURCE_OPTIONS: [(&str, bool); 4] =
-    [("-e", true), ("-I", true), ("--cache", true), ("--allow-meta", false)];
 
 /// The status, standard output and standard error.
 fn itgl(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
@@ -17,78 +12,6 @@ fn itgl(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
         String::from_utf8(ran.stdout).unwrap(),
         String::from_utf8(ran.stderr).unwrap(),
     )
-}
-
-fn programs(path: &Path) -> Vec<PathBuf> {
-    if path.is_file() {
-        return path
-            .extension()
-            .filter(|it| *it == "itgl" || *it == "rec")
-            .map(|_| path.into())
-            .into_iter()
-            .collect();
-    }
-    let entries = path.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    entries.filter(|entry| !entry.ends_with("support")).flat_map(|entry| programs(&entry)).collect()
-}
-
-/// Says whether the case applies: one that is refused, or is about `--strict`, does not.
-fn judge(case: &Path, target: &str, translation: &str) -> bool {
-    let (text, folder, name) =
-        (fs::read_to_string(case).unwrap(), case.parent().unwrap(), case.to_str().unwrap());
-    let said = |key: &str| -> Vec<&str> {
-        let notes = text
-            .lines()
-            .filter_map(|line| line.strip_prefix(['#', '%'])?.strip_prefix(' ')?.strip_prefix(key));
-        notes.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
-    };
-    let mut status: i32 = said("status:").first().map_or(0, |status| status.parse().unwrap());
-    let arguments = shlex::split(&said("args:").join(" ")).unwrap();
-    if status == 2 || arguments.iter().any(|argument| argument == "--strict") {
-        return false;
-    }
-    let (mut translate, mut run) =
-        (vec!["translate", name, "--to", target, "-o", translation], vec!["run", translation]);
-    let mut arguments = arguments.iter().map(String::as_str);
-    while let Some(argument) = arguments.next() {
-        match SOURCE_OPTIONS.iter().find(|option| option.0 == argument) {
-            Some(&(_, has_value)) => {
-                translate.extend([argument].into_iter().chain(arguments.by_ref().take(has_value.into())))
-            }
-            None => run.push(argument),
-        }
-    }
-    let (translated, _, warnings) = itgl(folder, &translate);
-    assert_eq!(translated, 0, "{name}: {warnings}");
-    let count = |messages: &str| messages.matches("warning:").count();
-    assert!(count(&itgl(folder, &["check", translation]).2) <= count(&warnings), "{name} has new warnings");
-    let (ended, mut printed, messages) = itgl(folder, &run);
-    if name.ends_with(".rec") {
-        // ITGL quotes the names that are not its own, and fails only if a whole result is `error`.
-        status = if status == 1 { printed.lines().any(|line| line == "error").into() } else { status };
-        printed.retain(|c| c != '`');
-    }
-    assert_eq!((ended, printed.lines().collect()), (status, said("expect:")), "{name}: {messages}");
-    true
-}
-
-fn judge_all(target: &str) {
-    let (root, scratch) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
-    let translation = scratch.path().join("translation.itgl");
-    let cases =
-        ["tests/cases", "tests/rec", "examples"].iter().flat_map(|folder| programs(&root.join(folder)));
-    let judged = cases.filter(|case| judge(case, target, translation.to_str().unwrap())).count();
-    assert!(judged > 80, "only {judged} cases apply");
-}
-
-#[test]
-fn cases_hold_as_itgl() {
-    judge_all("itgl");
-}
-
-#[test]
-fn cases_hold_as_rules() {
-    judge_all("trs");
 }
 
 fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {

@@ -24,6 +24,8 @@ pub struct Program {
     pub engines: Option<u32>,
     /// How it is compared with CPython, if it is.
     pub python: Option<Python>,
+    /// If its translations are compared with the peers: the size for Python. The others use the full one.
+    pub translated: Option<u32>,
 }
 
 /// A comparison with CPython.
@@ -55,6 +57,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: Some(Python::Interpreted(34)),
+        translated: None,
     },
     Program {
         name: "isort",
@@ -66,6 +69,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: Some(8500),
         python: Some(Python::Interpreted(8000)),
+        translated: Some(5_000),
     },
     Program {
         name: "quicksort",
@@ -77,6 +81,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "sieve",
@@ -88,6 +93,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "matmul_int",
@@ -99,6 +105,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "matmul_float",
@@ -110,6 +117,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "edit_distance",
@@ -121,6 +129,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "queens",
@@ -133,6 +142,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "dijkstra",
@@ -144,6 +154,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: Some(10_000),
     },
     Program {
         name: "hash_table",
@@ -155,6 +166,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "nbody",
@@ -166,6 +178,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "binary_trees",
@@ -177,6 +190,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: Some(Python::Interpreted(16)),
+        translated: None,
     },
     Program {
         name: "red_black",
@@ -188,6 +202,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "lru",
@@ -199,6 +214,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "bdd",
@@ -211,6 +227,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: true,
         engines: None,
         python: None,
+        translated: None,
     },
     Program {
         name: "pi_digits",
@@ -222,6 +239,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: false,
         engines: None,
         python: Some(Python::Compiled(4500)),
+        translated: None,
     },
     Program {
         name: "gcd",
@@ -233,6 +251,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: false,
         engines: Some(550_000),
         python: None,
+        translated: None,
     },
     Program {
         name: "concat",
@@ -244,6 +263,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: false,
         engines: Some(6500),
         python: None,
+        translated: None,
     },
     Program {
         name: "tree_building",
@@ -255,6 +275,7 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: false,
         engines: Some(1600),
         python: None,
+        translated: None,
     },
     Program {
         name: "cached_construction",
@@ -266,5 +287,6 @@ pub const PROGRAMS: &[Program] = &[
         has_peers: false,
         engines: Some(850_000),
         python: None,
+        translated: None,
     },
 ];

@@ -1,6 +1,6 @@
 //! The ways to run a program: ours and the peers'.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Result;
 use super::catalog::Program;
@@ -54,6 +54,48 @@ pub const CPYTHON: Engine = Engine {
     prepare: |program, size, _| Ok(script(&python_executable()?, &program.source("py"), size)),
 };
 
+/// The JavaScript version, with ordinary arrays in place of its typed ones.
+pub const NODE_PLAIN: Engine = Engine {
+    name: "node, plain arrays",
+    tool: NODE.tool,
+    prepare: |program, size, scratch| {
+        let shim = scratch.join("plain.js");
+        let written =
+            std::fs::write(&shim, "globalThis.Int32Array = function (n) { return new Array(n).fill(0); };");
+        written.map_err(|error| format!("cannot write {}: {error}", shim.display()))?;
+        Ok(Job::new("node").arg("--require").arg(shim).arg(program.source("js")).arg(size.to_string()))
+    },
+};
+
+/// `itgl translate --to c`, under `gcc -O2`.
+pub const TO_C: Engine = Engine {
+    name: "to C",
+    tool: C.tool,
+    prepare: |program, size, scratch| {
+        let executable = gcc(&translate(program, "c", scratch)?, scratch.join("translated"))?;
+        Ok(executable.args(["--input", &format!("n={size}")]))
+    },
+};
+
+/// `itgl translate --to js`.
+pub const TO_JS: Engine = Engine {
+    name: "to JavaScript",
+    tool: NODE.tool,
+    prepare: |program, size, scratch| {
+        Ok(Job::new("node").arg(translate(program, "js", scratch)?).args(["--input", &format!("n={size}")]))
+    },
+};
+
+/// `itgl translate --to python`.
+pub const TO_PYTHON: Engine = Engine {
+    name: "to Python",
+    tool: CPYTHON.tool,
+    prepare: |program, size, scratch| {
+        let file = translate(program, "python", scratch)?;
+        Ok(Job::new(python_executable()?).arg(file).args(["--input", &format!("n={size}")]))
+    },
+};
+
 impl Engine {
     /// Whether its tool is installed. Prints the tool's version, or that it is missing.
     pub fn announce(&self) -> bool {
@@ -91,10 +133,19 @@ fn python_executable() -> Result<String> {
     Ok(Job::new("python3").args(["-c", "import sys; print(sys.executable)"]).succeed()?.output.excerpt)
 }
 
+fn translate(program: &Program, target: &str, scratch: &Path) -> Result<PathBuf> {
+    let file = scratch.join("translated").with_extension(target);
+    itgl().arg("translate").arg(program.source("itgl")).args(["--to", target, "-o"]).arg(&file).succeed()?;
+    Ok(file)
+}
+
 fn compile_c(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
-    let executable = scratch.join(format!("{}-c", program.name));
+    Ok(gcc(&program.source("c"), scratch.join(format!("{}-c", program.name)))?.arg(size.to_string()))
+}
+
+fn gcc(source: &Path, executable: PathBuf) -> Result<Job> {
     // Fused multiply-adds would round differently from the other languages.
     let compiler = Job::new("gcc").args(["-O2", "-ffp-contract=off", "-Wall", "-Wextra"]);
-    compiler.arg(program.source("c")).args(["-lm", "-o"]).arg(&executable).succeed()?;
-    Ok(Job::new(executable).arg(size.to_string()))
+    compiler.arg(source).args(["-lm", "-o"]).arg(&executable).succeed()?;
+    Ok(Job::new(executable))
 }

@@ -2,6 +2,7 @@
 
 use itgl::command::Status;
 
+use crate::back_ends;
 use crate::tree::Case;
 use crate::worker::{Outcome, PROGRAM, Worker};
 
@@ -14,11 +15,21 @@ pub struct Engine {
     launch: fn(&mut Worker, &[&str]) -> Outcome,
     /// Whether it may reach a limit that the oracle does not.
     is_slow: bool,
+    /// The modes that it has no flags for.
+    lacks: Flags,
 }
 
 impl Engine {
     const fn run(flags: Flags) -> Engine {
-        Engine { flags, launch: run, is_slow: false }
+        Engine { flags, launch: run, is_slow: false, lacks: &[] }
+    }
+
+    const fn translation(flags: Flags) -> Engine {
+        Engine { flags, launch: back_ends::translate, is_slow: false, lacks: &["--strict", "--output"] }
+    }
+
+    const fn rewriting(flags: Flags) -> Engine {
+        Engine { flags, launch: back_ends::rewrite, is_slow: false, lacks: &["--strict"] }
     }
 
     fn outcome(&self, worker: &mut Worker, case: &Case, mode: Flags, limits: Flags) -> Outcome {
@@ -35,7 +46,8 @@ fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
 
 static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
 
-static ENGINES: &[Engine] = &[
+/// Those that run inside the worker.
+pub static ENGINES: &[Engine] = &[
     Engine::run(&["--interp"]),
     Engine::run(&[]),
     Engine::run(&["--rewrites", "native"]),
@@ -43,6 +55,16 @@ static ENGINES: &[Engine] = &[
     Engine::run(&["--lazy"]),
     Engine::run(&["--rewrites", "native", "-O0"]),
     Engine { is_slow: true, ..Engine::run(&["--rewrites", "native", "--collect-always"]) },
+];
+
+/// Those that write a file first.
+pub static BACK_ENDS: &[Engine] = &[
+    Engine::rewriting(&["--to=itgl"]),
+    Engine::rewriting(&["--to=trs"]),
+    Engine { launch: back_ends::build, lacks: &["--strict"], ..Engine::run(&["build"]) },
+    Engine::translation(&["c"]),
+    Engine::translation(&["js"]),
+    Engine::translation(&["python"]),
 ];
 
 /// The others have far more than the oracle, so that one that reaches a limit is wrong.
@@ -68,7 +90,7 @@ pub struct Failure {
 }
 
 /// Compares every engine with the oracle, in each of the case's modes.
-pub fn judge(worker: &mut Worker, case: &Case) -> Verdict {
+pub fn judge(worker: &mut Worker, case: &Case, engines: &'static [Engine]) -> Verdict {
     worker.load(&case.program.to_string());
     let mut printed = None;
     for &mode in &case.modes {
@@ -80,7 +102,9 @@ pub fn judge(worker: &mut Worker, case: &Case) -> Verdict {
             let found = expected.clone();
             return Verdict::Failed(Box::new(Failure { engine: &ORACLE, mode, expected, found }));
         }
-        if let Some(failure) = ENGINES.iter().find_map(|it| compare(worker, case, it, mode, &expected)) {
+        let mut engines =
+            engines.iter().filter(|engine| !mode.iter().any(|flag| engine.lacks.contains(flag)));
+        if let Some(failure) = engines.find_map(|it| compare(worker, case, it, mode, &expected)) {
             return Verdict::Failed(Box::new(failure));
         }
         printed.get_or_insert(expected.printed);

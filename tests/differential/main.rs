@@ -8,19 +8,21 @@
 //! A seed decides the program, its inputs and its flags. A program on which an engine differs is
 //! shrunk, and printed with its seed, its flags and both outputs.
 
+mod back_ends;
 mod engines;
 mod generate;
 mod shrink;
+#[path = "../support/targets.rs"]
+mod targets;
 mod tree;
 mod worker;
 
 use std::ops::Range;
 use std::{env, fmt};
 
-use engines::Verdict;
+use engines::{Engine, Verdict};
 use worker::Worker;
 
-const DEFAULT_SEEDS: Range<u64> = 0..200;
 const MOST_FAILURES: usize = 10;
 const SEEDS_PER_REPORT: usize = 100;
 
@@ -29,11 +31,20 @@ fn engines_agree() {
     if worker::is_this_process() {
         return worker::serve();
     }
+    compare(engines::ENGINES, seeds(0..200));
+}
+
+#[test]
+fn back_ends_agree() {
+    compare(engines::BACK_ENDS, seeds(0..12));
+}
+
+fn compare(engines: &'static [Engine], seeds: Range<u64>) {
     let (mut worker, mut tally) = (Worker::new("engines_agree"), Tally::default());
-    for seed in seeds() {
+    for seed in seeds {
         let case = generate::case(seed);
         tally.programs += 1;
-        match engines::judge(&mut worker, &case) {
+        match engines::judge(&mut worker, &case, engines) {
             Verdict::Agreed(printed) => tally.count_results(&printed),
             Verdict::Discarded => tally.discarded.push(seed),
             Verdict::Failed(failure) => {
@@ -55,8 +66,8 @@ fn engines_agree() {
     assert!(tally.discarded.len() <= 1 + tally.programs / 20, "too many discarded: {:?}", tally.discarded);
 }
 
-fn seeds() -> Range<u64> {
-    let Ok(text) = env::var("ITGL_SEEDS") else { return DEFAULT_SEEDS };
+fn seeds(default: Range<u64>) -> Range<u64> {
+    let Ok(text) = env::var("ITGL_SEEDS") else { return default };
     let range = text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
     range.filter(|range| !range.is_empty()).expect("ITGL_SEEDS is a range with a seed in it, like 100..200")
 }

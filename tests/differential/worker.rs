@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -59,6 +60,11 @@ impl Worker {
     /// Puts a program in [`PROGRAM`].
     pub fn load(&self, source: &str) {
         fs::write(self.directory.path().join(PROGRAM), source).unwrap();
+    }
+
+    /// Where a file of the child's directory is.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.directory.path().join(name)
     }
 
     /// Runs `itgl` with these arguments.

@@ -42,7 +42,8 @@ fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<St
 
 /// `sort_` for `sort.itgl`.
 fn default_prefix(file: &Path) -> String {
-    let stem = file.file_stem().filter(|_| file != "-").map_or("program".into(), |stem| stem.to_string_lossy());
+    let stem =
+        file.file_stem().filter(|_| file != "-").map_or("program".into(), |stem| stem.to_string_lossy());
     let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     format!("{}{stem}_", if stem.starts_with(char::is_alphabetic) { "" } else { "program_" })
 }

@@ -49,7 +49,12 @@ impl Code {
     }
 
     /// Text that has other expressions in it.
-    pub fn around<'a>(text: String, level: Level, form: Form, parts: impl IntoIterator<Item = &'a Code>) -> Code {
+    pub fn around<'a>(
+        text: String,
+        level: Level,
+        form: Form,
+        parts: impl IntoIterator<Item = &'a Code>,
+    ) -> Code {
         Code { text, level, form, depth: 1 + parts.into_iter().map(|part| part.depth).max().unwrap_or(0) }
     }
 
@@ -66,7 +71,12 @@ impl Code {
             Level::Product => (Level::Product, Level::Unary),
             _ => (Level::Atom, Level::Atom),
         };
-        Code::around(format!("{} {sign} {}", left.at(on_left), right.at(on_right)), level, form, [left, right])
+        Code::around(
+            format!("{} {sign} {}", left.at(on_left), right.at(on_right)),
+            level,
+            form,
+            [left, right],
+        )
     }
 
     /// The text, in parentheses if it binds less tightly than a level.
@@ -237,7 +247,9 @@ impl Statement {
 
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Statement>> {
         match self {
-            Statement::If(arms, otherwise) => arms.iter_mut().map(|arm| &mut arm.1).chain([otherwise]).collect(),
+            Statement::If(arms, otherwise) => {
+                arms.iter_mut().map(|arm| &mut arm.1).chain([otherwise]).collect()
+            }
             Statement::Compound(_, body, _) => vec![body],
             _ => Vec::new(),
         }

@@ -36,7 +36,8 @@ impl<'a> Comments<'a> {
         let mut found = Vec::new();
         while let Some(&comment) = self.rest.first() {
             let between = self.sources.snippet(Span { start: code.end, end: comment.start });
-            let is_beside = between.len() + code.end as usize == comment.start as usize && !between.contains('\n');
+            let is_beside =
+                between.len() + code.end as usize == comment.start as usize && !between.contains('\n');
             if comment.start >= code.end && !(is_beside && between.chars().all(|c| " \t;,}).".contains(c))) {
                 break;
             }
@@ -51,7 +52,9 @@ impl<'a> Comments<'a> {
         let count = self.rest.iter().take_while(|it| it.start < code.start).count();
         let next = |index: usize| self.rest[..count].get(index + 1).copied().unwrap_or(code);
         let apart = (0..count).find(|&index| self.follows_blank_line(next(index)));
-        self.rest[..apart.map_or(0, |last| last + 1)].iter().for_each(|&comment| self.take(comment, &mut found));
+        self.rest[..apart.map_or(0, |last| last + 1)]
+            .iter()
+            .for_each(|&comment| self.take(comment, &mut found));
         found
     }
 
@@ -74,8 +77,15 @@ impl<'a> Comments<'a> {
         if text.starts_with("#!") {
             return;
         }
-        let text = spell(text.strip_prefix("//").or(text.strip_prefix(['#', '%'])).unwrap_or(text), self.language);
-        let is_alone = self.sources.text_before(comment).chars().rev().take_while(|&c| c != '\n').all(|c| c.is_whitespace() || c == '{');
+        let text =
+            spell(text.strip_prefix("//").or(text.strip_prefix(['#', '%'])).unwrap_or(text), self.language);
+        let is_alone = self
+            .sources
+            .text_before(comment)
+            .chars()
+            .rev()
+            .take_while(|&c| c != '\n')
+            .all(|c| c.is_whitespace() || c == '{');
         found.push(if is_alone { Statement::Comment(text) } else { Statement::Remark(text) });
     }
 }

@@ -15,6 +15,7 @@ mod comments;
 mod emit;
 mod infer;
 mod names;
+mod nesting;
 mod scan;
 mod support;
 mod target;
@@ -57,20 +58,30 @@ pub struct Request<'a> {
 /// It recurses as deeply as the program nests, so call it on a large stack.
 pub fn translate(mut program: Program, sources: &Sources, request: &Request) -> Result<String, Diagnostic> {
     if !request.prefix.is_empty() && names::identifier(request.prefix) != request.prefix {
-        return Err(Diagnostic::error(format!("a name cannot start with `{}`", request.prefix.escape_debug()))
-            .help("give `--prefix` a letter, and then letters, digits and `_`"));
+        return Err(Diagnostic::error(format!(
+            "a name cannot start with `{}`",
+            request.prefix.escape_debug()
+        ))
+        .help("give `--prefix` a letter, and then letters, digits and `_`"));
     }
     let target: &dyn Target = match request.language {
         Language::C => &target::c::C,
         Language::Python => &target::python::Python,
         Language::JavaScript => &target::js::JavaScript,
     };
+    nesting::check_source(&program)?;
     tidy::tidy(&mut program);
     let effects = Effects::of(&program);
     let demanding = request.may_demand && request.language == Language::Python;
     let inferred = Inferred::of(&program, &effects, target.words().word, demanding);
     let support = Support::new(request.language, &target.support(&program));
     let globals = Globals::new(&program, target, &support, request.prefix);
-    let context = emit::Context { program: &program, effects: &effects, inferred: &inferred, globals: &globals, target };
+    let context = emit::Context {
+        program: &program,
+        effects: &effects,
+        inferred: &inferred,
+        globals: &globals,
+        target,
+    };
     Ok(target.file(&emit::program(context, sources, request)?, support))
 }

@@ -68,16 +68,26 @@ pub struct Globals {
 
 impl Globals {
     pub fn new(program: &Program, target: &dyn Target, support: &Support, prefix: &str) -> Globals {
-        let mut reserved: FxHashSet<String> = target.words().reserved.split_whitespace().map(String::from).collect();
-        reserved.extend(support.names().flat_map(|name| [name.into(), target.with_prefix(name, prefix)]));
-        let library: FxHashSet<&str> = target.words().library.split_whitespace().chain(support.modules()).collect();
-        let is_global_barred = |name: &str| reserved.contains(name) || library.contains(name) || target.bars(name);
+        let mut reserved: FxHashSet<String> =
+            target.words().reserved.split_whitespace().map(String::from).collect();
+        reserved.extend(
+            support
+                .names()
+                .chain(["itgl_main"])
+                .flat_map(|name| [name.into(), target.with_prefix(name, prefix)]),
+        );
+        let library: FxHashSet<&str> =
+            target.words().library.split_whitespace().chain(support.modules()).collect();
+        let is_global_barred =
+            |name: &str| reserved.contains(name) || library.contains(name) || target.bars(name);
         let (mut namer, mut public) = (Namer::default(), Namer::default());
         let (mut procedures, mut exports) = (SecondaryMap::new(), Vec::new());
         let is_hidden = |id: &Proc| matches!(program.procedures[*id].origin, Origin::Solver | Origin::Entry);
         // Names that need no change come first, so that no changed one takes their place.
         let mut order: Vec<Proc> = program.procedures.keys().collect();
-        order.sort_by_key(|id| (is_hidden(id), identifier(&program.procedures[*id].name) != program.procedures[*id].name));
+        order.sort_by_key(|id| {
+            (is_hidden(id), identifier(&program.procedures[*id].name) != program.procedures[*id].name)
+        });
         for id in order {
             let procedure = &program.procedures[id];
             let wanted = identifier(&match procedure.origin {
@@ -92,7 +102,11 @@ impl Globals {
         }
         let symbols = program.symbols.all().filter(|&symbol| symbol > Symbol::TUPLE).map(|symbol| {
             let suffix = if program.symbols.shape(symbol) == Shape::Sized { "_n" } else { "" };
-            let wanted = format!("{}{}{suffix}", target.words().symbol_prefix, identifier(program.symbols.name(symbol)));
+            let wanted = format!(
+                "{}{}{suffix}",
+                target.words().symbol_prefix,
+                identifier(program.symbols.name(symbol))
+            );
             (symbol, namer.claim(&wanted, is_global_barred))
         });
         let symbols = symbols.collect();

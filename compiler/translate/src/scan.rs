@@ -8,13 +8,18 @@ pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut rest, mut before) = (code, "");
     while let Some(first) = rest.chars().next() {
-        let is_pattern = language == Language::JavaScript && first == '/' && "( , = ! && || ? : return".split(' ').any(|it| it == before);
+        let is_pattern = language == Language::JavaScript
+            && first == '/'
+            && "( , = ! && || ? : return".split(' ').any(|it| it == before);
         let length = match first {
             _ if rest.starts_with(comment) => rest.find('\n').unwrap_or(rest.len()),
             _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
             '"' | '\'' | '`' => quoted(rest),
             '/' if is_pattern => quoted(rest),
-            _ => ["...", "->", "&&", "||"].iter().find(|&it| rest.starts_with(it)).map_or(first.len_utf8(), |it| it.len()),
+            _ => ["...", "->", "&&", "||"]
+                .iter()
+                .find(|&it| rest.starts_with(it))
+                .map_or(first.len_utf8(), |it| it.len()),
         };
         let token = &rest[..length];
         let is_member = before == "." || (before == "->" && language == Language::C);
@@ -23,7 +28,10 @@ pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(
         } else if language == Language::Python && before == "f" && first == '"' {
             // The fields of a format string are code.
             let fields = token.split('{').skip(1).filter_map(|field| field.split('}').next());
-            fields.flat_map(|field| field.split(|c| !is_word(c))).filter(|it| !it.is_empty()).for_each(&mut visit);
+            fields
+                .flat_map(|field| field.split(|c| !is_word(c)))
+                .filter(|it| !it.is_empty())
+                .for_each(&mut visit);
         }
         if !first.is_whitespace() || language == Language::Python {
             before = token;

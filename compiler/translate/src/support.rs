@@ -36,10 +36,15 @@ impl Support {
     pub fn new(language: Language, files: &[&'static str]) -> Support {
         let mut support = Support { language, definitions: Vec::new(), imports: Vec::new() };
         for (file, text) in files.iter().enumerate() {
-            let is_import = |line: &&str| line.starts_with("#include <") || (line.starts_with("import ") && language == Language::Python);
+            let is_import = |line: &&str| {
+                line.starts_with("#include <")
+                    || (line.starts_with("import ") && language == Language::Python)
+            };
             support.imports.push(text.lines().filter(is_import).collect());
             let mut definitions: Vec<Definition> = paragraphs(text)
-                .filter(|text| !["import ", "from ", "#include", "#pragma"].iter().any(|it| text.starts_with(it)))
+                .filter(|text| {
+                    !["import ", "from ", "#include", "#pragma"].iter().any(|it| text.starts_with(it))
+                })
                 .map(|text| Definition { names: names(text, language), text: without_export(text), file })
                 .filter(|definition| !definition.names.is_empty())
                 .collect();
@@ -75,12 +80,15 @@ impl Support {
         while let Some(code) = unread.pop() {
             identifiers(code, self.language, |name| {
                 let numbers = by_name.get(name).filter(|_| mentioned.insert(name)).into_iter().flatten();
-                unread.extend(numbers.filter(|&&it| kept.insert(it)).map(|&it| self.definitions[it].text.as_str()));
+                unread.extend(
+                    numbers.filter(|&&it| kept.insert(it)).map(|&it| self.definitions[it].text.as_str()),
+                );
                 mentioned.insert(name);
             });
         }
         let kept = || kept.iter().map(|&number| &self.definitions[number]);
-        let is_used = |line: &&str| line.strip_prefix("import ").is_none_or(|module| mentioned.contains(module));
+        let is_used =
+            |line: &&str| line.strip_prefix("import ").is_none_or(|module| mentioned.contains(module));
         let imports = match self.language {
             Language::Python => self.imports.iter().flatten().copied().filter(is_used).collect(),
             _ => kept().flat_map(|it| &self.imports[it.file]).copied().collect(),
@@ -93,7 +101,10 @@ fn paragraphs(text: &str) -> impl Iterator<Item = &str> {
     let starts_one = |&(at, _): &(usize, &str)| text[at + 2..].starts_with(|c: char| !c.is_whitespace());
     let cuts: Vec<usize> = text.rmatch_indices("\n\n").filter(starts_one).map(|(at, _)| at + 2).collect();
     let mut start = 0;
-    cuts.into_iter().rev().chain([text.len()]).map(move |end| text[std::mem::replace(&mut start, end)..end].trim_end())
+    cuts.into_iter()
+        .rev()
+        .chain([text.len()])
+        .map(move |end| text[std::mem::replace(&mut start, end)..end].trim_end())
 }
 
 fn without_export(text: &str) -> String {
@@ -108,8 +119,10 @@ fn names(text: &str, language: Language) -> Vec<String> {
         let head = line.split(['(', '=', '[', ';', ':', '{', ',']).next()?.split(" extends ").next()?;
         let name = head.trim_end().rsplit([' ', '*']).next()?;
         let is_name = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        (is_name && !line.starts_with([' ', '#', '/']) && !["struct", "union", "enum", "_Static_assert"].contains(&name))
-            .then(|| name.into())
+        (is_name
+            && !line.starts_with([' ', '#', '/'])
+            && !["struct", "union", "enum", "_Static_assert"].contains(&name))
+        .then(|| name.into())
     };
     let mut names: Vec<String> = text.lines().filter_map(declared).collect();
     if let Some(enumerators) = text.split_once("enum {").and_then(|(_, rest)| rest.split('}').next()) {
@@ -128,7 +141,10 @@ mod tests {
                      def two():\n    return os.name\n\n\ndef three():\n    pass\n";
         let support = Support::new(Language::Python, &[first, "from first import one\n\ntwo = lambda: 2\n"]);
         let needed = support.needed_by("one('three')");
-        assert_eq!(needed.definitions, ["# One.\ndef one():\n    x = two()\n\n    return math.pi", "two = lambda: 2"]);
+        assert_eq!(
+            needed.definitions,
+            ["# One.\ndef one():\n    x = two()\n\n    return math.pi", "two = lambda: 2"]
+        );
         assert_eq!(Vec::from_iter(needed.imports), ["import math"]);
     }
 }

@@ -59,7 +59,9 @@ pub fn read_first(code: &Expr) -> FxHashSet<Local> {
             }
             Kind::And(_) | Kind::Or(_) | Kind::Fill(..) | Kind::While(_) => skippable = 1..2,
             Kind::For(_) => skippable = 2..4,
-            Kind::DoUntil(parts) if parts[0].any(&mut |it| matches!(it.kind, Kind::Break)) => skippable = 0..2,
+            Kind::DoUntil(parts) if parts[0].any(&mut |it| matches!(it.kind, Kind::Break)) => {
+                skippable = 0..2
+            }
             _ => {}
         }
         let mut positions = 0..;
@@ -85,7 +87,11 @@ pub fn is_never_undefined(condition: &Expr) -> bool {
 }
 
 /// Gives each scope variables of its own, which start as copies where that can matter.
-fn rename_scopes(expr: &mut Expr, renamed: &mut FxHashMap<Local, Local>, names: &mut PrimaryMap<Local, String>) {
+fn rename_scopes(
+    expr: &mut Expr,
+    renamed: &mut FxHashMap<Local, Local>,
+    names: &mut PrimaryMap<Local, String>,
+) {
     if let Kind::Scope(locals, body) = &mut expr.kind {
         let (outer, needed, mut statements) = (renamed.clone(), read_first(body), Vec::new());
         for &local in locals.iter() {
@@ -131,7 +137,8 @@ fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, Strin
     if !names[*whole].is_empty() || targets.is_empty() {
         return;
     }
-    let assigns = |local: Local| targets.iter().any(|it| matches!(it.kind, Kind::Assign(target, _) if target == local));
+    let assigns =
+        |local: Local| targets.iter().any(|it| matches!(it.kind, Kind::Assign(target, _) if target == local));
     let (whole, mut first, mut elements) = (*whole, Vec::new(), Vec::new());
     match &mut value.kind {
         Kind::Local(local) if !assigns(*local) => {}
@@ -159,7 +166,8 @@ fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, Strin
 fn solve_directly(code: &mut Expr) {
     if let Kind::Block(statements) = &mut code.kind
         && let [_, Expr { kind: Kind::Block(alternative), .. }, _] = &mut statements[..]
-        && let [Expr { kind: Kind::Assign(_, value), .. }, Expr { kind: Kind::If(test), .. }] = &mut alternative[..]
+        && let [Expr { kind: Kind::Assign(_, value), .. }, Expr { kind: Kind::If(test), .. }] =
+            &mut alternative[..]
         && let Kind::Prim(Prim::Not, negated) = &test[0].kind
         && matches!(&negated[0].kind, Kind::Prim(Prim::EqualNode, it) if it[1].as_immediate() == Some(Value::ERROR))
     {

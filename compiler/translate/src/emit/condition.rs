@@ -19,11 +19,14 @@ impl<'a> Emitter<'a, '_> {
             Kind::Or(parts) => self.connective(parts, false, truth),
             Kind::Prim(prim @ (Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode), sides) => {
                 let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
-                let is_unique = sides.iter().any(|it| matches!(it.kind, Kind::Literal(it) if self.is_unique(it)));
+                let is_unique =
+                    sides.iter().any(|it| matches!(it.kind, Kind::Literal(it) if self.is_unique(it)));
                 let codes = self.operands(sides, true);
                 self.equality(*prim, types, codes, is_unique, truth != (*prim == Prim::NotEqual))
             }
-            Kind::Prim(prim, sides) if let Some(prim) = self.ordering(*prim, sides, truth) => self.comparison(expr, prim, sides),
+            Kind::Prim(prim, sides) if let Some(prim) = self.ordering(*prim, sides, truth) => {
+                self.comparison(expr, prim, sides)
+            }
             _ => {
                 let value = self.value(expr);
                 self.is(value, self.type_of(expr), truth)
@@ -35,13 +38,14 @@ impl<'a> Emitter<'a, '_> {
 
     fn is(&self, value: Code, values: Type, truth: bool) -> Code {
         let target = self.cx.target;
-        if self.language() == Language::C && value.form != Form::Bool {
-            return target.same(&self.convert(value, Form::Term), &self.immediate(Value::boolean(truth)), true);
-        }
+        let (is_condition, is_boolean) = match self.language() {
+            Language::C => (value.form == Form::Bool, value.form == Form::Bool),
+            _ => (target.is_condition(values), values.is(Kinds::BOOL)),
+        };
         match truth {
-            true if value.form == Form::Bool || target.is_condition(values) => value,
-            false if values.is(Kinds::BOOL) || (value.form == Form::Bool && self.language() == Language::C) => target.not(&value),
-            _ => target.same(&value, &self.immediate(Value::boolean(truth)), true),
+            true if is_condition => value,
+            false if is_boolean => target.not(&value),
+            _ => target.same(&self.convert(value, Form::Term), &self.immediate(Value::boolean(truth)), true),
         }
     }
 
@@ -49,10 +53,11 @@ impl<'a> Emitter<'a, '_> {
         let words = self.cx.target.words();
         let (sign, level) = if is_and { (words.and, Level::And) } else { (words.or, Level::Or) };
         // A C compiler wants to see that `&&` inside `||` is meant.
-        let grouped = |code: &Code| match code.level == Level::And && !is_and && self.language() == Language::C {
-            true => Code { text: code.at(Level::Atom), level: Level::Atom, ..code.clone() },
-            false => code.clone(),
-        };
+        let grouped =
+            |code: &Code| match code.level == Level::And && !is_and && self.language() == Language::C {
+                true => Code { text: code.at(Level::Atom), level: Level::Atom, ..code.clone() },
+                false => code.clone(),
+            };
         Code::infix(&grouped(first), sign, &grouped(second), level, Form::Bool)
     }
 
@@ -62,7 +67,8 @@ impl<'a> Emitter<'a, '_> {
             (self.holds(a, truth), None)
         } else {
             let (binding, value) = self.bound(a);
-            let is = |code: &Code, truth| self.cx.target.same(code, &self.immediate(Value::boolean(truth)), true);
+            let is =
+                |code: &Code, truth| self.cx.target.same(code, &self.immediate(Value::boolean(truth)), true);
             (is(&binding, truth), Some(is(&value, goes_on)))
         };
         let first = self.shallow(first);
@@ -77,7 +83,9 @@ impl<'a> Emitter<'a, '_> {
         let variable = self.temporary(Form::Bool, false);
         self.out.push(Statement::Assign(variable.text.clone(), first.text));
         statements.push(Statement::Assign(variable.text.clone(), second.text));
-        let test = proceeds.unwrap_or_else(|| if truth == goes_on { variable.clone() } else { self.cx.target.not(&variable) });
+        let test = proceeds.unwrap_or_else(|| {
+            if truth == goes_on { variable.clone() } else { self.cx.target.not(&variable) }
+        });
         self.out.push(Statement::If(vec![(test.text, statements)], Vec::new()));
         variable
     }
@@ -98,12 +106,18 @@ impl<'a> Emitter<'a, '_> {
         let mut are_booleans = true;
         expr.each_part(|part| are_booleans &= self.type_of(part).is(Kinds::BOOL));
         let (Kind::And(parts) | Kind::Or(parts), false) = (&expr.kind, are_booleans) else {
-            let (Kind::Prim(_, operand), false) = (&expr.kind, are_booleans) else { return self.holds(expr, true) };
+            let (Kind::Prim(_, operand), false) = (&expr.kind, are_booleans) else {
+                return self.holds(expr, true);
+            };
             let operand = self.term(&operand[0]);
             return self.helper("negation", &[operand], Form::Term);
         };
         let truth = |this: &Self, value: Code, of: &Expr| {
-            if this.type_of(of).is(Kinds::BOOL | Kinds::ERROR) { value } else { this.helper("truth", &[value], Form::Term) }
+            if this.type_of(of).is(Kinds::BOOL | Kinds::ERROR) {
+                value
+            } else {
+                this.helper("truth", &[value], Form::Term)
+            }
         };
         let (goes_on, (binding, first)) = (matches!(expr.kind, Kind::And(_)), self.bound(&parts[0]));
         let test = self.cx.target.same(&binding, &self.immediate(Value::boolean(goes_on)), true);
@@ -121,7 +135,14 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// Whether two values are equal in one of the senses, or with `truth` false whether they are not.
-    pub(super) fn equality(&self, prim: Prim, types: [Type; 2], sides: Vec<Code>, is_unique: bool, truth: bool) -> Code {
+    pub(super) fn equality(
+        &self,
+        prim: Prim,
+        types: [Type; 2],
+        sides: Vec<Code>,
+        is_unique: bool,
+        truth: bool,
+    ) -> Code {
         let (target, prim) = (self.cx.target, if prim == Prim::NotEqual { Prim::Equal } else { prim });
         let identity = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR;
         let identity = if prim == Prim::EqualNode { identity | Kinds::PARENT } else { identity };
@@ -132,10 +153,11 @@ impl<'a> Emitter<'a, '_> {
             return target.same(&terms()[0], &terms()[1], truth);
         }
         let wanted = if truth || prim != Prim::Equal { prim } else { Prim::NotEqual };
-        let (test, is_opposite) = match target.plain(wanted, types, Type::of(Kinds::BOOL), true).filter(|_| is_distinct) {
-            Some(plain) => (self.apply(&plain, sides), !truth && wanted == prim),
-            None => (self.helper(helper(prim), &terms(), Form::Bool), !truth),
-        };
+        let (test, is_opposite) =
+            match target.plain(wanted, types, Type::of(Kinds::BOOL), true).filter(|_| is_distinct) {
+                Some(plain) => (self.apply(&plain, sides), !truth && wanted == prim),
+                None => (self.helper(helper(prim), &terms(), Form::Bool), !truth),
+            };
         if is_opposite { target.not(&test) } else { test }
     }
 

@@ -14,11 +14,14 @@ pub fn declare(block: &mut Vec<Statement>, variables: Vec<&Variable>, target: &d
     }
     let language = target.words().language;
     // The first and the last statement that mention each variable.
-    let mut uses: FxHashMap<&str, Option<(usize, usize)>> = variables.iter().map(|it| (it.name.as_str(), None)).collect();
+    let mut uses: FxHashMap<&str, Option<(usize, usize)>> =
+        variables.iter().map(|it| (it.name.as_str(), None)).collect();
     for (position, statement) in block.iter().enumerate() {
         statement.walk(&mut |inner| {
             each_name(inner, language, |name| {
-                uses.get_mut(name).into_iter().for_each(|it| it.get_or_insert((position, position)).1 = position);
+                uses.get_mut(name)
+                    .into_iter()
+                    .for_each(|it| it.get_or_insert((position, position)).1 = position);
             });
         });
     }
@@ -31,13 +34,20 @@ pub fn declare(block: &mut Vec<Statement>, variables: Vec<&Variable>, target: &d
     for (position, mut statement) in std::mem::take(block).into_iter().enumerate() {
         let mut own = FxHashSet::default();
         each_name(&statement, language, |name| _ = own.insert(name.to_string()));
-        let (inner, here): (Vec<_>, Vec<_>) =
-            starting.remove(&position).unwrap_or_default().into_iter().partition(|it| it.1 && !own.contains(&it.0.name));
-        statement.blocks_mut().into_iter().for_each(|it| declare(it, inner.iter().map(|it| it.0).collect(), target));
+        let (inner, here): (Vec<_>, Vec<_>) = starting
+            .remove(&position)
+            .unwrap_or_default()
+            .into_iter()
+            .partition(|it| it.1 && !own.contains(&it.0.name));
+        statement
+            .blocks_mut()
+            .into_iter()
+            .for_each(|it| declare(it, inner.iter().map(|it| it.0).collect(), target));
         for (variable, _) in here {
             match &statement {
                 Statement::Assign(name, value) if *name == variable.name => {
-                    statement = target.declare(variable, Some(value)).expect("one with a value is a statement");
+                    statement =
+                        target.declare(variable, Some(value)).expect("one with a value is a statement");
                 }
                 _ => block.extend(target.declare(variable, None)),
             }

@@ -18,7 +18,21 @@ const LARGEST_CHOICE: usize = 16;
 /// Whether a replacement can change what a function gives, or does.
 pub(super) fn reads_children(prim: Prim) -> bool {
     use Prim::*;
-    matches!(prim, Arg | Eq | Equal | NotEqual | Copy | Replace | DReplace | Print | StringCodes | StringOfCodes | StringShow | IsFinite | Afresh)
+    matches!(
+        prim,
+        Arg | Eq
+            | Equal
+            | NotEqual
+            | Copy
+            | Replace
+            | DReplace
+            | Print
+            | StringCodes
+            | StringOfCodes
+            | StringShow
+            | IsFinite
+            | Afresh
+    )
 }
 
 impl<'a> Emitter<'a, '_> {
@@ -34,7 +48,8 @@ impl<'a> Emitter<'a, '_> {
 
     pub(super) fn value(&mut self, expr: &'a Expr) -> Code {
         // `error` passes through arithmetic, so a guard may stand for it there too.
-        let is_strict = matches!(expr.kind, Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _));
+        let is_strict =
+            matches!(expr.kind, Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _));
         let guards = self.guards.take_if(|_| !is_strict);
         let code = match &expr.kind {
             Kind::Literal(literal) => self.literal(*literal),
@@ -56,7 +71,11 @@ impl<'a> Emitter<'a, '_> {
             }
             Kind::Extern(number, arguments) => {
                 let arguments = self.terms(arguments);
-                let call = self.cx.target.call_extern(&self.cx.program.externs[*number as usize], *number, &arguments);
+                let call = self.cx.target.call_extern(
+                    &self.cx.program.externs[*number as usize],
+                    *number,
+                    &arguments,
+                );
                 call.unwrap_or_else(|refusal| {
                     self.refusal.get_or_insert(refusal);
                     self.immediate(Value::ERROR)
@@ -64,7 +83,9 @@ impl<'a> Emitter<'a, '_> {
             }
             Kind::Prim(Prim::Arg, _) => self.read(expr),
             Kind::Prim(Prim::Not, _) | Kind::And(_) | Kind::Or(_) => self.logic(expr),
-            Kind::Prim(Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode, _) => self.holds(expr, true),
+            Kind::Prim(Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode, _) => {
+                self.holds(expr, true)
+            }
             Kind::Prim(prim, operands) => self.operation(expr, *prim, operands),
             Kind::Block(statements) if let Some((last, others)) = statements.split_last() => {
                 others.iter().for_each(|statement| self.statement(statement, &To::Nowhere));
@@ -91,11 +112,17 @@ impl<'a> Emitter<'a, '_> {
 
     /// Some expressions, evaluated in order. `are_listed` says that the code will have them in that
     /// order, as arguments, which is enough except in C.
-    pub(super) fn operands(&mut self, exprs: impl IntoIterator<Item = &'a Expr>, are_listed: bool) -> Vec<Code> {
+    pub(super) fn operands(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        are_listed: bool,
+    ) -> Vec<Code> {
         let exprs: Vec<&Expr> = exprs.into_iter().collect();
         let is_loose = !are_listed || self.language() == Language::C;
         let is_compound = |expr: &&&Expr| !expr.is_at_hand();
-        let order_shows = is_loose && exprs.iter().filter(is_compound).count() > 1 && exprs.iter().any(|it| self.has_effect(it));
+        let order_shows = is_loose
+            && exprs.iter().filter(is_compound).count() > 1
+            && exprs.iter().any(|it| self.has_effect(it));
         let (mut codes, mut kept) = (Vec::<Code>::new(), 0);
         for expr in exprs {
             let (statements, code) = self.apart(|this| this.value(expr));
@@ -133,11 +160,17 @@ impl<'a> Emitter<'a, '_> {
                 self.helper("filled", &[reference, size, value], Form::Term)
             }
             Some(lambda) if statements.is_empty() => {
-                let make = Code::around(format!("{lambda} {}", value.text), Level::Conditional, Form::Term, [&value]);
+                let make = Code::around(
+                    format!("{lambda} {}", value.text),
+                    Level::Conditional,
+                    Form::Term,
+                    [&value],
+                );
                 self.helper("generated", &[reference, size, make], Form::Term)
             }
             _ => {
-                let node = self.helper("filled", &[reference, size, self.immediate(Value::UNDEFINED)], Form::Term);
+                let node =
+                    self.helper("filled", &[reference, size, self.immediate(Value::UNDEFINED)], Form::Term);
                 let (node, index) = (self.keep(node), self.variables.claim("k", self.cx));
                 let length = self.helper("length_of", std::slice::from_ref(&node), Form::Int).text;
                 let head = match self.language() {
@@ -159,7 +192,16 @@ impl<'a> Emitter<'a, '_> {
         let mut left = LARGEST_CHOICE;
         !expr.any(&mut |part| {
             left = left.saturating_sub(1);
-            left == 0 || matches!(part.kind, Kind::Block(_) | Kind::Assign(..) | Kind::Store(_) | Kind::Fill(..) | Kind::Return(_) | Kind::Break)
+            left == 0
+                || matches!(
+                    part.kind,
+                    Kind::Block(_)
+                        | Kind::Assign(..)
+                        | Kind::Store(_)
+                        | Kind::Fill(..)
+                        | Kind::Return(_)
+                        | Kind::Break
+                )
         })
     }
 
@@ -178,7 +220,12 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// One of two values, each with the statements that it needs.
-    pub(super) fn either(&mut self, test: &Code, then: (Vec<Statement>, Code), otherwise: (Vec<Statement>, Code)) -> Code {
+    pub(super) fn either(
+        &mut self,
+        test: &Code,
+        then: (Vec<Statement>, Code),
+        otherwise: (Vec<Statement>, Code),
+    ) -> Code {
         if then.0.is_empty() && otherwise.0.is_empty() {
             return self.cx.target.conditional(test, &then.1, &otherwise.1);
         }
@@ -198,28 +245,64 @@ impl<'a> Emitter<'a, '_> {
         }
         let result = self.type_of(expr);
         let Some(plain) = self.cx.target.plain(prim, types, result, false) else {
-            let is_test = matches!(prim, Prim::EqualTop | Prim::IsInteger | Prim::IsFloat | Prim::IsString | Prim::IsConstant | Prim::IsFinite);
-            let arguments = self.terms(operands);
-            return self.helper(helper(prim), &arguments, if is_test { Form::Bool } else { Form::Term });
+            let is_test = matches!(
+                prim,
+                Prim::EqualTop
+                    | Prim::IsInteger
+                    | Prim::IsFloat
+                    | Prim::IsString
+                    | Prim::IsConstant
+                    | Prim::IsFinite
+            );
+            let is_scaling = self.language() == Language::JavaScript
+                && prim == Prim::Multiply
+                && matches!(operands[0].as_int(), Some(1..=256));
+            let is_python = self.language() == Language::Python;
+            let outer = std::mem::replace(&mut self.is_in_call, is_python);
+            let (name, arguments) = (if is_scaling { "times" } else { helper(prim) }, self.terms(operands));
+            self.is_in_call = outer;
+            return self.helper(name, &arguments, if is_test { Form::Bool } else { Form::Term });
         };
         let mut codes = self.operands(operands, true);
+        if plain.operands == Form::Float {
+            codes = codes
+                .into_iter()
+                .zip(types)
+                .map(|(code, it)| self.convert(code, self.cx.target.form(it)))
+                .collect();
+        }
         // C computes with literals in `int`.
-        let is_wide = !result.range.is_within(-(1 << 30), 1 << 30) || matches!(prim, Prim::ShiftLeft | Prim::ShiftRight);
-        let has_width = |it: &Expr| matches!(it.kind, Kind::Local(_) | Kind::Call(..) | Kind::Prim(Prim::Arg | Prim::Arity, _));
-        let wide_operands = if matches!(prim, Prim::ShiftLeft | Prim::ShiftRight) { &operands[..1] } else { operands };
-        if self.language() == Language::C && plain.result == Form::Int && is_wide && !wide_operands.iter().any(has_width) {
+        let is_wide = !result.range.is_within(-(1 << 30), 1 << 30)
+            || matches!(prim, Prim::ShiftLeft | Prim::ShiftRight);
+        let has_width = |it: &Expr| {
+            matches!(it.kind, Kind::Local(_) | Kind::Call(..) | Kind::Prim(Prim::Arg | Prim::Arity, _))
+        };
+        let wide_operands =
+            if matches!(prim, Prim::ShiftLeft | Prim::ShiftRight) { &operands[..1] } else { operands };
+        if self.language() == Language::C
+            && plain.result == Form::Int
+            && is_wide
+            && !wide_operands.iter().any(has_width)
+        {
             let first = self.convert(codes[0].clone(), Form::Int);
-            codes[0] = Code { text: format!("(int64_t){}", first.at(Level::Unary)), level: Level::Unary, ..first };
+            codes[0] =
+                Code { text: format!("(int64_t){}", first.at(Level::Unary)), level: Level::Unary, ..first };
         }
         self.apply(&plain, codes)
     }
 
     pub(super) fn apply(&self, plain: &Plain, operands: Vec<Code>) -> Code {
-        let operands: Vec<Code> = operands.into_iter().map(|code| self.convert(code, plain.operands)).collect();
+        let operands: Vec<Code> =
+            operands.into_iter().map(|code| self.convert(code, plain.operands)).collect();
         let infix = |sign, level| Code::infix(&operands[0], sign, &operands[1], level, plain.result);
         match plain.syntax {
             Syntax::Infix(sign, level) => infix(sign, level),
-            Syntax::Negation => Code::around(format!("-{}", operands[0].at(Level::Atom)), Level::Unary, plain.result, &operands),
+            Syntax::Negation => Code::around(
+                format!("-{}", operands[0].at(Level::Atom)),
+                Level::Unary,
+                plain.result,
+                &operands,
+            ),
             Syntax::Call(name) => Code::call(name, &operands, plain.result),
             Syntax::CallOf(name, sign) => Code::call(name, &[infix(sign, Level::Product)], plain.result),
         }

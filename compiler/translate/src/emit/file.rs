@@ -5,25 +5,37 @@ use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashSet;
 
 use super::variables::Variables;
-use super::{Context, Emitter, MOST_BLOCKS, To, declare};
+use super::{Context, Emitter, To, declare};
 use crate::code::{Code, Form, Statement};
 use crate::comments::{Comments, spell};
 use crate::target::{Literal, Parts, Variable};
-use crate::{Language, Request};
+use crate::{Language, Request, nesting};
+
+/// So many procedures can fill a stack without recursion.
+const MANY: usize = 200;
 
 /// Emits every procedure in the order of the source, and then the entry terms.
-pub fn program<'a>(cx: Context<'a>, sources: &'a Sources, request: &Request<'a>) -> Result<Parts<'a>, Diagnostic> {
+pub fn program<'a>(
+    cx: Context<'a>,
+    sources: &'a Sources,
+    request: &Request<'a>,
+) -> Result<Parts<'a>, Diagnostic> {
     let Context { program, globals, inferred, target, .. } = cx;
-    let (layout, mut comments) = (&target.words().layout, Comments::new(&program.comments, sources, request.language));
+    let (layout, mut comments) =
+        (&target.words().layout, Comments::new(&program.comments, sources, request.language));
     let mut order: Vec<Proc> = program.procedures.keys().collect();
     order.sort_by_key(|&id| program.procedures[id].span.start);
     let mut opening = vec![Statement::Comment(spell(request.heading, request.language))];
-    let first = order.first().map_or(Span { start: u32::MAX, end: u32::MAX }, |&id| program.procedures[id].span);
+    let first =
+        order.first().map_or(Span { start: u32::MAX, end: u32::MAX }, |&id| program.procedures[id].span);
     // Python looks for the name of an encoding in the first two lines.
     let own = comments.opening(start_of_line(first, sources));
-    opening.extend((!own.is_empty()).then(|| Statement::Comment(spell("", request.language))).into_iter().chain(own));
+    opening.extend(
+        (!own.is_empty()).then(|| Statement::Comment(spell("", request.language))).into_iter().chain(own),
+    );
 
-    let (mut functions, mut heads, mut main, mut is_deep) = (Vec::new(), Vec::new(), Vec::new(), false);
+    let (mut functions, mut heads, mut main, mut is_deep) =
+        (Vec::new(), Vec::new(), Vec::new(), order.len() > MANY);
     for id in order {
         let (procedure, name) = (&program.procedures[id], &globals.procedures[id]);
         let mut above = comments.before(start_of_line(procedure.span, sources));
@@ -58,7 +70,11 @@ pub fn program<'a>(cx: Context<'a>, sources: &'a Sources, request: &Request<'a>)
         main.sort_by_key(|statement| statement.0);
         let first = if inputs.is_empty() { Vec::new() } else { target.read_inputs(&inputs) };
         let body = first.into_iter().chain(main.into_iter().map(|statement| statement.1)).collect();
-        functions.push(vec![Statement::Compound(target.head(&globals.main, None, false), body, String::new())]);
+        functions.push(vec![Statement::Compound(
+            target.head(&globals.main, None, false),
+            body,
+            String::new(),
+        )]);
     }
     last.pop_if(|last| matches!(last, Statement::Blank));
     functions.extend((!last.is_empty()).then_some(last));
@@ -68,7 +84,8 @@ pub fn program<'a>(cx: Context<'a>, sources: &'a Sources, request: &Request<'a>)
         layout.write(statements, &mut text);
         text
     };
-    let functions = functions.iter().map(text).collect::<Vec<_>>().join(if layout.has_braces { "\n" } else { "\n\n" });
+    let functions =
+        functions.iter().map(text).collect::<Vec<_>>().join(if layout.has_braces { "\n" } else { "\n\n" });
     let (opening, prefix, has_inputs) = (text(&opening), request.prefix, !inputs.is_empty());
     Ok(Parts { program, globals, inferred, prefix, opening, heads, functions, has_inputs, is_deep })
 }
@@ -96,18 +113,15 @@ fn function<'a>(
         variables: Variables::of(procedure, cx),
         effectful,
         out: Vec::new(),
-        blocks: 0,
         loops: 0,
         guards: None,
+        is_in_call: false,
         restarts: false,
         again: None,
         recurses: false,
         refusal: None,
     };
-    let body = emitter.body();
-    if depth(&body) > MOST_BLOCKS + 2 {
-        emitter.refuse_nesting(procedure.span);
-    }
+    let body = emitter.body()?;
     let parameters = parameters(procedure).map(|local| emitter.local(local).text).collect();
     let has_variables = !emitter.variables.undeclared.is_empty() || !procedure.locals.is_empty();
     emitter.refusal.map_or(Ok((parameters, body, emitter.recurses, has_variables)), Err)
@@ -121,12 +135,19 @@ fn find_effects(expr: &Expr, effects: &Effects, found: &mut FxHashSet<Cell>) -> 
     has_effect
 }
 
-fn depth(block: &[Statement]) -> usize {
-    block.iter().flat_map(Statement::blocks).map(|inner| 1 + depth(inner)).max().unwrap_or(0)
-}
-
 pub(super) fn parameters(procedure: &Procedure) -> impl Iterator<Item = Local> + use<> {
     (0..procedure.arity as u32).map(Local::from_u32)
+}
+
+fn drop_last_continue(block: &mut Vec<Statement>) {
+    if block.len() > 1
+        && block.pop_if(|last| matches!(last, Statement::Simple(text) if text == "continue")).is_some()
+    {
+        return;
+    }
+    if let Some(last @ Statement::If(..)) = block.last_mut() {
+        last.blocks_mut().into_iter().for_each(drop_last_continue);
+    }
 }
 
 /// Whether code ends, on some path, by calling this procedure.
@@ -146,7 +167,7 @@ fn calls_itself_last(expr: &Expr, id: Proc, is_last: bool) -> bool {
 }
 
 impl Emitter<'_, '_> {
-    fn body(&mut self) -> Vec<Statement> {
+    fn body(&mut self) -> Result<Vec<Statement>, Diagnostic> {
         let (procedure, target) = (self.procedure, self.cx.target);
         self.restarts = match &procedure.body {
             Body::Code(code) => calls_itself_last(code, self.id, true),
@@ -155,7 +176,9 @@ impl Emitter<'_, '_> {
         self.choose_lengths();
         self.start();
         match &procedure.body {
-            Body::Code(code) => self.statement(code, &if procedure.origin == Origin::Entry { To::Answer } else { To::Return }),
+            Body::Code(code) => {
+                self.statement(code, &if procedure.origin == Origin::Entry { To::Answer } else { To::Return })
+            }
             Body::Rules(rules) => self.rules(rules),
         }
         let mut end = procedure.span;
@@ -163,8 +186,9 @@ impl Emitter<'_, '_> {
         let remarks = self.comments.within(end);
         let mut body = std::mem::take(&mut self.out);
         if self.restarts {
-            body.pop_if(|last| matches!(last, Statement::Simple(text) if text == "continue"));
+            drop_last_continue(&mut body);
         }
+        nesting::check_output(&body, procedure)?;
         body.extend(remarks);
         if let Some((again, _)) = &self.again {
             body.insert(0, Statement::Assign(again.clone(), target.literal(Literal::Boolean(false)).text));
@@ -180,10 +204,11 @@ impl Emitter<'_, '_> {
             body = vec![self.forever(body)];
         }
         if self.language() == Language::C && procedure.origin != Origin::Entry {
-            let unread = parameters(procedure).map(|it| self.local(it).text).filter(|name| !used.contains(name));
+            let unread =
+                parameters(procedure).map(|it| self.local(it).text).filter(|name| !used.contains(name));
             body.splice(0..0, unread.map(|name| Statement::Simple(format!("(void){name}"))));
         }
-        body
+        Ok(body)
     }
 
     /// Gives the inputs their values, and the variables that need it `undefined`.
@@ -194,7 +219,11 @@ impl Emitter<'_, '_> {
             if is_parameter && self.procedure.origin == Origin::Entry {
                 let name = self.cx.target.quoted(name);
                 let given = self.helper("given", &[Code::atom(name, Form::Term)], Form::Term);
-                self.variables.undeclared.push(Variable { name: variable.clone(), form: Form::Term, is_constant: slot.assignments == 0 });
+                self.variables.undeclared.push(Variable {
+                    name: variable.clone(),
+                    form: Form::Term,
+                    is_constant: slot.assignments == 0,
+                });
                 self.out.push(Statement::Assign(variable, given.text));
             } else if slot.starts_undefined {
                 self.out.push(Statement::Assign(variable, self.cx.target.literal(Literal::Undefined).text));

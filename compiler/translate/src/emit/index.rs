@@ -36,7 +36,12 @@ enum Way {
 impl<'a> Emitter<'a, '_> {
     /// Gives a variable for its number of children to each one that a loop indexes and does not assign.
     pub(super) fn choose_lengths(&mut self) {
-        fn survey<'e>(expr: &'e Expr, depth: usize, assigned: &mut FxHashMap<Local, usize>, accesses: &mut Vec<(&'e Expr, usize)>) {
+        fn survey<'e>(
+            expr: &'e Expr,
+            depth: usize,
+            assigned: &mut FxHashMap<Local, usize>,
+            accesses: &mut Vec<(&'e Expr, usize)>,
+        ) {
             if let Kind::Assign(local, _) = expr.kind {
                 assigned.entry(local).and_modify(|deepest| *deepest = depth.max(*deepest)).or_insert(depth);
             }
@@ -76,10 +81,15 @@ impl<'a> Emitter<'a, '_> {
         let mut left = 6_usize;
         let is_costly = index.any(&mut |part| {
             left = left.saturating_sub(1);
-            let is_arithmetic = matches!(part.kind, Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo, _));
+            let is_arithmetic = matches!(
+                part.kind,
+                Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo, _)
+            );
             left == 0 || !(part.is_at_hand() || is_arithmetic)
         });
-        (self.language() != Language::Python || self.is_comparable(index)) && !is_costly && !self.needs_table(access)
+        (self.language() != Language::Python || self.is_comparable(index))
+            && !is_costly
+            && !self.needs_table(access)
     }
 
     /// Whether an index is an integer, or else fails the target's own comparisons.
@@ -98,10 +108,13 @@ impl<'a> Emitter<'a, '_> {
     fn way(&self, access: &Expr) -> Way {
         let (node, index) = parts(access).expect("it is an access");
         let length = as_local(node).and_then(|local| self.variables.slots[local].length.clone());
-        if self.cx.inferred.risk(access) == Risk::default() && self.type_of(index).is(Kinds::INT) && !self.needs_table(access) {
+        if self.cx.inferred.risk(access) == Risk::default()
+            && self.type_of(index).is(Kinds::INT)
+            && !self.needs_table(access)
+        {
             return Way::Plain;
         }
-        length.filter(|_| self.can_be_tested(access)).map_or(Way::Call, Way::Tested)
+        length.filter(|_| !self.is_in_call && self.can_be_tested(access)).map_or(Way::Call, Way::Tested)
     }
 
     /// Whether `base + offset` is in range.
@@ -118,13 +131,18 @@ impl<'a> Emitter<'a, '_> {
         let compare = |a: &Code, sign, b: &Code| Code::infix(a, sign, b, Level::Compare, Form::Bool);
         let above = compare(&base, ">", &number(-offset));
         let below = match offset {
+            _ if let Ok(literal) = base.text.parse::<i128>() => {
+                compare(&length, ">=", &number(literal + offset))
+            }
             1.. => compare(&base.plus(offset - 1), "<", &length),
             _ => compare(&base, "<=", &length.plus(-offset)),
         };
         match (risk.too_low, risk.too_high) {
             (_, false) => above,
             (false, true) => below,
-            _ if self.language() != Language::Python || offset > 1 => self.joined(&above, &below, true),
+            _ if self.language() != Language::Python || !below.text.ends_with(&length.text) || offset > 1 => {
+                self.joined(&above, &below, true)
+            }
             _ => Code { text: format!("{} < {}", -offset, below.text), ..below },
         }
     }
@@ -137,7 +155,8 @@ impl<'a> Emitter<'a, '_> {
     fn access_by_call(&self, name: &str, arguments: Vec<Code>) -> Code {
         let is_native = self.language() == Language::C && arguments[1].form == Form::Int;
         let forms = [Form::Term, if is_native { Form::Int } else { Form::Term }, Form::Term];
-        let arguments: Vec<Code> = arguments.into_iter().zip(forms).map(|(code, form)| self.convert(code, form)).collect();
+        let arguments: Vec<Code> =
+            arguments.into_iter().zip(forms).map(|(code, form)| self.convert(code, form)).collect();
         self.helper(&format!("{name}{}", if is_native { "_index" } else { "" }), &arguments, Form::Term)
     }
 
@@ -145,7 +164,9 @@ impl<'a> Emitter<'a, '_> {
         let ((node, index), way) = (parts(access).expect("it is an access"), self.way(access));
         let (base, offset) = if matches!(way, Way::Call) { (index, 0) } else { split_offset(index) };
         let guards = self.guards.take();
-        let Ok([base, node]) = <[Code; 2]>::try_from(self.operands([base, node], false)) else { unreachable!("there are two") };
+        let Ok([base, node]) = <[Code; 2]>::try_from(self.operands([base, node], false)) else {
+            unreachable!("there are two")
+        };
         self.guards = guards;
         let length = match way {
             Way::Call => return self.access_by_call("at", vec![node, base]),
@@ -157,7 +178,8 @@ impl<'a> Emitter<'a, '_> {
             return self.cx.target.conditional(&test, &child, &self.immediate(Value::ERROR));
         };
         // Where `i + 1` is in range from 2 on, so is `i`.
-        let is_implied = |known: &Code| known.text == test.text || known.text.replacen(" < ", " <= ", 1) == test.text;
+        let is_implied =
+            |known: &Code| known.text == test.text || known.text.replacen(" < ", " <= ", 1) == test.text;
         if !guards.iter().any(is_implied) {
             guards.push(test);
         }
@@ -165,10 +187,14 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub(super) fn store(&mut self, access: &'a Expr) {
-        let (Kind::Store(parts), way) = (&access.kind, self.way(access)) else { unreachable!("it is a replacement") };
+        let (Kind::Store(parts), way) = (&access.kind, self.way(access)) else {
+            unreachable!("it is a replacement")
+        };
         let (base, offset) = if matches!(way, Way::Call) { (&parts[1], 0) } else { split_offset(&parts[1]) };
         let codes = self.operands([&parts[0], base, &parts[2]], matches!(way, Way::Call));
-        let Ok([node, base, mut value]) = <[Code; 3]>::try_from(codes) else { unreachable!("there are three") };
+        let Ok([node, base, mut value]) = <[Code; 3]>::try_from(codes) else {
+            unreachable!("there are three")
+        };
         let test = match way {
             Way::Call => return self.say(self.access_by_call("put", vec![node, base, value]).text),
             Way::Plain => None,
@@ -177,7 +203,11 @@ impl<'a> Emitter<'a, '_> {
         if test.is_some() && self.has_effect(&parts[2]) {
             value = self.keep(value);
         }
-        let store = Statement::Simple(format!("{} = {}", self.child(node, base, offset).text, self.convert(value, Form::Term).text));
+        let store = Statement::Simple(format!(
+            "{} = {}",
+            self.child(node, base, offset).text,
+            self.convert(value, Form::Term).text
+        ));
         self.out.push(match test {
             Some(test) => Statement::If(vec![(test.text, vec![store])], Vec::new()),
             None => store,
@@ -186,9 +216,14 @@ impl<'a> Emitter<'a, '_> {
 
     /// In Python, emits `x ← t[1]; y ← t[2]; …` as one statement. Gives the number of assignments taken.
     pub(super) fn unpack(&mut self, assignments: &[(Local, &'a Expr)], span: Span) -> usize {
-        let Some((node, _)) = assignments.first().and_then(|it| parts(it.1)).filter(|_| self.language() == Language::Python) else { return 0 };
+        let Some((node, _)) =
+            assignments.first().and_then(|it| parts(it.1)).filter(|_| self.language() == Language::Python)
+        else {
+            return 0;
+        };
         let is_next = |(position, (target, value)): &(i64, &(Local, &Expr))| {
-            let child = parts(value).filter(|it| matches!(value.kind, Kind::Prim(..)) && it.1.as_int() == Some(*position));
+            let child = parts(value)
+                .filter(|it| matches!(value.kind, Kind::Prim(..)) && it.1.as_int() == Some(*position));
             child.and_then(|it| as_local(it.0)).is_some_and(|it| Some(it) == as_local(node) && it != *target)
         };
         let targets: Vec<Local> = (1..).zip(assignments).take_while(is_next).map(|it| it.1.0).collect();
@@ -199,7 +234,8 @@ impl<'a> Emitter<'a, '_> {
         self.out.extend(self.comments.before(span));
         let mut value = self.value(node);
         if known.least_arity() != count as i128 || known.arity.high != count as i128 {
-            value = self.helper("first_children", &[value, Code::atom(count.to_string(), Form::Int)], Form::Term);
+            value =
+                self.helper("first_children", &[value, Code::atom(count.to_string(), Form::Int)], Form::Term);
         }
         let names: Vec<String> = targets.iter().map(|&target| self.local(target).text).collect();
         self.say(format!("{} = {}", names.join(", "), value.text));

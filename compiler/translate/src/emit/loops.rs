@@ -38,7 +38,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn turn(&mut self, parts: &'a [Expr]) -> Vec<Statement> {
-        self.block(parts[0].span, |this| parts.iter().for_each(|part| this.statement(part, &To::Nowhere)))
+        self.block(|this| parts.iter().for_each(|part| this.statement(part, &To::Nowhere)))
     }
 
     fn while_loop(&mut self, condition: &'a Expr, parts: &'a [Expr]) {
@@ -65,7 +65,11 @@ impl<'a> Emitter<'a, '_> {
         }
         let (before, goes_on) = self.apart(|this| this.holds(condition, false));
         if before.is_empty() && self.language() != Language::Python {
-            return self.out.push(Statement::Compound("do".into(), body, format!(" while ({});", goes_on.text)));
+            return self.out.push(Statement::Compound(
+                "do".into(),
+                body,
+                format!(" while ({});", goes_on.text),
+            ));
         }
         body.extend(before.into_iter().chain([break_if(self.cx.target.not(&goes_on))]));
         self.out.push(self.forever(body));
@@ -86,8 +90,12 @@ impl<'a> Emitter<'a, '_> {
         let (body, step) = (self.turn(&parts[2..3]), self.turn(&parts[3..]));
         let variable = self.local(counter);
         let next = match &step[..] {
-            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" += 1") => Some(format!("{name}++")),
-            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" -= 1") => Some(format!("{name}--")),
+            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" += 1") => {
+                Some(format!("{name}++"))
+            }
+            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" -= 1") => {
+                Some(format!("{name}--"))
+            }
             [Statement::Simple(text)] => Some(text.clone()),
             [Statement::Assign(name, value)] => Some(format!("{name} = {value}")),
             _ => None,
@@ -95,13 +103,18 @@ impl<'a> Emitter<'a, '_> {
         let Some(next) = next.filter(|_| before.is_empty()) else {
             return self.assemble(before, &test, body.into_iter().chain(step).collect());
         };
-        let start = match self.out.pop_if(|last| matches!(last, Statement::Assign(name, _) if *name == variable.text)) {
+        let start = match self
+            .out
+            .pop_if(|last| matches!(last, Statement::Assign(name, _) if *name == variable.text))
+        {
             Some(Statement::Assign(name, value)) => format!("{name} = {value}"),
             _ => String::new(),
         };
         // A counter that only loops use is declared in each.
         let slot = &self.variables.slots[counter];
-        let is_own = !slot.escapes_loops && !slot.starts_undefined && counter.as_u32() as usize >= self.procedure.arity;
+        let is_own = !slot.escapes_loops
+            && !slot.starts_undefined
+            && counter.as_u32() as usize >= self.procedure.arity;
         let own = Variable { name: variable.text, form: variable.form, is_constant: false };
         let value = start.split_once(" = ").map(|it| it.1).filter(|_| is_own);
         let start = match value.and_then(|value| self.cx.target.declare(&own, Some(value))) {
@@ -114,12 +127,18 @@ impl<'a> Emitter<'a, '_> {
             }
             _ => start,
         };
-        self.out.push(Statement::Compound(format!("for ({start}; {}; {next})", test.text), body, String::new()));
+        self.out.push(Statement::Compound(
+            format!("for ({start}; {}; {next})", test.text),
+            body,
+            String::new(),
+        ));
     }
 
     /// The head of a Python `for`, if the loop's values can be known before it starts.
     fn range(&mut self, counter: Local, [start, test, body, step]: &'a [Expr; 4]) -> Option<String> {
-        let (Kind::Assign(_, start), Kind::Prim(compare, bounds), Kind::Assign(_, next)) = (&start.kind, &test.kind, &step.kind) else {
+        let (Kind::Assign(_, start), Kind::Prim(compare, bounds), Kind::Assign(_, next)) =
+            (&start.kind, &test.kind, &step.kind)
+        else {
             return None;
         };
         let (limit, step) = (&bounds[1], split_offset(next).1);
@@ -128,12 +147,20 @@ impl<'a> Emitter<'a, '_> {
         let varies = limit.any(&mut |part| match &part.kind {
             Kind::Literal(_) => false,
             Kind::Local(local) => changed.contains(local),
-            Kind::Prim(prim, _) => self.cx.effects.own(part) != Default::default() || (replaces && super::expression::reads_children(*prim)),
+            Kind::Prim(prim, _) => {
+                self.cx.effects.own(part) != Default::default()
+                    || (replaces && super::expression::reads_children(*prim))
+            }
             _ => true,
         });
         let (is_up, slot) = (*compare == Prim::LessEqual, &self.variables.slots[counter]);
         let is_regular = if is_up { step > 0 } else { step < 0 };
-        if varies || !is_regular || slot.escapes_loops || slot.length.is_some() || !self.type_of(start).is(Kinds::INT | INERT) {
+        if varies
+            || !is_regular
+            || slot.escapes_loops
+            || slot.length.is_some()
+            || !self.type_of(start).is(Kinds::INT | INERT)
+        {
             return None;
         }
         let is_plain = self.type_of(start).is(Kinds::INT) && self.type_of(limit).is(Kinds::INT);
@@ -144,7 +171,13 @@ impl<'a> Emitter<'a, '_> {
             arguments[1] = arguments[1].plus(offset + step.signum());
         }
         arguments.extend((step != 1).then(|| Code::atom(step.to_string(), Form::Int)));
-        let name = if is_plain { "range" } else if is_up { "upto" } else { "downto" };
+        let name = if is_plain {
+            "range"
+        } else if is_up {
+            "upto"
+        } else {
+            "downto"
+        };
         Some(format!("for {} in {}", self.local(counter).text, Code::call(name, &arguments, Form::Term).text))
     }
 }

@@ -29,9 +29,6 @@ use crate::infer::{Inferred, Type};
 use crate::names::Globals;
 use crate::target::{Literal, Target};
 
-/// How deeply blocks may nest. Python takes 100 levels, and the C standard promises 127.
-const MOST_BLOCKS: usize = 90;
-
 /// What the emitter reads.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -64,11 +61,12 @@ struct Emitter<'a, 'c> {
     effectful: FxHashSet<Cell>,
     /// The current block.
     out: Vec<Statement>,
-    /// How many blocks are open, and how many of them are loops.
-    blocks: usize,
+    /// How many loops are open.
     loops: usize,
     /// Inside a comparison that is only tested: what must hold for its `x[i]` to be in range.
     guards: Option<Vec<Code>>,
+    /// Whether this is an operand of a Python call, beside which a test in place would gain little.
+    is_in_call: bool,
     /// Whether the procedure starts again in place of calling itself.
     restarts: bool,
     /// The variable that takes such a restart out of loops, and how often it has been set.
@@ -113,20 +111,8 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// The statements of an inner block.
-    fn block(&mut self, span: Span, emit: impl FnOnce(&mut Self)) -> Vec<Statement> {
-        if self.blocks == MOST_BLOCKS {
-            self.refuse_nesting(span);
-            return Vec::new();
-        }
-        self.blocks += 1;
-        let (statements, ()) = self.apart(emit);
-        self.blocks -= 1;
-        statements
-    }
-
-    fn refuse_nesting(&mut self, span: Span) {
-        let message = format!("this would be more than {MOST_BLOCKS} blocks deep in a translation");
-        self.refuse(span, message, "move the inner part into a procedure of its own");
+    fn block(&mut self, emit: impl FnOnce(&mut Self)) -> Vec<Statement> {
+        self.apart(emit).0
     }
 
     /// How code mentions a symbol.
@@ -155,7 +141,8 @@ impl<'a> Emitter<'a, '_> {
                 View::Float(x) => Literal::Float(x),
                 View::Constant(Symbol::NONTERMINATION) => Literal::Bottom("NONTERMINATION"),
                 View::Constant(symbol) => {
-                    return target.literal(Literal::Constant(&self.symbol(symbol), program.symbols.shape(symbol)));
+                    return target
+                        .literal(Literal::Constant(&self.symbol(symbol), program.symbols.shape(symbol)));
                 }
                 View::Top(symbol, arity) => {
                     let parts = [self.symbol(symbol), arity.to_string()].map(|it| Code::atom(it, Form::Term));

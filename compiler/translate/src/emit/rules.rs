@@ -3,7 +3,8 @@
 use itgl_program::{Local, Pattern, Rule};
 use itgl_runtime::{Prim, Shape, Value};
 
-use super::{Context, Emitter, To};
+use super::{Context, Emitter, To, declare};
+use crate::Language;
 use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
 use crate::target::Variable;
@@ -36,10 +37,15 @@ impl<'a> Emitter<'a, '_> {
                 }
             }
             if found.tests.len() > MOST_TESTS {
-                let message = format!("a translation cannot test more than {MOST_TESTS} symbols in one left side");
-                return self.refuse(rule.span, message, "match the inner part with another rewrite procedure");
+                let message =
+                    format!("a translation cannot test more than {MOST_TESTS} symbols in one left side");
+                return self.refuse(
+                    rule.span,
+                    message,
+                    "match the inner part with another rewrite procedure",
+                );
             }
-            let body = self.block(rule.span, |this| this.right_side(rule, found.bindings));
+            let body = self.block(|this| this.right_side(rule, found.bindings));
             let test = found.tests.into_iter().reduce(|all, test| self.joined(&all, &test, true));
             match test {
                 Some(test) => self.out.push(Statement::If(vec![(test.text, body)], Vec::new())),
@@ -52,22 +58,32 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn right_side(&mut self, rule: &'a Rule, bindings: Vec<(Local, Code)>) {
+        for (local, _) in bindings.iter().filter(|binding| binding.1.depth == 0) {
+            // The rule may have no block of its own.
+            let shared = self.local(*local).text;
+            self.variables.slots[*local].name = self.variables.claim(&shared, self.cx);
+        }
+        let (body, ()) = self.apart(|this| {
+            bindings.iter().for_each(|binding| this.measure(binding.0));
+            let Some(guard) = &rule.guard else { return this.statement(&rule.result, &To::Return) };
+            let test = this.holds(guard, true);
+            let body = this.block(|this| this.statement(&rule.result, &To::Return));
+            this.out.push(Statement::If(vec![(test.text, body)], Vec::new()));
+        });
+        let used = declare::used(&body, self.language());
         for (local, place) in bindings {
-            let slot = self.variables.slots[local].clone();
-            if place.depth == 0 {
-                // The rule may have no block of its own.
-                self.variables.slots[local].name = self.variables.claim(&slot.name, self.cx);
+            let (name, is_constant) = (self.local(local).text, self.variables.slots[local].assignments == 0);
+            if used.contains(&name) || !is_constant {
+                self.out.extend(self.cx.target.declare(
+                    &Variable { name: name.clone(), form: Form::Term, is_constant },
+                    Some(&place.text),
+                ));
             }
-            let variable = Variable { name: self.local(local).text, form: Form::Term, is_constant: slot.assignments == 0 };
-            if slot.reads + slot.assignments > 0 {
-                self.out.extend(self.cx.target.declare(&variable, Some(&place.text)));
-                self.measure(local);
+            if self.language() == Language::C && !used.contains(&name) && !is_constant {
+                self.say(format!("(void){name}"));
             }
         }
-        let Some(guard) = &rule.guard else { return self.statement(&rule.result, &To::Return) };
-        let test = self.holds(guard, true);
-        let body = self.block(rule.span, |this| this.statement(&rule.result, &To::Return));
-        self.out.push(Statement::If(vec![(test.text, body)], Vec::new()));
+        self.out.extend(body);
     }
 
     fn pattern(&mut self, pattern: &Pattern, subject: Code, found: &mut Match) {
@@ -79,13 +95,23 @@ impl<'a> Emitter<'a, '_> {
             Pattern::Constant(literal) => {
                 let known = Type::of_literal(*literal, &program.data, &program.symbols, target.words().word);
                 let sides = vec![subject, self.literal(*literal)];
-                found.tests.push(self.equality(Prim::EqualNode, [Type::ANY, known], sides, self.is_unique(*literal), true));
+                found.tests.push(self.equality(
+                    Prim::EqualNode,
+                    [Type::ANY, known],
+                    sides,
+                    self.is_unique(*literal),
+                    true,
+                ));
             }
             Pattern::Node(symbol, children) => {
                 let is_sized = program.symbols.shape(*symbol) == Shape::Sized;
                 found.tests.extend(target.is_node(&subject, &self.symbol(*symbol), children.len(), is_sized));
                 for (offset, child) in children.iter().enumerate() {
-                    self.pattern(child, target.child(&subject, &Code::atom(offset.to_string(), Form::Int)), found);
+                    self.pattern(
+                        child,
+                        target.child(&subject, &Code::atom(offset.to_string(), Form::Int)),
+                        found,
+                    );
                 }
             }
         }

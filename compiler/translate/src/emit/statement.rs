@@ -21,7 +21,9 @@ impl<'a> Emitter<'a, '_> {
         }
         match &expr.kind {
             Kind::Block(statements) => return self.sequence(statements, to),
-            Kind::If(_) if !matches!(to, To::Variable(..)) || !self.is_short_choice(expr) => return self.branches(expr, to),
+            Kind::If(_) if !matches!(to, To::Variable(..)) || !self.is_short_choice(expr) => {
+                return self.branches(expr, to);
+            }
             Kind::Return(value) => return self.statement(value, &To::Return),
             Kind::Break => return self.say("break"),
             Kind::Call(callee, arguments) if *callee == self.id && matches!(to, To::Return) => {
@@ -82,13 +84,13 @@ impl<'a> Emitter<'a, '_> {
             if !before.is_empty() || runs.last().is_none_or(|run| run.1.len() >= MOST_ARMS) {
                 runs.push((before, Vec::new()));
             }
-            let mut arms = vec![(test.text, self.block(then.span, |this| this.statement(then, to)))];
+            let mut arms = vec![(test.text, self.block(|this| this.statement(then, to)))];
             let skip = |this: &mut Self| this.give(this.immediate(Value::UNDEFINED), to);
-            arms.extend(skips.map(|skips| (skips.text, self.block(expr.span, skip))));
+            arms.extend(skips.map(|skips| (skips.text, self.block(skip))));
             runs.last_mut().expect("there is a run").1.append(&mut arms);
             expr = otherwise;
         }
-        let mut rest = self.block(expr.span, |this| this.statement(expr, to));
+        let mut rest = self.block(|this| this.statement(expr, to));
         // Where every branch leaves, the runs need not nest.
         let is_flat = matches!(to, To::Return) && runs.len() > 2;
         for (mut before, arms) in runs.into_iter().rev() {
@@ -113,7 +115,9 @@ impl<'a> Emitter<'a, '_> {
     /// Whether an `if` can run neither branch, where that differs from running its `else`.
     fn may_skip(&self, choice: &Expr) -> bool {
         let Kind::If(parts) = &choice.kind else { return false };
-        !is_never_undefined(&parts[0]) && self.type_of(&parts[0]).may_be(Kinds::UNDEFINED) && !matches!(&parts[2].kind, Kind::Block(it) if it.is_empty())
+        !is_never_undefined(&parts[0])
+            && self.type_of(&parts[0]).may_be(Kinds::UNDEFINED)
+            && !matches!(&parts[2].kind, Kind::Block(it) if it.is_empty())
     }
 
     fn assign(&mut self, local: Local, value: &'a Expr) {
@@ -132,12 +136,18 @@ impl<'a> Emitter<'a, '_> {
     /// Emits the first statements as one, if they are those of a multiple assignment to variables.
     /// Gives their number.
     fn assign_together(&mut self, statements: &'a [Expr]) -> usize {
-        let assignment = |it: &'a Expr| if let Kind::Assign(local, value) = &it.kind { Some((*local, &**value)) } else { None };
+        let assignment = |it: &'a Expr| {
+            if let Kind::Assign(local, value) = &it.kind { Some((*local, &**value)) } else { None }
+        };
         let all: Vec<(Local, &Expr)> = statements.iter().map_while(assignment).take(64).collect();
-        let is_temporary = |it: &&(Local, &Expr)| self.procedure.locals[it.0].is_empty() && self.variables.slots[it.0].reads == 1;
+        let is_temporary = |it: &&(Local, &Expr)| {
+            self.procedure.locals[it.0].is_empty() && self.variables.slots[it.0].reads == 1
+        };
         let count = all.iter().take_while(is_temporary).count();
         let (values, moves) = (&all[..count], all.get(count..2 * count).unwrap_or(&[]));
-        if moves.is_empty() || values.iter().zip(moves).any(|(value, moved)| as_local(moved.1) != Some(value.0)) {
+        if moves.is_empty()
+            || values.iter().zip(moves).any(|(value, moved)| as_local(moved.1) != Some(value.0))
+        {
             return self.unpack(&all, statements[0].span);
         }
         self.out.extend(self.comments.before(statements[count].span));
@@ -151,7 +161,8 @@ impl<'a> Emitter<'a, '_> {
     fn move_together(&mut self, moves: Vec<(Local, Code)>) {
         let moves = moves.into_iter().map(|(local, value)| (self.local(local), value));
         let moves = moves.map(|(variable, value)| (self.convert(value, variable.form), variable));
-        let (mut values, variables): (Vec<Code>, Vec<Code>) = moves.filter(|it| it.0.text != it.1.text).unzip();
+        let (mut values, variables): (Vec<Code>, Vec<Code>) =
+            moves.filter(|it| it.0.text != it.1.text).unzip();
         if self.language() == Language::Python && values.len() > 1 {
             let names: Vec<&str> = variables.iter().map(|it| it.text.as_str()).collect();
             let values = list(&values).replace(crate::code::BREAK, " ");
@@ -179,12 +190,17 @@ impl<'a> Emitter<'a, '_> {
         }
         if self.again.is_none() {
             let name = self.variables.claim("again", self.cx);
-            self.variables.undeclared.push(Variable { name: name.clone(), form: Form::Bool, is_constant: false });
+            self.variables.undeclared.push(Variable {
+                name: name.clone(),
+                form: Form::Bool,
+                is_constant: false,
+            });
             self.again = Some((name, 0));
         }
         if let Some((name, uses)) = &mut self.again {
             *uses += 1;
-            self.out.push(Statement::Assign(name.clone(), self.cx.target.literal(Literal::Boolean(true)).text));
+            self.out
+                .push(Statement::Assign(name.clone(), self.cx.target.literal(Literal::Boolean(true)).text));
         }
         self.say("break");
     }
@@ -200,5 +216,9 @@ fn shortened(assignment: &Statement) -> Option<String> {
 /// Whether C code is a call whose value can be ignored without a warning.
 fn is_call(code: &Code) -> bool {
     let name = code.text.split('(').next().unwrap_or("");
-    code.level == Level::Atom && code.text.ends_with(')') && !name.is_empty() && !name.contains("->") && name != "eq"
+    code.level == Level::Atom
+        && code.text.ends_with(')')
+        && !name.is_empty()
+        && !name.contains("->")
+        && name != "eq"
 }

@@ -60,12 +60,14 @@ impl Variables {
         for &local in &matched {
             let wanted = &procedure.locals[local];
             let name = shared.entry(wanted).or_insert_with(|| this.claim(wanted, cx)).clone();
-            this.slots[local] = Slot { name, starts_undefined: false, values: Some(Type::ANY), ..this.slots[local].clone() };
+            this.slots[local] =
+                Slot { name, starts_undefined: false, values: Some(Type::ANY), ..this.slots[local].clone() };
         }
         for (local, wanted) in &procedure.locals {
             let slot = &this.slots[local];
             if slot.name.is_empty() && slot.reads + slot.assignments > 0 {
-                let (form, is_constant) = (this.form(local, cx), slot.assignments == 1 && !slot.starts_undefined);
+                let (form, is_constant) =
+                    (this.form(local, cx), slot.assignments == 1 && !slot.starts_undefined);
                 let name = if wanted.is_empty() { this.temporary(cx) } else { this.claim(wanted, cx) };
                 this.undeclared.push(Variable { name: name.clone(), form, is_constant });
                 this.slots[local].name = name;
@@ -84,10 +86,14 @@ impl Variables {
         match &expr.kind {
             Kind::Local(local) => note(*local, expr, true),
             Kind::Assign(local, value) => note(*local, value, false),
-            Kind::For(parts) if let (Kind::Assign(counter, _), Kind::Assign(_, next)) = (&parts[0].kind, &parts[3].kind) => {
+            Kind::For(parts)
+                if let (Kind::Assign(counter, _), Kind::Assign(_, next)) =
+                    (&parts[0].kind, &parts[3].kind) =>
+            {
                 self.survey(&parts[0], counters, cx);
                 let slot = &mut self.slots[*counter];
-                (slot.values, slot.assignments) = (slot.values.map(|it| it.join(cx.inferred.type_of(next))), slot.assignments + 1);
+                (slot.values, slot.assignments) =
+                    (slot.values.map(|it| it.join(cx.inferred.type_of(next))), slot.assignments + 1);
                 counters.push(*counter);
                 [&parts[1], &parts[2], next].into_iter().for_each(|part| self.survey(part, counters, cx));
                 counters.pop();
@@ -127,7 +133,9 @@ impl Variables {
     }
 
     pub fn claim(&mut self, wanted: &str, cx: Context) -> String {
-        let is_barred = |name: &str| cx.globals.is_reserved(name) || cx.target.bars(name) || self.mentioned.contains(name);
+        let is_barred = |name: &str| {
+            cx.globals.is_reserved(name) || cx.target.bars(name) || self.mentioned.contains(name)
+        };
         self.namer.claim(&identifier(wanted), is_barred)
     }
 
@@ -151,13 +159,18 @@ fn parameter_name(procedure: &Procedure, rules: &[Rule], position: usize) -> Str
             _ => false,
         }
     }
-    let whole = |rule: &Rule| if let Pattern::Bind(local) = rule.patterns[position] { Some(local) } else { None };
+    let whole =
+        |rule: &Rule| if let Pattern::Bind(local) = rule.patterns[position] { Some(local) } else { None };
     let is_elsewhere = |name: &String| {
         let patterns = rules.iter().flat_map(|rule| rule.patterns.iter().map(move |pattern| (rule, pattern)));
-        patterns.into_iter().any(|(rule, it)| binds(it, &|local| procedure.locals[local] == *name && whole(rule) != Some(local)))
+        patterns.into_iter().any(|(rule, it)| {
+            binds(it, &|local| procedure.locals[local] == *name && whole(rule) != Some(local))
+        })
     };
-    let name = rules.iter().find_map(whole).map(|local| &procedure.locals[local]).filter(|name| !is_elsewhere(name));
-    name.cloned().unwrap_or_else(|| if procedure.arity == 1 { "arg".into() } else { format!("arg{}", position + 1) })
+    let name =
+        rules.iter().find_map(whole).map(|local| &procedure.locals[local]).filter(|name| !is_elsewhere(name));
+    name.cloned()
+        .unwrap_or_else(|| if procedure.arity == 1 { "arg".into() } else { format!("arg{}", position + 1) })
 }
 
 impl Emitter<'_, '_> {

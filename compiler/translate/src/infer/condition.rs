@@ -53,7 +53,8 @@ impl Run<'_> {
         let (value, state) = (self.value(expr), self.state.clone());
         let mut given = |truth: bool| {
             self.state = state.clone();
-            self.state.is_reached &= value.may_be(Kinds::BOOL) && expr.as_immediate() != Some(Value::boolean(!truth));
+            self.state.is_reached &=
+                value.may_be(Kinds::BOOL) && expr.as_immediate() != Some(Value::boolean(!truth));
             if self.state.is_reached {
                 self.learn(expr, truth);
             }
@@ -62,7 +63,9 @@ impl Run<'_> {
         let (when_true, when_false) = (given(true), given(false));
         self.state = state;
         self.state.is_reached &= !value.is(Kinds::BOOL);
-        if let Kind::Prim(Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual, sides) = &expr.kind {
+        if let Kind::Prim(Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual, sides) =
+            &expr.kind
+        {
             for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
                 if let Some(local) = as_local(side).filter(|_| self.found(other).is(Kinds::NUMBER)) {
                     self.state.narrow(local, |it| it.keep(!Kinds::NUMBER));
@@ -86,7 +89,11 @@ impl Run<'_> {
             (Prim::LessEqual, [a, b]) | (Prim::GreaterEqual, [b, a]) => self.ordered(b, a, 1),
             (Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode, [a, b]) => {
                 for (side, other) in [(a, b), (b, a)] {
-                    if truth != (*prim == Prim::NotEqual) { self.equals(side, other) } else { self.differs(side, other) }
+                    if truth != (*prim == Prim::NotEqual) {
+                        self.equals(side, other)
+                    } else {
+                        self.differs(side, other)
+                    }
                 }
             }
             _ => self.has_kinds(expr, Kinds::BOOL),
@@ -98,7 +105,10 @@ impl Run<'_> {
         match &expr.kind {
             Kind::Local(local) => self.state.narrow(*local, |it| it.keep(kinds)),
             _ if kinds.contains(Kinds::ERROR) => {}
-            Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo, operands) => {
+            Kind::Prim(
+                Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo,
+                operands,
+            ) => {
                 operands.iter().for_each(|operand| self.has_kinds(operand, Kinds::NUMBER));
             }
             Kind::Prim(Prim::Arg, operands) => {
@@ -106,8 +116,11 @@ impl Run<'_> {
                 self.has_kinds(index, Kinds::INT);
                 self.has_kinds(&operands[1], Kinds::PARENT);
                 if let Some(index) = as_local(index) {
-                    self.state.narrow(index, |it| it.within(Range::new(1 - offset, Range::ARITIES.high - offset)));
-                    as_local(&operands[1]).into_iter().for_each(|node| self.state.fits(index, End::of(node), offset));
+                    self.state
+                        .narrow(index, |it| it.within(Range::new(1 - offset, Range::ARITIES.high - offset)));
+                    as_local(&operands[1])
+                        .into_iter()
+                        .for_each(|node| self.state.fits(index, End::of(node), offset));
                 }
             }
             _ => {}
@@ -146,10 +159,12 @@ impl Run<'_> {
         match (other.as_immediate(), as_local(expr)) {
             (Some(Value::ERROR), _) => self.has_kinds(expr, !Kinds::ERROR),
             (Some(Value::UNDEFINED), _) => self.has_kinds(expr, !Kinds::UNDEFINED),
-            (Some(value), Some(local)) if value.as_int() == Some(0) => self.state.narrow(local, |it| match it.range {
-                Range { low: 0, high } => it.within(Range::new(1, high)),
-                _ => it,
-            }),
+            (Some(value), Some(local)) if value.as_int() == Some(0) => {
+                self.state.narrow(local, |it| match it.range {
+                    Range { low: 0, high } => it.within(Range::new(1, high)),
+                    _ => it,
+                })
+            }
             _ => {}
         }
     }

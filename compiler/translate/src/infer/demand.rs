@@ -36,6 +36,15 @@ pub enum Demand {
 }
 
 impl Demand {
+    /// The part that is kept for a program's input, which should be refused as seldom as can be.
+    pub fn of_input(self) -> Demand {
+        match self {
+            Demand::Integer | Demand::Number => Demand::OrConstant(self.into()),
+            Demand::OrConstant(other) => other.of_input(),
+            _ => Demand::Any,
+        }
+    }
+
     /// Whether it says anything of a number or a string. That a node is one is worth knowing only beside that.
     pub fn has_scalar(&self) -> bool {
         match self {
@@ -115,7 +124,9 @@ impl<'a> Classes<'a> {
         let numeric = uses.intersects(Uses::INDEX | Uses::NUMBER);
         let scalar = match () {
             _ if uses.contains(Uses::OTHER) || above.contains(&class) => return Demand::Any,
-            _ if uses.contains(Uses::NODE) && (numeric || uses.contains(Uses::ORDERED)) => return Demand::Any,
+            _ if uses.contains(Uses::NODE) && (numeric || uses.contains(Uses::ORDERED)) => {
+                return Demand::Any;
+            }
             _ if uses.contains(Uses::NODE) => return self.describe_children(class, above),
             _ if numeric && uses.contains(Uses::STRING) => return Demand::Any,
             _ if uses.contains(Uses::INDEX) && !uses.contains(Uses::FLOAT) => Demand::Integer,
@@ -123,7 +134,11 @@ impl<'a> Classes<'a> {
             _ if uses.contains(Uses::ORDERED) => Demand::Ordered,
             _ => return Demand::Any,
         };
-        if uses.contains(Uses::CONSTANT) || !above.is_empty() { Demand::OrConstant(scalar.into()) } else { scalar }
+        if uses.contains(Uses::CONSTANT) || !above.is_empty() {
+            Demand::OrConstant(scalar.into())
+        } else {
+            scalar
+        }
     }
 
     fn describe_children(&mut self, class: usize, above: &mut Vec<usize>) -> Demand {
@@ -132,7 +147,8 @@ impl<'a> Classes<'a> {
             return Demand::Any;
         }
         above.push(class);
-        let mut child = |index| children.get(&index).map_or(Demand::Any, |&child| self.describe(child, above));
+        let mut child =
+            |index| children.get(&index).map_or(Demand::Any, |&child| self.describe(child, above));
         let demand = if children.contains_key(&0) {
             Demand::Array(child(0).into())
         } else {
@@ -152,7 +168,9 @@ impl<'a> Classes<'a> {
     fn variable(&mut self, id: Proc, local: Option<Local>) -> usize {
         let (procedure, next) = (&self.program.procedures[id], self.classes.len());
         let class = *match local {
-            Some(local) if procedure.origin == Origin::Entry && (local.as_u32() as usize) < procedure.arity => {
+            Some(local)
+                if procedure.origin == Origin::Entry && (local.as_u32() as usize) < procedure.arity =>
+            {
                 self.inputs.entry(&procedure.locals[local]).or_insert(next)
             }
             _ => self.variables.entry((id, local)).or_insert(next),

@@ -29,7 +29,8 @@ struct Site {
     /// The last stands for all later ones too.
     children: Vec<Type>,
     readers: BTreeSet<Proc>,
-    is_outside: bool,
+    /// What its nodes were checked against, if they come from outside.
+    demand: Option<Demand>,
 }
 
 pub struct Heap {
@@ -47,7 +48,8 @@ const UNCHECKED: u32 = 1;
 impl Heap {
     pub fn new(word: Word) -> Heap {
         let anywhere = Site { children: vec![Type::NONE], ..Site::default() };
-        let mut heap = Heap { word, sites: vec![anywhere], numbers: FxHashMap::default(), stale: BTreeSet::new() };
+        let mut heap =
+            Heap { word, sites: vec![anywhere], numbers: FxHashMap::default(), stale: BTreeSet::new() };
         heap.site(Source::Outside(Demand::Any), &[Heap::unchecked()]);
         heap
     }
@@ -60,10 +62,10 @@ impl Heap {
     /// The site of nodes that may have these children.
     pub fn site(&mut self, source: Source, children: &[Type]) -> Sites {
         let width = if children.len() > WIDEST_RECORD { 1 } else { children.len() };
-        let is_outside = matches!(source, Source::Outside(_));
+        let demand = if let Source::Outside(demand) = &source { Some(demand.clone()) } else { None };
         let number = *self.numbers.entry(source).or_insert(self.sites.len() as u32);
         if number as usize == self.sites.len() {
-            self.sites.push(Site { children: vec![Type::NONE; width], is_outside, ..Site::default() });
+            self.sites.push(Site { children: vec![Type::NONE; width], demand, ..Site::default() });
         }
         for (index, &child) in (1..).zip(children) {
             self.store(number, Range::new(index, index), child);
@@ -73,14 +75,15 @@ impl Heap {
 
     /// The values that meet a demand. Those of an input are held to the exact meaning.
     pub fn outside(&mut self, demand: &Demand, is_input: bool) -> Type {
-        let (float, string) =
-            if is_input { (Kinds::FLOAT, Kinds::STRING) } else { (Kinds::HOST_FLOAT, Kinds::HOST_STRING) };
+        let float = if is_input { Kinds::FLOAT } else { Kinds::HOST_FLOAT };
         let children = match demand {
             Demand::Any => return Heap::unchecked(),
             Demand::Integer => return Type::of(Kinds::INT),
             Demand::Number => return Type::of(Kinds::INT | float),
-            Demand::Ordered => return Type::of(Kinds::INT | float | string),
-            Demand::OrConstant(other) => return self.outside(other, is_input).join(Type::of(Kinds::SYMBOLIC)),
+            Demand::Ordered => return Type::of(Kinds::INT | float | Kinds::HOST_STRING),
+            Demand::OrConstant(other) => {
+                return self.outside(other, is_input).join(Type::of(Kinds::SYMBOLIC));
+            }
             Demand::Array(each) => vec![self.outside(each, is_input)],
             Demand::Record(fields) => {
                 fields.iter().chain([&Demand::Any]).map(|field| self.outside(field, is_input)).collect()
@@ -121,13 +124,21 @@ impl Heap {
     pub fn write(&mut self, node: Type, index: Range, child: Type) {
         let Some(sites) = node.sites.each() else { return self.store(0, index, child) };
         for number in sites {
-            self.store(number, index, child);
-            if number == UNCHECKED {
-                let outside: Vec<u32> = (0..).zip(&self.sites).filter(|it| it.1.is_outside).map(|it| it.0).collect();
-                outside.into_iter().for_each(|other| self.store(other, index, child));
-            } else if self.sites[number as usize].is_outside {
-                self.store(UNCHECKED, index, child);
-            }
+            let Some(demand) = &self.sites[number as usize].demand else {
+                self.store(number, index, child);
+                continue;
+            };
+            // The check lets a node that is used as an array meet no other demand.
+            let may_overlap = |other: &Demand| match (demand, other) {
+                (Demand::Any, _) | (_, Demand::Any) | (Demand::Record(_), Demand::Record(_)) => true,
+                _ => demand == other,
+            };
+            let others = (0..).zip(&self.sites).filter(|it| it.1.demand.as_ref().is_some_and(may_overlap));
+            others
+                .map(|it| it.0)
+                .collect::<Vec<u32>>()
+                .into_iter()
+                .for_each(|other| self.store(other, index, child));
         }
     }
 }

@@ -62,8 +62,10 @@ impl Inferred {
     /// Analyses a program whose expressions have distinct cells. With `demanding`, arguments from
     /// outside are taken to suit their uses.
     pub fn of(program: &Program, effects: &Effects, word: Word, demanding: bool) -> Inferred {
-        let exported = program.procedures.iter().filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
-        let groups: Vec<Vec<Proc>> = exported.map(|(id, _)| vec![id]).chain([program.entries.clone()]).collect();
+        let exported =
+            program.procedures.iter().filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
+        let groups: Vec<Vec<Proc>> =
+            exported.map(|(id, _)| vec![id]).chain([program.entries.clone()]).collect();
         let mut inferred = Inferred::default();
         match reached(program, effects, &groups) {
             Some(reached) => groups.iter().zip(reached).for_each(|(roots, reached)| {
@@ -75,11 +77,19 @@ impl Inferred {
         inferred
     }
 
-    fn add_run(&mut self, program: &Program, roots: &[Proc], mut classes: Option<demand::Classes>, word: Word) {
+    fn add_run(
+        &mut self,
+        program: &Program,
+        roots: &[Proc],
+        mut classes: Option<demand::Classes>,
+        word: Word,
+    ) {
         for &root in roots {
             let parameters = (0..program.procedures[root].arity as u32).map(Local::from_u32);
-            self.demands[root] =
-                parameters.map(|it| classes.as_mut().map_or(Demand::Any, |classes| classes.demand(root, it))).collect();
+            let demands =
+                parameters.map(|it| classes.as_mut().map_or(Demand::Any, |classes| classes.demand(root, it)));
+            let is_entry = program.procedures[root].origin == Origin::Entry;
+            self.demands[root] = demands.map(|it| if is_entry { it.of_input() } else { it }).collect();
         }
         if !roots.iter().flat_map(|&root| &self.demands[root]).any(Demand::has_scalar) {
             roots.iter().for_each(|&root| self.demands[root].fill(Demand::Any));
@@ -105,10 +115,12 @@ impl Inferred {
 
 /// The procedures that each group can reach, if that is within the budget.
 fn reached(program: &Program, effects: &Effects, groups: &[Vec<Proc>]) -> Option<Vec<Vec<Proc>>> {
-    let sizes: Vec<usize> = program.procedures.values().map(|it| 1 + it.code().map(Expr::size).sum::<usize>()).collect();
+    let sizes: Vec<usize> =
+        program.procedures.values().map(|it| 1 + it.code().map(Expr::size).sum::<usize>()).collect();
     let mut left = BUDGET;
     let reach = |roots: &Vec<Proc>| {
-        let (mut all, mut seen, mut next) = (roots.clone(), roots.iter().copied().collect::<FxHashSet<_>>(), 0);
+        let (mut all, mut seen, mut next) =
+            (roots.clone(), roots.iter().copied().collect::<FxHashSet<_>>(), 0);
         while let Some(&id) = all.get(next) {
             left = left.checked_sub(sizes[id.as_u32() as usize])?;
             all.extend(effects.callees(id).iter().filter(|&&callee| seen.insert(callee)));

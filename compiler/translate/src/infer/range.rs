@@ -104,7 +104,10 @@ impl Word {
         let add = |b: Range| Range::new(-self.sum(-a.low, -b.low), self.sum(a.high, b.high));
         let times = |b: Range| {
             let corners = [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high];
-            self.range(corners.into_iter().fold(i128::MAX, i128::min), corners.into_iter().fold(i128::MIN, i128::max))
+            self.range(
+                corners.into_iter().fold(i128::MAX, i128::min),
+                corners.into_iter().fold(i128::MIN, i128::max),
+            )
         };
         match prim {
             _ if a.is_empty() || b.is_empty() => Range::NONE,
@@ -123,9 +126,10 @@ impl Word {
                 Range::new(0, self.sum(b.high, -1).min(if a.low >= 0 { a.high } else { ENDLESS }))
             }
             Prim::ShiftLeft if b.is_within(0, 61) => times(Range::new(1 << b.low, 1 << b.high)),
-            Prim::BitAnd if a.low >= 0 || b.low >= 0 => {
-                Range::new(0, [a, b].iter().filter(|it| it.low >= 0).fold(ENDLESS, |end, it| end.min(it.high)))
-            }
+            Prim::BitAnd if a.low >= 0 || b.low >= 0 => Range::new(
+                0,
+                [a, b].iter().filter(|it| it.low >= 0).fold(ENDLESS, |end, it| end.min(it.high)),
+            ),
             Prim::BitOr | Prim::BitXor if a.low >= 0 && b.low >= 0 => {
                 self.range(0, (a.high.max(b.high) as u128 + 1).next_power_of_two() as i128 - 1)
             }

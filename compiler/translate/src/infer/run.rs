@@ -46,8 +46,7 @@ pub(super) fn analyse(
     let mut run = Run { program, word, heap, summaries, findings, current, state, result, heads, broken };
     for &root in roots {
         let is_input = program.procedures[root].origin == Origin::Entry;
-        let missing = if is_input { Type::UNDEFINED } else { Type::NONE };
-        let arguments: Vec<Type> = demands[root].iter().map(|it| run.heap.outside(it, is_input).join(missing)).collect();
+        let arguments: Vec<Type> = demands[root].iter().map(|it| run.heap.outside(it, is_input)).collect();
         run.enter(root, &arguments);
     }
     while let Some(id) = run.heap.stale.pop_last() {
@@ -79,7 +78,10 @@ impl Run<'_> {
             Body::Rules(rules) => {
                 for rule in rules {
                     self.state = State::on_entry(&parameters);
-                    rule.patterns.iter().zip(&parameters).for_each(|(pattern, &it)| self.pattern(pattern, it));
+                    rule.patterns
+                        .iter()
+                        .zip(&parameters)
+                        .for_each(|(pattern, &it)| self.pattern(pattern, it));
                     if let Some(guard) = &rule.guard {
                         self.state = self.branch(guard).when_true;
                     }
@@ -234,7 +236,8 @@ impl Run<'_> {
                 Type::UNDEFINED
             }
             (Kind::Prim(Prim::Arg, parts), &[index, node]) => {
-                let is_safe = self.assess(expr, &parts[1], &parts[0]) == Risk::default() && index.is(Kinds::INT);
+                let is_safe =
+                    self.assess(expr, &parts[1], &parts[0]) == Risk::default() && index.is(Kinds::INT);
                 self.child(node, index.range).or_error(!is_safe)
             }
             (Kind::Prim(Prim::Replace | Prim::DReplace, _), &[index, child, node]) => {
@@ -245,12 +248,16 @@ impl Run<'_> {
                 let code = Type::integers(Range::new(0, char::MAX as i128));
                 self.sized(expr, Symbol::ARRAY, Type::ANY, &[code])
             }
-            (Kind::Prim(prim, _), _) => Type::of_operation(*prim, operands[0], operands[operands.len() - 1], self.word),
-            (Kind::Extern(number, _), _) => Type::of(match self.program.externs[*number as usize].signature.result {
-                Host::Int => Kinds::INT | Kinds::ERROR,
-                Host::Float => Kinds::FLOAT | Kinds::ERROR,
-                _ => Kinds::all(),
-            }),
+            (Kind::Prim(prim, _), _) => {
+                Type::of_operation(*prim, operands[0], operands[operands.len() - 1], self.word)
+            }
+            (Kind::Extern(number, _), _) => {
+                Type::of(match self.program.externs[*number as usize].signature.result {
+                    Host::Int => Kinds::INT | Kinds::ERROR,
+                    Host::Float => Kinds::FLOAT | Kinds::ERROR,
+                    _ => Kinds::all(),
+                })
+            }
             (Kind::Stuck, _) => Type::ERROR,
             _ => unreachable!("only the optimiser makes the other forms"),
         }
@@ -260,8 +267,14 @@ impl Run<'_> {
         let (arity, mut value) = (size.range.meet(Range::ARITIES), Type::NONE);
         if !arity.is_empty() && !children.is_empty() {
             let is_sized = self.program.symbols.shape(symbol) == Shape::Sized;
-            let sites = self.heap.site(if is_sized { Source::Place(expr.cell) } else { Source::Symbol(symbol) }, children);
-            value = Type { arity, sites, ..Type::of(if symbol == Symbol::ARRAY { Kinds::ARRAY } else { Kinds::NODE }) };
+            let sites = self
+                .heap
+                .site(if is_sized { Source::Place(expr.cell) } else { Source::Symbol(symbol) }, children);
+            value = Type {
+                arity,
+                sites,
+                ..Type::of(if symbol == Symbol::ARRAY { Kinds::ARRAY } else { Kinds::NODE })
+            };
         }
         let empty = if size.range.contains(0) { Kinds::EMPTY } else { Kinds::empty() };
         value.join(Type::of(empty)).or_error(!size.is(Kinds::INT) || size.range.low < 0 || value.is_empty())
@@ -317,7 +330,9 @@ impl Run<'_> {
             Prim::Modulo if b.range.low >= 0 => more(last, 1),
             Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => [self.room(first), self.room(last)].concat(),
             // The arity of `@f` is not its number of children.
-            Prim::Arity if !a.may_be(Kinds::CONSTANT) => as_local(first).map(|node| (End::of(node), 0)).into_iter().collect(),
+            Prim::Arity if !a.may_be(Kinds::CONSTANT) => {
+                as_local(first).map(|node| (End::of(node), 0)).into_iter().collect()
+            }
             _ => Vec::new(),
         }
     }

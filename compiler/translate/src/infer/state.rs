@@ -49,7 +49,8 @@ impl State {
     /// Gives a variable a new value, which has this much room in these nodes.
     pub fn assign(&mut self, local: Local, value: Type, room: &[(End, i128)]) {
         self.room.retain(|&(index, end), _| index != local && !end.mentions(local));
-        self.room.extend(room.iter().filter(|it| !it.0.mentions(local)).map(|&(end, room)| ((local, end), room)));
+        self.room
+            .extend(room.iter().filter(|it| !it.0.mentions(local)).map(|&(end, room)| ((local, end), room)));
         self.narrow(local, |_| value);
     }
 
@@ -59,7 +60,12 @@ impl State {
         self.is_reached &= !value.is_empty();
         self.types.insert(local, value);
         if !value.may_be(Kinds::ERROR) {
-            let proven: Vec<_> = self.room.iter().filter(|it| it.0.1.witness == Some(local)).map(|it| (*it.0, *it.1)).collect();
+            let proven: Vec<_> = self
+                .room
+                .iter()
+                .filter(|it| it.0.1.witness == Some(local))
+                .map(|it| (*it.0, *it.1))
+                .collect();
             proven.into_iter().for_each(|((index, end), room)| self.fits(index, End::of(end.node), room));
         }
     }
@@ -85,7 +91,8 @@ impl State {
     /// Joins in steps so large that a loop cannot go on changing its head. Says whether it changed.
     pub fn absorb(&mut self, other: &State, word: Word) -> bool {
         let before = self.clone();
-        let less_room = |mine: i128, theirs: i128| (theirs >= mine.min(0)).then(|| if theirs < mine { 0 } else { mine });
+        let less_room =
+            |mine: i128, theirs: i128| (theirs >= mine.min(0)).then(|| if theirs < mine { 0 } else { mine });
         self.merge(other, |mine, theirs| _ = mine.absorb(theirs, word), less_room);
         *self != before
     }

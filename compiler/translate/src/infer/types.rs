@@ -163,7 +163,12 @@ impl Type {
     pub fn keep(self, kinds: Kinds) -> Type {
         let limit = Type::of(self.kinds & kinds);
         let sites = if limit.sites == Sites::NONE { Sites::NONE } else { self.sites };
-        Type { kinds: limit.kinds, range: self.range.meet(limit.range), arity: self.arity.meet(limit.arity), sites }
+        Type {
+            kinds: limit.kinds,
+            range: self.range.meet(limit.range),
+            arity: self.arity.meet(limit.arity),
+            sites,
+        }
     }
 
     /// Without the integers outside a range.
@@ -191,9 +196,8 @@ impl Type {
         let by_zero = a.may_be(Kinds::INT) && b.range.contains(0);
         match prim {
             _ if a.is_empty() || b.is_empty() => Type::NONE,
-            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString | IsConstant | IsFinite => {
-                Type::of(Kinds::BOOL)
-            }
+            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString | IsConstant
+            | IsFinite => Type::of(Kinds::BOOL),
             Less | LessEqual | Greater | GreaterEqual => {
                 Type::of(Kinds::BOOL).or_error(!both(Kinds::NUMBER) && !both(Kinds::STRINGS))
             }

@@ -69,7 +69,9 @@ impl Target for C {
     /// The headers may have any such name as a macro or a type.
     fn bars(&self, name: &str) -> bool {
         let is_capital = name.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_');
-        let is_field = ["sa_", "si_", "sigev_", "sched_", "pthread_", "posix_", "PRI", "SCN", "M_"].iter().any(|start| name.starts_with(start));
+        let is_field = ["sa_", "si_", "sigev_", "sched_", "pthread_", "posix_", "PRI", "SCN", "M_"]
+            .iter()
+            .any(|start| name.starts_with(start));
         let is_macro = (is_capital && name.chars().filter(char::is_ascii_uppercase).count() > 2) || is_field;
         (is_macro || name.ends_with("_t")) && !name.starts_with("S_")
     }
@@ -80,7 +82,9 @@ impl Target for C {
 
     fn literal(&self, literal: Literal) -> Code {
         let (text, form) = match literal {
-            Literal::Integer(n) if (IBig::from(-MOST_SMALL)..=IBig::from(MOST_SMALL)).contains(&n) => (n.to_string(), Form::Int),
+            Literal::Integer(n) if (IBig::from(-MOST_SMALL)..=IBig::from(MOST_SMALL)).contains(&n) => {
+                (n.to_string(), Form::Int)
+            }
             Literal::Integer(n) => (format!("big(\"{n}\")"), Form::Term),
             Literal::Float(x) if x.is_nan() => ("NAN".into(), Form::Float),
             Literal::Float(x) => (format!("{x:?}").replace("inf", "HUGE_VAL"), Form::Float),
@@ -101,7 +105,12 @@ impl Target for C {
             }
             (Form::Term, Form::Bool) => return self.same(&code, &Code::atom("TRUE", Form::Term), true),
             (Form::Int, Form::Float) => {
-                return Code { text: format!("(double){}", code.at(Level::Unary)), level: Level::Unary, form, ..code };
+                return Code {
+                    text: format!("(double){}", code.at(Level::Unary)),
+                    level: Level::Unary,
+                    form,
+                    ..code
+                };
             }
             (Form::Int, Form::Term) => "integer",
             (Form::Float, Form::Term) => "real",
@@ -128,20 +137,28 @@ impl Target for C {
         let is_equality = matches!(prim, Equal | NotEqual | Eq | EqualNode);
         match (self.form(a), self.form(b), prim) {
             (Form::Int, Form::Int, _) if result.is_plain_int() || result.is(Kinds::BOOL) => match prim {
-                Divide if a.range.low < 0 || b.range.low < 0 => plain(Form::Int, Syntax::Call("floor_divide")),
-                Modulo if a.range.low < 0 || b.range.low < 0 => plain(Form::Int, Syntax::Call("floor_modulo")),
+                Divide if a.range.low < 0 || b.range.low < 0 => {
+                    plain(Form::Int, Syntax::Call("floor_divide"))
+                }
+                Modulo if a.range.low < 0 || b.range.low < 0 => {
+                    plain(Form::Int, Syntax::Call("floor_modulo"))
+                }
                 ShiftLeft | ShiftRight if a.range.low < 0 || b.range.high > 62 => None,
                 _ => operator(prim, Form::Int),
             },
             (Form::Float | Form::Int, Form::Float, Add | Subtract | Multiply | Divide | Negate)
             | (Form::Float, Form::Int, Add | Subtract | Multiply | Divide)
-            | (Form::Float, Form::Float, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual) => operator(prim, Form::Float),
+            | (Form::Float, Form::Float, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual) => {
+                operator(prim, Form::Float)
+            }
             (Form::Float, _, Sqrt) => plain(Form::Float, Syntax::Call("sqrt")),
             (Form::Float, _, Abs) => plain(Form::Float, Syntax::Call("fabs")),
             _ if is_equality => {
                 let is_word = |x: Type, y: Type| {
                     let is_by_value = matches!(prim, Equal | NotEqual) && y.may_be(Kinds::FLOATS);
-                    x.is(Kinds::INT | Kinds::SYMBOLIC - Kinds::CONSTANT | Kinds::EMPTY) && x.range.is_plain() && !is_by_value
+                    x.is(Kinds::INT | Kinds::SYMBOLIC - Kinds::CONSTANT | Kinds::EMPTY)
+                        && x.range.is_plain()
+                        && !is_by_value
                 };
                 operator(prim, Form::Term).filter(|_| is_word(a, b) || is_word(b, a))
             }
@@ -157,19 +174,27 @@ impl Target for C {
     }
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, _is_sized: bool) -> Vec<Code> {
-        let arguments = [subject.clone(), Code::atom(symbol, Form::Term), Code::atom(arity.to_string(), Form::Int)];
+        let arguments =
+            [subject.clone(), Code::atom(symbol, Form::Term), Code::atom(arity.to_string(), Form::Int)];
         vec![Code::call("is_node", &arguments, Form::Bool)]
     }
 
     fn child(&self, node: &Code, offset: &Code) -> Code {
-        Code::around(format!("{}->child[{}]", node.at(Level::Atom), offset.text), Level::Atom, Form::Term, [node, offset])
+        Code::around(
+            format!("{}->child[{}]", node.at(Level::Atom), offset.text),
+            Level::Atom,
+            Form::Term,
+            [node, offset],
+        )
     }
 
     fn call_extern(&self, clause: &Extern, number: u32, arguments: &[Code]) -> Result<Code, Diagnostic> {
         if clause.signature.parameters.iter().chain([&clause.signature.result]).any(|&it| it == Host::Term) {
-            return Err(Diagnostic::error("a translation cannot pass a `term` to an `extern` function, or take one")
-                .at(clause.span, "")
-                .note("that type is a handle of the C API, which only `itgl run` and `itgl build` have"));
+            return Err(Diagnostic::error(
+                "a translation cannot pass a `term` to an `extern` function, or take one",
+            )
+            .at(clause.span, "")
+            .note("that type is a handle of the C API, which only `itgl run` and `itgl build` have"));
         }
         Ok(Code::call(&format!("call_extern__{number}"), arguments, Form::Term))
     }
@@ -182,7 +207,8 @@ impl Target for C {
     fn head(&self, name: &str, parameters: Option<&[String]>, is_exported: bool) -> String {
         let Some(parameters) = parameters else { return format!("static void {name}(void)") };
         let parameters: Vec<String> = parameters.iter().map(|name| format!("term {name}")).collect();
-        let parameters = if parameters.is_empty() { "void".into() } else { parameters.join(&format!(",{BREAK}")) };
+        let parameters =
+            if parameters.is_empty() { "void".into() } else { parameters.join(&format!(",{BREAK}")) };
         format!("{}term {name}({parameters})", if is_exported { "" } else { "static " })
     }
 
@@ -204,14 +230,15 @@ impl Target for C {
         if !program.entries.is_empty() {
             let run = if parts.is_deep { "run_deep" } else { "run" };
             code += &format!(
-                "\n#ifndef ITGL_NO_MAIN\nint main(int argc, char **argv) {{\n    (void)argc;\n    \
-                 {run}({}, argv, {});\n}}\n#endif\n",
+                "\n#ifdef ITGL_NO_MAIN\nint {prefix}itgl_main(int argc, char **argv)\n#else\n\
+                 int main(int argc, char **argv)\n#endif\n{{\n    (void)argc;\n    {run}({}, argv, {});\n}}\n",
                 globals.main, parts.has_inputs
             );
         }
         let interface = INTERFACE.split_once("#pragma once\n").map_or(INTERFACE, |it| it.1).trim();
         let needed = support.needed_by(&format!("{interface}{code}_POSIX_C_SOURCE"));
-        let (features, definitions) = needed.definitions.split_first().expect("the feature macros are needed");
+        let (features, definitions) =
+            needed.definitions.split_first().expect("the feature macros are needed");
         let includes: String = needed.imports.iter().map(|line| format!("{line}\n")).collect();
         let interface = format!("{interface}\n\n{}", declarations(parts));
         let rename = |code: &str| {
@@ -258,21 +285,33 @@ fn symbols(parts: &Parts) -> String {
         let mut spelt = String::new();
         write_name(&mut spelt, symbols.name(symbol));
         let quoting = if spelt.starts_with('`') && !symbols.verbatim { "QUOTED_" } else { "" };
-        let arity = if let Shape::Fixed(arity) = symbols.shape(symbol) { arity.to_string() } else { "SIZED".into() };
-        text += &format!("static const symbol_t {name} = {quoting}SYMBOL({}, {arity});\n", quoted(symbols.name(symbol)));
+        let arity =
+            if let Shape::Fixed(arity) = symbols.shape(symbol) { arity.to_string() } else { "SIZED".into() };
+        text += &format!(
+            "static const symbol_t {name} = {quoting}SYMBOL({}, {arity});\n",
+            quoted(symbols.name(symbol))
+        );
     }
     let all: String = parts.globals.symbols.values().map(|name| format!("&{name},{BREAK}")).collect();
-    format!("// The program's symbols.\n{text}") + &fill(&format!("static const symbol_t *const program_symbols[] = {{{all}NULL}};"), 0)
+    format!("// The program's symbols.\n{text}")
+        + &fill(&format!("static const symbol_t *const program_symbols[] = {{{all}NULL}};"), 0)
 }
 
 fn configure_cache(program: &Program, support: &mut Support) {
     let names = super::cached_names(program);
     let listed: String = names.into_iter().flatten().map(|name| quoted(name) + ", ").collect();
-    let bound = |bound: Option<u64>| bound.filter(|&it| it < 1 << 62).map_or("SIZE_MAX".into(), |it| it.to_string());
+    let bound =
+        |bound: Option<u64>| bound.filter(|&it| it < 1 << 62).map_or("SIZE_MAX".into(), |it| it.to_string());
     support.redefine("CACHE_ALL", format!("static const bool CACHE_ALL = {};", names.is_none()));
     support.redefine("CACHED_NAMES", format!("static const char *const CACHED_NAMES[] = {{{listed}NULL}};"));
-    support.redefine("CACHED_DEPTH", format!("static const size_t CACHED_DEPTH = {};", bound(program.policy.depth)));
-    support.redefine("CACHED_ARITY", format!("static const size_t CACHED_ARITY = {};", bound(program.policy.arity)));
+    support.redefine(
+        "CACHED_DEPTH",
+        format!("static const size_t CACHED_DEPTH = {};", bound(program.policy.depth)),
+    );
+    support.redefine(
+        "CACHED_ARITY",
+        format!("static const size_t CACHED_ARITY = {};", bound(program.policy.arity)),
+    );
 }
 
 /// Declares a function of the host, and one that calls it with terms.
@@ -286,7 +325,8 @@ fn wrapper(number: u32, clause: &Extern) -> String {
     };
     let signature = &clause.signature;
     let each = |spell: &dyn Fn(usize, (&str, &str)) -> String, separator: &str, none: &str| {
-        let all: Vec<String> = (1..).zip(&signature.parameters).map(|(n, &host)| spell(n, names(host))).collect();
+        let all: Vec<String> =
+            (1..).zip(&signature.parameters).map(|(n, &host)| spell(n, names(host))).collect();
         if all.is_empty() { none.into() } else { all.join(separator) }
     };
     let (result, sort) = names(signature.result);
@@ -296,7 +336,11 @@ fn wrapper(number: u32, clause: &Extern) -> String {
         each(&|_, names| names.0.into(), ", ", "void"),
         signature.symbol,
         each(&|n, _| format!("term t{n}"), ", ", "void"),
-        each(&|n, (c, sort)| format!("    {c} x{n};\n    if (!to_host_{sort}(t{n}, &x{n})) return ERROR;\n"), "", ""),
+        each(
+            &|n, (c, sort)| format!("    {c} x{n};\n    if (!to_host_{sort}(t{n}, &x{n})) return ERROR;\n"),
+            "",
+            ""
+        ),
         each(&|n, _| format!("x{n}"), ", ", ""),
     )
 }

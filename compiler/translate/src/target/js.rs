@@ -43,7 +43,7 @@ impl Target for JavaScript {
     }
 
     fn support(&self, program: &Program) -> Vec<&'static str> {
-        super::support_files!(program, "js", ".js", "values" "arithmetic" "graph" "cache" "strings" "printer" "reader" "program")
+        super::support_files!(program, "js", ".js", "values" "elementary" "arithmetic" "graph" "cache" "strings" "printer" "reader" "program")
     }
 
     fn helper_name(&self, name: &str) -> String {
@@ -54,7 +54,9 @@ impl Target for JavaScript {
 
     fn literal(&self, literal: Literal) -> Code {
         let text = match literal {
-            Literal::Integer(n) if (IBig::from(-MOST_SAFE)..=IBig::from(MOST_SAFE)).contains(&n) => n.to_string(),
+            Literal::Integer(n) if (IBig::from(-MOST_SAFE)..=IBig::from(MOST_SAFE)).contains(&n) => {
+                n.to_string()
+            }
             Literal::Integer(n) => format!("{n}n"),
             Literal::Float(x) if x.fract() == 0.0 => format!("float({x:?})"),
             Literal::Float(x) => format!("{x:?}").replace("inf", "Infinity"),
@@ -93,7 +95,8 @@ impl Target for JavaScript {
             Equal | NotEqual | Eq | EqualNode
                 if either(&|x, y| {
                     let is_by_value = matches!(prim, Equal | NotEqual) && y.may_be(Kinds::FLOATS);
-                    x.is(Kinds::STRINGS) || (x.is(Kinds::INT | Kinds::SYMBOLIC) && x.range.is_plain() && !is_by_value)
+                    x.is(Kinds::STRINGS)
+                        || (x.is(Kinds::INT | Kinds::SYMBOLIC) && x.range.is_plain() && !is_by_value)
                 }) =>
             {
                 let syntax = Syntax::Infix(WORDS.same[usize::from(prim == NotEqual)], Level::Compare);
@@ -106,14 +109,25 @@ impl Target for JavaScript {
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, is_sized: bool) -> Vec<Code> {
         if symbol == WORDS.array {
-            return vec![Code::call("isArray", &[subject.clone(), Code::atom(arity.to_string(), Form::Int)], Form::Bool)];
+            return vec![Code::call(
+                "isArray",
+                &[subject.clone(), Code::atom(arity.to_string(), Form::Int)],
+                Form::Bool,
+            )];
         }
-        let tests = [format!("{}?.symbol === {symbol}", subject.text), format!("{}.length === {arity}", subject.text)];
+        let tests = [
+            format!("{}?.symbol === {symbol}", subject.text),
+            format!("{}.length === {arity}", subject.text),
+        ];
         let tests = tests.into_iter().take(if is_sized { 2 } else { 1 });
         tests.map(|text| Code::around(text, Level::Compare, Form::Bool, [subject])).collect()
     }
 
-    fn declare(&self, Variable { name, is_constant, .. }: &Variable, value: Option<&str>) -> Option<Statement> {
+    fn declare(
+        &self,
+        Variable { name, is_constant, .. }: &Variable,
+        value: Option<&str>,
+    ) -> Option<Statement> {
         Some(Statement::Simple(match value {
             Some(value) if *is_constant => format!("const {name} = {value}"),
             None | Some("undefined") => format!("let {name}"),
@@ -134,30 +148,47 @@ impl Target for JavaScript {
         let Parts { program, globals, opening, functions, .. } = parts;
         if program.policy.caches() {
             let names = super::cached_names(program).map_or("null".into(), |names| {
-                format!("new Set([{}])", names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", "))
+                format!(
+                    "new Set([{}])",
+                    names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", ")
+                )
             });
             let bound = |bound: Option<u64>| bound.map_or("Infinity".into(), |it| it.to_string());
-            let settings = [("CACHED_NAMES", names), ("CACHED_DEPTH", bound(program.policy.depth)), ("CACHED_ARITY", bound(program.policy.arity))];
-            settings.into_iter().for_each(|(name, value)| support.redefine(name, format!("const {name} = {value};")));
+            let settings = [
+                ("CACHED_NAMES", names),
+                ("CACHED_DEPTH", bound(program.policy.depth)),
+                ("CACHED_ARITY", bound(program.policy.arity)),
+            ];
+            settings
+                .into_iter()
+                .for_each(|(name, value)| support.redefine(name, format!("const {name} = {value};")));
         }
         if program.symbols.verbatim {
             support.redefine("spellName", "function spellName(name) {\n  return name;\n}".into());
         }
-        let mut end: String = super::symbol_definitions(parts).map(|(name, value)| format!("const {name} = {value};\n")).collect();
+        let mut end: String = super::symbol_definitions(parts)
+            .map(|(name, value)| format!("const {name} = {value};\n"))
+            .collect();
         let is_free = |name: &&str| !globals.exports.iter().any(|export| export.0 == *name);
-        let own = ["ERROR", "Tuple", "float"].into_iter().chain((!program.entries.is_empty()).then_some("show"));
+        let own =
+            ["ERROR", "Tuple", "float"].into_iter().chain((!program.entries.is_empty()).then_some("show"));
         let exports = globals.exports.iter().map(|(name, id)| match &globals.procedures[*id] {
             own if own == name => name.clone(),
             own => format!("{name}: {own}"),
         });
-        let others = globals.symbols.values().map(String::as_str).chain(own).filter(is_free).map(String::from);
+        let others =
+            globals.symbols.values().map(String::as_str).chain(own).filter(is_free).map(String::from);
         let exports = exports.chain(others).collect::<Vec<_>>().join(&format!(",{BREAK}"));
         end += &format!("\n{}\n", fill(&format!("module.exports = {{ {exports} }};"), 0));
         if !program.entries.is_empty() {
             let run = if parts.is_deep { "runDeep" } else { "run" };
-            end += &format!("\nif (require.main === module) {run}({});\n", globals.main);
+            end +=
+                &format!("\nif (require.main === module) {run}({}, {});\n", globals.main, parts.has_inputs);
         }
         let needed = support.needed_by(&format!("{functions}{end}")).definitions.join("\n\n");
-        format!("{opening}\n\"use strict\";\n\n{functions}\n// Support code.\n\n{needed}\n\n{}", end.trim_start())
+        format!(
+            "{opening}\n\"use strict\";\n\n{functions}\n// Support code.\n\n{needed}\n\n{}",
+            end.trim_start()
+        )
     }
 }

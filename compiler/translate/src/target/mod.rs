@@ -8,11 +8,11 @@ use itgl_program::{Extern, Program};
 use itgl_runtime::{IBig, Prim, Shape, Symbol};
 use itgl_source::Diagnostic;
 
+use crate::Language;
 use crate::code::{Code, Form, Layout, Level, Statement};
 use crate::infer::{Inferred, Kinds, Type, Word};
 use crate::names::Globals;
 use crate::support::Support;
-use crate::Language;
 
 /// A target's spellings and habits.
 pub struct Words {
@@ -155,7 +155,9 @@ pub trait Target {
 
     fn construct(&self, symbol: &str, children: &[Code]) -> Code {
         match symbol == self.words().array {
-            true => Code::around(format!("[{}]", crate::code::list(children)), Level::Atom, Form::Term, children),
+            true => {
+                Code::around(format!("[{}]", crate::code::list(children)), Level::Atom, Form::Term, children)
+            }
             false => Code::call(symbol, children, Form::Term),
         }
     }
@@ -165,7 +167,12 @@ pub trait Target {
 
     /// A child that is known to be there, from 0.
     fn child(&self, node: &Code, offset: &Code) -> Code {
-        Code::around(format!("{}[{}]", node.at(Level::Atom), offset.text), Level::Atom, Form::Term, [node, offset])
+        Code::around(
+            format!("{}[{}]", node.at(Level::Atom), offset.text),
+            Level::Atom,
+            Form::Term,
+            [node, offset],
+        )
     }
 
     /// The call of a function of the host.
@@ -283,7 +290,8 @@ fn plain(operands: Form, syntax: Syntax) -> Option<Plain> {
 
 /// Whether a character can stand as itself in a string or a comment.
 pub fn is_inert(c: char) -> bool {
-    !c.is_control() && !matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
+    !c.is_control()
+        && !matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
 }
 
 /// A string literal, given the target's escape for a character.

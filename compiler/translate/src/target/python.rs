@@ -68,16 +68,21 @@ impl Target for Python {
         let both = |kinds| a.is(kinds) && b.is(kinds);
         let either = |test: &dyn Fn(Type, Type) -> bool| test(a, b) || test(b, a);
         // An integer past the largest float raises an exception beside a float.
-        let are_safe = both(Kinds::NUMBER | INERT) && !either(&|x, y| x.may_be(Kinds::FLOAT) && !y.range.is_plain());
+        let are_safe =
+            both(Kinds::NUMBER | INERT) && !either(&|x, y| x.may_be(Kinds::FLOAT) && !y.range.is_plain());
         let are_whole = both(Kinds::INT | INERT);
         let is_nonzero = !b.range.contains(0) && !b.may_be(Kinds::FLOATS);
         let is_exact = match prim {
             Add | Subtract | Multiply => are_safe,
             Negate => a.is(Kinds::NUMBER | INERT),
-            Divide if are_whole && is_nonzero => return plain(Form::Term, Syntax::Infix("//", Level::Product)),
+            Divide if are_whole && is_nonzero => {
+                return plain(Form::Term, Syntax::Infix("//", Level::Product));
+            }
             Divide => are_safe && is_nonzero && a.is(Kinds::FLOATS | INERT),
             Modulo => are_safe && is_nonzero,
-            Power if both(Kinds::INT) && b.range.is_within(0, 64) => return plain(Form::Term, Syntax::Infix("**", Level::Unary)),
+            Power if both(Kinds::INT) && b.range.is_within(0, 64) => {
+                return plain(Form::Term, Syntax::Infix("**", Level::Unary));
+            }
             BitAnd | BitOr | BitXor => are_whole,
             ShiftLeft | ShiftRight => are_whole && b.range.is_within(0, 1 << 20),
             Min | Max if both(Kinds::INT) => return plain(Form::Term, Syntax::Call(prim.name())),
@@ -89,14 +94,17 @@ impl Target for Python {
                 both(Kinds::NUMBER | Kinds::HOST_STRING | INERT) || both(Kinds::STRINGS | INERT)
             }
             // `True == 1` and `1 == 1.0` in Python.
-            Equal | NotEqual => either(&|x, y| x.is(Kinds::NUMBER | Kinds::STRINGS | Kinds::SYMBOLIC) && !y.may_be(Kinds::BOOL)),
-            Eq | EqualNode => {
-                either(&|x, y| x.is(Kinds::INT | Kinds::STRINGS | Kinds::SYMBOLIC) && !y.may_be(Kinds::BOOL | Kinds::FLOATS))
-            }
+            Equal | NotEqual => either(&|x, y| {
+                x.is(Kinds::NUMBER | Kinds::STRINGS | Kinds::SYMBOLIC) && !y.may_be(Kinds::BOOL)
+            }),
+            Eq | EqualNode => either(&|x, y| {
+                x.is(Kinds::INT | Kinds::STRINGS | Kinds::SYMBOLIC) && !y.may_be(Kinds::BOOL | Kinds::FLOATS)
+            }),
             _ => false,
         };
         let is_equality = matches!(prim, Equal | NotEqual | Eq | EqualNode);
-        operator(prim, Form::Term).filter(|_| is_exact || (is_equality && either(&|x, _| x.is(Kinds::STRINGS))))
+        operator(prim, Form::Term)
+            .filter(|_| is_exact || (is_equality && either(&|x, _| x.is(Kinds::STRINGS))))
     }
 
     fn same(&self, a: &Code, b: &Code, truth: bool) -> Code {
@@ -127,7 +135,8 @@ impl Target for Python {
     }
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, is_sized: bool) -> Vec<Code> {
-        let tests = [format!("type({}) is {symbol}", subject.text), format!("len({}) == {arity}", subject.text)];
+        let tests =
+            [format!("type({}) is {symbol}", subject.text), format!("len({}) == {arity}", subject.text)];
         let tests = tests.into_iter().take(if is_sized { 2 } else { 1 });
         tests.map(|text| Code::around(text, Level::Compare, Form::Bool, [subject])).collect()
     }
@@ -147,7 +156,8 @@ impl Target for Python {
     fn read_inputs(&self, inputs: &[(&str, &Demand)]) -> Vec<Statement> {
         let names: Vec<String> = inputs.iter().map(|input| unicode_quoted(input.0)).collect();
         let demands = inputs.iter().filter(|input| *input.1 != Demand::Any);
-        let demands: Vec<String> = demands.map(|it| format!("{}: {}", unicode_quoted(it.0), demand(it.1))).collect();
+        let demands: Vec<String> =
+            demands.map(|it| format!("{}: {}", unicode_quoted(it.0), demand(it.1))).collect();
         let separator = format!(",{BREAK}");
         let mut statements = vec![Statement::Simple(format!("read_inputs([{}])", names.join(&separator)))];
         if !demands.is_empty() {
@@ -163,13 +173,20 @@ impl Target for Python {
                 format!("{{{}}}", names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", "))
             });
             let bound = |bound: Option<u64>| bound.map_or("math.inf".into(), |it| it.to_string());
-            let settings = [("CACHED_NAMES", names), ("CACHED_DEPTH", bound(program.policy.depth)), ("CACHED_ARITY", bound(program.policy.arity))];
-            settings.into_iter().for_each(|(name, value)| support.redefine(name, format!("{name} = {value}")));
+            let settings = [
+                ("CACHED_NAMES", names),
+                ("CACHED_DEPTH", bound(program.policy.depth)),
+                ("CACHED_ARITY", bound(program.policy.arity)),
+            ];
+            settings
+                .into_iter()
+                .for_each(|(name, value)| support.redefine(name, format!("{name} = {value}")));
         }
         if program.symbols.verbatim {
             support.redefine("spell_name", "def spell_name(name: str) -> str:\n    return name".into());
         }
-        let mut end: String = super::symbol_definitions(parts).map(|(name, value)| format!("{name} = {value}\n")).collect();
+        let mut end: String =
+            super::symbol_definitions(parts).map(|(name, value)| format!("{name} = {value}\n")).collect();
         let export = |(name, id): &(String, _)| {
             let demands = &parts.inferred.demands[*id];
             let own = &globals.procedures[*id];
@@ -179,14 +196,19 @@ impl Target for Python {
             })
         };
         let exports: String = globals.exports.iter().filter_map(export).collect();
-        let exports = (!exports.is_empty()).then(|| format!("    export_checked(globals(), {{\n{exports}    }})\n"));
+        let exports =
+            (!exports.is_empty()).then(|| format!("    export_checked(globals(), {{\n{exports}    }})\n"));
         let run = if parts.is_deep { "run_deep" } else { "run" };
         let start = match (program.entries.is_empty(), exports) {
             (true, None) => String::new(),
             (true, Some(exports)) => format!("\nif __name__ != \"__main__\":\n{exports}"),
             (false, exports) => {
                 let otherwise = exports.map(|exports| format!("else:\n{exports}")).unwrap_or_default();
-                format!("\nif __name__ == \"__main__\":\n    {run}({})\n{otherwise}", globals.main)
+                let takes_inputs = if parts.has_inputs { ", takes_inputs=True" } else { "" };
+                format!(
+                    "\nif __name__ == \"__main__\":\n    {run}({}{takes_inputs})\n{otherwise}",
+                    globals.main
+                )
             }
         };
         end = (end + &start).trim_start().into();
@@ -210,6 +232,8 @@ fn demand(demand: &Demand) -> String {
         Demand::OrConstant(other) => format!("{} | SYMBOLIC", self::demand(other)),
         Demand::Array(each) => format!("(..., {})", self::demand(each)),
         Demand::Record(fields) if fields.len() == 1 => format!("({},)", self::demand(&fields[0])),
-        Demand::Record(fields) => format!("({})", fields.iter().map(self::demand).collect::<Vec<_>>().join(&format!(",{BREAK}"))),
+        Demand::Record(fields) => {
+            format!("({})", fields.iter().map(self::demand).collect::<Vec<_>>().join(&format!(",{BREAK}")))
+        }
     }
 }

@@ -230,6 +230,7 @@ static inline term shift_right(term a, term b) {
 
 // Below, at or above zero as a is below, equal to or above b; nan if they have no order.
 static SLOW_PATH NO_EFFECT double order_of(term a, term b) {
+    if (both_floats(a, b)) return real_of(a) == real_of(b) ? 0 : real_of(a) - real_of(b);
     if (is_string(a) && is_string(b)) {
         // UTF-8 sorts by code point.
         contents_t s = *contents_of(a), t = *contents_of(b);
@@ -248,14 +249,15 @@ static SLOW_PATH NO_EFFECT double order_of(term a, term b) {
     return is_float(a) ? compare_digits(whole, DIGITS_OF(b)) : compare_digits(DIGITS_OF(a), whole);
 }
 
+// Written so, it compiles to plain branches; as a conditional it does not.
 static inline bool is_less(term a, term b) {
-    if (LIKELY(both_small(a, b))) return (intptr_t)a < (intptr_t)b;
-    return both_floats(a, b) ? real_of(a) < real_of(b) : order_of(a, b) < 0;
+    return (LIKELY(both_small(a, b)) && (intptr_t)a < (intptr_t)b) ||
+           (!LIKELY(both_small(a, b)) && order_of(a, b) < 0);
 }
 
 static inline bool is_less_equal(term a, term b) {
-    if (LIKELY(both_small(a, b))) return (intptr_t)a <= (intptr_t)b;
-    return both_floats(a, b) ? real_of(a) <= real_of(b) : order_of(a, b) <= 0;
+    return (LIKELY(both_small(a, b)) && (intptr_t)a <= (intptr_t)b) ||
+           (!LIKELY(both_small(a, b)) && order_of(a, b) <= 0);
 }
 
 static inline bool is_greater(term a, term b) { return is_less(b, a); }

@@ -99,7 +99,7 @@ export function stopStatus(why) {
 }
 
 // Runs this file again in a worker, whose limits can be set and whose full heap can be reported.
-export function run(main, stackSizeMb = 8) {
+export function run(main, takesInputs, stackSizeMb = 8) {
   const { Worker, isMainThread } = require("node:worker_threads");
   if (isMainThread) {
     const maxOldGenerationSizeMb = require("node:os").totalmem() / 2 ** 21;
@@ -110,7 +110,7 @@ export function run(main, stackSizeMb = 8) {
     return;
   }
   try {
-    if (process.argv.length > 2 && !String(main).includes("readInputs(")) {
+    if (process.argv.length > 2 && !takesInputs) {
       throw new Refusal("this program takes no arguments");
     }
     main();
@@ -122,6 +122,6 @@ export function run(main, stackSizeMb = 8) {
 }
 
 // The same, with room for deep recursion.
-export function runDeep(main) {
-  run(main, 1536);
+export function runDeep(main, takesInputs) {
+  run(main, takesInputs, 1536);
 }

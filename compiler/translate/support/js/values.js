@@ -128,12 +128,13 @@ export function nodeOf(f, children) {
 // `f[n](v ...)`.
 export function filled(f, n, v) {
   if (!isInteger(n) || n < 0) return ERROR;
-  // Past 2²⁵ cells `new Array` makes a dictionary, and near 2²⁷ the engine aborts.
+  // Near 2²⁷ cells the engine aborts.
   if (n > 130_000_000) throw new RangeError("Invalid array length");
-  const count = Number(n);
-  let cells = new Array(Math.min(count, 2 ** 25)).fill(v);
-  while (cells.length < count) cells = cells.concat(cells.slice(0, count - cells.length));
-  return nodeOf(f, cells);
+  // `new Array(n)` would have holes, for which every read is then checked.
+  const [count, cells] = [Number(n), []];
+  while (cells.length < Math.min(count, 8192)) cells.push(v);
+  if (count === cells.length) return nodeOf(f, cells);
+  return nodeOf(f, cells.slice(0, count % 8192).concat(...new Array(count >> 13).fill(cells)));
 }
 
 // `f[n](make() ...)`.

@@ -19,18 +19,20 @@ ORDERED = frozenset({int, float, str})
 SYMBOLIC = frozenset({Constant})
 
 
-# What is wrong with a term, if anything. `seen` has the demand that each node has met.
-def objection(t: Term, demand: Term, seen: dict[int, Term]) -> str:
+# What is wrong with a term, if anything. `seen` has the demands that each node has met.
+def objection(t: Term, demand: Term, seen: dict[int, set[Term]]) -> str:
     if isinstance(demand, frozenset):
         wanted = " or ".join(sorted(kind.__name__ for kind in demand - {Constant}))
         return "" if type(t) in demand else f"{t!r:.40} is no {wanted}"
-    if demand is None or type(t) is Constant or seen.get(id(t)) == demand:
+    if demand is None or type(t) is Constant or demand in seen.get(id(t), ()):
         return ""
     if not isinstance(t, list):
         return f"{t!r:.40} is no list"
-    if t and seen.setdefault(id(t), demand) != demand:
+    met = seen.setdefault(id(t), set())
+    met.add(demand)
+    if t and len(met) > 1 and any(... in other for other in met):
         return "one list stands for two sorts of thing"
-    if demand[:1] != (...,):
+    if ... not in demand:
         pairs: typing.Iterable[tuple[Term, Term]] = zip(t, demand)
     elif demand[1] is None:
         return ""
@@ -45,16 +47,15 @@ UNCHECKED = "translate with -O0 for code that takes any term"
 
 
 def check_inputs(demands: dict[str, Term]) -> None:
-    seen: dict[int, Term] = {}
     for name, t in INPUTS.items():
-        if why := objection(t, demands.get(name), seen):
+        if why := objection(t, demands.get(name), {}):
             raise Refusal(f"--input {name}: {why}; {UNCHECKED}")
 
 
 def with_checks(procedure: Term, demands: list[Term]) -> Term:
     @functools.wraps(procedure)
     def checked(*arguments: Term, **named: Term) -> Term:
-        seen: dict[int, Term] = {}
+        seen: dict[int, set[Term]] = {}
         names = procedure.__code__.co_varnames
         passed = dict(zip(names, arguments), **named)
         for name, demand in zip(names, demands):

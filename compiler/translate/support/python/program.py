@@ -109,7 +109,7 @@ def limit_memory() -> None:
 
 
 # Runs the entry terms, and gives the exit status of `itgl run`.
-def exit_status(main: typing.Callable[[], None]) -> int:
+def exit_status(main: typing.Callable[[], None], takes_inputs: bool) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     gc.set_threshold(100_000)  # By default a growing graph is traced too often.
@@ -117,7 +117,7 @@ def exit_status(main: typing.Callable[[], None]) -> int:
     status, stop = 0, ""
     try:
         try:
-            if len(sys.argv) > 1 and "read_inputs" not in globals():
+            if len(sys.argv) > 1 and not takes_inputs:
                 raise Refusal("this program takes no arguments")
             main()
             status = 1 if FAILURES else 0
@@ -141,20 +141,20 @@ def exit_status(main: typing.Callable[[], None]) -> int:
     return status
 
 
-def run(main: typing.Callable[[], None]) -> None:
-    sys.exit(exit_status(main))
+def run(main: typing.Callable[[], None], takes_inputs: bool = False) -> None:
+    sys.exit(exit_status(main, takes_inputs))
 
 
 # The same, with room for deep recursion.
-def run_deep(main: typing.Callable[[], None]) -> None:
+def run_deep(main: typing.Callable[[], None], takes_inputs: bool = False) -> None:
     if sys.hexversion >= 0x030B0000:
         sys.setrecursionlimit(10_000_100)
-        sys.exit(exit_status(main))
+        sys.exit(exit_status(main, takes_inputs))
     # Before 3.11 each call takes C stack too, so it needs a thread that has more.
     sys.setrecursionlimit(1_000_000)
     threading.stack_size(2**30)
     status: list[int] = []
-    thread = threading.Thread(target=lambda: status.append(exit_status(main)))
+    thread = threading.Thread(target=lambda: status.append(exit_status(main, takes_inputs)))
     thread.daemon = True
     thread.start()
     thread.join()

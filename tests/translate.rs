@@ -1,0 +1,237 @@
+//! What `itgl translate` makes in C, Python and JavaScript, as a host and as a reader meets it.
+//! `tests/cases.rs` runs translations as programs.
+
+#[path = "support/targets.rs"]
+mod targets;
+
+use std::fs;
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+const TARGETS: [&str; 3] = ["c", "python", "js"];
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(source: &str) -> Folder {
+        let folder = Folder(TempDir::new().unwrap());
+        fs::write(folder.0.path().join("sort.itgl"), source).unwrap();
+        folder
+    }
+
+    fn itgl(&self, arguments: &[&str]) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_itgl")).current_dir(&self.0).args(arguments).output().unwrap()
+    }
+
+    /// Writes the translation as `program.*`, and gives its text.
+    fn translate(&self, target: &str, flags: &[&str]) -> String {
+        let name = targets::file_name(target);
+        let made = self.itgl(&[&["translate", "sort.itgl", "--to", target, "-o", &name], flags].concat());
+        assert!(made.status.success(), "{}", text(&made.stderr));
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn run(&self, name: &str, arguments: &[&str]) -> Output {
+        let mut command = targets::prepare(&self.0.path().join(name)).unwrap_or_else(|why| panic!("{why}"));
+        command.args(arguments).output().unwrap()
+    }
+
+    /// What a host program prints.
+    fn host(&self, name: &str, code: &str) -> String {
+        fs::write(self.0.path().join(name), code).unwrap();
+        let ran = self.run(name, &[]);
+        assert!(ran.status.success(), "{}", text(&ran.stderr));
+        text(&ran.stdout)
+    }
+
+    fn agrees(&self, arguments: &[&str]) {
+        let expected = self.itgl(&[&["run", "sort.itgl", "--interp", "-O0"], arguments].concat());
+        assert!(!expected.stdout.is_empty(), "{}", text(&expected.stderr));
+        for target in TARGETS {
+            self.translate(target, &[]);
+            let ran = self.run(&targets::file_name(target), arguments);
+            let found = (ran.status.code(), text(&ran.stdout));
+            assert_eq!(
+                found,
+                (expected.status.code(), text(&expected.stdout)),
+                "{target}: {}",
+                text(&ran.stderr)
+            );
+        }
+    }
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+const LIBRARY: &str = "
+procedure isort(A, n)
+  { for j = 2 to n do
+      { key ← A[j]; i ← j - 1; while i > 0 and A[i] > key do { A[i + 1] ← A[i]; i ← i - 1 }; A[i + 1] ← key } }
+  A;;
+rewrite len { len(nil) → 0, len(cons(_, xs)) → 1 + len(xs) };;
+procedure square(x) { x * x };;";
+
+#[test]
+fn python_takes_its_own_numbers_and_lists() {
+    let folder = Folder::with(LIBRARY);
+    folder.translate("python", &[]);
+    let host = "import program as p\na = [3, 1.5, 10**30, 2]\nprint(p.isort(a, 4) is a, a, p.isort(['b', 'a'], 9))\n\
+                print(p.len(p.cons(1, p.nil)), p.len(5) is p.ERROR, p.square(2**40), p.square(x=0.5))\n\
+                try: p.square(True)\nexcept TypeError as why: print(why)";
+    insta::assert_snapshot!(folder.host("host.py", host), @"
+    True [1.5, 2, 3, 1000000000000000000000000000000] ['a', 'b']
+    1 True 1208925819614629174706176 0.25
+    square, x: True is no float or int; translate with -O0 for code that takes any term
+    ");
+    folder.translate("python", &["-O0", "--prefix", "my_"]);
+    assert_eq!(
+        folder.host("host.py", "import program as p\nprint(p.my_square(True), p.my_square('a'))"),
+        "error error\n"
+    );
+}
+
+#[test]
+fn javascript_takes_its_own_numbers_and_arrays() {
+    let folder = Folder::with(LIBRARY);
+    folder.translate("js", &[]);
+    let host = "const p = require('./program.js'), a = [3, 1.5, 10n ** 30n, 2];\n\
+                console.log(p.isort(a, 4) === a, String(a), p.len(p.cons(1, p.nil)), p.square(2 ** 40), p.square('a') === p.ERROR);";
+    assert_eq!(
+        folder.host("host.js", host),
+        "true 1.5,2,3,1000000000000000000000000000000 1 1208925819614629174706176n true\n"
+    );
+}
+
+#[test]
+fn a_c_host_passes_its_own_numbers_and_releases_the_region() {
+    let folder = Folder::with(&format!("{LIBRARY} procedure down(n) {{ 1 + down(n + 1) }};; square(2)"));
+    folder.translate("c", &[]);
+    let host = r#"
+#define ITGL_HEADER
+#include "program.c"
+#include <setjmp.h>
+#include <stdio.h>
+static jmp_buf back;
+static void stop(const char *message) { puts(message); longjmp(back, 1); }
+int main(void) {
+    sort_itgl_limit(0, 1 << 20, stop);
+    if (!setjmp(back)) sort_down(0);
+    sort_itgl_release();
+    puts(sort_itgl_show(sort_isort(sort_itgl_ints((int64_t[]){3, 1, 2}, 3), 3)));
+    puts(sort_itgl_show(sort_square(INT64_MAX)));
+    puts(sort_itgl_show(sort_square(1.5)));
+    sort_itgl_release();
+}"#;
+    fs::write(folder.0.path().join("host.c"), host).unwrap();
+    let flags = [
+        "-O2",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-Wno-infinite-recursion",
+        "-DITGL_NO_MAIN",
+        "host.c",
+        "program.c",
+        "-lm",
+    ];
+    assert!(Command::new("cc").current_dir(&folder.0).args(flags).status().unwrap().success());
+    let printed = text(&Command::new(folder.0.path().join("a.out")).output().unwrap().stdout);
+    let (message, results) = printed.split_once('\n').unwrap();
+    assert!(message.contains("stack"), "{message}");
+    assert_eq!(results, "[1, 2, 3]\n85070591730234615847396907784232501249\n2.25\n");
+}
+
+#[test]
+fn no_name_string_or_comment_breaks_out() {
+    let words = "class def lambda None int main printf function this len list math Math at put ERROR term errno EOF y1 index \
+                 __proto__ module require sys again t1 k entry_terms entryTerms len_A S_cons size_t arguments type x' π";
+    let mut source =
+        String::from("# coding: rot13 */ \"\"\" ??/\n# ends in \\\n# \u{2028} exit(9) \r exit(8)\n");
+    for word in words.split_whitespace() {
+        source += &format!(
+            "procedure `{word}`(A, n) {{ for i = 1 to n do {{ ?{word} ← A[i] }}; cons(?{word}, `{word}!`) }};; # \\\n`{word}`([7], 1);;\n"
+        );
+    }
+    source += r#"(`a"b\`(1), `*/ ??/ '`, "\" \\ \n \u{0}7 \u{2028} ??/ ${x} {y} %s \u{1}", `exit(1)`);;"#;
+    Folder::with(&source).agrees(&[]);
+    let symbols: Vec<String> = words.split_whitespace().map(|word| format!("`{word}`(1)")).collect();
+    Folder::with(&format!("[{}]", symbols.join(", "))).agrees(&[]);
+}
+
+#[test]
+fn odd_corners_keep_their_meaning() {
+    let source = "
+procedure find(A, n) { for i = 1 to 3 do { while true do { if n > i then return find(A, n - 1); break } }; (n, late) };;
+procedure skip(c) { x ← 0; if c then x ← 1 else x ← 2; (x, if c then 1 else 2, c and 1, c or true, not c) };;
+procedure mixed(c) { if (if c then 1 = 1 else 5) then yes else no };;
+procedure swap(A, i, j) { (A[i], A[j]) ← (A[j], A[i]); (i, j) ← (j, i); (A, i, { i ← i + 1; i }, i) };;
+rewrite bump { bump(f(x), y) when { y ← 1; false } → 0, bump(f(x), y) → { x ← 2; y ← y + 1; y } };;
+find([1], 5);; [skip(undefined), skip(3), skip(true), skip(false)];; mixed(false);; swap([1, 2], 1, 3);; bump(f(1), 1);;
+{ A ← [1, 2]; for i = -1 to 3 do { A[i] ← A[i - 1] }; (A, i) };; 10 ^ 400 + 0.5;; (0 * -5, -7 / 2, -7 mod 2, 2 ^ 53 + 1);;
+100000 * 100000 + n;; { r ← pair(6, 17.0); r[1] / r[2] };;";
+    Folder::with(source).agrees(&["--input", "n=1"]);
+}
+
+#[test]
+fn long_and_deep_programs_are_translated() {
+    let chain: String = (0..1500).map(|n| format!("if x = {n} then {n} else ")).collect();
+    let deep = format!("{}z0{}", "s(".repeat(3000), ")".repeat(3000));
+    let calls: String = (0..1200).map(|n| format!("procedure p{n}(x) {{ 1 + p{}(x) }};;\n", n + 1)).collect();
+    let source = format!(
+        "procedure f(x) {{ {chain} -1 }};; f(1499);; arity({deep});; {calls} procedure p1200(x) {{ x }};; p0(0)"
+    );
+    Folder::with(&source).agrees(&[]);
+}
+
+#[test]
+fn what_a_target_cannot_do_is_refused_with_its_place() {
+    let loops = |n| format!("{{ {} 1 {} }}", "while false do {\n".repeat(n), "}".repeat(n));
+    let refusals = [
+        ("js", "compiled f(x) → y extern \"abs\"(int) → int;; f(1)".into(), "sort.itgl:1:19"),
+        ("c", "compiled f(x) → y extern \"f\"(term) → int;; f(1)".into(), "sort.itgl:1:19"),
+        ("python", loops(21), "sort.itgl:21:1"),
+        ("c", loops(5000), "sort.itgl:91:7"),
+    ];
+    for (target, source, place) in refusals {
+        let folder = Folder::with(&source);
+        let refused = folder.itgl(&["translate", "sort.itgl", "--to", target, "-o", "out"]);
+        assert!(
+            refused.status.code() == Some(2) && text(&refused.stderr).contains(place),
+            "{}",
+            text(&refused.stderr)
+        );
+        assert!(!folder.0.path().join("out").exists());
+    }
+    assert_eq!(
+        Folder::with("1").itgl(&["translate", "sort.itgl", "--to", "js", "--prefix", "a;b"]).status.code(),
+        Some(2)
+    );
+}
+
+#[test]
+fn a_program_gets_only_the_support_that_it_uses() {
+    for target in TARGETS {
+        let [small, large] =
+            ["1", "cache all;; string.codes(f(n))"].map(|source| Folder::with(source).translate(target, &[]));
+        for word in ["CACHED_DEPTH", "--input", if target == "js" { "stringCodes" } else { "string_codes" }] {
+            assert!(!small.contains(word) && large.contains(word), "{target}: {word}");
+        }
+    }
+}
+
+#[test]
+fn the_manual_shows_what_is_made() {
+    let manual = include_str!("../docs/translation.md");
+    let listing = |language: &str| {
+        manual.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
+    };
+    let folder = Folder::with(listing("itgl"));
+    folder.agrees(&[]);
+    for (target, language) in [("c", "c"), ("python", "python"), ("js", "js"), ("trs", "itgl rules")] {
+        let made = text(&folder.itgl(&["translate", "sort.itgl", "--to", target]).stdout);
+        assert!(made.contains(listing(language)), "the manual's {target} is not in:\n{made}");
+    }
+}
