@@ -149,7 +149,7 @@ fn no_name_string_or_comment_breaks_out() {
     let words = "class def lambda None int main printf function this len list math Math at put ERROR term errno EOF y1 index \
                  __proto__ module require sys again t1 k entry_terms entryTerms len_A S_cons size_t arguments type x' π";
     let mut source =
-        String::from("# coding: rot13 */ \"\"\" ??/\n# ends in \\\n# \u{2028} exit(9) \r exit(8)\n");
+        String::from("# coding: rot13 */ \"\"\" ??/\n# ends in \\\n# \u{2028} exit(9) \u{85} exit(8)\n");
     for word in words.split_whitespace() {
         source += &format!(
             "procedure `{word}`(A, n) {{ for i = 1 to n do {{ ?{word} ← A[i] }}; cons(?{word}, `{word}!`) }};; # \\\n`{word}`([7], 1);;\n"
@@ -171,7 +171,7 @@ procedure swap(A, i, j) { (A[i], A[j]) ← (A[j], A[i]); (i, j) ← (j, i); (A, 
 rewrite bump { bump(f(x), y) when { y ← 1; false } → 0, bump(f(x), y) → { x ← 2; y ← y + 1; y } };;
 find([1], 5);; [skip(undefined), skip(3), skip(true), skip(false)];; mixed(false);; swap([1, 2], 1, 3);; bump(f(1), 1);;
 { A ← [1, 2]; for i = -1 to 3 do { A[i] ← A[i - 1] }; (A, i) };; 10 ^ 400 + 0.5;; (0 * -5, -7 / 2, -7 mod 2, 2 ^ 53 + 1);;
-100000 * 100000 + n;; { r ← pair(6, 17.0); r[1] / r[2] };;";
+100000 * 100000 + n;; { r ← pair(6, 17.0); r[1] / r[2] };; { x ← 5; [x ≤ x, x = x] };;";
     Folder::with(source).agrees(&["--input", "n=1"]);
 }
 

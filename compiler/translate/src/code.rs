@@ -100,6 +100,9 @@ pub fn list(parts: &[Code]) -> String {
     parts.iter().map(|part| part.text.as_str()).collect::<Vec<_>>().join(&format!(",{BREAK}"))
 }
 
+/// A condition and its branch.
+pub type Arm = (String, Vec<Statement>);
+
 /// A statement. No text ends with a semicolon.
 #[derive(Clone, Debug)]
 pub enum Statement {
@@ -112,7 +115,7 @@ pub enum Statement {
     Remark(String),
     Blank,
     /// Each condition with its branch, and the last branch.
-    If(Vec<(String, Vec<Statement>)>, Vec<Statement>),
+    If(Vec<Arm>, Vec<Statement>),
     /// A loop or a function: what comes before the body, and what comes after it on its last line.
     Compound(String, Vec<Statement>, String),
 }
@@ -166,7 +169,7 @@ impl Writer<'_> {
         }
     }
 
-    fn conditional(&mut self, arms: &[(String, Vec<Statement>)], otherwise: &[Statement], margin: usize) {
+    fn conditional(&mut self, arms: &[Arm], otherwise: &[Statement], margin: usize) {
         for (position, (condition, branch)) in arms.iter().enumerate() {
             let head = match (self.layout.has_braces, position) {
                 (true, 0) => format!("if ({condition})"),

@@ -264,6 +264,11 @@ impl<'a> Emitter<'a, '_> {
             return self.helper(name, &arguments, if is_test { Form::Bool } else { Form::Term });
         };
         let mut codes = self.operands(operands, true);
+        // A C compiler warns of a comparison with itself.
+        if plain.result == Form::Bool && codes[0].text == codes[1].text {
+            let terms: Vec<Code> = codes.into_iter().map(|code| self.convert(code, Form::Term)).collect();
+            return self.helper(helper(prim), &terms, Form::Term);
+        }
         if plain.operands == Form::Float {
             codes = codes
                 .into_iter()

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Emitter;
 use crate::Language;
 use crate::code::{Code, Form, Level, Statement};
-use crate::infer::{Kinds, Risk, as_local, split_offset};
+use crate::infer::{Kinds, Risk, Type, as_local, split_offset};
 use crate::target::Variable;
 use crate::target::python::INERT;
 
@@ -53,7 +53,8 @@ impl<'a> Emitter<'a, '_> {
         for (access, depth) in accesses {
             if let Some(local) = parts(access).and_then(|it| as_local(it.0))
                 && depth > assigned.get(&local).copied().unwrap_or(0)
-                && matches!(self.way(access), Way::Call)
+                && self.variables.slots[local].length.is_none()
+                && !matches!(self.way(access), Way::Plain)
                 && self.can_be_tested(access)
             {
                 let name = format!("len_{}", self.variables.slots[local].name);
@@ -70,9 +71,15 @@ impl<'a> Emitter<'a, '_> {
     /// Brings the number of a variable's children up to date.
     pub(super) fn measure(&mut self, local: Local) {
         if let Some(length) = self.variables.slots[local].length.clone() {
-            let value = self.helper("length_of", &[self.local(local)], Form::Int);
+            let name = if self.has_len(self.variables.slots[local].values()) { "len" } else { "length_of" };
+            let value = self.helper(name, &[self.local(local)], Form::Int);
             self.out.push(Statement::Assign(length, value.text));
         }
+    }
+
+    /// Whether Python's `len` gives the number of children of such values.
+    fn has_len(&self, values: Type) -> bool {
+        self.language() == Language::Python && values.is(Kinds::PARENT | Kinds::EMPTY | Kinds::SYMBOLIC)
     }
 
     /// Whether the index is cheap to write twice, and the target can test it.
@@ -114,6 +121,9 @@ impl<'a> Emitter<'a, '_> {
         {
             return Way::Plain;
         }
+        let is_hot = self.cx.effects.loops(self.id) && self.has_len(self.type_of(node));
+        let length =
+            length.or_else(|| Some(format!("len({})", self.local(as_local(node).filter(|_| is_hot)?).text)));
         length.filter(|_| !self.is_in_call && self.can_be_tested(access)).map_or(Way::Call, Way::Tested)
     }
 
@@ -234,8 +244,17 @@ impl<'a> Emitter<'a, '_> {
         self.out.extend(self.comments.before(span));
         let mut value = self.value(node);
         if known.least_arity() != count as i128 || known.arity.high != count as i128 {
-            value =
-                self.helper("first_children", &[value, Code::atom(count.to_string(), Form::Int)], Form::Term);
+            let count = Code::atom(count.to_string(), Form::Int);
+            let padded = self.helper("first_children", &[value.clone(), count.clone()], Form::Term);
+            let fits = Code::infix(
+                &Code::call("len", &[value.clone()], Form::Int),
+                "==",
+                &count,
+                Level::Compare,
+                Form::Bool,
+            );
+            let is_hot = self.cx.effects.loops(self.id) && self.has_len(known);
+            value = if is_hot { self.cx.target.conditional(&fits, &value, &padded) } else { padded };
         }
         let names: Vec<String> = targets.iter().map(|&target| self.local(target).text).collect();
         self.say(format!("{} = {}", names.join(", "), value.text));

@@ -5,7 +5,7 @@ use itgl_runtime::{Prim, Value};
 
 use super::{Emitter, To};
 use crate::Language;
-use crate::code::{Code, Form, Level, Statement, list};
+use crate::code::{Arm, Code, Form, Level, Statement, list};
 use crate::infer::{Kinds, as_local};
 use crate::scan::mentions;
 use crate::target::{Literal, Variable};
@@ -77,7 +77,7 @@ impl<'a> Emitter<'a, '_> {
     /// An `if`, with the `if`s that are its `else`.
     fn branches(&mut self, mut expr: &'a Expr, to: &To) {
         // Each run of conditions that need no statements before them, with the statements before the run.
-        let mut runs: Vec<(Vec<Statement>, Vec<(String, Vec<Statement>)>)> = Vec::new();
+        let mut runs: Vec<(Vec<Statement>, Vec<Arm>)> = Vec::new();
         while let Kind::If(parts) = &expr.kind {
             let [condition, then, otherwise] = &**parts;
             let (before, (test, skips)) = self.apart(|this| this.choice(expr, condition));

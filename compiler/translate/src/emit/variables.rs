@@ -28,6 +28,15 @@ pub struct Slot {
     values: Option<Type>,
 }
 
+impl Slot {
+    /// All that it ever holds.
+    pub fn values(&self) -> Type {
+        self.values.map_or(Type::ANY, |values| {
+            if self.starts_undefined { values.join(Type::UNDEFINED) } else { values }
+        })
+    }
+}
+
 #[derive(Default)]
 pub struct Variables {
     pub slots: SecondaryMap<Local, Slot>,
@@ -145,8 +154,7 @@ impl Variables {
     }
 
     fn form(&self, local: Local, cx: Context) -> Form {
-        let slot = &self.slots[local];
-        slot.values.filter(|_| !slot.starts_undefined).map_or(Form::Term, |values| cx.target.form(values))
+        cx.target.form(self.slots[local].values())
     }
 }
 

@@ -91,8 +91,9 @@ impl State {
     /// Joins in steps so large that a loop cannot go on changing its head. Says whether it changed.
     pub fn absorb(&mut self, other: &State, word: Word) -> bool {
         let before = self.clone();
-        let less_room =
-            |mine: i128, theirs: i128| (theirs >= mine.min(0)).then(|| if theirs < mine { 0 } else { mine });
+        let less_room = |mine: i128, theirs: i128| {
+            (theirs >= mine.min(0)).then_some(if theirs < mine { 0 } else { mine })
+        };
         self.merge(other, |mine, theirs| _ = mine.absorb(theirs, word), less_room);
         *self != before
     }

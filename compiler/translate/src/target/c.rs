@@ -156,7 +156,7 @@ impl Target for C {
             _ if is_equality => {
                 let is_word = |x: Type, y: Type| {
                     let is_by_value = matches!(prim, Equal | NotEqual) && y.may_be(Kinds::FLOATS);
-                    x.is(Kinds::INT | Kinds::SYMBOLIC - Kinds::CONSTANT | Kinds::EMPTY)
+                    x.is(Kinds::INT | Kinds::UNDEFINED | Kinds::ERROR | Kinds::EMPTY)
                         && x.range.is_plain()
                         && !is_by_value
                 };

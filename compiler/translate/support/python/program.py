@@ -154,7 +154,9 @@ def run_deep(main: typing.Callable[[], None], takes_inputs: bool = False) -> Non
     sys.setrecursionlimit(1_000_000)
     threading.stack_size(2**30)
     status: list[int] = []
-    thread = threading.Thread(target=lambda: status.append(exit_status(main, takes_inputs)))
+    thread = threading.Thread(
+        target=lambda: status.append(exit_status(main, takes_inputs))
+    )
     thread.daemon = True
     thread.start()
     thread.join()
