@@ -43,7 +43,7 @@ impl Target for JavaScript {
     }
 
     fn support(&self, program: &Program) -> Vec<&'static str> {
-        super::support_files!(program, "js", ".js", "values" "elementary" "arithmetic" "graph" "cache" "strings" "printer" "reader" "program")
+        super::support_files!(program, "js", ".js", "values" "elementary" "arithmetic" "graph" "strings" "printer" "reader" "cache" "program")
     }
 
     fn helper_name(&self, name: &str) -> String {

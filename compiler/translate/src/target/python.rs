@@ -44,7 +44,7 @@ impl Target for Python {
     }
 
     fn support(&self, program: &Program) -> Vec<&'static str> {
-        super::support_files!(program, "python", ".py", "values" "arithmetic" "graph" "cache" "strings" "printer" "reader" "program" "host")
+        super::support_files!(program, "python", ".py", "values" "arithmetic" "graph" "strings" "printer" "reader" "cache" "program" "host")
     }
 
     fn literal(&self, literal: Literal) -> Code {

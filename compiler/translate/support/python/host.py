@@ -32,10 +32,10 @@ def objection(t: Term, demand: Term, seen: dict[int, set[Term]]) -> str:
     met.add(demand)
     if t and len(met) > 1 and any(... in other for other in met):
         return "one list stands for two sorts of thing"
+    if demand == (..., None):
+        return ""
     if ... not in demand:
         pairs: typing.Iterable[tuple[Term, Term]] = zip(t, demand)
-    elif demand[1] is None:
-        return ""
     elif isinstance(demand[1], frozenset) and set(map(type, t)) <= demand[1]:
         return ""
     else:
