@@ -38,6 +38,12 @@ pub enum Command {
     Translate(Box<Translate>),
     /// Report a program's errors and warnings without running it
     Check(Box<Check>),
+    /// Show a run step by step, as text or as a page to step through
+    Trace(Box<super::trace::Trace>),
+    /// Lay source files out in the standard way
+    Fmt(super::fmt::Fmt),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(super::lsp::Lsp),
 }
 
 /// Where a program comes from.

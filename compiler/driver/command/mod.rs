@@ -4,12 +4,15 @@ mod arguments;
 mod build;
 mod check;
 mod console;
+mod fmt;
 mod front;
 mod inputs;
+mod lsp;
 mod outputs;
 mod run;
 mod stats;
 mod stops;
+mod trace;
 mod translate;
 
 use std::ffi::OsString;
@@ -40,6 +43,9 @@ fn dispatch(command: &Command, console: &mut Console) -> Status {
         Command::Run(arguments) => run::run(arguments, &mut sources, console),
         Command::Build(arguments) => build::build(arguments, &mut sources, console),
         Command::Translate(arguments) => translate::translate(arguments, &mut sources, console),
+        Command::Trace(arguments) => trace::trace(arguments, &mut sources, console),
+        Command::Fmt(arguments) => fmt::fmt(arguments, &mut sources, console),
+        Command::Lsp(arguments) => lsp::lsp(arguments, console),
         Command::Check(arguments) => check::check(arguments, &mut sources, console),
     };
     ended.unwrap_or_else(|status| status)
