@@ -381,3 +381,34 @@ mod engines {
         assert_eq!(engines(program, &[], "5050\n"), ["(entry terms)", "none"]);
     }
 }
+
+#[test]
+fn a_picture_has_the_sharing_and_keeps_text_as_text() {
+    let project = Project::new(r#"{ x <- [1.5, "<b>\\N&\"", `]]>`]; y <- f(x, x, 0); y[3] <- y; y };; nil"#);
+    snapshot!(project.run_everywhere(&["--output", "dot"]).results);
+}
+
+#[test]
+fn a_profile_names_the_procedure_that_takes_the_time() {
+    let project = Project::new(
+        "procedure idle(n) { n };; procedure busy(n) { i <- 0; while true do { i <- (i * 3 + n) mod 1000003 } };;
+         procedure outer(n) { print(idle(n)); busy(n); 0 };; outer(1) + 1",
+    );
+    for (flags, engine) in [(NATIVE, "native"), (INTERPRETED, "interpreted")] {
+        let ran = project.run(&[flags, &["--profile", "--timeout", "1", "--strict"]].concat()).messages;
+        let row = ran.lines().find(|line| line.contains("%") && line.contains("main.itgl")).unwrap();
+        assert_eq!(
+            row.split_whitespace().skip(2).collect::<Vec<_>>(),
+            ["busy", engine, "main.itgl:1:37"],
+            "{ran}"
+        );
+    }
+}
+
+#[test]
+fn shells_get_completions() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Project::new("").itgl(&["completions", shell]).results;
+        assert!(script.contains("translate") && script.contains("max-memory"), "{shell}");
+    }
+}

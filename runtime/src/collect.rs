@@ -1,9 +1,10 @@
 //! When to collect, and where the roots are. The algorithms are in `heap`.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use crate::heap::{LARGE_BYTES, Major, Minor};
-use crate::{Halt, Machine, Value};
+use crate::{Activity, Halt, Machine, Value};
 
 impl Machine {
     /// Room for a header and this many more words, which the caller must fill before it allocates
@@ -37,6 +38,7 @@ impl Machine {
         if self.heap.wants_major(bytes + self.cache.bytes()) {
             self.collect(bytes)?;
         }
+        self.gauges.heap_bytes.fetch_add(bytes, Relaxed);
         Ok(self.heap.take_old(bytes))
     }
 
@@ -48,7 +50,7 @@ impl Machine {
     /// Empties the nursery, and compacts the old space if it has grown enough. Halts unless `wanted`
     /// more bytes then fit the limit.
     fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
-        let started = Instant::now();
+        let (started, before) = (Instant::now(), self.turn_to(Activity::COLLECTING));
         let survey = self.heap.surveys.then(|| {
             let mut survey = Major::survey(&self.heap);
             self.each_root(|root| survey.mark(*root));
@@ -69,6 +71,8 @@ impl Machine {
             self.verify();
         }
         self.heap.counts.collecting += started.elapsed();
+        self.gauges.heap_bytes.store(self.heap.size() + self.cache.bytes(), Relaxed);
+        self.turn_to(before);
         if fits { self.poll() } else { Err(self.out_of_memory()) }
     }
 

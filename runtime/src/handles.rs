@@ -1,6 +1,6 @@
 //! A host's references to terms, which the collector keeps up to date.
 
-use crate::Value;
+use crate::{Machine, Value};
 
 /// A reference to a term: `[ the slot's generation : 32 ][ the slot : 32 ]`. It is never zero, and one
 /// that was released is told from whatever has its slot now.
@@ -62,5 +62,12 @@ impl Handles {
 
     pub fn all(&mut self) -> impl Iterator<Item = &mut Value> {
         self.slots.iter_mut().map(|slot| &mut slot.1)
+    }
+}
+
+impl Machine {
+    /// A new reference to a term.
+    pub fn hold(&mut self, value: Value) -> Handle {
+        self.handles.hold(value)
     }
 }

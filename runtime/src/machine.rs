@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::cache::Cache;
 use crate::embed::{Function, Instance};
@@ -11,6 +11,7 @@ use crate::handles::Handles;
 use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
 use crate::recall::Recall;
+use crate::remote::{Activity, Gauges};
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
     mapping, promise, text,
@@ -40,6 +41,8 @@ pub struct Machine {
     pub(crate) symbols: Symbols,
     pub(crate) stack: Stack,
     pub(crate) expired: Arc<AtomicBool>,
+    pub(crate) activity: AtomicU32,
+    pub(crate) gauges: Arc<Gauges>,
     pub(crate) handles: Handles,
     /// The `extern` functions.
     pub(crate) functions: Vec<Function>,
@@ -78,6 +81,8 @@ impl Machine {
             statics_young: false,
             symbols,
             expired: Arc::default(),
+            activity: Activity::OTHER.0.into(),
+            gauges: Arc::default(),
             handles: Handles::default(),
             functions: Vec::new(),
             instance: None,
@@ -90,6 +95,15 @@ impl Machine {
             recall: Recall::default(),
             link: Link::default(),
         }))
+    }
+
+    /// Forgets all that was known of the last program, and keeps the heap and the handles. The symbols
+    /// must start with the old ones, and have no chain. Not during a run.
+    pub fn change_program(&mut self, symbols: Symbols) {
+        self.cache.admit_new(&symbols);
+        (self.symbols, self.promises, self.recall) =
+            (symbols, [promise::KEPT; promise::SLOTS], Recall::default());
+        (self.statics, self.functions, self.link, self.roots) = Default::default();
     }
 
     /// The symbols.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use itgl_runtime::text::Style;
 use itgl_runtime::{Policy, parse_seconds, parse_size};
 
 use super::check::Check;
@@ -11,7 +12,17 @@ use crate::tiers::Rewrites;
 
 /// An optimising native compiler for the Imperative Term Graph Language, and for REC specifications
 #[derive(Parser)]
-#[command(name = "itgl", version)]
+#[command(
+    name = "itgl",
+    version,
+    after_help = "Examples:
+  itgl run sort.itgl                     evaluate the entry terms
+  itgl repl sort.itgl                    try the procedures out
+  itgl trace sort.itgl --html sort.html  step through a run in a browser
+  itgl build sort.itgl -o sort           make an executable
+
+`itgl help COMMAND` has more. Set NO_COLOR for messages without colour."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -23,6 +34,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   itgl run examples/isort.itgl
   itgl run examples/gcd.itgl -e 'gcd(m, 462)' --input m=1071
+  itgl run examples/cycle.itgl --output dot | dot -Tsvg -o cycle.svg
   itgl run specification.rec --timeout 60 --stats")]
     Run(Box<Run>),
     /// Compile a program ahead of time
@@ -38,12 +50,25 @@ pub enum Command {
     Translate(Box<Translate>),
     /// Report a program's errors and warnings without running it
     Check(Box<Check>),
+    /// Enter terms and definitions one by one
+    #[command(after_help = "Examples:
+  itgl repl
+  itgl repl examples/isort.itgl --strict")]
+    Repl(super::repl::Repl),
     /// Show a run step by step, as text or as a page to step through
     Trace(Box<super::trace::Trace>),
     /// Lay source files out in the standard way
     Fmt(super::fmt::Fmt),
     /// Serve an editor, by the Language Server Protocol on standard input and output
     Lsp(super::lsp::Lsp),
+    /// Print a script with which a shell completes these commands
+    #[command(after_help = "Examples:
+  source <(itgl completions bash)
+  itgl completions fish > ~/.config/fish/completions/itgl.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Where a program comes from.
@@ -90,6 +115,9 @@ pub struct Run {
     /// Report time, native code and memory on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Report the time spent in each procedure on standard error
+    #[arg(long)]
+    pub profile: bool,
     /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`
     #[arg(long, value_name = "LIBRARY")]
     pub link: Vec<String>,
@@ -208,4 +236,17 @@ pub enum Form {
     Shared,
     /// As JSON, one value a line
     Json,
+    /// As a picture of the graph, for Graphviz
+    Dot,
+}
+
+impl Form {
+    pub fn style(self) -> Style {
+        match self {
+            Form::Term => Style::Term,
+            Form::Shared => Style::Shared,
+            Form::Json => Style::Json,
+            Form::Dot => Style::Dot,
+        }
+    }
 }

@@ -6,12 +6,15 @@ use itgl_runtime::{Output, Stop};
 use itgl_source::{Diagnostic, Sources};
 
 use super::Status;
+use super::progress::Progress;
 
 /// Where the command writes.
 pub struct Console {
     pub(super) results: Output,
     messages: Box<dyn Write + Send>,
     color: bool,
+    /// Where a long run shows that it is going on.
+    pub(super) progress: Option<Progress>,
     /// Whether the process ends with the command, so that it may end early and need free nothing.
     pub(super) owns_process: bool,
 }
@@ -19,9 +22,15 @@ pub struct Console {
 impl Console {
     /// The process's own.
     pub fn of_process() -> Console {
-        let color =
-            io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Console { results: Output::standard(), messages: Box::new(io::stderr()), color, owns_process: true }
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let is_screen = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|it| it != "dumb");
+        let progress = is_screen.then(Progress::default);
+        let results = progress
+            .clone()
+            .filter(|_| io::stdout().is_terminal())
+            .map_or_else(Output::standard, Output::by_line);
+        let color = is_screen && !is_set("NO_COLOR");
+        Console { results, messages: Box::new(io::stderr()), color, progress, owns_process: true }
     }
 
     /// Any two writers.
@@ -30,6 +39,7 @@ impl Console {
             results: Output::new(results),
             messages: Box::new(messages),
             color: false,
+            progress: None,
             owns_process: false,
         }
     }

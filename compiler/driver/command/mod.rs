@@ -8,7 +8,11 @@ mod fmt;
 mod front;
 mod inputs;
 mod lsp;
+mod monitor;
 mod outputs;
+mod profile;
+mod progress;
+mod repl;
 mod run;
 mod stats;
 mod stops;
@@ -18,7 +22,7 @@ mod translate;
 use std::ffi::OsString;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 pub use console::Console;
 pub use itgl_runtime::Status;
 use itgl_runtime::native::SideStack;
@@ -43,6 +47,12 @@ fn dispatch(command: &Command, console: &mut Console) -> Status {
         Command::Run(arguments) => run::run(arguments, &mut sources, console),
         Command::Build(arguments) => build::build(arguments, &mut sources, console),
         Command::Translate(arguments) => translate::translate(arguments, &mut sources, console),
+        Command::Repl(arguments) => repl::repl(arguments, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "itgl", &mut script);
+            Ok(console.print(&sources, &String::from_utf8_lossy(&script)))
+        }
         Command::Trace(arguments) => trace::trace(arguments, &mut sources, console),
         Command::Fmt(arguments) => fmt::fmt(arguments, &mut sources, console),
         Command::Lsp(arguments) => lsp::lsp(arguments, console),

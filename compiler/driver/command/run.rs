@@ -4,15 +4,15 @@ use itgl_interp::{Compiler, Interpreter};
 use itgl_native::Jit;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
-use itgl_runtime::text::Style;
 use itgl_runtime::{Halt, Machine, Results, Settings, Stop};
 use itgl_source::Sources;
 use itgl_ssa::Level;
 
-use super::arguments::{Form, Run};
+use super::arguments::Run;
 use super::inputs::Inputs;
+use super::monitor::Monitor;
 use super::stats::Stats;
-use super::{Console, Status, front, stops};
+use super::{Console, Status, front, profile, stops};
 use crate::externs;
 use crate::tiers::{self, Rewrites, Tiers};
 
@@ -30,7 +30,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let options = Options {
         optimise: arguments.level > 0,
         strict: arguments.strict,
-        sharing_shown: arguments.output == Form::Shared,
+        sharing_shown: arguments.output.style().shows_sharing(),
         outline_loops: lazy && !arguments.strict,
         inputs: Some(std::mem::take(&mut inputs.described)),
         exports: Vec::new(),
@@ -69,12 +69,8 @@ impl<'a> Session<'a> {
             Interpreter::new(program, (!arguments.interp).then(|| self.compiler()).transpose()?);
         let mut machine = self.machine(console)?;
         functions.into_iter().for_each(|function| machine.bind(function));
-        let style = match arguments.output {
-            Form::Term => Style::Term,
-            Form::Shared => Style::Shared,
-            Form::Json => Style::Json,
-        };
-        let mut results = Results::new(style, program.errors_spread, program.entries.len());
+        let mut results =
+            Results::new(arguments.output.style(), program.errors_spread, program.entries.len());
         let left = arguments.timeout.map(|limit| limit.saturating_sub(stats.elapsed()));
         let way_out = left.filter(|_| console.owns_process).map(|_| {
             (console.results.clone(), console.render(sources, &stops::explain(&Stop::Time, program, sources)))
@@ -84,9 +80,15 @@ impl<'a> Session<'a> {
                 results.exit(&message, Status::Limit)
             }
         };
-        let ran = machine.run_within(left, give_up, |machine| {
-            self.evaluate(machine, &mut interpreter, inputs, &mut results)
+        let monitor =
+            Monitor { progress: console.progress.clone(), interrupts: false, samples: arguments.profile };
+        let before = stats.elapsed();
+        let (ran, samples) = monitor.watch(&mut machine, program.procedures.len(), |machine| {
+            machine.run_within(left, give_up, |machine| {
+                self.evaluate(machine, &mut interpreter, inputs, &mut results)
+            })
         });
+        let took = stats.elapsed() - before;
         let stop = ran.and(console.results.flush().map_err(Stop::Output)).err();
         stats.stage("run");
 
@@ -94,6 +96,9 @@ impl<'a> Session<'a> {
             .iter()
             .for_each(|note| console.report(sources, note));
         let status = stop.map_or(results.status(), |stop| self.explain(stop, console));
+        if arguments.profile {
+            console.say(&profile::report(&samples, took, program, &interpreter, sources));
+        }
         if arguments.stats {
             console.say(&stats.report(program, &interpreter, &machine.statistics()));
         }
@@ -115,6 +120,7 @@ impl<'a> Session<'a> {
         let level = match () {
             _ if arguments.strict => Level::Strict,
             _ if arguments.level == 0 => Level::Plain,
+            _ if arguments.profile => Level::Apart,
             _ => Level::Optimised,
         };
         let jit = Jit::new(program, facts, level).map_err(Stop::Compiler)?;

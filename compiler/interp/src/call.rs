@@ -3,7 +3,7 @@
 use itgl_program::{Body, Expr, Kind, Proc};
 use itgl_runtime::native::Outcome;
 use itgl_runtime::recall::MOST_ARGUMENTS;
-use itgl_runtime::{CallSite, Cause, Halt, Machine, Value};
+use itgl_runtime::{Activity, CallSite, Cause, Halt, Machine, Value};
 
 use crate::Interpreter;
 use crate::statement::Step;
@@ -88,6 +88,7 @@ impl<'a> Interpreter<'a> {
         }
         let caller = machine.roots.frame();
         machine.roots.set_frame(base);
+        let before = machine.turn_to(Activity(id.as_u32()));
         let outcome = loop {
             if let Some(code) = self.native(machine, id)? {
                 machine.pop_operands(base);
@@ -98,6 +99,7 @@ impl<'a> Interpreter<'a> {
                     self.push_all(machine, arguments, base)?;
                     machine.roots.slide(base, arguments.len());
                     id = *callee;
+                    machine.turn_to(Activity(id.as_u32()));
                     if machine.strict() {
                         machine.calls.pop();
                         machine.calls.push(CallSite { callee: id.as_u32(), site: call.span.to_bits() });
@@ -110,6 +112,7 @@ impl<'a> Interpreter<'a> {
         };
         machine.roots.truncate(base);
         machine.roots.set_frame(caller);
+        machine.turn_to(before);
         Ok(outcome)
     }
 

@@ -17,6 +17,14 @@ pub enum Level {
     Plain,
     /// All that cannot show.
     Optimised,
+    /// The same, but no procedure's code goes into another's, so that a profile can tell them apart.
+    Apart,
+}
+
+impl Level {
+    fn optimises(self) -> bool {
+        matches!(self, Level::Optimised | Level::Apart)
+    }
 }
 
 /// A procedure that is ready for a code generator.
@@ -53,7 +61,7 @@ impl<'a> Pipeline<'a> {
 
     /// Compiles a procedure.
     pub fn compile(&mut self, id: Proc) -> Compiled {
-        if self.level != Level::Optimised {
+        if !self.level.optimises() {
             let mut function = self.build(id);
             self.finish(&mut function);
             return Compiled { function, resume: None };
@@ -82,7 +90,7 @@ impl<'a> Pipeline<'a> {
     fn build(&mut self, id: Proc) -> Function {
         let mut f = build(self.program, self.facts, id, self.level == Level::Strict);
         self.passed("build", &f);
-        self.pass(&mut f, "prune", if self.level == Level::Optimised { prune::run } else { prune::blocks });
+        self.pass(&mut f, "prune", if self.level.optimises() { prune::run } else { prune::blocks });
         f
     }
 
@@ -107,9 +115,8 @@ impl<'a> Pipeline<'a> {
             self.inline(f, inline::RECURSIVE, |callee| effects.in_one_cycle(id, callee));
             self.tidied(f, "tail", tail::run);
         }
-        let program = self.program;
-        let suits =
-            |callee| effects.in_one_cycle(id, callee) && inline::is_candidate(&program.procedures[callee]);
+        let is_candidate = self.candidates(id);
+        let suits = |callee| effects.in_one_cycle(id, callee) && is_candidate(callee);
         if inline::run(f, inline::HEADS, |callee| {
             suits(callee).then(|| head::of(&self.body(callee)).map(Rc::new))?
         }) {
@@ -118,11 +125,15 @@ impl<'a> Pipeline<'a> {
         }
     }
 
+    /// Whether a procedure may be inlined into this one.
+    fn candidates(&self, id: Proc) -> impl Fn(Proc) -> bool + use<'a> {
+        let (program, is_apart) = (self.program, self.level == Level::Apart);
+        move |callee| (!is_apart || callee == id) && inline::is_candidate(&program.procedures[callee])
+    }
+
     fn inline(&mut self, f: &mut Function, limits: inline::Limits, allowed: impl Fn(Proc) -> bool) {
-        let program = self.program;
-        let body = |callee| {
-            (allowed(callee) && inline::is_candidate(&program.procedures[callee])).then(|| self.body(callee))
-        };
+        let is_candidate = self.candidates(f.id);
+        let body = |callee| (allowed(callee) && is_candidate(callee)).then(|| self.body(callee));
         if inline::run(f, limits, body) {
             self.passed("inline", f);
             self.tidy(f);

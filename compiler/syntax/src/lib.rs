@@ -15,6 +15,7 @@ mod load;
 mod lower;
 mod parse;
 mod report;
+mod session;
 mod spelling;
 mod token;
 
@@ -26,6 +27,7 @@ use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use lint::covering_rules;
 pub use parse::{parse, parse_policy};
+pub use session::{Session, is_unfinished};
 pub use spelling::has_variable_shape;
 
 /// What to check.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode};
@@ -18,6 +18,8 @@ pub struct Loaded<'a> {
     pub items: Vec<Item<'a>>,
     /// The entry terms of imported files, and those that `-e` replaces.
     pub ignored: Vec<&'a Expr<'a>>,
+    /// The files that were read.
+    pub files: Vec<(PathBuf, FileId)>,
     /// The comments of all the files, in order.
     pub comments: Vec<Span>,
 }
@@ -35,6 +37,7 @@ pub fn load<'a>(
     let mut waiting = VecDeque::from([(request.path.to_path_buf(), request.file)]);
     while let Some((path, file)) = waiting.pop_front() {
         let parsed = parse(sources.text(file), sources.start(file), arena, diagnostics);
+        loaded.files.push((path.clone(), file));
         loaded.comments.extend(parsed.comments);
         for &item in parsed.items {
             match item.kind {

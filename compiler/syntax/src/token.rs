@@ -114,6 +114,29 @@ impl Token {
         matches!(self, Procedure | Rewrite | Compiled | Constructor | Cache | Import)
     }
 
+    /// Whether this can be a whole expression or statement.
+    pub fn is_operand(self) -> bool {
+        use Token::*;
+        matches!(
+            self,
+            Name | Quoted
+                | Number
+                | String
+                | Dotted
+                | Wildcard
+                | True
+                | False
+                | Undefined
+                | Error
+                | Nontermination
+                | Inf
+                | Nan
+                | Return
+                | Break
+                | Stray
+        )
+    }
+
     /// Whether this closes a bracket of any kind.
     pub fn closes(self) -> bool {
         use Token::*;

@@ -12,7 +12,7 @@ use crate::{Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds,
 
 const OPTIONS: &str = "\
   --input NAME=TERM    give an input a value, or the term in a file with NAME=@FILE
-  --output FORM        print results as term, shared or json
+  --output FORM        print results as term, shared, json or dot
   --max-memory SIZE    stop if the heap needs more, like 64M or 2G
   --max-stack SIZE     stop if the stack needs more
   --timeout SECONDS    stop after this long";
@@ -48,9 +48,10 @@ fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options, Strin
                     "term" => Style::Term,
                     "shared" => Style::Shared,
                     "json" => Style::Json,
+                    "dot" => Style::Dot,
                     other => {
                         return Err(format!(
-                            "`{other}` is no form of output; the forms are term, shared and json"
+                            "`{other}` is no form of output; the forms are term, shared, json and dot"
                         ));
                     }
                 }
@@ -113,7 +114,7 @@ fn choose<'a>(
     let could_be_integers = options.inputs.iter().all(|(_, text, _)| !text.contains(['(', '[']));
     for variant in variants {
         let (for_integers, shows_sharing) = Image::conditions(variant.bytes()).unwrap_or_default();
-        if for_integers && !could_be_integers || options.style == Style::Shared && !shows_sharing {
+        if for_integers && !could_be_integers || options.style.shows_sharing() && !shows_sharing {
             continue;
         }
         let Some(mut image) = Image::decode(variant.bytes()) else { break };

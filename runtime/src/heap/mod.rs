@@ -160,6 +160,11 @@ impl Heap {
         (word as usize).wrapping_sub(self.start) < YOUNG_SPAN
     }
 
+    /// The bytes of the old space and of the nursery.
+    pub fn size(&self) -> usize {
+        self.old_bytes() + self.nursery
+    }
+
     pub fn statistics(&self) -> Statistics {
         let young = self.next - self.start + self.boxes.young_bytes;
         let peak = self.counts.peak.max(self.old_bytes() + young);

@@ -21,7 +21,7 @@ pub use stack::SideStack;
 pub(crate) use stack::Stack;
 
 pub use crate::heap::{CARD_SHIFT, LARGE_BYTES, YOUNG_SPAN};
-use crate::{Halt, MAX_PARAMETERS, Machine, Stop, Value};
+use crate::{Activity, Halt, MAX_PARAMETERS, Machine, Stop, Value};
 
 /// Where native code finds things, in bytes from the machine's address.
 pub mod offsets {
@@ -182,8 +182,10 @@ impl Machine {
         let host = unsafe { std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into()) };
         let (outer, entry) = (self.link.host.replace(host), arch::stack_pointer());
         self.link.target = code.target;
+        let before = self.turn_to(Activity::NATIVE);
         // SAFETY: `Code::new` promises code for this machine.
         let word = unsafe { arch::enter(self, code.address.as_ptr()) };
+        self.turn_to(before);
         self.link.host = outer;
         match word {
             arch::ESCAPED | arch::SIGNALLED => Err(self.escaped(word, entry)),

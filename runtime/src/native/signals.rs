@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use std::{mem, ptr};
 
 use super::arch;
-use crate::Machine;
+use crate::{Activity, Machine};
 
 /// The watchdog's signal. It is ignored by default, and programs seldom use it.
 const INTERRUPT: c_int = libc::SIGURG;
@@ -39,7 +39,7 @@ impl Thread {
 
     /// Sends the watchdog's signal. The thread must still be alive.
     pub fn interrupt(self) {
-        // SAFETY: the watchdog is joined by the thread that it signals.
+        // SAFETY: a watchdog is joined by the thread that it signals, and a remote is only lent by it.
         unsafe { libc::pthread_kill(self.0, INTERRUPT) };
     }
 }
@@ -115,6 +115,10 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_
                 signal == libc::SIGSEGV && machine.stack.guard().contains(&((*info).si_addr() as usize));
             let expired = signal == INTERRUPT && machine.expired.load(Ordering::Relaxed);
             let (address, frame) = arch::interrupted(&*context.cast());
+            let is_sample = signal == INTERRUPT && machine.gauges.wants_sample.swap(false, Ordering::Relaxed);
+            if is_sample {
+                machine.gauges.count(activity(machine, address, frame));
+            }
             if machine.link.running.load(Ordering::Relaxed) {
                 if overflow {
                     let slot =
@@ -125,12 +129,26 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_
                     return arch::escape_after_signal(&mut *context.cast(), machine);
                 }
             }
-            if expired {
+            if expired || is_sample {
                 return;
             }
         }
         pass_on(signal, info, context);
     }
+}
+
+/// What the machine was doing at an instruction. The runtime's own work counts for the code that asked.
+fn activity(machine: &Machine, address: usize, frame: usize) -> Activity {
+    let (activity, link) = (Activity(machine.activity.load(Ordering::Relaxed)), &machine.link);
+    if activity != Activity::NATIVE {
+        return activity;
+    }
+    let frame = if link.running.load(Ordering::Relaxed) { frame } else { link.exit_frame };
+    let slot = Some(frame.wrapping_add(arch::RETURN_ADDRESS))
+        .filter(|&slot| slot % 8 == 0 && machine.stack.contains(slot));
+    // SAFETY: it is a word of the machine's stack.
+    let caller = slot.map_or(0, |slot| unsafe { *(slot as *const usize) });
+    link.frames.procedure_at(address).or(link.frames.procedure_at(caller)).map_or(Activity::OTHER, Activity)
 }
 
 /// Does what the previous handler would have.

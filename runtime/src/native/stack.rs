@@ -14,7 +14,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::{arch, signals};
 use crate::mapping::{HUGE_PAGE, Mapping};
-use crate::{Halt, Machine, Stop};
+use crate::{Activity, Halt, Machine, Stop};
 
 const GUARD: usize = 64 << 10;
 const HEADROOM: usize = 256 << 10;
@@ -97,17 +97,21 @@ impl Machine {
         // SAFETY: the machine's stack is free, as it is not running; the pointer is `self`.
         let result = unsafe { switch(top, || body(&mut *machine)) };
         self.stack.outer = None;
+        self.turn_to(Activity::OTHER);
         result
     }
 
     /// Runs a closure on the stack of the caller of [`Machine::run`]. This is for the compiler, which
     /// may need more than the program has left.
     pub fn on_outer_stack<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
-        match self.stack.outer.filter(|_| self.stack.contains(arch::stack_pointer())) {
+        let before = self.turn_to(Activity::COMPILING);
+        let result = match self.stack.outer.filter(|_| self.stack.contains(arch::stack_pointer())) {
             // SAFETY: that stack is waiting for `run` to return.
             Some(top) => unsafe { switch(top, || body(self)) },
             None => body(self),
-        }
+        };
+        self.turn_to(before);
+        result
     }
 
     /// Whether the stack, with the roots and the chain of calls, has reached its limit.

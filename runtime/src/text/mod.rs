@@ -2,6 +2,7 @@
 
 mod buffer;
 mod decode;
+mod dot;
 mod files;
 mod json;
 mod lexer;
@@ -34,6 +35,15 @@ pub enum Style {
     Shared,
     /// JSON, labelling only the nodes that close a cycle: [`read_json`] gives an equal term.
     Json,
+    /// A picture of the graph, for Graphviz.
+    Dot,
+}
+
+impl Style {
+    /// Whether it tells apart two nodes that hold one term.
+    pub fn shows_sharing(self) -> bool {
+        matches!(self, Style::Shared | Style::Dot)
+    }
 }
 
 /// Why a text is not a data term.
@@ -70,6 +80,9 @@ impl std::error::Error for ReadError {}
 ///
 /// `acyclic` promises that the term is finite, which saves a search for cycles.
 pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<bool, Halt> {
+    if style == Style::Dot {
+        return dot::print(machine, term);
+    }
     let labelled = labelled(machine, term, style, acyclic)?;
     let (met_error, mut rest) = if style == Style::Json {
         let mut printer = json::Printer::new(machine.symbols(), labelled, StandardOutput(machine));
@@ -110,6 +123,6 @@ fn labelled(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Resu
     match style {
         Style::Term | Style::Json if acyclic => Ok(None),
         Style::Term | Style::Json => NodeSet::reentered(machine, term),
-        Style::Shared => NodeSet::shared(machine, term),
+        Style::Shared | Style::Dot => NodeSet::shared(machine, term),
     }
 }

@@ -17,6 +17,7 @@ use itgl_runtime::{MAX_PARAMETERS, Value};
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
+use crate::Session;
 use crate::ast::{self, ItemKind, Name};
 use crate::lint::Census;
 use crate::load::Loaded;
@@ -27,8 +28,25 @@ use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
 pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
+    lower_with(Program::default(), &[], loaded, inputs, diagnostics)
+}
+
+/// The same, for the next program of a session.
+pub fn lower_after(session: &Session, loaded: &Loaded, diagnostics: &mut Vec<Diagnostic>) -> Program {
+    let program = Program { symbols: session.symbols.clone(), ..Program::default() };
+    lower_with(program, &session.variables, loaded, Some(&session.variables), diagnostics)
+}
+
+fn lower_with(
+    program: Program,
+    lasting: &[String],
+    loaded: &Loaded,
+    inputs: Option<&[String]>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
     let mut lowerer = Lowerer {
-        program: Program { comments: loaded.comments.clone(), ..Program::default() },
+        program: Program { comments: loaded.comments.clone(), ..program },
+        lasting,
         table: FxHashMap::default(),
         unit: Unit::new(Role::Entry),
         census: Census::default(),
@@ -53,6 +71,8 @@ struct Lowerer<'a, 'r> {
     unit: Unit<'a>,
     census: Census<'a>,
     inputs: Option<&'r [String]>,
+    /// The variables that a session has given values.
+    lasting: &'r [String],
     /// Whether every import was read. If not, a missing definition is no news.
     is_whole: bool,
     /// How many expressions the ellipses have added.

@@ -202,6 +202,11 @@ impl<'a> Lowerer<'a, '_> {
     {
         let mut survey = Survey::default();
         code.into_iter().for_each(|expr| survey.visit(expr));
+        for usage in survey.usages.iter_mut().filter(|_| self.unit.role == Role::Entry) {
+            if self.lasting.iter().any(|name| name == usage.first.text) {
+                (usage.is_marked, usage.is_read_first) = (true, true);
+            }
+        }
         survey.usages.retain(|&Usage { first: Name { text, .. }, is_assigned, is_marked, .. }| {
             (is_assigned || is_marked || has_variable_shape(text) && !self.is_nullary(text))
                 && !self.unit.variables.contains_key(text)
