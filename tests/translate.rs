@@ -169,6 +169,7 @@ procedure skip(c) { x ← 0; if c then x ← 1 else x ← 2; (x, if c then 1 els
 procedure mixed(c) { if (if c then 1 = 1 else 5) then yes else no };;
 procedure swap(A, i, j) { (A[i], A[j]) ← (A[j], A[i]); (i, j) ← (j, i); (A, i, { i ← i + 1; i }, i) };;
 rewrite bump { bump(f(x), y) when { y ← 1; false } → 0, bump(f(x), y) → { x ← 2; y ← y + 1; y } };;
+procedure far(A, n) { for i = 1 to n do { A[i] ← A[i * 2 ^ 61 + 2] }; A };; far([1], 1);;
 find([1], 5);; [skip(undefined), skip(3), skip(true), skip(false)];; mixed(false);; swap([1, 2], 1, 3);; bump(f(1), 1);;
 { A ← [1, 2]; for i = -1 to 3 do { A[i] ← A[i - 1] }; (A, i) };; 10 ^ 400 + 0.5;; (0 * -5, -7 / 2, -7 mod 2, 2 ^ 53 + 1);;
 100000 * 100000 + n;; { r ← pair(6, 17.0); r[1] / r[2] };; { x ← 5; [x ≤ x, x = x] };;";
@@ -228,9 +229,9 @@ fn the_manual_shows_what_is_made() {
     let listing = |language: &str| {
         manual.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
     };
-    let folder = Folder::with(listing("itgl"));
+    let folder = Folder::with(listing("itgl sort.itgl"));
     folder.agrees(&[]);
-    for (target, language) in [("c", "c"), ("python", "python"), ("js", "js"), ("trs", "itgl rules")] {
+    for (target, language) in [("c", "c"), ("python", "python"), ("js", "js"), ("trs", "text rules")] {
         let made = text(&folder.itgl(&["translate", "sort.itgl", "--to", target]).stdout);
         assert!(made.contains(listing(language)), "the manual's {target} is not in:\n{made}");
     }

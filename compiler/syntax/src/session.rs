@@ -58,7 +58,8 @@ impl Session {
         let request = Request { path: path.unwrap_or(Path::new("")), file, entry: None, inputs: None };
         let mut new = load(&request, sources, files, &arena, &mut diagnostics);
         let has_definition = tokenize(sources.text(file), start).0.iter().any(|it| it.0.begins_item());
-        if path.is_none() && !has_definition && !diagnostics.is_empty() && !is_unfinished(sources.text(file)) {
+        if path.is_none() && !has_definition && !diagnostics.is_empty() && !is_unfinished(sources.text(file))
+        {
             // The braces are in no source, and take the offsets on either side of the text.
             let block = format!("{{{}\n}}", sources.text(file).trim_end().trim_end_matches(";;"));
             diagnostics.clear();

@@ -144,7 +144,8 @@ impl<'a> Emitter<'a, '_> {
             _ if let Ok(literal) = base.text.parse::<i128>() => {
                 compare(&length, ">=", &number(literal + offset))
             }
-            1.. => compare(&base.plus(offset - 1), "<", &length),
+            1 => compare(&base, "<", &length),
+ // The sum is on this side, since JavaScript cannot add a number to a large integer.
             _ => compare(&base, "<=", &length.plus(-offset)),
         };
         match (risk.too_low, risk.too_high) {
