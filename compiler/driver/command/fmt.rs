@@ -1,14 +1,178 @@
 //! `itgl fmt`.
 
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, fchown};
+use std::path::{Path, PathBuf};
+
+use itgl_format::Spelling;
+use itgl_runtime::text::{decode, read_bytes, reason};
+use itgl_source::{Diagnostic, Sources};
+
 use super::{Console, Status};
+use crate::disk::is_rec;
 
 #[derive(clap::Args)]
-pub struct Fmt {}
+pub struct Fmt {
+    /// Files to rewrite, folders to search for .itgl files, or `-` to filter standard input
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    paths: Vec<PathBuf>,
+    /// Write nothing; list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    check: bool,
+    /// Spell operators in ASCII: <- -> != <= >= and the rest
+    #[arg(long, conflicts_with = "unicode")]
+    ascii: bool,
+    /// Spell operators as ← → ≠ ≤ ≥
+    #[arg(long)]
+    unicode: bool,
+}
 
-pub fn fmt(
-    _arguments: &Fmt,
-    _sources: &mut itgl_source::Sources,
-    _console: &mut Console,
-) -> Result<Status, Status> {
-    Err(Status::Refused)
+pub fn fmt(arguments: &Fmt, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+    let mut run = Run { arguments, sources, console, seen: HashSet::new(), status: Status::Done };
+    arguments.paths.iter().for_each(|path| run.visit(path));
+    Ok(run.status)
+}
+
+struct Run<'a> {
+    arguments: &'a Fmt,
+    /// The file in hand.
+    sources: &'a mut Sources,
+    console: &'a mut Console,
+    /// The real paths of the files so far.
+    seen: HashSet<PathBuf>,
+    /// The worst so far.
+    status: Status,
+}
+
+impl Run<'_> {
+    fn note(&mut self, status: Status) {
+        self.status = std::cmp::max_by_key(self.status, status, |status| *status as u8);
+    }
+
+    fn print(&mut self, text: &str) {
+        let status = self.console.print(self.sources, text);
+        self.note(status);
+    }
+
+    /// Formats a file or a folder. A failure is reported, and stops nothing else.
+    fn visit(&mut self, path: &Path) {
+        let done = if path != "-" && path.is_dir() { self.folder(path) } else { self.file(path) };
+        for error in done.err().unwrap_or_default() {
+            let status = self.console.refuse(self.sources, &error);
+            self.note(status);
+        }
+    }
+
+    fn folder(&mut self, folder: &Path) -> Result<(), Vec<Diagnostic>> {
+        let mut entries = fs::read_dir(folder)
+            .and_then(Iterator::collect::<io::Result<Vec<_>>>)
+            .map_err(|error| cannot("read", &folder.display().to_string(), &reason(&error)))?;
+        entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        entries.sort_by_cached_key(fs::DirEntry::file_name);
+        for entry in entries {
+            let path = entry.path();
+            // Links are not followed: they may lead round in a circle, or out of the folder.
+            let is_source = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("itgl"));
+            if entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_file() && is_source) {
+                self.visit(&path);
+            }
+        }
+        Ok(())
+    }
+
+    fn file(&mut self, path: &Path) -> Result<(), Vec<Diagnostic>> {
+        let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
+        let unreadable = |error| cannot("read", &name, &reason(&error));
+        let real = if path == "-" { path.into() } else { path.canonicalize().map_err(unreadable)? };
+        if path != "-" && !real.is_file() {
+            return Err(cannot("format", &name, "it is not an ordinary file"));
+        }
+        if !self.seen.insert(real.clone()) {
+            return Ok(());
+        }
+        let bytes = read_bytes(&real).map_err(unreadable)?;
+        let encoding = Encoding::of(&bytes);
+        let text = decode(bytes).map_err(|why| cannot("read", &name, &why))?;
+        *self.sources = Sources::default();
+        let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
+        let text = self.sources.text(file);
+        let formatted = if is_rec(path, text) || is_rec(&real, text) {
+            let warning = Diagnostic::warning(format!("{name} is a REC specification, and is left as it is"));
+            self.console.report(self.sources, &warning);
+            text.into()
+        } else {
+            itgl_format::format(self.sources, file, self.arguments.spelling())?
+        };
+        if path == "-" && !self.arguments.check {
+            self.print(&formatted);
+        } else if formatted != text && self.arguments.check {
+            self.print(&format!("{name}\n"));
+            self.note(Status::Failed);
+        } else if formatted != text {
+            replace(&real, &encoding.encode(&formatted))
+                .map_err(|error| cannot("write", &name, &reason(&error)))?;
+        }
+        Ok(())
+    }
+}
+
+impl Fmt {
+    fn spelling(&self) -> Spelling {
+        match (self.ascii, self.unicode) {
+            (true, _) => Spelling::Ascii,
+            (_, true) => Spelling::Unicode,
+            _ => Spelling::Kept,
+        }
+    }
+}
+
+fn cannot(verb: &str, name: &str, why: &str) -> Vec<Diagnostic> {
+    vec![Diagnostic::error(format!("cannot {verb} {name}: {why}"))]
+}
+
+/// Gives the file at a real path new contents, whole or not at all.
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    // Renaming alone would replace a file that is read-only.
+    let old = File::options().write(true).open(path)?.metadata()?;
+    let folder = path.parent().unwrap_or(path);
+    // The builder's own errors name the temporary file, which means nothing to the user.
+    let mut new =
+        tempfile::Builder::new().prefix(".itgl-").tempfile_in(folder).map_err(|error| error.kind())?;
+    let file = new.as_file_mut();
+    file.write_all(contents)?;
+    // Only the superuser can give a file away, but any member of its group can keep that.
+    _ = fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
+    file.set_permissions(old.permissions())?;
+    file.sync_data()?;
+    new.persist(path).map(drop).map_err(|error| error.error)
+}
+
+/// How a file's text is stored, as its byte order mark tells.
+enum Encoding {
+    Utf8,
+    MarkedUtf8,
+    Utf16(fn(u16) -> [u8; 2]),
+}
+
+impl Encoding {
+    fn of(bytes: &[u8]) -> Encoding {
+        match bytes {
+            [0xEF, 0xBB, 0xBF, ..] => Encoding::MarkedUtf8,
+            [0xFF, 0xFE, ..] => Encoding::Utf16(u16::to_le_bytes),
+            [0xFE, 0xFF, ..] => Encoding::Utf16(u16::to_be_bytes),
+            _ => Encoding::Utf8,
+        }
+    }
+
+    fn encode(&self, text: &str) -> Vec<u8> {
+        match self {
+            Encoding::Utf8 => text.into(),
+            Encoding::MarkedUtf8 => format!("\u{feff}{text}").into(),
+            Encoding::Utf16(bytes) => {
+                [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(bytes).collect()
+            }
+        }
+    }
 }

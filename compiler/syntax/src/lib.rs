@@ -26,7 +26,9 @@ use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use lint::covering_rules;
 pub use parse::{parse, parse_policy};
+pub use report::arrange;
 pub use spelling::has_variable_shape;
+pub use token::{Token, tokenize};
 
 /// What to check.
 #[derive(Clone, Copy, Debug)]

@@ -10,6 +10,7 @@ use unicode_normalization::char::is_combining_mark;
 /// The kinds of token. Tokens of any length are found by their first character and finished by hand.
 #[derive(Logos, Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
+#[allow(missing_docs)]
 pub enum Token {
     #[regex(r"\s", |lexer| skip_while(lexer, char::is_whitespace))] Space,
     #[regex("#|//", |lexer| skip_while(lexer, |c| c != '\n' && c != '\r'))] Comment,

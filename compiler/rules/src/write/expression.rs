@@ -1,10 +1,10 @@
 //! Expressions and patterns, with the parentheses that the grammar needs and no others.
 
+use itgl_format::layout::Group;
 use itgl_program::{Expr, Kind, Pattern};
 use itgl_runtime::{Ground, Notation, Prim, Shape, Symbol, Value, View};
 
 use super::Writer;
-use super::layout::Group;
 use super::literal::{brackets, constant};
 use super::names::spelling;
 

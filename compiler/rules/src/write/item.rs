@@ -1,5 +1,6 @@
 //! Procedures, rules, compiled functions, entry terms and declarations.
 
+use itgl_format::layout::Group;
 use itgl_program::{Body, Expr, Kind, Origin, Pattern, Proc, Profile, Rule, Specification};
 use itgl_runtime::embed::Type;
 use itgl_runtime::{Listed, Shape, Symbol};
@@ -7,7 +8,6 @@ use itgl_source::Span;
 use itgl_syntax::covering_rules;
 
 use super::comments::line;
-use super::layout::Group;
 use super::literal::string;
 use super::names::{Head, Variables, spelling};
 use super::{Writer, literal};

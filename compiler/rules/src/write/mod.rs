@@ -7,7 +7,6 @@
 mod comments;
 mod expression;
 mod item;
-mod layout;
 pub mod literal;
 mod names;
 mod statement;
@@ -15,6 +14,7 @@ mod statement;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use itgl_format::layout::Layout;
 use itgl_program::{Body, Kind, Origin, Procedure, Program};
 use itgl_runtime::{Listed, Shape, Symbol};
 use itgl_source::{Brief, Diagnostic, MemoryFiles, Sources, Span};
@@ -22,7 +22,6 @@ use rustc_hash::FxHashMap;
 
 use crate::shapes::Locals;
 use comments::Comments;
-use layout::Layout;
 pub use names::spelling;
 use names::{Names, Variables};
 

@@ -1,11 +1,11 @@
 //! Statements, as they were before the front end lowered them.
 
+use itgl_format::layout::Group;
 use itgl_program::{Expr, Kind};
 use itgl_runtime::{Prim, Value};
 
 use super::Writer;
 use super::expression::Level;
-use super::layout::Group;
 use crate::shapes::{MultipleAssignment, is_empty};
 
 impl Writer<'_> {

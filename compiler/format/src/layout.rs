@@ -28,7 +28,10 @@ pub enum Group {
 enum Token {
     /// Where the text ends in the buffer.
     Text(usize),
+    /// The same, for text that is not measured.
+    Aside(usize),
     Open(Group),
+    Outdent(usize),
     Close,
     /// A space or a line break.
     Gap,
@@ -45,15 +48,29 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Text that is never broken.
     pub fn text(&mut self, text: &str) {
         self.buffer.push_str(text);
         self.tokens.push(Token::Text(self.buffer.len()));
     }
 
+    /// Text that ends a line, and has no say in where that line is broken.
+    pub fn aside(&mut self, text: &str) {
+        self.buffer.push_str(text);
+        self.tokens.push(Token::Aside(self.buffer.len()));
+    }
+
+    /// Begins a group.
     pub fn open(&mut self, group: Group) {
         self.tokens.push(Token::Open(group));
     }
 
+    /// Moves the remaining lines of the innermost group to the left.
+    pub fn outdent(&mut self, columns: usize) {
+        self.tokens.push(Token::Outdent(columns));
+    }
+
+    /// Ends the innermost group.
     pub fn close(&mut self) {
         self.tokens.push(Token::Close);
     }
@@ -93,6 +110,8 @@ impl Layout {
                 Token::Text(end) => {
                     position += self.buffer[std::mem::replace(&mut start, end)..end].chars().count()
                 }
+                Token::Aside(end) => start = end,
+                Token::Outdent(_) => {}
                 Token::Open(_) => groups.push((index, gap.take())),
                 Token::Close => {
                     let (open, outer) = groups.pop().expect("groups nest");
@@ -115,7 +134,7 @@ impl Layout {
             let (indent, all_break) = groups[groups.len() - 1];
             let overflows = column + size > WIDTH;
             let spaces = match token {
-                Token::Text(end) => {
+                Token::Text(end) | Token::Aside(end) => {
                     let text = &self.buffer[std::mem::replace(&mut start, end)..end];
                     out.push_str(text);
                     column += text.chars().count();
@@ -126,6 +145,11 @@ impl Layout {
                         Group::Aligned(more) => ((column + more).min(DEEPEST), overflows),
                         Group::Filled(more) => ((indent + more).min(DEEPEST), false),
                     });
+                    continue;
+                }
+                Token::Outdent(columns) => {
+                    groups.pop();
+                    groups.push((indent.saturating_sub(columns), all_break));
                     continue;
                 }
                 Token::Close => {
@@ -139,6 +163,7 @@ impl Layout {
                 Token::LastResort(spaces) => Some(spaces.into()),
             };
             if spaces.is_none() {
+                out.truncate(out.trim_end_matches(' ').len());
                 out.push('\n');
                 column = 0;
             }

@@ -1,0 +1,148 @@
+//! Expressions.
+
+use itgl_syntax::Token;
+use itgl_syntax::ast::{Expr, Form};
+
+use super::Printer;
+
+impl Printer<'_> {
+    /// Writes an expression or a statement.
+    pub(super) fn expr(&mut self, expr: &Expr) {
+        match (expr.form, expr.parts) {
+            (Form::Block, statements) => self.block(statements),
+            (Form::If, parts) => self.conditional(parts),
+            (Form::Assign, [target, value]) => self.assignment(target, value),
+            (Form::While, [condition, body]) => self.while_loop(condition, body),
+            (Form::DoUntil, [body, condition]) => self.do_loop(body, condition),
+            (Form::For(_), [variable, first, bounds @ .., body]) => {
+                self.for_loop(variable, first, bounds, body)
+            }
+            (Form::Return, [value]) => {
+                self.keyword();
+                self.expr(value);
+            }
+            (Form::Apply(_) | Form::Fill(_), _) => {
+                self.word();
+                self.brackets(|this| this.arguments(expr));
+            }
+            (Form::Sized(_) | Form::SizedFill(_), [size, arguments @ ..]) => {
+                self.word();
+                self.enclosed(size);
+                self.brackets(|this| this.list(arguments));
+            }
+            (Form::Tuple, [only]) if self.spelled() == "(" => self.brackets(|this| {
+                this.expr(only);
+                this.separator(Token::Comma, ",");
+            }),
+            (Form::Tuple | Form::Array | Form::Parentheses, elements) => {
+                self.brackets(|this| this.list(elements))
+            }
+            (Form::Index, [node, index]) => {
+                self.expr(node);
+                self.enclosed(index);
+            }
+            (Form::Operator(_), [operand]) => self.unary(operand),
+            (Form::Operator(_) | Form::And | Form::Or, _) => self.filled(0, |this| this.chain(expr)),
+            _ => self.words_to(expr.span.end),
+        }
+    }
+
+    /// The opening bracket that is next, what is inside it, and its partner.
+    pub(super) fn brackets(&mut self, inside: impl FnOnce(&mut Self)) {
+        self.filled(1, |this| this.bracketed(inside));
+    }
+
+    fn bracketed(&mut self, inside: impl FnOnce(&mut Self)) {
+        self.word();
+        if !self.peek().closes() {
+            self.last_resort(0);
+        }
+        inside(self);
+        self.closer(0, 1);
+    }
+
+    fn enclosed(&mut self, expr: &Expr) {
+        self.brackets(|this| this.expr(expr));
+    }
+
+    /// Everything up to a closing bracket: elements, commas, and perhaps an ellipsis.
+    pub(super) fn elements(&mut self, mut element: impl FnMut(&mut Self)) {
+        while !self.peek().closes() {
+            if self.peek() == Token::Ellipsis {
+                self.word()
+            } else {
+                element(self)
+            }
+            self.optional(Token::Comma);
+            match self.peek() {
+                Token::Ellipsis => self.space(),
+                next if next.closes() => {}
+                _ => self.seam(),
+            }
+        }
+    }
+
+    fn list(&mut self, elements: &[Expr]) {
+        let mut elements = elements.iter();
+        self.elements(|this| this.expr(elements.next().expect("the tree has every element")));
+    }
+
+    /// The arguments of `f(…)`. Those of a spine such as `cons(1, cons(2, …))` share one group, so that
+    /// it fills its lines and is no staircase.
+    fn arguments(&mut self, call: &Expr) {
+        let Some((last, others)) = call.parts.split_last().filter(|(last, others)| {
+            last.form == call.form && others.len() <= 1 && others.iter().all(|other| other.parts.is_empty())
+        }) else {
+            return self.list(call.parts);
+        };
+        let mut others = others.iter();
+        self.elements(|this| match others.next() {
+            Some(other) => this.expr(other),
+            None => {
+                this.word();
+                this.bracketed(|this| this.arguments(last));
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn unary(&mut self, operand: &Expr) {
+        if self.peek().closer().is_some() {
+            return self.enclosed(operand);
+        }
+        let spaced = self.spelled() == "not" || self.tokens[1].0 == Token::Minus;
+        self.word();
+        if spaced {
+            self.last_resort(1);
+        }
+        self.expr(operand);
+    }
+
+    /// Operands with operators of one precedence between them. A line that continues starts with one.
+    fn chain(&mut self, expr: &Expr) {
+        let (left, right) = (&expr.parts[0], &expr.parts[1]);
+        let is_binary = matches!((left.form, left.parts), (Form::Operator(_) | Form::And | Form::Or, [_, _]));
+        if is_binary && self.precedence(left) == self.precedence(expr) {
+            self.chain(left)
+        } else {
+            self.expr(left)
+        }
+        if matches!(self.peek(), Token::And | Token::Or) {
+            self.seam()
+        } else {
+            self.gap()
+        }
+        self.keyword();
+        self.expr(right);
+    }
+
+    /// One token for all the operators that bind as tightly as that of an operation yet to be written.
+    fn precedence(&self, operation: &Expr) -> Token {
+        let end = operation.parts[0].span.end;
+        match self.tokens[self.tokens.partition_point(|(_, span)| span.start < end)].0 {
+            Token::Minus => Token::Plus,
+            Token::Slash | Token::Mod => Token::Times,
+            operator => operator,
+        }
+    }
+}

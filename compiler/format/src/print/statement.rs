@@ -1,0 +1,122 @@
+//! Blocks and statements.
+
+use itgl_syntax::Token;
+use itgl_syntax::ast::{Expr, Form};
+
+use super::Printer;
+use crate::layout::Group;
+
+impl Printer<'_> {
+    #[inline(never)]
+    pub(super) fn block(&mut self, statements: &[Expr]) {
+        self.open(Group::Aligned(2));
+        self.word();
+        if self.has_comment() {
+            // The brace shares its line with whatever comes first.
+            self.comment_after(1);
+            if !statements.is_empty() {
+                self.new_line();
+            } else if !self.has_comment() {
+                self.out.outdent(2);
+                self.out.newline();
+            }
+        } else if !statements.is_empty() {
+            self.out.last_resort(1);
+        }
+        for (index, statement) in statements.iter().enumerate() {
+            if index > 0 {
+                self.separator(Token::Semicolon, ";");
+                self.seam();
+            }
+            self.expr(statement);
+        }
+        self.optional(Token::Semicolon);
+        self.closer(if statements.is_empty() { 0 } else { 1 }, 2);
+        self.out.close();
+    }
+
+    /// A header, and a body beside it or indented below it.
+    pub(super) fn headed(&mut self, body: &Expr, header: impl FnOnce(&mut Self)) {
+        self.open(Group::Aligned(2));
+        self.group(Group::Filled(2), header);
+        self.gap();
+        self.expr(body);
+        self.out.close();
+    }
+
+    /// An expression between two keywords.
+    fn clause(&mut self, expr: &Expr) {
+        self.keyword();
+        self.expr(expr);
+        self.spaced_word();
+    }
+
+    /// An `if`, with every `else if` after it at the same level.
+    #[inline(never)]
+    pub(super) fn conditional(&mut self, mut parts: &[Expr]) {
+        self.open(Group::Aligned(0));
+        loop {
+            self.headed(&parts[1], |this| {
+                if this.peek() == Token::Else {
+                    this.keyword();
+                }
+                this.clause(&parts[0]);
+            });
+            let Some(otherwise) = parts.get(2) else { break };
+            self.seam();
+            if otherwise.form != Form::If {
+                self.headed(otherwise, Self::word);
+                break;
+            }
+            parts = otherwise.parts;
+        }
+        self.out.close();
+    }
+
+    #[inline(never)]
+    pub(super) fn assignment(&mut self, target: &Expr, value: &Expr) {
+        let header = |this: &mut Self| {
+            this.expr(target);
+            this.spaced_word();
+        };
+        if matches!(value.form, Form::Block | Form::If) {
+            return self.headed(value, header);
+        }
+        self.group(Group::Aligned(2), |this| {
+            header(this);
+            this.last_resort(1);
+            this.expr(value);
+        });
+    }
+
+    #[inline(never)]
+    pub(super) fn while_loop(&mut self, condition: &Expr, body: &Expr) {
+        self.headed(body, |this| this.clause(condition));
+    }
+
+    #[inline(never)]
+    pub(super) fn do_loop(&mut self, body: &Expr, condition: &Expr) {
+        self.group(Group::Aligned(0), |this| {
+            this.headed(body, Self::word);
+            this.seam();
+            this.keyword();
+            this.expr(condition);
+        });
+    }
+
+    /// `bounds` are the step, if there is one, and the limit.
+    #[inline(never)]
+    pub(super) fn for_loop(&mut self, variable: &Expr, first: &Expr, bounds: &[Expr], body: &Expr) {
+        self.headed(body, |this| {
+            this.clause(variable);
+            this.space();
+            this.expr(first);
+            for bound in bounds {
+                this.gap();
+                this.keyword();
+                this.expr(bound);
+            }
+            this.spaced_word();
+        });
+    }
+}
