@@ -66,7 +66,7 @@ fn long_lines() {
 fn comments_and_line_breaks() {
     snapshot!(settled(
         "#!/usr/bin/env -S itgl run\n\n\n\n// Two.  \nprocedure p(x) # header\n{\n\n# first\nx←1;   # one\n\
-         yy←2;  # two\n\n\n# own line\n\nif x then a # then\n# before else\nelse b # last\n}\nx;; a;;b;;\n\
+         y←2;z←3;  # two\n\n\n# own line\n\nif x then a # then\n# before else\nelse b # last\n}\nx;; a;;b;;\n\
          rewrite r {\n# rule\nr(a)→1, # one\n\nr(b)→2, # two\n# end\n};;\nrewrite s {s(a)→1,\ns(b)→2};;\n\
          {M←[[1,0],\n[0,1]];f(a, # a\nb # b\n);{ # nothing\n}}#tight\n\n# expect: 1",
         Kept

@@ -127,10 +127,11 @@ impl Printer<'_> {
         } else {
             self.expr(left)
         }
-        if matches!(self.peek(), Token::And | Token::Or) {
-            self.seam()
-        } else {
-            self.gap()
+        match self.peek() {
+            Token::And | Token::Or => self.seam(),
+            // A single word is not worth a line.
+            _ if left.parts.is_empty() => self.last_resort(1),
+            _ => self.gap(),
         }
         self.keyword();
         self.expr(right);

@@ -7,8 +7,7 @@
 //!
 //! ```text
 //! {x←1; # one           { x ← 1; # one
-//! y←2;x+y}        ─►      y ← 2;
-//!                         x + y }
+//! y←2;x+y}        ─►      y ← 2; x + y }
 //! ```
 //!
 //! A [seam](Printer::seam) is a gap that stays broken if the author broke it. That is idempotent, since
@@ -157,7 +156,12 @@ impl<'a> Printer<'a> {
 
     /// A gap that keeps the author's line break, and a blank line.
     fn seam(&mut self) {
-        if self.breaks_before(self.next_start()) > 0 { self.new_line() } else { self.gap() }
+        if self.starts_line() { self.new_line() } else { self.gap() }
+    }
+
+    /// Whether the author began a line with the next token.
+    fn starts_line(&self) -> bool {
+        self.breaks_before(self.next_start()) > 0
     }
 
     /// Puts the next token at the start of a line.

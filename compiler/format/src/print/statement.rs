@@ -23,12 +23,22 @@ impl Printer<'_> {
         } else if !statements.is_empty() {
             self.out.last_resort(1);
         }
-        for (index, statement) in statements.iter().enumerate() {
-            if index > 0 {
+        if let Some((first, others)) = statements.split_first() {
+            // Statements that shared a line are a group: they still do, or each gets its own.
+            self.open(Group::Aligned(0));
+            self.expr(first);
+            for statement in others {
                 self.separator(Token::Semicolon, ";");
-                self.seam();
+                if self.starts_line() {
+                    self.out.close();
+                    self.new_line();
+                    self.open(Group::Aligned(0));
+                } else {
+                    self.gap();
+                }
+                self.expr(statement);
             }
-            self.expr(statement);
+            self.out.close();
         }
         self.optional(Token::Semicolon);
         self.closer(if statements.is_empty() { 0 } else { 1 }, 2);
