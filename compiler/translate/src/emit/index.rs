@@ -145,7 +145,7 @@ impl<'a> Emitter<'a, '_> {
                 compare(&length, ">=", &number(literal + offset))
             }
             1 => compare(&base, "<", &length),
- // The sum is on this side, since JavaScript cannot add a number to a large integer.
+            // The sum is on this side, since JavaScript cannot add a number to a large integer.
             _ => compare(&base, "<=", &length.plus(-offset)),
         };
         match (risk.too_low, risk.too_high) {
