@@ -96,7 +96,13 @@ impl Sources {
         }));
         let renderer = if color { Renderer::styled() } else { Renderer::plain() };
         // Windows are already narrow; the renderer must not cut them again.
-        correct_columns(&renderer.term_width(8 * WIDTH).render(&[group]), &windows)
+        let rendered = correct_columns(&renderer.term_width(8 * WIDTH).render(&[group]), &windows);
+        if !windows.is_empty() {
+            return rendered;
+        }
+        // With no source to show, the renderer still draws its margin.
+        let is_margin = |line: &&str| line.trim_end_matches("\x1b[0m").ends_with('|') && !line.contains(':');
+        rendered.lines().filter(|line| !is_margin(line)).collect::<Vec<_>>().join("\n")
     }
 }
 

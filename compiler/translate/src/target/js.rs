@@ -146,22 +146,8 @@ impl Target for JavaScript {
 
     fn file(&self, parts: &Parts, mut support: Support) -> String {
         let Parts { program, globals, opening, functions, .. } = parts;
-        if program.policy.caches() {
-            let names = super::cached_names(program).map_or("null".into(), |names| {
-                format!(
-                    "new Set([{}])",
-                    names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", ")
-                )
-            });
-            let bound = |bound: Option<u64>| bound.map_or("Infinity".into(), |it| it.to_string());
-            let settings = [
-                ("CACHED_NAMES", names),
-                ("CACHED_DEPTH", bound(program.policy.depth)),
-                ("CACHED_ARITY", bound(program.policy.arity)),
-            ];
-            settings
-                .into_iter()
-                .for_each(|(name, value)| support.redefine(name, format!("const {name} = {value};")));
+        for (name, value) in super::cache_settings(program, "null", ["new Set([", "])"], "Infinity") {
+            support.redefine(name, format!("const {name} = {value};"));
         }
         if program.symbols.verbatim {
             support.redefine("spellName", "function spellName(name) {\n  return name;\n}".into());

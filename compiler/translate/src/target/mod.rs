@@ -330,6 +330,28 @@ fn cached_names(program: &Program) -> Option<&[String]> {
     if let itgl_runtime::Listed::Names(names) = &program.policy.listed { Some(names) } else { None }
 }
 
+/// The policy for the support code of Python and JavaScript, given how they spell all names, a set of
+/// some, and no bound. There is nothing to set if nothing is cached.
+fn cache_settings(
+    program: &Program,
+    all: &str,
+    [open, close]: [&str; 2],
+    endless: &str,
+) -> Vec<(&'static str, String)> {
+    let set = |names: &[String]| {
+        format!("{open}{}{close}", names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", "))
+    };
+    let (policy, bound) =
+        (&program.policy, |bound: Option<u64>| bound.map_or(endless.into(), |it| it.to_string()));
+    let names = cached_names(program).map_or(all.into(), set);
+    let settings = [
+        ("CACHED_NAMES", names),
+        ("CACHED_DEPTH", bound(policy.depth)),
+        ("CACHED_ARITY", bound(policy.arity)),
+    ];
+    settings.into_iter().filter(|_| policy.caches()).collect()
+}
+
 /// The support files of a target, with that of the cache table in its place if there is a policy.
 macro_rules! support_files {
     ($program:expr, $folder:literal, $extension:literal, $($name:literal)*) => {

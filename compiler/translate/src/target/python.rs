@@ -168,19 +168,8 @@ impl Target for Python {
 
     fn file(&self, parts: &Parts, mut support: Support) -> String {
         let Parts { program, globals, opening, functions, .. } = parts;
-        if program.policy.caches() {
-            let names = super::cached_names(program).map_or("None".into(), |names| {
-                format!("{{{}}}", names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", "))
-            });
-            let bound = |bound: Option<u64>| bound.map_or("math.inf".into(), |it| it.to_string());
-            let settings = [
-                ("CACHED_NAMES", names),
-                ("CACHED_DEPTH", bound(program.policy.depth)),
-                ("CACHED_ARITY", bound(program.policy.arity)),
-            ];
-            settings
-                .into_iter()
-                .for_each(|(name, value)| support.redefine(name, format!("{name} = {value}")));
+        for (name, value) in super::cache_settings(program, "None", ["{", "}"], "math.inf") {
+            support.redefine(name, format!("{name} = {value}"));
         }
         if program.symbols.verbatim {
             support.redefine("spell_name", "def spell_name(name: str) -> str:\n    return name".into());
