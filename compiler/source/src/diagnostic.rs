@@ -81,6 +81,19 @@ impl Diagnostic {
         self.labels.first().map(|label| label.span)
     }
 
+    /// Every place with its label, the main one first.
+    pub fn places(&self) -> impl Iterator<Item = (Span, &str)> {
+        self.labels.iter().map(|label| (label.span, label.text.as_str()))
+    }
+
+    /// The notes and the advice, each after the word that introduces it.
+    pub fn titled_remarks(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.footers.iter().map(|footer| match footer {
+            Footer::Note(text) => ("note", text.as_str()),
+            Footer::Help(text) => ("help", text.as_str()),
+        })
+    }
+
     /// The notes and the advice, in order.
     pub fn remarks(&self) -> impl Iterator<Item = &str> {
         self.footers.iter().map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())

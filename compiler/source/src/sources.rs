@@ -56,6 +56,11 @@ impl Sources {
         Ok(FileId(self.files.len() as u32 - 1))
     }
 
+    /// The files, in the order of their offsets.
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     /// A file's text.
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].text

@@ -10,6 +10,7 @@
 //! about 2 KB each, so call it on a large stack.
 
 pub mod ast;
+pub mod index;
 mod lint;
 mod load;
 mod lower;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode};
@@ -20,6 +20,8 @@ pub struct Loaded<'a> {
     pub ignored: Vec<&'a Expr<'a>>,
     /// The comments of all the files, in order.
     pub comments: Vec<Span>,
+    /// Each `import` item, and the identity of the file that it names.
+    pub imports: Vec<(Span, PathBuf)>,
 }
 
 /// Parses the main file, then each file that it leads to, once.
@@ -43,7 +45,9 @@ pub fn load<'a>(
                 }
                 ItemKind::Import(relative) => {
                     let path = path.parent().unwrap_or(Path::new("")).join(relative);
-                    if !seen.insert(files.identity(&path)) {
+                    let identity = files.identity(&path);
+                    loaded.imports.push((item.span, identity.clone()));
+                    if !seen.insert(identity) {
                         continue;
                     }
                     match read(&path, item.span, sources, files) {

@@ -6,6 +6,7 @@
 
 mod compiled;
 mod expr;
+mod mentions;
 mod rules;
 mod solver;
 mod statement;
@@ -21,12 +22,21 @@ use crate::ast::{self, ItemKind, Name};
 use crate::lint::Census;
 use crate::load::Loaded;
 use crate::report::too_deep;
+pub use mentions::index;
 use statement::Use;
 use symbols::{Entry, Meaning};
 use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
 pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
+    lower_items(loaded, inputs, diagnostics).program
+}
+
+fn lower_items<'a, 'r>(
+    loaded: &Loaded<'a>,
+    inputs: Option<&'r [String]>,
+    diagnostics: &'r mut Vec<Diagnostic>,
+) -> Lowerer<'a, 'r> {
     let mut lowerer = Lowerer {
         program: Program { comments: loaded.comments.clone(), ..Program::default() },
         table: FxHashMap::default(),
@@ -42,7 +52,8 @@ pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<D
     for (item, meaning) in loaded.items.iter().zip(defined) {
         lowerer.item(item, meaning);
     }
-    lowerer.finish(&loaded.ignored)
+    lowerer.finish(&loaded.ignored);
+    lowerer
 }
 
 struct Lowerer<'a, 'r> {
@@ -81,7 +92,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn entry(&mut self, term: &ast::Expr<'a>) {
         self.unit = Unit::new(Role::Entry);
-        let arity = self.declare_inputs(term);
+        let arity = self.declare_inputs(std::slice::from_ref(term));
         let code = self.statement(term, Use::Kept);
         let proc = self.reserve("", term.span, Origin::Entry, arity);
         self.program.entries.push(proc);
@@ -148,12 +159,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn finish(mut self, ignored: &[&ast::Expr<'a>]) -> Program {
+    fn finish(&mut self, ignored: &[&ast::Expr<'a>]) {
         ignored.iter().for_each(|term| self.census.ignored_term(term));
         let procedures =
             self.program.procedures.values().filter(|procedure| procedure.origin != Origin::Entry);
-        self.diagnostics.extend(self.census.warnings(procedures));
-        self.program
+        self.diagnostics.extend(std::mem::take(&mut self.census).warnings(procedures));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

@@ -39,7 +39,7 @@ pub struct Entry {
 }
 
 /// The library function that a name stands for when nothing hides it.
-fn library(name: Name) -> Option<Prim> {
+pub fn library(name: Name) -> Option<Prim> {
     Prim::named(name.text).filter(|_| name.style == Style::Dotted || !name.text.contains('.'))
 }
 
@@ -134,7 +134,7 @@ impl<'a> Lowerer<'a, '_> {
         self.repeated(format!("`{name}` {message}"), name, first, help);
     }
 
-    fn note_application(&mut self, expr: &Expr<'a>) {
+    pub(super) fn note_application(&mut self, expr: &Expr<'a>) {
         let (name, count) = match expr.form {
             Form::Apply(name) if name.style != Style::Dotted => (name, expr.parts.len()),
             Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => match library(name) {

@@ -161,8 +161,8 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Declares the variables of an entry term, its inputs first, and gives the number of those.
-    pub(super) fn declare_inputs(&mut self, term: &Expr<'a>) -> usize {
-        let mut usages = self.survey([term]);
+    pub(super) fn declare_inputs(&mut self, code: &[Expr<'a>]) -> usize {
+        let mut usages = self.survey(code);
         usages.sort_by_key(|usage| !usage.is_read_first);
         let count = usages.partition_point(|usage| usage.is_read_first);
         for usage in self.declare(usages) {

@@ -10,6 +10,7 @@ mod habits;
 mod items;
 mod policy;
 mod recovery;
+pub mod sketch;
 mod statement;
 
 use bumpalo::Bump;

@@ -50,7 +50,7 @@ impl<'a> Parser<'a, '_> {
             && matches!(self.tokens[index + 1].0, Token::Name | Token::Quoted | Token::String)
     }
 
-    fn name_at(&self, index: usize) -> Option<Name<'a>> {
+    pub(super) fn name_at(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.tokens[index];
         let (text, style) = match token {
             Token::Name => (spelling::name(self.slice(span), self.arena), Style::Plain),

@@ -1,0 +1,32 @@
+//! Formatting, as one edit of the stretch that changes.
+
+use itgl_format::Spelling;
+use itgl_source::Span;
+use lsp_types::TextEdit;
+
+use crate::analysis::Analysis;
+
+/// The edits that lay the main file out. A file with a syntax error is left alone.
+pub fn edits(analysis: &Analysis) -> Option<Vec<TextEdit>> {
+    if analysis.is_rec {
+        return None;
+    }
+    let main = analysis.main();
+    let (old, new) = (
+        analysis.sources.text(main.id),
+        itgl_format::format(&analysis.sources, main.id, Spelling::Kept).ok()?,
+    );
+    if old == new {
+        return Some(Vec::new());
+    }
+    // Whole lines, so that no edit ends inside a character or a `\r\n`.
+    let start = common(old.split_inclusive('\n'), new.split_inclusive('\n'));
+    let end = common(old[start..].split_inclusive('\n').rev(), new[start..].split_inclusive('\n').rev());
+    let span = Span { start: main.span.start + start as u32, end: main.span.end - end as u32 };
+    Some(vec![TextEdit::new(analysis.range(span), new[start..new.len() - end].into())])
+}
+
+/// The length of the lines that two texts begin with alike.
+fn common<'a>(old: impl Iterator<Item = &'a str>, new: impl Iterator<Item = &'a str>) -> usize {
+    old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+}

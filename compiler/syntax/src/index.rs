@@ -1,0 +1,190 @@
+//! What every name in a program means, for editors. A program with errors has an index too.
+
+use std::path::PathBuf;
+
+use bumpalo::Bump;
+use itgl_program::Effect;
+use itgl_runtime::Prim;
+use itgl_source::{Diagnostic, Files, Sources, Span};
+
+use crate::token::{Token, tokenize};
+use crate::{Request, load, lower, report};
+
+/// The names of a program and its imports.
+#[derive(Default, Debug)]
+pub struct Index {
+    /// Every variable and symbol.
+    pub entities: Vec<Entity>,
+    /// Every mention of one, in source order.
+    pub mentions: Vec<Mention>,
+    /// Every procedure, rule and entry term, in source order.
+    pub scopes: Vec<Scope>,
+    /// Each `import` item and the identity of its file, in the order of reading.
+    pub imports: Vec<(Span, PathBuf)>,
+    /// The comments, in source order.
+    pub comments: Vec<Span>,
+}
+
+/// A variable or a symbol.
+#[derive(Debug)]
+pub struct Entity {
+    /// Its name, as [`Name::text`](crate::ast::Name::text) has it.
+    pub name: String,
+    /// What it is.
+    pub kind: Kind,
+    /// A symbol's arity, if it has just one and that is known.
+    pub arity: Option<usize>,
+    /// The mention that defines it, or else the first.
+    pub origin: Span,
+    /// The item that defines or declares a symbol.
+    pub item: Option<Span>,
+    /// The names of a procedure's parameters.
+    pub parameters: Vec<Span>,
+    /// What a call can do. In a program with errors it may be able to do more.
+    pub effect: Option<Effect>,
+}
+
+/// The kinds of entity.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Kind {
+    /// A parameter.
+    Parameter,
+    /// A variable on the left side of a rule.
+    Matched,
+    /// A variable that an entry term reads before it assigns it.
+    Input,
+    /// Any other variable.
+    Variable,
+    /// An imperative procedure.
+    Procedure,
+    /// A rewrite procedure.
+    Rewrite,
+    /// A compiled function.
+    Compiled,
+    /// A constructor or a constant.
+    Constructor,
+    /// The `f` of `f[n](…)`.
+    Sized,
+    /// A library function.
+    Library(Prim),
+}
+
+impl Kind {
+    /// Whether it is a variable rather than a symbol.
+    pub fn is_variable(self) -> bool {
+        matches!(self, Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable)
+    }
+}
+
+/// One place where an entity is named.
+#[derive(Clone, Copy, Debug)]
+pub struct Mention {
+    /// The name, with its `?` or its backquotes.
+    pub span: Span,
+    /// Its position in [`Index::entities`].
+    pub entity: usize,
+    /// What is done with it.
+    pub access: Access,
+}
+
+/// What a mention does.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Access {
+    /// It defines or declares a symbol, or it binds a parameter or a pattern's variable.
+    Defines,
+    /// It assigns a variable.
+    Assigns,
+    /// Anything else.
+    Uses,
+}
+
+/// A stretch of text that has variables of its own.
+#[derive(Debug)]
+pub struct Scope {
+    /// All of it.
+    pub span: Span,
+    /// Whether it is an entry term.
+    pub is_entry: bool,
+    /// The left side, if it is a rule.
+    pub left: Option<Span>,
+    /// The positions of its variables in [`Index::entities`].
+    pub variables: std::ops::Range<usize>,
+}
+
+/// Gives the messages of [`check`](crate::check), and the index in place of the program.
+pub fn build(request: &Request, sources: &mut Sources, files: &mut dyn Files) -> (Index, Vec<Diagnostic>) {
+    let arena = Bump::new();
+    let mut diagnostics = Vec::new();
+    let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
+    let index = lower::index(&loaded, request.inputs, sources, &arena, &mut diagnostics);
+    (index, report::arrange(diagnostics))
+}
+
+/// The reserved words.
+#[rustfmt::skip]
+pub const KEYWORDS: &[&str] = &[
+    "procedure", "rewrite", "compiled", "constructor", "cache", "import", "extern", "where", "when", "if",
+    "then", "else", "while", "do", "until", "for", "return", "break", "and", "or", "not", "mod", "true",
+    "false", "undefined", "error", "nontermination", "inf", "nan",
+];
+
+/// The words that are keywords only in their own clauses, where they are no [`Mention`].
+#[rustfmt::skip]
+pub const CLAUSE_WORDS: &[&str] = &[
+    "step", "to", "downto", "all", "none", "depth", "arity", "int", "float", "bool", "string", "term",
+];
+
+/// The classes of token.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Class {
+    /// A comment.
+    Comment,
+    /// A name of any style.
+    Name,
+    /// A number.
+    Number,
+    /// A string.
+    String,
+    /// A boolean or a bottom.
+    Reserved,
+    /// Any other reserved word.
+    Keyword,
+    /// An operator or an arrow that is no word.
+    Operator,
+    /// Punctuation, or text that is no token.
+    Other,
+}
+
+/// The tokens and comments of a text that starts at offset `start`, in order.
+pub fn classify(text: &str, start: u32) -> Vec<(Span, Class)> {
+    use Token::*;
+    let (mut tokens, comments) = tokenize(text, start);
+    tokens.pop();
+    let class = |token, span: Span| match token {
+        Name | Quoted | Dotted | Wildcard => Class::Name,
+        Number | Inf | Nan => Class::Number,
+        String => Class::String,
+        True | False | Undefined | Error | Nontermination => Class::Reserved,
+        _ if Token::keyword(&text[(span.start - start) as usize..(span.end - start) as usize]).is_some() => {
+            Class::Keyword
+        }
+        Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus | Minus
+        | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At => Class::Operator,
+        _ => Class::Other,
+    };
+    let mut classes: Vec<_> = tokens.into_iter().map(|(token, span)| (span, class(token, span))).collect();
+    classes.extend(comments.into_iter().map(|span| (span, Class::Comment)));
+    classes.sort_by_key(|&(span, _)| span);
+    classes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lists_of_words_agree_with_the_lexer() {
+        assert!(KEYWORDS.iter().all(|word| Token::keyword(word).is_some()));
+        assert!(CLAUSE_WORDS.iter().all(|word| Token::keyword(word).is_none()));
+    }
+}

@@ -1,0 +1,210 @@
+//! What can be made out of an item with a syntax error, which is the usual state of one being typed.
+//!
+//! The meaning of a name depends only on its unit and on whether it is applied or assigned, and the
+//! tokens around it tell that without a parse. So a sketch of a unit is a flat list of its names, each
+//! in the smallest expression that shows its use. `procedure f(n) { total ← g(n, red) +` has the
+//! parameter `n` and the code `total ← ()`, `g((), ())`, `n`, `red`.
+
+use std::ops::Range;
+
+use bumpalo::Bump;
+use itgl_source::Span;
+
+use super::Parser;
+use crate::ast::{Expr, Form, Name, Style};
+use crate::token::{Token, tokenize};
+
+/// A broken item.
+pub struct Sketch<'a> {
+    /// Its first token.
+    pub keyword: Token,
+    /// Its units: one, or one for each rule.
+    pub units: Vec<Unit<'a>>,
+}
+
+/// A procedure, a rule or an entry term.
+#[derive(Default)]
+pub struct Unit<'a> {
+    pub span: Span,
+    pub parameters: Vec<Name<'a>>,
+    /// The result variable of a compiled function.
+    pub result: Option<Name<'a>>,
+    /// The left side of a rule.
+    pub left: Option<Span>,
+    pub code: Vec<Expr<'a>>,
+}
+
+/// What stands for any expression.
+const HOLE: Expr = Expr { form: Form::Tuple, parts: &[], span: Span::NONE, height: 1 };
+
+/// What is known of the brackets at a token.
+#[derive(Clone, Copy, Default)]
+struct Nesting {
+    /// The index of the innermost open bracket around it.
+    around: Option<usize>,
+    /// For an opening bracket, the index of its partner.
+    partner: Option<usize>,
+    /// For an opening bracket, the number of elements after it.
+    elements: usize,
+}
+
+struct Sketcher<'a, 't> {
+    parser: Parser<'a, 't>,
+    nesting: Vec<Nesting>,
+}
+
+/// Sketches the text of one item, whose first byte is at offset `start`.
+pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
+    let tokens = tokenize(text, start).0;
+    let (keyword, end) = (tokens[0].0, tokens.len() - 1);
+    let sketcher = Sketcher { nesting: nesting(&tokens), parser: Parser::new(text, start, tokens, arena) };
+    let units = match keyword {
+        Token::Procedure | Token::Compiled => vec![sketcher.definition(end)],
+        Token::Rewrite => sketcher.rules(end),
+        _ if keyword.begins_item() || end == 0 => Vec::new(),
+        _ => vec![sketcher.unit(0..end)],
+    };
+    Sketch { keyword, units }
+}
+
+/// Pairs the brackets. A `;` or a `}` abandons those that were left open since the last `{`.
+fn nesting(tokens: &[(Token, Span)]) -> Vec<Nesting> {
+    let mut nesting = vec![Nesting::default(); tokens.len()];
+    let mut open: Vec<usize> = Vec::new();
+    for (index, &(token, _)) in tokens.iter().enumerate() {
+        if matches!(token, Token::Semicolon | Token::CloseBrace) {
+            while open.pop_if(|&mut last| tokens[last].0 != Token::OpenBrace).is_some() {}
+        }
+        nesting[index].around = open.last().copied();
+        if let Some(&last) = open.last() {
+            if tokens[last].0.closer().is_some_and(|(closer, _)| closer == token) {
+                nesting[last].partner = Some(index);
+                open.pop();
+            } else if index == last + 1 || tokens[index - 1].0 == Token::Comma {
+                nesting[last].elements += 1;
+            }
+        }
+        if token.closer().is_some() {
+            open.push(index);
+        }
+    }
+    nesting
+}
+
+impl<'a> Sketcher<'a, '_> {
+    fn token(&self, index: usize) -> Token {
+        self.parser.tokens.get(index).map_or(Token::End, |&(token, _)| token)
+    }
+
+    fn before(&self, index: usize) -> Token {
+        index.checked_sub(1).map_or(Token::End, |index| self.token(index))
+    }
+
+    /// The token after the partner of an opening bracket.
+    fn after_partner(&self, open: usize) -> Token {
+        self.nesting[open].partner.map_or(Token::End, |close| self.token(close + 1))
+    }
+
+    fn span(&self, tokens: Range<usize>) -> Span {
+        self.parser.tokens[tokens.start].1.to(self.parser.tokens[tokens.end - 1].1)
+    }
+
+    fn name(&self, index: usize) -> Option<Name<'a>> {
+        let (token, span) = self.parser.tokens[index];
+        if token == Token::Dotted {
+            let text = self.parser.arena.alloc_str(self.parser.slice(span));
+            return Some(Name { text, style: Style::Dotted, span });
+        }
+        let name = self.parser.name_at(index)?;
+        Some(match (self.before(index), token) {
+            (Token::Question, Token::Name) => {
+                Name { style: Style::Marked, span: self.span(index - 1..index + 1), ..name }
+            }
+            _ => name,
+        })
+    }
+
+    fn definition(&self, end: usize) -> Unit<'a> {
+        use Token::*;
+        let first = |wanted: &[Token]| (1..end).find(|&index| wanted.contains(&self.token(index)));
+        let header = first(&[CloseParen, OpenBrace, Arrow, Where, Extern]).unwrap_or(end);
+        let open = first(&[OpenParen]).unwrap_or(header);
+        let variable = |index| self.name(index).filter(|_| self.token(index) == Name);
+        let arrow = (header..end.min(header + 2)).find(|&index| self.token(index) == Arrow);
+        let result = arrow.and_then(|arrow| variable(arrow + 1));
+        let body = arrow.filter(|_| result.is_some()).map_or(header, |arrow| arrow + 2);
+        Unit {
+            span: self.span(0..end),
+            parameters: (open..header).filter_map(variable).collect(),
+            result,
+            left: None,
+            code: (body..first(&[Extern]).unwrap_or(end)).filter_map(|index| self.mention(index)).collect(),
+        }
+    }
+
+    /// A rule begins after a comma between the outer braces. In case a bracket was left open, it also
+    /// begins at a call on a right side that an arrow or `when` follows.
+    fn rules(&self, end: usize) -> Vec<Unit<'a>> {
+        let brace = (1..end).find(|&index| self.token(index) == Token::OpenBrace);
+        let Some(brace) = brace else { return Vec::new() };
+        let (mut starts, mut in_result) = (Vec::new(), false);
+        for index in brace + 1..end {
+            let is_listed = self.before(index) == Token::Comma && self.nesting[index].around == Some(brace);
+            let is_left_side = matches!(self.token(index), Token::Name | Token::Quoted)
+                && self.token(index + 1) == Token::OpenParen
+                && matches!(self.after_partner(index + 1), Token::Arrow | Token::When);
+            if index == brace + 1 || is_listed || in_result && is_left_side {
+                starts.push(index);
+                in_result = false;
+            }
+            in_result |= self.token(index) == Token::Arrow;
+        }
+        starts.push(end);
+        let rule = |tokens: Range<usize>| {
+            let arrow =
+                tokens.clone().skip(1).find(|&index| matches!(self.token(index), Token::Arrow | Token::When));
+            Unit { left: Some(self.span(tokens.start..arrow.unwrap_or(tokens.end))), ..self.unit(tokens) }
+        };
+        let ranges = starts.windows(2).map(|pair| pair[0]..pair[1]);
+        ranges.filter(|tokens| self.token(tokens.start) != Token::CloseBrace).map(rule).collect()
+    }
+
+    fn unit(&self, tokens: Range<usize>) -> Unit<'a> {
+        let code = tokens.clone().filter_map(|index| self.mention(index)).collect();
+        Unit { span: self.span(tokens), code, ..Unit::default() }
+    }
+
+    /// The smallest expression that uses a name as this token does.
+    fn mention(&self, index: usize) -> Option<Expr<'a>> {
+        use Token::{Assign, At, CloseAngle, CloseParen, Comma, For, Number, OpenBracket, OpenParen};
+        let name = self.name(index)?;
+        let (before, after) = (self.before(index), self.token(index + 1));
+        let follows_operand = before.closes() || matches!(before, Token::Name | Number);
+        if follows_operand && after != Assign && matches!(name.text, "step" | "to" | "downto") {
+            return None;
+        }
+        let arena = self.parser.arena;
+        let expr = |form, parts: &[Expr<'a>]| Expr {
+            form,
+            parts: arena.alloc_slice_copy(parts),
+            span: name.span,
+            height: 2,
+        };
+        let is_in_targets = matches!(after, Comma | CloseParen | CloseAngle)
+            && self.nesting[index]
+                .around
+                .is_some_and(|open| self.token(open) != OpenBracket && self.after_partner(open) == Assign);
+        Some(match (before, after) {
+            (At, OpenBracket) => expr(Form::Top(name, Some(0)), &[]),
+            (At, _) => expr(Form::Top(name, None), &[]),
+            (_, OpenParen) => expr(Form::Apply(name), &vec![HOLE; self.nesting[index + 1].elements]),
+            (_, OpenBracket) if self.after_partner(index + 1) == OpenParen => {
+                expr(Form::Sized(name), &[HOLE])
+            }
+            _ if before == For || after == Assign || is_in_targets => {
+                expr(Form::Assign, &[expr(Form::Name(name), &[]), HOLE])
+            }
+            _ => expr(Form::Name(name), &[]),
+        })
+    }
+}
