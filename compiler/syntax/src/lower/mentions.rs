@@ -141,9 +141,7 @@ impl<'a> Indexer<'a, '_> {
                 };
                 let parameters = sketch.units.first().map_or(&[][..], |unit| &unit.parameters);
                 let arity = Some(parameters.len()).filter(|&count| count > 0);
-                if sketch.keyword.begins_item() {
-                    names.iter().for_each(|&name| self.define(name, kind, span, parameters, arity));
-                }
+                names.iter().for_each(|&name| self.define(name, kind, span, parameters, arity));
                 units.extend(sketch.units.into_iter().map(|unit| (role, unit)));
             }
             ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {}

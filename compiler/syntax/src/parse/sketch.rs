@@ -111,9 +111,10 @@ impl<'a> Sketcher<'a, '_> {
 
     fn name(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.parser.tokens[index];
-        if token == Token::Dotted {
+        if matches!(token, Token::Dotted | Token::Wildcard) {
+            let style = if token == Token::Dotted { Style::Dotted } else { Style::Wildcard };
             let text = self.parser.arena.alloc_str(self.parser.slice(span));
-            return Some(Name { text, style: Style::Dotted, span });
+            return Some(Name { text, style, span });
         }
         let name = self.parser.name_at(index)?;
         Some(match (self.before(index), token) {
@@ -129,7 +130,7 @@ impl<'a> Sketcher<'a, '_> {
         let first = |wanted: &[Token]| (1..end).find(|&index| wanted.contains(&self.token(index)));
         let header = first(&[CloseParen, OpenBrace, Arrow, Where, Extern]).unwrap_or(end);
         let open = first(&[OpenParen]).unwrap_or(header);
-        let variable = |index| self.name(index).filter(|_| self.token(index) == Name);
+        let variable = |index| self.name(index).filter(|_| matches!(self.token(index), Name | Wildcard));
         let arrow = (header..end.min(header + 2)).find(|&index| self.token(index) == Arrow);
         let result = arrow.and_then(|arrow| variable(arrow + 1));
         let body = arrow.filter(|_| result.is_some()).map_or(header, |arrow| arrow + 2);

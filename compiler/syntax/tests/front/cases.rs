@@ -7,7 +7,7 @@ use itgl_source::Files;
 
 use crate::support::run;
 
-struct Disk;
+pub struct Disk;
 
 impl Files for Disk {
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {

@@ -1,6 +1,7 @@
 //! Tests of the front end through its public interface.
 
 mod cases;
+mod index;
 mod loading;
 mod lowering;
 mod outline;

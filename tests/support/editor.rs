@@ -1,0 +1,222 @@
+//! An editor, as far as `itgl lsp` can tell.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub struct Editor {
+    pub server: Child,
+    output: BufReader<ChildStdout>,
+    pub folder: TempDir,
+    texts: HashMap<String, String>,
+    /// The last diagnostics for each URI.
+    published: HashMap<String, Value>,
+    is_utf8: bool,
+    /// The result of `initialize`.
+    pub greeting: Value,
+}
+
+impl Editor {
+    /// A server that has been told nothing.
+    pub fn spawn() -> Editor {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
+        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut server = command.spawn().unwrap();
+        let output = BufReader::new(server.stdout.take().unwrap());
+        let folder = TempDir::with_prefix("é ").unwrap();
+        let (texts, published, greeting) = Default::default();
+        Editor { server, output, folder, texts, published, is_utf8: false, greeting }
+    }
+
+    pub fn start(encoding: &str) -> Editor {
+        let mut editor = Editor::spawn();
+        let capabilities = json!({
+            "general": { "positionEncodings": [encoding] },
+            "textDocument": {
+                "hover": { "contentFormat": ["markdown"] },
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            },
+        });
+        let params = json!({ "rootUri": editor.uri(""), "capabilities": capabilities });
+        editor.greeting = editor.request("initialize", params)["result"].take();
+        editor.is_utf8 = editor.greeting["capabilities"]["positionEncoding"] == "utf-8";
+        editor.notify("initialized", json!({}));
+        editor
+    }
+
+    /// A session with one file open, `main.itgl`.
+    pub fn with(text: &str) -> Editor {
+        let mut editor = Editor::start("utf-16");
+        editor.open("main.itgl", text);
+        editor
+    }
+
+    pub fn uri(&self, name: &str) -> String {
+        let path = self.folder.path().canonicalize().unwrap().join(name);
+        format!("file://{}", path.display()).replace('é', "%C3%A9").replace(' ', "%20")
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    pub fn send(&mut self, content: &str) {
+        self.write(format!("Content-Length: {}\r\n\r\n{content}", content.len()).as_bytes());
+    }
+
+    pub fn notify(&mut self, method: &str, params: Value) {
+        self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
+    }
+
+    /// The next response.
+    pub fn response(&mut self) -> Value {
+        loop {
+            let mut header = String::new();
+            self.output.read_line(&mut header).unwrap();
+            let length: usize =
+                header.strip_prefix("Content-Length: ").expect("a message").trim().parse().unwrap();
+            let mut content = vec![0; length + 2];
+            self.output.read_exact(&mut content).unwrap();
+            let mut message: Value = serde_json::from_slice(&content).unwrap();
+            match message["method"].as_str() {
+                None => return message,
+                Some("textDocument/publishDiagnostics") => {
+                    let uri = message["params"]["uri"].as_str().unwrap().into();
+                    self.published.insert(uri, message["params"]["diagnostics"].take());
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    pub fn request(&mut self, method: &str, params: Value) -> Value {
+        self.send(&json!({ "jsonrpc": "2.0", "id": 7, "method": method, "params": params }).to_string());
+        self.response()
+    }
+
+    pub fn save(&mut self, name: &str, text: &str) {
+        fs::write(self.folder.path().join(name), text).unwrap();
+        self.texts.insert(name.into(), text.into());
+    }
+
+    pub fn open(&mut self, name: &str, text: &str) {
+        self.texts.insert(name.into(), text.into());
+        let document = json!({ "uri": self.uri(name), "languageId": "itgl", "version": 1, "text": text });
+        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
+    }
+
+    /// Replaces the first `old` in a file.
+    pub fn edit(&mut self, name: &str, old: &str, new: &str) {
+        let start = self.texts[name].find(old).unwrap();
+        let range =
+            json!({ "start": self.position(name, start), "end": self.position(name, start + old.len()) });
+        self.texts.get_mut(name).unwrap().replace_range(start..start + old.len(), new);
+        let (document, change) =
+            (json!({ "uri": self.uri(name), "version": 2 }), json!({ "range": range, "text": new }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [change] }),
+        );
+    }
+
+    fn position(&self, name: &str, offset: usize) -> Value {
+        let before = &self.texts[name][..offset];
+        let line = before.rsplit('\n').next().unwrap();
+        let column = if self.is_utf8 { line.len() } else { line.encode_utf16().count() };
+        json!({ "line": before.matches('\n').count(), "character": column })
+    }
+
+    fn offset(&self, name: &str, position: &Value) -> usize {
+        let text = &self.texts[name];
+        (0..=text.len())
+            .find(|&at| text.is_char_boundary(at) && self.position(name, at) == *position)
+            .unwrap()
+    }
+
+    /// The text with these edits made.
+    pub fn apply(&self, name: &str, edits: &Value) -> String {
+        let mut text = self.texts[name].clone();
+        for edit in edits.as_array().unwrap().iter().rev() {
+            let [start, end] = ["start", "end"].map(|end| self.offset(name, &edit["range"][end]));
+            text.replace_range(start..end, edit["newText"].as_str().unwrap());
+        }
+        text
+    }
+
+    /// The result of a request about a file, with the cursor at the `|` in a piece of its text.
+    pub fn ask(&mut self, method: &str, name: &str, cursor: &str) -> Value {
+        let offset = self.texts[name].find(&cursor.replace('|', "")).unwrap() + cursor.find('|').unwrap();
+        let params = json!({
+            "textDocument": { "uri": self.uri(name) },
+            "position": self.position(name, offset),
+            "context": { "includeDeclaration": true, "triggerKind": 1 },
+            "options": { "tabSize": 2, "insertSpaces": true },
+        });
+        let mut response = self.request(&format!("textDocument/{method}"), params);
+        response.get_mut("result").map(Value::take).unwrap_or_else(|| panic!("{response}"))
+    }
+
+    /// A range as `line:column text`, counted from 0.
+    pub fn show(&self, name: &str, range: &Value) -> String {
+        let [start, end] = ["start", "end"].map(|end| self.offset(name, &range[end]));
+        format!(
+            "{}:{} {}",
+            range["start"]["line"],
+            range["start"]["character"],
+            &self.texts[name][start..end]
+        )
+    }
+
+    pub fn place(&self, location: &Value) -> String {
+        let name = location["uri"].as_str().unwrap().strip_prefix(&self.uri("")).unwrap();
+        format!("{name}:{}", self.show(name, &location["range"]))
+    }
+
+    /// The diagnostics that the editor has once the server is idle.
+    pub fn diagnostics(&mut self, name: &str) -> String {
+        // The server publishes after it has answered the first of these, at the latest.
+        (0..2).for_each(|_| _ = self.request("$/ping", Value::Null));
+        let mut shown = String::new();
+        for it in self.published[&self.uri(name)].as_array().unwrap() {
+            let severity = if it["severity"] == 1 { "error" } else { "warning" };
+            shown += &format!(
+                "{}\n{severity}: {}\n",
+                self.show(name, &it["range"]),
+                it["message"].as_str().unwrap()
+            );
+            for related in it["relatedInformation"].as_array().into_iter().flatten() {
+                shown += &format!(
+                    "see {}: {}\n",
+                    self.place(&related["location"]),
+                    related["message"].as_str().unwrap()
+                );
+            }
+        }
+        shown.replace(&*self.folder.path().canonicalize().unwrap().to_string_lossy(), "…")
+    }
+
+    /// Each semantic token's text and type.
+    pub fn tokens(&mut self, name: &str) -> Vec<(String, String)> {
+        let data: Vec<u64> =
+            serde_json::from_value(self.ask("semanticTokens/full", name, "|")["data"].take()).unwrap();
+        let types = &self.greeting["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"];
+        let (mut line, mut column) = (0, 0);
+        let decode = |token: &[u64]| {
+            (line, column) = (line + token[0], token[1] + if token[0] == 0 { column } else { 0 });
+            let [start, end] = [column, column + token[2]]
+                .map(|at| self.offset(name, &json!({ "line": line, "character": at })));
+            (self.texts[name][start..end].into(), types[token[3] as usize].as_str().unwrap().into())
+        };
+        data.chunks(5).map(decode).collect()
+    }
+
+    /// Closes the server's input, and gives its exit status and its standard error.
+    pub fn finish(self) -> (i32, String) {
+        let output = self.server.wait_with_output().unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    }
+}
