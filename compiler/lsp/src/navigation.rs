@@ -1,7 +1,5 @@
 //! From a name to its definition and its other mentions.
 
-use std::collections::BTreeSet;
-
 use itgl_syntax::index::{Access, Kind};
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Location, Range};
 
@@ -28,7 +26,7 @@ pub fn references(
 ) -> Option<Vec<Location>> {
     let mention = analysis.mention_at(offset)?;
     let entity = &analysis.index.entities[mention.entity];
-    let mut found = BTreeSet::new();
+    let mut found = Vec::new();
     let mut gather = |analysis: &Analysis, entity| {
         let wanted =
             analysis.mentions_of(entity).filter(|it| with_definition || it.access != Access::Defines);
@@ -52,6 +50,8 @@ pub fn references(
             same.into_iter().for_each(|mention| gather(other, mention.entity));
         });
     }
+    found.sort_unstable();
+    found.dedup();
     Some(found.into_iter().map(|(uri, start, end)| Location::new(uri, Range::new(start, end))).collect())
 }
 

@@ -55,9 +55,10 @@ struct Sketcher<'a, 't> {
 
 /// Sketches the text of one item, whose first byte is at offset `start`.
 pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
-    let tokens = tokenize(text, start).0;
-    let (keyword, end) = (tokens[0].0, tokens.len() - 1);
-    let sketcher = Sketcher { nesting: nesting(&tokens), parser: Parser::new(text, start, tokens, arena) };
+    let mut parser = Parser::new(text, start, tokenize(text, start).0, arena);
+    mark_loop_words(&mut parser);
+    let (keyword, end) = (parser.peek(), parser.tokens.len() - 1);
+    let sketcher = Sketcher { nesting: nesting(&parser.tokens), parser };
     let units = match keyword {
         Token::Procedure | Token::Compiled => vec![sketcher.definition(end)],
         Token::Rewrite => sketcher.rules(end),
@@ -65,6 +66,21 @@ pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
         _ => vec![sketcher.unit(0..end)],
     };
     Sketch { keyword, units }
+}
+
+/// Makes a keyword of each `step`, `to` and `downto` that follows an operand in the head of a loop.
+fn mark_loop_words(parser: &mut Parser) {
+    use Token::*;
+    let (mut in_head, mut before) = (false, End);
+    for index in 0..parser.tokens.len() {
+        let (token, span) = parser.tokens[index];
+        in_head = token == For || in_head && !matches!(token, Do | Semicolon);
+        let follows_operand = before.closes() || matches!(before, Name | Quoted | Number | String | Inf);
+        if in_head && follows_operand && matches!(parser.slice(span), "step" | "to" | "downto") {
+            parser.tokens[index].0 = Until;
+        }
+        before = parser.tokens[index].0;
+    }
 }
 
 /// Pairs the brackets. A `;` or a `}` abandons those that were left open since the last `{`.
@@ -177,13 +193,9 @@ impl<'a> Sketcher<'a, '_> {
 
     /// The smallest expression that uses a name as this token does.
     fn mention(&self, index: usize) -> Option<Expr<'a>> {
-        use Token::{Assign, At, CloseAngle, CloseParen, Comma, For, Number, OpenBracket, OpenParen};
+        use Token::{Assign, At, CloseAngle, CloseParen, Comma, For, OpenBracket, OpenParen};
         let name = self.name(index)?;
         let (before, after) = (self.before(index), self.token(index + 1));
-        let follows_operand = before.closes() || matches!(before, Token::Name | Number);
-        if follows_operand && after != Assign && matches!(name.text, "step" | "to" | "downto") {
-            return None;
-        }
         let arena = self.parser.arena;
         let expr = |form, parts: &[Expr<'a>]| Expr {
             form,

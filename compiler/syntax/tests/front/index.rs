@@ -82,7 +82,9 @@ fn a_syntax_error_in_each_item_changes_no_variable() {
         if is_refused || is_ambiguous || text.contains("import") || text.matches(";;").count() >= 50 {
             continue;
         }
-        assert_eq!(variables(&path, &text.replace(";;\n", " $;;\n")).1, whole, "{path:?}");
+        let broken = variables(&path, &text.replace(";;\n", " $;;\n")).1;
+        assert_eq!(broken.iter().zip(&whole).find(|(broken, whole)| broken != whole), None);
+        assert_eq!(broken.len(), whole.len(), "{path:?}");
         compared += 1;
     }
     assert!(compared > 50);
