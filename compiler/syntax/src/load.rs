@@ -22,6 +22,8 @@ pub struct Loaded<'a> {
     pub files: Vec<(PathBuf, FileId)>,
     /// The comments of all the files, in order.
     pub comments: Vec<Span>,
+    /// Each `import` item, and the identity of the file that it names.
+    pub imports: Vec<(Span, PathBuf)>,
 }
 
 /// Parses the main file, then each file that it leads to, once.
@@ -46,7 +48,9 @@ pub fn load<'a>(
                 }
                 ItemKind::Import(relative) => {
                     let path = path.parent().unwrap_or(Path::new("")).join(relative);
-                    if !seen.insert(files.identity(&path)) {
+                    let identity = files.identity(&path);
+                    loaded.imports.push((item.span, identity.clone()));
+                    if !seen.insert(identity) {
                         continue;
                     }
                     match read(&path, item.span, sources, files) {

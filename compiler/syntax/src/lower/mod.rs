@@ -6,6 +6,7 @@
 
 mod compiled;
 mod expr;
+mod mentions;
 mod rules;
 mod solver;
 mod statement;
@@ -22,31 +23,31 @@ use crate::ast::{self, ItemKind, Name};
 use crate::lint::Census;
 use crate::load::Loaded;
 use crate::report::too_deep;
+pub use mentions::index;
 use statement::Use;
 use symbols::{Entry, Meaning};
 use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
 pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    lower_with(Program::default(), &[], loaded, inputs, diagnostics)
+    lower_items(loaded, None, inputs, diagnostics).program
 }
 
 /// The same, for the next program of a session.
 pub fn lower_after(session: &Session, loaded: &Loaded, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    let program = Program { symbols: session.symbols.clone(), ..Program::default() };
-    lower_with(program, &session.variables, loaded, Some(&session.variables), diagnostics)
+    lower_items(loaded, Some(session), Some(&session.variables), diagnostics).program
 }
 
-fn lower_with(
-    program: Program,
-    lasting: &[String],
-    loaded: &Loaded,
-    inputs: Option<&[String]>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
+fn lower_items<'a, 'r>(
+    loaded: &Loaded<'a>,
+    session: Option<&'r Session>,
+    inputs: Option<&'r [String]>,
+    diagnostics: &'r mut Vec<Diagnostic>,
+) -> Lowerer<'a, 'r> {
+    let symbols = session.map(|session| session.symbols.clone()).unwrap_or_default();
     let mut lowerer = Lowerer {
-        program: Program { comments: loaded.comments.clone(), ..program },
-        lasting,
+        program: Program { comments: loaded.comments.clone(), symbols, ..Program::default() },
+        lasting: session.map_or(&[], |session| &session.variables),
         table: FxHashMap::default(),
         unit: Unit::new(Role::Entry),
         census: Census::default(),
@@ -60,7 +61,8 @@ fn lower_with(
     for (item, meaning) in loaded.items.iter().zip(defined) {
         lowerer.item(item, meaning);
     }
-    lowerer.finish(&loaded.ignored)
+    lowerer.finish(&loaded.ignored);
+    lowerer
 }
 
 struct Lowerer<'a, 'r> {
@@ -101,7 +103,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn entry(&mut self, term: &ast::Expr<'a>) {
         self.unit = Unit::new(Role::Entry);
-        let arity = self.declare_inputs(term);
+        let arity = self.declare_inputs(std::slice::from_ref(term));
         let code = self.statement(term, Use::Kept);
         let proc = self.reserve("", term.span, Origin::Entry, arity);
         self.program.entries.push(proc);
@@ -168,12 +170,11 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn finish(mut self, ignored: &[&ast::Expr<'a>]) -> Program {
+    fn finish(&mut self, ignored: &[&ast::Expr<'a>]) {
         ignored.iter().for_each(|term| self.census.ignored_term(term));
         let procedures =
             self.program.procedures.values().filter(|procedure| procedure.origin != Origin::Entry);
-        self.diagnostics.extend(self.census.warnings(procedures));
-        self.program
+        self.diagnostics.extend(std::mem::take(&mut self.census).warnings(procedures));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
