@@ -25,6 +25,8 @@ pub enum Product {
     Build,
     /// It writes sources, and replaces only those that it made.
     Translation,
+    /// It is as `Build`, with another option for the name.
+    Page,
 }
 
 /// Files that have been written under other names, and are put in place together.
@@ -59,7 +61,7 @@ impl Outputs {
             _ if self.pending.iter().any(|(_, other)| other == path) => {
                 "two of the outputs would have this name"
             }
-            _ if self.product == Product::Build && has(&["itgl", "rec", "c"]) => {
+            _ if self.product != Product::Translation && has(&["itgl", "rec", "c"]) => {
                 "it has the name of a source"
             }
             Err(_) => return Ok(()),
@@ -83,8 +85,9 @@ impl Outputs {
             }
             Ok(_) => return Ok(()),
         };
+        let option = if self.product == Product::Page { "--html" } else { "-o" };
         Err(Diagnostic::error(format!("will not write {}: {why}", path.display()))
-            .help("choose another name with `-o`"))
+            .help(format!("choose another name with `{option}`")))
     }
 
     /// An empty file that will become `path`.

@@ -8,6 +8,7 @@ use itgl_runtime::text::Style;
 use itgl_runtime::{Halt, Machine, Results, Settings, Stop};
 use itgl_source::Sources;
 use itgl_ssa::Level;
+use itgl_trace::Length;
 
 use super::arguments::{Form, Run};
 use super::inputs::Inputs;
@@ -27,8 +28,10 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let lazy = !arguments.interp
         && arguments.rewrites != Rewrites::Native
         && (arguments.lazy || tiers::is_large(&program));
+    // The length of the computation is that of the program as it was written.
+    let measured = arguments.interp && arguments.stats;
     let options = Options {
-        optimise: arguments.level > 0,
+        optimise: arguments.level > 0 && !measured,
         strict: arguments.strict,
         sharing_shown: arguments.output == Form::Shared,
         outline_loops: lazy && !arguments.strict,
@@ -36,8 +39,10 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
         exports: Vec::new(),
     };
     let facts = prepare(&mut program, &options);
+    let length = measured.then(|| Length::measure(&mut program));
     stats.stage("analyse");
-    let session = Session { arguments, program: &program, facts: &facts, sources, lazy };
+    let session =
+        Session { arguments, program: &program, facts: &facts, sources, lazy, length: length.as_ref() };
     let status =
         session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
@@ -54,6 +59,7 @@ struct Session<'a> {
     sources: &'a Sources,
     /// Whether every procedure must prove hot before it is compiled.
     lazy: bool,
+    length: Option<&'a Length>,
 }
 
 impl<'a> Session<'a> {
@@ -67,6 +73,7 @@ impl<'a> Session<'a> {
         let Session { arguments, program, sources, .. } = *self;
         let mut interpreter =
             Interpreter::new(program, (!arguments.interp).then(|| self.compiler()).transpose()?);
+        interpreter.observer = self.length.map(|length| length as _);
         let mut machine = self.machine(console)?;
         functions.into_iter().for_each(|function| machine.bind(function));
         let style = match arguments.output {
@@ -95,7 +102,7 @@ impl<'a> Session<'a> {
             .for_each(|note| console.report(sources, note));
         let status = stop.map_or(results.status(), |stop| self.explain(stop, console));
         if arguments.stats {
-            console.say(&stats.report(program, &interpreter, &machine.statistics()));
+            console.say(&stats.report(program, &interpreter, &machine.statistics(), self.length));
         }
         if console.owns_process {
             std::mem::forget((machine, interpreter));

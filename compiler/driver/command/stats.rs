@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use itgl_interp::{Interpreter, Work};
 use itgl_program::{Proc, Program};
 use itgl_runtime::{Statistics, show_size};
+use itgl_trace::Length;
 
 /// A longer list of procedures is cut.
 const MOST_NAMES: usize = 40;
@@ -30,7 +31,13 @@ impl Stats {
     }
 
     /// The report. The last stage is the run, within which the JIT did its work.
-    pub fn report(mut self, program: &Program, interpreter: &Interpreter, heap: &Statistics) -> String {
+    pub fn report(
+        mut self,
+        program: &Program,
+        interpreter: &Interpreter,
+        heap: &Statistics,
+        length: Option<&Length>,
+    ) -> String {
         if let Some(Work { optimising, generating, .. }) = interpreter.work()
             && let Some((name, run)) = self.stages.pop()
         {
@@ -43,6 +50,7 @@ impl Stats {
         let time = |time: Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
         let mut rows: Vec<(&str, String)> =
             self.stages.iter().map(|&(name, spent)| (name, time(spent))).collect();
+        rows.extend(length.map(|length| ("length", length.so_far().to_string())));
         rows.extend([
             ("native", names(program, |id| interpreter.is_native(id))),
             ("interpreted", names(program, |id| interpreter.has_interpreted(id))),

@@ -220,7 +220,8 @@ impl<'a> Interpreter<'a> {
                 machine.links(*link, term, count.as_int().unwrap_or(i64::MAX))
             }
             Kind::Extern(number, arguments) => {
-                self.push_all(machine, arguments, base).and_then(|start| machine.call_extern(*number, start))
+                let start = self.push_all(machine, arguments, base)?;
+                self.call_out(machine, *number, base, start)
             }
             Kind::Sized(symbol, parts) => self.sized(machine, *symbol, parts, site, base),
             Kind::Fill(symbol, parts) => self.fill(machine, *symbol, parts, site, base),

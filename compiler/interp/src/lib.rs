@@ -10,6 +10,7 @@
 mod call;
 mod expression;
 mod matching;
+mod probe;
 mod statement;
 
 use std::time::Duration;
@@ -17,6 +18,7 @@ use std::time::Duration;
 use itgl_program::{Proc, Program};
 use itgl_runtime::native::{Code, Host, Outcome};
 use itgl_runtime::{CallSite, Halt, Machine};
+pub use probe::Observer;
 
 /// Makes native code for the interpreter to hand calls to.
 pub trait Compiler {
@@ -62,6 +64,8 @@ pub struct Interpreter<'a> {
     interpreted: Vec<bool>,
     /// The procedure of the latest such call, to name when the stack runs out.
     latest: Option<Proc>,
+    /// Who is told of the probes in the tree.
+    pub observer: Option<&'a dyn Observer>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -74,7 +78,14 @@ impl<'a> Interpreter<'a> {
                 .map_or(Tier::Interpreted, Tier::Warming)
         };
         let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
-        Interpreter { program, compiler, interpreted: vec![false; tiers.len()], tiers, latest: None }
+        Interpreter {
+            program,
+            compiler,
+            interpreted: vec![false; tiers.len()],
+            tiers,
+            latest: None,
+            observer: None,
+        }
     }
 
     /// Calls a procedure on the last of the machine's roots, and puts its value in their place. Only

@@ -71,6 +71,12 @@ impl Sources {
         self.files[file.0 as usize].start
     }
 
+    /// The file that a span is in.
+    pub fn file(&self, span: Span) -> Option<FileId> {
+        let after = self.files.partition_point(|file| file.start <= span.start);
+        after.checked_sub(1).map(|index| FileId(index as u32))
+    }
+
     /// Where a span starts, as `file:line:column`. Empty for [`Span::NONE`].
     pub fn place(&self, span: Span) -> String {
         self.locate(span).map(|at| format!("{}:{}:{}", at.name, at.number, at.column())).unwrap_or_default()

@@ -1,0 +1,135 @@
+
+// Draws the graph of one step: nodes as rows of cells, edges from cells, and variables as tags.
+
+const MOST_TAGS = 4;
+
+function shape(parent, name, attributes, text) {
+  const element = document.createElementNS(parent.namespaceURI, name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  if (text !== undefined) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function drawNode(layer, node, children, isFresh, changed) {
+  const classes = `node${isFresh ? " fresh" : ""}${node.label ? "" : " array"}`;
+  const group = shape(layer, "g", { class: classes, "data-node": node.id, transform: `translate(${node.x} ${node.y})` });
+  const cell = ({ x, width }, text, kind) => {
+    shape(group, "rect", { x, width, height: HEIGHT, class: kind });
+    shape(group, "text", { x: x + width / 2, y: HEIGHT / 2, class: "content" }, text);
+  };
+  if (node.label) cell({ x: 0, width: node.head }, node.label, "head");
+  children.forEach((child, field) => {
+    const { x, width } = node.cells[field];
+    cell({ x, width }, isNode(child) ? "" : (child ?? "…"), changed.has(field) ? "changed" : "");
+    if (!node.label) shape(group, "text", { x: x + width / 2, y: HEIGHT + 9, class: "small" }, field + 1);
+  });
+  const end = node.cells.at(-1).x + node.cells.at(-1).width;
+  if (node.rest) cell({ x: end, width: node.width - end }, node.rest, "head");
+  // A later cell would hide a side of a changed one.
+  for (const box of group.querySelectorAll("rect.changed")) group.append(box, box.nextSibling);
+  shape(group, "text", { x: node.width - 6 * `#${node.id}`.length, y: -7, class: "small number" }, `#${node.id}`);
+}
+
+/** The curve from a cell to a node: straight to a neighbour, down to a top, or round from below. */
+function route(from, field, to, isClear) {
+  const cell = from.cells[field];
+  const [x, y] = [from.x + cell.x + cell.width / 2, from.y + HEIGHT / 2];
+  const within = (wanted) => Math.min(Math.max(wanted, to.x + 10), to.x + to.width - 26);
+  const [bottom, start] = [to.y + HEIGHT, `M${x} ${y}`];
+  if (to.row > from.row) {
+    const end = within((x + 2 * (to.x + to.width / 2)) / 3);
+    const bow = to.row - from.row > 1 && Math.abs(end - x) < 60 ? 70 : 0;
+    return `${start}C${x + bow} ${y + 46} ${end + bow} ${to.y - 40} ${end} ${to.y}`;
+  }
+  if (to.row < from.row) {
+    const end = within(x);
+    return `${start}C${x} ${y - 46} ${end} ${bottom + 40} ${end} ${bottom}`;
+  }
+  if (to.x > from.x && field === from.cells.length - 1 && isClear) return `${start}H${to.x}`;
+  const end = to.x > from.x || to === from ? to.x + 12 : to.x + to.width - 12;
+  const dip = Math.min(24 + Math.abs(end - x) / 12, 58);
+  return `${start}C${x} ${bottom + dip} ${end} ${bottom + dip} ${end} ${bottom}`;
+}
+
+function drawEdge(layer, from, field, to, shown, isChanged) {
+  const isClear = !shown.some((other) => other.row === from.row && other.x > from.x && other.x < to.x);
+  const group = shape(layer, "g", { class: isChanged ? "edge changed" : "edge", "data-edge": `${from.id}[${field + 1}]=${to.id}` });
+  const cell = from.cells[field];
+  shape(group, "path", { d: route(from, field, to, isClear) });
+  shape(group, "circle", { cx: from.x + cell.x + cell.width / 2, cy: from.y + HEIGHT / 2, r: 3.2 });
+}
+
+const tagWidth = (name) => (textWidth(name) * 12) / 14 + 12;
+
+/** A name in a box, with a point that touches (x, y) from above (-1) or from below (1). */
+function drawTag(layer, { name, kind }, x, y, side) {
+  const [group, width] = [shape(layer, "g", { class: `tag ${kind}` }), tagWidth(name)];
+  shape(group, "rect", { x: x - width / 2, y: y + side * 16 - 9, width, height: 18, rx: 9 });
+  shape(group, "path", { d: `M${x} ${y}l-4.5 ${side * 7}h9z` });
+  shape(group, "text", { x, y: y + side * 16 }, name);
+}
+
+/** The names that point at each node: the innermost call's first, and each name once. */
+function tagsAt(index) {
+  const [step, tags] = [trace.steps[index], new Map()];
+  const add = (value, name, kind) => {
+    const known = tags.get(value) ?? [];
+    if (isNode(value) && !known.some((tag) => tag.name === name)) tags.set(value, [...known, { name, kind }]);
+  };
+  add(step.result, "result", "changed");
+  for (const call of callsAt(index, 120)) {
+    for (const [name, value] of call.variables) {
+      add(value, name, call !== step ? "outer" : step.assigned.includes(name) ? "changed" : "own");
+    }
+  }
+  return tags;
+}
+
+function drawTags(layer, node, tags) {
+  let x = node.x - 4;
+  for (const [count, tag] of tags.entries()) {
+    // The other panes list what there is no room for here.
+    const width = tagWidth(tag.name);
+    if (count === MOST_TAGS || (count > 0 && x + width > node.x + node.width + GAP - 8)) break;
+    drawTag(layer, tag, x + width / 2, node.y - 1, -1);
+    x += width + 3;
+  }
+}
+
+/** Under the cell `A[i]`, the name `i`. It may be one place beyond an end. */
+function drawCursors(layer, step, graph) {
+  const values = new Map(step.variables);
+  const cursors = step.call.cursors.filter(([array, name]) => graph.has(values.get(array)) && /^\d+$/.test(values.get(name)) && !isNode(values.get(name)));
+  for (const same of Map.groupBy(cursors, ([array, name]) => `${values.get(array)} ${values.get(name)}`).values()) {
+    const [node, field] = [histories.get(values.get(same[0][0])), values.get(same[0][1]) - 1];
+    if (field > node.cells.length - (node.rest ? 1 : 0)) continue;
+    const cell = node.cells[field] ?? { x: field < 0 ? -30 : node.width, width: 30 };
+    const names = [...new Set(same.map(([, name]) => name))];
+    const kind = names.some((name) => step.assigned.includes(name)) ? "changed" : "own";
+    const y = node.y + HEIGHT + (node.label ? 1 : 16);
+    drawTag(layer, { name: names.join(", "), kind }, node.x + cell.x + cell.width / 2, y, 1);
+  }
+}
+
+/** Gives the node that the step is most about, if there is one. */
+function drawGraph(index) {
+  const [step, graph] = [trace.steps[index], graphAt(index)];
+  const [nodes, edges, tags] = ["nodes", "edges", "tags"].map((id) => document.getElementById(id));
+  for (const layer of [nodes, edges, tags]) layer.replaceChildren();
+  const [shown, names] = [[...graph.keys()].map((id) => histories.get(id)), tagsAt(index)];
+  for (const node of shown) {
+    const changed = new Set(step.replaced.filter(([id]) => id === node.id).map(([, place]) => place - 1));
+    // Where the graph is cut, a node that comes into view need not be new.
+    const isFresh = node.first === index && !trace.steps[index - 1]?.cut;
+    drawNode(nodes, node, graph.get(node.id), isFresh, changed);
+    graph.get(node.id).forEach((child, field) => {
+      if (isNode(child)) drawEdge(edges, node, field, histories.get(child), shown, changed.has(field));
+    });
+    drawTags(tags, node, names.get(node.id) ?? []);
+  }
+  drawCursors(tags, step, graph);
+  document.getElementById("empty").hidden = graph.size > 0;
+  const assigned = step.variables.filter(([name]) => step.assigned.includes(name)).map(([, value]) => value);
+  const focus = [step.replaced[0]?.[0], step.result, ...assigned].find((id) => graph.has(id));
+  return nodes.querySelector(`[data-node="${focus}"] rect.changed`) ?? nodes.querySelector(`[data-node="${focus}"] rect`);
+}

@@ -1,0 +1,218 @@
+
+// Gives every node one place for the whole run, so that nothing moves between steps.
+//
+// The run is laid out from its end, so what it builds looks tidy and what it drops makes room. The
+// nodes that are last seen at one step are arranged as a forest: a shared node under its lowest parent,
+// a list along a row. Each tree then takes the free place nearest to the placed nodes that it is linked
+// to. Two nodes may have one place if they are never shown together. In appending [a, b] to [c], the
+// result's three cells get the first row, and the two cells that were copied go under them.
+
+const LETTER = 8.5;
+const HEIGHT = 30;
+const ROW = 96;
+const GAP = 34;
+const LONGEST_ROW = 1000;
+/** A move by one row is as bad as a move sideways by this much. */
+const ROW_COST = 320;
+
+/** The width of a text in the graph's font. East Asian letters and emoji are twice as wide. */
+function textWidth(text) {
+  return [...text].reduce((sum, letter) => sum + (letter.codePointAt(0) >= 0x2e80 ? 2 : 1), 0) * LETTER;
+}
+
+/** Sizes a node's cells for all that they will ever hold. */
+function measure(node) {
+  let widths = node.versions[0].children.map(() => 26);
+  for (const { children } of node.versions) {
+    children.forEach((child, index) => {
+      if (typeof child === "string") widths[index] = Math.max(widths[index], textWidth(child) + 12);
+    });
+  }
+  if (!node.label) widths = widths.map(() => Math.max(34, ...widths));
+  node.head = node.label ? textWidth(node.label) + 14 : 0;
+  node.width = node.head;
+  node.cells = widths.map((width) => ({ x: (node.width += width) - width, width }));
+  node.rest = node.arity > widths.length ? `… ${node.arity - widths.length} more` : "";
+  node.width += node.rest ? textWidth(node.rest) + 12 : 0;
+}
+
+/** For each symbol, the fields that ever hold the same symbol, and whether it makes trees or lists. */
+function findShapes() {
+  const shapes = new Map();
+  for (const node of histories.values()) {
+    if (!shapes.has(node.label)) shapes.set(node.label, { fields: new Set(), isMutual: false });
+    node.shape = shapes.get(node.label);
+    for (const { children } of node.label ? node.versions : []) {
+      children.forEach((child, field) => {
+        const other = histories.get(child);
+        if (other?.label !== node.label) return;
+        node.shape.fields.add(field);
+        node.shape.isMutual ||= other !== node && other.versions.at(-1).children.includes(node.id);
+      });
+    }
+  }
+  for (const shape of shapes.values()) {
+    shape.isList = shape.fields.size > 0 && shape.fields.size <= (shape.isMutual ? 2 : 1);
+  }
+}
+
+/** The first cell of a doubly linked list, or the node itself if it is in a ring or in no such list. */
+function listHead(node, linksOf) {
+  if (!node.shape.isList || !node.shape.isMutual) return node;
+  const [back, seen] = [Math.min(...node.shape.fields), new Set()];
+  for (let head = node; !seen.has(head); head = linksOf(head)[back]) {
+    seen.add(head);
+    if (linksOf(head)[back]?.shape !== node.shape) return head;
+  }
+  return node;
+}
+
+/** Makes each node `own` some of its children, which leaves a forest. Gives the roots. */
+function spanningForest(group, linksOf) {
+  const [order, seen] = [[], new Set()];
+  const visit = (node) => {
+    if (!node || seen.has(node)) return;
+    seen.add(node);
+    const links = linksOf(node);
+    (node.shape.isList ? links.toReversed() : links).forEach(visit);
+    order.push(node);
+  };
+  const held = new Set(group.flatMap(linksOf));
+  for (const node of [...group.filter((node) => !held.has(node)), ...group]) {
+    visit(listHead(node, linksOf));
+    visit(node);
+  }
+  // In reverse postorder, only a link that closes a cycle leads to a node that is done.
+  const [depths, owners, done] = [new Map(), new Map(), new Set()];
+  for (const node of order.toReversed()) {
+    done.add(node);
+    const depth = (depths.get(node) ?? 0) + 1;
+    for (const child of linksOf(node)) {
+      if (!child || done.has(child) || depth < (depths.get(child) ?? 0)) continue;
+      depths.set(child, depth);
+      owners.set(child, node);
+    }
+  }
+  for (const node of group) {
+    const isOwn = (child, field, links) => owners.get(child) === node && links.indexOf(child) === field;
+    node.own = linksOf(node).map((...link) => (isOwn(...link) ? link[0] : null));
+  }
+  return order.filter((node) => !owners.has(node));
+}
+
+function move(nodes, x, rows) {
+  for (const node of nodes) [node.x, node.row] = [node.x + x, node.row + rows];
+  return nodes;
+}
+
+const rightEdge = (nodes) => Math.max(...nodes.map((node) => node.x + node.width));
+const leftEdge = (nodes) => Math.min(...nodes.map((node) => node.x));
+
+/** Puts a node above what it owns, apart from the next cell of its list. Gives them all. */
+function arrangeTree(node, next) {
+  const [below, tops, sides] = [[], [], []];
+  node.own.forEach((child, field) => {
+    if (!child || child === next) return;
+    const tree = move(arrange(child), 0, 1);
+    // As far to the left as the earlier trees allow, row by row.
+    const clear = (it) => rightEdge(below.filter((other) => other.row === it.row)) + GAP - it.x;
+    below.push(...move(tree, below.length ? Math.max(...tree.map(clear)) : 0, 0));
+    tops.push(child.x + child.width / 2);
+    sides.push(field);
+  });
+  let centre = tops.length ? (tops[0] + tops.at(-1)) / 2 : 0;
+  // An only child of a binary node stays on its own side.
+  const { fields, isList } = node.shape;
+  if (tops.length === 1 && !isList && fields.has(sides[0])) {
+    centre += (sides[0] === Math.max(...fields) ? -1 : 1) * (node.width + GAP) / 2;
+  }
+  [node.x, node.row] = [centre - node.width / 2, 0];
+  return [node, ...below];
+}
+
+/** Arranges a node and all that it owns, from the origin. */
+function arrange(root) {
+  const all = [];
+  let [x, row] = [0, 0];
+  for (let node = root, next; node; node = next) {
+    next = node.shape.isList ? node.own.findLast((child) => child?.shape === node.shape) : null;
+    const tree = arrangeTree(node, next);
+    if (x > 0 && x + node.width > LONGEST_ROW) [x, row] = [0, Math.max(...all.map((it) => it.row)) + 1];
+    all.push(...move(tree, x - leftEdge(tree), row));
+    x = rightEdge(tree) + GAP;
+  }
+  return all;
+}
+
+/** The move, sideways and in rows, that puts a tree next to a placed node that it is linked to. */
+function wantedMove(tree, placed, index) {
+  const [wishes, members] = [[], new Map(tree.map((node) => [node.id, node]))];
+  const offset = (parent, child) =>
+    parent.shape.isList && parent.shape === child.shape
+      ? [parent.width + GAP, 0]
+      : [(parent.width - child.width) / 2, 1];
+  for (const other of placed) {
+    for (const node of childrenAt(other, index).map((id) => members.get(id)).filter(Boolean)) {
+      const [x, rows] = offset(other, node);
+      wishes.push([other.x + x - node.x, other.row + rows - node.row]);
+    }
+    for (const node of tree.filter((node) => childrenAt(node, index).includes(other.id))) {
+      const [x, rows] = offset(node, other);
+      wishes.push([other.x - x - node.x, other.row - rows - node.row]);
+    }
+  }
+  if (!wishes.length) return [0, 0];
+  return [wishes.reduce((sum, [x]) => sum + x, 0) / wishes.length, Math.min(...wishes.map(([, rows]) => rows))];
+}
+
+/** The sideways move nearest to `wanted` at which a tree, moved by some rows, touches nothing. */
+function nearestGap(tree, byRow, wanted, rows) {
+  const barred = tree.flatMap((node) =>
+    (byRow.get(node.row + rows) ?? []).map((other) => [
+      other.x - GAP - node.width - node.x,
+      other.x + other.width + GAP - node.x,
+    ]),
+  );
+  barred.sort((a, b) => a[0] - b[0]);
+  let [from, to] = [-Infinity, -Infinity];
+  for (const [start, end] of barred) {
+    if (start >= to - 0.5 && wanted < to) break;
+    [from, to] = start >= to - 0.5 ? [start, end] : [from, Math.max(to, end)];
+  }
+  if (wanted <= from || wanted >= to) return wanted;
+  return wanted - from < to - wanted - 1 ? from : to;
+}
+
+function place(tree, placed, index) {
+  const [x, wantedRows] = wantedMove(tree, placed, index);
+  const [byRow, rows] = [Map.groupBy(placed, (node) => node.row), Math.max(wantedRows, 0)];
+  let best = { cost: Infinity };
+  for (let distance = 0; distance * ROW_COST < best.cost; distance++) {
+    for (const tried of [rows + distance, rows - distance].filter((tried) => tried >= 0)) {
+      const free = nearestGap(tree, byRow, x, tried);
+      const cost = Math.abs(free - x) + distance * ROW_COST;
+      if (cost < best.cost) best = { cost, x: free, rows: tried };
+    }
+  }
+  placed.push(...move(tree, best.x, best.rows));
+}
+
+/** Places every node, and gives the bounds of the picture. */
+function layOut() {
+  histories.forEach(measure);
+  findShapes();
+  let placed = [];
+  const groups = Map.groupBy(histories.values(), (node) => node.last);
+  for (const [index, group] of [...groups].sort((a, b) => b[0] - a[0])) {
+    placed = placed.filter((node) => node.first <= index);
+    const member = (id) => (histories.get(id)?.last === index ? histories.get(id) : null);
+    const trees = spanningForest(group, (node) => childrenAt(node, index).map(member)).map(arrange);
+    for (const tree of trees.sort((a, b) => b.length - a.length)) place(tree, placed, index);
+  }
+  let [left, right, rows] = [0, 0, 0];
+  for (const node of histories.values()) {
+    node.y = node.row * ROW;
+    [left, right, rows] = [Math.min(left, node.x), Math.max(right, node.x + node.width), Math.max(rows, node.row)];
+  }
+  return { x: left - 50, y: -56, width: right - left + 100, height: rows * ROW + HEIGHT + 116 };
+}

@@ -1,0 +1,366 @@
+//! Makes steps of the probes that a run reaches.
+
+use std::cell::RefCell;
+use std::mem;
+
+use itgl_interp::Observer;
+use itgl_program::{Body, Local, Origin, Pattern, Proc, Program};
+use itgl_runtime::{Halt, Machine, Stop, Value};
+use itgl_source::{Sources, Span};
+
+use crate::nodes::{Item, Nodes};
+use crate::probes::{Event, Probe};
+use crate::step::{Frame, Step, excerpt};
+use crate::{Capture, Probes, View};
+
+/// The most characters of source in a step.
+const SOURCE_WIDTH: usize = 72;
+/// The most values that are followed of those that wait in one call.
+const MOST_WAITING: usize = 64;
+
+/// The observer of a traced run. When it has taken its last step it halts the run with [`Stop::Host`].
+pub struct Recorder<'a>(RefCell<State<'a>>);
+
+struct State<'a> {
+    program: &'a Program,
+    probes: &'a Probes,
+    sources: &'a Sources,
+    capture: Capture,
+    view: &'a mut dyn View,
+    most_steps: u64,
+    steps: u64,
+    length: u64,
+    /// The length as of the last step.
+    length_shown: u64,
+    nodes: Nodes,
+    frames: Vec<Frame>,
+    calls: usize,
+    /// The place of the call that is about to start, and whether it is a tail call.
+    site: Option<(Span, bool)>,
+    /// The nodes and the indices of the replacements that have begun.
+    operands: Vec<Item>,
+    /// What the coming step has changed.
+    assigned: Vec<Local>,
+    replacements: Vec<Replacement>,
+    /// The same for each caller, which may be in the middle of a multiple assignment.
+    suspended: Vec<(Vec<Local>, Vec<Replacement>)>,
+}
+
+struct Replacement {
+    node: Item,
+    index: Item,
+    child: Item,
+    /// The node's number, the index and the child that was there, unless there was no such child.
+    old: Option<(usize, usize, Item)>,
+}
+
+impl<'a> Recorder<'a> {
+    /// The probes are those of the program, and the machine must write to `capture`.
+    pub fn new(
+        program: &'a Program,
+        probes: &'a Probes,
+        sources: &'a Sources,
+        capture: Capture,
+        view: &'a mut dyn View,
+        most_steps: u64,
+    ) -> Recorder<'a> {
+        Recorder(RefCell::new(State {
+            program,
+            probes,
+            sources,
+            capture,
+            view,
+            most_steps,
+            steps: 0,
+            length: 0,
+            length_shown: 0,
+            nodes: Nodes::default(),
+            frames: Vec::new(),
+            calls: 0,
+            site: None,
+            operands: Vec::new(),
+            assigned: Vec::new(),
+            replacements: Vec::new(),
+            suspended: Vec::new(),
+        }))
+    }
+
+    /// Takes the last step of an entry term, whose value has been printed.
+    pub fn finish_entry(&self, machine: &mut Machine, value: Value) -> Result<(), Halt> {
+        let state = &mut *self.0.borrow_mut();
+        state.nodes.refresh(machine);
+        state.leave(machine, value)
+    }
+
+    /// The number of steps so far, and the length of the computation up to the last.
+    pub fn totals(&self) -> (u64, u64) {
+        let state = self.0.borrow();
+        (state.steps, state.length_shown)
+    }
+}
+
+impl Observer for Recorder<'_> {
+    fn observe(&self, machine: &mut Machine, probe: usize, base: usize, operands: usize) -> Result<(), Halt> {
+        let state = &mut *self.0.borrow_mut();
+        let probe = state.probes.all[probe];
+        state.length += probe.cost;
+        if matches!(probe.event, Event::Cost) {
+            return Ok(());
+        }
+        state.nodes.refresh(machine);
+        let operand = machine.roots.from(operands).first().copied().unwrap_or(Value::UNDEFINED);
+        state.hear(machine, probe, base, operand)
+    }
+}
+
+impl<'a> State<'a> {
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("every probe is inside a call")
+    }
+
+    fn source(&self, span: Span) -> String {
+        excerpt(self.sources.snippet(span), SOURCE_WIDTH)
+    }
+
+    fn name(&mut self, local: Local) -> &'a str {
+        let program = self.program;
+        &program.procedures[self.frame().procedure].locals[local]
+    }
+
+    fn hear(&mut self, machine: &mut Machine, probe: Probe, base: usize, operand: Value) -> Result<(), Halt> {
+        let Probe { event, span, .. } = probe;
+        let (action, effect) = match event {
+            Event::Cost
+            | Event::Call { .. }
+            | Event::Assigned(_)
+            | Event::Operand
+            | Event::Replacing { .. } => {
+                self.note(machine, probe, operand);
+                return Ok(());
+            }
+            Event::Returned => return self.leave(machine, operand),
+            Event::Result => {
+                self.read_variables(machine);
+                return self.give(machine, span, operand);
+            }
+            Event::Enter(id) => self.enter(machine, id, base),
+            Event::Matched(index) => {
+                self.bind(index);
+                (format!("rule {}: {}", index + 1, self.source(span)), self.changes(machine))
+            }
+            Event::NoRule => ("no rule matches".into(), String::new()),
+            Event::Test(keyword) => {
+                (format!("{keyword} {}", self.source(span)), self.nodes.show(machine, operand))
+            }
+            Event::Bound(counter, prim, limit) => (
+                format!("while {} {} {}", self.name(counter), prim.name(), self.source(limit)),
+                self.nodes.show(machine, operand),
+            ),
+            Event::Done => (self.source(span), self.changes(machine)),
+            Event::Restored => {
+                let before = self.frame().variables.clone();
+                self.read_variables(machine);
+                let after = self.frame().variables.clone();
+                self.assigned
+                    .extend(before.iter().zip(&after).filter(|(old, new)| old != new).map(|(old, _)| old.0));
+                ("the block's assignments are undone".into(), self.changes(machine))
+            }
+        };
+        self.read_variables(machine);
+        let waiting = self.waiting(machine, machine.roots.len());
+        self.step(machine, span, (action, effect), None, &waiting)
+    }
+
+    /// Remembers something for a coming step.
+    fn note(&mut self, machine: &mut Machine, probe: Probe, operand: Value) {
+        match probe.event {
+            Event::Call { is_tail } => self.site = Some((probe.span, is_tail)),
+            Event::Assigned(local) => self.assign(local),
+            Event::Operand => self.operands.push(self.nodes.item(machine, operand)),
+            Event::Replacing { index_first } => {
+                let (Some(second), Some(first)) = (self.operands.pop(), self.operands.pop()) else {
+                    unreachable!("two operands come first")
+                };
+                let (node, index) = if index_first { (second, first) } else { (first, second) };
+                let old = self.child(machine, &node, &index);
+                self.replacements.push(Replacement {
+                    node,
+                    index,
+                    child: self.nodes.item(machine, operand),
+                    old,
+                });
+            }
+            _ => {}
+        }
+    }
+
+    fn child(&mut self, machine: &mut Machine, node: &Item, index: &Item) -> Option<(usize, usize, Item)> {
+        let (&Item::Node(number), Item::Constant(index)) = (node, index) else { return None };
+        let index: usize = index.parse().ok()?;
+        let child = *self.nodes.value(machine, number).children().get(index.checked_sub(1)?)?;
+        Some((number, index, self.nodes.item(machine, child)))
+    }
+
+    fn assign(&mut self, local: Local) {
+        self.assigned.push(local);
+        let variables = &mut self.frame().variables;
+        if variables.iter().all(|&(known, _)| known != local) {
+            variables.push((local, Item::Constant(String::new())));
+        }
+    }
+
+    /// Makes the variables those of a rule's left side.
+    fn bind(&mut self, rule: usize) {
+        let program = self.program;
+        let Body::Rules(rules) = &program.procedures[self.frame().procedure].body else {
+            unreachable!("only rules match")
+        };
+        self.frame().variables.clear();
+        // The rule that tells of the call stands before the program's own.
+        let mut patterns: Vec<&Pattern> = rules[rule + 1].patterns.iter().rev().collect();
+        while let Some(pattern) = patterns.pop() {
+            match pattern {
+                Pattern::Bind(local) => self.assign(*local),
+                Pattern::Node(_, children) => patterns.extend(children.iter().rev()),
+                Pattern::Any | Pattern::Constant(_) => {}
+            }
+        }
+    }
+
+    fn variable(&mut self, machine: &Machine, local: Local) -> Value {
+        match machine.roots[self.frame().base + local.as_u32() as usize] {
+            Value::UNASSIGNED => Value::UNDEFINED,
+            value => value,
+        }
+    }
+
+    fn read_variables(&mut self, machine: &mut Machine) {
+        for index in 0..self.frame().variables.len() {
+            let local = self.frame().variables[index].0;
+            let value = self.variable(machine, local);
+            self.frame().variables[index].1 = self.nodes.item(machine, value);
+        }
+    }
+
+    /// The roots between the innermost call's variables and `end`.
+    fn waiting(&self, machine: &Machine, end: usize) -> Vec<Value> {
+        let start = self
+            .frames
+            .last()
+            .map_or(end, |frame| frame.base + self.program.procedures[frame.procedure].locals.len());
+        (start.max(end.saturating_sub(MOST_WAITING))..end).map(|index| machine.roots[index]).collect()
+    }
+
+    /// What the coming step has done to the environment and to the graph.
+    fn changes(&mut self, machine: &mut Machine) -> String {
+        let mut changes = Vec::new();
+        for local in self.assigned.clone() {
+            let value = self.variable(machine, local);
+            changes.push(format!("{} = {}", self.name(local), self.nodes.show(machine, value)));
+        }
+        for Replacement { node, index, child, old } in &self.replacements {
+            changes.push(match old {
+                Some((number, _, old)) => {
+                    let now = self.nodes.value(machine, *number);
+                    format!("{node}[{index}] = {child} (was {old}) in {}", self.nodes.show(machine, now))
+                }
+                None => format!("{node} has no child {index}"),
+            });
+        }
+        changes.join(", ")
+    }
+
+    fn enter(&mut self, machine: &mut Machine, id: Proc, base: usize) -> (String, String) {
+        let procedure = &self.program.procedures[id];
+        let (site, is_tail) = self.site.take().unwrap_or((procedure.span, false));
+        if is_tail {
+            self.frames.pop();
+        } else if !self.frames.is_empty() {
+            let nodes = self.waiting(machine, base).into_iter().filter(|value| !value.children().is_empty());
+            self.frame().waiting = nodes.map(|node| self.nodes.item(machine, node)).collect();
+            self.suspended.push((mem::take(&mut self.assigned), mem::take(&mut self.replacements)));
+        }
+        self.calls += 1;
+        self.frames.push(Frame {
+            serial: self.calls,
+            procedure: id,
+            site,
+            base,
+            arguments: Vec::new(),
+            variables: Vec::new(),
+            waiting: Vec::new(),
+            has_given_result: false,
+        });
+        let mut shown = Vec::new();
+        for (local, name) in procedure.locals.iter().take(procedure.arity) {
+            let value = self.variable(machine, local);
+            let argument = self.nodes.item(machine, value);
+            self.frame().arguments.push(argument);
+            shown.push(self.nodes.show(machine, value));
+            if !name.is_empty() {
+                self.assign(local);
+            }
+        }
+        let action = match procedure.origin {
+            Origin::Entry => return (format!("evaluate {}", self.source(site)), self.changes(machine)),
+            _ if shown.is_empty() => format!("call {}", procedure.name),
+            _ => format!("call {}({})", procedure.name, shown.join(", ")),
+        };
+        (if is_tail { format!("tail {action}") } else { action }, String::new())
+    }
+
+    /// Ends the innermost call, whose variables are gone by now.
+    fn leave(&mut self, machine: &mut Machine, value: Value) -> Result<(), Halt> {
+        if !self.frame().has_given_result {
+            let id = self.frame().procedure;
+            self.give(machine, self.program.procedures[id].span, value)?;
+        }
+        self.frames.pop();
+        self.frames.last_mut().into_iter().for_each(|caller| caller.waiting.clear());
+        (self.assigned, self.replacements) = self.suspended.pop().unwrap_or_default();
+        Ok(())
+    }
+
+    fn give(&mut self, machine: &mut Machine, span: Span, value: Value) -> Result<(), Halt> {
+        self.frame().has_given_result = true;
+        let id = self.frame().procedure;
+        let action = match &self.program.procedures[id] {
+            procedure if procedure.origin == Origin::Entry => "result".into(),
+            procedure => format!("{} returns", procedure.name),
+        };
+        let (effect, result) = (self.nodes.show(machine, value), self.nodes.item(machine, value));
+        self.step(machine, span, (action, effect), Some(result), &[])
+    }
+
+    fn step(
+        &mut self,
+        machine: &mut Machine,
+        span: Span,
+        (action, effect): (String, String),
+        result: Option<Item>,
+        waiting: &[Value],
+    ) -> Result<(), Halt> {
+        if self.steps == self.most_steps {
+            return Err(machine.halt(Stop::Host));
+        }
+        machine.flush()?;
+        let replaced =
+            self.replacements.drain(..).filter_map(|it| it.old).map(|(node, index, _)| (node, index));
+        let step = Step {
+            number: self.steps + 1,
+            length: self.length,
+            span,
+            action,
+            effect,
+            output: self.capture.take(),
+            frames: &self.frames,
+            assigned: mem::take(&mut self.assigned),
+            replaced: replaced.collect(),
+            result,
+            waiting,
+        };
+        self.view.show(&step, machine, &mut self.nodes).map_err(|stop| machine.halt(stop))?;
+        (self.steps, self.length_shown) = (self.steps + 1, self.length);
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! A step, and the calls that it happens in.
+
+use itgl_program::{Local, Proc};
+use itgl_runtime::{Machine, Stop, Value};
+use itgl_source::Span;
+
+use crate::nodes::{Item, Nodes};
+
+/// What shows the steps of a run.
+pub trait View {
+    /// Takes the next step. [`Stop::Host`] says that it has no room for it.
+    fn show(&mut self, step: &Step, machine: &mut Machine, nodes: &mut Nodes) -> Result<(), Stop>;
+}
+
+/// Something that has just happened.
+pub struct Step<'a> {
+    /// From 1.
+    pub number: u64,
+    /// The length of the computation so far.
+    pub length: u64,
+    pub span: Span,
+    /// What ran.
+    pub action: String,
+    /// What came of it.
+    pub effect: String,
+    pub output: String,
+    /// The calls that have not returned, outermost first. There is at least one.
+    pub frames: &'a [Frame],
+    pub assigned: Vec<Local>,
+    /// The nodes whose children were replaced, and the indices from 1.
+    pub replaced: Vec<(usize, usize)>,
+    /// The value that the innermost call gives.
+    pub result: Option<Item>,
+    /// Values that wait for a later operand.
+    pub waiting: &'a [Value],
+}
+
+/// A call, as of the last step that it took.
+pub struct Frame {
+    /// Tells it from every other call of the run.
+    pub serial: usize,
+    pub procedure: Proc,
+    /// Where it was called from.
+    pub site: Span,
+    /// Where its variables start among the machine's roots.
+    pub base: usize,
+    pub arguments: Vec<Item>,
+    /// The variables that have been given values.
+    pub variables: Vec<(Local, Item)>,
+    /// The nodes that wait for the call that it is making.
+    pub waiting: Vec<Item>,
+    pub has_given_result: bool,
+}
+
+/// The start of a text on one line, with nothing in it that would command a terminal.
+pub fn excerpt(text: &str, width: usize) -> String {
+    let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
+    let mut characters = words.skip(1).map(harmless);
+    let start: String = characters.by_ref().take(width).collect();
+    if characters.next().is_some() { start + "…" } else { start }
+}
+
+pub fn harmless(character: char) -> char {
+    if character.is_control() && character != '\t' { char::REPLACEMENT_CHARACTER } else { character }
+}
