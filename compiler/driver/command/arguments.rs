@@ -87,7 +87,7 @@ pub struct Run {
     /// How to print results
     #[arg(long, value_name = "FORM", default_value = "term")]
     pub output: Form,
-    /// Report time, native code and memory on standard error
+    /// Report time, native code and memory on standard error; with --interp also the computation's length, at -O0
     #[arg(long)]
     pub stats: bool,
     /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`

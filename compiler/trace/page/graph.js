@@ -30,32 +30,52 @@ function drawNode(layer, node, children, isFresh, changed) {
   shape(group, "text", { x: node.width - 6 * `#${node.id}`.length, y: -7, class: "small number" }, `#${node.id}`);
 }
 
-/** The curve from a cell to a node: straight to a neighbour, down to a top, or round from below. */
-function route(from, field, to, isClear) {
+/** A curve to a point in another row, which passes beside the nodes of the rows between. */
+function crossRows(from, x, to, end, shown) {
+  const way = Math.sign(to.row - from.row);
+  let [path, at] = ["", { x, y: from.y + HEIGHT / 2 }];
+  const curveTo = (next) => {
+    const middle = (at.y + next.y) / 2;
+    path += `C${at.x} ${middle + way * 6} ${next.x} ${middle - way * 6} ${next.x} ${next.y}`;
+    at = next;
+  };
+  const isBetween = (node) => (node.row - from.row) * (node.row - to.row) < 0;
+  const isNear = (node) => node.x - 8 < Math.max(x, end) && Math.min(x, end) < node.x + node.width + 8;
+  const isClear = !shown.some((node) => isBetween(node) && isNear(node));
+  for (let row = from.row + way; row !== to.row && !isClear; row += way) {
+    const straight = at.x + (end - at.x) / (Math.abs(to.row - row) + 1);
+    const isInTheWay = (node) => node.row === row && node.x - GAP / 2 < straight && straight < node.x + node.width + GAP / 2;
+    const node = shown.find(isInTheWay);
+    const side = !node ? straight : straight < node.x + node.width / 2 ? node.x - GAP / 2 : node.x + node.width + GAP / 2;
+    curveTo({ x: side, y: row * ROW + (way > 0 ? 4 : HEIGHT - 4) });
+    at.y += way * (HEIGHT - 8);
+    path += `V${at.y}`;
+  }
+  curveTo({ x: end, y: way > 0 ? to.y - 8 : to.y + HEIGHT + 8 });
+  return `${path}v${way * 8}`;
+}
+
+/** The path from a cell to a node: to another row, straight to a neighbour, or round from below. */
+function route(from, field, to, shown) {
   const cell = from.cells[field];
-  const [x, y] = [from.x + cell.x + cell.width / 2, from.y + HEIGHT / 2];
-  const within = (wanted) => Math.min(Math.max(wanted, to.x + 10), to.x + to.width - 26);
-  const [bottom, start] = [to.y + HEIGHT, `M${x} ${y}`];
-  if (to.row > from.row) {
-    const end = within((x + 2 * (to.x + to.width / 2)) / 3);
-    const bow = to.row - from.row > 1 && Math.abs(end - x) < 60 ? 70 : 0;
-    return `${start}C${x + bow} ${y + 46} ${end + bow} ${to.y - 40} ${end} ${to.y}`;
+  const x = from.x + cell.x + cell.width / 2;
+  const [bottom, start] = [to.y + HEIGHT, `M${x} ${from.y + HEIGHT / 2}`];
+  if (to.row !== from.row) {
+    const centre = to.x + to.width / 2;
+    const end = Math.min(Math.max(centre + (x - centre) / 6, to.x + 10), to.x + to.width - 26);
+    return start + crossRows(from, x, to, end, shown);
   }
-  if (to.row < from.row) {
-    const end = within(x);
-    return `${start}C${x} ${y - 46} ${end} ${bottom + 40} ${end} ${bottom}`;
-  }
+  const isClear = !shown.some((other) => other.row === from.row && other.x > from.x && other.x < to.x);
   if (to.x > from.x && field === from.cells.length - 1 && isClear) return `${start}H${to.x}`;
   const end = to.x > from.x || to === from ? to.x + 12 : to.x + to.width - 12;
-  const dip = Math.min(24 + Math.abs(end - x) / 12, 58);
+  const dip = Math.min(24 + Math.abs(end - x) / 12, 46) + (to.x > from.x ? 12 : 0);
   return `${start}C${x} ${bottom + dip} ${end} ${bottom + dip} ${end} ${bottom}`;
 }
 
 function drawEdge(layer, from, field, to, shown, isChanged) {
-  const isClear = !shown.some((other) => other.row === from.row && other.x > from.x && other.x < to.x);
   const group = shape(layer, "g", { class: isChanged ? "edge changed" : "edge", "data-edge": `${from.id}[${field + 1}]=${to.id}` });
   const cell = from.cells[field];
-  shape(group, "path", { d: route(from, field, to, isClear) });
+  shape(group, "path", { d: route(from, field, to, shown) });
   shape(group, "circle", { cx: from.x + cell.x + cell.width / 2, cy: from.y + HEIGHT / 2, r: 3.2 });
 }
 
@@ -99,7 +119,8 @@ function drawTags(layer, node, tags) {
 /** Under the cell `A[i]`, the name `i`. It may be one place beyond an end. */
 function drawCursors(layer, step, graph) {
   const values = new Map(step.variables);
-  const cursors = step.call.cursors.filter(([array, name]) => graph.has(values.get(array)) && /^\d+$/.test(values.get(name)) && !isNode(values.get(name)));
+  const isIndex = (value) => !isNode(value) && /^\d+$/.test(value);
+  const cursors = step.call.cursors.filter(([array, name]) => graph.has(values.get(array)) && isIndex(values.get(name)));
   for (const same of Map.groupBy(cursors, ([array, name]) => `${values.get(array)} ${values.get(name)}`).values()) {
     const [node, field] = [histories.get(values.get(same[0][0])), values.get(same[0][1]) - 1];
     if (field > node.cells.length - (node.rest ? 1 : 0)) continue;

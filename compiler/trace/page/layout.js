@@ -5,7 +5,7 @@
 // nodes that are last seen at one step are arranged as a forest: a shared node under its lowest parent,
 // a list along a row. Each tree then takes the free place nearest to the placed nodes that it is linked
 // to. Two nodes may have one place if they are never shown together. In appending [a, b] to [c], the
-// result's three cells get the first row, and the two cells that were copied go under them.
+// result's three cells get one row, and the two cells that were copied go above them.
 
 const LETTER = 8.5;
 const HEIGHT = 30;
@@ -13,7 +13,9 @@ const ROW = 96;
 const GAP = 34;
 const LONGEST_ROW = 1000;
 /** A move by one row is as bad as a move sideways by this much. */
-const ROW_COST = 320;
+const ROW_COST = 150;
+/** Making the whole picture larger is this many times as bad as a move. */
+const GROWTH_COST = 1.5;
 
 /** The width of a text in the graph's font. East Asian letters and emoji are twice as wide. */
 function textWidth(text) {
@@ -36,30 +38,33 @@ function measure(node) {
   node.width += node.rest ? textWidth(node.rest) + 12 : 0;
 }
 
-/** For each symbol, the fields that ever hold the same symbol, and whether it makes trees or lists. */
+/**
+ * Gives each symbol a shape: the fields that ever hold the same symbol, whether it makes lists rather
+ * than trees, and the field that leads back if they are doubly linked.
+ */
 function findShapes() {
-  const shapes = new Map();
-  for (const node of histories.values()) {
-    if (!shapes.has(node.label)) shapes.set(node.label, { fields: new Set(), isMutual: false });
-    node.shape = shapes.get(node.label);
-    for (const { children } of node.label ? node.versions : []) {
-      children.forEach((child, field) => {
-        const other = histories.get(child);
-        if (other?.label !== node.label) return;
-        node.shape.fields.add(field);
-        node.shape.isMutual ||= other !== node && other.versions.at(-1).children.includes(node.id);
-      });
+  for (const [label, nodes] of Map.groupBy(histories.values(), (node) => node.label)) {
+    const [fields, linked, mutual] = [new Set(), new Set(), new Set()];
+    for (const node of label ? nodes : []) {
+      for (const { from, children } of node.versions) {
+        children.forEach((child, field) => {
+          const other = histories.get(child);
+          if (other?.label !== label) return;
+          fields.add(field);
+          linked.add(node).add(other);
+          if (other !== node && childrenAt(other, from).includes(node.id)) mutual.add(node).add(other);
+        });
+      }
     }
-  }
-  for (const shape of shapes.values()) {
-    shape.isList = shape.fields.size > 0 && shape.fields.size <= (shape.isMutual ? 2 : 1);
+    const isDouble = fields.size === 2 && mutual.size > linked.size * 0.75;
+    const shape = { fields, isList: fields.size === 1 || isDouble, back: isDouble ? Math.min(...fields) : -1 };
+    for (const node of nodes) node.shape = shape;
   }
 }
 
 /** The first cell of a doubly linked list, or the node itself if it is in a ring or in no such list. */
 function listHead(node, linksOf) {
-  if (!node.shape.isList || !node.shape.isMutual) return node;
-  const [back, seen] = [Math.min(...node.shape.fields), new Set()];
+  const [{ back }, seen] = [node.shape, new Set()];
   for (let head = node; !seen.has(head); head = linksOf(head)[back]) {
     seen.add(head);
     if (linksOf(head)[back]?.shape !== node.shape) return head;
@@ -106,6 +111,7 @@ function move(nodes, x, rows) {
 }
 
 const rightEdge = (nodes) => Math.max(...nodes.map((node) => node.x + node.width));
+const lowestRow = (nodes) => Math.max(...nodes.map((node) => node.row));
 const leftEdge = (nodes) => Math.min(...nodes.map((node) => node.x));
 
 /** Puts a node above what it owns, apart from the next cell of its list. Gives them all. */
@@ -137,7 +143,7 @@ function arrange(root) {
   for (let node = root, next; node; node = next) {
     next = node.shape.isList ? node.own.findLast((child) => child?.shape === node.shape) : null;
     const tree = arrangeTree(node, next);
-    if (x > 0 && x + node.width > LONGEST_ROW) [x, row] = [0, Math.max(...all.map((it) => it.row)) + 1];
+    if (x > 0 && x + node.width > LONGEST_ROW) [x, row] = [0, lowestRow(all) + 1];
     all.push(...move(tree, x - leftEdge(tree), row));
     x = rightEdge(tree) + GAP;
   }
@@ -147,10 +153,11 @@ function arrange(root) {
 /** The move, sideways and in rows, that puts a tree next to a placed node that it is linked to. */
 function wantedMove(tree, placed, index) {
   const [wishes, members] = [[], new Map(tree.map((node) => [node.id, node]))];
-  const offset = (parent, child) =>
-    parent.shape.isList && parent.shape === child.shape
-      ? [parent.width + GAP, 0]
-      : [(parent.width - child.width) / 2, 1];
+  const offset = (parent, child) => {
+    if (!parent.shape.isList || parent.shape !== child.shape) return [(parent.width - child.width) / 2, 1];
+    const isBack = childrenAt(parent, index)[parent.shape.back] === child.id;
+    return [isBack ? -child.width - GAP : parent.width + GAP, 0];
+  };
   for (const other of placed) {
     for (const node of childrenAt(other, index).map((id) => members.get(id)).filter(Boolean)) {
       const [x, rows] = offset(other, node);
@@ -161,12 +168,13 @@ function wantedMove(tree, placed, index) {
       wishes.push([other.x - x - node.x, other.row - rows - node.row]);
     }
   }
-  if (!wishes.length) return [0, 0];
+  // What is linked to nothing is likely to be an input, and goes above.
+  if (!wishes.length) return [-leftEdge(tree), placed.length ? -1 - lowestRow(tree) : 0];
   return [wishes.reduce((sum, [x]) => sum + x, 0) / wishes.length, Math.min(...wishes.map(([, rows]) => rows))];
 }
 
-/** The sideways move nearest to `wanted` at which a tree, moved by some rows, touches nothing. */
-function nearestGap(tree, byRow, wanted, rows) {
+/** The sideways moves nearest to `wanted`, on each side, at which a tree moved by some rows touches nothing. */
+function nearestGaps(tree, byRow, wanted, rows) {
   const barred = tree.flatMap((node) =>
     (byRow.get(node.row + rows) ?? []).map((other) => [
       other.x - GAP - node.width - node.x,
@@ -179,40 +187,53 @@ function nearestGap(tree, byRow, wanted, rows) {
     if (start >= to - 0.5 && wanted < to) break;
     [from, to] = start >= to - 0.5 ? [start, end] : [from, Math.max(to, end)];
   }
-  if (wanted <= from || wanted >= to) return wanted;
-  return wanted - from < to - wanted - 1 ? from : to;
+  return wanted <= from || wanted >= to ? [wanted] : [to, from];
 }
 
-function place(tree, placed, index) {
-  const [x, wantedRows] = wantedMove(tree, placed, index);
-  const [byRow, rows] = [Map.groupBy(placed, (node) => node.row), Math.max(wantedRows, 0)];
+/** The bounds that would hold some nodes as well, after a move. */
+function grown(bounds, nodes, x, rows) {
+  return {
+    left: Math.min(bounds.left, leftEdge(nodes) + x),
+    right: Math.max(bounds.right, rightEdge(nodes) + x),
+    top: Math.min(bounds.top, rows),
+    bottom: Math.max(bounds.bottom, lowestRow(nodes) + rows),
+  };
+}
+
+/** Moves a tree to its place, and gives the new bounds. */
+function place(tree, placed, index, bounds) {
+  const [x, rows] = wantedMove(tree, placed, index);
+  const byRow = Map.groupBy(placed, (node) => node.row);
+  const size = ({ left, right, top, bottom }) => right - left + (bottom - top) * ROW;
+  const least = size(bounds);
   let best = { cost: Infinity };
   for (let distance = 0; distance * ROW_COST < best.cost; distance++) {
-    for (const tried of [rows + distance, rows - distance].filter((tried) => tried >= 0)) {
-      const free = nearestGap(tree, byRow, x, tried);
-      const cost = Math.abs(free - x) + distance * ROW_COST;
-      if (cost < best.cost) best = { cost, x: free, rows: tried };
+    for (const tried of new Set([rows - distance, rows + distance])) {
+      for (const free of nearestGaps(tree, byRow, x, tried)) {
+        const after = grown(bounds, tree, free, tried);
+        const growth = placed.length ? size(after) - least : 0;
+        const cost = Math.abs(free - x) + distance * ROW_COST + growth * GROWTH_COST;
+        if (cost < best.cost) best = { cost, x: free, rows: tried, after };
+      }
     }
   }
   placed.push(...move(tree, best.x, best.rows));
+  return best.after;
 }
 
-/** Places every node, and gives the bounds of the picture. */
+/** Places every node, and gives the rectangle that holds them. */
 function layOut() {
   histories.forEach(measure);
   findShapes();
-  let placed = [];
+  let [placed, bounds] = [[], { left: 0, right: 0, top: 0, bottom: 0 }];
   const groups = Map.groupBy(histories.values(), (node) => node.last);
   for (const [index, group] of [...groups].sort((a, b) => b[0] - a[0])) {
     placed = placed.filter((node) => node.first <= index);
     const member = (id) => (histories.get(id)?.last === index ? histories.get(id) : null);
     const trees = spanningForest(group, (node) => childrenAt(node, index).map(member)).map(arrange);
-    for (const tree of trees.sort((a, b) => b.length - a.length)) place(tree, placed, index);
+    for (const tree of trees.sort((a, b) => b.length - a.length)) bounds = place(tree, placed, index, bounds);
   }
-  let [left, right, rows] = [0, 0, 0];
-  for (const node of histories.values()) {
-    node.y = node.row * ROW;
-    [left, right, rows] = [Math.min(left, node.x), Math.max(right, node.x + node.width), Math.max(rows, node.row)];
-  }
-  return { x: left - 50, y: -56, width: right - left + 100, height: rows * ROW + HEIGHT + 116 };
+  for (const node of histories.values()) node.y = node.row * ROW;
+  const { left, right, top, bottom } = bounds;
+  return { x: left - 40, y: top * ROW - 40, width: right - left + 80, height: (bottom - top) * ROW + HEIGHT + 90 };
 }

@@ -4,7 +4,7 @@
 /** A longer file is shown this many lines at a time. */
 const MOST_LINES = 1000;
 const MOST_CALLS = 100;
-const SCALES = { least: 0.7, most: 1.7 };
+const SCALES = { least: 0.6, most: 1.7 };
 
 const byId = (id) => document.getElementById(id);
 const lastStep = trace.steps.length - 1;

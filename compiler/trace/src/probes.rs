@@ -48,9 +48,9 @@ pub(crate) enum Event {
     Assigned(Local),
     /// The operand is needed by a coming `Replacing`.
     Operand,
-    /// The operand is about to become a child. The two before it are the node and the index.
+    /// With the two before it, the operand completes `A[i] ← t` or the function `d_replace(i, t, A)`.
     Replacing {
-        index_first: bool,
+        is_function: bool,
     },
     /// A statement, or a library function with an effect, has ended.
     Done,
@@ -293,17 +293,17 @@ impl Walk {
         self.owed += SIMPLE;
     }
 
-    /// The operands of `A[i] ← t`, where a plain `A` or `i` is free, or of `d_replace(i, A, t)`.
+    /// The operands of `A[i] ← t`, where a plain `A` or `i` is free, or of `d_replace(i, t, A)`.
     fn replacement(&mut self, parts: &mut [Expr], is_function: bool) {
-        let (child, place) = parts.split_last_mut().expect("there are three");
-        for part in place {
+        let (last, others) = parts.split_last_mut().expect("there are three");
+        for part in others {
             if is_function || !part.is_at_hand() {
                 self.expression(part);
             }
             self.mark(part, Event::Operand, part.span);
         }
-        self.expression(child);
-        self.mark(child, Event::Replacing { index_first: is_function }, child.span);
+        self.expression(last);
+        self.mark(last, Event::Replacing { is_function }, last.span);
     }
 
     fn call(&mut self, expr: &mut Expr, is_tail: bool) {

@@ -37,7 +37,7 @@ struct State<'a> {
     calls: usize,
     /// The place of the call that is about to start, and whether it is a tail call.
     site: Option<(Span, bool)>,
-    /// The nodes and the indices of the replacements that have begun.
+    /// The first operands of the replacements that have begun.
     operands: Vec<Item>,
     /// What the coming step has changed.
     assigned: Vec<Local>,
@@ -177,18 +177,15 @@ impl<'a> State<'a> {
             Event::Call { is_tail } => self.site = Some((probe.span, is_tail)),
             Event::Assigned(local) => self.assign(local),
             Event::Operand => self.operands.push(self.nodes.item(machine, operand)),
-            Event::Replacing { index_first } => {
+            Event::Replacing { is_function } => {
                 let (Some(second), Some(first)) = (self.operands.pop(), self.operands.pop()) else {
                     unreachable!("two operands come first")
                 };
-                let (node, index) = if index_first { (second, first) } else { (first, second) };
+                let third = self.nodes.item(machine, operand);
+                let (node, index, child) =
+                    if is_function { (third, first, second) } else { (first, second, third) };
                 let old = self.child(machine, &node, &index);
-                self.replacements.push(Replacement {
-                    node,
-                    index,
-                    child: self.nodes.item(machine, operand),
-                    old,
-                });
+                self.replacements.push(Replacement { node, index, child, old });
             }
             _ => {}
         }
