@@ -158,7 +158,8 @@ mod length {
         let definitions = "procedure id(x) {} x;; procedure two(x) { y ← x; z ← y } z;;
             procedure early(x) { return x; x } x;; procedure turns(n) { while n > 0 do { n ← n - 1 } };;
             rewrite r { r(a) → b, r(c(x)) when x > 0 → x, r(c(x)) → r(a) };;
-            compiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;";
+            compiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;
+            compiled magnitude(x) → y extern \"labs\"(int) → int;;";
         let (constant, variable, comparison, increment) = (2, 1, 1 + 2 + 2, 1 + 2 + 2 + 1);
         let pair = 2 * constant + 2;
         for (term, expected) in [
@@ -186,6 +187,7 @@ mod length {
             ("r(d)", constant + 1 + 1),
             ("r(c(0))", (constant + 2) + 1 + 1 + comparison + (constant + 1 + 1 + constant)),
             ("root(49)", constant + 2),
+            ("magnitude(-3)", constant + 2),
         ] {
             let project = Project::new(definitions);
             assert_eq!(project.trace(&["-e", term]).length(), expected, "{term}");

@@ -5,16 +5,23 @@
 (async () => {
   const one = (selector) => document.querySelector(selector);
   const all = (selector) => [...document.querySelectorAll(selector)];
-  const texts = (selector) => all(selector).map((it) => it.textContent).join(" ");
+  const texts = (selector) =>
+    all(selector)
+      .map((it) => it.textContent)
+      .join(" ");
   const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   const slide = (value) => Object.assign(one("#slider"), { value }).dispatchEvent(new Event("input"));
   const lines = [];
   const look = (deed) => {
-    const nodes = all(".node").map((node) => `#${node.dataset.node}(${texts(`[data-node="${node.dataset.node}"] .content`)})`);
+    const nodes = all(".node").map(
+      (node) => `#${node.dataset.node}(${texts(`[data-node="${node.dataset.node}"] .content`)})`,
+    );
     lines.push(
       `${deed}: ${texts("#count")}, ${texts("#length")}, line ${one(".line.current").dataset.line}: ${texts("#source mark")}`,
       `  calls: ${texts(".call strong")}; variables: ${texts("#variables b")}; tags: ${texts(".tag text")}`,
-      `  nodes: ${nodes.join(" ")}; edges: ${all(".edge").map((edge) => edge.dataset.edge).join(" ")}`,
+      `  nodes: ${nodes.join(" ")}; edges: ${all(".edge")
+        .map((edge) => edge.dataset.edge)
+        .join(" ")}`,
       `  marked: ${texts("#variables .changed")}${all(".edge.changed").map((edge) => edge.dataset.edge)}; output: ${texts("#output").trim()}`,
     );
   };
@@ -28,7 +35,8 @@
       places.set(node.dataset.node, place);
       return node.getBoundingClientRect();
     });
-    const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const meet = (a, b) =>
+      a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
     if (boxes.some((a) => boxes.some((b) => meet(a, b)))) faults.add("nodes overlap");
     if (one("#graph").innerHTML.includes("NaN")) faults.add("a place is not a number");
     pictures.push(one("main").innerHTML);

@@ -131,8 +131,11 @@ impl Session<'_> {
                 console.render(sources, &stops::explain(&Stop::Time, &program, sources)),
             )
         });
-        let give_up =
-            || way_out.into_iter().for_each(|(output, message)| output.exit(&message, Status::Limit));
+        let give_up = || {
+            if let Some((output, message)) = way_out {
+                output.exit(&message, Status::Limit)
+            }
+        };
         let ran = self.machine(capture).and_then(|mut machine| {
             functions.into_iter().for_each(|function| machine.bind(function));
             machine.run_within(arguments.timeout, give_up, |machine| {

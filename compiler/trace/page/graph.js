@@ -1,7 +1,8 @@
-
 // Draws the graph of one step: nodes as rows of cells, edges from cells, and variables as tags.
 
 const MOST_TAGS = 4;
+/** How many calls, from the innermost, have their variables in the picture. */
+const MOST_FOLLOWED = 120;
 
 function shape(parent, name, attributes, text) {
   const element = document.createElementNS(parent.namespaceURI, name);
@@ -12,7 +13,11 @@ function shape(parent, name, attributes, text) {
 
 function drawNode(layer, node, children, isFresh, changed) {
   const classes = `node${isFresh ? " fresh" : ""}${node.label ? "" : " array"}`;
-  const group = shape(layer, "g", { class: classes, "data-node": node.id, transform: `translate(${node.x} ${node.y})` });
+  const group = shape(layer, "g", {
+    class: classes,
+    "data-node": node.id,
+    transform: `translate(${node.x} ${node.y})`,
+  });
   const cell = ({ x, width }, text, kind) => {
     shape(group, "rect", { x, width, height: HEIGHT, class: kind });
     shape(group, "text", { x: x + width / 2, y: HEIGHT / 2, class: "content" }, text);
@@ -27,7 +32,12 @@ function drawNode(layer, node, children, isFresh, changed) {
   if (node.rest) cell({ x: end, width: node.width - end }, node.rest, "head");
   // A later cell would hide a side of a changed one.
   for (const box of group.querySelectorAll("rect.changed")) group.append(box, box.nextSibling);
-  shape(group, "text", { x: node.width - 6 * `#${node.id}`.length, y: -7, class: "small number" }, `#${node.id}`);
+  shape(
+    group,
+    "text",
+    { x: node.width - 6 * `#${node.id}`.length, y: -7, class: "small number" },
+    `#${node.id}`,
+  );
 }
 
 /** A curve to a point in another row, which passes beside the nodes of the rows between. */
@@ -44,9 +54,14 @@ function crossRows(from, x, to, end, shown) {
   const isClear = !shown.some((node) => isBetween(node) && isNear(node));
   for (let row = from.row + way; row !== to.row && !isClear; row += way) {
     const straight = at.x + (end - at.x) / (Math.abs(to.row - row) + 1);
-    const isInTheWay = (node) => node.row === row && node.x - GAP / 2 < straight && straight < node.x + node.width + GAP / 2;
+    const isInTheWay = (node) =>
+      node.row === row && node.x - GAP / 2 < straight && straight < node.x + node.width + GAP / 2;
     const node = shown.find(isInTheWay);
-    const side = !node ? straight : straight < node.x + node.width / 2 ? node.x - GAP / 2 : node.x + node.width + GAP / 2;
+    const side = !node
+      ? straight
+      : straight < node.x + node.width / 2
+        ? node.x - GAP / 2
+        : node.x + node.width + GAP / 2;
     curveTo({ x: side, y: row * ROW + (way > 0 ? 4 : HEIGHT - 4) });
     at.y += way * (HEIGHT - 8);
     path += `V${at.y}`;
@@ -73,7 +88,10 @@ function route(from, field, to, shown) {
 }
 
 function drawEdge(layer, from, field, to, shown, isChanged) {
-  const group = shape(layer, "g", { class: isChanged ? "edge changed" : "edge", "data-edge": `${from.id}[${field + 1}]=${to.id}` });
+  const group = shape(layer, "g", {
+    class: isChanged ? "edge changed" : "edge",
+    "data-edge": `${from.id}[${field + 1}]=${to.id}`,
+  });
   const cell = from.cells[field];
   shape(group, "path", { d: route(from, field, to, shown) });
   shape(group, "circle", { cx: from.x + cell.x + cell.width / 2, cy: from.y + HEIGHT / 2, r: 3.2 });
@@ -97,7 +115,7 @@ function tagsAt(index) {
     if (isNode(value) && !known.some((tag) => tag.name === name)) tags.set(value, [...known, { name, kind }]);
   };
   add(step.result, "result", "changed");
-  for (const call of callsAt(index, 120)) {
+  for (const call of callsAt(index, MOST_FOLLOWED)) {
     for (const [name, value] of call.variables) {
       add(value, name, call !== step ? "outer" : step.assigned.includes(name) ? "changed" : "own");
     }
@@ -120,8 +138,13 @@ function drawTags(layer, node, tags) {
 function drawCursors(layer, step, graph) {
   const values = new Map(step.variables);
   const isIndex = (value) => !isNode(value) && /^\d+$/.test(value);
-  const cursors = step.call.cursors.filter(([array, name]) => graph.has(values.get(array)) && isIndex(values.get(name)));
-  for (const same of Map.groupBy(cursors, ([array, name]) => `${values.get(array)} ${values.get(name)}`).values()) {
+  const cursors = step.call.cursors.filter(
+    ([array, name]) => graph.has(values.get(array)) && isIndex(values.get(name)),
+  );
+  for (const same of Map.groupBy(
+    cursors,
+    ([array, name]) => `${values.get(array)} ${values.get(name)}`,
+  ).values()) {
     const [node, field] = [histories.get(values.get(same[0][0])), values.get(same[0][1]) - 1];
     if (field > node.cells.length - (node.rest ? 1 : 0)) continue;
     const cell = node.cells[field] ?? { x: field < 0 ? -30 : node.width, width: 30 };
@@ -151,6 +174,10 @@ function drawGraph(index) {
   drawCursors(tags, step, graph);
   document.getElementById("empty").hidden = graph.size > 0;
   const assigned = step.variables.filter(([name]) => step.assigned.includes(name)).map(([, value]) => value);
-  const focus = [step.replaced[0]?.[0], step.result, ...assigned].find((id) => graph.has(id));
-  return nodes.querySelector(`[data-node="${focus}"] rect.changed`) ?? nodes.querySelector(`[data-node="${focus}"] rect`);
+  const held = callsAt(index, MOST_FOLLOWED).flatMap((call) => call.variables.map(([, value]) => value));
+  const focus = [step.replaced[0]?.[0], step.result, ...assigned, ...held].find((id) => graph.has(id));
+  return (
+    nodes.querySelector(`[data-node="${focus}"] rect.changed`) ??
+    nodes.querySelector(`[data-node="${focus}"] rect`)
+  );
 }

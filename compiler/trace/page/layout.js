@@ -1,4 +1,3 @@
-
 // Gives every node one place for the whole run, so that nothing moves between steps.
 //
 // The run is laid out from its end, so what it builds looks tidy and what it drops makes room. The
@@ -57,7 +56,11 @@ function findShapes() {
       }
     }
     const isDouble = fields.size === 2 && mutual.size > linked.size * 0.75;
-    const shape = { fields, isList: fields.size === 1 || isDouble, back: isDouble ? Math.min(...fields) : -1 };
+    const shape = {
+      fields,
+      isList: fields.size === 1 || isDouble,
+      back: isDouble ? Math.min(...fields) : -1,
+    };
     for (const node of nodes) node.shape = shape;
   }
 }
@@ -130,7 +133,7 @@ function arrangeTree(node, next) {
   // An only child of a binary node stays on its own side.
   const { fields, isList } = node.shape;
   if (tops.length === 1 && !isList && fields.has(sides[0])) {
-    centre += (sides[0] === Math.max(...fields) ? -1 : 1) * (node.width + GAP) / 2;
+    centre += ((sides[0] === Math.max(...fields) ? -1 : 1) * (node.width + GAP)) / 2;
   }
   [node.x, node.row] = [centre - node.width / 2, 0];
   return [node, ...below];
@@ -159,7 +162,9 @@ function wantedMove(tree, placed, index) {
     return [isBack ? -child.width - GAP : parent.width + GAP, 0];
   };
   for (const other of placed) {
-    for (const node of childrenAt(other, index).map((id) => members.get(id)).filter(Boolean)) {
+    for (const node of childrenAt(other, index)
+      .map((id) => members.get(id))
+      .filter(Boolean)) {
       const [x, rows] = offset(other, node);
       wishes.push([other.x + x - node.x, other.row + rows - node.row]);
     }
@@ -170,7 +175,10 @@ function wantedMove(tree, placed, index) {
   }
   // What is linked to nothing is likely to be an input, and goes above.
   if (!wishes.length) return [-leftEdge(tree), placed.length ? -1 - lowestRow(tree) : 0];
-  return [wishes.reduce((sum, [x]) => sum + x, 0) / wishes.length, Math.min(...wishes.map(([, rows]) => rows))];
+  return [
+    wishes.reduce((sum, [x]) => sum + x, 0) / wishes.length,
+    Math.min(...wishes.map(([, rows]) => rows)),
+  ];
 }
 
 /** The sideways moves nearest to `wanted`, on each side, at which a tree moved by some rows touches nothing. */
@@ -235,5 +243,10 @@ function layOut() {
   }
   for (const node of histories.values()) node.y = node.row * ROW;
   const { left, right, top, bottom } = bounds;
-  return { x: left - 40, y: top * ROW - 40, width: right - left + 80, height: (bottom - top) * ROW + HEIGHT + 90 };
+  return {
+    x: left - 40,
+    y: top * ROW - 40,
+    width: right - left + 80,
+    height: (bottom - top) * ROW + HEIGHT + 90,
+  };
 }

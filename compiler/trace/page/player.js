@@ -1,4 +1,3 @@
-
 // The panes and the controls.
 
 /** A longer file is shown this many lines at a time. */
@@ -20,8 +19,10 @@ function element(name, className, text = "") {
 function reveal(pane, part) {
   if (!part) return;
   const [outer, inner] = [pane.getBoundingClientRect(), part.getBoundingClientRect()];
-  if (inner.top < outer.top || inner.bottom > outer.bottom) pane.scrollTop += inner.top - outer.top - outer.height / 3;
-  if (inner.left < outer.left || inner.right > outer.right) pane.scrollLeft += inner.left - outer.left - outer.width / 3;
+  if (inner.top < outer.top || inner.bottom > outer.bottom)
+    pane.scrollTop += inner.top - outer.top - outer.height / 3;
+  if (inner.left < outer.left || inner.right > outer.right)
+    pane.scrollLeft += inner.left - outer.left - outer.width / 3;
 }
 
 /** Gives each file its bytes and the starts of its lines. */
@@ -46,7 +47,9 @@ function showSource(step, calls) {
   const [number, from, to] = step.at;
   const [file, line, decoder] = [trace.files[number], lineOf(step.at), new TextDecoder()];
   const text = (start, end) => decoder.decode(file.bytes.subarray(start, end)).replace(/[\r\n]+$/, "");
-  const sites = calls.filter((it) => it.depth > 0 && it.call.site[0] === number).map((it) => lineOf(it.call.site));
+  const sites = calls
+    .filter((it) => it.depth > 0 && it.call.site[0] === number)
+    .map((it) => lineOf(it.call.site));
   const first = line - (line % MOST_LINES);
   const rows = file.starts.slice(first, first + MOST_LINES).map((start, offset) => {
     const [at, end] = [first + offset, file.starts[first + offset + 1] ?? file.bytes.length];
@@ -70,9 +73,12 @@ function showCalls(step, calls) {
     row.append(element("strong", "", call.title), ...variables.map((it) => element("span", "", binding(it))));
     return row;
   });
-  if (step.depth >= MOST_CALLS) rows.push(element("div", "call", `… and ${step.depth + 1 - MOST_CALLS} more calls`));
+  if (step.depth >= MOST_CALLS)
+    rows.push(element("div", "call", `… and ${step.depth + 1 - MOST_CALLS} more calls`));
   byId("calls").replaceChildren(...rows);
-  const chips = step.variables.map((it) => element("b", step.assigned.includes(it[0]) ? "changed" : "own", binding(it)));
+  const chips = step.variables.map((it) =>
+    element("b", step.assigned.includes(it[0]) ? "changed" : "own", binding(it)),
+  );
   if (step.result !== undefined) chips.push(element("b", "changed", binding(["result", step.result])));
   byId("variables").replaceChildren(...chips);
 }
@@ -146,10 +152,20 @@ function listen() {
     last: () => go(lastStep),
     play: () => play(timer === null),
   };
-  const keys = { Home: "first", ArrowLeft: "back", ArrowRight: "next", ArrowDown: "over", ArrowUp: "out", End: "last", p: "play", P: "play" };
+  const keys = {
+    Home: "first",
+    ArrowLeft: "back",
+    ArrowRight: "next",
+    ArrowDown: "over",
+    ArrowUp: "out",
+    End: "last",
+    p: "play",
+    P: "play",
+  };
   for (const [id, command] of Object.entries(commands)) byId(id).addEventListener("click", command);
   addEventListener("keydown", (event) => {
-    if (!keys[event.key] || event.altKey || event.ctrlKey || event.metaKey || event.target === byId("speed")) return;
+    if (!keys[event.key] || event.altKey || event.ctrlKey || event.metaKey || event.target === byId("speed"))
+      return;
     event.preventDefault();
     commands[keys[event.key]]();
   });
@@ -158,7 +174,9 @@ function listen() {
   byId("source").addEventListener("click", ({ target }) => {
     const [file, line] = [trace.steps[current].at[0], target.closest(".line")?.dataset.line - 1];
     const isThere = (step) => step.at[0] === file && lineOf(step.at) === line;
-    const found = [nextWhere(isThere), trace.steps.findIndex(isThere)].find((it) => it >= 0 && isThere(trace.steps[it]));
+    const found = [nextWhere(isThere), trace.steps.findIndex(isThere)].find(
+      (it) => it >= 0 && isThere(trace.steps[it]),
+    );
     if (found !== undefined && getSelection().isCollapsed) go(found);
   });
 }
