@@ -52,7 +52,7 @@ fn bad_usage_is_refused() {
         ("--input x=@bad.term", "bad.term:2:3:"),
         ("--input x=@bad.json", "bad.json:1:"),
         ("--input x=@absent", "cannot read absent: no such file"),
-        ("--output dot", "term, shared and json"),
+        ("--output svg", "term, shared, json and dot"),
         ("--max-memory lots", "a size is"),
         ("--strict", "is not an option"),
     ] {

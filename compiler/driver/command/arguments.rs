@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use itgl_runtime::text::Style;
-use itgl_runtime::{Policy, parse_seconds, parse_size};
+use itgl_runtime::{Policy, parse_seconds};
 
 use super::check::Check;
+use super::setup::Setup;
 use crate::tiers::Rewrites;
 
 /// An optimising native compiler for the Imperative Term Graph Language, and for REC specifications
@@ -106,36 +107,23 @@ pub struct Run {
     /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it ends in .json)
     #[arg(long, value_name = "NAME=TERM")]
     pub input: Vec<String>,
-    /// Stop at the first operation that makes `error`, and say where
-    #[arg(long)]
-    pub strict: bool,
+    #[command(flatten)]
+    pub setup: Setup,
     /// How to print results
     #[arg(long, value_name = "FORM", default_value = "term")]
     pub output: Form,
-    /// Report time, native code and memory on standard error
+    /// Report time, native code and memory on standard error; with --interp also the computation's length, at -O0
     #[arg(long)]
     pub stats: bool,
     /// Report the time spent in each procedure on standard error
     #[arg(long)]
     pub profile: bool,
-    /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`
-    #[arg(long, value_name = "LIBRARY")]
-    pub link: Vec<String>,
-    /// Stop if the heap needs more, like 64M or 2G [default: half of the memory]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub max_memory: Option<usize>,
-    /// Stop if the stack needs more [default: a quarter of the memory, up to 2G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub max_stack: Option<usize>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     /// -O0 turns every optimisation off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
     pub level: u8,
-    /// For tests: collect at every allocation, and check the heap
-    #[arg(long, hide = true)]
-    pub collect_always: bool,
     /// For tests: treat the program as a large one, whose parts are compiled as they turn hot
     #[arg(long, hide = true)]
     pub lazy: bool,

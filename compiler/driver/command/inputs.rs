@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use itgl_interp::Interpreter;
 use itgl_program::{Input, Program};
-use itgl_runtime::{Data, Ground, Shape, text};
+use itgl_runtime::{Data, Ground, Halt, Machine, Shape, Value, text};
 use itgl_source::{Diagnostic, Sources, Span, closest};
 
 use crate::disk;
@@ -56,6 +57,28 @@ impl Inputs {
             })?;
             self.described.push(Input::new(name, term, &self.data, first..self.data.entries().len()));
             self.terms.push(term);
+        }
+        Ok(())
+    }
+
+    /// Evaluates the entry terms on these inputs, and hands each result on.
+    pub fn evaluate(
+        self,
+        program: &Program,
+        machine: &mut Machine,
+        interpreter: &mut Interpreter,
+        mut take: impl FnMut(&mut Machine, Value) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let Inputs { names, data, terms, .. } = self;
+        machine.load_statics(&program.data)?;
+        machine.load(&data, &terms)?;
+        drop(data);
+        for &id in &program.entries {
+            let parameters = program.procedures[id].locals.values().take(program.procedures[id].arity);
+            machine.push_inputs(parameters.map(|name| names.iter().position(|given| given == name)));
+            interpreter.run(machine, id)?;
+            let result = machine.roots.pop();
+            take(machine, result)?;
         }
         Ok(())
     }

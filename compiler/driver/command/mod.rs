@@ -14,6 +14,7 @@ mod profile;
 mod progress;
 mod repl;
 mod run;
+mod setup;
 mod stats;
 mod stops;
 mod trace;

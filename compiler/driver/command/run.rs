@@ -4,16 +4,16 @@ use itgl_interp::{Compiler, Interpreter};
 use itgl_native::Jit;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
-use itgl_runtime::{Halt, Machine, Results, Settings, Stop};
+use itgl_runtime::{Results, Stop};
 use itgl_source::Sources;
 use itgl_ssa::Level;
+use itgl_trace::Length;
 
 use super::arguments::Run;
 use super::inputs::Inputs;
 use super::monitor::Monitor;
 use super::stats::Stats;
 use super::{Console, Status, front, profile, stops};
-use crate::externs;
 use crate::tiers::{self, Rewrites, Tiers};
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
@@ -21,23 +21,26 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let mut inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
     let (mut program, _) = front::load(&arguments.source, Some(&inputs.names), sources, console)?;
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
-    let functions =
-        externs::find(&program.externs, &arguments.link).map_err(|why| console.refuse(sources, &why))?;
+    let functions = arguments.setup.functions(&program).map_err(|why| console.refuse(sources, &why))?;
     stats.stage("read and check");
     let lazy = !arguments.interp
         && arguments.rewrites != Rewrites::Native
         && (arguments.lazy || tiers::is_large(&program));
+    // The length of the computation is that of the program as it was written.
+    let measured = arguments.interp && arguments.stats;
     let options = Options {
-        optimise: arguments.level > 0,
-        strict: arguments.strict,
+        optimise: arguments.level > 0 && !measured,
+        strict: arguments.setup.strict,
         sharing_shown: arguments.output.style().shows_sharing(),
-        outline_loops: lazy && !arguments.strict,
+        outline_loops: lazy && !arguments.setup.strict,
         inputs: Some(std::mem::take(&mut inputs.described)),
         exports: Vec::new(),
     };
     let facts = prepare(&mut program, &options);
+    let length = measured.then(|| Length::measure(&mut program));
     stats.stage("analyse");
-    let session = Session { arguments, program: &program, facts: &facts, sources, lazy };
+    let session =
+        Session { arguments, program: &program, facts: &facts, sources, lazy, length: length.as_ref() };
     let status =
         session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
@@ -54,6 +57,7 @@ struct Session<'a> {
     sources: &'a Sources,
     /// Whether every procedure must prove hot before it is compiled.
     lazy: bool,
+    length: Option<&'a Length>,
 }
 
 impl<'a> Session<'a> {
@@ -67,32 +71,29 @@ impl<'a> Session<'a> {
         let Session { arguments, program, sources, .. } = *self;
         let mut interpreter =
             Interpreter::new(program, (!arguments.interp).then(|| self.compiler()).transpose()?);
-        let mut machine = self.machine(console)?;
+        interpreter.observer = self.length.map(|length| length as _);
+        let mut machine = arguments.setup.machine(program, console.results.clone())?;
+        machine.acyclic = self.facts.flow.is_acyclic();
         functions.into_iter().for_each(|function| machine.bind(function));
         let mut results =
             Results::new(arguments.output.style(), program.errors_spread, program.entries.len());
         let left = arguments.timeout.map(|limit| limit.saturating_sub(stats.elapsed()));
-        let way_out = left.filter(|_| console.owns_process).map(|_| {
-            (console.results.clone(), console.render(sources, &stops::explain(&Stop::Time, program, sources)))
-        });
-        let give_up = || {
-            if let Some((results, message)) = way_out {
-                results.exit(&message, Status::Limit)
-            }
-        };
+        let give_up = stops::last_resort(program, sources, console, left.is_some());
         let monitor =
             Monitor { progress: console.progress.clone(), interrupts: false, samples: arguments.profile };
         let before = stats.elapsed();
         let (ran, samples) = monitor.watch(&mut machine, program.procedures.len(), |machine| {
             machine.run_within(left, give_up, |machine| {
-                self.evaluate(machine, &mut interpreter, inputs, &mut results)
+                inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
+                    results.print(machine, result)
+                })
             })
         });
         let took = stats.elapsed() - before;
         let stop = ran.and(console.results.flush().map_err(Stop::Output)).err();
         stats.stage("run");
 
-        stops::failures(&results, program, arguments.strict)
+        stops::failures(&results, program, arguments.setup.strict)
             .iter()
             .for_each(|note| console.report(sources, note));
         let status = stop.map_or(results.status(), |stop| self.explain(stop, console));
@@ -100,7 +101,7 @@ impl<'a> Session<'a> {
             console.say(&profile::report(&samples, took, program, &interpreter, sources));
         }
         if arguments.stats {
-            console.say(&stats.report(program, &interpreter, &machine.statistics()));
+            console.say(&stats.report(program, &interpreter, &machine.statistics(), self.length));
         }
         if console.owns_process {
             std::mem::forget((machine, interpreter));
@@ -118,59 +119,12 @@ impl<'a> Session<'a> {
     fn compiler(&self) -> Result<Box<dyn Compiler + 'a>, Stop> {
         let Session { arguments, program, facts, lazy, .. } = *self;
         let level = match () {
-            _ if arguments.strict => Level::Strict,
+            _ if arguments.setup.strict => Level::Strict,
             _ if arguments.level == 0 => Level::Plain,
             _ if arguments.profile => Level::Apart,
             _ => Level::Optimised,
         };
         let jit = Jit::new(program, facts, level).map_err(Stop::Compiler)?;
         Ok(Box::new(Tiers::new(jit, program, facts, arguments.rewrites, lazy)))
-    }
-
-    fn machine(&self, console: &Console) -> Result<Box<Machine>, Stop> {
-        let (arguments, default) = (self.arguments, Settings::default());
-        let settings = Settings {
-            max_memory: arguments.max_memory.unwrap_or(default.max_memory),
-            max_stack: arguments.max_stack.unwrap_or(default.max_stack),
-            strict: arguments.strict,
-            collect_always: arguments.collect_always,
-        };
-        let machine = Machine::new(
-            self.program.symbols.clone(),
-            &self.program.policy,
-            &settings,
-            console.results.clone(),
-        );
-        let mut machine = machine.map_err(|_| Stop::Memory(settings.max_memory))?;
-        machine.acyclic = self.facts.flow.is_acyclic();
-        Ok(machine)
-    }
-
-    /// Evaluates and prints the entry terms.
-    fn evaluate(
-        &self,
-        machine: &mut Machine,
-        interpreter: &mut Interpreter,
-        inputs: Inputs,
-        results: &mut Results,
-    ) -> Result<(), Halt> {
-        let Inputs { names, data, terms, .. } = inputs;
-        machine.load_statics(&self.program.data)?;
-        machine.load(&data, &terms)?;
-        drop(data);
-        for &id in &self.program.entries {
-            let entry = &self.program.procedures[id];
-            machine.push_inputs(
-                entry
-                    .locals
-                    .values()
-                    .take(entry.arity)
-                    .map(|name| names.iter().position(|given| given == name)),
-            );
-            interpreter.run(machine, id)?;
-            let result = machine.roots.pop();
-            results.print(machine, result)?;
-        }
-        Ok(())
     }
 }

@@ -4,6 +4,8 @@ use itgl_program::{Origin, Proc, Program};
 use itgl_runtime::{CallSite, Cause, Fault, Notation, Prim, Results, Stop};
 use itgl_source::{Diagnostic, Sources, Span};
 
+use super::{Console, Status};
+
 /// How many failed results, and how many calls at each end of a chain, are shown.
 const SHOWN: usize = 5;
 
@@ -20,6 +22,18 @@ pub fn failures(results: &Results, program: &Program, strict: bool) -> Vec<Diagn
         notes.push(if strict { last } else { last.help("run with `--strict` to stop where it is made") });
     }
     notes
+}
+
+/// What ends the process if a run with a time limit does not stop when it is told to.
+pub fn last_resort(
+    program: &Program,
+    sources: &Sources,
+    console: &Console,
+    has_limit: bool,
+) -> impl FnOnce() + Send + use<> {
+    let message = || console.render(sources, &explain(&Stop::Time, program, sources));
+    let way_out = (has_limit && console.owns_process).then(|| (console.results.clone(), message()));
+    move || way_out.into_iter().for_each(|(results, message)| results.exit(&message, Status::Limit))
 }
 
 /// What to say of a stop.

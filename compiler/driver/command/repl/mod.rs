@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use editor::{Editor, Read};
 use itgl_runtime::text::Style;
-use itgl_runtime::{Settings, parse_size};
 use itgl_source::{Diagnostic, closest};
 use state::State;
 
+use super::setup::Setup;
 use super::{Console, Status};
 use crate::disk::{self, Disk};
 
@@ -19,18 +19,8 @@ use crate::disk::{self, Disk};
 pub struct Repl {
     /// Start with the definitions of this program or REC specification
     file: Option<PathBuf>,
-    /// Stop at the first operation that makes `error`, and say where
-    #[arg(long)]
-    strict: bool,
-    /// Look for `extern` functions in this shared library too
-    #[arg(long, value_name = "LIBRARY")]
-    link: Vec<String>,
-    /// Stop an evaluation if the heap needs more, like 64M or 2G [default: half of the memory]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<usize>,
-    /// Stop an evaluation if the stack needs more [default: a quarter of the memory, up to 2G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_stack: Option<usize>,
+    #[command(flatten)]
+    setup: Setup,
 }
 
 const COMMANDS: [(&str, &str, &str); 8] = [
@@ -62,15 +52,7 @@ struct Loop<'a> {
 }
 
 pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
-    let default = Settings::default();
-    let settings = Settings {
-        max_memory: arguments.max_memory.unwrap_or(default.max_memory),
-        max_stack: arguments.max_stack.unwrap_or(default.max_stack),
-        strict: arguments.strict,
-        ..default
-    };
-    let mut session =
-        Loop { state: State::new(settings, arguments.link.clone()), console, loaded: None, count: 0 };
+    let mut session = Loop { state: State::new(arguments.setup.clone()), console, loaded: None, count: 0 };
     let mut editor = Editor::open();
     if editor.is_interactive() {
         session.console.say(concat!("itgl ", env!("CARGO_PKG_VERSION"), ". Type :help for help."));

@@ -12,15 +12,15 @@ use itgl_native::Jit;
 use itgl_program::{Body, Expr, Kind, Options, Origin, Procedure, Program, prepare};
 use itgl_runtime::embed::Handle;
 use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Notation, Policy, Prim, Settings, Stop, Symbol, Value};
+use itgl_runtime::{Halt, Machine, Notation, Policy, Prim, Stop, Symbol, Value};
 use itgl_source::{Diagnostic, FileId, Sources, Span};
 use itgl_ssa::Level;
 use itgl_syntax::Session;
 
 use crate::command::monitor::Monitor;
+use crate::command::setup::Setup;
 use crate::command::{Console, stops};
 use crate::disk::Disk;
-use crate::externs;
 use crate::tiers::{Rewrites, Tiers};
 
 /// How much of a variable's value a list of them shows.
@@ -29,8 +29,7 @@ const BRIEF: usize = 70;
 pub struct State {
     pub sources: Sources,
     session: Session,
-    settings: Settings,
-    links: Vec<String>,
+    setup: Setup,
     /// None until something is evaluated.
     machine: Option<Box<Machine>>,
     policy: Policy,
@@ -40,13 +39,13 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(settings: Settings, links: Vec<String>) -> State {
+    pub fn new(setup: Setup) -> State {
         let (sources, session, policy, variables, procedures) = Default::default();
-        State { sources, session, settings, links, machine: None, policy, variables, procedures }
+        State { sources, session, setup, machine: None, policy, variables, procedures }
     }
 
     pub fn reset(&mut self) {
-        *self = State::new(self.settings.clone(), std::mem::take(&mut self.links));
+        *self = State::new(self.setup.clone());
     }
 
     /// Adds a piece's definitions and evaluates its terms. Gives how long that took, unless it failed.
@@ -62,9 +61,8 @@ impl State {
         let (program, diagnostics) = session.add(path, file, &mut self.sources, &mut Disk::default());
         diagnostics.iter().for_each(|diagnostic| console.report(&self.sources, diagnostic));
         let mut program = program?;
-        let functions = externs::find(&program.externs, &self.links)
-            .map_err(|why| console.report(&self.sources, &why))
-            .ok()?;
+        let functions =
+            self.setup.functions(&program).map_err(|why| console.report(&self.sources, &why)).ok()?;
         self.adopt_policy(&program.policy).map_err(|why| console.report(&self.sources, &why)).ok()?;
         let is_named = |procedure: &&Procedure| !matches!(procedure.origin, Origin::Entry | Origin::Solver);
         self.procedures =
@@ -108,7 +106,7 @@ impl State {
         let exports = program.entries.clone();
         let assigned: Vec<_> =
             exports.iter().map(|&id| give_variables(&mut program.procedures[id])).collect();
-        let strict = self.settings.strict;
+        let strict = self.setup.strict;
         let facts = prepare(
             program,
             &Options { optimise: true, strict, sharing_shown: true, exports, ..Options::default() },
@@ -122,15 +120,7 @@ impl State {
         );
         let machine = match &mut self.machine {
             Some(machine) => machine,
-            none => {
-                let machine = Machine::new(
-                    program.symbols.clone(),
-                    &self.policy,
-                    &self.settings,
-                    console.results.clone(),
-                );
-                none.insert(machine.map_err(|_| Stop::Memory(self.settings.max_memory))?)
-            }
+            none => none.insert(self.setup.machine(program, console.results.clone())?),
         };
         machine.change_program(program.symbols.clone());
         functions.into_iter().for_each(|function| machine.bind(function));

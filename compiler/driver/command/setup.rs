@@ -1,0 +1,51 @@
+//! The options of every command that evaluates, and the machine that they describe.
+
+use clap::Args;
+use itgl_program::Program;
+use itgl_runtime::embed::Function;
+use itgl_runtime::{Machine, Output, Settings, Stop, parse_size};
+use itgl_source::Diagnostic;
+
+use crate::externs;
+
+#[derive(Args, Clone)]
+pub struct Setup {
+    /// Stop at the first operation that makes `error`, and say where
+    #[arg(long)]
+    pub strict: bool,
+    /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`
+    #[arg(long, value_name = "LIBRARY")]
+    link: Vec<String>,
+    /// Stop if the heap needs more, like 64M or 2G [default: half of the memory]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+    /// Stop if the stack needs more [default: a quarter of the memory, up to 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_stack: Option<usize>,
+    /// For tests: collect at every allocation, and check the heap
+    #[arg(long, hide = true)]
+    collect_always: bool,
+}
+
+impl Setup {
+    /// The functions of a program's `extern` clauses.
+    pub fn functions(&self, program: &Program) -> Result<Vec<Function>, Diagnostic> {
+        externs::find(&program.externs, &self.link)
+    }
+
+    pub fn settings(&self) -> Settings {
+        let default = Settings::default();
+        Settings {
+            max_memory: self.max_memory.unwrap_or(default.max_memory),
+            max_stack: self.max_stack.unwrap_or(default.max_stack),
+            strict: self.strict,
+            collect_always: self.collect_always,
+        }
+    }
+
+    pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
+        let settings = self.settings();
+        Machine::new(program.symbols.clone(), &program.policy, &settings, output)
+            .map_err(|_| Stop::Memory(settings.max_memory))
+    }
+}
