@@ -33,7 +33,11 @@ pub fn last_resort(
 ) -> impl FnOnce() + Send + use<> {
     let message = || console.render(sources, &explain(&Stop::Time, program, sources));
     let way_out = (has_limit && console.owns_process).then(|| (console.results.clone(), message()));
-    move || way_out.into_iter().for_each(|(results, message)| results.exit(&message, Status::Limit))
+    move || {
+        if let Some((results, message)) = way_out {
+            results.exit(&message, Status::Limit)
+        }
+    }
 }
 
 /// What to say of a stop.
