@@ -45,6 +45,14 @@ pub fn rewrite(worker: &mut Worker, flags: &[&str]) -> Outcome {
     })
 }
 
+/// Through `fmt`.
+pub fn format(worker: &mut Worker, flags: &[&str]) -> Outcome {
+    std::fs::copy(worker.path(PROGRAM), worker.path("tidy.itgl")).unwrap();
+    after(worker, &["fmt", "tidy.itgl", flags[0]], |worker| {
+        worker.run(&[&["run", "tidy.itgl"], &flags[1..]].concat())
+    })
+}
+
 pub fn build(worker: &mut Worker, flags: &[&str]) -> Outcome {
     after(worker, &["build", PROGRAM, "-o", "built"], |worker| {
         spawn(&Command::new(worker.path("built")), &flags[1..])

@@ -24,6 +24,10 @@ impl Engine {
         Engine { flags, launch: run, is_slow: false, lacks: &[] }
     }
 
+    const fn collecting(flags: Flags) -> Engine {
+        Engine { is_slow: true, ..Engine::run(flags) }
+    }
+
     const fn translation(flags: Flags) -> Engine {
         Engine { flags, launch: back_ends::translate, is_slow: false, lacks: &["--strict", "--output"] }
     }
@@ -40,25 +44,33 @@ impl Engine {
     }
 }
 
-fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
+pub fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
     worker.run(&[&["run", PROGRAM], flags].concat())
 }
 
 static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
 
-/// Those that run inside the worker.
+/// Those that run inside the worker. Every program goes through the first [`ALWAYS`], and through one of
+/// the others, which take turns.
 pub static ENGINES: &[Engine] = &[
     Engine::run(&["--interp"]),
-    Engine::run(&[]),
     Engine::run(&["--rewrites", "native"]),
     Engine::run(&["--rewrites", "interp"]),
+    Engine::run(&[]),
     Engine::run(&["--lazy"]),
     Engine::run(&["--rewrites", "native", "-O0"]),
-    Engine { is_slow: true, ..Engine::run(&["--rewrites", "native", "--collect-always"]) },
+    Engine::run(&["--rewrites", "native", "--exported"]),
+    Engine::collecting(&["--interp", "--collect-always"]),
+    Engine::collecting(&["--rewrites", "native", "--collect-always"]),
+    Engine::collecting(&["--rewrites", "interp", "--collect-always"]),
+    Engine::collecting(&["--lazy", "--collect-always"]),
 ];
+
+pub const ALWAYS: usize = 2;
 
 /// Those that write a file first.
 pub static BACK_ENDS: &[Engine] = &[
+    Engine { launch: back_ends::format, ..Engine::rewriting(&["--ascii"]) },
     Engine::rewriting(&["--to=itgl"]),
     Engine::rewriting(&["--to=trs"]),
     Engine { launch: back_ends::build, lacks: &["--strict"], ..Engine::run(&["build"]) },
@@ -68,13 +80,13 @@ pub static BACK_ENDS: &[Engine] = &[
 ];
 
 /// The others have far more than the oracle, so that one that reaches a limit is wrong.
-const ORACLE_LIMITS: Flags = &["--timeout", "0.25", "--max-memory", "32M", "--max-stack", "8M"];
-const LIMITS: Flags = &["--timeout", "10", "--max-memory", "512M", "--max-stack", "256M"];
+pub const ORACLE_LIMITS: Flags = &["--timeout", "0.5", "--max-memory", "32M", "--max-stack", "8M"];
+pub const LIMITS: Flags = &["--timeout", "10", "--max-memory", "512M", "--max-stack", "256M"];
 const SLOW_LIMITS: Flags = &["--timeout", "2", "--max-memory", "512M", "--max-stack", "256M"];
 
 /// What running a case showed.
 pub enum Verdict {
-    /// With what the oracle printed in the first mode.
+    /// With what the oracle printed.
     Agreed(String),
     /// The oracle reached a limit.
     Discarded,
@@ -89,27 +101,25 @@ pub struct Failure {
     found: Outcome,
 }
 
-/// Compares every engine with the oracle, in each of the case's modes.
-pub fn judge(worker: &mut Worker, case: &Case, engines: &'static [Engine]) -> Verdict {
+/// Compares engines with the oracle.
+pub fn judge(worker: &mut Worker, case: &Case, engines: impl Iterator<Item = &'static Engine>) -> Verdict {
     worker.load(&case.program.to_string());
-    let mut printed = None;
-    for &mode in &case.modes {
-        let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
-        if expected.is(Status::Limit) {
-            return Verdict::Discarded;
-        }
-        if !has_ended(&expected) {
-            let found = expected.clone();
-            return Verdict::Failed(Box::new(Failure { engine: &ORACLE, mode, expected, found }));
-        }
-        let mut engines =
-            engines.iter().filter(|engine| !mode.iter().any(|flag| engine.lacks.contains(flag)));
-        if let Some(failure) = engines.find_map(|it| compare(worker, case, it, mode, &expected)) {
-            return Verdict::Failed(Box::new(failure));
-        }
-        printed.get_or_insert(expected.printed);
+    let mode = case.mode;
+    let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
+    if expected.is(Status::Limit) {
+        return Verdict::Discarded;
     }
-    Verdict::Agreed(printed.unwrap_or_default())
+    if !has_ended(&expected) {
+        return Verdict::Failed(Box::new(Failure {
+            engine: &ORACLE,
+            mode,
+            found: expected.clone(),
+            expected,
+        }));
+    }
+    let mut engines = engines.filter(|engine| !mode.iter().any(|flag| engine.lacks.contains(flag)));
+    let failure = engines.find_map(|engine| compare(worker, case, engine, mode, &expected));
+    failure.map_or(Verdict::Agreed(expected.printed), |failure| Verdict::Failed(Box::new(failure)))
 }
 
 fn has_ended(outcome: &Outcome) -> bool {

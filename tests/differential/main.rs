@@ -1,9 +1,6 @@
 //! Runs generated programs under every engine, and compares each with the plain interpreter.
 //!
-//! ```text
-//! cargo test --test differential                                          a fixed range of seeds
-//! ITGL_SEEDS=1000..9000 cargo test --test differential -- --nocapture     another, with progress
-//! ```
+//! `ITGL_SEEDS=1000..9000` chooses other seeds than the usual few, and `docs/testing.md` has the commands.
 //!
 //! A seed decides the program, its inputs and its flags. A program on which an engine differs is
 //! shrunk, and printed with its seed, its flags and both outputs.
@@ -14,6 +11,7 @@ mod generate;
 mod shrink;
 #[path = "../support/targets.rs"]
 mod targets;
+mod theorems;
 mod tree;
 mod worker;
 
@@ -21,34 +19,43 @@ use std::ops::Range;
 use std::{env, fmt};
 
 use engines::{Engine, Verdict};
+use tree::Case;
 use worker::Worker;
 
 const MOST_FAILURES: usize = 10;
-const SEEDS_PER_REPORT: usize = 100;
+const SEEDS_PER_REPORT: usize = 500;
 
 #[test]
 fn engines_agree() {
     if worker::is_this_process() {
         return worker::serve();
     }
-    compare(engines::ENGINES, seeds(0..200));
+    let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
+    compare(seeds(0..500), |seed| {
+        (generate::case(seed), always.iter().chain([&others[seed as usize % others.len()]]))
+    });
 }
 
 #[test]
 fn back_ends_agree() {
-    compare(engines::BACK_ENDS, seeds(0..12));
+    // A translation has no other mode, and takes so long to start that more of the programs may be large.
+    compare(seeds(0..12), |seed| (Case { mode: &[], ..generate::case(seed * 4) }, engines::BACK_ENDS.iter()));
 }
 
-fn compare(engines: &'static [Engine], seeds: Range<u64>) {
+fn compare<Engines: Iterator<Item = &'static Engine>>(
+    seeds: Range<u64>,
+    plan: impl Fn(u64) -> (Case, Engines),
+) {
     let (mut worker, mut tally) = (Worker::new("engines_agree"), Tally::default());
     for seed in seeds {
-        let case = generate::case(seed);
+        let (case, engines) = plan(seed);
         tally.programs += 1;
         match engines::judge(&mut worker, &case, engines) {
             Verdict::Agreed(printed) => tally.count_results(&printed),
             Verdict::Discarded => tally.discarded.push(seed),
             Verdict::Failed(failure) => {
                 println!("seed {seed} fails");
+                assert!(env::var_os("ITGL_FAIL_FAST").is_none(), "{}", failure.report(seed, &case));
                 let (case, failure) = shrink::shrink(&mut worker, case, *failure);
                 println!("{}", failure.report(seed, &case));
                 tally.failed.push(seed);

@@ -6,10 +6,12 @@ use std::fmt;
 #[derive(Clone)]
 pub struct Case {
     pub program: Node,
+    /// How many of the program's items come before its entry terms.
+    pub definitions: usize,
     /// Names and data terms.
     pub inputs: Vec<(String, String)>,
-    /// Each set of flags under which the engines are compared.
-    pub modes: Vec<&'static [&'static str]>,
+    /// The flags under which the engines are compared.
+    pub mode: &'static [&'static str],
 }
 
 impl Case {

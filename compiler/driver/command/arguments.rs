@@ -127,6 +127,9 @@ pub struct Run {
     /// For tests: treat the program as a large one, whose parts are compiled as they turn hot
     #[arg(long, hide = true)]
     pub lazy: bool,
+    /// For tests: optimise as if a host could call every procedure
+    #[arg(long, hide = true)]
+    pub exported: bool,
 }
 
 #[derive(Args)]

@@ -34,7 +34,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
         sharing_shown: arguments.output.style().shows_sharing(),
         outline_loops: lazy && !arguments.setup.strict,
         inputs: Some(std::mem::take(&mut inputs.described)),
-        exports: Vec::new(),
+        exports: program.procedures.keys().filter(|_| arguments.exported).collect(),
     };
     let facts = prepare(&mut program, &options);
     let length = measured.then(|| Length::measure(&mut program));

@@ -58,6 +58,7 @@ pub fn read_first(code: &Expr) -> FxHashSet<Local> {
                 return assigned.retain(|local| other.contains(local));
             }
             Kind::And(_) | Kind::Or(_) | Kind::Fill(..) | Kind::While(_) => skippable = 1..2,
+            Kind::Scope(..) => skippable = 0..1,
             Kind::For(_) => skippable = 2..4,
             Kind::DoUntil(parts) if parts[0].any(&mut |it| matches!(it.kind, Kind::Break)) => {
                 skippable = 0..2

@@ -66,6 +66,16 @@ impl Generator {
         entries
     }
 
+    /// Gives `(before, after)`, each with the value of every variable.
+    pub fn environments(&mut self) -> Node {
+        self.enter(1);
+        let declarations: Vec<Node> = (0..3).map(|_| self.declaration()).collect();
+        let variables = self.all_variables();
+        let statements: Vec<Node> = (0..4).map(|_| self.statement(2)).collect();
+        let parts = [sequence(declarations), variables.clone(), sequence(statements), variables];
+        expression("{ $;\n    before ← $; ignored ← ({ $ });\n    (before, $) }", parts)
+    }
+
     fn literal_call(&mut self, function: &Function) -> Node {
         let argument = |&ty: &Type| match ty {
             Chain(..) if function.cost < 100 => {

@@ -35,11 +35,28 @@ use crate::tree::{Case, Node, list, other};
 /// About how many statements and calls one entry term may run.
 const BUDGET: usize = 4000;
 
+/// One seed in so many has several definitions that call each other. The rest have one or two, which
+/// reach most of the optimiser for a fraction of the time.
+const LARGE_ONE_IN: u64 = 16;
+
 /// The case that a seed stands for.
 pub fn case(seed: u64) -> Case {
-    let mut rng = Rng::with_seed(seed);
-    let profile = Profile::choose(&mut rng);
-    Generator { rng, profile, functions: Vec::new(), scope: Scope::default(), names: 0 }.case()
+    Generator::new(seed).case(seed.is_multiple_of(LARGE_ONE_IN))
+}
+
+/// A case whose one entry term gives the values of some variables before and after an expression that
+/// has statements in it.
+pub fn environments(seed: u64) -> Case {
+    let mut generator = Generator::new(seed);
+    generator.profile.cache = None;
+    let mut items = generator.definitions(1);
+    let definitions = items.len();
+    items.push(generator.environments());
+    Case { program: program(items), definitions, inputs: Vec::new(), mode: &[] }
+}
+
+fn program(items: Vec<Node>) -> Node {
+    list("\n", items.into_iter().map(|item| other("$;;", [item])).collect::<Vec<_>>())
 }
 
 /// Something that can be called.
@@ -62,9 +79,15 @@ struct Generator {
 }
 
 impl Generator {
-    fn case(mut self) -> Case {
+    fn new(seed: u64) -> Generator {
+        let mut rng = Rng::with_seed(seed);
+        let profile = Profile::choose(&mut rng);
+        Generator { rng, profile, functions: Vec::new(), scope: Scope::default(), names: 0 }
+    }
+
+    fn definitions(&mut self, count: usize) -> Vec<Node> {
         let mut items = Vec::new();
-        for _ in 0..self.rng.usize(2..=5) {
+        for _ in 0..count {
             match pick(&mut self.rng, &self.profile.definitions) {
                 Definition::Procedure => items.push(self.procedure()),
                 Definition::Small => items.push(self.small_procedure()),
@@ -76,15 +99,22 @@ impl Generator {
                 Definition::Compiled => items.push(self.compiled()),
             }
         }
-        let inputs = self.inputs();
-        items.extend(self.entries(&inputs));
+        items
+    }
+
+    fn case(mut self, is_large: bool) -> Case {
+        let count = if is_large { self.rng.usize(2..=5) } else { self.pick(&[1, 1, 1, 2]) };
+        let mut items = self.definitions(count);
         items.extend(self.profile.cache.clone().map(|policy| other(format!("cache {policy}"), [])));
-        let mut modes: Vec<&[&str]> = vec![&[]];
-        modes.extend(self.chance(20).then_some(&["--output", "shared"][..]));
-        modes.extend(self.chance(20).then_some(&["--strict"][..]));
-        let items: Vec<Node> = items.into_iter().map(|item| other("$;;", [item])).collect();
+        let (definitions, inputs) = (items.len(), self.inputs());
+        items.extend(self.entries(&inputs));
+        let mode: &[&str] = match self.rng.u32(..100) {
+            0..15 => &["--output", "shared"],
+            15..25 => &["--strict"],
+            _ => &[],
+        };
         let inputs = inputs.into_iter().map(|input| (input.name, input.term)).collect();
-        Case { program: list("\n", items), inputs, modes }
+        Case { program: program(items), definitions, inputs, mode }
     }
 
     fn chance(&mut self, percent: u32) -> bool {
