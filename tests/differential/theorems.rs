@@ -128,7 +128,7 @@ fn what_is_printed_reads_back() {
             let printed = last.value(worker, "$", &[&flags, ORACLE_LIMITS].concat())?;
             let input = format!("--input=back={printed}");
             assert_eq!(
-                last.value(worker, test, &[&flags, LIMITS, &[&input]].concat())?,
+                last.value(worker, test, &[&flags, LIMITS, &[input.as_str()]].concat())?,
                 "true",
                 "seed {seed}: {printed}"
             );
