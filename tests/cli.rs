@@ -319,7 +319,7 @@ mod files {
 
     #[test]
     fn that_cannot_be_read() {
-        let project = Project::new("1").with("binary.itgl", b"f(\xff)");
+        let project = Project::new("1").with("binary.itgl", b"f(\xff\0)");
         let messages = ["absent.itgl", ".", "binary.itgl"].map(|file| {
             assert_eq!(project.itgl(&["run", file]), project.itgl(&["check", file]));
             project.itgl(&["run", file]).ends(2, "")

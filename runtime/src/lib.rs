@@ -42,7 +42,7 @@ pub use prim::{Notation, Prim};
 pub use remote::{Activity, Remote};
 pub use results::{Results, Status};
 pub use roots::Roots;
-pub use settings::{Settings, parse_seconds, parse_size, show_size};
+pub use settings::{Settings, address_limit, parse_seconds, parse_size, show_size};
 pub use stop::{CallSite, Cause, Fault, Halt, Stop};
 pub use symbol::{Shape, Symbol, Symbols};
 pub use value::{Value, View, header, layout};

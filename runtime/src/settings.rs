@@ -24,15 +24,45 @@ impl Default for Settings {
     }
 }
 
-/// The machine's memory, or the container's if that is less.
+/// The machine's memory, or what a container or `ulimit -v` allows if that is less.
 fn usable_memory() -> usize {
     // SAFETY: `sysconf` only reads the system's settings.
     let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     let physical = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 30);
-    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .iter()
-        .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
-        .fold(physical, usize::min)
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let mapped = || read("/proc/self/statm")?.split(' ').next()?.parse::<usize>().ok();
+    // The heap reserves more addresses than it fills, and the compiler needs some too.
+    let addressable = address_limit()
+        .map_or(usize::MAX, |limit| limit.saturating_sub(mapped().unwrap_or(0) * page as usize) / 2);
+    physical.min(group_limit(read)).min(addressable)
+}
+
+/// The bytes of address space that `ulimit -v` allows, if it is set.
+pub fn address_limit() -> Option<usize> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: it only writes to `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as usize)
+}
+
+/// The least memory limit of the process's control group and those around it, in either version.
+fn group_limit(read: impl Fn(&str) -> Option<String>) -> usize {
+    let mut least = usize::MAX;
+    for line in read("/proc/self/cgroup").as_deref().unwrap_or("0::/\n1:memory:/").lines() {
+        let mut fields = line.splitn(3, ':').skip(1);
+        let (controller, file) = match fields.next() {
+            Some("") => ("", "memory.max"),
+            Some("memory") => ("/memory", "memory.limit_in_bytes"),
+            _ => continue,
+        };
+        let mut group = fields.next().map(|path| path.trim_end_matches('/'));
+        while let Some(path) = group {
+            let limit = read(&format!("/sys/fs/cgroup{controller}{path}/{file}"));
+            least = limit.and_then(|text| text.trim().parse().ok()).map_or(least, |limit| least.min(limit));
+            group = path.rsplit_once('/').map(|(parent, _)| parent);
+        }
+    }
+    least
 }
 
 const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
@@ -69,6 +99,26 @@ pub fn show_size(bytes: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_tightest_control_group_counts() {
+        let limit = |groups: &str| {
+            group_limit(|path| {
+                Some(String::from(match path {
+                    "/proc/self/cgroup" => groups,
+                    "/sys/fs/cgroup/memory.max" => "900\n",
+                    "/sys/fs/cgroup/jobs/memory.max" => "500\n",
+                    "/sys/fs/cgroup/jobs/one/memory.max" => "max\n",
+                    "/sys/fs/cgroup/memory/memory.limit_in_bytes" => "300\n",
+                    _ => return None,
+                }))
+            })
+        };
+        assert_eq!(
+            ["0::/\n", "0::/jobs/one\n", "5:cpu:/\n4:memory:/docker/1f\n", ""].map(limit),
+            [900, 500, 300, usize::MAX]
+        );
+    }
 
     #[test]
     fn sizes_read_and_write() {

@@ -17,6 +17,8 @@ pub enum Stop {
     Stack(usize, Option<u32>),
     /// Time is up.
     Time,
+    /// A term has too many subterms to be printed as a tree.
+    Tree,
     /// `--strict` met something.
     Fault(Box<Fault>),
     /// The output could not be written.
@@ -34,7 +36,7 @@ impl Stop {
             Stop::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
             Stop::Fault(_) | Stop::Host => Status::Failed,
             Stop::Output(_) => Status::Refused,
-            Stop::Memory(_) | Stop::Stack(..) | Stop::Time | Stop::Compiler(_) => Status::Limit,
+            Stop::Memory(_) | Stop::Stack(..) | Stop::Time | Stop::Tree | Stop::Compiler(_) => Status::Limit,
         }
     }
 
@@ -48,6 +50,7 @@ impl Stop {
                 "if the recursion is meant to go this deep, raise the limit with `--max-stack`"
             }
             Stop::Time => "if the program is meant to take this long, raise the limit with `--timeout`",
+            Stop::Tree => "`--output shared` prints a result with each shared node once",
             Stop::Compiler(_) => "`--interp` runs the program without it",
             _ => return None,
         })
@@ -64,6 +67,9 @@ impl fmt::Display for Stop {
                 write!(formatter, "out of stack: the calls need more than {}", show_size(*limit))
             }
             Stop::Time => write!(formatter, "out of time: the run did not end within its limit"),
+            Stop::Tree => {
+                write!(formatter, "too large to print: as a tree, the term has over 4 billion subterms")
+            }
             Stop::Fault(_) => write!(formatter, "an operation made `error`"),
             Stop::Output(error) => write!(formatter, "cannot write the results: {}", text::reason(error)),
             Stop::Compiler(why) => write!(formatter, "cannot make native code: {why}"),

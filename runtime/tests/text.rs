@@ -60,7 +60,7 @@ fn every_kind_of_term_reads_back() {
         "[1.0, -0.0, 0.30000000000000004, 1e100, 2.5e-7, 5e-324, 1e16, 0.0001, inf, -inf, nan]",
         r#"["", "tab\t\"quoted\" λ\n\\", "\u{0}\u{d}\u{7f}\u{85}"]"#,
         "[true, false, undefined, error, nontermination, `true`, `nan`, unassigned, integer, min, step]",
-        "[`two words`, größe', x'', _x, `_`, `x₁`, `equal.node`, `1`, ``, `e\u{301}`, X1]",
+        "[`two words`, größe', x'', _x, `_`, `x₁`, `equal.node`, `1`, ``, X1]",
     ] {
         check(Style::Term, &[(text, text)]);
     }
@@ -78,7 +78,10 @@ fn other_spellings_read_as_the_same_terms() {
                 "[1000, 255, -1, -2, 0.002, 100.0, 10.5, inf, -inf]",
             ),
             ("[⊥u, ⊥err, ⊥e, ⊥n]", "[undefined, error, error, nontermination]"),
-            ("\u{feff}# one\n[x₁, // two\r\n e\u{301}, \"\\u{3bb}\"] # three", "[x1, é, \"λ\"]"),
+            (
+                "\u{feff}# one\n[x₁, // two\r\n e\u{301}, `e\u{301}`, \"\\u{3bb}\"] # three",
+                "[x1, é, é, \"λ\"]",
+            ),
         ],
     );
 }

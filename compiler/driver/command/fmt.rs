@@ -7,11 +7,14 @@ use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
 use itgl_format::Spelling;
-use itgl_runtime::text::{decode, read_bytes, reason};
+use itgl_runtime::text::{Encoding, decode, read_bytes, reason};
 use itgl_source::{Diagnostic, Sources};
 
 use super::{Console, Status};
 use crate::disk::is_rec;
+
+/// The byte order mark.
+const MARK: &str = "\u{feff}";
 
 #[derive(clap::Args)]
 pub struct Fmt {
@@ -94,6 +97,7 @@ impl Run<'_> {
         }
         let bytes = read_bytes(&real).map_err(unreadable)?;
         let encoding = Encoding::of(&bytes);
+        let is_marked = encoding.encode(MARK).is_some_and(|mark| bytes.starts_with(&mark));
         let text = decode(bytes).map_err(|why| cannot("read", &name, &why))?;
         *self.sources = Sources::default();
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
@@ -111,8 +115,13 @@ impl Run<'_> {
             self.print(&format!("{name}\n"));
             self.note(Status::Failed);
         } else if formatted != text {
-            replace(&real, &encoding.encode(&formatted))
-                .map_err(|error| cannot("write", &name, &reason(&error)))?;
+            let bytes = encoding
+                .encode(&[if is_marked { MARK } else { "" }, &formatted].concat())
+                .filter(|bytes| decode(bytes.clone()).is_ok_and(|text| text == formatted))
+                .ok_or_else(|| {
+                    cannot("format", &name, "its encoding cannot hold the new text; save the file as UTF-8")
+                })?;
+            replace(&real, &bytes).map_err(|error| cannot("write", &name, &reason(&error)))?;
         }
         Ok(())
     }
@@ -147,32 +156,4 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     file.set_permissions(old.permissions())?;
     file.sync_data()?;
     new.persist(path).map(drop).map_err(|error| error.error)
-}
-
-/// How a file's text is stored, as its byte order mark tells.
-enum Encoding {
-    Utf8,
-    MarkedUtf8,
-    Utf16(fn(u16) -> [u8; 2]),
-}
-
-impl Encoding {
-    fn of(bytes: &[u8]) -> Encoding {
-        match bytes {
-            [0xEF, 0xBB, 0xBF, ..] => Encoding::MarkedUtf8,
-            [0xFF, 0xFE, ..] => Encoding::Utf16(u16::to_le_bytes),
-            [0xFE, 0xFF, ..] => Encoding::Utf16(u16::to_be_bytes),
-            _ => Encoding::Utf8,
-        }
-    }
-
-    fn encode(&self, text: &str) -> Vec<u8> {
-        match self {
-            Encoding::Utf8 => text.into(),
-            Encoding::MarkedUtf8 => format!("\u{feff}{text}").into(),
-            Encoding::Utf16(bytes) => {
-                [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(bytes).collect()
-            }
-        }
-    }
 }

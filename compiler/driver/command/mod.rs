@@ -35,7 +35,8 @@ pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
         Ok(arguments) => arguments,
         Err(message) => return console.usage(&message),
     };
-    let Ok(mut stack) = SideStack::new(crate::COMPILER_STACK) else {
+    let room = itgl_runtime::address_limit().map_or(usize::MAX, |limit| limit / 2);
+    let Ok(mut stack) = SideStack::new(crate::COMPILER_STACK.min(room)) else {
         console.report(&Sources::default(), &Diagnostic::error("there is not enough memory to start"));
         return Status::Limit;
     };

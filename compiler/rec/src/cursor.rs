@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use itgl_source::{Brief, Diagnostic, FileId, Sources, Span};
+use itgl_source::{Brief, Diagnostic, FileId, Sources, Span, typographic};
 
 use crate::foreign;
 use crate::report::Parsed;
@@ -101,6 +101,9 @@ impl<'a> Cursor<'a> {
         self.last = self.at + length;
         let rest = &self.text.as_bytes()[self.last..];
         self.at = self.last + rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        if self.peek().is_some_and(|byte| !byte.is_ascii()) {
+            self.at = self.text.len() - self.rest().trim_start().len();
+        }
     }
 
     #[inline]
@@ -121,7 +124,7 @@ impl<'a> Cursor<'a> {
 
     /// The rest of the line, without its comment.
     pub fn code(&self) -> &'a str {
-        self.rest().split(['%', '#']).next().unwrap_or_default().trim_ascii_end()
+        self.rest().split(['%', '#']).next().unwrap_or_default().trim_end()
     }
 
     /// The place of [`Cursor::code`].
@@ -224,6 +227,9 @@ impl<'a> Cursor<'a> {
             _ => format!("`{found}`"),
         };
         let refusal = Diagnostic::error(format!("expected {expected}, but found {shown}")).at(found.span, "");
+        if let Some((what, help)) = found.text.chars().next().and_then(typographic) {
+            return refusal.note(format!("this is {what}")).help(help).into();
+        }
         Box::new(match foreign::advice(found.text) {
             Some(advice) => refusal.help(advice),
             None => refusal,

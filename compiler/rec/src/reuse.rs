@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use itgl_source::{Brief, Diagnostic, FileId, Files, Sources, Span, decode};
+use itgl_source::{Brief, Diagnostic, FileId, Files, Sources, Span, decode, reason};
 use rustc_hash::FxHashMap;
 
 use crate::report::Parsed;
@@ -50,7 +50,7 @@ impl<'a> Library<'a> {
                 Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
                     continue;
                 }
-                Err(error) => return Err(refusal(error.to_string()).into()),
+                Err(error) => return Err(refusal(reason(&error)).into()),
             };
             let file = sources.add(&shown, text).map_err(|too_large| too_large.at(at, ""))?;
             self.read.insert(identity, file);

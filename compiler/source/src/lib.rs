@@ -10,7 +10,7 @@ mod wording;
 
 pub use diagnostic::Diagnostic;
 pub use files::{Files, MemoryFiles};
-pub use itgl_runtime::text::decode;
+pub use itgl_runtime::text::{decode, reason, typographic};
 pub use sources::{FileId, Sources};
 pub use span::Span;
 pub use suggest::closest;

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
-use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode};
+use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode, reason};
 use rustc_hash::FxHashSet;
 
 use crate::ast::{Expr, Item, ItemKind};
@@ -93,7 +93,7 @@ fn read(
     let bytes = files.read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => refusal("there is no such file".into())
             .help("give the path from the folder of the importing file, with its extension"),
-        _ => refusal(error.to_string()),
+        _ => refusal(reason(&error)),
     })?;
     sources.add(&name, decode(bytes).map_err(refusal)?).map_err(|too_large| too_large.at(import, ""))
 }

@@ -35,7 +35,7 @@ const NULL: Failure = Failure::Misuse("a pointer is null");
 impl From<&Failure> for Status {
     fn from(failure: &Failure) -> Status {
         match failure {
-            Failure::Stopped(Stop::Memory(_)) => Status::Memory,
+            Failure::Stopped(Stop::Memory(_) | Stop::Tree) => Status::Memory,
             Failure::Stopped(Stop::Stack(..)) => Status::Stack,
             Failure::Stopped(Stop::Time) => Status::Time,
             Failure::Stopped(Stop::Output(_)) => Status::Output,

@@ -7,7 +7,7 @@ use super::{ReadError, decode};
 use crate::{Data, Ground, Symbols};
 
 /// No source or data file may be larger, so that a device with no end is refused too.
-const LARGEST_FILE: u64 = 1 << 30;
+pub const LARGEST_FILE: u64 = 1 << 30;
 
 /// The bytes of a file, or of standard input for `-`.
 pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {

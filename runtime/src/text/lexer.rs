@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ReadError;
 use super::names::{is_keyword, name_length, normal_name};
+use super::{ReadError, typographic};
 use crate::{IBig, Value};
 
 /// A kind of bracket.
@@ -114,7 +114,7 @@ impl<'a> Lexer<'a> {
                 '⊥' => self.bottom()?,
                 _ if first.is_whitespace() => continue,
                 _ if first == '#' || first == '/' && self.eat("/") => {
-                    self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+                    self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len());
                     continue;
                 }
                 _ => self.word()?,
@@ -124,7 +124,12 @@ impl<'a> Lexer<'a> {
 
     fn word(&mut self) -> Result<Token<'a>, ReadError> {
         match name_length(&self.text[self.start..]) {
-            0 => return Ok(Token::Other),
+            0 => {
+                let Some((what, help)) = self.spelling().chars().next().and_then(typographic) else {
+                    return Ok(Token::Other);
+                };
+                return Err(self.error(format!("this is {what}")).help(help));
+            }
             length => self.at = self.start + length,
         }
         Ok(match self.spelling() {
@@ -206,7 +211,7 @@ impl<'a> Lexer<'a> {
     fn string(&mut self) -> Result<Token<'a>, ReadError> {
         let mut unescaped = String::new();
         loop {
-            let Some(length) = self.rest().find(['"', '\\']) else {
+            let Some(length) = self.rest().find(['"', '\\', '\r']) else {
                 let error = ReadError::new(self.start..self.start + 1, "this string is never closed");
                 return Err(error.help("end it with `\"`"));
             };
@@ -220,7 +225,12 @@ impl<'a> Lexer<'a> {
                 }));
             }
             unescaped.push_str(plain);
-            unescaped.push(self.escape()?);
+            let c = match () {
+                _ if self.eat("\r\n") => '\n',
+                _ if self.eat("\r") => '\r',
+                _ => self.escape()?,
+            };
+            unescaped.push(c);
         }
     }
 

@@ -11,11 +11,12 @@ mod printer;
 mod reader;
 mod references;
 mod sink;
+mod size;
 
 use std::ops::Range;
 
-pub use decode::decode;
-pub use files::{Reader, read_all, read_bytes, read_file, reader_for, reason};
+pub use decode::{Encoding, decode, typographic};
+pub use files::{LARGEST_FILE, Reader, read_all, read_bytes, read_file, reader_for, reason};
 pub use json::read_json;
 pub use names::{normal_name, write_name};
 pub use reader::read;
@@ -84,12 +85,13 @@ pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Res
         return dot::print(machine, term);
     }
     let labelled = labelled(machine, term, style, acyclic)?;
+    let sink = StandardOutput(machine, size::Watch::over((!style.shows_sharing()).then_some(term)));
     let (met_error, mut rest) = if style == Style::Json {
-        let mut printer = json::Printer::new(machine.symbols(), labelled, StandardOutput(machine));
+        let mut printer = json::Printer::new(machine.symbols(), labelled, sink);
         printer.print(term)?;
         (printer.met_error, printer.into_buffer())
     } else {
-        let mut printer = Printer::new(machine.symbols(), labelled, StandardOutput(machine));
+        let mut printer = Printer::new(machine.symbols(), labelled, sink);
         printer.print(term)?;
         (printer.met_error, printer.into_buffer())
     };

@@ -58,12 +58,25 @@ fn subscript_digit(c: char) -> Option<char> {
     char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10)
 }
 
-/// The name that a bare spelling stands for: in NFC, with subscript digits as plain ones.
+/// The name that a bare spelling stands for: in NFC, with subscript digits as plain ones, and the
+/// ligatures that come with text from a PDF as their letters.
 pub fn normal_name(spelling: &str) -> Cow<'_, str> {
     if spelling.is_ascii() {
         return spelling.into();
     }
-    composed(spelling.chars().map(|c| subscript_digit(c).unwrap_or(c))).into_iter().collect()
+    let mut plain = String::new();
+    for c in spelling.chars() {
+        match ["ff", "fi", "fl", "ffi", "ffl"].get((c as usize).wrapping_sub('ﬀ' as usize)) {
+            Some(letters) => plain.push_str(letters),
+            None => plain.push(subscript_digit(c).unwrap_or(c)),
+        }
+    }
+    quoted_name(&plain).into_owned().into()
+}
+
+/// The name that a spelling between backquotes stands for: in NFC, as in a source.
+pub(super) fn quoted_name(spelling: &str) -> Cow<'_, str> {
+    if spelling.is_ascii() { spelling.into() } else { composed(spelling.chars()).into_iter().collect() }
 }
 
 /// NFC. The crate's own `nfc` would put its 60 kB of compatibility tables into every executable.

@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use super::ReadError;
 use super::lexer::{Bracket, Lexer, Token};
+use super::names::quoted_name;
 use super::references::{self, Form, References, arguments};
 use crate::layout::MAX_ARITY;
 use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
@@ -175,7 +176,7 @@ impl<'a> Reader<'a, '_> {
             Token::Minus => self.negative()?,
             Token::At => self.top()?,
             Token::Bare(name) => return self.named(Form::Bare, name, range),
-            Token::Quoted(name) => return self.named(Form::Quoted, name.into(), range),
+            Token::Quoted(name) => return self.named(Form::Quoted, quoted_name(name), range),
             Token::Open(bracket) => {
                 self.open.push(Open { head: Head::Nothing, bracket, range, base: self.finished.len() });
                 return Ok(None);
@@ -200,7 +201,7 @@ impl<'a> Reader<'a, '_> {
         let range = self.lexer.range();
         let name = match &self.token {
             Token::Bare(name) => name.clone(),
-            Token::Quoted(name) => Cow::from(*name),
+            Token::Quoted(name) => quoted_name(name),
             _ => return Err(self.expected("a name after `@`")),
         };
         self.advance()?;

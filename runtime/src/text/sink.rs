@@ -1,5 +1,6 @@
 //! Where printed text goes, and what stops it.
 
+use super::size::Watch;
 use crate::{Halt, Machine};
 
 /// How many bytes are printed between two looks at the limits.
@@ -23,12 +24,13 @@ pub(super) trait Sink {
 }
 
 /// Passes the text on to the machine's output.
-pub(super) struct StandardOutput<'a>(pub &'a Machine);
+pub(super) struct StandardOutput<'a>(pub &'a Machine, pub Watch);
 
 impl Sink for StandardOutput<'_> {
     type Stop = Halt;
 
     fn drain(&self, buffer: &mut Vec<u8>) -> Result<usize, Halt> {
+        self.1.allow(self.0, buffer.len())?;
         self.0.write(buffer)?;
         self.0.poll()?;
         buffer.clear();

@@ -1,8 +1,10 @@
 //! Reading input: from a terminal with editing, history and completion, or else line by line.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
+use itgl_runtime::text::{Encoding, LARGEST_FILE, decode, read_all, reason};
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -47,6 +49,10 @@ pub struct Editor {
     /// None unless standard input is a terminal.
     terminal: Option<rustyline::Editor<Names, FileHistory>>,
     history: Option<PathBuf>,
+    /// Lines that have been read from a pipe, and not yet asked for.
+    waiting: VecDeque<String>,
+    /// Why the input ended early, if it did.
+    pub fault: Option<String>,
 }
 
 impl Editor {
@@ -65,7 +71,7 @@ impl Editor {
             // There is none at first.
             _ = terminal.load_history(history);
         }
-        Editor { terminal, history }
+        Editor { terminal, history, waiting: VecDeque::new(), fault: None }
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -82,11 +88,13 @@ impl Editor {
 
     pub fn read(&mut self, prompt: &str) -> Read {
         let Some(terminal) = &mut self.terminal else {
-            let mut bytes = Vec::new();
-            return match io::stdin().lock().read_until(b'\n', &mut bytes) {
-                Ok(1..) => Read::Line(String::from_utf8_lossy(&bytes).trim_end_matches(['\n', '\r']).into()),
-                _ => Read::Ended,
-            };
+            if self.waiting.is_empty() {
+                match piped_lines() {
+                    Ok(text) => self.waiting.extend(text.lines().map(String::from)),
+                    Err(why) => self.fault = Some(why),
+                }
+            }
+            return self.waiting.pop_front().map_or(Read::Ended, Read::Line);
         };
         match terminal.readline(prompt) {
             Ok(line) => Read::Line(line),
@@ -105,4 +113,18 @@ impl Editor {
             _ = terminal.append_history(history);
         }
     }
+}
+
+/// The next line of standard input. UTF-16 cannot be cut at a byte, so of that, all the lines.
+fn piped_lines() -> Result<String, String> {
+    let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
+    let failed = |error| reason(&error);
+    io::Read::take(&mut input, LARGEST_FILE).read_until(b'\n', &mut bytes).map_err(failed)?;
+    if bytes.len() as u64 == LARGEST_FILE {
+        return Err("a line is longer than 1 GB".into());
+    }
+    if matches!(Encoding::of(&bytes), Encoding::Utf16Little | Encoding::Utf16Big) {
+        bytes.extend(read_all(input, 0).map_err(failed)?);
+    }
+    decode(bytes).map_err(|_| "it is not valid text; save it as UTF-8".into())
 }

@@ -64,7 +64,12 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
     loop {
         let words = COMMANDS.iter().map(|it| it.0).chain(KEYWORDS.split_whitespace()).map(String::from);
         editor.complete_with(session.state.names().into_iter().chain(words).collect());
-        let Some(text) = read_piece(&mut editor) else { break };
+        let piece = read_piece(&mut editor);
+        if let Some(why) = &editor.fault {
+            session.refuse(Diagnostic::error(format!("cannot read <stdin>: {why}")));
+            return Err(Status::Refused);
+        }
+        let Some(text) = piece else { break };
         editor.remember(&text);
         if [":quit", ":q"].contains(&text.trim()) {
             break;

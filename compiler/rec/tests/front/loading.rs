@@ -74,7 +74,7 @@ fn unreadable_files() {
         }
     }
     let mut binary = MemoryFiles::default();
-    binary.insert("specs/a.rec", [b'a', 0xff]);
+    binary.insert("specs/a.rec", [b'a', 0x81]);
     let errors = |files: &mut dyn Files| {
         Setup { files: Some(files), ..Setup::default() }.run(&spec("#include \"a.rec\"")).unwrap_err()
     };

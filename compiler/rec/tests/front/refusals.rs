@@ -94,7 +94,7 @@ fn terms() {
             "join(none,",
             "join(none none)",
             "half(none))",
-            "half(\u{a0}none)",
+            "half(\u{200b}none)",
         ]
     ));
 }

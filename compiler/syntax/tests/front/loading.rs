@@ -32,7 +32,7 @@ fn each_file_is_read_once_and_only_the_main_one_runs() {
 #[test]
 fn a_failed_import_is_the_only_error() {
     let text = "import \"lost\";;\nimport \"latin.itgl\";;\nrewrite f {f(z, z) → g(y ... y)}";
-    snapshot!(run_with(text, None, &[("app/latin.itgl", b"\n# gr\xF6\xDFe")]).messages);
+    snapshot!(run_with(text, None, &[("app/latin.itgl", b"\n# gr\xF6\x81e")]).messages);
 }
 
 #[test]
