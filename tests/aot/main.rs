@@ -4,6 +4,7 @@ mod executables;
 mod externs;
 mod libraries;
 mod outputs;
+mod targets;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

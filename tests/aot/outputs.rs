@@ -21,9 +21,15 @@ fn output_is_the_same_bytes_each_time_and_anywhere() {
 #[test]
 fn listings_can_be_read() {
     let scratch = Scratch::with(&FILES);
-    for (emit, text) in [("ssa", "as_int"), ("clif", "brif"), ("asm", "retq")] {
+    for (emit, text) in [("ssa", "as_int"), ("clif", "brif"), ("asm", "ret")] {
         assert!(scratch.run(&format!("itgl build p.itgl --emit {emit}")).ok().contains(text));
     }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_baseline_has_no_extensions() {
+    let scratch = Scratch::with(&FILES);
     let floats = |cpu| scratch.run(&format!("itgl build p.itgl -e 'x * 1.5' --emit asm --cpu {cpu}")).ok();
     assert!(floats("baseline").contains(" mulsd") && floats("native").contains("mulsd"));
 }

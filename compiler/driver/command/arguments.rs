@@ -145,7 +145,13 @@ pub struct Build {
     /// Start their C names with this [default: the file's name and `_`]
     #[arg(long, value_name = "TEXT")]
     pub prefix: Option<String>,
-    /// The processors that the code is for [default: baseline, and native for a listing]
+    /// The platform that the code is for [default: this one]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<Triple>,
+    /// Link an executable with this build of the runtime, as one for another platform must be
+    #[arg(long, value_name = "FILE")]
+    pub runtime: Option<PathBuf>,
+    /// The processors that the code is for [default: baseline, and native for a listing for this platform]
     #[arg(long, value_name = "CPU")]
     pub cpu: Option<Processor>,
     /// Link an executable with this library: a path, or a name as for `cc -l`
@@ -189,12 +195,21 @@ pub enum Target {
     Trs,
 }
 
+/// The platforms that built code is for.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Triple {
+    #[value(name = "x86_64-unknown-linux-gnu", alias = "x86_64-linux-gnu")]
+    X86_64,
+    #[value(name = "aarch64-unknown-linux-gnu", alias = "aarch64-linux-gnu")]
+    Aarch64,
+}
+
 /// The processors that built code is for.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Processor {
     /// This machine's, with all its extensions
     Native,
-    /// Any of this architecture
+    /// Any of the target's architecture
     Baseline,
 }
 
@@ -203,7 +218,7 @@ pub enum Processor {
 pub enum Emit {
     /// A standalone executable
     Exe,
-    /// An object, with its C header and the runtime as libitgl.a
+    /// An object, with its C header and, for this platform, the runtime as libitgl.a
     Obj,
     /// A static library that includes the runtime, with its C header
     Lib,

@@ -3,7 +3,6 @@
 use std::sync::Mutex;
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{Context, ir};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc};
 use itgl_program::{Proc, Program};
@@ -15,7 +14,8 @@ use rustc_hash::FxHashMap;
 use crate::clif::{Declared, Shape};
 use crate::glue::Glue;
 use crate::lower::{self, Callee, Links};
-use crate::{placement, target};
+use crate::placement;
+use crate::target::Target;
 
 /// The name of the one function of the runtime that code calls.
 pub const SERVE: &str = "itgl_serve";
@@ -95,7 +95,7 @@ pub struct Generator<'a, M> {
     pub listing: Option<Listing>,
     /// What the names of its functions start with.
     pub namespace: String,
-    isa: OwnedTargetIsa,
+    target: Target,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
     glue: FxHashMap<Glue, Declared>,
@@ -117,12 +117,12 @@ pub fn callees(f: &Function) -> Vec<Proc> {
 }
 
 impl<'a, M: Module> Generator<'a, M> {
-    pub fn new(module: M, isa: OwnedTargetIsa, program: &'a Program) -> Generator<'a, M> {
+    pub fn new(module: M, target: Target, program: &'a Program) -> Generator<'a, M> {
         Generator {
             module,
             listing: None,
             namespace: "itgl".into(),
-            isa,
+            target,
             program,
             versions: FxHashMap::default(),
             glue: FxHashMap::default(),
@@ -164,7 +164,7 @@ impl<'a, M: Module> Generator<'a, M> {
             return Ok(known);
         }
         let inner = if matches!(glue, Glue::Service | Glue::RareService) {
-            let shape = Shape::Runtime(self.isa.default_call_conv());
+            let shape = Shape::Runtime(self.target.isa.default_call_conv());
             let id = self.module.declare_function(SERVE, Linkage::Import, &shape.signature());
             Declared { id: id.map_err(|error| error.to_string())?, shape }
         } else {
@@ -230,7 +230,7 @@ impl<'a, M: Module> Generator<'a, M> {
             });
         }
         let mut defined = Vec::new();
-        for object in compile_all(std::mem::take(&mut self.jobs), &self.isa, work)? {
+        for object in compile_all(std::mem::take(&mut self.jobs), &self.target, work)? {
             let Object { defined: function, bytes, alignment, relocations } = object;
             self.module
                 .define_function_bytes(function.id, alignment, &bytes, &relocations)
@@ -242,7 +242,7 @@ impl<'a, M: Module> Generator<'a, M> {
 }
 
 /// Compiles on as many threads as pay. The order of the result does not depend on them.
-fn compile_all(mut jobs: Vec<Job>, isa: &OwnedTargetIsa, work: usize) -> Result<Vec<Object>, String> {
+fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<Object>, String> {
     jobs.sort_by_key(|job| if let Source::Ssa(f, _) = &job.source { f.insts.len() } else { 0 });
     let wanted = (work / WORTH_A_THREAD)
         .min(jobs.iter().filter(|job| job.version.is_some()).count().saturating_sub(1));
@@ -254,7 +254,7 @@ fn compile_all(mut jobs: Vec<Job>, isa: &OwnedTargetIsa, work: usize) -> Result<
     let queue = Mutex::new(jobs);
     let take_turns = || {
         let (mut context, next) = (Context::new(), || queue.lock().ok()?.pop());
-        std::iter::from_fn(next).map(|job| compile(job, isa, &mut context)).collect::<Vec<_>>()
+        std::iter::from_fn(next).map(|job| compile(job, target, &mut context)).collect::<Vec<_>>()
     };
     let mut objects = std::thread::scope(|scope| {
         // A thread that cannot be had leaves its share to the others.
@@ -270,7 +270,8 @@ fn compile_all(mut jobs: Vec<Job>, isa: &OwnedTargetIsa, work: usize) -> Result<
     Ok(objects)
 }
 
-fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Object, String> {
+fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, String> {
+    let (isa, encoding) = (&target.isa, target.architecture.encoding());
     context.clear();
     context.func = match job.source {
         Source::Ssa(f, links) => lower::function(&f, job.declared, &links),
@@ -288,7 +289,7 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
     let roots = |span: u32, map: &ir::UserStackMap| {
         map.entries().map(|(_, offset)| offset as i32 - span as i32).collect()
     };
-    let placed = placement::shift(code);
+    let placed = placement::shift(code, encoding);
     let (shift, alignment) =
         (placed.unwrap_or(0), placed.map_or(isa.function_alignment().preferred, |_| placement::LINE));
     let maps = buffer
@@ -300,7 +301,7 @@ fn compile(job: Job, isa: &OwnedTargetIsa, context: &mut Context) -> Result<Obje
         let relocation = ModuleReloc::from_mach_reloc(relocation, &context.func, id);
         ModuleReloc { offset: relocation.offset + shift, ..relocation }
     };
-    let bytes = [&target::no_ops(shift), buffer.data()].concat();
+    let bytes = [&encoding.no_op.repeat(shift as usize / encoding.no_op.len()), buffer.data()].concat();
     Ok(Object {
         defined: Defined { id, version: job.version, size: bytes.len(), maps, text },
         bytes,

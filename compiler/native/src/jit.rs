@@ -40,13 +40,13 @@ pub struct Jit<'a> {
 impl<'a> Jit<'a> {
     /// For a program that has been prepared.
     pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Result<Jit<'a>, String> {
-        let isa = target::host(level != Level::Plain)?;
-        let mut builder = JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names());
+        let target = target::host(level != Level::Plain)?;
+        let mut builder = JITBuilder::with_isa(target.isa.clone(), cranelift_module::default_libcall_names());
         let arena = ArenaMemoryProvider::new_with_size(ARENA)
             .map_err(|error| format!("no memory for code: {error}"))?;
         builder.memory_provider(Box::new(arena)).symbol(SERVE, serve as *const u8);
         Ok(Jit {
-            generator: ManuallyDrop::new(Generator::new(JITModule::new(builder), isa, program)),
+            generator: ManuallyDrop::new(Generator::new(JITModule::new(builder), target, program)),
             pipeline: Pipeline::new(program, facts, level),
             program,
             resumes: FxHashMap::default(),

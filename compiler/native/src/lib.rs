@@ -4,6 +4,7 @@
 //! everything through the machine, whose address is in the pinned register, and it calls one function
 //! of the runtime.
 
+mod arch;
 mod clif;
 mod generator;
 mod glue;
@@ -14,6 +15,7 @@ mod object;
 mod placement;
 mod target;
 
+pub use arch::Architecture;
 pub use generator::Listing;
 pub use interface::Interface;
 pub use jit::Jit;

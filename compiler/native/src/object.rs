@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use itgl_program::{Facts, Proc, Program};
@@ -13,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::generator::{Generator, Listing, Version, callees};
 use crate::glue::Glue;
 use crate::interface::{self, Interface};
-use crate::target::{self, Cpu};
+use crate::target::{self, Cpu, Target};
 
 /// One compilation of a program. An executable may hold several, each for runs of one sort.
 pub struct Variant<'a> {
@@ -31,7 +30,7 @@ pub struct Variant<'a> {
 
 /// Makes objects and listings.
 pub struct Builder {
-    isa: OwnedTargetIsa,
+    target: Target,
     level: Level,
 }
 
@@ -42,11 +41,11 @@ fn text(error: impl ToString) -> String {
 impl Builder {
     /// For a processor, at a level of optimisation.
     pub fn new(cpu: Cpu, level: Level) -> Result<Builder, String> {
-        Ok(Builder { isa: target::for_objects(cpu, level != Level::Plain)?, level })
+        Ok(Builder { target: target::for_objects(cpu, level != Level::Plain)?, level })
     }
 
     fn module(&self) -> Result<ObjectModule, String> {
-        ObjectBuilder::new(self.isa.clone(), "itgl", cranelift_module::default_libcall_names())
+        ObjectBuilder::new(self.target.isa.clone(), "itgl", cranelift_module::default_libcall_names())
             .map(ObjectModule::new)
             .map_err(text)
     }
@@ -70,7 +69,7 @@ impl Builder {
 
     /// The code as text.
     pub fn listing(&self, variant: &Variant, listing: Listing) -> Result<String, String> {
-        let mut generator = Generator::new(self.module()?, self.isa.clone(), variant.program);
+        let mut generator = Generator::new(self.module()?, self.target.clone(), variant.program);
         generator.listing = Some(listing);
         let defined = generator.define(self.functions(variant))?;
         Ok(defined.into_iter().filter_map(|function| function.text).collect::<Vec<_>>().join("\n"))
@@ -105,7 +104,7 @@ impl Builder {
         variant: &Variant,
     ) -> Result<(Image, DataId), String> {
         let Variant { program, facts, integer_inputs, sharing_shown, .. } = *variant;
-        let mut generator = Generator::new(&mut *module, self.isa.clone(), program);
+        let mut generator = Generator::new(&mut *module, self.target.clone(), program);
         generator.namespace = format!("itgl{number}");
         let entries = variant
             .callables

@@ -8,6 +8,8 @@ use std::ops::Range;
 
 use cranelift_codegen::CompiledCode;
 
+use crate::arch::Encoding;
+
 /// The bytes of a line, which is also the alignment that [`shift`] assumes.
 pub const LINE: u32 = 64;
 /// The function's constants need this alignment, so it moves in such steps.
@@ -16,8 +18,8 @@ const LONGEST_LOOP: u32 = 4 * LINE;
 const MOST_LOOPS: usize = 200;
 
 /// How many bytes to put before a function; `None` if it has no short loop.
-pub fn shift(code: &CompiledCode) -> Option<u32> {
-    let mut loops: Vec<Range<u32>> = backward_jumps(code).take(MOST_LOOPS).collect();
+pub fn shift(code: &CompiledCode, encoding: &Encoding) -> Option<u32> {
+    let mut loops: Vec<Range<u32>> = backward_jumps(code, encoding).take(MOST_LOOPS).collect();
     loops.dedup();
     let weighed = loops.iter().filter(|span| span.end - span.start <= LONGEST_LOOP).map(|span| {
         let depth = loops.iter().filter(|outer| outer.start <= span.start && span.end <= outer.end).count();
@@ -40,16 +42,13 @@ pub fn shift(code: &CompiledCode) -> Option<u32> {
 }
 
 /// From the target of each jump backwards to its end. They are read from the code, where a block ends in
-/// at most a `jcc` and a `jmp`, because Cranelift's list of edges is wrong when cold blocks have moved.
-fn backward_jumps(code: &CompiledCode) -> impl Iterator<Item = Range<u32>> {
-    const JMP: usize = 5;
+/// at most a conditional jump and a plain one, because Cranelift's list of edges is wrong when cold
+/// blocks have moved.
+fn backward_jumps(code: &CompiledCode, encoding: &Encoding) -> impl Iterator<Item = Range<u32>> {
     let bytes = code.buffer.data();
     let ends = code.bb_starts.iter().map(|&start| start as usize).chain([bytes.len()]);
-    ends.flat_map(|end| [end.saturating_sub(JMP), end]).filter_map(move |end| {
-        let (&[0x0f, 0x80..=0x8f, a, b, c, d] | &[_, 0xe9, a, b, c, d]) = bytes[..end].last_chunk()? else {
-            return None;
-        };
-        let target = (end as u32).checked_add_signed(i32::from_le_bytes([a, b, c, d]))?;
+    ends.flat_map(|end| [end.saturating_sub(encoding.jump_bytes), end]).filter_map(move |end| {
+        let target = (end as u32).checked_add_signed((encoding.last_jump)(&bytes[..end])?)?;
         (target < end as u32 && code.bb_starts.binary_search(&target).is_ok()).then_some(target..end as u32)
     })
 }

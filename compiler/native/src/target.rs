@@ -1,34 +1,37 @@
 //! Cranelift's settings.
 
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
-/// Instructions that do nothing, for a multiple of eight bytes.
-pub fn no_ops(bytes: u32) -> Vec<u8> {
-    const X86_64: [u8; 8] = [0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0];
-    X86_64.repeat(bytes as usize / 8)
-}
+use crate::arch::Architecture;
 
 /// The processors that code is for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Cpu {
     /// This one, with all its extensions.
     Native,
-    /// Any of its architecture.
-    Baseline,
+    /// Any of an architecture.
+    Baseline(Architecture),
+}
+
+/// What code is made for.
+#[derive(Clone)]
+pub struct Target {
+    pub isa: OwnedTargetIsa,
+    pub architecture: Architecture,
 }
 
 /// For code that runs where it is made.
-pub fn host(optimise: bool) -> Result<OwnedTargetIsa, String> {
-    isa(Cpu::Native, optimise, false)
+pub fn host(optimise: bool) -> Result<Target, String> {
+    target(Cpu::Native, optimise, false)
 }
 
 /// For code that is linked.
-pub fn for_objects(cpu: Cpu, optimise: bool) -> Result<OwnedTargetIsa, String> {
-    isa(cpu, optimise, true)
+pub fn for_objects(cpu: Cpu, optimise: bool) -> Result<Target, String> {
+    target(cpu, optimise, true)
 }
 
-fn isa(cpu: Cpu, optimise: bool, linked: bool) -> Result<OwnedTargetIsa, String> {
+fn target(cpu: Cpu, optimise: bool, linked: bool) -> Result<Target, String> {
     let on = |condition| if condition { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
@@ -48,7 +51,10 @@ fn isa(cpu: Cpu, optimise: bool, linked: bool) -> Result<OwnedTargetIsa, String>
     ] {
         flags.set(name, value).map_err(|error| error.to_string())?;
     }
-    cranelift_native::builder_with_options(cpu == Cpu::Native)?
-        .finish(settings::Flags::new(flags))
-        .map_err(|error| error.to_string())
+    let (builder, architecture) = match cpu {
+        Cpu::Native => (cranelift_native::builder()?, Architecture::HOST),
+        Cpu::Baseline(it) => (isa::lookup_by_name(it.triple()).map_err(|error| error.to_string())?, it),
+    };
+    let isa = builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+    Ok(Target { isa, architecture })
 }

@@ -6,10 +6,16 @@
 
 use super::Signature;
 use super::wire::{Wire, wire_fields};
+use crate::native::offsets;
 use crate::{Data, Datum, Policy, Shape, Symbol, Symbols};
 
 /// An image is only for the runtime of its own release.
 const RELEASE: &str = concat!("itgl ", env!("CARGO_PKG_VERSION"));
+
+/// The release and the layout of the machine, which a runtime that was built apart may not share.
+fn stamp() -> String {
+    format!("{RELEASE} {:?}", offsets::ALL)
+}
 
 /// A function of machine code.
 #[derive(Clone, Debug)]
@@ -70,14 +76,14 @@ impl Image {
     /// Its bytes.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        String::from(RELEASE).write(&mut bytes);
+        stamp().write(&mut bytes);
         self.write(&mut bytes);
         bytes
     }
 
-    /// `None` if the bytes are of another release.
+    /// `None` if the bytes are for another runtime.
     pub fn decode(mut bytes: &[u8]) -> Option<Image> {
-        String::read(&mut bytes).filter(|release| release == RELEASE).and_then(|_| Image::read(&mut bytes))
+        String::read(&mut bytes).filter(|release| *release == stamp()).and_then(|_| Image::read(&mut bytes))
     }
 
     /// [`Image::integer_inputs`] and [`Image::sharing_shown`], without reading the rest.

@@ -69,6 +69,31 @@ pub mod offsets {
     pub const TARGET: i32 = offset_of!(Machine, link.target) as i32;
     /// The service's operands, or the arguments of a call across the boundary.
     pub const OPERANDS: i32 = offset_of!(Machine, link.operands) as i32;
+
+    /// All of them. Code can run only with a runtime that agrees on these.
+    pub(crate) const ALL: [i32; 21] = [
+        NEXT,
+        END,
+        HEAP,
+        CARDS,
+        DIRTY_END,
+        TABLE,
+        TABLE_SHIFT,
+        TABLE_MASK,
+        EPOCH,
+        INSIDE,
+        HITS,
+        PROMISES,
+        RESTING,
+        STATICS,
+        CODE,
+        EXIT_FRAME,
+        REQUEST,
+        SITE,
+        ANSWER,
+        TARGET,
+        OPERANDS,
+    ];
 }
 
 /// Native code that takes its arguments from the machine's operands.

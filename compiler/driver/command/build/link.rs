@@ -9,12 +9,13 @@ use itgl_program::Program;
 use itgl_runtime::text::reason;
 use itgl_source::Diagnostic;
 
-use super::RUNTIME;
+use super::platform::Platform;
 use crate::externs::{self, Library};
 
 /// Links an object with the runtime and with the libraries of `--link`.
 pub fn executable(
     object: &[u8],
+    platform: &Platform,
     libraries: &[String],
     output: &Path,
     program: &Program,
@@ -22,9 +23,10 @@ pub fn executable(
     let no_scratch =
         |error: io::Error| Diagnostic::error(format!("cannot write the linker's input: {}", reason(&error)));
     let scratch = tempfile::tempdir().map_err(no_scratch)?;
-    let linker = std::env::var_os("CC").filter(|name| !name.is_empty()).unwrap_or_else(|| "cc".into());
+    let linker = platform.linker();
     let mut command = Command::new(&linker);
-    for (name, bytes) in [("program.o", object), ("runtime.o", RUNTIME)] {
+    // A linker tells an archive from an object by its contents.
+    for (name, bytes) in [("program.o", object), ("runtime.o", platform.runtime()?)] {
         std::fs::write(scratch.path().join(name), bytes).map_err(no_scratch)?;
         command.arg(scratch.path().join(name));
     }

@@ -3,29 +3,31 @@
 mod archive;
 mod exports;
 mod link;
+mod platform;
 
 use std::path::Path;
 
-use itgl_native::{Builder, Cpu, Interface, Listing, Variant};
+use itgl_native::{Builder, Interface, Listing, Variant};
 use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 
-use super::arguments::{Build, Emit, Processor};
+use super::arguments::{Build, Emit};
 use super::outputs::{Outputs, Product};
 use super::{Console, Status, front};
-
-/// The runtime, as one object. See `build.rs`.
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
+use platform::Platform;
 
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
-    let (program, read) = front::load(&arguments.source, None, sources, console)?;
-    let job = Job { arguments, program: &program, sources };
+    let platform = Platform::new(arguments).map_err(|why| console.refuse(sources, &why))?;
+    let (program, mut read) = front::load(&arguments.source, None, sources, console)?;
+    read.extend(arguments.runtime.clone());
+    let job = Job { arguments, platform, program: &program, sources };
     job.make(Outputs::beside(read, Product::Build), console).map_err(|why| console.refuse(sources, &why))
 }
 
 struct Job<'a> {
     arguments: &'a Build,
+    platform: Platform,
     program: &'a Program,
     sources: &'a Sources,
 }
@@ -39,7 +41,7 @@ struct Prepared {
 
 impl Job<'_> {
     fn make(&self, mut outputs: Outputs, console: &mut Console) -> Result<Status, Diagnostic> {
-        let Build { emit, output, cpu, level, export, prefix, .. } = self.arguments;
+        let Build { emit, output, level, export, prefix, .. } = self.arguments;
         let listing = match emit {
             Emit::Ssa => Some(Listing::Ssa),
             Emit::Clif => Some(Listing::Clif),
@@ -50,11 +52,8 @@ impl Job<'_> {
             return Err(Diagnostic::error("an executable exports nothing")
                 .help("`--export` and `--prefix` go with `--emit lib` or `--emit obj`"));
         }
-        let is_native = cpu.map_or(listing.is_some(), |cpu| cpu == Processor::Native);
-        let builder = Builder::new(
-            if is_native { Cpu::Native } else { Cpu::Baseline },
-            if *level == 0 { Level::Plain } else { Level::Optimised },
-        );
+        let builder =
+            Builder::new(self.platform.cpu, if *level == 0 { Level::Plain } else { Level::Optimised });
         let (builder, output) =
             (builder.map_err(Diagnostic::error)?, output.as_deref().filter(|&path| path != "-"));
         match (listing, output) {
@@ -68,7 +67,13 @@ impl Job<'_> {
             }
             (None, Some(path)) if *emit == Emit::Exe => {
                 let place = outputs.reserve(path, true)?;
-                link::executable(&self.executable(&builder)?, &self.arguments.link, place, self.program)?;
+                link::executable(
+                    &self.executable(&builder)?,
+                    &self.platform,
+                    &self.arguments.link,
+                    place,
+                    self.program,
+                )?;
             }
             (None, Some(path)) => self.library(&builder, path, &mut outputs)?,
         }
@@ -144,14 +149,14 @@ impl Job<'_> {
         let object = builder
             .object(&[self.variant(&prepared, &chosen)], &names.interface())
             .map_err(Diagnostic::error)?;
-        match self.arguments.emit {
-            Emit::Lib => {
-                outputs.add(path, &archive::of(&[("program.o", &object), ("itgl_runtime.o", RUNTIME)])?)?
-            }
-            _ => {
-                outputs.add(path, &object)?;
+        if self.arguments.emit == Emit::Lib {
+            let runtime = self.platform.runtime()?;
+            outputs.add(path, &archive::of(&[("program.o", &object), ("itgl_runtime.o", runtime)])?)?;
+        } else {
+            outputs.add(path, &object)?;
+            if let Ok(runtime) = self.platform.runtime() {
                 outputs
-                    .add(&path.with_file_name("libitgl.a"), &archive::of(&[("itgl_runtime.o", RUNTIME)])?)?;
+                    .add(&path.with_file_name("libitgl.a"), &archive::of(&[("itgl_runtime.o", runtime)])?)?;
             }
         }
         outputs.add(&exports::header_path(path), names.header().as_bytes())

@@ -1,28 +1,18 @@
-//! All that the runtime knows of the processor: x86-64, with the machine's address in r15.
-
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
-compile_error!("the runtime has been ported only to x86-64 Linux: see runtime/src/native/arch.rs");
+//! x86-64 Linux. The machine's address is in r15, and native code gives its result in rax.
 
 use std::arch::{asm, naked_asm};
 use std::ffi::c_void;
-use std::mem::offset_of;
 use std::ptr::NonNull;
 
+use super::{
+    ENTRY_FRAME, EXIT_FRAME, FIRST_MARK, FLOAT_ARGUMENTS, MARK_COUNT, RUNNING, SIGNALLED, WORD_ARGUMENTS,
+};
 use crate::Machine;
-
-/// What [`enter`] gives when a service halted. No value has this word.
-pub const ESCAPED: u64 = 1;
-/// What [`enter`] gives when a signal ended the code. No value has this word.
-pub const SIGNALLED: u64 = 9;
 
 /// Where a frame keeps its return address, from its frame pointer. The caller's frame pointer is at 0.
 pub const RETURN_ADDRESS: usize = 8;
 /// Where a frame of [`enter`] keeps the exit frame of the native code further out.
 pub const OUTER_EXIT_FRAME: isize = -48;
-
-const EXIT_FRAME: usize = offset_of!(Machine, link.exit_frame);
-const ENTRY_FRAME: usize = offset_of!(Machine, link.entry_frame);
-const RUNNING: usize = offset_of!(Machine, link.running);
 
 /// Calls native code, which uses Cranelift's `tail` convention with no parameters.
 #[unsafe(naked)]
@@ -79,8 +69,8 @@ pub unsafe extern "C" fn pass_mark() {
         "dec qword ptr [r15 + {count}]",
         "mov r11, [r15 + {count}]", "shl r11, 4", "add r11, [r15 + {marks}]",
         "jmp qword ptr [r11]",
-        count = const offset_of!(Machine, link.frames.mark_count),
-        marks = const offset_of!(Machine, link.frames.first_mark),
+        count = const MARK_COUNT,
+        marks = const FIRST_MARK,
     )
 }
 
@@ -89,11 +79,6 @@ pub unsafe extern "C" fn pass_mark() {
 pub unsafe extern "C" fn on_stack(data: *mut c_void, function: extern "C" fn(*mut c_void), top: usize) {
     naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
 }
-
-/// How many arguments of a C function go in general registers, and how many in those for floats.
-pub const WORD_ARGUMENTS: usize = 6;
-/// See [`WORD_ARGUMENTS`].
-pub const FLOAT_ARGUMENTS: usize = 8;
 
 /// Calls a C function whose arguments all go in registers. Gives both places where its result can be.
 pub unsafe fn call_c(

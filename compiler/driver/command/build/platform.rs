@@ -1,0 +1,87 @@
+//! The machine that a build is for, and what can be made for one of another architecture.
+
+use std::borrow::Cow;
+use std::ffi::OsString;
+
+use itgl_native::{Architecture, Cpu};
+use itgl_runtime::text::reason;
+use itgl_source::Diagnostic;
+
+use crate::command::arguments::{Build, Emit, Processor, Triple};
+
+/// The runtime for this machine, as one object. See `build.rs`.
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
+
+pub struct Platform {
+    pub cpu: Cpu,
+    architecture: Architecture,
+    /// An object or an archive. There is none for another architecture, unless `--runtime` names one.
+    runtime: Option<Cow<'static, [u8]>>,
+}
+
+impl Platform {
+    /// Refuses options that do not go with the target.
+    pub fn new(arguments: &Build) -> Result<Platform, Diagnostic> {
+        let architecture = match arguments.target {
+            None => Architecture::HOST,
+            Some(Triple::X86_64) => Architecture::X86_64,
+            Some(Triple::Aarch64) => Architecture::Aarch64,
+        };
+        let is_host = architecture == Architecture::HOST;
+        let is_listing = matches!(arguments.emit, Emit::Ssa | Emit::Clif | Emit::Asm);
+        let cpu = match arguments.cpu {
+            Some(Processor::Native) if !is_host => {
+                let why =
+                    format!("`--cpu native` means this machine, which is not {}", architecture.triple());
+                return Err(Diagnostic::error(why).help("leave out `--cpu`"));
+            }
+            Some(Processor::Native) => Cpu::Native,
+            None if is_host && is_listing => Cpu::Native,
+            _ => Cpu::Baseline(architecture),
+        };
+        let runtime = match &arguments.runtime {
+            None => is_host.then_some(RUNTIME.into()),
+            Some(_) if arguments.emit != Emit::Exe => {
+                return Err(Diagnostic::error("`--runtime` goes only with an executable")
+                    .help("give the runtime to the linker, with the object of `--emit obj`"));
+            }
+            Some(path) => {
+                let unread = |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
+                if path.metadata().is_ok_and(|file| !file.is_file()) {
+                    return Err(unread("it is not an ordinary file"));
+                }
+                let bytes = std::fs::read(path).map_err(|error| unread(&reason(&error)))?;
+                if !bytes.starts_with(b"!<arch>\n") {
+                    return Err(unread("it is not a static library"));
+                }
+                Some(bytes.into())
+            }
+        };
+        let platform = Platform { cpu, architecture, runtime };
+        if matches!(arguments.emit, Emit::Exe | Emit::Lib) {
+            platform.runtime()?;
+        }
+        Ok(platform)
+    }
+
+    /// The runtime, or how to get one.
+    pub fn runtime(&self) -> Result<&[u8], Diagnostic> {
+        self.runtime.as_deref().ok_or_else(|| {
+            let triple = self.architecture.triple();
+            Diagnostic::error(format!("this itgl carries no runtime for {triple}"))
+                .note(format!(
+                    "in the source of this version of itgl, this makes libitgl_runtime.a:\n\
+                     cargo rustc -p itgl-runtime --release --crate-type staticlib --target {triple}"
+                ))
+                .help("name that file with `--runtime` for an executable, or link it with what `--emit obj` makes")
+        })
+    }
+
+    /// The C compiler that links for it.
+    pub fn linker(&self) -> OsString {
+        std::env::var_os("CC").filter(|name| !name.is_empty()).unwrap_or_else(|| match self.architecture {
+            Architecture::HOST => "cc".into(),
+            other => format!("{}-gcc", other.triple().replace("-unknown", "")).into(),
+        })
+    }
+}
