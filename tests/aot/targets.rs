@@ -67,7 +67,7 @@ fn what_cannot_be_made_is_refused() {
         insta::assert_snapshot!(flags.map(refusal).concat())
     });
     scratch.run("itgl build p.itgl -o out --target aarch64-apple-darwin").fails(2, AARCH64.0);
-    scratch.run("itgl build p.itgl -o out --runtime empty.a").fails(2, "itgl_main");
+    scratch.run("itgl build p.itgl -o out --runtime empty.a").fails(2, "itgl_serve");
     scratch.run("itgl build p.itgl -o empty.a --runtime empty.a").fails(2, "will not write");
     assert_eq!(scratch.names(), ["empty.a", "p.itgl"]);
 }
