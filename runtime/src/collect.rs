@@ -51,24 +51,32 @@ impl Machine {
     /// more bytes then fit the limit.
     fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
         let (started, before) = (Instant::now(), self.turn_to(Activity::COLLECTING));
+        let checks = self.heap.is_due_for_checks();
+        if checks {
+            self.heap.verify_cards();
+        }
         let survey = self.heap.surveys.then(|| {
             let mut survey = Major::survey(&self.heap);
             self.each_root(|root| survey.mark(*root));
             survey
         });
         self.minor(survey.as_ref());
+        // After a survey, dead nodes still point to the nursery.
+        if checks && survey.is_none() {
+            self.verify();
+        }
         let (mut fits, whole) =
             (true, survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()));
         if whole {
             self.major();
+            if self.heap.collect_always {
+                self.verify();
+            }
             self.heap.consider_surveys(self.roots.len() * 8 + self.stack_in_use());
         }
         self.heap.adapt_nursery();
         if whole {
             fits = self.heap.plan(wanted + self.cache.bytes());
-        }
-        if self.heap.collect_always {
-            self.verify();
         }
         self.heap.counts.collecting += started.elapsed();
         self.gauges.heap_bytes.store(self.heap.size() + self.cache.bytes(), Relaxed);
@@ -101,9 +109,12 @@ impl Machine {
         self.link.each_root(visit);
     }
 
+    /// Checks the heap, every root, those in native frames included, and the cache table.
+    #[cold]
+    #[inline(never)]
     fn verify(&mut self) {
-        if let Some(objects) = self.heap.verify() {
-            self.each_root(|root| objects.check(*root));
-        }
+        let objects = self.heap.verify(self.symbols.all().len());
+        self.each_root(|root| objects.check(*root));
+        self.cache.verify(self.heap.start, &objects);
     }
 }

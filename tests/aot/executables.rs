@@ -96,3 +96,11 @@ fn an_executable_is_small_and_holds_no_compiler() {
     scratch.run("strip p").ok();
     assert!(scratch.read("p").len() < 1_000_000);
 }
+
+#[test]
+fn an_executable_can_verify_its_heap_at_every_allocation() {
+    let program = include_str!("../cases/heap/roots_in_marked_frames.itgl");
+    let scratch = Scratch::with(&[("p.itgl", program)]);
+    scratch.run("itgl build p.itgl -o p").ok();
+    assert_eq!(scratch.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(), scratch.run("itgl run p.itgl --interp").ok());
+}

@@ -20,7 +20,7 @@ mod table;
 
 use table::Table;
 
-use crate::heap::{Major, Minor};
+use crate::heap::{Major, Minor, Objects};
 use crate::{Halt, Machine, Policy, Symbol, Symbols, Value, View, header};
 
 /// The words before each header, under a policy that caches anything.
@@ -176,6 +176,20 @@ impl Cache {
     /// Likewise for all nodes.
     pub fn after_major(&mut self, major: &Major) {
         self.table.rebuild(major.heap_start(), |node| major.moved(node));
+    }
+
+    /// After a collection, panics unless the table and the nodes agree on what is filed, and where.
+    #[cold]
+    pub fn verify(&mut self, heap: usize, objects: &Objects) {
+        if self.prefix() == 0 {
+            return;
+        }
+        let filed = || objects.0.iter().copied().filter(|&node| Prefix::of(node).status & FILED != 0);
+        for node in filed() {
+            let hash = self.hash(node.header().unwrap_or_default(), node.children());
+            assert!(hash == Prefix::of(node).hash(), "a node is filed under the wrong hash");
+        }
+        self.table.verify(heap, filed().map(|node| (Prefix::of(node).hash(), node)));
     }
 }
 

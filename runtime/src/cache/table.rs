@@ -130,6 +130,18 @@ impl Table {
         }
     }
 
+    /// Panics unless the table holds just these nodes, each where a probe for its hash finds it.
+    pub fn verify(&self, heap: usize, filed: impl Iterator<Item = (u32, Value)>) {
+        let mut count = 0;
+        for (hash, node) in filed {
+            let found = self.find(heap, hash, node.header().unwrap_or_default(), node.children());
+            assert!(found == Some(node), "a filed node cannot be found");
+            count += 1;
+        }
+        let used = self.slots.iter().filter(|&&slot| slot != 0).count();
+        assert!(used == count && self.len == count, "the table holds what is not filed");
+    }
+
     #[cold]
     fn refill(&mut self, room: usize) {
         let old = std::mem::replace(self, Table::with_room(room));

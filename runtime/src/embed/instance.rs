@@ -75,6 +75,9 @@ pub fn open(
     (settings, timeout): (&Settings, Option<Duration>),
     output: Output,
 ) -> Result<Box<Machine>, Stop> {
+    // For tests, as `itgl run --collect-always`.
+    let collect_always = std::env::var_os("ITGL_COLLECT_ALWAYS").is_some_and(|value| value == "1");
+    let settings = &Settings { collect_always, ..*settings };
     let machine = Machine::new(std::mem::take(&mut image.symbols), &image.policy, settings, output);
     let mut machine = machine.map_err(|_| Stop::Memory(settings.max_memory))?;
     // SAFETY: the table has this many addresses, of functions that are as the image says.

@@ -5,7 +5,7 @@
 
 use dashu_int::IBig;
 
-use super::Heap;
+use super::{Heap, Objects};
 use crate::{Symbol, Value, header};
 
 /// What a box holds.
@@ -17,6 +17,14 @@ pub(crate) enum Payload {
 }
 
 impl Payload {
+    fn address(&self) -> u64 {
+        match self {
+            Payload::Big(n) => &raw const **n as u64,
+            Payload::String(text) => &raw const **text as u64,
+            Payload::Float(_) => 0,
+        }
+    }
+
     /// The bytes outside the heap, with the allocator's overhead.
     pub fn outside_bytes(&self) -> usize {
         const OVERHEAD: usize = 64;
@@ -53,6 +61,16 @@ impl Boxes {
         self.old.retain_mut(|(owner, _)| moved(*owner).map(|moved| *owner = moved).is_some());
         self.old_bytes = self.old.iter().map(|(_, payload)| payload.outside_bytes()).sum();
     }
+
+    /// After a collection, panics unless the heap's `owners` are listed, each with what it points to.
+    pub fn verify(&self, objects: &Objects, owners: usize) {
+        assert!(self.young.is_empty() && self.old.len() == owners, "a box is not listed");
+        for (owner, payload) in &self.old {
+            objects.check(*owner);
+            // SAFETY: the owner is an object, so a word follows its header.
+            assert!(unsafe { *owner.address().add(1) } == payload.address(), "a box has lost what it holds");
+        }
+    }
 }
 
 impl Heap {
@@ -62,8 +80,8 @@ impl Heap {
     /// `place` is the header of a new allocation in the nursery, with room for a box.
     pub(crate) unsafe fn fill_box(&mut self, place: *mut u64, payload: Payload) -> Value {
         let words = match &payload {
-            Payload::Big(n) => [header(Symbol::BIG, 0), &raw const **n as u64, 0],
-            Payload::String(text) => [header(Symbol::STRING, 0), &raw const **text as u64, 0],
+            Payload::Big(_) => [header(Symbol::BIG, 0), payload.address(), 0],
+            Payload::String(_) => [header(Symbol::STRING, 0), payload.address(), 0],
             Payload::Float(x) => [header(Symbol::FLOAT, 0), x.to_bits() >> 32 << 32, x.to_bits() << 32],
         };
         // SAFETY: the caller's promise.

@@ -31,6 +31,7 @@ use boxes::Boxes;
 pub(crate) use boxes::Payload;
 pub(crate) use major::Major;
 pub(crate) use minor::Minor;
+pub(crate) use verify::Objects;
 
 use crate::Value;
 use crate::mapping::Mapping;

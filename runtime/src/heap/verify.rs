@@ -1,39 +1,133 @@
-//! A check of the heap between collections, for tests.
+//! Checks of the heap around a collection, for tests. Each panics at the first thing that is wrong.
 
-use super::Heap;
-use crate::Value;
+use super::{CARD_SHIFT, Heap};
 use crate::value::words_after;
+use crate::{Symbol, Value, header};
 
 /// The objects of the old space, in order.
-pub(crate) struct Objects(Vec<Value>);
+pub(crate) struct Objects(pub Vec<Value>);
 
 impl Objects {
     /// Panics if the value points to anything else.
     pub fn check(&self, value: Value) {
         assert!(
             !value.is_reference() || self.0.binary_search(&value).is_ok(),
-            "{value:x?} points to no object"
+            "a pointer leads to no object"
         );
     }
 }
 
 impl Heap {
-    /// Just after a collection, checks that the old space is a run of objects that point only to
-    /// each other. A large heap is checked only now and then.
-    pub(crate) fn verify(&self) -> Option<Objects> {
-        if self.old_bytes() > 4096 && !self.major_is_due() {
-            return None;
+    /// Whether to check the coming collection: each while the heap is small, and fewer as it costs more.
+    pub(crate) fn is_due_for_checks(&self) -> bool {
+        let bytes = self.old_bytes() as u64;
+        self.collect_always && (bytes <= 4096 || self.counts.minor_collections.is_multiple_of(bytes >> 8))
+    }
+
+    /// Before a collection: each old word that points to the nursery will be scanned.
+    #[cold]
+    pub(crate) fn verify_cards(&self) {
+        let mut marked = 0;
+        // SAFETY: these are words of the old space and their cards, and the list's own entries.
+        unsafe {
+            for word in (self.old_start()..self.old_end).step_by(8) {
+                let is_marked = *self.card(word) != 0;
+                marked += usize::from(is_marked && word.is_multiple_of(1 << CARD_SHIFT));
+                if word < self.unscanned && !is_marked {
+                    let value = *(word as *const Value);
+                    assert!(!value.is_pointer() || !self.in_nursery(value.bits()), "a store marked no card");
+                }
+            }
+            let listed = self.dirty_end.offset_from_unsigned(self.dirty.start() as *mut usize);
+            assert!(marked == listed, "the marked cards are not those that are listed");
         }
-        let (mut objects, mut next) = (Objects(Vec::new()), self.old_start());
+    }
+
+    /// After one: the old space is a run of objects that point only to each other, and the boxes among
+    /// them are the owners of what is kept outside the heap.
+    #[cold]
+    pub(crate) fn verify(&self, symbols: usize) -> Objects {
+        let (mut objects, mut next, mut owners) = (Objects(Vec::new()), self.old_start(), 0);
         while next < self.old_end {
             let object = Value::from_address((next + self.prefix * 8) as *mut u64);
-            let header = object.header()?;
-            assert!(header as u8 == 0, "{header:x} is no header");
+            let word = object.header().unwrap_or_default();
+            let is = |symbol| word == header(symbol, 0);
+            let is_owner = is(Symbol::BIG) || is(Symbol::STRING);
+            let is_node =
+                word >> 33 != 0 && word & (1 << 32 | 0xff) == 0 && (word as u32 as usize >> 8) < symbols;
+            assert!(is_node || is_owner || is(Symbol::FLOAT) || is(Symbol::BYTES), "an object has no header");
+            owners += usize::from(is_owner);
             objects.0.push(object);
-            next += (self.prefix + 1 + words_after(object, header)) * 8;
+            next += (self.prefix + 1 + words_after(object, word)) * 8;
         }
-        assert_eq!(next, self.old_end, "the last object overruns the old space");
-        objects.0.iter().flat_map(|object| object.children()).for_each(|&child| objects.check(child));
-        Some(objects)
+        assert!(next == self.old_end, "the last object overruns the old space");
+        for object in &objects.0 {
+            object.children().iter().for_each(|&child| objects.check(child));
+        }
+        self.boxes.verify(&objects, owners);
+        objects
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Data, Listed, Machine, Output, Policy, Settings, Symbols, Value, text};
+
+    /// Does something to an old `f(g(1), "text")`, and collects.
+    fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
+        let (mut symbols, mut data) = (Symbols::default(), Data::default());
+        let term = text::read("f(g(1), \"text\")", &mut symbols, &mut data).unwrap();
+        let settings = Settings { max_memory: 8 << 20, collect_always: true, ..Settings::default() };
+        let (policy, output) = (Policy { listed, ..Policy::default() }, Output::new(std::io::sink()));
+        let mut machine = Machine::new(symbols, &policy, &settings, output).unwrap();
+        machine.load(&data, &[term]).unwrap();
+        let young = machine.float(1e100).unwrap();
+        machine.heap.surveys = false;
+        damage(&mut machine, young);
+        machine.float(1e100).unwrap();
+    }
+
+    /// Overwrites a word of a node, counted from its header, behind the runtime's back.
+    fn poke(node: Value, index: usize, word: u64) {
+        // SAFETY: each caller names a word of its node.
+        unsafe { *node.address().add(index) = word };
+    }
+
+    #[test]
+    #[should_panic = "a store marked no card"]
+    fn a_missing_barrier_is_caught() {
+        collect_after(Listed::None, |machine, young| poke(machine.roots[0], 1, young.bits()));
+    }
+
+    #[test]
+    #[should_panic = "an object has no header"]
+    fn a_bad_header_is_caught() {
+        collect_after(Listed::None, |machine, _| poke(machine.roots[0], 0, 0xffff_ff00));
+    }
+
+    #[test]
+    #[should_panic = "a pointer leads to no object"]
+    fn a_bad_child_is_caught() {
+        collect_after(Listed::None, |machine, _| poke(machine.roots[0], 1, machine.roots[0].bits() + 8));
+    }
+
+    #[test]
+    #[should_panic = "a pointer leads to no object"]
+    fn a_bad_root_is_caught() {
+        collect_after(Listed::None, |machine, _| {
+            machine.roots.push(Value::from_bits(machine.roots[0].bits() + 8));
+        });
+    }
+
+    #[test]
+    #[should_panic = "a box has lost what it holds"]
+    fn a_bad_box_is_caught() {
+        collect_after(Listed::None, |machine, _| poke(machine.roots[0].children()[1], 1, 0));
+    }
+
+    #[test]
+    #[should_panic = "a node is filed under the wrong hash"]
+    fn a_change_that_the_cache_missed_is_caught() {
+        collect_after(Listed::All, |machine, _| poke(machine.roots[0], 1, Value::int(2).bits()));
     }
 }
