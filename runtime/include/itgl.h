@@ -70,7 +70,8 @@ itgl_status itgl_int(itgl_context *context, int64_t value, itgl_term *term);
 itgl_status itgl_float(itgl_context *context, double value, itgl_term *term);
 itgl_status itgl_bool(itgl_context *context, bool value, itgl_term *term);
 itgl_status itgl_string(itgl_context *context, const char *text, size_t length, itgl_term *term);
-/* name(children...), or the constant `name` if there are none. A name has one arity in a context. */
+/* name(children...), or the constant `name` if there are none. A name has one arity in a context,
+ * and holds no backquote. */
 itgl_status itgl_node(itgl_context *context, const char *name, const itgl_term *children, size_t count,
                       itgl_term *term);
 itgl_status itgl_array(itgl_context *context, const itgl_term *children, size_t count, itgl_term *term);

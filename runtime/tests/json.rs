@@ -274,6 +274,8 @@ fn refusals_say_what_is_wrong_and_where() {
         (r#"[{"$itgl": "tuple"}]"#, r#"{"$itgl": "tuple"}"#, r#"needs the key "args""#),
         (r#"{"$itgl": "tuple", "args": 1}"#, r#""args""#, "needs an array"),
         (r#"{"$itgl": "symbol", "name": 1}"#, r#""name""#, "needs a string"),
+        (r#"{"$itgl": "symbol", "name": "a`, `b"}"#, r#""name""#, "cannot hold a backquote"),
+        (r#"{"$itgl": "sized-top", "name": "`", "arity": 2}"#, r#""name""#, "cannot hold a backquote"),
         (r#"{"$itgl": "ref", "id": -1}"#, r#""id""#, "needs a natural number"),
         (r#"{"$itgl": "top", "name": "f", "arity": 9999999999}"#, r#""arity""#, "cannot have more than"),
         (r#"{"$itgl": "symbol", "name": "known"}"#, r#""name""#, "no arguments here, but 2 arguments"),

@@ -34,6 +34,7 @@ static void making_and_reading(void) {
     OK(itgl_bool(c, true, &t[2]));
     OK(itgl_string(c, "a\0b", 3, &t[3]));
     OK(itgl_node(c, "unheard of", NULL, 0, &t[4]));
+    assert(itgl_node(c, "a`, `b", NULL, 0, &node) == ITGL_MISUSE);
     OK(itgl_array(c, t, 0, &t[5]));
     OK(itgl_node(c, "f", t, 6, &node));
     assert(prints(c, node, "f(-9223372036854775808, 1e300, true, \"a\\u{0}b\", `unheard of`, [])"));

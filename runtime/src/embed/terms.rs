@@ -75,6 +75,10 @@ impl Machine {
 
     /// A node or a constant. `None` names an array.
     pub fn make_node(&mut self, name: Option<&str>, children: &[Handle]) -> Result<Handle, Failure> {
+        // It would not read back from its printed form.
+        if name.is_some_and(|name| name.contains('`')) {
+            return Err(Failure::Misuse("a name cannot hold a backquote"));
+        }
         let children = children.iter().map(|&child| self.held(child)).collect::<Result<Vec<_>, _>>()?;
         let arity = u32::try_from(children.len()).ok().filter(|&arity| arity as usize <= MAX_ARITY);
         let intern = |symbols: &mut Symbols| {

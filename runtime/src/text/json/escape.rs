@@ -113,6 +113,10 @@ impl<'a> Escape<'a> {
 
     fn symbol(&self, builder: &mut Builder, shape: Shape) -> Result<Symbol, ReadError> {
         match self.required("name")? {
+            Member { value: Item::String(name), range, .. } if name.contains('`') => {
+                Err(ReadError::new(range.clone(), "a name cannot hold a backquote")
+                    .help("give the name without its backquotes; a string can hold any text"))
+            }
             Member { value: Item::String(name), range, .. } => symbol(builder.symbols, name, shape, range),
             other => Err(self.malformed(&other.range, "needs a string here")),
         }
