@@ -1,0 +1,4 @@
+//! What must hold of each reader, whatever bytes it is given. A function here panics if it does not.
+
+pub mod data;
+pub mod source;

@@ -1,0 +1,5 @@
+//! ITGL programs.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| itgl_fuzz::source::itgl(input));
