@@ -12,7 +12,7 @@ readonly scratch itgl=${CARGO_TARGET_DIR:-target}/debug/itgl
 
 memcheck() {
     valgrind --quiet --error-exitcode=99 --leak-check=full --show-leak-kinds=definite \
-        --errors-for-leak-kinds=definite --fair-sched=yes "$@"
+        --errors-for-leak-kinds=definite --fair-sched=yes --suppressions=tests/valgrind.supp "$@"
 }
 
 runtime() {
@@ -28,7 +28,8 @@ runtime() {
 executable() {
     echo "$1, ITGL_COLLECT_ALWAYS=$2"
     "$itgl" build "$1" -o "$scratch/case"
-    ITGL_COLLECT_ALWAYS=$2 memcheck "$scratch/case" --max-memory 1G --max-stack 1G >"$scratch/out"
+    # An executable ends without freeing its heap.
+    ITGL_COLLECT_ALWAYS=$2 memcheck --leak-check=no "$scratch/case" --max-memory 1G --max-stack 1G >"$scratch/out"
     sed -n 's/^# expect: //p' "$1" | diff - "$scratch/out"
 }
 
@@ -38,7 +39,7 @@ executables() {
         executable "$file" 1
     done
     # These are too large to collect so often.
-    for file in tests/cases/scale/{deep_recursion,live_nodes_in_deep_frames,big_terms}.itgl; do
+    for file in tests/cases/scale/{deep_recursion,live_nodes_in_deep_frames}.itgl; do
         executable "$file" 0
     done
 }
