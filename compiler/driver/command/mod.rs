@@ -10,6 +10,7 @@ mod inputs;
 mod lsp;
 mod monitor;
 mod outputs;
+mod overflow;
 mod profile;
 mod progress;
 mod repl;
@@ -40,6 +41,9 @@ pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
         console.report(&Sources::default(), &Diagnostic::error("there is not enough memory to start"));
         return Status::Limit;
     };
+    if console.owns_process {
+        overflow::report_in(stack.guard());
+    }
     stack.run(|| dispatch(&arguments.command, &mut console))
 }
 

@@ -75,6 +75,11 @@ impl SideStack {
         crate::mapping::largest(bytes, Stack::new).map(SideStack)
     }
 
+    /// The addresses at which an overflow faults.
+    pub fn guard(&self) -> Range<usize> {
+        self.0.guard()
+    }
+
     /// Runs a closure on it.
     pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {
         // SAFETY: the borrow shows that nothing else is running on it.

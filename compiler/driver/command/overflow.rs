@@ -1,0 +1,37 @@
+//! An overflow of the compiler's own stack.
+//!
+//! That stack has room for the deepest program that is accepted, unless a limit on address space has
+//! made it smaller. Then an overflow ends the process as any other limit does.
+
+use std::ffi::{c_int, c_void};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::Status;
+
+const MESSAGE: &str = "error: out of memory: the program nests too deeply for the address space that the system allows\n";
+
+static GUARD: OnceLock<Range<usize>> = OnceLock::new();
+
+/// From now on, a fault at these addresses is reported. The main thread already has a stack for signals.
+pub fn report_in(guard: Range<usize>) {
+    _ = GUARD.set(guard);
+    // SAFETY: the structure is plain data, and `handle` has the type that `SA_SIGINFO` asks for.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        (action.sa_sigaction, action.sa_flags) = (handle as *const () as usize, libc::SA_SIGINFO | libc::SA_ONSTACK);
+        libc::sigaction(libc::SIGSEGV, &action, std::ptr::null_mut());
+    }
+}
+
+extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: the kernel passes a valid pointer, and each of these calls is allowed in a handler.
+    unsafe {
+        if GUARD.get().is_some_and(|guard| guard.contains(&((*info).si_addr() as usize))) {
+            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+            libc::_exit(Status::Limit as c_int);
+        }
+        // The instruction faults again, and now ends the process.
+        libc::signal(signal, libc::SIG_DFL);
+    }
+}
