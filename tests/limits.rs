@@ -17,6 +17,26 @@ fn a_million_cells() {
 }
 
 #[test]
+fn a_million_cells_in_source() {
+    let cells: String = (0..1_000_000)
+        .map(|n| if n % 500_000 == 0 { format!("cons(print({n}), ") } else { format!("cons({n}, ") })
+        .collect();
+    let source = format!(
+        "{{ x <- {cells}nil{}; n <- 0; while arity(x) = 2 and x[1] = n do {{ x <- x[2]; n <- n + 1 }}; (n, x) }}",
+        ")".repeat(1_000_000)
+    );
+    let folder = Folder::new().with("a.itgl", source);
+    assert_eq!(folder.prints("itgl run a.itgl"), "0\n500000\n(1000000, nil)\n");
+    folder.stops(2, "itgl fmt a.itgl", "too long to lay out");
+}
+
+#[test]
+fn deep_nesting_in_little_address_space_is_a_limit() {
+    let folder = Folder::new().with("a.itgl", "[".repeat(99_000) + &"]".repeat(99_000));
+    folder.stops(3, "ulimit -v 150000; itgl check a.itgl", "out of memory");
+}
+
+#[test]
 fn past_a_limit_is_a_refusal_in_little_memory() {
     let parameters: Vec<_> = (0..1001).map(|n| format!("x{n}")).collect();
     for (text, cause) in [

@@ -55,7 +55,13 @@ pub fn format(worker: &mut Worker, flags: &[&str]) -> Outcome {
 
 pub fn build(worker: &mut Worker, flags: &[&str]) -> Outcome {
     after(worker, &["build", PROGRAM, "-o", "built"], |worker| {
-        spawn(&Command::new(worker.path("built")), &flags[1..])
+        let mut built = Command::new(worker.path("built"));
+        let plain = spawn(&built, &flags[1..]);
+        // The outcome is the first, unless a collection at every allocation changes it within its time.
+        let collecting =
+            spawn(built.env("ITGL_COLLECT_ALWAYS", "1"), &[&flags[1..], &["--timeout", "0.5"]].concat());
+        let is_same = (collecting.status, &collecting.printed) == (plain.status, &plain.printed);
+        if is_same || collecting.is(Status::Limit) { plain } else { collecting }
     })
 }
 

@@ -9,7 +9,8 @@ use std::sync::OnceLock;
 
 use super::Status;
 
-const MESSAGE: &str = "error: out of memory: the program nests too deeply for the address space that the system allows\n";
+const MESSAGE: &str =
+    "error: out of memory: the program nests too deeply for the address space that the system allows\n";
 
 static GUARD: OnceLock<Range<usize>> = OnceLock::new();
 
@@ -19,7 +20,8 @@ pub fn report_in(guard: Range<usize>) {
     // SAFETY: the structure is plain data, and `handle` has the type that `SA_SIGINFO` asks for.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        (action.sa_sigaction, action.sa_flags) = (handle as *const () as usize, libc::SA_SIGINFO | libc::SA_ONSTACK);
+        (action.sa_sigaction, action.sa_flags) =
+            (handle as *const () as usize, libc::SA_SIGINFO | libc::SA_ONSTACK);
         libc::sigaction(libc::SIGSEGV, &action, std::ptr::null_mut());
     }
 }

@@ -26,6 +26,10 @@ pub fn format(sources: &Sources, file: FileId, spelling: Spelling) -> Result<Str
     if !errors.is_empty() {
         return Err(itgl_syntax::arrange(errors));
     }
+    if let Some(start) = tree.long_list {
+        let error = Diagnostic::error("this list is too long to lay out").at(start, "");
+        return Err(vec![error.help("write it as an array, or keep it in a data file")]);
+    }
     let mut formatted = print::file(&tree, text, start, spelling);
     if text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
         formatted = formatted.replace('\n', "\r\n");

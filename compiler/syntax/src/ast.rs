@@ -16,6 +16,8 @@ pub struct File<'a> {
     pub items: &'a [Item<'a>],
     /// The comments, in order, each without its line break.
     pub comments: &'a [Span],
+    /// The start of the first list that was too long to be a tree. It is a block here, unlike its text.
+    pub long_list: Option<Span>,
 }
 
 /// What stands between two `;;`.

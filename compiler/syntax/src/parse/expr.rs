@@ -99,6 +99,7 @@ impl<'a> Parser<'a, '_> {
 
     fn primary(&mut self) -> Parsed<Expr<'a>> {
         match self.peek() {
+            _ if let Some(starts) = self.spines.remove(&self.next) => self.spine(&starts),
             Token::Name | Token::Quoted | Token::Dotted | Token::Wildcard | Token::Question => self.named(),
             Token::OpenParen | Token::OpenAngle | Token::OpenBracket => self.elements(),
             Token::OpenFloor => self.rounding(Prim::Floor),

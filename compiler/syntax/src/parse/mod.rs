@@ -11,11 +11,13 @@ mod items;
 mod policy;
 mod recovery;
 pub mod sketch;
+mod spine;
 mod statement;
 
 use bumpalo::Bump;
 use itgl_program::MAX_NESTING;
 use itgl_source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
 
 use crate::ast::{Expr, File, Form, Name, Style};
 use crate::report::too_deep;
@@ -30,7 +32,7 @@ pub fn parse<'a>(text: &str, start: u32, arena: &'a Bump, diagnostics: &mut Vec<
     let mut parser = Parser::new(text, start, tokens, arena);
     let items = arena.alloc_slice_copy(&parser.items());
     diagnostics.append(&mut parser.errors);
-    File { items, comments: arena.alloc_slice_copy(&comments) }
+    File { items, comments: arena.alloc_slice_copy(&comments), long_list: parser.long_list }
 }
 
 /// Proof that an error has been recorded.
@@ -50,12 +52,27 @@ struct Parser<'a, 't> {
     opening: usize,
     /// How many expressions and statements are open.
     depth: usize,
+    /// See [`spine`].
+    spines: FxHashMap<usize, Vec<usize>>,
+    long_list: Option<Span>,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a, 't> Parser<'a, 't> {
     fn new(text: &'t str, start: u32, tokens: Vec<(Token, Span)>, arena: &'a Bump) -> Self {
-        Parser { text, start, tokens, arena, next: 0, opening: 0, depth: 0, errors: Vec::new() }
+        let spines = spine::find(&tokens);
+        Parser {
+            text,
+            start,
+            tokens,
+            arena,
+            next: 0,
+            opening: 0,
+            depth: 0,
+            spines,
+            long_list: None,
+            errors: Vec::new(),
+        }
     }
 
     fn peek(&self) -> Token {
