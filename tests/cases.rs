@@ -11,7 +11,7 @@
 //! # native           needs native code, or its limits: C, Python and JavaScript skip it
 //! ```
 //!
-//! Folders named `support` hold what cases import.
+//! Folders named `support` hold what cases import. The variable `ITGL` names another binary to test.
 
 #[path = "support/targets.rs"]
 mod targets;
@@ -136,7 +136,7 @@ impl Case {
     }
 
     fn itgl(&self, command: &str, file: &Path) -> Command {
-        let mut itgl = Command::new(env!("CARGO_BIN_EXE_itgl"));
+        let mut itgl = Command::new(std::env::var_os("ITGL").unwrap_or(env!("CARGO_BIN_EXE_itgl").into()));
         itgl.current_dir(self.path.parent().unwrap()).arg(command).arg(file);
         itgl
     }

@@ -33,7 +33,7 @@ fn a_million_cells_in_source() {
 #[test]
 fn deep_nesting_in_little_address_space_is_a_limit() {
     let folder = Folder::new().with("a.itgl", "[".repeat(99_000) + &"]".repeat(99_000));
-    folder.stops(3, "ulimit -v 150000; itgl check a.itgl", "out of memory");
+    folder.stops(3, "ulimit -v 100000; itgl run a.itgl", "out of memory");
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn the_text_is_linear_in_the_program() {
         lines(5000, |n| format!("if x = {n} then return y;")),
         "while x > 0 do {".repeat(5000) + "x <- 0" + &"}".repeat(5000),
         "if x > 0 then ".repeat(depth) + "x <- 1",
-        format!("x <- {}y{}", "s(".repeat(depth), ")".repeat(depth)),
+        format!("x <- {}y{}", "s(".repeat(depth), ", 1)".repeat(depth)),
     ] {
         let translation = as_rules(format!("procedure p(x, y) {{ {statements} }} x")).unwrap();
         assert!(translation.len() < 12 * statements.len(), "{}", &statements[..40]);

@@ -84,7 +84,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn rule(&mut self) -> Parsed<Rule<'a>> {
-        let left = self.expr()?;
+        // A pattern cannot become a block, however long it is.
+        let spines = std::mem::take(&mut self.spines);
+        let left = self.expr();
+        self.spines = spines;
+        let left = left?;
         let guard = if self.eat(Token::When) { Some(self.expr()?) } else { None };
         if !self.eat(Token::Arrow) {
             let shape = "a rule is `f(pattern) -> result` or `f(pattern) when guard -> result`";

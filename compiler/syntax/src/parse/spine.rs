@@ -67,8 +67,15 @@ impl<'a> Parser<'a, '_> {
         cells.iter().try_for_each(|_| self.expect(Token::CloseParen, "`)`").map(drop))?;
         self.long_list.get_or_insert(first);
 
-        // No program can spell these names.
-        let [all, rest] = ["·parts", "·rest"].map(|text| Name { text, style: Style::Marked, span: first });
+        let [all, rest] = ["parts", "rest"].map(|stem| {
+            let unused =
+                (0..).map(|n| format!("{stem}_{}", "long".repeat(n))).find(|name| !self.text.contains(name));
+            Name {
+                text: self.arena.alloc_str(&unused.unwrap_or_default()),
+                style: Style::Marked,
+                span: first,
+            }
+        });
         let (all, rest) = (self.node(Form::Name(all), &[], first)?, self.node(Form::Name(rest), &[], first)?);
         let part = |this: &mut Self, index: usize| {
             let position = Form::Integer(this.arena.alloc_str(&(index + 1).to_string()), 10);

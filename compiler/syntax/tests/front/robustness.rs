@@ -33,7 +33,7 @@ fn damaged_programs_get_an_answer() {
 /// Ways to nest: what comes first, what opens a level, the middle, what closes a level, what comes
 /// last, and how many levels of the lowered tree each repetition makes.
 const NESTS: [(&str, &str, &str, &str, &str, usize); 20] = [
-    ("", "f(", "1", ")", "", 1),
+    ("", "f(", "1", ", 2)", "", 1),
     ("", "(", "1", ")", "", 1),
     ("", "[", "1", "]", "", 1),
     ("", "⌊", "1", "⌋", "", 1),
