@@ -32,7 +32,9 @@ fn engines_agree() {
     }
     let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
     compare(seeds(0..500), |seed| {
-        (generate::case(seed), always.iter().chain([&others[seed as usize % others.len()]]))
+        let turn = seed as usize % others.len();
+        let others = if generate::is_idiom(seed) { others } else { &others[turn..=turn] };
+        (generate::case(seed), always.iter().chain(others))
     });
 }
 

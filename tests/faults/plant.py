@@ -4,6 +4,8 @@
 A fault in faults.json is an expression of the source and another to take its place. All are planted
 in one build, each as `if ITGL_FAULT is its name { replacement } else { text }`. The tester then runs
 once with no fault, and once with each. The exit status is 1 if a fault survives.
+
+The pass `contracts` has no fault here: it also runs under -O0, so the oracle would share it.
 """
 
 import argparse
@@ -94,7 +96,7 @@ def symptom(report: str) -> str:
         return "wrong answer"
     if "it hung" in engine:
         return "hang"
-    if re.search(r"(?i)verif|panicked at \S*ssa/src/pipeline", engine):
+    if re.search(r"panicked at \S*(ssa/src/pipeline|verify)", engine):
         return "verifier"
     return "panic" if "panicked at" in engine else "crash"
 

@@ -40,13 +40,16 @@ const BUDGET: usize = 4000;
 /// reach most of the optimiser for a fraction of the time.
 const LARGE_ONE_IN: u64 = 16;
 
-/// One seed in so many is an [idiom](idioms). It shares no factor with the number of engines that take
-/// turns, and nor should the number of idioms, so that each idiom meets each engine.
 const IDIOM_ONE_IN: u64 = 8;
+
+/// Whether a seed stands for an [idiom](idioms), which is small enough to go through every engine.
+pub fn is_idiom(seed: u64) -> bool {
+    seed % IDIOM_ONE_IN == 1
+}
 
 /// The case that a seed stands for.
 pub fn case(seed: u64) -> Case {
-    if seed % IDIOM_ONE_IN == 1 {
+    if is_idiom(seed) {
         return Generator::new(seed).idiom((seed / IDIOM_ONE_IN) as usize);
     }
     Generator::new(seed).case(seed.is_multiple_of(LARGE_ONE_IN))
