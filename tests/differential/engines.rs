@@ -137,7 +137,10 @@ fn compare(
     let agrees = found.status == expected.status
         && found.printed == expected.printed
         && (found.messages == expected.messages || !mode.contains(&"--strict"));
-    let is_excused = engine.is_slow && found.is(Status::Limit);
+    // A heap that has gone wrong can print for ever, so what came before the limit must be right.
+    let is_excused = engine.is_slow
+        && found.is(Status::Limit)
+        && expected.printed.starts_with(found.printed.trim_end_matches(['\n', char::REPLACEMENT_CHARACTER]));
     (!agrees && !is_excused).then(|| Failure { engine, mode, expected: expected.clone(), found })
 }
 
