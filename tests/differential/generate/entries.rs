@@ -49,7 +49,9 @@ impl Generator {
     }
 
     pub fn entries(&mut self, inputs: &[Input]) -> Vec<Node> {
-        let mut entries = Vec::new();
+        // An input that no entry term read before assigning it would be refused.
+        let mut entries: Vec<Node> =
+            inputs.iter().map(|input| expression(format!("arity({})", input.name), [])).collect();
         for function in self.functions.clone() {
             for _ in 0..self.rng.usize(1..=3) {
                 self.enter(1);
