@@ -4,7 +4,7 @@ use clap::Args;
 use itgl_source::Sources;
 
 use super::arguments::Source;
-use super::{Console, Status, front};
+use super::{Console, Status, ac, front};
 
 #[derive(Args)]
 pub struct Check {
@@ -19,6 +19,10 @@ pub struct Check {
 }
 
 pub fn check(arguments: &Check, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+    if itgl_ac::is_named(&arguments.source.file) {
+        ac::refuse_options(&[(arguments.coc, "--coc"), (arguments.effects, "--effects")], sources, console)?;
+        return ac::check(&arguments.source, sources, console);
+    }
     let (program, _) = front::load(&arguments.source, None, sources, console)?;
     let (mut reports, mut status) = (Vec::new(), Status::Done);
     if arguments.coc {

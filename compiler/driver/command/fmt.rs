@@ -102,8 +102,10 @@ impl Run<'_> {
         *self.sources = Sources::default();
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
         let text = self.sources.text(file);
-        let formatted = if is_rec(path, text) || is_rec(&real, text) {
-            let warning = Diagnostic::warning(format!("{name} is a REC specification, and is left as it is"));
+        let is_ac = itgl_ac::is_named(path) || itgl_ac::is_named(&real);
+        let formatted = if is_ac || is_rec(path, text) || is_rec(&real, text) {
+            let language = if is_ac { "Assignment Calculus" } else { "a REC specification" };
+            let warning = Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
             self.console.report(self.sources, &warning);
             text.into()
         } else {

@@ -13,7 +13,7 @@ use crate::disk;
 #[derive(Default)]
 pub struct Inputs {
     pub names: Vec<String>,
-    texts: Vec<String>,
+    pub texts: Vec<String>,
     pub data: Data,
     pub terms: Vec<Ground>,
     pub described: Vec<Input>,

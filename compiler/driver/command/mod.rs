@@ -1,5 +1,6 @@
 //! The command line. All of the compiler's input and output is here.
 
+mod ac;
 mod arguments;
 mod build;
 mod check;

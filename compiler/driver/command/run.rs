@@ -13,13 +13,18 @@ use super::arguments::Run;
 use super::inputs::Inputs;
 use super::monitor::Monitor;
 use super::stats::Stats;
-use super::{Console, Status, front, profile, stops};
+use super::{Console, Status, ac, front, profile, stops};
 use crate::tiers::{self, Rewrites, Tiers};
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let mut stats = Stats::start();
-    let mut inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
-    let (mut program, _) = front::load(&arguments.source, Some(&inputs.names), sources, console)?;
+    let (mut program, mut inputs, checks) = if itgl_ac::is_named(&arguments.source.file) {
+        let (program, checks) = ac::load_to_run(arguments, sources, console)?;
+        (program, Inputs::default(), Some(checks))
+    } else {
+        let inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
+        (front::load(&arguments.source, Some(&inputs.names), sources, console)?.0, inputs, None)
+    };
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
     let functions = arguments.setup.functions(&program).map_err(|why| console.refuse(sources, &why))?;
     stats.stage("read and check");
@@ -40,7 +45,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let length = measured.then(|| Length::measure(&mut program));
     stats.stage("analyse");
     let session =
-        Session { arguments, program: &program, facts: &facts, sources, lazy, length: length.as_ref() };
+        Session { arguments, program: &program, facts: &facts, sources, lazy, length: length.as_ref(), checks };
     let status =
         session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
@@ -58,6 +63,8 @@ struct Session<'a> {
     /// Whether every procedure must prove hot before it is compiled.
     lazy: bool,
     length: Option<&'a Length>,
+    /// Those of a term of Assignment Calculus, whose result is text or a failure.
+    checks: Option<itgl_ac::Failures>,
 }
 
 impl<'a> Session<'a> {
@@ -81,11 +88,14 @@ impl<'a> Session<'a> {
         let give_up = stops::last_resort(program, sources, console, left.is_some());
         let monitor =
             Monitor { progress: console.progress.clone(), interrupts: false, samples: arguments.profile };
-        let before = stats.elapsed();
+        let (before, mut failure) = (stats.elapsed(), None);
         let (ran, samples) = monitor.watch(&mut machine, program.procedures.len(), |machine| {
             machine.run_within(left, give_up, |machine| {
                 inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
-                    results.print(machine, result)
+                    match &self.checks {
+                        Some(checks) => ac::answer(checks, machine, result).map(|why| failure = why),
+                        None => results.print(machine, result),
+                    }
                 })
             })
         });
@@ -95,8 +105,10 @@ impl<'a> Session<'a> {
 
         stops::failures(&results, program, arguments.setup.strict)
             .iter()
+            .chain(&failure)
             .for_each(|note| console.report(sources, note));
-        let status = stop.map_or(results.status(), |stop| self.explain(stop, console));
+        let status = if failure.is_some() { Status::Failed } else { results.status() };
+        let status = stop.map_or(status, |stop| self.explain(stop, console));
         if arguments.profile {
             console.say(&profile::report(&samples, took, program, &interpreter, sources));
         }

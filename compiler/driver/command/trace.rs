@@ -15,7 +15,7 @@ use super::arguments::Source;
 use super::inputs::Inputs;
 use super::outputs::{Outputs, Product};
 use super::setup::Setup;
-use super::{Console, Status, front, stops};
+use super::{Console, Status, ac, front, stops};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -42,6 +42,11 @@ pub struct Trace {
 }
 
 pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+    if itgl_ac::is_named(&arguments.source.file) {
+        ac::refuse_options(&[(arguments.html.is_some(), "--html")], sources, console)?;
+        let limits = ac::trace::Limits { steps: arguments.max_steps, time: arguments.timeout };
+        return ac::trace::trace(&arguments.source, &arguments.input, &limits, sources, console);
+    }
     let mut inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
     let (mut program, mut read) = front::load(&arguments.source, Some(&inputs.names), sources, console)?;
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;

@@ -2,20 +2,26 @@
 
 use std::path::Path;
 
+use itgl_ac::Delivery;
 use itgl_program::Program;
 use itgl_source::{Diagnostic, Sources};
 use itgl_translate::{Language, Request};
 
 use super::arguments::{Target, Translate};
 use super::outputs::{Outputs, Product, TRANSLATION_MARK};
-use super::{Console, Status, front};
+use super::{Console, Status, ac, front};
 
 pub fn translate(
     arguments: &Translate,
     sources: &mut Sources,
     console: &mut Console,
 ) -> Result<Status, Status> {
-    let (program, read) = front::load(&arguments.source, None, sources, console)?;
+    let (program, read) = if itgl_ac::is_named(&arguments.source.file) {
+        let is_itgl = matches!(arguments.to, Target::Itgl | Target::Trs);
+        ac::load(&arguments.source, if is_itgl { Delivery::Term } else { Delivery::Text }, sources, console)?
+    } else {
+        front::load(&arguments.source, None, sources, console)?
+    };
     let text = text(arguments, program, sources).map_err(|why| console.refuse(sources, &why))?;
     let Some(path) = arguments.output.as_deref().filter(|&path| path != "-") else {
         return Ok(console.print(sources, &text));
@@ -36,7 +42,8 @@ fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<St
     };
     let usual = if language == Language::C { default_prefix(&arguments.source.file) } else { String::new() };
     let prefix = prefix.unwrap_or(&usual);
-    let request = Request { language, heading: &heading, prefix, may_demand: arguments.level > 0 };
+    let answers_in_text = itgl_ac::is_named(&arguments.source.file);
+    let request = Request { language, heading: &heading, prefix, may_demand: arguments.level > 0, answers_in_text };
     itgl_translate::translate(program, sources, &request)
 }
 

@@ -138,6 +138,10 @@ impl Builder {
         read: impl FnOnce(&mut Sources) -> Result<FileId, Diagnostic>,
         sources: &mut Sources,
     ) -> Result<(Program, Vec<Proc>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        if itgl_ac::is_named(path) {
+            let error = Diagnostic::error("a term of Assignment Calculus has no procedures for a host to call");
+            return Err(vec![error.help("`itgl translate FILE --to itgl` writes it as an ITGL program")]);
+        }
         let (file, disk) = (read(sources).map_err(|why| vec![why])?, &mut Disk::default());
         let (program, messages) = if disk::is_rec(path, sources.text(file)) {
             itgl_rec::check(&itgl_rec::Request { path, file, entry: None, include: &[] }, sources, disk, None)

@@ -15,12 +15,13 @@ pub struct Analysis {
     pub sources: Sources,
     /// Every file that was read, the main one first.
     pub files: Vec<File>,
-    /// Empty for a REC specification, as are the tokens.
+    /// Empty for REC and Assignment Calculus, as are the tokens.
     pub index: Index,
     /// The tokens of the main file.
     pub tokens: Vec<(Span, Class)>,
     pub diagnostics: Vec<Diagnostic>,
-    pub is_rec: bool,
+    /// Whether it is in one of those languages, for which there are only diagnostics.
+    pub is_foreign: bool,
     /// The files whose change would change this.
     pub sought: HashSet<PathBuf>,
 }
@@ -46,7 +47,10 @@ impl Analysis {
         let file =
             sources.add(&path.to_string_lossy(), unmarked.into()).map_err(|why| why.message().to_owned())?;
         let is_rec = overlay.host.is_rec(path, unmarked);
-        let (index, diagnostics, tokens) = if is_rec {
+        let is_foreign = is_rec || itgl_ac::is_named(path);
+        let (index, diagnostics, tokens) = if itgl_ac::is_named(path) {
+            (Index::default(), itgl_ac::diagnose(&sources, file), Vec::new())
+        } else if is_rec {
             let request = itgl_rec::Request { path, file, entry: None, include: &[] };
             (Index::default(), itgl_rec::check(&request, &mut sources, &mut overlay, None).1, Vec::new())
         } else {
@@ -71,7 +75,7 @@ impl Analysis {
             }
         };
         let files = sources.ids().map(describe).collect();
-        Ok(Analysis { sources, files, index, tokens, diagnostics, is_rec, sought: overlay.sought })
+        Ok(Analysis { sources, files, index, tokens, diagnostics, is_foreign, sought: overlay.sought })
     }
 
     pub fn main(&self) -> &File {

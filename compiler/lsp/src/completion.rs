@@ -80,7 +80,7 @@ fn symbol_kind(entity: &Entity) -> Option<CompletionItemKind> {
 fn typed(analysis: &Analysis, offset: u32) -> Option<Span> {
     let tokens = &analysis.tokens[..analysis.tokens.partition_point(|(span, _)| span.start < offset)];
     let start = match *tokens {
-        _ if analysis.is_rec => return None,
+        _ if analysis.is_foreign => return None,
         [.., (last, _)] if last.end < offset => offset,
         [.., (_, Class::Comment | Class::String)] => return None,
         [.., (last, Class::Number)] if !analysis.sources.snippet(last).starts_with(['i', 'n']) => {

@@ -8,7 +8,7 @@ use crate::analysis::Analysis;
 
 /// The edits that lay the main file out. A file with a syntax error is left alone.
 pub fn edits(analysis: &Analysis) -> Option<Vec<TextEdit>> {
-    if analysis.is_rec {
+    if analysis.is_foreign {
         return None;
     }
     let main = analysis.main();

@@ -51,6 +51,8 @@ pub struct Request<'a> {
     pub prefix: &'a str,
     /// Whether Python may demand that arguments from outside suit their uses, to keep its operators plain.
     pub may_demand: bool,
+    /// Whether a result that is a string is printed bare, and one with children is a failure whose message is the first.
+    pub answers_in_text: bool,
 }
 
 /// The text of a translation, or why the target cannot have this program.
@@ -82,6 +84,7 @@ pub fn translate(mut program: Program, sources: &Sources, request: &Request) -> 
         inferred: &inferred,
         globals: &globals,
         target,
+        answers_in_text: request.answers_in_text,
     };
     Ok(target.file(&emit::program(context, sources, request)?, support))
 }

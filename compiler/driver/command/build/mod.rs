@@ -14,12 +14,18 @@ use itgl_ssa::Level;
 
 use super::arguments::{Build, Emit};
 use super::outputs::{Outputs, Product};
-use super::{Console, Status, front};
+use super::{Console, Status, ac, front};
 use platform::Platform;
 
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let platform = Platform::new(arguments).map_err(|why| console.refuse(sources, &why))?;
-    let (program, mut read) = front::load(&arguments.source, None, sources, console)?;
+    let (program, mut read) = if itgl_ac::is_named(&arguments.source.file) {
+        let options = [(arguments.emit == Emit::Lib, "--emit lib"), (arguments.emit == Emit::Obj, "--emit obj"), (!arguments.export.is_empty(), "--export")];
+        ac::refuse_options(&options, sources, console)?;
+        ac::load(&arguments.source, itgl_ac::Delivery::Process, sources, console)?
+    } else {
+        front::load(&arguments.source, None, sources, console)?
+    };
     read.extend(arguments.runtime.clone());
     let job = Job { arguments, platform, program: &program, sources };
     job.make(Outputs::beside(read, Product::Build), console).map_err(|why| console.refuse(sources, &why))

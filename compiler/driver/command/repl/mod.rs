@@ -1,6 +1,6 @@
 //! `itgl repl`.
 
-mod editor;
+pub(super) mod editor;
 mod state;
 
 use std::path::{Path, PathBuf};
@@ -17,7 +17,7 @@ use crate::disk::{self, Disk};
 
 #[derive(Args)]
 pub struct Repl {
-    /// Start with the definitions of this program or REC specification
+    /// Start with the definitions of this program or REC specification, or rewrite the term in this .ac file
     file: Option<PathBuf>,
     #[command(flatten)]
     setup: Setup,
@@ -52,6 +52,9 @@ struct Loop<'a> {
 }
 
 pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
+    if let Some(file) = arguments.file.as_deref().filter(|file| itgl_ac::is_named(file)) {
+        return super::ac::repl::repl(file, console);
+    }
     let mut session = Loop { state: State::new(arguments.setup.clone()), console, loaded: None, count: 0 };
     let mut editor = Editor::open();
     if editor.is_interactive() {
@@ -160,6 +163,10 @@ impl Loop<'_> {
     }
 
     fn load(&mut self, path: &Path) -> bool {
+        if itgl_ac::is_named(path) {
+            let error = Diagnostic::error("a term of Assignment Calculus has no definitions to load");
+            return self.refuse(error.help(format!("`itgl repl {}` rewrites it", path.display())));
+        }
         self.loaded = Some(path.into());
         let sources = &mut self.state.sources;
         let file = disk::read(if path == "-" { Path::new("./-") } else { path }, sources).and_then(|file| {

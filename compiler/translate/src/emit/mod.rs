@@ -37,6 +37,7 @@ pub struct Context<'a> {
     pub inferred: &'a Inferred,
     pub globals: &'a Globals,
     pub target: &'a dyn Target,
+    pub answers_in_text: bool,
 }
 
 /// Where a value goes.

@@ -80,6 +80,17 @@ static void answer_spread(term t) {
     if (print_result(t)) this_run.complaint = "a result holds `error`: no rule matched some call";
 }
 
+// A string is printed bare, and a term with a child is a failure, of which that is the message.
+static void answer_text(term t) {
+    if (is_constant(t)) {
+        print_term(t);
+        return;
+    }
+    contents_t *message = contents_of(t->child[0]);
+    fprintf(stderr, "error: %.*s\n", (int)message->size, (const char *)message->data);
+    exit(1);
+}
+
 static void start_run(void (*body)(void), char **argv, bool takes_inputs) {
     this_run.body = body;
     this_run.arguments = argv[0] ? argv + 1 : argv;

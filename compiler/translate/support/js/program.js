@@ -1,6 +1,6 @@
 // Running as a program: inputs, results, limits and the exit status.
 
-import { normalName, writeOutput, writeTerm } from "./printer.js";
+import { normalName, printTerm, writeOutput, writeTerm } from "./printer.js";
 import { Refusal, readTerm } from "./reader.js";
 import { ERROR, lengthOf } from "./values.js";
 
@@ -84,6 +84,12 @@ export function answerSpread(t) {
     if (parent.includes(ERROR)) FAILURES.add("a result holds `error`: no rule matched some call");
     for (const child of parent) if (lengthOf(child)) nodes.add(child);
   }
+}
+
+// A string is printed bare, and an array is a failure that holds its message.
+export function answerText(t) {
+  if (lengthOf(t)) FAILURES.add(t[0]);
+  else printTerm(t);
 }
 
 // Says why the run stopped, and gives the exit status of `itgl run`.

@@ -8,7 +8,7 @@ import sys
 import threading
 import typing
 
-from printer import normal_name, write_term
+from printer import normal_name, print_term, write_term
 from reader import Refusal, read_term
 from values import ERROR, UNDEFINED, Term, length_of
 
@@ -90,6 +90,14 @@ def answer_spread(t: Term) -> None:
         elif length_of(t) and id(t) not in seen:
             seen.add(id(t))
             pending += t[:]
+
+
+# A string is printed bare, and an array is a failure that holds its message.
+def answer_text(t: Term) -> None:
+    if type(t) is list:
+        FAILURES.add(str(t[0]))
+    else:
+        print_term(t)
 
 
 def complain(message: str) -> None:

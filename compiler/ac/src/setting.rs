@@ -1,0 +1,68 @@
+//! What surrounds a term when it is run: the first store, `-e`, and the variables that nothing binds.
+
+use std::collections::BTreeSet;
+
+use itgl_source::{Brief, Diagnostic, FileId, Sources, closest};
+
+use crate::parse;
+use crate::term::{Form, Name, Term, Timing};
+
+/// The term with `entry` in place of the last item of its sequence, or after it if that is an assignment.
+pub fn with_entry(term: &Term, entry: Term) -> Term {
+    let mut items = term.items();
+    items.pop_if(|last| !matches!(last.form, Form::Assign(..) | Form::AssignThrough));
+    items.push(entry);
+    Term::sequence(&items)
+}
+
+/// The term after the state-term of its first store (Definition 4.7). Each input is the name of a
+/// location and the text of a canonical term.
+pub fn with_inputs(term: &Term, inputs: &[(String, FileId)], sources: &Sources) -> Result<Term, Diagnostic> {
+    let values = inputs.iter().map(|&(_, file)| parse(sources, file)).collect::<Result<Vec<_>, _>>()?;
+    let mut known = BTreeSet::new();
+    for term in values.iter().chain([term]) {
+        term.walk(&mut |part| known.extend(part.location().map(|name| &**name)));
+    }
+    let mut items = Vec::new();
+    for ((name, _), value) in inputs.iter().zip(&values) {
+        if !known.contains(name.as_str()) {
+            let error = Diagnostic::error(format!("the term has no location `{}`", Brief(name)));
+            return Err(match closest(name, known) {
+                Some(near) => error.help(format!("did you mean `{near}`?")),
+                None => error.note("`--input` gives a location its first contents"),
+            });
+        }
+        if !value.is_canonical() {
+            let error = Diagnostic::error(format!("the input `{name}` is not a value")).at(value.span, "");
+            return Err(error.help("give a numeral, `True`, `False`, or an intension such as `^(X + 1)`"));
+        }
+        items.push(Term::new(Form::Assign(name.as_str().into(), Timing::Strict), vec![value.clone()], value.span));
+    }
+    items.push(term.clone());
+    Ok(Term::sequence(&items))
+}
+
+/// A message, made by `severity`, about the first use of each free variable.
+pub fn unbound(term: &Term, severity: fn(String) -> Diagnostic) -> Vec<Diagnostic> {
+    let report = |name: &Name| {
+        let (mut at, mut in_scope) = (term, Vec::new());
+        while let Some(part) = at.parts.iter().find(|part| part.free.contains(name)) {
+            if let Form::Lambda(bound) = &at.form {
+                in_scope.push(&**bound);
+            }
+            at = part;
+        }
+        let message = severity(format!("nothing binds the variable `{}`", Brief(name))).at(at.span, "");
+        match (closest(name, in_scope), name.strip_prefix('i')) {
+            (Some(near), _) => message.help(format!("did you mean `{near}`?")),
+            (_, Some(rest)) if !rest.starts_with(char::is_lowercase) => {
+                message.help("the sign of an intension is `^` or `¡`, not the letter `i`")
+            }
+            _ => message
+                .help("the name of a location starts with a capital letter; a variable needs a `\\x .` around it"),
+        }
+    };
+    let mut messages: Vec<Diagnostic> = term.free.iter().map(report).collect();
+    messages.sort_by_key(Diagnostic::span);
+    messages
+}
