@@ -1,4 +1,4 @@
-//! Runs every case in `tests/cases` and `tests/rec`, and every example, under every engine and back end.
+//! Runs every case in `tests/cases`, `tests/rec` and `tests/ac`, and every example, under every engine and back end.
 //!
 //! A case is a program whose comments say what must happen:
 //!
@@ -45,8 +45,9 @@ struct Case {
 
 fn main() {
     let (root, mut trials) = (Path::new(env!("CARGO_MANIFEST_DIR")), Vec::new());
-    for path in
-        ["tests/cases", "tests/rec", "examples"].iter().flat_map(|folder| programs(&root.join(folder)))
+    for path in ["tests/cases", "tests/rec", "tests/ac", "examples"]
+        .iter()
+        .flat_map(|folder| programs(&root.join(folder)))
     {
         let is_large = LARGE.iter().any(|folder| path.parent().unwrap().ends_with(folder));
         let case = Case { text: std::fs::read_to_string(&path).unwrap(), path };
@@ -67,7 +68,10 @@ fn main() {
             }
         }
         // An executable takes only some of `run`'s arguments, and `tests/aot` tries those.
-        if case.arguments().is_empty() && !case.said("expect:").is_empty() {
+        // A term of Assignment Calculus takes its inputs and reports its failures in its own way.
+        let takes_only_inputs = case.arguments().chunks(2).all(|pair| pair[0] == "--input");
+        let ends_alone = !case.said("expect:").is_empty() || case.is_ac() && case.status() == 1;
+        if ends_alone && (case.arguments().is_empty() || case.is_ac() && takes_only_inputs) {
             add("exe".into(), Box::new(Case::build));
         }
         let others = case.split_arguments().1;
@@ -76,7 +80,7 @@ fn main() {
                 .into_iter()
                 .for_each(|target| add(target.into(), Box::new(move |case| case.rewrite(target))));
             if case.said("native").is_empty()
-                && !case.said("expect:").is_empty()
+                && ends_alone
                 && others.chunks(2).all(|pair| pair[0] == "--input" && !pair[1].ends_with(".json"))
             {
                 let has_extern = case.text.contains(" extern ");
@@ -94,7 +98,7 @@ fn programs(path: &Path) -> Vec<PathBuf> {
     if path.is_file() {
         return path
             .extension()
-            .filter(|it| *it == "itgl" || *it == "rec")
+            .filter(|it| *it == "itgl" || *it == "rec" || *it == "ac")
             .map(|_| path.into())
             .into_iter()
             .collect();
@@ -111,6 +115,10 @@ impl Case {
             .lines()
             .filter_map(|line| line.strip_prefix(['#', '%'])?.strip_prefix(' ')?.strip_prefix(key));
         notes.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
+    }
+
+    fn is_ac(&self) -> bool {
+        self.path.extension().is_some_and(|it| it == "ac")
     }
 
     fn status(&self) -> i32 {
@@ -155,7 +163,7 @@ impl Case {
         let scratch = tempfile::tempdir().unwrap();
         let executable = scratch.path().join("program");
         let warnings = succeed(self.itgl("build", self.name()).arg("-o").arg(&executable));
-        let ran = Command::new(executable).output().unwrap();
+        let ran = Command::new(executable).args(self.arguments()).output().unwrap();
         self.judge(&ran, self.status());
         self.judge_messages(&[ran.stderr, warnings.into()].concat());
     }
@@ -184,6 +192,14 @@ impl Case {
             }
             ran.stdout.retain(|&byte| byte != b'`');
         }
+        if self.is_ac() {
+            // ITGL prints the text as a string, and a failure as its message and then `error`.
+            let printed = String::from_utf8(std::mem::take(&mut ran.stdout)).unwrap();
+            match printed.strip_suffix("error\n") {
+                Some(message) => self.judge_messages(message.as_bytes()),
+                None => ran.stdout = printed.replace('"', "").replace("\\\\", "\\").into(),
+            }
+        }
         self.judge(&ran, status);
     }
 
@@ -193,7 +209,11 @@ impl Case {
         self.write(target, &file);
         let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
         command.current_dir(self.path.parent().unwrap()).args(self.split_arguments().1);
-        self.judge(&command.output().unwrap(), self.status());
+        let ran = command.output().unwrap();
+        self.judge(&ran, self.status());
+        if self.is_ac() && self.status() == 1 {
+            self.judge_messages(&ran.stderr);
+        }
     }
 
     fn judge(&self, ran: &Output, status: i32) {

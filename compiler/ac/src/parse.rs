@@ -19,7 +19,9 @@ type Parsed = Result<Term, Diagnostic>;
 pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Diagnostic> {
     let tokens = tokenize(sources.text(file), sources.start(file))?;
     if let [(_, end)] = tokens[..] {
-        return Err(Diagnostic::error("there is no term").at(end, "").help("write one, like `X := 1; X + 1`"));
+        return Err(Diagnostic::error("there is no term")
+            .at(end, "")
+            .help("write one, like `X := 1; X + 1`"));
     }
     let mut parser = Parser { sources, tokens, next: 0, depth: 0, enclosing: 0 };
     let term = parser.term(Level::Open)?;
@@ -71,7 +73,8 @@ impl Parser<'_> {
             return Err(too_deep(self.span()));
         }
         if term.free.len() > MOST_ENCLOSING {
-            return Err(Diagnostic::error(format!("a term has more than {MOST_ENCLOSING} free variables")).at(start, ""));
+            return Err(Diagnostic::error(format!("a term has more than {MOST_ENCLOSING} free variables"))
+                .at(start, ""));
         }
         Ok(term)
     }
@@ -112,7 +115,8 @@ impl Parser<'_> {
     }
 
     fn not_a_location(&self, target: &Term) -> Diagnostic {
-        let error = Diagnostic::error("only a location can be assigned with `:=`").at(target.span, "this is not one");
+        let error =
+            Diagnostic::error("only a location can be assigned with `:=`").at(target.span, "this is not one");
         error.help(match target.form {
             Form::Variable(_) => "the name of a location starts with a capital letter",
             Form::Apply => "if two terms meet here, put a `;` between them",
@@ -125,7 +129,8 @@ impl Parser<'_> {
         let text = self.sources.snippet(start);
         let is_negative =
             token == Token::Operator(Operator::Subtract) && self.tokens[self.next + 1].0 == Token::Number;
-        if !is_negative && !starts_argument(token) && !matches!(token, Token::Not | Token::Lambda | Token::If) {
+        if !is_negative && !starts_argument(token) && !matches!(token, Token::Not | Token::Lambda | Token::If)
+        {
             return Err(self.missing_operand());
         }
         self.advance();
@@ -139,7 +144,9 @@ impl Parser<'_> {
             Token::Not => (Form::Not, vec![self.term(Level::Not)?]),
             Token::Lambda => {
                 if self.peek() != Token::Variable {
-                    return Err(self.expected("a variable").help("its name starts with a small letter: `\\x . x + 1`"));
+                    return Err(self
+                        .expected("a variable")
+                        .help("its name starts with a small letter: `\\x . x + 1`"));
                 }
                 let name = self.sources.snippet(self.advance());
                 self.require(Token::Dot, "`.`", start, "a function has one variable, and then a dot")?;
@@ -165,9 +172,15 @@ impl Parser<'_> {
     fn missing_operand(&self) -> Diagnostic {
         let error = self.expected("a term");
         match (self.next.checked_sub(1).map(|last| self.tokens[last].0), self.peek()) {
-            (_, Token::Operator(Operator::Subtract)) => error.help("only a numeral takes a sign; write `0 - t`"),
-            (Some(Token::Sequence(_)), _) => error.help("`;` stands between two terms, so remove the last one"),
-            (Some(Token::Operator(Operator::Compose)), _) => error.help("`;;` composes two intensions, and ends nothing"),
+            (_, Token::Operator(Operator::Subtract)) => {
+                error.help("only a numeral takes a sign; write `0 - t`")
+            }
+            (Some(Token::Sequence(_)), _) => {
+                error.help("`;` stands between two terms, so remove the last one")
+            }
+            (Some(Token::Operator(Operator::Compose)), _) => {
+                error.help("`;;` composes two intensions, and ends nothing")
+            }
             _ => error,
         }
     }
@@ -176,7 +189,8 @@ impl Parser<'_> {
     fn enclosed(&mut self, least: Level) -> Parsed {
         self.enclosing += 1;
         if self.enclosing > MOST_ENCLOSING {
-            let error = Diagnostic::error(format!("intensions and functions nest more than {MOST_ENCLOSING} deep"));
+            let error =
+                Diagnostic::error(format!("intensions and functions nest more than {MOST_ENCLOSING} deep"));
             return Err(error.at(self.span(), "").help("keep the inner ones in locations"));
         }
         let body = self.term(least)?;

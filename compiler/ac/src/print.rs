@@ -29,7 +29,6 @@ pub fn pieces(term: &Term) -> Vec<Piece> {
     printer.pieces
 }
 
-
 pub fn level(term: &Term) -> Level {
     match &term.form {
         Form::Number(number) if *number < IBig::ZERO => Level::Sum,
@@ -76,21 +75,33 @@ impl Printer {
         match &term.form {
             Form::Number(number) => self.text(&number.to_string()),
             Form::Boolean(truth) => self.text(if *truth { "True" } else { "False" }),
-            Form::Variable(name) if !self.bound.contains(name) => self.pieces.push(Piece::Hole(name.clone(), least)),
+            Form::Variable(name) if !self.bound.contains(name) => {
+                self.pieces.push(Piece::Hole(name.clone(), least))
+            }
             Form::Location(name) | Form::Variable(name) => self.text(name),
             Form::Intension => self.parts(term, [("^", Level::Prefix)]),
             Form::Extension => self.parts(term, [("!", Level::Prefix)]),
             Form::Not => self.parts(term, [("not ", Level::Not)]),
             Form::Assign(name, timing) => {
                 self.text(name);
-                self.parts(term, [(if *timing == Timing::Lazy { " :=~ " } else { " := " }, Level::Composition)]);
+                self.parts(
+                    term,
+                    [(if *timing == Timing::Lazy { " :=~ " } else { " := " }, Level::Composition)],
+                );
             }
             Form::AssignThrough => self.parts(term, [("", Level::Composition), (" <- ", Level::Composition)]),
-            Form::Sequence(Timing::Strict) => self.parts(term, [("", Level::Sequence), ("; ", Level::Sequence)]),
-            Form::Sequence(Timing::Lazy) => self.parts(term, [("", Level::Sequence), (" ;~ ", Level::LazySequence)]),
+            Form::Sequence(Timing::Strict) => {
+                self.parts(term, [("", Level::Sequence), ("; ", Level::Sequence)])
+            }
+            Form::Sequence(Timing::Lazy) => {
+                self.parts(term, [("", Level::Sequence), (" ;~ ", Level::LazySequence)])
+            }
             Form::Operator(operator) => self.operation(term, *operator),
             Form::Apply => self.parts(term, [("", Level::Application), (" ", Level::Prefix)]),
-            Form::If => self.parts(term, [("if ", Level::Assignment), (" then ", Level::Assignment), (" else ", Level::Open)]),
+            Form::If => self.parts(
+                term,
+                [("if ", Level::Assignment), (" then ", Level::Assignment), (" else ", Level::Open)],
+            ),
             Form::Lambda(name) => {
                 self.bound.push(name.clone());
                 self.parts(term, [(&format!("\\{name} . "), Level::Open)]);

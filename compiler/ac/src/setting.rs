@@ -36,7 +36,11 @@ pub fn with_inputs(term: &Term, inputs: &[(String, FileId)], sources: &Sources) 
             let error = Diagnostic::error(format!("the input `{name}` is not a value")).at(value.span, "");
             return Err(error.help("give a numeral, `True`, `False`, or an intension such as `^(X + 1)`"));
         }
-        items.push(Term::new(Form::Assign(name.as_str().into(), Timing::Strict), vec![value.clone()], value.span));
+        items.push(Term::new(
+            Form::Assign(name.as_str().into(), Timing::Strict),
+            vec![value.clone()],
+            value.span,
+        ));
     }
     items.push(term.clone());
     Ok(Term::sequence(&items))
@@ -58,8 +62,9 @@ pub fn unbound(term: &Term, severity: fn(String) -> Diagnostic) -> Vec<Diagnosti
             (_, Some(rest)) if !rest.starts_with(char::is_lowercase) => {
                 message.help("the sign of an intension is `^` or `¡`, not the letter `i`")
             }
-            _ => message
-                .help("the name of a location starts with a capital letter; a variable needs a `\\x .` around it"),
+            _ => message.help(
+                "the name of a location starts with a capital letter; a variable needs a `\\x .` around it",
+            ),
         }
     };
     let mut messages: Vec<Diagnostic> = term.free.iter().map(report).collect();

@@ -147,7 +147,11 @@ impl Term {
         }
         let is_modally_closed = match form {
             Form::Intension => true,
-            Form::Location(_) | Form::Extension | Form::Assign(..) | Form::AssignThrough | Form::Sequence(_) => false,
+            Form::Location(_)
+            | Form::Extension
+            | Form::Assign(..)
+            | Form::AssignThrough
+            | Form::Sequence(_) => false,
             _ => parts.iter().all(|part| part.is_modally_closed),
         };
         let ends = match form {
@@ -197,7 +201,8 @@ impl Term {
             match term.form {
                 Form::Sequence(Timing::Strict) => waiting.extend(term.parts.iter().rev().cloned()),
                 Form::Sequence(Timing::Lazy) if !waiting.is_empty() => {
-                    let rest: Vec<Term> = [term.parts[1].clone()].into_iter().chain(waiting.drain(..).rev()).collect();
+                    let rest: Vec<Term> =
+                        [term.parts[1].clone()].into_iter().chain(waiting.drain(..).rev()).collect();
                     items.push(term.with_parts(vec![term.parts[0].clone(), Term::sequence(&rest)]));
                 }
                 _ => items.push(term),

@@ -100,7 +100,8 @@ fn word(word: &str, span: Span) -> Result<Token, Diagnostic> {
 }
 
 fn stray(character: char, span: Span) -> Diagnostic {
-    let error = Diagnostic::error(format!("`{}` has no meaning in Assignment Calculus", character.escape_debug()));
+    let error =
+        Diagnostic::error(format!("`{}` has no meaning in Assignment Calculus", character.escape_debug()));
     error.at(span, "").help(match character {
         '{' | '}' | '[' | ']' => "group terms with `(` and `)`",
         ':' => "assignment is `:=`",

@@ -27,8 +27,9 @@ pub struct Typing {
     pub of_names: Vec<(String, String)>,
     /// Why the term has no type. Unless there are none, the types mean little.
     pub warnings: Vec<Diagnostic>,
-    /// The locations that could hold a number or a truth value.
-    pub(crate) data: FxHashSet<Name>,
+    /// The locations that could hold a number, and those that could hold a truth value.
+    pub(crate) numbers: FxHashSet<Name>,
+    pub(crate) booleans: FxHashSet<Name>,
 }
 
 /// Infers the types in a term.
@@ -38,10 +39,18 @@ pub fn infer(term: &Term) -> Typing {
     solver.finish();
     let mut unknowns = Vec::new();
     let names = solver.names.iter();
+    let may_hold = |shape| {
+        let fitting = names.clone().filter(|&(_, &ty)| [shape, Shape::Unknown].contains(&solver.shape(ty)));
+        fitting.map(|(name, _)| name.clone()).collect()
+    };
     Typing {
         of_term: solver.show(result, &mut unknowns),
-        of_names: names.clone().map(|(name, &ty)| (name.to_string(), solver.show(ty, &mut unknowns))).collect(),
-        data: names.filter(|&(_, &ty)| solver.may_be_data(ty)).map(|(name, _)| name.clone()).collect(),
+        of_names: names
+            .clone()
+            .map(|(name, &ty)| (name.to_string(), solver.show(ty, &mut unknowns)))
+            .collect(),
+        numbers: may_hold(Shape::Number),
+        booleans: may_hold(Shape::Boolean),
         warnings: solver.warnings,
     }
 }
@@ -172,7 +181,9 @@ impl Solver {
             .at(term.span, format!("this has the type {found}"));
         self.warn(match (clash, &term.form) {
             (Clash::Infinite, _) => warning.note("a type would have to contain itself"),
-            (_, Form::Location(name)) if user == "`<-`" => warning.help(format!("to assign `{name}` itself, use `:=`")),
+            (_, Form::Location(name)) if user == "`<-`" => {
+                warning.help(format!("to assign `{name}` itself, use `:=`"))
+            }
             _ if user == "an application" => warning.help("if two terms meet here, put a `;` between them"),
             (_, Form::Sequence(_)) if user == "the other branch" => {
                 warning.help("`else` reaches over every `;` after it; put the `if` in brackets")
@@ -283,7 +294,8 @@ impl Solver {
     }
 
     fn finish(&mut self) {
-        let mut waiting: Vec<Type> = (0..self.general.len()).filter(|&ty| self.general[ty].is_some()).collect();
+        let mut waiting: Vec<Type> =
+            (0..self.general.len()).filter(|&ty| self.general[ty].is_some()).collect();
         while let Some(from) = waiting.pop() {
             for &to in &self.edges[from] {
                 if self.general[to].is_none() {
@@ -295,16 +307,22 @@ impl Solver {
         let fault = |why: &str| Diagnostic::warning(format!("the term has no type: {why}"));
         let addresses = self.addresses.iter().filter_map(|&(ty, span)| {
             let source = self.general[ty]?;
-            let warning = fault("`<-` needs S ▷ τ, the type of `^X`").at(span, "this may be another intension");
+            let warning =
+                fault("`<-` needs S ▷ τ, the type of `^X`").at(span, "this may be another intension");
             Some(if source == span { warning } else { warning.also(source, "such as this one") })
         });
         let compared = self.compared.iter().filter(|&&(ty, _)| !self.may_be_data(ty)).map(|&(ty, span)| {
-            fault("only N and B can be compared").at(span, format!("this has the type {}", self.show(ty, &mut Vec::new())))
+            fault("only N and B can be compared")
+                .at(span, format!("this has the type {}", self.show(ty, &mut Vec::new())))
         });
-        let variables = self.variables.iter().filter(|&&(ty, _)| self.shape(ty) == Shape::Store).map(|&(_, span)| {
-            fault("a variable cannot have the type S").at(span, "").help("pass an intension, and invoke it with `!`")
-        });
-        let faults: Vec<Diagnostic> = addresses.chain(compared).chain(variables).take(MOST_WARNINGS).collect();
+        let variables =
+            self.variables.iter().filter(|&&(ty, _)| self.shape(ty) == Shape::Store).map(|&(_, span)| {
+                fault("a variable cannot have the type S")
+                    .at(span, "")
+                    .help("pass an intension, and invoke it with `!`")
+            });
+        let faults: Vec<Diagnostic> =
+            addresses.chain(compared).chain(variables).take(MOST_WARNINGS).collect();
         faults.into_iter().for_each(|fault| self.warn(fault));
     }
 

@@ -44,8 +44,15 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     let facts = prepare(&mut program, &options);
     let length = measured.then(|| Length::measure(&mut program));
     stats.stage("analyse");
-    let session =
-        Session { arguments, program: &program, facts: &facts, sources, lazy, length: length.as_ref(), checks };
+    let session = Session {
+        arguments,
+        program: &program,
+        facts: &facts,
+        sources,
+        lazy,
+        length: length.as_ref(),
+        checks,
+    };
     let status =
         session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
@@ -91,11 +98,9 @@ impl<'a> Session<'a> {
         let (before, mut failure) = (stats.elapsed(), None);
         let (ran, samples) = monitor.watch(&mut machine, program.procedures.len(), |machine| {
             machine.run_within(left, give_up, |machine| {
-                inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
-                    match &self.checks {
-                        Some(checks) => ac::answer(checks, machine, result).map(|why| failure = why),
-                        None => results.print(machine, result),
-                    }
+                inputs.evaluate(program, machine, &mut interpreter, |machine, result| match &self.checks {
+                    Some(checks) => ac::answer(checks, machine, result).map(|why| failure = why),
+                    None => results.print(machine, result),
                 })
             })
         });

@@ -43,7 +43,8 @@ fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<St
     let usual = if language == Language::C { default_prefix(&arguments.source.file) } else { String::new() };
     let prefix = prefix.unwrap_or(&usual);
     let answers_in_text = itgl_ac::is_named(&arguments.source.file);
-    let request = Request { language, heading: &heading, prefix, may_demand: arguments.level > 0, answers_in_text };
+    let request =
+        Request { language, heading: &heading, prefix, may_demand: arguments.level > 0, answers_in_text };
     itgl_translate::translate(program, sources, &request)
 }
 

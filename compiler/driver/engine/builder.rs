@@ -139,7 +139,8 @@ impl Builder {
         sources: &mut Sources,
     ) -> Result<(Program, Vec<Proc>, Vec<Diagnostic>), Vec<Diagnostic>> {
         if itgl_ac::is_named(path) {
-            let error = Diagnostic::error("a term of Assignment Calculus has no procedures for a host to call");
+            let error =
+                Diagnostic::error("a term of Assignment Calculus has no procedures for a host to call");
             return Err(vec![error.help("`itgl translate FILE --to itgl` writes it as an ITGL program")]);
         }
         let (file, disk) = (read(sources).map_err(|why| vec![why])?, &mut Disk::default());

@@ -65,6 +65,8 @@ pub type Store = Vec<Atom>;
 
 pub struct Coder<'a> {
     pub survey: &'a Survey,
+    /// Whether the term has a type, so that every value is of the kind that its user needs.
+    is_typed: bool,
     pub failures: Failures,
     /// Numbered from 1. Compiling one may add more.
     pub codes: Vec<Code>,
@@ -92,9 +94,9 @@ fn pack(store: &Store) -> String {
 }
 
 impl<'a> Coder<'a> {
-    pub fn new(survey: &'a Survey) -> Coder<'a> {
+    pub fn new(survey: &'a Survey, is_typed: bool) -> Coder<'a> {
         let (failures, codes, numbers, lines) = Default::default();
-        Coder { survey, failures, codes, numbers, lines, temporaries: 0 }
+        Coder { survey, is_typed, failures, codes, numbers, lines, temporaries: 0 }
     }
 
     /// The parameters that take a store.
@@ -153,12 +155,12 @@ impl<'a> Coder<'a> {
 
     fn fail_if(&mut self, condition: &str, term: &Term, value: &str, need: String) {
         let number = self.failures.add(term, need);
-        self.lines.push(format!("if {condition} then return fail({number}, {value});"));
+        self.lines.push(format!("if {condition} then return failure({number}, {value});"));
     }
 
     /// The value of a term, which `user` needs to be of some kind.
     fn operand(&mut self, term: &Term, store: &Store, wanted: Kind, user: &str) -> String {
-        let Atom(value, kind) = self.unchecked(term, store);
+        let Atom(value, kind) = self.value(term, store);
         let (test, noun) = match wanted {
             Kind::Number => ("is.integer", "a number"),
             Kind::Boolean => ("is_boolean", "a truth value"),
@@ -166,7 +168,7 @@ impl<'a> Coder<'a> {
             Kind::Function => ("is_closure", "a function"),
             _ => ("is_store", "a store"),
         };
-        if kind != wanted {
+        if kind != wanted && !self.is_typed {
             self.fail_if(&format!("not {test}({value})"), term, &value, format!("{user} needs {noun}"));
         }
         value
@@ -180,7 +182,10 @@ impl<'a> Coder<'a> {
         if matches!(kind, Kind::Contents | Kind::Forced) {
             self.fail_if(&format!("{value} = unset"), term, &value, String::new());
         }
-        Atom(value, if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) { Kind::Value } else { kind })
+        Atom(
+            value,
+            if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) { Kind::Value } else { kind },
+        )
     }
 
     /// The value of a term, or a thunk that will give it.
@@ -208,13 +213,16 @@ impl<'a> Coder<'a> {
             Form::Extension | Form::Apply => (self.invocation(term, store), Kind::Returned),
             Form::Assign(..) | Form::AssignThrough => (pack(&self.store(term, store.clone())), Kind::Store),
             Form::Operator(operator) => self.operation(*operator, parts, store),
-            Form::Not => (format!("not {}", self.operand(&parts[0], store, Kind::Boolean, "`not`")), Kind::Boolean),
+            Form::Not => {
+                (format!("not {}", self.operand(&parts[0], store, Kind::Boolean, "`not`")), Kind::Boolean)
+            }
             Form::Sequence(timing) => {
                 let store = self.before(&parts[0], *timing, store.clone());
-                // Only a check of a location can speak of `unset`.
                 return self.value(&parts[1], &store);
             }
-            Form::If => return self.choice(parts, store, |coder, branch| vec![coder.value(branch, store)]).remove(0),
+            Form::If => {
+                return self.choice(parts, store, |coder, branch| vec![coder.value(branch, store)]).remove(0);
+            }
         };
         self.bind(expression, kind)
     }
@@ -234,7 +242,9 @@ impl<'a> Coder<'a> {
     fn operation(&mut self, operator: Operator, parts: &[Term], store: &Store) -> (String, Kind) {
         let (sign, user) = (operator.sign(), format!("`{}`", operator.sign()));
         let (wanted, result) = match operator {
-            Operator::Equal | Operator::NotEqual => return (self.equality(operator, parts, store), Kind::Boolean),
+            Operator::Equal | Operator::NotEqual => {
+                return (self.equality(operator, parts, store), Kind::Boolean);
+            }
             Operator::Compose => (Kind::Intension, Kind::Intension),
             Operator::Add | Operator::Subtract | Operator::Multiply => (Kind::Number, Kind::Number),
             Operator::And | Operator::Or => (Kind::Boolean, Kind::Boolean),
@@ -250,13 +260,23 @@ impl<'a> Coder<'a> {
     }
 
     fn equality(&mut self, operator: Operator, parts: &[Term], store: &Store) -> String {
-        let (Atom(left, kind), Atom(right, other)) = (self.value(&parts[0], store), self.value(&parts[1], store));
+        let (Atom(left, kind), Atom(right, other)) =
+            (self.value(&parts[0], store), self.value(&parts[1], store));
         let need = || format!("`{}` needs two numbers or two truth values", operator.sign());
-        if !matches!(kind, Kind::Number | Kind::Boolean) {
-            self.fail_if(&format!("not (is.integer({left}) or is_boolean({left}))"), &parts[0], &left, need());
+        // Where the types leave the choice between N and B open, inputs could make it differently.
+        let is_known = |kind| matches!(kind, Kind::Number | Kind::Boolean);
+        let is_sure = self.is_typed && (is_known(kind) || is_known(other));
+        if !is_sure && !is_known(kind) {
+            self.fail_if(
+                &format!("not (is.integer({left}) or is_boolean({left}))"),
+                &parts[0],
+                &left,
+                need(),
+            );
         }
-        if kind != other || kind == Kind::Value {
-            let is_alike = format!("(if is.integer({left}) then is.integer({right}) else is_boolean({right}))");
+        if !is_sure && (kind != other || kind == Kind::Value) {
+            let is_alike =
+                format!("(if is.integer({left}) then is.integer({right}) else is_boolean({right}))");
             self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need());
         }
         format!("{left} {} {right}", if operator == Operator::Equal { "=" } else { "≠" })
@@ -275,12 +295,20 @@ impl<'a> Coder<'a> {
         let likely = callee.location().and_then(|name| survey.likely.get(name)).into_iter().flatten();
         likely.take(GUESSES).fold(format!("invoke({code}, {})", pack(store)), |otherwise, intension| {
             let number = self.number(intension, Role::Written);
-            format!("if {code} = code_{number} then {} else {otherwise}", call(&format!("run_{number}"), texts(store)))
+            format!(
+                "if {code} = code_{number} then {} else {otherwise}",
+                call(&format!("run_{number}"), texts(store))
+            )
         })
     }
 
     /// Compiles both branches of an `if`, and joins what they give.
-    fn choice(&mut self, parts: &[Term], store: &Store, branch: impl Fn(&mut Self, &Term) -> Vec<Atom>) -> Vec<Atom> {
+    fn choice(
+        &mut self,
+        parts: &[Term],
+        store: &Store,
+        branch: impl Fn(&mut Self, &Term) -> Vec<Atom>,
+    ) -> Vec<Atom> {
         let condition = self.operand(&parts[0], store, Kind::Boolean, "`if`");
         self.lines.push(format!("if {condition} then {{"));
         let (first, first_end) = (branch(self, &parts[1]), self.lines.len());
@@ -317,9 +345,10 @@ impl<'a> Coder<'a> {
                 let place = self.survey.places[location];
                 store[place.min(direct)] = match place.checked_sub(direct) {
                     None => value,
-                    Some(index) => {
-                        self.bind(format!("replace({}, {}, {})", index + 1, value.0, store[direct].0), Kind::Contents)
-                    }
+                    Some(index) => self.bind(
+                        format!("replace({}, {}, {})", index + 1, value.0, store[direct].0),
+                        Kind::Contents,
+                    ),
                 };
                 return store;
             }
@@ -327,7 +356,9 @@ impl<'a> Coder<'a> {
                 let store = self.before(&parts[0], *timing, store);
                 return self.store(&parts[1], store);
             }
-            Form::If => return self.choice(parts, &store, |coder, branch| coder.store(branch, store.clone())),
+            Form::If => {
+                return self.choice(parts, &store, |coder, branch| coder.store(branch, store.clone()));
+            }
             Form::AssignThrough => {
                 let intension = self.operand(&parts[0], &store, Kind::Intension, "`<-`");
                 let place = self.bind(format!("address(arg(1, {intension}))"), Kind::Number).0;

@@ -47,7 +47,11 @@ impl Failures {
         let row = |check: &Check| {
             let at = place(sources, check.span);
             let unset = check.unset().map_or(String::new(), |message| format!("{at}: {message}"));
-            let wrong = if check.need.is_empty() { String::new() } else { format!("{at}: {}, but gets ", check.need) };
+            let wrong = if check.need.is_empty() {
+                String::new()
+            } else {
+                format!("{at}: {}, but gets ", check.need)
+            };
             format!("({}, {})", quote(&unset), quote(&wrong))
         };
         format!("[{}]", self.0.iter().map(row).collect::<Vec<_>>().join(",\n"))

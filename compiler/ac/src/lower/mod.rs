@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Typing;
 use crate::print::{self, Piece};
-use crate::term::{Form, Term};
+use crate::term::{Form, Name, Term};
 use code::{Code, Coder, Role, call, variable};
 pub use failures::Failures;
 use survey::Survey;
@@ -44,11 +44,14 @@ pub fn lower(
     sources: &mut Sources,
 ) -> Result<(Program, Failures), Diagnostic> {
     let survey = Survey::of(term);
-    let mut coder = Coder::new(&survey);
+    let mut coder = Coder::new(&survey, typing.warnings.is_empty());
     let mut items = procedures(term, &mut coder);
     items.extend(tables(&coder));
-    items.extend([include_str!("../../support/core.itgl"), include_str!("../../support/print.itgl")].map(String::from));
-    let force = if survey.has_thunks { include_str!("../../support/lazy.itgl") } else { "procedure force(v) {} v;;" };
+    items.extend(
+        [include_str!("../../support/core.itgl"), include_str!("../../support/print.itgl")].map(String::from),
+    );
+    let force =
+        if survey.has_thunks { include_str!("../../support/lazy.itgl") } else { "procedure force(v) {} v;;" };
     items.push(force.into());
     items.extend(entry(term, typing, delivery, &mut coder, sources));
 
@@ -100,8 +103,11 @@ fn tables(coder: &Coder) -> Vec<String> {
             invoke += &format!("invoke({code}, s) → {},\n", run(None));
         }
         if *role == Role::Written {
-            source += &format!("source({code}) → {},\n", text(if is_function { term } else { &term.parts[0] }));
-            address.extend(term.address().map(|name| format!("address({code}) → {},\n", survey.places[name] + 1)));
+            source +=
+                &format!("source({code}) → {},\n", text(if is_function { term } else { &term.parts[0] }));
+            address.extend(
+                term.address().map(|name| format!("address({code}) → {},\n", survey.places[name] + 1)),
+            );
         }
     }
     let locations = survey.places.iter().map(|(name, place)| format!("({}, {})", quote(name), place + 1));
@@ -129,34 +135,60 @@ fn text(term: &Term) -> String {
     format!("({}, [{}])", print::level(term) as u8, pieces.collect::<Vec<_>>().join(", "))
 }
 
-fn entry(term: &Term, typing: &Typing, delivery: Delivery, coder: &mut Coder, sources: &Sources) -> Vec<String> {
+fn entry(
+    term: &Term,
+    typing: &Typing,
+    delivery: Delivery,
+    coder: &mut Coder,
+    sources: &Sources,
+) -> Vec<String> {
     let deliver = match delivery {
         Delivery::Host => return vec![format!("answer({});;", call("run", coder.empty()))],
         Delivery::Process => include_str!("../../support/process.itgl"),
         Delivery::Text => "procedure deliver(v) { if is_failure(v) then return [explain(v)] } v;;",
-        Delivery::Term => "procedure deliver(v) { if is_failure(v) then { print(explain(v)); return error } } v;;",
+        Delivery::Term => {
+            "procedure deliver(v) { if is_failure(v) then { print(explain(v)); return error } } v;;"
+        }
     };
     let mut inputs = survey::inputs(term);
-    inputs.retain(|name| typing.data.contains(name));
-    let mut start = format!("s ← {};\n", call("store", coder.empty()));
+    let kinds = |name: &Name| {
+        let is_untyped = !typing.warnings.is_empty();
+        [&typing.numbers, &typing.booleans].map(|holders| is_untyped || holders.contains(name))
+    };
+    inputs.retain(|name| kinds(name).contains(&true));
+    let (mut start, mut store, direct) = (String::new(), coder.empty(), coder.survey.direct);
     for name in &inputs {
-        let check = coder.failures.add(term, format!("the input `{name}` must be a number or a truth value"));
-        start += &format!("v ← admit({name}, {check});\nif is_failure(v) then return v;\n");
-        start += &format!("s ← update(s, {}, v);\n", coder.survey.places[name] + 1);
+        let [number, boolean] = kinds(name);
+        let wanted = [(number, "a number"), (boolean, "a truth value")].into_iter().filter(|it| it.0);
+        let wanted = wanted.map(|it| it.1).collect::<Vec<_>>().join(" or ");
+        let (check, place) = (
+            coder.failures.add(term, format!("the input `{name}` needs {wanted}")),
+            coder.survey.places[name],
+        );
+        start += &format!("{name} ← admit({name}, {number}, {boolean}, {check});\n");
+        start += &format!("if is_failure({name}) then return {name};\n");
+        store[place.min(direct)] = match place.checked_sub(direct) {
+            None => name.to_string(),
+            Some(index) => format!("d_replace({}, {name}, {})", index + 1, store[direct]),
+        };
     }
-    let run = call("run", (1..=coder.parameters().len()).map(|index| format!("s[{index}]")));
+    let run = call("run", store);
     vec![
         include_str!("../../support/standalone.itgl").into(),
         deliver.into(),
         format!("procedure messages {{ return {} }};;", coder.failures.table(sources)),
-        format!("procedure {} {{\n{start}}} {run};;", call("start", inputs.iter().map(|name| name.to_string()))),
+        format!(
+            "procedure {} {{\n{start}}} {run};;",
+            call("start", inputs.iter().map(|name| name.to_string()))
+        ),
         format!("deliver(answer({}));;", call("start", inputs.iter().map(|name| format!("?{name}")))),
     ]
 }
 
 /// Gives each procedure a name and a place in the term, for the messages about limits and for profiles.
 fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources) {
-    let holders = coder.survey.likely.iter().flat_map(|(name, all)| all.iter().map(move |it| (it.identity(), name)));
+    let holders =
+        coder.survey.likely.iter().flat_map(|(name, all)| all.iter().map(move |it| (it.identity(), name)));
     let holders: FxHashMap<_, _> = holders.collect();
     program.comments.clear();
     for procedure in program.procedures.values_mut() {
@@ -169,7 +201,8 @@ fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources
                 (_, Role::Written, _) => "the intension".into(),
                 _ => "the lazy term".into(),
             };
-            (procedure.name, procedure.span) = (format!("{name} at {}", place(sources, term.span)), term.span);
+            (procedure.name, procedure.span) =
+                (format!("{name} at {}", place(sources, term.span)), term.span);
         }
         procedure.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = Span::NONE));
         if let Body::Rules(rules) = &mut procedure.body {

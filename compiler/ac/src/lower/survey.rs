@@ -28,7 +28,8 @@ pub struct Survey {
 impl Survey {
     pub fn of(term: &Term) -> Survey {
         let mut counts = BTreeMap::<&Name, usize>::new();
-        let (mut likely, mut lazily_assigned) = (FxHashMap::<Name, Vec<Term>>::default(), FxHashSet::default());
+        let (mut likely, mut lazily_assigned) =
+            (FxHashMap::<Name, Vec<Term>>::default(), FxHashSet::default());
         let (mut has_lazy_sequence, mut has_functions) = (false, false);
         term.walk(&mut |part| {
             part.location().into_iter().for_each(|name| *counts.entry(name).or_default() += 1);
@@ -103,7 +104,9 @@ impl Reads {
         match &term.form {
             Form::Location(name) if !self.set.contains(name) => _ = self.exposed.insert(name.clone()),
             Form::Assign(name, _) if self.set.insert(name.clone()) => self.trail.push(name.clone()),
-            Form::Extension => self.exposed.extend(self.latent.extract_if(.., |name| !self.set.contains(name))),
+            Form::Extension => {
+                self.exposed.extend(self.latent.extract_if(.., |name| !self.set.contains(name)))
+            }
             _ => {}
         }
     }

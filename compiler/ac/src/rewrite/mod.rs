@@ -110,7 +110,9 @@ impl Redex {
                 let rest = rules::carry(&parts[index], &parts[index + 1..]);
                 Some(Step { rule: self.rule, term: Term::sequence(&[&parts[..index], &[rest]].concat()) })
             }
-            [index] if self.is_pair => Some(rules::push(&parts[index], &parts[index + 1], depth)?.between(&parts, index)),
+            [index] if self.is_pair => {
+                Some(rules::push(&parts[index], &parts[index + 1], depth)?.between(&parts, index))
+            }
             [index, ref rest @ ..] => Some(self.follow(&parts[index], rest, depth)?.within(term, index)),
         }
     }

@@ -60,15 +60,21 @@ pub enum Depth {
 pub fn contract(term: &Term) -> Option<Step> {
     let made = |form, parts| Term::new(form, parts, term.span);
     let (rule, term) = match (&term.form, &term.parts[..]) {
-        (Form::Extension, [inner]) if inner.form == Form::Intension => (Rule::Numbered(1), inner.parts[0].clone()),
-        (Form::Operator(Operator::Compose), [t, u]) if t.form == Form::Intension && u.form == Form::Intension => {
+        (Form::Extension, [inner]) if inner.form == Form::Intension => {
+            (Rule::Numbered(1), inner.parts[0].clone())
+        }
+        (Form::Operator(Operator::Compose), [t, u])
+            if t.form == Form::Intension && u.form == Form::Intension =>
+        {
             (Rule::Compose, made(Form::Intension, vec![t.parts[0].then(&u.parts[0])]))
         }
         (Form::Operator(operator), [t, u]) => {
             let (number, form) = operate(*operator, &t.form, &u.form)?;
             (Rule::Numbered(number), made(form, vec![]))
         }
-        (Form::Not, [t]) if let Form::Boolean(truth) = t.form => (Rule::Numbered(10), made(Form::Boolean(!truth), vec![])),
+        (Form::Not, [t]) if let Form::Boolean(truth) = t.form => {
+            (Rule::Numbered(10), made(Form::Boolean(!truth), vec![]))
+        }
         (Form::If, [t, u, _]) if t.form == Form::Boolean(true) => (Rule::Numbered(12), u.clone()),
         (Form::If, [t, _, v]) if t.form == Form::Boolean(false) => (Rule::Numbered(13), v.clone()),
         (Form::AssignThrough, [t, u]) => {

@@ -88,7 +88,9 @@ fn simplify(term: &Term) -> Option<Step> {
         _ if is_sequence(term) => Sequence::of(term).evaluate(true).step(),
         _ => contract(term).or_else(|| demand(term)),
     };
-    own.or_else(|| parts(term).iter().enumerate().find_map(|(index, part)| Some(simplify(part)?.within(term, index))))
+    own.or_else(|| {
+        parts(term).iter().enumerate().find_map(|(index, part)| Some(simplify(part)?.within(term, index)))
+    })
 }
 
 struct Sequence {

@@ -16,7 +16,11 @@ use super::{Console, Status};
 use crate::disk;
 
 /// Refuses the first of these options that was given.
-pub fn refuse_options(options: &[(bool, &str)], sources: &Sources, console: &mut Console) -> Result<(), Status> {
+pub fn refuse_options(
+    options: &[(bool, &str)],
+    sources: &Sources,
+    console: &mut Console,
+) -> Result<(), Status> {
     let Some((_, option)) = options.iter().find(|(is_given, _)| *is_given) else { return Ok(()) };
     let error = Diagnostic::error(format!("`{option}` does not apply to Assignment Calculus"));
     let help = "`itgl translate FILE --to itgl` writes the term as an ITGL program, to which it does";
@@ -24,7 +28,12 @@ pub fn refuse_options(options: &[(bool, &str)], sources: &Sources, console: &mut
 }
 
 /// The term of a file, with `-e` and after the state-term of the inputs.
-fn read(source: &Source, inputs: &[String], sources: &mut Sources, console: &mut Console) -> Result<Term, Status> {
+fn read(
+    source: &Source,
+    inputs: &[String],
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Term, Status> {
     refuse_options(&[(source.cache.is_some(), "--cache")], sources, console)?;
     assemble(source, inputs, sources).map_err(|why| console.refuse(sources, &why))
 }
@@ -44,7 +53,8 @@ fn assemble(source: &Source, inputs: &[String], sources: &mut Sources) -> Result
         };
         Ok((name, file))
     };
-    let inputs: Vec<(String, FileId)> = names.into_iter().zip(texts).map(add).collect::<Result<_, Diagnostic>>()?;
+    let inputs: Vec<(String, FileId)> =
+        names.into_iter().zip(texts).map(add).collect::<Result<_, Diagnostic>>()?;
     itgl_ac::with_inputs(&term, &inputs, sources)
 }
 
@@ -81,7 +91,11 @@ pub fn load(
 }
 
 /// The program for `itgl run`, which has its inputs in it.
-pub fn load_to_run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Result<(Program, Failures), Status> {
+pub fn load_to_run(
+    arguments: &Run,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<(Program, Failures), Status> {
     refuse_options(&[(arguments.output != Form::Term, "--output")], sources, console)?;
     compile(&arguments.source, &arguments.input, Delivery::Host, sources, console)
 }
@@ -89,7 +103,9 @@ pub fn load_to_run(arguments: &Run, sources: &mut Sources, console: &mut Console
 /// Prints what [`Delivery::Host`] gives, or says why it failed.
 pub fn answer(failures: &Failures, machine: &Machine, result: Value) -> Result<Option<Diagnostic>, Halt> {
     let text = match result.view() {
-        View::Node(_, [check, kind]) if let (View::Int(check), View::String(kind)) = (check.view(), kind.view()) => {
+        View::Node(_, [check, kind])
+            if let (View::Int(check), View::String(kind)) = (check.view(), kind.view()) =>
+        {
             return Ok(Some(failures.explain(check as usize, kind)));
         }
         View::String(text) => text.into(),

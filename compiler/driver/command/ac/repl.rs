@@ -54,7 +54,9 @@ pub fn repl(path: &Path, console: &mut Console) -> Result<Status, Status> {
         reply = session.obey(line.trim(), console);
     }
     if let Some(why) = &editor.fault {
-        return Err(console.refuse(&session.sources, &Diagnostic::error(format!("cannot read <stdin>: {why}"))));
+        return Err(
+            console.refuse(&session.sources, &Diagnostic::error(format!("cannot read <stdin>: {why}")))
+        );
     }
     Ok(if is_clean || editor.is_interactive() { Status::Done } else { Status::Failed })
 }
@@ -81,13 +83,15 @@ impl Session {
 
     /// What to print after a command.
     fn obey(&mut self, line: &str, console: &mut Console) -> Result<String, Diagnostic> {
-        let (command, rest) = line.split_at(line.find(|c: char| c != ':' && !c.is_alphabetic()).unwrap_or(line.len()));
+        let (command, rest) =
+            line.split_at(line.find(|c: char| c != ':' && !c.is_alphabetic()).unwrap_or(line.len()));
         let finished = || Diagnostic::error("no rule would bring the term nearer to a result");
         let (heading, term) = match (command, rest.trim()) {
             ("", "") => return Ok(String::new()),
             (":help", "") => return Ok(HELP.into()),
             ("u", "") => {
-                self.term = self.earlier.pop().ok_or_else(|| Diagnostic::error("there is nothing to undo"))?;
+                self.term =
+                    self.earlier.pop().ok_or_else(|| Diagnostic::error("there is nothing to undo"))?;
                 return Ok(self.listing());
             }
             (":term", text) => {
@@ -105,7 +109,10 @@ impl Session {
             ("" | "s", number) => taken(self.choose(number, Depth::Shallow)?, "")?,
             ("d", number) => taken(self.choose(number, Depth::Deep)?, ", deep")?,
             _ => {
-                let error = Diagnostic::error(format!("there is no command `{}`", Brief(&line.escape_debug().to_string())));
+                let error = Diagnostic::error(format!(
+                    "there is no command `{}`",
+                    Brief(&line.escape_debug().to_string())
+                ));
                 return Err(error.help("`:help` lists them; to enter a term, write `:term TERM`"));
             }
         };
@@ -126,5 +133,9 @@ impl Session {
 
 /// The words before the term that a step gives, and that term.
 fn taken(step: Step, manner: &str) -> Result<(String, Term), Diagnostic> {
-    if step.is_too_large() { Err(super::too_large()) } else { Ok((format!("{}{manner} ⇒ ", step.rule), step.term)) }
+    if step.is_too_large() {
+        Err(super::too_large())
+    } else {
+        Ok((format!("{}{manner} ⇒ ", step.rule), step.term))
+    }
 }

@@ -20,7 +20,11 @@ use platform::Platform;
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let platform = Platform::new(arguments).map_err(|why| console.refuse(sources, &why))?;
     let (program, mut read) = if itgl_ac::is_named(&arguments.source.file) {
-        let options = [(arguments.emit == Emit::Lib, "--emit lib"), (arguments.emit == Emit::Obj, "--emit obj"), (!arguments.export.is_empty(), "--export")];
+        let options = [
+            (arguments.emit == Emit::Lib, "--emit lib"),
+            (arguments.emit == Emit::Obj, "--emit obj"),
+            (!arguments.export.is_empty(), "--export"),
+        ];
         ac::refuse_options(&options, sources, console)?;
         ac::load(&arguments.source, itgl_ac::Delivery::Process, sources, console)?
     } else {

@@ -69,10 +69,10 @@ impl<'a> Emitter<'a, '_> {
             To::Return => self.say(format!("return {}", self.convert(value, Form::Term).text)),
             To::Answer => {
                 let name = match () {
- _ if self.cx.answers_in_text => "answer_text",
- _ if self.cx.program.errors_spread => "answer_spread",
- _ => "answer",
-};
+                    _ if self.cx.answers_in_text => "answer_text",
+                    _ if self.cx.program.errors_spread => "answer_spread",
+                    _ => "answer",
+                };
                 self.say(self.helper(name, &[self.convert(value, Form::Term)], Form::Term).text);
             }
         }

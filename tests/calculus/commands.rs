@@ -1,0 +1,150 @@
+//! What the commands print.
+
+use crate::folder::Folder;
+
+/// What a command prints for each term, messages included, and its status.
+fn transcript(command: &str, terms: &[&str]) -> String {
+    let show = |term: &&str| {
+        let line = format!("{command} 2>&1; echo \"status $?\"");
+        format!("──── {term}\n{}", Folder::new().with("a.ac", term).prints(&line))
+    };
+    terms.iter().map(show).collect()
+}
+
+#[test]
+fn syntax_errors() {
+    let terms = [
+        "# nothing",
+        "X := 1;",
+        "X := (1 + 2",
+        "X := 1)",
+        "x := 1",
+        "X := 1 Y := 2",
+        "if True then 1",
+        "if X; 1",
+        "\\X . X",
+        "\\x y . x",
+        "1 < 2 < 3",
+        "X := -Y",
+        "X := 4 / 2",
+        "{ X := 1 }",
+        "12ab",
+        "É := 1",
+        "P := iX; !P",
+        "\\count . cuont + y",
+    ];
+    insta::assert_snapshot!(transcript("itgl run a.ac", &terms));
+}
+
+#[test]
+fn failures() {
+    let terms = [
+        "X := 1; Y",
+        "P := ^(X + 1); 2 * !P",
+        "!3",
+        "1; 2",
+        "if 1 then 2 else 3",
+        "1 2",
+        "1 = True",
+        "^1 <- 2",
+    ];
+    insta::assert_snapshot!(transcript("itgl run a.ac", &terms));
+}
+
+#[test]
+fn types() {
+    let terms = [
+        "1 + 2 < 4",
+        "^X",
+        "P := ^!P; !P",
+        "\\f . \\x . f (f x)",
+        "x + X",
+        "S := (X := True); S; X",
+        "P := ^X; Q := P; Q := ^1; P <- 2",
+        "P := ^X; Q := P; Q := ^1; Q <- 2",
+        "X := 1; X <- 2",
+        "P := ^P",
+        "(\\s . s; 1) (X := 1)",
+        "^1 = ^1",
+        "if B then X := 1 else X := 2; X",
+    ];
+    insta::assert_snapshot!(transcript("itgl check a.ac", &terms));
+}
+
+#[test]
+fn traces() {
+    let terms = [
+        "P := ^X; X := 1; !P",
+        "X := 1; X := 2 * (X + X)",
+        "X := Y; Z := 2; X + Z",
+        "A := ^X; A <- 1",
+        "P := ^(X := 1); !(P ;; ^X)",
+        "X :=~ !P; Y",
+        "!P ;~ X := 1; X",
+        "X := (Y := 1); Z := 2; X",
+        "(\\x . \\y . x + y) y",
+        "(\\x . ^x) X",
+        "P := ^(if X > 1 then X * (X := X - 1; !P) else 1); !P",
+    ];
+    insta::assert_snapshot!(transcript("itgl trace a.ac --max-steps 12", &terms));
+}
+
+#[test]
+fn a_session() {
+    let command = r"printf '%s\n' 1 u 'd 1' 9 n r n ':term !^(1 + 2)' s2 what :help q | itgl repl a.ac";
+    insta::assert_snapshot!(transcript(command, &["X := 1; Y := X + X; X * Y"]));
+}
+
+#[test]
+fn the_examples_rewrite_to_their_results() {
+    let folder = Folder::new();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ac")).unwrap() {
+        let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
+        let said = |key| text.lines().find_map(|line| line.strip_prefix(key)).unwrap_or("");
+        std::fs::write(folder.0.path().join("a.ac"), &text).unwrap();
+        let trace = folder.prints(&format!("itgl trace a.ac {}", said("# args: ")));
+        let [found, expected] = [&trace.lines().last().unwrap()[14..], said("# expect: ")]
+            .map(|result| result.split("; ").collect::<std::collections::BTreeSet<_>>());
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn inputs() {
+    let folder = Folder::new().with("a.ac", "!P + Count").with("p.txt", "^(Y * 2)");
+    assert_eq!(folder.prints("itgl run a.ac --input P=@p.txt --input Y=4 --input Count=-1"), "7\n");
+    folder.stops(2, "itgl run a.ac --input count=1", "did you mean `Count`?");
+    folder.stops(2, "itgl run a.ac --input Count=1+1", "is not a value");
+    folder.stops(2, "itgl run a.ac --input 'P=^x'", "nothing binds");
+    let folder = folder.with("a.ac", "X + 1");
+    folder.prints("itgl translate a.ac --to itgl -o a.itgl");
+    let (printed, _) = folder.ends(1, "itgl run a.itgl --input X=True");
+    assert_eq!(printed, "a.ac:1:1: the input `X` needs a number, but gets a truth value\nerror\n");
+}
+
+#[test]
+fn what_does_not_apply() {
+    let folder = Folder::new().with("a.ac", "X  := 1");
+    for line in [
+        "check a.ac --coc",
+        "trace a.ac --html a.html",
+        "run a.ac --output json",
+        "build a.ac --emit lib -o a.a",
+    ] {
+        folder.stops(2, &format!("itgl {line}"), "does not apply to Assignment Calculus");
+    }
+    folder.stops(0, "itgl fmt a.ac", "is left as it is");
+    folder.stops(1, "echo ':load a.ac' | itgl repl", "`itgl repl a.ac` rewrites it");
+    assert_eq!(folder.prints("cat a.ac"), "X  := 1");
+}
+
+#[test]
+fn large_terms() {
+    let run = |term: String| Folder::new().with("a.ac", term);
+    assert_eq!(run(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"), "5000\n");
+    run("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
+    run("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
+    run("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");
+    let (_, messages) = run(format!("{}X", "X := X + X; ".repeat(40))).ends(3, "itgl trace a.ac > trace");
+    assert!(messages.contains("subterms"), "{messages}");
+}
