@@ -145,6 +145,7 @@ fn large_terms() {
     run("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
     run("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
     run("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");
-    let (_, messages) = run(format!("{}X", "X := X + X; ".repeat(40))).ends(3, "itgl trace a.ac > trace");
+    let (_, messages) =
+        run(format!("X := {}Y; X + X + X + X", "Y + ".repeat(40_000))).ends(3, "itgl trace a.ac > trace");
     assert!(messages.contains("subterms"), "{messages}");
 }

@@ -33,13 +33,8 @@ impl Generator {
             text += &format!("F{rank} := {}; ", this.intension(Number, 2, rank));
             text += &format!("P{rank} := {}; ", this.intension(Store, 2, rank));
         }
-        if is_extended {
-            text += "Saved := (Y := 3); ";
-        }
         if this.rng.bool() {
             let (body, turns) = (this.of(Store, 2, RANKS), this.rng.u8(..4));
-            // `Saved` would bring an old count back.
-            let body = if is_extended { "X := X + Y".into() } else { body };
             text += &format!(
                 "Loop := ^(if K > 0 then {body}; K := K - 1; !Loop else K := 0); K := {turns}; !Loop; "
             );
@@ -110,8 +105,9 @@ impl Generator {
                 self.variables -= 1;
                 format!("(\\x{variable} . {body}) {argument}")
             }
-            (13, Store) if rank == RANKS => format!("Saved := {}", part(self, Store)),
-            (13, _) if rank == RANKS => format!("Saved; {}", part(self, ty)),
+            (13, _) => {
+                format!("Saved := {}; {}; Saved; {}", part(self, Store), self.leaf(Store), part(self, ty))
+            }
             (_, Number) => {
                 format!("{} {} {}", part(self, Number), self.pick(&["+", "+", "-", "*"]), part(self, Number))
             }

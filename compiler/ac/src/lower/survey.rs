@@ -66,16 +66,16 @@ impl Survey {
     }
 }
 
-/// The locations that a term may read before it sets them, taking `!` to invoke any of its intensions.
+/// The locations that a term may read before it sets them, taking `!` to invoke any intension
+/// that evaluation can have met by then.
 pub fn inputs(term: &Term) -> BTreeSet<Name> {
-    let mut bodies = Reads::default();
+    let mut copied = FxHashSet::default();
     term.walk(&mut |part| {
-        if part.form == Form::Intension {
-            bodies.undoing(&part.parts[0]);
-        }
+        let operands = part.parts.iter().filter(|_| part.form != Form::Extension);
+        copied.extend(operands.filter(|it| matches!(it.form, Form::Location(_))).filter_map(Term::location));
     });
-    let mut reads = Reads { latent: bodies.exposed, ..Reads::default() };
-    reads.visit(term);
+    let mut reads = Reads::default();
+    reads.visit(term, &copied, false);
     reads.exposed
 }
 
@@ -84,28 +84,42 @@ struct Reads {
     set: FxHashSet<Name>,
     /// The members of `set`, in the order in which they joined.
     trail: Vec<Name>,
+    /// What may be read while unset: in an intension, and by the term itself.
     latent: BTreeSet<Name>,
     exposed: BTreeSet<Name>,
 }
 
 impl Reads {
-    fn undoing(&mut self, term: &Term) {
+    fn undoing(&mut self, term: &Term, copied: &FxHashSet<&Name>, is_held: bool) {
         let length = self.trail.len();
-        self.visit(term);
+        self.visit(term, copied, is_held);
         self.trail.drain(length..).for_each(|name| _ = self.set.remove(&name));
     }
 
-    fn visit(&mut self, term: &Term) {
+    /// `copied` has the locations that are read other than to be invoked.
+    fn visit(&mut self, term: &Term, copied: &FxHashSet<&Name>, is_held: bool) {
+        let parts = &term.parts;
         match &term.form {
-            Form::Intension => return,
-            Form::Sequence(_) => return term.parts.iter().for_each(|part| self.visit(part)),
-            _ => term.parts.iter().for_each(|part| self.undoing(part)),
+            Form::Intension => {
+                let outer = std::mem::take(&mut self.set);
+                self.undoing(&parts[0], copied, true);
+                self.set = outer;
+            }
+            // An intension that never leaves its location runs only where all that is set now is set.
+            Form::Assign(name, _) if parts[0].form == Form::Intension && !copied.contains(name) => {
+                self.undoing(&parts[0].parts[0], copied, true);
+            }
+            Form::Sequence(_) => parts.iter().for_each(|part| self.visit(part, copied, is_held)),
+            _ => parts.iter().for_each(|part| self.undoing(part, copied, is_held)),
         }
         match &term.form {
-            Form::Location(name) if !self.set.contains(name) => _ = self.exposed.insert(name.clone()),
+            Form::Location(name) if !self.set.contains(name) => {
+                let reads = if is_held { &mut self.latent } else { &mut self.exposed };
+                reads.insert(name.clone());
+            }
             Form::Assign(name, _) if self.set.insert(name.clone()) => self.trail.push(name.clone()),
-            Form::Extension => {
-                self.exposed.extend(self.latent.extract_if(.., |name| !self.set.contains(name)))
+            Form::Extension | Form::Apply if !is_held => {
+                self.exposed.extend(self.latent.extract_if(.., |name| !self.set.contains(name)));
             }
             _ => {}
         }
