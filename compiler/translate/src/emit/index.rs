@@ -72,7 +72,7 @@ impl<'a> Emitter<'a, '_> {
     pub(super) fn measure(&mut self, local: Local) {
         if let Some(length) = self.variables.slots[local].length.clone() {
             let name = if self.has_len(self.variables.slots[local].values()) { "len" } else { "length_of" };
-            let value = self.helper(name, &[self.local(local)], Form::Int);
+            let value = self.helper(name, &[self.convert(self.local(local), Form::Term)], Form::Int);
             self.out.push(Statement::Assign(length, value.text));
         }
     }
