@@ -78,7 +78,6 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
             break;
         }
         is_clean &= text.trim().is_empty() || session.obey(&text);
-        session.console.print(&session.state.sources, "");
     }
     // A script should learn that something went wrong, and a person already has.
     Ok(if is_clean || editor.is_interactive() { Status::Done } else { Status::Failed })
