@@ -5,7 +5,7 @@
 //! console          each `$ command` is run by bash, and must print the lines after it. Lines that start
 //!                  with `> ` or `| ` just after an `itgl repl` are its input, and `…` stands for the rest
 //! LANGUAGE FILE    is written to that file
-//! itgl, rec, ac    is run, and must print its `# expect:` lines and nothing else
+//! LANGUAGE         is run, and must print its `expect:` comments and nothing else
 //! ```
 //!
 //! A block in any other language is left alone, and one without a language fails the test.
@@ -17,7 +17,7 @@ use std::process::Command;
 use libtest_mimic::{Arguments, Trial};
 
 /// The extensions of the files that `itgl run` takes.
-const LANGUAGES: [&str; 3] = ["itgl", "rec", "ac"];
+const LANGUAGES: [&str; 5] = ["itgl", "rec", "ac", "lgt", "lmn"];
 
 fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));

@@ -75,7 +75,7 @@ pub enum Command {
 /// Where a program comes from.
 #[derive(Args)]
 pub struct Source {
-    /// The program: ITGL, or by its name REC (.rec) or Assignment Calculus (.ac); `-` is standard input
+    /// The program: ITGL, or by its name REC (.rec), Assignment Calculus (.ac), λGT (.lgt) or HyperLMNtal (.lmn); `-` is standard input
     pub file: PathBuf,
     /// Evaluate this instead of the file's entry terms
     #[arg(short = 'e', value_name = "TERM", allow_hyphen_values = true)]

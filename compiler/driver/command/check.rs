@@ -9,13 +9,13 @@ use super::{Console, Status, ac, front};
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
-    source: Source,
+    pub source: Source,
     /// Say whether the rewrite procedures are a complete, orthogonal constructor system; exit with 1 unless so
     #[arg(long)]
-    coc: bool,
+    pub coc: bool,
     /// Say which procedures depend only on terms, and what prevents it in the others
     #[arg(long)]
-    effects: bool,
+    pub effects: bool,
 }
 
 pub fn check(arguments: &Check, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {

@@ -10,6 +10,7 @@ use itgl_format::Spelling;
 use itgl_runtime::text::{Encoding, decode, read_bytes, reason};
 use itgl_source::{Diagnostic, Sources};
 
+use super::lgt::Language;
 use super::{Console, Status};
 use crate::disk::is_rec;
 
@@ -103,8 +104,12 @@ impl Run<'_> {
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
         let text = self.sources.text(file);
         let is_ac = itgl_ac::is_named(path) || itgl_ac::is_named(&real);
-        let formatted = if is_ac || is_rec(path, text) || is_rec(&real, text) {
-            let language = if is_ac { "Assignment Calculus" } else { "a REC specification" };
+        let language = match Language::of(path).or(Language::of(&real)) {
+            Some(language) => Some(language.name()),
+            None if is_ac => Some("Assignment Calculus"),
+            None => (is_rec(path, text) || is_rec(&real, text)).then_some("a REC specification"),
+        };
+        let formatted = if let Some(language) = language {
             let warning = Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
             self.console.report(self.sources, &warning);
             text.into()

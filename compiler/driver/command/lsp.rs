@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use itgl_lsp::{Ending, Host, Server};
 use itgl_runtime::text;
-use itgl_source::{Brief, Diagnostic, Files, MemoryFiles, Sources};
+use itgl_source::{Brief, Diagnostic, FileId, Files, MemoryFiles, Sources};
 
 use super::{Console, Status};
 use crate::disk;
@@ -130,5 +130,9 @@ impl Host for Folders {
 
     fn is_rec(&self, path: &Path, text: &str) -> bool {
         disk::is_rec(path, text)
+    }
+
+    fn diagnose(&self, path: &Path, sources: &Sources, file: FileId) -> Option<Vec<Diagnostic>> {
+        super::lgt::diagnose(path, sources, file)
     }
 }

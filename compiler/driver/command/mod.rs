@@ -8,6 +8,7 @@ mod console;
 mod fmt;
 mod front;
 mod inputs;
+pub(crate) mod lgt;
 mod lsp;
 mod monitor;
 mod outputs;
@@ -50,6 +51,9 @@ pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
 
 fn dispatch(command: &Command, console: &mut Console) -> Status {
     let mut sources = Sources::default();
+    if let Some(ended) = lgt::dispatch(command, &mut sources, console) {
+        return ended.unwrap_or_else(|status| status);
+    }
     let ended = match command {
         Command::Run(arguments) => run::run(arguments, &mut sources, console),
         Command::Build(arguments) => build::build(arguments, &mut sources, console),

@@ -61,7 +61,7 @@ impl Outputs {
             _ if self.pending.iter().any(|(_, other)| other == path) => {
                 "two of the outputs would have this name"
             }
-            _ if self.product != Product::Translation && has(&["itgl", "rec", "ac", "c"]) => {
+            _ if self.product != Product::Translation && has(&["itgl", "rec", "ac", "lgt", "lmn", "c"]) => {
                 "it has the name of a source"
             }
             Err(_) => return Ok(()),
@@ -71,7 +71,7 @@ impl Outputs {
             }
             Ok(file)
                 if self.product == Product::Translation
-                    && has(&["c", "py", "js", "itgl", "rec", "ac"])
+                    && has(&["c", "py", "js", "itgl", "rec", "ac", "lgt", "lmn"])
                     && file.len() > 0
                     && !is_translation(path) =>
             {

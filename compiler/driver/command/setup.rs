@@ -15,7 +15,7 @@ pub struct Setup {
     pub strict: bool,
     /// Look for `extern` functions in this shared library too: a path, or a name as for `cc -l`
     #[arg(long, value_name = "LIBRARY")]
-    link: Vec<String>,
+    pub link: Vec<String>,
     /// Stop if the heap needs more, like 64M or 2G [default: half of the memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,

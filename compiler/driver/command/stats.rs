@@ -47,10 +47,7 @@ impl Stats {
                 (name, run.saturating_sub(optimising + generating)),
             ]);
         }
-        let time = |time: Duration| format!("{:.2} ms", time.as_secs_f64() * 1e3);
-        let mut rows: Vec<(&str, String)> =
-            self.stages.iter().map(|&(name, spent)| (name, time(spent))).collect();
-        rows.extend(length.map(|length| ("length", length.so_far().to_string())));
+        let mut rows = Vec::from_iter(length.map(|length| ("length", length.so_far().to_string())));
         rows.extend([
             ("native", names(program, |id| interpreter.is_native(id))),
             ("interpreted", names(program, |id| interpreter.has_interpreted(id))),
@@ -76,8 +73,18 @@ impl Stats {
             ("recalled", format!("{} calls", heap.recalled)),
             ("peak heap", show_size(heap.peak)),
         ]);
-        rows.iter().map(|(name, value)| format!("{name:<16}{value}")).collect::<Vec<_>>().join("\n")
+        self.table(rows)
     }
+
+    /// The time of each stage, and then these rows.
+    pub fn table(&self, rows: impl IntoIterator<Item = (&'static str, String)>) -> String {
+        let rows = self.stages.iter().map(|&(name, spent)| (name, time(spent))).chain(rows);
+        rows.map(|(name, value)| format!("{name:<16}{value}")).collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn time(time: Duration) -> String {
+    format!("{:.2} ms", time.as_secs_f64() * 1e3)
 }
 
 fn names(program: &Program, chosen: impl Fn(Proc) -> bool) -> String {

@@ -24,7 +24,7 @@ use super::{Console, Status, ac, front, stops};
   itgl trace examples/isort.itgl --html isort.html")]
 pub struct Trace {
     #[command(flatten)]
-    source: Source,
+    pub source: Source,
     /// Write a page that steps through the run and draws the graph, instead of text
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,

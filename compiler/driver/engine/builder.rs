@@ -138,6 +138,9 @@ impl Builder {
         read: impl FnOnce(&mut Sources) -> Result<FileId, Diagnostic>,
         sources: &mut Sources,
     ) -> Result<(Program, Vec<Proc>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        if let Some(error) = crate::command::lgt::refusal("Engine", path) {
+            return Err(vec![error]);
+        }
         if itgl_ac::is_named(path) {
             let error =
                 Diagnostic::error("a term of Assignment Calculus has no procedures for a host to call");

@@ -15,7 +15,7 @@ pub struct Analysis {
     pub sources: Sources,
     /// Every file that was read, the main one first.
     pub files: Vec<File>,
-    /// Empty for REC and Assignment Calculus, as are the tokens.
+    /// Empty for every language but ITGL, as are the tokens.
     pub index: Index,
     /// The tokens of the main file.
     pub tokens: Vec<(Span, Class)>,
@@ -47,8 +47,11 @@ impl Analysis {
         let file =
             sources.add(&path.to_string_lossy(), unmarked.into()).map_err(|why| why.message().to_owned())?;
         let is_rec = overlay.host.is_rec(path, unmarked);
-        let is_foreign = is_rec || itgl_ac::is_named(path);
-        let (index, diagnostics, tokens) = if itgl_ac::is_named(path) {
+        let from_host = overlay.host.diagnose(path, &sources, file);
+        let is_foreign = is_rec || itgl_ac::is_named(path) || from_host.is_some();
+        let (index, diagnostics, tokens) = if let Some(diagnostics) = from_host {
+            (Index::default(), diagnostics, Vec::new())
+        } else if itgl_ac::is_named(path) {
             (Index::default(), itgl_ac::diagnose(&sources, file), Vec::new())
         } else if is_rec {
             let request = itgl_rec::Request { path, file, entry: None, include: &[] };

@@ -25,7 +25,7 @@ mod workspace;
 
 use std::path::{Path, PathBuf};
 
-use itgl_source::Files;
+use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use server::{Ending, Server};
 
@@ -36,4 +36,7 @@ pub trait Host: Files {
 
     /// Whether a file is a REC specification.
     fn is_rec(&self, path: &Path, text: &str) -> bool;
+
+    /// The messages for a file, if it is in a language that only the host knows.
+    fn diagnose(&self, path: &Path, sources: &Sources, file: FileId) -> Option<Vec<Diagnostic>>;
 }

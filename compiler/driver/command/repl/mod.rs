@@ -18,7 +18,7 @@ use crate::disk::{self, Disk};
 #[derive(Args)]
 pub struct Repl {
     /// Start with the definitions of this program or REC specification, or rewrite the term in this .ac file
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     #[command(flatten)]
     setup: Setup,
 }
@@ -163,6 +163,9 @@ impl Loop<'_> {
     }
 
     fn load(&mut self, path: &Path) -> bool {
+        if let Some(error) = super::lgt::refusal(":load", path) {
+            return self.refuse(error);
+        }
         if itgl_ac::is_named(path) {
             let error = Diagnostic::error("a term of Assignment Calculus has no definitions to load");
             return self.refuse(error.help(format!("`itgl repl {}` rewrites it", path.display())));

@@ -1,0 +1,199 @@
+//! Puts the atoms of a graph in an order that depends only on its shape, which decides congruence.
+//!
+//! The free links are numbered first. An atom that is the only one of its colour on some port of a numbered link
+//! comes next, and its links are numbered in turn. That orders a list or a tree in linear time. What it leaves falls
+//! into parts that share only numbered links; each is ordered alone, and they are sorted by their codes.
+//!
+//! Within a part, colours are refined by their neighbours', each atom of the rarest is tried as the first, and the
+//! least code wins. Two tries with one code show a symmetry, and atoms that it maps to tried ones are skipped
+//! (individualisation and refinement, as in McKay's algorithm). In a ring of n equal atoms, the second try shows a
+//! rotation, and few more are needed.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::graph::{Atom, Classes, Graph, Link, NONE, Piece};
+use crate::meter::{Charge, Halt, Meter};
+
+/// How far a colour is refined. More would only save tries.
+const ROUNDS: usize = 24;
+
+/// How deeply parts may nest.
+const DEEPEST: usize = 20_000;
+
+/// Atoms have the same colour when they have the same label and arity.
+pub fn order(piece: &Piece, colours: &[u32], meter: &mut Meter) -> Result<Vec<Atom>, Halt> {
+    let graph = &*piece.graph;
+    let mut orderer = Orderer {
+        graph,
+        colours,
+        numbers: vec![NONE; graph.links],
+        numbered: Vec::new(),
+        is_placed: vec![false; graph.size()],
+        depth: 0,
+        meter,
+    };
+    piece.links.iter().for_each(|&link| _ = orderer.number(link));
+    orderer.spread(&Vec::from_iter(graph.atoms()), None, true)
+}
+
+struct Orderer<'a, 'm> {
+    graph: &'a Graph,
+    colours: &'a [u32],
+    numbers: Vec<u32>,
+    numbered: Vec<Link>,
+    is_placed: Vec<bool>,
+    depth: usize,
+    meter: &'a mut Meter<'m>,
+}
+
+fn mix(a: u64, b: u64) -> u64 {
+    let product = (a.rotate_left(23) ^ b).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    product ^ product >> 29
+}
+
+impl Orderer<'_, '_> {
+    fn number(&mut self, link: Link) -> u32 {
+        if self.numbers[link as usize] == NONE {
+            self.numbers[link as usize] = self.numbered.len() as u32;
+            self.numbered.push(link);
+        }
+        self.numbers[link as usize]
+    }
+
+    fn forget(&mut self, from: usize) {
+        self.numbered.drain(from..).for_each(|link| self.numbers[link as usize] = NONE);
+    }
+
+    fn place(&mut self, atom: Atom, order: &mut Vec<Atom>) {
+        if !std::mem::replace(&mut self.is_placed[atom as usize], true) {
+            order.push(atom);
+            self.graph.ports(atom).iter().for_each(|&link| _ = self.number(link));
+        }
+    }
+
+    /// The atoms in this order, as numbers.
+    fn code(&mut self, order: &[Atom]) -> Vec<u32> {
+        let (before, mut code) = (self.numbered.len(), Vec::new());
+        for &atom in order {
+            code.push(self.colours[atom as usize]);
+            code.extend(self.graph.ports(atom).iter().map(|&link| self.number(link)));
+        }
+        self.forget(before);
+        code
+    }
+
+    /// Orders atoms from one of them, or from the free links. Unless `is_thorough`, each choice is the first.
+    fn spread(&mut self, atoms: &[Atom], first: Option<Atom>, is_thorough: bool) -> Result<Vec<Atom>, Halt> {
+        self.meter.tick(4 * atoms.len())?;
+        let _charge = Charge::new(32 * atoms.len());
+        let (before, mut order, mut ends) = (self.numbered.len(), Vec::new(), Vec::new());
+        let mut next = if first.is_some() { before } else { 0 };
+        first.into_iter().for_each(|atom| self.place(atom, &mut order));
+        while let Some(&link) = self.numbered.get(next) {
+            next += 1;
+            let unplaced = self.graph.ends(link).iter().filter(|end| !self.is_placed[end.0 as usize]);
+            ends.clear();
+            ends.extend(unplaced.map(|&(atom, port)| ((self.colours[atom as usize], port), atom)));
+            ends.sort_unstable();
+            for alike in ends.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() == 1) {
+                self.place(alike[0].1, &mut order);
+            }
+        }
+        let mut parts = Vec::new();
+        for part in self.parts(atoms) {
+            parts.push(self.part(&part, is_thorough)?);
+        }
+        parts.sort_unstable();
+        order.iter().for_each(|&atom| self.is_placed[atom as usize] = false);
+        order.extend(parts.into_iter().flat_map(|(_, order)| order));
+        self.forget(before);
+        Ok(order)
+    }
+
+    /// The atoms that are not placed, as links without numbers join them.
+    fn parts(&self, atoms: &[Atom]) -> Vec<Vec<Atom>> {
+        let (mut parts, mut seen_atoms, mut seen_links) =
+            (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        for &start in atoms {
+            if self.is_placed[start as usize] || !seen_atoms.insert(start) {
+                continue;
+            }
+            let (mut part, mut next) = (vec![start], 0);
+            while let Some(&atom) = part.get(next) {
+                next += 1;
+                for &link in self.graph.ports(atom) {
+                    if self.numbers[link as usize] == NONE && seen_links.insert(link) {
+                        part.extend(
+                            self.graph.ends(link).iter().map(|end| end.0).filter(|&it| seen_atoms.insert(it)),
+                        );
+                    }
+                }
+            }
+            parts.push(part);
+        }
+        parts
+    }
+
+    /// The least code of a part, and its order.
+    fn part(&mut self, atoms: &[Atom], is_thorough: bool) -> Result<(Vec<u32>, Vec<Atom>), Halt> {
+        if atoms.len() == 1 {
+            return Ok((self.code(atoms), atoms.to_vec()));
+        } else if self.depth == DEEPEST {
+            return Err(Halt::Stack);
+        }
+        self.depth += 1;
+        let candidates = self.rarest(atoms)?;
+        let order = self.spread(atoms, Some(candidates[0]), is_thorough)?;
+        let mut best = (self.code(&order), order);
+        if is_thorough && candidates.len() > 1 {
+            let places: FxHashMap<Atom, u32> = candidates.iter().copied().zip(0..).collect();
+            let mut orbits = Classes::new(candidates.len());
+            for (place, &first) in (0..).zip(&candidates).skip(1) {
+                // A hasty try is often enough to show a symmetry.
+                for is_thorough in [false, true] {
+                    if orbits.find(place) != place {
+                        break;
+                    }
+                    let order = self.spread(atoms, Some(first), is_thorough)?;
+                    let code = self.code(&order);
+                    if code == best.0 {
+                        let pairs =
+                            order.iter().zip(&best.1).filter_map(|(a, b)| places.get(a).zip(places.get(b)));
+                        pairs.for_each(|(&a, &b)| orbits.join(a, b));
+                    } else if is_thorough && code < best.0 {
+                        best = (code, order);
+                    }
+                }
+            }
+        }
+        self.depth -= 1;
+        Ok(best)
+    }
+
+    /// The atoms of the rarest colour, after refinement.
+    fn rarest(&mut self, atoms: &[Atom]) -> Result<Vec<Atom>, Halt> {
+        let mut hashes: Vec<u64> = atoms.iter().map(|&atom| self.colours[atom as usize].into()).collect();
+        let (mut classes, mut rarest) = (0, 0);
+        for _ in 0..ROUNDS {
+            self.meter.tick(8 * atoms.len())?;
+            let mut around = FxHashMap::<Link, u64>::default();
+            for (&atom, &hash) in atoms.iter().zip(&hashes) {
+                for (port, &link) in (0..).zip(self.graph.ports(atom)) {
+                    let sum = around.entry(link).or_insert(self.numbers[link as usize].into());
+                    *sum = sum.wrapping_add(mix(hash, port));
+                }
+            }
+            let mut counts = FxHashMap::<u64, usize>::default();
+            for (&atom, hash) in atoms.iter().zip(&mut hashes) {
+                *hash = self.graph.ports(atom).iter().fold(*hash, |hash, link| mix(hash, around[link]));
+                *counts.entry(*hash).or_default() += 1;
+            }
+            let (count, hash) = counts.iter().map(|(&hash, &count)| (count, hash)).min().unwrap_or_default();
+            rarest = hash;
+            if count == 1 || std::mem::replace(&mut classes, counts.len()) == counts.len() {
+                break;
+            }
+        }
+        Ok(atoms.iter().zip(hashes).filter(|&(_, hash)| hash == rarest).map(|(&atom, _)| atom).collect())
+    }
+}

@@ -1,0 +1,140 @@
+//! λGT, HyperLMNtal and F_GT, after Sano's thesis. Sections and figures are cited from it.
+//!
+//! ```text
+//!                      ┌─ eval ── matching ─┬─ search
+//! text ─ parser ─► tree┼─ rewrite ──────────┘            graph ─ canonical ─► print, dot
+//!                      └─ types: infer ─ induction ─ derivation, which matching uses too
+//! ```
+//!
+//! Nothing here does I/O or reads a clock. Only the nesting of a program's text, and of the symmetries of a
+//! graph, is followed by recursion. Both are bounded, but want a large stack.
+
+mod canonical;
+mod dot;
+mod eval;
+mod graph;
+mod lexer;
+mod liveness;
+mod matching;
+mod meter;
+mod parser;
+mod print;
+mod rewrite;
+mod search;
+mod tree;
+mod types;
+
+use std::path::Path;
+
+use itgl_source::{Diagnostic, FileId, Sources};
+
+use graph::Value;
+pub use meter::{Halt, Limits, Meter};
+use tree::{Code, Main};
+use types::Types;
+
+/// The two languages of the thesis.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Language {
+    /// An expression whose values are graphs, in a `.lgt` file.
+    LambdaGt,
+    /// A graph and rules that rewrite it, in a `.lmn` file.
+    HyperLmntal,
+}
+
+impl Language {
+    /// The language that a file's name claims, if it is one of these.
+    pub fn of(path: &Path) -> Option<Language> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "lgt" => Some(Language::LambdaGt),
+            "lmn" => Some(Language::HyperLmntal),
+            _ => None,
+        }
+    }
+
+    /// What messages call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Language::LambdaGt => "λGT",
+            Language::HyperLmntal => "HyperLMNtal",
+        }
+    }
+}
+
+/// How a graph is shown.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Form {
+    /// As source. Two graphs have the same text exactly when they are congruent.
+    Source,
+    /// As a picture for Graphviz.
+    Dot,
+}
+
+/// A program whose names are resolved.
+pub struct Program {
+    code: Code,
+    types: Types,
+    main: Main,
+    /// Whether it declares a type or has an annotation.
+    is_typed: bool,
+    /// Whether a pattern asks for the type of a function, which only the checker knows.
+    tests_functions: bool,
+}
+
+impl Program {
+    /// Reads a file. `entry` replaces the expression under its outer `let`s, or the graph beside its rules.
+    pub fn parse(
+        language: Language,
+        sources: &Sources,
+        file: FileId,
+        entry: Option<FileId>,
+    ) -> Result<Program, Diagnostic> {
+        parser::parse(language, sources, file, entry)
+    }
+
+    /// The program's type, or `None` if it says nothing about types.
+    pub fn check(&mut self) -> Result<Option<String>, Diagnostic> {
+        match self.main {
+            Main::Expression(main) if self.is_typed => {
+                let found = types::infer(&self.code, &mut self.types, main)?;
+                Ok(Some(self.types.show(found.ty, &found.links)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Runs the program, and gives `write` the text of each graph that is logged, then that of the result.
+    pub fn run(
+        &mut self,
+        sources: &Sources,
+        form: Form,
+        meter: &mut Meter,
+        write: &mut dyn FnMut(&str) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        if self.tests_functions {
+            let note = "a pattern tests the type of a function, so the program must be well typed to run";
+            self.check().map_err(|why| Halt::Refused(why.note(note)))?;
+        }
+        let printer = print::Printer { code: &self.code, sources };
+        let mut show = |value: &Value, meter: &mut Meter| {
+            write(&match (form, &self.main) {
+                (Form::Dot, _) => dot::draw(&printer, value, meter)?,
+                (_, Main::Expression(_)) => format!("{{{}}}\n", printer.source(value, meter)?),
+                (_, Main::Rules(..)) => match printer.source(value, meter)? {
+                    text if text.is_empty() => "().\n".into(),
+                    text => text + ".\n",
+                },
+            })
+        };
+        let result = match &self.main {
+            Main::Expression(main) => eval::evaluate(&printer, &self.types, *main, meter, &mut show)?,
+            Main::Rules(graph, rules) => rewrite::normalise(graph, rules, meter)?,
+        };
+        show(&result, meter)
+    }
+}
+
+/// What is wrong with a file's syntax, names or types.
+pub fn diagnose(language: Language, sources: &Sources, file: FileId) -> Option<Diagnostic> {
+    Program::parse(language, sources, file, None).and_then(|mut program| program.check()).err()
+}

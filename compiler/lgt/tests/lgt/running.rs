@@ -1,0 +1,92 @@
+//! Matching, evaluation, rewriting and printing.
+
+use super::*;
+
+#[test]
+fn matching_is_up_to_congruence() {
+    for (graph, pattern, then, result) in [
+        ("_X >< _L, Leaf(Zero, _X, _R)", "_X >< _L, Leaf(Zero, _L, _R)", "Yes", "Yes"),
+        ("_X >< _Y", "x[_X], y[_Y]", "Yes", "No"),
+        ("A(_X, _X)", "nu _Z. (A(_Z, _X), x[_Z, _X])", "x[_P, _Q]", "_P >< _Q"),
+        ("nu _Z. (A(_Z), B(_Z), C(_Z))", "A(B), x", "Yes", "No"),
+        ("A, B, C", "B, x", "x", "A, C"),
+        ("Cons(Zero, _Y, _X)", "x[_Y, _X] : nodes", "Yes", "Yes"),
+        ("Cons(1, _Y, _X)", "x[_Y, _X] : nodes", "Yes", "No"),
+        ("Cons(1, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "Yes", "No"),
+        ("Cons(Zero, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "x[_X]", "Zero(_X)"),
+        ("Cons(Zero, _X, _X)", "nu _Y. (x[_Y, _X] : nodes, _X >< _Y)", "x[_Y, _X]", "Cons(Zero, _Y, _X)"),
+        ("Cons(Zero, Nil, _X)", "nu _Z. (x[_Z, _X] : nodes, y[_Z])", "Nil(_X)", "Nil(_X)"),
+    ] {
+        let text =
+            format!("{} case {{{graph}}} of {{{pattern}}} -> {{{then}}} | otherwise -> {{No}}", shapes());
+        assert_eq!(run(&text), format!("{{{result}}}"), "{graph} with {pattern}");
+    }
+}
+
+#[test]
+fn rotation_follows_the_free_link() {
+    let mut meter = Meter::new(Limits::NONE);
+    let printed = outcome(Language::LambdaGt, include_str!("../../../../benches/lgt/rotate.lgt"), &mut meter);
+    assert!(printed.starts_with("{Cons(1, Cons(2, ") && printed.contains("Cons(1000, _Y)"), "{printed}");
+    assert!(meter.atoms_tried < 4000, "{}", meter.atoms_tried);
+}
+
+#[test]
+fn a_function_prints_as_source_that_does_the_same() {
+    let function = run("let n[_X] = {2(_X)} in let rec f[_F] k[_X] = % powers
+        case {k[_X]} of {0(_X)} -> {1(_X)} | otherwise -> {n[_X]} * {f[_F]} ({k[_X]} - {1(_X)}) in {f[_F]}");
+    assert_eq!(run(&format!("{function} {{70(_X)}}")), "{1180591620717411303424(_X)}");
+}
+
+#[test]
+fn depth_takes_no_stack() {
+    let count = |base: &str, step: &str| {
+        run(&format!(
+            "let rec f n[_X] = case {{n[_X]}} of {{0(_X)}} -> {base} | otherwise ->
+             let r[_X] = {{f}} ({{n[_X]}} - {{1(_X)}}) in {step} in {{f}} {{30000(_X)}}"
+        ))
+    };
+    assert_eq!(count("{0(_X)}", "{r[_X]} + {2(_X)}"), "{60000(_X)}");
+    assert_eq!(count("{A(_X)}", "{<\\x. {r[_X]}>(_X)}").matches("let r").count(), 30000);
+    let list = format!("{{{}_Y{}, _X)}}", "Cons(1, ".repeat(50000), ")".repeat(49999));
+    assert!(run(&list) == list);
+}
+
+#[test]
+fn symmetric_graphs_have_one_form() {
+    let graph = |size: usize, edges: &[(usize, usize)], shift: usize| {
+        let name = |link: usize| format!("_N{}", (link * 7 + shift) % size);
+        let mut atoms: Vec<String> =
+            edges.iter().map(|&(a, b)| format!("E({}, {})", name(a), name(b))).collect();
+        atoms.rotate_left(shift);
+        rewrite(&format!("nu {}. {}", (0..size).map(name).collect::<Vec<_>>().join(" "), atoms.join(", ")))
+    };
+    let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
+    let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
+    for (size, edges) in [(3000, ring), (12, clique)] {
+        let form = graph(size, &edges, 0);
+        assert!(form.starts_with("nu ") && form == graph(size, &edges, 5));
+    }
+}
+
+#[test]
+fn rules_respect_local_links() {
+    assert_eq!(rewrite("a(b) -> c. nu _X. (a(_X), b(_X), d(_X))."), "nu _L1. (a(_L1), b(_L1), d(_L1)).");
+    assert_eq!(rewrite("a(b) -> c. d(_X) -> . nu _X. (a(_X), b(_X), d(_X))."), "c.");
+    assert_eq!(rewrite("a(b) -> c. a(_X), b(_X)."), "a(_X), b(_X).");
+    assert_eq!(rewrite("p(_A), q(_A) -> r. e(_A, _B) -> _A >< _B. p(_X), q(_Y), e(_X, _Y)."), "_X >< _Y, r.");
+}
+
+#[test]
+fn messages() {
+    let programs = [
+        "{A(_X}",
+        "{x[_X]}",
+        "{A} {B}",
+        "{1} + {A}",
+        "let x[_X] = {A(_Y)} in {x[_X]}",
+        "case {} of {<\\x. {x}>} -> {}",
+    ];
+    let rules = ["a -> b(_X).", "_X >< _Y -> a."];
+    insta::assert_snapshot!([&programs.map(run)[..], &rules.map(rewrite)].concat().join("\n\n"));
+}
