@@ -6,14 +6,14 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
-use itgl_source::Sources;
+use itgl_source::{Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::canonical;
 use crate::graph::{Atom, Closure, Graph, Label, Link, NONE, Name, Piece, Value};
 use crate::lexer::compact;
 use crate::meter::{Charge, Halt, Meter};
-use crate::tree::Code;
+use crate::tree::{Code, Expression, Hole, Lambda, Template};
 
 /// What is on either side of a key. No token holds it.
 const FENCE: char = '\u{1}';
@@ -169,7 +169,11 @@ impl Printer<'_> {
     fn function(&self, closure: &Closure, functions: &Functions, meter: &mut Meter) -> Result<String, Halt> {
         let (lambda, source) =
             (&self.code.lambdas[closure.lambda], |span| compact(self.sources.snippet(span)));
-        let mut out = format!("<\\{}. ", source(lambda.head));
+        let head = |lambda: &Lambda| {
+            let end = self.inner(lambda).map_or(lambda.head.end, |(inner, _)| inner.head.start);
+            format!("<\\{}. ", source(Span { end, ..lambda.head }))
+        };
+        let mut out = head(lambda);
         for (capture, piece) in lambda.captures.iter().zip(&closure.captured) {
             let names: Vec<Name> = (1..=capture.arity).map(|number| Rc::new(format!("_X{number}"))).collect();
             let links = if names.is_empty() { String::new() } else { format!("[{}]", join(&names, ", ")) };
@@ -177,8 +181,28 @@ impl Printer<'_> {
                 &format!("let {}{links} = {{{}}} in ", capture.name, text(piece, &names, functions, meter)?);
         }
         out.extend(lambda.recursion.map(|span| source(span) + " in "));
+        // Later parameters are spelt out, since their abstractions keep their links when the atom's are renamed.
+        let (mut outer, mut closers) = (lambda, Vec::new());
+        while let Some((inner, links)) = self.inner(outer) {
+            out += &format!("{{{}", head(inner));
+            closers.push(format!(">({})}}", join(&links, ", ")));
+            outer = inner;
+        }
+        out += &source(lambda.tail);
+        out.extend(closers.into_iter().rev());
         meter.tick(out.len())?;
-        Ok(out + &source(lambda.tail) + ">")
+        Ok(out + ">")
+    }
+
+    /// The abstraction of the next parameter, and its links.
+    fn inner(&self, lambda: &Lambda) -> Option<(&Lambda, Vec<Name>)> {
+        let Expression::Graph(Template { shape, holes }) = &self.code.expressions[lambda.body].0 else {
+            return None;
+        };
+        let &[Hole::Lambda(inner)] = &holes[..] else { return None };
+        let inner = Some(&self.code.lambdas[inner]).filter(|inner| inner.tail == lambda.tail)?;
+        let name = |link| Some(shape.names[shape.piece.links.iter().position(|it| it == link)?].clone());
+        Some((inner, shape.piece.graph.ports(0).iter().filter_map(name).collect()))
     }
 }
 

@@ -140,3 +140,39 @@ fn an_accepted_program_gives_a_graph_of_its_type() {
     }
     assert!(accepted + rejected < 50 || accepted > rejected / 2 && rejected > 0, "{accepted} and {rejected}");
 }
+
+/// Templates with one link changed, on values of every size, against the test that patterns make at run time.
+#[test]
+fn a_proved_template_keeps_its_type_on_every_argument() {
+    let leaf = "_L >< _X, Leaf(Zero, _R, _X)";
+    let cases = [
+        ("skips", "_Y, _X", "_X >< _Y", "Cons(Zero, Fork(_M, Next(x[_M])), _X), y[_Y, _M]"),
+        ("skips", "_Y, _X", "Cons(Zero, Next(_Y), _X)", "x[_M, _X], y[_Y, _M]"),
+        ("lltree", "_L, _R, _X", leaf, "Node(x[_L, _M], y[_M, _R], _X)"),
+        ("thtree", "_L, _R, _X", leaf, "Node(x[_L, _X], y[_X, _R], _X)"),
+        ("doubly", "_P, _B, _Q, _F", "Cons(Zero, _P, _B, _Q, _F)", "x[_P, _M, _N, _F], y[_N, _B, _Q, _M]"),
+    ];
+    for (seed, mut rng) in seeds() {
+        let (ty, links, least, good) = cases[rng.usize(..cases.len())];
+        let places: Vec<usize> = good.match_indices('_').map(|(at, _)| at).collect();
+        let ([at, from], mut body) = ([(); 2].map(|()| places[rng.usize(..places.len())]), good.to_owned());
+        body.replace_range(at..at + 2, &good[from..from + 2]);
+        let mut argument = format!("{{{least}}}");
+        let mut arguments = vec![argument.clone()];
+        for _ in 0..2 {
+            argument = format!("({{good}} {argument} {{{least}}})");
+            arguments.push(argument.clone());
+        }
+        let [x, y] = [(); 2].map(|()| &arguments[rng.usize(..3)]);
+        let head = format!("(x[{links}] : {ty}) (y[{links}] : {ty}) : {ty}({links})");
+        let text = format!(
+            "{} let good {head} = {{nu _M _N. {good}}} in let f {head} = {{nu _M _N. {body}}} in
+             case {{f}} {x} {y} of {{z[{links}] : {ty}}} -> {{1(_X)}} | otherwise -> {{0(_X)}}",
+            shapes()
+        );
+        match check(&text) {
+            Ok(_) => assert_eq!(run(&text), "{1(_X)}", "seed {seed}: {text}"),
+            Err(why) => assert_ne!(body, good, "seed {seed}: {why}"),
+        }
+    }
+}

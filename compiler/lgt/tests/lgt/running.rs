@@ -36,6 +36,8 @@ fn a_function_prints_as_source_that_does_the_same() {
     let function = run("let n[_X] = {2(_X)} in let rec f[_F] k[_X] = % powers
         case {k[_X]} of {0(_X)} -> {1(_X)} | otherwise -> {n[_X]} * {f[_F]} ({k[_X]} - {1(_X)}) in {f[_F]}");
     assert_eq!(run(&format!("{function} {{70(_X)}}")), "{1180591620717411303424(_X)}");
+    let renamed = run("let f[_F] a b = {a} - {b} in {f[_G]}");
+    assert_eq!(run(&format!("let g[_F] = {renamed} {{5}} in {{g[_F]}} {{7}}")), "{-2}");
 }
 
 #[test]
