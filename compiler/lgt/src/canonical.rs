@@ -33,7 +33,14 @@ pub fn order(piece: &Piece, colours: &[u32], meter: &mut Meter) -> Result<Vec<At
         meter,
     };
     piece.links.iter().for_each(|&link| _ = orderer.number(link));
-    orderer.spread(&Vec::from_iter(graph.atoms()), None, true)
+    orderer.spread(&Vec::from_iter(graph.atoms()), Start::FreeLinks, true)
+}
+
+#[derive(Clone, Copy)]
+enum Start {
+    FreeLinks,
+    Link(Link),
+    Atom(Atom),
 }
 
 struct Orderer<'a, 'm> {
@@ -82,13 +89,17 @@ impl Orderer<'_, '_> {
         code
     }
 
-    /// Orders atoms from one of them, or from the free links. Unless `is_thorough`, each choice is the first.
-    fn spread(&mut self, atoms: &[Atom], first: Option<Atom>, is_thorough: bool) -> Result<Vec<Atom>, Halt> {
+    /// Orders atoms, and leaves the numbers as they were. Unless `is_thorough`, each choice is the first.
+    fn spread(&mut self, atoms: &[Atom], start: Start, is_thorough: bool) -> Result<Vec<Atom>, Halt> {
         self.meter.tick(4 * atoms.len())?;
         let _charge = Charge::new(32 * atoms.len());
         let (before, mut order, mut ends) = (self.numbered.len(), Vec::new(), Vec::new());
-        let mut next = if first.is_some() { before } else { 0 };
-        first.into_iter().for_each(|atom| self.place(atom, &mut order));
+        let mut next = before;
+        match start {
+            Start::FreeLinks => next = 0,
+            Start::Link(link) => _ = self.number(link),
+            Start::Atom(atom) => self.place(atom, &mut order),
+        }
         while let Some(&link) = self.numbered.get(next) {
             next += 1;
             let unplaced = self.graph.ends(link).iter().filter(|end| !self.is_placed[end.0 as usize]);
@@ -143,9 +154,10 @@ impl Orderer<'_, '_> {
         }
         self.depth += 1;
         let candidates = self.rarest(atoms)?;
-        let order = self.spread(atoms, Some(candidates[0]), is_thorough)?;
+        let hub = self.hub(&candidates);
+        let order = self.spread(atoms, hub.map_or(Start::Atom(candidates[0]), Start::Link), is_thorough)?;
         let mut best = (self.code(&order), order);
-        if is_thorough && candidates.len() > 1 {
+        if is_thorough && hub.is_none() && candidates.len() > 1 {
             let places: FxHashMap<Atom, u32> = candidates.iter().copied().zip(0..).collect();
             let mut orbits = Classes::new(candidates.len());
             for (place, &first) in (0..).zip(&candidates).skip(1) {
@@ -154,7 +166,7 @@ impl Orderer<'_, '_> {
                     if orbits.find(place) != place {
                         break;
                     }
-                    let order = self.spread(atoms, Some(first), is_thorough)?;
+                    let order = self.spread(atoms, Start::Atom(first), is_thorough)?;
                     let code = self.code(&order);
                     if code == best.0 {
                         let pairs =
@@ -168,6 +180,17 @@ impl Orderer<'_, '_> {
         }
         self.depth -= 1;
         Ok(best)
+    }
+
+    /// A link without a number that several atoms all have on one port. To start there is no choice.
+    fn hub(&self, atoms: &[Atom]) -> Option<Link> {
+        let (&first, others) = atoms.split_first().filter(|(_, others)| !others.is_empty())?;
+        let is_shared =
+            |port, link| others.iter().all(|&atom| self.graph.ports(atom).get(port) == Some(link));
+        let mut links = self.graph.ports(first).iter().enumerate();
+        links
+            .find(|&(port, link)| self.numbers[*link as usize] == NONE && is_shared(port, link))
+            .map(|it| *it.1)
     }
 
     /// The atoms of the rarest colour, after refinement.

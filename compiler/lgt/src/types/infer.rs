@@ -222,7 +222,7 @@ impl Checker<'_> {
         }
         Err(match nearest {
             Some((_, failure, typed)) => explain(self.types, &failure, &typed, span)
-                .note("no type is asked for here, and of the declared ones that came nearest"),
+                .note("no type is asked for here; of the declared ones, this came nearest"),
             None => Diagnostic::error("no declared type fits the free links of this graph")
                 .at(span, format!("this has {}", list_links(&value.names)))
                 .help("declare a type, or say which is meant, as in `({…} : nat(_X))`"),

@@ -65,7 +65,8 @@ fn symmetric_graphs_have_one_form() {
     };
     let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
     let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
-    for (size, edges) in [(3000, ring), (12, clique)] {
+    let star: Vec<_> = (1..20000).map(|it| (0, it)).collect();
+    for (size, edges) in [(3000, ring), (12, clique), (20000, star)] {
         let form = graph(size, &edges, 0);
         assert!(form.starts_with("nu ") && form == graph(size, &edges, 5));
     }
