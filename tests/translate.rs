@@ -172,6 +172,7 @@ rewrite bump { bump(f(x), y) when { y ← 1; false } → 0, bump(f(x), y) → { 
 procedure far(A, n) { for i = 1 to n do { A[i] ← A[i * 2 ^ 61 + 2] }; A };; far([1], 1);;
 procedure nest(x) { ({ if false then x ← 1; y ← ({ x ← 2; 0 }); x }) };; nest(7);;
 { n2 ← 2; for i = 1 to 2 do { n2[i] ← 0 }; n2 };;
+procedure low(c) { (if c then 0 else 3) < -2147483648 };; low(false);;
 find([1], 5);; [skip(undefined), skip(3), skip(true), skip(false)];; mixed(false);; swap([1, 2], 1, 3);; bump(f(1), 1);;
 { A ← [1, 2]; for i = -1 to 3 do { A[i] ← A[i - 1] }; (A, i) };; 10 ^ 400 + 0.5;; (0 * -5, -7 / 2, -7 mod 2, 2 ^ 53 + 1);;
 100000 * 100000 + n;; { r ← pair(6, 17.0); r[1] / r[2] };; { x ← 5; [x ≤ x, x = x] };;";

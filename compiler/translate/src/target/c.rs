@@ -135,7 +135,15 @@ impl Target for C {
     fn plain(&self, prim: Prim, [a, b]: [Type; 2], result: Type, _is_test: bool) -> Option<Plain> {
         use Prim::*;
         let is_equality = matches!(prim, Equal | NotEqual | Eq | EqualNode);
+        // A compiler warns of a comparison that the range of `int` decides.
+        let limit = i128::from(i32::MAX);
+        let is_beyond = |x: Type, y: Type| {
+            x.range.is_within(-limit - 1, limit) && (y.range.low >= limit || y.range.high < -limit)
+        };
         match (self.form(a), self.form(b), prim) {
+            (Form::Int, Form::Int, _) if result.is(Kinds::BOOL) && (is_beyond(a, b) || is_beyond(b, a)) => {
+                None
+            }
             (Form::Int, Form::Int, _) if result.is_plain_int() || result.is(Kinds::BOOL) => match prim {
                 Divide if a.range.low < 0 || b.range.low < 0 => {
                     plain(Form::Int, Syntax::Call("floor_divide"))
