@@ -69,12 +69,15 @@ impl Survey {
 /// The locations that a term may read before it sets them, taking `!` to invoke any intension
 /// that evaluation can have met by then.
 pub fn inputs(term: &Term) -> BTreeSet<Name> {
-    let mut copied = FxHashSet::default();
+    fn invokes(term: &Term) -> bool {
+        term.form == Form::Extension || term.form != Form::Intension && term.parts.iter().any(invokes)
+    }
+    let (mut copied, mut reads) = (FxHashSet::default(), Reads::default());
     term.walk(&mut |part| {
+        reads.calls_invoke |= matches!(part.form, Form::Lambda(..)) && invokes(part);
         let operands = part.parts.iter().filter(|_| part.form != Form::Extension);
         copied.extend(operands.filter(|it| matches!(it.form, Form::Location(_))).filter_map(Term::location));
     });
-    let mut reads = Reads::default();
     reads.visit(term, &copied, false);
     reads.exposed
 }
@@ -87,6 +90,8 @@ struct Reads {
     /// What may be read while unset: in an intension, and by the term itself.
     latent: BTreeSet<Name>,
     exposed: BTreeSet<Name>,
+    /// Whether the body of some function has a `!` of its own.
+    calls_invoke: bool,
 }
 
 impl Reads {
@@ -118,7 +123,9 @@ impl Reads {
                 reads.insert(name.clone());
             }
             Form::Assign(name, _) if self.set.insert(name.clone()) => self.trail.push(name.clone()),
-            Form::Extension | Form::Apply if !is_held => {
+            Form::Extension | Form::Apply
+                if !is_held && (term.form == Form::Extension || self.calls_invoke) =>
+            {
                 self.exposed.extend(self.latent.extract_if(.., |name| !self.set.contains(name)));
             }
             _ => {}
