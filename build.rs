@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs};
 
+const LIBRARY: &str = "#[global_allocator]\nstatic ALLOCATOR: itgl_runtime::Allocator = itgl_runtime::Allocator;\n";
+
 fn main() -> Result<(), Box<dyn Error>> {
     let (source, out) = (env::var("DEP_ITGL_RUNTIME_SOURCE")?, PathBuf::from(env::var("OUT_DIR")?));
     println!("cargo::rerun-if-changed=build.rs");
@@ -20,7 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Ok(fs::write(object, [])?);
     }
     fs::create_dir_all(&package)?;
-    fs::write(package.join("lib.rs"), "extern crate itgl_runtime;\n")?;
+    fs::write(package.join("lib.rs"), LIBRARY)?;
     fs::write(package.join("Cargo.toml"), manifest(&source))?;
     // With our lock it uses the versions that we were built with. `cargo install` may have ignored
     // the lock, and then cargo is left to choose among the versions that it has downloaded.

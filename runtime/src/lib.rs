@@ -1,6 +1,7 @@
 //! What running ITGL code stands on: values, the heap and its collector, the cache table, the
 //! library, and the reading and printing of terms. It knows no compiler.
 
+mod allocator;
 mod build;
 pub mod bytes;
 pub mod cache;
@@ -31,6 +32,7 @@ pub mod text;
 mod value;
 mod watchdog;
 
+pub use allocator::Allocator;
 pub use dashu_int::IBig;
 pub use data::{Data, Datum, Ground};
 pub use heap::Statistics;

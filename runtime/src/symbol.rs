@@ -1,6 +1,9 @@
 //! Function symbols and their names.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 /// A function symbol: an index into [`Symbols`]. One sized symbol stands for every `f[n]`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -63,7 +66,8 @@ pub enum Shape {
 
 #[derive(Clone, Debug)]
 struct Entry {
-    name: Box<str>,
+    /// Where its name ends in `names`, and the next one's starts.
+    end: usize,
     shape: Shape,
     /// For the link of a chain its base, and for the base its link.
     partner: Option<Symbol>,
@@ -73,20 +77,32 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub struct Symbols {
     entries: Vec<Entry>,
-    by_name: FxHashMap<Box<str>, Vec<Symbol>>,
+    /// One after another, since data can have millions.
+    names: String,
+    /// Each has the hash of its name beside it, so that the table grows without reading the names.
+    by_name: HashTable<(u32, Symbol)>,
     /// Whether names print as they are, with no backquotes, as those of another language do.
     pub verbatim: bool,
 }
 
 impl Default for Symbols {
     fn default() -> Symbols {
-        let reserved = |name: &str| Entry { name: name.into(), shape: Shape::Fixed(0), partner: None };
-        let entries = RESERVED.map(reserved).into();
-        let mut symbols = Symbols { entries, by_name: FxHashMap::default(), verbatim: false };
+        let mut symbols =
+            Symbols { entries: Vec::new(), names: String::new(), by_name: HashTable::new(), verbatim: false };
+        RESERVED.iter().for_each(|name| symbols.push(name, Shape::Fixed(0)));
         symbols.intern("array", Shape::Sized);
         symbols.intern("tuple", Shape::Sized);
         symbols
     }
+}
+
+fn hash_of(name: &str) -> u32 {
+    FxBuildHasher.hash_one(name) as u32
+}
+
+/// The table uses both ends of a word.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Symbols {
@@ -99,31 +115,47 @@ impl Symbols {
             return Some(known);
         }
         let symbol = (self.entries.len() < Self::LIMIT).then_some(Symbol(self.entries.len() as u32))?;
-        self.entries.push(Entry { name: name.into(), shape, partner: None });
-        self.by_name.entry(name.into()).or_default().push(symbol);
+        self.push(name, shape);
+        let hash = hash_of(name);
+        self.by_name.insert_unique(widened(hash), (hash, symbol), |it| widened(it.0));
         Some(symbol)
+    }
+
+    fn push(&mut self, name: &str, shape: Shape) {
+        self.names.push_str(name);
+        self.entries.push(Entry { end: self.names.len(), shape, partner: None });
     }
 
     /// Forgets all but the first `len` symbols.
     pub(crate) fn truncate(&mut self, len: usize) {
-        for entry in self.entries.drain(len..) {
-            self.by_name.get_mut(&entry.name).into_iter().for_each(|named| _ = named.pop());
+        for symbol in self.all().skip(len) {
+            _ = self.by_name.find_entry(widened(hash_of(self.name(symbol))), |it| it.1 == symbol).map(|it| it.remove());
         }
+        self.entries.truncate(len);
+        self.names.truncate(self.entries.last().map_or(0, |last| last.end));
     }
 
     /// The symbol with this name and shape.
     pub fn find(&self, name: &str, shape: Shape) -> Option<Symbol> {
-        self.named(name).iter().copied().find(|&symbol| self.shape(symbol) == shape)
+        self.named(name).find(|&symbol| self.shape(symbol) == shape)
     }
 
-    /// The symbols with this name, reserved ones aside.
-    pub fn named(&self, name: &str) -> &[Symbol] {
-        self.by_name.get(name).map_or(&[], Vec::as_slice)
+    /// Whether a symbol has this name, reserved ones aside.
+    pub fn has_name(&self, name: &str) -> bool {
+        self.named(name).next().is_some()
+    }
+
+    /// The symbols with this name, reserved ones aside, in no order.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = Symbol> {
+        let hash = hash_of(name);
+        let near = self.by_name.iter_hash(widened(hash));
+        near.filter(move |it| it.0 == hash && self.name(it.1) == name).map(|it| it.1)
     }
 
     /// A symbol's name, without backquotes.
     pub fn name(&self, symbol: Symbol) -> &str {
-        &self.entries[symbol.index()].name
+        let start = symbol.index().checked_sub(1).map_or(0, |before| self.entries[before].end);
+        &self.names[start..self.entries[symbol.index()].end]
     }
 
     /// A symbol's shape.

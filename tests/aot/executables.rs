@@ -81,6 +81,14 @@ fn limits_and_failures_have_their_statuses() {
 }
 
 #[test]
+fn an_input_too_large_to_read_is_a_limit() {
+    let list = format!("{}nil{}", "cons(1, ".repeat(2_000_000), ")".repeat(2_000_000));
+    let scratch = Scratch::with(&[("p.itgl", "arity(?x)"), ("x", &list)]);
+    scratch.run("itgl build p.itgl -o p").ok();
+    scratch.run("sh -c 'ulimit -v 50000; ./p --input x=@x'").fails(3, "out of memory");
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly_and_a_full_disk_does_not() {
     let scratch = Scratch::with(&[("p.itgl", "{ while true do { print(1) } }")]);
     scratch.run("itgl build p.itgl -o p").ok();

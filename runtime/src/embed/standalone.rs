@@ -8,7 +8,7 @@ use super::Image;
 use super::instance::{self, Descriptor, Variant};
 use crate::results::{Results, Status};
 use crate::text::{self, Style};
-use crate::{Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size};
+use crate::{Allocator, Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size};
 
 const OPTIONS: &str = "\
   --input NAME=TERM    give an input a value, or the term in a file with NAME=@FILE
@@ -213,6 +213,7 @@ unsafe extern "C" fn itgl_main(
     arguments: *const *const c_char,
     descriptor: *const Descriptor,
 ) -> c_int {
+    Allocator::exit_when_refused();
     // SAFETY: the caller's promise. A closed pipe then shows as an error of the write.
     let (arguments, variants) = unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);

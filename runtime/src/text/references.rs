@@ -138,10 +138,8 @@ impl<'a> References<'a> {
 }
 
 fn known_arity(symbols: &Symbols, name: &str) -> Option<u32> {
-    symbols.named(name).iter().find_map(|&symbol| match symbols.shape(symbol) {
-        Shape::Fixed(arity) => Some(arity),
-        Shape::Sized => None,
-    })
+    let first = symbols.named(name).filter(|&symbol| symbols.shape(symbol) != Shape::Sized).min()?;
+    if let Shape::Fixed(arity) = symbols.shape(first) { Some(arity) } else { None }
 }
 
 /// The symbol with this name and shape, unless the name already has another arity.

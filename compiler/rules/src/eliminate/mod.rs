@@ -39,13 +39,13 @@ pub fn program(source: &Program) -> Result<Program, Diagnostic> {
     let symbols = &source.symbols;
     let name = (1..)
         .map(|count| format!("variables{}", "_".repeat(count - 1)))
-        .find(|name| symbols.named(name).is_empty());
+        .find(|name| !symbols.has_name(name));
     let bundle = name.and_then(|name| program.symbols.intern(&name, Shape::Sized));
     let shared = Shared {
         first_helper: source.procedures.len(),
         helpers: Vec::new(),
         bundle: bundle.ok_or_else(|| Diagnostic::error("the program has too many symbols to translate"))?,
-        keeps_stores: symbols.named("d_replace").iter().any(|&symbol| symbols.shape(symbol) != Shape::Sized),
+        keeps_stores: symbols.named("d_replace").any(|symbol| symbols.shape(symbol) != Shape::Sized),
     };
     let mut converter =
         Converter { shared, caches_tuples: source.policy.lists("tuple"), allowance: MOST_PARAMETERS };

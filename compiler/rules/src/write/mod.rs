@@ -207,5 +207,5 @@ fn review(program: &Program, text: String, blame: impl Fn(usize) -> Span) -> Res
     let named = messages
         .iter()
         .flat_map(|warning| program.symbols.named(sources.snippet(warning.span().unwrap_or_default())));
-    Ok(named.copied().filter(|&symbol| program.symbols.shape(symbol) != Shape::Sized).collect())
+    Ok(named.filter(|&symbol| program.symbols.shape(symbol) != Shape::Sized).collect())
 }

@@ -145,7 +145,7 @@ fn procedure_names(program: &Program, prefix: &str, census: &Census) -> Secondar
     for (id, procedure) in named {
         let name = format!("{prefix}{}", procedure.name);
         let is_own = prefix.is_empty() && procedure.origin != Origin::Loop;
-        if (is_own || program.symbols.named(&name).is_empty()) && taken.names.insert(name.clone()) {
+        if (is_own || !program.symbols.has_name(&name)) && taken.names.insert(name.clone()) {
             names[id] = name;
         } else {
             displaced.push((id, name));

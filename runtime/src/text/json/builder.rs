@@ -61,7 +61,7 @@ impl Builder<'_> {
     pub(super) fn null(&mut self, range: &Range<usize>) -> Result<Ground, ReadError> {
         match symbol(self.symbols, NULL, Shape::Fixed(0), range) {
             Ok(null) => Ok(Ground::Immediate(Value::constant(null))),
-            Err(error) if self.symbols.named(NULL).is_empty() => Err(error),
+            Err(error) if !self.symbols.has_name(NULL) => Err(error),
             Err(error) => Err(error.help("JSON's `null` is a constant: rename the `null` with arguments")),
         }
     }
