@@ -93,6 +93,11 @@ impl Outputs {
     /// An empty file that will become `path`.
     pub fn reserve(&mut self, path: &Path, executable: bool) -> Result<&Path, Diagnostic> {
         self.require_free(path)?;
+        // Renaming onto a link would replace the link, and `/dev/stdout` is one.
+        let real = path.is_symlink().then(|| path.canonicalize()).transpose();
+        if let Some(real) = real.map_err(|error| failure(path, &error))? {
+            return self.reserve(&real, executable);
+        }
         let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
         builder.prefix(".itgl-").permissions(Permissions::from_mode(if executable { 0o777 } else { 0o666 }));
