@@ -83,6 +83,15 @@ fn imports_come_from_buffers_before_the_disk() {
 }
 
 #[test]
+fn a_uri_may_lack_escapes() {
+    let (editor, name) = (&mut Editor::start("utf-16"), "a[1]|^λ.itgl");
+    editor.open(name, "procedure f(x) {} y;;");
+    assert!(editor.diagnostics(name).contains("`y` is never assigned"));
+    editor.open(MAIN, &format!("import \"{name}\";; f(1);;"));
+    assert_eq!(definition(editor, MAIN, "|f("), format!("{name}:0:10 f"));
+}
+
+#[test]
 fn only_regular_files_are_imported() {
     assert!(Editor::with("import \".\";;").diagnostics(MAIN).contains("it is not a regular file"));
 }

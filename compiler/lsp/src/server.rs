@@ -43,6 +43,7 @@ pub struct Server<'h> {
     stage: Stage,
     /// What the editor said that it can do.
     capabilities: Value,
+    spellings: uri::Spellings,
     outbox: Vec<String>,
     /// How many requests the server has sent.
     requests: u32,
@@ -55,6 +56,7 @@ impl<'h> Server<'h> {
             workspace: Workspace::new(host),
             stage: Stage::Starting,
             capabilities: Value::Null,
+            spellings: uri::Spellings::default(),
             outbox: Vec::new(),
             requests: 0,
         }
@@ -70,7 +72,8 @@ impl<'h> Server<'h> {
                 return None;
             }
         };
-        let params = message.remove("params").unwrap_or_default();
+        let mut params = message.remove("params").unwrap_or_default();
+        params.pointer_mut("/textDocument/uri").into_iter().for_each(|uri| self.spellings.admit(uri));
         let is_response = message.contains_key("result") || message.contains_key("error");
         match (message.remove("id"), message.get("method").and_then(Value::as_str)) {
             (None, Some(told::Exit::METHOD)) => {
@@ -123,6 +126,7 @@ impl<'h> Server<'h> {
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
+        self.spellings.restore(&mut message);
         self.outbox.push(message.to_string());
     }
 
@@ -180,7 +184,7 @@ impl<'h> Server<'h> {
             params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         let folders = folders.chain([&params["rootUri"]]);
         self.workspace.folders =
-            folders.filter_map(|uri| uri::to_path(&uri.as_str()?.parse().ok()?)).collect();
+            folders.filter_map(|uri| uri::to_path(&uri::parse(uri.as_str()?)?)).collect();
         self.workspace.folders.dedup();
         let (encoding, name) = match self.offers("/general/positionEncodings", "utf-8") {
             true => (Encoding::Utf8, "utf-8"),
