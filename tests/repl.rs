@@ -35,6 +35,35 @@ fn a_refused_piece_changes_nothing() {
 }
 
 #[test]
+fn input_goes_on_while_it_is_incomplete() {
+    let input = "rewrite f\n  { f(x) -> 1 };;\ncompiled g(x) -> y\n  where y = x + 1\ndo { n <- f(0) }\nuntil true\n\
+                 for i = 1 to 3\n  do { n <- g(n) }\nif n > 0 # positive\n  then n\n[\n\n2\n]\n";
+    assert_eq!(session(&[], input), "4\n[2]\nexit status: 0");
+}
+
+#[test]
+fn statements_may_stand_between_items() {
+    let input = "total <- 5;; total + 1;; procedure f(x) { 2 * x };; total <- f(total);; # twice\ntotal\n";
+    assert_eq!(session(&[], input), "6\n10\nexit status: 0");
+}
+
+#[test]
+fn a_command_with_a_stray_operand_does_nothing() {
+    insta::assert_snapshot!(session(&[], "x <- 1; y <- 2\n:reset x\n:quit now\nx + y\n"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_session() {
+    for line in ["1", ":help"] {
+        let mut child = start(Path::new("."), &[]);
+        drop(child.stdout.take());
+        // The second line would be refused, and the status would say so.
+        writeln!(child.stdin.take().unwrap(), "{line}\n)").unwrap_or_default();
+        assert_eq!(child.wait().unwrap().code(), Some(0));
+    }
+}
+
+#[test]
 fn the_cache_table_lasts() {
     let input = "cache all\nx <- f(a, 1)\nequal.node(x, f(a, 1))\nx[2] <- 2\nequal.node(x, f(a, 2))\n:reset\nequal.node(f(a), f(a))\n";
     assert_eq!(session(&[], input), "true\ntrue\nfalse\nexit status: 0");

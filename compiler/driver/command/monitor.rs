@@ -20,7 +20,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// What to do beside a run.
 pub struct Monitor {
     pub progress: Option<Progress>,
-    /// Whether Ctrl-C stops the run and not the process.
+    /// Whether the run stops once a [`Listener`] has heard Ctrl-C.
     pub interrupts: bool,
     pub samples: bool,
 }
@@ -39,7 +39,6 @@ impl Monitor {
         if self.progress.is_none() && !self.interrupts && !self.samples {
             return (run(machine), Samples::new());
         }
-        let _listener = self.interrupts.then(Listener::start);
         machine.with_remote(procedures, |machine, remote| {
             let (running, ended) = mpsc::channel::<()>();
             let result = thread::scope(|scope| {
@@ -70,7 +69,8 @@ impl Monitor {
             REDRAW
         };
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-            if self.interrupts && INTERRUPTED.load(Relaxed) {
+            let is_stopping = self.interrupts && INTERRUPTED.load(Relaxed);
+            if is_stopping {
                 remote.stop();
             } else if self.samples {
                 remote.sample();
@@ -78,9 +78,10 @@ impl Monitor {
             if let Some(progress) = self.progress.as_ref().filter(|_| started.elapsed() > next_drawing) {
                 next_drawing = started.elapsed() + REDRAW;
                 progress.show(&format!(
-                    "{:.1} s, heap {}",
+                    "{:.1} s, heap {}{}",
                     started.elapsed().as_secs_f64(),
-                    show_size(remote.heap_bytes())
+                    show_size(remote.heap_bytes()),
+                    if is_stopping { "; stopping after this operation (Ctrl-\\ quits)" } else { "" }
                 ));
             }
         }
@@ -89,10 +90,10 @@ impl Monitor {
 }
 
 /// While this lives, Ctrl-C sets a flag.
-struct Listener(libc::sighandler_t);
+pub struct Listener(libc::sighandler_t);
 
 impl Listener {
-    fn start() -> Listener {
+    pub fn start() -> Listener {
         extern "C" fn note(_: libc::c_int) {
             INTERRUPTED.store(true, Relaxed);
         }

@@ -50,6 +50,9 @@ pub fn report(
     let mut rows: Vec<_> = rows.into_iter().collect();
     rows.sort_by_key(|row| std::cmp::Reverse(row.1.0));
     let total: u32 = rows.iter().map(|row| row.1.0).sum();
+    if total == 0 {
+        return "the run was too short for a profile".into();
+    }
     if rows.len() > MOST_ROWS {
         let rest = rows.split_off(MOST_ROWS);
         rows.push((

@@ -1,16 +1,21 @@
 //! `itgl repl`.
 
 pub(super) mod editor;
+mod pieces;
 mod state;
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
-use editor::{Editor, Read};
+use editor::Editor;
+use itgl_runtime::Stop;
 use itgl_runtime::text::Style;
 use itgl_source::{Diagnostic, closest};
+use pieces::{Pieces, split_command};
 use state::State;
 
+use super::monitor::Listener;
 use super::setup::Setup;
 use super::{Console, Status};
 use crate::disk::{self, Disk};
@@ -36,7 +41,7 @@ const COMMANDS: [(&str, &str, &str); 8] = [
 
 const INTRODUCTION: &str = "\
 Enter a term, statements such as `x ← [1, 2]`, or a definition, which replaces any of its name.
-Input goes on while a bracket is open. End a procedure with `;;`, and anything with an empty line.
+Input goes on while it is incomplete. End a procedure with `;;`, and anything with an empty line.
 Ctrl-C stops an evaluation, and Tab completes a name.
 ";
 
@@ -56,59 +61,46 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
         return super::ac::repl::repl(file, console);
     }
     let mut session = Loop { state: State::new(arguments.setup.clone()), console, loaded: None, count: 0 };
-    let mut editor = Editor::open();
-    if editor.is_interactive() {
+    let mut input = Pieces { editor: Editor::open(), pasted: Default::default() };
+    let is_interactive = input.editor.is_interactive();
+    if is_interactive {
         session.console.say(concat!("itgl ", env!("CARGO_PKG_VERSION"), ". Type :help for help."));
     }
     let mut is_clean = arguments.file.as_deref().is_none_or(|file| session.load(file));
-    if !is_clean && !editor.is_interactive() {
+    if !is_clean && !is_interactive {
         return Err(Status::Refused);
     }
-    loop {
-        let words = COMMANDS.iter().map(|it| it.0).chain(KEYWORDS.split_whitespace()).map(String::from);
-        editor.complete_with(session.state.names().into_iter().chain(words).collect());
-        let piece = read_piece(&mut editor);
-        if let Some(why) = &editor.fault {
+    while session.state.ending.is_none() {
+        if is_interactive {
+            let words = COMMANDS.iter().map(|it| it.0).chain(KEYWORDS.split_whitespace()).map(String::from);
+            input.editor.complete_with(session.state.names().into_iter().chain(words).collect());
+        }
+        let piece = input.read();
+        if let Some(why) = &input.editor.fault {
             session.refuse(Diagnostic::error(format!("cannot read <stdin>: {why}")));
             return Err(Status::Refused);
         }
         let Some(text) = piece else { break };
-        editor.remember(&text);
+        input.editor.remember(&text);
         if [":quit", ":q"].contains(&text.trim()) {
             break;
         }
-        is_clean &= text.trim().is_empty() || session.obey(&text);
+        // Ctrl-C must not end the session while a piece is still being checked.
+        let _listener = Listener::start();
+        if !text.trim().is_empty() && !session.obey(&text) {
+            is_clean = false;
+            input.pasted.clear();
+        }
     }
     // A script should learn that something went wrong, and a person already has.
-    Ok(if is_clean || editor.is_interactive() { Status::Done } else { Status::Failed })
+    Ok(session.state.ending.unwrap_or(if is_clean || is_interactive { Status::Done } else { Status::Failed }))
 }
 
-/// Lines up to the end of a term, a definition or a command. Nothing at the end of the input.
-fn read_piece(editor: &mut Editor) -> Option<String> {
-    let mut text = String::new();
-    loop {
-        match editor.read(if text.is_empty() { "> " } else { "| " }) {
-            Read::Line(line) if line.trim().is_empty() && (editor.is_interactive() || text.is_empty()) => {
-                return Some(text);
-            }
-            Read::Line(line) if text.is_empty() => text = line,
-            Read::Line(line) => text = format!("{text}\n{line}"),
-            Read::Cancelled => return Some(String::new()),
-            Read::Ended => return Some(text).filter(|text| !text.is_empty()),
-        }
-        let (command, rest) = split_command(&text);
-        if command == ":load" || !itgl_syntax::is_unfinished(rest) {
-            return Some(text);
-        }
-    }
-}
-
-/// The command that a piece starts with, if any, and the rest.
-fn split_command(text: &str) -> (&str, &str) {
-    match text.trim_start() {
-        text if text.starts_with(':') => text.split_once(char::is_whitespace).unwrap_or((text, "")),
-        _ => ("", text),
-    }
+/// The path after `:load`, which may be quoted, or escaped as Tab leaves it.
+fn path_of(operand: &str) -> Option<PathBuf> {
+    let path = PathBuf::from(operand.trim().trim_matches('"').replace("\\ ", " "));
+    let at_home = || Some(Path::new(&std::env::var_os("HOME")?).join(path.strip_prefix("~").ok()?));
+    (path != Path::new("")).then(|| at_home().unwrap_or(path.clone()))
 }
 
 impl Loop<'_> {
@@ -119,13 +111,14 @@ impl Loop<'_> {
             ":time" | ":shared" | ":dot" if rest.trim().is_empty() => {
                 return self.refuse(Diagnostic::error(format!("`{command}` needs a term")));
             }
+            ":list" | ":reset" | ":help" | ":quit" if !rest.trim().is_empty() => {
+                return self.refuse(Diagnostic::error(format!("`{command}` takes nothing after it")));
+            }
             "" | ":time" => Style::Term,
             ":shared" => Style::Shared,
             ":dot" => Style::Dot,
             ":load" => {
-                let named =
-                    Some(rest.trim().trim_matches('"').replace("\\ ", " ")).filter(|it| !it.is_empty());
-                return match named.map(PathBuf::from).or_else(|| self.loaded.clone()) {
+                return match path_of(rest).or_else(|| self.loaded.clone()) {
                     Some(path) => self.load(&path),
                     None => self.refuse(Diagnostic::error("`:load` needs a file")),
                 };
@@ -149,16 +142,19 @@ impl Loop<'_> {
                 );
             }
         };
-        self.count += 1;
-        let file = match self.state.sources.add(&format!("input {}", self.count), rest.into()) {
-            Ok(file) => file,
-            Err(why) => return self.refuse(why),
-        };
-        let took = self.state.enter(None, file, style, self.console);
+        let took: Option<Duration> =
+            pieces::parts(rest).into_iter().map(|part| self.enter(part, style)).sum();
         if let Some(took) = took.filter(|_| command == ":time") {
-            self.console.say(&format!("{:.3} s, compilation included", took.as_secs_f64()));
+            self.console.say(&format!("{:.4} s, compilation included", took.as_secs_f64()));
         }
         took.is_some()
+    }
+
+    fn enter(&mut self, text: &str, style: Style) -> Option<Duration> {
+        self.count += 1;
+        let file = self.state.sources.add(&format!("input {}", self.count), text.into());
+        let file = file.map_err(|why| self.refuse(why)).ok()?;
+        self.state.enter(None, file, style, self.console)
     }
 
     fn load(&mut self, path: &Path) -> bool {
@@ -189,7 +185,9 @@ impl Loop<'_> {
     }
 
     fn print(&mut self, text: &str) -> bool {
-        self.console.print(&self.state.sources, text) == Status::Done
+        let results = &self.console.results;
+        let written = results.write(text.as_bytes()).and_then(|()| results.flush());
+        written.map_err(|error| self.state.end(&Stop::Output(error), self.console)).is_ok()
     }
 
     fn refuse(&mut self, why: Diagnostic) -> bool {

@@ -19,7 +19,7 @@ use itgl_syntax::Session;
 
 use crate::command::monitor::Monitor;
 use crate::command::setup::Setup;
-use crate::command::{Console, stops};
+use crate::command::{Console, Status, stops};
 use crate::disk::Disk;
 use crate::tiers::{Rewrites, Tiers};
 
@@ -28,6 +28,8 @@ const BRIEF: usize = 70;
 
 pub struct State {
     pub sources: Sources,
+    /// The exit status, once results can no longer be written.
+    pub ending: Option<Status>,
     session: Session,
     setup: Setup,
     /// None until something is evaluated.
@@ -41,7 +43,7 @@ pub struct State {
 impl State {
     pub fn new(setup: Setup) -> State {
         let (sources, session, policy, variables, procedures) = Default::default();
-        State { sources, session, setup, machine: None, policy, variables, procedures }
+        State { sources, ending: None, session, setup, machine: None, policy, variables, procedures }
     }
 
     pub fn reset(&mut self) {
@@ -72,17 +74,23 @@ impl State {
         let started = Instant::now();
         if !program.entries.is_empty() {
             let evaluated = self.evaluate(&mut program, functions, style, console);
-            let stop = evaluated.and(console.results.flush().map_err(Stop::Output)).err();
-            if let Some(stop) = stop {
-                let interrupted = matches!(stop, Stop::Time).then(|| Diagnostic::error("interrupted"));
-                console.report(
-                    &self.sources,
-                    &interrupted.unwrap_or_else(|| stops::explain(&stop, &program, &self.sources)),
-                );
+            if let Err(stop) = evaluated.and(console.results.flush().map_err(Stop::Output)) {
+                match stop {
+                    Stop::Output(_) => self.end(&stop, console),
+                    Stop::Time => console.report(&self.sources, &Diagnostic::error("interrupted")),
+                    _ => console.report(&self.sources, &stops::explain(&stop, &program, &self.sources)),
+                }
                 return None;
             }
         }
         Some(started.elapsed())
+    }
+
+    /// Ends the session. A reader that has closed its pipe wants no more, which is no failure.
+    pub fn end(&mut self, stop: &Stop, console: &mut Console) {
+        if *self.ending.insert(stop.status()) != Status::Done {
+            console.report(&self.sources, &Diagnostic::error(stop.to_string()));
+        }
     }
 
     /// A heap is laid out for one policy, so another needs a new machine.
