@@ -141,6 +141,12 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
     }
 
     #[test]
+    fn source_and_names_read_as_they_were_meant() {
+        let program = "`p  q`(1,   # one\n  \"a  b\u{202e}\");; procedure `p  q`(x, y) {} `c  d`(y);;";
+        snapshot!(trace(program, &[]));
+    }
+
+    #[test]
     fn nodes_keep_their_numbers_when_they_move() {
         for project in [LIST, TREE, CACHED].map(Project::new) {
             assert_eq!(project.trace(&["--collect-always"]), project.trace(&[]));
@@ -234,6 +240,21 @@ mod page {
         assert_eq!(marked.matches('<').count(), plain.matches('<').count());
         assert!(marked.contains("\\u003c/script>\\u003c!--"));
         assert!(!plain.contains("http:") && !plain.contains("https:"));
+    }
+
+    #[test]
+    fn goes_to_standard_output_or_through_a_link() {
+        let project = Project::new("1");
+        let page = project.page(&[], 0);
+        assert_eq!(project.trace(&["--html", "-"]).output, page);
+        fs::write(project.path("page.html"), "old").unwrap();
+        for (target, status) in [("page.html", 0), ("main.itgl", 2), ("missing", 2)] {
+            std::os::unix::fs::symlink(target, project.path("link")).unwrap();
+            assert_eq!(project.trace(&["--html", "link"]).status, status, "{target}");
+            assert!(project.path("link").is_symlink(), "{target}");
+            fs::remove_file(project.path("link")).unwrap();
+        }
+        assert_eq!(fs::read_to_string(project.path("page.html")).unwrap(), page);
     }
 
     /// What `trace/steps.js` sees in the page, unless there is no browser.

@@ -47,6 +47,9 @@
     if (picture !== one("main").innerHTML) faults.add("a step differs on the way back");
     press("ArrowLeft");
   }
+  const widthAfter = (key) => (press(key), one("#graph").getBoundingClientRect().width);
+  const [larger, usual, smaller] = ["+", "-", "-", "+"].map(widthAfter);
+  if (!(larger > usual && usual > smaller)) faults.add("the keys do not zoom");
   lines.push(`faults: ${[...faults].join(", ") || "none"}`);
 
   look("first");

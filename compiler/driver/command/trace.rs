@@ -25,7 +25,7 @@ use super::{Console, Status, ac, front, stops};
 pub struct Trace {
     #[command(flatten)]
     pub source: Source,
-    /// Write a page that steps through the run and draws the graph, instead of text
+    /// Write a page that steps through the run and draws the graph, instead of text; `-` is standard output
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
     /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it ends in .json)
@@ -72,6 +72,10 @@ pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) ->
             let ending = session.run(inputs, functions, &mut page, console);
             let why = ending.stop.as_ref().map(|stop| sources.render(&session.explain(stop, &ending), false));
             let page = page.finish(&arguments.source.file.to_string_lossy(), why.as_deref());
+            if path == "-" {
+                let status = console.print(sources, &page);
+                return Ok(if status == Status::Done { session.report(&ending, console) } else { status });
+            }
             read.extend(arguments.input.iter().filter_map(|input| Some(input.split_once("=@")?.1.into())));
             let mut outputs = Outputs::beside(read, Product::Page);
             outputs

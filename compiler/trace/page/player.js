@@ -4,10 +4,13 @@
 const MOST_LINES = 1000;
 const MOST_CALLS = 100;
 const SCALES = { least: 0.6, most: 1.7 };
+/** The factor of one press, and the most presses either way. */
+const ZOOM = { factor: 1.25, most: 8 };
 
 const byId = (id) => document.getElementById(id);
 const lastStep = trace.steps.length - 1;
 let current = 0;
+let zoom = 0;
 let timer = null;
 let addressTimer = null;
 
@@ -136,13 +139,19 @@ function go(index) {
 function fit(bounds) {
   const { clientWidth, clientHeight } = byId("canvas");
   const whole = Math.min((clientWidth - 4) / bounds.width, (clientHeight - 4) / bounds.height);
-  const scale = Math.min(Math.max(whole, SCALES.least), SCALES.most);
+  const scale = Math.min(Math.max(whole, SCALES.least), SCALES.most) * ZOOM.factor ** zoom;
   byId("graph").setAttribute("viewBox", `${bounds.x} ${bounds.y} ${bounds.width} ${bounds.height}`);
   byId("graph").setAttribute("width", bounds.width * scale);
   byId("graph").setAttribute("height", bounds.height * scale);
 }
 
-function listen() {
+function zoomBy(presses, bounds) {
+  zoom = Math.min(Math.max(zoom + presses, -ZOOM.most), ZOOM.most);
+  fit(bounds);
+  show(current);
+}
+
+function listen(bounds) {
   const commands = {
     first: () => go(0),
     back: () => go(current - 1),
@@ -151,6 +160,8 @@ function listen() {
     out: () => go(nextWhere((step) => step.depth < trace.steps[current].depth)),
     last: () => go(lastStep),
     play: () => play(timer === null),
+    smaller: () => zoomBy(-1, bounds),
+    larger: () => zoomBy(1, bounds),
   };
   const keys = {
     Home: "first",
@@ -161,6 +172,9 @@ function listen() {
     End: "last",
     p: "play",
     P: "play",
+    "-": "smaller",
+    "+": "larger",
+    "=": "larger",
   };
   for (const [id, command] of Object.entries(commands)) byId(id).addEventListener("click", command);
   addEventListener("keydown", (event) => {
@@ -194,7 +208,7 @@ function start() {
   fit(bounds);
   addEventListener("resize", () => fit(bounds));
   addEventListener("hashchange", showAddressed);
-  listen();
+  listen(bounds);
   showAddressed();
 }
 

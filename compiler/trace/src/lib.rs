@@ -5,6 +5,7 @@
 //! [`Recorder`] makes steps of them and hands those to a [`View`], which is [`Text`] or a [`Page`].
 
 mod capture;
+mod excerpt;
 mod length;
 mod nodes;
 mod page;

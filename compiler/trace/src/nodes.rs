@@ -7,6 +7,8 @@ use itgl_runtime::embed::Handle;
 use itgl_runtime::{Machine, Shape, Symbol, Value, View, text};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::excerpt::{self, excerpt, harmless};
+
 /// The most characters of a constant.
 const CONSTANT_WIDTH: usize = 24;
 /// A term is cut after about this many characters.
@@ -111,22 +113,20 @@ impl Nodes {
 pub fn constant(machine: &Machine, value: Value) -> String {
     match value.view() {
         View::Big(n) if n.as_sign_words().1.len() > MOST_WORDS => "(a huge integer)".into(),
-        _ => text::brief(machine.symbols(), value, CONSTANT_WIDTH),
+        _ => text::brief(machine.symbols(), value, CONSTANT_WIDTH).chars().map(harmless).collect(),
     }
 }
 
 /// A node's symbol as it is written before its children. An array and a tuple have none.
 pub fn head(machine: &Machine, node: Value) -> (String, [char; 2]) {
     let View::Node(symbol, children) = node.view() else { unreachable!("only nodes have heads") };
-    let mut name = String::new();
-    match symbol {
-        Symbol::ARRAY => return (name, ['[', ']']),
-        Symbol::TUPLE => {}
-        _ if machine.symbols().verbatim => name.push_str(machine.symbols().name(symbol)),
-        _ => text::write_name(&mut name, machine.symbols().name(symbol)),
-    }
-    let mut name = crate::step::excerpt(&name, CONSTANT_WIDTH);
-    if symbol != Symbol::TUPLE && machine.symbols().shape(symbol) == Shape::Sized {
+    let symbols = machine.symbols();
+    let mut name = match symbol {
+        Symbol::ARRAY => return (String::new(), ['[', ']']),
+        Symbol::TUPLE => return (String::new(), ['(', ')']),
+        _ => excerpt(&excerpt::name(symbols, symbols.name(symbol)), CONSTANT_WIDTH),
+    };
+    if symbols.shape(symbol) == Shape::Sized {
         name += &format!("[{}]", children.len());
     }
     (name, ['(', ')'])

@@ -9,9 +9,10 @@ use itgl_source::{FileId, Sources, Span};
 use serde_json::{Map, Value as Json, json};
 
 use crate::View;
+use crate::excerpt::{self, excerpt};
 use crate::nodes::{Item, Nodes};
 use crate::picture::Picture;
-use crate::step::{Frame, Step, excerpt};
+use crate::step::{Frame, Step};
 
 const TEMPLATE: &str = include_str!("../page/page.html");
 const STYLE: &str = include_str!("../page/page.css");
@@ -89,10 +90,11 @@ impl<'a> Page<'a> {
     fn call(&mut self, frame: &Frame) -> Json {
         let procedure = &self.program.procedures[frame.procedure];
         let arguments: Vec<String> = frame.arguments.iter().map(Item::to_string).collect();
+        let called = excerpt::name(&self.program.symbols, &procedure.name);
         let title = match procedure.origin {
             Origin::Entry => "entry term".into(),
-            _ if arguments.is_empty() => procedure.name.clone(),
-            _ => format!("{}({})", procedure.name, arguments.join(", ")),
+            _ if arguments.is_empty() => called,
+            _ => format!("{called}({})", arguments.join(", ")),
         };
         let name = |local: Local| &procedure.locals[local];
         let cursors: Json = self.cursors[frame.procedure.as_u32() as usize]

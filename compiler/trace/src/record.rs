@@ -10,11 +10,9 @@ use itgl_source::{Sources, Span};
 
 use crate::nodes::{Item, Nodes};
 use crate::probes::{Event, Probe};
-use crate::step::{Frame, Step, excerpt};
-use crate::{Capture, Probes, View};
+use crate::step::{Frame, Step};
+use crate::{Capture, Probes, View, excerpt};
 
-/// The most characters of source in a step.
-const SOURCE_WIDTH: usize = 72;
 /// The most values that are followed of those that wait in one call.
 const MOST_WAITING: usize = 64;
 
@@ -119,7 +117,7 @@ impl<'a> State<'a> {
     }
 
     fn source(&self, span: Span) -> String {
-        excerpt(self.sources.snippet(span), SOURCE_WIDTH)
+        excerpt::code(self.sources, &self.program.comments, span)
     }
 
     fn name(&mut self, local: Local) -> &'a str {
@@ -298,10 +296,11 @@ impl<'a> State<'a> {
                 self.assign(local);
             }
         }
+        let name = excerpt::name(&self.program.symbols, &procedure.name);
         let action = match procedure.origin {
             Origin::Entry => return (format!("evaluate {}", self.source(site)), self.changes(machine)),
-            _ if shown.is_empty() => format!("call {}", procedure.name),
-            _ => format!("call {}({})", procedure.name, shown.join(", ")),
+            _ if shown.is_empty() => format!("call {name}"),
+            _ => format!("call {name}({})", shown.join(", ")),
         };
         (if is_tail { format!("tail {action}") } else { action }, String::new())
     }
@@ -323,7 +322,7 @@ impl<'a> State<'a> {
         let id = self.frame().procedure;
         let action = match &self.program.procedures[id] {
             procedure if procedure.origin == Origin::Entry => "result".into(),
-            procedure => format!("{} returns", procedure.name),
+            procedure => format!("{} returns", excerpt::name(&self.program.symbols, &procedure.name)),
         };
         let (effect, result) = (self.nodes.show(machine, value), self.nodes.item(machine, value));
         self.step(machine, span, (action, effect), Some(result), &[])

@@ -51,15 +51,3 @@ pub struct Frame {
     pub waiting: Vec<Item>,
     pub has_given_result: bool,
 }
-
-/// The start of a text on one line, with nothing in it that would command a terminal.
-pub fn excerpt(text: &str, width: usize) -> String {
-    let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
-    let mut characters = words.skip(1).map(harmless);
-    let start: String = characters.by_ref().take(width).collect();
-    if characters.next().is_some() { start + "…" } else { start }
-}
-
-pub fn harmless(character: char) -> char {
-    if character.is_control() && character != '\t' { char::REPLACEMENT_CHARACTER } else { character }
-}

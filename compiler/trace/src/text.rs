@@ -6,8 +6,9 @@ use itgl_runtime::{Machine, Output, Stop};
 use itgl_source::Sources;
 
 use crate::View;
+use crate::excerpt::harmless;
 use crate::nodes::Nodes;
-use crate::step::{Step, harmless};
+use crate::step::Step;
 
 /// Calls that are deeper than this are indented no further, and have their depth written.
 const DEEPEST: usize = 16;
