@@ -4,10 +4,15 @@
 //! *family* if a variable, an argument or a result carries a term from one to the other, or if one
 //! constructor stands at both. In `len(cons(_, xs)) → 1 + len(xs)` the argument of `len` and the second
 //! child of `cons` are one family, and the entry term `len(cons(a, nil))` puts `nil` into it.
+//!
+//! That alone would pass the very programs that lack a case. So a constructor that is declared and never
+//! used may stand anywhere, and a family such as `cons` alone, which has no finite term, gets the numbers.
 
 use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Program, Sorts};
-use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, View};
+use itgl_runtime::{Datum, Ground, Prim, Shape, Symbol, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::write::mentioned;
 
 /// A literal size of `f[n](t ...)` above this counts as any size, so that a witness stays short.
 const LARGEST_FILL: i64 = 1000;
@@ -63,6 +68,8 @@ pub struct Families {
     tops: Vec<Top>,
     /// The declared constructors that are on top of no finite term.
     barren: FxHashSet<Top>,
+    /// A constructor that is declared without a sort and is never used.
+    pub unused: Option<Top>,
 }
 
 impl Families {
@@ -82,6 +89,10 @@ impl Families {
                 .or_default()
                 .push(top);
         }
+        if program.sorts.is_none() {
+            families.end_the_endless();
+            families.unused = unused(program);
+        }
         families
     }
 
@@ -94,6 +105,21 @@ impl Families {
     /// Whether some term has this on top.
     pub fn has_terms(&self, top: Top) -> bool {
         !self.barren.contains(&top)
+    }
+
+    /// Adds the numbers to each family whose every constructor needs a child of that family.
+    fn end_the_endless(&mut self) {
+        for (&root, members) in &mut self.members {
+            let is_own =
+                |slot| self.elements.get(&slot).is_some_and(|&element| self.parents[element] == root);
+            let recurs = |&top: &Top| match top {
+                Top::Node(_, arity) => (0..arity).any(|index| is_own(Slot::Child(top, index))),
+                _ => false,
+            };
+            if members.iter().all(recurs) {
+                members.push(Top::Numbers);
+            }
+        }
     }
 
     fn root(&mut self, mut element: usize) -> usize {
@@ -189,6 +215,16 @@ impl Families {
             }
         }
     }
+}
+
+fn unused(program: &Program) -> Option<Top> {
+    let (symbols, mentioned) = (&program.symbols, mentioned(program));
+    let defined: FxHashSet<&str> = program.procedures.values().map(|procedure| &*procedure.name).collect();
+    symbols.all().find_map(|symbol| {
+        let Shape::Fixed(arity) = symbols.shape(symbol) else { return None };
+        (!symbol.is_reserved() && !mentioned.contains(&symbol) && !defined.contains(symbols.name(symbol)))
+            .then(|| Top::applied(symbol, arity as usize))
+    })
 }
 
 fn boolean(value: Value) -> Slot {

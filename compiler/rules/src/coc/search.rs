@@ -258,7 +258,9 @@ impl<'a> Search<'a> {
         let tested: Vec<Top> = cases.iter().map(|case| case.0).collect();
         let members = self.families.members(self.positions.all[position].0);
         // What the others cover in a case that no row tests, they cover in every case.
-        if let Some(choice) = untested(members, &tested, self.is_sorted) {
+        if let Some(choice) =
+            untested(members, &tested, self.is_sorted).or(self.families.unused.map(Choice::Is))
+        {
             return self.within((position, choice), others, &[], Self::find_gap);
         }
         for (top, rows) in cases {

@@ -22,8 +22,8 @@ use rustc_hash::FxHashMap;
 
 use crate::shapes::Locals;
 use comments::Comments;
-pub use names::spelling;
 use names::{Names, Variables};
+pub use names::{mentioned, spelling};
 
 struct Writer<'a> {
     program: &'a Program,

@@ -90,6 +90,12 @@ impl Census {
     }
 }
 
+/// The symbols that the code or the patterns of a program have.
+pub fn mentioned(program: &Program) -> BTreeSet<Symbol> {
+    let census = Census::of(program);
+    &census.applied | &census.tops
+}
+
 /// The names of a whole program.
 pub struct Names {
     /// Without backquotes. A solver has the name of its function.

@@ -35,6 +35,16 @@ fn families_are_inferred() {
 }
 
 #[test]
+fn a_case_that_nothing_mentions_is_missed() {
+    snapshot!(reports(&[
+        "constructor z, s/1;; rewrite f {f(z) -> 1};; rewrite id {id(x) -> x}",
+        "constructor z, s/1;; rewrite f {f(z) -> 1, f(s(_)) -> 2};; @f",
+        "rewrite len {len(cons(_, xs)) -> 1 + len(xs)}",
+        "rewrite first {first(pair(x, _)) -> x};; procedure p(A) {A[1] <- other; A = another}",
+    ]));
+}
+
+#[test]
 fn guards_are_compared() {
     snapshot!(reports(&[
         "rewrite f {f(x, y) when x = y -> 1, f(u, v) when v != u -> 2}",
