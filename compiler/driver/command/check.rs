@@ -7,6 +7,9 @@ use super::arguments::Source;
 use super::{Console, Status, ac, front};
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  itgl check examples/isort.itgl --effects
+  itgl check examples/rec/treesort.rec --coc")]
 pub struct Check {
     #[command(flatten)]
     pub source: Source,

@@ -18,6 +18,10 @@ use crate::disk::is_rec;
 const MARK: &str = "\u{feff}";
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  itgl fmt sort.itgl
+  itgl fmt --check .
+  itgl fmt --unicode - < sort.itgl")]
 pub struct Fmt {
     /// Files to rewrite, folders to search for .itgl files, or `-` to filter standard input
     #[arg(required = true, value_name = "FILE|FOLDER")]
