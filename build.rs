@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs};
 
-const LIBRARY: &str = "#[global_allocator]\nstatic ALLOCATOR: itgl_runtime::Allocator = itgl_runtime::Allocator;\n";
+const LIBRARY: &str =
+    "#[global_allocator]\nstatic ALLOCATOR: itgl_runtime::Allocator = itgl_runtime::Allocator;\n";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (source, out) = (env::var("DEP_ITGL_RUNTIME_SOURCE")?, PathBuf::from(env::var("OUT_DIR")?));

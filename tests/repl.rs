@@ -64,6 +64,11 @@ fn a_closed_pipe_ends_the_session() {
 }
 
 #[test]
+fn messages_suit_a_session() {
+    insta::assert_snapshot!(session(&[], "x\n1 } + { 2\n`a b`;; `a b`(1)\n"));
+}
+
+#[test]
 fn the_cache_table_lasts() {
     let input = "cache all\nx <- f(a, 1)\nequal.node(x, f(a, 1))\nx[2] <- 2\nequal.node(x, f(a, 2))\n:reset\nequal.node(f(a), f(a))\n";
     assert_eq!(session(&[], input), "true\ntrue\nfalse\nexit status: 0");

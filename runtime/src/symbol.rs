@@ -129,7 +129,10 @@ impl Symbols {
     /// Forgets all but the first `len` symbols.
     pub(crate) fn truncate(&mut self, len: usize) {
         for symbol in self.all().skip(len) {
-            _ = self.by_name.find_entry(widened(hash_of(self.name(symbol))), |it| it.1 == symbol).map(|it| it.remove());
+            _ = self
+                .by_name
+                .find_entry(widened(hash_of(self.name(symbol))), |it| it.1 == symbol)
+                .map(|it| it.remove());
         }
         self.entries.truncate(len);
         self.names.truncate(self.entries.last().map_or(0, |last| last.end));

@@ -160,10 +160,11 @@ impl PartialEq for Name<'_> {
     }
 }
 
-/// The text, shortened if it is too long for a message.
+/// The text, shortened if it is too long for a message. `{:#}` keeps its backquotes, for suggested code.
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Brief(self.text).fmt(f)
+        let quote = if f.alternate() && self.style == Style::Quoted { "`" } else { "" };
+        write!(f, "{quote}{}{quote}", Brief(self.text))
     }
 }
 

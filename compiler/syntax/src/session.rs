@@ -42,6 +42,14 @@ pub fn is_unfinished(text: &str) -> bool {
         || last_item.last().is_some_and(wants_more)
 }
 
+/// Whether text is finished, and closes no bracket that it has not opened.
+fn fits_in_braces(text: &str) -> bool {
+    let depth = tokenize(text, 1).0.into_iter().try_fold(0, |depth: usize, (token, _)| {
+        (depth + usize::from(token.closer().is_some())).checked_sub(token.closes().into())
+    });
+    depth.is_some() && !is_unfinished(text)
+}
+
 impl Session {
     /// Checks a piece: items, or statements. With a path it is a file, whose entry terms are left out.
     ///
@@ -58,7 +66,7 @@ impl Session {
         let request = Request { path: path.unwrap_or(Path::new("")), file, entry: None, inputs: None };
         let mut new = load(&request, sources, files, &arena, &mut diagnostics);
         let has_definition = tokenize(sources.text(file), start).0.iter().any(|it| it.0.begins_item());
-        if path.is_none() && !has_definition && !diagnostics.is_empty() && !is_unfinished(sources.text(file))
+        if path.is_none() && !has_definition && !diagnostics.is_empty() && fits_in_braces(sources.text(file))
         {
             // The braces are in no source, and take the offsets on either side of the text.
             let block = format!("{{{}\n}}", sources.text(file).trim_end().trim_end_matches(";;"));

@@ -3,6 +3,8 @@
 //! Each node is a row of cells: its symbol, unless it is an array, and then a cell for each child.
 //! A constant stands in its cell, and any other child is an arrow from there.
 
+use std::mem::take;
+
 use rustc_hash::FxHashMap;
 
 use super::brief;
@@ -25,29 +27,39 @@ pub(super) fn print(machine: &Machine, term: Value) -> Result<bool, Halt> {
         out += &format!(
             "  n{number} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"4\"><tr>"
         );
+        // An arrow to the node itself arches over the row, to its first cell.
+        let first = if matches!(node.view(), View::Node(Symbol::ARRAY, _)) { "0" } else { "f" };
+        let mut port =
+            if node.children().contains(&node) { format!(" port=\"{first}\"") } else { String::new() };
         match node.view() {
             View::Node(Symbol::ARRAY, _) => {}
-            View::Node(symbol, _) => cell(&mut out, " bgcolor=\"#dde6f3\"", machine.symbols().name(symbol)),
+            View::Node(symbol, _) => {
+                cell(&mut out, &(take(&mut port) + " bgcolor=\"#dde6f3\""), machine.symbols().name(symbol));
+            }
             _ => cell(&mut out, "", &brief(machine.symbols(), node, WIDEST)),
         }
         for (index, &child) in node.children().iter().enumerate() {
             met_error |= child == Value::ERROR;
+            let port = take(&mut port);
             if child.children().is_empty() {
-                cell(&mut out, "", &brief(machine.symbols(), child, WIDEST));
+                cell(&mut out, &port, &brief(machine.symbols(), child, WIDEST));
             } else {
                 let target = *numbers.entry(child).or_insert(nodes.len());
                 nodes.extend((target == nodes.len()).then_some(child));
                 cell(&mut out, &format!(" port=\"{index}\" width=\"24\""), "");
-                edges += &format!("  n{number}:{index}:c -> n{target};\n");
+                edges += &match child == node {
+                    true => format!("  n{number}:{index}:n -> n{target}:{first}:n;\n"),
+                    false => format!("  n{number}:{index}:c -> n{target};\n"),
+                };
             }
             if out.len() > CHUNK {
-                machine.write(std::mem::take(&mut out).as_bytes())?;
+                machine.write(take(&mut out).as_bytes())?;
                 machine.afford(nodes.len() * 32 + edges.len())?;
                 machine.poll()?;
             }
         }
         out += "</tr></table>>];\n";
-        out += &std::mem::take(&mut edges);
+        out += &take(&mut edges);
         number += 1;
     }
     machine.write((out + "}\n").as_bytes()).map(|()| met_error)

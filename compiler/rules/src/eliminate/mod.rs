@@ -37,9 +37,8 @@ const MOST_PARAMETERS: usize = 2_000_000;
 pub fn program(source: &Program) -> Result<Program, Diagnostic> {
     let mut program = source.clone();
     let symbols = &source.symbols;
-    let name = (1..)
-        .map(|count| format!("variables{}", "_".repeat(count - 1)))
-        .find(|name| !symbols.has_name(name));
+    let name =
+        (1..).map(|count| format!("variables{}", "_".repeat(count - 1))).find(|name| !symbols.has_name(name));
     let bundle = name.and_then(|name| program.symbols.intern(&name, Shape::Sized));
     let shared = Shared {
         first_helper: source.procedures.len(),

@@ -127,5 +127,5 @@ fn slip(name: Name, arity: usize, kind: &str, near: &str, span: Span) -> Diagnos
     Diagnostic::warning(format!("`{name}` is a {what}; did you mean the {kind} `{near}`?"))
         .at(name.span, "")
         .also(span, format!("the {kind}"))
-        .help(format!("if it is meant, declare `constructor {name}{suffix};;`"))
+        .help(format!("if it is meant, declare `constructor {name:#}{suffix};;`"))
 }

@@ -143,7 +143,7 @@ impl<'a> Lowerer<'a, '_> {
                     Diagnostic::error(format!("the arity of `{name}` is not known"))
                         .at(span, "so nothing says how many arguments this has")
                         .help(format!(
-                            "write `{name}[n](t ... t)`, or declare the arity: `constructor {name}/3;;`"
+                            "write `{name:#}[n](t ... t)`, or declare the arity: `constructor {name:#}/3;;`"
                         )),
                 );
             }
@@ -157,7 +157,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.report(
                     Diagnostic::error(format!("the ellipses expand to more than {MOST_COPIES} expressions"))
                         .at(span, "")
-                        .help(format!("write `{name}[n](t ... t)`, which is a loop and is not expanded")),
+                        .help(format!("write `{name:#}[n](t ... t)`, which is a loop and is not expanded")),
                 );
             }
             return PLACEHOLDER;

@@ -47,7 +47,7 @@ fn lower_items<'a, 'r>(
     let symbols = session.map(|session| session.symbols.clone()).unwrap_or_default();
     let mut lowerer = Lowerer {
         program: Program { comments: loaded.comments.clone(), symbols, ..Program::default() },
-        lasting: session.map_or(&[], |session| &session.variables),
+        lasting: session.map(|session| &session.variables[..]),
         table: FxHashMap::default(),
         unit: Unit::new(Role::Entry),
         census: Census::default(),
@@ -74,7 +74,7 @@ struct Lowerer<'a, 'r> {
     census: Census<'a>,
     inputs: Option<&'r [String]>,
     /// The variables that a session has given values.
-    lasting: &'r [String],
+    lasting: Option<&'r [String]>,
     /// Whether every import was read. If not, a missing definition is no news.
     is_whole: bool,
     /// How many expressions the ellipses have added.

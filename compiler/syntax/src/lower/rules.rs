@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a, '_> {
                     .at(rule.left.span, "")
                     .also(name.span, format!("the rules of `{name}` begin here"))
                     .help(format!(
-                        "write `{name}(patterns) -> result`; another symbol needs its own `rewrite`"
+                        "write `{name:#}(patterns) -> result`; another symbol needs its own `rewrite`"
                     )),
             );
             return None;
@@ -102,12 +102,10 @@ impl<'a> Lowerer<'a, '_> {
             Meaning::Undeclared => self.census.in_pattern(name, matches!(pattern.form, Form::Name(_))),
             Meaning::Declared | Meaning::Unknown => {}
             Meaning::Library(_) if name.style == Style::Dotted => self.report(refusal("a library function")),
-            Meaning::Library(prim) => {
-                self.report(refusal("a library function").help(format!(
-                    "for a symbol of your own, declare `constructor {name}/{};;`",
-                    prim.arity()
-                )))
-            }
+            Meaning::Library(prim) => self.report(refusal("a library function").help(format!(
+                "for a symbol of your own, declare `constructor {name:#}/{};;`",
+                prim.arity()
+            ))),
             Meaning::Procedure(_) | Meaning::Compiled { .. } => self.report(
                 refusal("defined")
                     .also(self.table[name.text].span, "defined here")

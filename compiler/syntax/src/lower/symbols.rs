@@ -233,21 +233,26 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
     let error = match entry.meaning {
         Meaning::Library(_) if name.style == Style::Dotted => return error,
         Meaning::Library(_) if count > 0 => {
-            return error.help(format!("for a symbol of your own, declare `constructor {name}/{count};;`"));
+            return error.help(format!("for a symbol of your own, declare `constructor {name:#}/{count};;`"));
         }
         Meaning::Library(_) | Meaning::Undeclared => error.also(entry.span, format!("here it has {wanted}")),
         Meaning::Declared if arity == 0 => {
-            let help = format!("give the arity in the declaration: `constructor {name}/{count}`");
+            let help = format!("give the arity in the declaration: `constructor {name:#}/{count}`");
             return error.also(entry.span, "declared here").help(help);
         }
         Meaning::Declared => error.also(entry.span, "declared here"),
         _ => error.also(entry.span, "defined here"),
     };
     match entry.meaning {
+        _ if count == 0 && name.style == Style::Quoted => {
+            error.help(format!("write `@{name:#}` for the symbol itself"))
+        }
         _ if count == 0 => {
             error.help(format!("write `?{name}` for a variable, or `@{name}` for the symbol itself"))
         }
-        Meaning::Undeclared => error.help(format!("rename one, or let the arity vary: `{name}[{count}](…)`")),
+        Meaning::Undeclared => {
+            error.help(format!("rename one, or let the arity vary: `{name:#}[{count}](…)`"))
+        }
         _ => error,
     }
 }

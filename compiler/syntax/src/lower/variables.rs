@@ -168,7 +168,12 @@ impl<'a> Lowerer<'a, '_> {
         for usage in self.declare(usages) {
             let name = usage.first;
             if self.inputs.is_some_and(|inputs| inputs.iter().all(|input| input != name.text)) {
-                self.report(usage.never_assigned(&format!("give it a value with `--input {name}=TERM`")));
+                let how = if self.lasting.is_some() {
+                    format!("{name} <- TERM")
+                } else {
+                    format!("--input {name}=TERM")
+                };
+                self.report(usage.never_assigned(&format!("give it a value with `{how}`")));
             }
         }
         count
@@ -203,7 +208,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut survey = Survey::default();
         code.into_iter().for_each(|expr| survey.visit(expr));
         for usage in survey.usages.iter_mut().filter(|_| self.unit.role == Role::Entry) {
-            if self.lasting.iter().any(|name| name == usage.first.text) {
+            if self.lasting.into_iter().flatten().any(|name| name == usage.first.text) {
                 (usage.is_marked, usage.is_read_first) = (true, true);
             }
         }
