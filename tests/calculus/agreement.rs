@@ -19,7 +19,7 @@ const MOST_STEPS: usize = 200_000;
 fn parse(text: &str) -> Term {
     let mut sources = Sources::default();
     let file = sources.add("term", text.into()).unwrap();
-    itgl_ac::parse(&sources, file).unwrap_or_else(|why| panic!("{}", sources.render(&why, false)))
+    itgl_ac::parse(&sources, file).unwrap_or_else(|errors| panic!("{}", sources.render(&errors[0], false)))
 }
 
 fn run(folder: &Path, text: &str, flags: &[&str]) -> String {

@@ -32,6 +32,16 @@ fn syntax_errors() {
         "É := 1",
         "P := iX; !P",
         "\\count . cuont + y",
+        "X := 1\nY := X + 1\nY",
+        "X := 1.5",
+        "X := 1 – 2",
+        "X := 1 -- one",
+        "X := 1 // one",
+        "\\x -> x",
+        "X := 3; while X > 0 do X := X - 1",
+        "True and False",
+        "\\do . (do 1",
+        "P := ^(if X $ 1\n  then (X := ; !P)\n  else X := * 2);\nY := (1 + 2;\nZ := 3)); 1 2 <",
     ];
     insta::assert_snapshot!(transcript("itgl run a.ac", &terms));
 }
@@ -47,6 +57,7 @@ fn failures() {
         "1 2",
         "1 = True",
         "^1 <- 2",
+        "Count := 1; Cuont",
     ];
     insta::assert_snapshot!(transcript("itgl run a.ac", &terms));
 }
@@ -67,6 +78,9 @@ fn types() {
         "(\\s . s; 1) (X := 1)",
         "^1 = ^1",
         "if B then X := 1 else X := 2; X",
+        "F := \\x . x + 1; F 2",
+        "X := if B then 1 else 2; X",
+        "X = 1; X",
     ];
     insta::assert_snapshot!(transcript("itgl check a.ac", &terms));
 }
@@ -116,10 +130,60 @@ fn inputs() {
     folder.stops(2, "itgl run a.ac --input count=1", "did you mean `Count`?");
     folder.stops(2, "itgl run a.ac --input Count=1+1", "is not a value");
     folder.stops(2, "itgl run a.ac --input 'P=^x'", "nothing binds");
-    let folder = folder.with("a.ac", "X + 1");
-    folder.prints("itgl translate a.ac --to itgl -o a.itgl");
-    let (printed, _) = folder.ends(1, "itgl run a.itgl --input X=True");
-    assert_eq!(printed, "a.ac:1:1: the input `X` needs a number, but gets a truth value\nerror\n");
+    assert_eq!(folder.with("a.ac", "F 2").prints("itgl run a.ac --input 'F=\\x . x * x'"), "4\n");
+}
+
+#[test]
+fn every_back_end_refuses_an_input_that_is_no_value() {
+    let folder = Folder::new().with("a.ac", "X + 1");
+    folder.prints("itgl build a.ac -o built && for to in c python js itgl; do itgl translate a.ac --to $to -o a.$to; done");
+    folder.prints("cc -w a.c -o compiled -lm -lpthread");
+    for program in ["itgl run a.ac", "./built", "./compiled", "python3 a.python", "node a.js"] {
+        folder.stops(2, &format!("{program} --input X=one"), "the input `X` is not a");
+    }
+    let (printed, _) = folder.ends(1, "itgl run a.itgl --input X=one");
+    assert_eq!(printed, "the input `X` is not a numeral, `True` or `False`\nerror\n");
+}
+
+#[test]
+fn an_executable_says_that_it_cannot_write() {
+    let line = "itgl build a.ac -o built && ./built > /dev/full";
+    Folder::new().with("a.ac", "X := 1").stops(2, line, "cannot write the results");
+}
+
+#[test]
+fn the_inputs_are_the_locations_that_may_be_read_first() {
+    let cases = [
+        ("X := 1; X + Y", "Y"),
+        ("(X := 1; X) + X", "X"),
+        ("(if B then X := 1; Y := 1 else X := 2); X + Y", "B, Y"),
+        ("P := ^(X + Y); X := 1; !P", "Y"),
+        ("P := ^X; Q := ^Y; X := 1; P := Q; !P", "Y"),
+        ("X := 1; S := (Z := 0); Y := 2; S; X + Y", "Y"),
+        ("S := (Z := 0); X := 1; P := ^(S; X); !P", "X"),
+        ("F := (\\p . !p); X := 1; F ^X", "X"),
+        ("F := (\\n . Y := n); X := 1; F 2; X", "X"),
+        ("F := ^(\\n . if n = 0 then 1 else !F (n - 1)); R := !F 3; R + 1", "none"),
+    ];
+    for (term, inputs) in cases {
+        let text = Folder::new().with("a.ac", term).prints("itgl translate a.ac --to itgl");
+        let entry = text.lines().find(|line| line.starts_with("start")).unwrap();
+        let found = entry.trim_start_matches("start").replace(['(', ')', '?', ';'], "");
+        assert_eq!(if found.is_empty() { "none" } else { &found }, inputs, "{term}");
+    }
+}
+
+#[test]
+fn an_entry_takes_the_last_place() {
+    for (term, result) in [("X := 1; Y := 2 ;~ Z := 3; X", "5\n"), ("Y := 1 ;~ Z := 3", "4\n")] {
+        assert_eq!(Folder::new().with("a.ac", term).prints("itgl run a.ac -e 'Y + Z'"), result);
+    }
+}
+
+#[test]
+fn an_argument_that_never_ends_is_not_rewritten() {
+    let term = "(\\f . (\\x . f (x x)) (\\x . f (x x))) (\\r . \\n . if n = 0 then 1 else n * r (n - 1)) 4";
+    assert!(Folder::new().with("a.ac", term).prints("itgl trace a.ac").ends_with(" 24\n"));
 }
 
 #[test]
@@ -142,6 +206,13 @@ fn what_does_not_apply() {
 fn large_terms() {
     let run = |term: String| Folder::new().with("a.ac", term);
     assert_eq!(run(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"), "5000\n");
+    let choices: String = (0..200).map(|n| format!("if X = {n} then {n} * 2 else ")).collect();
+    assert_eq!(
+        run(choices + "0").prints("itgl translate a.ac --to python | python3 - --input X=199"),
+        "398\n"
+    );
+    let (_, messages) = run("$; ".repeat(100)).ends(2, "itgl check a.ac");
+    assert_eq!(messages.matches("error:").count(), 50);
     run("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
     run("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
     run("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");

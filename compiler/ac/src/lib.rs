@@ -10,6 +10,7 @@
 //! Every stage recurses as deeply as a term nests, up to [`itgl_program::MAX_NESTING`] levels, so call
 //! it on a large stack.
 
+mod habits;
 mod lower;
 mod parse;
 mod print;
@@ -38,6 +39,6 @@ pub fn is_named(path: &Path) -> bool {
 pub fn diagnose(sources: &Sources, file: FileId) -> Vec<Diagnostic> {
     match parse(sources, file) {
         Ok(term) => [unbound(&term, Diagnostic::warning), infer(&term).warnings].concat(),
-        Err(error) => vec![error],
+        Err(errors) => errors,
     }
 }

@@ -1,11 +1,13 @@
 //! Tokens into a term, by precedence climbing over the table of §A.2.
 //!
-//! `if` and `\` may start any operand, and reach as far to the right as they can.
+//! `if` and `\` may start any operand, and reach as far to the right as they can. After a mistake, reading
+//! goes on past the next `;`, `then` or `else`: a term starts there whatever came before.
 
 use itgl_program::MAX_NESTING;
 use itgl_runtime::IBig;
 use itgl_source::{Brief, Diagnostic, FileId, Sources, Span};
 
+use crate::habits;
 use crate::term::{Form, Level, Operator, Term, Timing};
 use crate::token::{Token, tokenize};
 
@@ -13,22 +15,36 @@ use crate::token::{Token, tokenize};
 /// former keeps its own text, and each of the latter is a parameter of compiled code.
 const MOST_ENCLOSING: usize = 500;
 
+/// After this many mistakes the rest of a text is not read.
+const MOST_ERRORS: usize = 50;
+
+const MINUS: Token = Token::Operator(Operator::Subtract);
+
 type Parsed = Result<Term, Diagnostic>;
 
-/// The term that a text holds, or its first mistake.
-pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Diagnostic> {
-    let tokens = tokenize(sources.text(file), sources.start(file))?;
+/// The term that a text holds, or its mistakes.
+pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
+    let tokens = tokenize(sources.text(file), sources.start(file));
     if let [(_, end)] = tokens[..] {
-        return Err(Diagnostic::error("there is no term")
-            .at(end, "")
-            .help("write one, like `X := 1; X + 1`"));
+        return Err(vec![
+            Diagnostic::error("there is no term").at(end, "").help("write one, like `X := 1; X + 1`"),
+        ]);
     }
-    let mut parser = Parser { sources, tokens, next: 0, depth: 0, enclosing: 0 };
-    let term = parser.term(Level::Open)?;
-    match parser.peek() {
-        Token::End => Ok(term),
-        Token::Close => Err(Diagnostic::error("this `)` closes nothing").at(parser.span(), "")),
-        _ => Err(parser.expected("an operator or the end of the term")),
+    let mut parser = Parser { sources, tokens, next: 0, depth: 0, enclosing: 0, is_past_limit: false };
+    let mut errors = Vec::new();
+    loop {
+        let error = match (parser.term(Level::Open), parser.peek()) {
+            (Ok(term), Token::End) if errors.is_empty() => return Ok(term),
+            // What these end may have been opened before an earlier mistake.
+            (Ok(_), Token::End | Token::Close | Token::Then | Token::Else) if !errors.is_empty() => None,
+            (Ok(_), Token::Close) => Some(Diagnostic::error("this `)` closes nothing").at(parser.span(), "")),
+            (Ok(_), _) => Some(parser.expected("an operator or the end of the term")),
+            (Err(error), _) => Some(error),
+        };
+        errors.extend(error.map(|error| parser.cause(error)));
+        if errors.len() == MOST_ERRORS || parser.is_past_limit || !parser.resume() {
+            return Err(errors);
+        }
     }
 }
 
@@ -38,6 +54,7 @@ struct Parser<'a> {
     next: usize,
     depth: usize,
     enclosing: usize,
+    is_past_limit: bool,
 }
 
 impl Parser<'_> {
@@ -54,6 +71,44 @@ impl Parser<'_> {
         self.tokens[self.next - 1].1
     }
 
+    /// Moves to where another term surely starts, if there is such a place.
+    fn resume(&mut self) -> bool {
+        let skipped = self.tokens[self.next..].iter().position(|&(token, _)| precedes_term(token));
+        (self.depth, self.enclosing) = (0, 0);
+        skipped.inspect(|skipped| self.next += skipped + 1).is_some()
+    }
+
+    /// The mistake behind an error at the next token: that it is no token, or another language's keyword.
+    fn cause(&self, error: Diagnostic) -> Diagnostic {
+        if self.is_past_limit {
+            return error;
+        } else if self.peek() == Token::Stray {
+            return habits::stray(self.sources.snippet(self.span()), self.span());
+        }
+        let is_bound = |word: &str| {
+            let mut pairs = self.tokens.windows(2);
+            pairs.any(|pair| pair[0].0 == Token::Lambda && self.sources.snippet(pair[1].1) == word)
+        };
+        let since = self.tokens[..self.next].rsplit(|&(token, _)| precedes_term(token)).next();
+        let foreign = since.into_iter().flatten().find_map(|&(_, span)| {
+            let word = self.sources.snippet(span);
+            let help = habits::instead_of(word).filter(|_| !is_bound(word))?;
+            Some(Diagnostic::error(format!("Assignment Calculus has no `{word}`")).at(span, "").help(help))
+        });
+        foreign.unwrap_or(error)
+    }
+
+    /// Ends the reading, for the rest of the text would meet the same limit.
+    fn past_limit(&mut self, message: String) -> Diagnostic {
+        self.is_past_limit = true;
+        Diagnostic::error(message).at(self.span(), "")
+    }
+
+    fn too_deep(&mut self) -> Diagnostic {
+        let error = self.past_limit(format!("the term nests more than {MAX_NESTING} levels deep"));
+        error.note("each `;` of a sequence is a level").help("keep parts of it in locations, as intensions")
+    }
+
     fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.peek() {
             Token::End => "the end of the text".into(),
@@ -67,14 +122,13 @@ impl Parser<'_> {
     }
 
     /// A term from `start` to the last token that was taken.
-    fn finish(&self, form: Form, parts: Vec<Term>, start: Span) -> Parsed {
+    fn finish(&mut self, form: Form, parts: Vec<Term>, start: Span) -> Parsed {
         let term = Term::new(form, parts, start.to(self.tokens[self.next - 1].1));
         if term.depth > MAX_NESTING {
-            return Err(too_deep(self.span()));
+            return Err(self.too_deep());
         }
         if term.free.len() > MOST_ENCLOSING {
-            return Err(Diagnostic::error(format!("a term has more than {MOST_ENCLOSING} free variables"))
-                .at(start, ""));
+            return Err(self.past_limit(format!("a term has more than {MOST_ENCLOSING} free variables")));
         }
         Ok(term)
     }
@@ -83,7 +137,7 @@ impl Parser<'_> {
     fn term(&mut self, least: Level) -> Parsed {
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            return Err(too_deep(self.span()));
+            return Err(self.too_deep());
         }
         let start = self.span();
         let mut left = self.operand()?;
@@ -115,11 +169,19 @@ impl Parser<'_> {
     }
 
     fn not_a_location(&self, target: &Term) -> Diagnostic {
+        if let [.., (before, end), (Token::Location, location)] = self.tokens[..self.next]
+            && matches!(
+                before,
+                Token::Number | Token::Boolean(_) | Token::Location | Token::Variable | Token::Close
+            )
+        {
+            let error = Diagnostic::error("expected `;` before this assignment").at(location, "");
+            return error.also(end, "the term before it ends here");
+        }
         let error =
             Diagnostic::error("only a location can be assigned with `:=`").at(target.span, "this is not one");
         error.help(match target.form {
             Form::Variable(_) => "the name of a location starts with a capital letter",
-            Form::Apply => "if two terms meet here, put a `;` between them",
             _ => "to assign the location that a term computes, write `t <- u`",
         })
     }
@@ -127,8 +189,7 @@ impl Parser<'_> {
     fn operand(&mut self) -> Parsed {
         let (token, start) = self.tokens[self.next];
         let text = self.sources.snippet(start);
-        let is_negative =
-            token == Token::Operator(Operator::Subtract) && self.tokens[self.next + 1].0 == Token::Number;
+        let is_negative = token == MINUS && self.tokens[self.next + 1].0 == Token::Number;
         if !is_negative && !starts_argument(token) && !matches!(token, Token::Not | Token::Lambda | Token::If)
         {
             return Err(self.missing_operand());
@@ -172,9 +233,8 @@ impl Parser<'_> {
     fn missing_operand(&self) -> Diagnostic {
         let error = self.expected("a term");
         match (self.next.checked_sub(1).map(|last| self.tokens[last].0), self.peek()) {
-            (_, Token::Operator(Operator::Subtract)) => {
-                error.help("only a numeral takes a sign; write `0 - t`")
-            }
+            (Some(MINUS), MINUS) => error.help("a comment starts with `#`, and only a numeral takes a sign"),
+            (_, MINUS) => error.help("only a numeral takes a sign; write `0 - t`"),
             (Some(Token::Sequence(_)), _) => {
                 error.help("`;` stands between two terms, so remove the last one")
             }
@@ -190,8 +250,8 @@ impl Parser<'_> {
         self.enclosing += 1;
         if self.enclosing > MOST_ENCLOSING {
             let error =
-                Diagnostic::error(format!("intensions and functions nest more than {MOST_ENCLOSING} deep"));
-            return Err(error.at(self.span(), "").help("keep the inner ones in locations"));
+                self.past_limit(format!("intensions and functions nest more than {MOST_ENCLOSING} deep"));
+            return Err(error.help("keep the inner ones in locations"));
         }
         let body = self.term(least)?;
         self.enclosing -= 1;
@@ -203,9 +263,8 @@ fn numeral(digits: &str) -> IBig {
     digits.parse().expect("a numeral has only digits")
 }
 
-fn too_deep(span: Span) -> Diagnostic {
-    let error = Diagnostic::error(format!("the term nests more than {MAX_NESTING} levels deep")).at(span, "");
-    error.note("each `;` of a sequence is a level").help("keep parts of it in locations, as intensions")
+fn precedes_term(token: Token) -> bool {
+    matches!(token, Token::Sequence(_) | Token::Then | Token::Else)
 }
 
 fn starts_argument(token: Token) -> bool {

@@ -169,11 +169,6 @@ impl Term {
         self.is_modally_closed
     }
 
-    /// Whether it is a numeral, a truth value or an intension (Definition 2.18).
-    pub(crate) fn is_canonical(&self) -> bool {
-        matches!(self.form, Form::Number(_) | Form::Boolean(_) | Form::Intension)
-    }
-
     /// What tells this subterm from all others.
     pub(crate) fn identity(&self) -> *const Node {
         Rc::as_ptr(&self.0)

@@ -19,6 +19,8 @@ use crate::term::{Form, Name, Operator, Term};
 const MOST_WARNINGS: usize = 5;
 const MOST_SHOWN: usize = 60;
 
+const BEFORE_SEQUENCE: &str = "the left side of `;`";
+
 /// The types in a term.
 pub struct Typing {
     /// That of the term. A part that nothing decides is written `τ1`, `τ2` and so on.
@@ -27,9 +29,9 @@ pub struct Typing {
     pub of_names: Vec<(String, String)>,
     /// Why the term has no type. Unless there are none, the types mean little.
     pub warnings: Vec<Diagnostic>,
-    /// The locations that could hold a number, and those that could hold a truth value.
-    pub(crate) numbers: FxHashSet<Name>,
-    pub(crate) booleans: FxHashSet<Name>,
+    /// The locations that could hold a number or a truth value, and those that could hold a store.
+    pub(crate) data_holders: FxHashSet<Name>,
+    pub(crate) store_holders: FxHashSet<Name>,
 }
 
 /// Infers the types in a term.
@@ -39,8 +41,8 @@ pub fn infer(term: &Term) -> Typing {
     solver.finish();
     let mut unknowns = Vec::new();
     let names = solver.names.iter();
-    let may_hold = |shape| {
-        let fitting = names.clone().filter(|&(_, &ty)| [shape, Shape::Unknown].contains(&solver.shape(ty)));
+    let holders = |fits: &dyn Fn(Type) -> bool| {
+        let fitting = names.clone().filter(|&(_, &ty)| fits(ty) || !solver.warnings.is_empty());
         fitting.map(|(name, _)| name.clone()).collect()
     };
     Typing {
@@ -49,10 +51,20 @@ pub fn infer(term: &Term) -> Typing {
             .clone()
             .map(|(name, &ty)| (name.to_string(), solver.show(ty, &mut unknowns)))
             .collect(),
-        numbers: may_hold(Shape::Number),
-        booleans: may_hold(Shape::Boolean),
+        data_holders: holders(&|ty| solver.may_be_data(ty)),
+        store_holders: holders(&|ty| solver.shape(ty) == Shape::Store),
         warnings: solver.warnings,
     }
+}
+
+/// The first item after the `\` or the `else` of `X := \x . t; u` or `X := if … else t; u`, with that sign.
+fn taken_in(assignment: &Term) -> Option<(Span, &'static str)> {
+    let mut last = assignment.parts.first().filter(|right| right.span.end == assignment.span.end)?;
+    let sign = if last.form == Form::If { "`else`" } else { "`\\`" };
+    while matches!(last.form, Form::Lambda(_) | Form::If) {
+        last = last.parts.last()?;
+    }
+    matches!(last.form, Form::Sequence(_)).then(|| (last.parts[0].span, sign))
 }
 
 /// The number of both a shape and a mark.
@@ -82,6 +94,8 @@ struct Solver {
     general: Vec<Option<Span>>,
     names: BTreeMap<Name, Type>,
     bound: Vec<(Name, Type)>,
+    /// The first items of sequences that an assignment's `\` or `else` has taken in, with that sign.
+    taken_in: Vec<(Span, &'static str)>,
     /// What can be checked only at the end: left sides of `<-`, operands of `=`, and variables.
     addresses: Vec<(Type, Span)>,
     compared: Vec<(Type, Span)>,
@@ -184,6 +198,11 @@ impl Solver {
             (_, Form::Location(name)) if user == "`<-`" => {
                 warning.help(format!("to assign `{name}` itself, use `:=`"))
             }
+            _ if let Some((_, sign)) = self.taken_in.iter().rfind(|(span, _)| *span == term.span) => warning
+                .help(format!("{sign} reaches over every `;` after it; put the right side in brackets")),
+            (_, Form::Operator(Operator::Equal)) if user == BEFORE_SEQUENCE => {
+                warning.help("`=` compares, and `:=` assigns")
+            }
             _ if user == "an application" => warning.help("if two terms meet here, put a `;` between them"),
             (_, Form::Sequence(_)) if user == "the other branch" => {
                 warning.help("`else` reaches over every `;` after it; put the `if` in brackets")
@@ -234,6 +253,7 @@ impl Solver {
             }
             Form::Assign(name, _) => {
                 let contents = self.named(name);
+                self.taken_in.extend(taken_in(term));
                 self.give(&parts[0], contents, &format!("`{name}`"));
                 self.fresh(Shape::Store)
             }
@@ -245,7 +265,7 @@ impl Solver {
                 self.fresh(Shape::Store)
             }
             Form::Sequence(_) => {
-                self.require(&parts[0], Shape::Store, "the left side of `;`");
+                self.require(&parts[0], Shape::Store, BEFORE_SEQUENCE);
                 self.infer(&parts[1])
             }
             Form::Operator(operator) => self.operation(*operator, term),

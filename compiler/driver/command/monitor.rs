@@ -89,10 +89,14 @@ impl Monitor {
 }
 
 /// While this lives, Ctrl-C sets a flag.
-struct Listener(libc::sighandler_t);
+pub struct Listener(libc::sighandler_t);
 
 impl Listener {
-    fn start() -> Listener {
+    pub fn has_heard(&self) -> bool {
+        INTERRUPTED.load(Relaxed)
+    }
+
+    pub fn start() -> Listener {
         extern "C" fn note(_: libc::c_int) {
             INTERRUPTED.store(true, Relaxed);
         }

@@ -51,7 +51,7 @@ pub struct Request<'a> {
     pub prefix: &'a str,
     /// Whether Python may demand that arguments from outside suit their uses, to keep its operators plain.
     pub may_demand: bool,
-    /// Whether a result that is a string is printed bare, and one with children is a failure whose message is the first.
+    /// Whether a string is printed bare, and an array is a message whose length, 1 or 2, is the exit status.
     pub answers_in_text: bool,
 }
 

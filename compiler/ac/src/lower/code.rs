@@ -8,8 +8,8 @@
 //! ```text
 //! procedure run_1(X, P)
 //!   { if X > 0 then { t1 ← X - 1;
-//!                     if P[1] = code_1 then return run_1(t1, P) else return invoke(P[1], store(t1, P)) }
-//!     else return X }
+//!                     return if P[1] = code_1 then run_1(t1, P) else invoke(P[1], store(t1, P)) };
+//!     return X }
 //! ```
 
 use itgl_runtime::IBig;
@@ -40,7 +40,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub enum Kind {
     Number,
     Boolean,
     Intension,
@@ -58,14 +58,14 @@ enum Kind {
 
 /// An ITGL variable or literal, and what it can be.
 #[derive(Clone)]
-pub struct Atom(String, Kind);
+pub struct Atom(pub String, pub Kind);
 
 /// The contents of each direct location, and then the array of the others.
 pub type Store = Vec<Atom>;
 
 pub struct Coder<'a> {
     pub survey: &'a Survey,
-    /// Whether the term has a type, so that every value is of the kind that its user needs.
+    /// Whether the term has a type and no inputs to belie it, so that every value is of the kind that its user needs.
     is_typed: bool,
     pub failures: Failures,
     /// Numbered from 1. Compiling one may add more.
@@ -95,7 +95,8 @@ fn pack(store: &Store) -> String {
 
 impl<'a> Coder<'a> {
     pub fn new(survey: &'a Survey, is_typed: bool) -> Coder<'a> {
-        let (failures, codes, numbers, lines) = Default::default();
+        let (codes, numbers, lines) = Default::default();
+        let failures = Failures::new(survey.assigned.clone());
         Coder { survey, is_typed, failures, codes, numbers, lines, temporaries: 0 }
     }
 
@@ -116,7 +117,7 @@ impl<'a> Coder<'a> {
         let store = self.parameters().into_iter().map(|name| Atom(name, Kind::Contents)).collect();
         if gives_store {
             let store = self.store(term, store);
-            self.lines.push(format!("return {};", pack(&store)));
+            self.lines.push(format!("return {};", self.settled(&store)));
         } else {
             self.tail(term, store);
         }
@@ -132,14 +133,8 @@ impl<'a> Coder<'a> {
     }
 
     /// The code of a term, with the values of its free variables.
-    fn code(&mut self, term: &Term, role: Role) -> String {
+    pub(super) fn code(&mut self, term: &Term, role: Role) -> String {
         call(&format!("code_{}", self.number(term, role)), term.free.iter().map(|name| variable(name)))
-    }
-
-    /// A closure or a thunk. It keeps the store only if the term can depend on it.
-    fn capture(&mut self, constructor: &str, term: &Term, role: Role, store: &Store) -> String {
-        let kept = if term.is_modally_closed { call("store", self.empty()) } else { pack(store) };
-        format!("{constructor}({}, {kept})", self.code(term, role))
     }
 
     fn temporary(&mut self) -> String {
@@ -147,7 +142,7 @@ impl<'a> Coder<'a> {
         format!("t{}", self.temporaries)
     }
 
-    fn bind(&mut self, expression: String, kind: Kind) -> Atom {
+    pub(super) fn bind(&mut self, expression: String, kind: Kind) -> Atom {
         let name = self.temporary();
         self.lines.push(format!("{name} ← {expression};"));
         Atom(name, kind)
@@ -174,7 +169,7 @@ impl<'a> Coder<'a> {
         value
     }
 
-    fn value(&mut self, term: &Term, store: &Store) -> Atom {
+    pub(super) fn value(&mut self, term: &Term, store: &Store) -> Atom {
         let Atom(value, kind) = self.unchecked(term, store);
         if matches!(kind, Kind::Returned | Kind::Forced) {
             self.lines.push(format!("if is_failure({value}) then return {value};"));
@@ -186,18 +181,6 @@ impl<'a> Coder<'a> {
             value,
             if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) { Kind::Value } else { kind },
         )
-    }
-
-    /// The value of a term, or a thunk that will give it.
-    fn suspended(&mut self, term: &Term, store: &Store) -> Atom {
-        match &term.form {
-            Form::Variable(name) => Atom(variable(name), Kind::Contents),
-            Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_) => self.value(term, store),
-            _ => {
-                let thunk = self.capture("thunk", term, Role::Suspended, store);
-                self.bind(thunk, Kind::Contents)
-            }
-        }
     }
 
     fn unchecked(&mut self, term: &Term, store: &Store) -> Atom {
@@ -227,16 +210,24 @@ impl<'a> Coder<'a> {
         self.bind(expression, kind)
     }
 
-    fn read(&mut self, location: &Name, store: &Store) -> Atom {
+    /// An expression for what a location holds, which may be a thunk.
+    pub(super) fn contents(&self, location: &Name, store: &Store) -> Atom {
         let (place, direct) = (self.survey.places[location], self.survey.direct);
-        let contents = match place.checked_sub(direct) {
+        match place.checked_sub(direct) {
             None => store[place].clone(),
-            Some(index) => self.bind(format!("{}[{}]", store[direct].0, index + 1), Kind::Contents),
-        };
-        if contents.1 == Kind::Contents && self.survey.may_hold_thunk(location) {
-            return self.bind(format!("force({})", contents.0), Kind::Forced);
+            Some(index) => Atom(format!("{}[{}]", store[direct].0, index + 1), Kind::Contents),
         }
-        contents
+    }
+
+    fn read(&mut self, location: &Name, store: &Store) -> Atom {
+        let Atom(contents, kind) = self.contents(location, store);
+        if kind == Kind::Contents && self.survey.may_hold_thunk(location) {
+            self.bind(format!("force({contents})"), Kind::Forced)
+        } else if self.survey.places[location] >= self.survey.direct {
+            self.bind(contents, kind)
+        } else {
+            Atom(contents, kind)
+        }
     }
 
     fn operation(&mut self, operator: Operator, parts: &[Term], store: &Store) -> (String, Kind) {
@@ -263,18 +254,11 @@ impl<'a> Coder<'a> {
         let (Atom(left, kind), Atom(right, other)) =
             (self.value(&parts[0], store), self.value(&parts[1], store));
         let need = || format!("`{}` needs two numbers or two truth values", operator.sign());
-        // Where the types leave the choice between N and B open, inputs could make it differently.
-        let is_known = |kind| matches!(kind, Kind::Number | Kind::Boolean);
-        let is_sure = self.is_typed && (is_known(kind) || is_known(other));
-        if !is_sure && !is_known(kind) {
-            self.fail_if(
-                &format!("not (is.integer({left}) or is_boolean({left}))"),
-                &parts[0],
-                &left,
-                need(),
-            );
+        if !self.is_typed && !matches!(kind, Kind::Number | Kind::Boolean) {
+            let is_data = format!("(is.integer({left}) or is_boolean({left}))");
+            self.fail_if(&format!("not {is_data}"), &parts[0], &left, need());
         }
-        if !is_sure && (kind != other || kind == Kind::Value) {
+        if !self.is_typed && (kind != other || kind == Kind::Value) {
             let is_alike =
                 format!("(if is.integer({left}) then is.integer({right}) else is_boolean({right}))");
             self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need());
@@ -334,7 +318,7 @@ impl<'a> Coder<'a> {
     }
 
     /// The store that a term gives.
-    fn store(&mut self, term: &Term, mut store: Store) -> Store {
+    pub(super) fn store(&mut self, term: &Term, mut store: Store) -> Store {
         let (parts, direct) = (&term.parts, self.survey.direct);
         let node = match &term.form {
             Form::Assign(location, timing) => {
@@ -372,18 +356,6 @@ impl<'a> Coder<'a> {
         (1..=store.len()).map(|index| self.bind(format!("arg({index}, {node})"), Kind::Contents)).collect()
     }
 
-    /// The store for the right side of a sequence. After `;~`, each location holds a thunk.
-    fn before(&mut self, left: &Term, timing: Timing, store: Store) -> Store {
-        if timing == Timing::Strict {
-            return self.store(left, store);
-        }
-        let whole = self.capture("thunk", left, Role::SuspendedStore, &store);
-        let whole = self.bind(whole, Kind::Contents).0;
-        let direct = (1..=self.survey.direct).map(|place| format!("thunk(field({place}), {whole})"));
-        let others = self.survey.others().map(|count| format!("defer({whole}, {count})"));
-        direct.chain(others).map(|thunk| self.bind(thunk, Kind::Contents)).collect()
-    }
-
     /// Returns the value of a term, by a tail call if it ends in an invocation.
     fn tail(&mut self, term: &Term, store: Store) {
         let result = match term.form {
@@ -392,11 +364,12 @@ impl<'a> Coder<'a> {
                 return self.tail(&term.parts[1], store);
             }
             Form::If => {
-                self.choice(&term.parts, &store, |coder, branch| {
-                    coder.tail(branch, store.clone());
-                    Vec::new()
-                });
-                return;
+                // The first branch returns, so a chain of `else if` needs no nesting.
+                let condition = self.operand(&term.parts[0], &store, Kind::Boolean, "`if`");
+                self.lines.push(format!("if {condition} then {{"));
+                self.tail(&term.parts[1], store.clone());
+                self.lines.push("};".into());
+                return self.tail(&term.parts[2], store);
             }
             Form::Extension | Form::Apply => self.invocation(term, &store),
             _ => self.value(term, &store).0,

@@ -1,13 +1,18 @@
 //! The checks that compiled code makes, and what to say when one fails.
 
-use itgl_source::{Brief, Diagnostic, Sources, Span};
+use std::collections::BTreeSet;
+
+use itgl_source::{Brief, Diagnostic, Sources, Span, closest};
 
 use super::{place, quote};
 use crate::term::{Form, Name, Term};
 
 /// The checks of a program, numbered from 1.
-#[derive(Default)]
-pub struct Failures(Vec<Check>);
+pub struct Failures {
+    checks: Vec<Check>,
+    /// The locations that `:=` or `:=~` sets somewhere.
+    assigned: BTreeSet<Name>,
+}
 
 struct Check {
     span: Span,
@@ -24,25 +29,34 @@ impl Check {
 }
 
 impl Failures {
+    pub(super) fn new(assigned: BTreeSet<Name>) -> Failures {
+        Failures { checks: Vec::new(), assigned }
+    }
+
     /// Adds a check of a term's value, and gives its number.
     pub(super) fn add(&mut self, term: &Term, need: String) -> usize {
         let location = if let Form::Location(name) = &term.form { Some(name.clone()) } else { None };
-        self.0.push(Check { span: term.span, location, need });
-        self.0.len()
+        self.checks.push(Check { span: term.span, location, need });
+        self.checks.len()
     }
 
     /// The message for the result `failure(number, kind)`.
     pub fn explain(&self, number: usize, kind: &str) -> Diagnostic {
-        let check = &self.0[number - 1];
+        let check = &self.checks[number - 1];
         match check.unset().zip(check.location.as_deref()).filter(|_| kind == "unset") {
-            Some((message, name)) => Diagnostic::error(message)
-                .at(check.span, "this location has no contents yet")
-                .help(format!("assign it first, or give it a value with `--input {}=…`", Brief(name))),
+            Some((message, name)) => {
+                let is_slip = name.len() > 2 && !self.assigned.contains(name);
+                let near = closest(name, self.assigned.iter().map(|other| &**other)).filter(|_| is_slip);
+                let error = Diagnostic::error(message).at(check.span, "this location has no contents yet");
+                near.into_iter()
+                    .fold(error, |error, near| error.help(format!("did you mean `{near}`?")))
+                    .help(format!("assign it first, or give it a value with `--input {}=…`", Brief(name)))
+            }
             None => Diagnostic::error(&check.need).at(check.span, format!("this gives {kind}")),
         }
     }
 
-    /// The messages as an ITGL array, for `explain` in `support/standalone.itgl`.
+    /// The messages as an ITGL array, for `finish` in `support/standalone.itgl`.
     pub(super) fn table(&self, sources: &Sources) -> String {
         let row = |check: &Check| {
             let at = place(sources, check.span);
@@ -54,6 +68,6 @@ impl Failures {
             };
             format!("({}, {})", quote(&unset), quote(&wrong))
         };
-        format!("[{}]", self.0.iter().map(row).collect::<Vec<_>>().join(",\n"))
+        format!("[{}]", self.checks.iter().map(row).collect::<Vec<_>>().join(",\n"))
     }
 }

@@ -5,7 +5,10 @@
 //! other. That text, with the fixed part in `support/`, goes through ITGL's own front end.
 
 mod code;
+mod entry;
 mod failures;
+mod inputs;
+mod lazy;
 mod survey;
 
 use std::path::Path;
@@ -16,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Typing;
 use crate::print::{self, Piece};
-use crate::term::{Form, Name, Term};
+use crate::term::{Form, Term};
 use code::{Code, Coder, Role, call, variable};
 pub use failures::Failures;
 use survey::Survey;
@@ -44,7 +47,8 @@ pub fn lower(
     sources: &mut Sources,
 ) -> Result<(Program, Failures), Diagnostic> {
     let survey = Survey::of(term);
-    let mut coder = Coder::new(&survey, typing.warnings.is_empty());
+    let inputs = if delivery == Delivery::Host { Vec::new() } else { inputs::inputs(term, &survey, typing) };
+    let mut coder = Coder::new(&survey, typing.warnings.is_empty() && inputs.is_empty());
     let mut items = procedures(term, &mut coder);
     items.extend(tables(&coder));
     items.extend(
@@ -53,7 +57,7 @@ pub fn lower(
     let force =
         if survey.has_thunks { include_str!("../../support/lazy.itgl") } else { "procedure force(v) {} v;;" };
     items.push(force.into());
-    items.extend(entry(term, typing, delivery, &mut coder, sources));
+    items.extend(entry::entry(&inputs, delivery, &coder, sources));
 
     let file = sources.add("the term as ITGL", items.join("\n\n"))?;
     let request = itgl_syntax::Request { path: Path::new(""), file, entry: None, inputs: None };
@@ -133,56 +137,6 @@ fn text(term: &Term) -> String {
         }
     });
     format!("({}, [{}])", print::level(term) as u8, pieces.collect::<Vec<_>>().join(", "))
-}
-
-fn entry(
-    term: &Term,
-    typing: &Typing,
-    delivery: Delivery,
-    coder: &mut Coder,
-    sources: &Sources,
-) -> Vec<String> {
-    let deliver = match delivery {
-        Delivery::Host => return vec![format!("answer({});;", call("run", coder.empty()))],
-        Delivery::Process => include_str!("../../support/process.itgl"),
-        Delivery::Text => "procedure deliver(v) { if is_failure(v) then return [explain(v)] } v;;",
-        Delivery::Term => {
-            "procedure deliver(v) { if is_failure(v) then { print(explain(v)); return error } } v;;"
-        }
-    };
-    let mut inputs = survey::inputs(term);
-    let kinds = |name: &Name| {
-        let is_untyped = !typing.warnings.is_empty();
-        [&typing.numbers, &typing.booleans].map(|holders| is_untyped || holders.contains(name))
-    };
-    inputs.retain(|name| kinds(name).contains(&true));
-    let (mut start, mut store, direct) = (String::new(), coder.empty(), coder.survey.direct);
-    for name in &inputs {
-        let [number, boolean] = kinds(name);
-        let wanted = [(number, "a number"), (boolean, "a truth value")].into_iter().filter(|it| it.0);
-        let wanted = wanted.map(|it| it.1).collect::<Vec<_>>().join(" or ");
-        let (check, place) = (
-            coder.failures.add(term, format!("the input `{name}` needs {wanted}")),
-            coder.survey.places[name],
-        );
-        start += &format!("{name} ← admit({name}, {number}, {boolean}, {check});\n");
-        start += &format!("if is_failure({name}) then return {name};\n");
-        store[place.min(direct)] = match place.checked_sub(direct) {
-            None => name.to_string(),
-            Some(index) => format!("d_replace({}, {name}, {})", index + 1, store[direct]),
-        };
-    }
-    let run = call("run", store);
-    vec![
-        include_str!("../../support/standalone.itgl").into(),
-        deliver.into(),
-        format!("procedure messages {{ return {} }};;", coder.failures.table(sources)),
-        format!(
-            "procedure {} {{\n{start}}} {run};;",
-            call("start", inputs.iter().map(|name| name.to_string()))
-        ),
-        format!("deliver(answer({}));;", call("start", inputs.iter().map(|name| format!("?{name}")))),
-    ]
 }
 
 /// Gives each procedure a name and a place in the term, for the messages about limits and for profiles.

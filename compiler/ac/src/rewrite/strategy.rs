@@ -53,8 +53,8 @@ fn evaluate(term: &Term) -> Next {
         Next::Step(step) => Next::Step(step.within(term, index)),
         other => other,
     };
-    // An argument that depends on no store is worked out before it is copied.
-    let is_early = term.form == Form::Apply && term.parts[1].is_modally_closed;
+    // An argument that depends on no store is worked out before it is copied, if that surely ends.
+    let is_early = term.form == Form::Apply && term.parts[1].is_modally_closed && !applies(&term.parts[1]);
     if is_early && let Next::Step(step) = part(1) {
         return Next::Step(step);
     }
@@ -74,11 +74,20 @@ fn evaluate(term: &Term) -> Next {
             };
         }
         Form::Variable(_) => 0,
-        Form::Apply if !is_early => 2,
+        Form::Apply if !term.parts[1].is_modally_closed => 2,
         Form::Operator(_) => 2,
         Form::Extension | Form::AssignThrough | Form::Not | Form::If | Form::Apply => 1,
     };
     (0..operands).map(part).find(|next| !matches!(next, Next::Result)).unwrap_or(Next::Stuck)
+}
+
+/// Whether evaluating a modally closed term may apply a function.
+fn applies(term: &Term) -> bool {
+    match term.form {
+        Form::Apply => true,
+        Form::Intension | Form::Lambda(_) => false,
+        _ => term.parts.iter().any(applies),
+    }
 }
 
 /// A step that evaluation would not take, or not yet.

@@ -35,27 +35,33 @@ fn read(
     console: &mut Console,
 ) -> Result<Term, Status> {
     refuse_options(&[(source.cache.is_some(), "--cache")], sources, console)?;
-    assemble(source, inputs, sources).map_err(|why| console.refuse(sources, &why))
+    assemble(source, inputs, sources).map_err(|errors| refuse_all(&errors, sources, console))
 }
 
-fn assemble(source: &Source, inputs: &[String], sources: &mut Sources) -> Result<Term, Diagnostic> {
-    let file = disk::read(&source.file, sources)?;
-    let mut term = itgl_ac::parse(sources, file)?;
+fn assemble(source: &Source, inputs: &[String], sources: &mut Sources) -> Result<Term, Vec<Diagnostic>> {
+    let mut term = parse(disk::read(&source.file, sources), sources)?;
     if let Some(text) = &source.entry {
-        let file = sources.add("-e", text.clone())?;
-        term = itgl_ac::with_entry(&term, itgl_ac::parse(sources, file)?);
+        term = itgl_ac::with_entry(&term, parse(sources.add("-e", text.clone()), sources)?);
     }
-    let Inputs { names, texts, .. } = Inputs::split(inputs)?;
-    let add = |(name, text): (String, String)| {
+    let Inputs { names, texts, .. } = Inputs::split(inputs).map_err(|why| vec![why])?;
+    let mut values = Vec::new();
+    for (name, text) in names.into_iter().zip(texts) {
         let file = match text.strip_prefix('@') {
-            Some(path) => disk::read(Path::new(path), sources)?,
-            None => sources.add(&format!("--input {name}"), text)?,
+            Some(path) => disk::read(Path::new(path), sources),
+            None => sources.add(&format!("--input {name}"), text),
         };
-        Ok((name, file))
-    };
-    let inputs: Vec<(String, FileId)> =
-        names.into_iter().zip(texts).map(add).collect::<Result<_, Diagnostic>>()?;
-    itgl_ac::with_inputs(&term, &inputs, sources)
+        values.push((name, parse(file, sources)?));
+    }
+    itgl_ac::with_inputs(&term, &values).map_err(|why| vec![why])
+}
+
+fn parse(file: Result<FileId, Diagnostic>, sources: &Sources) -> Result<Term, Vec<Diagnostic>> {
+    itgl_ac::parse(sources, file.map_err(|why| vec![why])?)
+}
+
+fn refuse_all(errors: &[Diagnostic], sources: &Sources, console: &mut Console) -> Status {
+    report_all(errors, sources, console);
+    Status::Refused
 }
 
 fn report_all(messages: &[Diagnostic], sources: &Sources, console: &mut Console) {
@@ -72,8 +78,7 @@ fn compile(
     let term = read(source, inputs, sources, console)?;
     let unbound = itgl_ac::unbound(&term, Diagnostic::error);
     if !unbound.is_empty() {
-        report_all(&unbound, sources, console);
-        return Err(Status::Refused);
+        return Err(refuse_all(&unbound, sources, console));
     }
     let typing = itgl_ac::infer(&term);
     report_all(&typing.warnings, sources, console);

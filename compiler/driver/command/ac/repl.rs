@@ -6,6 +6,7 @@ use itgl_ac::Term;
 use itgl_ac::rewrite::{self, Depth, Step};
 use itgl_source::{Brief, Diagnostic, FileId, Sources};
 
+use crate::command::monitor::Listener;
 use crate::command::repl::editor::{Editor, Read};
 use crate::command::{Console, Status};
 use crate::disk;
@@ -17,7 +18,7 @@ const LONGEST_RUN: usize = 10_000;
 const HELP: &str = "  N, s N      rewrite redex N by one rule
   d N         rewrite it deeply: push its assignment as far as it will go
   n           take the step that `itgl trace` would
-  r           take those steps to the end, or 10,000 of them
+  r           take those steps to the end, or 10,000 of them, or until Ctrl-C
   u           undo
   :term TERM  start again from another term
   :help       show this
@@ -32,18 +33,15 @@ struct Session {
 
 pub fn repl(path: &Path, console: &mut Console) -> Result<Status, Status> {
     let mut sources = Sources::default();
-    let term = disk::read(path, &mut sources).and_then(|file| enter(file, &sources, console));
-    let term = term.map_err(|why| console.refuse(&sources, &why))?;
+    let term = enter(disk::read(path, &mut sources), &sources, console)?;
     let (mut session, mut editor) = (Session { sources, term, earlier: Vec::new() }, Editor::open());
     if editor.is_interactive() {
+        editor.complete_with([":term", ":help", ":quit"].map(String::from).into());
         console.say("Type the number of a redex to rewrite it, or :help.");
     }
     let (mut reply, mut is_clean) = (Ok(session.listing()), true);
     loop {
-        is_clean &= match reply {
-            Ok(text) => console.print(&session.sources, &text) == Status::Done,
-            Err(why) => console.refuse(&session.sources, &why) == Status::Done,
-        };
+        is_clean &= reply.is_ok_and(|text: String| console.print(&session.sources, &text) == Status::Done);
         let line = match editor.read("> ") {
             Read::Line(line) if ["q", ":q", ":quit"].contains(&line.trim()) => break,
             Read::Line(line) => line,
@@ -51,7 +49,10 @@ pub fn repl(path: &Path, console: &mut Console) -> Result<Status, Status> {
             Read::Ended => break,
         };
         editor.remember(&line);
-        reply = session.obey(line.trim(), console);
+        reply = match line.trim().strip_prefix(":term") {
+            Some(text) => session.restart(text.trim(), console),
+            None => session.obey(line.trim()).map_err(|why| console.refuse(&session.sources, &why)),
+        };
     }
     if let Some(why) = &editor.fault {
         return Err(
@@ -61,8 +62,9 @@ pub fn repl(path: &Path, console: &mut Console) -> Result<Status, Status> {
     Ok(if is_clean || editor.is_interactive() { Status::Done } else { Status::Failed })
 }
 
-fn enter(file: FileId, sources: &Sources, console: &mut Console) -> Result<Term, Diagnostic> {
-    let term = itgl_ac::parse(sources, file)?;
+/// The term of a text, after reporting its errors or its warnings.
+fn enter(file: Result<FileId, Diagnostic>, sources: &Sources, console: &mut Console) -> Result<Term, Status> {
+    let term = super::parse(file, sources).map_err(|errors| super::refuse_all(&errors, sources, console))?;
     super::report_all(&itgl_ac::infer(&term).warnings, sources, console);
     Ok(term)
 }
@@ -81,27 +83,35 @@ impl Session {
         }
     }
 
-    /// What to print after a command.
-    fn obey(&mut self, line: &str, console: &mut Console) -> Result<String, Diagnostic> {
+    /// Goes on to a term, and gives its listing.
+    fn advance(&mut self, term: Term) -> String {
+        self.earlier.push(std::mem::replace(&mut self.term, term));
+        self.listing()
+    }
+
+    fn restart(&mut self, text: &str, console: &mut Console) -> Result<String, Status> {
+        let term = enter(self.sources.add("input", text.into()), &self.sources, console)?;
+        Ok(self.advance(term))
+    }
+
+    /// What to print after any other command.
+    fn obey(&mut self, line: &str) -> Result<String, Diagnostic> {
         let (command, rest) =
             line.split_at(line.find(|c: char| c != ':' && !c.is_alphabetic()).unwrap_or(line.len()));
         let finished = || Diagnostic::error("no rule would bring the term nearer to a result");
         let (heading, term) = match (command, rest.trim()) {
             ("", "") => return Ok(String::new()),
-            (":help", "") => return Ok(HELP.into()),
+            (":help" | "help", "") => return Ok(HELP.into()),
             ("u", "") => {
                 self.term =
                     self.earlier.pop().ok_or_else(|| Diagnostic::error("there is nothing to undo"))?;
                 return Ok(self.listing());
             }
-            (":term", text) => {
-                let file = self.sources.add("input", text.into())?;
-                (String::new(), enter(file, &self.sources, console)?)
-            }
             ("n", "") => taken(rewrite::next(&self.term).ok_or_else(finished)?, "")?,
             ("r", "") => {
+                let listener = Listener::start();
                 let steps = std::iter::successors(rewrite::next(&self.term), |step| {
-                    if step.is_too_large() { None } else { rewrite::next(&step.term) }
+                    if step.is_too_large() || listener.has_heard() { None } else { rewrite::next(&step.term) }
                 });
                 let (last, count) = steps.zip(1..=LONGEST_RUN).last().ok_or_else(finished)?;
                 (format!("{count} step{} ⇒ ", if count == 1 { "" } else { "s" }), taken(last, "")?.1)
@@ -116,16 +126,20 @@ impl Session {
                 return Err(error.help("`:help` lists them; to enter a term, write `:term TERM`"));
             }
         };
-        self.earlier.push(std::mem::replace(&mut self.term, term));
-        Ok(heading + &self.listing())
+        Ok(heading + &self.advance(term))
     }
 
     fn choose(&self, number: &str, depth: Depth) -> Result<Step, Diagnostic> {
         let index = number.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
         let redex = index.and_then(|index| rewrite::redexes(&self.term, index + 1).into_iter().nth(index));
         let redex = redex.ok_or_else(|| {
-            Diagnostic::error(format!("there is no redex `{}`", Brief(&number.escape_debug().to_string())))
-                .help("give one of the numbers that are listed under the term")
+            let shown = number.escape_debug().to_string();
+            let message = if number.is_empty() {
+                "which redex?".into()
+            } else {
+                format!("there is no redex `{}`", Brief(&shown))
+            };
+            Diagnostic::error(message).help("give one of the numbers that are listed under the term")
         })?;
         Ok(redex.rewrite(&self.term, depth))
     }

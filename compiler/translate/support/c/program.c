@@ -80,7 +80,7 @@ static void answer_spread(term t) {
     if (print_result(t)) this_run.complaint = "a result holds `error`: no rule matched some call";
 }
 
-// A string is printed bare, and a term with a child is a failure, of which that is the message.
+// A string is printed bare. An array starts with a message, and its length is the exit status.
 static void answer_text(term t) {
     if (is_constant(t)) {
         print_term(t);
@@ -88,7 +88,7 @@ static void answer_text(term t) {
     }
     contents_t *message = contents_of(t->child[0]);
     fprintf(stderr, "error: %.*s\n", (int)message->size, (const char *)message->data);
-    exit(1);
+    exit((int)length_of(t));
 }
 
 static void start_run(void (*body)(void), char **argv, bool takes_inputs) {

@@ -86,8 +86,9 @@ export function answerSpread(t) {
   }
 }
 
-// A string is printed bare, and an array is a failure that holds its message.
+// A string is printed bare. An array starts with a message, and its length is the exit status.
 export function answerText(t) {
+  if (lengthOf(t) === 2) throw new Refusal(t[0]);
   if (lengthOf(t)) FAILURES.add(t[0]);
   else printTerm(t);
 }

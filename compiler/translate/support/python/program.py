@@ -92,8 +92,10 @@ def answer_spread(t: Term) -> None:
             pending += t[:]
 
 
-# A string is printed bare, and an array is a failure that holds its message.
+# A string is printed bare. An array starts with a message, and its length is the exit status.
 def answer_text(t: Term) -> None:
+    if type(t) is list and len(t) == 2:
+        raise Refusal(str(t[0]))
     if type(t) is list:
         FAILURES.add(str(t[0]))
     else:
