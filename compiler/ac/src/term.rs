@@ -169,6 +169,11 @@ impl Term {
         self.is_modally_closed
     }
 
+    /// Whether its value is new, and not one that it has been handed.
+    pub(crate) fn makes_its_value(&self) -> bool {
+        matches!(self.form, Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not)
+    }
+
     /// What tells this subterm from all others.
     pub(crate) fn identity(&self) -> *const Node {
         Rc::as_ptr(&self.0)

@@ -65,8 +65,10 @@ pub type Store = Vec<Atom>;
 
 pub struct Coder<'a> {
     pub survey: &'a Survey,
-    /// Whether the term has a type and no inputs to belie it, so that every value is of the kind that its user needs.
+    /// Whether the term has a type, so that every value but an input is of the kind that its user needs.
     is_typed: bool,
+    /// The locations that get a number or a truth value when the run starts, whatever their types.
+    inputs: &'a [Name],
     pub failures: Failures,
     /// Numbered from 1. Compiling one may add more.
     pub codes: Vec<Code>,
@@ -94,10 +96,10 @@ fn pack(store: &Store) -> String {
 }
 
 impl<'a> Coder<'a> {
-    pub fn new(survey: &'a Survey, is_typed: bool) -> Coder<'a> {
+    pub fn new(survey: &'a Survey, is_typed: bool, inputs: &'a [Name]) -> Coder<'a> {
         let (codes, numbers, lines) = Default::default();
         let failures = Failures::new(survey.assigned.clone());
-        Coder { survey, is_typed, failures, codes, numbers, lines, temporaries: 0 }
+        Coder { survey, is_typed, inputs, failures, codes, numbers, lines, temporaries: 0 }
     }
 
     /// The parameters that take a store.
@@ -153,6 +155,17 @@ impl<'a> Coder<'a> {
         self.lines.push(format!("if {condition} then return failure({number}, {value});"));
     }
 
+    /// Whether the value of a term could be that of an input.
+    fn may_be_input(&self, term: &Term) -> bool {
+        match &term.form {
+            _ if self.inputs.is_empty() => false,
+            Form::Location(name) => {
+                self.inputs.binary_search(name).is_ok() || self.survey.copied_to.contains(name)
+            }
+            _ => !term.makes_its_value(),
+        }
+    }
+
     /// The value of a term, which `user` needs to be of some kind.
     fn operand(&mut self, term: &Term, store: &Store, wanted: Kind, user: &str) -> String {
         let Atom(value, kind) = self.value(term, store);
@@ -163,7 +176,8 @@ impl<'a> Coder<'a> {
             Kind::Function => ("is_closure", "a function"),
             _ => ("is_store", "a store"),
         };
-        if kind != wanted && !self.is_typed {
+        let is_data = matches!(wanted, Kind::Number | Kind::Boolean);
+        if kind != wanted && (!self.is_typed || is_data && self.may_be_input(term)) {
             self.fail_if(&format!("not {test}({value})"), term, &value, format!("{user} needs {noun}"));
         }
         value
@@ -254,11 +268,12 @@ impl<'a> Coder<'a> {
         let (Atom(left, kind), Atom(right, other)) =
             (self.value(&parts[0], store), self.value(&parts[1], store));
         let need = || format!("`{}` needs two numbers or two truth values", operator.sign());
+        let is_unsure = !self.is_typed || parts.iter().any(|part| self.may_be_input(part));
         if !self.is_typed && !matches!(kind, Kind::Number | Kind::Boolean) {
             let is_data = format!("(is.integer({left}) or is_boolean({left}))");
             self.fail_if(&format!("not {is_data}"), &parts[0], &left, need());
         }
-        if !self.is_typed && (kind != other || kind == Kind::Value) {
+        if is_unsure && (kind != other || kind == Kind::Value) {
             let is_alike =
                 format!("(if is.integer({left}) then is.integer({right}) else is_boolean({right}))");
             self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need());

@@ -48,7 +48,7 @@ pub fn lower(
 ) -> Result<(Program, Failures), Diagnostic> {
     let survey = Survey::of(term);
     let inputs = if delivery == Delivery::Host { Vec::new() } else { inputs::inputs(term, &survey, typing) };
-    let mut coder = Coder::new(&survey, typing.warnings.is_empty() && inputs.is_empty());
+    let mut coder = Coder::new(&survey, typing.warnings.is_empty(), &inputs);
     let mut items = procedures(term, &mut coder);
     items.extend(tables(&coder));
     items.extend(

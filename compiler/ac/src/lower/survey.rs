@@ -13,6 +13,7 @@ const DIRECT: usize = 12;
 /// A bit for each child of a store.
 type Children = u16;
 
+#[derive(Default)]
 pub struct Survey {
     /// The locations, the most often mentioned first.
     pub locations: Vec<Name>,
@@ -24,6 +25,8 @@ pub struct Survey {
     pub likely: FxHashMap<Name, Vec<Term>>,
     /// The locations on the left of `:=` or `:=~`.
     pub assigned: BTreeSet<Name>,
+    /// The locations that may be set to a value from elsewhere, by an assignment or through their address.
+    pub copied_to: FxHashSet<Name>,
     lazily_assigned: FxHashSet<Name>,
     has_lazy_sequence: bool,
     /// Whether there can be a thunk at all.
@@ -34,38 +37,32 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(term: &Term) -> Survey {
-        let (mut counts, mut assigned) = (BTreeMap::<&Name, usize>::new(), BTreeSet::new());
-        let (mut likely, mut lazily_assigned) =
-            (FxHashMap::<Name, Vec<Term>>::default(), FxHashSet::default());
-        let (mut has_lazy_sequence, mut has_functions) = (false, false);
+        let (mut survey, mut counts) = (Survey::default(), BTreeMap::<&Name, usize>::new());
         term.walk(&mut |part| {
             part.location().into_iter().for_each(|name| *counts.entry(name).or_default() += 1);
-            assigned.extend(part.location().filter(|_| !part.parts.is_empty()).cloned());
-            match &part.form {
-                Form::Assign(name, Timing::Lazy) => _ = lazily_assigned.insert(name.clone()),
-                Form::Assign(name, _) if part.parts[0].form == Form::Intension && part.free.is_empty() => {
-                    likely.entry(name.clone()).or_default().push(part.parts[0].clone());
-                }
-                Form::Sequence(Timing::Lazy) => has_lazy_sequence = true,
-                Form::Apply => has_functions = true,
-                _ => {}
-            }
+            survey.note(part);
         });
-        let mut locations: Vec<Name> = counts.keys().map(|&name| name.clone()).collect();
-        locations.sort_by_key(|name| Reverse(counts[name]));
-        let mut survey = Survey {
-            places: locations.iter().cloned().zip(0..).collect(),
-            direct: locations.len().min(DIRECT),
-            has_thunks: has_lazy_sequence || has_functions || !lazily_assigned.is_empty(),
-            locations,
-            likely,
-            assigned,
-            lazily_assigned,
-            has_lazy_sequence,
-            needed: FxHashMap::default(),
-        };
+        survey.locations = counts.keys().map(|&name| name.clone()).collect();
+        survey.locations.sort_by_key(|name| Reverse(counts[name]));
+        survey.places = survey.locations.iter().cloned().zip(0..).collect();
+        survey.direct = survey.locations.len().min(DIRECT);
         survey.note_needs(term);
         survey
+    }
+
+    fn note(&mut self, term: &Term) {
+        self.copied_to.extend(term.address().cloned());
+        self.has_lazy_sequence |= term.form == Form::Sequence(Timing::Lazy);
+        self.has_thunks |=
+            matches!(term.form, Form::Apply | Form::Sequence(Timing::Lazy) | Form::Assign(_, Timing::Lazy));
+        let (Form::Assign(name, timing), [right]) = (&term.form, &term.parts[..]) else { return };
+        self.assigned.insert(name.clone());
+        self.copied_to.extend((!right.makes_its_value()).then(|| name.clone()));
+        if *timing == Timing::Lazy {
+            self.lazily_assigned.insert(name.clone());
+        } else if right.form == Form::Intension && right.free.is_empty() {
+            self.likely.entry(name.clone()).or_default().push(right.clone());
+        }
     }
 
     fn note_needs(&mut self, term: &Term) -> Children {
