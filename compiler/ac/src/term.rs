@@ -169,9 +169,9 @@ impl Term {
         self.is_modally_closed
     }
 
-    /// Whether it is a numeral, a truth value or an intension (Definition 2.18).
-    pub(crate) fn is_canonical(&self) -> bool {
-        matches!(self.form, Form::Number(_) | Form::Boolean(_) | Form::Intension)
+    /// Whether its value is new, and not one that it has been handed.
+    pub(crate) fn makes_its_value(&self) -> bool {
+        matches!(self.form, Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not)
     }
 
     /// What tells this subterm from all others.

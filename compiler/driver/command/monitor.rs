@@ -93,6 +93,10 @@ impl Monitor {
 pub struct Listener(libc::sighandler_t);
 
 impl Listener {
+    pub fn has_heard(&self) -> bool {
+        INTERRUPTED.load(Relaxed)
+    }
+
     pub fn start() -> Listener {
         extern "C" fn note(_: libc::c_int) {
             INTERRUPTED.store(true, Relaxed);
