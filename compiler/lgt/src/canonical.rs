@@ -26,7 +26,7 @@ pub fn order(piece: &Piece, colours: &[u32], meter: &mut Meter) -> Result<Vec<At
     let mut orderer = Orderer {
         graph,
         colours,
-        numbers: vec![NONE; graph.links],
+        numbers: vec![NONE; graph.links()],
         numbered: Vec::new(),
         is_placed: vec![false; graph.size()],
         depth: 0,

@@ -17,7 +17,7 @@ pub fn draw(printer: &Printer, value: &Value, meter: &mut Meter) -> Result<Strin
     let mut out = String::from(
         "digraph {\n  node [shape=plain, fontname=\"monospace\"];\n  edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];\n",
     );
-    let (mut numbers, mut names) = (vec![NONE; graph.size()], vec![Vec::new(); graph.links]);
+    let (mut numbers, mut names) = (vec![NONE; graph.size()], vec![Vec::new(); graph.links()]);
     (0..).zip(&layout.order).for_each(|(number, &atom)| numbers[atom as usize] = number);
     value
         .piece
@@ -26,7 +26,7 @@ pub fn draw(printer: &Printer, value: &Value, meter: &mut Meter) -> Result<Strin
         .zip(&*value.names)
         .for_each(|(&link, name)| names[link as usize].push(name.as_str()));
 
-    let (mut targets, mut junctions) = (vec![None::<String>; graph.links], 0);
+    let (mut targets, mut junctions) = (vec![None::<String>; graph.links()], 0);
     let mut target = |link: Link, out: &mut String| {
         let made = targets[link as usize].get_or_insert_with(|| {
             let (ends, names) = (graph.ends(link), &names[link as usize]);

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use itgl_source::{Brief, Diagnostic, Span};
 
 use crate::graph::{Builder, Closure, Integer, Label, Name, Piece, Value};
-use crate::matching::substitute;
+use crate::liveness::{self, Live};
 use crate::meter::{Halt, Meter};
 use crate::print::Printer;
 use crate::tree::{Binder, Code, Expression, Hole, Id, Operator, Template, Variable};
@@ -28,10 +28,10 @@ struct Frame {
     height: usize,
 }
 
-#[derive(Clone, Default)]
+/// Where a call's captures start, which run backwards, and where its slots do. A recursive function lies below both.
+#[derive(Clone, Copy, Default)]
 struct Call {
-    closure: Option<Rc<Closure>>,
-    /// Where its slots start.
+    captures: usize,
     base: usize,
 }
 
@@ -44,6 +44,8 @@ struct Machine<'a> {
     code: &'a Code,
     printer: &'a Printer<'a>,
     types: &'a Types,
+    /// By expression.
+    live: Vec<Live>,
     frames: Vec<Frame>,
     /// A slot that will not be read again may be empty.
     slots: Vec<Option<Piece>>,
@@ -61,6 +63,7 @@ pub fn evaluate(
         code: printer.code,
         printer,
         types,
+        live: liveness::analyse(printer.code, main),
         frames: Vec::new(),
         slots: Vec::new(),
         call: Call::default(),
@@ -87,10 +90,15 @@ pub fn is_log(value: &Value) -> bool {
     matches!(only(value), Some(Label::Constructor(name)) if **name == LOG)
 }
 
+/// What a comparison gives.
+pub fn truth(holds: bool) -> Label {
+    Label::Constructor(Rc::new(if holds { "True" } else { "False" }.into()))
+}
+
 impl Machine<'_> {
     fn start(&mut self, id: Id, meter: &mut Meter) -> Result<Next, Halt> {
         match &self.code.expressions[id].0 {
-            Expression::Graph(template) => self.instantiate(template, meter).map(Next::Give),
+            Expression::Graph(template) => self.instantiate(template, self.live[id], meter).map(Next::Give),
             &Expression::Ascribe(inner, _) => Ok(Next::Evaluate(inner)),
             &Expression::Apply { function: part, .. }
             | &Expression::Arithmetic { left: part, .. }
@@ -100,7 +108,7 @@ impl Machine<'_> {
     }
 
     fn wait(&mut self, id: Id, first: Option<Value>, part: Id, meter: &Meter) -> Result<Next, Halt> {
-        self.frames.push(Frame { id, first, call: self.call.clone(), height: self.slots.len() });
+        self.frames.push(Frame { id, first, call: self.call, height: self.slots.len() });
         let bytes = size_of_val(&self.frames[..]) + size_of_val(&self.slots[..]);
         if bytes > meter.limits.stack { Err(Halt::Stack) } else { Ok(Next::Evaluate(part)) }
     }
@@ -120,16 +128,22 @@ impl Machine<'_> {
                 log(&value, meter)?;
                 Next::Give(value)
             }
-            (&Expression::Apply { function: at, argument, live }, Some(function)) => {
+            (&Expression::Apply { function: at, argument }, Some(function)) => {
                 let Some(Label::Function(closure)) = only(&function) else {
                     return Err(self.is_not("a function", &function, at, meter));
                 };
                 let lambda = &self.code.lambdas[closure.lambda];
                 let piece = self.bind(&lambda.parameter, &value, argument)?;
-                let slots = self.slots[self.call.base..].iter_mut().zip(0..64);
-                slots.filter(|(_, bit)| live >> bit & 1 == 0).for_each(|(slot, _)| *slot = None);
                 self.slots.truncate(self.frames.last().map_or(0, |frame| frame.height));
-                self.call = Call { closure: Some(closure.clone()), base: self.slots.len() };
+                if lambda.recursion.is_some() {
+                    self.slots.push(Some(match &function.piece {
+                        it if it.is_single() => Piece { links: it.graph.ports(0).into(), ..it.clone() },
+                        _ => Piece::single(Label::Function(closure.clone()), lambda.arity),
+                    }));
+                }
+                let captures = self.slots.len();
+                self.slots.extend(closure.captured.iter().rev().cloned().map(Some));
+                self.call = Call { captures, base: self.slots.len() };
                 self.slots.push(Some(piece));
                 Next::Evaluate(lambda.body)
             }
@@ -140,10 +154,13 @@ impl Machine<'_> {
                 self.slots.push(Some(self.bind(binder, &value, *at)?));
                 Next::Evaluate(*body)
             }
-            (Expression::Case { pattern, then, otherwise, .. }, _) => {
+            (Expression::Case { pattern, slot, then, otherwise, .. }, _) => {
                 match pattern.find(&value, self.types, meter)? {
-                    Some(pieces) => {
-                        self.slots.extend(pieces.into_iter().map(Some));
+                    Some(found) => {
+                        let live = self.live[id];
+                        self.keep(live);
+                        let is_wanted = |context| live.has(Variable::Slot(slot + context));
+                        self.slots.extend(found.take_apart(value.piece, is_wanted, meter)?);
                         Next::Evaluate(*then)
                     }
                     None => Next::Evaluate(*otherwise),
@@ -156,17 +173,23 @@ impl Machine<'_> {
     }
 
     fn read(&self, variable: Variable) -> Piece {
-        let closure = || self.call.closure.as_ref().expect("this is in a function");
-        match variable {
-            Variable::Slot(slot) => self.slots[self.call.base + slot].clone().expect("the slot is live"),
-            Variable::Captured(index) => closure().captured[index].clone(),
-            Variable::Itself => {
-                Piece::single(Label::Function(closure().clone()), self.code.lambdas[closure().lambda].arity)
-            }
-        }
+        let place = match variable {
+            Variable::Slot(slot) => self.call.base + slot,
+            Variable::Captured(index) => self.call.base - 1 - index,
+            Variable::Itself => self.call.captures - 1,
+        };
+        self.slots[place].clone().expect("the slot is live")
     }
 
-    fn instantiate(&self, template: &Template, meter: &mut Meter) -> Result<Value, Halt> {
+    /// Lets go of the graphs of all other variables.
+    fn keep(&mut self, live: Live) {
+        let (captures, slots) = self.slots.split_at_mut(self.call.base);
+        let captures = captures[self.call.captures..].iter_mut().rev().zip((0..64).map(Variable::Captured));
+        let all = captures.chain(slots.iter_mut().zip((0..64).map(Variable::Slot)));
+        all.filter(|(_, variable)| !live.has(*variable)).for_each(|(slot, _)| *slot = None);
+    }
+
+    fn instantiate(&mut self, template: &Template, live: Live, meter: &mut Meter) -> Result<Value, Halt> {
         let fill = |hole: &Hole| match *hole {
             Hole::Context(variable) => self.read(variable),
             Hole::Lambda(index) => {
@@ -176,8 +199,9 @@ impl Machine<'_> {
             }
         };
         let pieces: Vec<Piece> = template.holes.iter().map(fill).collect();
+        self.keep(live);
         Ok(Value {
-            piece: substitute(&template.shape.piece, &pieces, meter)?,
+            piece: template.shape.piece.substitute(pieces, meter)?,
             names: template.shape.names.clone(),
         })
     }
@@ -202,12 +226,14 @@ impl Machine<'_> {
         meter.afford(4 * (a.bytes() + b.bytes()))?;
         meter.tick((a.bytes() + b.bytes()) / 8)?;
         let result = match operator {
-            Operator::Add => &a.value + &b.value,
-            Operator::Subtract => &a.value - &b.value,
-            Operator::Multiply => &a.value * &b.value,
+            Operator::Add => Integer::label(&a.value + &b.value),
+            Operator::Subtract => Integer::label(&a.value - &b.value),
+            Operator::Multiply => Integer::label(&a.value * &b.value),
+            Operator::Less => truth(a.value < b.value),
+            Operator::Equal => truth(a.value == b.value),
         };
-        let mut builder = Builder::new(piece.graph.links);
-        builder.atom(Integer::label(result), piece.graph.ports(0).iter().copied());
+        let mut builder = Builder::new(piece.graph.links());
+        builder.atom(result, piece.graph.ports(0).iter().copied());
         Ok(Value { piece: builder.finish(&piece.links), names: names.clone() })
     }
 

@@ -49,7 +49,9 @@ pub fn tokens(sources: &Sources, file: FileId) -> Result<Vec<Token<'_>>, Diagnos
             _ if first.is_uppercase() => (Kind::Upper, word()),
             _ if first.is_alphabetic() => (Kind::Lower, word()),
             _ => {
-                let error = Diagnostic::error(format!("`{}` has no meaning here", first.escape_debug()))
+                let shown =
+                    if first.is_ascii_graphic() { first.into() } else { first.escape_debug().to_string() };
+                let error = Diagnostic::error(format!("`{shown}` has no meaning here"))
                     .at(Span { start: at, end: at + first.len_utf8() as u32 }, "");
                 return Err(match first {
                     '_' => error.help("a link has a name, like `_X`"),

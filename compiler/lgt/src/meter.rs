@@ -55,6 +55,8 @@ pub struct Meter<'a> {
     pub reductions: u64,
     /// How many atoms were tried in the place of an atom of a pattern.
     pub atoms_tried: u64,
+    /// How many bytes of graphs were copied.
+    pub bytes_copied: u64,
     /// The most bytes in use at once.
     pub peak: usize,
 }
@@ -62,7 +64,16 @@ pub struct Meter<'a> {
 impl<'a> Meter<'a> {
     /// A meter at zero.
     pub fn new(limits: Limits<'a>) -> Meter<'a> {
-        Meter { limits, work: 0, next_poll: 0, most_work: u64::MAX, reductions: 0, atoms_tried: 0, peak: 0 }
+        Meter {
+            limits,
+            work: 0,
+            next_poll: 0,
+            most_work: u64::MAX,
+            reductions: 0,
+            atoms_tried: 0,
+            bytes_copied: 0,
+            peak: 0,
+        }
     }
 
     /// One whose time is up after an amount of work, which is the same on every machine.
@@ -82,6 +93,13 @@ impl<'a> Meter<'a> {
         if self.work > self.most_work || (self.limits.is_late)() { Err(Halt::Time) } else { self.afford(0) }
     }
 
+    /// Makes sure of room for a copy of this size, and counts the work.
+    pub(crate) fn copy(&mut self, bytes: usize) -> Result<(), Halt> {
+        self.bytes_copied += bytes as u64;
+        self.afford(bytes)?;
+        self.tick(bytes / 64)
+    }
+
     /// Makes sure of room for this much beside what is charged.
     pub(crate) fn afford(&mut self, bytes: usize) -> Result<(), Halt> {
         let total = LIVE.get().saturating_add(bytes);
@@ -94,6 +112,7 @@ impl<'a> Meter<'a> {
 }
 
 /// Bytes that count as in use while this lives.
+#[derive(Default)]
 pub struct Charge(usize);
 
 impl Charge {
@@ -104,6 +123,12 @@ impl Charge {
 
     pub fn bytes(&self) -> usize {
         self.0
+    }
+}
+
+impl Clone for Charge {
+    fn clone(&self) -> Charge {
+        Charge::new(self.0)
     }
 }
 

@@ -171,7 +171,7 @@ impl Printer<'_> {
             (&self.code.lambdas[closure.lambda], |span| compact(self.sources.snippet(span)));
         let head = |lambda: &Lambda| {
             let end = self.inner(lambda).map_or(lambda.head.end, |(inner, _)| inner.head.start);
-            format!("<\\{}. ", source(Span { end, ..lambda.head }))
+            format!("<\\{}. ", source(Span { end, ..lambda.head }).trim_end_matches(['.', ' ', '\\', 'λ']))
         };
         let mut out = head(lambda);
         for (capture, piece) in lambda.captures.iter().zip(&closure.captured) {
@@ -218,7 +218,7 @@ pub fn local_names(free: &[Name]) -> impl Iterator<Item = Name> {
 
 fn text(piece: &Piece, free: &[Name], functions: &Functions, meter: &mut Meter) -> Result<String, Halt> {
     let (graph, layout) = (&*piece.graph, Layout::new(piece, functions, meter)?);
-    let (mut names, mut fusions) = (vec![None::<Name>; graph.links], Vec::new());
+    let (mut names, mut fusions) = (vec![None::<Name>; graph.links()], Vec::new());
     let mut counts = FxHashMap::<Link, usize>::default();
     piece.links.iter().for_each(|&link| *counts.entry(link).or_default() += 1);
     for (name, &link) in free.iter().zip(&piece.links) {

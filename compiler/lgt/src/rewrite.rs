@@ -3,288 +3,289 @@
 //! A rule's free links fall on any links, the same or different. Each of its local links falls on a local link that
 //! has no other end. The first rule that applies anywhere is applied.
 //!
-//! Each rule has an agenda: every match of it includes an atom there. A step can make new matches only at the atoms
-//! that it adds, at those whose link it fuses with another, and at those on a link that it leaves with few enough
-//! ends to be a local one. So a step costs what it touches, and not the size of the graph.
+//! Each connected part of a left side has an agenda: every match of that part includes an atom there, and an atom
+//! that is in none is struck off when it is met. A step can make new matches only at the atoms that it adds, at
+//! those whose link it fuses with another, and at those on a link that it leaves with few enough ends to be a local
+//! one. So a step costs what it touches, and not the size of the graph.
 
-use std::collections::VecDeque;
+use std::cell::OnceCell;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Atom, Builder, Graph, Label, Link, NONE, Piece, Port, Value};
+use crate::graph::{Atom, Classes, Graph, Label, Link, NONE, Piece, Value};
 use crate::meter::{Charge, Halt, Meter};
-use crate::search::{Host, Plan, Search};
+use crate::search::{Placement, Plan, Search};
+
+/// How many parts a left side may have, since they are placed by recursion.
+pub const MOST_PARTS: usize = 1000;
 
 pub struct Rule {
     left: Piece,
     right: Piece,
     /// The link on the left of each free link on the right.
     sources: Vec<Link>,
+    /// The atoms on the left, as links join them.
+    pub parts: Vec<Vec<Atom>>,
+    /// For each of those atoms, the plan that starts there.
+    plans: Vec<OnceCell<(Plan, Charge)>>,
 }
 
 impl Rule {
     /// Every free link of the right side is one of the left (Definition 2.2.3).
     pub fn new(left: Value, right: Value) -> Rule {
         let link = |name| left.piece.links[left.names.partition_point(|other| other < name)];
-        Rule { sources: right.names.iter().map(link).collect(), left: left.piece, right: right.piece }
+        let (sources, graph) = (right.names.iter().map(link).collect(), &left.piece.graph);
+        let (mut classes, mut parts) = (Classes::new(graph.size()), vec![Vec::new(); graph.size()]);
+        for link in 0..graph.links() as Link {
+            graph.ends(link).windows(2).for_each(|pair| classes.join(pair[0].0, pair[1].0));
+        }
+        graph.atoms().for_each(|atom| parts[classes.find(atom) as usize].push(atom));
+        parts.retain(|part| !part.is_empty());
+        let plans = graph.atoms().map(|_| OnceCell::new()).collect();
+        Rule { left: left.piece, right: right.piece, sources, parts, plans }
     }
 }
 
-struct Node {
-    label: Label,
-    links: Vec<Link>,
-    /// Its place among the ends of each of them.
-    places: Vec<u32>,
-    /// Its place among the atoms of its functor.
-    place: usize,
-}
-
 #[derive(Default)]
-struct Wire {
-    ends: Vec<Port>,
-    is_free: bool,
+struct Free {
+    /// Their places among the graph's.
+    names: Vec<usize>,
     /// Whether a fusion mentions it, so that it stays free without an atom.
     is_mentioned: bool,
 }
 
-/// What is known of a label and an arity.
-#[derive(Default)]
-struct Functor {
-    atoms: Vec<Atom>,
-    /// The rules that have it on the left.
-    rules: Vec<usize>,
-}
+/// A rule, and a part of its left side.
+type Part = (usize, usize);
 
 #[derive(Default)]
-struct Soup {
-    nodes: Vec<Option<Node>>,
-    wires: Vec<Wire>,
-    spare_atoms: Vec<Atom>,
-    spare_links: Vec<Link>,
-    ports: usize,
-    free: Vec<Link>,
-    functors: FxHashMap<(Label, usize), Functor>,
-    agendas: Vec<VecDeque<Atom>>,
-    waiting: FxHashSet<(usize, Atom)>,
+struct Agendas {
+    /// The parts that have an atom of each label and arity.
+    users: FxHashMap<(Label, usize), Vec<Part>>,
+    /// By rule and part. An atom's number may have passed to another since, or to none.
+    queues: Vec<Vec<VecDeque<Atom>>>,
+    queued: FxHashSet<(Part, Atom)>,
+    /// The rules that may apply.
+    ready: BTreeSet<usize>,
 }
 
-impl Host for Soup {
-    fn atom(&self, atom: Atom) -> (&Label, &[Link]) {
-        let node = self.nodes[atom as usize].as_ref().expect("the atom is in the graph");
-        (&node.label, &node.links)
-    }
-
-    fn ends(&self, link: Link) -> &[Port] {
-        &self.wires[link as usize].ends
-    }
-
-    fn nth_like(&self, label: &Label, arity: usize, index: usize) -> Option<Atom> {
-        self.functors.get(&(label.clone(), arity))?.atoms.get(index).copied()
+impl Agendas {
+    fn wake(&mut self, graph: &Graph, atom: Atom) {
+        let users = self.users.get(&(graph.label(atom).clone(), graph.ports(atom).len()));
+        for &(rule, part) in users.into_iter().flatten() {
+            self.ready.insert(rule);
+            if self.queued.insert(((rule, part), atom)) {
+                self.queues[rule][part].push_back(atom);
+            }
+        }
     }
 }
+
+struct Soup<'a> {
+    rules: &'a [Rule],
+    graph: Graph,
+    free: FxHashMap<Link, Free>,
+    /// The most ends that a local link of a left side has.
+    widest: usize,
+}
+
+type Found = Result<Option<Placement>, Halt>;
 
 pub fn normalise(start: &Value, rules: &[Rule], meter: &mut Meter) -> Result<Value, Halt> {
-    let mut soup = Soup { agendas: vec![VecDeque::new(); rules.len()], ..Soup::default() };
-    let mut widest = 0;
-    for (index, Rule { left: Piece { graph, links }, .. }) in rules.iter().enumerate() {
-        for atom in graph.atoms() {
-            let rules = &mut soup.functor(graph.label(atom), graph.ports(atom).len()).rules;
-            rules.extend((rules.last() != Some(&index)).then_some(index));
-        }
-        let local = (0..graph.links as Link).filter(|link| !links.contains(link));
-        widest = local.map(|link| graph.ends(link).len()).fold(widest, usize::max);
+    let mut soup =
+        Soup { rules, graph: Graph::clone(&start.piece.graph), free: FxHashMap::default(), widest: 0 };
+    for (name, &link) in start.piece.links.iter().enumerate() {
+        let free = soup.free.entry(link).or_default();
+        free.names.push(name);
+        free.is_mentioned = free.names.len() > 1 || soup.graph.ends(link).is_empty();
     }
-    let mut links = vec![NONE; start.piece.graph.links];
-    soup.add_all(&start.piece.graph, &mut links);
-    soup.free = start.piece.links.iter().map(|&link| links[link as usize]).collect();
-    soup.free.iter().for_each(|&link| soup.wires[link as usize].is_free = true);
-
-    let mut plans = Plans::default();
-    while let Some((index, atom)) = (0..rules.len()).find_map(|it| Some((it, soup.agendas[it].pop_front()?)))
-    {
-        meter.tick(rules.len())?;
-        soup.waiting.remove(&(index, atom));
-        if let Some((image, taken)) = soup.find(&rules[index], (index, atom), &mut plans, meter)? {
-            soup.apply(&rules[index], image, taken, widest);
+    let mut agendas = Agendas::default();
+    for (index, Rule { left: Piece { graph, links }, parts, .. }) in rules.iter().enumerate() {
+        agendas.queues.push(vec![VecDeque::new(); parts.len()]);
+        for (part, atoms) in parts.iter().enumerate() {
+            for &atom in atoms {
+                let users =
+                    agendas.users.entry((graph.label(atom).clone(), graph.ports(atom).len())).or_default();
+                users.extend((users.last() != Some(&(index, part))).then_some((index, part)));
+            }
+        }
+        let local = (0..graph.links() as Link).filter(|link| !links.contains(link));
+        soup.widest = local.map(|link| graph.ends(link).len()).fold(soup.widest, usize::max);
+    }
+    for atom in soup.graph.atoms() {
+        agendas.wake(&soup.graph, atom);
+        meter.afford(64 * agendas.queued.len())?;
+    }
+    while let Some(&rule) = agendas.ready.first() {
+        if let Some(redex) = soup.find(rule, &mut agendas, meter)? {
+            soup.apply(&rules[rule], redex, &mut agendas);
             meter.reductions += 1;
-            meter.tick(rules[index].right.graph.size())?;
-            meter.afford(soup.bytes())?;
+            meter.tick(rules[rule].right.graph.size())?;
+            meter.afford(64 * agendas.queued.len())?;
+        } else {
+            agendas.ready.remove(&rule);
         }
     }
+    drop(agendas);
+    meter.copy(soup.graph.bytes())?;
     Ok(soup.value(start))
 }
 
-/// For a rule and an atom of its left side, the plan that starts there.
-type Plans = FxHashMap<(usize, Atom), (Plan, Charge)>;
-
-/// The links that a left side's fell on, and the atoms.
-type Redex = (Vec<Link>, FxHashSet<Atom>);
-
-impl Soup {
-    fn bytes(&self) -> usize {
-        160 * self.nodes.len() + 80 * self.wires.len() + 16 * self.ports + 32 * self.waiting.len()
+impl Soup<'_> {
+    fn find(&self, rule: usize, agendas: &mut Agendas, meter: &mut Meter) -> Found {
+        let mut parts: Vec<Part> = (0..self.rules[rule].parts.len()).map(|part| (rule, part)).collect();
+        if let [part] = parts[..] {
+            return Ok(self.entry(part, 0, agendas, meter)?.map(|(_, redex)| redex));
+        }
+        for &part in &parts {
+            if self.entry(part, 0, agendas, meter)?.is_none() {
+                return Ok(None);
+            }
+        }
+        parts.sort_by_key(|&(_, part)| agendas.queues[rule][part].len());
+        self.extend(&parts, &Placement::empty(&self.rules[rule].left.graph), agendas, meter)
     }
 
-    fn functor(&mut self, label: &Label, arity: usize) -> &mut Functor {
-        self.functors.entry((label.clone(), arity)).or_default()
-    }
-
-    fn node(&mut self, atom: Atom) -> &mut Node {
-        self.nodes[atom as usize].as_mut().expect("the atom is in the graph")
-    }
-
-    fn find(
+    /// The atom at a place in a part's agenda, and a match of the part that includes it.
+    fn entry(
         &self,
-        rule: &Rule,
-        at: (usize, Atom),
-        plans: &mut Plans,
+        part: Part,
+        place: usize,
+        agendas: &mut Agendas,
         meter: &mut Meter,
-    ) -> Result<Option<Redex>, Halt> {
-        let (Piece { graph, links }, (index, atom)) = (&rule.left, at);
-        let Some(node) = &self.nodes[atom as usize] else { return Ok(None) };
-        for first in graph.atoms().filter(|&it| *graph.label(it) == node.label) {
-            meter.tick(graph.size())?;
-            let plan = || (Plan::new(graph, links, Some(first)), Charge::new(graph.bytes()));
-            let (plan, _) = &*plans.entry((index, first)).or_insert_with(plan);
-            let mut search = Search::new(graph, plan, self, vec![NONE; graph.links], Some(atom));
+    ) -> Result<Option<(Atom, Placement)>, Halt> {
+        let queue = &mut agendas.queues[part.0][part.1];
+        let empty = Placement::empty(&self.rules[part.0].left.graph);
+        while let Some(&atom) = queue.get(place) {
+            if let Some(found) =
+                self.through(part, atom, &empty, meter, |placed, _| Ok(Some(placed.clone())))?
+            {
+                return Ok(Some((atom, found)));
+            }
+            queue.swap_remove_front(place);
+            agendas.queued.remove(&(part, atom));
+        }
+        Ok(None)
+    }
+
+    /// Places more parts, on atoms that are not yet taken.
+    fn extend(&self, parts: &[Part], placed: &Placement, agendas: &mut Agendas, meter: &mut Meter) -> Found {
+        let Some((&part, rest)) = parts.split_first() else { return Ok(Some(placed.clone())) };
+        let (mut place, mut last) = (0, None);
+        while let Some((atom, _)) = self.entry(part, place, agendas, meter)? {
+            place += 1;
+            if placed.taken.contains(&atom)
+                || last.replace(atom).is_some_and(|it| self.graph.are_twins(it, atom))
+            {
+                continue;
+            }
+            let then = |placed: &Placement, meter: &mut Meter| self.extend(rest, placed, agendas, meter);
+            if let Some(redex) = self.through(part, atom, placed, meter, then)? {
+                return Ok(Some(redex));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries `then` on each way to place a part so that it includes an atom.
+    fn through(
+        &self,
+        (rule, part): Part,
+        atom: Atom,
+        placed: &Placement,
+        meter: &mut Meter,
+        mut then: impl FnMut(&Placement, &mut Meter) -> Found,
+    ) -> Found {
+        let (Rule { left, parts, plans, .. }, host) = (&self.rules[rule], &self.graph);
+        meter.tick(parts[part].len())?;
+        let is_alike =
+            |&&it: &&Atom| host.atoms().contains(&atom) && left.graph.label(it) == host.label(atom);
+        for &first in parts[part].iter().filter(is_alike) {
+            meter.tick(left.graph.size())?;
+            let plan = || (Plan::around(left, first), Charge::new(16 * left.graph.size()));
+            let (plan, _) = plans[first as usize].get_or_init(plan);
+            let mut search = Search::new(&left.graph, plan, host, placed.clone(), Some(atom));
             while search.advance(meter)? {
-                let mut links = search.image.iter().zip(&plan.is_closed);
-                if !links.any(|(&link, &is_closed)| is_closed && self.wires[link as usize].is_free) {
-                    return Ok(Some((search.image, search.taken)));
+                let mut links = search.placed.image.iter().zip(&plan.is_closed);
+                if !links.any(|(link, &is_closed)| is_closed && self.free.contains_key(link))
+                    && let Some(redex) = then(&search.placed, meter)?
+                {
+                    return Ok(Some(redex));
                 }
             }
         }
         Ok(None)
     }
 
-    fn apply(&mut self, rule: &Rule, mut image: Vec<Link>, taken: FxHashSet<Atom>, widest: usize) {
-        taken.into_iter().for_each(|atom| self.remove(atom));
-        image.iter_mut().filter(|link| **link == NONE).for_each(|link| *link = self.link());
-        let mut links = vec![NONE; rule.right.graph.links];
-        for (&right, &left) in rule.right.links.iter().zip(&rule.sources) {
-            let (old, new) = (links[right as usize], image[left as usize]);
-            links[right as usize] = new;
+    fn apply(&mut self, rule: &Rule, Placement { mut image, taken }: Placement, agendas: &mut Agendas) {
+        let mut taken = Vec::from_iter(taken);
+        taken.sort_unstable();
+        for atom in taken.into_iter().rev() {
+            self.graph.remove(atom);
+            if self.graph.atoms().contains(&atom) {
+                agendas.wake(&self.graph, atom);
+            }
+        }
+        image.iter_mut().filter(|link| **link == NONE).for_each(|link| *link = self.graph.link());
+        let (right, mut links) = (&rule.right, vec![NONE; rule.right.graph.links()]);
+        for (&own, &left) in right.links.iter().zip(&rule.sources) {
+            let (old, new) = (links[own as usize], image[left as usize]);
+            links[own as usize] = new;
             if old != NONE && old != new {
-                let (kept, lost) = self.fuse(old, new);
+                let kept = self.fuse(old, new, agendas);
                 image
                     .iter_mut()
                     .chain(&mut links)
-                    .filter(|link| **link == lost)
-                    .for_each(|link| *link = kept);
+                    .filter(|it| [old, new].contains(it))
+                    .for_each(|it| *it = kept);
             }
         }
-        self.add_all(&rule.right.graph, &mut links);
+        for &own in right.links.iter().filter(|&&own| right.graph.ends(own).is_empty()) {
+            self.free.entry(links[own as usize]).and_modify(|free| free.is_mentioned = true);
+        }
+        let added = self.graph.size() as Atom;
+        self.graph.insert(&right.graph, &mut links);
+        (added..self.graph.size() as Atom).for_each(|atom| agendas.wake(&self.graph, atom));
         image.sort_unstable();
         image.dedup();
         for link in image {
-            let wire = &mut self.wires[link as usize];
-            if wire.ends.is_empty() && !wire.is_free {
-                *wire = Wire::default();
-                self.spare_links.push(link);
-            } else if wire.ends.len() <= widest {
-                wire.ends.clone().into_iter().for_each(|(atom, _)| self.wake(atom));
+            match self.graph.ends(link) {
+                [] if !self.free.contains_key(&link) => self.graph.release(link),
+                ends if ends.len() > self.widest => {}
+                ends => {
+                    ends.iter().filter(|end| end.0 < added).for_each(|end| agendas.wake(&self.graph, end.0))
+                }
             }
         }
+        self.graph.settle();
     }
 
-    fn link(&mut self) -> Link {
-        self.spare_links.pop().unwrap_or_else(|| {
-            self.wires.push(Wire::default());
-            self.wires.len() as Link - 1
-        })
-    }
-
-    /// Adds a graph on these links, and on new ones where they are `NONE`.
-    fn add_all(&mut self, graph: &Graph, links: &mut [Link]) {
-        for (own, link) in (0..).zip(&mut *links) {
-            if *link == NONE {
-                *link = self.link();
-            }
-            self.wires[*link as usize].is_mentioned |= graph.ends(own).is_empty();
-        }
-        for own in graph.atoms() {
-            let atom = self.spare_atoms.pop().unwrap_or_else(|| {
-                self.nodes.push(None);
-                self.nodes.len() as Atom - 1
-            });
-            let links: Vec<Link> = graph.ports(own).iter().map(|&link| links[link as usize]).collect();
-            let places = (0..).zip(&links).map(|(index, &link)| self.attach(link, (atom, index))).collect();
-            self.ports += links.len();
-            let alike = &mut self.functor(graph.label(own), links.len()).atoms;
-            let node = Node { label: graph.label(own).clone(), links, places, place: alike.len() };
-            alike.push(atom);
-            self.nodes[atom as usize] = Some(node);
-            self.wake(atom);
-        }
-    }
-
-    fn attach(&mut self, link: Link, port: Port) -> u32 {
-        let ends = &mut self.wires[link as usize].ends;
-        ends.push(port);
-        ends.len() as u32 - 1
-    }
-
-    fn remove(&mut self, atom: Atom) {
-        for index in 0..self.node(atom).links.len() {
-            let (link, place) = (self.node(atom).links[index], self.node(atom).places[index]);
-            let ends = &mut self.wires[link as usize].ends;
-            ends.swap_remove(place as usize);
-            if let Some(&(moved, port)) = ends.get(place as usize) {
-                self.node(moved).places[port as usize] = place;
-            }
-        }
-        let node = self.nodes[atom as usize].take().expect("the atom is in the graph");
-        let alike = &mut self.functor(&node.label, node.links.len()).atoms;
-        alike.swap_remove(node.place);
-        if let Some(&moved) = alike.get(node.place) {
-            self.node(moved).place = node.place;
-        }
-        self.ports -= node.links.len();
-        self.spare_atoms.push(atom);
-    }
-
-    /// Moves the ends of the link that has fewer. Gives the link that is kept, and the one that is lost.
-    fn fuse(&mut self, a: Link, b: Link) -> (Link, Link) {
-        let (kept, lost) = if self.ends(a).len() < self.ends(b).len() { (b, a) } else { (a, b) };
-        let wire = std::mem::take(&mut self.wires[lost as usize]);
-        for (atom, index) in wire.ends {
-            let place = self.attach(kept, (atom, index));
-            let node = self.node(atom);
-            (node.links[index as usize], node.places[index as usize]) = (kept, place);
-            self.wake(atom);
-        }
-        self.wires[kept as usize].is_mentioned |= wire.is_mentioned;
-        if wire.is_free {
-            self.wires[kept as usize].is_free = true;
-            self.free.iter_mut().filter(|link| **link == lost).for_each(|link| *link = kept);
-        }
-        self.spare_links.push(lost);
-        (kept, lost)
-    }
-
-    fn wake(&mut self, atom: Atom) {
-        let (label, links) = self.atom(atom);
-        for &rule in &self.functors[&(label.clone(), links.len())].rules {
-            if self.waiting.insert((rule, atom)) {
-                self.agendas[rule].push_back(atom);
-            }
-        }
+    fn fuse(&mut self, a: Link, b: Link, agendas: &mut Agendas) -> Link {
+        let unmoved = self.graph.ends(a).len().max(self.graph.ends(b).len());
+        let kept = self.graph.fuse(a, b);
+        self.graph.ends(kept)[unmoved..].iter().for_each(|&(atom, _)| agendas.wake(&self.graph, atom));
+        let merge = |a: Free, b: Free| {
+            let (mut more, fewer) = if a.names.len() < b.names.len() { (b, a) } else { (a, b) };
+            more.names.extend(fewer.names);
+            Free { is_mentioned: true, ..more }
+        };
+        let free = [a, b].into_iter().filter_map(|link| self.free.remove(&link)).reduce(merge);
+        self.free.extend(free.map(|free| (kept, free)));
+        kept
     }
 
     /// A free link that the rules have dropped is free no longer.
     fn value(&self, start: &Value) -> Value {
-        let mut builder = Builder::new(self.wires.len());
-        self.nodes
-            .iter()
-            .flatten()
-            .for_each(|node| builder.atom(node.label.clone(), node.links.iter().copied()));
-        let mut names = vec![0; self.wires.len()];
-        self.free.iter().for_each(|&link| names[link as usize] += 1);
-        let free = start.names.iter().cloned().zip(self.free.iter().copied()).filter(|&(_, link)| {
-            let wire = &self.wires[link as usize];
-            wire.is_mentioned || !wire.ends.is_empty() || names[link as usize] > 1
-        });
-        let (names, links): (Vec<_>, Vec<_>) = free.unzip();
-        Value { piece: builder.finish(&links), names: names.into() }
+        let kept =
+            self.free.iter().filter(|(link, it)| it.is_mentioned || !self.graph.ends(**link).is_empty());
+        let mut free: Vec<_> =
+            kept.flat_map(|(&link, it)| it.names.iter().map(move |&name| (name, link))).collect();
+        free.sort_unstable();
+        let (names, links): (Vec<_>, Vec<_>) =
+            free.into_iter().map(|it| (start.names[it.0].clone(), it.1)).unzip();
+        Value {
+            piece: Piece::part(&self.graph, &Vec::from_iter(self.graph.atoms()), &links),
+            names: names.into(),
+        }
     }
 }

@@ -29,11 +29,9 @@ impl Code {
 
 pub enum Expression {
     Graph(Template),
-    /// `live` has a bit for each of the first 64 slots that is read after the call.
     Apply {
         function: Id,
         argument: Id,
-        live: u64,
     },
     Arithmetic {
         operator: Operator,
@@ -63,6 +61,8 @@ pub enum Operator {
     Add,
     Subtract,
     Multiply,
+    Less,
+    Equal,
 }
 
 /// Where the graph of a context is kept.

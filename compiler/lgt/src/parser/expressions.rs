@@ -13,6 +13,15 @@ use crate::types::{Type, Typed, count_links};
 
 const KEYWORDS: [&str; 7] = ["case", "in", "let", "nu", "of", "otherwise", "rec"];
 
+/// With how tightly each binds.
+const OPERATORS: [(&str, Operator, usize); 5] = [
+    ("=", Operator::Equal, 0),
+    ("<", Operator::Less, 1),
+    ("+", Operator::Add, 2),
+    ("-", Operator::Subtract, 2),
+    ("*", Operator::Multiply, 3),
+];
+
 #[derive(Default)]
 pub struct Scope {
     slots: Vec<(Name, usize)>,
@@ -47,7 +56,7 @@ impl Parser<'_> {
     }
 
     fn expression(&mut self) -> Parsed<Id> {
-        self.nested(|parser| parser.operation(true))
+        self.nested(|parser| parser.operation(0))
     }
 
     fn add(&mut self, expression: Expression, span: Span) -> Parsed<Id> {
@@ -74,29 +83,22 @@ impl Parser<'_> {
         Ok(self.heights.len() - 1)
     }
 
-    /// A sum of products, or a product of applications.
-    fn operation(&mut self, is_sum: bool) -> Parsed<Id> {
-        let operand = |parser: &mut Self| if is_sum { parser.operation(false) } else { parser.application() };
-        let (start, mut left) = (self.peek().span, operand(self)?);
-        loop {
-            let operator = match (self.peek().text, is_sum) {
-                ("+", true) => Operator::Add,
-                ("-", true) => Operator::Subtract,
-                ("*", false) => Operator::Multiply,
-                _ => return Ok(left),
-            };
+    /// Applications, between operators that bind at least so tightly.
+    fn operation(&mut self, loosest: usize) -> Parsed<Id> {
+        let (start, mut left) = (self.peek().span, self.application()?);
+        while let Some(&(_, operator, level)) = OPERATORS.iter().find(|it| self.is(it.0) && it.2 >= loosest) {
             self.take();
-            let right = operand(self)?;
+            let right = self.operation(level + 1)?;
             left = self.add(Expression::Arithmetic { operator, left, right }, self.since(start))?;
         }
+        Ok(left)
     }
 
     fn application(&mut self) -> Parsed<Id> {
         let (start, mut function) = (self.peek().span, self.primary()?);
-        while self.is("{") || self.is("(") {
+        while ["{", "(", "let", "case"].contains(&self.peek().text) {
             let argument = self.primary()?;
-            function =
-                self.add(Expression::Apply { function, argument, live: u64::MAX }, self.since(start))?;
+            function = self.add(Expression::Apply { function, argument }, self.since(start))?;
         }
         Ok(function)
     }
@@ -216,15 +218,21 @@ impl Parser<'_> {
         Ok(parameters)
     }
 
-    /// What follows a backslash.
+    /// What follows a backslash. `\x. \y. e` is `\x y. e` (Definition 3.3.4).
     pub(super) fn abstraction(&mut self) -> Parsed<(Function, Id)> {
-        let (start, parameters) = (self.peek().span, self.parameters(true)?);
-        if parameters.is_empty() {
-            return Err(self.expected("a graph context, like `x[_X]`"));
+        let (start, mut parameters) = (self.peek().span, Vec::new());
+        loop {
+            let more = self.parameters(true)?;
+            if more.is_empty() {
+                return Err(self.expected("a graph context, like `x[_X]`"));
+            }
+            parameters.extend(more);
+            let head = self.since(start);
+            self.expect(".")?;
+            if !self.eat("\\") {
+                return self.function(parameters, head, None, Self::expression);
+            }
         }
-        let head = self.since(start);
-        self.expect(".")?;
-        self.function(parameters, head, None, Self::expression)
     }
 
     fn function(

@@ -142,6 +142,7 @@ impl Parser<'_> {
                     }
                 }
             }
+            let start = (self.peek().span, draft.atoms.len(), draft.fusions.len(), draft.links);
             if self.peek().kind == Kind::Link {
                 let left = self.link(draft)?.0;
                 self.expect("><")?;
@@ -151,6 +152,9 @@ impl Parser<'_> {
                 self.nested(|parser| parser.group(draft))?;
             } else {
                 self.term(draft)?;
+            }
+            if draft.mode == Mode::Pattern && self.eat(":") {
+                self.claim(draft, start)?;
             }
             if !self.eat(",") {
                 bound.iter().for_each(|name| _ = draft.bound.get_mut(name).and_then(Vec::pop));
@@ -180,17 +184,19 @@ impl Parser<'_> {
     }
 
     fn group(&mut self, draft: &mut Draft) -> Parsed<()> {
-        let (start, atoms, fusions, links) =
-            (self.take().span, draft.atoms.len(), draft.fusions.len(), draft.links);
+        self.take();
         if !self.is(")") {
             self.molecule(draft)?;
         }
-        if !self.eat(")") {
-            return Err(self.expected("`,` or `)`"));
-        }
-        if draft.mode != Mode::Pattern || !self.eat(":") {
-            return Ok(());
-        }
+        if self.eat(")") { Ok(()) } else { Err(self.expected("`,` or `)`")) }
+    }
+
+    /// The type of the part of a pattern that started at this place, and after so many atoms, fusions and links.
+    fn claim(
+        &mut self,
+        draft: &mut Draft,
+        (start, atoms, fusions, links): (Span, usize, usize, Link),
+    ) -> Parsed<()> {
         let (typed, span) = (self.typed(None)?, self.since(start));
         let claimed: Vec<Link> = typed.links.iter().map(|name| draft.link(name, span)).collect();
         let used = draft.atoms[atoms..]

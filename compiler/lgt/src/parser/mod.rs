@@ -14,7 +14,7 @@ use crate::graph::Name;
 use crate::lexer::{Kind, Token, tokens};
 use crate::tree::{Code, Main};
 use crate::types::{TypeId, Types};
-use crate::{Language, Program, liveness};
+use crate::{Language, Program};
 
 /// How deeply anything but the term notation may nest.
 const DEEPEST: usize = 20_000;
@@ -65,7 +65,6 @@ pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<
             let main = parser.main_expression()?;
             parser.end()?;
             parser.check_mentions()?;
-            liveness::mark(&mut parser.code, main);
             Main::Expression(main)
         }
     };

@@ -8,7 +8,7 @@ use super::graphs::{Draft, Mode};
 use super::{Parsed, Parser};
 use crate::graph::{Builder, Link, Name, Value};
 use crate::lexer::Kind;
-use crate::rewrite::Rule;
+use crate::rewrite::{MOST_PARTS, Rule};
 use crate::tree::Main;
 
 impl Parser<'_> {
@@ -45,13 +45,16 @@ impl Parser<'_> {
                         .at(*at, "")
                         .help(format!("make a new link with `nu {}.`", Brief(name))));
                 }
-                let left = left.value();
-                if left.piece.graph.size() == 0 {
+                let rule = Rule::new(left.value(), right.value());
+                if rule.parts.is_empty() {
                     return Err(
                         Diagnostic::error("this rule would apply for ever").at(span, "this has no atom")
                     );
+                } else if rule.parts.len() > MOST_PARTS {
+                    let label = format!("this has more than {MOST_PARTS} parts that no link joins");
+                    return Err(Diagnostic::error("this rule is too large").at(span, label));
                 }
-                rules.push(Rule::new(left, right.value()));
+                rules.push(rule);
             } else {
                 graphs.push(left.value());
             }

@@ -12,7 +12,7 @@
 use itgl_source::Span;
 
 use super::{Production, Type, TypeId, Types, type_of};
-use crate::graph::{Atom, Builder, Graph, Label, Link, NONE, Piece};
+use crate::graph::{Atom, Builder, Graph, Label, Link, NONE, Piece, firsts};
 use crate::meter::{Halt, Meter};
 
 /// How many atoms of a subgraph are kept for a message.
@@ -143,16 +143,14 @@ impl<'a> Derivation<'a> {
     /// The graphs of the type that become this piece when their free links are fused as its are: one for each way
     /// in which they fuse those links themselves. So a ring can be read as a list whose ends something else joins.
     pub fn readings(types: &Types, piece: &Piece, ty: TypeId, meter: &mut Meter) -> Result<Vec<Piece>, Halt> {
-        let fusions =
-            |links: &[Link]| links.iter().map(|a| links.iter().position(|b| a == b)).collect::<Vec<_>>();
         let mut derivation = Derivation { may_split: true, ..Derivation::new(types, piece, ty) };
         let mut readings = Vec::<Piece>::new();
         while derivation.advance(None, meter)? {
             let free: Vec<u32> = (0..piece.links.len() as u32).map(|it| derivation.find(it)).collect();
-            if fusions(&free) == fusions(&piece.links) {
+            if firsts(&free).eq(firsts(&piece.links)) {
                 // No other reading can supply a fusion that this one does not.
                 return Ok(vec![piece.clone()]);
-            } else if readings.iter().all(|other| fusions(&other.links) != fusions(&free)) {
+            } else if readings.iter().all(|other| firsts(&other.links).ne(firsts(&free))) {
                 let mut builder = Builder::new(derivation.variables.len());
                 for &(atom, goal) in &derivation.taken {
                     let links = derivation.goals[goal as usize].variables().map(|it| derivation.find(it));
@@ -171,6 +169,7 @@ impl<'a> Derivation<'a> {
             last.tried += 1;
             self.go_back(choice);
             meter.tick(1)?;
+            meter.afford(self.bytes())?;
             match self.attempt(choice.goal, choice.tried as usize, lemma.as_deref_mut(), meter)? {
                 Attempt::Failed => {}
                 Attempt::Exhausted => {
@@ -198,6 +197,12 @@ impl<'a> Derivation<'a> {
             }
         }
         Ok(false)
+    }
+
+    fn bytes(&self) -> usize {
+        let history =
+            size_of_val(&self.trail[..]) + size_of_val(&self.choices[..]) + size_of_val(&self.taken[..]);
+        history + size_of_val(&self.variables[..]) + size_of_val(&self.goals[..])
     }
 
     fn go_back(&mut self, choice: Choice) {
@@ -282,7 +287,7 @@ impl<'a> Derivation<'a> {
 
     fn replace(&mut self, goal: Goal, production: &'a Production) -> Attempt {
         let (Piece { graph, links }, base) = (&production.piece, self.variables.len() as u32);
-        self.variables.extend((base..base + graph.links as u32).map(|parent| Variable {
+        self.variables.extend((base..base + graph.links() as u32).map(|parent| Variable {
             parent,
             size: 1,
             link: NONE,
@@ -310,8 +315,8 @@ impl<'a> Derivation<'a> {
         }
         let atoms = below(usize::MAX);
         let is_plain = matches!(atoms[..], [atom] if *graph.label(atom) == Label::Type(ty) && graph.ports(atom) == links);
-        meter.tick(if is_plain { 1 } else { graph.links })?;
-        if is_plain || !lemma(&Piece::part(graph, atoms.iter().copied(), &links), ty, meter)? {
+        meter.tick(if is_plain { 1 } else { graph.links() })?;
+        if is_plain || !lemma(&Piece::part(graph, &atoms, &links), ty, meter)? {
             return Ok(false);
         }
         let mut inner: Vec<Link> = atoms.iter().flat_map(|&atom| graph.ports(atom)).copied().collect();
@@ -340,7 +345,7 @@ impl<'a> Derivation<'a> {
             return false;
         }
         let free: Vec<u32> = (0..self.free.len() as u32).map(|it| self.find(it)).collect();
-        let mut is_met = vec![false; graph.links];
+        let mut is_met = vec![false; graph.links()];
         if self.may_split {
             self.free.iter().for_each(|&link| is_met[link as usize] = true);
         }

@@ -32,17 +32,20 @@ pub enum Failure {
         misfit: Misfit,
         /// Whether a context was split to reach it.
         is_split: bool,
-        /// Whether only the bound on depth kept it from being split further.
+        /// Whether a bound ended the search before it had a counterexample.
         is_open: bool,
     },
     GaveUp,
 }
 
+/// It halts when the work allowed is used up.
+type Proof = Result<Result<(), Failure>, Halt>;
+
 pub fn prove(types: &Types, piece: &Piece, ty: TypeId) -> Result<(), Failure> {
     let graph = &piece.graph;
     let contexts = graph.atoms().filter(|&atom| !cases(types, graph, atom).is_empty()).count();
     let mut meter = Meter::with_fuel(FUEL.0 + FUEL.1 * graph.size() as u64);
-    let claim = Claim { types, ty, settled: 0, depth: DEEPEST.min(contexts + SPARE_DEPTH) };
+    let claim = Claim { types, ty, settled: 0, is_lemma: false, depth: DEEPEST.min(contexts + SPARE_DEPTH) };
     claim.prove(piece, &[], &mut meter).unwrap_or(Err(Failure::GaveUp))
 }
 
@@ -56,21 +59,17 @@ struct Claim<'a> {
     ty: TypeId,
     /// How many of the hypotheses are those of a larger graph's proof.
     settled: usize,
+    is_lemma: bool,
     /// How many more cases may nest.
     depth: usize,
 }
 
 impl Claim<'_> {
-    fn prove(
-        self,
-        piece: &Piece,
-        hypotheses: &[(TypeId, Production)],
-        meter: &mut Meter,
-    ) -> Result<Result<(), Failure>, Halt> {
-        let (Claim { types, ty, settled, depth }, graph) = (self, &*piece.graph);
+    fn prove(self, piece: &Piece, hypotheses: &[(TypeId, Production)], meter: &mut Meter) -> Proof {
+        let (Claim { types, ty, settled, is_lemma, depth }, graph) = (self, &*piece.graph);
         meter.tick(graph.size() + hypotheses.len())?;
         let mut lemma = |part: &Piece, ty, meter: &mut Meter| match depth.checked_sub(1) {
-            Some(depth) => Ok(Claim { types, ty, settled: hypotheses.len(), depth }
+            Some(depth) => Ok(Claim { types, ty, settled: hypotheses.len(), is_lemma: true, depth }
                 .prove(part, hypotheses, meter)?
                 .is_ok()),
             None => Ok(false),
@@ -80,22 +79,38 @@ impl Claim<'_> {
             return Ok(Ok(()));
         }
         let misfit = derivation.misfit.expect("the first goal is to blame if no other is");
-        let split = self.choose(graph, &misfit);
-        let Some(split) = split.filter(|_| depth > 0) else {
-            return Ok(Err(Failure::Case {
-                graph: piece.clone(),
-                misfit,
-                is_split: false,
-                is_open: split.is_some(),
-            }));
-        };
+        let suspect = self.choose(graph, &misfit);
+        let failure = |is_open| Err(Failure::Case { graph: piece.clone(), misfit, is_split: false, is_open });
+        let any = graph.atoms().find(|&atom| !is_lemma && !cases(types, graph, atom).is_empty());
+        match (suspect, any) {
+            (None, None) => Ok(failure(false)),
+            _ if depth == 0 => Ok(failure(true)),
+            (Some(atom), _) => self.split(piece, atom, hypotheses, meter),
+            // A context that seems not to matter may yet. If it does not, the message is clearer without its cases.
+            (None, Some(atom)) => Ok(match self.split(piece, atom, hypotheses, meter) {
+                Ok(Ok(())) => Ok(()),
+                Ok(Err(Failure::Case { is_open, .. })) => failure(is_open),
+                _ => failure(true),
+            }),
+        }
+    }
+
+    /// Proves the claim for each production of a context.
+    fn split(
+        self,
+        piece: &Piece,
+        split: Atom,
+        hypotheses: &[(TypeId, Production)],
+        meter: &mut Meter,
+    ) -> Proof {
+        let (Claim { types, ty, depth, .. }, graph) = (self, &*piece.graph);
         let mut hypotheses = hypotheses.to_vec();
         hypotheses.push((ty, hypothesis(piece)));
         // The smallest cases come first, since they lead to the smallest counterexample.
         let mut productions: Vec<&Production> = cases(types, graph, split).iter().collect();
         productions.sort_by_key(|production| production.piece.graph.size());
         for production in productions {
-            let mut builder = Builder::new(graph.links);
+            let mut builder = Builder::new(graph.links());
             graph.atoms().filter(|&atom| atom != split).for_each(|atom| builder.copy(graph, atom));
             builder.insert(&production.piece, graph.ports(split));
             let case = builder.finish(&piece.links);
@@ -129,5 +144,5 @@ fn hypothesis(piece: &Piece) -> Production {
     let mut is_reached = vec![false; graph.size()];
     order.iter().for_each(|&atom| is_reached[atom as usize] = true);
     order.extend(graph.atoms().filter(|&atom| !is_reached[atom as usize]));
-    Production { piece: Piece::part(graph, order, &piece.links), span: Span::NONE, is_literal: true }
+    Production { piece: Piece::part(graph, &order, &piece.links), span: Span::NONE, is_literal: true }
 }

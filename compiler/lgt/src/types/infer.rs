@@ -8,9 +8,9 @@ use itgl_source::{Brief, Diagnostic, Span};
 use super::explain::explain;
 use super::induction::{Failure, prove};
 use super::{Type, TypeId, Typed, Types, list_links, type_of};
-use crate::eval::{is_log, only, wrong_links};
+use crate::eval::{is_log, only, truth, wrong_links};
 use crate::graph::{Builder, Label, Name, Piece, Value};
-use crate::tree::{Annotation, Binder, Code, Expression, Hole, Id, Template, Variable};
+use crate::tree::{Annotation, Binder, Code, Expression, Hole, Id, Operator, Template, Variable};
 
 /// With more free links than this, not every order of them is tried.
 const MOST_PERMUTED: usize = 5;
@@ -58,10 +58,13 @@ impl Checker<'_> {
                 self.expression(argument, Want::Type(&from))?;
                 to
             }
-            &Expression::Arithmetic { left, right, .. } => {
+            &Expression::Arithmetic { operator, left, right } => {
                 let found = self.integer(left)?;
                 self.integer(right)?;
-                found
+                match operator {
+                    Operator::Add | Operator::Subtract | Operator::Multiply => found,
+                    Operator::Less | Operator::Equal => return self.comparison(found.links, want, span),
+                }
             }
             Expression::Let { binder, slot, value, body } => {
                 let found = self.expression(*value, Want::Any(&binder.links))?;
@@ -78,7 +81,12 @@ impl Checker<'_> {
                 }
                 let found = self.expression(*then, want)?;
                 self.scope.slots.truncate(*slot);
-                return self.expression(*otherwise, Want::Type(&found));
+                let is_guess =
+                    matches!((want, &code.expressions[*otherwise].0), (Want::Any(_), Expression::Graph(_)));
+                return self.expression(*otherwise, Want::Type(&found)).map_err(|why| match is_guess {
+                    true => why.note("no type is asked of this `case`, so it has that of its first branch"),
+                    false => why,
+                });
             }
         };
         match want {
@@ -102,6 +110,24 @@ impl Checker<'_> {
         }
     }
 
+    /// The type that is wanted, or else the first declared one, if it has both results.
+    fn comparison(&self, links: Vec<Name>, want: Want, span: Span) -> Checked<Typed> {
+        let results =
+            [true, false].map(|it| Value { piece: Piece::single(truth(it), 1), names: links[..].into() });
+        let fits = |ty| results.iter().try_for_each(|it| self.conform(it, &ty, span).map(drop)).map(|()| ty);
+        let mut declared = self.types.declared.iter().filter(|it| it.links.len() == 1);
+        match want {
+            Want::Type(wanted) => fits(wanted.clone()),
+            Want::Any(_) => declared
+                .find_map(|it| fits(Typed { ty: it.ty, links: links.clone() }).ok())
+                .ok_or_else(|| {
+                    Diagnostic::error("no declared type has both results of this comparison")
+                        .at(span, "")
+                        .help("declare `type bool(_X) = True(_X) | False(_X);`")
+                }),
+        }
+    }
+
     fn is_not(&self, what: &str, found: &Typed, id: Id) -> Diagnostic {
         Diagnostic::error(format!("this is not {what}"))
             .at(self.code.span(id), format!("its type is `{}`", self.types.show(found.ty, &found.links)))
@@ -117,7 +143,7 @@ impl Checker<'_> {
 
     fn template(&mut self, template: &Template, want: Want, span: Span) -> Checked<Typed> {
         let Value { piece: Piece { graph, links }, names } = &template.shape;
-        let mut builder = Builder::new(graph.links);
+        let mut builder = Builder::new(graph.links());
         for atom in graph.atoms() {
             let ports = graph.ports(atom);
             match graph.label(atom) {

@@ -62,7 +62,7 @@ impl Production {
                 .at(span, label)
                 .note("a production is only fusions, or else each atom is reached from the root by its last link"));
         }
-        Ok(Production { piece: Piece::part(graph, order, &piece.links), span, is_literal: false })
+        Ok(Production { piece: Piece::part(graph, &order, &piece.links), span, is_literal: false })
     }
 }
 

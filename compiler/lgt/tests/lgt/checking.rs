@@ -56,3 +56,23 @@ fn a_pattern_tests_the_type_of_a_function() {
     assert_eq!(run(&text("(int(_X) -> int(_X))")), "{1(_X)}");
     assert_eq!(run(&text("(int(_X) -> int(_Y))")), "{0(_X)}");
 }
+
+#[test]
+fn a_context_under_a_constructor_is_split() {
+    let text = |last| {
+        format!(
+            "{} type small(_X) = Zero(_X) | Succ(Zero, _X) | Succ(Succ({last}), _X);
+             let f (x[_X] : nat) : small(_X) = {{x[_X]}} in {{f}} {{Zero(_X)}}",
+            shapes()
+        )
+    };
+    assert_eq!(check(&text("nat")).unwrap(), "small(_X)");
+    assert!(check(&text("Zero")).unwrap_err().contains("does not have the type `small(_X)`"));
+}
+
+#[test]
+fn a_comparison_has_a_type_with_both_results() {
+    let text = |more| format!("type yes(_X) = True(_X); {more} {{1(_Y)}} < {{2(_X)}}");
+    assert_eq!(check(&text("type bool(_X) = True(_X) | False(_X);")).unwrap(), "bool(_Y)");
+    insta::assert_snapshot!(check(&text("")).unwrap_err());
+}

@@ -1,11 +1,21 @@
 //! The two languages and the checker, from text to text. `ITGL_SEEDS=0..5000` chooses the properties' seeds.
 
+mod brute_force;
 mod checking;
+mod in_place;
+mod model;
 mod properties;
 mod running;
 
+use fastrand::Rng;
 use itgl_lgt::{Form, Halt, Language, Limits, Meter, Program};
 use itgl_source::Sources;
+
+fn seeds() -> impl Iterator<Item = (u64, Rng)> {
+    let seeds = std::env::var("ITGL_SEEDS").unwrap_or("0..300".into());
+    let (first, end) = seeds.split_once("..").expect("the seeds are a range");
+    (first.parse().unwrap()..end.parse().unwrap()).map(|seed| (seed, Rng::with_seed(seed)))
+}
 
 fn parse(language: Language, text: &str) -> (Sources, Result<Program, String>) {
     let mut sources = Sources::default();

@@ -1,16 +1,8 @@
 //! Seeded properties of congruence, matching and typing.
 
-use fastrand::Rng;
-
 use super::*;
 
 const LINKS: [&str; 4] = ["_A", "_B", "_C", "_D"];
-
-fn seeds() -> impl Iterator<Item = (u64, Rng)> {
-    let seeds = std::env::var("ITGL_SEEDS").unwrap_or("0..300".into());
-    let (first, end) = seeds.split_once("..").expect("the seeds are a range");
-    (first.parse().unwrap()..end.parse().unwrap()).map(|seed| (seed, Rng::with_seed(seed)))
-}
 
 fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[rng.usize(..choices.len())]

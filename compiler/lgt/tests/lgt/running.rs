@@ -15,11 +15,50 @@ fn matching_is_up_to_congruence() {
         ("Cons(1, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "Yes", "No"),
         ("Cons(Zero, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "x[_X]", "Zero(_X)"),
         ("Cons(Zero, _X, _X)", "nu _Y. (x[_Y, _X] : nodes, _X >< _Y)", "x[_Y, _X]", "Cons(Zero, _Y, _X)"),
+        (
+            "Cons(Zero, _X, _X)",
+            "nu _Y. ((x[_Y, _X]) : nodes(_Y, _X), _X >< _Y)",
+            "x[_Y, _X]",
+            "Cons(Zero, _Y, _X)",
+        ),
+        ("Succ(Zero, _X)", "Succ(n, _X) : nat(_X)", "n[_X]", "Zero(_X)"),
+        ("Cons(1, _Y, _X), Flag", "Cons(h, t[_Y], _X)", "t[_Y, _X]", "_X >< _Y, Flag"),
+        ("A(1), A(2), A(3)", "A(x), rest", "x[_X]", "1(_X)"),
         ("Cons(Zero, Nil, _X)", "nu _Z. (x[_Z, _X] : nodes, y[_Z])", "Nil(_X)", "Nil(_X)"),
     ] {
         let text =
             format!("{} case {{{graph}}} of {{{pattern}}} -> {{{then}}} | otherwise -> {{No}}", shapes());
         assert_eq!(run(&text), format!("{{{result}}}"), "{graph} with {pattern}");
+    }
+}
+
+#[test]
+fn equal_atoms_are_not_tried_in_every_order() {
+    let (many, fewer) = ("A, ".repeat(40), "A, ".repeat(20));
+    for pattern in [format!("{fewer} B, rest[_X]"), "x[_X] : nat, rest".into()] {
+        let text =
+            format!("{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}", shapes());
+        assert_eq!(run(&text), "{No}");
+    }
+    assert_eq!(rewrite(&format!("{many} A -> B. {many} C.")), format!("{many}C."));
+}
+
+#[test]
+fn the_syntax_of_existing_programs() {
+    for (program, result) in [
+        ("{1 (_X)} + {2 (_Y)} * {- 3} - {4} - {5}", "{-14(_X)}"),
+        ("{1(_Z)} + {1} = {2} * {1}", "{True(_Z)}"),
+        (
+            "let less a b = {a} < {b} in let x = {less} {1} {2} in let y = {less} {2} {2} in {x, y}",
+            "{False, True}",
+        ),
+        ("{Log} let x'[] = {A ()} in {x'}", "{A}\n{A}"),
+        ("{Log} case {A} of {B} -> {B} | otherwise -> {C}", "{C}\n{C}"),
+        (r"{(\x. \y. {x, y})} {A}", r"{<\y. let x = {A} in {x, y}>}"),
+        (r"{(\x. \y. {x, y})}", r"{<\x. {<\y. {x, y}>()}>}"),
+        ("{(λx[_X]. {ν_Y. (S(_Y, _X), x [_Y])})(_F)} {Z(_X)}", "{S(Z, _X)}"),
+    ] {
+        assert_eq!(run(program), result, "{program}");
     }
 }
 

@@ -1,0 +1,99 @@
+//! The names of atoms.
+
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+use super::Piece;
+use crate::meter::Charge;
+use crate::types::TypeId;
+
+pub type Name = Rc<String>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Label {
+    Constructor(Name),
+    Integer(Rc<Integer>),
+    Function(Rc<Closure>),
+    /// In a template, a graph context or an abstraction, by its index there.
+    Hole(usize),
+    /// In a production or a proof, any graph of a type.
+    Type(TypeId),
+}
+
+pub struct Integer {
+    pub value: IBig,
+    charge: Charge,
+}
+
+impl Integer {
+    pub fn label(value: IBig) -> Label {
+        Label::Integer(Rc::new(Integer { charge: Charge::new(64 + value.bit_len() / 8), value }))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.charge.bytes()
+    }
+}
+
+impl PartialEq for Integer {
+    fn eq(&self, other: &Integer) -> bool {
+        self.value == other.value
+    }
+}
+
+impl Eq for Integer {}
+
+impl Hash for Integer {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.value.hash(state);
+    }
+}
+
+/// An abstraction with the graphs of its free contexts. It is equal only to itself.
+pub struct Closure {
+    pub lambda: usize,
+    pub captured: Vec<Piece>,
+    _charge: Charge,
+}
+
+impl Closure {
+    pub fn label(lambda: usize, captured: Vec<Piece>) -> Label {
+        Label::Function(Rc::new(Closure {
+            lambda,
+            _charge: Charge::new(96 + size_of_val(&captured[..])),
+            captured,
+        }))
+    }
+}
+
+impl PartialEq for Closure {
+    fn eq(&self, other: &Closure) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Closure {}
+
+impl Hash for Closure {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self, state);
+    }
+}
+
+/// Closures can hold each other to any depth, so they are freed by a loop.
+impl Drop for Closure {
+    fn drop(&mut self) {
+        while let Some(piece) = self.captured.pop() {
+            for node in Rc::into_inner(piece.graph).into_iter().flat_map(|graph| graph.nodes) {
+                if let Label::Function(closure) = node.label
+                    && let Some(mut closure) = Rc::into_inner(closure)
+                {
+                    self.captured.append(&mut closure.captured);
+                }
+            }
+        }
+    }
+}
