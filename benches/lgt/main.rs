@@ -14,10 +14,10 @@ use harness::{Failures, Result, engine, measure};
 #[command(bin_name = "cargo bench --bench lgt --")]
 struct Arguments {
     /// The lengths of the list
-    #[arg(default_values_t = [250, 500, 1000, 2000, 4000, 8000])]
+    #[arg(default_values_t = [1000, 4000, 16_000, 64_000])]
     lengths: Vec<u32>,
     /// How many times it is rotated
-    #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, default_value_t = 200_000, value_parser = clap::value_parser!(u32).range(1..))]
     rotations: u32,
 }
 

@@ -147,6 +147,7 @@ fn run(
         let rows = [
             ("reductions", meter.reductions.to_string()),
             ("atoms tried", meter.atoms_tried.to_string()),
+            ("copied", show_size(meter.bytes_copied as usize)),
             ("peak heap", show_size(meter.peak)),
         ];
         stats.stage("run");

@@ -7,7 +7,8 @@
 //! Within a part, colours are refined by their neighbours', each atom of the rarest is tried as the first, and the
 //! least code wins. Two tries with one code show a symmetry, and atoms that it maps to tried ones are skipped
 //! (individualisation and refinement, as in McKay's algorithm). In a ring of n equal atoms, the second try shows a
-//! rotation, and few more are needed.
+//! rotation, and few more are needed. A tangle with no symmetry would nest a part for each atom, so below the first
+//! levels all the atoms whose refined colours are unique are placed at once.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +17,9 @@ use crate::meter::{Charge, Halt, Meter};
 
 /// How far a colour is refined. More would only save tries.
 const ROUNDS: usize = 24;
+
+/// Parts at up to this depth start from one atom, which keeps a chain in its order.
+const SHALLOW: usize = 2;
 
 /// How deeply parts may nest.
 const DEEPEST: usize = 20_000;
@@ -37,10 +41,10 @@ pub fn order(piece: &Piece, colours: &[u32], meter: &mut Meter) -> Result<Vec<At
 }
 
 #[derive(Clone, Copy)]
-enum Start {
+enum Start<'a> {
     FreeLinks,
     Link(Link),
-    Atom(Atom),
+    Atoms(&'a [Atom]),
 }
 
 struct Orderer<'a, 'm> {
@@ -98,7 +102,7 @@ impl Orderer<'_, '_> {
         match start {
             Start::FreeLinks => next = 0,
             Start::Link(link) => _ = self.number(link),
-            Start::Atom(atom) => self.place(atom, &mut order),
+            Start::Atoms(first) => first.iter().for_each(|&atom| self.place(atom, &mut order)),
         }
         while let Some(&link) = self.numbered.get(next) {
             next += 1;
@@ -153,11 +157,15 @@ impl Orderer<'_, '_> {
             return Err(Halt::Stack);
         }
         self.depth += 1;
-        let candidates = self.rarest(atoms)?;
-        let hub = self.hub(&candidates);
-        let order = self.spread(atoms, hub.map_or(Start::Atom(candidates[0]), Start::Link), is_thorough)?;
+        let (candidates, are_unique) = self.rarest(atoms)?;
+        let start = match self.hub(&candidates) {
+            _ if are_unique && self.depth > SHALLOW => Start::Atoms(&candidates),
+            Some(hub) if !are_unique => Start::Link(hub),
+            _ => Start::Atoms(&candidates[..1]),
+        };
+        let order = self.spread(atoms, start, is_thorough)?;
         let mut best = (self.code(&order), order);
-        if is_thorough && hub.is_none() && candidates.len() > 1 {
+        if is_thorough && !are_unique && !matches!(start, Start::Link(_)) {
             let places: FxHashMap<Atom, u32> = candidates.iter().copied().zip(0..).collect();
             let mut orbits = Classes::new(candidates.len());
             for (place, &first) in (0..).zip(&candidates).skip(1) {
@@ -166,7 +174,7 @@ impl Orderer<'_, '_> {
                     if orbits.find(place) != place {
                         break;
                     }
-                    let order = self.spread(atoms, Start::Atom(first), is_thorough)?;
+                    let order = self.spread(atoms, Start::Atoms(&[first]), is_thorough)?;
                     let code = self.code(&order);
                     if code == best.0 {
                         let pairs =
@@ -193,10 +201,10 @@ impl Orderer<'_, '_> {
             .map(|it| *it.1)
     }
 
-    /// The atoms of the rarest colour, after refinement.
-    fn rarest(&mut self, atoms: &[Atom]) -> Result<Vec<Atom>, Halt> {
+    /// The atoms of the rarest colour, after refinement. If it is unique, says so, and gives all such in their order.
+    fn rarest(&mut self, atoms: &[Atom]) -> Result<(Vec<Atom>, bool), Halt> {
         let mut hashes: Vec<u64> = atoms.iter().map(|&atom| self.colours[atom as usize].into()).collect();
-        let (mut classes, mut rarest) = (0, 0);
+        let (mut counts, mut rarest) = (FxHashMap::<u64, usize>::default(), (0, 0));
         for _ in 0..ROUNDS {
             self.meter.tick(8 * atoms.len())?;
             let mut around = FxHashMap::<Link, u64>::default();
@@ -206,17 +214,19 @@ impl Orderer<'_, '_> {
                     *sum = sum.wrapping_add(mix(hash, port));
                 }
             }
-            let mut counts = FxHashMap::<u64, usize>::default();
+            let classes = std::mem::take(&mut counts).len();
             for (&atom, hash) in atoms.iter().zip(&mut hashes) {
                 *hash = self.graph.ports(atom).iter().fold(*hash, |hash, link| mix(hash, around[link]));
                 *counts.entry(*hash).or_default() += 1;
             }
-            let (count, hash) = counts.iter().map(|(&hash, &count)| (count, hash)).min().unwrap_or_default();
-            rarest = hash;
-            if count == 1 || std::mem::replace(&mut classes, counts.len()) == counts.len() {
+            rarest = counts.iter().map(|(&hash, &count)| (count, hash)).min().unwrap_or_default();
+            if rarest.0 == 1 && self.depth <= SHALLOW || [classes, atoms.len()].contains(&counts.len()) {
                 break;
             }
         }
-        Ok(atoms.iter().zip(hashes).filter(|&(_, hash)| hash == rarest).map(|(&atom, _)| atom).collect())
+        let is_rarest = |(hash, _): &(u64, Atom)| *hash == rarest.1 || counts[hash] == 1;
+        let mut found: Vec<_> = hashes.into_iter().zip(atoms.iter().copied()).filter(is_rarest).collect();
+        found.sort_by_key(|it| it.0);
+        Ok((found.into_iter().map(|it| it.1).collect(), rarest.0 == 1))
     }
 }

@@ -1,9 +1,12 @@
 //! Shares out among a pattern's contexts what its atoms leave of a graph.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::readings::Readings;
 use super::{Match, Pattern, Test, count, holes};
-use crate::graph::{Atom, Builder, Classes, Graph, Link, Links, Piece, firsts};
+use crate::graph::{Atom, Classes, Graph, Link, Links, Piece, firsts};
 use crate::meter::{Halt, Meter};
 use crate::types::{Derivation, Types};
 
@@ -18,10 +21,13 @@ pub struct Cut<'a> {
 }
 
 /// Atoms that must stay together, and the contexts to try them in.
+#[derive(Clone)]
 struct Part {
-    atoms: Vec<Atom>,
+    atoms: Rc<[Atom]>,
     takers: Vec<usize>,
 }
+
+type Found = Result<Option<Match>, Halt>;
 
 impl<'a> Cut<'a> {
     pub fn new(pattern: &'a Pattern, host: &'a Graph, image: &'a [Link], types: &'a Types) -> Cut<'a> {
@@ -31,22 +37,64 @@ impl<'a> Cut<'a> {
     }
 
     /// Shares out the atoms that are not `taken`.
-    pub fn share(&self, taken: &FxHashSet<Atom>, meter: &mut Meter) -> Result<Option<Match>, Halt> {
+    pub fn share(&self, taken: &FxHashSet<Atom>, meter: &mut Meter) -> Found {
         if !self.is_fused(|context| &self.borders[context]) {
             return Ok(None);
         }
-        let Some(parts) = self.parts(taken, meter)? else { return Ok(None) };
+        self.parts(taken, meter)?.map_or(Ok(None), |parts| self.narrow(&parts, taken, meter))
+    }
+
+    /// Lets each annotated context that competes for parts have those that its type derives.
+    fn narrow(&self, parts: &[Part], taken: &FxHashSet<Atom>, meter: &mut Meter) -> Found {
+        let mut rivals = parts.iter().filter(|part| part.takers.len() > 1).flat_map(|part| &part.takers);
+        let annotated = |&it: &usize| {
+            let annotation = self.pattern.contexts[it].annotation.as_ref();
+            Some((it, annotation.filter(|_| self.pattern.tests[it] == Test::Annotation)?))
+        };
+        let Some((context, annotation)) = rivals.find_map(annotated) else {
+            return self.deal(parts, taken, meter);
+        };
+        let open = parts.iter().filter(|part| part.takers.contains(&context));
+        let atoms: Vec<Atom> = open.flat_map(|part| part.atoms.iter().copied()).collect();
+        let piece = self.copy(&atoms, context, meter)?.select(annotation.places.clone());
+        let mut derivation = Derivation::new(self.types, &piece, annotation.ty).partial();
+        while derivation.advance(None, meter)? {
+            meter.tick(atoms.len() + parts.len())?;
+            let derived: FxHashSet<Atom> = derivation.atoms().map(|atom| atoms[atom as usize]).collect();
+            let mut parts = parts.to_vec();
+            for Part { atoms, takers } in &mut parts {
+                let (is_in, is_out) = (
+                    atoms.iter().all(|it| derived.contains(it)),
+                    !atoms.iter().any(|it| derived.contains(it)),
+                );
+                takers.retain(|&taker| if taker == context { is_in } else { is_out });
+            }
+            if parts.iter().all(|part| !part.takers.is_empty())
+                && let Some(found) = self.narrow(&parts, taken, meter)?
+            {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    fn copy(&self, atoms: &[Atom], context: usize, meter: &mut Meter) -> Result<Piece, Halt> {
+        meter.copy(self.host.bytes() / self.host.size().max(1) * atoms.len())?;
+        Ok(Piece::part(self.host, atoms, &self.borders[context]))
+    }
+
+    /// Tries every way to give each part to one of its takers.
+    fn deal(&self, parts: &[Part], taken: &FxHashSet<Atom>, meter: &mut Meter) -> Found {
         let (heir, mut choices) = (self.pattern.heir, vec![0; parts.len()]);
         loop {
             let mut shares = vec![Vec::new(); self.borders.len()];
-            parts.iter().zip(&choices).for_each(|(part, &it)| shares[part.takers[it]].extend(&part.atoms));
+            parts.iter().zip(&choices).for_each(|(part, &it)| shares[part.takers[it]].extend(&*part.atoms));
             let (mut pieces, mut gone) = (Vec::new(), Vec::from_iter(taken.iter().copied()));
             for (context, atoms) in shares.into_iter().enumerate() {
                 if Some(context) == heir {
                     pieces.push(None);
                 } else {
-                    meter.copy(self.host.bytes() / self.host.size().max(1) * atoms.len())?;
-                    pieces.push(Some(Piece::part(self.host, &atoms, &self.borders[context])));
+                    pieces.push(Some(self.copy(&atoms, context, meter)?));
                     gone.extend(atoms);
                 }
             }
@@ -111,7 +159,7 @@ impl<'a> Cut<'a> {
             // A context that nothing tests is as good as any other such.
             let mut is_first = true;
             takers.retain(|&context| tests[context] != Test::Nothing || std::mem::take(&mut is_first));
-            parts.push(Part { atoms, takers });
+            parts.push(Part { atoms: atoms.into(), takers });
         }
         Ok((heir.is_some() || seen.len() == host.size()).then_some(parts))
     }
@@ -159,54 +207,5 @@ impl<'a> Cut<'a> {
                 return Ok(holds);
             }
         }
-    }
-}
-
-/// Graphs that become one piece when their free links are fused as its are.
-enum Readings {
-    These(Vec<Piece>),
-    /// A link that is free n times becomes n links, and each of its ends and names chooses one.
-    Any(Piece),
-}
-
-impl Readings {
-    fn count(&self) -> usize {
-        match self {
-            Readings::These(all) => all.len(),
-            Readings::Any(Piece { graph, links }) => {
-                let places = firsts(links).enumerate().filter(|(place, first)| place == first);
-                places.fold(1, |count, (place, _)| {
-                    let names = links.iter().filter(|&&link| link == links[place]).count();
-                    count
-                        .saturating_mul(names.saturating_pow((names + graph.ends(links[place]).len()) as u32))
-                })
-            }
-        }
-    }
-
-    /// There is none where an end chooses a link that no name does.
-    fn nth(&self, mut index: usize) -> Option<Piece> {
-        let Piece { graph, links } = match self {
-            Readings::These(all) => return Some(all[index].clone()),
-            Readings::Any(piece) if index == 0 => return Some(piece.clone()),
-            Readings::Any(piece) => piece,
-        };
-        let mut choose = |&link: &Link| {
-            let places = (graph.links() as Link..).zip(links).filter(|it| *it.1 == link).map(|it| it.0);
-            let places: Links = places.collect();
-            let chosen = *places.get(index.checked_rem(places.len())?)?;
-            index /= places.len();
-            Some(chosen)
-        };
-        let free: Links = links.iter().flat_map(&mut choose).collect();
-        let mut builder = Builder::new(graph.links() + links.len());
-        for atom in graph.atoms() {
-            let place = |link| choose(link).map_or(Some(*link), |it| free.contains(&it).then_some(it));
-            builder.atom(
-                graph.label(atom).clone(),
-                graph.ports(atom).iter().map(place).collect::<Option<Links>>()?,
-            );
-        }
-        Some(builder.finish(&free))
     }
 }

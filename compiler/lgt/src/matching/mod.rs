@@ -4,7 +4,7 @@
 //!    one that only contexts have by trying all. Names that the graph fuses are one link, so the case of §3.5.3
 //!    needs no care.
 //! 2. Cut at those links, the other atoms fall into parts. A part goes whole to a context that has every link at
-//!    which it was cut: to the one with the fewest links, unless a type then fails.
+//!    which it was cut: to one whose type derives it, or else to the one with the fewest links.
 //! 3. Where two links of the pattern fell on one, contexts must supply the fusion. A context fuses all that it
 //!    can, unless a type says otherwise.
 //!
@@ -15,6 +15,7 @@
 //! also gets the parts that touch no link of the pattern.
 
 mod cut;
+mod readings;
 
 use cut::Cut;
 use itgl_source::Span;

@@ -96,6 +96,8 @@ pub struct Derivation<'a> {
     assumptions: Option<Assumptions<'a>>,
     /// Whether free links that the graph fuses may stay apart.
     may_split: bool,
+    /// Whether it is enough that every goal is met.
+    is_partial: bool,
     /// The first are those of the free links.
     variables: Vec<Variable>,
     trail: Vec<(u32, Variable)>,
@@ -116,6 +118,7 @@ impl<'a> Derivation<'a> {
             free: &piece.links,
             assumptions: None,
             may_split: false,
+            is_partial: false,
             variables: (0..)
                 .zip(&piece.links)
                 .map(|(parent, &link)| Variable { parent, size: 1, link })
@@ -138,6 +141,16 @@ impl<'a> Derivation<'a> {
 
     pub fn assuming(self, assumptions: Assumptions<'a>) -> Derivation<'a> {
         Derivation { assumptions: Some(assumptions), ..self }
+    }
+
+    /// Finds the subgraphs that may have the type.
+    pub fn partial(self) -> Derivation<'a> {
+        Derivation { is_partial: true, ..self }
+    }
+
+    /// Those that the last derivation took.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.taken.iter().map(|taken| taken.0)
     }
 
     /// The graphs of the type that become this piece when their free links are fused as its are: one for each way
@@ -182,7 +195,7 @@ impl<'a> Derivation<'a> {
                     } else {
                         0
                     })?;
-                    if self.is_whole() {
+                    if self.is_partial || self.is_whole() {
                         return Ok(true);
                     }
                 }

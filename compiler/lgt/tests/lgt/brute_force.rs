@@ -52,7 +52,8 @@ fn a_pattern_matches_just_its_instances() {
             let free = two_links(&mut rng);
             let host = match turn % 3 {
                 0 => rng.choice(&instances).unwrap().clone(),
-                _ => Model::random(&mut rng, &[&own[..], &more].concat(), 4, &free),
+                // With at most two local links, which is as far as `graphs` goes.
+                _ => Model::random(&mut rng, &[&own[..], &more].concat(), 3 + free[1], &free),
             };
             let (graph, pattern) = (format!("{{{}}}", host.text()), pattern.text());
             let text = format!("case {graph} of {{{pattern}}} -> {{{pattern}}} | otherwise -> {{No}}");
@@ -191,6 +192,17 @@ fn types_are_what_their_grammars_derive() {
                 );
             }
         }
+        // Where contexts compete, an annotation chooses by derivation, and one in parentheses by trying all.
+        let mut bag = Model::random(&mut rng, &[("E", 2)], 3, &[0, 1]);
+        rng.choose_multiple(&instances, 2).into_iter().for_each(|graph| bag.glue(graph, &[0, 1]));
+        let [derived, tried] = [["", ""], ["(", ")"]].map(|[open, close]| {
+            let pattern = format!(
+                "{open}x[_F0, _F1]{close} : s(_F0, _F1), {open}y[_F0, _F1]{close} : t(_F0, _F1), z[_F0, _F1]"
+            );
+            let whole = "{x[_F0, _F1], y[_F0, _F1], z[_F0, _F1]}";
+            run(&format!("{types} case {{{}}} of {{{pattern}}} -> {whole} | otherwise -> {{No}}", bag.text()))
+        });
+        assert!(derived.starts_with('{') && derived == tried, "seed {seed}: {types}{}", bag.text());
         let head = "(x[_F0, _F1] : s) (y[_F0, _F1] : t) : s(_F0, _F1)";
         let text = format!("{types} let f {head} = {{{}}} in {{f}}", chain(template).text());
         match check(&text) {

@@ -1,5 +1,6 @@
 //! Seeded properties of congruence, matching and typing.
 
+use super::model::Model;
 use super::*;
 
 const LINKS: [&str; 4] = ["_A", "_B", "_C", "_D"];
@@ -52,6 +53,24 @@ fn the_rules_of_congruence_keep_the_canonical_form() {
                 format!("case {printed} of {{{binder} ({left}), {i}}} -> {{Yes}} | otherwise -> {{No}}");
             assert!(printed.len() > 200 || run(&same) == "{Yes}", "seed {seed}: {same}");
         }
+    }
+}
+
+/// Every link has as many ends as every other, so only the search for an order tells them apart.
+#[test]
+fn a_regular_graph_has_one_form() {
+    for (seed, mut rng) in seeds() {
+        let mut names = Vec::from_iter(0..rng.usize(2..14));
+        let mut atoms = Vec::new();
+        for _ in 0..2 {
+            rng.shuffle(&mut names);
+            atoms.extend(names.iter().enumerate().map(|(from, &to)| ("E", vec![from, to])));
+        }
+        let mut graph = Model { atoms, free: Vec::new() };
+        let form = rewrite(&graph.text());
+        rng.shuffle(&mut graph.atoms);
+        graph.links().for_each(|link| *link = names[*link]);
+        assert_eq!(rewrite(&graph.text()), form, "seed {seed}");
     }
 }
 

@@ -40,6 +40,14 @@ fn equal_atoms_are_not_tried_in_every_order() {
             format!("{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}", shapes());
         assert_eq!(run(&text), "{No}");
     }
+    let bag = |item: &str| {
+        let (items, pattern) =
+            (format!("Nil(_X), {item}(_X), ").repeat(40), "x[_X] : int, y[_X] : int, rest[_X]");
+        run(&format!(
+            "case {{{items} 1(_X)}} of {{{pattern}}} -> {{x[_X]}} * {{y[_X]}} | otherwise -> {{No}}"
+        ))
+    };
+    assert_eq!([bag("1"), bag("A")], ["{1(_X)}", "{No}"]);
     assert_eq!(rewrite(&format!("{many} A -> B. {many} C.")), format!("{many}C."));
 }
 
@@ -80,6 +88,16 @@ fn a_function_prints_as_source_that_does_the_same() {
 }
 
 #[test]
+fn many_contexts_outlive_calls() {
+    let lets: String = (0..100).map(|it| format!("let x{it} = {{{it}}} in ")).collect();
+    let sum = (0..100).map(|it| format!("{{same}} {{x{it}}}")).collect::<Vec<_>>().join(" + ");
+    assert_eq!(
+        run(&format!("let same x = {{x}} in {lets} let f y = {sum} + {{y}} in {{f}} ({sum})")),
+        "{9900}"
+    );
+}
+
+#[test]
 fn depth_takes_no_stack() {
     let count = |base: &str, step: &str| {
         run(&format!(
@@ -105,7 +123,16 @@ fn symmetric_graphs_have_one_form() {
     let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
     let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
     let star: Vec<_> = (1..20000).map(|it| (0, it)).collect();
-    for (size, edges) in [(3000, ring), (12, clique), (20000, star)] {
+    let tangle = |size, degree| {
+        let mut links = Vec::from_iter(0..size);
+        let mut rng = Rng::with_seed(1);
+        (0..degree)
+            .flat_map(|_| (rng.shuffle(&mut links), (0..size).zip(links.clone())).1)
+            .collect::<Vec<_>>()
+    };
+    let mut uneven = tangle(3000, 3);
+    uneven.truncate(8000);
+    for (size, edges) in [(60, tangle(60, 2)), (3000, uneven), (3000, ring), (12, clique), (20000, star)] {
         let form = graph(size, &edges, 0);
         assert!(form.starts_with("nu ") && form == graph(size, &edges, 5));
     }
