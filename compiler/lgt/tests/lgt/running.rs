@@ -15,11 +15,58 @@ fn matching_is_up_to_congruence() {
         ("Cons(1, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "Yes", "No"),
         ("Cons(Zero, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "x[_X]", "Zero(_X)"),
         ("Cons(Zero, _X, _X)", "nu _Y. (x[_Y, _X] : nodes, _X >< _Y)", "x[_Y, _X]", "Cons(Zero, _Y, _X)"),
+        (
+            "Cons(Zero, _X, _X)",
+            "nu _Y. ((x[_Y, _X]) : nodes(_Y, _X), _X >< _Y)",
+            "x[_Y, _X]",
+            "Cons(Zero, _Y, _X)",
+        ),
+        ("Succ(Zero, _X)", "Succ(n, _X) : nat(_X)", "n[_X]", "Zero(_X)"),
+        ("Cons(1, _Y, _X), Flag", "Cons(h, t[_Y], _X)", "t[_Y, _X]", "_X >< _Y, Flag"),
+        ("A(1), A(2), A(3)", "A(x), rest", "x[_X]", "1(_X)"),
         ("Cons(Zero, Nil, _X)", "nu _Z. (x[_Z, _X] : nodes, y[_Z])", "Nil(_X)", "Nil(_X)"),
     ] {
         let text =
             format!("{} case {{{graph}}} of {{{pattern}}} -> {{{then}}} | otherwise -> {{No}}", shapes());
         assert_eq!(run(&text), format!("{{{result}}}"), "{graph} with {pattern}");
+    }
+}
+
+#[test]
+fn equal_atoms_are_not_tried_in_every_order() {
+    let (many, fewer) = ("A, ".repeat(40), "A, ".repeat(20));
+    for pattern in [format!("{fewer} B, rest[_X]"), "x[_X] : nat, rest".into()] {
+        let text =
+            format!("{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}", shapes());
+        assert_eq!(run(&text), "{No}");
+    }
+    let bag = |item: &str| {
+        let (items, pattern) =
+            (format!("Nil(_X), {item}(_X), ").repeat(40), "x[_X] : int, y[_X] : int, rest[_X]");
+        run(&format!(
+            "case {{{items} 1(_X)}} of {{{pattern}}} -> {{x[_X]}} * {{y[_X]}} | otherwise -> {{No}}"
+        ))
+    };
+    assert_eq!([bag("1"), bag("A")], ["{1(_X)}", "{No}"]);
+    assert_eq!(rewrite(&format!("{many} A -> B. {many} C.")), format!("{many}C."));
+}
+
+#[test]
+fn the_syntax_of_existing_programs() {
+    for (program, result) in [
+        ("{1 (_X)} + {2 (_Y)} * {- 3} - {4} - {5}", "{-14(_X)}"),
+        ("{1(_Z)} + {1} = {2} * {1}", "{True(_Z)}"),
+        (
+            "let less a b = {a} < {b} in let x = {less} {1} {2} in let y = {less} {2} {2} in {x, y}",
+            "{False, True}",
+        ),
+        ("{Log} let x'[] = {A ()} in {x'}", "{A}\n{A}"),
+        ("{Log} case {A} of {B} -> {B} | otherwise -> {C}", "{C}\n{C}"),
+        (r"{(\x. \y. {x, y})} {A}", r"{<\y. let x = {A} in {x, y}>}"),
+        (r"{(\x. \y. {x, y})}", r"{<\x. {<\y. {x, y}>()}>}"),
+        ("{(λx[_X]. {ν_Y. (S(_Y, _X), x [_Y])})(_F)} {Z(_X)}", "{S(Z, _X)}"),
+    ] {
+        assert_eq!(run(program), result, "{program}");
     }
 }
 
@@ -38,6 +85,16 @@ fn a_function_prints_as_source_that_does_the_same() {
     assert_eq!(run(&format!("{function} {{70(_X)}}")), "{1180591620717411303424(_X)}");
     let renamed = run("let f[_F] a b = {a} - {b} in {f[_G]}");
     assert_eq!(run(&format!("let g[_F] = {renamed} {{5}} in {{g[_F]}} {{7}}")), "{-2}");
+}
+
+#[test]
+fn many_contexts_outlive_calls() {
+    let lets: String = (0..100).map(|it| format!("let x{it} = {{{it}}} in ")).collect();
+    let sum = (0..100).map(|it| format!("{{same}} {{x{it}}}")).collect::<Vec<_>>().join(" + ");
+    assert_eq!(
+        run(&format!("let same x = {{x}} in {lets} let f y = {sum} + {{y}} in {{f}} ({sum})")),
+        "{9900}"
+    );
 }
 
 #[test]
@@ -66,7 +123,16 @@ fn symmetric_graphs_have_one_form() {
     let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
     let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
     let star: Vec<_> = (1..20000).map(|it| (0, it)).collect();
-    for (size, edges) in [(3000, ring), (12, clique), (20000, star)] {
+    let tangle = |size, degree| {
+        let mut links = Vec::from_iter(0..size);
+        let mut rng = Rng::with_seed(1);
+        (0..degree)
+            .flat_map(|_| (rng.shuffle(&mut links), (0..size).zip(links.clone())).1)
+            .collect::<Vec<_>>()
+    };
+    let mut uneven = tangle(3000, 3);
+    uneven.truncate(8000);
+    for (size, edges) in [(60, tangle(60, 2)), (3000, uneven), (3000, ring), (12, clique), (20000, star)] {
         let form = graph(size, &edges, 0);
         assert!(form.starts_with("nu ") && form == graph(size, &edges, 5));
     }
