@@ -38,7 +38,7 @@ pub fn rec(input: &[u8]) {
     show(&sources, &messages, program.is_some());
 }
 
-fn open(input: &[u8], extension: &str) -> Option<(Sources, FileId, MemoryFiles)> {
+pub(crate) fn open(input: &[u8], extension: &str) -> Option<(Sources, FileId, MemoryFiles)> {
     let (mut sources, mut files) = (Sources::default(), MemoryFiles::default());
     let mut parts = input.splitn(2, |&byte| byte == NEXT_FILE);
     let (name, main) = (format!("main.{extension}"), parts.next()?);
@@ -48,7 +48,7 @@ fn open(input: &[u8], extension: &str) -> Option<(Sources, FileId, MemoryFiles)>
     Some((sources, file, files))
 }
 
-fn show(sources: &Sources, messages: &[Diagnostic], accepted: bool) {
+pub(crate) fn show(sources: &Sources, messages: &[Diagnostic], accepted: bool) {
     assert_eq!(messages.iter().any(Diagnostic::is_error), !accepted, "{messages:?}");
     for message in messages {
         assert!(!sources.render(message, false).is_empty());

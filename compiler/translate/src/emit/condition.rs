@@ -174,14 +174,18 @@ impl<'a> Emitter<'a, '_> {
         if truth { Some(prim) } else { (!may_be_nan).then_some(opposite) }
     }
 
-    /// Whether a comparison is true. It is not if an index in it is out of range, so that is tested first.
-    fn comparison(&mut self, expr: &Expr, prim: Prim, sides: &'a [Expr]) -> Code {
+    /// Whether an expression is short, ends, and has no effect.
+    pub(super) fn is_simple(&self, expr: &Expr) -> bool {
         let mut left = 16_usize;
-        let is_simple = !expr.any(&mut |part| {
+        !expr.any(&mut |part| {
             left = left.saturating_sub(1);
             left == 0 || self.has_effect(part) || !(part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
-        });
-        self.guards = is_simple.then(Vec::new);
+        })
+    }
+
+    /// Whether a comparison is true. It is not if an index in it is out of range, so that is tested first.
+    fn comparison(&mut self, expr: &Expr, prim: Prim, sides: &'a [Expr]) -> Code {
+        self.guards = self.is_simple(expr).then(Vec::new);
         let codes = self.operands(sides, true);
         let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
         let plain = self.cx.target.plain(prim, types, self.type_of(expr), true);

@@ -115,6 +115,7 @@ fn function<'a>(
         out: Vec::new(),
         loops: 0,
         guards: None,
+        hoisted: Default::default(),
         is_in_call: false,
         restarts: false,
         again: None,

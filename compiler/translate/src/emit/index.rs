@@ -100,7 +100,7 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// Whether an index is an integer, or else fails the target's own comparisons.
-    fn is_comparable(&self, index: &Expr) -> bool {
+    pub(super) fn is_comparable(&self, index: &Expr) -> bool {
         [index, split_offset(index).0].iter().map(|it| self.type_of(it)).all(|it| match self.language() {
             Language::Python => it.is(Kinds::INT | INERT),
             Language::JavaScript => it.is(Kinds::INT),
@@ -115,7 +115,7 @@ impl<'a> Emitter<'a, '_> {
     fn way(&self, access: &Expr) -> Way {
         let (node, index) = parts(access).expect("it is an access");
         let length = as_local(node).and_then(|local| self.variables.slots[local].length.clone());
-        if self.cx.inferred.risk(access) == Risk::default()
+        if self.risk(access) == Risk::default()
             && self.type_of(index).is(Kinds::INT)
             && !self.needs_table(access)
         {
@@ -127,9 +127,16 @@ impl<'a> Emitter<'a, '_> {
         length.filter(|_| !self.is_in_call && self.can_be_tested(access)).map_or(Way::Call, Way::Tested)
     }
 
-    /// Whether `base + offset` is in range.
-    fn in_range(&self, access: &Expr, base: &Code, offset: i128, length: String) -> Code {
-        let (risk, length) = (self.cx.inferred.risk(access), Code::atom(length, Form::Int));
+    /// Whether `base + offset` is within the ends that are at risk.
+    pub(super) fn in_range(
+        &self,
+        access: &Expr,
+        risk: Risk,
+        base: &Code,
+        offset: i128,
+        length: String,
+    ) -> Code {
+        let length = Code::atom(length, Form::Int);
         let number = |n: i128| Code::atom(n.to_string(), Form::Int);
         if !parts(access).is_some_and(|it| self.is_comparable(it.1)) {
             let [base, more] = [base.clone(), number(offset.abs())].map(|it| self.convert(it, Form::Term));
@@ -184,7 +191,8 @@ impl<'a> Emitter<'a, '_> {
             Way::Plain => return self.child(node, base, offset),
             Way::Tested(length) => length,
         };
-        let (test, child) = (self.in_range(access, &base, offset, length), self.child(node, base, offset));
+        let (test, child) =
+            (self.in_range(access, self.risk(access), &base, offset, length), self.child(node, base, offset));
         let Some(guards) = &mut self.guards else {
             return self.cx.target.conditional(&test, &child, &self.immediate(Value::ERROR));
         };
@@ -209,7 +217,7 @@ impl<'a> Emitter<'a, '_> {
         let test = match way {
             Way::Call => return self.say(self.access_by_call("put", vec![node, base, value]).text),
             Way::Plain => None,
-            Way::Tested(length) => Some(self.in_range(access, &base, offset, length)),
+            Way::Tested(length) => Some(self.in_range(access, self.risk(access), &base, offset, length)),
         };
         if test.is_some() && self.has_effect(&parts[2]) {
             value = self.keep(value);

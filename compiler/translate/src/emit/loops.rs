@@ -42,9 +42,14 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn while_loop(&mut self, condition: &'a Expr, parts: &'a [Expr]) {
+        let checks = self.hoist_checks(condition, parts);
         let (before, test) = self.apart(|this| this.holds(condition, true));
         let body = self.turn(parts);
-        self.assemble(before, &test, body);
+        let whole = self.block(|this| this.assemble(before, &test, body));
+        match checks {
+            Some(checks) => self.out.push(Statement::If(vec![(checks.text, whole)], Vec::new())),
+            None => self.out.extend(whole),
+        }
     }
 
     fn assemble(&mut self, mut before: Vec<Statement>, test: &Code, body: Vec<Statement>) {

@@ -8,6 +8,7 @@ mod condition;
 mod declare;
 mod expression;
 mod file;
+mod hoist;
 mod index;
 mod loops;
 mod rules;
@@ -17,7 +18,7 @@ mod variables;
 use itgl_program::{Cell, Effects, Expr, Proc, Procedure, Program};
 use itgl_runtime::{Datum, Ground, Symbol, Value, View};
 use itgl_source::{Diagnostic, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use file::program;
 use variables::Variables;
@@ -25,7 +26,7 @@ use variables::Variables;
 use crate::Language;
 use crate::code::{Code, Form, Statement};
 use crate::comments::Comments;
-use crate::infer::{Inferred, Type};
+use crate::infer::{Inferred, Risk, Type};
 use crate::names::Globals;
 use crate::target::{Literal, Target};
 
@@ -66,6 +67,8 @@ struct Emitter<'a, 'c> {
     loops: usize,
     /// Inside a comparison that is only tested: what must hold for its `x[i]` to be in range.
     guards: Option<Vec<Code>>,
+    /// What is left to check of each access that was partly checked before its loop.
+    hoisted: FxHashMap<Cell, Risk>,
     /// Whether this is an operand of a Python call, beside which a test in place would gain little.
     is_in_call: bool,
     /// Whether the procedure starts again in place of calling itself.
