@@ -86,14 +86,34 @@ static void *resize_block(void *block, size_t from, size_t to) {
     return block;
 }
 
-// Chunks grow with the region, up to 4 MB.
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+// Huge pages make a large array quicker to fill, and to read at random.
+static void ask_for_huge_pages(void *start, size_t size) {
+#if defined(__linux__)
+    // Its header would bring many names with it. 14 is MADV_HUGEPAGE.
+    extern int madvise(void *, size_t, int);
+    madvise(start, size, 14);
+#else
+    (void)start, (void)size;
+#endif
+}
+
+// Chunks grow with the region, up to 4 MB. The children of the first node in each start a cache line.
 static SLOW_PATH void add_chunk(size_t size) {
-    size_t usual = 4096 + (region.used < 32 << 20 ? region.used / 64 * 8 : 4 << 20);
-    size = sizeof(void *) + (size > usual ? size : usual);
-    void **chunk = resize_block(NULL, 0, size);
+    size_t usual = region.used < 31 << 20 ? 4096 + region.used / 8 : 4 << 20;
+    size_t start = CACHE_LINE - sizeof(struct term);
+    size = start + size > usual ? start + size : usual;
+    size_t unit = size < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE;
+    size = (size + unit - 1) & ~(unit - 1);
+    afford_bytes((double)size);
+    void **chunk = aligned_alloc(unit, size);
+    if (!chunk) out_of_memory(region.used);
+    if (unit == HUGE_PAGE) ask_for_huge_pages(chunk, size);
     *chunk = region.chunks;
     region.chunks = chunk;
-    region.next = (char *)(chunk + 1);
+    region.used += size;
+    region.next = (char *)chunk + start;
     region.end = (char *)chunk + size;
 }
 
