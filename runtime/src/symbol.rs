@@ -96,12 +96,12 @@ impl Default for Symbols {
     }
 }
 
-fn hash_of(name: &str) -> u32 {
+pub(crate) fn hash_of(name: &str) -> u32 {
     FxBuildHasher.hash_one(name) as u32
 }
 
 /// The table uses both ends of a word.
-fn widened(hash: u32) -> u64 {
+pub(crate) fn widened(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 

@@ -7,13 +7,14 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
 
 use super::ReadError;
+use crate::symbol::{hash_of, widened};
 use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
 
 /// How a name without children is written.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     /// A label if there is one of this name, and otherwise a constant.
     Bare,
@@ -34,7 +35,8 @@ struct Reference<'a> {
 
 #[derive(Default)]
 pub(super) struct References<'a> {
-    places: FxHashMap<(Form, Cow<'a, str>), u32>,
+    /// The hash of each name, and its place.
+    places: HashTable<(u32, u32)>,
     all: Vec<Reference<'a>>,
 }
 
@@ -53,10 +55,17 @@ pub(super) fn place_of(ground: Ground) -> Option<usize> {
 
 impl<'a> References<'a> {
     fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
-        *self.places.entry((form, name)).or_insert_with_key(|(_, name)| {
-            self.all.push(Reference { form, name: name.clone(), range, meaning: None });
-            self.all.len() as u32 - 1
-        })
+        let hash = hash_of(&name);
+        let is_it = |&(its, place): &(u32, u32)| {
+            its == hash && self.all[place as usize].form == form && self.all[place as usize].name == name
+        };
+        let new = self.all.len() as u32;
+        let place =
+            self.places.entry(widened(hash), is_it, |it| widened(it.0)).or_insert((hash, new)).get().1;
+        if place == new {
+            self.all.push(Reference { form, name, range, meaning: None });
+        }
+        place
     }
 
     /// The placeholder for a name.
@@ -89,6 +98,7 @@ impl<'a> References<'a> {
         data: &mut Data,
         first: usize,
     ) -> Result<Ground, ReadError> {
+        self.places = HashTable::new();
         self.give_symbols(symbols)?;
         self.follow_aliases()?;
         let settled = |ground| place_of(ground).and_then(|place| self.all[place].meaning).unwrap_or(ground);
