@@ -225,13 +225,22 @@ impl Function {
     }
 
     /// Makes every use of `old` a use of `new`, by the time of the next [`Function::resolve_all`].
+    ///
+    /// The range of `old` is lost, for `new` may equal it only here: `abs(x)` is `x` under `x > 0`.
     pub(crate) fn replace(&mut self, old: Val, new: Val) {
         debug_assert_ne!(old, self.resolve(new));
         if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
-            (self.insts[new].kinds, self.insts[new].range) = (self.insts[old].kinds, self.insts[old].range);
+            self.insts[new].kinds = self.insts[old].kinds;
         }
         let inst = &mut self.insts[old];
         (inst.op, inst.args, inst.state) = (Op::Alias, Vals::from_slice(&[new]), None);
+    }
+
+    /// Gives what is known of `old` to a value that has just been made to take its place.
+    pub(crate) fn bequeath(&mut self, old: Val, new: Val) {
+        if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
+            (self.insts[new].kinds, self.insts[new].range) = (self.insts[old].kinds, self.insts[old].range);
+        }
     }
 
     pub(crate) fn resolve(&self, mut val: Val) -> Val {

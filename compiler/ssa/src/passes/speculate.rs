@@ -56,11 +56,17 @@ pub fn run(generic: &mut Function) -> (Function, Vec<Point>) {
                 });
             }
             let Some(&val) = insts.get(position) else { break };
+            let older = e.f.insts.len();
             match state
                 .as_ref()
                 .and_then(|state| Specialiser { e: &mut e, likely: &likely, state }.instruction(val))
             {
-                Some(special) => e.f.replace(val, special),
+                Some(special) => {
+                    if special.as_u32() as usize >= older {
+                        e.f.bequeath(val, special);
+                    }
+                    e.f.replace(val, special);
+                }
                 None => _ = e.place(val),
             }
         }
