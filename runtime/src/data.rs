@@ -1,5 +1,7 @@
 //! Ground terms outside any heap: a program's literals and static terms, and its inputs.
 
+use std::ops::Range;
+
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
@@ -86,6 +88,44 @@ impl Data {
             Datum::Node(_, children) => children,
             _ => &mut [],
         }
+    }
+
+    /// Whether a cycle can be reached from any of these entries.
+    pub fn has_cycle(&self, entries: Range<usize>) -> bool {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Visit {
+            NotYet,
+            Inside,
+            Done,
+        }
+        let mut visits = vec![Visit::NotYet; self.entries.len()];
+        // A depth-first search with a stack of its own, since data may nest to any depth. Each step of
+        // the path is an entry and the number of its children that have been followed.
+        let mut path: Vec<(usize, usize)> = Vec::new();
+        for root in entries {
+            if visits[root] == Visit::NotYet {
+                path.push((root, 0));
+            }
+            while let Some((entry, followed)) = path.pop() {
+                let next = match &self.entries[entry] {
+                    Datum::Node(_, children) => children.get(followed),
+                    _ => None,
+                };
+                let Some(&child) = next else {
+                    visits[entry] = Visit::Done;
+                    continue;
+                };
+                visits[entry] = Visit::Inside;
+                path.push((entry, followed + 1));
+                let Ground::Pooled(child) = child else { continue };
+                match visits[child as usize] {
+                    Visit::NotYet => path.push((child as usize, 0)),
+                    Visit::Inside => return true,
+                    Visit::Done => {}
+                }
+            }
+        }
+        false
     }
 
     /// The entries, by index.

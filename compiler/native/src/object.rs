@@ -24,7 +24,7 @@ pub struct Variant<'a> {
     pub callables: Vec<(Proc, String)>,
     /// Whether it is only for runs in which every input is an integer.
     pub integer_inputs: bool,
-    /// Whether results may be printed with their sharing.
+    /// Whether results may be printed with their sharing, and inputs may have cycles.
     pub sharing_shown: bool,
 }
 

@@ -12,7 +12,7 @@ mod tree;
 mod walk;
 
 pub use effects::{Effect, Effects};
-pub use flow::{Flow, Input, Interval, Kinds, Region};
+pub use flow::{Bound, Flow, Input, Interval, Kinds, Region};
 pub use matching::decide;
 pub use passes::promises::Promises;
 pub use tree::*;

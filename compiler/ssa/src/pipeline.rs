@@ -160,7 +160,7 @@ impl<'a> Pipeline<'a> {
     }
 
     fn finish(&mut self, f: &mut Function) {
-        let (program, optimised) = (self.program, self.level == Level::Optimised);
+        let (program, optimised) = (self.program, self.level.optimises());
         if self.pass(f, "expand", |f| expand::run(f, &program.policy)) && optimised {
             self.pass(f, "number", |f| number::run(f, program));
         }

@@ -56,7 +56,7 @@ pub struct Image {
     pub errors_spread: bool,
     /// Whether it is only for runs in which every input is an integer.
     pub integer_inputs: bool,
-    /// Whether results may be printed with their sharing.
+    /// Whether results may be printed with their sharing, and inputs may have cycles.
     pub sharing_shown: bool,
     /// The name of each procedure.
     pub names: Vec<String>,

@@ -128,7 +128,13 @@ fn choose<'a>(
         }
         let all_given = taken.len() == options.inputs.len();
         let (data, terms) = read(options, &mut image.symbols)?;
-        if !for_integers || all_given && terms.iter().all(|term| is_integer(term, &data)) {
+        let suits = if for_integers {
+            all_given && terms.iter().all(|term| is_integer(term, &data))
+        } else {
+            // A cycle is printed with its sharing in every form of output.
+            shows_sharing || !data.has_cycle(0..data.entries().len())
+        };
+        if suits {
             return Ok((variant, image, data, terms));
         }
     }

@@ -42,11 +42,26 @@ struct Job<'a> {
     sources: &'a Sources,
 }
 
+/// The runs that a version of the program is compiled for.
+#[derive(Clone, Copy, PartialEq)]
+enum Runs {
+    /// The usual ones, whose inputs are all integers.
+    OnIntegers,
+    /// Those whose inputs have no cycle, and whose results are printed without their sharing.
+    OnFiniteTerms,
+    /// All runs of an executable.
+    Any,
+    /// A host's calls of the exported procedures.
+    ByHost,
+}
+
 /// A copy of the program, prepared for runs of one sort.
 struct Prepared {
     program: Program,
     facts: Facts,
-    options: Options,
+    runs: Runs,
+    /// The entry terms or the exports.
+    callables: Vec<Proc>,
 }
 
 impl Job<'_> {
@@ -90,13 +105,25 @@ impl Job<'_> {
         outputs.commit().map(|()| Status::Done)
     }
 
-    fn prepared(&self, options: Options) -> Prepared {
-        let (mut program, options) =
-            (self.program.clone(), Options { optimise: self.arguments.level > 0, ..options });
-        Prepared { facts: prepare(&mut program, &options), program, options }
+    fn prepared(&self, runs: Runs, callables: &[Proc]) -> Prepared {
+        let mut options = Options { optimise: self.arguments.level > 0, ..Options::default() };
+        match runs {
+            Runs::OnIntegers => options.inputs = Some(self.input_names().map(Input::integer).collect()),
+            Runs::OnFiniteTerms => options.inputs = Some(self.input_names().map(Input::finite).collect()),
+            Runs::Any => options.sharing_shown = true,
+            Runs::ByHost => options.exports = callables.to_vec(),
+        }
+        let mut program = self.program.clone();
+        let facts = prepare(&mut program, &options);
+        Prepared { program, facts, runs, callables: callables.to_vec() }
     }
 
-    fn variant<'p>(&self, prepared: &'p Prepared, callables: &[Proc]) -> Variant<'p> {
+    fn input_names(&self) -> impl Iterator<Item = &str> {
+        let entries = self.program.entries.iter().map(|&id| &self.program.procedures[id]);
+        entries.flat_map(|entry| entry.locals.values().take(entry.arity)).map(String::as_str)
+    }
+
+    fn variant<'p>(&self, prepared: &'p Prepared) -> Variant<'p> {
         // Only the file's own name, so that the output does not depend on where it was built.
         let place = |id: Proc| {
             self.sources.place(self.program.procedures[id].span).rsplit('/').next().unwrap_or_default().into()
@@ -104,31 +131,19 @@ impl Job<'_> {
         Variant {
             program: &prepared.program,
             facts: &prepared.facts,
-            callables: callables.iter().map(|&id| (id, place(id))).collect(),
-            integer_inputs: prepared.options.inputs.is_some(),
-            sharing_shown: prepared.options.sharing_shown,
+            callables: prepared.callables.iter().map(|&id| (id, place(id))).collect(),
+            integer_inputs: prepared.runs == Runs::OnIntegers,
+            sharing_shown: prepared.runs == Runs::Any,
         }
     }
 
-    /// The options for the usual run, whose inputs are all integers.
-    fn for_integers(&self) -> Options {
-        let entries = self.program.entries.iter().map(|&id| &self.program.procedures[id]);
-        let inputs = entries
-            .flat_map(|entry| entry.locals.values().take(entry.arity))
-            .map(|name| Input::integer(name));
-        Options { inputs: Some(inputs.collect()), ..Options::default() }
-    }
-
     fn listing(&self, builder: &Builder, listing: Listing) -> Result<String, Diagnostic> {
-        let (options, callables) = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
-            let exports = crate::exports::choose(self.program, &self.arguments.export)?;
-            (Options { exports: exports.clone(), ..Options::default() }, exports)
+        let prepared = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
+            self.prepared(Runs::ByHost, &crate::exports::choose(self.program, &self.arguments.export)?)
         } else {
-            (self.for_integers(), self.program.entries.clone())
+            self.prepared(Runs::OnIntegers, &self.program.entries)
         };
-        builder
-            .listing(&self.variant(&self.prepared(options), &callables), listing)
-            .map_err(Diagnostic::error)
+        builder.listing(&self.variant(&prepared), listing).map_err(Diagnostic::error)
     }
 
     /// The JIT knows the inputs and the form of output before it analyses a program. To be as quick, an
@@ -138,26 +153,22 @@ impl Job<'_> {
             let error = Diagnostic::error("the program has no entry term, so an executable would do nothing");
             return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
         }
-        let (usual, shown) = (self.for_integers(), Options { sharing_shown: true, ..Options::default() });
-        let any_inputs =
-            usual.inputs.as_ref().is_some_and(|inputs| !inputs.is_empty()).then(Options::default);
-        let prepared: Vec<Prepared> = [usual]
-            .into_iter()
-            .chain(any_inputs)
-            .chain([shown])
-            .map(|options| self.prepared(options))
-            .collect();
-        let variants: Vec<Variant> =
-            prepared.iter().map(|prepared| self.variant(prepared, &self.program.entries)).collect();
+        let mut sorts = vec![Runs::OnIntegers, Runs::OnFiniteTerms, Runs::Any];
+        if self.input_names().next().is_none() {
+            sorts.retain(|&runs| runs != Runs::OnFiniteTerms);
+        }
+        let prepared: Vec<Prepared> =
+            sorts.into_iter().map(|runs| self.prepared(runs, &self.program.entries)).collect();
+        let variants: Vec<Variant> = prepared.iter().map(|prepared| self.variant(prepared)).collect();
         builder.object(&variants, &Interface::Executable).map_err(Diagnostic::error)
     }
 
     fn library(&self, builder: &Builder, path: &Path, outputs: &mut Outputs) -> Result<(), Diagnostic> {
         let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
         let names = exports::Names::new(self.program, &chosen, self.arguments)?;
-        let prepared = self.prepared(Options { exports: chosen.clone(), ..Options::default() });
+        let prepared = self.prepared(Runs::ByHost, &chosen);
         let object = builder
-            .object(&[self.variant(&prepared, &chosen)], &names.interface())
+            .object(&[self.variant(&prepared)], &names.interface())
             .map_err(Diagnostic::error)?;
         if self.arguments.emit == Emit::Lib {
             let runtime = self.platform.runtime()?;

@@ -1,11 +1,91 @@
-//! Intervals of integers.
+//! The interval domain: sets of integers that are described by their two ends.
+//!
+//! The whole-program analysis and the SSA form's range analysis both use it. Every transfer function
+//! is about the language's unbounded integers, and may give more than the true results but never
+//! fewer. An end that passes 128 bits is rounded outwards.
+
+use std::ops::{Add, Mul, Neg};
 
 use itgl_runtime::Prim;
 use itgl_runtime::layout::{MAX_INT, MIN_INT};
 
-/// The integers from `.0` to `.1`. It is wide enough for the exact result of an operation on words.
+use Bound::{Finite, MinusInfinity, PlusInfinity};
+
+/// One end of an [`Interval`]. The variants are in their numerical order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Bound {
+    /// Below every integer.
+    MinusInfinity,
+    /// This integer.
+    Finite(i128),
+    /// Above every integer.
+    PlusInfinity,
+}
+
+const ZERO: Bound = Finite(0);
+
+impl Bound {
+    fn infinity(is_negative: bool) -> Bound {
+        if is_negative { MinusInfinity } else { PlusInfinity }
+    }
+
+    /// An infinity on the left wins. An interval only adds ends of one side, so they never clash.
+    fn plus(self, other: Bound) -> Bound {
+        match (self, other) {
+            (Finite(a), Finite(b)) => a.checked_add(b).map_or(Bound::infinity(a < 0), Finite),
+            (Finite(_), infinite) | (infinite, _) => infinite,
+        }
+    }
+
+    fn negated(self) -> Bound {
+        match self {
+            MinusInfinity => PlusInfinity,
+            Finite(n) => n.checked_neg().map_or(PlusInfinity, Finite),
+            PlusInfinity => MinusInfinity,
+        }
+    }
+
+    fn times(self, other: Bound) -> Bound {
+        let too_large = Bound::infinity((self < ZERO) != (other < ZERO));
+        match (self, other) {
+            // An infinite end stands for ever larger integers, and zero times each of them is zero.
+            (ZERO, _) | (_, ZERO) => ZERO,
+            (Finite(a), Finite(b)) => a.checked_mul(b).map_or(too_large, Finite),
+            _ => too_large,
+        }
+    }
+
+    /// The quotient by a positive divisor, rounded down.
+    fn divided_by(self, divisor: Bound) -> Bound {
+        match (self, divisor) {
+            (Finite(a), Finite(b)) => Finite(a.div_euclid(b)),
+            (Finite(a), _) => Finite(if a < 0 { -1 } else { 0 }),
+            (infinite, _) => infinite,
+        }
+    }
+
+    /// A power, where neither side is negative.
+    fn raised_to(self, exponent: Bound) -> Bound {
+        match (self, exponent) {
+            (Finite(1), _) | (_, ZERO) => Finite(1),
+            (ZERO, _) => ZERO,
+            (Finite(base), Finite(exponent)) => match u32::try_from(exponent) {
+                Ok(exponent) => base.checked_pow(exponent).map_or(PlusInfinity, Finite),
+                Err(_) => PlusInfinity,
+            },
+            _ => PlusInfinity,
+        }
+    }
+}
+
+/// The integers between two ends, both included.
+///
+/// Invariant: the empty interval is [`Interval::NONE`], and only its ends are on the wrong side.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Interval(pub i128, pub i128);
+pub struct Interval {
+    low: Bound,
+    high: Bound,
+}
 
 impl Default for Interval {
     fn default() -> Interval {
@@ -13,102 +93,199 @@ impl Default for Interval {
     }
 }
 
-const ENDLESS: i128 = 1 << 63;
+/// Where widening stops an end before it gives the end up: at the signs, at what fits a packed array,
+/// and at sizes that leave room in a word for a product or a sum.
 const THRESHOLDS: [i64; 10] = [MIN_INT, -(1 << 32), -1, 0, 1, 100, 1 << 31, 1 << 32, 1 << 48, MAX_INT];
 
 impl Interval {
-    /// The integers that fit a word.
-    pub const WORD: Interval = Interval(MIN_INT as i128, MAX_INT as i128);
-    /// All integers: an end beyond [`Interval::WORD`] stands for no end at all.
-    pub const ALL: Interval = Interval(-ENDLESS, ENDLESS);
     /// No integer.
-    pub const NONE: Interval = Interval(ENDLESS, -ENDLESS);
+    pub const NONE: Interval = Interval { low: PlusInfinity, high: MinusInfinity };
+    /// All integers.
+    pub const ALL: Interval = Interval { low: MinusInfinity, high: PlusInfinity };
+    /// The integers that fit a word.
+    pub const WORD: Interval = Interval { low: Finite(MIN_INT as i128), high: Finite(MAX_INT as i128) };
+    /// Zero and all above it.
+    pub const NATURAL: Interval = Interval { low: ZERO, high: PlusInfinity };
+    /// One and all above it.
+    pub const POSITIVE: Interval = Interval { low: Finite(1), high: PlusInfinity };
+
+    /// The integers between two ends. An end that has overflowed to the infinity of the other side is
+    /// brought back to the last integer that can be written.
+    pub fn new(low: Bound, high: Bound) -> Interval {
+        let low = low.min(Finite(i128::MAX));
+        let high = high.max(Finite(i128::MIN));
+        if low > high { Interval::NONE } else { Interval { low, high } }
+    }
+
+    /// The integers from `low` to `high`.
+    pub fn between(low: i128, high: i128) -> Interval {
+        Interval::new(Finite(low), Finite(high))
+    }
 
     /// One integer.
-    pub fn only(n: i64) -> Interval {
-        Interval(n.into(), n.into())
+    pub fn only(n: i128) -> Interval {
+        Interval::between(n, n)
     }
 
-    /// What is in both.
-    pub fn meet(self, other: Interval) -> Interval {
-        Interval(self.0.max(other.0), self.1.min(other.1))
+    /// The lower end.
+    pub fn low(self) -> Bound {
+        self.low
     }
 
-    /// The least interval that covers both.
-    pub fn join(self, other: Interval) -> Interval {
-        Interval(self.0.min(other.0), self.1.max(other.1))
+    /// The upper end.
+    pub fn high(self) -> Bound {
+        self.high
+    }
+
+    /// Whether it has no integer.
+    pub fn is_empty(self) -> bool {
+        self.low > self.high
     }
 
     /// Whether all of it is in another.
     pub fn is_within(self, other: Interval) -> bool {
-        other.join(self) == other
+        other.low <= self.low && self.high <= other.high
     }
 
-    /// The same, with each end brought into the range of a word.
-    pub fn clamped(self) -> Interval {
-        let Interval(least, most) = Interval::WORD;
-        Interval(self.0.clamp(least, most), self.1.clamp(least, most))
+    /// What is in both.
+    pub fn meet(self, other: Interval) -> Interval {
+        let low = self.low.max(other.low);
+        let high = self.high.min(other.high);
+        if low > high { Interval::NONE } else { Interval { low, high } }
     }
 
-    /// With each end that has moved since `before` moved on to the next of a few thresholds, so that
-    /// an analysis of a loop ends.
+    /// The least interval that covers both.
+    pub fn join(self, other: Interval) -> Interval {
+        Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// The integers that are at most one of these.
+    pub fn and_below(self) -> Interval {
+        if self.is_empty() { self } else { Interval { low: MinusInfinity, ..self } }
+    }
+
+    /// The integers that are at least one of these.
+    pub fn and_above(self) -> Interval {
+        if self.is_empty() { self } else { Interval { high: PlusInfinity, ..self } }
+    }
+
+    /// With each end that has moved since `before` moved on to the next threshold, or given up after
+    /// the last. An end can then move only a few times, so an analysis of a loop ends.
     pub fn widened_from(self, before: Interval) -> Interval {
-        let thresholds = || THRESHOLDS.into_iter().map(i128::from);
-        let low = thresholds().rfind(|&threshold| threshold <= self.0).filter(|_| self.0 < before.0);
-        let high = thresholds().find(|&threshold| threshold >= self.1).filter(|_| self.1 > before.1);
-        Interval(low.unwrap_or(self.0), high.unwrap_or(self.1))
+        let thresholds = THRESHOLDS.map(|threshold| Finite(threshold.into()));
+        let mut widened = self;
+        if self.low < before.low {
+            widened.low = thresholds.into_iter().rfind(|&next| next <= self.low).unwrap_or(MinusInfinity);
+        }
+        if self.high > before.high {
+            widened.high = thresholds.into_iter().find(|&next| next >= self.high).unwrap_or(PlusInfinity);
+        }
+        widened
     }
 
-    /// The results of an operation on words, where a divisor is positive and a shift is short.
+    /// The results of an operation on integers, leaving out `error`. A unary one has its operand twice.
     pub fn of(prim: Prim, a: Interval, b: Interval) -> Interval {
-        let corners = |apply: fn(i128, i128) -> i128, b: Interval| {
-            let all = [apply(a.0, b.0), apply(a.0, b.1), apply(a.1, b.0), apply(a.1, b.1)];
-            all.into_iter()
-                .fold(Interval(all[0], all[0]), |range, corner| range.join(Interval(corner, corner)))
-        };
-        let within = |low: i128, high: i128| Interval(b.0.clamp(low, high), b.1.clamp(low, high));
+        if a.is_empty() || b.is_empty() {
+            return Interval::NONE;
+        }
         match prim {
-            Prim::Add => Interval(a.0 + b.0, a.1 + b.1),
-            Prim::Subtract => Interval(a.0 - b.1, a.1 - b.0),
-            Prim::Multiply => corners(|a, b| a * b, b),
-            Prim::Divide => corners(i128::div_euclid, within(1, ENDLESS)),
-            Prim::Modulo => Interval(0, if a.0 >= 0 { a.1.min(b.1 - 1) } else { b.1 - 1 }),
-            Prim::ShiftLeft => corners(|a, b| a << b, within(0, 61)),
-            Prim::ShiftRight => corners(|a, b| a >> b, within(0, 62)),
-            Prim::BitAnd if a.0 >= 0 || b.0 >= 0 => {
-                Interval(0, [a, b].iter().filter(|side| side.0 >= 0).map(|side| side.1).min().unwrap_or(0))
-            }
-            Prim::BitOr | Prim::BitXor if a.0 >= 0 && b.0 >= 0 => {
-                Interval(0, (a.1.max(b.1).max(0) as u128 + 1).next_power_of_two() as i128 - 1)
-            }
-            Prim::Min => Interval(a.0.min(b.0), a.1.min(b.1)),
-            Prim::Max => Interval(a.0.max(b.0), a.1.max(b.1)),
+            Prim::Add => a + b,
+            Prim::Subtract => a + -b,
+            Prim::Multiply => a * b,
+            Prim::Negate => -a,
+            Prim::Abs => a.meet(Interval::NATURAL).join((-a).meet(Interval::NATURAL)),
+            Prim::Floor | Prim::Ceil => a,
+            Prim::Divide => a.quotient(b),
+            Prim::CeilDivide => -(-a).quotient(b),
+            // Negating both operands negates the remainder.
+            Prim::Modulo => a.remainder_by_positive(b).join(-(-a).remainder_by_positive(-b)),
+            Prim::Power => a.power(b),
+            Prim::ShiftLeft => a * Interval::only(2).power(b),
+            Prim::ShiftRight => a.quotient(Interval::only(2).power(b)),
+            Prim::BitAnd => a.masked().meet(b.masked()),
+            Prim::BitOr | Prim::BitXor => a.join(b).with_any_low_bits(),
+            Prim::Min => Interval::new(a.low.min(b.low), a.high.min(b.high)),
+            Prim::Max => Interval::new(a.low.max(b.low), a.high.max(b.high)),
             _ => Interval::ALL,
         }
     }
 
-    /// The integer results of an operation on any numbers, given their integer parts.
-    pub(super) fn of_any(prim: Prim, a: Interval, b: Interval) -> Interval {
-        use Prim::*;
-        let result = match prim {
-            Floor | Ceil | CeilDivide => Interval::ALL,
-            // The other operand may be a float.
-            Min | Max => a.join(b),
-            _ if a.0 > a.1 || b.0 > b.1 => return Interval::NONE,
-            Negate => Interval(-a.1, -a.0),
-            Abs => Interval(0, a.1.max(-a.0)),
-            Add | Subtract | Multiply | BitAnd | BitOr | BitXor => Interval::of(prim, a, b),
-            Modulo if b.0 >= 0 => Interval::of(prim, a, b),
-            Divide | ShiftRight if b.0 >= 0 => a.join(Interval::only(0)),
-            _ => Interval::ALL,
-        };
-        let Interval(least, most) = Interval::WORD;
-        match result {
-            Interval(low, high) if low > high => Interval::NONE,
-            Interval(low, high) => Interval(
-                if low < least { -ENDLESS } else { low.min(most) },
-                if high > most { ENDLESS } else { high.max(least) },
-            ),
+    /// The results of an operation whose extremes are at the ends of its operands.
+    fn at_corners(self, other: Interval, apply: fn(Bound, Bound) -> Bound) -> Interval {
+        if self.is_empty() || other.is_empty() {
+            return Interval::NONE;
         }
+        let mut low = PlusInfinity;
+        let mut high = MinusInfinity;
+        for a in [self.low, self.high] {
+            for b in [other.low, other.high] {
+                let corner = apply(a, b);
+                low = low.min(corner);
+                high = high.max(corner);
+            }
+        }
+        Interval::new(low, high)
+    }
+
+    fn quotient(self, divisor: Interval) -> Interval {
+        let by_positive = self.at_corners(divisor.meet(Interval::POSITIVE), Bound::divided_by);
+        // Negating both operands leaves the quotient as it is.
+        let by_negative = (-self).at_corners((-divisor).meet(Interval::POSITIVE), Bound::divided_by);
+        by_positive.join(by_negative)
+    }
+
+    fn remainder_by_positive(self, divisor: Interval) -> Interval {
+        let below_divisor = (divisor.meet(Interval::POSITIVE) + Interval::only(-1)).and_below();
+        below_divisor.meet(Interval::NATURAL).meet(self.masked())
+    }
+
+    fn power(self, exponent: Interval) -> Interval {
+        let exponent = exponent.meet(Interval::NATURAL);
+        if self.is_within(Interval::NATURAL) {
+            self.at_corners(exponent, Bound::raised_to)
+        } else {
+            Interval::ALL
+        }
+    }
+
+    /// What can be left of these when bits or multiples are taken away.
+    fn masked(self) -> Interval {
+        if self.is_within(Interval::NATURAL) { Interval::new(ZERO, self.high) } else { Interval::ALL }
+    }
+
+    /// The integers that have no higher bit than one of these.
+    fn with_any_low_bits(self) -> Interval {
+        match self.high {
+            _ if !self.is_within(Interval::NATURAL) => Interval::ALL,
+            Finite(high) => Interval::between(0, i128::MAX >> (high.leading_zeros() - 1)),
+            _ => Interval::NATURAL,
+        }
+    }
+}
+
+impl Add for Interval {
+    type Output = Interval;
+
+    fn add(self, other: Interval) -> Interval {
+        if self.is_empty() || other.is_empty() {
+            return Interval::NONE;
+        }
+        Interval::new(self.low.plus(other.low), self.high.plus(other.high))
+    }
+}
+
+impl Neg for Interval {
+    type Output = Interval;
+
+    fn neg(self) -> Interval {
+        if self.is_empty() { self } else { Interval::new(self.high.negated(), self.low.negated()) }
+    }
+}
+
+impl Mul for Interval {
+    type Output = Interval;
+
+    fn mul(self, other: Interval) -> Interval {
+        self.at_corners(other, Bound::times)
     }
 }

@@ -6,7 +6,8 @@
 //!
 //! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not on
 //! which node holds a term. Classes apply that piece by piece: a class is *observed* if a node that
-//! it reaches can be replaced in, compared or printed with its sharing. In
+//! it reaches can be replaced in, compared or printed with its sharing. A node on a cycle is always
+//! printed with its sharing, for the text shows at which node the cycle closes. In
 //!
 //! ```text
 //! stack ← array[n](nil ...);  stack[1] ← cons(s(z), nil)
@@ -22,8 +23,8 @@ mod kinds;
 use classes::{Class, Field, usage};
 use collect::{Edge, Graph};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-pub use interval::Interval;
-use itgl_runtime::{Data, Datum, Ground, Symbol, Value, bytes};
+pub use interval::{Bound, Interval};
+use itgl_runtime::{Data, Datum, Ground, Prim, Symbol, Value, bytes};
 pub use kinds::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,23 +40,40 @@ pub struct Input {
     kinds: Kinds,
     /// The kinds of all that is below its top.
     inside: Kinds,
+    may_have_cycle: bool,
 }
 
 impl Input {
     /// Describes any integer.
     pub fn integer(name: &str) -> Input {
-        Input { name: name.into(), kinds: Kinds::INT, inside: Kinds::NONE }
+        Input { name: name.into(), kinds: Kinds::INT, inside: Kinds::NONE, may_have_cycle: false }
+    }
+
+    /// Describes any term that has no cycle.
+    pub fn finite(name: &str) -> Input {
+        Input { name: name.into(), kinds: Kinds::UNKNOWN, inside: Kinds::UNKNOWN, may_have_cycle: false }
     }
 
     /// Describes a term. `entries` are the entries of `data` that it uses.
     pub fn new(name: &str, term: Ground, data: &Data, entries: std::ops::Range<usize>) -> Input {
         let mut inside = Kinds::NONE;
-        for datum in &data.entries()[entries] {
+        for datum in &data.entries()[entries.clone()] {
             if let Datum::Node(_, children) = datum {
                 children.iter().for_each(|&child| inside |= Kinds::of(child, data));
             }
         }
-        Input { name: name.into(), kinds: Kinds::of(term, data), inside }
+        Input { name: name.into(), kinds: Kinds::of(term, data), inside, may_have_cycle: data.has_cycle(entries) }
+    }
+}
+
+/// The integers that an operation on any numbers can give, from the integers among its operands.
+fn integer_results(prim: Prim, a: Interval, b: Interval) -> Interval {
+    match prim {
+        // These make integers of floats too.
+        Prim::Floor | Prim::Ceil | Prim::CeilDivide => Interval::ALL,
+        // Either operand can be chosen over a float.
+        Prim::Min | Prim::Max => a.join(b),
+        _ => Interval::of(prim, a, b),
     }
 }
 
@@ -146,7 +164,7 @@ impl Flow {
             let before = (self.kinds[*to], self.ranges[*to]);
             let mut range = before.1.join(match *edge {
                 Edge::Copy(from) | Edge::Top(from) => self.ranges[from],
-                Edge::Arithmetic(prim, a, b) => Interval::of_any(prim, self.ranges[a], self.ranges[b]),
+                Edge::Arithmetic(prim, a, b) => integer_results(prim, self.ranges[a], self.ranges[b]),
                 Edge::Unmatched(..) => Interval::NONE,
             });
             if range != before.1 {
@@ -221,7 +239,7 @@ impl Flow {
         let fits = |field| {
             self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT
                 == Kinds::NONE
-                && self.range(field).is_within(Interval(0, bytes::MOST.into()))
+                && self.range(field).is_within(Interval::between(0, bytes::MOST.into()))
         };
         let class = self
             .class(cell)

@@ -35,7 +35,7 @@ fn what_can_fail_can_be_error() {
 #[test]
 fn intervals_cross_procedures() {
     let prepared = optimised("f(n);; procedure f(n) {} digit(n) + 1;; procedure digit(n) {} n mod 10");
-    assert_eq!(prepared.facts.flow.range(prepared.result("f")), Interval(1, 10));
+    assert_eq!(prepared.facts.flow.range(prepared.result("f")), Interval::between(1, 10));
 }
 
 #[test]

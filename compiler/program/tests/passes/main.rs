@@ -7,6 +7,7 @@ mod bytes;
 mod chains;
 mod flow;
 mod fold;
+mod interval;
 mod matching;
 mod promises;
 mod raw;

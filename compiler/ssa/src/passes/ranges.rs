@@ -48,25 +48,29 @@ pub(super) fn offset(f: &Function, val: Val) -> (Val, i128) {
 }
 
 impl Ranges {
+    /// What a value can be here. It is empty only in code that cannot be reached.
     fn get(&self, f: &Function, val: Val) -> Interval {
         let own = |val| match f.as_int(val) {
-            Some(n) => Interval(n.into(), n.into()),
+            Some(n) => Interval::only(n.into()),
             None => self.narrowed.get(&val).or(self.defined[val]).unwrap_or(ANY).meet(f.insts[val].range),
         };
-        let (base, offset) = offset(f, val);
-        own(val).meet(Interval(own(base).0 + offset, own(base).1 + offset)).clamped()
+        match offset(f, val) {
+            (base, _) if base == val => own(val),
+            (base, offset) => own(val).meet(own(base) + Interval::only(offset)),
+        }
     }
 
     fn narrow(&mut self, f: &Function, val: Val, to: Interval) {
         let (base, offset) = offset(f, val);
-        self.narrowed.insert(base, self.get(f, base).meet(Interval(to.0 - offset, to.1 - offset)).clamped());
+        self.narrowed.insert(base, self.get(f, base).meet(to + Interval::only(-offset)));
     }
 
     /// Records that `a + gap ≤ b`.
     fn learn_order(&mut self, f: &Function, a: Val, gap: i128, b: Val) {
-        let (low, high) = (self.get(f, a).0, self.get(f, b).1);
-        self.narrow(f, a, Interval(ANY.0, high - gap));
-        self.narrow(f, b, Interval(low + gap, ANY.1));
+        let above_a = (self.get(f, a) + Interval::only(gap)).and_above();
+        let below_b = (self.get(f, b) + Interval::only(-gap)).and_below();
+        self.narrow(f, a, below_b);
+        self.narrow(f, b, above_a);
         let ((a, plus), (b, minus)) = (offset(f, a), offset(f, b));
         let gap = gap + plus - minus;
         self.differences.insert((a, b), self.differences.get(&(a, b)).map_or(gap, |known| known.max(gap)));
@@ -76,7 +80,8 @@ impl Ranges {
     fn is_ordered(&self, f: &Function, a: Val, gap: i128, b: Val) -> bool {
         let ((base_a, plus), (base_b, minus)) = (offset(f, a), offset(f, b));
         let known = if base_a == base_b { Some(0) } else { self.differences.get(&(base_a, base_b)) };
-        self.get(f, a).1 + gap <= self.get(f, b).0 || known.is_some_and(|known| gap + plus - minus <= known)
+        (self.get(f, a) + Interval::only(gap)).high() <= self.get(f, b).low()
+            || known.is_some_and(|known| gap + plus - minus <= known)
     }
 
     fn learn(&mut self, f: &Function, condition: Val, holds: bool) {
@@ -136,7 +141,7 @@ impl Ranges {
             self.defined[param] = Some(match before.join(given) {
                 joined if joined == before || !backwards => joined,
                 _ if self.walks >= PATIENCE => ANY,
-                joined if self.walks > 0 => joined.widened_from(before),
+                joined if self.walks > 0 => joined.widened_from(before).meet(ANY),
                 joined => joined,
             });
             grew |= backwards && self.defined[param] != Some(before);
@@ -147,15 +152,15 @@ impl Ranges {
     fn define(&mut self, f: &Function, val: Val) {
         let operand = |index| self.get(f, f.arg(val, index));
         self.defined[val] = Some(match f.op(val) {
-            Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).clamped(),
-            Op::Load(access) if access.bytes => Interval(0, 127),
+            Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).meet(ANY),
+            Op::Load(access) if access.bytes => Interval::between(0, 127),
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
             Op::Cast | Op::AsInt | Op::InRow(_) => operand(0),
-            Op::Arity | Op::Length => Interval(0, MAX_ARITY as i128),
-            Op::Count(_) => Interval(0, u32::MAX.into()),
+            Op::Arity | Op::Length => Interval::between(0, MAX_ARITY as i128),
+            Op::Count(_) => Interval::between(0, u32::MAX.into()),
             Op::Check => return self.learn(f, f.arg(val, 0), true),
             Op::InBounds { .. } => {
-                self.narrow(f, f.arg(val, 0), Interval(1, ANY.1));
+                self.narrow(f, f.arg(val, 0), Interval::POSITIVE);
                 self.learn_order(f, f.arg(val, 0), 0, f.arg(val, 1));
                 self.get(f, f.arg(val, 0))
             }
@@ -173,7 +178,7 @@ impl Ranges {
                 f.insts[val].state = None;
                 Op::Int(op)
             }
-            Op::InBounds { low, high } => match (low && left.0 < 1, high && !self.is_ordered(f, a, 0, b)) {
+            Op::InBounds { low, high } => match (low && !left.is_within(Interval::POSITIVE), high && !self.is_ordered(f, a, 0, b)) {
                 (false, false) => return Some(a),
                 (low, high) => Op::InBounds { low, high },
             },
@@ -185,8 +190,8 @@ impl Ranges {
             Op::Int(op @ (IntOp::Min | IntOp::Max)) if self.is_ordered(f, b, 0, a) => {
                 return Some(if op == IntOp::Min { b } else { a });
             }
-            Op::Int(IntOp::Divide) if left.0 >= 0 => Op::Int(IntOp::Quotient),
-            Op::Int(IntOp::Modulo) if left.0 >= 0 => Op::Int(IntOp::Remainder),
+            Op::Int(IntOp::Divide) if left.is_within(Interval::NATURAL) => Op::Int(IntOp::Quotient),
+            Op::Int(IntOp::Modulo) if left.is_within(Interval::NATURAL) => Op::Int(IntOp::Remainder),
             _ => return None,
         };
         None

@@ -85,7 +85,7 @@ impl Collector<'_> {
         if let Some(kinds) = Kinds::of_result(prim) {
             let result = self.cell(kinds);
             if prim == Prim::Arity {
-                self.graph.ranges[result] = Interval(0, layout::MAX_ARITY as i128);
+                self.graph.ranges[result] = Interval::between(0, layout::MAX_ARITY as i128);
             }
             return result;
         }

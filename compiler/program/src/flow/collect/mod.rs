@@ -151,7 +151,7 @@ impl Collector<'_> {
             if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) { kinds | Kinds::WRITTEN } else { kinds };
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => {
-                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n))
+                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()))
             }
             _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
             Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),

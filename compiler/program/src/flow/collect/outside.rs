@@ -32,14 +32,28 @@ impl Collector<'_> {
     }
 
     pub(super) fn input(&mut self, cell: Cell, name: &str, inputs: Option<&[Input]>) {
-        let given = |inputs: &[Input]| {
-            inputs.iter().find(|input| input.name == name).map_or(Kinds::UNDEFINED, |input| input.kinds)
+        let Some(inputs) = inputs else {
+            self.admit(cell, Kinds::UNKNOWN);
+            self.graph.classes.unify(cell, self.graph.foreign);
+            return self.admit_cycles();
         };
-        let kinds = inputs.map_or(Kinds::UNKNOWN, given);
-        self.admit(cell, kinds);
-        if kinds.may_be(Kinds::NODE | Kinds::CONSTANT) {
+        let Some(input) = inputs.iter().find(|input| input.name == name) else {
+            return self.admit(cell, Kinds::UNDEFINED);
+        };
+        self.admit(cell, input.kinds);
+        if input.kinds.may_be(Kinds::NODE | Kinds::CONSTANT) {
             self.graph.classes.unify(cell, self.graph.foreign);
         }
+        if input.may_have_cycle {
+            self.admit_cycles();
+        }
+    }
+
+    /// Lets the nodes from outside lie on cycles. Such a node and its copy print differently: in
+    /// `X1 where X1 = f(X1)` and `f(X1) where X1 = f(X1)`. The cycles that the program makes need no
+    /// such care, since all their nodes reach one that is replaced in.
+    fn admit_cycles(&mut self) {
+        self.mark(self.graph.foreign, usage::COMPARED);
     }
 
     pub(super) fn host_result(&mut self, ty: Type) -> Cell {
@@ -55,6 +69,7 @@ impl Collector<'_> {
         );
         if ty == Type::Term {
             self.copy(self.graph.foreign, result);
+            self.admit_cycles();
         }
         result
     }
