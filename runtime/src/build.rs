@@ -55,7 +55,7 @@ impl Machine {
 
     /// As [`Machine::construct`], but always a new node outside the cache table.
     #[inline]
-    pub(crate) fn construct_new(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
+    pub fn construct_new(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let arity = self.roots.len() - base;
         let place = self.allocate(arity)?;
         // SAFETY: the place has room for a header and `arity` children.

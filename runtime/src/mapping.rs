@@ -11,6 +11,9 @@ pub struct Mapping {
     raw_len: usize,
 }
 
+// SAFETY: it owns its pages, and any thread may use them and unmap them.
+unsafe impl Send for Mapping {}
+
 impl Mapping {
     /// Reserves at least this many bytes.
     pub fn new(len: usize) -> io::Result<Mapping> {

@@ -124,7 +124,7 @@ pub struct Run {
     /// -O0 turns every optimisation off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
     pub level: u8,
-    /// For tests: treat the program as a large one, whose parts are compiled as they turn hot
+    /// For tests: compile procedures and loops after a few runs of each, with most variables in memory
     #[arg(long, hide = true)]
     pub lazy: bool,
     /// For tests: optimise as if a host could call every procedure

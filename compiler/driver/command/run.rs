@@ -1,7 +1,8 @@
 //! `itgl run`.
 
+use std::sync::Arc;
+
 use itgl_interp::{Compiler, Interpreter};
-use itgl_native::Jit;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
 use itgl_runtime::{Results, Stop};
@@ -14,7 +15,7 @@ use super::inputs::Inputs;
 use super::monitor::Monitor;
 use super::stats::Stats;
 use super::{Console, Status, ac, front, profile, stops};
-use crate::tiers::{self, Rewrites, Tiers};
+use crate::tiers::{Policy, Tiers};
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
     let mut stats = Stats::start();
@@ -28,31 +29,22 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
     inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
     let functions = arguments.setup.functions(&program).map_err(|why| console.refuse(sources, &why))?;
     stats.stage("read and check");
-    let lazy = !arguments.interp
-        && arguments.rewrites != Rewrites::Native
-        && (arguments.lazy || tiers::is_large(&program));
     // The length of the computation is that of the program as it was written.
     let measured = arguments.interp && arguments.stats;
     let options = Options {
         optimise: arguments.level > 0 && !measured,
         strict: arguments.setup.strict,
         sharing_shown: arguments.output.style().shows_sharing(),
-        outline_loops: lazy && !arguments.setup.strict,
         inputs: Some(std::mem::take(&mut inputs.described)),
         exports: program.procedures.keys().filter(|_| arguments.exported).collect(),
     };
     let facts = prepare(&mut program, &options);
     let length = measured.then(|| Length::measure(&mut program));
+    let program = Arc::new(program);
+    let facts = Arc::new(facts);
     stats.stage("analyse");
-    let session = Session {
-        arguments,
-        program: &program,
-        facts: &facts,
-        sources,
-        lazy,
-        length: length.as_ref(),
-        checks,
-    };
+    let session =
+        Session { arguments, program: &program, facts: &facts, sources, length: length.as_ref(), checks };
     let status =
         session.run(inputs, functions, console, stats).unwrap_or_else(|stop| session.explain(stop, console));
     if console.owns_process {
@@ -64,11 +56,9 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Res
 /// A prepared program, and how to run it.
 struct Session<'a> {
     arguments: &'a Run,
-    program: &'a Program,
-    facts: &'a Facts,
+    program: &'a Arc<Program>,
+    facts: &'a Arc<Facts>,
     sources: &'a Sources,
-    /// Whether every procedure must prove hot before it is compiled.
-    lazy: bool,
     length: Option<&'a Length>,
     /// Those of a term of Assignment Calculus, whose result is text or a failure.
     checks: Option<itgl_ac::Failures>,
@@ -134,14 +124,21 @@ impl<'a> Session<'a> {
     }
 
     fn compiler(&self) -> Result<Box<dyn Compiler + 'a>, Stop> {
-        let Session { arguments, program, facts, lazy, .. } = *self;
+        let Session { arguments, program, facts, .. } = *self;
         let level = match () {
             _ if arguments.setup.strict => Level::Strict,
             _ if arguments.level == 0 => Level::Plain,
             _ if arguments.profile => Level::Apart,
             _ => Level::Optimised,
         };
-        let jit = Jit::new(program, facts, level).map_err(Stop::Compiler)?;
-        Ok(Box::new(Tiers::new(jit, program, facts, arguments.rewrites, lazy)))
+        let policy = Policy::new(program, facts, &program.entries, arguments.rewrites);
+        let tiers = if arguments.lazy {
+            Tiers::for_stress_test(policy, level)
+        } else if let Some(tiers) = Tiers::in_background(policy, program, facts, level) {
+            Ok(tiers)
+        } else {
+            Tiers::new(policy, level)
+        };
+        Ok(Box::new(tiers.map_err(Stop::Compiler)?))
     }
 }

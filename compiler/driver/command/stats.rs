@@ -38,13 +38,13 @@ impl Stats {
         heap: &Statistics,
         length: Option<&Length>,
     ) -> String {
-        if let Some(Work { optimising, generating, .. }) = interpreter.work()
+        if let Some(Work { optimising, generating, waiting, .. }) = interpreter.work()
             && let Some((name, run)) = self.stages.pop()
         {
             self.stages.extend([
                 ("optimise", optimising),
                 ("generate code", generating),
-                (name, run.saturating_sub(optimising + generating)),
+                (name, run.saturating_sub(waiting)),
             ]);
         }
         let mut rows = Vec::from_iter(length.map(|length| ("length", length.so_far().to_string())));

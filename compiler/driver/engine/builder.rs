@@ -7,7 +7,6 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use itgl_interp::Interpreter;
-use itgl_native::Jit;
 use itgl_program::{Extern, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
 use itgl_runtime::native::SideStack;
@@ -17,7 +16,7 @@ use itgl_ssa::Level;
 
 use super::{Engine, Error, ErrorKind, Heap, Running, Shared, Term};
 use crate::disk::{self, Disk};
-use crate::tiers::{Rewrites, Tiers};
+use crate::tiers::{Policy, Rewrites, Tiers};
 use crate::{COMPILER_STACK, exports};
 
 type Closure = Rc<dyn Fn(&mut Heap, &[Term]) -> Result<Term, Error>>;
@@ -102,7 +101,8 @@ impl Builder {
                 .iter()
                 .map(|&id| (program.procedures[id].name.clone(), (id, program.procedures[id].arity)))
                 .collect();
-            let facts = prepare(&mut program, &Options { optimise: true, exports, ..Options::default() });
+            let options = Options { optimise: true, exports, ..Options::default() };
+            let facts = prepare(&mut program, &options);
 
             let output = Output::by_line(std::io::stdout());
             let mut machine = Machine::new(program.symbols.clone(), &program.policy, &self.settings, output)
@@ -112,11 +112,9 @@ impl Builder {
                 .load_statics(&program.data)
                 .map_err(|halt| Error::of(Failure::Stopped(machine.take_stop(halt))))?;
             let running = Running::try_new((program, facts), |(program, facts)| {
-                let jit = Jit::new(program, facts, Level::Optimised).map_err(Error::other)?;
-                Ok::<_, Error>(Interpreter::new(
-                    program,
-                    Some(Box::new(Tiers::new(jit, program, facts, Rewrites::Auto, false))),
-                ))
+                let policy = Policy::new(program, facts, &options.exports, Rewrites::Auto);
+                let tiers = Tiers::new(policy, Level::Optimised).map_err(Error::other)?;
+                Ok::<_, Error>(Interpreter::new(program, Some(Box::new(tiers))))
             })?;
             Ok::<_, Error>((machine, running, names, say(warnings)))
         })?;

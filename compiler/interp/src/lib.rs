@@ -12,54 +12,21 @@ mod expression;
 mod matching;
 mod probe;
 mod statement;
-
-use std::time::Duration;
+mod tiers;
 
 use itgl_program::{Proc, Program};
 use itgl_runtime::native::{Code, Host, Outcome};
 use itgl_runtime::{CallSite, Halt, Machine};
 pub use probe::Observer;
-
-/// Makes native code for the interpreter to hand calls to.
-pub trait Compiler {
-    /// How many calls of a procedure to interpret before asking for its code; `None` for all.
-    fn patience(&self, procedure: Proc) -> Option<u32>;
-
-    /// Compiles a procedure, and perhaps others with it.
-    fn compile(&mut self, machine: &mut Machine, procedure: Proc) -> Result<Vec<(Proc, Code)>, Halt>;
-
-    /// The generic version of a compiled procedure.
-    fn resume(&mut self, machine: &mut Machine, procedure: Proc) -> Result<Code, Halt>;
-
-    /// What it has done so far.
-    fn work(&self) -> Work;
-}
-
-/// What a [`Compiler`] has done.
-#[derive(Clone, Copy, Default)]
-pub struct Work {
-    /// The time spent on the SSA form.
-    pub optimising: Duration,
-    /// The time spent making machine code.
-    pub generating: Duration,
-    /// The bytes of that code.
-    pub code_size: usize,
-}
-
-/// Who runs the calls of a procedure.
-#[derive(Clone, Copy)]
-enum Tier {
-    Interpreted,
-    /// The interpreter, for this many more.
-    Warming(u32),
-    Native(Code),
-}
+pub use tiers::{Compiler, Work};
+use tiers::{CountedLoops, Tier};
 
 /// Runs a program.
 pub struct Interpreter<'a> {
     program: &'a Program,
     compiler: Option<Box<dyn Compiler + 'a>>,
     tiers: Vec<Tier>,
+    loops: CountedLoops<'a>,
     /// For each procedure, whether a call of it has been interpreted.
     interpreted: Vec<bool>,
     /// The procedure of the latest such call, to name when the stack runs out.
@@ -71,18 +38,16 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     /// With a compiler, procedures go to native code when it says so.
     pub fn new(program: &'a Program, compiler: Option<Box<dyn Compiler + 'a>>) -> Interpreter<'a> {
-        let tier = |id| {
-            compiler
-                .as_ref()
-                .and_then(|compiler| compiler.patience(id))
-                .map_or(Tier::Interpreted, Tier::Warming)
-        };
+        let tier = |id| Tier::warming(compiler.as_ref().and_then(|compiler| compiler.call_threshold(id)));
         let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
+        let loops =
+            compiler.as_deref().map(|compiler| CountedLoops::of(program, compiler)).unwrap_or_default();
         Interpreter {
             program,
             compiler,
             interpreted: vec![false; tiers.len()],
             tiers,
+            loops,
             latest: None,
             observer: None,
         }
@@ -107,39 +72,14 @@ impl<'a> Interpreter<'a> {
         self.interpreted[id.as_u32() as usize]
     }
 
-    /// Whether a procedure has native code of its own.
+    /// Whether a procedure has native code of its own, or a loop of it has.
     pub fn is_native(&self, id: Proc) -> bool {
-        matches!(self.tiers[id.as_u32() as usize], Tier::Native(_))
+        matches!(self.tiers[id.as_u32() as usize], Tier::Native(_)) || self.loops.any_native_in(id)
     }
 
     /// What the compiler has done, if there is one.
     pub fn work(&self) -> Option<Work> {
         self.compiler.as_ref().map(|compiler| compiler.work())
-    }
-
-    /// The native code for this call, if there is or should now be some.
-    #[inline]
-    fn native(&mut self, machine: &mut Machine, id: Proc) -> Result<Option<Code>, Halt> {
-        let index = id.as_u32() as usize;
-        match &mut self.tiers[index] {
-            Tier::Interpreted => {}
-            Tier::Native(code) => return Ok(Some(*code)),
-            Tier::Warming(0) => return self.promote(machine, id),
-            Tier::Warming(left) => *left -= 1,
-        }
-        (self.interpreted[index], self.latest) = (true, Some(id));
-        Ok(None)
-    }
-
-    #[cold]
-    fn promote(&mut self, machine: &mut Machine, id: Proc) -> Result<Option<Code>, Halt> {
-        self.tiers[id.as_u32() as usize] = Tier::Interpreted;
-        if let Some(compiler) = &mut self.compiler {
-            for (id, code) in machine.on_outer_stack(|machine| compiler.compile(machine, id))? {
-                self.tiers[id.as_u32() as usize] = Tier::Native(code);
-            }
-        }
-        self.native(machine, id)
     }
 }
 
@@ -153,8 +93,8 @@ impl Host for Interpreter<'_> {
         self.interpret(machine, id, base)
     }
 
-    fn resume(&mut self, machine: &mut Machine, procedure: u32) -> Result<Code, Halt> {
+    fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
         let compiler = self.compiler.as_mut().expect("native code came from a compiler");
-        machine.on_outer_stack(|machine| compiler.resume(machine, Proc::from_u32(procedure)))
+        machine.on_outer_stack(|machine| compiler.resume(machine, unit))
     }
 }

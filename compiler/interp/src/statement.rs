@@ -117,8 +117,14 @@ impl<'a> Interpreter<'a> {
             }
             _ => unreachable!("only loops come here"),
         };
+        let counted = self.loops.find(expr);
         loop {
             machine.poll()?;
+            if let Some(number) = counted
+                && let Some(code) = self.native_loop(machine, number)?
+            {
+                return self.finish_natively(machine, number, code, base);
+            }
             if let Some(condition) = before
                 && self.condition(machine, condition, base)? != Value::TRUE
             {

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{Context, ir};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc};
-use itgl_program::{Proc, Program};
+use itgl_program::{Proc, Program, Unit};
 use itgl_runtime::native::Service;
 use itgl_ssa::analysis::Cfg;
 use itgl_ssa::{Exit, Function, Op};
@@ -23,27 +23,31 @@ pub const SERVE: &str = "itgl_serve";
 /// Less work than this, in SSA instructions, is not worth a second thread.
 const WORTH_A_THREAD: usize = 600;
 
-/// A version of a procedure.
+/// Past this many SSA instructions Cranelift's own optimiser is left out, for its time grows faster than
+/// the function, and our passes have done most of its work.
+const LARGEST_OPTIMISED: usize = 10_000;
+
+/// A version of a unit.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Version {
     /// What a call runs.
-    Main(Proc),
+    Main(Unit),
     /// What the guards of that leave for.
-    Resume(Proc),
+    Resume(Unit),
 }
 
 impl Version {
-    /// Its entry in the machine's table of code.
-    pub fn entry(self) -> usize {
-        match self {
-            Version::Main(id) => 2 * id.as_u32() as usize,
-            Version::Resume(id) => 2 * id.as_u32() as usize + 1,
-        }
+    pub fn of_call(id: Proc) -> Version {
+        Version::Main(Unit::Procedure(id))
+    }
+
+    pub fn unit(self) -> Unit {
+        let (Version::Main(unit) | Version::Resume(unit)) = self;
+        unit
     }
 
     pub fn procedure(self) -> Proc {
-        let (Version::Main(id) | Version::Resume(id)) = self;
-        id
+        self.unit().procedure()
     }
 }
 
@@ -98,6 +102,8 @@ pub struct Generator<'a, M> {
     target: Target,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
+    /// The loops that have numbers, which follow those of the procedures.
+    loops: FxHashMap<Unit, u32>,
     glue: FxHashMap<Glue, Declared>,
     jobs: Vec<Job>,
 }
@@ -125,6 +131,7 @@ impl<'a, M: Module> Generator<'a, M> {
             target,
             program,
             versions: FxHashMap::default(),
+            loops: FxHashMap::default(),
             glue: FxHashMap::default(),
             jobs: Vec::new(),
         }
@@ -135,7 +142,30 @@ impl<'a, M: Module> Generator<'a, M> {
     }
 
     fn arity(&self, version: Version) -> usize {
-        if let Version::Main(id) = version { self.program.procedures[id].arity } else { 0 }
+        match version {
+            Version::Main(Unit::Procedure(id)) => self.program.procedures[id].arity,
+            Version::Main(Unit::Loop(..)) => 1,
+            Version::Resume(_) => 0,
+        }
+    }
+
+    /// The number by which code asks for a unit.
+    pub fn number(&mut self, unit: Unit) -> u32 {
+        let next = (self.program.procedures.len() + self.loops.len()) as u32;
+        match unit {
+            Unit::Procedure(id) => id.as_u32(),
+            Unit::Loop(..) => *self.loops.entry(unit).or_insert(next),
+        }
+    }
+
+    /// A version's entry in the machine's table of code.
+    pub fn entry(&mut self, version: Version) -> usize {
+        2 * self.number(version.unit()) as usize + usize::from(matches!(version, Version::Resume(_)))
+    }
+
+    /// How many entries that table needs by now.
+    pub fn entries(&self) -> usize {
+        2 * (self.program.procedures.len() + self.loops.len())
     }
 
     /// A name for profilers and debuggers. Only letters and digits of the program's own go into it.
@@ -146,8 +176,14 @@ impl<'a, M: Module> Generator<'a, M> {
             .chars()
             .take(60)
             .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        let generic = if version == Version::Resume(id) { ".generic" } else { "" };
-        format!("{}.{}.{}{generic}", self.namespace, id.as_u32(), letters.collect::<String>())
+        let mut name = format!("{}.{}.{}", self.namespace, id.as_u32(), letters.collect::<String>());
+        if let Unit::Loop(_, index) = version.unit() {
+            name += &format!(".loop{index}");
+        }
+        if let Version::Resume(_) = version {
+            name += ".generic";
+        }
+        name
     }
 
     fn declare(&mut self, name: &str, shape: Shape) -> Result<Declared, String> {
@@ -189,12 +225,12 @@ impl<'a, M: Module> Generator<'a, M> {
             return Ok(Callee { function: direct, late: None });
         }
         let service = match version {
-            Version::Main(id) => Service::Call(id.as_u32()),
-            Version::Resume(id) => Service::Resume(id.as_u32()),
+            Version::Main(unit) => Service::Call(self.number(unit)),
+            Version::Resume(unit) => Service::Resume(self.number(unit)),
         };
         Ok(Callee {
             function: self.glue(Glue::Late(self.arity(version)))?,
-            late: Some((version.entry(), service)),
+            late: Some((self.entry(version), service)),
         })
     }
 
@@ -207,10 +243,10 @@ impl<'a, M: Module> Generator<'a, M> {
         let work: usize = functions.iter().map(|(_, f)| f.insts.len()).sum();
         for (version, f) in functions {
             let has_guards = f.blocks.values().flat_map(|data| &data.insts).any(|&val| f.op(val).is_guard());
-            let callees = callees(&f).into_iter().map(|id| Ok((id, self.callee(Version::Main(id))?)));
+            let callees = callees(&f).into_iter().map(|id| Ok((id, self.callee(Version::of_call(id))?)));
             let links = Links {
                 callees: callees.collect::<Result<_, String>>()?,
-                resume: has_guards.then(|| self.callee(Version::Resume(f.id))).transpose()?,
+                resume: has_guards.then(|| self.callee(Version::Resume(version.unit()))).transpose()?,
                 service: self.glue(Glue::Service)?,
                 rare_service: self.glue(Glue::RareService)?,
                 caching: self.program.policy.caches(),
@@ -271,7 +307,10 @@ fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<O
 }
 
 fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, String> {
-    let (isa, encoding) = (&target.isa, target.architecture.encoding());
+    let is_huge =
+        matches!(&job.source, Source::Ssa(f, _) if f.size_of(&Cfg::of(f).order) > LARGEST_OPTIMISED);
+    let isa = if is_huge { &target.unoptimised } else { &target.isa };
+    let encoding = target.architecture.encoding();
     context.clear();
     context.func = match job.source {
         Source::Ssa(f, links) => lower::function(&f, job.declared, &links),

@@ -1,12 +1,14 @@
-//! Compiles procedures into memory, as a running program comes to need them.
+//! Compiles procedures and loops into memory, as a running program comes to need them.
 
 use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::time::{Duration, Instant};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use itgl_program::{Facts, Proc, Program};
+use cranelift_module::FuncId;
+use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::Machine;
 use itgl_runtime::native::{Code, serve};
 use itgl_ssa::{Function, Level, Pipeline, Resume};
@@ -27,14 +29,37 @@ const BATCH: usize = 20_000;
 pub struct Jit<'a> {
     generator: ManuallyDrop<Generator<'a, JITModule>>,
     pipeline: Pipeline<'a>,
-    program: &'a Program,
-    resumes: FxHashMap<Proc, Resume>,
+    /// What the guards of each unit leave for, by the unit's number, until it is needed.
+    resumes: FxHashMap<u32, (Unit, Resume)>,
+}
+
+/// Functions that have been compiled, of which no machine knows yet. It can go to another thread.
+pub struct Batch {
+    functions: Vec<Finished>,
+    /// How many entries the machine's table of code needs.
+    entries: usize,
     /// The time spent on the SSA form.
     pub optimising: Duration,
     /// The time spent in Cranelift.
     pub generating: Duration,
-    /// The bytes of machine code.
-    pub code_size: usize,
+}
+
+/// A function that is in executable memory.
+struct Finished {
+    addresses: Range<usize>,
+    /// For the offset of each return address, the offsets of the roots from the frame pointer.
+    maps: Vec<(u32, Box<[i32]>)>,
+    /// `None` for glue.
+    callable: Option<Callable>,
+}
+
+/// How a version of a unit is reached.
+struct Callable {
+    unit: Unit,
+    /// Its entry in the machine's table of code.
+    entry: usize,
+    /// The address of the glue that passes it the machine's operands.
+    glue: usize,
 }
 
 impl<'a> Jit<'a> {
@@ -48,83 +73,109 @@ impl<'a> Jit<'a> {
         Ok(Jit {
             generator: ManuallyDrop::new(Generator::new(JITModule::new(builder), target, program)),
             pipeline: Pipeline::new(program, facts, level),
-            program,
             resumes: FxHashMap::default(),
-            optimising: Duration::ZERO,
-            generating: Duration::ZERO,
-            code_size: 0,
         })
     }
 
-    /// Compiles a procedure, and the nearest of those that it can reach and that are `wanted`.
-    pub fn compile(
-        &mut self,
-        machine: &mut Machine,
-        id: Proc,
-        wanted: impl Fn(Proc) -> bool,
-    ) -> Result<Vec<(Proc, Code)>, String> {
-        let (started, mut size) = (Instant::now(), 0);
-        let (mut batch, mut queue, mut seen) = (Vec::new(), VecDeque::from([id]), FxHashSet::from_iter([id]));
-        while let Some(id) = queue.pop_front().filter(|_| size < BATCH) {
-            let compiled = self.pipeline.compile(id);
-            let is_new = |&callee: &Proc| {
-                !self.generator.is_declared(Version::Main(callee)) && wanted(callee) && seen.insert(callee)
-            };
-            queue.extend(callees(&compiled.function).into_iter().filter(is_new));
-            size += compiled.function.insts.len();
-            self.resumes.extend(compiled.resume.map(|resume| (id, resume)));
-            batch.push((Version::Main(id), compiled.function));
-        }
-        self.optimising += started.elapsed();
-        self.install(machine, batch)
+    /// For tests: keeps all but this many variables of a function in memory.
+    pub fn limit_registers(&mut self, registers: usize) {
+        self.pipeline.registers = registers;
     }
 
-    /// Compiles what the guards of a procedure leave for.
-    pub fn resume(&mut self, machine: &mut Machine, id: Proc) -> Result<Code, String> {
+    /// Compiles a unit, and the nearest of the procedures that it can reach and that are `wanted`.
+    pub fn compile(&mut self, unit: Unit, wanted: impl Fn(Proc) -> bool) -> Result<Batch, String> {
         let started = Instant::now();
-        let function =
-            self.pipeline.resume(self.resumes.remove(&id).ok_or("a procedure with no guard was resumed")?);
-        self.optimising += started.elapsed();
-        Ok(self.install(machine, vec![(Version::Resume(id), function)])?[0].1)
+        let mut functions = Vec::new();
+        let mut size = 0;
+        let mut queue = VecDeque::from([unit]);
+        let mut seen = FxHashSet::from_iter([unit]);
+        while size < BATCH
+            && let Some(unit) = queue.pop_front()
+        {
+            let compiled = self.pipeline.compile(unit);
+            for callee in callees(&compiled.function) {
+                let has_code = self.generator.is_declared(Version::of_call(callee));
+                if !has_code && wanted(callee) && seen.insert(Unit::Procedure(callee)) {
+                    queue.push_back(Unit::Procedure(callee));
+                }
+            }
+            size += compiled.function.insts.len();
+            if let Some(resume) = compiled.resume {
+                self.resumes.insert(self.generator.number(unit), (unit, resume));
+            }
+            functions.push((Version::Main(unit), compiled.function));
+        }
+        self.generate(functions, started.elapsed())
     }
 
-    fn install(
+    /// Compiles what the guards of the unit with this number leave for.
+    pub fn resume(&mut self, number: u32) -> Result<Batch, String> {
+        let started = Instant::now();
+        let (unit, resume) = self.resumes.remove(&number).ok_or("code with no guard was resumed")?;
+        let function = self.pipeline.resume(resume);
+        self.generate(vec![(Version::Resume(unit), function)], started.elapsed())
+    }
+
+    fn generate(
         &mut self,
-        machine: &mut Machine,
-        batch: Vec<(Version, Function)>,
-    ) -> Result<Vec<(Proc, Code)>, String> {
-        let (started, mut entries) = (Instant::now(), FxHashMap::default());
-        for (version, f) in &batch {
-            entries.insert(*version, self.generator.glue(Glue::Entry(f.blocks[f.entry].params.len()))?);
+        functions: Vec<(Version, Function)>,
+        optimising: Duration,
+    ) -> Result<Batch, String> {
+        let started = Instant::now();
+        let mut glue = FxHashMap::default();
+        for (version, f) in &functions {
+            glue.insert(*version, self.generator.glue(Glue::Entry(f.blocks[f.entry].params.len()))?);
         }
-        let defined = self.generator.define(batch)?;
+        let defined = self.generator.define(functions)?;
         self.generator.module.finalize_definitions().map_err(|error| error.to_string())?;
-        let address = |id| {
-            NonNull::new(self.generator.module.get_finalized_function(id).cast_mut())
-                .ok_or("code has no address")
-        };
-        machine.reserve_code(2 * self.program.procedures.len());
-        let mut installed = Vec::new();
+        let mut functions = Vec::new();
         for function in defined {
-            let start = address(function.id)?;
-            let code = start.as_ptr() as usize..start.as_ptr() as usize + function.size;
-            machine.add_function(
-                code.clone(),
-                function.version.map(|version| version.procedure().as_u32()),
-                function.maps,
-            );
-            self.code_size += function.size;
-            if let Some(version) = function.version {
-                machine.set_code(version.entry(), start);
-                // SAFETY: the glue takes this function's arguments from the machine, which has just been
-                // told of both. They last as long as this compiler, which is what calls them.
-                installed.push((version.procedure(), unsafe {
-                    Code::new(address(entries[&version].id)?, code.start)
-                }));
+            let start = self.address(function.id);
+            let callable = function.version.map(|version| Callable {
+                unit: version.unit(),
+                entry: self.generator.entry(version),
+                glue: self.address(glue[&version].id),
+            });
+            functions.push(Finished {
+                addresses: start..start + function.size,
+                maps: function.maps,
+                callable,
+            });
+        }
+        Ok(Batch { functions, entries: self.generator.entries(), optimising, generating: started.elapsed() })
+    }
+
+    fn address(&self, function: FuncId) -> usize {
+        self.generator.module.get_finalized_function(function) as usize
+    }
+}
+
+impl Batch {
+    /// The bytes of machine code.
+    pub fn code_size(&self) -> usize {
+        self.functions.iter().map(|function| function.addresses.len()).sum()
+    }
+
+    /// Tells a machine of the functions, and gives the code of each unit.
+    ///
+    /// # Safety
+    /// The machine runs the program that the [`Jit`] was made for, has been given every earlier batch of
+    /// that compiler, and runs none of this code after the compiler has been dropped.
+    pub unsafe fn install(self, machine: &mut Machine) -> Vec<(Unit, Code)> {
+        let pointer = |address: usize| NonNull::new(address as *mut u8).expect("code has an address");
+        machine.reserve_code(self.entries);
+        let mut installed = Vec::new();
+        for Finished { addresses, maps, callable } in self.functions {
+            let start = addresses.start;
+            machine.add_function(addresses, callable.as_ref().map(|it| it.unit.procedure().as_u32()), maps);
+            if let Some(Callable { unit, entry, glue }) = callable {
+                machine.set_code(entry, pointer(start));
+                // SAFETY: the glue takes this function's arguments from the machine, which is told of
+                // both before this returns. The caller promises that they last.
+                installed.push((unit, unsafe { Code::new(pointer(glue), start) }));
             }
         }
-        self.generating += started.elapsed();
-        Ok(installed)
+        installed
     }
 }
 

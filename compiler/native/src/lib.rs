@@ -18,6 +18,6 @@ mod target;
 pub use arch::Architecture;
 pub use generator::Listing;
 pub use interface::Interface;
-pub use jit::Jit;
+pub use jit::{Batch, Jit};
 pub use object::{Builder, Variant};
 pub use target::Cpu;

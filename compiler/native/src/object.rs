@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use itgl_program::{Facts, Proc, Program};
+use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::embed::{Callable, Compiled, Image};
 use itgl_ssa::{Function, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,9 +57,10 @@ impl Builder {
         let mut queue: VecDeque<Proc> = variant.callables.iter().map(|callable| callable.0).collect();
         let mut seen: FxHashSet<Proc> = queue.iter().copied().collect();
         while let Some(id) = queue.pop_front() {
-            let compiled = pipeline.compile(id);
-            let resume = compiled.resume.map(|resume| (Version::Resume(id), pipeline.resume(resume)));
-            for (version, function) in [(Version::Main(id), compiled.function)].into_iter().chain(resume) {
+            let unit = Unit::Procedure(id);
+            let compiled = pipeline.compile(unit);
+            let resume = compiled.resume.map(|resume| (Version::Resume(unit), pipeline.resume(resume)));
+            for (version, function) in [(Version::Main(unit), compiled.function)].into_iter().chain(resume) {
                 queue.extend(callees(&function).into_iter().filter(|&callee| seen.insert(callee)));
                 functions.push((version, function));
             }
@@ -120,7 +121,7 @@ impl Builder {
             let procedure = &program.procedures[*id];
             let parameters = procedure.locals.values().take(procedure.arity).cloned().collect();
             Callable {
-                function: versions[&Some(Version::Main(*id))],
+                function: versions[&Some(Version::of_call(*id))],
                 entry: places[&entry.id],
                 parameters,
                 place: place.clone(),

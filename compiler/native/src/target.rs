@@ -18,6 +18,8 @@ pub enum Cpu {
 #[derive(Clone)]
 pub struct Target {
     pub isa: OwnedTargetIsa,
+    /// The same, with Cranelift's optimiser off.
+    pub unoptimised: OwnedTargetIsa,
     pub architecture: Architecture,
 }
 
@@ -32,6 +34,19 @@ pub fn for_objects(cpu: Cpu, optimise: bool) -> Result<Target, String> {
 }
 
 fn target(cpu: Cpu, optimise: bool, linked: bool) -> Result<Target, String> {
+    let architecture = match cpu {
+        Cpu::Native => Architecture::HOST,
+        Cpu::Baseline(architecture) => architecture,
+    };
+    let builder = match cpu {
+        Cpu::Native => cranelift_native::builder()?,
+        Cpu::Baseline(_) => isa::lookup_by_name(architecture.triple()).map_err(|error| error.to_string())?,
+    };
+    let isa = |optimise| builder.finish(flags(optimise, linked)?).map_err(|error| error.to_string());
+    Ok(Target { isa: isa(optimise)?, unoptimised: isa(false)?, architecture })
+}
+
+fn flags(optimise: bool, linked: bool) -> Result<settings::Flags, String> {
     let on = |condition| if condition { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
@@ -51,10 +66,5 @@ fn target(cpu: Cpu, optimise: bool, linked: bool) -> Result<Target, String> {
     ] {
         flags.set(name, value).map_err(|error| error.to_string())?;
     }
-    let (builder, architecture) = match cpu {
-        Cpu::Native => (cranelift_native::builder()?, Architecture::HOST),
-        Cpu::Baseline(it) => (isa::lookup_by_name(it.triple()).map_err(|error| error.to_string())?, it),
-    };
-    let isa = builder.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
-    Ok(Target { isa, architecture })
+    Ok(settings::Flags::new(flags))
 }

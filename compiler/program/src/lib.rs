@@ -5,17 +5,21 @@
 
 mod effects;
 mod flow;
+mod lifetimes;
 mod matching;
 mod passes;
 mod show;
 mod tree;
+mod unit;
 mod walk;
 
 pub use effects::{Effect, Effects};
 pub use flow::{Bound, Flow, Input, Interval, Kinds, Region};
+pub use lifetimes::{Lifetimes, Mention, Position};
 pub use matching::decide;
 pub use passes::promises::Promises;
 pub use tree::*;
+pub use unit::{HotLoop, Unit};
 
 /// What [`prepare`] may assume and do.
 #[derive(Clone, Default, Debug)]
@@ -26,8 +30,6 @@ pub struct Options {
     pub strict: bool,
     /// Whether results are printed with their sharing.
     pub sharing_shown: bool,
-    /// Whether to make each loop a procedure, so that it can be compiled alone.
-    pub outline_loops: bool,
     /// The inputs, if they are known. Otherwise each could be anything.
     pub inputs: Option<Vec<Input>>,
     /// The procedures that a host can call, with any terms; it can then change those and the results.
@@ -52,9 +54,6 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     }
     if !options.strict && !program.externs.is_empty() {
         passes::contracts::remove(program);
-    }
-    if options.outline_loops {
-        passes::outline::run(program);
     }
     let effects = Effects::of(program);
     if !options.optimise {

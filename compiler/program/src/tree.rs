@@ -110,7 +110,7 @@ pub enum Origin {
     /// The search for the result of a compiled function. It is logic rather than computation, so
     /// `--strict` stops at nothing inside it.
     Solver,
-    /// A turn of one of a procedure's loops.
+    /// One of a procedure's loops, after its translation to rules.
     Loop,
     /// An entry term. Its parameters are the inputs, by name.
     Entry,

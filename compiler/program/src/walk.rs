@@ -111,6 +111,23 @@ impl Expr {
         std::mem::replace(self, Expr::immediate(Value::UNDEFINED, self.span))
     }
 
+    /// The variables that it reads or changes, in order and each once.
+    pub fn mentioned(&self) -> Vec<Local> {
+        let mut locals = Vec::new();
+        self.walk(&mut |expr| match &expr.kind {
+            Kind::Local(local) | Kind::Assign(local, _) | Kind::Bind(local, _) => locals.push(*local),
+            Kind::Scope(restored, _) => locals.extend(restored),
+            Kind::Switch(switch) => {
+                locals.push(switch.subject);
+                locals.extend(switch.cases.iter().flat_map(|case| &case.fields).map(|&(_, local)| local));
+            }
+            _ => {}
+        });
+        locals.sort_unstable();
+        locals.dedup();
+        locals
+    }
+
     /// The variables that it assigns, in order and each once.
     pub fn assigned(&self) -> Vec<Local> {
         let mut locals = Vec::new();
@@ -126,6 +143,11 @@ impl Expr {
 }
 
 impl Procedure {
+    /// The number of expressions in it.
+    pub fn size(&self) -> usize {
+        self.code().map(Expr::size).sum()
+    }
+
     /// The outermost expressions: the code, or each guard and right side.
     pub fn code(&self) -> impl Iterator<Item = &Expr> {
         let (code, rules) = match &self.body {

@@ -1,6 +1,6 @@
 //! The SSA form of ITGL procedures, and its optimiser.
 //!
-//! [`build`] gives a *generic* function, whose operations have the language's full meaning. The
+//! The builder gives a *generic* function, whose operations have the language's full meaning. The
 //! [`Pipeline`] improves that, then makes a copy that is *specialised* on the kinds that its values
 //! are likely to have. Where a guard of the copy fails, the generic function takes over for the rest
 //! of the call, so slow cases never rejoin a hot loop. Both end as operations that are close to
@@ -12,7 +12,6 @@ mod ir;
 mod passes;
 mod pipeline;
 
-pub use build::build;
 pub use ir::*;
 pub use passes::resume::Resume;
 pub use pipeline::{Compiled, Level, Pipeline};

@@ -2,11 +2,16 @@
 
 use std::rc::Rc;
 
-use itgl_program::{Facts, Proc, Program};
+use itgl_program::{Facts, Proc, Program, Unit};
 use rustc_hash::FxHashMap;
 
+use crate::build::{Context, build, build_loop};
 use crate::passes::*;
-use crate::{Function, Resume, build, verify};
+use crate::{Function, Resume, verify};
+
+/// How many variables can be SSA values at once. With its temporaries, a function then seldom has more
+/// live values than a guard can hand over.
+const REGISTERS: usize = 64;
 
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -43,6 +48,8 @@ pub struct Pipeline<'a> {
     program: &'a Program,
     facts: &'a Facts,
     level: Level,
+    /// How many variables can be SSA values at once. Tests lower it.
+    pub registers: usize,
     /// Generic functions, as they are inlined.
     bodies: FxHashMap<Proc, Rc<Function>>,
     observer: Option<Observer<'a>>,
@@ -51,7 +58,7 @@ pub struct Pipeline<'a> {
 impl<'a> Pipeline<'a> {
     /// For a program that has been prepared.
     pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Pipeline<'a> {
-        Pipeline { program, facts, level, bodies: FxHashMap::default(), observer: None }
+        Pipeline { program, facts, level, registers: REGISTERS, bodies: FxHashMap::default(), observer: None }
     }
 
     /// Shows every function after every pass.
@@ -59,15 +66,22 @@ impl<'a> Pipeline<'a> {
         self.observer = Some(Box::new(observer));
     }
 
-    /// Compiles a procedure.
-    pub fn compile(&mut self, id: Proc) -> Compiled {
+    /// Compiles a procedure or a loop.
+    pub fn compile(&mut self, unit: Unit) -> Compiled {
         if !self.level.optimises() {
-            let mut function = self.build(id);
+            let mut function = self.build(unit);
             self.finish(&mut function);
             return Compiled { function, resume: None };
         }
-        let mut generic = Function::clone(&self.body(id));
-        self.unfold_recursion(&mut generic);
+        let mut generic = match unit {
+            Unit::Procedure(id) => {
+                let mut body = Function::clone(&self.body(id));
+                self.unfold_recursion(&mut body);
+                body
+            }
+            // A loop makes no tail call, and a call of its procedure is not a call of itself.
+            Unit::Loop(..) => self.with_calls_inlined(unit),
+        };
         self.tidied(&mut generic, "peel", peel::run);
         self.tidied(&mut generic, "rotate", rotate::run);
         let (mut function, points) = speculate::run(&mut generic);
@@ -87,22 +101,33 @@ impl<'a> Pipeline<'a> {
         function
     }
 
-    fn build(&mut self, id: Proc) -> Function {
-        let mut f = build(self.program, self.facts, id, self.level == Level::Strict);
+    fn build(&mut self, unit: Unit) -> Function {
+        let strict = self.level == Level::Strict;
+        let context = Context { program: self.program, facts: self.facts, strict, registers: self.registers };
+        let mut f = match unit {
+            Unit::Procedure(id) => build(context, id),
+            Unit::Loop(id, index) => build_loop(context, id, index),
+        };
         self.passed("build", &f);
         self.pass(&mut f, "prune", if self.level.optimises() { prune::run } else { prune::blocks });
         f
     }
 
-    /// A procedure with its calls inlined, apart from those that can lead back to it.
+    /// A unit with its calls inlined, apart from those that can lead back to its procedure.
+    fn with_calls_inlined(&mut self, unit: Unit) -> Function {
+        let mut f = self.build(unit);
+        self.tidy(&mut f);
+        let effects = &self.facts.effects;
+        self.inline(&mut f, inline::ORDINARY, |callee| !effects.in_one_cycle(unit.procedure(), callee));
+        f
+    }
+
+    /// A procedure as it is inlined into others.
     fn body(&mut self, id: Proc) -> Rc<Function> {
         if let Some(body) = self.bodies.get(&id) {
             return Rc::clone(body);
         }
-        let mut f = self.build(id);
-        self.tidy(&mut f);
-        let effects = &self.facts.effects;
-        self.inline(&mut f, inline::ORDINARY, |callee| !effects.in_one_cycle(id, callee));
+        let mut f = self.with_calls_inlined(Unit::Procedure(id));
         self.tidied(&mut f, "flatten", select::flatten);
         self.tidied(&mut f, "holes", holes::run);
         self.tidied(&mut f, "tail", tail::run);

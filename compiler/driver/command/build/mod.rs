@@ -167,9 +167,8 @@ impl Job<'_> {
         let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
         let names = exports::Names::new(self.program, &chosen, self.arguments)?;
         let prepared = self.prepared(Runs::ByHost, &chosen);
-        let object = builder
-            .object(&[self.variant(&prepared)], &names.interface())
-            .map_err(Diagnostic::error)?;
+        let object =
+            builder.object(&[self.variant(&prepared)], &names.interface()).map_err(Diagnostic::error)?;
         if self.arguments.emit == Emit::Lib {
             let runtime = self.platform.runtime()?;
             outputs.add(path, &archive::of(&[("program.o", &object), ("itgl_runtime.o", runtime)])?)?;

@@ -8,7 +8,6 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use itgl_interp::Interpreter;
-use itgl_native::Jit;
 use itgl_program::{Body, Expr, Kind, Options, Origin, Procedure, Program, prepare};
 use itgl_runtime::embed::Handle;
 use itgl_runtime::text::{self, Style};
@@ -21,7 +20,7 @@ use crate::command::monitor::Monitor;
 use crate::command::setup::Setup;
 use crate::command::{Console, Status, stops};
 use crate::disk::Disk;
-use crate::tiers::{Rewrites, Tiers};
+use crate::tiers::{self, Rewrites, Tiers};
 
 /// How much of a variable's value a list of them shows.
 const BRIEF: usize = 70;
@@ -120,12 +119,10 @@ impl State {
             &Options { optimise: true, strict, sharing_shown: true, exports, ..Options::default() },
         );
         let program = &*program;
-        let jit = Jit::new(program, &facts, if strict { Level::Strict } else { Level::Optimised })
-            .map_err(Stop::Compiler)?;
-        let mut interpreter = Interpreter::new(
-            program,
-            Some(Box::new(Tiers::new(jit, program, &facts, Rewrites::Auto, false))),
-        );
+        let policy = tiers::Policy::new(program, &facts, &program.entries, Rewrites::Auto);
+        let level = if strict { Level::Strict } else { Level::Optimised };
+        let tiers = Tiers::new(policy, level).map_err(Stop::Compiler)?;
+        let mut interpreter = Interpreter::new(program, Some(Box::new(tiers)));
         let machine = match &mut self.machine {
             Some(machine) => machine,
             none => none.insert(self.setup.machine(program, console.results.clone())?),

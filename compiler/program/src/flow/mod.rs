@@ -62,7 +62,12 @@ impl Input {
                 children.iter().for_each(|&child| inside |= Kinds::of(child, data));
             }
         }
-        Input { name: name.into(), kinds: Kinds::of(term, data), inside, may_have_cycle: data.has_cycle(entries) }
+        Input {
+            name: name.into(),
+            kinds: Kinds::of(term, data),
+            inside,
+            may_have_cycle: data.has_cycle(entries),
+        }
     }
 }
 
@@ -85,6 +90,8 @@ pub struct Region(pub u32);
 impl Region {
     /// Fields of which nothing is known.
     pub const ANY: Region = Region(0);
+    /// The children of the nodes in which native code keeps variables. No program can reach those.
+    pub const VARIABLES: Region = Region(u32::MAX);
 
     /// Whether a field can be in both.
     pub fn overlaps(self, other: Region) -> bool {

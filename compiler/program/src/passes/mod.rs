@@ -4,7 +4,6 @@ pub mod bytes;
 pub mod chains;
 pub mod contracts;
 pub mod fold;
-pub mod outline;
 pub mod promises;
 pub mod raw;
 pub mod recall;

@@ -1,7 +1,7 @@
 //! The forms that give a value.
 
 use cranelift_entity::EntityRef;
-use itgl_program::{Cell, Expr, Kind, Kinds, Proc};
+use itgl_program::{Cell, Expr, Kind, Kinds, Local, Proc};
 use itgl_runtime::native::Service;
 use itgl_runtime::{Ground, Prim, Symbol, Value};
 use itgl_source::Span;
@@ -13,10 +13,6 @@ use crate::{Access, IntOp, Op, Purity, Tag, Type, Val};
 const WIDEST_INLINE: usize = 32;
 
 impl Builder<'_> {
-    pub(super) fn values(&mut self, exprs: &[Expr]) -> Vec<Val> {
-        exprs.iter().map(|expr| self.value(expr)).collect()
-    }
-
     pub(super) fn value(&mut self, expr: &Expr) -> Val {
         let value = self.plain_value(expr);
         self.describe(value, expr.cell);
@@ -47,7 +43,10 @@ impl Builder<'_> {
     fn plain_value(&mut self, expr: &Expr) -> Val {
         match &expr.kind {
             Kind::Literal(ground) => self.literal(*ground),
-            Kind::Local(local) => self.read(self.variables[local.index()], expr.span),
+            Kind::Local(local) => {
+                let value = self.variable(*local);
+                self.read(value, expr.span)
+            }
             Kind::Construct(symbol, children) => self.construct(*symbol, children),
             Kind::Sized(symbol, parts) => self.sized(*symbol, parts, expr.span),
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts, expr.span),
@@ -69,14 +68,14 @@ impl Builder<'_> {
             Kind::Prim(prim, operands) => self.prim(*prim, operands, expr),
             Kind::And(_) | Kind::Or(_) => self.logic(expr),
             Kind::Scope(locals, body) => {
-                let saved: Vec<Val> = locals.iter().map(|local| self.variables[local.index()]).collect();
+                let saved: Vec<Val> = locals.iter().map(|&local| self.variable(local)).collect();
                 let value = self.value(body);
-                locals.iter().zip(saved).for_each(|(local, value)| self.variables[local.index()] = value);
+                locals.iter().zip(saved).for_each(|(&local, value)| self.assign(local, value));
                 value
             }
             Kind::Assign(local, value) | Kind::Bind(local, value) => {
                 let value = self.value(value);
-                self.variables[local.index()] = value;
+                self.assign(*local, value);
                 if matches!(expr.kind, Kind::Bind(..)) { value } else { self.undefined() }
             }
             Kind::Store(parts) => {
@@ -89,13 +88,18 @@ impl Builder<'_> {
                 );
                 self.undefined()
             }
-            Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
-                self.repeat(expr);
+            Kind::While(_) | Kind::DoUntil(_) => {
+                self.iterate(expr);
+                self.undefined()
+            }
+            Kind::For(parts) => {
+                self.value(&parts[0]);
+                self.iterate(expr);
                 self.undefined()
             }
             Kind::Stuck => {
                 let (id, arity) = (self.e.f.id.as_u32(), self.procedure.arity);
-                let arguments = self.variables[..arity].to_vec();
+                let arguments: Vec<Val> = (0..arity).map(|index| self.variable(Local::new(index))).collect();
                 self.fault(Service::Stuck(id, arity as u16), &arguments, self.procedure.span)
             }
             Kind::Count(base, term) => {
@@ -110,7 +114,13 @@ impl Builder<'_> {
                     Type::Term,
                 )
             }
-            Kind::Block(statements) => self.values(statements).pop().unwrap_or_else(|| self.undefined()),
+            Kind::Block(statements) => {
+                let mut value = self.undefined();
+                for statement in statements {
+                    value = self.value(statement);
+                }
+                value
+            }
             Kind::If(_)
             | Kind::Switch(_)
             | Kind::Catch(..)
@@ -140,7 +150,8 @@ impl Builder<'_> {
     }
 
     fn read(&mut self, value: Val, span: Span) -> Val {
-        if self.strict && matches!(self.e.f.op(value), Op::Param | Op::Const(Value::UNASSIGNED)) {
+        if self.strict && matches!(self.e.f.op(value), Op::Param | Op::Load(_) | Op::Const(Value::UNASSIGNED))
+        {
             let (unassigned, join) = (self.e.f.value(Value::UNASSIGNED), self.new_join());
             let same = self.e.test(Op::Same, &[value, unassigned]);
             let fine = self.e.branch(same);

@@ -3,41 +3,67 @@
 //! The tree is structured, so the values of the variables are simply carried along, and compared
 //! where ways meet in a [`Join`].
 
+mod allocation;
 mod condition;
 mod expression;
+mod hot_loop;
 mod switch;
+mod variables;
 
+use allocation::Allocation;
 use cranelift_entity::EntityRef;
-use itgl_program::{Body, Expr, Facts, Kind, Label, Proc, Procedure, Program, decide};
+pub(crate) use hot_loop::build_loop;
+use itgl_program::{Body, Expr, Facts, Kind, Label, Lifetimes, Position, Proc, Procedure, Program, decide};
 use itgl_runtime::Value;
 use itgl_runtime::native::Service;
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
+use variables::Frame;
 
 use crate::ir::Emitter;
 use crate::{Block, End, Exit, Function, Op, Type, Val};
 
+/// What all the functions of a program are built with.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub program: &'a Program,
+    pub facts: &'a Facts,
+    /// Whether operations keep their places in the source, and stop where they would make `error`.
+    pub strict: bool,
+    /// How many variables can be SSA values at once.
+    pub registers: usize,
+}
+
 /// The SSA form of a procedure.
-pub fn build(program: &Program, facts: &Facts, id: Proc, strict: bool) -> Function {
-    let decided = decide(program, &facts.effects, id);
-    let procedure = decided.as_ref().unwrap_or(&program.procedures[id]);
+pub(crate) fn build(context: Context, id: Proc) -> Function {
+    let decided = decide(context.program, &context.facts.effects, id);
+    let procedure = decided.as_ref().unwrap_or(&context.program.procedures[id]);
     let Body::Code(code) = &procedure.body else { unreachable!("rules have become a decision tree") };
+    let allocation = if procedure.locals.len() <= context.registers {
+        Allocation::one_each(procedure.locals.len())
+    } else {
+        let lifetimes = Lifetimes::of([code], procedure.arity);
+        Allocation::linear_scan(&lifetimes, Lifetimes::START..=Position::MAX, context.registers)
+    };
     let mut f = Function::new(id);
-    let (entry, unassigned) = (f.entry, f.value(if strict { Value::UNASSIGNED } else { Value::UNDEFINED }));
-    let mut variables: Vec<Val> = (0..procedure.arity).map(|_| f.new_param(entry, Type::Term)).collect();
-    variables.resize(procedure.locals.len(), unassigned);
-    let (joins, loops, labels) = Default::default();
-    let e = Emitter::new(&mut f, entry);
-    let mut builder =
-        Builder { e, program, facts, procedure, strict, variables, reachable: true, joins, loops, labels };
+    let mut builder = Builder::new(&mut f, context, procedure, allocation);
+    let entry = builder.e.block;
+    let parameters: Vec<Val> =
+        (0..procedure.arity).map(|_| builder.e.f.new_param(entry, Type::Term)).collect();
+    for (local, &parameter) in procedure.locals.keys().zip(&parameters) {
+        if builder.allocation.is_live_at_start[local] {
+            builder.assign(local, parameter);
+        }
+    }
     // A parameter may be read only through a loop's own parameter, which would leave it undescribed.
     code.walk(&mut |expr| match expr.kind {
         Kind::Local(local) if local.index() < procedure.arity => {
-            builder.describe(builder.variables[local.index()], expr.cell)
+            builder.describe(parameters[local.index()], expr.cell)
         }
         _ => {}
     });
     builder.flow(code, To::Caller);
+    builder.place_frame();
     f
 }
 
@@ -51,13 +77,13 @@ enum To {
 #[derive(Clone, Copy, PartialEq)]
 struct JoinId(usize);
 
-/// The blocks that will jump to one place, each with its variables followed by its value.
+/// The blocks that will jump to one place, each with its registers followed by its value.
 type Join = Vec<(Block, Vec<Val>)>;
 
 /// A way through the code that is put aside while another is built.
 struct Way {
     block: Block,
-    variables: Vec<Val>,
+    registers: Vec<Val>,
     reachable: bool,
 }
 
@@ -67,25 +93,66 @@ struct Builder<'a> {
     facts: &'a Facts,
     procedure: &'a Procedure,
     strict: bool,
-    variables: Vec<Val>,
+    allocation: Allocation,
+    most_registers: usize,
+    /// The value in each register, on the path that is being built.
+    registers: Vec<Val>,
+    frame: Option<Frame>,
+    /// How many operands have been evaluated and wait for later ones.
+    waiting: usize,
     reachable: bool,
     joins: Vec<Join>,
     /// The exits of the enclosing loops.
     loops: Vec<JoinId>,
     labels: FxHashMap<Label, JoinId>,
+    /// Only where the function is one loop of its procedure.
+    exits: Option<hot_loop::Exits>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(
+        f: &'a mut Function,
+        context: Context<'a>,
+        procedure: &'a Procedure,
+        allocation: Allocation,
+    ) -> Builder<'a> {
+        let entry = f.entry;
+        let mut builder = Builder {
+            e: Emitter::new(f, entry),
+            program: context.program,
+            facts: context.facts,
+            procedure,
+            strict: context.strict,
+            allocation,
+            most_registers: context.registers,
+            registers: Vec::new(),
+            frame: None,
+            waiting: 0,
+            reachable: true,
+            joins: Vec::new(),
+            loops: Vec::new(),
+            labels: FxHashMap::default(),
+            exits: None,
+        };
+        builder.registers = vec![builder.unassigned(); builder.allocation.registers];
+        builder
+    }
+
+    /// What a variable holds before it is assigned.
+    fn unassigned(&mut self) -> Val {
+        self.e.f.value(if self.strict { Value::UNASSIGNED } else { Value::UNDEFINED })
+    }
+
     fn undefined(&mut self) -> Val {
         self.e.f.value(Value::UNDEFINED)
     }
 
     fn way(&self, block: Block) -> Way {
-        Way { block, variables: self.variables.clone(), reachable: self.reachable }
+        Way { block, registers: self.registers.clone(), reachable: self.reachable }
     }
 
     fn follow(&mut self, way: Way) {
-        (self.e.block, self.variables, self.reachable) = (way.block, way.variables, way.reachable);
+        (self.e.block, self.registers, self.reachable) = (way.block, way.registers, way.reachable);
     }
 
     /// Goes on in a block that nothing leads to.
@@ -104,7 +171,7 @@ impl Builder<'_> {
             To::Caller => self.e.end(End::leave(Exit::Return, &[value])),
             To::Join(_) if !self.reachable => {}
             To::Join(join) => {
-                self.joins[join.0].push((self.e.block, [&self.variables[..], &[value]].concat()))
+                self.joins[join.0].push((self.e.block, [&self.registers[..], &[value]].concat()))
             }
         }
         self.abandon();
@@ -131,7 +198,7 @@ impl Builder<'_> {
             }
         }
         let value = values.pop();
-        self.follow(Way { block, variables: values, reachable: true });
+        self.follow(Way { block, registers: values, reachable: true });
         value.unwrap_or_else(|| self.undefined())
     }
 
@@ -161,6 +228,7 @@ impl Builder<'_> {
             Kind::If(parts) => return self.conditional(parts, to),
             Kind::Switch(switch) => return self.switch(switch, to),
             Kind::Scope(_, body) if to == To::Caller => return self.flow(body, to),
+            Kind::Return(result) if self.exits.is_some() => return self.leave_loop_for(result),
             Kind::Return(result) => return self.flow(result, To::Caller),
             Kind::Break => return self.go(*self.loops.last().expect("a break is inside a loop")),
             Kind::Exit(label) => return self.go(self.labels[label]),
@@ -211,26 +279,26 @@ impl Builder<'_> {
         }
     }
 
-    fn repeat(&mut self, expr: &Expr) {
+    /// A loop statement, from the top of its first iteration.
+    fn iterate(&mut self, expr: &Expr) {
         let (before, body, advance, after) = match &expr.kind {
             Kind::While(parts) => (Some(&parts[0]), &parts[1], None, None),
             Kind::DoUntil(parts) => (None, &parts[0], None, Some(&parts[1])),
-            Kind::For(parts) => {
-                self.value(&parts[0]);
-                (Some(&parts[1]), &parts[2], Some(&parts[3]), None)
-            }
+            Kind::For(parts) => (Some(&parts[1]), &parts[2], Some(&parts[3]), None),
             _ => unreachable!("only loops come here"),
         };
-        let (assigned, header, exit) = (expr.assigned(), self.e.f.new_block(), self.new_join());
+        let assigned = self.assigned_registers(expr);
+        let header = self.e.f.new_block();
+        let exit = self.new_join();
         let jump_to_header = |this: &mut Self| {
-            let values: Vec<Val> = assigned.iter().map(|local| this.variables[local.index()]).collect();
+            let values: Vec<Val> = assigned.iter().map(|&register| this.registers[register]).collect();
             this.e.jump(header, &values);
         };
         jump_to_header(self);
         self.e.block = header;
-        assigned
-            .iter()
-            .for_each(|local| self.variables[local.index()] = self.e.f.new_param(header, Type::Term));
+        for &register in &assigned {
+            self.registers[register] = self.e.f.new_param(header, Type::Term);
+        }
         if let Some(condition) = before {
             let go_on = self.new_join();
             self.condition(condition, go_on, exit, exit);

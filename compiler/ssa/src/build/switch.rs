@@ -1,6 +1,5 @@
 //! One test of a decision tree, leaving out the checks that the whole-program analysis makes needless.
 
-use cranelift_entity::EntityRef;
 use itgl_program::{Case, Kind, Kinds, Switch, Test};
 use itgl_runtime::{Ground, Prim, Shape, Symbol, Value, header};
 
@@ -20,7 +19,7 @@ type NodeCase<'a> = (u32, &'a Case, JoinId);
 
 impl Builder<'_> {
     pub(super) fn switch(&mut self, switch: &Switch, to: To) {
-        let subject = self.variables[switch.subject.index()];
+        let subject = self.variable(switch.subject);
         self.describe(subject, switch.cell);
         let cases = switch.cases.iter().map(|case| (case, self.new_join())).collect();
         let choice = Choice { switch, subject, cases, default: self.new_join() };
@@ -115,8 +114,8 @@ impl Builder<'_> {
         }
         for (_, local) in &case.fields {
             let one_less = self.e.f.int(-1);
-            self.variables[local.index()] =
-                self.e.emit(Op::Lengthen(base), &[choice.subject, one_less], Type::Word);
+            let shorter = self.e.emit(Op::Lengthen(base), &[choice.subject, one_less], Type::Word);
+            self.assign(*local, shorter);
         }
         self.go(join);
         self.follow(other);
@@ -179,9 +178,9 @@ impl Builder<'_> {
                 let cell = self.facts.flow.field(choice.switch.cell, symbol, index);
                 let (access, position) =
                     (self.access(cell, Default::default()), self.e.f.int(i64::from(index) + 1));
-                self.variables[local.index()] =
-                    self.e.emit(Op::Field(access), &[choice.subject, position], Type::Term);
-                self.describe(self.variables[local.index()], cell);
+                let child = self.e.emit(Op::Field(access), &[choice.subject, position], Type::Term);
+                self.describe(child, cell);
+                self.assign(local, child);
             }
             self.go(join);
         }

@@ -73,6 +73,19 @@ pub struct Access {
 }
 
 impl Access {
+    /// To a node in which the code keeps variables.
+    pub const VARIABLES: Access = Access {
+        region: Region::VARIABLES,
+        mutable: true,
+        least_arity: 0,
+        watched: false,
+        bytes: false,
+        raw: false,
+        kinds: Kinds::UNKNOWN,
+        children: None,
+        lengths: None,
+    };
+
     /// The operation that gives the number of children.
     pub fn size(self) -> Op {
         if self.bytes { Op::Length } else { Op::Arity }

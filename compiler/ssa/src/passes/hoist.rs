@@ -10,7 +10,7 @@ use itgl_program::{Kinds, Region};
 
 use super::unbox::{anchor, before_anchor};
 use crate::analysis::{Cfg, Likely, Loops};
-use crate::{Block, Function, Op, Type, Val};
+use crate::{Access, Block, Function, Op, Type, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -36,7 +36,8 @@ pub fn run(f: &mut Function) -> bool {
                 let is_only = |kinds| likely.kinds(f.arg(val, 0)) - Kinds::UNKNOWN - kinds == Kinds::NONE;
                 let moves = invariant
                     && match f.op(val) {
-                        Op::Anchor => false,
+                        // A variable is in memory because too many values are live across the loop.
+                        Op::Anchor | Op::Load(Access::VARIABLES) => false,
                         Op::AsInt => always || is_only(Kinds::INT),
                         Op::AsFloat => always || is_only(Kinds::FLOAT),
                         Op::AsNode => always || is_only(Kinds::NODE),

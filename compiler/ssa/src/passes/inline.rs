@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use itgl_program::{Expr, Proc, Procedure};
+use itgl_program::{Proc, Procedure};
 
 use crate::analysis::{Cfg, Loops};
 use crate::ir::{Copies, Emitter};
@@ -30,7 +30,7 @@ const IN_REGISTERS: usize = 6;
 
 /// Whether a procedure's tree is small enough to be worth a closer look.
 pub fn is_candidate(procedure: &Procedure) -> bool {
-    procedure.code().map(Expr::size).sum::<usize>() <= 3 * ORDINARY.in_loop
+    procedure.size() <= 3 * ORDINARY.in_loop
 }
 
 /// A call: where it is, and its value unless it is a tail call.

@@ -168,6 +168,8 @@ impl Numbering {
         use Op::*;
         let inst = &f.insts[val];
         match inst.op {
+            // A variable is in memory because too many values are live, so its loads must not be kept.
+            Load(Access::VARIABLES) => None,
             Arg(access) => Some(self.load_key(Arg, access, &inst.args)),
             Field(access) | Load(access) => Some(self.load_key(Load, access, &inst.args)),
             Prim(prim) if reads_or_makes_nodes(prim) => None,

@@ -178,10 +178,12 @@ impl Ranges {
                 f.insts[val].state = None;
                 Op::Int(op)
             }
-            Op::InBounds { low, high } => match (low && !left.is_within(Interval::POSITIVE), high && !self.is_ordered(f, a, 0, b)) {
-                (false, false) => return Some(a),
-                (low, high) => Op::InBounds { low, high },
-            },
+            Op::InBounds { low, high } => {
+                match (low && !left.is_within(Interval::POSITIVE), high && !self.is_ordered(f, a, 0, b)) {
+                    (false, false) => return Some(a),
+                    (low, high) => Op::InBounds { low, high },
+                }
+            }
             Op::Less if self.is_ordered(f, a, 1, b) => return Some(f.constant(Op::Truth(true))),
             Op::Less if self.is_ordered(f, b, 0, a) => return Some(f.constant(Op::Truth(false))),
             Op::Int(op @ (IntOp::Min | IntOp::Max)) if self.is_ordered(f, a, 0, b) => {

@@ -136,7 +136,7 @@ pub fn trace_at(level: Level, text: &str) -> Trace {
             stages.push(Stage { pass, text: function.show(&program), function: function.clone() });
         }
     });
-    if let Some(resume) = pipeline.compile(id).resume {
+    if let Some(resume) = pipeline.compile(itgl_program::Unit::Procedure(id)).resume {
         pipeline.resume(resume);
     }
     drop(pipeline);

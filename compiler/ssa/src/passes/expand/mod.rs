@@ -6,16 +6,25 @@
 mod arithmetic;
 mod nodes;
 
-use itgl_runtime::Policy;
-use itgl_runtime::native::Service;
+use std::cmp::Reverse;
 
-use crate::analysis::Cfg;
+use itgl_runtime::native::Service;
+use itgl_runtime::{Policy, Prim, Value};
+use rustc_hash::FxHashSet;
+
+use crate::analysis::{Cfg, Loops};
 use crate::ir::Emitter;
 use crate::{Block, Function, Op, Type, Val};
 
+/// An inline path is about ten times the size of a call. In a function with more generic operations
+/// than this, only this many get one: those in the deepest loops.
+const MOST_INLINE_PATHS: usize = 400;
+
 pub fn run(f: &mut Function, policy: &Policy) -> bool {
+    let cfg = Cfg::of(f);
+    let only_calls = beyond_budget(f, &cfg);
     let mut changed = false;
-    for block in Cfg::of(f).order {
+    for block in cfg.order {
         let (insts, end) =
             (std::mem::take(&mut f.blocks[block].insts), std::mem::take(&mut f.blocks[block].end));
         let mut x = Expander {
@@ -29,6 +38,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
             match x.e.f.op(val) {
                 Op::New(_) | Op::Open(_) => x.new_node(val, &insts[position..]),
                 Op::Write(access) if !access.watched => _ = x.e.place(val),
+                _ if only_calls.contains(&val) => x.only_call(val),
                 op if is_generic(op) => {
                     x.generic(val);
                     changed = true;
@@ -39,6 +49,24 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
         x.e.end(end);
     }
     changed
+}
+
+/// The operations that get no inline path.
+fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
+    let mut operations = Vec::new();
+    for &block in &cfg.order {
+        for &val in &f.blocks[block].insts {
+            if matches!(f.op(val), Op::Prim(_) | Op::Equal(_) | Op::Arg(_) | Op::Store(_)) {
+                operations.push((block, val));
+            }
+        }
+    }
+    if operations.len() <= MOST_INLINE_PATHS {
+        return FxHashSet::default();
+    }
+    let loops = Loops::of(cfg);
+    operations.sort_by_key(|&(block, _)| (f.blocks[block].cold, Reverse(loops.depth[block])));
+    operations[MOST_INLINE_PATHS..].iter().map(|&(_, val)| val).collect()
 }
 
 fn is_generic(op: Op) -> bool {
@@ -85,6 +113,28 @@ impl Expander<'_> {
         self.slow.push(self.e.block);
     }
 
+    /// Leaves every case of an operation to the runtime.
+    fn only_call(&mut self, val: Val) {
+        let inst = &mut self.e.f.insts[val];
+        match inst.op {
+            Op::Prim(prim) => inst.op = Op::Service(Service::Prim(prim)),
+            Op::Store(_) => inst.op = Op::Service(Service::Store),
+            Op::Arg(_) => {
+                inst.op = Op::Service(Service::Prim(Prim::Arg));
+                inst.args.swap(0, 1);
+            }
+            Op::Equal(prim) => {
+                let operands = inst.args.clone();
+                let answer = self.e.emit(Op::Service(Service::Prim(prim)), &operands, Type::Word);
+                let truth = self.e.f.value(Value::TRUE);
+                self.e.f.insts[val].op = Op::Same;
+                self.e.f.insts[val].args = [answer, truth][..].into();
+            }
+            op => unreachable!("{op:?} always has its inline path"),
+        }
+        self.e.place(val);
+    }
+
     fn generic(&mut self, val: Val) {
         let (inst, was_cold) = (self.e.f.insts[val].clone(), self.e.f.blocks[self.e.block].cold);
         let (mut args, ty) = (inst.args.clone(), inst.ty);
@@ -120,7 +170,7 @@ impl Expander<'_> {
             self.e.emit(Op::Service(service), &args, if ty == Type::Bool { Type::Word } else { ty });
         self.e.f.insts[answer].site = inst.site;
         if ty == Type::Bool {
-            let truth = self.e.f.value(itgl_runtime::Value::TRUE);
+            let truth = self.e.f.value(Value::TRUE);
             answer = self.e.test(Op::Same, &[answer, truth]);
         }
         self.give(answer);

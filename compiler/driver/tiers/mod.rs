@@ -1,0 +1,161 @@
+//! Tiered compilation: the JIT as the interpreter sees it.
+
+mod background;
+mod policy;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use background::Background;
+use itgl_interp::{Compiler, Work};
+use itgl_native::{Batch, Jit};
+use itgl_program::{Facts, Proc, Program, Unit};
+use itgl_runtime::native::Code;
+use itgl_runtime::{Halt, Machine, Stop};
+use itgl_ssa::Level;
+pub use policy::{Policy, Rewrites};
+
+/// The JIT, with its policy.
+pub struct Tiers<'a> {
+    policy: Policy<'a>,
+    place: Place<'a>,
+    /// Code that the machine has and the interpreter has yet to hear of.
+    ready: Vec<(Unit, Code)>,
+    work: Work,
+}
+
+/// Where the JIT runs.
+enum Place<'a> {
+    /// On the program's thread, which waits for it.
+    Here(Box<Jit<'a>>),
+    Beside(Background),
+}
+
+/// What the JIT is asked for.
+enum Job {
+    /// A unit, and for each procedure whether it may be compiled with it.
+    Compile(Unit, Vec<bool>),
+    /// The generic version of the unit with this number.
+    Resume(u32),
+}
+
+impl Job {
+    fn run(self, jit: &mut Jit) -> Result<Batch, String> {
+        match self {
+            Job::Compile(unit, wanted) => jit.compile(unit, |callee| wanted[callee.as_u32() as usize]),
+            Job::Resume(number) => jit.resume(number),
+        }
+    }
+}
+
+impl<'a> Tiers<'a> {
+    /// A JIT that the program waits for.
+    pub fn new(policy: Policy<'a>, level: Level) -> Result<Tiers<'a>, String> {
+        let jit = Jit::new(policy.program, policy.facts, level)?;
+        Ok(Tiers::at(Place::Here(Box::new(jit)), policy))
+    }
+
+    /// A JIT that works beside a large program. `None` if the program is small, or memory is scarce.
+    pub fn in_background(
+        policy: Policy<'a>,
+        program: &Arc<Program>,
+        facts: &Arc<Facts>,
+        level: Level,
+    ) -> Option<Tiers<'a>> {
+        // A second stack and a second arena of `malloc` would take address space from the heap.
+        if !policy.is_lazy() || itgl_runtime::address_limit().is_some() {
+            return None;
+        }
+        let background = Background::start(Arc::clone(program), Arc::clone(facts), level)?;
+        Some(Tiers::at(Place::Beside(background), policy.without_waiting()))
+    }
+
+    /// Makes a small program take the paths of a large one, at the same points in every run.
+    pub fn for_stress_test(policy: Policy<'a>, level: Level) -> Result<Tiers<'a>, String> {
+        let mut jit = Jit::new(policy.program, policy.facts, level)?;
+        jit.limit_registers(3);
+        Ok(Tiers::at(Place::Here(Box::new(jit)), policy.hot_after(2)))
+    }
+
+    fn at(place: Place<'a>, policy: Policy<'a>) -> Tiers<'a> {
+        Tiers { policy, place, ready: Vec::new(), work: Work::default() }
+    }
+
+    fn install(&mut self, machine: &mut Machine, batch: Batch) -> Vec<(Unit, Code)> {
+        self.work.optimising += batch.optimising;
+        self.work.generating += batch.generating;
+        self.work.code_size += batch.code_size();
+        // SAFETY: every batch comes here, in order. The interpreter that owns this compiler is what
+        // enters the code, and it runs this program on one machine.
+        unsafe { batch.install(machine) }
+    }
+
+    /// Does a job, and waits for it.
+    fn finish(&mut self, machine: &mut Machine, job: Job) -> Result<Vec<(Unit, Code)>, String> {
+        let started = Instant::now();
+        if let Place::Beside(background) = &mut self.place
+            && background.is_busy()
+        {
+            let earlier = background.wait()?;
+            let earlier = self.install(machine, earlier);
+            self.ready.extend(earlier);
+        }
+        let batch = match &mut self.place {
+            Place::Here(jit) => job.run(jit)?,
+            Place::Beside(background) => {
+                background.begin(job)?;
+                background.wait()?
+            }
+        };
+        self.work.waiting += started.elapsed();
+        Ok(self.install(machine, batch))
+    }
+
+    fn ask(
+        &mut self,
+        machine: &mut Machine,
+        unit: Unit,
+        has_run: &[bool],
+    ) -> Result<Vec<(Unit, Code)>, String> {
+        let Place::Beside(background) = &mut self.place else {
+            return self.finish(machine, Job::Compile(unit, self.policy.wanted(has_run)));
+        };
+        let mut ready = std::mem::take(&mut self.ready);
+        match background.poll()? {
+            // The unit may be among these. If it is not, it asks again soon.
+            Some(batch) => ready.extend(self.install(machine, batch)),
+            None if background.is_busy() || !ready.is_empty() => {}
+            None => background.begin(Job::Compile(unit, self.policy.wanted(has_run)))?,
+        }
+        Ok(ready)
+    }
+}
+
+impl Compiler for Tiers<'_> {
+    fn call_threshold(&self, id: Proc) -> Option<u32> {
+        self.policy.call_threshold(id)
+    }
+
+    fn loop_threshold(&self, id: Proc) -> Option<u32> {
+        self.policy.loop_threshold(id)
+    }
+
+    fn request(
+        &mut self,
+        machine: &mut Machine,
+        unit: Unit,
+        has_run: &[bool],
+    ) -> Result<Vec<(Unit, Code)>, Halt> {
+        self.ask(machine, unit, has_run).map_err(|why| machine.halt(Stop::Compiler(why)))
+    }
+
+    fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
+        let installed =
+            self.finish(machine, Job::Resume(unit)).map_err(|why| machine.halt(Stop::Compiler(why)))?;
+        Ok(installed[0].1)
+    }
+
+    fn work(&self) -> Work {
+        self.work
+    }
+}

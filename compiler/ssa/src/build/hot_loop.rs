@@ -1,0 +1,96 @@
+//! A loop as a function of its own, which the interpreter enters in mid-run. [`HotLoop`] has the
+//! contract between the two.
+
+use std::ptr;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use itgl_program::{Cell, Expr, HotLoop, Kind, Kinds, Lifetimes, Local, Proc};
+use rustc_hash::FxHashMap;
+
+use super::allocation::Allocation;
+use super::{Builder, Context, To};
+use crate::{Function, Op, Type, Val};
+
+/// What leaving the loop needs.
+pub(super) struct Exits {
+    state: Val,
+    variables: Vec<Local>,
+    /// The number of each `return`, by the address of its result.
+    numbers: FxHashMap<*const Expr, i64>,
+}
+
+/// The SSA form of the loop at this index of a procedure's loops.
+pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
+    let procedure = &context.program.procedures[id];
+    let statement = procedure.loops()[index];
+    let HotLoop { variables, returns } = HotLoop::of(statement);
+    let lifetimes = Lifetimes::of(procedure.code(), procedure.arity);
+    let repeated = lifetimes.of_loop(statement);
+
+    let mut is_live_after: SecondaryMap<Local, bool> = SecondaryMap::new();
+    let mut may_be_unassigned: SecondaryMap<Local, bool> = SecondaryMap::new();
+    for mention in lifetimes.mentions.iter().filter(|mention| mention.needs.contains(repeated.end())) {
+        is_live_after[mention.local] |= mention.needs.end() > repeated.end();
+        may_be_unassigned[mention.local] |=
+            *mention.needs.start() == Lifetimes::START && mention.local.index() >= procedure.arity;
+    }
+    let mut cells: SecondaryMap<Local, Cell> = SecondaryMap::new();
+    for code in procedure.code() {
+        code.walk(&mut |expr| {
+            if let Kind::Local(local) = expr.kind {
+                cells[local] = expr.cell;
+            }
+        });
+    }
+
+    let mut f = Function::new(id);
+    let parameter = f.new_param(f.entry, Type::Term);
+    let allocation = Allocation::linear_scan(&lifetimes, repeated, context.registers);
+    let mut builder = Builder::new(&mut f, context, procedure, allocation);
+    let state = builder.e.emit(Op::Cast, &[parameter], Type::Node);
+    for (offset, &local) in variables.iter().enumerate() {
+        if !builder.allocation.is_live_at_start[local] {
+            continue;
+        }
+        let value = builder.child(state, HotLoop::VARIABLES + offset, Type::Term);
+        builder.describe(value, cells[local]);
+        if may_be_unassigned[local] {
+            // Otherwise a guard before the loop would expect a number, and fail at once.
+            builder.e.f.insts[value].kinds |= Kinds::UNDEFINED | Kinds::WRITTEN;
+        }
+        builder.assign(local, value);
+    }
+    let numbers = returns.into_iter().map(ptr::from_ref).zip(1..).collect();
+    builder.exits = Some(Exits { state, variables, numbers });
+    builder.iterate(statement);
+    let mut changed = statement.assigned();
+    changed.retain(|&local| is_live_after[local]);
+    builder.hand_back(&changed, 0);
+    builder.place_frame();
+    f
+}
+
+impl Builder<'_> {
+    /// Ends this path at a `return`, whose result is left to the interpreter.
+    pub(super) fn leave_loop_for(&mut self, result: &Expr) {
+        let number = self.exits.as_ref().expect("this is a hot loop").numbers[&ptr::from_ref(result)];
+        self.hand_back(&result.mentioned(), number);
+    }
+
+    /// Ends this path by putting these variables and the exit's number in the state node.
+    fn hand_back(&mut self, needed: &[Local], exit: i64) {
+        let exits = self.exits.take().expect("this is a hot loop");
+        for &local in needed {
+            // One with no home is assigned only before the first iteration, so the node has its value.
+            if self.allocation.homes[local].is_some() {
+                let offset = exits.variables.binary_search(&local).expect("the loop mentions it");
+                let value = self.variable(local);
+                self.set_child(exits.state, HotLoop::VARIABLES + offset, value);
+            }
+        }
+        let exit = self.e.f.int(exit);
+        self.set_child(exits.state, HotLoop::EXIT, exit);
+        self.give(exits.state, To::Caller);
+        self.exits = Some(exits);
+    }
+}
