@@ -21,8 +21,9 @@ use std::process::{Command, Output};
 
 use libtest_mimic::{Arguments, Trial};
 
-const ENGINES: [(&str, &[&str]); 6] = [
+const ENGINES: [(&str, &[&str]); 7] = [
     ("jit", &[]),
+    ("lazy", &["--lazy"]),
     ("native", &["--rewrites", "native"]),
     ("mixed", &["--rewrites", "interp"]),
     ("interp", &["--interp"]),

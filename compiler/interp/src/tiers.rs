@@ -190,7 +190,10 @@ impl<'a> Interpreter<'a> {
         let first_child = machine.roots.len();
         machine.roots.push(Value::int(0));
         for local in &self.contract(number).variables {
-            machine.roots.push(machine.roots[base + local.as_u32() as usize]);
+            // The value moves, so that the frame keeps nothing alive that the loop lets go of.
+            let value =
+                std::mem::replace(&mut machine.roots[base + local.as_u32() as usize], Value::UNDEFINED);
+            machine.roots.push(value);
         }
         let state = machine.construct_new(Symbol::TUPLE, first_child)?;
         machine.operands()[0] = state;

@@ -25,7 +25,7 @@ const WORTH_A_THREAD: usize = 600;
 
 /// Past this many SSA instructions Cranelift's own optimiser is left out, for its time grows faster than
 /// the function, and our passes have done most of its work.
-const LARGEST_OPTIMISED: usize = 10_000;
+const LARGEST_OPTIMISED: usize = 5_000;
 
 /// A version of a unit.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -61,21 +61,29 @@ impl Cfg {
         const UNKNOWN: usize = usize::MAX;
         let mut parent = vec![UNKNOWN; self.order.len()];
         parent[0] = 0;
+        // The blocks that are known to lie below the common dominator that is being looked for hold
+        // the number of that search. Stopping at one keeps a join of n paths from taking n² steps.
+        let mut passed_in = vec![0; self.order.len()];
+        let mut search = 0;
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (place, &block) in self.order.iter().enumerate().skip(1) {
-                let known = self.preds[block]
-                    .iter()
-                    .rev()
-                    .map(|&pred| self.place(pred))
-                    .filter(|&pred| parent[pred] != UNKNOWN);
-                let common = known.reduce(|mut a, mut b| {
-                    while a != b {
-                        if a > b { a = parent[a] } else { b = parent[b] }
+                search += 1;
+                let mut common = UNKNOWN;
+                for &pred in &self.preds[block] {
+                    let mut other = self.place(pred);
+                    if parent[other] == UNKNOWN {
+                        continue;
                     }
-                    a
-                });
-                let common = common.unwrap_or(UNKNOWN);
+                    if common == UNKNOWN {
+                        common = other;
+                    }
+                    while other != common && passed_in[other] != search {
+                        let later = if other > common { &mut other } else { &mut common };
+                        passed_in[*later] = search;
+                        *later = parent[*later];
+                    }
+                }
                 changed |= std::mem::replace(&mut parent[place], common) != common;
             }
         }

@@ -23,6 +23,7 @@ pub(super) struct Exits {
 pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
     let procedure = &context.program.procedures[id];
     let statement = procedure.loops()[index];
+    let context = context.suited_to(statement);
     let HotLoop { variables, returns } = HotLoop::of(statement);
     let lifetimes = Lifetimes::of(procedure.code(), procedure.arity);
     let repeated = lifetimes.of_loop(statement);
@@ -48,22 +49,28 @@ pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
     let allocation = Allocation::linear_scan(&lifetimes, repeated, context.registers);
     let mut builder = Builder::new(&mut f, context, procedure, allocation);
     let state = builder.e.emit(Op::Cast, &[parameter], Type::Node);
+    let mut changed = statement.assigned();
+    changed.retain(|&local| builder.allocation.homes[local].is_some());
     for (offset, &local) in variables.iter().enumerate() {
-        if !builder.allocation.is_live_at_start[local] {
-            continue;
+        let child = HotLoop::VARIABLES + offset;
+        if builder.allocation.is_live_at_start[local] {
+            let value = builder.child(state, child, Type::Term);
+            builder.describe(value, cells[local]);
+            if may_be_unassigned[local] {
+                // Otherwise a guard before the loop would expect a number, and fail at once.
+                builder.e.f.insts[value].kinds |= Kinds::UNDEFINED | Kinds::WRITTEN;
+            }
+            builder.assign(local, value);
         }
-        let value = builder.child(state, HotLoop::VARIABLES + offset, Type::Term);
-        builder.describe(value, cells[local]);
-        if may_be_unassigned[local] {
-            // Otherwise a guard before the loop would expect a number, and fail at once.
-            builder.e.f.insts[value].kinds |= Kinds::UNDEFINED | Kinds::WRITTEN;
+        if changed.binary_search(&local).is_ok() {
+            // The node lasts as long as the loop, and must not keep alive what the variable has let go of.
+            let undefined = builder.undefined();
+            builder.set_child(state, child, undefined);
         }
-        builder.assign(local, value);
     }
     let numbers = returns.into_iter().map(ptr::from_ref).zip(1..).collect();
     builder.exits = Some(Exits { state, variables, numbers });
     builder.iterate(statement);
-    let mut changed = statement.assigned();
     changed.retain(|&local| is_live_after[local]);
     builder.hand_back(&changed, 0);
     builder.place_frame();

@@ -34,11 +34,22 @@ pub(crate) struct Context<'a> {
     pub registers: usize,
 }
 
+impl Context<'_> {
+    /// The same, for building this code. Compiling it takes time in proportion to its size times the
+    /// number of live values, so long code gets fewer registers, down to about what a processor has.
+    fn suited_to(self, code: &Expr) -> Self {
+        const BUDGET: usize = 100_000;
+        const FEWEST: usize = 12;
+        Context { registers: self.registers.min((BUDGET / code.size()).max(FEWEST)), ..self }
+    }
+}
+
 /// The SSA form of a procedure.
 pub(crate) fn build(context: Context, id: Proc) -> Function {
     let decided = decide(context.program, &context.facts.effects, id);
     let procedure = decided.as_ref().unwrap_or(&context.program.procedures[id]);
     let Body::Code(code) = &procedure.body else { unreachable!("rules have become a decision tree") };
+    let context = context.suited_to(code);
     let allocation = if procedure.locals.len() <= context.registers {
         Allocation::one_each(procedure.locals.len())
     } else {
