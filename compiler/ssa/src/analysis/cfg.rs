@@ -1,8 +1,9 @@
-//! Order, predecessors and dominators (Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm").
+//! Order, predecessors and the dominator tree.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
+use super::dominators::immediate_dominators;
 use crate::{Block, Function};
 
 /// The shape of the blocks that can be reached.
@@ -31,18 +32,20 @@ impl Cfg {
     /// Analyses a function.
     pub fn of(f: &Function) -> Cfg {
         let mut rank = SecondaryMap::with_capacity(f.blocks.len());
-        let (mut order, mut path) = (Vec::new(), vec![(f.entry, 0)]);
+        let (mut order, mut path) = (Vec::new(), vec![(f.entry, 0, 0)]);
+        let mut preorder = vec![(f.entry, 0)];
         rank[f.entry] = 1;
-        while let Some((block, next)) = path.last_mut() {
+        while let Some((block, next, index)) = path.last_mut() {
             // The last target is walked first, so that the first comes first in the order.
             match f.blocks[*block].end.targets.iter().rev().nth(*next) {
                 Some(&target) => {
                     *next += 1;
                     if std::mem::replace(&mut rank[target], 1) == 0 {
-                        path.push((target, 0));
+                        preorder.push((target, *index));
+                        path.push((target, 0, preorder.len() - 1));
                     }
                 }
-                None => order.extend(path.pop().map(|(block, _)| block)),
+                None => order.extend(path.pop().map(|(block, ..)| block)),
             }
         }
         order.reverse();
@@ -53,40 +56,22 @@ impl Cfg {
             f.blocks[block].end.targets.iter().for_each(|&target| preds[target].push(block));
         }
         let mut cfg = Cfg { order, preds, rank, parent: Vec::new(), start: Vec::new(), size: Vec::new() };
-        cfg.find_dominators();
+        cfg.find_dominators(&preorder);
         cfg
     }
 
-    fn find_dominators(&mut self) {
-        const UNKNOWN: usize = usize::MAX;
-        let mut parent = vec![UNKNOWN; self.order.len()];
-        parent[0] = 0;
-        // The blocks that are known to lie below the common dominator that is being looked for hold
-        // the number of that search. Stopping at one keeps a join of n paths from taking n² steps.
-        let mut passed_in = vec![0; self.order.len()];
-        let mut search = 0;
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (place, &block) in self.order.iter().enumerate().skip(1) {
-                search += 1;
-                let mut common = UNKNOWN;
-                for &pred in &self.preds[block] {
-                    let mut other = self.place(pred);
-                    if parent[other] == UNKNOWN {
-                        continue;
-                    }
-                    if common == UNKNOWN {
-                        common = other;
-                    }
-                    while other != common && passed_in[other] != search {
-                        let later = if other > common { &mut other } else { &mut common };
-                        passed_in[*later] = search;
-                        *later = parent[*later];
-                    }
-                }
-                changed |= std::mem::replace(&mut parent[place], common) != common;
-            }
+    /// `preorder` has the blocks as the search first met them, each with the index of the one it came from.
+    fn find_dominators(&mut self, preorder: &[(Block, usize)]) {
+        let mut index_at = vec![0; preorder.len()];
+        for (index, &(block, _)) in preorder.iter().enumerate() {
+            index_at[self.place(block)] = index;
         }
+        let parents: Vec<usize> = preorder.iter().map(|&(_, parent)| parent).collect();
+        let predecessors =
+            |index: usize| self.preds[preorder[index].0].iter().map(|&pred| index_at[self.place(pred)]);
+        let dominators = immediate_dominators(&parents, predecessors);
+        let parent: Vec<usize> =
+            index_at.iter().map(|&index| self.place(preorder[dominators[index]].0)).collect();
         self.size = vec![1; parent.len()];
         (1..parent.len()).rev().for_each(|place| self.size[parent[place]] += self.size[place]);
         self.start = vec![0; parent.len()];

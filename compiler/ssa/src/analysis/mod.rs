@@ -1,6 +1,7 @@
 //! What passes need to know of a function.
 
 mod cfg;
+mod dominators;
 mod likely;
 mod liveness;
 mod loops;
