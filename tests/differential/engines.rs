@@ -17,11 +17,13 @@ pub struct Engine {
     is_slow: bool,
     /// The modes that it has no flags for.
     lacks: Flags,
+    /// Whether `math.sin` and its like are the C library's, as the oracle's are.
+    has_libm: bool,
 }
 
 impl Engine {
     const fn run(flags: Flags) -> Engine {
-        Engine { flags, launch: run, is_slow: false, lacks: &[] }
+        Engine { flags, launch: run, is_slow: false, lacks: &[], has_libm: true }
     }
 
     const fn collecting(flags: Flags) -> Engine {
@@ -29,16 +31,27 @@ impl Engine {
     }
 
     const fn translation(flags: Flags) -> Engine {
-        Engine { flags, launch: back_ends::translate, is_slow: false, lacks: &["--strict", "--output"] }
+        Engine { launch: back_ends::translate, lacks: &["--strict", "--output"], ..Engine::run(flags) }
     }
 
     const fn rewriting(flags: Flags) -> Engine {
-        Engine { flags, launch: back_ends::rewrite, is_slow: false, lacks: &["--strict"] }
+        Engine { launch: back_ends::rewrite, lacks: &["--strict"], ..Engine::run(flags) }
+    }
+
+    fn can_run(&self, case: &Case) -> bool {
+        let lacks_mode = case.mode.iter().any(|flag| self.lacks.contains(flag));
+        !lacks_mode && (self.has_libm || !case.needs_libm())
     }
 
     fn outcome(&self, worker: &mut Worker, case: &Case, mode: Flags, limits: Flags) -> Outcome {
         let inputs = case.input_flags();
-        let mut flags = [self.flags, mode, limits].concat();
+        let mut flags = [self.flags, mode].concat();
+        // A mode may set a limit of its own.
+        for limit in limits.chunks(2) {
+            if !mode.contains(&limit[0]) {
+                flags.extend(limit);
+            }
+        }
         flags.extend(inputs.iter().map(String::as_str));
         (self.launch)(worker, &flags)
     }
@@ -50,6 +63,9 @@ pub fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
 
 static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
 
+/// The tiers of a large program.
+pub const LAZY: Engine = Engine::run(&["--lazy"]);
+
 /// Those that run inside the worker. Every program goes through the first [`ALWAYS`], and through one of
 /// the others, which take turns.
 pub static ENGINES: &[Engine] = &[
@@ -57,7 +73,7 @@ pub static ENGINES: &[Engine] = &[
     Engine::run(&["--rewrites", "native"]),
     Engine::run(&["--rewrites", "interp"]),
     Engine::run(&[]),
-    Engine::run(&["--lazy"]),
+    LAZY,
     Engine::run(&["--rewrites", "native", "-O0"]),
     Engine::run(&["--rewrites", "native", "--exported"]),
     Engine::collecting(&["--interp", "--collect-always"]),
@@ -75,7 +91,7 @@ pub static BACK_ENDS: &[Engine] = &[
     Engine::rewriting(&["--to=trs"]),
     Engine { launch: back_ends::build, lacks: &["--strict"], ..Engine::run(&["build"]) },
     Engine::translation(&["c"]),
-    Engine::translation(&["js"]),
+    Engine { has_libm: false, ..Engine::translation(&["js"]) },
     Engine::translation(&["python"]),
 ];
 
@@ -117,7 +133,7 @@ pub fn judge(worker: &mut Worker, case: &Case, engines: impl Iterator<Item = &'s
             expected,
         }));
     }
-    let mut engines = engines.filter(|engine| !mode.iter().any(|flag| engine.lacks.contains(flag)));
+    let mut engines = engines.filter(|engine| engine.can_run(case));
     let failure = engines.find_map(|engine| compare(worker, case, engine, mode, &expected));
     failure.map_or(Verdict::Agreed(expected.printed), |failure| Verdict::Failed(Box::new(failure)))
 }

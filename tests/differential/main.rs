@@ -1,6 +1,7 @@
 //! Runs generated programs under every engine, and compares each with the plain interpreter.
 //!
-//! `ITGL_SEEDS=1000..9000` chooses other seeds than the usual few, and `docs/testing.md` has the commands.
+//! `ITGL_SEEDS=1000..9000` chooses other seeds than the usual few, and `ITGL_FAMILY=Floats` keeps to one
+//! kind of program. `docs/testing.md` has the commands.
 //!
 //! A seed decides the program, its inputs and its flags. A program on which an engine differs is
 //! shrunk, and printed with its seed, its flags and both outputs.
@@ -15,10 +16,13 @@ mod theorems;
 mod tree;
 mod worker;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::time::{Duration, Instant};
 use std::{env, fmt};
 
 use engines::{Engine, Verdict};
+use generate::Family;
 use tree::Case;
 use worker::Worker;
 
@@ -33,35 +37,45 @@ fn engines_agree() {
     let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
     compare(seeds(0..500), |seed| {
         let turn = seed as usize % others.len();
-        let others = if generate::is_idiom(seed) { others } else { &others[turn..=turn] };
-        (generate::case(seed), always.iter().chain(others))
+        let mut engines: Vec<&Engine> = always.iter().collect();
+        match Family::of(seed) {
+            // An idiom is small enough to go through every engine.
+            Family::Idiom => engines.extend(others),
+            Family::Application | Family::TailCalls => engines.extend([&engines::LAZY, &others[turn]]),
+            _ => engines.push(&others[turn]),
+        }
+        (Family::of(seed), generate::case(seed), engines)
     });
 }
 
 #[test]
 fn back_ends_agree() {
     // A translation has no other mode, and takes so long to start that more of the programs may be large.
-    compare(seeds(0..12), |seed| (Case { mode: &[], ..generate::case(seed * 4) }, engines::BACK_ENDS.iter()));
+    compare(seeds(0..12), |seed| {
+        let case = Case { mode: &[], ..generate::case(seed * 4) };
+        (Family::of(seed * 4), case, engines::BACK_ENDS.iter().collect())
+    });
 }
 
-fn compare<Engines: Iterator<Item = &'static Engine>>(
-    seeds: Range<u64>,
-    plan: impl Fn(u64) -> (Case, Engines),
-) {
-    let (mut worker, mut tally) = (Worker::new("engines_agree"), Tally::default());
+fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static Engine>)) {
+    let only = env::var("ITGL_FAMILY").ok();
+    let mut worker = Worker::new("engines_agree");
+    let mut tally = Tally::default();
+    let mut families: BTreeMap<Family, Tally> = BTreeMap::new();
     for seed in seeds {
-        let (case, engines) = plan(seed);
-        tally.programs += 1;
-        match engines::judge(&mut worker, &case, engines) {
-            Verdict::Agreed(printed) => tally.count_results(&printed),
-            Verdict::Discarded => tally.discarded.push(seed),
-            Verdict::Failed(failure) => {
-                println!("seed {seed} fails");
-                assert!(env::var_os("ITGL_FAIL_FAST").is_none(), "{}", failure.report(seed, &case));
-                let (case, failure) = shrink::shrink(&mut worker, case, *failure);
-                println!("{}", failure.report(seed, &case));
-                tally.failed.push(seed);
-            }
+        let (family, case, engines) = plan(seed);
+        if only.as_ref().is_some_and(|only| *only != format!("{family:?}")) {
+            continue;
+        }
+        let start = Instant::now();
+        let verdict = engines::judge(&mut worker, &case, engines.into_iter());
+        tally.count(seed, &verdict, start.elapsed());
+        families.entry(family).or_default().count(seed, &verdict, start.elapsed());
+        if let Verdict::Failed(failure) = verdict {
+            println!("seed {seed} fails");
+            assert!(env::var_os("ITGL_FAIL_FAST").is_none(), "{}", failure.report(seed, &case));
+            let (case, failure) = shrink::shrink(&mut worker, case, *failure);
+            println!("{}", failure.report(seed, &case));
         }
         if tally.failed.len() == MOST_FAILURES {
             break;
@@ -70,7 +84,11 @@ fn compare<Engines: Iterator<Item = &'static Engine>>(
             println!("up to seed {seed}: {tally}");
         }
     }
+    for (family, tally) in &families {
+        println!("{family:?}: {tally}");
+    }
     println!("in all: {tally}");
+    assert!(tally.programs > 0, "none of these seeds is of the family {only:?}");
     assert!(tally.failed.is_empty(), "these seeds fail: {:?}", tally.failed);
     assert!(tally.discarded.len() <= 1 + tally.programs / 20, "too many discarded: {:?}", tally.discarded);
 }
@@ -85,6 +103,8 @@ fn seeds(default: Range<u64>) -> Range<u64> {
 #[derive(Default)]
 struct Tally {
     programs: usize,
+    /// Without that of shrinking.
+    time: Duration,
     discarded: Vec<u64>,
     failed: Vec<u64>,
     /// For each program that agreed, the percentage of its lines that are not `error`.
@@ -94,6 +114,16 @@ struct Tally {
 }
 
 impl Tally {
+    fn count(&mut self, seed: u64, verdict: &Verdict, time: Duration) {
+        self.programs += 1;
+        self.time += time;
+        match verdict {
+            Verdict::Agreed(printed) => self.count_results(printed),
+            Verdict::Discarded => self.discarded.push(seed),
+            Verdict::Failed(_) => self.failed.push(seed),
+        }
+    }
+
     fn count_results(&mut self, printed: &str) {
         let share = |counts: fn(&&str) -> bool| {
             100 * printed.lines().filter(counts).count() / printed.lines().count().max(1)
@@ -108,8 +138,9 @@ impl fmt::Display for Tally {
         let mean = |shares: &[usize]| shares.iter().sum::<usize>() / shares.len().max(1);
         write!(
             out,
-            "{} programs, {} discarded, {} failed; of a program's lines, {}% are not `error` and {}% hold none",
+            "{} programs in {:.1?}, {} discarded, {} failed; of a program's lines, {}% are not `error` and {}% hold none",
             self.programs,
+            self.time,
             self.discarded.len(),
             self.failed.len(),
             mean(&self.not_error),

@@ -16,8 +16,8 @@ pub fn shrink(worker: &mut Worker, case: Case, failure: Failure) -> (Case, Failu
     let mut shrinker = Shrinker { worker, case, failure, deadline: Instant::now() + EFFORT };
     loop {
         // Leaving things out gains most for each run.
-        while shrinker.pass(omissions) {}
-        if !shrinker.pass(substitutes) {
+        while shrinker.pass(Shrinker::shorten) {}
+        if !shrinker.pass(Shrinker::substitute) {
             return (shrinker.case, shrinker.failure);
         }
     }
@@ -31,20 +31,52 @@ struct Shrinker<'a> {
 }
 
 impl Shrinker<'_> {
-    /// Tries the alternatives to each node, and tells whether any was taken.
-    fn pass(&mut self, alternatives: fn(&Node) -> Vec<Node>) -> bool {
-        let (mut paths, mut index, mut has_shrunk) = (self.case.program.paths(), 0, false);
-        while let Some(path) = paths.get(index) {
-            let node = self.case.program.at(path);
-            let (length, mut smaller) = (node.to_string().len(), alternatives(node));
-            smaller.retain(|node| node.to_string().len() < length);
-            if smaller.into_iter().any(|node| self.attempt(path, node)) {
-                (paths, has_shrunk) = (self.case.program.paths(), true);
-            } else {
-                index += 1;
+    /// Tries to shrink each node, and tells whether any has shrunk.
+    fn pass(&mut self, shrink_node: fn(&mut Self, &[usize]) -> bool) -> bool {
+        let mut paths = self.case.program.paths();
+        let mut index = 0;
+        let mut has_shrunk = false;
+        while index < paths.len() && Instant::now() < self.deadline {
+            if shrink_node(self, &paths[index]) {
+                // Parents come first, so the paths up to this one are as they were.
+                paths = self.case.program.paths();
+                has_shrunk = true;
             }
+            index += 1;
         }
         has_shrunk
+    }
+
+    /// Leaves out runs of a list's children: halves, then quarters, and so on down to single ones.
+    fn shorten(&mut self, path: &[usize]) -> bool {
+        let list = self.case.program.at(path);
+        if list.sort != Sort::List {
+            return false;
+        }
+        let mut run = list.children.len().div_ceil(2);
+        let mut has_shrunk = false;
+        while run > 0 {
+            // What uses a name comes after what defines it, so the last children go first.
+            let mut end = self.case.program.at(path).children.len();
+            while end > 0 {
+                let start = end.saturating_sub(run);
+                let mut shorter = self.case.program.at(path).clone();
+                shorter.children.drain(start..end);
+                has_shrunk |= self.attempt(path, shorter);
+                end = start;
+            }
+            run /= 2;
+        }
+        has_shrunk
+    }
+
+    /// Puts a shorter node of the same sort in a node's place.
+    fn substitute(&mut self, path: &[usize]) -> bool {
+        let node = self.case.program.at(path);
+        let length = node.to_string().len();
+        let mut smaller = substitutes(node);
+        smaller.retain(|node| node.to_string().len() < length);
+        smaller.into_iter().any(|node| self.attempt(path, node))
     }
 
     fn attempt(&mut self, path: &[usize], node: Node) -> bool {
@@ -57,19 +89,6 @@ impl Shrinker<'_> {
         (self.case, self.failure) = (case, failure);
         true
     }
-}
-
-/// A list without one of its halves, or without one child. What uses a name comes after what defines
-/// it, so the last child goes first.
-fn omissions(node: &Node) -> Vec<Node> {
-    let length = if node.sort == Sort::List { node.children.len() } else { 0 };
-    let halves = [length / 2..length, 0..length / 2].into_iter().filter(|half| half.len() > 1);
-    let without = |range| {
-        let mut shorter = node.clone();
-        shorter.children.drain(range);
-        shorter
-    };
-    halves.chain((0..length).rev().map(|index| index..index + 1)).map(without).collect()
 }
 
 /// The simplest nodes of its sort, and then its nearest descendants of that sort.

@@ -88,7 +88,7 @@ fn expressions_leave_the_environment_alone() {
 #[test]
 fn without_replacement_the_cache_policy_changes_no_term() {
     holds(|worker, seed| {
-        let case = generate::case(seed);
+        let case = generate::small(seed);
         let (source, inputs) = (case.program.to_string(), case.input_flags());
         let replaces = |line: &str| {
             line.split(';').any(|it| it.split_once('←').is_some_and(|sides| sides.0.contains(']')))
@@ -122,7 +122,7 @@ fn without_replacement_the_cache_policy_changes_no_term() {
 #[test]
 fn what_is_printed_reads_back() {
     holds(|worker, seed| {
-        let last = Last::of(&generate::case(seed))?;
+        let last = Last::of(&generate::small(seed))?;
         for (form, test) in [("term", "eq($, ?back)"), ("shared", "isomorphic($, ?back, [nil])")] {
             let flags = [ENGINES[0], &["--cache", "none", "--output", form]].concat();
             let printed = last.value(worker, "$", &[&flags, ORACLE_LIMITS].concat())?;

@@ -12,9 +12,17 @@ pub struct Case {
     pub inputs: Vec<(String, String)>,
     /// The flags under which the engines are compared.
     pub mode: &'static [&'static str],
+    /// Whether its floats use all their bits, so that two libraries' `sin` or `pow` may well differ.
+    pub has_rough_floats: bool,
 }
 
 impl Case {
+    /// Whether what it prints may depend on how the C library rounds.
+    pub fn needs_libm(&self) -> bool {
+        let source = self.program.to_string();
+        self.has_rough_floats && (source.contains("math.") || source.contains('^'))
+    }
+
     /// The `--input` arguments. One that the program does not mention would be refused.
     pub fn input_flags(&self) -> Vec<String> {
         let source = self.program.to_string();

@@ -16,6 +16,7 @@ impl Generator {
     }
 
     pub fn call_of(&mut self, function: &Function, depth: usize) -> Node {
+        self.called.insert(function.name.clone());
         self.scope.cost += function.cost * self.scope.repeats;
         // A callee may double a term, so it must not be given what it gave in the last turn.
         let grows = function.result.is_unbounded();

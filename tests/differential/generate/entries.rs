@@ -1,6 +1,5 @@
 //! Entry terms, which call every function, and the inputs that they read.
 
-use super::profile::Effects;
 use super::types::Type::{self, *};
 use super::{BUDGET, Function, Generator};
 use crate::tree::{Node, Sort, apply, expression, sequence, statement};
@@ -16,56 +15,48 @@ pub struct Input {
 
 impl Generator {
     pub fn inputs(&mut self) -> Vec<Input> {
-        let wanted: Vec<Type> = self.functions.iter().flat_map(|it| it.parameters.clone()).collect();
+        let mut wanted: Vec<Type> = self.functions.iter().flat_map(|it| it.parameters.clone()).collect();
+        if self.profile.has_cycles && wanted.iter().any(|ty| ty.is_node()) {
+            wanted.retain(|ty| ty.is_node());
+        }
         let count = if self.profile.has_inputs && !wanted.is_empty() { 3 } else { 0 };
         let input = |index| {
             let ty = self.pick(&wanted);
-            Input { name: format!("V{index}"), term: self.data(ty), ty }
+            let is_graph = ty.is_node() && self.chance(if self.profile.has_cycles { 85 } else { 50 });
+            let term = if is_graph { self.graph(ty) } else { self.literal(ty).to_string() };
+            Input { name: format!("V{index}"), term, ty }
         };
         (0..count).map(input).collect()
     }
 
-    /// A data term, which may have shared nodes, and cycles where recursion does not follow them.
-    fn data(&mut self, ty: Type) -> String {
-        let is_cyclic = self.profile.effects == Effects::Links && self.chance(60);
-        match ty {
-            Chain(link, _) if is_cyclic => format!("{link}(X1) where X1 = {link}({link}(X1))"),
-            List(&item) if is_cyclic => {
-                format!("X1 where X1 = cons({}, cons({}, X1))", self.literal(item), self.literal(item))
-            }
-            Tree(&item) if is_cyclic => format!("X1 where X1 = node(X1, {}, leaf)", self.literal(item)),
-            Tree(&item) if self.chance(50) => {
-                format!(
-                    "node(X1, {}, X1) where X1 = node(leaf, {}, leaf)",
-                    self.literal(item),
-                    self.literal(item)
-                )
-            }
-            Array(&item) if item.is_node() && self.chance(50) => {
-                format!("[{}] where X1 = {}", vec!["X1"; self.profile.size].join(", "), self.ground(item, 2))
-            }
-            _ => self.literal(ty).to_string(),
-        }
-    }
-
     pub fn entries(&mut self, inputs: &[Input]) -> Vec<Node> {
-        // An input that no entry term read before assigning it would be refused.
-        let mut entries: Vec<Node> =
-            inputs.iter().map(|input| expression(format!("arity({})", input.name), [])).collect();
+        let mut entries = self.input_entries(inputs);
         for function in self.functions.clone() {
             for _ in 0..self.rng.usize(1..=3) {
-                self.enter(1);
-                inputs.iter().for_each(|input| self.declare_as(&input.name, input.ty, input.ty == Index));
-                entries.push(match self.rng.u32(..10) {
-                    0..3 => self.scenario(&function),
-                    3 if function.cost * HOT <= BUDGET * 8 => self.hot_call(&function),
-                    3..6 => self.call_of(&function, 1),
-                    _ if inputs.is_empty() => self.literal_call(&function),
-                    _ => self.call_of(&function, 0),
-                });
+                entries.push(self.entry(&function, inputs));
             }
         }
         entries
+    }
+
+    /// Entry terms that read each input, since one that none read before assigning it would be refused.
+    pub fn input_entries(&mut self, inputs: &[Input]) -> Vec<Node> {
+        inputs.iter().map(|input| expression(format!("arity({})", input.name), [])).collect()
+    }
+
+    /// An entry term that calls the function.
+    pub fn entry(&mut self, function: &Function, inputs: &[Input]) -> Node {
+        self.enter(1);
+        for input in inputs {
+            self.declare_as(&input.name, input.ty, input.ty == Index);
+        }
+        match self.rng.u32(..10) {
+            0..3 => self.scenario(function),
+            3 if function.cost * HOT <= BUDGET * 8 => self.hot_call(function),
+            3..6 => self.call_of(function, 1),
+            _ if inputs.is_empty() => self.literal_call(function),
+            _ => self.call_of(function, 0),
+        }
     }
 
     /// Gives `(before, after)`, each with the value of every variable.
@@ -93,7 +84,7 @@ impl Generator {
     fn scenario(&mut self, function: &Function) -> Node {
         let mut statements = Vec::new();
         for &ty in &function.parameters {
-            let value = self.literal(ty);
+            let value = if self.profile.has_inputs { self.expression(ty, 0) } else { self.literal(ty) };
             statements.push(statement(format!("{} ← $", self.declare(ty, true)), [value]));
         }
         for _ in 0..self.rng.usize(1..=2) {

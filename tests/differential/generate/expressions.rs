@@ -155,9 +155,10 @@ impl Generator {
         })
     }
 
-    /// A node copied, or with one child replaced.
+    /// A node copied, rebuilt from its children, or with one child replaced.
     fn altered(&mut self, ty: Type, depth: usize) -> Option<Node> {
-        if self.profile.effects == Effects::None || !ty.is_node() {
+        // Without effects, only a cycle can tell a node from its copy.
+        if !ty.is_node() || self.profile.effects == Effects::None && !self.profile.has_cycles {
             return None;
         }
         let (field, child) = match ty {
@@ -168,6 +169,13 @@ impl Generator {
         let node = self.leaf(ty);
         if self.chance(35) {
             return Some(expression("copy($)", [node]));
+        }
+        if self.chance(25)
+            && let Some((name, fields)) = ty.constructors().pop()
+        {
+            let child = |index| expression(format!("$[{index}]"), [node.clone()]);
+            let rebuilt = apply(Sort::Expression, name, (1..=fields.len()).map(child).collect());
+            return Some(expression("(if is.constant($) then $ else $)", [node.clone(), node, rebuilt]));
         }
         let form = if in_place { "d_replace($, $, $)" } else { "replace($, $, $)" };
         Some(expression(form, [self.index_in(ty, field), self.expression(child, depth), node]))
@@ -207,7 +215,7 @@ impl Generator {
             7..13 if ty.is_recursive() => (self.pick(&["($ = $)", "($ ≠ $)", "is.constant($)"]), ty),
             _ => {
                 let forms = ["($ < $)", "($ ≤ $)", "($ > $)", "($ ≥ $)", "($ = $)", "($ ≠ $)"];
-                (self.pick(&forms), if ty == Text { Text } else { number })
+                (self.pick(&forms), if matches!(ty, Text | Array(Text) | Table(_)) { Text } else { number })
             }
         };
         self.fill(form, operand, if operand == Bool { depth.max(1) } else { depth })
@@ -216,13 +224,5 @@ impl Generator {
     /// Puts an expression of one type in each hole.
     pub fn fill(&mut self, form: &str, ty: Type, depth: usize) -> Node {
         expression(form, form.matches('$').map(|_| self.expression(ty, depth)).collect::<Vec<_>>())
-    }
-
-    fn text_operation(&mut self, depth: usize) -> Node {
-        match self.rng.u32(..4) {
-            0 => self.fill("string.show($)", Int, depth),
-            1 => self.fill("string.of_codes(string.codes($))", Text, depth),
-            _ => expression("string.concat($, $)", [self.expression(Text, depth), self.literal(Text)]),
-        }
     }
 }

@@ -14,11 +14,13 @@ impl Generator {
     /// The patterns take turns.
     pub fn idiom(mut self, turn: usize) -> Case {
         (self.profile.confusion, self.profile.edges) = (0, self.profile.edges.min(5));
+        self.profile.rough = 0;
         let patterns: Vec<&str> = PATTERNS.split("\n\n").skip(1).collect();
         let (_comment, pattern) = patterns[turn % patterns.len()].split_once('\n').unwrap();
         let items: Vec<Node> =
             pattern.split(";;").map(|item| other(self.instance(item.trim()), [])).collect();
-        Case { definitions: items.len() - 1, program: program(items), inputs: Vec::new(), mode: &[] }
+        let definitions = items.len() - 1;
+        Case { program: program(items), definitions, inputs: Vec::new(), mode: &[], has_rough_floats: false }
     }
 
     fn instance(&mut self, pattern: &str) -> String {

@@ -45,8 +45,9 @@ impl Generator {
             Index => atom(self.rng.usize(1..=size)),
             Int => atom(self.integer()),
             Float if self.chance(self.profile.extremes) => atom(self.pick(&EXTREME_FLOATS)),
+            Float if self.chance(self.profile.rough) => atom(self.rough_float()),
             Float => atom(format!("{:?}", f64::from(self.rng.i32(-20..60)) / self.pick(&[1.0, 4.0, 10.0]))),
-            Text => atom(self.pick(&[r#""""#, r#""a""#, r#""ab""#, r#""b\n""#, r#""é→""#])),
+            Text => self.text_literal(),
             Array(&item) => {
                 let length = if self.slips() { self.pick(&[0, size - 1, size + 1]) } else { size };
                 self.ground_array(item, length)
@@ -96,6 +97,27 @@ impl Generator {
     pub fn stray(&mut self) -> Node {
         let strays = ["undefined", "error", "nil", "zero", "true", "2", "1.5", "\"a\"", "[1, 2]", "s(nil)"];
         if self.chance(15) { atom(self.edge()) } else { atom(self.pick(&strays)) }
+    }
+
+    /// A finite float that is not round.
+    fn rough_float(&mut self) -> String {
+        let sign = self.pick(&["", "", "-"]);
+        let exponent = match self.rng.u32(..20) {
+            // More digits than a float holds, so the reader must round.
+            0..3 => return format!("{sign}{}.{}", self.rng.u32(..100), self.rng.u128(..10u128.pow(25))),
+            // The neighbour of a multiple of a half.
+            3 | 4 => {
+                let half = f64::from(self.rng.u32(1..20)) / 2.0;
+                return format!("{sign}{:?}", self.pick(&[half.next_down(), half.next_up()]));
+            }
+            5 => self.rng.i64(-1023..=1023),
+            // Subnormal, near overflow, near where a square is either, and near where a float stops
+            // fitting a word or having a fraction.
+            6 | 7 => self.pick(&[-1023, -1022, 1023, 1022, -512, 511, 512, -256, -255, 255, 256, 52, 62]),
+            _ => self.rng.i64(-4..=8),
+        };
+        let bits = ((exponent + 1023) as u64) << 52 | self.rng.u64(..1 << 52);
+        format!("{sign}{:?}", f64::from_bits(bits))
     }
 
     pub fn integer(&mut self) -> i128 {

@@ -42,6 +42,9 @@ impl Generator {
             let inner = if depth > 0 && this.chance(30) { this.some_loop(depth - 1) } else { None };
             let mut body = this.block(3, depth);
             body.children.splice(..0, inner);
+            if !this.scope.tail_callees.is_empty() && this.scope.returns.is_some() && this.chance(70) {
+                body.children.push(this.tail_exit());
+            }
             (counter, body)
         })
     }

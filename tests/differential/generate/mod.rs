@@ -10,10 +10,13 @@
 //! - In code that repeats, one factor of each product is bounded, and a term is built from at most one
 //!   that earlier turns have built.
 
+mod applications;
+mod arithmetic;
 mod calls;
 mod compiled;
 mod entries;
 mod expressions;
+mod graphs;
 mod idioms;
 mod literals;
 mod loops;
@@ -23,9 +26,16 @@ mod procedures;
 mod profile;
 mod rules;
 mod scope;
+mod shared;
 mod statements;
+mod texts;
+mod tiers;
 mod types;
+mod wide;
 
+use std::collections::HashSet;
+
+use entries::Input;
 use fastrand::Rng;
 use profile::{Definition, Profile};
 use scope::Scope;
@@ -36,23 +46,66 @@ use crate::tree::{Case, Node, list, other};
 /// About how many statements and calls one entry term may run.
 const BUDGET: usize = 4000;
 
-/// One seed in so many has several definitions that call each other. The rest have one or two, which
-/// reach most of the optimiser for a fraction of the time.
-const LARGE_ONE_IN: u64 = 16;
-
 const IDIOM_ONE_IN: u64 = 8;
 
-/// Whether a seed stands for an [idiom](idioms), which is small enough to go through every engine.
-pub fn is_idiom(seed: u64) -> bool {
-    seed % IDIOM_ONE_IN == 1
+/// A kind of program.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Family {
+    /// One or two definitions, which reach most of the optimiser in little time.
+    Small,
+    /// Up to five definitions that call each other.
+    Medium,
+    /// One of the [patterns](idioms).
+    Idiom,
+    /// [Chains of arithmetic](arithmetic) on integers.
+    Integers,
+    /// The same on floats.
+    Floats,
+    /// [Ten to fifty procedures](applications).
+    Application,
+    /// [Tail calls from loops](tiers), on a small stack.
+    TailCalls,
+    /// [One very large procedure](wide).
+    Wide,
+}
+
+impl Family {
+    /// The families take turns, and the slow ones have few. Each but the idioms has a multiple of four,
+    /// since the back ends are given only those seeds.
+    pub fn of(seed: u64) -> Family {
+        if seed % IDIOM_ONE_IN == 1 {
+            return Family::Idiom;
+        }
+        match seed % 64 {
+            0 | 16 | 32 | 48 => Family::Medium,
+            4 | 36 => Family::Application,
+            8 | 42 => Family::TailCalls,
+            6 | 20 | 22 | 38 | 52 | 54 => Family::Integers,
+            10 | 24 | 58 => Family::Floats,
+            60 => Family::Wide,
+            _ => Family::Small,
+        }
+    }
 }
 
 /// The case that a seed stands for.
 pub fn case(seed: u64) -> Case {
-    if is_idiom(seed) {
-        return Generator::new(seed).idiom((seed / IDIOM_ONE_IN) as usize);
+    let generator = Generator::new(seed);
+    match Family::of(seed) {
+        Family::Small => small(seed),
+        Family::Medium => generator.ordinary(&[2, 3, 4, 5]),
+        Family::Idiom => generator.idiom((seed / IDIOM_ONE_IN) as usize),
+        Family::Integers => generator.arithmetic(Type::Int),
+        Family::Floats => generator.arithmetic(Type::Float),
+        Family::Application => generator.application(),
+        Family::TailCalls => generator.tail_calls(),
+        Family::Wide => generator.wide(),
     }
-    Generator::new(seed).case(seed.is_multiple_of(LARGE_ONE_IN))
+}
+
+/// A small case, whichever family the seed has.
+pub fn small(seed: u64) -> Case {
+    Generator::new(seed).ordinary(&[1, 1, 1, 2])
 }
 
 /// A case whose one entry term gives the values of some variables before and after an expression that
@@ -63,7 +116,7 @@ pub fn environments(seed: u64) -> Case {
     let mut items = generator.definitions(1);
     let definitions = items.len();
     items.push(generator.environments());
-    Case { program: program(items), definitions, inputs: Vec::new(), mode: &[] }
+    Case { program: program(items), definitions, inputs: Vec::new(), mode: &[], has_rough_floats: false }
 }
 
 fn program(items: Vec<Node>) -> Node {
@@ -84,6 +137,8 @@ struct Generator {
     profile: Profile,
     /// Those that are already defined.
     functions: Vec<Function>,
+    /// The names of those that have been called.
+    called: HashSet<String>,
     scope: Scope,
     /// How many names have been made.
     names: usize,
@@ -93,7 +148,14 @@ impl Generator {
     fn new(seed: u64) -> Generator {
         let mut rng = Rng::with_seed(seed);
         let profile = Profile::choose(&mut rng);
-        Generator { rng, profile, functions: Vec::new(), scope: Scope::default(), names: 0 }
+        Generator {
+            rng,
+            profile,
+            functions: Vec::new(),
+            called: HashSet::new(),
+            scope: Scope::default(),
+            names: 0,
+        }
     }
 
     fn definitions(&mut self, count: usize) -> Vec<Node> {
@@ -113,19 +175,29 @@ impl Generator {
         items
     }
 
-    fn case(mut self, is_large: bool) -> Case {
-        let count = if is_large { self.rng.usize(2..=5) } else { self.pick(&[1, 1, 1, 2]) };
-        let mut items = self.definitions(count);
+    /// A case with one of these numbers of definitions.
+    fn ordinary(mut self, counts: &[usize]) -> Case {
+        let count = self.pick(counts);
+        let definitions = self.definitions(count);
+        let inputs = self.inputs();
+        let entries = self.entries(&inputs);
+        self.finish(definitions, entries, inputs)
+    }
+
+    /// Adds the cache policy, and chooses the mode.
+    fn finish(mut self, mut items: Vec<Node>, entries: Vec<Node>, inputs: Vec<Input>) -> Case {
         items.extend(self.profile.cache.clone().map(|policy| other(format!("cache {policy}"), [])));
-        let (definitions, inputs) = (items.len(), self.inputs());
-        items.extend(self.entries(&inputs));
+        let definitions = items.len();
+        items.extend(entries);
         let mode: &[&str] = match self.rng.u32(..100) {
-            0..15 => &["--output", "shared"],
-            15..25 => &["--strict"],
+            0..12 => &["--output", "shared"],
+            12..18 => &["--output", "json"],
+            18..21 => &["--output", "dot"],
+            21..31 => &["--strict"],
             _ => &[],
         };
         let inputs = inputs.into_iter().map(|input| (input.name, input.term)).collect();
-        Case { program: program(items), definitions, inputs, mode }
+        Case { program: program(items), definitions, inputs, mode, has_rough_floats: self.profile.rough > 0 }
     }
 
     fn chance(&mut self, percent: u32) -> bool {

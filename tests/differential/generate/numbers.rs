@@ -1,5 +1,6 @@
 //! Arithmetic on integers and floats.
 
+use super::arithmetic::EXPONENTS;
 use super::types::Type::*;
 use super::{BUDGET, Generator};
 use crate::tree::{Node, atom, expression};
@@ -65,7 +66,7 @@ impl Generator {
                 let form = self.pick(&["floor($)", "ceil($)"]);
                 self.fill(form, Float, depth)
             }
-            13 if self.profile.types.contains(&Text) => self.fill("string.length($)", Text, depth),
+            13 | 15..18 if self.profile.types.contains(&Text) => self.text_measure(depth),
             14 if self.chance(30) => self.fill("arity($)", Any, 0),
             _ => {
                 let form = self.pick(&INTEGER_FORMS);
@@ -91,7 +92,7 @@ impl Generator {
         }
     }
 
-    fn constant_divisor(&mut self) -> Node {
+    pub fn constant_divisor(&mut self) -> Node {
         if self.chance(self.profile.edges / 2) { atom(self.edge()) } else { atom(self.pick(&DIVISORS)) }
     }
 
@@ -127,7 +128,11 @@ impl Generator {
             3..6 => {
                 expression("($ * $ * $)", [self.float(), self.leaf(Float), self.expression(Float, depth)])
             }
-            6 => expression("($ ^ $)", [self.expression(Float, depth), self.float()]),
+            6 => expression("($ ^ $)", [self.expression(Float, depth), atom(self.pick(&EXPONENTS))]),
+            9 => {
+                let exponent = if self.chance(70) { atom(self.rng.i32(-2..=4)) } else { self.leaf(Int) };
+                expression("(($ * $) ^ $)", [self.expression(Float, depth), self.float(), exponent])
+            }
             7 => expression("($ * $)", [self.expression(Int, depth), self.float()]),
             8 => self.fill("sqrt($)", Int, depth),
             _ => {

@@ -3,7 +3,6 @@
 //! Each recursive call is smaller in one order, chosen for the whole procedure: either the first
 //! argument that changes is shorter, or no argument is longer and they may change places.
 
-use super::profile::Effects;
 use super::rules::{rewrite, rule};
 use super::types::NAT;
 use super::types::Type::{self, *};
@@ -24,7 +23,7 @@ impl Generator {
         let function = Function { name: self.name('f'), parameters, result, cost: 0 };
         let permutes = branches || self.chance(15);
         let mut rules = Vec::new();
-        if self.profile.effects < Effects::Links {
+        if !self.profile.has_cycles {
             for _ in 0..self.pick(&[1, 1, 2, 3]) {
                 rules.push(self.step(&function, permutes, branches));
             }

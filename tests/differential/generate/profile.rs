@@ -60,12 +60,16 @@ pub struct Profile {
     pub edges: u32,
     /// Of a hundred float literals, how many are extreme.
     pub extremes: u32,
+    /// Of a hundred other float literals, how many use all their bits.
+    pub rough: u32,
     /// Of a hundred indices, bounds, divisors and cases, how many are careless.
     pub slips: u32,
     /// Of a hundred expressions, how many have the wrong type.
     pub confusion: u32,
     pub cache: Option<String>,
     pub has_inputs: bool,
+    /// Whether a term can be infinite, by replacement or from an input. Recursion is then on fuel.
+    pub has_cycles: bool,
 }
 
 struct Flavour {
@@ -75,7 +79,7 @@ struct Flavour {
     edges: u32,
 }
 
-const FLAVOURS: [Flavour; 9] = [
+const FLAVOURS: [Flavour; 10] = [
     Flavour {
         types: &[Int, Int, Array(&Int), Array(&Int), Array(&Int), Index],
         definitions: &[Procedure, Procedure, Procedure, Small],
@@ -130,12 +134,42 @@ const FLAVOURS: [Flavour; 9] = [
         effects: &[Effects::Items, Effects::Links],
         edges: 5,
     },
+    Flavour {
+        types: &[
+            Text,
+            Text,
+            Text,
+            Text,
+            Int,
+            Bool,
+            Array(&Text),
+            Table(&Int),
+            Table(&Text),
+            Pair(&Text, &Int),
+        ],
+        definitions: &[Procedure, Procedure, Small, Recursive, Rules, Rules, Compiled],
+        effects: &[Effects::None, Effects::Arrays, Effects::Items],
+        edges: 2,
+    },
 ];
+
+/// For programs that are given cyclic inputs. Most replace nothing, so only printing tells nodes apart.
+const GRAPHS: Flavour = Flavour {
+    types: &[List(&Int), List(&Int), List(&Any), Tree(&Int), Tree(&Colour), NAT, Array(&Any), Table(&Int)],
+    definitions: &[Rules, Rules, Rules, Small, Small, Recursive, Procedure, Compiled],
+    effects: &[Effects::None, Effects::None, Effects::None, Effects::Arrays, Effects::Items],
+    edges: 0,
+};
 
 impl Profile {
     pub fn choose(rng: &mut Rng) -> Profile {
         let count = pick(rng, &[1, 1, 1, 2, 2, 3]);
-        let flavours: Vec<&Flavour> = (0..count).map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())]).collect();
+        let has_cyclic_inputs = rng.u32(..8) == 0;
+        let flavours: Vec<&Flavour> = if has_cyclic_inputs {
+            vec![&GRAPHS]
+        } else {
+            (0..count).map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())]).collect()
+        };
         let effects = flavours.iter().map(|it| pick(rng, it.effects)).fold(Effects::None, Effects::max);
         // With fewer types, more variables and functions fit each place.
         let all: Vec<Type> = flavours.iter().flat_map(|flavour| flavour.types).copied().collect();
@@ -150,10 +184,12 @@ impl Profile {
             size: if is_wide { rng.usize(31..=40) } else { pick(rng, &[1, 2, 3, 3, 4, 4, 5, 6, 8]) },
             edges: flavours.iter().map(|flavour| flavour.edges).fold(0, u32::max),
             extremes: pick(rng, &[0, 5, 30]),
+            rough: pick(rng, &[0, 0, 30, 90]),
             slips: pick(rng, &[0, 0, 3, 10, 25]),
             confusion: pick(rng, &[0, 0, 0, 1, 4]),
             cache: is_cached.then(|| policy(rng)),
-            has_inputs: rng.u32(..4) == 0,
+            has_inputs: has_cyclic_inputs || rng.u32(..4) == 0,
+            has_cycles: has_cyclic_inputs || effects == Effects::Links,
         }
     }
 }

@@ -1,6 +1,5 @@
 //! Rewrite procedures that recurse on their first argument.
 
-use super::profile::Effects;
 use super::scope::Descent;
 use super::types::Constructor;
 use super::types::Type::{self, *};
@@ -12,7 +11,7 @@ impl Generator {
     pub fn rewrite_group(&mut self) -> Vec<Node> {
         let mut recursive = self.profile.types.clone();
         recursive.retain(|ty| ty.is_recursive());
-        let on_fuel = self.profile.effects == Effects::Links || self.chance(20);
+        let on_fuel = self.profile.has_cycles || self.chance(20);
         let first = self.pick_any(&recursive).filter(|_| !on_fuel).unwrap_or(Fuel);
         let signature = |_| {
             let more = self.rng.usize(0..=2) + usize::from(first == Fuel);
@@ -63,6 +62,7 @@ impl Generator {
         let (first, descents) = self.first_pattern(function.parameters[0], &case);
         let mut patterns = vec![first];
         patterns.extend(function.parameters[1..].iter().map(|&ty| self.pattern(ty, case.depth, true)));
+        let matched: Vec<(Type, Node)> = function.parameters.iter().copied().zip(patterns.clone()).collect();
         let left = apply(Sort::Other, &function.name, patterns);
         let guards = if case.is_base { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
         let mut rules = Vec::new();
@@ -73,10 +73,25 @@ impl Generator {
             let descent = |smaller: &Node| Descent { callees: group.into(), smaller: smaller.clone() };
             self.scope.descents = descents.iter().map(descent).collect();
             self.scope.has_fed_back = false;
-            let right = self.nested(|this| this.recursive_result(function.result));
+            let right = match self.rebuilt(&matched, function.result) {
+                Some(rebuilt) => rebuilt,
+                None => self.nested(|this| this.recursive_result(function.result)),
+            };
             rules.push(rule(left.clone(), guard, right));
         }
         rules
+    }
+
+    /// Sometimes, a right side that builds again what the left side has matched. It is a new node,
+    /// which shows if the old one is on a cycle or is replaced in.
+    fn rebuilt(&mut self, matched: &[(Type, Node)], wanted: Type) -> Option<Node> {
+        let percent = if self.profile.has_cycles { 40 } else { 10 };
+        for (ty, pattern) in matched {
+            if ty.serves_as(wanted) && !pattern.children.is_empty() && self.chance(percent) {
+                return Some(atom(pattern));
+            }
+        }
+        None
     }
 
     /// The pattern, and the smaller arguments that recursive calls may take.
@@ -102,7 +117,7 @@ impl Generator {
             _ if self.confuses() => self.pick(&["error", "undefined", "nil", "0", "s(_)"]).into(),
             Int | Index => self.integer().to_string(),
             Float => self.pick(&["0.0", "1.0", "0", "1e100"]).into(),
-            Text => self.pick(&["\"\"", "\"a\""]).into(),
+            Text => self.text_literal().to_string(),
             Any => {
                 let ty = self.concrete_type();
                 return self.pattern(ty, depth, varies);

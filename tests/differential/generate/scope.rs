@@ -37,6 +37,8 @@ pub struct Scope {
     pub may_break: bool,
     /// What `return` gives, where it is allowed.
     pub returns: Option<Type>,
+    /// If there are any, every `return` is a call of one of these, on less of the first variable.
+    pub tail_callees: Vec<Function>,
     /// Whether this is the assertion of a compiled function, which has only operators.
     pub is_assertion: bool,
 }

@@ -125,7 +125,9 @@ impl Generator {
             statement("break", [])
         } else {
             let ty = self.scope.returns.filter(|_| self.scope.may_break || self.chance(30))?;
-            statement("return $", [self.expression(ty, 1)])
+            let result =
+                if self.scope.tail_callees.is_empty() { self.expression(ty, 1) } else { self.tail_call() };
+            statement("return $", [result])
         };
         Some(statement("if $ then { $ }", [self.expression(Bool, 2), exit]))
     }

@@ -26,6 +26,10 @@ pub enum Type {
     Bits,
     List(&'static Type),
     Tree(&'static Type),
+    /// A list of items, each with a string for its key.
+    Table(&'static Type),
+    /// A list and a count, in a node that is changed in place.
+    Stack(&'static Type),
     Record,
     Pair(&'static Type, &'static Type),
     Array(&'static Type),
@@ -50,6 +54,8 @@ impl Type {
             Bits => vec![("done", vec![]), ("low", vec![self]), ("high", vec![self])],
             List(&item) => vec![("nil", vec![]), ("cons", vec![item, self])],
             Tree(&item) => vec![("leaf", vec![]), ("node", vec![self, item, self])],
+            Table(&item) => vec![("empty", vec![]), ("entry", vec![Text, item, self])],
+            Stack(item) => vec![("stack", vec![List(item), Int])],
             Record => vec![("record", vec![Int, Float, Int, Array(&Int)])],
             Pair(&first, &second) => vec![("", vec![first, second])],
             _ => Vec::new(),
@@ -62,7 +68,7 @@ impl Type {
     }
 
     pub fn is_recursive(self) -> bool {
-        matches!(self, Chain(..) | Bits | List(_) | Tree(_))
+        matches!(self, Chain(..) | Bits | List(_) | Tree(_) | Table(_))
     }
 
     /// Whether its terms can be of any size.
@@ -70,6 +76,7 @@ impl Type {
         match self {
             Array(item) | Grid(item) => item.is_unbounded(),
             Pair(first, second) => first.is_unbounded() || second.is_unbounded(),
+            Stack(_) => true,
             _ => self == Any || self.is_recursive(),
         }
     }
