@@ -50,6 +50,7 @@ impl Generator {
             self.profile.types.extend(items.iter().map(|&item| container(item)));
         }
         self.profile.effects = self.pick(&[Effects::None, Effects::Arrays, Effects::Arrays, Effects::Items]);
+        self.profile.has_cycles = self.profile.has_inputs;
         self.profile.size = self.rng.usize(2..=4);
         // In so much code, the usual rate of mistakes would leave little but `error`.
         self.profile.confusion = 0;

@@ -55,6 +55,8 @@ pub enum Family {
     Small,
     /// Up to five definitions that call each other.
     Medium,
+    /// A few definitions, run on [inputs with cycles](graphs).
+    Graphs,
     /// One of the [patterns](idioms).
     Idiom,
     /// [Chains of arithmetic](arithmetic) on integers.
@@ -82,6 +84,7 @@ impl Family {
             8 | 42 => Family::TailCalls,
             6 | 20 | 22 | 38 | 52 | 54 => Family::Integers,
             10 | 24 | 58 => Family::Floats,
+            2 | 12 | 18 | 34 | 50 => Family::Graphs,
             60 => Family::Wide,
             _ => Family::Small,
         }
@@ -90,10 +93,14 @@ impl Family {
 
 /// The case that a seed stands for.
 pub fn case(seed: u64) -> Case {
-    let generator = Generator::new(seed);
+    let mut generator = Generator::new(seed);
     match Family::of(seed) {
         Family::Small => small(seed),
         Family::Medium => generator.ordinary(&[2, 3, 4, 5]),
+        Family::Graphs => {
+            generator.profile = Profile::with_cyclic_inputs(&mut generator.rng);
+            generator.ordinary(&[1, 2, 2, 3])
+        }
         Family::Idiom => generator.idiom((seed / IDIOM_ONE_IN) as usize),
         Family::Integers => generator.arithmetic(Type::Int),
         Family::Floats => generator.arithmetic(Type::Float),

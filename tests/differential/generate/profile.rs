@@ -164,12 +164,15 @@ const GRAPHS: Flavour = Flavour {
 impl Profile {
     pub fn choose(rng: &mut Rng) -> Profile {
         let count = pick(rng, &[1, 1, 1, 2, 2, 3]);
-        let has_cyclic_inputs = rng.u32(..8) == 0;
-        let flavours: Vec<&Flavour> = if has_cyclic_inputs {
-            vec![&GRAPHS]
-        } else {
-            (0..count).map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())]).collect()
-        };
+        let flavours: Vec<&Flavour> = (0..count).map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())]).collect();
+        Profile::of(&flavours, rng)
+    }
+
+    pub fn with_cyclic_inputs(rng: &mut Rng) -> Profile {
+        Profile { has_inputs: true, has_cycles: true, ..Profile::of(&[&GRAPHS], rng) }
+    }
+
+    fn of(flavours: &[&Flavour], rng: &mut Rng) -> Profile {
         let effects = flavours.iter().map(|it| pick(rng, it.effects)).fold(Effects::None, Effects::max);
         // With fewer types, more variables and functions fit each place.
         let all: Vec<Type> = flavours.iter().flat_map(|flavour| flavour.types).copied().collect();
@@ -188,8 +191,8 @@ impl Profile {
             slips: pick(rng, &[0, 0, 3, 10, 25]),
             confusion: pick(rng, &[0, 0, 0, 1, 4]),
             cache: is_cached.then(|| policy(rng)),
-            has_inputs: has_cyclic_inputs || rng.u32(..4) == 0,
-            has_cycles: has_cyclic_inputs || effects == Effects::Links,
+            has_inputs: rng.u32(..4) == 0,
+            has_cycles: effects == Effects::Links,
         }
     }
 }

@@ -8,8 +8,9 @@ use super::types::Type::*;
 use super::{Function, Generator};
 use crate::tree::{Case, Node, Sort, apply, atom, expression, other, sequence, statement};
 
-/// At 16 bytes for the smallest frame, these would not fit the stack.
-const CALLS: usize = 10_000;
+/// At 16 bytes for the smallest frame, these would not fit the stack, nor the 256K of headroom beyond it
+/// that native code can run into.
+const CALLS: usize = 20_000;
 const SMALL_STACK: &[&str] = &["--max-stack", "32K"];
 
 /// What the budget takes a procedure's runs to be. It leaves room for two levels of loops.
