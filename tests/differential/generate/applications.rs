@@ -1,10 +1,12 @@
 //! Programs of ten to fifty procedures, in layers above a few [shared](super::shared) ones.
 
+use std::ops::Range;
+
 use super::profile::Effects;
 use super::types::NAT;
 use super::types::Type::{self, *};
 use super::{BUDGET, Function, Generator};
-use crate::tree::{Case, Node, other, sequence, statement};
+use crate::tree::{Case, Node, expression, other, sequence, statement};
 
 /// What the containers hold.
 const ITEMS: [&Type; 10] = [&Int, &Float, &Float, &Text, &Text, &Bool, &Colour, &Record, &List(&Int), &NAT];
@@ -77,20 +79,28 @@ impl Generator {
             1 => body.push(self.statement(1)),
             _ => body.extend(self.kept_call(0..self.functions.len())),
         }
-        let result = if self.chance(40) {
-            function.result = Any;
-            self.all_variables()
-        } else {
-            function.result = self.variable(|it| it.varies).map_or(Int, |variable| variable.ty);
-            self.expression(function.result, 1)
-        };
+        function.result = self.variable(|it| it.varies).map_or(Int, |variable| variable.ty);
+        let mut result = self.expression(function.result, 1);
+        // A call whose value reaches no output may be dropped, so most results also show every variable.
+        match ITEMS.into_iter().find(|&&item| item == function.result) {
+            _ if self.chance(25) => {}
+            Some(item) => {
+                function.result = Pair(item, &Any);
+                result = expression("($, $)", [result, self.all_variables()]);
+            }
+            None if self.chance(50) => {}
+            None => {
+                function.result = Any;
+                result = self.all_variables();
+            }
+        }
         self.define(function);
         other(format!("procedure {heading} {{\n    $ }}\n  $"), [sequence(body), result])
     }
 
     /// Puts in a new variable the result of one of these functions. Those that can be given the
     /// variables at hand are preferred, so that values travel far.
-    fn kept_call(&mut self, among: std::ops::Range<usize>) -> Option<Node> {
+    fn kept_call(&mut self, among: Range<usize>) -> Option<Node> {
         let mut callees: Vec<Function> = self.functions[among].to_vec();
         callees.retain(|callee| callee.cost * self.scope.repeats <= BUDGET);
         let is_at_hand = |ty: &Type| self.scope.variables.iter().any(|variable| variable.ty == *ty);

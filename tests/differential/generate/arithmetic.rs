@@ -117,6 +117,13 @@ struct Numbers {
     power: u32,
 }
 
+/// An operation with a constant, and the value that it gives.
+struct Step {
+    form: &'static str,
+    constant: i128,
+    value: i128,
+}
+
 impl Generator {
     /// `ty` is `Int` or `Float`.
     pub fn arithmetic(mut self, ty: Type) -> Case {
@@ -129,24 +136,76 @@ impl Generator {
         let mut entries = Vec::new();
         let mut stages = Vec::new();
         for _ in 0..self.rng.usize(2..=3) {
+            let is_steered = ty == Int && self.chance(50);
+            let start = self.rng.i128(-9..=9);
             let mut chain = Vec::new();
-            for _ in 0..self.rng.usize(1..=3) {
-                if self.chance(15) && !stages.is_empty() {
-                    chain.push(self.pick(&stages));
-                    continue;
+            if is_steered {
+                for result in self.round_trip(start, numbers) {
+                    let name = self.name('f');
+                    definitions.push(other(format!("procedure {name}(x, y) {{ }} $"), [result]));
+                    chain.push(name);
                 }
-                let name = self.name('f');
-                definitions.push(self.stage(&name, numbers));
-                stages.push(name.clone());
-                chain.push(name);
+            } else {
+                for _ in 0..self.rng.usize(1..=3) {
+                    if stages.is_empty() || self.chance(85) {
+                        let name = self.name('f');
+                        definitions.push(self.stage(&name, numbers));
+                        chain.push(name.clone());
+                        stages.push(name);
+                    } else {
+                        chain.push(self.pick(&stages));
+                    }
+                }
             }
             let end = self.name('f');
             definitions.push(self.chain_end(&end, numbers));
             for _ in 0..self.rng.usize(1..=2) {
-                entries.push(self.chain_entry(&chain, &end, numbers));
+                let start = if is_steered { atom(start) } else { self.constant(numbers) };
+                entries.push(self.chain_entry(start, &chain, &end, numbers));
             }
         }
         self.finish(definitions, entries, Vec::new())
+    }
+
+    /// Expressions in `x` that take `start` past the edge and then back towards zero, where signs and
+    /// indices matter. Steps that are left to chance seldom come back.
+    fn round_trip(&mut self, start: i128, numbers: Numbers) -> Vec<Node> {
+        let edge = 1i128 << numbers.power;
+        let mut goal = edge * self.pick(&[-3, -2, -1, 1, 2, 3]);
+        let mut value = start;
+        let mut results = Vec::new();
+        let mut result = atom("x");
+        for _ in 0..8 {
+            // The best of a few random steps, so that every operator and constant still has its turn.
+            let steps: Vec<Step> = (0..10).map(|_| self.exact_step(value, numbers)).collect();
+            let step = steps.into_iter().min_by_key(|step| step.value.abs_diff(goal)).unwrap();
+            value = step.value;
+            result = expression(step.form.replace('K', &self.spelling(step.constant)), [result]);
+            if value.abs_diff(goal) < 100 {
+                if goal == 0 {
+                    break;
+                }
+                goal = 0;
+            }
+            if self.chance(40) {
+                results.push(std::mem::replace(&mut result, atom("x")));
+            }
+        }
+        results.push(result);
+        results
+    }
+
+    fn exact_step(&mut self, value: i128, numbers: Numbers) -> Step {
+        let constant = self.near_power(numbers.power);
+        let (form, value) = match self.rng.u32(..7) {
+            0 | 1 => ("($ + K)", value.saturating_add(constant)),
+            2 | 3 => ("($ - K)", value.saturating_sub(constant)),
+            4 => ("(K - $)", constant.saturating_sub(value)),
+            // A product with zero would be the best way back every time.
+            _ if constant == 0 => ("(- $)", value.saturating_neg()),
+            _ => ("($ * K)", value.saturating_mul(constant)),
+        };
+        Step { form, constant, value }
     }
 
     /// A procedure of the number `x`, and of a constant `y` that its caller chooses.
@@ -192,8 +251,7 @@ impl Generator {
     }
 
     /// Runs the chain on one number, or in a loop on many.
-    fn chain_entry(&mut self, chain: &[String], end: &str, numbers: Numbers) -> Node {
-        let start = self.constant(numbers);
+    fn chain_entry(&mut self, start: Node, chain: &[String], end: &str, numbers: Numbers) -> Node {
         let is_loop = self.chance(if numbers.ty == Float { 80 } else { 25 });
         let mut value = if is_loop { atom("x") } else { start.clone() };
         for stage in chain {
@@ -233,17 +291,26 @@ impl Generator {
         if numbers.ty == Float {
             return self.literal(Float);
         }
+        let value = self.near_power(numbers.power);
+        atom(self.spelling(value))
+    }
+
+    /// An integer that is mostly near two to this power or its negative, and otherwise small.
+    fn near_power(&mut self, power: u32) -> i128 {
         let magnitude: i128 = match self.rng.u32(..10) {
-            0..3 => return atom(self.rng.i32(-5..=5)),
-            3 => return atom(self.edge()),
-            4 => 1 << (numbers.power - 1),
-            _ => 1 << numbers.power,
+            0..3 => return self.rng.i128(-5..=5),
+            3 => return self.edge(),
+            4 => 1 << (power - 1),
+            _ => 1 << power,
         };
-        let value = self.pick(&[magnitude, -magnitude]) + self.pick(&[-2, -1, -1, 0, 0, 0, 0, 1]);
-        // The analysis may know more of a sum of two words than of a literal that is not one.
-        if self.chance(30) {
-            return atom(format!("({} + {})", value / 2, value - value / 2));
+        self.pick(&[magnitude, -magnitude]) + self.pick(&[-2, -1, -1, 0, 0, 0, 0, 1])
+    }
+
+    /// A literal, or a sum, of which the analysis may know more than of a literal too large for a word.
+    fn spelling(&mut self, value: i128) -> String {
+        if value.abs() > 100 && self.chance(50) {
+            return format!("({} + {})", value / 2, value - value / 2);
         }
-        atom(value)
+        value.to_string()
     }
 }

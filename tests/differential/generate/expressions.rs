@@ -63,7 +63,13 @@ impl Generator {
             && let Some(variable) = self.variable(|it| it.ty.serves_as(ty))
             && (!variable.varies || self.feed_back(ty))
         {
-            return atom(variable.name);
+            let is_twinned =
+                variable.ty.is_node() && !self.scope.is_assertion && self.chance(self.profile.twins);
+            return if is_twinned {
+                self.twin(atom(variable.name), variable.ty)
+            } else {
+                atom(variable.name)
+            };
         }
         if self.scope.variables.is_empty() { self.literal(ty) } else { self.ground(ty, 1) }
     }
@@ -167,18 +173,23 @@ impl Generator {
         };
         let in_place = self.profile.effects.allow_replacing(ty, child) && self.chance(60);
         let node = self.leaf(ty);
-        if self.chance(35) {
-            return Some(expression("copy($)", [node]));
-        }
-        if self.chance(25)
-            && let Some((name, fields)) = ty.constructors().pop()
-        {
-            let child = |index| expression(format!("$[{index}]"), [node.clone()]);
-            let rebuilt = apply(Sort::Expression, name, (1..=fields.len()).map(child).collect());
-            return Some(expression("(if is.constant($) then $ else $)", [node.clone(), node, rebuilt]));
+        if self.chance(45) {
+            return Some(self.twin(node, ty));
         }
         let form = if in_place { "d_replace($, $, $)" } else { "replace($, $, $)" };
         Some(expression(form, [self.index_in(ty, field), self.expression(child, depth), node]))
+    }
+
+    /// A new node with the same children.
+    fn twin(&mut self, node: Node, ty: Type) -> Node {
+        let Some((name, fields)) = ty.constructors().pop() else { return expression("copy($)", [node]) };
+        let child = |index| expression(format!("$[{index}]"), [node.clone()]);
+        let rebuilt = match self.rng.u32(..5) {
+            0 => expression("replace(1, $, $)", [child(1), node.clone()]),
+            1 | 2 => apply(Sort::Expression, name, (1..=fields.len()).map(child).collect()),
+            _ => return expression("copy($)", [node]),
+        };
+        expression("(if is.constant($) then $ else $)", [node.clone(), node, rebuilt])
     }
 
     /// An array with one dimension or two, if it is within the budget.

@@ -66,6 +66,8 @@ pub struct Profile {
     pub slips: u32,
     /// Of a hundred expressions, how many have the wrong type.
     pub confusion: u32,
+    /// Of a hundred nodes that are read from variables, how many are first copied or rebuilt.
+    pub twins: u32,
     pub cache: Option<String>,
     pub has_inputs: bool,
     /// Whether a term can be infinite, by replacement or from an input. Recursion is then on fuel.
@@ -155,7 +157,7 @@ const FLAVOURS: [Flavour; 10] = [
 
 /// For programs that are given cyclic inputs. Most replace nothing, so only printing tells nodes apart.
 const GRAPHS: Flavour = Flavour {
-    types: &[List(&Int), List(&Int), List(&Any), Tree(&Int), Tree(&Colour), NAT, Array(&Any), Table(&Int)],
+    types: &[List(&Int), List(&Any), Tree(&Int), Tree(&Int), Tree(&Colour), NAT, Array(&Any), Table(&Int)],
     definitions: &[Rules, Rules, Rules, Small, Small, Recursive, Procedure, Compiled],
     effects: &[Effects::None, Effects::None, Effects::None, Effects::Arrays, Effects::Items],
     edges: 0,
@@ -169,7 +171,10 @@ impl Profile {
     }
 
     pub fn with_cyclic_inputs(rng: &mut Rng) -> Profile {
-        Profile { has_inputs: true, has_cycles: true, ..Profile::of(&[&GRAPHS], rng) }
+        // With one type of graph, an input fits nearly every parameter and result.
+        let graph = pick(rng, GRAPHS.types);
+        let types = vec![graph, graph, graph, graph, graph, pick(rng, &[Int, Bool, Any, graph])];
+        Profile { types, twins: 25, has_inputs: true, has_cycles: true, ..Profile::of(&[&GRAPHS], rng) }
     }
 
     fn of(flavours: &[&Flavour], rng: &mut Rng) -> Profile {
@@ -190,6 +195,7 @@ impl Profile {
             rough: pick(rng, &[0, 0, 30, 90]),
             slips: pick(rng, &[0, 0, 3, 10, 25]),
             confusion: pick(rng, &[0, 0, 0, 1, 4]),
+            twins: 0,
             cache: is_cached.then(|| policy(rng)),
             has_inputs: rng.u32(..4) == 0,
             has_cycles: effects == Effects::Links,
