@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use itgl_program::{Facts, Proc, Program};
+use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::embed::{Callable, Compiled, Image};
 use itgl_ssa::{Function, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,7 +24,7 @@ pub struct Variant<'a> {
     pub callables: Vec<(Proc, String)>,
     /// Whether it is only for runs in which every input is an integer.
     pub integer_inputs: bool,
-    /// Whether results may be printed with their sharing.
+    /// Whether results may be printed with their sharing, and inputs may have cycles.
     pub sharing_shown: bool,
 }
 
@@ -57,9 +57,10 @@ impl Builder {
         let mut queue: VecDeque<Proc> = variant.callables.iter().map(|callable| callable.0).collect();
         let mut seen: FxHashSet<Proc> = queue.iter().copied().collect();
         while let Some(id) = queue.pop_front() {
-            let compiled = pipeline.compile(id);
-            let resume = compiled.resume.map(|resume| (Version::Resume(id), pipeline.resume(resume)));
-            for (version, function) in [(Version::Main(id), compiled.function)].into_iter().chain(resume) {
+            let unit = Unit::Procedure(id);
+            let compiled = pipeline.compile(unit);
+            let resume = compiled.resume.map(|resume| (Version::Resume(unit), pipeline.resume(resume)));
+            for (version, function) in [(Version::Main(unit), compiled.function)].into_iter().chain(resume) {
                 queue.extend(callees(&function).into_iter().filter(|&callee| seen.insert(callee)));
                 functions.push((version, function));
             }
@@ -120,7 +121,7 @@ impl Builder {
             let procedure = &program.procedures[*id];
             let parameters = procedure.locals.values().take(procedure.arity).cloned().collect();
             Callable {
-                function: versions[&Some(Version::Main(*id))],
+                function: versions[&Some(Version::of_call(*id))],
                 entry: places[&entry.id],
                 parameters,
                 place: place.clone(),
