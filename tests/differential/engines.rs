@@ -63,7 +63,10 @@ pub fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
 
 static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
 
-/// The tiers of a large program.
+/// What a user gets, which depends on the size of the program.
+pub const DEFAULT: Engine = Engine::run(&[]);
+
+/// The tiers of a large program, whatever its size.
 pub const LAZY: Engine = Engine::run(&["--lazy"]);
 
 /// Those that run inside the worker. Every program goes through the first [`ALWAYS`], and through one of
@@ -72,7 +75,7 @@ pub static ENGINES: &[Engine] = &[
     Engine::run(&["--interp"]),
     Engine::run(&["--rewrites", "native"]),
     Engine::run(&["--rewrites", "interp"]),
-    Engine::run(&[]),
+    DEFAULT,
     LAZY,
     Engine::run(&["--rewrites", "native", "-O0"]),
     Engine::run(&["--rewrites", "native", "--exported"]),

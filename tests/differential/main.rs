@@ -41,7 +41,9 @@ fn engines_agree() {
         match Family::of(seed) {
             // An idiom is small enough to go through every engine.
             Family::Idiom => engines.extend(others),
-            Family::Application | Family::TailCalls => engines.extend([&engines::LAZY, &others[turn]]),
+            Family::Application | Family::TailCalls | Family::Wide => {
+                engines.extend([&engines::DEFAULT, &engines::LAZY, &others[turn]]);
+            }
             _ => engines.push(&others[turn]),
         }
         (Family::of(seed), generate::case(seed), engines)

@@ -28,9 +28,9 @@ impl Generator {
                 _ => definitions.push(self.layer(shared)),
             }
         }
-        definitions.extend(self.ballast());
         let inputs = self.inputs();
         let mut entries = self.input_entries(&inputs);
+        self.add_ballast(&mut definitions, &mut entries);
         for function in self.functions.split_at(shared).1.to_vec() {
             // What has a caller mostly keeps to that, so the analysis can know much about its arguments.
             if !self.called.contains(&function.name) || self.chance(20) {

@@ -1,4 +1,4 @@
-//! Programs for the tiers of a large program, in which each loop becomes a procedure of its own.
+//! Programs for the tiers of a large program, in which native code takes over a loop in mid-run.
 //!
 //! A few procedures call each other many thousands of times, always in tail position and mostly from
 //! inside loops. The stack is so small that the run reaches its limit if those calls take any.
@@ -15,6 +15,9 @@ const SMALL_STACK: &[&str] = &["--max-stack", "32K"];
 
 /// What the budget takes a procedure's runs to be. It leaves room for two levels of loops.
 const REPEATS: usize = 100;
+
+/// So many statements have more expressions than a small program may.
+const BALLAST: usize = 600;
 
 impl Generator {
     pub fn tail_calls(mut self) -> Case {
@@ -37,8 +40,8 @@ impl Generator {
             let has_loops = index == 0 || self.chance(50);
             definitions.push(self.tail_caller(function, &group, has_loops));
         }
-        definitions.extend(self.ballast());
         let mut entries = Vec::new();
+        self.add_ballast(&mut definitions, &mut entries);
         for calls in [self.rng.usize(1..=5), CALLS] {
             let mut arguments = vec![atom(calls)];
             arguments.extend(group[0].parameters[1..].iter().map(|&ty| self.literal(ty)));
@@ -99,11 +102,13 @@ impl Generator {
         apply(Sort::Expression, &callee.name, arguments)
     }
 
-    /// Sometimes, a procedure that is never called, and makes the program a large one without any flag.
-    pub fn ballast(&mut self) -> Option<Node> {
-        if !self.chance(20) {
-            return None;
+    /// Sometimes adds a long procedure, which makes the program a large one without any flag. An entry
+    /// term could call it, or it would not count, but does not, since compiling it would be slow.
+    pub fn add_ballast(&mut self, definitions: &mut Vec<Node>, entries: &mut Vec<Node>) {
+        if self.chance(25) {
+            let body = "x ← x + 1; ".repeat(BALLAST);
+            definitions.push(other(format!("procedure ballast(x) {{ {body} }} x"), []));
+            entries.push(other("if arity(string.codes(\"\")) > 0 then ballast(0) else 0", []));
         }
-        Some(other(format!("procedure ballast(x) {{ {} }} x", "x ← x + 1; ".repeat(2600)), []))
     }
 }
