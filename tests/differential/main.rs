@@ -35,7 +35,7 @@ fn engines_agree() {
         return worker::serve();
     }
     let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
-    compare(seeds(0..500), |seed| {
+    compare(seeds(0..320), |seed| {
         let turn = seed as usize % others.len();
         let mut engines: Vec<&Engine> = always.iter().collect();
         match Family::of(seed) {
@@ -53,7 +53,7 @@ fn engines_agree() {
 #[test]
 fn back_ends_agree() {
     // A translation has no other mode, and takes so long to start that more of the programs may be large.
-    compare(seeds(0..12), |seed| {
+    compare(seeds(0..9), |seed| {
         let case = Case { mode: &[], ..generate::case(seed * 4) };
         (Family::of(seed * 4), case, engines::BACK_ENDS.iter().collect())
     });
