@@ -29,6 +29,7 @@ mod settings;
 mod stop;
 mod symbol;
 pub mod text;
+mod threads;
 mod value;
 mod watchdog;
 
@@ -47,6 +48,7 @@ pub use roots::Roots;
 pub use settings::{Settings, address_limit, parse_seconds, parse_size, show_size};
 pub use stop::{CallSite, Cause, Fault, Halt, Stop};
 pub use symbol::{Shape, Symbol, Symbols};
+pub use threads::with_signals_blocked;
 pub use value::{Value, View, header, layout};
 
 /// The most parameters that a procedure can have.

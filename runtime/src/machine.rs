@@ -11,7 +11,8 @@ use crate::handles::Handles;
 use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
 use crate::recall::Recall;
-use crate::remote::{Activity, Gauges};
+use crate::remote::{Activity, CurrentRun, Gauges};
+use crate::watchdog::Watchdog;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
     mapping, promise, text,
@@ -19,6 +20,26 @@ use crate::{
 
 /// How much of an operand a message shows.
 const BRIEF: usize = 200;
+
+/// A limit above this many bytes, such as `SIZE_MAX`, can only mean "as much as there is".
+const LARGEST_LIMIT: usize = 1 << 44;
+
+/// The bytes to reserve for a limit. To take an absurd one at its word would overflow, or use up the
+/// address space that a host needs for itself.
+fn attainable(limit: usize) -> usize {
+    if limit <= LARGEST_LIMIT {
+        return limit;
+    }
+    // SAFETY: the structure is plain data, which `sysinfo` fills.
+    let system = unsafe {
+        let mut system: libc::sysinfo = std::mem::zeroed();
+        if libc::sysinfo(&mut system) != 0 {
+            return LARGEST_LIMIT;
+        }
+        system
+    };
+    ((system.totalram + system.totalswap) as usize * system.mem_unit as usize).min(LARGEST_LIMIT)
+}
 
 /// A heap, a stack and all else that running code needs. It belongs to one thread.
 ///
@@ -57,6 +78,10 @@ pub struct Machine {
     pub(crate) promises: [Value; promise::SLOTS],
     pub(crate) recall: Recall,
     pub(crate) link: Link,
+    /// Whether its native code has no explicit checks, and is ended by signals instead.
+    pub(crate) uses_signals: bool,
+    pub(crate) current_run: CurrentRun,
+    pub(crate) watchdog: Option<Watchdog>,
 }
 
 impl Machine {
@@ -68,10 +93,10 @@ impl Machine {
         output: Output,
     ) -> io::Result<Box<Machine>> {
         let cache = Cache::new(policy, &symbols);
-        let memory = settings.max_memory.min(cache.addressable());
+        let memory = attainable(settings.max_memory).min(cache.addressable());
         let heap = |limit| Heap::new(limit, cache.prefix(), settings.collect_always);
         Ok(Box::new(Machine {
-            stack: mapping::largest(settings.max_stack, Stack::new)?,
+            stack: mapping::largest(attainable(settings.max_stack), Stack::new)?,
             heap: mapping::largest(memory, heap)?,
             cache,
             roots: Roots::default(),
@@ -94,6 +119,9 @@ impl Machine {
             promises: [promise::KEPT; promise::SLOTS],
             recall: Recall::default(),
             link: Link::default(),
+            uses_signals: false,
+            current_run: CurrentRun::default(),
+            watchdog: None,
         }))
     }
 

@@ -1,31 +1,28 @@
-//! The time limit.
+//! The time limit: a thread that sleeps until the time is up, and then stops the run.
 //!
-//! The interpreter and the library look at a flag now and then. Native code looks at nothing: it is
-//! sent a signal, whose handler leaves it from wherever it is.
+//! It lasts only as long as the run, so between calls a host has no thread of ours, and can fork.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
-use std::{io, marker::PhantomData};
 
 use crate::embed::{Failure, Handle};
-use crate::native::signals::Thread;
-use crate::{Halt, Machine, Stop, Value};
+use crate::threads::Background;
+use crate::{Halt, Machine, Remote, Stop, Value};
 
-/// How often the signal is sent again, in case it arrived outside native code.
+/// How often the run is told again, in case a signal arrived outside native code.
 const REPEAT: Duration = Duration::from_millis(2);
 
-/// How long one operation on huge integers, which cannot be interrupted, may run past the limit.
+/// How long what cannot be interrupted may run past the limit: an `extern` function, or one operation
+/// on huge integers.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Stops the machine's run on this thread when time is up, unless it is dropped first.
-struct Watchdog {
-    running: Option<JoinHandle<()>>,
+/// Stops a machine's run when time is up, unless it is dismissed first.
+pub(crate) struct Watchdog {
+    thread: Background,
     dismissal: Arc<Dismissal>,
-    expired: Arc<AtomicBool>,
-    /// It must be dropped on the thread that it signals, so that the thread outlives it.
-    _here: PhantomData<*const ()>,
+    started: Instant,
+    limit: Duration,
 }
 
 /// Whether the run has ended. A channel would do, but is large in a small executable.
@@ -56,11 +53,32 @@ impl Machine {
         body: impl FnOnce(&mut Machine) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
         self.run(|machine| {
-            // A thread's stack is all that starting one can lack.
-            let watchdog = limit.map(|limit| Watchdog::start(machine, limit, stuck)).transpose();
-            let _watchdog = watchdog.map_err(|_| Stop::Memory(machine.heap.limit))?;
+            if let Some(limit) = limit {
+                // A thread's stack is all that starting one can lack.
+                let watchdog = Watchdog::start(machine.remote(), limit, stuck);
+                machine.watchdog = Some(watchdog.map_err(|_| Stop::Memory(machine.heap.limit))?);
+            }
             body(machine).map_err(|halt| machine.take_stop(halt))
         })
+    }
+
+    /// Ends the watchdog's thread, if the run has one.
+    pub(crate) fn dismiss_watchdog(&mut self) {
+        if let Some(watchdog) = self.watchdog.take() {
+            watchdog.dismissal.give();
+            watchdog.thread.join();
+        }
+    }
+
+    /// Gives the child of a `fork` a watchdog of its own, for the time that is left.
+    pub(crate) fn restart_watchdog(&mut self) {
+        let Some(lost) = self.watchdog.take() else { return };
+        let left = lost.limit.saturating_sub(lost.started.elapsed());
+        match Watchdog::start(self.remote(), left, || {}) {
+            Ok(watchdog) => self.watchdog = Some(watchdog),
+            // It must not go on with no limit.
+            Err(_) => self.remote().stop(),
+        }
     }
 
     /// Runs a host's call of a procedure, whose arguments `call` finds as the last of the roots.
@@ -82,43 +100,23 @@ impl Machine {
 }
 
 impl Watchdog {
-    fn start(
-        machine: &Machine,
-        limit: Duration,
-        stuck: impl FnOnce() + Send + 'static,
-    ) -> io::Result<Watchdog> {
+    fn start(remote: Remote, limit: Duration, stuck: impl FnOnce() + Send + 'static) -> io::Result<Watchdog> {
         let dismissal = Arc::<Dismissal>::default();
         let awaited = Arc::clone(&dismissal);
-        let (expired, target) = (Arc::clone(&machine.expired), Thread::current());
-        let handle = thread::Builder::new().name("watchdog".into()).spawn(move || {
+        let thread = Background::start(move || {
             if !awaited.waited(limit) {
                 return;
             }
-            expired.store(true, Ordering::Relaxed);
-            let (since, mut stuck) = (Instant::now(), Some(stuck));
+            remote.stop();
+            let since = Instant::now();
+            let mut stuck = Some(stuck);
             while awaited.waited(REPEAT) {
-                target.interrupt();
+                remote.stop();
                 if let Some(stuck) = stuck.take_if(|_| since.elapsed() > GRACE) {
                     stuck();
                 }
             }
         })?;
-        Ok(Watchdog {
-            running: Some(handle),
-            dismissal,
-            expired: Arc::clone(&machine.expired),
-            _here: PhantomData,
-        })
-    }
-}
-
-impl Drop for Watchdog {
-    fn drop(&mut self) {
-        if let Some(handle) = self.running.take() {
-            self.dismissal.give();
-            // A panic in `stuck` has already been reported.
-            let _ = handle.join();
-        }
-        self.expired.store(false, Ordering::Relaxed);
+        Ok(Watchdog { thread, dismissal, started: Instant::now(), limit })
     }
 }

@@ -1,11 +1,11 @@
 //! A thread beside a run, which shows its progress, samples it, and stops it at Ctrl-C.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{mem, ptr, thread};
 
-use itgl_runtime::{Activity, Machine, Remote, show_size};
+use itgl_runtime::{Activity, Machine, Remote, show_size, with_signals_blocked};
 
 use super::progress::Progress;
 
@@ -16,6 +16,10 @@ const SAMPLING: Duration = Duration::from_micros(500);
 const LISTENING: Duration = Duration::from_millis(10);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The run that Ctrl-C stops. The handler tells it at once, for the signal may cut an `extern` function
+/// short, and the run must not go on with that result until the monitor next wakes.
+static INTERRUPTIBLE: AtomicPtr<Remote> = AtomicPtr::new(ptr::null_mut());
 
 /// What to do beside a run.
 pub struct Monitor {
@@ -43,9 +47,17 @@ impl Monitor {
             let (running, ended) = mpsc::channel::<()>();
             let result = thread::scope(|scope| {
                 // The run can do without a monitor that cannot be started.
-                _ = thread::Builder::new().spawn_scoped(scope, move || self.follow(remote, &ended));
+                _ = with_signals_blocked(|| {
+                    thread::Builder::new().spawn_scoped(scope, move || self.follow(remote, &ended))
+                });
                 let _running = running;
-                run(machine)
+                if !self.interrupts {
+                    return run(machine);
+                }
+                INTERRUPTIBLE.store(ptr::from_ref(remote).cast_mut(), Relaxed);
+                let result = run(machine);
+                INTERRUPTIBLE.store(ptr::null_mut(), Relaxed);
+                result
             });
             let others = [Activity::COLLECTING, Activity::COMPILING, Activity::OTHER];
             (
@@ -90,7 +102,7 @@ impl Monitor {
 }
 
 /// While this lives, Ctrl-C sets a flag.
-pub struct Listener(libc::sighandler_t);
+pub struct Listener(libc::sigaction);
 
 impl Listener {
     pub fn has_heard(&self) -> bool {
@@ -98,26 +110,38 @@ impl Listener {
     }
 
     pub fn start() -> Listener {
-        extern "C" fn note(_: libc::c_int) {
-            INTERRUPTED.store(true, Relaxed);
-        }
         INTERRUPTED.store(false, Relaxed);
-        // SAFETY: the structures are plain data, and the handler only stores to an atomic. It runs on the
+        // SAFETY: the structures are plain data, and the handler only stores to atomics. It runs on the
         // signal stack, since native code may be at the end of its own.
         unsafe {
-            let (mut action, mut previous): (libc::sigaction, libc::sigaction) =
-                (std::mem::zeroed(), std::mem::zeroed());
-            (action.sa_sigaction, action.sa_flags) =
-                (note as *const () as usize, libc::SA_ONSTACK | libc::SA_RESTART);
+            let mut action: libc::sigaction = mem::zeroed();
+            action.sa_sigaction = hear as *const () as usize;
+            action.sa_flags = libc::SA_ONSTACK | libc::SA_RESTART;
+            let mut previous = mem::zeroed();
             libc::sigaction(libc::SIGINT, &action, &mut previous);
-            Listener(previous.sa_sigaction)
+            Listener(previous)
         }
+    }
+}
+
+extern "C" fn hear(_: libc::c_int) {
+    INTERRUPTED.store(true, Relaxed);
+    // SAFETY: a remote is withdrawn before it is dropped, and by this thread: our others block signals.
+    if let Some(remote) = unsafe { INTERRUPTIBLE.load(Relaxed).as_ref() } {
+        remote.stop_from_handler();
     }
 }
 
 impl Drop for Listener {
     fn drop(&mut self) {
-        // SAFETY: this is the handler that was there before.
-        unsafe { libc::signal(libc::SIGINT, self.0) };
+        // SAFETY: the structure is plain data, and the action that is put back was there before.
+        unsafe {
+            let mut current: libc::sigaction = mem::zeroed();
+            libc::sigaction(libc::SIGINT, ptr::null(), &mut current);
+            // An `extern` function may have set a handler of its own since.
+            if current.sa_sigaction == hear as *const () as usize {
+                libc::sigaction(libc::SIGINT, &self.0, ptr::null_mut());
+            }
+        }
     }
 }

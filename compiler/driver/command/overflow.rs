@@ -7,6 +7,8 @@ use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use itgl_runtime::native::{SignalStack, end_process_by};
+
 use super::Status;
 
 const MESSAGE: &str =
@@ -14,9 +16,10 @@ const MESSAGE: &str =
 
 static GUARD: OnceLock<Range<usize>> = OnceLock::new();
 
-/// From now on, a fault at these addresses is reported. The main thread already has a stack for signals.
+/// From now on, a fault at these addresses is reported.
 pub fn report_in(guard: Range<usize>) {
     _ = GUARD.set(guard);
+    std::mem::forget(SignalStack::ensure());
     // SAFETY: the structure is plain data, and `handle` has the type that `SA_SIGINFO` asks for.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
@@ -33,7 +36,6 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) 
             libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
             libc::_exit(Status::Limit as c_int);
         }
-        // The instruction faults again, and now ends the process.
-        libc::signal(signal, libc::SIG_DFL);
     }
+    end_process_by(signal);
 }

@@ -142,6 +142,7 @@ impl<'a> Session<'a> {
             _ => Level::Optimised,
         };
         let jit = Jit::new(program, facts, level).map_err(Stop::Compiler)?;
+        let jit = jit.explicit_checks(arguments.setup.explicit_checks);
         Ok(Box::new(Tiers::new(jit, program, facts, arguments.rewrites, lazy)))
     }
 }

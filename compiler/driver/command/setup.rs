@@ -25,6 +25,9 @@ pub struct Setup {
     /// For tests: collect at every allocation, and check the heap
     #[arg(long, hide = true)]
     collect_always: bool,
+    /// For tests and benchmarks: check the limits as embedded code does, with no signals
+    #[arg(long, hide = true)]
+    pub explicit_checks: bool,
 }
 
 impl Setup {
@@ -45,7 +48,11 @@ impl Setup {
 
     pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
         let settings = self.settings();
-        Machine::new(program.symbols.clone(), &program.policy, &settings, output)
-            .map_err(|_| Stop::Memory(settings.max_memory))
+        let mut machine = Machine::new(program.symbols.clone(), &program.policy, &settings, output)
+            .map_err(|_| Stop::Memory(settings.max_memory))?;
+        if !self.explicit_checks {
+            machine.use_signals().map_err(|_| Stop::Memory(settings.max_memory))?;
+        }
+        Ok(machine)
     }
 }

@@ -112,7 +112,8 @@ impl Builder {
                 .load_statics(&program.data)
                 .map_err(|halt| Error::of(Failure::Stopped(machine.take_stop(halt))))?;
             let running = Running::try_new((program, facts), |(program, facts)| {
-                let jit = Jit::new(program, facts, Level::Optimised).map_err(Error::other)?;
+                let jit =
+                    Jit::new(program, facts, Level::Optimised).map_err(Error::other)?.explicit_checks(true);
                 Ok::<_, Error>(Interpreter::new(
                     program,
                     Some(Box::new(Tiers::new(jit, program, facts, Rewrites::Auto, false))),

@@ -6,14 +6,15 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{Context, ir};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc};
 use itgl_program::{Proc, Program};
-use itgl_runtime::native::Service;
+use itgl_runtime::native::{LARGEST_UNCHECKED_FRAME, Service};
+use itgl_runtime::with_signals_blocked;
 use itgl_ssa::analysis::Cfg;
 use itgl_ssa::{Exit, Function, Op};
 use rustc_hash::FxHashMap;
 
 use crate::clif::{Declared, Shape};
 use crate::glue::Glue;
-use crate::lower::{self, Callee, Links};
+use crate::lower::{self, Callee, Links, limits};
 use crate::placement;
 use crate::target::Target;
 
@@ -88,6 +89,7 @@ struct Object {
     bytes: Vec<u8>,
     alignment: u64,
     relocations: Vec<ModuleReloc>,
+    frame_bytes: u32,
 }
 
 pub struct Generator<'a, M> {
@@ -95,6 +97,8 @@ pub struct Generator<'a, M> {
     pub listing: Option<Listing>,
     /// What the names of its functions start with.
     pub namespace: String,
+    /// Whether the code checks the limits on stack and time itself.
+    pub explicit_checks: bool,
     target: Target,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
@@ -122,6 +126,7 @@ impl<'a, M: Module> Generator<'a, M> {
             module,
             listing: None,
             namespace: "itgl".into(),
+            explicit_checks: false,
             target,
             program,
             versions: FxHashMap::default(),
@@ -214,6 +219,7 @@ impl<'a, M: Module> Generator<'a, M> {
                 service: self.glue(Glue::Service)?,
                 rare_service: self.glue(Glue::RareService)?,
                 caching: self.program.policy.caches(),
+                explicit_checks: self.explicit_checks,
             };
             let listing = self.listing.map(|listing| {
                 let ssa = if listing == Listing::Ssa { f.show(self.program) } else { String::new() };
@@ -230,14 +236,39 @@ impl<'a, M: Module> Generator<'a, M> {
             });
         }
         let mut defined = Vec::new();
-        for object in compile_all(std::mem::take(&mut self.jobs), &self.target, work)? {
-            let Object { defined: function, bytes, alignment, relocations } = object;
+        let mut objects = compile_all(std::mem::take(&mut self.jobs), &self.target, work)?;
+        if self.explicit_checks {
+            self.check_large_frames(&mut objects)?;
+        }
+        for object in objects {
+            let Object { defined: function, bytes, alignment, relocations, .. } = object;
             self.module
                 .define_function_bytes(function.id, alignment, &bytes, &relocations)
                 .map_err(|error| error.to_string())?;
             defined.push(function);
         }
         Ok(defined)
+    }
+
+    /// Gives each function with a large frame a new name, and its old one to a check that goes on in it.
+    fn check_large_frames(&mut self, objects: &mut Vec<Object>) -> Result<(), String> {
+        let mut checks = Vec::new();
+        for object in objects.iter_mut().filter(|object| object.frame_bytes > LARGEST_UNCHECKED_FRAME) {
+            let Some(version) = object.defined.version.take() else { continue };
+            let declared = self.versions[&version];
+            let body = self.declare(&format!("{}.body", self.name(version)), declared.shape)?;
+            object.defined.id = body.id;
+            let check = limits::frame_check(declared, body, object.frame_bytes, self.glue(Glue::Service)?);
+            let job = Job {
+                declared,
+                version: Some(version),
+                source: Source::Glue(Box::new(check)),
+                listing: None,
+            };
+            checks.push(compile(job, &self.target, &mut Context::new())?);
+        }
+        objects.extend(checks);
+        Ok(())
     }
 }
 
@@ -258,8 +289,8 @@ fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<O
     };
     let mut objects = std::thread::scope(|scope| {
         // A thread that cannot be had leaves its share to the others.
-        let spawn = |_| std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, take_turns).ok();
-        let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
+        let spawn = || std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, take_turns).ok();
+        let helpers: Vec<_> = (0..helpers).filter_map(|_| with_signals_blocked(spawn)).collect();
         let own = take_turns();
         let theirs = helpers
             .into_iter()
@@ -307,5 +338,6 @@ fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, S
         bytes,
         alignment: buffer.alignment.max(alignment).into(),
         relocations: buffer.relocs().iter().map(relocation).collect(),
+        frame_bytes: buffer.frame_layout().ok_or("the code has no frame layout")?.frame_to_fp_offset,
     })
 }

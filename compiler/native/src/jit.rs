@@ -56,6 +56,13 @@ impl<'a> Jit<'a> {
         })
     }
 
+    /// Says whether the code checks the limits on stack and time itself. By default it does not, and
+    /// needs [`Machine::use_signals`].
+    pub fn explicit_checks(mut self, wanted: bool) -> Jit<'a> {
+        self.generator.explicit_checks = wanted;
+        self
+    }
+
     /// Compiles a procedure, and the nearest of those that it can reach and that are `wanted`.
     pub fn compile(
         &mut self,

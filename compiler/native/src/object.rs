@@ -26,6 +26,8 @@ pub struct Variant<'a> {
     pub integer_inputs: bool,
     /// Whether results may be printed with their sharing.
     pub sharing_shown: bool,
+    /// Whether the code checks the limits on stack and time itself, as a library's must.
+    pub explicit_checks: bool,
 }
 
 /// Makes objects and listings.
@@ -71,6 +73,7 @@ impl Builder {
     pub fn listing(&self, variant: &Variant, listing: Listing) -> Result<String, String> {
         let mut generator = Generator::new(self.module()?, self.target.clone(), variant.program);
         generator.listing = Some(listing);
+        generator.explicit_checks = variant.explicit_checks;
         let defined = generator.define(self.functions(variant))?;
         Ok(defined.into_iter().filter_map(|function| function.text).collect::<Vec<_>>().join("\n"))
     }
@@ -106,6 +109,7 @@ impl Builder {
         let Variant { program, facts, integer_inputs, sharing_shown, .. } = *variant;
         let mut generator = Generator::new(&mut *module, self.target.clone(), program);
         generator.namespace = format!("itgl{number}");
+        generator.explicit_checks = variant.explicit_checks;
         let entries = variant
             .callables
             .iter()

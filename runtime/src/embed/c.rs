@@ -216,8 +216,8 @@ unsafe extern "C" fn itgl_open(
     settings.max_memory = given(|limits| limits.max_memory).unwrap_or(settings.max_memory);
     settings.max_stack = given(|limits| limits.max_stack).unwrap_or(settings.max_stack);
     let timeout = limits
-        .and_then(|limits| Duration::try_from_secs_f64(limits.timeout).ok())
-        .filter(|time| !time.is_zero());
+        .filter(|limits| limits.timeout > 0.0)
+        .and_then(|limits| Duration::try_from_secs_f64(limits.timeout).ok());
     match instance::open(
         program,
         variant,

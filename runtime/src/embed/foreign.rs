@@ -164,10 +164,12 @@ impl Machine {
         let arguments: Vec<Handle> =
             self.roots.from(base).iter().map(|&value| self.handles.hold(value)).collect();
         self.roots.truncate(base);
-        let result =
-            if fit { self.on_outer_stack(|machine| body(machine, &arguments)) } else { Ok(Value::ERROR) };
+        let result = if fit { self.in_host(|machine| body(machine, &arguments)) } else { Ok(Value::ERROR) };
         arguments.into_iter().for_each(|handle| _ = self.handles.release(handle));
-        match result? {
+        let result = result?;
+        // Ctrl-C may have cut the function short, and then its result must not be used.
+        self.poll()?;
+        match result {
             value if !signature.result.admits(value) && signature.result != Type::String => Ok(Value::ERROR),
             value if signature.result == Type::Float => self.float(value.to_f64().unwrap_or_default()),
             value if signature.result == Type::String && value.kind() != super::Kind::String => {

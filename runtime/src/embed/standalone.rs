@@ -165,6 +165,7 @@ fn run(
         .and_then(|machine| {
             // The process ends with the run, and need not free the heap.
             let (machine, stuck) = (Box::leak(machine), output.clone());
+            machine.use_signals().map_err(|_| Stop::Memory(options.settings.max_memory))?;
             let give_up = move || stuck.exit(&format!("error: {}", Stop::Time), Status::Limit);
             machine.run_within(options.timeout, give_up, |machine| {
                 machine.load(&data, &terms)?;

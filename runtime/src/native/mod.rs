@@ -13,12 +13,13 @@ mod stack;
 
 use std::mem::offset_of;
 use std::ptr::{self, NonNull};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use frames::Frames;
 pub use service::{Service, serve};
-pub use stack::SideStack;
+pub use signals::{SignalStack, end_process_by};
 pub(crate) use stack::Stack;
+pub use stack::{LARGEST_UNCHECKED_FRAME, SideStack};
 
 pub use crate::heap::{CARD_SHIFT, LARGE_BYTES, YOUNG_SPAN};
 use crate::{Activity, Halt, MAX_PARAMETERS, Machine, Stop, Value};
@@ -69,9 +70,12 @@ pub mod offsets {
     pub const TARGET: i32 = offset_of!(Machine, link.target) as i32;
     /// The service's operands, or the arguments of a call across the boundary.
     pub const OPERANDS: i32 = offset_of!(Machine, link.operands) as i32;
+    /// The limit word, which explicit checks read: the lowest stack pointer that is allowed, or all ones
+    /// once the run must stop.
+    pub const LIMIT: i32 = offset_of!(Machine, link.limit) as i32;
 
     /// All of them. Code can run only with a runtime that agrees on these.
-    pub(crate) const ALL: [i32; 21] = [
+    pub(crate) const ALL: [i32; 22] = [
         NEXT,
         END,
         HEAP,
@@ -93,6 +97,7 @@ pub mod offsets {
         ANSWER,
         TARGET,
         OPERANDS,
+        LIMIT,
     ];
 }
 
@@ -152,6 +157,8 @@ pub(crate) struct Link {
     code_table: Vec<usize>,
     frames: Frames,
     operands: [Value; MAX_PARAMETERS],
+    /// See [`offsets::LIMIT`]. A remote writes it from another thread.
+    pub limit: AtomicUsize,
 }
 
 impl Default for Link {
@@ -171,6 +178,7 @@ impl Default for Link {
             code_table: Vec::new(),
             frames: Frames::default(),
             operands: [Value::UNDEFINED; MAX_PARAMETERS],
+            limit: AtomicUsize::new(0),
         }
     }
 }

@@ -4,7 +4,8 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Host, Outcome, arch};
 use crate::recall::MOST_ARGUMENTS;
-use crate::{CallSite, Cause, Halt, Machine, Prim, Symbol, Value};
+use crate::remote::STOPPED;
+use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
 
 /// A request from native code. The operands are in the machine, as is the place that asks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -47,6 +48,8 @@ pub enum Service {
     Recall(u32, u16),
     /// [`Machine::remember`]: the ticket, the value, and this many arguments.
     Remember(u32, u16),
+    /// An explicit check of the limit word has failed. The run always halts.
+    Limit,
 }
 
 impl Service {
@@ -73,6 +76,7 @@ impl Service {
             Service::Recall(procedure, arity) => (16, procedure, arity),
             Service::Remember(procedure, arity) => (17, procedure, arity),
             Service::Extern(number, arity) => (18, number, arity),
+            Service::Limit => (19, 0, 0),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -100,7 +104,8 @@ impl Service {
             15 => Service::Resume(first),
             16 => Service::Recall(first, second),
             17 => Service::Remember(first, second),
-            _ => Service::Extern(first, second),
+            18 => Service::Extern(first, second),
+            _ => Service::Limit,
         }
     }
 }
@@ -183,10 +188,21 @@ impl Machine {
             Service::Resume(procedure) => {
                 self.ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?
             }
+            Service::Limit => return Err(self.limit_reached()),
         };
         // Code that spends its time here is seldom in native code when the watchdog's signal comes.
         self.poll()?;
         Ok(value.bits())
+    }
+
+    #[cold]
+    fn limit_reached(&self) -> Halt {
+        if self.link.limit.load(Ordering::Relaxed) == STOPPED {
+            return self.halt(Stop::Time);
+        }
+        // SAFETY: the exit frame is a native frame.
+        let caller = unsafe { *((self.link.exit_frame + arch::RETURN_ADDRESS) as *const usize) };
+        self.out_of_stack(self.link.frames.procedure_at(caller))
     }
 
     /// Pushes some operands on the roots, and says where they start.

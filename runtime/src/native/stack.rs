@@ -1,23 +1,33 @@
 //! The stack that programs run on.
 //!
 //! ```text
-//! [ guard | headroom | the stack that the limit allows              ] ← it grows from here
+//! [ guard | room for handlers | headroom | the stack that the limit allows    ] ← it grows from here
 //! ```
 //!
-//! Native code checks nothing, and faults when it reaches the guard. Rust must never do that, so it
-//! is entered only above the headroom, which is more than the runtime's deepest call needs.
+//! Rust must never reach the guard, so it is entered only above the headroom, which is more than the
+//! runtime's deepest call needs.
+//!
+//! Native code with explicit checks stops within two frames of entering the headroom. A host's signal
+//! handler may run on this stack at any point, so there is room for it below.
+//!
+//! Native code without them faults when it reaches the guard, which then covers that room too.
 
 use std::ffi::c_void;
 use std::io;
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::Ordering;
 
 use super::{arch, signals};
 use crate::mapping::{HUGE_PAGE, Mapping};
 use crate::{Activity, Halt, Machine, Stop};
 
 const GUARD: usize = 64 << 10;
+/// For the registers that the kernel saves, over 10 KB on some processors, and the handlers' own frames.
+const HANDLER_ROOM: usize = 1 << 20;
 const HEADROOM: usize = 256 << 10;
+/// The largest frame that code with explicit checks may make before it has checked the stack.
+pub const LARGEST_UNCHECKED_FRAME: u32 = (HEADROOM / 8) as u32;
 /// What the caller's own stack may have in use below its stack pointer.
 const RED_ZONE: usize = 1024;
 
@@ -25,6 +35,7 @@ pub(crate) struct Stack {
     /// Rust is entered only above this.
     floor: usize,
     limit: usize,
+    guard_bytes: usize,
     /// While a run is on this stack, where the stack of its caller ends.
     outer: Option<usize>,
     mapping: Mapping,
@@ -33,14 +44,19 @@ pub(crate) struct Stack {
 impl Stack {
     pub fn new(limit: usize) -> io::Result<Stack> {
         let limit = limit.next_multiple_of(16);
-        let mapping = Mapping::new(GUARD + HEADROOM + limit)?;
+        let mapping = Mapping::new(GUARD + HANDLER_ROOM + HEADROOM + limit)?;
         mapping.guard(GUARD)?;
         mapping.prefer_huge_pages(0, limit.saturating_sub(2 * HUGE_PAGE));
-        Ok(Stack { floor: mapping.start() + GUARD + HEADROOM, limit, outer: None, mapping })
+        let floor = mapping.start() + GUARD + HANDLER_ROOM + HEADROOM;
+        Ok(Stack { floor, limit, guard_bytes: GUARD, outer: None, mapping })
     }
 
     pub(super) fn guard(&self) -> Range<usize> {
-        self.mapping.start()..self.mapping.start() + GUARD
+        self.mapping.start()..self.mapping.start() + self.guard_bytes
+    }
+
+    pub(super) fn headroom(&self) -> Range<usize> {
+        self.floor - HEADROOM..self.floor
     }
 
     pub(super) fn contains(&self, address: usize) -> bool {
@@ -87,7 +103,30 @@ impl SideStack {
     }
 }
 
+/// Ends a machine's run when it is dropped, so that not even a panic leaves a remote with its address.
+struct Running(*mut Machine);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        // SAFETY: this lives inside `Machine::run`, and outlasts the closure's use of the machine.
+        let machine = unsafe { &mut *self.0 };
+        machine.dismiss_watchdog();
+        machine.withdraw_run();
+        machine.stack.outer = None;
+        machine.turn_to(Activity::OTHER);
+    }
+}
+
 impl Machine {
+    /// Lets the machine run native code that has no explicit checks. It then takes `SIGSEGV` and
+    /// `SIGURG` for good, so this is only for a process that is ours.
+    pub fn use_signals(&mut self) -> io::Result<()> {
+        self.stack.mapping.guard(GUARD + HANDLER_ROOM)?;
+        self.stack.guard_bytes = GUARD + HANDLER_ROOM;
+        self.uses_signals = true;
+        Ok(())
+    }
+
     /// Whether this is inside [`Machine::run`].
     pub(crate) fn is_running(&self) -> bool {
         self.stack.outer.is_some()
@@ -97,13 +136,13 @@ impl Machine {
     pub fn run<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         assert!(self.stack.outer.is_none(), "the machine is already running");
         let (top, machine) = (self.stack.floor + self.stack.limit, &raw mut *self);
-        let _signals = signals::Watch::new(machine);
+        let _signals = self.uses_signals.then(|| signals::Watch::new(machine));
         self.stack.outer = Some(arch::stack_pointer() - RED_ZONE);
+        self.link.limit.store(self.stack.floor, Ordering::Relaxed);
+        self.publish_run();
+        let _running = Running(machine);
         // SAFETY: the machine's stack is free, as it is not running; the pointer is `self`.
-        let result = unsafe { switch(top, || body(&mut *machine)) };
-        self.stack.outer = None;
-        self.turn_to(Activity::OTHER);
-        result
+        unsafe { switch(top, || body(&mut *machine)) }
     }
 
     /// Runs a closure on the stack of the caller of [`Machine::run`]. This is for the compiler, which

@@ -107,6 +107,8 @@ impl Job<'_> {
             callables: callables.iter().map(|&id| (id, place(id))).collect(),
             integer_inputs: prepared.options.inputs.is_some(),
             sharing_shown: prepared.options.sharing_shown,
+            // Only a library has exports, and its process's signals are the host's.
+            explicit_checks: !prepared.options.exports.is_empty(),
         }
     }
 

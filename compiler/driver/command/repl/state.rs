@@ -121,7 +121,8 @@ impl State {
         );
         let program = &*program;
         let jit = Jit::new(program, &facts, if strict { Level::Strict } else { Level::Optimised })
-            .map_err(Stop::Compiler)?;
+            .map_err(Stop::Compiler)?
+            .explicit_checks(self.setup.explicit_checks);
         let mut interpreter = Interpreter::new(
             program,
             Some(Box::new(Tiers::new(jit, program, &facts, Rewrites::Auto, false))),

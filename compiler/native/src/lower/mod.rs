@@ -4,6 +4,7 @@ mod arithmetic;
 mod guards;
 mod heap;
 mod instruction;
+pub mod limits;
 mod roots;
 mod switch;
 
@@ -13,6 +14,7 @@ use itgl_program::Proc;
 use itgl_runtime::native::{Service, offsets};
 use itgl_ssa::analysis::{Cfg, Loops};
 use itgl_ssa::{Block, Exit, Function, Type, Val};
+use limits::Checks;
 use roots::{Homes, Roots, Source};
 use rustc_hash::FxHashMap;
 
@@ -34,6 +36,8 @@ pub struct Links {
     pub rare_service: Declared,
     /// Whether nodes have the cache table's prefix.
     pub caching: bool,
+    /// Whether the code checks the limits on stack and time itself.
+    pub explicit_checks: bool,
 }
 
 /// A block of Cranelift's that has no end yet, where the roots are there, and the arguments of the
@@ -81,12 +85,14 @@ pub fn function(f: &Function, declared: Declared, links: &Links) -> ir::Function
     let mut lowering =
         Lowering { c, f, cfg: &cfg, loops: &loops, links, values, roots, arrivals, headers, exits };
     f.blocks[f.entry].params.iter().zip(params).for_each(|(&param, value)| lowering.define(param, value));
+    let mut checks = if links.explicit_checks { Checks::of(f, &cfg, &loops) } else { Checks::default() };
     for &block in &cfg.order {
         match lowering.arrivals.remove(&block) {
             Some(arrivals) => lowering.begin(block, arrivals),
             None if block == f.entry => {}
             None => continue,
         }
+        checks.emit(&mut lowering.c, block, links.service);
         f.blocks[block].insts.iter().for_each(|&val| lowering.instruction(val));
         lowering.end(block);
     }
