@@ -21,9 +21,10 @@ use std::process::{Command, Output};
 
 use libtest_mimic::{Arguments, Trial};
 
-const ENGINES: [(&str, &[&str]); 6] = [
+const ENGINES: [(&str, &[&str]); 7] = [
     ("jit", &[]),
     ("native", &["--rewrites", "native"]),
+    ("checked", &["--rewrites", "native", "--explicit-checks"]),
     ("mixed", &["--rewrites", "interp"]),
     ("interp", &["--interp"]),
     ("native-O0", &["--rewrites", "native", "-O0"]),

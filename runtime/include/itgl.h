@@ -7,8 +7,9 @@
  * A function that can fail gives a status, and writes its results only with ITGL_OK. The context is
  * still good after any failure. Children count from 1, as in ITGL. Text is UTF-8.
  *
- * While a procedure runs, the runtime handles SIGSEGV and SIGURG. It passes on those that are not its
- * own, and puts the host's handlers back before it returns.
+ * The runtime installs no signal handler and sends no signal, so the limits hold whatever the host does
+ * with signals. A handler of the host's may run on a procedure's stack, where it has 1 MB to use.
+ * A call with a time limit starts one thread, which blocks all signals and ends with the call.
  */
 #ifndef ITGL_H
 #define ITGL_H
@@ -49,7 +50,9 @@ typedef enum itgl_kind {
     ITGL_NODE = 7
 } itgl_kind;
 
-/* Zero asks for the default: half of the memory, a quarter of it up to 2 GB, and no time limit. */
+/* Zero asks for the default: half of the memory, a quarter of it up to 2 GB, and no time limit.
+ * SIZE_MAX asks for all the memory there is. A timeout that is not a positive, finite number is none.
+ * An `extern` function is never interrupted: a call whose time is up stops when the function returns. */
 typedef struct itgl_limits {
     size_t max_memory; /* bytes */
     size_t max_stack;  /* bytes; procedures run on a stack of their own */

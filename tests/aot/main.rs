@@ -4,6 +4,7 @@ mod executables;
 mod externs;
 mod libraries;
 mod outputs;
+mod signals;
 mod targets;
 
 use std::path::{Path, PathBuf};

@@ -59,7 +59,7 @@ pub static ENGINES: &[Engine] = &[
     Engine::run(&[]),
     Engine::run(&["--lazy"]),
     Engine::run(&["--rewrites", "native", "-O0"]),
-    Engine::run(&["--rewrites", "native", "--exported"]),
+    Engine::run(&["--rewrites", "native", "--exported", "--explicit-checks"]),
     Engine::collecting(&["--interp", "--collect-always"]),
     Engine::collecting(&["--rewrites", "native", "--collect-always"]),
     Engine::collecting(&["--rewrites", "interp", "--collect-always"]),

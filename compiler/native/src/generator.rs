@@ -6,7 +6,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::{Context, ir};
 use cranelift_module::{FuncId, Linkage, Module, ModuleReloc};
 use itgl_program::{Proc, Program};
-use itgl_runtime::native::{LARGEST_UNCHECKED_FRAME, Service};
+use itgl_runtime::native::Service;
 use itgl_runtime::with_signals_blocked;
 use itgl_ssa::analysis::Cfg;
 use itgl_ssa::{Exit, Function, Op};
@@ -253,7 +253,8 @@ impl<'a, M: Module> Generator<'a, M> {
     /// Gives each function with a large frame a new name, and its old one to a check that goes on in it.
     fn check_large_frames(&mut self, objects: &mut Vec<Object>) -> Result<(), String> {
         let mut checks = Vec::new();
-        for object in objects.iter_mut().filter(|object| object.frame_bytes > LARGEST_UNCHECKED_FRAME) {
+        for object in objects.iter_mut().filter(|object| object.frame_bytes > limits::LARGEST_UNCHECKED_FRAME)
+        {
             let Some(version) = object.defined.version.take() else { continue };
             let declared = self.versions[&version];
             let body = self.declare(&format!("{}.body", self.name(version)), declared.shape)?;

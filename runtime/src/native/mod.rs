@@ -18,8 +18,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use frames::Frames;
 pub use service::{Service, serve};
 pub use signals::{SignalStack, end_process_by};
+pub use stack::SideStack;
 pub(crate) use stack::Stack;
-pub use stack::{LARGEST_UNCHECKED_FRAME, SideStack};
 
 pub use crate::heap::{CARD_SHIFT, LARGE_BYTES, YOUNG_SPAN};
 use crate::{Activity, Halt, MAX_PARAMETERS, Machine, Stop, Value};

@@ -26,8 +26,6 @@ const GUARD: usize = 64 << 10;
 /// For the registers that the kernel saves, over 10 KB on some processors, and the handlers' own frames.
 const HANDLER_ROOM: usize = 1 << 20;
 const HEADROOM: usize = 256 << 10;
-/// The largest frame that code with explicit checks may make before it has checked the stack.
-pub const LARGEST_UNCHECKED_FRAME: u32 = (HEADROOM / 8) as u32;
 /// What the caller's own stack may have in use below its stack pointer.
 const RED_ZONE: usize = 1024;
 

@@ -20,6 +20,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::clif::{Clif, Declared};
 
+/// The bytes of frame that a function may make before it has checked the stack. They come out of the
+/// headroom that the runtime keeps below the limit, which is far larger.
+pub const LARGEST_UNCHECKED_FRAME: u32 = 4096;
+
 /// A loop of more SSA instructions than this always polls: it would not notice the cost.
 const SMALL_LOOP: usize = 64;
 

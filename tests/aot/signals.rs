@@ -1,0 +1,119 @@
+//! Limits and signals: a library leaves a host's alone, and the command copes with what it inherits.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use crate::Scratch;
+
+const CC: &str = "cc -std=gnu11 -Wall -Wextra -Werror -I. -pthread";
+
+/// A limit that fails shows as a hang, which must not hold up the other tests.
+const PATIENTLY: &str = "timeout -s KILL 120";
+
+const ITGL: &str = env!("CARGO_BIN_EXE_itgl");
+
+const PROGRAM: &str = r#"
+    procedure spin(x) { while x > 0 do { x ← (x * 7 + 1) mod 1000003 + 1 } } x;;
+    procedure runaway(x) {} 1 + runaway(x);;
+    compiled sleep(x) → y where y = 0 extern "usleep"(int) → bool;;
+    procedure naps(n, time) { failed ← 0; for i = 1 to n do { if sleep(time) then failed ← failed + 1 } } failed;;
+"#;
+
+fn with_library(host: (&str, &str)) -> Scratch {
+    let scratch = Scratch::with(&[host, ("signals.itgl", include_str!("signals.itgl"))]);
+    scratch.run("itgl build signals.itgl --emit lib -o libsignals.a").ok();
+    scratch
+}
+
+#[test]
+fn a_library_needs_none_of_its_hosts_signals() {
+    let scratch = with_library(("signals.c", include_str!("signals.c")));
+    scratch.run(&format!("{CC} signals.c libsignals.a -lm -o host")).ok();
+    for host in ["blocked", "untouched", "late", "one-shot", "timer", "sleep", "forks", "extremes"] {
+        let ended = scratch.run(&format!("{PATIENTLY} ./host {host}"));
+        assert_eq!(ended.status, 0, "{host}: {ended:?}");
+    }
+}
+
+#[test]
+fn two_loaded_libraries_disturb_neither_each_other_nor_the_host() {
+    let scratch = with_library(("loader.c", include_str!("loader.c")));
+    scratch.run("cc -shared -Wl,--whole-archive libsignals.a -Wl,--no-whole-archive -lm -o one.so").ok();
+    std::fs::copy(scratch.path("one.so"), scratch.path("two.so")).unwrap();
+    scratch.run(&format!("{CC} -rdynamic loader.c -ldl -o host")).ok();
+    scratch.run(&format!("{PATIENTLY} ./host")).ok();
+}
+
+#[test]
+fn limits_hold_with_inherited_signals_blocked_or_ignored() {
+    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
+    scratch.run("itgl build p.itgl -e 'if n = 0 then spin(1) else runaway(1)' -o built").ok();
+    let run = format!("'{ITGL}' run p.itgl -e 'if n = 0 then spin(1) else runaway(1)'");
+    for inherited in ["--block-signal", "--ignore-signal"] {
+        for program in ["./built", &run] {
+            let line = format!("{PATIENTLY} env {inherited} {program}");
+            scratch.run(&format!("{line} --input n=0 --timeout 0.05")).fails(3, "out of time");
+            scratch.run(&format!("{line} --input n=1 --max-stack 1M")).fails(3, "out of stack");
+        }
+    }
+}
+
+#[test]
+fn a_profile_interrupts_no_extern_function_and_counts_its_time_for_the_caller() {
+    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
+    for engine in ["--jit", "--interp"] {
+        let ended =
+            scratch.run(&format!("itgl run p.itgl -e 'naps(2000, 20) + naps(1, 200000)' --profile {engine}"));
+        assert_eq!((ended.status, &*ended.out), (0, "0\n"), "{ended:?}");
+        assert!(ended.err.contains("sleep") || ended.err.contains("naps"), "{ended:?}");
+    }
+}
+
+#[test]
+fn a_time_limit_interrupts_no_extern_function() {
+    let host = "#include <stdio.h>\n#include <unistd.h>\n\
+                long doze(void) { while (usleep(1000) == 0) {} return fputs(\"woken\", stderr); }";
+    let program = r#"compiled doze() → y where y = 0 extern "doze"() → int;; doze();;"#;
+    let scratch = Scratch::with(&[("p.itgl", program), ("doze.c", host)]);
+    scratch.run("cc -shared -fPIC doze.c -o libdoze.so").ok();
+    let ended = scratch.run("itgl run p.itgl --link ./libdoze.so --timeout 0.2");
+    assert!(!ended.err.contains("woken"), "{ended:?}");
+    ended.fails(3, "out of time");
+}
+
+#[test]
+fn ctrl_c_in_an_extern_function_ends_the_evaluation() {
+    // The signal comes from the function itself, so that it cannot come early or late.
+    let input = format!(
+        "compiled signal(x) → y where y = 0 extern \"raise\"(int) → bool;;\nsignal({})\n1 + 1\n",
+        libc::SIGINT
+    );
+    let mut command = Command::new("sh");
+    command.args(["-c", "exec \"$0\" repl 2>&1", ITGL]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let lines: Vec<String> =
+        BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap).collect();
+    child.wait().unwrap();
+    assert_eq!(lines, ["error: interrupted", "2"]);
+}
+
+#[test]
+fn a_linked_librarys_one_shot_handler_runs_once() {
+    let host = r#"
+        #include <signal.h>
+        #include <unistd.h>
+        static int reports;
+        static void report(int number) { if (reports++ > 0 || write(2, "crashed", 7) < 0) _exit(number); }
+        __attribute__((constructor)) static void start(void) {
+            sigaction(SIGSEGV, &(struct sigaction){.sa_handler = report, .sa_flags = SA_RESETHAND}, 0);
+        }
+        long crash(long address) { return *(volatile long *)address; }
+    "#;
+    let program = r#"compiled crash(x) → y where y = 0 extern "crash"(int) → int;; crash(0);;"#;
+    let scratch = Scratch::with(&[("p.itgl", program), ("crash.c", host)]);
+    scratch.run("cc -shared -fPIC crash.c -o libcrash.so").ok();
+    let ended = scratch.run("itgl run p.itgl --link ./libcrash.so");
+    // A process that a signal ended has no status.
+    assert_eq!((ended.status, &*ended.err), (-1, "crashed"));
+}
