@@ -4,16 +4,9 @@ pub mod harness;
 
 use std::process::ExitCode;
 
-use harness::engine::{Engine, JIT};
+use harness::engine::{AOT, CHECKED};
 use harness::table::{self, Table};
 use harness::{Failures, Result, measure};
-
-/// The JIT's code for the same program, with a library's checks in place of signals.
-const CHECKED: Engine = Engine {
-    name: "with checks",
-    tool: None,
-    prepare: |program, size, scratch| Ok((JIT.prepare)(program, size, scratch)?.arg("--explicit-checks")),
-};
 
 /// Compare native code that checks the limits itself with code that relies on signals
 #[derive(clap::Parser)]
@@ -31,7 +24,7 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut table = Table::new(["program", "n", "signals s", "checks s", "ratio"]);
     for program in harness::select(&arguments.programs, |_| true)? {
         let mut cells = vec![program.full.to_string()];
-        if let Some(costs) = measure::compare(program, program.full, &[&JIT, &CHECKED], failures) {
+        if let Some(costs) = measure::compare(program, program.full, &[&AOT, &CHECKED], failures) {
             cells.extend(costs.iter().map(|cost| table::seconds(cost.seconds)));
             cells.push(table::ratio(costs[1].seconds / costs[0].seconds));
         }

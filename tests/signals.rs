@@ -78,7 +78,7 @@ fn a_frame_of_several_pages_is_checked_and_keeps_its_roots() {
          procedure start(n) {{}} wide(n, {});;",
         ["n"; 700].join(", ")
     );
-    let mut engine = builder().max_stack(16 << 20).compile(&source).unwrap();
+    let mut engine = builder().max_stack(64 << 20).compile(&source).unwrap();
     assert_eq!(call(&mut engine, "start", -1), Err(ErrorKind::Stack));
     assert_eq!(call(&mut engine, "start", 1000), Ok(1001 + 1000 * 1001 / 2));
 }

@@ -28,7 +28,18 @@ pub const JIT: Engine =
     Engine { name: "JIT", tool: None, prepare: |program, size, _| Ok(ours(program, size, "--jit")) };
 
 /// An executable from `itgl build`, with its default of a baseline processor.
-pub const AOT: Engine = Engine { name: "AOT", tool: Some(["cc", "--version"]), prepare: build };
+pub const AOT: Engine = Engine {
+    name: "AOT",
+    tool: Some(["cc", "--version"]),
+    prepare: |program, size, scratch| build(program, size, &scratch.join("aot"), &[]),
+};
+
+/// Likewise, with the explicit checks of the limits that embedded code has.
+pub const CHECKED: Engine = Engine {
+    name: "with checks",
+    tool: AOT.tool,
+    prepare: |program, size, scratch| build(program, size, &scratch.join("checked"), &["--explicit-checks"]),
+};
 
 /// The C version under `gcc -O2`.
 pub const C: Engine = Engine { name: "C", tool: Some(["gcc", "--version"]), prepare: compile_c };
@@ -118,9 +129,8 @@ fn ours(program: &Program, size: u32, flag: &str) -> Job {
     itgl().arg("run").arg(program.source("itgl")).args([flag, "--input", &format!("n={size}")])
 }
 
-fn build(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
-    let executable = scratch.join(format!("{}-aot", program.name));
-    itgl().arg("build").arg(program.source("itgl")).arg("-o").arg(&executable).succeed()?;
+fn build(program: &Program, size: u32, executable: &Path, flags: &[&str]) -> Result<Job> {
+    itgl().arg("build").arg(program.source("itgl")).args(flags).arg("-o").arg(executable).succeed()?;
     Ok(Job::new(executable).args(["--input", &format!("n={size}")]))
 }
 

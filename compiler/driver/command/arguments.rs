@@ -163,6 +163,9 @@ pub struct Build {
     /// -O0 turns every optimisation off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
     pub level: u8,
+    /// For benchmarks: give an executable the checks of a library
+    #[arg(long, hide = true)]
+    pub explicit_checks: bool,
 }
 
 #[derive(Args)]

@@ -108,7 +108,7 @@ impl Job<'_> {
             integer_inputs: prepared.options.inputs.is_some(),
             sharing_shown: prepared.options.sharing_shown,
             // Only a library has exports, and its process's signals are the host's.
-            explicit_checks: !prepared.options.exports.is_empty(),
+            explicit_checks: !prepared.options.exports.is_empty() || self.arguments.explicit_checks,
         }
     }
 
