@@ -25,6 +25,7 @@ const ENGINES: [(&str, &[&str]); 7] = [
     ("jit", &[]),
     ("lazy", &["--lazy"]),
     ("native", &["--rewrites", "native"]),
+    ("checked", &["--rewrites", "native", "--explicit-checks"]),
     ("mixed", &["--rewrites", "interp"]),
     ("interp", &["--interp"]),
     ("native-O0", &["--rewrites", "native", "-O0"]),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use itgl_interp::{Compiler, Interpreter};
+use itgl_native::JitSettings;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
 use itgl_runtime::{Results, Stop};
@@ -131,13 +132,14 @@ impl<'a> Session<'a> {
             _ if arguments.profile => Level::Apart,
             _ => Level::Optimised,
         };
+        let settings = JitSettings { level, explicit_checks: arguments.setup.explicit_checks };
         let policy = Policy::new(program, facts, &program.entries, arguments.rewrites);
         let tiers = if arguments.lazy {
-            Tiers::for_stress_test(policy, level)
-        } else if let Some(tiers) = Tiers::in_background(policy, program, facts, level) {
+            Tiers::for_stress_test(policy, settings)
+        } else if let Some(tiers) = Tiers::in_background(policy, program, facts, settings) {
             Ok(tiers)
         } else {
-            Tiers::new(policy, level)
+            Tiers::new(policy, settings)
         };
         Ok(Box::new(tiers.map_err(Stop::Compiler)?))
     }

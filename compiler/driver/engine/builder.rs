@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use itgl_interp::Interpreter;
+use itgl_native::JitSettings;
 use itgl_program::{Extern, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
 use itgl_runtime::native::SideStack;
@@ -113,7 +114,8 @@ impl Builder {
                 .map_err(|halt| Error::of(Failure::Stopped(machine.take_stop(halt))))?;
             let running = Running::try_new((program, facts), |(program, facts)| {
                 let policy = Policy::new(program, facts, &options.exports, Rewrites::Auto);
-                let tiers = Tiers::new(policy, Level::Optimised).map_err(Error::other)?;
+                let settings = JitSettings { level: Level::Optimised, explicit_checks: true };
+                let tiers = Tiers::new(policy, settings).map_err(Error::other)?;
                 Ok::<_, Error>(Interpreter::new(program, Some(Box::new(tiers))))
             })?;
             Ok::<_, Error>((machine, running, names, say(warnings)))

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
-use itgl_native::{Batch, Jit};
+use itgl_native::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Program};
 use itgl_runtime::native::SideStack;
-use itgl_ssa::Level;
+use itgl_runtime::with_signals_blocked;
 
 use super::Job;
 
@@ -25,14 +25,14 @@ const GONE: &str = "the compiler's thread has ended";
 
 impl Background {
     /// `None` if the system has no room for another thread and its stack.
-    pub fn start(program: Arc<Program>, facts: Arc<Facts>, level: Level) -> Option<Background> {
+    pub fn start(program: Arc<Program>, facts: Arc<Facts>, settings: JitSettings) -> Option<Background> {
         let (jobs, jobs_to_do) = mpsc::channel::<Job>();
         let (batches_done, batches) = mpsc::channel();
         let mut stack = SideStack::new(crate::COMPILER_STACK).ok()?;
         // The closure owns the program. If it is the last to do so it frees the tree, which recurses
         // deeply too.
         let work = move || {
-            let mut jit = Jit::new(&program, &facts, level);
+            let mut jit = Jit::new(&program, &facts, settings);
             for job in jobs_to_do {
                 let batch = jit.as_mut().map_err(|why| why.clone()).and_then(|jit| job.run(jit));
                 // The run may have ended meanwhile.
@@ -40,7 +40,8 @@ impl Background {
             }
         };
         // Nothing joins it: a process that has its result should not wait for code that it will never run.
-        thread::Builder::new().name("compiler".into()).spawn(move || stack.run(work)).ok()?;
+        let thread = thread::Builder::new().name("compiler".into());
+        with_signals_blocked(|| thread.spawn(move || stack.run(work))).ok()?;
         Some(Background { jobs, batches, is_busy: false })
     }
 

@@ -8,11 +8,10 @@ use std::time::Instant;
 
 use background::Background;
 use itgl_interp::{Compiler, Work};
-use itgl_native::{Batch, Jit};
+use itgl_native::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::Code;
 use itgl_runtime::{Halt, Machine, Stop};
-use itgl_ssa::Level;
 pub use policy::{Policy, Rewrites};
 
 /// The JIT, with its policy.
@@ -50,8 +49,8 @@ impl Job {
 
 impl<'a> Tiers<'a> {
     /// A JIT that the program waits for.
-    pub fn new(policy: Policy<'a>, level: Level) -> Result<Tiers<'a>, String> {
-        let jit = Jit::new(policy.program, policy.facts, level)?;
+    pub fn new(policy: Policy<'a>, settings: JitSettings) -> Result<Tiers<'a>, String> {
+        let jit = Jit::new(policy.program, policy.facts, settings)?;
         Ok(Tiers::at(Place::Here(Box::new(jit)), policy))
     }
 
@@ -60,19 +59,19 @@ impl<'a> Tiers<'a> {
         policy: Policy<'a>,
         program: &Arc<Program>,
         facts: &Arc<Facts>,
-        level: Level,
+        settings: JitSettings,
     ) -> Option<Tiers<'a>> {
         // A second stack and a second arena of `malloc` would take address space from the heap.
         if !policy.is_lazy() || itgl_runtime::address_limit().is_some() {
             return None;
         }
-        let background = Background::start(Arc::clone(program), Arc::clone(facts), level)?;
+        let background = Background::start(Arc::clone(program), Arc::clone(facts), settings)?;
         Some(Tiers::at(Place::Beside(background), policy.without_waiting()))
     }
 
     /// Makes a small program take the paths of a large one, at the same points in every run.
-    pub fn for_stress_test(policy: Policy<'a>, level: Level) -> Result<Tiers<'a>, String> {
-        let mut jit = Jit::new(policy.program, policy.facts, level)?;
+    pub fn for_stress_test(policy: Policy<'a>, settings: JitSettings) -> Result<Tiers<'a>, String> {
+        let mut jit = Jit::new(policy.program, policy.facts, settings)?;
         jit.limit_registers(3);
         Ok(Tiers::at(Place::Here(Box::new(jit)), policy.hot_after(2)))
     }

@@ -25,6 +25,15 @@ const ARENA: usize = 128 << 20;
 /// Calls of the others go through a table, which is filled when their own turn comes.
 const BATCH: usize = 20_000;
 
+/// What code a [`Jit`] makes.
+#[derive(Clone, Copy)]
+pub struct JitSettings {
+    /// How much to optimise.
+    pub level: Level,
+    /// Whether the code checks the limits on stack and time itself. If not, it needs [`Machine::use_signals`].
+    pub explicit_checks: bool,
+}
+
 /// The compiler of one program for one machine. Dropping it frees the code.
 pub struct Jit<'a> {
     generator: ManuallyDrop<Generator<'a, JITModule>>,
@@ -64,14 +73,17 @@ struct Callable {
 
 impl<'a> Jit<'a> {
     /// For a program that has been prepared.
-    pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Result<Jit<'a>, String> {
+    pub fn new(program: &'a Program, facts: &'a Facts, settings: JitSettings) -> Result<Jit<'a>, String> {
+        let JitSettings { level, explicit_checks } = settings;
         let target = target::host(level != Level::Plain)?;
         let mut builder = JITBuilder::with_isa(target.isa.clone(), cranelift_module::default_libcall_names());
         let arena = ArenaMemoryProvider::new_with_size(ARENA)
             .map_err(|error| format!("no memory for code: {error}"))?;
         builder.memory_provider(Box::new(arena)).symbol(SERVE, serve as *const u8);
+        let mut generator = Generator::new(JITModule::new(builder), target, program);
+        generator.explicit_checks = explicit_checks;
         Ok(Jit {
-            generator: ManuallyDrop::new(Generator::new(JITModule::new(builder), target, program)),
+            generator: ManuallyDrop::new(generator),
             pipeline: Pipeline::new(program, facts, level),
             resumes: FxHashMap::default(),
         })

@@ -134,6 +134,8 @@ impl Job<'_> {
             callables: prepared.callables.iter().map(|&id| (id, place(id))).collect(),
             integer_inputs: prepared.runs == Runs::OnIntegers,
             sharing_shown: prepared.runs == Runs::Any,
+            // A library's process has signals, but they are the host's.
+            explicit_checks: prepared.runs == Runs::ByHost || self.arguments.explicit_checks,
         }
     }
 

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use itgl_interp::Interpreter;
+use itgl_native::JitSettings;
 use itgl_program::{Body, Expr, Kind, Options, Origin, Procedure, Program, prepare};
 use itgl_runtime::embed::Handle;
 use itgl_runtime::text::{self, Style};
@@ -121,7 +122,8 @@ impl State {
         let program = &*program;
         let policy = tiers::Policy::new(program, &facts, &program.entries, Rewrites::Auto);
         let level = if strict { Level::Strict } else { Level::Optimised };
-        let tiers = Tiers::new(policy, level).map_err(Stop::Compiler)?;
+        let settings = JitSettings { level, explicit_checks: self.setup.explicit_checks };
+        let tiers = Tiers::new(policy, settings).map_err(Stop::Compiler)?;
         let mut interpreter = Interpreter::new(program, Some(Box::new(tiers)));
         let machine = match &mut self.machine {
             Some(machine) => machine,
