@@ -117,7 +117,7 @@ impl Run<'_> {
                 self.has_kinds(&operands[1], Kinds::PARENT);
                 if let Some(index) = as_local(index) {
                     self.state
-                        .narrow(index, |it| it.within(Range::new(1 - offset, Range::ARITIES.high - offset)));
+                        .narrow(index, |it| it.within(Range::new(1 - offset, Range::MOST_CHILDREN - offset)));
                     as_local(&operands[1])
                         .into_iter()
                         .for_each(|node| self.state.fits(index, End::of(node), offset));
@@ -160,10 +160,8 @@ impl Run<'_> {
             (Some(Value::ERROR), _) => self.has_kinds(expr, !Kinds::ERROR),
             (Some(Value::UNDEFINED), _) => self.has_kinds(expr, !Kinds::UNDEFINED),
             (Some(value), Some(local)) if value.as_int() == Some(0) => {
-                self.state.narrow(local, |it| match it.range {
-                    Range { low: 0, high } => it.within(Range::new(1, high)),
-                    _ => it,
-                })
+                let positive = self.word.above(Range::new(0, 0), 1);
+                self.state.narrow(local, |it| if it.range.low == 0 { it.within(positive) } else { it })
             }
             _ => {}
         }

@@ -6,6 +6,7 @@ use itgl_program::{Cell, Proc};
 use itgl_runtime::Symbol;
 use rustc_hash::FxHashMap;
 
+use super::bound::Bound;
 use super::demand::Demand;
 use super::range::{Range, Word};
 use super::types::{Kinds, Sites, Type};
@@ -95,7 +96,11 @@ impl Heap {
 
     fn slots(&self, site: u32, index: Range) -> std::ops::Range<usize> {
         let last = self.sites[site as usize].children.len() as i128;
-        let slot = |index: i128| index.clamp(1, last) as usize;
+        let slot = |index: Bound| match index {
+            Bound::MinusInfinity => 1,
+            Bound::At(index) => index.clamp(1, last) as usize,
+            Bound::Infinity => last as usize,
+        };
         slot(index.low) - 1..slot(index.high).max(slot(index.low) - 1)
     }
 

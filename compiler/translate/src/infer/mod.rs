@@ -13,6 +13,7 @@
 //! A host may call any procedure, so the analysis is made once from each, and once from the entry
 //! terms. The translation of an expression has to suit all of those runs.
 
+mod bound;
 mod condition;
 mod demand;
 mod heap;

@@ -324,8 +324,8 @@ impl Run<'_> {
         let (first, last) = (&operands[0], &operands[operands.len() - 1]);
         let (a, b) = (self.found(first), self.found(last));
         match prim {
-            Prim::Add => more(first, -b.range.high),
-            Prim::Subtract => more(first, b.range.low),
+            Prim::Add if let Some(most) = b.range.high.finite() => more(first, -most),
+            Prim::Subtract if let Some(least) = b.range.low.finite() => more(first, least),
             Prim::Divide if a.range.low >= 0 && b.range.low >= 0 => self.room(first),
             Prim::Modulo if b.range.low >= 0 => more(last, 1),
             Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => [self.room(first), self.room(last)].concat(),

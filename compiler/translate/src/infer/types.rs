@@ -105,7 +105,7 @@ impl Type {
             Ground::Immediate(Value::UNDEFINED) => Kinds::UNDEFINED,
             Ground::Immediate(Value::ERROR) => Kinds::ERROR,
             Ground::Immediate(value) => match value.view() {
-                View::Int(n) => return Type::integers(word.range(n.into(), n.into())),
+                View::Int(n) => return Type::integers(word.only(n.into())),
                 View::Float(_) => Kinds::FLOAT,
                 View::Constant(symbol) if symbols.shape(symbol) == Shape::Sized => Kinds::EMPTY,
                 _ => Kinds::CONSTANT,
@@ -139,7 +139,7 @@ impl Type {
 
     /// How many children every value has at least.
     pub fn least_arity(self) -> i128 {
-        if self.is(Kinds::PARENT) && !self.is_empty() { self.arity.low } else { 0 }
+        if self.is(Kinds::PARENT) && !self.is_empty() { self.arity.low.finite().unwrap_or(0) } else { 0 }
     }
 
     pub fn join(self, other: Type) -> Type {
@@ -189,7 +189,7 @@ impl Type {
         use Prim::*;
         let both = |kinds| a.is(kinds) && b.is(kinds);
         let partial = |kinds, domain| Type::of(kinds).or_error(!both(domain));
-        let sizes = Type::integers(Range::new(0, Range::ARITIES.high));
+        let sizes = Type::integers(Range::new(0, Range::MOST_CHILDREN));
         let integers = Type::integers(word.apply(prim, a.range, b.range));
         let are_numbers = a.may_be(Kinds::NUMBER) && b.may_be(Kinds::NUMBER);
         let floats = Type::of(if are_numbers { (a.kinds | b.kinds) & Kinds::FLOATS } else { Kinds::empty() });
