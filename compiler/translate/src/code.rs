@@ -107,6 +107,8 @@ pub type Arm = (String, Vec<Statement>);
 #[derive(Clone, Debug)]
 pub enum Statement {
     Simple(String),
+    /// The definition of a constant table. It mentions no variable.
+    Data(String),
     /// A variable and its new value.
     Assign(String, String),
     /// A comment, with its sign, on a line of its own.
@@ -144,7 +146,7 @@ impl Writer<'_> {
         let end = if self.layout.has_braces { ";" } else { "" };
         for (position, statement) in statements.iter().enumerate() {
             match statement {
-                Statement::Simple(text) => self.line(margin, &format!("{text}{end}")),
+                Statement::Simple(text) | Statement::Data(text) => self.line(margin, &format!("{text}{end}")),
                 Statement::Assign(name, value) => self.line(margin, &format!("{name} = {value}{end}")),
                 Statement::Remark(text) if self.is_open => {
                     self.out.pop();

@@ -5,7 +5,7 @@ use itgl_runtime::{Ground, Prim, Shape, Value, View};
 
 use super::Emitter;
 use crate::Language;
-use crate::code::{Code, Form, Level, Statement};
+use crate::code::{Code, Form, Level};
 use crate::infer::{Kinds, Type};
 use crate::target::helper;
 
@@ -15,8 +15,7 @@ impl<'a> Emitter<'a, '_> {
         let outer = self.guards.take();
         let code = match &expr.kind {
             Kind::Prim(Prim::Not, operand) => self.holds(&operand[0], !truth),
-            Kind::And(parts) => self.connective(parts, true, truth),
-            Kind::Or(parts) => self.connective(parts, false, truth),
+            Kind::And(_) | Kind::Or(_) => self.connective_holds(expr, truth),
             Kind::Prim(prim @ (Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode), sides) => {
                 let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
                 let is_unique =
@@ -61,71 +60,13 @@ impl<'a> Emitter<'a, '_> {
         Code::infix(&grouped(first), sign, &grouped(second), level, Form::Bool)
     }
 
-    /// Whether `a and b`, or `a or b`, has this value. `goes_on` is the value of `a` that leads to `b`.
-    fn connective(&mut self, [a, b]: &'a [Expr; 2], goes_on: bool, truth: bool) -> Code {
-        let (first, proceeds) = if truth == goes_on || self.type_of(a).is(Kinds::BOOL) {
-            (self.holds(a, truth), None)
-        } else {
-            let (binding, value) = self.bound(a);
-            let is =
-                |code: &Code, truth| self.cx.target.same(code, &self.immediate(Value::boolean(truth)), true);
-            (is(&binding, truth), Some(is(&value, goes_on)))
-        };
-        let first = self.shallow(first);
-        let (mut statements, second) = self.apart(|this| {
-            let second = this.holds(b, truth);
-            this.shallow(second)
-        });
-        if statements.is_empty() {
-            let second = proceeds.map_or(second.clone(), |proceeds| self.joined(&proceeds, &second, true));
-            return self.joined(&first, &second, truth == goes_on);
+    /// The value of `not`.
+    pub(super) fn negation(&mut self, operand: &'a Expr) -> Code {
+        if self.type_of(operand).is(Kinds::BOOL) {
+            return self.holds(operand, false);
         }
-        let variable = self.temporary(Form::Bool, false);
-        self.out.push(Statement::Assign(variable.text.clone(), first.text));
-        statements.push(Statement::Assign(variable.text.clone(), second.text));
-        let test = proceeds.unwrap_or_else(|| {
-            if truth == goes_on { variable.clone() } else { self.cx.target.not(&variable) }
-        });
-        self.out.push(Statement::If(vec![(test.text, statements)], Vec::new()));
-        variable
-    }
-
-    /// An expression's value for its first use, and for later ones.
-    fn bound(&mut self, expr: &'a Expr) -> (Code, Code) {
-        let value = self.term(expr);
-        if value.depth == 0 {
-            return (value.clone(), value);
-        }
-        let variable = self.temporary(Form::Term, false);
-        let text = format!("({} {} {})", variable.text, self.cx.target.words().bind, value.text);
-        (Code::around(text, Level::Atom, Form::Term, [&value]), variable)
-    }
-
-    /// The value of `and`, `or` or `not`.
-    pub(super) fn logic(&mut self, expr: &'a Expr) -> Code {
-        let mut are_booleans = true;
-        expr.each_part(|part| are_booleans &= self.type_of(part).is(Kinds::BOOL));
-        let (Kind::And(parts) | Kind::Or(parts), false) = (&expr.kind, are_booleans) else {
-            let (Kind::Prim(_, operand), false) = (&expr.kind, are_booleans) else {
-                return self.holds(expr, true);
-            };
-            let operand = self.term(&operand[0]);
-            return self.helper("negation", &[operand], Form::Term);
-        };
-        let truth = |this: &Self, value: Code, of: &Expr| {
-            if this.type_of(of).is(Kinds::BOOL | Kinds::ERROR) {
-                value
-            } else {
-                this.helper("truth", &[value], Form::Term)
-            }
-        };
-        let (goes_on, (binding, first)) = (matches!(expr.kind, Kind::And(_)), self.bound(&parts[0]));
-        let test = self.cx.target.same(&binding, &self.immediate(Value::boolean(goes_on)), true);
-        let second = self.apart(|this| {
-            let second = this.term(&parts[1]);
-            truth(this, second, &parts[1])
-        });
-        self.either(&test, second, (Vec::new(), truth(self, first, &parts[0])))
+        let operand = self.term(operand);
+        self.helper("negation", &[operand], Form::Term)
     }
 
     /// Whether a literal is one object in every target.

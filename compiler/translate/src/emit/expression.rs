@@ -52,6 +52,7 @@ impl<'a> Emitter<'a, '_> {
             matches!(expr.kind, Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _));
         let guards = self.guards.take_if(|_| !is_strict);
         let code = match &expr.kind {
+            _ if self.suits_a_table(expr) => self.table(expr),
             Kind::Literal(literal) => self.literal(*literal),
             Kind::Local(local) => self.local(*local),
             Kind::Stuck => self.immediate(Value::ERROR),
@@ -82,7 +83,8 @@ impl<'a> Emitter<'a, '_> {
                 })
             }
             Kind::Prim(Prim::Arg, _) => self.read(expr),
-            Kind::Prim(Prim::Not, _) | Kind::And(_) | Kind::Or(_) => self.logic(expr),
+            Kind::Prim(Prim::Not, operand) => self.negation(&operand[0]),
+            Kind::And(_) | Kind::Or(_) => self.connective_value(expr),
             Kind::Prim(Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode, _) => {
                 self.holds(expr, true)
             }

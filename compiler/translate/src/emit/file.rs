@@ -14,6 +14,10 @@ use crate::{Language, Request, nesting};
 /// So many procedures can fill a stack without recursion.
 const MANY: usize = 200;
 
+/// The most calls in a function that a C compiler is asked to optimise. It takes gcc some seconds, and
+/// the time grows faster than the number.
+const MOST_OPTIMISED: usize = 4000;
+
 /// Emits every procedure in the order of the source, and then the entry terms.
 pub fn program<'a>(
     cx: Context<'a>,
@@ -55,7 +59,7 @@ pub fn program<'a>(
         let head = target.head(name, (!is_entry).then_some(&parameters), is_exported);
         heads.extend((!is_entry).then(|| (head.clone(), is_exported)));
         above.pop_if(|last| matches!(last, Statement::Blank));
-        above.push(Statement::Compound(head, body, String::new()));
+        above.push(definition(head, body, request.language));
         functions.push(above);
     }
 
@@ -70,11 +74,7 @@ pub fn program<'a>(
         main.sort_by_key(|statement| statement.0);
         let first = if inputs.is_empty() { Vec::new() } else { target.read_inputs(&inputs) };
         let body = first.into_iter().chain(main.into_iter().map(|statement| statement.1)).collect();
-        functions.push(vec![Statement::Compound(
-            target.head(&globals.main, None, false),
-            body,
-            String::new(),
-        )]);
+        functions.push(vec![definition(target.head(&globals.main, None, false), body, request.language)]);
     }
     last.pop_if(|last| matches!(last, Statement::Blank));
     functions.extend((!last.is_empty()).then_some(last));
@@ -88,6 +88,24 @@ pub fn program<'a>(
         functions.iter().map(text).collect::<Vec<_>>().join(if layout.has_braces { "\n" } else { "\n\n" });
     let (opening, prefix, has_inputs) = (text(&opening), request.prefix, !inputs.is_empty());
     Ok(Parts { program, globals, inferred, prefix, opening, heads, functions, has_inputs, is_deep })
+}
+
+fn definition(mut head: String, body: Vec<Statement>, language: Language) -> Statement {
+    if language == Language::C && parentheses(&body) > MOST_OPTIMISED {
+        head.insert_str(0, "UNOPTIMISED ");
+    }
+    Statement::Compound(head, body, String::new())
+}
+
+/// A measure of code, which in C is nearly all calls.
+fn parentheses(body: &[Statement]) -> usize {
+    let mut count = 0;
+    for statement in body {
+        statement.walk(&mut |inner| {
+            count += inner.texts().iter().map(|text| text.matches('(').count()).sum::<usize>();
+        });
+    }
+    count
 }
 
 /// Where the line starts that a span starts on, past its indentation.

@@ -7,14 +7,15 @@ use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::Prim;
 
 use super::Emitter;
+use super::connective::{MOST_JOINED, row};
 use crate::code::Code;
 use crate::infer::{Kinds, Risk, as_local, split_offset};
 
 impl<'a> Emitter<'a, '_> {
     /// What to test before a loop, of which this is the condition. The accesses then do not test it.
     pub(super) fn hoist_checks(&mut self, condition: &'a Expr, body: &'a [Expr]) -> Option<Code> {
-        let mut conjuncts = Vec::new();
-        flatten(condition, &mut conjuncts);
+        let mut conjuncts = row(condition, true);
+        conjuncts.truncate(MOST_JOINED);
         // A failed check skips those before it, so they must leave no trace.
         let sides = conjuncts.into_iter().take_while(|it| self.is_simple(it)).flat_map(|it| match &it.kind {
             Kind::Prim(Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual, sides) => {
@@ -56,13 +57,6 @@ impl<'a> Emitter<'a, '_> {
     /// What is left to check of an access.
     pub(super) fn risk(&self, access: &Expr) -> Risk {
         self.hoisted.get(&access.cell).copied().unwrap_or_else(|| self.cx.inferred.risk(access))
-    }
-}
-
-fn flatten<'e>(condition: &'e Expr, conjuncts: &mut Vec<&'e Expr>) {
-    match &condition.kind {
-        Kind::And(parts) => parts.iter().for_each(|part| flatten(part, conjuncts)),
-        _ => conjuncts.push(condition),
     }
 }
 

@@ -4,7 +4,9 @@
 //! current block. A statement is told where its value goes, so `x ← if c then a else b` and a
 //! procedure's last `if` need no variable in between.
 
+mod branches;
 mod condition;
+mod connective;
 mod declare;
 mod expression;
 mod file;
@@ -13,6 +15,7 @@ mod index;
 mod loops;
 mod rules;
 mod statement;
+mod table;
 mod variables;
 
 use itgl_program::{Cell, Effects, Expr, Proc, Procedure, Program};

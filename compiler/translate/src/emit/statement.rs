@@ -1,18 +1,14 @@
-//! Statements: sequences, branches, assignments and the ways out of a procedure.
+//! Statements: sequences, assignments and the ways out of a procedure.
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
 
 use super::{Emitter, To};
 use crate::Language;
-use crate::code::{Arm, Code, Form, Level, Statement, list};
-use crate::infer::{Kinds, as_local};
+use crate::code::{Code, Form, Level, Statement, list};
+use crate::infer::as_local;
 use crate::scan::mentions;
 use crate::target::{Literal, Variable};
-use crate::tidy::is_never_undefined;
-
-/// The most branches that one `if` gets. The targets' parsers recurse on each.
-const MOST_ARMS: usize = 200;
 
 impl<'a> Emitter<'a, '_> {
     pub(super) fn statement(&mut self, expr: &'a Expr, to: &To) {
@@ -40,7 +36,7 @@ impl<'a> Emitter<'a, '_> {
         self.give(self.immediate(Value::UNDEFINED), to);
     }
 
-    fn sequence(&mut self, mut statements: &'a [Expr], to: &To) {
+    pub(super) fn sequence(&mut self, mut statements: &'a [Expr], to: &To) {
         while let Some((first, rest)) = statements.split_first() {
             let together = self.assign_together(statements);
             if together > 0 {
@@ -76,52 +72,6 @@ impl<'a> Emitter<'a, '_> {
                 self.say(self.helper(name, &[self.convert(value, Form::Term)], Form::Term).text);
             }
         }
-    }
-
-    /// An `if`, with the `if`s that are its `else`.
-    fn branches(&mut self, mut expr: &'a Expr, to: &To) {
-        // Each run of conditions that need no statements before them, with the statements before the run.
-        let mut runs: Vec<(Vec<Statement>, Vec<Arm>)> = Vec::new();
-        while let Kind::If(parts) = &expr.kind {
-            let [condition, then, otherwise] = &**parts;
-            let (before, (test, skips)) = self.apart(|this| this.choice(expr, condition));
-            if !before.is_empty() || runs.last().is_none_or(|run| run.1.len() >= MOST_ARMS) {
-                runs.push((before, Vec::new()));
-            }
-            let mut arms = vec![(test.text, self.block(|this| this.statement(then, to)))];
-            let skip = |this: &mut Self| this.give(this.immediate(Value::UNDEFINED), to);
-            arms.extend(skips.map(|skips| (skips.text, self.block(skip))));
-            runs.last_mut().expect("there is a run").1.append(&mut arms);
-            expr = otherwise;
-        }
-        let mut rest = self.block(|this| this.statement(expr, to));
-        // Where every branch leaves, the runs need not nest.
-        let is_flat = matches!(to, To::Return) && runs.len() > 2;
-        for (mut before, arms) in runs.into_iter().rev() {
-            before.push(Statement::If(arms, if is_flat { Vec::new() } else { std::mem::take(&mut rest) }));
-            before.append(&mut rest);
-            rest = before;
-        }
-        self.out.append(&mut rest);
-    }
-
-    /// The test for the first branch of an `if`, and that for neither if it can be neither.
-    pub(super) fn choice(&mut self, choice: &Expr, condition: &'a Expr) -> (Code, Option<Code>) {
-        if !self.may_skip(choice) {
-            return (self.holds(condition, true), None);
-        }
-        let value = self.term(condition);
-        let value = self.keep(value);
-        let is = |constant| self.cx.target.same(&value, &self.immediate(constant), true);
-        (is(Value::TRUE), Some(is(Value::UNDEFINED)))
-    }
-
-    /// Whether an `if` can run neither branch, where that differs from running its `else`.
-    fn may_skip(&self, choice: &Expr) -> bool {
-        let Kind::If(parts) = &choice.kind else { return false };
-        !is_never_undefined(&parts[0])
-            && self.type_of(&parts[0]).may_be(Kinds::UNDEFINED)
-            && !matches!(&parts[2].kind, Kind::Block(it) if it.is_empty())
     }
 
     fn assign(&mut self, local: Local, value: &'a Expr) {

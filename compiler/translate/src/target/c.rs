@@ -59,7 +59,7 @@ impl Target for C {
     }
 
     fn support(&self, program: &Program) -> Vec<&'static str> {
-        super::support_files!(program, "c", ".c", "values" "region" "integers" "numbers" "graph" "cache" "strings" "printer" "reader" "program" "host" "extern")
+        super::support_files!(program, "c", ".c", "values" "region" "integers" "numbers" "graph" "cache" "strings" "table" "printer" "reader" "program" "host" "extern")
     }
 
     fn with_prefix(&self, name: &str, prefix: &str) -> String {

@@ -14,6 +14,9 @@ pub struct JavaScript;
 
 const MOST_SAFE: i64 = (1 << 53) - 1;
 
+/// The most children that are passed as arguments. Those take stack, and node parses at most 65,535.
+const MOST_ARGUMENTS: usize = 1000;
+
 static WORDS: Words = Words {
     language: Language::JavaScript,
     layout: Layout { has_braces: true, indent: 2 },
@@ -105,6 +108,20 @@ impl Target for JavaScript {
             _ => false,
         };
         operator(prim, Form::Term).filter(|_| is_exact)
+    }
+
+    fn construct(&self, symbol: &str, children: &[Code]) -> Code {
+        if symbol == WORDS.array {
+            return super::array(children);
+        }
+        if children.len() > MOST_ARGUMENTS {
+            return Code::call(
+                "nodeOf",
+                &[Code::atom(symbol, Form::Term), super::array(children)],
+                Form::Term,
+            );
+        }
+        Code::call(symbol, children, Form::Term)
     }
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, is_sized: bool) -> Vec<Code> {

@@ -154,12 +154,7 @@ pub trait Target {
     }
 
     fn construct(&self, symbol: &str, children: &[Code]) -> Code {
-        match symbol == self.words().array {
-            true => {
-                Code::around(format!("[{}]", crate::code::list(children)), Level::Atom, Form::Term, children)
-            }
-            false => Code::call(symbol, children, Form::Term),
-        }
+        if symbol == self.words().array { array(children) } else { Code::call(symbol, children, Form::Term) }
     }
 
     /// The tests of whether a value is a node of a symbol. A sized symbol comes with an arity.
@@ -197,6 +192,11 @@ pub trait Target {
 
     /// The whole file.
     fn file(&self, parts: &Parts, support: Support) -> String;
+}
+
+/// An array of Python or of JavaScript.
+fn array(children: &[Code]) -> Code {
+    Code::around(format!("[{}]", crate::code::list(children)), Level::Atom, Form::Term, children)
 }
 
 /// The name of the support function for an operation.

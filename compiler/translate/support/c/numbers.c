@@ -127,8 +127,20 @@ static inline term modulo(term a, term b) {
     return modulo_slowly(a, b);
 }
 
+// Hides a float from the compiler, so that a function of it is left to the library. A compiler rounds
+// sin(1.5) in its own way, turns pow(x, -1) into a division, and joins a sine and a cosine into one call.
+static inline double unforeseen(double x) {
+    volatile double hidden = x;
+    return hidden;
+}
+
+// A square is the product, which is rounded correctly. The library's may be the next float.
+static inline double float_power(double x, double y) {
+    return y == 2 ? x * x : pow(unforeseen(x), unforeseen(y));
+}
+
 static term power(term a, term b) {
-    if (!both_integers(a, b)) return both_numbers(a, b) ? real(pow(to_double(a), to_double(b))) : ERROR;
+    if (!both_integers(a, b)) return both_numbers(a, b) ? real(float_power(to_double(a), to_double(b))) : ERROR;
     if (is_negative(b)) return ERROR;
     if (b == integer(0)) return integer(1);
     if (is_small(a) && llabs(int_of(a)) <= 1) return DIGITS_OF(b).digit[0] % 2 ? a : multiply(a, a);
@@ -161,20 +173,22 @@ static term ceil_divide(term a, term b) {
     return both_integers(a, b) ? negate(divide(negate(a), b)) : round_up(divide(a, b));
 }
 
-static inline term float_function(double (*function)(double), term t) {
-    if (LIKELY(is_word_float(t))) return real(function(real_of(t)));
-    return is_number(t) ? real(function(to_double(t))) : ERROR;
+static inline term square_root(term t) {
+    if (LIKELY(is_word_float(t))) return real(sqrt(real_of(t)));
+    return is_number(t) ? real(sqrt(to_double(t))) : ERROR;
 }
 
-static inline term square_root(term t) { return float_function(sqrt, t); }
+static inline term library_function(double (*function)(double), term t) {
+    return is_number(t) ? real(function(unforeseen(to_double(t)))) : ERROR;
+}
 
-static inline term sine(term t) { return float_function(sin, t); }
+static inline term sine(term t) { return library_function(sin, t); }
 
-static inline term cosine(term t) { return float_function(cos, t); }
+static inline term cosine(term t) { return library_function(cos, t); }
 
-static inline term exponential(term t) { return float_function(exp, t); }
+static inline term exponential(term t) { return library_function(exp, t); }
 
-static inline term logarithm(term t) { return float_function(log, t); }
+static inline term logarithm(term t) { return library_function(log, t); }
 
 static SLOW_PATH term combine_slowly(char sign, term a, term b) {
     return both_integers(a, b) ? combine_digits(sign, DIGITS_OF(a), DIGITS_OF(b)) : ERROR;

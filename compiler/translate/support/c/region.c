@@ -21,6 +21,7 @@ static _Thread_local struct {
     void *chunks;                                  // Each starts with the address of the one before.
     size_t used;                                   // The bytes in chunks and buffers.
     buffer_t path, marks, terms, letters, digits;  // Scratch space.
+    buffer_t operands;                             // The parts of a term that a table is building.
     term literals[64];
     void *names;
 } region;
@@ -37,7 +38,8 @@ static void free_buffer(buffer_t *buffer) {
 }
 
 static void free_scratch(void) {
-    buffer_t *buffers[] = {&region.path, &region.marks, &region.terms, &region.letters, &region.digits};
+    buffer_t *buffers[] = {&region.path,    &region.marks,  &region.terms,
+                           &region.letters, &region.digits, &region.operands};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++) free_buffer(buffers[i]);
 }
 

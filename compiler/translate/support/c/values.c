@@ -6,6 +6,13 @@
 #define _POSIX_C_SOURCE 200809L
 #define _DARWIN_C_SOURCE 1
 #endif
+// Each operation on floats is rounded, so a * b + c must not become one instruction. Without
+// rounding-math, gcc also turns 0.0 - fabs(x) into a negation, which gives -0.0 for a zero.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("fp-contract=off", "rounding-math")
+#else
+#pragma STDC FP_CONTRACT OFF
+#endif
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -15,11 +22,22 @@
 #if defined(__GNUC__)
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define SLOW_PATH __attribute__((cold, noinline))
+#define NOT_INLINED __attribute__((noinline))
 #define NO_EFFECT __attribute__((pure))
 #else
 #define LIKELY(condition) (condition)
 #define SLOW_PATH
+#define NOT_INLINED
 #define NO_EFFECT
+#endif
+
+// Marks a function so long that a compiler would take minutes to optimise it.
+#if defined(ITGL_OPTIMISE_ALL) || !defined(__GNUC__)
+#define UNOPTIMISED
+#elif defined(__clang__)
+#define UNOPTIMISED __attribute__((optnone))
+#else
+#define UNOPTIMISED __attribute__((optimize("O0")))
 #endif
 
 // A function symbol. The name has `size` bytes, and may hold NUL.

@@ -68,6 +68,8 @@ def power(a: Term, b: Term) -> Term:
     x, y = to_float(a), to_float(b)
     if x is ERROR or y is ERROR:
         return ERROR
+    if y == 2:
+        return x * x  # This is rounded correctly, and `pow` may give the next float.
     try:
         return math.pow(x, y)
     except (OverflowError, ValueError):
