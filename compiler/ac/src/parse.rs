@@ -43,7 +43,8 @@ pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
         };
         errors.extend(error.map(|error| parser.cause(error)));
         if errors.len() == MOST_ERRORS || parser.is_past_limit || !parser.resume() {
-            return Err(errors);
+            let refusal = itgl_source::foreign_format(sources.text(file), sources.start(file));
+            return Err(refusal.map_or(errors, |refusal| vec![refusal]));
         }
     }
 }

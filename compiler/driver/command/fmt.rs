@@ -108,12 +108,22 @@ impl Run<'_> {
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
         let text = self.sources.text(file);
         let is_ac = itgl_ac::is_named(path) || itgl_ac::is_named(&real);
-        let language = match Language::of(path).or(Language::of(&real)) {
+        let graph_language = Language::of(path).or(Language::of(&real));
+        let language = match graph_language {
             Some(language) => Some(language.name()),
             None if is_ac => Some("Assignment Calculus"),
             None => (is_rec(path, text) || is_rec(&real, text)).then_some("a REC specification"),
         };
         let formatted = if let Some(language) = language {
+            let foreign = match graph_language {
+                Some(language) => language.refuse_foreign(self.sources, file),
+                None if is_ac && itgl_ac::parse(self.sources, file).is_ok() => None,
+                // No specification starts as a foreign file does, so this one need not be parsed.
+                None => itgl_source::foreign_format(text, self.sources.start(file)),
+            };
+            if let Some(refusal) = foreign {
+                return Err(vec![refusal]);
+            }
             let warning = Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
             self.console.report(self.sources, &warning);
             text.into()

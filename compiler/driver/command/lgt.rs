@@ -33,7 +33,8 @@ pub fn dispatch(
         Command::Repl(it) => ("itgl repl", it.file.as_ref()?),
         Command::Fmt(_) | Command::Lsp(_) | Command::Completions { .. } => return None,
     };
-    Some(Err(console.refuse(sources, &refusal(name, path)?)))
+    let why = refusal_after_reading(name, path, sources)?;
+    Some(Err(console.refuse(sources, &why)))
 }
 
 /// Why something cannot be done with a file, if it is in one of these languages.
@@ -42,9 +43,20 @@ pub fn refusal(what: &str, path: &Path) -> Option<Diagnostic> {
     Some(error.help("`itgl run` evaluates the file, and `itgl check` checks it"))
 }
 
+/// The same, but a file in another tool's format is called that: `itgl run` would refuse it too.
+pub fn refusal_after_reading(what: &str, path: &Path, sources: &mut Sources) -> Option<Diagnostic> {
+    let language = Language::of(path)?;
+    if let Ok(file) = disk::read(path, sources)
+        && let Some(foreign) = language.refuse_foreign(sources, file)
+    {
+        return Some(foreign);
+    }
+    refusal(what, path)
+}
+
 /// For the language server.
 pub fn diagnose(path: &Path, sources: &Sources, file: FileId) -> Option<Vec<Diagnostic>> {
-    Some(Vec::from_iter(itgl_lgt::diagnose(Language::of(path)?, sources, file)))
+    Some(itgl_lgt::diagnose(Language::of(path)?, sources, file))
 }
 
 /// Reads the program, unless one of these options was given.
@@ -78,6 +90,7 @@ fn check(
     let options = [(arguments.coc, "--coc"), (arguments.effects, "--effects")];
     let mut program =
         load(language, &arguments.source, &options, sources).map_err(|why| console.refuse(sources, &why))?;
+    program.warnings().iter().for_each(|warning| console.report(sources, warning));
     Ok(match program.check() {
         Ok(Some(ty)) => console.print(sources, &format!("type: {ty}\n")),
         Ok(None) if language == Language::HyperLmntal => Status::Done,
@@ -110,6 +123,7 @@ fn run(
     ];
     let mut program =
         load(language, &arguments.source, &options, sources).map_err(|why| console.refuse(sources, &why))?;
+    program.warnings().iter().for_each(|warning| console.report(sources, warning));
     stats.stage("read and check");
 
     let (running, ended) = mpsc::channel::<()>();

@@ -10,6 +10,7 @@ use itgl_source::{Brief, Diagnostic, Span};
 use crate::graph::{Builder, Closure, Integer, Label, Name, Piece, Value};
 use crate::liveness::{self, Live};
 use crate::meter::{Halt, Meter};
+use crate::missing_nu::suggest_nu;
 use crate::print::Printer;
 use crate::tree::{Binder, Code, Expression, Hole, Id, Operator, Template, Variable};
 use crate::types::{Types, list_links};
@@ -207,7 +208,8 @@ impl Machine<'_> {
     }
 
     fn bind(&self, binder: &Binder, value: &Value, at: Id) -> Result<Piece, Halt> {
-        let error = || wrong_links(binder, &value.names, self.code.span(at));
+        let error =
+            || suggest_nu(wrong_links(binder, &value.names, self.code.span(at)), value, &binder.links);
         value.arranged(&binder.links).ok_or_else(|| Halt::Stuck(error()))
     }
 

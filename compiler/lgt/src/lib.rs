@@ -17,6 +17,7 @@ mod lexer;
 mod liveness;
 mod matching;
 mod meter;
+mod missing_nu;
 mod parser;
 mod print;
 mod rewrite;
@@ -26,7 +27,7 @@ mod types;
 
 use std::path::Path;
 
-use itgl_source::{Diagnostic, FileId, Sources};
+use itgl_source::{Diagnostic, FileId, Sources, foreign_format, foreign_to_hyperlmntal};
 
 use graph::Value;
 pub use meter::{Halt, Limits, Meter};
@@ -59,6 +60,16 @@ impl Language {
             Language::HyperLmntal => "HyperLMNtal",
         }
     }
+
+    /// The refusal of a file that does not parse in this language, and is in another tool's format.
+    pub fn refuse_foreign(self, sources: &Sources, file: FileId) -> Option<Diagnostic> {
+        let recognise = match self {
+            Language::LambdaGt => foreign_format,
+            Language::HyperLmntal => foreign_to_hyperlmntal,
+        };
+        let refusal = recognise(sources.text(file), sources.start(file))?;
+        parser::parse(self, sources, file, None).is_err().then_some(refusal)
+    }
 }
 
 /// How a graph is shown.
@@ -79,6 +90,7 @@ pub struct Program {
     is_typed: bool,
     /// Whether a pattern asks for the type of a function, which only the checker knows.
     tests_functions: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Program {
@@ -90,6 +102,12 @@ impl Program {
         entry: Option<FileId>,
     ) -> Result<Program, Diagnostic> {
         parser::parse(language, sources, file, entry)
+            .map_err(|why| language.refuse_foreign(sources, file).unwrap_or(why))
+    }
+
+    /// What is allowed in it but probably not meant.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The program's type, or `None` if it says nothing about types.
@@ -134,7 +152,10 @@ impl Program {
     }
 }
 
-/// What is wrong with a file's syntax, names or types.
-pub fn diagnose(language: Language, sources: &Sources, file: FileId) -> Option<Diagnostic> {
-    Program::parse(language, sources, file, None).and_then(|mut program| program.check()).err()
+/// What is wrong with a file's syntax, names or types, and its warnings.
+pub fn diagnose(language: Language, sources: &Sources, file: FileId) -> Vec<Diagnostic> {
+    match Program::parse(language, sources, file, None) {
+        Ok(mut program) => program.check().err().into_iter().chain(program.warnings).collect(),
+        Err(why) => vec![why],
+    }
 }

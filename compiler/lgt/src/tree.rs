@@ -25,6 +25,17 @@ impl Code {
     pub fn span(&self, id: Id) -> Span {
         self.expressions[id].1
     }
+
+    /// The graph in braces that gives an expression its value, if there is just one.
+    pub fn written_graph(&self, mut id: Id) -> Option<&Value> {
+        loop {
+            match &self.expressions[id].0 {
+                Expression::Graph(template) => return Some(&template.shape),
+                Expression::Ascribe(inner, _) | Expression::Let { body: inner, .. } => id = *inner,
+                _ => return None,
+            }
+        }
+    }
 }
 
 pub enum Expression {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use itgl_source::{Brief, Diagnostic, FileId, Sources, Span, typographic};
 
-use crate::foreign;
+use crate::hints;
 use crate::report::Parsed;
 
 /// For each byte, whether it can be part of a name.
@@ -230,7 +230,7 @@ impl<'a> Cursor<'a> {
         if let Some((what, help)) = found.text.chars().next().and_then(typographic) {
             return refusal.note(format!("this is {what}")).help(help).into();
         }
-        Box::new(match foreign::advice(found.text) {
+        Box::new(match hints::advice(found.text) {
             Some(advice) => refusal.help(advice),
             None => refusal,
         })

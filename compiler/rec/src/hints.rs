@@ -1,4 +1,4 @@
-//! Recognising what older versions of REC, and other rewriting languages, would have accepted.
+//! Hints for a line that an older version of REC, or another rewriting language, would have accepted.
 
 use itgl_source::Diagnostic;
 

@@ -11,7 +11,7 @@
 //! recursion, up to [`itgl_program::MAX_NESTING`] levels deep, so call [`check`] on a large stack.
 
 mod cursor;
-mod foreign;
+mod hints;
 mod load;
 mod meta;
 mod report;
@@ -23,7 +23,7 @@ mod term;
 use std::path::{Path, PathBuf};
 
 use itgl_program::Program;
-use itgl_source::{Diagnostic, FileId, Files, Sources};
+use itgl_source::{Diagnostic, FileId, Files, Sources, foreign_format};
 
 use crate::load::Outline;
 use crate::report::Report;
@@ -62,7 +62,13 @@ pub fn check(
     let mut report = Report::default();
     let outline = load::load(request, sources, files, awk, &mut report);
     let program = outline.map(|outline| lower(&outline, sources, &mut report));
-    (program.filter(|_| !report.has_errors()), report.finish())
+    if report.has_errors() {
+        // An included file may be the foreign one.
+        let foreign = |file| foreign_format(sources.text(file), sources.start(file));
+        let refusal = report.files_with_errors(sources).into_iter().find_map(foreign);
+        return (None, refusal.map_or_else(|| report.finish(), |refusal| vec![refusal]));
+    }
+    (program, report.finish())
 }
 
 fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {

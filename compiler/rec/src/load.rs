@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::cursor::{Cursor, Line, Lines, Name};
 use crate::report::{Parsed, Report};
 use crate::reuse::{Found, Library};
-use crate::{Awk, Request, foreign, meta};
+use crate::{Awk, Request, hints, meta};
 
 /// The most includes and imports that one specification follows.
 const MOST_REUSES: usize = 10_000;
@@ -187,7 +187,7 @@ impl Loader<'_, '_> {
         if cursor.at_end() {
             return Ok(());
         }
-        if let Some(refusal) = foreign::command(cursor) {
+        if let Some(refusal) = hints::command(cursor) {
             self.report.add(refusal);
             return Ok(());
         }

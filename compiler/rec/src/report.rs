@@ -1,6 +1,8 @@
 //! Collecting and wording messages.
 
-use itgl_source::{Diagnostic, Sources, closest};
+use std::collections::BTreeSet;
+
+use itgl_source::{Diagnostic, FileId, Sources, closest};
 use rustc_hash::FxHashSet;
 
 use crate::cursor::{Cursor, Line, Name};
@@ -35,6 +37,12 @@ impl Report {
     /// Whether the specification is refused.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The files that the errors are in.
+    pub fn files_with_errors(&self, sources: &Sources) -> BTreeSet<FileId> {
+        let errors = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        errors.filter_map(|error| sources.file(error.span()?)).collect()
     }
 
     /// Reads each line, until there are enough messages.

@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod files;
+mod foreign;
 mod render;
 mod sources;
 mod span;
@@ -10,6 +11,7 @@ mod wording;
 
 pub use diagnostic::Diagnostic;
 pub use files::{Files, MemoryFiles};
+pub use foreign::{foreign_format, foreign_to_hyperlmntal};
 pub use itgl_runtime::text::{decode, reason, typographic};
 pub use sources::{FileId, Sources};
 pub use span::Span;

@@ -158,7 +158,7 @@ impl Loop<'_> {
     }
 
     fn load(&mut self, path: &Path) -> bool {
-        if let Some(error) = super::lgt::refusal(":load", path) {
+        if let Some(error) = super::lgt::refusal_after_reading(":load", path, &mut self.state.sources) {
             return self.refuse(error);
         }
         if itgl_ac::is_named(path) {

@@ -5,11 +5,12 @@ use itgl_source::{Brief, Diagnostic, Span, closest};
 use super::graphs::{Draft, Mode};
 use super::types::are_whole;
 use super::{DEEPEST, Parsed, Parser, too_deep};
-use crate::graph::Name;
+use crate::graph::{Name, Value};
 use crate::lexer::Kind;
 use crate::matching::Pattern;
+use crate::missing_nu::{meant_as_local, suggest_nu};
 use crate::tree::{Binder, Capture, Expression, Hole, Id, Lambda, Operator, Template, Variable};
-use crate::types::{Type, Typed, count_links};
+use crate::types::{Type, Typed, count_links, list_links};
 
 const KEYWORDS: [&str; 7] = ["case", "in", "let", "nu", "of", "otherwise", "rec"];
 
@@ -140,8 +141,13 @@ impl Parser<'_> {
         let (start, subject) = (self.take().span, self.expression()?);
         self.expect("of")?;
         self.eat("|");
+        let opening = self.peek().span;
         let draft = self.braced(Mode::Pattern)?;
-        let pattern = Box::new(Pattern::new(draft.value(), draft.contexts, draft.claims));
+        let shape = draft.value();
+        if let Some(warning) = self.missing_nu_in_case(subject, &shape, self.since(opening)) {
+            self.warn(warning);
+        }
+        let pattern = Box::new(Pattern::new(shape, draft.contexts, draft.claims));
         self.expect("->")?;
         let slot = self.slots().len();
         self.slots().extend(pattern.contexts.iter().map(|context| (context.name.clone(), context.arity)));
@@ -153,6 +159,23 @@ impl Parser<'_> {
         self.expect("->")?;
         let otherwise = self.expression()?;
         self.add(Expression::Case { subject, pattern, slot, then, otherwise }, self.since(start))
+    }
+
+    /// A warning if a missing `nu` keeps a pattern from matching, for then the `case` silently takes its
+    /// other branch. A graph matches only a pattern with the same free links.
+    fn missing_nu_in_case(&self, subject: Id, pattern: &Value, pattern_span: Span) -> Option<Diagnostic> {
+        let graph = self.code.written_graph(subject)?;
+        let sides = [(pattern, pattern_span), (graph, self.code.span(subject))];
+        for [(faulty, span), (other, other_span)] in [sides, [sides[1], sides[0]]] {
+            if !meant_as_local(faulty, &other.names).is_empty() {
+                let warning =
+                    Diagnostic::warning("the pattern never matches: its graph has other free links")
+                        .at(span, format!("this has {}", list_links(&faulty.names)))
+                        .also(other_span, format!("this has {}", list_links(&other.names)));
+                return Some(suggest_nu(warning, faulty, &other.names));
+            }
+        }
+        None
     }
 
     /// A `let` or a `let rec`.

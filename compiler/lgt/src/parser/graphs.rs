@@ -10,6 +10,7 @@ use super::{Parsed, Parser, repeated};
 use crate::graph::{Builder, Integer, Label, Link, Name, Piece, Value};
 use crate::lexer::Kind;
 use crate::matching::Context;
+use crate::missing_nu::suggest_nu;
 use crate::tree::{Hole, Id};
 use crate::types::TypeId;
 
@@ -87,8 +88,13 @@ impl Draft {
     }
 
     pub fn value(&self) -> Value {
+        self.value_from(0, 0)
+    }
+
+    /// The atoms and the fusions from these on, with all the free links so far.
+    fn value_from(&self, atoms: usize, fusions: usize) -> Value {
         let free: Vec<Link> = self.free.values().map(|&(link, _)| link).collect();
-        Value { piece: self.piece(0, 0, &free), names: self.free.keys().cloned().collect() }
+        Value { piece: self.piece(atoms, fusions, &free), names: self.free.keys().cloned().collect() }
     }
 }
 
@@ -207,9 +213,8 @@ impl Parser<'_> {
         let free: BTreeSet<Link> =
             used.copied().filter(|link| *link < links || named.contains(link)).collect();
         if free != claimed.iter().copied().collect() {
-            return Err(
-                Diagnostic::error("the links of this type are not the free links of its graph").at(span, "")
-            );
+            let error = Diagnostic::error("the links of this type are not the free links of its graph");
+            return Err(suggest_nu(error.at(span, ""), &draft.value_from(atoms, fusions), &typed.links));
         }
         self.tested.push(typed.ty);
         draft.claims.push((draft.piece(atoms, fusions, &claimed), typed.ty));

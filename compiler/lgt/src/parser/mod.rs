@@ -19,6 +19,9 @@ use crate::{Language, Program};
 /// How deeply anything but the term notation may nest.
 const DEEPEST: usize = 20_000;
 
+/// The most warnings that one run shows.
+const MOST_WARNINGS: usize = 20;
+
 type Parsed<T> = Result<T, Diagnostic>;
 
 struct Parser<'a> {
@@ -39,6 +42,7 @@ struct Parser<'a> {
     /// The types that patterns test.
     tested: Vec<TypeId>,
     is_typed: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<FileId>) -> Parsed<Program> {
@@ -55,6 +59,7 @@ pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<
         mentions: Vec::new(),
         tested: Vec::new(),
         is_typed: false,
+        warnings: Vec::new(),
     };
     let main = match language {
         Language::HyperLmntal => parser.rules()?,
@@ -68,8 +73,8 @@ pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<
             Main::Expression(main)
         }
     };
-    let Parser { code, types, tested, is_typed, .. } = parser;
-    Ok(Program { tests_functions: types.reach_an_arrow(tested), code, types, main, is_typed })
+    let Parser { code, types, tested, is_typed, warnings, .. } = parser;
+    Ok(Program { tests_functions: types.reach_an_arrow(tested), code, types, main, is_typed, warnings })
 }
 
 impl<'a> Parser<'a> {
@@ -108,6 +113,12 @@ impl<'a> Parser<'a> {
         let found =
             if token.kind == Kind::End { "the end".into() } else { format!("`{}`", Brief(token.text)) };
         Diagnostic::error(format!("expected {what}, but found {found}")).at(token.span, "")
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(warning);
+        }
     }
 
     /// From a place to the last token that was taken.

@@ -7,7 +7,7 @@ use itgl_source::{Brief, Diagnostic};
 use super::graphs::{Draft, Mode};
 use super::{Parsed, Parser};
 use crate::graph::{Builder, Link, Name, Value};
-use crate::lexer::Kind;
+use crate::lexer::{Kind, Token};
 use crate::rewrite::{MOST_PARTS, Rule};
 use crate::tree::Main;
 
@@ -32,6 +32,7 @@ impl Parser<'_> {
 
     fn items(&mut self, graphs: &mut Vec<Value>, rules: &mut Vec<Rule>) -> Parsed<()> {
         while self.peek().kind != Kind::End {
+            let first_token = self.next;
             let (start, mut left) = (self.peek().span, Draft::new(Mode::Plain));
             self.molecule(&mut left)?;
             let span = self.since(start);
@@ -55,6 +56,9 @@ impl Parser<'_> {
                     return Err(Diagnostic::error("this rule is too large").at(span, label));
                 }
                 rules.push(rule);
+                if let Some(atom) = standard_link(&self.tokens[first_token..self.next]) {
+                    self.warn(link_or_atom(atom));
+                }
             } else {
                 graphs.push(left.value());
             }
@@ -64,4 +68,33 @@ impl Parser<'_> {
         }
         Ok(())
     }
+}
+
+/// The first atom of a rule that standard LMNtal would read as a link: a capitalised name that is an
+/// argument, and has none itself.
+fn standard_link<'a>(rule: &[Token<'a>]) -> Option<Token<'a>> {
+    let mut found = None;
+    // For each open parenthesis, whether it holds an atom's arguments and not a group.
+    let mut open = Vec::new();
+    let mut before = Kind::Mark;
+    for (position, token) in rule.iter().enumerate() {
+        let has_arguments = rule.get(position + 1).is_some_and(|next| next.text == "(");
+        match (token.kind, token.text) {
+            // No link has arguments, so this author writes atoms with capitals, as the thesis does.
+            (Kind::Upper, _) if has_arguments => return None,
+            (Kind::Upper, _) if open.last() == Some(&true) => found = found.or(Some(*token)),
+            (_, "(") => open.push(before != Kind::Mark),
+            (_, ")") => _ = open.pop(),
+            _ => {}
+        }
+        before = token.kind;
+    }
+    found
+}
+
+fn link_or_atom(atom: Token) -> Diagnostic {
+    let name = Brief(atom.text);
+    Diagnostic::warning(format!("`{name}` is an atom here, but would be a link in standard LMNtal"))
+        .at(atom.span, "")
+        .help(format!("write `_{name}` for a link, or start an atom's name in lower case"))
 }

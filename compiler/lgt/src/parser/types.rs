@@ -6,6 +6,7 @@ use super::graphs::{Draft, Mode};
 use super::{Parsed, Parser};
 use crate::graph::Name;
 use crate::lexer::Kind;
+use crate::missing_nu::suggest_nu;
 use crate::tree::Annotation;
 use crate::types::{Production, Type, TypeId, Typed, count_links, list_links};
 
@@ -40,9 +41,10 @@ impl Parser<'_> {
             self.molecule(&mut draft)?;
             let (value, span) = (draft.value(), self.since(start));
             let piece = value.arranged(&links).ok_or_else(|| {
-                Diagnostic::error("a production must have the same free links as its type")
+                let error = Diagnostic::error("a production must have the same free links as its type")
                     .at(span, format!("this has {}", list_links(&value.names)))
-                    .also(head, format!("this has {}", list_links(&links)))
+                    .also(head, format!("this has {}", list_links(&links)));
+                suggest_nu(error, &value, &links)
             })?;
             productions.push(Production::new(&piece, span)?);
         }

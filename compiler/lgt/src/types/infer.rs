@@ -10,6 +10,7 @@ use super::induction::{Failure, prove};
 use super::{Type, TypeId, Typed, Types, list_links, type_of};
 use crate::eval::{is_log, only, truth, wrong_links};
 use crate::graph::{Builder, Label, Name, Piece, Value};
+use crate::missing_nu::suggest_nu;
 use crate::tree::{Annotation, Binder, Code, Expression, Hole, Id, Operator, Template, Variable};
 
 /// With more free links than this, not every order of them is tried.
@@ -68,7 +69,7 @@ impl Checker<'_> {
             }
             Expression::Let { binder, slot, value, body } => {
                 let found = self.expression(*value, Want::Any(&binder.links))?;
-                self.scope.slots.push(bind(binder, &found, code.span(*value))?);
+                self.scope.slots.push(bind(binder, &found, code, *value)?);
                 let found = self.expression(*body, want);
                 self.scope.slots.truncate(*slot);
                 return found;
@@ -207,8 +208,9 @@ impl Checker<'_> {
     fn conform(&self, value: &Value, wanted: &Typed, span: Span) -> Checked<Typed> {
         let piece = value.arranged(&wanted.links).ok_or_else(|| {
             let shown = self.types.show(wanted.ty, &wanted.links);
-            Diagnostic::error(format!("this graph does not have the free links of `{shown}`"))
-                .at(span, format!("this has {}", list_links(&value.names)))
+            let error = Diagnostic::error(format!("this graph does not have the free links of `{shown}`"))
+                .at(span, format!("this has {}", list_links(&value.names)));
+            suggest_nu(error, value, &wanted.links)
         })?;
         prove(self.types, &piece, wanted.ty)
             .map_err(|failure| explain(self.types, &failure, wanted, span))?;
@@ -246,18 +248,30 @@ impl Checker<'_> {
                 }
             }
         }
-        Err(match nearest {
+        let has_candidate = nearest.is_some();
+        let error = match nearest {
             Some((_, failure, typed)) => explain(self.types, &failure, &typed, span)
                 .note("no type is asked for here; of the declared ones, this came nearest"),
             None => Diagnostic::error("no declared type fits the free links of this graph")
                 .at(span, format!("this has {}", list_links(&value.names)))
                 .help("declare a type, or say which is meant, as in `({…} : nat(_X))`"),
-        })
+        };
+        // With nothing to compare its links with, a graph that nearly fits a type has the right ones.
+        if preferred.is_empty() && has_candidate {
+            return Err(error);
+        }
+        Err(suggest_nu(error, value, preferred))
     }
 }
 
-fn bind(binder: &Binder, found: &Typed, span: Span) -> Checked<Annotation> {
-    Annotation::new(found, &binder.links).ok_or_else(|| wrong_links(binder, &found.links, span))
+fn bind(binder: &Binder, found: &Typed, code: &Code, value: Id) -> Checked<Annotation> {
+    Annotation::new(found, &binder.links).ok_or_else(|| {
+        let error = wrong_links(binder, &found.links, code.span(value));
+        match code.written_graph(value) {
+            Some(graph) => suggest_nu(error, graph, &binder.links),
+            None => error,
+        }
+    })
 }
 
 fn untyped(name: &str, span: Span) -> Diagnostic {

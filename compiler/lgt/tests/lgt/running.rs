@@ -159,3 +159,63 @@ fn messages() {
     let rules = ["a -> b(_X).", "_X >< _Y -> a."];
     insta::assert_snapshot!([&programs.map(run)[..], &rules.map(rewrite)].concat().join("\n\n"));
 }
+
+fn warnings(language: Language, text: &str) -> Vec<String> {
+    let (sources, program) = parse(language, text);
+    program.unwrap().warnings().iter().map(|warning| sources.render(warning, false)).collect()
+}
+
+#[test]
+fn a_link_that_is_used_twice_and_left_free_is_told_of_nu() {
+    let nat = "type nat(_X) = Zero(_X) | Succ(nat, _X);";
+    let pair = "type pair(_T, _X) = Succ(_T, _X), Zero(_T);";
+    let one = "NU Succ(_T, _X), Zero(_T)";
+    let stuck = [
+        "let g[_X] = {NU A(_T, _X), B(_T)} in {g[_X]}".into(),
+        "let g[_X] = {NU A(_T), _T >< _X} in {g[_X]}".into(),
+        "let h[_Y, _X] = {_Y >< _X} in let g[_X] = {NU h[_T, _X], B(_T)} in {g[_X]}".into(),
+        format!("let f x[_X] = {{x[_X]}} in {{f}} {{{one}}}"),
+        "type t(_X) = NU Box(_T, _X), int(_T); {Box(1, _X)}".into(),
+        format!("{nat} case {{Zero(_X)}} of {{({one}) : nat(_X)}} -> {{A}} | otherwise -> {{B}}"),
+    ];
+    let ill_typed = [
+        format!("{nat} let g[_X] = {{{one}}} in {{g[_X]}}"),
+        format!("{nat} {pair} let g[_X] = {{{one}}} in {{g[_X]}}"),
+        format!("{nat} let g[_X] : nat = {{{one}}} in {{g[_X]}}"),
+        format!("{nat} ({{{one}}} : nat(_X))"),
+        format!("{nat} let f[_F] (x[_X] : nat) : nat(_X) = {{x[_X]}} in {{f[_F]}} {{{one}}}"),
+        format!("{nat} let f[_F] (x[_X] : nat) : nat(_X) = {{{one}}} in {{f[_F]}}"),
+    ];
+    let never_matched = [
+        format!("case {{Succ(Zero, _X)}} of {{{one}}} -> {{A}} | otherwise -> {{B}}"),
+        format!("case {{{one}}} of {{Succ(n, _X)}} -> {{A}} | otherwise -> {{B}}"),
+    ];
+    let left_free = |text: &String| text.replace("NU", "");
+    let mended = |text: &String| text.replace("NU", "nu _T.");
+    for text in &stuck {
+        assert!(run(&left_free(text)).contains("`nu _T.`"), "{}", run(&left_free(text)));
+        assert!(run(&mended(text)).starts_with('{'), "{}", run(&mended(text)));
+    }
+    for text in &ill_typed {
+        assert!(check(&left_free(text)).is_err_and(|message| message.contains("`nu _T.`")), "{text}");
+        assert!(check(&mended(text)).is_ok(), "{text}");
+    }
+    for text in &never_matched {
+        assert!(warnings(Language::LambdaGt, &left_free(text))[0].contains("`nu _T.`"), "{text}");
+        assert!(warnings(Language::LambdaGt, &mended(text)).is_empty(), "{text}");
+        assert_eq!(run(&mended(text)), "{A}");
+    }
+    assert!(run("let g = {A(_T, _U), B(_T), C(_U)} in {g}").contains("`nu _T _U.`"));
+    assert!(!run("let g[_X] = {A(_T, _X)} in {g[_X]}").contains("nu"));
+}
+
+#[test]
+fn an_atom_that_standard_lmntal_reads_as_a_link_has_a_warning() {
+    for rule in ["a(X) :- b(X).", "a(_Y) -> b(c(_Y, X)).", "(a(X), b) :- ."] {
+        let [warning] = &warnings(Language::HyperLmntal, rule)[..] else { panic!("{rule}") };
+        assert!(warning.contains("standard LMNtal") && warning.contains("`_X`"), "{warning}");
+    }
+    for text in ["a(_X) :- b(_X).", "a(X).", "Append(Nil, _Y) -> Done(_Y).", "(A, B) -> C."] {
+        assert!(warnings(Language::HyperLmntal, text).is_empty(), "{text}");
+    }
+}

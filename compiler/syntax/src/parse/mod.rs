@@ -1,7 +1,7 @@
 //! Tokens into a syntax tree, by recursive descent.
 //!
 //! The first fault in an item is reported and ends that item. Parsing goes on after its `;;`, and the
-//! item stays in the tree as [`ItemKind::Broken`](crate::ast::ItemKind::Broken) so that uses of what
+//! item stays in the tree as [`ItemKind::Broken`] so that uses of what
 //! it defines raise no further errors.
 
 mod expr;
@@ -16,10 +16,10 @@ mod statement;
 
 use bumpalo::Bump;
 use itgl_program::MAX_NESTING;
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Diagnostic, Span, foreign_format};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Expr, File, Form, Name, Style};
+use crate::ast::{Expr, File, Form, Item, ItemKind, Name, Style};
 use crate::report::too_deep;
 use crate::spelling;
 use crate::token::{Token, tokenize};
@@ -31,6 +31,14 @@ pub fn parse<'a>(text: &str, start: u32, arena: &'a Bump, diagnostics: &mut Vec<
     let (tokens, comments) = tokenize(text, start);
     let mut parser = Parser::new(text, start, tokens, arena);
     let items = arena.alloc_slice_copy(&parser.items());
+    if !parser.errors.is_empty()
+        && let Some(refusal) = foreign_format(text, start)
+    {
+        // Whatever happened to parse means nothing, and would only raise more errors.
+        let unread = Item { kind: ItemKind::Unread, span: refusal.span().unwrap_or(Span::NONE) };
+        diagnostics.push(refusal);
+        return File { items: arena.alloc_slice_copy(&[unread]), comments: &[], long_list: None };
+    }
     diagnostics.append(&mut parser.errors);
     File { items, comments: arena.alloc_slice_copy(&comments), long_list: parser.long_list }
 }

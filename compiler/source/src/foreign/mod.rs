@@ -1,0 +1,271 @@
+//! Recognising the files of other rewriting tools, so that they are refused by name.
+//!
+//! A front end asks only after a text has failed to parse, so no program that runs is affected. The
+//! name of the file plays no part. Each format needs evidence that no slip in one of our own languages
+//! would give, since the refusal takes the place of the parser's messages.
+
+mod words;
+
+use words::{Word, is_in_name, words};
+
+use crate::{Diagnostic, Span};
+
+const MAUDE_MODULES: [&str; 8] = ["fmod", "mod", "omod", "smod", "fth", "th", "oth", "sth"];
+const MAUDE_ENDS: [&str; 9] =
+    ["endfm", "endm", "endom", "endsm", "endfth", "endth", "endoth", "endsth", "endv"];
+const MAUDE_COMMANDS: [&str; 9] = ["load", "sload", "in", "set", "select", "red", "reduce", "rew", "search"];
+
+/// How far the `is` of a Maude module may be from its keyword, past the name and the parameters.
+const LONGEST_MAUDE_HEADER: usize = 40;
+
+const MCRL2_SECTIONS: [&str; 9] = ["sort", "cons", "map", "var", "eqn", "act", "proc", "init", "glob"];
+
+const WRITE_RULES: &str =
+    "write the rules as a REC specification (`.rec`), or as `rewrite` procedures of ITGL (`.itgl`)";
+
+const WRITE_HYPERLMNTAL: &str = "HyperLMNtal (`.lmn`) writes a link as `_X`, a new link as `nu _X.` and a connector \
+                                 as `_X >< _Y`; it has no membranes, guards or lists";
+
+/// The refusal of a text that failed to parse, if it is in another tool's format. Its first byte is at
+/// offset `start`.
+pub fn foreign_format(text: &str, start: u32) -> Option<Diagnostic> {
+    let words = words(text);
+    let (format, advice) = if is_maude(&words) {
+        ("a Maude program", WRITE_RULES)
+    } else if is_ari(&words) {
+        ("a rewrite system in the ARI format", WRITE_RULES)
+    } else if is_old_trs(&words) {
+        ("a rewrite system in the old TRS format of the TPDB", WRITE_RULES)
+    } else if is_mcrl2(&words) {
+        ("an mCRL2 specification", WRITE_RULES)
+    } else if is_standard_lmntal(&words) {
+        ("a program in standard LMNtal", WRITE_HYPERLMNTAL)
+    } else {
+        return None;
+    };
+    let first = start + words[0].offset as u32;
+    let refusal = Diagnostic::error(format!("this looks like {format}, which itgl does not read"))
+        .at(Span { start: first, end: first + words[0].text.len() as u32 }, "")
+        .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal");
+    Some(refusal.help(advice))
+}
+
+/// The same for a text that failed to parse as HyperLMNtal. That language has rules with `:-` too, so
+/// here standard LMNtal needs one of its own features.
+pub fn foreign_to_hyperlmntal(text: &str, start: u32) -> Option<Diagnostic> {
+    let words = words(text);
+    if is_standard_lmntal(&words) && !has_standard_lmntal_feature(&words) {
+        return None;
+    }
+    foreign_format(text, start)
+}
+
+/// The word at a position, or nothing past the end.
+fn at<'a>(words: &[Word<'a>], position: usize) -> &'a str {
+    words.get(position).map_or("", |word| word.text)
+}
+
+fn has(words: &[Word], wanted: &[&str]) -> bool {
+    words.iter().any(|word| wanted.contains(&word.text))
+}
+
+fn is_name(text: &str) -> bool {
+    text.starts_with(is_in_name)
+}
+
+fn ends_with(words: &[Word], sign: &str) -> bool {
+    words.last().is_some_and(|word| word.text == sign)
+}
+
+/// `fmod NAME is`, perhaps after commands; or commands alone.
+fn is_maude(words: &[Word]) -> bool {
+    // Full Maude puts each module in parentheses.
+    let words = if at(words, 0) == "(" { &words[1..] } else { words };
+    if !is_name(at(words, 1)) && !["load", "sload", "in"].contains(&at(words, 0)) {
+        return false;
+    }
+    let header = &words[..words.len().min(LONGEST_MAUDE_HEADER)];
+    match at(words, 0) {
+        first if MAUDE_MODULES.contains(&first) => has(header, &["is"]),
+        "view" => has(header, &["from"]),
+        first if MAUDE_COMMANDS.contains(&first) => {
+            has(words, &MAUDE_ENDS) || (has_maude_full_stop(words) && !has(words, &[";;"]))
+        }
+        _ => false,
+    }
+}
+
+/// Whether a line ends with a full stop after a space.
+fn has_maude_full_stop(words: &[Word]) -> bool {
+    (1..words.len()).any(|position| {
+        let before = words[position - 1];
+        let is_apart = before.offset + before.text.len() < words[position].offset;
+        let ends_line = words.get(position + 1).is_none_or(|next| next.starts_line);
+        words[position].text == "." && is_apart && ends_line
+    })
+}
+
+/// `(format TRS)`, or what may stand in its place.
+fn is_ari(words: &[Word]) -> bool {
+    let opening = [0, 1, 2, 3, 4].map(|position| at(words, position));
+    match opening {
+        ["(", "format", kind, ..] if kind.ends_with("TRS") => true,
+        ["(", "format", "higher", "-", "order"] | ["(", "meta", "-", "info", _] => true,
+        ["(", "fun", _, arity, ")"] => arity.parse::<u32>().is_ok(),
+        _ => false,
+    }
+}
+
+/// Sections in parentheses, one of which is `(RULES …)`.
+fn is_old_trs(words: &[Word]) -> bool {
+    let has_rules = words.windows(2).any(|pair| pair[0].text == "(" && pair[1].text == "RULES");
+    let has_variables = at(words, 1) == "VAR" && (is_name(at(words, 2)) || at(words, 2) == ")");
+    at(words, 0) == "("
+        && is_name(at(words, 1))
+        && has_rules
+        && (has_variables || has(words, &["->"]))
+        && !has(words, &[";;"])
+}
+
+/// Sections that start with keywords. `var x = 1;` and `proc f(x)` are also habits from other
+/// languages, so some section must be one that only mCRL2 has.
+fn is_mcrl2(words: &[Word]) -> bool {
+    if !MCRL2_SECTIONS.contains(&at(words, 0)) || !is_name(at(words, 1)) || has(words, &[";;", "←", "<-"]) {
+        return false;
+    }
+    (0..words.len()).any(|position| {
+        let starts_section = words[position].starts_line || at(words, position - 1) == ";";
+        let section = &words[position..];
+        match section[0].text {
+            _ if !starts_section => false,
+            "sort" => at(section, 2) == "=" && at(section, 3) == "struct",
+            "cons" | "map" | "act" => declares_names(&section[1..]),
+            "eqn" | "init" => position > 0 && is_name(at(section, 1)),
+            _ => false,
+        }
+    })
+}
+
+/// `a, b :`.
+fn declares_names(mut words: &[Word]) -> bool {
+    while is_name(at(words, 0)) && at(words, 1) == "," {
+        words = &words[2..];
+    }
+    is_name(at(words, 0)) && at(words, 1) == ":" && at(words, 2) != "="
+}
+
+/// Rules with `:-` and full stops, and nothing that belongs to HyperLMNtal or to ITGL.
+fn is_standard_lmntal(words: &[Word]) -> bool {
+    let has_hyperlink = words.iter().any(|word| word.text.len() > 1 && word.text.starts_with('_'));
+    let is_rec = at(words, 0) == "REC" || has(words, &["RULES"]);
+    let is_ours =
+        is_rec || has_hyperlink || has(words, &["nu", "ν", "><", "⋈", "->", "→", ";", ";;", "←", "<-"]);
+    // The last full stop may be left out.
+    let has_full_stop = (0..words.len()).any(|position| {
+        words[position].text == "." && words.get(position + 1).is_none_or(|next| next.starts_line)
+    });
+    let is_membrane = at(words, 0) == "{" && ends_with(words, "}");
+    let has_rule = has(words, &[":-"]) && (has_full_stop || (is_membrane && has(words, &["."])));
+    has_rule && !is_ours
+}
+
+/// A rule's name, a guard, a membrane, a context, a list, a connector, a hyperlink, a string or arithmetic.
+fn has_standard_lmntal_feature(words: &[Word]) -> bool {
+    let has_membrane = has(words, &["{"]) && has(words, &["}"]);
+    has_membrane
+        || has(words, &["@@", "|", "\\", "=", "+", "*"])
+        || words.iter().any(|word| word.text.len() > 1 && word.text.starts_with('"'))
+        || words.windows(2).any(|pair| match (pair[0].text, pair[1].text) {
+            ("$" | "@" | "!", name) => is_name(name),
+            ("(" | ",", "[") => true,
+            _ => false,
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FOREIGN: [(&str, &str); 22] = [
+        ("Maude", "fmod NAT-LIST is sort List . endfm"),
+        ("Maude", "***( a (long)\ncomment )\nmod BAG{X :: TRIV} is\n rl a => b .\nendm"),
+        ("Maude", "load ../lib/model-checker\nset include BOOL off .\nth T is endth"),
+        ("Maude", "(omod BANK is protecting INT . endom)"),
+        ("Maude", "view Up from TRIV to NAT is sort Elt to Nat . endv"),
+        ("Maude", "in peano.maude\nred s 0 + s 0 .\nquit"),
+        ("ARI", "; @author A\n;; more\n(format TRS)\n(fun z 0)"),
+        ("ARI", "(format CTRS oriented)"),
+        ("ARI", "(format higher-order)"),
+        ("ARI", "(meta-info (origin \"x\"))\n(format MSTRS)"),
+        ("old TRS", "(VAR x y)\n(RULES\n +(0, y) -> y\n)"),
+        ("old TRS", "(COMMENT it's \"odd)\n(RULES a -> b)"),
+        ("old TRS", "(VAR)(STRATEGY INNERMOST)(RULES )"),
+        ("mCRL2", "sort Peano = struct zero | succ(Peano);"),
+        ("mCRL2", "sort N;\ncons z: N;\nmap plus: N # N -> N;\nvar x: N;\neqn plus(z, x) = x;"),
+        ("mCRL2", "act tick, tock; proc P = tick . tock . P; init P;"),
+        ("mCRL2", "map f, g : Nat -> Nat;"),
+        ("standard LMNtal", "a(X) :- X > 0 | b(X).\na(1)."),
+        ("standard LMNtal", "open @@ {$p, @r} :- $p, @r.\n{a}"),
+        ("standard LMNtal", "R = append([], Y) :- R = Y."),
+        ("standard LMNtal", "/* lists */ go :- l([1, 2])."),
+        ("standard LMNtal", "{ a. a :- b }"),
+    ];
+
+    #[test]
+    fn each_format_is_named_after_any_comment() {
+        for (format, text) in FOREIGN {
+            for comment in ["", "\n\n", "# é\n", "% a\r\n", "// a\n", "--- a\n", "; a\n", "/* a\nb */"] {
+                let text = format!("{comment}{text}");
+                for refusal in [foreign_format(&text, 1), foreign_to_hyperlmntal(&text, 1)] {
+                    assert!(refusal.is_some_and(|it| it.message().contains(format)), "{text}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_slip_in_our_own_languages_is_no_foreign_format() {
+        let slips = [
+            "",
+            "(",
+            "var x = 1; x + 1",
+            "var x : int;\nproc f(x) { x };",
+            "sort xs;\nmap f xs;",
+            "map x := 1",
+            "cons(1, nil;;",
+            "mod(7, 2) is.integer",
+            "set x to 1.",
+            "(format x)",
+            "(VAR, (RULES, 1)",
+            "{ x :- 1; x }.",
+            "rewrite f { f(x) :- x }",
+            "f(1 # as in a :- b.",
+            "\"a :- b.\" \"fmod A is\"",
+            "# fmod A is\nprocedure f(x) { x",
+            "REC-SPEC A\nSORTS\n N\nRULES\n f(X) :- X .\n g(X) -> X\nEND-SPEC",
+            "a(_X) :- b(_X) | c.",
+            "a(X) -> {b(X)}.",
+        ];
+        for text in slips {
+            assert_eq!(foreign_format(text, 1), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn plain_rules_are_foreign_except_to_hyperlmntal() {
+        for text in ["a(X) :- b(X).", "a(X :- b(X).", "// a\na(X) :- b[X]."] {
+            assert!(foreign_format(text, 1).is_some(), "{text}");
+            assert_eq!(foreign_to_hyperlmntal(text, 1), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_text_may_be_cut_anywhere() {
+        for (format, text) in FOREIGN {
+            for (end, _) in text.char_indices() {
+                let refusal = foreign_format(&text[..end], 1);
+                assert!(refusal.is_none_or(|it| it.message().contains(format)), "{}", &text[..end]);
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! A rough lexer that suits all the foreign formats, and the languages that they are told from.
+
+/// The signs of more than one character that matter here.
+const SIGNS: [&str; 6] = [":-", "@@", "->", "<-", "><", ";;"];
+
+/// What starts a comment to the end of the line, in any of the formats.
+const LINE_COMMENTS: [&str; 5] = ["#", "%", "//", "---", "***"];
+
+/// A name, a number, a string or a sign.
+#[derive(Clone, Copy)]
+pub struct Word<'a> {
+    pub text: &'a str,
+    pub offset: usize,
+    pub starts_line: bool,
+}
+
+/// The words of a text, without its comments.
+pub fn words(text: &str) -> Vec<Word<'_>> {
+    let mut words = Vec::new();
+    let mut offset = 0;
+    let mut starts_line = true;
+    while let Some(first) = text[offset..].chars().next() {
+        let rest = &text[offset..];
+        if first.is_whitespace() {
+            starts_line |= first == '\n';
+            offset += first.len_utf8();
+        } else if let Some(length) = comment_length(rest, words.is_empty()) {
+            offset += length;
+        } else {
+            let length = word_length(rest, first);
+            words.push(Word { text: &rest[..length], offset, starts_line });
+            starts_line = false;
+            offset += length;
+        }
+    }
+    words
+}
+
+fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
+    if let Some(inside) = rest.strip_prefix("/*") {
+        return Some(inside.find("*/").map_or(rest.len(), |end| end + "/**/".len()));
+    }
+    if let Some(inside) = rest.strip_prefix("***").or(rest.strip_prefix("---")) {
+        let inside = inside.trim_start_matches(' ');
+        if inside.starts_with('(') {
+            // Maude's long comment ends where its parenthesis is closed.
+            return Some(rest.len() - inside.len() + parenthesised_length(inside));
+        }
+    }
+    // ARI's comments start with a semicolon, which further on is a sign of the other formats.
+    let is_comment =
+        LINE_COMMENTS.iter().any(|sign| rest.starts_with(sign)) || (is_leading && rest.starts_with(';'));
+    is_comment.then(|| rest.find('\n').unwrap_or(rest.len()))
+}
+
+fn parenthesised_length(text: &str) -> usize {
+    let mut depth = 0_usize;
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return offset + 1,
+            b')' => depth -= 1,
+            _ => {}
+        }
+    }
+    text.len()
+}
+
+fn word_length(rest: &str, first: char) -> usize {
+    if is_in_name(first) {
+        return rest.find(|c| !is_in_name(c)).unwrap_or(rest.len());
+    }
+    // A quote with no partner on its line is a sign: some formats allow one in a name.
+    if first == '"'
+        && let Some(end) = rest[1..].find(['"', '\n'])
+        && rest[1 + end..].starts_with('"')
+    {
+        return end + 2;
+    }
+    SIGNS.iter().find(|&sign| rest.starts_with(sign)).map_or(first.len_utf8(), |sign| sign.len())
+}
+
+pub fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
