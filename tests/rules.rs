@@ -82,3 +82,47 @@ fn only_a_negative_answer_fails_check() {
         assert_eq!((ended, printed.lines().last()), (status, last), "{file} {option}");
     }
 }
+
+/// Two guards are called exclusive only if no values pass both, and exhaustive only if all values pass one.
+#[test]
+fn what_check_says_of_guards_holds_of_concrete_values() {
+    let guards = [
+        "x < y",
+        "y < x",
+        "x ≤ y",
+        "x ≥ y",
+        "x = y",
+        "y ≠ x",
+        "not (x < y)",
+        "not (x = y)",
+        "eq(x, y)",
+        "not eq(y, x)",
+        "x = a",
+        "x ≠ a",
+        "b = x",
+        "x < y and x = a",
+    ];
+    let values = "[0, 1, 1.0, 0.0, -0.0, nan, inf, 2 ^ 53 + 1, 2.0 ^ 53, 2 ^ 64, 2.0 ^ 64, \"s\", \"t\", a, b, [1], [nan]]";
+    let mut claims = 0;
+    for (position, first) in guards.iter().enumerate() {
+        for second in &guards[position..] {
+            let rules = format!("rewrite f {{ f(x, y) when {first} → 1, f(x, y) when {second} → 2 }};;");
+            let census = format!(
+                "{{ V ← {values}; both ← false; neither ← false;
+                   for i = 1 to arity(V) do {{ for j = 1 to arity(V) do {{
+                     x ← V[i]; y ← V[j]; p ← ({first}) = true; q ← ({second}) = true;
+                     both ← both or (p and q); neither ← neither or not (p or q) }} }};
+                   (both, neither) }}"
+            );
+            let folder = folder_with(&[("rules.itgl", &rules), ("census.itgl", &census)]);
+            let (_, report, _) = itgl(folder.path(), &["check", "rules.itgl", "--coc"]);
+            let (_, found, _) = itgl(folder.path(), &["run", "census.itgl", "--interp", "-O0"]);
+            let is_exclusive = !report.contains("not orthogonal");
+            let is_exhaustive = !report.contains("not complete");
+            assert!(!is_exclusive || found.starts_with("(false"), "{rules} {found}");
+            assert!(!is_exhaustive || found.ends_with("false)\n"), "{rules} {found}");
+            claims += usize::from(is_exclusive) + usize::from(is_exhaustive);
+        }
+    }
+    assert!(claims > 15, "{claims}");
+}

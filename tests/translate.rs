@@ -45,6 +45,21 @@ impl Folder {
         text(&ran.stdout)
     }
 
+    /// What the C translation prints when it is compiled with these flags.
+    fn optimised(&self, flags: &[&str]) -> String {
+        self.translate("c", &[]);
+        let mut cc = Command::new("cc");
+        cc.current_dir(&self.0).args(flags).args(["-Wall", "-Wextra", "-Werror", "program.c", "-lm"]);
+        assert!(cc.status().unwrap().success());
+        text(&Command::new(self.0.path().join("a.out")).output().unwrap().stdout)
+    }
+
+    fn interpreted(&self) -> String {
+        let ran = self.itgl(&["run", "sort.itgl", "--interp", "-O0"]);
+        assert!(!ran.stdout.is_empty(), "{}", text(&ran.stderr));
+        text(&ran.stdout)
+    }
+
     fn agrees(&self, arguments: &[&str]) {
         let expected = self.itgl(&[&["run", "sort.itgl", "--interp", "-O0"], arguments].concat());
         assert!(!expected.stdout.is_empty(), "{}", text(&expected.stderr));
@@ -188,6 +203,192 @@ fn long_and_deep_programs_are_translated() {
         "procedure f(x) {{ {chain} -1 }};; f(1499);; arity({deep});; {calls} procedure p1200(x) {{ x }};; p0(0)"
     );
     Folder::with(&source).agrees(&[]);
+}
+
+/// The texts for 1 to `count`, joined.
+fn each(count: usize, separator: &str, text: impl Fn(usize) -> String) -> String {
+    (1..=count).map(text).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn conditions_in_a_row_do_not_nest() {
+    // Far more than the 90 blocks that may nest. `p` prints, so that each skipped call shows.
+    let count = 300;
+    let closed = ")".repeat(count - 1);
+    let alternating = each(count, "", |n| format!("p(x, {n}) {} (", ["or", "and"][n % 2]));
+    let bodies = [
+        each(count, " and ", |n| format!("g(x) ≠ g({n})")),
+        each(count, " or (", |n| format!("g(x) = g({n})")) + &closed,
+        each(count, " and (", |n| format!("p({n}, x)")) + &closed,
+        each(count, " or ", |n| format!("p(x, {n})")),
+        format!("if not ({}{closed}) then 1 else 2", each(count, " and (", |n| format!("p({n}, x)"))),
+        format!("{alternating}true){closed}"),
+        format!("if {}true){closed} then 1 else 2", alternating.replace("or (", "or (not p(x, 0) or ")),
+        each(count, "", |n| format!("if p(x, {n}) then y ← {n} else ")) + "y ← 0; y",
+        format!("[{} 0]", each(count, "", |n| format!("if g(x) = g({n}) then {n} else "))),
+        each(count, "", |n| format!("if x = {n} then y ← {n} else {{ x ← g(x); "))
+            + &"}".repeat(count)
+            + "; y",
+        format!(
+            "for i = 1 to 3 do {{ {} y ← 0 }}; (i, y)",
+            each(count, "", |n| format!("if p(x + i, {n}) then {{ y ← {n}; if i = 2 then break }} else "))
+        ),
+        format!(
+            "A ← [1, 2]; while {} do {{ x ← x + 1 }}; x",
+            each(count, " and ", |n| format!("A[x] > -{n}"))
+        ),
+    ];
+    let mut source = String::from(
+        "procedure g(x) { if x = 150 then print(x); x };;
+         procedure p(x, n) { if n mod 100 = 0 then print(n); if x = n + 0.5 then undefined else x ≤ n };;",
+    );
+    for (number, body) in bodies.iter().enumerate() {
+        source += &format!("procedure f{number}(x) {{ {body} }};;\n");
+        source += &format!(
+            "[{}];;\n",
+            ["1", "2", "150", "200.5", "999", "a"].map(|x| format!("f{number}({x})")).join(", ")
+        );
+    }
+    source += &format!(
+        "rewrite r {{ {} }};; r(c(299));;",
+        each(count, ", ", |n| format!("r(c(x)) when g(x) = g({n}) → {n}"))
+    );
+    let folder = Folder::with(&source);
+    folder.agrees(&[]);
+    for target in ["itgl", "trs"] {
+        folder.translate(target, &[]);
+        let ran = folder.itgl(&["run", &targets::file_name(target), "--interp", "-O0"]);
+        assert_eq!(text(&ran.stdout), folder.interpreted(), "{target}");
+    }
+}
+
+#[test]
+fn the_conditions_of_a_rec_rule_do_not_nest() {
+    let source = format!(
+        "REC-SPEC Big\nSORTS\n N\nCONS\n z : -> N\n s : N -> N\nOPNS\n f : N -> N\n g : N -> N\nVARS\n X : N\n\
+         RULES\n g(X) -> s(X)\n f(X) -> s(X) if {}\n f(X) -> z\nEVAL\n f(z)\n f(s(z))\nEND-SPEC\n",
+        ["g(X) <> z and-if X = z"; 1500].join(" and-if ")
+    );
+    let folder = Folder::with("");
+    fs::write(folder.0.path().join("big.rec"), source).unwrap();
+    for target in TARGETS {
+        let name = targets::file_name(target);
+        assert!(folder.itgl(&["translate", "big.rec", "--to", target, "-o", &name]).status.success());
+        assert_eq!(text(&folder.run(&name, &[]).stdout), "s(z)\nz\n", "{target}");
+    }
+}
+
+#[test]
+fn a_large_term_is_a_table_in_c() {
+    let list = |element: &dyn Fn(usize) -> String| {
+        each(400, "", |n| format!("cons({}, ", element(n))) + "nil" + &")".repeat(400)
+    };
+    let constants =
+        r#"(-0.0, nan, -inf, 1e300, -7, 99999999999999999999, "é\u{0}??/", "", [], true, error, @cons, a)"#;
+    let source = format!(
+        "procedure say(x) {{ print(x) }};; procedure none() {{ 0 }};; procedure four(a, b, c, d) {{ [d, c, b, a] }};;
+         procedure fresh() {{ {} }};;
+         procedure nested(n) {{ if n = 0 then 0 else {} }};;
+         procedure mixed(x, A) {{ {} }};;
+         {{ A ← fresh(); A[1] ← 0; (A[1], fresh()[1]) }};; nested(3);; mixed(2.5, [8]);; [{}];; {};; {};;",
+        list(&|n| n.to_string()),
+        list(&|n| if n == 200 { "nested(n - 1)".into() } else { "n".into() }),
+        list(&|n| format!("four(x / {n}, -x, A[{n}], none())")),
+        each(30, ", ", |_| constants.into()),
+        list(&|n| format!("say({n})")),
+        list(&|n| if n % 100 == 0 { format!("print({n})") } else { format!("say({n})") }),
+    );
+    let folder = Folder::with(&source);
+    folder.agrees(&[]);
+    assert!(folder.translate("c", &[]).matches("NODE(&S_cons").count() >= 5 * 400);
+    assert_eq!(folder.translate("c", &[]).matches(" NODE(&S_cons").count(), 0);
+    assert_eq!(folder.optimised(&["-O2"]), folder.interpreted());
+    let cached =
+        format!("cache cons;; procedure f() {{ {} }};; equal.node(f(), f())", list(&|n| n.to_string()));
+    Folder::with(&cached).agrees(&[]);
+}
+
+#[test]
+fn long_lists_and_wide_nodes_are_parsed_by_every_target() {
+    let count = 70_000;
+    let source = format!(
+        "arity(({}));; {}nil{}[2][1];;",
+        each(count, ",", |n| n.to_string()),
+        each(5000, "", |n| format!("cons((\"s{n}\", [{n}]), ")),
+        ")".repeat(5000)
+    );
+    Folder::with(&source).agrees(&[]);
+}
+
+#[test]
+fn only_a_huge_c_function_is_left_unoptimised() {
+    for (count, is_huge) in [(50, false), (3000, true)] {
+        let source =
+            format!("procedure f(x) {{ {} }};; f(1)", each(count, "; ", |n| format!("print(x + {n})")));
+        let folder = Folder::with(&source);
+        assert_eq!(folder.translate("c", &[]).contains("UNOPTIMISED term sort_f("), is_huge);
+        assert_eq!(folder.optimised(&["-O2"]), folder.interpreted());
+    }
+}
+
+#[test]
+fn the_square_of_a_float_is_the_product() {
+    // For this float the library's `pow` gives the next one.
+    let source = "procedure power(x, y) { x ^ y };;
+        { x ← 56.12999999999986; [x ^ 2, x ^ 2.0, power(x, 2), power(-x, 2.0)] };; power(10 ^ 200, 2.0);; 3 ^ 2.0";
+    let expected = format!("[{}]\ninf\n9.0\n", ["3150.576899999984"; 4].join(", "));
+    let folder = Folder::with(source);
+    for target in TARGETS {
+        folder.translate(target, &[]);
+        assert_eq!(text(&folder.run(&targets::file_name(target), &[]).stdout), expected, "{target}");
+    }
+    assert_eq!(folder.optimised(&["-O2"]), expected);
+}
+
+#[test]
+fn no_target_or_compiler_changes_a_float() {
+    let operations = |a: &str, b: &str| {
+        format!(
+            "print([{a} + {b}, {a} - {b}, {a} * {b}, {a} / {b}, {a} mod {b}, {a} * {b} + {a}, ⌈{a} / {b}⌉, {a} = {b},
+                    if not ({a} < {b}) then 1 else 0, not ({a} ≥ {b}), min({a}, {b}), max({a}, {b})])"
+        )
+    };
+    // The kinds of `a` and `b` are unknown, and those of `x` and `i` are known.
+    let source = format!(
+        "procedure any(V) {{ for i = 1 to arity(V) do {{ a ← V[i]; print([-a, abs(a), ⌊a⌋, ⌈a⌉, sqrt(a)]);
+           for j = 1 to arity(V) do {{ b ← V[j]; {} }} }} }};;
+         any([0, -1, 0.0, -0.0, 0.1, -56.13, 1e308, 5e-324, inf, -inf, nan, 2 ^ 53 + 1, 2.0 ^ 53, 2 ^ 62 - 1,
+              2.0 ^ 62, -(2 ^ 63) - 1, 10 ^ 400]);;
+         {{ for i = -3 to 3 do {{ x ← i * -0.37; {}; {}; {}; {}; print([0.0 - abs(x), 0 - i * 1.0, -(x - x)]) }} }};;
+         {{ a ← 0.1; b ← 0.7; for i = 1 to 99 do {{ (a, b) ← (a * 1.3 - b * 0.9, a * 0.9 + b * 1.3) }}; (a, b) }};;",
+        operations("a", "b"),
+        operations("x", "0"),
+        operations("0.0", "x"),
+        operations("0.0", "i"),
+        operations("x", "nan"),
+    );
+    let folder = Folder::with(&source);
+    folder.agrees(&[]);
+    for flags in [&["-O2"][..], &["-O3", "-march=native"]] {
+        assert_eq!(folder.optimised(flags), folder.interpreted(), "{flags:?}");
+    }
+}
+
+#[test]
+fn elementary_functions_are_the_library_s_in_c_and_python() {
+    // At these arguments glibc's result is not the nearest float, which a compiler would compute.
+    let source = "
+        [math.sin(0.6992), math.cos(0.5364), math.exp(0.5004), math.log(0.6173), 0.5783 ^ 3, 0.5195 ^ 1.7];;
+        { for i = 1 to 5000 do { x ← i * 0.0137; print([x ^ -1, x ^ 0.5, math.sin(x), math.cos(x)]) } };;
+        [(-0.0) ^ 0.5, (-inf) ^ 0.5, 0.0 ^ -1, (-0.0) ^ -1, (-8.1) ^ 0.3, 1e300 ^ 3, (-1e300) ^ 3, nan ^ 0, 1 ^ nan];;
+        [math.log(0), math.log(-1.1), math.exp(1000), math.sin(inf), math.log(10 ^ 400), math.exp(-(10 ^ 400))];;";
+    let folder = Folder::with(source);
+    let expected = folder.interpreted();
+    folder.translate("python", &[]);
+    assert!(text(&folder.run("program.py", &[]).stdout) == expected);
+    for flags in [&["-O2"][..], &["-O3", "-march=native"]] {
+        assert!(folder.optimised(flags) == expected, "{flags:?}");
+    }
 }
 
 #[test]

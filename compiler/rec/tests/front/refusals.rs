@@ -11,7 +11,7 @@ fn sections() {
     snapshot!(errors([
         "",
         "SORTS\n  Count",
-        "fmod COUNT is\nendfm",
+        "spec COUNT is\nendfm",
         "REC-SPEC\nEND-SPEC",
         "REC-SPEC A B\nEND-SPEC",
         "REC-SPEC A : B, C\nEND-SPEC",

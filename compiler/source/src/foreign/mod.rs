@@ -30,15 +30,30 @@ const WRITE_HYPERLMNTAL: &str = "HyperLMNtal (`.lmn`) writes a link as `_X`, a n
 /// offset `start`.
 pub fn foreign_format(text: &str, start: u32) -> Option<Diagnostic> {
     let words = words(text);
-    let (format, advice) = if is_maude(&words) {
+    let is_lmntal = may_be_standard_lmntal(&words) && has(&words, &[":-"]);
+    refusal(&words, is_lmntal, start)
+}
+
+/// The same for a text that failed to parse as HyperLMNtal. That language has rules with `:-` too, so
+/// here standard LMNtal needs one of its own features.
+pub fn foreign_to_hyperlmntal(text: &str, start: u32) -> Option<Diagnostic> {
+    let words = words(text);
+    // Such a comment alone is a slip, for which the parser has better advice.
+    let has_comment = text.contains("//") || text.contains("/*");
+    let has_feature = has_standard_lmntal_feature(&words) || (has_comment && has_capital_argument(&words));
+    refusal(&words, may_be_standard_lmntal(&words) && has_feature, start)
+}
+
+fn refusal(words: &[Word], is_standard_lmntal: bool, start: u32) -> Option<Diagnostic> {
+    let (format, advice) = if is_maude(words) {
         ("a Maude program", WRITE_RULES)
-    } else if is_ari(&words) {
+    } else if is_ari(words) {
         ("a rewrite system in the ARI format", WRITE_RULES)
-    } else if is_old_trs(&words) {
+    } else if is_old_trs(words) {
         ("a rewrite system in the old TRS format of the TPDB", WRITE_RULES)
-    } else if is_mcrl2(&words) {
+    } else if is_mcrl2(words) {
         ("an mCRL2 specification", WRITE_RULES)
-    } else if is_standard_lmntal(&words) {
+    } else if is_standard_lmntal {
         ("a program in standard LMNtal", WRITE_HYPERLMNTAL)
     } else {
         return None;
@@ -48,16 +63,6 @@ pub fn foreign_format(text: &str, start: u32) -> Option<Diagnostic> {
         .at(Span { start: first, end: first + words[0].text.len() as u32 }, "")
         .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal");
     Some(refusal.help(advice))
-}
-
-/// The same for a text that failed to parse as HyperLMNtal. That language has rules with `:-` too, so
-/// here standard LMNtal needs one of its own features.
-pub fn foreign_to_hyperlmntal(text: &str, start: u32) -> Option<Diagnostic> {
-    let words = words(text);
-    if is_standard_lmntal(&words) && !has_standard_lmntal_feature(&words) {
-        return None;
-    }
-    foreign_format(text, start)
 }
 
 /// The word at a position, or nothing past the end.
@@ -154,19 +159,26 @@ fn declares_names(mut words: &[Word]) -> bool {
     is_name(at(words, 0)) && at(words, 1) == ":" && at(words, 2) != "="
 }
 
-/// Rules with `:-` and full stops, and nothing that belongs to HyperLMNtal or to ITGL.
-fn is_standard_lmntal(words: &[Word]) -> bool {
+/// Full stops, and nothing that belongs to one of our own languages.
+fn may_be_standard_lmntal(words: &[Word]) -> bool {
     let has_hyperlink = words.iter().any(|word| word.text.len() > 1 && word.text.starts_with('_'));
+    let is_hyperlmntal = has_hyperlink || has(words, &["nu", "ν", "><", "⋈", "->", "→"]);
+    let is_itgl = has(words, &[";", ";;", "←", "<-"]);
     let is_rec = at(words, 0) == "REC" || has(words, &["RULES"]);
-    let is_ours =
-        is_rec || has_hyperlink || has(words, &["nu", "ν", "><", "⋈", "->", "→", ";", ";;", "←", "<-"]);
     // The last full stop may be left out.
-    let has_full_stop = (0..words.len()).any(|position| {
-        words[position].text == "." && words.get(position + 1).is_none_or(|next| next.starts_line)
-    });
-    let is_membrane = at(words, 0) == "{" && ends_with(words, "}");
-    let has_rule = has(words, &[":-"]) && (has_full_stop || (is_membrane && has(words, &["."])));
-    has_rule && !is_ours
+    let has_full_stop = words
+        .windows(2)
+        .any(|pair| pair[0].text == "." && (pair[1].starts_line || pair[1].offset > pair[0].offset + 1));
+    (has_full_stop || ends_with(words, ".")) && !is_hyperlmntal && !is_itgl && !is_rec
+}
+
+/// `a(X)`, which is how standard LMNtal writes a link.
+fn has_capital_argument(words: &[Word]) -> bool {
+    words.windows(3).any(|three| {
+        ["(", ","].contains(&three[0].text)
+            && three[1].text.starts_with(char::is_uppercase)
+            && [")", ","].contains(&three[2].text)
+    })
 }
 
 /// A rule's name, a guard, a membrane, a context, a list, a connector, a hyperlink, a string or arithmetic.
@@ -214,7 +226,18 @@ mod tests {
     #[test]
     fn each_format_is_named_after_any_comment() {
         for (format, text) in FOREIGN {
-            for comment in ["", "\n\n", "# é\n", "% a\r\n", "// a\n", "--- a\n", "; a\n", "/* a\nb */"] {
+            for comment in [
+                "",
+                "\n\n",
+                "# é\n",
+                "% a\r\n",
+                "// a\n",
+                "--- a\n",
+                "*** (c) A\n",
+                "*** (\nA\n)",
+                "; a\n",
+                "/* a\nb */",
+            ] {
                 let text = format!("{comment}{text}");
                 for refusal in [foreign_format(&text, 1), foreign_to_hyperlmntal(&text, 1)] {
                     assert!(refusal.is_some_and(|it| it.message().contains(format)), "{text}");
@@ -253,9 +276,16 @@ mod tests {
 
     #[test]
     fn plain_rules_are_foreign_except_to_hyperlmntal() {
-        for text in ["a(X) :- b(X).", "a(X :- b(X).", "// a\na(X) :- b[X]."] {
+        for text in ["a(X) :- b(X).", "a(X :- b(X).", "a(X) :- b[X].", "// a\na :- b."] {
             assert!(foreign_format(text, 1).is_some(), "{text}");
             assert_eq!(foreign_to_hyperlmntal(text, 1), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn in_a_file_of_hyperlmntal_a_feature_is_enough() {
+        for text in ["{a, {b}}.", "l([1, 2]).", "// a\na(X) :- b(X)."] {
+            assert!(foreign_to_hyperlmntal(text, 1).is_some(), "{text}");
         }
     }
 

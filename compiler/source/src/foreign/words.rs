@@ -40,11 +40,13 @@ fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
     if let Some(inside) = rest.strip_prefix("/*") {
         return Some(inside.find("*/").map_or(rest.len(), |end| end + "/**/".len()));
     }
-    if let Some(inside) = rest.strip_prefix("***").or(rest.strip_prefix("---")) {
-        let inside = inside.trim_start_matches(' ');
-        if inside.starts_with('(') {
-            // Maude's long comment ends where its parenthesis is closed.
-            return Some(rest.len() - inside.len() + parenthesised_length(inside));
+    if let Some(inside) = rest.strip_prefix("***").or(rest.strip_prefix("---"))
+        && inside.trim_start_matches(' ').starts_with('(')
+    {
+        // One that closes on its first line is more likely prose, as in `*** (c) 2020`.
+        let length = parenthesised_length(rest);
+        if rest[..length].contains('\n') || inside.starts_with('(') {
+            return Some(length);
         }
     }
     // ARI's comments start with a semicolon, which further on is a sign of the other formats.
@@ -53,6 +55,7 @@ fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
     is_comment.then(|| rest.find('\n').unwrap_or(rest.len()))
 }
 
+/// Maude's long comment ends where its first parenthesis is closed.
 fn parenthesised_length(text: &str) -> usize {
     let mut depth = 0_usize;
     for (offset, byte) in text.bytes().enumerate() {
