@@ -2,7 +2,10 @@
 //!
 //! So an installed `itgl` needs no checkout, no cargo and no file beside it: only `cc`. The object is
 //! made by a second cargo, from the same source as the runtime that this package links, and always
-//! optimised. Unrolling and unwind tables are left out, to keep a small executable under 1 MB.
+//! optimised. Unrolling is left out, to keep a small executable under 1 MB.
+
+#[path = "compiler/driver/localise.rs"]
+mod localise;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -18,21 +21,27 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={source}/src");
     // A library that is loaded by `--link` calls the C API of this executable.
     println!("cargo::rustc-link-arg-bins=-Wl,--export-dynamic-symbol=itgl_*");
-    let (package, object) = (out.join("runtime"), out.join("runtime.o"));
+    let carried = out.join("runtime.o");
     if env::var_os("CLIPPY_ARGS").is_some() {
-        return Ok(fs::write(object, [])?);
+        return Ok(fs::write(carried, [])?);
     }
-    fs::create_dir_all(&package)?;
+    let compiled = out.join("compiled.o");
+    build(&out.join("runtime"), &source, &compiled)?;
+    Ok(fs::write(carried, localise::localise(&fs::read(compiled)?)?)?)
+}
+
+fn build(package: &Path, source: &str, object: &Path) -> Result<(), Box<dyn Error>> {
+    fs::create_dir_all(package)?;
     fs::write(package.join("lib.rs"), LIBRARY)?;
-    fs::write(package.join("Cargo.toml"), manifest(&source))?;
+    fs::write(package.join("Cargo.toml"), manifest(source))?;
     // With our lock it uses the versions that we were built with. `cargo install` may have ignored
     // the lock, and then cargo is left to choose among the versions that it has downloaded.
     let lock = package.join("Cargo.lock");
-    if fs::copy("Cargo.lock", &lock).is_ok() && compile(&package, &source, &object)?.status.success() {
+    if fs::copy("Cargo.lock", &lock).is_ok() && compile(package, source, object)?.status.success() {
         return Ok(());
     }
     fs::write(&lock, "version = 4\n")?;
-    let ended = compile(&package, &source, &object)?;
+    let ended = compile(package, source, object)?;
     if ended.status.success() {
         return Ok(());
     }

@@ -3,6 +3,7 @@
 mod executables;
 mod externs;
 mod libraries;
+mod linking;
 mod outputs;
 mod targets;
 

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use itgl_format::Spelling;
 use itgl_runtime::text::{Encoding, decode, read_bytes, reason};
 use itgl_source::{Diagnostic, Sources};
 
+use super::draft::{Draft, Purpose};
 use super::lgt::Language;
 use super::{Console, Status};
 use crate::disk::is_rec;
@@ -155,16 +155,9 @@ fn cannot(verb: &str, name: &str, why: &str) -> Vec<Diagnostic> {
 /// Gives the file at a real path new contents, whole or not at all.
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     // Renaming alone would replace a file that is read-only.
-    let old = File::options().write(true).open(path)?.metadata()?;
-    let folder = path.parent().unwrap_or(path);
-    // The builder's own errors name the temporary file, which means nothing to the user.
-    let mut new =
-        tempfile::Builder::new().prefix(".itgl-").tempfile_in(folder).map_err(|error| error.kind())?;
-    let file = new.as_file_mut();
-    file.write_all(contents)?;
-    // Only the superuser can give a file away, but any member of its group can keep that.
-    _ = fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
-    file.set_permissions(old.permissions())?;
-    file.sync_data()?;
-    new.persist(path).map(drop).map_err(|error| error.error)
+    File::options().write(true).open(path)?;
+    let draft = Draft::new(path, Purpose::Data)?;
+    draft.write(contents)?;
+    draft.sync()?;
+    draft.commit()
 }

@@ -5,6 +5,7 @@ mod arguments;
 mod build;
 mod check;
 mod console;
+mod draft;
 mod fmt;
 mod front;
 mod inputs;

@@ -1,13 +1,14 @@
 //! Writing outputs whole or not at all, and never over a source.
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::{self, Read};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use itgl_runtime::text::reason;
 use itgl_source::Diagnostic;
-use tempfile::TempPath;
+
+use super::draft::{Draft, Purpose};
 
 /// What every generated header starts with. A file that does not is somebody's own.
 pub const HEADER_MARK: &str = "/* Made by `itgl build`.";
@@ -33,10 +34,11 @@ pub enum Product {
 pub struct Outputs {
     sources: Vec<PathBuf>,
     product: Product,
-    pending: Vec<(TempPath, PathBuf)>,
+    pending: Vec<Draft>,
 }
 
-fn failure(path: &Path, error: &io::Error) -> Diagnostic {
+/// The message for an output that could not be written.
+pub fn failure(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot write {}: {}", path.display(), reason(error)))
 }
 
@@ -58,7 +60,7 @@ impl Outputs {
             path.extension().is_some_and(|it| extensions.iter().any(|other| it.eq_ignore_ascii_case(other)))
         };
         let why = match fs::metadata(path) {
-            _ if self.pending.iter().any(|(_, other)| other == path) => {
+            _ if self.pending.iter().any(|other| other.path() == path) => {
                 "two of the outputs would have this name"
             }
             _ if self.product != Product::Translation && has(&["itgl", "rec", "ac", "lgt", "lmn", "c"]) => {
@@ -91,30 +93,28 @@ impl Outputs {
     }
 
     /// An empty file that will become `path`.
-    pub fn reserve(&mut self, path: &Path, executable: bool) -> Result<&Path, Diagnostic> {
+    pub fn reserve(&mut self, path: &Path, purpose: Purpose) -> Result<&Draft, Diagnostic> {
         self.require_free(path)?;
         // Renaming onto a link would replace the link, and `/dev/stdout` is one.
         let real = path.is_symlink().then(|| path.canonicalize()).transpose();
         if let Some(real) = real.map_err(|error| failure(path, &error))? {
-            return self.reserve(&real, executable);
+            return self.reserve(&real, purpose);
         }
-        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".itgl-").permissions(Permissions::from_mode(if executable { 0o777 } else { 0o666 }));
-        let file = builder.tempfile_in(folder).map_err(|error| failure(path, &error))?;
-        self.pending.push((file.into_temp_path(), path.into()));
-        Ok(&self.pending[self.pending.len() - 1].0)
+        self.pending.push(Draft::new(path, purpose).map_err(|error| failure(path, &error))?);
+        Ok(&self.pending[self.pending.len() - 1])
     }
 
     /// A file that will become `path`.
     pub fn add(&mut self, path: &Path, contents: &[u8]) -> Result<(), Diagnostic> {
-        fs::write(self.reserve(path, false)?, contents).map_err(|error| failure(path, &error))
+        self.reserve(path, Purpose::Data)?.write(contents).map_err(|error| failure(path, &error))
     }
 
     /// Gives them their names.
     pub fn commit(self) -> Result<(), Diagnostic> {
-        self.pending.into_iter().try_for_each(|(written, path)| {
-            written.persist(&path).map_err(|error| failure(&path, &error.error))
-        })
+        for draft in self.pending {
+            let path = draft.path().to_owned();
+            draft.commit().map_err(|error| failure(&path, &error))?;
+        }
+        Ok(())
     }
 }

@@ -1,33 +1,41 @@
 //! Linking an executable, by the system's C compiler.
 
 use std::ffi::OsString;
+use std::fs::{self, Permissions};
 use std::io::{self, ErrorKind};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{self, Path};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use itgl_program::Program;
 use itgl_runtime::text::reason;
 use itgl_source::Diagnostic;
+use object::LittleEndian as Le;
+use object::elf::FileHeader64;
+use object::read::elf::FileHeader;
 
 use super::platform::Platform;
 use crate::externs::{self, Library};
 
-/// Links an object with the runtime and with the libraries of `--link`.
+/// Links an object with the runtime and with the libraries of `--link`, and gives the executable.
 pub fn executable(
     object: &[u8],
     platform: &Platform,
     libraries: &[String],
-    output: &Path,
     program: &Program,
-) -> Result<(), Diagnostic> {
+) -> Result<Vec<u8>, Diagnostic> {
     let no_scratch =
         |error: io::Error| Diagnostic::error(format!("cannot write the linker's input: {}", reason(&error)));
-    let scratch = tempfile::tempdir().map_err(no_scratch)?;
-    let linker = platform.linker();
-    let mut command = Command::new(&linker);
+    // A linker makes its output anew, readable by all. So it works where nobody else can look.
+    let private = Permissions::from_mode(0o700);
+    let scratch = tempfile::Builder::new().permissions(private).tempdir().map_err(no_scratch)?;
+    let output = scratch.path().join("program");
+    let mut command = platform.linker()?;
     // A linker tells an archive from an object by its contents.
-    for (name, bytes) in [("program.o", object), ("runtime.o", platform.runtime()?)] {
-        std::fs::write(scratch.path().join(name), bytes).map_err(no_scratch)?;
+    let runtime = platform.runtime()?;
+    let lean = without_unwind_tables(runtime);
+    for (name, bytes) in [("program.o", object), ("runtime.o", lean.as_deref().unwrap_or(runtime))] {
+        fs::write(scratch.path().join(name), bytes).map_err(no_scratch)?;
         command.arg(scratch.path().join(name));
     }
     // An absolute path cannot be taken for an option.
@@ -46,9 +54,9 @@ pub fn executable(
         "-lpthread",
         "-ldl",
     ]);
-    command.arg("-o").arg(absolute(output)).env("LC_ALL", "C").stdin(Stdio::null());
+    command.arg("-o").arg(&output).env("LC_ALL", "C").stdin(Stdio::null());
 
-    let name = linker.to_string_lossy();
+    let name = command.get_program().to_string_lossy().into_owned();
     let ended = command.output().map_err(|error| match error.kind() {
         ErrorKind::NotFound => Diagnostic::error(format!("the linker `{name}` was not found")).help(
             "install a C compiler, or name one in the environment variable CC; `--emit obj` needs none",
@@ -56,7 +64,9 @@ pub fn executable(
         _ => Diagnostic::error(format!("the linker `{name}` could not be run: {}", reason(&error))),
     })?;
     if ended.status.success() {
-        return Ok(());
+        return fs::read(&output).map_err(|error| {
+            Diagnostic::error(format!("the linker `{name}` made no executable: {}", reason(&error)))
+        });
     }
     let said = String::from_utf8_lossy(&ended.stderr);
     let is_missing = |symbol: &str| {
@@ -68,4 +78,20 @@ pub fn executable(
         None => Diagnostic::error(format!("the linker `{name}` failed"))
             .note(said.lines().take(10).collect::<Vec<_>>().join("\n")),
     })
+}
+
+/// The runtime's object less its unwind tables, or `None` if it is an archive. Nothing unwinds through the
+/// runtime, and they would be 60 kB of each executable. A library keeps them, for its host's debugger.
+fn without_unwind_tables(runtime: &[u8]) -> Option<Vec<u8>> {
+    let header = FileHeader64::<Le>::parse(runtime).ok()?;
+    let sections = header.sections(Le, runtime).ok()?;
+    let mut lean = runtime.to_vec();
+    let headers = lean[header.e_shoff(Le) as usize..].chunks_mut(header.e_shentsize(Le).into());
+    for (section, bytes) in sections.iter().zip(headers) {
+        if matches!(sections.section_name(Le, section).ok()?, b".eh_frame" | b".rela.eh_frame") {
+            // A header of zeros is an inactive section, and the others keep their numbers.
+            bytes.fill(0);
+        }
+    }
+    Some(lean)
 }

@@ -13,7 +13,8 @@ use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 
 use super::arguments::{Build, Emit};
-use super::outputs::{Outputs, Product};
+use super::draft::Purpose;
+use super::outputs::{self, Outputs, Product};
 use super::{Console, Status, ac, front};
 use platform::Platform;
 
@@ -76,14 +77,11 @@ impl Job<'_> {
                     .help("name a file with `-o OUT`"));
             }
             (None, Some(path)) if *emit == Emit::Exe => {
-                let place = outputs.reserve(path, true)?;
-                link::executable(
-                    &self.executable(&builder)?,
-                    &self.platform,
-                    &self.arguments.link,
-                    place,
-                    self.program,
-                )?;
+                // A name that cannot be written is refused before the long work.
+                let draft = outputs.reserve(path, Purpose::Executable)?;
+                let object = self.executable(&builder)?;
+                let linked = link::executable(&object, &self.platform, &self.arguments.link, self.program)?;
+                draft.write(&linked).map_err(|error| outputs::failure(path, &error))?;
             }
             (None, Some(path)) => self.library(&builder, path, &mut outputs)?,
         }

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
+use std::process::Command;
 
 use itgl_native::{Architecture, Cpu};
 use itgl_runtime::text::reason;
@@ -77,11 +80,24 @@ impl Platform {
         })
     }
 
-    /// The C compiler that links for it.
-    pub fn linker(&self) -> OsString {
-        std::env::var_os("CC").filter(|name| !name.is_empty()).unwrap_or_else(|| match self.architecture {
+    /// The C compiler that links for it, with the flags that `CC` gives.
+    pub fn linker(&self) -> Result<Command, Diagnostic> {
+        let variable = std::env::var_os("CC").unwrap_or_default();
+        // The path of a compiler needs no quotes, whatever characters it has.
+        if variable.as_bytes().contains(&b'/') && Path::new(&variable).is_file() {
+            return Ok(Command::new(variable));
+        }
+        let Some(words) = shlex::bytes::split(variable.as_bytes()) else {
+            return Err(Diagnostic::error("the variable CC ends inside quotes, or with a backslash")
+                .help("it is split into words as a shell would split it, with nothing expanded"));
+        };
+        let mut words = words.into_iter().map(OsString::from_vec);
+        let program = words.next().unwrap_or_else(|| match self.architecture {
             Architecture::HOST => "cc".into(),
             other => format!("{}-gcc", other.triple().replace("-unknown", "")).into(),
-        })
+        });
+        let mut command = Command::new(program);
+        command.args(words);
+        Ok(command)
     }
 }
