@@ -357,3 +357,122 @@ fn bad_framing_ends_the_session() {
         ["hello\n", "Content-Length: -1\r\n", "A: b\r\n\r\n", "Content-Length: 99999999999999\r\n\r\n{}"];
     assert_snapshot!(inputs.map(refusal).concat());
 }
+
+/// Sends a message in which each `§` stands for these bytes.
+fn send_with(editor: &mut Editor, message: Value, bytes: &[u8]) {
+    let message = message.to_string();
+    let content = message.split('§').map(str::as_bytes).collect::<Vec<_>>().join(bytes);
+    editor.write(format!("Content-Length: {}\r\n\r\n", content.len()).as_bytes());
+    editor.write(&content);
+}
+
+fn change(editor: &mut Editor, [start, end]: [u32; 2], text: &str) {
+    let range = json!({ "start": { "line": 0, "character": start }, "end": { "line": 0, "character": end } });
+    let document = json!({ "uri": editor.uri(MAIN), "version": 2 });
+    let changes = json!([{ "range": range, "text": text }]);
+    editor.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
+}
+
+/// The name and the column of the last symbol in the outline.
+fn last_symbol(editor: &mut Editor) -> (Value, Value) {
+    let params = json!({ "textDocument": { "uri": editor.uri(MAIN) } });
+    let response = editor.request("textDocument/documentSymbol", params);
+    let symbol = list(&response["result"]).last().unwrap();
+    (symbol["name"].clone(), symbol["range"]["start"]["character"].clone())
+}
+
+#[test]
+fn text_that_is_not_unicode_keeps_its_columns() {
+    let strays: [(&[u8], u32); 4] = [(br"\ud83d", 3), (br"\uDE00", 3), (b"\xed\xa0\xbd", 3), (b"\xe9", 1)];
+    for (stray, bytes) in strays {
+        for (encoding, width) in [("utf-16", 1), ("utf-8", bytes)] {
+            let editor = &mut Editor::start(encoding);
+            let text = "\"§\";;  old;;";
+            let document = json!({ "uri": editor.uri(MAIN), "languageId": "", "version": 1, "text": text });
+            let open = json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } });
+            send_with(editor, open, stray);
+            let column = 6 + width;
+            change(editor, [column, column + 3], "fresh");
+            assert_eq!(last_symbol(editor), (json!("fresh"), json!(column)));
+
+            // Formatting would write the substitute into the editor's buffer.
+            let params =
+                json!({ "textDocument": document, "options": { "tabSize": 2, "insertSpaces": true } });
+            send_with(
+                editor,
+                json!({ "id": 5, "method": "textDocument/formatting", "params": params }),
+                stray,
+            );
+            assert_eq!(editor.response(), json!({ "jsonrpc": "2.0", "id": 5, "result": null }));
+        }
+    }
+}
+
+#[test]
+fn an_edit_can_cut_a_surrogate_pair() {
+    for half in [[1, 2], [2, 3]] {
+        let editor = &mut Editor::with("\"😀\";; old;;");
+        change(editor, half, "");
+        change(editor, [6, 9], "fresh");
+        assert_eq!(last_symbol(editor), (json!("fresh"), json!(6)));
+    }
+}
+
+#[test]
+fn an_unreadable_request_gets_a_reply_with_its_id() {
+    let mut editor = Editor::with("x;;");
+    for params in ["1e999".into(), "[".repeat(1000) + &"]".repeat(1000)] {
+        editor.send(&format!(r#"{{"params": {params}, "method": "textDocument/hover", "id": 9}}"#));
+        let response = editor.response();
+        assert_eq!((&response["id"], &response["error"]["code"]), (&json!(9), &json!(-32700)));
+    }
+}
+
+#[test]
+fn only_the_kinds_that_were_offered_are_sent() {
+    let offering = |kinds: &[u64]| {
+        json!({ "textDocument": {
+            "documentSymbol": { "symbolKind": { "valueSet": kinds } },
+            "completion": { "completionItemKind": { "valueSet": kinds } },
+        } })
+    };
+    let first_version = Vec::from_iter(1..=18);
+    for (capabilities, kinds) in
+        [(json!({}), &first_version[..]), (offering(&[3, 12]), &[3, 12]), (offering(&[5]), &[5])]
+    {
+        let mut editor = Editor::offering(capabilities);
+        editor.open(MAIN, PROGRAM);
+        let is_offered = |kind: &Value| kinds.contains(&kind.as_u64().unwrap());
+        let symbols = editor.ask("documentSymbol", MAIN, "|");
+        assert_eq!(list(&symbols).len(), 7);
+        assert!(list(&symbols).iter().all(|it| is_offered(&it["kind"]) && it.get("location").is_some()));
+        let items = editor.ask("completion", MAIN, "lo + |red");
+        assert!(list(&items).iter().any(|item| item["label"] == "z"));
+        assert!(list(&items).iter().filter_map(|item| item.get("kind")).all(is_offered));
+    }
+}
+
+#[test]
+fn tokens_hovers_and_diagnostics_follow_the_capabilities() {
+    let mut editor = Editor::offering(json!({ "textDocument": {
+        "hover": { "contentFormat": ["plaintext", "markdown"] },
+        "semanticTokens": { "tokenTypes": ["keyword", "function", "macro"], "tokenModifiers": ["defaultLibrary"] },
+    } }));
+    let legend = &editor.greeting["capabilities"]["semanticTokensProvider"]["legend"];
+    assert_eq!(
+        *legend,
+        json!({ "tokenTypes": ["function", "keyword"], "tokenModifiers": ["defaultLibrary"] })
+    );
+    editor.open(MAIN, "procedure f(x, x) {} abs(1);;");
+    let data = editor.ask("semanticTokens/full", MAIN, "|")["data"].take();
+    assert_eq!(data, json!([0, 0, 9, 1, 0, 0, 10, 1, 0, 0, 0, 11, 3, 0, 1]));
+    assert_eq!(editor.ask("hover", MAIN, "|abs")["contents"]["kind"], "plaintext");
+    let diagnostics = editor.diagnostics(MAIN);
+    assert!(diagnostics.ends_with("\n…/main.itgl:1:13: first here\n"), "{diagnostics}");
+}
+
+#[test]
+fn the_types_of_an_extern_clause_are_keywords() {
+    let editor = &mut Editor::with("compiled f(x) → y extern \"f\"(int32) → uint32;;");
+    assert_eq!(names(editor, &["keyword"]), "compiled extern int32 uint32");
+}

@@ -33,14 +33,22 @@ impl Editor {
     }
 
     pub fn start(encoding: &str) -> Editor {
-        let mut editor = Editor::spawn();
-        let capabilities = json!({
+        Editor::offering(json!({
             "general": { "positionEncodings": [encoding] },
             "textDocument": {
                 "hover": { "contentFormat": ["markdown"] },
-                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+                "documentSymbol": {
+                    "hierarchicalDocumentSymbolSupport": true,
+                    "symbolKind": { "valueSet": Vec::from_iter(1..=26) },
+                },
+                "publishDiagnostics": { "relatedInformation": true },
             },
-        });
+        }))
+    }
+
+    /// A session with an editor that has these capabilities.
+    pub fn offering(capabilities: Value) -> Editor {
+        let mut editor = Editor::spawn();
         let params = json!({ "rootUri": editor.uri(""), "capabilities": capabilities });
         editor.greeting = editor.request("initialize", params)["result"].take();
         editor.is_utf8 = editor.greeting["capabilities"]["positionEncoding"] == "utf-8";

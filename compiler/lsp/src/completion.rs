@@ -7,17 +7,18 @@ use itgl_syntax::index::{Class, Entity, KEYWORDS, Kind, Scope};
 use lsp_types::{CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, TextEdit};
 
 use crate::analysis::{Analysis, touches};
+use crate::client::Client;
 use crate::{hover, library};
 
 /// Variables first, then the program's symbols, the library and the keywords.
-pub fn completions(analysis: &Analysis, offset: u32) -> Vec<CompletionItem> {
+pub fn completions(analysis: &Analysis, offset: u32, client: &Client) -> Vec<CompletionItem> {
     let Some(typed) = typed(analysis, offset) else { return Vec::new() };
     let (entities, range) = (&analysis.index.entities, analysis.range(typed));
     let mut items = Vec::new();
     let mut offer = |label: &str, kind, detail: Option<String>, meaning: Option<&str>| {
         items.push(CompletionItem {
             label: label.into(),
-            kind: Some(kind),
+            kind: client.completion_kind(kind),
             detail,
             documentation: meaning.map(|meaning| Documentation::String(meaning.into())),
             sort_text: Some(format!("{:06}", items.len())),

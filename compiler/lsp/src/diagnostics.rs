@@ -4,14 +4,24 @@ use itgl_source::Span;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity};
 
 use crate::analysis::Analysis;
+use crate::client::Client;
 
 /// The messages for the main file. An error that lies wholly in other files is shown at the import
 /// that leads there, and such a warning is left for when its own file is opened.
-pub fn diagnostics(analysis: &Analysis) -> Vec<Diagnostic> {
-    analysis.diagnostics.iter().filter_map(|diagnostic| convert(analysis, diagnostic)).collect()
+pub fn diagnostics(analysis: &Analysis, client: &Client) -> Vec<Diagnostic> {
+    let takes_related = client.can("/textDocument/publishDiagnostics/relatedInformation");
+    analysis
+        .diagnostics
+        .iter()
+        .filter_map(|diagnostic| convert(analysis, diagnostic, takes_related))
+        .collect()
 }
 
-fn convert(analysis: &Analysis, diagnostic: &itgl_source::Diagnostic) -> Option<Diagnostic> {
+fn convert(
+    analysis: &Analysis,
+    diagnostic: &itgl_source::Diagnostic,
+    takes_related: bool,
+) -> Option<Diagnostic> {
     let here = diagnostic.places().find(|&(span, _)| analysis.is_in_main(span));
     let (span, mut message) = match (here, diagnostic.span()) {
         (Some((span, "")), _) => (span, diagnostic.message().into()),
@@ -26,10 +36,15 @@ fn convert(analysis: &Analysis, diagnostic: &itgl_source::Diagnostic) -> Option<
     for (title, remark) in diagnostic.titled_remarks() {
         message += &format!("\n{title}: {remark}");
     }
-    let related = diagnostic.places().filter(|&place| Some(place) != here).filter_map(|(span, label)| {
-        let message = if label.is_empty() { diagnostic.message() } else { label }.into();
-        Some(DiagnosticRelatedInformation { location: analysis.location(span)?, message })
-    });
+    let mut related = Vec::new();
+    for (span, label) in diagnostic.places().filter(|&place| Some(place) != here) {
+        let label = if label.is_empty() { diagnostic.message() } else { label };
+        if !takes_related {
+            message += &format!("\n{}: {label}", analysis.sources.place(span));
+        } else if let Some(location) = analysis.location(span) {
+            related.push(DiagnosticRelatedInformation { location, message: label.into() });
+        }
+    }
     Some(Diagnostic {
         range: analysis.range(span),
         severity: Some(if diagnostic.is_error() {
@@ -39,7 +54,7 @@ fn convert(analysis: &Analysis, diagnostic: &itgl_source::Diagnostic) -> Option<
         }),
         source: Some("itgl".into()),
         message,
-        related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+        related_information: (!related.is_empty()).then_some(related),
         ..Diagnostic::default()
     })
 }

@@ -5,9 +5,10 @@ use itgl_source::Span;
 use lsp_types::TextEdit;
 
 use crate::analysis::Analysis;
+use crate::unicode::{FOR_BYTE, FOR_SURROGATE};
 
 /// The edits that lay the main file out. A file with a syntax error is left alone.
-pub fn edits(analysis: &Analysis) -> Option<Vec<TextEdit>> {
+pub fn edits(analysis: &Analysis, has_substitutes: bool) -> Option<Vec<TextEdit>> {
     if analysis.is_foreign {
         return None;
     }
@@ -23,7 +24,12 @@ pub fn edits(analysis: &Analysis) -> Option<Vec<TextEdit>> {
     let start = common(old.split_inclusive('\n'), new.split_inclusive('\n'));
     let end = common(old[start..].split_inclusive('\n').rev(), new[start..].split_inclusive('\n').rev());
     let span = Span { start: main.span.start + start as u32, end: main.span.end - end as u32 };
-    Some(vec![TextEdit::new(analysis.range(span), new[start..new.len() - end].into())])
+    let replacement = &new[start..new.len() - end];
+    // The edit would write our substitutes over what the editor really has.
+    if has_substitutes && replacement.contains([FOR_BYTE, FOR_SURROGATE]) {
+        return None;
+    }
+    Some(vec![TextEdit::new(analysis.range(span), replacement.into())])
 }
 
 /// The length of the lines that two texts begin with alike.

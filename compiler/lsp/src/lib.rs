@@ -10,6 +10,7 @@
 //! recurses as deeply as a program nests, so call the server on a large stack.
 
 mod analysis;
+mod client;
 mod completion;
 mod diagnostics;
 mod formatting;
@@ -20,6 +21,7 @@ mod navigation;
 mod outline;
 mod server;
 mod tokens;
+mod unicode;
 mod uri;
 mod workspace;
 

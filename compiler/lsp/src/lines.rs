@@ -1,5 +1,7 @@
 //! Between byte offsets and the protocol's lines and columns.
 
+use std::ops::Range;
+
 use lsp_types::Position;
 
 /// What a column counts.
@@ -61,6 +63,14 @@ impl Lines {
         let line = self.starts.partition_point(|&start| start <= offset) - 1;
         let column = self.width_before(offset) - self.width_before(self.starts[line]);
         Position::new(line as u32, column as u32 + self.margin(line))
+    }
+
+    /// The bytes of the character whose two units of UTF-16 a position lies between.
+    pub fn pair_around(&self, text: &str, position: Position) -> Option<Range<usize>> {
+        let start = self.offset(text, position);
+        let character = text[start..].chars().next()?;
+        let is_pair = self.encoding == Encoding::Utf16 && character.len_utf16() == 2;
+        (is_pair && self.position(start) != position).then(|| start..start + character.len_utf8())
     }
 
     /// A position inside a character is its start, and one beyond a line or the text is its end.

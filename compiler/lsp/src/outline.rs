@@ -5,11 +5,13 @@ use itgl_syntax::index::{Access, Kind};
 use lsp_types::{DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind, Uri};
 
 use crate::analysis::Analysis;
+use crate::client::Client;
 use crate::hover;
 
 /// The outline as a tree, or as a list of its roots for an editor that takes no tree.
-pub fn outline(analysis: &Analysis, uri: &Uri, is_nested: bool) -> DocumentSymbolResponse {
+pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbolResponse {
     let index = &analysis.index;
+    let symbol = |kind, whole, name| symbol(analysis, client.symbol_kind(kind), whole, name);
     let mut symbols = Vec::new();
     for mention in index.mentions.iter().take_while(|mention| analysis.is_in_main(mention.span)) {
         let entity = &index.entities[mention.entity];
@@ -24,21 +26,20 @@ pub fn outline(analysis: &Analysis, uri: &Uri, is_nested: bool) -> DocumentSymbo
         let inside = index.scopes[index.scopes.partition_point(|scope| scope.span.start < whole.start)..]
             .iter()
             .take_while(|scope| scope.span.end <= whole.end);
-        let rules: Vec<_> = inside
-            .filter_map(|rule| Some(symbol(analysis, SymbolKind::METHOD, rule.span, rule.left?)))
-            .collect();
+        let rules: Vec<_> =
+            inside.filter_map(|rule| Some(symbol(SymbolKind::METHOD, rule.span, rule.left?))).collect();
         symbols.push(DocumentSymbol {
             detail: Some(hover::signature(analysis, entity)),
             children: Some(rules).filter(|rules| !rules.is_empty()),
-            ..symbol(analysis, kind, whole, mention.span)
+            ..symbol(kind, whole, mention.span)
         });
     }
     let entries = index.scopes.iter().filter(|scope| scope.is_entry && analysis.is_in_main(scope.span));
-    symbols.extend(entries.map(|entry| symbol(analysis, SymbolKind::EVENT, entry.span, entry.span)));
+    symbols.extend(entries.map(|entry| symbol(SymbolKind::EVENT, entry.span, entry.span)));
     let imports = index.imports.iter().filter(|&&(span, _)| analysis.is_in_main(span));
-    symbols.extend(imports.map(|&(span, _)| symbol(analysis, SymbolKind::MODULE, span, span)));
+    symbols.extend(imports.map(|&(span, _)| symbol(SymbolKind::MODULE, span, span)));
     symbols.sort_by_key(|symbol| symbol.range.start);
-    if is_nested {
+    if client.can("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") {
         return DocumentSymbolResponse::Nested(symbols);
     }
     #[expect(deprecated, reason = "the field must be given")]

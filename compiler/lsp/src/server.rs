@@ -1,16 +1,19 @@
 //! The protocol: the life of a session, and which message goes where.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use lsp_types::notification::{self as told, Notification};
 use lsp_types::request::{self as asked, Request};
-use lsp_types::{MarkupKind, PublishDiagnosticsParams, TextDocumentPositionParams, Uri};
+use lsp_types::{PublishDiagnosticsParams, TextDocumentPositionParams, Uri};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::analysis::Analysis;
+use crate::client::Client;
 use crate::lines::Encoding;
 use crate::workspace::Workspace;
-use crate::{Host, completion, diagnostics, formatting, hover, navigation, outline, tokens, uri};
+use crate::{Host, completion, diagnostics, formatting, hover, navigation, outline, tokens, unicode, uri};
 
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
@@ -41,8 +44,7 @@ enum Stage {
 pub struct Server<'h> {
     workspace: Workspace<'h>,
     stage: Stage,
-    /// What the editor said that it can do.
-    capabilities: Value,
+    client: Client,
     spellings: uri::Spellings,
     outbox: Vec<String>,
     /// How many requests the server has sent.
@@ -55,7 +57,7 @@ impl<'h> Server<'h> {
         Server {
             workspace: Workspace::new(host),
             stage: Stage::Starting,
-            capabilities: Value::Null,
+            client: Client::default(),
             spellings: uri::Spellings::default(),
             outbox: Vec::new(),
             requests: 0,
@@ -64,11 +66,14 @@ impl<'h> Server<'h> {
 
     /// Takes the content of one message, and says whether it ends the session.
     pub fn receive(&mut self, content: &[u8]) -> Option<Ending> {
-        let mut message = match serde_json::from_slice(content) {
+        let content = unicode::repair(content);
+        self.workspace.has_substitutes |= matches!(content, Cow::Owned(_));
+        let mut message = match serde_json::from_slice(&content) {
             Ok(Value::Object(message)) => message,
             Ok(_) => Default::default(),
             Err(why) => {
-                self.respond(Value::Null, Err((PARSE_ERROR, format!("the message is not JSON: {why}"))));
+                let why = format!("the message cannot be read as JSON: {why}");
+                self.respond(id_of_unreadable(&content), Err((PARSE_ERROR, why)));
                 return None;
             }
         };
@@ -114,8 +119,12 @@ impl<'h> Server<'h> {
             })
             .collect();
         for (uri, version) in stale {
-            let found = self.workspace.analysis(&uri).map(|analysis| diagnostics::diagnostics(&analysis));
-            self.publish(uri, found.unwrap_or_default(), Some(version));
+            let found = match self.workspace.analysis(&uri) {
+                Ok(analysis) => diagnostics::diagnostics(&analysis, &self.client),
+                Err(_) => Vec::new(),
+            };
+            let takes_version = self.client.can("/textDocument/publishDiagnostics/versionSupport");
+            self.publish(uri, found, takes_version.then_some(version));
         }
     }
 
@@ -148,17 +157,6 @@ impl<'h> Server<'h> {
         );
     }
 
-    fn can(&self, capability: &str) -> bool {
-        self.capabilities.pointer(capability).and_then(Value::as_bool).unwrap_or(false)
-    }
-
-    fn offers(&self, list: &str, choice: &str) -> bool {
-        self.capabilities
-            .pointer(list)
-            .and_then(Value::as_array)
-            .is_some_and(|list| list.contains(&choice.into()))
-    }
-
     fn answer(&mut self, method: &str, params: Value) -> Answer {
         match (self.stage, method) {
             (Stage::Starting, asked::Initialize::METHOD) => self.initialize(params),
@@ -178,7 +176,7 @@ impl<'h> Server<'h> {
     /// Reads only the parameters that matter here, so that no other can make it fail.
     fn initialize(&mut self, mut params: Value) -> Answer {
         let capabilities = params.get_mut("capabilities").filter(|capabilities| capabilities.is_object());
-        self.capabilities =
+        self.client.0 =
             capabilities.ok_or((INVALID_PARAMS, "`capabilities` must be an object".into()))?.take();
         let folders =
             params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
@@ -186,9 +184,9 @@ impl<'h> Server<'h> {
         self.workspace.folders =
             folders.filter_map(|uri| uri::to_path(&uri::parse(uri.as_str()?)?)).collect();
         self.workspace.folders.dedup();
-        let (encoding, name) = match self.offers("/general/positionEncodings", "utf-8") {
-            true => (Encoding::Utf8, "utf-8"),
-            false => (Encoding::Utf16, "utf-16"),
+        let (encoding, name) = match self.client.offers("/general/positionEncodings", "utf-8") {
+            Some(true) => (Encoding::Utf8, "utf-8"),
+            _ => (Encoding::Utf16, "utf-16"),
         };
         (self.workspace.encoding, self.stage) = (encoding, Stage::Serving);
         Ok(json!({
@@ -203,7 +201,7 @@ impl<'h> Server<'h> {
                 "completionProvider": { "triggerCharacters": [".", "?", "@"] },
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
-                "semanticTokensProvider": { "legend": tokens::legend(), "full": true },
+                "semanticTokensProvider": { "legend": tokens::legend(&self.client), "full": true },
             },
         }))
     }
@@ -231,32 +229,26 @@ impl<'h> Server<'h> {
             }
             asked::HoverRequest::METHOD => self.on::<asked::HoverRequest>(params, |server, it| {
                 let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                let markup = match server.offers("/textDocument/hover/contentFormat", "markdown") {
-                    true => MarkupKind::Markdown,
-                    false => MarkupKind::PlainText,
-                };
-                Ok(hover::hover(&analysis, offset, markup))
+                Ok(hover::hover(&analysis, offset, server.client.hover_markup()))
             }),
             asked::Completion::METHOD => self.on::<asked::Completion>(params, |server, it| {
                 let (analysis, offset) = server.cursor(&it.text_document_position)?;
-                Ok(Some(completion::completions(&analysis, offset).into()))
+                Ok(Some(completion::completions(&analysis, offset, &server.client).into()))
             }),
             asked::DocumentSymbolRequest::METHOD => {
                 self.on::<asked::DocumentSymbolRequest>(params, |server, it| {
                     let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                    let is_nested =
-                        server.can("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport");
-                    Ok(Some(outline::outline(&analysis, &it.text_document.uri, is_nested)))
+                    Ok(Some(outline::outline(&analysis, &it.text_document.uri, &server.client)))
                 })
             }
             asked::Formatting::METHOD => self.on::<asked::Formatting>(params, |server, it| {
                 let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                Ok(formatting::edits(&analysis))
+                Ok(formatting::edits(&analysis, server.workspace.has_substitutes))
             }),
             asked::SemanticTokensFullRequest::METHOD => {
                 self.on::<asked::SemanticTokensFullRequest>(params, |server, it| {
                     let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                    Ok(Some(tokens::tokens(&analysis).into()))
+                    Ok(Some(tokens::tokens(&analysis, &server.client).into()))
                 })
             }
             _ => Err((METHOD_NOT_FOUND, format!("there is no method `{method}`"))),
@@ -283,7 +275,9 @@ impl<'h> Server<'h> {
             serde_json::from_value(params).map_err(|why| why.to_string())
         }
         match method {
-            told::Initialized::METHOD if self.can("/workspace/didChangeWatchedFiles/dynamicRegistration") => {
+            told::Initialized::METHOD
+                if self.client.can("/workspace/didChangeWatchedFiles/dynamicRegistration") =>
+            {
                 let registration = json!({
                     "id": "files",
                     "method": told::DidChangeWatchedFiles::METHOD,
@@ -306,7 +300,7 @@ impl<'h> Server<'h> {
             told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => {
                 self.workspace.invalidate(None);
                 // A declaration in an imported file can turn a variable here into a constant.
-                if self.can("/workspace/semanticTokens/refreshSupport") {
+                if self.client.can("/workspace/semanticTokens/refreshSupport") {
                     self.ask(asked::SemanticTokensRefresh::METHOD, None);
                 }
             }
@@ -321,5 +315,21 @@ impl<'h> Server<'h> {
         let mut request = json!({ "id": self.requests, "method": method });
         params.into_iter().for_each(|params| request["params"] = params);
         self.send(request);
+    }
+}
+
+/// The id of a request that is well-formed JSON but cannot be held, because it nests too deeply or has a
+/// number out of range. The editor would wait for ever for a reply without it.
+fn id_of_unreadable(content: &[u8]) -> Value {
+    /// Other members are skipped, which has neither limit.
+    #[derive(Deserialize)]
+    struct Envelope {
+        id: Value,
+        #[serde(rename = "method")]
+        _method: serde::de::IgnoredAny,
+    }
+    match serde_json::from_slice(content) {
+        Ok(Envelope { id: id @ (Value::Number(_) | Value::String(_)), .. }) => id,
+        _ => Value::Null,
     }
 }

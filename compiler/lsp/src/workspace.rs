@@ -10,7 +10,7 @@ use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
 use crate::analysis::Analysis;
 use crate::lines::{Encoding, Lines};
-use crate::{Host, uri};
+use crate::{Host, unicode, uri};
 
 pub struct Document {
     pub text: String,
@@ -29,11 +29,19 @@ pub struct Workspace<'h> {
     pub documents: BTreeMap<Uri, Document>,
     pub folders: Vec<PathBuf>,
     pub encoding: Encoding,
+    /// Whether a document may hold the substitutes of [`unicode`].
+    pub has_substitutes: bool,
 }
 
 impl<'h> Workspace<'h> {
     pub fn new(host: &'h mut dyn Host) -> Self {
-        Workspace { host, documents: BTreeMap::new(), folders: Vec::new(), encoding: Encoding::default() }
+        Workspace {
+            host,
+            documents: BTreeMap::new(),
+            folders: Vec::new(),
+            encoding: Encoding::default(),
+            has_substitutes: false,
+        }
     }
 
     pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
@@ -59,10 +67,21 @@ impl<'h> Workspace<'h> {
         let document = self.documents.get_mut(uri).ok_or_else(|| not_open(uri))?;
         for change in changes {
             let text = &mut document.text;
-            let (start, end) = change.range.map_or((0, text.len()), |range| {
-                let lines = Lines::new(text, self.encoding, false);
-                (lines.offset(text, range.start), lines.offset(text, range.end))
-            });
+            let Some(range) = change.range else {
+                *text = change.text;
+                continue;
+            };
+            let mut lines = Lines::new(text, self.encoding, false);
+            // An edit can cut a surrogate pair in two, and leave a half that still takes a column.
+            for position in [range.start, range.end] {
+                if let Some(pair) = lines.pair_around(text, position) {
+                    text.replace_range(pair, &String::from_iter([unicode::FOR_SURROGATE; 2]));
+                    lines = Lines::new(text, self.encoding, false);
+                    self.has_substitutes = true;
+                }
+            }
+            let start = lines.offset(text, range.start);
+            let end = lines.offset(text, range.end);
             text.replace_range(start.min(end)..start.max(end), &change.text);
         }
         (document.version, document.analysis, document.is_published) = (version, None, false);
