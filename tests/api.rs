@@ -165,6 +165,27 @@ fn closures_get_copies_and_can_fail_or_panic() {
 }
 
 #[test]
+fn closures_obey_the_narrow_integer_types() {
+    let source = r#"compiled signed(n) → y extern "less"(int32) → int32;;
+        compiled unsigned(n) → y extern "less"(uint32) → uint32;;
+        procedure both(n) {} (signed(n), unsigned(n));;"#;
+    let less = |heap: &mut itgl::Heap, arguments: &[itgl::Term]| {
+        let n: i64 = heap.get(&arguments[0])?;
+        heap.make(n - 1)
+    };
+    let mut engine = Engine::builder().function("less", less).compile(source).unwrap();
+    for (argument, results) in [
+        ("1", "(0, 0)"),
+        ("0", "(-1, error)"),
+        ("-2147483648", "(error, error)"),
+        ("2147483648", "(error, 2147483647)"),
+        ("4294967296", "(error, error)"),
+    ] {
+        assert_eq!(printed(&mut engine, "both", &[argument]).unwrap(), results);
+    }
+}
+
+#[test]
 fn dropping_an_engine_frees_its_memory() {
     let mapped = || -> u64 {
         std::fs::read_to_string("/proc/self/statm").unwrap().split(' ').next().unwrap().parse().unwrap()

@@ -64,3 +64,47 @@ fn what_is_missing_is_refused_before_running() {
     }
     assert_eq!(scratch.names(), ["p.itgl"]);
 }
+
+/// The results are declared wide, so that the upper bits of the register are sure to hold something.
+const NARROW_LIBRARY: &str = "#include <stdint.h>
+uint64_t dirty(int64_t x) { return 0xabcdef1200000000 | (uint32_t)x; }
+int64_t from_signed(int32_t x) { return x; }
+int64_t from_unsigned(uint32_t x) { return x; }
+";
+
+const NARROW_PROGRAM: &str = r#"
+compiled signed(x) → y extern "dirty"(int) → int32;;
+compiled unsigned(x) → y extern "dirty"(int) → uint32;;
+compiled truth(x) → y extern "dirty"(int) → bool;;
+compiled takes(x) → y extern "from_signed"(int32) → int;;
+compiled takes_unsigned(x) → y extern "from_unsigned"(uint32) → int;;
+procedure total(n) { s ← 0; for i = 1 to n do { s ← s + signed(-i) + takes(i) + unsigned(i) } } s;;
+(signed(1), signed(-1), signed(2 ^ 31), unsigned(1), unsigned(-1), truth(256), truth(257), total(1000));;
+(takes(-(2 ^ 31)), takes(2 ^ 31 - 1), takes(2 ^ 31), takes(-(2 ^ 31) - 1), takes(2 ^ 64), takes(1.0));;
+(takes_unsigned(0), takes_unsigned(2 ^ 32 - 1), takes_unsigned(2 ^ 32), takes_unsigned(-1));;
+"#;
+
+const NARROW_EXPECTED: &str = "(1, -1, -2147483648, 1, 4294967295, false, true, 500500)
+(-2147483648, 2147483647, error, error, error, error)
+(0, 4294967295, error, error)
+";
+
+#[test]
+fn narrow_types_use_only_their_own_bits() {
+    let scratch = Scratch::with(&[("own.c", NARROW_LIBRARY), ("p.itgl", NARROW_PROGRAM)]);
+    scratch.run("cc -O2 -shared -fPIC own.c -o libown.so").ok();
+    scratch.run("itgl fmt p.itgl").ok();
+    scratch.run("itgl translate p.itgl --to itgl -o again.itgl").ok();
+    for run in ["p.itgl --jit", "p.itgl --interp", "p.itgl -O0", "again.itgl"] {
+        assert_eq!(scratch.run(&format!("itgl run {run} --link libown.so")).ok(), NARROW_EXPECTED);
+    }
+    scratch.run("itgl build p.itgl --link libown.so -o built").ok();
+    scratch.run("itgl translate p.itgl --to c -o p.c").ok();
+    scratch.run("cc -O2 -Wall -Wextra -Werror p.c own.c -lm -o translated").ok();
+    for executable in ["./built", "./translated"] {
+        assert_eq!(scratch.run(executable).ok(), NARROW_EXPECTED);
+    }
+    for target in ["python", "js"] {
+        scratch.run(&format!("itgl translate p.itgl --to {target}")).fails(2, "only C can call");
+    }
+}

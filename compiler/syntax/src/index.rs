@@ -131,7 +131,8 @@ pub const KEYWORDS: &[&str] = &[
 /// The words that are keywords only in their own clauses, where they are no [`Mention`].
 #[rustfmt::skip]
 pub const CLAUSE_WORDS: &[&str] = &[
-    "step", "to", "downto", "all", "none", "depth", "arity", "int", "float", "bool", "string", "term",
+    "step", "to", "downto", "all", "none", "depth", "arity", "int", "int32", "uint32", "float", "bool",
+    "string", "term",
 ];
 
 /// The classes of token.

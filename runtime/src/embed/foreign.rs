@@ -22,6 +22,10 @@ pub enum Type {
     String,
     /// A handle.
     Term,
+    /// `int32_t`, which is C's `int`.
+    Int32,
+    /// `uint32_t`, which is C's `unsigned`.
+    Uint32,
 }
 
 /// An `extern` clause.
@@ -41,11 +45,28 @@ impl Signature {
 }
 
 impl Type {
-    pub(super) const ALL: [Type; 5] = [Type::Int, Type::Float, Type::Bool, Type::String, Type::Term];
+    /// Every type, in the order of their numbers.
+    pub const ALL: [Type; 7] =
+        [Type::Int, Type::Float, Type::Bool, Type::String, Type::Term, Type::Int32, Type::Uint32];
+
+    /// How a clause spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Type::Int => "int",
+            Type::Int32 => "int32",
+            Type::Uint32 => "uint32",
+            Type::Float => "float",
+            Type::Bool => "bool",
+            Type::String => "string",
+            Type::Term => "term",
+        }
+    }
 
     fn admits(self, value: Value) -> bool {
         match self {
             Type::Int => value.to_i64().is_some(),
+            Type::Int32 => value.as_int().is_some_and(|n| i32::try_from(n).is_ok()),
+            Type::Uint32 => value.as_int().is_some_and(|n| u32::try_from(n).is_ok()),
             Type::Float => value.to_f64().is_some(),
             Type::Bool => value.as_boolean().is_some(),
             Type::String => matches!(value.view(), crate::View::String(text) if !text.contains('\0')),
@@ -108,7 +129,7 @@ unsafe fn call_c(
                 next_float.next().into_iter().for_each(|float| *float = value.to_f64().unwrap_or_default());
                 continue;
             }
-            Type::Int => value.to_i64().unwrap_or_default() as u64,
+            Type::Int | Type::Int32 | Type::Uint32 => value.to_i64().unwrap_or_default() as u64,
             Type::Bool => u64::from(value == Value::TRUE),
             Type::String => {
                 texts.extend(value.to_text().and_then(|text| CString::new(text).ok()));
@@ -123,8 +144,11 @@ unsafe fn call_c(
     // SAFETY: the caller's promise.
     let (word, float) = unsafe { arch::call_c(address, words, floats) };
     CURRENT.set(outer);
+    // C leaves anything in the bits of the register that are above a narrow result.
     let result = match signature.result {
         Type::Int => machine.int(word as i64),
+        Type::Int32 => Ok(Value::int((word as i32).into())),
+        Type::Uint32 => Ok(Value::int((word as u32).into())),
         Type::Float => machine.float(float),
         Type::Bool => Ok(Value::boolean(word as u8 != 0)),
         Type::Term => Ok(machine.handles.get(Handle(word)).unwrap_or(Value::ERROR)),

@@ -2,7 +2,6 @@
 
 use itgl_format::layout::Group;
 use itgl_program::{Body, Expr, Kind, Origin, Pattern, Proc, Profile, Rule, Specification};
-use itgl_runtime::embed::Type;
 use itgl_runtime::{Listed, Shape, Symbol};
 use itgl_source::Span;
 use itgl_syntax::covering_rules;
@@ -140,9 +139,9 @@ impl<'a> Writer<'a> {
             let signature = &self.program.externs[*host as usize].signature;
             self.out.gap();
             self.enclosed(&format!("extern {}(", string(&signature.symbol)), ") → ", |this| {
-                this.list(&signature.parameters, |this, &ty| this.out.text(type_name(ty)));
+                this.list(&signature.parameters, |this, &ty| this.out.text(ty.name()));
             });
-            self.out.text(type_name(signature.result));
+            self.out.text(signature.result.name());
         }
         self.out.close();
     }
@@ -211,14 +210,4 @@ fn is_term(statement: &Expr) -> bool {
         statement.kind,
         Literal(_) | Local(_) | Construct(..) | Sized(..) | Fill(..) | Call(..) | Prim(..) | And(_) | Or(_)
     )
-}
-
-fn type_name(ty: Type) -> &'static str {
-    match ty {
-        Type::Int => "int",
-        Type::Float => "float",
-        Type::Bool => "bool",
-        Type::String => "string",
-        Type::Term => "term",
-    }
 }

@@ -130,20 +130,14 @@ impl<'a> Parser<'a, '_> {
 
     fn host_type(&mut self) -> Parsed<Type> {
         let name = self.name("a type")?;
-        Ok(match name.text {
-            "int" => Type::Int,
-            "float" => Type::Float,
-            "bool" => Type::Bool,
-            "string" => Type::String,
-            "term" => Type::Term,
-            _ => {
-                return Err(self.report(
-                    Diagnostic::error(format!("`{name}` is not a type"))
-                        .at(name.span, "")
-                        .help("the types are `int`, `float`, `bool`, `string` and `term`"),
-                ));
-            }
-        })
+        match Type::ALL.into_iter().find(|ty| ty.name() == name.text) {
+            Some(ty) => Ok(ty),
+            None => Err(self.report(
+                Diagnostic::error(format!("`{name}` is not a type"))
+                    .at(name.span, "")
+                    .help("the types are `int`, `int32`, `uint32`, `float`, `bool`, `string` and `term`"),
+            )),
+        }
     }
 
     fn constructors(&mut self) -> Parsed<ItemKind<'a>> {

@@ -253,7 +253,7 @@ impl Run<'_> {
             }
             (Kind::Extern(number, _), _) => {
                 Type::of(match self.program.externs[*number as usize].signature.result {
-                    Host::Int => Kinds::INT | Kinds::ERROR,
+                    Host::Int | Host::Int32 | Host::Uint32 => Kinds::INT | Kinds::ERROR,
                     Host::Float => Kinds::FLOAT | Kinds::ERROR,
                     _ => Kinds::all(),
                 })

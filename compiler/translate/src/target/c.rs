@@ -327,6 +327,8 @@ fn wrapper(number: u32, clause: &Extern) -> String {
     // Each type's name in C and in the support code.
     let names = |host: Host| match host {
         Host::Int => ("int64_t", "int"),
+        Host::Int32 => ("int32_t", "int32"),
+        Host::Uint32 => ("uint32_t", "uint32"),
         Host::Float => ("double", "float"),
         Host::Bool => ("bool", "bool"),
         Host::String | Host::Term => ("const char *", "string"),

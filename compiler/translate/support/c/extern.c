@@ -13,6 +13,20 @@
 
 static inline bool to_host_int(term t, int64_t *n) { return itgl_get_int(t, n); }
 
+static inline bool to_host_int32(term t, int32_t *n) {
+    int64_t wide;
+    if (!itgl_get_int(t, &wide) || wide < INT32_MIN || wide > INT32_MAX) return false;
+    *n = (int32_t)wide;
+    return true;
+}
+
+static inline bool to_host_uint32(term t, uint32_t *n) {
+    int64_t wide;
+    if (!itgl_get_int(t, &wide) || wide < 0 || wide > UINT32_MAX) return false;
+    *n = (uint32_t)wide;
+    return true;
+}
+
 static inline bool to_host_float(term t, double *x) { return itgl_get_float(t, x); }
 
 static inline bool to_host_bool(term t, bool *holds) {
@@ -27,6 +41,10 @@ static inline bool to_host_string(term t, const char **utf8) {
 }
 
 static inline term from_host_int(int64_t n) { return itgl_int(n); }
+
+static inline term from_host_int32(int32_t n) { return itgl_int(n); }
+
+static inline term from_host_uint32(uint32_t n) { return itgl_int(n); }
 
 static inline term from_host_float(double x) { return real(x); }
 

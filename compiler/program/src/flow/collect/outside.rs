@@ -46,7 +46,7 @@ impl Collector<'_> {
         let result = self.cell(
             Kinds::ERROR
                 | match ty {
-                    Type::Int => Kinds::INT,
+                    Type::Int | Type::Int32 | Type::Uint32 => Kinds::INT,
                     Type::Float => Kinds::FLOAT,
                     Type::Bool => Kinds::BOOL,
                     Type::String => Kinds::STRING,
