@@ -174,7 +174,8 @@ impl Builder {
                     heap.request(|machine| machine.held(handle).and_then(|value| machine.make(|_| Ok(value))))
                 };
                 let arguments = arguments.iter().map(own).collect::<Result<Vec<_>, _>>()?;
-                closure(&mut heap, &arguments).and_then(|result| heap.value(&result))
+                let result = closure(&mut heap.reborrow(), &arguments)?;
+                heap.value(&result)
             }));
             shared.failure.set(Some(match called {
                 Ok(Ok(value)) => return Ok(value),

@@ -118,10 +118,12 @@ impl<T: ToTerm + ?Sized> ToTerm for &T {
 impl<T: ToTerm> ToTerm for [T] {
     fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
         let array = heap.build(|machine| {
-            machine.filled(Symbol::ARRAY, Value::int(self.len() as i64), Value::int(0), 0)
+            // A slice of items that have no size can be longer than any word-sized integer.
+            let length = machine.integer(self.len().into())?;
+            machine.filled(Symbol::ARRAY, length, Value::int(0), 0)
         })?;
         for (index, item) in (1..).zip(self) {
-            let child = item.to_term(heap)?;
+            let child = heap.make(item)?;
             heap.replace(&array, index, &child)?;
         }
         let array = heap.value(&array)?;
@@ -153,7 +155,7 @@ macro_rules! tuples {
     ($($arity:literal: $($type:ident $index:tt),*;)*) => {$(
         impl<$($type: ToTerm),*> ToTerm for ($($type),*) {
             fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
-                let children = [$(self.$index.to_term(heap)?),*];
+                let children = [$(heap.make(&self.$index)?),*];
                 heap.sized(Symbol::TUPLE, &children)
             }
         }

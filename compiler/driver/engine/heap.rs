@@ -71,6 +71,12 @@ impl<'a> Heap<'a> {
         Heap { machine, shared }
     }
 
+    /// The same heap, for lending to the host's code. Safe code can assign another engine's heap through
+    /// a `&mut Heap`, so one that has been lent no longer shows which terms are ours.
+    pub(super) fn reborrow(&mut self) -> Heap<'_> {
+        Heap::new(self.machine, self.shared)
+    }
+
     /// A term's handle. This is also when dropped terms are let go.
     pub(super) fn handle(&mut self, term: &Term) -> Result<Handle, Error> {
         self.let_go();
@@ -117,12 +123,15 @@ impl<'a> Heap<'a> {
 
     /// The term for a Rust value.
     pub fn make(&mut self, value: impl ToTerm) -> Result<Term, Error> {
-        value.to_term(self)
+        let term = value.to_term(&mut self.reborrow())?;
+        self.handle(&term)?;
+        Ok(term)
     }
 
     /// The Rust value for a term.
     pub fn get<T: FromTerm>(&mut self, term: &Term) -> Result<T, Error> {
-        T::from_term(self, term)
+        self.handle(term)?;
+        T::from_term(&mut self.reborrow(), term)
     }
 
     /// `name(children…)`, or the constant `name` if there are none.

@@ -44,12 +44,24 @@ pub struct Effects {
     summaries: SecondaryMap<Proc, Summary>,
     order: Vec<Proc>,
     sees_nodes: bool,
+    /// Whether an `extern` function can replace a child of a node that the program holds.
+    host_replaces: bool,
 }
 
 impl Effects {
     /// Analyses a program.
     pub fn of(program: &Program) -> Effects {
-        let mut effects = Effects::default();
+        Effects::analyse(program, false)
+    }
+
+    /// Analyses a program whose procedures a host calls. An `extern` function gets only copies, but it
+    /// can also reach the arguments and results that the host has kept, and change them.
+    pub(crate) fn of_exported(program: &Program) -> Effects {
+        Effects::analyse(program, true)
+    }
+
+    fn analyse(program: &Program, host_replaces: bool) -> Effects {
+        let mut effects = Effects { host_replaces, ..Effects::default() };
         for (id, procedure) in &program.procedures {
             let mut summary = Summary::default();
             for code in procedure.code() {
@@ -123,7 +135,8 @@ impl Effects {
         match expr.kind {
             Kind::Call(callee, _) => self.call(callee),
             Kind::Store(_) | Kind::Prim(Prim::DReplace, _) => Effect { replaces: true, prints: false },
-            Kind::Prim(Prim::Print, _) | Kind::Extern(..) => Effect { replaces: false, prints: true },
+            Kind::Prim(Prim::Print, _) => Effect { replaces: false, prints: true },
+            Kind::Extern(..) => Effect { replaces: self.host_replaces, prints: true },
             _ => Effect::default(),
         }
     }

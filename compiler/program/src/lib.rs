@@ -56,7 +56,8 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     if options.outline_loops {
         passes::outline::run(program);
     }
-    let effects = Effects::of(program);
+    let effects =
+        if options.exports.is_empty() { Effects::of(program) } else { Effects::of_exported(program) };
     if !options.optimise {
         return Facts { effects, flow: Flow::unknown(), promises: Promises::default() };
     }

@@ -396,6 +396,8 @@ impl Op {
             Op::Store(access) | Op::Write(access) => Some(access.region),
             Op::Call(_, Purity::Replaces) | Op::Prim(Prim::DReplace) => Some(Region::ANY),
             Op::Service(Service::Store | Service::Prim(Prim::DReplace)) => Some(Region::ANY),
+            // The host may have kept a handle to a term that the program is reading.
+            Op::Service(Service::Extern(..)) => Some(Region::ANY),
             _ => None,
         }
     }
