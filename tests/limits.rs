@@ -93,3 +93,18 @@ fn a_full_disk() {
         folder.stops(2, &format!("itgl {command} > /dev/full"), "no space left on device");
     }
 }
+
+#[test]
+fn too_many_symbols_in_data_are_refused_before_they_are_built() {
+    const LETTERS: &[u8; 32] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdeg";
+    let mut data = b"[".to_vec();
+    for number in 0..1 << 24 {
+        data.extend((0..5).map(|place| LETTERS[number >> (5 * place) & 31]));
+        data.push(b',');
+    }
+    data.push(b']');
+    let folder = Folder::new().with("a.itgl", "arity(x)").with("x", data);
+    // Building them all takes more than twice this.
+    let line = "ulimit -d 1200000; itgl run a.itgl --input x=@x";
+    folder.stops(2, line, "there are more than 16777216 symbols");
+}

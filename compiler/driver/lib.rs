@@ -26,6 +26,10 @@ mod externs;
 mod tiers;
 
 pub use engine::{Builder, Engine, Error, ErrorKind, FromTerm, Heap, Kind, Term, ToTerm};
+use itgl_runtime::native::SideStack;
+use itgl_runtime::{Shortage, Stop, ulimit};
 
 /// The compiler's passes recurse as deeply as a program nests, so they have a stack of their own.
-const COMPILER_STACK: usize = 1 << 30;
+fn compiler_stack() -> Result<SideStack, Stop> {
+    SideStack::new(ulimit::share(1 << 30, 3)).map_err(|_| Stop::shortage(Shortage::Start))
+}

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::Status;
+use crate::ulimit::{self, Ulimit};
 
 static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
 
@@ -15,13 +16,19 @@ impl Allocator {
     /// Says that the process is ours to end, which a library's is not.
     pub fn exit_when_refused() {
         OWNS_PROCESS.store(true, Ordering::Relaxed);
+        // glibc reserves 64 MB for each further thread that allocates, which `ulimit -v` counts.
+        #[cfg(target_env = "gnu")]
+        if Ulimit::tightest().is_some_and(|(_, room)| room < 4 << 30) {
+            // SAFETY: it only changes a setting of `malloc`.
+            unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+        }
     }
 }
 
 #[cold]
 fn refused() {
     if OWNS_PROCESS.load(Ordering::Relaxed) {
-        _ = io::stderr().write_all(b"error: out of memory: the system will give no more\n");
+        _ = writeln!(io::stderr(), "error: out of memory: {} will give no more", ulimit::culprit());
         std::process::exit(Status::Limit as i32);
     }
 }

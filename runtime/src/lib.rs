@@ -28,7 +28,9 @@ mod roots;
 mod settings;
 mod stop;
 mod symbol;
+mod tally;
 pub mod text;
+pub mod ulimit;
 mod value;
 mod watchdog;
 
@@ -44,9 +46,10 @@ pub use prim::{Notation, Prim};
 pub use remote::{Activity, Remote};
 pub use results::{Results, Status};
 pub use roots::Roots;
-pub use settings::{Settings, address_limit, parse_seconds, parse_size, show_size};
-pub use stop::{CallSite, Cause, Fault, Halt, Stop};
+pub use settings::{Rations, Settings, parse_seconds, parse_size, show_size};
+pub use stop::{CallSite, Cause, Fault, Halt, Shortage, Stop};
 pub use symbol::{Shape, Symbol, Symbols};
+pub use tally::Tally;
 pub use value::{Value, View, header, layout};
 
 /// The most parameters that a procedure can have.

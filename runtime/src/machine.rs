@@ -1,7 +1,6 @@
 //! The state of one run.
 
 use std::cell::Cell;
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
@@ -12,9 +11,11 @@ use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
 use crate::recall::Recall;
 use crate::remote::{Activity, Gauges};
+use crate::settings::{LEAST_LIMIT, rounded};
+use crate::ulimit::Ulimit;
 use crate::{
-    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Roots, Settings, Stop, Symbols, Value,
-    mapping, promise, text,
+    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
+    Symbols, Value, mapping, promise, text,
 };
 
 /// How much of an operand a message shows.
@@ -51,6 +52,7 @@ pub struct Machine {
     /// For the C API: why the last request failed, and the last text that one gave.
     pub(crate) message: Vec<u8>,
     pub(crate) lent: Vec<u8>,
+    rations: Rations,
     strict: bool,
     stop: Cell<Option<Stop>>,
     output: Output,
@@ -66,13 +68,26 @@ impl Machine {
         policy: &Policy,
         settings: &Settings,
         output: Output,
-    ) -> io::Result<Box<Machine>> {
+    ) -> Result<Box<Machine>, Stop> {
         let cache = Cache::new(policy, &symbols);
-        let memory = settings.max_memory.min(cache.addressable());
-        let heap = |limit| Heap::new(limit, cache.prefix(), settings.collect_always);
+        let wanted_memory = settings.max_memory.min(cache.addressable());
+        let (memory, stack_limit) = fit_limits(wanted_memory, settings.max_stack);
+        let no_room = |_| Stop::shortage(Shortage::Start);
+        let make_stack = |limit| Ok((Stack::new(limit)?, limit));
+        let (stack, stack_limit) = mapping::largest(stack_limit, make_stack).map_err(no_room)?;
+        let make_heap = |limit| Heap::new(limit, cache.prefix(), settings.collect_always);
+        let heap = mapping::largest(memory, make_heap).map_err(no_room)?;
+        let mut rations = settings.rations;
+        if heap.limit < wanted_memory {
+            rations.memory = Some(heap.limit);
+        }
+        if stack_limit < settings.max_stack {
+            rations.stack = Some(stack_limit);
+        }
         Ok(Box::new(Machine {
-            stack: mapping::largest(settings.max_stack, Stack::new)?,
-            heap: mapping::largest(memory, heap)?,
+            stack,
+            heap,
+            rations,
             cache,
             roots: Roots::default(),
             acyclic: false,
@@ -182,7 +197,7 @@ impl Machine {
 
     /// Why the run stopped.
     pub fn take_stop(&self, _: Halt) -> Stop {
-        self.stop.take().expect("a halt records its reason")
+        self.rations.attribute(self.stop.take().expect("a halt records its reason"))
     }
 
     /// Gives `error` or, under `--strict`, stops. A site of zero is a place where nothing stops.
@@ -194,4 +209,19 @@ impl Machine {
         let operands = operands.iter().map(|&value| text::brief(&self.symbols, value, BRIEF)).collect();
         Err(self.halt(Stop::Fault(Box::new(Fault { cause, site, operands, calls: self.calls.clone() }))))
     }
+}
+
+/// Lowers the limits on a heap and a stack until both fit in what a `ulimit` leaves.
+fn fit_limits(mut memory: usize, mut stack: usize) -> (usize, usize) {
+    let Some((_, room)) = Ulimit::tightest() else { return (memory, stack) };
+    // The rest is for `malloc`, and for the margins of the stack.
+    let budget = room - room / 8;
+    while Heap::footprint(memory).saturating_add(stack) > budget {
+        let larger = if stack > memory { &mut stack } else { &mut memory };
+        if *larger <= LEAST_LIMIT {
+            break;
+        }
+        *larger = rounded(*larger - *larger / 8);
+    }
+    (memory, stack)
 }

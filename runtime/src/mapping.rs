@@ -2,29 +2,52 @@
 
 use std::{io, ptr};
 
+use crate::settings::{LEAST_LIMIT, rounded};
+
 /// A multiple of every page size, huge pages included.
 pub const HUGE_PAGE: usize = 2 << 20;
 
-/// Zeroed memory that starts on a huge page.
+/// A multiple of every ordinary page size.
+const PAGE: usize = 64 << 10;
+
+/// Below this, the room to align a mapping would be too much of what a `ulimit` allows.
+const LEAST_ALIGNED: usize = 8 * HUGE_PAGE;
+
+/// Zeroed memory, which starts on a huge page unless it is small.
 pub struct Mapping {
     raw: *mut libc::c_void,
     raw_len: usize,
+    start: usize,
 }
 
 impl Mapping {
+    /// How many bytes a mapping of this length takes from the system.
+    pub fn footprint(len: usize) -> usize {
+        let margin = if len < LEAST_ALIGNED { PAGE } else { 2 * HUGE_PAGE };
+        len.saturating_add(margin) / PAGE * PAGE
+    }
+
     /// Reserves at least this many bytes.
     pub fn new(len: usize) -> io::Result<Mapping> {
-        let raw_len = len.checked_add(2 * HUGE_PAGE).ok_or(io::ErrorKind::OutOfMemory)?;
+        let raw_len = Mapping::footprint(len);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping overlaps nothing.
         let raw =
             unsafe { libc::mmap(ptr::null_mut(), raw_len, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
-        if raw == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(Mapping { raw, raw_len }) }
+        if raw == libc::MAP_FAILED {
+            return Err(io::Error::last_os_error());
+        }
+        let alignment = if len < LEAST_ALIGNED { 1 } else { HUGE_PAGE };
+        Ok(Mapping { raw, raw_len, start: (raw as usize).next_multiple_of(alignment) })
     }
 
     /// The first address.
     pub fn start(&self) -> usize {
-        (self.raw as usize).next_multiple_of(HUGE_PAGE)
+        self.start
+    }
+
+    fn end(&self) -> usize {
+        self.raw as usize + self.raw_len
     }
 
     /// Asks for huge pages between two offsets, which makes first touches several times cheaper.
@@ -39,17 +62,17 @@ impl Mapping {
     }
 
     fn advise(&self, from: usize, to: usize, advice: libc::c_int) {
-        let (from, to) = (from.next_multiple_of(HUGE_PAGE), to.next_multiple_of(HUGE_PAGE));
+        let from = (self.start + from).next_multiple_of(HUGE_PAGE);
+        let to = (self.start + to).next_multiple_of(HUGE_PAGE).min(self.end());
         if from < to {
-            assert!(to <= self.raw_len - HUGE_PAGE);
             // SAFETY: the range is inside this mapping. Advice that is refused does no harm.
-            unsafe { libc::madvise((self.start() + from) as *mut _, to - from, advice) };
+            unsafe { libc::madvise(from as *mut _, to - from, advice) };
         }
     }
 
     /// Makes the first `len` bytes fault when they are touched.
     pub fn guard(&self, len: usize) -> io::Result<()> {
-        assert!(len <= self.raw_len - HUGE_PAGE);
+        assert!(len <= self.end() - self.start);
         // SAFETY: the range is inside this mapping.
         let status = unsafe { libc::mprotect(self.start() as *mut _, len, libc::PROT_NONE) };
         if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
@@ -67,7 +90,7 @@ impl Drop for Mapping {
 pub fn largest<T>(mut size: usize, make: impl Fn(usize) -> io::Result<T>) -> io::Result<T> {
     loop {
         match make(size) {
-            Err(_) if size > 8 << 20 => size /= 2,
+            Err(_) if size > LEAST_LIMIT => size = rounded(size / 2),
             made => return made,
         }
     }

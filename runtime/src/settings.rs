@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::{Shortage, Stop, ulimit};
+
 /// How a [`Machine`](crate::Machine) runs.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -13,36 +15,59 @@ pub struct Settings {
     pub strict: bool,
     /// For tests: collect at every allocation, and check the heap each time.
     pub collect_always: bool,
+    /// The default limits, where a `ulimit` has lowered them.
+    pub rations: Rations,
+}
+
+/// Limits that the system chose, not the user. Reaching one is told apart, since its remedy differs.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Rations {
+    pub(crate) memory: Option<usize>,
+    pub(crate) stack: Option<usize>,
+}
+
+impl Rations {
+    /// The same stop, or a [`Shortage`] if it is at one of these limits.
+    pub fn attribute(self, stop: Stop) -> Stop {
+        let shortage = match stop {
+            Stop::Memory(limit) if self.memory == Some(limit) => Shortage::Heap(limit),
+            Stop::Stack(limit, procedure) if self.stack == Some(limit) => Shortage::Stack(limit, procedure),
+            _ => return stop,
+        };
+        Stop::shortage(shortage)
+    }
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        let memory = usable_memory();
-        let whole = |bytes: usize| (bytes >> 20).max(8) << 20;
-        let (max_memory, max_stack) = (whole(memory / 2), whole(memory / 4).min(2 << 30));
-        Settings { max_memory, max_stack, strict: false, collect_always: false }
+        let limits_for = |memory: usize| (rounded(memory / 2), rounded(memory / 4).min(2 << 30));
+        let installed = installed_memory();
+        let (full_memory, full_stack) = limits_for(installed);
+        // Strings, large integers and the compiler's own data lie outside these, and need the other half.
+        let (max_memory, max_stack) = limits_for(ulimit::share(installed, 2));
+        let rations = Rations {
+            memory: (max_memory < full_memory).then_some(max_memory),
+            stack: (max_stack < full_stack).then_some(max_stack),
+        };
+        Settings { max_memory, max_stack, strict: false, collect_always: false, rations }
     }
 }
 
-/// The machine's memory, or what a container or `ulimit -v` allows if that is less.
-fn usable_memory() -> usize {
+/// The least limit that is chosen for a heap or a stack.
+pub(crate) const LEAST_LIMIT: usize = 64 << 10;
+
+/// A limit of about this many bytes that reads well in a message.
+pub(crate) fn rounded(bytes: usize) -> usize {
+    let unit = if bytes >= 1 << 20 { 1 << 20 } else { LEAST_LIMIT };
+    (bytes / unit).max(1) * unit
+}
+
+/// The machine's memory, or what a container allows if that is less.
+fn installed_memory() -> usize {
     // SAFETY: `sysconf` only reads the system's settings.
     let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     let physical = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 30);
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let mapped = || read("/proc/self/statm")?.split(' ').next()?.parse::<usize>().ok();
-    // The heap reserves more addresses than it fills, and the compiler needs some too.
-    let addressable = address_limit()
-        .map_or(usize::MAX, |limit| limit.saturating_sub(mapped().unwrap_or(0) * page as usize) / 2);
-    physical.min(group_limit(read)).min(addressable)
-}
-
-/// The bytes of address space that `ulimit -v` allows, if it is set.
-pub fn address_limit() -> Option<usize> {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: it only writes to `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as usize)
+    physical.min(group_limit(|path| std::fs::read_to_string(path).ok()))
 }
 
 /// The least memory limit of the process's control group and those around it, in either version.

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{Prim, Status, show_size, text};
+use crate::{Prim, Status, show_size, text, ulimit};
 
 /// The run stops. [`Machine::take_stop`](crate::Machine::take_stop) says why.
 #[derive(Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub enum Stop {
     Memory(usize),
     /// The stack would pass this many bytes, in this procedure if it is known.
     Stack(usize, Option<u32>),
+    /// The system allows too little memory. The text names the limit that is to blame.
+    Shortage(Shortage, &'static str),
     /// Time is up.
     Time,
     /// A term has too many subterms to be printed as a tree.
@@ -29,14 +31,43 @@ pub enum Stop {
     Host,
 }
 
+/// What the system allows too little memory for.
+#[derive(Clone, Copy, Debug)]
+pub enum Shortage {
+    /// Starting a run at all.
+    Start,
+    /// A heap of more than this many bytes.
+    Heap(usize),
+    /// A stack of more than this many bytes, in this procedure if it is known.
+    Stack(usize, Option<u32>),
+}
+
 impl Stop {
+    /// A shortage that is blamed on the tightest limit of the process.
+    pub fn shortage(shortage: Shortage) -> Stop {
+        Stop::Shortage(shortage, ulimit::culprit())
+    }
+
+    /// The procedure in which the stack ran out.
+    pub fn procedure(&self) -> Option<u32> {
+        match *self {
+            Stop::Stack(_, procedure) | Stop::Shortage(Shortage::Stack(_, procedure), _) => procedure,
+            _ => None,
+        }
+    }
+
     /// The status that a process ends with. A reader that has gone away wanted no more.
     pub fn status(&self) -> Status {
         match self {
             Stop::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
             Stop::Fault(_) | Stop::Host => Status::Failed,
             Stop::Output(_) => Status::Refused,
-            Stop::Memory(_) | Stop::Stack(..) | Stop::Time | Stop::Tree | Stop::Compiler(_) => Status::Limit,
+            Stop::Memory(_)
+            | Stop::Stack(..)
+            | Stop::Shortage(..)
+            | Stop::Time
+            | Stop::Tree
+            | Stop::Compiler(_) => Status::Limit,
         }
     }
 
@@ -49,6 +80,7 @@ impl Stop {
             Stop::Stack(..) => {
                 "if the recursion is meant to go this deep, raise the limit with `--max-stack`"
             }
+            Stop::Shortage(..) => "allow the process more memory",
             Stop::Time => "if the program is meant to take this long, raise the limit with `--timeout`",
             Stop::Tree => "`--output shared` prints a result with each shared node once",
             Stop::Compiler(_) => "`--interp` runs the program without it",
@@ -65,6 +97,15 @@ impl fmt::Display for Stop {
             }
             Stop::Stack(limit, _) => {
                 write!(formatter, "out of stack: the calls need more than {}", show_size(*limit))
+            }
+            Stop::Shortage(Shortage::Start, culprit) => {
+                write!(formatter, "out of memory: {culprit} allows too little to start the run")
+            }
+            Stop::Shortage(Shortage::Heap(limit), culprit) => {
+                write!(formatter, "{}, its share of what {culprit} allows", Stop::Memory(*limit))
+            }
+            Stop::Shortage(Shortage::Stack(limit, _), culprit) => {
+                write!(formatter, "{}, their share of what {culprit} allows", Stop::Stack(*limit, None))
             }
             Stop::Time => write!(formatter, "out of time: the run did not end within its limit"),
             Stop::Tree => {

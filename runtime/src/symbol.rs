@@ -109,6 +109,17 @@ impl Symbols {
     /// How many symbols there can be: a header has 24 bits for one.
     pub const LIMIT: usize = 1 << 24;
 
+    /// How many more symbols there can be.
+    pub fn room(&self) -> usize {
+        Self::LIMIT - self.entries.len()
+    }
+
+    /// Whether a text of this many bytes could name more symbols than there is room for. So many names
+    /// need at least three bytes each and a separator.
+    pub fn could_overflow(&self, text_length: usize) -> bool {
+        text_length / 4 > self.room()
+    }
+
     /// The symbol with this name and shape, made if it is new. `None` when the table is full.
     pub fn intern(&mut self, name: &str, shape: Shape) -> Option<Symbol> {
         if let Some(known) = self.find(name, shape) {

@@ -11,7 +11,7 @@ use std::{io, marker::PhantomData};
 
 use crate::embed::{Failure, Handle};
 use crate::native::signals::Thread;
-use crate::{Halt, Machine, Stop, Value};
+use crate::{Halt, Machine, Shortage, Stop, Value};
 
 /// How often the signal is sent again, in case it arrived outside native code.
 const REPEAT: Duration = Duration::from_millis(2);
@@ -58,7 +58,7 @@ impl Machine {
         self.run(|machine| {
             // A thread's stack is all that starting one can lack.
             let watchdog = limit.map(|limit| Watchdog::start(machine, limit, stuck)).transpose();
-            let _watchdog = watchdog.map_err(|_| Stop::Memory(machine.heap.limit))?;
+            let _watchdog = watchdog.map_err(|_| Stop::shortage(Shortage::Start))?;
             body(machine).map_err(|halt| machine.take_stop(halt))
         })
     }

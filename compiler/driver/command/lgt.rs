@@ -136,8 +136,8 @@ fn run(
     let stopped = |stop: Stop| (stop.status(), Some(explain(&stop)));
     let (status, message) = match ran {
         Ok(()) | Err(Halt::Output) => unwritten.map(Stop::Output).map_or((Status::Done, None), stopped),
-        Err(Halt::Memory) => stopped(Stop::Memory(settings.max_memory)),
-        Err(Halt::Stack) => stopped(Stop::Stack(settings.max_stack, None)),
+        Err(Halt::Memory) => stopped(settings.rations.attribute(Stop::Memory(settings.max_memory))),
+        Err(Halt::Stack) => stopped(settings.rations.attribute(Stop::Stack(settings.max_stack, None))),
         Err(Halt::Time) => stopped(Stop::Time),
         Err(Halt::Stuck(why)) => (Status::Failed, Some(why)),
         Err(Halt::Refused(why)) => (Status::Refused, Some(why)),

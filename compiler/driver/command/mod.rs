@@ -30,7 +30,6 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 pub use console::Console;
 pub use itgl_runtime::Status;
-use itgl_runtime::native::SideStack;
 use itgl_source::{Diagnostic, Sources};
 
 /// Runs the command with these arguments, the program's name first.
@@ -39,10 +38,12 @@ pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
         Ok(arguments) => arguments,
         Err(message) => return console.usage(&message),
     };
-    let room = itgl_runtime::address_limit().map_or(usize::MAX, |limit| limit / 2);
-    let Ok(mut stack) = SideStack::new(crate::COMPILER_STACK.min(room)) else {
-        console.report(&Sources::default(), &Diagnostic::error("there is not enough memory to start"));
-        return Status::Limit;
+    let mut stack = match crate::compiler_stack() {
+        Ok(stack) => stack,
+        Err(stop) => {
+            console.report(&Sources::default(), &Diagnostic::error(stop.to_string()));
+            return stop.status();
+        }
     };
     if console.owns_process {
         overflow::report_in(stack.guard());

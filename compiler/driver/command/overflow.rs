@@ -1,7 +1,7 @@
 //! An overflow of the compiler's own stack.
 //!
-//! That stack has room for the deepest program that is accepted, unless a limit on address space has
-//! made it smaller. Then an overflow ends the process as any other limit does.
+//! That stack has room for the deepest program that is accepted, unless a `ulimit` has made it
+//! smaller. Then an overflow ends the process as any other limit does.
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use super::Status;
 
 const MESSAGE: &str =
-    "error: out of memory: the program nests too deeply for the address space that the system allows\n";
+    "error: out of memory: the program nests too deeply for the memory that `ulimit` allows\n";
 
 static GUARD: OnceLock<Range<usize>> = OnceLock::new();
 

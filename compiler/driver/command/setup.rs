@@ -40,12 +40,11 @@ impl Setup {
             max_stack: self.max_stack.unwrap_or(default.max_stack),
             strict: self.strict,
             collect_always: self.collect_always,
+            ..default
         }
     }
 
     pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
-        let settings = self.settings();
-        Machine::new(program.symbols.clone(), &program.policy, &settings, output)
-            .map_err(|_| Stop::Memory(settings.max_memory))
+        Machine::new(program.symbols.clone(), &program.policy, &self.settings(), output)
     }
 }

@@ -42,16 +42,15 @@ pub fn last_resort(
 
 /// What to say of a stop.
 pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic {
+    if let Stop::Fault(fault) = stop {
+        return explain_fault(fault, program, sources);
+    }
     let mut error = Diagnostic::error(stop.to_string());
-    match stop {
-        Stop::Fault(fault) => return explain_fault(fault, program, sources),
-        Stop::Stack(_, Some(id))
-            if let procedure = &program.procedures[Proc::from_u32(*id)]
-                && !procedure.name.is_empty() =>
-        {
-            error = error.at(procedure.span, format!("the stack ran out in `{}`", procedure.name));
-        }
-        _ => {}
+    if let Some(id) = stop.procedure()
+        && let procedure = &program.procedures[Proc::from_u32(id)]
+        && !procedure.name.is_empty()
+    {
+        error = error.at(procedure.span, format!("the stack ran out in `{}`", procedure.name));
     }
     stop.help().into_iter().fold(error, Diagnostic::help)
 }

@@ -10,7 +10,6 @@ use itgl_interp::Interpreter;
 use itgl_native::Jit;
 use itgl_program::{Extern, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
-use itgl_runtime::native::SideStack;
 use itgl_runtime::{Machine, Output, Settings, Stop};
 use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
@@ -18,7 +17,7 @@ use itgl_ssa::Level;
 use super::{Engine, Error, ErrorKind, Heap, Running, Shared, Term};
 use crate::disk::{self, Disk};
 use crate::tiers::{Rewrites, Tiers};
-use crate::{COMPILER_STACK, exports};
+use crate::{compiler_stack, exports};
 
 type Closure = Rc<dyn Fn(&mut Heap, &[Term]) -> Result<Term, Error>>;
 
@@ -87,9 +86,9 @@ impl Builder {
         path: &Path,
         read: impl FnOnce(&mut Sources) -> Result<FileId, Diagnostic>,
     ) -> Result<Engine, Error> {
-        let no_room = |_| Error::of(Failure::Stopped(Stop::Memory(self.settings.max_memory)));
-        let (mut stack, shared) =
-            (SideStack::new(COMPILER_STACK).map_err(no_room)?, Rc::new(Shared::default()));
+        let stopped = |stop| Error::of(Failure::Stopped(stop));
+        let mut stack = compiler_stack().map_err(stopped)?;
+        let shared = Rc::new(Shared::default());
         let (machine, running, exports, warnings) = stack.run(|| {
             let mut sources = Sources::default();
             let checked = self.check(path, read, &mut sources);
@@ -106,7 +105,7 @@ impl Builder {
 
             let output = Output::by_line(std::io::stdout());
             let mut machine = Machine::new(program.symbols.clone(), &program.policy, &self.settings, output)
-                .map_err(no_room)?;
+                .map_err(stopped)?;
             program.externs.iter().for_each(|host| machine.bind(self.bind(host, &shared)));
             machine
                 .load_statics(&program.data)

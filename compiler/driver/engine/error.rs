@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use itgl_runtime::Stop;
 use itgl_runtime::embed::Failure;
+use itgl_runtime::{Shortage, Stop};
 
 /// Why something failed. It displays as a message for a person.
 #[derive(Clone, Debug)]
@@ -50,7 +50,8 @@ impl Error {
     pub(super) fn of(failure: Failure) -> Error {
         let kind = match failure {
             Failure::Stopped(Stop::Memory(_)) => ErrorKind::Memory,
-            Failure::Stopped(Stop::Stack(..)) => ErrorKind::Stack,
+            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => ErrorKind::Stack,
+            Failure::Stopped(Stop::Shortage(..)) => ErrorKind::Memory,
             Failure::Stopped(Stop::Time) => ErrorKind::Time,
             Failure::Stopped(_) => ErrorKind::Other,
             Failure::Mismatch(_) => ErrorKind::Mismatch,

@@ -241,6 +241,9 @@ impl<'a, M: Module> Generator<'a, M> {
     }
 }
 
+/// The stack of a thread that compiles.
+const THREAD_STACK: usize = 64 << 20;
+
 /// Compiles on as many threads as pay. The order of the result does not depend on them.
 fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<Object>, String> {
     jobs.sort_by_key(|job| if let Source::Ssa(f, _) = &job.source { f.insts.len() } else { 0 });
@@ -249,7 +252,9 @@ fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<O
     let helpers = if wanted == 0 {
         0
     } else {
-        wanted.min(std::thread::available_parallelism().map_or(0, |cores| cores.get() - 1))
+        // Under a `ulimit`, their stacks must not take the memory that the compilation needs.
+        let affordable = itgl_runtime::ulimit::share(usize::MAX, 8) / THREAD_STACK;
+        wanted.min(affordable).min(std::thread::available_parallelism().map_or(0, |cores| cores.get() - 1))
     };
     let queue = Mutex::new(jobs);
     let take_turns = || {
@@ -258,7 +263,8 @@ fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<O
     };
     let mut objects = std::thread::scope(|scope| {
         // A thread that cannot be had leaves its share to the others.
-        let spawn = |_| std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, take_turns).ok();
+        let spawn =
+            |_| std::thread::Builder::new().stack_size(THREAD_STACK).spawn_scoped(scope, take_turns).ok();
         let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
         let own = take_turns();
         let theirs = helpers

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use itgl_program::{Facts, Proc, Program};
-use itgl_runtime::Machine;
 use itgl_runtime::native::{Code, serve};
+use itgl_runtime::{Machine, ulimit};
 use itgl_ssa::{Function, Level, Pipeline, Resume};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,8 +42,8 @@ impl<'a> Jit<'a> {
     pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Result<Jit<'a>, String> {
         let target = target::host(level != Level::Plain)?;
         let mut builder = JITBuilder::with_isa(target.isa.clone(), cranelift_module::default_libcall_names());
-        let arena = ArenaMemoryProvider::new_with_size(ARENA)
-            .map_err(|error| format!("no memory for code: {error}"))?;
+        let arena = ArenaMemoryProvider::new_with_size(ulimit::share(ARENA, 8))
+            .map_err(|_| format!("{} allows no memory for it", ulimit::culprit()))?;
         builder.memory_provider(Box::new(arena)).symbol(SERVE, serve as *const u8);
         Ok(Jit {
             generator: ManuallyDrop::new(Generator::new(JITModule::new(builder), target, program)),

@@ -23,8 +23,10 @@ mod term;
 use std::path::{Path, PathBuf};
 
 use itgl_program::Program;
+use itgl_runtime::Tally;
 use itgl_source::{Diagnostic, FileId, Files, Sources};
 
+use crate::cursor::Name;
 use crate::load::Outline;
 use crate::report::Report;
 use crate::signature::Signature;
@@ -68,6 +70,10 @@ pub fn check(
 fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
     let mut program = Program { errors_spread: true, ..Program::default() };
     program.symbols.verbatim = true;
+    if let Some(name) = first_without_room(outline, sources, program.symbols.room()) {
+        report.add(signature::table_is_full(name));
+        return program;
+    }
     let mut signature = Signature::default();
     report.each(&outline.sorts, sources, |line, _| signature.declare_sorts(line));
     report.each(&outline.constructors, sources, |line, report| {
@@ -93,4 +99,18 @@ fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
     program.comments.sort_unstable();
     program.comments.dedup();
     program
+}
+
+/// The first constructor that a table with this much room cannot hold. This is far quicker than
+/// declaring them all.
+fn first_without_room<'a>(outline: &Outline, sources: &'a Sources, room: usize) -> Option<Name<'a>> {
+    if outline.constructors.len() <= room {
+        return None;
+    }
+    // A file that is included twice repeats its declarations, so there may be fewer names than lines.
+    let mut tally = Tally::with_room(room)?;
+    for name in outline.constructors.iter().filter_map(|line| line.cursor(sources).name()) {
+        tally.count(name.text, name);
+    }
+    tally.finish()
 }

@@ -65,6 +65,11 @@ pub struct Declaration {
     pub span: Span,
 }
 
+/// The refusal of a constructor that there is no room for.
+pub fn table_is_full(name: Name) -> Diagnostic {
+    Diagnostic::error(format!("there are more than {} symbols", Symbols::LIMIT)).at(name.span, "")
+}
+
 /// Everything that has been declared.
 #[derive(Default)]
 pub struct Signature<'a> {
@@ -138,9 +143,10 @@ impl<'a> Signature<'a> {
         report: &mut Report,
     ) -> Parsed<()> {
         self.declare_function(line, true, report, |name, arity| {
-            let symbol = program.symbols.intern(name.text, Shape::Fixed(arity as u32)).ok_or_else(|| {
-                Diagnostic::error(format!("there are more than {} symbols", Symbols::LIMIT)).at(name.span, "")
-            })?;
+            let symbol = program
+                .symbols
+                .intern(name.text, Shape::Fixed(arity as u32))
+                .ok_or_else(|| table_is_full(name))?;
             Ok(Meaning::Constructor(symbol))
         })
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::instance::{self, Descriptor, this_thread};
 use super::{Failure, Handle, Image, Kind, foreign};
-use crate::{Machine, Output, Settings, Stop, Value};
+use crate::{Machine, Output, Settings, Shortage, Stop, Value};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +36,8 @@ impl From<&Failure> for Status {
     fn from(failure: &Failure) -> Status {
         match failure {
             Failure::Stopped(Stop::Memory(_) | Stop::Tree) => Status::Memory,
-            Failure::Stopped(Stop::Stack(..)) => Status::Stack,
+            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => Status::Stack,
+            Failure::Stopped(Stop::Shortage(..)) => Status::Memory,
             Failure::Stopped(Stop::Time) => Status::Time,
             Failure::Stopped(Stop::Output(_)) => Status::Output,
             Failure::Mismatch(_) => Status::Mismatch,

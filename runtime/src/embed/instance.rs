@@ -78,8 +78,7 @@ pub fn open(
     // For tests, as `itgl run --collect-always`.
     let collect_always = std::env::var_os("ITGL_COLLECT_ALWAYS").is_some_and(|value| value == "1");
     let settings = &Settings { collect_always, ..*settings };
-    let machine = Machine::new(std::mem::take(&mut image.symbols), &image.policy, settings, output);
-    let mut machine = machine.map_err(|_| Stop::Memory(settings.max_memory))?;
+    let mut machine = Machine::new(std::mem::take(&mut image.symbols), &image.policy, settings, output)?;
     // SAFETY: the table has this many addresses, of functions that are as the image says.
     unsafe {
         let table = std::slice::from_raw_parts(variant.table, image.functions.len() + image.externs.len());

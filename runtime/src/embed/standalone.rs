@@ -191,11 +191,7 @@ fn run(
         say("help: `itgl run --strict` stops where it is made");
     }
     if let Some(stop) = stop.as_ref().filter(|stop| stop.status() != Status::Done) {
-        let name = if let Stop::Stack(_, Some(procedure)) = stop {
-            image.names.get(*procedure as usize)
-        } else {
-            None
-        };
+        let name = stop.procedure().and_then(|procedure| image.names.get(procedure as usize));
         say(format_args!(
             "error: {stop}{}",
             name.filter(|name| !name.is_empty()).map_or(String::new(), |name| format!(", in `{name}`"))

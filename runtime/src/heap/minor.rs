@@ -61,7 +61,9 @@ impl<'a> Minor<'a> {
         heap.counts = heap.statistics();
         heap.counts.peak = heap.counts.peak.max(heap.old_bytes() + heap.next - heap.start + beside);
         heap.counts.minor_collections += 1;
-        let young = Value::from_address(heap.start as *mut u64).bits();
+        // The copier tests against a constant span. What lies before a small nursery is not of this heap,
+        // so no value points there.
+        let young = Value::from_address(heap.old_start().wrapping_sub(YOUNG_SPAN) as *mut u64).bits();
         Minor { copier: Copier { young, prefix: heap.prefix, free: heap.old_end as *mut u64 }, heap }
     }
 

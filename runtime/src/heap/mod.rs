@@ -10,7 +10,8 @@
 //!
 //! A replacement that stores a young value marks the slot's *card*, 16 words of heap, and lists it
 //! if it was clean. The nursery's own cards are always marked, so they are never listed. Native code
-//! does the same as [`Heap::write`].
+//! does the same as [`Heap::write`], but takes all of [`YOUNG_SPAN`] for young, and so may mark a card
+//! that needs no mark.
 //!
 //! The nursery starts at a size that fits a second-level cache. It grows while much of it survives,
 //! which gives medium-lived terms time to die, and shrinks again when little does.
@@ -36,7 +37,7 @@ pub(crate) use verify::Objects;
 use crate::Value;
 use crate::mapping::Mapping;
 
-/// The address space of the nursery.
+/// The most address space that the nursery has.
 pub const YOUNG_SPAN: usize = 16 << 20;
 /// The bytes of a card, as a power of two.
 pub const CARD_SHIFT: u32 = 7;
@@ -88,6 +89,8 @@ pub(crate) struct Heap {
     pub counts: Statistics,
     /// Whether the next collection starts with a survey.
     pub surveys: bool,
+    /// The address space of the nursery, which is less than [`YOUNG_SPAN`] under a small limit.
+    young_span: usize,
     nursery: usize,
     /// The bytes that survived the last minor collection.
     survived: usize,
@@ -106,15 +109,34 @@ pub(crate) struct Heap {
 }
 
 impl Heap {
-    pub fn new(limit: usize, prefix: usize, collect_always: bool) -> io::Result<Heap> {
+    /// The largest nursery that a heap with this limit uses.
+    fn largest_nursery(limit: usize) -> usize {
+        (limit / 8).clamp(2 * LARGE_BYTES, YOUNG_SPAN).next_multiple_of(1 << CARD_SHIFT)
+    }
+
+    /// The bytes to reserve for the nodes, for their cards, and for the list of marked cards.
+    fn reservations(limit: usize) -> [usize; 3] {
         // The old space passes the limit by at most one nursery before a major collection notices.
-        let span = limit + 3 * YOUNG_SPAN;
-        let (space, cards) = (Mapping::new(span)?, Mapping::new(span >> CARD_SHIFT)?);
-        let dirty = Mapping::new((span >> CARD_SHIFT) * size_of::<usize>())?;
+        let span = limit + 3 * Heap::largest_nursery(limit);
+        let cards = span.div_ceil(1 << CARD_SHIFT);
+        [span, cards, cards * size_of::<usize>()]
+    }
+
+    /// How many bytes a heap with this limit takes from the system.
+    pub fn footprint(limit: usize) -> usize {
+        Heap::reservations(limit).into_iter().map(Mapping::footprint).sum()
+    }
+
+    pub fn new(limit: usize, prefix: usize, collect_always: bool) -> io::Result<Heap> {
+        let [span, card_bytes, list_bytes] = Heap::reservations(limit);
+        let space = Mapping::new(span)?;
+        let cards = Mapping::new(card_bytes)?;
+        let dirty = Mapping::new(list_bytes)?;
+        let young_span = Heap::largest_nursery(limit);
         // A small program is quicker without a huge page to clear, so each space starts with small ones.
-        space.prefer_huge_pages(1, YOUNG_SPAN);
-        space.prefer_huge_pages(YOUNG_SPAN + 1, span);
-        let (start, old_start) = (space.start(), space.start() + YOUNG_SPAN);
+        space.prefer_huge_pages(1, young_span);
+        space.prefer_huge_pages(young_span + 1, span);
+        let (start, old_start) = (space.start(), space.start() + young_span);
         let mut heap = Heap {
             next: start,
             end: start,
@@ -126,6 +148,7 @@ impl Heap {
             collect_always,
             counts: Statistics::default(),
             surveys: false,
+            young_span,
             nursery: 0,
             survived: 0,
             quiet: 0,
@@ -144,7 +167,7 @@ impl Heap {
     }
 
     fn old_start(&self) -> usize {
-        self.start + YOUNG_SPAN
+        self.start + self.young_span
     }
 
     fn old_bytes(&self) -> usize {
@@ -158,7 +181,7 @@ impl Heap {
     /// Whether a word lies in the nursery's address space, as a pointer to it does.
     #[inline]
     fn in_nursery(&self, word: u64) -> bool {
-        (word as usize).wrapping_sub(self.start) < YOUNG_SPAN
+        (word as usize).wrapping_sub(self.start) < self.young_span
     }
 
     /// The bytes of the old space and of the nursery.
@@ -290,8 +313,7 @@ impl Heap {
     }
 
     fn reset_nursery(&mut self, size: usize) {
-        let most = (self.limit / 8).clamp(2 * LARGE_BYTES, YOUNG_SPAN);
-        let size = size.max(LEAST_NURSERY).min(most).next_multiple_of(1 << CARD_SHIFT);
+        let size = size.max(LEAST_NURSERY).min(self.young_span).next_multiple_of(1 << CARD_SHIFT);
         if size > self.nursery {
             // SAFETY: the nursery's address space has cards.
             unsafe { self.card(self.start).write_bytes(1, size >> CARD_SHIFT) };

@@ -7,6 +7,7 @@ mod files;
 mod json;
 mod lexer;
 mod names;
+mod overflow;
 mod printer;
 mod reader;
 mod references;

@@ -15,6 +15,7 @@ use std::ops::Range;
 use super::ReadError;
 use super::lexer::{Bracket, Lexer, Token};
 use super::names::quoted_name;
+use super::overflow::{self, Trigger};
 use super::references::{self, Form, References, arguments};
 use crate::layout::MAX_ARITY;
 use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
@@ -27,7 +28,9 @@ pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground
     let mut lexer = Lexer::new(text);
     let token = lexer.next()?;
     let references = References::default();
-    let mut reader = Reader { lexer, token, symbols, data, references, open: vec![], finished: vec![] };
+    let trigger = Trigger::new(text, symbols);
+    let mut reader =
+        Reader { text, trigger, lexer, token, symbols, data, references, open: vec![], finished: vec![] };
     let root = reader.term()?;
     if reader.eat(Token::Where)? {
         reader.definitions()?;
@@ -38,6 +41,8 @@ pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground
 }
 
 struct Reader<'a, 'b> {
+    text: &'a str,
+    trigger: Trigger,
     lexer: Lexer<'a>,
     /// The next token, which is the lexer's latest.
     token: Token<'a>,
@@ -105,6 +110,12 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    #[inline]
+    fn watch_for_overflow(&mut self) -> Result<(), ReadError> {
+        let names = self.symbols.all().len() + self.references.len();
+        self.trigger.check(names, self.symbols, |tally| overflow::count_names(self.text, tally))
+    }
+
     fn definitions(&mut self) -> Result<(), ReadError> {
         loop {
             let range = self.lexer.range();
@@ -167,6 +178,7 @@ impl<'a> Reader<'a, '_> {
         if matches!(self.token, Close(_) | Comma | End | Equals | Other | Where) {
             return Err(self.expected("a term"));
         }
+        self.watch_for_overflow()?;
         let range = self.lexer.range();
         Ok(Some(match self.advance()? {
             Token::Reserved(value) => Ground::Immediate(value),
@@ -242,6 +254,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Makes the term of a bracket that has closed.
     fn build(&mut self, Open { head, bracket, range, base }: Open) -> Result<Ground, ReadError> {
+        self.watch_for_overflow()?;
         let arity = checked_arity(self.finished.len() - base, range.clone())?;
         let symbol = match head {
             Head::Nothing if bracket == Bracket::Square => Symbol::ARRAY,

@@ -68,6 +68,11 @@ impl<'a> References<'a> {
         place
     }
 
+    /// How many distinct names there have been.
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
     /// The placeholder for a name.
     pub(super) fn mention(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> Ground {
         placeholder(self.place(form, name, range))
@@ -169,10 +174,13 @@ pub(super) fn symbol(
             format!("a symbol has one arity: use another name, or the sized symbol `{name}[{here}](…)`");
         return Err(ReadError::new(range.clone(), message).help(help));
     }
-    symbols.intern(name, shape).ok_or_else(|| {
-        ReadError::new(range.clone(), format!("there are more than {} symbols", Symbols::LIMIT))
-            .help("use strings or numbers in place of some of the names")
-    })
+    symbols.intern(name, shape).ok_or_else(|| table_is_full(range.clone()))
+}
+
+/// The refusal of a name that there is no room for.
+pub(super) fn table_is_full(range: Range<usize>) -> ReadError {
+    ReadError::new(range, format!("there are more than {} symbols", Symbols::LIMIT))
+        .help("use strings or numbers in place of some of the names")
 }
 
 /// A number of arguments, in words.

@@ -27,7 +27,7 @@ pub fn index<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Index {
-    let lowerer = lower_items(loaded, None, inputs, diagnostics);
+    let Some(lowerer) = lower_items(loaded, None, inputs, diagnostics) else { return Index::default() };
     let reported = lowerer.diagnostics.len();
     let mut indexer = Indexer {
         effects: Effects::of(&lowerer.program),

@@ -7,6 +7,7 @@
 mod compiled;
 mod expr;
 mod mentions;
+mod overflow;
 mod rules;
 mod solver;
 mod statement;
@@ -14,7 +15,7 @@ mod symbols;
 mod variables;
 
 use itgl_program::{Body, Expr, Kind, MAX_NESTING, Origin, Proc, Procedure, Program};
-use itgl_runtime::{MAX_PARAMETERS, Value};
+use itgl_runtime::{MAX_PARAMETERS, Tally, Value};
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
@@ -30,20 +31,22 @@ use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
 pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    lower_items(loaded, None, inputs, diagnostics).program
+    lower_items(loaded, None, inputs, diagnostics).map(|lowerer| lowerer.program).unwrap_or_default()
 }
 
 /// The same, for the next program of a session.
 pub fn lower_after(session: &Session, loaded: &Loaded, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    lower_items(loaded, Some(session), Some(&session.variables), diagnostics).program
+    let lowerer = lower_items(loaded, Some(session), Some(&session.variables), diagnostics);
+    lowerer.map(|lowerer| lowerer.program).unwrap_or_default()
 }
 
+/// `None`, with an error, for a program that has too many symbols to be worth lowering.
 fn lower_items<'a, 'r>(
     loaded: &Loaded<'a>,
     session: Option<&'r Session>,
     inputs: Option<&'r [String]>,
     diagnostics: &'r mut Vec<Diagnostic>,
-) -> Lowerer<'a, 'r> {
+) -> Option<Lowerer<'a, 'r>> {
     let symbols = session.map(|session| session.symbols.clone()).unwrap_or_default();
     let mut lowerer = Lowerer {
         program: Program { comments: loaded.comments.clone(), symbols, ..Program::default() },
@@ -57,12 +60,24 @@ fn lower_items<'a, 'r>(
         cache_item: None,
         diagnostics,
     };
+    let length = loaded.items.iter().map(|item| (item.span.end - item.span.start) as usize).sum();
+    if lowerer.program.symbols.could_overflow(length)
+        && let Some(mut tally) = Tally::new(&lowerer.program.symbols)
+    {
+        for variable in lowerer.lasting.unwrap_or_default() {
+            tally.exempt(variable);
+        }
+        if let Some(name) = overflow::first_without_room(&loaded.items, tally) {
+            lowerer.report(symbols::table_is_full(name.span));
+            return None;
+        }
+    }
     let defined = lowerer.find_symbols(&loaded.items);
     for (item, meaning) in loaded.items.iter().zip(defined) {
         lowerer.item(item, meaning);
     }
     lowerer.finish(&loaded.ignored);
-    lowerer
+    Some(lowerer)
 }
 
 struct Lowerer<'a, 'r> {

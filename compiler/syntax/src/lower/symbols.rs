@@ -216,7 +216,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
-fn table_is_full(span: Span) -> Diagnostic {
+pub(super) fn table_is_full(span: Span) -> Diagnostic {
     Diagnostic::error(format!("too many symbols: the most is {}", Symbols::LIMIT))
         .at(span, "there is no room for this one")
         .help("use integers or strings for data")

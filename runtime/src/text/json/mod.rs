@@ -8,6 +8,7 @@ mod builder;
 mod escape;
 mod labels;
 mod lexer;
+mod overflow;
 mod printer;
 mod reader;
 mod spelling;

@@ -6,7 +6,9 @@ use super::builder::{Builder, Item, Member};
 use super::escape::Escape;
 use super::labels::Labels;
 use super::lexer::{Lexer, Token};
+use super::overflow;
 use crate::text::ReadError;
+use crate::text::overflow::Trigger;
 use crate::text::reader::checked_arity;
 use crate::{Data, Ground, Symbols, Value};
 
@@ -15,8 +17,10 @@ use crate::{Data, Ground, Symbols, Value};
 /// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in `data`.
 pub fn read_json(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
     let first = data.entries().len();
+    let trigger = Trigger::new(text, symbols);
     let builder = Builder { symbols, data, labels: Labels::default(), elements: vec![] };
-    let mut reader = Reader { lexer: Lexer::new(text), builder, open: vec![], members: vec![] };
+    let mut reader =
+        Reader { text, trigger, lexer: Lexer::new(text), builder, open: vec![], members: vec![] };
     let root = reader.value()?;
     reader.end()?;
     let root = reader.builder.term(&root);
@@ -25,6 +29,8 @@ pub fn read_json(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<G
 }
 
 struct Reader<'a, 'b> {
+    text: &'a str,
+    trigger: Trigger,
     lexer: Lexer<'a>,
     builder: Builder<'b>,
     open: Vec<Open>,
@@ -156,6 +162,8 @@ impl<'a> Reader<'a, '_> {
             checked_arity(elements.len(), open.range())?;
             return Ok(Item::Array(elements));
         }
+        let symbols = &*self.builder.symbols;
+        self.trigger.check(symbols.all().len(), symbols, |tally| overflow::count_names(self.text, tally))?;
         let members = &self.members[open.members..];
         let term = match Escape::of(members, open.at..self.lexer.range().end)? {
             Some(escape) => escape.build(&mut self.builder)?,
