@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::embed::{Failure, Handle};
 use crate::threads::Background;
-use crate::{Halt, Machine, Remote, Stop, Value};
+use crate::{Halt, Machine, Remote, Shortage, Stop, Value};
 
 /// How often the run is told again, in case a signal arrived outside native code.
 const REPEAT: Duration = Duration::from_millis(2);
@@ -56,7 +56,7 @@ impl Machine {
             if let Some(limit) = limit {
                 // A thread's stack is all that starting one can lack.
                 let watchdog = Watchdog::start(machine.remote(), limit, stuck);
-                machine.watchdog = Some(watchdog.map_err(|_| Stop::Memory(machine.heap.limit))?);
+                machine.watchdog = Some(watchdog.map_err(|_| Stop::shortage(Shortage::Start))?);
             }
             body(machine).map_err(|halt| machine.take_stop(halt))
         })

@@ -3,7 +3,7 @@
 use clap::Args;
 use itgl_program::Program;
 use itgl_runtime::embed::Function;
-use itgl_runtime::{Machine, Output, Settings, Stop, parse_size};
+use itgl_runtime::{Machine, Output, Settings, Shortage, Stop, parse_size};
 use itgl_source::Diagnostic;
 
 use crate::externs;
@@ -43,15 +43,14 @@ impl Setup {
             max_stack: self.max_stack.unwrap_or(default.max_stack),
             strict: self.strict,
             collect_always: self.collect_always,
+            ..default
         }
     }
 
     pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
-        let settings = self.settings();
-        let mut machine = Machine::new(program.symbols.clone(), &program.policy, &settings, output)
-            .map_err(|_| Stop::Memory(settings.max_memory))?;
+        let mut machine = Machine::new(program.symbols.clone(), &program.policy, &self.settings(), output)?;
         if !self.explicit_checks {
-            machine.use_signals().map_err(|_| Stop::Memory(settings.max_memory))?;
+            machine.use_signals().map_err(|_| Stop::shortage(Shortage::Start))?;
         }
         Ok(machine)
     }

@@ -9,7 +9,6 @@ use std::thread;
 
 use itgl_native::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Program};
-use itgl_runtime::native::SideStack;
 use itgl_runtime::with_signals_blocked;
 
 use super::Job;
@@ -28,7 +27,7 @@ impl Background {
     pub fn start(program: Arc<Program>, facts: Arc<Facts>, settings: JitSettings) -> Option<Background> {
         let (jobs, jobs_to_do) = mpsc::channel::<Job>();
         let (batches_done, batches) = mpsc::channel();
-        let mut stack = SideStack::new(crate::COMPILER_STACK).ok()?;
+        let mut stack = crate::compiler_stack().ok()?;
         // The closure owns the program. If it is the last to do so it frees the tree, which recurses
         // deeply too.
         let work = move || {

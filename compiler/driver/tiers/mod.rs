@@ -11,6 +11,7 @@ use itgl_interp::{Compiler, Work};
 use itgl_native::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::Code;
+use itgl_runtime::ulimit::Ulimit;
 use itgl_runtime::{Halt, Machine, Stop};
 pub use policy::{Policy, Rewrites};
 
@@ -62,7 +63,7 @@ impl<'a> Tiers<'a> {
         settings: JitSettings,
     ) -> Option<Tiers<'a>> {
         // A second stack and a second arena of `malloc` would take address space from the heap.
-        if !policy.is_lazy() || itgl_runtime::address_limit().is_some() {
+        if !policy.is_lazy() || Ulimit::tightest().is_some() {
             return None;
         }
         let background = Background::start(Arc::clone(program), Arc::clone(facts), settings)?;

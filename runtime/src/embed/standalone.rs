@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::Image;
 use super::instance::{self, Descriptor, Variant};
+use crate::Shortage;
 use crate::results::{Results, Status};
 use crate::text::{self, Style};
 use crate::{Allocator, Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size};
@@ -171,7 +172,7 @@ fn run(
         .and_then(|machine| {
             // The process ends with the run, and need not free the heap.
             let (machine, stuck) = (Box::leak(machine), output.clone());
-            machine.use_signals().map_err(|_| Stop::Memory(options.settings.max_memory))?;
+            machine.use_signals().map_err(|_| Stop::shortage(Shortage::Start))?;
             let give_up = move || stuck.exit(&format!("error: {}", Stop::Time), Status::Limit);
             machine.run_within(options.timeout, give_up, |machine| {
                 machine.load(&data, &terms)?;
@@ -198,11 +199,7 @@ fn run(
         say("help: `itgl run --strict` stops where it is made");
     }
     if let Some(stop) = stop.as_ref().filter(|stop| stop.status() != Status::Done) {
-        let name = if let Stop::Stack(_, Some(procedure)) = stop {
-            image.names.get(*procedure as usize)
-        } else {
-            None
-        };
+        let name = stop.procedure().and_then(|procedure| image.names.get(procedure as usize));
         say(format_args!(
             "error: {stop}{}",
             name.filter(|name| !name.is_empty()).map_or(String::new(), |name| format!(", in `{name}`"))
