@@ -21,7 +21,7 @@ use std::process::{Command, Output};
 
 use libtest_mimic::{Arguments, Trial};
 
-const ENGINES: [(&str, &[&str]); 7] = [
+const ENGINES: [(&str, &[&str]); 8] = [
     ("jit", &[]),
     ("lazy", &["--lazy"]),
     ("native", &["--rewrites", "native"]),
