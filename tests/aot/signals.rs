@@ -99,6 +99,26 @@ fn ctrl_c_in_an_extern_function_ends_the_evaluation() {
 }
 
 #[test]
+fn an_executable_reaches_its_stack_limit_under_a_linked_librarys_timer() {
+    let host = r#"
+        #include <signal.h>
+        #include <sys/time.h>
+        static void tick(int number) { (void)number; }
+        long arm(long period) {
+            signal(SIGALRM, tick);
+            return setitimer(ITIMER_REAL, &(struct itimerval){{0, period}, {0, period}}, 0);
+        }
+    "#;
+    let program = format!(r#"{PROGRAM} compiled arm(x) → y where y = 0 extern "arm"(int) → bool;;"#);
+    let scratch = Scratch::with(&[("p.itgl", &program), ("timer.c", host)]);
+    scratch.run("cc -c timer.c").ok();
+    scratch.run("itgl build p.itgl -e 'runaway(arm(30))' --link ./timer.o -o built").ok();
+    for _ in 0..100 {
+        scratch.run("./built --max-stack 64K").fails(3, "out of stack");
+    }
+}
+
+#[test]
 fn a_linked_librarys_one_shot_handler_runs_once() {
     let host = r#"
         #include <signal.h>

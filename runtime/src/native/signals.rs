@@ -164,7 +164,7 @@ fn interrupt(machine: &mut Machine, context: &mut libc::ucontext_t) -> bool {
     }
     let expired = machine.expired.load(Ordering::Relaxed);
     if expired && machine.link.running.load(Ordering::Relaxed) && machine.link.frames.is_native(address) {
-        arch::escape_after_signal(context, machine);
+        escape(machine, context);
     }
     expired || is_sample
 }
@@ -178,8 +178,17 @@ fn overflow(machine: &mut Machine, fault: usize, context: &mut libc::ucontext_t)
         return false;
     }
     machine.link.overflow = Some((address, return_address(machine, frame)));
-    arch::escape_after_signal(context, machine);
+    escape(machine, context);
     true
+}
+
+/// Leaves native code when the handler returns. The stack is cut back at once, since another signal may
+/// arrive on the way out and need room for its frame.
+fn escape(machine: &mut Machine, context: &mut libc::ucontext_t) {
+    /// More than `arch::enter` saves below its frame pointer.
+    const ENTRY_FRAME_BYTES: usize = 256;
+    let stack = machine.link.entry_frame - ENTRY_FRAME_BYTES;
+    arch::escape_after_signal(context, machine, stack);
 }
 
 /// The return address of a frame, or zero if it is no frame on the machine's stack.

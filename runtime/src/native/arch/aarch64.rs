@@ -148,10 +148,11 @@ pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
     (context.uc_mcontext.pc as usize, context.uc_mcontext.regs[29] as usize)
 }
 
-/// Makes the thread [`escape`] when the signal's handler returns.
-pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine) {
+/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.
+pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine, stack: usize) {
     let registers = &mut context.uc_mcontext;
     registers.pc = escape as *const () as u64;
+    registers.sp = stack as u64;
     registers.regs[0] = machine as u64;
     registers.regs[1] = SIGNALLED;
 }

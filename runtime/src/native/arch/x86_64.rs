@@ -125,10 +125,11 @@ pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
     (registers[libc::REG_RIP as usize] as usize, registers[libc::REG_RBP as usize] as usize)
 }
 
-/// Makes the thread [`escape`] when the signal's handler returns.
-pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine) {
+/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.
+pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine, stack: usize) {
     let registers = &mut context.uc_mcontext.gregs;
     registers[libc::REG_RIP as usize] = escape as *const () as i64;
+    registers[libc::REG_RSP as usize] = stack as i64;
     registers[libc::REG_RDI as usize] = machine as i64;
     registers[libc::REG_RSI as usize] = SIGNALLED as i64;
 }
