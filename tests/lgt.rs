@@ -1,4 +1,4 @@
-//! λGT and HyperLMNtal through the command. The languages themselves are tested in compiler/lgt.
+//! λGT and HyperLMNtal through the command. The languages themselves are tested in compiler/front/lambda-gt.
 
 #[allow(dead_code)]
 #[path = "support/editor.rs"]

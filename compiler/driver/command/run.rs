@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use itgl_interp::{Compiler, Interpreter};
-use itgl_native::JitSettings;
+use itgl_cranelift::JitSettings;
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
 use itgl_runtime::{Results, Stop};

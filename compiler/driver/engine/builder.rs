@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use itgl_interp::Interpreter;
-use itgl_native::JitSettings;
+use itgl_cranelift::JitSettings;
 use itgl_program::{Extern, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
 use itgl_runtime::{Machine, Output, Settings, Stop};

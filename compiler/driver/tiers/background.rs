@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
-use itgl_native::{Batch, Jit, JitSettings};
+use itgl_cranelift::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Program};
 use itgl_runtime::with_signals_blocked;
 

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use background::Background;
 use itgl_interp::{Compiler, Work};
-use itgl_native::{Batch, Jit, JitSettings};
+use itgl_cranelift::{Batch, Jit, JitSettings};
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::Code;
 use itgl_runtime::ulimit::Ulimit;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use itgl_native::Interface;
+use itgl_cranelift::Interface;
 use itgl_program::{Proc, Procedure, Program};
 use itgl_runtime::embed::HEADER;
 use itgl_source::Diagnostic;

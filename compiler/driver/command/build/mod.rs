@@ -7,7 +7,7 @@ mod platform;
 
 use std::path::Path;
 
-use itgl_native::{Builder, Interface, Listing, Variant};
+use itgl_cranelift::{Builder, Interface, Listing, Variant};
 use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;

@@ -6,7 +6,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 use std::process::Command;
 
-use itgl_native::{Architecture, Cpu};
+use itgl_cranelift::{Architecture, Cpu};
 use itgl_runtime::text::reason;
 use itgl_source::Diagnostic;
 

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use itgl_interp::Interpreter;
-use itgl_native::JitSettings;
+use itgl_cranelift::JitSettings;
 use itgl_program::{Body, Expr, Kind, Options, Origin, Procedure, Program, prepare};
 use itgl_runtime::embed::Handle;
 use itgl_runtime::text::{self, Style};

@@ -1,0 +1,62 @@
+//! The language's cases are accepted, refused and warned about as their comments say.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use itgl_source::Files;
+
+use crate::support::run;
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        fs::read(path)
+    }
+
+    fn identity(&mut self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.into())
+    }
+}
+
+/// The path and the text of each case.
+pub fn cases() -> Vec<(PathBuf, String)> {
+    let list = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let folders = list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/cases"));
+    let files = folders.filter(|path| path.is_dir()).flat_map(|folder| list(&folder));
+    let mut paths: Vec<_> = files.filter(|path| path.extension().is_some_and(|it| it == "itgl")).collect();
+    paths.sort();
+    assert!(!paths.is_empty());
+    paths.into_iter().map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+}
+
+#[test]
+fn each_case_is_accepted_or_refused_as_it_says() {
+    for (path, text) in cases() {
+        let said = |key: &'static str| text.lines().filter_map(move |line| line.strip_prefix(key));
+        let arguments = shlex::split(&said("# args: ").collect::<Vec<_>>().join(" ")).unwrap();
+        let values = |flag| arguments.windows(2).filter(move |pair| pair[0] == flag).map(|pair| &*pair[1]);
+        let inputs: Vec<_> = values("--input").map(|input| input.split('=').next().unwrap().into()).collect();
+        let outcome = run(&path, &text, values("-e").next(), &inputs, &mut Disk);
+        let context = format!("{}\n{}", path.display(), outcome.messages);
+
+        let status = said("# status: ").next().unwrap_or("0");
+        if status == "2" && outcome.program.is_some() && !arguments.is_empty() {
+            // It is the command line that is refused.
+            continue;
+        }
+        assert_eq!(outcome.program.is_none(), status == "2", "{context}");
+        if said("# quiet").next().is_some() {
+            assert!(outcome.messages.is_empty(), "{context}");
+        }
+        // With any other status, the words may come from running the program.
+        if status == "2" || status == "0" && arguments.is_empty() {
+            for words in said("# mentions: ") {
+                assert!(
+                    outcome.messages.to_lowercase().contains(&words.to_lowercase()),
+                    "{words}: {context}"
+                );
+            }
+        }
+    }
+}
