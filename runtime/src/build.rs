@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use crate::heap::Payload;
 use crate::layout::{BOX_WORDS, LINK, MAX_ARITY};
-use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, bytes, header, library};
+use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, packed, header, library};
 
 impl Machine {
     /// An integer of any size. May collect.
@@ -50,7 +50,7 @@ impl Machine {
 
     #[inline]
     fn extends_chain(&self, link: Symbol, child: Value) -> bool {
-        self.symbols.base(link).and_then(|base| child.count_on(base)).is_some_and(|count| count < u32::MAX)
+        self.symbols.zero_of(link).and_then(|base| child.count_on(base)).is_some_and(|count| count < u32::MAX)
     }
 
     /// As [`Machine::construct`], but always a new node outside the cache table.
@@ -109,11 +109,11 @@ impl Machine {
     /// Applies a unary constructor `count` times, or takes `-count` links off a chain. May collect.
     pub fn links(&mut self, link: Symbol, mut term: Value, mut count: i64) -> Result<Value, Halt> {
         if let Some((base, have)) =
-            self.symbols.base(link).and_then(|base| Some((base, term.count_on(base)?)))
+            self.symbols.zero_of(link).and_then(|base| Some((base, term.count_on(base)?)))
         {
             let total = i64::from(have).saturating_add(count);
             let immediate = total.clamp(0, u32::MAX.into());
-            (term, count) = (Value::chain(base, immediate as u32), total - immediate);
+            (term, count) = (Value::peano(base, immediate as u32), total - immediate);
         }
         self.afford((count.max(0) as usize).saturating_mul(16))?;
         for _ in 0..count {
@@ -136,8 +136,8 @@ impl Machine {
     pub fn store(&mut self, node: Value, index: Value, child: Value, site: u64) -> Result<(), Halt> {
         match index.as_int().map(|index| (index - 1) as usize) {
             Some(index) if index < node.children().len() => self.replace(node, index, child),
-            Some(index) if let Some(byte) = bytes::of(node).and_then(|array| array.get_mut(index)) => {
-                *byte = bytes::of_child(child);
+            Some(index) if let Some(byte) = packed::of(node).and_then(|array| array.get_mut(index)) => {
+                *byte = packed::of_child(child);
                 Ok(())
             }
             _ => self.fault(Cause::Replacement, site, &[node, index]).map(drop),
@@ -146,7 +146,7 @@ impl Machine {
 
     /// The number of children of a node in the heap, and zero for any other value.
     pub fn length(node: Value) -> usize {
-        bytes::of(node).map_or(node.children().len(), |array| array.len())
+        packed::of(node).map_or(node.children().len(), |array| array.len())
     }
 
     /// Applies a library function or an operator. May collect.

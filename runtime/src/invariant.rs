@@ -9,7 +9,7 @@ use crate::{Machine, Value, layout};
 /// How many promises a program can have.
 pub const SLOTS: usize = 128;
 
-/// The slot of the promise that no [raw](crate::raw) word hides anything in a `nan`.
+/// The slot of the promise that no [raw](crate::unboxed) word hides anything in a `nan`.
 pub const PLAIN_FLOATS: u8 = 0;
 
 /// What a slot holds at first. It is an integer's word, and zero once a promise is broken.
@@ -17,7 +17,7 @@ pub(crate) const KEPT: Value = Value::int(layout::MAX_INT);
 
 /// A promise, with its slot.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Promise {
+pub enum Invariant {
     /// Every child is an integer that fits a word.
     Ints(u8),
     /// Every child is a pointer.
@@ -26,10 +26,10 @@ pub enum Promise {
     Length(u8),
 }
 
-impl Promise {
+impl Invariant {
     /// Its slot.
     pub fn slot(self) -> u8 {
-        let (Promise::Ints(slot) | Promise::Nodes(slot) | Promise::Length(slot)) = self;
+        let (Invariant::Ints(slot) | Invariant::Nodes(slot) | Invariant::Length(slot)) = self;
         slot
     }
 }
@@ -37,12 +37,12 @@ impl Promise {
 impl Machine {
     /// Takes note of a child that is about to be stored, or of the length of an array about to be made.
     #[inline]
-    pub fn note(&mut self, promise: Promise, value: Value) {
-        let slot = &mut self.promises[usize::from(promise.slot())];
+    pub fn check_invariant(&mut self, promise: Invariant, value: Value) {
+        let slot = &mut self.invariants[usize::from(promise.slot())];
         *slot = match (promise, value.as_int()) {
-            (Promise::Ints(_), None) => Value::int(0),
-            (Promise::Nodes(_), _) if !value.is_pointer() => Value::int(0),
-            (Promise::Length(_), Some(1..)) => value.min(*slot),
+            (Invariant::Ints(_), None) => Value::int(0),
+            (Invariant::Nodes(_), _) if !value.is_pointer() => Value::int(0),
+            (Invariant::Length(_), Some(1..)) => value.min(*slot),
             _ => return,
         };
     }

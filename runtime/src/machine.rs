@@ -9,14 +9,14 @@ use crate::embed::{Function, Instance};
 use crate::handles::Handles;
 use crate::heap::{Heap, Statistics};
 use crate::native::{Link, Stack};
-use crate::recall::Recall;
+use crate::memo::MemoTable;
 use crate::remote::{Activity, CurrentRun, Gauges};
 use crate::settings::{LEAST_LIMIT, rounded};
 use crate::ulimit::Ulimit;
 use crate::watchdog::Watchdog;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
-    Symbols, Value, mapping, promise, text,
+    Symbols, Value, mapping, invariant, text,
 };
 
 /// How much of an operand a message shows.
@@ -77,8 +77,8 @@ pub struct Machine {
     strict: bool,
     stop: Cell<Option<Stop>>,
     output: Output,
-    pub(crate) promises: [Value; promise::SLOTS],
-    pub(crate) recall: Recall,
+    pub(crate) invariants: [Value; invariant::SLOTS],
+    pub(crate) recall: MemoTable,
     pub(crate) link: Link,
     /// Whether its native code has no explicit checks, and is ended by signals instead.
     pub(crate) uses_signals: bool,
@@ -132,8 +132,8 @@ impl Machine {
             strict: settings.strict,
             stop: Cell::new(None),
             output,
-            promises: [promise::KEPT; promise::SLOTS],
-            recall: Recall::default(),
+            invariants: [invariant::KEPT; invariant::SLOTS],
+            recall: MemoTable::default(),
             link: Link::default(),
             uses_signals: false,
             current_run: CurrentRun::default(),
@@ -145,8 +145,8 @@ impl Machine {
     /// must start with the old ones, and have no chain. Not during a run.
     pub fn change_program(&mut self, symbols: Symbols) {
         self.cache.admit_new(&symbols);
-        (self.symbols, self.promises, self.recall) =
-            (symbols, [promise::KEPT; promise::SLOTS], Recall::default());
+        (self.symbols, self.invariants, self.recall) =
+            (symbols, [invariant::KEPT; invariant::SLOTS], MemoTable::default());
         (self.statics, self.functions, self.link, self.roots) = Default::default();
     }
 

@@ -32,7 +32,7 @@ struct Account {
 }
 
 #[repr(C)]
-pub(crate) struct Recall {
+pub(crate) struct MemoTable {
     /// For each account, the calls that will not look. Native code counts these down too.
     pub resting: [i64; ACCOUNTS],
     accounts: [Account; ACCOUNTS],
@@ -43,10 +43,10 @@ pub(crate) struct Recall {
     entries: Vec<[u64; 3 + MOST_ARGUMENTS]>,
 }
 
-impl Default for Recall {
-    fn default() -> Recall {
+impl Default for MemoTable {
+    fn default() -> MemoTable {
         let account = Account { balance: OPENING_BALANCE, next_rest: *RESTS.start() };
-        Recall {
+        MemoTable {
             resting: [0; ACCOUNTS],
             accounts: [account; ACCOUNTS],
             calls: 0,
@@ -82,15 +82,15 @@ impl Machine {
 
     /// Counts a call. True if it should not look for its result.
     #[inline]
-    pub fn is_resting(&mut self, procedure: u32) -> bool {
+    pub fn is_backing_off(&mut self, procedure: u32) -> bool {
         let left = &mut self.recall.resting[procedure as usize % ACCOUNTS];
         *left -= 1;
         *left >= 0
     }
 
-    /// The remembered value of a call; or else a ticket for [`Machine::remember`], which is a chain
+    /// The remembered value of a call; or else a ticket for [`Machine::memo_store`], which is a chain
     /// on [`Symbol::UNASSIGNED`].
-    pub fn recall(&mut self, procedure: u32, arguments: &[Value]) -> Result<Value, Value> {
+    pub fn memo_lookup(&mut self, procedure: u32, arguments: &[Value]) -> Result<Value, Value> {
         let (stamp, recall) = (self.stamp(procedure), &mut self.recall);
         let same = |(&known, &argument): (&u64, &Value)| {
             known == argument.bits() || outline(Value::from_bits(known)) == outline(argument)
@@ -107,11 +107,11 @@ impl Machine {
                 Account { balance: OPENING_BALANCE, next_rest: (account.next_rest * 2).min(*RESTS.end()) };
         }
         recall.hits += u64::from(found.is_some());
-        found.map(|entry| Value::from_bits(entry[2])).ok_or(Value::chain(Symbol::UNASSIGNED, recall.calls))
+        found.map(|entry| Value::from_bits(entry[2])).ok_or(Value::peano(Symbol::UNASSIGNED, recall.calls))
     }
 
-    /// Records the value of a call that [`Machine::recall`] did not know.
-    pub fn remember(&mut self, procedure: u32, arguments: &[Value], ticket: Value, value: Value) {
+    /// Records the value of a call that [`Machine::memo_lookup`] did not know.
+    pub fn memo_store(&mut self, procedure: u32, arguments: &[Value], ticket: Value, value: Value) {
         let (stamp, recall) = (self.stamp(procedure), &mut self.recall);
         if recall.entries.is_empty() {
             recall.entries = vec![[0; 3 + MOST_ARGUMENTS]; 1 << ENTRY_BITS];

@@ -183,21 +183,21 @@ impl Symbols {
     }
 
     /// Decides that `link(link(…(base)))` is kept as a count. Neither may be in another chain.
-    pub fn make_chain(&mut self, link: Symbol, base: Symbol) {
+    pub fn make_peano(&mut self, link: Symbol, base: Symbol) {
         debug_assert!(self.shape(link) == Shape::Fixed(1) && self.shape(base) == Shape::Fixed(0));
         self.entries[link.index()].partner = Some(base);
         self.entries[base.index()].partner = Some(link);
     }
 
     /// The unary constructor whose chains end in this constant.
-    pub fn link(&self, base: Symbol) -> Option<Symbol> {
+    pub fn successor_of(&self, base: Symbol) -> Option<Symbol> {
         let entry = &self.entries[base.index()];
         entry.partner.filter(|_| entry.shape == Shape::Fixed(0))
     }
 
     /// The constant in which this unary constructor's chains end.
     #[inline]
-    pub fn base(&self, link: Symbol) -> Option<Symbol> {
+    pub fn zero_of(&self, link: Symbol) -> Option<Symbol> {
         let entry = &self.entries[link.index()];
         entry.partner.filter(|_| entry.shape == Shape::Fixed(1))
     }

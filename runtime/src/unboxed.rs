@@ -1,13 +1,13 @@
 //! Children that are kept as the bits of floats.
 //!
 //! The compiler chooses this for fields that hold floats and that only `arg` and replacement reach.
-//! It wraps each value that goes in with [`Prim::Raw`](crate::Prim::Raw), and each that comes out with
-//! [`Prim::Cooked`](crate::Prim::Cooked), so native code loads and stores doubles as C does.
+//! It wraps each value that goes in with [`Prim::UnboxField`](crate::Prim::UnboxField), and each that comes out with
+//! [`Prim::BoxField`](crate::Prim::BoxField), so native code loads and stores doubles as C does.
 //!
 //! A raw word is zero or at least [`LEAST`], which no address is, so the collector passes over it. The
 //! few floats with smaller bits, and the bottoms, hide in the payloads of `nan`s.
 
-use crate::promise::PLAIN_FLOATS;
+use crate::invariant::PLAIN_FLOATS;
 use crate::{Halt, Machine, Value, View};
 
 /// The least raw word other than zero.
@@ -23,7 +23,7 @@ pub(crate) fn encode(machine: &mut Machine, value: Value) -> Value {
         View::Float(x) => return Value::from_bits(x.to_bits()),
         _ => BOTTOM + value.bits() % LEAST,
     };
-    machine.promises[usize::from(PLAIN_FLOATS)] = Value::int(0);
+    machine.invariants[usize::from(PLAIN_FLOATS)] = Value::int(0);
     Value::from_bits(hidden)
 }
 

@@ -23,7 +23,7 @@
 
 use dashu_int::IBig;
 
-use crate::{Symbol, bytes};
+use crate::{Symbol, packed};
 
 /// Sizes, tags and offsets of the layout.
 pub mod layout {
@@ -80,7 +80,7 @@ pub enum View<'a> {
     /// `@f`, with the arity of `f`.
     Top(Symbol, u32),
     /// The link of this constant, applied to it this many times (at least once).
-    Chain(Symbol, u32),
+    Peano(Symbol, u32),
     /// A symbol and its children: at least one, except in an array of [`bytes`].
     Node(Symbol, &'a [Value]),
 }
@@ -94,7 +94,7 @@ pub const fn header(symbol: Symbol, arity: usize) -> u64 {
 #[inline(always)]
 pub(crate) fn words_after(pointer: Value, header: u64) -> usize {
     match header >> 33 {
-        0 => bytes::of(pointer).map_or(BOX_WORDS, |array| bytes::words(array.len())),
+        0 => packed::of(pointer).map_or(BOX_WORDS, |array| packed::words(array.len())),
         arity => arity as usize,
     }
 }
@@ -122,6 +122,12 @@ impl Value {
         Value(bits)
     }
 
+    /// The value with this word, which must not be a pointer's.
+    pub const fn from_immediate_bits(bits: u64) -> Value {
+        assert!(!Value(bits).is_pointer(), "only the heap makes pointers");
+        Value(bits)
+    }
+
     /// The word.
     pub const fn bits(self) -> u64 {
         self.0
@@ -129,11 +135,11 @@ impl Value {
 
     /// The constant for a symbol of arity zero. For a sized symbol this is `f[0]()`.
     pub const fn constant(symbol: Symbol) -> Value {
-        Value::chain(symbol, 0)
+        Value::peano(symbol, 0)
     }
 
     /// The link of `base` applied to it `count` times.
-    pub const fn chain(base: Symbol, count: u32) -> Value {
+    pub const fn peano(base: Symbol, count: u32) -> Value {
         Value((count as u64) << 32 | (base.index() as u64) << SYMBOL_SHIFT | CONSTANT_TAG)
     }
 
@@ -141,7 +147,7 @@ impl Value {
     pub const fn top(symbol: Symbol, arity: u32) -> Value {
         match arity {
             0 => Value::constant(symbol),
-            _ => Value(Value::chain(symbol, arity).0 | TOP_TAG),
+            _ => Value(Value::peano(symbol, arity).0 | TOP_TAG),
         }
     }
 
@@ -208,10 +214,10 @@ impl Value {
         self.0 & 7 == POINTER_TAG
     }
 
-    /// The same, for a word of the heap, which may also be [`raw`](crate::raw).
+    /// The same, for a word of the heap, which may also be [`raw`](crate::unboxed).
     #[inline]
     pub(crate) const fn is_reference(self) -> bool {
-        self.0 & (7 | crate::raw::LEAST.wrapping_neg()) == POINTER_TAG
+        self.0 & (7 | crate::unboxed::LEAST.wrapping_neg()) == POINTER_TAG
     }
 
     pub(crate) fn from_address(header: *mut u64) -> Value {
@@ -240,6 +246,12 @@ impl Value {
         unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), (header >> 33) as usize) }
     }
 
+    /// Takes apart a value that needs no heap, such as a literal's.
+    pub fn view_immediate(self) -> View<'static> {
+        assert!(!self.is_pointer(), "a pointer can be read only through its heap");
+        self.view()
+    }
+
     /// Takes the value apart.
     #[inline]
     pub fn view<'a>(self) -> View<'a> {
@@ -254,7 +266,7 @@ impl Value {
             return match upper {
                 _ if self.0 & 0xff == TOP_TAG => View::Top(symbol, upper),
                 0 => View::Constant(symbol),
-                _ => View::Chain(symbol, upper),
+                _ => View::Peano(symbol, upper),
             };
         };
         if header >> 33 != 0 {

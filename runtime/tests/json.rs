@@ -226,9 +226,9 @@ fn long_and_deep_texts_read_back() {
 fn a_chain_prints_as_its_nodes() {
     let mut terms = Terms::default();
     let [s, z] = [("s", 1), ("z", 0)].map(|(name, n)| terms.symbols.intern(name, Shape::Fixed(n)).unwrap());
-    terms.symbols.make_chain(s, z);
+    terms.symbols.make_peano(s, z);
     for count in [1, 2, 3, 100_001] {
-        let chain = Ground::Immediate(Value::chain(z, count as u32));
+        let chain = Ground::Immediate(Value::peano(z, count as u32));
         let links = r#"{"$itgl":"symbol","name":"s","args":["#.repeat(count);
         let json = format!(r#"{links}{{"$itgl":"symbol","name":"z"}}{}"#, "]}".repeat(count));
         assert!(terms.print(chain, Style::Json).0 == json);

@@ -15,7 +15,7 @@ fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
     let (mut symbols, mut data) = (Symbols::default(), Data::default());
     let [s, z] = [("s", 1), ("z", 0)].map(|(name, arity)| symbols.intern(name, Shape::Fixed(arity)).unwrap());
     if listed == Listed::None {
-        symbols.make_chain(s, z);
+        symbols.make_peano(s, z);
     }
     let term = read(term, &mut symbols, &mut data).unwrap();
     let settings = Settings { max_memory: 1 << 30, collect_always, ..Settings::default() };
@@ -26,7 +26,7 @@ fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
 }
 
 fn chain(machine: &Machine, count: u32) -> Value {
-    Value::chain(machine.symbols().find("z", Shape::Fixed(0)).unwrap(), count)
+    Value::peano(machine.symbols().find("z", Shape::Fixed(0)).unwrap(), count)
 }
 
 fn run(machine: &mut Machine, prim: Prim, args: &[Value]) -> String {
@@ -152,7 +152,7 @@ fn an_operand_of_the_wrong_kind_makes_error() {
     let total = [Arity, Top, EqualTop, EqualNode, Eq, Copy, Equal, NotEqual, Print, StringShow, Afresh];
     let tests = [IsInteger, IsFloat, IsString, IsConstant, IsFinite];
     // These two take and give bits, and no program can name them.
-    for &prim in Prim::ALL.iter().filter(|prim| !matches!(prim, Raw | Cooked)) {
+    for &prim in Prim::ALL.iter().filter(|prim| !matches!(prim, UnboxField | BoxField)) {
         for operand in ["undefined", "error", "f(1)", "@f[2]"] {
             let result = evaluate(prim, &vec![operand; prim.arity()].join(", "));
             assert_eq!(result == MADE, !total.contains(&prim) && !tests.contains(&prim), "{prim:?}");

@@ -135,11 +135,11 @@ fn long_and_deep_texts_read_back() {
 fn a_chain_prints_as_its_nodes() {
     let mut symbols = Symbols::default();
     let [s, z] = [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());
-    symbols.make_chain(s, z);
-    assert_eq!(brief(&symbols, Value::chain(z, u32::MAX), 7), "süß(sü…");
+    symbols.make_peano(s, z);
+    assert_eq!(brief(&symbols, Value::peano(z, u32::MAX), 7), "süß(sü…");
     for count in [1, 2, 3, 1024, 100_001] {
         let printed = output_of(symbols.clone(), "0", |machine, _| {
-            print(machine, Value::chain(z, count as u32), Style::Term, true).unwrap();
+            print(machine, Value::peano(z, count as u32), Style::Term, true).unwrap();
         });
         assert!(printed == format!("{}z{}\n", "süß(".repeat(count), ")".repeat(count)));
     }

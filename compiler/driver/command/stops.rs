@@ -1,7 +1,7 @@
 //! Messages about a run that failed or ended early.
 
 use itgl_program::{Origin, Proc, Program};
-use itgl_runtime::{CallSite, Cause, Fault, Notation, Prim, Results, Stop};
+use itgl_runtime::{CallSite, Cause, Fault, Prim, Results, Stop};
 use itgl_source::{Diagnostic, Sources, Span};
 
 use super::{Console, Status};
@@ -104,7 +104,7 @@ fn operation(prim: Prim, operands: &[String]) -> String {
     match (prim, operands) {
         (Prim::Arg, [index, term]) => format!("{term}[{index}]"),
         (Prim::CeilDivide, [a, b]) => format!("⌈{a} / {b}⌉"),
-        (_, [a, b]) if prim.notation() == Notation::Operator => format!("{a} {} {b}", prim.name()),
+        (_, [a, b]) if prim.precedence().is_some() => format!("{a} {} {b}", prim.name()),
         _ => format!("{}({})", prim.name(), operands.join(", ")),
     }
 }

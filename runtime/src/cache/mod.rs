@@ -213,7 +213,7 @@ impl Machine {
                 let found = self.cache.look_up(self.heap.start, header(symbol, children.len()), children);
                 found.unwrap_or_else(|entry| self.enter(node, entry))
             }
-            View::Node(symbol, &[child]) if self.symbols.base(symbol).is_some() => {
+            View::Node(symbol, &[child]) if self.symbols.zero_of(symbol).is_some() => {
                 return self.links(symbol, child, 1);
             }
             _ => node,
@@ -241,7 +241,7 @@ impl Machine {
     pub fn is_cacheable(&mut self, term: Value) -> Result<bool, Halt> {
         Ok(match term.view() {
             View::Node(..) => self.cache.prefix() != 0 && self.cache.status(term).is_some(),
-            View::Chain(..) => false,
+            View::Peano(..) => false,
             _ => true,
         })
     }

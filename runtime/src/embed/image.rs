@@ -99,7 +99,7 @@ impl Wire for Symbols {
             .map(|symbol| (self.name(symbol).to_string(), self.shape(symbol)))
             .collect::<Vec<_>>()
             .write(bytes);
-        own().filter_map(|link| Some((link, self.base(link)?))).collect::<Vec<_>>().write(bytes);
+        own().filter_map(|link| Some((link, self.zero_of(link)?))).collect::<Vec<_>>().write(bytes);
         self.verbatim.write(bytes);
     }
 
@@ -110,7 +110,7 @@ impl Wire for Symbols {
             .try_for_each(|(name, shape)| symbols.intern(name, *shape).map(drop))?;
         Vec::<(Symbol, Symbol)>::read(bytes)?
             .into_iter()
-            .for_each(|(link, base)| symbols.make_chain(link, base));
+            .for_each(|(link, base)| symbols.make_peano(link, base));
         symbols.verbatim = Wire::read(bytes)?;
         Some(symbols)
     }

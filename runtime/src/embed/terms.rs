@@ -152,7 +152,7 @@ impl Machine {
     pub fn name(&self, term: Handle) -> Result<&str, Failure> {
         let symbol = |term: Value| match term.view() {
             View::Constant(symbol) | View::Node(symbol, _) | View::Top(symbol, _) => Some(symbol),
-            View::Chain(base, _) => self.symbols.link(base),
+            View::Peano(base, _) => self.symbols.successor_of(base),
             _ => None,
         };
         self.convert(self.held(term)?, "a node or a constant", symbol).map(|symbol| self.symbols.name(symbol))
@@ -161,7 +161,7 @@ impl Machine {
     /// The number of children.
     pub fn arity(&self, term: Handle) -> Result<usize, Failure> {
         self.held(term)
-            .map(|term| term.children().len() + usize::from(matches!(term.view(), View::Chain(..))))
+            .map(|term| term.children().len() + usize::from(matches!(term.view(), View::Peano(..))))
     }
 
     /// A child, from 1.
@@ -193,7 +193,7 @@ impl Value {
             (_, View::Float(_)) => Kind::Float,
             (_, View::String(_)) => Kind::String,
             (_, View::Constant(_) | View::Top(..)) => Kind::Constant,
-            (_, View::Node(..) | View::Chain(..)) => Kind::Node,
+            (_, View::Node(..) | View::Peano(..)) => Kind::Node,
         }
     }
 

@@ -46,12 +46,12 @@ pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> 
                         (lefts, rights) = (xs, ys);
                     }
                 }
-                (View::Node(f, &[child]), View::Chain(base, count))
-                | (View::Chain(base, count), View::Node(f, &[child]))
-                    if machine.symbols().link(base) == Some(f) =>
+                (View::Node(f, &[child]), View::Peano(base, count))
+                | (View::Peano(base, count), View::Node(f, &[child]))
+                    if machine.symbols().successor_of(base) == Some(f) =>
                 {
                     if assumed.must_enter(machine, a, b, 1)? {
-                        (a, b) = (child, Value::chain(base, count - 1));
+                        (a, b) = (child, Value::peano(base, count - 1));
                         continue;
                     }
                 }

@@ -16,7 +16,7 @@ mod walk;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};
-use crate::{Halt, Machine, Prim, Value, View, bytes, raw};
+use crate::{Halt, Machine, Prim, Value, View, packed, unboxed};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
 ///
@@ -42,7 +42,7 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
     match *args {
         [a] if !a.is_pointer() => match prim {
             Not => not(a),
-            Raw | Cooked => None,
+            UnboxField | BoxField => None,
             _ => number::immediate_unary(prim, a),
         },
         [a, b] if !a.is_pointer() && !b.is_pointer() => match prim {
@@ -85,11 +85,11 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
     let a = args[0];
     let truth = |truth| Some(Value::boolean(truth));
     Ok(match prim {
-        Arg if let Some(array) = bytes::of(args[1]) => {
-            a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| bytes::decode(byte))
+        Arg if let Some(array) = packed::of(args[1]) => {
+            a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| packed::decode(byte))
         }
         Arg => terms::arg(a, args[1]),
-        Arity if let Some(array) = bytes::of(a) => Some(Value::int(array.len() as i64)),
+        Arity if let Some(array) = packed::of(a) => Some(Value::int(array.len() as i64)),
         Arity => Some(terms::arity(a)),
         Top => Some(terms::top(machine.symbols(), a)),
         EqualTop => truth(terms::equal_top(machine.symbols(), a, args[1])),
@@ -100,8 +100,8 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
         IsFinite => truth(graph::is_finite(machine, a)?),
         Contract => (a == Value::TRUE).then_some(args[2]),
-        Raw => Some(raw::encode(machine, a)),
-        Cooked => Some(raw::decode(machine, a)?),
+        UnboxField => Some(unboxed::encode(machine, a)),
+        BoxField => Some(unboxed::decode(machine, a)?),
         Afresh => terms::afresh(machine, a)?,
 
         Equal => truth(compare::equal(machine, a, args[1])?),
@@ -117,7 +117,7 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         IsInteger => truth(matches!(a.view(), View::Int(_) | View::Big(_))),
         IsFloat => truth(matches!(a.view(), View::Float(_))),
         IsString => truth(matches!(a.view(), View::String(_))),
-        IsConstant => truth(!matches!(a.view(), View::Node(..) | View::Chain(..))),
+        IsConstant => truth(!matches!(a.view(), View::Node(..) | View::Peano(..))),
 
         Print => Some(print(machine, a)?),
         StringLength => strings::length(a),

@@ -8,7 +8,7 @@ use crate::{Halt, Machine, Symbol, Symbols, Value, View};
 fn head(symbols: &Symbols, term: Value) -> Option<(Symbol, usize)> {
     match term.view() {
         View::Node(symbol, children) => Some((symbol, children.len())),
-        View::Chain(base, _) => Some((symbols.link(base)?, 1)),
+        View::Peano(base, _) => Some((symbols.successor_of(base)?, 1)),
         _ => None,
     }
 }
@@ -21,7 +21,7 @@ fn place(index: Value, arity: usize) -> Option<usize> {
 pub(super) fn arg(index: Value, term: Value) -> Option<Value> {
     match term.view() {
         View::Node(_, children) => place(index, children.len()).map(|place| children[place]),
-        View::Chain(base, count) => place(index, 1).map(|_| Value::chain(base, count - 1)),
+        View::Peano(base, count) => place(index, 1).map(|_| Value::peano(base, count - 1)),
         _ => None,
     }
 }
@@ -29,7 +29,7 @@ pub(super) fn arg(index: Value, term: Value) -> Option<Value> {
 pub(super) fn arity(term: Value) -> Value {
     Value::int(match term.view() {
         View::Node(_, children) => children.len() as i64,
-        View::Chain(..) => 1,
+        View::Peano(..) => 1,
         View::Top(_, arity) => arity.into(),
         _ => 0,
     })

@@ -50,10 +50,10 @@ pub mod offsets {
     pub const INSIDE: i32 = offset_of!(Machine, cache.inside) as i32;
     /// The count of cache hits.
     pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
-    /// The slots of the [promises](crate::promise).
-    pub const PROMISES: i32 = offset_of!(Machine, promises) as i32;
-    /// The counts of [`Machine::is_resting`].
-    pub const RESTING: i32 = offset_of!(Machine, recall.resting) as i32;
+    /// The slots of the [promises](crate::invariant).
+    pub const INVARIANTS: i32 = offset_of!(Machine, invariants) as i32;
+    /// The counts of [`Machine::is_backing_off`].
+    pub const BACK_OFF: i32 = offset_of!(Machine, recall.resting) as i32;
     /// The address of the program's literals.
     pub const STATICS: i32 = offset_of!(Machine, link.statics) as i32;
     /// The address of the table that [`Machine::set_code`] fills.
@@ -87,8 +87,8 @@ pub mod offsets {
         EPOCH,
         INSIDE,
         HITS,
-        PROMISES,
-        RESTING,
+        INVARIANTS,
+        BACK_OFF,
         STATICS,
         CODE,
         EXIT_FRAME,

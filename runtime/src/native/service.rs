@@ -3,7 +3,7 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Host, Outcome, arch};
-use crate::recall::MOST_ARGUMENTS;
+use crate::memo::MOST_ARGUMENTS;
 use crate::remote::STOPPED;
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
 
@@ -23,7 +23,7 @@ pub enum Service {
     /// [`Machine::intern`].
     Intern,
     /// [`Machine::links`]: the term and the count.
-    Links(Symbol),
+    Successors(Symbol),
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
     Store,
     /// [`Machine::fault`] with [`Cause::Condition`].
@@ -41,13 +41,13 @@ pub enum Service {
     /// [`Host::call`].
     Call(u32),
     /// [`Host::resume`].
-    Resume(u32),
+    Deoptimise(u32),
     /// [`Machine::call_extern`], with this many arguments.
     Extern(u32, u16),
-    /// [`Machine::recall`] of a call with this many arguments: its value, or the ticket.
-    Recall(u32, u16),
-    /// [`Machine::remember`]: the ticket, the value, and this many arguments.
-    Remember(u32, u16),
+    /// [`Machine::memo_lookup`] of a call with this many arguments: its value, or the ticket.
+    MemoLookup(u32, u16),
+    /// [`Machine::memo_store`]: the ticket, the value, and this many arguments.
+    MemoStore(u32, u16),
     /// An explicit check of the limit word has failed. The run always halts.
     Limit,
 }
@@ -63,7 +63,7 @@ impl Service {
             Service::Construct(name, arity) => (3, symbol(name), arity),
             Service::Filled(name) => (4, symbol(name), 0),
             Service::Intern => (5, 0, 0),
-            Service::Links(name) => (6, symbol(name), 0),
+            Service::Successors(name) => (6, symbol(name), 0),
             Service::Store => (7, 0, 0),
             Service::BadCondition => (8, 0, 0),
             Service::BadSize => (9, 0, 0),
@@ -72,9 +72,9 @@ impl Service {
             Service::BeginCall(procedure) => (12, procedure, 0),
             Service::EndCall => (13, 0, 0),
             Service::Call(procedure) => (14, procedure, 0),
-            Service::Resume(procedure) => (15, procedure, 0),
-            Service::Recall(procedure, arity) => (16, procedure, arity),
-            Service::Remember(procedure, arity) => (17, procedure, arity),
+            Service::Deoptimise(procedure) => (15, procedure, 0),
+            Service::MemoLookup(procedure, arity) => (16, procedure, arity),
+            Service::MemoStore(procedure, arity) => (17, procedure, arity),
             Service::Extern(number, arity) => (18, number, arity),
             Service::Limit => (19, 0, 0),
         };
@@ -92,7 +92,7 @@ impl Service {
             3 => Service::Construct(symbol, second),
             4 => Service::Filled(symbol),
             5 => Service::Intern,
-            6 => Service::Links(symbol),
+            6 => Service::Successors(symbol),
             7 => Service::Store,
             8 => Service::BadCondition,
             9 => Service::BadSize,
@@ -101,9 +101,9 @@ impl Service {
             12 => Service::BeginCall(first),
             13 => Service::EndCall,
             14 => Service::Call(first),
-            15 => Service::Resume(first),
-            16 => Service::Recall(first, second),
-            17 => Service::Remember(first, second),
+            15 => Service::Deoptimise(first),
+            16 => Service::MemoLookup(first, second),
+            17 => Service::MemoStore(first, second),
             18 => Service::Extern(first, second),
             _ => Service::Limit,
         }
@@ -157,7 +157,7 @@ impl Machine {
             }
             Service::Filled(symbol) => self.filled(symbol, a, b, site)?,
             Service::Intern => self.intern(a)?,
-            Service::Links(link) => self.links(link, a, b.as_int().unwrap_or(i64::MAX))?,
+            Service::Successors(link) => self.links(link, a, b.as_int().unwrap_or(i64::MAX))?,
             Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,
@@ -173,19 +173,19 @@ impl Machine {
                 self.calls.pop();
                 Value::UNDEFINED
             }
-            Service::Recall(procedure, arity) => {
+            Service::MemoLookup(procedure, arity) => {
                 let arguments: [Value; MOST_ARGUMENTS] =
                     std::array::from_fn(|index| self.link.operands[index]);
-                self.recall(procedure, &arguments[..arity.into()]).unwrap_or_else(|ticket| ticket)
+                self.memo_lookup(procedure, &arguments[..arity.into()]).unwrap_or_else(|ticket| ticket)
             }
-            Service::Remember(procedure, arity) => {
+            Service::MemoStore(procedure, arity) => {
                 let arguments: [Value; MOST_ARGUMENTS] =
                     std::array::from_fn(|index| self.link.operands[2 + index]);
-                self.remember(procedure, &arguments[..arity.into()], a, b);
+                self.memo_store(procedure, &arguments[..arity.into()], a, b);
                 Value::UNDEFINED
             }
             Service::Call(procedure) => self.ask_host(|host, machine| host.call(machine, procedure))?,
-            Service::Resume(procedure) => {
+            Service::Deoptimise(procedure) => {
                 self.ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?
             }
             Service::Limit => return Err(self.limit_reached()),

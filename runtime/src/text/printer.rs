@@ -111,7 +111,7 @@ impl<'a, S: Sink> Printer<'a, S> {
                     self.out.put("@");
                     self.symbol(symbol, arity as usize);
                 }
-                View::Chain(base, count) => self.chain(base, count as usize)?,
+                View::Peano(base, count) => self.chain(base, count as usize)?,
             }
             match self.next_child()? {
                 Some(child) => value = child,
@@ -236,7 +236,7 @@ impl<'a, S: Sink> Printer<'a, S> {
     }
 
     fn chain(&mut self, base: Symbol, count: usize) -> Result<(), S::Stop> {
-        let link = self.spellings.symbols.link(base).expect("the base of a chain has a link");
+        let link = self.spellings.symbols.successor_of(base).expect("the base of a chain has a link");
         let start = self.out.bytes.len();
         self.opener(link, 1);
         self.out.repeat_from(start, count)?;

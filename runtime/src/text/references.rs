@@ -42,7 +42,7 @@ pub(super) struct References<'a> {
 
 /// A value that no text can denote.
 pub(super) fn placeholder(place: u32) -> Ground {
-    Ground::Immediate(Value::chain(Symbol::UNASSIGNED, place))
+    Ground::Immediate(Value::peano(Symbol::UNASSIGNED, place))
 }
 
 /// The place that a [`placeholder`] was made from.

@@ -34,7 +34,7 @@ pub enum Version {
     /// What a call runs.
     Main(Unit),
     /// What the guards of that leave for.
-    Resume(Unit),
+    Generic(Unit),
 }
 
 impl Version {
@@ -43,7 +43,7 @@ impl Version {
     }
 
     pub fn unit(self) -> Unit {
-        let (Version::Main(unit) | Version::Resume(unit)) = self;
+        let (Version::Main(unit) | Version::Generic(unit)) = self;
         unit
     }
 
@@ -150,7 +150,7 @@ impl<'a, M: Module> Generator<'a, M> {
         match version {
             Version::Main(Unit::Procedure(id)) => self.program.procedures[id].arity,
             Version::Main(Unit::Loop(..)) => 1,
-            Version::Resume(_) => 0,
+            Version::Generic(_) => 0,
         }
     }
 
@@ -165,7 +165,7 @@ impl<'a, M: Module> Generator<'a, M> {
 
     /// A version's entry in the machine's table of code.
     pub fn entry(&mut self, version: Version) -> usize {
-        2 * self.number(version.unit()) as usize + usize::from(matches!(version, Version::Resume(_)))
+        2 * self.number(version.unit()) as usize + usize::from(matches!(version, Version::Generic(_)))
     }
 
     /// How many entries that table needs by now.
@@ -185,7 +185,7 @@ impl<'a, M: Module> Generator<'a, M> {
         if let Unit::Loop(_, index) = version.unit() {
             name += &format!(".loop{index}");
         }
-        if let Version::Resume(_) = version {
+        if let Version::Generic(_) = version {
             name += ".generic";
         }
         name
@@ -231,7 +231,7 @@ impl<'a, M: Module> Generator<'a, M> {
         }
         let service = match version {
             Version::Main(unit) => Service::Call(self.number(unit)),
-            Version::Resume(unit) => Service::Resume(self.number(unit)),
+            Version::Generic(unit) => Service::Deoptimise(self.number(unit)),
         };
         Ok(Callee {
             function: self.glue(Glue::Late(self.arity(version)))?,
@@ -251,7 +251,7 @@ impl<'a, M: Module> Generator<'a, M> {
             let callees = callees(&f).into_iter().map(|id| Ok((id, self.callee(Version::of_call(id))?)));
             let links = Links {
                 callees: callees.collect::<Result<_, String>>()?,
-                resume: has_guards.then(|| self.callee(Version::Resume(version.unit()))).transpose()?,
+                resume: has_guards.then(|| self.callee(Version::Generic(version.unit()))).transpose()?,
                 service: self.glue(Glue::Service)?,
                 rare_service: self.glue(Glue::RareService)?,
                 caching: self.program.policy.caches(),

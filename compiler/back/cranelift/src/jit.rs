@@ -11,7 +11,7 @@ use cranelift_module::FuncId;
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::{Code, serve};
 use itgl_runtime::{Machine, ulimit};
-use itgl_ssa::{Function, Level, Pipeline, Resume};
+use itgl_ssa::{Function, Level, Pipeline, GenericVersion};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::generator::{Generator, SERVE, Version, callees};
@@ -39,7 +39,7 @@ pub struct Jit<'a> {
     generator: ManuallyDrop<Generator<'a, JITModule>>,
     pipeline: Pipeline<'a>,
     /// What the guards of each unit leave for, by the unit's number, until it is needed.
-    resumes: FxHashMap<u32, (Unit, Resume)>,
+    resumes: FxHashMap<u32, (Unit, GenericVersion)>,
 }
 
 /// Functions that have been compiled, of which no machine knows yet. It can go to another thread.
@@ -125,7 +125,7 @@ impl<'a> Jit<'a> {
         let started = Instant::now();
         let (unit, resume) = self.resumes.remove(&number).ok_or("code with no guard was resumed")?;
         let function = self.pipeline.resume(resume);
-        self.generate(vec![(Version::Resume(unit), function)], started.elapsed())
+        self.generate(vec![(Version::Generic(unit), function)], started.elapsed())
     }
 
     fn generate(

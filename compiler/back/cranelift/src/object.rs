@@ -61,7 +61,7 @@ impl Builder {
         while let Some(id) = queue.pop_front() {
             let unit = Unit::Procedure(id);
             let compiled = pipeline.compile(unit);
-            let resume = compiled.resume.map(|resume| (Version::Resume(unit), pipeline.resume(resume)));
+            let resume = compiled.resume.map(|resume| (Version::Generic(unit), pipeline.resume(resume)));
             for (version, function) in [(Version::Main(unit), compiled.function)].into_iter().chain(resume) {
                 queue.extend(callees(&function).into_iter().filter(|&callee| seen.insert(callee)));
                 functions.push((version, function));

@@ -2,7 +2,7 @@
 
 use itgl_program::{Body, Expr, Kind, Proc};
 use itgl_runtime::native::Outcome;
-use itgl_runtime::recall::MOST_ARGUMENTS;
+use itgl_runtime::memo::MOST_ARGUMENTS;
 use itgl_runtime::{Activity, CallSite, Cause, Halt, Machine, Value};
 
 use crate::Interpreter;
@@ -29,7 +29,7 @@ impl<'a> Interpreter<'a> {
         base: usize,
     ) -> Result<Value, Halt> {
         let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
-        if machine.is_resting(callee.as_u32()) {
+        if machine.is_backing_off(callee.as_u32()) {
             return self.call(machine, call, base);
         }
         let start = self.push_all(machine, arguments, base)?;
@@ -38,12 +38,12 @@ impl<'a> Interpreter<'a> {
                 machine.roots.from(start).get(index).copied().unwrap_or(Value::UNDEFINED)
             })
         };
-        let value = match machine.recall(callee.as_u32(), &copied(machine)[..arguments.len()]) {
+        let value = match machine.memo_lookup(callee.as_u32(), &copied(machine)[..arguments.len()]) {
             Ok(value) => value,
             Err(ticket) => {
                 (start..start + arguments.len()).for_each(|index| machine.roots.push(machine.roots[index]));
                 let value = self.invoke(machine, *callee, start + arguments.len())?;
-                machine.remember(callee.as_u32(), &copied(machine)[..arguments.len()], ticket, value);
+                machine.memo_store(callee.as_u32(), &copied(machine)[..arguments.len()], ticket, value);
                 value
             }
         };

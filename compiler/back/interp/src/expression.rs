@@ -61,7 +61,7 @@ impl<'a> Interpreter<'a> {
             Kind::And(parts) => self.logic(machine, parts, false, base),
             Kind::Or(parts) => self.logic(machine, parts, true, base),
             Kind::Store(parts) => self.store(machine, parts, expr.span.to_bits(), base),
-            Kind::Recall(call) => self.recall(machine, call, base),
+            Kind::Memoised(call) => self.recall(machine, call, base),
             _ => self.other(machine, expr, base),
         }
     }
@@ -115,8 +115,8 @@ impl<'a> Interpreter<'a> {
         let (node, (index, child)) = self.holding(machine, node, |this, machine| {
             let index = this.inner(machine, index, base)?;
             this.holding(machine, index, |this, machine| match &child.kind {
-                Kind::Note(promise, child) => {
-                    this.inner(machine, child, base).inspect(|&child| machine.note(*promise, child))
+                Kind::CheckInvariant(promise, child) => {
+                    this.inner(machine, child, base).inspect(|&child| machine.check_invariant(*promise, child))
                 }
                 _ => this.inner(machine, child, base),
             })
@@ -208,14 +208,14 @@ impl<'a> Interpreter<'a> {
                 machine.apply(*prim, &values[..operands.len()], site)
             }
             Kind::Assign(local, value) => self.assign(machine, *local, value, base).map(|_| Value::UNDEFINED),
-            Kind::Note(promise, value) => {
-                self.operand(machine, value, base).inspect(|&value| machine.note(*promise, value))
+            Kind::CheckInvariant(promise, value) => {
+                self.operand(machine, value, base).inspect(|&value| machine.check_invariant(*promise, value))
             }
             Kind::Bind(local, value) => self.assign(machine, *local, value, base),
             Kind::Count(end, term) => {
                 Ok(Value::int(self.operand(machine, term, base)?.count_on(*end).unwrap_or(0).into()))
             }
-            Kind::Links(link, parts) => {
+            Kind::Successors(link, parts) => {
                 let [term, count] = self.values(machine, &parts[..], base)?;
                 machine.links(*link, term, count.as_int().unwrap_or(i64::MAX))
             }

@@ -18,7 +18,7 @@ fn children<'v>(
     if let Some(found) = value.header() {
         return (found == header(symbol, arity)).then(|| value.children());
     }
-    value.count_on(machine.symbols().base(symbol)?).filter(|&count| count > 0)?;
+    value.count_on(machine.symbols().zero_of(symbol)?).filter(|&count| count > 0)?;
     *shorter = Value::from_bits(value.bits() - layout::LINK);
     Some(std::slice::from_ref(shorter))
 }

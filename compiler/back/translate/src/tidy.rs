@@ -82,7 +82,7 @@ pub fn read_first(code: &Expr) -> FxHashSet<Local> {
 /// Whether a condition is seen at once not to be `undefined`, so that one of the branches runs.
 pub fn is_never_undefined(condition: &Expr) -> bool {
     match &condition.kind {
-        Kind::Prim(prim, _) => prim.notation() == itgl_runtime::Notation::Operator,
+        Kind::Prim(prim, _) => prim.precedence().is_some(),
         kind => matches!(kind, Kind::And(_) | Kind::Or(_)),
     }
 }

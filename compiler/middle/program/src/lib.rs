@@ -14,10 +14,10 @@ mod unit;
 mod walk;
 
 pub use effects::{Effect, Effects};
-pub use flow::{Bound, Flow, Input, Interval, Kinds, Region};
+pub use flow::{Bound, Element, Flow, Input, Interval, Kinds, Region};
 pub use lifetimes::{Lifetimes, Mention, Position};
 pub use matching::decide;
-pub use passes::promises::Promises;
+pub use passes::promises::Invariants;
 pub use tree::*;
 pub use unit::{HotLoop, Unit};
 
@@ -43,7 +43,7 @@ pub struct Facts {
     /// What values can be.
     pub flow: Flow,
     /// What is true of arrays until the program shows otherwise.
-    pub promises: Promises,
+    pub invariants: Invariants,
 }
 
 /// Analyses and optimises a program.
@@ -58,7 +58,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     let effects =
         if options.exports.is_empty() { Effects::of(program) } else { Effects::of_exported(program) };
     if !options.optimise {
-        return Facts { effects, flow: Flow::unknown(), promises: Promises::default() };
+        return Facts { effects, flow: Flow::unknown(), invariants: Invariants::default() };
     }
     passes::fold::run(program);
     // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
@@ -71,7 +71,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
             program.procedures[id] = decided;
         }
     }
-    let mut facts = Facts { flow: Flow::of(program, options), effects, promises: Promises::default() };
+    let mut facts = Facts { flow: Flow::of(program, options), effects, invariants: Invariants::default() };
     if !options.strict {
         passes::unused::run(program, &facts);
         passes::stride::run(program, &facts);
@@ -83,7 +83,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     passes::share::run(program, &facts);
     if !options.strict {
         passes::raw::run(program, &facts);
-        facts.promises = passes::promises::run(program, &facts.flow);
+        facts.invariants = passes::promises::run(program, &facts.flow);
         passes::recall::run(program, &facts);
     }
     facts

@@ -200,11 +200,11 @@ impl Walk {
             | Kind::Store(_)
             | Kind::Return(_)
             | Kind::Break
-            | Kind::Note(..)
-            | Kind::Recall(_)
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
             | Kind::Exit(_)
             | Kind::Count(..)
-            | Kind::Links(..) => expr.each_part(|part| self.visit(part)),
+            | Kind::Successors(..) => expr.each_part(|part| self.visit(part)),
         }
     }
 }

@@ -195,9 +195,9 @@ impl Tree<'_> {
             step.below.extend(self.step(field, child, names, size));
         }
         if let (Some(base), [Step { whole: Some(Ground::Immediate(inner)), .. }]) =
-            (self.symbols.base(symbol), &step.below[..])
+            (self.symbols.zero_of(symbol), &step.below[..])
         {
-            step.whole = inner.count_on(base).map(|count| Ground::Immediate(Value::chain(base, count + 1)));
+            step.whole = inner.count_on(base).map(|count| Ground::Immediate(Value::peano(base, count + 1)));
         }
         Some(step)
     }
@@ -234,7 +234,7 @@ impl Tree<'_> {
         // Whole chains can be told apart in one test, unless some pattern looks into one.
         let looks_into_chain = |step: &Step| {
             step.whole.is_none()
-                && matches!(step.test, Test::Node(link, _) if self.symbols.base(link).is_some())
+                && matches!(step.test, Test::Node(link, _) if self.symbols.zero_of(link).is_some())
         };
         let by_links = rows.iter().filter_map(|row| row.test_of(subject)).any(looks_into_chain);
         let mut cases: Vec<(Test, Vec<_>, Vec<Row>)> = Vec::new();

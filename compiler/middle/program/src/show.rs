@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use cranelift_entity::EntityRef;
-use itgl_runtime::{Datum, Ground, Notation, text};
+use itgl_runtime::{Datum, Ground, text};
 
 use crate::{Expr, Kind, Local, Proc, Procedure, Program, Test};
 
@@ -60,7 +60,7 @@ impl Shown<'_> {
             Kind::Sized(symbol, _) => format!("{}[{}]({})", name(*symbol), parts[0], parts[1..].join(", ")),
             Kind::Fill(symbol, _) => format!("{}[{}]({} ...)", name(*symbol), parts[0], parts[1]),
             Kind::Call(callee, _) => format!("{}({all})", self.program.procedures[*callee].name),
-            Kind::Prim(prim, _) if prim.notation() == Notation::Operator && parts.len() == 2 => {
+            Kind::Prim(prim, _) if prim.precedence().is_some() && parts.len() == 2 => {
                 format!("({} {} {})", parts[0], prim.name(), parts[1])
             }
             Kind::Prim(prim, _) => format!("{}({all})", prim.name()),
@@ -75,8 +75,8 @@ impl Shown<'_> {
             Kind::DoUntil(_) => format!("do {} until {}", parts[0], parts[1]),
             Kind::For(_) => format!("for ({}; {}; {}) {}", parts[0], parts[1], parts[3], parts[2]),
             Kind::Return(_) => format!("return {all}"),
-            Kind::Recall(_) => format!("recall {all}"),
-            Kind::Note(..) => format!("note {all}"),
+            Kind::Memoised(_) => format!("recall {all}"),
+            Kind::CheckInvariant(..) => format!("note {all}"),
             Kind::Extern(number, _) => {
                 format!("extern {}({all})", self.program.externs[*number as usize].signature.symbol)
             }
@@ -86,7 +86,7 @@ impl Shown<'_> {
             Kind::Catch(label, _) => format!("{}\n{}{label}: {}", parts[0], "  ".repeat(depth), parts[1]),
             Kind::Exit(label) => format!("exit {label}"),
             Kind::Count(..) => format!("count({all})"),
-            Kind::Links(..) => format!("links({all})"),
+            Kind::Successors(..) => format!("links({all})"),
             Kind::Switch(switch) => {
                 let tests = switch.cases.iter().map(|case| match case.test {
                     Test::Constant(ground) => self.program.show_literal(ground),

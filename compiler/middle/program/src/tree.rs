@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use itgl_runtime::embed::Signature;
-use itgl_runtime::promise::Promise;
+use itgl_runtime::invariant::Invariant;
 use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, Value};
 use itgl_source::Span;
 
@@ -232,9 +232,9 @@ pub enum Kind {
     /// Assigns a variable that the optimiser made, and gives the value. No scope undoes it.
     Bind(Local, Box<Expr>),
     /// Gives a value, after seeing whether it breaks a promise.
-    Note(Promise, Box<Expr>),
+    CheckInvariant(Invariant, Box<Expr>),
     /// A call, whose value may be taken from an earlier one with the same arguments.
-    Recall(Box<Expr>),
+    Memoised(Box<Expr>),
     /// One test of a decision tree. Like the next two forms it stands only in tail position.
     Switch(Box<Switch>),
     /// Evaluates the first expression, and the second in its stead if that exits to the label.
@@ -245,7 +245,7 @@ pub enum Kind {
     Count(Symbol, Box<Expr>),
     /// A term and an integer: this unary constructor applied to the term that many times. A negative
     /// number takes links off a chain that has them.
-    Links(Symbol, Box<[Expr; 2]>),
+    Successors(Symbol, Box<[Expr; 2]>),
 }
 
 /// A choice by the top of a variable's value.

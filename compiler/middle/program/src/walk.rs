@@ -23,15 +23,15 @@ macro_rules! each_part {
             | Kind::While(parts)
             | Kind::DoUntil(parts)
             | Kind::Catch(_, parts)
-            | Kind::Links(_, parts) => $($borrow)+ parts[..],
+            | Kind::Successors(_, parts) => $($borrow)+ parts[..],
             Kind::If(parts) | Kind::Store(parts) => $($borrow)+ parts[..],
             Kind::For(parts) => $($borrow)+ parts[..],
             Kind::Scope(_, part)
             | Kind::Assign(_, part)
             | Kind::Return(part)
             | Kind::Bind(_, part)
-            | Kind::Note(_, part)
-            | Kind::Recall(part)
+            | Kind::CheckInvariant(_, part)
+            | Kind::Memoised(part)
             | Kind::Count(_, part) => $one($($borrow)+ **part),
             Kind::Switch(switch) => {
                 switch.cases.$iter().for_each(|case| $visit($($borrow)+ case.body));
@@ -100,8 +100,8 @@ impl Expr {
     /// Whether evaluating it again would only give the same value again.
     pub fn is_at_hand(&self) -> bool {
         match &self.kind {
-            Kind::Prim(Prim::Raw, operand) => operand[0].is_at_hand(),
-            Kind::Note(_, value) => value.is_at_hand(),
+            Kind::Prim(Prim::UnboxField, operand) => operand[0].is_at_hand(),
+            Kind::CheckInvariant(_, value) => value.is_at_hand(),
             kind => matches!(kind, Kind::Literal(_) | Kind::Local(_)),
         }
     }

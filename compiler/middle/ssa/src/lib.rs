@@ -13,5 +13,5 @@ mod passes;
 mod pipeline;
 
 pub use ir::*;
-pub use passes::resume::Resume;
+pub use passes::resume::GenericVersion;
 pub use pipeline::{Compiled, Level, Pipeline};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::build::{Context, build, build_loop};
 use crate::passes::*;
-use crate::{Function, Resume, verify};
+use crate::{Function, GenericVersion, verify};
 
 /// How many variables can be SSA values at once. With its temporaries, a function then seldom has more
 /// live values than a guard can hand over.
@@ -37,7 +37,7 @@ pub struct Compiled {
     /// What a call runs.
     pub function: Function,
     /// What its guards leave for, if it has any.
-    pub resume: Option<Resume>,
+    pub resume: Option<GenericVersion>,
 }
 
 /// Sees a function after each pass, with the name of the pass.
@@ -87,13 +87,13 @@ impl<'a> Pipeline<'a> {
         let (mut function, points) = speculate::run(&mut generic);
         self.passed("speculate", &function);
         self.specialise(&mut function);
-        let resume = Resume::of(&mut function, generic, &points);
+        let resume = GenericVersion::of(&mut function, generic, &points);
         self.finish(&mut function);
         Compiled { function, resume }
     }
 
     /// Compiles what the guards of a procedure leave for.
-    pub fn resume(&mut self, resume: Resume) -> Function {
+    pub fn resume(&mut self, resume: GenericVersion) -> Function {
         let mut function = resume.into_function();
         self.passed("resume", &function);
         self.pass(&mut function, "prune", prune::run);

@@ -92,8 +92,8 @@ impl<'a, S: Sink> Printer<'a, S> {
                     self.out.natural(arity.into());
                     self.out.put("}");
                 }
-                View::Chain(base, count) => {
-                    let link = self.symbols.link(base).expect("the base of a chain has a link");
+                View::Peano(base, count) => {
+                    let link = self.symbols.successor_of(base).expect("the base of a chain has a link");
                     self.symbol(link, Role::Node, count as usize)?;
                     self.constant(base)?;
                     self.out.repeat("]}", count as usize)?;

@@ -1,12 +1,13 @@
 //! Reading, writing and making nodes, as the runtime's `heap` and `cache` do.
 
+use itgl_program::Element;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::cache::{PREFIX_WORDS, hash};
 use itgl_runtime::native::{CARD_SHIFT, YOUNG_SPAN, offsets};
-use itgl_runtime::{Symbol, bytes, header, layout};
+use itgl_runtime::{Symbol, packed, header, layout};
 use itgl_ssa::{IntOp, Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic};
@@ -45,10 +46,10 @@ impl Lowering<'_> {
         // A literal that is added to the index goes into the address. The barrier needs the slot itself.
         let (index, ahead) = if is_root { (args[1], 0) } else { self.split_index(inst.args[1], args[1]) };
         let c = &mut self.c;
-        if access.is_some_and(|access| access.bytes) {
+        if access.is_some_and(|access| access.element == Element::Byte) {
             let offset = c.ins(|i| i.sshr_imm_u(index, 1));
             let (slot, place) =
-                (c.ins(|i| i.iadd(args[0], offset)), HEADER + bytes::START as i32 - 1 + ahead);
+                (c.ins(|i| i.iadd(args[0], offset)), HEADER + packed::START as i32 - 1 + ahead);
             let Some(byte) = child else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place))) };
             c.ins(|i| i.istore8(MEMORY, byte, slot, place));
             return None;
@@ -57,7 +58,7 @@ impl Lowering<'_> {
         let offset = c.ins(|i| i.ishl_imm_u(index, 2));
         let (slot, place) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + 8 * ahead);
         match child {
-            None if access.is_some_and(|access| access.raw) => {
+            None if access.is_some_and(|access| access.element == Element::Float) => {
                 let float = c.ins(|i| i.load(F64, MEMORY, slot, place));
                 Some(arithmetic::bits(c, float))
             }

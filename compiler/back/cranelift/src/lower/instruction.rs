@@ -5,8 +5,8 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
 use itgl_runtime::native::{Service, offsets};
-use itgl_runtime::promise::Promise;
-use itgl_runtime::{Value, bytes, layout, raw, recall};
+use itgl_runtime::invariant::Invariant;
+use itgl_runtime::{Value, packed, layout, unboxed, memo};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic, clif_type};
@@ -19,7 +19,7 @@ const COUNT_SHIFT: i64 = layout::LINK.ilog2() as i64 - 1;
 const SYMBOL_TO_BYTE: i64 = layout::SYMBOL_SHIFT as i64 - 1;
 
 fn promise_slot(slot: u8) -> i32 {
-    offsets::PROMISES + 8 * i32::from(slot)
+    offsets::INVARIANTS + 8 * i32::from(slot)
 }
 
 impl Lowering<'_> {
@@ -33,7 +33,7 @@ impl Lowering<'_> {
                 Some(self.c.function.dfg.first_result(call))
             }
             Op::Service(service) => self.service(val, service, &args),
-            Op::Note(promise) => {
+            Op::CheckInvariant(promise) => {
                 self.note(promise, inst.args[0], args[0]);
                 None
             }
@@ -61,18 +61,18 @@ impl Lowering<'_> {
     }
 
     /// As `Machine::note` does.
-    fn note(&mut self, promise: Promise, val: Val, word: ir::Value) {
+    fn note(&mut self, promise: Invariant, val: Val, word: ir::Value) {
         let (slot, zero) = (promise_slot(promise.slot()), self.c.word(0));
         let before = self.c.get(slot);
         let (fits, c) = (
             self.has_tag(
                 val,
                 word,
-                if matches!(promise, Promise::Nodes(_)) { Tag::Pointer } else { Tag::Int },
+                if matches!(promise, Invariant::Nodes(_)) { Tag::Pointer } else { Tag::Int },
             ),
             &mut self.c,
         );
-        let after = if let Promise::Length(_) = promise {
+        let after = if let Invariant::Length(_) = promise {
             // Taken as unsigned, one less than a length that is not positive is greater than any.
             let (length, known) = (c.ins(|i| i.iadd_imm_s(word, -2)), c.ins(|i| i.iadd_imm_s(before, -2)));
             let shorter = c.ins(|i| i.icmp(IntCC::UnsignedLessThan, length, known));
@@ -117,34 +117,34 @@ impl Lowering<'_> {
             Op::Encode => {
                 let (is_int, c) = (self.has_tag(inst.args[0], args[0], Tag::Int), &mut self.c);
                 let symbol = c.ins(|i| i.ushr_imm_u(args[0], SYMBOL_TO_BYTE));
-                let symbol = c.ins(|i| i.iadd_imm_u(symbol, bytes::FIRST_SYMBOL as i64));
+                let symbol = c.ins(|i| i.iadd_imm_u(symbol, packed::FIRST_SYMBOL as i64));
                 c.ins(|i| i.select(is_int, args[0], symbol))
             }
             Op::Decode => {
                 let is_int =
-                    c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], bytes::FIRST_SYMBOL as i64));
+                    c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], packed::FIRST_SYMBOL as i64));
                 let shifted = c.ins(|i| i.ishl_imm_u(args[0], SYMBOL_TO_BYTE));
                 let constant = c.ins(|i| {
                     i.iadd_imm_s(
                         shifted,
-                        layout::CONSTANT_TAG as i64 - ((bytes::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE),
+                        layout::CONSTANT_TAG as i64 - ((packed::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE),
                     )
                 });
                 c.ins(|i| i.select(is_int, args[0], constant))
             }
             Op::Count(base) => {
-                let (is_chain, c) = (self.has_tag(inst.args[0], args[0], Tag::Chain(base)), &mut self.c);
+                let (is_chain, c) = (self.has_tag(inst.args[0], args[0], Tag::Peano(base)), &mut self.c);
                 let (count, zero) = (c.ins(|i| i.ushr_imm_u(args[0], COUNT_SHIFT + 1)), c.word(0));
                 let count = c.ins(|i| i.iadd(count, count));
                 c.ins(|i| i.select(is_chain, count, zero))
             }
-            Op::Lengthen(_) => {
+            Op::AddToCount(_) => {
                 let links = c.ins(|i| i.ishl_imm_u(args[1], COUNT_SHIFT));
                 c.ins(|i| i.iadd(args[0], links))
             }
-            Op::Promised(slot) => c.get(promise_slot(slot)),
-            Op::Resting(procedure) => {
-                let count = offsets::RESTING + 8 * (procedure.as_u32() as usize % recall::ACCOUNTS) as i32;
+            Op::InvariantSlot(slot) => c.get(promise_slot(slot)),
+            Op::BackingOff(procedure) => {
+                let count = offsets::BACK_OFF + 8 * (procedure.as_u32() as usize % memo::ACCOUNTS) as i32;
                 let before = c.get(count);
                 let left = c.ins(|i| i.iadd_imm_s(before, -1));
                 c.set([(count, left)]);
@@ -174,12 +174,12 @@ impl Lowering<'_> {
                 (0, layout::CONSTANT_TAG - layout::POINTER_TAG)
             }
             Tag::Pointer => (layout::POINTER_TAG, 7),
-            Tag::Raw => {
+            Tag::UnboxedField => {
                 let below = c.ins(|i| i.iadd_imm_s(word, -1));
                 return c
-                    .ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, raw::LEAST as i64 - 1));
+                    .ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, unboxed::LEAST as i64 - 1));
             }
-            Tag::Chain(base) => {
+            Tag::Peano(base) => {
                 let low = c.ins(|i| i.ireduce(I32, word));
                 return c.ins(|i| i.icmp_imm_u(IntCC::Equal, low, Value::constant(base).bits() as i64));
             }

@@ -243,7 +243,7 @@ impl Inference<'_> {
         let top = match ground {
             // A bottom stands for the lack of a value of any sort.
             Ground::Immediate(Value::UNDEFINED | Value::ERROR | Value::NONTERMINATION) => return,
-            Ground::Immediate(value) if matches!(value.view(), View::Int(_) | View::Float(_)) => Top::Numbers,
+            Ground::Immediate(value) if matches!(value.view_immediate(), View::Int(_) | View::Float(_)) => Top::Numbers,
             Ground::Immediate(_) => Top::Constant(ground),
             Ground::Pooled(index) => match self.program.data.entries()[index as usize] {
                 Datum::String(_) => Top::Strings,

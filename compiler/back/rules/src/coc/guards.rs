@@ -136,7 +136,7 @@ impl<'a> Reader<'a> {
         };
         let bits = if truth { when_true } else { possible & !when_true };
         let symbol = |expr: &Expr| {
-            expr.as_immediate().filter(|it| matches!(it.view(), View::Constant(_))).map(Ground::Immediate)
+            expr.as_immediate().filter(|it| matches!(it.view_immediate(), View::Constant(_))).map(Ground::Immediate)
         };
         let named = symbol(right).map(|it| (left, it)).or(symbol(left).map(|it| (right, it)));
         if let Some((value, constant)) = named.filter(|_| possible == ALL) {

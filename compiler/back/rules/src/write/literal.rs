@@ -24,7 +24,7 @@ pub fn brackets(program: &Program, symbol: Symbol, name: &str, arity: usize) -> 
 /// A constant as results show it, which for an ITGL program is also its source.
 pub fn constant(program: &Program, ground: Ground) -> String {
     let view = match ground {
-        Ground::Immediate(value) => value.view(),
+        Ground::Immediate(value) => value.view_immediate(),
         Ground::Pooled(index) => match &program.data.entries()[index as usize] {
             Datum::Integer(n) => View::Big(n),
             Datum::Float(bits) => View::Float(f64::from_bits(*bits)),
@@ -46,7 +46,7 @@ pub fn constant(program: &Program, ground: Ground) -> String {
         View::Constant(symbol) => symbol_name(program, symbol),
         View::Top(symbol, arity) if is_sized(symbol) => format!("@{}[{arity}]", symbol_name(program, symbol)),
         View::Top(symbol, _) => format!("@{}", symbol_name(program, symbol)),
-        View::Chain(..) | View::Node(..) => unreachable!("only the optimiser makes static terms"),
+        View::Peano(..) | View::Node(..) => unreachable!("only the optimiser makes static terms"),
     }
 }
 

@@ -72,7 +72,7 @@ impl<'a> Emitter<'a, '_> {
     /// Whether a literal is one object in every target.
     pub(super) fn is_unique(&self, literal: Ground) -> bool {
         let is_named = |symbol| self.cx.program.symbols.shape(symbol) != Shape::Sized;
-        literal.immediate().is_some_and(|it| matches!(it.view(), View::Constant(symbol) if is_named(symbol)))
+        literal.immediate().is_some_and(|it| matches!(it.view_immediate(), View::Constant(symbol) if is_named(symbol)))
     }
 
     /// Whether two values are equal in one of the senses, or with `truth` false whether they are not.

@@ -143,7 +143,7 @@ impl<'a> Emitter<'a, '_> {
             Ground::Immediate(Value::UNDEFINED) => Literal::Undefined,
             Ground::Immediate(Value::ERROR) => Literal::Bottom("ERROR"),
             Ground::Immediate(value) if let Some(truth) = value.as_boolean() => Literal::Boolean(truth),
-            Ground::Immediate(value) => match value.view() {
+            Ground::Immediate(value) => match value.view_immediate() {
                 View::Int(n) => Literal::Integer(n.into()),
                 View::Float(x) => Literal::Float(x),
                 View::Constant(Symbol::NONTERMINATION) => Literal::Bottom("NONTERMINATION"),

@@ -145,7 +145,7 @@ impl<'a> Emitter<'a, '_> {
                 Datum::String(text) => Some(format!("T_STRING({})", self.cx.target.quoted(text))),
                 Datum::Float(_) | Datum::Node(..) => None,
             },
-            (_, Ground::Immediate(value)) => match value.view() {
+            (_, Ground::Immediate(value)) => match value.view_immediate() {
                 View::Constant(symbol) if !symbol.is_reserved() => {
                     Some(format!("T_NODE({}, 0)", self.symbol(symbol)))
                 }

@@ -120,7 +120,7 @@ impl Variables {
 
     fn survey_literal(&mut self, literal: Ground, cx: Context) {
         if let Ground::Immediate(value) = literal
-            && let View::Constant(symbol) | View::Top(symbol, _) = value.view()
+            && let View::Constant(symbol) | View::Top(symbol, _) = value.view_immediate()
         {
             self.mentioned.extend(cx.globals.symbols.get(&symbol).cloned());
         }

@@ -104,7 +104,7 @@ impl Type {
             Ground::Immediate(Value::TRUE | Value::FALSE) => Kinds::BOOL,
             Ground::Immediate(Value::UNDEFINED) => Kinds::UNDEFINED,
             Ground::Immediate(Value::ERROR) => Kinds::ERROR,
-            Ground::Immediate(value) => match value.view() {
+            Ground::Immediate(value) => match value.view_immediate() {
                 View::Int(n) => return Type::integers(word.only(n.into())),
                 View::Float(_) => Kinds::FLOAT,
                 View::Constant(symbol) if symbols.shape(symbol) == Shape::Sized => Kinds::EMPTY,
@@ -220,7 +220,7 @@ impl Type {
             Add | Subtract | Multiply | Negate | Abs | Floor | Ceil | Min | Max => {
                 integers.join(floats).or_error(!both(Kinds::NUMBER))
             }
-            Arg | Replace | DReplace | StringCodes | Contract | Raw | Cooked => Type::ANY,
+            Arg | Replace | DReplace | StringCodes | Contract | UnboxField | BoxField => Type::ANY,
         }
     }
 }

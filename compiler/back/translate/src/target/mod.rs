@@ -253,7 +253,7 @@ pub fn helper(prim: Prim) -> &'static str {
         CeilDivide => "ceil_divide",
         IsFinite => "is_finite",
         Afresh => "afresh",
-        Contract | Raw | Cooked => unreachable!("the tidied tree has none"),
+        Contract | UnboxField | BoxField => unreachable!("the tidied tree has none"),
     }
 }
 

@@ -57,7 +57,7 @@ impl Outline<'_> {
                 Datum::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
                 datum => format!("{datum:?}"),
             },
-            Ground::Immediate(value) => match value.view() {
+            Ground::Immediate(value) => match value.view_immediate() {
                 View::Int(n) => n.to_string(),
                 View::Float(x) => format!("{x:?}"),
                 View::Constant(symbol) => self.symbol(symbol),

@@ -68,13 +68,13 @@ impl Kinds {
 
     /// The kind of a value that needs no heap.
     pub fn of_immediate(value: Value) -> Kinds {
-        match (value, value.view()) {
+        match (value, value.view_immediate()) {
             (Value::TRUE | Value::FALSE, _) => Kinds::BOOL,
             (Value::UNDEFINED, _) => Kinds::UNDEFINED,
             (Value::ERROR, _) => Kinds::ERROR,
             (_, View::Int(_)) => Kinds::INT,
             (_, View::Float(_)) => Kinds::FLOAT,
-            (_, View::Chain(..)) => Kinds::NODE,
+            (_, View::Peano(..)) => Kinds::NODE,
             _ => Kinds::CONSTANT,
         }
     }

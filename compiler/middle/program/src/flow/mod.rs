@@ -24,7 +24,7 @@ use classes::{Class, Field, usage};
 use collect::{Edge, Graph};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 pub use interval::{Bound, Interval};
-use itgl_runtime::{Data, Datum, Ground, Prim, Symbol, Value, bytes};
+use itgl_runtime::{Data, Datum, Ground, Prim, Symbol, Value, packed};
 pub use kinds::Kinds;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -97,6 +97,17 @@ impl Region {
     pub fn overlaps(self, other: Region) -> bool {
         self == other || self == Region::ANY || other == Region::ANY
     }
+}
+
+/// How the children in a region are kept.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Element {
+    /// Each as a tagged word.
+    Value,
+    /// Each as a byte of a [packed array](itgl_runtime::packed).
+    Byte,
+    /// Each as the bits of a float, in an [unboxed field](itgl_runtime::unboxed).
+    Float,
 }
 
 /// The results of the analysis. Of the default [`Cell`] they say nothing.
@@ -241,12 +252,23 @@ impl Flow {
         if cell == Cell::default() { Interval::ALL } else { self.ranges[cell] }
     }
 
+    /// How these nodes keep their children that are in a region.
+    pub fn element(&self, node: Cell, region: Region) -> Element {
+        if self.is_bytes(node) {
+            Element::Byte
+        } else if self.is_raw(node, region) {
+            Element::Float
+        } else {
+            Element::Value
+        }
+    }
+
     /// Whether the nodes that a value can be are arrays of [`bytes`].
     pub fn is_bytes(&self, cell: Cell) -> bool {
         let fits = |field| {
             self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT
                 == Kinds::NONE
-                && self.range(field).is_within(Interval::between(0, bytes::MOST.into()))
+                && self.range(field).is_within(Interval::between(0, packed::MOST.into()))
         };
         let class = self
             .class(cell)
@@ -266,7 +288,7 @@ impl Flow {
         self.kinds(Cell::from_u32(region.0))
     }
 
-    /// Whether the children of these nodes that are in a region are [raw](itgl_runtime::raw).
+    /// Whether the children of these nodes that are in a region are [raw](itgl_runtime::unboxed).
     pub fn is_raw(&self, node: Cell, region: Region) -> bool {
         self.may_pack
             && self.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::FLOAT

@@ -1,4 +1,4 @@
-//! Gives [a byte to each child](itgl_runtime::bytes) of an array that needs no more, such as the
+//! Gives [a byte to each child](itgl_runtime::packed) of an array that needs no more, such as the
 //! flags of a sieve. That is an eighth of the memory, and of the cache misses.
 
 use itgl_runtime::Symbol;

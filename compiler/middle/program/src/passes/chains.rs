@@ -23,12 +23,12 @@ pub fn choose(program: &mut Program, options: &Options) {
     for link in links {
         let symbols = &program.symbols;
         let free = |&end: &Symbol| {
-            !end.is_reserved() && symbols.shape(end) == Shape::Fixed(0) && symbols.link(end).is_none()
+            !end.is_reserved() && symbols.shape(end) == Shape::Fixed(0) && symbols.successor_of(end).is_none()
         };
         // Of several constants, prefer one that the program applies the constructor to.
         let ends = flow.chain_ends(link).into_iter().filter(free);
         if let Some(base) = ends.min_by_key(|&end| !written.contains(&(link, end))) {
-            program.symbols.make_chain(link, base);
+            program.symbols.make_peano(link, base);
         }
     }
 }
@@ -40,6 +40,6 @@ pub fn may_be_link(node: &Expr) -> bool {
 
 fn link_on_constant(expr: &Expr) -> Option<(Symbol, Symbol)> {
     let Kind::Construct(link, children) = &expr.kind else { return None };
-    let View::Constant(end) = children[0].as_immediate()?.view() else { return None };
+    let View::Constant(end) = children[0].as_immediate()?.view_immediate() else { return None };
     Some((*link, end))
 }

@@ -1,31 +1,31 @@
-//! Makes [promises](itgl_runtime::promise) about arrays, and marks each place that could break one.
+//! Makes [promises](itgl_runtime::invariant) about arrays, and marks each place that could break one.
 
-use itgl_runtime::promise::{PLAIN_FLOATS, Promise, SLOTS};
+use itgl_runtime::invariant::{PLAIN_FLOATS, Invariant, SLOTS};
 use rustc_hash::FxHashMap;
 
 use crate::{Cell, Expr, Flow, Kind, Kinds, Program, Region};
 
 /// The promises about arrays, by the region of their children.
 #[derive(Default)]
-pub struct Promises {
-    children: FxHashMap<Region, Promise>,
-    lengths: FxHashMap<Region, Promise>,
+pub struct Invariants {
+    children: FxHashMap<Region, Invariant>,
+    lengths: FxHashMap<Region, Invariant>,
 }
 
-impl Promises {
+impl Invariants {
     /// What is promised of the children in a region.
-    pub fn of_children(&self, region: Region) -> Option<Promise> {
+    pub fn of_children(&self, region: Region) -> Option<Invariant> {
         self.children.get(&region).copied()
     }
 
     /// What is promised of the lengths of the arrays whose children are a region.
-    pub fn of_lengths(&self, region: Region) -> Option<Promise> {
+    pub fn of_lengths(&self, region: Region) -> Option<Invariant> {
         self.lengths.get(&region).copied()
     }
 }
 
-pub fn run(program: &mut Program, flow: &Flow) -> Promises {
-    let (mut promises, mut slots) = (Promises::default(), PLAIN_FLOATS + 1..SLOTS as u8);
+pub fn run(program: &mut Program, flow: &Flow) -> Invariants {
+    let (mut promises, mut slots) = (Invariants::default(), PLAIN_FLOATS + 1..SLOTS as u8);
     let children_of = |node: Cell, symbol| flow.region(flow.field(node, symbol, 0));
     for code in program.procedures.values().flat_map(|procedure| procedure.code()) {
         code.walk(&mut |expr| {
@@ -34,10 +34,10 @@ pub fn run(program: &mut Program, flow: &Flow) -> Promises {
             if !flow.is_only_filled(expr.cell) || promises.lengths.contains_key(&region) {
                 return;
             }
-            promises.lengths.extend(slots.next().map(|slot| (region, Promise::Length(slot))));
+            promises.lengths.extend(slots.next().map(|slot| (region, Invariant::Length(slot))));
             let promise = match flow.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR - Kinds::EMPTY {
-                Kinds::INT => Promise::Ints,
-                Kinds::NODE => Promise::Nodes,
+                Kinds::INT => Invariant::Ints,
+                Kinds::NODE => Invariant::Nodes,
                 _ => return,
             };
             promises.children.extend(slots.next().map(|slot| (region, promise(slot))));
@@ -57,9 +57,9 @@ pub fn run(program: &mut Program, flow: &Flow) -> Promises {
     promises
 }
 
-fn wrap(promise: Option<Promise>, expr: &mut Expr) {
+fn wrap(promise: Option<Invariant>, expr: &mut Expr) {
     if let Some(promise) = promise {
         let cell = expr.cell;
-        *expr = Expr { kind: Kind::Note(promise, Box::new(expr.take())), span: expr.span, cell };
+        *expr = Expr { kind: Kind::CheckInvariant(promise, Box::new(expr.take())), span: expr.span, cell };
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps [the bits of floats](itgl_runtime::raw) in fields that hold nothing else:
+//! Keeps [the bits of floats](itgl_runtime::unboxed) in fields that hold nothing else:
 //!
 //! ```text
 //! p[4] ← p[4] + d          p[4] ← raw(cooked(p[4]) + d)
@@ -15,18 +15,18 @@ pub fn run(program: &mut Program, facts: &Facts) {
         code.walk_up(&mut |expr| match &mut expr.kind {
             Kind::Prim(Prim::Arg, operands) if is_raw(operands[1].cell, expr.cell) => {
                 let cell = expr.cell;
-                wrap(Prim::Cooked, expr);
+                wrap(Prim::BoxField, expr);
                 expr.cell = cell;
             }
-            Kind::Store(parts) if is_raw(parts[0].cell, expr.cell) => wrap(Prim::Raw, &mut parts[2]),
+            Kind::Store(parts) if is_raw(parts[0].cell, expr.cell) => wrap(Prim::UnboxField, &mut parts[2]),
             Kind::Fill(symbol, parts) if is_raw(expr.cell, flow.field(expr.cell, *symbol, 0)) => {
-                wrap(Prim::Raw, &mut parts[1])
+                wrap(Prim::UnboxField, &mut parts[1])
             }
             Kind::Construct(symbol, children) => {
                 let raw = (0..)
                     .zip(children)
                     .filter(|(index, _)| is_raw(expr.cell, flow.field(expr.cell, *symbol, *index)));
-                raw.for_each(|(_, child)| wrap(Prim::Raw, child));
+                raw.for_each(|(_, child)| wrap(Prim::UnboxField, child));
             }
             _ => {}
         });

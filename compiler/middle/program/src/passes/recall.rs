@@ -1,4 +1,4 @@
-//! Marks the calls whose results are worth [remembering](itgl_runtime::recall).
+//! Marks the calls whose results are worth [remembering](itgl_runtime::memo).
 //!
 //! Only recursion that branches can repeat itself exponentially. So these are the calls, other than
 //! tail calls, within a cycle of rewrite procedures in which some rule makes two of them:
@@ -9,7 +9,7 @@
 //!
 //! An imperative procedure is left to take the steps that its author wrote.
 
-use itgl_runtime::recall::MOST_ARGUMENTS;
+use itgl_runtime::memo::MOST_ARGUMENTS;
 use rustc_hash::FxHashSet;
 
 use crate::{Body, Expr, Facts, Kind, Origin, Proc, Program};
@@ -65,6 +65,6 @@ fn mark(expr: &mut Expr, is_tail: bool, id: Proc, facts: &Facts) {
         && !arguments.iter().any(|argument| facts.flow.sharing_shows(argument.cell))
     {
         let cell = expr.cell;
-        *expr = Expr { kind: Kind::Recall(Box::new(expr.take())), span: expr.span, cell };
+        *expr = Expr { kind: Kind::Memoised(Box::new(expr.take())), span: expr.span, cell };
     }
 }

@@ -45,10 +45,10 @@ fn literal(expr: &Expr) -> Option<Ground> {
 }
 
 fn term(symbol: Symbol, children: &[Expr], symbols: &Symbols, data: &mut Data) -> Option<Ground> {
-    if let Some(base) = symbols.base(symbol)
+    if let Some(base) = symbols.zero_of(symbol)
         && let Some(count) = literal(&children[0]).and_then(|child| child.immediate()?.count_on(base))
     {
-        return Some(Ground::Immediate(Value::chain(base, count.checked_add(1)?)));
+        return Some(Ground::Immediate(Value::peano(base, count.checked_add(1)?)));
     }
     literal(children.last()?)?;
     Some(data.share(Datum::Node(symbol, children.iter().map(literal).collect::<Option<_>>()?)))

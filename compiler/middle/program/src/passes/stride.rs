@@ -65,7 +65,7 @@ impl Pass<'_> {
             Kind::Catch(_, parts) => self.tree(&mut parts[0]),
             Kind::Switch(switch) if self.way.len() < LONGEST_WAY => {
                 let cases = switch.cases.iter_mut().map(|case| match (case.test, &case.fields[..]) {
-                    (Test::Node(link, 1), &[(_, rest)]) if self.symbols.base(link).is_some() => {
+                    (Test::Node(link, 1), &[(_, rest)]) if self.symbols.zero_of(link).is_some() => {
                         (Some((link, rest)), &mut case.body)
                     }
                     _ => (None, &mut case.body),
@@ -88,7 +88,7 @@ impl Pass<'_> {
     fn unwrapped<'e>(&self, mut expr: &'e Expr) -> (Option<Symbol>, i64, &'e Expr) {
         let (mut link, mut count) = (None, 0);
         while let Kind::Construct(symbol, children) = &expr.kind
-            && self.symbols.base(*symbol).is_some()
+            && self.symbols.zero_of(*symbol).is_some()
             && link.is_none_or(|link| link == *symbol)
         {
             (link, count, expr) = (Some(*symbol), count + 1, &children[0]);
@@ -128,7 +128,7 @@ impl Pass<'_> {
         let shrinking = steps.iter().flatten().filter(|step| step.change < 0);
         let room = shrinking.map(|step| {
             let count = new(Kind::Count(
-                self.symbols.base(step.link).unwrap_or(step.link),
+                self.symbols.zero_of(step.link).unwrap_or(step.link),
                 Box::new(new(Kind::Local(step.rest))),
             ));
             if step.change == -1 { count } else { prim(Prim::Divide, count, int(-step.change)) }
@@ -137,7 +137,7 @@ impl Pass<'_> {
         let k = self.locals.push(String::new());
         let links = |link, term, first, each, cell: Cell| {
             let count = prim(Prim::Add, prim(Prim::Multiply, new(Kind::Local(k)), int(each)), int(first));
-            Expr { cell, ..new(Kind::Links(link, Box::new([term, count]))) }
+            Expr { cell, ..new(Kind::Successors(link, Box::new([term, count]))) }
         };
         let arguments = steps.iter().zip(arguments).map(|(step, argument)| match step {
             Some(step) => links(

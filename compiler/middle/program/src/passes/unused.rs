@@ -78,7 +78,7 @@ impl Pass<'_> {
             }
             Kind::Construct(symbol, children) => {
                 // A test for a whole chain reads every link.
-                let whole = flow.is_read_whole(cell) || self.symbols.base(*symbol).is_some();
+                let whole = flow.is_read_whole(cell) || self.symbols.zero_of(*symbol).is_some();
                 for (index, child) in (0..).zip(children) {
                     let field = Use::Field(flow.region(flow.field(cell, *symbol, index)));
                     let held = if let Kind::Local(local) = child.kind {

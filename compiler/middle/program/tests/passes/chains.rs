@@ -9,7 +9,7 @@ const NUMERAL: &str = "procedure f(n) { x ← s(s(zero)); for i = 1 to n do { x 
 fn is_counted(prepared: &Prepared) -> bool {
     let symbols = &prepared.program.symbols;
     let zero = symbols.all().find(|&symbol| symbols.name(symbol) == "zero").unwrap();
-    symbols.link(zero).is_some()
+    symbols.successor_of(zero).is_some()
 }
 
 #[test]

@@ -1,7 +1,7 @@
-//! Promises about arrays.
+//! Invariants about arrays.
 
 use itgl_program::Kind;
-use itgl_runtime::promise::Promise;
+use itgl_runtime::invariant::Invariant;
 
 use crate::support::{Prepared, optimised, snapshot, strict};
 
@@ -10,11 +10,11 @@ fn array(made: &str, stored: &str) -> String {
 }
 
 /// The promise of each place that could break one, in order.
-fn notes(prepared: &Prepared) -> Vec<Promise> {
+fn notes(prepared: &Prepared) -> Vec<Invariant> {
     let mut notes = Vec::new();
     for code in prepared.program.procedures[prepared.id("f")].code() {
         code.walk(&mut |expr| {
-            if let Kind::Note(promise, _) = expr.kind {
+            if let Kind::CheckInvariant(promise, _) = expr.kind {
                 notes.push(promise);
             }
         });
@@ -27,7 +27,7 @@ fn the_length_and_every_child_that_goes_in_are_noted() {
     let prepared = optimised(&array("array[n](1000 ...)", "1000 / (n mod 7)"));
     let notes = notes(&prepared);
     assert!(
-        matches!(notes[..], [Promise::Length(_), Promise::Ints(a), Promise::Ints(b)] if a == b),
+        matches!(notes[..], [Invariant::Length(_), Invariant::Ints(a), Invariant::Ints(b)] if a == b),
         "{notes:?}"
     );
     snapshot!(prepared);
@@ -36,7 +36,7 @@ fn the_length_and_every_child_that_goes_in_are_noted() {
 #[test]
 fn nothing_is_promised_of_mixed_children() {
     let notes = notes(&optimised(&array("array[n](1000 ...)", "g(n)")));
-    assert!(matches!(notes[..], [Promise::Length(_)]), "{notes:?}");
+    assert!(matches!(notes[..], [Invariant::Length(_)]), "{notes:?}");
 }
 
 #[test]

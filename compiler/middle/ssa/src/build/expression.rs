@@ -1,7 +1,7 @@
 //! The forms that give a value.
 
 use cranelift_entity::EntityRef;
-use itgl_program::{Cell, Expr, Kind, Kinds, Local, Proc};
+use itgl_program::{Cell, Element, Expr, Kind, Kinds, Local, Proc};
 use itgl_runtime::native::Service;
 use itgl_runtime::{Ground, Prim, Symbol, Value};
 use itgl_source::Span;
@@ -51,9 +51,9 @@ impl Builder<'_> {
             Kind::Sized(symbol, parts) => self.sized(*symbol, parts, expr.span),
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts, expr.span),
             Kind::Call(callee, arguments) => self.call(*callee, arguments, expr),
-            Kind::Note(promise, value) => {
+            Kind::CheckInvariant(promise, value) => {
                 let value = self.value(value);
-                self.e.emit(Op::Note(*promise), &[value], Type::Unit);
+                self.e.emit(Op::CheckInvariant(*promise), &[value], Type::Unit);
                 value
             }
             Kind::Extern(number, arguments) => {
@@ -64,7 +64,7 @@ impl Builder<'_> {
                     Type::Term,
                 )
             }
-            Kind::Recall(call) => self.recall(call),
+            Kind::Memoised(call) => self.recall(call),
             Kind::Prim(prim, operands) => self.prim(*prim, operands, expr),
             Kind::And(_) | Kind::Or(_) => self.logic(expr),
             Kind::Scope(locals, body) => {
@@ -106,10 +106,10 @@ impl Builder<'_> {
                 let term = self.value(term);
                 self.e.emit(Op::Count(*base), &[term], Type::Int)
             }
-            Kind::Links(link, parts) => {
+            Kind::Successors(link, parts) => {
                 let (term, count) = (self.value(&parts[0]), self.count(&parts[1]));
                 self.e.emit(
-                    Op::Links(*link, self.program.symbols.base(*link).unwrap_or(*link)),
+                    Op::Successors(*link, self.program.symbols.zero_of(*link).unwrap_or(*link)),
                     &[term, count],
                     Type::Term,
                 )
@@ -179,11 +179,10 @@ impl Builder<'_> {
             mutable: flow.is_replaced(flow.region(cell)),
             least_arity: least.unwrap_or(0),
             watched,
-            bytes: flow.is_bytes(node),
-            raw: flow.is_raw(node, flow.region(cell)),
+            element: flow.element(node, flow.region(cell)),
             kinds: flow.kinds_in(flow.region(cell)),
-            children: self.facts.promises.of_children(flow.region(cell)),
-            lengths: self.facts.promises.of_lengths(flow.region(cell)),
+            children: self.facts.invariants.of_children(flow.region(cell)),
+            lengths: self.facts.invariants.of_lengths(flow.region(cell)),
         }
     }
 
@@ -210,18 +209,18 @@ impl Builder<'_> {
         let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
         let (arguments, result) = (self.values(arguments), self.new_join());
         let (op, id, arity) = (Op::Call(*callee, Purity::Shareable), callee.as_u32(), arguments.len() as u16);
-        let resting = self.e.test(Op::Resting(*callee), &[]);
+        let resting = self.e.test(Op::BackingOff(*callee), &[]);
         let looking = self.e.branch(resting);
         let (looking, value) = (self.way(looking), self.e.emit(op, &arguments, Type::Term));
         self.give(value, To::Join(result));
         self.follow(looking);
         self.e.f.blocks[self.e.block].cold = true;
-        let answer = self.e.emit(Op::Service(Service::Recall(id, arity)), &arguments, Type::Term);
-        let is_ticket = self.e.test(Op::Is(Tag::Chain(Symbol::UNASSIGNED)), &[answer]);
+        let answer = self.e.emit(Op::Service(Service::MemoLookup(id, arity)), &arguments, Type::Term);
+        let is_ticket = self.e.test(Op::Is(Tag::Peano(Symbol::UNASSIGNED)), &[answer]);
         let known = self.e.branch(is_ticket);
         let (known, value) = (self.way(known), self.e.emit(op, &arguments, Type::Term));
         self.e.emit(
-            Op::Service(Service::Remember(id, arity)),
+            Op::Service(Service::MemoStore(id, arity)),
             &[&[answer, value], &arguments[..]].concat(),
             Type::Unit,
         );
@@ -240,8 +239,8 @@ impl Builder<'_> {
                 Type::Term,
                 expr.span,
             ),
-            Prim::Raw => self.e.emit(Op::Prim(prim), &args, Type::Word),
-            Prim::Cooked => {
+            Prim::UnboxField => self.e.emit(Op::Prim(prim), &args, Type::Word),
+            Prim::BoxField => {
                 // What is known of the child is true only of this value, and not of its raw word.
                 (self.e.f.insts[args[0]].kinds, self.e.f.insts[args[0]].ty) = (Kinds::NONE, Type::Word);
                 self.e.emit(Op::Prim(prim), &args, Type::Term)
@@ -307,9 +306,9 @@ impl Builder<'_> {
     }
 
     fn node(&mut self, symbol: Symbol, children: &[Val]) -> Val {
-        if let Some(base) = self.program.symbols.base(symbol) {
+        if let Some(base) = self.program.symbols.zero_of(symbol) {
             let one = self.e.f.int(1);
-            return self.e.emit(Op::Links(symbol, base), &[children[0], one], Type::Term);
+            return self.e.emit(Op::Successors(symbol, base), &[children[0], one], Type::Term);
         }
         let cached = self.program.policy.admits(self.program.symbols.name(symbol), children.len());
         self.e.emit(if cached { Op::Cached(symbol) } else { Op::New(symbol) }, children, Type::Node)
@@ -350,7 +349,7 @@ impl Builder<'_> {
             let (index, child) = (self.e.f.new_param(header, Type::Int), self.value(child));
             if bytes {
                 let (access, byte) = (
-                    Access { bytes, watched: false, ..self.access(Cell::default(), Cell::default()) },
+                    Access { element: Element::Byte, watched: false, ..self.access(Cell::default(), Cell::default()) },
                     self.e.emit(Op::Encode, &[child], Type::Int),
                 );
                 self.e.emit(Op::Write(access), &[node, index, byte], Type::Unit);

@@ -37,7 +37,7 @@ impl Builder<'_> {
 
     fn choose(&mut self, choice: &Choice) {
         let (flow, symbols, cell) = (&self.facts.flow, &self.program.symbols, choice.switch.cell);
-        let is_link = |symbol| symbols.base(symbol).is_some();
+        let is_link = |symbol| symbols.zero_of(symbol).is_some();
         let tests = || choice.cases.iter().map(|(case, _)| case.test);
         let has_chains = tests().any(|test| matches!(test, Test::Node(link, _) if is_link(link)));
         if tests().all(|test| matches!(test, Test::Constant(Ground::Immediate(_)))) {
@@ -92,7 +92,7 @@ impl Builder<'_> {
         }
         for &(case, join) in &choice.cases {
             if let Test::Node(link, _) = case.test
-                && let Some(base) = self.program.symbols.base(link)
+                && let Some(base) = self.program.symbols.zero_of(link)
             {
                 let end_is_excluded = constants.iter().any(|&(word, _)| word == Value::constant(base).bits());
                 self.chain(choice, case, join, base, end_is_excluded);
@@ -101,7 +101,7 @@ impl Builder<'_> {
     }
 
     fn chain(&mut self, choice: &Choice, case: &Case, join: JoinId, base: Symbol, end_is_excluded: bool) {
-        let is_chain = self.e.test(Op::Is(Tag::Chain(base)), &[choice.subject]);
+        let is_chain = self.e.test(Op::Is(Tag::Peano(base)), &[choice.subject]);
         let other = self.e.branch(is_chain);
         let other = self.way(other);
         if !end_is_excluded {
@@ -114,7 +114,7 @@ impl Builder<'_> {
         }
         for (_, local) in &case.fields {
             let one_less = self.e.f.int(-1);
-            let shorter = self.e.emit(Op::Lengthen(base), &[choice.subject, one_less], Type::Word);
+            let shorter = self.e.emit(Op::AddToCount(base), &[choice.subject, one_less], Type::Word);
             self.assign(*local, shorter);
         }
         self.go(join);

@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::{Block, End, Exit, Function, IntOp, Op, State, Type, Val};
+use super::{Block, End, Exit, Function, IntOp, Op, FrameState, Type, Val};
 
 /// A function, and the block that is being filled.
 pub(crate) struct Emitter<'f> {
@@ -34,7 +34,7 @@ impl<'f> Emitter<'f> {
         self.emit(Op::Int(op), &[a, b], Type::Int)
     }
 
-    pub fn guard(&mut self, op: Op, args: &[Val], ty: Type, state: &State) -> Val {
+    pub fn guard(&mut self, op: Op, args: &[Val], ty: Type, state: &FrameState) -> Val {
         let val = self.emit(op, args, ty);
         self.f.insts[val].state = Some(Box::new(state.clone()));
         val

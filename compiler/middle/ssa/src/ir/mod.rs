@@ -34,7 +34,7 @@ pub type Vals = SmallVec<[Val; 4]>;
 
 /// Where the generic version goes on when a guard fails, and the values that it needs there.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
-pub struct State {
+pub struct FrameState {
     /// The number of the place.
     pub point: u32,
     /// The values.
@@ -57,7 +57,7 @@ pub struct Inst {
     /// Its place in the source, under `--strict`; otherwise zero.
     pub site: u64,
     /// For a guard.
-    pub state: Option<Box<State>>,
+    pub state: Option<Box<FrameState>>,
 }
 
 impl Inst {

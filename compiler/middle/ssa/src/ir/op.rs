@@ -1,8 +1,9 @@
 //! The operations.
 
+use itgl_program::Element;
 use itgl_program::{Kinds, Proc, Region};
 use itgl_runtime::native::Service;
-use itgl_runtime::promise::Promise;
+use itgl_runtime::invariant::Invariant;
 use itgl_runtime::{Prim, Symbol, Value};
 
 /// What a value can hold. `Int` is a `Word`, and a `Word` or a `Node` is a `Term`, with the same bits.
@@ -60,16 +61,14 @@ pub struct Access {
     pub least_arity: u32,
     /// Whether the cache table may have to hear of a replacement.
     pub watched: bool,
-    /// Whether the node, if it is one, is an array of bytes.
-    pub bytes: bool,
-    /// Whether the children are the bits of floats.
-    pub raw: bool,
+    /// How the children are kept, if the operand is a node.
+    pub element: Element,
     /// The kinds of the children.
     pub kinds: Kinds,
     /// What is promised of the children.
-    pub children: Option<Promise>,
+    pub children: Option<Invariant>,
     /// What is promised of the nodes' lengths.
-    pub lengths: Option<Promise>,
+    pub lengths: Option<Invariant>,
 }
 
 impl Access {
@@ -79,8 +78,7 @@ impl Access {
         mutable: true,
         least_arity: 0,
         watched: false,
-        bytes: false,
-        raw: false,
+        element: Element::Value,
         kinds: Kinds::UNKNOWN,
         children: None,
         lengths: None,
@@ -88,7 +86,7 @@ impl Access {
 
     /// The operation that gives the number of children.
     pub fn size(self) -> Op {
-        if self.bytes { Op::Length } else { Op::Arity }
+        if self.element == Element::Byte { Op::Length } else { Op::Arity }
     }
 }
 
@@ -115,11 +113,11 @@ pub enum Tag {
     /// Likewise, of a word that need not be a value at all.
     Packed,
     /// A word that can be kept in a raw field as it is.
-    Raw,
+    UnboxedField,
     /// A pointer.
     Pointer,
     /// This constant, or a chain on it.
-    Chain(Symbol),
+    Peano(Symbol),
 }
 
 /// An operation on two `Int`s.
@@ -220,7 +218,7 @@ pub enum Op {
     /// A node that the cache table may already have.
     Cached(Symbol),
     /// A term and an `Int`: that many links, or fewer if it is negative. The link and the base.
-    Links(Symbol, Symbol),
+    Successors(Symbol, Symbol),
     /// A `Float` as a `Term`.
     Box,
 
@@ -230,11 +228,11 @@ pub enum Op {
     Service(Service),
 
     /// Sees whether a value breaks a promise.
-    Note(Promise),
+    CheckInvariant(Invariant),
     /// What a promise's slot holds now.
-    Promised(u8),
+    InvariantSlot(u8),
     /// Counts a call of this procedure, and says whether it should not look for a remembered value.
-    Resting(Proc),
+    BackingOff(Proc),
 
     // Guards. When one fails, the generic version of the function goes on from the guard's state.
     /// The operand, which is an `Int`.
@@ -302,7 +300,7 @@ pub enum Op {
     /// The count of a chain on this constant, or zero.
     Count(Symbol),
     /// A chain on this constant, with an `Int` added to its count.
-    Lengthen(Symbol),
+    AddToCount(Symbol),
 
     // These rely on tests made on the way to them, so they stay where they are.
     /// The operand, under a narrower type.
@@ -390,8 +388,8 @@ impl Op {
             | Op::Write(_)
             | Op::Init
             | Op::Keep
-            | Op::Note(_)
-            | Op::Resting(_)
+            | Op::CheckInvariant(_)
+            | Op::BackingOff(_)
             | Op::Service(_)
             | Op::Advance(_) => true,
             _ => false,
@@ -445,8 +443,8 @@ impl Op {
                 Service::Store
                     | Service::BeginCall(_)
                     | Service::EndCall
-                    | Service::Recall(..)
-                    | Service::Remember(..)
+                    | Service::MemoLookup(..)
+                    | Service::MemoStore(..)
             ),
             Op::Call(..) => true,
             _ => false,

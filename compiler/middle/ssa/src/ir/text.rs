@@ -83,17 +83,17 @@ impl Text<'_> {
             Op::New(symbol)
             | Op::Open(symbol)
             | Op::Cached(symbol)
-            | Op::Links(symbol, _)
+            | Op::Successors(symbol, _)
             | Op::Probe(symbol) => self.symbol(symbol),
-            Op::Is(Tag::Chain(base)) => format!("chain.{}", self.symbol(base)),
+            Op::Is(Tag::Peano(base)) => format!("chain.{}", self.symbol(base)),
             Op::Is(tag) => lower(tag),
             Op::Int(op) | Op::Checked(op) | Op::Overflows(op) => lower(op),
             Op::Floating(op) => lower(op),
             Op::InBounds { low, high } if low != high => if low { "low" } else { "high" }.into(),
             Op::InBounds { low: false, .. } => "known".into(),
             Op::HasRoom(number) | Op::Advance(number) | Op::Receive(number) => number.to_string(),
-            Op::Promised(slot) => slot.to_string(),
-            Op::Note(promise) => format!("{}.{}", lower(promise), promise.slot()),
+            Op::InvariantSlot(slot) => slot.to_string(),
+            Op::CheckInvariant(promise) => format!("{}.{}", lower(promise), promise.slot()),
             Op::Place(symbol, offset) => format!("{}+{offset}", self.symbol(symbol)),
             _ => return lower(op),
         };
@@ -127,7 +127,7 @@ impl Text<'_> {
             Exit::Switch(words) => {
                 let word = |&word: &u64| match self.f.op(data.end.args[0]) {
                     Op::Symbol => self.symbol(Symbol::from_index(word as u32 >> layout::SYMBOL_SHIFT)),
-                    _ => self.program.show_literal(Ground::Immediate(Value::from_bits(word))),
+                    _ => self.program.show_literal(Ground::Immediate(Value::from_immediate_bits(word))),
                 };
                 let cases = words.iter().map(word).chain(["else".into()]).zip(targets);
                 let cases: Vec<String> =

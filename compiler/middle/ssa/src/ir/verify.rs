@@ -79,7 +79,7 @@ fn operand_type(op: Op, position: usize) -> Option<Type> {
         (Int(_) | Checked(_) | Overflows(_) | Less | Within | InBounds { .. } | IntToFloat | Decode, _) => {
             Type::Int
         }
-        (Field(_) | Load(_) | Write(_) | Init | Lengthen(_) | Links(..), 1) => Type::Int,
+        (Field(_) | Load(_) | Write(_) | Init | AddToCount(_) | Successors(..), 1) => Type::Int,
         (Floating(_) | Floor | Bits | Immediate | Box | Pack | Op::Service(self::Service::Float), _) => {
             Type::Float
         }

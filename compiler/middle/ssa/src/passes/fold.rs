@@ -1,8 +1,8 @@
 //! Rules that simplify one instruction, given what its operands are. `number` applies them.
 
 use itgl_program::{Kinds, Program};
-use itgl_runtime::promise::Promise;
-use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, bytes, header, library, raw};
+use itgl_runtime::invariant::Invariant;
+use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, packed, header, library, unboxed};
 
 use crate::ir::Emitter;
 use crate::{Access, Block, End, Exit, Function, IntOp, Op, Tag, Type, Val};
@@ -17,7 +17,7 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             let opposite = not(e, e.f.arg(a, 0));
             Some(e.emit(Op::Boolean, &[opposite], Type::Word))
         }
-        Op::Prim(Prim::Cooked) if f.op(a) == Op::Prim(Prim::Raw) => Some(f.arg(a, 0)),
+        Op::Prim(Prim::BoxField) if f.op(a) == Op::Prim(Prim::UnboxField) => Some(f.arg(a, 0)),
         Op::FromBits if f.op(a) == Op::Bits => Some(f.arg(a, 0)),
         Op::Prim(Prim::IsInteger) if f.ty(a) == Type::Int => Some(f.value(Value::TRUE)),
         Op::Size(_) | Op::Arity => shape(f, program, a).map(|(_, arity)| f.int(arity as i64)),
@@ -56,14 +56,14 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             }
             Some(f.constant(Op::Truth(!known.contains(&Some(false)))))
         }
-        Op::Symbol => shape(f, program, a).map(|(symbol, _)| f.value(Value::from_bits(header(symbol, 0)))),
+        Op::Symbol => shape(f, program, a).map(|(symbol, _)| f.value(Value::from_immediate_bits(header(symbol, 0)))),
         Op::Arg(access) | Op::Field(access) | Op::Load(access) => child(f, program, access, a, b),
         Op::Encode if f.op(a) == Op::Decode => Some(f.arg(a, 0)),
         Op::Encode if f.ty(a) == Type::Int => Some(a),
-        Op::Encode => Some(f.value(Value::from_bits(bytes::encode(f.as_value(a)?)?.into()))),
-        Op::Decode => Some(f.value(bytes::decode(f.as_value(a)?.bits().try_into().ok()?))),
+        Op::Encode => Some(f.value(Value::from_immediate_bits(packed::encode(f.as_value(a)?)?.into()))),
+        Op::Decode => Some(f.value(packed::decode(f.as_value(a)?.bits().try_into().ok()?))),
         Op::AsInt if f.op(a) == Op::Decode => {
-            let (byte, limit, state) = (f.arg(a, 0), f.int(bytes::MOST + 1), f.insts[val].state.clone()?);
+            let (byte, limit, state) = (f.arg(a, 0), f.int(packed::MOST + 1), f.insts[val].state.clone()?);
             let is_int = e.test(Op::Less, &[byte, limit]);
             e.guard(Op::Check, &[is_int], Type::Unit, &state);
             Some(byte)
@@ -85,15 +85,15 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Box if let Op::Float(bits) = f.op(a) => {
             Value::try_float(f64::from_bits(bits)).map(|value| f.value(value))
         }
-        Op::Note(Promise::Ints(_)) => (f.ty(a) == Type::Int).then_some(a),
-        Op::Note(Promise::Nodes(_)) => (f.ty(a) == Type::Node).then_some(a),
+        Op::CheckInvariant(Invariant::Ints(_)) => (f.ty(a) == Type::Int).then_some(a),
+        Op::CheckInvariant(Invariant::Nodes(_)) => (f.ty(a) == Type::Node).then_some(a),
         Op::Check => (f.op(a) == Op::Truth(true)).then_some(a),
         Op::InBounds { .. } => (1..=f.as_int(b)?).contains(&f.as_int(a)?).then_some(a),
         Op::Less if a == b => Some(f.constant(Op::Truth(false))),
         Op::Less => Some(f.constant(Op::Truth(f.as_int(a)? < f.as_int(b)?))),
         Op::Int(int) | Op::Checked(int) => arithmetic(f, val, int, a, b),
         Op::Count(base) => Some(f.int(f.as_value(a)?.count_on(base).unwrap_or(0).into())),
-        Op::Lengthen(base) | Op::Links(_, base) => links(e, base, a, e.f.as_int(b)?),
+        Op::AddToCount(base) | Op::Successors(_, base) => links(e, base, a, e.f.as_int(b)?),
         _ => None,
     }
 }
@@ -155,8 +155,8 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         }
         (Op::Select, _) if let Some(test) = only_row(f, a, constant) => return Some(test),
         (Op::Decode, _) => {
-            let Some(code) = bytes::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
-            let args = [f.arg(a, 0), f.value(Value::from_bits(code.into()))];
+            let Some(code) = packed::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
+            let args = [f.arg(a, 0), f.value(Value::from_immediate_bits(code.into()))];
             f.insts[val].args.copy_from_slice(&args);
             false
         }
@@ -171,18 +171,18 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         return Some(match tag {
             Tag::Int => value.as_int().is_some(),
             Tag::Float | Tag::Packed => value.as_immediate_float().is_some(),
-            Tag::Raw => !(1..raw::LEAST).contains(&value.bits()),
+            Tag::UnboxedField => !(1..unboxed::LEAST).contains(&value.bits()),
             Tag::Pointer => false,
-            Tag::Chain(base) => value.count_on(base).is_some(),
+            Tag::Peano(base) => value.count_on(base).is_some(),
         });
     }
     match (f.ty(val), f.op(val)) {
-        (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => Some(!(1..raw::LEAST).contains(&bits)),
-        _ if tag == Tag::Raw => None,
+        (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => Some(!(1..unboxed::LEAST).contains(&bits)),
+        _ if tag == Tag::UnboxedField => None,
         (Type::Int, _) => Some(tag == Tag::Int),
         (Type::Node, _) => Some(tag == Tag::Pointer),
         (_, Op::Boolean) => Some(false),
-        (_, Op::Lengthen(base)) => Some(tag == Tag::Chain(base)),
+        (_, Op::AddToCount(base)) => Some(tag == Tag::Peano(base)),
         (_, Op::Box) if tag == Tag::Int => Some(false),
         (Type::Word, _) if tag == Tag::Pointer => Some(false),
         _ => None,
@@ -261,13 +261,13 @@ fn links(e: &mut Emitter, base: Symbol, term: Val, count: i64) -> Option<Val> {
     }
     if let Some(value) = e.f.as_value(term) {
         return Some(
-            e.f.value(Value::chain(base, (i64::from(value.count_on(base)?) + count).try_into().ok()?)),
+            e.f.value(Value::peano(base, (i64::from(value.count_on(base)?) + count).try_into().ok()?)),
         );
     }
     // Links that were just taken off can be put back with no check.
-    let taken = e.f.as_int(*e.f.insts[term].args.get(1)?).filter(|_| e.f.op(term) == Op::Lengthen(base))?;
+    let taken = e.f.as_int(*e.f.insts[term].args.get(1)?).filter(|_| e.f.op(term) == Op::AddToCount(base))?;
     let (chain, total) = (e.f.arg(term, 0), e.f.int(taken + count));
-    (taken + count <= 0).then(|| e.emit(Op::Lengthen(base), &[chain, total], Type::Word))
+    (taken + count <= 0).then(|| e.emit(Op::AddToCount(base), &[chain, total], Type::Word))
 }
 
 /// Simplifies the end of a block. True if it has fewer targets.
@@ -287,7 +287,7 @@ pub fn end(f: &mut Function, block: Block) -> bool {
             ((yes != no).then(|| f.arg(subject, 0)), yes, no)
         }
         (Exit::Switch(words), _) if words.len() == 1 => {
-            let (word, yes, no) = (Value::from_bits(words[0]), targets[0], targets[1]);
+            let (word, yes, no) = (Value::from_immediate_bits(words[0]), targets[0], targets[1]);
             let word = f.value(word);
             (Some(Emitter::new(f, block).test(Op::Same, &[subject, word])), yes, no)
         }

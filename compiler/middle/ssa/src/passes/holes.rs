@@ -19,7 +19,7 @@ const LARGEST_FUNCTION: usize = 400;
 #[derive(Clone, Copy, PartialEq)]
 enum Context {
     Node,
-    Links(Symbol, Symbol),
+    Successors(Symbol, Symbol),
 }
 
 /// A call whose value goes straight into `holder`, which is or is inside the block's result.
@@ -90,10 +90,10 @@ fn site(f: &Function, block: Block) -> Option<Site> {
             (Op::New(_), 1) if holder.is_none_or(|first| matches!(f.op(first), Op::New(_))) => {
                 (inner, holder) = (val, holder.or(Some(val)))
             }
-            (Op::Links(..), 1) if holder.is_none() && inst.args[0] == call => {
+            (Op::Successors(..), 1) if holder.is_none() && inst.args[0] == call => {
                 (inner, holder) = (val, Some(val))
             }
-            (Op::New(_) | Op::Links(..), 0) => {}
+            (Op::New(_) | Op::Successors(..), 0) => {}
             (op, 0) if op.is_movable() => {}
             _ => return None,
         }
@@ -102,8 +102,8 @@ fn site(f: &Function, block: Block) -> Option<Site> {
     Some(Site {
         call,
         holder,
-        context: if let Op::Links(link, base) = f.op(holder) {
-            Context::Links(link, base)
+        context: if let Op::Successors(link, base) = f.op(holder) {
+            Context::Successors(link, base)
         } else {
             Context::Node
         },
@@ -143,7 +143,7 @@ fn conclude(e: &mut Emitter, context: Context, header: Block, carried: &[Val]) {
         _ => return,
     };
     let result = match context {
-        Context::Links(link, base) => e.emit(Op::Links(link, base), &[value, carried[0]], Type::Term),
+        Context::Successors(link, base) => e.emit(Op::Successors(link, base), &[value, carried[0]], Type::Term),
         Context::Node => {
             e.emit(Op::Init, &[carried[1], carried[2], value], Type::Unit);
             carried[0]

@@ -132,7 +132,7 @@ impl Numbering {
                 let (subject, matched) = (end.args[0], words.get(index).copied());
                 for word in matched.map_or_else(|| words.iter().take(8).copied().collect(), |word| vec![word])
                 {
-                    let word = f.value(Value::from_bits(word));
+                    let word = f.value(Value::from_immediate_bits(word));
                     match matched {
                         Some(_) => self.improve(f, subject, word),
                         None => self.known.insert(
@@ -179,10 +179,10 @@ impl Numbering {
             Cast => Some((Cast, inst.args.clone(), inst.ty as u32)),
             Prim(_)
             | Call(_, Purity::Shareable)
-            | Links(..)
+            | Successors(..)
             | Box
             | Int(_)
-            | Lengthen(_)
+            | AddToCount(_)
             | Unbox
             | Symbol
             | Arity

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::unbox::{anchor, before_anchor};
 use crate::analysis::{Cfg, Loop, Loops};
 use crate::ir::Emitter;
-use crate::{Block, Exit, Function, IntOp, Op, State, Type, Val};
+use crate::{Block, Exit, Function, IntOp, Op, FrameState, Type, Val};
 
 /// A parameter of the header to which every turn adds the same step.
 struct Counter {
@@ -57,7 +57,7 @@ struct Predication<'a> {
     cfg: &'a Cfg,
     each: &'a Loop,
     inside: &'a SecondaryMap<Val, Option<Block>>,
-    state: State,
+    state: FrameState,
 }
 
 impl Predication<'_> {

@@ -5,6 +5,7 @@
 //! narrows the intervals, and is also kept as a difference, `a + d ≤ b`: after `x[i + 1]`, that tells
 //! that `i` is within the arity of `x` too.
 
+use itgl_program::Element;
 use cranelift_entity::SecondaryMap;
 use itgl_program::Interval;
 use itgl_runtime::layout::MAX_ARITY;
@@ -153,7 +154,7 @@ impl Ranges {
         let operand = |index| self.get(f, f.arg(val, index));
         self.defined[val] = Some(match f.op(val) {
             Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).meet(ANY),
-            Op::Load(access) if access.bytes => Interval::between(0, 127),
+            Op::Load(access) if access.element == Element::Byte => Interval::between(0, 127),
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
             Op::Cast | Op::AsInt | Op::InRow(_) => operand(0),
             Op::Arity | Op::Length => Interval::between(0, MAX_ARITY as i128),

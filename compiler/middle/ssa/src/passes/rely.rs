@@ -1,13 +1,14 @@
-//! Lets a loop rely on [promises](itgl_runtime::promise), if nothing in it can break one.
+//! Lets a loop rely on [promises](itgl_runtime::invariant), if nothing in it can break one.
 //!
 //! The promise is checked before the loop, and the children that it loads then need no check of their
 //! kind. And in a walk down a column, `m[k][j]`, the index is compared with the shortest of the rows,
 //! so that the header of each is not read just for its arity.
 
+use itgl_program::Element;
 use cranelift_entity::SecondaryMap;
 use itgl_program::Kinds;
-use itgl_runtime::promise::{PLAIN_FLOATS, Promise};
-use itgl_runtime::{Prim, bytes};
+use itgl_runtime::invariant::{PLAIN_FLOATS, Invariant};
+use itgl_runtime::{Prim, packed};
 use rustc_hash::FxHashMap;
 
 use super::unbox::{anchor, before_anchor};
@@ -24,7 +25,7 @@ pub fn run(f: &mut Function) -> bool {
             continue;
         };
         let insts: Vec<Val> = each.blocks.iter().flat_map(|&block| &f.blocks[block].insts).copied().collect();
-        if insts.iter().any(|&val| matches!(f.op(val), Op::Call(..) | Op::Note(_) | Op::Prim(Prim::Raw))) {
+        if insts.iter().any(|&val| matches!(f.op(val), Op::Call(..) | Op::CheckInvariant(_) | Op::Prim(Prim::UnboxField))) {
             continue;
         }
         let params = each.blocks.iter().flat_map(|&block| &f.blocks[block].params);
@@ -34,7 +35,7 @@ pub fn run(f: &mut Function) -> bool {
             changed = true;
             *read.entry(slot).or_insert_with(|| {
                 before_anchor(f, preheader, |e| {
-                    let (promised, zero) = (e.emit(Op::Promised(slot), &[], Type::Int), e.f.int(0));
+                    let (promised, zero) = (e.emit(Op::InvariantSlot(slot), &[], Type::Int), e.f.int(0));
                     if must_hold {
                         let kept = e.test(Op::Less, &[zero, promised]);
                         e.guard(Op::Check, &[kept], Type::Unit, &state);
@@ -75,11 +76,11 @@ fn promised_check(f: &Function, guard: Val) -> Option<(Val, u8)> {
     let subject = *f.insts[guard].args.first()?;
     let promise_of = |load: Val| if let Op::Load(access) = f.op(load) { access.children } else { None };
     match (f.op(guard), f.op(subject)) {
-        (Op::AsInt, _) if let Some(Promise::Ints(slot)) = promise_of(subject) => Some((subject, slot)),
-        (Op::AsNode, _) if let Some(Promise::Nodes(slot)) = promise_of(subject) => Some((subject, slot)),
+        (Op::AsInt, _) if let Some(Invariant::Ints(slot)) = promise_of(subject) => Some((subject, slot)),
+        (Op::AsNode, _) if let Some(Invariant::Nodes(slot)) = promise_of(subject) => Some((subject, slot)),
         (Op::Check, Op::Less)
-            if f.as_int(f.arg(subject, 1)) == Some(bytes::MOST + 1)
-                && f.op(f.arg(subject, 0)).access()?.bytes =>
+            if f.as_int(f.arg(subject, 1)) == Some(packed::MOST + 1)
+                && f.op(f.arg(subject, 0)).access()?.element == Element::Byte =>
         {
             promise_of(f.arg(subject, 0)).map(|promise| (f.arg(subject, 0), promise.slot()))
         }

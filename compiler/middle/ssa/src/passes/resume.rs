@@ -20,14 +20,14 @@ struct Entry {
 }
 
 /// All that is needed to make that function. Most are never needed.
-pub struct Resume {
+pub struct GenericVersion {
     generic: Function,
     entries: Vec<Entry>,
 }
 
-impl Resume {
+impl GenericVersion {
     /// Gives the guards the numbers of their entries. `None` if there is no guard.
-    pub(crate) fn of(special: &mut Function, generic: Function, points: &[Point]) -> Option<Resume> {
+    pub(crate) fn of(special: &mut Function, generic: Function, points: &[Point]) -> Option<GenericVersion> {
         let (mut numbers, mut entries) = (FxHashMap::default(), Vec::new());
         for val in Cfg::of(special)
             .order
@@ -49,11 +49,11 @@ impl Resume {
             });
             special.insts[val].state = Some(state);
         }
-        (!entries.is_empty()).then_some(Resume { generic, entries })
+        (!entries.is_empty()).then_some(GenericVersion { generic, entries })
     }
 
     pub(crate) fn into_function(self) -> Function {
-        let Resume { generic: mut f, entries } = self;
+        let GenericVersion { generic: mut f, entries } = self;
         let mut places: Vec<(Block, usize)> =
             entries.iter().map(|entry| (entry.block, entry.position)).collect();
         places.sort_unstable();

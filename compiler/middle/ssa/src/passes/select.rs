@@ -100,7 +100,7 @@ fn convert(f: &mut Function, block: Block) {
     for (index, arm) in arms.iter().enumerate() {
         let chosen = match &exit {
             Exit::Switch(words) => {
-                let word = e.f.value(Value::from_bits(words[index]));
+                let word = e.f.value(Value::from_immediate_bits(words[index]));
                 e.test(Op::Same, &[args[0], word])
             }
             _ => args[0],

@@ -1,17 +1,18 @@
 //! The specialised form of each generic operation, for `speculate`.
 
+use itgl_program::Element;
 use itgl_program::Kinds;
-use itgl_runtime::promise::Promise;
+use itgl_runtime::invariant::Invariant;
 use itgl_runtime::{Prim, Value};
 
 use crate::analysis::{Likely, Numeric};
 use crate::ir::Emitter;
-use crate::{Access, FloatOp, IntOp, Op, State, Tag, Type, Val};
+use crate::{Access, FloatOp, IntOp, Op, FrameState, Tag, Type, Val};
 
 pub struct Specialiser<'a, 'f> {
     pub e: &'a mut Emitter<'f>,
     pub likely: &'a Likely,
-    pub state: &'a State,
+    pub state: &'a FrameState,
 }
 
 impl Specialiser<'_, '_> {
@@ -52,20 +53,20 @@ impl Specialiser<'_, '_> {
                 let child = self.e.emit(
                     Op::Load(access),
                     &[node, index],
-                    if access.bytes { Type::Int } else { self.e.f.ty(val) },
+                    if access.element == Element::Byte { Type::Int } else { self.e.f.ty(val) },
                 );
-                let child = if access.bytes { self.e.emit(Op::Decode, &[child], Type::Word) } else { child };
+                let child = if access.element == Element::Byte { self.e.emit(Op::Decode, &[child], Type::Word) } else { child };
                 // The index is in range, so the value is a child, and not the `error` of `arg`.
                 (self.e.f.insts[child].kinds, self.e.f.insts[child].range) =
-                    (if access.raw { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
+                    (if access.element == Element::Float { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
                 Some(child)
             }
             Op::Store(access) => {
                 let (node, index) = self.slot(access, a, args[1])?;
                 let child = match self.e.f.op(self.e.f.resolve(b)) {
-                    _ if access.bytes => self.e.emit(Op::Encode, &[b], Type::Int),
+                    _ if access.element == Element::Byte => self.e.emit(Op::Encode, &[b], Type::Int),
                     // A float that was just worked out goes in with no call in sight, and no barrier.
-                    Op::Box | Op::Param if !access.raw && self.likely.kinds(b) == Kinds::FLOAT => {
+                    Op::Box | Op::Param if access.element != Element::Float && self.likely.kinds(b) == Kinds::FLOAT => {
                         let float = self.float(b);
                         self.guard(Op::Immediate, &[float], Type::Word)
                     }
@@ -77,22 +78,22 @@ impl Specialiser<'_, '_> {
                 let node = self.node(a);
                 Some(self.e.emit(access.size(), &[node], Type::Int))
             }
-            Op::Prim(Prim::Raw) if self.likely.numeric(a) == Numeric::Float => {
+            Op::Prim(Prim::UnboxField) if self.likely.numeric(a) == Numeric::Float => {
                 let float = self.guard(Op::AsFloat, &[a], Type::Float);
                 let bits = self.e.emit(Op::Bits, &[float], Type::Word);
-                self.require(Op::Is(Tag::Raw), &[bits]);
+                self.require(Op::Is(Tag::UnboxedField), &[bits]);
                 Some(bits)
             }
-            Op::Prim(Prim::Cooked) => {
+            Op::Prim(Prim::BoxField) => {
                 if !matches!(self.e.f.op(self.e.f.resolve(a)), Op::Load(_)) {
-                    self.require(Op::Is(Tag::Raw), &[a]);
+                    self.require(Op::Is(Tag::UnboxedField), &[a]);
                 }
                 let float = self.e.emit(Op::FromBits, &[a], Type::Float);
                 self.require(Op::Floating(FloatOp::Equal), &[float, float]);
                 Some(self.e.emit(Op::Box, &[float], Type::Term))
             }
-            Op::Note(Promise::Ints(_)) if self.likely.numeric(a) == Numeric::Int => Some(self.int(a)),
-            Op::Note(Promise::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => Some(self.node(a)),
+            Op::CheckInvariant(Invariant::Ints(_)) if self.likely.numeric(a) == Numeric::Int => Some(self.int(a)),
+            Op::CheckInvariant(Invariant::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => Some(self.node(a)),
             Op::Equal(prim) => self.equal(prim, a, b),
             Op::Prim(prim) => match (self.likely.numeric(a), self.likely.numeric(b)) {
                 (Numeric::Other, _) | (_, Numeric::Other) => None,

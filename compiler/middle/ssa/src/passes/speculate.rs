@@ -15,7 +15,7 @@ use cranelift_entity::SecondaryMap;
 use super::specialise::Specialiser;
 use crate::analysis::{Likely, Liveness, Loops};
 use crate::ir::Emitter;
-use crate::{Block, Function, Op, State, Type, Val};
+use crate::{Block, Function, Op, FrameState, Type, Val};
 
 /// Where more values than this are live, operations stay generic.
 const MOST_LIVE: usize = 100;
@@ -33,7 +33,7 @@ pub fn run(generic: &mut Function) -> (Function, Vec<Point>) {
     let (mut f, mut points) = (generic.clone(), Vec::new());
     let mut is_preheader: SecondaryMap<Block, bool> = SecondaryMap::new();
     loops.all.iter().for_each(|each| is_preheader[each.entries[0]] = true);
-    let mut at_end: SecondaryMap<Block, Option<State>> = SecondaryMap::new();
+    let mut at_end: SecondaryMap<Block, Option<FrameState>> = SecondaryMap::new();
     for &block in &cfg.order {
         let insts = std::mem::take(&mut f.blocks[block].insts);
         let inherited = if let [pred] = cfg.preds[block][..] { at_end[pred].clone() } else { None };
@@ -52,7 +52,7 @@ pub fn run(generic: &mut Function) -> (Function, Vec<Point>) {
             if let Some((_, live)) = starting.pop_if(|next| next.0 == position) {
                 state = live.map(|live| {
                     points.push(Point { block, position, live: live.clone() });
-                    State { point: points.len() as u32 - 1, values: live }
+                    FrameState { point: points.len() as u32 - 1, values: live }
                 });
             }
             let Some(&val) = insts.get(position) else { break };

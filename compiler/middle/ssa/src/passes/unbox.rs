@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cfg, Likely};
 use crate::ir::Emitter;
-use crate::{Block, Function, Op, State, Type, Val};
+use crate::{Block, Function, Op, FrameState, Type, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -68,7 +68,7 @@ struct Unboxing {
 }
 
 /// The state of the anchor at the end of a block.
-pub(super) fn anchor(f: &Function, block: Block) -> Option<State> {
+pub(super) fn anchor(f: &Function, block: Block) -> Option<FrameState> {
     let inst = &f.insts[*f.blocks[block].insts.last()?];
     inst.state.as_deref().filter(|_| inst.op == Op::Anchor).cloned()
 }

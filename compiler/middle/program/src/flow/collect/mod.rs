@@ -155,7 +155,7 @@ impl Collector<'_> {
             }
             _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
             Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),
-            Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view() {
+            Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view_immediate() {
                 View::Constant(symbol) => _ = self.graph.classes.class(to).members.insert((symbol, Some(0))),
                 _ => self.mark(to, usage::OPEN),
             },
@@ -320,7 +320,7 @@ impl Collector<'_> {
                 expr.each_part_mut(|part| self.effect(part));
                 self.cell(Kinds::UNDEFINED)
             }
-            Kind::Bind(..) | Kind::Note(..) | Kind::Recall(_) | Kind::Count(..) | Kind::Links(..) => {
+            Kind::Bind(..) | Kind::CheckInvariant(..) | Kind::Memoised(_) | Kind::Count(..) | Kind::Successors(..) => {
                 unreachable!("these come from passes that need the flow")
             }
             _ => {

@@ -44,15 +44,15 @@ impl Expander<'_> {
         use Prim::*;
         let compares = matches!(prim, Less | LessEqual | Greater | GreaterEqual);
         match prim {
-            Raw => {
+            UnboxField => {
                 self.require(Op::Is(Tag::Float), args);
                 let float = self.e.emit(Op::Unbox, args, Type::Float);
                 let bits = self.e.emit(Op::Bits, &[float], Type::Word);
-                self.require(Op::Is(Tag::Raw), &[bits]);
+                self.require(Op::Is(Tag::UnboxedField), &[bits]);
                 self.give(bits);
             }
-            Cooked => {
-                self.require(Op::Is(Tag::Raw), args);
+            BoxField => {
+                self.require(Op::Is(Tag::UnboxedField), args);
                 let float = self.e.emit(Op::FromBits, args, Type::Float);
                 self.pack(float);
             }

@@ -71,7 +71,7 @@ fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
 
 fn is_generic(op: Op) -> bool {
     use Op::*;
-    matches!(op, Prim(_) | Equal(_) | Size(_) | Arg(_) | Store(_) | Write(_) | Cached(_) | Links(..) | Box)
+    matches!(op, Prim(_) | Equal(_) | Size(_) | Arg(_) | Store(_) | Write(_) | Cached(_) | Successors(..) | Box)
 }
 
 struct Expander<'f> {

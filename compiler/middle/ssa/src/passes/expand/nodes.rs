@@ -1,5 +1,6 @@
 //! The inline paths of making, reading and changing nodes.
 
+use itgl_program::Element;
 use itgl_runtime::native::Service;
 use itgl_runtime::{Prim, Symbol, Value, cache};
 
@@ -23,9 +24,9 @@ impl Expander<'_> {
                 let child = self.e.emit(
                     Op::Field(access),
                     &[args[0], index],
-                    if access.bytes { Type::Int } else { Type::Term },
+                    if access.element == Element::Byte { Type::Int } else { Type::Term },
                 );
-                if access.bytes {
+                if access.element == Element::Byte {
                     self.give_op(Op::Decode, &[child], Type::Word)
                 } else {
                     self.give(child)
@@ -40,7 +41,7 @@ impl Expander<'_> {
                     self.exclude(Op::Watched, &args[..1]);
                 }
                 let child =
-                    if access.bytes { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
+                    if access.element == Element::Byte { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
                 self.give_op(Op::Write(access), &[args[0], index, child], Type::Unit);
                 Service::Store
             }
@@ -50,9 +51,9 @@ impl Expander<'_> {
                 self.give(found);
                 Service::Construct(symbol, args.len() as u16)
             }
-            Op::Links(link, base) => {
+            Op::Successors(link, base) => {
                 self.links(link, base, args[0], args[1]);
-                Service::Links(link)
+                Service::Successors(link)
             }
             _ => unreachable!("{op:?} is not generic"),
         }
@@ -69,12 +70,12 @@ impl Expander<'_> {
     }
 
     fn links(&mut self, link: Symbol, base: Symbol, term: Val, count: Val) {
-        let is_chain = self.e.test(Op::Is(Tag::Chain(base)), &[term]);
+        let is_chain = self.e.test(Op::Is(Tag::Peano(base)), &[term]);
         let other = self.e.branch(is_chain);
         let have = self.e.emit(Op::Count(base), &[term], Type::Int);
         let (total, limit) = (self.e.int_op(IntOp::Add, have, count), self.e.f.value(Value::int(1 << 32)));
         self.require(Op::Less, &[total, limit]);
-        self.give_op(Op::Lengthen(base), &[term, count], Type::Word);
+        self.give_op(Op::AddToCount(base), &[term, count], Type::Word);
         self.e.block = other;
         if self.e.f.as_int(count) != Some(1) {
             return self.give_up();
