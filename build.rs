@@ -16,7 +16,10 @@ const LIBRARY: &str =
     "#[global_allocator]\nstatic ALLOCATOR: itgl_runtime::Allocator = itgl_runtime::Allocator;\n";
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (source, out) = (env::var("DEP_ITGL_RUNTIME_SOURCE")?, PathBuf::from(env::var("OUT_DIR")?));
+    let (source, out) = (
+        env::var("DEP_ITGL_RUNTIME_SOURCE")?,
+        PathBuf::from(env::var("OUT_DIR")?),
+    );
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-changed={source}/src");
     // A library that is loaded by `--link` calls the C API of this executable.
@@ -27,7 +30,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     let compiled = out.join("compiled.o");
     build(&out.join("runtime"), &source, &compiled)?;
-    Ok(fs::write(carried, localise::localise(&fs::read(compiled)?)?)?)
+    Ok(fs::write(
+        carried,
+        localise::localise(&fs::read(compiled)?)?,
+    )?)
 }
 
 fn build(package: &Path, source: &str, object: &Path) -> Result<(), Box<dyn Error>> {
@@ -45,23 +51,45 @@ fn build(package: &Path, source: &str, object: &Path) -> Result<(), Box<dyn Erro
     if ended.status.success() {
         return Ok(());
     }
-    Err(format!("the runtime did not build:\n{}", String::from_utf8_lossy(&ended.stderr)).into())
+    Err(format!(
+        "the runtime did not build:\n{}",
+        String::from_utf8_lossy(&ended.stderr)
+    )
+    .into())
 }
 
 fn compile(package: &Path, source: &str, object: &Path) -> Result<Output, Box<dyn Error>> {
     let mut cargo = Command::new(env::var("CARGO")?);
-    cargo.args(["rustc", "--quiet", "--release", "--offline", "--target", &env::var("TARGET")?]);
+    cargo.args([
+        "rustc",
+        "--quiet",
+        "--release",
+        "--offline",
+        "--target",
+        &env::var("TARGET")?,
+    ]);
     cargo
         .arg("--manifest-path")
         .arg(package.join("Cargo.toml"))
         .arg("--target-dir")
         .arg(package.join("target"));
-    cargo.arg("--").arg(format!("--emit=obj={}", object.display()));
+    cargo
+        .arg("--")
+        .arg(format!("--emit=obj={}", object.display()));
     // The paths of this build would otherwise be in the messages of panics, and so in every executable.
     let home = env::var("CARGO_HOME").unwrap_or_else(|_| "/nonexistent".into());
-    let remapped = format!("--remap-path-prefix={home}=cargo\x1f--remap-path-prefix={source}=runtime");
-    let flags = [&remapped, "-Cforce-unwind-tables=no", "-Cllvm-args=-unroll-runtime=false"].join("\x1f");
-    Ok(cargo.env("CARGO_ENCODED_RUSTFLAGS", flags).env_remove("RUSTC_WORKSPACE_WRAPPER").output()?)
+    let remapped =
+        format!("--remap-path-prefix={home}=cargo\x1f--remap-path-prefix={source}=runtime");
+    let flags = [
+        &remapped,
+        "-Cforce-unwind-tables=no",
+        "-Cllvm-args=-unroll-runtime=false",
+    ]
+    .join("\x1f");
+    Ok(cargo
+        .env("CARGO_ENCODED_RUSTFLAGS", flags)
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .output()?)
 }
 
 fn manifest(source: &str) -> String {

@@ -24,10 +24,20 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
-    let mut table =
-        Table::new(["program", "n", "interpreter s", "JIT s", "ratio", "interpreter MiB", "JIT MiB"]);
+    let mut table = Table::new([
+        "program",
+        "n",
+        "interpreter s",
+        "JIT s",
+        "ratio",
+        "interpreter MiB",
+        "JIT MiB",
+    ]);
     for program in harness::select(&arguments.programs, |program| program.engines.is_some())? {
-        let size = program.engines.filter(|_| !arguments.quick).unwrap_or(program.small);
+        let size = program
+            .engines
+            .filter(|_| !arguments.quick)
+            .unwrap_or(program.small);
         let mut cells = vec![size.to_string()];
         if let Some(costs) = measure::compare(program, size, &[&INTERPRETER, &JIT], failures) {
             cells.extend(costs.iter().map(|cost| table::seconds(cost.seconds)));

@@ -41,35 +41,55 @@ fn main() -> ExitCode {
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut engines = vec![(JIT.name, "--jit")];
     engines.extend(arguments.interp.then_some((INTERPRETER.name, "--interp")));
-    let headings =
-        engines.iter().flat_map(|(name, _)| ["", " s", " MiB"].map(|unit| format!("{name}{unit}")));
+    let headings = engines
+        .iter()
+        .flat_map(|(name, _)| ["", " s", " MiB"].map(|unit| format!("{name}{unit}")));
     let mut table = Table::new(["file".to_owned()].into_iter().chain(headings));
     for file in specifications(&arguments)? {
-        let name = file.strip_prefix(&arguments.folder).unwrap_or(&file).display().to_string();
+        let name = file
+            .strip_prefix(&arguments.folder)
+            .unwrap_or(&file)
+            .display()
+            .to_string();
         if is_fragment(&file) {
             table.row(&name, ["include only".to_owned()]);
             continue;
         }
-        let jobs: Vec<_> =
-            engines.iter().map(|&(name, flag)| (name, job(&file, &arguments).arg(flag))).collect();
+        let jobs: Vec<_> = engines
+            .iter()
+            .map(|&(name, flag)| (name, job(&file, &arguments).arg(flag)))
+            .collect();
         table.row(&name, cells(&name, &jobs, failures));
     }
-    table.print(&format!("REC specifications, with at most {} s for each run:", arguments.timeout));
+    table.print(&format!(
+        "REC specifications, with at most {} s for each run:",
+        arguments.timeout
+    ));
     Ok(())
 }
 
 /// The files that the arguments choose, in order.
 fn specifications(arguments: &Arguments) -> Result<Vec<PathBuf>> {
     let (folder, mut files) = (arguments.folder.display(), Vec::new());
-    find(&arguments.folder, &mut files).map_err(|error| format!("cannot read `{folder}`: {error}"))?;
+    find(&arguments.folder, &mut files)
+        .map_err(|error| format!("cannot read `{folder}`: {error}"))?;
     let is_named = |file: &Path, name: &str| file.file_stem().is_some_and(|stem| stem == name);
-    if let Some(name) = arguments.names.iter().find(|name| !files.iter().any(|file| is_named(file, name))) {
+    if let Some(name) = arguments
+        .names
+        .iter()
+        .find(|name| !files.iter().any(|file| is_named(file, name)))
+    {
         return Err(format!("there is no `{name}.rec` under `{folder}`"));
     }
-    files
-        .retain(|file| arguments.names.is_empty() || arguments.names.iter().any(|name| is_named(file, name)));
+    files.retain(|file| {
+        arguments.names.is_empty() || arguments.names.iter().any(|name| is_named(file, name))
+    });
     files.sort();
-    if files.is_empty() { Err(format!("there is no .rec file under `{folder}`")) } else { Ok(files) }
+    if files.is_empty() {
+        Err(format!("there is no .rec file under `{folder}`"))
+    } else {
+        Ok(files)
+    }
 }
 
 fn find(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
@@ -87,7 +107,10 @@ fn find(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 
 /// Whether a file has no `REC-SPEC` line, so that it can only be included.
 fn is_fragment(file: &Path) -> bool {
-    let is_header = |line: &str| line.trim_start_matches(['\u{feff}', ' ', '\t']).starts_with("REC-SPEC");
+    let is_header = |line: &str| {
+        line.trim_start_matches(['\u{feff}', ' ', '\t'])
+            .starts_with("REC-SPEC")
+    };
     fs::read(file).is_ok_and(|bytes| !String::from_utf8_lossy(&bytes).lines().any(is_header))
 }
 
@@ -96,13 +119,19 @@ fn job(file: &Path, arguments: &Arguments) -> Job {
         .arg("run")
         .arg(file)
         .arg(format!("--timeout={}", arguments.timeout))
-        .args(arguments.include.iter().flat_map(|folder| ["-I".as_ref(), folder.as_os_str()]))
+        .args(
+            arguments
+                .include
+                .iter()
+                .flat_map(|folder| ["-I".as_ref(), folder.as_os_str()]),
+        )
         .args(arguments.allow_meta.then_some("--allow-meta"))
 }
 
 /// The status, time and memory of one file under each engine. Reaching a limit is no failure.
 fn cells(name: &str, jobs: &[(&str, Job)], failures: &mut Failures) -> Vec<String> {
-    let Ok(all) = measure::interleave(name, jobs).inspect_err(|message| failures.record(name, message))
+    let Ok(all) =
+        measure::interleave(name, jobs).inspect_err(|message| failures.record(name, message))
     else {
         return vec!["failed".into()];
     };
@@ -111,14 +140,20 @@ fn cells(name: &str, jobs: &[(&str, Job)], failures: &mut Failures) -> Vec<Strin
         let (run, cost) = (&series.first, series.cost());
         let mut status = status(run);
         if run.status.success() {
-            if let Err(message) = measure::agree(*reference.get_or_insert((engine, run)), (engine, run)) {
+            if let Err(message) =
+                measure::agree(*reference.get_or_insert((engine, run)), (engine, run))
+            {
                 failures.record(name, &message);
                 status = "disagrees";
             }
         } else if !run.reached_limit() {
             failures.record(name, &job.failure(run));
         }
-        cells.extend([status.into(), table::seconds(cost.seconds), table::mebibytes(cost.bytes)]);
+        cells.extend([
+            status.into(),
+            table::seconds(cost.seconds),
+            table::mebibytes(cost.bytes),
+        ]);
     }
     cells
 }

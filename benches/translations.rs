@@ -25,11 +25,21 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut table = Table::new(["program", "n", "peer", "translated s", "peer s", "ratio"]);
-    let groups = [&[&TO_C, &C][..], &[&TO_JS, &NODE, &NODE_PLAIN], &[&TO_PYTHON, &CPYTHON]];
-    let groups: Vec<_> = groups.into_iter().filter(|engines| engines[1].announce()).collect();
+    let groups = [
+        &[&TO_C, &C][..],
+        &[&TO_JS, &NODE, &NODE_PLAIN],
+        &[&TO_PYTHON, &CPYTHON],
+    ];
+    let groups: Vec<_> = groups
+        .into_iter()
+        .filter(|engines| engines[1].announce())
+        .collect();
     for program in harness::select(&arguments.programs, |program| program.translated.is_some())? {
         for engines in &groups {
-            let size = program.translated.filter(|_| engines[1].name == CPYTHON.name).unwrap_or(program.full);
+            let size = program
+                .translated
+                .filter(|_| engines[1].name == CPYTHON.name)
+                .unwrap_or(program.full);
             let size = if arguments.quick { program.small } else { size };
             let costs = measure::compare(program, size, engines, failures).unwrap_or_default();
             for (peer, cost) in engines.iter().zip(&costs).skip(1) {

@@ -2,6 +2,9 @@
 //! ahead-of-time programs from it.
 
 fn main() {
-    println!("cargo::metadata=source={}", std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets this"));
+    println!(
+        "cargo::metadata=source={}",
+        std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets this")
+    );
     println!("cargo::rerun-if-changed=build.rs");
 }

@@ -12,11 +12,18 @@ use itgl::{Engine, Error, ErrorKind, Kind};
 mod host;
 
 fn engine(source: &str) -> Engine {
-    Engine::builder().max_memory(32 << 20).max_stack(4 << 20).compile(source).unwrap()
+    Engine::builder()
+        .max_memory(32 << 20)
+        .max_stack(4 << 20)
+        .compile(source)
+        .unwrap()
 }
 
 fn printed(engine: &mut Engine, name: &str, arguments: &[&str]) -> Result<String, Error> {
-    let arguments: Vec<_> = arguments.iter().map(|text| engine.heap().parse(text).unwrap()).collect();
+    let arguments: Vec<_> = arguments
+        .iter()
+        .map(|text| engine.heap().parse(text).unwrap())
+        .collect();
     let result = engine.call(name, &arguments.iter().collect::<Vec<_>>())?;
     engine.heap().print(&result)
 }
@@ -25,16 +32,29 @@ fn printed(engine: &mut Engine, name: &str, arguments: &[&str]) -> Result<String
 fn the_example_host_runs() {
     let mut out = Vec::new();
     host::run(&mut out).unwrap();
-    assert_eq!(String::from_utf8(out).unwrap(), include_str!("aot/host.expected"));
+    assert_eq!(
+        String::from_utf8(out).unwrap(),
+        include_str!("aot/host.expected")
+    );
 }
 
 #[test]
 fn values_convert_both_ways() {
     let mut engine = engine("procedure same(x) {} x;;");
-    let value = (vec![i128::MIN, 7], "naïve".to_string(), (true, 1e300), Vec::<u8>::new());
+    let value = (
+        vec![i128::MIN, 7],
+        "naïve".to_string(),
+        (true, 1e300),
+        Vec::<u8>::new(),
+    );
     let term = engine.make(&value).unwrap();
     let back = engine.call("same", &[&term]).unwrap();
-    assert_eq!(engine.get::<(Vec<i128>, String, (bool, f64), Vec<u8>)>(&back).unwrap(), value);
+    assert_eq!(
+        engine
+            .get::<(Vec<i128>, String, (bool, f64), Vec<u8>)>(&back)
+            .unwrap(),
+        value
+    );
     let text = r#"([-170141183460469231731687303715884105728, 7], "naïve", (true, 1e300), [])"#;
     assert_eq!(engine.heap().print(&back).unwrap(), text);
 
@@ -42,9 +62,15 @@ fn values_convert_both_ways() {
     let error = engine.get::<u8>(&large).unwrap_err();
     assert_eq!(
         (error.kind(), error.to_string()),
-        (ErrorKind::Mismatch, "`300` is not an integer that fits u8".into())
+        (
+            ErrorKind::Mismatch,
+            "`300` is not an integer that fits u8".into()
+        )
     );
-    assert_eq!(engine.get::<Vec<i64>>(&back).unwrap_err().kind(), ErrorKind::Mismatch);
+    assert_eq!(
+        engine.get::<Vec<i64>>(&back).unwrap_err().kind(),
+        ErrorKind::Mismatch
+    );
 }
 
 #[test]
@@ -56,35 +82,67 @@ fn nodes_are_made_read_and_changed() {
     heap.replace(&list, 2, &list).unwrap();
     assert_eq!(heap.print(&list).unwrap(), "X1 where X1 = cons(1, X1)");
     assert_eq!(
-        (heap.name(&list).unwrap(), heap.arity(&list).unwrap(), heap.kind(&nil).unwrap()),
+        (
+            heap.name(&list).unwrap(),
+            heap.arity(&list).unwrap(),
+            heap.kind(&nil).unwrap()
+        ),
         ("cons".into(), 2, Kind::Constant)
     );
-    assert_eq!(heap.child(&list, 3).unwrap_err().kind(), ErrorKind::Mismatch);
-    assert_eq!(heap.replace(&one, 1, &nil).unwrap_err().kind(), ErrorKind::Mismatch);
-    let (head, stuck) = (engine.call("head", &[&list]).unwrap(), engine.call("head", &[&nil]).unwrap());
-    assert_eq!((engine.get::<i64>(&head).unwrap(), engine.heap().kind(&stuck).unwrap()), (1, Kind::Error));
+    assert_eq!(
+        heap.child(&list, 3).unwrap_err().kind(),
+        ErrorKind::Mismatch
+    );
+    assert_eq!(
+        heap.replace(&one, 1, &nil).unwrap_err().kind(),
+        ErrorKind::Mismatch
+    );
+    let (head, stuck) = (
+        engine.call("head", &[&list]).unwrap(),
+        engine.call("head", &[&nil]).unwrap(),
+    );
+    assert_eq!(
+        (
+            engine.get::<i64>(&head).unwrap(),
+            engine.heap().kind(&stuck).unwrap()
+        ),
+        (1, Kind::Error)
+    );
 }
 
 #[test]
 fn a_host_may_change_what_it_was_given() {
-    let mut engine = engine("procedure flags {} (array[2](false ...), s(s(z)), [0.5]);; constructor z;;");
+    let mut engine =
+        engine("procedure flags {} (array[2](false ...), s(s(z)), [0.5]);; constructor z;;");
     for _ in 0..2 {
         let result = engine.call("flags", &[]).unwrap();
         let mut heap = engine.heap();
-        assert_eq!(heap.print(&result).unwrap(), "([false, false], s(s(z)), [0.5])");
+        assert_eq!(
+            heap.print(&result).unwrap(),
+            "([false, false], s(s(z)), [0.5])"
+        );
         for index in 1..=3 {
-            let (part, text) = (heap.child(&result, index).unwrap(), heap.make("new").unwrap());
+            let (part, text) = (
+                heap.child(&result, index).unwrap(),
+                heap.make("new").unwrap(),
+            );
             heap.replace(&part, 1, &text).unwrap();
         }
-        assert_eq!(heap.print(&result).unwrap(), r#"(["new", false], s("new"), ["new"])"#);
+        assert_eq!(
+            heap.print(&result).unwrap(),
+            r#"(["new", false], s("new"), ["new"])"#
+        );
     }
 }
 
 #[test]
 fn terms_survive_collection_and_dropped_ones_are_freed() {
-    let mut engine = engine("procedure list(n) { x ← nil; for i = 1 to n do { x ← cons(i, x) } } x;;");
-    let (kept, length) =
-        (engine.heap().parse("f(a, \"text\", 1e300)").unwrap(), engine.make(100_000).unwrap());
+    let mut engine =
+        engine("procedure list(n) { x ← nil; for i = 1 to n do { x ← cons(i, x) } } x;;");
+    let (kept, length) = (
+        engine.heap().parse("f(a, \"text\", 1e300)").unwrap(),
+        engine.make(100_000).unwrap(),
+    );
     // These are twenty times the limit in all.
     for _ in 0..300 {
         engine.call("list", &[&length]).unwrap();
@@ -100,7 +158,11 @@ fn the_engine_goes_on_after_each_limit() {
     let limits = [
         ("deep", ErrorKind::Stack, builder()),
         ("grow", ErrorKind::Memory, builder()),
-        ("spin", ErrorKind::Time, builder().timeout(Duration::from_millis(300))),
+        (
+            "spin",
+            ErrorKind::Time,
+            builder().timeout(Duration::from_millis(300)),
+        ),
     ];
     for (name, kind, builder) in limits {
         let mut engine = builder.compile(source).unwrap();
@@ -114,7 +176,10 @@ fn the_engine_goes_on_after_each_limit() {
 #[test]
 fn misuse_is_an_error() {
     let source = "procedure f(x) {} g(x);; procedure g(x) {} x;;";
-    let (mut one, mut other) = (Engine::builder().export("f").compile(source).unwrap(), engine(source));
+    let (mut one, mut other) = (
+        Engine::builder().export("f").compile(source).unwrap(),
+        engine(source),
+    );
     let (own, foreign) = (one.make(1).unwrap(), other.make(1).unwrap());
     for (name, arguments, message) in [
         ("g", vec![&own], "no procedure `g` is exported"),
@@ -122,9 +187,15 @@ fn misuse_is_an_error() {
         ("f", vec![&foreign], "the term belongs to another engine"),
     ] {
         let error = one.call(name, &arguments).unwrap_err();
-        assert_eq!((error.kind(), error.to_string()), (ErrorKind::Misuse, message.into()));
+        assert_eq!(
+            (error.kind(), error.to_string()),
+            (ErrorKind::Misuse, message.into())
+        );
     }
-    assert_eq!(one.heap().parse("f(").unwrap_err().kind(), ErrorKind::Refused);
+    assert_eq!(
+        one.heap().parse("f(").unwrap_err().kind(),
+        ErrorKind::Refused
+    );
 }
 
 #[test]
@@ -145,21 +216,40 @@ fn closures_get_copies_and_can_fail_or_panic() {
     let host = |heap: &mut itgl::Heap, arguments: &[itgl::Term]| match &*heap.name(&arguments[0])? {
         "fail" => Err(Error::other("no thanks")),
         "panic" => panic!("on purpose"),
-        _ => {
-            heap.make(0).and_then(|zero| heap.replace(&arguments[0], 1, &zero)).map(|()| arguments[0].clone())
-        }
+        _ => heap
+            .make(0)
+            .and_then(|zero| heap.replace(&arguments[0], 1, &zero))
+            .map(|()| arguments[0].clone()),
     };
-    let half = |heap: &mut itgl::Heap, arguments: &[itgl::Term]| match heap.get::<i64>(&arguments[0])? {
-        n if n % 2 == 0 => heap.make(n / 2),
-        n => heap.make(n as f64 / 2.0),
-    };
-    let mut engine = Engine::builder().function("host", host).function("half", half).compile(source).unwrap();
-    assert_eq!(printed(&mut engine, "f", &["fail"]).unwrap_err().to_string(), "no thanks");
-    let panic = catch_unwind(AssertUnwindSafe(|| printed(&mut engine, "f", &["panic"]))).unwrap_err();
+    let half =
+        |heap: &mut itgl::Heap, arguments: &[itgl::Term]| match heap.get::<i64>(&arguments[0])? {
+            n if n % 2 == 0 => heap.make(n / 2),
+            n => heap.make(n as f64 / 2.0),
+        };
+    let mut engine = Engine::builder()
+        .function("host", host)
+        .function("half", half)
+        .compile(source)
+        .unwrap();
+    assert_eq!(
+        printed(&mut engine, "f", &["fail"])
+            .unwrap_err()
+            .to_string(),
+        "no thanks"
+    );
+    let panic =
+        catch_unwind(AssertUnwindSafe(|| printed(&mut engine, "f", &["panic"]))).unwrap_err();
     assert_eq!(panic.downcast_ref(), Some(&"on purpose"));
-    assert_eq!(printed(&mut engine, "f", &["g(1)"]).unwrap(), "(g(1), g(0))");
-    for (argument, result) in [("8", "4"), ("7", "error"), ("a", "error"), ("100000000000000000000", "error")]
-    {
+    assert_eq!(
+        printed(&mut engine, "f", &["g(1)"]).unwrap(),
+        "(g(1), g(0))"
+    );
+    for (argument, result) in [
+        ("8", "4"),
+        ("7", "error"),
+        ("a", "error"),
+        ("100000000000000000000", "error"),
+    ] {
         assert_eq!(printed(&mut engine, "half", &[argument]).unwrap(), result);
     }
 }
@@ -173,7 +263,10 @@ fn closures_obey_the_narrow_integer_types() {
         let n: i64 = heap.get(&arguments[0])?;
         heap.make(n - 1)
     };
-    let mut engine = Engine::builder().function("less", less).compile(source).unwrap();
+    let mut engine = Engine::builder()
+        .function("less", less)
+        .compile(source)
+        .unwrap();
     for (argument, results) in [
         ("1", "(0, 0)"),
         ("0", "(-1, error)"),
@@ -188,12 +281,21 @@ fn closures_obey_the_narrow_integer_types() {
 #[test]
 fn dropping_an_engine_frees_its_memory() {
     let mapped = || -> u64 {
-        std::fs::read_to_string("/proc/self/statm").unwrap().split(' ').next().unwrap().parse().unwrap()
+        std::fs::read_to_string("/proc/self/statm")
+            .unwrap()
+            .split(' ')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
     };
     let before = mapped();
     // Each reserves a terabyte, so the address space would not hold them all.
     for _ in 0..300 {
-        let mut engine = Engine::builder().max_memory(1 << 40).compile("procedure f(x) {} [x];;").unwrap();
+        let mut engine = Engine::builder()
+            .max_memory(1 << 40)
+            .compile("procedure f(x) {} [x];;")
+            .unwrap();
         assert_eq!(printed(&mut engine, "f", &["1"]).unwrap(), "[1]");
     }
     assert!(
@@ -215,14 +317,22 @@ fn engines_run_on_several_threads_at_once() {
             })
             .last()
     };
-    let threads: Vec<_> = (1..=4).map(|n| std::thread::spawn(move || work(n))).collect();
+    let threads: Vec<_> = (1..=4)
+        .map(|n| std::thread::spawn(move || work(n)))
+        .collect();
     for (n, thread) in (1..).zip(threads) {
-        assert_eq!(thread.join().unwrap(), Some((ErrorKind::Stack, format!("{n}"))));
+        assert_eq!(
+            thread.join().unwrap(),
+            Some((ErrorKind::Stack, format!("{n}")))
+        );
     }
 }
 
 #[test]
 fn rec_specifications_can_be_embedded() {
     let source = "REC-SPEC N\nSORTS\n N\nCONS\n z : -> N\n s : N -> N\nOPNS\n twice : N -> N\nVARS\n X : N\nRULES\n twice(z) -> z\n twice(s(X)) -> s(s(twice(X)))\nEND-SPEC\n";
-    assert_eq!(printed(&mut engine(source), "twice", &["s(s(z))"]).unwrap(), "s(s(s(s(z))))");
+    assert_eq!(
+        printed(&mut engine(source), "twice", &["s(s(z))"]).unwrap(),
+        "s(s(s(s(z))))"
+    );
 }

@@ -17,20 +17,34 @@ use catalog::{PROGRAMS, Program};
 /// What is wrong with a run of the program, if anything is. A warning counts.
 fn fault(program: &Program, flags: &[&str]) -> Option<String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
-    command.arg("run").arg(program.source("itgl")).args(["--input", &format!("n={}", program.small)]);
+    command
+        .arg("run")
+        .arg(program.source("itgl"))
+        .args(["--input", &format!("n={}", program.small)]);
     judge(program, command.args(flags))
 }
 
 fn judge(program: &Program, command: &mut Command) -> Option<String> {
     let run = command.output().unwrap();
-    let (output, errors) = (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(&run.stderr));
+    let (output, errors) = (
+        String::from_utf8_lossy(&run.stdout),
+        String::from_utf8_lossy(&run.stderr),
+    );
     let Program { name, expected, .. } = program;
     let is_right = run.status.success() && output.trim_end() == *expected && errors.is_empty();
-    (!is_right).then(|| format!("{name}: expected {expected:?}, got {output:?} and {}\n{errors}", run.status))
+    (!is_right).then(|| {
+        format!(
+            "{name}: expected {expected:?}, got {output:?} and {}\n{errors}",
+            run.status
+        )
+    })
 }
 
 fn check_all(flags: &[&str]) {
-    let faults: Vec<String> = PROGRAMS.iter().filter_map(|program| fault(program, flags)).collect();
+    let faults: Vec<String> = PROGRAMS
+        .iter()
+        .filter_map(|program| fault(program, flags))
+        .collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -52,16 +66,25 @@ fn unoptimised_interpreter() {
 #[test]
 fn translations() {
     let scratch = tempfile::tempdir().unwrap();
-    for (program, target) in
-        PROGRAMS.iter().flat_map(|program| ["c", "python", "js"].map(|target| (program, target)))
+    for (program, target) in PROGRAMS
+        .iter()
+        .flat_map(|program| ["c", "python", "js"].map(|target| (program, target)))
     {
-        let (file, mut itgl) =
-            (scratch.path().join(targets::file_name(target)), Command::new(env!("CARGO_BIN_EXE_itgl")));
-        itgl.arg("translate").arg(program.source("itgl")).args(["--to", target, "-o"]).arg(&file);
+        let (file, mut itgl) = (
+            scratch.path().join(targets::file_name(target)),
+            Command::new(env!("CARGO_BIN_EXE_itgl")),
+        );
+        itgl.arg("translate")
+            .arg(program.source("itgl"))
+            .args(["--to", target, "-o"])
+            .arg(&file);
         assert!(itgl.status().unwrap().success());
         let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
         assert_eq!(
-            judge(program, command.args(["--input", &format!("n={}", program.small)])),
+            judge(
+                program,
+                command.args(["--input", &format!("n={}", program.small)])
+            ),
             None,
             "{target}"
         );
@@ -70,14 +93,25 @@ fn translations() {
 
 #[test]
 fn catalog_matches_the_files() {
-    let entries = |folder: &Path| folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let entries = |folder: &Path| {
+        folder
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
     let folders = entries(&root).filter(|path| path.is_dir());
-    let files: BTreeSet<_> =
-        folders.flat_map(|folder| entries(&folder)).filter(|path| path.is_file()).collect();
+    let files: BTreeSet<_> = folders
+        .flat_map(|folder| entries(&folder))
+        .filter(|path| path.is_file())
+        .collect();
     let mut listed = BTreeSet::new();
     for program in PROGRAMS {
-        let peers = if program.has_peers { &["c", "js", "lua"][..] } else { &[] };
+        let peers = if program.has_peers {
+            &["c", "js", "lua"][..]
+        } else {
+            &[]
+        };
         let extensions = peers
             .iter()
             .copied()
@@ -86,5 +120,8 @@ fn catalog_matches_the_files() {
         listed.extend(extensions.map(|extension| program.source(extension)));
     }
     let strays: Vec<_> = files.symmetric_difference(&listed).collect();
-    assert!(strays.is_empty(), "listed but missing, or present but not listed: {strays:?}");
+    assert!(
+        strays.is_empty(),
+        "listed but missing, or present but not listed: {strays:?}"
+    );
 }

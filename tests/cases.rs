@@ -36,8 +36,12 @@ const ENGINES: [(&str, &[&str]); 8] = [
 const LARGE: [&str; 2] = ["scale", "limits"];
 
 /// The options that say what the program is, which `translate` takes too, and whether each has a value.
-const SOURCE_OPTIONS: [(&str, bool); 4] =
-    [("-e", true), ("-I", true), ("--cache", true), ("--allow-meta", false)];
+const SOURCE_OPTIONS: [(&str, bool); 4] = [
+    ("-e", true),
+    ("-I", true),
+    ("--cache", true),
+    ("--allow-meta", false),
+];
 
 #[derive(Clone)]
 struct Case {
@@ -51,18 +55,28 @@ fn main() {
         .iter()
         .flat_map(|folder| programs(&root.join(folder)))
     {
-        let is_large = LARGE.iter().any(|folder| path.parent().unwrap().ends_with(folder));
-        let case = Case { text: std::fs::read_to_string(&path).unwrap(), path };
+        let is_large = LARGE
+            .iter()
+            .any(|folder| path.parent().unwrap().ends_with(folder));
+        let case = Case {
+            text: std::fs::read_to_string(&path).unwrap(),
+            path,
+        };
         let mut add = |way: String, test: Box<dyn Fn(&Case) + Send>| {
-            let (name, case) =
-                (format!("{way}::{}", case.path.strip_prefix(root).unwrap().display()), case.clone());
+            let (name, case) = (
+                format!("{way}::{}", case.path.strip_prefix(root).unwrap().display()),
+                case.clone(),
+            );
             trials.push(Trial::test(name, move || {
                 test(&case);
                 Ok(())
             }));
         };
         for (engine, flags) in ENGINES {
-            for stress in [&[][..], &["--collect-always"]].into_iter().take(if is_large { 1 } else { 2 }) {
+            for stress in [&[][..], &["--collect-always"]]
+                .into_iter()
+                .take(if is_large { 1 } else { 2 })
+            {
                 add(
                     format!("{engine}{}", stress.concat()),
                     Box::new(move |case| case.run(&[flags, stress].concat())),
@@ -83,13 +97,17 @@ fn main() {
                 .for_each(|target| add(target.into(), Box::new(move |case| case.rewrite(target))));
             if case.said("native").is_empty()
                 && ends_alone
-                && others.chunks(2).all(|pair| pair[0] == "--input" && !pair[1].ends_with(".json"))
+                && others
+                    .chunks(2)
+                    .all(|pair| pair[0] == "--input" && !pair[1].ends_with(".json"))
             {
                 let has_extern = case.text.contains(" extern ");
                 ["c", "python", "js"]
                     .into_iter()
                     .filter(|&target| target == "c" || !has_extern)
-                    .for_each(|target| add(target.into(), Box::new(move |case| case.translate(target))));
+                    .for_each(|target| {
+                        add(target.into(), Box::new(move |case| case.translate(target)))
+                    });
             }
         }
     }
@@ -105,18 +123,29 @@ fn programs(path: &Path) -> Vec<PathBuf> {
             .into_iter()
             .collect();
     }
-    let mut entries: Vec<PathBuf> = path.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut entries: Vec<PathBuf> = path
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     entries.sort();
-    entries.iter().filter(|entry| !entry.ends_with("support")).flat_map(|entry| programs(entry)).collect()
+    entries
+        .iter()
+        .filter(|entry| !entry.ends_with("support"))
+        .flat_map(|entry| programs(entry))
+        .collect()
 }
 
 impl Case {
     fn said(&self, key: &str) -> Vec<&str> {
-        let notes = self
-            .text
-            .lines()
-            .filter_map(|line| line.strip_prefix(['#', '%'])?.strip_prefix(' ')?.strip_prefix(key));
-        notes.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
+        let notes = self.text.lines().filter_map(|line| {
+            line.strip_prefix(['#', '%'])?
+                .strip_prefix(' ')?
+                .strip_prefix(key)
+        });
+        notes
+            .map(|value| value.strip_prefix(' ').unwrap_or(value))
+            .collect()
     }
 
     fn is_ac(&self) -> bool {
@@ -124,7 +153,9 @@ impl Case {
     }
 
     fn status(&self) -> i32 {
-        self.said("status:").first().map_or(0, |status| status.parse().unwrap())
+        self.said("status:")
+            .first()
+            .map_or(0, |status| status.parse().unwrap())
     }
 
     fn arguments(&self) -> Vec<String> {
@@ -133,12 +164,15 @@ impl Case {
 
     /// The arguments that say what the program is, and the others.
     fn split_arguments(&self) -> (Vec<String>, Vec<String>) {
-        let (mut source, mut others, mut arguments) = (Vec::new(), Vec::new(), self.arguments().into_iter());
+        let (mut source, mut others, mut arguments) =
+            (Vec::new(), Vec::new(), self.arguments().into_iter());
         while let Some(argument) = arguments.next() {
             match SOURCE_OPTIONS.iter().find(|option| option.0 == argument) {
-                Some(option) => {
-                    source.extend([argument].into_iter().chain(arguments.by_ref().take(option.1.into())))
-                }
+                Some(option) => source.extend(
+                    [argument]
+                        .into_iter()
+                        .chain(arguments.by_ref().take(option.1.into())),
+                ),
                 None => others.push(argument),
             }
         }
@@ -146,8 +180,11 @@ impl Case {
     }
 
     fn itgl(&self, command: &str, file: &Path) -> Command {
-        let mut itgl = Command::new(std::env::var_os("ITGL").unwrap_or(env!("CARGO_BIN_EXE_itgl").into()));
-        itgl.current_dir(self.path.parent().unwrap()).arg(command).arg(file);
+        let mut itgl =
+            Command::new(std::env::var_os("ITGL").unwrap_or(env!("CARGO_BIN_EXE_itgl").into()));
+        itgl.current_dir(self.path.parent().unwrap())
+            .arg(command)
+            .arg(file);
         itgl
     }
 
@@ -156,7 +193,12 @@ impl Case {
     }
 
     fn run(&self, flags: &[&str]) {
-        let ran = self.itgl("run", self.name()).args(flags).args(self.arguments()).output().unwrap();
+        let ran = self
+            .itgl("run", self.name())
+            .args(flags)
+            .args(self.arguments())
+            .output()
+            .unwrap();
         self.judge(&ran, self.status());
         self.judge_messages(&ran.stderr);
     }
@@ -165,7 +207,10 @@ impl Case {
         let scratch = tempfile::tempdir().unwrap();
         let executable = scratch.path().join("program");
         let warnings = succeed(self.itgl("build", self.name()).arg("-o").arg(&executable));
-        let ran = Command::new(executable).args(self.arguments()).output().unwrap();
+        let ran = Command::new(executable)
+            .args(self.arguments())
+            .output()
+            .unwrap();
         self.judge(&ran, self.status());
         self.judge_messages(&[ran.stderr, warnings.into()].concat());
     }
@@ -183,13 +228,28 @@ impl Case {
     fn rewrite(&self, target: &str) {
         let scratch = tempfile::tempdir().unwrap();
         let file = scratch.path().join("translation.itgl");
-        let [before, after] = [self.write(target, &file), succeed(&mut self.itgl("check", &file))];
-        assert!(after.matches("warning:").count() <= before.matches("warning:").count(), "{after}");
-        let (mut ran, mut status) =
-            (self.itgl("run", &file).args(self.split_arguments().1).output().unwrap(), self.status());
+        let [before, after] = [
+            self.write(target, &file),
+            succeed(&mut self.itgl("check", &file)),
+        ];
+        assert!(
+            after.matches("warning:").count() <= before.matches("warning:").count(),
+            "{after}"
+        );
+        let (mut ran, mut status) = (
+            self.itgl("run", &file)
+                .args(self.split_arguments().1)
+                .output()
+                .unwrap(),
+            self.status(),
+        );
         if self.path.extension().is_some_and(|it| it == "rec") {
             // ITGL quotes the names that are not its own, and fails only if a whole result is `error`.
-            if status == 1 && !String::from_utf8_lossy(&ran.stdout).lines().any(|line| line == "error") {
+            if status == 1
+                && !String::from_utf8_lossy(&ran.stdout)
+                    .lines()
+                    .any(|line| line == "error")
+            {
                 status = 0;
             }
             ran.stdout.retain(|&byte| byte != b'`');
@@ -210,7 +270,9 @@ impl Case {
         let file = scratch.path().join(targets::file_name(target));
         self.write(target, &file);
         let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
-        command.current_dir(self.path.parent().unwrap()).args(self.split_arguments().1);
+        command
+            .current_dir(self.path.parent().unwrap())
+            .args(self.split_arguments().1);
         let ran = command.output().unwrap();
         self.judge(&ran, self.status());
         if self.is_ac() && self.status() == 1 {
@@ -219,8 +281,18 @@ impl Case {
     }
 
     fn judge(&self, ran: &Output, status: i32) {
-        assert_eq!(ran.status.code(), Some(status), "{}", String::from_utf8_lossy(&ran.stderr));
-        assert_eq!(String::from_utf8_lossy(&ran.stdout).lines().collect::<Vec<_>>(), self.said("expect:"));
+        assert_eq!(
+            ran.status.code(),
+            Some(status),
+            "{}",
+            String::from_utf8_lossy(&ran.stderr)
+        );
+        assert_eq!(
+            String::from_utf8_lossy(&ran.stdout)
+                .lines()
+                .collect::<Vec<_>>(),
+            self.said("expect:")
+        );
     }
 
     fn judge_messages(&self, messages: &[u8]) {
@@ -231,7 +303,10 @@ impl Case {
                 "{messages}\ndoes not mention {text}"
             );
         }
-        assert!(!self.said("quiet").contains(&"") || messages.is_empty(), "{messages}");
+        assert!(
+            !self.said("quiet").contains(&"") || messages.is_empty(),
+            "{messages}"
+        );
     }
 }
 

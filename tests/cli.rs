@@ -32,7 +32,11 @@ impl Project {
 
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
-        command.args(arguments).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -42,7 +46,11 @@ impl Project {
 
     /// Runs the program. If a limit under test is never reached, the test fails and does not hang.
     fn run(&self, flags: &[&str]) -> Ran {
-        let backstop: &[&str] = if flags.contains(&"--timeout") { &[] } else { &["--timeout", "120"] };
+        let backstop: &[&str] = if flags.contains(&"--timeout") {
+            &[]
+        } else {
+            &["--timeout", "120"]
+        };
         self.itgl(&[&["run", "main.itgl"], flags, backstop].concat())
     }
 
@@ -56,8 +64,17 @@ impl Project {
     }
 
     fn piped(&self, arguments: &[&str], input: &str) -> Ran {
-        let mut child = self.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let mut child = self
+            .command(arguments)
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         child.wait_with_output().unwrap().into()
     }
 }
@@ -72,8 +89,13 @@ struct Ran {
 
 impl From<Output> for Ran {
     fn from(output: Output) -> Ran {
-        let [results, messages] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Ran { status: output.status.code(), results, messages }
+        let [results, messages] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Ran {
+            status: output.status.code(),
+            results,
+            messages,
+        }
     }
 }
 
@@ -81,14 +103,23 @@ impl Ran {
     /// Requires a status and the results, and gives the messages.
     #[track_caller]
     fn ends(self, status: i32, results: &str) -> String {
-        assert_eq!((self.status, &*self.results), (Some(status), results), "{}", self.messages);
+        assert_eq!(
+            (self.status, &*self.results),
+            (Some(status), results),
+            "{}",
+            self.messages
+        );
         self.messages
     }
 }
 
 /// A row of `--stats`.
 fn row<'a>(stats: &'a str, name: &str) -> &'a str {
-    stats.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim()
+    stats
+        .lines()
+        .find_map(|line| line.strip_prefix(name))
+        .unwrap()
+        .trim()
 }
 
 mod strict {
@@ -100,10 +131,14 @@ mod strict {
             "before;;\n[outer(pair(1, 2))];;\nrewrite outer {{ outer(x) → [inner(x)] }};;\nprocedure inner(x) {body};;
 rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;"
         );
-        let message = Project::new(&program).run_everywhere(&["--strict"]).ends(1, "before\n");
-        for call in
-            ["in `inner`, called at main.itgl:3", "in `outer`, called at main.itgl:2", "in the entry term"]
-        {
+        let message = Project::new(&program)
+            .run_everywhere(&["--strict"])
+            .ends(1, "before\n");
+        for call in [
+            "in `inner`, called at main.itgl:3",
+            "in `outer`, called at main.itgl:2",
+            "in the entry term",
+        ] {
             assert!(message.contains(call), "{message}");
         }
         message
@@ -125,7 +160,11 @@ rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y �
             "string.of_codes([-1])",
             "d_replace(3, 0, x)",
         ];
-        snapshot!(operations.map(|operation| stop(&format!("{{}} {operation}"))).join("\n"));
+        snapshot!(
+            operations
+                .map(|operation| stop(&format!("{{}} {operation}")))
+                .join("\n")
+        );
     }
 
     #[test]
@@ -135,14 +174,22 @@ rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y �
 
     #[test]
     fn conditions_that_are_not_booleans() {
-        let bodies =
-            ["{} if x then 1 else 2", "{ while x[1] do {} } x", "{ do {} until x } x", "{} x and true"];
+        let bodies = [
+            "{} if x then 1 else 2",
+            "{ while x[1] do {} } x",
+            "{ do {} until x } x",
+            "{} x and true",
+        ];
         snapshot!(bodies.map(stop).join("\n"));
     }
 
     #[test]
     fn wrong_sizes() {
-        snapshot!(["{} array[-x[1]](0 ...)", "{} g[x[2]](0)"].map(stop).join("\n"));
+        snapshot!(
+            ["{} array[-x[1]](0 ...)", "{} g[x[2]](0)"]
+                .map(stop)
+                .join("\n")
+        );
     }
 
     #[test]
@@ -165,16 +212,24 @@ rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y �
 
     #[test]
     fn a_tail_call_stands_in_place_of_its_caller() {
-        let project =
-            Project::new("[outer(0)];;\nprocedure outer(n) {} inner(n);;\nprocedure inner(n) {} 1 / n;;");
+        let project = Project::new(
+            "[outer(0)];;\nprocedure outer(n) {} inner(n);;\nprocedure inner(n) {} 1 / n;;",
+        );
         let message = project.run_everywhere(&["--strict"]).ends(1, "");
-        assert!(message.contains("in `inner`") && !message.contains("in `outer`"), "{message}");
+        assert!(
+            message.contains("in `inner`") && !message.contains("in `outer`"),
+            "{message}"
+        );
         snapshot!(message);
     }
 
     #[test]
     fn is_suggested_when_a_result_is_error() {
-        snapshot!(Project::new("1 / 0;;\n2;;").run_everywhere(&[]).ends(1, "error\n2\n"));
+        snapshot!(
+            Project::new("1 / 0;;\n2;;")
+                .run_everywhere(&[])
+                .ends(1, "error\n2\n")
+        );
     }
 }
 
@@ -186,13 +241,21 @@ mod limits {
         let project = Project::new(
             "1;; hoard(nil);;\nprocedure hoard(x) { for i = 1 to 10 ^ 12 do { x ← cons(x, x) } } x;;",
         );
-        snapshot!(project.run_everywhere(&["--max-memory", "16M"]).ends(3, "1\n"));
+        snapshot!(
+            project
+                .run_everywhere(&["--max-memory", "16M"])
+                .ends(3, "1\n")
+        );
     }
 
     #[test]
     fn stack() {
         let project = Project::new("1;; down(0);;\nprocedure down(n) {} 1 + down(n + 1);;");
-        snapshot!(project.run_everywhere(&["--max-stack", "4M"]).ends(3, "1\n"));
+        snapshot!(
+            project
+                .run_everywhere(&["--max-stack", "4M"])
+                .ends(3, "1\n")
+        );
     }
 
     #[test]
@@ -201,29 +264,44 @@ mod limits {
             "ping(0);; procedure ping(n) {} 1 + pong(n + 1);; rewrite pong { pong(n) → 1 + ping(n + 1) };;",
         );
         for engine in [INTERPRETED, NATIVE, MIXED, &[]] {
-            let message = project.run(&[engine, &["--max-stack", "4M"]].concat()).ends(3, "");
-            assert!(message.contains("out of stack: the calls need more than 4M"), "{message}");
+            let message = project
+                .run(&[engine, &["--max-stack", "4M"]].concat())
+                .ends(3, "");
+            assert!(
+                message.contains("out of stack: the calls need more than 4M"),
+                "{message}"
+            );
         }
     }
 
     #[test]
     fn time_in_a_loop_that_calls_nothing() {
-        let project = Project::new("spin(0);; procedure spin(n) { while n < 2 do { n ← 1 - n } } n;;");
+        let project =
+            Project::new("spin(0);; procedure spin(n) { while n < 2 do { n ← 1 - n } } n;;");
         snapshot!(project.run_everywhere(&["--timeout", "0.2"]).ends(3, ""));
     }
 
     #[test]
     fn time_in_tail_calls() {
-        let project =
-            Project::new("ping(0);; procedure ping(n) {} pong(n);; rewrite pong { pong(n) → ping(n) };;");
-        assert!(project.run_everywhere(&["--timeout", "0.2"]).ends(3, "").contains("out of time"));
+        let project = Project::new(
+            "ping(0);; procedure ping(n) {} pong(n);; rewrite pong { pong(n) → ping(n) };;",
+        );
+        assert!(
+            project
+                .run_everywhere(&["--timeout", "0.2"])
+                .ends(3, "")
+                .contains("out of time")
+        );
     }
 
     #[test]
     fn time_in_one_multiplication() {
-        let project =
-            Project::new("square(bit.shl(1, 800_000_000) / 7) mod 10;; procedure square(x) {} x * (x + 2);;");
-        let message = project.run_everywhere(&["--timeout", "0.5", "--max-memory", "2G"]).ends(3, "");
+        let project = Project::new(
+            "square(bit.shl(1, 800_000_000) / 7) mod 10;; procedure square(x) {} x * (x + 2);;",
+        );
+        let message = project
+            .run_everywhere(&["--timeout", "0.5", "--max-memory", "2G"])
+            .ends(3, "");
         assert!(message.contains("out of time"), "{message}");
     }
 
@@ -233,15 +311,32 @@ mod limits {
             "churn(100_000_000);;
             procedure churn(n) { x ← array[8](nil ...); for i = 1 to n do { x[i mod 8 + 1] ← cell(i, n) } } x[1];;",
         );
-        let stats = project.run(&["--max-memory", "16M", "--stats"]).ends(0, "cell(100000000, 100000000)\n");
-        assert!(row(&stats, "allocated").split(',').next().unwrap().ends_with('G'), "{stats}");
+        let stats = project
+            .run(&["--max-memory", "16M", "--stats"])
+            .ends(0, "cell(100000000, 100000000)\n");
+        assert!(
+            row(&stats, "allocated")
+                .split(',')
+                .next()
+                .unwrap()
+                .ends_with('G'),
+            "{stats}"
+        );
     }
 
     #[test]
     fn bad_values_are_refused() {
-        let flags =
-            [["--max-memory", "lots"], ["--max-stack", "0"], ["--timeout", "0"], ["--cache", "all depth"]];
-        snapshot!(flags.map(|flags| Project::new("1").run(&flags).ends(2, "")).join("\n"));
+        let flags = [
+            ["--max-memory", "lots"],
+            ["--max-stack", "0"],
+            ["--timeout", "0"],
+            ["--cache", "all depth"],
+        ];
+        snapshot!(
+            flags
+                .map(|flags| Project::new("1").run(&flags).ends(2, ""))
+                .join("\n")
+        );
     }
 }
 
@@ -250,9 +345,14 @@ mod output {
 
     #[test]
     fn a_closed_pipe_ends_the_run_quietly() {
-        let project = Project::new("chatter(0);; procedure chatter(n) { while true do { print(n) } } n;;");
+        let project =
+            Project::new("chatter(0);; procedure chatter(n) { while true do { print(n) } } n;;");
         for engine in [INTERPRETED, NATIVE] {
-            let mut child = project.command(&["run", "main.itgl"]).args(engine).spawn().unwrap();
+            let mut child = project
+                .command(&["run", "main.itgl"])
+                .args(engine)
+                .spawn()
+                .unwrap();
             let mut start = [0; 4];
             child.stdout.take().unwrap().read_exact(&mut start).unwrap();
             assert_eq!(&start, b"0\n0\n");
@@ -264,15 +364,22 @@ mod output {
     #[cfg(target_os = "linux")]
     fn a_failed_write_is_reported() {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        let output = Project::new("1").command(&["run", "main.itgl"]).stdout(full).output().unwrap();
+        let output = Project::new("1")
+            .command(&["run", "main.itgl"])
+            .stdout(full)
+            .output()
+            .unwrap();
         snapshot!(Ran::from(output).ends(2, ""));
     }
 
     #[test]
     fn shared_labels_the_nodes_that_are_one() {
         let project = Project::new("f(1);; procedure f(n) { x ← g(n) } (x, x, g(n), h(a), h(a));;");
-        project.run_everywhere(&[]).ends(0, "(g(1), g(1), g(1), h(a), h(a))\n");
-        let shared = |flags: &[&str]| project.run_everywhere(&[&["--output", "shared"], flags].concat());
+        project
+            .run_everywhere(&[])
+            .ends(0, "(g(1), g(1), g(1), h(a), h(a))\n");
+        let shared =
+            |flags: &[&str]| project.run_everywhere(&[&["--output", "shared"], flags].concat());
         shared(&[]).ends(0, "(X1, X1, g(1), h(a), h(a)) where X1 = g(1)\n");
         shared(&["--cache", "all"]).ends(0, "(X1, X1, X1, X2, X2) where X1 = g(1), X2 = h(a)\n");
     }
@@ -284,24 +391,45 @@ mod inputs {
     #[test]
     fn come_from_arguments_files_and_standard_input() {
         let project = Project::new("(x, y, z, w)").with("y.term", "X1 where X1 = g(X1)\n");
-        let arguments = ["run", "main.itgl", "--input", "x=f(1)", "--input", "y=@y.term", "--input", "z=@-"];
-        project.piped(&arguments, "[a]").ends(0, "(f(1), X1, [a], undefined) where X1 = g(X1)\n");
+        let arguments = [
+            "run",
+            "main.itgl",
+            "--input",
+            "x=f(1)",
+            "--input",
+            "y=@y.term",
+            "--input",
+            "z=@-",
+        ];
+        project
+            .piped(&arguments, "[a]")
+            .ends(0, "(f(1), X1, [a], undefined) where X1 = g(X1)\n");
     }
 
     #[test]
     fn bad_forms() {
         let project = Project::new("x");
         let inputs = ["x", "x=", "x=f(1", "x=1 + 2", "x=@absent.term"];
-        let twice = project.run(&["--input", "x=1", "--input", "x=2"]).ends(2, "");
+        let twice = project
+            .run(&["--input", "x=1", "--input", "x=2"])
+            .ends(2, "");
         snapshot!(
-            inputs.map(|input| project.run(&["--input", input]).ends(2, "")).join("\n") + "\n" + &twice
+            inputs
+                .map(|input| project.run(&["--input", input]).ends(2, ""))
+                .join("\n")
+                + "\n"
+                + &twice
         );
     }
 
     #[test]
     fn names_that_no_entry_term_takes() {
         let project = Project::new("{ k ← 1; (k, ?count) }");
-        let refusal = |input| project.run(&["--input", "count=1", "--input", input]).ends(2, "");
+        let refusal = |input| {
+            project
+                .run(&["--input", "count=1", "--input", input])
+                .ends(2, "")
+        };
         snapshot!(["k=1", "cuont=1", "other=1"].map(refusal).join("\n"));
     }
 
@@ -330,18 +458,29 @@ mod files {
     #[test]
     fn a_dash_is_standard_input() {
         let project = Project::new("procedure twice(x) {} 2 * x");
-        project.piped(&["run", "-"], "import \"main.itgl\";; twice(21)").ends(0, "42\n");
+        project
+            .piped(&["run", "-"], "import \"main.itgl\";; twice(21)")
+            .ends(0, "42\n");
         snapshot!(project.piped(&["run", "-"], "twice(").ends(2, ""));
     }
 
     #[test]
     fn check_runs_nothing() {
-        assert_eq!(Project::new("print(1 / 0)").itgl(&["check", "main.itgl"]).ends(0, ""), "");
+        assert_eq!(
+            Project::new("print(1 / 0)")
+                .itgl(&["check", "main.itgl"])
+                .ends(0, ""),
+            ""
+        );
     }
 
     #[test]
     fn check_fails_for_errors_and_not_for_warnings() {
-        let check = |program, status| Project::new(program).itgl(&["check", "main.itgl"]).ends(status, "");
+        let check = |program, status| {
+            Project::new(program)
+                .itgl(&["check", "main.itgl"])
+                .ends(status, "")
+        };
         snapshot!(check("procedure f(x) {} y", 0) + &check("g(1);;\ng(1, 2);;", 2));
     }
 }
@@ -351,7 +490,9 @@ mod engines {
 
     /// Who ran natively, and who was interpreted.
     fn engines(program: &str, flags: &[&str], result: &str) -> [String; 2] {
-        let stats = Project::new(program).run(&[flags, &["--stats"]].concat()).ends(0, result);
+        let stats = Project::new(program)
+            .run(&[flags, &["--stats"]].concat())
+            .ends(0, result);
         ["native", "interpreted"].map(|name| row(&stats, name).into())
     }
 
@@ -360,8 +501,12 @@ mod engines {
 
     #[test]
     fn follow_the_choice_of_who_runs_rewrites() {
-        let with = |flags: &[&str]| engines(SUM, &[flags, &["--input", "n=3"]].concat(), "(6, 6)\n");
-        assert_eq!(with(&["--rewrites", "auto"]), ["twice", "(entry terms), sum"]);
+        let with =
+            |flags: &[&str]| engines(SUM, &[flags, &["--input", "n=3"]].concat(), "(6, 6)\n");
+        assert_eq!(
+            with(&["--rewrites", "auto"]),
+            ["twice", "(entry terms), sum"]
+        );
         assert_eq!(with(MIXED), ["twice", "(entry terms), sum"]);
         assert_eq!(with(NATIVE), ["sum, twice", "(entry terms)"]);
         assert_eq!(with(INTERPRETED), ["none", "(entry terms), sum, twice"]);
@@ -369,8 +514,13 @@ mod engines {
 
     #[test]
     fn a_hot_rewrite_procedure_is_promoted() {
-        let with =
-            |flags: &[&str]| engines(SUM, &[flags, &["--input", "n=10000"]].concat(), "(20000, 50005000)\n");
+        let with = |flags: &[&str]| {
+            engines(
+                SUM,
+                &[flags, &["--input", "n=10000"]].concat(),
+                "(20000, 50005000)\n",
+            )
+        };
         assert_eq!(with(&[]), ["sum, twice", "(entry terms), sum"]);
         assert_eq!(with(MIXED), ["twice", "(entry terms), sum"]);
     }
@@ -384,7 +534,8 @@ mod engines {
 
 #[test]
 fn a_picture_has_the_sharing_and_keeps_text_as_text() {
-    let project = Project::new(r#"{ x <- [1.5, "<b>\\N&\"", `]]>`]; y <- f(x, x, 0); y[3] <- y; y };; nil"#);
+    let project =
+        Project::new(r#"{ x <- [1.5, "<b>\\N&\"", `]]>`]; y <- f(x, x, 0); y[3] <- y; y };; nil"#);
     snapshot!(project.run_everywhere(&["--output", "dot"]).results);
 }
 
@@ -395,8 +546,13 @@ fn a_profile_names_the_procedure_that_takes_the_time() {
          procedure outer(n) { print(idle(n)); busy(n); 0 };; outer(1) + 1",
     );
     for (flags, engine) in [(NATIVE, "native"), (INTERPRETED, "interpreted")] {
-        let ran = project.run(&[flags, &["--profile", "--timeout", "1", "--strict"]].concat()).messages;
-        let row = ran.lines().find(|line| line.contains("%") && line.contains("main.itgl")).unwrap();
+        let ran = project
+            .run(&[flags, &["--profile", "--timeout", "1", "--strict"]].concat())
+            .messages;
+        let row = ran
+            .lines()
+            .find(|line| line.contains("%") && line.contains("main.itgl"))
+            .unwrap();
         assert_eq!(
             row.split_whitespace().skip(2).collect::<Vec<_>>(),
             ["busy", engine, "main.itgl:1:37"],
@@ -409,6 +565,9 @@ fn a_profile_names_the_procedure_that_takes_the_time() {
 fn shells_get_completions() {
     for shell in ["bash", "zsh", "fish"] {
         let script = Project::new("").itgl(&["completions", shell]).results;
-        assert!(script.contains("translate") && script.contains("max-memory"), "{shell}");
+        assert!(
+            script.contains("translate") && script.contains("max-memory"),
+            "{shell}"
+        );
     }
 }

@@ -12,31 +12,69 @@ const FORMATS: [(&str, &str, &str); 5] = [
         "maude",
         "*** Parité\nfmod PARITY is\n  sort Count .\n  op none : -> Count .\nendfm\n",
     ),
-    ("the ARI format", "ari", "; Moitié\n(format TRS)\n(fun s 1) (fun half 1)\n(rule (half (s (s x))) x)\n"),
-    ("the old TRS format", "trs", "(COMMENT Moitié)\n(VAR x)\n(RULES\n  half(s(s(x))) -> s(half(x))\n)\n"),
+    (
+        "the ARI format",
+        "ari",
+        "; Moitié\n(format TRS)\n(fun s 1) (fun half 1)\n(rule (half (s (s x))) x)\n",
+    ),
+    (
+        "the old TRS format",
+        "trs",
+        "(COMMENT Moitié)\n(VAR x)\n(RULES\n  half(s(s(x))) -> s(half(x))\n)\n",
+    ),
     (
         "an mCRL2 specification",
         "mcrl2",
         "% Moitié\nsort N;\ncons z: N;\nmap half: N -> N;\neqn half(z) = z;\n",
     ),
-    ("standard LMNtal", "lmntal", "// Moitié\nhalf(N) :- N > 1 | half(N - 2).\nhalf(8).\n"),
+    (
+        "standard LMNtal",
+        "lmntal",
+        "// Moitié\nhalf(N) :- N > 1 | half(N - 2).\nhalf(8).\n",
+    ),
 ];
 
-const COMMANDS: [&str; 6] = ["run", "check", "build -o out", "translate --to c", "trace", "fmt"];
+const COMMANDS: [&str; 6] = [
+    "run",
+    "check",
+    "build -o out",
+    "translate --to c",
+    "trace",
+    "fmt",
+];
 
 #[test]
 fn whatever_the_extension_and_the_command() {
     for (format, own, text) in FORMATS {
-        for extension in [&format!(".{own}"), ".itgl", ".rec", ".lmn", ".lgt", ".ac", ""] {
+        for extension in [
+            &format!(".{own}"),
+            ".itgl",
+            ".rec",
+            ".lmn",
+            ".lgt",
+            ".ac",
+            "",
+        ] {
             let folder = Folder::new().with(&format!("file{extension}"), text);
             for command in COMMANDS {
                 let (_, message) = folder.ends(2, &format!("itgl {command} file{extension}"));
-                assert!(message.contains(format) && message.contains("itgl runs ITGL, REC"), "{message}");
+                assert!(
+                    message.contains(format) && message.contains("itgl runs ITGL, REC"),
+                    "{message}"
+                );
                 assert_eq!(message.matches("error:").count(), 1, "{message}");
             }
-            let (_, message) =
-                folder.ends(0, &format!("itgl repl file{extension} < file{extension} || true"));
-            assert!(message.lines().next().is_some_and(|line| line.contains(format)), "{message}");
+            let (_, message) = folder.ends(
+                0,
+                &format!("itgl repl file{extension} < file{extension} || true"),
+            );
+            assert!(
+                message
+                    .lines()
+                    .next()
+                    .is_some_and(|line| line.contains(format)),
+                "{message}"
+            );
         }
     }
 }
@@ -44,11 +82,16 @@ fn whatever_the_extension_and_the_command() {
 #[test]
 fn whatever_the_encoding() {
     for (format, _, text) in FORMATS {
-        let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> = format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         let latin1: Vec<u8> = text.chars().map(|c| c as u8).collect();
         let windows = format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes();
         for bytes in [utf16, latin1, windows] {
-            Folder::new().with("file", bytes).stops(2, "itgl run - < file", format);
+            Folder::new()
+                .with("file", bytes)
+                .stops(2, "itgl run - < file", format);
         }
     }
 }
@@ -74,5 +117,8 @@ fn a_file_that_parses_is_run() {
     assert_eq!(folder.prints("itgl run a.maude"), "2\n");
     assert!(!folder.ends(0, "itgl check b.trs").1.contains("TRS"));
     let (printed, warning) = folder.ends(0, "itgl run c.lmn");
-    assert!(printed == "a(one).\n" && warning.contains("c.lmn:1:3") && warning.contains("`_X`"), "{warning}");
+    assert!(
+        printed == "a(one).\n" && warning.contains("c.lmn:1:3") && warning.contains("`_X`"),
+        "{warning}"
+    );
 }

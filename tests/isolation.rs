@@ -48,7 +48,11 @@ fn a_closure_that_swaps_its_heap_cannot_return_a_foreign_term() {
     let mut engine = with_host(|heap, arguments| {
         let name = heap.name(&arguments[0])?;
         *heap = foreign_heap();
-        if name == "foreign" { heap.parse("f(g(1), \"text\")") } else { Ok(arguments[0].clone()) }
+        if name == "foreign" {
+            heap.parse("f(g(1), \"text\")")
+        } else {
+            Ok(arguments[0].clone())
+        }
     });
     assert_misuse(call(&mut engine, "run", "foreign"));
     assert_eq!(call(&mut engine, "run", "own(1)").unwrap(), "[own(1)]");
@@ -108,7 +112,11 @@ fn a_term_of_another_engine_is_refused_everywhere() {
         assert_misuse(heap.kind(&foreign));
         assert_misuse(heap.name(&foreign));
         assert_misuse(heap.arity(&foreign));
-        assert_misuse(call(&mut with_host(move |_, _| Ok(foreign.clone())), "run", "1"));
+        assert_misuse(call(
+            &mut with_host(move |_, _| Ok(foreign.clone())),
+            "run",
+            "1",
+        ));
     }
 }
 
@@ -125,9 +133,11 @@ fn terms_follow_their_engine_when_engines_are_swapped() {
 
 #[test]
 fn a_closure_can_run_another_engine_that_panics() {
-    let inner = RefCell::new(with_host(|heap, arguments| match heap.get(&arguments[0])? {
-        0 => panic!("on purpose"),
-        n => heap.make(n + 1),
+    let inner = RefCell::new(with_host(|heap, arguments| {
+        match heap.get(&arguments[0])? {
+            0 => panic!("on purpose"),
+            n => heap.make(n + 1),
+        }
     }));
     let mut outer = with_host(move |heap, arguments| {
         let text = call(&mut inner.borrow_mut(), "run", &heap.print(&arguments[0])?)?;
@@ -163,7 +173,13 @@ fn a_slice_that_no_node_can_hold_is_refused() {
             heap.make(0)
         }
     }
-    assert_eq!(engine().make(&[Nothing; usize::MAX][..]).unwrap_err().kind(), ErrorKind::Memory);
+    assert_eq!(
+        engine()
+            .make(&[Nothing; usize::MAX][..])
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Memory
+    );
 }
 
 /// For a type that is `Send` or `Sync`, more than one of these applies, and so naming one does not compile.

@@ -22,7 +22,12 @@ fn every_engine_agrees() {
             "itgl run a.itgl --input x=5 --rewrites native --strict",
             "itgl build a.itgl -o a && ./a --input x=5",
         ] {
-            assert_eq!(folder.prints(command), expected, "{}: {command}", shape.name);
+            assert_eq!(
+                folder.prints(command),
+                expected,
+                "{}: {command}",
+                shape.name
+            );
         }
     }
 }
@@ -34,13 +39,20 @@ fn code_grows_in_proportion() {
             let folder = Folder::new().with("a.itgl", (shape.source)(size));
             folder.prints("itgl build a.itgl --emit clif").len()
         });
-        assert!(larger < 6 * smaller, "{}: {smaller} bytes of listing became {larger}", shape.name);
+        assert!(
+            larger < 6 * smaller,
+            "{}: {smaller} bytes of listing became {larger}",
+            shape.name
+        );
     }
 }
 
 /// A procedure that makes a program large, and is called once.
 fn ballast() -> String {
-    format!("procedure ballast(x) {{ {} }} x;;", ["x ← x + 1"; 3000].join("; "))
+    format!(
+        "procedure ballast(x) {{ {} }} x;;",
+        ["x ← x + 1"; 3000].join("; ")
+    )
 }
 
 #[test]
@@ -53,15 +65,21 @@ fn a_tail_call_from_a_loop_takes_no_stack() {
 
 #[test]
 fn a_loop_that_never_ends_is_compiled_and_stopped() {
-    let folder =
-        Folder::new().with("a.itgl", ballast() + "{ x ← ballast(0); while x > 0 do { x ← x mod 7 + 1 }; x }");
+    let folder = Folder::new().with(
+        "a.itgl",
+        ballast() + "{ x ← ballast(0); while x > 0 do { x ← x mod 7 + 1 }; x }",
+    );
     folder.stops(3, "itgl run a.itgl --timeout 0.5", "out of time");
 }
 
 #[test]
 fn only_what_is_hot_is_compiled() {
-    let program = "procedure sum(n) { s ← 0; for i = 1 to n do { s ← s + i } } s;; sum(ballast(0));;";
+    let program =
+        "procedure sum(n) { s ← 0; for i = 1 to n do { s ← s + i } } s;; sum(ballast(0));;";
     let folder = Folder::new().with("a.itgl", ballast() + program);
     let report = folder.prints("itgl run a.itgl --lazy --stats 2>&1");
-    assert!(report.starts_with("4501500\n") && report.contains("\nnative          sum\n"), "{report}");
+    assert!(
+        report.starts_with("4501500\n") && report.contains("\nnative          sum\n"),
+        "{report}"
+    );
 }

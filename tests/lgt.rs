@@ -13,12 +13,26 @@ use folder::Folder;
 
 #[test]
 fn the_examples_print_what_they_expect() {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/lgt").read_dir().unwrap() {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("examples/lgt")
+        .read_dir()
+        .unwrap()
+    {
         let path = entry.unwrap().path();
-        let (name, text) = (path.file_name().unwrap().to_str().unwrap(), fs::read_to_string(&path).unwrap());
-        let expected: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("% expect: ")).collect();
+        let (name, text) = (
+            path.file_name().unwrap().to_str().unwrap(),
+            fs::read_to_string(&path).unwrap(),
+        );
+        let expected: Vec<&str> = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("% expect: "))
+            .collect();
         let folder = Folder::new().with(name, &text);
-        assert_eq!(folder.prints(&format!("itgl run {name}")), expected.join("\n") + "\n", "{name}");
+        assert_eq!(
+            folder.prints(&format!("itgl run {name}")),
+            expected.join("\n") + "\n",
+            "{name}"
+        );
         folder.prints(&format!("itgl check {name}"));
     }
 }
@@ -32,8 +46,16 @@ fn limits_stop_a_run() {
         .with("loop.lmn", "a -> a. a.")
         .with("wide.lmn", "a -> a, a. a.")
         .with("nested.lgt", "(".repeat(100_000));
-    folder.stops(3, "itgl run loop.lgt --timeout 0.2 --max-stack 1M --max-memory 8M", "out of time");
-    folder.stops(3, "itgl run loop.lmn --timeout 0.2 --max-memory 8M", "out of time");
+    folder.stops(
+        3,
+        "itgl run loop.lgt --timeout 0.2 --max-stack 1M --max-memory 8M",
+        "out of time",
+    );
+    folder.stops(
+        3,
+        "itgl run loop.lmn --timeout 0.2 --max-memory 8M",
+        "out of time",
+    );
     folder.stops(3, "itgl run deep.lgt --max-stack 1M", "--max-stack");
     folder.stops(3, "itgl run wide.lgt --max-memory 8M", "--max-memory");
     folder.stops(3, "itgl run wide.lmn --max-memory 8M", "--max-memory");
@@ -42,26 +64,57 @@ fn limits_stop_a_run() {
 
 #[test]
 fn options_apply_or_are_refused() {
-    let folder = Folder::new().with("a.lgt", "let x[_X] = {1(_X)}   in {A} {B}").with("a.lmn", "a -> b. c.");
+    let folder = Folder::new()
+        .with("a.lgt", "let x[_X] = {1(_X)}   in {A} {B}")
+        .with("a.lmn", "a -> b. c.");
     folder.stops(1, "itgl run a.lgt", "`{A}` is not a function");
-    assert_eq!(folder.prints("itgl run a.lgt -e '{x[_Y]} + {x[_X]}'"), "{2(_Y)}\n");
-    assert!(folder.ends(0, "itgl run a.lmn -e 'a, a' --stats").1.contains("reductions      2\n"));
-    folder.stops(1, "itgl check a.lgt -e '({A(_X)} : int(_X))'", "`A(_X)` does not fit `int(_X)`");
-    for line in
-        ["build a.lgt -o a", "translate a.lmn --to c", "trace a.lgt", "repl a.lgt", "check a.lgt --coc"]
-    {
+    assert_eq!(
+        folder.prints("itgl run a.lgt -e '{x[_Y]} + {x[_X]}'"),
+        "{2(_Y)}\n"
+    );
+    assert!(
+        folder
+            .ends(0, "itgl run a.lmn -e 'a, a' --stats")
+            .1
+            .contains("reductions      2\n")
+    );
+    folder.stops(
+        1,
+        "itgl check a.lgt -e '({A(_X)} : int(_X))'",
+        "`A(_X)` does not fit `int(_X)`",
+    );
+    for line in [
+        "build a.lgt -o a",
+        "translate a.lmn --to c",
+        "trace a.lgt",
+        "repl a.lgt",
+        "check a.lgt --coc",
+    ] {
         folder.stops(2, &format!("itgl {line}"), "does not apply to");
     }
-    for option in ["--strict", "--jit", "--profile", "--input n=1", "--output json", "--cache all"] {
-        folder.stops(2, &format!("itgl run a.lgt {option}"), "does not apply to λGT");
+    for option in [
+        "--strict",
+        "--jit",
+        "--profile",
+        "--input n=1",
+        "--output json",
+        "--cache all",
+    ] {
+        folder.stops(
+            2,
+            &format!("itgl run a.lgt {option}"),
+            "does not apply to λGT",
+        );
     }
     assert_eq!(folder.prints("itgl fmt a.lmn && cat a.lmn"), "a -> b. c.");
 }
 
 #[test]
 fn a_picture_shows_text_as_text() {
-    let folder =
-        Folder::new().with("a.lgt", r"{Cons(<\f[_X] : (int(_X) -> int(_X)). {1}>, _Y, _X), _Y >< _Z}");
+    let folder = Folder::new().with(
+        "a.lgt",
+        r"{Cons(<\f[_X] : (int(_X) -> int(_X)). {1}>, _Y, _X), _Y >< _Z}",
+    );
     insta::assert_snapshot!(folder.prints("itgl run a.lgt --output dot"));
 }
 
@@ -69,7 +122,11 @@ fn a_picture_shows_text_as_text() {
 fn an_editor_gets_diagnostics() {
     let mut editor = editor::Editor::start("utf-16");
     editor.open("a.lgt", "({A(_X)} : int(_X))");
-    assert!(editor.diagnostics("a.lgt").contains("does not have the type `int(_X)`"));
+    assert!(
+        editor
+            .diagnostics("a.lgt")
+            .contains("does not have the type `int(_X)`")
+    );
     editor.edit("a.lgt", "A", "1");
     assert_eq!(editor.diagnostics("a.lgt"), "");
 }

@@ -10,23 +10,39 @@ const DOUBLING: &str = "procedure f(t, n) { for i = 1 to n do { t <- g(t, t) } }
 
 #[test]
 fn a_million_cells() {
-    let list = format!("{}nil{}", "cons(1, ".repeat(1_000_000), ")".repeat(1_000_000));
+    let list = format!(
+        "{}nil{}",
+        "cons(1, ".repeat(1_000_000),
+        ")".repeat(1_000_000)
+    );
     let array = format!("arity([{}]);; arity(?x)", ["1"; 1_000_000].join(","));
     let folder = Folder::new().with("a.itgl", array).with("x", list);
-    assert_eq!(folder.prints("itgl run a.itgl --input x=@x"), "1000000\n2\n");
+    assert_eq!(
+        folder.prints("itgl run a.itgl --input x=@x"),
+        "1000000\n2\n"
+    );
 }
 
 #[test]
 fn a_million_cells_in_source() {
     let cells: String = (0..1_000_000)
-        .map(|n| if n % 500_000 == 0 { format!("cons(print({n}), ") } else { format!("cons({n}, ") })
+        .map(|n| {
+            if n % 500_000 == 0 {
+                format!("cons(print({n}), ")
+            } else {
+                format!("cons({n}, ")
+            }
+        })
         .collect();
     let source = format!(
         "{{ x <- {cells}nil{}; n <- 0; while arity(x) = 2 and x[1] = n do {{ x <- x[2]; n <- n + 1 }}; (n, x) }}",
         ")".repeat(1_000_000)
     );
     let folder = Folder::new().with("a.itgl", source);
-    assert_eq!(folder.prints("itgl run a.itgl"), "0\n500000\n(1000000, nil)\n");
+    assert_eq!(
+        folder.prints("itgl run a.itgl"),
+        "0\n500000\n(1000000, nil)\n"
+    );
     folder.stops(2, "itgl fmt a.itgl", "too long to lay out");
 }
 
@@ -40,25 +56,46 @@ fn deep_nesting_in_little_address_space_is_a_limit() {
 fn past_a_limit_is_a_refusal_in_little_memory() {
     let parameters: Vec<_> = (0..1001).map(|n| format!("x{n}")).collect();
     for (text, cause) in [
-        ("(".repeat(200_000) + "1" + &")".repeat(200_000), "nested more than 100000 levels"),
-        (format!("procedure f({}) {{}} 1", parameters.join(", ")), "the most is 1000"),
+        (
+            "(".repeat(200_000) + "1" + &")".repeat(200_000),
+            "nested more than 100000 levels",
+        ),
+        (
+            format!("procedure f({}) {{}} 1", parameters.join(", ")),
+            "the most is 1000",
+        ),
         ("constructor f/2147483648".into(), "from 0 to 2147483647"),
     ] {
-        Folder::new().with("a.itgl", text).stops(2, "ulimit -v 2000000; itgl run a.itgl", cause);
+        Folder::new()
+            .with("a.itgl", text)
+            .stops(2, "ulimit -v 2000000; itgl run a.itgl", cause);
     }
     let folder = Folder::new();
-    std::fs::File::create(folder.0.path().join("a.itgl")).unwrap().set_len((1 << 30) + 1).unwrap();
+    std::fs::File::create(folder.0.path().join("a.itgl"))
+        .unwrap()
+        .set_len((1 << 30) + 1)
+        .unwrap();
     for command in ["run", "check", "build", "fmt", "trace", "repl"] {
-        folder.stops(2, &format!("ulimit -v 500000; itgl {command} a.itgl"), "larger than 1 GB");
+        folder.stops(
+            2,
+            &format!("ulimit -v 500000; itgl {command} a.itgl"),
+            "larger than 1 GB",
+        );
     }
 }
 
 #[test]
 fn the_default_limits_fit_the_address_space() {
-    let folder =
-        Folder::new().with("a.itgl", "procedure grow(t) { while true do { t <- s(t, t) } } t;; 1 + 2");
+    let folder = Folder::new().with(
+        "a.itgl",
+        "procedure grow(t) { while true do { t <- s(t, t) } } t;; 1 + 2",
+    );
     assert_eq!(folder.prints("ulimit -v 500000; itgl run a.itgl"), "3\n");
-    folder.stops(3, "ulimit -v 500000; itgl run a.itgl -e 'grow(a)'", "the heap needs more");
+    folder.stops(
+        3,
+        "ulimit -v 500000; itgl run a.itgl -e 'grow(a)'",
+        "the heap needs more",
+    );
     folder.stops(3, "ulimit -v 500000; itgl run /dev/zero", "out of memory");
 }
 
@@ -72,25 +109,54 @@ fn an_exponential_tree_is_not_printed() {
         "'f(ring(a), 100)'",
         "'print(f(a, 100))'",
     ] {
-        folder.stops(3, &format!("itgl run a.itgl -e {rest}"), "`--output shared`");
+        folder.stops(
+            3,
+            &format!("itgl run a.itgl -e {rest}"),
+            "`--output shared`",
+        );
     }
-    assert!(folder.prints("itgl run a.itgl -e 'f(a, 100)' --output shared").ends_with("X99 = g(a, a)\n"));
+    assert!(
+        folder
+            .prints("itgl run a.itgl -e 'f(a, 100)' --output shared")
+            .ends_with("X99 = g(a, a)\n")
+    );
 }
 
 #[test]
 fn a_large_tree_is_printed() {
     let folder = Folder::new().with("a.itgl", DOUBLING);
-    assert_eq!(folder.prints("itgl run a.itgl -e 'f(a, 18)'").matches('a').count(), 1 << 18);
+    assert_eq!(
+        folder
+            .prints("itgl run a.itgl -e 'f(a, 18)'")
+            .matches('a')
+            .count(),
+        1 << 18
+    );
     // The ring is written once, however often it is mentioned.
-    assert_eq!(folder.prints("itgl run a.itgl -e 'f(ring(f(a, 17)), 17)'").matches('a').count(), 1 << 17);
+    assert_eq!(
+        folder
+            .prints("itgl run a.itgl -e 'f(ring(f(a, 17)), 17)'")
+            .matches('a')
+            .count(),
+        1 << 17
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk() {
     let folder = Folder::new().with("a.itgl", "1 + 2");
-    for command in ["run a.itgl", "trace a.itgl", "translate --to c a.itgl", "fmt - < a.itgl"] {
-        folder.stops(2, &format!("itgl {command} > /dev/full"), "no space left on device");
+    for command in [
+        "run a.itgl",
+        "trace a.itgl",
+        "translate --to c a.itgl",
+        "fmt - < a.itgl",
+    ] {
+        folder.stops(
+            2,
+            &format!("itgl {command} > /dev/full"),
+            "no space left on device",
+        );
     }
 }
 

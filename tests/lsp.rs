@@ -34,19 +34,29 @@ fn definition(editor: &mut Editor, name: &str, cursor: &str) -> String {
 }
 
 fn references(editor: &mut Editor, name: &str, cursor: &str) -> Vec<String> {
-    list(&editor.ask("references", name, cursor)).iter().map(|location| editor.place(location)).collect()
+    list(&editor.ask("references", name, cursor))
+        .iter()
+        .map(|location| editor.place(location))
+        .collect()
 }
 
 /// The labels of the completions, apart from keywords and the library.
 fn completions(editor: &mut Editor, cursor: &str) -> String {
     let items = editor.ask("completion", MAIN, cursor);
-    let own = list(&items).iter().filter(|item| item["kind"] != 14 && item["documentation"].is_null());
-    own.map(|item| item["label"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    let own = list(&items)
+        .iter()
+        .filter(|item| item["kind"] != 14 && item["documentation"].is_null());
+    own.map(|item| item["label"].as_str().unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The texts of the tokens that have one of these types.
 fn names(editor: &mut Editor, types: &[&str]) -> String {
-    let tokens = editor.tokens(MAIN).into_iter().filter(|(_, kind)| types.contains(&kind.as_str()));
+    let tokens = editor
+        .tokens(MAIN)
+        .into_iter()
+        .filter(|(_, kind)| types.contains(&kind.as_str()));
     tokens.map(|(text, _)| text).collect::<Vec<_>>().join(" ")
 }
 
@@ -59,7 +69,10 @@ fn diagnostics_follow_the_typing() {
     editor.edit(MAIN, "} x", "} y");
     shown += &editor.diagnostics(MAIN);
     assert_snapshot!(shown);
-    editor.notify("textDocument/didClose", json!({ "textDocument": { "uri": editor.uri(MAIN) } }));
+    editor.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": editor.uri(MAIN) } }),
+    );
     assert_eq!(editor.diagnostics(MAIN), "");
 }
 
@@ -75,7 +88,10 @@ fn imports_come_from_buffers_before_the_disk() {
     editor.edit("lib.itgl", "(x)", "(x, y)");
     shown += &editor.diagnostics(MAIN);
     assert_snapshot!(shown);
-    editor.notify("textDocument/didClose", json!({ "textDocument": { "uri": editor.uri("lib.itgl") } }));
+    editor.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": editor.uri("lib.itgl") } }),
+    );
     assert_eq!(editor.diagnostics(MAIN), "");
     editor.save("lib.itgl", "constructor f;;");
     editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
@@ -93,7 +109,11 @@ fn a_uri_may_lack_escapes() {
 
 #[test]
 fn only_regular_files_are_imported() {
-    assert!(Editor::with("import \".\";;").diagnostics(MAIN).contains("it is not a regular file"));
+    assert!(
+        Editor::with("import \".\";;")
+            .diagnostics(MAIN)
+            .contains("it is not a regular file")
+    );
 }
 
 #[test]
@@ -101,8 +121,9 @@ fn specifications_are_checked_and_meta_does_not_run() {
     let mut editor = Editor::start("utf-16");
     let trace = editor.folder.path().join("ran");
     let meta = format!("META\nprint \"a\" > \"{}\"\nEND-META", trace.display());
-    let text =
-        format!("REC-SPEC A\nSORTS\n  S\nCONS\n  a : -> S\nOPNS\nVARS\nRULES\nEVAL\n  a\n{meta}\nEND-SPEC\n");
+    let text = format!(
+        "REC-SPEC A\nSORTS\n  S\nCONS\n  a : -> S\nOPNS\nVARS\nRULES\nEVAL\n  a\n{meta}\nEND-SPEC\n"
+    );
     editor.open("a.rec", &text);
     let mut shown = editor.diagnostics("a.rec");
     assert!(!trace.exists());
@@ -115,14 +136,28 @@ fn specifications_are_checked_and_meta_does_not_run() {
 #[test]
 fn variables_are_found_in_their_scope() {
     let editor = &mut Editor::with(PROGRAM);
-    assert_eq!(definition(editor, MAIN, "fill(t|, total"), "main.itgl:7:15 t");
+    assert_eq!(
+        definition(editor, MAIN, "fill(t|, total"),
+        "main.itgl:7:15 t"
+    );
     assert_eq!(definition(editor, MAIN, "+ |lo"), "main.itgl:7:32 lo");
-    assert_eq!(references(editor, MAIN, "len(|tail)"), ["main.itgl:8:26 ?tail", "main.itgl:8:44 tail"]);
-    assert_eq!(references(editor, MAIN, "node(|tail"), ["main.itgl:11:26 tail"]);
-    assert_eq!(references(editor, MAIN, "|row["), ["main.itgl:10:12 row", "main.itgl:11:5 row"]);
+    assert_eq!(
+        references(editor, MAIN, "len(|tail)"),
+        ["main.itgl:8:26 ?tail", "main.itgl:8:44 tail"]
+    );
+    assert_eq!(
+        references(editor, MAIN, "node(|tail"),
+        ["main.itgl:11:26 tail"]
+    );
+    assert_eq!(
+        references(editor, MAIN, "|row["),
+        ["main.itgl:10:12 row", "main.itgl:11:5 row"]
+    );
     assert_eq!(editor.ask("definition", MAIN, "|print"), Value::Null);
-    let kinds: Vec<_> =
-        list(&editor.ask("documentHighlight", MAIN, "|total")).iter().map(|it| it["kind"].clone()).collect();
+    let kinds: Vec<_> = list(&editor.ask("documentHighlight", MAIN, "|total"))
+        .iter()
+        .map(|it| it["kind"].clone())
+        .collect();
     assert_eq!(kinds, [3, 2]);
 }
 
@@ -145,7 +180,12 @@ fn symbols_are_found_across_imports() {
 fn hovers() {
     let mut editor = Editor::with(PROGRAM);
     let mut hover = |cursor| {
-        format!("── {cursor}\n{}\n", editor.ask("hover", MAIN, cursor)["contents"]["value"].as_str().unwrap())
+        format!(
+            "── {cursor}\n{}\n",
+            editor.ask("hover", MAIN, cursor)["contents"]["value"]
+                .as_str()
+                .unwrap()
+        )
     };
     let cursors = [
         "(|fill",
@@ -166,13 +206,21 @@ fn hovers() {
     ];
     assert_snapshot!(cursors.map(&mut hover).concat());
     editor.edit(MAIN, "← v }", "← }");
-    let mut hover =
-        |cursor| editor.ask("hover", MAIN, cursor)["contents"]["value"].as_str().unwrap().to_owned();
+    let mut hover = |cursor| {
+        editor.ask("hover", MAIN, cursor)["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
     assert!(
-        hover("(|fill")
-            .ends_with("Procedure of arity 2. Effects: not known while its definition has an error.")
+        hover("(|fill").ends_with(
+            "Procedure of arity 2. Effects: not known while its definition has an error."
+        )
     );
-    assert!(hover("|show").ends_with("may print or call the host, as far as the errors let it be seen."));
+    assert!(
+        hover("|show")
+            .ends_with("may print or call the host, as far as the errors let it be seen.")
+    );
 }
 
 #[test]
@@ -185,11 +233,20 @@ fn completion_offers_what_is_in_scope() {
     assert_eq!(completions(editor, ";;|\nrewrite"), "`a b` max g cou bit");
     assert_eq!(editor.ask("completion", MAIN, "# x|"), json!([]));
     let items = editor.ask("completion", MAIN, "cou| ");
-    let count = |label| list(&items).iter().filter(|item| item["label"] == label).count();
+    let count = |label| {
+        list(&items)
+            .iter()
+            .filter(|item| item["label"] == label)
+            .count()
+    };
     assert_eq!(["max", "min", "equal.node", "while"].map(count), [1; 4]);
     let items = editor.ask("completion", MAIN, "bit.|");
     assert_eq!(list(&items).len(), 5);
-    assert!(editor.apply(MAIN, &json!([items[0]["textEdit"]])).ends_with("\nbit.and"));
+    assert!(
+        editor
+            .apply(MAIN, &json!([items[0]["textEdit"]]))
+            .ends_with("\nbit.and")
+    );
 }
 
 #[test]
@@ -197,8 +254,14 @@ fn broken_items_keep_their_names() {
     let editor = &mut Editor::with(
         "procedure f(first, _) { (lo, hi) ← g(first; total ← red + \n;;\nrewrite h { h(?one) → k(one, h(?two) → two + one };;\nf(1, 2);;",
     );
-    assert_eq!(completions(editor, "red + |"), "first lo hi total f h g red k one");
-    assert_eq!(names(editor, &["variable", "parameter"]), "first lo hi first total ? one one ? two two");
+    assert_eq!(
+        completions(editor, "red + |"),
+        "first lo hi total f h g red k one"
+    );
+    assert_eq!(
+        names(editor, &["variable", "parameter"]),
+        "first lo hi first total ? one one ? two two"
+    );
     assert_eq!(definition(editor, MAIN, "g(|first"), "main.itgl:0:12 first");
     assert_eq!(definition(editor, MAIN, "|f(1"), "main.itgl:0:10 f");
     assert_eq!(list(&editor.ask("documentSymbol", MAIN, "|")).len(), 3);
@@ -208,7 +271,10 @@ fn broken_items_keep_their_names() {
 fn outline() {
     let mut shown = String::new();
     for symbol in list(&Editor::with(PROGRAM).ask("documentSymbol", MAIN, "|")) {
-        shown += &format!("{} {} {}\n", symbol["kind"], symbol["name"], symbol["detail"]);
+        shown += &format!(
+            "{} {} {}\n",
+            symbol["kind"], symbol["name"], symbol["detail"]
+        );
         for rule in symbol["children"].as_array().into_iter().flatten() {
             shown += &format!("  {}\n", rule["name"]);
         }
@@ -220,14 +286,22 @@ fn outline() {
 fn tokens_tell_variables_from_constants() {
     let editor = &mut Editor::with(PROGRAM);
     assert_eq!(names(editor, &["enumMember"]), "z red nil z tail");
-    assert_eq!(names(editor, &["variable"]), "i i total lo hi total lo ? tail tail x x x y y m");
+    assert_eq!(
+        names(editor, &["variable"]),
+        "i i total lo hi total lo ? tail tail x x x y y m"
+    );
     assert_eq!(names(editor, &["type"]), "pair cons pair cons row row");
     assert!(
-        names(editor, &["keyword"]).ends_with("for to do procedure rewrite when compiled where cache depth")
+        names(editor, &["keyword"])
+            .ends_with("for to do procedure rewrite when compiled where cache depth")
     );
     let whole = editor.tokens(MAIN);
-    for (old, new) in [("} t;;", "} t $;;"), ("red))", "red)) $"), ("→ x }", "→ x $ }"), ("/ 2", "/ 2 $")]
-    {
+    for (old, new) in [
+        ("} t;;", "} t $;;"),
+        ("red))", "red)) $"),
+        ("→ x }", "→ x $ }"),
+        ("/ 2", "/ 2 $"),
+    ] {
         editor.edit(MAIN, old, new);
         assert_eq!(editor.tokens(MAIN), whole, "{new}");
     }
@@ -240,8 +314,14 @@ fn positions_are_right_in_every_encoding() {
     for (encoding, declared, used) in [("utf-16", 17, 17), ("utf-8", 21, 25)] {
         let editor = &mut Editor::start(encoding);
         editor.open("lib.itgl", "\u{feff}constructor 𝑐, d;;\r\n");
-        editor.open(MAIN, "\u{feff}import \"lib.itgl\";;\r\n{ 𝑥 ← \"😀\"; y ← 𝑥; d };;\r\n");
-        assert_eq!(definition(editor, MAIN, "|d }"), format!("lib.itgl:0:{declared} d"));
+        editor.open(
+            MAIN,
+            "\u{feff}import \"lib.itgl\";;\r\n{ 𝑥 ← \"😀\"; y ← 𝑥; d };;\r\n",
+        );
+        assert_eq!(
+            definition(editor, MAIN, "|d }"),
+            format!("lib.itgl:0:{declared} d")
+        );
         assert_eq!(
             references(editor, MAIN, "|𝑥;"),
             ["main.itgl:1:2 𝑥".into(), format!("main.itgl:1:{used} 𝑥")]
@@ -251,13 +331,21 @@ fn positions_are_right_in_every_encoding() {
             "import \"lib.itgl\" 𝑥 ← \"😀\" y ← 𝑥"
         );
         editor.edit(MAIN, "d }", "d(𝑐) }");
-        assert!(editor.diagnostics(MAIN).contains(" d\nerror: `d` takes no arguments"));
+        assert!(
+            editor
+                .diagnostics(MAIN)
+                .contains(" d\nerror: `d` takes no arguments")
+        );
     }
 }
 
 #[test]
 fn formatting_gives_what_fmt_gives() {
-    for text in ["f( 1 );;\n", "\u{feff}a;;\r\n{𝑥←\"😀\";𝑥};;\r\nb;;\r\n", "g(1);;\ng(1,2)"] {
+    for text in [
+        "f( 1 );;\n",
+        "\u{feff}a;;\r\n{𝑥←\"😀\";𝑥};;\r\nb;;\r\n",
+        "g(1);;\ng(1,2)",
+    ] {
         let mut editor = Editor::with(text);
         editor.save(MAIN, text);
         let path = editor.folder.path().join(MAIN);
@@ -270,24 +358,45 @@ fn formatting_gives_what_fmt_gives() {
                 .success()
         );
         let edits = editor.ask("formatting", MAIN, "|");
-        let (edited, written) = (editor.apply(MAIN, &edits), std::fs::read_to_string(path).unwrap());
+        let (edited, written) = (
+            editor.apply(MAIN, &edits),
+            std::fs::read_to_string(path).unwrap(),
+        );
         assert_ne!(edited, text);
-        assert_eq!(edited.trim_start_matches('\u{feff}'), written.trim_start_matches('\u{feff}'));
+        assert_eq!(
+            edited.trim_start_matches('\u{feff}'),
+            written.trim_start_matches('\u{feff}')
+        );
         editor.open(MAIN, &edited);
         assert_eq!(editor.ask("formatting", MAIN, "|"), json!([]));
     }
-    assert_eq!(Editor::with("f( 1").ask("formatting", MAIN, "|"), Value::Null);
+    assert_eq!(
+        Editor::with("f( 1").ask("formatting", MAIN, "|"),
+        Value::Null
+    );
 }
 
 #[test]
 fn every_request_is_answered_at_every_key() {
     let mut editor = Editor::start("utf-8");
-    let cuts = PROGRAM.char_indices().map(|(at, c)| (&PROGRAM[..at], &PROGRAM[at + c.len_utf8()..]));
+    let cuts = PROGRAM
+        .char_indices()
+        .map(|(at, c)| (&PROGRAM[..at], &PROGRAM[at + c.len_utf8()..]));
     for (before, after) in cuts {
         for text in [before.into(), format!("{before}{after}"), after.into()] {
             editor.open(MAIN, &text);
-            let cursor = if text.starts_with(before) { format!("{before}|") } else { "|".into() };
-            for method in ["completion", "hover", "references", "documentSymbol", "semanticTokens/full"] {
+            let cursor = if text.starts_with(before) {
+                format!("{before}|")
+            } else {
+                "|".into()
+            };
+            for method in [
+                "completion",
+                "hover",
+                "references",
+                "documentSymbol",
+                "semanticTokens/full",
+            ] {
                 editor.ask(method, MAIN, &cursor);
             }
         }
@@ -298,7 +407,12 @@ fn every_request_is_answered_at_every_key() {
 #[test]
 fn deep_nesting_is_refused() {
     let mut editor = Editor::with(&"f(".repeat(200_000));
-    assert!(editor.ask("hover", MAIN, "|f")["contents"]["value"].as_str().unwrap().contains("Constructor"));
+    assert!(
+        editor.ask("hover", MAIN, "|f")["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("Constructor")
+    );
 }
 
 #[test]
@@ -310,36 +424,66 @@ fn malformed_messages_get_errors() {
         (r#"{"id": 1}"#, json!(1), -32600),
         (r#"{"id": {}, "method": "shutdown"}"#, Value::Null, -32600),
         (r#"{"id": "a", "method": "nothing"}"#, json!("a"), -32601),
-        (r#"{"id": 2, "method": "textDocument/hover", "params": {"position": -1}}"#, json!(2), -32602),
+        (
+            r#"{"id": 2, "method": "textDocument/hover", "params": {"position": -1}}"#,
+            json!(2),
+            -32602,
+        ),
         (
             r#"{"id": 3, "method": "textDocument/documentSymbol", "params": {"textDocument": {"uri": "a:b"}}}"#,
             json!(3),
             -32602,
         ),
-        (r#"{"id": 4, "method": "initialize", "params": {"capabilities": {}}}"#, json!(4), -32600),
+        (
+            r#"{"id": 4, "method": "initialize", "params": {"capabilities": {}}}"#,
+            json!(4),
+            -32600,
+        ),
     ] {
         editor.send(content);
         let response = editor.response();
-        assert_eq!((&response["id"], &response["error"]["code"]), (&id, &json!(code)), "{content}");
+        assert_eq!(
+            (&response["id"], &response["error"]["code"]),
+            (&id, &json!(code)),
+            "{content}"
+        );
     }
     editor.notify("textDocument/didChange", json!(5));
     editor.send(r#"{"id": 1, "result": null}"#);
     let far = json!({ "textDocument": { "uri": editor.uri(MAIN) }, "position": { "line": u32::MAX, "character": u32::MAX } });
-    assert_eq!(editor.request("textDocument/hover", far).get("result"), Some(&Value::Null));
+    assert_eq!(
+        editor.request("textDocument/hover", far).get("result"),
+        Some(&Value::Null)
+    );
 }
 
 #[test]
 fn a_session_has_a_beginning_and_an_end() {
     let mut editor = Editor::spawn();
-    assert_eq!(editor.request("shutdown", Value::Null)["error"]["code"], -32002);
-    assert_eq!(editor.request("initialize", Value::Null)["error"]["code"], -32602);
+    assert_eq!(
+        editor.request("shutdown", Value::Null)["error"]["code"],
+        -32002
+    );
+    assert_eq!(
+        editor.request("initialize", Value::Null)["error"]["code"],
+        -32602
+    );
     editor.notify("exit", Value::Null);
     assert_eq!(editor.server.wait().unwrap().code(), Some(1));
 
     let mut editor = Editor::start("utf-32");
-    assert_eq!(editor.greeting["capabilities"]["positionEncoding"], "utf-16");
-    assert_eq!(editor.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
-    assert_eq!(editor.request("textDocument/hover", Value::Null)["error"]["code"], -32600);
+    assert_eq!(
+        editor.greeting["capabilities"]["positionEncoding"],
+        "utf-16"
+    );
+    assert_eq!(
+        editor.request("shutdown", Value::Null).get("result"),
+        Some(&Value::Null)
+    );
+    assert_eq!(
+        editor.request("textDocument/hover", Value::Null)["error"]["code"],
+        -32600
+    );
     editor.notify("exit", Value::Null);
     assert_eq!(editor.server.wait().unwrap().code(), Some(0));
 }
@@ -353,15 +497,23 @@ fn bad_framing_ends_the_session() {
         assert_eq!(status, 2);
         message
     };
-    let inputs =
-        ["hello\n", "Content-Length: -1\r\n", "A: b\r\n\r\n", "Content-Length: 99999999999999\r\n\r\n{}"];
+    let inputs = [
+        "hello\n",
+        "Content-Length: -1\r\n",
+        "A: b\r\n\r\n",
+        "Content-Length: 99999999999999\r\n\r\n{}",
+    ];
     assert_snapshot!(inputs.map(refusal).concat());
 }
 
 /// Sends a message in which each `§` stands for these bytes.
 fn send_with(editor: &mut Editor, message: Value, bytes: &[u8]) {
     let message = message.to_string();
-    let content = message.split('§').map(str::as_bytes).collect::<Vec<_>>().join(bytes);
+    let content = message
+        .split('§')
+        .map(str::as_bytes)
+        .collect::<Vec<_>>()
+        .join(bytes);
     editor.write(format!("Content-Length: {}\r\n\r\n", content.len()).as_bytes());
     editor.write(&content);
 }
@@ -370,7 +522,10 @@ fn change(editor: &mut Editor, [start, end]: [u32; 2], text: &str) {
     let range = json!({ "start": { "line": 0, "character": start }, "end": { "line": 0, "character": end } });
     let document = json!({ "uri": editor.uri(MAIN), "version": 2 });
     let changes = json!([{ "range": range, "text": text }]);
-    editor.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
+    editor.notify(
+        "textDocument/didChange",
+        json!({ "textDocument": document, "contentChanges": changes }),
+    );
 }
 
 /// The name and the column of the last symbol in the outline.
@@ -378,32 +533,44 @@ fn last_symbol(editor: &mut Editor) -> (Value, Value) {
     let params = json!({ "textDocument": { "uri": editor.uri(MAIN) } });
     let response = editor.request("textDocument/documentSymbol", params);
     let symbol = list(&response["result"]).last().unwrap();
-    (symbol["name"].clone(), symbol["range"]["start"]["character"].clone())
+    (
+        symbol["name"].clone(),
+        symbol["range"]["start"]["character"].clone(),
+    )
 }
 
 #[test]
 fn text_that_is_not_unicode_keeps_its_columns() {
-    let strays: [(&[u8], u32); 4] = [(br"\ud83d", 3), (br"\uDE00", 3), (b"\xed\xa0\xbd", 3), (b"\xe9", 1)];
+    let strays: [(&[u8], u32); 4] = [
+        (br"\ud83d", 3),
+        (br"\uDE00", 3),
+        (b"\xed\xa0\xbd", 3),
+        (b"\xe9", 1),
+    ];
     for (stray, bytes) in strays {
         for (encoding, width) in [("utf-16", 1), ("utf-8", bytes)] {
             let editor = &mut Editor::start(encoding);
             let text = "\"§\";;  old;;";
-            let document = json!({ "uri": editor.uri(MAIN), "languageId": "", "version": 1, "text": text });
-            let open = json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } });
+            let document =
+                json!({ "uri": editor.uri(MAIN), "languageId": "", "version": 1, "text": text });
+            let open =
+                json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } });
             send_with(editor, open, stray);
             let column = 6 + width;
             change(editor, [column, column + 3], "fresh");
             assert_eq!(last_symbol(editor), (json!("fresh"), json!(column)));
 
             // Formatting would write the substitute into the editor's buffer.
-            let params =
-                json!({ "textDocument": document, "options": { "tabSize": 2, "insertSpaces": true } });
+            let params = json!({ "textDocument": document, "options": { "tabSize": 2, "insertSpaces": true } });
             send_with(
                 editor,
                 json!({ "id": 5, "method": "textDocument/formatting", "params": params }),
                 stray,
             );
-            assert_eq!(editor.response(), json!({ "jsonrpc": "2.0", "id": 5, "result": null }));
+            assert_eq!(
+                editor.response(),
+                json!({ "jsonrpc": "2.0", "id": 5, "result": null })
+            );
         }
     }
 }
@@ -422,9 +589,14 @@ fn an_edit_can_cut_a_surrogate_pair() {
 fn an_unreadable_request_gets_a_reply_with_its_id() {
     let mut editor = Editor::with("x;;");
     for params in ["1e999".into(), "[".repeat(1000) + &"]".repeat(1000)] {
-        editor.send(&format!(r#"{{"params": {params}, "method": "textDocument/hover", "id": 9}}"#));
+        editor.send(&format!(
+            r#"{{"params": {params}, "method": "textDocument/hover", "id": 9}}"#
+        ));
         let response = editor.response();
-        assert_eq!((&response["id"], &response["error"]["code"]), (&json!(9), &json!(-32700)));
+        assert_eq!(
+            (&response["id"], &response["error"]["code"]),
+            (&json!(9), &json!(-32700))
+        );
     }
 }
 
@@ -437,18 +609,29 @@ fn only_the_kinds_that_were_offered_are_sent() {
         } })
     };
     let first_version = Vec::from_iter(1..=18);
-    for (capabilities, kinds) in
-        [(json!({}), &first_version[..]), (offering(&[3, 12]), &[3, 12]), (offering(&[5]), &[5])]
-    {
+    for (capabilities, kinds) in [
+        (json!({}), &first_version[..]),
+        (offering(&[3, 12]), &[3, 12]),
+        (offering(&[5]), &[5]),
+    ] {
         let mut editor = Editor::offering(capabilities);
         editor.open(MAIN, PROGRAM);
         let is_offered = |kind: &Value| kinds.contains(&kind.as_u64().unwrap());
         let symbols = editor.ask("documentSymbol", MAIN, "|");
         assert_eq!(list(&symbols).len(), 7);
-        assert!(list(&symbols).iter().all(|it| is_offered(&it["kind"]) && it.get("location").is_some()));
+        assert!(
+            list(&symbols)
+                .iter()
+                .all(|it| is_offered(&it["kind"]) && it.get("location").is_some())
+        );
         let items = editor.ask("completion", MAIN, "lo + |red");
         assert!(list(&items).iter().any(|item| item["label"] == "z"));
-        assert!(list(&items).iter().filter_map(|item| item.get("kind")).all(is_offered));
+        assert!(
+            list(&items)
+                .iter()
+                .filter_map(|item| item.get("kind"))
+                .all(is_offered)
+        );
     }
 }
 
@@ -466,9 +649,15 @@ fn tokens_hovers_and_diagnostics_follow_the_capabilities() {
     editor.open(MAIN, "procedure f(x, x) {} abs(1);;");
     let data = editor.ask("semanticTokens/full", MAIN, "|")["data"].take();
     assert_eq!(data, json!([0, 0, 9, 1, 0, 0, 10, 1, 0, 0, 0, 11, 3, 0, 1]));
-    assert_eq!(editor.ask("hover", MAIN, "|abs")["contents"]["kind"], "plaintext");
+    assert_eq!(
+        editor.ask("hover", MAIN, "|abs")["contents"]["kind"],
+        "plaintext"
+    );
     let diagnostics = editor.diagnostics(MAIN);
-    assert!(diagnostics.ends_with("\n…/main.itgl:1:13: first here\n"), "{diagnostics}");
+    assert!(
+        diagnostics.ends_with("\n…/main.itgl:1:13: first here\n"),
+        "{diagnostics}"
+    );
 }
 
 #[test]

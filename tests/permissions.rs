@@ -21,7 +21,10 @@ const WRITERS: [(&str, &str); 9] = [
     ("itgl build p.itgl --emit obj -o p.o", "libitgl.a"),
     ("itgl translate p.itgl --to c -o p.c", "p.c"),
     ("itgl trace p.itgl --html p.html", "p.html"),
-    ("ln -sf out link; touch out; itgl translate p.itgl --to js -o link", "out"),
+    (
+        "ln -sf out link; touch out; itgl translate p.itgl --to js -o link",
+        "out",
+    ),
     ("echo 'f( 2 );;' >> p.itgl; itgl fmt p.itgl", "p.itgl"),
 ];
 
@@ -62,7 +65,10 @@ fn a_new_file_obeys_the_umask() {
 #[test]
 fn an_executable_can_be_run_by_those_who_could_read_the_old_file() {
     let folder = Folder::new().with("p.itgl", PROGRAM).with("p", "text");
-    assert_eq!(folder.prints("chmod 640 p; itgl build p.itgl -o p; ./p"), "1\n");
+    assert_eq!(
+        folder.prints("chmod 640 p; itgl build p.itgl -o p; ./p"),
+        "1\n"
+    );
     assert_eq!(mode(&folder, "p"), 0o750);
 }
 
@@ -70,8 +76,12 @@ fn an_executable_can_be_run_by_those_who_could_read_the_old_file() {
 fn nothing_on_the_way_to_a_private_file_is_open_to_others() {
     // Just after the real linker, this lists whatever is open in the places where itgl writes.
     let linker = "cc \"$@\" && find .itgl-* tmp/.tmp* -prune -printf '%m\\n' > modes";
-    let folder = Folder::new().with("p.itgl", PROGRAM).with("p", "").with("linker", linker);
-    let build = "umask 0; chmod 700 p; mkdir tmp; export TMPDIR=tmp CC='sh linker'; itgl build p.itgl -o p";
+    let folder = Folder::new()
+        .with("p.itgl", PROGRAM)
+        .with("p", "")
+        .with("linker", linker);
+    let build =
+        "umask 0; chmod 700 p; mkdir tmp; export TMPDIR=tmp CC='sh linker'; itgl build p.itgl -o p";
     assert_eq!(folder.prints(&format!("{build}; cat modes")), "600\n700\n");
 }
 
@@ -79,18 +89,49 @@ fn nothing_on_the_way_to_a_private_file_is_open_to_others() {
 fn an_access_control_list_stays_and_is_not_inherited() {
     // The kernel's form of `user::rw-, user:1:r--, group::---, mask::r--, other::---`.
     let mut list = 2u32.to_le_bytes().to_vec();
-    for (tag, allowed, id) in [(1u16, 6u16, !0u32), (2, 4, 1), (4, 0, !0), (16, 4, !0), (32, 0, !0)] {
-        list.extend([&tag.to_le_bytes()[..], &allowed.to_le_bytes(), &id.to_le_bytes()].concat());
+    for (tag, allowed, id) in [
+        (1u16, 6u16, !0u32),
+        (2, 4, 1),
+        (4, 0, !0),
+        (16, 4, !0),
+        (32, 0, !0),
+    ] {
+        list.extend(
+            [
+                &tag.to_le_bytes()[..],
+                &allowed.to_le_bytes(),
+                &id.to_le_bytes(),
+            ]
+            .concat(),
+        );
     }
-    let folder = Folder::new().with("p.itgl", PROGRAM).with("listed", "").with("plain", "");
+    let folder = Folder::new()
+        .with("p.itgl", PROGRAM)
+        .with("listed", "")
+        .with("plain", "");
     let list_of = |name: &str| {
         let mut found = [0; 100];
-        let length = getxattr(folder.0.path().join(name), "system.posix_acl_access", &mut found).ok()?;
+        let length = getxattr(
+            folder.0.path().join(name),
+            "system.posix_acl_access",
+            &mut found,
+        )
+        .ok()?;
         Some(found[..length].to_vec())
     };
     // A file system without such lists refuses these, and then both files must go on having none.
-    _ = setxattr(folder.0.path().join("listed"), "system.posix_acl_access", &list, XattrFlags::empty());
-    _ = setxattr(folder.0.path(), "system.posix_acl_default", &list, XattrFlags::empty());
+    _ = setxattr(
+        folder.0.path().join("listed"),
+        "system.posix_acl_access",
+        &list,
+        XattrFlags::empty(),
+    );
+    _ = setxattr(
+        folder.0.path(),
+        "system.posix_acl_default",
+        &list,
+        XattrFlags::empty(),
+    );
     let before = list_of("listed");
     folder.prints("itgl translate p.itgl --to c -o listed; itgl translate p.itgl --to c -o plain");
     assert_eq!([list_of("listed"), list_of("plain")], [before, None]);

@@ -7,16 +7,36 @@ use std::time::Duration;
 
 fn start(folder: &Path, arguments: &[&str]) -> Child {
     let mut command = Command::new("sh");
-    command.args(["-c", "exec \"$0\" repl \"$@\" 2>&1", env!("CARGO_BIN_EXE_itgl")]).args(arguments);
-    command.current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+    command
+        .args([
+            "-c",
+            "exec \"$0\" repl \"$@\" 2>&1",
+            env!("CARGO_BIN_EXE_itgl"),
+        ])
+        .args(arguments);
+    command
+        .current_dir(folder)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 /// All that a session prints, and its exit status.
 fn session(arguments: &[&str], input: &str) -> String {
     let mut child = start(Path::new(env!("CARGO_MANIFEST_DIR")), arguments);
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
     let ended = child.wait_with_output().unwrap();
-    format!("{}{}", String::from_utf8(ended.stdout).unwrap(), ended.status)
+    format!(
+        "{}{}",
+        String::from_utf8(ended.stdout).unwrap(),
+        ended.status
+    )
 }
 
 #[test]
@@ -43,7 +63,8 @@ fn input_goes_on_while_it_is_incomplete() {
 
 #[test]
 fn statements_may_stand_between_items() {
-    let input = "total <- 5;; total + 1;; procedure f(x) { 2 * x };; total <- f(total);; # twice\ntotal\n";
+    let input =
+        "total <- 5;; total + 1;; procedure f(x) { 2 * x };; total <- f(total);; # twice\ntotal\n";
     assert_eq!(session(&[], input), "6\n10\nexit status: 0");
 }
 
@@ -77,8 +98,14 @@ fn the_cache_table_lasts() {
 #[test]
 fn a_limit_or_a_strict_stop_ends_only_its_evaluation() {
     let input = "x <- [1]\nprocedure f(n) { 1 + f(n) };;\nf(1)\nx[2]\nwhile true do { x[1] <- [x[1]] }\nx[1] <- 0\nx\n";
-    let printed = session(&["--strict", "--max-stack", "1M", "--max-memory", "16M"], input);
-    let errors: Vec<&str> = printed.lines().filter(|line| line.starts_with("error")).collect();
+    let printed = session(
+        &["--strict", "--max-stack", "1M", "--max-memory", "16M"],
+        input,
+    );
+    let errors: Vec<&str> = printed
+        .lines()
+        .filter(|line| line.starts_with("error"))
+        .collect();
     insta::assert_snapshot!(errors.join("\n"));
     assert!(printed.ends_with("[0]\nexit status: 1"), "{printed}");
 }
@@ -86,17 +113,25 @@ fn a_limit_or_a_strict_stop_ends_only_its_evaluation() {
 #[test]
 fn files_are_loaded_without_their_entry_terms() {
     assert_eq!(
-        session(&["examples/isort.itgl"], "isort([2, 1], 2)\n:load\n:load examples/gcd.itgl\ngcd(6, 4)"),
+        session(
+            &["examples/isort.itgl"],
+            "isort([2, 1], 2)\n:load\n:load examples/gcd.itgl\ngcd(6, 4)"
+        ),
         "[1, 2]\n2\nexit status: 0"
     );
-    assert_eq!(session(&["examples/rec/power.rec"], "square(three)"), "i(o(o(one)))\nexit status: 0");
+    assert_eq!(
+        session(&["examples/rec/power.rec"], "square(three)"),
+        "i(o(o(one)))\nexit status: 0"
+    );
 }
 
 #[test]
 fn an_interruption_stops_native_code_and_leaves_the_heap_whole() {
     let mut child = start(Path::new("."), &[]);
-    let (mut input, mut lines) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut lines) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
     writeln!(
         input,
         "procedure churn(A) {{ i <- 0; while true do {{ i <- i + 1; A[i mod 100 + 1] <- pair(i, [i]) }} }};;"
@@ -115,7 +150,12 @@ fn an_interruption_stops_native_code_and_leaves_the_heap_whole() {
         std::thread::sleep(Duration::from_millis(5 * round));
         // SAFETY: it only sends a signal, to our own child.
         assert_eq!(unsafe { libc::kill(child.id() as i32, libc::SIGINT) }, 0);
-        assert!(lines.by_ref().map(Result::unwrap).any(|line| line.ends_with("error: interrupted")));
+        assert!(
+            lines
+                .by_ref()
+                .map(Result::unwrap)
+                .any(|line| line.ends_with("error: interrupted"))
+        );
     }
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(1));

@@ -6,7 +6,11 @@ use std::process::Command;
 
 /// The status, standard output and standard error.
 fn itgl(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
-    let ran = Command::new(env!("CARGO_BIN_EXE_itgl")).current_dir(folder).args(arguments).output().unwrap();
+    let ran = Command::new(env!("CARGO_BIN_EXE_itgl"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
     (
         ran.status.code().unwrap(),
         String::from_utf8(ran.stdout).unwrap(),
@@ -16,18 +20,28 @@ fn itgl(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
 
 fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    files
+        .iter()
+        .for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     folder
 }
 
 #[test]
 fn loops_take_no_stack() {
-    let text =
-        "{ s <- 0; for i = 1 to 2000 do { for j = 1 to 500 do { if j > i then break; s <- s + 1 } }; s }";
+    let text = "{ s <- 0; for i = 1 to 2000 do { for j = 1 to 500 do { if j > i then break; s <- s + 1 } }; s }";
     let folder = folder_with(&[("main.itgl", text)]);
-    assert_eq!(itgl(folder.path(), &["translate", "main.itgl", "--to", "trs", "-o", "rules.itgl"]).0, 0);
-    let (status, printed, _) =
-        itgl(folder.path(), &["run", "rules.itgl", "--interp", "-O0", "--max-stack", "1M"]);
+    assert_eq!(
+        itgl(
+            folder.path(),
+            &["translate", "main.itgl", "--to", "trs", "-o", "rules.itgl"]
+        )
+        .0,
+        0
+    );
+    let (status, printed, _) = itgl(
+        folder.path(),
+        &["run", "rules.itgl", "--interp", "-O0", "--max-stack", "1M"],
+    );
     assert_eq!((status, &*printed), (0, "875250\n"));
 }
 
@@ -41,13 +55,23 @@ fn only_translations_are_overwritten() {
         ("empty.itgl", ""),
         ("notes.txt", "old"),
     ]);
-    let write = |name| itgl(folder.path(), &["translate", "main.itgl", "--to", "itgl", "-o", name]);
+    let write = |name| {
+        itgl(
+            folder.path(),
+            &["translate", "main.itgl", "--to", "itgl", "-o", name],
+        )
+    };
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
-    for (name, why) in
-        [("main.itgl", "was read from it"), ("part.itgl", "was read from it"), ("own.py", "did not make")]
-    {
+    for (name, why) in [
+        ("main.itgl", "was read from it"),
+        ("part.itgl", "was read from it"),
+        ("own.py", "did not make"),
+    ] {
         let (before, (status, _, message)) = (read(name), write(name));
-        assert!(status == 2 && message.contains(why) && read(name) == before, "{name}: {message}");
+        assert!(
+            status == 2 && message.contains(why) && read(name) == before,
+            "{name}: {message}"
+        );
     }
     for name in ["new.itgl", "new.itgl", "empty.itgl", "notes.txt"] {
         assert_eq!(write(name).0, 0, "{name}");
@@ -58,7 +82,10 @@ fn only_translations_are_overwritten() {
 #[test]
 fn only_a_negative_answer_fails_check() {
     let folder = folder_with(&[
-        ("yes.itgl", "rewrite f { f(true) -> 1, f(false) -> 0 };; procedure p(x) { x[1] <- 0 }"),
+        (
+            "yes.itgl",
+            "rewrite f { f(true) -> 1, f(false) -> 0 };; procedure p(x) { x[1] <- 0 }",
+        ),
         ("no.itgl", "rewrite f { f(true) -> 1 }"),
         ("broken.itgl", "rewrite f {"),
     ]);
@@ -75,11 +102,20 @@ fn only_a_negative_answer_fails_check() {
             1,
             Some("The rewrite procedures are not a complete, orthogonal constructor system."),
         ),
-        ("yes.itgl", "--effects", 0, Some("Term dependent procedures: 1 of 2.")),
+        (
+            "yes.itgl",
+            "--effects",
+            0,
+            Some("Term dependent procedures: 1 of 2."),
+        ),
         ("broken.itgl", "--coc", 2, None),
     ] {
         let (ended, printed, _) = itgl(folder.path(), &["check", file, option]);
-        assert_eq!((ended, printed.lines().last()), (status, last), "{file} {option}");
+        assert_eq!(
+            (ended, printed.lines().last()),
+            (status, last),
+            "{file} {option}"
+        );
     }
 }
 
@@ -106,7 +142,8 @@ fn what_check_says_of_guards_holds_of_concrete_values() {
     let mut claims = 0;
     for (position, first) in guards.iter().enumerate() {
         for second in &guards[position..] {
-            let rules = format!("rewrite f {{ f(x, y) when {first} → 1, f(x, y) when {second} → 2 }};;");
+            let rules =
+                format!("rewrite f {{ f(x, y) when {first} → 1, f(x, y) when {second} → 2 }};;");
             let census = format!(
                 "{{ V ← {values}; both ← false; neither ← false;
                    for i = 1 to arity(V) do {{ for j = 1 to arity(V) do {{
@@ -119,8 +156,14 @@ fn what_check_says_of_guards_holds_of_concrete_values() {
             let (_, found, _) = itgl(folder.path(), &["run", "census.itgl", "--interp", "-O0"]);
             let is_exclusive = !report.contains("not orthogonal");
             let is_exhaustive = !report.contains("not complete");
-            assert!(!is_exclusive || found.starts_with("(false"), "{rules} {found}");
-            assert!(!is_exhaustive || found.ends_with("false)\n"), "{rules} {found}");
+            assert!(
+                !is_exclusive || found.starts_with("(false"),
+                "{rules} {found}"
+            );
+            assert!(
+                !is_exhaustive || found.ends_with("false)\n"),
+                "{rules} {found}"
+            );
             claims += usize::from(is_exclusive) + usize::from(is_exhaustive);
         }
     }

@@ -20,7 +20,9 @@ fn builder() -> Builder {
 
 fn call(engine: &mut Engine, name: &str, argument: i64) -> Result<i64, ErrorKind> {
     let argument = engine.make(argument).unwrap();
-    let result = engine.call(name, &[&argument]).map_err(|error| error.kind())?;
+    let result = engine
+        .call(name, &[&argument])
+        .map_err(|error| error.kind())?;
     Ok(engine.get(&result).unwrap())
 }
 
@@ -48,8 +50,13 @@ fn handlers() -> Vec<usize> {
 #[test]
 fn the_time_limit_holds_with_signals_blocked() {
     block_signals();
-    let mut engine = builder().timeout(Duration::from_millis(100)).compile(SOURCE).unwrap();
-    for name in ["spin", "idle", "ping", "branch", "allocate", "scan", "pace", "widen"] {
+    let mut engine = builder()
+        .timeout(Duration::from_millis(100))
+        .compile(SOURCE)
+        .unwrap();
+    for name in [
+        "spin", "idle", "ping", "branch", "allocate", "scan", "pace", "widen",
+    ] {
         // The first call may spend all its time in the compiler.
         for _ in 0..2 {
             assert_eq!(call(&mut engine, name, 1), Err(ErrorKind::Time), "{name}");
@@ -95,14 +102,24 @@ fn code_can_be_compiled_at_the_end_of_the_stack() {
 #[test]
 fn a_call_installs_no_handler() {
     let before = handlers();
-    let builder =
-        Engine::builder().function("hook", move |heap, _| heap.make(i64::from(handlers() == before)));
-    let mut engine = builder.timeout(Duration::from_secs(1000)).compile(SOURCE).unwrap();
+    let builder = Engine::builder().function("hook", move |heap, _| {
+        heap.make(i64::from(handlers() == before))
+    });
+    let mut engine = builder
+        .timeout(Duration::from_secs(1000))
+        .compile(SOURCE)
+        .unwrap();
     assert_eq!(call(&mut engine, "visit", 0), Ok(1));
 }
 
 #[test]
 fn the_largest_limits_are_no_limits() {
-    let builder = builder().max_stack(usize::MAX).max_memory(usize::MAX).timeout(Duration::MAX);
-    assert_eq!(call(&mut builder.compile(SOURCE).unwrap(), "deep", 1_000_000), Ok(1_000_000));
+    let builder = builder()
+        .max_stack(usize::MAX)
+        .max_memory(usize::MAX)
+        .timeout(Duration::MAX);
+    assert_eq!(
+        call(&mut builder.compile(SOURCE).unwrap(), "deep", 1_000_000),
+        Ok(1_000_000)
+    );
 }

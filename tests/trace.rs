@@ -56,9 +56,17 @@ impl Project {
 }
 
 fn itgl(folder: &Path, arguments: &[&str]) -> Ran {
-    let ran = Command::new(env!("CARGO_BIN_EXE_itgl")).args(arguments).current_dir(folder).output().unwrap();
+    let ran = Command::new(env!("CARGO_BIN_EXE_itgl"))
+        .args(arguments)
+        .current_dir(folder)
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { status: ran.status.code().unwrap(), output: text(ran.stdout), messages: text(ran.stderr) }
+    Ran {
+        status: ran.status.code().unwrap(),
+        output: text(ran.stdout),
+        messages: text(ran.stderr),
+    }
 }
 
 impl Ran {
@@ -68,9 +76,14 @@ impl Ran {
 
     /// The length that `--stats` or a finished trace reports.
     fn length(&self) -> u64 {
-        let is_it =
-            |line: &&str| line.starts_with("length ") || line.contains("the length of the computation");
-        let line = self.messages.lines().find(is_it).unwrap_or_else(|| panic!("{}", self.messages));
+        let is_it = |line: &&str| {
+            line.starts_with("length ") || line.contains("the length of the computation")
+        };
+        let line = self
+            .messages
+            .lines()
+            .find(is_it)
+            .unwrap_or_else(|| panic!("{}", self.messages));
         line.rsplit(' ').next().unwrap().parse().unwrap()
     }
 }
@@ -89,7 +102,10 @@ mod text {
 
     #[test]
     fn rules_with_guards() {
-        snapshot!(trace(TREE, &["-e", "insert(3, node(nil, 2, node(nil, 4, nil)))"]));
+        snapshot!(trace(
+            TREE,
+            &["-e", "insert(3, node(nil, 2, node(nil, 4, nil)))"]
+        ));
     }
 
     #[test]
@@ -117,7 +133,13 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
     #[test]
     fn a_rec_specification() {
         let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-        snapshot!(itgl(root, &["trace", "examples/rec/power.rec", "-e", "square(o(one))"]).all());
+        snapshot!(
+            itgl(
+                root,
+                &["trace", "examples/rec/power.rec", "-e", "square(o(one))"]
+            )
+            .all()
+        );
     }
 
     #[test]
@@ -125,8 +147,14 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
         let endless = "f(0);; rewrite f { f(n) → f(n + 1) };;";
         let ends = [
             trace(endless, &["--max-steps", "4"]),
-            trace("f(1);; procedure f(x) { y ← x + 1; z ← y[2] } z;;", &["--strict"]),
-            trace("x;; array[100_000_000](0 ...);;", &["--max-memory", "16M", "--input", "x=1"]),
+            trace(
+                "f(1);; procedure f(x) { y ← x + 1; z ← y[2] } z;;",
+                &["--strict"],
+            ),
+            trace(
+                "x;; array[100_000_000](0 ...);;",
+                &["--max-memory", "16M", "--input", "x=1"],
+            ),
             trace("procedure f(x) {} x;;", &[]),
             trace("1;;", &["--html", "main.itgl"]),
             trace("1;;", &["--html", "missing/page.html"]),
@@ -137,12 +165,16 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
     #[test]
     fn control_characters_do_not_reach_a_terminal() {
         let shown = trace("print(\"\\u{1b}[2J\");; # \u{1b}", &[]);
-        assert!(shown.contains("output  \u{fffd}[2J") && !shown.contains('\u{1b}'), "{shown}");
+        assert!(
+            shown.contains("output  \u{fffd}[2J") && !shown.contains('\u{1b}'),
+            "{shown}"
+        );
     }
 
     #[test]
     fn source_and_names_read_as_they_were_meant() {
-        let program = "`p  q`(1,   # one\n  \"a  b\u{202e}\");; procedure `p  q`(x, y) {} `c  d`(y);;";
+        let program =
+            "`p  q`(1,   # one\n  \"a  b\u{202e}\");; procedure `p  q`(x, y) {} `c  d`(y);;";
         snapshot!(trace(program, &[]));
     }
 
@@ -179,25 +211,43 @@ mod length {
             ("{ x ← a; x }", (constant + 1) + 1 + variable),
             ("{ x ← f(a, b); y ← copy(x) }", (pair + 1) + 1 + 1),
             ("{ x ← f(a, b); x[1] ← d }", (pair + 1) + 1 + (constant + 1)),
-            ("{ (x, y) ← f(a, b) }", (pair + 1) + 2 * (1 + (constant + variable + 2) + 1) + 1),
+            (
+                "{ (x, y) ← f(a, b) }",
+                (pair + 1) + 2 * (1 + (constant + variable + 2) + 1) + 1,
+            ),
             ("if true then a else f(a, b)", constant + 1 + constant),
             ("if undefined then a else b", constant + 1),
-            ("{ do { x ← a } until true }", (constant + 1) + (constant + 1)),
+            (
+                "{ do { x ← a } until true }",
+                (constant + 1) + (constant + 1),
+            ),
             ("{ while true do { break } }", (constant + 1) + 1),
-            ("{ for i = 1 to 2 do {} }", (constant + 1) + 1 + 3 * (comparison + 1) + 2 * (1 + increment)),
+            (
+                "{ for i = 1 to 2 do {} }",
+                (constant + 1) + 1 + 3 * (comparison + 1) + 2 * (1 + increment),
+            ),
             ("id(a)", constant + 1 + variable + 1),
             ("two(a)", constant + 1 + (2 + 1 + 2) + variable + 1),
             ("early(a)", constant + 1 + (variable + 1) + 1),
-            ("turns(2)", constant + 1 + 3 * (comparison + 1) + 2 * increment + 1),
+            (
+                "turns(2)",
+                constant + 1 + 3 * (comparison + 1) + 2 * increment + 1,
+            ),
             ("r(a)", constant + 1 + 1 + constant),
             ("r(d)", constant + 1 + 1),
-            ("r(c(0))", (constant + 2) + 1 + 1 + comparison + (constant + 1 + 1 + constant)),
+            (
+                "r(c(0))",
+                (constant + 2) + 1 + 1 + comparison + (constant + 1 + 1 + constant),
+            ),
             ("root(49)", constant + 2),
             ("magnitude(-3)", constant + 2),
         ] {
             let project = Project::new(definitions);
             assert_eq!(project.trace(&["-e", term]).length(), expected, "{term}");
-            let stats = itgl(project.0.path(), &["run", "main.itgl", "--interp", "--stats", "-e", term]);
+            let stats = itgl(
+                project.0.path(),
+                &["run", "main.itgl", "--interp", "--stats", "-e", term],
+            );
             assert_eq!(stats.length(), expected, "{term}");
         }
     }
@@ -212,11 +262,18 @@ mod length {
             "tests/trace/cached.itgl",
         ] {
             let (traced, plain) = (itgl(root, &["trace", file]), itgl(root, &["run", file]));
-            let printed = traced.output.lines().filter_map(|line| line.trim_start().strip_prefix("output  "));
+            let printed = traced
+                .output
+                .lines()
+                .filter_map(|line| line.trim_start().strip_prefix("output  "));
             assert!(printed.eq(plain.output.lines()), "{file}");
             for level in ["-O0", "-O1"] {
                 let ran = itgl(root, &["run", file, "--interp", "--stats", level]);
-                assert_eq!((ran.length(), &ran.output), (traced.length(), &plain.output), "{file} {level}");
+                assert_eq!(
+                    (ran.length(), &ran.output),
+                    (traced.length(), &plain.output),
+                    "{file} {level}"
+                );
             }
         }
     }
@@ -226,7 +283,17 @@ mod length {
         let project = Project::new(
             "f(500_000);; rewrite f { f(0) → done, f(n) → if n > 0 then g(n) };; procedure g(n) { return f(n - 1) };;",
         );
-        let ran = itgl(project.0.path(), &["run", "main.itgl", "--interp", "--stats", "--max-stack", "1M"]);
+        let ran = itgl(
+            project.0.path(),
+            &[
+                "run",
+                "main.itgl",
+                "--interp",
+                "--stats",
+                "--max-stack",
+                "1M",
+            ],
+        );
         assert_eq!((ran.status, &*ran.output), (0, "done\n"));
     }
 }
@@ -236,7 +303,10 @@ mod page {
 
     #[test]
     fn holds_the_program_only_as_data() {
-        let (plain, marked) = (Project::new("1").page(&[], 0), Project::new(MARKUP).page(&[], 0));
+        let (plain, marked) = (
+            Project::new("1").page(&[], 0),
+            Project::new(MARKUP).page(&[], 0),
+        );
         assert_eq!(marked.matches('<').count(), plain.matches('<').count());
         assert!(marked.contains("\\u003c/script>\\u003c!--"));
         assert!(!plain.contains("http:") && !plain.contains("https:"));
@@ -250,7 +320,11 @@ mod page {
         fs::write(project.path("page.html"), "old").unwrap();
         for (target, status) in [("page.html", 0), ("main.itgl", 2), ("missing", 2)] {
             std::os::unix::fs::symlink(target, project.path("link")).unwrap();
-            assert_eq!(project.trace(&["--html", "link"]).status, status, "{target}");
+            assert_eq!(
+                project.trace(&["--html", "link"]).status,
+                status,
+                "{target}"
+            );
             assert!(project.path("link").is_symlink(), "{target}");
             fs::remove_file(project.path("link")).unwrap();
         }
@@ -260,24 +334,40 @@ mod page {
     /// What `trace/steps.js` sees in the page, unless there is no browser.
     fn seen(program: &str, flags: &[&str], status: i32) -> Option<String> {
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let Some(chromium) =
-            std::env::split_paths(&path).map(|folder| folder.join("chromium")).find(|it| it.is_file())
+        let Some(chromium) = std::env::split_paths(&path)
+            .map(|folder| folder.join("chromium"))
+            .find(|it| it.is_file())
         else {
             // The test harness would hide what `eprintln!` writes.
-            _ = writeln!(std::io::stderr(), "skipped: there is no chromium on the PATH");
+            _ = writeln!(
+                std::io::stderr(),
+                "skipped: there is no chromium on the PATH"
+            );
             return None;
         };
         let project = Project::new(program);
-        let page =
-            format!("{}<script>{}</script>", project.page(flags, status), include_str!("trace/steps.js"));
+        let page = format!(
+            "{}<script>{}</script>",
+            project.page(flags, status),
+            include_str!("trace/steps.js")
+        );
         fs::write(project.path("page.html"), page).unwrap();
         // SAFETY: it only reads the process's user.
         let is_root = unsafe { libc::geteuid() } == 0;
         let ran = Command::new("timeout")
             .arg("120")
             .arg(chromium)
-            .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
-            .args(["--disable-background-networking", "--disable-component-update"])
+            .args([
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-sync",
+            ])
+            .args([
+                "--disable-background-networking",
+                "--disable-component-update",
+            ])
             .args([
                 "--window-size=1280,720",
                 "--virtual-time-budget=10000",
@@ -285,17 +375,31 @@ mod page {
                 "--dump-dom",
             ])
             .args(is_root.then_some("--no-sandbox"))
-            .arg(format!("--user-data-dir={}", project.path("profile").display()))
+            .arg(format!(
+                "--user-data-dir={}",
+                project.path("profile").display()
+            ))
             .arg(project.path("page.html"))
             .output()
             .unwrap();
-        let (document, log) = (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
-        let report = document.split_once("<body>SEEN").and_then(|(_, rest)| rest.split_once("SEEN"));
-        let report = report.unwrap_or_else(|| panic!("the script did not finish:\n{log}")).0;
+        let (document, log) = (
+            String::from_utf8_lossy(&ran.stdout),
+            String::from_utf8_lossy(&ran.stderr),
+        );
+        let report = document
+            .split_once("<body>SEEN")
+            .and_then(|(_, rest)| rest.split_once("SEEN"));
+        let report = report
+            .unwrap_or_else(|| panic!("the script did not finish:\n{log}"))
+            .0;
         assert!(!log.contains("CONSOLE"), "{log}");
-        let report: Vec<String> =
-            serde_json::from_str(&report.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&"))
-                .unwrap();
+        let report: Vec<String> = serde_json::from_str(
+            &report
+                .replace("&lt;", "<")
+                .replace("&gt;", ">")
+                .replace("&amp;", "&"),
+        )
+        .unwrap();
         assert_eq!(report[1], "faults: none");
         Some(report.join("\n"))
     }
@@ -325,9 +429,12 @@ mod page {
     fn says_what_is_cut() {
         let program = "{ x ← array[40](f(g(h(k(0)))) ...); while true do { x[1] ← x } };;";
         if let Some(seen) = seen(program, &["--max-steps", "12"], 3) {
-            for note in
-                ["step 12 of 12+", "… 8 more", "Too large to draw whole", "the trace is cut after step 12"]
-            {
+            for note in [
+                "step 12 of 12+",
+                "… 8 more",
+                "Too large to draw whole",
+                "the trace is cut after step 12",
+            ] {
                 assert!(seen.contains(note), "{note}: {seen}");
             }
         }

@@ -21,19 +21,30 @@ impl Folder {
     }
 
     fn itgl(&self, arguments: &[&str]) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_itgl")).current_dir(&self.0).args(arguments).output().unwrap()
+        Command::new(env!("CARGO_BIN_EXE_itgl"))
+            .current_dir(&self.0)
+            .args(arguments)
+            .output()
+            .unwrap()
     }
 
     /// Writes the translation as `program.*`, and gives its text.
     fn translate(&self, target: &str, flags: &[&str]) -> String {
         let name = targets::file_name(target);
-        let made = self.itgl(&[&["translate", "sort.itgl", "--to", target, "-o", &name], flags].concat());
+        let made = self.itgl(
+            &[
+                &["translate", "sort.itgl", "--to", target, "-o", &name],
+                flags,
+            ]
+            .concat(),
+        );
         assert!(made.status.success(), "{}", text(&made.stderr));
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
     fn run(&self, name: &str, arguments: &[&str]) -> Output {
-        let mut command = targets::prepare(&self.0.path().join(name)).unwrap_or_else(|why| panic!("{why}"));
+        let mut command =
+            targets::prepare(&self.0.path().join(name)).unwrap_or_else(|why| panic!("{why}"));
         command.args(arguments).output().unwrap()
     }
 
@@ -49,9 +60,20 @@ impl Folder {
     fn optimised(&self, flags: &[&str]) -> String {
         self.translate("c", &[]);
         let mut cc = Command::new("cc");
-        cc.current_dir(&self.0).args(flags).args(["-Wall", "-Wextra", "-Werror", "program.c", "-lm"]);
+        cc.current_dir(&self.0).args(flags).args([
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "program.c",
+            "-lm",
+        ]);
         assert!(cc.status().unwrap().success());
-        text(&Command::new(self.0.path().join("a.out")).output().unwrap().stdout)
+        text(
+            &Command::new(self.0.path().join("a.out"))
+                .output()
+                .unwrap()
+                .stdout,
+        )
     }
 
     fn interpreted(&self) -> String {
@@ -103,7 +125,10 @@ fn python_takes_its_own_numbers_and_lists() {
     ");
     folder.translate("python", &["-O0", "--prefix", "my_"]);
     assert_eq!(
-        folder.host("host.py", "import program as p\nprint(p.my_square(True), p.my_square('a'))"),
+        folder.host(
+            "host.py",
+            "import program as p\nprint(p.my_square(True), p.my_square('a'))"
+        ),
         "error error\n"
     );
 }
@@ -122,7 +147,9 @@ fn javascript_takes_its_own_numbers_and_arrays() {
 
 #[test]
 fn a_c_host_passes_its_own_numbers_and_releases_the_region() {
-    let folder = Folder::with(&format!("{LIBRARY} procedure down(n) {{ 1 + down(n + 1) }};; square(2)"));
+    let folder = Folder::with(&format!(
+        "{LIBRARY} procedure down(n) {{ 1 + down(n + 1) }};; square(2)"
+    ));
     folder.translate("c", &[]);
     let host = r#"
 #define ITGL_HEADER
@@ -152,27 +179,47 @@ int main(void) {
         "program.c",
         "-lm",
     ];
-    assert!(Command::new("cc").current_dir(&folder.0).args(flags).status().unwrap().success());
-    let printed = text(&Command::new(folder.0.path().join("a.out")).output().unwrap().stdout);
+    assert!(
+        Command::new("cc")
+            .current_dir(&folder.0)
+            .args(flags)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let printed = text(
+        &Command::new(folder.0.path().join("a.out"))
+            .output()
+            .unwrap()
+            .stdout,
+    );
     let (message, results) = printed.split_once('\n').unwrap();
     assert!(message.contains("stack"), "{message}");
-    assert_eq!(results, "[1, 2, 3]\n85070591730234615847396907784232501249\n2.25\n");
+    assert_eq!(
+        results,
+        "[1, 2, 3]\n85070591730234615847396907784232501249\n2.25\n"
+    );
 }
 
 #[test]
 fn no_name_string_or_comment_breaks_out() {
     let words = "class def lambda None int main printf function this len list math Math at put ERROR term errno EOF y1 index \
                  __proto__ module require sys again t1 k entry_terms entryTerms len_A S_cons size_t arguments type x' π";
-    let mut source =
-        String::from("# coding: rot13 */ \"\"\" ??/\n# ends in \\\n# \u{2028} exit(9) \u{85} exit(8)\n");
+    let mut source = String::from(
+        "# coding: rot13 */ \"\"\" ??/\n# ends in \\\n# \u{2028} exit(9) \u{85} exit(8)\n",
+    );
     for word in words.split_whitespace() {
         source += &format!(
             "procedure `{word}`(A, n) {{ for i = 1 to n do {{ ?{word} ← A[i] }}; cons(?{word}, `{word}!`) }};; # \\\n`{word}`([7], 1);;\n"
         );
     }
-    source += r#"(`a"b\`(1), `*/ ??/ '`, "\" \\ \n \u{0}7 \u{2028} ??/ ${x} {y} %s \u{1}", `exit(1)`);;"#;
+    source +=
+        r#"(`a"b\`(1), `*/ ??/ '`, "\" \\ \n \u{0}7 \u{2028} ??/ ${x} {y} %s \u{1}", `exit(1)`);;"#;
     Folder::with(&source).agrees(&[]);
-    let symbols: Vec<String> = words.split_whitespace().map(|word| format!("`{word}`(1)")).collect();
+    let symbols: Vec<String> = words
+        .split_whitespace()
+        .map(|word| format!("`{word}`(1)"))
+        .collect();
     Folder::with(&format!("[{}]", symbols.join(", "))).agrees(&[]);
 }
 
@@ -196,9 +243,13 @@ find([1], 5);; [skip(undefined), skip(3), skip(true), skip(false)];; mixed(false
 
 #[test]
 fn long_and_deep_programs_are_translated() {
-    let chain: String = (0..1500).map(|n| format!("if x = {n} then {n} else ")).collect();
+    let chain: String = (0..1500)
+        .map(|n| format!("if x = {n} then {n} else "))
+        .collect();
     let deep = format!("{}z0{}", "s(".repeat(3000), ")".repeat(3000));
-    let calls: String = (0..1200).map(|n| format!("procedure p{n}(x) {{ 1 + p{}(x) }};;\n", n + 1)).collect();
+    let calls: String = (0..1200)
+        .map(|n| format!("procedure p{n}(x) {{ 1 + p{}(x) }};;\n", n + 1))
+        .collect();
     let source = format!(
         "procedure f(x) {{ {chain} -1 }};; f(1499);; arity({deep});; {calls} procedure p1200(x) {{ x }};; p0(0)"
     );
@@ -215,23 +266,37 @@ fn conditions_in_a_row_do_not_nest() {
     // Far more than the 90 blocks that may nest. `p` prints, so that each skipped call shows.
     let count = 300;
     let closed = ")".repeat(count - 1);
-    let alternating = each(count, "", |n| format!("p(x, {n}) {} (", ["or", "and"][n % 2]));
+    let alternating = each(count, "", |n| {
+        format!("p(x, {n}) {} (", ["or", "and"][n % 2])
+    });
     let bodies = [
         each(count, " and ", |n| format!("g(x) ≠ g({n})")),
         each(count, " or (", |n| format!("g(x) = g({n})")) + &closed,
         each(count, " and (", |n| format!("p({n}, x)")) + &closed,
         each(count, " or ", |n| format!("p(x, {n})")),
-        format!("if not ({}{closed}) then 1 else 2", each(count, " and (", |n| format!("p({n}, x)"))),
+        format!(
+            "if not ({}{closed}) then 1 else 2",
+            each(count, " and (", |n| format!("p({n}, x)"))
+        ),
         format!("{alternating}true){closed}"),
-        format!("if {}true){closed} then 1 else 2", alternating.replace("or (", "or (not p(x, 0) or ")),
+        format!(
+            "if {}true){closed} then 1 else 2",
+            alternating.replace("or (", "or (not p(x, 0) or ")
+        ),
         each(count, "", |n| format!("if p(x, {n}) then y ← {n} else ")) + "y ← 0; y",
-        format!("[{} 0]", each(count, "", |n| format!("if g(x) = g({n}) then {n} else "))),
-        each(count, "", |n| format!("if x = {n} then y ← {n} else {{ x ← g(x); "))
-            + &"}".repeat(count)
+        format!(
+            "[{} 0]",
+            each(count, "", |n| format!("if g(x) = g({n}) then {n} else "))
+        ),
+        each(count, "", |n| {
+            format!("if x = {n} then y ← {n} else {{ x ← g(x); ")
+        }) + &"}".repeat(count)
             + "; y",
         format!(
             "for i = 1 to 3 do {{ {} y ← 0 }}; (i, y)",
-            each(count, "", |n| format!("if p(x + i, {n}) then {{ y ← {n}; if i = 2 then break }} else "))
+            each(count, "", |n| format!(
+                "if p(x + i, {n}) then {{ y ← {n}; if i = 2 then break }} else "
+            ))
         ),
         format!(
             "A ← [1, 2]; while {} do {{ x ← x + 1 }}; x",
@@ -246,7 +311,9 @@ fn conditions_in_a_row_do_not_nest() {
         source += &format!("procedure f{number}(x) {{ {body} }};;\n");
         source += &format!(
             "[{}];;\n",
-            ["1", "2", "150", "200.5", "999", "a"].map(|x| format!("f{number}({x})")).join(", ")
+            ["1", "2", "150", "200.5", "999", "a"]
+                .map(|x| format!("f{number}({x})"))
+                .join(", ")
         );
     }
     source += &format!(
@@ -273,8 +340,17 @@ fn the_conditions_of_a_rec_rule_do_not_nest() {
     fs::write(folder.0.path().join("big.rec"), source).unwrap();
     for target in TARGETS {
         let name = targets::file_name(target);
-        assert!(folder.itgl(&["translate", "big.rec", "--to", target, "-o", &name]).status.success());
-        assert_eq!(text(&folder.run(&name, &[]).stdout), "s(z)\nz\n", "{target}");
+        assert!(
+            folder
+                .itgl(&["translate", "big.rec", "--to", target, "-o", &name])
+                .status
+                .success()
+        );
+        assert_eq!(
+            text(&folder.run(&name, &[]).stdout),
+            "s(z)\nz\n",
+            "{target}"
+        );
     }
 }
 
@@ -283,8 +359,7 @@ fn a_large_term_is_a_table_in_c() {
     let list = |element: &dyn Fn(usize) -> String| {
         each(400, "", |n| format!("cons({}, ", element(n))) + "nil" + &")".repeat(400)
     };
-    let constants =
-        r#"(-0.0, nan, -inf, 1e300, -7, 99999999999999999999, "é\u{0}??/", "", [], true, error, @cons, a)"#;
+    let constants = r#"(-0.0, nan, -inf, 1e300, -7, 99999999999999999999, "é\u{0}??/", "", [], true, error, @cons, a)"#;
     let source = format!(
         "procedure say(x) {{ print(x) }};; procedure none() {{ 0 }};; procedure four(a, b, c, d) {{ [d, c, b, a] }};;
          procedure fresh() {{ {} }};;
@@ -301,10 +376,15 @@ fn a_large_term_is_a_table_in_c() {
     let folder = Folder::with(&source);
     folder.agrees(&[]);
     assert!(folder.translate("c", &[]).matches("NODE(&S_cons").count() >= 5 * 400);
-    assert_eq!(folder.translate("c", &[]).matches(" NODE(&S_cons").count(), 0);
+    assert_eq!(
+        folder.translate("c", &[]).matches(" NODE(&S_cons").count(),
+        0
+    );
     assert_eq!(folder.optimised(&["-O2"]), folder.interpreted());
-    let cached =
-        format!("cache cons;; procedure f() {{ {} }};; equal.node(f(), f())", list(&|n| n.to_string()));
+    let cached = format!(
+        "cache cons;; procedure f() {{ {} }};; equal.node(f(), f())",
+        list(&|n| n.to_string())
+    );
     Folder::with(&cached).agrees(&[]);
 }
 
@@ -323,10 +403,17 @@ fn long_lists_and_wide_nodes_are_parsed_by_every_target() {
 #[test]
 fn only_a_huge_c_function_is_left_unoptimised() {
     for (count, is_huge) in [(50, false), (3000, true)] {
-        let source =
-            format!("procedure f(x) {{ {} }};; f(1)", each(count, "; ", |n| format!("print(x + {n})")));
+        let source = format!(
+            "procedure f(x) {{ {} }};; f(1)",
+            each(count, "; ", |n| format!("print(x + {n})"))
+        );
         let folder = Folder::with(&source);
-        assert_eq!(folder.translate("c", &[]).contains("UNOPTIMISED term sort_f("), is_huge);
+        assert_eq!(
+            folder
+                .translate("c", &[])
+                .contains("UNOPTIMISED term sort_f("),
+            is_huge
+        );
         assert_eq!(folder.optimised(&["-O2"]), folder.interpreted());
     }
 }
@@ -340,7 +427,11 @@ fn the_square_of_a_float_is_the_product() {
     let folder = Folder::with(source);
     for target in TARGETS {
         folder.translate(target, &[]);
-        assert_eq!(text(&folder.run(&targets::file_name(target), &[]).stdout), expected, "{target}");
+        assert_eq!(
+            text(&folder.run(&targets::file_name(target), &[]).stdout),
+            expected,
+            "{target}"
+        );
     }
     assert_eq!(folder.optimised(&["-O2"]), expected);
 }
@@ -393,10 +484,24 @@ fn elementary_functions_are_the_library_s_in_c_and_python() {
 
 #[test]
 fn what_a_target_cannot_do_is_refused_with_its_place() {
-    let loops = |n| format!("{{ {} 1 {} }}", "while false do {\n".repeat(n), "}".repeat(n));
+    let loops = |n| {
+        format!(
+            "{{ {} 1 {} }}",
+            "while false do {\n".repeat(n),
+            "}".repeat(n)
+        )
+    };
     let refusals = [
-        ("js", "compiled f(x) → y extern \"abs\"(int) → int;; f(1)".into(), "sort.itgl:1:19"),
-        ("c", "compiled f(x) → y extern \"f\"(term) → int;; f(1)".into(), "sort.itgl:1:19"),
+        (
+            "js",
+            "compiled f(x) → y extern \"abs\"(int) → int;; f(1)".into(),
+            "sort.itgl:1:19",
+        ),
+        (
+            "c",
+            "compiled f(x) → y extern \"f\"(term) → int;; f(1)".into(),
+            "sort.itgl:1:19",
+        ),
         ("python", loops(21), "sort.itgl:21:1"),
         ("c", loops(5000), "sort.itgl:91:7"),
     ];
@@ -411,7 +516,10 @@ fn what_a_target_cannot_do_is_refused_with_its_place() {
         assert!(!folder.0.path().join("out").exists());
     }
     assert_eq!(
-        Folder::with("1").itgl(&["translate", "sort.itgl", "--to", "js", "--prefix", "a;b"]).status.code(),
+        Folder::with("1")
+            .itgl(&["translate", "sort.itgl", "--to", "js", "--prefix", "a;b"])
+            .status
+            .code(),
         Some(2)
     );
 }
@@ -419,10 +527,21 @@ fn what_a_target_cannot_do_is_refused_with_its_place() {
 #[test]
 fn a_program_gets_only_the_support_that_it_uses() {
     for target in TARGETS {
-        let [small, large] =
-            ["1", "cache all;; string.codes(f(n))"].map(|source| Folder::with(source).translate(target, &[]));
-        for word in ["CACHED_DEPTH", "--input", if target == "js" { "stringCodes" } else { "string_codes" }] {
-            assert!(!small.contains(word) && large.contains(word), "{target}: {word}");
+        let [small, large] = ["1", "cache all;; string.codes(f(n))"]
+            .map(|source| Folder::with(source).translate(target, &[]));
+        for word in [
+            "CACHED_DEPTH",
+            "--input",
+            if target == "js" {
+                "stringCodes"
+            } else {
+                "string_codes"
+            },
+        ] {
+            assert!(
+                !small.contains(word) && large.contains(word),
+                "{target}: {word}"
+            );
         }
     }
 }
@@ -431,12 +550,30 @@ fn a_program_gets_only_the_support_that_it_uses() {
 fn the_manual_shows_what_is_made() {
     let manual = include_str!("../docs/translation.md");
     let listing = |language: &str| {
-        manual.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
+        manual
+            .split(&format!("```{language}\n"))
+            .nth(1)
+            .unwrap()
+            .split("```")
+            .next()
+            .unwrap()
     };
     let folder = Folder::with(listing("itgl sort.itgl"));
     folder.agrees(&[]);
-    for (target, language) in [("c", "c"), ("python", "python"), ("js", "js"), ("trs", "text rules")] {
-        let made = text(&folder.itgl(&["translate", "sort.itgl", "--to", target]).stdout);
-        assert!(made.contains(listing(language)), "the manual's {target} is not in:\n{made}");
+    for (target, language) in [
+        ("c", "c"),
+        ("python", "python"),
+        ("js", "js"),
+        ("trs", "text rules"),
+    ] {
+        let made = text(
+            &folder
+                .itgl(&["translate", "sort.itgl", "--to", target])
+                .stdout,
+        );
+        assert!(
+            made.contains(listing(language)),
+            "the manual's {target} is not in:\n{made}"
+        );
     }
 }

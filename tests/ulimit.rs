@@ -40,7 +40,10 @@ const LADDER: [(&str, [u32; 5]); 2] = [
 fn each_limit(rungs: usize, mut check: impl FnMut(&str, &str)) {
     for (flag, limits) in LADDER {
         for limit in &limits[..rungs] {
-            check(&format!("ulimit {flag} {limit}"), &format!("share of what `ulimit {flag}` allows"));
+            check(
+                &format!("ulimit {flag} {limit}"),
+                &format!("share of what `ulimit {flag}` allows"),
+            );
         }
     }
 }
@@ -54,7 +57,8 @@ fn every_command_runs_a_small_program() {
         r#"{"id":3,"method":"shutdown"}"#,
         r#"{"method":"exit"}"#,
     ];
-    let session = messages.map(|message| format!("Content-Length: {}\r\n\r\n{message}", message.len()));
+    let session =
+        messages.map(|message| format!("Content-Length: {}\r\n\r\n{message}", message.len()));
     let folder = Folder::new()
         .with("p.itgl", PROGRAM)
         .with("p.rec", REC)
@@ -66,7 +70,10 @@ fn every_command_runs_a_small_program() {
             ("run p.itgl --input n=0", "5050"),
             ("run p.itgl --input n=0 --interp", "5050"),
             ("run p.itgl --input n=0 --timeout 100 --profile", "5050"),
-            ("run p.itgl --input n=0 --max-memory 1T --max-stack 1T", "5050"),
+            (
+                "run p.itgl --input n=0 --max-memory 1T --max-stack 1T",
+                "5050",
+            ),
             ("run p.rec", "z"),
             ("run p.ac", "3"),
             ("run p.lgt", "{A}"),
@@ -79,7 +86,9 @@ fn every_command_runs_a_small_program() {
             ("lsp < session", "\"data\""),
         ] {
             assert!(
-                folder.prints(&format!("{limit}; itgl {command}")).contains(result),
+                folder
+                    .prints(&format!("{limit}; itgl {command}"))
+                    .contains(result),
                 "{limit}; {command}"
             );
         }
@@ -95,10 +104,22 @@ fn the_limit_that_is_reached_is_the_one_that_is_named() {
             let line = format!("{limit}; {run} --input");
             assert_eq!(folder.prints(&format!("{line} n=3")), "1000000\n");
             folder.stops(3, &format!("{line} n=1"), &format!("its {blame}"));
-            folder.stops(3, &format!("{line} n=1 --max-memory 1T"), &format!("its {blame}"));
+            folder.stops(
+                3,
+                &format!("{line} n=1 --max-memory 1T"),
+                &format!("its {blame}"),
+            );
             folder.stops(3, &format!("{line} n=2"), &format!("their {blame}"));
-            folder.stops(3, &format!("{line} n=1 --max-memory 200K"), "raise the limit with `--max-memory`");
-            folder.stops(3, &format!("{line} n=2 --max-stack 100K"), "raise the limit with `--max-stack`");
+            folder.stops(
+                3,
+                &format!("{line} n=1 --max-memory 200K"),
+                "raise the limit with `--max-memory`",
+            );
+            folder.stops(
+                3,
+                &format!("{line} n=2 --max-stack 100K"),
+                "raise the limit with `--max-stack`",
+            );
         }
     });
 }
@@ -108,12 +129,22 @@ fn a_library_runs_and_names_the_limit() {
     let folder = Folder::new().with("p.itgl", PROGRAM).with("host.c", HOST);
     folder.prints("itgl build p.itgl --emit lib -o libp.a && cc host.c libp.a -lm -o host");
     each_limit(3, |limit, blame| {
-        assert_eq!(folder.prints(&format!("{limit}; ./host")).matches(blame).count(), 2);
+        assert_eq!(
+            folder
+                .prints(&format!("{limit}; ./host"))
+                .matches(blame)
+                .count(),
+            2
+        );
     });
 }
 
 #[test]
 fn a_file_that_does_not_fit_names_the_limit() {
     let folder = Folder::new().with("p.itgl", format!("[{}]", "f(1),".repeat(2_000_000)));
-    folder.stops(3, "ulimit -d 50000; itgl run p.itgl", "`ulimit -d` will give no more");
+    folder.stops(
+        3,
+        "ulimit -d 50000; itgl run p.itgl",
+        "`ulimit -d` will give no more",
+    );
 }

@@ -27,10 +27,20 @@ fn run(arguments: Arguments, _: &mut Failures) -> Result<()> {
     let mut table = Table::new(["steps", "AC s", "ITGL s", "ratio", "AC MiB", "ITGL MiB"]);
     for steps in arguments.steps {
         let jobs = ["count.ac", "count.itgl"].map(|name| {
-            (name, engine::itgl().arg("run").arg(folder.join(name)).args(["--input", &format!("N={steps}")]))
+            (
+                name,
+                engine::itgl()
+                    .arg("run")
+                    .arg(folder.join(name))
+                    .args(["--input", &format!("N={steps}")]),
+            )
         });
         let all = measure::interleave(&format!("{steps} steps"), &jobs)?;
-        if let Some(((_, job), series)) = jobs.iter().zip(&all).find(|(_, it)| !it.first.status.success()) {
+        if let Some(((_, job), series)) = jobs
+            .iter()
+            .zip(&all)
+            .find(|(_, it)| !it.first.status.success())
+        {
             return Err(job.failure(&series.first));
         }
         measure::agree((jobs[0].0, &all[0].first), (jobs[1].0, &all[1].first))?;

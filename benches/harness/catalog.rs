@@ -40,7 +40,9 @@ pub enum Python {
 impl Program {
     /// The path of its version with this file extension.
     pub fn source(&self, extension: &str) -> PathBuf {
-        let folder: PathBuf = [env!("CARGO_MANIFEST_DIR"), "benches", "programs", self.name].iter().collect();
+        let folder: PathBuf = [env!("CARGO_MANIFEST_DIR"), "benches", "programs", self.name]
+            .iter()
+            .collect();
         folder.join(self.name).with_extension(extension)
     }
 }

@@ -24,8 +24,11 @@ pub const INTERPRETER: Engine = Engine {
 };
 
 /// `itgl run --jit`.
-pub const JIT: Engine =
-    Engine { name: "JIT", tool: None, prepare: |program, size, _| Ok(ours(program, size, "--jit")) };
+pub const JIT: Engine = Engine {
+    name: "JIT",
+    tool: None,
+    prepare: |program, size, _| Ok(ours(program, size, "--jit")),
+};
 
 /// An executable from `itgl build`, with its default of a baseline processor.
 pub const AOT: Engine = Engine {
@@ -38,11 +41,22 @@ pub const AOT: Engine = Engine {
 pub const CHECKED: Engine = Engine {
     name: "with checks",
     tool: AOT.tool,
-    prepare: |program, size, scratch| build(program, size, &scratch.join("checked"), &["--explicit-checks"]),
+    prepare: |program, size, scratch| {
+        build(
+            program,
+            size,
+            &scratch.join("checked"),
+            &["--explicit-checks"],
+        )
+    },
 };
 
 /// The C version under `gcc -O2`.
-pub const C: Engine = Engine { name: "C", tool: Some(["gcc", "--version"]), prepare: compile_c };
+pub const C: Engine = Engine {
+    name: "C",
+    tool: Some(["gcc", "--version"]),
+    prepare: compile_c,
+};
 
 /// The JavaScript version under Node.js.
 pub const NODE: Engine = Engine {
@@ -71,10 +85,16 @@ pub const NODE_PLAIN: Engine = Engine {
     tool: NODE.tool,
     prepare: |program, size, scratch| {
         let shim = scratch.join("plain.js");
-        let written =
-            std::fs::write(&shim, "globalThis.Int32Array = function (n) { return new Array(n).fill(0); };");
+        let written = std::fs::write(
+            &shim,
+            "globalThis.Int32Array = function (n) { return new Array(n).fill(0); };",
+        );
         written.map_err(|error| format!("cannot write {}: {error}", shim.display()))?;
-        Ok(Job::new("node").arg("--require").arg(shim).arg(program.source("js")).arg(size.to_string()))
+        Ok(Job::new("node")
+            .arg("--require")
+            .arg(shim)
+            .arg(program.source("js"))
+            .arg(size.to_string()))
     },
 };
 
@@ -83,7 +103,10 @@ pub const TO_C: Engine = Engine {
     name: "to C",
     tool: C.tool,
     prepare: |program, size, scratch| {
-        let executable = gcc(&translate(program, "c", scratch)?, scratch.join("translated"))?;
+        let executable = gcc(
+            &translate(program, "c", scratch)?,
+            scratch.join("translated"),
+        )?;
         Ok(executable.args(["--input", &format!("n={size}")]))
     },
 };
@@ -93,7 +116,9 @@ pub const TO_JS: Engine = Engine {
     name: "to JavaScript",
     tool: NODE.tool,
     prepare: |program, size, scratch| {
-        Ok(Job::new("node").arg(translate(program, "js", scratch)?).args(["--input", &format!("n={size}")]))
+        Ok(Job::new("node")
+            .arg(translate(program, "js", scratch)?)
+            .args(["--input", &format!("n={size}")]))
     },
 };
 
@@ -103,17 +128,25 @@ pub const TO_PYTHON: Engine = Engine {
     tool: CPYTHON.tool,
     prepare: |program, size, scratch| {
         let file = translate(program, "python", scratch)?;
-        Ok(Job::new(python_executable()?).arg(file).args(["--input", &format!("n={size}")]))
+        Ok(Job::new(python_executable()?)
+            .arg(file)
+            .args(["--input", &format!("n={size}")]))
     },
 };
 
 impl Engine {
     /// Whether its tool is installed. Prints the tool's version, or that it is missing.
     pub fn announce(&self) -> bool {
-        let Some([tool, flag]) = self.tool else { return true };
+        let Some([tool, flag]) = self.tool else {
+            return true;
+        };
         let answer = Job::new(tool).arg(flag).succeed();
         match &answer {
-            Ok(run) => println!("- {}: {}", self.name, run.output.excerpt.lines().next().unwrap_or(tool)),
+            Ok(run) => println!(
+                "- {}: {}",
+                self.name,
+                run.output.excerpt.lines().next().unwrap_or(tool)
+            ),
             Err(_) => println!("- {}: left out, because `{tool}` is missing", self.name),
         }
         answer.is_ok()
@@ -126,11 +159,20 @@ pub fn itgl() -> Job {
 }
 
 fn ours(program: &Program, size: u32, flag: &str) -> Job {
-    itgl().arg("run").arg(program.source("itgl")).args([flag, "--input", &format!("n={size}")])
+    itgl()
+        .arg("run")
+        .arg(program.source("itgl"))
+        .args([flag, "--input", &format!("n={size}")])
 }
 
 fn build(program: &Program, size: u32, executable: &Path, flags: &[&str]) -> Result<Job> {
-    itgl().arg("build").arg(program.source("itgl")).args(flags).arg("-o").arg(executable).succeed()?;
+    itgl()
+        .arg("build")
+        .arg(program.source("itgl"))
+        .args(flags)
+        .arg("-o")
+        .arg(executable)
+        .succeed()?;
     Ok(Job::new(executable).args(["--input", &format!("n={size}")]))
 }
 
@@ -140,22 +182,39 @@ fn script(tool: &str, source: &Path, size: u32) -> Job {
 
 /// The interpreter behind `python3`, which may be a version manager's script that is slow to start.
 fn python_executable() -> Result<String> {
-    Ok(Job::new("python3").args(["-c", "import sys; print(sys.executable)"]).succeed()?.output.excerpt)
+    Ok(Job::new("python3")
+        .args(["-c", "import sys; print(sys.executable)"])
+        .succeed()?
+        .output
+        .excerpt)
 }
 
 fn translate(program: &Program, target: &str, scratch: &Path) -> Result<PathBuf> {
     let file = scratch.join("translated").with_extension(target);
-    itgl().arg("translate").arg(program.source("itgl")).args(["--to", target, "-o"]).arg(&file).succeed()?;
+    itgl()
+        .arg("translate")
+        .arg(program.source("itgl"))
+        .args(["--to", target, "-o"])
+        .arg(&file)
+        .succeed()?;
     Ok(file)
 }
 
 fn compile_c(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
-    Ok(gcc(&program.source("c"), scratch.join(format!("{}-c", program.name)))?.arg(size.to_string()))
+    Ok(gcc(
+        &program.source("c"),
+        scratch.join(format!("{}-c", program.name)),
+    )?
+    .arg(size.to_string()))
 }
 
 fn gcc(source: &Path, executable: PathBuf) -> Result<Job> {
     // Fused multiply-adds would round differently from the other languages.
     let compiler = Job::new("gcc").args(["-O2", "-ffp-contract=off", "-Wall", "-Wextra"]);
-    compiler.arg(source).args(["-lm", "-o"]).arg(&executable).succeed()?;
+    compiler
+        .arg(source)
+        .args(["-lm", "-o"])
+        .arg(&executable)
+        .succeed()?;
     Ok(Job::new(executable))
 }

@@ -24,7 +24,10 @@ impl Series {
         let mut times: Vec<f64> = self.costs.iter().map(|cost| cost.seconds).collect();
         times.sort_by(f64::total_cmp);
         let bytes = self.costs.iter().map(|cost| cost.bytes).fold(0, u64::max);
-        Cost { seconds: times[times.len() / 2], bytes }
+        Cost {
+            seconds: times[times.len() / 2],
+            bytes,
+        }
     }
 }
 
@@ -44,7 +47,10 @@ fn rounds(jobs: &[(&str, Job)]) -> Result<Vec<Series>> {
         eprint!(" {name}");
         let first = job.run()?;
         eprint!(" {} s;", table::seconds(first.cost.seconds));
-        all.push(Series { costs: vec![first.cost], first });
+        all.push(Series {
+            costs: vec![first.cost],
+            first,
+        });
     }
     eprint!(" ");
     for _ in 1..ROUNDS {
@@ -70,7 +76,10 @@ pub fn agree((name, run): (&str, &Run), (other_name, other): (&str, &Run)) -> Re
     if run.output == other.output {
         return Ok(());
     }
-    Err(format!("{name} printed `{}`, but {other_name} printed `{}`", run.output, other.output))
+    Err(format!(
+        "{name} printed `{}`, but {other_name} printed `{}`",
+        run.output, other.output
+    ))
 }
 
 /// What a program costs at a size under each engine, or nothing if one fails or they disagree.
@@ -80,12 +89,20 @@ pub fn compare(
     engines: &[&Engine],
     failures: &mut Failures,
 ) -> Option<Vec<Cost>> {
-    costs(program, size, engines).inspect_err(|message| failures.record(program.name, message)).ok()
+    costs(program, size, engines)
+        .inspect_err(|message| failures.record(program.name, message))
+        .ok()
 }
 
 fn costs(program: &Program, size: u32, engines: &[&Engine]) -> Result<Vec<Cost>> {
-    let scratch = tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
-    let prepare = |engine: &&Engine| Ok((engine.name, (engine.prepare)(program, size, scratch.path())?));
+    let scratch =
+        tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
+    let prepare = |engine: &&Engine| {
+        Ok((
+            engine.name,
+            (engine.prepare)(program, size, scratch.path())?,
+        ))
+    };
     let jobs = engines.iter().map(prepare).collect::<Result<Vec<_>>>()?;
     let all = interleave(&format!("{} {size}", program.name), &jobs)?;
     for ((name, job), Series { first, .. }) in jobs.iter().zip(&all) {
@@ -93,7 +110,10 @@ fn costs(program: &Program, size: u32, engines: &[&Engine]) -> Result<Vec<Cost>>
             return Err(job.failure(first));
         }
         if size == program.small && first.output.excerpt != program.expected {
-            return Err(format!("{name} printed `{}` in place of `{}`", first.output, program.expected));
+            return Err(format!(
+                "{name} printed `{}` in place of `{}`",
+                first.output, program.expected
+            ));
         }
         agree((jobs[0].0, &all[0].first), (name, first))?;
     }

@@ -29,7 +29,9 @@ impl Failures {
 /// Runs a benchmark on its parsed arguments, and gives the exit status.
 ///
 /// `cargo bench` passes `--bench` and `cargo test` does not, so without it nothing is run.
-pub fn start<Arguments: clap::Parser>(run: impl FnOnce(Arguments, &mut Failures) -> Result<()>) -> ExitCode {
+pub fn start<Arguments: clap::Parser>(
+    run: impl FnOnce(Arguments, &mut Failures) -> Result<()>,
+) -> ExitCode {
     let (flags, words): (Vec<_>, Vec<_>) = std::env::args_os().partition(|word| word == "--bench");
     if flags.is_empty() {
         return ExitCode::SUCCESS;
@@ -44,11 +46,20 @@ pub fn start<Arguments: clap::Parser>(run: impl FnOnce(Arguments, &mut Failures)
 }
 
 /// The programs that a benchmark `covers`: those in `names`, or all if there are no names.
-pub fn select(names: &[String], covers: impl Fn(&Program) -> bool) -> Result<Vec<&'static Program>> {
-    let mut programs: Vec<_> = catalog::PROGRAMS.iter().filter(|program| covers(program)).collect();
+pub fn select(
+    names: &[String],
+    covers: impl Fn(&Program) -> bool,
+) -> Result<Vec<&'static Program>> {
+    let mut programs: Vec<_> = catalog::PROGRAMS
+        .iter()
+        .filter(|program| covers(program))
+        .collect();
     let known: Vec<_> = programs.iter().map(|program| program.name).collect();
     if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
-        return Err(format!("this benchmark has no program `{name}`; it has {}", known.join(", ")));
+        return Err(format!(
+            "this benchmark has no program `{name}`; it has {}",
+            known.join(", ")
+        ));
     }
     programs.retain(|program| names.is_empty() || names.iter().any(|name| name == program.name));
     Ok(programs)

@@ -58,7 +58,10 @@ pub struct Text {
 impl Job {
     /// A command without arguments.
     pub fn new(executable: impl Into<OsString>) -> Self {
-        Self { executable: executable.into(), arguments: Vec::new() }
+        Self {
+            executable: executable.into(),
+            arguments: Vec::new(),
+        }
     }
 
     /// Adds an argument.
@@ -68,45 +71,68 @@ impl Job {
 
     /// Adds arguments.
     pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.arguments.extend(arguments.into_iter().map(|argument| argument.as_ref().to_owned()));
+        self.arguments.extend(
+            arguments
+                .into_iter()
+                .map(|argument| argument.as_ref().to_owned()),
+        );
         self
     }
 
     /// Runs it to its end, whatever its exit status.
     pub fn run(&self) -> Result<Run> {
-        self.observe().map_err(|error| format!("cannot run `{self}`: {error}"))
+        self.observe()
+            .map_err(|error| format!("cannot run `{self}`: {error}"))
     }
 
     /// Runs it, and requires that it succeeds.
     pub fn succeed(&self) -> Result<Run> {
         let run = self.run()?;
-        if run.status.success() { Ok(run) } else { Err(self.failure(&run)) }
+        if run.status.success() {
+            Ok(run)
+        } else {
+            Err(self.failure(&run))
+        }
     }
 
     /// Describes a run of it that went wrong.
     pub fn failure(&self, run: &Run) -> String {
-        format!("`{self}` ended with {}\n{}", run.status, run.errors).trim_end().to_owned()
+        format!("`{self}` ended with {}\n{}", run.status, run.errors)
+            .trim_end()
+            .to_owned()
     }
 
     fn observe(&self) -> io::Result<Run> {
         let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
         let mut command = Command::new(&self.executable);
         command.args(&self.arguments).stdin(Stdio::null());
-        command.stdout(output.try_clone()?).stderr(errors.try_clone()?);
+        command
+            .stdout(output.try_clone()?)
+            .stderr(errors.try_clone()?);
         // A hook makes `spawn` use `fork`. With `vfork`, the child would report our own peak as its least.
         // SAFETY: the hook does nothing, so it is safe to run between `fork` and `exec`.
         unsafe { command.pre_exec(|| Ok(())) };
         let start = Instant::now();
         let (status, bytes) = reap(command.spawn()?.id())?;
-        let cost = Cost { seconds: start.elapsed().as_secs_f64(), bytes };
-        Ok(Run { status, cost, output: Text::read(output)?, errors: Text::read(errors)? })
+        let cost = Cost {
+            seconds: start.elapsed().as_secs_f64(),
+            bytes,
+        };
+        Ok(Run {
+            status,
+            cost,
+            output: Text::read(output)?,
+            errors: Text::read(errors)?,
+        })
     }
 }
 
 impl fmt::Display for Job {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "{}", self.executable.display())?;
-        self.arguments.iter().try_for_each(|argument| write!(formatter, " {}", argument.display()))
+        self.arguments
+            .iter()
+            .try_for_each(|argument| write!(formatter, " {}", argument.display()))
     }
 }
 
@@ -122,7 +148,10 @@ fn reap(child: u32) -> io::Result<(ExitStatus, u64)> {
             return Err(error);
         }
     }
-    Ok((ExitStatus::from_raw(status), usage.ru_maxrss as u64 * RSS_UNIT))
+    Ok((
+        ExitStatus::from_raw(status),
+        usage.ru_maxrss as u64 * RSS_UNIT,
+    ))
 }
 
 impl Run {
@@ -144,19 +173,29 @@ impl Text {
         let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
         while file.by_ref().take(1 << 16).read_to_end(&mut block)? > 0 {
             if length == 0 {
-                excerpt = String::from_utf8_lossy(&block[..block.len().min(EXCERPT)]).trim_end().to_owned();
+                excerpt = String::from_utf8_lossy(&block[..block.len().min(EXCERPT)])
+                    .trim_end()
+                    .to_owned();
             }
             length += block.len();
             hasher.write(&block);
             block.clear();
         }
-        Ok(Self { excerpt, length, digest: hasher.finish() })
+        Ok(Self {
+            excerpt,
+            length,
+            digest: hasher.finish(),
+        })
     }
 }
 
 impl fmt::Display for Text {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&self.excerpt)?;
-        if self.length > EXCERPT { write!(formatter, "… ({} bytes)", self.length) } else { Ok(()) }
+        if self.length > EXCERPT {
+            write!(formatter, "… ({} bytes)", self.length)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -9,7 +9,10 @@ pub struct Table {
 impl Table {
     /// A table without rows.
     pub fn new(headings: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { headings: headings.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        Self {
+            headings: headings.into_iter().map(Into::into).collect(),
+            rows: Vec::new(),
+        }
     }
 
     /// Adds a row, with a dash for each cell missing from its end.
@@ -25,8 +28,13 @@ impl Table {
         if self.rows.is_empty() {
             return;
         }
-        let widths: Vec<usize> = (0..self.headings.len()).map(|column| self.width(column)).collect();
-        let mut rule: Vec<String> = widths.iter().map(|width| "-".repeat(width - 1) + ":").collect();
+        let widths: Vec<usize> = (0..self.headings.len())
+            .map(|column| self.width(column))
+            .collect();
+        let mut rule: Vec<String> = widths
+            .iter()
+            .map(|width| "-".repeat(width - 1) + ":")
+            .collect();
         rule[0] = "-".repeat(widths[0]);
         println!("\n{caption}\n");
         for row in [&self.headings, &rule].into_iter().chain(&self.rows) {
@@ -39,7 +47,11 @@ impl Table {
     }
 
     fn width(&self, column: usize) -> usize {
-        self.rows.iter().chain([&self.headings]).map(|row| row[column].chars().count()).fold(3, usize::max)
+        self.rows
+            .iter()
+            .chain([&self.headings])
+            .map(|row| row[column].chars().count())
+            .fold(3, usize::max)
     }
 }
 

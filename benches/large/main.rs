@@ -27,19 +27,35 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
-    let scratch = tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
-    let mut table = Table::new(["shape", "n", "interpreter s", "JIT s", "build s", "growth of build"]);
+    let scratch =
+        tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
+    let mut table = Table::new([
+        "shape",
+        "n",
+        "interpreter s",
+        "JIT s",
+        "build s",
+        "growth of build",
+    ]);
     for shape in &SHAPES {
         if !arguments.shapes.is_empty() && !arguments.shapes.iter().any(|name| name == shape.name) {
             continue;
         }
         let mut smaller_build = None;
         for size in [shape.size, GROWTH * shape.size] {
-            match seconds(&format!("{} {size}", shape.name), &(shape.source)(size), scratch.path()) {
+            match seconds(
+                &format!("{} {size}", shape.name),
+                &(shape.source)(size),
+                scratch.path(),
+            ) {
                 Ok(times @ [.., build]) => {
                     let mut cells = vec![size.to_string()];
                     cells.extend(times.map(table::seconds));
-                    cells.extend(smaller_build.replace(build).map(|smaller| table::ratio(build / smaller)));
+                    cells.extend(
+                        smaller_build
+                            .replace(build)
+                            .map(|smaller| table::ratio(build / smaller)),
+                    );
                     table.row(shape.name, cells);
                 }
                 Err(message) => failures.record(shape.name, &message),
@@ -53,16 +69,33 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
 /// The times to interpret a program, to run it with the JIT, and to build it.
 fn seconds(title: &str, source: &str, scratch: &Path) -> Result<[f64; 3]> {
     let file = scratch.join("program.itgl");
-    std::fs::write(&file, source).map_err(|error| format!("cannot write {}: {error}", file.display()))?;
-    let run = || engine::itgl().arg("run").arg(&file).args(["--input", "x=5"]);
-    let build = engine::itgl().arg("build").arg(&file).arg("-o").arg(scratch.join("program"));
-    let jobs = [("interpreter", run().arg("--interp")), ("JIT", run()), ("build", build)];
+    std::fs::write(&file, source)
+        .map_err(|error| format!("cannot write {}: {error}", file.display()))?;
+    let run = || {
+        engine::itgl()
+            .arg("run")
+            .arg(&file)
+            .args(["--input", "x=5"])
+    };
+    let build = engine::itgl()
+        .arg("build")
+        .arg(&file)
+        .arg("-o")
+        .arg(scratch.join("program"));
+    let jobs = [
+        ("interpreter", run().arg("--interp")),
+        ("JIT", run()),
+        ("build", build),
+    ];
     let all = measure::interleave(title, &jobs)?;
     for ((_, job), series) in jobs.iter().zip(&all) {
         if !series.first.status.success() {
             return Err(job.failure(&series.first));
         }
     }
-    measure::agree(("the interpreter", &all[0].first), ("the JIT", &all[1].first))?;
+    measure::agree(
+        ("the interpreter", &all[0].first),
+        ("the JIT", &all[1].first),
+    )?;
     Ok([0, 1, 2].map(|index| all[index].cost().seconds))
 }

@@ -12,15 +12,51 @@ pub struct Shape {
 
 /// All the families.
 pub const SHAPES: [Shape; 9] = [
-    Shape { name: "variables", size: 100, source: variables },
-    Shape { name: "nodes", size: 200, source: nodes },
-    Shape { name: "branches", size: 3000, source: branches },
-    Shape { name: "conjuncts", size: 10_000, source: conjuncts },
-    Shape { name: "loops", size: 250, source: loops },
-    Shape { name: "stores", size: 1000, source: stores },
-    Shape { name: "operands", size: 1000, source: operands },
-    Shape { name: "procedures", size: 300, source: procedures },
-    Shape { name: "rules", size: 1000, source: rules },
+    Shape {
+        name: "variables",
+        size: 100,
+        source: variables,
+    },
+    Shape {
+        name: "nodes",
+        size: 200,
+        source: nodes,
+    },
+    Shape {
+        name: "branches",
+        size: 3000,
+        source: branches,
+    },
+    Shape {
+        name: "conjuncts",
+        size: 10_000,
+        source: conjuncts,
+    },
+    Shape {
+        name: "loops",
+        size: 250,
+        source: loops,
+    },
+    Shape {
+        name: "stores",
+        size: 1000,
+        source: stores,
+    },
+    Shape {
+        name: "operands",
+        size: 1000,
+        source: operands,
+    },
+    Shape {
+        name: "procedures",
+        size: 300,
+        source: procedures,
+    },
+    Shape {
+        name: "rules",
+        size: 1000,
+        source: rules,
+    },
 ];
 
 fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> String {
@@ -30,7 +66,9 @@ fn joined(count: usize, separator: &str, part: impl Fn(usize) -> String) -> Stri
 /// Integer variables that are all live across a loop, of which each iteration assigns one.
 fn variables(n: usize) -> String {
     let start = joined(n, "; ", |k| format!("v{k} ← {k}"));
-    let step = joined(n, " else ", |k| format!("if p = {k} then v{k} ← (v{} + i) mod 1009", (3 * k + 1) % n));
+    let step = joined(n, " else ", |k| {
+        format!("if p = {k} then v{k} ← (v{} + i) mod 1009", (3 * k + 1) % n)
+    });
     let sum = joined(n, " + ", |k| format!("v{k}"));
     format!(
         "f(x);; procedure f(x) {{ {start}; for i = 1 to 4000 * x do {{ p ← i * 37 mod {n}; {step} }} }} {sum};;"
@@ -40,8 +78,13 @@ fn variables(n: usize) -> String {
 /// Likewise, but they hold nodes, and are live across calls that can collect.
 fn nodes(n: usize) -> String {
     let start = joined(n, "; ", |k| format!("v{k} ← bump(box({k}))"));
-    let step =
-        joined(n, "; ", |k| format!("if i mod 7 = {} then v{k} ← bump(box(v{}[1]))", k % 7, (3 * k + 1) % n));
+    let step = joined(n, "; ", |k| {
+        format!(
+            "if i mod 7 = {} then v{k} ← bump(box(v{}[1]))",
+            k % 7,
+            (3 * k + 1) % n
+        )
+    });
     let sum = joined(n, " + ", |k| format!("v{k}[1]"));
     format!(
         "f(x);; procedure bump(b) {{ b[1] ← b[1] + 1; if b[1] < 0 then bump(b) }} b;;
@@ -50,7 +93,9 @@ fn nodes(n: usize) -> String {
 }
 
 fn branches(n: usize) -> String {
-    let step = joined(n, "; ", |k| format!("if (s + i) mod {} = 0 then s ← s + {k}", k + 3));
+    let step = joined(n, "; ", |k| {
+        format!("if (s + i) mod {} = 0 then s ← s + {k}", k + 3)
+    });
     format!("f(x);; procedure f(x) {{ s ← 0; for i = 1 to 100 * x do {{ {step} }} }} s;;")
 }
 
@@ -60,13 +105,16 @@ fn conjuncts(n: usize) -> String {
 }
 
 fn loops(n: usize) -> String {
-    let all =
-        joined(n, "; ", |k| format!("for i = 1 to arity(A) do {{ s ← s + A[i] * {k}; A[i] ← s mod 1009 }}"));
+    let all = joined(n, "; ", |k| {
+        format!("for i = 1 to arity(A) do {{ s ← s + A[i] * {k}; A[i] ← s mod 1009 }}")
+    });
     format!("f(x);; procedure f(x) {{ s ← 0; A ← array[200 * x](1 ...); {all} }} s;;")
 }
 
 fn stores(n: usize) -> String {
-    let step = joined(n, "; ", |k| format!("A[i + {}] ← (A[i + {}] + {k}) mod 1009", k % 90, 7 * k % 90));
+    let step = joined(n, "; ", |k| {
+        format!("A[i + {}] ← (A[i + {}] + {k}) mod 1009", k % 90, 7 * k % 90)
+    });
     format!(
         "f(x);; procedure f(x) {{ A ← array[100 * x + 90](1 ...); for i = 1 to 100 * x do {{ {step} }} }} A[50];;"
     )

@@ -27,16 +27,31 @@ fn main() -> ExitCode {
 
 fn run(Arguments { lengths, rotations }: Arguments, _: &mut Failures) -> Result<()> {
     let program = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/lgt/rotate.lgt");
-    let mut table = Table::new(["elements", "whole run s", "building s", "µs a rotation", "growth", "MiB"]);
+    let mut table = Table::new([
+        "elements",
+        "whole run s",
+        "building s",
+        "µs a rotation",
+        "growth",
+        "MiB",
+    ]);
     let mut previous = None;
     for length in lengths {
         let jobs = [("rotating", rotations), ("building", 0)].map(|(name, count)| {
-            let entry =
-                format!("{{rotate[_F]}} {{{count}(_N)}} ({{build[_F]}} {{{length}(_N)}} {{_X >< _Y}})");
-            (name, engine::itgl().arg("run").arg(&program).args(["-e", &entry]))
+            let entry = format!(
+                "{{rotate[_F]}} {{{count}(_N)}} ({{build[_F]}} {{{length}(_N)}} {{_X >< _Y}})"
+            );
+            (
+                name,
+                engine::itgl().arg("run").arg(&program).args(["-e", &entry]),
+            )
         });
         let all = measure::interleave(&format!("{length} elements"), &jobs)?;
-        if let Some(((_, job), series)) = jobs.iter().zip(&all).find(|(_, it)| !it.first.status.success()) {
+        if let Some(((_, job), series)) = jobs
+            .iter()
+            .zip(&all)
+            .find(|(_, it)| !it.first.status.success())
+        {
             return Err(job.failure(&series.first));
         }
         let (whole, building) = (all[0].cost(), all[1].cost());
@@ -45,7 +60,9 @@ fn run(Arguments { lengths, rotations }: Arguments, _: &mut Failures) -> Result<
             table::seconds(whole.seconds),
             table::seconds(building.seconds),
             format!("{:.1}", each * 1e6),
-            previous.replace(each).map_or("-".into(), |previous| table::ratio(each / previous)),
+            previous
+                .replace(each)
+                .map_or("-".into(), |previous| table::ratio(each / previous)),
             table::mebibytes(whole.bytes),
         ];
         table.row(&length.to_string(), cells);

@@ -49,14 +49,22 @@ impl<'a> Destination<'a> {
         let mut builder = tempfile::Builder::new();
         builder.permissions(Permissions::from_mode(0o666));
         let draft = builder.tempfile_in(path.parent().unwrap_or(path));
-        Ok(Self { path, draft: draft.map_err(|error| cannot_write(path, &error))? })
+        Ok(Self {
+            path,
+            draft: draft.map_err(|error| cannot_write(path, &error))?,
+        })
     }
 
     /// Puts the text in place.
     pub fn write(self, text: &str) -> Result<()> {
         let Self { path, mut draft } = self;
-        draft.write_all(text.as_bytes()).map_err(|error| cannot_write(path, &error))?;
-        draft.persist(path).map(drop).map_err(|failure| cannot_write(path, &failure.error))
+        draft
+            .write_all(text.as_bytes())
+            .map_err(|error| cannot_write(path, &error))?;
+        draft
+            .persist(path)
+            .map(drop)
+            .map_err(|failure| cannot_write(path, &failure.error))
     }
 }
 
@@ -73,7 +81,11 @@ struct Axis {
 impl Axis {
     /// The least axis that holds every ratio, and one step on either side of 1.
     fn around(ratios: &Ratios) -> Self {
-        let powers = ratios.rows.iter().flat_map(|(_, row)| row).map(|ratio| ratio.log2());
+        let powers = ratios
+            .rows
+            .iter()
+            .flat_map(|(_, row)| row)
+            .map(|ratio| ratio.log2());
         Self {
             low: powers.clone().fold(-1.0, f64::min).floor() as i32,
             high: powers.fold(1.0, f64::max).ceil() as i32,
@@ -81,17 +93,25 @@ impl Axis {
     }
 
     fn x(&self, ratio: f64) -> f64 {
-        LEFT + (RIGHT - LEFT) * (ratio.log2() - f64::from(self.low)) / f64::from(self.high - self.low)
+        LEFT + (RIGHT - LEFT) * (ratio.log2() - f64::from(self.low))
+            / f64::from(self.high - self.low)
     }
 }
 
 /// The chart as an SVG document.
 pub fn draw(ratios: &Ratios) -> String {
     let (axis, bottom) = (Axis::around(ratios), TOP + ROW * ratios.rows.len() as f64);
-    let (height, title) = (bottom + 28.0, "Time relative to C (gcc -O2); left is faster");
+    let (height, title) = (
+        bottom + 28.0,
+        "Time relative to C (gcc -O2); left is faster",
+    );
     let mut lines = vec![
-        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" role="img""#),
-        format!(r#"  viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13" fill="{INK}">"#),
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" role="img""#
+        ),
+        format!(
+            r#"  viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13" fill="{INK}">"#
+        ),
         format!("<title>{title}</title>"),
         text(LEFT, 16.0, r#"font-weight="bold""#, title),
     ];
@@ -108,7 +128,10 @@ fn legend(series: &[&str]) -> impl Iterator<Item = String> {
     let step = (RIGHT - LEFT) / series.len() as f64;
     series.iter().enumerate().flat_map(move |(index, name)| {
         let x = LEFT + step * index as f64;
-        [marker(index, x + 6.0, 44.0), text(x + 18.0, 44.0, r#"text-anchor="start""#, name)]
+        [
+            marker(index, x + 6.0, 44.0),
+            text(x + 18.0, 44.0, r#"text-anchor="start""#, name),
+        ]
     })
 }
 
@@ -116,7 +139,11 @@ fn grid(axis: &Axis, bottom: f64) -> impl Iterator<Item = String> {
     (axis.low..=axis.high).flat_map(move |power| {
         let ratio = f64::from(power).exp2();
         let (x, opacity) = (axis.x(ratio), if power == 0 { 1.0 } else { 0.25 });
-        let label = if power == 0 { "C".into() } else { format!("{ratio}×") };
+        let label = if power == 0 {
+            "C".into()
+        } else {
+            format!("{ratio}×")
+        };
         [
             format!(r#"<path d="M{x:.1} {TOP}V{bottom}" stroke="{INK}" opacity="{opacity}"/>"#),
             text(x, bottom + 14.0, r#"text-anchor="middle""#, &label),
@@ -125,10 +152,22 @@ fn grid(axis: &Axis, bottom: f64) -> impl Iterator<Item = String> {
 }
 
 fn row(axis: &Axis, y: f64, label: &str, values: &[f64], is_summary: bool) -> Vec<String> {
-    let (weight, opacity) = if is_summary { ("bold", 1.0) } else { ("normal", 0.25) };
+    let (weight, opacity) = if is_summary {
+        ("bold", 1.0)
+    } else {
+        ("normal", 0.25)
+    };
     let mut lines = vec![
-        format!(r#"<path d="M{LEFT} {}H{RIGHT}" stroke="{INK}" opacity="{opacity}"/>"#, y - ROW / 2.0),
-        text(LEFT - 12.0, y, &format!(r#"text-anchor="end" font-weight="{weight}""#), label),
+        format!(
+            r#"<path d="M{LEFT} {}H{RIGHT}" stroke="{INK}" opacity="{opacity}"/>"#,
+            y - ROW / 2.0
+        ),
+        text(
+            LEFT - 12.0,
+            y,
+            &format!(r#"text-anchor="end" font-weight="{weight}""#),
+            label,
+        ),
     ];
     // Each series has its own height within the row, so that equal ratios do not hide each other.
     for (index, &ratio) in values.iter().enumerate() {
@@ -145,5 +184,8 @@ fn marker(series: usize, x: f64, y: f64) -> String {
 
 /// Text whose middle is at the height `y`.
 fn text(x: f64, y: f64, attributes: &str, words: &str) -> String {
-    format!(r#"<text x="{x:.1}" y="{:.1}" {attributes}>{words}</text>"#, y + 4.5)
+    format!(
+        r#"<text x="{x:.1}" y="{:.1}" {attributes}>{words}</text>"#,
+        y + 4.5
+    )
 }

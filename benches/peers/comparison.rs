@@ -53,16 +53,25 @@ impl Comparison {
         for program in programs.iter().filter(|program| program.has_peers) {
             let size = if quick { program.small } else { program.full };
             let costs = measure::compare(program, size, &engines, failures);
-            rows.push(Row { name: program.name, size, costs });
+            rows.push(Row {
+                name: program.name,
+                size,
+                costs,
+            });
         }
         Self { engines, rows }
     }
 
     /// Prints a table of times and a table of memory.
     pub fn print(&self) {
-        let suffix = if self.baseline().is_some() { ", and its ratio to C's" } else { "" };
+        let suffix = if self.baseline().is_some() {
+            ", and its ratio to C's"
+        } else {
+            ""
+        };
         for quantity in [&TIME, &MEMORY] {
-            self.table(quantity).print(&format!("{}{suffix}:", quantity.caption));
+            self.table(quantity)
+                .print(&format!("{}{suffix}:", quantity.caption));
         }
     }
 
@@ -75,8 +84,11 @@ impl Comparison {
             return Err("no chart was drawn, because nothing was compared with C".into());
         };
         let mut series: Vec<_> = self.engines.iter().map(|engine| engine.name).collect();
-        let mut rows: Vec<_> =
-            self.rows.iter().filter_map(|row| Some((row.name, self.ratios(row, &TIME)?))).collect();
+        let mut rows: Vec<_> = self
+            .rows
+            .iter()
+            .filter_map(|row| Some((row.name, self.ratios(row, &TIME)?)))
+            .collect();
         rows.push((MEAN, means));
         series.remove(baseline);
         for (_, ratios) in &mut rows {
@@ -86,7 +98,11 @@ impl Comparison {
     }
 
     fn table(&self, quantity: &Quantity) -> Table {
-        let mut table = Table::new(["program", "n"].into_iter().chain(self.engines.iter().map(|it| it.name)));
+        let mut table = Table::new(
+            ["program", "n"]
+                .into_iter()
+                .chain(self.engines.iter().map(|it| it.name)),
+        );
         for row in &self.rows {
             let (mut cells, ratios) = (vec![row.size.to_string()], self.ratios(row, quantity));
             for (column, cost) in row.costs.iter().flatten().enumerate() {
@@ -101,7 +117,12 @@ impl Comparison {
             table.row(row.name, cells);
         }
         if let Some(means) = self.means(quantity) {
-            table.row(MEAN, [String::new()].into_iter().chain(means.into_iter().map(table::ratio)));
+            table.row(
+                MEAN,
+                [String::new()]
+                    .into_iter()
+                    .chain(means.into_iter().map(table::ratio)),
+            );
         }
         table
     }
@@ -114,14 +135,24 @@ impl Comparison {
     fn ratios(&self, row: &Row, quantity: &Quantity) -> Option<Vec<f64>> {
         let costs = row.costs.as_ref()?;
         let unit = (quantity.value)(&costs[self.baseline()?]);
-        Some(costs.iter().map(|cost| (quantity.value)(cost) / unit).collect())
+        Some(
+            costs
+                .iter()
+                .map(|cost| (quantity.value)(cost) / unit)
+                .collect(),
+        )
     }
 
     /// Each engine's geometric mean over the programs that did not fail.
     fn means(&self, quantity: &Quantity) -> Option<Vec<f64>> {
-        let rows: Vec<_> = self.rows.iter().filter_map(|row| self.ratios(row, quantity)).collect();
-        let mean =
-            |column: usize| (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp();
+        let rows: Vec<_> = self
+            .rows
+            .iter()
+            .filter_map(|row| self.ratios(row, quantity))
+            .collect();
+        let mean = |column: usize| {
+            (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
+        };
         (!rows.is_empty()).then(|| (0..self.engines.len()).map(mean).collect())
     }
 }

@@ -47,11 +47,20 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         scaling::run(&harness::select(&arguments.programs, |_| true)?, failures);
         return Ok(());
     }
-    let programs = harness::select(&arguments.programs, |it| it.has_peers || it.python.is_some())?;
+    let programs = harness::select(&arguments.programs, |it| {
+        it.has_peers || it.python.is_some()
+    })?;
     let is_wanted = |engine: &Engine| !(arguments.no_interp && engine.name == INTERPRETER.name);
-    let engines: Vec<_> = COLUMNS.iter().filter(|engine| is_wanted(engine) && engine.announce()).collect();
+    let engines: Vec<_> = COLUMNS
+        .iter()
+        .filter(|engine| is_wanted(engine) && engine.announce())
+        .collect();
     let has_python = CPYTHON.announce();
-    let chart = arguments.chart.as_deref().map(chart::Destination::reserve).transpose()?;
+    let chart = arguments
+        .chart
+        .as_deref()
+        .map(chart::Destination::reserve)
+        .transpose()?;
 
     let comparison = Comparison::measure(&programs, engines, arguments.quick, failures);
     comparison.print();

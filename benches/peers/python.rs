@@ -6,9 +6,22 @@ use crate::harness::table::{self, Table};
 use crate::harness::{Failures, measure};
 
 /// Measures and prints those of the programs that have a Python version and whose engine `is_wanted`.
-pub fn run(programs: &[&Program], is_wanted: impl Fn(&Engine) -> bool, quick: bool, failures: &mut Failures) {
-    let mut table =
-        Table::new(["program", "n", "engine", "itgl s", "CPython s", "ratio", "itgl MiB", "CPython MiB"]);
+pub fn run(
+    programs: &[&Program],
+    is_wanted: impl Fn(&Engine) -> bool,
+    quick: bool,
+    failures: &mut Failures,
+) {
+    let mut table = Table::new([
+        "program",
+        "n",
+        "engine",
+        "itgl s",
+        "CPython s",
+        "ratio",
+        "itgl MiB",
+        "CPython MiB",
+    ]);
     for program in programs {
         let (engine, size) = match program.python {
             Some(Python::Interpreted(size)) if is_wanted(&INTERPRETER) => (&INTERPRETER, size),

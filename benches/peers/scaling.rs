@@ -8,11 +8,28 @@ use crate::harness::{Failures, measure};
 /// Measures each program at its reduced and full sizes, and prints the growth.
 pub fn run(programs: &[&Program], failures: &mut Failures) {
     let has_c = C.announce();
-    let mut table =
-        Table::new(["program", "complexity", "n", "work", "JIT time", "JIT memory", "C time", "C memory"]);
+    let mut table = Table::new([
+        "program",
+        "complexity",
+        "n",
+        "work",
+        "JIT time",
+        "JIT memory",
+        "C time",
+        "C memory",
+    ]);
     for program in programs {
-        let Program { reduced, full, complexity, .. } = **program;
-        let engines = if has_c && program.has_peers { &[&JIT, &C][..] } else { &[&JIT] };
+        let Program {
+            reduced,
+            full,
+            complexity,
+            ..
+        } = **program;
+        let engines = if has_c && program.has_peers {
+            &[&JIT, &C][..]
+        } else {
+            &[&JIT]
+        };
         let work = table::ratio(complexity.growth(reduced, full));
         let mut cells = vec![complexity.formula(), format!("{reduced} → {full}"), work];
         if let Some(before) = measure::compare(program, reduced, engines, failures)

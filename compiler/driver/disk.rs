@@ -26,19 +26,30 @@ impl Files for Disk {
 
 /// Reads a file, or standard input for `-`, into the sources.
 pub fn read(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
-    let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
+    let name = if path == "-" {
+        "<stdin>".into()
+    } else {
+        path.display().to_string()
+    };
     sources.add(
         &name,
-        text::read_file(path).map_err(|why| Diagnostic::error(format!("cannot read {name}: {why}")))?,
+        text::read_file(path)
+            .map_err(|why| Diagnostic::error(format!("cannot read {name}: {why}")))?,
     )
 }
 
 /// Whether a program is a REC specification: by its extension, or else by how it starts.
 pub fn is_rec(path: &Path, text: &str) -> bool {
-    let mut lines =
-        text.lines().map(str::trim_start).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let mut lines = text
+        .lines()
+        .map(str::trim_start)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
     path.extension().map_or_else(
-        || lines.next().is_some_and(|line| line.starts_with("REC-SPEC")),
+        || {
+            lines
+                .next()
+                .is_some_and(|line| line.starts_with("REC-SPEC"))
+        },
         |it| it.eq_ignore_ascii_case("rec"),
     )
 }

@@ -18,17 +18,26 @@ pub enum Library<'a> {
 
 impl Library<'_> {
     pub fn named(text: &str) -> Library<'_> {
-        let is_path =
-            text.contains('/') || text.contains(".so") || text.ends_with(".a") || text.ends_with(".o");
-        if is_path { Library::Path(Path::new(text)) } else { Library::Name(text) }
+        let is_path = text.contains('/')
+            || text.contains(".so")
+            || text.ends_with(".a")
+            || text.ends_with(".o");
+        if is_path {
+            Library::Path(Path::new(text))
+        } else {
+            Library::Name(text)
+        }
     }
 }
 
 /// The refusal of a clause whose function is nowhere.
 pub fn missing(host: &Extern) -> Diagnostic {
-    Diagnostic::error(format!("the C function `{}` was not found", host.signature.symbol))
-        .at(host.span, "")
-        .help("libc and libm are searched; name any other library with `--link`")
+    Diagnostic::error(format!(
+        "the C function `{}` was not found",
+        host.signature.symbol
+    ))
+    .at(host.span, "")
+    .help("libc and libm are searched; name any other library with `--link`")
 }
 
 fn open(name: &str) -> Result<NonNull<c_void>, String> {
@@ -45,7 +54,8 @@ fn open(name: &str) -> Result<NonNull<c_void>, String> {
 pub fn find(externs: &[Extern], libraries: &[String]) -> Result<Vec<Function>, Diagnostic> {
     let mut opened = Vec::new();
     for library in libraries {
-        let refused = |why: String| Diagnostic::error(format!("cannot load the library {library}: {why}"));
+        let refused =
+            |why: String| Diagnostic::error(format!("cannot load the library {library}: {why}"));
         opened.push(match Library::named(library) {
             Library::Name("c" | "m") => continue,
             Library::Name(name) => open(&format!("lib{name}.so")).map_err(refused)?,
@@ -71,5 +81,8 @@ pub fn find(externs: &[Extern], libraries: &[String]) -> Result<Vec<Function>, D
             Some(Function::of_c(host.signature.clone(), address))
         }
     };
-    externs.iter().map(|host| bind(host).ok_or_else(|| missing(host))).collect()
+    externs
+        .iter()
+        .map(|host| bind(host).ok_or_else(|| missing(host)))
+        .collect()
 }

@@ -25,7 +25,11 @@ pub fn localise(object: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
             // Under `--whole-archive` two libraries bring two runtimes. Of weak definitions the linker
             // takes the first, so the libraries still share one.
             let is_public = table.symbol_name(Le, original)?.starts_with(PUBLIC_PREFIX);
-            let binding = if is_public { elf::STB_WEAK } else { elf::STB_LOCAL };
+            let binding = if is_public {
+                elf::STB_WEAK
+            } else {
+                elf::STB_LOCAL
+            };
             symbol.set_st_info(binding, symbol.st_type());
         }
         symbols.push((index.0, symbol));
@@ -62,11 +66,15 @@ pub fn localise(object: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
             // symbol that is now local would lead nowhere, so the members become ordinary sections.
             elf::SHT_GROUP => pod::bytes_of_mut(section).fill(0),
             other if section.link(Le) == table.section() => {
-                return Err(format!("a section of the unknown type {other:#x} refers to symbols").into());
+                return Err(
+                    format!("a section of the unknown type {other:#x} refers to symbols").into(),
+                );
             }
             _ => {}
         }
-        section.sh_flags.set(Le, section.sh_flags(Le) & !u64::from(elf::SHF_GROUP));
+        section
+            .sh_flags
+            .set(Le, section.sh_flags(Le) & !u64::from(elf::SHF_GROUP));
     }
     overwrite(&mut result, header.e_shoff(Le), &headers);
     Ok(result)

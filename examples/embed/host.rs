@@ -19,7 +19,15 @@ pub fn run(out: &mut impl Write) -> Result<(), Box<dyn std::error::Error>> {
     let array = engine.make([5, 2, 4, 6, 1, 3])?;
     engine.call("sort", &[&array])?;
     let sorted: Vec<i64> = engine.get(&array)?;
-    writeln!(out, "sorted: {}", sorted.iter().map(i64::to_string).collect::<Vec<_>>().join(" "))?;
+    writeln!(
+        out,
+        "sorted: {}",
+        sorted
+            .iter()
+            .map(i64::to_string)
+            .collect::<Vec<_>>()
+            .join(" ")
+    )?;
 
     // A limit is an error, and the engine goes on.
     if let Err(error) = engine.call("runaway", &[&array])
@@ -28,10 +36,15 @@ pub fn run(out: &mut impl Write) -> Result<(), Box<dyn std::error::Error>> {
         writeln!(out, "{error}")?;
     }
 
-    let array = engine.heap().parse("[2.0, 4.0, 4.0, 4.0, 5.0, 5.0, 7.0, 9.0]")?;
+    let array = engine
+        .heap()
+        .parse("[2.0, 4.0, 4.0, 4.0, 5.0, 5.0, 7.0, 9.0]")?;
     let summary = engine.call("summary", &[&array])?;
     let (median, deviation): (f64, f64) = engine.get(&summary)?;
-    Ok(writeln!(out, "median {median:.2}, deviation {deviation:.2}")?)
+    Ok(writeln!(
+        out,
+        "median {median:.2}, deviation {deviation:.2}"
+    )?)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

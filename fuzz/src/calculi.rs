@@ -10,7 +10,9 @@ use crate::source::{open, show};
 
 /// Reads, types, compiles and rewrites a term of Assignment Calculus.
 pub fn ac(input: &[u8]) {
-    let Some((mut sources, file, _)) = open(input, "ac") else { return };
+    let Some((mut sources, file, _)) = open(input, "ac") else {
+        return;
+    };
     let term = match itgl_ac::parse(&sources, file) {
         Ok(term) => term,
         Err(errors) => return show(&sources, &errors, false),
@@ -18,14 +20,30 @@ pub fn ac(input: &[u8]) {
     let typing = itgl_ac::infer(&term);
     show(&sources, &typing.warnings, true);
     if itgl_ac::unbound(&term, Diagnostic::error).is_empty() {
-        let delivery = [Delivery::Host, Delivery::Process, Delivery::Text, Delivery::Term][input.len() % 4];
+        let delivery = [
+            Delivery::Host,
+            Delivery::Process,
+            Delivery::Text,
+            Delivery::Term,
+        ][input.len() % 4];
         if let Err(why) = itgl_ac::lower(&term, &typing, delivery, &mut sources) {
             assert!(why.message() != "the term cannot be compiled", "{why:?}");
         }
     }
-    let next = |term: &Term| Some(rewrite::next(term).filter(|step| !step.is_too_large())?.term);
-    for text in std::iter::successors(Some(term), next).take(4).map(|term| term.to_string()) {
-        let file = sources.add("printed.ac", text.clone()).expect("the text is small");
+    let next = |term: &Term| {
+        Some(
+            rewrite::next(term)
+                .filter(|step| !step.is_too_large())?
+                .term,
+        )
+    };
+    for text in std::iter::successors(Some(term), next)
+        .take(4)
+        .map(|term| term.to_string())
+    {
+        let file = sources
+            .add("printed.ac", text.clone())
+            .expect("the text is small");
         let again = itgl_ac::parse(&sources, file).map(|term| term.to_string());
         assert_eq!(again, Ok(text), "a term does not read back");
     }
@@ -33,12 +51,17 @@ pub fn ac(input: &[u8]) {
 
 /// Checks λGT or HyperLMNtal, and runs it for a short while.
 pub fn graphs(input: &[u8], language: Language) {
-    let Some((mut sources, file, _)) = open(input, "lgt") else { return };
+    let Some((mut sources, file, _)) = open(input, "lgt") else {
+        return;
+    };
     let mut program = match Program::parse(language, &sources, file, None) {
         Ok(program) => program,
         Err(why) => return show(&sources, &[why], false),
     };
-    let is_typed = program.check().map_err(|why| show(&sources, &[why], false)).is_ok_and(|ty| ty.is_some());
+    let is_typed = program
+        .check()
+        .map_err(|why| show(&sources, &[why], false))
+        .is_ok_and(|ty| ty.is_some());
     let text = match result(&mut program, &sources) {
         Ok(text) => text,
         Err(Halt::Stuck(why) | Halt::Refused(why)) => {
@@ -47,22 +70,33 @@ pub fn graphs(input: &[u8], language: Language) {
         }
         Err(_) => return,
     };
-    let file = sources.add("printed", text.clone()).expect("the text is small");
+    let file = sources
+        .add("printed", text.clone())
+        .expect("the text is small");
     let again = Program::parse(language, &sources, file, None);
     let mut again = again.unwrap_or_else(|why| panic!("{text} does not read back: {why:?}"));
     // What a function has captured is printed as `let`s, which are then part of its text.
     if let Ok(second) = result(&mut again, &sources) {
-        assert!(second == text || text.contains('\\'), "{text} reads back as {second}");
+        assert!(
+            second == text || text.contains('\\'),
+            "{text} reads back as {second}"
+        );
     }
 }
 
 /// The last graph that a run prints.
 fn result(program: &mut Program, sources: &Sources) -> Result<String, Halt> {
     let (polls, mut last) = (Cell::new(0), String::new());
-    let limits = Limits { memory: 1 << 20, stack: 1 << 16, is_late: &|| polls.replace(polls.get() + 1) > 1 };
+    let limits = Limits {
+        memory: 1 << 20,
+        stack: 1 << 16,
+        is_late: &|| polls.replace(polls.get() + 1) > 1,
+    };
     let mut keep = |text: &str| {
         last = text.into();
         Ok(())
     };
-    program.run(sources, Form::Source, &mut Meter::new(limits), &mut keep).map(|()| last)
+    program
+        .run(sources, Form::Source, &mut Meter::new(limits), &mut keep)
+        .map(|()| last)
 }

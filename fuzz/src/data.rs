@@ -12,12 +12,17 @@ const MOST_PRINTED: usize = 1 << 16;
 
 /// Reads an input with one reader, and what it prints as with both.
 pub fn round_trip(input: &[u8], reader: Reader) {
-    let Ok(text) = decode(input.into()) else { return };
+    let Ok(text) = decode(input.into()) else {
+        return;
+    };
     let (mut symbols, mut data) = (Symbols::default(), Data::default());
     let term = match reader(&text, &mut symbols, &mut data) {
         Ok(term) => term,
         Err(error) => {
-            assert!(text.get(error.range.clone()).is_some(), "{error:?} is not in the text");
+            assert!(
+                text.get(error.range.clone()).is_some(),
+                "{error:?} is not in the text"
+            );
             assert!(!error.located(&text).is_empty());
             return;
         }
@@ -25,26 +30,49 @@ pub fn round_trip(input: &[u8], reader: Reader) {
     let page = Page::default();
     let first = load(symbols.clone(), &data, &[term], &page);
     let (mut terms, mut texts) = (vec![term], Vec::new());
-    for (style, reader) in [(Style::Shared, read as Reader), (Style::Term, read), (Style::Json, read_json)] {
-        let Some(printed) = page.print(&first, 0, style) else { return };
+    for (style, reader) in [
+        (Style::Shared, read as Reader),
+        (Style::Term, read),
+        (Style::Json, read_json),
+    ] {
+        let Some(printed) = page.print(&first, 0, style) else {
+            return;
+        };
         let again = reader(&printed, &mut symbols, &mut data);
         terms.push(again.unwrap_or_else(|error| panic!("{printed} does not read back: {error:?}")));
         texts.push(printed);
     }
     let both = load(symbols, &data, &terms, &page);
     for (index, printed) in (1..).zip(&texts) {
-        let is_equal = equal_terms(&both, both.roots[0], both.roots[index]).is_ok_and(|is_equal| is_equal);
+        let is_equal =
+            equal_terms(&both, both.roots[0], both.roots[index]).is_ok_and(|is_equal| is_equal);
         assert!(is_equal, "{printed} reads back as another term");
     }
-    assert_eq!(page.print(&both, 1, Style::Shared).as_ref(), texts.first(), "the sharing has changed");
+    assert_eq!(
+        page.print(&both, 1, Style::Shared).as_ref(),
+        texts.first(),
+        "the sharing has changed"
+    );
 }
 
 fn load(symbols: Symbols, data: &Data, terms: &[Ground], page: &Page) -> Box<Machine> {
-    let settings =
-        Settings { max_memory: 64 << 20, max_stack: 1 << 20, strict: false, collect_always: false };
-    let machine = Machine::new(symbols, &Policy::default(), &settings, Output::new(page.clone()));
+    let settings = Settings {
+        max_memory: 64 << 20,
+        max_stack: 1 << 20,
+        strict: false,
+        collect_always: false,
+    };
+    let machine = Machine::new(
+        symbols,
+        &Policy::default(),
+        &settings,
+        Output::new(page.clone()),
+    );
     let mut machine = machine.expect("there is room for a small heap");
-    assert!(machine.load(data, terms).is_ok(), "a short text fills the heap");
+    assert!(
+        machine.load(data, terms).is_ok(),
+        "a short text fills the heap"
+    );
     machine
 }
 
@@ -54,15 +82,24 @@ struct Page(Arc<Mutex<Vec<u8>>>);
 
 impl Page {
     fn print(&self, machine: &Machine, root: usize, style: Style) -> Option<String> {
-        print(machine, machine.roots[root], style, false).and_then(|_| machine.flush()).ok()?;
-        Some(String::from_utf8(std::mem::take(&mut self.0.lock().unwrap())).expect("output is UTF-8"))
+        print(machine, machine.roots[root], style, false)
+            .and_then(|_| machine.flush())
+            .ok()?;
+        Some(
+            String::from_utf8(std::mem::take(&mut self.0.lock().unwrap()))
+                .expect("output is UTF-8"),
+        )
     }
 }
 
 impl Write for Page {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut text = self.0.lock().unwrap();
-        if text.len() > MOST_PRINTED { Err(io::ErrorKind::StorageFull.into()) } else { text.write(bytes) }
+        if text.len() > MOST_PRINTED {
+            Err(io::ErrorKind::StorageFull.into())
+        } else {
+            text.write(bytes)
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

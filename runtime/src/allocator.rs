@@ -28,7 +28,11 @@ impl Allocator {
 #[cold]
 fn refused() {
     if OWNS_PROCESS.load(Ordering::Relaxed) {
-        _ = writeln!(io::stderr(), "error: out of memory: {} will give no more", ulimit::culprit());
+        _ = writeln!(
+            io::stderr(),
+            "error: out of memory: {} will give no more",
+            ulimit::culprit()
+        );
         std::process::exit(Status::Limit as i32);
     }
 }

@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use crate::heap::Payload;
 use crate::layout::{BOX_WORDS, LINK, MAX_ARITY};
-use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, packed, header, library};
+use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, header, library, packed};
 
 impl Machine {
     /// An integer of any size. May collect.
@@ -50,7 +50,10 @@ impl Machine {
 
     #[inline]
     fn extends_chain(&self, link: Symbol, child: Value) -> bool {
-        self.symbols.zero_of(link).and_then(|base| child.count_on(base)).is_some_and(|count| count < u32::MAX)
+        self.symbols
+            .zero_of(link)
+            .and_then(|base| child.count_on(base))
+            .is_some_and(|count| count < u32::MAX)
     }
 
     /// As [`Machine::construct`], but always a new node outside the cache table.
@@ -82,7 +85,13 @@ impl Machine {
 
     /// `f[n](…)` outside the cache table, with one value for every child; or `error` if `n` is not a
     /// natural number. May collect.
-    pub fn filled(&mut self, symbol: Symbol, n: Value, child: Value, site: u64) -> Result<Value, Halt> {
+    pub fn filled(
+        &mut self,
+        symbol: Symbol,
+        n: Value,
+        child: Value,
+        site: u64,
+    ) -> Result<Value, Halt> {
         let arity = match n.view() {
             View::Int(0) => return Ok(Value::constant(symbol)),
             View::Int(arity) if arity > 0 => arity as usize,
@@ -108,8 +117,10 @@ impl Machine {
 
     /// Applies a unary constructor `count` times, or takes `-count` links off a chain. May collect.
     pub fn links(&mut self, link: Symbol, mut term: Value, mut count: i64) -> Result<Value, Halt> {
-        if let Some((base, have)) =
-            self.symbols.zero_of(link).and_then(|base| Some((base, term.count_on(base)?)))
+        if let Some((base, have)) = self
+            .symbols
+            .zero_of(link)
+            .and_then(|base| Some((base, term.count_on(base)?)))
         {
             let total = i64::from(have).saturating_add(count);
             let immediate = total.clamp(0, u32::MAX.into());
@@ -128,19 +139,33 @@ impl Machine {
     pub fn replace(&mut self, node: Value, index: usize, child: Value) -> Result<(), Halt> {
         let old = node.children()[index];
         self.heap.write(node, index, child);
-        if self.cache.watches(node) { self.replaced(node, index, old) } else { Ok(()) }
+        if self.cache.watches(node) {
+            self.replaced(node, index, old)
+        } else {
+            Ok(())
+        }
     }
 
     /// `x[i] ← t`.
     #[inline]
-    pub fn store(&mut self, node: Value, index: Value, child: Value, site: u64) -> Result<(), Halt> {
+    pub fn store(
+        &mut self,
+        node: Value,
+        index: Value,
+        child: Value,
+        site: u64,
+    ) -> Result<(), Halt> {
         match index.as_int().map(|index| (index - 1) as usize) {
             Some(index) if index < node.children().len() => self.replace(node, index, child),
-            Some(index) if let Some(byte) = packed::of(node).and_then(|array| array.get_mut(index)) => {
+            Some(index)
+                if let Some(byte) = packed::of(node).and_then(|array| array.get_mut(index)) =>
+            {
                 *byte = packed::of_child(child);
                 Ok(())
             }
-            _ => self.fault(Cause::Replacement, site, &[node, index]).map(drop),
+            _ => self
+                .fault(Cause::Replacement, site, &[node, index])
+                .map(drop),
         }
     }
 

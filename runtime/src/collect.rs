@@ -44,7 +44,11 @@ impl Machine {
 
     /// Accounts for memory that a new box holds outside the heap. May collect.
     pub(crate) fn charge(&mut self, bytes: usize) -> Result<(), Halt> {
-        if self.heap.boxes_fill_nursery(bytes) { self.collect(bytes) } else { Ok(()) }
+        if self.heap.boxes_fill_nursery(bytes) {
+            self.collect(bytes)
+        } else {
+            Ok(())
+        }
     }
 
     /// Empties the nursery, and compacts the old space if it has grown enough. Halts unless `wanted`
@@ -65,29 +69,46 @@ impl Machine {
         if checks && survey.is_none() {
             self.verify();
         }
-        let (mut fits, whole) =
-            (true, survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()));
+        let (mut fits, whole) = (
+            true,
+            survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()),
+        );
         if whole {
             self.major();
             if self.heap.collect_always {
                 self.verify();
             }
-            self.heap.consider_surveys(self.roots.len() * 8 + self.stack_in_use());
+            self.heap
+                .consider_surveys(self.roots.len() * 8 + self.stack_in_use());
         }
         self.heap.adapt_nursery();
         if whole {
             fits = self.heap.plan(wanted + self.cache.bytes());
         }
         self.heap.counts.collecting += started.elapsed();
-        self.gauges.heap_bytes.store(self.heap.size() + self.cache.bytes(), Relaxed);
+        self.gauges
+            .heap_bytes
+            .store(self.heap.size() + self.cache.bytes(), Relaxed);
         self.turn_to(before);
-        if fits { self.poll() } else { Err(self.out_of_memory()) }
+        if fits {
+            self.poll()
+        } else {
+            Err(self.out_of_memory())
+        }
     }
 
     fn minor(&mut self, survey: Option<&Major>) {
         let mut minor = Minor::begin(&mut self.heap, self.cache.bytes());
-        let statics = if std::mem::take(&mut self.statics_young) { &mut self.statics[..] } else { &mut [] };
-        self.roots.changed().iter_mut().chain(statics).for_each(|root| minor.evacuate(root));
+        let statics = if std::mem::take(&mut self.statics_young) {
+            &mut self.statics[..]
+        } else {
+            &mut []
+        };
+        self.roots
+            .changed()
+            .iter_mut()
+            .chain(statics)
+            .for_each(|root| minor.evacuate(root));
         self.handles.each_changed(|root| minor.evacuate(root));
         self.link.each_changed_root(|root| minor.evacuate(root));
         minor.trace(survey);
@@ -105,7 +126,12 @@ impl Machine {
     }
 
     fn each_root(&mut self, mut visit: impl FnMut(&mut Value)) {
-        self.roots.all().iter_mut().chain(&mut self.statics).chain(self.handles.all()).for_each(&mut visit);
+        self.roots
+            .all()
+            .iter_mut()
+            .chain(&mut self.statics)
+            .chain(self.handles.all())
+            .for_each(&mut visit);
         self.link.each_root(visit);
     }
 

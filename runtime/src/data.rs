@@ -19,7 +19,11 @@ pub enum Ground {
 impl Ground {
     /// The value, if it needs no heap.
     pub fn immediate(self) -> Option<Value> {
-        if let Ground::Immediate(value) = self { Some(value) } else { None }
+        if let Ground::Immediate(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
@@ -46,7 +50,10 @@ pub struct Data {
 impl Data {
     /// The graph with these entries, to which no constant will be added.
     pub(crate) fn from_entries(entries: Vec<Datum>) -> Data {
-        Data { entries, shared: FxHashMap::default() }
+        Data {
+            entries,
+            shared: FxHashMap::default(),
+        }
     }
 
     /// An integer of any size.
@@ -117,7 +124,9 @@ impl Data {
                 };
                 visits[entry] = Visit::Inside;
                 path.push((entry, followed + 1));
-                let Ground::Pooled(child) = child else { continue };
+                let Ground::Pooled(child) = child else {
+                    continue;
+                };
                 match visits[child as usize] {
                     Visit::NotYet => path.push((child as usize, 0)),
                     Visit::Inside => return true,

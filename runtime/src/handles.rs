@@ -36,7 +36,9 @@ impl Handles {
         let slot = &mut self.slots[index as usize];
         *slot = (slot.0.wrapping_add(1), value);
         let handle = Handle(u64::from(slot.0) << 32 | u64::from(index));
-        self.temporary.iter_mut().for_each(|temporary| temporary.push(handle));
+        self.temporary
+            .iter_mut()
+            .for_each(|temporary| temporary.push(handle));
         handle
     }
 
@@ -55,8 +57,12 @@ impl Handles {
 
     /// Visits the terms that may be young, for a minor collection.
     pub fn each_changed(&mut self, mut visit: impl FnMut(&mut Value)) {
-        self.reused.drain(..).for_each(|index| visit(&mut self.slots[index as usize].1));
-        self.slots[self.fresh..].iter_mut().for_each(|slot| visit(&mut slot.1));
+        self.reused
+            .drain(..)
+            .for_each(|index| visit(&mut self.slots[index as usize].1));
+        self.slots[self.fresh..]
+            .iter_mut()
+            .for_each(|slot| visit(&mut slot.1));
         self.fresh = self.slots.len();
     }
 

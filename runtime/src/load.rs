@@ -27,7 +27,13 @@ impl Machine {
         let (base, frame) = (self.roots.len(), self.roots.frame());
         let entries = data.entries();
         let states = vec![State::Unseen; entries.len()];
-        let built = Loader { machine: self, entries, states, knots: Vec::new() }.build_all(terms);
+        let built = Loader {
+            machine: self,
+            entries,
+            states,
+            knots: Vec::new(),
+        }
+        .build_all(terms);
         self.roots.set_frame(frame);
         self.roots.truncate(base);
         built?.into_iter().for_each(|value| self.roots.push(value));
@@ -37,7 +43,12 @@ impl Machine {
     /// Builds a program's literals, for [`Machine::literal`]. May collect.
     pub fn load_statics(&mut self, data: &Data) -> Result<(), Halt> {
         let base = self.roots.len();
-        self.load(data, &(0..data.entries().len() as u32).map(Ground::Pooled).collect::<Vec<_>>())?;
+        self.load(
+            data,
+            &(0..data.entries().len() as u32)
+                .map(Ground::Pooled)
+                .collect::<Vec<_>>(),
+        )?;
         self.statics = self.roots.from(base).to_vec();
         self.statics_young = true;
         self.link.statics = self.statics.as_mut_ptr();
@@ -62,7 +73,10 @@ impl Loader<'_> {
             }
         }
         for &(node, index, child) in &self.knots {
-            let (node, child) = (self.value(Ground::Pooled(node)), self.value(Ground::Pooled(child)));
+            let (node, child) = (
+                self.value(Ground::Pooled(node)),
+                self.value(Ground::Pooled(child)),
+            );
             self.machine.replace(node, index, child)?;
         }
         Ok(terms.iter().map(|&term| self.value(term)).collect())
@@ -99,16 +113,25 @@ impl Loader<'_> {
                     if let Ground::Pooled(target) = child {
                         let state = self.states[target as usize];
                         finite &= matches!(state, State::Finite(_));
-                        self.knots.extend((state == State::Open).then_some((entry, index, target)));
+                        self.knots
+                            .extend((state == State::Open).then_some((entry, index, target)));
                     }
                     self.machine.roots.push(self.value(child));
                 }
-                let build = if finite { Machine::construct } else { Machine::construct_new };
+                let build = if finite {
+                    Machine::construct
+                } else {
+                    Machine::construct_new
+                };
                 build(self.machine, *symbol, root)?
             }
         };
         self.machine.roots.push(value);
-        self.states[entry as usize] = if finite { State::Finite(root) } else { State::Infinite(root) };
+        self.states[entry as usize] = if finite {
+            State::Finite(root)
+        } else {
+            State::Infinite(root)
+        };
         Ok(())
     }
 }

@@ -8,15 +8,15 @@ use crate::cache::Cache;
 use crate::embed::{Function, Instance};
 use crate::handles::Handles;
 use crate::heap::{Heap, Statistics};
-use crate::native::{Link, Stack};
 use crate::memo::MemoTable;
+use crate::native::{Link, Stack};
 use crate::remote::{Activity, CurrentRun, Gauges};
 use crate::settings::{LEAST_LIMIT, rounded};
 use crate::ulimit::Ulimit;
 use crate::watchdog::Watchdog;
 use crate::{
-    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
-    Symbols, Value, mapping, invariant, text,
+    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings,
+    Shortage, Stop, Symbols, Value, invariant, mapping, text,
 };
 
 /// How much of an operand a message shows.
@@ -145,8 +145,11 @@ impl Machine {
     /// must start with the old ones, and have no chain. Not during a run.
     pub fn change_program(&mut self, symbols: Symbols) {
         self.cache.admit_new(&symbols);
-        (self.symbols, self.invariants, self.recall) =
-            (symbols, [invariant::KEPT; invariant::SLOTS], MemoTable::default());
+        (self.symbols, self.invariants, self.recall) = (
+            symbols,
+            [invariant::KEPT; invariant::SLOTS],
+            MemoTable::default(),
+        );
         (self.statics, self.functions, self.link, self.roots) = Default::default();
     }
 
@@ -188,18 +191,26 @@ impl Machine {
 
     /// Writes to the output.
     pub fn write(&self, bytes: &[u8]) -> Result<(), Halt> {
-        self.output.write(bytes).map_err(|error| self.halt(Stop::Output(error)))
+        self.output
+            .write(bytes)
+            .map_err(|error| self.halt(Stop::Output(error)))
     }
 
     /// Writes what the output has buffered.
     pub fn flush(&self) -> Result<(), Halt> {
-        self.output.flush().map_err(|error| self.halt(Stop::Output(error)))
+        self.output
+            .flush()
+            .map_err(|error| self.halt(Stop::Output(error)))
     }
 
     /// Halts if time is up.
     #[inline]
     pub fn poll(&self) -> Result<(), Halt> {
-        if self.expired.load(Ordering::Relaxed) { Err(self.out_of_time()) } else { Ok(()) }
+        if self.expired.load(Ordering::Relaxed) {
+            Err(self.out_of_time())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -209,7 +220,11 @@ impl Machine {
 
     /// Halts if this many more bytes cannot fit, whatever a collection would free.
     pub fn afford(&self, bytes: usize) -> Result<(), Halt> {
-        if bytes > self.heap.limit { Err(self.out_of_memory()) } else { Ok(()) }
+        if bytes > self.heap.limit {
+            Err(self.out_of_memory())
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -226,7 +241,8 @@ impl Machine {
 
     /// Why the run stopped.
     pub fn take_stop(&self, _: Halt) -> Stop {
-        self.rations.attribute(self.stop.take().expect("a halt records its reason"))
+        self.rations
+            .attribute(self.stop.take().expect("a halt records its reason"))
     }
 
     /// Gives `error` or, under `--strict`, stops. A site of zero is a place where nothing stops.
@@ -235,18 +251,32 @@ impl Machine {
         if !self.strict || site == 0 {
             return Ok(Value::ERROR);
         }
-        let operands = operands.iter().map(|&value| text::brief(&self.symbols, value, BRIEF)).collect();
-        Err(self.halt(Stop::Fault(Box::new(Fault { cause, site, operands, calls: self.calls.clone() }))))
+        let operands = operands
+            .iter()
+            .map(|&value| text::brief(&self.symbols, value, BRIEF))
+            .collect();
+        Err(self.halt(Stop::Fault(Box::new(Fault {
+            cause,
+            site,
+            operands,
+            calls: self.calls.clone(),
+        }))))
     }
 }
 
 /// Lowers the limits on a heap and a stack until both fit in what a `ulimit` leaves.
 fn fit_limits(mut memory: usize, mut stack: usize) -> (usize, usize) {
-    let Some((_, room)) = Ulimit::tightest() else { return (memory, stack) };
+    let Some((_, room)) = Ulimit::tightest() else {
+        return (memory, stack);
+    };
     // The rest is for `malloc`, and for the margins of the stack.
     let budget = room - room / 8;
     while Heap::footprint(memory).saturating_add(stack) > budget {
-        let larger = if stack > memory { &mut stack } else { &mut memory };
+        let larger = if stack > memory {
+            &mut stack
+        } else {
+            &mut memory
+        };
         if *larger <= LEAST_LIMIT {
             break;
         }

@@ -26,7 +26,11 @@ unsafe impl Send for Mapping {}
 impl Mapping {
     /// How many bytes a mapping of this length takes from the system.
     pub fn footprint(len: usize) -> usize {
-        let margin = if len < LEAST_ALIGNED { PAGE } else { 2 * HUGE_PAGE };
+        let margin = if len < LEAST_ALIGNED {
+            PAGE
+        } else {
+            2 * HUGE_PAGE
+        };
         len.saturating_add(margin) / PAGE * PAGE
     }
 
@@ -35,13 +39,25 @@ impl Mapping {
         let raw_len = Mapping::footprint(len);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping overlaps nothing.
-        let raw =
-            unsafe { libc::mmap(ptr::null_mut(), raw_len, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        let raw = unsafe {
+            libc::mmap(
+                ptr::null_mut(),
+                raw_len,
+                libc::PROT_READ | libc::PROT_WRITE,
+                flags,
+                -1,
+                0,
+            )
+        };
         if raw == libc::MAP_FAILED {
             return Err(io::Error::last_os_error());
         }
         let alignment = if len < LEAST_ALIGNED { 1 } else { HUGE_PAGE };
-        Ok(Mapping { raw, raw_len, start: (raw as usize).next_multiple_of(alignment) })
+        Ok(Mapping {
+            raw,
+            raw_len,
+            start: (raw as usize).next_multiple_of(alignment),
+        })
     }
 
     /// The first address.
@@ -66,7 +82,9 @@ impl Mapping {
 
     fn advise(&self, from: usize, to: usize, advice: libc::c_int) {
         let from = (self.start + from).next_multiple_of(HUGE_PAGE);
-        let to = (self.start + to).next_multiple_of(HUGE_PAGE).min(self.end());
+        let to = (self.start + to)
+            .next_multiple_of(HUGE_PAGE)
+            .min(self.end());
         if from < to {
             // SAFETY: the range is inside this mapping. Advice that is refused does no harm.
             unsafe { libc::madvise(from as *mut _, to - from, advice) };
@@ -78,7 +96,11 @@ impl Mapping {
         assert!(len <= self.end() - self.start);
         // SAFETY: the range is inside this mapping.
         let status = unsafe { libc::mprotect(self.start() as *mut _, len, libc::PROT_NONE) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        if status == 0 {
+            Ok(())
+        } else {
+            Err(io::Error::last_os_error())
+        }
     }
 }
 

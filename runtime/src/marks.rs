@@ -17,7 +17,11 @@ pub struct Marks {
 
 fn locate(node: Value) -> (u64, usize, u32) {
     let granule = node.bits() >> GRANULE_SHIFT;
-    (granule / 4 / PAGE_BYTES as u64, (granule / 4) as usize % PAGE_BYTES, granule as u32 % 4 * 2)
+    (
+        granule / 4 / PAGE_BYTES as u64,
+        (granule / 4) as usize % PAGE_BYTES,
+        granule as u32 % 4 * 2,
+    )
 }
 
 impl Marks {
@@ -25,14 +29,19 @@ impl Marks {
     #[inline]
     pub fn get(&self, node: Value) -> u8 {
         let (page, byte, shift) = locate(node);
-        self.pages.get(&page).map_or(0, |page| page[byte] >> shift & 3)
+        self.pages
+            .get(&page)
+            .map_or(0, |page| page[byte] >> shift & 3)
     }
 
     /// Changes a node's mark.
     #[inline]
     pub fn set(&mut self, node: Value, mark: u8) {
         let (page, byte, shift) = locate(node);
-        let byte = &mut self.pages.entry(page).or_insert_with(|| Box::new([0; PAGE_BYTES]))[byte];
+        let byte = &mut self
+            .pages
+            .entry(page)
+            .or_insert_with(|| Box::new([0; PAGE_BYTES]))[byte];
         *byte = *byte & !(3 << shift) | mark << shift;
     }
 }

@@ -45,7 +45,10 @@ pub(crate) struct MemoTable {
 
 impl Default for MemoTable {
     fn default() -> MemoTable {
-        let account = Account { balance: OPENING_BALANCE, next_rest: *RESTS.start() };
+        let account = Account {
+            balance: OPENING_BALANCE,
+            next_rest: *RESTS.start(),
+        };
         MemoTable {
             resting: [0; ACCOUNTS],
             accounts: [account; ACCOUNTS],
@@ -59,19 +62,24 @@ impl Default for MemoTable {
 /// The header and children of a small node, or else the word itself.
 fn outline<'a>(value: Value) -> (u64, &'a [Value]) {
     match value.header() {
-        Some(header) if (1..=SMALL_NODE).contains(&value.children().len()) => (header, value.children()),
+        Some(header) if (1..=SMALL_NODE).contains(&value.children().len()) => {
+            (header, value.children())
+        }
         _ => (value.bits(), &[]),
     }
 }
 
 fn place(procedure: u32, arguments: &[Value]) -> usize {
-    let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let hash = arguments
-        .iter()
-        .map(|&argument| outline(argument))
-        .fold(procedure.into(), |hash, (top, children)| {
-            children.iter().fold(mix(hash, top), |hash, child| mix(hash, child.bits()))
-        });
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let hash = arguments.iter().map(|&argument| outline(argument)).fold(
+        procedure.into(),
+        |hash, (top, children)| {
+            children
+                .iter()
+                .fold(mix(hash, top), |hash, child| mix(hash, child.bits()))
+        },
+    );
     (mix(hash, 0) >> (64 - ENTRY_BITS)) as usize
 }
 
@@ -96,18 +104,25 @@ impl Machine {
             known == argument.bits() || outline(Value::from_bits(known)) == outline(argument)
         };
         let entry = recall.entries.get(place(procedure, arguments));
-        let found = entry.filter(|entry| entry[0] == stamp && entry[3..].iter().zip(arguments).all(same));
-        let (spared, account) =
-            (found.map_or(0, |entry| entry[1]), &mut recall.accounts[procedure as usize % ACCOUNTS]);
+        let found =
+            entry.filter(|entry| entry[0] == stamp && entry[3..].iter().zip(arguments).all(same));
+        let (spared, account) = (
+            found.map_or(0, |entry| entry[1]),
+            &mut recall.accounts[procedure as usize % ACCOUNTS],
+        );
         recall.calls = recall.calls.wrapping_add(1 + spared as u32);
         account.balance = (account.balance + spared as i64 - PRICE).min(GREATEST_BALANCE);
         if account.balance < 0 {
             recall.resting[procedure as usize % ACCOUNTS] = account.next_rest;
-            *account =
-                Account { balance: OPENING_BALANCE, next_rest: (account.next_rest * 2).min(*RESTS.end()) };
+            *account = Account {
+                balance: OPENING_BALANCE,
+                next_rest: (account.next_rest * 2).min(*RESTS.end()),
+            };
         }
         recall.hits += u64::from(found.is_some());
-        found.map(|entry| Value::from_bits(entry[2])).ok_or(Value::peano(Symbol::UNASSIGNED, recall.calls))
+        found
+            .map(|entry| Value::from_bits(entry[2]))
+            .ok_or(Value::peano(Symbol::UNASSIGNED, recall.calls))
     }
 
     /// Records the value of a call that [`Machine::memo_lookup`] did not know.
@@ -116,9 +131,18 @@ impl Machine {
         if recall.entries.is_empty() {
             recall.entries = vec![[0; 3 + MOST_ARGUMENTS]; 1 << ENTRY_BITS];
         }
-        let made = recall.calls.wrapping_sub(ticket.count_on(Symbol::UNASSIGNED).unwrap_or(recall.calls));
+        let made = recall
+            .calls
+            .wrapping_sub(ticket.count_on(Symbol::UNASSIGNED).unwrap_or(recall.calls));
         let entry = &mut recall.entries[place(procedure, arguments)];
-        entry[..3].copy_from_slice(&[stamp, u64::from(made).min(GREATEST_BALANCE as u64 / 16), value.bits()]);
-        entry[3..].iter_mut().zip(arguments).for_each(|(word, argument)| *word = argument.bits());
+        entry[..3].copy_from_slice(&[
+            stamp,
+            u64::from(made).min(GREATEST_BALANCE as u64 / 16),
+            value.bits(),
+        ]);
+        entry[3..]
+            .iter_mut()
+            .zip(arguments)
+            .for_each(|(word, argument)| *word = argument.bits());
     }
 }

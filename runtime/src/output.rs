@@ -39,19 +39,30 @@ impl Output {
     }
 
     fn with(writer: Box<dyn Write + Send>, by_line: bool) -> Output {
-        Output(Arc::new(Mutex::new(Sink { writer: io::BufWriter::with_capacity(BUFFER, writer), by_line })))
+        Output(Arc::new(Mutex::new(Sink {
+            writer: io::BufWriter::with_capacity(BUFFER, writer),
+            by_line,
+        })))
     }
 
     /// Adds bytes to the buffer.
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
         let mut sink = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         sink.writer.write_all(bytes)?;
-        if sink.by_line && bytes.ends_with(b"\n") { sink.writer.flush() } else { Ok(()) }
+        if sink.by_line && bytes.ends_with(b"\n") {
+            sink.writer.flush()
+        } else {
+            Ok(())
+        }
     }
 
     /// Writes what is buffered.
     pub fn flush(&self) -> io::Result<()> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).writer.flush()
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .writer
+            .flush()
     }
 
     /// Ends the process from another thread than the one that runs the program, with a message. What is

@@ -26,13 +26,17 @@ pub fn encode(value: Value) -> Option<u8> {
     } else {
         FIRST_SYMBOL + (value.bits() >> (SYMBOL_SHIFT - 1))
     };
-    u8::try_from(byte).ok().filter(|&byte| decode(byte) == value)
+    u8::try_from(byte)
+        .ok()
+        .filter(|&byte| decode(byte) == value)
 }
 
 /// The value of a byte.
 pub fn decode(byte: u8) -> Value {
     let symbol = u64::from(byte).checked_sub(FIRST_SYMBOL);
-    Value::from_bits(symbol.map_or(byte.into(), |symbol| symbol << (SYMBOL_SHIFT - 1) | CONSTANT_TAG))
+    Value::from_bits(symbol.map_or(byte.into(), |symbol| {
+        symbol << (SYMBOL_SHIFT - 1) | CONSTANT_TAG
+    }))
 }
 
 /// The words after the header of an array of this length.
@@ -65,7 +69,11 @@ impl Machine {
         // SAFETY: the place has room for the header and these words, of which the first is the length.
         unsafe {
             *place = header(Symbol::BYTES, 0);
-            self.heap.fill(place, words(length), Value::from_bits(u64::from_ne_bytes([of_child(child); 8])));
+            self.heap.fill(
+                place,
+                words(length),
+                Value::from_bits(u64::from_ne_bytes([of_child(child); 8])),
+            );
             *place.add(1) = Value::int(length as i64).bits();
         }
         Ok(Value::from_address(place))

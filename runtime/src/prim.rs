@@ -487,7 +487,10 @@ impl Prim {
 
     /// The library function that a program calls by this name.
     pub fn named(name: &str) -> Option<Prim> {
-        Prim::ALL.iter().copied().find(|prim| prim.notation() == Notation::Library && prim.name() == name)
+        Prim::ALL
+            .iter()
+            .copied()
+            .find(|prim| prim.notation() == Notation::Library && prim.name() == name)
     }
 
     /// How tightly it binds, if it is an operator.

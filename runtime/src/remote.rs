@@ -117,9 +117,16 @@ impl Machine {
     }
 
     /// Runs a closure with a remote that keeps samples for this many procedures.
-    pub fn with_remote<T>(&mut self, procedures: usize, body: impl FnOnce(&mut Machine, &Remote) -> T) -> T {
+    pub fn with_remote<T>(
+        &mut self,
+        procedures: usize,
+        body: impl FnOnce(&mut Machine, &Remote) -> T,
+    ) -> T {
         let samples = (0..procedures + 3).map(|_| AtomicU32::new(0)).collect();
-        self.gauges = Arc::new(Gauges { samples, ..Gauges::default() });
+        self.gauges = Arc::new(Gauges {
+            samples,
+            ..Gauges::default()
+        });
         let remote = self.remote();
         let result = body(self, &remote);
         self.expired.store(false, Relaxed);
@@ -212,7 +219,10 @@ impl Remote {
 
     /// How many samples found the run at this.
     pub fn samples(&self, activity: Activity) -> u32 {
-        self.gauges.samples.get(activity.slot()).map_or(0, |count| count.load(Relaxed))
+        self.gauges
+            .samples
+            .get(activity.slot())
+            .map_or(0, |count| count.load(Relaxed))
     }
 
     /// The size of the heap at the last collection.

@@ -37,14 +37,22 @@ pub struct Results {
 impl Results {
     /// With `errors_spread`, `error` anywhere in a result is a failure.
     pub fn new(style: Style, errors_spread: bool, expected: usize) -> Results {
-        Results { failed: Vec::new(), style, errors_spread, expected, printed: 0, flushed: Instant::now() }
+        Results {
+            failed: Vec::new(),
+            style,
+            errors_spread,
+            expected,
+            printed: 0,
+            flushed: Instant::now(),
+        }
     }
 
     /// Prints the next.
     pub fn print(&mut self, machine: &Machine, result: Value) -> Result<(), Halt> {
         let holds_error = text::print(machine, result, self.style, machine.acyclic)?;
-        self.failed
-            .extend((result == Value::ERROR || holds_error && self.errors_spread).then_some(self.printed));
+        self.failed.extend(
+            (result == Value::ERROR || holds_error && self.errors_spread).then_some(self.printed),
+        );
         self.printed += 1;
         if self.expected <= FEW || self.flushed.elapsed() > LONGEST_WAIT {
             machine.flush()?;
@@ -64,14 +72,25 @@ impl Results {
 
     /// The status, if nothing stopped the run.
     pub fn status(&self) -> Status {
-        if self.failed.is_empty() { Status::Done } else { Status::Failed }
+        if self.failed.is_empty() {
+            Status::Done
+        } else {
+            Status::Failed
+        }
     }
 }
 
 impl Machine {
     /// Pushes the arguments of an entry term. The inputs that were given are the first of the roots.
     pub fn push_inputs(&mut self, places: impl Iterator<Item = Option<usize>>) {
-        let missing = if self.strict() { Value::UNASSIGNED } else { Value::UNDEFINED };
-        places.for_each(|place| self.roots.push(place.map_or(missing, |place| self.roots[place])));
+        let missing = if self.strict() {
+            Value::UNASSIGNED
+        } else {
+            Value::UNDEFINED
+        };
+        places.for_each(|place| {
+            self.roots
+                .push(place.map_or(missing, |place| self.roots[place]))
+        });
     }
 }

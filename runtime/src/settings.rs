@@ -31,7 +31,9 @@ impl Rations {
     pub fn attribute(self, stop: Stop) -> Stop {
         let shortage = match stop {
             Stop::Memory(limit) if self.memory == Some(limit) => Shortage::Heap(limit),
-            Stop::Stack(limit, procedure) if self.stack == Some(limit) => Shortage::Stack(limit, procedure),
+            Stop::Stack(limit, procedure) if self.stack == Some(limit) => {
+                Shortage::Stack(limit, procedure)
+            }
             _ => return stop,
         };
         Stop::shortage(shortage)
@@ -49,7 +51,13 @@ impl Default for Settings {
             memory: (max_memory < full_memory).then_some(max_memory),
             stack: (max_stack < full_stack).then_some(max_stack),
         };
-        Settings { max_memory, max_stack, strict: false, collect_always: false, rations }
+        Settings {
+            max_memory,
+            max_stack,
+            strict: false,
+            collect_always: false,
+            rations,
+        }
     }
 }
 
@@ -58,14 +66,23 @@ pub(crate) const LEAST_LIMIT: usize = 64 << 10;
 
 /// A limit of about this many bytes that reads well in a message.
 pub(crate) fn rounded(bytes: usize) -> usize {
-    let unit = if bytes >= 1 << 20 { 1 << 20 } else { LEAST_LIMIT };
+    let unit = if bytes >= 1 << 20 {
+        1 << 20
+    } else {
+        LEAST_LIMIT
+    };
     (bytes / unit).max(1) * unit
 }
 
 /// The machine's memory, or what a container allows if that is less.
 fn installed_memory() -> usize {
     // SAFETY: `sysconf` only reads the system's settings.
-    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let (pages, page) = unsafe {
+        (
+            libc::sysconf(libc::_SC_PHYS_PAGES),
+            libc::sysconf(libc::_SC_PAGESIZE),
+        )
+    };
     let physical = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 30);
     physical.min(group_limit(|path| std::fs::read_to_string(path).ok()))
 }
@@ -73,7 +90,11 @@ fn installed_memory() -> usize {
 /// The least memory limit of the process's control group and those around it, in either version.
 fn group_limit(read: impl Fn(&str) -> Option<String>) -> usize {
     let mut least = usize::MAX;
-    for line in read("/proc/self/cgroup").as_deref().unwrap_or("0::/\n1:memory:/").lines() {
+    for line in read("/proc/self/cgroup")
+        .as_deref()
+        .unwrap_or("0::/\n1:memory:/")
+        .lines()
+    {
         let mut fields = line.splitn(3, ':').skip(1);
         let (controller, file) = match fields.next() {
             Some("") => ("", "memory.max"),
@@ -83,7 +104,9 @@ fn group_limit(read: impl Fn(&str) -> Option<String>) -> usize {
         let mut group = fields.next().map(|path| path.trim_end_matches('/'));
         while let Some(path) = group {
             let limit = read(&format!("/sys/fs/cgroup{controller}{path}/{file}"));
-            least = limit.and_then(|text| text.trim().parse().ok()).map_or(least, |limit| least.min(limit));
+            least = limit
+                .and_then(|text| text.trim().parse().ok())
+                .map_or(least, |limit| least.min(limit));
             group = path.rsplit_once('/').map(|(parent, _)| parent);
         }
     }
@@ -95,10 +118,19 @@ const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
 /// Reads a size such as `64M` or `2G`.
 pub fn parse_size(text: &str) -> Result<usize, String> {
     let upper = text.trim().to_ascii_uppercase();
-    let text = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
-    let unit = UNITS.iter().find_map(|&(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
+    let text = upper
+        .strip_suffix("IB")
+        .or(upper.strip_suffix('B'))
+        .unwrap_or(&upper);
+    let unit = UNITS
+        .iter()
+        .find_map(|&(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
     let (digits, shift) = unit.unwrap_or((text, 0));
-    match digits.trim().parse::<f64>().map(|number| number * (1u64 << shift) as f64) {
+    match digits
+        .trim()
+        .parse::<f64>()
+        .map(|number| number * (1u64 << shift) as f64)
+    {
         Ok(bytes) if bytes >= 1.0 && bytes < (1u64 << 56) as f64 => Ok(bytes as usize),
         _ => Err("a size is a positive number and a unit, like 64M or 2G".into()),
     }
@@ -106,7 +138,10 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
 
 /// Reads a time such as `10` or `0.5`.
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e10);
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|&seconds| seconds > 0.0 && seconds < 1e10);
     seconds
         .map(Duration::from_secs_f64)
         .ok_or_else(|| "a time is a positive number of seconds, like 10 or 0.5".into())
@@ -115,7 +150,9 @@ pub fn parse_seconds(text: &str) -> Result<Duration, String> {
 /// Writes a size as [`parse_size`] reads it, to one decimal place.
 pub fn show_size(bytes: usize) -> String {
     match UNITS.iter().find(|&&(_, shift)| bytes >> shift > 0) {
-        Some(&(unit, shift)) if bytes.trailing_zeros() >= shift => format!("{}{unit}", bytes >> shift),
+        Some(&(unit, shift)) if bytes.trailing_zeros() >= shift => {
+            format!("{}{unit}", bytes >> shift)
+        }
         Some(&(unit, shift)) => format!("{:.1}{unit}", bytes as f64 / (1u64 << shift) as f64),
         None => format!("{bytes}B"),
     }
@@ -140,14 +177,25 @@ mod tests {
             })
         };
         assert_eq!(
-            ["0::/\n", "0::/jobs/one\n", "5:cpu:/\n4:memory:/docker/1f\n", ""].map(limit),
+            [
+                "0::/\n",
+                "0::/jobs/one\n",
+                "5:cpu:/\n4:memory:/docker/1f\n",
+                ""
+            ]
+            .map(limit),
             [900, 500, 300, usize::MAX]
         );
     }
 
     #[test]
     fn sizes_read_and_write() {
-        for (text, bytes) in [("64M", 64 << 20), ("2G", 2 << 30), ("1.5K", 1536), ("12B", 12)] {
+        for (text, bytes) in [
+            ("64M", 64 << 20),
+            ("2G", 2 << 30),
+            ("1.5K", 1536),
+            ("12B", 12),
+        ] {
             assert_eq!(parse_size(text), Ok(bytes));
             assert_eq!(show_size(bytes), text);
         }

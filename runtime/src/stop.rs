@@ -51,7 +51,9 @@ impl Stop {
     /// The procedure in which the stack ran out.
     pub fn procedure(&self) -> Option<u32> {
         match *self {
-            Stop::Stack(_, procedure) | Stop::Shortage(Shortage::Stack(_, procedure), _) => procedure,
+            Stop::Stack(_, procedure) | Stop::Shortage(Shortage::Stack(_, procedure), _) => {
+                procedure
+            }
             _ => None,
         }
     }
@@ -81,7 +83,9 @@ impl Stop {
                 "if the recursion is meant to go this deep, raise the limit with `--max-stack`"
             }
             Stop::Shortage(..) => "allow the process more memory",
-            Stop::Time => "if the program is meant to take this long, raise the limit with `--timeout`",
+            Stop::Time => {
+                "if the program is meant to take this long, raise the limit with `--timeout`"
+            }
             Stop::Tree => "`--output shared` prints a result with each shared node once",
             Stop::Compiler(_) => "`--interp` runs the program without it",
             _ => return None,
@@ -93,26 +97,55 @@ impl fmt::Display for Stop {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Stop::Memory(limit) => {
-                write!(formatter, "out of memory: the heap needs more than {}", show_size(*limit))
+                write!(
+                    formatter,
+                    "out of memory: the heap needs more than {}",
+                    show_size(*limit)
+                )
             }
             Stop::Stack(limit, _) => {
-                write!(formatter, "out of stack: the calls need more than {}", show_size(*limit))
+                write!(
+                    formatter,
+                    "out of stack: the calls need more than {}",
+                    show_size(*limit)
+                )
             }
             Stop::Shortage(Shortage::Start, culprit) => {
-                write!(formatter, "out of memory: {culprit} allows too little to start the run")
+                write!(
+                    formatter,
+                    "out of memory: {culprit} allows too little to start the run"
+                )
             }
             Stop::Shortage(Shortage::Heap(limit), culprit) => {
-                write!(formatter, "{}, its share of what {culprit} allows", Stop::Memory(*limit))
+                write!(
+                    formatter,
+                    "{}, its share of what {culprit} allows",
+                    Stop::Memory(*limit)
+                )
             }
             Stop::Shortage(Shortage::Stack(limit, _), culprit) => {
-                write!(formatter, "{}, their share of what {culprit} allows", Stop::Stack(*limit, None))
+                write!(
+                    formatter,
+                    "{}, their share of what {culprit} allows",
+                    Stop::Stack(*limit, None)
+                )
             }
-            Stop::Time => write!(formatter, "out of time: the run did not end within its limit"),
+            Stop::Time => write!(
+                formatter,
+                "out of time: the run did not end within its limit"
+            ),
             Stop::Tree => {
-                write!(formatter, "too large to print: as a tree, the term has over 4 billion subterms")
+                write!(
+                    formatter,
+                    "too large to print: as a tree, the term has over 4 billion subterms"
+                )
             }
             Stop::Fault(_) => write!(formatter, "an operation made `error`"),
-            Stop::Output(error) => write!(formatter, "cannot write the results: {}", text::reason(error)),
+            Stop::Output(error) => write!(
+                formatter,
+                "cannot write the results: {}",
+                text::reason(error)
+            ),
             Stop::Compiler(why) => write!(formatter, "cannot make native code: {why}"),
             Stop::Host => write!(formatter, "a function of the host failed"),
         }

@@ -87,9 +87,15 @@ pub struct Symbols {
 
 impl Default for Symbols {
     fn default() -> Symbols {
-        let mut symbols =
-            Symbols { entries: Vec::new(), names: String::new(), by_name: HashTable::new(), verbatim: false };
-        RESERVED.iter().for_each(|name| symbols.push(name, Shape::Fixed(0)));
+        let mut symbols = Symbols {
+            entries: Vec::new(),
+            names: String::new(),
+            by_name: HashTable::new(),
+            verbatim: false,
+        };
+        RESERVED
+            .iter()
+            .for_each(|name| symbols.push(name, Shape::Fixed(0)));
         symbols.intern("array", Shape::Sized);
         symbols.intern("tuple", Shape::Sized);
         symbols
@@ -125,16 +131,22 @@ impl Symbols {
         if let Some(known) = self.find(name, shape) {
             return Some(known);
         }
-        let symbol = (self.entries.len() < Self::LIMIT).then_some(Symbol(self.entries.len() as u32))?;
+        let symbol =
+            (self.entries.len() < Self::LIMIT).then_some(Symbol(self.entries.len() as u32))?;
         self.push(name, shape);
         let hash = hash_of(name);
-        self.by_name.insert_unique(widened(hash), (hash, symbol), |it| widened(it.0));
+        self.by_name
+            .insert_unique(widened(hash), (hash, symbol), |it| widened(it.0));
         Some(symbol)
     }
 
     fn push(&mut self, name: &str, shape: Shape) {
         self.names.push_str(name);
-        self.entries.push(Entry { end: self.names.len(), shape, partner: None });
+        self.entries.push(Entry {
+            end: self.names.len(),
+            shape,
+            partner: None,
+        });
     }
 
     /// Forgets all but the first `len` symbols.
@@ -146,7 +158,8 @@ impl Symbols {
                 .map(|it| it.remove());
         }
         self.entries.truncate(len);
-        self.names.truncate(self.entries.last().map_or(0, |last| last.end));
+        self.names
+            .truncate(self.entries.last().map_or(0, |last| last.end));
     }
 
     /// The symbol with this name and shape.
@@ -163,12 +176,16 @@ impl Symbols {
     pub fn named(&self, name: &str) -> impl Iterator<Item = Symbol> {
         let hash = hash_of(name);
         let near = self.by_name.iter_hash(widened(hash));
-        near.filter(move |it| it.0 == hash && self.name(it.1) == name).map(|it| it.1)
+        near.filter(move |it| it.0 == hash && self.name(it.1) == name)
+            .map(|it| it.1)
     }
 
     /// A symbol's name, without backquotes.
     pub fn name(&self, symbol: Symbol) -> &str {
-        let start = symbol.index().checked_sub(1).map_or(0, |before| self.entries[before].end);
+        let start = symbol
+            .index()
+            .checked_sub(1)
+            .map_or(0, |before| self.entries[before].end);
         &self.names[start..self.entries[symbol.index()].end]
     }
 

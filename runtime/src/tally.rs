@@ -44,7 +44,14 @@ impl<Place> Tally<Place> {
         let bytes = capacity * size_of::<u64>();
         let slots = Mapping::new(bytes).ok()?;
         slots.prefer_huge_pages(0, bytes);
-        Some(Tally { slots, capacity, used: 0, room, waiting: Vec::new(), first_refused: None })
+        Some(Tally {
+            slots,
+            capacity,
+            used: 0,
+            room,
+            waiting: Vec::new(),
+            first_refused: None,
+        })
     }
 
     /// Notes a name that need not be a symbol, such as a label or a variable. It will not count later.

@@ -19,8 +19,16 @@ impl Ulimit {
     /// The limit that leaves the fewest bytes, and that number. It allocates nothing, for it is also
     /// asked when the allocator has failed.
     pub fn tightest() -> Option<(Ulimit, usize)> {
-        let room = |limit: Ulimit| Some((limit, limit.bytes()?.saturating_sub(limit.used().unwrap_or(0))));
-        [Ulimit::AddressSpace, Ulimit::Data].into_iter().filter_map(room).min_by_key(|&(_, room)| room)
+        let room = |limit: Ulimit| {
+            Some((
+                limit,
+                limit.bytes()?.saturating_sub(limit.used().unwrap_or(0)),
+            ))
+        };
+        [Ulimit::AddressSpace, Ulimit::Data]
+            .into_iter()
+            .filter_map(room)
+            .min_by_key(|&(_, room)| room)
     }
 
     fn bytes(self) -> Option<usize> {
@@ -28,7 +36,10 @@ impl Ulimit {
             Ulimit::AddressSpace => libc::RLIMIT_AS,
             Ulimit::Data => libc::RLIMIT_DATA,
         };
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: 0,
+        };
         // SAFETY: it only writes to `limit`.
         unsafe { libc::getrlimit(resource, &mut limit) };
         (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as usize)
@@ -41,7 +52,12 @@ impl Ulimit {
         };
         let mut line = [0; 256];
         let length = File::open("/proc/self/statm").ok()?.read(&mut line).ok()?;
-        let pages: usize = str::from_utf8(&line[..length]).ok()?.split(' ').nth(column)?.parse().ok()?;
+        let pages: usize = str::from_utf8(&line[..length])
+            .ok()?
+            .split(' ')
+            .nth(column)?
+            .parse()
+            .ok()?;
         // SAFETY: `sysconf` only reads the system's settings.
         Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize)
     }

@@ -13,7 +13,9 @@ pub struct UnionFind {
 impl UnionFind {
     /// This many numbers, each in a set of its own.
     pub fn new(count: usize) -> UnionFind {
-        UnionFind { parents: (0..count as u32).collect() }
+        UnionFind {
+            parents: (0..count as u32).collect(),
+        }
     }
 
     /// How many numbers there are.
@@ -92,7 +94,10 @@ mod tests {
         let mut sets = UnionFind::new(5);
         assert!(sets.union(4, 3) && sets.union(3, 1));
         assert!(!sets.union(1, 4));
-        assert_eq!([0, 1, 2, 3, 4].map(|member| sets.find(member)), [0, 1, 2, 1, 1]);
+        assert_eq!(
+            [0, 1, 2, 3, 4].map(|member| sets.find(member)),
+            [0, 1, 2, 1, 1]
+        );
     }
 
     #[test]

@@ -160,7 +160,11 @@ impl Value {
     /// An integer, if it fits a word.
     #[inline]
     pub const fn try_int(n: i64) -> Option<Value> {
-        if MIN_INT <= n && n <= MAX_INT { Some(Value::int(n)) } else { None }
+        if MIN_INT <= n && n <= MAX_INT {
+            Some(Value::int(n))
+        } else {
+            None
+        }
     }
 
     /// An integer that is known to fit a word.
@@ -172,15 +176,27 @@ impl Value {
     /// A float, if it is immediate. Every `nan` becomes the same word.
     #[inline]
     pub const fn try_float(x: f64) -> Option<Value> {
-        let bits = if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() };
+        let bits = if x.is_nan() {
+            f64::NAN.to_bits()
+        } else {
+            x.to_bits()
+        };
         let word = bits.wrapping_add(FLOAT_OFFSET).rotate_left(FLOAT_ROTATION);
-        if word & 3 == FLOAT_TAG { Some(Value(word)) } else { None }
+        if word & 3 == FLOAT_TAG {
+            Some(Value(word))
+        } else {
+            None
+        }
     }
 
     /// The integer, if it fits a word.
     #[inline]
     pub const fn as_int(self) -> Option<i64> {
-        if self.0 & 1 == 0 { Some(self.0 as i64 >> 1) } else { None }
+        if self.0 & 1 == 0 {
+            Some(self.0 as i64 >> 1)
+        } else {
+            None
+        }
     }
 
     /// The float, if it is immediate.
@@ -189,7 +205,11 @@ impl Value {
         if self.0 & 3 != FLOAT_TAG {
             return None;
         }
-        Some(f64::from_bits(self.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_OFFSET)))
+        Some(f64::from_bits(
+            self.0
+                .rotate_right(FLOAT_ROTATION)
+                .wrapping_sub(FLOAT_OFFSET),
+        ))
     }
 
     /// The truth of a boolean.
@@ -205,7 +225,11 @@ impl Value {
     /// The count, if this is `base` or a chain on it.
     #[inline]
     pub const fn count_on(self, base: Symbol) -> Option<u32> {
-        if self.0 as u32 == Value::constant(base).0 as u32 { Some((self.0 >> 32) as u32) } else { None }
+        if self.0 as u32 == Value::constant(base).0 as u32 {
+            Some((self.0 >> 32) as u32)
+        } else {
+            None
+        }
     }
 
     /// Whether this points into the heap, to a node or a box.
@@ -241,14 +265,19 @@ impl Value {
     /// The children that are in the heap: none for a constant or a chain.
     #[inline]
     pub fn children<'a>(self) -> &'a [Value] {
-        let Some(header) = self.header() else { return &[] };
+        let Some(header) = self.header() else {
+            return &[];
+        };
         // SAFETY: as many values follow a header as its arity says.
         unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), (header >> 33) as usize) }
     }
 
     /// Takes apart a value that needs no heap, such as a literal's.
     pub fn view_immediate(self) -> View<'static> {
-        assert!(!self.is_pointer(), "a pointer can be read only through its heap");
+        assert!(
+            !self.is_pointer(),
+            "a pointer can be read only through its heap"
+        );
         self.view()
     }
 
@@ -307,9 +336,23 @@ mod tests {
 
     #[test]
     fn common_floats_are_immediate_and_read_back() {
-        for x in [0.0, -0.0, 1.0, -1.5, 1e-38, 3e38, f64::INFINITY, f64::NEG_INFINITY, f64::MAX, 5e-324] {
+        for x in [
+            0.0,
+            -0.0,
+            1.0,
+            -1.5,
+            1e-38,
+            3e38,
+            f64::INFINITY,
+            f64::NEG_INFINITY,
+            f64::MAX,
+            5e-324,
+        ] {
             let value = Value::try_float(x).unwrap();
-            assert_eq!(value.as_immediate_float().map(f64::to_bits), Some(x.to_bits()));
+            assert_eq!(
+                value.as_immediate_float().map(f64::to_bits),
+                Some(x.to_bits())
+            );
         }
         for x in [1e100, 1e-100] {
             assert_eq!(Value::try_float(x), None);
@@ -319,8 +362,14 @@ mod tests {
 
     #[test]
     fn integers_fit_63_bits() {
-        assert_eq!(Value::try_int(MAX_INT).and_then(Value::as_int), Some((1 << 62) - 1));
-        assert_eq!(Value::try_int(MIN_INT).and_then(Value::as_int), Some(-(1 << 62)));
+        assert_eq!(
+            Value::try_int(MAX_INT).and_then(Value::as_int),
+            Some((1 << 62) - 1)
+        );
+        assert_eq!(
+            Value::try_int(MIN_INT).and_then(Value::as_int),
+            Some(-(1 << 62))
+        );
         assert_eq!(Value::try_int(MAX_INT + 1), None);
     }
 }

@@ -37,8 +37,11 @@ impl Dismissal {
 
     /// True if the time passed and none came.
     fn waited(&self, time: Duration) -> bool {
-        let waited =
-            self.0.lock().ok().and_then(|given| self.1.wait_timeout_while(given, time, |given| !*given).ok());
+        let waited = self
+            .0
+            .lock()
+            .ok()
+            .and_then(|given| self.1.wait_timeout_while(given, time, |given| !*given).ok());
         waited.is_some_and(|(given, _)| !*given)
     }
 }
@@ -72,7 +75,9 @@ impl Machine {
 
     /// Gives the child of a `fork` a watchdog of its own, for the time that is left.
     pub(crate) fn restart_watchdog(&mut self) {
-        let Some(lost) = self.watchdog.take() else { return };
+        let Some(lost) = self.watchdog.take() else {
+            return;
+        };
         let left = lost.limit.saturating_sub(lost.started.elapsed());
         match Watchdog::start(self.remote(), left, || {}) {
             Ok(watchdog) => self.watchdog = Some(watchdog),
@@ -89,18 +94,32 @@ impl Machine {
         call: impl FnOnce(&mut Machine) -> Result<Value, Halt>,
     ) -> Result<Handle, Failure> {
         if self.is_running() {
-            return Err(Failure::Misuse("an `extern` function cannot call a procedure"));
+            return Err(Failure::Misuse(
+                "an `extern` function cannot call a procedure",
+            ));
         }
-        let (base, arguments) = (self.roots.len(), arguments.iter().map(|&argument| self.held(argument)));
-        arguments.collect::<Result<Vec<_>, _>>()?.into_iter().for_each(|argument| self.roots.push(argument));
+        let (base, arguments) = (
+            self.roots.len(),
+            arguments.iter().map(|&argument| self.held(argument)),
+        );
+        arguments
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter()
+            .for_each(|argument| self.roots.push(argument));
         let result = self.run_within(limit, || {}, call);
         self.roots.truncate(base);
-        result.map(|value| self.handles.hold(value)).map_err(Failure::Stopped)
+        result
+            .map(|value| self.handles.hold(value))
+            .map_err(Failure::Stopped)
     }
 }
 
 impl Watchdog {
-    fn start(remote: Remote, limit: Duration, stuck: impl FnOnce() + Send + 'static) -> io::Result<Watchdog> {
+    fn start(
+        remote: Remote,
+        limit: Duration,
+        stuck: impl FnOnce() + Send + 'static,
+    ) -> io::Result<Watchdog> {
         let dismissal = Arc::<Dismissal>::default();
         let awaited = Arc::clone(&dismissal);
         let thread = Background::start(move || {
@@ -117,6 +136,11 @@ impl Watchdog {
                 }
             }
         })?;
-        Ok(Watchdog { thread, dismissal, started: Instant::now(), limit })
+        Ok(Watchdog {
+            thread,
+            dismissal,
+            started: Instant::now(),
+            limit,
+        })
     }
 }

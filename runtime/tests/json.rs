@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use itgl_runtime::library::apply;
 use itgl_runtime::text::{Style, print, read, read_json};
-use itgl_runtime::{Data, Ground, IBig, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
+use itgl_runtime::{
+    Data, Ground, IBig, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value,
+};
 
 #[derive(Clone, Default)]
 struct Captured(Arc<Mutex<Vec<u8>>>);
@@ -37,9 +39,17 @@ impl Terms {
     }
 
     fn machine(&self, roots: &[Ground], output: Captured) -> Box<Machine> {
-        let settings = Settings { max_memory: 1 << 30, ..Settings::default() };
-        let mut machine =
-            Machine::new(self.symbols.clone(), &Policy::default(), &settings, Output::new(output)).unwrap();
+        let settings = Settings {
+            max_memory: 1 << 30,
+            ..Settings::default()
+        };
+        let mut machine = Machine::new(
+            self.symbols.clone(),
+            &Policy::default(),
+            &settings,
+            Output::new(output),
+        )
+        .unwrap();
         machine.load(&self.data, roots).unwrap();
         machine
     }
@@ -71,33 +81,66 @@ fn from_json(json: &str, style: Style) -> String {
 /// The stored format. Add rows, but never change one: files like these must stay readable.
 const FORMAT: &[(&str, &str)] = &[
     ("[0, -3, 4611686018427387904]", "[0,-3,4611686018427387904]"),
-    ("-123456789012345678901234567890", "-123456789012345678901234567890"),
-    ("[1.0, -0.0, 0.1, 1e16, 1e100, 2.5e-7, 5e-324]", "[1.0,-0.0,0.1,1e16,1e100,2.5e-7,5e-324]"),
-    (r#""λ😀/\"\\\n\t\u{d}\u{0}\u{7f}\u{2028}""#, r#""λ😀/\"\\\n\t\r\u0000\u007f\u2028""#),
-    ("[true, false, null, [], [[]], object[0]()]", "[true,false,null,[],[[]],{}]"),
-    (r#"object[3](("b", 1), ("a", [2]), ("b", "$itgl"))"#, r#"{"b":1,"a":[2],"b":"$itgl"}"#),
-    (r#"object[2](("$ref", "x"), ("args", []))"#, r#"{"$ref":"x","args":[]}"#),
+    (
+        "-123456789012345678901234567890",
+        "-123456789012345678901234567890",
+    ),
+    (
+        "[1.0, -0.0, 0.1, 1e16, 1e100, 2.5e-7, 5e-324]",
+        "[1.0,-0.0,0.1,1e16,1e100,2.5e-7,5e-324]",
+    ),
+    (
+        r#""λ😀/\"\\\n\t\u{d}\u{0}\u{7f}\u{2028}""#,
+        r#""λ😀/\"\\\n\t\r\u0000\u007f\u2028""#,
+    ),
+    (
+        "[true, false, null, [], [[]], object[0]()]",
+        "[true,false,null,[],[[]],{}]",
+    ),
+    (
+        r#"object[3](("b", 1), ("a", [2]), ("b", "$itgl"))"#,
+        r#"{"b":1,"a":[2],"b":"$itgl"}"#,
+    ),
+    (
+        r#"object[2](("$ref", "x"), ("args", []))"#,
+        r#"{"$ref":"x","args":[]}"#,
+    ),
     ("nil", r#"{"$itgl":"symbol","name":"nil"}"#),
     ("f(1, 2)", r#"{"$itgl":"symbol","name":"f","args":[1,2]}"#),
     ("f[2](1, 2)", r#"{"$itgl":"sized","name":"f","args":[1,2]}"#),
     ("f[0]()", r#"{"$itgl":"sized","name":"f","args":[]}"#),
     ("(1, 2)", r#"{"$itgl":"tuple","args":[1,2]}"#),
     ("()", r#"{"$itgl":"tuple","args":[]}"#),
-    ("f(@f)", r#"{"$itgl":"symbol","name":"f","args":[{"$itgl":"top","name":"f","arity":1}]}"#),
+    (
+        "f(@f)",
+        r#"{"$itgl":"symbol","name":"f","args":[{"$itgl":"top","name":"f","arity":1}]}"#,
+    ),
     ("@f[3]", r#"{"$itgl":"sized-top","name":"f","arity":3}"#),
-    ("@array[2]", r#"{"$itgl":"sized-top","name":"array","arity":2}"#),
+    (
+        "@array[2]",
+        r#"{"$itgl":"sized-top","name":"array","arity":2}"#,
+    ),
     ("undefined", r#"{"$itgl":"undefined"}"#),
     ("error", r#"{"$itgl":"error"}"#),
     ("nontermination", r#"{"$itgl":"nontermination"}"#),
-    ("[inf, -inf, nan]", r#"[{"$itgl":"inf"},{"$itgl":"-inf"},{"$itgl":"nan"}]"#),
+    (
+        "[inf, -inf, nan]",
+        r#"[{"$itgl":"inf"},{"$itgl":"-inf"},{"$itgl":"nan"}]"#,
+    ),
     ("`error`", r#"{"$itgl":"symbol","name":"error"}"#),
     ("`true`", r#"{"$itgl":"symbol","name":"true"}"#),
     ("`a \"b\"\n`", r#"{"$itgl":"symbol","name":"a \"b\"\n"}"#),
     ("null(1)", r#"{"$itgl":"symbol","name":"null","args":[1]}"#),
     ("null[0]()", r#"{"$itgl":"sized","name":"null","args":[]}"#),
     ("object", r#"{"$itgl":"symbol","name":"object"}"#),
-    ("array(1)", r#"{"$itgl":"symbol","name":"array","args":[1]}"#),
-    (r#"object[1](["a", 1])"#, r#"{"$itgl":"sized","name":"object","args":[["a",1]]}"#),
+    (
+        "array(1)",
+        r#"{"$itgl":"symbol","name":"array","args":[1]}"#,
+    ),
+    (
+        r#"object[1](["a", 1])"#,
+        r#"{"$itgl":"sized","name":"object","args":[["a",1]]}"#,
+    ),
     (
         r#"object[2](("a", 1), ("$itgl", 2))"#,
         r#"{"$itgl":"sized","name":"object","args":[{"$itgl":"tuple","args":["a",1]},{"$itgl":"tuple","args":["$itgl",2]}]}"#,
@@ -121,15 +164,24 @@ fn the_format_is_fixed() {
     for &(source, json) in FORMAT {
         let mut terms = Terms::default();
         let term = terms.source(source);
-        assert_eq!(terms.print(term, Style::Json), (json.into(), source == "error"));
-        assert_eq!(from_json(json, Style::Shared), terms.print(term, Style::Shared).0);
+        assert_eq!(
+            terms.print(term, Style::Json),
+            (json.into(), source == "error")
+        );
+        assert_eq!(
+            from_json(json, Style::Shared),
+            terms.print(term, Style::Shared).0
+        );
     }
 }
 
 #[test]
 fn other_spellings_read_as_the_same_terms() {
     for (json, source) in [
-        ("\u{feff} [ -0 ,\r\n\t1E2, 1e+2, -0e0, 1e-999 ] ", "[0, 100.0, 100.0, -0.0, 0.0]"),
+        (
+            "\u{feff} [ -0 ,\r\n\t1E2, 1e+2, -0e0, 1e-999 ] ",
+            "[0, 100.0, 100.0, -0.0, 0.0]",
+        ),
         (r#""\ud83d\uDE00\u00e9\/\b\f""#, r#""😀é/\u{8}\u{c}""#),
         (
             r#"{"args": [[1], {"a": [2]}], "name": "f", "$itgl": "symbol"}"#,
@@ -152,7 +204,10 @@ struct Random(u64);
 
 impl Random {
     fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        self.0 = self
+            .0
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % bound
     }
 
@@ -164,8 +219,27 @@ impl Random {
 /// A few nodes, any of which may be a child of any. Pairs and objects are common, to make near misses.
 fn random_graph(random: &mut Random, terms: &mut Terms) -> Ground {
     let count = 1 + random.below(8);
-    let keys = [r#""a""#, r#""args""#, r#""name""#, r#""\u{1}λ\"""#, r#""$itgl""#, "1"];
-    let leaves = ["null", "`nan`", "nan", "-inf", "error", "true", "()", "[]", "object[0]()", "@f", "@f[2]"];
+    let keys = [
+        r#""a""#,
+        r#""args""#,
+        r#""name""#,
+        r#""\u{1}λ\"""#,
+        r#""$itgl""#,
+        "1",
+    ];
+    let leaves = [
+        "null",
+        "`nan`",
+        "nan",
+        "-inf",
+        "error",
+        "true",
+        "()",
+        "[]",
+        "object[0]()",
+        "@f",
+        "@f[2]",
+    ];
     let mut text = "N0 where ".to_owned();
     for node in 0..count {
         let mut child = || match random.below(8) {
@@ -198,7 +272,11 @@ fn random_graphs_survive_the_round_trip() {
         let (json, met_error) = terms.print(term, Style::Json);
         let back = terms.json(&json);
         assert!(terms.are_equal(term, back), "seed {seed}: {json}");
-        assert_eq!(met_error, terms.print(term, Style::Term).1, "seed {seed}: {json}");
+        assert_eq!(
+            met_error,
+            terms.print(term, Style::Term).1,
+            "seed {seed}: {json}"
+        );
         cyclic.extend(json.contains(r#""ref""#).then_some(seed));
     }
     assert!((500..1900).contains(&cyclic.len()));
@@ -207,9 +285,18 @@ fn random_graphs_survive_the_round_trip() {
 #[test]
 fn long_and_deep_texts_read_back() {
     let nested = |open: &str, inside: &str, close: &str| {
-        [open.repeat(1_000_000), inside.into(), close.repeat(1_000_000)].concat()
+        [
+            open.repeat(1_000_000),
+            inside.into(),
+            close.repeat(1_000_000),
+        ]
+        .concat()
     };
-    let ring = nested(r#"{"$itgl":"symbol","name":"f","args":["#, r#"{"$itgl":"ref","id":1}"#, "]}");
+    let ring = nested(
+        r#"{"$itgl":"symbol","name":"f","args":["#,
+        r#"{"$itgl":"ref","id":1}"#,
+        "]}",
+    );
     for json in [
         nested("[", "0", ",1]"),
         nested(r#"{"a":["#, "null", "]}"),
@@ -225,12 +312,16 @@ fn long_and_deep_texts_read_back() {
 #[test]
 fn a_chain_prints_as_its_nodes() {
     let mut terms = Terms::default();
-    let [s, z] = [("s", 1), ("z", 0)].map(|(name, n)| terms.symbols.intern(name, Shape::Fixed(n)).unwrap());
+    let [s, z] =
+        [("s", 1), ("z", 0)].map(|(name, n)| terms.symbols.intern(name, Shape::Fixed(n)).unwrap());
     terms.symbols.make_peano(s, z);
     for count in [1, 2, 3, 100_001] {
         let chain = Ground::Immediate(Value::peano(z, count as u32));
         let links = r#"{"$itgl":"symbol","name":"s","args":["#.repeat(count);
-        let json = format!(r#"{links}{{"$itgl":"symbol","name":"z"}}{}"#, "]}".repeat(count));
+        let json = format!(
+            r#"{links}{{"$itgl":"symbol","name":"z"}}{}"#,
+            "]}".repeat(count)
+        );
         assert!(terms.print(chain, Style::Json).0 == json);
         let back = terms.json(&json);
         assert!(terms.are_equal(chain, back));
@@ -241,11 +332,19 @@ fn a_chain_prints_as_its_nodes() {
 fn refusals_say_what_is_wrong_and_where() {
     for (text, at, message) in [
         ("", "", "expected a value, but found the end of the text"),
-        (r#"[{"a": 1"#, "{", "the text ends before this bracket is closed"),
+        (
+            r#"[{"a": 1"#,
+            "{",
+            "the text ends before this bracket is closed",
+        ),
         ("[1}", "}", "expected `,` or `]`, but found `}`"),
         ("[1]]", "]", "expected the end of the text, but found `]`"),
         ("{1: 2}", "1", "expected a key, but found a number"),
-        (r#"{"a" 2}"#, "2", "expected `:` after the key, but found a number"),
+        (
+            r#"{"a" 2}"#,
+            "2",
+            "expected `:` after the key, but found a number",
+        ),
         ("[1, ]", ",", "no trailing comma"),
         (r#"{"a": 1,}"#, ",", "no trailing comma"),
         ("1 // one", "//", "no comments"),
@@ -268,26 +367,89 @@ fn refusals_say_what_is_wrong_and_where() {
         (r#""\ud800\u0041""#, r"\ud800", "half of a surrogate pair"),
         (r#""\ud800""#, r"\ud800", "half of a surrogate pair"),
         (r#""\udc00""#, r"\udc00", "half of a surrogate pair"),
-        (r#"{"a": 1, "$itgl": 2}"#, r#""$itgl""#, "names no kind of term"),
-        (r#"{"$itgl": "nan", "a": 1}"#, r#""a""#, "cannot have this key"),
-        (r#"{"$itgl": "ref", "id": 1, "id": 1}"#, r#""id""#, "has this key twice"),
-        (r#"[{"$itgl": "tuple"}]"#, r#"{"$itgl": "tuple"}"#, r#"needs the key "args""#),
-        (r#"{"$itgl": "tuple", "args": 1}"#, r#""args""#, "needs an array"),
-        (r#"{"$itgl": "symbol", "name": 1}"#, r#""name""#, "needs a string"),
-        (r#"{"$itgl": "symbol", "name": "a`, `b"}"#, r#""name""#, "cannot hold a backquote"),
-        (r#"{"$itgl": "sized-top", "name": "`", "arity": 2}"#, r#""name""#, "cannot hold a backquote"),
-        (r#"{"$itgl": "ref", "id": -1}"#, r#""id""#, "needs a natural number"),
-        (r#"{"$itgl": "top", "name": "f", "arity": 9999999999}"#, r#""arity""#, "cannot have more than"),
-        (r#"{"$itgl": "symbol", "name": "known"}"#, r#""name""#, "no arguments here, but 2 arguments"),
-        (r#"[{"$itgl": "symbol", "name": "null", "args": [1]}, null]"#, "null", "but 1 argument elsewhere"),
-        (r#"{"$itgl": "ref", "id": 3}"#, r#"{"$itgl": "ref", "id": 3}"#, "the label 3 is not defined"),
-        (r#"{"$itgl":"label","id":1,"value":{"$itgl":"ref","id":1}}"#, r#""id""#, "only by a reference"),
-        (r#"{"$itgl":"label","id":1,"value":{"$itgl":"label","id":1,"value":2}}"#, r#""id""#, "twice"),
+        (
+            r#"{"a": 1, "$itgl": 2}"#,
+            r#""$itgl""#,
+            "names no kind of term",
+        ),
+        (
+            r#"{"$itgl": "nan", "a": 1}"#,
+            r#""a""#,
+            "cannot have this key",
+        ),
+        (
+            r#"{"$itgl": "ref", "id": 1, "id": 1}"#,
+            r#""id""#,
+            "has this key twice",
+        ),
+        (
+            r#"[{"$itgl": "tuple"}]"#,
+            r#"{"$itgl": "tuple"}"#,
+            r#"needs the key "args""#,
+        ),
+        (
+            r#"{"$itgl": "tuple", "args": 1}"#,
+            r#""args""#,
+            "needs an array",
+        ),
+        (
+            r#"{"$itgl": "symbol", "name": 1}"#,
+            r#""name""#,
+            "needs a string",
+        ),
+        (
+            r#"{"$itgl": "symbol", "name": "a`, `b"}"#,
+            r#""name""#,
+            "cannot hold a backquote",
+        ),
+        (
+            r#"{"$itgl": "sized-top", "name": "`", "arity": 2}"#,
+            r#""name""#,
+            "cannot hold a backquote",
+        ),
+        (
+            r#"{"$itgl": "ref", "id": -1}"#,
+            r#""id""#,
+            "needs a natural number",
+        ),
+        (
+            r#"{"$itgl": "top", "name": "f", "arity": 9999999999}"#,
+            r#""arity""#,
+            "cannot have more than",
+        ),
+        (
+            r#"{"$itgl": "symbol", "name": "known"}"#,
+            r#""name""#,
+            "no arguments here, but 2 arguments",
+        ),
+        (
+            r#"[{"$itgl": "symbol", "name": "null", "args": [1]}, null]"#,
+            "null",
+            "but 1 argument elsewhere",
+        ),
+        (
+            r#"{"$itgl": "ref", "id": 3}"#,
+            r#"{"$itgl": "ref", "id": 3}"#,
+            "the label 3 is not defined",
+        ),
+        (
+            r#"{"$itgl":"label","id":1,"value":{"$itgl":"ref","id":1}}"#,
+            r#""id""#,
+            "only by a reference",
+        ),
+        (
+            r#"{"$itgl":"label","id":1,"value":{"$itgl":"label","id":1,"value":2}}"#,
+            r#""id""#,
+            "twice",
+        ),
     ] {
         let mut symbols = Symbols::default();
         symbols.intern("known", Shape::Fixed(2));
         let error = read_json(text, &mut symbols, &mut Data::default()).unwrap_err();
-        assert!(error.message.contains(message) && error.help.is_some(), "{text}: {error:?}");
+        assert!(
+            error.message.contains(message) && error.help.is_some(),
+            "{text}: {error:?}"
+        );
         assert_eq!(&text[error.range], at, "{text}");
     }
 }
@@ -299,8 +461,10 @@ fn damaged_texts_are_refused_or_read_back() {
         for (at, c) in json.char_indices() {
             let (before, after) = (&json[..at], &json[at + c.len_utf8()..]);
             let patches = ["", "\"", "\\", "é", "[", "]", "{", "}", ",", ":", "-", "0"];
-            for text in
-                patches.map(|patch| [before, patch, after].concat()).into_iter().chain([before.into()])
+            for text in patches
+                .map(|patch| [before, patch, after].concat())
+                .into_iter()
+                .chain([before.into()])
             {
                 let mut terms = Terms::default();
                 match read_json(&text, &mut terms.symbols, &mut terms.data) {

@@ -25,7 +25,11 @@ fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine,
     let (mut data, captured) = (Data::default(), Captured::default());
     let term = read(text, &mut symbols, &mut data).unwrap();
     let collect_always = text.len() < 1000;
-    let settings = Settings { max_memory: 256 << 20, collect_always, ..Settings::default() };
+    let settings = Settings {
+        max_memory: 256 << 20,
+        collect_always,
+        ..Settings::default()
+    };
     let output = Output::new(captured.clone());
     let mut machine = Machine::new(symbols, &Policy::default(), &settings, output).unwrap();
     machine.load(&data, &[term]).unwrap();
@@ -71,13 +75,22 @@ fn other_spellings_read_as_the_same_terms() {
     check(
         Style::Term,
         &[
-            ("[⟨1, 2⟩, ⟨1⟩, ⟨⟩, ((1)), f(a,), [a,], b()]", "[(1, 2), (1,), (), 1, f(a), [a], b]"),
-            ("[array[2](1, 2), tuple[0](), @a, @f[0], `b`]", "[[1, 2], (), a, f[0](), b]"),
+            (
+                "[⟨1, 2⟩, ⟨1⟩, ⟨⟩, ((1)), f(a,), [a,], b()]",
+                "[(1, 2), (1,), (), 1, f(a), [a], b]",
+            ),
+            (
+                "[array[2](1, 2), tuple[0](), @a, @f[0], `b`]",
+                "[[1, 2], (), a, f[0](), b]",
+            ),
             (
                 "[1_000, 0xFF, −1, - 2, 2e-3, 1E+2, 1_0.5, ∞, -∞]",
                 "[1000, 255, -1, -2, 0.002, 100.0, 10.5, inf, -inf]",
             ),
-            ("[⊥u, ⊥err, ⊥e, ⊥n]", "[undefined, error, error, nontermination]"),
+            (
+                "[⊥u, ⊥err, ⊥e, ⊥n]",
+                "[undefined, error, error, nontermination]",
+            ),
             (
                 "\u{feff}# one\n[x₁, // two\r\n e\u{301}, `e\u{301}`, \"\\u{3bb}\"] # three",
                 "[x1, é, é, \"λ\"]",
@@ -91,15 +104,27 @@ fn cycles_are_labelled_in_the_order_of_mention() {
     check(
         Style::Term,
         &[
-            ("h(ring) where ring = f(a, ring),", "h(X1) where X1 = f(a, X1)"),
+            (
+                "h(ring) where ring = f(a, ring),",
+                "h(X1) where X1 = f(a, X1)",
+            ),
             ("(x, x) where x = g(a)", "(g(a), g(a))"),
-            ("(y, x, y) where x = [x], y = [y, x]", "(X1, X2, X1) where X1 = [X1, X2], X2 = [X2]"),
+            (
+                "(y, x, y) where x = [x], y = [y, x]",
+                "(X1, X2, X1) where X1 = [X1, X2], X2 = [X2]",
+            ),
             (
                 "a where a = n(nil, b), b = n(a, c), c = n(b, nil)",
                 "X1 where X1 = n(nil, X2), X2 = n(X1, n(X2, nil))",
             ),
-            ("A where A = B, B = C, C = f(A, D), D = 1", "X1 where X1 = f(X1, 1)"),
-            ("f where f = f(f, @f, X1, X2(1))", "X1 where X1 = f(X1, @f, `X1`, X2(1))"),
+            (
+                "A where A = B, B = C, C = f(A, D), D = 1",
+                "X1 where X1 = f(X1, 1)",
+            ),
+            (
+                "f where f = f(f, @f, X1, X2(1))",
+                "X1 where X1 = f(X1, @f, `X1`, X2(1))",
+            ),
         ],
     );
 }
@@ -109,8 +134,14 @@ fn shared_style_keeps_the_graph() {
     check(
         Style::Shared,
         &[
-            ("(x, g(a), x, y, y) where x = g(a), y = \"s\"", "(X1, g(a), X1, \"s\", \"s\") where X1 = g(a)"),
-            ("f(x, x) where x = f(y, y), y = g(a)", "f(X1, X1) where X1 = f(X2, X2), X2 = g(a)"),
+            (
+                "(x, g(a), x, y, y) where x = g(a), y = \"s\"",
+                "(X1, g(a), X1, \"s\", \"s\") where X1 = g(a)",
+            ),
+            (
+                "f(x, x) where x = f(y, y), y = g(a)",
+                "f(X1, X1) where X1 = f(X2, X2), X2 = g(a)",
+            ),
             ("x where x = g(g(x))", "X1 where X1 = g(g(X1))"),
         ],
     );
@@ -121,20 +152,30 @@ fn long_and_deep_texts_read_back() {
     let depth = 1_000_000;
     for text in [
         format!("{}a{}", "f(".repeat(depth), ", 1)".repeat(depth)),
-        format!("X1 where X1 = {}X1{}", "cons(1, ".repeat(depth), ")".repeat(depth)),
+        format!(
+            "X1 where X1 = {}X1{}",
+            "cons(1, ".repeat(depth),
+            ")".repeat(depth)
+        ),
         format!("\"{}\"", "aλ\\n€".repeat(50_000)),
         "1234567890".repeat(10_000),
     ] {
         assert!(reprint(&text, Style::Term) == text);
     }
-    let aliases: String = (0..100_000).map(|n| format!("A{n} = A{}, ", n + 1)).collect();
-    assert_eq!(reprint(&format!("A0 where {aliases}"), Style::Term), "A100000");
+    let aliases: String = (0..100_000)
+        .map(|n| format!("A{n} = A{}, ", n + 1))
+        .collect();
+    assert_eq!(
+        reprint(&format!("A0 where {aliases}"), Style::Term),
+        "A100000"
+    );
 }
 
 #[test]
 fn a_chain_prints_as_its_nodes() {
     let mut symbols = Symbols::default();
-    let [s, z] = [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());
+    let [s, z] =
+        [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());
     symbols.make_peano(s, z);
     assert_eq!(brief(&symbols, Value::peano(z, u32::MAX), 7), "süß(sü…");
     for count in [1, 2, 3, 1024, 100_001] {
@@ -147,11 +188,15 @@ fn a_chain_prints_as_its_nodes() {
 
 #[test]
 fn the_print_function_leaves_out_the_quotes_of_a_string() {
-    let printed = output_of(Symbols::default(), r#"["plain", g("inner")]"#, |machine, term| {
-        for &child in term.children() {
-            assert_eq!(apply(machine, Prim::Print, &[child]).unwrap(), Some(child));
-        }
-    });
+    let printed = output_of(
+        Symbols::default(),
+        r#"["plain", g("inner")]"#,
+        |machine, term| {
+            for &child in term.children() {
+                assert_eq!(apply(machine, Prim::Print, &[child]).unwrap(), Some(child));
+            }
+        },
+    );
     assert_eq!(printed, "plain\ng(\"inner\")\n");
 }
 
@@ -176,7 +221,9 @@ fn names_are_appended() {
 
 #[test]
 fn showing_a_huge_tree_reaches_the_memory_limit() {
-    let floors: String = (0..100).map(|n| format!("A{n} = f(A{0}, A{0}), ", n + 1)).collect();
+    let floors: String = (0..100)
+        .map(|n| format!("A{n} = f(A{0}, A{0}), ", n + 1))
+        .collect();
     output_of(
         Symbols::default(),
         &format!("A0 where {floors} A100 = {}", "a".repeat(1000)),
@@ -208,24 +255,68 @@ fn refusals_say_what_is_wrong_and_where() {
         ("[f(a", "f", "the text ends before this term is closed"),
         ("f(a]", "]", "expected `,` or `)`, but found `]`"),
         ("[,]", ",", "expected a term, but found `,`"),
-        ("1 + 2", "+", "expected `where` or the end of the text, but found `+`"),
-        ("-a", "a", "expected a number after the minus sign, but found `a`"),
+        (
+            "1 + 2",
+            "+",
+            "expected `where` or the end of the text, but found `+`",
+        ),
+        (
+            "-a",
+            "a",
+            "expected a number after the minus sign, but found `a`",
+        ),
         ("[12ab]", "12ab", "this is not a number"),
         ("if", "if", "`if` is a keyword"),
         ("⊥x", "⊥x", "this is not one of the bottoms"),
         ("\"abc", "\"", "this string is never closed"),
         ("`abc", "`", "this backquote is never closed"),
         (r#""\q""#, r"\q", "this is not an escape"),
-        (r#""\u{D800}""#, r"\u{D800}", "this escape names no character"),
+        (
+            r#""\u{D800}""#,
+            r"\u{D800}",
+            "this escape names no character",
+        ),
         ("f[2](a)", "f", "`f[2]` is given 1 argument"),
-        ("@f[9999999999]", "9999999999", "a node cannot have more than 2147483647 children"),
-        ("[f(a), f(a, b)]", "f", "`f` has 2 arguments here, but 1 argument elsewhere"),
-        ("[f, f(a)]", "f", "`f` has no arguments here, but 1 argument elsewhere"),
-        ("known(a)", "known", "`known` has 1 argument here, but 2 arguments elsewhere"),
-        ("X where X = X", "X", "the label `X` is defined only by itself"),
-        ("a where X = Y, Y = (X)", "Y", "the label `Y` is defined only by itself"),
-        ("X where X = a, X = b", "X", "the label `X` is defined twice"),
-        ("X where `X` = a", "`X`", "expected a label, but found a name in backquotes"),
+        (
+            "@f[9999999999]",
+            "9999999999",
+            "a node cannot have more than 2147483647 children",
+        ),
+        (
+            "[f(a), f(a, b)]",
+            "f",
+            "`f` has 2 arguments here, but 1 argument elsewhere",
+        ),
+        (
+            "[f, f(a)]",
+            "f",
+            "`f` has no arguments here, but 1 argument elsewhere",
+        ),
+        (
+            "known(a)",
+            "known",
+            "`known` has 1 argument here, but 2 arguments elsewhere",
+        ),
+        (
+            "X where X = X",
+            "X",
+            "the label `X` is defined only by itself",
+        ),
+        (
+            "a where X = Y, Y = (X)",
+            "Y",
+            "the label `Y` is defined only by itself",
+        ),
+        (
+            "X where X = a, X = b",
+            "X",
+            "the label `X` is defined twice",
+        ),
+        (
+            "X where `X` = a",
+            "`X`",
+            "expected a label, but found a name in backquotes",
+        ),
     ] {
         let mut symbols = Symbols::default();
         symbols.intern("known", Shape::Fixed(2));
@@ -236,12 +327,30 @@ fn refusals_say_what_is_wrong_and_where() {
 
 #[test]
 fn every_short_text_is_refused_or_reads_back() {
-    let pieces =
-        ["f", "X", "(", ")", "[", "]", "⟨", ",", "@", "-", "1", ".", "\"", "\\", "`", " where X=", "⊥"];
+    let pieces = [
+        "f",
+        "X",
+        "(",
+        ")",
+        "[",
+        "]",
+        "⟨",
+        ",",
+        "@",
+        "-",
+        "1",
+        ".",
+        "\"",
+        "\\",
+        "`",
+        " where X=",
+        "⊥",
+    ];
     let mut accepted = 0;
     for number in 0..pieces.len().pow(4) {
-        let text: String =
-            (0..4).map(|place| pieces[number / pieces.len().pow(place) % pieces.len()]).collect();
+        let text: String = (0..4)
+            .map(|place| pieces[number / pieces.len().pow(place) % pieces.len()])
+            .collect();
         match read(&text, &mut Symbols::default(), &mut Data::default()) {
             Err(error) => assert!(text.get(error.range).is_some(), "{text}"),
             Ok(_) => {

@@ -14,9 +14,16 @@ fn every_input_and_form_of_output_is_as_under_run() {
     ]);
     scratch.run("itgl build p.itgl -o p").ok();
     assert_eq!(scratch.run("./p --input x=21").ok(), "42\n");
-    for input in
-        ["21", "100000000000000000000", "1.5", "a", "'s(z)'", "'[1, \"two\"]'", "@ring.term", "@data.json"]
-    {
+    for input in [
+        "21",
+        "100000000000000000000",
+        "1.5",
+        "a",
+        "'s(z)'",
+        "'[1, \"two\"]'",
+        "@ring.term",
+        "@data.json",
+    ] {
         for form in ["term", "shared", "json"] {
             let flags = format!("--input x={input} --output={form}");
             assert_eq!(
@@ -34,15 +41,24 @@ fn json_survives_the_round_trip() {
     std::fs::write(scratch.path("in.term"), term).unwrap();
     std::fs::write(
         scratch.path("out.JSON"),
-        scratch.run("itgl run same.itgl --input x=@in.term --output json").ok(),
+        scratch
+            .run("itgl run same.itgl --input x=@in.term --output json")
+            .ok(),
     )
     .unwrap();
-    assert_eq!(scratch.run("itgl run same.itgl --input x=@out.JSON").ok(), term);
+    assert_eq!(
+        scratch.run("itgl run same.itgl --input x=@out.JSON").ok(),
+        term
+    );
 }
 
 #[test]
 fn bad_usage_is_refused() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM), ("bad.term", "f(1,\n  ]"), ("bad.json", "[1,]")]);
+    let scratch = Scratch::with(&[
+        ("p.itgl", PROGRAM),
+        ("bad.term", "f(1,\n  ]"),
+        ("bad.json", "[1,]"),
+    ]);
     scratch.run("itgl build p.itgl -o p").ok();
     for (flags, message) in [
         ("--input y=1", "no entry term has an input `y`"),
@@ -82,25 +98,41 @@ fn limits_and_failures_have_their_statuses() {
 
 #[test]
 fn an_input_too_large_to_read_is_a_limit() {
-    let list = format!("{}nil{}", "cons(1, ".repeat(2_000_000), ")".repeat(2_000_000));
+    let list = format!(
+        "{}nil{}",
+        "cons(1, ".repeat(2_000_000),
+        ")".repeat(2_000_000)
+    );
     let scratch = Scratch::with(&[("p.itgl", "arity(?x)"), ("x", &list)]);
     scratch.run("itgl build p.itgl -o p").ok();
-    scratch.run("sh -c 'ulimit -v 50000; ./p --input x=@x'").fails(3, "out of memory");
+    scratch
+        .run("sh -c 'ulimit -v 50000; ./p --input x=@x'")
+        .fails(3, "out of memory");
 }
 
 #[test]
 fn a_closed_pipe_ends_quietly_and_a_full_disk_does_not() {
     let scratch = Scratch::with(&[("p.itgl", "{ while true do { print(1) } }")]);
     scratch.run("itgl build p.itgl -o p").ok();
-    assert_eq!(scratch.run("bash -o pipefail -c './p | head -1'").ok(), "1\n");
-    scratch.run("sh -c './p > /dev/full'").fails(2, "cannot write the results");
+    assert_eq!(
+        scratch.run("bash -o pipefail -c './p | head -1'").ok(),
+        "1\n"
+    );
+    scratch
+        .run("sh -c './p > /dev/full'")
+        .fails(2, "cannot write the results");
 }
 
 #[test]
 fn an_executable_is_small_and_holds_no_compiler() {
     let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
     scratch.run("itgl build p.itgl -o p").ok();
-    assert!(!scratch.read("p").windows(9).any(|window| window == b"cranelift"));
+    assert!(
+        !scratch
+            .read("p")
+            .windows(9)
+            .any(|window| window == b"cranelift")
+    );
     scratch.run("strip p").ok();
     assert!(scratch.read("p").len() < 1_000_000);
 }
@@ -110,5 +142,8 @@ fn an_executable_can_verify_its_heap_at_every_allocation() {
     let program = include_str!("../cases/heap/roots_in_marked_frames.itgl");
     let scratch = Scratch::with(&[("p.itgl", program)]);
     scratch.run("itgl build p.itgl -o p").ok();
-    assert_eq!(scratch.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(), scratch.run("itgl run p.itgl --interp").ok());
+    assert_eq!(
+        scratch.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(),
+        scratch.run("itgl run p.itgl --interp").ok()
+    );
 }

@@ -27,20 +27,37 @@ compiled mixed(x1, x2, x3, x4, x5, x6, x7, x8) → y extern "mixed"(int, float, 
 compiled swap(x) → y extern "swap"(term) → term;;
 "#;
 
-const EXPECTED: &str =
-    "(false, error, \"one\", error, error, 87654321.0)\n(f(s(s(z)), [1.5]), f([1.5], s(s(z))), error, 3)\n";
+const EXPECTED: &str = "(false, error, \"one\", error, error, 87654321.0)\n(f(s(s(z)), [1.5]), f([1.5], s(s(z))), error, 3)\n";
 
 #[test]
 fn every_engine_calls_a_linked_library() {
     let scratch = Scratch::with(&[("own.c", LIBRARY), ("p.itgl", PROGRAM)]);
-    scratch.run(&format!("cc -shared -fPIC -I'{ROOT}/runtime/include' own.c -o libown.so")).ok();
-    scratch.run(&format!("cc -c -I'{ROOT}/runtime/include' own.c")).ok();
+    scratch
+        .run(&format!(
+            "cc -shared -fPIC -I'{ROOT}/runtime/include' own.c -o libown.so"
+        ))
+        .ok();
+    scratch
+        .run(&format!("cc -c -I'{ROOT}/runtime/include' own.c"))
+        .ok();
     for flags in ["--jit", "--interp", "-O0", "--collect-always"] {
-        assert_eq!(scratch.run(&format!("itgl run p.itgl --link libown.so {flags}")).ok(), EXPECTED);
+        assert_eq!(
+            scratch
+                .run(&format!("itgl run p.itgl --link libown.so {flags}"))
+                .ok(),
+            EXPECTED
+        );
     }
-    assert_eq!(scratch.run("LD_LIBRARY_PATH=. itgl run p.itgl --link own").ok(), EXPECTED);
+    assert_eq!(
+        scratch
+            .run("LD_LIBRARY_PATH=. itgl run p.itgl --link own")
+            .ok(),
+        EXPECTED
+    );
     for library in ["libown.so", "own.o"] {
-        scratch.run(&format!("itgl build p.itgl --link {library} -o p")).ok();
+        scratch
+            .run(&format!("itgl build p.itgl --link {library} -o p"))
+            .ok();
         assert_eq!(scratch.run("./p").ok(), EXPECTED);
     }
 }
@@ -55,7 +72,10 @@ fn what_is_missing_is_refused_before_running() {
         ("run p.itgl", "p.itgl:2:19"),
         ("run p.itgl --interp", "`no_such_function` was not found"),
         ("build p.itgl -o p", "p.itgl:2:19"),
-        ("run p.itgl --link no_such_library", "cannot load the library no_such_library"),
+        (
+            "run p.itgl --link no_such_library",
+            "cannot load the library no_such_library",
+        ),
         ("run p.itgl --link own.a", "not a shared library"),
     ] {
         let ended = scratch.run(&format!("itgl {command}"));
@@ -94,17 +114,35 @@ fn narrow_types_use_only_their_own_bits() {
     let scratch = Scratch::with(&[("own.c", NARROW_LIBRARY), ("p.itgl", NARROW_PROGRAM)]);
     scratch.run("cc -O2 -shared -fPIC own.c -o libown.so").ok();
     scratch.run("itgl fmt p.itgl").ok();
-    scratch.run("itgl translate p.itgl --to itgl -o again.itgl").ok();
-    for run in ["p.itgl --jit", "p.itgl --interp", "p.itgl -O0", "again.itgl"] {
-        assert_eq!(scratch.run(&format!("itgl run {run} --link libown.so")).ok(), NARROW_EXPECTED);
+    scratch
+        .run("itgl translate p.itgl --to itgl -o again.itgl")
+        .ok();
+    for run in [
+        "p.itgl --jit",
+        "p.itgl --interp",
+        "p.itgl -O0",
+        "again.itgl",
+    ] {
+        assert_eq!(
+            scratch
+                .run(&format!("itgl run {run} --link libown.so"))
+                .ok(),
+            NARROW_EXPECTED
+        );
     }
-    scratch.run("itgl build p.itgl --link libown.so -o built").ok();
+    scratch
+        .run("itgl build p.itgl --link libown.so -o built")
+        .ok();
     scratch.run("itgl translate p.itgl --to c -o p.c").ok();
-    scratch.run("cc -O2 -Wall -Wextra -Werror p.c own.c -lm -o translated").ok();
+    scratch
+        .run("cc -O2 -Wall -Wextra -Werror p.c own.c -lm -o translated")
+        .ok();
     for executable in ["./built", "./translated"] {
         assert_eq!(scratch.run(executable).ok(), NARROW_EXPECTED);
     }
     for target in ["python", "js"] {
-        scratch.run(&format!("itgl translate p.itgl --to {target}")).fails(2, "only C can call");
+        scratch
+            .run(&format!("itgl translate p.itgl --to {target}"))
+            .fails(2, "only C can call");
     }
 }

@@ -56,8 +56,13 @@ fn a_library_defines_only_its_own_names() {
     let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
     scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
     scratch.run("itgl build p.itgl --emit obj -o p.o").ok();
-    let listing = scratch.run("nm --extern-only --defined-only libp.a libitgl.a p.o").ok();
-    let mut names: Vec<&str> = listing.lines().filter_map(|line| line.split(' ').nth(2)).collect();
+    let listing = scratch
+        .run("nm --extern-only --defined-only libp.a libitgl.a p.o")
+        .ok();
+    let mut names: Vec<&str> = listing
+        .lines()
+        .filter_map(|line| line.split(' ').nth(2))
+        .collect();
     assert!(names.contains(&"itgl_open"));
     names.retain(|name| !name.starts_with("itgl_"));
     assert_eq!(names, ["p_next", "p_program", "p_next", "p_program"]);
@@ -68,7 +73,9 @@ fn a_rust_host_links_a_library() {
     let scratch = Scratch::with(&[("p.itgl", PROGRAM), ("host.rs", RUST_HOST)]);
     scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
     for library in ["static=p", "static:+whole-archive=p"] {
-        scratch.run(&format!("rustc --edition 2024 host.rs -L . -l {library}")).ok();
+        scratch
+            .run(&format!("rustc --edition 2024 host.rs -L . -l {library}"))
+            .ok();
         assert_eq!(scratch.run("./host").ok(), "2 true\n");
     }
 }
@@ -85,11 +92,22 @@ fn two_libraries_link_beside_a_rust_library() {
     ]);
     scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
     scratch.run("itgl build q.itgl --emit lib -o libq.a").ok();
-    scratch.run("rustc --edition 2024 --crate-type staticlib other.rs").ok();
+    scratch
+        .run("rustc --edition 2024 --crate-type staticlib other.rs")
+        .ok();
     let whole = "-Wl,--whole-archive libp.a libq.a -Wl,--no-whole-archive libother.a";
-    scratch.run(&format!("cc -shared -Wl,-u,other {whole} -lm -o all.so")).ok();
-    for libraries in ["libp.a libq.a libother.a", "libother.a libq.a libp.a", whole, "./all.so"] {
-        scratch.run(&format!("cc host.c {libraries} -lm -lpthread -ldl -o host")).ok();
+    scratch
+        .run(&format!("cc -shared -Wl,-u,other {whole} -lm -o all.so"))
+        .ok();
+    for libraries in [
+        "libp.a libq.a libother.a",
+        "libother.a libq.a libp.a",
+        whole,
+        "./all.so",
+    ] {
+        scratch
+            .run(&format!("cc host.c {libraries} -lm -lpthread -ldl -o host"))
+            .ok();
         assert_eq!(scratch.run("./host").ok(), "9\n", "{libraries}");
     }
     scratch.run("itgl build r.itgl --link libother.a -o r").ok();
@@ -108,10 +126,21 @@ fn cc_is_split_into_words_and_nothing_is_expanded() {
     for script in ["my wrapper", "my cc"] {
         fs::set_permissions(scratch.path(script), Permissions::from_mode(0o755)).unwrap();
     }
-    let build =
-        |cc: &str| scratch.run(&format!("CC={} itgl build p.itgl -o p", shlex::try_quote(cc).unwrap()));
-    for cc in ["", "  ", " cc  -O2 ", "env cc", "./my cc", r"./my\ cc -O2", r#"'./my wrapper' "$(a); *" cc"#]
-    {
+    let build = |cc: &str| {
+        scratch.run(&format!(
+            "CC={} itgl build p.itgl -o p",
+            shlex::try_quote(cc).unwrap()
+        ))
+    };
+    for cc in [
+        "",
+        "  ",
+        " cc  -O2 ",
+        "env cc",
+        "./my cc",
+        r"./my\ cc -O2",
+        r#"'./my wrapper' "$(a); *" cc"#,
+    ] {
         build(cc).ok();
         assert_eq!(scratch.run("./p").ok(), "42\n", "{cc}");
         fs::remove_file(scratch.path("p")).unwrap();

@@ -41,7 +41,9 @@ impl Scratch {
     /// With files of these names and texts.
     fn with(files: &[(&str, &str)]) -> Scratch {
         let scratch = Scratch(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(scratch.path(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(scratch.path(name), text).unwrap());
         scratch
     }
 
@@ -68,8 +70,9 @@ impl Scratch {
     /// Runs a line of words, which may start with `NAME=value`. `itgl` is the one under test.
     fn run(&self, line: &str) -> Ended {
         let mut words = shlex::split(line).unwrap();
-        let variables: Vec<String> =
-            words.drain(..words.iter().take_while(|word| word.contains('=')).count()).collect();
+        let variables: Vec<String> = words
+            .drain(..words.iter().take_while(|word| word.contains('=')).count())
+            .collect();
         let program = match &*words[0] {
             "itgl" => Path::new(env!("CARGO_BIN_EXE_itgl")).into(),
             local if local.starts_with("./") => self.path(local),
@@ -78,10 +81,18 @@ impl Scratch {
         let mut command = Command::new(program);
         command
             .args(&words[1..])
-            .envs(variables.iter().filter_map(|variable| variable.split_once('=')))
+            .envs(
+                variables
+                    .iter()
+                    .filter_map(|variable| variable.split_once('=')),
+            )
             .current_dir(self.0.path());
         let ended = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ended { status: ended.status.code().unwrap_or(-1), out: text(ended.stdout), err: text(ended.stderr) }
+        Ended {
+            status: ended.status.code().unwrap_or(-1),
+            out: text(ended.stdout),
+            err: text(ended.stderr),
+        }
     }
 }

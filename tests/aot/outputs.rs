@@ -4,25 +4,41 @@ use crate::Scratch;
 
 const FILES: [(&str, &str); 2] = [
     ("p.itgl", "import \"library\";; f(n);;"),
-    ("library", "procedure f(n) { for i = 1 to n do { n ← n - 1 } } [n];;"),
+    (
+        "library",
+        "procedure f(n) { for i = 1 to n do { n ← n - 1 } } [n];;",
+    ),
 ];
 
 #[test]
 fn output_is_the_same_bytes_each_time_and_anywhere() {
     let (one, other) = (Scratch::with(&FILES), Scratch::with(&FILES));
     for emit in ["exe", "obj", "lib", "ssa", "clif", "asm"] {
-        one.run(&format!("itgl build p.itgl --emit {emit} -o out.{emit}")).ok();
-        other.run(&format!("itgl build {} --emit {emit} -o out.{emit}", other.path("p.itgl").display())).ok();
+        one.run(&format!("itgl build p.itgl --emit {emit} -o out.{emit}"))
+            .ok();
+        other
+            .run(&format!(
+                "itgl build {} --emit {emit} -o out.{emit}",
+                other.path("p.itgl").display()
+            ))
+            .ok();
     }
     assert_eq!(one.names(), other.names());
-    one.names().iter().for_each(|name| assert!(one.read(name) == other.read(name), "{name} differs"));
+    one.names()
+        .iter()
+        .for_each(|name| assert!(one.read(name) == other.read(name), "{name} differs"));
 }
 
 #[test]
 fn listings_can_be_read() {
     let scratch = Scratch::with(&FILES);
     for (emit, text) in [("ssa", "as_int"), ("clif", "brif"), ("asm", "ret")] {
-        assert!(scratch.run(&format!("itgl build p.itgl --emit {emit}")).ok().contains(text));
+        assert!(
+            scratch
+                .run(&format!("itgl build p.itgl --emit {emit}"))
+                .ok()
+                .contains(text)
+        );
     }
 }
 
@@ -30,7 +46,13 @@ fn listings_can_be_read() {
 #[cfg(target_arch = "x86_64")]
 fn the_baseline_has_no_extensions() {
     let scratch = Scratch::with(&FILES);
-    let floats = |cpu| scratch.run(&format!("itgl build p.itgl -e 'x * 1.5' --emit asm --cpu {cpu}")).ok();
+    let floats = |cpu| {
+        scratch
+            .run(&format!(
+                "itgl build p.itgl -e 'x * 1.5' --emit asm --cpu {cpu}"
+            ))
+            .ok()
+    };
     assert!(floats("baseline").contains(" mulsd") && floats("native").contains("mulsd"));
 }
 
@@ -53,11 +75,18 @@ fn nothing_is_written_over_a_source() {
         ("-o out.a --emit lib --prefix 'a b'", "cannot start with"),
         ("-o out.a --emit lib --prefix itgl_", "not free in C"),
     ] {
-        scratch.run(&format!("itgl build p.itgl {flags}")).fails(2, why);
+        scratch
+            .run(&format!("itgl build p.itgl {flags}"))
+            .fails(2, why);
     }
-    scratch.run("itgl build library -o out").fails(2, "no entry term");
+    scratch
+        .run("itgl build library -o out")
+        .fails(2, "no entry term");
     assert_eq!(scratch.names(), ["alias", "library", "mine.h", "p.itgl"]);
-    assert_eq!((scratch.read("library"), scratch.read("mine.h")), (FILES[1].1.into(), b"int mine;".into()));
+    assert_eq!(
+        (scratch.read("library"), scratch.read("mine.h")),
+        (FILES[1].1.into(), b"int mine;".into())
+    );
 }
 
 #[test]
@@ -66,8 +95,17 @@ fn a_failed_link_leaves_what_was_there() {
     scratch
         .run("CC=no-such-linker itgl build p.itgl -o out")
         .fails(2, "the linker `no-such-linker` was not found");
-    scratch.run("PATH=/nonexistent itgl build p.itgl -o out").fails(2, "the linker `cc` was not found");
-    scratch.run("itgl build p.itgl -o out --link no-such-library").fails(2, "no-such-library");
-    assert_eq!((scratch.names().len(), scratch.read("out")), (3, b"old".into()));
-    scratch.run("PATH=/nonexistent itgl build p.itgl --emit lib -o libp.a").ok();
+    scratch
+        .run("PATH=/nonexistent itgl build p.itgl -o out")
+        .fails(2, "the linker `cc` was not found");
+    scratch
+        .run("itgl build p.itgl -o out --link no-such-library")
+        .fails(2, "no-such-library");
+    assert_eq!(
+        (scratch.names().len(), scratch.read("out")),
+        (3, b"old".into())
+    );
+    scratch
+        .run("PATH=/nonexistent itgl build p.itgl --emit lib -o libp.a")
+        .ok();
 }

@@ -21,15 +21,28 @@ const PROGRAM: &str = r#"
 
 fn with_library(host: (&str, &str)) -> Scratch {
     let scratch = Scratch::with(&[host, ("signals.itgl", include_str!("signals.itgl"))]);
-    scratch.run("itgl build signals.itgl --emit lib -o libsignals.a").ok();
+    scratch
+        .run("itgl build signals.itgl --emit lib -o libsignals.a")
+        .ok();
     scratch
 }
 
 #[test]
 fn a_library_needs_none_of_its_hosts_signals() {
     let scratch = with_library(("signals.c", include_str!("signals.c")));
-    scratch.run(&format!("{CC} signals.c libsignals.a -lm -o host")).ok();
-    for host in ["blocked", "untouched", "late", "one-shot", "timer", "sleep", "forks", "extremes"] {
+    scratch
+        .run(&format!("{CC} signals.c libsignals.a -lm -o host"))
+        .ok();
+    for host in [
+        "blocked",
+        "untouched",
+        "late",
+        "one-shot",
+        "timer",
+        "sleep",
+        "forks",
+        "extremes",
+    ] {
         let ended = scratch.run(&format!("{PATIENTLY} ./host {host}"));
         assert_eq!(ended.status, 0, "{host}: {ended:?}");
     }
@@ -38,22 +51,32 @@ fn a_library_needs_none_of_its_hosts_signals() {
 #[test]
 fn two_loaded_libraries_disturb_neither_each_other_nor_the_host() {
     let scratch = with_library(("loader.c", include_str!("loader.c")));
-    scratch.run("cc -shared -Wl,--whole-archive libsignals.a -Wl,--no-whole-archive -lm -o one.so").ok();
+    scratch
+        .run("cc -shared -Wl,--whole-archive libsignals.a -Wl,--no-whole-archive -lm -o one.so")
+        .ok();
     std::fs::copy(scratch.path("one.so"), scratch.path("two.so")).unwrap();
-    scratch.run(&format!("{CC} -rdynamic loader.c -ldl -o host")).ok();
+    scratch
+        .run(&format!("{CC} -rdynamic loader.c -ldl -o host"))
+        .ok();
     scratch.run(&format!("{PATIENTLY} ./host")).ok();
 }
 
 #[test]
 fn limits_hold_with_inherited_signals_blocked_or_ignored() {
     let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
-    scratch.run("itgl build p.itgl -e 'if n = 0 then spin(1) else runaway(1)' -o built").ok();
+    scratch
+        .run("itgl build p.itgl -e 'if n = 0 then spin(1) else runaway(1)' -o built")
+        .ok();
     let run = format!("'{ITGL}' run p.itgl -e 'if n = 0 then spin(1) else runaway(1)'");
     for inherited in ["--block-signal", "--ignore-signal"] {
         for program in ["./built", &run] {
             let line = format!("{PATIENTLY} env {inherited} {program}");
-            scratch.run(&format!("{line} --input n=0 --timeout 0.05")).fails(3, "out of time");
-            scratch.run(&format!("{line} --input n=1 --max-stack 1M")).fails(3, "out of stack");
+            scratch
+                .run(&format!("{line} --input n=0 --timeout 0.05"))
+                .fails(3, "out of time");
+            scratch
+                .run(&format!("{line} --input n=1 --max-stack 1M"))
+                .fails(3, "out of stack");
         }
     }
 }
@@ -62,10 +85,14 @@ fn limits_hold_with_inherited_signals_blocked_or_ignored() {
 fn a_profile_interrupts_no_extern_function_and_counts_its_time_for_the_caller() {
     let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
     for engine in ["--jit", "--interp"] {
-        let ended =
-            scratch.run(&format!("itgl run p.itgl -e 'naps(2000, 20) + naps(1, 200000)' --profile {engine}"));
+        let ended = scratch.run(&format!(
+            "itgl run p.itgl -e 'naps(2000, 20) + naps(1, 200000)' --profile {engine}"
+        ));
         assert_eq!((ended.status, &*ended.out), (0, "0\n"), "{ended:?}");
-        assert!(ended.err.contains("sleep") || ended.err.contains("naps"), "{ended:?}");
+        assert!(
+            ended.err.contains("sleep") || ended.err.contains("naps"),
+            "{ended:?}"
+        );
     }
 }
 
@@ -89,11 +116,21 @@ fn ctrl_c_in_an_extern_function_ends_the_evaluation() {
         libc::SIGINT
     );
     let mut command = Command::new("sh");
-    command.args(["-c", "exec \"$0\" repl 2>&1", ITGL]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command
+        .args(["-c", "exec \"$0\" repl 2>&1", ITGL])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let lines: Vec<String> =
-        BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap).collect();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
+    let lines: Vec<String> = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .collect();
     child.wait().unwrap();
     assert_eq!(lines, ["error: interrupted", "2"]);
 }
@@ -109,12 +146,17 @@ fn an_executable_reaches_its_stack_limit_under_a_linked_librarys_timer() {
             return setitimer(ITIMER_REAL, &(struct itimerval){{0, period}, {0, period}}, 0);
         }
     "#;
-    let program = format!(r#"{PROGRAM} compiled arm(x) → y where y = 0 extern "arm"(int) → bool;;"#);
+    let program =
+        format!(r#"{PROGRAM} compiled arm(x) → y where y = 0 extern "arm"(int) → bool;;"#);
     let scratch = Scratch::with(&[("p.itgl", &program), ("timer.c", host)]);
     scratch.run("cc -c timer.c").ok();
-    scratch.run("itgl build p.itgl -e 'runaway(arm(30))' --link ./timer.o -o built").ok();
+    scratch
+        .run("itgl build p.itgl -e 'runaway(arm(30))' --link ./timer.o -o built")
+        .ok();
     for _ in 0..100 {
-        scratch.run("./built --max-stack 64K").fails(3, "out of stack");
+        scratch
+            .run("./built --max-stack 64K")
+            .fails(3, "out of stack");
     }
 }
 

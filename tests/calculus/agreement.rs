@@ -19,16 +19,27 @@ const MOST_STEPS: usize = 200_000;
 fn parse(text: &str) -> Term {
     let mut sources = Sources::default();
     let file = sources.add("term", text.into()).unwrap();
-    itgl_ac::parse(&sources, file).unwrap_or_else(|errors| panic!("{}", sources.render(&errors[0], false)))
+    itgl_ac::parse(&sources, file)
+        .unwrap_or_else(|errors| panic!("{}", sources.render(&errors[0], false)))
 }
 
 fn run(folder: &Path, text: &str, flags: &[&str]) -> String {
-    let [source, results, messages] = ["term.ac", "results", "messages"].map(|name| folder.join(name));
+    let [source, results, messages] =
+        ["term.ac", "results", "messages"].map(|name| folder.join(name));
     fs::write(&source, text).unwrap();
-    let words = ["itgl", "run", source.to_str().unwrap()].into_iter().chain(flags.iter().copied());
-    let console = Console::new(fs::File::create(&results).unwrap(), fs::File::create(&messages).unwrap());
+    let words = ["itgl", "run", source.to_str().unwrap()]
+        .into_iter()
+        .chain(flags.iter().copied());
+    let console = Console::new(
+        fs::File::create(&results).unwrap(),
+        fs::File::create(&messages).unwrap(),
+    );
     let status = command::main(words.map(OsString::from).collect(), console);
-    assert_eq!((status, fs::read_to_string(messages).unwrap()), (Status::Done, String::new()), "{text}");
+    assert_eq!(
+        (status, fs::read_to_string(messages).unwrap()),
+        (Status::Done, String::new()),
+        "{text}"
+    );
     fs::read_to_string(results).unwrap().trim_end().into()
 }
 
@@ -50,8 +61,19 @@ fn sorted(result: &str) -> String {
 fn scrambled(mut term: Term, seed: u64) -> Term {
     let mut rng = Rng::with_seed(seed);
     for _ in 0..8 {
-        let Some(redex) = rng.choice(rewrite::redexes(&term, 200)) else { break };
-        term = redex.rewrite(&term, if rng.bool() { Depth::Deep } else { Depth::Shallow }).term;
+        let Some(redex) = rng.choice(rewrite::redexes(&term, 200)) else {
+            break;
+        };
+        term = redex
+            .rewrite(
+                &term,
+                if rng.bool() {
+                    Depth::Deep
+                } else {
+                    Depth::Shallow
+                },
+            )
+            .term;
     }
     term
 }
@@ -60,30 +82,54 @@ fn scrambled(mut term: Term, seed: u64) -> Term {
 fn rewriting_the_interpreter_and_the_jit_agree() {
     let seeds = std::env::var("ITGL_SEEDS").unwrap_or("0..40".into());
     let (first, end) = seeds.split_once("..").expect("the seeds are a range");
-    let (seeds, folder) = (first.parse::<u64>().unwrap()..end.parse().unwrap(), tempfile::tempdir().unwrap());
+    let (seeds, folder) = (
+        first.parse::<u64>().unwrap()..end.parse().unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
     let mut unfinished = 0;
     for seed in seeds.clone() {
         let is_extended = seed % 2 == 1;
         let text = Generator::term(seed, is_extended);
         let (term, context) = (parse(&text), format!("seed {seed}: {text}"));
-        assert_eq!(parse(&term.to_string()).to_string(), term.to_string(), "{context}");
+        assert_eq!(
+            parse(&term.to_string()).to_string(),
+            term.to_string(),
+            "{context}"
+        );
         let expected = run(folder.path(), &text, &["--interp", "-O0"]);
         assert_eq!(run(folder.path(), &text, &["--jit"]), expected, "{context}");
 
         // Any rule keeps the meaning, though one inside an intension changes its text.
-        let other = run(folder.path(), &scrambled(term.clone(), seed).to_string(), &["--interp"]);
-        assert!(other == expected || expected.contains('^'), "{other} is not {expected}; {context}");
+        let other = run(
+            folder.path(),
+            &scrambled(term.clone(), seed).to_string(),
+            &["--interp"],
+        );
+        assert!(
+            other == expected || expected.contains('^'),
+            "{other} is not {expected}; {context}"
+        );
 
         let steps = std::iter::successors(Some(term), |term| Some(rewrite::next(term)?.term));
         let (last, count) = steps.zip(0..=MOST_STEPS).last().unwrap();
         assert!(count < MOST_STEPS, "rewriting does not end; {context}");
         if is_extended && !last.is_modally_closed() {
             unfinished += 1;
-            assert_eq!(run(folder.path(), &last.to_string(), &["--interp"]), expected, "{context}");
+            assert_eq!(
+                run(folder.path(), &last.to_string(), &["--interp"]),
+                expected,
+                "{context}"
+            );
         } else {
             assert_eq!(sorted(&last.to_string()), sorted(&expected), "{context}");
         }
     }
-    println!("{} terms; the rules stopped short of a value in {unfinished}", seeds.clone().count());
-    assert!(unfinished <= 1 + seeds.count() / 10, "the rules stopped short in {unfinished} terms");
+    println!(
+        "{} terms; the rules stopped short of a value in {unfinished}",
+        seeds.clone().count()
+    );
+    assert!(
+        unfinished <= 1 + seeds.count() / 10,
+        "the rules stopped short in {unfinished} terms"
+    );
 }

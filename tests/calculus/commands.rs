@@ -6,7 +6,10 @@ use crate::folder::Folder;
 fn transcript(command: &str, terms: &[&str]) -> String {
     let show = |term: &&str| {
         let line = format!("{command} 2>&1; echo \"status $?\"");
-        format!("──── {term}\n{}", Folder::new().with("a.ac", term).prints(&line))
+        format!(
+            "──── {term}\n{}",
+            Folder::new().with("a.ac", term).prints(&line)
+        )
     };
     terms.iter().map(show).collect()
 }
@@ -105,7 +108,8 @@ fn traces() {
 
 #[test]
 fn a_session() {
-    let command = r"printf '%s\n' 1 u 'd 1' 9 n r n ':term !^(1 + 2)' s2 what :help q | itgl repl a.ac";
+    let command =
+        r"printf '%s\n' 1 u 'd 1' 9 n r n ':term !^(1 + 2)' s2 what :help q | itgl repl a.ac";
     insta::assert_snapshot!(transcript(command, &["X := 1; Y := X + X; X * Y"]));
 }
 
@@ -114,23 +118,41 @@ fn the_examples_rewrite_to_their_results() {
     let folder = Folder::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ac")).unwrap() {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
-        let said = |key| text.lines().find_map(|line| line.strip_prefix(key)).unwrap_or("");
+        let said = |key| {
+            text.lines()
+                .find_map(|line| line.strip_prefix(key))
+                .unwrap_or("")
+        };
         std::fs::write(folder.0.path().join("a.ac"), &text).unwrap();
         let trace = folder.prints(&format!("itgl trace a.ac {}", said("# args: ")));
-        let [found, expected] = [&trace.lines().last().unwrap()[14..], said("# expect: ")]
-            .map(|result| result.split("; ").collect::<std::collections::BTreeSet<_>>());
+        let [found, expected] =
+            [&trace.lines().last().unwrap()[14..], said("# expect: ")].map(|result| {
+                result
+                    .split("; ")
+                    .collect::<std::collections::BTreeSet<_>>()
+            });
         assert_eq!(found, expected);
     }
 }
 
 #[test]
 fn inputs() {
-    let folder = Folder::new().with("a.ac", "!P + Count").with("p.txt", "^(Y * 2)");
-    assert_eq!(folder.prints("itgl run a.ac --input P=@p.txt --input Y=4 --input Count=-1"), "7\n");
+    let folder = Folder::new()
+        .with("a.ac", "!P + Count")
+        .with("p.txt", "^(Y * 2)");
+    assert_eq!(
+        folder.prints("itgl run a.ac --input P=@p.txt --input Y=4 --input Count=-1"),
+        "7\n"
+    );
     folder.stops(2, "itgl run a.ac --input count=1", "did you mean `Count`?");
     folder.stops(2, "itgl run a.ac --input Count=1+1", "is not a value");
     folder.stops(2, "itgl run a.ac --input 'P=^x'", "nothing binds");
-    assert_eq!(folder.with("a.ac", "F 2").prints("itgl run a.ac --input 'F=\\x . x * x'"), "4\n");
+    assert_eq!(
+        folder
+            .with("a.ac", "F 2")
+            .prints("itgl run a.ac --input 'F=\\x . x * x'"),
+        "4\n"
+    );
 }
 
 #[test]
@@ -138,17 +160,32 @@ fn every_back_end_refuses_an_input_that_is_no_value() {
     let folder = Folder::new().with("a.ac", "X + 1");
     folder.prints("itgl build a.ac -o built && for to in c python js itgl; do itgl translate a.ac --to $to -o a.$to; done");
     folder.prints("cc -w a.c -o compiled -lm -lpthread");
-    for program in ["itgl run a.ac", "./built", "./compiled", "python3 a.python", "node a.js"] {
-        folder.stops(2, &format!("{program} --input X=one"), "the input `X` is not a");
+    for program in [
+        "itgl run a.ac",
+        "./built",
+        "./compiled",
+        "python3 a.python",
+        "node a.js",
+    ] {
+        folder.stops(
+            2,
+            &format!("{program} --input X=one"),
+            "the input `X` is not a",
+        );
     }
     let (printed, _) = folder.ends(1, "itgl run a.itgl --input X=one");
-    assert_eq!(printed, "the input `X` is not a numeral, `True` or `False`\nerror\n");
+    assert_eq!(
+        printed,
+        "the input `X` is not a numeral, `True` or `False`\nerror\n"
+    );
 }
 
 #[test]
 fn an_executable_says_that_it_cannot_write() {
     let line = "itgl build a.ac -o built && ./built > /dev/full";
-    Folder::new().with("a.ac", "X := 1").stops(2, line, "cannot write the results");
+    Folder::new()
+        .with("a.ac", "X := 1")
+        .stops(2, line, "cannot write the results");
 }
 
 #[test]
@@ -163,27 +200,51 @@ fn the_inputs_are_the_locations_that_may_be_read_first() {
         ("S := (Z := 0); X := 1; P := ^(S; X); !P", "X"),
         ("F := (\\p . !p); X := 1; F ^X", "X"),
         ("F := (\\n . Y := n); X := 1; F 2; X", "X"),
-        ("F := ^(\\n . if n = 0 then 1 else !F (n - 1)); R := !F 3; R + 1", "none"),
+        (
+            "F := ^(\\n . if n = 0 then 1 else !F (n - 1)); R := !F 3; R + 1",
+            "none",
+        ),
     ];
     for (term, inputs) in cases {
-        let text = Folder::new().with("a.ac", term).prints("itgl translate a.ac --to itgl");
+        let text = Folder::new()
+            .with("a.ac", term)
+            .prints("itgl translate a.ac --to itgl");
         let entry = text.lines().find(|line| line.starts_with("start")).unwrap();
-        let found = entry.trim_start_matches("start").replace(['(', ')', '?', ';'], "");
-        assert_eq!(if found.is_empty() { "none" } else { &found }, inputs, "{term}");
+        let found = entry
+            .trim_start_matches("start")
+            .replace(['(', ')', '?', ';'], "");
+        assert_eq!(
+            if found.is_empty() { "none" } else { &found },
+            inputs,
+            "{term}"
+        );
     }
 }
 
 #[test]
 fn an_entry_takes_the_last_place() {
-    for (term, result) in [("X := 1; Y := 2 ;~ Z := 3; X", "5\n"), ("Y := 1 ;~ Z := 3", "4\n")] {
-        assert_eq!(Folder::new().with("a.ac", term).prints("itgl run a.ac -e 'Y + Z'"), result);
+    for (term, result) in [
+        ("X := 1; Y := 2 ;~ Z := 3; X", "5\n"),
+        ("Y := 1 ;~ Z := 3", "4\n"),
+    ] {
+        assert_eq!(
+            Folder::new()
+                .with("a.ac", term)
+                .prints("itgl run a.ac -e 'Y + Z'"),
+            result
+        );
     }
 }
 
 #[test]
 fn an_argument_that_never_ends_is_not_rewritten() {
     let term = "(\\f . (\\x . f (x x)) (\\x . f (x x))) (\\r . \\n . if n = 0 then 1 else n * r (n - 1)) 4";
-    assert!(Folder::new().with("a.ac", term).prints("itgl trace a.ac").ends_with(" 24\n"));
+    assert!(
+        Folder::new()
+            .with("a.ac", term)
+            .prints("itgl trace a.ac")
+            .ends_with(" 24\n")
+    );
 }
 
 #[test]
@@ -195,18 +256,31 @@ fn what_does_not_apply() {
         "run a.ac --output json",
         "build a.ac --emit lib -o a.a",
     ] {
-        folder.stops(2, &format!("itgl {line}"), "does not apply to Assignment Calculus");
+        folder.stops(
+            2,
+            &format!("itgl {line}"),
+            "does not apply to Assignment Calculus",
+        );
     }
     folder.stops(0, "itgl fmt a.ac", "is left as it is");
-    folder.stops(1, "echo ':load a.ac' | itgl repl", "`itgl repl a.ac` rewrites it");
+    folder.stops(
+        1,
+        "echo ':load a.ac' | itgl repl",
+        "`itgl repl a.ac` rewrites it",
+    );
     assert_eq!(folder.prints("cat a.ac"), "X  := 1");
 }
 
 #[test]
 fn large_terms() {
     let run = |term: String| Folder::new().with("a.ac", term);
-    assert_eq!(run(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"), "5000\n");
-    let choices: String = (0..200).map(|n| format!("if X = {n} then {n} * 2 else ")).collect();
+    assert_eq!(
+        run(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"),
+        "5000\n"
+    );
+    let choices: String = (0..200)
+        .map(|n| format!("if X = {n} then {n} * 2 else "))
+        .collect();
     assert_eq!(
         run(choices + "0").prints("itgl translate a.ac --to python | python3 - --input X=199"),
         "398\n"
@@ -216,7 +290,7 @@ fn large_terms() {
     run("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
     run("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
     run("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");
-    let (_, messages) =
-        run(format!("X := {}Y; X + X + X + X", "Y + ".repeat(40_000))).ends(3, "itgl trace a.ac > trace");
+    let (_, messages) = run(format!("X := {}Y; X + X + X + X", "Y + ".repeat(40_000)))
+        .ends(3, "itgl trace a.ac > trace");
     assert!(messages.contains("subterms"), "{messages}");
 }

@@ -27,7 +27,11 @@ pub struct Generator {
 
 impl Generator {
     pub fn term(seed: u64, is_extended: bool) -> String {
-        let mut this = Generator { rng: Rng::with_seed(seed), is_extended, variables: 0 };
+        let mut this = Generator {
+            rng: Rng::with_seed(seed),
+            is_extended,
+            variables: 0,
+        };
         let mut text = String::from("X := 1; Y := 2; B := True; At := ^X; ");
         for rank in 0..RANKS {
             text += &format!("F{rank} := {}; ", this.intension(Number, 2, rank));
@@ -42,7 +46,11 @@ impl Generator {
         // How far the text of an intension is worked out depends on the order of β steps.
         let results = if is_extended { 2 } else { 4 };
         text + &match this.rng.u8(..results) {
-            0 => format!("{}; {}", this.of(Store, 3, RANKS), this.of(Number, 3, RANKS)),
+            0 => format!(
+                "{}; {}",
+                this.of(Store, 3, RANKS),
+                this.of(Number, 3, RANKS)
+            ),
             1 => this.of(Boolean, 4, RANKS),
             2 => this.of(Store, 4, RANKS),
             _ => this.intension(Store, 3, RANKS),
@@ -57,13 +65,25 @@ impl Generator {
         let less = depth.saturating_sub(1);
         match self.rng.u8(..6) {
             0..2 if rank > 0 && result != Boolean => {
-                format!("{}{}", if result == Store { "P" } else { "F" }, self.rng.usize(..rank))
+                format!(
+                    "{}{}",
+                    if result == Store { "P" } else { "F" },
+                    self.rng.usize(..rank)
+                )
             }
             2 if depth > 0 => {
-                format!("({} ;; {})", self.intension(Store, less, rank), self.intension(result, less, rank))
+                format!(
+                    "({} ;; {})",
+                    self.intension(Store, less, rank),
+                    self.intension(result, less, rank)
+                )
             }
             3 if depth > 0 => {
-                format!("({}; {})", self.of(Store, less, rank), self.intension(result, less, rank))
+                format!(
+                    "({}; {})",
+                    self.of(Store, less, rank),
+                    self.intension(result, less, rank)
+                )
             }
             _ => format!("^({})", self.of(result, less, rank)),
         }
@@ -81,21 +101,43 @@ impl Generator {
             Number if self.variables > 0 && self.rng.bool() => {
                 format!("x{}", self.rng.usize(..self.variables))
             }
-            Number => {
-                self.pick(&["X", "Y", "X", "Y", "!At", "0", "1", "7", "(-2)", "4611686018427387904"]).into()
-            }
+            Number => self
+                .pick(&[
+                    "X",
+                    "Y",
+                    "X",
+                    "Y",
+                    "!At",
+                    "0",
+                    "1",
+                    "7",
+                    "(-2)",
+                    "4611686018427387904",
+                ])
+                .into(),
             Boolean => self.pick(&["B", "B", "True", "False"]).into(),
             Store => format!("({} := {})", self.pick(&["X", "Y"]), self.leaf(Number)),
         }
     }
 
     fn of(&mut self, ty: Type, depth: u8, rank: usize) -> String {
-        let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
+        let Some(depth) = depth.checked_sub(1) else {
+            return self.leaf(ty);
+        };
         let part = |this: &mut Self, ty| this.of(ty, depth, rank);
-        let assign = self.pick(if self.is_extended { &[":=", ":=~"] } else { &[":="] });
+        let assign = self.pick(if self.is_extended {
+            &[":=", ":=~"]
+        } else {
+            &[":="]
+        });
         let text = match (self.rng.u8(..if self.is_extended { 14 } else { 10 }), ty) {
             (0 | 1, _) => format!("{}; {}", part(self, Store), part(self, ty)),
-            (2, _) => format!("if {} then {} else {}", part(self, Boolean), part(self, ty), part(self, ty)),
+            (2, _) => format!(
+                "if {} then {} else {}",
+                part(self, Boolean),
+                part(self, ty),
+                part(self, ty)
+            ),
             (3 | 4, _) => format!("!{}", self.intension(ty, depth, rank)),
             (10, _) => format!("{} ;~ {}", part(self, Store), part(self, ty)),
             (11 | 12, _) => {
@@ -106,14 +148,29 @@ impl Generator {
                 format!("(\\x{variable} . {body}) {argument}")
             }
             (13, _) => {
-                format!("Saved := {}; {}; Saved; {}", part(self, Store), self.leaf(Store), part(self, ty))
+                format!(
+                    "Saved := {}; {}; Saved; {}",
+                    part(self, Store),
+                    self.leaf(Store),
+                    part(self, ty)
+                )
             }
             (_, Number) => {
-                format!("{} {} {}", part(self, Number), self.pick(&["+", "+", "-", "*"]), part(self, Number))
+                format!(
+                    "{} {} {}",
+                    part(self, Number),
+                    self.pick(&["+", "+", "-", "*"]),
+                    part(self, Number)
+                )
             }
             (5, Boolean) => format!("not {}", part(self, Boolean)),
             (6, Boolean) => {
-                format!("{} {} {}", part(self, Boolean), self.pick(&["&&", "||", "="]), part(self, Boolean))
+                format!(
+                    "{} {} {}",
+                    part(self, Boolean),
+                    self.pick(&["&&", "||", "="]),
+                    part(self, Boolean)
+                )
             }
             (_, Boolean) => {
                 format!(
@@ -128,8 +185,15 @@ impl Generator {
             (6, Store) => format!("B {assign} {}", part(self, Boolean)),
             (7, Store) if rank > 0 => {
                 let (target, is_store) = (self.rng.usize(..rank), self.rng.bool());
-                let (letter, result) = if is_store { ("P", Store) } else { ("F", Number) };
-                format!("{letter}{target} {assign} {}", self.intension(result, depth, target))
+                let (letter, result) = if is_store {
+                    ("P", Store)
+                } else {
+                    ("F", Number)
+                };
+                format!(
+                    "{letter}{target} {assign} {}",
+                    self.intension(result, depth, target)
+                )
             }
             (_, Store) => format!("{} {assign} {}", self.pick(&["X", "Y"]), part(self, Number)),
         };

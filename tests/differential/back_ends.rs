@@ -8,16 +8,34 @@ use crate::targets;
 use crate::worker::{Outcome, PROGRAM, Worker};
 
 /// Makes the file, and if that succeeds runs it.
-fn after(worker: &mut Worker, making: &[&str], run: impl FnOnce(&mut Worker) -> Outcome) -> Outcome {
+fn after(
+    worker: &mut Worker,
+    making: &[&str],
+    run: impl FnOnce(&mut Worker) -> Outcome,
+) -> Outcome {
     let made = worker.run(making);
-    if made.is(Status::Done) { run(worker) } else { made }
+    if made.is(Status::Done) {
+        run(worker)
+    } else {
+        made
+    }
 }
 
 fn spawn(command: &Command, arguments: &[&str]) -> Outcome {
     let mut limited = Command::new("timeout");
-    limited.arg("30").arg(command.get_program()).args(command.get_args()).args(arguments);
-    let ran =
-        limited.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?)))).output().unwrap();
+    limited
+        .arg("30")
+        .arg(command.get_program())
+        .args(command.get_args())
+        .args(arguments);
+    let ran = limited
+        .envs(
+            command
+                .get_envs()
+                .filter_map(|(name, value)| Some((name, value?))),
+        )
+        .output()
+        .unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Outcome {
         status: ran.status.code().map(|code| code as u8),
@@ -28,21 +46,25 @@ fn spawn(command: &Command, arguments: &[&str]) -> Outcome {
 
 /// Through `translate --to itgl` or `--to trs`.
 pub fn rewrite(worker: &mut Worker, flags: &[&str]) -> Outcome {
-    after(worker, &["translate", PROGRAM, flags[0], "-o", "again.itgl"], |worker| {
-        // An input whose value is never used may have gone.
-        let text = std::fs::read_to_string(worker.path("again.itgl")).unwrap();
-        let is_kept = |flag: &&str| {
-            flag.strip_prefix("--input=")
-                .and_then(|it| it.split('=').next())
-                .is_none_or(|name| text.contains(name))
-        };
-        worker.run(
-            &["run", "again.itgl"]
-                .into_iter()
-                .chain(flags[1..].iter().copied().filter(is_kept))
-                .collect::<Vec<_>>(),
-        )
-    })
+    after(
+        worker,
+        &["translate", PROGRAM, flags[0], "-o", "again.itgl"],
+        |worker| {
+            // An input whose value is never used may have gone.
+            let text = std::fs::read_to_string(worker.path("again.itgl")).unwrap();
+            let is_kept = |flag: &&str| {
+                flag.strip_prefix("--input=")
+                    .and_then(|it| it.split('=').next())
+                    .is_none_or(|name| text.contains(name))
+            };
+            worker.run(
+                &["run", "again.itgl"]
+                    .into_iter()
+                    .chain(flags[1..].iter().copied().filter(is_kept))
+                    .collect::<Vec<_>>(),
+            )
+        },
+    )
 }
 
 /// Through `fmt`.
@@ -58,35 +80,50 @@ pub fn build(worker: &mut Worker, flags: &[&str]) -> Outcome {
         let mut built = Command::new(worker.path("built"));
         let plain = spawn(&built, &flags[1..]);
         // The outcome is the first, unless a collection at every allocation changes it within its time.
-        let collecting =
-            spawn(built.env("ITGL_COLLECT_ALWAYS", "1"), &[&flags[1..], &["--timeout", "0.5"]].concat());
+        let collecting = spawn(
+            built.env("ITGL_COLLECT_ALWAYS", "1"),
+            &[&flags[1..], &["--timeout", "0.5"]].concat(),
+        );
         let is_same = (collecting.status, &collecting.printed) == (plain.status, &plain.printed);
-        if is_same || collecting.is(Status::Limit) { plain } else { collecting }
+        if is_same || collecting.is(Status::Limit) {
+            plain
+        } else {
+            collecting
+        }
     })
 }
 
 pub fn translate(worker: &mut Worker, flags: &[&str]) -> Outcome {
-    let (name, inputs) =
-        (targets::file_name(flags[0]), flags.iter().copied().filter(|flag| flag.starts_with("--input")));
+    let (name, inputs) = (
+        targets::file_name(flags[0]),
+        flags
+            .iter()
+            .copied()
+            .filter(|flag| flag.starts_with("--input")),
+    );
     let inputs: Vec<&str> = inputs.collect();
     let mut attempt = |level| {
-        after(worker, &["translate", PROGRAM, "--to", flags[0], level, "-o", &name], |worker| {
-            match targets::prepare(&worker.path(&name)) {
-                Ok(command) => spawn(&command, &inputs),
-                Err(messages) => {
-                    // The first line is the symptom that shrinking keeps.
-                    let warning = messages
-                        .split(['[', ']'])
-                        .find(|part| part.starts_with("-W"))
-                        .unwrap_or(messages.lines().last().unwrap_or(""));
-                    Outcome {
-                        status: None,
-                        printed: String::new(),
-                        messages: format!("{warning}\n{messages}"),
+        after(
+            worker,
+            &["translate", PROGRAM, "--to", flags[0], level, "-o", &name],
+            |worker| {
+                match targets::prepare(&worker.path(&name)) {
+                    Ok(command) => spawn(&command, &inputs),
+                    Err(messages) => {
+                        // The first line is the symptom that shrinking keeps.
+                        let warning = messages
+                            .split(['[', ']'])
+                            .find(|part| part.starts_with("-W"))
+                            .unwrap_or(messages.lines().last().unwrap_or(""));
+                        Outcome {
+                            status: None,
+                            printed: String::new(),
+                            messages: format!("{warning}\n{messages}"),
+                        }
                     }
                 }
-            }
-        })
+            },
+        )
     };
     // Python refuses an input that does not suit its uses, and says what to do then.
     let outcome = attempt("-O1");

@@ -23,19 +23,36 @@ pub struct Engine {
 
 impl Engine {
     const fn run(flags: Flags) -> Engine {
-        Engine { flags, launch: run, is_slow: false, lacks: &[], has_libm: true }
+        Engine {
+            flags,
+            launch: run,
+            is_slow: false,
+            lacks: &[],
+            has_libm: true,
+        }
     }
 
     const fn collecting(flags: Flags) -> Engine {
-        Engine { is_slow: true, ..Engine::run(flags) }
+        Engine {
+            is_slow: true,
+            ..Engine::run(flags)
+        }
     }
 
     const fn translation(flags: Flags) -> Engine {
-        Engine { launch: back_ends::translate, lacks: &["--strict", "--output"], ..Engine::run(flags) }
+        Engine {
+            launch: back_ends::translate,
+            lacks: &["--strict", "--output"],
+            ..Engine::run(flags)
+        }
     }
 
     const fn rewriting(flags: Flags) -> Engine {
-        Engine { launch: back_ends::rewrite, lacks: &["--strict"], ..Engine::run(flags) }
+        Engine {
+            launch: back_ends::rewrite,
+            lacks: &["--strict"],
+            ..Engine::run(flags)
+        }
     }
 
     fn can_run(&self, case: &Case) -> bool {
@@ -89,19 +106,50 @@ pub const ALWAYS: usize = 2;
 
 /// Those that write a file first.
 pub static BACK_ENDS: &[Engine] = &[
-    Engine { launch: back_ends::format, ..Engine::rewriting(&["--ascii"]) },
+    Engine {
+        launch: back_ends::format,
+        ..Engine::rewriting(&["--ascii"])
+    },
     Engine::rewriting(&["--to=itgl"]),
     Engine::rewriting(&["--to=trs"]),
-    Engine { launch: back_ends::build, lacks: &["--strict"], ..Engine::run(&["build"]) },
+    Engine {
+        launch: back_ends::build,
+        lacks: &["--strict"],
+        ..Engine::run(&["build"])
+    },
     Engine::translation(&["c"]),
-    Engine { has_libm: false, ..Engine::translation(&["js"]) },
+    Engine {
+        has_libm: false,
+        ..Engine::translation(&["js"])
+    },
     Engine::translation(&["python"]),
 ];
 
 /// The others have far more than the oracle, so that one that reaches a limit is wrong.
-pub const ORACLE_LIMITS: Flags = &["--timeout", "0.5", "--max-memory", "32M", "--max-stack", "8M"];
-pub const LIMITS: Flags = &["--timeout", "10", "--max-memory", "512M", "--max-stack", "256M"];
-const SLOW_LIMITS: Flags = &["--timeout", "2", "--max-memory", "512M", "--max-stack", "256M"];
+pub const ORACLE_LIMITS: Flags = &[
+    "--timeout",
+    "0.5",
+    "--max-memory",
+    "32M",
+    "--max-stack",
+    "8M",
+];
+pub const LIMITS: Flags = &[
+    "--timeout",
+    "10",
+    "--max-memory",
+    "512M",
+    "--max-stack",
+    "256M",
+];
+const SLOW_LIMITS: Flags = &[
+    "--timeout",
+    "2",
+    "--max-memory",
+    "512M",
+    "--max-stack",
+    "256M",
+];
 
 /// What running a case showed.
 pub enum Verdict {
@@ -121,7 +169,11 @@ pub struct Failure {
 }
 
 /// Compares engines with the oracle.
-pub fn judge(worker: &mut Worker, case: &Case, engines: impl Iterator<Item = &'static Engine>) -> Verdict {
+pub fn judge(
+    worker: &mut Worker,
+    case: &Case,
+    engines: impl Iterator<Item = &'static Engine>,
+) -> Verdict {
     worker.load(&case.program.to_string());
     let mode = case.mode;
     let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
@@ -138,7 +190,9 @@ pub fn judge(worker: &mut Worker, case: &Case, engines: impl Iterator<Item = &'s
     }
     let mut engines = engines.filter(|engine| engine.can_run(case));
     let failure = engines.find_map(|engine| compare(worker, case, engine, mode, &expected));
-    failure.map_or(Verdict::Agreed(expected.printed), |failure| Verdict::Failed(Box::new(failure)))
+    failure.map_or(Verdict::Agreed(expected.printed), |failure| {
+        Verdict::Failed(Box::new(failure))
+    })
 }
 
 fn has_ended(outcome: &Outcome) -> bool {
@@ -152,15 +206,29 @@ fn compare(
     mode: Flags,
     expected: &Outcome,
 ) -> Option<Failure> {
-    let found = engine.outcome(worker, case, mode, if engine.is_slow { SLOW_LIMITS } else { LIMITS });
+    let found = engine.outcome(
+        worker,
+        case,
+        mode,
+        if engine.is_slow { SLOW_LIMITS } else { LIMITS },
+    );
     let agrees = found.status == expected.status
         && found.printed == expected.printed
         && (found.messages == expected.messages || !mode.contains(&"--strict"));
     // A heap that has gone wrong can print for ever, so what came before the limit must be right.
     let is_excused = engine.is_slow
         && found.is(Status::Limit)
-        && expected.printed.starts_with(found.printed.trim_end_matches(['\n', char::REPLACEMENT_CHARACTER]));
-    (!agrees && !is_excused).then(|| Failure { engine, mode, expected: expected.clone(), found })
+        && expected.printed.starts_with(
+            found
+                .printed
+                .trim_end_matches(['\n', char::REPLACEMENT_CHARACTER]),
+        );
+    (!agrees && !is_excused).then(|| Failure {
+        engine,
+        mode,
+        expected: expected.clone(),
+        found,
+    })
 }
 
 impl Failure {
@@ -171,7 +239,12 @@ impl Failure {
         let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
         let failure = match (has_ended(&self.expected), has_ended(&expected)) {
             (true, true) => compare(worker, case, engine, mode, &expected)?,
-            (false, false) => Failure { engine, mode, found: expected.clone(), expected },
+            (false, false) => Failure {
+                engine,
+                mode,
+                found: expected.clone(),
+                expected,
+            },
             _ => return None,
         };
         (failure.symptom() == self.symptom()).then_some(failure)
@@ -184,7 +257,9 @@ impl Failure {
             _ if has_ended(&self.found) => None,
             Some(_) => lines.find(|line| line.starts_with("error")),
             None => {
-                let place = lines.clone().find_map(|line| Some(line.split_once("panicked at ")?.1));
+                let place = lines
+                    .clone()
+                    .find_map(|line| Some(line.split_once("panicked at ")?.1));
                 place.or(lines.next())
             }
         }
@@ -205,7 +280,9 @@ impl Failure {
 
 fn describe(who: &str, outcome: &Outcome) -> String {
     let excerpt = |text: &str| text.chars().take(3000).collect::<String>();
-    let ended = outcome.status.map_or("died".into(), |status| format!("ended with status {status}"));
+    let ended = outcome.status.map_or("died".into(), |status| {
+        format!("ended with status {status}")
+    });
     let (printed, messages) = (excerpt(&outcome.printed), excerpt(&outcome.messages));
     format!("---- {who} {ended}\n{printed}---- its standard error\n{messages}")
 }

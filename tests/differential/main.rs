@@ -54,8 +54,15 @@ fn engines_agree() {
 fn back_ends_agree() {
     // A translation has no other mode, and takes so long to start that more of the programs may be large.
     compare(seeds(0..9), |seed| {
-        let case = Case { mode: &[], ..generate::case(seed * 4) };
-        (Family::of(seed * 4), case, engines::BACK_ENDS.iter().collect())
+        let case = Case {
+            mode: &[],
+            ..generate::case(seed * 4)
+        };
+        (
+            Family::of(seed * 4),
+            case,
+            engines::BACK_ENDS.iter().collect(),
+        )
     });
 }
 
@@ -66,16 +73,26 @@ fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static 
     let mut families: BTreeMap<Family, Tally> = BTreeMap::new();
     for seed in seeds {
         let (family, case, engines) = plan(seed);
-        if only.as_ref().is_some_and(|only| *only != format!("{family:?}")) {
+        if only
+            .as_ref()
+            .is_some_and(|only| *only != format!("{family:?}"))
+        {
             continue;
         }
         let start = Instant::now();
         let verdict = engines::judge(&mut worker, &case, engines.into_iter());
         tally.count(seed, &verdict, start.elapsed());
-        families.entry(family).or_default().count(seed, &verdict, start.elapsed());
+        families
+            .entry(family)
+            .or_default()
+            .count(seed, &verdict, start.elapsed());
         if let Verdict::Failed(failure) = verdict {
             println!("seed {seed} fails");
-            assert!(env::var_os("ITGL_FAIL_FAST").is_none(), "{}", failure.report(seed, &case));
+            assert!(
+                env::var_os("ITGL_FAIL_FAST").is_none(),
+                "{}",
+                failure.report(seed, &case)
+            );
             let (case, failure) = shrink::shrink(&mut worker, case, *failure);
             println!("{}", failure.report(seed, &case));
         }
@@ -90,15 +107,32 @@ fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static 
         println!("{family:?}: {tally}");
     }
     println!("in all: {tally}");
-    assert!(tally.programs > 0, "none of these seeds is of the family {only:?}");
-    assert!(tally.failed.is_empty(), "these seeds fail: {:?}", tally.failed);
-    assert!(tally.discarded.len() <= 1 + tally.programs / 20, "too many discarded: {:?}", tally.discarded);
+    assert!(
+        tally.programs > 0,
+        "none of these seeds is of the family {only:?}"
+    );
+    assert!(
+        tally.failed.is_empty(),
+        "these seeds fail: {:?}",
+        tally.failed
+    );
+    assert!(
+        tally.discarded.len() <= 1 + tally.programs / 20,
+        "too many discarded: {:?}",
+        tally.discarded
+    );
 }
 
 fn seeds(default: Range<u64>) -> Range<u64> {
-    let Ok(text) = env::var("ITGL_SEEDS") else { return default };
-    let range = text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
-    range.filter(|range| !range.is_empty()).expect("ITGL_SEEDS is a range with a seed in it, like 100..200")
+    let Ok(text) = env::var("ITGL_SEEDS") else {
+        return default;
+    };
+    let range = text
+        .split_once("..")
+        .and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
+    range
+        .filter(|range| !range.is_empty())
+        .expect("ITGL_SEEDS is a range with a seed in it, like 100..200")
 }
 
 /// What a run has seen, which also tells how good the generator is.
@@ -131,7 +165,8 @@ impl Tally {
             100 * printed.lines().filter(counts).count() / printed.lines().count().max(1)
         };
         self.not_error.push(share(|line| *line != "error"));
-        self.free_of_error.push(share(|line| !line.contains("error")));
+        self.free_of_error
+            .push(share(|line| !line.contains("error")));
     }
 }
 

@@ -13,7 +13,12 @@ use crate::worker::Worker;
 const EFFORT: Duration = Duration::from_secs(30);
 
 pub fn shrink(worker: &mut Worker, case: Case, failure: Failure) -> (Case, Failure) {
-    let mut shrinker = Shrinker { worker, case, failure, deadline: Instant::now() + EFFORT };
+    let mut shrinker = Shrinker {
+        worker,
+        case,
+        failure,
+        deadline: Instant::now() + EFFORT,
+    };
     loop {
         // Leaving things out gains most for each run.
         while shrinker.pass(Shrinker::shorten) {}
@@ -85,7 +90,9 @@ impl Shrinker<'_> {
         }
         let mut case = self.case.clone();
         *case.program.at(path) = node;
-        let Some(failure) = self.failure.recur(self.worker, &case) else { return false };
+        let Some(failure) = self.failure.recur(self.worker, &case) else {
+            return false;
+        };
         (self.case, self.failure) = (case, failure);
         true
     }

@@ -38,29 +38,54 @@ impl Last {
             .into_iter()
             .filter(|flag| term.contains(flag.split('=').nth(1).unwrap()))
             .collect();
-        Some(Last { definitions: definitions.iter().map(|it| format!("{it}\n")).collect(), term, inputs })
+        Some(Last {
+            definitions: definitions.iter().map(|it| format!("{it}\n")).collect(),
+            term,
+            inputs,
+        })
     }
 
     /// The last line that is printed, unless a limit is reached.
     fn value(&self, worker: &mut Worker, around: &str, flags: &[&str]) -> Option<String> {
-        let source = format!("{}{ISOMORPHIC}\n{}", self.definitions, around.replace('$', &self.term));
+        let source = format!(
+            "{}{ISOMORPHIC}\n{}",
+            self.definitions,
+            around.replace('$', &self.term)
+        );
         worker.load(&source);
-        let outcome =
-            run(worker, &[flags, &self.inputs.iter().map(String::as_str).collect::<Vec<_>>()].concat());
+        let outcome = run(
+            worker,
+            &[
+                flags,
+                &self.inputs.iter().map(String::as_str).collect::<Vec<_>>(),
+            ]
+            .concat(),
+        );
         assert!(
             outcome.status.is_some() && !outcome.is(Status::Refused),
             "{source}\n{flags:?}\n{}",
             outcome.messages
         );
-        outcome.printed.lines().last().filter(|_| !outcome.is(Status::Limit)).map(String::from)
+        outcome
+            .printed
+            .lines()
+            .last()
+            .filter(|_| !outcome.is(Status::Limit))
+            .map(String::from)
     }
 }
 
 /// Tries a property on each seed. It says whether it applied, and most must.
 fn holds(mut property: impl FnMut(&mut Worker, u64) -> Option<()>) {
     let (mut worker, seeds) = (Worker::new("engines_agree"), seeds(0..120));
-    let applied = seeds.clone().filter_map(|seed| property(&mut worker, seed)).count();
-    println!("it applied to {applied} of {} programs", seeds.end - seeds.start);
+    let applied = seeds
+        .clone()
+        .filter_map(|seed| property(&mut worker, seed))
+        .count();
+    println!(
+        "it applied to {applied} of {} programs",
+        seeds.end - seeds.start
+    );
     assert!(applied as u64 * 4 >= seeds.end - seeds.start);
 }
 
@@ -91,23 +116,33 @@ fn without_replacement_the_cache_policy_changes_no_term() {
         let case = generate::small(seed);
         let (source, inputs) = (case.program.to_string(), case.input_flags());
         let replaces = |line: &str| {
-            line.split(';').any(|it| it.split_once('←').is_some_and(|sides| sides.0.contains(']')))
+            line.split(';').any(|it| {
+                it.split_once('←')
+                    .is_some_and(|sides| sides.0.contains(']'))
+            })
         };
-        let sees_nodes =
-            source.lines().any(replaces) || source.contains("d_replace") || source.contains("equal.node");
+        let sees_nodes = source.lines().any(replaces)
+            || source.contains("d_replace")
+            || source.contains("equal.node");
         // An infinite input would print by its nodes.
         if sees_nodes || inputs.iter().any(|input| input.contains("where")) {
             return None;
         }
         worker.load(&source);
         let inputs: Vec<&str> = inputs.iter().map(String::as_str).collect();
-        let expected = run(worker, &[ENGINES[0], ORACLE_LIMITS, &["--cache", "none"], &inputs].concat());
+        let expected = run(
+            worker,
+            &[ENGINES[0], ORACLE_LIMITS, &["--cache", "none"], &inputs].concat(),
+        );
         for policy in ["all", "all depth 2", "all arity 2", "cons, s, array"]
             .into_iter()
             .filter(|_| !expected.is(Status::Limit))
         {
             for engine in ENGINES {
-                let found = run(worker, &[engine, LIMITS, &["--cache", policy], &inputs].concat());
+                let found = run(
+                    worker,
+                    &[engine, LIMITS, &["--cache", policy], &inputs].concat(),
+                );
                 assert_eq!(
                     (found.status, &found.printed),
                     (expected.status, &expected.printed),
@@ -123,7 +158,10 @@ fn without_replacement_the_cache_policy_changes_no_term() {
 fn what_is_printed_reads_back() {
     holds(|worker, seed| {
         let last = Last::of(&generate::small(seed))?;
-        for (form, test) in [("term", "eq($, ?back)"), ("shared", "isomorphic($, ?back, [nil])")] {
+        for (form, test) in [
+            ("term", "eq($, ?back)"),
+            ("shared", "isomorphic($, ?back, [nil])"),
+        ] {
             let flags = [ENGINES[0], &["--cache", "none", "--output", form]].concat();
             let printed = last.value(worker, "$", &[&flags, ORACLE_LIMITS].concat())?;
             let input = format!("--input=back={printed}");

@@ -27,7 +27,9 @@ impl Case {
     pub fn input_flags(&self) -> Vec<String> {
         let source = self.program.to_string();
         let mentioned = self.inputs.iter().filter(|(name, _)| source.contains(name));
-        mentioned.map(|(name, term)| format!("--input={name}={term}")).collect()
+        mentioned
+            .map(|(name, term)| format!("--input={name}={term}"))
+            .collect()
     }
 }
 
@@ -54,21 +56,33 @@ pub struct Node {
 
 impl Node {
     pub fn new(sort: Sort, text: impl Into<String>, children: impl Into<Vec<Node>>) -> Node {
-        let node = Node { sort, text: text.into(), children: children.into() };
-        assert!(sort == Sort::List || node.text.matches('$').count() == node.children.len(), "{}", node.text);
+        let node = Node {
+            sort,
+            text: text.into(),
+            children: children.into(),
+        };
+        assert!(
+            sort == Sort::List || node.text.matches('$').count() == node.children.len(),
+            "{}",
+            node.text
+        );
         node
     }
 
     /// The way from here to each node, parents first.
     pub fn paths(&self) -> Vec<Vec<usize>> {
         let below = self.children.iter().enumerate().flat_map(|(index, child)| {
-            child.paths().into_iter().map(move |path| [vec![index], path].concat())
+            child
+                .paths()
+                .into_iter()
+                .map(move |path| [vec![index], path].concat())
         });
         [Vec::new()].into_iter().chain(below).collect()
     }
 
     pub fn at(&mut self, path: &[usize]) -> &mut Node {
-        path.iter().fold(self, |node, &index| &mut node.children[index])
+        path.iter()
+            .fold(self, |node, &index| &mut node.children[index])
     }
 }
 
@@ -113,5 +127,13 @@ pub fn sequence(statements: impl Into<Vec<Node>>) -> Node {
 /// `name(a, b)`, or the bare name if there are no arguments. With no name it is a tuple.
 pub fn apply(sort: Sort, name: &str, arguments: Vec<Node>) -> Node {
     let holes = vec!["$"; arguments.len()].join(", ");
-    Node::new(sort, if arguments.is_empty() { name.into() } else { format!("{name}({holes})") }, arguments)
+    Node::new(
+        sort,
+        if arguments.is_empty() {
+            name.into()
+        } else {
+            format!("{name}({holes})")
+        },
+        arguments,
+    )
 }

@@ -54,7 +54,11 @@ pub struct Worker {
 impl Worker {
     /// The named test must call [`serve`] if [`is_this_process`].
     pub fn new(test: &'static str) -> Worker {
-        Worker { test, directory: TempDir::new().unwrap(), child: None }
+        Worker {
+            test,
+            directory: TempDir::new().unwrap(),
+            child: None,
+        }
     }
 
     /// Puts a program in [`PROGRAM`].
@@ -81,10 +85,18 @@ impl Worker {
                     child.kill().unwrap();
                 }
                 let ended = child.wait().unwrap();
-                let ended = if hung { "it hung".into() } else { ended.to_string() };
+                let ended = if hung {
+                    "it hung".into()
+                } else {
+                    ended.to_string()
+                };
                 let log = fs::read(self.directory.path().join("log")).unwrap();
                 let messages = format!("{ended}\n{}", String::from_utf8_lossy(&log));
-                Outcome { status: None, printed: String::new(), messages }
+                Outcome {
+                    status: None,
+                    printed: String::new(),
+                    messages,
+                }
             }
         }
     }
@@ -116,7 +128,11 @@ impl Drop for Worker {
 fn ask(socket: &mut UnixStream, arguments: &[&str]) -> io::Result<Outcome> {
     send(socket, arguments.join("\0").as_bytes())?;
     let status = receive(socket)?.parse().ok();
-    Ok(Outcome { status, printed: receive(socket)?, messages: receive(socket)? })
+    Ok(Outcome {
+        status,
+        printed: receive(socket)?,
+        messages: receive(socket)?,
+    })
 }
 
 /// Whether this process is the child.
@@ -128,12 +144,24 @@ pub fn is_this_process() -> bool {
 pub fn serve() {
     let mut socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned().unwrap());
     while let Ok(request) = receive(&mut socket) {
-        let arguments = ["itgl"].into_iter().chain(request.split('\0')).map(OsString::from).collect();
+        let arguments = ["itgl"]
+            .into_iter()
+            .chain(request.split('\0'))
+            .map(OsString::from)
+            .collect();
         let (printed, messages) = (Capture::default(), Capture::default());
         let status = command::main(arguments, Console::new(printed.clone(), messages.clone()));
         let printed = printed.take();
-        let status = if printed.len() > MOST_OUTPUT { Status::Limit } else { status };
-        for part in [(status as u8).to_string().into_bytes(), printed, messages.take()] {
+        let status = if printed.len() > MOST_OUTPUT {
+            Status::Limit
+        } else {
+            status
+        };
+        for part in [
+            (status as u8).to_string().into_bytes(),
+            printed,
+            messages.take(),
+        ] {
             send(&mut socket, &part).unwrap();
         }
     }

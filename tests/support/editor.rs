@@ -24,12 +24,24 @@ impl Editor {
     /// A server that has been told nothing.
     pub fn spawn() -> Editor {
         let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
-        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(["lsp", "--stdio"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
         let folder = TempDir::with_prefix("é ").unwrap();
         let (texts, published, greeting) = Default::default();
-        Editor { server, output, folder, texts, published, is_utf8: false, greeting }
+        Editor {
+            server,
+            output,
+            folder,
+            texts,
+            published,
+            is_utf8: false,
+            greeting,
+        }
     }
 
     pub fn start(encoding: &str) -> Editor {
@@ -65,11 +77,18 @@ impl Editor {
 
     pub fn uri(&self, name: &str) -> String {
         let path = self.folder.path().canonicalize().unwrap().join(name);
-        format!("file://{}", path.display()).replace('é', "%C3%A9").replace(' ', "%20")
+        format!("file://{}", path.display())
+            .replace('é', "%C3%A9")
+            .replace(' ', "%20")
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
-        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+        self.server
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(bytes)
+            .unwrap();
     }
 
     pub fn send(&mut self, content: &str) {
@@ -85,8 +104,12 @@ impl Editor {
         loop {
             let mut header = String::new();
             self.output.read_line(&mut header).unwrap();
-            let length: usize =
-                header.strip_prefix("Content-Length: ").expect("a message").trim().parse().unwrap();
+            let length: usize = header
+                .strip_prefix("Content-Length: ")
+                .expect("a message")
+                .trim()
+                .parse()
+                .unwrap();
             let mut content = vec![0; length + 2];
             self.output.read_exact(&mut content).unwrap();
             let mut message: Value = serde_json::from_slice(&content).unwrap();
@@ -94,7 +117,8 @@ impl Editor {
                 None => return message,
                 Some("textDocument/publishDiagnostics") => {
                     let uri = message["params"]["uri"].as_str().unwrap().into();
-                    self.published.insert(uri, message["params"]["diagnostics"].take());
+                    self.published
+                        .insert(uri, message["params"]["diagnostics"].take());
                 }
                 Some(_) => {}
             }
@@ -102,7 +126,9 @@ impl Editor {
     }
 
     pub fn request(&mut self, method: &str, params: Value) -> Value {
-        self.send(&json!({ "jsonrpc": "2.0", "id": 7, "method": method, "params": params }).to_string());
+        self.send(
+            &json!({ "jsonrpc": "2.0", "id": 7, "method": method, "params": params }).to_string(),
+        );
         self.response()
     }
 
@@ -113,18 +139,23 @@ impl Editor {
 
     pub fn open(&mut self, name: &str, text: &str) {
         self.texts.insert(name.into(), text.into());
-        let document = json!({ "uri": self.uri(name), "languageId": "itgl", "version": 1, "text": text });
+        let document =
+            json!({ "uri": self.uri(name), "languageId": "itgl", "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
 
     /// Replaces the first `old` in a file.
     pub fn edit(&mut self, name: &str, old: &str, new: &str) {
         let start = self.texts[name].find(old).unwrap();
-        let range =
-            json!({ "start": self.position(name, start), "end": self.position(name, start + old.len()) });
-        self.texts.get_mut(name).unwrap().replace_range(start..start + old.len(), new);
-        let (document, change) =
-            (json!({ "uri": self.uri(name), "version": 2 }), json!({ "range": range, "text": new }));
+        let range = json!({ "start": self.position(name, start), "end": self.position(name, start + old.len()) });
+        self.texts
+            .get_mut(name)
+            .unwrap()
+            .replace_range(start..start + old.len(), new);
+        let (document, change) = (
+            json!({ "uri": self.uri(name), "version": 2 }),
+            json!({ "range": range, "text": new }),
+        );
         self.notify(
             "textDocument/didChange",
             json!({ "textDocument": document, "contentChanges": [change] }),
@@ -134,7 +165,11 @@ impl Editor {
     fn position(&self, name: &str, offset: usize) -> Value {
         let before = &self.texts[name][..offset];
         let line = before.rsplit('\n').next().unwrap();
-        let column = if self.is_utf8 { line.len() } else { line.encode_utf16().count() };
+        let column = if self.is_utf8 {
+            line.len()
+        } else {
+            line.encode_utf16().count()
+        };
         json!({ "line": before.matches('\n').count(), "character": column })
     }
 
@@ -157,7 +192,8 @@ impl Editor {
 
     /// The result of a request about a file, with the cursor at the `|` in a piece of its text.
     pub fn ask(&mut self, method: &str, name: &str, cursor: &str) -> Value {
-        let offset = self.texts[name].find(&cursor.replace('|', "")).unwrap() + cursor.find('|').unwrap();
+        let offset =
+            self.texts[name].find(&cursor.replace('|', "")).unwrap() + cursor.find('|').unwrap();
         let params = json!({
             "textDocument": { "uri": self.uri(name) },
             "position": self.position(name, offset),
@@ -165,7 +201,10 @@ impl Editor {
             "options": { "tabSize": 2, "insertSpaces": true },
         });
         let mut response = self.request(&format!("textDocument/{method}"), params);
-        response.get_mut("result").map(Value::take).unwrap_or_else(|| panic!("{response}"))
+        response
+            .get_mut("result")
+            .map(Value::take)
+            .unwrap_or_else(|| panic!("{response}"))
     }
 
     /// A range as `line:column text`, counted from 0.
@@ -180,7 +219,11 @@ impl Editor {
     }
 
     pub fn place(&self, location: &Value) -> String {
-        let name = location["uri"].as_str().unwrap().strip_prefix(&self.uri("")).unwrap();
+        let name = location["uri"]
+            .as_str()
+            .unwrap()
+            .strip_prefix(&self.uri(""))
+            .unwrap();
         format!("{name}:{}", self.show(name, &location["range"]))
     }
 
@@ -190,7 +233,11 @@ impl Editor {
         (0..2).for_each(|_| _ = self.request("$/ping", Value::Null));
         let mut shown = String::new();
         for it in self.published[&self.uri(name)].as_array().unwrap() {
-            let severity = if it["severity"] == 1 { "error" } else { "warning" };
+            let severity = if it["severity"] == 1 {
+                "error"
+            } else {
+                "warning"
+            };
             shown += &format!(
                 "{}\n{severity}: {}\n",
                 self.show(name, &it["range"]),
@@ -204,20 +251,31 @@ impl Editor {
                 );
             }
         }
-        shown.replace(&*self.folder.path().canonicalize().unwrap().to_string_lossy(), "…")
+        shown.replace(
+            &*self.folder.path().canonicalize().unwrap().to_string_lossy(),
+            "…",
+        )
     }
 
     /// Each semantic token's text and type.
     pub fn tokens(&mut self, name: &str) -> Vec<(String, String)> {
         let data: Vec<u64> =
-            serde_json::from_value(self.ask("semanticTokens/full", name, "|")["data"].take()).unwrap();
-        let types = &self.greeting["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"];
+            serde_json::from_value(self.ask("semanticTokens/full", name, "|")["data"].take())
+                .unwrap();
+        let types =
+            &self.greeting["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"];
         let (mut line, mut column) = (0, 0);
         let decode = |token: &[u64]| {
-            (line, column) = (line + token[0], token[1] + if token[0] == 0 { column } else { 0 });
+            (line, column) = (
+                line + token[0],
+                token[1] + if token[0] == 0 { column } else { 0 },
+            );
             let [start, end] = [column, column + token[2]]
                 .map(|at| self.offset(name, &json!({ "line": line, "character": at })));
-            (self.texts[name][start..end].into(), types[token[3] as usize].as_str().unwrap().into())
+            (
+                self.texts[name][start..end].into(),
+                types[token[3] as usize].as_str().unwrap().into(),
+            )
         };
         data.chunks(5).map(decode).collect()
     }
@@ -225,6 +283,9 @@ impl Editor {
     /// Closes the server's input, and gives its exit status and its standard error.
     pub fn finish(self) -> (i32, String) {
         let output = self.server.wait_with_output().unwrap();
-        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+        (
+            output.status.code().unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
     }
 }

@@ -22,7 +22,10 @@ impl Folder {
     pub fn ends(&self, status: i32, line: &str) -> (String, String) {
         let script = format!("itgl() {{ timeout 120 \"$ITGL\" \"$@\"; }}; {line}");
         let mut shell = Command::new("sh");
-        shell.args(["-c", &script]).env("ITGL", env!("CARGO_BIN_EXE_itgl")).current_dir(self.0.path());
+        shell
+            .args(["-c", &script])
+            .env("ITGL", env!("CARGO_BIN_EXE_itgl"))
+            .current_dir(self.0.path());
         let output = shell.output().unwrap();
         let [results, messages] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -39,6 +42,9 @@ impl Folder {
     #[track_caller]
     pub fn stops(&self, status: i32, line: &str, cause: &str) {
         let (results, messages) = self.ends(status, line);
-        assert!(results.is_empty() && messages.contains(cause), "{line}\n{messages}");
+        assert!(
+            results.is_empty() && messages.contains(cause),
+            "{line}\n{messages}"
+        );
     }
 }

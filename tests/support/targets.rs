@@ -6,8 +6,13 @@ use std::sync::LazyLock;
 
 /// The interpreter behind `python3`, which may be a version manager's script that is slow to start.
 static PYTHON: LazyLock<String> = LazyLock::new(|| {
-    let asked = Command::new("python3").args(["-c", "import sys; print(sys.executable)"]).output();
-    String::from_utf8(asked.expect("the tests need python3").stdout).unwrap().trim().into()
+    let asked = Command::new("python3")
+        .args(["-c", "import sys; print(sys.executable)"])
+        .output();
+    String::from_utf8(asked.expect("the tests need python3").stdout)
+        .unwrap()
+        .trim()
+        .into()
 });
 
 pub fn file_name(target: &str) -> String {
@@ -22,13 +27,28 @@ pub fn prepare(file: &Path) -> Result<Command, String> {
         _ => {
             let (executable, mut cc) = (file.with_extension(""), Command::new("cc"));
             // A program may recurse for ever on purpose.
-            cc.args(["-std=c11", "-O0", "-Wall", "-Wextra", "-Werror", "-Wno-infinite-recursion", "-o"])
-                .arg(&executable);
+            cc.args([
+                "-std=c11",
+                "-O0",
+                "-Wall",
+                "-Wextra",
+                "-Werror",
+                "-Wno-infinite-recursion",
+                "-o",
+            ])
+            .arg(&executable);
             let compiled = cc.arg(file).arg("-lm").output().unwrap();
             let messages = String::from_utf8_lossy(&compiled.stderr).into_owned();
-            return if compiled.status.success() { Ok(Command::new(executable)) } else { Err(messages) };
+            return if compiled.status.success() {
+                Ok(Command::new(executable))
+            } else {
+                Err(messages)
+            };
         }
     };
-    command.arg(file).env("PYTHONWARNINGS", "error").env("PYTHONDONTWRITEBYTECODE", "1");
+    command
+        .arg(file)
+        .env("PYTHONWARNINGS", "error")
+        .env("PYTHONDONTWRITEBYTECODE", "1");
     Ok(command)
 }

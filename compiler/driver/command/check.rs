@@ -21,9 +21,17 @@ pub struct Check {
     pub effects: bool,
 }
 
-pub fn check(arguments: &Check, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+pub fn check(
+    arguments: &Check,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Status, Status> {
     if itgl_ac::is_named(&arguments.source.file) {
-        ac::refuse_options(&[(arguments.coc, "--coc"), (arguments.effects, "--effects")], sources, console)?;
+        ac::refuse_options(
+            &[(arguments.coc, "--coc"), (arguments.effects, "--effects")],
+            sources,
+            console,
+        )?;
         return ac::check(&arguments.source, sources, console);
     }
     let (program, _) = front::load(&arguments.source, None, sources, console)?;

@@ -23,18 +23,28 @@ impl Console {
     /// The process's own.
     pub fn of_process() -> Console {
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let is_screen = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|it| it != "dumb");
+        let is_screen =
+            io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|it| it != "dumb");
         let progress = is_screen.then(Progress::default);
         let results = progress
             .clone()
             .filter(|_| io::stdout().is_terminal())
             .map_or_else(Output::standard, Output::by_line);
         let color = is_screen && !is_set("NO_COLOR");
-        Console { results, messages: Box::new(io::stderr()), color, progress, owns_process: true }
+        Console {
+            results,
+            messages: Box::new(io::stderr()),
+            color,
+            progress,
+            owns_process: true,
+        }
     }
 
     /// Any two writers.
-    pub fn new(results: impl Write + Send + 'static, messages: impl Write + Send + 'static) -> Console {
+    pub fn new(
+        results: impl Write + Send + 'static,
+        messages: impl Write + Send + 'static,
+    ) -> Console {
         Console {
             results: Output::new(results),
             messages: Box::new(messages),
@@ -59,8 +69,11 @@ impl Console {
 
     /// Writes text to standard output.
     pub(super) fn print(&mut self, sources: &Sources, text: &str) -> Status {
-        let Err(stop) =
-            self.results.write(text.as_bytes()).and_then(|()| self.results.flush()).map_err(Stop::Output)
+        let Err(stop) = self
+            .results
+            .write(text.as_bytes())
+            .and_then(|()| self.results.flush())
+            .map_err(Stop::Output)
         else {
             return Status::Done;
         };
@@ -83,6 +96,10 @@ impl Console {
         } else {
             self.say(&message.to_string());
         }
-        if message.use_stderr() { Status::Refused } else { Status::Done }
+        if message.use_stderr() {
+            Status::Refused
+        } else {
+            Status::Done
+        }
     }
 }

@@ -49,10 +49,17 @@ impl Draft {
             _ => Path::new("."),
         };
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".itgl-").permissions(Permissions::from_mode(mode));
+        builder
+            .prefix(".itgl-")
+            .permissions(Permissions::from_mode(mode));
         // The builder's own errors name the temporary file, which means nothing to the user.
         let file = builder.tempfile_in(folder).map_err(|error| error.kind())?;
-        Ok(Draft { file, path: path.into(), purpose, old })
+        Ok(Draft {
+            file,
+            path: path.into(),
+            purpose,
+            old,
+        })
     }
 
     /// The path that it will have.
@@ -76,7 +83,10 @@ impl Draft {
 
     /// Puts it in its place.
     pub fn commit(self) -> io::Result<()> {
-        self.file.persist(&self.path).map(drop).map_err(|error| error.error)
+        self.file
+            .persist(&self.path)
+            .map(drop)
+            .map_err(|error| error.error)
     }
 
     fn take_permissions(&self, old: &Metadata) -> io::Result<()> {
@@ -128,6 +138,9 @@ mod tests {
     #[test]
     fn another_group_gains_nothing() {
         let modes = [0o640, 0o664, 0o604, 0o2755];
-        assert_eq!(modes.map(super::without_group), [0o600, 0o644, 0o600, 0o755]);
+        assert_eq!(
+            modes.map(super::without_group),
+            [0o600, 0o644, 0o600, 0o755]
+        );
     }
 }

@@ -37,8 +37,18 @@ pub struct Fmt {
     unicode: bool,
 }
 
-pub fn fmt(arguments: &Fmt, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
-    let mut run = Run { arguments, sources, console, seen: HashSet::new(), status: Status::Done };
+pub fn fmt(
+    arguments: &Fmt,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Status, Status> {
+    let mut run = Run {
+        arguments,
+        sources,
+        console,
+        seen: HashSet::new(),
+        status: Status::Done,
+    };
     arguments.paths.iter().for_each(|path| run.visit(path));
     Ok(run.status)
 }
@@ -66,7 +76,11 @@ impl Run<'_> {
 
     /// Formats a file or a folder. A failure is reported, and stops nothing else.
     fn visit(&mut self, path: &Path) {
-        let done = if path != "-" && path.is_dir() { self.folder(path) } else { self.file(path) };
+        let done = if path != "-" && path.is_dir() {
+            self.folder(path)
+        } else {
+            self.file(path)
+        };
         for error in done.err().unwrap_or_default() {
             let status = self.console.refuse(self.sources, &error);
             self.note(status);
@@ -82,8 +96,13 @@ impl Run<'_> {
         for entry in entries {
             let path = entry.path();
             // Links are not followed: they may lead round in a circle, or out of the folder.
-            let is_source = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("itgl"));
-            if entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_file() && is_source) {
+            let is_source = path
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("itgl"));
+            if entry
+                .file_type()
+                .is_ok_and(|kind| kind.is_dir() || kind.is_file() && is_source)
+            {
                 self.visit(&path);
             }
         }
@@ -91,9 +110,17 @@ impl Run<'_> {
     }
 
     fn file(&mut self, path: &Path) -> Result<(), Vec<Diagnostic>> {
-        let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
+        let name = if path == "-" {
+            "<stdin>".into()
+        } else {
+            path.display().to_string()
+        };
         let unreadable = |error| cannot("read", &name, &reason(&error));
-        let real = if path == "-" { path.into() } else { path.canonicalize().map_err(unreadable)? };
+        let real = if path == "-" {
+            path.into()
+        } else {
+            path.canonicalize().map_err(unreadable)?
+        };
         if path != "-" && !real.is_file() {
             return Err(cannot("format", &name, "it is not an ordinary file"));
         }
@@ -102,7 +129,9 @@ impl Run<'_> {
         }
         let bytes = read_bytes(&real).map_err(unreadable)?;
         let encoding = Encoding::of(&bytes);
-        let is_marked = encoding.encode(MARK).is_some_and(|mark| bytes.starts_with(&mark));
+        let is_marked = encoding
+            .encode(MARK)
+            .is_some_and(|mark| bytes.starts_with(&mark));
         let text = decode(bytes).map_err(|why| cannot("read", &name, &why))?;
         *self.sources = Sources::default();
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
@@ -124,7 +153,8 @@ impl Run<'_> {
             if let Some(refusal) = foreign {
                 return Err(vec![refusal]);
             }
-            let warning = Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
+            let warning =
+                Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
             self.console.report(self.sources, &warning);
             text.into()
         } else {
@@ -140,7 +170,11 @@ impl Run<'_> {
                 .encode(&[if is_marked { MARK } else { "" }, &formatted].concat())
                 .filter(|bytes| decode(bytes.clone()).is_ok_and(|text| text == formatted))
                 .ok_or_else(|| {
-                    cannot("format", &name, "its encoding cannot hold the new text; save the file as UTF-8")
+                    cannot(
+                        "format",
+                        &name,
+                        "its encoding cannot hold the new text; save the file as UTF-8",
+                    )
                 })?;
             replace(&real, &bytes).map_err(|error| cannot("write", &name, &reason(&error)))?;
         }

@@ -31,7 +31,8 @@ impl Inputs {
             let name = text::normal_name(name.trim().trim_start_matches('?')).into_owned();
             if inputs.names.contains(&name) {
                 return Err(
-                    Diagnostic::error(format!("the input `{name}` is given twice")).help("keep one of them")
+                    Diagnostic::error(format!("the input `{name}` is given twice"))
+                        .help("keep one of them"),
                 );
             }
             inputs.names.push(name);
@@ -50,12 +51,24 @@ impl Inputs {
                 None => sources.add(&format!("--input {name}"), text)?,
             };
             let (first, start) = (self.data.entries().len(), sources.start(file));
-            let term = read(sources.text(file), &mut program.symbols, &mut self.data).map_err(|error| {
-                let span =
-                    Span { start: start + error.range.start as u32, end: start + error.range.end as u32 };
-                error.help.into_iter().fold(Diagnostic::error(error.message).at(span, ""), Diagnostic::help)
-            })?;
-            self.described.push(Input::new(name, term, &self.data, first..self.data.entries().len()));
+            let term = read(sources.text(file), &mut program.symbols, &mut self.data).map_err(
+                |error| {
+                    let span = Span {
+                        start: start + error.range.start as u32,
+                        end: start + error.range.end as u32,
+                    };
+                    error.help.into_iter().fold(
+                        Diagnostic::error(error.message).at(span, ""),
+                        Diagnostic::help,
+                    )
+                },
+            )?;
+            self.described.push(Input::new(
+                name,
+                term,
+                &self.data,
+                first..self.data.entries().len(),
+            ));
             self.terms.push(term);
         }
         Ok(())
@@ -69,13 +82,19 @@ impl Inputs {
         interpreter: &mut Interpreter,
         mut take: impl FnMut(&mut Machine, Value) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        let Inputs { names, data, terms, .. } = self;
+        let Inputs {
+            names, data, terms, ..
+        } = self;
         machine.load_statics(&program.data)?;
         machine.load(&data, &terms)?;
         drop(data);
         for &id in &program.entries {
-            let parameters = program.procedures[id].locals.values().take(program.procedures[id].arity);
-            machine.push_inputs(parameters.map(|name| names.iter().position(|given| given == name)));
+            let parameters = program.procedures[id]
+                .locals
+                .values()
+                .take(program.procedures[id].arity);
+            machine
+                .push_inputs(parameters.map(|name| names.iter().position(|given| given == name)));
             interpreter.run(machine, id)?;
             let result = machine.roots.pop();
             take(machine, result)?;
@@ -85,17 +104,27 @@ impl Inputs {
 }
 
 fn require_taken(name: &str, program: &Program) -> Result<(), Diagnostic> {
-    let entries = || program.entries.iter().map(|&entry| &program.procedures[entry]);
-    let taken = || entries().flat_map(|entry| entry.locals.values().take(entry.arity)).map(String::as_str);
+    let entries = || {
+        program
+            .entries
+            .iter()
+            .map(|&entry| &program.procedures[entry])
+    };
+    let taken = || {
+        entries()
+            .flat_map(|entry| entry.locals.values().take(entry.arity))
+            .map(String::as_str)
+    };
     if taken().any(|input| input == name) {
         return Ok(());
     }
     let error = Diagnostic::error(format!("no entry term has an input `{name}`"));
     Err(match closest(name, taken()) {
-        _ if program.symbols.find(name, Shape::Fixed(0)).is_some() => {
-            error.help(format!("`{name}` is a constant there; write `?{name}` to make it a variable"))
-        }
+        _ if program.symbols.find(name, Shape::Fixed(0)).is_some() => error.help(format!(
+            "`{name}` is a constant there; write `?{name}` to make it a variable"
+        )),
         Some(near) => error.help(format!("did you mean `{near}`?")),
-        None => error.note("the inputs are the variables that an entry term reads before it assigns them"),
+        None => error
+            .note("the inputs are the variables that an entry term reads before it assigns them"),
     })
 }

@@ -26,7 +26,9 @@ pub fn dispatch(
 ) -> Option<Result<Status, Status>> {
     let (name, path) = match command {
         Command::Run(it) => return Some(run(Language::of(&it.source.file)?, it, sources, console)),
-        Command::Check(it) => return Some(check(Language::of(&it.source.file)?, it, sources, console)),
+        Command::Check(it) => {
+            return Some(check(Language::of(&it.source.file)?, it, sources, console));
+        }
         Command::Build(it) => ("itgl build", &it.source.file),
         Command::Translate(it) => ("itgl translate", &it.source.file),
         Command::Trace(it) => ("itgl trace", &it.source.file),
@@ -39,7 +41,10 @@ pub fn dispatch(
 
 /// Why something cannot be done with a file, if it is in one of these languages.
 pub fn refusal(what: &str, path: &Path) -> Option<Diagnostic> {
-    let error = Diagnostic::error(format!("`{what}` does not apply to {}", Language::of(path)?.name()));
+    let error = Diagnostic::error(format!(
+        "`{what}` does not apply to {}",
+        Language::of(path)?.name()
+    ));
     Some(error.help("`itgl run` evaluates the file, and `itgl check` checks it"))
 }
 
@@ -71,13 +76,21 @@ fn load(
         (!source.include.is_empty(), "-I"),
         (source.allow_meta, "--allow-meta"),
     ];
-    if let Some((_, option)) = options.iter().chain(&shared).find(|(is_given, _)| *is_given) {
+    if let Some((_, option)) = options
+        .iter()
+        .chain(&shared)
+        .find(|(is_given, _)| *is_given)
+    {
         return Err(Diagnostic::error(format!("`{option}` does not apply to {}", language.name())).note(
             "`itgl run` takes `-e`, `--output dot`, `--stats` and the limits, and `itgl check` takes `-e`",
         ));
     }
     let file = disk::read(&source.file, sources)?;
-    let entry = source.entry.as_ref().map(|text| sources.add("-e", text.clone())).transpose()?;
+    let entry = source
+        .entry
+        .as_ref()
+        .map(|text| sources.add("-e", text.clone()))
+        .transpose()?;
     Program::parse(language, sources, file, entry)
 }
 
@@ -88,15 +101,19 @@ fn check(
     console: &mut Console,
 ) -> Result<Status, Status> {
     let options = [(arguments.coc, "--coc"), (arguments.effects, "--effects")];
-    let mut program =
-        load(language, &arguments.source, &options, sources).map_err(|why| console.refuse(sources, &why))?;
-    program.warnings().iter().for_each(|warning| console.report(sources, warning));
+    let mut program = load(language, &arguments.source, &options, sources)
+        .map_err(|why| console.refuse(sources, &why))?;
+    program
+        .warnings()
+        .iter()
+        .for_each(|warning| console.report(sources, warning));
     Ok(match program.check() {
         Ok(Some(ty)) => console.print(sources, &format!("type: {ty}\n")),
         Ok(None) if language == Language::HyperLmntal => Status::Done,
-        Ok(None) => {
-            console.print(sources, "type: not checked, since the program has no types or annotations\n")
-        }
+        Ok(None) => console.print(
+            sources,
+            "type: not checked, since the program has no types or annotations\n",
+        ),
         Err(why) => {
             console.report(sources, &why);
             Status::Failed
@@ -121,14 +138,20 @@ fn run(
         (arguments.output == Form::Json, "--output json"),
         (arguments.profile, "--profile"),
     ];
-    let mut program =
-        load(language, &arguments.source, &options, sources).map_err(|why| console.refuse(sources, &why))?;
-    program.warnings().iter().for_each(|warning| console.report(sources, warning));
+    let mut program = load(language, &arguments.source, &options, sources)
+        .map_err(|why| console.refuse(sources, &why))?;
+    program
+        .warnings()
+        .iter()
+        .for_each(|warning| console.report(sources, warning));
     stats.stage("read and check");
 
     let (running, ended) = mpsc::channel::<()>();
     if let Some(limit) = arguments.timeout.filter(|_| console.owns_process) {
-        let (results, message) = (console.results.clone(), console.render(sources, &explain(&Stop::Time)));
+        let (results, message) = (
+            console.results.clone(),
+            console.render(sources, &explain(&Stop::Time)),
+        );
         // The run also looks at the clock itself, so it can do without a thread that cannot be started.
         _ = std::thread::Builder::new().spawn(move || {
             if ended.recv_timeout(limit.saturating_add(GRACE)) == Err(RecvTimeoutError::Timeout) {
@@ -136,27 +159,59 @@ fn run(
             }
         });
     }
-    let is_late = || arguments.timeout.is_some_and(|limit| stats.elapsed() > limit);
-    let mut meter =
-        Meter::new(Limits { memory: settings.max_memory, stack: settings.max_stack, is_late: &is_late });
-    let form = if arguments.output == Form::Dot { itgl_lgt::Form::Dot } else { itgl_lgt::Form::Source };
+    let is_late = || {
+        arguments
+            .timeout
+            .is_some_and(|limit| stats.elapsed() > limit)
+    };
+    let mut meter = Meter::new(Limits {
+        memory: settings.max_memory,
+        stack: settings.max_stack,
+        is_late: &is_late,
+    });
+    let form = if arguments.output == Form::Dot {
+        itgl_lgt::Form::Dot
+    } else {
+        itgl_lgt::Form::Source
+    };
     let mut unwritten = None;
     let ran = program.run(sources, form, &mut meter, &mut |text| {
-        unwritten = console.results.write(text.as_bytes()).and_then(|()| console.results.flush()).err();
-        if unwritten.is_some() { Err(Halt::Output) } else { Ok(()) }
+        unwritten = console
+            .results
+            .write(text.as_bytes())
+            .and_then(|()| console.results.flush())
+            .err();
+        if unwritten.is_some() {
+            Err(Halt::Output)
+        } else {
+            Ok(())
+        }
     });
     drop(running);
 
     let stopped = |stop: Stop| (stop.status(), Some(explain(&stop)));
     let (status, message) = match ran {
-        Ok(()) | Err(Halt::Output) => unwritten.map(Stop::Output).map_or((Status::Done, None), stopped),
-        Err(Halt::Memory) => stopped(settings.rations.attribute(Stop::Memory(settings.max_memory))),
-        Err(Halt::Stack) => stopped(settings.rations.attribute(Stop::Stack(settings.max_stack, None))),
+        Ok(()) | Err(Halt::Output) => unwritten
+            .map(Stop::Output)
+            .map_or((Status::Done, None), stopped),
+        Err(Halt::Memory) => stopped(
+            settings
+                .rations
+                .attribute(Stop::Memory(settings.max_memory)),
+        ),
+        Err(Halt::Stack) => stopped(
+            settings
+                .rations
+                .attribute(Stop::Stack(settings.max_stack, None)),
+        ),
         Err(Halt::Time) => stopped(Stop::Time),
         Err(Halt::Stuck(why)) => (Status::Failed, Some(why)),
         Err(Halt::Refused(why)) => (Status::Refused, Some(why)),
     };
-    message.iter().filter(|_| status != Status::Done).for_each(|message| console.report(sources, message));
+    message
+        .iter()
+        .filter(|_| status != Status::Done)
+        .for_each(|message| console.report(sources, message));
     if arguments.stats {
         let rows = [
             ("reductions", meter.reductions.to_string()),
@@ -171,5 +226,7 @@ fn run(
 }
 
 fn explain(stop: &Stop) -> Diagnostic {
-    stop.help().into_iter().fold(Diagnostic::error(stop.to_string()), Diagnostic::help)
+    stop.help()
+        .into_iter()
+        .fold(Diagnostic::error(stop.to_string()), Diagnostic::help)
 }

@@ -51,9 +51,10 @@ pub fn lsp(_arguments: &Lsp, console: &mut Console) -> Result<Status, Status> {
 
 fn send(server: &mut Server, console: &mut Console) -> Result<(), Status> {
     for content in server.outgoing() {
-        match console
-            .print(&Sources::default(), &format!("Content-Length: {}\r\n\r\n{content}", content.len()))
-        {
+        match console.print(
+            &Sources::default(),
+            &format!("Content-Length: {}\r\n\r\n{content}", content.len()),
+        ) {
             Status::Done => {}
             failure => return Err(failure),
         }
@@ -69,7 +70,11 @@ fn read_message(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     loop {
         let mut line = String::new();
         if input.take(LONGEST_HEADER).read_line(&mut line)? == 0 {
-            return if has_begun { Err(cut_short()) } else { Ok(None) };
+            return if has_begun {
+                Err(cut_short())
+            } else {
+                Ok(None)
+            };
         }
         let malformed = || io::Error::other(format!("`{}` is not a header", Brief(line.trim())));
         match line.trim().split_once(':') {
@@ -85,7 +90,11 @@ fn read_message(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     }
     let length = length.ok_or_else(|| io::Error::other("it has no `Content-Length`"))?;
     let content = text::read_all(input.take(length), 0)?;
-    if content.len() as u64 == length { Ok(Some(content)) } else { Err(cut_short()) }
+    if content.len() as u64 == length {
+        Ok(Some(content))
+    } else {
+        Err(cut_short())
+    }
 }
 
 /// The disk, as the server sees it.
@@ -103,24 +112,38 @@ impl Files for Folders {
     /// A file that is not saved yet has the identity that it will have then.
     fn identity(&mut self, path: &Path) -> PathBuf {
         let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| MemoryFiles::default().identity(path))
+        path.canonicalize()
+            .ok()
+            .or_else(in_folder)
+            .unwrap_or_else(|| MemoryFiles::default().identity(path))
     }
 }
 
 impl Host for Folders {
     /// Nearer files come first. Hidden folders and links to folders are not entered.
     fn programs(&mut self, folder: &Path) -> Vec<PathBuf> {
-        let (mut programs, mut folders, mut left) = (Vec::new(), vec![folder.to_path_buf()], MOST_ENTRIES);
+        let (mut programs, mut folders, mut left) =
+            (Vec::new(), vec![folder.to_path_buf()], MOST_ENTRIES);
         let mut next = 0;
         while let Some(folder) = folders.get(next).filter(|_| left > 0) {
             next += 1;
-            for entry in fs::read_dir(folder).into_iter().flatten().flatten().take(left) {
+            for entry in fs::read_dir(folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .take(left)
+            {
                 left -= 1;
-                let (path, is_hidden) =
-                    (entry.path(), entry.file_name().as_encoded_bytes().starts_with(b"."));
+                let (path, is_hidden) = (
+                    entry.path(),
+                    entry.file_name().as_encoded_bytes().starts_with(b"."),
+                );
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.extend((!is_hidden).then_some(path));
-                } else if path.extension().is_some_and(|extension| extension == "itgl") {
+                } else if path
+                    .extension()
+                    .is_some_and(|extension| extension == "itgl")
+                {
                     programs.push(path);
                 }
             }

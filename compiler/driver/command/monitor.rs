@@ -87,13 +87,21 @@ impl Monitor {
             } else if self.samples {
                 remote.sample();
             }
-            if let Some(progress) = self.progress.as_ref().filter(|_| started.elapsed() > next_drawing) {
+            if let Some(progress) = self
+                .progress
+                .as_ref()
+                .filter(|_| started.elapsed() > next_drawing)
+            {
                 next_drawing = started.elapsed() + REDRAW;
                 progress.show(&format!(
                     "{:.1} s, heap {}{}",
                     started.elapsed().as_secs_f64(),
                     show_size(remote.heap_bytes()),
-                    if is_stopping { "; stopping after this operation (Ctrl-\\ quits)" } else { "" }
+                    if is_stopping {
+                        "; stopping after this operation (Ctrl-\\ quits)"
+                    } else {
+                        ""
+                    }
                 ));
             }
         }

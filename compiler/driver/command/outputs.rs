@@ -39,36 +39,57 @@ pub struct Outputs {
 
 /// The message for an output that could not be written.
 pub fn failure(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot write {}: {}", path.display(), reason(error)))
+    Diagnostic::error(format!(
+        "cannot write {}: {}",
+        path.display(),
+        reason(error)
+    ))
 }
 
 fn is_translation(path: &Path) -> bool {
     let mut top = Vec::new();
-    fs::File::open(path).and_then(|file| file.take(TOP).read_to_end(&mut top)).is_ok()
+    fs::File::open(path)
+        .and_then(|file| file.take(TOP).read_to_end(&mut top))
+        .is_ok()
         && String::from_utf8_lossy(&top).contains(TRANSLATION_MARK)
 }
 
 impl Outputs {
     /// `sources` are the files that the program was read from.
     pub fn beside(sources: Vec<PathBuf>, product: Product) -> Outputs {
-        Outputs { sources, product, pending: Vec::new() }
+        Outputs {
+            sources,
+            product,
+            pending: Vec::new(),
+        }
     }
 
     fn require_free(&self, path: &Path) -> Result<(), Diagnostic> {
         let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
         let has = |extensions: &[&str]| {
-            path.extension().is_some_and(|it| extensions.iter().any(|other| it.eq_ignore_ascii_case(other)))
+            path.extension().is_some_and(|it| {
+                extensions
+                    .iter()
+                    .any(|other| it.eq_ignore_ascii_case(other))
+            })
         };
         let why = match fs::metadata(path) {
             _ if self.pending.iter().any(|other| other.path() == path) => {
                 "two of the outputs would have this name"
             }
-            _ if self.product != Product::Translation && has(&["itgl", "rec", "ac", "lgt", "lmn", "c"]) => {
+            _ if self.product != Product::Translation
+                && has(&["itgl", "rec", "ac", "lgt", "lmn", "c"]) =>
+            {
                 "it has the name of a source"
             }
             Err(_) => return Ok(()),
             Ok(file) if !file.is_file() => "it is not an ordinary file",
-            Ok(_) if self.sources.iter().any(|source| identity(source) == identity(path)) => {
+            Ok(_)
+                if self
+                    .sources
+                    .iter()
+                    .any(|source| identity(source) == identity(path)) =>
+            {
                 "the program was read from it"
             }
             Ok(file)
@@ -81,15 +102,22 @@ impl Outputs {
             }
             Ok(_)
                 if has(&["h"])
-                    && !fs::read(path).is_ok_and(|text| text.starts_with(HEADER_MARK.as_bytes())) =>
+                    && !fs::read(path)
+                        .is_ok_and(|text| text.starts_with(HEADER_MARK.as_bytes())) =>
             {
                 "it is a header that itgl did not make"
             }
             Ok(_) => return Ok(()),
         };
-        let option = if self.product == Product::Page { "--html" } else { "-o" };
-        Err(Diagnostic::error(format!("will not write {}: {why}", path.display()))
-            .help(format!("choose another name with `{option}`")))
+        let option = if self.product == Product::Page {
+            "--html"
+        } else {
+            "-o"
+        };
+        Err(
+            Diagnostic::error(format!("will not write {}: {why}", path.display()))
+                .help(format!("choose another name with `{option}`")),
+        )
     }
 
     /// An empty file that will become `path`.
@@ -100,13 +128,16 @@ impl Outputs {
         if let Some(real) = real.map_err(|error| failure(path, &error))? {
             return self.reserve(&real, purpose);
         }
-        self.pending.push(Draft::new(path, purpose).map_err(|error| failure(path, &error))?);
+        self.pending
+            .push(Draft::new(path, purpose).map_err(|error| failure(path, &error))?);
         Ok(&self.pending[self.pending.len() - 1])
     }
 
     /// A file that will become `path`.
     pub fn add(&mut self, path: &Path, contents: &[u8]) -> Result<(), Diagnostic> {
-        self.reserve(path, Purpose::Data)?.write(contents).map_err(|error| failure(path, &error))
+        self.reserve(path, Purpose::Data)?
+            .write(contents)
+            .map_err(|error| failure(path, &error))
     }
 
     /// Gives them their names.

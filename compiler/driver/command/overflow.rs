@@ -23,8 +23,10 @@ pub fn report_in(guard: Range<usize>) {
     // SAFETY: the structure is plain data, and `handle` has the type that `SA_SIGINFO` asks for.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        (action.sa_sigaction, action.sa_flags) =
-            (handle as *const () as usize, libc::SA_SIGINFO | libc::SA_ONSTACK);
+        (action.sa_sigaction, action.sa_flags) = (
+            handle as *const () as usize,
+            libc::SA_SIGINFO | libc::SA_ONSTACK,
+        );
         libc::sigaction(libc::SIGSEGV, &action, std::ptr::null_mut());
     }
 }
@@ -32,7 +34,10 @@ pub fn report_in(guard: Range<usize>) {
 extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
     // SAFETY: the kernel passes a valid pointer, and each of these calls is allowed in a handler.
     unsafe {
-        if GUARD.get().is_some_and(|guard| guard.contains(&((*info).si_addr() as usize))) {
+        if GUARD
+            .get()
+            .is_some_and(|guard| guard.contains(&((*info).si_addr() as usize)))
+        {
             libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
             libc::_exit(Status::Limit as c_int);
         }

@@ -30,8 +30,10 @@ pub fn report(
             Activity::OTHER => ("(loading and printing)".into(), String::new(), false),
             Activity(id) => {
                 let procedure = &program.procedures[Proc::from_u32(id)];
-                let first =
-                    program.procedures.values().find(|it| it.name == procedure.name && !it.name.is_empty());
+                let first = program
+                    .procedures
+                    .values()
+                    .find(|it| it.name == procedure.name && !it.name.is_empty());
                 let name = if procedure.name.is_empty() {
                     "(entry term)".into()
                 } else {
@@ -60,11 +62,19 @@ pub fn report(
             (rest.iter().map(|row| row.1.0).sum(), false),
         ));
     }
-    let width = rows.iter().map(|row| row.0.0.chars().count()).fold(9, usize::max);
-    let mut text = format!(" share   seconds  {:width$}  engine       place", "procedure");
+    let width = rows
+        .iter()
+        .map(|row| row.0.0.chars().count())
+        .fold(9, usize::max);
+    let mut text = format!(
+        " share   seconds  {:width$}  engine       place",
+        "procedure"
+    );
     for ((name, place), (count, is_native)) in rows {
-        let (share, engine) =
-            (f64::from(count) / f64::from(total), if is_native { "native" } else { "interpreted" });
+        let (share, engine) = (
+            f64::from(count) / f64::from(total),
+            if is_native { "native" } else { "interpreted" },
+        );
         let engine = if place.is_empty() { "" } else { engine };
         let line = format!(
             "\n{:5.1}% {:9.3}  {name:width$}  {engine:11}  {place}",

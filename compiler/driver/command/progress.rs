@@ -24,7 +24,9 @@ impl Progress {
         let mut screen = self.screen();
         if !screen.is_in_line {
             // The cursor goes back, so that a message or a prompt after Ctrl-C starts a line.
-            screen.is_shown = io::stderr().write_all(format!("{ERASE}  {text}\r").as_bytes()).is_ok();
+            screen.is_shown = io::stderr()
+                .write_all(format!("{ERASE}  {text}\r").as_bytes())
+                .is_ok();
         }
     }
 
@@ -46,7 +48,9 @@ impl Write for Progress {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut screen = self.screen();
         screen.clear();
-        screen.is_in_line = bytes.last().map_or(screen.is_in_line, |&last| last != b'\n');
+        screen.is_in_line = bytes
+            .last()
+            .map_or(screen.is_in_line, |&last| last != b'\n');
         io::stdout().write_all(bytes).map(|()| bytes.len())
     }
 

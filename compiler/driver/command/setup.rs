@@ -48,9 +48,16 @@ impl Setup {
     }
 
     pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
-        let mut machine = Machine::new(program.symbols.clone(), &program.policy, &self.settings(), output)?;
+        let mut machine = Machine::new(
+            program.symbols.clone(),
+            &program.policy,
+            &self.settings(),
+            output,
+        )?;
         if !self.explicit_checks {
-            machine.use_signals().map_err(|_| Stop::shortage(Shortage::Start))?;
+            machine
+                .use_signals()
+                .map_err(|_| Stop::shortage(Shortage::Start))?;
         }
         Ok(machine)
     }

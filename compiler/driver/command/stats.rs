@@ -18,7 +18,10 @@ pub struct Stats {
 
 impl Stats {
     pub fn start() -> Stats {
-        Stats { started: Instant::now(), stages: Vec::new() }
+        Stats {
+            started: Instant::now(),
+            stages: Vec::new(),
+        }
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -27,7 +30,10 @@ impl Stats {
 
     /// Ends a stage.
     pub fn stage(&mut self, name: &'static str) {
-        self.stages.push((name, self.elapsed() - self.stages.iter().map(|stage| stage.1).sum::<Duration>()));
+        self.stages.push((
+            name,
+            self.elapsed() - self.stages.iter().map(|stage| stage.1).sum::<Duration>(),
+        ));
     }
 
     /// The report. The last stage is the run, within which the JIT did its work.
@@ -38,7 +44,12 @@ impl Stats {
         heap: &Statistics,
         length: Option<&Length>,
     ) -> String {
-        if let Some(Work { optimising, generating, waiting, .. }) = interpreter.work()
+        if let Some(Work {
+            optimising,
+            generating,
+            waiting,
+            ..
+        }) = interpreter.work()
             && let Some((name, run)) = self.stages.pop()
         {
             self.stages.extend([
@@ -50,8 +61,14 @@ impl Stats {
         let mut rows = Vec::from_iter(length.map(|length| ("length", length.so_far().to_string())));
         rows.extend([
             ("native", names(program, |id| interpreter.is_native(id))),
-            ("interpreted", names(program, |id| interpreter.has_interpreted(id))),
-            ("machine code", show_size(interpreter.work().unwrap_or_default().code_size)),
+            (
+                "interpreted",
+                names(program, |id| interpreter.has_interpreted(id)),
+            ),
+            (
+                "machine code",
+                show_size(interpreter.work().unwrap_or_default().code_size),
+            ),
             (
                 "allocated",
                 format!(
@@ -69,7 +86,10 @@ impl Stats {
                     time(heap.collecting)
                 ),
             ),
-            ("cache", format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses)),
+            (
+                "cache",
+                format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses),
+            ),
             ("recalled", format!("{} calls", heap.recalled)),
             ("peak heap", show_size(heap.peak)),
         ]);
@@ -78,8 +98,14 @@ impl Stats {
 
     /// The time of each stage, and then these rows.
     pub fn table(&self, rows: impl IntoIterator<Item = (&'static str, String)>) -> String {
-        let rows = self.stages.iter().map(|&(name, spent)| (name, time(spent))).chain(rows);
-        rows.map(|(name, value)| format!("{name:<16}{value}")).collect::<Vec<_>>().join("\n")
+        let rows = self
+            .stages
+            .iter()
+            .map(|&(name, spent)| (name, time(spent)))
+            .chain(rows);
+        rows.map(|(name, value)| format!("{name:<16}{value}"))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
@@ -88,15 +114,30 @@ fn time(time: Duration) -> String {
 }
 
 fn names(program: &Program, chosen: impl Fn(Proc) -> bool) -> String {
-    let procedures = program.procedures.iter().filter(|&(id, _)| chosen(id)).map(|(_, procedure)| procedure);
-    let mut names: Vec<&str> =
-        procedures.map(|it| if it.name.is_empty() { "(entry terms)" } else { &it.name }).collect();
+    let procedures = program
+        .procedures
+        .iter()
+        .filter(|&(id, _)| chosen(id))
+        .map(|(_, procedure)| procedure);
+    let mut names: Vec<&str> = procedures
+        .map(|it| {
+            if it.name.is_empty() {
+                "(entry terms)"
+            } else {
+                &it.name
+            }
+        })
+        .collect();
     names.sort_unstable();
     names.dedup();
     match names.len() {
         0 => "none".into(),
         count if count > MOST_NAMES => {
-            format!("{} and {} more", names[..MOST_NAMES].join(", "), count - MOST_NAMES)
+            format!(
+                "{} and {} more",
+                names[..MOST_NAMES].join(", "),
+                count - MOST_NAMES
+            )
         }
         _ => names.join(", "),
     }

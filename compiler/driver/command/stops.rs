@@ -12,14 +12,22 @@ const SHOWN: usize = 5;
 /// Notes on the entry terms whose results are `error`.
 pub fn failures(results: &Results, program: &Program, strict: bool) -> Vec<Diagnostic> {
     let note = |&entry: &usize| {
-        Diagnostic::error(results.complaint()).at(program.procedures[program.entries[entry]].span, "")
+        Diagnostic::error(results.complaint())
+            .at(program.procedures[program.entries[entry]].span, "")
     };
     let mut notes: Vec<Diagnostic> = results.failed.iter().take(SHOWN).map(note).collect();
     if let Some(mut last) = notes.pop() {
         if results.failed.len() > SHOWN {
-            last = last.note(format!("{} more results failed", results.failed.len() - SHOWN));
+            last = last.note(format!(
+                "{} more results failed",
+                results.failed.len() - SHOWN
+            ));
         }
-        notes.push(if strict { last } else { last.help("run with `--strict` to stop where it is made") });
+        notes.push(if strict {
+            last
+        } else {
+            last.help("run with `--strict` to stop where it is made")
+        });
     }
     notes
 }
@@ -50,13 +58,20 @@ pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic 
         && let procedure = &program.procedures[Proc::from_u32(id)]
         && !procedure.name.is_empty()
     {
-        error = error.at(procedure.span, format!("the stack ran out in `{}`", procedure.name));
+        error = error.at(
+            procedure.span,
+            format!("the stack ran out in `{}`", procedure.name),
+        );
     }
     stop.help().into_iter().fold(error, Diagnostic::help)
 }
 
 fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnostic {
-    let (span, operands, mut calls) = (Span::from_bits(fault.site), &fault.operands, &fault.calls[..]);
+    let (span, operands, mut calls) = (
+        Span::from_bits(fault.site),
+        &fault.operands,
+        &fault.calls[..],
+    );
     let error = match fault.cause {
         Cause::Prim(Prim::Contract) => {
             let message = format!(
@@ -66,20 +81,25 @@ fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnos
             Diagnostic::error(message).at(span, format!("this is `{}`", operands[0]))
         }
         Cause::Prim(prim) => {
-            Diagnostic::error(format!("`{}` is `error`", operation(prim, operands))).at(span, why(prim))
+            Diagnostic::error(format!("`{}` is `error`", operation(prim, operands)))
+                .at(span, why(prim))
         }
-        Cause::Replacement => {
-            Diagnostic::error(format!("`{}` has no child {} to replace", operands[0], operands[1]))
-                .at(span, "this would do nothing")
-        }
+        Cause::Replacement => Diagnostic::error(format!(
+            "`{}` has no child {} to replace",
+            operands[0], operands[1]
+        ))
+        .at(span, "this would do nothing"),
         Cause::Condition => Diagnostic::error(format!("a condition is `{}`", operands[0]))
             .at(span, "this should be `true` or `false`"),
-        Cause::Size => Diagnostic::error(format!("the size `{}` is wrong", operands[0]))
-            .at(span, "the size must be a natural number, and the number of arguments"),
-        Cause::Unassigned => {
-            Diagnostic::error(format!("`{}` is read before it is assigned", sources.snippet(span)))
-                .at(span, "this has no value yet")
-        }
+        Cause::Size => Diagnostic::error(format!("the size `{}` is wrong", operands[0])).at(
+            span,
+            "the size must be a natural number, and the number of arguments",
+        ),
+        Cause::Unassigned => Diagnostic::error(format!(
+            "`{}` is read before it is assigned",
+            sources.snippet(span)
+        ))
+        .at(span, "this has no value yet"),
         Cause::Stuck(id) => {
             let procedure = &program.procedures[Proc::from_u32(id)];
             let call = if operands.is_empty() {
@@ -89,15 +109,21 @@ fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnos
             };
             let message = match procedure.origin {
                 Origin::Rewrite => format!("no rule matches `{call}`"),
-                _ => format!("`{call}` has no result, or more than one, or an argument that does not fit"),
+                _ => format!(
+                    "`{call}` has no result, or more than one, or an argument that does not fit"
+                ),
             };
-            let site = calls.split_off_last().map_or(Span::NONE, |call| Span::from_bits(call.site));
+            let site = calls
+                .split_off_last()
+                .map_or(Span::NONE, |call| Span::from_bits(call.site));
             Diagnostic::error(message)
                 .at(site, "in this call")
                 .also(span, format!("`{}` is defined here", procedure.name))
         }
     };
-    chain(calls, program, sources).into_iter().fold(error, Diagnostic::note)
+    chain(calls, program, sources)
+        .into_iter()
+        .fold(error, Diagnostic::note)
 }
 
 fn operation(prim: Prim, operands: &[String]) -> String {
@@ -129,8 +155,10 @@ fn why(prim: Prim) -> &'static str {
 /// A line for each call, innermost first, without the middle of a long chain.
 fn chain(calls: &[CallSite], program: &Program, sources: &Sources) -> Vec<String> {
     let line = |call: &CallSite| {
-        let (procedure, place) =
-            (&program.procedures[Proc::from_u32(call.callee)], sources.place(Span::from_bits(call.site)));
+        let (procedure, place) = (
+            &program.procedures[Proc::from_u32(call.callee)],
+            sources.place(Span::from_bits(call.site)),
+        );
         match procedure.origin {
             Origin::Entry => format!("in the entry term at {place}"),
             _ => format!("in `{}`, called at {place}", procedure.name),

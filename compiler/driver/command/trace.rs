@@ -41,23 +41,53 @@ pub struct Trace {
     timeout: Option<Duration>,
 }
 
-pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+pub fn trace(
+    arguments: &Trace,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Status, Status> {
     if itgl_ac::is_named(&arguments.source.file) {
         ac::refuse_options(&[(arguments.html.is_some(), "--html")], sources, console)?;
-        let limits = ac::trace::Limits { steps: arguments.max_steps, time: arguments.timeout };
-        return ac::trace::trace(&arguments.source, &arguments.input, &limits, sources, console);
+        let limits = ac::trace::Limits {
+            steps: arguments.max_steps,
+            time: arguments.timeout,
+        };
+        return ac::trace::trace(
+            &arguments.source,
+            &arguments.input,
+            &limits,
+            sources,
+            console,
+        );
     }
-    let mut inputs = Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
-    let (mut program, mut read) = front::load(&arguments.source, Some(&inputs.names), sources, console)?;
-    inputs.read(&mut program, sources).map_err(|why| console.refuse(sources, &why))?;
-    let functions = arguments.setup.functions(&program).map_err(|why| console.refuse(sources, &why))?;
+    let mut inputs =
+        Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
+    let (mut program, mut read) =
+        front::load(&arguments.source, Some(&inputs.names), sources, console)?;
+    inputs
+        .read(&mut program, sources)
+        .map_err(|why| console.refuse(sources, &why))?;
+    let functions = arguments
+        .setup
+        .functions(&program)
+        .map_err(|why| console.refuse(sources, &why))?;
     if program.entries.is_empty() {
         let why = Diagnostic::error("there is nothing to trace: the program has no entry term")
             .help("give one with `-e TERM`");
         return Err(console.refuse(sources, &why));
     }
-    prepare(&mut program, &Options { strict: arguments.setup.strict, ..Options::default() });
-    let session = Session { arguments, program: &program, sources };
+    prepare(
+        &mut program,
+        &Options {
+            strict: arguments.setup.strict,
+            ..Options::default()
+        },
+    );
+    let session = Session {
+        arguments,
+        program: &program,
+        sources,
+    };
 
     let ending = match &arguments.html {
         None => {
@@ -70,13 +100,25 @@ pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) ->
         Some(path) => {
             let mut page = Page::new(&program, sources);
             let ending = session.run(inputs, functions, &mut page, console);
-            let why = ending.stop.as_ref().map(|stop| sources.render(&session.explain(stop, &ending), false));
+            let why = ending
+                .stop
+                .as_ref()
+                .map(|stop| sources.render(&session.explain(stop, &ending), false));
             let page = page.finish(&arguments.source.file.to_string_lossy(), why.as_deref());
             if path == "-" {
                 let status = console.print(sources, &page);
-                return Ok(if status == Status::Done { session.report(&ending, console) } else { status });
+                return Ok(if status == Status::Done {
+                    session.report(&ending, console)
+                } else {
+                    status
+                });
             }
-            read.extend(arguments.input.iter().filter_map(|input| Some(input.split_once("=@")?.1.into())));
+            read.extend(
+                arguments
+                    .input
+                    .iter()
+                    .filter_map(|input| Some(input.split_once("=@")?.1.into())),
+            );
             let mut outputs = Outputs::beside(read, Product::Page);
             outputs
                 .add(path, page.as_bytes())
@@ -112,30 +154,51 @@ impl Session<'_> {
         view: &mut dyn View,
         console: &Console,
     ) -> Ending {
-        let Session { arguments, sources, .. } = *self;
+        let Session {
+            arguments, sources, ..
+        } = *self;
         let mut program = self.program.clone();
         let (probes, capture) = (Probes::insert(&mut program), Capture::default());
-        let recorder = Recorder::new(&program, &probes, sources, capture.clone(), view, arguments.max_steps);
+        let recorder = Recorder::new(
+            &program,
+            &probes,
+            sources,
+            capture.clone(),
+            view,
+            arguments.max_steps,
+        );
         let mut interpreter = Interpreter::new(&program, None);
         interpreter.observer = Some(&recorder);
 
         let mut results = Results::new(Style::Term, program.errors_spread, program.entries.len());
         let give_up = stops::last_resort(&program, sources, console, arguments.timeout.is_some());
-        let ran = arguments.setup.machine(&program, Output::new(capture)).and_then(|mut machine| {
-            functions.into_iter().for_each(|function| machine.bind(function));
-            machine.run_within(arguments.timeout, give_up, |machine| {
-                inputs.evaluate(&program, machine, &mut interpreter, |machine, result| {
-                    results.print(machine, result)?;
-                    recorder.finish_entry(machine, result)
+        let ran = arguments
+            .setup
+            .machine(&program, Output::new(capture))
+            .and_then(|mut machine| {
+                functions
+                    .into_iter()
+                    .for_each(|function| machine.bind(function));
+                machine.run_within(arguments.timeout, give_up, |machine| {
+                    inputs.evaluate(&program, machine, &mut interpreter, |machine, result| {
+                        results.print(machine, result)?;
+                        recorder.finish_entry(machine, result)
+                    })
                 })
-            })
-        });
+            });
         let (steps, length) = recorder.totals();
-        Ending { results, stop: ran.err(), steps, length }
+        Ending {
+            results,
+            stop: ran.err(),
+            steps,
+            length,
+        }
     }
 
     fn explain(&self, stop: &Stop, ending: &Ending) -> Diagnostic {
-        let Stop::Host = stop else { return stops::explain(stop, self.program, self.sources) };
+        let Stop::Host = stop else {
+            return stops::explain(stop, self.program, self.sources);
+        };
         let cut = Diagnostic::error(format!(
             "the trace is cut after step {}, and the run had not ended",
             ending.steps
@@ -143,7 +206,8 @@ impl Session<'_> {
         if ending.steps == self.arguments.max_steps {
             cut.help("raise the limit with `--max-steps`, or trace a smaller term with `-e`")
         } else {
-            cut.note("a page has no room for more").help("trace a smaller term with `-e`, or as text")
+            cut.note("a page has no room for more")
+                .help("trace a smaller term with `-e`, or as text")
         }
     }
 
@@ -152,11 +216,17 @@ impl Session<'_> {
             console.report(self.sources, &note);
         }
         let Some(stop) = &ending.stop else {
-            console
-                .say(&format!("{} steps; the length of the computation is {}", ending.steps, ending.length));
+            console.say(&format!(
+                "{} steps; the length of the computation is {}",
+                ending.steps, ending.length
+            ));
             return ending.results.status();
         };
-        let status = if matches!(stop, Stop::Host) { Status::Limit } else { stop.status() };
+        let status = if matches!(stop, Stop::Host) {
+            Status::Limit
+        } else {
+            stop.status()
+        };
         if status != Status::Done {
             console.report(self.sources, &self.explain(stop, ending));
         }

@@ -18,7 +18,16 @@ pub fn translate(
 ) -> Result<Status, Status> {
     let (program, read) = if itgl_ac::is_named(&arguments.source.file) {
         let is_itgl = matches!(arguments.to, Target::Itgl | Target::Trs);
-        ac::load(&arguments.source, if is_itgl { Delivery::Term } else { Delivery::Text }, sources, console)?
+        ac::load(
+            &arguments.source,
+            if is_itgl {
+                Delivery::Term
+            } else {
+                Delivery::Text
+            },
+            sources,
+            console,
+        )?
     } else {
         front::load(&arguments.source, None, sources, console)?
     };
@@ -27,33 +36,59 @@ pub fn translate(
         return Ok(console.print(sources, &text));
     };
     let mut outputs = Outputs::beside(read, Product::Translation);
-    let written = outputs.add(path, text.as_bytes()).and_then(|()| outputs.commit());
-    written.map(|()| Status::Done).map_err(|why| console.refuse(sources, &why))
+    let written = outputs
+        .add(path, text.as_bytes())
+        .and_then(|()| outputs.commit());
+    written
+        .map(|()| Status::Done)
+        .map_err(|why| console.refuse(sources, &why))
 }
 
 fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<String, Diagnostic> {
     let (heading, prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref());
     let language = match arguments.to {
-        Target::Itgl => return itgl_rules::to_itgl(&program, sources, &heading, prefix.unwrap_or("")),
-        Target::Trs => return itgl_rules::to_rules(&program, sources, &heading, prefix.unwrap_or("")),
+        Target::Itgl => {
+            return itgl_rules::to_itgl(&program, sources, &heading, prefix.unwrap_or(""));
+        }
+        Target::Trs => {
+            return itgl_rules::to_rules(&program, sources, &heading, prefix.unwrap_or(""));
+        }
         Target::C => Language::C,
         Target::Python => Language::Python,
         Target::Js => Language::JavaScript,
     };
-    let usual = if language == Language::C { default_prefix(&arguments.source.file) } else { String::new() };
+    let usual = if language == Language::C {
+        default_prefix(&arguments.source.file)
+    } else {
+        String::new()
+    };
     let prefix = prefix.unwrap_or(&usual);
     let answers_in_text = itgl_ac::is_named(&arguments.source.file);
-    let request =
-        Request { language, heading: &heading, prefix, may_demand: arguments.level > 0, answers_in_text };
+    let request = Request {
+        language,
+        heading: &heading,
+        prefix,
+        may_demand: arguments.level > 0,
+        answers_in_text,
+    };
     itgl_translate::translate(program, sources, &request)
 }
 
 /// `sort_` for `sort.itgl`.
 fn default_prefix(file: &Path) -> String {
-    let stem =
-        file.file_stem().filter(|_| file != "-").map_or("program".into(), |stem| stem.to_string_lossy());
+    let stem = file
+        .file_stem()
+        .filter(|_| file != "-")
+        .map_or("program".into(), |stem| stem.to_string_lossy());
     let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    format!("{}{stem}_", if stem.starts_with(char::is_alphabetic) { "" } else { "program_" })
+    format!(
+        "{}{stem}_",
+        if stem.starts_with(char::is_alphabetic) {
+            ""
+        } else {
+            "program_"
+        }
+    )
 }
 
 /// The text of a translation's first comment. It names only the file, so that the output does not

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use itgl_interp::Interpreter;
 use itgl_cranelift::JitSettings;
+use itgl_interp::Interpreter;
 use itgl_program::{Extern, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
 use itgl_runtime::{Machine, Output, Settings, Stop};
@@ -73,7 +73,9 @@ impl Builder {
     /// Compiles ITGL, or a REC specification. Imports are found from the current directory, and entry
     /// terms are checked but never run.
     pub fn compile(self, source: &str) -> Result<Engine, Error> {
-        self.start(Path::new("source"), |sources| sources.add("source", source.into()))
+        self.start(Path::new("source"), |sources| {
+            sources.add("source", source.into())
+        })
     }
 
     /// Likewise for a file.
@@ -93,27 +95,51 @@ impl Builder {
             let mut sources = Sources::default();
             let checked = self.check(path, read, &mut sources);
             let say = |messages: Vec<Diagnostic>| {
-                messages.iter().map(|it| sources.render(it, false)).collect::<Vec<_>>().join("\n\n")
+                messages
+                    .iter()
+                    .map(|it| sources.render(it, false))
+                    .collect::<Vec<_>>()
+                    .join("\n\n")
             };
             let (mut program, exports, warnings) =
                 checked.map_err(|errors| Error::new(ErrorKind::Refused, say(errors)))?;
             let names = exports
                 .iter()
-                .map(|&id| (program.procedures[id].name.clone(), (id, program.procedures[id].arity)))
+                .map(|&id| {
+                    (
+                        program.procedures[id].name.clone(),
+                        (id, program.procedures[id].arity),
+                    )
+                })
                 .collect();
-            let options = Options { optimise: true, exports, ..Options::default() };
+            let options = Options {
+                optimise: true,
+                exports,
+                ..Options::default()
+            };
             let facts = prepare(&mut program, &options);
 
             let output = Output::by_line(std::io::stdout());
-            let mut machine = Machine::new(program.symbols.clone(), &program.policy, &self.settings, output)
-                .map_err(stopped)?;
-            program.externs.iter().for_each(|host| machine.bind(self.bind(host, &shared)));
+            let mut machine = Machine::new(
+                program.symbols.clone(),
+                &program.policy,
+                &self.settings,
+                output,
+            )
+            .map_err(stopped)?;
+            program
+                .externs
+                .iter()
+                .for_each(|host| machine.bind(self.bind(host, &shared)));
             machine
                 .load_statics(&program.data)
                 .map_err(|halt| Error::of(Failure::Stopped(machine.take_stop(halt))))?;
             let running = Running::try_new((program, facts), |(program, facts)| {
                 let policy = Policy::new(program, facts, &options.exports, Rewrites::Auto);
-                let settings = JitSettings { level: Level::Optimised, explicit_checks: true };
+                let settings = JitSettings {
+                    level: Level::Optimised,
+                    explicit_checks: true,
+                };
                 let tiers = Tiers::new(policy, settings).map_err(Error::other)?;
                 Ok::<_, Error>(Interpreter::new(program, Some(Box::new(tiers))))
             })?;
@@ -141,22 +167,54 @@ impl Builder {
             return Err(vec![error]);
         }
         if itgl_ac::is_named(path) {
-            let error =
-                Diagnostic::error("a term of Assignment Calculus has no procedures for a host to call");
-            return Err(vec![error.help("`itgl translate FILE --to itgl` writes it as an ITGL program")]);
+            let error = Diagnostic::error(
+                "a term of Assignment Calculus has no procedures for a host to call",
+            );
+            return Err(vec![error.help(
+                "`itgl translate FILE --to itgl` writes it as an ITGL program",
+            )]);
         }
-        let (file, disk) = (read(sources).map_err(|why| vec![why])?, &mut Disk::default());
+        let (file, disk) = (
+            read(sources).map_err(|why| vec![why])?,
+            &mut Disk::default(),
+        );
         let (program, messages) = if disk::is_rec(path, sources.text(file)) {
-            itgl_rec::check(&itgl_rec::Request { path, file, entry: None, include: &[] }, sources, disk, None)
+            itgl_rec::check(
+                &itgl_rec::Request {
+                    path,
+                    file,
+                    entry: None,
+                    include: &[],
+                },
+                sources,
+                disk,
+                None,
+            )
         } else {
-            itgl_syntax::check(&itgl_syntax::Request { path, file, entry: None, inputs: None }, sources, disk)
+            itgl_syntax::check(
+                &itgl_syntax::Request {
+                    path,
+                    file,
+                    entry: None,
+                    inputs: None,
+                },
+                sources,
+                disk,
+            )
         };
-        let Some(program) = program else { return Err(messages) };
-        if let Some(host) =
-            program.externs.iter().find(|host| !self.functions.contains_key(&host.signature.symbol))
+        let Some(program) = program else {
+            return Err(messages);
+        };
+        if let Some(host) = program
+            .externs
+            .iter()
+            .find(|host| !self.functions.contains_key(&host.signature.symbol))
         {
-            let error = Diagnostic::error(format!("no function was given for `{}`", host.signature.symbol))
-                .at(host.span, "");
+            let error = Diagnostic::error(format!(
+                "no function was given for `{}`",
+                host.signature.symbol
+            ))
+            .at(host.span, "");
             return Err(vec![error.help("give one with `Builder::function`")]);
         }
         let exports = exports::choose(&program, &self.exports).map_err(|why| vec![why])?;
@@ -164,13 +222,20 @@ impl Builder {
     }
 
     fn bind(&self, host: &Extern, shared: &Rc<Shared>) -> Function {
-        let (closure, shared) = (Rc::clone(&self.functions[&host.signature.symbol]), Rc::clone(shared));
+        let (closure, shared) = (
+            Rc::clone(&self.functions[&host.signature.symbol]),
+            Rc::clone(shared),
+        );
         Function::new(host.signature.clone(), move |machine, arguments| {
             // A panic must not unwind through native code, so it waits for the call to end.
             let called = panic::catch_unwind(AssertUnwindSafe(|| {
                 let mut heap = Heap::new(machine, &shared);
                 let own = |&handle| {
-                    heap.request(|machine| machine.held(handle).and_then(|value| machine.make(|_| Ok(value))))
+                    heap.request(|machine| {
+                        machine
+                            .held(handle)
+                            .and_then(|value| machine.make(|_| Ok(value)))
+                    })
                 };
                 let arguments = arguments.iter().map(own).collect::<Result<Vec<_>, _>>()?;
                 let result = closure(&mut heap.reborrow(), &arguments)?;

@@ -24,14 +24,21 @@ impl Heap<'_> {
         convert: impl FnOnce(Value) -> Option<T>,
     ) -> Result<T, Error> {
         let value = self.value(term)?;
-        self.machine.convert(value, wanted, convert).map_err(Error::of)
+        self.machine
+            .convert(value, wanted, convert)
+            .map_err(Error::of)
     }
 
     fn sized(&mut self, symbol: Symbol, children: &[Term]) -> Result<Term, Error> {
-        let children = children.iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
+        let children = children
+            .iter()
+            .map(|child| self.value(child))
+            .collect::<Result<Vec<_>, _>>()?;
         self.build(|machine| {
             let base = machine.roots.len();
-            children.into_iter().for_each(|child| machine.roots.push(child));
+            children
+                .into_iter()
+                .for_each(|child| machine.roots.push(child));
             machine.construct(symbol, base)
         })
     }
@@ -44,9 +51,12 @@ impl Heap<'_> {
         wanted: &str,
         fits: impl FnOnce(&usize) -> bool,
     ) -> Result<usize, Error> {
-        let has_symbol =
-            |value: Value| matches!(value.view(), View::Node(own, _) | View::Constant(own) if own == symbol);
-        self.convert(term, wanted, |value| has_symbol(value).then(|| value.children().len()).filter(fits))
+        let has_symbol = |value: Value| matches!(value.view(), View::Node(own, _) | View::Constant(own) if own == symbol);
+        self.convert(term, wanted, |value| {
+            has_symbol(value)
+                .then(|| value.children().len())
+                .filter(fits)
+        })
     }
 
     fn get_child<T: FromTerm>(&mut self, term: &Term, index: usize) -> Result<T, Error> {
@@ -83,7 +93,9 @@ macro_rules! integers {
     };
 }
 
-integers!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+integers!(
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
+);
 
 constants! {
     f64: |machine, x| machine.float(*x), "a number", Value::to_f64;

@@ -34,7 +34,10 @@ pub enum ErrorKind {
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error { kind, message: message.into() }
+        Error {
+            kind,
+            message: message.into(),
+        }
     }
 
     /// An error for a function of the host to give. It ends the call that led there.
@@ -50,7 +53,9 @@ impl Error {
     pub(super) fn of(failure: Failure) -> Error {
         let kind = match failure {
             Failure::Stopped(Stop::Memory(_)) => ErrorKind::Memory,
-            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => ErrorKind::Stack,
+            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => {
+                ErrorKind::Stack
+            }
             Failure::Stopped(Stop::Shortage(..)) => ErrorKind::Memory,
             Failure::Stopped(Stop::Time) => ErrorKind::Time,
             Failure::Stopped(_) => ErrorKind::Other,

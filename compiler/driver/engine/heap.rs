@@ -87,7 +87,11 @@ impl<'a> Heap<'a> {
     }
 
     fn let_go(&mut self) {
-        self.shared.dropped.borrow_mut().drain(..).for_each(|handle| _ = self.machine.release(handle));
+        self.shared
+            .dropped
+            .borrow_mut()
+            .drain(..)
+            .for_each(|handle| _ = self.machine.release(handle));
     }
 
     pub(super) fn handles(&mut self, terms: &[&Term]) -> Result<Vec<Handle>, Error> {
@@ -101,7 +105,10 @@ impl<'a> Heap<'a> {
     }
 
     pub(super) fn adopt(&mut self, handle: Result<Handle, Failure>) -> Result<Term, Error> {
-        Ok(Term(Rc::new(Held { handle: handle.map_err(Error::of)?, shared: Rc::clone(self.shared) })))
+        Ok(Term(Rc::new(Held {
+            handle: handle.map_err(Error::of)?,
+            shared: Rc::clone(self.shared),
+        })))
     }
 
     /// A term for what a request of the machine makes.
@@ -168,7 +175,10 @@ impl<'a> Heap<'a> {
     /// The symbol of a node or a constant: `array` for `[1, 2]`, and `tuple` for `(1, 2)`.
     pub fn name(&mut self, term: &Term) -> Result<String, Error> {
         let handle = self.handle(term)?;
-        self.machine.name(handle).map(String::from).map_err(Error::of)
+        self.machine
+            .name(handle)
+            .map(String::from)
+            .map_err(Error::of)
     }
 
     /// The number of children.
@@ -186,6 +196,8 @@ impl<'a> Heap<'a> {
     /// `term[index] ← child`, in place.
     pub fn replace(&mut self, term: &Term, index: usize, child: &Term) -> Result<(), Error> {
         let (term, child) = (self.handle(term)?, self.handle(child)?);
-        self.machine.replace_child(term, index, child).map_err(Error::of)
+        self.machine
+            .replace_child(term, index, child)
+            .map_err(Error::of)
     }
 }

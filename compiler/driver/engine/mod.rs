@@ -82,20 +82,36 @@ impl Engine {
                     format!("`{name}` takes {arity} arguments, not {}", arguments.len()),
                 ));
             }
-            None => return Err(Error::new(ErrorKind::Misuse, format!("no procedure `{name}` is exported"))),
+            None => {
+                return Err(Error::new(
+                    ErrorKind::Misuse,
+                    format!("no procedure `{name}` is exported"),
+                ));
+            }
         };
         let arguments = self.heap().handles(arguments)?;
-        let Engine { machine, running, stack, timeout, .. } = self;
+        let Engine {
+            machine,
+            running,
+            stack,
+            timeout,
+            ..
+        } = self;
         let called = stack.run(|| {
-            running.as_mut().expect("the engine is not being dropped").with_dependent_mut(|_, interpreter| {
-                machine.call_for_host(&arguments, *timeout, |machine| {
-                    interpreter.run(machine, id).map(|()| machine.roots.pop())
+            running
+                .as_mut()
+                .expect("the engine is not being dropped")
+                .with_dependent_mut(|_, interpreter| {
+                    machine.call_for_host(&arguments, *timeout, |machine| {
+                        interpreter.run(machine, id).map(|()| machine.roots.pop())
+                    })
                 })
-            })
         });
         match (called, self.shared.failure.take()) {
             (Err(Failure::Stopped(Stop::Host)), Some(Ok(error))) => Err(error),
-            (Err(Failure::Stopped(Stop::Host)), Some(Err(panic))) => std::panic::resume_unwind(panic),
+            (Err(Failure::Stopped(Stop::Host)), Some(Err(panic))) => {
+                std::panic::resume_unwind(panic)
+            }
             (called, _) => self.heap().adopt(called),
         }
     }

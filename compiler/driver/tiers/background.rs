@@ -24,7 +24,11 @@ const GONE: &str = "the compiler's thread has ended";
 
 impl Background {
     /// `None` if the system has no room for another thread and its stack.
-    pub fn start(program: Arc<Program>, facts: Arc<Facts>, settings: JitSettings) -> Option<Background> {
+    pub fn start(
+        program: Arc<Program>,
+        facts: Arc<Facts>,
+        settings: JitSettings,
+    ) -> Option<Background> {
         let (jobs, jobs_to_do) = mpsc::channel::<Job>();
         let (batches_done, batches) = mpsc::channel();
         let mut stack = crate::compiler_stack().ok()?;
@@ -33,7 +37,10 @@ impl Background {
         let work = move || {
             let mut jit = Jit::new(&program, &facts, settings);
             for job in jobs_to_do {
-                let batch = jit.as_mut().map_err(|why| why.clone()).and_then(|jit| job.run(jit));
+                let batch = jit
+                    .as_mut()
+                    .map_err(|why| why.clone())
+                    .and_then(|jit| job.run(jit));
                 // The run may have ended meanwhile.
                 _ = batches_done.send(batch);
             }
@@ -41,7 +48,11 @@ impl Background {
         // Nothing joins it: a process that has its result should not wait for code that it will never run.
         let thread = thread::Builder::new().name("compiler".into());
         with_signals_blocked(|| thread.spawn(move || stack.run(work))).ok()?;
-        Some(Background { jobs, batches, is_busy: false })
+        Some(Background {
+            jobs,
+            batches,
+            is_busy: false,
+        })
     }
 
     pub fn is_busy(&self) -> bool {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use background::Background;
-use itgl_interp::{Compiler, Work};
 use itgl_cranelift::{Batch, Jit, JitSettings};
+use itgl_interp::{Compiler, Work};
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::Code;
 use itgl_runtime::ulimit::Ulimit;
@@ -42,7 +42,9 @@ enum Job {
 impl Job {
     fn run(self, jit: &mut Jit) -> Result<Batch, String> {
         match self {
-            Job::Compile(unit, wanted) => jit.compile(unit, |callee| wanted[callee.as_u32() as usize]),
+            Job::Compile(unit, wanted) => {
+                jit.compile(unit, |callee| wanted[callee.as_u32() as usize])
+            }
             Job::Resume(number) => jit.resume(number),
         }
     }
@@ -67,7 +69,10 @@ impl<'a> Tiers<'a> {
             return None;
         }
         let background = Background::start(Arc::clone(program), Arc::clone(facts), settings)?;
-        Some(Tiers::at(Place::Beside(background), policy.without_waiting()))
+        Some(Tiers::at(
+            Place::Beside(background),
+            policy.without_waiting(),
+        ))
     }
 
     /// Makes a small program take the paths of a large one, at the same points in every run.
@@ -78,7 +83,12 @@ impl<'a> Tiers<'a> {
     }
 
     fn at(place: Place<'a>, policy: Policy<'a>) -> Tiers<'a> {
-        Tiers { policy, place, ready: Vec::new(), work: Work::default() }
+        Tiers {
+            policy,
+            place,
+            ready: Vec::new(),
+            work: Work::default(),
+        }
     }
 
     fn install(&mut self, machine: &mut Machine, batch: Batch) -> Vec<(Unit, Code)> {
@@ -146,12 +156,14 @@ impl Compiler for Tiers<'_> {
         unit: Unit,
         has_run: &[bool],
     ) -> Result<Vec<(Unit, Code)>, Halt> {
-        self.ask(machine, unit, has_run).map_err(|why| machine.halt(Stop::Compiler(why)))
+        self.ask(machine, unit, has_run)
+            .map_err(|why| machine.halt(Stop::Compiler(why)))
     }
 
     fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
-        let installed =
-            self.finish(machine, Job::Resume(unit)).map_err(|why| machine.halt(Stop::Compiler(why)))?;
+        let installed = self
+            .finish(machine, Job::Resume(unit))
+            .map_err(|why| machine.halt(Stop::Compiler(why)))?;
         Ok(installed[0].1)
     }
 

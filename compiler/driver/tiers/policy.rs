@@ -40,9 +40,19 @@ pub struct Policy<'a> {
 
 impl<'a> Policy<'a> {
     /// For a program whose runs start at these entry terms or exports.
-    pub fn new(program: &'a Program, facts: &'a Facts, roots: &[Proc], rewrites: Rewrites) -> Policy<'a> {
+    pub fn new(
+        program: &'a Program,
+        facts: &'a Facts,
+        roots: &[Proc],
+        rewrites: Rewrites,
+    ) -> Policy<'a> {
         let is_lazy = rewrites != Rewrites::Native && is_large(program, facts, roots);
-        Policy { program, facts, rewrites, hot: is_lazy.then_some(HOT_ENOUGH_TO_WAIT) }
+        Policy {
+            program,
+            facts,
+            rewrites,
+            hot: is_lazy.then_some(HOT_ENOUGH_TO_WAIT),
+        }
     }
 
     /// Whether every unit must prove hot.
@@ -56,7 +66,10 @@ impl<'a> Policy<'a> {
     }
 
     pub(super) fn hot_after(self, threshold: u32) -> Policy<'a> {
-        Policy { hot: Some(threshold), ..self }
+        Policy {
+            hot: Some(threshold),
+            ..self
+        }
     }
 
     pub(super) fn call_threshold(&self, id: Proc) -> Option<u32> {
@@ -72,7 +85,11 @@ impl<'a> Policy<'a> {
     }
 
     pub(super) fn loop_threshold(&self, id: Proc) -> Option<u32> {
-        if self.facts.effects.loops(id) && self.call_threshold(id).is_some() { self.hot } else { None }
+        if self.facts.effects.loops(id) && self.call_threshold(id).is_some() {
+            self.hot
+        } else {
+            None
+        }
     }
 
     /// For each procedure, whether to compile it together with a caller. What a hot unit has called is

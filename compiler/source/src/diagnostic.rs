@@ -30,18 +30,33 @@ pub(crate) enum Footer {
 impl Diagnostic {
     /// Something that stops the program from running, or that stopped it.
     pub fn error(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { is_error: true, message: message.into(), labels: Vec::new(), footers: Vec::new() }
+        Diagnostic {
+            is_error: true,
+            message: message.into(),
+            labels: Vec::new(),
+            footers: Vec::new(),
+        }
     }
 
     /// Something that is allowed but probably not meant.
     pub fn warning(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { is_error: false, ..Diagnostic::error(message) }
+        Diagnostic {
+            is_error: false,
+            ..Diagnostic::error(message)
+        }
     }
 
     /// Gives the main place. The label may be empty, and [`Span::NONE`] adds nothing.
     pub fn at(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
         if span != Span::NONE {
-            self.labels.insert(0, Label { span, text: label.into(), is_main: true });
+            self.labels.insert(
+                0,
+                Label {
+                    span,
+                    text: label.into(),
+                    is_main: true,
+                },
+            );
         }
         self
     }
@@ -49,7 +64,11 @@ impl Diagnostic {
     /// Adds a place that explains the main one.
     pub fn also(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
         if span != Span::NONE {
-            self.labels.push(Label { span, text: label.into(), is_main: false });
+            self.labels.push(Label {
+                span,
+                text: label.into(),
+                is_main: false,
+            });
         }
         self
     }
@@ -83,7 +102,9 @@ impl Diagnostic {
 
     /// Every place with its label, the main one first.
     pub fn places(&self) -> impl Iterator<Item = (Span, &str)> {
-        self.labels.iter().map(|label| (label.span, label.text.as_str()))
+        self.labels
+            .iter()
+            .map(|label| (label.span, label.text.as_str()))
     }
 
     /// The notes and the advice, each after the word that introduces it.
@@ -96,6 +117,8 @@ impl Diagnostic {
 
     /// The notes and the advice, in order.
     pub fn remarks(&self) -> impl Iterator<Item = &str> {
-        self.footers.iter().map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
+        self.footers
+            .iter()
+            .map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
     }
 }

@@ -30,7 +30,10 @@ impl MemoryFiles {
 impl Files for MemoryFiles {
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         let path = self.identity(path);
-        self.contents.get(&path).cloned().ok_or_else(|| io::ErrorKind::NotFound.into())
+        self.contents
+            .get(&path)
+            .cloned()
+            .ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
     fn identity(&mut self, path: &Path) -> PathBuf {
@@ -55,6 +58,9 @@ mod tests {
         let mut files = MemoryFiles::default();
         files.insert("lib/a.itgl", "1");
         assert_eq!(files.read(Path::new("./lib/deep/../a.itgl")).unwrap(), b"1");
-        assert_eq!(files.read(Path::new("../lib/a.itgl")).unwrap_err().kind(), io::ErrorKind::NotFound);
+        assert_eq!(
+            files.read(Path::new("../lib/a.itgl")).unwrap_err().kind(),
+            io::ErrorKind::NotFound
+        );
     }
 }

@@ -30,12 +30,24 @@ struct Window<'a> {
 impl<'a> Window<'a> {
     fn around(at: Location<'a>) -> Window<'a> {
         let Range { mut start, end } = at.line;
-        let after = |from: usize| at.text[from..end].char_indices().nth(WIDTH).map_or(end, |(n, _)| from + n);
+        let after = |from: usize| {
+            at.text[from..end]
+                .char_indices()
+                .nth(WIDTH)
+                .map_or(end, |(n, _)| from + n)
+        };
         if after(start) < end {
             let before = &at.text[start..at.range.start.min(end)];
-            start += before.char_indices().nth_back(LEAD - 1).map_or(0, |(n, _)| n);
+            start += before
+                .char_indices()
+                .nth_back(LEAD - 1)
+                .map_or(0, |(n, _)| n);
         }
-        Window { shown: start..after(start), at, marks: Vec::new() }
+        Window {
+            shown: start..after(start),
+            at,
+            marks: Vec::new(),
+        }
     }
 
     fn shows(&self, other: &Location) -> bool {
@@ -43,21 +55,39 @@ impl<'a> Window<'a> {
     }
 
     fn prefix(&self) -> &'static str {
-        if self.shown.start > self.at.line.start { CUT } else { "" }
+        if self.shown.start > self.at.line.start {
+            CUT
+        } else {
+            ""
+        }
     }
 
     fn mark(&mut self, range: Range<usize>, label: &'a Label) {
         let Range { start, end } = self.shown;
         let inside = |offset: usize| offset.clamp(start, end) - start + self.prefix().len();
-        let kind = if label.is_main { AnnotationKind::Primary } else { AnnotationKind::Context };
+        let kind = if label.is_main {
+            AnnotationKind::Primary
+        } else {
+            AnnotationKind::Context
+        };
         let text = Some(label.text.as_str()).filter(|text| !text.is_empty());
-        self.marks.push(kind.span(inside(range.start)..inside(range.end)).label(text));
+        self.marks.push(
+            kind.span(inside(range.start)..inside(range.end))
+                .label(text),
+        );
     }
 
     fn snippet(&self) -> Snippet<'a, Annotation<'a>> {
-        let suffix = if self.shown.end < self.at.line.end { CUT } else { "" };
+        let suffix = if self.shown.end < self.at.line.end {
+            CUT
+        } else {
+            ""
+        };
         let text = [self.prefix(), &self.at.text[self.shown.clone()], suffix].concat();
-        Snippet::source(text).path(self.at.name).line_start(self.at.number).annotations(self.marks.clone())
+        Snippet::source(text)
+            .path(self.at.name)
+            .line_start(self.at.number)
+            .annotations(self.marks.clone())
     }
 }
 
@@ -79,30 +109,48 @@ impl Sources {
     pub fn render(&self, diagnostic: &Diagnostic, color: bool) -> String {
         let mut windows: Vec<Window> = Vec::new();
         for label in &diagnostic.labels {
-            let Some(at) = self.locate(label.span) else { continue };
+            let Some(at) = self.locate(label.span) else {
+                continue;
+            };
             let range = at.range.clone();
-            let index = windows.iter().position(|window| window.shows(&at)).unwrap_or_else(|| {
-                windows.push(Window::around(at));
-                windows.len() - 1
-            });
+            let index = windows
+                .iter()
+                .position(|window| window.shows(&at))
+                .unwrap_or_else(|| {
+                    windows.push(Window::around(at));
+                    windows.len() - 1
+                });
             windows[index].mark(range, label);
         }
-        let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
+        let level = if diagnostic.is_error() {
+            Level::ERROR
+        } else {
+            Level::WARNING
+        };
         let title = Group::with_title(level.primary_title(&diagnostic.message));
         let group = title.elements(windows.iter().map(Window::snippet));
         let group = group.elements(diagnostic.footers.iter().map(|footer| match footer {
             Footer::Note(text) => Level::NOTE.message(text),
             Footer::Help(text) => Level::HELP.message(text),
         }));
-        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if color {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         // Windows are already narrow; the renderer must not cut them again.
         let rendered = correct_columns(&renderer.term_width(8 * WIDTH).render(&[group]), &windows);
         if !windows.is_empty() {
             return rendered;
         }
         // With no source to show, the renderer still draws its margin.
-        let is_margin = |line: &&str| line.trim_end_matches("\x1b[0m").ends_with('|') && !line.contains(':');
-        rendered.lines().filter(|line| !is_margin(line)).collect::<Vec<_>>().join("\n")
+        let is_margin =
+            |line: &&str| line.trim_end_matches("\x1b[0m").ends_with('|') && !line.contains(':');
+        rendered
+            .lines()
+            .filter(|line| !is_margin(line))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
@@ -120,7 +168,10 @@ mod tests {
     }
 
     fn span(start: usize, length: usize) -> Span {
-        Span { start: start as u32 + 1, end: (start + length) as u32 + 1 }
+        Span {
+            start: start as u32 + 1,
+            end: (start + length) as u32 + 1,
+        }
     }
 
     #[test]
@@ -139,19 +190,28 @@ mod tests {
     #[test]
     fn no_place() {
         let diagnostic = Diagnostic::warning("headline").at(Span::NONE, "nowhere");
-        assert_eq!(Sources::default().render(&diagnostic, false), "warning: headline");
+        assert_eq!(
+            Sources::default().render(&diagnostic, false),
+            "warning: headline"
+        );
     }
 
     #[test]
     fn a_long_line_shows_a_window_and_the_true_column() {
         let sources = sources(&format!("{0}here{0}", "λ, ".repeat(400_000)));
-        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(1_600_000, 4), ""), false));
+        assert_snapshot!(sources.render(
+            &Diagnostic::error("headline").at(span(1_600_000, 4), ""),
+            false
+        ));
     }
 
     #[test]
     fn a_span_of_many_lines_shows_the_first() {
         let sources = sources(&"a line\n".repeat(100_000));
-        assert_snapshot!(sources.render(&Diagnostic::error("headline").at(span(9, 600_000), "all"), false));
+        assert_snapshot!(sources.render(
+            &Diagnostic::error("headline").at(span(9, 600_000), "all"),
+            false
+        ));
     }
 
     #[test]

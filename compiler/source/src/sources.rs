@@ -47,12 +47,21 @@ impl Sources {
     /// Adds a text under the name that messages will show. All texts together must fit 4 GiB.
     pub fn add(&mut self, name: &str, text: String) -> Result<FileId, Diagnostic> {
         // The gap of one gives the end of each text an offset of its own.
-        let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32) + 1;
+        let start = self
+            .files
+            .last()
+            .map_or(0, |last| last.start + last.text.len() as u32)
+            + 1;
         if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {
             return Err(Diagnostic::error(format!("`{name}` is too large"))
                 .note("a program and its imports may hold 4 GiB of text in all"));
         }
-        self.files.push(File { name: name.into(), text, start, lines: OnceLock::new() });
+        self.files.push(File {
+            name: name.into(),
+            text,
+            start,
+            lines: OnceLock::new(),
+        });
         Ok(FileId(self.files.len() as u32 - 1))
     }
 
@@ -84,36 +93,58 @@ impl Sources {
 
     /// Where a span starts, as `file:line:column`. Empty for [`Span::NONE`].
     pub fn place(&self, span: Span) -> String {
-        self.locate(span).map(|at| format!("{}:{}:{}", at.name, at.number, at.column())).unwrap_or_default()
+        self.locate(span)
+            .map(|at| format!("{}:{}:{}", at.name, at.number, at.column()))
+            .unwrap_or_default()
     }
 
     /// The text of a span. Empty for [`Span::NONE`].
     pub fn snippet(&self, span: Span) -> &str {
-        self.find(span).map_or("", |(file, range)| &file.text[range])
+        self.find(span)
+            .map_or("", |(file, range)| &file.text[range])
     }
 
     /// The text of a span's file, up to the span.
     pub fn text_before(&self, span: Span) -> &str {
-        self.find(span).map_or("", |(file, range)| &file.text[..range.start])
+        self.find(span)
+            .map_or("", |(file, range)| &file.text[..range.start])
     }
 
     fn find(&self, span: Span) -> Option<(&File, Range<usize>)> {
-        let file = self.files[..self.files.partition_point(|file| file.start <= span.start)].last()?;
-        let start = file.text.floor_char_boundary((span.start - file.start) as usize);
-        let end = file.text.ceil_char_boundary((span.end.max(span.start) - file.start) as usize);
+        let file =
+            self.files[..self.files.partition_point(|file| file.start <= span.start)].last()?;
+        let start = file
+            .text
+            .floor_char_boundary((span.start - file.start) as usize);
+        let end = file
+            .text
+            .ceil_char_boundary((span.end.max(span.start) - file.start) as usize);
         Some((file, start..end))
     }
 
     pub(crate) fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let (File { name, text, lines, .. }, range) = self.find(span)?;
+        let (
+            File {
+                name, text, lines, ..
+            },
+            range,
+        ) = self.find(span)?;
         let lines = lines.get_or_init(|| {
-            [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+            [0].into_iter()
+                .chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1))
+                .collect()
         });
         let number = lines.partition_point(|&start| start as usize <= range.start);
         let start = lines[number - 1] as usize;
         let next = lines.get(number).map_or(text.len(), |&next| next as usize);
         let line = start..start + text[start..next].trim_end_matches(['\n', '\r']).len();
-        Some(Location { name, text, range, line, number })
+        Some(Location {
+            name,
+            text,
+            range,
+            line,
+            number,
+        })
     }
 }
 
@@ -129,8 +160,17 @@ mod tests {
         assert_eq!((sources.start(first), sources.start(second)), (1, 5));
         assert_eq!(sources.place(Span { start: 4, end: 4 }), "a:1:4");
         let y = Span { start: 15, end: 16 };
-        assert_eq!((sources.place(y).as_str(), sources.snippet(y)), ("b:2:4", "y"));
-        assert_eq!((sources.place(Span::NONE).as_str(), sources.snippet(Span::NONE)), ("", ""));
+        assert_eq!(
+            (sources.place(y).as_str(), sources.snippet(y)),
+            ("b:2:4", "y")
+        );
+        assert_eq!(
+            (
+                sources.place(Span::NONE).as_str(),
+                sources.snippet(Span::NONE)
+            ),
+            ("", "")
+        );
     }
 
     #[test]

@@ -16,7 +16,10 @@ impl Span {
 
     /// From the start of this span to the end of another.
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        Span {
+            start: self.start,
+            end: last.end,
+        }
     }
 
     /// The span as one word, which is zero only for [`Span::NONE`].
@@ -26,6 +29,9 @@ impl Span {
 
     /// The inverse of [`Span::to_bits`].
     pub fn from_bits(bits: u64) -> Span {
-        Span { start: (bits >> 32) as u32, end: bits as u32 }
+        Span {
+            start: (bits >> 32) as u32,
+            end: bits as u32,
+        }
     }
 }

@@ -43,8 +43,7 @@ impl Cache {
     /// Stamps a node as outside 𝒯 until its children show otherwise, which also settles cycles.
     /// False if its own symbol keeps it out; such a node never needs a stamp.
     fn open(&self, node: Value) -> bool {
-        let admitted =
-            matches!(node.view(), View::Node(symbol, children) if self.admits(symbol, children.len()));
+        let admitted = matches!(node.view(), View::Node(symbol, children) if self.admits(symbol, children.len()));
         if admitted {
             let prefix = Prefix::of(node);
             prefix.status = (self.epoch + self.inside) | prefix.status & FILED;

@@ -97,18 +97,35 @@ impl Cache {
     /// Applies the policy to the symbols that have been added since the last time.
     pub fn admit_new(&mut self, symbols: &Symbols) {
         let most = self.policy.arity.map_or(usize::MAX, |arity| arity as usize);
-        let new = symbols.all().skip(self.arities.len()).take_while(|_| self.policy.caches());
-        self.arities.extend(new.map(|symbol| if self.policy.lists(symbols.name(symbol)) { most } else { 0 }));
+        let new = symbols
+            .all()
+            .skip(self.arities.len())
+            .take_while(|_| self.policy.caches());
+        self.arities.extend(new.map(|symbol| {
+            if self.policy.lists(symbols.name(symbol)) {
+                most
+            } else {
+                0
+            }
+        }));
     }
 
     /// The words before each header.
     pub fn prefix(&self) -> usize {
-        if self.arities.is_empty() { 0 } else { PREFIX_WORDS }
+        if self.arities.is_empty() {
+            0
+        } else {
+            PREFIX_WORDS
+        }
     }
 
     /// The largest heap that the table can point into.
     pub fn addressable(&self) -> usize {
-        if self.arities.is_empty() { 1 << 44 } else { 31 << 30 }
+        if self.arities.is_empty() {
+            1 << 44
+        } else {
+            31 << 30
+        }
     }
 
     /// The table's own memory.
@@ -120,7 +137,9 @@ impl Cache {
     #[inline]
     pub fn admits(&self, symbol: Symbol, arity: usize) -> bool {
         // An array of bytes shows no children, and is never in the table.
-        self.arities.get(symbol.index()).is_some_and(|&most| (1..=most).contains(&arity))
+        self.arities
+            .get(symbol.index())
+            .is_some_and(|&most| (1..=most).contains(&arity))
     }
 
     /// Whether a replacement in this node concerns the table.
@@ -138,23 +157,35 @@ impl Cache {
         let prefix = Prefix::of(child);
         if prefix.hashes as u32 == 0 {
             self.last_identity = self.last_identity.wrapping_add(1);
-            prefix.hashes |= u64::from((hash::of_box(child).unwrap_or(self.last_identity) << 1).max(2));
+            prefix.hashes |=
+                u64::from((hash::of_box(child).unwrap_or(self.last_identity) << 1).max(2));
         }
         u64::from(prefix.hashes as u32)
     }
 
     #[inline]
     fn hash(&mut self, header: u64, children: &[Value]) -> u32 {
-        let terms = children.iter().enumerate().map(|(index, &child)| hash::term(index, self.key(child)));
+        let terms = children
+            .iter()
+            .enumerate()
+            .map(|(index, &child)| hash::term(index, self.key(child)));
         terms.fold(hash::seed(header), u32::wrapping_add)
     }
 
     /// Looks a term up. If it is not there but is in 𝒯, gives what [`Cache::enter`] needs.
     #[inline]
-    fn look_up(&mut self, heap: usize, header: u64, children: &[Value]) -> Result<Value, Option<(u32, u64)>> {
+    fn look_up(
+        &mut self,
+        heap: usize,
+        header: u64,
+        children: &[Value],
+    ) -> Result<Value, Option<(u32, u64)>> {
         let status = self.status_over(children).ok_or(None)?;
         let hash = self.hash(header, children);
-        let found = self.table.find(heap, hash, header, children).ok_or(Some((hash, status)))?;
+        let found = self
+            .table
+            .find(heap, hash, header, children)
+            .ok_or(Some((hash, status)))?;
         self.hits += 1;
         let prefix = Prefix::of(found);
         if prefix.status < self.epoch {
@@ -168,14 +199,16 @@ impl Cache {
         for node in self.young.drain(..) {
             let prefix = Prefix::of(node);
             if prefix.status & FILED != 0 {
-                self.table.change(minor.heap_start(), prefix.hash(), node, minor.moved(node));
+                self.table
+                    .change(minor.heap_start(), prefix.hash(), node, minor.moved(node));
             }
         }
     }
 
     /// Likewise for all nodes.
     pub fn after_major(&mut self, major: &Major) {
-        self.table.rebuild(major.heap_start(), |node| major.moved(node));
+        self.table
+            .rebuild(major.heap_start(), |node| major.moved(node));
     }
 
     /// After a collection, panics unless the table and the nodes agree on what is filed, and where.
@@ -184,12 +217,22 @@ impl Cache {
         if self.prefix() == 0 {
             return;
         }
-        let filed = || objects.0.iter().copied().filter(|&node| Prefix::of(node).status & FILED != 0);
+        let filed = || {
+            objects
+                .0
+                .iter()
+                .copied()
+                .filter(|&node| Prefix::of(node).status & FILED != 0)
+        };
         for node in filed() {
             let hash = self.hash(node.header().unwrap_or_default(), node.children());
-            assert!(hash == Prefix::of(node).hash(), "a node is filed under the wrong hash");
+            assert!(
+                hash == Prefix::of(node).hash(),
+                "a node is filed under the wrong hash"
+            );
         }
-        self.table.verify(heap, filed().map(|node| (Prefix::of(node).hash(), node)));
+        self.table
+            .verify(heap, filed().map(|node| (Prefix::of(node).hash(), node)));
     }
 }
 
@@ -197,12 +240,17 @@ impl Machine {
     /// [`Machine::construct`] for a symbol that the policy admits.
     pub(crate) fn construct_cached(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let children = self.roots.from(base);
-        match self.cache.look_up(self.heap.start, header(symbol, children.len()), children) {
+        match self
+            .cache
+            .look_up(self.heap.start, header(symbol, children.len()), children)
+        {
             Ok(found) => {
                 self.roots.truncate(base);
                 Ok(found)
             }
-            Err(entry) => self.construct_new(symbol, base).map(|node| self.enter(node, entry)),
+            Err(entry) => self
+                .construct_new(symbol, base)
+                .map(|node| self.enter(node, entry)),
         }
     }
 
@@ -210,7 +258,9 @@ impl Machine {
     pub fn intern(&mut self, node: Value) -> Result<Value, Halt> {
         Ok(match node.view() {
             View::Node(symbol, children) if self.cache.admits(symbol, children.len()) => {
-                let found = self.cache.look_up(self.heap.start, header(symbol, children.len()), children);
+                let found =
+                    self.cache
+                        .look_up(self.heap.start, header(symbol, children.len()), children);
                 found.unwrap_or_else(|entry| self.enter(node, entry))
             }
             View::Node(symbol, &[child]) if self.symbols.zero_of(symbol).is_some() => {
@@ -258,15 +308,22 @@ impl Machine {
             let hash = before.wrapping_sub(hash::term(index, cache.key(old)));
             let hash = hash.wrapping_add(hash::term(index, cache.key(new)));
             cache.table.change(heap, before, node, None);
-            if let Some(ousted) =
-                cache.table.find(heap, hash, node.header().unwrap_or_default(), node.children())
-            {
+            if let Some(ousted) = cache.table.find(
+                heap,
+                hash,
+                node.header().unwrap_or_default(),
+                node.children(),
+            ) {
                 cache.table.change(heap, hash, ousted, None);
                 Prefix::of(ousted).status &= !FILED;
             }
             Prefix::of(node).set_hash(hash);
             cache.table.insert(heap, hash, node);
         }
-        if cache.forget(node, old, new) { Ok(()) } else { Err(self.out_of_memory()) }
+        if cache.forget(node, old, new) {
+            Ok(())
+        } else {
+            Err(self.out_of_memory())
+        }
     }
 }

@@ -63,7 +63,11 @@ impl Table {
             if (self.slots[index] >> 32) as u32 == hash {
                 let node = node_in(heap, self.slots[index]);
                 if node.header() == Some(header)
-                    && node.children().iter().zip(children).all(|(a, b)| a.same_node(*b))
+                    && node
+                        .children()
+                        .iter()
+                        .zip(children)
+                        .all(|(a, b)| a.same_node(*b))
                 {
                     return Some(node);
                 }
@@ -122,7 +126,8 @@ impl Table {
     pub fn rebuild(&mut self, heap: usize, moved: impl Fn(Value) -> Option<Value>) {
         let mut live = 0;
         for slot in self.slots.iter_mut().filter(|slot| **slot != 0) {
-            *slot = moved(node_in(heap, *slot)).map_or(0, |node| entry(heap, (*slot >> 32) as u32, node));
+            *slot = moved(node_in(heap, *slot))
+                .map_or(0, |node| entry(heap, (*slot >> 32) as u32, node));
             live += usize::from(*slot != 0);
         }
         if live < self.len {
@@ -134,17 +139,28 @@ impl Table {
     pub fn verify(&self, heap: usize, filed: impl Iterator<Item = (u32, Value)>) {
         let mut count = 0;
         for (hash, node) in filed {
-            let found = self.find(heap, hash, node.header().unwrap_or_default(), node.children());
+            let found = self.find(
+                heap,
+                hash,
+                node.header().unwrap_or_default(),
+                node.children(),
+            );
             assert!(found == Some(node), "a filed node cannot be found");
             count += 1;
         }
         let used = self.slots.iter().filter(|&&slot| slot != 0).count();
-        assert!(used == count && self.len == count, "the table holds what is not filed");
+        assert!(
+            used == count && self.len == count,
+            "the table holds what is not filed"
+        );
     }
 
     #[cold]
     fn refill(&mut self, room: usize) {
         let old = std::mem::replace(self, Table::with_room(room));
-        old.slots.into_iter().filter(|&entry| entry != 0).for_each(|entry| self.put(entry));
+        old.slots
+            .into_iter()
+            .filter(|&entry| entry != 0)
+            .for_each(|entry| self.put(entry));
     }
 }

@@ -36,7 +36,9 @@ impl From<&Failure> for Status {
     fn from(failure: &Failure) -> Status {
         match failure {
             Failure::Stopped(Stop::Memory(_) | Stop::Tree) => Status::Memory,
-            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => Status::Stack,
+            Failure::Stopped(Stop::Stack(..) | Stop::Shortage(Shortage::Stack(..), _)) => {
+                Status::Stack
+            }
             Failure::Stopped(Stop::Shortage(..)) => Status::Memory,
             Failure::Stopped(Stop::Time) => Status::Time,
             Failure::Stopped(Stop::Output(_)) => Status::Output,
@@ -52,7 +54,10 @@ unsafe fn own<'a>(context: *mut Machine) -> Option<&'a mut Machine> {
     // SAFETY: the module's rule. Until the thread is known to be right, only what never changes is read.
     unsafe {
         let is_own = !context.is_null()
-            && (*context).instance.as_ref().is_none_or(|instance| instance.thread == this_thread());
+            && (*context)
+                .instance
+                .as_ref()
+                .is_none_or(|instance| instance.thread == this_thread());
         is_own.then(|| &mut *context)
     }
 }
@@ -64,8 +69,14 @@ unsafe fn serve<T>(
     request: impl FnOnce(&mut Machine) -> Result<T, Failure>,
 ) -> Status {
     // SAFETY: the module's rule.
-    let Some(machine) = (unsafe { own(context) }) else { return Status::Misuse };
-    match if result.is_null() { Err(NULL) } else { request(machine) } {
+    let Some(machine) = (unsafe { own(context) }) else {
+        return Status::Misuse;
+    };
+    match if result.is_null() {
+        Err(NULL)
+    } else {
+        request(machine)
+    } {
         Ok(value) => {
             // SAFETY: the module's rule.
             unsafe { result.write(value) };
@@ -82,18 +93,28 @@ unsafe fn slice<'a, T>(items: *const T, count: usize) -> Result<&'a [T], Failure
     match count {
         0 => Ok(&[]),
         // SAFETY: the module's rule.
-        _ => (!items.is_null()).then(|| unsafe { std::slice::from_raw_parts(items, count) }).ok_or(NULL),
+        _ => (!items.is_null())
+            .then(|| unsafe { std::slice::from_raw_parts(items, count) })
+            .ok_or(NULL),
     }
 }
 
 fn utf8(bytes: &[u8]) -> Result<&str, Failure> {
-    str::from_utf8(bytes)
-        .map_err(|error| Failure::Syntax(format!("the text is not UTF-8 at byte {}", error.valid_up_to())))
+    str::from_utf8(bytes).map_err(|error| {
+        Failure::Syntax(format!(
+            "the text is not UTF-8 at byte {}",
+            error.valid_up_to()
+        ))
+    })
 }
 
 unsafe fn text<'a>(text: *const c_char) -> Result<&'a str, Failure> {
     // SAFETY: the module's rule.
-    utf8((!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes()).ok_or(NULL)?)
+    utf8(
+        (!text.is_null())
+            .then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
+            .ok_or(NULL)?,
+    )
 }
 
 /// Keeps text for the host, until the next time.
@@ -112,9 +133,14 @@ unsafe fn children<T>(
     convert: fn(Value) -> Option<T>,
 ) -> Result<(), Failure> {
     let is_whole = |term: Value| Some(term.children()).filter(|children| children.len() == count);
-    let children =
-        machine.convert(machine.held(term)?, &format!("a node with {count} children"), is_whole)?;
-    children.iter().try_for_each(|&child| machine.convert(child, wanted, convert).map(drop))?;
+    let children = machine.convert(
+        machine.held(term)?,
+        &format!("a node with {count} children"),
+        is_whole,
+    )?;
+    children
+        .iter()
+        .try_for_each(|&child| machine.convert(child, wanted, convert).map(drop))?;
     // SAFETY: the module's rule.
     unsafe {
         slice(values, count)?;
@@ -192,7 +218,10 @@ unsafe extern "C" fn itgl_to_string(
     unsafe {
         serve(context, text, |machine| {
             let text = machine.convert(machine.held(term)?, "a string", Value::to_text)?;
-            length.as_mut().into_iter().for_each(|length| *length = text.len());
+            length
+                .as_mut()
+                .into_iter()
+                .for_each(|length| *length = text.len());
             Ok(lend(machine, text))
         })
     }
@@ -205,15 +234,21 @@ unsafe extern "C" fn itgl_open(
     context: *mut *mut Machine,
 ) -> Status {
     // SAFETY: the module's rule.
-    let (variant, limits) =
-        unsafe { ((!program.is_null()).then(|| &Descriptor::variants(program)[0]), limits.as_ref()) };
-    let Some((variant, mut image)) =
-        variant.filter(|_| !context.is_null()).and_then(|it| Some((it, Image::decode(it.bytes())?)))
+    let (variant, limits) = unsafe {
+        (
+            (!program.is_null()).then(|| &Descriptor::variants(program)[0]),
+            limits.as_ref(),
+        )
+    };
+    let Some((variant, mut image)) = variant
+        .filter(|_| !context.is_null())
+        .and_then(|it| Some((it, Image::decode(it.bytes())?)))
     else {
         return Status::Misuse;
     };
-    let (mut settings, given) =
-        (Settings::default(), |limit: fn(&Limits) -> usize| limits.map(limit).filter(|&bytes| bytes > 0));
+    let (mut settings, given) = (Settings::default(), |limit: fn(&Limits) -> usize| {
+        limits.map(limit).filter(|&bytes| bytes > 0)
+    });
     settings.max_memory = given(|limits| limits.max_memory).unwrap_or(settings.max_memory);
     settings.max_stack = given(|limits| limits.max_stack).unwrap_or(settings.max_stack);
     let timeout = limits
@@ -239,7 +274,10 @@ unsafe extern "C" fn itgl_open(
 unsafe extern "C" fn itgl_close(context: *mut Machine) {
     // SAFETY: the module's rule. A machine that is running belongs to whatever runs it.
     unsafe {
-        if context.as_ref().is_some_and(|machine| machine.instance.is_some() && !machine.is_running()) {
+        if context
+            .as_ref()
+            .is_some_and(|machine| machine.instance.is_some() && !machine.is_running())
+        {
             drop(Box::from_raw(context));
         }
     }

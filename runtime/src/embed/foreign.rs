@@ -46,8 +46,15 @@ impl Signature {
 
 impl Type {
     /// Every type, in the order of their numbers.
-    pub const ALL: [Type; 7] =
-        [Type::Int, Type::Float, Type::Bool, Type::String, Type::Term, Type::Int32, Type::Uint32];
+    pub const ALL: [Type; 7] = [
+        Type::Int,
+        Type::Float,
+        Type::Bool,
+        Type::String,
+        Type::Term,
+        Type::Int32,
+        Type::Uint32,
+    ];
 
     /// How a clause spells it.
     pub fn name(self) -> &'static str {
@@ -69,7 +76,9 @@ impl Type {
             Type::Uint32 => value.as_int().is_some_and(|n| u32::try_from(n).is_ok()),
             Type::Float => value.to_f64().is_some(),
             Type::Bool => value.as_boolean().is_some(),
-            Type::String => matches!(value.view(), crate::View::String(text) if !text.contains('\0')),
+            Type::String => {
+                matches!(value.view(), crate::View::String(text) if !text.contains('\0'))
+            }
             Type::Term => true,
         }
     }
@@ -95,7 +104,10 @@ impl Function {
         signature: Signature,
         body: impl Fn(&mut Machine, &[Handle]) -> Result<Value, Halt> + 'static,
     ) -> Function {
-        Function { signature: Rc::new(signature), body: Rc::new(body) }
+        Function {
+            signature: Rc::new(signature),
+            body: Rc::new(body),
+        }
     }
 
     /// A function of C.
@@ -108,7 +120,9 @@ impl Function {
         Function {
             signature,
             // SAFETY: the caller's promise.
-            body: Rc::new(move |machine, arguments| unsafe { call_c(machine, &own, address, arguments) }),
+            body: Rc::new(move |machine, arguments| unsafe {
+                call_c(machine, &own, address, arguments)
+            }),
         }
     }
 }
@@ -119,14 +133,20 @@ unsafe fn call_c(
     address: NonNull<c_void>,
     arguments: &[Handle],
 ) -> Result<Value, Halt> {
-    let (mut words, mut floats, mut texts) =
-        ([0; arch::WORD_ARGUMENTS], [0.0; arch::FLOAT_ARGUMENTS], Vec::new());
+    let (mut words, mut floats, mut texts) = (
+        [0; arch::WORD_ARGUMENTS],
+        [0.0; arch::FLOAT_ARGUMENTS],
+        Vec::new(),
+    );
     let (mut next_word, mut next_float) = (words.iter_mut(), floats.iter_mut());
     for (ty, &handle) in signature.parameters.iter().zip(arguments) {
         let value = machine.handles.get(handle).unwrap_or(Value::ERROR);
         let word = match ty {
             Type::Float => {
-                next_float.next().into_iter().for_each(|float| *float = value.to_f64().unwrap_or_default());
+                next_float
+                    .next()
+                    .into_iter()
+                    .for_each(|float| *float = value.to_f64().unwrap_or_default());
                 continue;
             }
             Type::Int | Type::Int32 | Type::Uint32 => value.to_i64().unwrap_or_default() as u64,
@@ -180,22 +200,40 @@ impl Machine {
     /// gives `error`. May collect.
     pub fn call_extern(&mut self, number: u32, base: usize) -> Result<Value, Halt> {
         let Function { signature, body } = self.functions[number as usize].clone();
-        let fit = signature.parameters.iter().zip(self.roots.from(base)).all(|(ty, &value)| ty.admits(value));
+        let fit = signature
+            .parameters
+            .iter()
+            .zip(self.roots.from(base))
+            .all(|(ty, &value)| ty.admits(value));
         // The host gets copies of terms and gives one back, so it cannot change those of the program.
         for index in (base..self.roots.len()).filter(|_| fit) {
             self.roots[index] = self.afresh(self.roots[index])?;
         }
-        let arguments: Vec<Handle> =
-            self.roots.from(base).iter().map(|&value| self.handles.hold(value)).collect();
+        let arguments: Vec<Handle> = self
+            .roots
+            .from(base)
+            .iter()
+            .map(|&value| self.handles.hold(value))
+            .collect();
         self.roots.truncate(base);
-        let result = if fit { self.in_host(|machine| body(machine, &arguments)) } else { Ok(Value::ERROR) };
-        arguments.into_iter().for_each(|handle| _ = self.handles.release(handle));
+        let result = if fit {
+            self.in_host(|machine| body(machine, &arguments))
+        } else {
+            Ok(Value::ERROR)
+        };
+        arguments
+            .into_iter()
+            .for_each(|handle| _ = self.handles.release(handle));
         let result = result?;
         // Ctrl-C may have cut the function short, and then its result must not be used.
         self.poll()?;
         match result {
-            value if !signature.result.admits(value) && signature.result != Type::String => Ok(Value::ERROR),
-            value if signature.result == Type::Float => self.float(value.to_f64().unwrap_or_default()),
+            value if !signature.result.admits(value) && signature.result != Type::String => {
+                Ok(Value::ERROR)
+            }
+            value if signature.result == Type::Float => {
+                self.float(value.to_f64().unwrap_or_default())
+            }
             value if signature.result == Type::String && value.kind() != super::Kind::String => {
                 Ok(Value::ERROR)
             }
@@ -204,6 +242,10 @@ impl Machine {
     }
 
     fn afresh(&mut self, term: Value) -> Result<Value, Halt> {
-        if term.children().is_empty() { Ok(term) } else { self.apply(Prim::Afresh, &[term], 0) }
+        if term.children().is_empty() {
+            Ok(term)
+        } else {
+            self.apply(Prim::Afresh, &[term], 0)
+        }
     }
 }

@@ -83,7 +83,9 @@ impl Image {
 
     /// `None` if the bytes are for another runtime.
     pub fn decode(mut bytes: &[u8]) -> Option<Image> {
-        String::read(&mut bytes).filter(|release| *release == stamp()).and_then(|_| Image::read(&mut bytes))
+        String::read(&mut bytes)
+            .filter(|release| *release == stamp())
+            .and_then(|_| Image::read(&mut bytes))
     }
 
     /// [`Image::integer_inputs`] and [`Image::sharing_shown`], without reading the rest.
@@ -99,7 +101,10 @@ impl Wire for Symbols {
             .map(|symbol| (self.name(symbol).to_string(), self.shape(symbol)))
             .collect::<Vec<_>>()
             .write(bytes);
-        own().filter_map(|link| Some((link, self.zero_of(link)?))).collect::<Vec<_>>().write(bytes);
+        own()
+            .filter_map(|link| Some((link, self.zero_of(link)?)))
+            .collect::<Vec<_>>()
+            .write(bytes);
         self.verbatim.write(bytes);
     }
 

@@ -77,24 +77,45 @@ pub fn open(
 ) -> Result<Box<Machine>, Stop> {
     // For tests, as `itgl run --collect-always`.
     let collect_always = std::env::var_os("ITGL_COLLECT_ALWAYS").is_some_and(|value| value == "1");
-    let settings = &Settings { collect_always, ..*settings };
-    let mut machine = Machine::new(std::mem::take(&mut image.symbols), &image.policy, settings, output)?;
+    let settings = &Settings {
+        collect_always,
+        ..*settings
+    };
+    let mut machine = Machine::new(
+        std::mem::take(&mut image.symbols),
+        &image.policy,
+        settings,
+        output,
+    )?;
     // SAFETY: the table has this many addresses, of functions that are as the image says.
     unsafe {
-        let table = std::slice::from_raw_parts(variant.table, image.functions.len() + image.externs.len());
+        let table =
+            std::slice::from_raw_parts(variant.table, image.functions.len() + image.externs.len());
         let (own, foreign) = table.split_at(image.functions.len());
-        for (function, start) in
-            image.functions.drain(..).zip(own.iter().map(|start| start.as_ptr() as usize))
+        for (function, start) in image
+            .functions
+            .drain(..)
+            .zip(own.iter().map(|start| start.as_ptr() as usize))
         {
-            let maps = function.maps.into_iter().map(|(offset, roots)| (offset, roots.into()));
+            let maps = function
+                .maps
+                .into_iter()
+                .map(|(offset, roots)| (offset, roots.into()));
             machine.add_function(start..start + function.size, function.procedure, maps);
         }
-        image.externs.drain(..).zip(foreign).for_each(|(signature, address)| {
-            machine.bind(Function::of_c(signature, address.cast::<c_void>()))
-        });
+        image
+            .externs
+            .drain(..)
+            .zip(foreign)
+            .for_each(|(signature, address)| {
+                machine.bind(Function::of_c(signature, address.cast::<c_void>()))
+            });
         let code = |callable: &super::Callable| {
             (
-                Code::new(own[callable.entry], own[callable.function].as_ptr() as usize),
+                Code::new(
+                    own[callable.entry],
+                    own[callable.function].as_ptr() as usize,
+                ),
                 callable.parameters.len(),
             )
         };
@@ -106,7 +127,9 @@ pub fn open(
         });
     }
     machine.acyclic = image.acyclic;
-    machine.load_statics(&image.data).map_err(|halt| machine.take_stop(halt))?;
+    machine
+        .load_statics(&image.data)
+        .map_err(|halt| machine.take_stop(halt))?;
     Ok(machine)
 }
 

@@ -9,7 +9,9 @@ use super::instance::{self, Descriptor, Variant};
 use crate::Shortage;
 use crate::results::{Results, Status};
 use crate::text::{self, Style};
-use crate::{Allocator, Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size};
+use crate::{
+    Allocator, Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size,
+};
 
 const OPTIONS: &str = "\
   --input NAME=TERM    give an input a value, or the term in a file with NAME=@FILE
@@ -36,11 +38,18 @@ fn say(text: impl std::fmt::Display) {
 fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options, String> {
     let mut options = Options::default();
     while let Some(argument) = arguments.next() {
-        let (flag, attached) =
-            argument.split_once('=').map_or((&*argument, None), |(flag, value)| (flag, Some(value.into())));
+        let (flag, attached) = argument
+            .split_once('=')
+            .map_or((&*argument, None), |(flag, value)| {
+                (flag, Some(value.into()))
+            });
         let mut attached = attached.into_iter();
-        let mut value =
-            || attached.next().or_else(|| arguments.next()).ok_or_else(|| format!("`{flag}` needs a value"));
+        let mut value = || {
+            attached
+                .next()
+                .or_else(|| arguments.next())
+                .ok_or_else(|| format!("`{flag}` needs a value"))
+        };
         let refused = |why| format!("`{flag}`: {why}");
         match flag {
             "--input" => options.inputs.push(input(&value()?)?),
@@ -57,11 +66,17 @@ fn options(mut arguments: impl Iterator<Item = String>) -> Result<Options, Strin
                     }
                 }
             }
-            "--max-memory" => options.settings.max_memory = parse_size(&value()?).map_err(refused)?,
+            "--max-memory" => {
+                options.settings.max_memory = parse_size(&value()?).map_err(refused)?
+            }
             "--max-stack" => options.settings.max_stack = parse_size(&value()?).map_err(refused)?,
             "--timeout" => options.timeout = Some(parse_seconds(&value()?).map_err(refused)?),
             "--help" | "-h" => options.wants_help = true,
-            _ => return Err(format!("`{argument}` is not an option; `--help` lists them")),
+            _ => {
+                return Err(format!(
+                    "`{argument}` is not an option; `--help` lists them"
+                ));
+            }
         }
     }
     Ok(options)
@@ -72,7 +87,9 @@ fn input(argument: &str) -> Result<(String, String, Option<String>), String> {
         .split_once('=')
         .ok_or_else(|| format!("`--input {argument}` has no `=`; write NAME=TERM or NAME=@FILE"))?;
     let name = text::normal_name(name.trim().trim_start_matches('?')).into_owned();
-    let Some(path) = term.strip_prefix('@') else { return Ok((name, term.into(), None)) };
+    let Some(path) = term.strip_prefix('@') else {
+        return Ok((name, term.into(), None));
+    };
     Ok((
         name,
         text::read_file(path.as_ref()).map_err(|why| format!("cannot read {path}: {why}"))?,
@@ -100,8 +117,12 @@ fn is_integer(term: &Ground, data: &Data) -> bool {
 }
 
 fn input_names(image: &Image) -> Vec<&str> {
-    let mut names: Vec<&str> =
-        image.callables.iter().flat_map(|entry| &entry.parameters).map(String::as_str).collect();
+    let mut names: Vec<&str> = image
+        .callables
+        .iter()
+        .flat_map(|entry| &entry.parameters)
+        .map(String::as_str)
+        .collect();
     names.sort_unstable();
     names.dedup();
     names
@@ -112,18 +133,28 @@ fn choose<'a>(
     variants: &'a [Variant],
     options: &Options,
 ) -> Result<(&'a Variant, Image, Data, Vec<Ground>), String> {
-    let could_be_integers = options.inputs.iter().all(|(_, text, _)| !text.contains(['(', '[']));
+    let could_be_integers = options
+        .inputs
+        .iter()
+        .all(|(_, text, _)| !text.contains(['(', '[']));
     for variant in variants {
         let (for_integers, shows_sharing) = Image::conditions(variant.bytes()).unwrap_or_default();
         if for_integers && !could_be_integers || options.style.shows_sharing() && !shows_sharing {
             continue;
         }
-        let Some(mut image) = Image::decode(variant.bytes()) else { break };
+        let Some(mut image) = Image::decode(variant.bytes()) else {
+            break;
+        };
         let taken = input_names(&image);
         for (index, (name, ..)) in options.inputs.iter().enumerate() {
             if !taken.contains(&&**name) {
-                return Err(format!("no entry term has an input `{name}`; `--help` lists the inputs"));
-            } else if options.inputs[..index].iter().any(|earlier| earlier.0 == *name) {
+                return Err(format!(
+                    "no entry term has an input `{name}`; `--help` lists the inputs"
+                ));
+            } else if options.inputs[..index]
+                .iter()
+                .any(|earlier| earlier.0 == *name)
+            {
                 return Err(format!("the input `{name}` is given twice"));
             }
         }
@@ -150,8 +181,10 @@ fn run(
     let options = options(arguments.iter().skip(1).cloned())?;
     let (variant, mut image, data, terms) = choose(variants, &options)?;
     if options.wants_help {
-        let (program, inputs) =
-            (arguments.first().map_or("program", String::as_str), input_names(&image).join(", "));
+        let (program, inputs) = (
+            arguments.first().map_or("program", String::as_str),
+            input_names(&image).join(", "),
+        );
         _ = writeln!(
             io::stdout(),
             "Usage: {program} [OPTIONS]\n\nOptions:\n  {OPTIONS}\n\nInputs: {}",
@@ -159,8 +192,9 @@ fn run(
         );
         return Ok(Status::Done);
     }
-    for name in
-        input_names(&image).into_iter().filter(|name| options.inputs.iter().all(|given| given.0 != *name))
+    for name in input_names(&image)
+        .into_iter()
+        .filter(|name| options.inputs.iter().all(|given| given.0 != *name))
     {
         say(format_args!(
             "warning: the input `{name}` is `undefined`; give it a value with `--input {name}=TERM`"
@@ -168,43 +202,63 @@ fn run(
     }
     let output = Output::standard();
     let mut results = Results::new(options.style, image.errors_spread, image.callables.len());
-    let stop = instance::open(descriptor, variant, &mut image, (&options.settings, None), output.clone())
-        .and_then(|machine| {
-            // The process ends with the run, and need not free the heap.
-            let (machine, stuck) = (Box::leak(machine), output.clone());
-            machine.use_signals().map_err(|_| Stop::shortage(Shortage::Start))?;
-            let give_up = move || stuck.exit(&format!("error: {}", Stop::Time), Status::Limit);
-            machine.run_within(options.timeout, give_up, |machine| {
-                machine.load(&data, &terms)?;
-                let callables =
-                    machine.instance.as_ref().map(|instance| instance.callables.clone()).unwrap_or_default();
-                for (entry, callable) in image.callables.iter().zip(callables) {
-                    machine.push_inputs(
-                        entry
-                            .parameters
-                            .iter()
-                            .map(|name| options.inputs.iter().position(|given| given.0 == *name)),
-                    );
-                    let result = machine.call_compiled(callable)?;
-                    results.print(machine, result)?;
-                }
-                Ok(())
-            })
-        });
+    let stop = instance::open(
+        descriptor,
+        variant,
+        &mut image,
+        (&options.settings, None),
+        output.clone(),
+    )
+    .and_then(|machine| {
+        // The process ends with the run, and need not free the heap.
+        let (machine, stuck) = (Box::leak(machine), output.clone());
+        machine
+            .use_signals()
+            .map_err(|_| Stop::shortage(Shortage::Start))?;
+        let give_up = move || stuck.exit(&format!("error: {}", Stop::Time), Status::Limit);
+        machine.run_within(options.timeout, give_up, |machine| {
+            machine.load(&data, &terms)?;
+            let callables = machine
+                .instance
+                .as_ref()
+                .map(|instance| instance.callables.clone())
+                .unwrap_or_default();
+            for (entry, callable) in image.callables.iter().zip(callables) {
+                machine.push_inputs(
+                    entry
+                        .parameters
+                        .iter()
+                        .map(|name| options.inputs.iter().position(|given| given.0 == *name)),
+                );
+                let result = machine.call_compiled(callable)?;
+                results.print(machine, result)?;
+            }
+            Ok(())
+        })
+    });
     let stop = stop.and(output.flush().map_err(Stop::Output)).err();
     results.failed.iter().take(5).for_each(|&entry| {
-        say(format_args!("error: {}: {}", image.callables[entry].place, results.complaint()))
+        say(format_args!(
+            "error: {}: {}",
+            image.callables[entry].place,
+            results.complaint()
+        ))
     });
     if !results.failed.is_empty() {
         say("help: `itgl run --strict` stops where it is made");
     }
     if let Some(stop) = stop.as_ref().filter(|stop| stop.status() != Status::Done) {
-        let name = stop.procedure().and_then(|procedure| image.names.get(procedure as usize));
+        let name = stop
+            .procedure()
+            .and_then(|procedure| image.names.get(procedure as usize));
         say(format_args!(
             "error: {stop}{}",
-            name.filter(|name| !name.is_empty()).map_or(String::new(), |name| format!(", in `{name}`"))
+            name.filter(|name| !name.is_empty())
+                .map_or(String::new(), |name| format!(", in `{name}`"))
         ));
-        stop.help().into_iter().for_each(|help| say(format_args!("help: {help}")));
+        stop.help()
+            .into_iter()
+            .for_each(|help| say(format_args!("help: {help}")));
     }
     Ok(stop.map_or(results.status(), |stop| stop.status()))
 }
@@ -221,8 +275,15 @@ unsafe extern "C" fn itgl_main(
     // SAFETY: the caller's promise. A closed pipe then shows as an error of the write.
     let (arguments, variants) = unsafe {
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-        let argument = |index| CStr::from_ptr(*arguments.add(index)).to_string_lossy().into_owned();
-        ((0..count as usize).map(argument).collect(), Descriptor::variants(descriptor))
+        let argument = |index| {
+            CStr::from_ptr(*arguments.add(index))
+                .to_string_lossy()
+                .into_owned()
+        };
+        (
+            (0..count as usize).map(argument).collect(),
+            Descriptor::variants(descriptor),
+        )
     };
     let status = run(descriptor, variants, arguments).unwrap_or_else(|why| {
         say(format_args!("error: {why}"));

@@ -54,7 +54,8 @@ impl Machine {
         let base = self.roots.len();
         let made = make(self);
         self.roots.truncate(base);
-        made.map(|value| self.handles.hold(value)).map_err(|halt| Failure::Stopped(self.take_stop(halt)))
+        made.map(|value| self.handles.hold(value))
+            .map_err(|halt| Failure::Stopped(self.take_stop(halt)))
     }
 
     /// The term of a handle, until the next allocation.
@@ -74,21 +75,35 @@ impl Machine {
     }
 
     /// A node or a constant. `None` names an array.
-    pub fn make_node(&mut self, name: Option<&str>, children: &[Handle]) -> Result<Handle, Failure> {
+    pub fn make_node(
+        &mut self,
+        name: Option<&str>,
+        children: &[Handle],
+    ) -> Result<Handle, Failure> {
         // It would not read back from its printed form.
         if name.is_some_and(|name| name.contains('`')) {
             return Err(Failure::Misuse("a name cannot hold a backquote"));
         }
-        let children = children.iter().map(|&child| self.held(child)).collect::<Result<Vec<_>, _>>()?;
-        let arity = u32::try_from(children.len()).ok().filter(|&arity| arity as usize <= MAX_ARITY);
+        let children = children
+            .iter()
+            .map(|&child| self.held(child))
+            .collect::<Result<Vec<_>, _>>()?;
+        let arity = u32::try_from(children.len())
+            .ok()
+            .filter(|&arity| arity as usize <= MAX_ARITY);
         let intern = |symbols: &mut Symbols| {
-            name.map_or(arity.and(Some(Symbol::ARRAY)), |name| symbols.intern(name, Shape::Fixed(arity?)))
+            name.map_or(arity.and(Some(Symbol::ARRAY)), |name| {
+                symbols.intern(name, Shape::Fixed(arity?))
+            })
         };
-        let symbol =
-            self.edit_symbols(intern).ok_or(Failure::Misuse("there are too many symbols or children"))?;
+        let symbol = self
+            .edit_symbols(intern)
+            .ok_or(Failure::Misuse("there are too many symbols or children"))?;
         self.make(|machine| {
             let base = machine.roots.len();
-            children.into_iter().for_each(|child| machine.roots.push(child));
+            children
+                .into_iter()
+                .for_each(|child| machine.roots.push(child));
             machine.construct(symbol, base)
         })
     }
@@ -101,8 +116,10 @@ impl Machine {
     ) -> Result<Handle, Failure> {
         self.make(|machine| {
             let length = machine.integer(items.len().into())?;
-            let (array, root) =
-                (machine.filled(Symbol::ARRAY, length, Value::int(0), 0)?, machine.roots.len());
+            let (array, root) = (
+                machine.filled(Symbol::ARRAY, length, Value::int(0), 0)?,
+                machine.roots.len(),
+            );
             machine.roots.push(array);
             for (index, &item) in items.iter().enumerate() {
                 let child = child(machine, item)?;
@@ -126,8 +143,9 @@ impl Machine {
             let known = symbols.all().len();
             text::read(source, symbols, &mut data).inspect_err(|_| symbols.truncate(known))
         };
-        let term =
-            self.edit_symbols(read).map_err(|error: ReadError| Failure::Syntax(error.located(source)))?;
+        let term = self
+            .edit_symbols(read)
+            .map_err(|error: ReadError| Failure::Syntax(error.located(source)))?;
         self.make(|machine| machine.load(&data, &[term]).map(|()| machine.roots.pop()))
     }
 
@@ -144,7 +162,10 @@ impl Machine {
         convert: impl FnOnce(Value) -> Option<T>,
     ) -> Result<T, Failure> {
         convert(term).ok_or_else(|| {
-            Failure::Mismatch(format!("`{}` is not {wanted}", text::brief(&self.symbols, term, 60)))
+            Failure::Mismatch(format!(
+                "`{}` is not {wanted}",
+                text::brief(&self.symbols, term, 60)
+            ))
         })
     }
 
@@ -155,7 +176,8 @@ impl Machine {
             View::Peano(base, _) => self.symbols.successor_of(base),
             _ => None,
         };
-        self.convert(self.held(term)?, "a node or a constant", symbol).map(|symbol| self.symbols.name(symbol))
+        self.convert(self.held(term)?, "a node or a constant", symbol)
+            .map(|symbol| self.symbols.name(symbol))
     }
 
     /// The number of children.
@@ -174,11 +196,17 @@ impl Machine {
     }
 
     /// Replaces a child, from 1.
-    pub fn replace_child(&mut self, term: Handle, index: usize, child: Handle) -> Result<(), Failure> {
+    pub fn replace_child(
+        &mut self,
+        term: Handle,
+        index: usize,
+        child: Handle,
+    ) -> Result<(), Failure> {
         let (term, child) = (self.held(term)?, self.held(child)?);
         let has_child = |term: Value| (1..=term.children().len()).contains(&index).then_some(());
         self.convert(term, &format!("a node with a child {index}"), has_child)?;
-        self.replace(term, index - 1, child).map_err(|halt| Failure::Stopped(self.take_stop(halt)))
+        self.replace(term, index - 1, child)
+            .map_err(|halt| Failure::Stopped(self.take_stop(halt)))
     }
 }
 
@@ -199,7 +227,11 @@ impl Value {
 
     /// The integer, if it fits 64 bits.
     pub fn to_i64(self) -> Option<i64> {
-        if let View::Big(n) = self.view() { n.try_into().ok() } else { self.as_int() }
+        if let View::Big(n) = self.view() {
+            n.try_into().ok()
+        } else {
+            self.as_int()
+        }
     }
 
     /// The float, or the nearest one to an integer.
@@ -214,6 +246,10 @@ impl Value {
 
     /// A copy of the string.
     pub fn to_text(self) -> Option<String> {
-        if let View::String(text) = self.view() { Some(text.into()) } else { None }
+        if let View::String(text) = self.view() {
+            Some(text.into())
+        } else {
+            None
+        }
     }
 }

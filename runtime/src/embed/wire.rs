@@ -24,7 +24,12 @@ impl Wire for u64 {
 
     fn read(bytes: &mut &[u8]) -> Option<u64> {
         let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
-        Some(digits.iter().rev().fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7f)))
+        Some(
+            digits
+                .iter()
+                .rev()
+                .fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7f)),
+        )
     }
 }
 
@@ -58,7 +63,11 @@ impl<T: Wire> Wire for Option<T> {
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Option<T>> {
-        if bool::read(bytes)? { T::read(bytes).map(Some) } else { Some(None) }
+        if bool::read(bytes)? {
+            T::read(bytes).map(Some)
+        } else {
+            Some(None)
+        }
     }
 }
 
@@ -108,13 +117,23 @@ pub(super) use wire_fields;
 
 wire_as!(usize as u64, |&n| n as u64, |n| n.try_into().ok());
 wire_as!(u32 as u64, |&n| n.into(), |n| n.try_into().ok());
-wire_as!(i32 as u32, |&n| n.wrapping_neg() as u32, |n| Some((n as i32).wrapping_neg()));
+wire_as!(i32 as u32, |&n| n.wrapping_neg() as u32, |n| Some(
+    (n as i32).wrapping_neg()
+));
 wire_as!(bool as u64, |&truth| truth.into(), |n| Some(n != 0));
-wire_as!(Symbol as u32, |symbol| symbol.index() as u32, |index| Some(Symbol::from_index(index)));
-wire_as!(Type as usize, |&ty| ty as usize, |index| Type::ALL.get(index).copied());
+wire_as!(Symbol as u32, |symbol| symbol.index() as u32, |index| Some(
+    Symbol::from_index(index)
+));
+wire_as!(Type as usize, |&ty| ty as usize, |index| Type::ALL
+    .get(index)
+    .copied());
 wire_as!(
     Shape as Option<u32>,
-    |shape| if let Shape::Fixed(arity) = *shape { Some(arity) } else { None },
+    |shape| if let Shape::Fixed(arity) = *shape {
+        Some(arity)
+    } else {
+        None
+    },
     |arity| { Some(arity.map_or(Shape::Sized, Shape::Fixed)) }
 );
 wire_as!(

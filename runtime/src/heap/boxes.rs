@@ -58,17 +58,28 @@ impl Boxes {
 
     /// After a major collection, likewise.
     pub fn sweep_old(&mut self, moved: impl Fn(Value) -> Option<Value>) {
-        self.old.retain_mut(|(owner, _)| moved(*owner).map(|moved| *owner = moved).is_some());
-        self.old_bytes = self.old.iter().map(|(_, payload)| payload.outside_bytes()).sum();
+        self.old
+            .retain_mut(|(owner, _)| moved(*owner).map(|moved| *owner = moved).is_some());
+        self.old_bytes = self
+            .old
+            .iter()
+            .map(|(_, payload)| payload.outside_bytes())
+            .sum();
     }
 
     /// After a collection, panics unless the heap's `owners` are listed, each with what it points to.
     pub fn verify(&self, objects: &Objects, owners: usize) {
-        assert!(self.young.is_empty() && self.old.len() == owners, "a box is not listed");
+        assert!(
+            self.young.is_empty() && self.old.len() == owners,
+            "a box is not listed"
+        );
         for (owner, payload) in &self.old {
             objects.check(*owner);
             // SAFETY: the owner is an object, so a word follows its header.
-            assert!(unsafe { *owner.address().add(1) } == payload.address(), "a box has lost what it holds");
+            assert!(
+                unsafe { *owner.address().add(1) } == payload.address(),
+                "a box has lost what it holds"
+            );
         }
     }
 }
@@ -82,7 +93,11 @@ impl Heap {
         let words = match &payload {
             Payload::Big(_) => [header(Symbol::BIG, 0), payload.address(), 0],
             Payload::String(_) => [header(Symbol::STRING, 0), payload.address(), 0],
-            Payload::Float(x) => [header(Symbol::FLOAT, 0), x.to_bits() >> 32 << 32, x.to_bits() << 32],
+            Payload::Float(x) => [
+                header(Symbol::FLOAT, 0),
+                x.to_bits() >> 32 << 32,
+                x.to_bits() << 32,
+            ],
         };
         // SAFETY: the caller's promise.
         unsafe { place.cast::<[u64; 3]>().write(words) };

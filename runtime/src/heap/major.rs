@@ -80,7 +80,10 @@ impl Major {
         while let Some(node) = self.pending.pop() {
             let (index, header) = (self.index(node), node.header().unwrap_or_default());
             self.mark_words(index - self.prefix, index + 1 + words_after(node, header));
-            node.children().iter().rev().for_each(|&child| self.reach(child));
+            node.children()
+                .iter()
+                .rev()
+                .for_each(|&child| self.reach(child));
         }
     }
 
@@ -115,7 +118,11 @@ impl Major {
             total - bits.count_ones() as usize
         };
         self.totals = self.bits.iter().map(running).collect();
-        let full = self.bits.iter().take_while(|&&bits| bits == u64::MAX).count();
+        let full = self
+            .bits
+            .iter()
+            .take_while(|&&bits| bits == u64::MAX)
+            .count();
         self.first_hole = full * 64 + self.bits[full].trailing_ones() as usize;
     }
 
@@ -127,7 +134,10 @@ impl Major {
         }
         let index = self.index(value);
         let before = self.bits[index / 64] & ((1 << (index % 64)) - 1);
-        Value::from_address(self.start.wrapping_add(self.totals[index / 64] + before.count_ones() as usize))
+        Value::from_address(
+            self.start
+                .wrapping_add(self.totals[index / 64] + before.count_ones() as usize),
+        )
     }
 
     /// Where a node will go, if it is live.
@@ -138,7 +148,8 @@ impl Major {
     /// Slides the live words down, and frees the dead boxes.
     pub fn finish(self, heap: &mut Heap) {
         heap.boxes.sweep_old(|owner| self.moved(owner));
-        let live = self.totals[self.bits.len() - 1] + self.bits[self.bits.len() - 1].count_ones() as usize;
+        let live =
+            self.totals[self.bits.len() - 1] + self.bits[self.bits.len() - 1].count_ones() as usize;
         if live > self.first_hole {
             self.slide();
         }

@@ -41,11 +41,20 @@ impl Copier {
                 *slot = Value::from_bits(header);
                 return;
             }
-            let (start, words) = (from.sub(self.prefix), self.prefix + 1 + words_after(*slot, header));
+            let (start, words) = (
+                from.sub(self.prefix),
+                self.prefix + 1 + words_after(*slot, header),
+            );
             // Most nodes are small, and copying a few words too many is quicker than counting.
             match words {
-                ..=4 => self.free.cast::<[u64; 4]>().write(start.cast::<[u64; 4]>().read()),
-                5..=8 => self.free.cast::<[u64; 8]>().write(start.cast::<[u64; 8]>().read()),
+                ..=4 => self
+                    .free
+                    .cast::<[u64; 4]>()
+                    .write(start.cast::<[u64; 4]>().read()),
+                5..=8 => self
+                    .free
+                    .cast::<[u64; 8]>()
+                    .write(start.cast::<[u64; 8]>().read()),
                 _ => self.free.copy_from_nonoverlapping(start, words),
             }
             *slot = Value::from_address(self.free.add(self.prefix));
@@ -59,12 +68,23 @@ impl<'a> Minor<'a> {
     /// `beside` is the memory in use outside the heap, for the statistics.
     pub fn begin(heap: &'a mut Heap, beside: usize) -> Minor<'a> {
         heap.counts = heap.statistics();
-        heap.counts.peak = heap.counts.peak.max(heap.old_bytes() + heap.next - heap.start + beside);
+        heap.counts.peak = heap
+            .counts
+            .peak
+            .max(heap.old_bytes() + heap.next - heap.start + beside);
         heap.counts.minor_collections += 1;
         // The copier tests against a constant span. What lies before a small nursery is not of this heap,
         // so no value points there.
-        let young = Value::from_address(heap.old_start().wrapping_sub(YOUNG_SPAN) as *mut u64).bits();
-        Minor { copier: Copier { young, prefix: heap.prefix, free: heap.old_end as *mut u64 }, heap }
+        let young =
+            Value::from_address(heap.old_start().wrapping_sub(YOUNG_SPAN) as *mut u64).bits();
+        Minor {
+            copier: Copier {
+                young,
+                prefix: heap.prefix,
+                free: heap.old_end as *mut u64,
+            },
+            heap,
+        }
     }
 
     /// Copies what a root points to, if that is young, and updates the root.
@@ -80,7 +100,8 @@ impl<'a> Minor<'a> {
         let list = heap.dirty.start() as *mut usize;
         // SAFETY: the list holds slots of the old space, whose words up to `free` are all values.
         unsafe {
-            for &slot in std::slice::from_raw_parts(list, heap.dirty_end.offset_from_unsigned(list)) {
+            for &slot in std::slice::from_raw_parts(list, heap.dirty_end.offset_from_unsigned(list))
+            {
                 *heap.card(slot) = 0;
                 let first = slot >> CARD_SHIFT << CARD_SHIFT;
                 for word in (first..heap.unscanned.min(first + (1 << CARD_SHIFT))).step_by(8) {
@@ -128,5 +149,7 @@ impl<'a> Minor<'a> {
 }
 
 fn forwarded(node: Value) -> Option<Value> {
-    node.header().map(Value::from_bits).filter(|header| header.is_pointer())
+    node.header()
+        .map(Value::from_bits)
+        .filter(|header| header.is_pointer())
 }

@@ -111,7 +111,9 @@ pub(crate) struct Heap {
 impl Heap {
     /// The largest nursery that a heap with this limit uses.
     fn largest_nursery(limit: usize) -> usize {
-        (limit / 8).clamp(2 * LARGE_BYTES, YOUNG_SPAN).next_multiple_of(1 << CARD_SHIFT)
+        (limit / 8)
+            .clamp(2 * LARGE_BYTES, YOUNG_SPAN)
+            .next_multiple_of(1 << CARD_SHIFT)
     }
 
     /// The bytes to reserve for the nodes, for their cards, and for the list of marked cards.
@@ -124,7 +126,10 @@ impl Heap {
 
     /// How many bytes a heap with this limit takes from the system.
     pub fn footprint(limit: usize) -> usize {
-        Heap::reservations(limit).into_iter().map(Mapping::footprint).sum()
+        Heap::reservations(limit)
+            .into_iter()
+            .map(Mapping::footprint)
+            .sum()
     }
 
     pub fn new(limit: usize, prefix: usize, collect_always: bool) -> io::Result<Heap> {
@@ -192,7 +197,11 @@ impl Heap {
     pub fn statistics(&self) -> Statistics {
         let young = self.next - self.start + self.boxes.young_bytes;
         let peak = self.counts.peak.max(self.old_bytes() + young);
-        Statistics { allocated: self.counts.allocated + young, peak, ..self.counts }
+        Statistics {
+            allocated: self.counts.allocated + young,
+            peak,
+            ..self.counts
+        }
     }
 
     #[inline]
@@ -260,20 +269,29 @@ impl Heap {
 
     /// Under `collect_always`: often while the heap is small, and less often as it costs more.
     fn major_is_due(&self) -> bool {
-        self.counts.minor_collections.is_multiple_of(3 + (self.old_bytes() as u64 >> 8))
+        self.counts
+            .minor_collections
+            .is_multiple_of(3 + (self.old_bytes() as u64 >> 8))
     }
 
     /// After a major collection, sets when the next one is. False if `more` bytes do not fit; a heap
     /// that is nearly full does not, for it would spend all its time collecting.
     pub fn plan(&mut self, more: usize) -> bool {
-        let (live, room) = (self.old_bytes() + more, self.limit.saturating_sub(self.nursery));
-        self.next_major =
-            live.saturating_mul(3).clamp(FIRST_MAJOR, FIRST_MAJOR.max(live * 3 / 2 + (256 << 20)));
+        let (live, room) = (
+            self.old_bytes() + more,
+            self.limit.saturating_sub(self.nursery),
+        );
+        self.next_major = live
+            .saturating_mul(3)
+            .clamp(FIRST_MAJOR, FIRST_MAJOR.max(live * 3 / 2 + (256 << 20)));
         self.next_major = self.next_major.min(room);
         let keep = (self.old_start() + self.next_major + self.nursery).max(self.old_end);
         if self.untouched > keep {
-            self.space.release(keep - self.start, self.untouched - self.start);
-            self.untouched = self.untouched.min(keep.next_multiple_of(crate::mapping::HUGE_PAGE));
+            self.space
+                .release(keep - self.start, self.untouched - self.start);
+            self.untouched = self
+                .untouched
+                .min(keep.next_multiple_of(crate::mapping::HUGE_PAGE));
         }
         let fits = live + live / 16 <= room;
         if !fits {
@@ -303,7 +321,11 @@ impl Heap {
 
     /// Starts the nursery again at a size that suits how much of the last one survived.
     pub fn adapt_nursery(&mut self) {
-        self.quiet = if self.survived < self.nursery / 512 && !self.surveys { self.quiet + 1 } else { 0 };
+        self.quiet = if self.survived < self.nursery / 512 && !self.surveys {
+            self.quiet + 1
+        } else {
+            0
+        };
         let size = match self.survived > self.nursery / 24 {
             true => self.nursery * 2,
             false if self.quiet >= 8 => self.nursery / 2,
@@ -313,7 +335,10 @@ impl Heap {
     }
 
     fn reset_nursery(&mut self, size: usize) {
-        let size = size.max(LEAST_NURSERY).min(self.young_span).next_multiple_of(1 << CARD_SHIFT);
+        let size = size
+            .max(LEAST_NURSERY)
+            .min(self.young_span)
+            .next_multiple_of(1 << CARD_SHIFT);
         if size > self.nursery {
             // SAFETY: the nursery's address space has cards.
             unsafe { self.card(self.start).write_bytes(1, size >> CARD_SHIFT) };
@@ -322,6 +347,10 @@ impl Heap {
             (self.nursery, self.quiet) = (size, 0);
         }
         self.next = self.start;
-        self.end = if self.collect_always { self.start } else { self.start + size };
+        self.end = if self.collect_always {
+            self.start
+        } else {
+            self.start + size
+        };
     }
 }

@@ -21,7 +21,8 @@ impl Heap {
     /// Whether to check the coming collection: each while the heap is small, and fewer as it costs more.
     pub(crate) fn is_due_for_checks(&self) -> bool {
         let bytes = self.old_bytes() as u64;
-        self.collect_always && (bytes <= 4096 || self.counts.minor_collections.is_multiple_of(bytes >> 8))
+        self.collect_always
+            && (bytes <= 4096 || self.counts.minor_collections.is_multiple_of(bytes >> 8))
     }
 
     /// Before a collection: each old word that points to the nursery will be scanned.
@@ -35,11 +36,19 @@ impl Heap {
                 marked += usize::from(is_marked && word.is_multiple_of(1 << CARD_SHIFT));
                 if word < self.unscanned && !is_marked {
                     let value = *(word as *const Value);
-                    assert!(!value.is_pointer() || !self.in_nursery(value.bits()), "a store marked no card");
+                    assert!(
+                        !value.is_pointer() || !self.in_nursery(value.bits()),
+                        "a store marked no card"
+                    );
                 }
             }
-            let listed = self.dirty_end.offset_from_unsigned(self.dirty.start() as *mut usize);
-            assert!(marked == listed, "the marked cards are not those that are listed");
+            let listed = self
+                .dirty_end
+                .offset_from_unsigned(self.dirty.start() as *mut usize);
+            assert!(
+                marked == listed,
+                "the marked cards are not those that are listed"
+            );
         }
     }
 
@@ -53,16 +62,26 @@ impl Heap {
             let word = object.header().unwrap_or_default();
             let is = |symbol| word == header(symbol, 0);
             let is_owner = is(Symbol::BIG) || is(Symbol::STRING);
-            let is_node =
-                word >> 33 != 0 && word & (1 << 32 | 0xff) == 0 && (word as u32 as usize >> 8) < symbols;
-            assert!(is_node || is_owner || is(Symbol::FLOAT) || is(Symbol::BYTES), "an object has no header");
+            let is_node = word >> 33 != 0
+                && word & (1 << 32 | 0xff) == 0
+                && (word as u32 as usize >> 8) < symbols;
+            assert!(
+                is_node || is_owner || is(Symbol::FLOAT) || is(Symbol::BYTES),
+                "an object has no header"
+            );
             owners += usize::from(is_owner);
             objects.0.push(object);
             next += (self.prefix + 1 + words_after(object, word)) * 8;
         }
-        assert!(next == self.old_end, "the last object overruns the old space");
+        assert!(
+            next == self.old_end,
+            "the last object overruns the old space"
+        );
         for object in &objects.0 {
-            object.children().iter().for_each(|&child| objects.check(child));
+            object
+                .children()
+                .iter()
+                .for_each(|&child| objects.check(child));
         }
         self.boxes.verify(&objects, owners);
         objects
@@ -77,8 +96,18 @@ mod tests {
     fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
         let (mut symbols, mut data) = (Symbols::default(), Data::default());
         let term = text::read("f(g(1), \"text\")", &mut symbols, &mut data).unwrap();
-        let settings = Settings { max_memory: 8 << 20, collect_always: true, ..Settings::default() };
-        let (policy, output) = (Policy { listed, ..Policy::default() }, Output::new(std::io::sink()));
+        let settings = Settings {
+            max_memory: 8 << 20,
+            collect_always: true,
+            ..Settings::default()
+        };
+        let (policy, output) = (
+            Policy {
+                listed,
+                ..Policy::default()
+            },
+            Output::new(std::io::sink()),
+        );
         let mut machine = Machine::new(symbols, &policy, &settings, output).unwrap();
         machine.load(&data, &[term]).unwrap();
         let young = machine.float(1e100).unwrap();
@@ -96,38 +125,50 @@ mod tests {
     #[test]
     #[should_panic = "a store marked no card"]
     fn a_missing_barrier_is_caught() {
-        collect_after(Listed::None, |machine, young| poke(machine.roots[0], 1, young.bits()));
+        collect_after(Listed::None, |machine, young| {
+            poke(machine.roots[0], 1, young.bits())
+        });
     }
 
     #[test]
     #[should_panic = "an object has no header"]
     fn a_bad_header_is_caught() {
-        collect_after(Listed::None, |machine, _| poke(machine.roots[0], 0, 0xffff_ff00));
+        collect_after(Listed::None, |machine, _| {
+            poke(machine.roots[0], 0, 0xffff_ff00)
+        });
     }
 
     #[test]
     #[should_panic = "a pointer leads to no object"]
     fn a_bad_child_is_caught() {
-        collect_after(Listed::None, |machine, _| poke(machine.roots[0], 1, machine.roots[0].bits() + 8));
+        collect_after(Listed::None, |machine, _| {
+            poke(machine.roots[0], 1, machine.roots[0].bits() + 8)
+        });
     }
 
     #[test]
     #[should_panic = "a pointer leads to no object"]
     fn a_bad_root_is_caught() {
         collect_after(Listed::None, |machine, _| {
-            machine.roots.push(Value::from_bits(machine.roots[0].bits() + 8));
+            machine
+                .roots
+                .push(Value::from_bits(machine.roots[0].bits() + 8));
         });
     }
 
     #[test]
     #[should_panic = "a box has lost what it holds"]
     fn a_bad_box_is_caught() {
-        collect_after(Listed::None, |machine, _| poke(machine.roots[0].children()[1], 1, 0));
+        collect_after(Listed::None, |machine, _| {
+            poke(machine.roots[0].children()[1], 1, 0)
+        });
     }
 
     #[test]
     #[should_panic = "a node is filed under the wrong hash"]
     fn a_change_that_the_cache_missed_is_caught() {
-        collect_after(Listed::All, |machine, _| poke(machine.roots[0], 1, Value::int(2).bits()));
+        collect_after(Listed::All, |machine, _| {
+            poke(machine.roots[0], 1, Value::int(2).bits())
+        });
     }
 }

@@ -38,8 +38,16 @@ pub(super) fn order(prim: Prim, a: Value, b: Value) -> Option<Value> {
 /// `min` or `max`: `a`, unless `b` is strictly better.
 #[inline]
 pub(super) fn extreme(prim: Prim, a: Value, b: Value) -> Option<Value> {
-    let better = if prim == Prim::Min { Ordering::Less } else { Ordering::Greater };
-    Some(if compare(Number::of(b)?, Number::of(a)?) == Some(better) { b } else { a })
+    let better = if prim == Prim::Min {
+        Ordering::Less
+    } else {
+        Ordering::Greater
+    };
+    Some(if compare(Number::of(b)?, Number::of(a)?) == Some(better) {
+        b
+    } else {
+        a
+    })
 }
 
 /// The order of two numbers; none if either is `nan`.

@@ -29,7 +29,10 @@ pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> 
     if a == b || !a.is_pointer() && !b.is_pointer() {
         return Ok(a == b);
     }
-    let mut assumed = Assumptions { allowance: PLAIN_CHILDREN, ..Assumptions::default() };
+    let mut assumed = Assumptions {
+        allowance: PLAIN_CHILDREN,
+        ..Assumptions::default()
+    };
     let mut pending = Stack::<(&[Value], &[Value])>::new();
     let mut pulse = Pulse::default();
     let (mut a, mut b) = (a, b);
@@ -60,7 +63,9 @@ pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> 
             }
         }
         if lefts.is_empty() {
-            let Some(siblings) = pending.pop() else { return Ok(true) };
+            let Some(siblings) = pending.pop() else {
+                return Ok(true);
+            };
             (lefts, rights) = siblings;
         }
         (a, b) = (lefts[0], rights[0]);
@@ -81,7 +86,13 @@ struct Assumptions {
 impl Assumptions {
     /// Whether the children of this pair have yet to be compared.
     #[inline]
-    fn must_enter(&mut self, machine: &Machine, a: Value, b: Value, arity: usize) -> Result<bool, Halt> {
+    fn must_enter(
+        &mut self,
+        machine: &Machine,
+        a: Value,
+        b: Value,
+        arity: usize,
+    ) -> Result<bool, Halt> {
         if let Some(left) = self.allowance.checked_sub(arity) {
             self.allowance = left;
             return Ok(true);
@@ -115,7 +126,11 @@ impl Classes {
         }
         let (a, b) = (self.find(a), self.find(b));
         if a != b {
-            let (small, large) = if self.members[a].size < self.members[b].size { (a, b) } else { (b, a) };
+            let (small, large) = if self.members[a].size < self.members[b].size {
+                (a, b)
+            } else {
+                (b, a)
+            };
             self.members[small].parent = large;
             self.members[large].size += self.members[small].size;
         }
@@ -127,7 +142,10 @@ impl Classes {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(unknown) => {
                 let place = *unknown.insert(self.members.len());
-                self.members.push(Member { parent: place, size: 1 });
+                self.members.push(Member {
+                    parent: place,
+                    size: 1,
+                });
                 place
             }
         };

@@ -29,7 +29,9 @@ impl Outcome {
     pub(super) fn store(self, machine: &mut Machine) -> Result<Value, Halt> {
         match self {
             Outcome::Float(x) => machine.float(x),
-            Outcome::Whole(x) => machine.integer(IBig::try_from(x).expect("a whole float is finite")),
+            Outcome::Whole(x) => {
+                machine.integer(IBig::try_from(x).expect("a whole float is finite"))
+            }
         }
     }
 }

@@ -21,7 +21,13 @@ pub(super) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
     if machine.acyclic || is_small(machine, term)? {
         return Ok(true);
     }
-    let stop_at_cycle = |edge| if edge == Edge::Back { Step::Stop } else { Step::Pass };
+    let stop_at_cycle = |edge| {
+        if edge == Edge::Back {
+            Step::Stop
+        } else {
+            Step::Pass
+        }
+    };
     search(machine, term, &mut machine.marks(), stop_at_cycle)
 }
 
@@ -39,10 +45,16 @@ impl NodeSet {
 
     /// The nodes with more than one reference, where `term` itself counts as one.
     pub(crate) fn shared(machine: &Machine, term: Value) -> Result<Option<NodeSet>, Halt> {
-        NodeSet::targets(machine, term, |edge| matches!(edge, Edge::Back | Edge::Across))
+        NodeSet::targets(machine, term, |edge| {
+            matches!(edge, Edge::Back | Edge::Across)
+        })
     }
 
-    fn targets(machine: &Machine, term: Value, of: impl Fn(Edge) -> bool) -> Result<Option<NodeSet>, Halt> {
+    fn targets(
+        machine: &Machine,
+        term: Value,
+        of: impl Fn(Edge) -> bool,
+    ) -> Result<Option<NodeSet>, Halt> {
         let (mut marks, mut any) = (machine.marks(), false);
         search(machine, term, &mut marks, |edge| {
             any |= of(edge);
@@ -63,7 +75,9 @@ fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut allowance = SMALL;
     let mut next = Some(term.children());
     while let Some(children) = next {
-        let Some(left) = allowance.checked_sub(children.len()) else { return Ok(false) };
+        let Some(left) = allowance.checked_sub(children.len()) else {
+            return Ok(false);
+        };
         allowance = left;
         for &child in children {
             if !child.children().is_empty() {
@@ -112,7 +126,9 @@ fn search(
             if marks.get(node) == OPEN {
                 marks.set(node, CLOSED);
             }
-            let Some((parent, resume)) = ancestors.pop() else { return Ok(true) };
+            let Some((parent, resume)) = ancestors.pop() else {
+                return Ok(true);
+            };
             (node, next) = (Value::from_bits(parent), resume);
             continue;
         };

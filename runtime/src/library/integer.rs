@@ -17,7 +17,9 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
         Prim::Multiply => a.checked_mul(b),
         Prim::Divide => divide_words(a, b).map(|(quotient, _)| quotient),
         Prim::Modulo => divide_words(a, b).map(|(_, remainder)| remainder),
-        Prim::CeilDivide => divide_words(a, b).map(|(quotient, rest)| quotient + i64::from(rest != 0)),
+        Prim::CeilDivide => {
+            divide_words(a, b).map(|(quotient, rest)| quotient + i64::from(rest != 0))
+        }
         Prim::Power if b < 0 => None,
         Prim::Power if b > 0 && a.abs() <= 1 => Some(if b % 2 == 0 { a.abs() } else { a }),
         Prim::Power => a.checked_pow(b.try_into().ok()?),
@@ -35,11 +37,20 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
 fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {
     let (quotient, remainder) = (a.checked_div(b)?, a.checked_rem(b)?);
     let rounded_up = remainder != 0 && (remainder < 0) != (b < 0);
-    Some(if rounded_up { (quotient - 1, remainder + b) } else { (quotient, remainder) })
+    Some(if rounded_up {
+        (quotient - 1, remainder + b)
+    } else {
+        (quotient, remainder)
+    })
 }
 
 /// `prim(a, b)`, unless that is `error`. Halts before any work if the result could not fit in memory.
-pub(super) fn exact(machine: &Machine, prim: Prim, a: &IBig, b: &IBig) -> Result<Option<IBig>, Halt> {
+pub(super) fn exact(
+    machine: &Machine,
+    prim: Prim,
+    a: &IBig,
+    b: &IBig,
+) -> Result<Option<IBig>, Halt> {
     let undefined = match prim {
         Prim::Divide | Prim::Modulo | Prim::CeilDivide => b.is_zero(),
         Prim::Power | Prim::ShiftLeft | Prim::ShiftRight => b.sign() == Sign::Negative,
@@ -111,5 +122,9 @@ fn is_odd(n: &IBig) -> bool {
 fn divide(a: &IBig, b: &IBig) -> (IBig, IBig) {
     let (quotient, remainder) = a.div_rem(b);
     let rounded_up = !remainder.is_zero() && remainder.sign() != b.sign();
-    if rounded_up { (quotient - 1u8, remainder + b) } else { (quotient, remainder) }
+    if rounded_up {
+        (quotient - 1u8, remainder + b)
+    } else {
+        (quotient, remainder)
+    }
 }

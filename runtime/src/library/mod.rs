@@ -85,9 +85,10 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
     let a = args[0];
     let truth = |truth| Some(Value::boolean(truth));
     Ok(match prim {
-        Arg if let Some(array) = packed::of(args[1]) => {
-            a.as_int().and_then(|index| array.get((index - 1) as usize)).map(|&byte| packed::decode(byte))
-        }
+        Arg if let Some(array) = packed::of(args[1]) => a
+            .as_int()
+            .and_then(|index| array.get((index - 1) as usize))
+            .map(|&byte| packed::decode(byte)),
         Arg => terms::arg(a, args[1]),
         Arity if let Some(array) = packed::of(a) => Some(Value::int(array.len() as i64)),
         Arity => Some(terms::arity(a)),
@@ -110,9 +111,11 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Min | Max => compare::extreme(prim, a, args[1]),
         Not => not(a),
 
-        Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Exp | Log => number::unary(machine, prim, a)?,
-        Add | Subtract | Multiply | Divide | Modulo | Power | CeilDivide | BitAnd | BitOr | BitXor
-        | ShiftLeft | ShiftRight => number::binary(machine, prim, a, args[1])?,
+        Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Exp | Log => {
+            number::unary(machine, prim, a)?
+        }
+        Add | Subtract | Multiply | Divide | Modulo | Power | CeilDivide | BitAnd | BitOr
+        | BitXor | ShiftLeft | ShiftRight => number::binary(machine, prim, a, args[1])?,
 
         IsInteger => truth(matches!(a.view(), View::Int(_) | View::Big(_))),
         IsFloat => truth(matches!(a.view(), View::Float(_))),

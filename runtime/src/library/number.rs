@@ -68,7 +68,9 @@ pub(super) fn immediate_binary(prim: Prim, a: Value, b: Value) -> Option<Value> 
 
 /// An arithmetic operation of one operand.
 pub(super) fn unary(machine: &mut Machine, prim: Prim, a: Value) -> Result<Option<Value>, Halt> {
-    let Some(x) = Number::of(a) else { return Ok(None) };
+    let Some(x) = Number::of(a) else {
+        return Ok(None);
+    };
     match (prim, x.as_integer()) {
         (Prim::Floor | Prim::Ceil, Some(_)) => Ok(Some(a)),
         (Prim::Abs, Some(n)) if *n >= IBig::ZERO => Ok(Some(a)),
@@ -76,15 +78,28 @@ pub(super) fn unary(machine: &mut Machine, prim: Prim, a: Value) -> Result<Optio
             machine.afford(integer::bytes(&n))?;
             machine.integer(-&*n).map(Some)
         }
-        _ => float::unary(prim, x.to_float()).map(|result| result.store(machine)).transpose(),
+        _ => float::unary(prim, x.to_float())
+            .map(|result| result.store(machine))
+            .transpose(),
     }
 }
 
 /// An arithmetic or bit operation of two operands.
-pub(super) fn binary(machine: &mut Machine, prim: Prim, a: Value, b: Value) -> Result<Option<Value>, Halt> {
-    let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) else { return Ok(None) };
+pub(super) fn binary(
+    machine: &mut Machine,
+    prim: Prim,
+    a: Value,
+    b: Value,
+) -> Result<Option<Value>, Halt> {
+    let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) else {
+        return Ok(None);
+    };
     match (x.as_integer(), y.as_integer()) {
-        (Some(m), Some(n)) => integer::exact(machine, prim, &m, &n)?.map(|n| machine.integer(n)).transpose(),
-        _ => float::binary(prim, x.to_float(), y.to_float()).map(|result| result.store(machine)).transpose(),
+        (Some(m), Some(n)) => integer::exact(machine, prim, &m, &n)?
+            .map(|n| machine.integer(n))
+            .transpose(),
+        _ => float::binary(prim, x.to_float(), y.to_float())
+            .map(|result| result.store(machine))
+            .transpose(),
     }
 }

@@ -18,13 +18,17 @@ pub(super) fn length(string: Value) -> Option<Value> {
 }
 
 pub(super) fn concat(machine: &mut Machine, a: Value, b: Value) -> Result<Option<Value>, Halt> {
-    let (Some(a), Some(b)) = (as_str(a), as_str(b)) else { return Ok(None) };
+    let (Some(a), Some(b)) = (as_str(a), as_str(b)) else {
+        return Ok(None);
+    };
     machine.afford(a.len() + b.len())?;
     machine.string([a, b].concat()).map(Some)
 }
 
 pub(super) fn codes(machine: &mut Machine, string: Value) -> Result<Option<Value>, Halt> {
-    let Some(text) = as_str(string) else { return Ok(None) };
+    let Some(text) = as_str(string) else {
+        return Ok(None);
+    };
     // Each code is held twice: in the roots, and in the array.
     machine.afford(2 * text.chars().count() * size_of::<Value>())?;
     let base = machine.roots.len();
@@ -35,11 +39,17 @@ pub(super) fn codes(machine: &mut Machine, string: Value) -> Result<Option<Value
 }
 
 pub(super) fn of_codes(machine: &mut Machine, array: Value) -> Result<Option<Value>, Halt> {
-    if !matches!(array.view(), View::Node(Symbol::ARRAY, _) | View::Constant(Symbol::ARRAY)) {
+    if !matches!(
+        array.view(),
+        View::Node(Symbol::ARRAY, _) | View::Constant(Symbol::ARRAY)
+    ) {
         return Ok(None);
     }
     let characters = array.children().iter().map(|&code| as_char(code));
-    let size: Option<usize> = characters.clone().map(|character| character.map(char::len_utf8)).sum();
+    let size: Option<usize> = characters
+        .clone()
+        .map(|character| character.map(char::len_utf8))
+        .sum();
     let Some(size) = size else { return Ok(None) };
     machine.afford(size)?;
     let mut text = String::with_capacity(size);

@@ -15,7 +15,9 @@ fn head(symbols: &Symbols, term: Value) -> Option<(Symbol, usize)> {
 
 /// A program's index, which counts from 1, as one that counts from 0.
 fn place(index: Value, arity: usize) -> Option<usize> {
-    usize::try_from(index.as_int()? - 1).ok().filter(|&place| place < arity)
+    usize::try_from(index.as_int()? - 1)
+        .ok()
+        .filter(|&place| place < arity)
 }
 
 pub(super) fn arg(index: Value, term: Value) -> Option<Value> {
@@ -48,7 +50,11 @@ pub(super) fn equal_top(symbols: &Symbols, a: Value, b: Value) -> bool {
 }
 
 pub(super) fn copy(machine: &mut Machine, term: Value) -> Result<Value, Halt> {
-    if term.children().is_empty() || machine.is_cacheable(term)? { Ok(term) } else { machine.duplicate(term) }
+    if term.children().is_empty() || machine.is_cacheable(term)? {
+        Ok(term)
+    } else {
+        machine.duplicate(term)
+    }
 }
 
 pub(super) fn replace(
@@ -57,8 +63,12 @@ pub(super) fn replace(
     child: Value,
     term: Value,
 ) -> Result<Option<Value>, Halt> {
-    let Some((symbol, arity)) = head(machine.symbols(), term) else { return Ok(None) };
-    let Some(place) = place(index, arity) else { return Ok(None) };
+    let Some((symbol, arity)) = head(machine.symbols(), term) else {
+        return Ok(None);
+    };
+    let Some(place) = place(index, arity) else {
+        return Ok(None);
+    };
     let base = machine.roots.len();
     machine.roots.push(child);
     if arity == 1 {
@@ -76,7 +86,9 @@ pub(super) fn replace_in_place(
     child: Value,
     term: Value,
 ) -> Result<Option<Value>, Halt> {
-    let Some(place) = place(index, term.children().len()) else { return Ok(None) };
+    let Some(place) = place(index, term.children().len()) else {
+        return Ok(None);
+    };
     machine.replace(term, place, child)?;
     Ok(Some(term))
 }

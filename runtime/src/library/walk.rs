@@ -14,7 +14,11 @@ pub(super) struct Stack<T> {
 impl<T: Copy + Default> Stack<T> {
     #[inline]
     pub(super) fn new() -> Stack<T> {
-        Stack { bottom: [T::default(); INLINE], in_bottom: 0, rest: Vec::new() }
+        Stack {
+            bottom: [T::default(); INLINE],
+            in_bottom: 0,
+            rest: Vec::new(),
+        }
     }
 
     #[inline]

@@ -47,15 +47,22 @@ impl Machine {
         maps: impl IntoIterator<Item = (u32, Box<[i32]>)>,
     ) {
         let frames = &mut self.link.frames;
-        frames.maps.extend(maps.into_iter().map(|(offset, roots)| (code.start + offset as usize, roots)));
-        let place = frames.functions.partition_point(|(other, _)| other.start < code.start);
+        frames.maps.extend(
+            maps.into_iter()
+                .map(|(offset, roots)| (code.start + offset as usize, roots)),
+        );
+        let place = frames
+            .functions
+            .partition_point(|(other, _)| other.start < code.start);
         frames.functions.insert(place, (code, procedure));
     }
 }
 
 impl Frames {
     fn function_at(&self, address: usize) -> Option<Option<u32>> {
-        let after = self.functions.partition_point(|(code, _)| code.start <= address);
+        let after = self
+            .functions
+            .partition_point(|(code, _)| code.start <= address);
         let (code, procedure) = self.functions[..after].last()?;
         code.contains(&address).then_some(*procedure)
     }
@@ -70,7 +77,8 @@ impl Frames {
 
     /// Forgets the marks of frames that were dropped.
     pub fn drop_marks_below(&mut self, stack_pointer: usize) {
-        self.mark_count = self.marks[..self.mark_count].partition_point(|mark| mark.slot >= stack_pointer);
+        self.mark_count =
+            self.marks[..self.mark_count].partition_point(|mark| mark.slot >= stack_pointer);
     }
 
     /// Visits the roots of each frame from `frame` outwards. `at` sees each return address that leads
@@ -86,8 +94,10 @@ impl Frames {
             // SAFETY: native frames and those of `arch::enter` are laid out as `arch` says, and the
             // compiler's maps name slots that hold values.
             unsafe {
-                let (slot, caller) =
-                    (&mut *((frame + arch::RETURN_ADDRESS) as *mut usize), *(frame as *const usize));
+                let (slot, caller) = (
+                    &mut *((frame + arch::RETURN_ADDRESS) as *mut usize),
+                    *(frame as *const usize),
+                );
                 if *slot == arch::entry_return_address() {
                     frame = *(caller.wrapping_add_signed(arch::OUTER_EXIT_FRAME) as *const usize);
                     continue;
@@ -108,12 +118,16 @@ impl Frames {
 impl Link {
     /// Visits the roots of the frames that may have changed since the last call.
     pub(crate) fn each_changed_root(&mut self, visit: impl FnMut(&mut Value)) {
-        let (stand_in, mut walked, mut new) = (arch::pass_mark as *const () as usize, 0, Vec::new());
+        let (stand_in, mut walked, mut new) =
+            (arch::pass_mark as *const () as usize, 0, Vec::new());
         let at = |slot: &mut usize| {
             let address = Some(*slot).filter(|&address| address != stand_in)?;
             walked += 1;
             if walked % FRAMES_PER_MARK == 0 {
-                new.push(Mark { address, slot: &raw const *slot as usize });
+                new.push(Mark {
+                    address,
+                    slot: &raw const *slot as usize,
+                });
                 *slot = stand_in;
             }
             Some(address)
@@ -122,7 +136,8 @@ impl Link {
         let frames = &mut self.frames;
         frames.marks.truncate(frames.mark_count);
         frames.marks.extend(new.into_iter().rev());
-        (frames.first_mark, frames.mark_count) = (frames.marks.as_ptr() as usize, frames.marks.len());
+        (frames.first_mark, frames.mark_count) =
+            (frames.marks.as_ptr() as usize, frames.marks.len());
     }
 
     /// Visits the roots of all frames.
@@ -130,7 +145,11 @@ impl Link {
         let stand_in = arch::pass_mark as *const () as usize;
         let mut marks = self.frames.marks[..self.frames.mark_count].iter().rev();
         let at = |slot: &mut usize| {
-            if *slot == stand_in { marks.next().map(|mark| mark.address) } else { Some(*slot) }
+            if *slot == stand_in {
+                marks.next().map(|mark| mark.address)
+            } else {
+                Some(*slot)
+            }
         };
         self.frames.walk(self.exit_frame, at, visit);
     }

@@ -193,7 +193,11 @@ impl Machine {
     /// Moves the roots from `base` on to the operands.
     #[inline]
     pub fn pop_operands(&mut self, base: usize) {
-        self.link.operands.iter_mut().zip(self.roots.from(base)).for_each(|(operand, root)| *operand = *root);
+        self.link
+            .operands
+            .iter_mut()
+            .zip(self.roots.from(base))
+            .for_each(|(operand, root)| *operand = *root);
         self.roots.truncate(base);
     }
 
@@ -212,7 +216,9 @@ impl Machine {
     /// Runs native code on the machine's operands. Only inside [`Machine::run`]. May collect.
     pub fn call_native(&mut self, code: Code, host: &mut dyn Host) -> Result<Value, Halt> {
         // SAFETY: only the lifetime changes, and the pointer is withdrawn before this returns.
-        let host = unsafe { std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into()) };
+        let host = unsafe {
+            std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into())
+        };
         let (outer, entry) = (self.link.host.replace(host), arch::stack_pointer());
         self.link.target = code.target;
         let before = self.turn_to(Activity::NATIVE);

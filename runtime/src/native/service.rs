@@ -162,9 +162,11 @@ impl Machine {
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,
             Service::Unassigned => self.fault(Cause::Unassigned, site, &[])?,
-            Service::Stuck(callee, arity) => {
-                self.fault(Cause::Stuck(callee), site, &self.link.operands[..arity.into()])?
-            }
+            Service::Stuck(callee, arity) => self.fault(
+                Cause::Stuck(callee),
+                site,
+                &self.link.operands[..arity.into()],
+            )?,
             Service::BeginCall(callee) => {
                 self.calls.push(CallSite { callee, site });
                 Value::UNDEFINED
@@ -176,7 +178,8 @@ impl Machine {
             Service::MemoLookup(procedure, arity) => {
                 let arguments: [Value; MOST_ARGUMENTS] =
                     std::array::from_fn(|index| self.link.operands[index]);
-                self.memo_lookup(procedure, &arguments[..arity.into()]).unwrap_or_else(|ticket| ticket)
+                self.memo_lookup(procedure, &arguments[..arity.into()])
+                    .unwrap_or_else(|ticket| ticket)
             }
             Service::MemoStore(procedure, arity) => {
                 let arguments: [Value; MOST_ARGUMENTS] =
@@ -184,10 +187,11 @@ impl Machine {
                 self.memo_store(procedure, &arguments[..arity.into()], a, b);
                 Value::UNDEFINED
             }
-            Service::Call(procedure) => self.ask_host(|host, machine| host.call(machine, procedure))?,
-            Service::Deoptimise(procedure) => {
-                self.ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?
+            Service::Call(procedure) => {
+                self.ask_host(|host, machine| host.call(machine, procedure))?
             }
+            Service::Deoptimise(procedure) => self
+                .ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?,
             Service::Limit => return Err(self.limit_reached()),
         };
         // Code that spends its time here is seldom in native code when the watchdog's signal comes.
@@ -208,7 +212,9 @@ impl Machine {
     /// Pushes some operands on the roots, and says where they start.
     #[inline]
     fn push_operands(&mut self, count: u16) -> usize {
-        self.link.operands[..count.into()].iter().for_each(|&operand| self.roots.push(operand));
+        self.link.operands[..count.into()]
+            .iter()
+            .for_each(|&operand| self.roots.push(operand));
         self.roots.len() - usize::from(count)
     }
 
@@ -221,7 +227,9 @@ impl Machine {
         let value;
         (self.link.request, self.link.target, value) = match ask(host, self)? {
             Outcome::Done(value) => (0, 0, value),
-            Outcome::Continue(code) => (code.address.as_ptr() as u64, code.target, Value::UNDEFINED),
+            Outcome::Continue(code) => {
+                (code.address.as_ptr() as u64, code.target, Value::UNDEFINED)
+            }
         };
         Ok(value)
     }

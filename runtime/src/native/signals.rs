@@ -78,8 +78,11 @@ impl SignalStack {
                 return SignalStack(None);
             }
             let mut memory = Vec::<u8>::with_capacity(SIGNAL_STACK);
-            let stack =
-                libc::stack_t { ss_sp: memory.as_mut_ptr().cast(), ss_flags: 0, ss_size: SIGNAL_STACK };
+            let stack = libc::stack_t {
+                ss_sp: memory.as_mut_ptr().cast(),
+                ss_flags: 0,
+                ss_size: SIGNAL_STACK,
+            };
             libc::sigaltstack(&stack, ptr::null_mut());
             SignalStack(Some(memory))
         }
@@ -112,7 +115,10 @@ impl Watch {
     pub fn new(machine: *mut Machine) -> Watch {
         static INSTALLED: Once = Once::new();
         INSTALLED.call_once(install);
-        Watch { _stack: SignalStack::ensure(), outer: MACHINE.replace(machine) }
+        Watch {
+            _stack: SignalStack::ensure(),
+            outer: MACHINE.replace(machine),
+        }
     }
 }
 
@@ -129,7 +135,10 @@ fn install() {
         _ = PREVIOUS.set(SIGNALS.map(|signal| {
             let mut action = mem::zeroed();
             libc::sigaction(signal, ptr::null(), &mut action);
-            Previous { action, is_spent: AtomicBool::new(false) }
+            Previous {
+                action,
+                is_spent: AtomicBool::new(false),
+            }
         }));
         let mut action: libc::sigaction = mem::zeroed();
         action.sa_sigaction = handle as *const () as usize;
@@ -163,7 +172,10 @@ fn interrupt(machine: &mut Machine, context: &mut libc::ucontext_t) -> bool {
         machine.gauges.count(activity(machine, address, frame));
     }
     let expired = machine.expired.load(Ordering::Relaxed);
-    if expired && machine.link.running.load(Ordering::Relaxed) && machine.link.frames.is_native(address) {
+    if expired
+        && machine.link.running.load(Ordering::Relaxed)
+        && machine.link.frames.is_native(address)
+    {
         escape(machine, context);
     }
     expired || is_sample
@@ -173,7 +185,8 @@ fn interrupt(machine: &mut Machine, context: &mut libc::ucontext_t) -> bool {
 fn overflow(machine: &mut Machine, fault: usize, context: &mut libc::ucontext_t) -> bool {
     let (address, frame) = arch::interrupted(context);
     // If the kernel finds no room for the frame of some other signal, it reports a fault with no address.
-    let is_overflow = machine.stack.guard().contains(&fault) || machine.stack.headroom().contains(&frame);
+    let is_overflow =
+        machine.stack.guard().contains(&fault) || machine.stack.headroom().contains(&frame);
     if !is_overflow || !machine.link.running.load(Ordering::Relaxed) {
         return false;
     }
@@ -208,9 +221,16 @@ fn activity(machine: &Machine, address: usize, frame: usize) -> Activity {
         return activity;
     }
     let link = &machine.link;
-    let frame = if link.running.load(Ordering::Relaxed) { frame } else { link.exit_frame };
+    let frame = if link.running.load(Ordering::Relaxed) {
+        frame
+    } else {
+        link.exit_frame
+    };
     let caller = return_address(machine, frame);
-    link.frames.procedure_at(address).or(link.frames.procedure_at(caller)).map_or(Activity::OTHER, Activity)
+    link.frames
+        .procedure_at(address)
+        .or(link.frames.procedure_at(caller))
+        .map_or(Activity::OTHER, Activity)
 }
 
 /// What a sample would find now, when the machine is not in native code.
@@ -220,10 +240,17 @@ pub fn activity_in_rust(machine: &Machine) -> Activity {
 
 /// Does what the kernel would have done with the previous action.
 unsafe fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
-    let Some(previous) = PREVIOUS.get() else { return };
+    let Some(previous) = PREVIOUS.get() else {
+        return;
+    };
     let Previous { action, is_spent } = &previous[usize::from(signal == INTERRUPT)];
-    let is_reset = action.sa_flags & libc::SA_RESETHAND != 0 && is_spent.swap(true, Ordering::Relaxed);
-    let handler = if is_reset { libc::SIG_DFL } else { action.sa_sigaction };
+    let is_reset =
+        action.sa_flags & libc::SA_RESETHAND != 0 && is_spent.swap(true, Ordering::Relaxed);
+    let handler = if is_reset {
+        libc::SIG_DFL
+    } else {
+        action.sa_sigaction
+    };
     // SAFETY: the kernel's pointers are valid, and the handler has the type that its flags say.
     unsafe {
         let was_sent = (*info).si_code <= 0;

@@ -46,7 +46,13 @@ impl Stack {
         mapping.guard(GUARD)?;
         mapping.prefer_huge_pages(0, limit.saturating_sub(2 * HUGE_PAGE));
         let floor = mapping.start() + GUARD + HANDLER_ROOM + HEADROOM;
-        Ok(Stack { floor, limit, guard_bytes: GUARD, outer: None, mapping })
+        Ok(Stack {
+            floor,
+            limit,
+            guard_bytes: GUARD,
+            outer: None,
+            mapping,
+        })
     }
 
     pub(super) fn guard(&self) -> Range<usize> {
@@ -72,11 +78,16 @@ unsafe fn switch<T>(top: usize, body: impl FnOnce() -> T) -> T {
         unsafe { (*data.cast::<&mut dyn FnMut()>())() }
     }
     let (mut body, mut result) = (Some(body), None);
-    let mut once: &mut dyn FnMut() =
-        &mut || result = body.take().map(|body| panic::catch_unwind(AssertUnwindSafe(body)));
+    let mut once: &mut dyn FnMut() = &mut || {
+        result = body
+            .take()
+            .map(|body| panic::catch_unwind(AssertUnwindSafe(body)))
+    };
     // SAFETY: the caller's promise; no panic crosses the switch.
     unsafe { arch::on_stack((&raw mut once).cast(), call, top & !15) };
-    result.expect("the closure was called").unwrap_or_else(|payload| panic::resume_unwind(payload))
+    result
+        .expect("the closure was called")
+        .unwrap_or_else(|payload| panic::resume_unwind(payload))
 }
 
 /// A large stack for code that recurses deeply, as a compiler's passes do. Only what is used of it
@@ -147,7 +158,11 @@ impl Machine {
     /// may need more than the program has left.
     pub fn on_outer_stack<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         let before = self.turn_to(Activity::COMPILING);
-        let result = match self.stack.outer.filter(|_| self.stack.contains(arch::stack_pointer())) {
+        let result = match self
+            .stack
+            .outer
+            .filter(|_| self.stack.contains(arch::stack_pointer()))
+        {
             // SAFETY: that stack is waiting for `run` to return.
             Some(top) => unsafe { switch(top, || body(self)) },
             None => body(self),

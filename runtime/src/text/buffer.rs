@@ -19,7 +19,11 @@ pub(super) struct Buffer<S> {
 
 impl<S: Sink> Buffer<S> {
     pub(super) fn new(sink: S) -> Self {
-        Buffer { bytes: Vec::with_capacity(128), drain_at: sink.first_drain(), sink }
+        Buffer {
+            bytes: Vec::with_capacity(128),
+            drain_at: sink.first_drain(),
+            sink,
+        }
     }
 
     #[inline]
@@ -36,7 +40,9 @@ impl<S: Sink> Buffer<S> {
     }
 
     fn format(&mut self, arguments: std::fmt::Arguments) {
-        self.bytes.write_fmt(arguments).expect("a vector takes all that is written");
+        self.bytes
+            .write_fmt(arguments)
+            .expect("a vector takes all that is written");
     }
 
     /// Writes `text` at least once.
@@ -44,7 +50,11 @@ impl<S: Sink> Buffer<S> {
     pub(super) fn repeat(&mut self, text: &str, times: usize) -> Result<(), S::Stop> {
         let start = self.bytes.len();
         self.put(text);
-        if times == 1 { self.drain_if_full() } else { self.repeat_from(start, times) }
+        if times == 1 {
+            self.drain_if_full()
+        } else {
+            self.repeat_from(start, times)
+        }
     }
 
     /// Repeats what has been written since `start`, until it is there `times` times.
@@ -90,14 +100,19 @@ impl<S: Sink> Buffer<S> {
     }
 
     pub(super) fn big(&mut self, n: &IBig) -> Result<(), S::Stop> {
-        self.sink.afford(size_of_val(n.as_sign_words().1) * DECIMAL_WORKSPACE)?;
+        self.sink
+            .afford(size_of_val(n.as_sign_words().1) * DECIMAL_WORKSPACE)?;
         self.format(format_args!("{n}"));
         Ok(())
     }
 
     /// Writes the shortest digits that read back, with an exponent below 10⁻⁴ and from 10¹⁶ up.
     pub(super) fn float(&mut self, x: f64) {
-        if x.is_nan() { self.put("nan") } else { self.format(format_args!("{x:?}")) }
+        if x.is_nan() {
+            self.put("nan")
+        } else {
+            self.format(format_args!("{x:?}"))
+        }
     }
 
     /// Writes a string in quotes, with its control characters escaped.
@@ -106,7 +121,11 @@ impl<S: Sink> Buffer<S> {
     }
 
     /// Writes a string in quotes, a piece at a time, leaving it to `escape` to write each piece.
-    pub(super) fn quoted(&mut self, mut text: &str, escape: impl Fn(&mut Self, &str)) -> Result<(), S::Stop> {
+    pub(super) fn quoted(
+        &mut self,
+        mut text: &str,
+        escape: impl Fn(&mut Self, &str),
+    ) -> Result<(), S::Stop> {
         self.put("\"");
         while !text.is_empty() {
             let piece;
@@ -120,7 +139,10 @@ impl<S: Sink> Buffer<S> {
 
     fn escape(&mut self, text: &str) {
         let mut done = 0;
-        for (at, c) in text.char_indices().filter(|&(_, c)| c == '"' || c == '\\' || c.is_control()) {
+        for (at, c) in text
+            .char_indices()
+            .filter(|&(_, c)| c == '"' || c == '\\' || c.is_control())
+        {
             self.put(&text[done..at]);
             done = at + c.len_utf8();
             match c {

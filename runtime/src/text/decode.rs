@@ -2,9 +2,9 @@
 
 /// What Windows-1252 has from 0x80 to 0x9F, with zero in its gaps. Its other bytes are their code points.
 const WINDOWS: [u16; 32] = [
-    0x20AC, 0, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160, 0x2039, 0x0152, 0,
-    0x017D, 0, 0, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A,
-    0x0153, 0, 0x017E, 0x0178,
+    0x20AC, 0, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160, 0x2039,
+    0x0152, 0, 0x017D, 0, 0, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014, 0x02DC,
+    0x2122, 0x0161, 0x203A, 0x0153, 0, 0x017E, 0x0178,
 ];
 
 /// Western words have no more accented letters in a row. Words in the code pages of other scripts do.
@@ -42,7 +42,11 @@ impl Encoding {
             Encoding::Utf16Big => Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
             Encoding::Windows1252 => text
                 .chars()
-                .map(|c| (c as u8..=c as u8).chain(0x80..0xA0).find(|&byte| windows(byte) == c))
+                .map(|c| {
+                    (c as u8..=c as u8)
+                        .chain(0x80..0xA0)
+                        .find(|&byte| windows(byte) == c)
+                })
                 .collect(),
         }
     }
@@ -61,21 +65,29 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
         Encoding::Utf16Big => utf16(&bytes, u16::from_be_bytes)?,
         Encoding::Windows1252 => bytes.into_iter().map(windows).collect(),
         Encoding::Utf8 => String::from_utf8(bytes).map_err(|error| {
-            refusal(&error.as_bytes()[..error.utf8_error().valid_up_to()], "is not valid UTF-8")
+            refusal(
+                &error.as_bytes()[..error.utf8_error().valid_up_to()],
+                "is not valid UTF-8",
+            )
         })?,
     };
     if text.starts_with('\u{FEFF}') {
         text.remove(0);
     }
     if !text.contains('\n') && text.contains('\r') {
-        text = text.chars().map(|c| if c == '\r' { '\n' } else { c }).collect();
+        text = text
+            .chars()
+            .map(|c| if c == '\r' { '\n' } else { c })
+            .collect();
     }
     Ok(text)
 }
 
 fn windows(byte: u8) -> char {
     let special = WINDOWS.get(usize::from(byte.wrapping_sub(0x80)));
-    special.and_then(|&code| char::from_u32(code.into())).unwrap_or(byte.into())
+    special
+        .and_then(|&code| char::from_u32(code.into()))
+        .unwrap_or(byte.into())
 }
 
 /// Whether bytes that are not UTF-8 look like Windows-1252, and not like damaged UTF-8, another script or
@@ -83,7 +95,9 @@ fn windows(byte: u8) -> char {
 fn is_western(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
         && bytes.iter().all(|&byte| windows(byte) != '\0')
-        && bytes.split(|&byte| byte.is_ascii() || byte == 0xA0).all(|run| run.len() <= LONGEST_RUN)
+        && bytes
+            .split(|&byte| byte.is_ascii() || byte == 0xA0)
+            .all(|run| run.len() <= LONGEST_RUN)
 }
 
 /// For a character that typesetting puts in place of a plain one, what it is and what to do about it.
@@ -101,7 +115,8 @@ pub fn typographic(c: char) -> Option<(&'static str, &'static str)> {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
     let (pairs, odd_byte) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
-    let whole = char::decode_utf16(pairs.iter().copied().map(unit)).try_for_each(|c| c.map(|c| text.push(c)));
+    let whole = char::decode_utf16(pairs.iter().copied().map(unit))
+        .try_for_each(|c| c.map(|c| text.push(c)));
     match (whole, odd_byte) {
         (Ok(()), []) => Ok(text),
         _ => Err(refusal(text.as_bytes(), "is not valid UTF-16")),
@@ -130,9 +145,21 @@ mod tests {
     #[test]
     fn a_refusal_names_the_line() {
         let refused = |bytes: &[u8]| decode(bytes.into()).unwrap_err();
-        assert_eq!(refused(b"\xC3\xB6\nb\ngr\xF6"), "line 3 is not valid UTF-8; save the file as UTF-8");
-        assert_eq!(refused(b"\xFF\xFE\n\0\0\xD8"), "line 2 is not valid UTF-16; save the file as UTF-8");
-        assert_eq!(refused(b"\xFF\xFEa"), "line 1 is not valid UTF-16; save the file as UTF-8");
-        assert_eq!(refused(b"\xFF\xFE\0\0a\0\0\0"), "line 1 is in UTF-32; save the file as UTF-8");
+        assert_eq!(
+            refused(b"\xC3\xB6\nb\ngr\xF6"),
+            "line 3 is not valid UTF-8; save the file as UTF-8"
+        );
+        assert_eq!(
+            refused(b"\xFF\xFE\n\0\0\xD8"),
+            "line 2 is not valid UTF-16; save the file as UTF-8"
+        );
+        assert_eq!(
+            refused(b"\xFF\xFEa"),
+            "line 1 is not valid UTF-16; save the file as UTF-8"
+        );
+        assert_eq!(
+            refused(b"\xFF\xFE\0\0a\0\0\0"),
+            "line 1 is in UTF-32; save the file as UTF-8"
+        );
     }
 }

@@ -20,21 +20,35 @@ pub(super) fn print(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut out = String::from(
         "digraph {\n  node [shape=plain, fontname=\"monospace\"];\n  edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];\n",
     );
-    let (mut nodes, mut numbers, mut met_error) =
-        (vec![term], FxHashMap::from_iter([(term, 0)]), term == Value::ERROR);
+    let (mut nodes, mut numbers, mut met_error) = (
+        vec![term],
+        FxHashMap::from_iter([(term, 0)]),
+        term == Value::ERROR,
+    );
     let (mut number, mut edges) = (0, String::new());
     while let Some(&node) = nodes.get(number) {
         out += &format!(
             "  n{number} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"4\"><tr>"
         );
         // An arrow to the node itself arches over the row, to its first cell.
-        let first = if matches!(node.view(), View::Node(Symbol::ARRAY, _)) { "0" } else { "f" };
-        let mut port =
-            if node.children().contains(&node) { format!(" port=\"{first}\"") } else { String::new() };
+        let first = if matches!(node.view(), View::Node(Symbol::ARRAY, _)) {
+            "0"
+        } else {
+            "f"
+        };
+        let mut port = if node.children().contains(&node) {
+            format!(" port=\"{first}\"")
+        } else {
+            String::new()
+        };
         match node.view() {
             View::Node(Symbol::ARRAY, _) => {}
             View::Node(symbol, _) => {
-                cell(&mut out, &(take(&mut port) + " bgcolor=\"#dde6f3\""), machine.symbols().name(symbol));
+                cell(
+                    &mut out,
+                    &(take(&mut port) + " bgcolor=\"#dde6f3\""),
+                    machine.symbols().name(symbol),
+                );
             }
             _ => cell(&mut out, "", &brief(machine.symbols(), node, WIDEST)),
         }

@@ -26,19 +26,28 @@ pub fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     }
     bytes.try_reserve_exact(expected as usize + 1)?;
     reader.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > LARGEST_FILE {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// The text of such a file, or a clause that says why not.
 pub fn read_file(path: &Path) -> Result<String, String> {
-    read_bytes(path).map_err(|error| reason(&error)).and_then(decode)
+    read_bytes(path)
+        .map_err(|error| reason(&error))
+        .and_then(decode)
 }
 
 /// What the system says, as a clause and without its number.
 pub fn reason(error: &io::Error) -> String {
     let text = error.to_string();
-    let (first, rest) =
-        text.split(" (os error").next().and_then(|text| text.split_at_checked(1)).unwrap_or(("", &text));
+    let (first, rest) = text
+        .split(" (os error")
+        .next()
+        .and_then(|text| text.split_at_checked(1))
+        .unwrap_or(("", &text));
     first.to_lowercase() + rest
 }
 
@@ -47,17 +56,35 @@ pub type Reader = fn(&str, &mut Symbols, &mut Data) -> Result<Ground, ReadError>
 
 /// The reader for a file with this name, or for a text that is no file's.
 pub fn reader_for(path: Option<&str>) -> Reader {
-    let is_json =
-        path.and_then(|path| Path::new(path).extension()).is_some_and(|it| it.eq_ignore_ascii_case("json"));
-    if is_json { super::read_json } else { super::read }
+    let is_json = path
+        .and_then(|path| Path::new(path).extension())
+        .is_some_and(|it| it.eq_ignore_ascii_case("json"));
+    if is_json {
+        super::read_json
+    } else {
+        super::read
+    }
 }
 
 impl ReadError {
     /// The whole message, after the line and the column in the text that was read.
     pub fn located(&self, text: &str) -> String {
         let before = text.get(..self.range.start).unwrap_or(text);
-        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
-        let help = self.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
-        format!("{}:{column}: {}{help}", before.matches('\n').count() + 1, self.message)
+        let column = before
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .count()
+            + 1;
+        let help = self
+            .help
+            .as_ref()
+            .map_or(String::new(), |help| format!("; {help}"));
+        format!(
+            "{}:{column}: {}{help}",
+            before.matches('\n').count() + 1,
+            self.message
+        )
     }
 }

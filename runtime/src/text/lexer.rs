@@ -48,8 +48,12 @@ pub(super) enum Token<'a> {
     End,
 }
 
-const BOTTOMS: [(&str, Value); 4] =
-    [("⊥u", Value::UNDEFINED), ("⊥err", Value::ERROR), ("⊥e", Value::ERROR), ("⊥n", Value::NONTERMINATION)];
+const BOTTOMS: [(&str, Value); 4] = [
+    ("⊥u", Value::UNDEFINED),
+    ("⊥err", Value::ERROR),
+    ("⊥e", Value::ERROR),
+    ("⊥n", Value::NONTERMINATION),
+];
 
 pub(super) struct Lexer<'a> {
     text: &'a str,
@@ -61,7 +65,11 @@ pub(super) struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let at = text.len() - text.trim_start_matches('\u{feff}').len();
-        Lexer { text, start: at, at }
+        Lexer {
+            text,
+            start: at,
+            at,
+        }
     }
 
     /// Where the latest token is.
@@ -91,7 +99,9 @@ impl<'a> Lexer<'a> {
     pub(super) fn next(&mut self) -> Result<Token<'a>, ReadError> {
         loop {
             self.start = self.at;
-            let Some(first) = self.rest().chars().next() else { return Ok(Token::End) };
+            let Some(first) = self.rest().chars().next() else {
+                return Ok(Token::End);
+            };
             self.at += first.len_utf8();
             return Ok(match first {
                 '(' => Token::Open(Bracket::Round),
@@ -125,7 +135,8 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Result<Token<'a>, ReadError> {
         match name_length(&self.text[self.start..]) {
             0 => {
-                let Some((what, help)) = self.spelling().chars().next().and_then(typographic) else {
+                let Some((what, help)) = self.spelling().chars().next().and_then(typographic)
+                else {
                     return Ok(Token::Other);
                 };
                 return Err(self.error(format!("this is {what}")).help(help));
@@ -142,11 +153,13 @@ impl<'a> Lexer<'a> {
             "nan" => Token::Float(f64::NAN),
             "where" => Token::Where,
             "_" => {
-                let help = "write `undefined` for a missing value, or put backquotes around the `_`";
+                let help =
+                    "write `undefined` for a missing value, or put backquotes around the `_`";
                 return Err(self.error("`_` is not a name").help(help));
             }
             word if is_keyword(word) => {
-                let help = "nothing in a data term is evaluated; for a symbol, put backquotes around it";
+                let help =
+                    "nothing in a data term is evaluated; for a symbol, put backquotes around it";
                 return Err(self.error(format!("`{word}` is a keyword")).help(help));
             }
             word => Token::Bare(normal_name(word)),
@@ -155,15 +168,22 @@ impl<'a> Lexer<'a> {
 
     fn bottom(&mut self) -> Result<Token<'a>, ReadError> {
         self.at += name_length(self.rest());
-        match BOTTOMS.iter().find(|(spelling, _)| *spelling == self.spelling()) {
+        match BOTTOMS
+            .iter()
+            .find(|(spelling, _)| *spelling == self.spelling())
+        {
             Some(&(_, value)) => Ok(Token::Reserved(value)),
-            None => Err(self.error("this is not one of the bottoms").help("write `⊥u`, `⊥err` or `⊥n`")),
+            None => Err(self
+                .error("this is not one of the bottoms")
+                .help("write `⊥u`, `⊥err` or `⊥n`")),
         }
     }
 
     fn quoted(&mut self) -> Result<Token<'a>, ReadError> {
         let Some((name, _)) = self.rest().split_once('`') else {
-            return Err(self.error("this backquote is never closed").help("end the name with a backquote"));
+            return Err(self
+                .error("this backquote is never closed")
+                .help("end the name with a backquote"));
         };
         self.at += name.len() + 1;
         Ok(Token::Quoted(name))
@@ -177,17 +197,24 @@ impl<'a> Lexer<'a> {
             self.digits_after("", 10);
             float = self.digits_after(".", 10);
             if self.rest().starts_with(['e', 'E']) {
-                float |= ["e", "E", "e-", "E-", "e+", "E+"].iter().any(|mark| self.digits_after(mark, 10));
+                float |= ["e", "E", "e-", "E-", "e+", "E+"]
+                    .iter()
+                    .any(|mark| self.digits_after(mark, 10));
             }
         }
         let written = &self.spelling()[if radix == 16 { 2 } else { 0 }..];
-        let digits: Cow<str> =
-            if written.contains('_') { written.replace('_', "").into() } else { written.into() };
+        let digits: Cow<str> = if written.contains('_') {
+            written.replace('_', "").into()
+        } else {
+            written.into()
+        };
         let token = if float {
             digits.parse().ok().map(Token::Float)
         } else {
             let word = u64::from_str_radix(&digits, radix).map(IBig::from);
-            word.or_else(|_| IBig::from_str_radix(&digits, radix)).ok().map(Token::Integer)
+            word.or_else(|_| IBig::from_str_radix(&digits, radix))
+                .ok()
+                .map(Token::Integer)
         };
         let stuck_on = name_length(self.rest()) + usize::from(self.rest().starts_with('.'));
         self.at += stuck_on;
@@ -200,10 +227,13 @@ impl<'a> Lexer<'a> {
     /// Takes `prefix` and the digits after it, if there is at least one.
     fn digits_after(&mut self, prefix: &str, radix: u32) -> bool {
         let digits = self.rest().strip_prefix(prefix);
-        let Some(digits) = digits.filter(|digits| digits.starts_with(|c: char| c.is_digit(radix))) else {
+        let Some(digits) = digits.filter(|digits| digits.starts_with(|c: char| c.is_digit(radix)))
+        else {
             return false;
         };
-        let length = digits.bytes().take_while(|&byte| byte == b'_' || char::from(byte).is_digit(radix));
+        let length = digits
+            .bytes()
+            .take_while(|&byte| byte == b'_' || char::from(byte).is_digit(radix));
         self.at += prefix.len() + length.count();
         true
     }
@@ -212,7 +242,8 @@ impl<'a> Lexer<'a> {
         let mut unescaped = String::new();
         loop {
             let Some(length) = self.rest().find(['"', '\\', '\r']) else {
-                let error = ReadError::new(self.start..self.start + 1, "this string is never closed");
+                let error =
+                    ReadError::new(self.start..self.start + 1, "this string is never closed");
                 return Err(error.help("end it with `\"`"));
             };
             let plain = &self.rest()[..length];
@@ -245,8 +276,9 @@ impl<'a> Lexer<'a> {
             Some('t') => Ok('\t'),
             Some(itself @ ('"' | '\\')) => Ok(itself),
             Some('u') => self.code_point().ok_or_else(|| {
-                ReadError::new(start..self.at, "this escape names no character")
-                    .help("write `\\u{…}` with a hexadecimal number up to 10FFFF, outside D800 to DFFF")
+                ReadError::new(start..self.at, "this escape names no character").help(
+                    "write `\\u{…}` with a hexadecimal number up to 10FFFF, outside D800 to DFFF",
+                )
             }),
             _ => Err(ReadError::new(start..self.at, "this is not an escape")
                 .help("the escapes are `\\n`, `\\t`, `\\\"`, `\\\\` and `\\u{…}`")),
@@ -255,7 +287,11 @@ impl<'a> Lexer<'a> {
 
     fn code_point(&mut self) -> Option<char> {
         self.eat("{").then_some(())?;
-        let digits = &self.rest()[..self.rest().bytes().take_while(u8::is_ascii_hexdigit).count()];
+        let digits = &self.rest()[..self
+            .rest()
+            .bytes()
+            .take_while(u8::is_ascii_hexdigit)
+            .count()];
         self.at += digits.len();
         self.eat("}").then_some(())?;
         char::from_u32(u32::from_str_radix(digits, 16).ok()?)

@@ -61,11 +61,18 @@ pub struct ReadError {
 
 impl ReadError {
     fn new(range: Range<usize>, message: impl Into<String>) -> ReadError {
-        ReadError { range, message: message.into(), help: None }
+        ReadError {
+            range,
+            message: message.into(),
+            help: None,
+        }
     }
 
     fn help(self, help: impl Into<String>) -> ReadError {
-        ReadError { help: Some(help.into()), ..self }
+        ReadError {
+            help: Some(help.into()),
+            ..self
+        }
     }
 }
 
@@ -86,7 +93,10 @@ pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Res
         return dot::print(machine, term);
     }
     let labelled = labelled(machine, term, style, acyclic)?;
-    let sink = StandardOutput(machine, size::Watch::over((!style.shows_sharing()).then_some(term)));
+    let sink = StandardOutput(
+        machine,
+        size::Watch::over((!style.shows_sharing()).then_some(term)),
+    );
     let (met_error, mut rest) = if style == Style::Json {
         let mut printer = json::Printer::new(machine.symbols(), labelled, sink);
         printer.print(term)?;
@@ -119,10 +129,19 @@ pub fn brief(symbols: &Symbols, term: Value, max_chars: usize) -> String {
     if whole && text.chars().count() <= max_chars {
         return text;
     }
-    text.chars().take(max_chars.saturating_sub(1)).chain(['…']).take(max_chars).collect()
+    text.chars()
+        .take(max_chars.saturating_sub(1))
+        .chain(['…'])
+        .take(max_chars)
+        .collect()
 }
 
-fn labelled(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Result<Option<NodeSet>, Halt> {
+fn labelled(
+    machine: &Machine,
+    term: Value,
+    style: Style,
+    acyclic: bool,
+) -> Result<Option<NodeSet>, Halt> {
     match style {
         Style::Term | Style::Json if acyclic => Ok(None),
         Style::Term | Style::Json => NodeSet::reentered(machine, term),

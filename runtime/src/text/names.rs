@@ -39,7 +39,11 @@ pub(super) fn name_length(text: &str) -> usize {
     if !text.starts_with(starts_name) {
         return 0;
     }
-    text.len() - text.trim_start_matches(continues_name).trim_start_matches('\'').len()
+    text.len()
+        - text
+            .trim_start_matches(continues_name)
+            .trim_start_matches('\'')
+            .len()
 }
 
 fn starts_name(c: char) -> bool {
@@ -76,23 +80,39 @@ pub fn normal_name(spelling: &str) -> Cow<'_, str> {
 
 /// The name that a spelling between backquotes stands for: in NFC, as in a source.
 pub(super) fn quoted_name(spelling: &str) -> Cow<'_, str> {
-    if spelling.is_ascii() { spelling.into() } else { composed(spelling.chars()).into_iter().collect() }
+    if spelling.is_ascii() {
+        spelling.into()
+    } else {
+        composed(spelling.chars()).into_iter().collect()
+    }
 }
 
 /// NFC. The crate's own `nfc` would put its 60 kB of compatibility tables into every executable.
 fn composed(text: impl Iterator<Item = char>) -> Vec<char> {
     let mut parts = Vec::new();
-    text.for_each(|c| decompose_canonical(c, |part| parts.push((canonical_combining_class(part), part))));
-    parts.split_mut(|&(class, _)| class == 0).for_each(|marks| marks.sort_by_key(|&(class, _)| class));
+    text.for_each(|c| {
+        decompose_canonical(c, |part| {
+            parts.push((canonical_combining_class(part), part))
+        })
+    });
+    parts
+        .split_mut(|&(class, _)| class == 0)
+        .for_each(|marks| marks.sort_by_key(|&(class, _)| class));
     // The last character of class zero, and the class of the last mark that is left after it.
     let (mut whole, mut starter, mut blocker) = (Vec::new(), None::<usize>, None);
     for (class, part) in parts {
         let open = starter.filter(|_| blocker.is_none_or(|earlier| earlier < class));
-        if let Some((place, joined)) = open.and_then(|place| Some((place, compose(whole[place], part)?))) {
+        if let Some((place, joined)) =
+            open.and_then(|place| Some((place, compose(whole[place], part)?)))
+        {
             whole[place] = joined;
             continue;
         }
-        (starter, blocker) = if class == 0 { (Some(whole.len()), None) } else { (starter, Some(class)) };
+        (starter, blocker) = if class == 0 {
+            (Some(whole.len()), None)
+        } else {
+            (starter, Some(class))
+        };
         whole.push(part);
     }
     whole
@@ -105,12 +125,15 @@ mod tests {
     #[test]
     fn composition_is_nfc() {
         let pieces = [
-            'a', 'e', 'é', 'ệ', 'Å', '\u{212b}', '\u{301}', '\u{302}', '\u{323}', '\u{344}', '\u{958}',
-            '\u{1100}', '\u{1161}', '\u{11a8}', 'ﬁ',
+            'a', 'e', 'é', 'ệ', 'Å', '\u{212b}', '\u{301}', '\u{302}', '\u{323}', '\u{344}',
+            '\u{958}', '\u{1100}', '\u{1161}', '\u{11a8}', 'ﬁ',
         ];
         for number in 0..pieces.len().pow(4) {
             let text = (0..4).map(|place| pieces[number / pieces.len().pow(place) % pieces.len()]);
-            assert_eq!(super::composed(text.clone()), text.nfc().collect::<Vec<_>>());
+            assert_eq!(
+                super::composed(text.clone()),
+                text.nfc().collect::<Vec<_>>()
+            );
         }
     }
 }

@@ -19,7 +19,13 @@ pub(super) struct Trigger {
 
 impl Trigger {
     pub(super) fn new(text: &str, symbols: &Symbols) -> Trigger {
-        Trigger { threshold: if symbols.could_overflow(text.len()) { MANY_NAMES } else { usize::MAX } }
+        Trigger {
+            threshold: if symbols.could_overflow(text.len()) {
+                MANY_NAMES
+            } else {
+                usize::MAX
+            },
+        }
     }
 
     /// Has `count` go through the text if the reader now has many names, but only once. Refuses the
@@ -35,7 +41,9 @@ impl Trigger {
             return Ok(());
         }
         self.threshold = usize::MAX;
-        let Some(mut tally) = Tally::new(symbols) else { return Ok(()) };
+        let Some(mut tally) = Tally::new(symbols) else {
+            return Ok(());
+        };
         count(&mut tally);
         match tally.finish() {
             Some(range) => Err(table_is_full(range)),

@@ -56,8 +56,16 @@ struct Labels {
 impl<'a, S: Sink> Printer<'a, S> {
     pub(super) fn new(symbols: &'a Symbols, labelled: Option<NodeSet>, sink: S) -> Self {
         Printer {
-            spellings: Spellings { symbols, beside_labels: labelled.is_some(), known: FxHashMap::default() },
-            labels: labelled.map(|nodes| Labels { nodes, numbers: FxHashMap::default(), mentioned: vec![] }),
+            spellings: Spellings {
+                symbols,
+                beside_labels: labelled.is_some(),
+                known: FxHashMap::default(),
+            },
+            labels: labelled.map(|nodes| Labels {
+                nodes,
+                numbers: FxHashMap::default(),
+                mentioned: vec![],
+            }),
             open: Vec::new(),
             out: Buffer::new(sink),
             recent: [(Symbol::ARRAY, 0, [0; SHORT]); RECENT],
@@ -79,7 +87,11 @@ impl<'a, S: Sink> Printer<'a, S> {
     pub(super) fn print(&mut self, term: Value) -> Result<(), S::Stop> {
         self.term(term, false)?;
         let mut defined = 0;
-        while let Some(&node) = self.labels.as_ref().and_then(|labels| labels.mentioned.get(defined)) {
+        while let Some(&node) = self
+            .labels
+            .as_ref()
+            .and_then(|labels| labels.mentioned.get(defined))
+        {
             self.out.put(if defined == 0 { " where X" } else { ", X" });
             defined += 1;
             self.out.natural(defined as u64);
@@ -129,9 +141,15 @@ impl<'a, S: Sink> Printer<'a, S> {
             }
             _ => {
                 if self.open.len() == self.open.capacity() {
-                    self.out.sink.afford(2 * size_of_val(self.open.as_slice()))?;
+                    self.out
+                        .sink
+                        .afford(2 * size_of_val(self.open.as_slice()))?;
                 }
-                self.open.push(Frame { rest, closer, times: 1 });
+                self.open.push(Frame {
+                    rest,
+                    closer,
+                    times: 1,
+                });
             }
         }
         Ok(())
@@ -159,11 +177,17 @@ impl<'a, S: Sink> Printer<'a, S> {
     /// Writes the node's label, and says whether it has one.
     #[inline]
     fn mention(&mut self, node: Value) -> Result<bool, S::Stop> {
-        let Some(labels) = self.labels.as_mut().filter(|labels| labels.nodes.contains(node)) else {
+        let Some(labels) = self
+            .labels
+            .as_mut()
+            .filter(|labels| labels.nodes.contains(node))
+        else {
             return Ok(false);
         };
         if labels.numbers.len() == labels.numbers.capacity() {
-            self.out.sink.afford(2 * labels.numbers.len() * size_of::<(Value, usize, Value)>())?;
+            self.out
+                .sink
+                .afford(2 * labels.numbers.len() * size_of::<(Value, usize, Value)>())?;
         }
         let number = *labels.numbers.entry(node).or_insert_with(|| {
             labels.mentioned.push(node);
@@ -184,7 +208,11 @@ impl<'a, S: Sink> Printer<'a, S> {
             }
             Symbol::TUPLE => {
                 self.out.put("(");
-                if arity == 1 { Closer::CommaRound } else { Closer::Round }
+                if arity == 1 {
+                    Closer::CommaRound
+                } else {
+                    Closer::Round
+                }
             }
             _ => {
                 self.symbol(symbol, arity);
@@ -236,7 +264,11 @@ impl<'a, S: Sink> Printer<'a, S> {
     }
 
     fn chain(&mut self, base: Symbol, count: usize) -> Result<(), S::Stop> {
-        let link = self.spellings.symbols.successor_of(base).expect("the base of a chain has a link");
+        let link = self
+            .spellings
+            .symbols
+            .successor_of(base)
+            .expect("the base of a chain has a link");
         let start = self.out.bytes.len();
         self.opener(link, 1);
         self.out.repeat_from(start, count)?;
@@ -258,9 +290,10 @@ impl Spellings<'_> {
     fn of(&mut self, symbol: Symbol) -> (&str, Shape) {
         let (name, shape) = match self.known.entry(symbol) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                new.insert((spell(self.symbols, symbol, self.beside_labels), self.symbols.shape(symbol)))
-            }
+            Entry::Vacant(new) => new.insert((
+                spell(self.symbols, symbol, self.beside_labels),
+                self.symbols.shape(symbol),
+            )),
         };
         (name, *shape)
     }

@@ -29,8 +29,17 @@ pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground
     let token = lexer.next()?;
     let references = References::default();
     let trigger = Trigger::new(text, symbols);
-    let mut reader =
-        Reader { text, trigger, lexer, token, symbols, data, references, open: vec![], finished: vec![] };
+    let mut reader = Reader {
+        text,
+        trigger,
+        lexer,
+        token,
+        symbols,
+        data,
+        references,
+        open: vec![],
+        finished: vec![],
+    };
     let root = reader.term()?;
     if reader.eat(Token::Where)? {
         reader.definitions()?;
@@ -86,23 +95,36 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn expect(&mut self, token: Token, what: &str) -> Result<(), ReadError> {
-        if self.eat(token)? { Ok(()) } else { Err(self.expected(what)) }
+        if self.eat(token)? {
+            Ok(())
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     #[cold]
     fn expected(&self, what: &str) -> ReadError {
         if let (Token::End, Some(open)) = (&self.token, self.open.last()) {
-            return ReadError::new(open.range.clone(), "the text ends before this term is closed")
-                .help(format!("add the missing `{}`", open.bracket.closer()));
+            return ReadError::new(
+                open.range.clone(),
+                "the text ends before this term is closed",
+            )
+            .help(format!("add the missing `{}`", open.bracket.closer()));
         }
         let found = match self.token {
             Token::End => "the end of the text".into(),
             Token::Integer(_) | Token::Float(_) => "a number".into(),
             Token::String(_) => "a string".into(),
             Token::Quoted(_) => "a name in backquotes".into(),
-            _ => format!("`{}`", self.lexer.spelling().replace(char::is_control, "\u{fffd}")),
+            _ => format!(
+                "`{}`",
+                self.lexer.spelling().replace(char::is_control, "\u{fffd}")
+            ),
         };
-        let error = ReadError::new(self.lexer.range(), format!("expected {what}, but found {found}"));
+        let error = ReadError::new(
+            self.lexer.range(),
+            format!("expected {what}, but found {found}"),
+        );
         match self.token {
             Token::Other | Token::Minus => error
                 .help("nothing in a data term is evaluated: write the value itself, such as `f(a, [1, 2])`"),
@@ -113,7 +135,9 @@ impl<'a> Reader<'a, '_> {
     #[inline]
     fn watch_for_overflow(&mut self) -> Result<(), ReadError> {
         let names = self.symbols.all().len() + self.references.len();
-        self.trigger.check(names, self.symbols, |tally| overflow::count_names(self.text, tally))
+        self.trigger.check(names, self.symbols, |tally| {
+            overflow::count_names(self.text, tally)
+        })
     }
 
     fn definitions(&mut self) -> Result<(), ReadError> {
@@ -148,7 +172,9 @@ impl<'a> Reader<'a, '_> {
                 },
             };
             loop {
-                let Some(bracket) = self.open.last().map(|open| open.bracket) else { return Ok(term) };
+                let Some(bracket) = self.open.last().map(|open| open.bracket) else {
+                    return Ok(term);
+                };
                 if self.eat(Token::Comma)? {
                     self.finished.push(term);
                     break;
@@ -168,8 +194,14 @@ impl<'a> Reader<'a, '_> {
 
     /// Takes the innermost open bracket, if the next token closes it.
     fn close(&mut self) -> Result<Option<Open<'a>>, ReadError> {
-        let Some(bracket) = self.open.last().map(|open| open.bracket) else { return Ok(None) };
-        Ok(if self.eat(Token::Close(bracket))? { self.open.pop() } else { None })
+        let Some(bracket) = self.open.last().map(|open| open.bracket) else {
+            return Ok(None);
+        };
+        Ok(if self.eat(Token::Close(bracket))? {
+            self.open.pop()
+        } else {
+            None
+        })
     }
 
     /// Reads a term without children, or else opens the bracket of one.
@@ -190,7 +222,12 @@ impl<'a> Reader<'a, '_> {
             Token::Bare(name) => return self.named(Form::Bare, name, range),
             Token::Quoted(name) => return self.named(Form::Quoted, quoted_name(name), range),
             Token::Open(bracket) => {
-                self.open.push(Open { head: Head::Nothing, bracket, range, base: self.finished.len() });
+                self.open.push(Open {
+                    head: Head::Nothing,
+                    bracket,
+                    range,
+                    base: self.finished.len(),
+                });
                 return Ok(None);
             }
             Close(_) | Comma | End | Equals | Other | Where => unreachable!("refused above"),
@@ -235,41 +272,76 @@ impl<'a> Reader<'a, '_> {
             None if self.token == Token::Open(Bracket::Round) => Head::Fixed(name),
             None => return Ok(Some(self.references.mention(form, name, range))),
         };
-        self.expect(Token::Open(Bracket::Round), "`(` and the arguments of the sized symbol")?;
-        self.open.push(Open { head, bracket: Bracket::Round, range, base: self.finished.len() });
+        self.expect(
+            Token::Open(Bracket::Round),
+            "`(` and the arguments of the sized symbol",
+        )?;
+        self.open.push(Open {
+            head,
+            bracket: Bracket::Round,
+            range,
+            base: self.finished.len(),
+        });
         Ok(None)
     }
 
     /// Reads the `[n]` that makes a name a sized symbol, if it is there.
-    fn size(&mut self, name: &str, range: &Range<usize>) -> Result<Option<(Symbol, u32)>, ReadError> {
+    fn size(
+        &mut self,
+        name: &str,
+        range: &Range<usize>,
+    ) -> Result<Option<(Symbol, u32)>, ReadError> {
         if !self.eat(Token::Open(Bracket::Square))? {
             return Ok(None);
         }
-        let Token::Integer(arity) = &self.token else { return Err(self.expected("an arity")) };
+        let Token::Integer(arity) = &self.token else {
+            return Err(self.expected("an arity"));
+        };
         let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), self.lexer.range())?;
         self.advance()?;
         self.expect(Token::Close(Bracket::Square), "`]` after the arity")?;
-        Ok(Some((references::symbol(self.symbols, name, Shape::Sized, range)?, arity)))
+        Ok(Some((
+            references::symbol(self.symbols, name, Shape::Sized, range)?,
+            arity,
+        )))
     }
 
     /// Makes the term of a bracket that has closed.
-    fn build(&mut self, Open { head, bracket, range, base }: Open) -> Result<Ground, ReadError> {
+    fn build(
+        &mut self,
+        Open {
+            head,
+            bracket,
+            range,
+            base,
+        }: Open,
+    ) -> Result<Ground, ReadError> {
         self.watch_for_overflow()?;
         let arity = checked_arity(self.finished.len() - base, range.clone())?;
         let symbol = match head {
             Head::Nothing if bracket == Bracket::Square => Symbol::ARRAY,
             Head::Nothing => Symbol::TUPLE,
-            Head::Fixed(name) => references::symbol(self.symbols, &name, Shape::Fixed(arity), &range)?,
+            Head::Fixed(name) => {
+                references::symbol(self.symbols, &name, Shape::Fixed(arity), &range)?
+            }
             Head::Sized(symbol, size) if size == arity => symbol,
             Head::Sized(symbol, size) => {
                 let name = self.symbols.name(symbol);
-                let error = ReadError::new(range, format!("`{name}[{size}]` is given {}", arguments(arity)));
-                return Err(error.help(format!("give it {}, or write `{name}[{arity}]`", arguments(size))));
+                let error = ReadError::new(
+                    range,
+                    format!("`{name}[{size}]` is given {}", arguments(arity)),
+                );
+                return Err(error.help(format!(
+                    "give it {}, or write `{name}[{arity}]`",
+                    arguments(size)
+                )));
             }
         };
         Ok(match arity {
             0 => Ground::Immediate(Value::constant(symbol)),
-            _ => self.data.node(symbol, self.finished.drain(base..).collect()),
+            _ => self
+                .data
+                .node(symbol, self.finished.drain(base..).collect()),
         })
     }
 }
@@ -277,7 +349,10 @@ impl<'a> Reader<'a, '_> {
 /// A number of children, unless it is more than a node can have.
 pub(super) fn checked_arity(arity: usize, range: Range<usize>) -> Result<u32, ReadError> {
     if arity > MAX_ARITY {
-        let error = ReadError::new(range, format!("a node cannot have more than {MAX_ARITY} children"));
+        let error = ReadError::new(
+            range,
+            format!("a node cannot have more than {MAX_ARITY} children"),
+        );
         return Err(error.help("split it into several nodes"));
     }
     Ok(arity as u32)

@@ -48,7 +48,9 @@ pub(super) fn placeholder(place: u32) -> Ground {
 /// The place that a [`placeholder`] was made from.
 pub(super) fn place_of(ground: Ground) -> Option<usize> {
     match ground {
-        Ground::Immediate(value) => value.count_on(Symbol::UNASSIGNED).map(|place| place as usize),
+        Ground::Immediate(value) => value
+            .count_on(Symbol::UNASSIGNED)
+            .map(|place| place as usize),
         Ground::Pooled(_) => None,
     }
 }
@@ -57,13 +59,24 @@ impl<'a> References<'a> {
     fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
         let hash = hash_of(&name);
         let is_it = |&(its, place): &(u32, u32)| {
-            its == hash && self.all[place as usize].form == form && self.all[place as usize].name == name
+            its == hash
+                && self.all[place as usize].form == form
+                && self.all[place as usize].name == name
         };
         let new = self.all.len() as u32;
-        let place =
-            self.places.entry(widened(hash), is_it, |it| widened(it.0)).or_insert((hash, new)).get().1;
+        let place = self
+            .places
+            .entry(widened(hash), is_it, |it| widened(it.0))
+            .or_insert((hash, new))
+            .get()
+            .1;
         if place == new {
-            self.all.push(Reference { form, name, range, meaning: None });
+            self.all.push(Reference {
+                form,
+                name,
+                range,
+                meaning: None,
+            });
         }
         place
     }
@@ -74,7 +87,12 @@ impl<'a> References<'a> {
     }
 
     /// The placeholder for a name.
-    pub(super) fn mention(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> Ground {
+    pub(super) fn mention(
+        &mut self,
+        form: Form,
+        name: Cow<'a, str>,
+        range: Range<usize>,
+    ) -> Ground {
         placeholder(self.place(form, name, range))
     }
 
@@ -88,7 +106,10 @@ impl<'a> References<'a> {
         let place = self.place(Form::Bare, name, range.clone());
         let label = &mut self.all[place as usize];
         if label.meaning.replace(term).is_some() {
-            let error = ReadError::new(range, format!("the label `{}` is defined twice", label.name));
+            let error = ReadError::new(
+                range,
+                format!("the label `{}` is defined twice", label.name),
+            );
             return Err(error.help("remove one definition, or give it another label"));
         }
         label.range = range;
@@ -106,7 +127,11 @@ impl<'a> References<'a> {
         self.places = HashTable::new();
         self.give_symbols(symbols)?;
         self.follow_aliases()?;
-        let settled = |ground| place_of(ground).and_then(|place| self.all[place].meaning).unwrap_or(ground);
+        let settled = |ground| {
+            place_of(ground)
+                .and_then(|place| self.all[place].meaning)
+                .unwrap_or(ground)
+        };
         for entry in first..data.entries().len() {
             for child in data.children_mut(entry as u32) {
                 *child = settled(*child);
@@ -117,9 +142,18 @@ impl<'a> References<'a> {
 
     /// Gives a meaning to each name that is not a label.
     fn give_symbols(&mut self, symbols: &mut Symbols) -> Result<(), ReadError> {
-        for Reference { form, name, range, meaning } in self.all.iter_mut().filter(|it| it.meaning.is_none())
+        for Reference {
+            form,
+            name,
+            range,
+            meaning,
+        } in self.all.iter_mut().filter(|it| it.meaning.is_none())
         {
-            let arity = if *form == Form::Top { known_arity(symbols, name).unwrap_or(0) } else { 0 };
+            let arity = if *form == Form::Top {
+                known_arity(symbols, name).unwrap_or(0)
+            } else {
+                0
+            };
             let symbol = symbol(symbols, name, Shape::Fixed(arity), range)?;
             *meaning = Some(Ground::Immediate(Value::top(symbol, arity)));
         }
@@ -135,7 +169,8 @@ impl<'a> References<'a> {
                 let Some(meaning) = self.all[place].meaning.take() else {
                     let Reference { name, range, .. } = &self.all[place];
                     let message = format!("the label `{name}` is defined only by itself");
-                    let help = format!("a cycle must pass through a node, as in `{name} = f({name})`");
+                    let help =
+                        format!("a cycle must pass through a node, as in `{name} = f({name})`");
                     return Err(ReadError::new(range.clone(), message).help(help));
                 };
                 path.push(place);
@@ -153,8 +188,15 @@ impl<'a> References<'a> {
 }
 
 fn known_arity(symbols: &Symbols, name: &str) -> Option<u32> {
-    let first = symbols.named(name).filter(|&symbol| symbols.shape(symbol) != Shape::Sized).min()?;
-    if let Shape::Fixed(arity) = symbols.shape(first) { Some(arity) } else { None }
+    let first = symbols
+        .named(name)
+        .filter(|&symbol| symbols.shape(symbol) != Shape::Sized)
+        .min()?;
+    if let Shape::Fixed(arity) = symbols.shape(first) {
+        Some(arity)
+    } else {
+        None
+    }
 }
 
 /// The symbol with this name and shape, unless the name already has another arity.
@@ -168,19 +210,28 @@ pub(super) fn symbol(
         return Ok(known);
     }
     if let (Shape::Fixed(here), Some(elsewhere)) = (shape, known_arity(symbols, name)) {
-        let message =
-            format!("`{name}` has {} here, but {} elsewhere", arguments(here), arguments(elsewhere));
-        let help =
-            format!("a symbol has one arity: use another name, or the sized symbol `{name}[{here}](…)`");
+        let message = format!(
+            "`{name}` has {} here, but {} elsewhere",
+            arguments(here),
+            arguments(elsewhere)
+        );
+        let help = format!(
+            "a symbol has one arity: use another name, or the sized symbol `{name}[{here}](…)`"
+        );
         return Err(ReadError::new(range.clone(), message).help(help));
     }
-    symbols.intern(name, shape).ok_or_else(|| table_is_full(range.clone()))
+    symbols
+        .intern(name, shape)
+        .ok_or_else(|| table_is_full(range.clone()))
 }
 
 /// The refusal of a name that there is no room for.
 pub(super) fn table_is_full(range: Range<usize>) -> ReadError {
-    ReadError::new(range, format!("there are more than {} symbols", Symbols::LIMIT))
-        .help("use strings or numbers in place of some of the names")
+    ReadError::new(
+        range,
+        format!("there are more than {} symbols", Symbols::LIMIT),
+    )
+    .help("use strings or numbers in place of some of the names")
 }
 
 /// A number of arguments, in words.

@@ -72,7 +72,9 @@ impl Sink for Excerpt {
     type Stop = Cut;
 
     fn first_drain(&self) -> usize {
-        self.max_chars.saturating_add(1).saturating_mul(char::MAX.len_utf8())
+        self.max_chars
+            .saturating_add(1)
+            .saturating_mul(char::MAX.len_utf8())
     }
 
     fn drain(&self, _: &mut Vec<u8>) -> Result<usize, Cut> {
@@ -81,6 +83,10 @@ impl Sink for Excerpt {
 
     /// A message is not worth converting a huge integer to decimal.
     fn afford(&self, bytes: usize) -> Result<(), Cut> {
-        if bytes <= CHUNK.max(self.first_drain().saturating_mul(16)) { Ok(()) } else { Err(Cut) }
+        if bytes <= CHUNK.max(self.first_drain().saturating_mul(16)) {
+            Ok(())
+        } else {
+            Err(Cut)
+        }
     }
 }

@@ -32,7 +32,11 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn over(term: Option<Value>) -> Watch {
-        Watch { term: term.into(), written: 0.into(), next_count: 0.into() }
+        Watch {
+            term: term.into(),
+            written: 0.into(),
+            next_count: 0.into(),
+        }
     }
 
     /// Allows or refuses this many more bytes of the term's text.
@@ -62,7 +66,9 @@ fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize
             return Ok(Some(size + definitions));
         }
         let Some(&child) = node.children().get(next) else {
-            let Some((parent, resume, before)) = ancestors.pop() else { return Ok(Some(size + definitions)) };
+            let Some((parent, resume, before)) = ancestors.pop() else {
+                return Ok(Some(size + definitions));
+            };
             if sizes[&node] == LABEL {
                 definitions += std::mem::replace(&mut size, LABEL);
             }

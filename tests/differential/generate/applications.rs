@@ -9,10 +9,23 @@ use super::{BUDGET, Function, Generator};
 use crate::tree::{Case, Node, expression, other, sequence, statement};
 
 /// What the containers hold.
-const ITEMS: [&Type; 10] = [&Int, &Float, &Float, &Text, &Text, &Bool, &Colour, &Record, &List(&Int), &NAT];
+const ITEMS: [&Type; 10] = [
+    &Int,
+    &Float,
+    &Float,
+    &Text,
+    &Text,
+    &Bool,
+    &Colour,
+    &Record,
+    &List(&Int),
+    &NAT,
+];
 
 const CONTAINERS: [fn(&'static Type) -> Type; 7] =
-    [Array, Array, Array, List, Stack, Table, |item| Pair(item, &Int)];
+    [Array, Array, Array, List, Stack, Table, |item| {
+        Pair(item, &Int)
+    }];
 
 impl Generator {
     pub fn application(mut self) -> Case {
@@ -49,9 +62,16 @@ impl Generator {
         self.profile.types = items.iter().map(|&&item| item).collect();
         for _ in 0..2 {
             let container = self.pick(&CONTAINERS);
-            self.profile.types.extend(items.iter().map(|&item| container(item)));
+            self.profile
+                .types
+                .extend(items.iter().map(|&item| container(item)));
         }
-        self.profile.effects = self.pick(&[Effects::None, Effects::Arrays, Effects::Arrays, Effects::Items]);
+        self.profile.effects = self.pick(&[
+            Effects::None,
+            Effects::Arrays,
+            Effects::Arrays,
+            Effects::Items,
+        ]);
         self.profile.has_cycles = self.profile.has_inputs;
         self.profile.size = self.rng.usize(2..=4);
         // In so much code, the usual rate of mistakes would leave little but `error`.
@@ -79,7 +99,9 @@ impl Generator {
             1 => body.push(self.statement(1)),
             _ => body.extend(self.kept_call(0..self.functions.len())),
         }
-        function.result = self.variable(|it| it.varies).map_or(Int, |variable| variable.ty);
+        function.result = self
+            .variable(|it| it.varies)
+            .map_or(Int, |variable| variable.ty);
         let mut result = self.expression(function.result, 1);
         // A call whose value reaches no output may be dropped, so most results also show every variable.
         match ITEMS.into_iter().find(|&&item| item == function.result) {
@@ -95,7 +117,10 @@ impl Generator {
             }
         }
         self.define(function);
-        other(format!("procedure {heading} {{\n    $ }}\n  $"), [sequence(body), result])
+        other(
+            format!("procedure {heading} {{\n    $ }}\n  $"),
+            [sequence(body), result],
+        )
     }
 
     /// Puts in a new variable the result of one of these functions. Those that can be given the
@@ -103,14 +128,27 @@ impl Generator {
     fn kept_call(&mut self, among: Range<usize>) -> Option<Node> {
         let mut callees: Vec<Function> = self.functions[among].to_vec();
         callees.retain(|callee| callee.cost * self.scope.repeats <= BUDGET);
-        let is_at_hand = |ty: &Type| self.scope.variables.iter().any(|variable| variable.ty == *ty);
+        let is_at_hand = |ty: &Type| {
+            self.scope
+                .variables
+                .iter()
+                .any(|variable| variable.ty == *ty)
+        };
         let mut ready = callees.clone();
-        ready.retain(|callee| callee.parameters.iter().all(|ty| !ty.is_node() || is_at_hand(ty)));
+        ready.retain(|callee| {
+            callee
+                .parameters
+                .iter()
+                .all(|ty| !ty.is_node() || is_at_hand(ty))
+        });
         let callee = self.pick_any(if ready.is_empty() { &callees } else { &ready })?;
         // The call is in no loop, so it may be given any variable.
         let repeats = std::mem::replace(&mut self.scope.repeats, 1);
         let call = self.call_of(&callee, 0);
         self.scope.repeats = repeats;
-        Some(statement(format!("{} ← $", self.declare(callee.result, true)), [call]))
+        Some(statement(
+            format!("{} ← $", self.declare(callee.result, true)),
+            [call],
+        ))
     }
 }

@@ -13,8 +13,8 @@ use crate::tree::{Case, Node, atom, expression, list, other, sequence, statement
 // shift, `N` a small integer, and `E` an exponent.
 
 const INTEGER_STEPS: &[&str] = &[
-    "($ + K)", "($ + K)", "($ + K)", "(K + $)", "($ - K)", "($ - K)", "($ - K)", "($ - K)", "(K - $)",
-    "($ * K)", "($ * K)", "($ * N)", "(- $)",
+    "($ + K)", "($ + K)", "($ + K)", "(K + $)", "($ - K)", "($ - K)", "($ - K)", "($ - K)",
+    "(K - $)", "($ * K)", "($ * K)", "($ * N)", "(- $)",
 ];
 
 /// These lose what the number was, or most of it, so they are the rarer.
@@ -107,7 +107,9 @@ const FLOAT_ENDS: &[&str] = &[
 ];
 
 /// Those for which a compiler is tempted to leave `pow` out, and some others.
-pub const EXPONENTS: [&str; 10] = ["0.5", "0.5", "2.0", "2.0", "3.0", "1.0", "0.0", "-1.0", "-0.5", "1.7"];
+pub const EXPONENTS: [&str; 10] = [
+    "0.5", "0.5", "2.0", "2.0", "3.0", "1.0", "0.0", "-1.0", "-0.5", "1.7",
+];
 
 /// What the chains of one program compute with.
 #[derive(Clone, Copy)]
@@ -131,7 +133,10 @@ impl Generator {
         self.profile.edges = 15;
         self.profile.confusion = 0;
         self.profile.cache = None;
-        let numbers = Numbers { ty, power: self.pick(&[31, 32, 53, 61, 62, 62, 62, 62, 63, 64]) };
+        let numbers = Numbers {
+            ty,
+            power: self.pick(&[31, 32, 53, 61, 62, 62, 62, 62, 63, 64]),
+        };
         let mut definitions = Vec::new();
         let mut entries = Vec::new();
         let mut stages = Vec::new();
@@ -160,7 +165,11 @@ impl Generator {
             let end = self.name('f');
             definitions.push(self.chain_end(&end, numbers));
             for _ in 0..self.rng.usize(1..=2) {
-                let start = if is_steered { atom(start) } else { self.constant(numbers) };
+                let start = if is_steered {
+                    atom(start)
+                } else {
+                    self.constant(numbers)
+                };
                 entries.push(self.chain_entry(start, &chain, &end, numbers));
             }
         }
@@ -178,9 +187,15 @@ impl Generator {
         for _ in 0..8 {
             // The best of a few random steps, so that every operator and constant still has its turn.
             let steps: Vec<Step> = (0..10).map(|_| self.exact_step(value, numbers)).collect();
-            let step = steps.into_iter().min_by_key(|step| step.value.abs_diff(goal)).unwrap();
+            let step = steps
+                .into_iter()
+                .min_by_key(|step| step.value.abs_diff(goal))
+                .unwrap();
             value = step.value;
-            result = expression(step.form.replace('K', &self.spelling(step.constant)), [result]);
+            result = expression(
+                step.form.replace('K', &self.spelling(step.constant)),
+                [result],
+            );
             if value.abs_diff(goal) < 100 {
                 if goal == 0 {
                     break;
@@ -205,7 +220,11 @@ impl Generator {
             _ if constant == 0 => ("(- $)", value.saturating_neg()),
             _ => ("($ * K)", value.saturating_mul(constant)),
         };
-        Step { form, constant, value }
+        Step {
+            form,
+            constant,
+            value,
+        }
     }
 
     /// A procedure of the number `x`, and of a constant `y` that its caller chooses.
@@ -217,7 +236,10 @@ impl Generator {
                 0 => statement("if x < $ then { x ← $ }", [self.constant(numbers), step]),
                 1 => statement("if x ≥ $ then { return $ }", [self.constant(numbers), step]),
                 2 => statement("for i = 1 to 3 do { x ← $ }", [step]),
-                3 => statement(self.pick(&["x ← x + y", "x ← x - y", "x ← y - x", "x ← x * y"]), []),
+                3 => statement(
+                    self.pick(&["x ← x + y", "x ← x - y", "x ← y - x", "x ← x * y"]),
+                    [],
+                ),
                 _ => statement("x ← $", [step]),
             });
         }
@@ -225,7 +247,10 @@ impl Generator {
         for _ in 0..self.rng.usize(1..=3) {
             result = self.operation_on(result, numbers);
         }
-        other(format!("procedure {name}(x, y) {{ $ }} $"), [sequence(body), result])
+        other(
+            format!("procedure {name}(x, y) {{ $ }} $"),
+            [sequence(body), result],
+        )
     }
 
     fn operation_on(&mut self, number: Node, numbers: Numbers) -> Node {
@@ -247,7 +272,10 @@ impl Generator {
             };
             results.push(self.instance_of(forms, atom("x"), numbers));
         }
-        other(format!("procedure {name}(x) {{ }} [$]"), [list(", ", results)])
+        other(
+            format!("procedure {name}(x) {{ }} [$]"),
+            [list(", ", results)],
+        )
     }
 
     /// Runs the chain on one number, or in a loop on many.
@@ -262,7 +290,14 @@ impl Generator {
             return call;
         }
         let (turns, next) = match numbers.ty {
-            Float => (150, format!("x * {:?} + {:?}", 0.9 + self.rng.f64() / 5.0, self.rng.f64())),
+            Float => (
+                150,
+                format!(
+                    "x * {:?} + {:?}",
+                    0.9 + self.rng.f64() / 5.0,
+                    self.rng.f64()
+                ),
+            ),
             _ => (4, self.pick(&["x + 1", "x - 1", "-2 * x"]).to_string()),
         };
         let form = format!("{{ x ← $; for i = 1 to $ do {{ print($); x ← {next} }}; x }}");
@@ -279,7 +314,10 @@ impl Generator {
                 'K' => self.constant(numbers),
                 'D' => self.constant_divisor(),
                 'S' => atom(self.pick(&[1, 2, 31, 32, 61, 62, 63, 64])),
-                'N' => atom(format!("({})", self.pick(&[-2, -1, 0, 1, 2, 2, 2, 3, 3, 4, 10]))),
+                'N' => atom(format!(
+                    "({})",
+                    self.pick(&[-2, -1, 0, 1, 2, 2, 2, 3, 3, 4, 10])
+                )),
                 'E' => atom(self.pick(&EXPONENTS)),
                 _ => continue,
             });

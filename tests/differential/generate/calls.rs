@@ -7,7 +7,8 @@ use crate::tree::{Node, Sort, apply};
 impl Generator {
     /// A call of an earlier function, if one fits the type and the budget.
     pub fn call(&mut self, ty: Type, depth: usize) -> Option<Node> {
-        let fits = |it: &&Function| it.result.serves_as(ty) && it.cost * self.scope.repeats <= BUDGET;
+        let fits =
+            |it: &&Function| it.result.serves_as(ty) && it.cost * self.scope.repeats <= BUDGET;
         let fitting: Vec<Function> = self.functions.iter().filter(fits).cloned().collect();
         let function = self.pick_any(&fitting)?;
         let call = self.call_of(&function, depth);
@@ -28,14 +29,22 @@ impl Generator {
             };
             function.parameters.iter().map(argument).collect()
         };
-        let arguments = if grows { self.without_recursion(arguments) } else { arguments(self) };
+        let arguments = if grows {
+            self.without_recursion(arguments)
+        } else {
+            arguments(self)
+        };
         self.scope.has_fed_back = has_fed_back;
         apply(Sort::Expression, &function.name, arguments)
     }
 
     /// An earlier call, word for word.
     pub fn repeated_call(&mut self, ty: Type) -> Option<Node> {
-        let index = self.scope.calls.iter().rposition(|(result, _)| result.serves_as(ty))?;
+        let index = self
+            .scope
+            .calls
+            .iter()
+            .rposition(|(result, _)| result.serves_as(ty))?;
         Some(self.scope.calls.remove(index).1)
     }
 
@@ -66,10 +75,20 @@ impl Generator {
             3..7 if ty.is_recursive() => {
                 let (name, fields) = self.pick(&ty.constructors()[1..]);
                 let child = |&field: &Type| {
-                    let again = if self.chance(60) { self.repeated_call(field) } else { None };
-                    again.or_else(|| self.recursive_call(field)).unwrap_or_else(|| self.expression(field, 1))
+                    let again = if self.chance(60) {
+                        self.repeated_call(field)
+                    } else {
+                        None
+                    };
+                    again
+                        .or_else(|| self.recursive_call(field))
+                        .unwrap_or_else(|| self.expression(field, 1))
                 };
-                Some(apply(Sort::Expression, name, fields.iter().map(child).collect()))
+                Some(apply(
+                    Sort::Expression,
+                    name,
+                    fields.iter().map(child).collect(),
+                ))
             }
             _ => None,
         };

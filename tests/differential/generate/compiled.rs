@@ -22,7 +22,12 @@ impl Generator {
                 } else {
                     expression("(not $)", [test.clone()])
                 };
-                let parts = [test, self.expression(ty, 1), opposite, self.expression(ty, 1)];
+                let parts = [
+                    test,
+                    self.expression(ty, 1),
+                    opposite,
+                    self.expression(ty, 1),
+                ];
                 Some(expression("$ and y = $ or $ and $ = y", parts))
             }
             _ => None,

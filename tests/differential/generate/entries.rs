@@ -15,16 +15,33 @@ pub struct Input {
 
 impl Generator {
     pub fn inputs(&mut self) -> Vec<Input> {
-        let mut wanted: Vec<Type> = self.functions.iter().flat_map(|it| it.parameters.clone()).collect();
+        let mut wanted: Vec<Type> = self
+            .functions
+            .iter()
+            .flat_map(|it| it.parameters.clone())
+            .collect();
         if self.profile.has_cycles && wanted.iter().any(|ty| ty.is_node()) {
             wanted.retain(|ty| ty.is_node());
         }
-        let count = if self.profile.has_inputs && !wanted.is_empty() { 3 } else { 0 };
+        let count = if self.profile.has_inputs && !wanted.is_empty() {
+            3
+        } else {
+            0
+        };
         let input = |index| {
             let ty = self.pick(&wanted);
-            let is_graph = ty.is_node() && self.chance(if self.profile.has_cycles { 85 } else { 50 });
-            let term = if is_graph { self.graph(ty) } else { self.literal(ty).to_string() };
-            Input { name: format!("V{index}"), term, ty }
+            let is_graph =
+                ty.is_node() && self.chance(if self.profile.has_cycles { 85 } else { 50 });
+            let term = if is_graph {
+                self.graph(ty)
+            } else {
+                self.literal(ty).to_string()
+            };
+            Input {
+                name: format!("V{index}"),
+                term,
+                ty,
+            }
         };
         (0..count).map(input).collect()
     }
@@ -41,7 +58,10 @@ impl Generator {
 
     /// Entry terms that read each input, since one that none read before assigning it would be refused.
     pub fn input_entries(&mut self, inputs: &[Input]) -> Vec<Node> {
-        inputs.iter().map(|input| expression(format!("arity({})", input.name), [])).collect()
+        inputs
+            .iter()
+            .map(|input| expression(format!("arity({})", input.name), []))
+            .collect()
     }
 
     /// An entry term that calls the function.
@@ -65,8 +85,16 @@ impl Generator {
         let declarations: Vec<Node> = (0..3).map(|_| self.declaration()).collect();
         let variables = self.all_variables();
         let statements: Vec<Node> = (0..4).map(|_| self.statement(2)).collect();
-        let parts = [sequence(declarations), variables.clone(), sequence(statements), variables];
-        expression("{ $;\n    before ← $; ignored ← ({ $ });\n    (before, $) }", parts)
+        let parts = [
+            sequence(declarations),
+            variables.clone(),
+            sequence(statements),
+            variables,
+        ];
+        expression(
+            "{ $;\n    before ← $; ignored ← ({ $ });\n    (before, $) }",
+            parts,
+        )
     }
 
     fn literal_call(&mut self, function: &Function) -> Node {
@@ -77,24 +105,41 @@ impl Generator {
             }
             _ => self.literal(ty),
         };
-        apply(Sort::Expression, &function.name, function.parameters.iter().map(argument).collect())
+        apply(
+            Sort::Expression,
+            &function.name,
+            function.parameters.iter().map(argument).collect(),
+        )
     }
 
     /// Keeps the arguments in variables, so that they can be aliased and looked at after the call.
     fn scenario(&mut self, function: &Function) -> Node {
         let mut statements = Vec::new();
         for &ty in &function.parameters {
-            let value = if self.profile.has_inputs { self.expression(ty, 0) } else { self.literal(ty) };
-            statements.push(statement(format!("{} ← $", self.declare(ty, true)), [value]));
+            let value = if self.profile.has_inputs {
+                self.expression(ty, 0)
+            } else {
+                self.literal(ty)
+            };
+            statements.push(statement(
+                format!("{} ← $", self.declare(ty, true)),
+                [value],
+            ));
         }
         for _ in 0..self.rng.usize(1..=2) {
             let call = self.call_of(function, 0);
-            statements.push(statement(format!("{} ← $", self.declare(function.result, true)), [call]));
+            statements.push(statement(
+                format!("{} ← $", self.declare(function.result, true)),
+                [call],
+            ));
             if self.chance(50) {
                 statements.push(self.statement(1));
             }
         }
-        expression("{ $;\n    $ }", [sequence(statements), self.all_variables()])
+        expression(
+            "{ $;\n    $ }",
+            [sequence(statements), self.all_variables()],
+        )
     }
 
     /// The ellipsis repeats the call without a loop, and only the last result is kept.

@@ -10,13 +10,19 @@ impl Generator {
         if ty.is_control() {
             return self.control(ty);
         }
-        let ty = if self.confuses() { self.some_type() } else { ty };
+        let ty = if self.confuses() {
+            self.some_type()
+        } else {
+            ty
+        };
         if self.chance(45)
             && let Some(call) = self.recursive_call(ty)
         {
             return call;
         }
-        let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
+        let Some(depth) = depth.checked_sub(1) else {
+            return self.leaf(ty);
+        };
         let general = match self.rng.u32(..100) {
             0..15 => Some(self.leaf(ty)),
             _ if self.scope.is_assertion => None,
@@ -63,21 +69,28 @@ impl Generator {
             && let Some(variable) = self.variable(|it| it.ty.serves_as(ty))
             && (!variable.varies || self.feed_back(ty))
         {
-            let is_twinned =
-                variable.ty.is_node() && !self.scope.is_assertion && self.chance(self.profile.twins);
+            let is_twinned = variable.ty.is_node()
+                && !self.scope.is_assertion
+                && self.chance(self.profile.twins);
             return if is_twinned {
                 self.twin(atom(variable.name), variable.ty)
             } else {
                 atom(variable.name)
             };
         }
-        if self.scope.variables.is_empty() { self.literal(ty) } else { self.ground(ty, 1) }
+        if self.scope.variables.is_empty() {
+            self.literal(ty)
+        } else {
+            self.ground(ty, 1)
+        }
     }
 
     fn control(&mut self, ty: Type) -> Node {
         match self.variable(|it| it.ty == ty || ty == Size && matches!(it.ty, Array(_))) {
             Some(variable) if variable.ty == ty && self.chance(90) => atom(variable.name),
-            Some(array) if array.ty != ty && self.chance(80) => atom(format!("arity({})", array.name)),
+            Some(array) if array.ty != ty && self.chance(80) => {
+                atom(format!("arity({})", array.name))
+            }
             _ => self.literal(ty),
         }
     }
@@ -85,7 +98,8 @@ impl Generator {
     /// Reads a child that has the type. It is seldom of a list or tree, which may be a constant.
     fn child(&mut self, ty: Type) -> Option<Node> {
         let is_bold = self.profile.effects >= Effects::Items && self.chance(30) || self.slips();
-        let (place, _) = self.place(|parent, child| child == ty && (is_bold || !parent.is_recursive()))?;
+        let (place, _) =
+            self.place(|parent, child| child == ty && (is_bold || !parent.is_recursive()))?;
         Some(expression("$", [place]))
     }
 
@@ -99,23 +113,40 @@ impl Generator {
         for variable in &self.scope.variables {
             for (first, child) in children(variable.ty).into_iter().enumerate() {
                 let step = (variable.ty, first);
-                ways.extend(fits(variable.ty, child).then(|| (variable.name.clone(), vec![step], child)));
-                let below = children(child).into_iter().enumerate().filter(|&(_, it)| fits(child, it));
-                ways.extend(below.map(|(next, it)| (variable.name.clone(), vec![step, (child, next)], it)));
+                ways.extend(
+                    fits(variable.ty, child).then(|| (variable.name.clone(), vec![step], child)),
+                );
+                let below = children(child)
+                    .into_iter()
+                    .enumerate()
+                    .filter(|&(_, it)| fits(child, it));
+                ways.extend(
+                    below.map(|(next, it)| (variable.name.clone(), vec![step, (child, next)], it)),
+                );
             }
         }
         let (name, steps, ty) = self.pick_any(&ways)?;
-        let indices: Vec<Node> = steps.iter().map(|&(parent, field)| self.index_in(parent, field)).collect();
-        Some((Node::new(Sort::Other, name + &"[$]".repeat(indices.len()), indices), ty))
+        let indices: Vec<Node> = steps
+            .iter()
+            .map(|&(parent, field)| self.index_in(parent, field))
+            .collect();
+        Some((
+            Node::new(Sort::Other, name + &"[$]".repeat(indices.len()), indices),
+            ty,
+        ))
     }
 
     fn index_in(&mut self, parent: Type, field: usize) -> Node {
         match parent {
             Array(_) => self.index(),
-            Grid(_) if self.slips() => {
-                expression("($ * $ + $)", [self.index(), self.control(Size), self.index()])
-            }
-            Grid(_) => expression("(($ - 1) * $ + $)", [self.index(), self.control(Size), self.index()]),
+            Grid(_) if self.slips() => expression(
+                "($ * $ + $)",
+                [self.index(), self.control(Size), self.index()],
+            ),
+            Grid(_) => expression(
+                "(($ - 1) * $ + $)",
+                [self.index(), self.control(Size), self.index()],
+            ),
             _ if self.slips() && self.profile.effects == Effects::Links => self.index(),
             _ => atom(field + 1),
         }
@@ -127,7 +158,9 @@ impl Generator {
             _ => self.literal(Index),
         };
         if self.slips() {
-            let form = self.pick(&["($ + 1)", "($ - 1)", "($ + 2)", "(2 * $)", "($ / 2)", "(-$)"]);
+            let form = self.pick(&[
+                "($ + 1)", "($ - 1)", "($ + 2)", "(2 * $)", "($ / 2)", "(-$)",
+            ]);
             return match self.rng.u32(..6) {
                 0 => expression("($ - $)", [self.control(Size), counter]),
                 1 => expression("($ + $)", [counter, self.leaf(Index)]),
@@ -148,7 +181,10 @@ impl Generator {
         if self.slips() {
             return expression("(if $ then $)", [test, self.expression(ty, depth)]);
         }
-        expression("(if $ then $ else $)", [test, self.expression(ty, depth), self.expression(ty, depth)])
+        expression(
+            "(if $ then $ else $)",
+            [test, self.expression(ty, depth), self.expression(ty, depth)],
+        )
     }
 
     fn block_expression(&mut self, ty: Type, depth: usize) -> Node {
@@ -157,7 +193,10 @@ impl Generator {
             let has_fed_back = this.scope.has_fed_back;
             let statements = [this.statement(depth.min(1)), this.statement(0)];
             this.scope.has_fed_back = has_fed_back;
-            expression("({ $; $ })", [sequence(statements), this.expression(ty, depth)])
+            expression(
+                "({ $; $ })",
+                [sequence(statements), this.expression(ty, depth)],
+            )
         })
     }
 
@@ -176,20 +215,40 @@ impl Generator {
         if self.chance(45) {
             return Some(self.twin(node, ty));
         }
-        let form = if in_place { "d_replace($, $, $)" } else { "replace($, $, $)" };
-        Some(expression(form, [self.index_in(ty, field), self.expression(child, depth), node]))
+        let form = if in_place {
+            "d_replace($, $, $)"
+        } else {
+            "replace($, $, $)"
+        };
+        Some(expression(
+            form,
+            [
+                self.index_in(ty, field),
+                self.expression(child, depth),
+                node,
+            ],
+        ))
     }
 
     /// A new node with the same children.
     fn twin(&mut self, node: Node, ty: Type) -> Node {
-        let Some((name, fields)) = ty.constructors().pop() else { return expression("copy($)", [node]) };
+        let Some((name, fields)) = ty.constructors().pop() else {
+            return expression("copy($)", [node]);
+        };
         let child = |index| expression(format!("$[{index}]"), [node.clone()]);
         let rebuilt = match self.rng.u32(..5) {
             0 => expression("replace(1, $, $)", [child(1), node.clone()]),
-            1 | 2 => apply(Sort::Expression, name, (1..=fields.len()).map(child).collect()),
+            1 | 2 => apply(
+                Sort::Expression,
+                name,
+                (1..=fields.len()).map(child).collect(),
+            ),
             _ => return expression("copy($)", [node]),
         };
-        expression("(if is.constant($) then $ else $)", [node.clone(), node, rebuilt])
+        expression(
+            "(if is.constant($) then $ else $)",
+            [node.clone(), node, rebuilt],
+        )
     }
 
     /// An array with one dimension or two, if it is within the budget.
@@ -210,30 +269,77 @@ impl Generator {
             constructors.remove(0);
         }
         let (name, fields) = self.pick(&constructors);
-        apply(Sort::Expression, name, fields.iter().map(|&field| self.expression(field, depth)).collect())
+        apply(
+            Sort::Expression,
+            name,
+            fields
+                .iter()
+                .map(|&field| self.expression(field, depth))
+                .collect(),
+        )
     }
 
     fn condition(&mut self, depth: usize) -> Node {
         let ty = self.variable(|_| true).map_or(Int, |variable| variable.ty);
-        let number = if ty == Float || matches!(ty, Array(Float) | Grid(Float)) { Float } else { Int };
+        let number = if ty == Float || matches!(ty, Array(Float) | Grid(Float)) {
+            Float
+        } else {
+            Int
+        };
         let (form, operand) = match self.rng.u32(..20) {
             0..3 => (self.pick(&["($ and $)", "($ or $)", "(not $)"]), Bool),
-            3..6 => (self.pick(&["($ = $)", "($ ≠ $)", "eq($, $)", "equal.top($, $)"]), ty),
-            6 => (self.pick(&["is.integer($)", "is.float($)", "is.string($)", "is.constant($)"]), ty),
+            3..6 => (
+                self.pick(&["($ = $)", "($ ≠ $)", "eq($, $)", "equal.top($, $)"]),
+                ty,
+            ),
+            6 => (
+                self.pick(&[
+                    "is.integer($)",
+                    "is.float($)",
+                    "is.string($)",
+                    "is.constant($)",
+                ]),
+                ty,
+            ),
             7..11 if self.profile.effects >= Effects::Items && !self.scope.is_assertion => {
                 ("equal.node($, $)", ty)
             }
-            7..13 if ty.is_recursive() => (self.pick(&["($ = $)", "($ ≠ $)", "is.constant($)"]), ty),
+            7..13 if ty.is_recursive() => {
+                (self.pick(&["($ = $)", "($ ≠ $)", "is.constant($)"]), ty)
+            }
             _ => {
-                let forms = ["($ < $)", "($ ≤ $)", "($ > $)", "($ ≥ $)", "($ = $)", "($ ≠ $)"];
-                (self.pick(&forms), if matches!(ty, Text | Array(Text) | Table(_)) { Text } else { number })
+                let forms = [
+                    "($ < $)",
+                    "($ ≤ $)",
+                    "($ > $)",
+                    "($ ≥ $)",
+                    "($ = $)",
+                    "($ ≠ $)",
+                ];
+                (
+                    self.pick(&forms),
+                    if matches!(ty, Text | Array(Text) | Table(_)) {
+                        Text
+                    } else {
+                        number
+                    },
+                )
             }
         };
-        self.fill(form, operand, if operand == Bool { depth.max(1) } else { depth })
+        self.fill(
+            form,
+            operand,
+            if operand == Bool { depth.max(1) } else { depth },
+        )
     }
 
     /// Puts an expression of one type in each hole.
     pub fn fill(&mut self, form: &str, ty: Type, depth: usize) -> Node {
-        expression(form, form.matches('$').map(|_| self.expression(ty, depth)).collect::<Vec<_>>())
+        expression(
+            form,
+            form.matches('$')
+                .map(|_| self.expression(ty, depth))
+                .collect::<Vec<_>>(),
+        )
     }
 }

@@ -58,12 +58,16 @@ impl Generator {
             Grid(&item) => (item, self.profile.size.pow(2)),
             _ => {
                 let (name, fields) = ty.constructors().pop().unwrap();
-                let children = fields.iter().map(|&field| self.subgraph(field, depth, labels));
+                let children = fields
+                    .iter()
+                    .map(|&field| self.subgraph(field, depth, labels));
                 return apply(Sort::Expression, name, children.collect());
             }
         };
         // Shallow items keep the term small enough for a command line.
-        let items: Vec<Node> = (0..length).map(|_| self.subgraph(item, depth.min(1), labels)).collect();
+        let items: Vec<Node> = (0..length)
+            .map(|_| self.subgraph(item, depth.min(1), labels))
+            .collect();
         expression("[$]", [list(", ", items)])
     }
 }

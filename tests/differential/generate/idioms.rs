@@ -17,10 +17,18 @@ impl Generator {
         self.profile.rough = 0;
         let patterns: Vec<&str> = PATTERNS.split("\n\n").skip(1).collect();
         let (_comment, pattern) = patterns[turn % patterns.len()].split_once('\n').unwrap();
-        let items: Vec<Node> =
-            pattern.split(";;").map(|item| other(self.instance(item.trim()), [])).collect();
+        let items: Vec<Node> = pattern
+            .split(";;")
+            .map(|item| other(self.instance(item.trim()), []))
+            .collect();
         let definitions = items.len() - 1;
-        Case { program: program(items), definitions, inputs: Vec::new(), mode: &[], has_rough_floats: false }
+        Case {
+            program: program(items),
+            definitions,
+            inputs: Vec::new(),
+            mode: &[],
+            has_rough_floats: false,
+        }
     }
 
     fn instance(&mut self, pattern: &str) -> String {

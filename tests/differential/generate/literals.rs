@@ -41,15 +41,24 @@ impl Generator {
             Step => atom(self.rng.u32(1..=3)),
             Fuel => atom(self.rng.u32(0..=5)),
             Edge => atom(self.edge()),
-            Index if self.slips() => atom(self.pick(&[0, -1, size as i64 + 1, 1 << 32 | 1, 1 << 61])),
+            Index if self.slips() => {
+                atom(self.pick(&[0, -1, size as i64 + 1, 1 << 32 | 1, 1 << 61]))
+            }
             Index => atom(self.rng.usize(1..=size)),
             Int => atom(self.integer()),
             Float if self.chance(self.profile.extremes) => atom(self.pick(&EXTREME_FLOATS)),
             Float if self.chance(self.profile.rough) => atom(self.rough_float()),
-            Float => atom(format!("{:?}", f64::from(self.rng.i32(-20..60)) / self.pick(&[1.0, 4.0, 10.0]))),
+            Float => atom(format!(
+                "{:?}",
+                f64::from(self.rng.i32(-20..60)) / self.pick(&[1.0, 4.0, 10.0])
+            )),
             Text => self.text_literal(),
             Array(&item) => {
-                let length = if self.slips() { self.pick(&[0, size - 1, size + 1]) } else { size };
+                let length = if self.slips() {
+                    self.pick(&[0, size - 1, size + 1])
+                } else {
+                    size
+                };
                 self.ground_array(item, length)
             }
             Grid(&item) => self.ground_array(item, size * size),
@@ -57,13 +66,17 @@ impl Generator {
                 let ty = self.concrete_type();
                 self.ground(ty, nodes.min(2))
             }
-            Chain(..) if nodes == 0 && self.slips() => atom(self.pick(&["error", "base", "zero", "7"])),
+            Chain(..) if nodes == 0 && self.slips() => {
+                atom(self.pick(&["error", "base", "zero", "7"]))
+            }
             _ => self.ground_construction(ty, nodes),
         }
     }
 
     fn ground_array(&mut self, item: Type, length: usize) -> Node {
-        let items: Vec<Node> = (0..length).map(|index| self.ground(item, index % 3)).collect();
+        let items: Vec<Node> = (0..length)
+            .map(|index| self.ground(item, index % 3))
+            .collect();
         expression("[$]", [list(", ", items)])
     }
 
@@ -95,8 +108,23 @@ impl Generator {
 
     /// A value that is unlikely to be expected.
     pub fn stray(&mut self) -> Node {
-        let strays = ["undefined", "error", "nil", "zero", "true", "2", "1.5", "\"a\"", "[1, 2]", "s(nil)"];
-        if self.chance(15) { atom(self.edge()) } else { atom(self.pick(&strays)) }
+        let strays = [
+            "undefined",
+            "error",
+            "nil",
+            "zero",
+            "true",
+            "2",
+            "1.5",
+            "\"a\"",
+            "[1, 2]",
+            "s(nil)",
+        ];
+        if self.chance(15) {
+            atom(self.edge())
+        } else {
+            atom(self.pick(&strays))
+        }
     }
 
     /// A finite float that is not round.
@@ -104,7 +132,13 @@ impl Generator {
         let sign = self.pick(&["", "", "-"]);
         let exponent = match self.rng.u32(..20) {
             // More digits than a float holds, so the reader must round.
-            0..3 => return format!("{sign}{}.{}", self.rng.u32(..100), self.rng.u128(..10u128.pow(25))),
+            0..3 => {
+                return format!(
+                    "{sign}{}.{}",
+                    self.rng.u32(..100),
+                    self.rng.u128(..10u128.pow(25))
+                );
+            }
             // The neighbour of a multiple of a half.
             3 | 4 => {
                 let half = f64::from(self.rng.u32(1..20)) / 2.0;
@@ -113,7 +147,9 @@ impl Generator {
             5 => self.rng.i64(-1023..=1023),
             // Subnormal, near overflow, near where a square is either, and near where a float stops
             // fitting a word or having a fraction.
-            6 | 7 => self.pick(&[-1023, -1022, 1023, 1022, -512, 511, 512, -256, -255, 255, 256, 52, 62]),
+            6 | 7 => self.pick(&[
+                -1023, -1022, 1023, 1022, -512, 511, 512, -256, -255, 255, 256, 52, 62,
+            ]),
             _ => self.rng.i64(-4..=8),
         };
         let bits = ((exponent + 1023) as u64) << 52 | self.rng.u64(..1 << 52);

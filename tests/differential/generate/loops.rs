@@ -39,10 +39,17 @@ impl Generator {
         self.repeatedly(turns, |this| {
             this.scope.may_break = true;
             let counter = this.declare(counter, false);
-            let inner = if depth > 0 && this.chance(30) { this.some_loop(depth - 1) } else { None };
+            let inner = if depth > 0 && this.chance(30) {
+                this.some_loop(depth - 1)
+            } else {
+                None
+            };
             let mut body = this.block(3, depth);
             body.children.splice(..0, inner);
-            if !this.scope.tail_callees.is_empty() && this.scope.returns.is_some() && this.chance(70) {
+            if !this.scope.tail_callees.is_empty()
+                && this.scope.returns.is_some()
+                && this.chance(70)
+            {
                 body.children.push(this.tail_exit());
             }
             (counter, body)
@@ -61,15 +68,23 @@ impl Generator {
         if self.chance(4) {
             let sign = if range.contains("downto") { '-' } else { '+' };
             let skip = format!("if $ then {{ {counter} ← {counter} {sign} 1 }}");
-            body.children.push(statement(skip, [self.without_recursion(|this| this.expression(Bool, 1))]));
+            body.children.push(statement(
+                skip,
+                [self.without_recursion(|this| this.expression(Bool, 1))],
+            ));
         }
-        statement(format!("for {counter} = {range} do {{\n    $ }}"), [bounds.into(), vec![body]].concat())
+        statement(
+            format!("for {counter} = {range} do {{\n    $ }}"),
+            [bounds.into(), vec![body]].concat(),
+        )
     }
 
     /// The lowest and the highest index of a loop.
     fn bounds(&mut self) -> [Node; 2] {
         // Of the indices, only the counters do not vary.
-        let outer = self.variable(|it| it.ty == Index && !it.varies).map(|it| it.name);
+        let outer = self
+            .variable(|it| it.ty == Index && !it.varies)
+            .map(|it| it.name);
         let (mut low, mut high) = (atom(1), self.expression(Size, 0));
         match (self.rng.u32(..10), outer) {
             (0, Some(outer)) => low = atom(outer),
@@ -103,7 +118,11 @@ impl Generator {
     /// The counter crosses the edge of a representation, or stops just short of it.
     fn edge_loop(&mut self, depth: usize) -> Node {
         let edge = self.expression(Edge, 0);
-        let range = self.pick(&["$ - 3 step $ to $ + 2", "$ - 3 step $ to $", "$ + 3 step $ downto $ - 1"]);
+        let range = self.pick(&[
+            "$ - 3 step $ to $ + 2",
+            "$ - 3 step $ to $",
+            "$ + 3 step $ downto $ - 1",
+        ]);
         let bounds = [edge.clone(), self.expression(Step, 0), edge];
         self.for_loop(range, bounds, Int, 6, depth)
     }
@@ -113,7 +132,11 @@ impl Generator {
         let (counter, body) = self.body(Index, self.profile.size, depth);
         let also = self.repeatedly(self.profile.size, |this| {
             this.declare_as(&counter, Index, false);
-            if this.chance(50) { this.expression(Bool, 1) } else { atom("true") }
+            if this.chance(50) {
+                this.expression(Bool, 1)
+            } else {
+                atom("true")
+            }
         });
         let (start, test, bound, next) = match self.rng.u32(..5) {
             0 => (high, "≥", low, "- 1"),
@@ -124,7 +147,11 @@ impl Generator {
         let form = format!(
             "{{ {counter} ← $; while {counter} {test} $ and $ do {{\n    {{ $ }}; {counter} ← {counter} {next} }} }}"
         );
-        let start = if next == "/ 2" { expression("floor($)", [start]) } else { start };
+        let start = if next == "/ 2" {
+            expression("floor($)", [start])
+        } else {
+            start
+        };
         statement(form, [start, bound, also, body])
     }
 
@@ -140,8 +167,12 @@ impl Generator {
     /// Works on each item of an array and its neighbour, as sorts and prefix sums do.
     fn neighbour_loop(&mut self, depth: usize) -> Node {
         let effects = self.profile.effects;
-        let fits = |ty| matches!(ty, Array(&item @ (Int | Float)) if effects.allow_replacing(ty, item));
-        let (Some(x), Some(y)) = (self.variable(|it| fits(it.ty)), self.variable(|it| fits(it.ty))) else {
+        let fits =
+            |ty| matches!(ty, Array(&item @ (Int | Float)) if effects.allow_replacing(ty, item));
+        let (Some(x), Some(y)) = (
+            self.variable(|it| fits(it.ty)),
+            self.variable(|it| fits(it.ty)),
+        ) else {
             return self.index_loop(depth);
         };
         let (x, y, size) = (x.name, y.name, self.expression(Size, 0));
@@ -149,8 +180,14 @@ impl Generator {
         let (j, t) = (self.name('j'), self.name('t'));
         let (first, short) = if self.slips() { (1, 0) } else { (2, 1) };
         let (range, work) = match self.rng.u32(..5) {
-            0 => (format!("{first} to $"), format!("{x}[{i}] ← {x}[{i}] + {y}[{i} - 1]")),
-            1 => (format!("$ - {short} downto 1"), format!("{x}[{i} + 1] ← {y}[{i}]")),
+            0 => (
+                format!("{first} to $"),
+                format!("{x}[{i}] ← {x}[{i}] + {y}[{i} - 1]"),
+            ),
+            1 => (
+                format!("$ - {short} downto 1"),
+                format!("{x}[{i} + 1] ← {y}[{i}]"),
+            ),
             2 => (
                 format!("1 to $ - {short}"),
                 format!(
@@ -173,6 +210,9 @@ impl Generator {
         if self.chance(50) {
             statements.extend(body.children);
         }
-        statement(format!("for {i} = {range} do {{\n    $ }}"), [size, sequence(statements)])
+        statement(
+            format!("for {i} = {range} do {{\n    $ }}"),
+            [size, sequence(statements)],
+        )
     }
 }

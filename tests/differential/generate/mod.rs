@@ -123,11 +123,23 @@ pub fn environments(seed: u64) -> Case {
     let mut items = generator.definitions(1);
     let definitions = items.len();
     items.push(generator.environments());
-    Case { program: program(items), definitions, inputs: Vec::new(), mode: &[], has_rough_floats: false }
+    Case {
+        program: program(items),
+        definitions,
+        inputs: Vec::new(),
+        mode: &[],
+        has_rough_floats: false,
+    }
 }
 
 fn program(items: Vec<Node>) -> Node {
-    list("\n", items.into_iter().map(|item| other("$;;", [item])).collect::<Vec<_>>())
+    list(
+        "\n",
+        items
+            .into_iter()
+            .map(|item| other("$;;", [item]))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Something that can be called.
@@ -193,7 +205,12 @@ impl Generator {
 
     /// Adds the cache policy, and chooses the mode.
     fn finish(mut self, mut items: Vec<Node>, entries: Vec<Node>, inputs: Vec<Input>) -> Case {
-        items.extend(self.profile.cache.clone().map(|policy| other(format!("cache {policy}"), [])));
+        items.extend(
+            self.profile
+                .cache
+                .clone()
+                .map(|policy| other(format!("cache {policy}"), [])),
+        );
         let definitions = items.len();
         items.extend(entries);
         let mode: &[&str] = match self.rng.u32(..100) {
@@ -203,8 +220,17 @@ impl Generator {
             21..31 => &["--strict"],
             _ => &[],
         };
-        let inputs = inputs.into_iter().map(|input| (input.name, input.term)).collect();
-        Case { program: program(items), definitions, inputs, mode, has_rough_floats: self.profile.rough > 0 }
+        let inputs = inputs
+            .into_iter()
+            .map(|input| (input.name, input.term))
+            .collect();
+        Case {
+            program: program(items),
+            definitions,
+            inputs,
+            mode,
+            has_rough_floats: self.profile.rough > 0,
+        }
     }
 
     fn chance(&mut self, percent: u32) -> bool {

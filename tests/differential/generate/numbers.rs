@@ -43,17 +43,43 @@ const FLOAT_FORMS: [&str; 16] = [
     "math.log($)",
 ];
 
-const DIVISORS: [i64; 16] =
-    [1, -1, 2, 2, -2, 3, -3, 4, 7, 8, -8, 10, 1000, 1_000_000_007, 1 << 32, (1 << 61) - 1];
+const DIVISORS: [i64; 16] = [
+    1,
+    -1,
+    2,
+    2,
+    -2,
+    3,
+    -3,
+    4,
+    7,
+    8,
+    -8,
+    10,
+    1000,
+    1_000_000_007,
+    1 << 32,
+    (1 << 61) - 1,
+];
 
 impl Generator {
     pub fn integer_operation(&mut self, depth: usize) -> Node {
         match self.rng.u32(..24) {
             0..3 => expression("($ * $)", [self.expression(Int, depth), self.factor(depth)]),
             3 => expression("($ * $)", [self.factor(depth), self.expression(Int, depth)]),
-            4 => expression("($ mod $)", [self.fill("($ * $)", Int, depth), self.constant_divisor()]),
+            4 => expression(
+                "($ mod $)",
+                [self.fill("($ * $)", Int, depth), self.constant_divisor()],
+            ),
             5..9 => {
-                let form = self.pick(&["($ / $)", "($ / $)", "($ mod $)", "($ mod $)", "⌈$ / $⌉", "⌊$ / $⌋"]);
+                let form = self.pick(&[
+                    "($ / $)",
+                    "($ / $)",
+                    "($ mod $)",
+                    "($ mod $)",
+                    "⌈$ / $⌉",
+                    "⌊$ / $⌋",
+                ]);
                 expression(form, [self.expression(Int, depth), self.divisor(depth)])
             }
             9 | 10 => {
@@ -83,7 +109,10 @@ impl Generator {
                 self.scope.cost += BUDGET / 2;
                 self.expression(Int, depth)
             }
-            0 => expression("($ mod $)", [self.expression(Int, depth), self.constant_divisor()]),
+            0 => expression(
+                "($ mod $)",
+                [self.expression(Int, depth), self.constant_divisor()],
+            ),
             1 | 2 => match self.variable(|it| it.ty.serves_as(Int) && it.ty != Int) {
                 Some(variable) => atom(variable.name),
                 None => atom(self.integer()),
@@ -93,7 +122,11 @@ impl Generator {
     }
 
     pub fn constant_divisor(&mut self) -> Node {
-        if self.chance(self.profile.edges / 2) { atom(self.edge()) } else { atom(self.pick(&DIVISORS)) }
+        if self.chance(self.profile.edges / 2) {
+            atom(self.edge())
+        } else {
+            atom(self.pick(&DIVISORS))
+        }
     }
 
     fn divisor(&mut self, depth: usize) -> Node {
@@ -125,13 +158,28 @@ impl Generator {
                 expression(form, operands)
             }
             // What is meant to be a float may be an integer, so each of these has a sure one.
-            3..6 => {
-                expression("($ * $ * $)", [self.float(), self.leaf(Float), self.expression(Float, depth)])
-            }
-            6 => expression("($ ^ $)", [self.expression(Float, depth), atom(self.pick(&EXPONENTS))]),
+            3..6 => expression(
+                "($ * $ * $)",
+                [
+                    self.float(),
+                    self.leaf(Float),
+                    self.expression(Float, depth),
+                ],
+            ),
+            6 => expression(
+                "($ ^ $)",
+                [self.expression(Float, depth), atom(self.pick(&EXPONENTS))],
+            ),
             9 => {
-                let exponent = if self.chance(70) { atom(self.rng.i32(-2..=4)) } else { self.leaf(Int) };
-                expression("(($ * $) ^ $)", [self.expression(Float, depth), self.float(), exponent])
+                let exponent = if self.chance(70) {
+                    atom(self.rng.i32(-2..=4))
+                } else {
+                    self.leaf(Int)
+                };
+                expression(
+                    "(($ * $) ^ $)",
+                    [self.expression(Float, depth), self.float(), exponent],
+                )
             }
             7 => expression("($ * $)", [self.expression(Int, depth), self.float()]),
             8 => self.fill("sqrt($)", Int, depth),

@@ -19,8 +19,17 @@ impl Generator {
         }
         let (own, any) = (self.pick(&parameters), self.some_type());
         let branches = parameters.len() < 3 && self.chance(15);
-        let result = if branches { Int } else { self.pick(&[own, own, own, Bool, Int, any]) };
-        let function = Function { name: self.name('f'), parameters, result, cost: 0 };
+        let result = if branches {
+            Int
+        } else {
+            self.pick(&[own, own, own, Bool, Int, any])
+        };
+        let function = Function {
+            name: self.name('f'),
+            parameters,
+            result,
+            cost: 0,
+        };
         let permutes = branches || self.chance(15);
         let mut rules = Vec::new();
         if !self.profile.has_cycles {
@@ -28,13 +37,20 @@ impl Generator {
                 rules.push(self.step(&function, permutes, branches));
             }
         }
-        rules.extend((0..self.rng.usize(0..=3)).map(|_| self.last_step(&function, true)).collect::<Vec<_>>());
+        rules.extend(
+            (0..self.rng.usize(0..=3))
+                .map(|_| self.last_step(&function, true))
+                .collect::<Vec<_>>(),
+        );
         self.rng.shuffle(&mut rules);
         if !self.slips() {
             rules.push(self.last_step(&function, false));
         }
         let item = rewrite(&function.name, rules);
-        self.functions.push(Function { cost: if branches { BUDGET } else { 60 }, ..function });
+        self.functions.push(Function {
+            cost: if branches { BUDGET } else { 60 },
+            ..function
+        });
         item
     }
 
@@ -44,15 +60,28 @@ impl Generator {
         let shrinking = self.rng.usize(..function.parameters.len());
         let (mut patterns, mut arguments, mut ends) = (Vec::new(), Vec::new(), Vec::new());
         for (index, &ty) in function.parameters.iter().enumerate() {
-            let taken = self.pick(if index == shrinking { &[1, 1, 1, 2, 2, 3] } else { &[0, 0, 0, 1, 1, 2] });
+            let taken = self.pick(if index == shrinking {
+                &[1, 1, 1, 2, 2, 3]
+            } else {
+                &[0, 0, 0, 1, 1, 2]
+            });
             let given = match () {
                 _ if index == shrinking => self.rng.usize(..taken),
                 _ if index < shrinking || permutes => self.rng.usize(..=taken),
                 _ => self.rng.usize(..=2),
             };
             let is_ground = index != shrinking && self.chance(10);
-            let end = if is_ground { base(ty).into() } else { self.declare(ty, false) };
-            patterns.push(links(Sort::Pattern, ty, taken, Node::new(Sort::Pattern, &end, [])));
+            let end = if is_ground {
+                base(ty).into()
+            } else {
+                self.declare(ty, false)
+            };
+            patterns.push(links(
+                Sort::Pattern,
+                ty,
+                taken,
+                Node::new(Sort::Pattern, &end, []),
+            ));
             arguments.push(links(Sort::Expression, ty, given, atom(&end)));
             ends.push(atom(end));
         }
@@ -61,8 +90,16 @@ impl Generator {
         }
         let call = apply(Sort::Expression, &function.name, arguments);
         let right = match function.result {
-            _ if branches => expression("($ + $)", [call, apply(Sort::Expression, &function.name, ends)]),
-            Chain(..) => links(Sort::Expression, function.result, self.pick(&[0, 1, 1, 2]), call),
+            _ if branches => expression(
+                "($ + $)",
+                [call, apply(Sort::Expression, &function.name, ends)],
+            ),
+            Chain(..) => links(
+                Sort::Expression,
+                function.result,
+                self.pick(&[0, 1, 1, 2]),
+                call,
+            ),
             Int if self.chance(60) => expression("($ + $)", [self.leaf(Int), call]),
             Bool if self.chance(20) => expression("(not $)", [call]),
             List(&item) if self.chance(70) => expression("cons($, $)", [self.leaf(item), call]),
@@ -79,16 +116,26 @@ impl Generator {
         let mut patterns = Vec::new();
         for (index, &ty) in function.parameters.iter().enumerate() {
             let (count, end) = match is_special {
-                true if index == ground || self.chance(20) => {
-                    (self.pick(&[0, 0, 0, 1, 2, 3, 5]), if self.slips() { "error" } else { base(ty) }.into())
-                }
+                true if index == ground || self.chance(20) => (
+                    self.pick(&[0, 0, 0, 1, 2, 3, 5]),
+                    if self.slips() { "error" } else { base(ty) }.into(),
+                ),
                 true => (self.pick(&[0, 0, 0, 1, 2, 4]), self.declare(ty, false)),
                 false => (0, self.declare(ty, false)),
             };
-            patterns.push(links(Sort::Pattern, ty, count, Node::new(Sort::Pattern, end, [])));
+            patterns.push(links(
+                Sort::Pattern,
+                ty,
+                count,
+                Node::new(Sort::Pattern, end, []),
+            ));
         }
         let depth = self.pick(&[0, 0, 1, 2]);
-        rule(apply(Sort::Other, &function.name, patterns), None, self.expression(function.result, depth))
+        rule(
+            apply(Sort::Other, &function.name, patterns),
+            None,
+            self.expression(function.result, depth),
+        )
     }
 }
 

@@ -47,24 +47,39 @@ impl Generator {
     /// A function of some of the program's types, after the parameters given.
     pub fn signature(&mut self, mut parameters: Vec<Type>, more: usize) -> Function {
         parameters.extend((0..more).map(|_| self.some_type()));
-        Function { name: self.name('f'), parameters, result: self.some_type(), cost: 0 }
+        Function {
+            name: self.name('f'),
+            parameters,
+            result: self.some_type(),
+            cost: 0,
+        }
     }
 
     /// Declares the parameters, and gives `name(x1, x2)`.
     pub fn heading(&mut self, function: &Function) -> String {
-        let names: Vec<String> = function.parameters.iter().map(|&ty| self.declare(ty, true)).collect();
+        let names: Vec<String> = function
+            .parameters
+            .iter()
+            .map(|&ty| self.declare(ty, true))
+            .collect();
         format!("{}({})", function.name, names.join(", "))
     }
 
     /// Lets later code call the function whose body has just been generated.
     pub fn define(&mut self, function: Function) {
-        self.functions.push(Function { cost: self.scope.cost, ..function });
+        self.functions.push(Function {
+            cost: self.scope.cost,
+            ..function
+        });
     }
 
     /// Some variables, and then loops that work on them.
     pub fn procedure(&mut self) -> Node {
         let controls = [(Size, 60), (Step, 15), (Edge, self.profile.edges)];
-        let controls = controls.into_iter().filter(|&(_, percent)| self.chance(percent)).map(|it| it.0);
+        let controls = controls
+            .into_iter()
+            .filter(|&(_, percent)| self.chance(percent))
+            .map(|it| it.0);
         let (controls, more) = (controls.collect(), self.rng.usize(1..=4));
         let more = if self.chance(5) { more + 7 } else { more };
         let mut function = self.signature(controls, more);
@@ -72,20 +87,38 @@ impl Generator {
         let heading = self.heading(&function);
         let shows_all = self.chance(65);
         self.scope.returns = Some(function.result);
-        let mut body: Vec<Node> = (0..self.rng.usize(1..=3)).map(|_| self.declaration()).collect();
+        let mut body: Vec<Node> = (0..self.rng.usize(1..=3))
+            .map(|_| self.declaration())
+            .collect();
         for _ in 0..self.rng.usize(1..=3) {
-            let looped = if self.chance(70) { self.some_loop(2) } else { None };
+            let looped = if self.chance(70) {
+                self.some_loop(2)
+            } else {
+                None
+            };
             body.push(looped.unwrap_or_else(|| self.statement(2)));
         }
-        let result = if shows_all { self.all_variables() } else { self.expression(function.result, 1) };
+        let result = if shows_all {
+            self.all_variables()
+        } else {
+            self.expression(function.result, 1)
+        };
         function.result = if shows_all { Any } else { function.result };
         self.define(function);
-        other(format!("procedure {heading} {{\n    $ }}\n  $"), [sequence(body), result])
+        other(
+            format!("procedure {heading} {{\n    $ }}\n  $"),
+            [sequence(body), result],
+        )
     }
 
     /// A term that shows what the statements before it have done.
     pub fn all_variables(&mut self) -> Node {
-        let variables = self.scope.variables.iter().filter(|it| it.varies).map(|it| atom(&it.name));
+        let variables = self
+            .scope
+            .variables
+            .iter()
+            .filter(|it| it.varies)
+            .map(|it| atom(&it.name));
         expression("[$]", [list(", ", variables.collect::<Vec<_>>())])
     }
 
@@ -95,7 +128,9 @@ impl Generator {
         self.enter(1);
         let heading = self.heading(&function);
         self.scope.returns = Some(function.result);
-        let body: Vec<Node> = (0..self.rng.usize(0..=2)).map(|_| self.statement(0)).collect();
+        let body: Vec<Node> = (0..self.rng.usize(0..=2))
+            .map(|_| self.statement(0))
+            .collect();
         let result = match self.chance(35) {
             true => {
                 let test = self.expression(Bool, 1);
@@ -105,7 +140,10 @@ impl Generator {
             false => self.expression(function.result, 2),
         };
         self.define(function);
-        other(format!("procedure {heading} {{ $ }} $"), [sequence(body), result])
+        other(
+            format!("procedure {heading} {{ $ }} $"),
+            [sequence(body), result],
+        )
     }
 
     pub fn recursive_procedure(&mut self) -> Node {
@@ -117,13 +155,19 @@ impl Generator {
         let heading = self.heading(&function);
         let fuel = self.scope.variables[0].name.clone();
         let base = self.expression(function.result, 1);
-        let descent = Descent { callees: vec![function.clone()], smaller: atom(format!("{fuel} - 1")) };
+        let descent = Descent {
+            callees: vec![function.clone()],
+            smaller: atom(format!("{fuel} - 1")),
+        };
         self.scope.descents = vec![descent; branches];
         self.scope.returns = Some(function.result);
-        let body: Vec<Node> = (0..self.rng.usize(0..=2)).map(|_| self.statement(1)).collect();
+        let body: Vec<Node> = (0..self.rng.usize(0..=2))
+            .map(|_| self.statement(1))
+            .collect();
         let result = self.recursive_result(function.result);
         self.define(function);
-        let form = format!("procedure {heading} {{ if {fuel} ≤ 0 then {{ return $ }};\n    $ }}\n  $");
+        let form =
+            format!("procedure {heading} {{ if {fuel} ≤ 0 then {{ return $ }};\n    $ }}\n  $");
         other(form, [base, sequence(body), result])
     }
 
@@ -148,14 +192,22 @@ impl Generator {
         let (name, parameters) = (self.name('f'), vec![self.pick(kinds), self.pick(kinds)]);
         let operation = |_| {
             let (operation, constant) = (self.pick(&OPERATIONS), self.integer());
-            statement("print($)", [atom(operation.replace('k', &format!("({constant})")))])
+            statement(
+                "print($)",
+                [atom(operation.replace('k', &format!("({constant})")))],
+            )
         };
         let operations: Vec<Node> = (0..4).map(operation).collect();
         let form = format!(
             "procedure {name}(xs, ys) {{ for i = 1 to min(8, arity(xs)) do {{ for j = 1 to min(8, arity(ys)) do \
              {{\n    x ← xs[i]; y ← ys[j];\n    $ }} }} }} true"
         );
-        self.functions.push(Function { name, parameters, result: Bool, cost: BUDGET });
+        self.functions.push(Function {
+            name,
+            parameters,
+            result: Bool,
+            cost: BUDGET,
+        });
         other(form, [sequence(operations)])
     }
 }

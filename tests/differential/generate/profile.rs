@@ -89,7 +89,16 @@ const FLAVOURS: [Flavour; 10] = [
         edges: 1,
     },
     Flavour {
-        types: &[Int, Int, Array(&Int), Array(&Array(&Int)), Grid(&Int), Record, Array(&Record), Bool],
+        types: &[
+            Int,
+            Int,
+            Array(&Int),
+            Array(&Array(&Int)),
+            Grid(&Int),
+            Record,
+            Array(&Record),
+            Bool,
+        ],
         definitions: &[Procedure, Procedure, Procedure, Small, Recursive],
         effects: &[Effects::Arrays, Effects::Items],
         edges: 2,
@@ -101,38 +110,98 @@ const FLAVOURS: [Flavour; 10] = [
         edges: 45,
     },
     Flavour {
-        types: &[Float, Float, Float, Float, Int, Array(&Float), Array(&Float), Grid(&Float), Record],
+        types: &[
+            Float,
+            Float,
+            Float,
+            Float,
+            Int,
+            Array(&Float),
+            Array(&Float),
+            Grid(&Float),
+            Record,
+        ],
         definitions: &[Procedure, Procedure, Procedure, Operators, Small, Recursive],
         effects: &[Effects::Arrays],
         edges: 5,
     },
     Flavour {
-        types: &[NAT, NAT, NAT, NAT, NAT, NAT, Bool, Chain("p", "base"), List(&NAT)],
+        types: &[
+            NAT,
+            NAT,
+            NAT,
+            NAT,
+            NAT,
+            NAT,
+            Bool,
+            Chain("p", "base"),
+            List(&NAT),
+        ],
         definitions: &[Steps, Steps, Steps, Rules, Rules, Nullary],
         effects: &[Effects::None],
         edges: 0,
     },
     Flavour {
-        types: &[NAT, NAT, Chain("s", "base"), Chain("q", "zero"), Bits, Int, Pair(&NAT, &NAT), Array(&NAT)],
+        types: &[
+            NAT,
+            NAT,
+            Chain("s", "base"),
+            Chain("q", "zero"),
+            Bits,
+            Int,
+            Pair(&NAT, &NAT),
+            Array(&NAT),
+        ],
         definitions: &[Steps, Steps, Rules, Rules, Nullary, Procedure],
         effects: &[Effects::None, Effects::Arrays],
         edges: 2,
     },
     Flavour {
-        types: &[List(&Int), List(&Int), Tree(&Int), Tree(&NAT), List(&Colour), NAT, Int, Bool, Colour],
+        types: &[
+            List(&Int),
+            List(&Int),
+            Tree(&Int),
+            Tree(&NAT),
+            List(&Colour),
+            NAT,
+            Int,
+            Bool,
+            Colour,
+        ],
         definitions: &[Rules, Rules, Rules, Rules, Nullary, Small],
         effects: &[Effects::None],
         edges: 2,
     },
     Flavour {
-        types: &[List(&Int), List(&Int), List(&Int), Tree(&Int), NAT, Int, Pair(&Int, &List(&Int))],
-        definitions: &[Rules, Rules, Procedure, Procedure, Small, Recursive, Nullary, Compiled],
+        types: &[
+            List(&Int),
+            List(&Int),
+            List(&Int),
+            Tree(&Int),
+            NAT,
+            Int,
+            Pair(&Int, &List(&Int)),
+        ],
+        definitions: &[
+            Rules, Rules, Procedure, Procedure, Small, Recursive, Nullary, Compiled,
+        ],
         effects: &[Effects::Items, Effects::Links],
         edges: 2,
     },
     Flavour {
-        types: &[Any, List(&Any), Array(&Any), Array(&List(&Int)), List(&Int), List(&Float), Int, Text],
-        definitions: &[Rules, Procedure, Procedure, Small, Recursive, Nullary, Compiled],
+        types: &[
+            Any,
+            List(&Any),
+            Array(&Any),
+            Array(&List(&Int)),
+            List(&Int),
+            List(&Float),
+            Int,
+            Text,
+        ],
+        definitions: &[
+            Rules, Procedure, Procedure, Small, Recursive, Nullary, Compiled,
+        ],
         effects: &[Effects::Items, Effects::Links],
         edges: 5,
     },
@@ -149,7 +218,9 @@ const FLAVOURS: [Flavour; 10] = [
             Table(&Text),
             Pair(&Text, &Int),
         ],
-        definitions: &[Procedure, Procedure, Small, Recursive, Rules, Rules, Compiled],
+        definitions: &[
+            Procedure, Procedure, Small, Recursive, Rules, Rules, Compiled,
+        ],
         effects: &[Effects::None, Effects::Arrays, Effects::Items],
         edges: 2,
     },
@@ -157,40 +228,90 @@ const FLAVOURS: [Flavour; 10] = [
 
 /// For programs that are given cyclic inputs. Most replace nothing, so only printing tells nodes apart.
 const GRAPHS: Flavour = Flavour {
-    types: &[List(&Int), List(&Any), Tree(&Int), Tree(&Int), Tree(&Colour), NAT, Array(&Any), Table(&Int)],
-    definitions: &[Rules, Rules, Rules, Small, Small, Recursive, Procedure, Compiled],
-    effects: &[Effects::None, Effects::None, Effects::None, Effects::Arrays, Effects::Items],
+    types: &[
+        List(&Int),
+        List(&Any),
+        Tree(&Int),
+        Tree(&Int),
+        Tree(&Colour),
+        NAT,
+        Array(&Any),
+        Table(&Int),
+    ],
+    definitions: &[
+        Rules, Rules, Rules, Small, Small, Recursive, Procedure, Compiled,
+    ],
+    effects: &[
+        Effects::None,
+        Effects::None,
+        Effects::None,
+        Effects::Arrays,
+        Effects::Items,
+    ],
     edges: 0,
 };
 
 impl Profile {
     pub fn choose(rng: &mut Rng) -> Profile {
         let count = pick(rng, &[1, 1, 1, 2, 2, 3]);
-        let flavours: Vec<&Flavour> = (0..count).map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())]).collect();
+        let flavours: Vec<&Flavour> = (0..count)
+            .map(|_| &FLAVOURS[rng.usize(..FLAVOURS.len())])
+            .collect();
         Profile::of(&flavours, rng)
     }
 
     pub fn with_cyclic_inputs(rng: &mut Rng) -> Profile {
         // With one type of graph, an input fits nearly every parameter and result.
         let graph = pick(rng, GRAPHS.types);
-        let types = vec![graph, graph, graph, graph, graph, pick(rng, &[Int, Bool, Any, graph])];
-        Profile { types, twins: 25, has_inputs: true, has_cycles: true, ..Profile::of(&[&GRAPHS], rng) }
+        let types = vec![
+            graph,
+            graph,
+            graph,
+            graph,
+            graph,
+            pick(rng, &[Int, Bool, Any, graph]),
+        ];
+        Profile {
+            types,
+            twins: 25,
+            has_inputs: true,
+            has_cycles: true,
+            ..Profile::of(&[&GRAPHS], rng)
+        }
     }
 
     fn of(flavours: &[&Flavour], rng: &mut Rng) -> Profile {
-        let effects = flavours.iter().map(|it| pick(rng, it.effects)).fold(Effects::None, Effects::max);
+        let effects = flavours
+            .iter()
+            .map(|it| pick(rng, it.effects))
+            .fold(Effects::None, Effects::max);
         // With fewer types, more variables and functions fit each place.
-        let all: Vec<Type> = flavours.iter().flat_map(|flavour| flavour.types).copied().collect();
+        let all: Vec<Type> = flavours
+            .iter()
+            .flat_map(|flavour| flavour.types)
+            .copied()
+            .collect();
         let types: Vec<Type> = (0..rng.usize(3..=7)).map(|_| pick(rng, &all)).collect();
         let is_flat = |ty: &Type| !matches!(ty, Grid(_) | Array(Array(_) | Record | Any));
         let is_wide = rng.u32(..10) == 0 && types.iter().all(is_flat);
         let is_cached = rng.u32(..100) < if effects >= Effects::Items { 45 } else { 15 };
         Profile {
             types,
-            definitions: flavours.iter().flat_map(|flavour| flavour.definitions).copied().collect(),
+            definitions: flavours
+                .iter()
+                .flat_map(|flavour| flavour.definitions)
+                .copied()
+                .collect(),
             effects,
-            size: if is_wide { rng.usize(31..=40) } else { pick(rng, &[1, 2, 3, 3, 4, 4, 5, 6, 8]) },
-            edges: flavours.iter().map(|flavour| flavour.edges).fold(0, u32::max),
+            size: if is_wide {
+                rng.usize(31..=40)
+            } else {
+                pick(rng, &[1, 2, 3, 3, 4, 4, 5, 6, 8])
+            },
+            edges: flavours
+                .iter()
+                .map(|flavour| flavour.edges)
+                .fold(0, u32::max),
             extremes: pick(rng, &[0, 5, 30]),
             rough: pick(rng, &[0, 0, 30, 90]),
             slips: pick(rng, &[0, 0, 3, 10, 25]),
@@ -204,13 +325,25 @@ impl Profile {
 }
 
 fn policy(rng: &mut Rng) -> String {
-    let symbols =
-        ["all", "all", "all", "cons", "s", "cons, s, node", "array", "array, record, tuple", "none"];
+    let symbols = [
+        "all",
+        "all",
+        "all",
+        "cons",
+        "s",
+        "cons, s, node",
+        "array",
+        "array, record, tuple",
+        "none",
+    ];
     let symbols = pick(rng, &symbols);
     if symbols == "none" {
         return symbols.into();
     }
     let depth = pick(rng, &["", "", "", " depth 1", " depth 2", " depth 4"]);
-    let arity = pick(rng, &["", "", "", " arity 1", " arity 2", " arity 4", " arity 35"]);
+    let arity = pick(
+        rng,
+        &["", "", "", " arity 1", " arity 2", " arity 4", " arity 35"],
+    );
     format!("{symbols}{depth}{arity}")
 }

@@ -12,7 +12,10 @@ impl Generator {
         let mut recursive = self.profile.types.clone();
         recursive.retain(|ty| ty.is_recursive());
         let on_fuel = self.profile.has_cycles || self.chance(20);
-        let first = self.pick_any(&recursive).filter(|_| !on_fuel).unwrap_or(Fuel);
+        let first = self
+            .pick_any(&recursive)
+            .filter(|_| !on_fuel)
+            .unwrap_or(Fuel);
         let signature = |_| {
             let more = self.rng.usize(0..=2) + usize::from(first == Fuel);
             self.signature(vec![first], more)
@@ -34,7 +37,11 @@ impl Generator {
         }
         // Its result may be larger than its arguments, and the cost of a caller grows with that.
         let cost = (cost * 3).min(BUDGET * 2);
-        self.functions.extend(group.into_iter().map(|function| Function { cost, ..function }));
+        self.functions.extend(
+            group
+                .into_iter()
+                .map(|function| Function { cost, ..function }),
+        );
         items
     }
 
@@ -42,7 +49,11 @@ impl Generator {
     fn cases(&mut self, first: Type) -> Vec<Case> {
         let constructors = first.constructors();
         let mut cases: Vec<Case> = (0..self.rng.usize(0..=3))
-            .map(|_| Case { top: self.pick_any(&constructors), depth: 2, is_base: false })
+            .map(|_| Case {
+                top: self.pick_any(&constructors),
+                depth: 2,
+                is_base: false,
+            })
             .collect();
         let mut general: Vec<Option<Constructor>> = constructors.into_iter().map(Some).collect();
         self.rng.shuffle(&mut general);
@@ -50,9 +61,20 @@ impl Generator {
             general.push(None);
         }
         general.retain(|_| !self.slips());
-        cases.extend(general.into_iter().map(|top| Case { top, depth: 0, is_base: false }));
+        cases.extend(general.into_iter().map(|top| Case {
+            top,
+            depth: 0,
+            is_base: false,
+        }));
         if first == Fuel {
-            cases.insert(0, Case { top: None, depth: 0, is_base: true });
+            cases.insert(
+                0,
+                Case {
+                    top: None,
+                    depth: 0,
+                    is_base: true,
+                },
+            );
         }
         cases
     }
@@ -61,16 +83,32 @@ impl Generator {
     fn rules_for(&mut self, function: &Function, group: &[Function], case: Case) -> Vec<Node> {
         let (first, descents) = self.first_pattern(function.parameters[0], &case);
         let mut patterns = vec![first];
-        patterns.extend(function.parameters[1..].iter().map(|&ty| self.pattern(ty, case.depth, true)));
-        let matched: Vec<(Type, Node)> = function.parameters.iter().copied().zip(patterns.clone()).collect();
+        patterns.extend(
+            function.parameters[1..]
+                .iter()
+                .map(|&ty| self.pattern(ty, case.depth, true)),
+        );
+        let matched: Vec<(Type, Node)> = function
+            .parameters
+            .iter()
+            .copied()
+            .zip(patterns.clone())
+            .collect();
         let left = apply(Sort::Other, &function.name, patterns);
-        let guards = if case.is_base { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
+        let guards = if case.is_base {
+            0
+        } else {
+            self.pick(&[0, 0, 0, 1, 1, 2])
+        };
         let mut rules = Vec::new();
         for index in 0..=guards {
             let is_guarded = index < guards || case.depth > 0 && self.chance(30);
             self.scope.descents.clear();
             let guard = is_guarded.then(|| self.expression(Bool, 2));
-            let descent = |smaller: &Node| Descent { callees: group.into(), smaller: smaller.clone() };
+            let descent = |smaller: &Node| Descent {
+                callees: group.into(),
+                smaller: smaller.clone(),
+            };
             self.scope.descents = descents.iter().map(descent).collect();
             self.scope.has_fed_back = false;
             let right = match self.rebuilt(&matched, function.result) {
@@ -101,20 +139,36 @@ impl Generator {
         }
         let Some((name, fields)) = &case.top else {
             let name = self.declare(ty, false);
-            let calls = if ty == Fuel { 1 + usize::from(self.scope.doubles) } else { 0 };
+            let calls = if ty == Fuel {
+                1 + usize::from(self.scope.doubles)
+            } else {
+                0
+            };
             return (other(&name, []), vec![atom(format!("{name} - 1")); calls]);
         };
-        let children = fields.iter().map(|&field| self.pattern(field, case.depth, false)).collect();
-        let subterms = self.scope.variables.iter().filter(|it| it.ty == ty).map(|it| atom(&it.name));
+        let children = fields
+            .iter()
+            .map(|&field| self.pattern(field, case.depth, false))
+            .collect();
+        let subterms = self
+            .scope
+            .variables
+            .iter()
+            .filter(|it| it.ty == ty)
+            .map(|it| atom(&it.name));
         (apply(Sort::Pattern, name, children), subterms.collect())
     }
 
     fn pattern(&mut self, ty: Type, depth: usize, varies: bool) -> Node {
         let constructors = ty.constructors();
         let text = match ty {
-            _ if self.chance(if depth == 0 { 92 } else { 40 }) => self.declare(ty, varies || ty == Index),
+            _ if self.chance(if depth == 0 { 92 } else { 40 }) => {
+                self.declare(ty, varies || ty == Index)
+            }
             _ if depth == 0 => "_".into(),
-            _ if self.confuses() => self.pick(&["error", "undefined", "nil", "0", "s(_)"]).into(),
+            _ if self.confuses() => self
+                .pick(&["error", "undefined", "nil", "0", "s(_)"])
+                .into(),
             Int | Index => self.integer().to_string(),
             Float => self.pick(&["0.0", "1.0", "0", "1e100"]).into(),
             Text => self.text_literal().to_string(),
@@ -123,13 +177,17 @@ impl Generator {
                 return self.pattern(ty, depth, varies);
             }
             Array(&item) if self.profile.size < 5 => {
-                let items: Vec<Node> = (0..self.profile.size).map(|_| self.pattern(item, 0, true)).collect();
+                let items: Vec<Node> = (0..self.profile.size)
+                    .map(|_| self.pattern(item, 0, true))
+                    .collect();
                 return Node::new(Sort::Pattern, "[$]", [list(", ", items)]);
             }
             _ if constructors.is_empty() => self.declare(ty, varies),
             _ => {
                 let (name, fields) = self.pick(&constructors);
-                let children = fields.iter().map(|&field| self.pattern(field, depth - 1, varies));
+                let children = fields
+                    .iter()
+                    .map(|&field| self.pattern(field, depth - 1, varies));
                 return apply(Sort::Pattern, name, children.collect());
             }
         };
@@ -148,9 +206,22 @@ struct Case {
 }
 
 pub fn rule(left: Node, guard: Option<Node>, right: Node) -> Node {
-    other("$$ → $", [left, list("", Vec::from_iter(guard.map(|guard| other(" when $", [guard])))), right])
+    other(
+        "$$ → $",
+        [
+            left,
+            list(
+                "",
+                Vec::from_iter(guard.map(|guard| other(" when $", [guard]))),
+            ),
+            right,
+        ],
+    )
 }
 
 pub fn rewrite(name: &str, rules: Vec<Node>) -> Node {
-    other(format!("rewrite {name} {{\n    $ }}"), [list(",\n    ", rules)])
+    other(
+        format!("rewrite {name} {{\n    $ }}"),
+        [list(",\n    ", rules)],
+    )
 }

@@ -46,16 +46,27 @@ pub struct Scope {
 impl Generator {
     /// Starts on a function or an entry term.
     pub fn enter(&mut self, repeats: usize) {
-        self.scope = Scope { repeats, cost: repeats, ..Scope::default() };
+        self.scope = Scope {
+            repeats,
+            cost: repeats,
+            ..Scope::default()
+        };
     }
 
     /// Generates something whose variables and calls are not seen after it.
     pub fn nested<T>(&mut self, generate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scope.clone();
         let made = generate(self);
-        let Scope { cost, has_fed_back, .. } = self.scope;
+        let Scope {
+            cost, has_fed_back, ..
+        } = self.scope;
         let descents = std::mem::take(&mut self.scope.descents);
-        self.scope = Scope { cost, has_fed_back, descents, ..outer };
+        self.scope = Scope {
+            cost,
+            has_fed_back,
+            descents,
+            ..outer
+        };
         made
     }
 
@@ -80,13 +91,27 @@ impl Generator {
     }
 
     pub fn declare_as(&mut self, name: &str, ty: Type, varies: bool) {
-        self.scope.variables.push(Variable { name: name.into(), ty, varies: varies && !ty.is_control() });
+        self.scope.variables.push(Variable {
+            name: name.into(),
+            ty,
+            varies: varies && !ty.is_control(),
+        });
     }
 
     /// Some variable that fits. The latest are the likeliest.
     pub fn variable(&mut self, fits: impl Fn(&Variable) -> bool) -> Option<Variable> {
-        let fitting: Vec<Variable> = self.scope.variables.iter().filter(|it| fits(it)).cloned().collect();
-        let from = if self.chance(40) { fitting.len().saturating_sub(2) } else { 0 };
+        let fitting: Vec<Variable> = self
+            .scope
+            .variables
+            .iter()
+            .filter(|it| fits(it))
+            .cloned()
+            .collect();
+        let from = if self.chance(40) {
+            fitting.len().saturating_sub(2)
+        } else {
+            0
+        };
         self.pick_any(&fitting[from..])
     }
 

@@ -20,8 +20,17 @@ struct Shared {
 }
 
 impl Shared {
-    const fn new(source: &'static str, signature: fn(&'static Type) -> (Vec<Type>, Type)) -> Shared {
-        Shared { source, signature, only: &[], effects: Effects::None, cost: 1 }
+    const fn new(
+        source: &'static str,
+        signature: fn(&'static Type) -> (Vec<Type>, Type),
+    ) -> Shared {
+        Shared {
+            source,
+            signature,
+            only: &[],
+            effects: Effects::None,
+            cost: 1,
+        }
     }
 
     const fn only(self, only: &'static [Type]) -> Shared {
@@ -29,7 +38,10 @@ impl Shared {
     }
 
     const fn replacing(self) -> Shared {
-        Shared { effects: Effects::Arrays, ..self }
+        Shared {
+            effects: Effects::Arrays,
+            ..self
+        }
     }
 
     const fn looping(self) -> Shared {
@@ -124,7 +136,12 @@ impl Generator {
                 let is_foreign = |ty: &Type| ty.is_node() && !self.profile.types.contains(ty);
                 if is_allowed && !parameters.iter().any(is_foreign) && !is_foreign(&result) {
                     let name = shared.name().into();
-                    self.functions.push(Function { name, parameters, result, cost: shared.cost });
+                    self.functions.push(Function {
+                        name,
+                        parameters,
+                        result,
+                        cost: shared.cost,
+                    });
                 }
             }
             if self.functions.len() > known {

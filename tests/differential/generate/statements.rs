@@ -9,7 +9,13 @@ impl Generator {
     /// Up to this many statements, whose variables are not seen after them.
     pub fn block(&mut self, most: usize, depth: usize) -> Node {
         let count = self.rng.usize(1..=most);
-        self.nested(|this| sequence((0..count).map(|_| this.statement(depth)).collect::<Vec<_>>()))
+        self.nested(|this| {
+            sequence(
+                (0..count)
+                    .map(|_| this.statement(depth))
+                    .collect::<Vec<_>>(),
+            )
+        })
     }
 
     pub fn statement(&mut self, depth: usize) -> Node {
@@ -48,7 +54,10 @@ impl Generator {
     fn assignment(&mut self) -> Option<Node> {
         let target = self.variable(|it| it.varies)?;
         let depth = self.rng.usize(1..=3);
-        Some(statement(format!("{} ← $", target.name), [self.expression(target.ty, depth)]))
+        Some(statement(
+            format!("{} ← $", target.name),
+            [self.expression(target.ty, depth)],
+        ))
     }
 
     /// A sum, a product or the best so far.
@@ -56,9 +65,15 @@ impl Generator {
         let target = self.variable(|it| it.varies && matches!(it.ty, Int | Float))?;
         let (name, value) = (target.name, self.expression(target.ty, 1));
         Some(match self.rng.u32(..8) {
-            0 => statement(format!("if $ < {name} then {{ {name} ← $ }}"), [value.clone(), value]),
+            0 => statement(
+                format!("if $ < {name} then {{ {name} ← $ }}"),
+                [value.clone(), value],
+            ),
             1 => statement(format!("{name} ← max({name}, $)"), [value]),
-            2 => statement(format!("{name} ← {name} * $ + $"), [atom(self.integer()), value]),
+            2 => statement(
+                format!("{name} ← {name} * $ + $"),
+                [atom(self.integer()), value],
+            ),
             3 => statement(format!("{name} ← {name} - $"), [value]),
             _ => statement(format!("{name} ← {name} + $"), [value]),
         })
@@ -80,7 +95,10 @@ impl Generator {
         let (first, ty) = self.target(|_| true)?;
         let (second, _) = self.target(|it| it == ty)?;
         if self.chance(50) {
-            return Some(statement("($, $) ← ($, $)", [first.clone(), second.clone(), second, first]));
+            return Some(statement(
+                "($, $) ← ($, $)",
+                [first.clone(), second.clone(), second, first],
+            ));
         }
         let kept = self.declare(ty, true);
         Some(statement(
@@ -95,7 +113,10 @@ impl Generator {
             let first = self.variable(|it| it.varies)?;
             let second = self.variable(|it| it.varies && it.name != first.name)?;
             let values = [self.expression(first.ty, 1), self.expression(second.ty, 1)];
-            return Some(statement(format!("({}, {}) ← ($, $)", first.name, second.name), values));
+            return Some(statement(
+                format!("({}, {}) ← ($, $)", first.name, second.name),
+                values,
+            ));
         }
         let ty = self.some_type();
         if ty.fields().len() < 2 || ty.is_recursive() && self.profile.effects < Effects::Items {
@@ -124,19 +145,35 @@ impl Generator {
         let exit = if self.scope.may_break && self.chance(70) {
             statement("break", [])
         } else {
-            let ty = self.scope.returns.filter(|_| self.scope.may_break || self.chance(30))?;
-            let result =
-                if self.scope.tail_callees.is_empty() { self.expression(ty, 1) } else { self.tail_call() };
+            let ty = self
+                .scope
+                .returns
+                .filter(|_| self.scope.may_break || self.chance(30))?;
+            let result = if self.scope.tail_callees.is_empty() {
+                self.expression(ty, 1)
+            } else {
+                self.tail_call()
+            };
             statement("return $", [result])
         };
-        Some(statement("if $ then { $ }", [self.expression(Bool, 2), exit]))
+        Some(statement(
+            "if $ then { $ }",
+            [self.expression(Bool, 2), exit],
+        ))
     }
 
     fn branch(&mut self, depth: usize) -> Node {
-        let test = if self.slips() { self.leaf(Any) } else { self.expression(Bool, 2) };
+        let test = if self.slips() {
+            self.leaf(Any)
+        } else {
+            self.expression(Bool, 2)
+        };
         if self.chance(50) {
             return statement("if $ then { $ }", [test, self.block(2, depth)]);
         }
-        statement("if $ then { $ } else { $ }", [test, self.block(2, depth), self.block(2, depth)])
+        statement(
+            "if $ then { $ } else { $ }",
+            [test, self.block(2, depth), self.block(2, depth)],
+        )
     }
 }

@@ -56,7 +56,10 @@ impl Generator {
                 self.fill("string.show($)", shown, depth)
             }
             2 => self.fill("string.of_codes(string.codes($))", Text, depth),
-            3 => expression("string.of_codes([$, $])", [self.code_point(depth), self.code_point(depth)]),
+            3 => expression(
+                "string.of_codes([$, $])",
+                [self.code_point(depth), self.code_point(depth)],
+            ),
             4..7 if self.scope.repeats == 1 => {
                 // Either can double a length, so no loop may call this function.
                 self.scope.cost += BUDGET / 2;
@@ -66,8 +69,14 @@ impl Generator {
                     self.fill("string.show($)", Any, 0)
                 }
             }
-            7 | 8 => expression("string.concat($, $)", [self.literal(Text), self.expression(Text, depth)]),
-            _ => expression("string.concat($, $)", [self.expression(Text, depth), self.literal(Text)]),
+            7 | 8 => expression(
+                "string.concat($, $)",
+                [self.literal(Text), self.expression(Text, depth)],
+            ),
+            _ => expression(
+                "string.concat($, $)",
+                [self.expression(Text, depth), self.literal(Text)],
+            ),
         }
     }
 
@@ -87,7 +96,14 @@ impl Generator {
         if self.slips() {
             return atom(self.pick(&[-1, 0xD800, 0xDFFF, 0x110000]));
         }
-        let first = if self.chance(50) { u32::from('a') } else { self.pick(&CODE_EDGES) };
-        expression(format!("({first} + $ mod 4)"), [self.expression(Int, depth)])
+        let first = if self.chance(50) {
+            u32::from('a')
+        } else {
+            self.pick(&CODE_EDGES)
+        };
+        expression(
+            format!("({first} + $ mod 4)"),
+            [self.expression(Int, depth)],
+        )
     }
 }

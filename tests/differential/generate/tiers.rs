@@ -21,7 +21,12 @@ const BALLAST: usize = 600;
 
 impl Generator {
     pub fn tail_calls(mut self) -> Case {
-        self.profile.types = vec![Int, Int, Int, self.pick(&[Float, Bool, Colour, Array(&Int)])];
+        self.profile.types = vec![
+            Int,
+            Int,
+            Int,
+            self.pick(&[Float, Bool, Colour, Array(&Int)]),
+        ];
         self.profile.effects = Effects::Arrays;
         self.profile.size = self.rng.usize(2..=3);
         self.profile.edges = self.profile.edges.min(2);
@@ -33,7 +38,12 @@ impl Generator {
             let more = self.pick(&[1, 2, 3, 9]);
             let mut parameters = vec![Fuel];
             parameters.extend((0..more).map(|_| self.pick(&[Int, Int, Int, Float, Bool])));
-            group.push(Function { name: self.name('f'), parameters, result: Any, cost: 0 });
+            group.push(Function {
+                name: self.name('f'),
+                parameters,
+                result: Any,
+                cost: 0,
+            });
         }
         let mut definitions = Vec::new();
         for (index, function) in group.iter().enumerate() {
@@ -47,7 +57,10 @@ impl Generator {
             arguments.extend(group[0].parameters[1..].iter().map(|&ty| self.literal(ty)));
             entries.push(apply(Sort::Expression, &group[0].name, arguments));
         }
-        Case { mode: SMALL_STACK, ..self.finish(definitions, entries, Vec::new()) }
+        Case {
+            mode: SMALL_STACK,
+            ..self.finish(definitions, entries, Vec::new())
+        }
     }
 
     /// One without loops is written as rules, so that calls also cross between the engines.
@@ -59,13 +72,15 @@ impl Generator {
         let last = self.all_variables();
         if !has_loops {
             let name = &function.name;
-            let form = format!("rewrite {name} {{ {heading} when {fuel} ≤ 0 → $,\n    {heading} → $ }}");
+            let form =
+                format!("rewrite {name} {{ {heading} when {fuel} ≤ 0 → $,\n    {heading} → $ }}");
             return other(form, [last, self.tail_call()]);
         }
         self.scope.returns = Some(Any);
         let mut body = vec![self.declaration()];
         body.extend(self.some_loop(1));
-        let form = format!("procedure {heading} {{ if {fuel} ≤ 0 then {{ return $ }};\n    $ }}\n  $");
+        let form =
+            format!("procedure {heading} {{ if {fuel} ≤ 0 then {{ return $ }};\n    $ }}\n  $");
         other(form, [last, sequence(body), self.tail_call()])
     }
 
@@ -108,7 +123,10 @@ impl Generator {
         if self.chance(25) {
             let body = "x ← x + 1; ".repeat(BALLAST);
             definitions.push(other(format!("procedure ballast(x) {{ {body} }} x"), []));
-            entries.push(other("if arity(string.codes(\"\")) > 0 then ballast(0) else 0", []));
+            entries.push(other(
+                "if arity(string.codes(\"\")) > 0 then ballast(0) else 0",
+                [],
+            ));
         }
     }
 }

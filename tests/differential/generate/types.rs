@@ -64,7 +64,9 @@ impl Type {
 
     /// The children of its last constructor.
     pub fn fields(self) -> Vec<Type> {
-        self.constructors().pop().map_or(Vec::new(), |(_, fields)| fields)
+        self.constructors()
+            .pop()
+            .map_or(Vec::new(), |(_, fields)| fields)
     }
 
     pub fn is_recursive(self) -> bool {

@@ -33,7 +33,10 @@ impl Generator {
             _ => (self.many_conjuncts(width), width + 2),
         };
         let parts = [atom(calls - 1), self.literal(Int)];
-        let entry = expression("{ for n = 0 to $ do { print(wide(n, $ + n)) }; done }", parts);
+        let entry = expression(
+            "{ for n = 0 to $ do { print(wide(n, $ + n)) }; done }",
+            parts,
+        );
         self.finish(vec![definition], vec![entry], Vec::new())
     }
 
@@ -48,7 +51,10 @@ impl Generator {
             updates.push(self.update(&name, ty));
         }
         let form = "procedure wide(n, x) {\n    $;\n    for i = 1 to n do {\n    $ } }\n  $";
-        other(form, [declarations, sequence(updates), self.all_variables()])
+        other(
+            form,
+            [declarations, sequence(updates), self.all_variables()],
+        )
     }
 
     /// One after another, or each in the `else` of the last.
@@ -66,8 +72,15 @@ impl Generator {
             };
             branches.push(other("if $ then { $ }", [test, action]));
         }
-        let branches = if is_chain { list("\n    else ", branches) } else { sequence(branches) };
-        other("procedure wide(n, x) {\n    $;\n    $ }\n  $", [declarations, branches, self.all_variables()])
+        let branches = if is_chain {
+            list("\n    else ", branches)
+        } else {
+            sequence(branches)
+        };
+        other(
+            "procedure wide(n, x) {\n    $;\n    $ }\n  $",
+            [declarations, branches, self.all_variables()],
+        )
     }
 
     fn many_rules(&mut self, width: usize) -> Node {
@@ -76,7 +89,11 @@ impl Generator {
             let ty = self.some_type();
             if self.chance(30) {
                 let guard = self.selector(index);
-                rules.push(rule(other("wide(n, x)", []), Some(guard), self.expression(ty, 1)));
+                rules.push(rule(
+                    other("wide(n, x)", []),
+                    Some(guard),
+                    self.expression(ty, 1),
+                ));
                 continue;
             }
             let right = self.nested(|this| {
@@ -102,9 +119,15 @@ impl Generator {
         let body = match self.rng.u32(..3) {
             0 => statement("x ← $", [row]),
             1 => statement("if $ then { x ← x + 1 } else { x ← -x }", [row]),
-            _ => statement("{ i ← 0; while i < 2 and ($) do { i ← i + 1; x ← x + i } }", [row]),
+            _ => statement(
+                "{ i ← 0; while i < 2 and ($) do { i ← i + 1; x ← x + i } }",
+                [row],
+            ),
         };
-        other("procedure wide(n, x) {\n    $;\n    $ }\n  $", [declarations, body, self.all_variables()])
+        other(
+            "procedure wide(n, x) {\n    $;\n    $ }\n  $",
+            [declarations, body, self.all_variables()],
+        )
     }
 
     /// A condition that holds for few values of `n` other than `index`.
@@ -112,7 +135,10 @@ impl Generator {
         match self.rng.u32(..8) {
             0 => expression(format!("(n = {index} and $)"), [self.expression(Bool, 1)]),
             1 => atom(format!("(n ≥ {index} and n < {})", index + 2)),
-            2 => expression(format!("(n ≤ {index} and $ mod 97 = {})", index % 97), [self.leaf(Int)]),
+            2 => expression(
+                format!("(n ≤ {index} and $ mod 97 = {})", index % 97),
+                [self.leaf(Int)],
+            ),
             _ => atom(format!("(n = {index})")),
         }
     }
@@ -123,7 +149,11 @@ impl Generator {
         let mut statements = Vec::new();
         for _ in 0..count {
             let ty = self.some_type();
-            let form = if ty == Int && self.chance(50) { "x + $" } else { "$" };
+            let form = if ty == Int && self.chance(50) {
+                "x + $"
+            } else {
+                "$"
+            };
             let value = self.ground(ty, 1);
             let name = self.declare(ty, true);
             statements.push(statement(format!("{name} ← {form}"), [value]));

@@ -4,8 +4,8 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
-    self, AbiParam, BlockArg, ExtFuncData, ExternalName, InstBuilder, InstructionData, MemFlagsData,
-    Signature, UserExternalName, UserFuncName,
+    self, AbiParam, BlockArg, ExtFuncData, ExternalName, InstBuilder, InstructionData,
+    MemFlagsData, Signature, UserExternalName, UserFuncName,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::FuncId;
@@ -66,18 +66,33 @@ impl Clif {
 
     /// Likewise for any function of words.
     pub fn with_signature(id: FuncId, signature: Signature) -> (Clif, Vec<ir::Value>) {
-        let mut function = ir::Function::with_name_signature(UserFuncName::user(0, id.as_u32()), signature);
+        let mut function =
+            ir::Function::with_name_signature(UserFuncName::user(0, id.as_u32()), signature);
         let block = function.dfg.make_block();
         function.layout.append_block(block);
         let params = (0..function.signature.params.len())
             .map(|_| function.dfg.append_block_param(block, I64))
             .collect();
-        (Clif { function, block, imported: FxHashMap::default() }, params)
+        (
+            Clif {
+                function,
+                block,
+                imported: FxHashMap::default(),
+            },
+            params,
+        )
     }
 
     /// Makes one instruction at the end of the block.
-    pub fn ins<T>(&mut self, make: impl FnOnce(ir::InsertBuilder<'_, &mut FuncCursor<'_>>) -> T) -> T {
-        make(FuncCursor::new(&mut self.function).at_bottom(self.block).ins())
+    pub fn ins<T>(
+        &mut self,
+        make: impl FnOnce(ir::InsertBuilder<'_, &mut FuncCursor<'_>>) -> T,
+    ) -> T {
+        make(
+            FuncCursor::new(&mut self.function)
+                .at_bottom(self.block)
+                .ins(),
+        )
     }
 
     pub fn new_block(&mut self, cold: bool) -> ir::Block {
@@ -122,7 +137,9 @@ impl Clif {
     /// Writes fields of the machine.
     pub fn set(&mut self, fields: impl IntoIterator<Item = (i32, ir::Value)>) {
         let machine = self.machine();
-        fields.into_iter().for_each(|(offset, value)| self.store(value, machine, offset));
+        fields
+            .into_iter()
+            .for_each(|(offset, value)| self.store(value, machine, offset));
     }
 
     pub fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
@@ -139,26 +156,31 @@ impl Clif {
 
     /// The instruction that gives a value.
     pub fn definition(&self, value: ir::Value) -> Option<InstructionData> {
-        self.function.dfg.value_def(value).inst().map(|inst| self.function.dfg.insts[inst])
+        self.function
+            .dfg
+            .value_def(value)
+            .inst()
+            .map(|inst| self.function.dfg.insts[inst])
     }
 
     /// The opposite condition, as a comparison if it can be.
     pub fn not(&mut self, condition: ir::Value) -> ir::Value {
         match self.definition(condition) {
-            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
-                self.ins(|i| i.icmp(cond.complement(), a, b))
-            }
-            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
-                self.ins(|i| i.fcmp(cond.complement(), a, b))
-            }
+            Some(InstructionData::IntCompare {
+                cond, args: [a, b], ..
+            }) => self.ins(|i| i.icmp(cond.complement(), a, b)),
+            Some(InstructionData::FloatCompare {
+                cond, args: [a, b], ..
+            }) => self.ins(|i| i.fcmp(cond.complement(), a, b)),
             _ => self.ins(|i| i.bxor_imm_u(condition, 1)),
         }
     }
 
     pub fn import(&mut self, callee: Declared) -> ir::FuncRef {
         *self.imported.entry(callee.id).or_insert_with(|| {
-            let name =
-                self.function.declare_imported_user_function(UserExternalName::new(0, callee.id.as_u32()));
+            let name = self
+                .function
+                .declare_imported_user_function(UserExternalName::new(0, callee.id.as_u32()));
             let signature = self.function.import_signature(callee.shape.signature());
             let colocated = !matches!(callee.shape, Shape::Runtime(_));
             self.function.import_function(ExtFuncData {
@@ -177,7 +199,9 @@ impl Clif {
 
     /// A tail call of the procedure at an address.
     pub fn go_on_at(&mut self, address: ir::Value, args: &[ir::Value]) {
-        let signature = self.function.import_signature(Shape::Procedure(args.len()).signature());
+        let signature = self
+            .function
+            .import_signature(Shape::Procedure(args.len()).signature());
         self.ins(|i| i.return_call_indirect(signature, address, args));
     }
 }

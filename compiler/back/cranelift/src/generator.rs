@@ -116,12 +116,18 @@ pub struct Generator<'a, M> {
 pub fn callees(f: &Function) -> Vec<Proc> {
     let mut callees = Vec::new();
     for data in Cfg::of(f).order.into_iter().map(|block| &f.blocks[block]) {
-        callees.extend(
-            data.insts
-                .iter()
-                .filter_map(|&val| if let Op::Call(callee, _) = f.op(val) { Some(callee) } else { None }),
-        );
-        callees.extend(if let Exit::TailCall(callee) = data.end.exit { Some(callee) } else { None });
+        callees.extend(data.insts.iter().filter_map(|&val| {
+            if let Op::Call(callee, _) = f.op(val) {
+                Some(callee)
+            } else {
+                None
+            }
+        }));
+        callees.extend(if let Exit::TailCall(callee) = data.end.exit {
+            Some(callee)
+        } else {
+            None
+        });
     }
     callees
 }
@@ -165,7 +171,8 @@ impl<'a, M: Module> Generator<'a, M> {
 
     /// A version's entry in the machine's table of code.
     pub fn entry(&mut self, version: Version) -> usize {
-        2 * self.number(version.unit()) as usize + usize::from(matches!(version, Version::Generic(_)))
+        2 * self.number(version.unit()) as usize
+            + usize::from(matches!(version, Version::Generic(_)))
     }
 
     /// How many entries that table needs by now.
@@ -181,7 +188,12 @@ impl<'a, M: Module> Generator<'a, M> {
             .chars()
             .take(60)
             .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        let mut name = format!("{}.{}.{}", self.namespace, id.as_u32(), letters.collect::<String>());
+        let mut name = format!(
+            "{}.{}.{}",
+            self.namespace,
+            id.as_u32(),
+            letters.collect::<String>()
+        );
         if let Unit::Loop(_, index) = version.unit() {
             name += &format!(".loop{index}");
         }
@@ -206,13 +218,20 @@ impl<'a, M: Module> Generator<'a, M> {
         }
         let inner = if matches!(glue, Glue::Service | Glue::RareService) {
             let shape = Shape::Runtime(self.target.isa.default_call_conv());
-            let id = self.module.declare_function(SERVE, Linkage::Import, &shape.signature());
-            Declared { id: id.map_err(|error| error.to_string())?, shape }
+            let id = self
+                .module
+                .declare_function(SERVE, Linkage::Import, &shape.signature());
+            Declared {
+                id: id.map_err(|error| error.to_string())?,
+                shape,
+            }
         } else {
             self.glue(Glue::Service)?
         };
         let declared = self.declare(
-            &format!("{}.{glue:?}", self.namespace).replace('(', ".").replace(')', ""),
+            &format!("{}.{glue:?}", self.namespace)
+                .replace('(', ".")
+                .replace(')', ""),
             glue.shape(),
         )?;
         self.glue.insert(glue, declared);
@@ -227,7 +246,10 @@ impl<'a, M: Module> Generator<'a, M> {
 
     fn callee(&mut self, version: Version) -> Result<Callee, String> {
         if let Some(&direct) = self.versions.get(&version) {
-            return Ok(Callee { function: direct, late: None });
+            return Ok(Callee {
+                function: direct,
+                late: None,
+            });
         }
         let service = match version {
             Version::Main(unit) => Service::Call(self.number(unit)),
@@ -242,26 +264,43 @@ impl<'a, M: Module> Generator<'a, M> {
     /// Defines functions. They call each other, and those defined before, directly.
     pub fn define(&mut self, functions: Vec<(Version, Function)>) -> Result<Vec<Defined>, String> {
         for &(version, _) in &functions {
-            let declared = self.declare(&self.name(version), Shape::Procedure(self.arity(version)))?;
+            let declared =
+                self.declare(&self.name(version), Shape::Procedure(self.arity(version)))?;
             self.versions.insert(version, declared);
         }
         let work: usize = functions.iter().map(|(_, f)| f.insts.len()).sum();
         for (version, f) in functions {
-            let has_guards = f.blocks.values().flat_map(|data| &data.insts).any(|&val| f.op(val).is_guard());
-            let callees = callees(&f).into_iter().map(|id| Ok((id, self.callee(Version::of_call(id))?)));
+            let has_guards = f
+                .blocks
+                .values()
+                .flat_map(|data| &data.insts)
+                .any(|&val| f.op(val).is_guard());
+            let callees = callees(&f)
+                .into_iter()
+                .map(|id| Ok((id, self.callee(Version::of_call(id))?)));
             let links = Links {
                 callees: callees.collect::<Result<_, String>>()?,
-                resume: has_guards.then(|| self.callee(Version::Generic(version.unit()))).transpose()?,
+                resume: has_guards
+                    .then(|| self.callee(Version::Generic(version.unit())))
+                    .transpose()?,
                 service: self.glue(Glue::Service)?,
                 rare_service: self.glue(Glue::RareService)?,
                 caching: self.program.policy.caches(),
                 explicit_checks: self.explicit_checks,
             };
             let listing = self.listing.map(|listing| {
-                let ssa = if listing == Listing::Ssa { f.show(self.program) } else { String::new() };
+                let ssa = if listing == Listing::Ssa {
+                    f.show(self.program)
+                } else {
+                    String::new()
+                };
                 (
                     listing,
-                    format!("; {}, u0:{}\n{ssa}", self.name(version), self.versions[&version].id.as_u32()),
+                    format!(
+                        "; {}, u0:{}\n{ssa}",
+                        self.name(version),
+                        self.versions[&version].id.as_u32()
+                    ),
                 )
             });
             self.jobs.push(Job {
@@ -277,7 +316,13 @@ impl<'a, M: Module> Generator<'a, M> {
             self.check_large_frames(&mut objects)?;
         }
         for object in objects {
-            let Object { defined: function, bytes, alignment, relocations, .. } = object;
+            let Object {
+                defined: function,
+                bytes,
+                alignment,
+                relocations,
+                ..
+            } = object;
             self.module
                 .define_function_bytes(function.id, alignment, &bytes, &relocations)
                 .map_err(|error| error.to_string())?;
@@ -289,13 +334,22 @@ impl<'a, M: Module> Generator<'a, M> {
     /// Gives each function with a large frame a new name, and its old one to a check that goes on in it.
     fn check_large_frames(&mut self, objects: &mut Vec<Object>) -> Result<(), String> {
         let mut checks = Vec::new();
-        for object in objects.iter_mut().filter(|object| object.frame_bytes > limits::LARGEST_UNCHECKED_FRAME)
+        for object in objects
+            .iter_mut()
+            .filter(|object| object.frame_bytes > limits::LARGEST_UNCHECKED_FRAME)
         {
-            let Some(version) = object.defined.version.take() else { continue };
+            let Some(version) = object.defined.version.take() else {
+                continue;
+            };
             let declared = self.versions[&version];
             let body = self.declare(&format!("{}.body", self.name(version)), declared.shape)?;
             object.defined.id = body.id;
-            let check = limits::frame_check(declared, body, object.frame_bytes, self.glue(Glue::Service)?);
+            let check = limits::frame_check(
+                declared,
+                body,
+                object.frame_bytes,
+                self.glue(Glue::Service)?,
+            );
             let job = Job {
                 declared,
                 version: Some(version),
@@ -314,30 +368,52 @@ const THREAD_STACK: usize = 64 << 20;
 
 /// Compiles on as many threads as pay. The order of the result does not depend on them.
 fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<Object>, String> {
-    jobs.sort_by_key(|job| if let Source::Ssa(f, _) = &job.source { f.insts.len() } else { 0 });
-    let wanted = (work / WORTH_A_THREAD)
-        .min(jobs.iter().filter(|job| job.version.is_some()).count().saturating_sub(1));
+    jobs.sort_by_key(|job| {
+        if let Source::Ssa(f, _) = &job.source {
+            f.insts.len()
+        } else {
+            0
+        }
+    });
+    let wanted = (work / WORTH_A_THREAD).min(
+        jobs.iter()
+            .filter(|job| job.version.is_some())
+            .count()
+            .saturating_sub(1),
+    );
     let helpers = if wanted == 0 {
         0
     } else {
         // Under a `ulimit`, their stacks must not take the memory that the compilation needs.
         let affordable = itgl_runtime::ulimit::share(usize::MAX, 8) / THREAD_STACK;
-        wanted.min(affordable).min(std::thread::available_parallelism().map_or(0, |cores| cores.get() - 1))
+        wanted
+            .min(affordable)
+            .min(std::thread::available_parallelism().map_or(0, |cores| cores.get() - 1))
     };
     let queue = Mutex::new(jobs);
     let take_turns = || {
         let (mut context, next) = (Context::new(), || queue.lock().ok()?.pop());
-        std::iter::from_fn(next).map(|job| compile(job, target, &mut context)).collect::<Vec<_>>()
+        std::iter::from_fn(next)
+            .map(|job| compile(job, target, &mut context))
+            .collect::<Vec<_>>()
     };
     let mut objects = std::thread::scope(|scope| {
         // A thread that cannot be had leaves its share to the others.
-        let spawn =
-            || std::thread::Builder::new().stack_size(THREAD_STACK).spawn_scoped(scope, take_turns).ok();
-        let helpers: Vec<_> = (0..helpers).filter_map(|_| with_signals_blocked(spawn)).collect();
+        let spawn = || {
+            std::thread::Builder::new()
+                .stack_size(THREAD_STACK)
+                .spawn_scoped(scope, take_turns)
+                .ok()
+        };
+        let helpers: Vec<_> = (0..helpers)
+            .filter_map(|_| with_signals_blocked(spawn))
+            .collect();
         let own = take_turns();
-        let theirs = helpers
-            .into_iter()
-            .flat_map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        let theirs = helpers.into_iter().flat_map(|helper| {
+            helper
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
         theirs.chain(own).collect::<Result<Vec<Object>, String>>()
     })?;
     objects.sort_by_key(|object| object.defined.id);
@@ -345,9 +421,12 @@ fn compile_all(mut jobs: Vec<Job>, target: &Target, work: usize) -> Result<Vec<O
 }
 
 fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, String> {
-    let is_huge =
-        matches!(&job.source, Source::Ssa(f, _) if f.size_of(&Cfg::of(f).order) > LARGEST_OPTIMISED);
-    let isa = if is_huge { &target.unoptimised } else { &target.isa };
+    let is_huge = matches!(&job.source, Source::Ssa(f, _) if f.size_of(&Cfg::of(f).order) > LARGEST_OPTIMISED);
+    let isa = if is_huge {
+        &target.unoptimised
+    } else {
+        &target.isa
+    };
     let encoding = target.architecture.encoding();
     context.clear();
     context.func = match job.source {
@@ -359,16 +438,23 @@ fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, S
         .filter(|_| listing == Some(Listing::Clif))
         .for_each(|text| *text += &context.func.to_string());
     context.set_disasm(listing == Some(Listing::Assembly));
-    context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+    context
+        .compile(&**isa, &mut ControlPlane::default())
+        .map_err(|error| format!("{:?}", error.inner))?;
     let code = context.compiled_code().ok_or("no code was made")?;
     let (id, buffer) = (job.declared.id, &code.buffer);
-    text.iter_mut().for_each(|text| text.extend(code.vcode.as_deref()));
+    text.iter_mut()
+        .for_each(|text| text.extend(code.vcode.as_deref()));
     let roots = |span: u32, map: &ir::UserStackMap| {
-        map.entries().map(|(_, offset)| offset as i32 - span as i32).collect()
+        map.entries()
+            .map(|(_, offset)| offset as i32 - span as i32)
+            .collect()
     };
     let placed = placement::shift(code, encoding);
-    let (shift, alignment) =
-        (placed.unwrap_or(0), placed.map_or(isa.function_alignment().preferred, |_| placement::LINE));
+    let (shift, alignment) = (
+        placed.unwrap_or(0),
+        placed.map_or(isa.function_alignment().preferred, |_| placement::LINE),
+    );
     let maps = buffer
         .user_stack_maps()
         .iter()
@@ -376,14 +462,30 @@ fn compile(job: Job, target: &Target, context: &mut Context) -> Result<Object, S
         .collect();
     let relocation = |relocation| {
         let relocation = ModuleReloc::from_mach_reloc(relocation, &context.func, id);
-        ModuleReloc { offset: relocation.offset + shift, ..relocation }
+        ModuleReloc {
+            offset: relocation.offset + shift,
+            ..relocation
+        }
     };
-    let bytes = [&encoding.no_op.repeat(shift as usize / encoding.no_op.len()), buffer.data()].concat();
+    let bytes = [
+        &encoding.no_op.repeat(shift as usize / encoding.no_op.len()),
+        buffer.data(),
+    ]
+    .concat();
     Ok(Object {
-        defined: Defined { id, version: job.version, size: bytes.len(), maps, text },
+        defined: Defined {
+            id,
+            version: job.version,
+            size: bytes.len(),
+            maps,
+            text,
+        },
         bytes,
         alignment: buffer.alignment.max(alignment).into(),
         relocations: buffer.relocs().iter().map(relocation).collect(),
-        frame_bytes: buffer.frame_layout().ok_or("the code has no frame layout")?.frame_to_fp_offset,
+        frame_bytes: buffer
+            .frame_layout()
+            .ok_or("the code has no frame layout")?
+            .frame_to_fp_offset,
     })
 }

@@ -44,7 +44,9 @@ impl Glue {
             Glue::Entry(arity) => {
                 let (target, args) = (
                     c.get(offsets::TARGET),
-                    (0..arity).map(|index| c.get(operand(index))).collect::<Vec<_>>(),
+                    (0..arity)
+                        .map(|index| c.get(operand(index)))
+                        .collect::<Vec<_>>(),
                 );
                 c.go_on_at(target, &args);
             }
@@ -59,7 +61,12 @@ fn late(c: &mut Clif, params: &[ir::Value], service: Declared) {
     let place = c.ins(|i| i.iadd(table, entry));
     let (code, compiled, continued) = (c.load(place, 0), c.new_block(false), c.new_block(false));
     c.leave_if(code, compiled);
-    c.set(params.iter().enumerate().map(|(index, &param)| (operand(index), param)));
+    c.set(
+        params
+            .iter()
+            .enumerate()
+            .map(|(index, &param)| (operand(index), param)),
+    );
     c.call(service, &[]);
     let next = c.get(offsets::REQUEST);
     c.leave_if(next, continued);

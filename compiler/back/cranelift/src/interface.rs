@@ -22,33 +22,55 @@ pub enum Interface {
 
 type Defined = Result<(), Box<ModuleError>>;
 
-pub fn define(module: &mut impl Module, interface: &Interface, contents: &DataDescription) -> Defined {
+pub fn define(
+    module: &mut impl Module,
+    interface: &Interface,
+    contents: &DataDescription,
+) -> Defined {
     let descriptor = match interface {
-        Interface::Executable => module.declare_data("itgl.descriptor", Linkage::Local, false, false)?,
+        Interface::Executable => {
+            module.declare_data("itgl.descriptor", Linkage::Local, false, false)?
+        }
         Interface::Library { descriptor, .. } => {
             module.declare_data(descriptor, Linkage::Export, false, false)?
         }
     };
     module.define_data(descriptor, contents)?;
     let Interface::Library { functions, .. } = interface else {
-        return forward(module, ("main", 2), names::MAIN, descriptor, |_, params, descriptor| {
-            vec![params[0], params[1], descriptor]
-        });
+        return forward(
+            module,
+            ("main", 2),
+            names::MAIN,
+            descriptor,
+            |_, params, descriptor| vec![params[0], params[1], descriptor],
+        );
     };
     for (number, (name, arity)) in functions.iter().enumerate() {
-        forward(module, (name, arity + 2), names::CALL, descriptor, |c, params, descriptor| {
-            let slot = c.function.create_sized_stack_slot(StackSlotData::new(
-                StackSlotKind::ExplicitSlot,
-                8 * (*arity as u32 + 1),
-                3,
-            ));
-            let arguments = c.ins(|i| i.stack_addr(I64, slot, 0));
-            (0..)
-                .step_by(8)
-                .zip(&params[1..=*arity])
-                .for_each(|(offset, &argument)| c.store(argument, arguments, offset));
-            vec![params[0], descriptor, c.word(number as u64), arguments, params[arity + 1]]
-        })?;
+        forward(
+            module,
+            (name, arity + 2),
+            names::CALL,
+            descriptor,
+            |c, params, descriptor| {
+                let slot = c.function.create_sized_stack_slot(StackSlotData::new(
+                    StackSlotKind::ExplicitSlot,
+                    8 * (*arity as u32 + 1),
+                    3,
+                ));
+                let arguments = c.ins(|i| i.stack_addr(I64, slot, 0));
+                (0..)
+                    .step_by(8)
+                    .zip(&params[1..=*arity])
+                    .for_each(|(offset, &argument)| c.store(argument, arguments, offset));
+                vec![
+                    params[0],
+                    descriptor,
+                    c.word(number as u64),
+                    arguments,
+                    params[arity + 1],
+                ]
+            },
+        )?;
     }
     Ok(())
 }
@@ -77,5 +99,8 @@ fn forward(
     let call = c.ins(|i| i.call(callee, &arguments));
     let status = c.function.dfg.first_result(call);
     c.ins(|i| i.return_(&[status]));
-    Ok(module.define_function(id, &mut cranelift_codegen::Context::for_function(c.function))?)
+    Ok(module.define_function(
+        id,
+        &mut cranelift_codegen::Context::for_function(c.function),
+    )?)
 }

@@ -11,7 +11,7 @@ use cranelift_module::FuncId;
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::{Code, serve};
 use itgl_runtime::{Machine, ulimit};
-use itgl_ssa::{Function, Level, Pipeline, GenericVersion};
+use itgl_ssa::{Function, GenericVersion, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::generator::{Generator, SERVE, Version, callees};
@@ -73,13 +73,25 @@ struct Callable {
 
 impl<'a> Jit<'a> {
     /// For a program that has been prepared.
-    pub fn new(program: &'a Program, facts: &'a Facts, settings: JitSettings) -> Result<Jit<'a>, String> {
-        let JitSettings { level, explicit_checks } = settings;
+    pub fn new(
+        program: &'a Program,
+        facts: &'a Facts,
+        settings: JitSettings,
+    ) -> Result<Jit<'a>, String> {
+        let JitSettings {
+            level,
+            explicit_checks,
+        } = settings;
         let target = target::host(level != Level::Plain)?;
-        let mut builder = JITBuilder::with_isa(target.isa.clone(), cranelift_module::default_libcall_names());
+        let mut builder = JITBuilder::with_isa(
+            target.isa.clone(),
+            cranelift_module::default_libcall_names(),
+        );
         let arena = ArenaMemoryProvider::new_with_size(ulimit::share(ARENA, 8))
             .map_err(|_| format!("{} allows no memory for it", ulimit::culprit()))?;
-        builder.memory_provider(Box::new(arena)).symbol(SERVE, serve as *const u8);
+        builder
+            .memory_provider(Box::new(arena))
+            .symbol(SERVE, serve as *const u8);
         let mut generator = Generator::new(JITModule::new(builder), target, program);
         generator.explicit_checks = explicit_checks;
         Ok(Jit {
@@ -113,7 +125,8 @@ impl<'a> Jit<'a> {
             }
             size += compiled.function.insts.len();
             if let Some(resume) = compiled.resume {
-                self.resumes.insert(self.generator.number(unit), (unit, resume));
+                self.resumes
+                    .insert(self.generator.number(unit), (unit, resume));
             }
             functions.push((Version::Main(unit), compiled.function));
         }
@@ -123,7 +136,10 @@ impl<'a> Jit<'a> {
     /// Compiles what the guards of the unit with this number leave for.
     pub fn resume(&mut self, number: u32) -> Result<Batch, String> {
         let started = Instant::now();
-        let (unit, resume) = self.resumes.remove(&number).ok_or("code with no guard was resumed")?;
+        let (unit, resume) = self
+            .resumes
+            .remove(&number)
+            .ok_or("code with no guard was resumed")?;
         let function = self.pipeline.resume(resume);
         self.generate(vec![(Version::Generic(unit), function)], started.elapsed())
     }
@@ -136,10 +152,17 @@ impl<'a> Jit<'a> {
         let started = Instant::now();
         let mut glue = FxHashMap::default();
         for (version, f) in &functions {
-            glue.insert(*version, self.generator.glue(Glue::Entry(f.blocks[f.entry].params.len()))?);
+            glue.insert(
+                *version,
+                self.generator
+                    .glue(Glue::Entry(f.blocks[f.entry].params.len()))?,
+            );
         }
         let defined = self.generator.define(functions)?;
-        self.generator.module.finalize_definitions().map_err(|error| error.to_string())?;
+        self.generator
+            .module
+            .finalize_definitions()
+            .map_err(|error| error.to_string())?;
         let mut functions = Vec::new();
         for function in defined {
             let start = self.address(function.id);
@@ -154,7 +177,12 @@ impl<'a> Jit<'a> {
                 callable,
             });
         }
-        Ok(Batch { functions, entries: self.generator.entries(), optimising, generating: started.elapsed() })
+        Ok(Batch {
+            functions,
+            entries: self.generator.entries(),
+            optimising,
+            generating: started.elapsed(),
+        })
     }
 
     fn address(&self, function: FuncId) -> usize {
@@ -165,7 +193,10 @@ impl<'a> Jit<'a> {
 impl Batch {
     /// The bytes of machine code.
     pub fn code_size(&self) -> usize {
-        self.functions.iter().map(|function| function.addresses.len()).sum()
+        self.functions
+            .iter()
+            .map(|function| function.addresses.len())
+            .sum()
     }
 
     /// Tells a machine of the functions, and gives the code of each unit.
@@ -174,12 +205,22 @@ impl Batch {
     /// The machine runs the program that the [`Jit`] was made for, has been given every earlier batch of
     /// that compiler, and runs none of this code after the compiler has been dropped.
     pub unsafe fn install(self, machine: &mut Machine) -> Vec<(Unit, Code)> {
-        let pointer = |address: usize| NonNull::new(address as *mut u8).expect("code has an address");
+        let pointer =
+            |address: usize| NonNull::new(address as *mut u8).expect("code has an address");
         machine.reserve_code(self.entries);
         let mut installed = Vec::new();
-        for Finished { addresses, maps, callable } in self.functions {
+        for Finished {
+            addresses,
+            maps,
+            callable,
+        } in self.functions
+        {
             let start = addresses.start;
-            machine.add_function(addresses, callable.as_ref().map(|it| it.unit.procedure().as_u32()), maps);
+            machine.add_function(
+                addresses,
+                callable.as_ref().map(|it| it.unit.procedure().as_u32()),
+                maps,
+            );
             if let Some(Callable { unit, entry, glue }) = callable {
                 machine.set_code(entry, pointer(start));
                 // SAFETY: the glue takes this function's arguments from the machine, which is told of

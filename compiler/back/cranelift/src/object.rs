@@ -43,27 +43,49 @@ fn text(error: impl ToString) -> String {
 impl Builder {
     /// For a processor, at a level of optimisation.
     pub fn new(cpu: Cpu, level: Level) -> Result<Builder, String> {
-        Ok(Builder { target: target::for_objects(cpu, level != Level::Plain)?, level })
+        Ok(Builder {
+            target: target::for_objects(cpu, level != Level::Plain)?,
+            level,
+        })
     }
 
     fn module(&self) -> Result<ObjectModule, String> {
-        ObjectBuilder::new(self.target.isa.clone(), "itgl", cranelift_module::default_libcall_names())
-            .map(ObjectModule::new)
-            .map_err(text)
+        ObjectBuilder::new(
+            self.target.isa.clone(),
+            "itgl",
+            cranelift_module::default_libcall_names(),
+        )
+        .map(ObjectModule::new)
+        .map_err(text)
     }
 
     /// Both versions of every procedure that the callables can reach.
     fn functions(&self, variant: &Variant) -> Vec<(Version, Function)> {
-        let (mut pipeline, mut functions) =
-            (Pipeline::new(variant.program, variant.facts, self.level), Vec::new());
-        let mut queue: VecDeque<Proc> = variant.callables.iter().map(|callable| callable.0).collect();
+        let (mut pipeline, mut functions) = (
+            Pipeline::new(variant.program, variant.facts, self.level),
+            Vec::new(),
+        );
+        let mut queue: VecDeque<Proc> = variant
+            .callables
+            .iter()
+            .map(|callable| callable.0)
+            .collect();
         let mut seen: FxHashSet<Proc> = queue.iter().copied().collect();
         while let Some(id) = queue.pop_front() {
             let unit = Unit::Procedure(id);
             let compiled = pipeline.compile(unit);
-            let resume = compiled.resume.map(|resume| (Version::Generic(unit), pipeline.resume(resume)));
-            for (version, function) in [(Version::Main(unit), compiled.function)].into_iter().chain(resume) {
-                queue.extend(callees(&function).into_iter().filter(|&callee| seen.insert(callee)));
+            let resume = compiled
+                .resume
+                .map(|resume| (Version::Generic(unit), pipeline.resume(resume)));
+            for (version, function) in [(Version::Main(unit), compiled.function)]
+                .into_iter()
+                .chain(resume)
+            {
+                queue.extend(
+                    callees(&function)
+                        .into_iter()
+                        .filter(|&callee| seen.insert(callee)),
+                );
                 functions.push((version, function));
             }
         }
@@ -76,7 +98,11 @@ impl Builder {
         generator.listing = Some(listing);
         generator.explicit_checks = variant.explicit_checks;
         let defined = generator.define(self.functions(variant))?;
-        Ok(defined.into_iter().filter_map(|function| function.text).collect::<Vec<_>>().join("\n"))
+        Ok(defined
+            .into_iter()
+            .filter_map(|function| function.text)
+            .collect::<Vec<_>>()
+            .join("\n"))
     }
 
     /// The bytes of an object. They depend on nothing but the arguments.
@@ -87,7 +113,10 @@ impl Builder {
             let (image, table) = self.variant(&mut module, number, variant)?;
             let (bytes, mut contents) = (image.encode(), DataDescription::new());
             contents.define(bytes.as_slice().into());
-            let addresses = [data(&mut module, &format!("itgl{number}.image"), &contents)?, table];
+            let addresses = [
+                data(&mut module, &format!("itgl{number}.image"), &contents)?,
+                table,
+            ];
             for (id, word) in addresses.into_iter().zip([words.len(), words.len() + 2]) {
                 let address = module.declare_data_in_data(id, &mut descriptor);
                 descriptor.write_data_addr(8 * word as u32, address, 0);
@@ -107,7 +136,13 @@ impl Builder {
         number: usize,
         variant: &Variant,
     ) -> Result<(Image, DataId), String> {
-        let Variant { program, facts, integer_inputs, sharing_shown, .. } = *variant;
+        let Variant {
+            program,
+            facts,
+            integer_inputs,
+            sharing_shown,
+            ..
+        } = *variant;
         let mut generator = Generator::new(&mut *module, self.target.clone(), program);
         generator.namespace = format!("itgl{number}");
         generator.explicit_checks = variant.explicit_checks;
@@ -117,13 +152,24 @@ impl Builder {
             .map(|(id, _)| generator.glue(Glue::Entry(program.procedures[*id].arity)));
         let entries = entries.collect::<Result<Vec<_>, _>>()?;
         let defined = generator.define(self.functions(variant))?;
-        let places: FxHashMap<FuncId, usize> =
-            defined.iter().enumerate().map(|(place, function)| (function.id, place)).collect();
-        let versions: FxHashMap<_, usize> =
-            defined.iter().enumerate().map(|(place, function)| (function.version, place)).collect();
+        let places: FxHashMap<FuncId, usize> = defined
+            .iter()
+            .enumerate()
+            .map(|(place, function)| (function.id, place))
+            .collect();
+        let versions: FxHashMap<_, usize> = defined
+            .iter()
+            .enumerate()
+            .map(|(place, function)| (function.version, place))
+            .collect();
         let callable = |((id, place), entry): (&(Proc, String), crate::clif::Declared)| {
             let procedure = &program.procedures[*id];
-            let parameters = procedure.locals.values().take(procedure.arity).cloned().collect();
+            let parameters = procedure
+                .locals
+                .values()
+                .take(procedure.arity)
+                .cloned()
+                .collect();
             Callable {
                 function: versions[&Some(Version::of_call(*id))],
                 entry: places[&entry.id],
@@ -131,13 +177,22 @@ impl Builder {
                 place: place.clone(),
             }
         };
-        let callables = variant.callables.iter().zip(entries).map(callable).collect();
+        let callables = variant
+            .callables
+            .iter()
+            .zip(entries)
+            .map(callable)
+            .collect();
 
         let mut ids: Vec<FuncId> = defined.iter().map(|function| function.id).collect();
         for host in &program.externs {
             ids.push(
                 module
-                    .declare_function(&host.signature.symbol, Linkage::Import, &module.make_signature())
+                    .declare_function(
+                        &host.signature.symbol,
+                        Linkage::Import,
+                        &module.make_signature(),
+                    )
                     .map_err(text)?,
             );
         }
@@ -151,7 +206,11 @@ impl Builder {
         let compiled = |function: crate::generator::Defined| Compiled {
             size: function.size,
             procedure: function.version.map(|version| version.procedure().as_u32()),
-            maps: function.maps.into_iter().map(|(offset, roots)| (offset, roots.into())).collect(),
+            maps: function
+                .maps
+                .into_iter()
+                .map(|(offset, roots)| (offset, roots.into()))
+                .collect(),
         };
         let image = Image {
             symbols: program.symbols.clone(),
@@ -161,16 +220,30 @@ impl Builder {
             errors_spread: program.errors_spread,
             integer_inputs,
             sharing_shown,
-            names: program.procedures.values().map(|procedure| procedure.name.clone()).collect(),
+            names: program
+                .procedures
+                .values()
+                .map(|procedure| procedure.name.clone())
+                .collect(),
             functions: defined.into_iter().map(compiled).collect(),
-            externs: program.externs.iter().map(|host| host.signature.clone()).collect(),
+            externs: program
+                .externs
+                .iter()
+                .map(|host| host.signature.clone())
+                .collect(),
             callables,
         };
         Ok((image, data(module, &format!("itgl{number}.table"), &table)?))
     }
 }
 
-fn data(module: &mut ObjectModule, name: &str, contents: &DataDescription) -> Result<DataId, String> {
-    let id = module.declare_data(name, Linkage::Local, false, false).map_err(text)?;
+fn data(
+    module: &mut ObjectModule,
+    name: &str,
+    contents: &DataDescription,
+) -> Result<DataId, String> {
+    let id = module
+        .declare_data(name, Linkage::Local, false, false)
+        .map_err(text)?;
     module.define_data(id, contents).map(|()| id).map_err(text)
 }

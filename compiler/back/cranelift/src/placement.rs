@@ -21,13 +21,20 @@ const MOST_LOOPS: usize = 200;
 pub fn shift(code: &CompiledCode, encoding: &Encoding) -> Option<u32> {
     let mut loops: Vec<Range<u32>> = backward_jumps(code, encoding).take(MOST_LOOPS).collect();
     loops.dedup();
-    let weighed = loops.iter().filter(|span| span.end - span.start <= LONGEST_LOOP).map(|span| {
-        let depth = loops.iter().filter(|outer| outer.start <= span.start && span.end <= outer.end).count();
-        (span, 4f64.powi(depth.min(8) as i32))
-    });
+    let weighed = loops
+        .iter()
+        .filter(|span| span.end - span.start <= LONGEST_LOOP)
+        .map(|span| {
+            let depth = loops
+                .iter()
+                .filter(|outer| outer.start <= span.start && span.end <= outer.end)
+                .count();
+            (span, 4f64.powi(depth.min(8) as i32))
+        });
     let weighed: Vec<_> = weighed.collect();
     let cost = |shift: u32| {
-        let lines = |span: &Range<u32>| (span.end - 1 + shift) / LINE - (span.start + shift) / LINE + 1;
+        let lines =
+            |span: &Range<u32>| (span.end - 1 + shift) / LINE - (span.start + shift) / LINE + 1;
         weighed
             .iter()
             .map(|(span, weight)| {
@@ -46,9 +53,15 @@ pub fn shift(code: &CompiledCode, encoding: &Encoding) -> Option<u32> {
 /// blocks have moved.
 fn backward_jumps(code: &CompiledCode, encoding: &Encoding) -> impl Iterator<Item = Range<u32>> {
     let bytes = code.buffer.data();
-    let ends = code.bb_starts.iter().map(|&start| start as usize).chain([bytes.len()]);
-    ends.flat_map(|end| [end.saturating_sub(encoding.jump_bytes), end]).filter_map(move |end| {
-        let target = (end as u32).checked_add_signed((encoding.last_jump)(&bytes[..end])?)?;
-        (target < end as u32 && code.bb_starts.binary_search(&target).is_ok()).then_some(target..end as u32)
-    })
+    let ends = code
+        .bb_starts
+        .iter()
+        .map(|&start| start as usize)
+        .chain([bytes.len()]);
+    ends.flat_map(|end| [end.saturating_sub(encoding.jump_bytes), end])
+        .filter_map(move |end| {
+            let target = (end as u32).checked_add_signed((encoding.last_jump)(&bytes[..end])?)?;
+            (target < end as u32 && code.bb_starts.binary_search(&target).is_ok())
+                .then_some(target..end as u32)
+        })
 }

@@ -40,10 +40,20 @@ fn target(cpu: Cpu, optimise: bool, linked: bool) -> Result<Target, String> {
     };
     let builder = match cpu {
         Cpu::Native => cranelift_native::builder()?,
-        Cpu::Baseline(_) => isa::lookup_by_name(architecture.triple()).map_err(|error| error.to_string())?,
+        Cpu::Baseline(_) => {
+            isa::lookup_by_name(architecture.triple()).map_err(|error| error.to_string())?
+        }
     };
-    let isa = |optimise| builder.finish(flags(optimise, linked)?).map_err(|error| error.to_string());
-    Ok(Target { isa: isa(optimise)?, unoptimised: isa(false)?, architecture })
+    let isa = |optimise| {
+        builder
+            .finish(flags(optimise, linked)?)
+            .map_err(|error| error.to_string())
+    };
+    Ok(Target {
+        isa: isa(optimise)?,
+        unoptimised: isa(false)?,
+        architecture,
+    })
 }
 
 fn flags(optimise: bool, linked: bool) -> Result<settings::Flags, String> {

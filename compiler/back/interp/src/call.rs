@@ -1,8 +1,8 @@
 //! Calls, and their way to and from native code.
 
 use itgl_program::{Body, Expr, Kind, Proc};
-use itgl_runtime::native::Outcome;
 use itgl_runtime::memo::MOST_ARGUMENTS;
+use itgl_runtime::native::Outcome;
 use itgl_runtime::{Activity, CallSite, Cause, Halt, Machine, Value};
 
 use crate::Interpreter;
@@ -11,8 +11,15 @@ use crate::statement::Step;
 impl<'a> Interpreter<'a> {
     /// A call that is not in tail position.
     #[inline(never)]
-    pub(crate) fn call(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Value, Halt> {
-        let Kind::Call(callee, arguments) = &expr.kind else { unreachable!("only calls come here") };
+    pub(crate) fn call(
+        &mut self,
+        machine: &mut Machine,
+        expr: &'a Expr,
+        base: usize,
+    ) -> Result<Value, Halt> {
+        let Kind::Call(callee, arguments) = &expr.kind else {
+            unreachable!("only calls come here")
+        };
         let frame = self.push_all(machine, arguments, base)?;
         if machine.strict() {
             return self.strict_call(machine, *callee, expr, frame);
@@ -28,22 +35,36 @@ impl<'a> Interpreter<'a> {
         call: &'a Expr,
         base: usize,
     ) -> Result<Value, Halt> {
-        let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
+        let Kind::Call(callee, arguments) = &call.kind else {
+            unreachable!("only calls are recalled")
+        };
         if machine.is_backing_off(callee.as_u32()) {
             return self.call(machine, call, base);
         }
         let start = self.push_all(machine, arguments, base)?;
         let copied = |machine: &Machine| -> [Value; MOST_ARGUMENTS] {
             std::array::from_fn(|index| {
-                machine.roots.from(start).get(index).copied().unwrap_or(Value::UNDEFINED)
+                machine
+                    .roots
+                    .from(start)
+                    .get(index)
+                    .copied()
+                    .unwrap_or(Value::UNDEFINED)
             })
         };
-        let value = match machine.memo_lookup(callee.as_u32(), &copied(machine)[..arguments.len()]) {
+        let value = match machine.memo_lookup(callee.as_u32(), &copied(machine)[..arguments.len()])
+        {
             Ok(value) => value,
             Err(ticket) => {
-                (start..start + arguments.len()).for_each(|index| machine.roots.push(machine.roots[index]));
+                (start..start + arguments.len())
+                    .for_each(|index| machine.roots.push(machine.roots[index]));
                 let value = self.invoke(machine, *callee, start + arguments.len())?;
-                machine.memo_store(callee.as_u32(), &copied(machine)[..arguments.len()], ticket, value);
+                machine.memo_store(
+                    callee.as_u32(),
+                    &copied(machine)[..arguments.len()],
+                    ticket,
+                    value,
+                );
                 value
             }
         };
@@ -59,7 +80,10 @@ impl<'a> Interpreter<'a> {
         call: &Expr,
         frame: usize,
     ) -> Result<Value, Halt> {
-        machine.calls.push(CallSite { callee: callee.as_u32(), site: call.span.to_bits() });
+        machine.calls.push(CallSite {
+            callee: callee.as_u32(),
+            site: call.span.to_bits(),
+        });
         let value = self.invoke(machine, callee, frame)?;
         machine.calls.pop();
         Ok(value)
@@ -67,7 +91,12 @@ impl<'a> Interpreter<'a> {
 
     /// Calls a procedure on the roots from `base` on, and pops them.
     #[inline(always)]
-    pub(crate) fn invoke(&mut self, machine: &mut Machine, id: Proc, base: usize) -> Result<Value, Halt> {
+    pub(crate) fn invoke(
+        &mut self,
+        machine: &mut Machine,
+        id: Proc,
+        base: usize,
+    ) -> Result<Value, Halt> {
         match self.interpret(machine, id, base)? {
             Outcome::Done(value) => Ok(value),
             Outcome::Continue(code) => machine.call_native(code, self),
@@ -95,19 +124,29 @@ impl<'a> Interpreter<'a> {
                 break Outcome::Continue(code);
             }
             match self.begin(machine, id, base)? {
-                Step::Last(call @ Expr { kind: Kind::Call(callee, arguments), .. }) => {
+                Step::Last(
+                    call @ Expr {
+                        kind: Kind::Call(callee, arguments),
+                        ..
+                    },
+                ) => {
                     self.push_all(machine, arguments, base)?;
                     machine.roots.slide(base, arguments.len());
                     id = *callee;
                     machine.turn_to(Activity(id.as_u32()));
                     if machine.strict() {
                         machine.calls.pop();
-                        machine.calls.push(CallSite { callee: id.as_u32(), site: call.span.to_bits() });
+                        machine.calls.push(CallSite {
+                            callee: id.as_u32(),
+                            site: call.span.to_bits(),
+                        });
                     }
                 }
                 Step::Last(expr) => break Outcome::Done(self.operand(machine, expr, base)?),
                 Step::Value(value) => break Outcome::Done(value),
-                Step::Return(_) | Step::Break | Step::Exit(_) => unreachable!("`begin` settles these"),
+                Step::Return(_) | Step::Break | Step::Exit(_) => {
+                    unreachable!("`begin` settles these")
+                }
             }
         };
         machine.roots.truncate(base);
@@ -122,8 +161,14 @@ impl<'a> Interpreter<'a> {
     fn begin(&mut self, machine: &mut Machine, id: Proc, base: usize) -> Result<Step<'a>, Halt> {
         machine.poll()?;
         let procedure = &self.program.procedures[id];
-        let unassigned = if machine.strict() { Value::UNASSIGNED } else { Value::UNDEFINED };
-        machine.roots.fill_to(base + procedure.locals.len(), unassigned);
+        let unassigned = if machine.strict() {
+            Value::UNASSIGNED
+        } else {
+            Value::UNDEFINED
+        };
+        machine
+            .roots
+            .fill_to(base + procedure.locals.len(), unassigned);
         let mut code = match &procedure.body {
             Body::Code(code) => Some(code),
             Body::Rules(rules) => self.first_rule(machine, rules, base)?,
@@ -131,13 +176,24 @@ impl<'a> Interpreter<'a> {
         while let Some(expr) = code {
             code = match self.statement(machine, expr, base)? {
                 Step::Return(result) => Some(result),
-                Step::Last(Expr { kind: Kind::Stuck, .. }) => None,
+                Step::Last(Expr {
+                    kind: Kind::Stuck, ..
+                }) => None,
                 // Nothing reads the variables afterwards, so there is nothing to undo.
-                Step::Last(Expr { kind: Kind::Scope(_, body), .. }) => Some(body),
+                Step::Last(Expr {
+                    kind: Kind::Scope(_, body),
+                    ..
+                }) => Some(body),
                 step => return Ok(step),
             };
         }
         let arguments = &machine.roots.from(base)[..procedure.arity];
-        machine.fault(Cause::Stuck(id.as_u32()), procedure.span.to_bits(), arguments).map(Step::Value)
+        machine
+            .fault(
+                Cause::Stuck(id.as_u32()),
+                procedure.span.to_bits(),
+                arguments,
+            )
+            .map(Step::Value)
     }
 }

@@ -49,8 +49,8 @@ impl<'a> Interpreter<'a> {
         match &expr.kind {
             Kind::Prim(prim, operands) if let [a, b] = &operands[..] => {
                 // `i - 1` and `A[i]` take no call.
-                let both =
-                    Self::at_hand(machine, a, base).and_then(|a| Some((a, Self::at_hand(machine, b, base)?)));
+                let both = Self::at_hand(machine, a, base)
+                    .and_then(|a| Some((a, Self::at_hand(machine, b, base)?)));
                 match both.and_then(|(a, b)| library::quickly(*prim, a, b)) {
                     Some(value) => Ok(value),
                     None => self.binary(machine, expr, base),
@@ -115,13 +115,15 @@ impl<'a> Interpreter<'a> {
         let (node, (index, child)) = self.holding(machine, node, |this, machine| {
             let index = this.inner(machine, index, base)?;
             this.holding(machine, index, |this, machine| match &child.kind {
-                Kind::CheckInvariant(promise, child) => {
-                    this.inner(machine, child, base).inspect(|&child| machine.check_invariant(*promise, child))
-                }
+                Kind::CheckInvariant(promise, child) => this
+                    .inner(machine, child, base)
+                    .inspect(|&child| machine.check_invariant(*promise, child)),
                 _ => this.inner(machine, child, base),
             })
         })?;
-        machine.store(node, index, child, site).map(|()| Value::UNDEFINED)
+        machine
+            .store(node, index, child, site)
+            .map(|()| Value::UNDEFINED)
     }
 
     /// `or` if the decisive value is `true`, and otherwise `and`.
@@ -183,8 +185,15 @@ impl<'a> Interpreter<'a> {
     }
 
     #[inline(never)]
-    fn binary(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Value, Halt> {
-        let Kind::Prim(prim, operands) = &expr.kind else { unreachable!("only library calls come here") };
+    fn binary(
+        &mut self,
+        machine: &mut Machine,
+        expr: &'a Expr,
+        base: usize,
+    ) -> Result<Value, Halt> {
+        let Kind::Prim(prim, operands) = &expr.kind else {
+            unreachable!("only library calls come here")
+        };
         let (a, b) = (self.inner(machine, &operands[0], base)?, &operands[1]);
         let (a, b) = match Self::at_hand(machine, b, base) {
             Some(b) => (a, b),
@@ -207,14 +216,19 @@ impl<'a> Interpreter<'a> {
                 let values: [Value; 3] = self.values(machine, operands, base)?;
                 machine.apply(*prim, &values[..operands.len()], site)
             }
-            Kind::Assign(local, value) => self.assign(machine, *local, value, base).map(|_| Value::UNDEFINED),
-            Kind::CheckInvariant(promise, value) => {
-                self.operand(machine, value, base).inspect(|&value| machine.check_invariant(*promise, value))
-            }
+            Kind::Assign(local, value) => self
+                .assign(machine, *local, value, base)
+                .map(|_| Value::UNDEFINED),
+            Kind::CheckInvariant(promise, value) => self
+                .operand(machine, value, base)
+                .inspect(|&value| machine.check_invariant(*promise, value)),
             Kind::Bind(local, value) => self.assign(machine, *local, value, base),
-            Kind::Count(end, term) => {
-                Ok(Value::int(self.operand(machine, term, base)?.count_on(*end).unwrap_or(0).into()))
-            }
+            Kind::Count(end, term) => Ok(Value::int(
+                self.operand(machine, term, base)?
+                    .count_on(*end)
+                    .unwrap_or(0)
+                    .into(),
+            )),
             Kind::Successors(link, parts) => {
                 let [term, count] = self.values(machine, &parts[..], base)?;
                 machine.links(*link, term, count.as_int().unwrap_or(i64::MAX))
@@ -230,7 +244,9 @@ impl<'a> Interpreter<'a> {
             _ => match self.nested(machine, expr, base)? {
                 Step::Value(value) => Ok(value),
                 Step::Last(last) => self.operand(machine, last, base),
-                Step::Return(_) | Step::Break | Step::Exit(_) => unreachable!("nothing leaves an expression"),
+                Step::Return(_) | Step::Break | Step::Exit(_) => {
+                    unreachable!("nothing leaves an expression")
+                }
             },
         }
     }
@@ -245,7 +261,8 @@ impl<'a> Interpreter<'a> {
     ) -> Result<[Value; N], Halt> {
         let start = self.push_all(machine, exprs, base)?;
         let pushed = machine.roots.from(start);
-        let values = std::array::from_fn(|index| pushed.get(index).copied().unwrap_or(Value::UNDEFINED));
+        let values =
+            std::array::from_fn(|index| pushed.get(index).copied().unwrap_or(Value::UNDEFINED));
         machine.roots.truncate(start);
         Ok(values)
     }
@@ -258,9 +275,14 @@ impl<'a> Interpreter<'a> {
         body: &'a Expr,
         base: usize,
     ) -> Result<Value, Halt> {
-        locals.iter().for_each(|&local| machine.roots.push(machine.roots[slot(base, local)]));
+        locals
+            .iter()
+            .for_each(|&local| machine.roots.push(machine.roots[slot(base, local)]));
         let value = self.evaluate(machine, body, base)?;
-        locals.iter().rev().for_each(|&local| machine.roots[slot(base, local)] = machine.roots.pop());
+        locals
+            .iter()
+            .rev()
+            .for_each(|&local| machine.roots[slot(base, local)] = machine.roots.pop());
         Ok(value)
     }
 
@@ -275,7 +297,9 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Value, Halt> {
         let start = self.push_all(machine, parts, base)?;
         let value = match machine.roots[start] {
-            n if n.as_int() == Some(parts.len() as i64 - 1) => machine.construct(symbol, start + 1)?,
+            n if n.as_int() == Some(parts.len() as i64 - 1) => {
+                machine.construct(symbol, start + 1)?
+            }
             n => machine.fault(Cause::Size, site, &[n])?,
         };
         machine.roots.truncate(start);
@@ -296,8 +320,10 @@ impl<'a> Interpreter<'a> {
         let same = (parts[1].is_at_hand() && !machine.strict())
             .then(|| self.operand(machine, &parts[1], base))
             .transpose()?;
-        let (node, root) =
-            (machine.filled(symbol, n, same.unwrap_or(Value::int(0)), site)?, machine.roots.len());
+        let (node, root) = (
+            machine.filled(symbol, n, same.unwrap_or(Value::int(0)), site)?,
+            machine.roots.len(),
+        );
         machine.roots.push(node);
         for index in (1..=Machine::length(node) as i64).take_while(|_| same.is_none()) {
             let child = self.evaluate(machine, &parts[1], base)?;

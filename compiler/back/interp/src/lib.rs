@@ -38,10 +38,18 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     /// With a compiler, procedures go to native code when it says so.
     pub fn new(program: &'a Program, compiler: Option<Box<dyn Compiler + 'a>>) -> Interpreter<'a> {
-        let tier = |id| Tier::warming(compiler.as_ref().and_then(|compiler| compiler.call_threshold(id)));
+        let tier = |id| {
+            Tier::warming(
+                compiler
+                    .as_ref()
+                    .and_then(|compiler| compiler.call_threshold(id)),
+            )
+        };
         let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
-        let loops =
-            compiler.as_deref().map(|compiler| CountedLoops::of(program, compiler)).unwrap_or_default();
+        let loops = compiler
+            .as_deref()
+            .map(|compiler| CountedLoops::of(program, compiler))
+            .unwrap_or_default();
         Interpreter {
             program,
             compiler,
@@ -57,9 +65,15 @@ impl<'a> Interpreter<'a> {
     /// inside [`Machine::run`].
     pub fn run(&mut self, machine: &mut Machine, id: Proc) -> Result<(), Halt> {
         let procedure = &self.program.procedures[id];
-        let (base, frame, calls) =
-            (machine.roots.len() - procedure.arity, machine.roots.frame(), machine.calls.len());
-        machine.calls.push(CallSite { callee: id.as_u32(), site: procedure.span.to_bits() });
+        let (base, frame, calls) = (
+            machine.roots.len() - procedure.arity,
+            machine.roots.frame(),
+            machine.calls.len(),
+        );
+        machine.calls.push(CallSite {
+            callee: id.as_u32(),
+            site: procedure.span.to_bits(),
+        });
         let result = self.invoke(machine, id, base);
         machine.calls.truncate(calls);
         machine.roots.set_frame(frame);
@@ -94,7 +108,10 @@ impl Host for Interpreter<'_> {
     }
 
     fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
-        let compiler = self.compiler.as_mut().expect("native code came from a compiler");
+        let compiler = self
+            .compiler
+            .as_mut()
+            .expect("native code came from a compiler");
         machine.on_outer_stack(|machine| compiler.resume(machine, unit))
     }
 }

@@ -18,7 +18,9 @@ fn children<'v>(
     if let Some(found) = value.header() {
         return (found == header(symbol, arity)).then(|| value.children());
     }
-    value.count_on(machine.symbols().zero_of(symbol)?).filter(|&count| count > 0)?;
+    value
+        .count_on(machine.symbols().zero_of(symbol)?)
+        .filter(|&count| count > 0)?;
     *shorter = Value::from_bits(value.bits() - layout::LINK);
     Some(std::slice::from_ref(shorter))
 }
@@ -60,7 +62,9 @@ impl<'a> Interpreter<'a> {
             Pattern::Node(symbol, patterns) => {
                 self.check_stack(machine)?;
                 let mut shorter = value;
-                let Some(children) = children(machine, value, *symbol, patterns.len(), &mut shorter) else {
+                let Some(children) =
+                    children(machine, value, *symbol, patterns.len(), &mut shorter)
+                else {
                     return Ok(false);
                 };
                 for (pattern, &child) in patterns.iter().zip(children) {
@@ -79,11 +83,15 @@ impl<'a> Interpreter<'a> {
         let value = machine.roots[slot(base, switch.subject)];
         for case in &switch.cases {
             match case.test {
-                Test::Constant(constant) if machine.literal(constant).same_node(value) => return &case.body,
+                Test::Constant(constant) if machine.literal(constant).same_node(value) => {
+                    return &case.body;
+                }
                 Test::Constant(_) => {}
                 Test::Node(symbol, arity) => {
                     let mut shorter = value;
-                    if let Some(children) = children(machine, value, symbol, arity as usize, &mut shorter) {
+                    if let Some(children) =
+                        children(machine, value, symbol, arity as usize, &mut shorter)
+                    {
                         case.fields.iter().for_each(|&(index, local)| {
                             machine.roots[slot(base, local)] = children[index as usize]
                         });

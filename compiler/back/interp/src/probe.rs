@@ -12,7 +12,13 @@ use crate::Interpreter;
 pub trait Observer {
     /// A probe, counted from 0, has been reached. The variables are the roots from `base` on, and the
     /// probe's operands those from `operands` on.
-    fn observe(&self, machine: &mut Machine, probe: usize, base: usize, operands: usize) -> Result<(), Halt>;
+    fn observe(
+        &self,
+        machine: &mut Machine,
+        probe: usize,
+        base: usize,
+        operands: usize,
+    ) -> Result<(), Halt>;
 }
 
 impl Interpreter<'_> {
@@ -30,7 +36,12 @@ impl Interpreter<'_> {
             return machine.call_extern(number, operands);
         };
         observer.observe(machine, probe, base, operands)?;
-        let value = machine.roots.from(operands).last().copied().unwrap_or(Value::UNDEFINED);
+        let value = machine
+            .roots
+            .from(operands)
+            .last()
+            .copied()
+            .unwrap_or(Value::UNDEFINED);
         machine.roots.truncate(operands);
         Ok(value)
     }

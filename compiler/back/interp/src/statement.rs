@@ -30,7 +30,9 @@ impl<'a> Interpreter<'a> {
         loop {
             expr = match &expr.kind {
                 Kind::Block(statements) => {
-                    let Some((last, others)) = statements.split_last() else { return Ok(DONE) };
+                    let Some((last, others)) = statements.split_last() else {
+                        return Ok(DONE);
+                    };
                     for statement in others {
                         if let Some(leaving) = self.execute(machine, statement, base)? {
                             return Ok(leaving);
@@ -51,7 +53,9 @@ impl<'a> Interpreter<'a> {
                 Kind::Exit(label) => return Ok(Step::Exit(*label)),
                 Kind::Return(result) => return Ok(Step::Return(result)),
                 Kind::Break => return Ok(Step::Break),
-                Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => return self.repeat(machine, expr, base),
+                Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
+                    return self.repeat(machine, expr, base);
+                }
                 _ => return Ok(Step::Last(expr)),
             };
         }
@@ -107,7 +111,12 @@ impl<'a> Interpreter<'a> {
     }
 
     #[inline(never)]
-    fn repeat(&mut self, machine: &mut Machine, expr: &'a Expr, base: usize) -> Result<Step<'a>, Halt> {
+    fn repeat(
+        &mut self,
+        machine: &mut Machine,
+        expr: &'a Expr,
+        base: usize,
+    ) -> Result<Step<'a>, Halt> {
         let (before, body, advance, after) = match &expr.kind {
             Kind::While(parts) => (Some(&parts[0]), &parts[1], None, None),
             Kind::DoUntil(parts) => (None, &parts[0], None, Some(&parts[1])),

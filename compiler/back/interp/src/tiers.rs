@@ -84,7 +84,9 @@ impl<'a> CountedLoops<'a> {
     pub fn of(program: &'a Program, compiler: &dyn Compiler) -> CountedLoops<'a> {
         let mut loops = CountedLoops::default();
         for (id, procedure) in &program.procedures {
-            let Some(threshold) = compiler.loop_threshold(id) else { continue };
+            let Some(threshold) = compiler.loop_threshold(id) else {
+                continue;
+            };
             for (index, statement) in procedure.loops().into_iter().enumerate() {
                 let unit = Unit::Loop(id, index);
                 loops.by_address.insert(statement, loops.all.len());
@@ -108,7 +110,9 @@ impl<'a> CountedLoops<'a> {
 
     /// Whether a loop of a procedure has code of its own.
     pub fn any_native_in(&self, id: Proc) -> bool {
-        self.all.iter().any(|counted| counted.unit.procedure() == id && counted.contract.is_some())
+        self.all
+            .iter()
+            .any(|counted| counted.unit.procedure() == id && counted.contract.is_some())
     }
 }
 
@@ -135,7 +139,11 @@ impl<'a> Interpreter<'a> {
 
     /// Counts an iteration of a loop, and likewise.
     #[inline]
-    pub(crate) fn native_loop(&mut self, machine: &mut Machine, number: usize) -> Result<Option<Code>, Halt> {
+    pub(crate) fn native_loop(
+        &mut self,
+        machine: &mut Machine,
+        number: usize,
+    ) -> Result<Option<Code>, Halt> {
         let counted = &mut self.loops.all[number];
         match &mut counted.tier {
             Tier::Interpreted => {}
@@ -152,12 +160,16 @@ impl<'a> Interpreter<'a> {
 
     #[cold]
     fn request(&mut self, machine: &mut Machine, unit: Unit) -> Result<(), Halt> {
-        let compiler = self.compiler.as_mut().expect("only a compiler sets thresholds");
+        let compiler = self
+            .compiler
+            .as_mut()
+            .expect("only a compiler sets thresholds");
         let threshold = match unit {
             Unit::Procedure(id) => compiler.call_threshold(id),
             Unit::Loop(id, _) => compiler.loop_threshold(id),
         };
-        let ready = machine.on_outer_stack(|machine| compiler.request(machine, unit, &self.interpreted))?;
+        let ready =
+            machine.on_outer_stack(|machine| compiler.request(machine, unit, &self.interpreted))?;
         self.set_tier(unit, Tier::warming(threshold));
         for (unit, code) in ready {
             self.set_tier(unit, Tier::Native(code));
@@ -191,8 +203,10 @@ impl<'a> Interpreter<'a> {
         machine.roots.push(Value::int(0));
         for local in &self.contract(number).variables {
             // The value moves, so that the frame keeps nothing alive that the loop lets go of.
-            let value =
-                std::mem::replace(&mut machine.roots[base + local.as_u32() as usize], Value::UNDEFINED);
+            let value = std::mem::replace(
+                &mut machine.roots[base + local.as_u32() as usize],
+                Value::UNDEFINED,
+            );
             machine.roots.push(value);
         }
         let state = machine.construct_new(Symbol::TUPLE, first_child)?;
@@ -201,16 +215,28 @@ impl<'a> Interpreter<'a> {
 
         let contract = self.contract(number);
         let children = state.children();
-        for (local, &value) in contract.variables.iter().zip(&children[HotLoop::VARIABLES..]) {
+        for (local, &value) in contract
+            .variables
+            .iter()
+            .zip(&children[HotLoop::VARIABLES..])
+        {
             machine.roots[base + local.as_u32() as usize] = value;
         }
-        Ok(match children[HotLoop::EXIT].as_int().expect("an exit is a number") {
-            0 => Step::Value(Value::UNDEFINED),
-            exit => Step::Return(contract.returns[exit as usize - 1]),
-        })
+        Ok(
+            match children[HotLoop::EXIT]
+                .as_int()
+                .expect("an exit is a number")
+            {
+                0 => Step::Value(Value::UNDEFINED),
+                exit => Step::Return(contract.returns[exit as usize - 1]),
+            },
+        )
     }
 
     fn contract(&self, number: usize) -> &HotLoop<'a> {
-        self.loops.all[number].contract.as_ref().expect("the loop has code")
+        self.loops.all[number]
+            .contract
+            .as_ref()
+            .expect("the loop has code")
     }
 }

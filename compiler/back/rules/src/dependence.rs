@@ -34,7 +34,10 @@ fn operation(program: &Program, expr: &Expr) -> Option<(Span, &'static str)> {
         Kind::Prim(Prim::EqualNode, _) => Some((expr.span, "compares nodes")),
         Kind::Extern(number, _) => {
             let host = &program.externs[number as usize];
-            host.signature.parameters.contains(&Type::Term).then_some((host.span, "hands a node to the host"))
+            host.signature
+                .parameters
+                .contains(&Type::Term)
+                .then_some((host.span, "hands a node to the host"))
         }
         _ => None,
     }
@@ -42,7 +45,10 @@ fn operation(program: &Program, expr: &Expr) -> Option<(Span, &'static str)> {
 
 fn obstacles(program: &Program) -> SecondaryMap<Proc, Option<Obstacle>> {
     let mut obstacles = SecondaryMap::<Proc, Option<Obstacle>>::new();
-    let (mut callers, mut waiting) = (SecondaryMap::<Proc, Vec<(Span, Proc)>>::new(), VecDeque::new());
+    let (mut callers, mut waiting) = (
+        SecondaryMap::<Proc, Vec<(Span, Proc)>>::new(),
+        VecDeque::new(),
+    );
     for (id, procedure) in &program.procedures {
         // The search of a compiled function uses `equal.node` too, but only to recognise `error`.
         let is_search = matches!(procedure.origin, Origin::Compiled | Origin::Solver);
@@ -51,7 +57,11 @@ fn obstacles(program: &Program) -> SecondaryMap<Proc, Option<Obstacle>> {
                 Kind::Call(callee, _) => callers[callee].push((expr.span, id)),
                 Kind::Prim(..) if is_search => {}
                 _ if let (None, Some((span, what))) = (obstacles[id], operation(program, expr)) => {
-                    obstacles[id] = Some(Obstacle { call: None, distance: 0, operation: (id, span, what) });
+                    obstacles[id] = Some(Obstacle {
+                        call: None,
+                        distance: 0,
+                        operation: (id, span, what),
+                    });
                     waiting.push_back(id);
                 }
                 _ => {}
@@ -59,19 +69,22 @@ fn obstacles(program: &Program) -> SecondaryMap<Proc, Option<Obstacle>> {
         }
     }
     while let Some(callee) = waiting.pop_front() {
-        let Some(obstacle) = obstacles[callee] else { continue };
+        let Some(obstacle) = obstacles[callee] else {
+            continue;
+        };
         for &(span, caller) in &callers[callee] {
             if obstacles[caller].is_none() {
                 // A compiled function and its solver are one to the reader.
-                obstacles[caller] =
-                    Some(match program.procedures[caller].name == program.procedures[callee].name {
+                obstacles[caller] = Some(
+                    match program.procedures[caller].name == program.procedures[callee].name {
                         true => obstacle,
                         false => Obstacle {
                             call: Some((span, callee)),
                             distance: obstacle.distance + 1,
                             ..obstacle
                         },
-                    });
+                    },
+                );
                 waiting.push_back(caller);
             }
         }
@@ -81,13 +94,22 @@ fn obstacles(program: &Program) -> SecondaryMap<Proc, Option<Obstacle>> {
 
 /// The report of `check --effects`.
 pub fn term_dependence(program: &Program, sources: &Sources) -> String {
-    let (obstacles, name) = (obstacles(program), |id: Proc| spelling(&program.procedures[id].name));
+    let (obstacles, name) = (obstacles(program), |id: Proc| {
+        spelling(&program.procedures[id].name)
+    });
     let (mut lines, mut dependent, mut all) = (Vec::new(), 0, 0);
-    for (id, _) in
-        program.procedures.iter().filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver))
+    for (id, _) in program
+        .procedures
+        .iter()
+        .filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver))
     {
         all += 1;
-        let Some(Obstacle { distance, operation: (culprit, span, what), .. }) = obstacles[id] else {
+        let Some(Obstacle {
+            distance,
+            operation: (culprit, span, what),
+            ..
+        }) = obstacles[id]
+        else {
             dependent += 1;
             lines.push(format!("{}: term dependent", name(id)));
             continue;
@@ -95,17 +117,34 @@ pub fn term_dependence(program: &Program, sources: &Sources) -> String {
         lines.push(format!("{}: may depend on nodes", name(id)));
         let mut caller = id;
         for _ in 0..SHOWN {
-            let Some((call, callee)) = obstacles[caller].and_then(|obstacle| obstacle.call) else { break };
+            let Some((call, callee)) = obstacles[caller].and_then(|obstacle| obstacle.call) else {
+                break;
+            };
             // A contract's calls have no places of their own.
-            let call = if call == Span::NONE { program.procedures[caller].span } else { call };
-            lines.push(format!("  {}: {} calls {}", sources.place(call), name(caller), name(callee)));
+            let call = if call == Span::NONE {
+                program.procedures[caller].span
+            } else {
+                call
+            };
+            lines.push(format!(
+                "  {}: {} calls {}",
+                sources.place(call),
+                name(caller),
+                name(callee)
+            ));
             caller = callee;
         }
         if distance > SHOWN {
             lines.push(format!("  … and so on, {distance} calls in all"));
         }
-        lines.push(format!("  {}: {} {what}", sources.place(span), name(culprit)));
+        lines.push(format!(
+            "  {}: {} {what}",
+            sources.place(span),
+            name(culprit)
+        ));
     }
-    lines.push(format!("Term dependent procedures: {dependent} of {all}.\n"));
+    lines.push(format!(
+        "Term dependent procedures: {dependent} of {all}.\n"
+    ));
     lines.join("\n")
 }

@@ -18,11 +18,21 @@ pub struct MultipleAssignment<'a> {
 
 impl<'a> MultipleAssignment<'a> {
     pub fn of(statement: &'a Expr, locals: &Locals) -> Option<Self> {
-        let Kind::Block(statements) = &statement.kind else { return None };
+        let Kind::Block(statements) = &statement.kind else {
+            return None;
+        };
         match statements.split_first()? {
-            (Expr { kind: Kind::Assign(whole, value), .. }, targets) if locals[*whole].is_empty() => {
-                Some(MultipleAssignment { whole: *whole, value, targets })
-            }
+            (
+                Expr {
+                    kind: Kind::Assign(whole, value),
+                    ..
+                },
+                targets,
+            ) if locals[*whole].is_empty() => Some(MultipleAssignment {
+                whole: *whole,
+                value,
+                targets,
+            }),
             _ => None,
         }
     }

@@ -45,7 +45,16 @@ impl Code {
     /// A variable or a literal.
     pub fn atom(text: impl Into<String>, form: Form) -> Code {
         let text = text.into();
-        Code { level: if text.starts_with('-') { Level::Unary } else { Level::Atom }, text, form, depth: 0 }
+        Code {
+            level: if text.starts_with('-') {
+                Level::Unary
+            } else {
+                Level::Atom
+            },
+            text,
+            form,
+            depth: 0,
+        }
     }
 
     /// Text that has other expressions in it.
@@ -55,11 +64,21 @@ impl Code {
         form: Form,
         parts: impl IntoIterator<Item = &'a Code>,
     ) -> Code {
-        Code { text, level, form, depth: 1 + parts.into_iter().map(|part| part.depth).max().unwrap_or(0) }
+        Code {
+            text,
+            level,
+            form,
+            depth: 1 + parts.into_iter().map(|part| part.depth).max().unwrap_or(0),
+        }
     }
 
     pub fn call(name: &str, arguments: &[Code], form: Form) -> Code {
-        Code::around(format!("{name}({})", list(arguments)), Level::Atom, form, arguments)
+        Code::around(
+            format!("{name}({})", list(arguments)),
+            Level::Atom,
+            form,
+            arguments,
+        )
     }
 
     pub fn infix(left: &Code, sign: &str, right: &Code, level: Level, form: Form) -> Code {
@@ -81,7 +100,11 @@ impl Code {
 
     /// The text, in parentheses if it binds less tightly than a level.
     pub fn at(&self, level: Level) -> String {
-        if self.level < level { format!("({})", self.text) } else { self.text.clone() }
+        if self.level < level {
+            format!("({})", self.text)
+        } else {
+            self.text.clone()
+        }
     }
 
     /// This integer plus a number.
@@ -89,15 +112,27 @@ impl Code {
         let sign = if n < 0 { "-" } else { "+" };
         match self.text.parse::<i128>() {
             _ if n == 0 => self.clone(),
-            Ok(literal) if literal.abs() < 1 << 62 => Code::atom((literal + n).to_string(), Form::Int),
-            _ => Code::infix(self, sign, &Code::atom(n.abs().to_string(), Form::Int), Level::Sum, Form::Int),
+            Ok(literal) if literal.abs() < 1 << 62 => {
+                Code::atom((literal + n).to_string(), Form::Int)
+            }
+            _ => Code::infix(
+                self,
+                sign,
+                &Code::atom(n.abs().to_string(), Form::Int),
+                Level::Sum,
+                Form::Int,
+            ),
         }
     }
 }
 
 /// Expressions with commas between them.
 pub fn list(parts: &[Code]) -> String {
-    parts.iter().map(|part| part.text.as_str()).collect::<Vec<_>>().join(&format!(",{BREAK}"))
+    parts
+        .iter()
+        .map(|part| part.text.as_str())
+        .collect::<Vec<_>>()
+        .join(&format!(",{BREAK}"))
 }
 
 /// A condition and its branch.
@@ -130,7 +165,12 @@ pub struct Layout {
 
 impl Layout {
     pub fn write(&self, statements: &[Statement], out: &mut String) {
-        Writer { layout: self, out, is_open: false }.block(statements, 0);
+        Writer {
+            layout: self,
+            out,
+            is_open: false,
+        }
+        .block(statements, 0);
     }
 }
 
@@ -146,8 +186,12 @@ impl Writer<'_> {
         let end = if self.layout.has_braces { ";" } else { "" };
         for (position, statement) in statements.iter().enumerate() {
             match statement {
-                Statement::Simple(text) | Statement::Data(text) => self.line(margin, &format!("{text}{end}")),
-                Statement::Assign(name, value) => self.line(margin, &format!("{name} = {value}{end}")),
+                Statement::Simple(text) | Statement::Data(text) => {
+                    self.line(margin, &format!("{text}{end}"))
+                }
+                Statement::Assign(name, value) => {
+                    self.line(margin, &format!("{name} = {value}{end}"))
+                }
                 Statement::Remark(text) if self.is_open => {
                     self.out.pop();
                     *self.out += &format!("  {text}\n");
@@ -182,13 +226,24 @@ impl Writer<'_> {
             self.body(&head, branch, margin);
         }
         if !otherwise.is_empty() {
-            self.body(if self.layout.has_braces { "} else" } else { "else" }, otherwise, margin);
+            self.body(
+                if self.layout.has_braces {
+                    "} else"
+                } else {
+                    "else"
+                },
+                otherwise,
+                margin,
+            );
         }
         self.close("", margin);
     }
 
     fn body(&mut self, head: &str, body: &[Statement], margin: usize) {
-        self.line(margin, &format!("{head}{}", if self.layout.has_braces { " {" } else { ":" }));
+        self.line(
+            margin,
+            &format!("{head}{}", if self.layout.has_braces { " {" } else { ":" }),
+        );
         self.block(body, margin + self.layout.indent);
         if !self.layout.has_braces && body.iter().all(Statement::is_only_text) {
             self.line(margin + self.layout.indent, "pass");
@@ -229,14 +284,19 @@ pub fn fill(text: &str, margin: usize) -> String {
 impl Statement {
     /// Whether it does nothing.
     pub fn is_only_text(&self) -> bool {
-        matches!(self, Statement::Comment(_) | Statement::Remark(_) | Statement::Blank)
+        matches!(
+            self,
+            Statement::Comment(_) | Statement::Remark(_) | Statement::Blank
+        )
     }
 
     /// Its code, apart from that of the blocks inside it.
     pub fn texts(&self) -> Vec<&str> {
         match self {
             Statement::Simple(text) => vec![text],
-            Statement::Assign(first, second) | Statement::Compound(first, _, second) => vec![first, second],
+            Statement::Assign(first, second) | Statement::Compound(first, _, second) => {
+                vec![first, second]
+            }
             Statement::If(arms, _) => arms.iter().map(|arm| arm.0.as_str()).collect(),
             _ => Vec::new(),
         }
@@ -244,7 +304,9 @@ impl Statement {
 
     pub fn blocks(&self) -> Vec<&Vec<Statement>> {
         match self {
-            Statement::If(arms, otherwise) => arms.iter().map(|arm| &arm.1).chain([otherwise]).collect(),
+            Statement::If(arms, otherwise) => {
+                arms.iter().map(|arm| &arm.1).chain([otherwise]).collect()
+            }
             Statement::Compound(_, body, _) => vec![body],
             _ => Vec::new(),
         }
@@ -252,9 +314,11 @@ impl Statement {
 
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Statement>> {
         match self {
-            Statement::If(arms, otherwise) => {
-                arms.iter_mut().map(|arm| &mut arm.1).chain([otherwise]).collect()
-            }
+            Statement::If(arms, otherwise) => arms
+                .iter_mut()
+                .map(|arm| &mut arm.1)
+                .chain([otherwise])
+                .collect(),
             Statement::Compound(_, body, _) => vec![body],
             _ => Vec::new(),
         }
@@ -263,6 +327,9 @@ impl Statement {
     /// Visits this statement and every one inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         visit(self);
-        self.blocks().into_iter().flatten().for_each(|inner| inner.walk(visit));
+        self.blocks()
+            .into_iter()
+            .flatten()
+            .for_each(|inner| inner.walk(visit));
     }
 }

@@ -16,7 +16,12 @@ pub struct Comments<'a> {
 
 impl<'a> Comments<'a> {
     pub fn new(comments: &'a [Span], sources: &'a Sources, language: Language) -> Comments<'a> {
-        Comments { sources, language, rest: comments, passed: 0 }
+        Comments {
+            sources,
+            language,
+            rest: comments,
+            passed: 0,
+        }
     }
 
     /// What stands between the last call and some code.
@@ -35,10 +40,15 @@ impl<'a> Comments<'a> {
     pub fn within(&mut self, code: Span) -> Vec<Statement> {
         let mut found = Vec::new();
         while let Some(&comment) = self.rest.first() {
-            let between = self.sources.snippet(Span { start: code.end, end: comment.start });
-            let is_beside =
-                between.len() + code.end as usize == comment.start as usize && !between.contains('\n');
-            if comment.start >= code.end && !(is_beside && between.chars().all(|c| " \t;,}).".contains(c))) {
+            let between = self.sources.snippet(Span {
+                start: code.end,
+                end: comment.start,
+            });
+            let is_beside = between.len() + code.end as usize == comment.start as usize
+                && !between.contains('\n');
+            if comment.start >= code.end
+                && !(is_beside && between.chars().all(|c| " \t;,}).".contains(c)))
+            {
                 break;
             }
             self.take(comment, &mut found);
@@ -49,7 +59,11 @@ impl<'a> Comments<'a> {
     /// The comments at the start of the source that a blank line sets apart from the first code.
     pub fn opening(&mut self, code: Span) -> Vec<Statement> {
         let mut found = Vec::new();
-        let count = self.rest.iter().take_while(|it| it.start < code.start).count();
+        let count = self
+            .rest
+            .iter()
+            .take_while(|it| it.start < code.start)
+            .count();
         let next = |index: usize| self.rest[..count].get(index + 1).copied().unwrap_or(code);
         let apart = (0..count).find(|&index| self.follows_blank_line(next(index)));
         self.rest[..apart.map_or(0, |last| last + 1)]
@@ -59,7 +73,11 @@ impl<'a> Comments<'a> {
     }
 
     fn follows_blank_line(&self, place: Span) -> bool {
-        let before = self.sources.text_before(place).trim_end_matches([' ', '\t']).strip_suffix('\n');
+        let before = self
+            .sources
+            .text_before(place)
+            .trim_end_matches([' ', '\t'])
+            .strip_suffix('\n');
         before.is_some_and(|before| before.trim_end_matches([' ', '\t', '\r']).ends_with('\n'))
     }
 
@@ -77,8 +95,12 @@ impl<'a> Comments<'a> {
         if text.starts_with("#!") {
             return;
         }
-        let text =
-            spell(text.strip_prefix("//").or(text.strip_prefix(['#', '%'])).unwrap_or(text), self.language);
+        let text = spell(
+            text.strip_prefix("//")
+                .or(text.strip_prefix(['#', '%']))
+                .unwrap_or(text),
+            self.language,
+        );
         let is_alone = self
             .sources
             .text_before(comment)
@@ -86,13 +108,20 @@ impl<'a> Comments<'a> {
             .rev()
             .take_while(|&c| c != '\n')
             .all(|c| c.is_whitespace() || c == '{');
-        found.push(if is_alone { Statement::Comment(text) } else { Statement::Remark(text) });
+        found.push(if is_alone {
+            Statement::Comment(text)
+        } else {
+            Statement::Remark(text)
+        });
     }
 }
 
 /// Text as a comment. Nothing in it can end the line, continue it, or turn its direction.
 pub fn spell(text: &str, language: Language) -> String {
-    let mut text = text.replace(|c| !crate::target::is_inert(c), " ").trim_end().to_string();
+    let mut text = text
+        .replace(|c| !crate::target::is_inert(c), " ")
+        .trim_end()
+        .to_string();
     if language == Language::C {
         // `??/` is a backslash too.
         text = text.replace("??/", "?? /");
@@ -100,6 +129,14 @@ pub fn spell(text: &str, language: Language) -> String {
             text.push('.');
         }
     }
-    let sign = if language == Language::Python { "#" } else { "//" };
-    if text.is_empty() || text.starts_with(' ') { format!("{sign}{text}") } else { format!("{sign} {text}") }
+    let sign = if language == Language::Python {
+        "#"
+    } else {
+        "//"
+    };
+    if text.is_empty() || text.starts_with(' ') {
+        format!("{sign}{text}")
+    } else {
+        format!("{sign} {text}")
+    }
 }

@@ -58,7 +58,11 @@ pub struct Request<'a> {
 /// The text of a translation, or why the target cannot have this program.
 ///
 /// It recurses as deeply as the program nests, so call it on a large stack.
-pub fn translate(mut program: Program, sources: &Sources, request: &Request) -> Result<String, Diagnostic> {
+pub fn translate(
+    mut program: Program,
+    sources: &Sources,
+    request: &Request,
+) -> Result<String, Diagnostic> {
     if !request.prefix.is_empty() && names::identifier(request.prefix) != request.prefix {
         return Err(Diagnostic::error(format!(
             "a name cannot start with `{}`",

@@ -12,17 +12,34 @@ use crate::support::Support;
 use crate::target::Target;
 
 /// The letters outside ASCII that all the targets take in identifiers.
-const SCRIPTS: [(char, char); 7] =
-    [('À', 'ɏ'), ('Α', 'ω'), ('Ѐ', 'џ'), ('ぁ', 'ゔ'), ('ァ', 'ヺ'), ('一', '龥'), ('가', '힣')];
+const SCRIPTS: [(char, char); 7] = [
+    ('À', 'ɏ'),
+    ('Α', 'ω'),
+    ('Ѐ', 'џ'),
+    ('ぁ', 'ゔ'),
+    ('ァ', 'ヺ'),
+    ('一', '龥'),
+    ('가', '힣'),
+];
 
 /// The nearest identifier. It does not start with `_`, where the targets keep names of their own.
 pub fn identifier(name: &str) -> String {
     let is_kept = |c: char| {
-        let is_shared = SCRIPTS.iter().any(|&(first, last)| (first..=last).contains(&c));
-        c.is_ascii_alphanumeric() || (is_shared && c.is_alphabetic() && is_nfkc(c.encode_utf8(&mut [0; 4])))
+        let is_shared = SCRIPTS
+            .iter()
+            .any(|&(first, last)| (first..=last).contains(&c));
+        c.is_ascii_alphanumeric()
+            || (is_shared && c.is_alphabetic() && is_nfkc(c.encode_utf8(&mut [0; 4])))
     };
-    let text: String = name.chars().map(|c| if is_kept(c) { c } else { '_' }).collect();
-    if text.starts_with(char::is_alphabetic) { text } else { format!("v{text}") }
+    let text: String = name
+        .chars()
+        .map(|c| if is_kept(c) { c } else { '_' })
+        .collect();
+    if text.starts_with(char::is_alphabetic) {
+        text
+    } else {
+        format!("v{text}")
+    }
 }
 
 /// Hands out distinct names.
@@ -68,31 +85,50 @@ pub struct Globals {
 
 impl Globals {
     pub fn new(program: &Program, target: &dyn Target, support: &Support, prefix: &str) -> Globals {
-        let mut reserved: FxHashSet<String> =
-            target.words().reserved.split_whitespace().map(String::from).collect();
+        let mut reserved: FxHashSet<String> = target
+            .words()
+            .reserved
+            .split_whitespace()
+            .map(String::from)
+            .collect();
         reserved.extend(
             support
                 .names()
                 .chain(["itgl_main"])
                 .flat_map(|name| [name.into(), target.with_prefix(name, prefix)]),
         );
-        let library: FxHashSet<&str> =
-            target.words().library.split_whitespace().chain(support.modules()).collect();
+        let library: FxHashSet<&str> = target
+            .words()
+            .library
+            .split_whitespace()
+            .chain(support.modules())
+            .collect();
         let is_global_barred =
             |name: &str| reserved.contains(name) || library.contains(name) || target.bars(name);
         let (mut namer, mut public) = (Namer::default(), Namer::default());
         let (mut procedures, mut exports) = (SecondaryMap::new(), Vec::new());
-        let is_hidden = |id: &Proc| matches!(program.procedures[*id].origin, Origin::Solver | Origin::Entry);
+        let is_hidden = |id: &Proc| {
+            matches!(
+                program.procedures[*id].origin,
+                Origin::Solver | Origin::Entry
+            )
+        };
         // Names that need no change come first, so that no changed one takes their place.
         let mut order: Vec<Proc> = program.procedures.keys().collect();
         order.sort_by_key(|id| {
-            (is_hidden(id), identifier(&program.procedures[*id].name) != program.procedures[*id].name)
+            (
+                is_hidden(id),
+                identifier(&program.procedures[*id].name) != program.procedures[*id].name,
+            )
         });
         for id in order {
             let procedure = &program.procedures[id];
             let wanted = identifier(&match procedure.origin {
                 Origin::Solver => format!("{prefix}solve_{}", procedure.name),
-                Origin::Entry => format!("{prefix}entry_{}", program.entries.partition_point(|&it| it <= id)),
+                Origin::Entry => format!(
+                    "{prefix}entry_{}",
+                    program.entries.partition_point(|&it| it <= id)
+                ),
                 _ => format!("{prefix}{}", procedure.name),
             });
             procedures[id] = namer.claim(&wanted, is_global_barred);
@@ -100,19 +136,33 @@ impl Globals {
                 exports.push((public.claim(&wanted, |_| false), id));
             }
         }
-        let symbols = program.symbols.all().filter(|&symbol| symbol > Symbol::TUPLE).map(|symbol| {
-            let suffix = if program.symbols.shape(symbol) == Shape::Sized { "_n" } else { "" };
-            let wanted = format!(
-                "{}{}{suffix}",
-                target.words().symbol_prefix,
-                identifier(program.symbols.name(symbol))
-            );
-            (symbol, namer.claim(&wanted, is_global_barred))
-        });
+        let symbols = program
+            .symbols
+            .all()
+            .filter(|&symbol| symbol > Symbol::TUPLE)
+            .map(|symbol| {
+                let suffix = if program.symbols.shape(symbol) == Shape::Sized {
+                    "_n"
+                } else {
+                    ""
+                };
+                let wanted = format!(
+                    "{}{}{suffix}",
+                    target.words().symbol_prefix,
+                    identifier(program.symbols.name(symbol))
+                );
+                (symbol, namer.claim(&wanted, is_global_barred))
+            });
         let symbols = symbols.collect();
         let main = namer.claim(&target.helper_name("entry_terms"), is_global_barred);
         exports.sort_by_key(|export| export.1);
-        Globals { reserved, procedures, exports, symbols, main }
+        Globals {
+            reserved,
+            procedures,
+            exports,
+            symbols,
+            main,
+        }
     }
 
     /// Whether a name is the target's or the support code's.
@@ -128,6 +178,18 @@ mod tests {
     #[test]
     fn any_text_becomes_an_identifier() {
         let names = ["x'", "größe", "π", "ﬁ", "a b\"*/\n", "__init__", "1st", ""].map(identifier);
-        assert_eq!(names, ["x_", "größe", "π", "v_", "a_b____", "v__init__", "v1st", "v"]);
+        assert_eq!(
+            names,
+            [
+                "x_",
+                "größe",
+                "π",
+                "v_",
+                "a_b____",
+                "v__init__",
+                "v1st",
+                "v"
+            ]
+        );
     }
 }

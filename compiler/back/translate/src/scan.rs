@@ -4,7 +4,11 @@ use crate::Language;
 
 /// Visits each identifier that is not in a comment or a string, and is no member's name.
 pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(&'a str)) {
-    let comment = if language == Language::Python { "#" } else { "//" };
+    let comment = if language == Language::Python {
+        "#"
+    } else {
+        "//"
+    };
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut rest, mut before) = (code, "");
     while let Some(first) = rest.chars().next() {
@@ -27,7 +31,10 @@ pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(
             visit(token);
         } else if language == Language::Python && before == "f" && first == '"' {
             // The fields of a format string are code.
-            let fields = token.split('{').skip(1).filter_map(|field| field.split('}').next());
+            let fields = token
+                .split('{')
+                .skip(1)
+                .filter_map(|field| field.split('}').next());
             fields
                 .flat_map(|field| field.split(|c| !is_word(c)))
                 .filter(|it| !it.is_empty())
@@ -68,8 +75,17 @@ mod tests {
 
     #[test]
     fn text_and_members_are_passed_over() {
-        assert_eq!(names("a->b.c + d(\"e\\\" f\", 'g', 0x1F) // h", Language::C), "a d");
-        assert_eq!(names("a // b.c + f\"d{e(g)}\" # h", Language::Python), "a b f e g");
-        assert_eq!(names("a = /\"b/.c(...d) / e / 2", Language::JavaScript), "a d e");
+        assert_eq!(
+            names("a->b.c + d(\"e\\\" f\", 'g', 0x1F) // h", Language::C),
+            "a d"
+        );
+        assert_eq!(
+            names("a // b.c + f\"d{e(g)}\" # h", Language::Python),
+            "a b f e g"
+        );
+        assert_eq!(
+            names("a = /\"b/.c(...d) / e / 2", Language::JavaScript),
+            "a d e"
+        );
     }
 }

@@ -16,7 +16,12 @@ pub fn tidy(program: &mut Program) {
     for procedure in program.procedures.values_mut() {
         let (mut locals, origin) = (std::mem::take(&mut procedure.locals), procedure.origin);
         if let Body::Rules(rules) = &mut procedure.body {
-            rules.truncate(rules.iter().position(always_applies).map_or(rules.len(), |last| last + 1));
+            rules.truncate(
+                rules
+                    .iter()
+                    .position(always_applies)
+                    .map_or(rules.len(), |last| last + 1),
+            );
         }
         for code in procedure.code_mut() {
             code.walk_up(&mut |expr| match &mut expr.kind {
@@ -40,7 +45,11 @@ pub fn tidy(program: &mut Program) {
 
 /// Whether a rule matches any call.
 pub fn always_applies(rule: &Rule) -> bool {
-    rule.guard.is_none() && rule.patterns.iter().all(|it| matches!(it, Pattern::Any | Pattern::Bind(_)))
+    rule.guard.is_none()
+        && rule
+            .patterns
+            .iter()
+            .all(|it| matches!(it, Pattern::Any | Pattern::Bind(_)))
 }
 
 /// The variables that code may read before it has assigned them.
@@ -67,7 +76,9 @@ pub fn read_first(code: &Expr) -> FxHashSet<Local> {
         }
         let mut positions = 0..;
         expr.each_part(|part| match positions.next() {
-            Some(position) if skippable.contains(&position) => follow(part, &mut assigned.clone(), found),
+            Some(position) if skippable.contains(&position) => {
+                follow(part, &mut assigned.clone(), found)
+            }
             _ => follow(part, assigned, found),
         });
         if let Kind::Assign(local, _) = expr.kind {
@@ -98,7 +109,10 @@ fn rename_scopes(
         for &local in locals.iter() {
             let own = names.push(names[local].clone());
             if needed.contains(&local) {
-                statements.push(assign(own, read(outer.get(&local).copied().unwrap_or(local))));
+                statements.push(assign(
+                    own,
+                    read(outer.get(&local).copied().unwrap_or(local)),
+                ));
             }
             renamed.insert(local, own);
         }
@@ -119,31 +133,54 @@ fn read(local: Local) -> Expr {
 }
 
 fn assign(local: Local, value: Expr) -> Expr {
-    Expr::new(Kind::Assign(local, Box::new(value)), itgl_source::Span::NONE)
+    Expr::new(
+        Kind::Assign(local, Box::new(value)),
+        itgl_source::Span::NONE,
+    )
 }
 
 /// In a multiple assignment, takes the children straight from a variable or from a tuple's elements.
 fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, String>) {
-    let [Expr { kind: Kind::Assign(whole, value), .. }, targets @ ..] = &mut statements[..] else { return };
+    let [
+        Expr {
+            kind: Kind::Assign(whole, value),
+            ..
+        },
+        targets @ ..,
+    ] = &mut statements[..]
+    else {
+        return;
+    };
     let position = |target: &Expr| {
         let value = match &target.kind {
             Kind::Assign(_, value) => value,
             Kind::Store(parts) => &parts[2],
             _ => return None,
         };
-        let Kind::Prim(Prim::Arg, operands) = &value.kind else { return None };
-        operands[0].as_int().filter(|_| as_local(&operands[1]) == Some(*whole))
+        let Kind::Prim(Prim::Arg, operands) = &value.kind else {
+            return None;
+        };
+        operands[0]
+            .as_int()
+            .filter(|_| as_local(&operands[1]) == Some(*whole))
     };
-    let Some(positions) = targets.iter().map(position).collect::<Option<Vec<i64>>>() else { return };
+    let Some(positions) = targets.iter().map(position).collect::<Option<Vec<i64>>>() else {
+        return;
+    };
     if !names[*whole].is_empty() || targets.is_empty() {
         return;
     }
-    let assigns =
-        |local: Local| targets.iter().any(|it| matches!(it.kind, Kind::Assign(target, _) if target == local));
+    let assigns = |local: Local| {
+        targets
+            .iter()
+            .any(|it| matches!(it.kind, Kind::Assign(target, _) if target == local))
+    };
     let (whole, mut first, mut elements) = (*whole, Vec::new(), Vec::new());
     match &mut value.kind {
         Kind::Local(local) if !assigns(*local) => {}
-        Kind::Construct(_, children) if positions.iter().all(|&it| it as usize <= children.len()) => {
+        Kind::Construct(_, children)
+            if positions.iter().all(|&it| it as usize <= children.len()) =>
+        {
             for child in children {
                 elements.push(names.push(String::new()));
                 first.push(assign(elements[elements.len() - 1], child.take()));
@@ -153,22 +190,42 @@ fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, Strin
     }
     for (target, position) in targets.iter_mut().zip(positions) {
         target.walk_up(&mut |part| match &part.kind {
-            Kind::Local(local) if *local == whole && elements.is_empty() => part.kind = value.kind.clone(),
+            Kind::Local(local) if *local == whole && elements.is_empty() => {
+                part.kind = value.kind.clone()
+            }
             Kind::Prim(Prim::Arg, operands) if as_local(&operands[1]) == Some(whole) => {
                 *part = read(elements[position as usize - 1]);
             }
             _ => {}
         });
     }
-    *statements = first.into_iter().chain(targets.iter_mut().map(Expr::take)).collect();
+    *statements = first
+        .into_iter()
+        .chain(targets.iter_mut().map(Expr::take))
+        .collect();
 }
 
 /// A solver with a single equation and nothing else to test is the equation's other side.
 fn solve_directly(code: &mut Expr) {
     if let Kind::Block(statements) = &mut code.kind
-        && let [_, Expr { kind: Kind::Block(alternative), .. }, _] = &mut statements[..]
-        && let [Expr { kind: Kind::Assign(_, value), .. }, Expr { kind: Kind::If(test), .. }] =
-            &mut alternative[..]
+        && let [
+            _,
+            Expr {
+                kind: Kind::Block(alternative),
+                ..
+            },
+            _,
+        ] = &mut statements[..]
+        && let [
+            Expr {
+                kind: Kind::Assign(_, value),
+                ..
+            },
+            Expr {
+                kind: Kind::If(test),
+                ..
+            },
+        ] = &mut alternative[..]
         && let Kind::Prim(Prim::Not, negated) = &test[0].kind
         && matches!(&negated[0].kind, Kind::Prim(Prim::EqualNode, it) if it[1].as_immediate() == Some(Value::ERROR))
     {

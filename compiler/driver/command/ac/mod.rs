@@ -21,9 +21,12 @@ pub fn refuse_options(
     sources: &Sources,
     console: &mut Console,
 ) -> Result<(), Status> {
-    let Some((_, option)) = options.iter().find(|(is_given, _)| *is_given) else { return Ok(()) };
+    let Some((_, option)) = options.iter().find(|(is_given, _)| *is_given) else {
+        return Ok(());
+    };
     let error = Diagnostic::error(format!("`{option}` does not apply to Assignment Calculus"));
-    let help = "`itgl translate FILE --to itgl` writes the term as an ITGL program, to which it does";
+    let help =
+        "`itgl translate FILE --to itgl` writes the term as an ITGL program, to which it does";
     Err(console.refuse(sources, &error.help(help)))
 }
 
@@ -38,7 +41,11 @@ fn read(
     assemble(source, inputs, sources).map_err(|errors| refuse_all(&errors, sources, console))
 }
 
-fn assemble(source: &Source, inputs: &[String], sources: &mut Sources) -> Result<Term, Vec<Diagnostic>> {
+fn assemble(
+    source: &Source,
+    inputs: &[String],
+    sources: &mut Sources,
+) -> Result<Term, Vec<Diagnostic>> {
     let mut term = parse(disk::read(&source.file, sources), sources)?;
     if let Some(text) = &source.entry {
         term = itgl_ac::with_entry(&term, parse(sources.add("-e", text.clone()), sources)?);
@@ -65,7 +72,9 @@ fn refuse_all(errors: &[Diagnostic], sources: &Sources, console: &mut Console) -
 }
 
 fn report_all(messages: &[Diagnostic], sources: &Sources, console: &mut Console) {
-    messages.iter().for_each(|message| console.say(&(console.render(sources, message) + "\n")));
+    messages
+        .iter()
+        .for_each(|message| console.say(&(console.render(sources, message) + "\n")));
 }
 
 fn compile(
@@ -92,7 +101,10 @@ pub fn load(
     sources: &mut Sources,
     console: &mut Console,
 ) -> Result<(Program, Vec<PathBuf>), Status> {
-    Ok((compile(source, &[], delivery, sources, console)?.0, vec![source.file.clone()]))
+    Ok((
+        compile(source, &[], delivery, sources, console)?.0,
+        vec![source.file.clone()],
+    ))
 }
 
 /// The program for `itgl run`, which has its inputs in it.
@@ -101,12 +113,26 @@ pub fn load_to_run(
     sources: &mut Sources,
     console: &mut Console,
 ) -> Result<(Program, Failures), Status> {
-    refuse_options(&[(arguments.output != Form::Term, "--output")], sources, console)?;
-    compile(&arguments.source, &arguments.input, Delivery::Host, sources, console)
+    refuse_options(
+        &[(arguments.output != Form::Term, "--output")],
+        sources,
+        console,
+    )?;
+    compile(
+        &arguments.source,
+        &arguments.input,
+        Delivery::Host,
+        sources,
+        console,
+    )
 }
 
 /// Prints what [`Delivery::Host`] gives, or says why it failed.
-pub fn answer(failures: &Failures, machine: &Machine, result: Value) -> Result<Option<Diagnostic>, Halt> {
+pub fn answer(
+    failures: &Failures,
+    machine: &Machine,
+    result: Value,
+) -> Result<Option<Diagnostic>, Halt> {
     let text = match result.view() {
         View::Node(_, [check, kind])
             if let (View::Int(check), View::String(kind)) = (check.view(), kind.view()) =>
@@ -120,15 +146,39 @@ pub fn answer(failures: &Failures, machine: &Machine, result: Value) -> Result<O
 }
 
 /// `itgl check`: the types, and whether the term is modally closed.
-pub fn check(source: &Source, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+pub fn check(
+    source: &Source,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Status, Status> {
     let term = read(source, &[], sources, console)?;
     let typing = itgl_ac::infer(&term);
-    report_all(&itgl_ac::unbound(&term, Diagnostic::warning), sources, console);
+    report_all(
+        &itgl_ac::unbound(&term, Diagnostic::warning),
+        sources,
+        console,
+    );
     report_all(&typing.warnings, sources, console);
     let is_typed = typing.warnings.is_empty();
-    let mut report = format!("type: {}\n", if is_typed { &typing.of_term } else { "none" });
-    report += &format!("modally closed: {}\n", if term.is_modally_closed() { "yes" } else { "no" });
-    report.extend(typing.of_names.iter().filter(|_| is_typed).map(|(name, ty)| format!("  {name} : {ty}\n")));
+    let mut report = format!(
+        "type: {}\n",
+        if is_typed { &typing.of_term } else { "none" }
+    );
+    report += &format!(
+        "modally closed: {}\n",
+        if term.is_modally_closed() {
+            "yes"
+        } else {
+            "no"
+        }
+    );
+    report.extend(
+        typing
+            .of_names
+            .iter()
+            .filter(|_| is_typed)
+            .map(|(name, ty)| format!("  {name} : {ty}\n")),
+    );
     match console.print(sources, &report) {
         Status::Done if !is_typed => Ok(Status::Failed),
         status => Ok(status),
@@ -137,6 +187,8 @@ pub fn check(source: &Source, sources: &mut Sources, console: &mut Console) -> R
 
 fn too_large() -> Diagnostic {
     let most = itgl_ac::rewrite::MOST_SUBTERMS;
-    Diagnostic::error(format!("the next term would have more than {most} subterms"))
-        .help("`itgl run` evaluates a closed term without rewriting it")
+    Diagnostic::error(format!(
+        "the next term would have more than {most} subterms"
+    ))
+    .help("`itgl run` evaluates a closed term without rewriting it")
 }

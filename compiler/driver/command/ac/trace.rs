@@ -24,18 +24,24 @@ pub fn trace(
 ) -> Result<Status, Status> {
     let mut term = super::read(source, inputs, sources, console)?;
     super::report_all(&itgl_ac::infer(&term).warnings, sources, console);
-    let ended =
-        rewrite_all(&mut term, limits, |line| console.results.write(line.as_bytes()).map_err(Stop::Output));
+    let ended = rewrite_all(&mut term, limits, |line| {
+        console.results.write(line.as_bytes()).map_err(Stop::Output)
+    });
     let (status, message) = match console.results.flush().map_err(Stop::Output).and(ended) {
         Ok(Ok(steps)) => {
-            console.say(&format!("{steps} step{}", if steps == 1 { "" } else { "s" }));
+            console.say(&format!(
+                "{steps} step{}",
+                if steps == 1 { "" } else { "s" }
+            ));
             return Ok(Status::Done);
         }
         Ok(Err(cut)) => (Status::Limit, cut),
         Err(stop) if stop.status() == Status::Done => return Ok(Status::Done),
         Err(stop) => (
             stop.status(),
-            stop.help().into_iter().fold(Diagnostic::error(stop.to_string()), Diagnostic::help),
+            stop.help()
+                .into_iter()
+                .fold(Diagnostic::error(stop.to_string()), Diagnostic::help),
         ),
     };
     console.report(sources, &message);
@@ -52,11 +58,12 @@ fn rewrite_all(
     write(&format!("{:14}{term}\n", ""))?;
     while let Some(step) = rewrite::next(term) {
         if steps == limits.steps {
-            let cut =
-                Diagnostic::error(format!("the trace is cut after step {steps}, and rules still apply"));
-            return Ok(Err(
-                cut.help("raise the limit with `--max-steps`; an open recursion unfolds for ever")
+            let cut = Diagnostic::error(format!(
+                "the trace is cut after step {steps}, and rules still apply"
             ));
+            return Ok(Err(cut.help(
+                "raise the limit with `--max-steps`; an open recursion unfolds for ever",
+            )));
         } else if step.is_too_large() {
             return Ok(Err(super::too_large()));
         } else if limits.time.is_some_and(|limit| started.elapsed() > limit) {

@@ -1,6 +1,8 @@
 //! Static libraries, with no dates or owners in them.
 
-use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream};
+use ar_archive_writer::{
+    ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember, write_archive_to_stream,
+};
 use itgl_source::Diagnostic;
 
 /// A library of these objects.

@@ -18,7 +18,9 @@ const RESERVED: &str = "and asm auto bool break case catch char class concept co
     typedef typeof union unsigned using virtual void volatile while xor";
 
 fn identifier(text: &str) -> String {
-    text.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+    text.chars()
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect()
 }
 
 /// `sort.h` for `libsort.a` and for `sort.o`.
@@ -37,14 +39,21 @@ pub struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn new(program: &'a Program, exports: &[Proc], arguments: &Build) -> Result<Names<'a>, Diagnostic> {
+    pub fn new(
+        program: &'a Program,
+        exports: &[Proc],
+        arguments: &Build,
+    ) -> Result<Names<'a>, Diagnostic> {
         let stem = arguments
             .source
             .file
             .file_stem()
             .filter(|&stem| stem != "-")
             .map_or("program".into(), |stem| stem.to_string_lossy());
-        let prefix = arguments.prefix.clone().unwrap_or_else(|| identifier(&stem) + "_");
+        let prefix = arguments
+            .prefix
+            .clone()
+            .unwrap_or_else(|| identifier(&stem) + "_");
         if prefix != identifier(&prefix) || prefix.starts_with(|c: char| c.is_ascii_digit()) {
             return Err(Diagnostic::error(format!(
                 "a name in C cannot start with `{}`",
@@ -52,18 +61,28 @@ impl<'a> Names<'a> {
             ))
             .help("give another start with `--prefix`"));
         }
-        let mut names = Names { descriptor: format!("{prefix}program"), functions: Vec::new() };
-        let mut taken: std::collections::HashSet<String> =
-            program.externs.iter().map(|host| host.signature.symbol.clone()).collect();
+        let mut names = Names {
+            descriptor: format!("{prefix}program"),
+            functions: Vec::new(),
+        };
+        let mut taken: std::collections::HashSet<String> = program
+            .externs
+            .iter()
+            .map(|host| host.signature.symbol.clone())
+            .collect();
         taken.insert(names.descriptor.clone());
         for procedure in exports.iter().map(|&id| &program.procedures[id]) {
             let name = format!("{prefix}{}", identifier(&procedure.name));
             let is_reserved = RESERVED.split_whitespace().any(|word| word == name)
                 || !name.starts_with(|c: char| !c.is_ascii_digit());
-            if is_reserved || name.to_lowercase().starts_with("itgl_") || !taken.insert(name.clone()) {
+            if is_reserved
+                || name.to_lowercase().starts_with("itgl_")
+                || !taken.insert(name.clone())
+            {
                 let error = Diagnostic::error(format!("the name `{name}` is not free in C"))
                     .at(procedure.span, "this would be exported under it");
-                return Err(error.help("rename it, choose the others with `--export`, or change `--prefix`"));
+                return Err(error
+                    .help("rename it, choose the others with `--export`, or change `--prefix`"));
             }
             names.functions.push((name, procedure));
         }
@@ -71,9 +90,15 @@ impl<'a> Names<'a> {
     }
 
     pub fn interface(&self) -> Interface {
-        let functions =
-            self.functions.iter().map(|(name, procedure)| (name.clone(), procedure.arity)).collect();
-        Interface::Library { descriptor: self.descriptor.clone(), functions }
+        let functions = self
+            .functions
+            .iter()
+            .map(|(name, procedure)| (name.clone(), procedure.arity))
+            .collect();
+        Interface::Library {
+            descriptor: self.descriptor.clone(),
+            functions,
+        }
     }
 
     pub fn header(&self) -> String {
@@ -85,11 +110,18 @@ impl<'a> Names<'a> {
                     format!("itgl_term /* {} */, ", identifier(name))
                 }
             };
-            let parameters: String = procedure.locals.values().take(procedure.arity).map(parameter).collect();
+            let parameters: String = procedure
+                .locals
+                .values()
+                .take(procedure.arity)
+                .map(parameter)
+                .collect();
             format!("itgl_status {name}(itgl_context *context, {parameters}itgl_term *result);\n")
         };
-        let (descriptor, functions) =
-            (&self.descriptor, self.functions.iter().map(declaration).collect::<String>());
+        let (descriptor, functions) = (
+            &self.descriptor,
+            self.functions.iter().map(declaration).collect::<String>(),
+        );
         format!(
             "{HEADER_MARK} The program's own procedures are at the end. Link with -lm. */\n\n{HEADER}\n\
              #ifdef __cplusplus\nextern \"C\" {{\n#endif\n\n\

@@ -24,27 +24,44 @@ pub fn executable(
     libraries: &[String],
     program: &Program,
 ) -> Result<Vec<u8>, Diagnostic> {
-    let no_scratch =
-        |error: io::Error| Diagnostic::error(format!("cannot write the linker's input: {}", reason(&error)));
+    let no_scratch = |error: io::Error| {
+        Diagnostic::error(format!(
+            "cannot write the linker's input: {}",
+            reason(&error)
+        ))
+    };
     // A linker makes its output anew, readable by all. So it works where nobody else can look.
     let private = Permissions::from_mode(0o700);
-    let scratch = tempfile::Builder::new().permissions(private).tempdir().map_err(no_scratch)?;
+    let scratch = tempfile::Builder::new()
+        .permissions(private)
+        .tempdir()
+        .map_err(no_scratch)?;
     let output = scratch.path().join("program");
     let mut command = platform.linker()?;
     // A linker tells an archive from an object by its contents.
     let runtime = platform.runtime()?;
     let lean = without_unwind_tables(runtime);
-    for (name, bytes) in [("program.o", object), ("runtime.o", lean.as_deref().unwrap_or(runtime))] {
+    for (name, bytes) in [
+        ("program.o", object),
+        ("runtime.o", lean.as_deref().unwrap_or(runtime)),
+    ] {
         fs::write(scratch.path().join(name), bytes).map_err(no_scratch)?;
         command.arg(scratch.path().join(name));
     }
     // An absolute path cannot be taken for an option.
-    let absolute =
-        |path: &Path| path::absolute(path).unwrap_or_else(|_| Path::new(".").join(path)).into_os_string();
-    command.args(libraries.iter().map(|library| match Library::named(library) {
-        Library::Path(path) => absolute(path),
-        Library::Name(name) => OsString::from(format!("-l{name}")),
-    }));
+    let absolute = |path: &Path| {
+        path::absolute(path)
+            .unwrap_or_else(|_| Path::new(".").join(path))
+            .into_os_string()
+    };
+    command.args(
+        libraries
+            .iter()
+            .map(|library| match Library::named(library) {
+                Library::Path(path) => absolute(path),
+                Library::Name(name) => OsString::from(format!("-l{name}")),
+            }),
+    );
     command.args([
         "-Wl,--gc-sections",
         "-Wl,--strip-debug",
@@ -54,7 +71,11 @@ pub fn executable(
         "-lpthread",
         "-ldl",
     ]);
-    command.arg("-o").arg(&output).env("LC_ALL", "C").stdin(Stdio::null());
+    command
+        .arg("-o")
+        .arg(&output)
+        .env("LC_ALL", "C")
+        .stdin(Stdio::null());
 
     let name = command.get_program().to_string_lossy().into_owned();
     let ended = command.output().map_err(|error| match error.kind() {
@@ -65,7 +86,10 @@ pub fn executable(
     })?;
     if ended.status.success() {
         return fs::read(&output).map_err(|error| {
-            Diagnostic::error(format!("the linker `{name}` made no executable: {}", reason(&error)))
+            Diagnostic::error(format!(
+                "the linker `{name}` made no executable: {}",
+                reason(&error)
+            ))
         });
     }
     let said = String::from_utf8_lossy(&ended.stderr);
@@ -73,11 +97,17 @@ pub fn executable(
         said.contains(&format!("undefined reference to `{symbol}'"))
             || said.contains(&format!("undefined symbol: {symbol}\n"))
     };
-    Err(match program.externs.iter().find(|host| is_missing(&host.signature.symbol)) {
-        Some(host) => externs::missing(host),
-        None => Diagnostic::error(format!("the linker `{name}` failed"))
-            .note(said.lines().take(10).collect::<Vec<_>>().join("\n")),
-    })
+    Err(
+        match program
+            .externs
+            .iter()
+            .find(|host| is_missing(&host.signature.symbol))
+        {
+            Some(host) => externs::missing(host),
+            None => Diagnostic::error(format!("the linker `{name}` failed"))
+                .note(said.lines().take(10).collect::<Vec<_>>().join("\n")),
+        },
+    )
 }
 
 /// The runtime's object less its unwind tables, or `None` if it is an archive. Nothing unwinds through the
@@ -88,7 +118,10 @@ fn without_unwind_tables(runtime: &[u8]) -> Option<Vec<u8>> {
     let mut lean = runtime.to_vec();
     let headers = lean[header.e_shoff(Le) as usize..].chunks_mut(header.e_shentsize(Le).into());
     for (section, bytes) in sections.iter().zip(headers) {
-        if matches!(sections.section_name(Le, section).ok()?, b".eh_frame" | b".rela.eh_frame") {
+        if matches!(
+            sections.section_name(Le, section).ok()?,
+            b".eh_frame" | b".rela.eh_frame"
+        ) {
             // A header of zeros is an inactive section, and the others keep their numbers.
             bytes.fill(0);
         }

@@ -18,7 +18,11 @@ use super::outputs::{self, Outputs, Product};
 use super::{Console, Status, ac, front};
 use platform::Platform;
 
-pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Result<Status, Status> {
+pub fn build(
+    arguments: &Build,
+    sources: &mut Sources,
+    console: &mut Console,
+) -> Result<Status, Status> {
     let platform = Platform::new(arguments).map_err(|why| console.refuse(sources, &why))?;
     let (program, mut read) = if itgl_ac::is_named(&arguments.source.file) {
         let options = [
@@ -27,13 +31,24 @@ pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) ->
             (!arguments.export.is_empty(), "--export"),
         ];
         ac::refuse_options(&options, sources, console)?;
-        ac::load(&arguments.source, itgl_ac::Delivery::Process, sources, console)?
+        ac::load(
+            &arguments.source,
+            itgl_ac::Delivery::Process,
+            sources,
+            console,
+        )?
     } else {
         front::load(&arguments.source, None, sources, console)?
     };
     read.extend(arguments.runtime.clone());
-    let job = Job { arguments, platform, program: &program, sources };
-    job.make(Outputs::beside(read, Product::Build), console).map_err(|why| console.refuse(sources, &why))
+    let job = Job {
+        arguments,
+        platform,
+        program: &program,
+        sources,
+    };
+    job.make(Outputs::beside(read, Product::Build), console)
+        .map_err(|why| console.refuse(sources, &why))
 }
 
 struct Job<'a> {
@@ -67,7 +82,14 @@ struct Prepared {
 
 impl Job<'_> {
     fn make(&self, mut outputs: Outputs, console: &mut Console) -> Result<Status, Diagnostic> {
-        let Build { emit, output, level, export, prefix, .. } = self.arguments;
+        let Build {
+            emit,
+            output,
+            level,
+            export,
+            prefix,
+            ..
+        } = self.arguments;
         let listing = match emit {
             Emit::Ssa => Some(Listing::Ssa),
             Emit::Clif => Some(Listing::Clif),
@@ -78,12 +100,22 @@ impl Job<'_> {
             return Err(Diagnostic::error("an executable exports nothing")
                 .help("`--export` and `--prefix` go with `--emit lib` or `--emit obj`"));
         }
-        let builder =
-            Builder::new(self.platform.cpu, if *level == 0 { Level::Plain } else { Level::Optimised });
-        let (builder, output) =
-            (builder.map_err(Diagnostic::error)?, output.as_deref().filter(|&path| path != "-"));
+        let builder = Builder::new(
+            self.platform.cpu,
+            if *level == 0 {
+                Level::Plain
+            } else {
+                Level::Optimised
+            },
+        );
+        let (builder, output) = (
+            builder.map_err(Diagnostic::error)?,
+            output.as_deref().filter(|&path| path != "-"),
+        );
         match (listing, output) {
-            (Some(listing), Some(path)) => outputs.add(path, self.listing(&builder, listing)?.as_bytes())?,
+            (Some(listing), Some(path)) => {
+                outputs.add(path, self.listing(&builder, listing)?.as_bytes())?
+            }
             (Some(listing), None) => {
                 return Ok(console.print(self.sources, &self.listing(&builder, listing)?));
             }
@@ -95,8 +127,11 @@ impl Job<'_> {
                 // A name that cannot be written is refused before the long work.
                 let draft = outputs.reserve(path, Purpose::Executable)?;
                 let object = self.executable(&builder)?;
-                let linked = link::executable(&object, &self.platform, &self.arguments.link, self.program)?;
-                draft.write(&linked).map_err(|error| outputs::failure(path, &error))?;
+                let linked =
+                    link::executable(&object, &self.platform, &self.arguments.link, self.program)?;
+                draft
+                    .write(&linked)
+                    .map_err(|error| outputs::failure(path, &error))?;
             }
             (None, Some(path)) => self.library(&builder, path, &mut outputs)?,
         }
@@ -104,32 +139,59 @@ impl Job<'_> {
     }
 
     fn prepared(&self, runs: Runs, callables: &[Proc]) -> Prepared {
-        let mut options = Options { optimise: self.arguments.level > 0, ..Options::default() };
+        let mut options = Options {
+            optimise: self.arguments.level > 0,
+            ..Options::default()
+        };
         match runs {
-            Runs::OnIntegers => options.inputs = Some(self.input_names().map(Input::integer).collect()),
-            Runs::OnFiniteTerms => options.inputs = Some(self.input_names().map(Input::finite).collect()),
+            Runs::OnIntegers => {
+                options.inputs = Some(self.input_names().map(Input::integer).collect())
+            }
+            Runs::OnFiniteTerms => {
+                options.inputs = Some(self.input_names().map(Input::finite).collect())
+            }
             Runs::Any => options.sharing_shown = true,
             Runs::ByHost => options.exports = callables.to_vec(),
         }
         let mut program = self.program.clone();
         let facts = prepare(&mut program, &options);
-        Prepared { program, facts, runs, callables: callables.to_vec() }
+        Prepared {
+            program,
+            facts,
+            runs,
+            callables: callables.to_vec(),
+        }
     }
 
     fn input_names(&self) -> impl Iterator<Item = &str> {
-        let entries = self.program.entries.iter().map(|&id| &self.program.procedures[id]);
-        entries.flat_map(|entry| entry.locals.values().take(entry.arity)).map(String::as_str)
+        let entries = self
+            .program
+            .entries
+            .iter()
+            .map(|&id| &self.program.procedures[id]);
+        entries
+            .flat_map(|entry| entry.locals.values().take(entry.arity))
+            .map(String::as_str)
     }
 
     fn variant<'p>(&self, prepared: &'p Prepared) -> Variant<'p> {
         // Only the file's own name, so that the output does not depend on where it was built.
         let place = |id: Proc| {
-            self.sources.place(self.program.procedures[id].span).rsplit('/').next().unwrap_or_default().into()
+            self.sources
+                .place(self.program.procedures[id].span)
+                .rsplit('/')
+                .next()
+                .unwrap_or_default()
+                .into()
         };
         Variant {
             program: &prepared.program,
             facts: &prepared.facts,
-            callables: prepared.callables.iter().map(|&id| (id, place(id))).collect(),
+            callables: prepared
+                .callables
+                .iter()
+                .map(|&id| (id, place(id)))
+                .collect(),
             integer_inputs: prepared.runs == Runs::OnIntegers,
             sharing_shown: prepared.runs == Runs::Any,
             // A library's process has signals, but they are the host's.
@@ -139,44 +201,69 @@ impl Job<'_> {
 
     fn listing(&self, builder: &Builder, listing: Listing) -> Result<String, Diagnostic> {
         let prepared = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
-            self.prepared(Runs::ByHost, &crate::exports::choose(self.program, &self.arguments.export)?)
+            self.prepared(
+                Runs::ByHost,
+                &crate::exports::choose(self.program, &self.arguments.export)?,
+            )
         } else {
             self.prepared(Runs::OnIntegers, &self.program.entries)
         };
-        builder.listing(&self.variant(&prepared), listing).map_err(Diagnostic::error)
+        builder
+            .listing(&self.variant(&prepared), listing)
+            .map_err(Diagnostic::error)
     }
 
     /// The JIT knows the inputs and the form of output before it analyses a program. To be as quick, an
     /// executable has code for the usual run as well as for any other.
     fn executable(&self, builder: &Builder) -> Result<Vec<u8>, Diagnostic> {
         if self.program.entries.is_empty() {
-            let error = Diagnostic::error("the program has no entry term, so an executable would do nothing");
+            let error = Diagnostic::error(
+                "the program has no entry term, so an executable would do nothing",
+            );
             return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
         }
         let mut sorts = vec![Runs::OnIntegers, Runs::OnFiniteTerms, Runs::Any];
         if self.input_names().next().is_none() {
             sorts.retain(|&runs| runs != Runs::OnFiniteTerms);
         }
-        let prepared: Vec<Prepared> =
-            sorts.into_iter().map(|runs| self.prepared(runs, &self.program.entries)).collect();
-        let variants: Vec<Variant> = prepared.iter().map(|prepared| self.variant(prepared)).collect();
-        builder.object(&variants, &Interface::Executable).map_err(Diagnostic::error)
+        let prepared: Vec<Prepared> = sorts
+            .into_iter()
+            .map(|runs| self.prepared(runs, &self.program.entries))
+            .collect();
+        let variants: Vec<Variant> = prepared
+            .iter()
+            .map(|prepared| self.variant(prepared))
+            .collect();
+        builder
+            .object(&variants, &Interface::Executable)
+            .map_err(Diagnostic::error)
     }
 
-    fn library(&self, builder: &Builder, path: &Path, outputs: &mut Outputs) -> Result<(), Diagnostic> {
+    fn library(
+        &self,
+        builder: &Builder,
+        path: &Path,
+        outputs: &mut Outputs,
+    ) -> Result<(), Diagnostic> {
         let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
         let names = exports::Names::new(self.program, &chosen, self.arguments)?;
         let prepared = self.prepared(Runs::ByHost, &chosen);
-        let object =
-            builder.object(&[self.variant(&prepared)], &names.interface()).map_err(Diagnostic::error)?;
+        let object = builder
+            .object(&[self.variant(&prepared)], &names.interface())
+            .map_err(Diagnostic::error)?;
         if self.arguments.emit == Emit::Lib {
             let runtime = self.platform.runtime()?;
-            outputs.add(path, &archive::of(&[("program.o", &object), ("itgl_runtime.o", runtime)])?)?;
+            outputs.add(
+                path,
+                &archive::of(&[("program.o", &object), ("itgl_runtime.o", runtime)])?,
+            )?;
         } else {
             outputs.add(path, &object)?;
             if let Ok(runtime) = self.platform.runtime() {
-                outputs
-                    .add(&path.with_file_name("libitgl.a"), &archive::of(&[("itgl_runtime.o", runtime)])?)?;
+                outputs.add(
+                    &path.with_file_name("libitgl.a"),
+                    &archive::of(&[("itgl_runtime.o", runtime)])?,
+                )?;
             }
         }
         outputs.add(&exports::header_path(path), names.header().as_bytes())

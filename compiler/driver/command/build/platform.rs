@@ -34,8 +34,10 @@ impl Platform {
         let is_listing = matches!(arguments.emit, Emit::Ssa | Emit::Clif | Emit::Asm);
         let cpu = match arguments.cpu {
             Some(Processor::Native) if !is_host => {
-                let why =
-                    format!("`--cpu native` means this machine, which is not {}", architecture.triple());
+                let why = format!(
+                    "`--cpu native` means this machine, which is not {}",
+                    architecture.triple()
+                );
                 return Err(Diagnostic::error(why).help("leave out `--cpu`"));
             }
             Some(Processor::Native) => Cpu::Native,
@@ -45,11 +47,14 @@ impl Platform {
         let runtime = match &arguments.runtime {
             None => is_host.then_some(RUNTIME.into()),
             Some(_) if arguments.emit != Emit::Exe => {
-                return Err(Diagnostic::error("`--runtime` goes only with an executable")
-                    .help("give the runtime to the linker, with the object of `--emit obj`"));
+                return Err(
+                    Diagnostic::error("`--runtime` goes only with an executable")
+                        .help("give the runtime to the linker, with the object of `--emit obj`"),
+                );
             }
             Some(path) => {
-                let unread = |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
+                let unread =
+                    |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
                 if path.metadata().is_ok_and(|file| !file.is_file()) {
                     return Err(unread("it is not an ordinary file"));
                 }
@@ -60,7 +65,11 @@ impl Platform {
                 Some(bytes.into())
             }
         };
-        let platform = Platform { cpu, architecture, runtime };
+        let platform = Platform {
+            cpu,
+            architecture,
+            runtime,
+        };
         if matches!(arguments.emit, Emit::Exe | Emit::Lib) {
             platform.runtime()?;
         }
@@ -88,8 +97,10 @@ impl Platform {
             return Ok(Command::new(variable));
         }
         let Some(words) = shlex::bytes::split(variable.as_bytes()) else {
-            return Err(Diagnostic::error("the variable CC ends inside quotes, or with a backslash")
-                .help("it is split into words as a shell would split it, with nothing expanded"));
+            return Err(Diagnostic::error(
+                "the variable CC ends inside quotes, or with a backslash",
+            )
+            .help("it is split into words as a shell would split it, with nothing expanded"));
         };
         let mut words = words.into_iter().map(OsString::from_vec);
         let program = words.next().unwrap_or_else(|| match self.architecture {

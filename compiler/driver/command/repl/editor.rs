@@ -25,13 +25,23 @@ struct Names(Vec<String>);
 impl Completer for Names {
     type Candidate = String;
 
-    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         if line.starts_with(":load ") {
             let (start, paths) = FilenameCompleter::new().complete_path(line, cursor)?;
-            return Ok((start, paths.into_iter().map(|path| path.replacement).collect()));
+            return Ok((
+                start,
+                paths.into_iter().map(|path| path.replacement).collect(),
+            ));
         }
         let before = &line[..cursor];
-        let start = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_.'".contains(c)).len();
+        let start = before
+            .trim_end_matches(|c: char| c.is_alphanumeric() || "_.'".contains(c))
+            .len();
         let start = if &before[..start] == ":" { 0 } else { start };
         let fits = |name: &&String| name.starts_with(&before[start..]) && start < cursor;
         Ok((start, self.0.iter().filter(fits).cloned().collect()))
@@ -61,9 +71,15 @@ impl Editor {
             .completion_type(CompletionType::List)
             .max_history_size(1000)
             .map(|it| it.build());
-        let mut terminal =
-            io::stdin().is_terminal().then(|| config.and_then(rustyline::Editor::with_config).ok()).flatten();
-        let set = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let mut terminal = io::stdin()
+            .is_terminal()
+            .then(|| config.and_then(rustyline::Editor::with_config).ok())
+            .flatten();
+        let set = |name| {
+            std::env::var_os(name)
+                .filter(|value| !value.is_empty())
+                .map(PathBuf::from)
+        };
         let history = set("XDG_STATE_HOME")
             .or_else(|| Some(set("HOME")?.join(".local/state")))
             .map(|it| it.join("itgl/history"));
@@ -71,7 +87,12 @@ impl Editor {
             // There is none at first.
             _ = terminal.load_history(history);
         }
-        Editor { terminal, history, waiting: VecDeque::new(), fault: None }
+        Editor {
+            terminal,
+            history,
+            waiting: VecDeque::new(),
+            fault: None,
+        }
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -99,14 +120,18 @@ impl Editor {
         match terminal.readline(prompt) {
             Ok(line) => Read::Line(line),
             Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Read::Cancelled,
-            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => Read::Cancelled,
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                Read::Cancelled
+            }
             Err(_) => Read::Ended,
         }
     }
 
     /// Keeps a whole piece of input, for this session and later ones. If that fails, editing still works.
     pub fn remember(&mut self, text: &str) {
-        let Some(terminal) = &mut self.terminal else { return };
+        let Some(terminal) = &mut self.terminal else {
+            return;
+        };
         _ = terminal.add_history_entry(text);
         if let Some(history) = &self.history {
             _ = history.parent().map(std::fs::create_dir_all);
@@ -119,11 +144,16 @@ impl Editor {
 fn piped_lines() -> Result<String, String> {
     let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
     let failed = |error| reason(&error);
-    io::Read::take(&mut input, LARGEST_FILE).read_until(b'\n', &mut bytes).map_err(failed)?;
+    io::Read::take(&mut input, LARGEST_FILE)
+        .read_until(b'\n', &mut bytes)
+        .map_err(failed)?;
     if bytes.len() as u64 == LARGEST_FILE {
         return Err("a line is longer than 1 GB".into());
     }
-    if matches!(Encoding::of(&bytes), Encoding::Utf16Little | Encoding::Utf16Big) {
+    if matches!(
+        Encoding::of(&bytes),
+        Encoding::Utf16Little | Encoding::Utf16Big
+    ) {
         bytes.extend(read_all(input, 0).map_err(failed)?);
     }
     decode(bytes).map_err(|_| "it is not valid text; save it as UTF-8".into())

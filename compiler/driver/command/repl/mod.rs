@@ -29,9 +29,17 @@ pub struct Repl {
 }
 
 const COMMANDS: [(&str, &str, &str); 8] = [
-    (":load", "FILE", "read a file's definitions; without FILE, the last one again"),
+    (
+        ":load",
+        "FILE",
+        "read a file's definitions; without FILE, the last one again",
+    ),
     (":time", "TERM", "evaluate, and say how long that took"),
-    (":shared", "TERM", "evaluate, and label every node that has more than one reference"),
+    (
+        ":shared",
+        "TERM",
+        "evaluate, and label every node that has more than one reference",
+    ),
     (":dot", "TERM", "evaluate, and print the graph for Graphviz"),
     (":list", "", "show the variables and the procedures"),
     (":reset", "", "forget them all"),
@@ -57,23 +65,48 @@ struct Loop<'a> {
 }
 
 pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
-    if let Some(file) = arguments.file.as_deref().filter(|file| itgl_ac::is_named(file)) {
+    if let Some(file) = arguments
+        .file
+        .as_deref()
+        .filter(|file| itgl_ac::is_named(file))
+    {
         return super::ac::repl::repl(file, console);
     }
-    let mut session = Loop { state: State::new(arguments.setup.clone()), console, loaded: None, count: 0 };
-    let mut input = Pieces { editor: Editor::open(), pasted: Default::default() };
+    let mut session = Loop {
+        state: State::new(arguments.setup.clone()),
+        console,
+        loaded: None,
+        count: 0,
+    };
+    let mut input = Pieces {
+        editor: Editor::open(),
+        pasted: Default::default(),
+    };
     let is_interactive = input.editor.is_interactive();
     if is_interactive {
-        session.console.say(concat!("itgl ", env!("CARGO_PKG_VERSION"), ". Type :help for help."));
+        session.console.say(concat!(
+            "itgl ",
+            env!("CARGO_PKG_VERSION"),
+            ". Type :help for help."
+        ));
     }
-    let mut is_clean = arguments.file.as_deref().is_none_or(|file| session.load(file));
+    let mut is_clean = arguments
+        .file
+        .as_deref()
+        .is_none_or(|file| session.load(file));
     if !is_clean && !is_interactive {
         return Err(Status::Refused);
     }
     while session.state.ending.is_none() {
         if is_interactive {
-            let words = COMMANDS.iter().map(|it| it.0).chain(KEYWORDS.split_whitespace()).map(String::from);
-            input.editor.complete_with(session.state.names().into_iter().chain(words).collect());
+            let words = COMMANDS
+                .iter()
+                .map(|it| it.0)
+                .chain(KEYWORDS.split_whitespace())
+                .map(String::from);
+            input
+                .editor
+                .complete_with(session.state.names().into_iter().chain(words).collect());
         }
         let piece = input.read();
         if let Some(why) = &input.editor.fault {
@@ -93,7 +126,14 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
         }
     }
     // A script should learn that something went wrong, and a person already has.
-    Ok(session.state.ending.unwrap_or(if is_clean || is_interactive { Status::Done } else { Status::Failed }))
+    Ok(session
+        .state
+        .ending
+        .unwrap_or(if is_clean || is_interactive {
+            Status::Done
+        } else {
+            Status::Failed
+        }))
 }
 
 /// The path after `:load`, which may be quoted, or escaped as Tab leaves it.
@@ -112,7 +152,9 @@ impl Loop<'_> {
                 return self.refuse(Diagnostic::error(format!("`{command}` needs a term")));
             }
             ":list" | ":reset" | ":help" | ":quit" if !rest.trim().is_empty() => {
-                return self.refuse(Diagnostic::error(format!("`{command}` takes nothing after it")));
+                return self.refuse(Diagnostic::error(format!(
+                    "`{command}` takes nothing after it"
+                )));
             }
             "" | ":time" => Style::Term,
             ":shared" => Style::Shared,
@@ -125,9 +167,9 @@ impl Loop<'_> {
             }
             ":list" => return self.print(&self.state.describe()),
             ":help" => {
-                let lines = COMMANDS
-                    .iter()
-                    .map(|(name, operand, effect)| format!("  {:14}{effect}\n", format!("{name} {operand}")));
+                let lines = COMMANDS.iter().map(|(name, operand, effect)| {
+                    format!("  {:14}{effect}\n", format!("{name} {operand}"))
+                });
                 return self.print(&format!("{INTRODUCTION}\n{}", lines.collect::<String>()));
             }
             ":reset" => {
@@ -136,58 +178,92 @@ impl Loop<'_> {
             }
             _ => {
                 let near = closest(command, COMMANDS.map(|it| it.0));
-                let help = near.map_or("`:help` lists them".into(), |near| format!("did you mean `{near}`?"));
+                let help = near.map_or("`:help` lists them".into(), |near| {
+                    format!("did you mean `{near}`?")
+                });
                 return self.refuse(
-                    Diagnostic::error(format!("there is no command `{}`", command.escape_debug())).help(help),
+                    Diagnostic::error(format!("there is no command `{}`", command.escape_debug()))
+                        .help(help),
                 );
             }
         };
-        let took: Option<Duration> =
-            pieces::parts(rest).into_iter().map(|part| self.enter(part, style)).sum();
+        let took: Option<Duration> = pieces::parts(rest)
+            .into_iter()
+            .map(|part| self.enter(part, style))
+            .sum();
         if let Some(took) = took.filter(|_| command == ":time") {
-            self.console.say(&format!("{:.4} s, compilation included", took.as_secs_f64()));
+            self.console.say(&format!(
+                "{:.4} s, compilation included",
+                took.as_secs_f64()
+            ));
         }
         took.is_some()
     }
 
     fn enter(&mut self, text: &str, style: Style) -> Option<Duration> {
         self.count += 1;
-        let file = self.state.sources.add(&format!("input {}", self.count), text.into());
+        let file = self
+            .state
+            .sources
+            .add(&format!("input {}", self.count), text.into());
         let file = file.map_err(|why| self.refuse(why)).ok()?;
         self.state.enter(None, file, style, self.console)
     }
 
     fn load(&mut self, path: &Path) -> bool {
-        if let Some(error) = super::lgt::refusal_after_reading(":load", path, &mut self.state.sources) {
+        if let Some(error) =
+            super::lgt::refusal_after_reading(":load", path, &mut self.state.sources)
+        {
             return self.refuse(error);
         }
         if itgl_ac::is_named(path) {
-            let error = Diagnostic::error("a term of Assignment Calculus has no definitions to load");
+            let error =
+                Diagnostic::error("a term of Assignment Calculus has no definitions to load");
             return self.refuse(error.help(format!("`itgl repl {}` rewrites it", path.display())));
         }
         self.loaded = Some(path.into());
         let sources = &mut self.state.sources;
-        let file = disk::read(if path == "-" { Path::new("./-") } else { path }, sources).and_then(|file| {
-            if !disk::is_rec(path, sources.text(file)) {
-                return Ok(file);
-            }
-            // A specification is entered as its translation.
-            let request = itgl_rec::Request { path, file, entry: None, include: &[] };
-            let (program, diagnostics) = itgl_rec::check(&request, sources, &mut Disk::default(), None);
-            let first_error = || diagnostics.into_iter().next().expect("a refusal has a reason");
-            let text = itgl_rules::to_itgl(&program.ok_or_else(first_error)?, sources, "", "")?;
-            sources.add(&format!("{} as ITGL", path.display()), text)
-        });
+        let file = disk::read(if path == "-" { Path::new("./-") } else { path }, sources).and_then(
+            |file| {
+                if !disk::is_rec(path, sources.text(file)) {
+                    return Ok(file);
+                }
+                // A specification is entered as its translation.
+                let request = itgl_rec::Request {
+                    path,
+                    file,
+                    entry: None,
+                    include: &[],
+                };
+                let (program, diagnostics) =
+                    itgl_rec::check(&request, sources, &mut Disk::default(), None);
+                let first_error = || {
+                    diagnostics
+                        .into_iter()
+                        .next()
+                        .expect("a refusal has a reason")
+                };
+                let text = itgl_rules::to_itgl(&program.ok_or_else(first_error)?, sources, "", "")?;
+                sources.add(&format!("{} as ITGL", path.display()), text)
+            },
+        );
         match file {
-            Ok(file) => self.state.enter(Some(path), file, Style::Term, self.console).is_some(),
+            Ok(file) => self
+                .state
+                .enter(Some(path), file, Style::Term, self.console)
+                .is_some(),
             Err(why) => self.refuse(why),
         }
     }
 
     fn print(&mut self, text: &str) -> bool {
         let results = &self.console.results;
-        let written = results.write(text.as_bytes()).and_then(|()| results.flush());
-        written.map_err(|error| self.state.end(&Stop::Output(error), self.console)).is_ok()
+        let written = results
+            .write(text.as_bytes())
+            .and_then(|()| results.flush());
+        written
+            .map_err(|error| self.state.end(&Stop::Output(error), self.console))
+            .is_ok()
     }
 
     fn refuse(&mut self, why: Diagnostic) -> bool {

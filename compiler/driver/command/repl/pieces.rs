@@ -20,25 +20,27 @@ impl Pieces {
         loop {
             let is_typed = self.pasted.is_empty() && self.editor.is_interactive();
             let read = self.pasted.pop_front().map(Read::Line);
-            let line =
-                match read.unwrap_or_else(|| self.editor.read(if text.is_empty() { "> " } else { "| " })) {
-                    Read::Line(line) if line.trim().is_empty() && (is_typed || text.is_empty()) => {
-                        return Some(text);
-                    }
-                    // What is not well formed as a whole may be several pieces.
-                    Read::Line(lines)
-                        if text.is_empty() && lines.contains('\n') && first_fault(&lines).is_some() =>
-                    {
-                        self.pasted.extend(lines.lines().map(String::from));
-                        continue;
-                    }
-                    Read::Line(line) => line,
-                    Read::Cancelled => return Some(String::new()),
-                    Read::Ended => return Some(text).filter(|text| !text.is_empty()),
-                };
+            let line = match read
+                .unwrap_or_else(|| self.editor.read(if text.is_empty() { "> " } else { "| " }))
+            {
+                Read::Line(line) if line.trim().is_empty() && (is_typed || text.is_empty()) => {
+                    return Some(text);
+                }
+                // What is not well formed as a whole may be several pieces.
+                Read::Line(lines)
+                    if text.is_empty() && lines.contains('\n') && first_fault(&lines).is_some() =>
+                {
+                    self.pasted.extend(lines.lines().map(String::from));
+                    continue;
+                }
+                Read::Line(line) => line,
+                Read::Cancelled => return Some(String::new()),
+                Read::Ended => return Some(text).filter(|text| !text.is_empty()),
+            };
             // No token runs over two lines, so a long piece need not be read again at each.
-            let depth =
-                |(token, _): &(Token, _)| i64::from(token.closer().is_some()) - i64::from(token.closes());
+            let depth = |(token, _): &(Token, _)| {
+                i64::from(token.closer().is_some()) - i64::from(token.closes())
+            };
             open += tokenize(&line, 1).0.iter().map(depth).sum::<i64>();
             text.extend([if text.is_empty() { "" } else { "\n" }, &line]);
             let (command, rest) = split_command(&text);
@@ -60,7 +62,11 @@ pub fn split_command(text: &str) -> (&str, &str) {
 /// The parts of a piece that are entered one after another. Statements are no item, so a piece with
 /// some is cut at each `;;`.
 pub fn parts(text: &str) -> Vec<&str> {
-    if syntax_error(text, 1).is_none() { vec![text] } else { items(text) }
+    if syntax_error(text, 1).is_none() {
+        vec![text]
+    } else {
+        items(text)
+    }
 }
 
 /// The stretches that end with `;;`, and any tokens after them.
@@ -83,7 +89,9 @@ fn items(text: &str) -> Vec<&str> {
 fn is_unfinished(text: &str) -> bool {
     let stops_short = |last: &str| {
         let tokens = tokenize(last, 0).0;
-        let [.., (token, span), _] = tokens[..] else { return false };
+        let [.., (token, span), _] = tokens[..] else {
+            return false;
+        };
         token != Token::EndOfItem && first_fault(last).is_some_and(|fault| fault >= span.end)
     };
     itgl_syntax::is_unfinished(text) || items(text).pop().is_some_and(stops_short)
@@ -91,7 +99,10 @@ fn is_unfinished(text: &str) -> bool {
 
 /// How far a text can be read, as items or as statements, unless it can be read to the end.
 fn first_fault(text: &str) -> Option<u32> {
-    let (as_items, as_statements) = (syntax_error(text, 2)?, syntax_error(&format!("{{{text}\n}}"), 1)?);
+    let (as_items, as_statements) = (
+        syntax_error(text, 2)?,
+        syntax_error(&format!("{{{text}\n}}"), 1)?,
+    );
     Some(as_items.max(as_statements).saturating_sub(2))
 }
 
@@ -99,5 +110,8 @@ fn first_fault(text: &str) -> Option<u32> {
 fn syntax_error(text: &str, start: u32) -> Option<u32> {
     let mut errors = Vec::new();
     itgl_syntax::parse(text, start, &Default::default(), &mut errors);
-    errors.iter().filter_map(|error| Some(error.span()?.start)).min()
+    errors
+        .iter()
+        .filter_map(|error| Some(error.span()?.start))
+        .min()
 }

@@ -32,7 +32,8 @@ pub use types::{Typing, infer};
 
 /// Whether a file's name says that it holds Assignment Calculus.
 pub fn is_named(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("ac"))
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("ac"))
 }
 
 /// The errors and warnings of a text.

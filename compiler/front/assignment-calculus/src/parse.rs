@@ -27,17 +27,32 @@ pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
     let tokens = tokenize(sources.text(file), sources.start(file));
     if let [(_, end)] = tokens[..] {
         return Err(vec![
-            Diagnostic::error("there is no term").at(end, "").help("write one, like `X := 1; X + 1`"),
+            Diagnostic::error("there is no term")
+                .at(end, "")
+                .help("write one, like `X := 1; X + 1`"),
         ]);
     }
-    let mut parser = Parser { sources, tokens, next: 0, depth: 0, enclosing: 0, is_past_limit: false };
+    let mut parser = Parser {
+        sources,
+        tokens,
+        next: 0,
+        depth: 0,
+        enclosing: 0,
+        is_past_limit: false,
+    };
     let mut errors = Vec::new();
     loop {
         let error = match (parser.term(Level::Open), parser.peek()) {
             (Ok(term), Token::End) if errors.is_empty() => return Ok(term),
             // What these end may have been opened before an earlier mistake.
-            (Ok(_), Token::End | Token::Close | Token::Then | Token::Else) if !errors.is_empty() => None,
-            (Ok(_), Token::Close) => Some(Diagnostic::error("this `)` closes nothing").at(parser.span(), "")),
+            (Ok(_), Token::End | Token::Close | Token::Then | Token::Else)
+                if !errors.is_empty() =>
+            {
+                None
+            }
+            (Ok(_), Token::Close) => {
+                Some(Diagnostic::error("this `)` closes nothing").at(parser.span(), ""))
+            }
             (Ok(_), _) => Some(parser.expected("an operator or the end of the term")),
             (Err(error), _) => Some(error),
         };
@@ -74,9 +89,13 @@ impl Parser<'_> {
 
     /// Moves to where another term surely starts, if there is such a place.
     fn resume(&mut self) -> bool {
-        let skipped = self.tokens[self.next..].iter().position(|&(token, _)| precedes_term(token));
+        let skipped = self.tokens[self.next..]
+            .iter()
+            .position(|&(token, _)| precedes_term(token));
         (self.depth, self.enclosing) = (0, 0);
-        skipped.inspect(|skipped| self.next += skipped + 1).is_some()
+        skipped
+            .inspect(|skipped| self.next += skipped + 1)
+            .is_some()
     }
 
     /// The mistake behind an error at the next token: that it is no token, or another language's keyword.
@@ -90,11 +109,17 @@ impl Parser<'_> {
             let mut pairs = self.tokens.windows(2);
             pairs.any(|pair| pair[0].0 == Token::Lambda && self.sources.snippet(pair[1].1) == word)
         };
-        let since = self.tokens[..self.next].rsplit(|&(token, _)| precedes_term(token)).next();
+        let since = self.tokens[..self.next]
+            .rsplit(|&(token, _)| precedes_term(token))
+            .next();
         let foreign = since.into_iter().flatten().find_map(|&(_, span)| {
             let word = self.sources.snippet(span);
             let help = habits::instead_of(word).filter(|_| !is_bound(word))?;
-            Some(Diagnostic::error(format!("Assignment Calculus has no `{word}`")).at(span, "").help(help))
+            Some(
+                Diagnostic::error(format!("Assignment Calculus has no `{word}`"))
+                    .at(span, "")
+                    .help(help),
+            )
         });
         foreign.unwrap_or(error)
     }
@@ -106,8 +131,12 @@ impl Parser<'_> {
     }
 
     fn too_deep(&mut self) -> Diagnostic {
-        let error = self.past_limit(format!("the term nests more than {MAX_NESTING} levels deep"));
-        error.note("each `;` of a sequence is a level").help("keep parts of it in locations, as intensions")
+        let error = self.past_limit(format!(
+            "the term nests more than {MAX_NESTING} levels deep"
+        ));
+        error
+            .note("each `;` of a sequence is a level")
+            .help("keep parts of it in locations, as intensions")
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
@@ -118,8 +147,18 @@ impl Parser<'_> {
         Diagnostic::error(format!("expected {what}, but found {found}")).at(self.span(), "")
     }
 
-    fn require(&mut self, token: Token, what: &str, opening: Span, why: &str) -> Result<Span, Diagnostic> {
-        if self.peek() == token { Ok(self.advance()) } else { Err(self.expected(what).also(opening, why)) }
+    fn require(
+        &mut self,
+        token: Token,
+        what: &str,
+        opening: Span,
+        why: &str,
+    ) -> Result<Span, Diagnostic> {
+        if self.peek() == token {
+            Ok(self.advance())
+        } else {
+            Err(self.expected(what).also(opening, why))
+        }
     }
 
     /// A term from `start` to the last token that was taken.
@@ -129,7 +168,9 @@ impl Parser<'_> {
             return Err(self.too_deep());
         }
         if term.free.len() > MOST_ENCLOSING {
-            return Err(self.past_limit(format!("a term has more than {MOST_ENCLOSING} free variables")));
+            return Err(self.past_limit(format!(
+                "a term has more than {MOST_ENCLOSING} free variables"
+            )));
         }
         Ok(term)
     }
@@ -143,7 +184,9 @@ impl Parser<'_> {
         let start = self.span();
         let mut left = self.operand()?;
         let mut follows_comparison = false;
-        while let Some((level, right_level)) = levels(self.peek()).filter(|(level, _)| *level >= least) {
+        while let Some((level, right_level)) =
+            levels(self.peek()).filter(|(level, _)| *level >= least)
+        {
             let token = self.peek();
             if level == Level::Comparison && follows_comparison {
                 let error = Diagnostic::error("comparisons do not chain").at(self.span(), "");
@@ -162,7 +205,11 @@ impl Parser<'_> {
                 self.advance();
             }
             let right = self.term(right_level)?;
-            let parts = if matches!(form, Form::Assign(..)) { vec![right] } else { vec![left, right] };
+            let parts = if matches!(form, Form::Assign(..)) {
+                vec![right]
+            } else {
+                vec![left, right]
+            };
             left = self.finish(form, parts, start)?;
         }
         self.depth -= 1;
@@ -173,14 +220,18 @@ impl Parser<'_> {
         if let [.., (before, end), (Token::Location, location)] = self.tokens[..self.next]
             && matches!(
                 before,
-                Token::Number | Token::Boolean(_) | Token::Location | Token::Variable | Token::Close
+                Token::Number
+                    | Token::Boolean(_)
+                    | Token::Location
+                    | Token::Variable
+                    | Token::Close
             )
         {
             let error = Diagnostic::error("expected `;` before this assignment").at(location, "");
             return error.also(end, "the term before it ends here");
         }
-        let error =
-            Diagnostic::error("only a location can be assigned with `:=`").at(target.span, "this is not one");
+        let error = Diagnostic::error("only a location can be assigned with `:=`")
+            .at(target.span, "this is not one");
         error.help(match target.form {
             Form::Variable(_) => "the name of a location starts with a capital letter",
             _ => "to assign the location that a term computes, write `t <- u`",
@@ -191,7 +242,9 @@ impl Parser<'_> {
         let (token, start) = self.tokens[self.next];
         let text = self.sources.snippet(start);
         let is_negative = token == MINUS && self.tokens[self.next + 1].0 == Token::Number;
-        if !is_negative && !starts_argument(token) && !matches!(token, Token::Not | Token::Lambda | Token::If)
+        if !is_negative
+            && !starts_argument(token)
+            && !matches!(token, Token::Not | Token::Lambda | Token::If)
         {
             return Err(self.missing_operand());
         }
@@ -211,7 +264,12 @@ impl Parser<'_> {
                         .help("its name starts with a small letter: `\\x . x + 1`"));
                 }
                 let name = self.sources.snippet(self.advance());
-                self.require(Token::Dot, "`.`", start, "a function has one variable, and then a dot")?;
+                self.require(
+                    Token::Dot,
+                    "`.`",
+                    start,
+                    "a function has one variable, and then a dot",
+                )?;
                 (Form::Lambda(name.into()), vec![self.enclosed(Level::Open)?])
             }
             Token::If => {
@@ -219,22 +277,33 @@ impl Parser<'_> {
                 self.require(Token::Then, "`then`", start, "for this `if`")?;
                 let consequent = self.term(Level::Open)?;
                 self.require(Token::Else, "`else`", start, "every `if` has both branches")?;
-                (Form::If, vec![condition, consequent, self.term(Level::Open)?])
+                (
+                    Form::If,
+                    vec![condition, consequent, self.term(Level::Open)?],
+                )
             }
             Token::Open => {
                 let inner = self.term(Level::Open)?;
                 self.require(Token::Close, "`)`", start, "this is still open")?;
                 return Ok(inner);
             }
-            _ => (Form::Number(-numeral(self.sources.snippet(self.advance()))), vec![]),
+            _ => (
+                Form::Number(-numeral(self.sources.snippet(self.advance()))),
+                vec![],
+            ),
         };
         self.finish(form, parts, start)
     }
 
     fn missing_operand(&self) -> Diagnostic {
         let error = self.expected("a term");
-        match (self.next.checked_sub(1).map(|last| self.tokens[last].0), self.peek()) {
-            (Some(MINUS), MINUS) => error.help("a comment starts with `#`, and only a numeral takes a sign"),
+        match (
+            self.next.checked_sub(1).map(|last| self.tokens[last].0),
+            self.peek(),
+        ) {
+            (Some(MINUS), MINUS) => {
+                error.help("a comment starts with `#`, and only a numeral takes a sign")
+            }
             (_, MINUS) => error.help("only a numeral takes a sign; write `0 - t`"),
             (Some(Token::Sequence(_)), _) => {
                 error.help("`;` stands between two terms, so remove the last one")
@@ -250,8 +319,9 @@ impl Parser<'_> {
     fn enclosed(&mut self, least: Level) -> Parsed {
         self.enclosing += 1;
         if self.enclosing > MOST_ENCLOSING {
-            let error =
-                self.past_limit(format!("intensions and functions nest more than {MOST_ENCLOSING} deep"));
+            let error = self.past_limit(format!(
+                "intensions and functions nest more than {MOST_ENCLOSING} deep"
+            ));
             return Err(error.help("keep the inner ones in locations"));
         }
         let body = self.term(least)?;
@@ -270,7 +340,10 @@ fn precedes_term(token: Token) -> bool {
 
 fn starts_argument(token: Token) -> bool {
     use Token::*;
-    matches!(token, Number | Boolean(_) | Location | Variable | Intension | Extension | Open)
+    matches!(
+        token,
+        Number | Boolean(_) | Location | Variable | Intension | Extension | Open
+    )
 }
 
 /// If the token can follow a term: the level of what it makes, and the loosest of its right operand.

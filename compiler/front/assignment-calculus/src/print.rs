@@ -86,10 +86,20 @@ impl Printer {
                 self.text(name);
                 self.parts(
                     term,
-                    [(if *timing == Timing::Lazy { " :=~ " } else { " := " }, Level::Composition)],
+                    [(
+                        if *timing == Timing::Lazy {
+                            " :=~ "
+                        } else {
+                            " := "
+                        },
+                        Level::Composition,
+                    )],
                 );
             }
-            Form::AssignThrough => self.parts(term, [("", Level::Composition), (" <- ", Level::Composition)]),
+            Form::AssignThrough => self.parts(
+                term,
+                [("", Level::Composition), (" <- ", Level::Composition)],
+            ),
             Form::Sequence(Timing::Strict) => {
                 self.parts(term, [("", Level::Sequence), ("; ", Level::Sequence)])
             }
@@ -100,7 +110,11 @@ impl Printer {
             Form::Apply => self.parts(term, [("", Level::Application), (" ", Level::Prefix)]),
             Form::If => self.parts(
                 term,
-                [("if ", Level::Assignment), (" then ", Level::Assignment), (" else ", Level::Open)],
+                [
+                    ("if ", Level::Assignment),
+                    (" then ", Level::Assignment),
+                    (" else ", Level::Open),
+                ],
             ),
             Form::Lambda(name) => {
                 self.bound.push(name.clone());
@@ -113,6 +127,9 @@ impl Printer {
     fn operation(&mut self, term: &Term, operator: Operator) {
         let (own, right) = operator.levels();
         let left = if own == Level::Comparison { right } else { own };
-        self.parts(term, [("", left), (&format!(" {} ", operator.sign()), right)]);
+        self.parts(
+            term,
+            [("", left), (&format!(" {} ", operator.sign()), right)],
+        );
     }
 }

@@ -11,10 +11,15 @@ use crate::term::{Form, Name, Term, Timing};
 pub fn with_entry(term: &Term, entry: Term) -> Term {
     let mut items = term.items();
     let last = items.pop_if(|last| !matches!(last.form, Form::Assign(..) | Form::AssignThrough));
-    items.push(match last.filter(|last| last.form == Form::Sequence(Timing::Lazy)) {
-        Some(lazy) => lazy.with_parts(vec![lazy.parts[0].clone(), with_entry(&lazy.parts[1], entry)]),
-        None => entry,
-    });
+    items.push(
+        match last.filter(|last| last.form == Form::Sequence(Timing::Lazy)) {
+            Some(lazy) => lazy.with_parts(vec![
+                lazy.parts[0].clone(),
+                with_entry(&lazy.parts[1], entry),
+            ]),
+            None => entry,
+        },
+    );
     Term::sequence(&items)
 }
 
@@ -34,10 +39,13 @@ pub fn with_inputs(term: &Term, inputs: &[(String, Term)]) -> Result<Term, Diagn
                 None => error.note("`--input` gives a location its first contents"),
             });
         }
-        let is_value =
-            matches!(value.form, Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_));
+        let is_value = matches!(
+            value.form,
+            Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_)
+        );
         if !is_value || !value.is_modally_closed {
-            let error = Diagnostic::error(format!("the input `{name}` is not a value")).at(value.span, "");
+            let error =
+                Diagnostic::error(format!("the input `{name}` is not a value")).at(value.span, "");
             return Err(error.help("give a numeral, `True`, `False`, an intension such as `^(X + 1)`, or a function that reads no location"));
         }
         items.push(Term::new(
@@ -60,7 +68,8 @@ pub fn unbound(term: &Term, severity: fn(String) -> Diagnostic) -> Vec<Diagnosti
             }
             at = part;
         }
-        let message = severity(format!("nothing binds the variable `{}`", Brief(name))).at(at.span, "");
+        let message =
+            severity(format!("nothing binds the variable `{}`", Brief(name))).at(at.span, "");
         match (closest(name, in_scope), name.strip_prefix('i')) {
             _ if let Some(help) = habits::instead_of(name) => message.help(help),
             (Some(near), _) => message.help(format!("did you mean `{near}`?")),

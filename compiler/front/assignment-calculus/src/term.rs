@@ -137,7 +137,10 @@ impl Deref for Term {
 
 impl Term {
     pub(crate) fn new(form: Form, parts: Vec<Term>, span: Span) -> Term {
-        let mut free: Vec<Name> = parts.iter().flat_map(|part| part.free.iter().cloned()).collect();
+        let mut free: Vec<Name> = parts
+            .iter()
+            .flat_map(|part| part.free.iter().cloned())
+            .collect();
         free.sort();
         free.dedup();
         match &form {
@@ -159,9 +162,20 @@ impl Term {
             Form::Assign(..) | Form::Sequence(_) => parts.iter().all(|part| part.ends),
             _ => is_modally_closed,
         };
-        let size = parts.iter().fold(1, |size: usize, part| size.saturating_add(part.size));
+        let size = parts
+            .iter()
+            .fold(1, |size: usize, part| size.saturating_add(part.size));
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
-        Term(Rc::new(Node { form, parts, span, free, is_modally_closed, ends, size, depth }))
+        Term(Rc::new(Node {
+            form,
+            parts,
+            span,
+            free,
+            is_modally_closed,
+            ends,
+            size,
+            depth,
+        }))
     }
 
     /// Whether it has one of the forms whose value depends on no store (Definition 2.15 and §A.3).
@@ -171,7 +185,10 @@ impl Term {
 
     /// Whether its value is new, and not one that it has been handed.
     pub(crate) fn makes_its_value(&self) -> bool {
-        matches!(self.form, Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not)
+        matches!(
+            self.form,
+            Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not
+        )
     }
 
     /// What tells this subterm from all others.
@@ -185,12 +202,21 @@ impl Term {
 
     /// `self; next`.
     pub(crate) fn then(&self, next: &Term) -> Term {
-        Term::new(Form::Sequence(Timing::Strict), vec![self.clone(), next.clone()], next.span)
+        Term::new(
+            Form::Sequence(Timing::Strict),
+            vec![self.clone(), next.clone()],
+            next.span,
+        )
     }
 
     /// The sequence of one or more terms.
     pub(crate) fn sequence(items: &[Term]) -> Term {
-        items.iter().rev().cloned().reduce(|rest, item| item.then(&rest)).expect("a sequence has an item")
+        items
+            .iter()
+            .rev()
+            .cloned()
+            .reduce(|rest, item| item.then(&rest))
+            .expect("a sequence has an item")
     }
 
     /// The items of a sequence, however it is bracketed (Convention 4.1); any other term is its own one
@@ -201,8 +227,10 @@ impl Term {
             match term.form {
                 Form::Sequence(Timing::Strict) => waiting.extend(term.parts.iter().rev().cloned()),
                 Form::Sequence(Timing::Lazy) if !waiting.is_empty() => {
-                    let rest: Vec<Term> =
-                        [term.parts[1].clone()].into_iter().chain(waiting.drain(..).rev()).collect();
+                    let rest: Vec<Term> = [term.parts[1].clone()]
+                        .into_iter()
+                        .chain(waiting.drain(..).rev())
+                        .collect();
                     items.push(term.with_parts(vec![term.parts[0].clone(), Term::sequence(&rest)]));
                 }
                 _ => items.push(term),

@@ -69,7 +69,10 @@ pub fn tokenize(text: &str, start: u32) -> Vec<(Token, Span)> {
     let placed = Token::lexer(text).spanned().map(|(token, range)| {
         (
             token.unwrap_or(Token::Stray),
-            Span { start: start + range.start as u32, end: start + range.end as u32 },
+            Span {
+                start: start + range.start as u32,
+                end: start + range.end as u32,
+            },
         )
     });
     let mut tokens: Vec<(Token, Span)> = placed.collect();

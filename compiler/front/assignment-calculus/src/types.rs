@@ -42,7 +42,9 @@ pub fn infer(term: &Term) -> Typing {
     let mut unknowns = Vec::new();
     let names = solver.names.iter();
     let holders = |fits: &dyn Fn(Type) -> bool| {
-        let fitting = names.clone().filter(|&(_, &ty)| fits(ty) || !solver.warnings.is_empty());
+        let fitting = names
+            .clone()
+            .filter(|&(_, &ty)| fits(ty) || !solver.warnings.is_empty());
         fitting.map(|(name, _)| name.clone()).collect()
     };
     Typing {
@@ -59,8 +61,15 @@ pub fn infer(term: &Term) -> Typing {
 
 /// The first item after the `\` or the `else` of `X := \x . t; u` or `X := if … else t; u`, with that sign.
 fn taken_in(assignment: &Term) -> Option<(Span, &'static str)> {
-    let mut last = assignment.parts.first().filter(|right| right.span.end == assignment.span.end)?;
-    let sign = if last.form == Form::If { "`else`" } else { "`\\`" };
+    let mut last = assignment
+        .parts
+        .first()
+        .filter(|right| right.span.end == assignment.span.end)?;
+    let sign = if last.form == Form::If {
+        "`else`"
+    } else {
+        "`\\`"
+    };
     while matches!(last.form, Form::Lambda(_) | Form::If) {
         last = last.parts.last()?;
     }
@@ -123,7 +132,10 @@ impl Solver {
     }
 
     fn may_be_data(&self, ty: Type) -> bool {
-        matches!(self.shape(ty), Shape::Unknown | Shape::Number | Shape::Boolean)
+        matches!(
+            self.shape(ty),
+            Shape::Unknown | Shape::Number | Shape::Boolean
+        )
     }
 
     fn named(&mut self, name: &Name) -> Type {
@@ -140,7 +152,8 @@ impl Solver {
             || match self.shapes[ty] {
                 Shape::Intension(to) => seen.insert(ty) && self.occurs(root, to, seen),
                 Shape::Function(from, to) => {
-                    seen.insert(ty) && (self.occurs(root, from, seen) || self.occurs(root, to, seen))
+                    seen.insert(ty)
+                        && (self.occurs(root, from, seen) || self.occurs(root, to, seen))
                 }
                 _ => false,
             }
@@ -188,9 +201,14 @@ impl Solver {
     fn give(&mut self, term: &Term, wanted: Type, user: &str) {
         let found = self.infer(term);
         self.edges[found].push(wanted);
-        let Err(clash) = self.unify(found, wanted) else { return };
+        let Err(clash) = self.unify(found, wanted) else {
+            return;
+        };
         let mut unknowns = Vec::new();
-        let (found, wanted) = (self.show(found, &mut unknowns), self.show(wanted, &mut unknowns));
+        let (found, wanted) = (
+            self.show(found, &mut unknowns),
+            self.show(wanted, &mut unknowns),
+        );
         let warning = Diagnostic::warning(format!("the term has no type: {user} needs {wanted}"))
             .at(term.span, format!("this has the type {found}"));
         self.warn(match (clash, &term.form) {
@@ -198,12 +216,19 @@ impl Solver {
             (_, Form::Location(name)) if user == "`<-`" => {
                 warning.help(format!("to assign `{name}` itself, use `:=`"))
             }
-            _ if let Some((_, sign)) = self.taken_in.iter().rfind(|(span, _)| *span == term.span) => warning
-                .help(format!("{sign} reaches over every `;` after it; put the right side in brackets")),
+            _ if let Some((_, sign)) =
+                self.taken_in.iter().rfind(|(span, _)| *span == term.span) =>
+            {
+                warning.help(format!(
+                    "{sign} reaches over every `;` after it; put the right side in brackets"
+                ))
+            }
             (_, Form::Operator(Operator::Equal)) if user == BEFORE_SEQUENCE => {
                 warning.help("`=` compares, and `:=` assigns")
             }
-            _ if user == "an application" => warning.help("if two terms meet here, put a `;` between them"),
+            _ if user == "an application" => {
+                warning.help("if two terms meet here, put a `;` between them")
+            }
             (_, Form::Sequence(_)) if user == "the other branch" => {
                 warning.help("`else` reaches over every `;` after it; put the `if` in brackets")
             }
@@ -231,7 +256,11 @@ impl Solver {
             Form::Boolean(_) => self.fresh(Shape::Boolean),
             Form::Location(name) => self.named(name),
             Form::Variable(name) => {
-                let bound = self.bound.iter().rfind(|(other, _)| other == name).map(|&(_, ty)| ty);
+                let bound = self
+                    .bound
+                    .iter()
+                    .rfind(|(other, _)| other == name)
+                    .map(|&(_, ty)| ty);
                 bound.unwrap_or_else(|| {
                     let ty = self.named(name);
                     self.variables.push((ty, term.span));
@@ -280,7 +309,11 @@ impl Solver {
             }
             Form::Apply => {
                 let (parameter, result) = (self.fresh(Shape::Unknown), self.fresh(Shape::Unknown));
-                self.require(&parts[0], Shape::Function(parameter, result), "an application");
+                self.require(
+                    &parts[0],
+                    Shape::Function(parameter, result),
+                    "an application",
+                );
                 self.give(&parts[1], parameter, "the function");
                 result
             }
@@ -294,7 +327,11 @@ impl Solver {
     }
 
     fn operation(&mut self, operator: Operator, term: &Term) -> Type {
-        let (user, left, right) = (format!("`{}`", operator.sign()), &term.parts[0], &term.parts[1]);
+        let (user, left, right) = (
+            format!("`{}`", operator.sign()),
+            &term.parts[0],
+            &term.parts[1],
+        );
         let (operand, result) = match operator {
             Operator::Compose => {
                 let (store, result) = (self.fresh(Shape::Store), self.fresh(Shape::Unknown));
@@ -302,20 +339,24 @@ impl Solver {
                 self.require(right, Shape::Intension(result), &user);
                 return self.procedure(result, term.span);
             }
-            Operator::Add | Operator::Subtract | Operator::Multiply => (Shape::Number, Shape::Number),
+            Operator::Add | Operator::Subtract | Operator::Multiply => {
+                (Shape::Number, Shape::Number)
+            }
             Operator::And | Operator::Or => (Shape::Boolean, Shape::Boolean),
             Operator::Equal | Operator::NotEqual => (Shape::Unknown, Shape::Boolean),
             _ => (Shape::Number, Shape::Boolean),
         };
         let ty = self.require(left, operand, &user);
         self.give(right, ty, &user);
-        self.compared.extend((operand == Shape::Unknown).then_some((ty, left.span)));
+        self.compared
+            .extend((operand == Shape::Unknown).then_some((ty, left.span)));
         self.fresh(result)
     }
 
     fn finish(&mut self) {
-        let mut waiting: Vec<Type> =
-            (0..self.general.len()).filter(|&ty| self.general[ty].is_some()).collect();
+        let mut waiting: Vec<Type> = (0..self.general.len())
+            .filter(|&ty| self.general[ty].is_some())
+            .collect();
         while let Some(from) = waiting.pop() {
             for &to in &self.edges[from] {
                 if self.general[to].is_none() {
@@ -327,22 +368,38 @@ impl Solver {
         let fault = |why: &str| Diagnostic::warning(format!("the term has no type: {why}"));
         let addresses = self.addresses.iter().filter_map(|&(ty, span)| {
             let source = self.general[ty]?;
-            let warning =
-                fault("`<-` needs S ▷ τ, the type of `^X`").at(span, "this may be another intension");
-            Some(if source == span { warning } else { warning.also(source, "such as this one") })
+            let warning = fault("`<-` needs S ▷ τ, the type of `^X`")
+                .at(span, "this may be another intension");
+            Some(if source == span {
+                warning
+            } else {
+                warning.also(source, "such as this one")
+            })
         });
-        let compared = self.compared.iter().filter(|&&(ty, _)| !self.may_be_data(ty)).map(|&(ty, span)| {
-            fault("only N and B can be compared")
-                .at(span, format!("this has the type {}", self.show(ty, &mut Vec::new())))
-        });
-        let variables =
-            self.variables.iter().filter(|&&(ty, _)| self.shape(ty) == Shape::Store).map(|&(_, span)| {
+        let compared = self
+            .compared
+            .iter()
+            .filter(|&&(ty, _)| !self.may_be_data(ty))
+            .map(|&(ty, span)| {
+                fault("only N and B can be compared").at(
+                    span,
+                    format!("this has the type {}", self.show(ty, &mut Vec::new())),
+                )
+            });
+        let variables = self
+            .variables
+            .iter()
+            .filter(|&&(ty, _)| self.shape(ty) == Shape::Store)
+            .map(|&(_, span)| {
                 fault("a variable cannot have the type S")
                     .at(span, "")
                     .help("pass an intension, and invoke it with `!`")
             });
-        let faults: Vec<Diagnostic> =
-            addresses.chain(compared).chain(variables).take(MOST_WARNINGS).collect();
+        let faults: Vec<Diagnostic> = addresses
+            .chain(compared)
+            .chain(variables)
+            .take(MOST_WARNINGS)
+            .collect();
         faults.into_iter().for_each(|fault| self.warn(fault));
     }
 
@@ -351,7 +408,9 @@ impl Solver {
     }
 
     fn write(&self, ty: Type, unknowns: &mut Vec<Type>, room: &mut usize) -> String {
-        let Some(left) = room.checked_sub(1) else { return "…".into() };
+        let Some(left) = room.checked_sub(1) else {
+            return "…".into();
+        };
         *room = left;
         match self.shape(ty) {
             Shape::Number => "N".into(),
@@ -360,16 +419,31 @@ impl Solver {
             Shape::Intension(result) => {
                 // The subtype is worth a mention only in a term that has `<-`.
                 let is_address = !self.addresses.is_empty() && self.general[ty].is_none();
-                format!("S {} {}", if is_address { "▷" } else { "→" }, self.write(result, unknowns, room))
+                format!(
+                    "S {} {}",
+                    if is_address { "▷" } else { "→" },
+                    self.write(result, unknowns, room)
+                )
             }
             Shape::Function(from, to) => {
-                let is_arrow = matches!(self.shape(from), Shape::Intension(_) | Shape::Function(..));
-                let (from, to) = (self.write(from, unknowns, room), self.write(to, unknowns, room));
-                if is_arrow { format!("({from}) → {to}") } else { format!("{from} → {to}") }
+                let is_arrow =
+                    matches!(self.shape(from), Shape::Intension(_) | Shape::Function(..));
+                let (from, to) = (
+                    self.write(from, unknowns, room),
+                    self.write(to, unknowns, room),
+                );
+                if is_arrow {
+                    format!("({from}) → {to}")
+                } else {
+                    format!("{from} → {to}")
+                }
             }
             Shape::Unknown | Shape::Same(_) => {
                 let root = self.root(ty);
-                let index = unknowns.iter().position(|&other| other == root).unwrap_or(unknowns.len());
+                let index = unknowns
+                    .iter()
+                    .position(|&other| other == root)
+                    .unwrap_or(unknowns.len());
                 unknowns.extend((index == unknowns.len()).then_some(root));
                 format!("τ{}", index + 1)
             }

@@ -116,14 +116,24 @@ pub struct Policy<'a> {
 }
 
 impl From<Policy<'_>> for itgl_runtime::Policy {
-    fn from(Policy { names, depth, arity }: Policy) -> Self {
+    fn from(
+        Policy {
+            names,
+            depth,
+            arity,
+        }: Policy,
+    ) -> Self {
         use itgl_runtime::Listed;
         let listed = match names {
             None => Listed::All,
             Some([]) => Listed::None,
             Some(names) => Listed::Names(names.iter().map(|name| name.text.into()).collect()),
         };
-        Self { listed, depth, arity }
+        Self {
+            listed,
+            depth,
+            arity,
+        }
     }
 }
 
@@ -163,7 +173,11 @@ impl PartialEq for Name<'_> {
 /// The text, shortened if it is too long for a message. `{:#}` keeps its backquotes, for suggested code.
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let quote = if f.alternate() && self.style == Style::Quoted { "`" } else { "" };
+        let quote = if f.alternate() && self.style == Style::Quoted {
+            "`"
+        } else {
+            ""
+        };
         write!(f, "{quote}{}{quote}", Brief(self.text))
     }
 }
@@ -266,7 +280,11 @@ impl<'a> Expr<'a> {
         let (one, other) = (self.bare(), other.bare());
         one.form == other.form
             && one.parts.len() == other.parts.len()
-            && one.parts.iter().zip(other.parts).all(|(one, other)| one.same_as(other))
+            && one
+                .parts
+                .iter()
+                .zip(other.parts)
+                .all(|(one, other)| one.same_as(other))
     }
 
     /// The value of an integer literal that fits a word.
@@ -279,7 +297,11 @@ impl<'a> Expr<'a> {
 
     /// The targets of the left side of an assignment: the elements of a tuple, or else itself.
     pub fn targets(&self) -> &[Expr<'a>] {
-        if self.form == Form::Tuple { self.parts } else { std::slice::from_ref(self) }
+        if self.form == Form::Tuple {
+            self.parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// The expression under any indices: `x` for `x[i][j]`.

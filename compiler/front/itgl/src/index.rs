@@ -72,7 +72,10 @@ pub enum Kind {
 impl Kind {
     /// Whether it is a variable rather than a symbol.
     pub fn is_variable(self) -> bool {
-        matches!(self, Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable)
+        matches!(
+            self,
+            Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable
+        )
     }
 }
 
@@ -112,7 +115,11 @@ pub struct Scope {
 }
 
 /// Gives the messages of [`check`](crate::check), and the index in place of the program.
-pub fn build(request: &Request, sources: &mut Sources, files: &mut dyn Files) -> (Index, Vec<Diagnostic>) {
+pub fn build(
+    request: &Request,
+    sources: &mut Sources,
+    files: &mut dyn Files,
+) -> (Index, Vec<Diagnostic>) {
     let arena = Bump::new();
     let mut diagnostics = Vec::new();
     let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
@@ -166,14 +173,19 @@ pub fn classify(text: &str, start: u32) -> Vec<(Span, Class)> {
         Number | Inf | Nan => Class::Number,
         String => Class::String,
         True | False | Undefined | Error | Nontermination => Class::Reserved,
-        _ if Token::keyword(&text[(span.start - start) as usize..(span.end - start) as usize]).is_some() => {
+        _ if Token::keyword(&text[(span.start - start) as usize..(span.end - start) as usize])
+            .is_some() =>
+        {
             Class::Keyword
         }
-        Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus | Minus
-        | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At => Class::Operator,
+        Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus
+        | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At => Class::Operator,
         _ => Class::Other,
     };
-    let mut classes: Vec<_> = tokens.into_iter().map(|(token, span)| (span, class(token, span))).collect();
+    let mut classes: Vec<_> = tokens
+        .into_iter()
+        .map(|(token, span)| (span, class(token, span)))
+        .collect();
     classes.extend(comments.into_iter().map(|span| (span, Class::Comment)));
     classes.sort_by_key(|&(span, _)| span);
     classes
@@ -186,6 +198,10 @@ mod tests {
     #[test]
     fn the_lists_of_words_agree_with_the_lexer() {
         assert!(KEYWORDS.iter().all(|word| Token::keyword(word).is_some()));
-        assert!(CLAUSE_WORDS.iter().all(|word| Token::keyword(word).is_none()));
+        assert!(
+            CLAUSE_WORDS
+                .iter()
+                .all(|word| Token::keyword(word).is_none())
+        );
     }
 }

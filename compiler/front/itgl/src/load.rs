@@ -57,7 +57,10 @@ pub fn load<'a>(
                         Ok(file) => waiting.push_back((path, file)),
                         Err(refusal) => {
                             diagnostics.push(refusal);
-                            loaded.items.push(Item { kind: ItemKind::Unread, ..item });
+                            loaded.items.push(Item {
+                                kind: ItemKind::Unread,
+                                ..item
+                            });
                         }
                     }
                 }
@@ -72,9 +75,13 @@ pub fn load<'a>(
         }
         for &item in items {
             match item.kind {
-                ItemKind::Entry(_) | ItemKind::Broken(_) | ItemKind::Unread => loaded.items.push(item),
+                ItemKind::Entry(_) | ItemKind::Broken(_) | ItemKind::Unread => {
+                    loaded.items.push(item)
+                }
                 _ => diagnostics.push(
-                    Diagnostic::error("`-e` takes only terms").at(item.span, "").help("put this in the file"),
+                    Diagnostic::error("`-e` takes only terms")
+                        .at(item.span, "")
+                        .help("put this in the file"),
                 ),
             }
         }
@@ -89,11 +96,14 @@ fn read(
     files: &mut dyn Files,
 ) -> Result<FileId, Diagnostic> {
     let name = path.to_string_lossy();
-    let refusal = |why: String| Diagnostic::error(format!("cannot import `{name}`")).at(import, why);
+    let refusal =
+        |why: String| Diagnostic::error(format!("cannot import `{name}`")).at(import, why);
     let bytes = files.read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => refusal("there is no such file".into())
             .help("give the path from the folder of the importing file, with its extension"),
         _ => refusal(reason(&error)),
     })?;
-    sources.add(&name, decode(bytes).map_err(refusal)?).map_err(|too_large| too_large.at(import, ""))
+    sources
+        .add(&name, decode(bytes).map_err(refusal)?)
+        .map_err(|too_large| too_large.at(import, ""))
 }

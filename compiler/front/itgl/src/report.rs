@@ -25,8 +25,10 @@ pub fn arrange(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
 
 /// The refusal of a tree that later passes could not walk.
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("this is nested more than {MAX_NESTING} levels deep"))
-        .at(span, "")
-        .note("each operator in a chain and each `else if` counts as a level")
-        .help("split it up with variables or procedures, or pass a large term with `--input`")
+    Diagnostic::error(format!(
+        "this is nested more than {MAX_NESTING} levels deep"
+    ))
+    .at(span, "")
+    .note("each operator in a chain and each `else if` counts as a level")
+    .help("split it up with variables or procedures, or pass a large term with `--input`")
 }

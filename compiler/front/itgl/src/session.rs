@@ -30,10 +30,17 @@ pub struct Session {
 /// Whether text cannot be a whole piece yet: a bracket is open, it ends in an operator, or it is a
 /// procedure that may still get a result.
 pub fn is_unfinished(text: &str) -> bool {
-    let tokens: Vec<Token> =
-        tokenize(text, 1).0.into_iter().map(|it| it.0).filter(|&it| it != Token::End).collect();
+    let tokens: Vec<Token> = tokenize(text, 1)
+        .0
+        .into_iter()
+        .map(|it| it.0)
+        .filter(|&it| it != Token::End)
+        .collect();
     let open = tokens.iter().filter(|it| it.closer().is_some()).count();
-    let last_item = tokens.rsplit(|&it| it == Token::EndOfItem).next().unwrap_or(&[]);
+    let last_item = tokens
+        .rsplit(|&it| it == Token::EndOfItem)
+        .next()
+        .unwrap_or(&[]);
     let wants_more = |token: &Token| {
         !token.closes() && !token.is_operand() && ![Token::Semicolon, Token::Dot].contains(token)
     };
@@ -44,9 +51,12 @@ pub fn is_unfinished(text: &str) -> bool {
 
 /// Whether text is finished, and closes no bracket that it has not opened.
 fn fits_in_braces(text: &str) -> bool {
-    let depth = tokenize(text, 1).0.into_iter().try_fold(0, |depth: usize, (token, _)| {
-        (depth + usize::from(token.closer().is_some())).checked_sub(token.closes().into())
-    });
+    let depth = tokenize(text, 1)
+        .0
+        .into_iter()
+        .try_fold(0, |depth: usize, (token, _)| {
+            (depth + usize::from(token.closer().is_some())).checked_sub(token.closes().into())
+        });
     depth.is_some() && !is_unfinished(text)
 }
 
@@ -63,15 +73,31 @@ impl Session {
         files: &mut dyn Files,
     ) -> (Option<Program>, Vec<Diagnostic>) {
         let (arena, mut diagnostics, start) = (Bump::new(), Vec::new(), sources.start(file));
-        let request = Request { path: path.unwrap_or(Path::new("")), file, entry: None, inputs: None };
+        let request = Request {
+            path: path.unwrap_or(Path::new("")),
+            file,
+            entry: None,
+            inputs: None,
+        };
         let mut new = load(&request, sources, files, &arena, &mut diagnostics);
-        let has_definition = tokenize(sources.text(file), start).0.iter().any(|it| it.0.begins_item());
-        if path.is_none() && !has_definition && !diagnostics.is_empty() && fits_in_braces(sources.text(file))
+        let has_definition = tokenize(sources.text(file), start)
+            .0
+            .iter()
+            .any(|it| it.0.begins_item());
+        if path.is_none()
+            && !has_definition
+            && !diagnostics.is_empty()
+            && fits_in_braces(sources.text(file))
         {
             // The braces are in no source, and take the offsets on either side of the text.
-            let block = format!("{{{}\n}}", sources.text(file).trim_end().trim_end_matches(";;"));
+            let block = format!(
+                "{{{}\n}}",
+                sources.text(file).trim_end().trim_end_matches(";;")
+            );
             diagnostics.clear();
-            new.items = parse(&block, start - 1, &arena, &mut diagnostics).items.into();
+            new.items = parse(&block, start - 1, &arena, &mut diagnostics)
+                .items
+                .into();
             for item in &mut new.items {
                 if let ItemKind::Entry(block) = item.kind {
                     let span = block
@@ -83,17 +109,23 @@ impl Session {
                 }
             }
         }
-        new.items.retain(|item| path.is_none() || !matches!(item.kind, ItemKind::Entry(_)));
-        let read = new
-            .files
-            .iter()
-            .map(|(at, id)| ((path.is_some() || *id != file).then(|| files.identity(at)), *id));
+        new.items
+            .retain(|item| path.is_none() || !matches!(item.kind, ItemKind::Entry(_)));
+        let read = new.files.iter().map(|(at, id)| {
+            (
+                (path.is_some() || *id != file).then(|| files.identity(at)),
+                *id,
+            )
+        });
         let read: Vec<(Option<PathBuf>, FileId)> = read.collect();
 
         // A file that is read again loses what it no longer defines.
         let mut pieces = self.pieces.clone();
-        let is_read_again = |old: &Option<PathBuf>| old.is_some() && read.iter().any(|it| it.0 == *old);
-        pieces.iter_mut().for_each(|piece| piece.retain(|it| !is_read_again(&it.0)));
+        let is_read_again =
+            |old: &Option<PathBuf>| old.is_some() && read.iter().any(|it| it.0 == *old);
+        pieces
+            .iter_mut()
+            .for_each(|piece| piece.retain(|it| !is_read_again(&it.0)));
         let loaded = standing(new, &pieces, sources, &arena);
         let program = lower::lower_after(self, &loaded, &mut diagnostics);
         diagnostics.retain(|it| it.is_error() || it.span().is_some_and(|span| span.start >= start));
@@ -115,17 +147,32 @@ fn standing<'a>(
 ) -> Loaded<'a> {
     let mut replaced: FxHashSet<Option<&str>> = new.items.iter().flat_map(defined).collect();
     for piece in pieces.iter().rev() {
-        let parsed = piece
-            .iter()
-            .flat_map(|it| parse(sources.text(it.1), sources.start(it.1), arena, &mut Vec::new()).items);
+        let parsed = piece.iter().flat_map(|it| {
+            parse(
+                sources.text(it.1),
+                sources.start(it.1),
+                arena,
+                &mut Vec::new(),
+            )
+            .items
+        });
         let stands = |item: &Item<'a>| match item.kind {
             ItemKind::Entry(_) | ItemKind::Import(_) => None,
             ItemKind::Constructors(all) => {
-                let kept: Vec<_> =
-                    all.iter().copied().filter(|it| !replaced.contains(&Some(it.0.text))).collect();
-                Some(Item { kind: ItemKind::Constructors(arena.alloc_slice_copy(&kept)), ..*item })
+                let kept: Vec<_> = all
+                    .iter()
+                    .copied()
+                    .filter(|it| !replaced.contains(&Some(it.0.text)))
+                    .collect();
+                Some(Item {
+                    kind: ItemKind::Constructors(arena.alloc_slice_copy(&kept)),
+                    ..*item
+                })
             }
-            _ => defined(item).iter().all(|name| !replaced.contains(name)).then_some(*item),
+            _ => defined(item)
+                .iter()
+                .all(|name| !replaced.contains(name))
+                .then_some(*item),
         };
         let items: Vec<Item> = parsed.filter_map(stands).collect();
         replaced.extend(items.iter().flat_map(defined));

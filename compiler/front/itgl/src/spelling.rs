@@ -26,26 +26,39 @@ pub fn quoted<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Di
 
 /// Whether a bare name is a variable when nothing else says what it is: `^[i-zA-Z]s?(_?[0-9]+)?'*$`.
 pub fn has_variable_shape(name: &str) -> bool {
-    let Some(rest) = name.trim_end_matches('\'').strip_prefix(|c| matches!(c, 'i'..='z' | 'A'..='Z')) else {
+    let Some(rest) = name
+        .trim_end_matches('\'')
+        .strip_prefix(|c| matches!(c, 'i'..='z' | 'A'..='Z'))
+    else {
         return false;
     };
     let rest = rest.strip_prefix('s').unwrap_or(rest);
-    rest != "_" && rest.strip_prefix('_').unwrap_or(rest).bytes().all(|byte| byte.is_ascii_digit())
+    rest != "_"
+        && rest
+            .strip_prefix('_')
+            .unwrap_or(rest)
+            .bytes()
+            .all(|byte| byte.is_ascii_digit())
 }
 
 /// An integer or a float.
 pub fn number<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<Form<'a>, Diagnostic> {
     let plain = text.replace('_', "");
-    let (digits, radix) = plain.strip_prefix("0x").map_or((plain.as_str(), 10), |digits| (digits, 16));
+    let (digits, radix) = plain
+        .strip_prefix("0x")
+        .map_or((plain.as_str(), 10), |digits| (digits, 16));
     if !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix)) {
         return Ok(Form::Integer(arena.alloc_str(digits), radix));
     }
-    plain.parse().map(|x: f64| Form::Float(x.to_bits())).map_err(|_| {
-        Diagnostic::error(format!("`{}` is not a number", Brief(text)))
-            .at(span, "")
-            .note("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
-            .help("a name cannot begin with a digit, and a product needs its `*`")
-    })
+    plain
+        .parse()
+        .map(|x: f64| Form::Float(x.to_bits()))
+        .map_err(|_| {
+            Diagnostic::error(format!("`{}` is not a number", Brief(text)))
+                .at(span, "")
+                .note("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
+                .help("a name cannot begin with a digit, and a product needs its `*`")
+        })
 }
 
 /// The contents of a string.
@@ -54,11 +67,21 @@ pub fn string<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Di
     let mut rest = &text[1..];
     while let Some(at) = rest.find(['"', '\\']) {
         contents.push_str(&rest[..at]);
-        let Some(after) = rest[at..].strip_prefix('\\') else { return Ok(arena.alloc_str(&contents)) };
-        let Some(first) = after.chars().next() else { break };
+        let Some(after) = rest[at..].strip_prefix('\\') else {
+            return Ok(arena.alloc_str(&contents));
+        };
+        let Some(first) = after.chars().next() else {
+            break;
+        };
         let Some((c, tail)) = escape(first, &after[first.len_utf8()..]) else {
             let start = span.end - after.len() as u32 - 1;
-            return Err(bad_escape(first, Span { start, end: start + 1 + first.len_utf8() as u32 }));
+            return Err(bad_escape(
+                first,
+                Span {
+                    start,
+                    end: start + 1 + first.len_utf8() as u32,
+                },
+            ));
         };
         contents.push(c);
         rest = tail;
@@ -79,7 +102,9 @@ fn escape(first: char, rest: &str) -> Option<(char, &str)> {
         '"' | '\\' => Some((first, rest)),
         'u' => {
             let (digits, rest) = rest.strip_prefix('{')?.split_once('}')?;
-            let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
+            let code = u32::from_str_radix(digits, 16)
+                .ok()
+                .filter(|_| !digits.starts_with('+'))?;
             Some((char::from_u32(code)?, rest))
         }
         _ => None,

@@ -112,7 +112,10 @@ impl Token {
     /// Whether this is a keyword that can only begin an item.
     pub fn begins_item(self) -> bool {
         use Token::*;
-        matches!(self, Procedure | Rewrite | Compiled | Constructor | Cache | Import)
+        matches!(
+            self,
+            Procedure | Rewrite | Compiled | Constructor | Cache | Import
+        )
     }
 
     /// Whether this can be a whole expression or statement.
@@ -141,7 +144,10 @@ impl Token {
     /// Whether this closes a bracket of any kind.
     pub fn closes(self) -> bool {
         use Token::*;
-        matches!(self, CloseParen | CloseBracket | CloseBrace | CloseAngle | CloseFloor | CloseCeil)
+        matches!(
+            self,
+            CloseParen | CloseBracket | CloseBrace | CloseAngle | CloseFloor | CloseCeil
+        )
     }
 
     /// For an opening bracket, the token that closes it and its text.
@@ -163,7 +169,10 @@ impl Token {
 pub fn tokenize(text: &str, start: u32) -> (Vec<(Token, Span)>, Vec<Span>) {
     let (mut tokens, mut comments) = (Vec::new(), Vec::new());
     for (token, range) in Token::lexer(text).spanned() {
-        let span = Span { start: start + range.start as u32, end: start + range.end as u32 };
+        let span = Span {
+            start: start + range.start as u32,
+            end: start + range.end as u32,
+        };
         match token.unwrap_or(Token::Stray) {
             Token::Space => {}
             Token::Comment => comments.push(span),
@@ -182,13 +191,18 @@ fn skip_while(lexer: &mut Lexer<Token>, mut wanted: impl FnMut(char) -> bool) {
 
 /// Takes the next character if it is one of `these` and the one after it passes the test.
 fn skip_before(lexer: &mut Lexer<Token>, these: &[char], next: impl FnMut(char) -> bool) -> bool {
-    let found = lexer.remainder().strip_prefix(these).is_some_and(|rest| rest.starts_with(next));
+    let found = lexer
+        .remainder()
+        .strip_prefix(these)
+        .is_some_and(|rest| rest.starts_with(next));
     lexer.bump(usize::from(found));
     found
 }
 
 fn continues_name(c: char) -> bool {
-    c.is_alphabetic() || matches!(c, '0'..='9' | '₀'..='₉' | '_') || !c.is_ascii() && is_combining_mark(c)
+    c.is_alphabetic()
+        || matches!(c, '0'..='9' | '₀'..='₉' | '_')
+        || !c.is_ascii() && is_combining_mark(c)
 }
 
 fn word(lexer: &mut Lexer<Token>) -> Token {
@@ -214,7 +228,9 @@ fn number(lexer: &mut Lexer<Token>) {
     if skip_before(lexer, &['.'], |c| c.is_ascii_digit()) {
         skip_while(lexer, continues_name);
     }
-    if lexer.slice().ends_with(['e', 'E']) && skip_before(lexer, &['+', '-'], |c| c.is_ascii_digit()) {
+    if lexer.slice().ends_with(['e', 'E'])
+        && skip_before(lexer, &['+', '-'], |c| c.is_ascii_digit())
+    {
         skip_while(lexer, continues_name);
     }
 }
@@ -240,25 +256,39 @@ mod tests {
     use super::*;
 
     fn kinds(text: &str) -> Vec<Token> {
-        tokenize(text, 1).0.into_iter().map(|(token, _)| token).take_while(|&token| token != End).collect()
+        tokenize(text, 1)
+            .0
+            .into_iter()
+            .map(|(token, _)| token)
+            .take_while(|&token| token != End)
+            .collect()
     }
 
     #[test]
     fn dots_belong_to_numbers_library_names_and_ellipses() {
         assert_eq!(kinds("1.5e-3 0xE-1"), [Number, Number, Minus, Number]);
-        assert_eq!(kinds("0...0 x...x"), [Number, Ellipsis, Number, Name, Ellipsis, Name]);
+        assert_eq!(
+            kinds("0...0 x...x"),
+            [Number, Ellipsis, Number, Name, Ellipsis, Name]
+        );
         assert_eq!(kinds("bit.and x."), [Dotted, Name, Dot]);
     }
 
     #[test]
     fn keywords_are_whole_words() {
-        assert_eq!(kinds("if iffy if' _ _x `if`"), [If, Name, Name, Wildcard, Name, Quoted]);
+        assert_eq!(
+            kinds("if iffy if' _ _x `if`"),
+            [If, Name, Name, Wildcard, Name, Quoted]
+        );
     }
 
     #[test]
     fn comments_are_kept_aside() {
         let (tokens, comments) = tokenize("#!itgl\r\n\"#\\\"\"\u{a0}// b", 1);
         assert_eq!(tokens[0], (String, Span { start: 9, end: 14 }));
-        assert_eq!(comments, [Span { start: 1, end: 7 }, Span { start: 16, end: 20 }]);
+        assert_eq!(
+            comments,
+            [Span { start: 1, end: 7 }, Span { start: 16, end: 20 }]
+        );
     }
 }

@@ -36,7 +36,10 @@ pub fn order(piece: &Piece, colours: &[u32], meter: &mut Meter) -> Result<Vec<At
         depth: 0,
         meter,
     };
-    piece.links.iter().for_each(|&link| _ = orderer.number(link));
+    piece
+        .links
+        .iter()
+        .for_each(|&link| _ = orderer.number(link));
     orderer.spread(&Vec::from_iter(graph.atoms()), Start::FreeLinks, true)
 }
 
@@ -58,7 +61,9 @@ struct Orderer<'a, 'm> {
 }
 
 fn mix(a: u64, b: u64) -> u64 {
-    let product = (a.rotate_left(23) ^ b).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let product = (a.rotate_left(23) ^ b)
+        .wrapping_add(1)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15);
     product ^ product >> 29
 }
 
@@ -72,13 +77,18 @@ impl Orderer<'_, '_> {
     }
 
     fn forget(&mut self, from: usize) {
-        self.numbered.drain(from..).for_each(|link| self.numbers[link as usize] = NONE);
+        self.numbered
+            .drain(from..)
+            .for_each(|link| self.numbers[link as usize] = NONE);
     }
 
     fn place(&mut self, atom: Atom, order: &mut Vec<Atom>) {
         if !std::mem::replace(&mut self.is_placed[atom as usize], true) {
             order.push(atom);
-            self.graph.ports(atom).iter().for_each(|&link| _ = self.number(link));
+            self.graph
+                .ports(atom)
+                .iter()
+                .for_each(|&link| _ = self.number(link));
         }
     }
 
@@ -94,7 +104,12 @@ impl Orderer<'_, '_> {
     }
 
     /// Orders atoms, and leaves the numbers as they were. Unless `is_thorough`, each choice is the first.
-    fn spread(&mut self, atoms: &[Atom], start: Start, is_thorough: bool) -> Result<Vec<Atom>, Halt> {
+    fn spread(
+        &mut self,
+        atoms: &[Atom],
+        start: Start,
+        is_thorough: bool,
+    ) -> Result<Vec<Atom>, Halt> {
         self.meter.tick(4 * atoms.len())?;
         let _charge = Charge::new(32 * atoms.len());
         let (before, mut order, mut ends) = (self.numbered.len(), Vec::new(), Vec::new());
@@ -106,11 +121,18 @@ impl Orderer<'_, '_> {
         }
         while let Some(&link) = self.numbered.get(next) {
             next += 1;
-            let unplaced = self.graph.ends(link).iter().filter(|end| !self.is_placed[end.0 as usize]);
+            let unplaced = self
+                .graph
+                .ends(link)
+                .iter()
+                .filter(|end| !self.is_placed[end.0 as usize]);
             ends.clear();
             ends.extend(unplaced.map(|&(atom, port)| ((self.colours[atom as usize], port), atom)));
             ends.sort_unstable();
-            for alike in ends.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() == 1) {
+            for alike in ends
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|alike| alike.len() == 1)
+            {
                 self.place(alike[0].1, &mut order);
             }
         }
@@ -119,7 +141,9 @@ impl Orderer<'_, '_> {
             parts.push(self.part(&part, is_thorough)?);
         }
         parts.sort_unstable();
-        order.iter().for_each(|&atom| self.is_placed[atom as usize] = false);
+        order
+            .iter()
+            .for_each(|&atom| self.is_placed[atom as usize] = false);
         order.extend(parts.into_iter().flat_map(|(_, order)| order));
         self.forget(before);
         Ok(order)
@@ -139,7 +163,11 @@ impl Orderer<'_, '_> {
                 for &link in self.graph.ports(atom) {
                     if self.numbers[link as usize] == NONE && seen_links.insert(link) {
                         part.extend(
-                            self.graph.ends(link).iter().map(|end| end.0).filter(|&it| seen_atoms.insert(it)),
+                            self.graph
+                                .ends(link)
+                                .iter()
+                                .map(|end| end.0)
+                                .filter(|&it| seen_atoms.insert(it)),
                         );
                     }
                 }
@@ -177,8 +205,10 @@ impl Orderer<'_, '_> {
                     let order = self.spread(atoms, Start::Atoms(&[first]), is_thorough)?;
                     let code = self.code(&order);
                     if code == best.0 {
-                        let pairs =
-                            order.iter().zip(&best.1).filter_map(|(a, b)| places.get(a).zip(places.get(b)));
+                        let pairs = order
+                            .iter()
+                            .zip(&best.1)
+                            .filter_map(|(a, b)| places.get(a).zip(places.get(b)));
                         pairs.for_each(|(&a, &b)| orbits.join(a, b));
                     } else if is_thorough && code < best.0 {
                         best = (code, order);
@@ -192,9 +222,14 @@ impl Orderer<'_, '_> {
 
     /// A link without a number that several atoms all have on one port. To start there is no choice.
     fn hub(&self, atoms: &[Atom]) -> Option<Link> {
-        let (&first, others) = atoms.split_first().filter(|(_, others)| !others.is_empty())?;
-        let is_shared =
-            |port, link| others.iter().all(|&atom| self.graph.ports(atom).get(port) == Some(link));
+        let (&first, others) = atoms
+            .split_first()
+            .filter(|(_, others)| !others.is_empty())?;
+        let is_shared = |port, link| {
+            others
+                .iter()
+                .all(|&atom| self.graph.ports(atom).get(port) == Some(link))
+        };
         let mut links = self.graph.ports(first).iter().enumerate();
         links
             .find(|&(port, link)| self.numbers[*link as usize] == NONE && is_shared(port, link))
@@ -203,29 +238,48 @@ impl Orderer<'_, '_> {
 
     /// The atoms of the rarest colour, after refinement. If it is unique, says so, and gives all such in their order.
     fn rarest(&mut self, atoms: &[Atom]) -> Result<(Vec<Atom>, bool), Halt> {
-        let mut hashes: Vec<u64> = atoms.iter().map(|&atom| self.colours[atom as usize].into()).collect();
+        let mut hashes: Vec<u64> = atoms
+            .iter()
+            .map(|&atom| self.colours[atom as usize].into())
+            .collect();
         let (mut counts, mut rarest) = (FxHashMap::<u64, usize>::default(), (0, 0));
         for _ in 0..ROUNDS {
             self.meter.tick(8 * atoms.len())?;
             let mut around = FxHashMap::<Link, u64>::default();
             for (&atom, &hash) in atoms.iter().zip(&hashes) {
                 for (port, &link) in (0..).zip(self.graph.ports(atom)) {
-                    let sum = around.entry(link).or_insert(self.numbers[link as usize].into());
+                    let sum = around
+                        .entry(link)
+                        .or_insert(self.numbers[link as usize].into());
                     *sum = sum.wrapping_add(mix(hash, port));
                 }
             }
             let classes = std::mem::take(&mut counts).len();
             for (&atom, hash) in atoms.iter().zip(&mut hashes) {
-                *hash = self.graph.ports(atom).iter().fold(*hash, |hash, link| mix(hash, around[link]));
+                *hash = self
+                    .graph
+                    .ports(atom)
+                    .iter()
+                    .fold(*hash, |hash, link| mix(hash, around[link]));
                 *counts.entry(*hash).or_default() += 1;
             }
-            rarest = counts.iter().map(|(&hash, &count)| (count, hash)).min().unwrap_or_default();
-            if rarest.0 == 1 && self.depth <= SHALLOW || [classes, atoms.len()].contains(&counts.len()) {
+            rarest = counts
+                .iter()
+                .map(|(&hash, &count)| (count, hash))
+                .min()
+                .unwrap_or_default();
+            if rarest.0 == 1 && self.depth <= SHALLOW
+                || [classes, atoms.len()].contains(&counts.len())
+            {
                 break;
             }
         }
         let is_rarest = |(hash, _): &(u64, Atom)| *hash == rarest.1 || counts[hash] == 1;
-        let mut found: Vec<_> = hashes.into_iter().zip(atoms.iter().copied()).filter(is_rarest).collect();
+        let mut found: Vec<_> = hashes
+            .into_iter()
+            .zip(atoms.iter().copied())
+            .filter(is_rarest)
+            .collect();
         found.sort_by_key(|it| it.0);
         Ok((found.into_iter().map(|it| it.1).collect(), rarest.0 == 1))
     }

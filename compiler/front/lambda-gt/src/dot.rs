@@ -18,7 +18,9 @@ pub fn draw(printer: &Printer, value: &Value, meter: &mut Meter) -> Result<Strin
         "digraph {\n  node [shape=plain, fontname=\"monospace\"];\n  edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];\n",
     );
     let (mut numbers, mut names) = (vec![NONE; graph.size()], vec![Vec::new(); graph.links()]);
-    (0..).zip(&layout.order).for_each(|(number, &atom)| numbers[atom as usize] = number);
+    (0..)
+        .zip(&layout.order)
+        .for_each(|(number, &atom)| numbers[atom as usize] = number);
     value
         .piece
         .links
@@ -44,7 +46,11 @@ pub fn draw(printer: &Printer, value: &Value, meter: &mut Meter) -> Result<Strin
         });
         made.clone()
     };
-    value.piece.links.iter().for_each(|&link| _ = target(link, &mut out));
+    value
+        .piece
+        .links
+        .iter()
+        .for_each(|&link| _ = target(link, &mut out));
     for (number, &atom) in layout.order.iter().enumerate() {
         meter.tick(16)?;
         meter.afford(out.len())?;
@@ -52,8 +58,13 @@ pub fn draw(printer: &Printer, value: &Value, meter: &mut Meter) -> Result<Strin
         out += &format!(
             "  n{number} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"4\"><tr>"
         );
-        out += &format!("<td bgcolor=\"#dde6f3\">{}</td>", escape(&printer.caption(graph, &layout, atom)));
-        out.extend((1..links.len()).map(|port| format!("<td port=\"{}\" width=\"24\"></td>", port - 1)));
+        out += &format!(
+            "<td bgcolor=\"#dde6f3\">{}</td>",
+            escape(&printer.caption(graph, &layout, atom))
+        );
+        out.extend(
+            (1..links.len()).map(|port| format!("<td port=\"{}\" width=\"24\"></td>", port - 1)),
+        );
         out += "</tr></table>>];\n";
         for (port, &link) in links.iter().enumerate() {
             let node = target(link, &mut out);

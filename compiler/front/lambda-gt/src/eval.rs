@@ -99,7 +99,9 @@ pub fn truth(holds: bool) -> Label {
 impl Machine<'_> {
     fn start(&mut self, id: Id, meter: &mut Meter) -> Result<Next, Halt> {
         match &self.code.expressions[id].0 {
-            Expression::Graph(template) => self.instantiate(template, self.live[id], meter).map(Next::Give),
+            Expression::Graph(template) => self
+                .instantiate(template, self.live[id], meter)
+                .map(Next::Give),
             &Expression::Ascribe(inner, _) => Ok(Next::Evaluate(inner)),
             &Expression::Apply { function: part, .. }
             | &Expression::Arithmetic { left: part, .. }
@@ -108,19 +110,46 @@ impl Machine<'_> {
         }
     }
 
-    fn wait(&mut self, id: Id, first: Option<Value>, part: Id, meter: &Meter) -> Result<Next, Halt> {
-        self.frames.push(Frame { id, first, call: self.call, height: self.slots.len() });
+    fn wait(
+        &mut self,
+        id: Id,
+        first: Option<Value>,
+        part: Id,
+        meter: &Meter,
+    ) -> Result<Next, Halt> {
+        self.frames.push(Frame {
+            id,
+            first,
+            call: self.call,
+            height: self.slots.len(),
+        });
         let bytes = size_of_val(&self.frames[..]) + size_of_val(&self.slots[..]);
-        if bytes > meter.limits.stack { Err(Halt::Stack) } else { Ok(Next::Evaluate(part)) }
+        if bytes > meter.limits.stack {
+            Err(Halt::Stack)
+        } else {
+            Ok(Next::Evaluate(part))
+        }
     }
 
-    fn resume(&mut self, frame: Frame, value: Value, meter: &mut Meter, log: &mut Log) -> Result<Next, Halt> {
-        let Frame { id, first, call, height } = frame;
+    fn resume(
+        &mut self,
+        frame: Frame,
+        value: Value,
+        meter: &mut Meter,
+        log: &mut Log,
+    ) -> Result<Next, Halt> {
+        let Frame {
+            id,
+            first,
+            call,
+            height,
+        } = frame;
         self.call = call;
         self.slots.truncate(height);
         let next = match (&self.code.expressions[id].0, first) {
             (
-                &Expression::Apply { argument: part, .. } | &Expression::Arithmetic { right: part, .. },
+                &Expression::Apply { argument: part, .. }
+                | &Expression::Arithmetic { right: part, .. },
                 None,
             ) => {
                 return self.wait(id, Some(value), part, meter);
@@ -129,45 +158,82 @@ impl Machine<'_> {
                 log(&value, meter)?;
                 Next::Give(value)
             }
-            (&Expression::Apply { function: at, argument }, Some(function)) => {
+            (
+                &Expression::Apply {
+                    function: at,
+                    argument,
+                },
+                Some(function),
+            ) => {
                 let Some(Label::Function(closure)) = only(&function) else {
                     return Err(self.is_not("a function", &function, at, meter));
                 };
                 let lambda = &self.code.lambdas[closure.lambda];
                 let piece = self.bind(&lambda.parameter, &value, argument)?;
-                self.slots.truncate(self.frames.last().map_or(0, |frame| frame.height));
+                self.slots
+                    .truncate(self.frames.last().map_or(0, |frame| frame.height));
                 if lambda.recursion.is_some() {
                     self.slots.push(Some(match &function.piece {
-                        it if it.is_single() => Piece { links: it.graph.ports(0).into(), ..it.clone() },
+                        it if it.is_single() => Piece {
+                            links: it.graph.ports(0).into(),
+                            ..it.clone()
+                        },
                         _ => Piece::single(Label::Function(closure.clone()), lambda.arity),
                     }));
                 }
                 let captures = self.slots.len();
-                self.slots.extend(closure.captured.iter().rev().cloned().map(Some));
-                self.call = Call { captures, base: self.slots.len() };
+                self.slots
+                    .extend(closure.captured.iter().rev().cloned().map(Some));
+                self.call = Call {
+                    captures,
+                    base: self.slots.len(),
+                };
                 self.slots.push(Some(piece));
                 Next::Evaluate(lambda.body)
             }
-            (&Expression::Arithmetic { operator, left, right }, Some(first)) => {
-                Next::Give(self.compute(operator, [(&first, left), (&value, right)], meter)?)
-            }
-            (Expression::Let { binder, value: at, body, .. }, _) => {
+            (
+                &Expression::Arithmetic {
+                    operator,
+                    left,
+                    right,
+                },
+                Some(first),
+            ) => Next::Give(self.compute(operator, [(&first, left), (&value, right)], meter)?),
+            (
+                Expression::Let {
+                    binder,
+                    value: at,
+                    body,
+                    ..
+                },
+                _,
+            ) => {
                 self.slots.push(Some(self.bind(binder, &value, *at)?));
                 Next::Evaluate(*body)
             }
-            (Expression::Case { pattern, slot, then, otherwise, .. }, _) => {
-                match pattern.find(&value, self.types, meter)? {
-                    Some(found) => {
-                        let live = self.live[id];
-                        self.keep(live);
-                        let is_wanted = |context| live.has(Variable::Slot(slot + context));
-                        self.slots.extend(found.take_apart(value.piece, is_wanted, meter)?);
-                        Next::Evaluate(*then)
-                    }
-                    None => Next::Evaluate(*otherwise),
+            (
+                Expression::Case {
+                    pattern,
+                    slot,
+                    then,
+                    otherwise,
+                    ..
+                },
+                _,
+            ) => match pattern.find(&value, self.types, meter)? {
+                Some(found) => {
+                    let live = self.live[id];
+                    self.keep(live);
+                    let is_wanted = |context| live.has(Variable::Slot(slot + context));
+                    self.slots
+                        .extend(found.take_apart(value.piece, is_wanted, meter)?);
+                    Next::Evaluate(*then)
                 }
+                None => Next::Evaluate(*otherwise),
+            },
+            (Expression::Graph(_) | Expression::Ascribe(..), _) => {
+                unreachable!("these wait for nothing")
             }
-            (Expression::Graph(_) | Expression::Ascribe(..), _) => unreachable!("these wait for nothing"),
         };
         meter.reductions += 1;
         Ok(next)
@@ -185,17 +251,30 @@ impl Machine<'_> {
     /// Lets go of the graphs of all other variables.
     fn keep(&mut self, live: Live) {
         let (captures, slots) = self.slots.split_at_mut(self.call.base);
-        let captures = captures[self.call.captures..].iter_mut().rev().zip((0..64).map(Variable::Captured));
+        let captures = captures[self.call.captures..]
+            .iter_mut()
+            .rev()
+            .zip((0..64).map(Variable::Captured));
         let all = captures.chain(slots.iter_mut().zip((0..64).map(Variable::Slot)));
-        all.filter(|(_, variable)| !live.has(*variable)).for_each(|(slot, _)| *slot = None);
+        all.filter(|(_, variable)| !live.has(*variable))
+            .for_each(|(slot, _)| *slot = None);
     }
 
-    fn instantiate(&mut self, template: &Template, live: Live, meter: &mut Meter) -> Result<Value, Halt> {
+    fn instantiate(
+        &mut self,
+        template: &Template,
+        live: Live,
+        meter: &mut Meter,
+    ) -> Result<Value, Halt> {
         let fill = |hole: &Hole| match *hole {
             Hole::Context(variable) => self.read(variable),
             Hole::Lambda(index) => {
                 let lambda = &self.code.lambdas[index];
-                let captured = lambda.captures.iter().map(|it| self.read(it.from)).collect();
+                let captured = lambda
+                    .captures
+                    .iter()
+                    .map(|it| self.read(it.from))
+                    .collect();
                 Piece::single(Closure::label(index, captured), lambda.arity)
             }
         };
@@ -208,9 +287,16 @@ impl Machine<'_> {
     }
 
     fn bind(&self, binder: &Binder, value: &Value, at: Id) -> Result<Piece, Halt> {
-        let error =
-            || suggest_nu(wrong_links(binder, &value.names, self.code.span(at)), value, &binder.links);
-        value.arranged(&binder.links).ok_or_else(|| Halt::Stuck(error()))
+        let error = || {
+            suggest_nu(
+                wrong_links(binder, &value.names, self.code.span(at)),
+                value,
+                &binder.links,
+            )
+        };
+        value
+            .arranged(&binder.links)
+            .ok_or_else(|| Halt::Stuck(error()))
     }
 
     /// The result has the links of the left operand.
@@ -236,19 +322,31 @@ impl Machine<'_> {
         };
         let mut builder = Builder::new(piece.graph.links());
         builder.atom(result, piece.graph.ports(0).iter().copied());
-        Ok(Value { piece: builder.finish(&piece.links), names: names.clone() })
+        Ok(Value {
+            piece: builder.finish(&piece.links),
+            names: names.clone(),
+        })
     }
 
     fn is_not(&self, what: &str, value: &Value, at: Id, meter: &mut Meter) -> Halt {
-        let error = |text: String| Diagnostic::error(format!("`{{{}}}` is not {what}", Brief(&text)));
+        let error =
+            |text: String| Diagnostic::error(format!("`{{{}}}` is not {what}", Brief(&text)));
         let label = format!("this must give one atom, {what}");
         let stuck = |text| Halt::Stuck(error(text).at(self.code.span(at), label));
-        self.printer.source(value, meter).map_or_else(|halt| halt, stuck)
+        self.printer
+            .source(value, meter)
+            .map_or_else(|halt| halt, stuck)
     }
 }
 
 pub fn wrong_links(binder: &Binder, found: &[Name], at: Span) -> Diagnostic {
-    Diagnostic::error(format!("this graph does not have the free links of `{}`", Brief(&binder.name)))
-        .at(at, format!("this has {}", list_links(found)))
-        .also(binder.span, format!("this has {}", list_links(&binder.links)))
+    Diagnostic::error(format!(
+        "this graph does not have the free links of `{}`",
+        Brief(&binder.name)
+    ))
+    .at(at, format!("this has {}", list_links(found)))
+    .also(
+        binder.span,
+        format!("this has {}", list_links(&binder.links)),
+    )
 }

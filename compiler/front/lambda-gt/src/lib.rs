@@ -68,7 +68,9 @@ impl Language {
             Language::HyperLmntal => foreign_to_hyperlmntal,
         };
         let refusal = recognise(sources.text(file), sources.start(file))?;
-        parser::parse(self, sources, file, None).is_err().then_some(refusal)
+        parser::parse(self, sources, file, None)
+            .is_err()
+            .then_some(refusal)
     }
 }
 
@@ -130,10 +132,14 @@ impl Program {
         write: &mut dyn FnMut(&str) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         if self.tests_functions {
-            let note = "a pattern tests the type of a function, so the program must be well typed to run";
+            let note =
+                "a pattern tests the type of a function, so the program must be well typed to run";
             self.check().map_err(|why| Halt::Refused(why.note(note)))?;
         }
-        let printer = print::Printer { code: &self.code, sources };
+        let printer = print::Printer {
+            code: &self.code,
+            sources,
+        };
         let mut show = |value: &Value, meter: &mut Meter| {
             write(&match (form, &self.main) {
                 (Form::Dot, _) => dot::draw(&printer, value, meter)?,
@@ -145,7 +151,9 @@ impl Program {
             })
         };
         let result = match &self.main {
-            Main::Expression(main) => eval::evaluate(&printer, &self.types, *main, meter, &mut show)?,
+            Main::Expression(main) => {
+                eval::evaluate(&printer, &self.types, *main, meter, &mut show)?
+            }
             Main::Rules(graph, rules) => rewrite::normalise(graph, rules, meter)?,
         };
         show(&result, meter)
@@ -155,7 +163,12 @@ impl Program {
 /// What is wrong with a file's syntax, names or types, and its warnings.
 pub fn diagnose(language: Language, sources: &Sources, file: FileId) -> Vec<Diagnostic> {
     match Program::parse(language, sources, file, None) {
-        Ok(mut program) => program.check().err().into_iter().chain(program.warnings).collect(),
+        Ok(mut program) => program
+            .check()
+            .err()
+            .into_iter()
+            .chain(program.warnings)
+            .collect(),
         Err(why) => vec![why],
     }
 }

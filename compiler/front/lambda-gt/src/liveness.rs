@@ -45,17 +45,35 @@ fn live_before(code: &Code, id: Id, after: Live, found: &mut [Live]) -> Live {
             found[id] = after;
             return template.holes.iter().fold(after, |live, hole| match *hole {
                 Hole::Context(variable) => live.with(variable),
-                Hole::Lambda(it) => code.lambdas[it].captures.iter().map(|it| it.from).fold(live, Live::with),
+                Hole::Lambda(it) => code.lambdas[it]
+                    .captures
+                    .iter()
+                    .map(|it| it.from)
+                    .fold(live, Live::with),
             });
         }
-        &Expression::Apply { function: left, argument: right }
-        | &Expression::Arithmetic { left, right, .. } => (left, live_before(code, right, after, found)),
-        &Expression::Let { slot, value, body, .. } => {
-            (value, live_before(code, body, after, found).below(slot))
+        &Expression::Apply {
+            function: left,
+            argument: right,
         }
-        &Expression::Case { subject, slot, then, otherwise, .. } => {
+        | &Expression::Arithmetic { left, right, .. } => {
+            (left, live_before(code, right, after, found))
+        }
+        &Expression::Let {
+            slot, value, body, ..
+        } => (value, live_before(code, body, after, found).below(slot)),
+        &Expression::Case {
+            subject,
+            slot,
+            then,
+            otherwise,
+            ..
+        } => {
             found[id] = live_before(code, then, after, found);
-            (subject, Live(found[id].below(slot).0 | live_before(code, otherwise, after, found).0))
+            (
+                subject,
+                Live(found[id].below(slot).0 | live_before(code, otherwise, after, found).0),
+            )
         }
         &Expression::Ascribe(inner, _) => (inner, after),
     };

@@ -42,7 +42,11 @@ pub struct Limits<'a> {
 
 impl Limits<'_> {
     /// No limit.
-    pub const NONE: Limits<'static> = Limits { memory: usize::MAX, stack: usize::MAX, is_late: &|| false };
+    pub const NONE: Limits<'static> = Limits {
+        memory: usize::MAX,
+        stack: usize::MAX,
+        is_late: &|| false,
+    };
 }
 
 /// Holds a run to its limits, and counts what it does.
@@ -78,19 +82,30 @@ impl<'a> Meter<'a> {
 
     /// One whose time is up after an amount of work, which is the same on every machine.
     pub(crate) fn with_fuel(most_work: u64) -> Meter<'a> {
-        Meter { most_work, ..Meter::new(Limits::NONE) }
+        Meter {
+            most_work,
+            ..Meter::new(Limits::NONE)
+        }
     }
 
     /// Counts work, in units of about one atom visited.
     #[inline]
     pub(crate) fn tick(&mut self, work: usize) -> Result<(), Halt> {
         self.work += work as u64;
-        if self.work < self.next_poll { Ok(()) } else { self.poll() }
+        if self.work < self.next_poll {
+            Ok(())
+        } else {
+            self.poll()
+        }
     }
 
     fn poll(&mut self) -> Result<(), Halt> {
         self.next_poll = self.work + POLLING;
-        if self.work > self.most_work || (self.limits.is_late)() { Err(Halt::Time) } else { self.afford(0) }
+        if self.work > self.most_work || (self.limits.is_late)() {
+            Err(Halt::Time)
+        } else {
+            self.afford(0)
+        }
     }
 
     /// Makes sure of room for a copy of this size, and counts the work.

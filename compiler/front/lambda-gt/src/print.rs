@@ -48,9 +48,10 @@ impl Layout {
             let (number, text) = match label {
                 Label::Constructor(name) => (None, name.to_string()),
                 Label::Integer(integer) => (Some(&integer.value), integer.value.to_string()),
-                Label::Function(closure) => {
-                    (None, format!("{FENCE}{}{FENCE}", functions.keys[&Rc::as_ptr(closure)]))
-                }
+                Label::Function(closure) => (
+                    None,
+                    format!("{FENCE}{}{FENCE}", functions.keys[&Rc::as_ptr(closure)]),
+                ),
                 Label::Hole(_) | Label::Type(_) => unreachable!("a value has neither"),
             };
             meter.tick(text.len())?;
@@ -59,11 +60,19 @@ impl Layout {
         keys.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         let (mut ranks, mut labels) = (FxHashMap::default(), Vec::new());
         for alike in keys.chunk_by(|a, b| a.0 == b.0) {
-            ranks.extend(alike.iter().map(|(key, label)| ((*label, key.2), labels.len() as u32)));
+            ranks.extend(
+                alike
+                    .iter()
+                    .map(|(key, label)| ((*label, key.2), labels.len() as u32)),
+            );
             labels.push(alike[0].0.1.clone());
         }
         let colours: Vec<u32> = graph.atoms().map(|atom| ranks[&functor(atom)]).collect();
-        Ok(Layout { order: canonical::order(piece, &colours, meter)?, colours, labels })
+        Ok(Layout {
+            order: canonical::order(piece, &colours, meter)?,
+            colours,
+            labels,
+        })
     }
 
     fn label(&self, atom: Atom) -> &str {
@@ -73,15 +82,19 @@ impl Layout {
     /// For each atom, the one in whose arguments it is written, or `NONE`.
     fn parents(&self, graph: &Graph, is_free: impl Fn(Link) -> bool) -> Vec<Atom> {
         let mut parents = vec![NONE; graph.size()];
-        let is_holder =
-            |atom| graph.ports(atom).len() == 1 && matches!(graph.label(atom), Label::Constructor(_));
+        let is_holder = |atom| {
+            graph.ports(atom).len() == 1 && matches!(graph.label(atom), Label::Constructor(_))
+        };
         for &atom in &self.order {
-            let Some(&root) = graph.ports(atom).last().filter(|&&root| !is_free(root)) else { continue };
+            let Some(&root) = graph.ports(atom).last().filter(|&&root| !is_free(root)) else {
+                continue;
+            };
             let &[a, b] = graph.ends(root) else { continue };
             let other = if a.0 == atom { b } else { a };
             // Where two roots meet, a constructor with no other link holds the other atom.
-            let holds =
-                || is_holder(other.0) && (!is_holder(atom) || self.label(other.0) <= self.label(atom));
+            let holds = || {
+                is_holder(other.0) && (!is_holder(atom) || self.label(other.0) <= self.label(atom))
+            };
             if other.0 != atom && (!graph.is_root(other) || holds()) {
                 parents[atom as usize] = other.0;
             }
@@ -130,7 +143,10 @@ impl Printer<'_> {
     pub fn caption(&self, graph: &Graph, layout: &Layout, atom: Atom) -> String {
         match graph.label(atom) {
             Label::Function(it) => {
-                format!("λ{}", compact(self.sources.snippet(self.code.lambdas[it.lambda].head)))
+                format!(
+                    "λ{}",
+                    compact(self.sources.snippet(self.code.lambdas[it.lambda].head))
+                )
             }
             _ => layout.label(atom).into(),
         }
@@ -150,7 +166,12 @@ impl Printer<'_> {
                 continue;
             } else if !is_ready {
                 pending.push((closure, true));
-                pending.extend(closure.captured.iter().flat_map(|piece| closures(&piece.graph)));
+                pending.extend(
+                    closure
+                        .captured
+                        .iter()
+                        .flat_map(|piece| closures(&piece.graph)),
+                );
                 continue;
             }
             let text = self.function(closure, &functions, meter)?;
@@ -159,26 +180,49 @@ impl Printer<'_> {
                 (seed, &text).hash(&mut hasher);
                 hasher.finish()
             });
-            let (key, charge) = (format!("{high:016x}{low:016x}"), Charge::new(256 + text.len()));
+            let (key, charge) = (
+                format!("{high:016x}{low:016x}"),
+                Charge::new(256 + text.len()),
+            );
             functions.keys.insert(closure, key.clone());
             functions.texts.insert(key, (text, charge));
         }
         Ok(functions)
     }
 
-    fn function(&self, closure: &Closure, functions: &Functions, meter: &mut Meter) -> Result<String, Halt> {
-        let (lambda, source) =
-            (&self.code.lambdas[closure.lambda], |span| compact(self.sources.snippet(span)));
+    fn function(
+        &self,
+        closure: &Closure,
+        functions: &Functions,
+        meter: &mut Meter,
+    ) -> Result<String, Halt> {
+        let (lambda, source) = (&self.code.lambdas[closure.lambda], |span| {
+            compact(self.sources.snippet(span))
+        });
         let head = |lambda: &Lambda| {
-            let end = self.inner(lambda).map_or(lambda.head.end, |(inner, _)| inner.head.start);
-            format!("<\\{}. ", source(Span { end, ..lambda.head }).trim_end_matches(['.', ' ', '\\', 'λ']))
+            let end = self
+                .inner(lambda)
+                .map_or(lambda.head.end, |(inner, _)| inner.head.start);
+            format!(
+                "<\\{}. ",
+                source(Span { end, ..lambda.head }).trim_end_matches(['.', ' ', '\\', 'λ'])
+            )
         };
         let mut out = head(lambda);
         for (capture, piece) in lambda.captures.iter().zip(&closure.captured) {
-            let names: Vec<Name> = (1..=capture.arity).map(|number| Rc::new(format!("_X{number}"))).collect();
-            let links = if names.is_empty() { String::new() } else { format!("[{}]", join(&names, ", ")) };
-            out +=
-                &format!("let {}{links} = {{{}}} in ", capture.name, text(piece, &names, functions, meter)?);
+            let names: Vec<Name> = (1..=capture.arity)
+                .map(|number| Rc::new(format!("_X{number}")))
+                .collect();
+            let links = if names.is_empty() {
+                String::new()
+            } else {
+                format!("[{}]", join(&names, ", "))
+            };
+            out += &format!(
+                "let {}{links} = {{{}}} in ",
+                capture.name,
+                text(piece, &names, functions, meter)?
+            );
         }
         out.extend(lambda.recursion.map(|span| source(span) + " in "));
         // Later parameters are spelt out, since their abstractions keep their links when the atom's are renamed.
@@ -196,31 +240,52 @@ impl Printer<'_> {
 
     /// The abstraction of the next parameter, and its links.
     fn inner(&self, lambda: &Lambda) -> Option<(&Lambda, Vec<Name>)> {
-        let Expression::Graph(Template { shape, holes }) = &self.code.expressions[lambda.body].0 else {
+        let Expression::Graph(Template { shape, holes }) = &self.code.expressions[lambda.body].0
+        else {
             return None;
         };
-        let &[Hole::Lambda(inner)] = &holes[..] else { return None };
+        let &[Hole::Lambda(inner)] = &holes[..] else {
+            return None;
+        };
         let inner = Some(&self.code.lambdas[inner]).filter(|inner| inner.tail == lambda.tail)?;
-        let name = |link| Some(shape.names[shape.piece.links.iter().position(|it| it == link)?].clone());
-        Some((inner, shape.piece.graph.ports(0).iter().filter_map(name).collect()))
+        let name =
+            |link| Some(shape.names[shape.piece.links.iter().position(|it| it == link)?].clone());
+        Some((
+            inner,
+            shape.piece.graph.ports(0).iter().filter_map(name).collect(),
+        ))
     }
 }
 
 pub fn join(names: &[Name], between: &str) -> String {
-    names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(between)
+    names
+        .iter()
+        .map(|name| name.as_str())
+        .collect::<Vec<_>>()
+        .join(between)
 }
 
 /// Names for local links, which are not among these.
 pub fn local_names(free: &[Name]) -> impl Iterator<Item = Name> {
     let taken: FxHashSet<&Name> = free.iter().collect();
-    (1..).map(|number: u64| Rc::new(format!("_L{number}"))).filter(move |name| !taken.contains(name))
+    (1..)
+        .map(|number: u64| Rc::new(format!("_L{number}")))
+        .filter(move |name| !taken.contains(name))
 }
 
-fn text(piece: &Piece, free: &[Name], functions: &Functions, meter: &mut Meter) -> Result<String, Halt> {
+fn text(
+    piece: &Piece,
+    free: &[Name],
+    functions: &Functions,
+    meter: &mut Meter,
+) -> Result<String, Halt> {
     let (graph, layout) = (&*piece.graph, Layout::new(piece, functions, meter)?);
     let (mut names, mut fusions) = (vec![None::<Name>; graph.links()], Vec::new());
     let mut counts = FxHashMap::<Link, usize>::default();
-    piece.links.iter().for_each(|&link| *counts.entry(link).or_default() += 1);
+    piece
+        .links
+        .iter()
+        .for_each(|&link| *counts.entry(link).or_default() += 1);
     for (name, &link) in free.iter().zip(&piece.links) {
         let first = names[link as usize].get_or_insert_with(|| name.clone());
         if first != name || counts[&link] == 1 && graph.ends(link).is_empty() {
@@ -232,10 +297,18 @@ fn text(piece: &Piece, free: &[Name], functions: &Functions, meter: &mut Meter) 
         let links = graph.ports(atom);
         links[..links.len() - usize::from(parents[atom as usize] != NONE)].iter()
     };
-    let child =
-        |link| graph.ends(link).iter().find(|&&end| graph.is_root(end) && parents[end.0 as usize] != NONE);
-    let mut roots: Vec<Atom> =
-        layout.order.iter().copied().filter(|&it| parents[it as usize] == NONE).collect();
+    let child = |link| {
+        graph
+            .ends(link)
+            .iter()
+            .find(|&&end| graph.is_root(end) && parents[end.0 as usize] != NONE)
+    };
+    let mut roots: Vec<Atom> = layout
+        .order
+        .iter()
+        .copied()
+        .filter(|&it| parents[it as usize] == NONE)
+        .collect();
     roots.sort_by_key(|&atom| layout.colours[atom as usize]);
 
     let (mut out, mut locals, mut fresh) = (String::new(), Vec::new(), local_names(free));
@@ -256,7 +329,10 @@ fn text(piece: &Piece, free: &[Name], functions: &Functions, meter: &mut Meter) 
                 continue;
             };
             out += if place == 0 { "(" } else { ", " };
-            next = (graph.ends(link).len() == 2).then(|| child(link)).flatten().map(|end| end.0);
+            next = (graph.ends(link).len() == 2)
+                .then(|| child(link))
+                .flatten()
+                .map(|end| end.0);
             if next.is_none() {
                 out += names[link as usize].get_or_insert_with(|| {
                     locals.extend(fresh.next());
@@ -266,7 +342,11 @@ fn text(piece: &Piece, free: &[Name], functions: &Functions, meter: &mut Meter) 
         }
     }
     if !locals.is_empty() {
-        let (open, close) = if roots.len() > 1 { ("(", ")") } else { ("", "") };
+        let (open, close) = if roots.len() > 1 {
+            ("(", ")")
+        } else {
+            ("", "")
+        };
         out = format!("nu {}. {open}{out}{close}", join(&locals, " "));
     }
     fusions.extend((!out.is_empty()).then_some(out));

@@ -30,18 +30,35 @@ impl Plan {
         Plan::new(pattern, Vec::new(), vec![first])
     }
 
-    fn new(Piece { graph: pattern, links: free }: &Piece, mut links: Vec<Link>, starts: Vec<Atom>) -> Plan {
-        let mut is_done: Vec<bool> =
-            pattern.atoms().map(|it| matches!(pattern.label(it), Label::Hole(_))).collect();
+    fn new(
+        Piece {
+            graph: pattern,
+            links: free,
+        }: &Piece,
+        mut links: Vec<Link>,
+        starts: Vec<Atom>,
+    ) -> Plan {
+        let mut is_done: Vec<bool> = pattern
+            .atoms()
+            .map(|it| matches!(pattern.label(it), Label::Hole(_)))
+            .collect();
         let mut is_closed = vec![true; pattern.links()];
-        let open = pattern.atoms().filter(|&it| is_done[it as usize]).flat_map(|it| pattern.ports(it));
-        open.chain(free).for_each(|&link| is_closed[link as usize] = false);
+        let open = pattern
+            .atoms()
+            .filter(|&it| is_done[it as usize])
+            .flat_map(|it| pattern.ports(it));
+        open.chain(free)
+            .for_each(|&link| is_closed[link as usize] = false);
         let (mut steps, mut is_seen, mut next) = (Vec::new(), vec![false; pattern.links()], 0);
         let mut starts = starts.into_iter();
         loop {
             let reached = match links.get(next) {
                 Some(&link) if std::mem::replace(&mut is_seen[link as usize], true) => Vec::new(),
-                Some(&link) => pattern.ends(link).iter().map(|&(atom, index)| (atom, Some(index))).collect(),
+                Some(&link) => pattern
+                    .ends(link)
+                    .iter()
+                    .map(|&(atom, index)| (atom, Some(index)))
+                    .collect(),
                 None if let Some(atom) = starts.next() => vec![(atom, None)],
                 None => return Plan { steps, is_closed },
             };
@@ -66,7 +83,10 @@ pub struct Placement {
 
 impl Placement {
     pub fn empty(pattern: &Graph) -> Placement {
-        Placement { image: vec![NONE; pattern.links()], taken: FxHashSet::default() }
+        Placement {
+            image: vec![NONE; pattern.links()],
+            taken: FxHashSet::default(),
+        }
     }
 }
 
@@ -99,27 +119,64 @@ impl<'a> Search<'a> {
         placed: Placement,
         first: Option<Atom>,
     ) -> Self {
-        let frames = vec![Frame { cursor: 0, atom: None, is_taken: false, trail: 0 }];
-        Search { pattern, plan, host, first, placed, frames, trail: Vec::new() }
+        let frames = vec![Frame {
+            cursor: 0,
+            atom: None,
+            is_taken: false,
+            trail: 0,
+        }];
+        Search {
+            pattern,
+            plan,
+            host,
+            first,
+            placed,
+            frames,
+            trail: Vec::new(),
+        }
     }
 
     /// Goes on to the next way, and says whether there is one.
     pub fn advance(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
         while let Some(frame) = self.frames.pop() {
-            let Some(&(wanted, anchor)) = self.plan.steps.get(self.frames.len()) else { return Ok(true) };
+            let Some(&(wanted, anchor)) = self.plan.steps.get(self.frames.len()) else {
+                return Ok(true);
+            };
             if let Some(atom) = frame.atom.filter(|_| frame.is_taken) {
                 self.placed.taken.remove(&atom);
             }
-            self.trail.drain(frame.trail..).for_each(|link| self.placed.image[link as usize] = NONE);
-            let Some((atom, cursor)) = self.candidate(wanted, anchor, frame.cursor) else { continue };
+            self.trail
+                .drain(frame.trail..)
+                .for_each(|link| self.placed.image[link as usize] = NONE);
+            let Some((atom, cursor)) = self.candidate(wanted, anchor, frame.cursor) else {
+                continue;
+            };
             meter.atoms_tried += 1;
             meter.tick(1)?;
-            if frame.atom.is_none_or(|last| !self.host.are_twins(last, atom)) && self.place(wanted, atom) {
+            if frame
+                .atom
+                .is_none_or(|last| !self.host.are_twins(last, atom))
+                && self.place(wanted, atom)
+            {
                 self.placed.taken.insert(atom);
-                self.frames.push(Frame { cursor, atom: Some(atom), is_taken: true, ..frame });
-                self.frames.push(Frame { cursor: 0, atom: None, is_taken: false, trail: self.trail.len() });
+                self.frames.push(Frame {
+                    cursor,
+                    atom: Some(atom),
+                    is_taken: true,
+                    ..frame
+                });
+                self.frames.push(Frame {
+                    cursor: 0,
+                    atom: None,
+                    is_taken: false,
+                    trail: self.trail.len(),
+                });
             } else {
-                self.frames.push(Frame { cursor, is_taken: false, ..frame });
+                self.frames.push(Frame {
+                    cursor,
+                    is_taken: false,
+                    ..frame
+                });
             }
         }
         Ok(false)
@@ -129,7 +186,8 @@ impl<'a> Search<'a> {
         match (anchor, self.first) {
             (Some(index), _) => {
                 let link = self.placed.image[self.pattern.ports(wanted)[index as usize] as usize];
-                self.host.next_on(link, self.pattern, (wanted, index), cursor)
+                self.host
+                    .next_on(link, self.pattern, (wanted, index), cursor)
             }
             (None, Some(first)) => (cursor == 0).then_some((first, 1)),
             (None, None) => Some((self.host.nth_recent(cursor)?, cursor + 1)),
@@ -138,7 +196,8 @@ impl<'a> Search<'a> {
 
     fn place(&mut self, wanted: Atom, atom: Atom) -> bool {
         let (links, its_links) = (self.pattern.ports(wanted), self.host.ports(atom));
-        let is_alike = links.len() == its_links.len() && self.pattern.label(wanted) == self.host.label(atom);
+        let is_alike =
+            links.len() == its_links.len() && self.pattern.label(wanted) == self.host.label(atom);
         if !is_alike || self.placed.taken.contains(&atom) {
             return false;
         }
@@ -149,7 +208,8 @@ impl<'a> Search<'a> {
             }
             *image = its;
             self.trail.push(link);
-            !self.plan.is_closed[link as usize] || self.host.ends(its).len() == self.pattern.ends(link).len()
+            !self.plan.is_closed[link as usize]
+                || self.host.ends(its).len() == self.pattern.ends(link).len()
         })
     }
 }

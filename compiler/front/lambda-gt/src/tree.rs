@@ -117,19 +117,35 @@ pub struct Annotation {
 
 impl Annotation {
     pub fn new(typed: &Typed, links: &[Name]) -> Option<Annotation> {
-        let places: Option<Vec<_>> =
-            typed.links.iter().map(|name| links.iter().position(|link| link == name)).collect();
-        Some(Annotation { ty: typed.ty, places: places.filter(|places| places.len() == links.len())? })
+        let places: Option<Vec<_>> = typed
+            .links
+            .iter()
+            .map(|name| links.iter().position(|link| link == name))
+            .collect();
+        Some(Annotation {
+            ty: typed.ty,
+            places: places.filter(|places| places.len() == links.len())?,
+        })
     }
 
     pub fn on(&self, links: &[Name]) -> Typed {
-        Typed { ty: self.ty, links: self.places.iter().map(|&place| links[place].clone()).collect() }
+        Typed {
+            ty: self.ty,
+            links: self
+                .places
+                .iter()
+                .map(|&place| links[place].clone())
+                .collect(),
+        }
     }
 
     /// Takes a piece from the order of the type's links back to that of the context's.
     pub fn restore(&self, mut piece: Piece) -> Piece {
         let links = piece.links.clone();
-        self.places.iter().zip(links).for_each(|(&place, link)| piece.links[place] = link);
+        self.places
+            .iter()
+            .zip(links)
+            .for_each(|(&place, link)| piece.links[place] = link);
         piece
     }
 }

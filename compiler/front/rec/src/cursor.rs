@@ -30,7 +30,12 @@ impl Line {
     /// A cursor at its first word.
     pub fn cursor(self, sources: &Sources) -> Cursor<'_> {
         let base = sources.start(self.file) + self.start as u32;
-        let mut cursor = Cursor { text: self.text(sources), base, at: 0, last: 0 };
+        let mut cursor = Cursor {
+            text: self.text(sources),
+            base,
+            at: 0,
+            last: 0,
+        };
         cursor.advance(0);
         cursor
     }
@@ -56,9 +61,16 @@ impl Lines {
 
     /// Takes the next line.
     pub fn take(&mut self, sources: &Sources) -> Option<Line> {
-        let rest = sources.text(self.file).get(self.at..).filter(|rest| !rest.is_empty())?;
+        let rest = sources
+            .text(self.file)
+            .get(self.at..)
+            .filter(|rest| !rest.is_empty())?;
         let length = rest.find('\n').unwrap_or(rest.len());
-        let line = Line { file: self.file, start: self.at, end: self.at + length };
+        let line = Line {
+            file: self.file,
+            start: self.at,
+            end: self.at + length,
+        };
         self.at = line.end + 1;
         Some(line)
     }
@@ -100,7 +112,11 @@ impl<'a> Cursor<'a> {
     fn advance(&mut self, length: usize) {
         self.last = self.at + length;
         let rest = &self.text.as_bytes()[self.last..];
-        self.at = self.last + rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        self.at = self.last
+            + rest
+                .iter()
+                .take_while(|byte| byte.is_ascii_whitespace())
+                .count();
         if self.peek().is_some_and(|byte| !byte.is_ascii()) {
             self.at = self.text.len() - self.rest().trim_start().len();
         }
@@ -114,7 +130,10 @@ impl<'a> Cursor<'a> {
     #[inline]
     fn span(&self, length: usize) -> Span {
         let start = self.base + self.at as u32;
-        Span { start, end: start + length as u32 }
+        Span {
+            start,
+            end: start + length as u32,
+        }
     }
 
     /// The rest of the line, with its comment.
@@ -124,7 +143,11 @@ impl<'a> Cursor<'a> {
 
     /// The rest of the line, without its comment.
     pub fn code(&self) -> &'a str {
-        self.rest().split(['%', '#']).next().unwrap_or_default().trim_end()
+        self.rest()
+            .split(['%', '#'])
+            .next()
+            .unwrap_or_default()
+            .trim_end()
     }
 
     /// The place of [`Cursor::code`].
@@ -135,14 +158,23 @@ impl<'a> Cursor<'a> {
     /// The place of the comment that ends the line, if one does.
     pub fn comment(&self) -> Option<Span> {
         let rest = self.span(self.rest().trim_ascii_end().len());
-        let before = self.rest().bytes().position(|byte| matches!(byte, b'%' | b'#'))?;
-        Some(Span { start: rest.start + before as u32, ..rest })
+        let before = self
+            .rest()
+            .bytes()
+            .position(|byte| matches!(byte, b'%' | b'#'))?;
+        Some(Span {
+            start: rest.start + before as u32,
+            ..rest
+        })
     }
 
     /// From the start of `first` to the end of what was last taken.
     #[inline]
     pub fn since(&self, first: Span) -> Span {
-        Span { start: first.start, end: self.base + self.last as u32 }
+        Span {
+            start: first.start,
+            end: self.base + self.last as u32,
+        }
     }
 
     /// Whether at most a comment is left.
@@ -158,7 +190,10 @@ impl<'a> Cursor<'a> {
     /// Takes the next `length` bytes, whatever they are.
     #[inline]
     pub fn take(&mut self, length: usize) -> Name<'a> {
-        let name = Name { text: &self.text[self.at..self.at + length], span: self.span(length) };
+        let name = Name {
+            text: &self.text[self.at..self.at + length],
+            span: self.span(length),
+        };
         self.advance(length);
         name
     }
@@ -167,14 +202,18 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn name(&mut self) -> Option<Name<'a>> {
         let rest = &self.text.as_bytes()[self.at..];
-        let length = rest.iter().take_while(|&&byte| IN_NAME[usize::from(byte)]).count();
+        let length = rest
+            .iter()
+            .take_while(|&&byte| IN_NAME[usize::from(byte)])
+            .count();
         (length > 0).then(|| self.take(length))
     }
 
     /// Takes a name in which hyphens may follow the first letter, as they do in keywords.
     pub fn word(&mut self) -> Option<Name<'a>> {
         let in_word = |&byte: &u8| IN_NAME[usize::from(byte)] || byte == b'-';
-        self.at_name().then(|| self.take(self.rest().bytes().take_while(in_word).count()))
+        self.at_name()
+            .then(|| self.take(self.rest().bytes().take_while(in_word).count()))
     }
 
     /// Takes this sign, if it comes next.
@@ -202,12 +241,20 @@ impl<'a> Cursor<'a> {
     /// Takes the sign that must come next.
     #[inline]
     pub fn expect(&mut self, sign: &str, expected: &str) -> Parsed<()> {
-        if self.eat(sign) { Ok(()) } else { Err(self.unexpected(expected)) }
+        if self.eat(sign) {
+            Ok(())
+        } else {
+            Err(self.unexpected(expected))
+        }
     }
 
     /// Checks that at most a comment is left.
     pub fn expect_end(&self, expected: &str) -> Parsed<()> {
-        if self.at_end() { Ok(()) } else { Err(self.unexpected(expected)) }
+        if self.at_end() {
+            Ok(())
+        } else {
+            Err(self.unexpected(expected))
+        }
     }
 
     /// The refusal of whatever comes next.
@@ -217,7 +264,9 @@ impl<'a> Cursor<'a> {
             let end = self.base + self.last as u32;
             let refusal = Diagnostic::error(format!("expected {expected}, but the line ends"));
             let refusal = refusal.at(Span { start: end, end }, "");
-            return refusal.note("each declaration, rule and term is written on one line").into();
+            return refusal
+                .note("each declaration, rule and term is written on one line")
+                .into();
         }
         let found = self.upcoming();
         let shown = match found.text.chars().next() {
@@ -226,7 +275,8 @@ impl<'a> Cursor<'a> {
             }
             _ => format!("`{found}`"),
         };
-        let refusal = Diagnostic::error(format!("expected {expected}, but found {shown}")).at(found.span, "");
+        let refusal =
+            Diagnostic::error(format!("expected {expected}, but found {shown}")).at(found.span, "");
         if let Some((what, help)) = found.text.chars().next().and_then(typographic) {
             return refusal.note(format!("this is {what}")).help(help).into();
         }
@@ -239,7 +289,11 @@ impl<'a> Cursor<'a> {
     /// The name, run of operator signs or other character that comes next.
     pub fn upcoming(mut self) -> Name<'a> {
         self.name().unwrap_or_else(|| {
-            let signs = self.rest().bytes().take_while(|byte| b"-<>=/\\!*&".contains(byte)).count();
+            let signs = self
+                .rest()
+                .bytes()
+                .take_while(|byte| b"-<>=/\\!*&".contains(byte))
+                .count();
             self.take(signs.max(self.rest().chars().next().map_or(0, char::len_utf8)))
         })
     }

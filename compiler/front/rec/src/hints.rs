@@ -7,18 +7,32 @@ use crate::cursor::Cursor;
 /// The refusal of a line that is a command of the first competitions.
 pub fn command(line: Cursor) -> Option<Diagnostic> {
     const COMMANDS: [(&str, &str); 2] = [
-        ("get normal form for", "put the term alone on a line in an `EVAL` section, before `END-SPEC`"),
-        ("check the confluence of", "only normal forms are computed: put each side on a line under `EVAL`"),
+        (
+            "get normal form for",
+            "put the term alone on a line in an `EVAL` section, before `END-SPEC`",
+        ),
+        (
+            "check the confluence of",
+            "only normal forms are computed: put each side on a line under `EVAL`",
+        ),
     ];
-    let (command, advice) = COMMANDS.into_iter().find(|(command, _)| line.rest().starts_with(command))?;
+    let (command, advice) = COMMANDS
+        .into_iter()
+        .find(|(command, _)| line.rest().starts_with(command))?;
     let refusal = Diagnostic::error(format!("`{command}:` belongs to an older version of REC"));
-    Some(refusal.at({ line }.take(command.len()).span, "").help(advice))
+    Some(
+        refusal
+            .at({ line }.take(command.len()).span, "")
+            .help(advice),
+    )
 }
 
 /// What to write in place of an unexpected word or sign.
 pub fn advice(found: &str) -> Option<&'static str> {
     Some(match found {
-        "{" | "[" => "REC has no attributes such as `assoc` and `comm`, and brackets only with `(` and `)`",
+        "{" | "[" => {
+            "REC has no attributes such as `assoc` and `comm`, and brackets only with `(` and `)`"
+        }
         "." => "REC has no full stops, in names or at the end of a line",
         "---" | "--" | "//" | "/*" | "***" => "a comment starts with `#` or `%`",
         "=>" | "-->" | "→" => "the arrow is written `->`",

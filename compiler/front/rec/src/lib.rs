@@ -67,21 +67,32 @@ pub fn check(
     if report.has_errors() {
         // An included file may be the foreign one.
         let foreign = |file| foreign_format(sources.text(file), sources.start(file));
-        let refusal = report.files_with_errors(sources).into_iter().find_map(foreign);
-        return (None, refusal.map_or_else(|| report.finish(), |refusal| vec![refusal]));
+        let refusal = report
+            .files_with_errors(sources)
+            .into_iter()
+            .find_map(foreign);
+        return (
+            None,
+            refusal.map_or_else(|| report.finish(), |refusal| vec![refusal]),
+        );
     }
     (program, report.finish())
 }
 
 fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
-    let mut program = Program { errors_spread: true, ..Program::default() };
+    let mut program = Program {
+        errors_spread: true,
+        ..Program::default()
+    };
     program.symbols.verbatim = true;
     if let Some(name) = first_without_room(outline, sources, program.symbols.room()) {
         report.add(signature::table_is_full(name));
         return program;
     }
     let mut signature = Signature::default();
-    report.each(&outline.sorts, sources, |line, _| signature.declare_sorts(line));
+    report.each(&outline.sorts, sources, |line, _| {
+        signature.declare_sorts(line)
+    });
     report.each(&outline.constructors, sources, |line, report| {
         signature.declare_constructor(line, &mut program, report)
     });
@@ -91,7 +102,9 @@ fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
     let mut rules = 0;
     for module in &outline.modules {
         signature.begin_module();
-        report.each(&module.variables, sources, |line, report| signature.declare_variables(line, report));
+        report.each(&module.variables, sources, |line, report| {
+            signature.declare_variables(line, report)
+        });
         report.each(&module.rules, sources, |line, report| {
             rules += 1;
             Terms::new(line, &signature, report).rule(rules, &mut program)
@@ -109,13 +122,21 @@ fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
 
 /// The first constructor that a table with this much room cannot hold. This is far quicker than
 /// declaring them all.
-fn first_without_room<'a>(outline: &Outline, sources: &'a Sources, room: usize) -> Option<Name<'a>> {
+fn first_without_room<'a>(
+    outline: &Outline,
+    sources: &'a Sources,
+    room: usize,
+) -> Option<Name<'a>> {
     if outline.constructors.len() <= room {
         return None;
     }
     // A file that is included twice repeats its declarations, so there may be fewer names than lines.
     let mut tally = Tally::with_room(room)?;
-    for name in outline.constructors.iter().filter_map(|line| line.cursor(sources).name()) {
+    for name in outline
+        .constructors
+        .iter()
+        .filter_map(|line| line.cursor(sources).name())
+    {
         tally.count(name.text, name);
     }
     tally.finish()

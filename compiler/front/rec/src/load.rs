@@ -102,7 +102,11 @@ pub fn load(
     awk: Option<&mut dyn Awk>,
     report: &mut Report,
 ) -> Option<Outline> {
-    let main = Found { path: request.path.into(), file: request.file, is_new: true };
+    let main = Found {
+        path: request.path.into(),
+        file: request.file,
+        is_new: true,
+    };
     let mut loader = Loader {
         sources,
         library: Library::new(files, request.include, &main),
@@ -119,7 +123,9 @@ pub fn load(
     if let Some(entry) = request.entry {
         loader.outline.terms = Lines::of(entry).filled(loader.sources).collect();
         if loader.outline.terms.is_empty() {
-            loader.report.add(Diagnostic::error("`-e` needs a term to evaluate"));
+            loader
+                .report
+                .add(Diagnostic::error("`-e` needs a term to evaluate"));
         }
     }
     loader.is_whole.then_some(loader.outline)
@@ -137,12 +143,21 @@ impl Loader<'_, '_> {
             None if self.is_whole => {
                 let first = Lines::of(found.file).filled(self.sources).next();
                 self.give_up(
-                    Diagnostic::error(format!("`{}` has no `REC-SPEC` line", self.sources.name(found.file)))
-                        .at(first.map_or(Span::NONE, |line| line.cursor(self.sources).code_span()), "")
-                        .help("start it with `REC-SPEC Name`; a file without one can only be included"),
+                    Diagnostic::error(format!(
+                        "`{}` has no `REC-SPEC` line",
+                        self.sources.name(found.file)
+                    ))
+                    .at(
+                        first.map_or(Span::NONE, |line| line.cursor(self.sources).code_span()),
+                        "",
+                    )
+                    .help("start it with `REC-SPEC Name`; a file without one can only be included"),
                 );
             }
-            Some(header) if self.is_whole && !matches!(progress.section, Section::End | Section::Skipped) => {
+            Some(header)
+                if self.is_whole
+                    && !matches!(progress.section, Section::End | Section::Skipped) =>
+            {
                 self.report.add(
                     Diagnostic::error("this specification has no `END-SPEC`")
                         .at(header, "")
@@ -176,7 +191,13 @@ impl Loader<'_, '_> {
         self.reuses > MOST_REUSES || self.repeated_bytes > MOST_REPEATED << 20
     }
 
-    fn line(&mut self, line: Line, later: &mut Lines, within: &Found, progress: &mut Progress) -> Parsed<()> {
+    fn line(
+        &mut self,
+        line: Line,
+        later: &mut Lines,
+        within: &Found,
+        progress: &mut Progress,
+    ) -> Parsed<()> {
         let mut cursor = line.cursor(self.sources);
         if eat_include(&mut cursor) {
             let (name, at) = included_name(&mut cursor)?;
@@ -247,8 +268,12 @@ impl Loader<'_, '_> {
             }
             Section::Start | Section::Header => {
                 let advice = match mem::replace(&mut progress.section, Section::Skipped) {
-                    Section::Start => "a specification starts with `REC-SPEC Name`, and then `SORTS`",
-                    _ => "put a heading such as `SORTS` before it, or make it a comment with `#` or `%`",
+                    Section::Start => {
+                        "a specification starts with `REC-SPEC Name`, and then `SORTS`"
+                    }
+                    _ => {
+                        "put a heading such as `SORTS` before it, or make it a comment with `#` or `%`"
+                    }
                 };
                 return Err(Diagnostic::error("this line is in no section")
                     .at(span(), "")
@@ -263,7 +288,10 @@ impl Loader<'_, '_> {
     fn is_meant_as_heading(&self, word: Name, later: Lines, section: Section) -> bool {
         let declares = |line: Line| line.cursor(self.sources).code().contains(':');
         word.text.len() > 2
-            && word.text.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'-')
+            && word
+                .text
+                .bytes()
+                .all(|byte| byte.is_ascii_uppercase() || byte == b'-')
             && match section {
                 Section::Terms => word.text.contains('-'),
                 Section::Sorts => later.filled(self.sources).next().is_some_and(declares),
@@ -279,7 +307,13 @@ impl Loader<'_, '_> {
         self.library.find(name, &within.path, at, self.sources)
     }
 
-    fn include(&mut self, name: &str, at: Span, within: &Found, progress: &mut Progress) -> Parsed<()> {
+    fn include(
+        &mut self,
+        name: &str,
+        at: Span,
+        within: &Found,
+        progress: &mut Progress,
+    ) -> Parsed<()> {
         let found = self.reuse(name, at, within)?;
         if let Some(first) = progress.open.iter().position(|&open| open == found.file) {
             let cycle = progress.open[first..].iter().chain([&found.file]);
@@ -304,7 +338,10 @@ impl Loader<'_, '_> {
         let block = meta::block(at, later, self.sources)?;
         if !self.has_entry {
             match meta::run(&block, at, self.awk.as_deref_mut(), self.sources) {
-                Ok(output) => self.outline.terms.extend(Lines::of(output).filled(self.sources)),
+                Ok(output) => self
+                    .outline
+                    .terms
+                    .extend(Lines::of(output).filled(self.sources)),
                 Err(refusal) => self.report.add(*refusal),
             }
         }
@@ -323,7 +360,10 @@ fn eat_include(cursor: &mut Cursor) -> bool {
 
 /// The file named after `#include`.
 fn included_name(cursor: &mut Cursor) -> Parsed<(String, Span)> {
-    let quoted = cursor.rest().strip_prefix('"').and_then(|rest| rest.split_once('"'));
+    let quoted = cursor
+        .rest()
+        .strip_prefix('"')
+        .and_then(|rest| rest.split_once('"'));
     let Some((name, _)) = quoted.filter(|(name, _)| !name.is_empty()) else {
         return Err(cursor.unexpected("a file name in double quotes"));
     };
@@ -334,24 +374,37 @@ fn included_name(cursor: &mut Cursor) -> Parsed<(String, Span)> {
 
 /// The files named after `REC-SPEC`.
 fn imported_names(mut cursor: Cursor) -> Parsed<Vec<(String, Span)>> {
-    cursor.word().ok_or_else(|| cursor.unexpected("the name of the specification"))?;
+    cursor
+        .word()
+        .ok_or_else(|| cursor.unexpected("the name of the specification"))?;
     if !cursor.eat(":") {
-        return cursor.expect_end("`:` or the end of the line").map(|()| Vec::new());
+        return cursor
+            .expect_end("`:` or the end of the line")
+            .map(|()| Vec::new());
     }
     let names = std::iter::from_fn(|| cursor.word());
-    let files = names.map(|name| (name.text.to_ascii_lowercase() + ".rec", name.span)).collect();
-    cursor.expect_end("the name of a specification to import").map(|()| files)
+    let files = names
+        .map(|name| (name.text.to_ascii_lowercase() + ".rec", name.span))
+        .collect();
+    cursor
+        .expect_end("the name of a specification to import")
+        .map(|()| files)
 }
 
 fn unknown_heading(word: Name) -> Diagnostic {
     let refusal = Diagnostic::error(format!("there is no section `{word}`")).at(word.span, "");
-    match (word.text, closest(word.text, HEADINGS.map(|heading| heading.0))) {
+    match (
+        word.text,
+        closest(word.text, HEADINGS.map(|heading| heading.0)),
+    ) {
         ("OPS", _) => refusal
             .note("it belongs to an older version of REC")
             .help("declare constructors under `CONS`, and operations that have rules under `OPNS`"),
         ("END-META", _) => refusal.help("remove it, or start the block with `META`"),
         (_, Some(meant)) => refusal.help(format!("did you mean `{meant}`?")),
-        (_, None) => refusal.help("the sections are `SORTS`, `CONS`, `OPNS`, `VARS`, `RULES` and `EVAL`"),
+        (_, None) => {
+            refusal.help("the sections are `SORTS`, `CONS`, `OPNS`, `VARS`, `RULES` and `EVAL`")
+        }
     }
 }
 

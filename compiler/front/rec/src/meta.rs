@@ -33,7 +33,12 @@ pub fn block(at: Span, lines: &mut Lines, sources: &Sources) -> Parsed<String> {
 }
 
 /// Runs a block, and adds what it prints to the sources.
-pub fn run(block: &str, at: Span, awk: Option<&mut (dyn Awk + '_)>, sources: &mut Sources) -> Parsed<FileId> {
+pub fn run(
+    block: &str,
+    at: Span,
+    awk: Option<&mut (dyn Awk + '_)>,
+    sources: &mut Sources,
+) -> Parsed<FileId> {
     let awk = awk.ok_or_else(|| {
         Diagnostic::error("this `META` block may not run without `--allow-meta`")
             .at(at, "")
@@ -47,7 +52,9 @@ pub fn run(block: &str, at: Span, awk: Option<&mut (dyn Awk + '_)>, sources: &mu
             .note("awk counts lines from the one after `META`")
     })?;
     let name = format!("<output of META at {}>", sources.place(at));
-    Ok(sources.add(&name, output).map_err(|too_large| too_large.at(at, ""))?)
+    Ok(sources
+        .add(&name, output)
+        .map_err(|too_large| too_large.at(at, ""))?)
 }
 
 /// The block as an awk program that reads no input.
@@ -97,7 +104,9 @@ fn token_length(text: &str, after_operand: bool) -> usize {
         Some('#') => text.find('\n').unwrap_or(text.len()),
         Some('"') => quoted_length(text, '"'),
         Some('/') if !after_operand => quoted_length(text, '/'),
-        Some(first) if is_in_word(first) => text.find(|letter| !is_in_word(letter)).unwrap_or(text.len()),
+        Some(first) if is_in_word(first) => text
+            .find(|letter| !is_in_word(letter))
+            .unwrap_or(text.len()),
         _ if text.starts_with("++") || text.starts_with("--") => 2,
         first => first.map_or(0, char::len_utf8),
     }

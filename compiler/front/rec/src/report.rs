@@ -41,8 +41,13 @@ impl Report {
 
     /// The files that the errors are in.
     pub fn files_with_errors(&self, sources: &Sources) -> BTreeSet<FileId> {
-        let errors = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        errors.filter_map(|error| sources.file(error.span()?)).collect()
+        let errors = self
+            .diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error());
+        errors
+            .filter_map(|error| sources.file(error.span()?))
+            .collect()
     }
 
     /// Reads each line, until there are enough messages.
@@ -76,7 +81,8 @@ impl Report {
         }
         let mut known: Vec<_> = known.collect();
         known.sort_unstable();
-        let refusal = Diagnostic::error(format!("the {what} `{name}` is not declared")).at(name.span, "");
+        let refusal =
+            Diagnostic::error(format!("the {what} `{name}` is not declared")).at(name.span, "");
         self.add(match closest(name.text, known) {
             Some(meant) => refusal.help(format!("did you mean `{meant}`?")),
             None => refusal.help(advice),
@@ -87,9 +93,12 @@ impl Report {
     pub fn finish(mut self) -> Vec<Diagnostic> {
         let is_cut = self.is_full();
         self.diagnostics.truncate(MOST_SHOWN);
-        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
+        self.diagnostics
+            .sort_by_key(|diagnostic| diagnostic.span().map(|span| span.start));
         if is_cut {
-            self.diagnostics.push(Diagnostic::error(format!("only the first {MOST_SHOWN} errors are shown")));
+            self.diagnostics.push(Diagnostic::error(format!(
+                "only the first {MOST_SHOWN} errors are shown"
+            )));
         }
         self.diagnostics
     }

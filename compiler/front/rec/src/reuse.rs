@@ -30,31 +30,56 @@ impl<'a> Library<'a> {
     /// A library that holds the main file and also searches the directories of `-I`.
     pub fn new(files: &'a mut dyn Files, include: &'a [PathBuf], main: &Found) -> Library<'a> {
         let read = FxHashMap::from_iter([(files.identity(&main.path), main.file)]);
-        Library { files, include, read }
+        Library {
+            files,
+            include,
+            read,
+        }
     }
 
     /// Looks for a file beside `from`, then in `../REC-LIB`, then in the directories of `-I`.
-    pub fn find(&mut self, name: &str, from: &Path, at: Span, sources: &mut Sources) -> Parsed<Found> {
+    pub fn find(
+        &mut self,
+        name: &str,
+        from: &Path,
+        at: Span,
+        sources: &mut Sources,
+    ) -> Parsed<Found> {
         let beside = from.parent().unwrap_or(Path::new(""));
         let shared = beside.join("../REC-LIB");
-        let homes = [beside, &shared].into_iter().chain(self.include.iter().map(PathBuf::as_path));
+        let homes = [beside, &shared]
+            .into_iter()
+            .chain(self.include.iter().map(PathBuf::as_path));
         for path in homes.clone().map(|home| home.join(name)) {
             let identity = self.files.identity(&path);
             if let Some(&file) = self.read.get(&identity) {
-                return Ok(Found { path, file, is_new: false });
+                return Ok(Found {
+                    path,
+                    file,
+                    is_new: false,
+                });
             }
             let shown = path.to_string_lossy();
-            let refusal = |why: String| Diagnostic::error(format!("cannot read `{shown}`")).at(at, why);
+            let refusal =
+                |why: String| Diagnostic::error(format!("cannot read `{shown}`")).at(at, why);
             let text = match self.files.read(&path) {
                 Ok(bytes) => decode(bytes).map_err(refusal)?,
-                Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+                {
                     continue;
                 }
                 Err(error) => return Err(refusal(reason(&error)).into()),
             };
-            let file = sources.add(&shown, text).map_err(|too_large| too_large.at(at, ""))?;
+            let file = sources
+                .add(&shown, text)
+                .map_err(|too_large| too_large.at(at, ""))?;
             self.read.insert(identity, file);
-            return Ok(Found { path, file, is_new: true });
+            return Ok(Found {
+                path,
+                file,
+                is_new: true,
+            });
         }
         let quoted = |home: &Path| match &*home.to_string_lossy() {
             "" => "`.`".into(),
@@ -62,7 +87,10 @@ impl<'a> Library<'a> {
         };
         Err(Diagnostic::error(format!("cannot find `{}`", Brief(name)))
             .at(at, "")
-            .note(format!("it was looked for in {}", homes.map(quoted).collect::<Vec<_>>().join(", ")))
+            .note(format!(
+                "it was looked for in {}",
+                homes.map(quoted).collect::<Vec<_>>().join(", ")
+            ))
             .help("name the directory that holds it with `-I`")
             .into())
     }

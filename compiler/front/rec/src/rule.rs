@@ -9,7 +9,8 @@ use crate::signature::{Match, Meaning};
 use crate::term::{Head, Sorted, Terms};
 
 /// The signs of a condition in both dialects, and whether each asks for equal sides.
-const COMPARISONS: [(&str, bool); 4] = [("=", true), ("<>", false), ("-><-", true), ("->/<-", false)];
+const COMPARISONS: [(&str, bool); 4] =
+    [("=", true), ("<>", false), ("-><-", true), ("->/<-", false)];
 
 impl Terms<'_> {
     /// Reads a rule, and adds it to its operation. No other rule may have its number.
@@ -22,9 +23,18 @@ impl Terms<'_> {
         let patterns = self.arguments(head, |terms| terms.pattern(number, procedure))?;
         let span = self.line.since(head.name.span);
         self.left = Some((number, span));
-        self.line.expect("->", "`->` and the right side of the rule")?;
+        self.line
+            .expect("->", "`->` and the right side of the rule")?;
         let result = self.expression()?;
-        self.same_sort("rule", &Sorted { term: (), sort: head.sort(), span }, &result);
+        self.same_sort(
+            "rule",
+            &Sorted {
+                term: (),
+                sort: head.sort(),
+                span,
+            },
+            &result,
+        );
         let guard = if self.line.eat_keyword("if") {
             Some(self.conditions()?)
         } else {
@@ -32,7 +42,12 @@ impl Terms<'_> {
             None
         };
         if let Body::Rules(rules) = &mut procedure.body {
-            rules.push(Rule { span, patterns, guard, result: result.term });
+            rules.push(Rule {
+                span,
+                patterns,
+                guard,
+                result: result.term,
+            });
         }
         Ok(())
     }
@@ -49,32 +64,44 @@ impl Terms<'_> {
             Meaning::Variable { matched, .. } => {
                 if let Some(first) = matched.get().filter(|latest| latest.rule == number) {
                     self.report.add(
-                        Diagnostic::error(format!("this rule is not left-linear: it matches `{name}` twice"))
-                            .at(name.span, "again here")
-                            .also(first.span, "first here")
-                            .help(format!(
-                                "use another variable here, and compare it with `{name}` in a condition"
-                            )),
+                        Diagnostic::error(format!(
+                            "this rule is not left-linear: it matches `{name}` twice"
+                        ))
+                        .at(name.span, "again here")
+                        .also(first.span, "first here")
+                        .help(format!(
+                            "use another variable here, and compare it with `{name}` in a condition"
+                        )),
                     );
                 }
                 let local = procedure.locals.push(name.text.into());
-                matched.set(Some(Match { rule: number, span: name.span, local }));
+                matched.set(Some(Match {
+                    rule: number,
+                    span: name.span,
+                    local,
+                }));
                 Pattern::Bind(local)
             }
             Meaning::Operation(_) => {
                 self.report.add(
-                    Diagnostic::error(format!("the operation `{name}` cannot be matched in a pattern"))
-                        .at(name.span, "")
-                        .note("arguments are evaluated first, so they hold only constructors")
-                        .help(format!(
-                            "match what `{name}` gives, or declare it under `CONS` if it has no rules"
-                        )),
+                    Diagnostic::error(format!(
+                        "the operation `{name}` cannot be matched in a pattern"
+                    ))
+                    .at(name.span, "")
+                    .note("arguments are evaluated first, so they hold only constructors")
+                    .help(format!(
+                        "match what `{name}` gives, or declare it under `CONS` if it has no rules"
+                    )),
                 );
                 Pattern::Any
             }
             Meaning::Refused => Pattern::Any,
         };
-        Ok(Sorted { term, sort: head.sort(), span: self.line.since(name.span) })
+        Ok(Sorted {
+            term,
+            sort: head.sort(),
+            span: self.line.since(name.span),
+        })
     }
 
     /// Reads the conditions after `if`, to the end of the line.
@@ -102,15 +129,25 @@ impl Terms<'_> {
     fn condition(&mut self) -> Parsed<Expr> {
         let left = self.expression()?;
         let sign = self.line.upcoming().text;
-        let Some((_, is_equal)) = COMPARISONS.into_iter().find(|comparison| comparison.0 == sign) else {
+        let Some((_, is_equal)) = COMPARISONS
+            .into_iter()
+            .find(|comparison| comparison.0 == sign)
+        else {
             return Err(self.line.unexpected("`=`, `<>`, `-><-` or `->/<-`"));
         };
         self.line.take(sign.len());
         let right = self.expression()?;
         self.same_sort("condition", &left, &right);
         let span = left.span.to(right.span);
-        let equal = Expr::new(Kind::Prim(Prim::Eq, Box::new([left.term, right.term])), span);
-        Ok(if is_equal { equal } else { Expr::new(Kind::Prim(Prim::Not, Box::new([equal])), span) })
+        let equal = Expr::new(
+            Kind::Prim(Prim::Eq, Box::new([left.term, right.term])),
+            span,
+        );
+        Ok(if is_equal {
+            equal
+        } else {
+            Expr::new(Kind::Prim(Prim::Not, Box::new([equal])), span)
+        })
     }
 
     fn same_sort<T>(&mut self, what: &str, left: &Sorted<T>, right: &Sorted<Expr>) {
@@ -129,12 +166,21 @@ impl Terms<'_> {
 fn not_an_operation(head: Head) -> Option<Diagnostic> {
     let name = head.name;
     let (what, advice) = match head.meaning() {
-        Meaning::Constructor(_) => {
-            ("constructor", "declare it under `OPNS`, or give the rule to a new operation")
-        }
-        Meaning::Variable { .. } => ("variable", "start the left side with an operation from `OPNS`"),
+        Meaning::Constructor(_) => (
+            "constructor",
+            "declare it under `OPNS`, or give the rule to a new operation",
+        ),
+        Meaning::Variable { .. } => (
+            "variable",
+            "start the left side with an operation from `OPNS`",
+        ),
         Meaning::Operation(_) | Meaning::Refused => return None,
     };
-    let refusal = Diagnostic::error(format!("the {what} `{name}` cannot have a rule")).at(name.span, "");
-    Some(refusal.also(head.declaration?.span, "declared here").help(advice))
+    let refusal =
+        Diagnostic::error(format!("the {what} `{name}` cannot have a rule")).at(name.span, "");
+    Some(
+        refusal
+            .also(head.declaration?.span, "declared here")
+            .help(advice),
+    )
 }

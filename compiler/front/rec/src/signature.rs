@@ -103,19 +103,34 @@ impl<'a> Signature<'a> {
 
     /// The declarations, as the checked program keeps them.
     pub fn into_sorts(self) -> Sorts {
-        let mut sorts =
-            Sorts { names: self.sort_names.into_iter().map(String::from).collect(), ..Sorts::default() };
-        for Declaration { meaning, parameters, sort, span } in self.names.into_values() {
-            let profile =
-                Profile { parameters: parameters.iter().map(|sort| sort.0).collect(), sort: sort.0, span };
+        let mut sorts = Sorts {
+            names: self.sort_names.into_iter().map(String::from).collect(),
+            ..Sorts::default()
+        };
+        for Declaration {
+            meaning,
+            parameters,
+            sort,
+            span,
+        } in self.names.into_values()
+        {
+            let profile = Profile {
+                parameters: parameters.iter().map(|sort| sort.0).collect(),
+                sort: sort.0,
+                span,
+            };
             match meaning {
                 Meaning::Constructor(symbol) => sorts.constructors.push((symbol, profile)),
                 Meaning::Operation(id) => sorts.operations.push((id, profile)),
                 Meaning::Variable { .. } | Meaning::Refused => {}
             }
         }
-        sorts.constructors.sort_unstable_by_key(|(_, profile)| profile.span);
-        sorts.operations.sort_unstable_by_key(|(_, profile)| profile.span);
+        sorts
+            .constructors
+            .sort_unstable_by_key(|(_, profile)| profile.span);
+        sorts
+            .operations
+            .sort_unstable_by_key(|(_, profile)| profile.span);
         sorts
     }
 
@@ -177,12 +192,19 @@ impl<'a> Signature<'a> {
         let sort = self.variable_sort(line, report);
         for name in names {
             let variable = Declaration {
-                meaning: Meaning::Variable { module: self.module, matched: Cell::new(None) },
+                meaning: Meaning::Variable {
+                    module: self.module,
+                    matched: Cell::new(None),
+                },
                 parameters: Box::default(),
                 sort: *sort.as_ref().unwrap_or(&Sort::UNKNOWN),
                 span: name.span,
             };
-            match self.names.get(name.text).map(|earlier| (&earlier.meaning, earlier.sort)) {
+            match self
+                .names
+                .get(name.text)
+                .map(|earlier| (&earlier.meaning, earlier.sort))
+            {
                 None => drop(self.names.insert(name.text, variable)),
                 Some((&Meaning::Variable { module, .. }, sort))
                     if module != self.module || sort.fits(variable.sort) =>
@@ -210,10 +232,20 @@ impl<'a> Signature<'a> {
         make: impl FnOnce(Name, usize) -> Parsed<Meaning>,
     ) -> Parsed<()> {
         let name = line.expect_name("a name to declare")?;
-        let (parameters, sort) = self.profile(name, line, report).inspect_err(|_| self.refuse(name))?;
+        let (parameters, sort) = self
+            .profile(name, line, report)
+            .inspect_err(|_| self.refuse(name))?;
         let Some(earlier) = self.names.get(name.text) else {
             let meaning = make(name, parameters.len())?;
-            self.names.insert(name.text, Declaration { meaning, parameters, sort, span: name.span });
+            self.names.insert(
+                name.text,
+                Declaration {
+                    meaning,
+                    parameters,
+                    sort,
+                    span: name.span,
+                },
+            );
             return Ok(());
         };
         // A file that is included twice repeats its declarations.
@@ -222,11 +254,25 @@ impl<'a> Signature<'a> {
         if is_repetition || matches!(earlier.meaning, Meaning::Refused) {
             return Ok(());
         }
-        Err(self.clash(name, if is_constructor { "a constructor" } else { "an operation" }).into())
+        Err(self
+            .clash(
+                name,
+                if is_constructor {
+                    "a constructor"
+                } else {
+                    "an operation"
+                },
+            )
+            .into())
     }
 
     /// Reads `: Sort … -> Sort`.
-    fn profile(&self, name: Name, mut line: Cursor, report: &mut Report) -> Parsed<(Box<[Sort]>, Sort)> {
+    fn profile(
+        &self,
+        name: Name,
+        mut line: Cursor,
+        report: &mut Report,
+    ) -> Parsed<(Box<[Sort]>, Sort)> {
         line.expect(":", "`:` after the name")?;
         let names: Vec<_> = std::iter::from_fn(|| line.name()).collect();
         if line.at_end() {
@@ -240,25 +286,42 @@ impl<'a> Signature<'a> {
         let result = line.expect_name("the sort of the result")?;
         line.expect_end("the end of the line")?;
         if names.len() > MAX_PARAMETERS {
-            return Err(Diagnostic::error(format!("`{name}` has more than {MAX_PARAMETERS} arguments"))
-                .at(name.span, "")
-                .help("group some of them under a constructor")
-                .into());
+            return Err(Diagnostic::error(format!(
+                "`{name}` has more than {MAX_PARAMETERS} arguments"
+            ))
+            .at(name.span, "")
+            .help("group some of them under a constructor")
+            .into());
         }
-        Ok((names.into_iter().map(|name| self.sort(name, report)).collect(), self.sort(result, report)))
+        Ok((
+            names
+                .into_iter()
+                .map(|name| self.sort(name, report))
+                .collect(),
+            self.sort(result, report),
+        ))
     }
 
     fn sort(&self, name: Name, report: &mut Report) -> Sort {
         self.sorts.get(name.text).copied().unwrap_or_else(|| {
-            report.undeclared("sort", name, self.sort_names.iter().copied(), "add it under `SORTS`");
+            report.undeclared(
+                "sort",
+                name,
+                self.sort_names.iter().copied(),
+                "add it under `SORTS`",
+            );
             Sort::UNKNOWN
         })
     }
 
     fn refuse(&mut self, name: Name<'a>) {
         let parameters = Box::default();
-        let refused =
-            Declaration { meaning: Meaning::Refused, parameters, sort: Sort::UNKNOWN, span: name.span };
+        let refused = Declaration {
+            meaning: Meaning::Refused,
+            parameters,
+            sort: Sort::UNKNOWN,
+            span: name.span,
+        };
         self.names.insert(name.text, refused);
     }
 

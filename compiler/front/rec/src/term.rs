@@ -23,12 +23,14 @@ pub struct Head<'a> {
 impl<'a> Head<'a> {
     /// What the name stands for.
     pub fn meaning(&self) -> &'a Meaning {
-        self.declaration.map_or(&Meaning::Refused, |declaration| &declaration.meaning)
+        self.declaration
+            .map_or(&Meaning::Refused, |declaration| &declaration.meaning)
     }
 
     /// The sort of a term with this name on top.
     pub fn sort(&self) -> Sort {
-        self.declaration.map_or(Sort::UNKNOWN, |declaration| declaration.sort)
+        self.declaration
+            .map_or(Sort::UNKNOWN, |declaration| declaration.sort)
     }
 }
 
@@ -57,8 +59,18 @@ pub struct Terms<'a> {
 
 impl<'a> Terms<'a> {
     /// A reader at the start of a line.
-    pub fn new(line: Cursor<'a>, signature: &'a Signature<'a>, report: &'a mut Report) -> Terms<'a> {
-        Terms { line, signature, report, left: None, depth: 0 }
+    pub fn new(
+        line: Cursor<'a>,
+        signature: &'a Signature<'a>,
+        report: &'a mut Report,
+    ) -> Terms<'a> {
+        Terms {
+            line,
+            signature,
+            report,
+            left: None,
+            depth: 0,
+        }
     }
 
     /// Reads a term to evaluate, and adds it to the program.
@@ -90,14 +102,21 @@ impl<'a> Terms<'a> {
             Meaning::Refused => Kind::Stuck,
         };
         let span = self.line.since(head.name.span);
-        Ok(Sorted { term: Expr::new(kind, span), sort: head.sort(), span })
+        Ok(Sorted {
+            term: Expr::new(kind, span),
+            sort: head.sort(),
+            span,
+        })
     }
 
     /// Reads the name on top of a term.
     #[inline]
     pub fn head(&mut self) -> Parsed<Head<'a>> {
         let name = self.line.expect_name("a term")?;
-        Ok(Head { name, declaration: self.signature.resolve(name, self.report) })
+        Ok(Head {
+            name,
+            declaration: self.signature.resolve(name, self.report),
+        })
     }
 
     /// Reads the arguments that follow a name, if any do, and checks their number and their sorts.
@@ -107,7 +126,9 @@ impl<'a> Terms<'a> {
         head: Head,
         mut read: impl FnMut(&mut Self) -> Parsed<Sorted<T>>,
     ) -> Parsed<Vec<T>> {
-        let parameters = head.declaration.map_or(&[][..], |declaration| &declaration.parameters);
+        let parameters = head
+            .declaration
+            .map_or(&[][..], |declaration| &declaration.parameters);
         let mut children = Vec::new();
         if self.line.eat("(") {
             self.descend(head.name.span)?;
@@ -115,7 +136,10 @@ impl<'a> Terms<'a> {
             let mut misfit = None;
             while !(children.is_empty() && self.line.eat(")")) {
                 let child = read(self)?;
-                if parameters.get(children.len()).is_some_and(|sort| !sort.fits(child.sort)) {
+                if parameters
+                    .get(children.len())
+                    .is_some_and(|sort| !sort.fits(child.sort))
+                {
                     misfit.get_or_insert((children.len(), child.sort, child.span));
                 }
                 children.push(child.term);
@@ -125,7 +149,8 @@ impl<'a> Terms<'a> {
                 }
             }
             self.depth -= 1;
-            if let Some((index, found, at)) = misfit.filter(|_| children.len() == parameters.len()) {
+            if let Some((index, found, at)) = misfit.filter(|_| children.len() == parameters.len())
+            {
                 self.wrong_sort(head, index, parameters[index], found, at);
             }
         } else if !parameters.is_empty() && self.line.at_name() {
@@ -141,7 +166,11 @@ impl<'a> Terms<'a> {
     #[inline]
     pub fn descend(&mut self, at: Span) -> Parsed<()> {
         self.depth += 1;
-        if self.depth < MAX_NESTING { Ok(()) } else { Err(too_deep(at)) }
+        if self.depth < MAX_NESTING {
+            Ok(())
+        } else {
+            Err(too_deep(at))
+        }
     }
 
     fn variable(&mut self, name: Name, latest: Option<Match>) -> Kind {
@@ -151,22 +180,27 @@ impl<'a> Terms<'a> {
             return Kind::Local(latest.local);
         }
         self.report.add(match self.left {
-            Some((_, left)) => {
-                Diagnostic::error(format!("the variable `{name}` is not matched by the left side"))
-                    .at(name.span, "it has no value")
-                    .also(left, "the left side")
-                    .help("a right side or a condition may use only the variables of its left side")
-            }
-            None => Diagnostic::error(format!("a term to evaluate cannot hold the variable `{name}`"))
-                .at(name.span, "it has no value")
-                .help("put a term of constructors and operations in its place"),
+            Some((_, left)) => Diagnostic::error(format!(
+                "the variable `{name}` is not matched by the left side"
+            ))
+            .at(name.span, "it has no value")
+            .also(left, "the left side")
+            .help("a right side or a condition may use only the variables of its left side"),
+            None => Diagnostic::error(format!(
+                "a term to evaluate cannot hold the variable `{name}`"
+            ))
+            .at(name.span, "it has no value")
+            .help("put a term of constructors and operations in its place"),
         });
         Kind::Stuck
     }
 
     #[cold]
     fn wrong_sort(&mut self, head: Head, index: usize, wanted: Sort, found: Sort, at: Span) {
-        let (wanted, found) = (self.signature.sort_name(wanted), self.signature.sort_name(found));
+        let (wanted, found) = (
+            self.signature.sort_name(wanted),
+            self.signature.sort_name(found),
+        );
         self.report.add(
             Diagnostic::error(format!(
                 "argument {} of `{}` must have the sort `{wanted}`",
@@ -174,21 +208,34 @@ impl<'a> Terms<'a> {
                 head.name
             ))
             .at(at, format!("this has the sort `{found}`"))
-            .also(head.declaration.map_or(Span::NONE, |declaration| declaration.span), "declared here"),
+            .also(
+                head.declaration
+                    .map_or(Span::NONE, |declaration| declaration.span),
+                "declared here",
+            ),
         );
     }
 
     #[cold]
     fn wrong_arity(&mut self, head: Head, given: usize) {
-        let Some(declaration) = head.declaration else { return };
-        let what = if matches!(declaration.meaning, Meaning::Variable { .. }) { "the variable " } else { "" };
+        let Some(declaration) = head.declaration else {
+            return;
+        };
+        let what = if matches!(declaration.meaning, Meaning::Variable { .. }) {
+            "the variable "
+        } else {
+            ""
+        };
         self.report.add(
             Diagnostic::error(format!(
                 "{what}`{}` takes {}",
                 head.name,
                 arguments(declaration.parameters.len())
             ))
-            .at(self.line.since(head.name.span), format!("here it has {}", arguments(given)))
+            .at(
+                self.line.since(head.name.span),
+                format!("here it has {}", arguments(given)),
+            )
             .also(declaration.span, "declared here"),
         );
     }
@@ -204,9 +251,11 @@ fn without_parentheses(head: Name, next: Name) -> Box<Diagnostic> {
 
 #[cold]
 fn too_deep(at: Span) -> Box<Diagnostic> {
-    Diagnostic::error(format!("this is nested more than {MAX_NESTING} levels deep"))
-        .at(at, "")
-        .note("each condition of a rule also counts as a level")
-        .help("name parts of it with operations that take no arguments")
-        .into()
+    Diagnostic::error(format!(
+        "this is nested more than {MAX_NESTING} levels deep"
+    ))
+    .at(at, "")
+    .note("each condition of a rule also counts as a level")
+    .help("name parts of it with operations that take no arguments")
+    .into()
 }

@@ -61,7 +61,10 @@ impl Effects {
     }
 
     fn analyse(program: &Program, host_replaces: bool) -> Effects {
-        let mut effects = Effects { host_replaces, ..Effects::default() };
+        let mut effects = Effects {
+            host_replaces,
+            ..Effects::default()
+        };
         for (id, procedure) in &program.procedures {
             let mut summary = Summary::default();
             for code in procedure.code() {
@@ -94,7 +97,9 @@ impl Effects {
                     low[id] = open.len();
                     path.push((id, 0, open.len()));
                 }
-                let Some(&mut (id, ref mut next, place)) = path.last_mut() else { break };
+                let Some(&mut (id, ref mut next, place)) = path.last_mut() else {
+                    break;
+                };
                 match self.summaries[id].callees.get(*next) {
                     Some(&callee) if low[callee] == 0 => entering = Some(callee),
                     Some(&callee) => (low[id], *next) = (low[id].min(low[callee]), *next + 1),
@@ -134,9 +139,18 @@ impl Effects {
     pub fn own(&self, expr: &Expr) -> Effect {
         match expr.kind {
             Kind::Call(callee, _) => self.call(callee),
-            Kind::Store(_) | Kind::Prim(Prim::DReplace, _) => Effect { replaces: true, prints: false },
-            Kind::Prim(Prim::Print, _) => Effect { replaces: false, prints: true },
-            Kind::Extern(..) => Effect { replaces: self.host_replaces, prints: true },
+            Kind::Store(_) | Kind::Prim(Prim::DReplace, _) => Effect {
+                replaces: true,
+                prints: false,
+            },
+            Kind::Prim(Prim::Print, _) => Effect {
+                replaces: false,
+                prints: true,
+            },
+            Kind::Extern(..) => Effect {
+                replaces: self.host_replaces,
+                prints: true,
+            },
             _ => Effect::default(),
         }
     }

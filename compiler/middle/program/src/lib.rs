@@ -49,16 +49,29 @@ pub struct Facts {
 /// Analyses and optimises a program.
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     // What has no place is not an operation that `--strict` stops at.
-    for solver in program.procedures.values_mut().filter(|procedure| procedure.origin == Origin::Solver) {
-        solver.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
+    for solver in program
+        .procedures
+        .values_mut()
+        .filter(|procedure| procedure.origin == Origin::Solver)
+    {
+        solver
+            .code_mut()
+            .for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
     }
     if !options.strict && !program.externs.is_empty() {
         passes::contracts::remove(program);
     }
-    let effects =
-        if options.exports.is_empty() { Effects::of(program) } else { Effects::of_exported(program) };
+    let effects = if options.exports.is_empty() {
+        Effects::of(program)
+    } else {
+        Effects::of_exported(program)
+    };
     if !options.optimise {
-        return Facts { effects, flow: Flow::unknown(), invariants: Invariants::default() };
+        return Facts {
+            effects,
+            flow: Flow::unknown(),
+            invariants: Invariants::default(),
+        };
     }
     passes::fold::run(program);
     // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
@@ -71,7 +84,11 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
             program.procedures[id] = decided;
         }
     }
-    let mut facts = Facts { flow: Flow::of(program, options), effects, invariants: Invariants::default() };
+    let mut facts = Facts {
+        flow: Flow::of(program, options),
+        effects,
+        invariants: Invariants::default(),
+    };
     if !options.strict {
         passes::unused::run(program, &facts);
         passes::stride::run(program, &facts);

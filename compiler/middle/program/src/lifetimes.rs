@@ -54,11 +54,17 @@ impl Lifetimes {
 
     /// Analyses the outermost expressions of a procedure with this many parameters.
     pub fn of<'a>(code: impl IntoIterator<Item = &'a Expr>, arity: usize) -> Lifetimes {
-        let mut walk = Walk { arity, ..Walk::default() };
+        let mut walk = Walk {
+            arity,
+            ..Walk::default()
+        };
         for expr in code {
             walk.perhaps(|walk| walk.visit(expr));
         }
-        Lifetimes { mentions: walk.mentions, loops: walk.loops }
+        Lifetimes {
+            mentions: walk.mentions,
+            loops: walk.loops,
+        }
     }
 
     /// The positions that a loop statement of the procedure repeats.
@@ -97,17 +103,29 @@ impl Walk {
     fn read(&mut self, local: Local) {
         let at = self.advance();
         let assigned = self.assigned_at[local];
-        let around_both = self.open_loops.partition_point(|open| open.start < assigned);
+        let around_both = self
+            .open_loops
+            .partition_point(|open| open.start < assigned);
         if let Some(around_read) = self.open_loops.get_mut(around_both) {
             around_read.waiting.push(self.mentions.len());
         }
-        self.mentions.push(Mention { local, at, loop_depth: self.open_loops.len(), needs: assigned..=at });
+        self.mentions.push(Mention {
+            local,
+            at,
+            loop_depth: self.open_loops.len(),
+            needs: assigned..=at,
+        });
     }
 
     /// A mention that changes the variable, but that later reads cannot count on.
     fn touch(&mut self, local: Local) {
         let at = self.advance();
-        self.mentions.push(Mention { local, at, loop_depth: self.open_loops.len(), needs: at..=at });
+        self.mentions.push(Mention {
+            local,
+            at,
+            loop_depth: self.open_loops.len(),
+            needs: at..=at,
+        });
     }
 
     fn assign(&mut self, local: Local) {
@@ -128,14 +146,22 @@ impl Walk {
     /// Walks the parts of an expression that run any number of times.
     fn repeatedly(&mut self, expr: &Expr, parts: &[Expr]) {
         let start = self.advance();
-        self.open_loops.push(OpenLoop { start, waiting: Vec::new() });
+        self.open_loops.push(OpenLoop {
+            start,
+            waiting: Vec::new(),
+        });
         self.perhaps(|walk| {
             for part in parts {
                 walk.visit(part);
             }
         });
         let end = self.advance();
-        for mention in self.open_loops.pop().expect("this loop is still open").waiting {
+        for mention in self
+            .open_loops
+            .pop()
+            .expect("this loop is still open")
+            .waiting
+        {
             let needs = &mut self.mentions[mention].needs;
             *needs = *needs.start()..=end;
         }
@@ -173,7 +199,9 @@ impl Walk {
                 self.read(switch.subject);
                 for case in &switch.cases {
                     self.perhaps(|walk| {
-                        case.fields.iter().for_each(|&(_, local)| walk.assign(local));
+                        case.fields
+                            .iter()
+                            .for_each(|&(_, local)| walk.assign(local));
                         walk.visit(&case.body);
                     });
                 }

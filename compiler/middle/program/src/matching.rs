@@ -20,8 +20,8 @@ use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Body, Case, Cell, Effects, Expr, Kind, Label, Local, Pattern, Proc, Procedure, Program, Rule, Switch,
-    Test,
+    Body, Case, Cell, Effects, Expr, Kind, Label, Local, Pattern, Proc, Procedure, Program, Rule,
+    Switch, Test,
 };
 
 /// A right side up to this size is copied to each leaf that needs it, rather than shared.
@@ -30,8 +30,15 @@ const SMALL_RESULT: usize = 12;
 /// The same procedure with a decision tree for its rules. `None` if it has none.
 pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedure> {
     let procedure = &program.procedures[id];
-    let Body::Rules(rules) = &procedure.body else { return None };
-    let locals = procedure.locals.values().take(procedure.arity).cloned().collect();
+    let Body::Rules(rules) = &procedure.body else {
+        return None;
+    };
+    let locals = procedure
+        .locals
+        .values()
+        .take(procedure.arity)
+        .cloned()
+        .collect();
     let mut tree = Tree {
         symbols: &program.symbols,
         locals,
@@ -39,13 +46,19 @@ pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedur
         labels: rules.len(),
         budget: 0,
     };
-    let clauses: Vec<Clause> =
-        rules.iter().enumerate().map(|(number, rule)| tree.clause(number, rule, procedure)).collect();
+    let clauses: Vec<Clause> = rules
+        .iter()
+        .enumerate()
+        .map(|(number, rule)| tree.clause(number, rule, procedure))
+        .collect();
 
     let mut lists = Vec::new();
-    for run in
-        clauses.split_inclusive(|clause| clause.guard.as_ref().is_some_and(|guard| effects.replaces(guard)))
-    {
+    for run in clauses.split_inclusive(|clause| {
+        clause
+            .guard
+            .as_ref()
+            .is_some_and(|guard| effects.replaces(guard))
+    }) {
         tree.lists(run, &mut lists);
     }
     let stuck = Expr::new(Kind::Stuck, procedure.span);
@@ -65,9 +78,22 @@ pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedur
         })
         .unwrap_or(stuck);
     body = place_results(body, clauses);
-    let Procedure { name, span, origin, arity, .. } = procedure;
+    let Procedure {
+        name,
+        span,
+        origin,
+        arity,
+        ..
+    } = procedure;
     let (locals, body) = (tree.locals, Body::Code(body));
-    Some(Procedure { name: name.clone(), span: *span, origin: *origin, arity: *arity, locals, body })
+    Some(Procedure {
+        name: name.clone(),
+        span: *span,
+        origin: *origin,
+        arity: *arity,
+        locals,
+        body,
+    })
 }
 
 fn catch(label: Label, body: Expr, handler: Expr) -> Expr {
@@ -96,8 +122,12 @@ fn place_results(mut body: Expr, clauses: Vec<Clause>) -> Expr {
         }
         _ => {}
     });
-    let handlers = clauses.into_iter().filter(|clause| shared[clause.label.index()]);
-    handlers.fold(body, |body, clause| catch(clause.label, body, clause.result))
+    let handlers = clauses
+        .into_iter()
+        .filter(|clause| shared[clause.label.index()]);
+    handlers.fold(body, |body, clause| {
+        catch(clause.label, body, clause.result)
+    })
 }
 
 /// A rule, in terms of places.
@@ -161,9 +191,18 @@ impl Tree<'_> {
             });
             expr
         };
-        let guard = rule.guard.as_ref().map(|guard| as_condition(renamed(guard)));
+        let guard = rule
+            .guard
+            .as_ref()
+            .map(|guard| as_condition(renamed(guard)));
         size += guard.as_ref().map_or(0, Expr::size);
-        Clause { label: Label::new(number), tests, guard, result: renamed(&rule.result), size }
+        Clause {
+            label: Label::new(number),
+            tests,
+            guard,
+            result: renamed(&rule.result),
+            size,
+        }
     }
 
     fn step(
@@ -182,22 +221,48 @@ impl Tree<'_> {
             }
             &Pattern::Constant(constant) => {
                 let (test, whole) = (Test::Constant(constant), Some(constant));
-                return Some(Step { place, test, whole, fields: Vec::new(), below: Vec::new() });
+                return Some(Step {
+                    place,
+                    test,
+                    whole,
+                    fields: Vec::new(),
+                    below: Vec::new(),
+                });
             }
             Pattern::Node(symbol, children) => (*symbol, children),
         };
         let test = Test::Node(symbol, children.len() as u32);
-        let mut step = Step { place, test, whole: None, fields: Vec::new(), below: Vec::new() };
-        for (index, child) in (0..).zip(children).filter(|(_, child)| **child != Pattern::Any) {
-            let field =
-                *self.places.entry((place, test, index)).or_insert_with(|| self.locals.push(String::new()));
+        let mut step = Step {
+            place,
+            test,
+            whole: None,
+            fields: Vec::new(),
+            below: Vec::new(),
+        };
+        for (index, child) in (0..)
+            .zip(children)
+            .filter(|(_, child)| **child != Pattern::Any)
+        {
+            let field = *self
+                .places
+                .entry((place, test, index))
+                .or_insert_with(|| self.locals.push(String::new()));
             step.fields.push((index, field));
             step.below.extend(self.step(field, child, names, size));
         }
-        if let (Some(base), [Step { whole: Some(Ground::Immediate(inner)), .. }]) =
-            (self.symbols.zero_of(symbol), &step.below[..])
+        if let (
+            Some(base),
+            [
+                Step {
+                    whole: Some(Ground::Immediate(inner)),
+                    ..
+                },
+            ],
+        ) = (self.symbols.zero_of(symbol), &step.below[..])
         {
-            step.whole = inner.count_on(base).map(|count| Ground::Immediate(Value::peano(base, count + 1)));
+            step.whole = inner
+                .count_on(base)
+                .map(|count| Ground::Immediate(Value::peano(base, count + 1)));
         }
         Some(step)
     }
@@ -205,29 +270,48 @@ impl Tree<'_> {
     /// Adds trees for these rules, each with the label that it exits to when none applies.
     fn lists(&mut self, clauses: &[Clause], lists: &mut Vec<(Expr, Label)>) {
         let size: usize = clauses.iter().map(|clause| clause.size).sum();
-        self.budget = if clauses.len() == 1 { usize::MAX } else { 256 + 12 * size };
+        self.budget = if clauses.len() == 1 {
+            usize::MAX
+        } else {
+            256 + 12 * size
+        };
         let failure = Label::new(self.labels);
         self.labels += 1;
-        let rows = clauses.iter().map(|clause| Row { clause, tests: clause.tests.iter().collect() });
+        let rows = clauses.iter().map(|clause| Row {
+            clause,
+            tests: clause.tests.iter().collect(),
+        });
         match self.tree(&rows.collect::<Vec<_>>(), failure) {
             Some(tree) => lists.push((tree, failure)),
-            None => clauses.chunks(clauses.len().div_ceil(2)).for_each(|half| self.lists(half, lists)),
+            None => clauses
+                .chunks(clauses.len().div_ceil(2))
+                .for_each(|half| self.lists(half, lists)),
         }
     }
 
     /// `None` if it would pass the budget.
     fn tree(&mut self, rows: &[Row], failure: Label) -> Option<Expr> {
-        let Some((first, rest)) = rows.split_first() else { return Some(exit(failure)) };
+        let Some((first, rest)) = rows.split_first() else {
+            return Some(exit(failure));
+        };
         // Of the first rule's tests, take the one that the longest run of rules needs.
-        let needed_by =
-            |step: &&&Step| rest.iter().take_while(|row| row.test_of(step.place).is_some()).count();
+        let needed_by = |step: &&&Step| {
+            rest.iter()
+                .take_while(|row| row.test_of(step.place).is_some())
+                .count()
+        };
         if let Some(step) = first.tests.iter().take(8).rev().max_by_key(needed_by) {
             return self.switch(step.place, rows, failure);
         }
         let result = exit(first.clause.label);
-        let Some(guard) = &first.clause.guard else { return Some(result) };
+        let Some(guard) = &first.clause.guard else {
+            return Some(result);
+        };
         self.budget = self.budget.checked_sub(guard.size())?;
-        Some(Expr::new(Kind::If(Box::new([guard.clone(), result, self.tree(rest, failure)?])), Span::NONE))
+        Some(Expr::new(
+            Kind::If(Box::new([guard.clone(), result, self.tree(rest, failure)?])),
+            Span::NONE,
+        ))
     }
 
     fn switch(&mut self, subject: Local, rows: &[Row], failure: Label) -> Option<Expr> {
@@ -236,13 +320,18 @@ impl Tree<'_> {
             step.whole.is_none()
                 && matches!(step.test, Test::Node(link, _) if self.symbols.zero_of(link).is_some())
         };
-        let by_links = rows.iter().filter_map(|row| row.test_of(subject)).any(looks_into_chain);
+        let by_links = rows
+            .iter()
+            .filter_map(|row| row.test_of(subject))
+            .any(looks_into_chain);
         let mut cases: Vec<(Test, Vec<_>, Vec<Row>)> = Vec::new();
         let (mut numbers, mut others) = (FxHashMap::default(), Vec::new());
         for row in rows {
             let Some(step) = row.test_of(subject) else {
                 self.budget = self.budget.checked_sub(cases.len() / 8)?;
-                cases.iter_mut().for_each(|(.., rows)| rows.push(row.clone()));
+                cases
+                    .iter_mut()
+                    .for_each(|(.., rows)| rows.push(row.clone()));
                 others.push(row.clone());
                 continue;
             };
@@ -253,19 +342,40 @@ impl Tree<'_> {
                 cases.len() - 1
             });
             let (_, fields, rows) = &mut cases[number];
-            let below = if whole.is_some() { &[][..] } else { &step.below };
+            let below = if whole.is_some() {
+                &[][..]
+            } else {
+                &step.below
+            };
             fields.extend(step.fields.iter().filter(|_| whole.is_none()));
-            let tests = below.iter().chain(row.tests.iter().copied().filter(|other| other.place != subject));
-            rows.push(Row { clause: row.clause, tests: tests.collect() });
+            let tests = below.iter().chain(
+                row.tests
+                    .iter()
+                    .copied()
+                    .filter(|other| other.place != subject),
+            );
+            rows.push(Row {
+                clause: row.clause,
+                tests: tests.collect(),
+            });
         }
         self.budget = self.budget.checked_sub(1 + cases.len())?;
         let case = |(test, mut fields, rows): (Test, Vec<_>, Vec<Row>)| {
             fields.sort_unstable();
             fields.dedup();
-            Some(Case { test, fields, body: self.tree(&rows, failure)? })
+            Some(Case {
+                test,
+                fields,
+                body: self.tree(&rows, failure)?,
+            })
         };
         let cases = cases.into_iter().map(case).collect::<Option<_>>()?;
-        let switch = Switch { subject, cell: Cell::default(), cases, default: self.tree(&others, failure)? };
+        let switch = Switch {
+            subject,
+            cell: Cell::default(),
+            cases,
+            default: self.tree(&others, failure)?,
+        };
         Some(Expr::new(Kind::Switch(Box::new(switch)), Span::NONE))
     }
 }
@@ -275,10 +385,15 @@ fn as_condition(guard: Expr) -> Expr {
     use Prim::*;
     match guard.kind {
         Kind::And(_) | Kind::Or(_) => guard,
-        Kind::Prim(Eq | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Not, _) => guard,
+        Kind::Prim(Eq | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Not, _) => {
+            guard
+        }
         _ => {
             let span = guard.span;
-            Expr::new(Kind::And(Box::new([guard, Expr::immediate(Value::TRUE, span)])), span)
+            Expr::new(
+                Kind::And(Box::new([guard, Expr::immediate(Value::TRUE, span)])),
+                span,
+            )
         }
     }
 }

@@ -11,11 +11,23 @@ impl Program {
     /// A procedure's code, with each case of a decision tree on a line of its own.
     pub fn show(&self, id: Proc) -> String {
         let procedure = &self.procedures[id];
-        let shown = Shown { program: self, procedure };
-        let parameters: Vec<String> =
-            procedure.locals.keys().take(procedure.arity).map(|local| shown.local(local)).collect();
+        let shown = Shown {
+            program: self,
+            procedure,
+        };
+        let parameters: Vec<String> = procedure
+            .locals
+            .keys()
+            .take(procedure.arity)
+            .map(|local| shown.local(local))
+            .collect();
         let code: Vec<String> = procedure.code().map(|code| shown.expr(code, 1)).collect();
-        format!("{}({}) = {}", procedure.name, parameters.join(", "), code.join(" | "))
+        format!(
+            "{}({}) = {}",
+            procedure.name,
+            parameters.join(", "),
+            code.join(" | ")
+        )
     }
 
     /// A literal. Static terms are marked with `#`.
@@ -50,14 +62,19 @@ impl Shown<'_> {
         let name = |symbol| self.program.symbols.name(symbol);
         let mut parts = Vec::new();
         expr.each_part(|part| {
-            parts.push(self.expr(part, depth + usize::from(matches!(expr.kind, Kind::Switch(_)))))
+            parts.push(self.expr(
+                part,
+                depth + usize::from(matches!(expr.kind, Kind::Switch(_))),
+            ))
         });
         let all = parts.join(", ");
         match &expr.kind {
             Kind::Literal(ground) => self.program.show_literal(*ground),
             Kind::Local(local) => self.local(*local),
             Kind::Construct(symbol, _) => format!("{}({all})", name(*symbol)),
-            Kind::Sized(symbol, _) => format!("{}[{}]({})", name(*symbol), parts[0], parts[1..].join(", ")),
+            Kind::Sized(symbol, _) => {
+                format!("{}[{}]({})", name(*symbol), parts[0], parts[1..].join(", "))
+            }
             Kind::Fill(symbol, _) => format!("{}[{}]({} ...)", name(*symbol), parts[0], parts[1]),
             Kind::Call(callee, _) => format!("{}({all})", self.program.procedures[*callee].name),
             Kind::Prim(prim, _) if prim.precedence().is_some() && parts.len() == 2 => {
@@ -73,17 +90,25 @@ impl Shown<'_> {
             Kind::Store(_) => format!("{}[{}] ← {}", parts[0], parts[1], parts[2]),
             Kind::While(_) => format!("while {} do {}", parts[0], parts[1]),
             Kind::DoUntil(_) => format!("do {} until {}", parts[0], parts[1]),
-            Kind::For(_) => format!("for ({}; {}; {}) {}", parts[0], parts[1], parts[3], parts[2]),
+            Kind::For(_) => format!(
+                "for ({}; {}; {}) {}",
+                parts[0], parts[1], parts[3], parts[2]
+            ),
             Kind::Return(_) => format!("return {all}"),
             Kind::Memoised(_) => format!("recall {all}"),
             Kind::CheckInvariant(..) => format!("note {all}"),
             Kind::Extern(number, _) => {
-                format!("extern {}({all})", self.program.externs[*number as usize].signature.symbol)
+                format!(
+                    "extern {}({all})",
+                    self.program.externs[*number as usize].signature.symbol
+                )
             }
             Kind::Break => "break".into(),
             Kind::Stuck => "stuck".into(),
             Kind::Bind(local, _) => format!("({} = {all})", self.local(*local)),
-            Kind::Catch(label, _) => format!("{}\n{}{label}: {}", parts[0], "  ".repeat(depth), parts[1]),
+            Kind::Catch(label, _) => {
+                format!("{}\n{}{label}: {}", parts[0], "  ".repeat(depth), parts[1])
+            }
             Kind::Exit(label) => format!("exit {label}"),
             Kind::Count(..) => format!("count({all})"),
             Kind::Successors(..) => format!("links({all})"),
@@ -97,7 +122,11 @@ impl Shown<'_> {
                                 .find(|field| field.0 == index)
                                 .map_or("_".into(), |field| self.local(field.1))
                         };
-                        format!("{}({})", name(symbol), (0..arity).map(field).collect::<Vec<_>>().join(", "))
+                        format!(
+                            "{}({})",
+                            name(symbol),
+                            (0..arity).map(field).collect::<Vec<_>>().join(", ")
+                        )
                     }
                 });
                 let mut text = format!("switch {}", self.local(switch.subject));

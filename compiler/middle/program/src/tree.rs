@@ -284,7 +284,11 @@ pub enum Test {
 impl Expr {
     /// An expression of which nothing is known yet.
     pub fn new(kind: Kind, span: Span) -> Expr {
-        Expr { kind, span, cell: Cell::default() }
+        Expr {
+            kind,
+            span,
+            cell: Cell::default(),
+        }
     }
 
     /// A literal that needs no heap.

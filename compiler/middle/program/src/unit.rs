@@ -69,6 +69,9 @@ impl<'a> HotLoop<'a> {
                 returns.push(&**result);
             }
         });
-        HotLoop { variables: statement.mentioned(), returns }
+        HotLoop {
+            variables: statement.mentioned(),
+            returns,
+        }
     }
 }

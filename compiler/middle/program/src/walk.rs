@@ -115,11 +115,19 @@ impl Expr {
     pub fn mentioned(&self) -> Vec<Local> {
         let mut locals = Vec::new();
         self.walk(&mut |expr| match &expr.kind {
-            Kind::Local(local) | Kind::Assign(local, _) | Kind::Bind(local, _) => locals.push(*local),
+            Kind::Local(local) | Kind::Assign(local, _) | Kind::Bind(local, _) => {
+                locals.push(*local)
+            }
             Kind::Scope(restored, _) => locals.extend(restored),
             Kind::Switch(switch) => {
                 locals.push(switch.subject);
-                locals.extend(switch.cases.iter().flat_map(|case| &case.fields).map(|&(_, local)| local));
+                locals.extend(
+                    switch
+                        .cases
+                        .iter()
+                        .flat_map(|case| &case.fields)
+                        .map(|&(_, local)| local),
+                );
             }
             _ => {}
         });
@@ -154,7 +162,11 @@ impl Procedure {
             Body::Code(code) => (Some(code), &[][..]),
             Body::Rules(rules) => (None, &rules[..]),
         };
-        code.into_iter().chain(rules.iter().flat_map(|rule| rule.guard.iter().chain([&rule.result])))
+        code.into_iter().chain(
+            rules
+                .iter()
+                .flat_map(|rule| rule.guard.iter().chain([&rule.result])),
+        )
     }
 
     /// The outermost expressions, which may be changed.
@@ -163,7 +175,9 @@ impl Procedure {
             Body::Code(code) => (Some(code), &mut [][..]),
             Body::Rules(rules) => (None, &mut rules[..]),
         };
-        let rules = rules.iter_mut().flat_map(|rule| rule.guard.iter_mut().chain([&mut rule.result]));
+        let rules = rules
+            .iter_mut()
+            .flat_map(|rule| rule.guard.iter_mut().chain([&mut rule.result]));
         code.into_iter().chain(rules)
     }
 }

@@ -58,7 +58,14 @@ pub struct Pipeline<'a> {
 impl<'a> Pipeline<'a> {
     /// For a program that has been prepared.
     pub fn new(program: &'a Program, facts: &'a Facts, level: Level) -> Pipeline<'a> {
-        Pipeline { program, facts, level, registers: REGISTERS, bodies: FxHashMap::default(), observer: None }
+        Pipeline {
+            program,
+            facts,
+            level,
+            registers: REGISTERS,
+            bodies: FxHashMap::default(),
+            observer: None,
+        }
     }
 
     /// Shows every function after every pass.
@@ -71,7 +78,10 @@ impl<'a> Pipeline<'a> {
         if !self.level.optimises() {
             let mut function = self.build(unit);
             self.finish(&mut function);
-            return Compiled { function, resume: None };
+            return Compiled {
+                function,
+                resume: None,
+            };
         }
         let mut generic = match unit {
             Unit::Procedure(id) => {
@@ -103,13 +113,26 @@ impl<'a> Pipeline<'a> {
 
     fn build(&mut self, unit: Unit) -> Function {
         let strict = self.level == Level::Strict;
-        let context = Context { program: self.program, facts: self.facts, strict, registers: self.registers };
+        let context = Context {
+            program: self.program,
+            facts: self.facts,
+            strict,
+            registers: self.registers,
+        };
         let mut f = match unit {
             Unit::Procedure(id) => build(context, id),
             Unit::Loop(id, index) => build_loop(context, id, index),
         };
         self.passed("build", &f);
-        self.pass(&mut f, "prune", if self.level.optimises() { prune::run } else { prune::blocks });
+        self.pass(
+            &mut f,
+            "prune",
+            if self.level.optimises() {
+                prune::run
+            } else {
+                prune::blocks
+            },
+        );
         f
     }
 
@@ -118,7 +141,9 @@ impl<'a> Pipeline<'a> {
         let mut f = self.build(unit);
         self.tidy(&mut f);
         let effects = &self.facts.effects;
-        self.inline(&mut f, inline::ORDINARY, |callee| !effects.in_one_cycle(unit.procedure(), callee));
+        self.inline(&mut f, inline::ORDINARY, |callee| {
+            !effects.in_one_cycle(unit.procedure(), callee)
+        });
         f
     }
 
@@ -137,7 +162,9 @@ impl<'a> Pipeline<'a> {
     fn unfold_recursion(&mut self, f: &mut Function) {
         let (id, effects) = (f.id, &self.facts.effects);
         for _ in (0..inline::UNFOLDINGS).take_while(|_| effects.is_recursive(id)) {
-            self.inline(f, inline::RECURSIVE, |callee| effects.in_one_cycle(id, callee));
+            self.inline(f, inline::RECURSIVE, |callee| {
+                effects.in_one_cycle(id, callee)
+            });
             self.tidied(f, "tail", tail::run);
         }
         let is_candidate = self.candidates(id);
@@ -153,7 +180,9 @@ impl<'a> Pipeline<'a> {
     /// Whether a procedure may be inlined into this one.
     fn candidates(&self, id: Proc) -> impl Fn(Proc) -> bool + use<'a> {
         let (program, is_apart) = (self.program, self.level == Level::Apart);
-        move |callee| (!is_apart || callee == id) && inline::is_candidate(&program.procedures[callee])
+        move |callee| {
+            (!is_apart || callee == id) && inline::is_candidate(&program.procedures[callee])
+        }
     }
 
     fn inline(&mut self, f: &mut Function, limits: inline::Limits, allowed: impl Fn(Proc) -> bool) {
@@ -175,7 +204,9 @@ impl<'a> Pipeline<'a> {
         }
         self.tidied(f, "rely", rely::run);
         for block in f.blocks.values_mut() {
-            block.insts.retain(|&val| f.insts[val].op != crate::Op::Anchor);
+            block
+                .insts
+                .retain(|&val| f.insts[val].op != crate::Op::Anchor);
         }
         self.pass(f, "ranges", ranges::run);
         self.tidy(f);
@@ -189,7 +220,11 @@ impl<'a> Pipeline<'a> {
         if self.pass(f, "expand", |f| expand::run(f, &program.policy)) && optimised {
             self.pass(f, "number", |f| number::run(f, program));
         }
-        self.pass(f, "prune", if optimised { prune::run } else { prune::blocks });
+        self.pass(
+            f,
+            "prune",
+            if optimised { prune::run } else { prune::blocks },
+        );
     }
 
     /// The passes that clean up after the others, for as long as they find much to do.
@@ -209,7 +244,12 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    fn tidied(&mut self, f: &mut Function, name: &'static str, pass: impl FnOnce(&mut Function) -> bool) {
+    fn tidied(
+        &mut self,
+        f: &mut Function,
+        name: &'static str,
+        pass: impl FnOnce(&mut Function) -> bool,
+    ) {
         if self.pass(f, name, pass) {
             self.tidy(f);
         }

@@ -11,14 +11,19 @@ use words::{Word, is_in_name, words};
 use crate::{Diagnostic, Span};
 
 const MAUDE_MODULES: [&str; 8] = ["fmod", "mod", "omod", "smod", "fth", "th", "oth", "sth"];
-const MAUDE_ENDS: [&str; 9] =
-    ["endfm", "endm", "endom", "endsm", "endfth", "endth", "endoth", "endsth", "endv"];
-const MAUDE_COMMANDS: [&str; 9] = ["load", "sload", "in", "set", "select", "red", "reduce", "rew", "search"];
+const MAUDE_ENDS: [&str; 9] = [
+    "endfm", "endm", "endom", "endsm", "endfth", "endth", "endoth", "endsth", "endv",
+];
+const MAUDE_COMMANDS: [&str; 9] = [
+    "load", "sload", "in", "set", "select", "red", "reduce", "rew", "search",
+];
 
 /// How far the `is` of a Maude module may be from its keyword, past the name and the parameters.
 const LONGEST_MAUDE_HEADER: usize = 40;
 
-const MCRL2_SECTIONS: [&str; 9] = ["sort", "cons", "map", "var", "eqn", "act", "proc", "init", "glob"];
+const MCRL2_SECTIONS: [&str; 9] = [
+    "sort", "cons", "map", "var", "eqn", "act", "proc", "init", "glob",
+];
 
 const WRITE_RULES: &str =
     "write the rules as a REC specification (`.rec`), or as `rewrite` procedures of ITGL (`.itgl`)";
@@ -40,7 +45,8 @@ pub fn foreign_to_hyperlmntal(text: &str, start: u32) -> Option<Diagnostic> {
     let words = words(text);
     // Such a comment alone is a slip, for which the parser has better advice.
     let has_comment = text.contains("//") || text.contains("/*");
-    let has_feature = has_standard_lmntal_feature(&words) || (has_comment && has_capital_argument(&words));
+    let has_feature =
+        has_standard_lmntal_feature(&words) || (has_comment && has_capital_argument(&words));
     refusal(&words, may_be_standard_lmntal(&words) && has_feature, start)
 }
 
@@ -50,7 +56,10 @@ fn refusal(words: &[Word], is_standard_lmntal: bool, start: u32) -> Option<Diagn
     } else if is_ari(words) {
         ("a rewrite system in the ARI format", WRITE_RULES)
     } else if is_old_trs(words) {
-        ("a rewrite system in the old TRS format of the TPDB", WRITE_RULES)
+        (
+            "a rewrite system in the old TRS format of the TPDB",
+            WRITE_RULES,
+        )
     } else if is_mcrl2(words) {
         ("an mCRL2 specification", WRITE_RULES)
     } else if is_standard_lmntal {
@@ -59,9 +68,17 @@ fn refusal(words: &[Word], is_standard_lmntal: bool, start: u32) -> Option<Diagn
         return None;
     };
     let first = start + words[0].offset as u32;
-    let refusal = Diagnostic::error(format!("this looks like {format}, which itgl does not read"))
-        .at(Span { start: first, end: first + words[0].text.len() as u32 }, "")
-        .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal");
+    let refusal = Diagnostic::error(format!(
+        "this looks like {format}, which itgl does not read"
+    ))
+    .at(
+        Span {
+            start: first,
+            end: first + words[0].text.len() as u32,
+        },
+        "",
+    )
+    .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal");
     Some(refusal.help(advice))
 }
 
@@ -85,7 +102,11 @@ fn ends_with(words: &[Word], sign: &str) -> bool {
 /// `fmod NAME is`, perhaps after commands; or commands alone.
 fn is_maude(words: &[Word]) -> bool {
     // Full Maude puts each module in parentheses.
-    let words = if at(words, 0) == "(" { &words[1..] } else { words };
+    let words = if at(words, 0) == "(" {
+        &words[1..]
+    } else {
+        words
+    };
     if !is_name(at(words, 1)) && !["load", "sload", "in"].contains(&at(words, 0)) {
         return false;
     }
@@ -123,7 +144,9 @@ fn is_ari(words: &[Word]) -> bool {
 
 /// Sections in parentheses, one of which is `(RULES …)`.
 fn is_old_trs(words: &[Word]) -> bool {
-    let has_rules = words.windows(2).any(|pair| pair[0].text == "(" && pair[1].text == "RULES");
+    let has_rules = words
+        .windows(2)
+        .any(|pair| pair[0].text == "(" && pair[1].text == "RULES");
     let has_variables = at(words, 1) == "VAR" && (is_name(at(words, 2)) || at(words, 2) == ")");
     at(words, 0) == "("
         && is_name(at(words, 1))
@@ -135,7 +158,10 @@ fn is_old_trs(words: &[Word]) -> bool {
 /// Sections that start with keywords. `var x = 1;` and `proc f(x)` are also habits from other
 /// languages, so some section must be one that only mCRL2 has.
 fn is_mcrl2(words: &[Word]) -> bool {
-    if !MCRL2_SECTIONS.contains(&at(words, 0)) || !is_name(at(words, 1)) || has(words, &[";;", "←", "<-"]) {
+    if !MCRL2_SECTIONS.contains(&at(words, 0))
+        || !is_name(at(words, 1))
+        || has(words, &[";;", "←", "<-"])
+    {
         return false;
     }
     (0..words.len()).any(|position| {
@@ -161,14 +187,16 @@ fn declares_names(mut words: &[Word]) -> bool {
 
 /// Full stops, and nothing that belongs to one of our own languages.
 fn may_be_standard_lmntal(words: &[Word]) -> bool {
-    let has_hyperlink = words.iter().any(|word| word.text.len() > 1 && word.text.starts_with('_'));
+    let has_hyperlink = words
+        .iter()
+        .any(|word| word.text.len() > 1 && word.text.starts_with('_'));
     let is_hyperlmntal = has_hyperlink || has(words, &["nu", "ν", "><", "⋈", "->", "→"]);
     let is_itgl = has(words, &[";", ";;", "←", "<-"]);
     let is_rec = at(words, 0) == "REC" || has(words, &["RULES"]);
     // The last full stop may be left out.
-    let has_full_stop = words
-        .windows(2)
-        .any(|pair| pair[0].text == "." && (pair[1].starts_line || pair[1].offset > pair[0].offset + 1));
+    let has_full_stop = words.windows(2).any(|pair| {
+        pair[0].text == "." && (pair[1].starts_line || pair[1].offset > pair[0].offset + 1)
+    });
     (has_full_stop || ends_with(words, ".")) && !is_hyperlmntal && !is_itgl && !is_rec
 }
 
@@ -186,12 +214,16 @@ fn has_standard_lmntal_feature(words: &[Word]) -> bool {
     let has_membrane = has(words, &["{"]) && has(words, &["}"]);
     has_membrane
         || has(words, &["@@", "|", "\\", "=", "+", "*"])
-        || words.iter().any(|word| word.text.len() > 1 && word.text.starts_with('"'))
-        || words.windows(2).any(|pair| match (pair[0].text, pair[1].text) {
-            ("$" | "@" | "!", name) => is_name(name),
-            ("(" | ",", "[") => true,
-            _ => false,
-        })
+        || words
+            .iter()
+            .any(|word| word.text.len() > 1 && word.text.starts_with('"'))
+        || words
+            .windows(2)
+            .any(|pair| match (pair[0].text, pair[1].text) {
+                ("$" | "@" | "!", name) => is_name(name),
+                ("(" | ",", "[") => true,
+                _ => false,
+            })
 }
 
 #[cfg(test)]
@@ -200,10 +232,19 @@ mod tests {
 
     const FOREIGN: [(&str, &str); 22] = [
         ("Maude", "fmod NAT-LIST is sort List . endfm"),
-        ("Maude", "***( a (long)\ncomment )\nmod BAG{X :: TRIV} is\n rl a => b .\nendm"),
-        ("Maude", "load ../lib/model-checker\nset include BOOL off .\nth T is endth"),
+        (
+            "Maude",
+            "***( a (long)\ncomment )\nmod BAG{X :: TRIV} is\n rl a => b .\nendm",
+        ),
+        (
+            "Maude",
+            "load ../lib/model-checker\nset include BOOL off .\nth T is endth",
+        ),
         ("Maude", "(omod BANK is protecting INT . endom)"),
-        ("Maude", "view Up from TRIV to NAT is sort Elt to Nat . endv"),
+        (
+            "Maude",
+            "view Up from TRIV to NAT is sort Elt to Nat . endv",
+        ),
         ("Maude", "in peano.maude\nred s 0 + s 0 .\nquit"),
         ("ARI", "; @author A\n;; more\n(format TRS)\n(fun z 0)"),
         ("ARI", "(format CTRS oriented)"),
@@ -213,7 +254,10 @@ mod tests {
         ("old TRS", "(COMMENT it's \"odd)\n(RULES a -> b)"),
         ("old TRS", "(VAR)(STRATEGY INNERMOST)(RULES )"),
         ("mCRL2", "sort Peano = struct zero | succ(Peano);"),
-        ("mCRL2", "sort N;\ncons z: N;\nmap plus: N # N -> N;\nvar x: N;\neqn plus(z, x) = x;"),
+        (
+            "mCRL2",
+            "sort N;\ncons z: N;\nmap plus: N # N -> N;\nvar x: N;\neqn plus(z, x) = x;",
+        ),
         ("mCRL2", "act tick, tock; proc P = tick . tock . P; init P;"),
         ("mCRL2", "map f, g : Nat -> Nat;"),
         ("standard LMNtal", "a(X) :- X > 0 | b(X).\na(1)."),
@@ -240,7 +284,10 @@ mod tests {
             ] {
                 let text = format!("{comment}{text}");
                 for refusal in [foreign_format(&text, 1), foreign_to_hyperlmntal(&text, 1)] {
-                    assert!(refusal.is_some_and(|it| it.message().contains(format)), "{text}");
+                    assert!(
+                        refusal.is_some_and(|it| it.message().contains(format)),
+                        "{text}"
+                    );
                 }
             }
         }
@@ -276,7 +323,12 @@ mod tests {
 
     #[test]
     fn plain_rules_are_foreign_except_to_hyperlmntal() {
-        for text in ["a(X) :- b(X).", "a(X :- b(X).", "a(X) :- b[X].", "// a\na :- b."] {
+        for text in [
+            "a(X) :- b(X).",
+            "a(X :- b(X).",
+            "a(X) :- b[X].",
+            "// a\na :- b.",
+        ] {
             assert!(foreign_format(text, 1).is_some(), "{text}");
             assert_eq!(foreign_to_hyperlmntal(text, 1), None, "{text}");
         }
@@ -294,7 +346,11 @@ mod tests {
         for (format, text) in FOREIGN {
             for (end, _) in text.char_indices() {
                 let refusal = foreign_format(&text[..end], 1);
-                assert!(refusal.is_none_or(|it| it.message().contains(format)), "{}", &text[..end]);
+                assert!(
+                    refusal.is_none_or(|it| it.message().contains(format)),
+                    "{}",
+                    &text[..end]
+                );
             }
         }
     }

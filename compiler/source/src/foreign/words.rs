@@ -28,7 +28,11 @@ pub fn words(text: &str) -> Vec<Word<'_>> {
             offset += length;
         } else {
             let length = word_length(rest, first);
-            words.push(Word { text: &rest[..length], offset, starts_line });
+            words.push(Word {
+                text: &rest[..length],
+                offset,
+                starts_line,
+            });
             starts_line = false;
             offset += length;
         }
@@ -38,7 +42,11 @@ pub fn words(text: &str) -> Vec<Word<'_>> {
 
 fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
     if let Some(inside) = rest.strip_prefix("/*") {
-        return Some(inside.find("*/").map_or(rest.len(), |end| end + "/**/".len()));
+        return Some(
+            inside
+                .find("*/")
+                .map_or(rest.len(), |end| end + "/**/".len()),
+        );
     }
     if let Some(inside) = rest.strip_prefix("***").or(rest.strip_prefix("---"))
         && inside.trim_start_matches(' ').starts_with('(')
@@ -50,8 +58,8 @@ fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
         }
     }
     // ARI's comments start with a semicolon, which further on is a sign of the other formats.
-    let is_comment =
-        LINE_COMMENTS.iter().any(|sign| rest.starts_with(sign)) || (is_leading && rest.starts_with(';'));
+    let is_comment = LINE_COMMENTS.iter().any(|sign| rest.starts_with(sign))
+        || (is_leading && rest.starts_with(';'));
     is_comment.then(|| rest.find('\n').unwrap_or(rest.len()))
 }
 
@@ -80,7 +88,10 @@ fn word_length(rest: &str, first: char) -> usize {
     {
         return end + 2;
     }
-    SIGNS.iter().find(|&sign| rest.starts_with(sign)).map_or(first.len_utf8(), |sign| sign.len())
+    SIGNS
+        .iter()
+        .find(|&sign| rest.starts_with(sign))
+        .map_or(first.len_utf8(), |sign| sign.len())
 }
 
 pub fn is_in_name(c: char) -> bool {

@@ -99,16 +99,23 @@ impl Layout {
         for (index, token) in self.tokens.iter().chain([&Token::Gap]).enumerate() {
             let mut finish = |index: usize| sizes[index] = position - sizes[index];
             match token {
-                Token::Gap | Token::Newline => {
-                    ended.drain(..).chain(gap.take()).chain(word.take()).for_each(finish)
-                }
+                Token::Gap | Token::Newline => ended
+                    .drain(..)
+                    .chain(gap.take())
+                    .chain(word.take())
+                    .for_each(finish),
                 Token::LastResort(_) => word.take().into_iter().for_each(&mut finish),
                 _ => {}
             }
-            sizes.get_mut(index).into_iter().for_each(|size| *size = position);
+            sizes
+                .get_mut(index)
+                .into_iter()
+                .for_each(|size| *size = position);
             match *token {
                 Token::Text(end) => {
-                    position += self.buffer[std::mem::replace(&mut start, end)..end].chars().count()
+                    position += self.buffer[std::mem::replace(&mut start, end)..end]
+                        .chars()
+                        .count()
                 }
                 Token::Aside(end) => start = end,
                 Token::Outdent(_) => {}
@@ -118,7 +125,9 @@ impl Layout {
                     ended.extend(std::mem::replace(&mut gap, outer).into_iter().chain([open]));
                 }
                 Token::Gap => (gap, position) = (Some(index), position + 1),
-                Token::LastResort(spaces) => (word, position) = (Some(index), position + usize::from(spaces)),
+                Token::LastResort(spaces) => {
+                    (word, position) = (Some(index), position + usize::from(spaces))
+                }
                 Token::Newline => position += WIDTH + 1,
             }
         }

@@ -5,25 +5,41 @@ use itgl_source::{Diagnostic, FileId, Sources, Span};
 use itgl_syntax::ast::{Expr, Extern, File, Form, ItemKind, Name};
 
 /// Parses `formatted`, and refuses it unless it has the file's tree and comments.
-pub fn same_program(sources: &Sources, file: FileId, tree: &File, formatted: &str) -> Result<(), Diagnostic> {
+pub fn same_program(
+    sources: &Sources,
+    file: FileId,
+    tree: &File,
+    formatted: &str,
+) -> Result<(), Diagnostic> {
     let name = sources.name(file);
     if u32::try_from(formatted.len()).is_err() {
-        return Err(Diagnostic::error(format!("cannot format {name}: it would be larger than 4 GiB")));
+        return Err(Diagnostic::error(format!(
+            "cannot format {name}: it would be larger than 4 GiB"
+        )));
     }
     let (arena, mut errors) = (Bump::new(), Vec::new());
     let again = itgl_syntax::parse(formatted, 0, &arena, &mut errors);
     let same_comment = |old: &Span, new: &Span| {
-        sources.snippet(*old).trim_end() == formatted[new.start as usize..new.end as usize].trim_end()
+        sources.snippet(*old).trim_end()
+            == formatted[new.start as usize..new.end as usize].trim_end()
     };
     if errors.is_empty()
-        && each(tree.items, again.items, |old, new| same_item(&old.kind, &new.kind))
+        && each(tree.items, again.items, |old, new| {
+            same_item(&old.kind, &new.kind)
+        })
         && each(tree.comments, again.comments, same_comment)
     {
         return Ok(());
     }
-    let error = Diagnostic::error(format!("cannot format {name}: the result would not be the same program"))
-        .note("this is a fault in itgl, not in the file");
-    let changed = tree.items.iter().zip(again.items).find(|(old, new)| !same_item(&old.kind, &new.kind));
+    let error = Diagnostic::error(format!(
+        "cannot format {name}: the result would not be the same program"
+    ))
+    .note("this is a fault in itgl, not in the file");
+    let changed = tree
+        .items
+        .iter()
+        .zip(again.items)
+        .find(|(old, new)| !same_item(&old.kind, &new.kind));
     Err(match changed {
         Some((old, _)) => error.at(old.span, "this would change"),
         None => error,
@@ -72,7 +88,11 @@ fn same_item(old: &ItemKind, new: &ItemKind) -> bool {
             same_name(&old.name, &new.name)
                 && each(old.parameters, new.parameters, same_name)
                 && same_name(&old.result, &new.result)
-                && each(old.condition.as_slice(), new.condition.as_slice(), same_expr)
+                && each(
+                    old.condition.as_slice(),
+                    new.condition.as_slice(),
+                    same_expr,
+                )
                 && each(old.host.as_slice(), new.host.as_slice(), same_extern)
         }
         (ItemKind::Constructors(old), ItemKind::Constructors(new)) => old == new,
@@ -107,7 +127,10 @@ mod tests {
             ("a # one", "a # two"),
             ("procedure f(x) {} x", "procedure f(x) {}"),
             ("rewrite f { f(x) when x → 1 }", "rewrite f { f(x) → 1 }"),
-            ("compiled f(x) → y extern \"f\"(int) → int", "compiled f(x) → y extern \"f\"(int) → bool"),
+            (
+                "compiled f(x) → y extern \"f\"(int) → int",
+                "compiled f(x) → y extern \"f\"(int) → bool",
+            ),
             ("constructor c/1", "constructor c/2"),
             ("cache all depth 1", "cache all arity 1"),
             ("import \"a\"", "import \"b\""),

@@ -16,21 +16,37 @@ macro_rules! snapshot {
 fn attempt(text: &str, spelling: Spelling) -> Result<String, String> {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
-    itgl_format::format(&sources, file, spelling)
-        .map_err(|errors| errors.iter().map(|error| sources.render(error, false) + "\n").collect())
+    itgl_format::format(&sources, file, spelling).map_err(|errors| {
+        errors
+            .iter()
+            .map(|error| sources.render(error, false) + "\n")
+            .collect()
+    })
 }
 
 /// The formatted text, which formatting again must leave alone.
 fn settled(text: &str, spelling: Spelling) -> String {
     let once = attempt(text, spelling).unwrap_or_else(|error| panic!("{error}"));
     let twice = attempt(&once, spelling).unwrap();
-    assert!(once == twice, "not idempotent: {:#?}", once.lines().zip(twice.lines()).find(|(a, b)| a != b));
-    assert!(once.lines().all(|line| line == line.trim_end()), "a line ends in a space:\n{once}");
+    assert!(
+        once == twice,
+        "not idempotent: {:#?}",
+        once.lines().zip(twice.lines()).find(|(a, b)| a != b)
+    );
+    assert!(
+        once.lines().all(|line| line == line.trim_end()),
+        "a line ends in a space:\n{once}"
+    );
     once
 }
 
 fn on_a_large_stack(test: fn()) {
-    std::thread::Builder::new().stack_size(1 << 30).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(1 << 30)
+        .spawn(test)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 const EVERY_FORM: &str = r#"import"lib.itgl";;constructor nil,cons / 2,`a b`/0x1;;cache f,g depth 3 arity 2;;
@@ -42,12 +58,19 @@ rewrite r{r(?head,@f[2])when head>=0∨⊥u<>⊥err->f[3](0…),r(_,_)→g(t,⋯
 
 #[test]
 fn every_form_in_each_spelling() {
-    snapshot!([Kept, Ascii, Unicode].map(|spelling| settled(EVERY_FORM, spelling)).join("\n"));
+    snapshot!(
+        [Kept, Ascii, Unicode]
+            .map(|spelling| settled(EVERY_FORM, spelling))
+            .join("\n")
+    );
 }
 
 #[test]
 fn long_lines() {
-    let numbers = (1..60).map(|n| (n * n).to_string()).collect::<Vec<_>>().join(",");
+    let numbers = (1..60)
+        .map(|n| (n * n).to_string())
+        .collect::<Vec<_>>()
+        .join(",");
     let spine = (1..30).map(|n| format!("cons({n},")).collect::<String>() + "nil" + &")".repeat(29);
     let call = "distance_between(first_vertex,second_vertex)";
     snapshot!(settled(
@@ -105,8 +128,10 @@ fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
 
 /// The tokens of a text with spaces between them, and `between` after every `nth`.
 fn respaced(text: &str, nth: usize, between: &str) -> String {
-    let tokens =
-        tokenize(text, 0).0.into_iter().map(|(_, span)| &text[span.start as usize..span.end as usize]);
+    let tokens = tokenize(text, 0)
+        .0
+        .into_iter()
+        .map(|(_, span)| &text[span.start as usize..span.end as usize]);
     tokens
         .enumerate()
         .flat_map(|(index, token)| [token, if index % nth == 0 { between } else { " " }])
@@ -119,10 +144,22 @@ fn every_program_settles_wherever_its_comments_are() {
     on_a_large_stack(|| {
         let mut paths = Vec::new();
         for folder in ["tests/cases", "examples", "benches/programs"] {
-            programs(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..").join(folder), &mut paths);
+            programs(
+                &Path::new(env!("CARGO_MANIFEST_DIR"))
+                    .join("../../..")
+                    .join(folder),
+                &mut paths,
+            );
         }
-        let mut texts: Vec<_> = paths.iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
-        texts.retain(|text| attempt(text, Kept).err().is_none_or(|error| error.contains("cannot format")));
+        let mut texts: Vec<_> = paths
+            .iter()
+            .filter_map(|path| fs::read_to_string(path).ok())
+            .collect();
+        texts.retain(|text| {
+            attempt(text, Kept)
+                .err()
+                .is_none_or(|error| error.contains("cannot format"))
+        });
         assert!(texts.len() > 100);
         for text in texts.iter().map(String::as_str).chain([EVERY_FORM]) {
             for spelling in [Kept, Ascii, Unicode] {
@@ -134,7 +171,10 @@ fn every_program_settles_wherever_its_comments_are() {
                 }
             }
             for line in settled(&respaced(text, 1, " "), Kept).lines() {
-                let has_long_word = tokenize(line, 0).0.iter().any(|(_, span)| span.end - span.start > 30);
+                let has_long_word = tokenize(line, 0)
+                    .0
+                    .iter()
+                    .any(|(_, span)| span.end - span.start > 30);
                 assert!(line.chars().count() <= 100 || has_long_word, "{line}");
             }
         }
@@ -161,7 +201,10 @@ fn deep_nesting_gives_text_of_linear_size() {
             let text = format!("{}x{}", before.repeat(DEPTH), after.repeat(DEPTH));
             let formatted = settled(&text, Kept);
             assert!(formatted.len() < 200 * DEPTH, "{before}{after}");
-            assert!(formatted.lines().all(|line| line.len() <= 100), "{before}{after}");
+            assert!(
+                formatted.lines().all(|line| line.len() <= 100),
+                "{before}{after}"
+            );
         }
     });
 }

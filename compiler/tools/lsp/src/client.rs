@@ -32,19 +32,26 @@ impl Client {
     fn knows_kind(&self, list: &str, kind: impl Serialize) -> bool {
         match self.offers(list, &kind) {
             Some(is_offered) => is_offered,
-            None => json!(kind).as_u64().is_some_and(|number| FIRST_KINDS.contains(&number)),
+            None => json!(kind)
+                .as_u64()
+                .is_some_and(|number| FIRST_KINDS.contains(&number)),
         }
     }
 
     /// This kind of symbol, or a stand-in that the editor knows.
     pub fn symbol_kind(&self, wanted: SymbolKind) -> SymbolKind {
         let choices = [wanted, SymbolKind::FUNCTION, SymbolKind::VARIABLE];
-        if let Some(known) = choices.into_iter().find(|&kind| self.knows_kind(SYMBOL_KINDS, kind)) {
+        if let Some(known) = choices
+            .into_iter()
+            .find(|&kind| self.knows_kind(SYMBOL_KINDS, kind))
+        {
             return known;
         }
         // A symbol must have some kind.
         let first = self.list(SYMBOL_KINDS).and_then(|kinds| kinds.first());
-        first.and_then(|kind| serde_json::from_value(kind.clone()).ok()).unwrap_or(SymbolKind::FUNCTION)
+        first
+            .and_then(|kind| serde_json::from_value(kind.clone()).ok())
+            .unwrap_or(SymbolKind::FUNCTION)
     }
 
     /// This kind of completion, or a stand-in that the editor knows, or none.
@@ -53,12 +60,17 @@ impl Client {
             CompletionItemKind::CONSTANT => CompletionItemKind::VALUE,
             _ => CompletionItemKind::TEXT,
         };
-        [wanted, stand_in].into_iter().find(|&kind| self.knows_kind(COMPLETION_KINDS, kind))
+        [wanted, stand_in]
+            .into_iter()
+            .find(|&kind| self.knows_kind(COMPLETION_KINDS, kind))
     }
 
     /// The form of hover text that the editor likes best.
     pub fn hover_markup(&self) -> MarkupKind {
-        let formats = self.list("/textDocument/hover/contentFormat").into_iter().flatten();
+        let formats = self
+            .list("/textDocument/hover/contentFormat")
+            .into_iter()
+            .flatten();
         let mut known = formats.filter_map(|format| serde_json::from_value(format.clone()).ok());
         known.next().unwrap_or(MarkupKind::PlainText)
     }

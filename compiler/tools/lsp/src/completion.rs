@@ -12,7 +12,9 @@ use crate::{hover, library};
 
 /// Variables first, then the program's symbols, the library and the keywords.
 pub fn completions(analysis: &Analysis, offset: u32, client: &Client) -> Vec<CompletionItem> {
-    let Some(typed) = typed(analysis, offset) else { return Vec::new() };
+    let Some(typed) = typed(analysis, offset) else {
+        return Vec::new();
+    };
     let (entities, range) = (&analysis.index.entities, analysis.range(typed));
     let mut items = Vec::new();
     let mut offer = |label: &str, kind, detail: Option<String>, meaning: Option<&str>| {
@@ -34,28 +36,48 @@ pub fn completions(analysis: &Analysis, offset: u32, client: &Client) -> Vec<Com
 
     let scope = scope_at(analysis, offset).filter(|_| !before.ends_with('@'));
     let mut variables = HashSet::new();
-    for variable in scope.map_or(0..0, |scope| scope.variables.clone()).filter_map(wanted) {
+    for variable in scope
+        .map_or(0..0, |scope| scope.variables.clone())
+        .filter_map(wanted)
+    {
         variables.insert(&variable.name);
         let name = hover::spelling(analysis, variable);
-        offer(name, CompletionItemKind::VARIABLE, Some(hover::summary(variable)), None);
+        offer(
+            name,
+            CompletionItemKind::VARIABLE,
+            Some(hover::summary(variable)),
+            None,
+        );
     }
     if before.ends_with('?') {
         return items;
     }
     let mut hidden = HashSet::new();
     for symbol in (0..entities.len()).filter_map(wanted) {
-        let Some(kind) = symbol_kind(symbol) else { continue };
+        let Some(kind) = symbol_kind(symbol) else {
+            continue;
+        };
         if symbol.item.is_some() {
             hidden.insert(symbol.name.as_str());
         }
         if symbol.arity != Some(0) || !variables.contains(&symbol.name) {
-            offer(hover::spelling(analysis, symbol), kind, Some(hover::signature(analysis, symbol)), None);
+            offer(
+                hover::spelling(analysis, symbol),
+                kind,
+                Some(hover::signature(analysis, symbol)),
+                None,
+            );
         }
     }
     for function in library::functions() {
         let name = function.prim.name();
         if name.contains('.') || !hidden.contains(name) {
-            offer(name, CompletionItemKind::FUNCTION, Some(function.signature()), Some(function.meaning));
+            offer(
+                name,
+                CompletionItemKind::FUNCTION,
+                Some(function.signature()),
+                Some(function.meaning),
+            );
         }
     }
     for word in KEYWORDS.iter().chain(&["step", "to", "downto"]) {
@@ -63,7 +85,11 @@ pub fn completions(analysis: &Analysis, offset: u32, client: &Client) -> Vec<Com
     }
     // Some editors filter by the part after the dot only.
     if let Some((family, _)) = analysis.sources.snippet(typed).split_once('.') {
-        items.retain(|item| item.label.split_once('.').is_some_and(|(other, _)| other == family));
+        items.retain(|item| {
+            item.label
+                .split_once('.')
+                .is_some_and(|(other, _)| other == family)
+        });
     }
     items
 }
@@ -79,7 +105,9 @@ fn symbol_kind(entity: &Entity) -> Option<CompletionItemKind> {
 
 /// The part of a word that is before the cursor, or `None` where no name can be typed.
 fn typed(analysis: &Analysis, offset: u32) -> Option<Span> {
-    let tokens = &analysis.tokens[..analysis.tokens.partition_point(|(span, _)| span.start < offset)];
+    let tokens = &analysis.tokens[..analysis
+        .tokens
+        .partition_point(|(span, _)| span.start < offset)];
     let start = match *tokens {
         _ if analysis.is_foreign => return None,
         [.., (last, _)] if last.end < offset => offset,
@@ -87,7 +115,10 @@ fn typed(analysis: &Analysis, offset: u32) -> Option<Span> {
         [.., (last, Class::Number)] if !analysis.sources.snippet(last).starts_with(['i', 'n']) => {
             return None;
         }
-        [.., (last, Class::Name | Class::Keyword | Class::Reserved | Class::Number)] => last.start,
+        [
+            ..,
+            (last, Class::Name | Class::Keyword | Class::Reserved | Class::Number),
+        ] => last.start,
         [.., (family, Class::Name), (dot, _)]
             if family.end == dot.start && analysis.sources.snippet(dot) == "." =>
         {
@@ -103,8 +134,16 @@ fn typed(analysis: &Analysis, offset: u32) -> Option<Span> {
 fn scope_at(analysis: &Analysis, offset: u32) -> Option<&Scope> {
     let scopes = &analysis.index.scopes;
     let scope = scopes[..scopes.partition_point(|scope| scope.span.start <= offset)].last()?;
-    let after = &analysis.tokens[analysis.tokens.partition_point(|(span, _)| span.start < scope.span.end)..];
+    let after = &analysis.tokens[analysis
+        .tokens
+        .partition_point(|(span, _)| span.start < scope.span.end)..];
     let next = after.iter().find(|&&(_, class)| class != Class::Comment);
-    touches(Span { end: next.map_or(u32::MAX, |(span, _)| span.start), ..scope.span }, offset)
-        .then_some(scope)
+    touches(
+        Span {
+            end: next.map_or(u32::MAX, |(span, _)| span.start),
+            ..scope.span
+        },
+        offset,
+    )
+    .then_some(scope)
 }

@@ -22,7 +22,9 @@ fn convert(
     diagnostic: &itgl_source::Diagnostic,
     takes_related: bool,
 ) -> Option<Diagnostic> {
-    let here = diagnostic.places().find(|&(span, _)| analysis.is_in_main(span));
+    let here = diagnostic
+        .places()
+        .find(|&(span, _)| analysis.is_in_main(span));
     let (span, mut message) = match (here, diagnostic.span()) {
         (Some((span, "")), _) => (span, diagnostic.message().into()),
         (Some((span, label)), _) => (span, format!("{}\n{label}", diagnostic.message())),
@@ -30,7 +32,11 @@ fn convert(
         (None, Some(_)) if !diagnostic.is_error() => return None,
         (None, Some(span)) => (
             import_of(analysis, span),
-            format!("{}\nin {}", diagnostic.message(), analysis.sources.place(span)),
+            format!(
+                "{}\nin {}",
+                diagnostic.message(),
+                analysis.sources.place(span)
+            ),
         ),
     };
     for (title, remark) in diagnostic.titled_remarks() {
@@ -38,11 +44,18 @@ fn convert(
     }
     let mut related = Vec::new();
     for (span, label) in diagnostic.places().filter(|&place| Some(place) != here) {
-        let label = if label.is_empty() { diagnostic.message() } else { label };
+        let label = if label.is_empty() {
+            diagnostic.message()
+        } else {
+            label
+        };
         if !takes_related {
             message += &format!("\n{}: {label}", analysis.sources.place(span));
         } else if let Some(location) = analysis.location(span) {
-            related.push(DiagnosticRelatedInformation { location, message: label.into() });
+            related.push(DiagnosticRelatedInformation {
+                location,
+                message: label.into(),
+            });
         }
     }
     Some(Diagnostic {
@@ -69,7 +82,10 @@ fn import_of(analysis: &Analysis, mut span: Span) -> Span {
     while !analysis.is_in_main(span) {
         let file = analysis.file_of(span);
         let imports = &analysis.index.imports;
-        match imports.iter().find(|(at, identity)| *identity == file.identity && at.start < file.span.start) {
+        match imports
+            .iter()
+            .find(|(at, identity)| *identity == file.identity && at.start < file.span.start)
+        {
             Some(&(import, _)) => span = import,
             None => return beginning(analysis),
         }

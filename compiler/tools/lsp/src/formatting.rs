@@ -22,17 +22,29 @@ pub fn edits(analysis: &Analysis, has_substitutes: bool) -> Option<Vec<TextEdit>
     }
     // Whole lines, so that no edit ends inside a character or a `\r\n`.
     let start = common(old.split_inclusive('\n'), new.split_inclusive('\n'));
-    let end = common(old[start..].split_inclusive('\n').rev(), new[start..].split_inclusive('\n').rev());
-    let span = Span { start: main.span.start + start as u32, end: main.span.end - end as u32 };
+    let end = common(
+        old[start..].split_inclusive('\n').rev(),
+        new[start..].split_inclusive('\n').rev(),
+    );
+    let span = Span {
+        start: main.span.start + start as u32,
+        end: main.span.end - end as u32,
+    };
     let replacement = &new[start..new.len() - end];
     // The edit would write our substitutes over what the editor really has.
     if has_substitutes && replacement.contains([FOR_BYTE, FOR_SURROGATE]) {
         return None;
     }
-    Some(vec![TextEdit::new(analysis.range(span), replacement.into())])
+    Some(vec![TextEdit::new(
+        analysis.range(span),
+        replacement.into(),
+    )])
 }
 
 /// The length of the lines that two texts begin with alike.
 fn common<'a>(old: impl Iterator<Item = &'a str>, new: impl Iterator<Item = &'a str>) -> usize {
-    old.zip(new).take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+    old.zip(new)
+        .take_while(|(old, new)| old == new)
+        .map(|(line, _)| line.len())
+        .sum()
 }

@@ -46,7 +46,16 @@ impl Lines {
                 savings.push((end, saved));
             }
         }
-        Lines { starts, savings, encoding, margin: if follows_mark { encoding.width(MARK) } else { 0 } }
+        Lines {
+            starts,
+            savings,
+            encoding,
+            margin: if follows_mark {
+                encoding.width(MARK)
+            } else {
+                0
+            },
+        }
     }
 
     /// The width of the text before an offset.
@@ -76,7 +85,9 @@ impl Lines {
     /// A position inside a character is its start, and one beyond a line or the text is its end.
     pub fn offset(&self, text: &str, position: Position) -> usize {
         let line = position.line as usize;
-        let Some(&start) = self.starts.get(line) else { return text.len() };
+        let Some(&start) = self.starts.get(line) else {
+            return text.len();
+        };
         let mut left = position.character.saturating_sub(self.margin(line));
         for (at, c) in text[start..].char_indices() {
             match left.checked_sub(self.encoding.width(c.encode_utf8(&mut [0; 4]))) {
@@ -95,15 +106,25 @@ mod tests {
     #[test]
     fn positions_and_offsets_are_inverses() {
         let text = "𝑥 ← 1\r\né\rb\n";
-        for (encoding, mark) in [(Encoding::Utf8, false), (Encoding::Utf16, false), (Encoding::Utf16, true)] {
+        for (encoding, mark) in [
+            (Encoding::Utf8, false),
+            (Encoding::Utf16, false),
+            (Encoding::Utf16, true),
+        ] {
             let lines = Lines::new(text, encoding, mark);
             for at in (0..=text.len()).filter(|&at| text.is_char_boundary(at) && at != 11) {
                 assert_eq!(lines.offset(text, lines.position(at)), at);
             }
         }
         let lines = Lines::new(text, Encoding::Utf16, false);
-        assert_eq!((lines.position(9), lines.position(15)), (Position::new(0, 5), Position::new(2, 0)));
+        assert_eq!(
+            (lines.position(9), lines.position(15)),
+            (Position::new(0, 5), Position::new(2, 0))
+        );
         let offset = |line, column| lines.offset(text, Position::new(line, column));
-        assert_eq!((offset(0, 1), offset(0, 99), offset(99, 0)), (0, 10, text.len()));
+        assert_eq!(
+            (offset(0, 1), offset(0, 99), offset(99, 0)),
+            (0, 10, text.len())
+        );
     }
 }

@@ -9,11 +9,23 @@ use crate::workspace::Workspace;
 /// Where a name is defined, or the file that an import names. What has no definition is introduced by
 /// its first assignment or its first use.
 pub fn definition(analysis: &Analysis, offset: u32) -> Option<Location> {
-    if let Some((_, identity)) = analysis.index.imports.iter().find(|&&(span, _)| touches(span, offset)) {
-        return Some(Location::new(analysis.file_named(identity)?.uri.clone()?, Range::default()));
+    if let Some((_, identity)) = analysis
+        .index
+        .imports
+        .iter()
+        .find(|&&(span, _)| touches(span, offset))
+    {
+        return Some(Location::new(
+            analysis.file_named(identity)?.uri.clone()?,
+            Range::default(),
+        ));
     }
     let entity = &analysis.index.entities[analysis.mention_at(offset)?.entity];
-    if let Kind::Library(_) = entity.kind { None } else { analysis.location(entity.origin) }
+    if let Kind::Library(_) = entity.kind {
+        None
+    } else {
+        analysis.location(entity.origin)
+    }
 }
 
 /// Every mention of a name. A symbol is followed into each program that includes the file where it is
@@ -28,8 +40,9 @@ pub fn references(
     let entity = &analysis.index.entities[mention.entity];
     let mut found = Vec::new();
     let mut gather = |analysis: &Analysis, entity| {
-        let wanted =
-            analysis.mentions_of(entity).filter(|it| with_definition || it.access != Access::Defines);
+        let wanted = analysis
+            .mentions_of(entity)
+            .filter(|it| with_definition || it.access != Access::Defines);
         let locations = wanted.filter_map(|mention| analysis.location(mention.span));
         found.extend(locations.map(|Location { uri, range }| (uri, range.start, range.end)));
     };
@@ -42,28 +55,41 @@ pub fn references(
         workspace.each_program(|other| {
             let same = anchors
                 .iter()
-                .filter_map(|&(identity, at)| other.mention_at(other.file_named(identity)?.span.start + at))
+                .filter_map(|&(identity, at)| {
+                    other.mention_at(other.file_named(identity)?.span.start + at)
+                })
                 .find(|mention| {
                     let there = &other.index.entities[mention.entity];
                     there.name == entity.name && !there.kind.is_variable()
                 });
-            same.into_iter().for_each(|mention| gather(other, mention.entity));
+            same.into_iter()
+                .for_each(|mention| gather(other, mention.entity));
         });
     }
     found.sort_unstable();
     found.dedup();
-    Some(found.into_iter().map(|(uri, start, end)| Location::new(uri, Range::new(start, end))).collect())
+    Some(
+        found
+            .into_iter()
+            .map(|(uri, start, end)| Location::new(uri, Range::new(start, end)))
+            .collect(),
+    )
 }
 
 /// The mentions of a name in the main file.
 pub fn highlights(analysis: &Analysis, offset: u32) -> Option<Vec<DocumentHighlight>> {
     let mentions = analysis.mentions_of(analysis.mention_at(offset)?.entity);
-    let highlights = mentions.filter(|mention| analysis.is_in_main(mention.span)).map(|mention| {
-        let kind = match mention.access {
-            Access::Uses => DocumentHighlightKind::READ,
-            Access::Defines | Access::Assigns => DocumentHighlightKind::WRITE,
-        };
-        DocumentHighlight { range: analysis.range(mention.span), kind: Some(kind) }
-    });
+    let highlights = mentions
+        .filter(|mention| analysis.is_in_main(mention.span))
+        .map(|mention| {
+            let kind = match mention.access {
+                Access::Uses => DocumentHighlightKind::READ,
+                Access::Defines | Access::Assigns => DocumentHighlightKind::WRITE,
+            };
+            DocumentHighlight {
+                range: analysis.range(mention.span),
+                kind: Some(kind),
+            }
+        });
     Some(highlights.collect())
 }

@@ -2,7 +2,9 @@
 
 use itgl_source::{Brief, Span};
 use itgl_syntax::index::{Access, Kind};
-use lsp_types::{DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind, Uri};
+use lsp_types::{
+    DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind, Uri,
+};
 
 use crate::analysis::Analysis;
 use crate::client::Client;
@@ -13,9 +15,15 @@ pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbo
     let index = &analysis.index;
     let symbol = |kind, whole, name| symbol(analysis, client.symbol_kind(kind), whole, name);
     let mut symbols = Vec::new();
-    for mention in index.mentions.iter().take_while(|mention| analysis.is_in_main(mention.span)) {
+    for mention in index
+        .mentions
+        .iter()
+        .take_while(|mention| analysis.is_in_main(mention.span))
+    {
         let entity = &index.entities[mention.entity];
-        let (Access::Defines, Some(item)) = (mention.access, entity.item) else { continue };
+        let (Access::Defines, Some(item)) = (mention.access, entity.item) else {
+            continue;
+        };
         let (kind, whole) = match entity.kind {
             Kind::Constructor if entity.arity == Some(0) => (SymbolKind::CONSTANT, mention.span),
             Kind::Constructor => (SymbolKind::CONSTRUCTOR, mention.span),
@@ -23,29 +31,47 @@ pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbo
             _ if mention.span != entity.origin => (SymbolKind::FUNCTION, mention.span),
             _ => (SymbolKind::FUNCTION, item),
         };
-        let inside = index.scopes[index.scopes.partition_point(|scope| scope.span.start < whole.start)..]
+        let inside = index.scopes[index
+            .scopes
+            .partition_point(|scope| scope.span.start < whole.start)..]
             .iter()
             .take_while(|scope| scope.span.end <= whole.end);
-        let rules: Vec<_> =
-            inside.filter_map(|rule| Some(symbol(SymbolKind::METHOD, rule.span, rule.left?))).collect();
+        let rules: Vec<_> = inside
+            .filter_map(|rule| Some(symbol(SymbolKind::METHOD, rule.span, rule.left?)))
+            .collect();
         symbols.push(DocumentSymbol {
             detail: Some(hover::signature(analysis, entity)),
             children: Some(rules).filter(|rules| !rules.is_empty()),
             ..symbol(kind, whole, mention.span)
         });
     }
-    let entries = index.scopes.iter().filter(|scope| scope.is_entry && analysis.is_in_main(scope.span));
+    let entries = index
+        .scopes
+        .iter()
+        .filter(|scope| scope.is_entry && analysis.is_in_main(scope.span));
     symbols.extend(entries.map(|entry| symbol(SymbolKind::EVENT, entry.span, entry.span)));
-    let imports = index.imports.iter().filter(|&&(span, _)| analysis.is_in_main(span));
+    let imports = index
+        .imports
+        .iter()
+        .filter(|&&(span, _)| analysis.is_in_main(span));
     symbols.extend(imports.map(|&(span, _)| symbol(SymbolKind::MODULE, span, span)));
     symbols.sort_by_key(|symbol| symbol.range.start);
     if client.can("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") {
         return DocumentSymbolResponse::Nested(symbols);
     }
     #[expect(deprecated, reason = "the field must be given")]
-    let flatten = |DocumentSymbol { name, kind, range, .. }| {
+    let flatten = |DocumentSymbol {
+                       name, kind, range, ..
+                   }| {
         let location = Location::new(uri.clone(), range);
-        SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name: None }
+        SymbolInformation {
+            name,
+            kind,
+            tags: None,
+            deprecated: None,
+            location,
+            container_name: None,
+        }
     };
     DocumentSymbolResponse::Flat(symbols.into_iter().map(flatten).collect())
 }

@@ -13,7 +13,9 @@ use crate::analysis::Analysis;
 use crate::client::Client;
 use crate::lines::Encoding;
 use crate::workspace::Workspace;
-use crate::{Host, completion, diagnostics, formatting, hover, navigation, outline, tokens, unicode, uri};
+use crate::{
+    Host, completion, diagnostics, formatting, hover, navigation, outline, tokens, unicode, uri,
+};
 
 const PARSE_ERROR: i32 = -32700;
 const INVALID_REQUEST: i32 = -32600;
@@ -78,11 +80,21 @@ impl<'h> Server<'h> {
             }
         };
         let mut params = message.remove("params").unwrap_or_default();
-        params.pointer_mut("/textDocument/uri").into_iter().for_each(|uri| self.spellings.admit(uri));
+        params
+            .pointer_mut("/textDocument/uri")
+            .into_iter()
+            .for_each(|uri| self.spellings.admit(uri));
         let is_response = message.contains_key("result") || message.contains_key("error");
-        match (message.remove("id"), message.get("method").and_then(Value::as_str)) {
+        match (
+            message.remove("id"),
+            message.get("method").and_then(Value::as_str),
+        ) {
             (None, Some(told::Exit::METHOD)) => {
-                return Some(if self.stage == Stage::ShutDown { Ending::Orderly } else { Ending::Abrupt });
+                return Some(if self.stage == Stage::ShutDown {
+                    Ending::Orderly
+                } else {
+                    Ending::Abrupt
+                });
             }
             (None, Some(method)) if self.stage == Stage::Serving => {
                 if let Err(why) = self.notice(method, params) {
@@ -99,8 +111,11 @@ impl<'h> Server<'h> {
             }
             (_, None) if is_response => {}
             (id, _) => {
-                let why = "a request is an object with a `method`, and a number or a string as its `id`";
-                let id = id.filter(|id| id.is_number() || id.is_string()).unwrap_or_default();
+                let why =
+                    "a request is an object with a `method`, and a number or a string as its `id`";
+                let id = id
+                    .filter(|id| id.is_number() || id.is_string())
+                    .unwrap_or_default();
                 self.respond(id, Err((INVALID_REQUEST, why.into())));
             }
         }
@@ -110,7 +125,11 @@ impl<'h> Server<'h> {
     /// Checks the documents that have changed. Call it when no message is waiting, so that a burst of
     /// keys costs one check.
     pub fn catch_up(&mut self) {
-        let documents = self.workspace.documents.iter_mut().filter(|_| self.stage == Stage::Serving);
+        let documents = self
+            .workspace
+            .documents
+            .iter_mut()
+            .filter(|_| self.stage == Stage::Serving);
         let stale: Vec<_> = documents
             .filter(|(_, document)| !document.is_published)
             .map(|(uri, document)| {
@@ -123,7 +142,9 @@ impl<'h> Server<'h> {
                 Ok(analysis) => diagnostics::diagnostics(&analysis, &self.client),
                 Err(_) => Vec::new(),
             };
-            let takes_version = self.client.can("/textDocument/publishDiagnostics/versionSupport");
+            let takes_version = self
+                .client
+                .can("/textDocument/publishDiagnostics/versionSupport");
             self.publish(uri, found, takes_version.then_some(version));
         }
     }
@@ -142,7 +163,9 @@ impl<'h> Server<'h> {
     fn respond(&mut self, id: Value, answer: Answer) {
         self.send(match answer {
             Ok(result) => json!({ "id": id, "result": result }),
-            Err((code, message)) => json!({ "id": id, "error": { "code": code, "message": message } }),
+            Err((code, message)) => {
+                json!({ "id": id, "error": { "code": code, "message": message } })
+            }
         });
     }
 
@@ -153,15 +176,24 @@ impl<'h> Server<'h> {
     fn publish(&mut self, uri: Uri, diagnostics: Vec<lsp_types::Diagnostic>, version: Option<i32>) {
         self.notify(
             told::PublishDiagnostics::METHOD,
-            json!(PublishDiagnosticsParams { uri, diagnostics, version }),
+            json!(PublishDiagnosticsParams {
+                uri,
+                diagnostics,
+                version
+            }),
         );
     }
 
     fn answer(&mut self, method: &str, params: Value) -> Answer {
         match (self.stage, method) {
             (Stage::Starting, asked::Initialize::METHOD) => self.initialize(params),
-            (Stage::Starting, _) => Err((NOT_INITIALIZED, "the first request must be `initialize`".into())),
-            (Stage::ShutDown, _) => Err((INVALID_REQUEST, "only `exit` may follow `shutdown`".into())),
+            (Stage::Starting, _) => Err((
+                NOT_INITIALIZED,
+                "the first request must be `initialize`".into(),
+            )),
+            (Stage::ShutDown, _) => {
+                Err((INVALID_REQUEST, "only `exit` may follow `shutdown`".into()))
+            }
             (_, asked::Initialize::METHOD) => {
                 Err((INVALID_REQUEST, "`initialize` may be sent only once".into()))
             }
@@ -175,14 +207,21 @@ impl<'h> Server<'h> {
 
     /// Reads only the parameters that matter here, so that no other can make it fail.
     fn initialize(&mut self, mut params: Value) -> Answer {
-        let capabilities = params.get_mut("capabilities").filter(|capabilities| capabilities.is_object());
-        self.client.0 =
-            capabilities.ok_or((INVALID_PARAMS, "`capabilities` must be an object".into()))?.take();
-        let folders =
-            params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let capabilities = params
+            .get_mut("capabilities")
+            .filter(|capabilities| capabilities.is_object());
+        self.client.0 = capabilities
+            .ok_or((INVALID_PARAMS, "`capabilities` must be an object".into()))?
+            .take();
+        let folders = params["workspaceFolders"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|folder| &folder["uri"]);
         let folders = folders.chain([&params["rootUri"]]);
-        self.workspace.folders =
-            folders.filter_map(|uri| uri::to_path(&uri::parse(uri.as_str()?)?)).collect();
+        self.workspace.folders = folders
+            .filter_map(|uri| uri::to_path(&uri::parse(uri.as_str()?)?))
+            .collect();
         self.workspace.folders.dedup();
         let (encoding, name) = match self.client.offers("/general/positionEncodings", "utf-8") {
             Some(true) => (Encoding::Utf8, "utf-8"),
@@ -208,10 +247,12 @@ impl<'h> Server<'h> {
 
     fn query(&mut self, method: &str, params: Value) -> Answer {
         match method {
-            asked::GotoDefinition::METHOD => self.on::<asked::GotoDefinition>(params, |server, it| {
-                let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                Ok(navigation::definition(&analysis, offset).map(Into::into))
-            }),
+            asked::GotoDefinition::METHOD => {
+                self.on::<asked::GotoDefinition>(params, |server, it| {
+                    let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
+                    Ok(navigation::definition(&analysis, offset).map(Into::into))
+                })
+            }
             asked::References::METHOD => self.on::<asked::References>(params, |server, it| {
                 let (analysis, offset) = server.cursor(&it.text_document_position)?;
                 Ok(navigation::references(
@@ -229,28 +270,40 @@ impl<'h> Server<'h> {
             }
             asked::HoverRequest::METHOD => self.on::<asked::HoverRequest>(params, |server, it| {
                 let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                Ok(hover::hover(&analysis, offset, server.client.hover_markup()))
+                Ok(hover::hover(
+                    &analysis,
+                    offset,
+                    server.client.hover_markup(),
+                ))
             }),
             asked::Completion::METHOD => self.on::<asked::Completion>(params, |server, it| {
                 let (analysis, offset) = server.cursor(&it.text_document_position)?;
-                Ok(Some(completion::completions(&analysis, offset, &server.client).into()))
+                Ok(Some(
+                    completion::completions(&analysis, offset, &server.client).into(),
+                ))
             }),
             asked::DocumentSymbolRequest::METHOD => {
                 self.on::<asked::DocumentSymbolRequest>(params, |server, it| {
                     let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                    Ok(Some(outline::outline(&analysis, &it.text_document.uri, &server.client)))
+                    Ok(Some(outline::outline(
+                        &analysis,
+                        &it.text_document.uri,
+                        &server.client,
+                    )))
                 })
             }
             asked::Formatting::METHOD => self.on::<asked::Formatting>(params, |server, it| {
                 let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                Ok(formatting::edits(&analysis, server.workspace.has_substitutes))
+                Ok(formatting::edits(
+                    &analysis,
+                    server.workspace.has_substitutes,
+                ))
             }),
-            asked::SemanticTokensFullRequest::METHOD => {
-                self.on::<asked::SemanticTokensFullRequest>(params, |server, it| {
+            asked::SemanticTokensFullRequest::METHOD => self
+                .on::<asked::SemanticTokensFullRequest>(params, |server, it| {
                     let analysis = server.workspace.analysis(&it.text_document.uri)?;
                     Ok(Some(tokens::tokens(&analysis, &server.client).into()))
-                })
-            }
+                }),
             _ => Err((METHOD_NOT_FOUND, format!("there is no method `{method}`"))),
         }
     }
@@ -260,8 +313,11 @@ impl<'h> Server<'h> {
         params: Value,
         handle: impl FnOnce(&mut Self, R::Params) -> Result<R::Result, String>,
     ) -> Answer {
-        let params = serde_json::from_value(params).map_err(|why| (INVALID_PARAMS, why.to_string()))?;
-        handle(self, params).map(|result| json!(result)).map_err(|why| (INVALID_PARAMS, why))
+        let params =
+            serde_json::from_value(params).map_err(|why| (INVALID_PARAMS, why.to_string()))?;
+        handle(self, params)
+            .map(|result| json!(result))
+            .map_err(|why| (INVALID_PARAMS, why))
     }
 
     fn cursor(&mut self, at: &TextDocumentPositionParams) -> Result<(Rc<Analysis>, u32), String> {
@@ -276,24 +332,36 @@ impl<'h> Server<'h> {
         }
         match method {
             told::Initialized::METHOD
-                if self.client.can("/workspace/didChangeWatchedFiles/dynamicRegistration") =>
+                if self
+                    .client
+                    .can("/workspace/didChangeWatchedFiles/dynamicRegistration") =>
             {
                 let registration = json!({
                     "id": "files",
                     "method": told::DidChangeWatchedFiles::METHOD,
                     "registerOptions": { "watchers": [{ "globPattern": "**/*.{itgl,rec}" }] },
                 });
-                self.ask(asked::RegisterCapability::METHOD, Some(json!({ "registrations": [registration] })));
+                self.ask(
+                    asked::RegisterCapability::METHOD,
+                    Some(json!({ "registrations": [registration] })),
+                );
             }
             told::DidOpenTextDocument::METHOD => {
-                self.workspace.open(read::<told::DidOpenTextDocument>(params)?.text_document);
+                self.workspace
+                    .open(read::<told::DidOpenTextDocument>(params)?.text_document);
             }
             told::DidChangeTextDocument::METHOD => {
                 let it = read::<told::DidChangeTextDocument>(params)?;
-                self.workspace.change(&it.text_document.uri, it.text_document.version, it.content_changes)?;
+                self.workspace.change(
+                    &it.text_document.uri,
+                    it.text_document.version,
+                    it.content_changes,
+                )?;
             }
             told::DidCloseTextDocument::METHOD => {
-                let uri = read::<told::DidCloseTextDocument>(params)?.text_document.uri;
+                let uri = read::<told::DidCloseTextDocument>(params)?
+                    .text_document
+                    .uri;
                 self.workspace.close(&uri);
                 self.publish(uri, Vec::new(), None);
             }
@@ -313,7 +381,9 @@ impl<'h> Server<'h> {
     fn ask(&mut self, method: &str, params: Option<Value>) {
         self.requests += 1;
         let mut request = json!({ "id": self.requests, "method": method });
-        params.into_iter().for_each(|params| request["params"] = params);
+        params
+            .into_iter()
+            .for_each(|params| request["params"] = params);
         self.send(request);
     }
 }
@@ -329,7 +399,10 @@ fn id_of_unreadable(content: &[u8]) -> Value {
         _method: serde::de::IgnoredAny,
     }
     match serde_json::from_slice(content) {
-        Ok(Envelope { id: id @ (Value::Number(_) | Value::String(_)), .. }) => id,
+        Ok(Envelope {
+            id: id @ (Value::Number(_) | Value::String(_)),
+            ..
+        }) => id,
         _ => Value::Null,
     }
 }

@@ -2,7 +2,8 @@
 
 use itgl_syntax::index::{Access, CLAUSE_WORDS, Class, Kind, Mention};
 use lsp_types::{
-    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend,
+    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens,
+    SemanticTokensLegend,
 };
 
 use crate::analysis::Analysis;
@@ -44,10 +45,14 @@ const MODIFIERS: [&str; 3] = [DECLARATION, MODIFICATION, LIBRARY];
 /// The types and the modifiers that the editor knows. One that lists none gets them all.
 pub fn legend(client: &Client) -> SemanticTokensLegend {
     let knows = |list: &str, name: &str| {
-        client.offers(&format!("/textDocument/semanticTokens/{list}"), name).unwrap_or(true)
+        client
+            .offers(&format!("/textDocument/semanticTokens/{list}"), name)
+            .unwrap_or(true)
     };
     let types = TYPES.into_iter().filter(|name| knows("tokenTypes", name));
-    let modifiers = MODIFIERS.into_iter().filter(|name| knows("tokenModifiers", name));
+    let modifiers = MODIFIERS
+        .into_iter()
+        .filter(|name| knows("tokenModifiers", name));
     SemanticTokensLegend {
         token_types: types.map(SemanticTokenType::new).collect(),
         token_modifiers: modifiers.map(SemanticTokenModifier::new).collect(),
@@ -56,10 +61,17 @@ pub fn legend(client: &Client) -> SemanticTokensLegend {
 
 pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
     let legend = legend(client);
-    let type_numbers = TYPES.map(|name| legend.token_types.iter().position(|known| known.as_str() == name));
+    let type_numbers = TYPES.map(|name| {
+        legend
+            .token_types
+            .iter()
+            .position(|known| known.as_str() == name)
+    });
     let (mut data, mut last) = (Vec::new(), Position::default());
     for &(span, class) in &analysis.tokens {
-        let mention = analysis.mention_at(span.start).filter(|mention| span.end <= mention.span.end);
+        let mention = analysis
+            .mention_at(span.start)
+            .filter(|mention| span.end <= mention.span.end);
         let (kind, modifier) = match (class, mention) {
             (Class::Comment, _) => (Type::Comment, None),
             (_, Some(mention)) => of_mention(analysis, mention),
@@ -73,21 +85,33 @@ pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
             (Class::Keyword, _) => (Type::Keyword, None),
             (Class::Operator, _) => (Type::Operator, None),
         };
-        let Some(type_number) = type_numbers[kind as usize] else { continue };
-        let modifier_number =
-            legend.token_modifiers.iter().position(|known| Some(known.as_str()) == modifier);
+        let Some(type_number) = type_numbers[kind as usize] else {
+            continue;
+        };
+        let modifier_number = legend
+            .token_modifiers
+            .iter()
+            .position(|known| Some(known.as_str()) == modifier);
         // No token holds a line break.
         let lsp_types::Range { start, end } = analysis.range(span);
         data.push(SemanticToken {
             delta_line: start.line - last.line,
-            delta_start: start.character - if start.line == last.line { last.character } else { 0 },
+            delta_start: start.character
+                - if start.line == last.line {
+                    last.character
+                } else {
+                    0
+                },
             length: end.character - start.character,
             token_type: type_number as u32,
             token_modifiers_bitset: modifier_number.map_or(0, |number| 1 << number),
         });
         last = start;
     }
-    SemanticTokens { result_id: None, data }
+    SemanticTokens {
+        result_id: None,
+        data,
+    }
 }
 
 fn of_mention(analysis: &Analysis, mention: &Mention) -> (Type, Option<&'static str>) {

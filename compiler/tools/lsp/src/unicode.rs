@@ -41,7 +41,9 @@ fn next_unit(json: &[u8]) -> (usize, Option<char>) {
         // The second backslash starts no escape.
         [b'\\', b'\\', ..] => (2, None),
         [b'\\', ..] => match escaped_unit(json) {
-            Some(0xd800..=0xdbff) if matches!(escaped_unit(&json[ESCAPE..]), Some(0xdc00..=0xdfff)) => {
+            Some(0xd800..=0xdbff)
+                if matches!(escaped_unit(&json[ESCAPE..]), Some(0xdc00..=0xdfff)) =>
+            {
                 (2 * ESCAPE, None)
             }
             Some(0xd800..=0xdfff) => (ESCAPE, Some(FOR_SURROGATE)),
@@ -77,10 +79,16 @@ mod tests {
             (br#""\ud83d\ud83d\ude00""#, "\u{fffd}😀"),
             (br#""\\\ud800""#, "\\\u{fffd}"),
             (b"\"\xed\xa0\xbd\xc3\xa9\"", "\u{fffd}é"),
-            (b"\"\xe9t\xe2\x86\xff\x80\"", "\u{1a}t\u{1a}\u{1a}\u{1a}\u{1a}"),
+            (
+                b"\"\xe9t\xe2\x86\xff\x80\"",
+                "\u{1a}t\u{1a}\u{1a}\u{1a}\u{1a}",
+            ),
         ];
         for (json, text) in cases {
-            assert_eq!(serde_json::from_slice::<String>(&super::repair(json)).unwrap(), text);
+            assert_eq!(
+                serde_json::from_slice::<String>(&super::repair(json)).unwrap(),
+                text
+            );
         }
     }
 }

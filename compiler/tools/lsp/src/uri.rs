@@ -17,7 +17,10 @@ impl Spellings {
         if let Value::String(written) = uri
             && let Some(strict) = parse(written).filter(|strict| strict.as_str() != written)
         {
-            self.0.insert(strict.as_str().into(), std::mem::replace(written, strict.as_str().into()));
+            self.0.insert(
+                strict.as_str().into(),
+                std::mem::replace(written, strict.as_str().into()),
+            );
         }
     }
 
@@ -25,7 +28,9 @@ impl Spellings {
     pub fn restore(&self, message: &mut Value) {
         match message {
             _ if self.0.is_empty() => {}
-            Value::Array(elements) => elements.iter_mut().for_each(|element| self.restore(element)),
+            Value::Array(elements) => elements
+                .iter_mut()
+                .for_each(|element| self.restore(element)),
             Value::Object(fields) => {
                 if let Some(written) = fields.get("uri").and_then(|uri| self.0.get(uri.as_str()?)) {
                     fields["uri"] = written.as_str().into();
@@ -39,7 +44,9 @@ impl Spellings {
 
 /// Reads a URI in which some characters may lack their escapes, as `[` and `]` do in Helix's.
 pub fn parse(text: &str) -> Option<Uri> {
-    text.parse().ok().or_else(|| escaped(text.as_bytes(), b"%:?#@!$&'()*+,;=").parse().ok())
+    text.parse()
+        .ok()
+        .or_else(|| escaped(text.as_bytes(), b"%:?#@!$&'()*+,;=").parse().ok())
 }
 
 /// With escapes for all but the bytes that never need one, and those that are `kept`.
@@ -57,13 +64,19 @@ fn escaped(bytes: &[u8], kept: &[u8]) -> String {
 
 /// The path of a local file. Anything else, such as a buffer that was never saved, has none.
 pub fn to_path(uri: &Uri) -> Option<PathBuf> {
-    let is_local = uri.authority().is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
+    let is_local = uri
+        .authority()
+        .is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
     let path = uri.path().as_estr().decode().into_string().ok()?;
     (uri.scheme()?.eq_lowercase("file") && is_local).then(|| PathBuf::from(&*path))
 }
 
 /// The URI of an absolute path.
 pub fn from_path(path: &Path) -> Option<Uri> {
-    let bytes = path.is_absolute().then_some(path)?.as_os_str().as_encoded_bytes();
+    let bytes = path
+        .is_absolute()
+        .then_some(path)?
+        .as_os_str()
+        .as_encoded_bytes();
     format!("file://{}", escaped(bytes, b"")).parse().ok()
 }

@@ -44,12 +44,26 @@ impl<'h> Workspace<'h> {
         }
     }
 
-    pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
+    pub fn open(
+        &mut self,
+        TextDocumentItem {
+            uri, version, text, ..
+        }: TextDocumentItem,
+    ) {
         let path = uri::to_path(&uri).unwrap_or_else(|| uri.as_str().into());
         let identity = self.host.identity(&path);
         self.invalidate(Some(&identity));
-        self.documents
-            .insert(uri, Document { text, version, path, identity, analysis: None, is_published: false });
+        self.documents.insert(
+            uri,
+            Document {
+                text,
+                version,
+                path,
+                identity,
+                analysis: None,
+                is_published: false,
+            },
+        );
     }
 
     pub fn close(&mut self, uri: &Uri) {
@@ -94,7 +108,10 @@ impl<'h> Workspace<'h> {
     pub fn invalidate(&mut self, changed: Option<&Path>) {
         for document in self.documents.values_mut() {
             let analysis = document.analysis.as_ref();
-            if analysis.zip(changed).is_none_or(|(analysis, changed)| analysis.sought.contains(changed)) {
+            if analysis
+                .zip(changed)
+                .is_none_or(|(analysis, changed)| analysis.sought.contains(changed))
+            {
                 (document.analysis, document.is_published) = (None, false);
             }
         }
@@ -108,21 +125,36 @@ impl<'h> Workspace<'h> {
         }
         let (path, text) = (document.path.clone(), document.text.clone());
         let analysis = Rc::new(Analysis::new(&path, Some(uri), &text, self.overlay())?);
-        self.documents.entry(uri.clone()).and_modify(|document| document.analysis = Some(analysis.clone()));
+        self.documents
+            .entry(uri.clone())
+            .and_modify(|document| document.analysis = Some(analysis.clone()));
         Ok(analysis)
     }
 
     /// Visits every open document, and each other program in the folders that may import something.
     pub fn each_program(&mut self, mut visit: impl FnMut(&Analysis)) {
         for uri in self.documents.keys().cloned().collect::<Vec<_>>() {
-            self.analysis(&uri).iter().for_each(|analysis| visit(analysis));
+            self.analysis(&uri)
+                .iter()
+                .for_each(|analysis| visit(analysis));
         }
-        let mut seen: HashSet<_> =
-            self.documents.values().map(|document| document.identity.clone()).collect();
-        let paths: Vec<_> = self.folders.iter().flat_map(|folder| self.host.programs(folder)).collect();
+        let mut seen: HashSet<_> = self
+            .documents
+            .values()
+            .map(|document| document.identity.clone())
+            .collect();
+        let paths: Vec<_> = self
+            .folders
+            .iter()
+            .flat_map(|folder| self.host.programs(folder))
+            .collect();
         for path in paths {
             if seen.insert(self.host.identity(&path))
-                && let Some(text) = self.host.read(&path).ok().and_then(|bytes| decode(bytes).ok())
+                && let Some(text) = self
+                    .host
+                    .read(&path)
+                    .ok()
+                    .and_then(|bytes| decode(bytes).ok())
                 && text.contains("import")
                 && let Ok(analysis) = Analysis::new(&path, None, &text, self.overlay())
             {
@@ -156,7 +188,9 @@ pub struct Overlay<'w> {
 
 impl<'w> Overlay<'w> {
     pub fn document(&self, identity: &Path) -> Option<(&'w Uri, &'w Document)> {
-        self.documents.iter().find(|(_, document)| document.identity == identity)
+        self.documents
+            .iter()
+            .find(|(_, document)| document.identity == identity)
     }
 }
 

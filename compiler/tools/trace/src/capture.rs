@@ -40,7 +40,10 @@ impl Write for Capture {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut written = self.written();
         if written.count > MOST {
-            return Err(io::Error::other(format!("one step of a trace may print {}", show_size(MOST))));
+            return Err(io::Error::other(format!(
+                "one step of a trace may print {}",
+                show_size(MOST)
+            )));
         }
         let room = SHOWN - written.start.len();
         written.start.extend(&bytes[..bytes.len().min(room)]);

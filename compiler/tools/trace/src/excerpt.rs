@@ -12,7 +12,11 @@ const MOST_READ: usize = 4096;
 pub fn excerpt(text: &str, width: usize) -> String {
     let mut characters = text.chars().map(harmless);
     let start: String = characters.by_ref().take(width).collect();
-    if characters.next().is_some() { start + "…" } else { start }
+    if characters.next().is_some() {
+        start + "…"
+    } else {
+        start
+    }
 }
 
 /// Replaces a control character, and one that would end or reorder the rest of its line.
@@ -31,7 +35,9 @@ pub fn code(sources: &Sources, comments: &[Span], span: Span) -> String {
     let text = &whole[..whole.floor_char_boundary(MOST_READ)];
     let (mut code, mut at) = (String::new(), 0);
     for comment in &comments[comments.partition_point(|comment| comment.start < span.start)..] {
-        let Some(before) = text.get(at..comment.start.wrapping_sub(span.start) as usize) else { break };
+        let Some(before) = text.get(at..comment.start.wrapping_sub(span.start) as usize) else {
+            break;
+        };
         code += before;
         at = text.len().min((comment.end - span.start) as usize);
     }

@@ -17,7 +17,10 @@ pub struct Length {
 impl Length {
     /// Puts probes into a program that was not optimised. Its interpreter needs this as its observer.
     pub fn measure(program: &mut Program) -> Length {
-        Length { probes: Probes::costs_only(program), total: Cell::new(0) }
+        Length {
+            probes: Probes::costs_only(program),
+            total: Cell::new(0),
+        }
     }
 
     /// The length of what has run.
@@ -28,7 +31,8 @@ impl Length {
 
 impl Observer for Length {
     fn observe(&self, _: &mut Machine, probe: usize, _: usize, _: usize) -> Result<(), Halt> {
-        self.total.set(self.total.get() + self.probes.all[probe].cost);
+        self.total
+            .set(self.total.get() + self.probes.all[probe].cost);
         Ok(())
     }
 }

@@ -49,13 +49,16 @@ impl Nodes {
         let heap = machine.statistics();
         let collections = heap.minor_collections + heap.major_collections;
         if std::mem::replace(&mut self.collections, collections) != collections {
-            self.numbers =
-                (1..=self.handles.len()).map(|number| (self.value(machine, number), number)).collect();
+            self.numbers = (1..=self.handles.len())
+                .map(|number| (self.value(machine, number), number))
+                .collect();
         }
     }
 
     pub fn value(&self, machine: &Machine, number: usize) -> Value {
-        machine.held(self.handles[number - 1]).expect("these handles are never released")
+        machine
+            .held(self.handles[number - 1])
+            .expect("these handles are never released")
     }
 
     /// The number of a node that has one.
@@ -65,7 +68,8 @@ impl Nodes {
 
     pub fn number(&mut self, machine: &mut Machine, node: Value) -> usize {
         *self.numbers.entry(node).or_insert_with(|| {
-            self.handles.push(machine.make(|_| Ok(node)).expect("nothing is built"));
+            self.handles
+                .push(machine.make(|_| Ok(node)).expect("nothing is built"));
             self.handles.len()
         })
     }
@@ -113,18 +117,26 @@ impl Nodes {
 pub fn constant(machine: &Machine, value: Value) -> String {
     match value.view() {
         View::Big(n) if n.as_sign_words().1.len() > MOST_WORDS => "(a huge integer)".into(),
-        _ => text::brief(machine.symbols(), value, CONSTANT_WIDTH).chars().map(harmless).collect(),
+        _ => text::brief(machine.symbols(), value, CONSTANT_WIDTH)
+            .chars()
+            .map(harmless)
+            .collect(),
     }
 }
 
 /// A node's symbol as it is written before its children. An array and a tuple have none.
 pub fn head(machine: &Machine, node: Value) -> (String, [char; 2]) {
-    let View::Node(symbol, children) = node.view() else { unreachable!("only nodes have heads") };
+    let View::Node(symbol, children) = node.view() else {
+        unreachable!("only nodes have heads")
+    };
     let symbols = machine.symbols();
     let mut name = match symbol {
         Symbol::ARRAY => return (String::new(), ['[', ']']),
         Symbol::TUPLE => return (String::new(), ['(', ')']),
-        _ => excerpt(&excerpt::name(symbols, symbols.name(symbol)), CONSTANT_WIDTH),
+        _ => excerpt(
+            &excerpt::name(symbols, symbols.name(symbol)),
+            CONSTANT_WIDTH,
+        ),
     };
     if symbols.shape(symbol) == Shape::Sized {
         name += &format!("[{}]", children.len());

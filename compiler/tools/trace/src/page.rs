@@ -60,7 +60,9 @@ impl<'a> Page<'a> {
         let files: Json = self
             .files
             .iter()
-            .map(|&file| json!({ "name": self.sources.name(file), "text": self.sources.text(file) }))
+            .map(
+                |&file| json!({ "name": self.sources.name(file), "text": self.sources.text(file) }),
+            )
             .collect();
         let data = format!(
             r#"{{"title":{},"ending":{},"files":{files},"steps":[{}]}}"#,
@@ -69,20 +71,25 @@ impl<'a> Page<'a> {
             self.steps
         );
         // The program's text goes in last, so nothing in it is taken for a slot.
-        TEMPLATE.replacen("/* style */", STYLE, 1).replacen("/* script */", SCRIPT, 1).replacen(
-            "/* data */",
-            &data.replace('<', "\\u003c"),
-            1,
-        )
+        TEMPLATE
+            .replacen("/* style */", STYLE, 1)
+            .replacen("/* script */", SCRIPT, 1)
+            .replacen("/* data */", &data.replace('<', "\\u003c"), 1)
     }
 
     /// The number of a file in the page, and a range of its bytes.
     fn place(&mut self, span: Span) -> Json {
-        let Some(file) = self.sources.file(span) else { return Json::Null };
-        let index = self.files.iter().position(|&known| known == file).unwrap_or_else(|| {
-            self.files.push(file);
-            self.files.len() - 1
-        });
+        let Some(file) = self.sources.file(span) else {
+            return Json::Null;
+        };
+        let index = self
+            .files
+            .iter()
+            .position(|&known| known == file)
+            .unwrap_or_else(|| {
+                self.files.push(file);
+                self.files.len() - 1
+            });
         let start = self.sources.start(file);
         json!([index, span.start - start, span.end.max(span.start) - start])
     }
@@ -118,10 +125,15 @@ impl View for Page<'_> {
             return Err(Stop::Host);
         }
         let frame = step.frames.last().expect("every step is inside a call");
-        let (names, difference) =
-            (&self.program.procedures[frame.procedure].locals, self.picture.advance(step, machine, nodes));
-        let mut variables: Vec<Json> =
-            frame.variables.iter().map(|(local, value)| json!([names[*local], item(value)])).collect();
+        let (names, difference) = (
+            &self.program.procedures[frame.procedure].locals,
+            self.picture.advance(step, machine, nodes),
+        );
+        let mut variables: Vec<Json> = frame
+            .variables
+            .iter()
+            .map(|(local, value)| json!([names[*local], item(value)]))
+            .collect();
         let is_new = frame.serial > self.latest;
         self.latest = self.latest.max(frame.serial);
         if is_new && variables.is_empty() {
@@ -139,15 +151,25 @@ impl View for Page<'_> {
             ("effect", json!(step.effect)),
             ("call", if is_new { self.call(frame) } else { Json::Null }),
             ("variables", json!(variables)),
-            ("assigned", step.assigned.iter().map(|&local| names[local].as_str()).collect()),
+            (
+                "assigned",
+                step.assigned
+                    .iter()
+                    .map(|&local| names[local].as_str())
+                    .collect(),
+            ),
             ("replaced", json!(step.replaced)),
             ("result", json!(step.result.as_ref().map(item))),
-            ("output", json!(Some(&step.output).filter(|output| !output.is_empty()))),
+            (
+                "output",
+                json!(Some(&step.output).filter(|output| !output.is_empty())),
+            ),
             ("drawn", json!(difference.drawn)),
             ("gone", json!(difference.gone)),
             ("cut", json!(difference.is_cut.then_some(true))),
         ];
-        let is_needed = |value: &Json| !value.is_null() && !value.as_array().is_some_and(Vec::is_empty);
+        let is_needed =
+            |value: &Json| !value.is_null() && !value.as_array().is_some_and(Vec::is_empty);
         let fields: Map<_, _> = fields
             .into_iter()
             .filter(|(_, value)| is_needed(value))
@@ -169,7 +191,9 @@ fn cursors(procedure: &Procedure) -> Vec<(Local, Local)> {
             _ => return,
         };
         let index = match &index.kind {
-            Kind::Prim(Prim::Add | Prim::Subtract, sides) if sides[1].as_int().is_some() => &sides[0],
+            Kind::Prim(Prim::Add | Prim::Subtract, sides) if sides[1].as_int().is_some() => {
+                &sides[0]
+            }
             _ => index,
         };
         if let (&Kind::Local(array), &Kind::Local(index)) = (&array.kind, &index.kind) {

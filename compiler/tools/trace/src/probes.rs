@@ -82,8 +82,17 @@ impl Probes {
 
     fn with(program: &mut Program, shows_steps: bool) -> Probes {
         let first = program.externs.len();
-        let mut walk = Walk { probes: Vec::new(), first, shows_steps, owed: 0, unnamed: Vec::new() };
-        program.procedures.iter_mut().for_each(|(id, procedure)| walk.procedure(id, procedure));
+        let mut walk = Walk {
+            probes: Vec::new(),
+            first,
+            shows_steps,
+            owed: 0,
+            unnamed: Vec::new(),
+        };
+        program
+            .procedures
+            .iter_mut()
+            .for_each(|(id, procedure)| walk.procedure(id, procedure));
         Probes { all: walk.probes }
     }
 }
@@ -100,9 +109,16 @@ struct Walk {
 
 impl Walk {
     fn probe(&mut self, event: Event, span: Span, operands: Box<[Expr]>) -> Expr {
-        self.probes.push(Probe { cost: mem::take(&mut self.owed), event, span });
+        self.probes.push(Probe {
+            cost: mem::take(&mut self.owed),
+            event,
+            span,
+        });
         let span = operands.first().map_or(span, |operand| operand.span);
-        Expr::new(Kind::Extern((self.first + self.probes.len() - 1) as u32, operands), span)
+        Expr::new(
+            Kind::Extern((self.first + self.probes.len() - 1) as u32, operands),
+            span,
+        )
     }
 
     fn is_needed(&self, event: Event) -> bool {
@@ -124,8 +140,16 @@ impl Walk {
     }
 
     /// Puts a probe before a statement, and then walks the statement.
-    fn before(&mut self, expr: &mut Expr, event: Event, span: Span, walk: impl FnOnce(&mut Walk, &mut Expr)) {
-        let probe = self.is_needed(event).then(|| self.probe(event, span, Box::default()));
+    fn before(
+        &mut self,
+        expr: &mut Expr,
+        event: Event,
+        span: Span,
+        walk: impl FnOnce(&mut Walk, &mut Expr),
+    ) {
+        let probe = self
+            .is_needed(event)
+            .then(|| self.probe(event, span, Box::default()));
         walk(self, expr);
         if let Some(probe) = probe {
             let span = expr.span;
@@ -141,11 +165,13 @@ impl Walk {
         self.unnamed = procedure.locals.values().map(String::is_empty).collect();
         self.owed = u64::from(origin != Origin::Entry);
         match &mut procedure.body {
-            Body::Code(code) => self.before(code, Event::Enter(id), span, |walk, code| match origin {
-                Origin::Compiled => {}
-                Origin::Entry => walk.statement(code, false),
-                _ => walk.body(code),
-            }),
+            Body::Code(code) => {
+                self.before(code, Event::Enter(id), span, |walk, code| match origin {
+                    Origin::Compiled => {}
+                    Origin::Entry => walk.statement(code, false),
+                    _ => walk.body(code),
+                })
+            }
             Body::Rules(rules) => self.rules(id, span, procedure.arity, rules),
         }
     }
@@ -153,7 +179,9 @@ impl Walk {
     /// `{B} t`, which the tree has as one block. No sequence joins `t` to `B`.
     fn body(&mut self, code: &mut Expr) {
         match &mut code.kind {
-            Kind::Block(statements) if statements.len() > 1 && !self.is_multiple_assignment(statements) => {
+            Kind::Block(statements)
+                if statements.len() > 1 && !self.is_multiple_assignment(statements) =>
+            {
                 let (result, others) = statements.split_last_mut().expect("there are two or more");
                 self.sequence(others, false);
                 self.statement(result, true);
@@ -164,17 +192,26 @@ impl Walk {
 
     /// A first rule that never applies tells of the call, and a last that always does of failure.
     fn rules(&mut self, id: Proc, span: Span, arity: usize, rules: &mut Vec<Rule>) {
-        let any = |guard, result| Rule { span, patterns: vec![Pattern::Any; arity], guard, result };
+        let any = |guard, result| Rule {
+            span,
+            patterns: vec![Pattern::Any; arity],
+            guard,
+            result,
+        };
         let mut never = Expr::immediate(Value::FALSE, span);
         self.after(&mut never, Event::Enter(id), span);
         for (index, rule) in rules.iter_mut().enumerate() {
             let matched = Event::Matched(index);
             let Some(guard) = &mut rule.guard else {
                 let whole = rule.span.to(rule.result.span);
-                self.before(&mut rule.result, matched, whole, |walk, result| walk.statement(result, true));
+                self.before(&mut rule.result, matched, whole, |walk, result| {
+                    walk.statement(result, true)
+                });
                 continue;
             };
-            self.before(guard, matched, rule.span, |walk, guard| walk.test(guard, "when", 0));
+            self.before(guard, matched, rule.span, |walk, guard| {
+                walk.test(guard, "when", 0)
+            });
             self.statement(&mut rule.result, true);
         }
         let mut stuck = Expr::new(Kind::Stuck, span);
@@ -209,7 +246,9 @@ impl Walk {
             Kind::Block(statements) if self.is_multiple_assignment(statements) => {
                 // One for each `;`, and one for the whole.
                 self.owed += statements.len() as u64;
-                statements.iter_mut().for_each(|statement| self.assignment(statement));
+                statements
+                    .iter_mut()
+                    .for_each(|statement| self.assignment(statement));
                 self.after(expr, Event::Done, span);
             }
             Kind::Block(statements) if statements.is_empty() => self.after(expr, Event::Cost, span),
@@ -220,7 +259,9 @@ impl Walk {
             }
             Kind::If(parts) => {
                 self.test(&mut parts[0], "if", SIMPLE);
-                parts[1..].iter_mut().for_each(|branch| self.statement(branch, is_tail));
+                parts[1..]
+                    .iter_mut()
+                    .for_each(|branch| self.statement(branch, is_tail));
             }
             Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
                 self.before(expr, Event::Cost, span, Walk::repeat)
@@ -237,7 +278,11 @@ impl Walk {
             Kind::Call(..) if is_tail => self.call(expr, true),
             _ => {
                 self.expression(expr);
-                self.after(expr, if is_tail { Event::Result } else { Event::Cost }, span);
+                self.after(
+                    expr,
+                    if is_tail { Event::Result } else { Event::Cost },
+                    span,
+                );
             }
         }
     }
@@ -278,8 +323,7 @@ impl Walk {
         let span = expr.span;
         match &mut expr.kind {
             &mut Kind::Assign(local, ref mut value) => {
-                let is_copy =
-                    matches!(&value.kind, Kind::Prim(Prim::Copy, of) if matches!(of[0].kind, Kind::Local(_)));
+                let is_copy = matches!(&value.kind, Kind::Prim(Prim::Copy, of) if matches!(of[0].kind, Kind::Local(_)));
                 if !is_copy {
                     self.expression(value);
                 }
@@ -308,8 +352,12 @@ impl Walk {
 
     fn call(&mut self, expr: &mut Expr, is_tail: bool) {
         let (span, event) = (expr.span, Event::Call { is_tail });
-        let Kind::Call(_, arguments) = &mut expr.kind else { unreachable!("only calls come here") };
-        arguments.iter_mut().for_each(|argument| self.expression(argument));
+        let Kind::Call(_, arguments) = &mut expr.kind else {
+            unreachable!("only calls come here")
+        };
+        arguments
+            .iter_mut()
+            .for_each(|argument| self.expression(argument));
         self.owed += SIMPLE;
         match arguments.last_mut() {
             Some(last) => self.after(last, event, span),
@@ -345,7 +393,9 @@ impl Walk {
                 return self.mark(expr, Event::Restored, span);
             }
             Kind::Literal(_) => {}
-            Kind::And(parts) | Kind::Or(parts) => parts.iter_mut().for_each(|part| self.settled(part)),
+            Kind::And(parts) | Kind::Or(parts) => {
+                parts.iter_mut().for_each(|part| self.settled(part))
+            }
             Kind::Fill(_, parts) => {
                 self.size(&mut parts[0]);
                 self.settled(&mut parts[1]);

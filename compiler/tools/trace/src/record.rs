@@ -98,7 +98,13 @@ impl<'a> Recorder<'a> {
 }
 
 impl Observer for Recorder<'_> {
-    fn observe(&self, machine: &mut Machine, probe: usize, base: usize, operands: usize) -> Result<(), Halt> {
+    fn observe(
+        &self,
+        machine: &mut Machine,
+        probe: usize,
+        base: usize,
+        operands: usize,
+    ) -> Result<(), Halt> {
         let state = &mut *self.0.borrow_mut();
         let probe = state.probes.all[probe];
         state.length += probe.cost;
@@ -106,14 +112,21 @@ impl Observer for Recorder<'_> {
             return Ok(());
         }
         state.nodes.refresh(machine);
-        let operand = machine.roots.from(operands).first().copied().unwrap_or(Value::UNDEFINED);
+        let operand = machine
+            .roots
+            .from(operands)
+            .first()
+            .copied()
+            .unwrap_or(Value::UNDEFINED);
         state.hear(machine, probe, base, operand)
     }
 }
 
 impl<'a> State<'a> {
     fn frame(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("every probe is inside a call")
+        self.frames
+            .last_mut()
+            .expect("every probe is inside a call")
     }
 
     fn source(&self, span: Span) -> String {
@@ -125,7 +138,13 @@ impl<'a> State<'a> {
         &program.procedures[self.frame().procedure].locals[local]
     }
 
-    fn hear(&mut self, machine: &mut Machine, probe: Probe, base: usize, operand: Value) -> Result<(), Halt> {
+    fn hear(
+        &mut self,
+        machine: &mut Machine,
+        probe: Probe,
+        base: usize,
+        operand: Value,
+    ) -> Result<(), Halt> {
         let Probe { event, span, .. } = probe;
         let (action, effect) = match event {
             Event::Cost
@@ -144,14 +163,23 @@ impl<'a> State<'a> {
             Event::Enter(id) => self.enter(machine, id, base),
             Event::Matched(index) => {
                 self.bind(index);
-                (format!("rule {}: {}", index + 1, self.source(span)), self.changes(machine))
+                (
+                    format!("rule {}: {}", index + 1, self.source(span)),
+                    self.changes(machine),
+                )
             }
             Event::NoRule => ("no rule matches".into(), String::new()),
-            Event::Test(keyword) => {
-                (format!("{keyword} {}", self.source(span)), self.nodes.show(machine, operand))
-            }
+            Event::Test(keyword) => (
+                format!("{keyword} {}", self.source(span)),
+                self.nodes.show(machine, operand),
+            ),
             Event::Bound(counter, prim, limit) => (
-                format!("while {} {} {}", self.name(counter), prim.name(), self.source(limit)),
+                format!(
+                    "while {} {} {}",
+                    self.name(counter),
+                    prim.name(),
+                    self.source(limit)
+                ),
                 self.nodes.show(machine, operand),
             ),
             Event::Done => (self.source(span), self.changes(machine)),
@@ -159,9 +187,17 @@ impl<'a> State<'a> {
                 let before = self.frame().variables.clone();
                 self.read_variables(machine);
                 let after = self.frame().variables.clone();
-                self.assigned
-                    .extend(before.iter().zip(&after).filter(|(old, new)| old != new).map(|(old, _)| old.0));
-                ("the block's assignments are undone".into(), self.changes(machine))
+                self.assigned.extend(
+                    before
+                        .iter()
+                        .zip(&after)
+                        .filter(|(old, new)| old != new)
+                        .map(|(old, _)| old.0),
+                );
+                (
+                    "the block's assignments are undone".into(),
+                    self.changes(machine),
+                )
             }
         };
         self.read_variables(machine);
@@ -180,19 +216,38 @@ impl<'a> State<'a> {
                     unreachable!("two operands come first")
                 };
                 let third = self.nodes.item(machine, operand);
-                let (node, index, child) =
-                    if is_function { (third, first, second) } else { (first, second, third) };
+                let (node, index, child) = if is_function {
+                    (third, first, second)
+                } else {
+                    (first, second, third)
+                };
                 let old = self.child(machine, &node, &index);
-                self.replacements.push(Replacement { node, index, child, old });
+                self.replacements.push(Replacement {
+                    node,
+                    index,
+                    child,
+                    old,
+                });
             }
             _ => {}
         }
     }
 
-    fn child(&mut self, machine: &mut Machine, node: &Item, index: &Item) -> Option<(usize, usize, Item)> {
-        let (&Item::Node(number), Item::Constant(index)) = (node, index) else { return None };
+    fn child(
+        &mut self,
+        machine: &mut Machine,
+        node: &Item,
+        index: &Item,
+    ) -> Option<(usize, usize, Item)> {
+        let (&Item::Node(number), Item::Constant(index)) = (node, index) else {
+            return None;
+        };
         let index: usize = index.parse().ok()?;
-        let child = *self.nodes.value(machine, number).children().get(index.checked_sub(1)?)?;
+        let child = *self
+            .nodes
+            .value(machine, number)
+            .children()
+            .get(index.checked_sub(1)?)?;
         Some((number, index, self.nodes.item(machine, child)))
     }
 
@@ -239,11 +294,12 @@ impl<'a> State<'a> {
 
     /// The roots between the innermost call's variables and `end`.
     fn waiting(&self, machine: &Machine, end: usize) -> Vec<Value> {
-        let start = self
-            .frames
-            .last()
-            .map_or(end, |frame| frame.base + self.program.procedures[frame.procedure].locals.len());
-        (start.max(end.saturating_sub(MOST_WAITING))..end).map(|index| machine.roots[index]).collect()
+        let start = self.frames.last().map_or(end, |frame| {
+            frame.base + self.program.procedures[frame.procedure].locals.len()
+        });
+        (start.max(end.saturating_sub(MOST_WAITING))..end)
+            .map(|index| machine.roots[index])
+            .collect()
     }
 
     /// What the coming step has done to the environment and to the graph.
@@ -251,13 +307,26 @@ impl<'a> State<'a> {
         let mut changes = Vec::new();
         for local in self.assigned.clone() {
             let value = self.variable(machine, local);
-            changes.push(format!("{} = {}", self.name(local), self.nodes.show(machine, value)));
+            changes.push(format!(
+                "{} = {}",
+                self.name(local),
+                self.nodes.show(machine, value)
+            ));
         }
-        for Replacement { node, index, child, old } in &self.replacements {
+        for Replacement {
+            node,
+            index,
+            child,
+            old,
+        } in &self.replacements
+        {
             changes.push(match old {
                 Some((number, _, old)) => {
                     let now = self.nodes.value(machine, *number);
-                    format!("{node}[{index}] = {child} (was {old}) in {}", self.nodes.show(machine, now))
+                    format!(
+                        "{node}[{index}] = {child} (was {old}) in {}",
+                        self.nodes.show(machine, now)
+                    )
                 }
                 None => format!("{node} has no child {index}"),
             });
@@ -271,9 +340,15 @@ impl<'a> State<'a> {
         if is_tail {
             self.frames.pop();
         } else if !self.frames.is_empty() {
-            let nodes = self.waiting(machine, base).into_iter().filter(|value| !value.children().is_empty());
+            let nodes = self
+                .waiting(machine, base)
+                .into_iter()
+                .filter(|value| !value.children().is_empty());
             self.frame().waiting = nodes.map(|node| self.nodes.item(machine, node)).collect();
-            self.suspended.push((mem::take(&mut self.assigned), mem::take(&mut self.replacements)));
+            self.suspended.push((
+                mem::take(&mut self.assigned),
+                mem::take(&mut self.replacements),
+            ));
         }
         self.calls += 1;
         self.frames.push(Frame {
@@ -298,11 +373,23 @@ impl<'a> State<'a> {
         }
         let name = excerpt::name(&self.program.symbols, &procedure.name);
         let action = match procedure.origin {
-            Origin::Entry => return (format!("evaluate {}", self.source(site)), self.changes(machine)),
+            Origin::Entry => {
+                return (
+                    format!("evaluate {}", self.source(site)),
+                    self.changes(machine),
+                );
+            }
             _ if shown.is_empty() => format!("call {name}"),
             _ => format!("call {name}({})", shown.join(", ")),
         };
-        (if is_tail { format!("tail {action}") } else { action }, String::new())
+        (
+            if is_tail {
+                format!("tail {action}")
+            } else {
+                action
+            },
+            String::new(),
+        )
     }
 
     /// Ends the innermost call, whose variables are gone by now.
@@ -312,7 +399,10 @@ impl<'a> State<'a> {
             self.give(machine, self.program.procedures[id].span, value)?;
         }
         self.frames.pop();
-        self.frames.last_mut().into_iter().for_each(|caller| caller.waiting.clear());
+        self.frames
+            .last_mut()
+            .into_iter()
+            .for_each(|caller| caller.waiting.clear());
         (self.assigned, self.replacements) = self.suspended.pop().unwrap_or_default();
         Ok(())
     }
@@ -322,9 +412,15 @@ impl<'a> State<'a> {
         let id = self.frame().procedure;
         let action = match &self.program.procedures[id] {
             procedure if procedure.origin == Origin::Entry => "result".into(),
-            procedure => format!("{} returns", excerpt::name(&self.program.symbols, &procedure.name)),
+            procedure => format!(
+                "{} returns",
+                excerpt::name(&self.program.symbols, &procedure.name)
+            ),
         };
-        let (effect, result) = (self.nodes.show(machine, value), self.nodes.item(machine, value));
+        let (effect, result) = (
+            self.nodes.show(machine, value),
+            self.nodes.item(machine, value),
+        );
         self.step(machine, span, (action, effect), Some(result), &[])
     }
 
@@ -340,8 +436,11 @@ impl<'a> State<'a> {
             return Err(machine.halt(Stop::Host));
         }
         machine.flush()?;
-        let replaced =
-            self.replacements.drain(..).filter_map(|it| it.old).map(|(node, index, _)| (node, index));
+        let replaced = self
+            .replacements
+            .drain(..)
+            .filter_map(|it| it.old)
+            .map(|(node, index, _)| (node, index));
         let step = Step {
             number: self.steps + 1,
             length: self.length,
@@ -355,7 +454,9 @@ impl<'a> State<'a> {
             result,
             waiting,
         };
-        self.view.show(&step, machine, &mut self.nodes).map_err(|stop| machine.halt(stop))?;
+        self.view
+            .show(&step, machine, &mut self.nodes)
+            .map_err(|stop| machine.halt(stop))?;
         (self.steps, self.length_shown) = (self.steps + 1, self.length);
         Ok(())
     }

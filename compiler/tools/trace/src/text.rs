@@ -24,13 +24,20 @@ pub struct Text<'a> {
 impl<'a> Text<'a> {
     /// Writes to `output`.
     pub fn new(sources: &'a Sources, output: Output) -> Text<'a> {
-        Text { sources, output, file: None }
+        Text {
+            sources,
+            output,
+            file: None,
+        }
     }
 
     fn lines(&mut self, step: &Step) -> Vec<String> {
         let mut lines = Vec::new();
         let place = self.sources.place(step.span);
-        let file = self.sources.file(step.span).map_or("", |file| self.sources.name(file));
+        let file = self
+            .sources
+            .file(step.span)
+            .map_or("", |file| self.sources.name(file));
         if self.file.is_none() {
             lines.push(format!("{:>5} {:>7}  {file}", "step", "length"));
         } else if self.file.as_deref() != Some(file) {
@@ -44,12 +51,19 @@ impl<'a> Text<'a> {
             _ = write!(indent, "({depth}) ");
         }
         let place = place.get(file.len() + 1..).unwrap_or_default();
-        let mut line = format!("{:>5} {:>7}  {place:<7} {indent}{}", step.number, step.length, step.action);
+        let mut line = format!(
+            "{:>5} {:>7}  {place:<7} {indent}{}",
+            step.number, step.length, step.action
+        );
         if !step.effect.is_empty() {
             _ = write!(line, "  ⇒  {}", step.effect);
         }
         lines.push(line);
-        lines.extend(step.output.lines().map(|printed| format!("{:15}output  {printed}", "")));
+        lines.extend(
+            step.output
+                .lines()
+                .map(|printed| format!("{:15}output  {printed}", "")),
+        );
         lines
     }
 }
@@ -57,7 +71,10 @@ impl<'a> Text<'a> {
 impl View for Text<'_> {
     fn show(&mut self, step: &Step, _: &mut Machine, _: &mut Nodes) -> Result<(), Stop> {
         let lines = self.lines(step);
-        let text: String = lines.iter().flat_map(|line| line.chars().map(harmless).chain(['\n'])).collect();
+        let text: String = lines
+            .iter()
+            .flat_map(|line| line.chars().map(harmless).chain(['\n']))
+            .collect();
         self.output.write(text.as_bytes()).map_err(Stop::Output)
     }
 }

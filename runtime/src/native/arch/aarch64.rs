@@ -14,7 +14,8 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 
 use super::{
-    ENTRY_FRAME, EXIT_FRAME, FIRST_MARK, FLOAT_ARGUMENTS, MARK_COUNT, RUNNING, SIGNALLED, WORD_ARGUMENTS,
+    ENTRY_FRAME, EXIT_FRAME, FIRST_MARK, FLOAT_ARGUMENTS, MARK_COUNT, RUNNING, SIGNALLED,
+    WORD_ARGUMENTS,
 };
 use crate::Machine;
 
@@ -92,7 +93,11 @@ pub unsafe extern "C" fn pass_mark() {
 
 /// Calls `function(data)` with the stack pointer at `top`, a multiple of 16.
 #[unsafe(naked)]
-pub unsafe extern "C" fn on_stack(data: *mut c_void, function: extern "C" fn(*mut c_void), top: usize) {
+pub unsafe extern "C" fn on_stack(
+    data: *mut c_void,
+    function: extern "C" fn(*mut c_void),
+    top: usize,
+) {
     naked_asm!(
         "stp x29, x30, [sp, #-16]!",
         "mov x29, sp",
@@ -131,7 +136,9 @@ pub unsafe fn call_c(
 #[inline(always)]
 pub fn prefetch(address: u64) {
     // SAFETY: a prefetch cannot fault.
-    unsafe { asm!("prfm pldl1keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags)) };
+    unsafe {
+        asm!("prfm pldl1keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags))
+    };
 }
 
 /// The stack pointer.
@@ -145,7 +152,10 @@ pub fn stack_pointer() -> usize {
 
 /// The instruction pointer and the frame pointer at a signal.
 pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
-    (context.uc_mcontext.pc as usize, context.uc_mcontext.regs[29] as usize)
+    (
+        context.uc_mcontext.pc as usize,
+        context.uc_mcontext.regs[29] as usize,
+    )
 }
 
 /// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.

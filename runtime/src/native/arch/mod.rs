@@ -23,7 +23,9 @@ pub use x86_64::*;
     target_endian = "little",
     target_pointer_width = "64",
 )))]
-compile_error!("the runtime has been ported only to x86-64 and aarch64 Linux: see runtime/src/native/arch");
+compile_error!(
+    "the runtime has been ported only to x86-64 and aarch64 Linux: see runtime/src/native/arch"
+);
 
 /// What [`enter`] gives when a service halted. No value has this word.
 pub const ESCAPED: u64 = 1;

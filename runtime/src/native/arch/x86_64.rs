@@ -5,7 +5,8 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 
 use super::{
-    ENTRY_FRAME, EXIT_FRAME, FIRST_MARK, FLOAT_ARGUMENTS, MARK_COUNT, RUNNING, SIGNALLED, WORD_ARGUMENTS,
+    ENTRY_FRAME, EXIT_FRAME, FIRST_MARK, FLOAT_ARGUMENTS, MARK_COUNT, RUNNING, SIGNALLED,
+    WORD_ARGUMENTS,
 };
 use crate::Machine;
 
@@ -76,8 +77,19 @@ pub unsafe extern "C" fn pass_mark() {
 
 /// Calls `function(data)` with the stack pointer at `top`, a multiple of 16.
 #[unsafe(naked)]
-pub unsafe extern "C" fn on_stack(data: *mut c_void, function: extern "C" fn(*mut c_void), top: usize) {
-    naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rdx", "call rsi", "leave", "ret")
+pub unsafe extern "C" fn on_stack(
+    data: *mut c_void,
+    function: extern "C" fn(*mut c_void),
+    top: usize,
+) {
+    naked_asm!(
+        "push rbp",
+        "mov rbp, rsp",
+        "mov rsp, rdx",
+        "call rsi",
+        "leave",
+        "ret"
+    )
 }
 
 /// Calls a C function whose arguments all go in registers. Gives both places where its result can be.
@@ -122,7 +134,10 @@ pub fn stack_pointer() -> usize {
 /// The instruction pointer and the frame pointer at a signal.
 pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
     let registers = &context.uc_mcontext.gregs;
-    (registers[libc::REG_RIP as usize] as usize, registers[libc::REG_RBP as usize] as usize)
+    (
+        registers[libc::REG_RIP as usize] as usize,
+        registers[libc::REG_RBP as usize] as usize,
+    )
 }
 
 /// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.

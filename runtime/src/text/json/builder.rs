@@ -62,12 +62,18 @@ impl Builder<'_> {
         match symbol(self.symbols, NULL, Shape::Fixed(0), range) {
             Ok(null) => Ok(Ground::Immediate(Value::constant(null))),
             Err(error) if !self.symbols.has_name(NULL) => Err(error),
-            Err(error) => Err(error.help("JSON's `null` is a constant: rename the `null` with arguments")),
+            Err(error) => {
+                Err(error.help("JSON's `null` is a constant: rename the `null` with arguments"))
+            }
         }
     }
 
     /// The term for an ordinary object, which opens at `range`.
-    pub(super) fn object(&mut self, members: &[Member], range: Range<usize>) -> Result<Ground, ReadError> {
+    pub(super) fn object(
+        &mut self,
+        members: &[Member],
+        range: Range<usize>,
+    ) -> Result<Ground, ReadError> {
         let object = symbol(self.symbols, OBJECT, Shape::Sized, &range)?;
         if checked_arity(members.len(), range)? == 0 {
             return Ok(Ground::Immediate(Value::constant(object)));

@@ -52,15 +52,31 @@ pub(super) struct Escape<'a> {
 
 impl<'a> Escape<'a> {
     /// The escape that the object at `range` is, or `None` if it is ordinary.
-    pub(super) fn of(members: &'a [Member<'a>], range: Range<usize>) -> Result<Option<Self>, ReadError> {
-        let Some(tag) = members.iter().find(|member| member.key == ESCAPE) else { return Ok(None) };
-        let known = KINDS.iter().find(|(word, ..)| matches!(&tag.value, Item::String(text) if text == word));
+    pub(super) fn of(
+        members: &'a [Member<'a>],
+        range: Range<usize>,
+    ) -> Result<Option<Self>, ReadError> {
+        let Some(tag) = members.iter().find(|member| member.key == ESCAPE) else {
+            return Ok(None);
+        };
+        let known = KINDS
+            .iter()
+            .find(|(word, ..)| matches!(&tag.value, Item::String(text) if text == word));
         let Some(&(word, kind, keys)) = known else {
             let words = KINDS.map(|(word, ..)| word).join(r#"", ""#);
-            return Err(ReadError::new(tag.range.clone(), r#"this "$itgl" names no kind of term"#)
-                .help(format!(r#"the key is reserved, and its value is one of "{words}""#)));
+            return Err(
+                ReadError::new(tag.range.clone(), r#"this "$itgl" names no kind of term"#).help(
+                    format!(r#"the key is reserved, and its value is one of "{words}""#),
+                ),
+            );
         };
-        let escape = Escape { kind, word, keys, members, range };
+        let escape = Escape {
+            kind,
+            word,
+            keys,
+            members,
+            range,
+        };
         for (index, Member { key, range, .. }) in members.iter().enumerate() {
             if key != ESCAPE && !keys.contains(&key.as_ref()) {
                 return Err(escape.malformed(range, "cannot have this key"));
@@ -76,7 +92,11 @@ impl<'a> Escape<'a> {
     pub(super) fn build(&self, builder: &mut Builder) -> Result<Ground, ReadError> {
         Ok(match self.kind {
             Kind::Symbol => {
-                let args = if self.member("args").is_some() { self.args()? } else { 0..0 };
+                let args = if self.member("args").is_some() {
+                    self.args()?
+                } else {
+                    0..0
+                };
                 let symbol = self.symbol(builder, Shape::Fixed(args.len() as u32))?;
                 builder.apply(symbol, args)
             }
@@ -88,7 +108,11 @@ impl<'a> Escape<'a> {
             Kind::Top | Kind::SizedTop => {
                 let (arity, range) = self.natural("arity")?;
                 let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), range)?;
-                let shape = if matches!(self.kind, Kind::Top) { Shape::Fixed(arity) } else { Shape::Sized };
+                let shape = if matches!(self.kind, Kind::Top) {
+                    Shape::Fixed(arity)
+                } else {
+                    Shape::Sized
+                };
                 Ground::Immediate(Value::top(self.symbol(builder, shape)?, arity))
             }
             Kind::Label => {
@@ -97,7 +121,9 @@ impl<'a> Escape<'a> {
                 builder.labels.define(id, range, term)?;
                 term
             }
-            Kind::Reference => builder.labels.mention(self.natural("id")?.0, self.range.clone()),
+            Kind::Reference => builder
+                .labels
+                .mention(self.natural("id")?.0, self.range.clone()),
             Kind::Bottom(value) => Ground::Immediate(value),
             Kind::Float(x) => builder.data.float(x),
         })
@@ -108,23 +134,36 @@ impl<'a> Escape<'a> {
     }
 
     fn required(&self, key: &str) -> Result<&'a Member<'a>, ReadError> {
-        self.member(key).ok_or_else(|| self.malformed(&self.range, &format!(r#"needs the key "{key}""#)))
+        self.member(key)
+            .ok_or_else(|| self.malformed(&self.range, &format!(r#"needs the key "{key}""#)))
     }
 
     fn symbol(&self, builder: &mut Builder, shape: Shape) -> Result<Symbol, ReadError> {
         match self.required("name")? {
-            Member { value: Item::String(name), range, .. } if name.contains('`') => {
-                Err(ReadError::new(range.clone(), "a name cannot hold a backquote")
-                    .help("give the name without its backquotes; a string can hold any text"))
-            }
-            Member { value: Item::String(name), range, .. } => symbol(builder.symbols, name, shape, range),
+            Member {
+                value: Item::String(name),
+                range,
+                ..
+            } if name.contains('`') => Err(ReadError::new(
+                range.clone(),
+                "a name cannot hold a backquote",
+            )
+            .help("give the name without its backquotes; a string can hold any text")),
+            Member {
+                value: Item::String(name),
+                range,
+                ..
+            } => symbol(builder.symbols, name, shape, range),
             other => Err(self.malformed(&other.range, "needs a string here")),
         }
     }
 
     fn args(&self) -> Result<Range<usize>, ReadError> {
         match self.required("args")? {
-            Member { value: Item::Array(elements), .. } => Ok(elements.clone()),
+            Member {
+                value: Item::Array(elements),
+                ..
+            } => Ok(elements.clone()),
             other => Err(self.malformed(&other.range, "needs an array here")),
         }
     }
@@ -143,8 +182,15 @@ impl<'a> Escape<'a> {
     #[cold]
     fn malformed(&self, range: &Range<usize>, fault: &str) -> ReadError {
         let word = self.word;
-        let others: String = self.keys.iter().map(|key| format!(r#", "{key}": …"#)).collect();
-        ReadError::new(range.clone(), format!(r#"an object with "$itgl": "{word}" {fault}"#))
-            .help(format!(r#"write `{{"$itgl": "{word}"{others}}}`"#))
+        let others: String = self
+            .keys
+            .iter()
+            .map(|key| format!(r#", "{key}": …"#))
+            .collect();
+        ReadError::new(
+            range.clone(),
+            format!(r#"an object with "$itgl": "{word}" {fault}"#),
+        )
+        .help(format!(r#"write `{{"$itgl": "{word}"{others}}}`"#))
     }
 }

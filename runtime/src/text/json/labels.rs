@@ -27,7 +27,11 @@ pub(super) struct Labels {
 impl Labels {
     fn place(&mut self, id: u64, range: Range<usize>) -> u32 {
         *self.places.entry(id).or_insert_with(|| {
-            self.all.push(Label { id, range, term: None });
+            self.all.push(Label {
+                id,
+                range,
+                term: None,
+            });
             self.all.len() as u32 - 1
         })
     }
@@ -38,16 +42,26 @@ impl Labels {
     }
 
     /// Gives a term its label.
-    pub(super) fn define(&mut self, id: u64, range: Range<usize>, term: Ground) -> Result<(), ReadError> {
+    pub(super) fn define(
+        &mut self,
+        id: u64,
+        range: Range<usize>,
+        term: Ground,
+    ) -> Result<(), ReadError> {
         if place_of(term).is_some() {
-            return Err(ReadError::new(range, format!("the label {id} is defined only by a reference"))
-                .help("put the label on the term itself"));
+            return Err(ReadError::new(
+                range,
+                format!("the label {id} is defined only by a reference"),
+            )
+            .help("put the label on the term itself"));
         }
         let place = self.place(id, range.clone());
         match self.all[place as usize].term.replace(term) {
             None => Ok(()),
-            Some(_) => Err(ReadError::new(range, format!("the label {id} is defined twice"))
-                .help("remove one definition, or give it another id")),
+            Some(_) => Err(
+                ReadError::new(range, format!("the label {id} is defined twice"))
+                    .help("remove one definition, or give it another id"),
+            ),
         }
     }
 
@@ -59,8 +73,9 @@ impl Labels {
         }
         let terms = self.all.into_iter().map(|Label { id, range, term }| {
             term.ok_or_else(|| {
-                ReadError::new(range, format!("the label {id} is not defined"))
-                    .help(format!(r#"write its term as `{{"$itgl": "label", "id": {id}, "value": …}}`"#))
+                ReadError::new(range, format!("the label {id} is not defined")).help(format!(
+                    r#"write its term as `{{"$itgl": "label", "id": {id}, "value": …}}`"#
+                ))
             })
         });
         let terms = terms.collect::<Result<Vec<_>, _>>()?;

@@ -27,7 +27,11 @@ pub(super) struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let at = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
-        Lexer { text, start: at, at }
+        Lexer {
+            text,
+            start: at,
+            at,
+        }
     }
 
     /// Where the latest token is.
@@ -55,7 +59,10 @@ impl<'a> Lexer<'a> {
 
     /// Takes a run of bytes, and gives its length.
     fn run(&mut self, belongs: impl Fn(u8) -> bool) -> usize {
-        let length = self.text.as_bytes()[self.at..].iter().take_while(|&&byte| belongs(byte)).count();
+        let length = self.text.as_bytes()[self.at..]
+            .iter()
+            .take_while(|&&byte| belongs(byte))
+            .count();
         self.at += length;
         length
     }
@@ -84,17 +91,24 @@ impl<'a> Lexer<'a> {
     #[cold]
     fn stray(&mut self) -> ReadError {
         let rest = &self.text[self.at..];
-        if let Some(opener) = ["//", "/*", "#"].into_iter().find(|opener| rest.starts_with(opener)) {
+        if let Some(opener) = ["//", "/*", "#"]
+            .into_iter()
+            .find(|opener| rest.starts_with(opener))
+        {
             self.at += opener.len();
             return self.error("JSON has no comments", "remove the comment");
         }
         let c = rest.chars().next().unwrap_or_default();
         self.at += c.len_utf8();
         match c {
-            '\'' => self.error("JSON has no single quotes", "put strings and keys in double quotes"),
-            _ if c.is_ascii_graphic() => {
-                self.error(format!("`{c}` has no place in JSON"), "remove it, or put it in a string")
-            }
+            '\'' => self.error(
+                "JSON has no single quotes",
+                "put strings and keys in double quotes",
+            ),
+            _ if c.is_ascii_graphic() => self.error(
+                format!("`{c}` has no place in JSON"),
+                "remove it, or put it in a string",
+            ),
             _ => self.error(
                 format!("the character U+{:04X} has no place in JSON", u32::from(c)),
                 "remove it, or put it in a string between plain double quotes",
@@ -149,7 +163,9 @@ impl<'a> Lexer<'a> {
             None
         } else if self.at == whole_end {
             let word = written.parse::<i64>().map(IBig::from);
-            word.or_else(|_| IBig::from_str_radix(written, 10)).ok().map(Token::Integer)
+            word.or_else(|_| IBig::from_str_radix(written, 10))
+                .ok()
+                .map(Token::Integer)
         } else {
             written.parse().ok().map(Token::Float)
         };
@@ -160,7 +176,8 @@ impl<'a> Lexer<'a> {
             )),
             Some(token) => Ok(token),
             None => Err(self.not_finite().unwrap_or_else(|| {
-                let help = "numbers look like `42`, `-0.5` and `2e-3`, with no leading `+` or extra zero";
+                let help =
+                    "numbers look like `42`, `-0.5` and `2e-3`, with no leading `+` or extra zero";
                 self.error("this is not a JSON number", help)
             })),
         }
@@ -175,7 +192,11 @@ impl<'a> Lexer<'a> {
             match self.peek() {
                 Some(b'"') => {
                     self.at += 1;
-                    return Ok(if unescaped.is_empty() { plain.into() } else { (unescaped + plain).into() });
+                    return Ok(if unescaped.is_empty() {
+                        plain.into()
+                    } else {
+                        (unescaped + plain).into()
+                    });
                 }
                 Some(b'\\') => {
                     unescaped.push_str(plain);
@@ -183,13 +204,18 @@ impl<'a> Lexer<'a> {
                 }
                 None | Some(b'\n' | b'\r') => {
                     let range = self.start..self.start + 1;
-                    return Err(ReadError::new(range, "this string is not closed on its line")
-                        .help("end it with `\"`, and write a line break in it as `\\n`"));
+                    return Err(
+                        ReadError::new(range, "this string is not closed on its line")
+                            .help("end it with `\"`, and write a line break in it as `\\n`"),
+                    );
                 }
                 Some(control) => {
                     let range = self.at..self.at + 1;
-                    return Err(ReadError::new(range, "a control character in a string must be escaped")
-                        .help(format!("write `\\u{control:04x}`")));
+                    return Err(ReadError::new(
+                        range,
+                        "a control character in a string must be escaped",
+                    )
+                    .help(format!("write `\\u{control:04x}`")));
                 }
             }
         }
@@ -208,8 +234,11 @@ impl<'a> Lexer<'a> {
             Some('t') => Ok('\t'),
             Some(itself @ ('"' | '\\' | '/')) => Ok(itself),
             Some('u') => self.code_point(start),
-            _ => Err(ReadError::new(start..self.at, "a backslash cannot be used like this")
-                .help(r#"write `\\` for a backslash; the others are `\" \/ \b \f \n \r \t \uXXXX`"#)),
+            _ => Err(
+                ReadError::new(start..self.at, "a backslash cannot be used like this").help(
+                    r#"write `\\` for a backslash; the others are `\" \/ \b \f \n \r \t \uXXXX`"#,
+                ),
+            ),
         }
     }
 
@@ -221,10 +250,13 @@ impl<'a> Lexer<'a> {
         if (0xd800..0xdc00).contains(&first) && self.eat(b"\\") && self.eat(b"u") {
             second = Some(self.code_unit()?);
         }
-        char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok).ok_or_else(|| {
-            ReadError::new(range, "this is half of a surrogate pair")
-                .help(r"write both halves, as in `\ud83d\ude00`, or the character itself")
-        })
+        char::decode_utf16([first].into_iter().chain(second))
+            .next()
+            .and_then(Result::ok)
+            .ok_or_else(|| {
+                ReadError::new(range, "this is half of a surrogate pair")
+                    .help(r"write both halves, as in `\ud83d\ude00`, or the character itself")
+            })
     }
 
     /// Takes the four digits after a `\u`.
@@ -232,8 +264,11 @@ impl<'a> Lexer<'a> {
         let digits = self.text.get(self.at..self.at + 4);
         let digits = digits.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
         let Some(unit) = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) else {
-            return Err(ReadError::new(self.at - 2..self.at, r"`\u` needs four hexadecimal digits")
-                .help(r"write `\u00e9` for `é`, or `\\` for a backslash"));
+            return Err(ReadError::new(
+                self.at - 2..self.at,
+                r"`\u` needs four hexadecimal digits",
+            )
+            .help(r"write `\u00e9` for `é`, or `\\` for a backslash"));
         };
         self.at += 4;
         Ok(unit)

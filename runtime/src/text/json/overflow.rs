@@ -40,7 +40,11 @@ pub(super) fn count_names(text: &str, tally: &mut Tally<Range<usize>>) {
                 open.push(Object::default());
             }
             (Ok(Token::Mark(b'}')), _) => {
-                if let Some(Object { is_escape: true, name: Some((name, key)) }) = open.pop() {
+                if let Some(Object {
+                    is_escape: true,
+                    name: Some((name, key)),
+                }) = open.pop()
+                {
                     tally.count(&name, key);
                 }
             }

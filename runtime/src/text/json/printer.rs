@@ -45,7 +45,9 @@ enum Closer {
 
 /// The key and the value of a pair that can be a member of a JSON object.
 fn member<'a>(pair: Value) -> Option<(&'a str, Value)> {
-    let View::Node(Symbol::TUPLE, &[key, value]) = pair.view() else { return None };
+    let View::Node(Symbol::TUPLE, &[key, value]) = pair.view() else {
+        return None;
+    };
     match key.view() {
         View::String(key) if key != ESCAPE => Some((key, value)),
         _ => None,
@@ -93,7 +95,10 @@ impl<'a, S: Sink> Printer<'a, S> {
                     self.out.put("}");
                 }
                 View::Peano(base, count) => {
-                    let link = self.symbols.successor_of(base).expect("the base of a chain has a link");
+                    let link = self
+                        .symbols
+                        .successor_of(base)
+                        .expect("the base of a chain has a link");
                     self.symbol(link, Role::Node, count as usize)?;
                     self.constant(base)?;
                     self.out.repeat("]}", count as usize)?;
@@ -107,7 +112,9 @@ impl<'a, S: Sink> Printer<'a, S> {
     }
 
     fn is_labelled(&self, node: Value) -> bool {
-        self.labelled.as_ref().is_some_and(|nodes| nodes.contains(node))
+        self.labelled
+            .as_ref()
+            .is_some_and(|nodes| nodes.contains(node))
     }
 
     /// Opens the definition of a labelled node, or refers to it, and says whether the node is to follow.
@@ -119,7 +126,9 @@ impl<'a, S: Sink> Printer<'a, S> {
             return Ok(false);
         }
         if self.ids.len() == self.ids.capacity() {
-            self.out.sink.afford(2 * self.ids.len() * size_of::<(Value, u64)>())?;
+            self.out
+                .sink
+                .afford(2 * self.ids.len() * size_of::<(Value, u64)>())?;
         }
         let id = self.ids.len() as u64 + 1;
         self.ids.insert(node, id);
@@ -156,9 +165,15 @@ impl<'a, S: Sink> Printer<'a, S> {
             }
             _ => {
                 if self.open.len() == self.open.capacity() {
-                    self.out.sink.afford(2 * size_of_val(self.open.as_slice()))?;
+                    self.out
+                        .sink
+                        .afford(2 * size_of_val(self.open.as_slice()))?;
                 }
-                self.open.push(Frame { rest, closer, times: 1 });
+                self.open.push(Frame {
+                    rest,
+                    closer,
+                    times: 1,
+                });
             }
         }
         Ok(())
@@ -170,7 +185,11 @@ impl<'a, S: Sink> Printer<'a, S> {
             if let Some((&child, rest)) = frame.rest.split_first() {
                 frame.rest = rest;
                 self.out.put(",");
-                return Ok(Some(if frame.closer == Closer::Object { self.key(child)? } else { child }));
+                return Ok(Some(if frame.closer == Closer::Object {
+                    self.key(child)?
+                } else {
+                    child
+                }));
             }
             let closer = match frame.closer {
                 Closer::Array => "]",
@@ -192,7 +211,8 @@ impl<'a, S: Sink> Printer<'a, S> {
     }
 
     fn string(&mut self, text: &str) -> Result<(), S::Stop> {
-        self.out.quoted(text, |out, piece| escape(&mut out.bytes, piece))
+        self.out
+            .quoted(text, |out, piece| escape(&mut out.bytes, piece))
     }
 
     fn float(&mut self, x: f64) {
@@ -220,7 +240,10 @@ impl<'a, S: Sink> Printer<'a, S> {
 
     /// Writes a symbol's spelling, at least once.
     fn symbol(&mut self, symbol: Symbol, role: Role, times: usize) -> Result<(), S::Stop> {
-        let text = self.spellings.entry((symbol, role)).or_insert_with(|| spell(self.symbols, symbol, role));
+        let text = self
+            .spellings
+            .entry((symbol, role))
+            .or_insert_with(|| spell(self.symbols, symbol, role));
         self.out.repeat(text, times)
     }
 }

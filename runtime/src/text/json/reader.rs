@@ -18,9 +18,20 @@ use crate::{Data, Ground, Symbols, Value};
 pub fn read_json(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
     let first = data.entries().len();
     let trigger = Trigger::new(text, symbols);
-    let builder = Builder { symbols, data, labels: Labels::default(), elements: vec![] };
-    let mut reader =
-        Reader { text, trigger, lexer: Lexer::new(text), builder, open: vec![], members: vec![] };
+    let builder = Builder {
+        symbols,
+        data,
+        labels: Labels::default(),
+        elements: vec![],
+    };
+    let mut reader = Reader {
+        text,
+        trigger,
+        lexer: Lexer::new(text),
+        builder,
+        open: vec![],
+        members: vec![],
+    };
     let root = reader.value()?;
     reader.end()?;
     let root = reader.builder.term(&root);
@@ -85,18 +96,28 @@ impl<'a> Reader<'a, '_> {
                 Token::Float(x) => Item::Term(self.builder.data.float(x)),
                 Token::String(text) => Item::String(text),
                 Token::Mark(_) | Token::End => {
-                    return Err(self.expected("a value", &token, "write a value here, or `null` for none"));
+                    return Err(self.expected(
+                        "a value",
+                        &token,
+                        "write a value here, or `null` for none",
+                    ));
                 }
             };
             token = loop {
-                let Some(&open) = self.open.last() else { return Ok(item) };
+                let Some(&open) = self.open.last() else {
+                    return Ok(item);
+                };
                 self.add(open, item);
                 match self.lexer.next()? {
                     Token::Mark(b',') => break self.after_comma(open)?,
                     next if open.is_closed_by(&next) => item = self.close(open)?,
                     next => {
                         let what = format!("`,` or `{}`", char::from(open.closer));
-                        return Err(self.expected(&what, &next, "look for a missing comma or bracket"));
+                        return Err(self.expected(
+                            &what,
+                            &next,
+                            "look for a missing comma or bracket",
+                        ));
                     }
                 }
             };
@@ -120,7 +141,9 @@ impl<'a> Reader<'a, '_> {
         let comma = self.lexer.range();
         let token = self.lexer.next()?;
         if open.is_closed_by(&token) {
-            return Err(ReadError::new(comma, "JSON allows no trailing comma").help("remove the comma"));
+            return Err(
+                ReadError::new(comma, "JSON allows no trailing comma").help("remove the comma")
+            );
         }
         self.past_key(open, token)
     }
@@ -131,9 +154,15 @@ impl<'a> Reader<'a, '_> {
             return Ok(token);
         }
         let help = r#"a member of an object is written `"key": value`"#;
-        let Token::String(key) = token else { return Err(self.expected("a key", &token, help)) };
+        let Token::String(key) = token else {
+            return Err(self.expected("a key", &token, help));
+        };
         let value = Item::Term(Ground::Immediate(Value::UNDEFINED));
-        self.members.push(Member { key, range: self.lexer.range(), value });
+        self.members.push(Member {
+            key,
+            range: self.lexer.range(),
+            value,
+        });
         match self.lexer.next()? {
             Token::Mark(b':') => self.lexer.next(),
             other => Err(self.expected("`:` after the key", &other, help)),
@@ -163,7 +192,9 @@ impl<'a> Reader<'a, '_> {
             return Ok(Item::Array(elements));
         }
         let symbols = &*self.builder.symbols;
-        self.trigger.check(symbols.all().len(), symbols, |tally| overflow::count_names(self.text, tally))?;
+        self.trigger.check(symbols.all().len(), symbols, |tally| {
+            overflow::count_names(self.text, tally)
+        })?;
         let members = &self.members[open.members..];
         let term = match Escape::of(members, open.at..self.lexer.range().end)? {
             Some(escape) => escape.build(&mut self.builder)?,
@@ -178,11 +209,16 @@ impl<'a> Reader<'a, '_> {
     fn end(&mut self) -> Result<(), ReadError> {
         match self.lexer.next()? {
             Token::End => Ok(()),
-            token @ Token::Mark(b']' | b'}' | b':' | b',') => {
-                Err(self.expected("the end of the text", &token, "remove it, or add the missing `[` or `{`"))
-            }
-            _ => Err(ReadError::new(self.lexer.range(), "a JSON text holds one value, but here is another")
-                .help("if this is JSON Lines, put the values in one array, as `jq --slurp .` does")),
+            token @ Token::Mark(b']' | b'}' | b':' | b',') => Err(self.expected(
+                "the end of the text",
+                &token,
+                "remove it, or add the missing `[` or `{`",
+            )),
+            _ => Err(ReadError::new(
+                self.lexer.range(),
+                "a JSON text holds one value, but here is another",
+            )
+            .help("if this is JSON Lines, put the values in one array, as `jq --slurp .` does")),
         }
     }
 
@@ -199,6 +235,10 @@ impl<'a> Reader<'a, '_> {
             (Token::String(_), _) => "a string".into(),
             _ => format!("`{}`", self.lexer.spelling()),
         };
-        ReadError::new(self.lexer.range(), format!("expected {what}, but found {found}")).help(help)
+        ReadError::new(
+            self.lexer.range(),
+            format!("expected {what}, but found {found}"),
+        )
+        .help(help)
     }
 }

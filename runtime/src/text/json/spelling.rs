@@ -19,7 +19,9 @@ pub(super) fn escape(out: &mut Vec<u8>, text: &str) {
             '\t' => out.extend_from_slice(b"\\t"),
             '"' => out.extend_from_slice(b"\\\""),
             '\\' => out.extend_from_slice(b"\\\\"),
-            _ => write!(out, "\\u{:04x}", u32::from(c)).expect("a vector takes all that is written"),
+            _ => {
+                write!(out, "\\u{:04x}", u32::from(c)).expect("a vector takes all that is written")
+            }
         }
     }
     out.extend_from_slice(&text.as_bytes()[done..]);
@@ -43,7 +45,10 @@ pub(super) fn spell(symbols: &Symbols, symbol: Symbol, role: Role) -> String {
     let named = |kind: &str, rest: &str| {
         let mut escaped = Vec::new();
         escape(&mut escaped, name);
-        format!(r#"{{"$itgl":"{kind}","name":"{}"{rest}"#, String::from_utf8_lossy(&escaped))
+        format!(
+            r#"{{"$itgl":"{kind}","name":"{}"{rest}"#,
+            String::from_utf8_lossy(&escaped)
+        )
     };
     match (role, symbols.shape(symbol)) {
         (Role::Constant, _) if matches!(symbol, Symbol::TRUE | Symbol::FALSE) => name.into(),
@@ -52,7 +57,9 @@ pub(super) fn spell(symbols: &Symbols, symbol: Symbol, role: Role) -> String {
         (Role::Constant, Shape::Fixed(_)) => named("symbol", "}"),
         (Role::Constant, Shape::Sized) => spell(symbols, symbol, Role::Node) + "]}",
         (Role::Node, Shape::Fixed(_)) => named("symbol", r#","args":["#),
-        (Role::Node, Shape::Sized) if symbol == Symbol::TUPLE => r#"{"$itgl":"tuple","args":["#.into(),
+        (Role::Node, Shape::Sized) if symbol == Symbol::TUPLE => {
+            r#"{"$itgl":"tuple","args":["#.into()
+        }
         (Role::Node, Shape::Sized) => named("sized", r#","args":["#),
         (Role::Top, Shape::Fixed(_)) => named("top", r#","arity":"#),
         (Role::Top, Shape::Sized) => named("sized-top", r#","arity":"#),

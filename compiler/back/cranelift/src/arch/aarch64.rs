@@ -2,8 +2,11 @@
 
 use super::Encoding;
 
-pub const ENCODING: Encoding =
-    Encoding { no_op: [0x1f, 0x20, 0x03, 0xd5, 0x1f, 0x20, 0x03, 0xd5], jump_bytes: 4, last_jump };
+pub const ENCODING: Encoding = Encoding {
+    no_op: [0x1f, 0x20, 0x03, 0xd5, 0x1f, 0x20, 0x03, 0xd5],
+    jump_bytes: 4,
+    last_jump,
+};
 
 /// For each form of jump: a mask, the bits under it, and the lowest bit and the width of its distance.
 const JUMPS: [(u32, u32, u32, u32); 4] = [
@@ -15,7 +18,9 @@ const JUMPS: [(u32, u32, u32, u32); 4] = [
 
 fn last_jump(code: &[u8]) -> Option<i32> {
     let word = u32::from_le_bytes(*code.last_chunk()?);
-    let (_, _, lowest, width) = JUMPS.into_iter().find(|&(mask, bits, ..)| word & mask == bits)?;
+    let (_, _, lowest, width) = JUMPS
+        .into_iter()
+        .find(|&(mask, bits, ..)| word & mask == bits)?;
     let instructions = (word << (32 - lowest - width)).cast_signed() >> (32 - width);
     Some(4 * (instructions - 1))
 }

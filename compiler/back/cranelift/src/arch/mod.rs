@@ -24,7 +24,11 @@ pub struct Encoding {
 
 impl Architecture {
     /// The one that this compiler runs on. The runtime compiles for no third.
-    pub const HOST: Self = if cfg!(target_arch = "aarch64") { Self::Aarch64 } else { Self::X86_64 };
+    pub const HOST: Self = if cfg!(target_arch = "aarch64") {
+        Self::Aarch64
+    } else {
+        Self::X86_64
+    };
 
     /// Its name as a target of rustc.
     pub fn triple(self) -> &'static str {

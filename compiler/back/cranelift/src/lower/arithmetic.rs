@@ -14,7 +14,12 @@ fn untag(c: &mut Clif, int: Value) -> Value {
 
 /// The operands of a product that is tagged. `literal` is `b`, if that is a constant.
 fn factors(c: &mut Clif, a: Value, b: Value, literal: Option<i64>) -> (Value, Value) {
-    (a, literal.map(|n| c.word(n as u64)).unwrap_or_else(|| untag(c, b)))
+    (
+        a,
+        literal
+            .map(|n| c.word(n as u64))
+            .unwrap_or_else(|| untag(c, b)),
+    )
 }
 
 pub fn on_ints(c: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> Value {
@@ -72,7 +77,13 @@ fn floor_quotient(c: &mut Clif, a: Value, b: Value) -> Value {
 }
 
 /// The result, and whether it overflowed.
-pub fn checked(c: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> (Value, Value) {
+pub fn checked(
+    c: &mut Clif,
+    op: IntOp,
+    a: Value,
+    b: Value,
+    literal: Option<i64>,
+) -> (Value, Value) {
     match (op, literal) {
         // A comparison fuses with its branch, and Cranelift's overflow flag does not.
         (IntOp::Add, Some(n)) => {
@@ -80,7 +91,15 @@ pub fn checked(c: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>
             (
                 sum,
                 c.ins(|i| {
-                    i.icmp(if n < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan }, sum, a)
+                    i.icmp(
+                        if n < 0 {
+                            IntCC::SignedGreaterThan
+                        } else {
+                            IntCC::SignedLessThan
+                        },
+                        sum,
+                        a,
+                    )
                 }),
             )
         }
@@ -126,7 +145,12 @@ pub fn bits(c: &mut Clif, float: Value) -> Value {
 }
 
 pub fn from_bits(c: &mut Clif, bits: Value) -> Value {
-    if let Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) = c.definition(bits) {
+    if let Some(InstructionData::LoadNoOffset {
+        opcode: Opcode::Bitcast,
+        arg,
+        ..
+    }) = c.definition(bits)
+    {
         return arg;
     }
     c.ins(|i| i.bitcast(F64, MemFlagsData::new(), bits))
@@ -150,6 +174,9 @@ pub fn rotated(c: &mut Clif, float: Value) -> Value {
 /// them all one.
 pub fn pack(c: &mut Clif, float: Value) -> Value {
     let word = rotated(c, float);
-    let (is_nan, zero) = (c.ins(|i| i.fcmp(FloatCC::Unordered, float, float)), c.word(0));
+    let (is_nan, zero) = (
+        c.ins(|i| i.fcmp(FloatCC::Unordered, float, float)),
+        c.word(0),
+    );
     c.ins(|i| i.select(is_nan, zero, word))
 }

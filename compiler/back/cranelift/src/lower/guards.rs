@@ -15,8 +15,18 @@ const HEADER: i32 = -(layout::POINTER_TAG as i32);
 impl Lowering<'_> {
     /// The block that hands over a guard's state. Guards whose values are in the same places share it.
     fn exit(&mut self, guard: Val) -> ir::Block {
-        let state = self.f.insts[guard].state.as_deref().expect("a guard has a state");
-        let key = (state.point, state.values.iter().map(|&val| self.source(val)).collect::<Vec<_>>());
+        let state = self.f.insts[guard]
+            .state
+            .as_deref()
+            .expect("a guard has a state");
+        let key = (
+            state.point,
+            state
+                .values
+                .iter()
+                .map(|&val| self.source(val))
+                .collect::<Vec<_>>(),
+        );
         if let Some(&known) = self.exits.get(&key) {
             return known;
         }
@@ -24,8 +34,18 @@ impl Lowering<'_> {
         let back = std::mem::replace(&mut self.c.block, exit);
         let mut values = vec![self.c.word(Value::int(state.point.into()).bits())];
         values.extend(key.1.iter().map(|&source| self.fetch(source)));
-        self.c.set(values.into_iter().enumerate().map(|(index, value)| (operand(index), value)));
-        self.tail_call(self.links.resume.expect("a function with guards has a generic version"), &[]);
+        self.c.set(
+            values
+                .into_iter()
+                .enumerate()
+                .map(|(index, value)| (operand(index), value)),
+        );
+        self.tail_call(
+            self.links
+                .resume
+                .expect("a function with guards has a generic version"),
+            &[],
+        );
         self.c.block = back;
         self.exits.insert(key, exit);
         exit
@@ -42,12 +62,12 @@ impl Lowering<'_> {
             Op::AsInt => self.has_tag(inst.args[0], args[0], Tag::Int),
             Op::AsNode => self.has_tag(inst.args[0], args[0], Tag::Pointer),
             Op::Check => args[0],
-            Op::InBounds { high: false, .. } => {
-                self.c.ins(|i| i.icmp_imm_s(IntCC::SignedGreaterThan, args[0], 0))
-            }
-            Op::InBounds { low: false, .. } => {
-                self.c.ins(|i| i.icmp(IntCC::SignedLessThanOrEqual, args[0], args[1]))
-            }
+            Op::InBounds { high: false, .. } => self
+                .c
+                .ins(|i| i.icmp_imm_s(IntCC::SignedGreaterThan, args[0], 0)),
+            Op::InBounds { low: false, .. } => self
+                .c
+                .ins(|i| i.icmp(IntCC::SignedLessThanOrEqual, args[0], args[1])),
             Op::InBounds { .. } => arithmetic::within(&mut self.c, args[0], args[1]),
             Op::InRow(access) => {
                 let (beyond, after) = (self.c.new_block(true), self.c.new_block(self.c.is_cold()));
@@ -63,8 +83,13 @@ impl Lowering<'_> {
                 return Some(args[0]);
             }
             Op::Checked(op) => {
-                let (result, overflowed) =
-                    arithmetic::checked(&mut self.c, op, args[0], args[1], self.f.as_int(inst.args[1]));
+                let (result, overflowed) = arithmetic::checked(
+                    &mut self.c,
+                    op,
+                    args[0],
+                    args[1],
+                    self.f.as_int(inst.args[1]),
+                );
                 self.c.leave_if(overflowed, exit);
                 return Some(result);
             }
@@ -88,8 +113,10 @@ impl Lowering<'_> {
 
     fn float(&mut self, val: Val, word: ir::Value, or_int: bool, exit: ir::Block) -> ir::Value {
         let likely_int = or_int && self.f.insts[val].kinds.may_be(Kinds::INT);
-        let (other, after) =
-            (self.c.new_block(!likely_int || self.c.is_cold()), self.c.new_block(self.c.is_cold()));
+        let (other, after) = (
+            self.c.new_block(!likely_int || self.c.is_cold()),
+            self.c.new_block(self.c.is_cold()),
+        );
         let is_float = self.has_tag(val, word, Tag::Float);
         self.require(is_float, other);
         let float = arithmetic::unpack(&mut self.c, word);
@@ -105,9 +132,14 @@ impl Lowering<'_> {
         let is_pointer = self.has_tag(val, word, Tag::Pointer);
         self.require(is_pointer, exit);
         let found = self.c.load(word, HEADER);
-        let is_box = self.c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::FLOAT, 0) as i64));
+        let is_box = self
+            .c
+            .ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::FLOAT, 0) as i64));
         self.require(is_box, exit);
-        let (upper, lower) = (self.c.load(word, HEADER + 8), self.c.load(word, HEADER + 16));
+        let (upper, lower) = (
+            self.c.load(word, HEADER + 8),
+            self.c.load(word, HEADER + 16),
+        );
         let lower = self.c.ins(|i| i.ushr_imm_u(lower, 32));
         let bits = self.c.ins(|i| i.bor(upper, lower));
         let float = arithmetic::from_bits(&mut self.c, bits);
@@ -117,8 +149,10 @@ impl Lowering<'_> {
     }
 
     fn floor(&mut self, float: ir::Value, exit: ir::Block) -> ir::Value {
-        let (size, limit) =
-            (self.c.ins(|i| i.fabs(float)), self.c.ins(|i| i.f64const((layout::MAX_INT / 2) as f64)));
+        let (size, limit) = (
+            self.c.ins(|i| i.fabs(float)),
+            self.c.ins(|i| i.f64const((layout::MAX_INT / 2) as f64)),
+        );
         let fits = self.c.ins(|i| i.fcmp(FloatCC::LessThan, size, limit));
         self.require(fits, exit);
         let c = &mut self.c;

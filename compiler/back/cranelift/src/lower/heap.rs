@@ -1,13 +1,13 @@
 //! Reading, writing and making nodes, as the runtime's `heap` and `cache` do.
 
-use itgl_program::Element;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
+use itgl_program::Element;
 use itgl_program::Kinds;
 use itgl_runtime::cache::{PREFIX_WORDS, hash};
 use itgl_runtime::native::{CARD_SHIFT, YOUNG_SPAN, offsets};
-use itgl_runtime::{Symbol, packed, header, layout};
+use itgl_runtime::{Symbol, header, layout, packed};
 use itgl_ssa::{IntOp, Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic};
@@ -30,7 +30,8 @@ impl Lowering<'_> {
             return length;
         }
         let (found, zero) = (c.load(node, HEADER), c.word(0));
-        let is_array = c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
+        let is_array =
+            c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
         c.ins(|i| i.select(is_array, length, zero))
     }
 
@@ -44,13 +45,21 @@ impl Lowering<'_> {
         let (access, child) = (inst.op.access(), args.get(2).copied());
         let is_root = child.is_some() && self.f.ty(inst.args[2]).is_root();
         // A literal that is added to the index goes into the address. The barrier needs the slot itself.
-        let (index, ahead) = if is_root { (args[1], 0) } else { self.split_index(inst.args[1], args[1]) };
+        let (index, ahead) = if is_root {
+            (args[1], 0)
+        } else {
+            self.split_index(inst.args[1], args[1])
+        };
         let c = &mut self.c;
         if access.is_some_and(|access| access.element == Element::Byte) {
             let offset = c.ins(|i| i.sshr_imm_u(index, 1));
-            let (slot, place) =
-                (c.ins(|i| i.iadd(args[0], offset)), HEADER + packed::START as i32 - 1 + ahead);
-            let Some(byte) = child else { return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place))) };
+            let (slot, place) = (
+                c.ins(|i| i.iadd(args[0], offset)),
+                HEADER + packed::START as i32 - 1 + ahead,
+            );
+            let Some(byte) = child else {
+                return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place)));
+            };
             c.ins(|i| i.istore8(MEMORY, byte, slot, place));
             return None;
         }
@@ -65,7 +74,11 @@ impl Lowering<'_> {
             None => Some(c.load(slot, place)),
             Some(child) => {
                 if is_root {
-                    self.barrier(slot, child, matches!(self.f.op(inst.args[2]), Op::Place(..)));
+                    self.barrier(
+                        slot,
+                        child,
+                        matches!(self.f.op(inst.args[2]), Op::Place(..)),
+                    );
                 }
                 self.c.store(child, slot, place);
                 None
@@ -92,12 +105,16 @@ impl Lowering<'_> {
         if !is_new {
             let nursery = c.get(offsets::HEAP);
             let offset = c.ins(|i| i.isub(child, nursery));
-            let is_old =
-                c.ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, offset, YOUNG_SPAN as i64));
+            let is_old = c.ins(|i| {
+                i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, offset, YOUNG_SPAN as i64)
+            });
             c.leave_if(is_old, after);
         }
         // The tag in `slot` does not change its card.
-        let (cards, number) = (c.get(offsets::CARDS), c.ins(|i| i.ushr_imm_u(slot, i64::from(CARD_SHIFT))));
+        let (cards, number) = (
+            c.get(offsets::CARDS),
+            c.ins(|i| i.ushr_imm_u(slot, i64::from(CARD_SHIFT))),
+        );
         let card = c.ins(|i| i.iadd(cards, number));
         let marked = c.ins(|i| i.load(I8, MEMORY, card, 0));
         let is_clean = c.ins(|i| i.icmp_imm_u(IntCC::Equal, marked, 0));
@@ -117,7 +134,10 @@ impl Lowering<'_> {
         Some(match self.f.op(val) {
             Op::Frontier => c.get(offsets::NEXT),
             Op::HasRoom(bytes) => {
-                let (next, end) = (c.ins(|i| i.iadd_imm_u(args[0], i64::from(bytes))), c.get(offsets::END));
+                let (next, end) = (
+                    c.ins(|i| i.iadd_imm_u(args[0], i64::from(bytes))),
+                    c.get(offsets::END),
+                );
                 c.ins(|i| i.icmp(IntCC::UnsignedLessThanOrEqual, next, end))
             }
             Op::Advance(bytes) => {
@@ -136,7 +156,10 @@ impl Lowering<'_> {
                     .zip(places)
                     .for_each(|(&word, place)| c.store(word, args[0], place));
                 c.ins(|i| {
-                    i.iadd_imm_u(args[0], i64::from(offset) + 8 * prefix as i64 + layout::POINTER_TAG as i64)
+                    i.iadd_imm_u(
+                        args[0],
+                        i64::from(offset) + 8 * prefix as i64 + layout::POINTER_TAG as i64,
+                    )
                 })
             }
             Op::Watched => {
@@ -157,7 +180,10 @@ impl Lowering<'_> {
             return self.c.ins(|i| i.uload32(MEMORY, word, IDENTITY));
         }
         let (is_pointer, c) = (self.has_tag(child, word, Tag::Pointer), &mut self.c);
-        let (own, harmless) = (c.ins(|i| i.iadd_imm_s(word, i64::from(IDENTITY))), c.machine());
+        let (own, harmless) = (
+            c.ins(|i| i.iadd_imm_s(word, i64::from(IDENTITY))),
+            c.machine(),
+        );
         let place = c.ins(|i| i.select(is_pointer, own, harmless));
         let identity = c.ins(|i| i.uload32(MEMORY, place, 0));
         c.ins(|i| i.select(is_pointer, identity, word))
@@ -192,28 +218,40 @@ impl Lowering<'_> {
         };
         let filed_under = c.ins(|i| i.ushr_imm_u(entry, 32));
         unless_same(c, filed_under, hash);
-        let (words, heap) = (c.ins(|i| i.band_imm_u(entry, i64::from(u32::MAX))), c.get(offsets::HEAP));
+        let (words, heap) = (
+            c.ins(|i| i.band_imm_u(entry, i64::from(u32::MAX))),
+            c.get(offsets::HEAP),
+        );
         let bytes = c.ins(|i| i.ishl_imm_u(words, 3));
         let address = c.ins(|i| i.iadd(heap, bytes));
-        for (place, expected) in
-            (0..).step_by(8).zip([c.word(wanted)].into_iter().chain(children.iter().copied()))
+        for (place, expected) in (0..)
+            .step_by(8)
+            .zip([c.word(wanted)].into_iter().chain(children.iter().copied()))
         {
             let found = c.load(address, place);
             unless_same(c, found, expected);
         }
-        let (status, epoch, inside) =
-            (c.load(address, STATUS - HEADER), c.get(offsets::EPOCH), c.get(offsets::INSIDE));
+        let (status, epoch, inside) = (
+            c.load(address, STATUS - HEADER),
+            c.get(offsets::EPOCH),
+            c.get(offsets::INSIDE),
+        );
         let depth = c.ins(|i| i.isub(status, epoch));
         let unknown = c.ins(|i| i.icmp(IntCC::UnsignedGreaterThanOrEqual, depth, inside));
         c.leave_if(unknown, miss);
         let hits = c.get(offsets::HITS);
-        let (hits, node) =
-            (c.ins(|i| i.iadd_imm_u(hits, 1)), c.ins(|i| i.iadd_imm_s(address, i64::from(-HEADER))));
+        let (hits, node) = (
+            c.ins(|i| i.iadd_imm_u(hits, 1)),
+            c.ins(|i| i.iadd_imm_s(address, i64::from(-HEADER))),
+        );
         c.set([(offsets::HITS, hits)]);
         c.jump(after, &[node]);
 
         c.block = next;
-        let (following, mask) = (c.ins(|i| i.iadd_imm_u(index, 1)), c.get(offsets::TABLE_MASK));
+        let (following, mask) = (
+            c.ins(|i| i.iadd_imm_u(index, 1)),
+            c.get(offsets::TABLE_MASK),
+        );
         let following = c.ins(|i| i.band(following, mask));
         c.jump(look, &[following]);
         c.block = miss;

@@ -4,9 +4,9 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
-use itgl_runtime::native::{Service, offsets};
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::{Value, packed, layout, unboxed, memo};
+use itgl_runtime::native::{Service, offsets};
+use itgl_runtime::{Value, layout, memo, packed, unboxed};
 use itgl_ssa::{Op, Tag, Type, Val};
 
 use super::{Lowering, arithmetic, clif_type};
@@ -38,12 +38,19 @@ impl Lowering<'_> {
                 None
             }
             op if op.is_guard() => self.guard(val, &args),
-            Op::Symbol | Op::Arity | Op::Length | Op::Field(_) | Op::Load(_) | Op::Write(_) | Op::Init => {
-                self.access(val, &args)
-            }
-            Op::Frontier | Op::HasRoom(_) | Op::Advance(_) | Op::Place(..) | Op::Probe(_) | Op::Watched => {
-                self.allocation(val, &args)
-            }
+            Op::Symbol
+            | Op::Arity
+            | Op::Length
+            | Op::Field(_)
+            | Op::Load(_)
+            | Op::Write(_)
+            | Op::Init => self.access(val, &args),
+            Op::Frontier
+            | Op::HasRoom(_)
+            | Op::Advance(_)
+            | Op::Place(..)
+            | Op::Probe(_)
+            | Op::Watched => self.allocation(val, &args),
             Op::Keep => None,
             _ => Some(self.pure(val, &args)),
         };
@@ -52,11 +59,23 @@ impl Lowering<'_> {
 
     fn service(&mut self, val: Val, service: Service, args: &[ir::Value]) -> Option<ir::Value> {
         let (inst, request) = (&self.f.insts[val], self.c.word(service.encode()));
-        let site =
-            (!matches!(service, Service::Allocate(_))).then(|| (offsets::SITE, self.c.word(inst.site)));
-        let operands = args.iter().enumerate().map(|(index, &arg)| (operand(index), arg));
-        self.c.set(operands.chain([(offsets::REQUEST, request)]).chain(site));
-        self.call(val, if self.c.is_cold() { self.links.rare_service } else { self.links.service }, &[]);
+        let site = (!matches!(service, Service::Allocate(_)))
+            .then(|| (offsets::SITE, self.c.word(inst.site)));
+        let operands = args
+            .iter()
+            .enumerate()
+            .map(|(index, &arg)| (operand(index), arg));
+        self.c
+            .set(operands.chain([(offsets::REQUEST, request)]).chain(site));
+        self.call(
+            val,
+            if self.c.is_cold() {
+                self.links.rare_service
+            } else {
+                self.links.service
+            },
+            &[],
+        );
         (inst.ty != Type::Unit).then(|| self.c.get(offsets::ANSWER))
     }
 
@@ -68,13 +87,20 @@ impl Lowering<'_> {
             self.has_tag(
                 val,
                 word,
-                if matches!(promise, Invariant::Nodes(_)) { Tag::Pointer } else { Tag::Int },
+                if matches!(promise, Invariant::Nodes(_)) {
+                    Tag::Pointer
+                } else {
+                    Tag::Int
+                },
             ),
             &mut self.c,
         );
         let after = if let Invariant::Length(_) = promise {
             // Taken as unsigned, one less than a length that is not positive is greater than any.
-            let (length, known) = (c.ins(|i| i.iadd_imm_s(word, -2)), c.ins(|i| i.iadd_imm_s(before, -2)));
+            let (length, known) = (
+                c.ins(|i| i.iadd_imm_s(word, -2)),
+                c.ins(|i| i.iadd_imm_s(before, -2)),
+            );
             let shorter = c.ins(|i| i.icmp(IntCC::UnsignedLessThan, length, known));
             let shortest = c.ins(|i| i.select(shorter, word, before));
             c.ins(|i| i.select(fits, shortest, before))
@@ -121,19 +147,28 @@ impl Lowering<'_> {
                 c.ins(|i| i.select(is_int, args[0], symbol))
             }
             Op::Decode => {
-                let is_int =
-                    c.ins(|i| i.icmp_imm_u(IntCC::UnsignedLessThan, args[0], packed::FIRST_SYMBOL as i64));
+                let is_int = c.ins(|i| {
+                    i.icmp_imm_u(
+                        IntCC::UnsignedLessThan,
+                        args[0],
+                        packed::FIRST_SYMBOL as i64,
+                    )
+                });
                 let shifted = c.ins(|i| i.ishl_imm_u(args[0], SYMBOL_TO_BYTE));
                 let constant = c.ins(|i| {
                     i.iadd_imm_s(
                         shifted,
-                        layout::CONSTANT_TAG as i64 - ((packed::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE),
+                        layout::CONSTANT_TAG as i64
+                            - ((packed::FIRST_SYMBOL as i64) << SYMBOL_TO_BYTE),
                     )
                 });
                 c.ins(|i| i.select(is_int, args[0], constant))
             }
             Op::Count(base) => {
-                let (is_chain, c) = (self.has_tag(inst.args[0], args[0], Tag::Peano(base)), &mut self.c);
+                let (is_chain, c) = (
+                    self.has_tag(inst.args[0], args[0], Tag::Peano(base)),
+                    &mut self.c,
+                );
                 let (count, zero) = (c.ins(|i| i.ushr_imm_u(args[0], COUNT_SHIFT + 1)), c.word(0));
                 let count = c.ins(|i| i.iadd(count, count));
                 c.ins(|i| i.select(is_chain, count, zero))
@@ -144,7 +179,8 @@ impl Lowering<'_> {
             }
             Op::InvariantSlot(slot) => c.get(promise_slot(slot)),
             Op::BackingOff(procedure) => {
-                let count = offsets::BACK_OFF + 8 * (procedure.as_u32() as usize % memo::ACCOUNTS) as i32;
+                let count =
+                    offsets::BACK_OFF + 8 * (procedure.as_u32() as usize % memo::ACCOUNTS) as i32;
                 let before = c.get(count);
                 let left = c.ins(|i| i.iadd_imm_s(before, -1));
                 c.set([(count, left)]);
@@ -176,16 +212,29 @@ impl Lowering<'_> {
             Tag::Pointer => (layout::POINTER_TAG, 7),
             Tag::UnboxedField => {
                 let below = c.ins(|i| i.iadd_imm_s(word, -1));
-                return c
-                    .ins(|i| i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, unboxed::LEAST as i64 - 1));
+                return c.ins(|i| {
+                    i.icmp_imm_u(
+                        IntCC::UnsignedGreaterThanOrEqual,
+                        below,
+                        unboxed::LEAST as i64 - 1,
+                    )
+                });
             }
             Tag::Peano(base) => {
                 let low = c.ins(|i| i.ireduce(I32, word));
-                return c.ins(|i| i.icmp_imm_u(IntCC::Equal, low, Value::constant(base).bits() as i64));
+                return c
+                    .ins(|i| i.icmp_imm_u(IntCC::Equal, low, Value::constant(base).bits() as i64));
             }
         };
-        let word = if less == 0 { word } else { c.ins(|i| i.iadd_imm_s(word, -(less as i64))) };
-        let (bits, zero) = (c.ins(|i| i.band_imm_u(word, mask as i64)), c.ins(|i| i.iconst(I64, 0)));
+        let word = if less == 0 {
+            word
+        } else {
+            c.ins(|i| i.iadd_imm_s(word, -(less as i64)))
+        };
+        let (bits, zero) = (
+            c.ins(|i| i.band_imm_u(word, mask as i64)),
+            c.ins(|i| i.iconst(I64, 0)),
+        );
         c.ins(|i| i.icmp(IntCC::Equal, bits, zero))
     }
 }

@@ -46,8 +46,12 @@ impl Checks {
     /// Chooses the places, so that every cycle that could go on for long has one.
     pub fn of(f: &Function, cfg: &Cfg, loops: &Loops) -> Checks {
         // Every cycle has a block that is reentered, even one that is no natural loop.
-        let mut polls: FxHashSet<Block> =
-            cfg.order.iter().copied().filter(|&block| cfg.is_reentered(block)).collect();
+        let mut polls: FxHashSet<Block> = cfg
+            .order
+            .iter()
+            .copied()
+            .filter(|&block| cfg.is_reentered(block))
+            .collect();
         let mut preheaders = Vec::new();
         for candidate in &loops.all {
             if let Some(preheader) = candidate.preheader()
@@ -58,12 +62,18 @@ impl Checks {
                 preheaders.push(preheader);
             }
         }
-        let mut places: FxHashMap<Block, Check> =
-            polls.into_iter().chain(preheaders).map(|block| (block, Check::Time)).collect();
+        let mut places: FxHashMap<Block, Check> = polls
+            .into_iter()
+            .chain(preheaders)
+            .map(|block| (block, Check::Time))
+            .collect();
         if cfg.order.iter().any(|&block| has_call(f, block)) {
             places.insert(f.entry, Check::StackAndTime);
         }
-        Checks { places, failure: None }
+        Checks {
+            places,
+            failure: None,
+        }
     }
 
     /// Makes the check that a block starts with, if it has one.
@@ -76,7 +86,9 @@ impl Checks {
                 c.ins(|i| i.icmp_imm_s(IntCC::SignedLessThan, limit, 0))
             }
         };
-        let failure = *self.failure.get_or_insert_with(|| failure_block(c, service));
+        let failure = *self
+            .failure
+            .get_or_insert_with(|| failure_block(c, service));
         c.leave_if(fails, failure);
     }
 }
@@ -85,7 +97,12 @@ impl Checks {
 ///
 /// A function's own check comes after its frame is made, which is too late if the frame is larger than
 /// the headroom allows for.
-pub fn frame_check(declared: Declared, body: Declared, frame_bytes: u32, service: Declared) -> ir::Function {
+pub fn frame_check(
+    declared: Declared,
+    body: Declared,
+    frame_bytes: u32,
+    service: Declared,
+) -> ir::Function {
     let (mut c, params) = Clif::new(declared);
     let fails = lacks_stack(&mut c, frame_bytes);
     let failure = failure_block(&mut c, service);
@@ -119,7 +136,10 @@ fn failure_block(c: &mut Clif, service: Declared) -> ir::Block {
 fn has_call(f: &Function, block: Block) -> bool {
     let data = &f.blocks[block];
     matches!(data.end.exit, Exit::TailCall(_))
-        || data.insts.iter().any(|&val| matches!(f.op(val), Op::Call(..)))
+        || data
+            .insts
+            .iter()
+            .any(|&val| matches!(f.op(val), Op::Call(..)))
 }
 
 /// Whether a loop is sure to end, or to reach the runtime, in about the time of a collection.
@@ -173,10 +193,19 @@ fn is_invariant(f: &Function, within: &Loop, val: Val) -> bool {
 
 /// Whether a value is a parameter of the header that every iteration moves in the same direction.
 fn is_counter(f: &Function, within: &Loop, val: Val) -> bool {
-    let Some(position) = f.blocks[within.header].params.iter().position(|&param| param == val) else {
+    let Some(position) = f.blocks[within.header]
+        .params
+        .iter()
+        .position(|&param| param == val)
+    else {
         return false;
     };
-    let steps = || within.latches.iter().map(|&latch| step(f, val, f.blocks[latch].end.args[position]));
+    let steps = || {
+        within
+            .latches
+            .iter()
+            .map(|&latch| step(f, val, f.blocks[latch].end.args[position]))
+    };
     steps().all(|step| step > 0) || steps().all(|step| step < 0)
 }
 
@@ -196,7 +225,10 @@ fn step(f: &Function, counter: Val, next: Val) -> i64 {
 
 /// A value without the casts and guards that only pass it on.
 fn unguarded(f: &Function, mut val: Val) -> Val {
-    while matches!(f.op(val), Op::Cast | Op::AsInt | Op::InBounds { .. } | Op::InRow(_)) {
+    while matches!(
+        f.op(val),
+        Op::Cast | Op::AsInt | Op::InBounds { .. } | Op::InRow(_)
+    ) {
         val = f.arg(val, 0);
     }
     val

@@ -82,10 +82,28 @@ pub fn function(f: &Function, declared: Declared, links: &Links) -> ir::Function
     let ((c, params), cfg) = (Clif::new(declared), Cfg::of(f));
     let (loops, roots, (values, arrivals, headers, exits)) =
         (Loops::of(&cfg), Roots::of(f, &cfg), Default::default());
-    let mut lowering =
-        Lowering { c, f, cfg: &cfg, loops: &loops, links, values, roots, arrivals, headers, exits };
-    f.blocks[f.entry].params.iter().zip(params).for_each(|(&param, value)| lowering.define(param, value));
-    let mut checks = if links.explicit_checks { Checks::of(f, &cfg, &loops) } else { Checks::default() };
+    let mut lowering = Lowering {
+        c,
+        f,
+        cfg: &cfg,
+        loops: &loops,
+        links,
+        values,
+        roots,
+        arrivals,
+        headers,
+        exits,
+    };
+    f.blocks[f.entry]
+        .params
+        .iter()
+        .zip(params)
+        .for_each(|(&param, value)| lowering.define(param, value));
+    let mut checks = if links.explicit_checks {
+        Checks::of(f, &cfg, &loops)
+    } else {
+        Checks::default()
+    };
     for &block in &cfg.order {
         match lowering.arrivals.remove(&block) {
             Some(arrivals) => lowering.begin(block, arrivals),
@@ -93,7 +111,10 @@ pub fn function(f: &Function, declared: Declared, links: &Links) -> ir::Function
             None => continue,
         }
         checks.emit(&mut lowering.c, block, links.service);
-        f.blocks[block].insts.iter().for_each(|&val| lowering.instruction(val));
+        f.blocks[block]
+            .insts
+            .iter()
+            .for_each(|&val| lowering.instruction(val));
         lowering.end(block);
     }
     lowering.c.function
@@ -103,14 +124,26 @@ impl Lowering<'_> {
     fn begin(&mut self, block: Block, mut arrivals: Vec<Arrival>) {
         let (data, reentered) = (&self.f.blocks[block], self.cfg.is_reentered(block));
         if self.f.blocks[self.cfg.preds[block][0]].end.exit != Exit::Jump {
-            let Arrival { block: start, homes, .. } = arrivals.remove(0);
+            let Arrival {
+                block: start,
+                homes,
+                ..
+            } = arrivals.remove(0);
             (self.c.block, self.roots.homes) = (start, homes);
             return self.roots.keep_live_in(block);
         }
         let start = self.c.new_block(data.cold);
-        let (homes, passed) =
-            if reentered { self.enter_loop(block, &mut arrivals) } else { self.merge(block, &mut arrivals) };
-        for Arrival { block: from, homes, args } in arrivals {
+        let (homes, passed) = if reentered {
+            self.enter_loop(block, &mut arrivals)
+        } else {
+            self.merge(block, &mut arrivals)
+        };
+        for Arrival {
+            block: from,
+            homes,
+            args,
+        } in arrivals
+        {
             (self.c.block, self.roots.homes) = (from, homes);
             let args = self.all(args.iter().chain(&passed));
             self.c.jump(start, &args);
@@ -120,7 +153,13 @@ impl Lowering<'_> {
             let param = self.c.new_param(start, clif_type(self.f.ty(val)));
             self.define(val, param);
         }
-        self.headers.extend(reentered.then_some((block, Header { block: start, roots: passed })));
+        self.headers.extend(reentered.then_some((
+            block,
+            Header {
+                block: start,
+                roots: passed,
+            },
+        )));
     }
 
     fn all<'v>(&mut self, vals: impl IntoIterator<Item = &'v Val>) -> Vec<ir::Value> {
@@ -130,8 +169,14 @@ impl Lowering<'_> {
     /// A new block, in which `target` will start.
     fn edge_to(&mut self, target: Block) -> ir::Block {
         let block = self.c.new_block(self.f.blocks[target].cold);
-        self.arrivals
-            .insert(target, vec![Arrival { block, homes: self.roots.homes.clone(), args: Vec::new() }]);
+        self.arrivals.insert(
+            target,
+            vec![Arrival {
+                block,
+                homes: self.roots.homes.clone(),
+                args: Vec::new(),
+            }],
+        );
         block
     }
 
@@ -150,26 +195,37 @@ impl Lowering<'_> {
                         homes: std::mem::take(&mut self.roots.homes),
                         args: end.args.to_vec(),
                     };
-                    self.arrivals.entry(end.targets[0]).or_default().push(arrival);
+                    self.arrivals
+                        .entry(end.targets[0])
+                        .or_default()
+                        .push(arrival);
                 }
             },
             Exit::Branch => {
                 // Cranelift lays out the second target next.
-                let (mut condition, mut targets) = (self.get(end.args[0]), [end.targets[0], end.targets[1]]);
+                let (mut condition, mut targets) =
+                    (self.get(end.args[0]), [end.targets[0], end.targets[1]]);
                 if self.claim_to_follow(targets[0]) >= self.claim_to_follow(targets[1]) {
                     condition = self.c.not(condition);
                     targets.reverse();
                 }
                 // Cranelift would sink a loop's last work into a block of its own for the jump back.
-                let (taken, args) =
-                    self.jump_back(targets[0]).unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
-                let (next, args) =
-                    (self.edge_to(targets[1]), args.into_iter().map(Into::into).collect::<Vec<_>>());
+                let (taken, args) = self
+                    .jump_back(targets[0])
+                    .unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
+                let (next, args) = (
+                    self.edge_to(targets[1]),
+                    args.into_iter().map(Into::into).collect::<Vec<_>>(),
+                );
                 self.c.ins(|i| i.brif(condition, taken, &args, next, &[]));
             }
             Exit::Switch(words) => {
                 let subject = self.get(end.args[0]);
-                let blocks: Vec<ir::Block> = end.targets.iter().map(|&target| self.edge_to(target)).collect();
+                let blocks: Vec<ir::Block> = end
+                    .targets
+                    .iter()
+                    .map(|&target| self.edge_to(target))
+                    .collect();
                 switch::emit(
                     &mut self.c,
                     subject,
@@ -193,20 +249,33 @@ impl Lowering<'_> {
     /// more in a deeper loop.
     fn claim_to_follow(&self, target: Block) -> (bool, bool, u32) {
         let data = &self.f.blocks[target];
-        (!data.cold, self.header_after(target).is_none(), self.loops.depth[target])
+        (
+            !data.cold,
+            self.header_after(target).is_none(),
+            self.loops.depth[target],
+        )
     }
 
     /// The header to which a block jumps back, if that is all it does.
     fn header_after(&self, block: Block) -> Option<&Header> {
         let data = &self.f.blocks[block];
-        self.headers
-            .get(data.end.targets.first().filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?)
+        self.headers.get(
+            data.end
+                .targets
+                .first()
+                .filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?,
+        )
     }
 
     /// The target and arguments of such a block's jump.
     fn jump_back(&mut self, block: Block) -> Option<(ir::Block, Vec<ir::Value>)> {
-        let (target, roots) = self.header_after(block).map(|header| (header.block, header.roots.clone()))?;
-        Some((target, self.all(self.f.blocks[block].end.args.iter().chain(&roots))))
+        let (target, roots) = self
+            .header_after(block)
+            .map(|header| (header.block, header.roots.clone()))?;
+        Some((
+            target,
+            self.all(self.f.blocks[block].end.args.iter().chain(&roots)),
+        ))
     }
 
     /// Tells the glue of a late call which procedure is meant.

@@ -27,10 +27,13 @@ pub struct Homes(Vec<(Val, Home)>);
 
 impl Homes {
     fn of(&mut self, val: Val) -> &mut Home {
-        let index = self.0.binary_search_by_key(&val, |entry| entry.0).unwrap_or_else(|index| {
-            self.0.insert(index, (val, Home::default()));
-            index
-        });
+        let index = self
+            .0
+            .binary_search_by_key(&val, |entry| entry.0)
+            .unwrap_or_else(|index| {
+                self.0.insert(index, (val, Home::default()));
+                index
+            });
         &mut self.0[index].1
     }
 
@@ -63,7 +66,8 @@ impl Roots {
         let (mut across, mut movable) = (FxHashMap::default(), SecondaryMap::new());
         for &block in &cfg.order {
             let insts = &f.blocks[block].insts;
-            let follows_call = |position: usize| position > 0 && f.op(insts[position - 1]).collects();
+            let follows_call =
+                |position: usize| position > 0 && f.op(insts[position - 1]).collects();
             liveness.each_position(f, block, follows_call, |position, live| {
                 let call = insts[position - 1];
                 let live: Vec<Val> = live.iter().copied().filter(|&val| val != call).collect();
@@ -71,7 +75,13 @@ impl Roots {
                 across.insert(call, live);
             });
         }
-        Roots { homes: Homes::default(), liveness, across, movable, slots: Vec::new() }
+        Roots {
+            homes: Homes::default(),
+            liveness,
+            across,
+            movable,
+            slots: Vec::new(),
+        }
     }
 
     pub fn keep_live_in(&mut self, block: Block) {
@@ -79,7 +89,12 @@ impl Roots {
     }
 
     fn live_in(&self, block: Block) -> Vec<Val> {
-        self.liveness.live_in(block).iter().copied().filter(|&val| self.movable[val]).collect()
+        self.liveness
+            .live_in(block)
+            .iter()
+            .copied()
+            .filter(|&val| self.movable[val])
+            .collect()
     }
 }
 
@@ -99,10 +114,18 @@ impl Lowering<'_> {
         match if self.roots.movable[val] {
             *self.roots.homes.of(val)
         } else {
-            Home { register: self.values[val], slot: None }
+            Home {
+                register: self.values[val],
+                slot: None,
+            }
         } {
-            Home { register: Some(value), .. } => Source::Register(value),
-            Home { slot: Some(slot), .. } => Source::Slot(slot),
+            Home {
+                register: Some(value),
+                ..
+            } => Source::Register(value),
+            Home {
+                slot: Some(slot), ..
+            } => Source::Slot(slot),
             _ => unreachable!("{val} is used where it has no value"),
         }
     }
@@ -110,7 +133,9 @@ impl Lowering<'_> {
     pub(super) fn fetch(&mut self, source: Source) -> ir::Value {
         match source {
             Source::Register(value) => value,
-            Source::Slot(slot) => self.c.ins(|i| i.stack_load(I64, I64, self.roots.slots[slot], 0)),
+            Source::Slot(slot) => self
+                .c
+                .ins(|i| i.stack_load(I64, I64, self.roots.slots[slot], 0)),
             Source::Constant(val) => match self.f.op(val) {
                 Op::Const(value) => self.c.word(value.bits()),
                 Op::Float(bits) => self.c.ins(|i| i.f64const(f64::from_bits(bits))),
@@ -136,15 +161,23 @@ impl Lowering<'_> {
 
     /// Makes the call that is `val`, with the roots in their slots if it can collect.
     pub(super) fn call(&mut self, val: Val, callee: Declared, args: &[ir::Value]) -> ir::Inst {
-        let Some(live) = self.roots.across.remove(&val) else { return self.c.call(callee, args) };
+        let Some(live) = self.roots.across.remove(&val) else {
+            return self.c.call(callee, args);
+        };
         let Roots { homes, slots, .. } = &mut self.roots;
         homes.keep(&live);
         let mut taken = vec![false; slots.len() + live.len()];
-        homes.0.iter().filter_map(|(_, home)| home.slot).for_each(|slot| taken[slot] = true);
+        homes
+            .0
+            .iter()
+            .filter_map(|(_, home)| home.slot)
+            .for_each(|slot| taken[slot] = true);
         let mut free = (0..taken.len()).filter(|&slot| !taken[slot]);
         for (_, home) in &mut homes.0 {
             if let (Some(value), None) = (home.register.take(), home.slot) {
-                let slot = *home.slot.insert(free.next().expect("there is a slot for each root"));
+                let slot = *home
+                    .slot
+                    .insert(free.next().expect("there is a slot for each root"));
                 if slot == slots.len() {
                     slots.push(self.c.function.create_sized_stack_slot(StackSlotData::new(
                         StackSlotKind::ExplicitSlot,
@@ -159,7 +192,11 @@ impl Lowering<'_> {
         for slot in homes.0.iter().filter_map(|(_, home)| home.slot) {
             self.c.function.dfg.append_user_stack_map_entry(
                 call,
-                UserStackMapEntry { ty: I64, slot: slots[slot], offset: 0 },
+                UserStackMapEntry {
+                    ty: I64,
+                    slot: slots[slot],
+                    offset: 0,
+                },
             );
         }
         call
@@ -178,26 +215,43 @@ impl Lowering<'_> {
                 in_use &= home.register.is_some() || self.c.function.layout.is_cold(arrival.block);
             }
             *homes.of(val) = common;
-            passed.extend((common.register.is_none() && (common.slot.is_none() || in_use)).then_some(val));
+            passed.extend(
+                (common.register.is_none() && (common.slot.is_none() || in_use)).then_some(val),
+            );
         }
         (homes, passed)
     }
 
     /// Likewise for a block that later ones jump back to. If they can collect, it takes every root.
-    pub(super) fn enter_loop(&mut self, block: Block, arrivals: &mut [Arrival]) -> (Homes, Vec<Val>) {
-        let collects =
-            |&block: &Block| self.f.blocks[block].insts.iter().any(|&val| self.f.op(val).collects());
+    pub(super) fn enter_loop(
+        &mut self,
+        block: Block,
+        arrivals: &mut [Arrival],
+    ) -> (Homes, Vec<Val>) {
+        let collects = |&block: &Block| {
+            self.f.blocks[block]
+                .insts
+                .iter()
+                .any(|&val| self.f.op(val).collects())
+        };
         let each = self.loops.all.iter().find(|each| each.header == block);
-        let is_quiet = each.is_some_and(|each| each.entries.len() == 1 && !each.blocks.iter().any(collects));
+        let is_quiet =
+            each.is_some_and(|each| each.entries.len() == 1 && !each.blocks.iter().any(collects));
         let live = self.roots.live_in(block);
-        let ([arrival], true) = (arrivals, is_quiet) else { return (Homes::default(), live) };
+        let ([arrival], true) = (arrivals, is_quiet) else {
+            return (Homes::default(), live);
+        };
         (self.c.block, self.roots.homes) = (arrival.block, std::mem::take(&mut arrival.homes));
         let used: rustc_hash::FxHashSet<Val> = each
             .iter()
             .flat_map(|each| &each.blocks)
             .flat_map(|&block| {
                 let data = &self.f.blocks[block];
-                data.insts.iter().flat_map(|&val| &self.f.insts[val].args).chain(&data.end.args).copied()
+                data.insts
+                    .iter()
+                    .flat_map(|&val| &self.f.insts[val].args)
+                    .chain(&data.end.args)
+                    .copied()
             })
             .collect();
         self.all(live.iter().filter(|val| used.contains(val)));

@@ -98,7 +98,10 @@ impl Families {
 
     /// What can stand in a slot.
     pub fn members(&self, slot: Slot) -> &[Top] {
-        let members = self.elements.get(&slot).and_then(|&element| self.members.get(&self.parents[element]));
+        let members = self
+            .elements
+            .get(&slot)
+            .and_then(|&element| self.members.get(&self.parents[element]));
         members.map_or(&[], Vec::as_slice)
     }
 
@@ -110,8 +113,11 @@ impl Families {
     /// Adds the numbers to each family whose every constructor needs a child of that family.
     fn end_the_endless(&mut self) {
         for (&root, members) in &mut self.members {
-            let is_own =
-                |slot| self.elements.get(&slot).is_some_and(|&element| self.parents[element] == root);
+            let is_own = |slot| {
+                self.elements
+                    .get(&slot)
+                    .is_some_and(|&element| self.parents[element] == root)
+            };
             let recurs = |&top: &Top| match top {
                 Top::Node(_, arity) => (0..arity).any(|index| is_own(Slot::Child(top, index))),
                 _ => false,
@@ -152,11 +158,20 @@ impl Families {
     fn declare(&mut self, sorts: &Sorts) {
         self.parents.extend(0..sorts.names.len());
         let mut users = vec![Vec::new(); sorts.names.len()];
-        let mut lacking: Vec<usize> = sorts.constructors.iter().map(|(_, it)| it.parameters.len()).collect();
+        let mut lacking: Vec<usize> = sorts
+            .constructors
+            .iter()
+            .map(|(_, it)| it.parameters.len())
+            .collect();
         for (index, (_, profile)) in sorts.constructors.iter().enumerate() {
-            profile.parameters.iter().for_each(|&sort| users[sort as usize].push(index));
+            profile
+                .parameters
+                .iter()
+                .for_each(|&sort| users[sort as usize].push(index));
         }
-        let mut ready: Vec<usize> = (0..lacking.len()).filter(|&index| lacking[index] == 0).collect();
+        let mut ready: Vec<usize> = (0..lacking.len())
+            .filter(|&index| lacking[index] == 0)
+            .collect();
         while let Some(index) = ready.pop() {
             for user in std::mem::take(&mut users[sorts.constructors[index].1.sort as usize]) {
                 lacking[user] -= 1;
@@ -165,7 +180,8 @@ impl Families {
         }
         for ((symbol, profile), lacking) in sorts.constructors.iter().zip(lacking) {
             let top = Top::applied(*symbol, profile.parameters.len());
-            self.elements.insert(Slot::Terms(top), profile.sort as usize);
+            self.elements
+                .insert(Slot::Terms(top), profile.sort as usize);
             self.elements.extend(
                 profile
                     .parameters
@@ -193,13 +209,20 @@ impl Families {
     fn infer(&mut self, program: &Program) {
         self.unite(Some(boolean(Value::TRUE)), boolean(Value::FALSE));
         for (id, procedure) in &program.procedures {
-            let mut inference = Inference { families: self, program, id };
+            let mut inference = Inference {
+                families: self,
+                program,
+                id,
+            };
             match &procedure.body {
                 // How a solver searches says nothing about its result.
                 _ if matches!(procedure.origin, Origin::Compiled | Origin::Solver) => {}
                 Body::Code(code) => {
-                    for (index, local) in procedure.locals.keys().take(procedure.arity).enumerate() {
-                        inference.families.unite(Some(Slot::Argument(id, index)), Slot::Variable(id, local));
+                    for (index, local) in procedure.locals.keys().take(procedure.arity).enumerate()
+                    {
+                        inference
+                            .families
+                            .unite(Some(Slot::Argument(id, index)), Slot::Variable(id, local));
                     }
                     inference.expr(code, Some(Slot::Result(id)));
                 }
@@ -208,7 +231,9 @@ impl Families {
                         for (index, pattern) in rule.patterns.iter().enumerate() {
                             inference.pattern(pattern, Slot::Argument(id, index));
                         }
-                        rule.guard.iter().for_each(|guard| inference.expr(guard, None));
+                        rule.guard
+                            .iter()
+                            .for_each(|guard| inference.expr(guard, None));
                         inference.expr(&rule.result, Some(Slot::Result(id)));
                     }
                 }
@@ -219,11 +244,19 @@ impl Families {
 
 fn unused(program: &Program) -> Option<Top> {
     let (symbols, mentioned) = (&program.symbols, mentioned(program));
-    let defined: FxHashSet<&str> = program.procedures.values().map(|procedure| &*procedure.name).collect();
+    let defined: FxHashSet<&str> = program
+        .procedures
+        .values()
+        .map(|procedure| &*procedure.name)
+        .collect();
     symbols.all().find_map(|symbol| {
-        let Shape::Fixed(arity) = symbols.shape(symbol) else { return None };
-        (!symbol.is_reserved() && !mentioned.contains(&symbol) && !defined.contains(symbols.name(symbol)))
-            .then(|| Top::applied(symbol, arity as usize))
+        let Shape::Fixed(arity) = symbols.shape(symbol) else {
+            return None;
+        };
+        (!symbol.is_reserved()
+            && !mentioned.contains(&symbol)
+            && !defined.contains(symbols.name(symbol)))
+        .then(|| Top::applied(symbol, arity as usize))
     })
 }
 
@@ -243,7 +276,11 @@ impl Inference<'_> {
         let top = match ground {
             // A bottom stands for the lack of a value of any sort.
             Ground::Immediate(Value::UNDEFINED | Value::ERROR | Value::NONTERMINATION) => return,
-            Ground::Immediate(value) if matches!(value.view_immediate(), View::Int(_) | View::Float(_)) => Top::Numbers,
+            Ground::Immediate(value)
+                if matches!(value.view_immediate(), View::Int(_) | View::Float(_)) =>
+            {
+                Top::Numbers
+            }
             Ground::Immediate(_) => Top::Constant(ground),
             Ground::Pooled(index) => match self.program.data.entries()[index as usize] {
                 Datum::String(_) => Top::Strings,
@@ -256,7 +293,9 @@ impl Inference<'_> {
     fn pattern(&mut self, pattern: &Pattern, slot: Slot) {
         match pattern {
             Pattern::Any => {}
-            Pattern::Bind(local) => self.families.unite(Some(slot), Slot::Variable(self.id, *local)),
+            Pattern::Bind(local) => self
+                .families
+                .unite(Some(slot), Slot::Variable(self.id, *local)),
             Pattern::Constant(ground) => self.literal(*ground, Some(slot)),
             Pattern::Node(symbol, children) => {
                 let top = Top::Node(*symbol, children.len());
@@ -272,7 +311,10 @@ impl Inference<'_> {
     /// `into` is where the value goes, if that is followed.
     fn expr(&mut self, expr: &Expr, into: Option<Slot>) {
         let mut each = |parts: &[Expr], slot: &dyn Fn(usize) -> Option<Slot>| {
-            parts.iter().enumerate().for_each(|(index, part)| self.expr(part, slot(index)));
+            parts
+                .iter()
+                .enumerate()
+                .for_each(|(index, part)| self.expr(part, slot(index)));
         };
         let from = match &expr.kind {
             Kind::Literal(ground) => return self.literal(*ground, into),
@@ -286,17 +328,23 @@ impl Inference<'_> {
                 each(arguments, &|index| Some(Slot::Argument(callee, index)));
                 Slot::Result(callee)
             }
-            Kind::Block(parts) => return each(parts, &|index| into.filter(|_| index + 1 == parts.len())),
+            Kind::Block(parts) => {
+                return each(parts, &|index| into.filter(|_| index + 1 == parts.len()));
+            }
             Kind::If(parts) => return each(&parts[..], &|index| into.filter(|_| index > 0)),
             Kind::Prim(Prim::Copy | Prim::Print | Prim::Replace | Prim::DReplace, parts) => {
                 return each(parts, &|index| into.filter(|_| index + 1 == parts.len()));
             }
             Kind::Scope(_, inside) => return self.expr(inside, into),
-            Kind::Assign(local, value) => return self.expr(value, Some(Slot::Variable(self.id, *local))),
+            Kind::Assign(local, value) => {
+                return self.expr(value, Some(Slot::Variable(self.id, *local)));
+            }
             Kind::Return(value) => return self.expr(value, Some(Slot::Result(self.id))),
             _ => {
                 expr.each_part(|part| self.expr(part, None));
-                let Some(from) = Self::made_by(expr) else { return };
+                let Some(from) = Self::made_by(expr) else {
+                    return;
+                };
                 from
             }
         };
@@ -306,8 +354,9 @@ impl Inference<'_> {
     /// What an operation gives, whatever its operands are.
     fn made_by(expr: &Expr) -> Option<Slot> {
         use Prim::{
-            Arg, Eq, Equal, EqualNode, EqualTop, Greater, GreaterEqual, IsConstant, IsFloat, IsInteger,
-            IsString, Less, LessEqual, Not, NotEqual, StringCodes, StringConcat, StringOfCodes, StringShow,
+            Arg, Eq, Equal, EqualNode, EqualTop, Greater, GreaterEqual, IsConstant, IsFloat,
+            IsInteger, IsString, Less, LessEqual, Not, NotEqual, StringCodes, StringConcat,
+            StringOfCodes, StringShow,
         };
         Some(Slot::Terms(match &expr.kind {
             Kind::Fill(symbol, parts) if let Some(size @ 0..=LARGEST_FILL) = parts[0].as_int() => {
@@ -318,8 +367,10 @@ impl Inference<'_> {
             Kind::And(_) | Kind::Or(_) => return Some(boolean(Value::TRUE)),
             Kind::Prim(prim, _) => match prim {
                 Arg | Prim::Top => return None,
-                EqualTop | EqualNode | Eq | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual
-                | Not | IsInteger | IsFloat | IsString | IsConstant => return Some(boolean(Value::TRUE)),
+                EqualTop | EqualNode | Eq | Equal | NotEqual | Less | LessEqual | Greater
+                | GreaterEqual | Not | IsInteger | IsFloat | IsString | IsConstant => {
+                    return Some(boolean(Value::TRUE));
+                }
                 StringConcat | StringOfCodes | StringShow => Top::Strings,
                 StringCodes => Top::Sizes(Symbol::ARRAY),
                 _ => Top::Numbers,

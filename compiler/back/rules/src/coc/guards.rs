@@ -94,14 +94,23 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(effects: &'a Effects) -> Reader<'a> {
-        Reader { effects, positions: FxHashMap::default(), forms: FxHashMap::default() }
+        Reader {
+            effects,
+            positions: FxHashMap::default(),
+            forms: FxHashMap::default(),
+        }
     }
 
     /// A guard of which nothing is known.
     pub fn unknown(&mut self) -> Guard {
         let next = self.forms.len();
         self.forms.insert(Form::Unique(next), next);
-        Guard { conditions: vec![(Subject::Value(next), Allowed::Only(Ground::Immediate(Value::TRUE)))] }
+        Guard {
+            conditions: vec![(
+                Subject::Value(next),
+                Allowed::Only(Ground::Immediate(Value::TRUE)),
+            )],
+        }
     }
 
     pub fn guard(&mut self, expr: &Expr) -> Guard {
@@ -134,18 +143,34 @@ impl<'a> Reader<'a> {
             Prim::GreaterEqual => (GREATER | EQUAL, 0),
             _ => return self.boolean(expr, truth),
         };
-        let bits = if truth { when_true } else { possible & !when_true };
-        let symbol = |expr: &Expr| {
-            expr.as_immediate().filter(|it| matches!(it.view_immediate(), View::Constant(_))).map(Ground::Immediate)
+        let bits = if truth {
+            when_true
+        } else {
+            possible & !when_true
         };
-        let named = symbol(right).map(|it| (left, it)).or(symbol(left).map(|it| (right, it)));
+        let symbol = |expr: &Expr| {
+            expr.as_immediate()
+                .filter(|it| matches!(it.view_immediate(), View::Constant(_)))
+                .map(Ground::Immediate)
+        };
+        let named = symbol(right)
+            .map(|it| (left, it))
+            .or(symbol(left).map(|it| (right, it)));
         if let Some((value, constant)) = named.filter(|_| possible == ALL) {
-            let allowed = if bits & EQUAL == 0 { Allowed::AllBut(constant) } else { Allowed::Only(constant) };
+            let allowed = if bits & EQUAL == 0 {
+                Allowed::AllBut(constant)
+            } else {
+                Allowed::Only(constant)
+            };
             return (Subject::Value(self.number(value)), allowed);
         }
         let (left, right) = (self.number(left), self.number(right));
         let mirrored = bits & !(LESS | GREATER) | (bits & LESS) << 2 | (bits & GREATER) >> 2;
-        let subject = if prim == Prim::Eq { Subject::Sameness } else { Subject::Order };
+        let subject = if prim == Prim::Eq {
+            Subject::Sameness
+        } else {
+            Subject::Order
+        };
         (
             subject(left.min(right), left.max(right)),
             Allowed::These(if left <= right { bits } else { mirrored }),
@@ -153,7 +178,10 @@ impl<'a> Reader<'a> {
     }
 
     fn boolean(&mut self, expr: &Expr, truth: bool) -> (Subject, Allowed) {
-        (Subject::Value(self.number(expr)), Allowed::Only(Ground::Immediate(Value::boolean(truth))))
+        (
+            Subject::Value(self.number(expr)),
+            Allowed::Only(Ground::Immediate(Value::boolean(truth))),
+        )
     }
 
     /// A number that expressions share only if they have the same value.
@@ -170,7 +198,10 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         let next = self.forms.len();
-        *self.forms.entry(form.unwrap_or(Form::Unique(next))).or_insert(next)
+        *self
+            .forms
+            .entry(form.unwrap_or(Form::Unique(next)))
+            .or_insert(next)
     }
 }
 
@@ -187,7 +218,10 @@ impl Guard {
     /// Whether the two never hold together.
     pub fn excludes(&self, other: &Guard) -> bool {
         let clashes = |&(subject, allowed): &(Subject, Allowed)| {
-            other.conditions.iter().any(|it| it.0 == subject && it.1.excludes(allowed))
+            other
+                .conditions
+                .iter()
+                .any(|it| it.0 == subject && it.1.excludes(allowed))
         };
         self.conditions.iter().any(clashes)
     }
@@ -199,31 +233,67 @@ pub fn are_exhaustive(guards: &[Guard], sorts: Option<&Families>, steps: &mut us
     if guards.iter().any(Guard::is_trivial) {
         return true;
     }
-    let Some(&(subject, _)) = guards.first().and_then(|guard| guard.conditions.first()) else { return false };
-    let about = guards.iter().flat_map(|guard| &guard.conditions).filter(|it| it.0 == subject);
+    let Some(&(subject, _)) = guards.first().and_then(|guard| guard.conditions.first()) else {
+        return false;
+    };
+    let about = guards
+        .iter()
+        .flat_map(|guard| &guard.conditions)
+        .filter(|it| it.0 == subject);
     let constants: Vec<Ground> = about
         .filter_map(|it| {
-            if let Allowed::Only(constant) | Allowed::AllBut(constant) = it.1 { Some(constant) } else { None }
+            if let Allowed::Only(constant) | Allowed::AllBut(constant) = it.1 {
+                Some(constant)
+            } else {
+                None
+            }
         })
         .collect();
     let outcomes: Vec<Outcome> = match (constants.first(), sorts) {
-        (None, _) => (0..ALL.count_ones()).map(|bit| Outcome::Bit(1 << bit)).collect(),
+        (None, _) => (0..ALL.count_ones())
+            .map(|bit| Outcome::Bit(1 << bit))
+            .collect(),
         (Some(&first), Some(sorts)) => {
-            let outcome =
-                |top: &Top| if let Top::Constant(it) = *top { Outcome::Constant(it) } else { Outcome::Other };
-            sorts.members(Slot::Terms(Top::Constant(first))).iter().map(outcome).collect()
+            let outcome = |top: &Top| {
+                if let Top::Constant(it) = *top {
+                    Outcome::Constant(it)
+                } else {
+                    Outcome::Other
+                }
+            };
+            sorts
+                .members(Slot::Terms(Top::Constant(first)))
+                .iter()
+                .map(outcome)
+                .collect()
         }
-        (Some(_), None) => {
-            [Outcome::Other].into_iter().chain(constants.into_iter().map(Outcome::Constant)).collect()
-        }
+        (Some(_), None) => [Outcome::Other]
+            .into_iter()
+            .chain(constants.into_iter().map(Outcome::Constant))
+            .collect(),
     };
     let size = guards.iter().map(Guard::len).sum();
     outcomes.into_iter().all(|outcome| {
         *steps = steps.saturating_sub(size);
-        let holds = |guard: &&Guard| guard.conditions.iter().all(|it| it.0 != subject || it.1.has(outcome));
-        let rest = |guard: &Guard| Guard {
-            conditions: guard.conditions.iter().filter(|it| it.0 != subject).copied().collect(),
+        let holds = |guard: &&Guard| {
+            guard
+                .conditions
+                .iter()
+                .all(|it| it.0 != subject || it.1.has(outcome))
         };
-        *steps > 0 && are_exhaustive(&guards.iter().filter(holds).map(rest).collect::<Vec<_>>(), sorts, steps)
+        let rest = |guard: &Guard| Guard {
+            conditions: guard
+                .conditions
+                .iter()
+                .filter(|it| it.0 != subject)
+                .copied()
+                .collect(),
+        };
+        *steps > 0
+            && are_exhaustive(
+                &guards.iter().filter(holds).map(rest).collect::<Vec<_>>(),
+                sorts,
+                steps,
+            )
     })
 }

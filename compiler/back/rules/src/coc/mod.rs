@@ -39,35 +39,73 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
     let (families, effects) = (Families::of(program), Effects::of(program));
     let (mut lines, mut verdict) = (Vec::new(), Verdict::Yes);
     for (id, procedure) in &program.procedures {
-        let Body::Rules(rules) = &procedure.body else { continue };
+        let Body::Rules(rules) = &procedure.body else {
+            continue;
+        };
         // A file that is included twice repeats its rules.
         let mut seen = FxHashSet::default();
         let rules: Vec<&Rule> = rules.iter().filter(|rule| seen.insert(rule.span)).collect();
-        let is_stable = !rules.iter().flat_map(|rule| &rule.guard).any(|guard| effects.replaces(guard));
+        let is_stable = !rules
+            .iter()
+            .flat_map(|rule| &rule.guard)
+            .any(|guard| effects.replaces(guard));
         let is_sorted = program.sorts.is_some();
-        let mut search = Search::new(id, &rules, &families, is_sorted, Reader::new(&effects), is_stable);
-        let has_calls =
-            !is_sorted || (0..procedure.arity).all(|it| !families.members(Slot::Argument(id, it)).is_empty());
-        let (overlap, gap) = (search.overlap(), if has_calls { search.gap() } else { Finding::None });
+        let mut search = Search::new(
+            id,
+            &rules,
+            &families,
+            is_sorted,
+            Reader::new(&effects),
+            is_stable,
+        );
+        let has_calls = !is_sorted
+            || (0..procedure.arity).all(|it| !families.members(Slot::Argument(id, it)).is_empty());
+        let (overlap, gap) = (
+            search.overlap(),
+            if has_calls {
+                search.gap()
+            } else {
+                Finding::None
+            },
+        );
 
-        let witness = Witness { program, families: &families, positions: &search.positions, id };
+        let witness = Witness {
+            program,
+            families: &families,
+            positions: &search.positions,
+            id,
+        };
         let (name, before) = (witness.name(), lines.len());
         for (finding, is_overlap) in [(overlap, true), (gap, false)] {
             let property = if is_overlap { "orthogonal" } else { "complete" };
             let (answer, why, matching) = match finding {
                 Finding::None => continue,
-                Finding::TooLarge => {
-                    (Verdict::Undecided, "there are too many cases to try".into(), Vec::new())
-                }
+                Finding::TooLarge => (
+                    Verdict::Undecided,
+                    "there are too many cases to try".into(),
+                    Vec::new(),
+                ),
                 Finding::Certain(case, matching) => {
-                    let count = if is_overlap { "two rules match" } else { "no rule matches" };
-                    (Verdict::No, format!("{count} {}", witness.call(&case)), matching)
+                    let count = if is_overlap {
+                        "two rules match"
+                    } else {
+                        "no rule matches"
+                    };
+                    (
+                        Verdict::No,
+                        format!("{count} {}", witness.call(&case)),
+                        matching,
+                    )
                 }
                 Finding::Possible(case, matching) => {
                     let call = witness.call(&case);
                     let why = match is_overlap {
-                        true => format!("two rules match {call}, and their guards may let both apply"),
-                        false => format!("each rule that matches {call} has a guard, and all may fail"),
+                        true => {
+                            format!("two rules match {call}, and their guards may let both apply")
+                        }
+                        false => {
+                            format!("each rule that matches {call} has a guard, and all may fail")
+                        }
                     };
                     (Verdict::Undecided, why, matching)
                 }
@@ -75,13 +113,20 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
             verdict = verdict.max(answer);
             lines.push(format!(
                 "{name}: {} {property}: {why}",
-                if answer == Verdict::No { "not" } else { "perhaps not" }
+                if answer == Verdict::No {
+                    "not"
+                } else {
+                    "perhaps not"
+                }
             ));
             if matching.is_empty() {
                 lines.push(format!("  {}: {name}", sources.place(procedure.span)));
             }
             for &rule in matching.iter().take(SHOWN) {
-                let (span, words) = (rules[rule].span, sources.snippet(rules[rule].span).split_whitespace());
+                let (span, words) = (
+                    rules[rule].span,
+                    sources.snippet(rules[rule].span).split_whitespace(),
+                );
                 lines.push(format!(
                     "  {}: {}",
                     sources.place(span),
@@ -100,7 +145,9 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
     lines.push(match verdict {
         Verdict::Yes if lines.is_empty() => "There are no rewrite procedures.\n".into(),
         Verdict::Yes => format!("The rewrite procedures are {SYSTEM}.\n"),
-        Verdict::Undecided => format!("The rewrite procedures could not be shown to be {SYSTEM}.\n"),
+        Verdict::Undecided => {
+            format!("The rewrite procedures could not be shown to be {SYSTEM}.\n")
+        }
         Verdict::No => format!("The rewrite procedures are not {SYSTEM}.\n"),
     });
     (lines.join("\n"), verdict)
@@ -117,7 +164,11 @@ struct Witness<'a> {
 impl Witness<'_> {
     fn name(&self) -> String {
         let name = &self.program.procedures[self.id].name;
-        if self.program.symbols.verbatim { name.clone() } else { spelling(name) }
+        if self.program.symbols.verbatim {
+            name.clone()
+        } else {
+            spelling(name)
+        }
     }
 
     fn call(&self, case: &Case) -> String {
@@ -139,7 +190,11 @@ impl Witness<'_> {
             },
             // Any term would do. In REC a constant makes the call one that can be evaluated.
             None => {
-                let mut members = self.families.members(slot).iter().filter(|_| self.program.sorts.is_some());
+                let mut members = self
+                    .families
+                    .members(slot)
+                    .iter()
+                    .filter(|_| self.program.sorts.is_some());
                 let Some(&top) = members.find(|top| matches!(top, Top::Constant(_))) else {
                     return text.push('_');
                 };
@@ -149,7 +204,12 @@ impl Witness<'_> {
         match top {
             Top::Constant(ground) => text.push_str(&constant(self.program, ground)),
             Top::Node(symbol, arity) => {
-                let (open, close) = brackets(self.program, symbol, &symbol_name(self.program, symbol), arity);
+                let (open, close) = brackets(
+                    self.program,
+                    symbol,
+                    &symbol_name(self.program, symbol),
+                    arity,
+                );
                 for index in 0..arity {
                     text.push_str(if index == 0 { &open } else { ", " });
                     let slot = Slot::Child(top, index);
@@ -162,7 +222,9 @@ impl Witness<'_> {
                 }
                 text.push_str(close);
             }
-            Top::Numbers | Top::Strings | Top::Sizes(_) => unreachable!("one of them has been chosen"),
+            Top::Numbers | Top::Strings | Top::Sizes(_) => {
+                unreachable!("one of them has been chosen")
+            }
         }
     }
 
@@ -171,7 +233,11 @@ impl Witness<'_> {
     fn besides(&self, many: Top, tested: &[Top]) -> Result<Top, String> {
         if many == Top::Strings {
             let text = |top: &Top| {
-                if let Top::Constant(it) = *top { constant(self.program, it) } else { String::new() }
+                if let Top::Constant(it) = *top {
+                    constant(self.program, it)
+                } else {
+                    String::new()
+                }
             };
             let tested: FxHashSet<String> = tested.iter().map(text).collect();
             return Err((0usize..)
@@ -184,6 +250,9 @@ impl Witness<'_> {
             Top::Sizes(symbol) => Top::applied(symbol, n),
             _ => Top::Constant(Ground::Immediate(Value::int(n as i64))),
         };
-        Ok((0..).map(nth).find(|top| !tested.contains(top)).unwrap_or(many))
+        Ok((0..)
+            .map(nth)
+            .find(|top| !tested.contains(top))
+            .unwrap_or(many))
     }
 }

@@ -29,7 +29,8 @@ pub struct Positions {
 impl Positions {
     fn number(&mut self, parent: Option<usize>, slot: Slot) -> usize {
         *self.numbers.entry((parent, slot)).or_insert_with(|| {
-            self.all.push((slot, parent.map_or(0, |parent| self.all[parent].1 + 1)));
+            self.all
+                .push((slot, parent.map_or(0, |parent| self.all[parent].1 + 1)));
             self.all.len() - 1
         })
     }
@@ -98,12 +99,26 @@ impl<'a> Search<'a> {
         is_stable: bool,
     ) -> Self {
         let (positions, rows, guards, path) = Default::default();
-        let mut search =
-            Search { families, is_sorted, positions, rows, guards, path, possible: None, steps: 0 };
+        let mut search = Search {
+            families,
+            is_sorted,
+            positions,
+            rows,
+            guards,
+            path,
+            possible: None,
+            steps: 0,
+        };
         for (index, rule) in rules.iter().enumerate() {
             let mut tests = Vec::new();
             for (index, pattern) in rule.patterns.iter().enumerate() {
-                search.flatten(pattern, None, Slot::Argument(id, index), &mut tests, &mut reader);
+                search.flatten(
+                    pattern,
+                    None,
+                    Slot::Argument(id, index),
+                    &mut tests,
+                    &mut reader,
+                );
             }
             tests.reverse();
             search.rows.push(Row { rule: index, tests });
@@ -128,10 +143,18 @@ impl<'a> Search<'a> {
         if let Pattern::Bind(local) = *pattern {
             reader.positions.insert(local, position);
         }
-        let Some((top, children)) = Top::of(pattern) else { return };
+        let Some((top, children)) = Top::of(pattern) else {
+            return;
+        };
         tests.push((position, top));
         for (index, child) in children.iter().enumerate() {
-            self.flatten(child, Some(position), Slot::Child(top, index), tests, reader);
+            self.flatten(
+                child,
+                Some(position),
+                Slot::Child(top, index),
+                tests,
+                reader,
+            );
         }
     }
 
@@ -146,7 +169,13 @@ impl<'a> Search<'a> {
     }
 
     fn run(&mut self, find: fn(&mut Self, Vec<Row>) -> Result<(), Finding>) -> Finding {
-        self.steps = STEPS + STEPS_PER_TEST * self.rows.iter().map(|row| row.tests.len() + 1).sum::<usize>();
+        self.steps = STEPS
+            + STEPS_PER_TEST
+                * self
+                    .rows
+                    .iter()
+                    .map(|row| row.tests.len() + 1)
+                    .sum::<usize>();
         self.path.clear();
         match (find(self, self.rows.clone()), self.possible.take()) {
             (Err(Finding::TooLarge) | Ok(()), Some(possible)) => possible,
@@ -169,10 +198,21 @@ impl<'a> Search<'a> {
     #[inline(never)]
     fn split(&mut self, rows: &mut Vec<Row>) -> Result<Option<Split>, Finding> {
         self.spend(rows.len())?;
-        let firsts = rows.iter().filter_map(|row| row.tests.last()).map(|test| test.0);
-        let Some(position) = firsts.min_by_key(|&position| self.rank(position)) else { return Ok(None) };
-        let (mut split, mut places) =
-            (Split { position, cases: Vec::new(), others: Vec::new() }, FxHashMap::default());
+        let firsts = rows
+            .iter()
+            .filter_map(|row| row.tests.last())
+            .map(|test| test.0);
+        let Some(position) = firsts.min_by_key(|&position| self.rank(position)) else {
+            return Ok(None);
+        };
+        let (mut split, mut places) = (
+            Split {
+                position,
+                cases: Vec::new(),
+                others: Vec::new(),
+            },
+            FxHashMap::default(),
+        );
         for mut row in rows.drain(..) {
             let Some((_, top)) = row.tests.pop_if(|test| test.0 == position) else {
                 split.others.push(row);
@@ -191,7 +231,11 @@ impl<'a> Search<'a> {
     /// tested and lie on one way down from the call, so the deepest come first.
     fn rank(&self, position: usize) -> (Reverse<usize>, usize) {
         let (slot, depth) = self.positions.all[position];
-        let index = if let Slot::Argument(_, index) | Slot::Child(_, index) = slot { index } else { 0 };
+        let index = if let Slot::Argument(_, index) | Slot::Child(_, index) = slot {
+            index
+        } else {
+            0
+        };
         (Reverse(depth), index)
     }
 
@@ -215,12 +259,22 @@ impl<'a> Search<'a> {
         if rows.len() < 2 {
             return Ok(());
         }
-        let Some(Split { position, cases, others }) = self.split(&mut rows)? else {
+        let Some(Split {
+            position,
+            cases,
+            others,
+        }) = self.split(&mut rows)?
+        else {
             return self.compare_guards(&rows);
         };
         // Two of the others that overlap do so in each case, so no further case is needed for them.
         for (top, rows) in cases {
-            self.within((position, Choice::Is(top)), rows, &others, Self::find_overlap)?;
+            self.within(
+                (position, Choice::Is(top)),
+                rows,
+                &others,
+                Self::find_overlap,
+            )?;
         }
         Ok(())
     }
@@ -229,8 +283,12 @@ impl<'a> Search<'a> {
     fn compare_guards(&mut self, rows: &[Row]) -> Result<(), Finding> {
         let mut rules: Vec<usize> = rows.iter().map(|row| row.rule).collect();
         rules.sort_unstable();
-        let unguarded: Vec<_> =
-            rules.iter().copied().filter(|&rule| self.guards[rule].is_trivial()).take(2).collect();
+        let unguarded: Vec<_> = rules
+            .iter()
+            .copied()
+            .filter(|&rule| self.guards[rule].is_trivial())
+            .take(2)
+            .collect();
         if unguarded.len() == 2 {
             return Err(Finding::Certain(self.case(), unguarded));
         }
@@ -249,10 +307,18 @@ impl<'a> Search<'a> {
     }
 
     fn find_gap(&mut self, mut rows: Vec<Row>) -> Result<(), Finding> {
-        if rows.iter().any(|row| row.tests.is_empty() && self.guards[row.rule].is_trivial()) {
+        if rows
+            .iter()
+            .any(|row| row.tests.is_empty() && self.guards[row.rule].is_trivial())
+        {
             return Ok(());
         }
-        let Some(Split { position, cases, others }) = self.split(&mut rows)? else {
+        let Some(Split {
+            position,
+            cases,
+            others,
+        }) = self.split(&mut rows)?
+        else {
             return self.add_guards(&rows);
         };
         let tested: Vec<Top> = cases.iter().map(|case| case.0).collect();
@@ -279,8 +345,15 @@ impl<'a> Search<'a> {
         let mut rules: Vec<usize> = rows.iter().map(|row| row.rule).collect();
         rules.sort_unstable();
         if self.possible.is_none() {
-            let guards: Vec<Guard> = rules.iter().map(|&rule| self.guards[rule].clone()).collect();
-            if !are_exhaustive(&guards, Some(self.families).filter(|_| self.is_sorted), &mut self.steps) {
+            let guards: Vec<Guard> = rules
+                .iter()
+                .map(|&rule| self.guards[rule].clone())
+                .collect();
+            if !are_exhaustive(
+                &guards,
+                Some(self.families).filter(|_| self.is_sorted),
+                &mut self.steps,
+            ) {
                 self.possible = Some(Finding::Possible(self.case(), rules));
             }
         }
@@ -293,9 +366,16 @@ impl<'a> Search<'a> {
 fn untested(members: &[Top], tested: &[Top], is_sorted: bool) -> Option<Choice> {
     let known: FxHashSet<Top> = tested.iter().copied().collect();
     // In ITGL a position where only bottoms are matched has no family, and can hold anything.
-    let members = if members.is_empty() && !is_sorted { &[Top::Numbers] } else { members };
-    members.iter().find(|member| !known.contains(member)).map(|&member| match member {
-        Top::Constant(_) | Top::Node(..) => Choice::Is(member),
-        _ => Choice::Besides(member, tested.to_vec()),
-    })
+    let members = if members.is_empty() && !is_sorted {
+        &[Top::Numbers]
+    } else {
+        members
+    };
+    members
+        .iter()
+        .find(|member| !known.contains(member))
+        .map(|&member| match member {
+            Top::Constant(_) | Top::Node(..) => Choice::Is(member),
+            _ => Choice::Besides(member, tested.to_vec()),
+        })
 }

@@ -76,9 +76,23 @@ impl<'a> Emitter<'a> {
         locals: Locals,
         given: &[(Local, Local)],
     ) -> Emitter<'a> {
-        let environment = given.iter().map(|&(source, local)| (source, Atom::Local(local))).collect();
+        let environment = given
+            .iter()
+            .map(|&(source, local)| (source, Atom::Local(local)))
+            .collect();
         let (trail, spread, called, waiting) = Default::default();
-        Emitter { plan, owner, shared, locals, environment, trail, spread, first_spread: 0, called, waiting }
+        Emitter {
+            plan,
+            owner,
+            shared,
+            locals,
+            environment,
+            trail,
+            spread,
+            first_spread: 0,
+            called,
+            waiting,
+        }
     }
 
     /// The code of the whole graph.
@@ -89,16 +103,22 @@ impl<'a> Emitter<'a> {
     /// If `code` only hands all the parameters to a loop, makes the procedure `id` that loop, and gives
     /// its new code.
     pub fn merge(&mut self, id: Proc, parameters: &[Pattern], code: &Expr) -> Option<Expr> {
-        let (Kind::Call(helper, arguments), [head]) = (&code.kind, self.waiting.make_contiguous()) else {
+        let (Kind::Call(helper, arguments), [head]) = (&code.kind, self.waiting.make_contiguous())
+        else {
             return None;
         };
         let (head, (callee, variables)) = (*head, &self.called[head]);
-        if callee != helper || arguments.len() != parameters.len() || variables.len() != parameters.len() {
+        if callee != helper
+            || arguments.len() != parameters.len()
+            || variables.len() != parameters.len()
+        {
             return None;
         }
         let mut order = Vec::new();
         for parameter in parameters {
-            let Pattern::Bind(parameter) = *parameter else { return None };
+            let Pattern::Bind(parameter) = *parameter else {
+                return None;
+            };
             let place = arguments
                 .iter()
                 .position(|it| matches!(it.kind, Kind::Local(local) if local == parameter))?;
@@ -106,8 +126,12 @@ impl<'a> Emitter<'a> {
         }
         self.shared.helpers.pop();
         self.waiting.clear();
-        self.called.insert(head, (id, order.iter().map(|it| it.0).collect()));
-        self.environment = order.into_iter().map(|(source, local)| (source, Atom::Local(local))).collect();
+        self.called
+            .insert(head, (id, order.iter().map(|it| it.0).collect()));
+        self.environment = order
+            .into_iter()
+            .map(|(source, local)| (source, Atom::Local(local)))
+            .collect();
         Some(self.path(head, true))
     }
 
@@ -117,7 +141,8 @@ impl<'a> Emitter<'a> {
         while let Some(head) = self.waiting.pop_front() {
             let (id, variables) = self.called[&head].clone();
             let index = id.as_u32() as usize - self.shared.first_helper;
-            self.locals = std::iter::repeat_n(String::new(), self.shared.helpers[index].arity).collect();
+            self.locals =
+                std::iter::repeat_n(String::new(), self.shared.helpers[index].arity).collect();
             self.environment = FxHashMap::default();
             let mut patterns = Vec::new();
             for source in variables {
@@ -128,20 +153,31 @@ impl<'a> Emitter<'a> {
             if patterns.len() > MAX_PARAMETERS {
                 patterns = vec![Pattern::Node(self.shared.bundle, patterns.into())];
             }
-            let rule = Rule { span: Span::NONE, patterns, guard: None, result: self.path(head, true) };
+            let rule = Rule {
+                span: Span::NONE,
+                patterns,
+                guard: None,
+                result: self.path(head, true),
+            };
             let helper = &mut self.shared.helpers[index];
-            (helper.body, helper.locals) = (Body::Rules(vec![rule]), std::mem::take(&mut self.locals));
+            (helper.body, helper.locals) =
+                (Body::Rules(vec![rule]), std::mem::take(&mut self.locals));
         }
         own
     }
 
     fn fresh(&mut self, source: Option<Local>) -> Local {
-        let name = source.map(|source| &*self.owner.locals[source]).filter(|name| !name.is_empty());
+        let name = source
+            .map(|source| &*self.owner.locals[source])
+            .filter(|name| !name.is_empty());
         self.locals.push(name.unwrap_or(TEMPORARY).into())
     }
 
     fn read(&self, source: Local) -> Atom {
-        self.environment.get(&source).copied().unwrap_or(Atom::Constant(Value::UNDEFINED))
+        self.environment
+            .get(&source)
+            .copied()
+            .unwrap_or(Atom::Constant(Value::UNDEFINED))
     }
 
     /// The code from a block to the end. `is_inside` says that this is the block's own rule.
@@ -152,7 +188,10 @@ impl<'a> Emitter<'a> {
                 break self.call(at);
             }
             let block = &self.plan.graph.blocks[at];
-            block.steps.iter().for_each(|&step| self.step(step, &mut statements));
+            block
+                .steps
+                .iter()
+                .for_each(|&step| self.step(step, &mut statements));
             match block.exit {
                 Exit::Goto(next) => at = next,
                 Exit::Value(value) => break self.expr(value),
@@ -185,7 +224,10 @@ impl<'a> Emitter<'a> {
         statements: &mut Vec<Expr>,
     ) -> Expr {
         let is = |value, constant| {
-            made(Kind::Prim(Prim::Equal, Box::new([value, Atom::Constant(constant).expr()])))
+            made(Kind::Prim(
+                Prim::Equal,
+                Box::new([value, Atom::Constant(constant).expr()]),
+            ))
         };
         let choose = |condition, yes, no| made(Kind::If(Box::new([condition, yes, no])));
         let condition = self.expr(condition);
@@ -214,19 +256,31 @@ impl<'a> Emitter<'a> {
                 self.owner.name.trim_end_matches('\'')
             };
             helpers.push(Procedure {
-                name: format!("{owner}_{}", self.plan.graph.blocks[head].keyword.unwrap_or("rest")),
+                name: format!(
+                    "{owner}_{}",
+                    self.plan.graph.blocks[head].keyword.unwrap_or("rest")
+                ),
                 span: self.owner.span,
                 origin: Origin::Loop,
-                arity: if variables.len() > MAX_PARAMETERS { 1 } else { variables.len() },
+                arity: if variables.len() > MAX_PARAMETERS {
+                    1
+                } else {
+                    variables.len()
+                },
                 locals: Locals::new(),
                 body: Body::Rules(Vec::new()),
             });
             self.waiting.push_back(head);
-            (Proc::from_u32((self.shared.first_helper + helpers.len() - 1) as u32), variables)
+            (
+                Proc::from_u32((self.shared.first_helper + helpers.len() - 1) as u32),
+                variables,
+            )
         });
         let (id, variables) = (*id, variables.clone());
-        let mut arguments: Box<[Expr]> =
-            variables.into_iter().map(|source| self.read(source).expr()).collect();
+        let mut arguments: Box<[Expr]> = variables
+            .into_iter()
+            .map(|source| self.read(source).expr())
+            .collect();
         if arguments.len() > MAX_PARAMETERS {
             // Nothing replaces in this node or compares it, so it does not show even if it is cached.
             arguments = Box::new([made(Kind::Construct(self.shared.bundle, arguments))]);
@@ -251,7 +305,8 @@ impl<'a> Emitter<'a> {
 
     fn assign(&mut self, source: Local, value: Expr, statements: &mut Vec<Expr>) {
         let atom = self.bind(Some(source), value, statements);
-        self.trail.push((source, self.environment.insert(source, atom)));
+        self.trail
+            .push((source, self.environment.insert(source, atom)));
     }
 
     #[inline(never)]
@@ -306,9 +361,16 @@ impl<'a> Emitter<'a> {
 
     /// The value of `whole[k]`, if `whole` is a tuple that is not built.
     fn spread_child(&self, expr: &Expr) -> Option<Atom> {
-        let Kind::Prim(Prim::Arg, operands) = &expr.kind else { return None };
-        let Kind::Local(whole) = &operands[1].kind else { return None };
-        let child = self.spread.get(whole)?.get(operands[0].as_int()? as usize - 1);
+        let Kind::Prim(Prim::Arg, operands) = &expr.kind else {
+            return None;
+        };
+        let Kind::Local(whole) = &operands[1].kind else {
+            return None;
+        };
+        let child = self
+            .spread
+            .get(whole)?
+            .get(operands[0].as_int()? as usize - 1);
         Some(child.copied().unwrap_or(Atom::Constant(Value::ERROR)))
     }
 

@@ -149,7 +149,13 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn block(&mut self) -> BlockId {
         let (steps, sources) = Default::default();
-        self.graph.blocks.push(Block { steps, exit: Exit::Undefined, keyword: None, sources, weight: 0 });
+        self.graph.blocks.push(Block {
+            steps,
+            exit: Exit::Undefined,
+            keyword: None,
+            sources,
+            weight: 0,
+        });
         self.graph.blocks.len() - 1
     }
 
@@ -160,7 +166,8 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn end(&mut self, exit: Exit<'a>) {
         let point = self.point();
-        exit.targets().for_each(|target| self.graph.blocks[target].sources.push(point));
+        exit.targets()
+            .for_each(|target| self.graph.blocks[target].sources.push(point));
         self.graph.blocks[self.current].exit = exit;
     }
 
@@ -172,9 +179,15 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn step(&mut self, step: Step<'a>) {
         self.graph.blocks[self.current].steps.push(step);
-        if let Step::Assign(local, _) | Step::Spread(local, _) | Step::Region(Some(local), _) = step {
+        if let Step::Assign(local, _) | Step::Spread(local, _) | Step::Region(Some(local), _) = step
+        {
             let write = (self.point(), self.writes);
-            self.graph.variables.entry(local).or_default().writes.push(write);
+            self.graph
+                .variables
+                .entry(local)
+                .or_default()
+                .writes
+                .push(write);
             self.writes += 1;
         }
     }
@@ -182,7 +195,12 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn read(&mut self, local: Local) {
         let point = self.point();
-        self.graph.variables.entry(local).or_default().reads.push(point);
+        self.graph
+            .variables
+            .entry(local)
+            .or_default()
+            .reads
+            .push(point);
     }
 
     /// Notes the variables and the regions of an expression that is evaluated at this point.
@@ -216,7 +234,9 @@ impl<'a> Builder<'a, '_> {
                 if let Some((last, others)) = statements.split_last()
                     && MultipleAssignment::of(expr, self.locals).is_none() =>
             {
-                others.iter().for_each(|statement| self.statement(statement));
+                others
+                    .iter()
+                    .for_each(|statement| self.statement(statement));
                 self.value(last);
             }
             Kind::If(parts) => {
@@ -291,10 +311,20 @@ impl<'a> Builder<'a, '_> {
     /// For `(x, y) ← (a, b)`, adds the right side, and gives the assignments to the targets.
     #[inline(never)]
     fn spread(&mut self, statement: &'a Expr) -> Option<&'a [Expr]> {
-        let MultipleAssignment { whole, value, targets } = MultipleAssignment::of(statement, self.locals)?;
-        let Kind::Construct(Symbol::TUPLE, children) = &value.kind else { return None };
+        let MultipleAssignment {
+            whole,
+            value,
+            targets,
+        } = MultipleAssignment::of(statement, self.locals)?;
+        let Kind::Construct(Symbol::TUPLE, children) = &value.kind else {
+            return None;
+        };
         // A cached tuple may be the very node in which one of the targets replaces.
-        if self.caches_tuples && targets.iter().any(|target| matches!(target.kind, Kind::Store(_))) {
+        if self.caches_tuples
+            && targets
+                .iter()
+                .any(|target| matches!(target.kind, Kind::Store(_)))
+        {
             return None;
         }
         children.iter().for_each(|child| self.operand(child));
@@ -304,8 +334,10 @@ impl<'a> Builder<'a, '_> {
 
     #[inline(never)]
     fn conditional(&mut self, statement: &'a Expr, [condition, then, otherwise]: &'a [Expr; 3]) {
-        let (outer_jump, first_write) =
-            (std::mem::replace(&mut self.outermost_jump, usize::MAX), self.writes);
+        let (outer_jump, first_write) = (
+            std::mem::replace(&mut self.outermost_jump, usize::MAX),
+            self.writes,
+        );
         let join = self.block();
         let [_, no] = self.branch(condition, Test::Else(join));
         self.statement(then);
@@ -313,15 +345,24 @@ impl<'a> Builder<'a, '_> {
         self.statement(otherwise);
         self.go(Exit::Goto(join), join);
         if self.outermost_jump > self.loops.len() {
-            self.graph
-                .conditionals
-                .insert(join, Conditional { address: statement, writes: first_write..self.writes });
+            self.graph.conditionals.insert(
+                join,
+                Conditional {
+                    address: statement,
+                    writes: first_write..self.writes,
+                },
+            );
         }
         self.outermost_jump = self.outermost_jump.min(outer_jump);
     }
 
     #[inline(never)]
-    fn conditional_region(&mut self, statement: &'a Expr, parts: &'a [Expr; 3], variable: Option<Local>) {
+    fn conditional_region(
+        &mut self,
+        statement: &'a Expr,
+        parts: &'a [Expr; 3],
+        variable: Option<Local>,
+    ) {
         let entry = self.region(|this| {
             this.depth += 1;
             this.conditional(statement, parts);
@@ -346,17 +387,29 @@ impl<'a> Builder<'a, '_> {
         let (head, after) = (self.block(), self.block());
         self.graph.blocks[head].keyword = Some(keyword);
         self.go(Exit::Goto(head), head);
-        if let Some(condition) = before.filter(|condition| condition.as_immediate() != Some(Value::TRUE)) {
+        if let Some(condition) =
+            before.filter(|condition| condition.as_immediate() != Some(Value::TRUE))
+        {
             self.operand(condition);
             let turn = self.block();
-            self.go(Exit::Branch(condition, Test::Else(after), [turn, after]), turn);
+            self.go(
+                Exit::Branch(condition, Test::Else(after), [turn, after]),
+                turn,
+            );
         }
         self.loops.push(after);
-        [body].into_iter().chain(advance).for_each(|statement| self.statement(statement));
+        [body]
+            .into_iter()
+            .chain(advance)
+            .for_each(|statement| self.statement(statement));
         self.loops.pop();
-        until.into_iter().for_each(|condition| self.operand(condition));
+        until
+            .into_iter()
+            .for_each(|condition| self.operand(condition));
         self.go(
-            until.map_or(Exit::Goto(head), |it| Exit::Branch(it, Test::Is(Value::FALSE), [head, after])),
+            until.map_or(Exit::Goto(head), |it| {
+                Exit::Branch(it, Test::Is(Value::FALSE), [head, after])
+            }),
             after,
         );
     }

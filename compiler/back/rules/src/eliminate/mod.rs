@@ -37,29 +37,54 @@ const MOST_PARAMETERS: usize = 2_000_000;
 pub fn program(source: &Program) -> Result<Program, Diagnostic> {
     let mut program = source.clone();
     let symbols = &source.symbols;
-    let name =
-        (1..).map(|count| format!("variables{}", "_".repeat(count - 1))).find(|name| !symbols.has_name(name));
+    let name = (1..)
+        .map(|count| format!("variables{}", "_".repeat(count - 1)))
+        .find(|name| !symbols.has_name(name));
     let bundle = name.and_then(|name| program.symbols.intern(&name, Shape::Sized));
     let shared = Shared {
         first_helper: source.procedures.len(),
         helpers: Vec::new(),
-        bundle: bundle.ok_or_else(|| Diagnostic::error("the program has too many symbols to translate"))?,
-        keeps_stores: symbols.named("d_replace").any(|symbol| symbols.shape(symbol) != Shape::Sized),
+        bundle: bundle
+            .ok_or_else(|| Diagnostic::error("the program has too many symbols to translate"))?,
+        keeps_stores: symbols
+            .named("d_replace")
+            .any(|symbol| symbols.shape(symbol) != Shape::Sized),
     };
-    let mut converter =
-        Converter { shared, caches_tuples: source.policy.lists("tuple"), allowance: MOST_PARAMETERS };
-    let is_converted = |procedure: &Procedure| !matches!(procedure.origin, Origin::Compiled | Origin::Solver);
+    let mut converter = Converter {
+        shared,
+        caches_tuples: source.policy.lists("tuple"),
+        allowance: MOST_PARAMETERS,
+    };
+    let is_converted =
+        |procedure: &Procedure| !matches!(procedure.origin, Origin::Compiled | Origin::Solver);
     for (id, procedure) in source.procedures.iter().filter(|(_, it)| is_converted(it)) {
         program.procedures[id] = converter.procedure(id, procedure).ok_or_else(|| {
-            Diagnostic::error(format!("the rules would have more than {MOST_PARAMETERS} parameters in all"))
-                .at(procedure.span, "too many variables are live across the loops and conditionals of this")
-                .help("split it into procedures, or keep the variables in an array")
+            Diagnostic::error(format!(
+                "the rules would have more than {MOST_PARAMETERS} parameters in all"
+            ))
+            .at(
+                procedure.span,
+                "too many variables are live across the loops and conditionals of this",
+            )
+            .help("split it into procedures, or keep the variables in an array")
         })?;
     }
-    converter.shared.helpers.into_iter().for_each(|helper| _ = program.procedures.push(helper));
+    converter
+        .shared
+        .helpers
+        .into_iter()
+        .for_each(|helper| _ = program.procedures.push(helper));
     let facts = Facts::of(&program);
-    for procedure in program.procedures.values_mut().filter(|it| is_converted(it)) {
-        let inputs = if procedure.origin == Origin::Entry { procedure.arity } else { 0 };
+    for procedure in program
+        .procedures
+        .values_mut()
+        .filter(|it| is_converted(it))
+    {
+        let inputs = if procedure.origin == Origin::Entry {
+            procedure.arity
+        } else {
+            0
+        };
         for code in procedure.code_mut() {
             // Comments are placed by it.
             let span = code.span;
@@ -94,9 +119,10 @@ impl Left<'_> {
                 self.given.push((*source, local));
                 Pattern::Bind(local)
             }
-            Pattern::Node(symbol, children) => {
-                Pattern::Node(*symbol, children.iter().map(|it| self.pattern(it)).collect())
-            }
+            Pattern::Node(symbol, children) => Pattern::Node(
+                *symbol,
+                children.iter().map(|it| self.pattern(it)).collect(),
+            ),
             Pattern::Any | Pattern::Constant(_) => pattern.clone(),
         }
     }
@@ -105,30 +131,62 @@ impl Left<'_> {
 impl Converter {
     /// `None` if the allowance runs out.
     fn procedure(&mut self, id: Proc, procedure: &Procedure) -> Option<Procedure> {
-        let Procedure { name, span, origin, arity, .. } = procedure;
+        let Procedure {
+            name,
+            span,
+            origin,
+            arity,
+            ..
+        } = procedure;
         let parameters = || procedure.locals.keys().take(*arity);
         let mut locals: Locals = std::iter::repeat_n(String::new(), *arity).collect();
         let (origin, body) = match &procedure.body {
             Body::Code(code) if *origin == Origin::Entry => {
                 parameters().for_each(|input| locals[input] = procedure.locals[input].clone());
                 let given: Vec<_> = parameters().map(|input| (input, input)).collect();
-                (*origin, Body::Code(self.code(procedure, code, &mut locals, &given, None)?))
+                (
+                    *origin,
+                    Body::Code(self.code(procedure, code, &mut locals, &given, None)?),
+                )
             }
             Body::Code(code) => {
                 let patterns: Vec<_> = parameters().map(Pattern::Bind).collect();
-                let rule =
-                    self.rule(procedure, (Span::NONE, &patterns, None, code), &mut locals, Some(id))?;
+                let rule = self.rule(
+                    procedure,
+                    (Span::NONE, &patterns, None, code),
+                    &mut locals,
+                    Some(id),
+                )?;
                 (Origin::Rewrite, Body::Rules(vec![rule]))
             }
             Body::Rules(rules) => {
-                let rules = rules.iter().map(|Rule { span, patterns, guard, result }| {
-                    let alone = Some(id).filter(|_| rules.len() == 1 && guard.is_none());
-                    self.rule(procedure, (*span, patterns, guard.as_ref(), result), &mut locals, alone)
-                });
+                let rules = rules.iter().map(
+                    |Rule {
+                         span,
+                         patterns,
+                         guard,
+                         result,
+                     }| {
+                        let alone = Some(id).filter(|_| rules.len() == 1 && guard.is_none());
+                        self.rule(
+                            procedure,
+                            (*span, patterns, guard.as_ref(), result),
+                            &mut locals,
+                            alone,
+                        )
+                    },
+                );
                 (*origin, Body::Rules(rules.collect::<Option<_>>()?))
             }
         };
-        Some(Procedure { name: name.clone(), span: *span, origin, arity: *arity, locals, body })
+        Some(Procedure {
+            name: name.clone(),
+            span: *span,
+            origin,
+            arity: *arity,
+            locals,
+            body,
+        })
     }
 
     /// `alone` is the procedure, if every call of it that matches comes to this right side.
@@ -139,15 +197,33 @@ impl Converter {
         locals: &mut Locals,
         alone: Option<Proc>,
     ) -> Option<Rule> {
-        let mut left = Left { names: &owner.locals, locals, given: Vec::new() };
-        let patterns: Vec<_> = patterns.iter().map(|pattern| left.pattern(pattern)).collect();
+        let mut left = Left {
+            names: &owner.locals,
+            locals,
+            given: Vec::new(),
+        };
+        let patterns: Vec<_> = patterns
+            .iter()
+            .map(|pattern| left.pattern(pattern))
+            .collect();
         let given = left.given;
         let guard = match guard {
             Some(guard) => Some(self.code(owner, guard, locals, &given, None)?),
             None => None,
         };
-        let result = self.code(owner, result, locals, &given, alone.map(|id| (id, &*patterns)))?;
-        Some(Rule { span, patterns, guard, result })
+        let result = self.code(
+            owner,
+            result,
+            locals,
+            &given,
+            alone.map(|id| (id, &*patterns)),
+        )?;
+        Some(Rule {
+            span,
+            patterns,
+            guard,
+            result,
+        })
     }
 
     fn code(
@@ -159,10 +235,21 @@ impl Converter {
         alone: Option<(Proc, &[Pattern])>,
     ) -> Option<Expr> {
         let plan = Plan::of(code, &owner.locals, self.caches_tuples, &mut self.allowance)?;
-        let mut emitter = Emitter::new(&plan, owner, &mut self.shared, std::mem::take(locals), given);
+        let mut emitter = Emitter::new(
+            &plan,
+            owner,
+            &mut self.shared,
+            std::mem::take(locals),
+            given,
+        );
         let plain = emitter.code();
-        let result = alone.and_then(|(id, patterns)| emitter.merge(id, patterns, &plain)).unwrap_or(plain);
+        let result = alone
+            .and_then(|(id, patterns)| emitter.merge(id, patterns, &plain))
+            .unwrap_or(plain);
         *locals = emitter.finish();
-        Some(Expr { span: code.span, ..result })
+        Some(Expr {
+            span: code.span,
+            ..result
+        })
     }
 }

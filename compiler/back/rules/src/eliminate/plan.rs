@@ -41,7 +41,10 @@ impl<'a> Plan<'a> {
             graph = Graph::of(code, locals, &joins, caches_tuples);
         }
         simplify(&mut graph);
-        let mut rules: FxHashMap<_, _> = heads(&graph).into_iter().map(|head| (head, Vec::new())).collect();
+        let mut rules: FxHashMap<_, _> = heads(&graph)
+            .into_iter()
+            .map(|head| (head, Vec::new()))
+            .collect();
         let (mut liveness, has_rules) = (Liveness::new(&graph), !rules.is_empty());
         for (local, mentions) in variables(&graph).into_iter().filter(|_| has_rules) {
             for block in liveness.blocks(local, mentions) {
@@ -56,7 +59,11 @@ impl<'a> Plan<'a> {
 }
 
 fn variables<'g>(graph: &'g Graph) -> Vec<(Local, &'g Mentions)> {
-    let mut variables: Vec<_> = graph.variables.iter().map(|(&local, mentions)| (local, mentions)).collect();
+    let mut variables: Vec<_> = graph
+        .variables
+        .iter()
+        .map(|(&local, mentions)| (local, mentions))
+        .collect();
     variables.sort_unstable_by_key(|&(local, _)| local);
     variables
 }
@@ -72,7 +79,11 @@ struct Liveness<'g> {
 
 impl<'g> Liveness<'g> {
     fn new(graph: &'g Graph) -> Liveness<'g> {
-        Liveness { graph, live: vec![None; graph.blocks.len()], assigned: vec![None; graph.blocks.len()] }
+        Liveness {
+            graph,
+            live: vec![None; graph.blocks.len()],
+            assigned: vec![None; graph.blocks.len()],
+        }
     }
 
     /// The blocks at whose start a variable is live.
@@ -84,8 +95,8 @@ impl<'g> Liveness<'g> {
         std::iter::from_fn(move || {
             loop {
                 let (block, steps) = waiting.pop()?;
-                let is_assigned =
-                    self.assigned[block].is_some_and(|(other, after)| other == local && after <= steps);
+                let is_assigned = self.assigned[block]
+                    .is_some_and(|(other, after)| other == local && after <= steps);
                 if !is_assigned && self.live[block].replace(local) != Some(local) {
                     waiting.extend(&self.graph.blocks[block].sources);
                     return Some(block);
@@ -97,12 +108,19 @@ impl<'g> Liveness<'g> {
 
 /// The `if` statements after which at most one of the variables that they assign may be live.
 fn joins(graph: &Graph) -> Joins {
-    let mut joins: Joins = graph.conditionals.values().map(|it| (it.address, None)).collect();
+    let mut joins: Joins = graph
+        .conditionals
+        .values()
+        .map(|it| (it.address, None))
+        .collect();
     if joins.is_empty() {
         return joins;
     }
     let mut note = |conditional: &Conditional, local| {
-        if joins.remove(&conditional.address).is_some_and(|earlier| earlier.is_none_or(|it| it == local)) {
+        if joins
+            .remove(&conditional.address)
+            .is_some_and(|earlier| earlier.is_none_or(|it| it == local))
+        {
             joins.insert(conditional.address, Some(local));
         }
     };
@@ -110,7 +128,11 @@ fn joins(graph: &Graph) -> Joins {
     let (mut liveness, mut lasting) = (Liveness::new(graph), Vec::new());
     for (local, mentions) in variables(graph) {
         let (writes, mut blocks) = (&mentions.writes, liveness.blocks(local, mentions));
-        for conditional in blocks.by_ref().take(FARTHEST).filter_map(|block| graph.conditionals.get(&block)) {
+        for conditional in blocks
+            .by_ref()
+            .take(FARTHEST)
+            .filter_map(|block| graph.conditionals.get(&block))
+        {
             let first = writes.get(writes.partition_point(|it| it.1 < conditional.writes.start));
             if first.is_some_and(|it| conditional.writes.contains(&it.1)) {
                 note(conditional, local);
@@ -121,12 +143,20 @@ fn joins(graph: &Graph) -> Joins {
         }
     }
     lasting.sort_unstable();
-    let changes: Vec<_> = lasting.chunk_by(|one, next| one.1 == next.1).map(|run| run[0]).collect();
+    let changes: Vec<_> = lasting
+        .chunk_by(|one, next| one.1 == next.1)
+        .map(|run| run[0])
+        .collect();
     for conditional in graph.conditionals.values() {
         let Range { start, end } = conditional.writes;
         if let Some(&(first, local)) = lasting.get(lasting.partition_point(|it| it.0 < start)) {
-            let other = changes.get(changes.partition_point(|it| it.0 <= first)).copied();
-            let inside = [(first, local)].into_iter().chain(other).filter(|it| it.0 < end);
+            let other = changes
+                .get(changes.partition_point(|it| it.0 <= first))
+                .copied();
+            let inside = [(first, local)]
+                .into_iter()
+                .chain(other)
+                .filter(|it| it.0 < end);
             inside.for_each(|(_, local)| note(conditional, local));
         }
     }
@@ -139,9 +169,12 @@ fn simplify(graph: &mut Graph) {
     let mut ends: Vec<Option<BlockId>> = vec![None; blocks.len()];
     for start in 0..blocks.len() {
         let (mut path, mut at) = (vec![start], start);
-        while let (None, None, [], Exit::Goto(next)) =
-            (ends[at], blocks[at].keyword, &*blocks[at].steps, blocks[at].exit)
-        {
+        while let (None, None, [], Exit::Goto(next)) = (
+            ends[at],
+            blocks[at].keyword,
+            &*blocks[at].steps,
+            blocks[at].exit,
+        ) {
             path.push(next);
             at = next;
         }
@@ -151,7 +184,10 @@ fn simplify(graph: &mut Graph) {
     let end = |block: BlockId| ends[block].unwrap_or(block);
     for id in 0..blocks.len() {
         let is_undefined = |id: BlockId| {
-            matches!((blocks[id].keyword, &*blocks[id].steps, blocks[id].exit), (None, [], Exit::Undefined))
+            matches!(
+                (blocks[id].keyword, &*blocks[id].steps, blocks[id].exit),
+                (None, [], Exit::Undefined)
+            )
         };
         blocks[id].exit = match blocks[id].exit {
             Exit::Goto(next) => Exit::Goto(end(next)),
@@ -182,10 +218,21 @@ fn is_boolean(condition: &Expr) -> bool {
         Kind::Prim(prim, _) => {
             matches!(
                 prim,
-                Equal | NotEqual | Eq | EqualTop | EqualNode | IsInteger | IsFloat | IsString | IsConstant
+                Equal
+                    | NotEqual
+                    | Eq
+                    | EqualTop
+                    | EqualNode
+                    | IsInteger
+                    | IsFloat
+                    | IsString
+                    | IsConstant
             )
         }
-        _ => condition.as_immediate().and_then(Value::as_boolean).is_some(),
+        _ => condition
+            .as_immediate()
+            .and_then(Value::as_boolean)
+            .is_some(),
     }
 }
 
@@ -201,12 +248,18 @@ fn is_defined(condition: &Expr) -> bool {
 /// The blocks that become rules.
 fn heads(graph: &Graph) -> Vec<BlockId> {
     let blocks = &graph.blocks;
-    let statements = blocks.iter().flat_map(|block| &block.steps).filter_map(|step| match *step {
-        Step::Region(_, entry) => Some(entry),
-        _ => None,
-    });
-    let entries: Vec<BlockId> =
-        [0].into_iter().chain(graph.regions.values().copied()).chain(statements).collect();
+    let statements = blocks
+        .iter()
+        .flat_map(|block| &block.steps)
+        .filter_map(|step| match *step {
+            Step::Region(_, entry) => Some(entry),
+            _ => None,
+        });
+    let entries: Vec<BlockId> = [0]
+        .into_iter()
+        .chain(graph.regions.values().copied())
+        .chain(statements)
+        .collect();
     let (mut ways, mut waiting) = (vec![0usize; blocks.len()], entries.clone());
     while let Some(block) = waiting.pop() {
         ways[block] += 1;
@@ -220,15 +273,25 @@ fn heads(graph: &Graph) -> Vec<BlockId> {
         Exit::Goto(next) => blocks[next].keyword.is_some(),
         Exit::Value(_) | Exit::Variable(_) | Exit::Undefined => true,
     };
-    let is_head = |block: BlockId| blocks[block].keyword.is_some() || ways[block] > 1 && !is_light(block);
-    let mut heads: Vec<BlockId> =
-        (0..blocks.len()).filter(|&block| ways[block] > 0 && is_head(block)).collect();
-    let mut waiting: Vec<(BlockId, usize)> = entries.iter().chain(&heads).map(|&block| (block, 0)).collect();
+    let is_head =
+        |block: BlockId| blocks[block].keyword.is_some() || ways[block] > 1 && !is_light(block);
+    let mut heads: Vec<BlockId> = (0..blocks.len())
+        .filter(|&block| ways[block] > 0 && is_head(block))
+        .collect();
+    let mut waiting: Vec<(BlockId, usize)> = entries
+        .iter()
+        .chain(&heads)
+        .map(|&block| (block, 0))
+        .collect();
     while let Some((block, mut depth)) = waiting.pop() {
         if let Exit::Branch(..) = blocks[block].exit {
             depth += 1;
         }
-        for next in blocks[block].exit.targets().filter(|&next| ways[next] == 1 && !is_head(next)) {
+        for next in blocks[block]
+            .exit
+            .targets()
+            .filter(|&next| ways[next] == 1 && !is_head(next))
+        {
             // Only a branch can go too deep, so a multiple assignment is never cut in two.
             if depth > DEEPEST && !is_light(next) {
                 heads.push(next);

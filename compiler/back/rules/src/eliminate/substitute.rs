@@ -66,12 +66,20 @@ pub struct Facts {
 impl Facts {
     pub fn of(program: &Program) -> Facts {
         let effects = Effects::of(program);
-        let is_exposed = program
-            .externs
-            .iter()
-            .any(|it| it.signature.result == Type::Term || it.signature.parameters.contains(&Type::Term));
-        let is_mutable = is_exposed || program.procedures.keys().any(|id| effects.call(id).replaces);
-        Facts { effects, is_mutable, is_exposed, caches: program.policy.caches() }
+        let is_exposed = program.externs.iter().any(|it| {
+            it.signature.result == Type::Term || it.signature.parameters.contains(&Type::Term)
+        });
+        let is_mutable = is_exposed
+            || program
+                .procedures
+                .keys()
+                .any(|id| effects.call(id).replaces);
+        Facts {
+            effects,
+            is_mutable,
+            is_exposed,
+            caches: program.policy.caches(),
+        }
     }
 
     /// Whether an operation could give another value after a replacement, once it has its operands.
@@ -80,14 +88,18 @@ impl Facts {
         self.is_mutable
             && match &expr.kind {
                 Kind::Call(..) => true,
-                Kind::Construct(..) | Kind::Sized(..) | Kind::Fill(..) | Kind::Prim(StringCodes, _) => {
-                    self.caches
-                }
-                Kind::Prim(Equal | NotEqual | Eq, operands) => {
-                    !operands.iter().any(|it| matches!(it.kind, Kind::Literal(_)))
-                }
+                Kind::Construct(..)
+                | Kind::Sized(..)
+                | Kind::Fill(..)
+                | Kind::Prim(StringCodes, _) => self.caches,
+                Kind::Prim(Equal | NotEqual | Eq, operands) => !operands
+                    .iter()
+                    .any(|it| matches!(it.kind, Kind::Literal(_))),
                 Kind::Prim(prim, _) => {
-                    matches!(prim, Arg | Copy | Replace | Print | StringOfCodes | StringShow)
+                    matches!(
+                        prim,
+                        Arg | Copy | Replace | Print | StringOfCodes | StringShow
+                    )
                 }
                 _ => false,
             }
@@ -106,8 +118,13 @@ pub fn substitute(code: &mut Expr, facts: &Facts) {
         if !has_block {
             return;
         }
-        let mut walk =
-            Walk { facts, reads, bound: FxHashMap::default(), now: Moment::default(), has_changed: false };
+        let mut walk = Walk {
+            facts,
+            reads,
+            bound: FxHashMap::default(),
+            now: Moment::default(),
+            has_changed: false,
+        };
         walk.expr(code, false);
         if !walk.has_changed {
             return;
@@ -136,7 +153,10 @@ impl Walk<'_> {
                 summary.include(self.expr(&mut parts[0], false));
                 let (before, mut after) = (self.now, self.now);
                 for branch in &mut parts[1..] {
-                    self.now = Moment { branches: before.branches + 1, ..before };
+                    self.now = Moment {
+                        branches: before.branches + 1,
+                        ..before
+                    };
                     summary.include(self.expr(branch, is_dropped));
                     after.replacements = after.replacements.max(self.now.replacements);
                     after.events = after.events.max(self.now.events);
@@ -146,9 +166,9 @@ impl Walk<'_> {
             Kind::And(parts) | Kind::Or(parts) => summary = self.guarded(parts, 0),
             Kind::Fill(_, parts) => summary = self.guarded(parts, 1),
             // The node must stay a variable.
-            Kind::Store(parts) => {
-                parts[1..].iter_mut().for_each(|part| summary.include(self.expr(part, false)))
-            }
+            Kind::Store(parts) => parts[1..]
+                .iter_mut()
+                .for_each(|part| summary.include(self.expr(part, false))),
             _ => expr.each_part_mut(|part| summary.include(self.expr(part, false))),
         }
         let (effect, looks) = (self.facts.effects.own(expr), self.facts.looks(expr));
@@ -158,7 +178,11 @@ impl Walk<'_> {
         if looks || !effect.is_none() {
             self.now.events += 1;
         }
-        Summary { looks: summary.looks || looks, acts: summary.acts || !effect.is_none(), ..summary }
+        Summary {
+            looks: summary.looks || looks,
+            acts: summary.acts || !effect.is_none(),
+            ..summary
+        }
     }
 
     /// Two parts, of which the first decides how often the second is evaluated.
@@ -192,7 +216,9 @@ impl Walk<'_> {
 
     #[inline(never)]
     fn block(&mut self, block: &mut Expr, is_dropped: bool) -> Summary {
-        let Kind::Block(statements) = block.take().kind else { unreachable!("only blocks come here") };
+        let Kind::Block(statements) = block.take().kind else {
+            unreachable!("only blocks come here")
+        };
         let (mut visited, count) = (Vec::new(), statements.len());
         for (index, mut statement) in statements.into_iter().enumerate() {
             let is_value = index + 1 == count && !is_dropped;
@@ -215,7 +241,11 @@ impl Walk<'_> {
         }
         kept.reverse();
         *block = match kept.pop() {
-            Some(only) if kept.is_empty() && !matches!(only.kind, Kind::Assign(..) | Kind::Store(_)) => only,
+            Some(only)
+                if kept.is_empty() && !matches!(only.kind, Kind::Assign(..) | Kind::Store(_)) =>
+            {
+                only
+            }
             last => made(Kind::Block(kept.into_iter().chain(last).collect())),
         };
         whole
@@ -226,9 +256,13 @@ impl Walk<'_> {
         let value = match statement.kind {
             Kind::Assign(local, _) => {
                 let (value, ..) = self.bound.remove(&local)?;
-                let is_statement =
-                    matches!(value.kind, Kind::Call(..) | Kind::Prim(Prim::Print | Prim::DReplace, _));
-                if self.reads.get(&local).is_some_and(|&reads| reads > 0) || is_needed && !is_statement {
+                let is_statement = matches!(
+                    value.kind,
+                    Kind::Call(..) | Kind::Prim(Prim::Print | Prim::DReplace, _)
+                );
+                if self.reads.get(&local).is_some_and(|&reads| reads > 0)
+                    || is_needed && !is_statement
+                {
                     return Some(made(Kind::Assign(local, Box::new(value))));
                 }
                 value
@@ -253,14 +287,21 @@ pub fn keep_inputs(code: &mut Expr, count: usize) {
     let mut is_read = vec![false; count];
     code.walk(&mut |expr| {
         if let Kind::Local(local) = expr.kind {
-            is_read.get_mut(local.as_u32() as usize).into_iter().for_each(|is_read| *is_read = true);
+            is_read
+                .get_mut(local.as_u32() as usize)
+                .into_iter()
+                .for_each(|is_read| *is_read = true);
         }
     });
     let unread = (0..count).filter(|&index| !is_read[index]);
-    let mut statements: Vec<Expr> =
-        unread.map(|index| Atom::Local(Local::from_u32(index as u32)).expr()).collect();
+    let mut statements: Vec<Expr> = unread
+        .map(|index| Atom::Local(Local::from_u32(index as u32)).expr())
+        .collect();
     if !statements.is_empty() {
-        statements.push(std::mem::replace(code, Atom::Constant(Value::UNDEFINED).expr()));
+        statements.push(std::mem::replace(
+            code,
+            Atom::Constant(Value::UNDEFINED).expr(),
+        ));
         *code = made(Kind::Block(statements.into()));
     }
 }

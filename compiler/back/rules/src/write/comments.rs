@@ -30,15 +30,22 @@ impl Comments {
         anchors.sort_unstable();
         // The text between two places, if they are in one file.
         let between = |start: u32, end: u32| {
-            Some(sources.snippet(Span { start, end })).filter(|text| text.len() == (end - start) as usize)
+            Some(sources.snippet(Span { start, end }))
+                .filter(|text| text.len() == (end - start) as usize)
         };
         let (mut comments, mut run) = (Comments::default(), None::<(u32, Vec<String>)>);
         let (mut passed, mut reach, mut last_comment) = (0, 0, 0);
         for (index, &span) in program.comments.iter().enumerate() {
-            while let Some(anchor) = anchors.get(passed).filter(|anchor| anchor.start <= span.start) {
+            while let Some(anchor) = anchors
+                .get(passed)
+                .filter(|anchor| anchor.start <= span.start)
+            {
                 (passed, reach) = (passed + 1, reach.max(anchor.end));
             }
-            let (before, after) = (anchors[..passed].last(), anchors.get(passed).map(|anchor| anchor.start));
+            let (before, after) = (
+                anchors[..passed].last(),
+                anchors.get(passed).map(|anchor| anchor.start),
+            );
             let text = sources.snippet(span);
             let text = line(text.strip_prefix("//").unwrap_or(&text[1..]));
             let earlier = std::mem::replace(&mut last_comment, span.end);
@@ -55,16 +62,25 @@ impl Comments {
                 follows_code || is_last_inside(anchor.end) || is_last_inside(reach)
             };
             if let Some(anchor) = before.filter(stays_behind) {
-                comments.attached.entry(anchor.start).or_default().push(text);
+                comments
+                    .attached
+                    .entry(anchor.start)
+                    .or_default()
+                    .push(text);
                 continue;
             }
             run.get_or_insert((span.start, Vec::new())).1.push(text);
-            let touches =
-                |next: u32| between(span.end, next).is_some_and(|gap| gap.matches('\n').nth(1).is_none());
+            let touches = |next: u32| {
+                between(span.end, next).is_some_and(|gap| gap.matches('\n').nth(1).is_none())
+            };
             let next_comment = program.comments.get(index + 1).map(|next| next.start);
-            match (next_comment.filter(|&next| after.is_none_or(|anchor| next < anchor)), after) {
+            match (
+                next_comment.filter(|&next| after.is_none_or(|anchor| next < anchor)),
+                after,
+            ) {
                 (Some(next), _)
-                    if touches(next) && between(span.end, next).is_some_and(|gap| gap.trim().is_empty()) => {}
+                    if touches(next)
+                        && between(span.end, next).is_some_and(|gap| gap.trim().is_empty()) => {}
                 (next, Some(anchor)) if span.start < reach || next.is_none() && touches(anchor) => {
                     comments
                         .attached

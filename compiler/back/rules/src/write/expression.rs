@@ -43,7 +43,9 @@ impl Writer<'_> {
             Kind::And(operands) => ("and", Level::And, &operands[..]),
             Kind::Prim(prim, operands) => match (prim, &operands[0].kind) {
                 (Eq, _) if is_rec => ("=", Level::Comparison, &operands[..]),
-                (Not, Kind::Prim(Eq, operands)) if is_rec => ("≠", Level::Comparison, &operands[..]),
+                (Not, Kind::Prim(Eq, operands)) if is_rec => {
+                    ("≠", Level::Comparison, &operands[..])
+                }
                 (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, _) => {
                     (prim.name(), Level::Comparison, &operands[..])
                 }
@@ -54,7 +56,11 @@ impl Writer<'_> {
             },
             _ => return None,
         };
-        Some(Infix { sign, level, operands })
+        Some(Infix {
+            sign,
+            level,
+            operands,
+        })
     }
 
     #[inline(never)]
@@ -88,7 +94,9 @@ impl Writer<'_> {
             Kind::Local(local) => self.out.text(&self.variables.mention(*local)),
             Kind::Construct(symbol, children) => {
                 let is_list = matches!(children.last(), Some(Expr { kind: Kind::Construct(last, _), .. }) if last == symbol);
-                self.node(*symbol, children, is_list, |this, child| this.expr(child, Level::Any));
+                self.node(*symbol, children, is_list, |this, child| {
+                    this.expr(child, Level::Any)
+                });
             }
             Kind::Call(callee, arguments) => {
                 let name = &self.names.procedures[*callee];
@@ -113,7 +121,14 @@ impl Writer<'_> {
     }
 
     /// Writes a run of operators of one level into one group.
-    fn chain(&mut self, &Infix { sign, level, operands }: &Infix) {
+    fn chain(
+        &mut self,
+        &Infix {
+            sign,
+            level,
+            operands,
+        }: &Infix,
+    ) {
         let (left, right) = match level {
             // These two are associative, also on what is not a boolean.
             Level::Or | Level::And => (level, level),
@@ -156,7 +171,11 @@ impl Writer<'_> {
             Prim::Ceil => self.enclosed("⌈", "⌉", first),
             Prim::CeilDivide => {
                 self.enclosed("⌈", "⌉", |this| {
-                    this.chain(&Infix { sign: "/", level: Level::Product, operands })
+                    this.chain(&Infix {
+                        sign: "/",
+                        level: Level::Product,
+                        operands,
+                    })
                 });
             }
             _ => {
@@ -179,7 +198,9 @@ impl Writer<'_> {
     }
 
     fn arguments(&mut self, open: &str, arguments: &[Expr]) {
-        self.enclosed(open, ")", |this| this.list(arguments, |this, it| this.expr(it, Level::Any)));
+        self.enclosed(open, ")", |this| {
+            this.list(arguments, |this, it| this.expr(it, Level::Any))
+        });
     }
 
     pub(super) fn enclosed(&mut self, open: &str, close: &str, inside: impl FnOnce(&mut Self)) {
@@ -237,7 +258,8 @@ impl Writer<'_> {
             Pattern::Bind(local) => self.out.text(&self.variables.mention(*local)),
             Pattern::Constant(ground) => self.out.text(&self.literal(*ground)),
             Pattern::Node(symbol, children) => {
-                let is_list = matches!(children.last(), Some(Pattern::Node(last, _)) if last == symbol);
+                let is_list =
+                    matches!(children.last(), Some(Pattern::Node(last, _)) if last == symbol);
                 self.node(*symbol, children, is_list, Self::pattern);
             }
         }
@@ -245,7 +267,11 @@ impl Writer<'_> {
 
     /// A constant or a call without arguments, kept apart from a variable of the same name.
     pub(super) fn bare(&self, name: &str) -> String {
-        if self.variables.hide(name) { format!("`{name}`") } else { spelling(name) }
+        if self.variables.hide(name) {
+            format!("`{name}`")
+        } else {
+            spelling(name)
+        }
     }
 
     #[inline(never)]

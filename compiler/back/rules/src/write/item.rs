@@ -32,12 +32,23 @@ impl<'a> Writer<'a> {
             Body::Code(code) => code,
         };
         if procedure.origin == Origin::Entry {
-            self.begin(&procedure.locals, Head::Inputs(procedure.arity), procedure.code());
+            self.begin(
+                &procedure.locals,
+                Head::Inputs(procedure.arity),
+                procedure.code(),
+            );
             return self.statement(code);
         }
-        self.begin(&procedure.locals, Head::Parameters(procedure.arity), procedure.code());
+        self.begin(
+            &procedure.locals,
+            Head::Parameters(procedure.arity),
+            procedure.code(),
+        );
         self.out.open(Group::Aligned(2));
-        self.out.text(&format!("procedure {}", spelling(&self.names.procedures[id])));
+        self.out.text(&format!(
+            "procedure {}",
+            spelling(&self.names.procedures[id])
+        ));
         if procedure.arity > 0 {
             self.parameters(procedure.arity);
         }
@@ -60,7 +71,9 @@ impl<'a> Writer<'a> {
     fn parameters(&mut self, count: usize) {
         let parameters = self.locals.keys().take(count);
         self.enclosed("(", ")", |this| {
-            this.list(parameters, |this, it| this.out.text(&this.variables.mention(it)))
+            this.list(parameters, |this, it| {
+                this.out.text(&this.variables.mention(it))
+            })
         });
     }
 
@@ -69,9 +82,12 @@ impl<'a> Writer<'a> {
         self.out.text(&format!("rewrite {} {{", spelling(name)));
         let mut rules: Vec<&Rule> = match self.program.sorts {
             // REC allows without a word what ITGL warns of.
-            Some(_) => {
-                rules.iter().zip(covering_rules(rules)).filter(|it| it.1.is_none()).map(|it| it.0).collect()
-            }
+            Some(_) => rules
+                .iter()
+                .zip(covering_rules(rules))
+                .filter(|it| it.1.is_none())
+                .map(|it| it.0)
+                .collect(),
             None => rules.iter().collect(),
         };
         // `@f` shows the arity, and perhaps no call is left to give it.
@@ -81,7 +97,12 @@ impl<'a> Writer<'a> {
             guard: None,
             result: Expr::immediate(itgl_runtime::Value::ERROR, Span::NONE),
         };
-        if rules.is_empty() && self.program.symbols.find(name, Shape::Fixed(procedure.arity as u32)).is_some()
+        if rules.is_empty()
+            && self
+                .program
+                .symbols
+                .find(name, Shape::Fixed(procedure.arity as u32))
+                .is_some()
         {
             rules.push(&stuck);
         }
@@ -107,9 +128,9 @@ impl<'a> Writer<'a> {
     fn left_side(&mut self, name: &str, rule: &Rule) {
         match &*rule.patterns {
             [] => self.out.text(&spelling(name)),
-            patterns => {
-                self.enclosed(&(spelling(name) + "("), ")", |this| this.list(patterns, Self::pattern))
-            }
+            patterns => self.enclosed(&(spelling(name) + "("), ")", |this| {
+                this.list(patterns, Self::pattern)
+            }),
         }
         if let Some(guard) = &rule.guard {
             self.out.gap();
@@ -119,11 +140,19 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn compiled(&mut self, specification: &'a Specification) {
-        let Specification { function, locals, condition, host } = specification;
+        let Specification {
+            function,
+            locals,
+            condition,
+            host,
+        } = specification;
         let arity = self.program.procedures[*function].arity;
         self.begin(locals, Head::Parameters(arity + 1), condition.iter());
         self.out.open(Group::Aligned(2));
-        self.out.text(&format!("compiled {}", spelling(&self.names.procedures[*function])));
+        self.out.text(&format!(
+            "compiled {}",
+            spelling(&self.names.procedures[*function])
+        ));
         self.parameters(arity);
         self.out.text(" → ");
         locals
@@ -138,9 +167,13 @@ impl<'a> Writer<'a> {
         if let Some(host) = host {
             let signature = &self.program.externs[*host as usize].signature;
             self.out.gap();
-            self.enclosed(&format!("extern {}(", string(&signature.symbol)), ") → ", |this| {
-                this.list(&signature.parameters, |this, &ty| this.out.text(ty.name()));
-            });
+            self.enclosed(
+                &format!("extern {}(", string(&signature.symbol)),
+                ") → ",
+                |this| {
+                    this.list(&signature.parameters, |this, &ty| this.out.text(ty.name()));
+                },
+            );
             self.out.text(signature.result.name());
         }
         self.out.close();
@@ -172,18 +205,24 @@ impl<'a> Writer<'a> {
             _ => self.out.text("all"),
         }
         for (word, limit) in [("depth", policy.depth), ("arity", policy.arity)] {
-            limit.into_iter().for_each(|limit| self.out.text(&format!(" {word} {limit}")));
+            limit
+                .into_iter()
+                .for_each(|limit| self.out.text(&format!(" {word} {limit}")));
         }
         self.out.close();
     }
 
     /// Writes a REC declaration as a comment, since ITGL has no sorts.
     pub(super) fn profile(&mut self, name: &str, profile: &Profile, sorts: &[String]) {
-        let parameters = profile.parameters.iter().map(|&sort| &*sorts[sort as usize]);
+        let parameters = profile
+            .parameters
+            .iter()
+            .map(|&sort| &*sorts[sort as usize]);
         let mut text = format!(" {name} :");
         for word in parameters.chain(["→", &sorts[profile.sort as usize]]) {
             if text.len() + word.len() > 96 {
-                self.out.text(&line(&std::mem::replace(&mut text, "  ".into())));
+                self.out
+                    .text(&line(&std::mem::replace(&mut text, "  ".into())));
                 self.out.newline();
             }
             text.extend([" ", word]);
@@ -208,6 +247,14 @@ fn is_term(statement: &Expr) -> bool {
     use Kind::*;
     matches!(
         statement.kind,
-        Literal(_) | Local(_) | Construct(..) | Sized(..) | Fill(..) | Call(..) | Prim(..) | And(_) | Or(_)
+        Literal(_)
+            | Local(_)
+            | Construct(..)
+            | Sized(..)
+            | Fill(..)
+            | Call(..)
+            | Prim(..)
+            | And(_)
+            | Or(_)
     )
 }

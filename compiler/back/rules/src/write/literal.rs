@@ -8,15 +8,26 @@ use super::names::spelling;
 /// A symbol's name as results show it.
 pub fn symbol_name(program: &Program, symbol: Symbol) -> String {
     let name = program.symbols.name(symbol);
-    if symbol.is_reserved() || program.symbols.verbatim { name.into() } else { spelling(name) }
+    if symbol.is_reserved() || program.symbols.verbatim {
+        name.into()
+    } else {
+        spelling(name)
+    }
 }
 
 /// What comes before and after the children of a node. `name` is the text of its symbol.
-pub fn brackets(program: &Program, symbol: Symbol, name: &str, arity: usize) -> (String, &'static str) {
+pub fn brackets(
+    program: &Program,
+    symbol: Symbol,
+    name: &str,
+    arity: usize,
+) -> (String, &'static str) {
     match program.symbols.shape(symbol) {
         Shape::Fixed(_) => (format!("{name}("), ")"),
         Shape::Sized if symbol == Symbol::ARRAY => ("[".into(), "]"),
-        Shape::Sized if symbol == Symbol::TUPLE => ("(".into(), if arity == 1 { ",)" } else { ")" }),
+        Shape::Sized if symbol == Symbol::TUPLE => {
+            ("(".into(), if arity == 1 { ",)" } else { ")" })
+        }
         Shape::Sized => (format!("{name}[{arity}]("), ")"),
     }
 }
@@ -44,7 +55,9 @@ pub fn constant(program: &Program, ground: Ground) -> String {
             open + close
         }
         View::Constant(symbol) => symbol_name(program, symbol),
-        View::Top(symbol, arity) if is_sized(symbol) => format!("@{}[{arity}]", symbol_name(program, symbol)),
+        View::Top(symbol, arity) if is_sized(symbol) => {
+            format!("@{}[{arity}]", symbol_name(program, symbol))
+        }
         View::Top(symbol, _) => format!("@{}", symbol_name(program, symbol)),
         View::Peano(..) | View::Node(..) => unreachable!("only the optimiser makes static terms"),
     }

@@ -61,7 +61,14 @@ pub fn program(
     let (names, locals) = (Names::new(program, prefix), Locals::new());
     let comments = Comments::new(program, sources, anchors(program));
     let (variables, out) = Default::default();
-    let mut writer = Writer { program, names: &names, comments, locals: &locals, variables, out };
+    let mut writer = Writer {
+        program,
+        names: &names,
+        comments,
+        locals: &locals,
+        variables,
+        out,
+    };
     let pieces = writer.pieces();
     let mut declared = names.declared.clone();
     let (text, starts) = writer.assemble(heading, &declared, &pieces);
@@ -71,8 +78,10 @@ pub fn program(
             .checked_sub(1)
             .map_or(Span::NONE, |index| pieces[index].span)
     })?;
-    let doubted: Vec<_> =
-        doubted.into_iter().filter(|&it| !names.defined.contains(program.symbols.name(it))).collect();
+    let doubted: Vec<_> = doubted
+        .into_iter()
+        .filter(|&it| !names.defined.contains(program.symbols.name(it)))
+        .collect();
     if doubted.is_empty() {
         return Ok(text);
     }
@@ -82,24 +91,41 @@ pub fn program(
 
 /// The places above which comments can go.
 fn anchors(program: &Program) -> Vec<Span> {
-    let mut anchors: Vec<Span> =
-        program.sorts.iter().flat_map(|it| &it.constructors).map(|it| it.1.span).collect();
-    let is_written = |procedure: &&Procedure| !matches!(procedure.origin, Origin::Solver | Origin::Loop);
+    let mut anchors: Vec<Span> = program
+        .sorts
+        .iter()
+        .flat_map(|it| &it.constructors)
+        .map(|it| it.1.span)
+        .collect();
+    let is_written =
+        |procedure: &&Procedure| !matches!(procedure.origin, Origin::Solver | Origin::Loop);
     for procedure in program.procedures.values().filter(is_written) {
         // In REC the rules are elsewhere than the declaration.
-        let parts =
-            procedure.code().filter(|_| program.sorts.is_none() && procedure.origin != Origin::Compiled);
-        let end = parts.map(|code| code.span.end).fold(procedure.span.end, u32::max);
-        anchors.push(Span { end, ..procedure.span });
+        let parts = procedure
+            .code()
+            .filter(|_| program.sorts.is_none() && procedure.origin != Origin::Compiled);
+        let end = parts
+            .map(|code| code.span.end)
+            .fold(procedure.span.end, u32::max);
+        anchors.push(Span {
+            end,
+            ..procedure.span
+        });
         if let Body::Rules(rules) = &procedure.body {
-            anchors.extend(
-                rules.iter().map(|rule| Span { end: rule.result.span.end.max(rule.span.end), ..rule.span }),
-            );
+            anchors.extend(rules.iter().map(|rule| Span {
+                end: rule.result.span.end.max(rule.span.end),
+                ..rule.span
+            }));
         }
-        for code in procedure.code().filter(|_| procedure.origin != Origin::Compiled) {
+        for code in procedure
+            .code()
+            .filter(|_| procedure.origin != Origin::Compiled)
+        {
             code.walk(&mut |expr| match &expr.kind {
                 _ if crate::shapes::MultipleAssignment::of(expr, &procedure.locals).is_some() => {}
-                Kind::Block(statements) => anchors.extend(statements.iter().map(|statement| statement.span)),
+                Kind::Block(statements) => {
+                    anchors.extend(statements.iter().map(|statement| statement.span))
+                }
                 _ => {}
             });
         }
@@ -115,12 +141,21 @@ impl<'a> Writer<'a> {
 
     fn pieces(&mut self) -> Vec<Piece> {
         let (program, mut pieces) = (self.program, Vec::new());
-        let specifications: FxHashMap<_, _> =
-            program.specifications.iter().map(|it| (it.function, it)).collect();
-        let profiles: FxHashMap<_, _> =
-            program.sorts.iter().flat_map(|it| &it.operations).map(|(id, it)| (*id, it)).collect();
+        let specifications: FxHashMap<_, _> = program
+            .specifications
+            .iter()
+            .map(|it| (it.function, it))
+            .collect();
+        let profiles: FxHashMap<_, _> = program
+            .sorts
+            .iter()
+            .flat_map(|it| &it.operations)
+            .map(|(id, it)| (*id, it))
+            .collect();
         let sorts = program.sorts.as_ref().map_or(&[][..], |sorts| &sorts.names);
-        if let Some(constructors @ [(_, first), ..]) = program.sorts.as_ref().map(|it| &it.constructors[..]) {
+        if let Some(constructors @ [(_, first), ..]) =
+            program.sorts.as_ref().map(|it| &it.constructors[..])
+        {
             self.constructors(constructors, sorts);
             pieces.push(Piece {
                 position: first.span.start,
@@ -130,7 +165,11 @@ impl<'a> Writer<'a> {
             });
         }
         let mut last_entry = 0;
-        for (id, procedure) in program.procedures.iter().filter(|(_, it)| it.origin != Origin::Solver) {
+        for (id, procedure) in program
+            .procedures
+            .iter()
+            .filter(|(_, it)| it.origin != Origin::Solver)
+        {
             let (span, is_entry) = (procedure.span, procedure.origin == Origin::Entry);
             self.comments_of(span);
             if let Some(profile) = profiles.get(&id) {
@@ -151,10 +190,20 @@ impl<'a> Writer<'a> {
                 _ => span.start,
             };
             last_entry = if is_entry { position } else { last_entry };
-            pieces.push(Piece { position, span, text: self.take(), is_entry });
+            pieces.push(Piece {
+                position,
+                span,
+                text: self.take(),
+                is_entry,
+            });
         }
         for (position, lines) in std::mem::take(&mut self.comments).rest() {
-            pieces.push(Piece { position, span: Span::NONE, text: lines.join("\n"), is_entry: false });
+            pieces.push(Piece {
+                position,
+                span: Span::NONE,
+                text: lines.join("\n"),
+                is_entry: false,
+            });
         }
         pieces.sort_by_key(|piece| piece.position);
         pieces
@@ -192,20 +241,37 @@ impl<'a> Writer<'a> {
 }
 
 /// Checks a text, and gives the symbols that it is warned about. `blame` finds the source of an offset.
-fn review(program: &Program, text: String, blame: impl Fn(usize) -> Span) -> Result<Vec<Symbol>, Diagnostic> {
+fn review(
+    program: &Program,
+    text: String,
+    blame: impl Fn(usize) -> Span,
+) -> Result<Vec<Symbol>, Diagnostic> {
     let mut sources = Sources::default();
     let file = sources.add("the translation", text)?;
-    let request = itgl_syntax::Request { path: Path::new(""), file, entry: None, inputs: None };
+    let request = itgl_syntax::Request {
+        path: Path::new(""),
+        file,
+        entry: None,
+        inputs: None,
+    };
     let (_, messages) = itgl_syntax::check(&request, &mut sources, &mut MemoryFiles::default());
     if let Some(error) = messages.iter().find(|message| message.is_error()) {
-        let place =
-            error.span().map_or(Span::NONE, |span| blame((span.start - sources.start(file)) as usize));
+        let place = error.span().map_or(Span::NONE, |span| {
+            blame((span.start - sources.start(file)) as usize)
+        });
         return Err(Diagnostic::error("this cannot be written as ITGL")
             .at(place, "")
-            .note(format!("its translation would be refused: {}", error.message())));
+            .note(format!(
+                "its translation would be refused: {}",
+                error.message()
+            )));
     }
-    let named = messages
-        .iter()
-        .flat_map(|warning| program.symbols.named(sources.snippet(warning.span().unwrap_or_default())));
-    Ok(named.filter(|&symbol| program.symbols.shape(symbol) != Shape::Sized).collect())
+    let named = messages.iter().flat_map(|warning| {
+        program
+            .symbols
+            .named(sources.snippet(warning.span().unwrap_or_default()))
+    });
+    Ok(named
+        .filter(|&symbol| program.symbols.shape(symbol) != Shape::Sized)
+        .collect())
 }

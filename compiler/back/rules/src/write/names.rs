@@ -55,21 +55,31 @@ struct Census {
 impl Census {
     fn of(program: &Program) -> Census {
         let mut census = Census::default();
-        let written =
-            program.procedures.values().filter(|it| !matches!(it.origin, Origin::Compiled | Origin::Solver));
+        let written = program
+            .procedures
+            .values()
+            .filter(|it| !matches!(it.origin, Origin::Compiled | Origin::Solver));
         let conditions = program.specifications.iter().flat_map(|it| &it.condition);
-        for code in written.clone().flat_map(|procedure| procedure.code()).chain(conditions) {
+        for code in written
+            .clone()
+            .flat_map(|procedure| procedure.code())
+            .chain(conditions)
+        {
             code.walk(&mut |expr| match expr.kind {
                 Kind::Literal(ground) => census.literal(ground),
                 Kind::Construct(symbol, _) => _ = census.applied.insert(symbol),
                 // These are written as operators, which nothing hides.
                 Kind::Prim(Prim::Arg | Prim::Floor | Prim::Ceil, _) => {}
-                Kind::Prim(prim, _) if program.sorts.is_none() => _ = census.library.insert(prim.name()),
+                Kind::Prim(prim, _) if program.sorts.is_none() => {
+                    _ = census.library.insert(prim.name())
+                }
                 _ => {}
             });
         }
         for procedure in written {
-            let Body::Rules(rules) = &procedure.body else { continue };
+            let Body::Rules(rules) = &procedure.body else {
+                continue;
+            };
             for rule in rules {
                 walk_patterns(&rule.patterns, &mut |pattern| match *pattern {
                     Pattern::Constant(ground) => census.literal(ground),
@@ -83,7 +93,9 @@ impl Census {
 
     fn literal(&mut self, ground: Ground) {
         match ground.immediate().map(Value::view) {
-            Some(View::Constant(symbol)) if !symbol.is_reserved() => _ = self.applied.insert(symbol),
+            Some(View::Constant(symbol)) if !symbol.is_reserved() => {
+                _ = self.applied.insert(symbol)
+            }
             Some(View::Top(symbol, _)) => _ = self.tops.insert(symbol),
             _ => {}
         }
@@ -117,7 +129,11 @@ impl Names {
             declared: BTreeSet::new(),
             nullary: FxHashSet::default(),
         };
-        for (id, procedure) in program.procedures.iter().filter(|(_, it)| it.origin != Origin::Entry) {
+        for (id, procedure) in program
+            .procedures
+            .iter()
+            .filter(|(_, it)| it.origin != Origin::Entry)
+        {
             names.defined.insert(names.procedures[id].clone());
             // Without rules, only a call would give it an arity.
             if procedure.arity == 0 || procedure.code().next().is_none() {
@@ -125,7 +141,9 @@ impl Names {
             }
         }
         for &symbol in census.applied.union(&census.tops) {
-            let (name, Shape::Fixed(arity)) = (symbols.name(symbol), symbols.shape(symbol)) else { continue };
+            let (name, Shape::Fixed(arity)) = (symbols.name(symbol), symbols.shape(symbol)) else {
+                continue;
+            };
             let library = Prim::named(name).filter(|_| !name.contains('.'));
             let is_needed = match arity {
                 _ if names.defined.contains(name) => false,
@@ -144,9 +162,13 @@ impl Names {
 
 fn procedure_names(program: &Program, prefix: &str, census: &Census) -> SecondaryMap<Proc, String> {
     let (mut names, mut taken) = (SecondaryMap::<Proc, String>::new(), Taken::default());
-    let named =
-        program.procedures.iter().filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
-    taken.names.extend(census.library.iter().map(|&name| name.into()));
+    let named = program
+        .procedures
+        .iter()
+        .filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
+    taken
+        .names
+        .extend(census.library.iter().map(|&name| name.into()));
     let mut displaced = Vec::new();
     for (id, procedure) in named {
         let name = format!("{prefix}{}", procedure.name);
@@ -157,16 +179,27 @@ fn procedure_names(program: &Program, prefix: &str, census: &Census) -> Secondar
             displaced.push((id, name));
         }
     }
-    taken.names.extend(program.symbols.all().map(|symbol| program.symbols.name(symbol).into()));
+    taken.names.extend(
+        program
+            .symbols
+            .all()
+            .map(|symbol| program.symbols.name(symbol).into()),
+    );
     for (id, name) in displaced {
-        names[id] = taken.fresh(&name, |count| format!("{}{}", name.trim_end_matches('\''), count + 1));
+        names[id] = taken.fresh(&name, |count| {
+            format!("{}{}", name.trim_end_matches('\''), count + 1)
+        });
     }
     let functions: FxHashMap<&str, Proc> = program
         .specifications
         .iter()
         .map(|it| (&*program.procedures[it.function].name, it.function))
         .collect();
-    for (id, solver) in program.procedures.iter().filter(|(_, it)| it.origin == Origin::Solver) {
+    for (id, solver) in program
+        .procedures
+        .iter()
+        .filter(|(_, it)| it.origin == Origin::Solver)
+    {
         names[id] = names[functions[&*solver.name]].clone();
     }
     names
@@ -200,7 +233,9 @@ impl Variables {
     ) -> Variables {
         let (mut mentioned, mut evident) = (Vec::new(), FxHashSet::default());
         match head {
-            Head::Parameters(count) | Head::Inputs(count) => mentioned.extend(locals.keys().take(count)),
+            Head::Parameters(count) | Head::Inputs(count) => {
+                mentioned.extend(locals.keys().take(count))
+            }
             Head::Patterns(patterns) => walk_patterns(patterns, &mut |pattern| {
                 if let Pattern::Bind(local) = *pattern {
                     mentioned.push(local);
@@ -230,9 +265,13 @@ impl Variables {
             }
         }
         for local in mentioned {
-            let name =
-                variables.names.entry(local).or_insert_with(|| another(&locals[local], &mut variables.taken));
-            if !evident.contains(&local) && (!has_variable_shape(name) || names.nullary.contains(name)) {
+            let name = variables
+                .names
+                .entry(local)
+                .or_insert_with(|| another(&locals[local], &mut variables.taken));
+            if !evident.contains(&local)
+                && (!has_variable_shape(name) || names.nullary.contains(name))
+            {
                 variables.unmarked.insert(local);
             }
         }
@@ -241,8 +280,15 @@ impl Variables {
 
     /// The text of a variable's next mention.
     pub fn mention(&mut self, local: Local) -> String {
-        let mark = if self.unmarked.remove(&local) { "?" } else { "" };
-        format!("{mark}{}", self.names.get(&local).map_or("_", String::as_str))
+        let mark = if self.unmarked.remove(&local) {
+            "?"
+        } else {
+            ""
+        };
+        format!(
+            "{mark}{}",
+            self.names.get(&local).map_or("_", String::as_str)
+        )
     }
 
     /// Whether a bare name would be one of them.

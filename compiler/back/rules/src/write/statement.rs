@@ -19,7 +19,9 @@ impl Writer<'_> {
             Kind::If(parts) => self.conditional(parts),
             Kind::Assign(_, value) => self.assignment(|this| this.target(statement), value),
             Kind::Store(parts) => self.assignment(|this| this.target(statement), &parts[2]),
-            Kind::While(parts) => self.headed(&parts[1], |this| this.clause("while ", &parts[0], " do")),
+            Kind::While(parts) => {
+                self.headed(&parts[1], |this| this.clause("while ", &parts[0], " do"))
+            }
             Kind::DoUntil(parts) => {
                 self.out.open(Group::Aligned(0));
                 self.headed(&parts[0], |this| this.out.text("do"));
@@ -28,7 +30,9 @@ impl Writer<'_> {
                 self.out.close();
             }
             Kind::For(parts) => self.headed(&parts[2], |this| this.for_header(parts)),
-            Kind::Return(value) if value.as_immediate() == Some(Value::UNDEFINED) => self.out.text("return"),
+            Kind::Return(value) if value.as_immediate() == Some(Value::UNDEFINED) => {
+                self.out.text("return")
+            }
             Kind::Return(value) => self.clause("return ", value, ""),
             Kind::Break => self.out.text("break"),
             // Only parentheses make it an expression here.
@@ -88,7 +92,13 @@ impl Writer<'_> {
             let takes_else = !is_empty(otherwise) && self.ends_in_if(then);
             self.below(
                 |this| this.clause(keyword, condition, " then"),
-                |this| if takes_else { this.block(std::slice::from_ref(then)) } else { this.statement(then) },
+                |this| {
+                    if takes_else {
+                        this.block(std::slice::from_ref(then))
+                    } else {
+                        this.statement(then)
+                    }
+                },
             );
             if is_empty(otherwise) {
                 break;
@@ -106,12 +116,22 @@ impl Writer<'_> {
     /// Whether an `else` after this statement could be read as a part of it.
     fn ends_in_if(&self, statement: &Expr) -> bool {
         let last = match &statement.kind {
-            _ if let Some(assignment) = MultipleAssignment::of(statement, self.locals) => assignment.value,
+            _ if let Some(assignment) = MultipleAssignment::of(statement, self.locals) => {
+                assignment.value
+            }
             Kind::Assign(_, value) => value,
             Kind::Store(parts) => &parts[2],
             kind => return matches!(kind, Kind::If(_)),
         };
-        matches!(if let Kind::Scope(_, inside) = &last.kind { inside } else { last }.kind, Kind::If(_))
+        matches!(
+            if let Kind::Scope(_, inside) = &last.kind {
+                inside
+            } else {
+                last
+            }
+            .kind,
+            Kind::If(_)
+        )
     }
 
     fn assignment(&mut self, target: impl FnOnce(&mut Self), value: &Expr) {
@@ -142,7 +162,10 @@ impl Writer<'_> {
             Some(target) => this.target(target),
             None => this.out.text("_"),
         };
-        self.assignment(|this| this.enclosed("(", ")", |this| this.list(targets, write)), assignment.value);
+        self.assignment(
+            |this| this.enclosed("(", ")", |this| this.list(targets, write)),
+            assignment.value,
+        );
     }
 
     #[inline(never)]
@@ -162,6 +185,14 @@ impl Writer<'_> {
             self.clause("step ", &added[1], "");
             self.out.gap();
         }
-        self.clause(if *compare == Prim::LessEqual { "to " } else { "downto " }, &compared[1], " do");
+        self.clause(
+            if *compare == Prim::LessEqual {
+                "to "
+            } else {
+                "downto "
+            },
+            &compared[1],
+            " do",
+        );
     }
 }

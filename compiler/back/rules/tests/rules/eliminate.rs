@@ -4,8 +4,10 @@ use crate::support::{rules, snapshot};
 #[test]
 fn the_example_of_section_7_is_one_rule() {
     let body = "{ y1 ← x1; for i = i0 step 1 until n do { y1 ← 2 * y1; y1 ← y1 + 1 }; y1 }";
-    for text in [format!("procedure p(i0, n, x1) {body}"), format!("rewrite p {{ p(i0, n, x1) → {body} }}")]
-    {
+    for text in [
+        format!("procedure p(i0, n, x1) {body}"),
+        format!("rewrite p {{ p(i0, n, x1) → {body} }}"),
+    ] {
         let rule = "p(i0, n, x1) → if i0 ≤ n then p(i0 + 1, n, 2 * x1 + 1) else x1";
         assert!(rules(&[&text]).ends_with(&format!("\nrewrite p {{\n  {rule}\n}};;\n\n")));
     }

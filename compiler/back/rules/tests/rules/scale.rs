@@ -10,7 +10,12 @@ fn as_rules(text: String) -> Result<String, Diagnostic> {
         let (program, sources, _) = checked(&text);
         itgl_rules::to_rules(&program, &sources, "", "")
     };
-    std::thread::Builder::new().stack_size(1 << 30).spawn(translate).unwrap().join().unwrap()
+    std::thread::Builder::new()
+        .stack_size(1 << 30)
+        .spawn(translate)
+        .unwrap()
+        .join()
+        .unwrap()
 }
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
@@ -30,23 +35,40 @@ fn the_text_is_linear_in_the_program() {
         format!("x <- {}y{}", "s(".repeat(depth), ", 1)".repeat(depth)),
     ] {
         let translation = as_rules(format!("procedure p(x, y) {{ {statements} }} x")).unwrap();
-        assert!(translation.len() < 12 * statements.len(), "{}", &statements[..40]);
+        assert!(
+            translation.len() < 12 * statements.len(),
+            "{}",
+            &statements[..40]
+        );
     }
 }
 
 #[test]
 fn many_live_variables_go_in_one_node() {
-    let (assign, list) = (lines(1001, |n| format!("x{n} <- y + {n};")), lines(1001, |n| format!("x{n}, ")));
-    let translation =
-        as_rules(format!("procedure p(y) {{ {assign} while x0 > 0 do {{ x0 <- 0 }} }} [{list}]")).unwrap();
+    let (assign, list) = (
+        lines(1001, |n| format!("x{n} <- y + {n};")),
+        lines(1001, |n| format!("x{n}, ")),
+    );
+    let translation = as_rules(format!(
+        "procedure p(y) {{ {assign} while x0 > 0 do {{ x0 <- 0 }} }} [{list}]"
+    ))
+    .unwrap();
     assert!(translation.contains("p_while(variables[1001](x0, x1, "));
 }
 
 #[test]
 fn too_many_parameters_are_refused() {
-    let loops = lines(2100, |n| format!("x{n} <- y; while x{n} > 0 do {{ x{n} <- 0 }};"));
-    let refusal = as_rules(format!("procedure p(y) {{ {loops} }} [{}]", lines(2100, |n| format!("x{n}, "))))
-        .unwrap_err();
-    assert_eq!(refusal.message(), "the rules would have more than 2000000 parameters in all");
+    let loops = lines(2100, |n| {
+        format!("x{n} <- y; while x{n} > 0 do {{ x{n} <- 0 }};")
+    });
+    let refusal = as_rules(format!(
+        "procedure p(y) {{ {loops} }} [{}]",
+        lines(2100, |n| format!("x{n}, "))
+    ))
+    .unwrap_err();
+    assert_eq!(
+        refusal.message(),
+        "the rules would have more than 2000000 parameters in all"
+    );
     assert!(refusal.span().is_some());
 }

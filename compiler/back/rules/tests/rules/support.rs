@@ -15,19 +15,36 @@ pub(crate) use snapshot;
 
 /// A program that must be accepted, in either language, and the number of its warnings.
 pub fn checked(text: &str) -> (Program, Sources, usize) {
-    let (mut sources, mut files, path) = (Sources::default(), MemoryFiles::default(), Path::new("main"));
-    files.insert("library.itgl", "# Doubling.\nprocedure twice(x) { 2 * x };;\ntwice(1);;");
+    let (mut sources, mut files, path) = (
+        Sources::default(),
+        MemoryFiles::default(),
+        Path::new("main"),
+    );
+    files.insert(
+        "library.itgl",
+        "# Doubling.\nprocedure twice(x) { 2 * x };;\ntwice(1);;",
+    );
     let file = sources.add("main", text.into()).unwrap();
     let (program, messages) = if text.contains("REC-SPEC") {
         itgl_rec::check(
-            &itgl_rec::Request { path, file, entry: None, include: &[] },
+            &itgl_rec::Request {
+                path,
+                file,
+                entry: None,
+                include: &[],
+            },
             &mut sources,
             &mut files,
             None,
         )
     } else {
         itgl_syntax::check(
-            &itgl_syntax::Request { path, file, entry: None, inputs: None },
+            &itgl_syntax::Request {
+                path,
+                file,
+                entry: None,
+                inputs: None,
+            },
             &mut sources,
             &mut files,
         )
@@ -40,7 +57,11 @@ pub fn checked(text: &str) -> (Program, Sources, usize) {
 pub fn transcript(texts: &[&str], show: impl Fn(&Program, &Sources) -> String) -> String {
     let entry = |text: &&str| {
         let (program, sources, _) = checked(text);
-        format!("----- {}\n{}\n", text.replace('\n', "⏎").replace('\r', "␍"), show(&program, &sources))
+        format!(
+            "----- {}\n{}\n",
+            text.replace('\n', "⏎").replace('\r', "␍"),
+            show(&program, &sources)
+        )
     };
     texts.iter().map(entry).collect()
 }
@@ -52,9 +73,13 @@ pub fn body(translation: String) -> String {
 }
 
 pub fn itgl(texts: &[&str]) -> String {
-    transcript(texts, |program, sources| body(itgl_rules::to_itgl(program, sources, "heading", "").unwrap()))
+    transcript(texts, |program, sources| {
+        body(itgl_rules::to_itgl(program, sources, "heading", "").unwrap())
+    })
 }
 
 pub fn rules(texts: &[&str]) -> String {
-    transcript(texts, |program, sources| body(itgl_rules::to_rules(program, sources, "heading", "").unwrap()))
+    transcript(texts, |program, sources| {
+        body(itgl_rules::to_rules(program, sources, "heading", "").unwrap())
+    })
 }

@@ -55,7 +55,10 @@ rewrite f {
 fn long_lines_are_broken() {
     let list = format!("{}nil{}", "cons(element, ".repeat(12), ")".repeat(12));
     let sum = ["first_operand * 2"; 8].join(" + ");
-    snapshot!(itgl(&[&list, &format!("rewrite f {{f(x) when {sum} > x -> g({sum}, [{sum}])}}")]));
+    snapshot!(itgl(&[
+        &list,
+        &format!("rewrite f {{f(x) when {sum} > x -> g({sum}, [{sum}])}}")
+    ]));
 }
 
 #[test]
@@ -96,6 +99,9 @@ fn a_prefix_renames_only_procedures() {
     let (program, sources, _) = checked("1");
     for prefix in ["1", "a b", "`", "a\n", "x'"] {
         let refusal = itgl_rules::to_itgl(&program, &sources, "", prefix).unwrap_err();
-        assert!(refusal.message().starts_with("a name cannot start with"), "{prefix}");
+        assert!(
+            refusal.message().starts_with("a name cannot start with"),
+            "{prefix}"
+        );
     }
 }

@@ -30,7 +30,9 @@ fn next_in_chain(expr: &Expr) -> Option<(&[Expr], &Expr, &[Expr; 3])> {
         }
         _ => (&[][..], expr),
     };
-    let is_reached = !before.iter().any(|it| matches!(it.kind, Kind::Return(_) | Kind::Break));
+    let is_reached = !before
+        .iter()
+        .any(|it| matches!(it.kind, Kind::Return(_) | Kind::Break));
     match &last.kind {
         Kind::If(parts) if is_reached => Some((before, last, parts)),
         _ => None,
@@ -50,10 +52,15 @@ impl<'a> Emitter<'a, '_> {
             });
             let mut arms = vec![(test.text, self.block(|this| this.statement(then, to)))];
             if let Some(skips) = skips {
-                arms.push((skips.text, self.block(|this| this.give(this.immediate(Value::UNDEFINED), to))));
+                arms.push((
+                    skips.text,
+                    self.block(|this| this.give(this.immediate(Value::UNDEFINED), to)),
+                ));
             }
             match runs.last_mut() {
-                Some(run) if before.is_empty() && run.arms.len() < MOST_ARMS => run.arms.extend(arms),
+                Some(run) if before.is_empty() && run.arms.len() < MOST_ARMS => {
+                    run.arms.extend(arms)
+                }
                 _ => runs.push(Run { before, arms }),
             }
             expr = otherwise;
@@ -89,7 +96,12 @@ impl<'a> Emitter<'a, '_> {
     fn flagged_runs(&mut self, runs: Vec<Run>, last: Vec<Statement>) {
         let is_open = self.temporary(Form::Bool, false).text;
         let target = self.cx.target;
-        let set = |truth| Statement::Assign(is_open.clone(), target.literal(Literal::Boolean(truth)).text);
+        let set = |truth| {
+            Statement::Assign(
+                is_open.clone(),
+                target.literal(Literal::Boolean(truth)).text,
+            )
+        };
         let while_open = |body| Statement::If(vec![(is_open.clone(), body)], Vec::new());
         for (position, Run { mut before, arms }) in runs.into_iter().enumerate() {
             before.push(set(false));
@@ -118,7 +130,9 @@ impl<'a> Emitter<'a, '_> {
 
     /// Whether an `if` can run neither branch, where that differs from running its `else`.
     fn may_skip(&self, choice: &Expr) -> bool {
-        let Kind::If(parts) = &choice.kind else { return false };
+        let Kind::If(parts) = &choice.kind else {
+            return false;
+        };
         !is_never_undefined(&parts[0])
             && self.type_of(&parts[0]).may_be(Kinds::UNDEFINED)
             && !matches!(&parts[2].kind, Kind::Block(it) if it.is_empty())

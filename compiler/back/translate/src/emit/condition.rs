@@ -16,12 +16,22 @@ impl<'a> Emitter<'a, '_> {
         let code = match &expr.kind {
             Kind::Prim(Prim::Not, operand) => self.holds(&operand[0], !truth),
             Kind::And(_) | Kind::Or(_) => self.connective_holds(expr, truth),
-            Kind::Prim(prim @ (Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode), sides) => {
+            Kind::Prim(
+                prim @ (Prim::Equal | Prim::NotEqual | Prim::Eq | Prim::EqualNode),
+                sides,
+            ) => {
                 let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
-                let is_unique =
-                    sides.iter().any(|it| matches!(it.kind, Kind::Literal(it) if self.is_unique(it)));
+                let is_unique = sides
+                    .iter()
+                    .any(|it| matches!(it.kind, Kind::Literal(it) if self.is_unique(it)));
                 let codes = self.operands(sides, true);
-                self.equality(*prim, types, codes, is_unique, truth != (*prim == Prim::NotEqual))
+                self.equality(
+                    *prim,
+                    types,
+                    codes,
+                    is_unique,
+                    truth != (*prim == Prim::NotEqual),
+                )
             }
             Kind::Prim(prim, sides) if let Some(prim) = self.ordering(*prim, sides, truth) => {
                 self.comparison(expr, prim, sides)
@@ -44,19 +54,33 @@ impl<'a> Emitter<'a, '_> {
         match truth {
             true if is_condition => value,
             false if is_boolean => target.not(&value),
-            _ => target.same(&self.convert(value, Form::Term), &self.immediate(Value::boolean(truth)), true),
+            _ => target.same(
+                &self.convert(value, Form::Term),
+                &self.immediate(Value::boolean(truth)),
+                true,
+            ),
         }
     }
 
     pub(super) fn joined(&self, first: &Code, second: &Code, is_and: bool) -> Code {
         let words = self.cx.target.words();
-        let (sign, level) = if is_and { (words.and, Level::And) } else { (words.or, Level::Or) };
+        let (sign, level) = if is_and {
+            (words.and, Level::And)
+        } else {
+            (words.or, Level::Or)
+        };
         // A C compiler wants to see that `&&` inside `||` is meant.
-        let grouped =
-            |code: &Code| match code.level == Level::And && !is_and && self.language() == Language::C {
-                true => Code { text: code.at(Level::Atom), level: Level::Atom, ..code.clone() },
-                false => code.clone(),
-            };
+        let grouped = |code: &Code| match code.level == Level::And
+            && !is_and
+            && self.language() == Language::C
+        {
+            true => Code {
+                text: code.at(Level::Atom),
+                level: Level::Atom,
+                ..code.clone()
+            },
+            false => code.clone(),
+        };
         Code::infix(&grouped(first), sign, &grouped(second), level, Form::Bool)
     }
 
@@ -72,7 +96,9 @@ impl<'a> Emitter<'a, '_> {
     /// Whether a literal is one object in every target.
     pub(super) fn is_unique(&self, literal: Ground) -> bool {
         let is_named = |symbol| self.cx.program.symbols.shape(symbol) != Shape::Sized;
-        literal.immediate().is_some_and(|it| matches!(it.view_immediate(), View::Constant(symbol) if is_named(symbol)))
+        literal.immediate().is_some_and(
+            |it| matches!(it.view_immediate(), View::Constant(symbol) if is_named(symbol)),
+        )
     }
 
     /// Whether two values are equal in one of the senses, or with `truth` false whether they are not.
@@ -84,21 +110,43 @@ impl<'a> Emitter<'a, '_> {
         is_unique: bool,
         truth: bool,
     ) -> Code {
-        let (target, prim) = (self.cx.target, if prim == Prim::NotEqual { Prim::Equal } else { prim });
+        let (target, prim) = (
+            self.cx.target,
+            if prim == Prim::NotEqual {
+                Prim::Equal
+            } else {
+                prim
+            },
+        );
         let identity = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR;
-        let identity = if prim == Prim::EqualNode { identity | Kinds::PARENT } else { identity };
-        let terms = || sides.iter().map(|side| self.convert(side.clone(), Form::Term)).collect::<Vec<_>>();
+        let identity = if prim == Prim::EqualNode {
+            identity | Kinds::PARENT
+        } else {
+            identity
+        };
+        let terms = || {
+            sides
+                .iter()
+                .map(|side| self.convert(side.clone(), Form::Term))
+                .collect::<Vec<_>>()
+        };
         // A C compiler warns of a comparison with itself.
         let is_distinct = sides[0].text != sides[1].text;
         if is_distinct && (is_unique || types.iter().any(|it| it.is(identity))) {
             return target.same(&terms()[0], &terms()[1], truth);
         }
-        let wanted = if truth || prim != Prim::Equal { prim } else { Prim::NotEqual };
-        let (test, is_opposite) =
-            match target.plain(wanted, types, Type::of(Kinds::BOOL), true).filter(|_| is_distinct) {
-                Some(plain) => (self.apply(&plain, sides), !truth && wanted == prim),
-                None => (self.helper(helper(prim), &terms(), Form::Bool), !truth),
-            };
+        let wanted = if truth || prim != Prim::Equal {
+            prim
+        } else {
+            Prim::NotEqual
+        };
+        let (test, is_opposite) = match target
+            .plain(wanted, types, Type::of(Kinds::BOOL), true)
+            .filter(|_| is_distinct)
+        {
+            Some(plain) => (self.apply(&plain, sides), !truth && wanted == prim),
+            None => (self.helper(helper(prim), &terms(), Form::Bool), !truth),
+        };
         if is_opposite { target.not(&test) } else { test }
     }
 
@@ -111,8 +159,14 @@ impl<'a> Emitter<'a, '_> {
             Prim::GreaterEqual => Prim::Less,
             _ => return None,
         };
-        let may_be_nan = sides.iter().any(|side| self.type_of(side).may_be(Kinds::FLOATS));
-        if truth { Some(prim) } else { (!may_be_nan).then_some(opposite) }
+        let may_be_nan = sides
+            .iter()
+            .any(|side| self.type_of(side).may_be(Kinds::FLOATS));
+        if truth {
+            Some(prim)
+        } else {
+            (!may_be_nan).then_some(opposite)
+        }
     }
 
     /// Whether an expression is short, ends, and has no effect.
@@ -120,7 +174,9 @@ impl<'a> Emitter<'a, '_> {
         let mut left = 16_usize;
         !expr.any(&mut |part| {
             left = left.saturating_sub(1);
-            left == 0 || self.has_effect(part) || !(part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
+            left == 0
+                || self.has_effect(part)
+                || !(part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
         })
     }
 
@@ -133,12 +189,21 @@ impl<'a> Emitter<'a, '_> {
         let test = match plain.filter(|_| codes[0].text != codes[1].text) {
             Some(plain) => self.apply(&plain, codes),
             None => {
-                let terms: Vec<Code> = codes.into_iter().map(|code| self.convert(code, Form::Term)).collect();
-                let start = if self.language() == Language::Python { "" } else { "is_" };
+                let terms: Vec<Code> = codes
+                    .into_iter()
+                    .map(|code| self.convert(code, Form::Term))
+                    .collect();
+                let start = if self.language() == Language::Python {
+                    ""
+                } else {
+                    "is_"
+                };
                 self.helper(&format!("{start}{}", helper(prim)), &terms, Form::Bool)
             }
         };
         let guards = self.guards.take().unwrap_or_default();
-        guards.iter().rfold(test, |test, guard| self.joined(guard, &test, true))
+        guards
+            .iter()
+            .rfold(test, |test, guard| self.joined(guard, &test, true))
     }
 }

@@ -54,9 +54,16 @@ struct Ladder<'a> {
 
 impl<'a> Ladder<'a> {
     fn of(expr: &'a Expr) -> Ladder<'a> {
-        let mut ladder = Ladder { steps: Vec::new(), last: expr };
+        let mut ladder = Ladder {
+            steps: Vec::new(),
+            last: expr,
+        };
         while let Some(([first, second], goes_on)) = connective(ladder.last) {
-            ladder.steps.extend(row(first, goes_on).into_iter().map(|operand| (operand, goes_on)));
+            ladder.steps.extend(
+                row(first, goes_on)
+                    .into_iter()
+                    .map(|operand| (operand, goes_on)),
+            );
             ladder.last = second;
         }
         ladder
@@ -80,7 +87,9 @@ impl<'a> Emitter<'a, '_> {
         let operands = row(expr, goes_on);
         // To ask whether `a and b` is false, a test of `a` must tell `true` from what is no boolean.
         let are_tests_enough = truth == goes_on
-            || operands[..operands.len() - 1].iter().all(|it| self.type_of(it).is(Kinds::BOOL));
+            || operands[..operands.len() - 1]
+                .iter()
+                .all(|it| self.type_of(it).is(Kinds::BOOL));
         if ladder.is_deep() || (ladder.is_long() && !are_tests_enough) {
             let value = self.climb(&ladder);
             return self.is_boolean(&value, truth);
@@ -95,7 +104,9 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn is_boolean(&self, value: &Code, truth: bool) -> Code {
-        self.cx.target.same(value, &self.immediate(Value::boolean(truth)), true)
+        self.cx
+            .target
+            .same(value, &self.immediate(Value::boolean(truth)), true)
     }
 
     /// A test, apart from the statements that it needs.
@@ -130,11 +141,19 @@ impl<'a> Emitter<'a, '_> {
             return first;
         }
         let outcome = self.temporary(Form::Bool, false);
-        let is_open = if is_all { outcome.clone() } else { self.cx.target.not(&outcome) };
-        self.out.push(Statement::Assign(outcome.text.clone(), first.text));
+        let is_open = if is_all {
+            outcome.clone()
+        } else {
+            self.cx.target.not(&outcome)
+        };
+        self.out
+            .push(Statement::Assign(outcome.text.clone(), first.text));
         for (mut statements, test) in groups {
             statements.push(Statement::Assign(outcome.text.clone(), test.text));
-            self.out.push(Statement::If(vec![(is_open.text.clone(), statements)], Vec::new()));
+            self.out.push(Statement::If(
+                vec![(is_open.text.clone(), statements)],
+                Vec::new(),
+            ));
         }
         outcome
     }
@@ -149,9 +168,11 @@ impl<'a> Emitter<'a, '_> {
             return self.joined(&first, &self.joined(&proceeds, &second, true), false);
         }
         let outcome = self.temporary(Form::Bool, false);
-        self.out.push(Statement::Assign(outcome.text.clone(), first.text));
+        self.out
+            .push(Statement::Assign(outcome.text.clone(), first.text));
         statements.push(Statement::Assign(outcome.text.clone(), second.text));
-        self.out.push(Statement::If(vec![(proceeds.text, statements)], Vec::new()));
+        self.out
+            .push(Statement::If(vec![(proceeds.text, statements)], Vec::new()));
         outcome
     }
 
@@ -159,18 +180,26 @@ impl<'a> Emitter<'a, '_> {
     fn climb(&mut self, ladder: &Ladder<'a>) -> Code {
         let value = self.temporary(Form::Term, false);
         let is_open = self.temporary(Form::Bool, false);
-        let steps = ladder.steps.iter().map(|&(condition, goes_on)| (condition, Some(goes_on)));
+        let steps = ladder
+            .steps
+            .iter()
+            .map(|&(condition, goes_on)| (condition, Some(goes_on)));
         for (position, (condition, goes_on)) in steps.chain([(ladder.last, None)]).enumerate() {
             let (mut statements, code) = self.apart(|this| this.term(condition));
             statements.push(Statement::Assign(value.text.clone(), code.text));
             if let Some(goes_on) = goes_on {
-                statements
-                    .push(Statement::Assign(is_open.text.clone(), self.is_boolean(&value, goes_on).text));
+                statements.push(Statement::Assign(
+                    is_open.text.clone(),
+                    self.is_boolean(&value, goes_on).text,
+                ));
             }
             if position == 0 {
                 self.out.extend(statements);
             } else {
-                self.out.push(Statement::If(vec![(is_open.text.clone(), statements)], Vec::new()));
+                self.out.push(Statement::If(
+                    vec![(is_open.text.clone(), statements)],
+                    Vec::new(),
+                ));
             }
         }
         value
@@ -183,8 +212,16 @@ impl<'a> Emitter<'a, '_> {
             return (value.clone(), value);
         }
         let variable = self.temporary(Form::Term, false);
-        let text = format!("({} {} {})", variable.text, self.cx.target.words().bind, value.text);
-        (Code::around(text, Level::Atom, Form::Term, [&value]), variable)
+        let text = format!(
+            "({} {} {})",
+            variable.text,
+            self.cx.target.words().bind,
+            value.text
+        );
+        (
+            Code::around(text, Level::Atom, Form::Term, [&value]),
+            variable,
+        )
     }
 
     /// The value of an `and` or an `or`.

@@ -43,13 +43,18 @@ impl<'a> Emitter<'a, '_> {
 
     fn terms(&mut self, exprs: &'a [Expr]) -> Vec<Code> {
         let codes = self.operands(exprs, true);
-        codes.into_iter().map(|code| self.convert(code, Form::Term)).collect()
+        codes
+            .into_iter()
+            .map(|code| self.convert(code, Form::Term))
+            .collect()
     }
 
     pub(super) fn value(&mut self, expr: &'a Expr) -> Code {
         // `error` passes through arithmetic, so a guard may stand for it there too.
-        let is_strict =
-            matches!(expr.kind, Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _));
+        let is_strict = matches!(
+            expr.kind,
+            Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _)
+        );
         let guards = self.guards.take_if(|_| !is_strict);
         let code = match &expr.kind {
             _ if self.suits_a_table(expr) => self.table(expr),
@@ -58,17 +63,27 @@ impl<'a> Emitter<'a, '_> {
             Kind::Stuck => self.immediate(Value::ERROR),
             Kind::Construct(symbol, children) => {
                 let children = self.terms(children);
-                self.cached(*symbol, self.cx.target.construct(&self.symbol(*symbol), &children))
+                self.cached(
+                    *symbol,
+                    self.cx.target.construct(&self.symbol(*symbol), &children),
+                )
             }
             Kind::Sized(symbol, parts) => {
                 let parts = self.terms(parts);
                 let node = self.cx.target.construct(&self.symbol(*symbol), &parts[1..]);
-                self.cached(*symbol, self.helper("sized", &[parts[0].clone(), node], Form::Term))
+                self.cached(
+                    *symbol,
+                    self.helper("sized", &[parts[0].clone(), node], Form::Term),
+                )
             }
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts),
             Kind::Call(callee, arguments) => {
                 self.recurses |= self.cx.effects.in_one_cycle(self.id, *callee);
-                Code::call(&self.cx.globals.procedures[*callee], &self.terms(arguments), Form::Term)
+                Code::call(
+                    &self.cx.globals.procedures[*callee],
+                    &self.terms(arguments),
+                    Form::Term,
+                )
             }
             Kind::Extern(number, arguments) => {
                 let arguments = self.terms(arguments);
@@ -90,7 +105,9 @@ impl<'a> Emitter<'a, '_> {
             }
             Kind::Prim(prim, operands) => self.operation(expr, *prim, operands),
             Kind::Block(statements) if let Some((last, others)) = statements.split_last() => {
-                others.iter().for_each(|statement| self.statement(statement, &To::Nowhere));
+                others
+                    .iter()
+                    .for_each(|statement| self.statement(statement, &To::Nowhere));
                 self.value(last)
             }
             Kind::If(parts) if self.is_short_choice(expr) => self.conditional(expr, parts),
@@ -109,7 +126,11 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub(super) fn shallow(&mut self, code: Code) -> Code {
-        if code.depth > DEEPEST { self.keep(code) } else { code }
+        if code.depth > DEEPEST {
+            self.keep(code)
+        } else {
+            code
+        }
     }
 
     /// Some expressions, evaluated in order. `are_listed` says that the code will have them in that
@@ -145,8 +166,16 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn cached(&self, symbol: Symbol, node: Code) -> Code {
-        let is_listed = self.cx.program.policy.lists(self.cx.program.symbols.name(symbol));
-        if is_listed { self.helper("cached", &[node], Form::Term) } else { node }
+        let is_listed = self
+            .cx
+            .program
+            .policy
+            .lists(self.cx.program.symbols.name(symbol));
+        if is_listed {
+            self.helper("cached", &[node], Form::Term)
+        } else {
+            node
+        }
     }
 
     /// `f[n](t ...)`.
@@ -171,18 +200,31 @@ impl<'a> Emitter<'a, '_> {
                 self.helper("generated", &[reference, size, make], Form::Term)
             }
             _ => {
-                let node =
-                    self.helper("filled", &[reference, size, self.immediate(Value::UNDEFINED)], Form::Term);
+                let node = self.helper(
+                    "filled",
+                    &[reference, size, self.immediate(Value::UNDEFINED)],
+                    Form::Term,
+                );
                 let (node, index) = (self.keep(node), self.variables.claim("k", self.cx));
-                let length = self.helper("length_of", std::slice::from_ref(&node), Form::Int).text;
+                let length = self
+                    .helper("length_of", std::slice::from_ref(&node), Form::Int)
+                    .text;
                 let head = match self.language() {
                     Language::Python => format!("for {index} in range({length})"),
-                    Language::JavaScript => format!("for (let {index} = 0; {index} < {length}; {index}++)"),
-                    Language::C => format!("for (int64_t {index} = 0; {index} < {length}; {index}++)"),
+                    Language::JavaScript => {
+                        format!("for (let {index} = 0; {index} < {length}; {index}++)")
+                    }
+                    Language::C => {
+                        format!("for (int64_t {index} = 0; {index} < {length}; {index}++)")
+                    }
                 };
                 let place = self.cx.target.child(&node, &Code::atom(index, Form::Int));
-                statements.push(Statement::Simple(format!("{} = {}", place.text, value.text)));
-                self.out.push(Statement::Compound(head, statements, String::new()));
+                statements.push(Statement::Simple(format!(
+                    "{} = {}",
+                    place.text, value.text
+                )));
+                self.out
+                    .push(Statement::Compound(head, statements, String::new()));
                 node
             }
         };
@@ -215,7 +257,10 @@ impl<'a> Emitter<'a, '_> {
             (statements, self.convert(value, form))
         });
         if let Some(skips) = skips {
-            let neither = (Vec::new(), self.convert(self.immediate(Value::UNDEFINED), form));
+            let neither = (
+                Vec::new(),
+                self.convert(self.immediate(Value::UNDEFINED), form),
+            );
             otherwise = self.apart(|this| this.either(&skips, neither, otherwise));
         }
         self.either(&test, then, otherwise)
@@ -236,12 +281,16 @@ impl<'a> Emitter<'a, '_> {
             statements.push(Statement::Assign(variable.text.clone(), value.text));
             statements
         });
-        self.out.push(Statement::If(vec![(test.text.clone(), then)], otherwise));
+        self.out
+            .push(Statement::If(vec![(test.text.clone(), then)], otherwise));
         variable
     }
 
     fn operation(&mut self, expr: &'a Expr, prim: Prim, operands: &'a [Expr]) -> Code {
-        let types = [self.type_of(&operands[0]), self.type_of(&operands[operands.len() - 1])];
+        let types = [
+            self.type_of(&operands[0]),
+            self.type_of(&operands[operands.len() - 1]),
+        ];
         if matches!(prim, Prim::Floor | Prim::Ceil) && types[0].is(Kinds::INT) {
             return self.value(&operands[0]);
         }
@@ -261,14 +310,24 @@ impl<'a> Emitter<'a, '_> {
                 && matches!(operands[0].as_int(), Some(1..=256));
             let is_python = self.language() == Language::Python;
             let outer = std::mem::replace(&mut self.is_in_call, is_python);
-            let (name, arguments) = (if is_scaling { "times" } else { helper(prim) }, self.terms(operands));
+            let (name, arguments) = (
+                if is_scaling { "times" } else { helper(prim) },
+                self.terms(operands),
+            );
             self.is_in_call = outer;
-            return self.helper(name, &arguments, if is_test { Form::Bool } else { Form::Term });
+            return self.helper(
+                name,
+                &arguments,
+                if is_test { Form::Bool } else { Form::Term },
+            );
         };
         let mut codes = self.operands(operands, true);
         // A C compiler warns of a comparison with itself.
         if plain.result == Form::Bool && codes[0].text == codes[1].text {
-            let terms: Vec<Code> = codes.into_iter().map(|code| self.convert(code, Form::Term)).collect();
+            let terms: Vec<Code> = codes
+                .into_iter()
+                .map(|code| self.convert(code, Form::Term))
+                .collect();
             return self.helper(helper(prim), &terms, Form::Term);
         }
         if plain.operands == Form::Float {
@@ -282,26 +341,38 @@ impl<'a> Emitter<'a, '_> {
         let is_wide = !result.range.is_within(-(1 << 30), 1 << 30)
             || matches!(prim, Prim::ShiftLeft | Prim::ShiftRight);
         let has_width = |it: &Expr| {
-            matches!(it.kind, Kind::Local(_) | Kind::Call(..) | Kind::Prim(Prim::Arg | Prim::Arity, _))
+            matches!(
+                it.kind,
+                Kind::Local(_) | Kind::Call(..) | Kind::Prim(Prim::Arg | Prim::Arity, _)
+            )
         };
-        let wide_operands =
-            if matches!(prim, Prim::ShiftLeft | Prim::ShiftRight) { &operands[..1] } else { operands };
+        let wide_operands = if matches!(prim, Prim::ShiftLeft | Prim::ShiftRight) {
+            &operands[..1]
+        } else {
+            operands
+        };
         if self.language() == Language::C
             && plain.result == Form::Int
             && is_wide
             && !wide_operands.iter().any(has_width)
         {
             let first = self.convert(codes[0].clone(), Form::Int);
-            codes[0] =
-                Code { text: format!("(int64_t){}", first.at(Level::Unary)), level: Level::Unary, ..first };
+            codes[0] = Code {
+                text: format!("(int64_t){}", first.at(Level::Unary)),
+                level: Level::Unary,
+                ..first
+            };
         }
         self.apply(&plain, codes)
     }
 
     pub(super) fn apply(&self, plain: &Plain, operands: Vec<Code>) -> Code {
-        let operands: Vec<Code> =
-            operands.into_iter().map(|code| self.convert(code, plain.operands)).collect();
-        let infix = |sign, level| Code::infix(&operands[0], sign, &operands[1], level, plain.result);
+        let operands: Vec<Code> = operands
+            .into_iter()
+            .map(|code| self.convert(code, plain.operands))
+            .collect();
+        let infix =
+            |sign, level| Code::infix(&operands[0], sign, &operands[1], level, plain.result);
         match plain.syntax {
             Syntax::Infix(sign, level) => infix(sign, level),
             Syntax::Negation => Code::around(
@@ -311,7 +382,9 @@ impl<'a> Emitter<'a, '_> {
                 &operands,
             ),
             Syntax::Call(name) => Code::call(name, &operands, plain.result),
-            Syntax::CallOf(name, sign) => Code::call(name, &[infix(sign, Level::Product)], plain.result),
+            Syntax::CallOf(name, sign) => {
+                Code::call(name, &[infix(sign, Level::Product)], plain.result)
+            }
         }
     }
 }

@@ -24,18 +24,34 @@ pub fn program<'a>(
     sources: &'a Sources,
     request: &Request<'a>,
 ) -> Result<Parts<'a>, Diagnostic> {
-    let Context { program, globals, inferred, target, .. } = cx;
-    let (layout, mut comments) =
-        (&target.words().layout, Comments::new(&program.comments, sources, request.language));
+    let Context {
+        program,
+        globals,
+        inferred,
+        target,
+        ..
+    } = cx;
+    let (layout, mut comments) = (
+        &target.words().layout,
+        Comments::new(&program.comments, sources, request.language),
+    );
     let mut order: Vec<Proc> = program.procedures.keys().collect();
     order.sort_by_key(|&id| program.procedures[id].span.start);
     let mut opening = vec![Statement::Comment(spell(request.heading, request.language))];
-    let first =
-        order.first().map_or(Span { start: u32::MAX, end: u32::MAX }, |&id| program.procedures[id].span);
+    let first = order.first().map_or(
+        Span {
+            start: u32::MAX,
+            end: u32::MAX,
+        },
+        |&id| program.procedures[id].span,
+    );
     // Python looks for the name of an encoding in the first two lines.
     let own = comments.opening(start_of_line(first, sources));
     opening.extend(
-        (!own.is_empty()).then(|| Statement::Comment(spell("", request.language))).into_iter().chain(own),
+        (!own.is_empty())
+            .then(|| Statement::Comment(spell("", request.language)))
+            .into_iter()
+            .chain(own),
     );
 
     let (mut functions, mut heads, mut main, mut is_deep) =
@@ -47,7 +63,12 @@ pub fn program<'a>(
         is_deep |= recurses;
         let is_entry = procedure.origin == Origin::Entry;
         if is_entry && (!has_variables || program.entries.len() == 1) {
-            main.extend(above.into_iter().chain(body).map(|statement| (id, statement)));
+            main.extend(
+                above
+                    .into_iter()
+                    .chain(body)
+                    .map(|statement| (id, statement)),
+            );
             continue;
         }
         if is_entry {
@@ -65,16 +86,35 @@ pub fn program<'a>(
 
     let mut inputs = Vec::new();
     for &id in &program.entries {
-        for input in program.procedures[id].locals.values().map(String::as_str).zip(&inferred.demands[id]) {
+        for input in program.procedures[id]
+            .locals
+            .values()
+            .map(String::as_str)
+            .zip(&inferred.demands[id])
+        {
             inputs.extend((!inputs.iter().any(|(name, _)| *name == input.0)).then_some(input));
         }
     }
-    let mut last = comments.before(Span { start: u32::MAX, end: u32::MAX });
+    let mut last = comments.before(Span {
+        start: u32::MAX,
+        end: u32::MAX,
+    });
     if !program.entries.is_empty() {
         main.sort_by_key(|statement| statement.0);
-        let first = if inputs.is_empty() { Vec::new() } else { target.read_inputs(&inputs) };
-        let body = first.into_iter().chain(main.into_iter().map(|statement| statement.1)).collect();
-        functions.push(vec![definition(target.head(&globals.main, None, false), body, request.language)]);
+        let first = if inputs.is_empty() {
+            Vec::new()
+        } else {
+            target.read_inputs(&inputs)
+        };
+        let body = first
+            .into_iter()
+            .chain(main.into_iter().map(|statement| statement.1))
+            .collect();
+        functions.push(vec![definition(
+            target.head(&globals.main, None, false),
+            body,
+            request.language,
+        )]);
     }
     last.pop_if(|last| matches!(last, Statement::Blank));
     functions.extend((!last.is_empty()).then_some(last));
@@ -84,10 +124,23 @@ pub fn program<'a>(
         layout.write(statements, &mut text);
         text
     };
-    let functions =
-        functions.iter().map(text).collect::<Vec<_>>().join(if layout.has_braces { "\n" } else { "\n\n" });
+    let functions = functions
+        .iter()
+        .map(text)
+        .collect::<Vec<_>>()
+        .join(if layout.has_braces { "\n" } else { "\n\n" });
     let (opening, prefix, has_inputs) = (text(&opening), request.prefix, !inputs.is_empty());
-    Ok(Parts { program, globals, inferred, prefix, opening, heads, functions, has_inputs, is_deep })
+    Ok(Parts {
+        program,
+        globals,
+        inferred,
+        prefix,
+        opening,
+        heads,
+        functions,
+        has_inputs,
+        is_deep,
+    })
 }
 
 fn definition(mut head: String, body: Vec<Statement>, language: Language) -> Statement {
@@ -102,7 +155,11 @@ fn parentheses(body: &[Statement]) -> usize {
     let mut count = 0;
     for statement in body {
         statement.walk(&mut |inner| {
-            count += inner.texts().iter().map(|text| text.matches('(').count()).sum::<usize>();
+            count += inner
+                .texts()
+                .iter()
+                .map(|text| text.matches('(').count())
+                .sum::<usize>();
         });
     }
     count
@@ -111,7 +168,10 @@ fn parentheses(body: &[Statement]) -> usize {
 /// Where the line starts that a span starts on, past its indentation.
 fn start_of_line(span: Span, sources: &Sources) -> Span {
     let before = sources.text_before(span).rsplit('\n').next().unwrap_or("");
-    Span { start: span.start - before.trim_start().len() as u32, ..span }
+    Span {
+        start: span.start - before.trim_start().len() as u32,
+        ..span
+    }
 }
 
 /// A procedure's parameters and body, whether it recurses, and whether it has variables.
@@ -122,7 +182,9 @@ fn function<'a>(
 ) -> Result<(Vec<String>, Vec<Statement>, bool, bool), Diagnostic> {
     let procedure = &cx.program.procedures[id];
     let mut effectful = FxHashSet::default();
-    procedure.code().for_each(|code| _ = find_effects(code, cx.effects, &mut effectful));
+    procedure
+        .code()
+        .for_each(|code| _ = find_effects(code, cx.effects, &mut effectful));
     let mut emitter = Emitter {
         cx,
         id,
@@ -141,9 +203,13 @@ fn function<'a>(
         refusal: None,
     };
     let body = emitter.body()?;
-    let parameters = parameters(procedure).map(|local| emitter.local(local).text).collect();
+    let parameters = parameters(procedure)
+        .map(|local| emitter.local(local).text)
+        .collect();
     let has_variables = !emitter.variables.undeclared.is_empty() || !procedure.locals.is_empty();
-    emitter.refusal.map_or(Ok((parameters, body, emitter.recurses, has_variables)), Err)
+    emitter
+        .refusal
+        .map_or(Ok((parameters, body, emitter.recurses, has_variables)), Err)
 }
 
 /// Collects the parts of some code that can replace or print, and says whether it is one of them.
@@ -160,7 +226,9 @@ pub(super) fn parameters(procedure: &Procedure) -> impl Iterator<Item = Local> +
 
 fn drop_last_continue(block: &mut Vec<Statement>) {
     if block.len() > 1
-        && block.pop_if(|last| matches!(last, Statement::Simple(text) if text == "continue")).is_some()
+        && block
+            .pop_if(|last| matches!(last, Statement::Simple(text) if text == "continue"))
+            .is_some()
     {
         return;
     }
@@ -171,7 +239,11 @@ fn drop_last_continue(block: &mut Vec<Statement>) {
 
 /// Whether code ends, on some path, by calling this procedure.
 fn calls_itself_last(expr: &Expr, id: Proc, is_last: bool) -> bool {
-    let any = |parts: &[Expr], is_last| parts.iter().any(|part| calls_itself_last(part, id, is_last));
+    let any = |parts: &[Expr], is_last| {
+        parts
+            .iter()
+            .any(|part| calls_itself_last(part, id, is_last))
+    };
     match &expr.kind {
         Kind::Call(callee, _) => is_last && *callee == id,
         Kind::Return(value) => calls_itself_last(value, id, true),
@@ -190,18 +262,27 @@ impl Emitter<'_, '_> {
         let (procedure, target) = (self.procedure, self.cx.target);
         self.restarts = match &procedure.body {
             Body::Code(code) => calls_itself_last(code, self.id, true),
-            Body::Rules(rules) => rules.iter().any(|rule| calls_itself_last(&rule.result, self.id, true)),
+            Body::Rules(rules) => rules
+                .iter()
+                .any(|rule| calls_itself_last(&rule.result, self.id, true)),
         };
         self.choose_lengths();
         self.start();
         match &procedure.body {
-            Body::Code(code) => {
-                self.statement(code, &if procedure.origin == Origin::Entry { To::Answer } else { To::Return })
-            }
+            Body::Code(code) => self.statement(
+                code,
+                &if procedure.origin == Origin::Entry {
+                    To::Answer
+                } else {
+                    To::Return
+                },
+            ),
             Body::Rules(rules) => self.rules(rules),
         }
         let mut end = procedure.span;
-        procedure.code().for_each(|code| code.walk(&mut |expr| end.end = end.end.max(expr.span.end)));
+        procedure
+            .code()
+            .for_each(|code| code.walk(&mut |expr| end.end = end.end.max(expr.span.end)));
         let remarks = self.comments.within(end);
         let mut body = std::mem::take(&mut self.out);
         if self.restarts {
@@ -210,22 +291,33 @@ impl Emitter<'_, '_> {
         nesting::check_output(&body, procedure)?;
         body.extend(remarks);
         if let Some((again, _)) = &self.again {
-            body.insert(0, Statement::Assign(again.clone(), target.literal(Literal::Boolean(false)).text));
+            body.insert(
+                0,
+                Statement::Assign(again.clone(), target.literal(Literal::Boolean(false)).text),
+            );
         }
         let used = declare::used(&body, self.language());
         if self.language() == Language::C {
             declare::excuse(&mut body, &|name| !used.contains(name));
         }
         if target.words().layout.has_braces {
-            declare::declare(&mut body, self.variables.undeclared.iter().collect(), target);
+            declare::declare(
+                &mut body,
+                self.variables.undeclared.iter().collect(),
+                target,
+            );
         }
         if self.restarts {
             body = vec![self.forever(body)];
         }
         if self.language() == Language::C && procedure.origin != Origin::Entry {
-            let unread =
-                parameters(procedure).map(|it| self.local(it).text).filter(|name| !used.contains(name));
-            body.splice(0..0, unread.map(|name| Statement::Simple(format!("(void){name}"))));
+            let unread = parameters(procedure)
+                .map(|it| self.local(it).text)
+                .filter(|name| !used.contains(name));
+            body.splice(
+                0..0,
+                unread.map(|name| Statement::Simple(format!("(void){name}"))),
+            );
         }
         Ok(body)
     }
@@ -245,7 +337,10 @@ impl Emitter<'_, '_> {
                 });
                 self.out.push(Statement::Assign(variable, given.text));
             } else if slot.starts_undefined {
-                self.out.push(Statement::Assign(variable, self.cx.target.literal(Literal::Undefined).text));
+                self.out.push(Statement::Assign(
+                    variable,
+                    self.cx.target.literal(Literal::Undefined).text,
+                ));
             }
             if is_parameter || slot.starts_undefined {
                 self.measure(local);

@@ -17,22 +17,30 @@ impl<'a> Emitter<'a, '_> {
         let mut conjuncts = row(condition, true);
         conjuncts.truncate(MOST_JOINED);
         // A failed check skips those before it, so they must leave no trace.
-        let sides = conjuncts.into_iter().take_while(|it| self.is_simple(it)).flat_map(|it| match &it.kind {
-            Kind::Prim(Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual, sides) => {
-                &sides[..]
-            }
-            _ => &[],
-        });
+        let sides = conjuncts
+            .into_iter()
+            .take_while(|it| self.is_simple(it))
+            .flat_map(|it| match &it.kind {
+                Kind::Prim(
+                    Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual,
+                    sides,
+                ) => &sides[..],
+                _ => &[],
+            });
         let mut tests: Vec<Code> = Vec::new();
         for side in sides.collect::<Vec<_>>() {
             let test = self.hoist_check(side, body);
             tests.extend(test.filter(|test| tests.iter().all(|it| it.text != test.text)));
         }
-        tests.into_iter().reduce(|first, second| self.joined(&first, &second, true))
+        tests
+            .into_iter()
+            .reduce(|first, second| self.joined(&first, &second, true))
     }
 
     fn hoist_check(&mut self, access: &'a Expr, body: &[Expr]) -> Option<Code> {
-        let Kind::Prim(Prim::Arg, operands) = &access.kind else { return None };
+        let Kind::Prim(Prim::Arg, operands) = &access.kind else {
+            return None;
+        };
         let (base, offset) = split_offset(&operands[0]);
         let (counter, node) = (as_local(base)?, as_local(&operands[1])?);
         let length = self.variables.slots[node].length.clone()?;
@@ -48,15 +56,20 @@ impl<'a> Emitter<'a, '_> {
         if settled == Risk::default() {
             return None;
         }
-        let left =
-            Risk { too_low: risk.too_low != settled.too_low, too_high: risk.too_high != settled.too_high };
+        let left = Risk {
+            too_low: risk.too_low != settled.too_low,
+            too_high: risk.too_high != settled.too_high,
+        };
         self.hoisted.insert(access.cell, left);
         Some(self.in_range(access, settled, &self.local(counter), offset, length))
     }
 
     /// What is left to check of an access.
     pub(super) fn risk(&self, access: &Expr) -> Risk {
-        self.hoisted.get(&access.cell).copied().unwrap_or_else(|| self.cx.inferred.risk(access))
+        self.hoisted
+            .get(&access.cell)
+            .copied()
+            .unwrap_or_else(|| self.cx.inferred.risk(access))
     }
 }
 

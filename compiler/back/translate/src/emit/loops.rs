@@ -15,7 +15,11 @@ impl<'a> Emitter<'a, '_> {
         let most = self.cx.target.words().most_loops;
         if self.loops + usize::from(self.restarts) >= most {
             let message = format!("Python cannot nest more than {most} loops");
-            return self.refuse(expr.span, message, "move the inner ones into a procedure of their own");
+            return self.refuse(
+                expr.span,
+                message,
+                "move the inner ones into a procedure of their own",
+            );
         }
         let restarts = self.again.as_ref().map(|again| again.1);
         self.loops += 1;
@@ -26,9 +30,17 @@ impl<'a> Emitter<'a, '_> {
             _ => unreachable!("it is a loop"),
         }
         self.loops -= 1;
-        if let Some((again, _)) = self.again.as_ref().filter(|again| Some(again.1) != restarts) {
-            let leave = Statement::Simple(if self.loops == 0 { "continue" } else { "break" }.into());
-            self.out.push(Statement::If(vec![(again.clone(), vec![leave])], Vec::new()));
+        if let Some((again, _)) = self
+            .again
+            .as_ref()
+            .filter(|again| Some(again.1) != restarts)
+        {
+            let leave =
+                Statement::Simple(if self.loops == 0 { "continue" } else { "break" }.into());
+            self.out.push(Statement::If(
+                vec![(again.clone(), vec![leave])],
+                Vec::new(),
+            ));
         }
     }
 
@@ -38,7 +50,11 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn turn(&mut self, parts: &'a [Expr]) -> Vec<Statement> {
-        self.block(|this| parts.iter().for_each(|part| this.statement(part, &To::Nowhere)))
+        self.block(|this| {
+            parts
+                .iter()
+                .for_each(|part| this.statement(part, &To::Nowhere))
+        })
     }
 
     fn while_loop(&mut self, condition: &'a Expr, parts: &'a [Expr]) {
@@ -47,14 +63,20 @@ impl<'a> Emitter<'a, '_> {
         let body = self.turn(parts);
         let whole = self.block(|this| this.assemble(before, &test, body));
         match checks {
-            Some(checks) => self.out.push(Statement::If(vec![(checks.text, whole)], Vec::new())),
+            Some(checks) => self
+                .out
+                .push(Statement::If(vec![(checks.text, whole)], Vec::new())),
             None => self.out.extend(whole),
         }
     }
 
     fn assemble(&mut self, mut before: Vec<Statement>, test: &Code, body: Vec<Statement>) {
         if before.is_empty() {
-            return self.out.push(Statement::Compound(self.cx.target.while_head(test), body, String::new()));
+            return self.out.push(Statement::Compound(
+                self.cx.target.while_head(test),
+                body,
+                String::new(),
+            ));
         }
         before.push(break_if(self.cx.target.not(test)));
         before.extend(body);
@@ -76,16 +98,24 @@ impl<'a> Emitter<'a, '_> {
                 format!(" while ({});", goes_on.text),
             ));
         }
-        body.extend(before.into_iter().chain([break_if(self.cx.target.not(&goes_on))]));
+        body.extend(
+            before
+                .into_iter()
+                .chain([break_if(self.cx.target.not(&goes_on))]),
+        );
         self.out.push(self.forever(body));
     }
 
     fn for_loop(&mut self, parts: &'a [Expr; 4]) {
-        let Kind::Assign(counter, _) = parts[0].kind else { unreachable!("a `for` starts its counter") };
+        let Kind::Assign(counter, _) = parts[0].kind else {
+            unreachable!("a `for` starts its counter")
+        };
         if self.language() == Language::Python {
             if let Some(head) = self.range(counter, parts) {
                 let body = self.turn(&parts[2..3]);
-                return self.out.push(Statement::Compound(head, body, String::new()));
+                return self
+                    .out
+                    .push(Statement::Compound(head, body, String::new()));
             }
             self.statement(&parts[0], &To::Nowhere);
             return self.while_loop(&parts[1], &parts[2..]);
@@ -120,7 +150,11 @@ impl<'a> Emitter<'a, '_> {
         let is_own = !slot.escapes_loops
             && !slot.starts_undefined
             && counter.as_u32() as usize >= self.procedure.arity;
-        let own = Variable { name: variable.text, form: variable.form, is_constant: false };
+        let own = Variable {
+            name: variable.text,
+            form: variable.form,
+            is_constant: false,
+        };
         let value = start.split_once(" = ").map(|it| it.1).filter(|_| is_own);
         let start = match value.and_then(|value| self.cx.target.declare(&own, Some(value))) {
             Some(Statement::Simple(declaration)) => {
@@ -140,7 +174,11 @@ impl<'a> Emitter<'a, '_> {
     }
 
     /// The head of a Python `for`, if the loop's values can be known before it starts.
-    fn range(&mut self, counter: Local, [start, test, body, step]: &'a [Expr; 4]) -> Option<String> {
+    fn range(
+        &mut self,
+        counter: Local,
+        [start, test, body, step]: &'a [Expr; 4],
+    ) -> Option<String> {
         let (Kind::Assign(_, start), Kind::Prim(compare, bounds), Kind::Assign(_, next)) =
             (&start.kind, &test.kind, &step.kind)
         else {
@@ -169,7 +207,11 @@ impl<'a> Emitter<'a, '_> {
             return None;
         }
         let is_plain = self.type_of(start).is(Kinds::INT) && self.type_of(limit).is(Kinds::INT);
-        let (end, offset) = if is_plain { split_offset(limit) } else { (limit, 0) };
+        let (end, offset) = if is_plain {
+            split_offset(limit)
+        } else {
+            (limit, 0)
+        };
         let mut arguments = self.operands([&**start, end], false);
         let step = if is_plain { step } else { step.abs() };
         if is_plain {
@@ -183,10 +225,17 @@ impl<'a> Emitter<'a, '_> {
         } else {
             "downto"
         };
-        Some(format!("for {} in {}", self.local(counter).text, Code::call(name, &arguments, Form::Term).text))
+        Some(format!(
+            "for {} in {}",
+            self.local(counter).text,
+            Code::call(name, &arguments, Form::Term).text
+        ))
     }
 }
 
 fn break_if(test: Code) -> Statement {
-    Statement::If(vec![(test.text, vec![Statement::Simple("break".into())])], Vec::new())
+    Statement::If(
+        vec![(test.text, vec![Statement::Simple("break".into())])],
+        Vec::new(),
+    )
 }

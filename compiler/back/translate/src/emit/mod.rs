@@ -106,8 +106,13 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn refuse(&mut self, span: Span, message: String, help: &str) {
-        let span = if span == Span::NONE { self.procedure.span } else { span };
-        self.refusal.get_or_insert_with(|| Diagnostic::error(message).at(span, "").help(help));
+        let span = if span == Span::NONE {
+            self.procedure.span
+        } else {
+            span
+        };
+        self.refusal
+            .get_or_insert_with(|| Diagnostic::error(message).at(span, "").help(help));
     }
 
     /// The statements that something adds, apart from the current block, and what it gives.
@@ -130,7 +135,11 @@ impl<'a> Emitter<'a, '_> {
             Symbol::TUPLE => words.tuple,
             _ => &self.cx.globals.symbols[&symbol],
         };
-        if self.language() == Language::C { format!("&{name}") } else { name.into() }
+        if self.language() == Language::C {
+            format!("&{name}")
+        } else {
+            name.into()
+        }
     }
 
     fn immediate(&self, value: Value) -> Code {
@@ -142,18 +151,26 @@ impl<'a> Emitter<'a, '_> {
         target.literal(match literal {
             Ground::Immediate(Value::UNDEFINED) => Literal::Undefined,
             Ground::Immediate(Value::ERROR) => Literal::Bottom("ERROR"),
-            Ground::Immediate(value) if let Some(truth) = value.as_boolean() => Literal::Boolean(truth),
+            Ground::Immediate(value) if let Some(truth) = value.as_boolean() => {
+                Literal::Boolean(truth)
+            }
             Ground::Immediate(value) => match value.view_immediate() {
                 View::Int(n) => Literal::Integer(n.into()),
                 View::Float(x) => Literal::Float(x),
                 View::Constant(Symbol::NONTERMINATION) => Literal::Bottom("NONTERMINATION"),
                 View::Constant(symbol) => {
-                    return target
-                        .literal(Literal::Constant(&self.symbol(symbol), program.symbols.shape(symbol)));
+                    return target.literal(Literal::Constant(
+                        &self.symbol(symbol),
+                        program.symbols.shape(symbol),
+                    ));
                 }
                 View::Top(symbol, arity) => {
-                    let parts = [self.symbol(symbol), arity.to_string()].map(|it| Code::atom(it, Form::Term));
-                    return Code { depth: 0, ..self.helper("top_of", &parts, Form::Term) };
+                    let parts = [self.symbol(symbol), arity.to_string()]
+                        .map(|it| Code::atom(it, Form::Term));
+                    return Code {
+                        depth: 0,
+                        ..self.helper("top_of", &parts, Form::Term)
+                    };
                 }
                 _ => unreachable!("only the optimiser makes chains"),
             },

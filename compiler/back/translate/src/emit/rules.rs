@@ -25,7 +25,11 @@ impl<'a> Emitter<'a, '_> {
         for rule in rules {
             self.out.extend(self.comments.before(rule.span));
             let mut found = Match::default();
-            for (pattern, parameter) in rule.patterns.iter().zip(super::file::parameters(self.procedure)) {
+            for (pattern, parameter) in rule
+                .patterns
+                .iter()
+                .zip(super::file::parameters(self.procedure))
+            {
                 let subject = self.local(parameter);
                 // A variable that only names an argument again is that argument.
                 match *pattern {
@@ -37,8 +41,9 @@ impl<'a> Emitter<'a, '_> {
                 }
             }
             if found.tests.len() > MOST_TESTS {
-                let message =
-                    format!("a translation cannot test more than {MOST_TESTS} symbols in one left side");
+                let message = format!(
+                    "a translation cannot test more than {MOST_TESTS} symbols in one left side"
+                );
                 return self.refuse(
                     rule.span,
                     message,
@@ -46,9 +51,14 @@ impl<'a> Emitter<'a, '_> {
                 );
             }
             let body = self.block(|this| this.right_side(rule, found.bindings));
-            let test = found.tests.into_iter().reduce(|all, test| self.joined(&all, &test, true));
+            let test = found
+                .tests
+                .into_iter()
+                .reduce(|all, test| self.joined(&all, &test, true));
             match test {
-                Some(test) => self.out.push(Statement::If(vec![(test.text, body)], Vec::new())),
+                Some(test) => self
+                    .out
+                    .push(Statement::If(vec![(test.text, body)], Vec::new())),
                 None => self.out.extend(body),
             }
         }
@@ -65,17 +75,27 @@ impl<'a> Emitter<'a, '_> {
         }
         let (body, ()) = self.apart(|this| {
             bindings.iter().for_each(|binding| this.measure(binding.0));
-            let Some(guard) = &rule.guard else { return this.statement(&rule.result, &To::Return) };
+            let Some(guard) = &rule.guard else {
+                return this.statement(&rule.result, &To::Return);
+            };
             let test = this.holds(guard, true);
             let body = this.block(|this| this.statement(&rule.result, &To::Return));
-            this.out.push(Statement::If(vec![(test.text, body)], Vec::new()));
+            this.out
+                .push(Statement::If(vec![(test.text, body)], Vec::new()));
         });
         let used = declare::used(&body, self.language());
         for (local, place) in bindings {
-            let (name, is_constant) = (self.local(local).text, self.variables.slots[local].assignments == 0);
+            let (name, is_constant) = (
+                self.local(local).text,
+                self.variables.slots[local].assignments == 0,
+            );
             if used.contains(&name) || !is_constant {
                 self.out.extend(self.cx.target.declare(
-                    &Variable { name: name.clone(), form: Form::Term, is_constant },
+                    &Variable {
+                        name: name.clone(),
+                        form: Form::Term,
+                        is_constant,
+                    },
                     Some(&place.text),
                 ));
             }
@@ -87,13 +107,20 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn pattern(&mut self, pattern: &Pattern, subject: Code, found: &mut Match) {
-        let Context { program, target, .. } = self.cx;
+        let Context {
+            program, target, ..
+        } = self.cx;
         match pattern {
             _ if found.tests.len() > MOST_TESTS => {}
             Pattern::Any => {}
             Pattern::Bind(local) => found.bindings.push((*local, subject)),
             Pattern::Constant(literal) => {
-                let known = Type::of_literal(*literal, &program.data, &program.symbols, target.words().word);
+                let known = Type::of_literal(
+                    *literal,
+                    &program.data,
+                    &program.symbols,
+                    target.words().word,
+                );
                 let sides = vec![subject, self.literal(*literal)];
                 found.tests.push(self.equality(
                     Prim::EqualNode,
@@ -105,7 +132,12 @@ impl<'a> Emitter<'a, '_> {
             }
             Pattern::Node(symbol, children) => {
                 let is_sized = program.symbols.shape(*symbol) == Shape::Sized;
-                found.tests.extend(target.is_node(&subject, &self.symbol(*symbol), children.len(), is_sized));
+                found.tests.extend(target.is_node(
+                    &subject,
+                    &self.symbol(*symbol),
+                    children.len(),
+                    is_sized,
+                ));
                 for (offset, child) in children.iter().enumerate() {
                     self.pattern(
                         child,

@@ -60,7 +60,9 @@ impl<'a> Emitter<'a, '_> {
             To::Nowhere => self.say(value.text),
             To::Variable(name, form) => {
                 let value = self.convert(value, *form);
-                self.out.extend((value.text != *name).then(|| Statement::Assign(name.clone(), value.text)));
+                self.out.extend(
+                    (value.text != *name).then(|| Statement::Assign(name.clone(), value.text)),
+                );
             }
             To::Return => self.say(format!("return {}", self.convert(value, Form::Term).text)),
             To::Answer => {
@@ -69,7 +71,10 @@ impl<'a> Emitter<'a, '_> {
                     _ if self.cx.program.errors_spread => "answer_spread",
                     _ => "answer",
                 };
-                self.say(self.helper(name, &[self.convert(value, Form::Term)], Form::Term).text);
+                self.say(
+                    self.helper(name, &[self.convert(value, Form::Term)], Form::Term)
+                        .text,
+                );
             }
         }
     }
@@ -91,7 +96,11 @@ impl<'a> Emitter<'a, '_> {
     /// Gives their number.
     fn assign_together(&mut self, statements: &'a [Expr]) -> usize {
         let assignment = |it: &'a Expr| {
-            if let Kind::Assign(local, value) = &it.kind { Some((*local, &**value)) } else { None }
+            if let Kind::Assign(local, value) = &it.kind {
+                Some((*local, &**value))
+            } else {
+                None
+            }
         };
         let all: Vec<(Local, &Expr)> = statements.iter().map_while(assignment).take(64).collect();
         let is_temporary = |it: &&(Local, &Expr)| {
@@ -100,11 +109,15 @@ impl<'a> Emitter<'a, '_> {
         let count = all.iter().take_while(is_temporary).count();
         let (values, moves) = (&all[..count], all.get(count..2 * count).unwrap_or(&[]));
         if moves.is_empty()
-            || values.iter().zip(moves).any(|(value, moved)| as_local(moved.1) != Some(value.0))
+            || values
+                .iter()
+                .zip(moves)
+                .any(|(value, moved)| as_local(moved.1) != Some(value.0))
         {
             return self.unpack(&all, statements[0].span);
         }
-        self.out.extend(self.comments.before(statements[count].span));
+        self.out
+            .extend(self.comments.before(statements[count].span));
         let values = self.operands(values.iter().map(|it| it.1), false);
         self.move_together(moves.iter().map(|it| it.0).zip(values).collect());
         moves.iter().for_each(|moved| self.measure(moved.0));
@@ -113,7 +126,9 @@ impl<'a> Emitter<'a, '_> {
 
     /// Gives variables new values, all of which are of their old ones.
     fn move_together(&mut self, moves: Vec<(Local, Code)>) {
-        let moves = moves.into_iter().map(|(local, value)| (self.local(local), value));
+        let moves = moves
+            .into_iter()
+            .map(|(local, value)| (self.local(local), value));
         let moves = moves.map(|(variable, value)| (self.convert(value, variable.form), variable));
         let (mut values, variables): (Vec<Code>, Vec<Code>) =
             moves.filter(|it| it.0.text != it.1.text).unzip();
@@ -126,7 +141,10 @@ impl<'a> Emitter<'a, '_> {
         let mut later = Vec::new();
         for (position, variable) in variables.into_iter().enumerate() {
             let value = std::mem::replace(&mut values[position], variable.clone());
-            if values[position + 1..].iter().any(|it| mentions(&it.text, self.language(), &variable.text)) {
+            if values[position + 1..]
+                .iter()
+                .any(|it| mentions(&it.text, self.language(), &variable.text))
+            {
                 later.push(Statement::Assign(variable.text, self.copy(value).text));
             } else {
                 self.out.push(Statement::Assign(variable.text, value.text));
@@ -138,7 +156,11 @@ impl<'a> Emitter<'a, '_> {
     /// A call of the procedure itself in tail position.
     fn restart(&mut self, arguments: &'a [Expr]) {
         let values = self.operands(arguments, false);
-        self.move_together(super::file::parameters(self.procedure).zip(values).collect());
+        self.move_together(
+            super::file::parameters(self.procedure)
+                .zip(values)
+                .collect(),
+        );
         if self.loops == 0 {
             return self.say("continue");
         }
@@ -153,8 +175,10 @@ impl<'a> Emitter<'a, '_> {
         }
         if let Some((name, uses)) = &mut self.again {
             *uses += 1;
-            self.out
-                .push(Statement::Assign(name.clone(), self.cx.target.literal(Literal::Boolean(true)).text));
+            self.out.push(Statement::Assign(
+                name.clone(),
+                self.cx.target.literal(Literal::Boolean(true)).text,
+            ));
         }
         self.say("break");
     }
@@ -162,9 +186,16 @@ impl<'a> Emitter<'a, '_> {
 
 /// `x += y` for `x = x + y`, where `y` is one operand.
 fn shortened(assignment: &Statement) -> Option<String> {
-    let Statement::Assign(name, value) = assignment else { return None };
-    let (sign, operand) = value.strip_prefix(name.as_str())?.strip_prefix(' ')?.split_once(' ')?;
-    ["+", "-", "*"].contains(&sign).then(|| format!("{name} {sign}= {operand}"))
+    let Statement::Assign(name, value) = assignment else {
+        return None;
+    };
+    let (sign, operand) = value
+        .strip_prefix(name.as_str())?
+        .strip_prefix(' ')?
+        .split_once(' ')?;
+    ["+", "-", "*"]
+        .contains(&sign)
+        .then(|| format!("{name} {sign}= {operand}"))
 }
 
 /// Whether C code is a call whose value can be ignored without a warning.

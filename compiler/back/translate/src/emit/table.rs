@@ -46,7 +46,10 @@ impl<'a> Table<'a> {
         let next = self.given.len();
         let place = match expr.kind {
             Kind::Local(local) => *self.places.entry(Repeated::Variable(local)).or_insert(next),
-            Kind::Literal(literal) => *self.places.entry(Repeated::Constant(literal)).or_insert(next),
+            Kind::Literal(literal) => *self
+                .places
+                .entry(Repeated::Constant(literal))
+                .or_insert(next),
             _ => next,
         };
         if place == next {
@@ -62,7 +65,9 @@ fn operands(expr: &Expr) -> Option<&[Expr]> {
     match &expr.kind {
         Kind::Construct(_, children) => Some(children),
         Kind::Call(_, arguments) if arguments.len() <= MOST_ARGUMENTS => Some(arguments),
-        Kind::Prim(Add | Subtract | Multiply | Divide | Modulo | Power | Negate, operands) => Some(operands),
+        Kind::Prim(Add | Subtract | Multiply | Divide | Modulo | Power | Negate, operands) => {
+            Some(operands)
+        }
         // `at` takes these in the other order, which must not show.
         Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_at_hand) => Some(operands),
         _ => None,
@@ -72,7 +77,11 @@ fn operands(expr: &Expr) -> Option<&[Expr]> {
 /// Whether the table of an expression would have as many rows as are still wanted. It counts no further.
 fn has_rows(expr: &Expr, wanted: &mut usize) -> bool {
     *wanted -= 1;
-    *wanted == 0 || operands(expr).unwrap_or(&[]).iter().any(|operand| has_rows(operand, wanted))
+    *wanted == 0
+        || operands(expr)
+            .unwrap_or(&[])
+            .iter()
+            .any(|operand| has_rows(operand, wanted))
 }
 
 impl<'a> Emitter<'a, '_> {
@@ -86,11 +95,17 @@ impl<'a> Emitter<'a, '_> {
             _ => false,
         };
         let mut wanted = FEWEST_ROWS;
-        self.language() == Language::C && is_sure_to_be_a_row && !order_shows && has_rows(expr, &mut wanted)
+        self.language() == Language::C
+            && is_sure_to_be_a_row
+            && !order_shows
+            && has_rows(expr, &mut wanted)
     }
 
     pub(super) fn table(&mut self, expr: &'a Expr) -> Code {
-        let mut table = Table { has_calls: true, ..Table::default() };
+        let mut table = Table {
+            has_calls: true,
+            ..Table::default()
+        };
         self.add_rows(expr, &mut table);
         // A call in a row would come after a given part that stands to its right.
         if self.has_effect(expr) && !table.given.iter().all(|part| part.is_at_hand()) {
@@ -98,13 +113,21 @@ impl<'a> Emitter<'a, '_> {
             self.add_rows(expr, &mut table);
         }
         let given = self.operands(table.given, true);
-        let given: Vec<Code> = given.into_iter().map(|code| self.convert(code, Form::Term)).collect();
-        let array =
-            if given.is_empty() { "NULL".into() } else { format!("(const term[]){{{}}}", list(&given)) };
+        let given: Vec<Code> = given
+            .into_iter()
+            .map(|code| self.convert(code, Form::Term))
+            .collect();
+        let array = if given.is_empty() {
+            "NULL".into()
+        } else {
+            format!("(const term[]){{{}}}", list(&given))
+        };
 
         let name = self.variables.claim("rows", self.cx);
         let rows = table.rows.join(&format!(",{BREAK}"));
-        self.out.push(Statement::Data(format!("static const table_row_t {name}[] = {{{rows}}}")));
+        self.out.push(Statement::Data(format!(
+            "static const table_row_t {name}[] = {{{rows}}}"
+        )));
         let call = format!("term_of_table({name}, {}, {array})", table.rows.len());
         // With a variable, an entry term gets a function of its own, where the table's name is free.
         self.copy(Code::around(call, Level::Atom, Form::Term, &given))
@@ -117,9 +140,14 @@ impl<'a> Emitter<'a, '_> {
             return table.rows.push(row);
         };
         if matches!(expr.kind, Kind::Prim(Prim::Arg, _)) {
-            operands.iter().rev().for_each(|operand| self.add_rows(operand, table));
+            operands
+                .iter()
+                .rev()
+                .for_each(|operand| self.add_rows(operand, table));
         } else {
-            operands.iter().for_each(|operand| self.add_rows(operand, table));
+            operands
+                .iter()
+                .for_each(|operand| self.add_rows(operand, table));
         }
         let count = operands.len();
         table.rows.push(match expr.kind {
@@ -135,7 +163,9 @@ impl<'a> Emitter<'a, '_> {
 
     /// The row of a literal, unless it is one of the few that are given, such as `true` and `@f`.
     fn constant_row(&self, expr: &Expr) -> Option<String> {
-        let Kind::Literal(literal) = expr.kind else { return None };
+        let Kind::Literal(literal) = expr.kind else {
+            return None;
+        };
         let code = self.literal(literal);
         match (code.form, literal) {
             (Form::Int, _) => Some(format!("T_INT({})", code.text)),

@@ -30,7 +30,11 @@ impl Bound {
         {
             return Bound::At(product);
         }
-        if (self < 0) == (other < 0) { Bound::Infinity } else { Bound::MinusInfinity }
+        if (self < 0) == (other < 0) {
+            Bound::Infinity
+        } else {
+            Bound::MinusInfinity
+        }
     }
 }
 

@@ -92,7 +92,13 @@ pub struct Classes<'a> {
 impl<'a> Classes<'a> {
     pub fn of(program: &'a Program, procedures: &[Proc]) -> Classes<'a> {
         let (classes, variables, inputs) = Default::default();
-        let mut this = Classes { program, classes, variables, inputs, current: Proc::from_u32(0) };
+        let mut this = Classes {
+            program,
+            classes,
+            variables,
+            inputs,
+            current: Proc::from_u32(0),
+        };
         for &id in procedures {
             this.current = id;
             let result = this.variable(id, None);
@@ -102,11 +108,15 @@ impl<'a> Classes<'a> {
                     this.pattern(pattern, parameter);
                 }
                 for rule in rules {
-                    rule.guard.iter().for_each(|guard| _ = this.used(guard, Uses::OTHER));
+                    rule.guard
+                        .iter()
+                        .for_each(|guard| _ = this.used(guard, Uses::OTHER));
                     this.flows(&rule.result, result);
                 }
             } else {
-                program.procedures[id].code().for_each(|code| this.flows(code, result));
+                program.procedures[id]
+                    .code()
+                    .for_each(|code| this.flows(code, result));
             }
         }
         this
@@ -147,8 +157,11 @@ impl<'a> Classes<'a> {
             return Demand::Any;
         }
         above.push(class);
-        let mut child =
-            |index| children.get(&index).map_or(Demand::Any, |&child| self.describe(child, above));
+        let mut child = |index| {
+            children
+                .get(&index)
+                .map_or(Demand::Any, |&child| self.describe(child, above))
+        };
         let demand = if children.contains_key(&0) {
             Demand::Array(child(0).into())
         } else {
@@ -161,7 +174,11 @@ impl<'a> Classes<'a> {
     }
 
     fn fresh(&mut self, uses: Uses) -> usize {
-        self.classes.push(Class { parent: self.classes.len(), uses, ..Class::default() });
+        self.classes.push(Class {
+            parent: self.classes.len(),
+            uses,
+            ..Class::default()
+        });
         self.classes.len() - 1
     }
 
@@ -169,13 +186,18 @@ impl<'a> Classes<'a> {
         let (procedure, next) = (&self.program.procedures[id], self.classes.len());
         let class = *match local {
             Some(local)
-                if procedure.origin == Origin::Entry && (local.as_u32() as usize) < procedure.arity =>
+                if procedure.origin == Origin::Entry
+                    && (local.as_u32() as usize) < procedure.arity =>
             {
                 self.inputs.entry(&procedure.locals[local]).or_insert(next)
             }
             _ => self.variables.entry((id, local)).or_insert(next),
         };
-        if class == next { self.fresh(Uses::empty()) } else { class }
+        if class == next {
+            self.fresh(Uses::empty())
+        } else {
+            class
+        }
     }
 
     fn find(&mut self, mut class: usize) -> usize {
@@ -193,14 +215,26 @@ impl<'a> Classes<'a> {
             if a == b {
                 continue;
             }
-            let merged = std::mem::replace(&mut self.classes[b], Class { parent: a, ..Class::default() });
+            let merged = std::mem::replace(
+                &mut self.classes[b],
+                Class {
+                    parent: a,
+                    ..Class::default()
+                },
+            );
             let class = &mut self.classes[a];
             class.uses |= merged.uses;
             for (index, child) in merged.children {
                 pairs.push((*class.children.entry(index).or_insert(child), child));
             }
             if let Some(&each) = class.children.get(&0) {
-                pairs.extend(class.children.split_off(&1).into_values().map(|child| (each, child)));
+                pairs.extend(
+                    class
+                        .children
+                        .split_off(&1)
+                        .into_values()
+                        .map(|child| (each, child)),
+                );
             }
         }
     }
@@ -208,7 +242,9 @@ impl<'a> Classes<'a> {
     /// The class of a child; index 0 is any.
     fn child(&mut self, node: usize, index: usize) -> usize {
         let (child, parent) = (self.fresh(Uses::empty()), self.fresh(Uses::NODE));
-        self.classes[parent].children.insert(if index < WIDEST_RECORD { index } else { 0 }, child);
+        self.classes[parent]
+            .children
+            .insert(if index < WIDEST_RECORD { index } else { 0 }, child);
         self.unify(node, parent);
         child
     }
@@ -235,7 +271,14 @@ impl<'a> Classes<'a> {
     }
 
     fn literal(&self, literal: itgl_runtime::Ground) -> Uses {
-        match Type::of_literal(literal, &self.program.data, &self.program.symbols, Word(1 << 62)).kinds {
+        match Type::of_literal(
+            literal,
+            &self.program.data,
+            &self.program.symbols,
+            Word(1 << 62),
+        )
+        .kinds
+        {
             Kinds::INT => Uses::empty(),
             Kinds::FLOAT => Uses::FLOAT,
             Kinds::STRING => Uses::STRING,
@@ -258,7 +301,16 @@ impl<'a> Classes<'a> {
     fn indexed(&mut self, node: &Expr, index: &Expr) -> (usize, usize) {
         self.used(index, Uses::INDEX);
         let node = self.value(node);
-        (node, self.child(node, index.as_int().and_then(|index| index.try_into().ok()).unwrap_or(0)))
+        (
+            node,
+            self.child(
+                node,
+                index
+                    .as_int()
+                    .and_then(|index| index.try_into().ok())
+                    .unwrap_or(0),
+            ),
+        )
     }
 
     fn value(&mut self, expr: &Expr) -> usize {
@@ -293,12 +345,16 @@ impl<'a> Classes<'a> {
                 self.flows(value, result);
             }
             Kind::Block(statements) if let Some((last, others)) = statements.split_last() => {
-                others.iter().for_each(|statement| _ = self.value(statement));
+                others
+                    .iter()
+                    .for_each(|statement| _ = self.value(statement));
                 return self.value(last);
             }
             Kind::If(parts) => {
                 self.used(&parts[0], Uses::OTHER);
-                parts[1..].iter().for_each(|branch| self.flows(branch, class));
+                parts[1..]
+                    .iter()
+                    .for_each(|branch| self.flows(branch, class));
             }
             Kind::And(parts) | Kind::Or(parts) => {
                 parts.iter().for_each(|part| self.flows(part, class));
@@ -334,7 +390,15 @@ impl<'a> Classes<'a> {
             (Sqrt | Sin | Cos | Exp | Log, _) => (Uses::NUMBER, false, Some(Uses::FLOAT)),
             (Less | LessEqual | Greater | GreaterEqual, _) => {
                 let with_integer = operands.iter().any(|operand| operand.as_int().is_some());
-                (if with_integer { Uses::NUMBER } else { Uses::ORDERED }, true, Some(Uses::OTHER))
+                (
+                    if with_integer {
+                        Uses::NUMBER
+                    } else {
+                        Uses::ORDERED
+                    },
+                    true,
+                    Some(Uses::OTHER),
+                )
             }
             (Equal | NotEqual | Eq | EqualNode, _) => (Uses::empty(), true, Some(Uses::OTHER)),
             (IsFinite, _) => (Uses::empty(), false, Some(Uses::OTHER)),
@@ -344,8 +408,14 @@ impl<'a> Classes<'a> {
             (StringShow | StringOfCodes, _) => (Uses::empty(), false, Some(Uses::STRING)),
             _ => (Uses::OTHER, false, Some(Uses::OTHER)),
         };
-        let classes: Vec<usize> = operands.iter().map(|operand| self.used(operand, uses)).collect();
-        classes.iter().filter(|_| meet).for_each(|&class| self.unify(classes[0], class));
+        let classes: Vec<usize> = operands
+            .iter()
+            .map(|operand| self.used(operand, uses))
+            .collect();
+        classes
+            .iter()
+            .filter(|_| meet)
+            .for_each(|&class| self.unify(classes[0], class));
         gives.map_or(classes[0], |uses| self.mark(result, uses))
     }
 }

@@ -41,7 +41,10 @@ pub struct Risk {
 }
 
 impl Risk {
-    pub const BOTH: Risk = Risk { too_low: true, too_high: true };
+    pub const BOTH: Risk = Risk {
+        too_low: true,
+        too_high: true,
+    };
 }
 
 /// What one run found at an expression.
@@ -63,10 +66,14 @@ impl Inferred {
     /// Analyses a program whose expressions have distinct cells. With `demanding`, arguments from
     /// outside are taken to suit their uses.
     pub fn of(program: &Program, effects: &Effects, word: Word, demanding: bool) -> Inferred {
-        let exported =
-            program.procedures.iter().filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
-        let groups: Vec<Vec<Proc>> =
-            exported.map(|(id, _)| vec![id]).chain([program.entries.clone()]).collect();
+        let exported = program
+            .procedures
+            .iter()
+            .filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
+        let groups: Vec<Vec<Proc>> = exported
+            .map(|(id, _)| vec![id])
+            .chain([program.entries.clone()])
+            .collect();
         let mut inferred = Inferred::default();
         match reached(program, effects, &groups) {
             Some(reached) => groups.iter().zip(reached).for_each(|(roots, reached)| {
@@ -87,13 +94,24 @@ impl Inferred {
     ) {
         for &root in roots {
             let parameters = (0..program.procedures[root].arity as u32).map(Local::from_u32);
-            let demands =
-                parameters.map(|it| classes.as_mut().map_or(Demand::Any, |classes| classes.demand(root, it)));
+            let demands = parameters.map(|it| {
+                classes
+                    .as_mut()
+                    .map_or(Demand::Any, |classes| classes.demand(root, it))
+            });
             let is_entry = program.procedures[root].origin == Origin::Entry;
-            self.demands[root] = demands.map(|it| if is_entry { it.of_input() } else { it }).collect();
+            self.demands[root] = demands
+                .map(|it| if is_entry { it.of_input() } else { it })
+                .collect();
         }
-        if !roots.iter().flat_map(|&root| &self.demands[root]).any(Demand::has_scalar) {
-            roots.iter().for_each(|&root| self.demands[root].fill(Demand::Any));
+        if !roots
+            .iter()
+            .flat_map(|&root| &self.demands[root])
+            .any(Demand::has_scalar)
+        {
+            roots
+                .iter()
+                .for_each(|&root| self.demands[root].fill(Demand::Any));
         }
         for (cell, Finding { value, risk }) in run::analyse(program, roots, &self.demands, word) {
             let all = self.findings.entry(cell).or_insert(Finding { value, risk });
@@ -105,26 +123,43 @@ impl Inferred {
 
     /// What an expression's value can be. Of one that no run gets past, nothing is said.
     pub fn type_of(&self, expr: &Expr) -> Type {
-        self.findings.get(&expr.cell).map(|it| it.value).filter(|it| !it.is_empty()).unwrap_or(Type::ANY)
+        self.findings
+            .get(&expr.cell)
+            .map(|it| it.value)
+            .filter(|it| !it.is_empty())
+            .unwrap_or(Type::ANY)
     }
 
     /// What could be wrong with the index of an `x[i]` or an `x[i] ← t`, if it is an integer.
     pub fn risk(&self, expr: &Expr) -> Risk {
-        self.findings.get(&expr.cell).map_or(Risk::BOTH, |it| it.risk)
+        self.findings
+            .get(&expr.cell)
+            .map_or(Risk::BOTH, |it| it.risk)
     }
 }
 
 /// The procedures that each group can reach, if that is within the budget.
 fn reached(program: &Program, effects: &Effects, groups: &[Vec<Proc>]) -> Option<Vec<Vec<Proc>>> {
-    let sizes: Vec<usize> =
-        program.procedures.values().map(|it| 1 + it.code().map(Expr::size).sum::<usize>()).collect();
+    let sizes: Vec<usize> = program
+        .procedures
+        .values()
+        .map(|it| 1 + it.code().map(Expr::size).sum::<usize>())
+        .collect();
     let mut left = BUDGET;
     let reach = |roots: &Vec<Proc>| {
-        let (mut all, mut seen, mut next) =
-            (roots.clone(), roots.iter().copied().collect::<FxHashSet<_>>(), 0);
+        let (mut all, mut seen, mut next) = (
+            roots.clone(),
+            roots.iter().copied().collect::<FxHashSet<_>>(),
+            0,
+        );
         while let Some(&id) = all.get(next) {
             left = left.checked_sub(sizes[id.as_u32() as usize])?;
-            all.extend(effects.callees(id).iter().filter(|&&callee| seen.insert(callee)));
+            all.extend(
+                effects
+                    .callees(id)
+                    .iter()
+                    .filter(|&&callee| seen.insert(callee)),
+            );
             next += 1;
         }
         Some(all)
@@ -134,15 +169,25 @@ fn reached(program: &Program, effects: &Effects, groups: &[Vec<Proc>]) -> Option
 
 /// An expression as another one plus a small literal.
 pub fn split_offset(expr: &Expr) -> (&Expr, i128) {
-    let small = |it: &Expr| it.as_int().and_then(|n| i16::try_from(n).ok()).map(i128::from);
+    let small = |it: &Expr| {
+        it.as_int()
+            .and_then(|n| i16::try_from(n).ok())
+            .map(i128::from)
+    };
     match &expr.kind {
         Kind::Prim(Prim::Add, operands) if let Some(n) = small(&operands[1]) => (&operands[0], n),
-        Kind::Prim(Prim::Subtract, operands) if let Some(n) = small(&operands[1]) => (&operands[0], -n),
+        Kind::Prim(Prim::Subtract, operands) if let Some(n) = small(&operands[1]) => {
+            (&operands[0], -n)
+        }
         _ => (expr, 0),
     }
 }
 
 /// The variable that an expression is.
 pub fn as_local(expr: &Expr) -> Option<Local> {
-    if let Kind::Local(local) = expr.kind { Some(local) } else { None }
+    if let Kind::Local(local) = expr.kind {
+        Some(local)
+    } else {
+        None
+    }
 }

@@ -16,16 +16,25 @@ pub struct Range {
 }
 
 impl Range {
-    pub const ALL: Range = Range { low: MinusInfinity, high: Infinity };
+    pub const ALL: Range = Range {
+        low: MinusInfinity,
+        high: Infinity,
+    };
     /// No integer. It is above and below every number, so a test of either end holds of it.
-    pub const NONE: Range = Range { low: Infinity, high: MinusInfinity };
+    pub const NONE: Range = Range {
+        low: Infinity,
+        high: MinusInfinity,
+    };
     /// No node has more children.
     pub const MOST_CHILDREN: i128 = 1 << 40;
     /// The arities that a node can have.
     pub const ARITIES: Range = Range::new(1, Range::MOST_CHILDREN);
 
     pub const fn new(low: i128, high: i128) -> Range {
-        Range { low: At(low), high: At(high) }
+        Range {
+            low: At(low),
+            high: At(high),
+        }
     }
 
     pub fn is_empty(self) -> bool {
@@ -33,11 +42,17 @@ impl Range {
     }
 
     pub fn join(self, other: Range) -> Range {
-        Range { low: self.low.min(other.low), high: self.high.max(other.high) }
+        Range {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
     }
 
     pub fn meet(self, other: Range) -> Range {
-        let both = Range { low: self.low.max(other.low), high: self.high.min(other.high) };
+        let both = Range {
+            low: self.low.max(other.low),
+            high: self.high.min(other.high),
+        };
         if both.is_empty() { Range::NONE } else { both }
     }
 
@@ -55,7 +70,10 @@ impl Range {
     }
 
     fn negated(self) -> Range {
-        Range { low: -self.high, high: -self.low }
+        Range {
+            low: -self.high,
+            high: -self.low,
+        }
     }
 }
 
@@ -75,11 +93,18 @@ impl Word {
 
     /// An exact interval, with each end moved outwards to one that a range may have.
     fn range(self, low: Bound, high: Bound) -> Range {
-        Range { low: -self.upper(-low), high: self.upper(high) }
+        Range {
+            low: -self.upper(-low),
+            high: self.upper(high),
+        }
     }
 
     fn upper(self, exact: Bound) -> Bound {
-        if exact > self.half() { Infinity } else { exact.max(At(-self.half())) }
+        if exact > self.half() {
+            Infinity
+        } else {
+            exact.max(At(-self.half()))
+        }
     }
 
     /// `grown`, with each end that has moved since `before` moved on to the next of a few thresholds.
@@ -92,19 +117,31 @@ impl Word {
                 return grown;
             }
             let thresholds = [-2, -1, 0, 1, 1 << 31, 1 << 32, self.0];
-            thresholds.into_iter().find(|&threshold| grown <= threshold).map_or(Infinity, At)
+            thresholds
+                .into_iter()
+                .find(|&threshold| grown <= threshold)
+                .map_or(Infinity, At)
         };
-        Range { low: -upper(-before.low, -grown.low), high: upper(before.high, grown.high) }
+        Range {
+            low: -upper(-before.low, -grown.low),
+            high: upper(before.high, grown.high),
+        }
     }
 
     /// The upper end of a sum, from those of its operands.
     fn sum(self, a: Bound, b: Bound) -> Bound {
-        let (At(a), At(b)) = (a, b) else { return Infinity };
+        let (At(a), At(b)) = (a, b) else {
+            return Infinity;
+        };
         let larger = a.max(b);
         let smaller = a.min(b);
         let stays_a_count = larger == self.0 && smaller <= 1;
         let becomes_a_count = larger == self.half() && smaller == 1;
-        if stays_a_count || becomes_a_count { At(self.0) } else { self.upper(At(a + b)) }
+        if stays_a_count || becomes_a_count {
+            At(self.0)
+        } else {
+            self.upper(At(a + b))
+        }
     }
 
     /// The integers that are at least `gap` less than one of `bound`.
@@ -112,7 +149,10 @@ impl Word {
         if bound.is_empty() {
             return Range::NONE;
         }
-        Range { low: MinusInfinity, high: self.sum(bound.high, At(-gap)) }
+        Range {
+            low: MinusInfinity,
+            high: self.sum(bound.high, At(-gap)),
+        }
     }
 
     /// The integers that are at least `gap` more than one of `bound`.
@@ -131,12 +171,20 @@ impl Word {
             Prim::Subtract => self.add(a, b.negated()),
             Prim::Multiply => self.multiply(a, b),
             Prim::Negate => a.negated(),
-            Prim::Abs => Range { low: At(0), high: a.high.max(-a.low) },
+            Prim::Abs => Range {
+                low: At(0),
+                high: a.high.max(-a.low),
+            },
             Prim::Floor | Prim::Ceil => a,
             Prim::Divide if are_natural => self.divide_naturals(a, b),
-            Prim::Divide | Prim::CeilDivide | Prim::ShiftRight if b.low >= 0 => a.join(Range::new(0, 0)),
+            Prim::Divide | Prim::CeilDivide | Prim::ShiftRight if b.low >= 0 => {
+                a.join(Range::new(0, 0))
+            }
             Prim::Modulo if b.low >= 0 => {
-                let remainders = Range { low: At(0), high: self.sum(b.high, At(-1)) };
+                let remainders = Range {
+                    low: At(0),
+                    high: self.sum(b.high, At(-1)),
+                };
                 remainders.meet(up_to_natural(a))
             }
             Prim::ShiftLeft if let (At(least @ 0..=61), At(most @ 0..=61)) = (b.low, b.high) => {
@@ -144,26 +192,47 @@ impl Word {
             }
             Prim::BitAnd => up_to_natural(a).meet(up_to_natural(b)),
             Prim::BitOr | Prim::BitXor if are_natural => {
-                let all_ones = |n: i128| At((n.unsigned_abs() + 1).next_power_of_two().cast_signed() - 1);
-                self.range(At(0), a.high.max(b.high).finite().map_or(Infinity, all_ones))
+                let all_ones =
+                    |n: i128| At((n.unsigned_abs() + 1).next_power_of_two().cast_signed() - 1);
+                self.range(
+                    At(0),
+                    a.high.max(b.high).finite().map_or(Infinity, all_ones),
+                )
             }
             Prim::Power if are_natural => {
                 self.range(a.low.min(At(1)), highest_power(a, b).map_or(Infinity, At))
             }
-            Prim::Min => Range { low: a.low.min(b.low), high: a.high.min(b.high) },
-            Prim::Max => Range { low: a.low.max(b.low), high: a.high.max(b.high) },
+            Prim::Min => Range {
+                low: a.low.min(b.low),
+                high: a.high.min(b.high),
+            },
+            Prim::Max => Range {
+                low: a.low.max(b.low),
+                high: a.high.max(b.high),
+            },
             _ => Range::ALL,
         }
     }
 
     fn add(self, a: Range, b: Range) -> Range {
-        Range { low: -self.sum(-a.low, -b.low), high: self.sum(a.high, b.high) }
+        Range {
+            low: -self.sum(-a.low, -b.low),
+            high: self.sum(a.high, b.high),
+        }
     }
 
     fn multiply(self, a: Range, b: Range) -> Range {
         let mut exact = Range::NONE;
-        for corner in [a.low.times(b.low), a.low.times(b.high), a.high.times(b.low), a.high.times(b.high)] {
-            exact = exact.join(Range { low: corner, high: corner });
+        for corner in [
+            a.low.times(b.low),
+            a.low.times(b.high),
+            a.high.times(b.low),
+            a.high.times(b.high),
+        ] {
+            exact = exact.join(Range {
+                low: corner,
+                high: corner,
+            });
         }
         self.range(exact.low, exact.high)
     }
@@ -184,7 +253,14 @@ impl Word {
 
 /// From zero to the end of a range of natural numbers. Any other range gives no bound.
 fn up_to_natural(range: Range) -> Range {
-    if range.low >= 0 { Range { low: At(0), high: range.high } } else { Range::ALL }
+    if range.low >= 0 {
+        Range {
+            low: At(0),
+            high: range.high,
+        }
+    } else {
+        Range::ALL
+    }
 }
 
 /// The largest power of natural numbers, if there is one and it is small enough to compute.

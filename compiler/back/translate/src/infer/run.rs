@@ -43,10 +43,24 @@ pub(super) fn analyse(
 ) -> FxHashMap<Cell, Finding> {
     let (summaries, findings, state, heads, broken) = Default::default();
     let (heap, current, result) = (Heap::new(word), Proc::from_u32(0), Type::NONE);
-    let mut run = Run { program, word, heap, summaries, findings, current, state, result, heads, broken };
+    let mut run = Run {
+        program,
+        word,
+        heap,
+        summaries,
+        findings,
+        current,
+        state,
+        result,
+        heads,
+        broken,
+    };
     for &root in roots {
         let is_input = program.procedures[root].origin == Origin::Entry;
-        let arguments: Vec<Type> = demands[root].iter().map(|it| run.heap.outside(it, is_input)).collect();
+        let arguments: Vec<Type> = demands[root]
+            .iter()
+            .map(|it| run.heap.outside(it, is_input))
+            .collect();
         run.enter(root, &arguments);
     }
     while let Some(id) = run.heap.stale.pop_last() {
@@ -59,7 +73,11 @@ impl Run<'_> {
     fn enter(&mut self, id: Proc, arguments: &[Type]) -> &mut Summary {
         let summary = self.summaries.entry(id).or_insert_with(|| {
             self.heap.stale.insert(id);
-            Summary { parameters: arguments.into(), result: Type::NONE, callers: FxHashSet::default() }
+            Summary {
+                parameters: arguments.into(),
+                result: Type::NONE,
+                callers: FxHashSet::default(),
+            }
         });
         for (parameter, &argument) in summary.parameters.iter_mut().zip(arguments) {
             if parameter.absorb(argument, self.word) {
@@ -87,7 +105,9 @@ impl Run<'_> {
                     }
                     self.give(&rule.result);
                 }
-                self.result = self.result.or_error(!rules.iter().any(crate::tidy::always_applies));
+                self.result = self
+                    .result
+                    .or_error(!rules.iter().any(crate::tidy::always_applies));
             }
         }
         let (result, word) = (self.result, self.word);
@@ -116,16 +136,25 @@ impl Run<'_> {
 
     fn child(&mut self, node: Type, index: Range) -> Type {
         // The table gives one construction the node of another.
-        if self.program.policy.caches() { Type::ANY } else { self.heap.read(node, index, self.current) }
+        if self.program.policy.caches() {
+            Type::ANY
+        } else {
+            self.heap.read(node, index, self.current)
+        }
     }
 
     /// What was last found of an expression's value.
     pub(super) fn found(&self, expr: &Expr) -> Type {
-        self.findings.get(&expr.cell).map_or(Type::NONE, |it| it.value)
+        self.findings
+            .get(&expr.cell)
+            .map_or(Type::NONE, |it| it.value)
     }
 
     pub(super) fn record(&mut self, expr: &Expr, value: Type) -> Type {
-        let all = self.findings.entry(expr.cell).or_insert(Finding { value, risk: Risk::default() });
+        let all = self.findings.entry(expr.cell).or_insert(Finding {
+            value,
+            risk: Risk::default(),
+        });
         all.value = all.value.join(value);
         self.state.is_reached &= !value.is_empty();
         value
@@ -137,13 +166,20 @@ impl Run<'_> {
             return Type::NONE;
         }
         let value = match &expr.kind {
-            Kind::Literal(it) => Type::of_literal(*it, &self.program.data, &self.program.symbols, self.word),
+            Kind::Literal(it) => {
+                Type::of_literal(*it, &self.program.data, &self.program.symbols, self.word)
+            }
             Kind::Local(local) => self.state.get(*local),
-            Kind::Block(statements) => statements.iter().fold(Type::UNDEFINED, |_, it| self.value(it)),
+            Kind::Block(statements) => statements
+                .iter()
+                .fold(Type::UNDEFINED, |_, it| self.value(it)),
             Kind::If(parts) => self.conditional(parts),
             Kind::And(_) | Kind::Or(_) => {
                 let outcomes = self.branch(expr);
-                self.state = outcomes.when_true.join(&outcomes.when_false).join(&outcomes.otherwise);
+                self.state = outcomes
+                    .when_true
+                    .join(&outcomes.when_false)
+                    .join(&outcomes.otherwise);
                 self.found(expr)
             }
             Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => self.repeat(expr),
@@ -165,7 +201,11 @@ impl Run<'_> {
             _ => {
                 let mut operands = Vec::new();
                 expr.each_part(|part| operands.push(self.value(part)));
-                if self.state.is_reached { self.operation(expr, &operands) } else { Type::NONE }
+                if self.state.is_reached {
+                    self.operation(expr, &operands)
+                } else {
+                    Type::NONE
+                }
             }
         };
         self.record(expr, value)
@@ -182,14 +222,21 @@ impl Run<'_> {
         if skips {
             self.state = take(&mut self.state).join(&outcomes.otherwise);
         }
-        if skips { value.join(Type::UNDEFINED) } else { value }
+        if skips {
+            value.join(Type::UNDEFINED)
+        } else {
+            value
+        }
     }
 
     fn repeat(&mut self, expr: &Expr) -> Type {
         if let Kind::For(parts) = &expr.kind {
             self.value(&parts[0]);
         }
-        let (outer, mut head) = (take(&mut self.broken), self.heads.remove(&expr.cell).unwrap_or_default());
+        let (outer, mut head) = (
+            take(&mut self.broken),
+            self.heads.remove(&expr.cell).unwrap_or_default(),
+        );
         head.absorb(&self.state, self.word);
         let after = loop {
             self.state = head.clone();
@@ -201,15 +248,26 @@ impl Run<'_> {
             };
             before.iter().for_each(|body| _ = self.value(body));
             let mut outcomes = self.branch(condition);
-            self.state = take(if goes_on { &mut outcomes.when_true } else { &mut outcomes.when_false });
+            self.state = take(if goes_on {
+                &mut outcomes.when_true
+            } else {
+                &mut outcomes.when_false
+            });
             rest.iter().for_each(|part| _ = self.value(part));
             if !head.absorb(&self.state, self.word) {
-                break outcomes.when_true.join(&outcomes.when_false).join(&outcomes.otherwise);
+                break outcomes
+                    .when_true
+                    .join(&outcomes.when_false)
+                    .join(&outcomes.otherwise);
             }
         };
         self.heads.insert(expr.cell, head);
         self.state = after.join(&std::mem::replace(&mut self.broken, outer));
-        if self.state.is_reached { Type::UNDEFINED } else { Type::NONE }
+        if self.state.is_reached {
+            Type::UNDEFINED
+        } else {
+            Type::NONE
+        }
     }
 
     /// A form that evaluates all of its parts once.
@@ -223,11 +281,22 @@ impl Run<'_> {
             }
             (Kind::Construct(symbol, _), _) => {
                 let arity = operands.len() as i128;
-                self.sized(expr, *symbol, Type::integers(Range::new(arity, arity)), operands)
+                self.sized(
+                    expr,
+                    *symbol,
+                    Type::integers(Range::new(arity, arity)),
+                    operands,
+                )
             }
             (Kind::Sized(symbol, _), [_, children @ ..]) => {
                 let arity = children.len() as i128;
-                self.sized(expr, *symbol, Type::integers(Range::new(arity, arity)), children).or_error(true)
+                self.sized(
+                    expr,
+                    *symbol,
+                    Type::integers(Range::new(arity, arity)),
+                    children,
+                )
+                .or_error(true)
             }
             (Kind::Assign(local, value), &[known]) => self.assign(*local, value, known),
             (Kind::Store(parts), &[node, index, child]) => {
@@ -236,8 +305,8 @@ impl Run<'_> {
                 Type::UNDEFINED
             }
             (Kind::Prim(Prim::Arg, parts), &[index, node]) => {
-                let is_safe =
-                    self.assess(expr, &parts[1], &parts[0]) == Risk::default() && index.is(Kinds::INT);
+                let is_safe = self.assess(expr, &parts[1], &parts[0]) == Risk::default()
+                    && index.is(Kinds::INT);
                 self.child(node, index.range).or_error(!is_safe)
             }
             (Kind::Prim(Prim::Replace | Prim::DReplace, _), &[index, child, node]) => {
@@ -251,13 +320,13 @@ impl Run<'_> {
             (Kind::Prim(prim, _), _) => {
                 Type::of_operation(*prim, operands[0], operands[operands.len() - 1], self.word)
             }
-            (Kind::Extern(number, _), _) => {
-                Type::of(match self.program.externs[*number as usize].signature.result {
+            (Kind::Extern(number, _), _) => Type::of(
+                match self.program.externs[*number as usize].signature.result {
                     Host::Int | Host::Int32 | Host::Uint32 => Kinds::INT | Kinds::ERROR,
                     Host::Float => Kinds::FLOAT | Kinds::ERROR,
                     _ => Kinds::all(),
-                })
-            }
+                },
+            ),
             (Kind::Stuck, _) => Type::ERROR,
             _ => unreachable!("only the optimiser makes the other forms"),
         }
@@ -267,17 +336,32 @@ impl Run<'_> {
         let (arity, mut value) = (size.range.meet(Range::ARITIES), Type::NONE);
         if !arity.is_empty() && !children.is_empty() {
             let is_sized = self.program.symbols.shape(symbol) == Shape::Sized;
-            let sites = self
-                .heap
-                .site(if is_sized { Source::Place(expr.cell) } else { Source::Symbol(symbol) }, children);
+            let sites = self.heap.site(
+                if is_sized {
+                    Source::Place(expr.cell)
+                } else {
+                    Source::Symbol(symbol)
+                },
+                children,
+            );
             value = Type {
                 arity,
                 sites,
-                ..Type::of(if symbol == Symbol::ARRAY { Kinds::ARRAY } else { Kinds::NODE })
+                ..Type::of(if symbol == Symbol::ARRAY {
+                    Kinds::ARRAY
+                } else {
+                    Kinds::NODE
+                })
             };
         }
-        let empty = if size.range.contains(0) { Kinds::EMPTY } else { Kinds::empty() };
-        value.join(Type::of(empty)).or_error(!size.is(Kinds::INT) || size.range.low < 0 || value.is_empty())
+        let empty = if size.range.contains(0) {
+            Kinds::EMPTY
+        } else {
+            Kinds::empty()
+        };
+        value
+            .join(Type::of(empty))
+            .or_error(!size.is(Kinds::INT) || size.range.low < 0 || value.is_empty())
     }
 
     fn assign(&mut self, local: Local, value: &Expr, known: Type) -> Type {
@@ -294,7 +378,14 @@ impl Run<'_> {
             && let (Some(index), Some(node)) = (as_local(index), as_local(&operands[1]))
             && ![index, node].contains(&local)
         {
-            self.state.fits(index, End { node, witness: Some(local) }, more);
+            self.state.fits(
+                index,
+                End {
+                    node,
+                    witness: Some(local),
+                },
+                more,
+            );
         }
         Type::UNDEFINED
     }
@@ -302,9 +393,14 @@ impl Run<'_> {
     /// Notes what could be wrong with an index, once both operands have been followed.
     fn assess(&mut self, access: &Expr, node: &Expr, index: &Expr) -> Risk {
         let range = self.found(index).range;
-        let has_room = |&(end, room): &(End, i128)| Some(end) == as_local(node).map(End::of) && room >= 0;
-        let fits = range.high <= self.found(node).least_arity() || self.room(index).iter().any(has_room);
-        let fresh = Finding { value: Type::NONE, risk: Risk::default() };
+        let has_room =
+            |&(end, room): &(End, i128)| Some(end) == as_local(node).map(End::of) && room >= 0;
+        let fits =
+            range.high <= self.found(node).least_arity() || self.room(index).iter().any(has_room);
+        let fresh = Finding {
+            value: Type::NONE,
+            risk: Risk::default(),
+        };
         let risk = &mut self.findings.entry(access.cell).or_insert(fresh).risk;
         // An index that is never an integer says nothing of the node.
         risk.too_low |= range.low < 1 || range.is_empty();
@@ -315,7 +411,10 @@ impl Run<'_> {
     /// The nodes whose end an expression, just followed, does not pass if it is an integer; and by how much.
     pub(super) fn room(&self, expr: &Expr) -> Vec<(End, i128)> {
         let more = |of: &Expr, by: i128| {
-            let room = self.room(of).into_iter().map(|(node, room)| (node, room + by));
+            let room = self
+                .room(of)
+                .into_iter()
+                .map(|(node, room)| (node, room + by));
             room.filter(|it| it.1.abs() < 1 << 32).collect()
         };
         let Kind::Prim(prim, operands) = &expr.kind else {
@@ -328,11 +427,14 @@ impl Run<'_> {
             Prim::Subtract if let Some(least) = b.range.low.finite() => more(first, least),
             Prim::Divide if a.range.low >= 0 && b.range.low >= 0 => self.room(first),
             Prim::Modulo if b.range.low >= 0 => more(last, 1),
-            Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => [self.room(first), self.room(last)].concat(),
-            // The arity of `@f` is not its number of children.
-            Prim::Arity if !a.may_be(Kinds::CONSTANT) => {
-                as_local(first).map(|node| (End::of(node), 0)).into_iter().collect()
+            Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => {
+                [self.room(first), self.room(last)].concat()
             }
+            // The arity of `@f` is not its number of children.
+            Prim::Arity if !a.may_be(Kinds::CONSTANT) => as_local(first)
+                .map(|node| (End::of(node), 0))
+                .into_iter()
+                .collect(),
             _ => Vec::new(),
         }
     }

@@ -17,7 +17,10 @@ pub struct End {
 
 impl End {
     pub fn of(node: Local) -> End {
-        End { node, witness: None }
+        End {
+            node,
+            witness: None,
+        }
     }
 
     fn mentions(self, local: Local) -> bool {
@@ -38,8 +41,15 @@ pub struct State {
 
 impl State {
     pub fn on_entry(parameters: &[Type]) -> State {
-        let types = (0..).map(Local::from_u32).zip(parameters.iter().copied()).collect();
-        State { is_reached: true, types, room: BTreeMap::new() }
+        let types = (0..)
+            .map(Local::from_u32)
+            .zip(parameters.iter().copied())
+            .collect();
+        State {
+            is_reached: true,
+            types,
+            room: BTreeMap::new(),
+        }
     }
 
     pub fn get(&self, local: Local) -> Type {
@@ -48,9 +58,13 @@ impl State {
 
     /// Gives a variable a new value, which has this much room in these nodes.
     pub fn assign(&mut self, local: Local, value: Type, room: &[(End, i128)]) {
-        self.room.retain(|&(index, end), _| index != local && !end.mentions(local));
         self.room
-            .extend(room.iter().filter(|it| !it.0.mentions(local)).map(|&(end, room)| ((local, end), room)));
+            .retain(|&(index, end), _| index != local && !end.mentions(local));
+        self.room.extend(
+            room.iter()
+                .filter(|it| !it.0.mentions(local))
+                .map(|&(end, room)| ((local, end), room)),
+        );
         self.narrow(local, |_| value);
     }
 
@@ -66,7 +80,9 @@ impl State {
                 .filter(|it| it.0.1.witness == Some(local))
                 .map(|it| (*it.0, *it.1))
                 .collect();
-            proven.into_iter().for_each(|((index, end), room)| self.fits(index, End::of(end.node), room));
+            proven
+                .into_iter()
+                .for_each(|((index, end), room)| self.fits(index, End::of(end.node), room));
         }
     }
 
@@ -79,12 +95,18 @@ impl State {
     /// The nodes in which a variable is known to have room, and how much.
     pub fn room_of(&self, index: Local) -> Vec<(End, i128)> {
         let from = self.room.range((index, End::of(Local::from_u32(0)))..);
-        from.take_while(|(key, _)| key.0 == index).map(|(key, &room)| (key.1, room)).collect()
+        from.take_while(|(key, _)| key.0 == index)
+            .map(|(key, &room)| (key.1, room))
+            .collect()
     }
 
     /// What is known after either of two points.
     pub fn join(mut self, other: &State) -> State {
-        self.merge(other, |mine, theirs| *mine = mine.join(theirs), |mine, theirs| Some(mine.min(theirs)));
+        self.merge(
+            other,
+            |mine, theirs| *mine = mine.join(theirs),
+            |mine, theirs| Some(mine.min(theirs)),
+        );
         self
     }
 
@@ -94,7 +116,11 @@ impl State {
         let less_room = |mine: i128, theirs: i128| {
             (theirs >= mine.min(0)).then_some(if theirs < mine { 0 } else { mine })
         };
-        self.merge(other, |mine, theirs| _ = mine.absorb(theirs, word), less_room);
+        self.merge(
+            other,
+            |mine, theirs| _ = mine.absorb(theirs, word),
+            less_room,
+        );
         *self != before
     }
 
@@ -113,9 +139,16 @@ impl State {
         for &local in other.types.keys() {
             self.types.entry(local).or_insert(Type::UNDEFINED);
         }
-        self.types.iter_mut().for_each(|(&local, mine)| types(mine, other.get(local)));
+        self.types
+            .iter_mut()
+            .for_each(|(&local, mine)| types(mine, other.get(local)));
         self.room.retain(|key, mine| {
-            other.room.get(key).and_then(|&theirs| room(*mine, theirs)).map(|both| *mine = both).is_some()
+            other
+                .room
+                .get(key)
+                .and_then(|&theirs| room(*mine, theirs))
+                .map(|both| *mine = both)
+                .is_some()
         });
     }
 }

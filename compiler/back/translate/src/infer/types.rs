@@ -58,7 +58,9 @@ impl Sites {
         if self == other || other == Sites::NONE {
             return self;
         }
-        let (Some(these), Some(those)) = (self.each(), other.each()) else { return Sites::ANY };
+        let (Some(these), Some(those)) = (self.each(), other.each()) else {
+            return Sites::ANY;
+        };
         let mut all: Vec<u32> = these.chain(those).collect();
         all.sort_unstable();
         all.dedup();
@@ -89,14 +91,29 @@ impl Type {
         let is_parent = kinds.intersects(Kinds::PARENT);
         Type {
             kinds,
-            range: if kinds.contains(Kinds::INT) { Range::ALL } else { Range::NONE },
-            arity: if is_parent { Range::ARITIES } else { Range::NONE },
+            range: if kinds.contains(Kinds::INT) {
+                Range::ALL
+            } else {
+                Range::NONE
+            },
+            arity: if is_parent {
+                Range::ARITIES
+            } else {
+                Range::NONE
+            },
             sites: if is_parent { Sites::ANY } else { Sites::NONE },
         }
     }
 
     pub fn integers(range: Range) -> Type {
-        if range.is_empty() { Type::NONE } else { Type { range, ..Type::of(Kinds::INT) } }
+        if range.is_empty() {
+            Type::NONE
+        } else {
+            Type {
+                range,
+                ..Type::of(Kinds::INT)
+            }
+        }
     }
 
     pub fn of_literal(literal: Ground, data: &Data, symbols: &Symbols, word: Word) -> Type {
@@ -139,7 +156,11 @@ impl Type {
 
     /// How many children every value has at least.
     pub fn least_arity(self) -> i128 {
-        if self.is(Kinds::PARENT) && !self.is_empty() { self.arity.low.finite().unwrap_or(0) } else { 0 }
+        if self.is(Kinds::PARENT) && !self.is_empty() {
+            self.arity.low.finite().unwrap_or(0)
+        } else {
+            0
+        }
     }
 
     pub fn join(self, other: Type) -> Type {
@@ -155,14 +176,22 @@ impl Type {
     pub fn absorb(&mut self, other: Type, word: Word) -> bool {
         let (before, grown) = (*self, self.join(other));
         let arity = word.widen(before.arity, grown.arity).meet(Range::ARITIES);
-        *self = Type { range: word.widen(before.range, grown.range), arity, ..grown };
+        *self = Type {
+            range: word.widen(before.range, grown.range),
+            arity,
+            ..grown
+        };
         *self != before
     }
 
     /// The values of these kinds.
     pub fn keep(self, kinds: Kinds) -> Type {
         let limit = Type::of(self.kinds & kinds);
-        let sites = if limit.sites == Sites::NONE { Sites::NONE } else { self.sites };
+        let sites = if limit.sites == Sites::NONE {
+            Sites::NONE
+        } else {
+            self.sites
+        };
         Type {
             kinds: limit.kinds,
             range: self.range.meet(limit.range),
@@ -181,7 +210,11 @@ impl Type {
 
     /// With `error` as well, if that is possible.
     pub fn or_error(self, is_possible: bool) -> Type {
-        if is_possible { self.join(Type::ERROR) } else { self }
+        if is_possible {
+            self.join(Type::ERROR)
+        } else {
+            self
+        }
     }
 
     /// What a function gives that looks at no children. A unary one has its operand twice.
@@ -192,12 +225,16 @@ impl Type {
         let sizes = Type::integers(Range::new(0, Range::MOST_CHILDREN));
         let integers = Type::integers(word.apply(prim, a.range, b.range));
         let are_numbers = a.may_be(Kinds::NUMBER) && b.may_be(Kinds::NUMBER);
-        let floats = Type::of(if are_numbers { (a.kinds | b.kinds) & Kinds::FLOATS } else { Kinds::empty() });
+        let floats = Type::of(if are_numbers {
+            (a.kinds | b.kinds) & Kinds::FLOATS
+        } else {
+            Kinds::empty()
+        });
         let by_zero = a.may_be(Kinds::INT) && b.range.contains(0);
         match prim {
             _ if a.is_empty() || b.is_empty() => Type::NONE,
-            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString | IsConstant
-            | IsFinite => Type::of(Kinds::BOOL),
+            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString
+            | IsConstant | IsFinite => Type::of(Kinds::BOOL),
             Less | LessEqual | Greater | GreaterEqual => {
                 Type::of(Kinds::BOOL).or_error(!both(Kinds::NUMBER) && !both(Kinds::STRINGS))
             }
@@ -209,14 +246,22 @@ impl Type {
             StringLength => sizes.or_error(!a.is(Kinds::STRINGS)),
             Arity if a.is(Kinds::PARENT) => Type::integers(a.arity),
             Arity => sizes,
-            Top => a.keep(!Kinds::PARENT).join(Type::of(Kinds::CONSTANT | Kinds::EMPTY)),
+            Top => a
+                .keep(!Kinds::PARENT)
+                .join(Type::of(Kinds::CONSTANT | Kinds::EMPTY)),
             Print | Copy | Afresh => a,
             Floor | Ceil | CeilDivide if !floats.is_empty() => Type::of(Kinds::INT | Kinds::ERROR),
-            Min | Max if !floats.is_empty() => a.join(b).keep(Kinds::NUMBER).or_error(!both(Kinds::NUMBER)),
+            Min | Max if !floats.is_empty() => {
+                a.join(b).keep(Kinds::NUMBER).or_error(!both(Kinds::NUMBER))
+            }
             BitAnd | BitOr | BitXor => integers.or_error(!both(Kinds::INT)),
             ShiftLeft | ShiftRight => integers.or_error(!both(Kinds::INT) || b.range.low < 0),
-            Divide | Modulo | CeilDivide => integers.join(floats).or_error(!both(Kinds::NUMBER) || by_zero),
-            Power => integers.join(floats).or_error(!both(Kinds::NUMBER) || b.range.low < 0),
+            Divide | Modulo | CeilDivide => integers
+                .join(floats)
+                .or_error(!both(Kinds::NUMBER) || by_zero),
+            Power => integers
+                .join(floats)
+                .or_error(!both(Kinds::NUMBER) || b.range.low < 0),
             Add | Subtract | Multiply | Negate | Abs | Floor | Ceil | Min | Max => {
                 integers.join(floats).or_error(!both(Kinds::NUMBER))
             }

@@ -20,7 +20,10 @@ const INTERFACE: &str = include_str!("../../support/c/host.h");
 
 static WORDS: Words = Words {
     language: Language::C,
-    layout: Layout { has_braces: true, indent: 4 },
+    layout: Layout {
+        has_braces: true,
+        indent: 4,
+    },
     word: Word(MOST_SMALL as i128),
     reserved: "alignas alignof asm auto bool break case char const constexpr continue default do double else enum extern \
                false float for goto if inline int long main nullptr register restrict return short signed sizeof static \
@@ -49,8 +52,15 @@ fn type_name(form: Form) -> &'static str {
 
 /// A string literal. An octal escape never takes in the next character, and `??` could start a trigraph.
 fn quoted(text: &str) -> String {
-    let octal = |c: char| c.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect();
-    super::quoted(text, octal).replace("??", "?\\?").replace("??", "?\\?")
+    let octal = |c: char| {
+        c.to_string()
+            .bytes()
+            .map(|byte| format!("\\{byte:03o}"))
+            .collect()
+    };
+    super::quoted(text, octal)
+        .replace("??", "?\\?")
+        .replace("??", "?\\?")
 }
 
 impl Target for C {
@@ -63,16 +73,22 @@ impl Target for C {
     }
 
     fn with_prefix(&self, name: &str, prefix: &str) -> String {
-        name.strip_prefix("itgl_").map_or(name.into(), |rest| format!("{prefix}itgl_{rest}"))
+        name.strip_prefix("itgl_")
+            .map_or(name.into(), |rest| format!("{prefix}itgl_{rest}"))
     }
 
     /// The headers may have any such name as a macro or a type.
     fn bars(&self, name: &str) -> bool {
-        let is_capital = name.chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_');
-        let is_field = ["sa_", "si_", "sigev_", "sched_", "pthread_", "posix_", "PRI", "SCN", "M_"]
-            .iter()
-            .any(|start| name.starts_with(start));
-        let is_macro = (is_capital && name.chars().filter(char::is_ascii_uppercase).count() > 2) || is_field;
+        let is_capital = name
+            .chars()
+            .all(|c| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_');
+        let is_field = [
+            "sa_", "si_", "sigev_", "sched_", "pthread_", "posix_", "PRI", "SCN", "M_",
+        ]
+        .iter()
+        .any(|start| name.starts_with(start));
+        let is_macro =
+            (is_capital && name.chars().filter(char::is_ascii_uppercase).count() > 2) || is_field;
         (is_macro || name.ends_with("_t")) && !name.starts_with("S_")
     }
 
@@ -82,13 +98,18 @@ impl Target for C {
 
     fn literal(&self, literal: Literal) -> Code {
         let (text, form) = match literal {
-            Literal::Integer(n) if (IBig::from(-MOST_SMALL)..=IBig::from(MOST_SMALL)).contains(&n) => {
+            Literal::Integer(n)
+                if (IBig::from(-MOST_SMALL)..=IBig::from(MOST_SMALL)).contains(&n) =>
+            {
                 (n.to_string(), Form::Int)
             }
             Literal::Integer(n) => (format!("big(\"{n}\")"), Form::Term),
             Literal::Float(x) if x.is_nan() => ("NAN".into(), Form::Float),
             Literal::Float(x) => (format!("{x:?}").replace("inf", "HUGE_VAL"), Form::Float),
-            Literal::String(text) => (format!("text({}, {})", quoted(text), text.len()), Form::Term),
+            Literal::String(text) => (
+                format!("text({}, {})", quoted(text), text.len()),
+                Form::Term,
+            ),
             Literal::Boolean(truth) => (truth.to_string(), Form::Bool),
             Literal::Undefined => ("UNDEFINED".into(), Form::Term),
             Literal::Bottom(name) => (name.into(), Form::Term),
@@ -103,7 +124,9 @@ impl Target for C {
             (Form::Bool, Form::Term) if ["true", "false"].contains(&code.text.as_str()) => {
                 return Code::atom(code.text.to_uppercase(), form);
             }
-            (Form::Term, Form::Bool) => return self.same(&code, &Code::atom("TRUE", Form::Term), true),
+            (Form::Term, Form::Bool) => {
+                return self.same(&code, &Code::atom("TRUE", Form::Term), true);
+            }
             (Form::Int, Form::Float) => {
                 return Code {
                     text: format!("(double){}", code.at(Level::Unary)),
@@ -119,7 +142,12 @@ impl Target for C {
             (Form::Term, Form::Float) => "real_of",
             _ => return self.convert(self.convert(code, Form::Term), form),
         };
-        Code { text: format!("{function}({})", code.text), level: Level::Atom, form, ..code }
+        Code {
+            text: format!("{function}({})", code.text),
+            level: Level::Atom,
+            form,
+            ..code
+        }
     }
 
     fn form(&self, values: Type) -> Form {
@@ -141,24 +169,30 @@ impl Target for C {
             x.range.is_within(-limit - 1, limit) && (y.range.low >= limit || y.range.high < -limit)
         };
         match (self.form(a), self.form(b), prim) {
-            (Form::Int, Form::Int, _) if result.is(Kinds::BOOL) && (is_beyond(a, b) || is_beyond(b, a)) => {
+            (Form::Int, Form::Int, _)
+                if result.is(Kinds::BOOL) && (is_beyond(a, b) || is_beyond(b, a)) =>
+            {
                 None
             }
-            (Form::Int, Form::Int, _) if result.is_plain_int() || result.is(Kinds::BOOL) => match prim {
-                Divide if a.range.low < 0 || b.range.low < 0 => {
-                    plain(Form::Int, Syntax::Call("floor_divide"))
+            (Form::Int, Form::Int, _) if result.is_plain_int() || result.is(Kinds::BOOL) => {
+                match prim {
+                    Divide if a.range.low < 0 || b.range.low < 0 => {
+                        plain(Form::Int, Syntax::Call("floor_divide"))
+                    }
+                    Modulo if a.range.low < 0 || b.range.low < 0 => {
+                        plain(Form::Int, Syntax::Call("floor_modulo"))
+                    }
+                    ShiftLeft | ShiftRight if a.range.low < 0 || b.range.high > 62 => None,
+                    _ => operator(prim, Form::Int),
                 }
-                Modulo if a.range.low < 0 || b.range.low < 0 => {
-                    plain(Form::Int, Syntax::Call("floor_modulo"))
-                }
-                ShiftLeft | ShiftRight if a.range.low < 0 || b.range.high > 62 => None,
-                _ => operator(prim, Form::Int),
-            },
+            }
             (Form::Float | Form::Int, Form::Float, Add | Subtract | Multiply | Divide | Negate)
             | (Form::Float, Form::Int, Add | Subtract | Multiply | Divide)
-            | (Form::Float, Form::Float, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual) => {
-                operator(prim, Form::Float)
-            }
+            | (
+                Form::Float,
+                Form::Float,
+                Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual,
+            ) => operator(prim, Form::Float),
             (Form::Float, _, Sqrt) => plain(Form::Float, Syntax::Call("sqrt")),
             (Form::Float, _, Abs) => plain(Form::Float, Syntax::Call("fabs")),
             _ if is_equality => {
@@ -178,12 +212,19 @@ impl Target for C {
         if children.is_empty() {
             return self.literal(Literal::Constant(symbol, Shape::Sized));
         }
-        Code::call("NODE", &[&[Code::atom(symbol, Form::Term)], children].concat(), Form::Term)
+        Code::call(
+            "NODE",
+            &[&[Code::atom(symbol, Form::Term)], children].concat(),
+            Form::Term,
+        )
     }
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, _is_sized: bool) -> Vec<Code> {
-        let arguments =
-            [subject.clone(), Code::atom(symbol, Form::Term), Code::atom(arity.to_string(), Form::Int)];
+        let arguments = [
+            subject.clone(),
+            Code::atom(symbol, Form::Term),
+            Code::atom(arity.to_string(), Form::Int),
+        ];
         vec![Code::call("is_node", &arguments, Form::Bool)]
     }
 
@@ -196,43 +237,101 @@ impl Target for C {
         )
     }
 
-    fn call_extern(&self, clause: &Extern, number: u32, arguments: &[Code]) -> Result<Code, Diagnostic> {
-        if clause.signature.parameters.iter().chain([&clause.signature.result]).any(|&it| it == Host::Term) {
+    fn call_extern(
+        &self,
+        clause: &Extern,
+        number: u32,
+        arguments: &[Code],
+    ) -> Result<Code, Diagnostic> {
+        if clause
+            .signature
+            .parameters
+            .iter()
+            .chain([&clause.signature.result])
+            .any(|&it| it == Host::Term)
+        {
             return Err(Diagnostic::error(
                 "a translation cannot pass a `term` to an `extern` function, or take one",
             )
             .at(clause.span, "")
-            .note("that type is a handle of the C API, which only `itgl run` and `itgl build` have"));
+            .note(
+                "that type is a handle of the C API, which only `itgl run` and `itgl build` have",
+            ));
         }
-        Ok(Code::call(&format!("call_extern__{number}"), arguments, Form::Term))
+        Ok(Code::call(
+            &format!("call_extern__{number}"),
+            arguments,
+            Form::Term,
+        ))
     }
 
-    fn declare(&self, Variable { name, form, .. }: &Variable, value: Option<&str>) -> Option<Statement> {
-        let nothing = if *form == Form::Term { "UNDEFINED" } else { "0" };
-        Some(Statement::Simple(format!("{} {name} = {}", type_name(*form), value.unwrap_or(nothing))))
+    fn declare(
+        &self,
+        Variable { name, form, .. }: &Variable,
+        value: Option<&str>,
+    ) -> Option<Statement> {
+        let nothing = if *form == Form::Term {
+            "UNDEFINED"
+        } else {
+            "0"
+        };
+        Some(Statement::Simple(format!(
+            "{} {name} = {}",
+            type_name(*form),
+            value.unwrap_or(nothing)
+        )))
     }
 
     fn head(&self, name: &str, parameters: Option<&[String]>, is_exported: bool) -> String {
-        let Some(parameters) = parameters else { return format!("static void {name}(void)") };
-        let parameters: Vec<String> = parameters.iter().map(|name| format!("term {name}")).collect();
-        let parameters =
-            if parameters.is_empty() { "void".into() } else { parameters.join(&format!(",{BREAK}")) };
-        format!("{}term {name}({parameters})", if is_exported { "" } else { "static " })
+        let Some(parameters) = parameters else {
+            return format!("static void {name}(void)");
+        };
+        let parameters: Vec<String> = parameters
+            .iter()
+            .map(|name| format!("term {name}"))
+            .collect();
+        let parameters = if parameters.is_empty() {
+            "void".into()
+        } else {
+            parameters.join(&format!(",{BREAK}"))
+        };
+        format!(
+            "{}term {name}({parameters})",
+            if is_exported { "" } else { "static " }
+        )
     }
 
     fn read_inputs(&self, inputs: &[(&str, &Demand)]) -> Vec<Statement> {
-        let names: String = inputs.iter().map(|input| format!("{},{BREAK}", quoted(input.0))).collect();
-        vec![Statement::Simple(format!("read_inputs((const char *[]){{{names}NULL}})"))]
+        let names: String = inputs
+            .iter()
+            .map(|input| format!("{},{BREAK}", quoted(input.0)))
+            .collect();
+        vec![Statement::Simple(format!(
+            "read_inputs((const char *[]){{{names}NULL}})"
+        ))]
     }
 
     fn file(&self, parts: &Parts, mut support: Support) -> String {
-        let Parts { program, globals, opening, functions, prefix, .. } = parts;
+        let Parts {
+            program,
+            globals,
+            opening,
+            functions,
+            prefix,
+            ..
+        } = parts;
         if program.policy.caches() {
             configure_cache(program, &mut support);
         }
         support.redefine("program_symbols", symbols(parts));
-        let prototypes = parts.heads.iter().filter(|head| !head.1).map(|head| fill(&head.0, 0) + ";\n");
-        let externs = (0..).zip(&program.externs).map(|(number, clause)| wrapper(number, clause) + "\n");
+        let prototypes = parts
+            .heads
+            .iter()
+            .filter(|head| !head.1)
+            .map(|head| fill(&head.0, 0) + ";\n");
+        let externs = (0..)
+            .zip(&program.externs)
+            .map(|(number, clause)| wrapper(number, clause) + "\n");
         let mut code: String = externs.chain(prototypes).collect();
         code = format!("{}\n\n{functions}", code.trim_end());
         if !program.entries.is_empty() {
@@ -243,17 +342,27 @@ impl Target for C {
                 globals.main, parts.has_inputs
             );
         }
-        let interface = INTERFACE.split_once("#pragma once\n").map_or(INTERFACE, |it| it.1).trim();
+        let interface = INTERFACE
+            .split_once("#pragma once\n")
+            .map_or(INTERFACE, |it| it.1)
+            .trim();
         let needed = support.needed_by(&format!("{interface}{code}_POSIX_C_SOURCE"));
-        let (features, definitions) =
-            needed.definitions.split_first().expect("the feature macros are needed");
-        let includes: String = needed.imports.iter().map(|line| format!("{line}\n")).collect();
+        let (features, definitions) = needed
+            .definitions
+            .split_first()
+            .expect("the feature macros are needed");
+        let includes: String = needed
+            .imports
+            .iter()
+            .map(|line| format!("{line}\n"))
+            .collect();
         let interface = format!("{interface}\n\n{}", declarations(parts));
         let rename = |code: &str| {
             let (mut renamed, mut done) = (String::new(), 0);
             crate::scan::identifiers(code, Language::C, |name| {
                 let start = name.as_ptr().addr() - code.as_ptr().addr();
-                if name.starts_with("itgl_") && crate::scan::mentions(INTERFACE, Language::C, name) {
+                if name.starts_with("itgl_") && crate::scan::mentions(INTERFACE, Language::C, name)
+                {
                     renamed += &format!("{}{prefix}", &code[done..start]);
                     done = start;
                 }
@@ -275,12 +384,23 @@ impl Target for C {
 fn declarations(parts: &Parts) -> String {
     let (mut prototypes, mut macros) = (String::new(), String::new());
     for (_, id) in &parts.globals.exports {
-        let (name, arity) = (&parts.globals.procedures[*id], parts.program.procedures[*id].arity);
-        let each = |spell: fn(usize) -> String| (1..=arity).map(spell).collect::<Vec<_>>().join(", ");
-        let types = if arity == 0 { "void".into() } else { each(|_| "itgl_term".into()) };
+        let (name, arity) = (
+            &parts.globals.procedures[*id],
+            parts.program.procedures[*id].arity,
+        );
+        let each =
+            |spell: fn(usize) -> String| (1..=arity).map(spell).collect::<Vec<_>>().join(", ");
+        let types = if arity == 0 {
+            "void".into()
+        } else {
+            each(|_| "itgl_term".into())
+        };
         prototypes += &format!("itgl_term {name}({types});\n");
         if arity > 0 {
-            let (parameters, values) = (each(|n| format!("_{n}")), each(|n| format!("itgl_value(_{n})")));
+            let (parameters, values) = (
+                each(|n| format!("_{n}")),
+                each(|n| format!("itgl_value(_{n})")),
+            );
             macros += &format!("#define {name}({parameters}) {name}({values})\n");
         }
     }
@@ -292,33 +412,67 @@ fn symbols(parts: &Parts) -> String {
     for (&symbol, name) in &parts.globals.symbols {
         let mut spelt = String::new();
         write_name(&mut spelt, symbols.name(symbol));
-        let quoting = if spelt.starts_with('`') && !symbols.verbatim { "QUOTED_" } else { "" };
-        let arity =
-            if let Shape::Fixed(arity) = symbols.shape(symbol) { arity.to_string() } else { "SIZED".into() };
+        let quoting = if spelt.starts_with('`') && !symbols.verbatim {
+            "QUOTED_"
+        } else {
+            ""
+        };
+        let arity = if let Shape::Fixed(arity) = symbols.shape(symbol) {
+            arity.to_string()
+        } else {
+            "SIZED".into()
+        };
         text += &format!(
             "static const symbol_t {name} = {quoting}SYMBOL({}, {arity});\n",
             quoted(symbols.name(symbol))
         );
     }
-    let all: String = parts.globals.symbols.values().map(|name| format!("&{name},{BREAK}")).collect();
+    let all: String = parts
+        .globals
+        .symbols
+        .values()
+        .map(|name| format!("&{name},{BREAK}"))
+        .collect();
     format!("// The program's symbols.\n{text}")
-        + &fill(&format!("static const symbol_t *const program_symbols[] = {{{all}NULL}};"), 0)
+        + &fill(
+            &format!("static const symbol_t *const program_symbols[] = {{{all}NULL}};"),
+            0,
+        )
 }
 
 fn configure_cache(program: &Program, support: &mut Support) {
     let names = super::cached_names(program);
-    let listed: String = names.into_iter().flatten().map(|name| quoted(name) + ", ").collect();
-    let bound =
-        |bound: Option<u64>| bound.filter(|&it| it < 1 << 62).map_or("SIZE_MAX".into(), |it| it.to_string());
-    support.redefine("CACHE_ALL", format!("static const bool CACHE_ALL = {};", names.is_none()));
-    support.redefine("CACHED_NAMES", format!("static const char *const CACHED_NAMES[] = {{{listed}NULL}};"));
+    let listed: String = names
+        .into_iter()
+        .flatten()
+        .map(|name| quoted(name) + ", ")
+        .collect();
+    let bound = |bound: Option<u64>| {
+        bound
+            .filter(|&it| it < 1 << 62)
+            .map_or("SIZE_MAX".into(), |it| it.to_string())
+    };
+    support.redefine(
+        "CACHE_ALL",
+        format!("static const bool CACHE_ALL = {};", names.is_none()),
+    );
+    support.redefine(
+        "CACHED_NAMES",
+        format!("static const char *const CACHED_NAMES[] = {{{listed}NULL}};"),
+    );
     support.redefine(
         "CACHED_DEPTH",
-        format!("static const size_t CACHED_DEPTH = {};", bound(program.policy.depth)),
+        format!(
+            "static const size_t CACHED_DEPTH = {};",
+            bound(program.policy.depth)
+        ),
     );
     support.redefine(
         "CACHED_ARITY",
-        format!("static const size_t CACHED_ARITY = {};", bound(program.policy.arity)),
+        format!(
+            "static const size_t CACHED_ARITY = {};",
+            bound(program.policy.arity)
+        ),
     );
 }
 
@@ -335,9 +489,15 @@ fn wrapper(number: u32, clause: &Extern) -> String {
     };
     let signature = &clause.signature;
     let each = |spell: &dyn Fn(usize, (&str, &str)) -> String, separator: &str, none: &str| {
-        let all: Vec<String> =
-            (1..).zip(&signature.parameters).map(|(n, &host)| spell(n, names(host))).collect();
-        if all.is_empty() { none.into() } else { all.join(separator) }
+        let all: Vec<String> = (1..)
+            .zip(&signature.parameters)
+            .map(|(n, &host)| spell(n, names(host)))
+            .collect();
+        if all.is_empty() {
+            none.into()
+        } else {
+            all.join(separator)
+        }
     };
     let (result, sort) = names(signature.result);
     format!(
@@ -347,7 +507,9 @@ fn wrapper(number: u32, clause: &Extern) -> String {
         signature.symbol,
         each(&|n, _| format!("term t{n}"), ", ", "void"),
         each(
-            &|n, (c, sort)| format!("    {c} x{n};\n    if (!to_host_{sort}(t{n}, &x{n})) return ERROR;\n"),
+            &|n, (c, sort)| format!(
+                "    {c} x{n};\n    if (!to_host_{sort}(t{n}, &x{n})) return ERROR;\n"
+            ),
             "",
             ""
         ),

@@ -4,7 +4,9 @@
 use itgl_program::Program;
 use itgl_runtime::{IBig, Prim, Shape};
 
-use super::{Literal, Parts, Plain, Syntax, Target, Variable, Words, operator, plain, unicode_quoted};
+use super::{
+    Literal, Parts, Plain, Syntax, Target, Variable, Words, operator, plain, unicode_quoted,
+};
 use crate::Language;
 use crate::code::{BREAK, Code, Form, Layout, Level, Statement, fill};
 use crate::infer::{Demand, Kinds, Type, Word};
@@ -19,7 +21,10 @@ const MOST_ARGUMENTS: usize = 1000;
 
 static WORDS: Words = Words {
     language: Language::JavaScript,
-    layout: Layout { has_braces: true, indent: 2 },
+    layout: Layout {
+        has_braces: true,
+        indent: 2,
+    },
     word: Word(MOST_SAFE as i128),
     reserved: "arguments async await break case catch class const continue debugger default delete do else enum eval \
                export extends false finally for function if implements import in instanceof interface let new null of \
@@ -52,12 +57,16 @@ impl Target for JavaScript {
     fn helper_name(&self, name: &str) -> String {
         let mut words = name.split('_');
         let first = words.next().unwrap_or(name).to_string();
-        words.fold(first, |name, word| name + &word[..1].to_uppercase() + &word[1..])
+        words.fold(first, |name, word| {
+            name + &word[..1].to_uppercase() + &word[1..]
+        })
     }
 
     fn literal(&self, literal: Literal) -> Code {
         let text = match literal {
-            Literal::Integer(n) if (IBig::from(-MOST_SAFE)..=IBig::from(MOST_SAFE)).contains(&n) => {
+            Literal::Integer(n)
+                if (IBig::from(-MOST_SAFE)..=IBig::from(MOST_SAFE)).contains(&n) =>
+            {
                 n.to_string()
             }
             Literal::Integer(n) => format!("{n}n"),
@@ -92,18 +101,29 @@ impl Target for JavaScript {
             Abs if are_safe => return plain(Form::Term, Syntax::Call("Math.abs")),
             Less | LessEqual | Greater | GreaterEqual => {
                 // Beside a number these count as NaN.
-                let unordered = if is_test { Kinds::SYMBOLIC } else { Kinds::empty() };
+                let unordered = if is_test {
+                    Kinds::SYMBOLIC
+                } else {
+                    Kinds::empty()
+                };
                 either(&|x, y| x.is(Kinds::NUMBER) && y.is(Kinds::NUMBER | unordered))
             }
             Equal | NotEqual | Eq | EqualNode
                 if either(&|x, y| {
                     let is_by_value = matches!(prim, Equal | NotEqual) && y.may_be(Kinds::FLOATS);
                     x.is(Kinds::STRINGS)
-                        || (x.is(Kinds::INT | Kinds::SYMBOLIC) && x.range.is_plain() && !is_by_value)
+                        || (x.is(Kinds::INT | Kinds::SYMBOLIC)
+                            && x.range.is_plain()
+                            && !is_by_value)
                 }) =>
             {
-                let syntax = Syntax::Infix(WORDS.same[usize::from(prim == NotEqual)], Level::Compare);
-                return Some(Plain { operands: Form::Term, result: Form::Bool, syntax });
+                let syntax =
+                    Syntax::Infix(WORDS.same[usize::from(prim == NotEqual)], Level::Compare);
+                return Some(Plain {
+                    operands: Form::Term,
+                    result: Form::Bool,
+                    syntax,
+                });
             }
             _ => false,
         };
@@ -137,12 +157,16 @@ impl Target for JavaScript {
             format!("{}.length === {arity}", subject.text),
         ];
         let tests = tests.into_iter().take(if is_sized { 2 } else { 1 });
-        tests.map(|text| Code::around(text, Level::Compare, Form::Bool, [subject])).collect()
+        tests
+            .map(|text| Code::around(text, Level::Compare, Form::Bool, [subject]))
+            .collect()
     }
 
     fn declare(
         &self,
-        Variable { name, is_constant, .. }: &Variable,
+        Variable {
+            name, is_constant, ..
+        }: &Variable,
         value: Option<&str>,
     ) -> Option<Statement> {
         Some(Statement::Simple(match value {
@@ -153,42 +177,78 @@ impl Target for JavaScript {
     }
 
     fn head(&self, name: &str, parameters: Option<&[String]>, _is_exported: bool) -> String {
-        format!("function {name}({})", parameters.unwrap_or(&[]).join(&format!(",{BREAK}")))
+        format!(
+            "function {name}({})",
+            parameters.unwrap_or(&[]).join(&format!(",{BREAK}"))
+        )
     }
 
     fn read_inputs(&self, inputs: &[(&str, &Demand)]) -> Vec<Statement> {
         let names: Vec<String> = inputs.iter().map(|input| unicode_quoted(input.0)).collect();
-        vec![Statement::Simple(format!("readInputs([{}])", names.join(&format!(",{BREAK}"))))]
+        vec![Statement::Simple(format!(
+            "readInputs([{}])",
+            names.join(&format!(",{BREAK}"))
+        ))]
     }
 
     fn file(&self, parts: &Parts, mut support: Support) -> String {
-        let Parts { program, globals, opening, functions, .. } = parts;
-        for (name, value) in super::cache_settings(program, "null", ["new Set([", "])"], "Infinity") {
+        let Parts {
+            program,
+            globals,
+            opening,
+            functions,
+            ..
+        } = parts;
+        for (name, value) in super::cache_settings(program, "null", ["new Set([", "])"], "Infinity")
+        {
             support.redefine(name, format!("const {name} = {value};"));
         }
         if program.symbols.verbatim {
-            support.redefine("spellName", "function spellName(name) {\n  return name;\n}".into());
+            support.redefine(
+                "spellName",
+                "function spellName(name) {\n  return name;\n}".into(),
+            );
         }
         let mut end: String = super::symbol_definitions(parts)
             .map(|(name, value)| format!("const {name} = {value};\n"))
             .collect();
         let is_free = |name: &&str| !globals.exports.iter().any(|export| export.0 == *name);
-        let own =
-            ["ERROR", "Tuple", "float"].into_iter().chain((!program.entries.is_empty()).then_some("show"));
-        let exports = globals.exports.iter().map(|(name, id)| match &globals.procedures[*id] {
-            own if own == name => name.clone(),
-            own => format!("{name}: {own}"),
-        });
-        let others =
-            globals.symbols.values().map(String::as_str).chain(own).filter(is_free).map(String::from);
-        let exports = exports.chain(others).collect::<Vec<_>>().join(&format!(",{BREAK}"));
-        end += &format!("\n{}\n", fill(&format!("module.exports = {{ {exports} }};"), 0));
+        let own = ["ERROR", "Tuple", "float"]
+            .into_iter()
+            .chain((!program.entries.is_empty()).then_some("show"));
+        let exports = globals
+            .exports
+            .iter()
+            .map(|(name, id)| match &globals.procedures[*id] {
+                own if own == name => name.clone(),
+                own => format!("{name}: {own}"),
+            });
+        let others = globals
+            .symbols
+            .values()
+            .map(String::as_str)
+            .chain(own)
+            .filter(is_free)
+            .map(String::from);
+        let exports = exports
+            .chain(others)
+            .collect::<Vec<_>>()
+            .join(&format!(",{BREAK}"));
+        end += &format!(
+            "\n{}\n",
+            fill(&format!("module.exports = {{ {exports} }};"), 0)
+        );
         if !program.entries.is_empty() {
             let run = if parts.is_deep { "runDeep" } else { "run" };
-            end +=
-                &format!("\nif (require.main === module) {run}({}, {});\n", globals.main, parts.has_inputs);
+            end += &format!(
+                "\nif (require.main === module) {run}({}, {});\n",
+                globals.main, parts.has_inputs
+            );
         }
-        let needed = support.needed_by(&format!("{functions}{end}")).definitions.join("\n\n");
+        let needed = support
+            .needed_by(&format!("{functions}{end}"))
+            .definitions
+            .join("\n\n");
         format!(
             "{opening}\n\"use strict\";\n\n{functions}\n// Support code.\n\n{needed}\n\n{}",
             end.trim_start()

@@ -136,7 +136,13 @@ pub trait Target {
 
     /// Whether two values are one object, or with `truth` false whether they are not.
     fn same(&self, a: &Code, b: &Code, truth: bool) -> Code {
-        Code::infix(a, self.words().same[usize::from(!truth)], b, Level::Compare, Form::Bool)
+        Code::infix(
+            a,
+            self.words().same[usize::from(!truth)],
+            b,
+            Level::Compare,
+            Form::Bool,
+        )
     }
 
     /// Whether a value with these kinds can stand as a condition for being `true`.
@@ -145,16 +151,30 @@ pub trait Target {
     }
 
     fn not(&self, test: &Code) -> Code {
-        Code::around(format!("!{}", test.at(Level::Unary)), Level::Unary, Form::Bool, [test])
+        Code::around(
+            format!("!{}", test.at(Level::Unary)),
+            Level::Unary,
+            Form::Bool,
+            [test],
+        )
     }
 
     fn conditional(&self, test: &Code, then: &Code, otherwise: &Code) -> Code {
-        let text = format!("{} ? {} : {}", test.at(Level::Or), then.at(Level::Or), otherwise.text);
+        let text = format!(
+            "{} ? {} : {}",
+            test.at(Level::Or),
+            then.at(Level::Or),
+            otherwise.text
+        );
         Code::around(text, Level::Conditional, then.form, [test, then, otherwise])
     }
 
     fn construct(&self, symbol: &str, children: &[Code]) -> Code {
-        if symbol == self.words().array { array(children) } else { Code::call(symbol, children, Form::Term) }
+        if symbol == self.words().array {
+            array(children)
+        } else {
+            Code::call(symbol, children, Form::Term)
+        }
     }
 
     /// The tests of whether a value is a node of a symbol. A sized symbol comes with an arity.
@@ -171,7 +191,12 @@ pub trait Target {
     }
 
     /// The call of a function of the host.
-    fn call_extern(&self, clause: &Extern, _number: u32, _arguments: &[Code]) -> Result<Code, Diagnostic> {
+    fn call_extern(
+        &self,
+        clause: &Extern,
+        _number: u32,
+        _arguments: &[Code],
+    ) -> Result<Code, Diagnostic> {
         Err(Diagnostic::error("only C can call an `extern` function")
             .at(clause.span, "")
             .help("translate with `--to c`, or replace this function by a procedure"))
@@ -196,7 +221,12 @@ pub trait Target {
 
 /// An array of Python or of JavaScript.
 fn array(children: &[Code]) -> Code {
-    Code::around(format!("[{}]", crate::code::list(children)), Level::Atom, Form::Term, children)
+    Code::around(
+        format!("[{}]", crate::code::list(children)),
+        Level::Atom,
+        Form::Term,
+        children,
+    )
 }
 
 /// The name of the support function for an operation.
@@ -261,7 +291,13 @@ pub fn helper(prim: Prim) -> &'static str {
 fn operator(prim: Prim, operands: Form) -> Option<Plain> {
     use Prim::*;
     let (sign, level) = match prim {
-        Negate => return Some(Plain { operands, result: operands, syntax: Syntax::Negation }),
+        Negate => {
+            return Some(Plain {
+                operands,
+                result: operands,
+                syntax: Syntax::Negation,
+            });
+        }
         Add => ("+", Level::Sum),
         Subtract => ("-", Level::Sum),
         Multiply => ("*", Level::Product),
@@ -280,12 +316,24 @@ fn operator(prim: Prim, operands: Form) -> Option<Plain> {
         NotEqual => ("!=", Level::Compare),
         _ => return None,
     };
-    let result = if level == Level::Compare { Form::Bool } else { operands };
-    Some(Plain { operands, result, syntax: Syntax::Infix(sign, level) })
+    let result = if level == Level::Compare {
+        Form::Bool
+    } else {
+        operands
+    };
+    Some(Plain {
+        operands,
+        result,
+        syntax: Syntax::Infix(sign, level),
+    })
 }
 
 fn plain(operands: Form, syntax: Syntax) -> Option<Plain> {
-    Some(Plain { operands, result: operands, syntax })
+    Some(Plain {
+        operands,
+        result: operands,
+        syntax,
+    })
 }
 
 /// Whether a character can stand as itself in a string or a comment.
@@ -314,20 +362,28 @@ fn unicode_quoted(text: &str) -> String {
 /// The definitions of a program's symbols in Python and JavaScript: each name with its value.
 fn symbol_definitions<'a>(parts: &Parts<'a>) -> impl Iterator<Item = (&'a str, String)> + use<'a> {
     let symbols = &parts.program.symbols;
-    parts.globals.symbols.iter().map(move |(&symbol, name): (&Symbol, _)| {
-        let text = unicode_quoted(symbols.name(symbol));
-        let value = match symbols.shape(symbol) {
-            Shape::Fixed(0) => format!("constant({text})"),
-            Shape::Fixed(arity) => format!("symbol({text}, {arity})"),
-            Shape::Sized => format!("symbol({text})"),
-        };
-        (name.as_str(), value)
-    })
+    parts
+        .globals
+        .symbols
+        .iter()
+        .map(move |(&symbol, name): (&Symbol, _)| {
+            let text = unicode_quoted(symbols.name(symbol));
+            let value = match symbols.shape(symbol) {
+                Shape::Fixed(0) => format!("constant({text})"),
+                Shape::Fixed(arity) => format!("symbol({text}, {arity})"),
+                Shape::Sized => format!("symbol({text})"),
+            };
+            (name.as_str(), value)
+        })
 }
 
 /// The names in a cache policy, unless it has `all`.
 fn cached_names(program: &Program) -> Option<&[String]> {
-    if let itgl_runtime::Listed::Names(names) = &program.policy.listed { Some(names) } else { None }
+    if let itgl_runtime::Listed::Names(names) = &program.policy.listed {
+        Some(names)
+    } else {
+        None
+    }
 }
 
 /// The policy for the support code of Python and JavaScript, given how they spell all names, a set of
@@ -339,10 +395,18 @@ fn cache_settings(
     endless: &str,
 ) -> Vec<(&'static str, String)> {
     let set = |names: &[String]| {
-        format!("{open}{}{close}", names.iter().map(|it| unicode_quoted(it)).collect::<Vec<_>>().join(", "))
+        format!(
+            "{open}{}{close}",
+            names
+                .iter()
+                .map(|it| unicode_quoted(it))
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     };
-    let (policy, bound) =
-        (&program.policy, |bound: Option<u64>| bound.map_or(endless.into(), |it| it.to_string()));
+    let (policy, bound) = (&program.policy, |bound: Option<u64>| {
+        bound.map_or(endless.into(), |it| it.to_string())
+    });
     let names = cached_names(program).map_or(all.into(), set);
     let settings = [
         ("CACHED_NAMES", names),

@@ -84,7 +84,11 @@ pub fn variable(name: &str) -> String {
 /// `name(arguments)`, or just the name if there are none.
 pub fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
     let arguments: Vec<String> = arguments.into_iter().collect();
-    if arguments.is_empty() { name.into() } else { format!("{name}({})", arguments.join(", ")) }
+    if arguments.is_empty() {
+        name.into()
+    } else {
+        format!("{name}({})", arguments.join(", "))
+    }
 }
 
 fn texts(store: &Store) -> impl Iterator<Item = String> {
@@ -99,24 +103,47 @@ impl<'a> Coder<'a> {
     pub fn new(survey: &'a Survey, is_typed: bool, inputs: &'a [Name]) -> Coder<'a> {
         let (codes, numbers, lines) = Default::default();
         let failures = Failures::new(survey.assigned.clone());
-        Coder { survey, is_typed, inputs, failures, codes, numbers, lines, temporaries: 0 }
+        Coder {
+            survey,
+            is_typed,
+            inputs,
+            failures,
+            codes,
+            numbers,
+            lines,
+            temporaries: 0,
+        }
     }
 
     /// The parameters that take a store.
     pub fn parameters(&self) -> Vec<String> {
-        let direct = self.survey.locations[..self.survey.direct].iter().map(Name::to_string);
-        direct.chain(self.survey.others().map(|_| "others".into())).collect()
+        let direct = self.survey.locations[..self.survey.direct]
+            .iter()
+            .map(Name::to_string);
+        direct
+            .chain(self.survey.others().map(|_| "others".into()))
+            .collect()
     }
 
     /// The contents of a store in which nothing is set.
     pub fn empty(&self) -> Vec<String> {
-        let others = self.survey.others().map(|count| format!("array[{count}](unset ...)"));
-        vec!["unset".into(); self.survey.direct].into_iter().chain(others).collect()
+        let others = self
+            .survey
+            .others()
+            .map(|count| format!("array[{count}](unset ...)"));
+        vec!["unset".into(); self.survey.direct]
+            .into_iter()
+            .chain(others)
+            .collect()
     }
 
     /// The block of a procedure that evaluates a term in the store of its parameters.
     pub fn block(&mut self, term: &Term, gives_store: bool) -> String {
-        let store = self.parameters().into_iter().map(|name| Atom(name, Kind::Contents)).collect();
+        let store = self
+            .parameters()
+            .into_iter()
+            .map(|name| Atom(name, Kind::Contents))
+            .collect();
         if gives_store {
             let store = self.store(term, store);
             self.lines.push(format!("return {};", self.settled(&store)));
@@ -128,15 +155,24 @@ impl<'a> Coder<'a> {
     }
 
     fn number(&mut self, term: &Term, role: Role) -> usize {
-        *self.numbers.entry((term.identity(), role)).or_insert_with(|| {
-            self.codes.push(Code { term: term.clone(), role });
-            self.codes.len()
-        })
+        *self
+            .numbers
+            .entry((term.identity(), role))
+            .or_insert_with(|| {
+                self.codes.push(Code {
+                    term: term.clone(),
+                    role,
+                });
+                self.codes.len()
+            })
     }
 
     /// The code of a term, with the values of its free variables.
     pub(super) fn code(&mut self, term: &Term, role: Role) -> String {
-        call(&format!("code_{}", self.number(term, role)), term.free.iter().map(|name| variable(name)))
+        call(
+            &format!("code_{}", self.number(term, role)),
+            term.free.iter().map(|name| variable(name)),
+        )
     }
 
     fn temporary(&mut self) -> String {
@@ -152,7 +188,9 @@ impl<'a> Coder<'a> {
 
     fn fail_if(&mut self, condition: &str, term: &Term, value: &str, need: String) {
         let number = self.failures.add(term, need);
-        self.lines.push(format!("if {condition} then return failure({number}, {value});"));
+        self.lines.push(format!(
+            "if {condition} then return failure({number}, {value});"
+        ));
     }
 
     /// Whether the value of a term could be that of an input.
@@ -178,7 +216,12 @@ impl<'a> Coder<'a> {
         };
         let is_data = matches!(wanted, Kind::Number | Kind::Boolean);
         if kind != wanted && (!self.is_typed || is_data && self.may_be_input(term)) {
-            self.fail_if(&format!("not {test}({value})"), term, &value, format!("{user} needs {noun}"));
+            self.fail_if(
+                &format!("not {test}({value})"),
+                term,
+                &value,
+                format!("{user} needs {noun}"),
+            );
         }
         value
     }
@@ -186,14 +229,19 @@ impl<'a> Coder<'a> {
     pub(super) fn value(&mut self, term: &Term, store: &Store) -> Atom {
         let Atom(value, kind) = self.unchecked(term, store);
         if matches!(kind, Kind::Returned | Kind::Forced) {
-            self.lines.push(format!("if is_failure({value}) then return {value};"));
+            self.lines
+                .push(format!("if is_failure({value}) then return {value};"));
         }
         if matches!(kind, Kind::Contents | Kind::Forced) {
             self.fail_if(&format!("{value} = unset"), term, &value, String::new());
         }
         Atom(
             value,
-            if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) { Kind::Value } else { kind },
+            if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) {
+                Kind::Value
+            } else {
+                kind
+            },
         )
     }
 
@@ -205,20 +253,36 @@ impl<'a> Coder<'a> {
             Form::Boolean(truth) => return Atom(truth.to_string(), Kind::Boolean),
             Form::Location(name) => return self.read(name, store),
             Form::Variable(name) => (format!("force({})", variable(name)), Kind::Returned),
-            Form::Intension => (format!("intension({})", self.code(term, Role::Written)), Kind::Intension),
-            Form::Lambda(_) => (self.capture("closure", term, Role::Written, store), Kind::Function),
+            Form::Intension => (
+                format!("intension({})", self.code(term, Role::Written)),
+                Kind::Intension,
+            ),
+            Form::Lambda(_) => (
+                self.capture("closure", term, Role::Written, store),
+                Kind::Function,
+            ),
             Form::Extension | Form::Apply => (self.invocation(term, store), Kind::Returned),
-            Form::Assign(..) | Form::AssignThrough => (pack(&self.store(term, store.clone())), Kind::Store),
-            Form::Operator(operator) => self.operation(*operator, parts, store),
-            Form::Not => {
-                (format!("not {}", self.operand(&parts[0], store, Kind::Boolean, "`not`")), Kind::Boolean)
+            Form::Assign(..) | Form::AssignThrough => {
+                (pack(&self.store(term, store.clone())), Kind::Store)
             }
+            Form::Operator(operator) => self.operation(*operator, parts, store),
+            Form::Not => (
+                format!(
+                    "not {}",
+                    self.operand(&parts[0], store, Kind::Boolean, "`not`")
+                ),
+                Kind::Boolean,
+            ),
             Form::Sequence(timing) => {
                 let store = self.before(&parts[0], *timing, store.clone());
                 return self.value(&parts[1], &store);
             }
             Form::If => {
-                return self.choice(parts, store, |coder, branch| vec![coder.value(branch, store)]).remove(0);
+                return self
+                    .choice(parts, store, |coder, branch| {
+                        vec![coder.value(branch, store)]
+                    })
+                    .remove(0);
             }
         };
         self.bind(expression, kind)
@@ -229,7 +293,10 @@ impl<'a> Coder<'a> {
         let (place, direct) = (self.survey.places[location], self.survey.direct);
         match place.checked_sub(direct) {
             None => store[place].clone(),
-            Some(index) => Atom(format!("{}[{}]", store[direct].0, index + 1), Kind::Contents),
+            Some(index) => Atom(
+                format!("{}[{}]", store[direct].0, index + 1),
+                Kind::Contents,
+            ),
         }
     }
 
@@ -260,25 +327,44 @@ impl<'a> Coder<'a> {
         if operator != Operator::Compose {
             return (format!("{left} {sign} {right}"), result);
         }
-        let check = self.failures.add(&parts[0], "the first part of a composition must give a store".into());
-        (format!("intension(composed(arg(1, {left}), arg(1, {right}), {check}))"), result)
+        let check = self.failures.add(
+            &parts[0],
+            "the first part of a composition must give a store".into(),
+        );
+        (
+            format!("intension(composed(arg(1, {left}), arg(1, {right}), {check}))"),
+            result,
+        )
     }
 
     fn equality(&mut self, operator: Operator, parts: &[Term], store: &Store) -> String {
         let (Atom(left, kind), Atom(right, other)) =
             (self.value(&parts[0], store), self.value(&parts[1], store));
-        let need = || format!("`{}` needs two numbers or two truth values", operator.sign());
+        let need = || {
+            format!(
+                "`{}` needs two numbers or two truth values",
+                operator.sign()
+            )
+        };
         let is_unsure = !self.is_typed || parts.iter().any(|part| self.may_be_input(part));
         if !self.is_typed && !matches!(kind, Kind::Number | Kind::Boolean) {
             let is_data = format!("(is.integer({left}) or is_boolean({left}))");
             self.fail_if(&format!("not {is_data}"), &parts[0], &left, need());
         }
         if is_unsure && (kind != other || kind == Kind::Value) {
-            let is_alike =
-                format!("(if is.integer({left}) then is.integer({right}) else is_boolean({right}))");
+            let is_alike = format!(
+                "(if is.integer({left}) then is.integer({right}) else is_boolean({right}))"
+            );
             self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need());
         }
-        format!("{left} {} {right}", if operator == Operator::Equal { "=" } else { "≠" })
+        format!(
+            "{left} {} {right}",
+            if operator == Operator::Equal {
+                "="
+            } else {
+                "≠"
+            }
+        )
     }
 
     /// The call that `!t` or `t u` comes to.
@@ -289,16 +375,26 @@ impl<'a> Coder<'a> {
             let argument = self.suspended(&term.parts[1], store).0;
             return format!("apply(arg(1, {closure}), {argument}, arg(2, {closure}))");
         }
-        let code = format!("arg(1, {})", self.operand(callee, store, Kind::Intension, "`!`"));
+        let code = format!(
+            "arg(1, {})",
+            self.operand(callee, store, Kind::Intension, "`!`")
+        );
         let survey = self.survey;
-        let likely = callee.location().and_then(|name| survey.likely.get(name)).into_iter().flatten();
-        likely.take(GUESSES).fold(format!("invoke({code}, {})", pack(store)), |otherwise, intension| {
-            let number = self.number(intension, Role::Written);
-            format!(
-                "if {code} = code_{number} then {} else {otherwise}",
-                call(&format!("run_{number}"), texts(store))
-            )
-        })
+        let likely = callee
+            .location()
+            .and_then(|name| survey.likely.get(name))
+            .into_iter()
+            .flatten();
+        likely.take(GUESSES).fold(
+            format!("invoke({code}, {})", pack(store)),
+            |otherwise, intension| {
+                let number = self.number(intension, Role::Written);
+                format!(
+                    "if {code} = code_{number} then {} else {otherwise}",
+                    call(&format!("run_{number}"), texts(store))
+                )
+            },
+        )
     }
 
     /// Compiles both branches of an `if`, and joins what they give.
@@ -356,19 +452,29 @@ impl<'a> Coder<'a> {
                 return self.store(&parts[1], store);
             }
             Form::If => {
-                return self.choice(parts, &store, |coder, branch| coder.store(branch, store.clone()));
+                return self.choice(parts, &store, |coder, branch| {
+                    coder.store(branch, store.clone())
+                });
             }
             Form::AssignThrough => {
                 let intension = self.operand(&parts[0], &store, Kind::Intension, "`<-`");
-                let place = self.bind(format!("address(arg(1, {intension}))"), Kind::Number).0;
+                let place = self
+                    .bind(format!("address(arg(1, {intension}))"), Kind::Number)
+                    .0;
                 let need = "`<-` needs the intension of just a location, like `^X`";
                 self.fail_if(&format!("{place} = 0"), &parts[0], &intension, need.into());
                 let value = self.value(&parts[1], &store).0;
-                self.bind(format!("update({}, {place}, {value})", pack(&store)), Kind::Store).0
+                self.bind(
+                    format!("update({}, {place}, {value})", pack(&store)),
+                    Kind::Store,
+                )
+                .0
             }
             _ => self.operand(term, &store, Kind::Store, "the left side of `;`"),
         };
-        (1..=store.len()).map(|index| self.bind(format!("arg({index}, {node})"), Kind::Contents)).collect()
+        (1..=store.len())
+            .map(|index| self.bind(format!("arg({index}, {node})"), Kind::Contents))
+            .collect()
     }
 
     /// Returns the value of a term, by a tail call if it ends in an invocation.

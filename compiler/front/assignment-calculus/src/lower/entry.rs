@@ -17,8 +17,11 @@ pub fn entry(inputs: &[Name], delivery: Delivery, coder: &Coder, sources: &Sourc
     };
     let mut admissions = String::new();
     for name in inputs {
-        let refusal = quote(&format!("the input `{name}` is not a numeral, `True` or `False`"));
-        admissions += &format!("{name} ← admit({name});\nif {name} = error then return refuse({refusal});\n");
+        let refusal = quote(&format!(
+            "the input `{name}` is not a numeral, `True` or `False`"
+        ));
+        admissions +=
+            &format!("{name} ← admit({name});\nif {name} = error then return refuse({refusal});\n");
         let place = coder.survey.places[name];
         store[place.min(direct)] = match place.checked_sub(direct) {
             None => name.to_string(),
@@ -29,8 +32,15 @@ pub fn entry(inputs: &[Name], delivery: Delivery, coder: &Coder, sources: &Sourc
     vec![
         include_str!("../../support/standalone.itgl").into(),
         deliver.into(),
-        format!("procedure messages {{ return {} }};;", coder.failures.table(sources)),
-        format!("procedure {} {{\n{admissions}}} finish(answer({}));;", start(""), call("run", store)),
+        format!(
+            "procedure messages {{ return {} }};;",
+            coder.failures.table(sources)
+        ),
+        format!(
+            "procedure {} {{\n{admissions}}} finish(answer({}));;",
+            start(""),
+            call("run", store)
+        ),
         format!("{};;", start("?")),
     ]
 }

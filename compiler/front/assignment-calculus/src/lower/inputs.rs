@@ -23,13 +23,26 @@ pub fn inputs(term: &Term, survey: &Survey, typing: &Typing) -> Vec<Name> {
     term.walk(&mut |part| {
         goes_back |= matches!(part.form, Form::Lambda(_)) && survey.needs_whole_store(part);
         let operands = part.parts.iter().filter(|_| part.form != Form::Extension);
-        copied.extend(operands.filter(|it| matches!(it.form, Form::Location(_))).filter_map(Term::location));
+        copied.extend(
+            operands
+                .filter(|it| matches!(it.form, Form::Location(_)))
+                .filter_map(Term::location),
+        );
     });
     let [latent, exposed] = [Set::ZERO; 2];
-    let mut reads = Reads { survey, typing, copied, goes_back, kept: !Set::ZERO, latent, exposed };
+    let mut reads = Reads {
+        survey,
+        typing,
+        copied,
+        goes_back,
+        kept: !Set::ZERO,
+        latent,
+        exposed,
+    };
     reads.after(term, &Set::ZERO, false);
-    let is_input =
-        |name: &&Name| typing.data_holders.contains(*name) && &reads.exposed & reads.just(name) != Set::ZERO;
+    let is_input = |name: &&Name| {
+        typing.data_holders.contains(*name) && &reads.exposed & reads.just(name) != Set::ZERO
+    };
     survey.places.keys().filter(is_input).cloned().collect()
 }
 
@@ -66,19 +79,28 @@ impl Reads<'_> {
             }
             Form::Location(name) => {
                 let unset = self.just(name) & !set;
-                *(if is_held { &mut self.latent } else { &mut self.exposed }) |= unset;
+                *(if is_held {
+                    &mut self.latent
+                } else {
+                    &mut self.exposed
+                }) |= unset;
             }
             Form::Intension => _ = self.after(&parts[0], &Set::ZERO, true),
             // An intension that never leaves its location runs only where all that is set now is set.
-            Form::Assign(name, _) if parts[0].form == Form::Intension && !self.copied.contains(name) => {
+            Form::Assign(name, _)
+                if parts[0].form == Form::Intension && !self.copied.contains(name) =>
+            {
                 self.after(&parts[0].parts[0], set, true);
             }
-            _ => parts.iter().for_each(|part| _ = self.after(part, set, is_held)),
+            _ => parts
+                .iter()
+                .for_each(|part| _ = self.after(part, set, is_held)),
         }
         if self.goes_back && !is_held && self.may_keep_store(term) {
             self.kept &= set;
         }
-        if !is_held && (term.form == Form::Extension || term.form == Form::Apply && self.goes_back) {
+        if !is_held && (term.form == Form::Extension || term.form == Form::Apply && self.goes_back)
+        {
             self.exposed |= &self.latent & !(set & &self.kept);
         }
         match &term.form {

@@ -11,9 +11,19 @@ const MOST_EARLY: usize = 32;
 
 impl Coder<'_> {
     /// A closure or a thunk.
-    pub(super) fn capture(&mut self, constructor: &str, term: &Term, role: Role, store: &Store) -> String {
+    pub(super) fn capture(
+        &mut self,
+        constructor: &str,
+        term: &Term,
+        role: Role,
+        store: &Store,
+    ) -> String {
         let kept = store.iter().enumerate().map(|(child, contents)| {
-            if self.survey.needs(term, child) { contents.0.clone() } else { "unset".into() }
+            if self.survey.needs(term, child) {
+                contents.0.clone()
+            } else {
+                "unset".into()
+            }
         });
         let kept = call("store", kept);
         format!("{constructor}({}, {kept})", self.code(term, role))
@@ -23,12 +33,19 @@ impl Coder<'_> {
     pub(super) fn suspended(&mut self, term: &Term, store: &Store) -> Atom {
         match &term.form {
             Form::Variable(name) => Atom(variable(name), Kind::Contents),
-            Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_) => self.value(term, store),
+            Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_) => {
+                self.value(term, store)
+            }
             _ => {
                 let thunk = self.capture("thunk", term, Role::Suspended, store);
-                let Some(early) = self.early(term, store) else { return self.bind(thunk, Kind::Contents) };
+                let Some(early) = self.early(term, store) else {
+                    return self.bind(thunk, Kind::Contents);
+                };
                 let Atom(early, kind) = self.bind(early, Kind::Contents);
-                self.bind(format!("if is.integer({early}) then {early} else {thunk}"), kind)
+                self.bind(
+                    format!("if is.integer({early}) then {early} else {thunk}"),
+                    kind,
+                )
             }
         }
     }
@@ -39,13 +56,21 @@ impl Coder<'_> {
             _ if term.size > MOST_EARLY => return None,
             Form::Number(number) => return Some(number.to_string()),
             Form::Variable(name) => return Some(format!("so_far({})", variable(name))),
-            Form::Location(name) => return Some(format!("so_far({})", self.contents(name, store).0)),
+            Form::Location(name) => {
+                return Some(format!("so_far({})", self.contents(name, store).0));
+            }
             Form::Operator(Operator::Add) => "early_sum",
             Form::Operator(Operator::Subtract) => "early_difference",
             Form::Operator(Operator::Multiply) => "early_product",
             _ => return None,
         };
-        Some(call(procedure, [self.early(&term.parts[0], store)?, self.early(&term.parts[1], store)?]))
+        Some(call(
+            procedure,
+            [
+                self.early(&term.parts[0], store)?,
+                self.early(&term.parts[1], store)?,
+            ],
+        ))
     }
 
     /// The store for the right side of a sequence. After `;~`, each location holds a thunk.
@@ -55,15 +80,29 @@ impl Coder<'_> {
         }
         let whole = self.capture("thunk", left, Role::SuspendedStore, &store);
         let whole = self.bind(whole, Kind::Contents).0;
-        let direct = (1..=self.survey.direct).map(|place| format!("thunk(field({place}), {whole})"));
-        let others = self.survey.others().map(|count| format!("defer({whole}, {count})"));
-        direct.chain(others).map(|thunk| self.bind(thunk, Kind::Contents)).collect()
+        let direct =
+            (1..=self.survey.direct).map(|place| format!("thunk(field({place}), {whole})"));
+        let others = self
+            .survey
+            .others()
+            .map(|count| format!("defer({whole}, {count})"));
+        direct
+            .chain(others)
+            .map(|thunk| self.bind(thunk, Kind::Contents))
+            .collect()
     }
 
     /// The node for the store that the left side of a `;~` gives, cut loose from the stores before it.
     pub(super) fn settled(&self, store: &Store) -> String {
         let children = store.iter().enumerate().map(|(child, Atom(contents, _))| {
-            format!("{}({contents})", if child < self.survey.direct { "so_far" } else { "each_so_far" })
+            format!(
+                "{}({contents})",
+                if child < self.survey.direct {
+                    "so_far"
+                } else {
+                    "each_so_far"
+                }
+            )
         });
         call("store", children)
     }

@@ -47,24 +47,45 @@ pub fn lower(
     sources: &mut Sources,
 ) -> Result<(Program, Failures), Diagnostic> {
     let survey = Survey::of(term);
-    let inputs = if delivery == Delivery::Host { Vec::new() } else { inputs::inputs(term, &survey, typing) };
+    let inputs = if delivery == Delivery::Host {
+        Vec::new()
+    } else {
+        inputs::inputs(term, &survey, typing)
+    };
     let mut coder = Coder::new(&survey, typing.warnings.is_empty(), &inputs);
     let mut items = procedures(term, &mut coder);
     items.extend(tables(&coder));
     items.extend(
-        [include_str!("../../support/core.itgl"), include_str!("../../support/print.itgl")].map(String::from),
+        [
+            include_str!("../../support/core.itgl"),
+            include_str!("../../support/print.itgl"),
+        ]
+        .map(String::from),
     );
-    let force =
-        if survey.has_thunks { include_str!("../../support/lazy.itgl") } else { "procedure force(v) {} v;;" };
+    let force = if survey.has_thunks {
+        include_str!("../../support/lazy.itgl")
+    } else {
+        "procedure force(v) {} v;;"
+    };
     items.push(force.into());
     items.extend(entry::entry(&inputs, delivery, &coder, sources));
 
     let file = sources.add("the term as ITGL", items.join("\n\n"))?;
-    let request = itgl_syntax::Request { path: Path::new(""), file, entry: None, inputs: None };
+    let request = itgl_syntax::Request {
+        path: Path::new(""),
+        file,
+        entry: None,
+        inputs: None,
+    };
     let (program, messages) = itgl_syntax::check(&request, sources, &mut MemoryFiles::default());
     let mut program = program.ok_or_else(|| {
-        let why = messages.iter().find(|it| it.is_error()).map_or("", Diagnostic::message);
-        Diagnostic::error("the term cannot be compiled").at(term.span, "").note(format!("as ITGL, {why}"))
+        let why = messages
+            .iter()
+            .find(|it| it.is_error())
+            .map_or("", Diagnostic::message);
+        Diagnostic::error("the term cannot be compiled")
+            .at(term.span, "")
+            .note(format!("as ITGL, {why}"))
     })?;
     if matches!(delivery, Delivery::Host | Delivery::Process) {
         relocate(&mut program, term, &coder, sources);
@@ -74,16 +95,32 @@ pub fn lower(
 
 fn procedures(term: &Term, coder: &mut Coder) -> Vec<String> {
     let store = coder.parameters();
-    let mut items = vec![format!("procedure {} {};;", call("run", store.clone()), coder.block(term, false))];
+    let mut items = vec![format!(
+        "procedure {} {};;",
+        call("run", store.clone()),
+        coder.block(term, false)
+    )];
     while let Some(Code { term, role }) = coder.codes.get(items.len() - 1).cloned() {
         let parameter = match &term.form {
             Form::Lambda(name) if role == Role::Written => Some(name),
             _ => None,
         };
-        let parameters = term.free.iter().chain(parameter).map(|name| variable(name)).chain(store.clone());
-        let body = if role == Role::Written { &term.parts[0] } else { &term };
+        let parameters = term
+            .free
+            .iter()
+            .chain(parameter)
+            .map(|name| variable(name))
+            .chain(store.clone());
+        let body = if role == Role::Written {
+            &term.parts[0]
+        } else {
+            &term
+        };
         let block = coder.block(body, role == Role::SuspendedStore);
-        items.push(format!("procedure {} {block};;", call(&format!("run_{}", items.len()), parameters)));
+        items.push(format!(
+            "procedure {} {block};;",
+            call(&format!("run_{}", items.len()), parameters)
+        ));
     }
     items
 }
@@ -91,13 +128,22 @@ fn procedures(term: &Term, coder: &mut Coder) -> Vec<String> {
 /// What the fixed part needs to know of the codes and the locations.
 fn tables(coder: &Coder) -> Vec<String> {
     let (survey, width) = (coder.survey, coder.parameters().len());
-    let [mut constructors, mut invoke, mut apply, mut source, mut address] = [const { String::new() }; 5];
+    let [
+        mut constructors,
+        mut invoke,
+        mut apply,
+        mut source,
+        mut address,
+    ] = [const { String::new() }; 5];
     for (Code { term, role }, number) in coder.codes.iter().zip(1..) {
         let captured = || (1..=term.free.len()).map(|index| format!("x{index}"));
         let code = call(&format!("code_{number}"), captured());
         let run = |argument: Option<String>| {
             let store = (1..=width).map(|index| format!("s[{index}]"));
-            call(&format!("run_{number}"), captured().chain(argument).chain(store))
+            call(
+                &format!("run_{number}"),
+                captured().chain(argument).chain(store),
+            )
         };
         constructors += &format!(", code_{number}/{}", term.free.len());
         let is_function = *role == Role::Written && term.form != Form::Intension;
@@ -107,24 +153,35 @@ fn tables(coder: &Coder) -> Vec<String> {
             invoke += &format!("invoke({code}, s) → {},\n", run(None));
         }
         if *role == Role::Written {
-            source +=
-                &format!("source({code}) → {},\n", text(if is_function { term } else { &term.parts[0] }));
+            source += &format!(
+                "source({code}) → {},\n",
+                text(if is_function { term } else { &term.parts[0] })
+            );
             address.extend(
-                term.address().map(|name| format!("address({code}) → {},\n", survey.places[name] + 1)),
+                term.address()
+                    .map(|name| format!("address({code}) → {},\n", survey.places[name] + 1)),
             );
         }
     }
-    let locations = survey.places.iter().map(|(name, place)| format!("({}, {})", quote(name), place + 1));
+    let locations = survey
+        .places
+        .iter()
+        .map(|(name, place)| format!("({}, {})", quote(name), place + 1));
     let any_store = call("store", vec!["_".into(); width]);
     vec![
         format!("constructor store/{width}{constructors};;"),
-        format!("rewrite invoke {{\n{invoke}invoke(composed(x, y, n), s) → resume(invoke(x, s), y, n) }};;"),
+        format!(
+            "rewrite invoke {{\n{invoke}invoke(composed(x, y, n), s) → resume(invoke(x, s), y, n) }};;"
+        ),
         format!("rewrite apply {{\n{apply}apply(_, _, _) → error }};;"),
         format!("rewrite source {{\n{source}source(_) → error }};;"),
         format!("rewrite address {{\n{address}address(_) → 0 }};;"),
         format!("rewrite is_store {{ is_store({any_store}) → true, is_store(_) → false }};;"),
         format!("procedure direct {{}} {};;", survey.direct),
-        format!("procedure locations {{ return [{}] }};;", locations.collect::<Vec<_>>().join(", ")),
+        format!(
+            "procedure locations {{ return [{}] }};;",
+            locations.collect::<Vec<_>>().join(", ")
+        ),
     ]
 }
 
@@ -133,20 +190,34 @@ fn text(term: &Term) -> String {
     let pieces = print::pieces(term).into_iter().map(|piece| match piece {
         Piece::Text(text) => quote(&text),
         Piece::Hole(name, level) => {
-            format!("within(x{}, {})", term.free.partition_point(|other| *other <= name), level as u8)
+            format!(
+                "within(x{}, {})",
+                term.free.partition_point(|other| *other <= name),
+                level as u8
+            )
         }
     });
-    format!("({}, [{}])", print::level(term) as u8, pieces.collect::<Vec<_>>().join(", "))
+    format!(
+        "({}, [{}])",
+        print::level(term) as u8,
+        pieces.collect::<Vec<_>>().join(", ")
+    )
 }
 
 /// Gives each procedure a name and a place in the term, for the messages about limits and for profiles.
 fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources) {
-    let holders =
-        coder.survey.likely.iter().flat_map(|(name, all)| all.iter().map(move |it| (it.identity(), name)));
+    let holders = coder
+        .survey
+        .likely
+        .iter()
+        .flat_map(|(name, all)| all.iter().map(move |it| (it.identity(), name)));
     let holders: FxHashMap<_, _> = holders.collect();
     program.comments.clear();
     for procedure in program.procedures.values_mut() {
-        let code = procedure.name.strip_prefix("run_").and_then(|number| number.parse::<usize>().ok());
+        let code = procedure
+            .name
+            .strip_prefix("run_")
+            .and_then(|number| number.parse::<usize>().ok());
         procedure.span = term.span;
         if let Some(Code { term, role }) = code.map(|number| &coder.codes[number - 1]) {
             let name = match (holders.get(&term.identity()), role, &term.form) {
@@ -155,10 +226,14 @@ fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources
                 (_, Role::Written, _) => "the intension".into(),
                 _ => "the lazy term".into(),
             };
-            (procedure.name, procedure.span) =
-                (format!("{name} at {}", place(sources, term.span)), term.span);
+            (procedure.name, procedure.span) = (
+                format!("{name} at {}", place(sources, term.span)),
+                term.span,
+            );
         }
-        procedure.code_mut().for_each(|code| code.walk_up(&mut |expr| expr.span = Span::NONE));
+        procedure
+            .code_mut()
+            .for_each(|code| code.walk_up(&mut |expr| expr.span = Span::NONE));
         if let Body::Rules(rules) = &mut procedure.body {
             rules.iter_mut().for_each(|rule| rule.span = Span::NONE);
         }
@@ -167,7 +242,12 @@ fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources
 
 /// A place with only the file's own name, so that what is made does not depend on where it was made.
 fn place(sources: &Sources, span: Span) -> String {
-    sources.place(span).rsplit('/').next().unwrap_or_default().into()
+    sources
+        .place(span)
+        .rsplit('/')
+        .next()
+        .unwrap_or_default()
+        .into()
 }
 
 /// Text as an ITGL string.

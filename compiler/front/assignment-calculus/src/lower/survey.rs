@@ -39,7 +39,9 @@ impl Survey {
     pub fn of(term: &Term) -> Survey {
         let (mut survey, mut counts) = (Survey::default(), BTreeMap::<&Name, usize>::new());
         term.walk(&mut |part| {
-            part.location().into_iter().for_each(|name| *counts.entry(name).or_default() += 1);
+            part.location()
+                .into_iter()
+                .for_each(|name| *counts.entry(name).or_default() += 1);
             survey.note(part);
         });
         survey.locations = counts.keys().map(|&name| name.clone()).collect();
@@ -53,20 +55,31 @@ impl Survey {
     fn note(&mut self, term: &Term) {
         self.copied_to.extend(term.address().cloned());
         self.has_lazy_sequence |= term.form == Form::Sequence(Timing::Lazy);
-        self.has_thunks |=
-            matches!(term.form, Form::Apply | Form::Sequence(Timing::Lazy) | Form::Assign(_, Timing::Lazy));
-        let (Form::Assign(name, timing), [right]) = (&term.form, &term.parts[..]) else { return };
+        self.has_thunks |= matches!(
+            term.form,
+            Form::Apply | Form::Sequence(Timing::Lazy) | Form::Assign(_, Timing::Lazy)
+        );
+        let (Form::Assign(name, timing), [right]) = (&term.form, &term.parts[..]) else {
+            return;
+        };
         self.assigned.insert(name.clone());
-        self.copied_to.extend((!right.makes_its_value()).then(|| name.clone()));
+        self.copied_to
+            .extend((!right.makes_its_value()).then(|| name.clone()));
         if *timing == Timing::Lazy {
             self.lazily_assigned.insert(name.clone());
         } else if right.form == Form::Intension && right.free.is_empty() {
-            self.likely.entry(name.clone()).or_default().push(right.clone());
+            self.likely
+                .entry(name.clone())
+                .or_default()
+                .push(right.clone());
         }
     }
 
     fn note_needs(&mut self, term: &Term) -> Children {
-        let inner = term.parts.iter().fold(0, |inner, part| inner | self.note_needs(part));
+        let inner = term
+            .parts
+            .iter()
+            .fold(0, |inner, part| inner | self.note_needs(part));
         let needed = match &term.form {
             Form::Intension => 0,
             Form::Extension | Form::Assign(..) | Form::AssignThrough => Children::MAX,

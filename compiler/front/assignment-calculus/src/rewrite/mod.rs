@@ -35,13 +35,23 @@ impl Step {
     fn within(self, term: &Term, index: usize) -> Step {
         let mut parts = parts(term);
         parts[index] = self.term;
-        Step { term: if is_sequence(term) { Term::sequence(&parts) } else { term.with_parts(parts) }, ..self }
+        Step {
+            term: if is_sequence(term) {
+                Term::sequence(&parts)
+            } else {
+                term.with_parts(parts)
+            },
+            ..self
+        }
     }
 
     /// The step of a sequence, given that of its items at `index` and after it.
     fn between(self, items: &[Term], index: usize) -> Step {
         let items = [&items[..index], &[self.term], &items[index + 2..]].concat();
-        Step { rule: self.rule, term: Term::sequence(&items) }
+        Step {
+            rule: self.rule,
+            term: Term::sequence(&items),
+        }
     }
 }
 
@@ -50,7 +60,11 @@ fn is_sequence(term: &Term) -> bool {
 }
 
 fn parts(term: &Term) -> Vec<Term> {
-    if is_sequence(term) { term.items() } else { term.parts.clone() }
+    if is_sequence(term) {
+        term.items()
+    } else {
+        term.parts.clone()
+    }
 }
 
 /// A place where a rule applies.
@@ -74,7 +88,12 @@ pub fn redexes(term: &Term, most: usize) -> Vec<Redex> {
 
 fn gather(term: &Term, path: &mut Vec<usize>, most: usize, found: &mut Vec<Redex>) {
     if let Some(Step { rule, .. }) = contract(term) {
-        found.push(Redex { rule, subterm: term.clone(), path: path.clone(), is_pair: false });
+        found.push(Redex {
+            rule,
+            subterm: term.clone(),
+            path: path.clone(),
+            is_pair: false,
+        });
     }
     let parts = parts(term);
     for (index, part) in parts.iter().enumerate() {
@@ -85,7 +104,12 @@ fn gather(term: &Term, path: &mut Vec<usize>, most: usize, found: &mut Vec<Redex
         if let Some(next) = parts.get(index + 1).filter(|_| is_sequence(term))
             && let Some(Step { rule, .. }) = rules::push(part, next, Depth::Shallow)
         {
-            found.push(Redex { rule, subterm: part.then(next), path: path.clone(), is_pair: true });
+            found.push(Redex {
+                rule,
+                subterm: part.then(next),
+                path: path.clone(),
+                is_pair: true,
+            });
         }
         gather(part, path, most, found);
         path.pop();
@@ -99,7 +123,8 @@ fn contract(term: &Term) -> Option<Step> {
 impl Redex {
     /// Rewrites the term in which it was found.
     pub fn rewrite(&self, term: &Term, depth: Depth) -> Step {
-        self.follow(term, &self.path, depth).expect("the redex is one of this term's")
+        self.follow(term, &self.path, depth)
+            .expect("the redex is one of this term's")
     }
 
     fn follow(&self, term: &Term, path: &[usize], depth: Depth) -> Option<Step> {
@@ -108,12 +133,17 @@ impl Redex {
             [] => contract(term),
             [index] if self.is_pair && depth == Depth::Deep => {
                 let rest = rules::carry(&parts[index], &parts[index + 1..]);
-                Some(Step { rule: self.rule, term: Term::sequence(&[&parts[..index], &[rest]].concat()) })
+                Some(Step {
+                    rule: self.rule,
+                    term: Term::sequence(&[&parts[..index], &[rest]].concat()),
+                })
             }
             [index] if self.is_pair => {
                 Some(rules::push(&parts[index], &parts[index + 1], depth)?.between(&parts, index))
             }
-            [index, ref rest @ ..] => Some(self.follow(&parts[index], rest, depth)?.within(term, index)),
+            [index, ref rest @ ..] => {
+                Some(self.follow(&parts[index], rest, depth)?.within(term, index))
+            }
         }
     }
 }

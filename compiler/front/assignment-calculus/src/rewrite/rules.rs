@@ -66,7 +66,10 @@ pub fn contract(term: &Term) -> Option<Step> {
         (Form::Operator(Operator::Compose), [t, u])
             if t.form == Form::Intension && u.form == Form::Intension =>
         {
-            (Rule::Compose, made(Form::Intension, vec![t.parts[0].then(&u.parts[0])]))
+            (
+                Rule::Compose,
+                made(Form::Intension, vec![t.parts[0].then(&u.parts[0])]),
+            )
         }
         (Form::Operator(operator), [t, u]) => {
             let (number, form) = operate(*operator, &t.form, &u.form)?;
@@ -77,9 +80,13 @@ pub fn contract(term: &Term) -> Option<Step> {
         }
         (Form::If, [t, u, _]) if t.form == Form::Boolean(true) => (Rule::Numbered(12), u.clone()),
         (Form::If, [t, _, v]) if t.form == Form::Boolean(false) => (Rule::Numbered(13), v.clone()),
-        (Form::AssignThrough, [t, u]) => {
-            (Rule::Address, made(Form::Assign(t.address()?.clone(), Timing::Strict), vec![u.clone()]))
-        }
+        (Form::AssignThrough, [t, u]) => (
+            Rule::Address,
+            made(
+                Form::Assign(t.address()?.clone(), Timing::Strict),
+                vec![u.clone()],
+            ),
+        ),
         (Form::Sequence(Timing::Lazy), [_, u]) if u.is_modally_closed => (Rule::Skip, u.clone()),
         (Form::Apply, [t, u])
             if let Form::Lambda(name) = &t.form
@@ -115,7 +122,9 @@ fn operate(operator: Operator, left: &Form, right: &Form) -> Option<(u8, Form)> 
 
 /// Rewrites `assignment; target`.
 pub fn push(assignment: &Term, target: &Term, depth: Depth) -> Option<Step> {
-    let Form::Assign(location, timing) = &assignment.form else { return None };
+    let Form::Assign(location, timing) = &assignment.form else {
+        return None;
+    };
     let (value, is_lazy) = (&assignment.parts[0], *timing == Timing::Lazy);
     let before = |part: &Term| match depth {
         Depth::Shallow => assignment.then(part),
@@ -135,14 +144,19 @@ pub fn push(assignment: &Term, target: &Term, depth: Depth) -> Option<Step> {
         Form::Assign(_, Timing::Lazy) | Form::Lambda(_) if !assignment.ends => return None,
         Form::Assign(other, _) if other == location => (Rule::Numbered(5), spread(target)),
         Form::Operator(Operator::Compose) => (Rule::IntoComposition, spread(target)),
-        Form::Operator(_) | Form::Not | Form::If | Form::Apply => (Rule::Numbered(8), spread(target)),
+        Form::Operator(_) | Form::Not | Form::If | Form::Apply => {
+            (Rule::Numbered(8), spread(target))
+        }
         Form::Lambda(_) => (Rule::Numbered(8), spread(&apart_from(target, value))),
         _ if !value.is_modally_closed => return None,
         Form::Assign(..) => (Rule::Numbered(6), spread(target).then(assignment)),
         Form::Extension => (Rule::Numbered(7), assignment.then(&spread(target))),
         Form::AssignThrough => {
             let parts = vec![before(&target.parts[0]), target.parts[1].clone()];
-            (Rule::IntoAddress, assignment.then(&target.with_parts(parts)))
+            (
+                Rule::IntoAddress,
+                assignment.then(&target.with_parts(parts)),
+            )
         }
         _ => return None,
     };
@@ -154,7 +168,10 @@ pub fn carry(assignment: &Term, items: &[Term]) -> Term {
     let mut passed = Vec::new();
     for (index, item) in items.iter().enumerate() {
         let stopped = match push(assignment, item, Depth::Deep) {
-            Some(Step { rule: Rule::Numbered(6), term }) => {
+            Some(Step {
+                rule: Rule::Numbered(6),
+                term,
+            }) => {
                 passed.push(term.parts[0].clone());
                 continue;
             }
@@ -173,7 +190,10 @@ fn is_in_opaque_context(name: &Name, term: &Term) -> bool {
         && match term.form {
             Form::Intension => true,
             Form::Sequence(_) if term.parts[1].free.contains(name) => true,
-            _ => term.parts.iter().any(|part| is_in_opaque_context(name, part)),
+            _ => term
+                .parts
+                .iter()
+                .any(|part| is_in_opaque_context(name, part)),
         }
 }
 
@@ -183,14 +203,21 @@ fn substitute(term: &Term, name: &Name, value: &Term) -> Term {
         Form::Variable(_) => value.clone(),
         _ => {
             let term = apart_from(term, value);
-            term.with_parts(term.parts.iter().map(|part| substitute(part, name, value)).collect())
+            term.with_parts(
+                term.parts
+                    .iter()
+                    .map(|part| substitute(part, name, value))
+                    .collect(),
+            )
         }
     }
 }
 
 /// The term, with its variable renamed if it is a function that would capture one of `other`'s.
 fn apart_from(term: &Term, other: &Term) -> Term {
-    let Form::Lambda(name) = &term.form else { return term.clone() };
+    let Form::Lambda(name) = &term.form else {
+        return term.clone();
+    };
     if !other.free.contains(name) {
         return term.clone();
     }
@@ -198,6 +225,10 @@ fn apart_from(term: &Term, other: &Term) -> Term {
     while other.free.contains(&fresh) || body.free.contains(&fresh) {
         fresh = format!("{fresh}'").into();
     }
-    let body = substitute(body, name, &Term::new(Form::Variable(fresh.clone()), vec![], term.span));
+    let body = substitute(
+        body,
+        name,
+        &Term::new(Form::Variable(fresh.clone()), vec![], term.span),
+    );
     Term::new(Form::Lambda(fresh), vec![body], term.span)
 }

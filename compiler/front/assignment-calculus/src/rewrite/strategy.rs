@@ -33,7 +33,11 @@ enum Next {
 
 impl Next {
     fn step(self) -> Option<Step> {
-        if let Next::Step(step) = self { Some(step) } else { None }
+        if let Next::Step(step) = self {
+            Some(step)
+        } else {
+            None
+        }
     }
 }
 
@@ -45,7 +49,10 @@ pub fn demand(term: &Term) -> Option<Step> {
 }
 
 fn strict(term: &Term) -> Step {
-    Step { rule: Rule::Demand, term: term.parts[0].then(&term.parts[1]) }
+    Step {
+        rule: Rule::Demand,
+        term: term.parts[0].then(&term.parts[1]),
+    }
 }
 
 fn evaluate(term: &Term) -> Next {
@@ -54,7 +61,8 @@ fn evaluate(term: &Term) -> Next {
         other => other,
     };
     // An argument that depends on no store is worked out before it is copied, if that surely ends.
-    let is_early = term.form == Form::Apply && term.parts[1].is_modally_closed && !applies(&term.parts[1]);
+    let is_early =
+        term.form == Form::Apply && term.parts[1].is_modally_closed && !applies(&term.parts[1]);
     if is_early && let Next::Step(step) = part(1) {
         return Next::Step(step);
     }
@@ -62,7 +70,9 @@ fn evaluate(term: &Term) -> Next {
         return Next::Step(step);
     }
     let operands = match &term.form {
-        Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_) => return Next::Result,
+        Form::Number(_) | Form::Boolean(_) | Form::Intension | Form::Lambda(_) => {
+            return Next::Result;
+        }
         Form::Location(name) => return Next::Needs(name.clone()),
         Form::Assign(_, Timing::Lazy) => return Next::Result,
         Form::Assign(..) => return part(0),
@@ -78,7 +88,10 @@ fn evaluate(term: &Term) -> Next {
         Form::Operator(_) => 2,
         Form::Extension | Form::AssignThrough | Form::Not | Form::If | Form::Apply => 1,
     };
-    (0..operands).map(part).find(|next| !matches!(next, Next::Result)).unwrap_or(Next::Stuck)
+    (0..operands)
+        .map(part)
+        .find(|next| !matches!(next, Next::Result))
+        .unwrap_or(Next::Stuck)
 }
 
 /// Whether evaluating a modally closed term may apply a function.
@@ -98,7 +111,10 @@ fn simplify(term: &Term) -> Option<Step> {
         _ => contract(term).or_else(|| demand(term)),
     };
     own.or_else(|| {
-        parts(term).iter().enumerate().find_map(|(index, part)| Some(simplify(part)?.within(term, index)))
+        parts(term)
+            .iter()
+            .enumerate()
+            .find_map(|(index, part)| Some(simplify(part)?.within(term, index)))
     })
 }
 
@@ -120,19 +136,29 @@ fn is_movable(term: &Term) -> bool {
 
 impl Sequence {
     fn of(term: &Term) -> Sequence {
-        Sequence { items: term.items(), start: 0, tried: Vec::new() }
+        Sequence {
+            items: term.items(),
+            start: 0,
+            tried: Vec::new(),
+        }
     }
 
     /// Rewrites the item at `index` together with the one before it.
     fn meet(&self, index: usize) -> Option<Step> {
         let before = index.checked_sub(1)?;
-        Some(push(&self.items[before], &self.items[index], Depth::Shallow)?.between(&self.items, before))
+        Some(
+            push(&self.items[before], &self.items[index], Depth::Shallow)?
+                .between(&self.items, before),
+        )
     }
 
     fn replace(&self, index: usize, step: Step) -> Next {
         let mut items = self.items.clone();
         items[index] = step.term;
-        Next::Step(Step { rule: step.rule, term: Term::sequence(&items) })
+        Next::Step(Step {
+            rule: step.rule,
+            term: Term::sequence(&items),
+        })
     }
 
     /// If `is_thorough`, goes on past an item that cannot be evaluated.
@@ -140,7 +166,11 @@ impl Sequence {
         let mut outcome = Next::Result;
         for index in 0..self.items.len() {
             let is_assignment = is_assignment(&self.items[index]);
-            match if is_assignment { self.assignment(index) } else { self.other(index) } {
+            match if is_assignment {
+                self.assignment(index)
+            } else {
+                self.other(index)
+            } {
                 Next::Step(step) => return Next::Step(step),
                 Next::Needs(name) if !is_thorough => return Next::Needs(name),
                 Next::Result if is_assignment || self.items.len() == 1 => {}
@@ -158,12 +188,16 @@ impl Sequence {
             Next::Step(step) => return self.replace(index, step),
             own => own,
         };
-        let fixed = self.items[self.start..index].iter().rposition(|earlier| !is_movable(earlier));
+        let fixed = self.items[self.start..index]
+            .iter()
+            .rposition(|earlier| !is_movable(earlier));
         let overwrites = |earlier: &Term| {
             earlier.location() == item.location() && push(earlier, &item, Depth::Shallow).is_some()
         };
-        let must_move =
-            !is_movable(&item) || self.items[self.start + fixed.unwrap_or(0)..index].iter().any(overwrites);
+        let must_move = !is_movable(&item)
+            || self.items[self.start + fixed.unwrap_or(0)..index]
+                .iter()
+                .any(overwrites);
         match (must_move.then(|| self.meet(index)).flatten(), own) {
             (Some(step), _) => Next::Step(step),
             (None, Next::Needs(name)) => self.supply(index, name),
@@ -187,14 +221,21 @@ impl Sequence {
 
     /// Brings the contents of a location nearer to the item at `index`.
     fn supply(&mut self, index: usize, name: Name) -> Next {
-        let Some(source) = (self.start..index).rfind(|&at| self.items[at].location() == Some(&name)) else {
-            return if self.start == 0 { Next::Needs(name) } else { Next::Stuck };
+        let Some(source) =
+            (self.start..index).rfind(|&at| self.items[at].location() == Some(&name))
+        else {
+            return if self.start == 0 {
+                Next::Needs(name)
+            } else {
+                Next::Stuck
+            };
         };
         let assignment = self.items[source].clone();
         if is_movable(&assignment) {
             return self.meet(source + 1).map_or(Next::Stuck, Next::Step);
         }
-        if !matches!(assignment.form, Form::Assign(_, Timing::Lazy)) || self.tried.contains(&source) {
+        if !matches!(assignment.form, Form::Assign(_, Timing::Lazy)) || self.tried.contains(&source)
+        {
             return Next::Stuck;
         }
         self.tried.push(source);

@@ -53,7 +53,10 @@ impl<'a> Census<'a> {
     }
 
     fn occurrences(&mut self, name: &'a str) -> &mut Occurrences<'a> {
-        let new = || Occurrences { first_unit: self.unit, ..Occurrences::default() };
+        let new = || Occurrences {
+            first_unit: self.unit,
+            ..Occurrences::default()
+        };
         let occurrences = self.symbols.entry(name).or_insert_with(new);
         occurrences.in_several_units |= occurrences.first_unit != self.unit;
         occurrences
@@ -72,8 +75,12 @@ impl<'a> Census<'a> {
     pub fn in_term(&mut self, name: Name<'a>, arity: usize) {
         let is_suspect = is_doubtful(name) && name.text.chars().nth(2).is_some();
         let near = (is_suspect && arity == 0).then(|| {
-            let index = self.index.get_or_insert_with(|| Slips::new(self.variables.iter().copied()));
-            index.near(name.text, |_| true).map(|variable| (name, variable))
+            let index = self
+                .index
+                .get_or_insert_with(|| Slips::new(self.variables.iter().copied()));
+            index
+                .near(name.text, |_| true)
+                .map(|variable| (name, variable))
         });
         let occurrences = self.occurrences(name.text);
         occurrences.near_variable = occurrences.near_variable.or(near.flatten());
@@ -102,7 +109,10 @@ impl<'a> Census<'a> {
         let warning = |(text, found): (&&str, &Occurrences)| {
             if found.is_matched {
                 let is_known = found.in_several_units || self.mentioned.contains(text);
-                return found.bare_in_pattern.filter(|_| !is_known).map(lone_constant);
+                return found
+                    .bare_in_pattern
+                    .filter(|_| !is_known)
+                    .map(lone_constant);
             }
             if let Some((name, (variable, span))) = found.near_variable {
                 return Some(slip(name, 0, "variable", variable, span));
@@ -116,16 +126,27 @@ impl<'a> Census<'a> {
 }
 
 fn lone_constant(name: Name) -> Diagnostic {
-    Diagnostic::warning(format!("`{name}` is a constant here, and no other rule or term has it"))
-        .at(name.span, format!("this matches only `{name}` itself"))
-        .help(format!("write `?{name}` for a variable; for a constant, declare `constructor {name};;`"))
+    Diagnostic::warning(format!(
+        "`{name}` is a constant here, and no other rule or term has it"
+    ))
+    .at(name.span, format!("this matches only `{name}` itself"))
+    .help(format!(
+        "write `?{name}` for a variable; for a constant, declare `constructor {name};;`"
+    ))
 }
 
 fn slip(name: Name, arity: usize, kind: &str, near: &str, span: Span) -> Diagnostic {
-    let (what, suffix) =
-        if arity == 0 { ("constant", String::new()) } else { ("constructor", format!("/{arity}")) };
-    Diagnostic::warning(format!("`{name}` is a {what}; did you mean the {kind} `{near}`?"))
-        .at(name.span, "")
-        .also(span, format!("the {kind}"))
-        .help(format!("if it is meant, declare `constructor {name:#}{suffix};;`"))
+    let (what, suffix) = if arity == 0 {
+        ("constant", String::new())
+    } else {
+        ("constructor", format!("/{arity}"))
+    };
+    Diagnostic::warning(format!(
+        "`{name}` is a {what}; did you mean the {kind} `{near}`?"
+    ))
+    .at(name.span, "")
+    .also(span, format!("the {kind}"))
+    .help(format!(
+        "if it is meant, declare `constructor {name:#}{suffix};;`"
+    ))
 }

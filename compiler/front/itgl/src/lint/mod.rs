@@ -17,7 +17,10 @@ pub use usefulness::{covering_rules, useless_rules};
 pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
     let step = step.bare();
     if step.form != Form::Operator(Prim::Negate)
-        || !matches!(step.parts[0].bare().form, Form::Integer(..) | Form::Float(_))
+        || !matches!(
+            step.parts[0].bare().form,
+            Form::Integer(..) | Form::Float(_)
+        )
     {
         return None;
     }
@@ -35,7 +38,11 @@ pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
 /// The warning for `name[i] ← t` where nothing makes `name` a variable.
 #[inline(never)]
 pub fn replacement_in_constant(name: &Name) -> Diagnostic {
-    Diagnostic::warning(format!("`{name}` is a constant, so it has no child to replace"))
-        .at(name.span, "")
-        .help(format!("assign it a node first: `{name} <- array[n](0 ...)`; for an input, write `?{name}`"))
+    Diagnostic::warning(format!(
+        "`{name}` is a constant, so it has no child to replace"
+    ))
+    .at(name.span, "")
+    .help(format!(
+        "assign it a node first: `{name} <- array[n](0 ...)`; for an input, write `?{name}`"
+    ))
 }

@@ -35,7 +35,10 @@ impl<'a, T: Copy> Slips<'a, T> {
 
     /// The first name that is `wanted` and exactly one slip from `word`.
     pub fn near(&self, word: &str, wanted: impl Fn(T) -> bool) -> Option<(&'a str, T)> {
-        let mut filed = keys(word).filter_map(|key| self.files.get(&key)).flatten().copied();
+        let mut filed = keys(word)
+            .filter_map(|key| self.files.get(&key))
+            .flatten()
+            .copied();
         filed.find(|&(name, about)| wanted(about) && strsim::osa_distance(word, name) == 1)
     }
 }
@@ -45,7 +48,9 @@ fn keys(word: &str) -> impl Iterator<Item = u64> {
     let cuts = word.char_indices().map(|(at, _)| at).chain([word.len()]);
     cuts.take_while(|_| word.len() <= LONGEST).map(|cut| {
         let mut hasher = FxHasher::default();
-        word.char_indices().filter(|&(at, _)| at != cut).for_each(|(_, c)| hasher.write_u32(c.into()));
+        word.char_indices()
+            .filter(|&(at, _)| at != cut)
+            .for_each(|(_, c)| hasher.write_u32(c.into()));
         hasher.finish()
     })
 }

@@ -65,7 +65,9 @@ impl Trie {
         let mut waiting = vec![(0, 0)];
         for _ in 0..STEPS_PER_PATTERN * (row.len() + 1) {
             let (node, index) = waiting.pop()?;
-            let Some(&(top, after)) = row.get(index) else { return self.ends.get(&node).copied() };
+            let Some(&(top, after)) = row.get(index) else {
+                return self.ends.get(&node).copied();
+            };
             waiting.extend(self.edges.get(&(node, Top::Any)).map(|&next| (next, after)));
             if top != Top::Any {
                 waiting.extend(self.edges.get(&(node, top)).map(|&next| (next, index + 1)));
@@ -98,5 +100,9 @@ pub fn useless_rules(rules: &[Rule]) -> Vec<Diagnostic> {
             .note("a name like `z` or `n1` is a variable unless it is declared: `constructor z;;`")
             .help("rules are tried in order: move it up, or remove it")
     };
-    rules.iter().zip(covering_rules(rules)).filter_map(|(rule, cover)| Some(warning(rule, cover?))).collect()
+    rules
+        .iter()
+        .zip(covering_rules(rules))
+        .filter_map(|(rule, cover)| Some(warning(rule, cover?)))
+        .collect()
 }

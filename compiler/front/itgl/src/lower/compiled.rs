@@ -13,7 +13,13 @@ use crate::ast::{self, Name};
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn compiled(&mut self, function: &ast::Compiled<'a>, checked: Proc, solver: Proc) {
-        let ast::Compiled { name, parameters, result, condition, host } = function;
+        let ast::Compiled {
+            name,
+            parameters,
+            result,
+            condition,
+            host,
+        } = function;
         self.unit = Unit::new(Role::Condition);
         self.declare_parameters(parameters);
         let mut checked_locals = self.unit.locals.clone();
@@ -21,7 +27,10 @@ impl<'a> Lowerer<'a, '_> {
         self.declare_variables(condition);
         let reported = self.diagnostics.len();
         let condition = condition.as_ref().map(|condition| self.expr(condition));
-        if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+        if self.diagnostics[reported..]
+            .iter()
+            .any(Diagnostic::is_error)
+        {
             return;
         }
         self.program.specifications.push(Specification {
@@ -36,8 +45,11 @@ impl<'a> Lowerer<'a, '_> {
         let Some(condition) = condition else { return };
 
         let after_parameters = Local::from_u32(parameters.len() as u32);
-        let search =
-            Search { unknown: after_parameters, found: self.unit.temporary(), last: self.unit.temporary() };
+        let search = Search {
+            unknown: after_parameters,
+            found: self.unit.temporary(),
+            last: self.unit.temporary(),
+        };
         match search.solve(condition) {
             Ok(code) => self.complete(solver, Body::Code(code)),
             Err(alternative) => self.report(
@@ -52,7 +64,10 @@ impl<'a> Lowerer<'a, '_> {
 
         checked_locals.push(String::new());
         self.unit.locals = checked_locals;
-        self.complete(checked, Body::Code(solver::checked_call(solver, after_parameters, name.span)));
+        self.complete(
+            checked,
+            Body::Code(solver::checked_call(solver, after_parameters, name.span)),
+        );
     }
 
     /// The solver of an `extern` function only calls it, and the condition is a contract on its result.
@@ -67,13 +82,21 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(why) = objection(host, arity as usize) {
             return self.report(Diagnostic::error(why).at(host.span, ""));
         }
-        let signature =
-            Signature { symbol: host.symbol.into(), parameters: host.parameters.into(), result: host.result };
+        let signature = Signature {
+            symbol: host.symbol.into(),
+            parameters: host.parameters.into(),
+            result: host.result,
+        };
         let parameters =
             || (0..arity).map(|index| Expr::new(Kind::Local(Local::from_u32(index)), Span::NONE));
-        let call =
-            Expr::new(Kind::Extern(self.program.externs.len() as u32, parameters().collect()), Span::NONE);
-        self.program.externs.push(Extern { signature, span: host.span });
+        let call = Expr::new(
+            Kind::Extern(self.program.externs.len() as u32, parameters().collect()),
+            Span::NONE,
+        );
+        self.program.externs.push(Extern {
+            signature,
+            span: host.span,
+        });
         let locals = self.unit.locals.clone();
         self.complete(solver, Body::Code(call));
 
@@ -83,7 +106,10 @@ impl<'a> Lowerer<'a, '_> {
             contract.walk_up(&mut |part| part.span = Span::NONE);
             let arguments = match arity {
                 0 => Expr::immediate(Value::constant(Symbol::TUPLE), Span::NONE),
-                _ => Expr::new(Kind::Construct(Symbol::TUPLE, parameters().collect()), Span::NONE),
+                _ => Expr::new(
+                    Kind::Construct(Symbol::TUPLE, parameters().collect()),
+                    Span::NONE,
+                ),
             };
             code.walk_up(&mut |part| {
                 if matches!(part.kind, Kind::Prim(Prim::Afresh, _)) {
@@ -110,7 +136,9 @@ impl<'a> Lowerer<'a, '_> {
             _ => return,
         };
         self.report(
-            Diagnostic::error(format!("`where` cannot call `{name}`")).at(name.span, why).note(ALLOWED),
+            Diagnostic::error(format!("`where` cannot call `{name}`"))
+                .at(name.span, why)
+                .note(ALLOWED),
         );
     }
 
@@ -128,9 +156,16 @@ impl<'a> Lowerer<'a, '_> {
 /// What is wrong with the `extern` clause of a function with this arity.
 fn objection(host: &ast::Extern, arity: usize) -> Option<String> {
     let (types, (most_floats, most_others)) = (host.parameters.len(), Signature::MOST);
-    let floats = host.parameters.iter().filter(|&&ty| ty == Type::Float).count();
+    let floats = host
+        .parameters
+        .iter()
+        .filter(|&&ty| ty == Type::Float)
+        .count();
     let is_name = host.symbol.starts_with(|c: char| !c.is_ascii_digit())
-        && host.symbol.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        && host
+            .symbol
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '_');
     match () {
         _ if !is_name => {
             Some("the host's name for a function is ASCII letters, digits and `_`, as in C".into())
@@ -138,9 +173,9 @@ fn objection(host: &ast::Extern, arity: usize) -> Option<String> {
         _ if host.symbol == "main" || host.symbol.starts_with("itgl_") => {
             Some(format!("the name `{}` belongs to the runtime", host.symbol))
         }
-        _ if types != arity => {
-            Some(format!("the number of types here is {types}, but the number of parameters is {arity}"))
-        }
+        _ if types != arity => Some(format!(
+            "the number of types here is {types}, but the number of parameters is {arity}"
+        )),
         _ if floats > most_floats || types - floats > most_others => Some(format!(
             "an `extern` function can have at most {most_floats} floats and {most_others} other parameters"
         )),

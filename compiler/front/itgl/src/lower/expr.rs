@@ -59,20 +59,29 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn literal(&mut self, expr: &ast::Expr<'a>) -> Option<Ground> {
         let is_negated = expr.form == Form::Operator(Prim::Negate);
         let data = &mut self.program.data;
-        Some(match if is_negated { expr.parts[0].form } else { expr.form } {
-            Form::Integer(digits, radix) => {
-                let n = IBig::from_str_radix(digits, radix).expect("the parser lets only digits through");
-                data.integer(if is_negated { -n } else { n })
-            }
-            Form::Float(bits) => {
-                data.float(if is_negated { -f64::from_bits(bits) } else { f64::from_bits(bits) })
-            }
-            _ if is_negated => return None,
-            Form::String(text) => data.string(text),
-            Form::Reserved(value) => Ground::Immediate(value),
-            Form::Top(name, size) => Ground::Immediate(self.top(name, size)),
-            _ => return None,
-        })
+        Some(
+            match if is_negated {
+                expr.parts[0].form
+            } else {
+                expr.form
+            } {
+                Form::Integer(digits, radix) => {
+                    let n = IBig::from_str_radix(digits, radix)
+                        .expect("the parser lets only digits through");
+                    data.integer(if is_negated { -n } else { n })
+                }
+                Form::Float(bits) => data.float(if is_negated {
+                    -f64::from_bits(bits)
+                } else {
+                    f64::from_bits(bits)
+                }),
+                _ if is_negated => return None,
+                Form::String(text) => data.string(text),
+                Form::Reserved(value) => Ground::Immediate(value),
+                Form::Top(name, size) => Ground::Immediate(self.top(name, size)),
+                _ => return None,
+            },
+        )
     }
 
     #[inline(never)]
@@ -93,7 +102,9 @@ impl<'a> Lowerer<'a, '_> {
             self.require_logical(name, meaning);
         }
         match meaning {
-            Meaning::Compiled { solver, .. } if in_condition => Kind::Call(solver, arguments.into()),
+            Meaning::Compiled { solver, .. } if in_condition => {
+                Kind::Call(solver, arguments.into())
+            }
             Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. } => {
                 Kind::Call(proc, arguments.into())
             }
@@ -102,7 +113,10 @@ impl<'a> Lowerer<'a, '_> {
                 if meaning == Meaning::Undeclared {
                     self.census.in_term(name, arguments.len());
                 }
-                construct(self.intern(name, Shape::Fixed(arguments.len() as u32)), arguments)
+                construct(
+                    self.intern(name, Shape::Fixed(arguments.len() as u32)),
+                    arguments,
+                )
             }
             Meaning::Unknown => PLACEHOLDER,
         }
@@ -133,7 +147,9 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn expand(&mut self, name: &Name<'a>, element: Expr, span: Span) -> Kind {
-        let known = self.known_arity(*name).filter(|&arity| arity > 0 || self.is_nullary(name.text));
+        let known = self
+            .known_arity(*name)
+            .filter(|&arity| arity > 0 || self.is_nullary(name.text));
         let Some(arity) = known else {
             if name.style == Style::Dotted {
                 return self.apply(name, vec![element]);
@@ -149,15 +165,23 @@ impl<'a> Lowerer<'a, '_> {
             }
             return PLACEHOLDER;
         };
-        let added = if arity > 1 { element.size().saturating_mul(arity - 1) } else { 0 };
+        let added = if arity > 1 {
+            element.size().saturating_mul(arity - 1)
+        } else {
+            0
+        };
         let before = self.copies;
         self.copies = before.saturating_add(added);
         if self.copies > MOST_COPIES {
             if before <= MOST_COPIES {
                 self.report(
-                    Diagnostic::error(format!("the ellipses expand to more than {MOST_COPIES} expressions"))
-                        .at(span, "")
-                        .help(format!("write `{name:#}[n](t ... t)`, which is a loop and is not expanded")),
+                    Diagnostic::error(format!(
+                        "the ellipses expand to more than {MOST_COPIES} expressions"
+                    ))
+                    .at(span, "")
+                    .help(format!(
+                        "write `{name:#}[n](t ... t)`, which is a loop and is not expanded"
+                    )),
                 );
             }
             return PLACEHOLDER;
@@ -196,9 +220,15 @@ fn construct(symbol: Symbol, children: Vec<Expr>) -> Kind {
 #[inline(never)]
 fn operation(prim: Prim, mut operands: Vec<Expr>) -> Kind {
     match (prim, operands.as_mut_slice()) {
-        (Prim::Ceil, [Expr { kind: Kind::Prim(Prim::Divide, inner), .. }]) => {
-            Kind::Prim(Prim::CeilDivide, std::mem::take(inner))
-        }
+        (
+            Prim::Ceil,
+            [
+                Expr {
+                    kind: Kind::Prim(Prim::Divide, inner),
+                    ..
+                },
+            ],
+        ) => Kind::Prim(Prim::CeilDivide, std::mem::take(inner)),
         _ => Kind::Prim(prim, operands.into()),
     }
 }

@@ -27,7 +27,9 @@ pub fn index<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Index {
-    let Some(lowerer) = lower_items(loaded, None, inputs, diagnostics) else { return Index::default() };
+    let Some(lowerer) = lower_items(loaded, None, inputs, diagnostics) else {
+        return Index::default();
+    };
     let reported = lowerer.diagnostics.len();
     let mut indexer = Indexer {
         effects: Effects::of(&lowerer.program),
@@ -41,13 +43,21 @@ pub fn index<'a>(
         variables: FxHashMap::default(),
     };
     let mut units = Vec::new();
-    loaded.items.iter().for_each(|item| indexer.item(item, sources, arena, &mut units));
+    loaded
+        .items
+        .iter()
+        .for_each(|item| indexer.item(item, sources, arena, &mut units));
     units.extend(loaded.ignored.iter().map(|term| entry(term)));
     for expr in units.iter().flat_map(|(_, unit)| &unit.code) {
         expr.walk(&mut |expr| indexer.lowerer.note_application(expr));
     }
-    units.iter().for_each(|(role, unit)| indexer.unit(*role, unit));
-    loaded.items.iter().for_each(|item| indexer.cached_symbols(item));
+    units
+        .iter()
+        .for_each(|(role, unit)| indexer.unit(*role, unit));
+    loaded
+        .items
+        .iter()
+        .for_each(|item| indexer.cached_symbols(item));
     let mut index = indexer.index;
     diagnostics.truncate(reported);
     index.mentions.sort_by_key(|mention| mention.span);
@@ -69,17 +79,30 @@ pub fn index<'a>(
 type Units<'a> = Vec<(Role, sketch::Unit<'a>)>;
 
 fn entry<'a>(term: &Expr<'a>) -> (Role, sketch::Unit<'a>) {
-    (Role::Entry, sketch::Unit { span: term.span, code: vec![*term], ..Default::default() })
+    (
+        Role::Entry,
+        sketch::Unit {
+            span: term.span,
+            code: vec![*term],
+            ..Default::default()
+        },
+    )
 }
 
 fn rule<'a>(rule: &Rule<'a>) -> (Role, sketch::Unit<'a>) {
     // A head without arguments is a symbol, whatever its shape.
-    let left =
-        head(rule).map_or(rule.left, |(name, _)| Expr { form: Form::Apply(name), ..*rule.left.bare() });
+    let left = head(rule).map_or(rule.left, |(name, _)| Expr {
+        form: Form::Apply(name),
+        ..*rule.left.bare()
+    });
     let unit = sketch::Unit {
         span: rule.left.span.to(rule.right.span),
         left: Some(rule.left.span),
-        code: [left].into_iter().chain(rule.guard).chain([rule.right]).collect(),
+        code: [left]
+            .into_iter()
+            .chain(rule.guard)
+            .chain([rule.right])
+            .collect(),
         ..Default::default()
     };
     (Role::Rule, unit)
@@ -109,19 +132,50 @@ impl<'a> Indexer<'a, '_> {
         match item.kind {
             ItemKind::Entry(term) => units.push(entry(term)),
             ItemKind::Procedure(it) => {
-                self.define(it.name, Kind::Procedure, span, it.parameters, Some(it.parameters.len()));
-                let (parameters, code) =
-                    (it.parameters.into(), [it.body].into_iter().chain(it.result).collect());
-                units.push((Role::Procedure, sketch::Unit { span, parameters, code, ..Default::default() }));
+                self.define(
+                    it.name,
+                    Kind::Procedure,
+                    span,
+                    it.parameters,
+                    Some(it.parameters.len()),
+                );
+                let (parameters, code) = (
+                    it.parameters.into(),
+                    [it.body].into_iter().chain(it.result).collect(),
+                );
+                units.push((
+                    Role::Procedure,
+                    sketch::Unit {
+                        span,
+                        parameters,
+                        code,
+                        ..Default::default()
+                    },
+                ));
             }
             ItemKind::Compiled(it) => {
-                self.define(it.name, Kind::Compiled, span, it.parameters, Some(it.parameters.len()));
+                self.define(
+                    it.name,
+                    Kind::Compiled,
+                    span,
+                    it.parameters,
+                    Some(it.parameters.len()),
+                );
                 let (parameters, code) = (it.parameters.into(), it.condition.into_iter().collect());
-                let unit = sketch::Unit { span, parameters, result: Some(it.result), left: None, code };
+                let unit = sketch::Unit {
+                    span,
+                    parameters,
+                    result: Some(it.result),
+                    left: None,
+                    code,
+                };
                 units.push((Role::Condition, unit));
             }
             ItemKind::Rewrite(name, rules) => {
-                let arity = self.lowerer.known_arity(name).filter(|_| !self.is_unknown(name));
+                let arity = self
+                    .lowerer
+                    .known_arity(name)
+                    .filter(|_| !self.is_unknown(name));
                 self.define(name, Kind::Rewrite, span, &[], arity);
                 units.extend(rules.iter().map(rule));
             }
@@ -139,9 +193,14 @@ impl<'a> Indexer<'a, '_> {
                     Token::Constructor => (Kind::Constructor, Role::Entry),
                     _ => (Kind::Procedure, Role::Entry),
                 };
-                let parameters = sketch.units.first().map_or(&[][..], |unit| &unit.parameters);
+                let parameters = sketch
+                    .units
+                    .first()
+                    .map_or(&[][..], |unit| &unit.parameters);
                 let arity = Some(parameters.len()).filter(|&count| count > 0);
-                names.iter().for_each(|&name| self.define(name, kind, span, parameters, arity));
+                names
+                    .iter()
+                    .for_each(|&name| self.define(name, kind, span, parameters, arity));
                 units.extend(sketch.units.into_iter().map(|unit| (role, unit)));
             }
             ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {}
@@ -150,7 +209,9 @@ impl<'a> Indexer<'a, '_> {
 
     /// A listed `f` covers `f[n]` too, and is taken for that if the program has no other.
     fn cached_symbols(&mut self, item: &Item<'a>) {
-        let ItemKind::Cache(policy) = item.kind else { return };
+        let ItemKind::Cache(policy) = item.kind else {
+            return;
+        };
         for &name in policy.names.unwrap_or_default() {
             let has = |space| self.symbols.contains_key(&(name.text, space));
             self.symbol(name, has(Space::Sized) && !has(Space::Fixed));
@@ -180,10 +241,21 @@ impl<'a> Indexer<'a, '_> {
     }
 
     fn record(&mut self, name: Name, entity: usize, access: Access) {
-        self.index.mentions.push(Mention { span: name.span, entity, access });
+        self.index.mentions.push(Mention {
+            span: name.span,
+            entity,
+            access,
+        });
     }
 
-    fn define(&mut self, name: Name<'a>, kind: Kind, item: Span, parameters: &[Name], arity: Option<usize>) {
+    fn define(
+        &mut self,
+        name: Name<'a>,
+        kind: Kind,
+        item: Span,
+        parameters: &[Name],
+        arity: Option<usize>,
+    ) {
         if let Some(&first) = self.symbols.get(&(name.text, Space::Fixed)) {
             return self.record(name, first, Access::Defines);
         }
@@ -213,16 +285,20 @@ impl<'a> Indexer<'a, '_> {
             (_, Some(Meaning::Library(prim))) => (Space::Fixed, Kind::Library(prim)),
             _ => (Space::Fixed, Kind::Constructor),
         };
-        let id = self.symbols.get(&(name.text, space)).copied().unwrap_or_else(|| {
-            let id = self.add(name.text, kind, name.span);
-            self.index.entities[id].arity = match (kind, self.meaning(name)) {
-                (Kind::Sized, _) => None,
-                (Kind::Constructor, None) => Some(0),
-                _ => self.lowerer.known_arity(name),
-            };
-            self.symbols.insert((name.text, space), id);
-            id
-        });
+        let id = self
+            .symbols
+            .get(&(name.text, space))
+            .copied()
+            .unwrap_or_else(|| {
+                let id = self.add(name.text, kind, name.span);
+                self.index.entities[id].arity = match (kind, self.meaning(name)) {
+                    (Kind::Sized, _) => None,
+                    (Kind::Constructor, None) => Some(0),
+                    _ => self.lowerer.known_arity(name),
+                };
+                self.symbols.insert((name.text, space), id);
+                id
+            });
         self.record(name, id, Access::Uses);
     }
 
@@ -237,8 +313,13 @@ impl<'a> Indexer<'a, '_> {
             self.lowerer.declare_variables(&unit.code);
             0
         };
-        let mut declared: Vec<_> =
-            self.lowerer.unit.variables.iter().map(|(&name, &it)| (it, name)).collect();
+        let mut declared: Vec<_> = self
+            .lowerer
+            .unit
+            .variables
+            .iter()
+            .map(|(&name, &it)| (it, name))
+            .collect();
         declared.sort_unstable();
         let first = self.index.entities.len();
         self.variables.clear();
@@ -253,17 +334,31 @@ impl<'a> Indexer<'a, '_> {
             self.variables.insert(local, id);
         }
         let (span, left, variables) = (unit.span, unit.left, first..self.index.entities.len());
-        self.index.scopes.push(Scope { span, is_entry: role == Role::Entry, left, variables });
-        unit.parameters.iter().chain(&unit.result).for_each(|&name| self.bare_name(name, Access::Defines));
-        unit.code.iter().for_each(|expr| expr.walk(&mut |expr| self.visit(expr)));
+        self.index.scopes.push(Scope {
+            span,
+            is_entry: role == Role::Entry,
+            left,
+            variables,
+        });
+        unit.parameters
+            .iter()
+            .chain(&unit.result)
+            .for_each(|&name| self.bare_name(name, Access::Defines));
+        unit.code
+            .iter()
+            .for_each(|expr| expr.walk(&mut |expr| self.visit(expr)));
     }
 
     /// A target is recorded twice, and the first record, that of its assignment, is the one that is kept.
     fn visit(&mut self, expr: &Expr<'a>) {
         match expr.form {
             Form::Name(name) => self.bare_name(name, Access::Uses),
-            Form::Apply(name) | Form::Fill(name) | Form::Top(name, None) => self.symbol(name, false),
-            Form::Sized(name) | Form::SizedFill(name) | Form::Top(name, Some(_)) => self.symbol(name, true),
+            Form::Apply(name) | Form::Fill(name) | Form::Top(name, None) => {
+                self.symbol(name, false)
+            }
+            Form::Sized(name) | Form::SizedFill(name) | Form::Top(name, Some(_)) => {
+                self.symbol(name, true)
+            }
             Form::Assign | Form::For(_) => {
                 for target in expr.parts[0].targets() {
                     if let Form::Name(name) = target.form {
@@ -276,7 +371,9 @@ impl<'a> Indexer<'a, '_> {
     }
 
     fn bare_name(&mut self, name: Name<'a>, access: Access) {
-        let Some(local) = self.lowerer.unit.variable(name) else { return self.symbol(name, false) };
+        let Some(local) = self.lowerer.unit.variable(name) else {
+            return self.symbol(name, false);
+        };
         let id = self.variables[&local];
         let entity = &self.index.entities[id];
         let binds = entity.kind == Kind::Matched && entity.origin == name.span;

@@ -30,12 +30,22 @@ use symbols::{Entry, Meaning};
 use variables::{Role, Unit};
 
 /// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
-pub fn lower(loaded: &Loaded, inputs: Option<&[String]>, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    lower_items(loaded, None, inputs, diagnostics).map(|lowerer| lowerer.program).unwrap_or_default()
+pub fn lower(
+    loaded: &Loaded,
+    inputs: Option<&[String]>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    lower_items(loaded, None, inputs, diagnostics)
+        .map(|lowerer| lowerer.program)
+        .unwrap_or_default()
 }
 
 /// The same, for the next program of a session.
-pub fn lower_after(session: &Session, loaded: &Loaded, diagnostics: &mut Vec<Diagnostic>) -> Program {
+pub fn lower_after(
+    session: &Session,
+    loaded: &Loaded,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
     let lowerer = lower_items(loaded, Some(session), Some(&session.variables), diagnostics);
     lowerer.map(|lowerer| lowerer.program).unwrap_or_default()
 }
@@ -47,20 +57,33 @@ fn lower_items<'a, 'r>(
     inputs: Option<&'r [String]>,
     diagnostics: &'r mut Vec<Diagnostic>,
 ) -> Option<Lowerer<'a, 'r>> {
-    let symbols = session.map(|session| session.symbols.clone()).unwrap_or_default();
+    let symbols = session
+        .map(|session| session.symbols.clone())
+        .unwrap_or_default();
     let mut lowerer = Lowerer {
-        program: Program { comments: loaded.comments.clone(), symbols, ..Program::default() },
+        program: Program {
+            comments: loaded.comments.clone(),
+            symbols,
+            ..Program::default()
+        },
         lasting: session.map(|session| &session.variables[..]),
         table: FxHashMap::default(),
         unit: Unit::new(Role::Entry),
         census: Census::default(),
         inputs,
-        is_whole: !loaded.items.iter().any(|item| matches!(item.kind, ItemKind::Unread)),
+        is_whole: !loaded
+            .items
+            .iter()
+            .any(|item| matches!(item.kind, ItemKind::Unread)),
         copies: 0,
         cache_item: None,
         diagnostics,
     };
-    let length = loaded.items.iter().map(|item| (item.span.end - item.span.start) as usize).sum();
+    let length = loaded
+        .items
+        .iter()
+        .map(|item| (item.span.end - item.span.start) as usize)
+        .sum();
     if lowerer.program.symbols.could_overflow(length)
         && let Some(mut tally) = Tally::new(&lowerer.program.symbols)
     {
@@ -126,15 +149,23 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn procedure(&mut self, procedure: &ast::Procedure<'a>, proc: Proc) {
-        let ast::Procedure { parameters, body, result, .. } = procedure;
+        let ast::Procedure {
+            parameters,
+            body,
+            result,
+            ..
+        } = procedure;
         self.unit = Unit::new(Role::Procedure);
         self.declare_parameters(parameters);
         self.declare_variables([body].into_iter().chain(result));
         let code = match result {
             None => self.statement(body, Use::Kept),
             Some(result) => {
-                let mut statements: Vec<Expr> =
-                    body.parts.iter().map(|statement| self.statement(statement, Use::Dropped)).collect();
+                let mut statements: Vec<Expr> = body
+                    .parts
+                    .iter()
+                    .map(|statement| self.statement(statement, Use::Dropped))
+                    .collect();
                 self.unit.expression = Some(result.span);
                 let value = self.statement(result, Use::Kept);
                 if statements.is_empty() {
@@ -163,7 +194,14 @@ impl<'a> Lowerer<'a, '_> {
     /// Adds a procedure whose body is still to come.
     fn reserve(&mut self, name: &str, span: Span, origin: Origin, arity: usize) -> Proc {
         let (locals, body) = (Default::default(), Body::Rules(Vec::new()));
-        self.program.procedures.push(Procedure { name: name.into(), span, origin, arity, locals, body })
+        self.program.procedures.push(Procedure {
+            name: name.into(),
+            span,
+            origin,
+            arity,
+            locals,
+            body,
+        })
     }
 
     /// Gives a procedure its body, and the locals of the current unit.
@@ -172,11 +210,18 @@ impl<'a> Lowerer<'a, '_> {
         procedure.locals = self.unit.locals.drain(..).collect();
         procedure.body = body;
         // Lowering adds levels of its own, so the parser's count is not enough.
-        if procedure.code().any(|code| is_deeper_than(code, MAX_NESTING)) {
+        if procedure
+            .code()
+            .any(|code| is_deeper_than(code, MAX_NESTING))
+        {
             self.diagnostics.push(too_deep(procedure.span));
         }
         if procedure.arity > MAX_PARAMETERS {
-            let noun = if procedure.origin == Origin::Entry { "inputs" } else { "parameters" };
+            let noun = if procedure.origin == Origin::Entry {
+                "inputs"
+            } else {
+                "parameters"
+            };
             self.diagnostics.push(
                 Diagnostic::error(format!("too many {noun}: the most is {MAX_PARAMETERS}"))
                     .at(procedure.span, format!("this has {}", procedure.arity))
@@ -186,10 +231,16 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn finish(&mut self, ignored: &[&ast::Expr<'a>]) {
-        ignored.iter().for_each(|term| self.census.ignored_term(term));
-        let procedures =
-            self.program.procedures.values().filter(|procedure| procedure.origin != Origin::Entry);
-        self.diagnostics.extend(std::mem::take(&mut self.census).warnings(procedures));
+        ignored
+            .iter()
+            .for_each(|term| self.census.ignored_term(term));
+        let procedures = self
+            .program
+            .procedures
+            .values()
+            .filter(|procedure| procedure.origin != Origin::Entry);
+        self.diagnostics
+            .extend(std::mem::take(&mut self.census).warnings(procedures));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
@@ -199,7 +250,10 @@ impl<'a> Lowerer<'a, '_> {
     /// Reports a name that appears twice where each may appear once.
     fn repeated(&mut self, message: String, name: Name, first: Span, help: &str) {
         self.report(
-            Diagnostic::error(message).at(name.span, "again here").also(first, "first here").help(help),
+            Diagnostic::error(message)
+                .at(name.span, "again here")
+                .also(first, "first here")
+                .help(help),
         );
     }
 }

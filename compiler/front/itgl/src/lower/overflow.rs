@@ -71,7 +71,11 @@ fn walk<'a>(item: &Item<'a>, visit: &mut impl FnMut(&Expr<'a>)) {
         ItemKind::Compiled(it) => it.condition.iter().for_each(walk),
         ItemKind::Rewrite(_, rules) => {
             for rule in rules {
-                [&rule.left].into_iter().chain(&rule.guard).chain([&rule.right]).for_each(&mut walk);
+                [&rule.left]
+                    .into_iter()
+                    .chain(&rule.guard)
+                    .chain([&rule.right])
+                    .for_each(&mut walk);
             }
         }
         _ => {}
@@ -92,7 +96,11 @@ mod tests {
         let mut errors = Vec::new();
         let items = crate::parse(text, 1, &arena, &mut errors).items;
         assert!(errors.is_empty());
-        let refused = |room| first_without_room(items, Tally::with_room(room).unwrap()).map(|name| name.text);
-        assert_eq!([5, 4, 3, 2].map(refused), [None, Some("last"), Some("row"), Some("cons")]);
+        let refused =
+            |room| first_without_room(items, Tally::with_room(room).unwrap()).map(|name| name.text);
+        assert_eq!(
+            [5, 4, 3, 2].map(refused),
+            [None, Some("last"), Some("row"), Some("cons")]
+        );
     }
 }

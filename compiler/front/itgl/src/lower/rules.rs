@@ -18,8 +18,13 @@ type Matched = FxHashMap<Local, Span>;
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn rewrite(&mut self, name: Name<'a>, rules: &[ast::Rule<'a>], proc: Proc) {
         self.unit = Unit::new(Role::Rule);
-        self.unit.locals.resize(self.program.procedures[proc].arity, String::new());
-        let rules: Vec<Rule> = rules.iter().filter_map(|rule| self.rule(name, rule)).collect();
+        self.unit
+            .locals
+            .resize(self.program.procedures[proc].arity, String::new());
+        let rules: Vec<Rule> = rules
+            .iter()
+            .filter_map(|rule| self.rule(name, rule))
+            .collect();
         self.diagnostics.extend(lint::useless_rules(&rules));
         self.complete(proc, Body::Rules(rules));
     }
@@ -37,7 +42,10 @@ impl<'a> Lowerer<'a, '_> {
             return None;
         };
         self.resolve(head, patterns.len());
-        self.unit = Unit { locals: std::mem::take(&mut self.unit.locals), ..Unit::new(Role::Rule) };
+        self.unit = Unit {
+            locals: std::mem::take(&mut self.unit.locals),
+            ..Unit::new(Role::Rule)
+        };
         self.declare_rule_variables(patterns, [rule.guard.as_ref(), Some(&rule.right)]);
         Some(Rule {
             span: rule.left.span,
@@ -48,7 +56,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn patterns(&mut self, patterns: &[ast::Expr<'a>], matched: &mut Matched) -> Vec<Pattern> {
-        patterns.iter().map(|pattern| self.pattern(pattern.bare(), matched)).collect()
+        patterns
+            .iter()
+            .map(|pattern| self.pattern(pattern.bare(), matched))
+            .collect()
     }
 
     fn pattern(&mut self, pattern: &ast::Expr<'a>, matched: &mut Matched) -> Pattern {
@@ -58,7 +69,9 @@ impl<'a> Lowerer<'a, '_> {
             Form::Name(name) if let Some(local) = self.unit.variable(name) => {
                 return self.bind(name, local, matched);
             }
-            Form::Name(name) | Form::Apply(name) => (self.constructor(name, pattern), pattern.parts),
+            Form::Name(name) | Form::Apply(name) => {
+                (self.constructor(name, pattern), pattern.parts)
+            }
             Form::Sized(name) if pattern.parts[0].as_count() == Some(pattern.parts.len() - 1) => {
                 (self.intern(name, Shape::Sized), &pattern.parts[1..])
             }
@@ -99,9 +112,13 @@ impl<'a> Lowerer<'a, '_> {
                 )
         };
         match meaning {
-            Meaning::Undeclared => self.census.in_pattern(name, matches!(pattern.form, Form::Name(_))),
+            Meaning::Undeclared => self
+                .census
+                .in_pattern(name, matches!(pattern.form, Form::Name(_))),
             Meaning::Declared | Meaning::Unknown => {}
-            Meaning::Library(_) if name.style == Style::Dotted => self.report(refusal("a library function")),
+            Meaning::Library(_) if name.style == Style::Dotted => {
+                self.report(refusal("a library function"))
+            }
             Meaning::Library(prim) => self.report(refusal("a library function").help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{};;`",
                 prim.arity()
@@ -119,7 +136,10 @@ impl<'a> Lowerer<'a, '_> {
     fn refuse_pattern(&mut self, pattern: &ast::Expr<'a>) -> Pattern {
         const GUARD: &str = "match a variable, and test it with `when`";
         let (message, help) = match pattern.form {
-            Form::Sized(_) => ("the size in a pattern must be the number of its children", GUARD),
+            Form::Sized(_) => (
+                "the size in a pattern must be the number of its children",
+                GUARD,
+            ),
             Form::Fill(_) | Form::SizedFill(_) => {
                 ("a pattern cannot hold an ellipsis", "write out each child")
             }

@@ -44,7 +44,8 @@ impl Search {
 
     fn alternative(&self, alternative: Expr) -> Option<Expr> {
         let conjuncts = split(alternative, |kind| matches!(kind, Kind::And(_)));
-        let (mut rest, tests): (Vec<_>, _) = conjuncts.into_iter().partition(|it| self.occurs_in(it));
+        let (mut rest, tests): (Vec<_>, _) =
+            conjuncts.into_iter().partition(|it| self.occurs_in(it));
         let proposals = if let Some((_, value)) = self.take(&mut rest, &[Prim::Equal]) {
             rest.insert(0, prim(Prim::Not, [is_error(self.unknown)]));
             block(vec![assign(self.unknown, value), when(rest, self.count())])
@@ -59,32 +60,49 @@ impl Search {
             };
             let within = prim(Prim::LessEqual, [read(self.unknown), read(self.last)]);
             let advance = assign(self.unknown, prim(Prim::Add, [read(self.unknown), one()]));
-            let each = made(Kind::While(Box::new([within, block(vec![when(rest, self.count()), advance])])));
-            block(vec![assign(self.unknown, first), assign(self.last, last), each])
+            let each = made(Kind::While(Box::new([
+                within,
+                block(vec![when(rest, self.count()), advance]),
+            ])));
+            block(vec![
+                assign(self.unknown, first),
+                assign(self.last, last),
+                each,
+            ])
         };
         Some(when(tests, proposals))
     }
 
     /// Counts the proposal, and ends the search if a different one has counted before.
     fn count(&self) -> Expr {
-        let differs = prim(Prim::Not, [prim(Prim::Eq, [read(self.found), read(self.unknown)])]);
+        let differs = prim(
+            Prim::Not,
+            [prim(Prim::Eq, [read(self.found), read(self.unknown)])],
+        );
         let give_up = when(vec![differs], made(Kind::Return(Box::new(error()))));
-        branch(is_error(self.found), assign(self.found, read(self.unknown)), give_up)
+        branch(
+            is_error(self.found),
+            assign(self.found, read(self.unknown)),
+            give_up,
+        )
     }
 
     /// Removes the first conjunct that says `y R e`, either way round, for one of these relations `R`
     /// and an `e` without `y`. Gives `R` and `e`.
     fn take(&self, conjuncts: &mut Vec<Expr>, relations: &[Prim]) -> Option<(Prim, Expr)> {
-        let (index, relation, other) = conjuncts.iter().enumerate().find_map(|(index, conjunct)| {
-            let Kind::Prim(relation, operands) = &conjunct.kind else { return None };
-            let (relation, other) = match &operands[..] {
-                [left, right] if self.is_unknown(left) => (*relation, right),
-                [left, right] if self.is_unknown(right) => (converse(*relation), left),
-                _ => return None,
-            };
-            (relations.contains(&relation) && !self.occurs_in(other))
-                .then(|| (index, relation, other.clone()))
-        })?;
+        let (index, relation, other) =
+            conjuncts.iter().enumerate().find_map(|(index, conjunct)| {
+                let Kind::Prim(relation, operands) = &conjunct.kind else {
+                    return None;
+                };
+                let (relation, other) = match &operands[..] {
+                    [left, right] if self.is_unknown(left) => (*relation, right),
+                    [left, right] if self.is_unknown(right) => (converse(*relation), left),
+                    _ => return None,
+                };
+                (relations.contains(&relation) && !self.occurs_in(other))
+                    .then(|| (index, relation, other.clone()))
+            })?;
         conjuncts.remove(index);
         Some((relation, other))
     }
@@ -103,10 +121,20 @@ pub fn checked_call(solver: Proc, result: Local, span: Span) -> Expr {
     let parameters = || (0..result.as_u32()).map(|index| read(Local::from_u32(index)));
     let stuck = || Expr::new(Kind::Stuck, span);
     let call = block(vec![
-        assign(result, Expr::new(Kind::Call(solver, parameters().collect()), span)),
-        branch(is_error(result), stuck(), prim(Prim::Afresh, [read(result)])),
+        assign(
+            result,
+            Expr::new(Kind::Call(solver, parameters().collect()), span),
+        ),
+        branch(
+            is_error(result),
+            stuck(),
+            prim(Prim::Afresh, [read(result)]),
+        ),
     ]);
-    match all(parameters().map(|parameter| prim(Prim::IsFinite, [parameter])).collect()) {
+    match all(parameters()
+        .map(|parameter| prim(Prim::IsFinite, [parameter]))
+        .collect())
+    {
         Some(finite) => branch(finite, call, stuck()),
         None => call,
     }
@@ -118,7 +146,9 @@ fn split(expr: Expr, is_joint: fn(&Kind) -> bool) -> Vec<Expr> {
     while let Some(expr) = waiting.pop() {
         let splits = is_joint(&expr.kind);
         match expr.kind {
-            Kind::And(sides) | Kind::Or(sides) if splits => waiting.extend((*sides).into_iter().rev()),
+            Kind::And(sides) | Kind::Or(sides) if splits => {
+                waiting.extend((*sides).into_iter().rev())
+            }
             _ => operands.push(expr),
         }
     }

@@ -46,8 +46,11 @@ impl<'a> Lowerer<'a, '_> {
             return self.refuse_in_condition(expr);
         }
         let unit = &mut self.unit;
-        let outer =
-            (unit.expression.replace(expr.span), mem::take(&mut unit.loops), mem::take(&mut unit.assigned));
+        let outer = (
+            unit.expression.replace(expr.span),
+            mem::take(&mut unit.loops),
+            mem::take(&mut unit.assigned),
+        );
         let inside = self.statement(expr, Use::Kept);
         let mut assigned = mem::take(&mut self.unit.assigned);
         (self.unit.expression, self.unit.loops, self.unit.assigned) = outer;
@@ -63,9 +66,14 @@ impl<'a> Lowerer<'a, '_> {
     fn block(&mut self, statements: &[ast::Expr<'a>], value: Use) -> Kind {
         let mut lowered = Vec::with_capacity(statements.len());
         for (index, statement) in statements.iter().enumerate() {
-            lowered.push(
-                self.statement(statement, if index + 1 == statements.len() { value } else { Use::Dropped }),
-            );
+            lowered.push(self.statement(
+                statement,
+                if index + 1 == statements.len() {
+                    value
+                } else {
+                    Use::Dropped
+                },
+            ));
         }
         Kind::Block(lowered.into())
     }
@@ -104,7 +112,10 @@ impl<'a> Lowerer<'a, '_> {
         let [variable, start, step @ .., limit, body] = statement.parts else {
             unreachable!("a `for` has four or five parts")
         };
-        self.diagnostics.extend(step.first().and_then(|step| lint::negative_step(step, direction)));
+        self.diagnostics.extend(
+            step.first()
+                .and_then(|step| lint::negative_step(step, direction)),
+        );
         let header = statement.span.to(limit.span);
         let (compare, advance) = match direction {
             Direction::Up => (Prim::LessEqual, Prim::Add),
@@ -113,21 +124,37 @@ impl<'a> Lowerer<'a, '_> {
         let counter = self.assigned(variable);
         let with_counter = |prim, operand| {
             Expr::new(
-                Kind::Prim(prim, Box::new([Expr::new(Kind::Local(counter), variable.span), operand])),
+                Kind::Prim(
+                    prim,
+                    Box::new([Expr::new(Kind::Local(counter), variable.span), operand]),
+                ),
                 header,
             )
         };
         let set_counter = |value| Expr::new(Kind::Assign(counter, Box::new(value)), header);
         let start = set_counter(self.expr(start));
-        let step = step.first().map_or(Expr::immediate(Value::int(1), header), |step| self.expr(step));
+        let step = step
+            .first()
+            .map_or(Expr::immediate(Value::int(1), header), |step| {
+                self.expr(step)
+            });
         let test = with_counter(compare, self.expr(limit));
-        Kind::For(Box::new([start, test, self.loop_body(body), set_counter(with_counter(advance, step))]))
+        Kind::For(Box::new([
+            start,
+            test,
+            self.loop_body(body),
+            set_counter(with_counter(advance, step)),
+        ]))
     }
 
     /// The local for a bare name that is being assigned. `_` gets a new one.
     #[inline(never)]
     fn assigned(&mut self, variable: &ast::Expr<'a>) -> Local {
-        let named = if let Form::Name(name) = variable.form { self.unit.variable(name) } else { None };
+        let named = if let Form::Name(name) = variable.form {
+            self.unit.variable(name)
+        } else {
+            None
+        };
         let local = named.unwrap_or_else(|| self.unit.temporary());
         self.unit.assigned.push(local);
         local
@@ -145,7 +172,9 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn assign(&mut self, target: &ast::Expr<'a>, value: Expr) -> Kind {
-        let [node, index] = target.parts else { return Kind::Assign(self.assigned(target), Box::new(value)) };
+        let [node, index] = target.parts else {
+            return Kind::Assign(self.assigned(target), Box::new(value));
+        };
         let operands = Box::new([self.expr(node), self.expr(index), value]);
         if let (Form::Name(name), Kind::Literal(_)) = (&node.form, &operands[0].kind) {
             self.diagnostics.push(lint::replacement_in_constant(name));
@@ -160,8 +189,10 @@ impl<'a> Lowerer<'a, '_> {
         let mut statements = vec![Expr::new(Kind::Assign(whole, Box::new(value)), left.span)];
         for (position, target) in (1..).zip(left.parts) {
             if !matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
-                statements
-                    .push(Expr::new(self.assign(target, child(position, whole, target.span)), target.span));
+                statements.push(Expr::new(
+                    self.assign(target, child(position, whole, target.span)),
+                    target.span,
+                ));
             }
         }
         Kind::Block(statements.into())
@@ -176,7 +207,12 @@ impl<'a> Lowerer<'a, '_> {
                 && let Some(first) = seen.insert(name.text, name.span)
             {
                 let message = format!("`{name}` is assigned twice in one assignment");
-                self.repeated(message, name, first, "write `_` for a child that is not needed");
+                self.repeated(
+                    message,
+                    name,
+                    first,
+                    "write `_` for a child that is not needed",
+                );
             }
         }
     }
@@ -188,7 +224,9 @@ impl<'a> Lowerer<'a, '_> {
         match statement.form {
             Form::Break if self.unit.loops > 0 => Kind::Break,
             Form::Return if self.unit.role == Role::Procedure && self.unit.expression.is_none() => {
-                Kind::Return(Box::new(value.unwrap_or(Expr::immediate(Value::UNDEFINED, statement.span))))
+                Kind::Return(Box::new(
+                    value.unwrap_or(Expr::immediate(Value::UNDEFINED, statement.span)),
+                ))
             }
             _ => self.refuse_jump(statement),
         }
@@ -199,15 +237,20 @@ impl<'a> Lowerer<'a, '_> {
         let error = |message: &str| Diagnostic::error(message).at(jump.span, "");
         let leaving = |message| {
             let start = self.unit.expression.unwrap_or_default().start;
-            error(message).also(Span { start, end: start + 1 }, "the expression begins here")
+            error(message).also(
+                Span {
+                    start,
+                    end: start + 1,
+                },
+                "the expression begins here",
+            )
         };
         const USE_VALUE: &str =
             "a block's value is that of its last statement, and an `if`'s that of its branch";
         self.report(match (jump.form, self.unit.role) {
             (Form::Break, _) if self.unit.all_loops == 0 => error("`break` is outside any loop"),
-            (Form::Break, _) => {
-                leaving("`break` cannot leave an expression").help("make it a statement of the loop")
-            }
+            (Form::Break, _) => leaving("`break` cannot leave an expression")
+                .help("make it a statement of the loop"),
             (_, Role::Rule) => error("`return` cannot leave a rule").help(USE_VALUE),
             (_, Role::Entry) => error("`return` cannot leave an entry term").help(USE_VALUE),
             _ => leaving("`return` cannot leave an expression").help(USE_VALUE),
@@ -219,14 +262,18 @@ impl<'a> Lowerer<'a, '_> {
     fn refuse_comparison(&mut self, expr: &ast::Expr<'a>) {
         let help = match expr.form {
             Form::Operator(Prim::Equal) => "`=` compares; to assign, write `<-` or `←`",
-            Form::Operator(Prim::Less | Prim::LessEqual) => "to assign, write `<-` with no space inside it",
+            Form::Operator(Prim::Less | Prim::LessEqual) => {
+                "to assign, write `<-` with no space inside it"
+            }
             Form::Operator(Prim::NotEqual | Prim::Greater | Prim::GreaterEqual) => {
                 "test it with `if`, or keep it with `<-`"
             }
             _ => return,
         };
         self.report(
-            Diagnostic::error("the value of this comparison is thrown away").at(expr.span, "").help(help),
+            Diagnostic::error("the value of this comparison is thrown away")
+                .at(expr.span, "")
+                .help(help),
         );
     }
 }
@@ -234,6 +281,9 @@ impl<'a> Lowerer<'a, '_> {
 /// `arg(position, node)`.
 #[inline(never)]
 fn child(position: i64, node: Local, span: Span) -> Expr {
-    let operands = [Expr::immediate(Value::int(position), span), Expr::new(Kind::Local(node), span)];
+    let operands = [
+        Expr::immediate(Value::int(position), span),
+        Expr::new(Kind::Local(node), span),
+    ];
     Expr::new(Kind::Prim(Prim::Arg, Box::new(operands)), span)
 }

@@ -46,7 +46,9 @@ pub fn library(name: Name) -> Option<Prim> {
 /// The name and the patterns of a left side, if it has the form of a call.
 pub fn head<'a>(rule: &Rule<'a>) -> Option<(Name<'a>, &'a [Expr<'a>])> {
     match rule.left.bare().form {
-        Form::Apply(name) | Form::Name(name) if matches!(name.style, Style::Plain | Style::Quoted) => {
+        Form::Apply(name) | Form::Name(name)
+            if matches!(name.style, Style::Plain | Style::Quoted) =>
+        {
             Some((name, rule.left.bare().parts))
         }
         _ => None,
@@ -61,13 +63,21 @@ impl<'a> Lowerer<'a, '_> {
             let mut visit = |expr: &Expr<'a>| expr.walk(&mut |expr| self.note_application(expr));
             match item.kind {
                 ItemKind::Entry(term) => visit(term),
-                ItemKind::Procedure(procedure) => {
-                    [&procedure.body].into_iter().chain(&procedure.result).for_each(visit)
-                }
+                ItemKind::Procedure(procedure) => [&procedure.body]
+                    .into_iter()
+                    .chain(&procedure.result)
+                    .for_each(visit),
                 ItemKind::Compiled(function) => function.condition.iter().for_each(visit),
                 ItemKind::Rewrite(_, rules) => rules
                     .iter()
-                    .flat_map(|rule| rule.left.bare().parts.iter().chain(&rule.guard).chain([&rule.right]))
+                    .flat_map(|rule| {
+                        rule.left
+                            .bare()
+                            .parts
+                            .iter()
+                            .chain(&rule.guard)
+                            .chain([&rule.right])
+                    })
                     .for_each(visit),
                 _ => {}
             }
@@ -85,8 +95,15 @@ impl<'a> Lowerer<'a, '_> {
             ItemKind::Procedure(it) => (it.name, Origin::Imperative, Some(it.parameters.len())),
             ItemKind::Compiled(it) => (it.name, Origin::Compiled, Some(it.parameters.len())),
             ItemKind::Rewrite(name, rules) => {
-                let first = rules.iter().filter_map(head).find(|(head, _)| head.text == name.text);
-                (name, Origin::Rewrite, first.map(|(_, patterns)| patterns.len()))
+                let first = rules
+                    .iter()
+                    .filter_map(head)
+                    .find(|(head, _)| head.text == name.text);
+                (
+                    name,
+                    Origin::Rewrite,
+                    first.map(|(_, patterns)| patterns.len()),
+                )
             }
             ItemKind::Constructors(declared) => {
                 for &(name, arity) in declared {
@@ -96,16 +113,19 @@ impl<'a> Lowerer<'a, '_> {
                 return None;
             }
             ItemKind::Broken(names) => {
-                names.iter().for_each(|&name| self.enter(name, Meaning::Unknown, None));
+                names
+                    .iter()
+                    .for_each(|&name| self.enter(name, Meaning::Unknown, None));
                 return None;
             }
             _ => return None,
         };
         let mut reserve = |origin| self.reserve(name.text, name.span, origin, arity.unwrap_or(0));
         let meaning = match origin {
-            Origin::Compiled => {
-                Meaning::Compiled { checked: reserve(origin), solver: reserve(Origin::Solver) }
-            }
+            Origin::Compiled => Meaning::Compiled {
+                checked: reserve(origin),
+                solver: reserve(Origin::Solver),
+            },
             _ => Meaning::Procedure(reserve(origin)),
         };
         self.enter(name, meaning, arity);
@@ -114,19 +134,31 @@ impl<'a> Lowerer<'a, '_> {
 
     fn enter(&mut self, name: Name<'a>, meaning: Meaning, arity: Option<usize>) {
         let Some(first) = self.table.get_mut(name.text) else {
-            self.table.insert(name.text, Entry { meaning, arity, span: name.span });
+            self.table.insert(
+                name.text,
+                Entry {
+                    meaning,
+                    arity,
+                    span: name.span,
+                },
+            );
             return;
         };
         let (message, help) = match (first.meaning, meaning) {
             (Meaning::Unknown, _) | (_, Meaning::Unknown) => return,
             (Meaning::Declared, Meaning::Declared) if first.arity == arity => return,
-            (Meaning::Declared, Meaning::Declared) => {
-                ("is declared with two arities", "a symbol has one arity: rename one of them")
-            }
-            (Meaning::Declared, _) | (_, Meaning::Declared) => {
-                ("is both defined and declared a constructor", "a constructor has no definition: remove one")
-            }
-            _ => ("is defined twice", "rename one of them; all the rules for a symbol go in one `rewrite`"),
+            (Meaning::Declared, Meaning::Declared) => (
+                "is declared with two arities",
+                "a symbol has one arity: rename one of them",
+            ),
+            (Meaning::Declared, _) | (_, Meaning::Declared) => (
+                "is both defined and declared a constructor",
+                "a constructor has no definition: remove one",
+            ),
+            _ => (
+                "is defined twice",
+                "rename one of them; all the rules for a symbol go in one `rewrite`",
+            ),
         };
         // Its uses may be meant for either.
         first.meaning = Meaning::Unknown;
@@ -137,34 +169,54 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn note_application(&mut self, expr: &Expr<'a>) {
         let (name, count) = match expr.form {
             Form::Apply(name) if name.style != Style::Dotted => (name, expr.parts.len()),
-            Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => match library(name) {
-                Some(prim) if !self.table.contains_key(name.text) => (name, prim.arity()),
-                _ => return,
-            },
+            Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => {
+                match library(name) {
+                    Some(prim) if !self.table.contains_key(name.text) => (name, prim.arity()),
+                    _ => return,
+                }
+            }
             _ => return,
         };
-        let entry = self.table.entry(name.text).or_insert_with(|| match library(name) {
-            Some(prim) => {
-                Entry { meaning: Meaning::Library(prim), arity: Some(prim.arity()), span: name.span }
-            }
-            None => Entry { meaning: Meaning::Undeclared, arity: None, span: name.span },
-        });
+        let entry = self
+            .table
+            .entry(name.text)
+            .or_insert_with(|| match library(name) {
+                Some(prim) => Entry {
+                    meaning: Meaning::Library(prim),
+                    arity: Some(prim.arity()),
+                    span: name.span,
+                },
+                None => Entry {
+                    meaning: Meaning::Undeclared,
+                    arity: None,
+                    span: name.span,
+                },
+            });
         entry.arity.get_or_insert(count);
     }
 
     /// Whether a bare name is defined or declared with arity 0, or may have been meant to be.
     pub(super) fn is_nullary(&self, name: &str) -> bool {
-        self.table.get(name).is_some_and(|entry| match entry.meaning {
-            Meaning::Unknown => true,
-            Meaning::Undeclared | Meaning::Library(_) => false,
-            _ => entry.arity == Some(0),
-        })
+        self.table
+            .get(name)
+            .is_some_and(|entry| match entry.meaning {
+                Meaning::Unknown => true,
+                Meaning::Undeclared | Meaning::Library(_) => false,
+                _ => entry.arity == Some(0),
+            })
     }
 
     /// The arity of a symbol, if the program or the library gives it one.
     pub(super) fn known_arity(&self, name: Name) -> Option<usize> {
-        match self.table.get(name.text).filter(|_| name.style != Style::Dotted) {
-            Some(Entry { meaning: Meaning::Unknown, .. }) => Some(0),
+        match self
+            .table
+            .get(name.text)
+            .filter(|_| name.style != Style::Dotted)
+        {
+            Some(Entry {
+                meaning: Meaning::Unknown,
+                ..
+            }) => Some(0),
             Some(entry) => entry.arity,
             None => library(name).map(Prim::arity),
         }
@@ -178,9 +230,11 @@ impl<'a> Lowerer<'a, '_> {
                 self.report(unknown_library_name(name));
                 return Meaning::Unknown;
             }
-            (Style::Dotted, Some(prim)) => {
-                Entry { meaning: Meaning::Library(prim), arity: Some(prim.arity()), span: Span::NONE }
-            }
+            (Style::Dotted, Some(prim)) => Entry {
+                meaning: Meaning::Library(prim),
+                arity: Some(prim.arity()),
+                span: Span::NONE,
+            },
             _ => *self.table.entry(name.text).or_insert(Entry {
                 meaning: Meaning::Undeclared,
                 arity: Some(count),
@@ -209,10 +263,13 @@ impl<'a> Lowerer<'a, '_> {
     /// The run-time symbol for a name.
     #[inline(never)]
     pub(super) fn intern(&mut self, name: Name, shape: Shape) -> Symbol {
-        self.program.symbols.intern(name.text, shape).unwrap_or_else(|| {
-            self.report(table_is_full(name.span));
-            Symbol::ERROR
-        })
+        self.program
+            .symbols
+            .intern(name.text, shape)
+            .unwrap_or_else(|| {
+                self.report(table_is_full(name.span));
+                Symbol::ERROR
+            })
     }
 }
 
@@ -233,9 +290,13 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
     let error = match entry.meaning {
         Meaning::Library(_) if name.style == Style::Dotted => return error,
         Meaning::Library(_) if count > 0 => {
-            return error.help(format!("for a symbol of your own, declare `constructor {name:#}/{count};;`"));
+            return error.help(format!(
+                "for a symbol of your own, declare `constructor {name:#}/{count};;`"
+            ));
         }
-        Meaning::Library(_) | Meaning::Undeclared => error.also(entry.span, format!("here it has {wanted}")),
+        Meaning::Library(_) | Meaning::Undeclared => {
+            error.also(entry.span, format!("here it has {wanted}"))
+        }
         Meaning::Declared if arity == 0 => {
             let help = format!("give the arity in the declaration: `constructor {name:#}/{count}`");
             return error.also(entry.span, "declared here").help(help);
@@ -247,29 +308,38 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
         _ if count == 0 && name.style == Style::Quoted => {
             error.help(format!("write `@{name:#}` for the symbol itself"))
         }
-        _ if count == 0 => {
-            error.help(format!("write `?{name}` for a variable, or `@{name}` for the symbol itself"))
-        }
-        Meaning::Undeclared => {
-            error.help(format!("rename one, or let the arity vary: `{name:#}[{count}](…)`"))
-        }
+        _ if count == 0 => error.help(format!(
+            "write `?{name}` for a variable, or `@{name}` for the symbol itself"
+        )),
+        Meaning::Undeclared => error.help(format!(
+            "rename one, or let the arity vary: `{name:#}[{count}](…)`"
+        )),
         _ => error,
     }
 }
 
 fn unknown_library_name(name: Name) -> Diagnostic {
-    let names =
-        || Prim::ALL.iter().filter(|prim| prim.notation() == Notation::Library).map(|prim| prim.name());
+    let names = || {
+        Prim::ALL
+            .iter()
+            .filter(|prim| prim.notation() == Notation::Library)
+            .map(|prim| prim.name())
+    };
     let (family, member) = name.text.split_once('.').unwrap_or_default();
-    let relatives: Vec<_> =
-        names().filter(|other| other.split_once('.').is_some_and(|it| it.0 == family)).collect();
+    let relatives: Vec<_> = names()
+        .filter(|other| other.split_once('.').is_some_and(|it| it.0 == family))
+        .collect();
     let near = names().find(|&bare| bare == member && !relatives.is_empty());
     let help = match near.or_else(|| closest(name.text, names())) {
         Some(near) => format!("did you mean `{near}`?"),
-        None if relatives.is_empty() => "dotted names are reserved for the library; a child is `t[i]`".into(),
+        None if relatives.is_empty() => {
+            "dotted names are reserved for the library; a child is `t[i]`".into()
+        }
         None => format!("there are `{}`", relatives.join("`, `")),
     };
-    Diagnostic::error(format!("the library has no `{name}`")).at(name.span, "").help(help)
+    Diagnostic::error(format!("the library has no `{name}`"))
+        .at(name.span, "")
+        .help(help)
 }
 
 #[cfg(test)]

@@ -45,7 +45,15 @@ pub struct Unit<'a> {
 impl<'a> Unit<'a> {
     pub fn new(role: Role) -> Self {
         let (locals, variables, assigned) = Default::default();
-        Unit { role, locals, variables, expression: None, loops: 0, all_loops: 0, assigned }
+        Unit {
+            role,
+            locals,
+            variables,
+            expression: None,
+            loops: 0,
+            all_loops: 0,
+            assigned,
+        }
     }
 
     /// A new local that no name refers to.
@@ -55,14 +63,19 @@ impl<'a> Unit<'a> {
     }
 
     fn add(&mut self, name: Name<'a>) {
-        self.variables.insert(name.text, (Local::from_u32(self.locals.len() as u32), name.span));
+        self.variables.insert(
+            name.text,
+            (Local::from_u32(self.locals.len() as u32), name.span),
+        );
         self.locals.push(name.text.into());
     }
 
     /// The variable that a mention stands for, if it is one.
     pub fn variable(&self, name: Name) -> Option<Local> {
-        let variable =
-            self.variables.get(name.text).filter(|_| matches!(name.style, Style::Plain | Style::Marked));
+        let variable = self
+            .variables
+            .get(name.text)
+            .filter(|_| matches!(name.style, Style::Plain | Style::Marked));
         variable.map(|&(local, _)| local)
     }
 }
@@ -82,7 +95,10 @@ impl Usage<'_> {
         if self.is_marked {
             return remedy.into();
         }
-        format!("{remedy}; for a constant, declare `constructor {};;`", self.first)
+        format!(
+            "{remedy}; for a constant, declare `constructor {};;`",
+            self.first
+        )
     }
 
     fn never_assigned(&self, remedy: &str) -> Diagnostic {
@@ -167,7 +183,10 @@ impl<'a> Lowerer<'a, '_> {
         let count = usages.partition_point(|usage| usage.is_read_first);
         for usage in self.declare(usages) {
             let name = usage.first;
-            if self.inputs.is_some_and(|inputs| inputs.iter().all(|input| input != name.text)) {
+            if self
+                .inputs
+                .is_some_and(|inputs| inputs.iter().all(|input| input != name.text))
+            {
                 let how = if self.lasting.is_some() {
                     format!("{name} <- TERM")
                 } else {
@@ -180,11 +199,21 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Declares the variables of a rule. Those that it neither matches nor assigns are refused.
-    pub(super) fn declare_rule_variables(&mut self, patterns: &[Expr<'a>], code: [Option<&Expr<'a>>; 2]) {
+    pub(super) fn declare_rule_variables(
+        &mut self,
+        patterns: &[Expr<'a>],
+        code: [Option<&Expr<'a>>; 2],
+    ) {
         let usages = self.survey(patterns.iter().chain(code.into_iter().flatten()));
         let left_end = patterns.last().map_or(0, |last| last.span.end);
-        let matched = usages.iter().map(|usage| usage.first).take_while(|name| name.span.end <= left_end);
-        let matched: Vec<&str> = matched.map(|name| name.text).take(MOST_CANDIDATES).collect();
+        let matched = usages
+            .iter()
+            .map(|usage| usage.first)
+            .take_while(|name| name.span.end <= left_end);
+        let matched: Vec<&str> = matched
+            .map(|name| name.text)
+            .take(MOST_CANDIDATES)
+            .collect();
         for usage in self.declare(usages) {
             let name = usage.first;
             if name.span.end > left_end && self.is_whole {
@@ -194,7 +223,9 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 let message = format!("the variable `{name}` has no value in this rule");
                 self.report(
-                    Diagnostic::error(message).at(name.span, "neither matched nor assigned").help(help),
+                    Diagnostic::error(message)
+                        .at(name.span, "neither matched nor assigned")
+                        .help(help),
                 );
             }
         }
@@ -207,22 +238,43 @@ impl<'a> Lowerer<'a, '_> {
     {
         let mut survey = Survey::default();
         code.into_iter().for_each(|expr| survey.visit(expr));
-        for usage in survey.usages.iter_mut().filter(|_| self.unit.role == Role::Entry) {
-            if self.lasting.into_iter().flatten().any(|name| name == usage.first.text) {
+        for usage in survey
+            .usages
+            .iter_mut()
+            .filter(|_| self.unit.role == Role::Entry)
+        {
+            if self
+                .lasting
+                .into_iter()
+                .flatten()
+                .any(|name| name == usage.first.text)
+            {
                 (usage.is_marked, usage.is_read_first) = (true, true);
             }
         }
-        survey.usages.retain(|&Usage { first: Name { text, .. }, is_assigned, is_marked, .. }| {
-            (is_assigned || is_marked || has_variable_shape(text) && !self.is_nullary(text))
-                && !self.unit.variables.contains_key(text)
-        });
+        survey.usages.retain(
+            |&Usage {
+                 first: Name { text, .. },
+                 is_assigned,
+                 is_marked,
+                 ..
+             }| {
+                (is_assigned || is_marked || has_variable_shape(text) && !self.is_nullary(text))
+                    && !self.unit.variables.contains_key(text)
+            },
+        );
         survey.usages
     }
 
     /// Gives each variable a local, and returns those that are never assigned.
     fn declare(&mut self, mut usages: Vec<Usage<'a>>) -> Vec<Usage<'a>> {
         usages.iter().for_each(|usage| self.unit.add(usage.first));
-        self.census.begin_unit(self.unit.variables.iter().map(|(&name, &(_, span))| (name, span)));
+        self.census.begin_unit(
+            self.unit
+                .variables
+                .iter()
+                .map(|(&name, &(_, span))| (name, span)),
+        );
         usages.retain(|usage| !usage.is_assigned);
         usages
     }

@@ -77,7 +77,9 @@ impl<'a> Parser<'a, '_> {
             Some((form, level, right_level)) if level >= loosest => {
                 self.advance();
                 let right = self.operation(right_level)?;
-                if level == Level::Comparison && infix(self.peek()).is_some_and(|next| next.1 == level) {
+                if level == Level::Comparison
+                    && infix(self.peek()).is_some_and(|next| next.1 == level)
+                {
                     return Err(self.chained_comparison());
                 }
                 (form, right)
@@ -100,7 +102,9 @@ impl<'a> Parser<'a, '_> {
     fn primary(&mut self) -> Parsed<Expr<'a>> {
         match self.peek() {
             _ if let Some(starts) = self.spines.remove(&self.next) => self.spine(&starts),
-            Token::Name | Token::Quoted | Token::Dotted | Token::Wildcard | Token::Question => self.named(),
+            Token::Name | Token::Quoted | Token::Dotted | Token::Wildcard | Token::Question => {
+                self.named()
+            }
             Token::OpenParen | Token::OpenAngle | Token::OpenBracket => self.elements(),
             Token::OpenFloor => self.rounding(Prim::Floor),
             Token::OpenCeil => self.rounding(Prim::Ceil),
@@ -119,9 +123,8 @@ impl<'a> Parser<'a, '_> {
                 return self.node(Form::String(contents), &[], first);
             }
             Token::At => return self.top(),
-            Token::Number => {
-                spelling::number(self.slice(first), first, self.arena).map_err(|error| self.report(error))?
-            }
+            Token::Number => spelling::number(self.slice(first), first, self.arena)
+                .map_err(|error| self.report(error))?,
             Token::Inf => Form::Float(f64::INFINITY.to_bits()),
             Token::Nan => Form::Float(f64::NAN.to_bits()),
             Token::True => Form::Reserved(Value::TRUE),
@@ -207,14 +210,22 @@ impl<'a> Parser<'a, '_> {
                     self.eat(Token::Comma);
                 }
                 self.close(open, None)?;
-                return Ok(if sizes == 0 { Form::Fill(name) } else { Form::SizedFill(name) });
+                return Ok(if sizes == 0 {
+                    Form::Fill(name)
+                } else {
+                    Form::SizedFill(name)
+                });
             }
             if !comma {
                 break;
             }
         }
         self.close(open, Some(','))?;
-        Ok(if sizes == 0 { Form::Apply(name) } else { Form::Sized(name) })
+        Ok(if sizes == 0 {
+            Form::Apply(name)
+        } else {
+            Form::Sized(name)
+        })
     }
 
     #[cold]

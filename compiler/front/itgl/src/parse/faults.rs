@@ -30,11 +30,18 @@ impl Parser<'_, '_> {
     #[inline(never)]
     pub(super) fn not_a_name(&mut self, expected: &str) -> Reported {
         let text = self.slice(self.span());
-        if Token::keyword(text).is_some() { self.keyword_as_name() } else { self.unexpected(expected) }
+        if Token::keyword(text).is_some() {
+            self.keyword_as_name()
+        } else {
+            self.unexpected(expected)
+        }
     }
 
     fn keyword_as_name(&mut self) -> Reported {
-        let message = format!("`{}` is a keyword, so it cannot be a name", self.slice(self.span()));
+        let message = format!(
+            "`{}` is a keyword, so it cannot be a name",
+            self.slice(self.span())
+        );
         let help = "choose another name; a symbol may keep this one between backquotes";
         self.report(Diagnostic::error(message).at(self.span(), "").help(help))
     }
@@ -57,7 +64,9 @@ impl Parser<'_, '_> {
             }
             Token::Dot => "a `.` ends the program, so nothing may follow it",
             Token::Semicolon | Token::EndOfItem if self.next == self.opening => "remove it",
-            token if token.begins_item() && !self.begins_item_at(self.next) => return self.keyword_as_name(),
+            token if token.begins_item() && !self.begins_item_at(self.next) => {
+                return self.keyword_as_name();
+            }
             _ => return self.unexpected("an expression"),
         };
         self.unexpected_with("an expression", help)
@@ -72,7 +81,9 @@ impl Parser<'_, '_> {
             return self.keyword_as_name();
         }
         if self.at_boundary() || self.peek().begins_item() {
-            let mut error = self.mismatch(&format!("`{closer}`")).also(opened, "this is still open");
+            let mut error = self
+                .mismatch(&format!("`{closer}`"))
+                .also(opened, "this is still open");
             if self.peek() == Token::EndOfItem && or == Some(';') {
                 error = error.note("`;;` ends a whole item; a single `;` separates statements");
             }
@@ -82,7 +93,9 @@ impl Parser<'_, '_> {
         let error = self.mismatch(&expected);
         self.blame(match (self.peek(), or) {
             (Token::Assign, _) => return self.misplaced_assignment(&expected),
-            (Token::Comma, None) if opener == Token::OpenBracket => error.help("index twice: `x[i][j]`"),
+            (Token::Comma, None) if opener == Token::OpenBracket => {
+                error.help("index twice: `x[i][j]`")
+            }
             (Token::Semicolon, Some(',')) if opener == Token::OpenBrace => {
                 error.help("commas separate rules")
             }
@@ -99,18 +112,27 @@ impl Parser<'_, '_> {
     pub(super) fn unended_item(&mut self) -> Reported {
         let error = match self.peek() {
             Token::Assign => return self.misplaced_assignment("`;;`"),
-            Token::Semicolon => self.mismatch("`;;`").help("every definition and entry term ends with `;;`"),
-            token if token.closes() => self.mismatch("`;;`").note("nothing is open for it to close"),
-            token if token.begins_item() || self.on_new_line() => Diagnostic::error("a `;;` is missing")
-                .at(self.after_last(), "expected `;;` here")
+            Token::Semicolon => self
+                .mismatch("`;;`")
                 .help("every definition and entry term ends with `;;`"),
+            token if token.closes() => self
+                .mismatch("`;;`")
+                .note("nothing is open for it to close"),
+            token if token.begins_item() || self.on_new_line() => {
+                Diagnostic::error("a `;;` is missing")
+                    .at(self.after_last(), "expected `;;` here")
+                    .help("every definition and entry term ends with `;;`")
+            }
             _ => self.mismatch("`;;`"),
         };
         self.blame(error)
     }
 
     fn misplaced_assignment(&mut self, expected: &str) -> Reported {
-        self.unexpected_with(expected, "an assignment is a statement of its own, between `{` and `}`")
+        self.unexpected_with(
+            expected,
+            "an assignment is a statement of its own, between `{` and `}`",
+        )
     }
 
     #[inline(never)]
@@ -132,16 +154,27 @@ impl Parser<'_, '_> {
             Style::Quoted => "backquotes make a symbol",
             Style::Dotted => "dotted names are reserved for the library",
         };
-        Err(self.report(Diagnostic::error(format!("`{name}` cannot name a variable")).at(name.span, why)))
+        Err(self.report(
+            Diagnostic::error(format!("`{name}` cannot name a variable")).at(name.span, why),
+        ))
     }
 
     /// Whether a line ends between the last token and the next.
     pub(super) fn on_new_line(&self) -> bool {
-        self.next > 0 && self.slice(Span { start: self.last().1.end, end: self.span().start }).contains('\n')
+        self.next > 0
+            && self
+                .slice(Span {
+                    start: self.last().1.end,
+                    end: self.span().start,
+                })
+                .contains('\n')
     }
 
     fn after_last(&self) -> Span {
-        Span { start: self.last().1.end, end: self.last().1.end }
+        Span {
+            start: self.last().1.end,
+            end: self.last().1.end,
+        }
     }
 
     fn mismatch(&self, expected: &str) -> Diagnostic {
@@ -164,15 +197,18 @@ impl Parser<'_, '_> {
         if token == Token::Stray {
             return Some(habits::stray(self.slice(span), span));
         }
-        if token == Token::Dot && self.last().0 == Token::Number && self.last().1.end == span.start {
+        if token == Token::Dot && self.last().0 == Token::Number && self.last().1.end == span.start
+        {
             let error = Diagnostic::error("this point has no digit after it").at(span, "");
             return Some(error.help("write a float like `1.0`"));
         }
-        [self.opening, self.next.saturating_sub(1), self.next].into_iter().find_map(|index| {
-            let (token, span) = self.tokens[index];
-            (token == Token::Name && self.stands_like_a_keyword(index))
-                .then(|| habits::foreign_word(self.slice(span), span))?
-        })
+        [self.opening, self.next.saturating_sub(1), self.next]
+            .into_iter()
+            .find_map(|index| {
+                let (token, span) = self.tokens[index];
+                (token == Token::Name && self.stands_like_a_keyword(index))
+                    .then(|| habits::foreign_word(self.slice(span), span))?
+            })
     }
 
     /// Whether a name is placed as no variable would be. `end` and `done` are good names too.
@@ -185,7 +221,9 @@ impl Parser<'_, '_> {
             return index + 1 == self.next && after != Token::Assign
                 || after == Token::OpenParen && self.last().0 == Token::CloseParen;
         }
-        matches!(self.tokens[index.saturating_sub(1)].0, Token::Then | Token::Else | Token::CloseBrace)
-            && !self.on_new_line()
+        matches!(
+            self.tokens[index.saturating_sub(1)].0,
+            Token::Then | Token::Else | Token::CloseBrace
+        ) && !self.on_new_line()
     }
 }

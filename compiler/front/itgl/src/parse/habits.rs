@@ -7,7 +7,8 @@ use crate::token::Token;
 /// The refusal of text that is no token.
 pub fn stray(text: &str, span: Span) -> Diagnostic {
     let foreign = |help: &str| (format!("`{text}` is not part of ITGL"), help.to_string());
-    let lookalike = |what: &str, plain: &str| (format!("`{text}` is {what}"), format!("write `{plain}`"));
+    let lookalike =
+        |what: &str, plain: &str| (format!("`{text}` is {what}"), format!("write `{plain}`"));
     let (message, help) = match text {
         "“" | "”" | "„" | "«" | "»" => lookalike("a typographic quote", "\""),
         "‘" | "’" | "′" => (
@@ -38,16 +39,23 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
         ">>" => foreign("write `bit.shr(x, n)`"),
         "/*" => foreign("a comment starts with `#` or `//` and runs to the end of the line"),
         ".." => foreign("an ellipsis has three dots, and a loop counts with `for i = 1 to n`"),
-        ":" => foreign("write `<-` or `:=` to assign; a block is in braces, and nothing has a declared type"),
+        ":" => foreign(
+            "write `<-` or `:=` to assign; a block is in braces, and nothing has a declared type",
+        ),
         "⊥" => foreign("the bottoms are `⊥u`, `⊥err` and `⊥n`"),
-        "\0" => ("this is not text: it holds a zero byte".into(), "save the file as UTF-8".into()),
+        "\0" => (
+            "this is not text: it holds a zero byte".into(),
+            "save the file as UTF-8".into(),
+        ),
         _ => match text.chars().next().unwrap_or_default() {
-            c @ '！'..='～' => {
-                lookalike("a full-width character", &char::from((c as u32 - 0xFEE0) as u8).to_string())
-            }
-            c if is_invisible(c) => {
-                (format!("there is an invisible character here, U+{:04X}", c as u32), "delete it".into())
-            }
+            c @ '！'..='～' => lookalike(
+                "a full-width character",
+                &char::from((c as u32 - 0xFEE0) as u8).to_string(),
+            ),
+            c if is_invisible(c) => (
+                format!("there is an invisible character here, U+{:04X}", c as u32),
+                "delete it".into(),
+            ),
             _ => foreign("any text can be a symbol if it is between backquotes"),
         },
     };
@@ -61,8 +69,17 @@ fn is_invisible(c: char) -> bool {
 }
 
 /// The keywords that are long enough for a misspelling to be told from an ordinary name.
-const LONG_KEYWORDS: [&str; 9] =
-    ["procedure", "rewrite", "compiled", "constructor", "import", "return", "while", "until", "downto"];
+const LONG_KEYWORDS: [&str; 9] = [
+    "procedure",
+    "rewrite",
+    "compiled",
+    "constructor",
+    "import",
+    "return",
+    "while",
+    "until",
+    "downto",
+];
 
 /// The refusal of a name that stands where another language would have a keyword, if it is one.
 pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
@@ -78,10 +95,14 @@ pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
         "def" | "function" | "func" | "fun" | "fn" | "proc" => {
             "write `procedure f(x) {statements} result`".into()
         }
-        "let" | "var" | "const" | "local" | "int" => "variables are not declared: write `x <- value`".into(),
+        "let" | "var" | "const" | "local" | "int" => {
+            "variables are not declared: write `x <- value`".into()
+        }
         "repeat" => "write `do {…} until condition`".into(),
         "foreach" => "write `for i = 1 to arity(t) do {…}`".into(),
-        "match" | "switch" | "case" => "match patterns with `rewrite f {f(pattern) -> result, …}`".into(),
+        "match" | "switch" | "case" => {
+            "match patterns with `rewrite f {f(pattern) -> result, …}`".into()
+        }
         "include" | "require" => "write `import \"file.itgl\"`".into(),
         "div" => "write `/`, which rounds down on integers".into(),
         "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits".into(),
@@ -90,7 +111,11 @@ pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
             closest(word, LONG_KEYWORDS).filter(|&near| word.len() > 4 && near != word)?
         ),
     };
-    Some(Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "").help(help))
+    Some(
+        Diagnostic::error(format!("`{word}` is not a keyword"))
+            .at(span, "")
+            .help(help),
+    )
 }
 
 fn is_loop_word(word: &str) -> bool {

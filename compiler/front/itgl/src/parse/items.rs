@@ -15,14 +15,22 @@ impl<'a> Parser<'a, '_> {
         let mut items = Vec::new();
         while !self.at_end() {
             if self.errors.len() >= MOST_ERRORS {
-                items.push(Item { kind: ItemKind::Unread, span: self.span() });
+                items.push(Item {
+                    kind: ItemKind::Unread,
+                    span: self.span(),
+                });
                 break;
             }
             let (begin, first) = (self.next, self.span());
             self.opening = begin;
-            let kind = self.item().and_then(|kind| self.end_of_item().map(|()| kind));
+            let kind = self
+                .item()
+                .and_then(|kind| self.end_of_item().map(|()| kind));
             let kind = kind.unwrap_or_else(|_| self.recover(begin));
-            items.push(Item { kind, span: first.to(first.max(self.last().1)) });
+            items.push(Item {
+                kind,
+                span: first.to(first.max(self.last().1)),
+            });
             self.eat(Token::EndOfItem);
         }
         items
@@ -38,7 +46,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn end_of_item(&mut self) -> Parsed<()> {
-        if self.at_end_of_item() { Ok(()) } else { Err(self.unended_item()) }
+        if self.at_end_of_item() {
+            Ok(())
+        } else {
+            Err(self.unended_item())
+        }
     }
 
     fn item(&mut self) -> Parsed<ItemKind<'a>> {
@@ -48,7 +60,11 @@ impl<'a> Parser<'a, '_> {
             Token::Compiled => Self::compiled,
             Token::Constructor => Self::constructors,
             Token::Cache => |parser| parser.policy().map(ItemKind::Cache),
-            Token::Import => |parser| parser.string("a path in double quotes").map(ItemKind::Import),
+            Token::Import => |parser| {
+                parser
+                    .string("a path in double quotes")
+                    .map(ItemKind::Import)
+            },
             _ => return Ok(ItemKind::Entry(self.arena.alloc(self.expr()?))),
         };
         self.advance();
@@ -57,9 +73,14 @@ impl<'a> Parser<'a, '_> {
 
     fn procedure(&mut self) -> Parsed<ItemKind<'a>> {
         let name = self.symbol("the procedure's name")?;
-        let parameters = if self.peek() == Token::OpenParen { self.parameters()? } else { &[] };
+        let parameters = if self.peek() == Token::OpenParen {
+            self.parameters()?
+        } else {
+            &[]
+        };
         if self.peek() != Token::OpenBrace {
-            let shape = "write `procedure f(x) {statements} result`; the braces are needed even if empty";
+            let shape =
+                "write `procedure f(x) {statements} result`; the braces are needed even if empty";
             return Err(self.unexpected_with("`{`", shape));
         }
         let body = self.block()?;
@@ -68,7 +89,12 @@ impl<'a> Parser<'a, '_> {
             || self.peek().begins_item()
             || self.peek() == Token::Semicolon;
         let result = if ends { None } else { Some(self.expr()?) };
-        Ok(ItemKind::Procedure(self.arena.alloc(Procedure { name, parameters, body, result })))
+        Ok(ItemKind::Procedure(self.arena.alloc(Procedure {
+            name,
+            parameters,
+            body,
+            result,
+        })))
     }
 
     fn parameters(&mut self) -> Parsed<&'a [Name<'a>]> {
@@ -89,12 +115,20 @@ impl<'a> Parser<'a, '_> {
         let left = self.expr();
         self.spines = spines;
         let left = left?;
-        let guard = if self.eat(Token::When) { Some(self.expr()?) } else { None };
+        let guard = if self.eat(Token::When) {
+            Some(self.expr()?)
+        } else {
+            None
+        };
         if !self.eat(Token::Arrow) {
             let shape = "a rule is `f(pattern) -> result` or `f(pattern) when guard -> result`";
             return Err(self.unexpected_with("`->`", shape));
         }
-        Ok(Rule { left, guard, right: self.expr()? })
+        Ok(Rule {
+            left,
+            guard,
+            right: self.expr()?,
+        })
     }
 
     fn compiled(&mut self) -> Parsed<ItemKind<'a>> {
@@ -108,12 +142,26 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected_with("`->`", SHAPE));
         }
         let result = self.variable("a name for the result")?;
-        let condition = if self.eat(Token::Where) { Some(self.expr()?) } else { None };
-        let host = if self.peek() == Token::Extern { Some(self.host()?) } else { None };
+        let condition = if self.eat(Token::Where) {
+            Some(self.expr()?)
+        } else {
+            None
+        };
+        let host = if self.peek() == Token::Extern {
+            Some(self.host()?)
+        } else {
+            None
+        };
         if condition.is_none() && host.is_none() {
             return Err(self.unexpected_with("`where` or `extern`", SHAPE));
         }
-        Ok(ItemKind::Compiled(self.arena.alloc(Compiled { name, parameters, result, condition, host })))
+        Ok(ItemKind::Compiled(self.arena.alloc(Compiled {
+            name,
+            parameters,
+            result,
+            condition,
+            host,
+        })))
     }
 
     fn host(&mut self) -> Parsed<Extern<'a>> {
@@ -125,7 +173,12 @@ impl<'a> Parser<'a, '_> {
         let parameters = self.list(Self::host_type)?;
         self.expect(Token::Arrow, "`->` and the result's type")?;
         let result = self.host_type()?;
-        Ok(Extern { symbol, parameters, result, span: first.to(self.last().1) })
+        Ok(Extern {
+            symbol,
+            parameters,
+            result,
+            span: first.to(self.last().1),
+        })
     }
 
     fn host_type(&mut self) -> Parsed<Type> {
@@ -145,11 +198,22 @@ impl<'a> Parser<'a, '_> {
         loop {
             let name = self.symbol("a constructor's name")?;
             if self.peek() == Token::OpenParen {
-                return Err(self.unexpected_with("`/`", "give only the arity, as in `constructor cons/2`"));
+                return Err(
+                    self.unexpected_with("`/`", "give only the arity, as in `constructor cons/2`")
+                );
             }
-            declared.push((name, if self.eat(Token::Slash) { self.arity()? } else { 0 }));
+            declared.push((
+                name,
+                if self.eat(Token::Slash) {
+                    self.arity()?
+                } else {
+                    0
+                },
+            ));
             if !self.eat(Token::Comma) {
-                return Ok(ItemKind::Constructors(self.arena.alloc_slice_copy(&declared)));
+                return Ok(ItemKind::Constructors(
+                    self.arena.alloc_slice_copy(&declared),
+                ));
             }
         }
     }

@@ -27,7 +27,12 @@ use crate::token::{Token, tokenize};
 pub use policy::parse_policy;
 
 /// Parses a text whose first byte is at offset `start`, adding its syntax errors to `diagnostics`.
-pub fn parse<'a>(text: &str, start: u32, arena: &'a Bump, diagnostics: &mut Vec<Diagnostic>) -> File<'a> {
+pub fn parse<'a>(
+    text: &str,
+    start: u32,
+    arena: &'a Bump,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> File<'a> {
     let (tokens, comments) = tokenize(text, start);
     let mut parser = Parser::new(text, start, tokens, arena);
     let items = arena.alloc_slice_copy(&parser.items());
@@ -35,12 +40,23 @@ pub fn parse<'a>(text: &str, start: u32, arena: &'a Bump, diagnostics: &mut Vec<
         && let Some(refusal) = foreign_format(text, start)
     {
         // Whatever happened to parse means nothing, and would only raise more errors.
-        let unread = Item { kind: ItemKind::Unread, span: refusal.span().unwrap_or(Span::NONE) };
+        let unread = Item {
+            kind: ItemKind::Unread,
+            span: refusal.span().unwrap_or(Span::NONE),
+        };
         diagnostics.push(refusal);
-        return File { items: arena.alloc_slice_copy(&[unread]), comments: &[], long_list: None };
+        return File {
+            items: arena.alloc_slice_copy(&[unread]),
+            comments: &[],
+            long_list: None,
+        };
     }
     diagnostics.append(&mut parser.errors);
-    File { items, comments: arena.alloc_slice_copy(&comments), long_list: parser.long_list }
+    File {
+        items,
+        comments: arena.alloc_slice_copy(&comments),
+        long_list: parser.long_list,
+    }
 }
 
 /// Proof that an error has been recorded.
@@ -89,7 +105,9 @@ impl<'a, 't> Parser<'a, 't> {
 
     /// The token after the next.
     fn peek_second(&self) -> Token {
-        self.tokens.get(self.next + 1).map_or(Token::End, |&(token, _)| token)
+        self.tokens
+            .get(self.next + 1)
+            .map_or(Token::End, |&(token, _)| token)
     }
 
     /// The place of the next token.
@@ -129,20 +147,34 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn expect(&mut self, token: Token, expected: &str) -> Parsed<Span> {
-        if self.peek() == token { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
+        if self.peek() == token {
+            Ok(self.advance())
+        } else {
+            Err(self.unexpected(expected))
+        }
     }
 
     /// Takes the bracket that closes the token with index `open`. `or` is what else could come next.
     fn close(&mut self, open: usize, or: Option<char>) -> Parsed<()> {
-        if self.eat_closer(open) { Ok(()) } else { Err(self.unclosed(open, or)) }
+        if self.eat_closer(open) {
+            Ok(())
+        } else {
+            Err(self.unclosed(open, or))
+        }
     }
 
     fn eat_closer(&mut self, open: usize) -> bool {
-        self.tokens[open].0.closer().is_some_and(|(closer, _)| self.eat(closer))
+        self.tokens[open]
+            .0
+            .closer()
+            .is_some_and(|(closer, _)| self.eat(closer))
     }
 
     /// Elements with commas between them, from the opening bracket that is next to its partner.
-    fn list<T: Copy>(&mut self, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
+    fn list<T: Copy>(
+        &mut self,
+        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
         let open = self.next;
         self.advance();
         let mut elements = Vec::new();
@@ -192,7 +224,12 @@ impl<'a, 't> Parser<'a, 't> {
         if height as usize > MAX_NESTING {
             return Err(self.report_depth(span));
         }
-        Ok(Expr { form, parts: self.arena.alloc_slice_copy(parts), span, height })
+        Ok(Expr {
+            form,
+            parts: self.arena.alloc_slice_copy(parts),
+            span,
+            height,
+        })
     }
 
     /// A name in any style.
@@ -210,10 +247,16 @@ impl<'a, 't> Parser<'a, 't> {
             _ => return Err(self.not_a_name(expected)),
         };
         let text = match style {
-            Style::Quoted => spelling::quoted(text, first, self.arena).map_err(|error| self.report(error))?,
+            Style::Quoted => {
+                spelling::quoted(text, first, self.arena).map_err(|error| self.report(error))?
+            }
             _ => spelling::name(text, self.arena),
         };
-        Ok(Name { text, style, span: first.to(self.advance()) })
+        Ok(Name {
+            text,
+            style,
+            span: first.to(self.advance()),
+        })
     }
 
     /// A name that a program may give to a symbol.
@@ -247,6 +290,7 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     fn arity(&mut self) -> Parsed<u32> {
-        self.count("an arity", itgl_runtime::layout::MAX_ARITY as u64).map(|arity| arity as u32)
+        self.count("an arity", itgl_runtime::layout::MAX_ARITY as u64)
+            .map(|arity| arity as u32)
     }
 }

@@ -13,13 +13,21 @@ const SHAPE: &str = "a policy is `none`, or else `all` or a list of symbols foll
 pub fn parse_policy(text: &str) -> Result<itgl_runtime::Policy, String> {
     let arena = Bump::new();
     let mut parser = Parser::new(text, 1, tokenize(text, 1).0, &arena);
-    let policy = parser.policy().and_then(|policy| parser.expect(Token::End, "nothing more").map(|_| policy));
-    policy.map(Into::into).map_err(|_| format!("{}; {SHAPE}", parser.errors[0].message()))
+    let policy = parser
+        .policy()
+        .and_then(|policy| parser.expect(Token::End, "nothing more").map(|_| policy));
+    policy
+        .map(Into::into)
+        .map_err(|_| format!("{}; {SHAPE}", parser.errors[0].message()))
 }
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn policy(&mut self) -> Parsed<Policy<'a>> {
-        let mut policy = Policy { names: None, depth: None, arity: None };
+        let mut policy = Policy {
+            names: None,
+            depth: None,
+            arity: None,
+        };
         if self.eat_word("none") {
             policy.names = Some(&[]);
         } else {

@@ -14,7 +14,9 @@ impl<'a> Parser<'a, '_> {
         let names: Vec<Name> = match self.tokens[begin].0 {
             Token::Import => return ItemKind::Unread,
             Token::Constructor => names.collect(),
-            Token::Procedure | Token::Rewrite | Token::Compiled => names.next().into_iter().collect(),
+            Token::Procedure | Token::Rewrite | Token::Compiled => {
+                names.next().into_iter().collect()
+            }
             // Two names in a row are a definition with a wrong keyword, such as `function f`.
             Token::Name => self.name_at(begin + 1).into_iter().collect(),
             _ => Vec::new(),
@@ -37,7 +39,9 @@ impl<'a> Parser<'a, '_> {
                 }
                 Token::EndOfItem if open_braces == 0 => return index,
                 Token::EndOfItem => end_if_unclosed = end_if_unclosed.or(Some(index)),
-                _ if index > begin && self.begins_item_at(index) => return end_if_unclosed.unwrap_or(index),
+                _ if index > begin && self.begins_item_at(index) => {
+                    return end_if_unclosed.unwrap_or(index);
+                }
                 _ => {}
             }
         }
@@ -47,14 +51,20 @@ impl<'a> Parser<'a, '_> {
     /// Whether this token begins an item, rather than being a keyword that was taken for a name.
     pub(super) fn begins_item_at(&self, index: usize) -> bool {
         self.tokens[index].0.begins_item()
-            && matches!(self.tokens[index + 1].0, Token::Name | Token::Quoted | Token::String)
+            && matches!(
+                self.tokens[index + 1].0,
+                Token::Name | Token::Quoted | Token::String
+            )
     }
 
     pub(super) fn name_at(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.tokens[index];
         let (text, style) = match token {
             Token::Name => (spelling::name(self.slice(span), self.arena), Style::Plain),
-            Token::Quoted => (spelling::quoted(self.slice(span), span, self.arena).ok()?, Style::Quoted),
+            Token::Quoted => (
+                spelling::quoted(self.slice(span), span, self.arena).ok()?,
+                Style::Quoted,
+            ),
             _ => return None,
         };
         Some(Name { text, style, span })

@@ -35,7 +35,12 @@ pub struct Unit<'a> {
 }
 
 /// What stands for any expression.
-const HOLE: Expr = Expr { form: Form::Tuple, parts: &[], span: Span::NONE, height: 1 };
+const HOLE: Expr = Expr {
+    form: Form::Tuple,
+    parts: &[],
+    span: Span::NONE,
+    height: 1,
+};
 
 /// What is known of the brackets at a token.
 #[derive(Clone, Copy, Default)]
@@ -58,7 +63,10 @@ pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
     let mut parser = Parser::new(text, start, tokenize(text, start).0, arena);
     mark_loop_words(&mut parser);
     let (keyword, end) = (parser.peek(), parser.tokens.len() - 1);
-    let sketcher = Sketcher { nesting: nesting(&parser.tokens), parser };
+    let sketcher = Sketcher {
+        nesting: nesting(&parser.tokens),
+        parser,
+    };
     let units = match keyword {
         Token::Procedure | Token::Compiled => vec![sketcher.definition(end)],
         Token::Rewrite => sketcher.rules(end),
@@ -75,7 +83,8 @@ fn mark_loop_words(parser: &mut Parser) {
     for index in 0..parser.tokens.len() {
         let (token, span) = parser.tokens[index];
         in_head = token == For || in_head && !matches!(token, Do | Semicolon);
-        let follows_operand = before.closes() || matches!(before, Name | Quoted | Number | String | Inf);
+        let follows_operand =
+            before.closes() || matches!(before, Name | Quoted | Number | String | Inf);
         if in_head && follows_operand && matches!(parser.slice(span), "step" | "to" | "downto") {
             parser.tokens[index].0 = Until;
         }
@@ -89,11 +98,18 @@ fn nesting(tokens: &[(Token, Span)]) -> Vec<Nesting> {
     let mut open: Vec<usize> = Vec::new();
     for (index, &(token, _)) in tokens.iter().enumerate() {
         if matches!(token, Token::Semicolon | Token::CloseBrace) {
-            while open.pop_if(|&mut last| tokens[last].0 != Token::OpenBrace).is_some() {}
+            while open
+                .pop_if(|&mut last| tokens[last].0 != Token::OpenBrace)
+                .is_some()
+            {}
         }
         nesting[index].around = open.last().copied();
         if let Some(&last) = open.last() {
-            if tokens[last].0.closer().is_some_and(|(closer, _)| closer == token) {
+            if tokens[last]
+                .0
+                .closer()
+                .is_some_and(|(closer, _)| closer == token)
+            {
                 nesting[last].partner = Some(index);
                 open.pop();
             } else if index == last + 1 || tokens[index - 1].0 == Token::Comma {
@@ -109,34 +125,49 @@ fn nesting(tokens: &[(Token, Span)]) -> Vec<Nesting> {
 
 impl<'a> Sketcher<'a, '_> {
     fn token(&self, index: usize) -> Token {
-        self.parser.tokens.get(index).map_or(Token::End, |&(token, _)| token)
+        self.parser
+            .tokens
+            .get(index)
+            .map_or(Token::End, |&(token, _)| token)
     }
 
     fn before(&self, index: usize) -> Token {
-        index.checked_sub(1).map_or(Token::End, |index| self.token(index))
+        index
+            .checked_sub(1)
+            .map_or(Token::End, |index| self.token(index))
     }
 
     /// The token after the partner of an opening bracket.
     fn after_partner(&self, open: usize) -> Token {
-        self.nesting[open].partner.map_or(Token::End, |close| self.token(close + 1))
+        self.nesting[open]
+            .partner
+            .map_or(Token::End, |close| self.token(close + 1))
     }
 
     fn span(&self, tokens: Range<usize>) -> Span {
-        self.parser.tokens[tokens.start].1.to(self.parser.tokens[tokens.end - 1].1)
+        self.parser.tokens[tokens.start]
+            .1
+            .to(self.parser.tokens[tokens.end - 1].1)
     }
 
     fn name(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.parser.tokens[index];
         if matches!(token, Token::Dotted | Token::Wildcard) {
-            let style = if token == Token::Dotted { Style::Dotted } else { Style::Wildcard };
+            let style = if token == Token::Dotted {
+                Style::Dotted
+            } else {
+                Style::Wildcard
+            };
             let text = self.parser.arena.alloc_str(self.parser.slice(span));
             return Some(Name { text, style, span });
         }
         let name = self.parser.name_at(index)?;
         Some(match (self.before(index), token) {
-            (Token::Question, Token::Name) => {
-                Name { style: Style::Marked, span: self.span(index - 1..index + 1), ..name }
-            }
+            (Token::Question, Token::Name) => Name {
+                style: Style::Marked,
+                span: self.span(index - 1..index + 1),
+                ..name
+            },
             _ => name,
         })
     }
@@ -146,16 +177,23 @@ impl<'a> Sketcher<'a, '_> {
         let first = |wanted: &[Token]| (1..end).find(|&index| wanted.contains(&self.token(index)));
         let header = first(&[CloseParen, OpenBrace, Arrow, Where, Extern]).unwrap_or(end);
         let open = first(&[OpenParen]).unwrap_or(header);
-        let variable = |index| self.name(index).filter(|_| matches!(self.token(index), Name | Wildcard));
+        let variable = |index| {
+            self.name(index)
+                .filter(|_| matches!(self.token(index), Name | Wildcard))
+        };
         let arrow = (header..end.min(header + 2)).find(|&index| self.token(index) == Arrow);
         let result = arrow.and_then(|arrow| variable(arrow + 1));
-        let body = arrow.filter(|_| result.is_some()).map_or(header, |arrow| arrow + 2);
+        let body = arrow
+            .filter(|_| result.is_some())
+            .map_or(header, |arrow| arrow + 2);
         Unit {
             span: self.span(0..end),
             parameters: (open..header).filter_map(variable).collect(),
             result,
             left: None,
-            code: (body..first(&[Extern]).unwrap_or(end)).filter_map(|index| self.mention(index)).collect(),
+            code: (body..first(&[Extern]).unwrap_or(end))
+                .filter_map(|index| self.mention(index))
+                .collect(),
         }
     }
 
@@ -163,10 +201,13 @@ impl<'a> Sketcher<'a, '_> {
     /// begins at a call on a right side that an arrow or `when` follows.
     fn rules(&self, end: usize) -> Vec<Unit<'a>> {
         let brace = (1..end).find(|&index| self.token(index) == Token::OpenBrace);
-        let Some(brace) = brace else { return Vec::new() };
+        let Some(brace) = brace else {
+            return Vec::new();
+        };
         let (mut starts, mut in_result) = (Vec::new(), false);
         for index in brace + 1..end {
-            let is_listed = self.before(index) == Token::Comma && self.nesting[index].around == Some(brace);
+            let is_listed =
+                self.before(index) == Token::Comma && self.nesting[index].around == Some(brace);
             let is_left_side = matches!(self.token(index), Token::Name | Token::Quoted)
                 && self.token(index + 1) == Token::OpenParen
                 && matches!(self.after_partner(index + 1), Token::Arrow | Token::When);
@@ -178,17 +219,32 @@ impl<'a> Sketcher<'a, '_> {
         }
         starts.push(end);
         let rule = |tokens: Range<usize>| {
-            let arrow =
-                tokens.clone().skip(1).find(|&index| matches!(self.token(index), Token::Arrow | Token::When));
-            Unit { left: Some(self.span(tokens.start..arrow.unwrap_or(tokens.end))), ..self.unit(tokens) }
+            let arrow = tokens
+                .clone()
+                .skip(1)
+                .find(|&index| matches!(self.token(index), Token::Arrow | Token::When));
+            Unit {
+                left: Some(self.span(tokens.start..arrow.unwrap_or(tokens.end))),
+                ..self.unit(tokens)
+            }
         };
         let ranges = starts.windows(2).map(|pair| pair[0]..pair[1]);
-        ranges.filter(|tokens| self.token(tokens.start) != Token::CloseBrace).map(rule).collect()
+        ranges
+            .filter(|tokens| self.token(tokens.start) != Token::CloseBrace)
+            .map(rule)
+            .collect()
     }
 
     fn unit(&self, tokens: Range<usize>) -> Unit<'a> {
-        let code = tokens.clone().filter_map(|index| self.mention(index)).collect();
-        Unit { span: self.span(tokens), code, ..Unit::default() }
+        let code = tokens
+            .clone()
+            .filter_map(|index| self.mention(index))
+            .collect();
+        Unit {
+            span: self.span(tokens),
+            code,
+            ..Unit::default()
+        }
     }
 
     /// The smallest expression that uses a name as this token does.
@@ -204,13 +260,16 @@ impl<'a> Sketcher<'a, '_> {
             height: 2,
         };
         let is_in_targets = matches!(after, Comma | CloseParen | CloseAngle)
-            && self.nesting[index]
-                .around
-                .is_some_and(|open| self.token(open) != OpenBracket && self.after_partner(open) == Assign);
+            && self.nesting[index].around.is_some_and(|open| {
+                self.token(open) != OpenBracket && self.after_partner(open) == Assign
+            });
         Some(match (before, after) {
             (At, OpenBracket) => expr(Form::Top(name, Some(0)), &[]),
             (At, _) => expr(Form::Top(name, None), &[]),
-            (_, OpenParen) => expr(Form::Apply(name), &vec![HOLE; self.nesting[index + 1].elements]),
+            (_, OpenParen) => expr(
+                Form::Apply(name),
+                &vec![HOLE; self.nesting[index + 1].elements],
+            ),
             (_, OpenBracket) if self.after_partner(index + 1) == OpenParen => {
                 expr(Form::Sized(name), &[HOLE])
             }

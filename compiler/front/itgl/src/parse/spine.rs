@@ -27,14 +27,26 @@ const STRETCH: usize = 100;
 pub fn find(tokens: &[(Token, Span)]) -> FxHashMap<usize, Vec<usize>> {
     let (mut found, mut open, mut run) = (FxHashMap::default(), Vec::new(), Vec::<usize>::new());
     let token = |index: Option<usize>| index.map(|index| tokens[index].0);
-    for (index, &(kind, _)) in tokens.iter().enumerate().filter(|_| tokens.len() > 3 * LONG) {
+    for (index, &(kind, _)) in tokens
+        .iter()
+        .enumerate()
+        .filter(|_| tokens.len() > 3 * LONG)
+    {
         open.extend(kind.closer().map(|_| index));
-        let name = kind.closes().then(|| open.pop()).flatten().and_then(|opener| opener.checked_sub(1));
+        let name = kind
+            .closes()
+            .then(|| open.pop())
+            .flatten()
+            .and_then(|opener| opener.checked_sub(1));
         let name = name.filter(|&name| {
             kind == Token::CloseParen && matches!(tokens[name].0, Token::Name | Token::Quoted)
         });
-        let is_argument =
-            |&inner: &usize| matches!(token(inner.checked_sub(1)), Some(Token::Comma | Token::OpenParen));
+        let is_argument = |&inner: &usize| {
+            matches!(
+                token(inner.checked_sub(1)),
+                Some(Token::Comma | Token::OpenParen)
+            )
+        };
         if name.is_none() || !run.last().is_some_and(is_argument) {
             let ended = std::mem::take(&mut run);
             found.extend(
@@ -64,25 +76,34 @@ impl<'a> Parser<'a, '_> {
             cells.push((name, from..parts.len()));
         }
         parts.push(self.expr()?);
-        cells.iter().try_for_each(|_| self.expect(Token::CloseParen, "`)`").map(drop))?;
+        cells
+            .iter()
+            .try_for_each(|_| self.expect(Token::CloseParen, "`)`").map(drop))?;
         self.long_list.get_or_insert(first);
 
         let [all, rest] = ["parts", "rest"].map(|stem| {
-            let unused =
-                (0..).map(|n| format!("{stem}_{}", "long".repeat(n))).find(|name| !self.text.contains(name));
+            let unused = (0..)
+                .map(|n| format!("{stem}_{}", "long".repeat(n)))
+                .find(|name| !self.text.contains(name));
             Name {
                 text: self.arena.alloc_str(&unused.unwrap_or_default()),
                 style: Style::Marked,
                 span: first,
             }
         });
-        let (all, rest) = (self.node(Form::Name(all), &[], first)?, self.node(Form::Name(rest), &[], first)?);
+        let (all, rest) = (
+            self.node(Form::Name(all), &[], first)?,
+            self.node(Form::Name(rest), &[], first)?,
+        );
         let part = |this: &mut Self, index: usize| {
             let position = Form::Integer(this.arena.alloc_str(&(index + 1).to_string()), 10);
             let position = this.node(position, &[], first)?;
             this.node(Form::Index, &[all, position], parts[index].span)
         };
-        let (array, last) = (self.node(Form::Array, &parts, first)?, part(self, parts.len() - 1)?);
+        let (array, last) = (
+            self.node(Form::Array, &parts, first)?,
+            part(self, parts.len() - 1)?,
+        );
         let mut statements = vec![
             self.node(Form::Assign, &[all, array], first)?,
             self.node(Form::Assign, &[rest, last], first)?,
@@ -90,8 +111,10 @@ impl<'a> Parser<'a, '_> {
         for stretch in cells.rchunks(STRETCH) {
             let mut value = rest;
             for (name, others) in stretch.iter().rev() {
-                let mut arguments =
-                    others.clone().map(|index| part(self, index)).collect::<Parsed<Vec<_>>>()?;
+                let mut arguments = others
+                    .clone()
+                    .map(|index| part(self, index))
+                    .collect::<Parsed<Vec<_>>>()?;
                 arguments.push(value);
                 value = self.node(Form::Apply(*name), &arguments, name.span)?;
             }

@@ -14,10 +14,14 @@ impl<'a> Parser<'a, '_> {
         let mut statements = Vec::new();
         while !self.at_boundary() && !self.peek().begins_item() {
             self.opening = self.next;
-            let may_end_at_brace =
-                matches!(self.peek(), Token::OpenBrace | Token::If | Token::While | Token::For);
+            let may_end_at_brace = matches!(
+                self.peek(),
+                Token::OpenBrace | Token::If | Token::While | Token::For
+            );
             statements.push(self.statement()?);
-            if !(self.eat(Token::Semicolon) || may_end_at_brace && self.last().0 == Token::CloseBrace) {
+            if !(self.eat(Token::Semicolon)
+                || may_end_at_brace && self.last().0 == Token::CloseBrace)
+            {
                 break;
             }
         }
@@ -78,7 +82,8 @@ impl<'a> Parser<'a, '_> {
     /// What lies between `for` and the body.
     #[inline(never)]
     fn for_header(&mut self, parts: &mut Vec<Expr<'a>>) -> Parsed<Direction> {
-        const SHAPE: &str = "a loop is written `for i = 1 to n do {…}`, with `step k` before `to` if needed";
+        const SHAPE: &str =
+            "a loop is written `for i = 1 to n do {…}`, with `step k` before `to` if needed";
         if self.peek() == Token::OpenParen {
             return Err(self.unexpected_with("the loop's variable", SHAPE));
         }
@@ -117,15 +122,28 @@ impl<'a> Parser<'a, '_> {
             Token::Then => "write `if condition then …`",
             _ => "write `while condition do {…}`",
         };
-        if self.eat(keyword) { Ok(()) } else { Err(self.unexpected_with(expected, shape)) }
+        if self.eat(keyword) {
+            Ok(())
+        } else {
+            Err(self.unexpected_with(expected, shape))
+        }
     }
 
     /// `return` or `break`.
     fn jump(&mut self) -> Parsed<Expr<'a>> {
-        let form = if self.peek() == Token::Return { Form::Return } else { Form::Break };
+        let form = if self.peek() == Token::Return {
+            Form::Return
+        } else {
+            Form::Break
+        };
         let first = self.advance();
-        let ends = self.at_boundary() || matches!(self.peek(), Token::Semicolon | Token::Else | Token::Comma);
-        let value = if form == Form::Break || ends { None } else { Some(self.expr()?) };
+        let ends = self.at_boundary()
+            || matches!(self.peek(), Token::Semicolon | Token::Else | Token::Comma);
+        let value = if form == Form::Break || ends {
+            None
+        } else {
+            Some(self.expr()?)
+        };
         self.node(form, value.as_slice(), first)
     }
 
@@ -143,16 +161,24 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     fn require_targets(&mut self, left: &Expr<'a>) -> Parsed<()> {
         let several = left.targets().len() > 1;
-        for target in if several { left.targets() } else { std::slice::from_ref(left) } {
+        for target in if several {
+            left.targets()
+        } else {
+            std::slice::from_ref(left)
+        } {
             match target.root().form {
-                Form::Name(Name { style: Style::Wildcard, .. }) if several && target.parts.is_empty() => {}
+                Form::Name(Name {
+                    style: Style::Wildcard,
+                    ..
+                }) if several && target.parts.is_empty() => {}
                 Form::Name(name) if name.style != Style::Wildcard => self.require_variable(name)?,
                 _ => {
                     let mut error = Diagnostic::error("this cannot be assigned to").at(target.span, "").help(
                         "assign to a variable `x`, a child `x[i]`, or two or more of them: `(x, y) <- …`",
                     );
                     if self.slice(self.last().1) == "<-" && self.last().1.start == left.span.end {
-                        error = error.help("to compare with a negative number, leave a space: `< -`");
+                        error =
+                            error.help("to compare with a negative number, leave a space: `< -`");
                     }
                     return Err(self.report(error));
                 }

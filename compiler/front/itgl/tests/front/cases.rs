@@ -21,13 +21,24 @@ impl Files for Disk {
 
 /// The path and the text of each case.
 pub fn cases() -> Vec<(PathBuf, String)> {
-    let list = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let list = |folder: &Path| {
+        fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+    };
     let folders = list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/cases"));
-    let files = folders.filter(|path| path.is_dir()).flat_map(|folder| list(&folder));
-    let mut paths: Vec<_> = files.filter(|path| path.extension().is_some_and(|it| it == "itgl")).collect();
+    let files = folders
+        .filter(|path| path.is_dir())
+        .flat_map(|folder| list(&folder));
+    let mut paths: Vec<_> = files
+        .filter(|path| path.extension().is_some_and(|it| it == "itgl"))
+        .collect();
     paths.sort();
     assert!(!paths.is_empty());
-    paths.into_iter().map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    paths
+        .into_iter()
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 #[test]
@@ -35,8 +46,15 @@ fn each_case_is_accepted_or_refused_as_it_says() {
     for (path, text) in cases() {
         let said = |key: &'static str| text.lines().filter_map(move |line| line.strip_prefix(key));
         let arguments = shlex::split(&said("# args: ").collect::<Vec<_>>().join(" ")).unwrap();
-        let values = |flag| arguments.windows(2).filter(move |pair| pair[0] == flag).map(|pair| &*pair[1]);
-        let inputs: Vec<_> = values("--input").map(|input| input.split('=').next().unwrap().into()).collect();
+        let values = |flag| {
+            arguments
+                .windows(2)
+                .filter(move |pair| pair[0] == flag)
+                .map(|pair| &*pair[1])
+        };
+        let inputs: Vec<_> = values("--input")
+            .map(|input| input.split('=').next().unwrap().into())
+            .collect();
         let outcome = run(&path, &text, values("-e").next(), &inputs, &mut Disk);
         let context = format!("{}\n{}", path.display(), outcome.messages);
 
@@ -53,7 +71,10 @@ fn each_case_is_accepted_or_refused_as_it_says() {
         if status == "2" || status == "0" && arguments.is_empty() {
             for words in said("# mentions: ") {
                 assert!(
-                    outcome.messages.to_lowercase().contains(&words.to_lowercase()),
+                    outcome
+                        .messages
+                        .to_lowercase()
+                        .contains(&words.to_lowercase()),
                     "{words}: {context}"
                 );
             }

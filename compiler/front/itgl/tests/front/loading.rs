@@ -12,17 +12,35 @@ use crate::support::{Outcome, run, snapshot};
 
 fn run_with(text: &str, entry: Option<&str>, others: &[(&str, &[u8])]) -> Outcome {
     let mut files = MemoryFiles::default();
-    others.iter().for_each(|&(path, contents)| files.insert(path, contents));
-    run(Path::new("app/main.itgl"), text, entry, &["n".into()], &mut files)
+    others
+        .iter()
+        .for_each(|&(path, contents)| files.insert(path, contents));
+    run(
+        Path::new("app/main.itgl"),
+        text,
+        entry,
+        &["n".into()],
+        &mut files,
+    )
 }
 
 #[test]
 fn each_file_is_read_once_and_only_the_main_one_runs() {
     let others: [(&str, &[u8]); 2] = [
-        ("app/lib/a.itgl", b"import \"b.itgl\";; import \"../main.itgl\";; procedure a {} b;; a(1, 2, x)"),
-        ("app/lib/b.itgl", b"import \"a.itgl\";; procedure b {} 1;; cache all"),
+        (
+            "app/lib/a.itgl",
+            b"import \"b.itgl\";; import \"../main.itgl\";; procedure a {} b;; a(1, 2, x)",
+        ),
+        (
+            "app/lib/b.itgl",
+            b"import \"a.itgl\";; procedure b {} 1;; cache all",
+        ),
     ];
-    let outcome = run_with("import \"lib/a.itgl\";; import \"./lib/b.itgl\";; a + n", None, &others);
+    let outcome = run_with(
+        "import \"lib/a.itgl\";; import \"./lib/b.itgl\";; a + n",
+        None,
+        &others,
+    );
     assert_eq!(outcome.messages, "");
     let program = outcome.program.unwrap();
     assert_eq!(program.policy.listed, Listed::All);
@@ -37,7 +55,11 @@ fn a_failed_import_is_the_only_error() {
 
 #[test]
 fn a_message_can_span_two_files() {
-    let outcome = run_with("import \"a.itgl\";; f(1, 2)", None, &[("app/a.itgl", b"procedure f(x) {} x")]);
+    let outcome = run_with(
+        "import \"a.itgl\";; f(1, 2)",
+        None,
+        &[("app/a.itgl", b"procedure f(x) {} x")],
+    );
     snapshot!(outcome.messages);
 }
 
@@ -50,7 +72,11 @@ fn a_given_term_replaces_the_entry_terms() {
 
 #[test]
 fn a_given_term_must_be_one() {
-    snapshot!(["", "f(", "cache all"].map(|entry| run_with("", Some(entry), &[]).messages).join("\n"));
+    snapshot!(
+        ["", "f(", "cache all"]
+            .map(|entry| run_with("", Some(entry), &[]).messages)
+            .join("\n")
+    );
 }
 
 #[test]
@@ -59,13 +85,30 @@ fn policies() {
     assert_eq!(parse_policy("none"), Ok(Policy::default()));
     assert_eq!(
         parse_policy("all depth 2 arity 4"),
-        Ok(Policy { listed: Listed::All, depth: Some(2), arity: Some(4) })
+        Ok(Policy {
+            listed: Listed::All,
+            depth: Some(2),
+            arity: Some(4)
+        })
     );
     assert_eq!(
         parse_policy("`all`,depth arity 1"),
-        Ok(Policy { listed: names(&["all", "depth"]), depth: None, arity: Some(1) })
+        Ok(Policy {
+            listed: names(&["all", "depth"]),
+            depth: None,
+            arity: Some(1)
+        })
     );
-    let bad = ["", "cons s", "cons/2", "none depth 1", "all, f", "all depth", "all depth 1.5", "all;;"];
+    let bad = [
+        "",
+        "cons s",
+        "cons/2",
+        "none depth 1",
+        "all, f",
+        "all depth",
+        "all depth 1.5",
+        "all;;",
+    ];
     snapshot!(bad.map(|text| parse_policy(text).unwrap_err()).join("\n"));
 }
 
@@ -74,6 +117,9 @@ fn the_tree_keeps_the_places_of_items_and_comments() {
     let arena = Bump::new();
     let file = parse("f(1) # one\n;; cache g", 1, &arena, &mut Vec::new());
     let spans: Vec<_> = file.items.iter().map(|item| item.span).collect();
-    assert_eq!(spans, [Span { start: 1, end: 5 }, Span { start: 15, end: 22 }]);
+    assert_eq!(
+        spans,
+        [Span { start: 1, end: 5 }, Span { start: 15, end: 22 }]
+    );
     assert_eq!(file.comments, [Span { start: 6, end: 11 }]);
 }

@@ -78,9 +78,14 @@ fn compiled_functions() {
 
 #[test]
 fn every_written_operation_has_a_place() {
-    for program in cases().iter().filter_map(|(_, text)| run_text(text).program) {
-        let written =
-            program.procedures.values().filter(|it| !matches!(it.origin, Origin::Solver | Origin::Compiled));
+    for program in cases()
+        .iter()
+        .filter_map(|(_, text)| run_text(text).program)
+    {
+        let written = program
+            .procedures
+            .values()
+            .filter(|it| !matches!(it.origin, Origin::Solver | Origin::Compiled));
         for code in written.flat_map(|procedure| procedure.code()) {
             assert!(!code.any(&mut |expr| matches!(expr.kind, Kind::Prim(..)) && expr.span == Span::NONE));
         }

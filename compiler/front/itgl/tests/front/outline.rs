@@ -5,7 +5,13 @@ use itgl_runtime::{Datum, Ground, Shape, Symbol, View};
 
 /// One line for each procedure and each rule. Variables begin with `$`, and unnamed ones are numbered.
 pub fn outline(program: &Program) -> String {
-    join(program.procedures.values().map(|procedure| Outline { program, procedure }.procedure()), "\n")
+    join(
+        program
+            .procedures
+            .values()
+            .map(|procedure| Outline { program, procedure }.procedure()),
+        "\n",
+    )
 }
 
 fn join(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
@@ -19,13 +25,26 @@ struct Outline<'a> {
 
 impl Outline<'_> {
     fn procedure(&self) -> String {
-        let Procedure { name, origin, arity, locals, body, .. } = self.procedure;
-        let parameters = join(locals.keys().take(*arity).map(|local| self.local(local)), " ");
+        let Procedure {
+            name,
+            origin,
+            arity,
+            locals,
+            body,
+            ..
+        } = self.procedure;
+        let parameters = join(
+            locals.keys().take(*arity).map(|local| self.local(local)),
+            " ",
+        );
         let body = match body {
             Body::Code(code) => format!(" {}", self.expr(code)),
             Body::Rules(rules) => join(
                 rules.iter().map(|rule| {
-                    let guard = rule.guard.as_ref().map(|guard| format!(" when {}", self.expr(guard)));
+                    let guard = rule
+                        .guard
+                        .as_ref()
+                        .map(|guard| format!(" when {}", self.expr(guard)));
                     let left = self.patterns(&rule.patterns) + &guard.unwrap_or_default();
                     format!("\n  {left} → {}", self.expr(&rule.result))
                 }),
@@ -91,14 +110,28 @@ impl Outline<'_> {
             Kind::Fill(symbol, _) => format!("Fill {}", self.symbol(*symbol)),
             Kind::Call(proc, _) => {
                 let callee = &self.program.procedures[*proc];
-                format!("{} {}", if callee.origin == Origin::Solver { "Solve" } else { "Call" }, callee.name)
+                format!(
+                    "{} {}",
+                    if callee.origin == Origin::Solver {
+                        "Solve"
+                    } else {
+                        "Call"
+                    },
+                    callee.name
+                )
             }
             Kind::Prim(prim, _) => format!("{prim:?}"),
             Kind::Scope(locals, _) => {
-                format!("Scope [{}]", join(locals.iter().map(|&it| self.local(it)), " "))
+                format!(
+                    "Scope [{}]",
+                    join(locals.iter().map(|&it| self.local(it)), " ")
+                )
             }
             Kind::Assign(local, _) => format!("Assign {}", self.local(*local)),
-            other => format!("{other:?}").chars().take_while(char::is_ascii_alphabetic).collect(),
+            other => format!("{other:?}")
+                .chars()
+                .take_while(char::is_ascii_alphabetic)
+                .collect(),
         };
         format!("({})", join([head].into_iter().chain(parts), " "))
     }

@@ -31,12 +31,22 @@ fn arities() {
 
 #[test]
 fn library_names() {
-    snapshot!(errors(&["equal.nodes(a, a)", "math.sqrt(2)", "math.arctan(1)", "list.head", "is.finite(1)"]));
+    snapshot!(errors(&[
+        "equal.nodes(a, a)",
+        "math.sqrt(2)",
+        "math.arctan(1)",
+        "list.head",
+        "is.finite(1)"
+    ]));
 }
 
 #[test]
 fn ellipses() {
-    snapshot!(errors(&["g(0 ... 0)", "f[9](1 ... 9)", "constructor g/2000;; g(g(g(0 ...) ...) ...)"]));
+    snapshot!(errors(&[
+        "g(0 ... 0)",
+        "f[9](1 ... 9)",
+        "constructor g/2000;; g(g(g(0 ...) ...) ...)"
+    ]));
 }
 
 #[test]
@@ -90,8 +100,16 @@ fn compiled_functions() {
 
 #[test]
 fn too_many_parameters() {
-    let names = |count| (0..count).map(|n| format!("x{n}")).collect::<Vec<_>>().join(", ");
-    assert_eq!(run_text(&format!("procedure f({}) {{}}", names(1000))).messages, "");
+    let names = |count| {
+        (0..count)
+            .map(|n| format!("x{n}"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    assert_eq!(
+        run_text(&format!("procedure f({}) {{}}", names(1000))).messages,
+        ""
+    );
     snapshot!(run_text(&format!("procedure f(\n{0}) {{}};;\n[\n{0}]", names(1001))).messages);
 }
 

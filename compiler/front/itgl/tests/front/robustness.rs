@@ -9,22 +9,49 @@ use crate::support::run_text;
 
 /// Runs a test on a stack with 2 KB for each level of nesting.
 fn on_a_deep_stack(test: fn()) {
-    thread::Builder::new().stack_size(MAX_NESTING * 2048).spawn(test).unwrap().join().unwrap();
+    thread::Builder::new()
+        .stack_size(MAX_NESTING * 2048)
+        .spawn(test)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 #[test]
 fn damaged_programs_get_an_answer() {
-    const INSERTIONS: [&str; 12] =
-        [";;", "{", "}", "(", "]", "\"", "`", "?", " procedure ", " ← ", "...", "\\"];
+    const INSERTIONS: [&str; 12] = [
+        ";;",
+        "{",
+        "}",
+        "(",
+        "]",
+        "\"",
+        "`",
+        "?",
+        " procedure ",
+        " ← ",
+        "...",
+        "\\",
+    ];
     for (_, text) in cases() {
-        let code: String =
-            text.lines().filter(|line| !line.starts_with('#')).flat_map(|it| [it, "\n"]).collect();
+        let code: String = text
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .flat_map(|it| [it, "\n"])
+            .collect();
         for (count, (at, c)) in code.char_indices().enumerate().take(1000) {
             let (before, after) = (&code[..at], &code[at + c.len_utf8()..]);
-            for middle_and_end in [["", ""], ["", after], [INSERTIONS[count % INSERTIONS.len()], after]] {
+            for middle_and_end in [
+                ["", ""],
+                ["", after],
+                [INSERTIONS[count % INSERTIONS.len()], after],
+            ] {
                 let damaged = before.to_string() + &middle_and_end.concat();
                 let outcome = run_text(&damaged);
-                assert!(outcome.program.is_some() || outcome.messages.contains("main.itgl:"), "{damaged}");
+                assert!(
+                    outcome.program.is_some() || outcome.messages.contains("main.itgl:"),
+                    "{damaged}"
+                );
             }
         }
     }
@@ -59,9 +86,18 @@ const NESTS: [(&str, &str, &str, &str, &str, usize); 20] = [
 fn nesting_is_accepted_up_to_the_limit_and_refused_beyond() {
     on_a_deep_stack(|| {
         for (first, open, middle, close, last, levels) in NESTS {
-            let nest = |n| run_text(&[first, &open.repeat(n), middle, &close.repeat(n), last].concat());
-            assert!(nest((MAX_NESTING - 10) / levels).program.is_some(), "{open}{close}");
-            assert!(nest(MAX_NESTING / levels + 10).messages.contains("levels deep"), "{open}{close}");
+            let nest =
+                |n| run_text(&[first, &open.repeat(n), middle, &close.repeat(n), last].concat());
+            assert!(
+                nest((MAX_NESTING - 10) / levels).program.is_some(),
+                "{open}{close}"
+            );
+            assert!(
+                nest(MAX_NESTING / levels + 10)
+                    .messages
+                    .contains("levels deep"),
+                "{open}{close}"
+            );
         }
     });
 }
@@ -81,7 +117,10 @@ fn large_programs_are_checked_in_linear_time() {
     for text in [
         many(|n| format!("procedure work{n}(item) {{}} made{n}(item, constant{n});;\n")),
         format!("{{{}}}", many(|n| format!("value{n} ← constant{n};"))),
-        format!("rewrite f {{{}}}", many(|n| format!("f({n}, x) → x, f(x, {n}) when x → x,"))),
+        format!(
+            "rewrite f {{{}}}",
+            many(|n| format!("f({n}, x) → x, f(x, {n}) when x → x,"))
+        ),
         format!("[{0}, \"{0}\", `{0}`] # {0}", "λ".repeat(1_000_000)),
     ] {
         assert_eq!(run_text(&text).messages, "");

@@ -32,39 +32,75 @@ pub fn run(
     let mut sources = Sources::default();
     let file = sources.add(&path.to_string_lossy(), text.into()).unwrap();
     let entry = entry.map(|text| sources.add("-e", text.into()).unwrap());
-    let (program, diagnostics) =
-        check(&Request { path, file, entry, inputs: Some(inputs) }, &mut sources, files);
-    assert_eq!(program.is_none(), diagnostics.iter().any(|diagnostic| diagnostic.is_error()));
-    let messages: Vec<_> = diagnostics.iter().map(|diagnostic| sources.render(diagnostic, false)).collect();
-    Outcome { program, messages: messages.join("\n") }
+    let (program, diagnostics) = check(
+        &Request {
+            path,
+            file,
+            entry,
+            inputs: Some(inputs),
+        },
+        &mut sources,
+        files,
+    );
+    assert_eq!(
+        program.is_none(),
+        diagnostics.iter().any(|diagnostic| diagnostic.is_error())
+    );
+    let messages: Vec<_> = diagnostics
+        .iter()
+        .map(|diagnostic| sources.render(diagnostic, false))
+        .collect();
+    Outcome {
+        program,
+        messages: messages.join("\n"),
+    }
 }
 
 /// Checks a text that imports nothing.
 pub fn run_text(text: &str) -> Outcome {
-    run(Path::new("main.itgl"), text, None, &[], &mut MemoryFiles::default())
+    run(
+        Path::new("main.itgl"),
+        text,
+        None,
+        &[],
+        &mut MemoryFiles::default(),
+    )
 }
 
 fn transcript(texts: &[&str], show: impl Fn(Outcome) -> Option<String>) -> String {
     let entry = |text: &&str| {
         let outcome = run_text(text);
         let messages = outcome.messages.clone();
-        let shown = show(outcome).unwrap_or_else(|| panic!("the wrong outcome for {text}\n{messages}"));
-        format!("----- {}\n{shown}\n\n", text.replace('\n', "⏎").replace('\0', "␀"))
+        let shown =
+            show(outcome).unwrap_or_else(|| panic!("the wrong outcome for {text}\n{messages}"));
+        format!(
+            "----- {}\n{shown}\n\n",
+            text.replace('\n', "⏎").replace('\0', "␀")
+        )
     };
     texts.iter().map(entry).collect()
 }
 
 /// Each text with its errors. Each must be refused.
 pub fn errors(texts: &[&str]) -> String {
-    transcript(texts, |outcome| outcome.program.is_none().then_some(outcome.messages))
+    transcript(texts, |outcome| {
+        outcome.program.is_none().then_some(outcome.messages)
+    })
 }
 
 /// Each text with its warnings. Each must be accepted, and have some.
 pub fn warnings(texts: &[&str]) -> String {
-    transcript(texts, |outcome| outcome.program.and(Some(outcome.messages)).filter(|it| !it.is_empty()))
+    transcript(texts, |outcome| {
+        outcome
+            .program
+            .and(Some(outcome.messages))
+            .filter(|it| !it.is_empty())
+    })
 }
 
 /// Each text with what it lowers to. Each must be accepted.
 pub fn lowered(texts: &[&str]) -> String {
-    transcript(texts, |outcome| outcome.program.as_ref().map(crate::outline::outline))
+    transcript(texts, |outcome| {
+        outcome.program.as_ref().map(crate::outline::outline)
+    })
 }

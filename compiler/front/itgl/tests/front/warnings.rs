@@ -4,7 +4,11 @@ use crate::support::{run_text, snapshot, warnings};
 
 #[test]
 fn variables() {
-    snapshot!(warnings(&["procedure f {} x + x", "f(?size)", "procedure f {table[1] ← 0}"]));
+    snapshot!(warnings(&[
+        "procedure f {} x + x",
+        "f(?size)",
+        "procedure f {table[1] ← 0}"
+    ]));
 }
 
 #[test]
@@ -27,7 +31,10 @@ fn useless_rules() {
 
 #[test]
 fn negative_steps() {
-    snapshot!(warnings(&["{for i = 9 step -1 until 1 do {}}", "{for i = 9 step -1 downto 1 do {}}"]));
+    snapshot!(warnings(&[
+        "{for i = 9 step -1 until 1 do {}}",
+        "{for i = 9 step -1 downto 1 do {}}"
+    ]));
 }
 
 #[test]

@@ -35,7 +35,10 @@ pub struct Builder {
 impl Builder {
     /// Starts with this many links.
     pub fn new(links: usize) -> Builder {
-        Builder { atoms: Vec::new(), classes: Classes::new(links) }
+        Builder {
+            atoms: Vec::new(),
+            classes: Classes::new(links),
+        }
     }
 
     pub fn fuse(&mut self, a: Link, b: Link) {
@@ -56,9 +59,16 @@ impl Builder {
         let (graph, base) = (&piece.graph, self.classes.0.len() as Link);
         self.classes.0.extend(base..base + graph.links() as Link);
         for atom in graph.atoms() {
-            self.atom(graph.label(atom).clone(), graph.ports(atom).iter().map(|link| link + base));
+            self.atom(
+                graph.label(atom).clone(),
+                graph.ports(atom).iter().map(|link| link + base),
+            );
         }
-        piece.links.iter().zip(links).for_each(|(inner, &outer)| self.fuse(inner + base, outer));
+        piece
+            .links
+            .iter()
+            .zip(links)
+            .for_each(|(inner, &outer)| self.fuse(inner + base, outer));
     }
 
     pub fn finish(self, free: &[Link]) -> Piece {

@@ -30,7 +30,10 @@ pub struct Integer {
 
 impl Integer {
     pub fn label(value: IBig) -> Label {
-        Label::Integer(Rc::new(Integer { charge: Charge::new(64 + value.bit_len() / 8), value }))
+        Label::Integer(Rc::new(Integer {
+            charge: Charge::new(64 + value.bit_len() / 8),
+            value,
+        }))
     }
 
     pub fn bytes(&self) -> usize {
@@ -87,7 +90,10 @@ impl Hash for Closure {
 impl Drop for Closure {
     fn drop(&mut self) {
         while let Some(piece) = self.captured.pop() {
-            for node in Rc::into_inner(piece.graph).into_iter().flat_map(|graph| graph.nodes) {
+            for node in Rc::into_inner(piece.graph)
+                .into_iter()
+                .flat_map(|graph| graph.nodes)
+            {
                 if let Label::Function(closure) = node.label
                     && let Some(mut closure) = Rc::into_inner(closure)
                 {

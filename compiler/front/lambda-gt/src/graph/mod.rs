@@ -59,7 +59,11 @@ struct Index(BTreeSet<(u32, u32, Atom)>);
 
 impl Node {
     fn entry(&self, (atom, index): Port) -> (u32, u32, Atom) {
-        (FxBuildHasher.hash_one((&self.label, self.links.len())) as u32, index, atom)
+        (
+            FxBuildHasher.hash_one((&self.label, self.links.len())) as u32,
+            index,
+            atom,
+        )
     }
 }
 
@@ -87,7 +91,8 @@ impl Graph {
     }
 
     pub fn bytes(&self) -> usize {
-        let tables = size_of::<Node>() * self.nodes.capacity() + size_of::<Wire>() * self.wires.capacity();
+        let tables =
+            size_of::<Node>() * self.nodes.capacity() + size_of::<Wire>() * self.wires.capacity();
         192 + tables + size_of::<Link>() * self.spare.capacity() + SPILL * self.spilt
     }
 
@@ -102,7 +107,9 @@ impl Graph {
 
     /// One of its atoms, counting round from those that were added last.
     pub fn nth_recent(&self, index: u32) -> Option<Atom> {
-        self.atoms().contains(&index).then(|| ((self.recent as usize + index as usize) % self.size()) as Atom)
+        self.atoms()
+            .contains(&index)
+            .then(|| ((self.recent as usize + index as usize) % self.size()) as Atom)
     }
 
     #[inline]
@@ -132,25 +139,51 @@ impl Graph {
     }
 
     /// The next atom that may be on a link as a port of a pattern is, and the cursor after it. Cursors start at 0.
-    pub fn next_on(&self, link: Link, pattern: &Graph, port: Port, cursor: u32) -> Option<(Atom, u32)> {
+    pub fn next_on(
+        &self,
+        link: Link,
+        pattern: &Graph,
+        port: Port,
+        cursor: u32,
+    ) -> Option<(Atom, u32)> {
         let wire = &self.wires[link as usize];
         if wire.ends.len() <= CROWD {
             let mut ends = wire.ends.iter().zip(1..).skip(cursor as usize);
-            return ends.find(|(end, _)| end.1 == port.1).map(|(end, next)| (end.0, next));
+            return ends
+                .find(|(end, _)| end.1 == port.1)
+                .map(|(end, next)| (end.0, next));
         }
-        let entries = wire.ends.iter().map(|&end| self.nodes[end.0 as usize].entry(end));
-        let Index(entries) = &**wire.index.get_or_init(|| Box::new(Index(entries.collect())));
+        let entries = wire
+            .ends
+            .iter()
+            .map(|&end| self.nodes[end.0 as usize].entry(end));
+        let Index(entries) = &**wire
+            .index
+            .get_or_init(|| Box::new(Index(entries.collect())));
         let (hash, index, _) = pattern.nodes[port.0 as usize].entry(port);
-        entries.range((hash, index, cursor)..(hash, index, NONE)).next().map(|&(.., atom)| (atom, atom + 1))
+        entries
+            .range((hash, index, cursor)..(hash, index, NONE))
+            .next()
+            .map(|&(.., atom)| (atom, atom + 1))
     }
 
     /// The `wanted` atoms that hang from a link by their roots, nearest first, not looking past `stops`.
-    pub fn below(&self, root: Link, stops: &[Link], most: usize, wanted: impl Fn(Atom) -> bool) -> Vec<Atom> {
+    pub fn below(
+        &self,
+        root: Link,
+        stops: &[Link],
+        most: usize,
+        wanted: impl Fn(Atom) -> bool,
+    ) -> Vec<Atom> {
         let mut seen: FxHashSet<Link> = stops.iter().copied().chain([root]).collect();
         let (mut atoms, mut links, mut next) = (Vec::new(), vec![root], 0);
         while let Some(&link) = links.get(next).filter(|_| atoms.len() < most) {
             next += 1;
-            for &(atom, _) in self.ends(link).iter().filter(|&&end| self.is_root(end) && wanted(end.0)) {
+            for &(atom, _) in self
+                .ends(link)
+                .iter()
+                .filter(|&&end| self.is_root(end) && wanted(end.0))
+            {
                 atoms.push(atom);
                 links.extend(self.ports(atom).iter().filter(|&&link| seen.insert(link)));
             }
@@ -175,7 +208,11 @@ impl Graph {
     pub fn add(&mut self, label: Label, links: Links) {
         let (atom, arity) = (self.size() as Atom, links.len());
         self.spilt += arity.saturating_sub(links.inline_size());
-        self.nodes.push(Node { label, places: links.clone(), links });
+        self.nodes.push(Node {
+            label,
+            places: links.clone(),
+            links,
+        });
         (0..arity as u32).for_each(|index| self.attach((atom, index)));
     }
 
@@ -188,7 +225,11 @@ impl Graph {
                 }
                 *link
             };
-            let links = node.links.iter().map(|&link| place(&mut image[link as usize])).collect();
+            let links = node
+                .links
+                .iter()
+                .map(|&link| place(&mut image[link as usize]))
+                .collect();
             self.add(node.label.clone(), links);
         }
     }
@@ -209,7 +250,11 @@ impl Graph {
 
     /// Makes two links one. The ends of the one that has fewer go after the other's, which is kept and given.
     pub fn fuse(&mut self, a: Link, b: Link) -> Link {
-        let (kept, lost) = if self.ends(a).len() < self.ends(b).len() { (b, a) } else { (a, b) };
+        let (kept, lost) = if self.ends(a).len() < self.ends(b).len() {
+            (b, a)
+        } else {
+            (a, b)
+        };
         while let Some(&(atom, index)) = self.ends(lost).last() {
             self.detach((atom, index));
             self.nodes[atom as usize].links[index as usize] = kept;
@@ -232,8 +277,10 @@ impl Graph {
 
     fn detach(&mut self, port @ (atom, index): Port) {
         let node = &self.nodes[atom as usize];
-        let (wire, place) =
-            (&mut self.wires[node.links[index as usize] as usize], node.places[index as usize]);
+        let (wire, place) = (
+            &mut self.wires[node.links[index as usize] as usize],
+            node.places[index as usize],
+        );
         if let Some(index) = wire.index.get_mut() {
             index.0.remove(&node.entry(port));
         }

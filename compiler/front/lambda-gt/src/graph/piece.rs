@@ -18,7 +18,9 @@ pub struct Piece {
 
 /// For each of some links, the first place that it has among them.
 pub fn firsts(links: &[Link]) -> impl Iterator<Item = usize> {
-    links.iter().map(|link| links.iter().take_while(|other| *other != link).count())
+    links
+        .iter()
+        .map(|link| links.iter().take_while(|other| *other != link).count())
 }
 
 impl Piece {
@@ -28,9 +30,15 @@ impl Piece {
         free: &[Link],
         mut number: impl FnMut(Link, Link) -> Link,
     ) -> Piece {
-        let (nodes, wires) =
-            (Vec::with_capacity(atoms.len()), Vec::with_capacity(atoms.len().max(free.len())));
-        let mut graph = Graph { nodes, wires, ..Graph::default() };
+        let (nodes, wires) = (
+            Vec::with_capacity(atoms.len()),
+            Vec::with_capacity(atoms.len().max(free.len())),
+        );
+        let mut graph = Graph {
+            nodes,
+            wires,
+            ..Graph::default()
+        };
         let mut renumber = |mut links: Links, graph: &mut Graph| {
             for link in &mut links {
                 *link = number(*link, graph.links() as Link);
@@ -46,7 +54,10 @@ impl Piece {
         }
         let links = renumber(Links::from_slice(free), &mut graph);
         graph.settle();
-        Piece { graph: Rc::new(graph), links }
+        Piece {
+            graph: Rc::new(graph),
+            links,
+        }
     }
 
     /// One atom, on free links of its own.
@@ -73,10 +84,17 @@ impl Piece {
 
     /// A copy of some of a graph's atoms.
     pub fn part(graph: &Graph, atoms: &[Atom], free: &[Link]) -> Piece {
-        let mut numbers = FxHashMap::with_capacity_and_hasher(atoms.len() + free.len(), Default::default());
-        let atoms =
-            atoms.iter().map(|&atom| (graph.label(atom).clone(), Links::from_slice(graph.ports(atom))));
-        Piece::renumbered(atoms, free, |link, next| *numbers.entry(link).or_insert(next))
+        let mut numbers =
+            FxHashMap::with_capacity_and_hasher(atoms.len() + free.len(), Default::default());
+        let atoms = atoms.iter().map(|&atom| {
+            (
+                graph.label(atom).clone(),
+                Links::from_slice(graph.ports(atom)),
+            )
+        });
+        Piece::renumbered(atoms, free, |link, next| {
+            *numbers.entry(link).or_insert(next)
+        })
     }
 
     /// Its graph, to be changed and to grow by so many bytes.
@@ -91,19 +109,30 @@ impl Piece {
     }
 
     /// What is left when some atoms are gone, with these free links.
-    pub fn without(mut self, mut gone: Vec<Atom>, free: &[Link], meter: &mut Meter) -> Result<Piece, Halt> {
+    pub fn without(
+        mut self,
+        mut gone: Vec<Atom>,
+        free: &[Link],
+        meter: &mut Meter,
+    ) -> Result<Piece, Halt> {
         let graph = &*self.graph;
         gone.sort_unstable();
         if 4 * gone.len() >= graph.size() || 2 * graph.spare.len() > graph.links() {
             // To copy costs no more than the removals do or did, and frees the room that they leave.
             let mut gone = gone.into_iter().peekable();
-            let left: Vec<Atom> = graph.atoms().filter(|atom| gone.next_if_eq(atom).is_none()).collect();
+            let left: Vec<Atom> = graph
+                .atoms()
+                .filter(|atom| gone.next_if_eq(atom).is_none())
+                .collect();
             meter.copy(graph.bytes())?;
             return Ok(Piece::part(graph, &left, free));
         }
         let mut loose = std::mem::replace(&mut self.links, Links::from_slice(free)).into_vec();
         let graph = self.edit(0, meter)?;
-        let links = free.iter().map(|link| link + 1).fold(graph.links() as Link, Link::max);
+        let links = free
+            .iter()
+            .map(|link| link + 1)
+            .fold(graph.links() as Link, Link::max);
         loose.extend(graph.links() as Link..links);
         graph.wires.resize_with(links as usize, Wire::default);
         loose.extend(gone.into_iter().rev().flat_map(|atom| graph.remove(atom)));
@@ -121,38 +150,67 @@ impl Piece {
             return Ok(pieces[0].select(self.links.iter().map(|&link| link as usize)));
         }
         let is_hole = |atom: &Atom| matches!(shape.label(*atom), Label::Hole(_));
-        let mut holes: Vec<&[Link]> = shape.atoms().filter(is_hole).map(|atom| shape.ports(atom)).collect();
+        let mut holes: Vec<&[Link]> = shape
+            .atoms()
+            .filter(is_hole)
+            .map(|atom| shape.ports(atom))
+            .collect();
         let mut classes = Classes::new(shape.links());
         for (hole, piece) in holes.iter().zip(&pieces) {
-            hole.iter().zip(firsts(&piece.links)).for_each(|(&link, first)| classes.join(link, hole[first]));
+            hole.iter()
+                .zip(firsts(&piece.links))
+                .for_each(|(&link, first)| classes.join(link, hole[first]));
         }
 
         let (hole, mut whole) = (holes.remove(largest), pieces.remove(largest));
         let links = std::mem::take(&mut whole.links);
-        let growth = shape.bytes() + pieces.iter().map(|piece| piece.graph.bytes()).sum::<usize>();
+        let growth = shape.bytes()
+            + pieces
+                .iter()
+                .map(|piece| piece.graph.bytes())
+                .sum::<usize>();
         let (graph, mut image) = (whole.edit(growth, meter)?, vec![NONE; shape.links()]);
-        for (place, _) in firsts(&links).enumerate().filter(|(place, first)| place == first) {
+        for (place, _) in firsts(&links)
+            .enumerate()
+            .filter(|(place, first)| place == first)
+        {
             let image = &mut image[classes.find(hole[place]) as usize];
-            *image = if *image == NONE { links[place] } else { graph.fuse(*image, links[place]) };
+            *image = if *image == NONE {
+                links[place]
+            } else {
+                graph.fuse(*image, links[place])
+            };
         }
         for link in 0..image.len() {
             let known = image[classes.find(link as Link) as usize];
             image[link] = if known == NONE { graph.link() } else { known };
         }
 
-        let place = |links: &[Link]| links.iter().map(|&link| image[link as usize]).collect::<Links>();
+        let place = |links: &[Link]| {
+            links
+                .iter()
+                .map(|&link| image[link as usize])
+                .collect::<Links>()
+        };
         graph.recent = graph.size() as Atom;
         for atom in shape.atoms().filter(|atom| !is_hole(atom)) {
             graph.add(shape.label(atom).clone(), place(shape.ports(atom)));
         }
         for (hole, piece) in holes.into_iter().zip(pieces) {
             let mut inner = vec![NONE; piece.graph.links()];
-            piece.links.iter().zip(place(hole)).for_each(|(&link, outer)| inner[link as usize] = outer);
+            piece
+                .links
+                .iter()
+                .zip(place(hole))
+                .for_each(|(&link, outer)| inner[link as usize] = outer);
             graph.insert(&piece.graph, &mut inner);
         }
         let free = place(&self.links);
         tidy(graph, image, &free);
-        Ok(Piece { links: free, ..whole })
+        Ok(Piece {
+            links: free,
+            ..whole
+        })
     }
 }
 
@@ -175,7 +233,12 @@ pub struct Value {
 impl Value {
     /// With its free links in the order of these different names, if they are just those.
     pub fn arranged(&self, names: &[Name]) -> Option<Piece> {
-        let places: Option<Vec<_>> = names.iter().map(|name| self.names.binary_search(name).ok()).collect();
-        places.filter(|_| names.len() == self.names.len()).map(|places| self.piece.select(places))
+        let places: Option<Vec<_>> = names
+            .iter()
+            .map(|name| self.names.binary_search(name).ok())
+            .collect();
+        places
+            .filter(|_| names.len() == self.names.len())
+            .map(|places| self.piece.select(places))
     }
 }

@@ -30,10 +30,33 @@ struct Part {
 type Found = Result<Option<Match>, Halt>;
 
 impl<'a> Cut<'a> {
-    pub fn new(pattern: &'a Pattern, host: &'a Graph, image: &'a [Link], types: &'a Types) -> Cut<'a> {
-        let border = |hole| pattern.shape.piece.graph.ports(hole).iter().map(|&link| image[link as usize]);
-        let borders = pattern.contexts.iter().map(|context| border(context.atom).collect()).collect();
-        Cut { pattern, host, image, borders, types }
+    pub fn new(
+        pattern: &'a Pattern,
+        host: &'a Graph,
+        image: &'a [Link],
+        types: &'a Types,
+    ) -> Cut<'a> {
+        let border = |hole| {
+            pattern
+                .shape
+                .piece
+                .graph
+                .ports(hole)
+                .iter()
+                .map(|&link| image[link as usize])
+        };
+        let borders = pattern
+            .contexts
+            .iter()
+            .map(|context| border(context.atom).collect())
+            .collect();
+        Cut {
+            pattern,
+            host,
+            image,
+            borders,
+            types,
+        }
     }
 
     /// Shares out the atoms that are not `taken`.
@@ -41,26 +64,38 @@ impl<'a> Cut<'a> {
         if !self.is_fused(|context| &self.borders[context]) {
             return Ok(None);
         }
-        self.parts(taken, meter)?.map_or(Ok(None), |parts| self.narrow(&parts, taken, meter))
+        self.parts(taken, meter)?
+            .map_or(Ok(None), |parts| self.narrow(&parts, taken, meter))
     }
 
     /// Lets each annotated context that competes for parts have those that its type derives.
     fn narrow(&self, parts: &[Part], taken: &FxHashSet<Atom>, meter: &mut Meter) -> Found {
-        let mut rivals = parts.iter().filter(|part| part.takers.len() > 1).flat_map(|part| &part.takers);
+        let mut rivals = parts
+            .iter()
+            .filter(|part| part.takers.len() > 1)
+            .flat_map(|part| &part.takers);
         let annotated = |&it: &usize| {
             let annotation = self.pattern.contexts[it].annotation.as_ref();
-            Some((it, annotation.filter(|_| self.pattern.tests[it] == Test::Annotation)?))
+            Some((
+                it,
+                annotation.filter(|_| self.pattern.tests[it] == Test::Annotation)?,
+            ))
         };
         let Some((context, annotation)) = rivals.find_map(annotated) else {
             return self.deal(parts, taken, meter);
         };
         let open = parts.iter().filter(|part| part.takers.contains(&context));
         let atoms: Vec<Atom> = open.flat_map(|part| part.atoms.iter().copied()).collect();
-        let piece = self.copy(&atoms, context, meter)?.select(annotation.places.clone());
+        let piece = self
+            .copy(&atoms, context, meter)?
+            .select(annotation.places.clone());
         let mut derivation = Derivation::new(self.types, &piece, annotation.ty).partial();
         while derivation.advance(None, meter)? {
             meter.tick(atoms.len() + parts.len())?;
-            let derived: FxHashSet<Atom> = derivation.atoms().map(|atom| atoms[atom as usize]).collect();
+            let derived: FxHashSet<Atom> = derivation
+                .atoms()
+                .map(|atom| atoms[atom as usize])
+                .collect();
             let mut parts = parts.to_vec();
             for Part { atoms, takers } in &mut parts {
                 let (is_in, is_out) = (
@@ -88,7 +123,10 @@ impl<'a> Cut<'a> {
         let (heir, mut choices) = (self.pattern.heir, vec![0; parts.len()]);
         loop {
             let mut shares = vec![Vec::new(); self.borders.len()];
-            parts.iter().zip(&choices).for_each(|(part, &it)| shares[part.takers[it]].extend(&*part.atoms));
+            parts
+                .iter()
+                .zip(&choices)
+                .for_each(|(part, &it)| shares[part.takers[it]].extend(&*part.atoms));
             let (mut pieces, mut gone) = (Vec::new(), Vec::from_iter(taken.iter().copied()));
             for (context, atoms) in shares.into_iter().enumerate() {
                 if Some(context) == heir {
@@ -100,7 +138,11 @@ impl<'a> Cut<'a> {
             }
             meter.tick(parts.len() + gone.len())?;
             if self.fit_types(&mut pieces, meter)? {
-                return Ok(Some(Match { pieces, heir: heir.map(|it| (it, self.borders[it].clone())), gone }));
+                return Ok(Some(Match {
+                    pieces,
+                    heir: heir.map(|it| (it, self.borders[it].clone())),
+                    gone,
+                }));
             } else if !count(&mut choices, |part| parts[part].takers.len()) {
                 return Ok(None);
             }
@@ -112,9 +154,13 @@ impl<'a> Cut<'a> {
         let mut classes = Classes::new(self.image.len());
         for (index, context) in self.pattern.contexts.iter().enumerate() {
             let hole = self.pattern.shape.piece.graph.ports(context.atom);
-            hole.iter().zip(firsts(links(index))).for_each(|(&link, first)| classes.join(link, hole[first]));
+            hole.iter()
+                .zip(firsts(links(index)))
+                .for_each(|(&link, first)| classes.join(link, hole[first]));
         }
-        let roots = (0..).zip(self.image).filter(|&(link, _)| classes.find(link) == link);
+        let roots = (0..)
+            .zip(self.image)
+            .filter(|&(link, _)| classes.find(link) == link);
         let mut images: Links = roots.map(|(_, &its)| its).collect();
         images.sort_unstable();
         images.windows(2).all(|pair| pair[0] != pair[1])
@@ -123,13 +169,26 @@ impl<'a> Cut<'a> {
     /// The parts, if each has a taker, but for those that must be the heir's. These are the ones that touch only
     /// its links, and the ones that touch none, which no type allows.
     fn parts(&self, taken: &FxHashSet<Atom>, meter: &mut Meter) -> Result<Option<Vec<Part>>, Halt> {
-        let (Pattern { order, tests, heir, .. }, host) = (self.pattern, self.host);
-        let owners =
-            |link| order.iter().copied().filter(move |&context| self.borders[context].contains(link));
+        let (
+            Pattern {
+                order, tests, heir, ..
+            },
+            host,
+        ) = (self.pattern, self.host);
+        let owners = |link| {
+            order
+                .iter()
+                .copied()
+                .filter(move |&context| self.borders[context].contains(link))
+        };
         let (mut parts, mut seen) = (Vec::new(), taken.clone());
         // Whether each link that has been met is cut.
-        let mut links: FxHashMap<Link, bool> = self.image.iter().map(|&link| (link, true)).collect();
-        let borders = self.image.iter().filter(|link| heir.is_none_or(|heir| !owners(link).eq([heir])));
+        let mut links: FxHashMap<Link, bool> =
+            self.image.iter().map(|&link| (link, true)).collect();
+        let borders = self
+            .image
+            .iter()
+            .filter(|link| heir.is_none_or(|heir| !owners(link).eq([heir])));
         for &(start, _) in borders.flat_map(|&link| host.ends(link)) {
             if !seen.insert(start) {
                 continue;
@@ -140,14 +199,18 @@ impl<'a> Cut<'a> {
                 meter.tick(1)?;
                 for link in host.ports(atom) {
                     match links.get(link) {
-                        Some(true) => takers.retain(|&context| self.borders[context].contains(link)),
+                        Some(true) => {
+                            takers.retain(|&context| self.borders[context].contains(link))
+                        }
                         Some(false) => {}
                         None => {
                             let ends = host.ends(*link);
                             // A link of two ends is passed too seldom to be worth noting.
                             links.extend((ends.len() > 2).then_some((*link, false)));
                             atoms.extend(
-                                ends.iter().map(|end| end.0).filter(|&it| it != atom && seen.insert(it)),
+                                ends.iter()
+                                    .map(|end| end.0)
+                                    .filter(|&it| it != atom && seen.insert(it)),
                             );
                         }
                     }
@@ -158,21 +221,35 @@ impl<'a> Cut<'a> {
             }
             // A context that nothing tests is as good as any other such.
             let mut is_first = true;
-            takers.retain(|&context| tests[context] != Test::Nothing || std::mem::take(&mut is_first));
-            parts.push(Part { atoms: atoms.into(), takers });
+            takers.retain(|&context| {
+                tests[context] != Test::Nothing || std::mem::take(&mut is_first)
+            });
+            parts.push(Part {
+                atoms: atoms.into(),
+                takers,
+            });
         }
         Ok((heir.is_some() || seen.len() == host.size()).then_some(parts))
     }
 
     /// Whether the pieces have their types, if need be with some of their fusions undone.
     fn fit_types(&self, pieces: &mut [Option<Piece>], meter: &mut Meter) -> Result<bool, Halt> {
-        let Pattern { contexts, tests, claims, .. } = self.pattern;
+        let Pattern {
+            contexts,
+            tests,
+            claims,
+            ..
+        } = self.pattern;
         let mut tested = Vec::new();
         for (index, (piece, test)) in pieces.iter().zip(tests).enumerate() {
             match (test, piece, &contexts[index].annotation) {
                 (Test::Annotation, Some(piece), Some(it)) => {
-                    let all =
-                        Derivation::readings(self.types, &piece.select(it.places.clone()), it.ty, meter)?;
+                    let all = Derivation::readings(
+                        self.types,
+                        &piece.select(it.places.clone()),
+                        it.ty,
+                        meter,
+                    )?;
                     if all.is_empty() {
                         return Ok(false);
                     }
@@ -181,7 +258,9 @@ impl<'a> Cut<'a> {
                         Readings::These(all.into_iter().map(|piece| it.restore(piece)).collect()),
                     ));
                 }
-                (Test::Claims, Some(piece), _) => tested.push((index, Readings::Any(piece.clone()))),
+                (Test::Claims, Some(piece), _) => {
+                    tested.push((index, Readings::Any(piece.clone())))
+                }
                 _ => {}
             }
         }
@@ -193,13 +272,18 @@ impl<'a> Cut<'a> {
                 pieces[*index] = readings.nth(choice);
                 holds &= pieces[*index].is_some();
             }
-            let links =
-                |index: usize| &pieces[index].as_ref().map_or(&self.borders[index], |it| &it.links)[..];
+            let links = |index: usize| {
+                &pieces[index]
+                    .as_ref()
+                    .map_or(&self.borders[index], |it| &it.links)[..]
+            };
             holds = holds && (tested.is_empty() || self.is_fused(links));
             for (claim, ty) in claims {
                 holds = holds && {
-                    let graph =
-                        claim.substitute(holes(claim).flat_map(|it| pieces[it].clone()).collect(), meter)?;
+                    let graph = claim.substitute(
+                        holes(claim).flat_map(|it| pieces[it].clone()).collect(),
+                        meter,
+                    )?;
                     Derivation::new(self.types, &graph, *ty).advance(None, meter)?
                 };
             }

@@ -84,30 +84,66 @@ impl Match {
 
 impl Pattern {
     pub fn new(shape: Value, contexts: Vec<Context>, mut claims: Vec<(Piece, TypeId)>) -> Pattern {
-        let own = |it: &Context| if it.annotation.is_some() { Test::Annotation } else { Test::Nothing };
+        let own = |it: &Context| {
+            if it.annotation.is_some() {
+                Test::Annotation
+            } else {
+                Test::Nothing
+            }
+        };
         let mut tests: Vec<Test> = contexts.iter().map(own).collect();
-        for index in claims.iter().flat_map(|(claim, _)| holes(claim)).collect::<Vec<_>>() {
-            let Context { annotation, arity, .. } = &contexts[index];
-            if let (Test::Annotation, Some(it)) =
-                (std::mem::replace(&mut tests[index], Test::Claims), annotation)
-            {
-                claims.push((Piece::single(Label::Hole(index), *arity).select(it.places.clone()), it.ty));
+        for index in claims
+            .iter()
+            .flat_map(|(claim, _)| holes(claim))
+            .collect::<Vec<_>>()
+        {
+            let Context {
+                annotation, arity, ..
+            } = &contexts[index];
+            if let (Test::Annotation, Some(it)) = (
+                std::mem::replace(&mut tests[index], Test::Claims),
+                annotation,
+            ) {
+                claims.push((
+                    Piece::single(Label::Hole(index), *arity).select(it.places.clone()),
+                    it.ty,
+                ));
             }
         }
         let mut order = Vec::from_iter(0..contexts.len());
         order.sort_by_key(|&index| contexts[index].arity);
         let Piece { graph, links } = &shape.piece;
-        let heir = (0..contexts.len()).filter(|&index| tests[index] == Test::Nothing).max_by_key(|&index| {
-            let own = graph.ports(contexts[index].atom);
-            (own.is_empty(), own.iter().filter(|link| links.contains(link)).count(), own.len())
-        });
-        Pattern { plan: Plan::whole(&shape.piece), shape, contexts, claims, tests, order, heir }
+        let heir = (0..contexts.len())
+            .filter(|&index| tests[index] == Test::Nothing)
+            .max_by_key(|&index| {
+                let own = graph.ports(contexts[index].atom);
+                (
+                    own.is_empty(),
+                    own.iter().filter(|link| links.contains(link)).count(),
+                    own.len(),
+                )
+            });
+        Pattern {
+            plan: Plan::whole(&shape.piece),
+            shape,
+            contexts,
+            claims,
+            tests,
+            order,
+            heir,
+        }
     }
 
-    pub fn find(&self, value: &Value, types: &Types, meter: &mut Meter) -> Result<Option<Match>, Halt> {
+    pub fn find(
+        &self,
+        value: &Value,
+        types: &Types,
+        meter: &mut Meter,
+    ) -> Result<Option<Match>, Halt> {
         let (pattern, host) = (&*self.shape.piece.graph, &*value.piece.graph);
         let spare_atoms = (host.size() + self.contexts.len()).checked_sub(pattern.size());
-        if self.shape.names != value.names || spare_atoms.is_none_or(|it| it > 0 && self.contexts.is_empty())
+        if self.shape.names != value.names
+            || spare_atoms.is_none_or(|it| it > 0 && self.contexts.is_empty())
         {
             return Ok(None);
         }
@@ -120,7 +156,9 @@ impl Pattern {
         let mut search = Search::new(pattern, &self.plan, host, placed, None);
         while search.advance(meter)? {
             let mut image = search.placed.image.clone();
-            let loose: Vec<usize> = (0..image.len()).filter(|&link| image[link] == NONE).collect();
+            let loose: Vec<usize> = (0..image.len())
+                .filter(|&link| image[link] == NONE)
+                .collect();
             // The numbers past the graph's own are new links.
             let (mut choices, links) = (vec![0; loose.len()], host.links() + loose.len());
             let exists = |link: Link| {
@@ -130,7 +168,10 @@ impl Pattern {
             };
             loop {
                 meter.tick(image.len())?;
-                loose.iter().zip(&choices).for_each(|(&link, &choice)| image[link] = choice as Link);
+                loose
+                    .iter()
+                    .zip(&choices)
+                    .for_each(|(&link, &choice)| image[link] = choice as Link);
                 if choices.iter().all(|&choice| exists(choice as Link))
                     && let Some(found) =
                         Cut::new(self, host, &image, types).share(&search.placed.taken, meter)?
@@ -147,9 +188,13 @@ impl Pattern {
 
 /// The contexts in part of a pattern, in their order.
 fn holes(Piece { graph, .. }: &Piece) -> impl Iterator<Item = usize> {
-    graph
-        .atoms()
-        .filter_map(|atom| if let Label::Hole(index) = graph.label(atom) { Some(*index) } else { None })
+    graph.atoms().filter_map(|atom| {
+        if let Label::Hole(index) = graph.label(atom) {
+            Some(*index)
+        } else {
+            None
+        }
+    })
 }
 
 /// Goes on to the next combination of digits, and says whether there is one.

@@ -14,11 +14,14 @@ impl Readings {
         match self {
             Readings::These(all) => all.len(),
             Readings::Any(Piece { graph, links }) => {
-                let places = firsts(links).enumerate().filter(|(place, first)| place == first);
+                let places = firsts(links)
+                    .enumerate()
+                    .filter(|(place, first)| place == first);
                 places.fold(1, |count, (place, _)| {
                     let names = links.iter().filter(|&&link| link == links[place]).count();
-                    count
-                        .saturating_mul(names.saturating_pow((names + graph.ends(links[place]).len()) as u32))
+                    count.saturating_mul(
+                        names.saturating_pow((names + graph.ends(links[place]).len()) as u32),
+                    )
                 })
             }
         }
@@ -32,7 +35,10 @@ impl Readings {
             Readings::Any(piece) => piece,
         };
         let mut choose = |&link: &Link| {
-            let places = (graph.links() as Link..).zip(links).filter(|it| *it.1 == link).map(|it| it.0);
+            let places = (graph.links() as Link..)
+                .zip(links)
+                .filter(|it| *it.1 == link)
+                .map(|it| it.0);
             let places: Links = places.collect();
             let chosen = *places.get(index.checked_rem(places.len())?)?;
             index /= places.len();
@@ -41,10 +47,15 @@ impl Readings {
         let free: Links = links.iter().flat_map(&mut choose).collect();
         let mut builder = Builder::new(graph.links() + links.len());
         for atom in graph.atoms() {
-            let place = |link| choose(link).map_or(Some(*link), |it| free.contains(&it).then_some(it));
+            let place =
+                |link| choose(link).map_or(Some(*link), |it| free.contains(&it).then_some(it));
             builder.atom(
                 graph.label(atom).clone(),
-                graph.ports(atom).iter().map(place).collect::<Option<Links>>()?,
+                graph
+                    .ports(atom)
+                    .iter()
+                    .map(place)
+                    .collect::<Option<Links>>()?,
             );
         }
         Some(builder.finish(&free))

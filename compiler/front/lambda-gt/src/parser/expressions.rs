@@ -70,10 +70,23 @@ impl Parser<'_> {
                 });
                 height(&bodies.collect::<Vec<_>>())
             }
-            &Expression::Apply { function: a, argument: b, .. }
-            | &Expression::Arithmetic { left: a, right: b, .. }
-            | &Expression::Let { value: a, body: b, .. } => height(&[a, b]),
-            &Expression::Case { subject, then, otherwise, .. } => height(&[subject, then, otherwise]),
+            &Expression::Apply {
+                function: a,
+                argument: b,
+                ..
+            }
+            | &Expression::Arithmetic {
+                left: a, right: b, ..
+            }
+            | &Expression::Let {
+                value: a, body: b, ..
+            } => height(&[a, b]),
+            &Expression::Case {
+                subject,
+                then,
+                otherwise,
+                ..
+            } => height(&[subject, then, otherwise]),
             &Expression::Ascribe(inner, _) => height(&[inner]),
         };
         if height > DEEPEST {
@@ -87,10 +100,19 @@ impl Parser<'_> {
     /// Applications, between operators that bind at least so tightly.
     fn operation(&mut self, loosest: usize) -> Parsed<Id> {
         let (start, mut left) = (self.peek().span, self.application()?);
-        while let Some(&(_, operator, level)) = OPERATORS.iter().find(|it| self.is(it.0) && it.2 >= loosest) {
+        while let Some(&(_, operator, level)) =
+            OPERATORS.iter().find(|it| self.is(it.0) && it.2 >= loosest)
+        {
             self.take();
             let right = self.operation(level + 1)?;
-            left = self.add(Expression::Arithmetic { operator, left, right }, self.since(start))?;
+            left = self.add(
+                Expression::Arithmetic {
+                    operator,
+                    left,
+                    right,
+                },
+                self.since(start),
+            )?;
         }
         Ok(left)
     }
@@ -125,16 +147,28 @@ impl Parser<'_> {
             text if matches!(token.kind, Kind::Mark | Kind::End) || KEYWORDS.contains(&text) => {
                 Err(self.expected("an expression"))
             }
-            _ => Err(self.expected("an expression").help("a graph is written between `{` and `}`")),
+            _ => Err(self
+                .expected("an expression")
+                .help("a graph is written between `{` and `}`")),
         }
     }
 
     fn graph(&mut self, draft: Draft, span: Span) -> Parsed<Id> {
-        self.add(Expression::Graph(Template { shape: draft.value(), holes: draft.holes }), span)
+        self.add(
+            Expression::Graph(Template {
+                shape: draft.value(),
+                holes: draft.holes,
+            }),
+            span,
+        )
     }
 
     fn slots(&mut self) -> &mut Vec<(Name, usize)> {
-        &mut self.scopes.last_mut().expect("the program's scope stays open").slots
+        &mut self
+            .scopes
+            .last_mut()
+            .expect("the program's scope stays open")
+            .slots
     }
 
     fn case(&mut self) -> Parsed<Id> {
@@ -150,28 +184,50 @@ impl Parser<'_> {
         let pattern = Box::new(Pattern::new(shape, draft.contexts, draft.claims));
         self.expect("->")?;
         let slot = self.slots().len();
-        self.slots().extend(pattern.contexts.iter().map(|context| (context.name.clone(), context.arity)));
+        self.slots().extend(
+            pattern
+                .contexts
+                .iter()
+                .map(|context| (context.name.clone(), context.arity)),
+        );
         let then = self.expression()?;
         self.slots().truncate(slot);
         if !(self.eat("|") && self.eat("otherwise")) {
-            return Err(self.expected("`| otherwise`").note("a `case` has one pattern; for more, nest them"));
+            return Err(self
+                .expected("`| otherwise`")
+                .note("a `case` has one pattern; for more, nest them"));
         }
         self.expect("->")?;
         let otherwise = self.expression()?;
-        self.add(Expression::Case { subject, pattern, slot, then, otherwise }, self.since(start))
+        self.add(
+            Expression::Case {
+                subject,
+                pattern,
+                slot,
+                then,
+                otherwise,
+            },
+            self.since(start),
+        )
     }
 
     /// A warning if a missing `nu` keeps a pattern from matching, for then the `case` silently takes its
     /// other branch. A graph matches only a pattern with the same free links.
-    fn missing_nu_in_case(&self, subject: Id, pattern: &Value, pattern_span: Span) -> Option<Diagnostic> {
+    fn missing_nu_in_case(
+        &self,
+        subject: Id,
+        pattern: &Value,
+        pattern_span: Span,
+    ) -> Option<Diagnostic> {
         let graph = self.code.written_graph(subject)?;
         let sides = [(pattern, pattern_span), (graph, self.code.span(subject))];
         for [(faulty, span), (other, other_span)] in [sides, [sides[1], sides[0]]] {
             if !meant_as_local(faulty, &other.names).is_empty() {
-                let warning =
-                    Diagnostic::warning("the pattern never matches: its graph has other free links")
-                        .at(span, format!("this has {}", list_links(&faulty.names)))
-                        .also(other_span, format!("this has {}", list_links(&other.names)));
+                let warning = Diagnostic::warning(
+                    "the pattern never matches: its graph has other free links",
+                )
+                .at(span, format!("this has {}", list_links(&faulty.names)))
+                .also(other_span, format!("this has {}", list_links(&other.names)));
                 return Some(suggest_nu(warning, faulty, &other.names));
             }
         }
@@ -184,12 +240,15 @@ impl Parser<'_> {
         let (binder, parameters) = (self.binder(false)?, self.parameters(false)?);
         let head = self.since(start);
         if is_recursive && parameters.is_empty() {
-            return Err(
-                Diagnostic::error("`let rec` needs a parameter").at(head, "only a function can be recursive")
-            );
+            return Err(Diagnostic::error("`let rec` needs a parameter")
+                .at(head, "only a function can be recursive"));
         }
         let default = parameters.is_empty().then_some(&binder.links[..]);
-        let result = if self.eat(":") { Some(self.typed(default)?) } else { None };
+        let result = if self.eat(":") {
+            Some(self.typed(default)?)
+        } else {
+            None
+        };
         self.expect("=")?;
         let definition = |parser: &mut Self| {
             let value = parser.expression()?;
@@ -213,7 +272,15 @@ impl Parser<'_> {
         self.slots().push((name, arity));
         let body = body(self)?;
         self.slots().truncate(slot);
-        self.add(Expression::Let { binder, slot, value, body }, span)
+        self.add(
+            Expression::Let {
+                binder,
+                slot,
+                value,
+                body,
+            },
+            span,
+        )
     }
 
     fn binder(&mut self, may_have_type: bool) -> Parsed<Binder> {
@@ -222,10 +289,26 @@ impl Parser<'_> {
             return Err(self.expected("a graph context, like `x[_X]`"));
         }
         let name = self.name(Kind::Lower, "a graph context, like `x[_X]`")?;
-        let links = if self.eat("[") { self.link_names("]")? } else { Vec::new() };
-        let (span, named) = (self.since(start), links.iter().cloned().map(Some).collect::<Vec<_>>());
-        let annotation = if may_have_type { self.annotation(&named)? } else { None };
-        Ok(Binder { name, links, annotation, span })
+        let links = if self.eat("[") {
+            self.link_names("]")?
+        } else {
+            Vec::new()
+        };
+        let (span, named) = (
+            self.since(start),
+            links.iter().cloned().map(Some).collect::<Vec<_>>(),
+        );
+        let annotation = if may_have_type {
+            self.annotation(&named)?
+        } else {
+            None
+        };
+        Ok(Binder {
+            name,
+            links,
+            annotation,
+            span,
+        })
     }
 
     /// In a `let`, a parameter with a type is in parentheses, since the result's type may follow.
@@ -266,15 +349,26 @@ impl Parser<'_> {
         body: impl FnOnce(&mut Self) -> Parsed<Id>,
     ) -> Parsed<(Function, Id)> {
         let outer = self.scopes.len();
-        self.scopes.extend(parameters.iter().map(|(binder, _)| Scope {
-            slots: vec![(binder.name.clone(), binder.links.len())],
-            captures: Vec::new(),
-            itself: itself.take(),
-        }));
+        self.scopes
+            .extend(parameters.iter().map(|(binder, _)| Scope {
+                slots: vec![(binder.name.clone(), binder.links.len())],
+                captures: Vec::new(),
+                itself: itself.take(),
+            }));
         let (start, body) = (self.peek().span, body(self)?);
         let scopes = parameters.into_iter().zip(self.scopes.drain(outer..));
-        let parameters = scopes.map(|((binder, start), scope)| (binder, start, scope.captures)).collect();
-        Ok((Function { parameters, head, tail: self.since(start), recursion: None }, body))
+        let parameters = scopes
+            .map(|((binder, start), scope)| (binder, start, scope.captures))
+            .collect();
+        Ok((
+            Function {
+                parameters,
+                head,
+                tail: self.since(start),
+                recursion: None,
+            },
+            body,
+        ))
     }
 
     /// Makes an abstraction of each parameter. The inner ones have the outer one's links (Definition 3.3.4),
@@ -286,18 +380,35 @@ impl Parser<'_> {
         arity: usize,
         links: &[Name],
     ) -> Parsed<usize> {
-        let Function { parameters, head, tail, recursion } = function;
+        let Function {
+            parameters,
+            head,
+            tail,
+            recursion,
+        } = function;
         let mut result = match &self.code.expressions[body].0 {
             Expression::Ascribe(_, typed) => Some(typed.clone()),
             _ => None,
         };
         for (place, (parameter, start, captures)) in parameters.into_iter().enumerate().rev() {
-            let (arity, recursion) = if place == 0 { (arity, recursion) } else { (links.len(), None) };
-            let from = parameter.annotation.as_ref().map(|it| it.on(&parameter.links));
-            let declared =
-                from.zip(result).map(|(from, to)| self.types.intern(Type::Arrow { from, to, arity }));
-            result =
-                declared.filter(|_| are_whole(links, arity)).map(|ty| Typed { ty, links: links.to_vec() });
+            let (arity, recursion) = if place == 0 {
+                (arity, recursion)
+            } else {
+                (links.len(), None)
+            };
+            let from = parameter
+                .annotation
+                .as_ref()
+                .map(|it| it.on(&parameter.links));
+            let declared = from
+                .zip(result)
+                .map(|(from, to)| self.types.intern(Type::Arrow { from, to, arity }));
+            result = declared
+                .filter(|_| are_whole(links, arity))
+                .map(|ty| Typed {
+                    ty,
+                    links: links.to_vec(),
+                });
             let head = start.to(head);
             self.code.lambdas.push(Lambda {
                 parameter,
@@ -327,26 +438,59 @@ impl Parser<'_> {
     /// Finds a context, and has each abstraction between here and its binding capture it.
     pub(super) fn variable(&mut self, name: &Name, arity: usize, span: Span) -> Parsed<Variable> {
         let is_it = |it: &(Name, usize)| it.1 == arity && it.0 == *name;
-        let found = self.scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
-            let slot = scope.slots.iter().rposition(is_it).map(Variable::Slot);
-            let itself = || scope.itself.as_ref().filter(|it| is_it(it)).map(|_| Variable::Itself);
-            let captured = || scope.captures.iter().position(|it| it.arity == arity && it.name == *name);
-            Some((depth, slot.or_else(itself).or_else(|| captured().map(Variable::Captured))?))
-        });
+        let found = self
+            .scopes
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(depth, scope)| {
+                let slot = scope.slots.iter().rposition(is_it).map(Variable::Slot);
+                let itself = || {
+                    scope
+                        .itself
+                        .as_ref()
+                        .filter(|it| is_it(it))
+                        .map(|_| Variable::Itself)
+                };
+                let captured = || {
+                    scope
+                        .captures
+                        .iter()
+                        .position(|it| it.arity == arity && it.name == *name)
+                };
+                Some((
+                    depth,
+                    slot.or_else(itself)
+                        .or_else(|| captured().map(Variable::Captured))?,
+                ))
+            });
         let (depth, mut variable) = found.ok_or_else(|| self.unbound(name, arity, span))?;
         for scope in &mut self.scopes[depth + 1..] {
-            scope.captures.push(Capture { name: name.clone(), arity, from: variable });
+            scope.captures.push(Capture {
+                name: name.clone(),
+                arity,
+                from: variable,
+            });
             variable = Variable::Captured(scope.captures.len() - 1);
         }
         Ok(variable)
     }
 
     fn unbound(&self, name: &Name, arity: usize, span: Span) -> Diagnostic {
-        let known = self.scopes.iter().flat_map(|scope| scope.itself.iter().chain(&scope.slots));
-        let message = format!("there is no graph context `{}` with {}", Brief(name), count_links(arity));
+        let known = self
+            .scopes
+            .iter()
+            .flat_map(|scope| scope.itself.iter().chain(&scope.slots));
+        let message = format!(
+            "there is no graph context `{}` with {}",
+            Brief(name),
+            count_links(arity)
+        );
         let error = Diagnostic::error(message).at(span, "");
         match known.clone().rfind(|it| it.0 == *name) {
-            Some((_, arity)) => error.note(format!("`{}` has {}", Brief(name), count_links(*arity))),
+            Some((_, arity)) => {
+                error.note(format!("`{}` has {}", Brief(name), count_links(*arity)))
+            }
             None if let Some(near) = closest(name, known.map(|it| it.0.as_str())) => {
                 error.help(format!("did you mean `{near}`?"))
             }

@@ -65,11 +65,13 @@ impl Draft {
 
     pub fn link(&mut self, name: &Name, span: Span) -> Link {
         let bound = self.bound.get(name).and_then(|links| links.last().copied());
-        bound.or_else(|| Some(self.free.get(name)?.0)).unwrap_or_else(|| {
-            let link = self.fresh();
-            self.free.insert(name.clone(), (link, span));
-            link
-        })
+        bound
+            .or_else(|| Some(self.free.get(name)?.0))
+            .unwrap_or_else(|| {
+                let link = self.fresh();
+                self.free.insert(name.clone(), (link, span));
+                link
+            })
     }
 
     pub fn hole(&mut self, hole: Hole, links: Vec<Link>) {
@@ -83,7 +85,9 @@ impl Draft {
         self.atoms[atoms..]
             .iter()
             .for_each(|(label, links)| builder.atom(label.clone(), links.iter().copied()));
-        self.fusions[fusions..].iter().for_each(|&[a, b]| builder.fuse(a, b));
+        self.fusions[fusions..]
+            .iter()
+            .for_each(|&[a, b]| builder.fuse(a, b));
         builder.finish(free)
     }
 
@@ -94,7 +98,10 @@ impl Draft {
     /// The atoms and the fusions from these on, with all the free links so far.
     fn value_from(&self, atoms: usize, fusions: usize) -> Value {
         let free: Vec<Link> = self.free.values().map(|&(link, _)| link).collect();
-        Value { piece: self.piece(atoms, fusions, &free), names: self.free.keys().cloned().collect() }
+        Value {
+            piece: self.piece(atoms, fusions, &free),
+            names: self.free.keys().cloned().collect(),
+        }
     }
 }
 
@@ -117,7 +124,11 @@ struct Term {
 
 impl Term {
     fn brackets(&self) -> (&'static str, &'static str) {
-        if matches!(self.head, Head::Context(_)) { ("[", "]") } else { ("(", ")") }
+        if matches!(self.head, Head::Context(_)) {
+            ("[", "]")
+        } else {
+            ("(", ")")
+        }
     }
 }
 
@@ -129,7 +140,11 @@ impl Parser<'_> {
         if !self.is("}") {
             self.molecule(&mut draft)?;
         }
-        if self.eat("}") { Ok(draft) } else { Err(self.expected("`,` or `}`")) }
+        if self.eat("}") {
+            Ok(draft)
+        } else {
+            Err(self.expected("`,` or `}`"))
+        }
     }
 
     /// Parts between commas. A `nu` reaches to the end of them.
@@ -148,7 +163,12 @@ impl Parser<'_> {
                     }
                 }
             }
-            let start = (self.peek().span, draft.atoms.len(), draft.fusions.len(), draft.links);
+            let start = (
+                self.peek().span,
+                draft.atoms.len(),
+                draft.fusions.len(),
+                draft.links,
+            );
             if self.peek().kind == Kind::Link {
                 let left = self.link(draft)?.0;
                 self.expect("><")?;
@@ -163,7 +183,9 @@ impl Parser<'_> {
                 self.claim(draft, start)?;
             }
             if !self.eat(",") {
-                bound.iter().for_each(|name| _ = draft.bound.get_mut(name).and_then(Vec::pop));
+                bound
+                    .iter()
+                    .for_each(|name| _ = draft.bound.get_mut(name).and_then(Vec::pop));
                 return Ok(());
             }
         }
@@ -177,7 +199,10 @@ impl Parser<'_> {
     /// Whether the parentheses that open here are those of a function's type.
     fn is_arrow(&self, draft: &Draft) -> bool {
         let mut depth = 0;
-        for token in self.tokens[self.next..].iter().take_while(|_| draft.mode == Mode::Production) {
+        for token in self.tokens[self.next..]
+            .iter()
+            .take_while(|_| draft.mode == Mode::Production)
+        {
             match (token.text, depth) {
                 ("->", 1) => return true,
                 (")" | "," | "nu", 1) => break,
@@ -194,7 +219,11 @@ impl Parser<'_> {
         if !self.is(")") {
             self.molecule(draft)?;
         }
-        if self.eat(")") { Ok(()) } else { Err(self.expected("`,` or `)`")) }
+        if self.eat(")") {
+            Ok(())
+        } else {
+            Err(self.expected("`,` or `)`"))
+        }
     }
 
     /// The type of the part of a pattern that started at this place, and after so many atoms, fusions and links.
@@ -204,20 +233,33 @@ impl Parser<'_> {
         (start, atoms, fusions, links): (Span, usize, usize, Link),
     ) -> Parsed<()> {
         let (typed, span) = (self.typed(None)?, self.since(start));
-        let claimed: Vec<Link> = typed.links.iter().map(|name| draft.link(name, span)).collect();
+        let claimed: Vec<Link> = typed
+            .links
+            .iter()
+            .map(|name| draft.link(name, span))
+            .collect();
         let used = draft.atoms[atoms..]
             .iter()
             .flat_map(|atom| &atom.1)
             .chain(draft.fusions[fusions..].as_flattened());
         let named: BTreeSet<Link> = draft.free.values().map(|free| free.0).collect();
-        let free: BTreeSet<Link> =
-            used.copied().filter(|link| *link < links || named.contains(link)).collect();
+        let free: BTreeSet<Link> = used
+            .copied()
+            .filter(|link| *link < links || named.contains(link))
+            .collect();
         if free != claimed.iter().copied().collect() {
-            let error = Diagnostic::error("the links of this type are not the free links of its graph");
-            return Err(suggest_nu(error.at(span, ""), &draft.value_from(atoms, fusions), &typed.links));
+            let error =
+                Diagnostic::error("the links of this type are not the free links of its graph");
+            return Err(suggest_nu(
+                error.at(span, ""),
+                &draft.value_from(atoms, fusions),
+                &typed.links,
+            ));
         }
         self.tested.push(typed.ty);
-        draft.claims.push((draft.piece(atoms, fusions, &claimed), typed.ty));
+        draft
+            .claims
+            .push((draft.piece(atoms, fusions, &claimed), typed.ty));
         Ok(())
     }
 
@@ -232,7 +274,12 @@ impl Parser<'_> {
                 term.names.push(Some(name));
             } else {
                 let start = self.peek().span;
-                let term = Term { head: self.head(draft.mode)?, start, links: Vec::new(), names: Vec::new() };
+                let term = Term {
+                    head: self.head(draft.mode)?,
+                    start,
+                    links: Vec::new(),
+                    names: Vec::new(),
+                };
                 let (opener, closer) = term.brackets();
                 if self.eat(opener) && !self.eat(closer) {
                     open.push(term);
@@ -244,7 +291,9 @@ impl Parser<'_> {
                 if let Some(term) = whole {
                     self.close(term, open.last_mut(), draft)?;
                 }
-                let Some((_, closer)) = open.last().map(Term::brackets) else { return Ok(()) };
+                let Some((_, closer)) = open.last().map(Term::brackets) else {
+                    return Ok(());
+                };
                 if self.eat(",") {
                     break;
                 } else if !self.eat(closer) {
@@ -264,17 +313,18 @@ impl Parser<'_> {
                 Ok(self.integer(true))
             }
             _ if token.text == "nu" => Err(self.expected("a link or an atom")),
-            (Kind::Upper, _) | (Kind::Lower, Mode::Plain) => {
-                Ok(Head::Label(Label::Constructor(self.name(token.kind, "a name")?)))
-            }
+            (Kind::Upper, _) | (Kind::Lower, Mode::Plain) => Ok(Head::Label(Label::Constructor(
+                self.name(token.kind, "a name")?,
+            ))),
             (_, Mode::Production) if token.kind == Kind::Lower || token.text == "(" => {
                 Ok(Head::Type(self.written()?))
             }
-            (Kind::Lower, _) if after.text == "(" => {
-                Err(Diagnostic::error(format!("`{}` is the name of a graph context", Brief(token.text)))
-                    .at(token.span, "")
-                    .help("a context has its links in `[ ]`, and a constructor starts with a capital"))
-            }
+            (Kind::Lower, _) if after.text == "(" => Err(Diagnostic::error(format!(
+                "`{}` is the name of a graph context",
+                Brief(token.text)
+            ))
+            .at(token.span, "")
+            .help("a context has its links in `[ ]`, and a constructor starts with a capital")),
             (Kind::Lower, _) => Ok(Head::Context(self.name(Kind::Lower, "a name")?)),
             (_, Mode::Pattern) if after.text == "\\" => {
                 Err(Diagnostic::error("a pattern cannot hold an abstraction")
@@ -298,7 +348,12 @@ impl Parser<'_> {
 
     /// Adds a term's atom. In an argument it has one more link, which it shares with its parent.
     fn close(&mut self, term: Term, parent: Option<&mut Term>, draft: &mut Draft) -> Parsed<()> {
-        let Term { head, start, mut links, mut names } = term;
+        let Term {
+            head,
+            start,
+            mut links,
+            mut names,
+        } = term;
         let span = self.since(start);
         if let Some(parent) = parent {
             let link = draft.fresh();
@@ -309,22 +364,34 @@ impl Parser<'_> {
         }
         match head {
             Head::Label(label) => draft.atoms.push((label, links)),
-            Head::Type(written) => draft.atoms.push((Label::Type(self.resolve(written, &names)?), links)),
+            Head::Type(written) => draft
+                .atoms
+                .push((Label::Type(self.resolve(written, &names)?), links)),
             Head::Lambda(function, body) => {
                 let own: Vec<Name> = names.into_iter().flatten().collect();
-                draft.hole(Hole::Lambda(self.close_function(function, body, links.len(), &own)?), links);
+                draft.hole(
+                    Hole::Lambda(self.close_function(function, body, links.len(), &own)?),
+                    links,
+                );
             }
             Head::Context(name) if draft.mode == Mode::Template => {
-                draft.hole(Hole::Context(self.variable(&name, links.len(), span)?), links);
+                draft.hole(
+                    Hole::Context(self.variable(&name, links.len(), span)?),
+                    links,
+                );
             }
             Head::Context(name) => {
-                if let Some(name) = (0..links.len())
-                    .find_map(|it| names[it].as_ref().filter(|_| links[..it].contains(&links[it])))
-                {
+                if let Some(name) = (0..links.len()).find_map(|it| {
+                    names[it]
+                        .as_ref()
+                        .filter(|_| links[..it].contains(&links[it]))
+                }) {
                     return Err(repeated(name, span));
                 }
-                if let Some(first) =
-                    draft.contexts.iter().find(|it| it.name == name && it.arity == links.len())
+                if let Some(first) = draft
+                    .contexts
+                    .iter()
+                    .find(|it| it.name == name && it.arity == links.len())
                 {
                     return Err(Diagnostic::error(format!(
                         "`{}` is bound twice in this pattern",
@@ -337,7 +404,13 @@ impl Parser<'_> {
                 self.tested.extend(annotation.as_ref().map(|it| it.ty));
                 let (atom, arity) = (draft.atoms.len() as u32, links.len());
                 draft.atoms.push((Label::Hole(draft.contexts.len()), links));
-                draft.contexts.push(Context { name, arity, atom, annotation, span });
+                draft.contexts.push(Context {
+                    name,
+                    arity,
+                    atom,
+                    annotation,
+                    span,
+                });
             }
         }
         Ok(())

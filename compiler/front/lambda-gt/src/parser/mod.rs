@@ -45,7 +45,12 @@ struct Parser<'a> {
     warnings: Vec<Diagnostic>,
 }
 
-pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<FileId>) -> Parsed<Program> {
+pub fn parse(
+    language: Language,
+    sources: &Sources,
+    file: FileId,
+    entry: Option<FileId>,
+) -> Parsed<Program> {
     let mut parser = Parser {
         tokens: tokens(sources, file)?,
         next: 0,
@@ -73,8 +78,22 @@ pub fn parse(language: Language, sources: &Sources, file: FileId, entry: Option<
             Main::Expression(main)
         }
     };
-    let Parser { code, types, tested, is_typed, warnings, .. } = parser;
-    Ok(Program { tests_functions: types.reach_an_arrow(tested), code, types, main, is_typed, warnings })
+    let Parser {
+        code,
+        types,
+        tested,
+        is_typed,
+        warnings,
+        ..
+    } = parser;
+    Ok(Program {
+        tests_functions: types.reach_an_arrow(tested),
+        code,
+        types,
+        main,
+        is_typed,
+        warnings,
+    })
 }
 
 impl<'a> Parser<'a> {
@@ -101,17 +120,28 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     fn end(&self) -> Parsed<()> {
-        if self.peek().kind == Kind::End { Ok(()) } else { Err(self.expected("the end of the program")) }
+        if self.peek().kind == Kind::End {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the program"))
+        }
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
         let token = self.peek();
-        let found =
-            if token.kind == Kind::End { "the end".into() } else { format!("`{}`", Brief(token.text)) };
+        let found = if token.kind == Kind::End {
+            "the end".into()
+        } else {
+            format!("`{}`", Brief(token.text))
+        };
         Diagnostic::error(format!("expected {what}, but found {found}")).at(token.span, "")
     }
 
@@ -128,7 +158,10 @@ impl<'a> Parser<'a> {
 
     /// Goes on with the text of `-e`, if there is one.
     fn enter(&mut self) -> bool {
-        self.entry.take().map(|tokens| (self.tokens, self.next) = (tokens, 0)).is_some()
+        self.entry
+            .take()
+            .map(|tokens| (self.tokens, self.next) = (tokens, 0))
+            .is_some()
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -146,7 +179,11 @@ impl<'a> Parser<'a> {
             return Err(self.expected(what));
         }
         let text = self.take().text;
-        Ok(self.names.entry(text).or_insert_with(|| Rc::new(text.into())).clone())
+        Ok(self
+            .names
+            .entry(text)
+            .or_insert_with(|| Rc::new(text.into()))
+            .clone())
     }
 
     fn link_name(&mut self) -> Parsed<Name> {
@@ -171,7 +208,8 @@ impl<'a> Parser<'a> {
 }
 
 fn repeated(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("the link `{}` is repeated", Brief(name))).at(span, "these links must differ")
+    Diagnostic::error(format!("the link `{}` is repeated", Brief(name)))
+        .at(span, "these links must differ")
 }
 
 fn too_deep(span: Span) -> Diagnostic {

@@ -24,10 +24,19 @@ impl Parser<'_> {
         let mut builder = Builder::new(names.len());
         for graph in &graphs {
             let link = |name| names.partition_point(|other| other < name) as Link;
-            builder.insert(&graph.piece, &graph.names.iter().map(link).collect::<Vec<_>>());
+            builder.insert(
+                &graph.piece,
+                &graph.names.iter().map(link).collect::<Vec<_>>(),
+            );
         }
         let piece = builder.finish(&Vec::from_iter(0..names.len() as Link));
-        Ok(Main::Rules(Value { piece, names: names.into() }, rules))
+        Ok(Main::Rules(
+            Value {
+                piece,
+                names: names.into(),
+            },
+            rules,
+        ))
     }
 
     fn items(&mut self, graphs: &mut Vec<Value>, rules: &mut Vec<Rule>) -> Parsed<()> {
@@ -41,16 +50,20 @@ impl Parser<'_> {
                 if !self.is(".") {
                     self.molecule(&mut right)?;
                 }
-                if let Some((name, (_, at))) = right.free.iter().find(|it| !left.free.contains_key(it.0)) {
-                    return Err(Diagnostic::error(format!("`{}` is free only on the right", Brief(name)))
-                        .at(*at, "")
-                        .help(format!("make a new link with `nu {}.`", Brief(name))));
+                if let Some((name, (_, at))) =
+                    right.free.iter().find(|it| !left.free.contains_key(it.0))
+                {
+                    return Err(Diagnostic::error(format!(
+                        "`{}` is free only on the right",
+                        Brief(name)
+                    ))
+                    .at(*at, "")
+                    .help(format!("make a new link with `nu {}.`", Brief(name))));
                 }
                 let rule = Rule::new(left.value(), right.value());
                 if rule.parts.is_empty() {
-                    return Err(
-                        Diagnostic::error("this rule would apply for ever").at(span, "this has no atom")
-                    );
+                    return Err(Diagnostic::error("this rule would apply for ever")
+                        .at(span, "this has no atom"));
                 } else if rule.parts.len() > MOST_PARTS {
                     let label = format!("this has more than {MOST_PARTS} parts that no link joins");
                     return Err(Diagnostic::error("this rule is too large").at(span, label));
@@ -94,7 +107,11 @@ fn standard_link<'a>(rule: &[Token<'a>]) -> Option<Token<'a>> {
 
 fn link_or_atom(atom: Token) -> Diagnostic {
     let name = Brief(atom.text);
-    Diagnostic::warning(format!("`{name}` is an atom here, but would be a link in standard LMNtal"))
-        .at(atom.span, "")
-        .help(format!("write `_{name}` for a link, or start an atom's name in lower case"))
+    Diagnostic::warning(format!(
+        "`{name}` is an atom here, but would be a link in standard LMNtal"
+    ))
+    .at(atom.span, "")
+    .help(format!(
+        "write `_{name}` for a link, or start an atom's name in lower case"
+    ))
 }

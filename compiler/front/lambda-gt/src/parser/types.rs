@@ -21,17 +21,22 @@ impl Parser<'_> {
     /// What follows `type`.
     pub(super) fn declaration(&mut self) -> Parsed<()> {
         self.is_typed = true;
-        let (start, name) = (self.peek().span, self.name(Kind::Lower, "the name of a type, in lower case")?);
+        let (start, name) = (
+            self.peek().span,
+            self.name(Kind::Lower, "the name of a type, in lower case")?,
+        );
         self.expect("(")?;
         let (links, head) = (self.link_names(")")?, self.since(start));
         if links.is_empty() {
-            return Err(
-                Diagnostic::error("a type needs a link").at(head, "the last link is the root of its graphs")
-            );
+            return Err(Diagnostic::error("a type needs a link")
+                .at(head, "the last link is the root of its graphs"));
         }
         let ty = self.types.named(name.clone(), links.len());
         if !self.types.productions(ty).is_empty() || self.types[ty] == Type::Integer {
-            return Err(Diagnostic::error(format!("there is already a type `{}`", Brief(&name))).at(head, ""));
+            return Err(
+                Diagnostic::error(format!("there is already a type `{}`", Brief(&name)))
+                    .at(head, ""),
+            );
         }
         self.expect("=")?;
         self.eat("|");
@@ -41,15 +46,20 @@ impl Parser<'_> {
             self.molecule(&mut draft)?;
             let (value, span) = (draft.value(), self.since(start));
             let piece = value.arranged(&links).ok_or_else(|| {
-                let error = Diagnostic::error("a production must have the same free links as its type")
-                    .at(span, format!("this has {}", list_links(&value.names)))
-                    .also(head, format!("this has {}", list_links(&links)));
+                let error =
+                    Diagnostic::error("a production must have the same free links as its type")
+                        .at(span, format!("this has {}", list_links(&value.names)))
+                        .also(head, format!("this has {}", list_links(&links)));
                 suggest_nu(error, &value, &links)
             })?;
             productions.push(Production::new(&piece, span)?);
         }
         self.types.declare(Typed { ty, links }, productions);
-        if self.eat(";") { Ok(()) } else { Err(self.expected("`,`, `|` or `;`")) }
+        if self.eat(";") {
+            Ok(())
+        } else {
+            Err(self.expected("`,`, `|` or `;`"))
+        }
     }
 
     pub(super) fn written(&mut self) -> Parsed<Written> {
@@ -88,7 +98,11 @@ impl Parser<'_> {
         let mut to = parts.pop().expect("an arrow has two sides");
         for from in parts.into_iter().rev() {
             to = Typed {
-                ty: self.types.intern(Type::Arrow { from, to, arity: links.len() }),
+                ty: self.types.intern(Type::Arrow {
+                    from,
+                    to,
+                    arity: links.len(),
+                }),
                 links: names.clone(),
             };
         }
@@ -108,7 +122,13 @@ impl Parser<'_> {
             None if matches!(written, Written::Arrow(..)) => Vec::new(),
             None => return Err(self.expected("the links of the type, like `(_X)`")),
         };
-        Ok(Typed { ty: self.resolve(written, &links.iter().cloned().map(Some).collect::<Vec<_>>())?, links })
+        Ok(Typed {
+            ty: self.resolve(
+                written,
+                &links.iter().cloned().map(Some).collect::<Vec<_>>(),
+            )?,
+            links,
+        })
     }
 
     /// The type of a context that has these links, if a colon follows.
@@ -127,30 +147,51 @@ impl Parser<'_> {
         // In an argument, the type gains the context's last link as the context does.
         own.extend(links.last().filter(|last| last.is_none()).cloned());
         let place = |name: &Option<Name>| links.iter().rposition(|link| link == name);
-        match own.iter().map(place).collect::<Option<Vec<_>>>().filter(|_| own.len() == links.len()) {
-            Some(places) => Ok(Some(Annotation { ty: self.resolve(written, &own)?, places })),
-            None => Err(Diagnostic::error("the links of this type are not those of its context")
-                .at(self.since(start), "")
-                .help("without links, a type takes the context's, in their order")),
+        match own
+            .iter()
+            .map(place)
+            .collect::<Option<Vec<_>>>()
+            .filter(|_| own.len() == links.len())
+        {
+            Some(places) => Ok(Some(Annotation {
+                ty: self.resolve(written, &own)?,
+                places,
+            })),
+            None => Err(
+                Diagnostic::error("the links of this type are not those of its context")
+                    .at(self.since(start), "")
+                    .help("without links, a type takes the context's, in their order"),
+            ),
         }
     }
 
     pub(super) fn check_mentions(&self) -> Parsed<()> {
         for &(ty, span) in &self.mentions {
-            let Type::Named(name, arity) = &self.types[ty] else { continue };
+            let Type::Named(name, arity) = &self.types[ty] else {
+                continue;
+            };
             if !self.types.productions(ty).is_empty() {
                 continue;
             }
-            let known = self.types.declared.iter().filter_map(|it| match &self.types[it.ty] {
-                Type::Named(name, arity) => Some((name.as_str(), *arity)),
-                _ => None,
-            });
+            let known = self
+                .types
+                .declared
+                .iter()
+                .filter_map(|it| match &self.types[it.ty] {
+                    Type::Named(name, arity) => Some((name.as_str(), *arity)),
+                    _ => None,
+                });
             let known = known.chain([("int", 1)]);
-            let error =
-                Diagnostic::error(format!("there is no type `{}` with {}", Brief(name), count_links(*arity)));
+            let error = Diagnostic::error(format!(
+                "there is no type `{}` with {}",
+                Brief(name),
+                count_links(*arity)
+            ));
             let error = error.at(span, "");
             return Err(match known.clone().find(|it| it.0 == **name) {
-                Some((_, arity)) => error.note(format!("`{}` has {}", Brief(name), count_links(arity))),
+                Some((_, arity)) => {
+                    error.note(format!("`{}` has {}", Brief(name), count_links(arity)))
+                }
                 None if let Some(near) = closest(name, known.map(|it| it.0)) => {
                     error.help(format!("did you mean `{near}`?"))
                 }

@@ -67,7 +67,12 @@ impl<'a> Goal<'a> {
     }
 
     fn variables(self) -> impl DoubleEndedIterator<Item = u32> + ExactSizeIterator + 'a {
-        self.production.piece.graph.ports(self.atom).iter().map(move |link| self.base + link)
+        self.production
+            .piece
+            .graph
+            .ports(self.atom)
+            .iter()
+            .map(move |link| self.base + link)
     }
 }
 
@@ -121,10 +126,19 @@ impl<'a> Derivation<'a> {
             is_partial: false,
             variables: (0..)
                 .zip(&piece.links)
-                .map(|(parent, &link)| Variable { parent, size: 1, link })
+                .map(|(parent, &link)| Variable {
+                    parent,
+                    size: 1,
+                    link,
+                })
                 .collect(),
             trail: Vec::new(),
-            goals: vec![Goal { production: &types.entries[ty.0].start, atom: 0, base: 0, next: NONE }],
+            goals: vec![Goal {
+                production: &types.entries[ty.0].start,
+                atom: 0,
+                base: 0,
+                next: NONE,
+            }],
             choices: vec![Choice {
                 goal: 0,
                 tried: 0,
@@ -140,12 +154,18 @@ impl<'a> Derivation<'a> {
     }
 
     pub fn assuming(self, assumptions: Assumptions<'a>) -> Derivation<'a> {
-        Derivation { assumptions: Some(assumptions), ..self }
+        Derivation {
+            assumptions: Some(assumptions),
+            ..self
+        }
     }
 
     /// Finds the subgraphs that may have the type.
     pub fn partial(self) -> Derivation<'a> {
-        Derivation { is_partial: true, ..self }
+        Derivation {
+            is_partial: true,
+            ..self
+        }
     }
 
     /// Those that the last derivation took.
@@ -155,18 +175,33 @@ impl<'a> Derivation<'a> {
 
     /// The graphs of the type that become this piece when their free links are fused as its are: one for each way
     /// in which they fuse those links themselves. So a ring can be read as a list whose ends something else joins.
-    pub fn readings(types: &Types, piece: &Piece, ty: TypeId, meter: &mut Meter) -> Result<Vec<Piece>, Halt> {
-        let mut derivation = Derivation { may_split: true, ..Derivation::new(types, piece, ty) };
+    pub fn readings(
+        types: &Types,
+        piece: &Piece,
+        ty: TypeId,
+        meter: &mut Meter,
+    ) -> Result<Vec<Piece>, Halt> {
+        let mut derivation = Derivation {
+            may_split: true,
+            ..Derivation::new(types, piece, ty)
+        };
         let mut readings = Vec::<Piece>::new();
         while derivation.advance(None, meter)? {
-            let free: Vec<u32> = (0..piece.links.len() as u32).map(|it| derivation.find(it)).collect();
+            let free: Vec<u32> = (0..piece.links.len() as u32)
+                .map(|it| derivation.find(it))
+                .collect();
             if firsts(&free).eq(firsts(&piece.links)) {
                 // No other reading can supply a fusion that this one does not.
                 return Ok(vec![piece.clone()]);
-            } else if readings.iter().all(|other| firsts(&other.links).ne(firsts(&free))) {
+            } else if readings
+                .iter()
+                .all(|other| firsts(&other.links).ne(firsts(&free)))
+            {
                 let mut builder = Builder::new(derivation.variables.len());
                 for &(atom, goal) in &derivation.taken {
-                    let links = derivation.goals[goal as usize].variables().map(|it| derivation.find(it));
+                    let links = derivation.goals[goal as usize]
+                        .variables()
+                        .map(|it| derivation.find(it));
                     builder.atom(piece.graph.label(atom).clone(), links);
                 }
                 readings.push(builder.finish(&free));
@@ -176,14 +211,23 @@ impl<'a> Derivation<'a> {
     }
 
     /// Goes on to the next derivation, and says whether there is one.
-    pub fn advance(&mut self, mut lemma: Option<&mut Lemma>, meter: &mut Meter) -> Result<bool, Halt> {
+    pub fn advance(
+        &mut self,
+        mut lemma: Option<&mut Lemma>,
+        meter: &mut Meter,
+    ) -> Result<bool, Halt> {
         while let Some(last) = self.choices.last_mut() {
             let choice = *last;
             last.tried += 1;
             self.go_back(choice);
             meter.tick(1)?;
             meter.afford(self.bytes())?;
-            match self.attempt(choice.goal, choice.tried as usize, lemma.as_deref_mut(), meter)? {
+            match self.attempt(
+                choice.goal,
+                choice.tried as usize,
+                lemma.as_deref_mut(),
+                meter,
+            )? {
                 Attempt::Failed => {}
                 Attempt::Exhausted => {
                     self.choices.pop();
@@ -213,8 +257,9 @@ impl<'a> Derivation<'a> {
     }
 
     fn bytes(&self) -> usize {
-        let history =
-            size_of_val(&self.trail[..]) + size_of_val(&self.choices[..]) + size_of_val(&self.taken[..]);
+        let history = size_of_val(&self.trail[..])
+            + size_of_val(&self.choices[..])
+            + size_of_val(&self.taken[..]);
         history + size_of_val(&self.variables[..]) + size_of_val(&self.goals[..])
     }
 
@@ -242,14 +287,25 @@ impl<'a> Derivation<'a> {
         meter: &mut Meter,
     ) -> Result<Attempt, Halt> {
         let (goal, graph) = (self.goals[id as usize], self.graph);
-        let met = |is_met| if is_met { Attempt::Met(goal.next) } else { Attempt::Failed };
+        let met = |is_met| {
+            if is_met {
+                Attempt::Met(goal.next)
+            } else {
+                Attempt::Failed
+            }
+        };
         let ty = type_of(goal.label()).filter(|_| !goal.production.is_literal);
         let productions = ty.map_or(&[][..], |ty| self.types.productions(ty));
         let mut atoms = 0;
         if productions.is_empty() || self.assumptions.is_some() {
-            let placed = goal.variables().map(|it| self.link(it)).enumerate().filter(|it| it.1 != NONE);
-            let anchor =
-                placed.map(|(port, link)| (port as u32, graph.ends(link))).min_by_key(|it| it.1.len());
+            let placed = goal
+                .variables()
+                .map(|it| self.link(it))
+                .enumerate()
+                .filter(|it| it.1 != NONE);
+            let anchor = placed
+                .map(|(port, link)| (port as u32, graph.ends(link)))
+                .min_by_key(|it| it.1.len());
             atoms = anchor.map_or(graph.size(), |(_, ends)| ends.len());
             if way < atoms {
                 return Ok(met(match anchor {
@@ -258,29 +314,39 @@ impl<'a> Derivation<'a> {
                 }));
             }
         }
-        let Some(ty) = ty else { return Ok(Attempt::Exhausted) };
+        let Some(ty) = ty else {
+            return Ok(Attempt::Exhausted);
+        };
         let hypotheses = match &self.assumptions {
             Some(it) if id == 0 => &it.hypotheses[..it.settled],
             Some(it) => it.hypotheses,
             None => &[],
         };
         let way = way - atoms;
-        Ok(match (hypotheses.get(way), way.wrapping_sub(hypotheses.len()), lemma) {
-            (Some((its, _)), ..) if *its != ty => Attempt::Failed,
-            (Some((_, hypothesis)), ..) => self.replace(goal, hypothesis),
-            (_, way, _) if way < productions.len() => self.replace(goal, &productions[way]),
-            (_, way, Some(lemma)) if way == productions.len() && id != 0 => {
-                met(self.cut(id, ty, lemma, meter)?)
-            }
-            _ => Attempt::Exhausted,
-        })
+        Ok(
+            match (
+                hypotheses.get(way),
+                way.wrapping_sub(hypotheses.len()),
+                lemma,
+            ) {
+                (Some((its, _)), ..) if *its != ty => Attempt::Failed,
+                (Some((_, hypothesis)), ..) => self.replace(goal, hypothesis),
+                (_, way, _) if way < productions.len() => self.replace(goal, &productions[way]),
+                (_, way, Some(lemma)) if way == productions.len() && id != 0 => {
+                    met(self.cut(id, ty, lemma, meter)?)
+                }
+                _ => Attempt::Exhausted,
+            },
+        )
     }
 
     fn take(&mut self, id: u32, atom: Atom) -> bool {
         let (goal, links) = (self.goals[id as usize], self.graph.ports(atom));
         let fits = match (goal.label(), self.graph.label(atom)) {
             (Label::Type(ty), Label::Integer(_)) => matches!(self.types[*ty], Type::Integer),
-            (Label::Type(ty), Label::Function(it)) => self.types.of_lambdas.get(&it.lambda) == Some(ty),
+            (Label::Type(ty), Label::Function(it)) => {
+                self.types.of_lambdas.get(&it.lambda) == Some(ty)
+            }
             (wanted, found) => wanted == found,
         };
         if !fits || goal.variables().len() != links.len() || self.is_taken[atom as usize] {
@@ -300,25 +366,43 @@ impl<'a> Derivation<'a> {
 
     fn replace(&mut self, goal: Goal, production: &'a Production) -> Attempt {
         let (Piece { graph, links }, base) = (&production.piece, self.variables.len() as u32);
-        self.variables.extend((base..base + graph.links() as u32).map(|parent| Variable {
-            parent,
-            size: 1,
-            link: NONE,
-        }));
-        if !goal.variables().zip(links).all(|(outer, inner)| self.join(outer, base + inner)) {
+        self.variables
+            .extend((base..base + graph.links() as u32).map(|parent| Variable {
+                parent,
+                size: 1,
+                link: NONE,
+            }));
+        if !goal
+            .variables()
+            .zip(links)
+            .all(|(outer, inner)| self.join(outer, base + inner))
+        {
             return Attempt::Failed;
         }
         Attempt::Met(graph.atoms().rev().fold(goal.next, |next, atom| {
-            self.goals.push(Goal { production, atom, base, next });
+            self.goals.push(Goal {
+                production,
+                atom,
+                base,
+                next,
+            });
             self.goals.len() as u32 - 1
         }))
     }
 
     /// Takes all that hangs between a goal's links, if that starts with a type and a lemma gives it the goal's.
-    fn cut(&mut self, id: u32, ty: TypeId, lemma: &mut Lemma, meter: &mut Meter) -> Result<bool, Halt> {
+    fn cut(
+        &mut self,
+        id: u32,
+        ty: TypeId,
+        lemma: &mut Lemma,
+        meter: &mut Meter,
+    ) -> Result<bool, Halt> {
         let (goal, graph) = (self.goals[id as usize], self.graph);
         let links: Vec<Link> = goal.variables().map(|it| self.link(it)).collect();
-        let Some(&root) = links.last().filter(|_| !links.contains(&NONE)) else { return Ok(false) };
+        let Some(&root) = links.last().filter(|_| !links.contains(&NONE)) else {
+            return Ok(false);
+        };
         let below = |most| graph.below(root, &links, most, |atom| !self.is_taken[atom as usize]);
         let has_cases = |&atom: &Atom| {
             type_of(graph.label(atom)).is_some_and(|it| !self.types.productions(it).is_empty())
@@ -332,16 +416,29 @@ impl<'a> Derivation<'a> {
         if is_plain || !lemma(&Piece::part(graph, &atoms, &links), ty, meter)? {
             return Ok(false);
         }
-        let mut inner: Vec<Link> = atoms.iter().flat_map(|&atom| graph.ports(atom)).copied().collect();
+        let mut inner: Vec<Link> = atoms
+            .iter()
+            .flat_map(|&atom| graph.ports(atom))
+            .copied()
+            .collect();
         inner.sort_unstable();
         inner.dedup();
         for link in inner.into_iter().filter(|link| !links.contains(link)) {
-            self.variables.push(Variable { parent: self.variables.len() as u32, size: 1, link });
+            self.variables.push(Variable {
+                parent: self.variables.len() as u32,
+                size: 1,
+                link,
+            });
         }
         for (a, a_link) in goal.variables().zip(&links) {
-            goal.variables().zip(&links).filter(|it| it.1 == a_link).for_each(|(b, _)| _ = self.join(a, b));
+            goal.variables()
+                .zip(&links)
+                .filter(|it| it.1 == a_link)
+                .for_each(|(b, _)| _ = self.join(a, b));
         }
-        atoms.iter().for_each(|&atom| self.is_taken[atom as usize] = true);
+        atoms
+            .iter()
+            .for_each(|&atom| self.is_taken[atom as usize] = true);
         self.taken.extend(atoms.into_iter().map(|atom| (atom, id)));
         Ok(true)
     }
@@ -351,48 +448,79 @@ impl<'a> Derivation<'a> {
         let graph = self.graph;
         if self.taken.len() < graph.size() {
             if self.is_furthest() {
-                let atoms =
-                    graph.atoms().filter(|&atom| !self.is_taken[atom as usize]).take(SHOWN + 1).collect();
+                let atoms = graph
+                    .atoms()
+                    .filter(|&atom| !self.is_taken[atom as usize])
+                    .take(SHOWN + 1)
+                    .collect();
                 self.note(atoms, Cause::LeftOver, Span::NONE);
             }
             return false;
         }
-        let free: Vec<u32> = (0..self.free.len() as u32).map(|it| self.find(it)).collect();
+        let free: Vec<u32> = (0..self.free.len() as u32)
+            .map(|it| self.find(it))
+            .collect();
         let mut is_met = vec![false; graph.links()];
         if self.may_split {
-            self.free.iter().for_each(|&link| is_met[link as usize] = true);
+            self.free
+                .iter()
+                .for_each(|&link| is_met[link as usize] = true);
         }
-        let roots = (0..).zip(&self.variables).filter(|(index, it)| it.parent == *index && it.link != NONE);
-        let mut links =
-            roots.filter(|(index, _)| !(self.may_split && free.contains(index))).map(|(_, it)| it.link);
-        let Some(link) = links.find(|&link| std::mem::replace(&mut is_met[link as usize], true)) else {
+        let roots = (0..)
+            .zip(&self.variables)
+            .filter(|(index, it)| it.parent == *index && it.link != NONE);
+        let mut links = roots
+            .filter(|(index, _)| !(self.may_split && free.contains(index)))
+            .map(|(_, it)| it.link);
+        let Some(link) = links.find(|&link| std::mem::replace(&mut is_met[link as usize], true))
+        else {
             return true;
         };
         if self.is_furthest() {
-            let mut atoms: Vec<Atom> = graph.ends(link).iter().map(|end| end.0).take(SHOWN + 1).collect();
+            let mut atoms: Vec<Atom> = graph
+                .ends(link)
+                .iter()
+                .map(|end| end.0)
+                .take(SHOWN + 1)
+                .collect();
             atoms.dedup();
             let last = self.taken.iter().rfind(|taken| atoms.contains(&taken.0));
-            let within = last.map_or(Span::NONE, |&(_, goal)| self.goals[goal as usize].production.span);
+            let within = last.map_or(Span::NONE, |&(_, goal)| {
+                self.goals[goal as usize].production.span
+            });
             self.note(atoms, Cause::Fused(link), within);
         }
         false
     }
 
     fn is_furthest(&self) -> bool {
-        self.assumptions.is_some() && self.misfit.as_ref().is_none_or(|it| it.progress < self.taken.len())
+        self.assumptions.is_some()
+            && self
+                .misfit
+                .as_ref()
+                .is_none_or(|it| it.progress < self.taken.len())
     }
 
     fn note(&mut self, atoms: Vec<Atom>, cause: Cause, within: Span) {
-        self.misfit = Some(Misfit { progress: self.taken.len(), atoms, cause, within });
+        self.misfit = Some(Misfit {
+            progress: self.taken.len(),
+            atoms,
+            cause,
+            within,
+        });
     }
 
     fn blame(&mut self, goal: Goal) {
-        if let Some(ty) = type_of(goal.label()).filter(|_| self.is_furthest() && !goal.production.is_literal)
+        if let Some(ty) =
+            type_of(goal.label()).filter(|_| self.is_furthest() && !goal.production.is_literal)
         {
             let links: Vec<Link> = goal.variables().map(|it| self.link(it)).collect();
             let root = links.last().filter(|&&root| root != NONE);
-            let below =
-                |&root| self.graph.below(root, &links, SHOWN + 1, |atom| !self.is_taken[atom as usize]);
+            let below = |&root| {
+                self.graph.below(root, &links, SHOWN + 1, |atom| {
+                    !self.is_taken[atom as usize]
+                })
+            };
             let atoms = root.map(below).unwrap_or_default();
             self.note(atoms, Cause::Type(ty, links), goal.production.span);
         }
@@ -410,7 +538,10 @@ impl<'a> Derivation<'a> {
     }
 
     fn set(&mut self, index: u32, new: Variable) {
-        self.trail.push((index, std::mem::replace(&mut self.variables[index as usize], new)));
+        self.trail.push((
+            index,
+            std::mem::replace(&mut self.variables[index as usize], new),
+        ));
     }
 
     /// Fails if they are on different links.
@@ -420,8 +551,21 @@ impl<'a> Derivation<'a> {
             return false;
         } else if a.parent != b.parent {
             let (large, small) = if a.size < b.size { (b, a) } else { (a, b) };
-            self.set(small.parent, Variable { parent: large.parent, ..small });
-            self.set(large.parent, Variable { size: a.size + b.size, link: a.link.min(b.link), ..large });
+            self.set(
+                small.parent,
+                Variable {
+                    parent: large.parent,
+                    ..small
+                },
+            );
+            self.set(
+                large.parent,
+                Variable {
+                    size: a.size + b.size,
+                    link: a.link.min(b.link),
+                    ..large
+                },
+            );
         }
         true
     }

@@ -43,10 +43,21 @@ type Proof = Result<Result<(), Failure>, Halt>;
 
 pub fn prove(types: &Types, piece: &Piece, ty: TypeId) -> Result<(), Failure> {
     let graph = &piece.graph;
-    let contexts = graph.atoms().filter(|&atom| !cases(types, graph, atom).is_empty()).count();
+    let contexts = graph
+        .atoms()
+        .filter(|&atom| !cases(types, graph, atom).is_empty())
+        .count();
     let mut meter = Meter::with_fuel(FUEL.0 + FUEL.1 * graph.size() as u64);
-    let claim = Claim { types, ty, settled: 0, is_lemma: false, depth: DEEPEST.min(contexts + SPARE_DEPTH) };
-    claim.prove(piece, &[], &mut meter).unwrap_or(Err(Failure::GaveUp))
+    let claim = Claim {
+        types,
+        ty,
+        settled: 0,
+        is_lemma: false,
+        depth: DEEPEST.min(contexts + SPARE_DEPTH),
+    };
+    claim
+        .prove(piece, &[], &mut meter)
+        .unwrap_or(Err(Failure::GaveUp))
 }
 
 fn cases<'a>(types: &'a Types, graph: &Graph, atom: Atom) -> &'a [Production] {
@@ -66,22 +77,51 @@ struct Claim<'a> {
 
 impl Claim<'_> {
     fn prove(self, piece: &Piece, hypotheses: &[(TypeId, Production)], meter: &mut Meter) -> Proof {
-        let (Claim { types, ty, settled, is_lemma, depth }, graph) = (self, &*piece.graph);
+        let (
+            Claim {
+                types,
+                ty,
+                settled,
+                is_lemma,
+                depth,
+            },
+            graph,
+        ) = (self, &*piece.graph);
         meter.tick(graph.size() + hypotheses.len())?;
         let mut lemma = |part: &Piece, ty, meter: &mut Meter| match depth.checked_sub(1) {
-            Some(depth) => Ok(Claim { types, ty, settled: hypotheses.len(), is_lemma: true, depth }
-                .prove(part, hypotheses, meter)?
-                .is_ok()),
+            Some(depth) => Ok(Claim {
+                types,
+                ty,
+                settled: hypotheses.len(),
+                is_lemma: true,
+                depth,
+            }
+            .prove(part, hypotheses, meter)?
+            .is_ok()),
             None => Ok(false),
         };
-        let mut derivation = Derivation::new(types, piece, ty).assuming(Assumptions { hypotheses, settled });
+        let mut derivation = Derivation::new(types, piece, ty).assuming(Assumptions {
+            hypotheses,
+            settled,
+        });
         if derivation.advance(Some(&mut lemma), meter)? {
             return Ok(Ok(()));
         }
-        let misfit = derivation.misfit.expect("the first goal is to blame if no other is");
+        let misfit = derivation
+            .misfit
+            .expect("the first goal is to blame if no other is");
         let suspect = self.choose(graph, &misfit);
-        let failure = |is_open| Err(Failure::Case { graph: piece.clone(), misfit, is_split: false, is_open });
-        let any = graph.atoms().find(|&atom| !is_lemma && !cases(types, graph, atom).is_empty());
+        let failure = |is_open| {
+            Err(Failure::Case {
+                graph: piece.clone(),
+                misfit,
+                is_split: false,
+                is_open,
+            })
+        };
+        let any = graph
+            .atoms()
+            .find(|&atom| !is_lemma && !cases(types, graph, atom).is_empty());
         match (suspect, any) {
             (None, None) => Ok(failure(false)),
             _ if depth == 0 => Ok(failure(true)),
@@ -103,7 +143,12 @@ impl Claim<'_> {
         hypotheses: &[(TypeId, Production)],
         meter: &mut Meter,
     ) -> Proof {
-        let (Claim { types, ty, depth, .. }, graph) = (self, &*piece.graph);
+        let (
+            Claim {
+                types, ty, depth, ..
+            },
+            graph,
+        ) = (self, &*piece.graph);
         let mut hypotheses = hypotheses.to_vec();
         hypotheses.push((ty, hypothesis(piece)));
         // The smallest cases come first, since they lead to the smallest counterexample.
@@ -111,10 +156,18 @@ impl Claim<'_> {
         productions.sort_by_key(|production| production.piece.graph.size());
         for production in productions {
             let mut builder = Builder::new(graph.links());
-            graph.atoms().filter(|&atom| atom != split).for_each(|atom| builder.copy(graph, atom));
+            graph
+                .atoms()
+                .filter(|&atom| atom != split)
+                .for_each(|atom| builder.copy(graph, atom));
             builder.insert(&production.piece, graph.ports(split));
             let case = builder.finish(&piece.links);
-            if let Err(mut failure) = (Claim { depth: depth - 1, ..self }).prove(&case, &hypotheses, meter)? {
+            if let Err(mut failure) = (Claim {
+                depth: depth - 1,
+                ..self
+            })
+            .prove(&case, &hypotheses, meter)?
+            {
                 if let Failure::Case { is_split, .. } = &mut failure {
                     *is_split = true;
                 }
@@ -139,10 +192,17 @@ impl Claim<'_> {
 
 fn hypothesis(piece: &Piece) -> Production {
     let graph = &*piece.graph;
-    let mut order =
-        piece.links.last().map_or(Vec::new(), |&root| graph.below(root, &[], usize::MAX, |_| true));
+    let mut order = piece.links.last().map_or(Vec::new(), |&root| {
+        graph.below(root, &[], usize::MAX, |_| true)
+    });
     let mut is_reached = vec![false; graph.size()];
-    order.iter().for_each(|&atom| is_reached[atom as usize] = true);
+    order
+        .iter()
+        .for_each(|&atom| is_reached[atom as usize] = true);
     order.extend(graph.atoms().filter(|&atom| !is_reached[atom as usize]));
-    Production { piece: Piece::part(graph, &order, &piece.links), span: Span::NONE, is_literal: true }
+    Production {
+        piece: Piece::part(graph, &order, &piece.links),
+        span: Span::NONE,
+        is_literal: true,
+    }
 }

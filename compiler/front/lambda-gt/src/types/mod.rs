@@ -25,7 +25,11 @@ pub enum Type {
     /// `int`: an integer with one link.
     Integer,
     /// An abstraction with this many links.
-    Arrow { from: Typed, to: Typed, arity: usize },
+    Arrow {
+        from: Typed,
+        to: Typed,
+        arity: usize,
+    },
 }
 
 /// A type on links, all different.
@@ -51,18 +55,33 @@ impl Production {
         let is_constructor = |atom: Atom| !matches!(graph.label(atom), Label::Type(_));
         let mut order = graph.below(root, &[], usize::MAX, is_constructor);
         let held: FxHashSet<_> = order.iter().flat_map(|&atom| graph.ports(atom)).collect();
-        let is_held = |atom| graph.ports(atom).last().is_some_and(|root| held.contains(root));
+        let is_held = |atom| {
+            graph
+                .ports(atom)
+                .last()
+                .is_some_and(|root| held.contains(root))
+        };
         let label = match order.is_empty() {
             true => "no constructor has the type's last link as its own last link",
-            false => "the last link of an atom here is not a link of a constructor that the root leads to",
+            false => {
+                "the last link of an atom here is not a link of a constructor that the root leads to"
+            }
         };
-        order.extend(graph.atoms().filter(|&atom| !is_constructor(atom) && is_held(atom)));
+        order.extend(
+            graph
+                .atoms()
+                .filter(|&atom| !is_constructor(atom) && is_held(atom)),
+        );
         if order.len() < graph.size() {
             return Err(Diagnostic::error("this production does not hang from its root")
                 .at(span, label)
                 .note("a production is only fusions, or else each atom is reached from the root by its last link"));
         }
-        Ok(Production { piece: Piece::part(graph, &order, &piece.links), span, is_literal: false })
+        Ok(Production {
+            piece: Piece::part(graph, &order, &piece.links),
+            span,
+            is_literal: false,
+        })
     }
 }
 
@@ -104,13 +123,21 @@ impl Types {
                 span: Span::NONE,
                 is_literal: false,
             };
-            self.entries.push(Entry { ty: ty.clone(), start, productions: Vec::new() });
+            self.entries.push(Entry {
+                ty: ty.clone(),
+                start,
+                productions: Vec::new(),
+            });
             id
         })
     }
 
     pub fn named(&mut self, name: Name, arity: usize) -> TypeId {
-        self.intern(if *name == "int" && arity == 1 { Type::Integer } else { Type::Named(name, arity) })
+        self.intern(if *name == "int" && arity == 1 {
+            Type::Integer
+        } else {
+            Type::Named(name, arity)
+        })
     }
 
     pub fn declare(&mut self, typed: Typed, productions: Vec<Production>) {
@@ -129,7 +156,11 @@ impl Types {
             if matches!(self[id], Type::Arrow { .. }) {
                 return true;
             } else if seen.insert(id) {
-                for graph in self.productions(id).iter().map(|production| &production.piece.graph) {
+                for graph in self
+                    .productions(id)
+                    .iter()
+                    .map(|production| &production.piece.graph)
+                {
                     pending.extend(graph.atoms().filter_map(|atom| type_of(graph.label(atom))));
                 }
             }
@@ -158,7 +189,11 @@ impl Types {
 }
 
 fn type_of(label: &Label) -> Option<TypeId> {
-    if let Label::Type(id) = label { Some(*id) } else { None }
+    if let Label::Type(id) = label {
+        Some(*id)
+    } else {
+        None
+    }
 }
 
 /// "no links", "1 link", "2 links".
@@ -171,5 +206,9 @@ pub fn count_links(count: usize) -> String {
 }
 
 pub fn list_links(names: &[Name]) -> String {
-    if names.is_empty() { "no free link".into() } else { format!("`{}`", Brief(&join(names, ", "))) }
+    if names.is_empty() {
+        "no free link".into()
+    } else {
+        format!("`{}`", Brief(&join(names, ", ")))
+    }
 }

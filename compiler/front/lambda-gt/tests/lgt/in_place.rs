@@ -18,7 +18,9 @@ fn chain(start: &str, steps: &[String], is_shared: bool) -> String {
 }
 
 fn case(pattern: &str, template: &str) -> String {
-    format!("case {{g[_F0, _F1]}} of {{{pattern}}} -> {{{template}}} | otherwise -> {{g[_F0, _F1]}}")
+    format!(
+        "case {{g[_F0, _F1]}} of {{{pattern}}} -> {{{template}}} | otherwise -> {{g[_F0, _F1]}}"
+    )
 }
 
 #[test]
@@ -27,22 +29,47 @@ fn a_list_follows_a_deque() {
         let cells: String = items.iter().map(|item| format!("Cons({item}, ")).collect();
         format!("{{List({cells}_F0{}, _F1)}}", ")".repeat(items.len()))
     };
-    let (front, back, whole) =
-        ("List(Cons(h, t[_F0]), _F1)", "List(t[Cons(h, _F0)], _F1)", "List(t[_F0], _F1)");
+    let (front, back, whole) = (
+        "List(Cons(h, t[_F0]), _F1)",
+        "List(t[Cons(h, _F0)], _F1)",
+        "List(t[_F0], _F1)",
+    );
     for (seed, mut rng) in seeds() {
         let mut items: VecDeque<u32> = (0..rng.u32(..40)).collect();
         let start = list(&items);
         let mut step = |new| match rng.usize(..13) {
-            0..2 => (items.push_front(new), case(whole, &front.replace('h', &new.to_string()))).1,
-            2..4 => (items.push_back(new), case(whole, &back.replace('h', &new.to_string()))).1,
+            0..2 => {
+                (
+                    items.push_front(new),
+                    case(whole, &front.replace('h', &new.to_string())),
+                )
+                    .1
+            }
+            2..4 => {
+                (
+                    items.push_back(new),
+                    case(whole, &back.replace('h', &new.to_string())),
+                )
+                    .1
+            }
             4..7 => (items.pop_front(), case(front, whole)).1,
             7..10 => (items.pop_back(), case(back, whole)).1,
-            10 if items.len() < 30 => (items.extend(items.clone()), case(whole, "List(t[t[_F0]], _F1)")).1,
+            10 if items.len() < 30 => {
+                (
+                    items.extend(items.clone()),
+                    case(whole, "List(t[t[_F0]], _F1)"),
+                )
+                    .1
+            }
             _ => (items.rotate_right(items.len().min(1)), case(back, front)).1,
         };
         let steps: Vec<String> = (100..130).map(&mut step).collect();
         for is_shared in [false, true] {
-            assert_eq!(run(&chain(&start, &steps, is_shared)), run(&list(&items)), "seed {seed}: {steps:?}");
+            assert_eq!(
+                run(&chain(&start, &steps, is_shared)),
+                run(&list(&items)),
+                "seed {seed}: {steps:?}"
+            );
         }
     }
 }
@@ -53,15 +80,22 @@ fn sharing_does_not_show() {
     let functors = [("P", 1), ("E", 2), ("E", 2), ("Q", 3)];
     for (seed, mut rng) in seeds() {
         let (atoms, links) = (functors.repeat(rng.usize(4..12)), rng.usize(2..30));
-        let start = format!("{{{}}}", Model::random(&mut rng, &atoms, links, &[0, 1]).text());
+        let start = format!(
+            "{{{}}}",
+            Model::random(&mut rng, &atoms, links, &[0, 1]).text()
+        );
         let mut side = |hole: Option<Vec<usize>>| {
-            let atoms: Vec<_> = (0..rng.usize(1..3)).map(|_| functors[rng.usize(..3)]).collect();
+            let atoms: Vec<_> = (0..rng.usize(1..3))
+                .map(|_| functors[rng.usize(..3)])
+                .collect();
             let mut side = Model::random(&mut rng, &atoms, 5, &[0, 1]);
-            let used = |link: &usize| *link < 2 || side.atoms.iter().any(|atom| atom.1.contains(link));
+            let used =
+                |link: &usize| *link < 2 || side.atoms.iter().any(|atom| atom.1.contains(link));
             let links = match hole {
-                Some(links) => {
-                    links.into_iter().map(|it| if rng.u8(..8) == 0 { rng.usize(..5) } else { it }).collect()
-                }
+                Some(links) => links
+                    .into_iter()
+                    .map(|it| if rng.u8(..8) == 0 { rng.usize(..5) } else { it })
+                    .collect(),
                 None => (0..5).filter(used).collect::<Vec<_>>(),
             };
             side.atoms.push(("x", links.clone()));
@@ -73,9 +107,17 @@ fn sharing_does_not_show() {
             changes.push(case(&pattern, &side(Some(links)).0));
             identities.push(case(&pattern, &pattern));
         }
-        let [alone, shared] = [false, true].map(|is_shared| run(&chain(&start, &changes, is_shared)));
-        assert!(alone.starts_with('{') && alone == shared, "seed {seed}: {alone}\n{shared}");
-        assert_eq!(run(&chain(&start, &identities, false)), run(&start), "seed {seed}");
+        let [alone, shared] =
+            [false, true].map(|is_shared| run(&chain(&start, &changes, is_shared)));
+        assert!(
+            alone.starts_with('{') && alone == shared,
+            "seed {seed}: {alone}\n{shared}"
+        );
+        assert_eq!(
+            run(&chain(&start, &identities, false)),
+            run(&start),
+            "seed {seed}"
+        );
     }
 }
 
@@ -97,7 +139,10 @@ fn is_linear(language: Language, program: impl Fn(usize) -> String) {
 
 #[test]
 fn lists_take_linear_time() {
-    let functions = include_str!("../../../../../benches/lgt/rotate.lgt").rsplit_once("\nin\n").unwrap().0;
+    let functions = include_str!("../../../../../benches/lgt/rotate.lgt")
+        .rsplit_once("\nin\n")
+        .unwrap()
+        .0;
     let walk = "case {l[_Y, _X]} of {Cons(h, t[_Y], _X)} ->";
     for body in [
         "{rotate[_F]} {size[_N]} {l[_Y, _X]}".into(),
@@ -120,7 +165,10 @@ fn lists_take_linear_time() {
 
 #[test]
 fn a_marker_is_found_where_it_was_put() {
-    let map = include_str!("../../../../../examples/lgt/map_leaves.lgt").rsplit_once("\nin\n").unwrap().0;
+    let map = include_str!("../../../../../examples/lgt/map_leaves.lgt")
+        .rsplit_once("\nin\n")
+        .unwrap()
+        .0;
     let double = "let t[_L, _R, _X] = {nu _M. Node(t[_L, _M], t[_M, _R], _X)} in ";
     is_linear(Language::LambdaGt, |size| {
         let tree = format!(
@@ -135,13 +183,30 @@ fn a_marker_is_found_where_it_was_put() {
 fn rules_take_linear_time() {
     // `count` ticks once for each `s`, beside as many copies of a graph that the rules must not search again and again.
     for (rules, idle) in [
-        ("count(s(_N), _H), tock(_H) -> count(_N, _H), tock(_H), out(_H). tock(_H).", "other(_H)."),
-        ("p(_X), q(_X) -> r. count(s(_N), _H) -> count(_N, _H), p(_H).", "q(_G)."),
-        ("count(_N, _H), x(a) -> . count(s(_N), _H) -> count(_N, _H).", "x(b). y(a)."),
-        ("n(_X), t, t -> . count(s(_N), _H) -> count(_N, _H), n(_H). t.", "n(_H)."),
+        (
+            "count(s(_N), _H), tock(_H) -> count(_N, _H), tock(_H), out(_H). tock(_H).",
+            "other(_H).",
+        ),
+        (
+            "p(_X), q(_X) -> r. count(s(_N), _H) -> count(_N, _H), p(_H).",
+            "q(_G).",
+        ),
+        (
+            "count(_N, _H), x(a) -> . count(s(_N), _H) -> count(_N, _H).",
+            "x(b). y(a).",
+        ),
+        (
+            "n(_X), t, t -> . count(s(_N), _H) -> count(_N, _H), n(_H). t.",
+            "n(_H).",
+        ),
     ] {
         is_linear(Language::HyperLmntal, |size| {
-            format!("{rules} {} count({}z{}, _H).", idle.repeat(size), "s(".repeat(size), ")".repeat(size))
+            format!(
+                "{rules} {} count({}z{}, _H).",
+                idle.repeat(size),
+                "s(".repeat(size),
+                ")".repeat(size)
+            )
         });
     }
 }

@@ -20,7 +20,8 @@ fn seeds() -> impl Iterator<Item = (u64, Rng)> {
 fn parse(language: Language, text: &str) -> (Sources, Result<Program, String>) {
     let mut sources = Sources::default();
     let file = sources.add("test", text.into()).unwrap();
-    let program = Program::parse(language, &sources, file, None).map_err(|why| sources.render(&why, false));
+    let program =
+        Program::parse(language, &sources, file, None).map_err(|why| sources.render(&why, false));
     (sources, program)
 }
 
@@ -50,10 +51,17 @@ fn rewrite(text: &str) -> String {
 #[track_caller]
 fn check(text: &str) -> Result<String, String> {
     let (sources, program) = parse(Language::LambdaGt, text);
-    program.unwrap().check().map(Option::unwrap).map_err(|why| sources.render(&why, false))
+    program
+        .unwrap()
+        .check()
+        .map(Option::unwrap)
+        .map_err(|why| sources.render(&why, false))
 }
 
 /// The declarations of the types of §4.2.2.
 fn shapes() -> &'static str {
-    include_str!("../../../../../examples/lgt/shapes.lgt").split_once("\nlet").unwrap().0
+    include_str!("../../../../../examples/lgt/shapes.lgt")
+        .split_once("\nlet")
+        .unwrap()
+        .0
 }

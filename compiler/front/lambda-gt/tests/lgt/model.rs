@@ -12,7 +12,10 @@ pub struct Model {
 /// Every sequence of digits below these bases.
 pub fn sequences(bases: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
     bases.into_iter().fold(vec![Vec::new()], |shorter, base| {
-        shorter.iter().flat_map(|start| (0..base).map(move |digit| [&start[..], &[digit]].concat())).collect()
+        shorter
+            .iter()
+            .flat_map(|start| (0..base).map(move |digit| [&start[..], &[digit]].concat()))
+            .collect()
     })
 }
 
@@ -22,37 +25,59 @@ pub fn arrangements(count: usize, bound: usize) -> Vec<Vec<usize>> {
         let mut left = Vec::from_iter(0..bound);
         digits.into_iter().map(|digit| left.remove(digit)).collect()
     };
-    sequences((0..count).map(|taken| bound.saturating_sub(taken))).into_iter().map(take).collect()
+    sequences((0..count).map(|taken| bound.saturating_sub(taken)))
+        .into_iter()
+        .map(take)
+        .collect()
 }
 
 impl Model {
     /// Atoms with these labels and arities, on any of so many links.
-    pub fn random(rng: &mut Rng, functors: &[(&'static str, usize)], links: usize, free: &[usize]) -> Model {
-        let atoms =
-            functors.iter().map(|&(label, arity)| (label, (0..arity).map(|_| rng.usize(..links)).collect()));
-        Model { atoms: atoms.collect(), free: free.to_vec() }
+    pub fn random(
+        rng: &mut Rng,
+        functors: &[(&'static str, usize)],
+        links: usize,
+        free: &[usize],
+    ) -> Model {
+        let atoms = functors
+            .iter()
+            .map(|&(label, arity)| (label, (0..arity).map(|_| rng.usize(..links)).collect()));
+        Model {
+            atoms: atoms.collect(),
+            free: free.to_vec(),
+        }
     }
 
     pub fn links(&mut self) -> impl Iterator<Item = &mut usize> {
-        self.free.iter_mut().chain(self.atoms.iter_mut().flat_map(|atom| &mut atom.1))
+        self.free
+            .iter_mut()
+            .chain(self.atoms.iter_mut().flat_map(|atom| &mut atom.1))
     }
 
     /// Adds another graph, with its free links fused to these.
     pub fn glue(&mut self, other: &Model, links: &[usize]) {
         let (mut other, mut links) = (other.clone(), links.to_vec());
-        let base = self.links().chain(&mut links).map(|link| *link + 1).max().unwrap_or(0);
+        let base = self
+            .links()
+            .chain(&mut links)
+            .map(|link| *link + 1)
+            .max()
+            .unwrap_or(0);
         other.links().for_each(|link| *link += base);
         self.atoms.append(&mut other.atoms);
         while let Some((lost, kept)) = other.free.pop().zip(links.pop()) {
             let all = self.links().chain(&mut other.free).chain(&mut links);
-            all.filter(|link| **link == lost).for_each(|link| *link = kept);
+            all.filter(|link| **link == lost)
+                .for_each(|link| *link = kept);
         }
     }
 
     /// With a graph in the place of the first atom that has a label.
     pub fn replaced(&self, label: &str, other: &Model) -> Model {
         let mut whole = self.clone();
-        let (_, links) = whole.atoms.remove(self.atoms.iter().position(|atom| atom.0 == label).unwrap());
+        let (_, links) = whole
+            .atoms
+            .remove(self.atoms.iter().position(|atom| atom.0 == label).unwrap());
         whole.glue(other, &links);
         whole
     }
@@ -72,7 +97,13 @@ impl Model {
         let orders = arrangements(self.atoms.len(), self.atoms.len()).into_iter();
         let orders = orders.filter(|order| order.is_sorted_by_key(|&it| self.atoms[it].0));
         orders
-            .map(|order| Model { atoms: atoms(&order), free: self.free.clone() }.renumbered())
+            .map(|order| {
+                Model {
+                    atoms: atoms(&order),
+                    free: self.free.clone(),
+                }
+                .renumbered()
+            })
             .min()
             .unwrap()
     }
@@ -80,13 +111,23 @@ impl Model {
     /// With the free links `_F0`, `_F1` and so on. The labels `x` and `y` are contexts.
     pub fn text(&self) -> String {
         let name = |link: &usize| format!("_N{link}");
-        let fusions =
-            self.free.iter().enumerate().map(|(place, link)| format!("_F{place} >< {}", name(link)));
+        let fusions = self
+            .free
+            .iter()
+            .enumerate()
+            .map(|(place, link)| format!("_F{place} >< {}", name(link)));
         let atoms = self.atoms.iter().map(|(label, links)| {
             let links = links.iter().map(name).collect::<Vec<_>>().join(", ");
-            if ["x", "y"].contains(label) { format!("{label}[{links}]") } else { format!("{label}({links})") }
+            if ["x", "y"].contains(label) {
+                format!("{label}[{links}]")
+            } else {
+                format!("{label}({links})")
+            }
         });
         let binders: String = self.clone().links().map(|link| name(link) + " ").collect();
-        format!("(nu {binders}_N. ({}))", fusions.chain(atoms).collect::<Vec<_>>().join(", "))
+        format!(
+            "(nu {binders}_N. ({}))",
+            fusions.chain(atoms).collect::<Vec<_>>().join(", ")
+        )
     }
 }

@@ -19,9 +19,16 @@ fn graph(rng: &mut Rng, links: &[&str], depth: usize) -> String {
         3..6 => format!("E({a}, {b})"),
         6..12 => {
             let new = format!("_N{depth}");
-            format!("(nu {new}. {})", graph(rng, &[links, &[&new, &new]].concat(), depth - 1))
+            format!(
+                "(nu {new}. {})",
+                graph(rng, &[links, &[&new, &new]].concat(), depth - 1)
+            )
         }
-        _ => format!("({}, {})", graph(rng, links, depth - 1), graph(rng, links, depth - 1)),
+        _ => format!(
+            "({}, {})",
+            graph(rng, links, depth - 1),
+            graph(rng, links, depth - 1)
+        ),
     }
 }
 
@@ -34,11 +41,20 @@ fn the_rules_of_congruence_keep_the_canonical_form() {
             (format!("(), {g}"), g.clone()),
             (format!("{g}, {h}"), format!("{h}, {g}")),
             (format!("{g}, ({h}, {i})"), format!("({g}, {h}), {i}")),
-            (format!("nu _Z. (_Z >< _B, {with_z})"), format!("nu _Z. {}", with_z.replace("_Z", "_B"))),
+            (
+                format!("nu _Z. (_Z >< _B, {with_z})"),
+                format!("nu _Z. {}", with_z.replace("_Z", "_B")),
+            ),
             ("nu _A. nu _B. _A >< _B".into(), "()".into()),
             ("nu _A. ()".into(), "()".into()),
-            (format!("nu _A. nu _B. {g}, {h}"), format!("nu _B. nu _A. {h}, {g}")),
-            (format!("nu _Z. ({with_z}, {g})"), format!("(nu _Z. {with_z}), {g}")),
+            (
+                format!("nu _A. nu _B. {g}, {h}"),
+                format!("nu _B. nu _A. {h}, {g}"),
+            ),
+            (
+                format!("nu _Z. ({with_z}, {g})"),
+                format!("(nu _Z. {with_z}), {g}"),
+            ),
         ];
         // E4 and E5 put the other rules in any context.
         let binder = pick(&mut rng, &["", "nu _A _B.", "nu _A _B _C _D."]);
@@ -49,9 +65,13 @@ fn the_rules_of_congruence_keep_the_canonical_form() {
             assert_eq!(printed, form(&right), "seed {seed}: {left}");
             assert_eq!(printed, run(&printed), "seed {seed}: {left}");
             // The matcher shares nothing with the printer, so it shows that the form is the same graph.
-            let same =
-                format!("case {printed} of {{{binder} ({left}), {i}}} -> {{Yes}} | otherwise -> {{No}}");
-            assert!(printed.len() > 200 || run(&same) == "{Yes}", "seed {seed}: {same}");
+            let same = format!(
+                "case {printed} of {{{binder} ({left}), {i}}} -> {{Yes}} | otherwise -> {{No}}"
+            );
+            assert!(
+                printed.len() > 200 || run(&same) == "{Yes}",
+                "seed {seed}: {same}"
+            );
         }
     }
 }
@@ -64,9 +84,17 @@ fn a_regular_graph_has_one_form() {
         let mut atoms = Vec::new();
         for _ in 0..2 {
             rng.shuffle(&mut names);
-            atoms.extend(names.iter().enumerate().map(|(from, &to)| ("E", vec![from, to])));
+            atoms.extend(
+                names
+                    .iter()
+                    .enumerate()
+                    .map(|(from, &to)| ("E", vec![from, to])),
+            );
         }
-        let mut graph = Model { atoms, free: Vec::new() };
+        let mut graph = Model {
+            atoms,
+            free: Vec::new(),
+        };
         let form = rewrite(&graph.text());
         rng.shuffle(&mut graph.atoms);
         graph.links().for_each(|link| *link = names[*link]);
@@ -77,7 +105,10 @@ fn a_regular_graph_has_one_form() {
 #[test]
 fn a_match_substituted_back_is_the_graph() {
     for (seed, mut rng) in seeds() {
-        let pattern = format!("nu _C _D. ({}, x[_A, _C], y[_C, _D, _B])", graph(&mut rng, &LINKS, 2));
+        let pattern = format!(
+            "nu _C _D. ({}, x[_A, _C], y[_C, _D, _B])",
+            graph(&mut rng, &LINKS, 2)
+        );
         let [x, y] = [&LINKS[..2], &LINKS[..3]].map(|links| graph(&mut rng, links, 2));
         let free = "_A >< _A, _B >< _B";
         let instance = format!(
@@ -85,8 +116,9 @@ fn a_match_substituted_back_is_the_graph() {
         );
         let other = format!("{{{}, {free}}}", graph(&mut rng, &LINKS[..2], 3));
         for (subject, must_match) in [(instance, true), (other, false)] {
-            let back =
-                run(&format!("case {subject} of {{{pattern}}} -> {{{pattern}}} | otherwise -> {{No}}"));
+            let back = run(&format!(
+                "case {subject} of {{{pattern}}} -> {{{pattern}}} | otherwise -> {{No}}"
+            ));
             assert!(back.starts_with('{'), "seed {seed}: {back}");
             assert!(
                 back == run(&subject) || !must_match && back == "{No}",
@@ -99,10 +131,19 @@ fn a_match_substituted_back_is_the_graph() {
 /// An expression that is meant to be a list, though some of its links go astray.
 fn list(rng: &mut Rng, depth: usize) -> String {
     let length = rng.usize(1..4);
-    let links: Vec<&str> = ["_X", "_A", "_B"][..length].iter().copied().chain(["_Y"]).collect();
+    let links: Vec<&str> = ["_X", "_A", "_B"][..length]
+        .iter()
+        .copied()
+        .chain(["_Y"])
+        .collect();
     let mut cell = |place: usize| {
-        let [from, to] =
-            [place, place + 1].map(|it| if rng.usize(..25) == 0 { pick(rng, &links) } else { links[it] });
+        let [from, to] = [place, place + 1].map(|it| {
+            if rng.usize(..25) == 0 {
+                pick(rng, &links)
+            } else {
+                links[it]
+            }
+        });
         match rng.usize(..4) {
             0 => format!(
                 "Cons({}, {to}, {from})",
@@ -112,7 +153,10 @@ fn list(rng: &mut Rng, depth: usize) -> String {
             _ => format!("{}[{to}, {from}]", pick(rng, &["x", "y"])),
         }
     };
-    let template = format!("{{nu _A _B. {}}}", (0..length).map(&mut cell).collect::<Vec<_>>().join(", "));
+    let template = format!(
+        "{{nu _A _B. {}}}",
+        (0..length).map(&mut cell).collect::<Vec<_>>().join(", ")
+    );
     if depth == 0 {
         return template;
     }
@@ -130,8 +174,12 @@ fn list(rng: &mut Rng, depth: usize) -> String {
 fn an_accepted_program_gives_a_graph_of_its_type() {
     let (mut accepted, mut rejected) = (0, 0);
     for (seed, mut rng) in seeds() {
-        let [x, y] =
-            [(); 2].map(|()| pick(&mut rng, &["_X >< _Y", "Cons(n, _Y, _X)", "Cons(n, Cons(n, _Y), _X)"]));
+        let [x, y] = [(); 2].map(|()| {
+            pick(
+                &mut rng,
+                &["_X >< _Y", "Cons(n, _Y, _X)", "Cons(n, Cons(n, _Y), _X)"],
+            )
+        });
         let text = format!(
             "{} let n[_X] = {{Zero(_X)}} in let x[_Y, _X] = {{{x}}} in let y[_Y, _X] = {{{y}}} in ({} : nodes(_Y, _X))",
             shapes(),
@@ -145,11 +193,18 @@ fn an_accepted_program_gives_a_graph_of_its_type() {
         let printed = run(&text);
         let expected = match printed.matches("Cons").count() {
             0 => "{_X >< _Y}".into(),
-            cells => format!("{{{}_Y{}, _X)}}", "Cons(Zero, ".repeat(cells), ")".repeat(cells - 1)),
+            cells => format!(
+                "{{{}_Y{}, _X)}}",
+                "Cons(Zero, ".repeat(cells),
+                ")".repeat(cells - 1)
+            ),
         };
         assert_eq!(printed, expected, "seed {seed}: {text}");
     }
-    assert!(accepted + rejected < 50 || accepted > rejected / 2 && rejected > 0, "{accepted} and {rejected}");
+    assert!(
+        accepted + rejected < 50 || accepted > rejected / 2 && rejected > 0,
+        "{accepted} and {rejected}"
+    );
 }
 
 /// Templates with one link changed, on values of every size, against the test that patterns make at run time.
@@ -157,16 +212,44 @@ fn an_accepted_program_gives_a_graph_of_its_type() {
 fn a_proved_template_keeps_its_type_on_every_argument() {
     let leaf = "_L >< _X, Leaf(Zero, _R, _X)";
     let cases = [
-        ("skips", "_Y, _X", "_X >< _Y", "Cons(Zero, Fork(_M, Next(x[_M])), _X), y[_Y, _M]"),
-        ("skips", "_Y, _X", "Cons(Zero, Next(_Y), _X)", "x[_M, _X], y[_Y, _M]"),
-        ("lltree", "_L, _R, _X", leaf, "Node(x[_L, _M], y[_M, _R], _X)"),
-        ("thtree", "_L, _R, _X", leaf, "Node(x[_L, _X], y[_X, _R], _X)"),
-        ("doubly", "_P, _B, _Q, _F", "Cons(Zero, _P, _B, _Q, _F)", "x[_P, _M, _N, _F], y[_N, _B, _Q, _M]"),
+        (
+            "skips",
+            "_Y, _X",
+            "_X >< _Y",
+            "Cons(Zero, Fork(_M, Next(x[_M])), _X), y[_Y, _M]",
+        ),
+        (
+            "skips",
+            "_Y, _X",
+            "Cons(Zero, Next(_Y), _X)",
+            "x[_M, _X], y[_Y, _M]",
+        ),
+        (
+            "lltree",
+            "_L, _R, _X",
+            leaf,
+            "Node(x[_L, _M], y[_M, _R], _X)",
+        ),
+        (
+            "thtree",
+            "_L, _R, _X",
+            leaf,
+            "Node(x[_L, _X], y[_X, _R], _X)",
+        ),
+        (
+            "doubly",
+            "_P, _B, _Q, _F",
+            "Cons(Zero, _P, _B, _Q, _F)",
+            "x[_P, _M, _N, _F], y[_N, _B, _Q, _M]",
+        ),
     ];
     for (seed, mut rng) in seeds() {
         let (ty, links, least, good) = cases[rng.usize(..cases.len())];
         let places: Vec<usize> = good.match_indices('_').map(|(at, _)| at).collect();
-        let ([at, from], mut body) = ([(); 2].map(|()| places[rng.usize(..places.len())]), good.to_owned());
+        let ([at, from], mut body) = (
+            [(); 2].map(|()| places[rng.usize(..places.len())]),
+            good.to_owned(),
+        );
         body.replace_range(at..at + 2, &good[from..from + 2]);
         let mut argument = format!("{{{least}}}");
         let mut arguments = vec![argument.clone()];

@@ -5,30 +5,76 @@ use super::*;
 #[test]
 fn matching_is_up_to_congruence() {
     for (graph, pattern, then, result) in [
-        ("_X >< _L, Leaf(Zero, _X, _R)", "_X >< _L, Leaf(Zero, _L, _R)", "Yes", "Yes"),
+        (
+            "_X >< _L, Leaf(Zero, _X, _R)",
+            "_X >< _L, Leaf(Zero, _L, _R)",
+            "Yes",
+            "Yes",
+        ),
         ("_X >< _Y", "x[_X], y[_Y]", "Yes", "No"),
-        ("A(_X, _X)", "nu _Z. (A(_Z, _X), x[_Z, _X])", "x[_P, _Q]", "_P >< _Q"),
+        (
+            "A(_X, _X)",
+            "nu _Z. (A(_Z, _X), x[_Z, _X])",
+            "x[_P, _Q]",
+            "_P >< _Q",
+        ),
         ("nu _Z. (A(_Z), B(_Z), C(_Z))", "A(B), x", "Yes", "No"),
         ("A, B, C", "B, x", "x", "A, C"),
         ("Cons(Zero, _Y, _X)", "x[_Y, _X] : nodes", "Yes", "Yes"),
         ("Cons(1, _Y, _X)", "x[_Y, _X] : nodes", "Yes", "No"),
-        ("Cons(1, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "Yes", "No"),
-        ("Cons(Zero, _Y, _X)", "(Cons(x, _Y, _X)) : nodes(_Y, _X)", "x[_X]", "Zero(_X)"),
-        ("Cons(Zero, _X, _X)", "nu _Y. (x[_Y, _X] : nodes, _X >< _Y)", "x[_Y, _X]", "Cons(Zero, _Y, _X)"),
+        (
+            "Cons(1, _Y, _X)",
+            "(Cons(x, _Y, _X)) : nodes(_Y, _X)",
+            "Yes",
+            "No",
+        ),
+        (
+            "Cons(Zero, _Y, _X)",
+            "(Cons(x, _Y, _X)) : nodes(_Y, _X)",
+            "x[_X]",
+            "Zero(_X)",
+        ),
+        (
+            "Cons(Zero, _X, _X)",
+            "nu _Y. (x[_Y, _X] : nodes, _X >< _Y)",
+            "x[_Y, _X]",
+            "Cons(Zero, _Y, _X)",
+        ),
         (
             "Cons(Zero, _X, _X)",
             "nu _Y. ((x[_Y, _X]) : nodes(_Y, _X), _X >< _Y)",
             "x[_Y, _X]",
             "Cons(Zero, _Y, _X)",
         ),
-        ("Succ(Zero, _X)", "Succ(n, _X) : nat(_X)", "n[_X]", "Zero(_X)"),
-        ("Cons(1, _Y, _X), Flag", "Cons(h, t[_Y], _X)", "t[_Y, _X]", "_X >< _Y, Flag"),
+        (
+            "Succ(Zero, _X)",
+            "Succ(n, _X) : nat(_X)",
+            "n[_X]",
+            "Zero(_X)",
+        ),
+        (
+            "Cons(1, _Y, _X), Flag",
+            "Cons(h, t[_Y], _X)",
+            "t[_Y, _X]",
+            "_X >< _Y, Flag",
+        ),
         ("A(1), A(2), A(3)", "A(x), rest", "x[_X]", "1(_X)"),
-        ("Cons(Zero, Nil, _X)", "nu _Z. (x[_Z, _X] : nodes, y[_Z])", "Nil(_X)", "Nil(_X)"),
+        (
+            "Cons(Zero, Nil, _X)",
+            "nu _Z. (x[_Z, _X] : nodes, y[_Z])",
+            "Nil(_X)",
+            "Nil(_X)",
+        ),
     ] {
-        let text =
-            format!("{} case {{{graph}}} of {{{pattern}}} -> {{{then}}} | otherwise -> {{No}}", shapes());
-        assert_eq!(run(&text), format!("{{{result}}}"), "{graph} with {pattern}");
+        let text = format!(
+            "{} case {{{graph}}} of {{{pattern}}} -> {{{then}}} | otherwise -> {{No}}",
+            shapes()
+        );
+        assert_eq!(
+            run(&text),
+            format!("{{{result}}}"),
+            "{graph} with {pattern}"
+        );
     }
 }
 
@@ -36,19 +82,26 @@ fn matching_is_up_to_congruence() {
 fn equal_atoms_are_not_tried_in_every_order() {
     let (many, fewer) = ("A, ".repeat(40), "A, ".repeat(20));
     for pattern in [format!("{fewer} B, rest[_X]"), "x[_X] : nat, rest".into()] {
-        let text =
-            format!("{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}", shapes());
+        let text = format!(
+            "{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}",
+            shapes()
+        );
         assert_eq!(run(&text), "{No}");
     }
     let bag = |item: &str| {
-        let (items, pattern) =
-            (format!("Nil(_X), {item}(_X), ").repeat(40), "x[_X] : int, y[_X] : int, rest[_X]");
+        let (items, pattern) = (
+            format!("Nil(_X), {item}(_X), ").repeat(40),
+            "x[_X] : int, y[_X] : int, rest[_X]",
+        );
         run(&format!(
             "case {{{items} 1(_X)}} of {{{pattern}}} -> {{x[_X]}} * {{y[_X]}} | otherwise -> {{No}}"
         ))
     };
     assert_eq!([bag("1"), bag("A")], ["{1(_X)}", "{No}"]);
-    assert_eq!(rewrite(&format!("{many} A -> B. {many} C.")), format!("{many}C."));
+    assert_eq!(
+        rewrite(&format!("{many} A -> B. {many} C.")),
+        format!("{many}C.")
+    );
 }
 
 #[test]
@@ -61,10 +114,16 @@ fn the_syntax_of_existing_programs() {
             "{False, True}",
         ),
         ("{Log} let x'[] = {A ()} in {x'}", "{A}\n{A}"),
-        ("{Log} case {A} of {B} -> {B} | otherwise -> {C}", "{C}\n{C}"),
+        (
+            "{Log} case {A} of {B} -> {B} | otherwise -> {C}",
+            "{C}\n{C}",
+        ),
         (r"{(\x. \y. {x, y})} {A}", r"{<\y. let x = {A} in {x, y}>}"),
         (r"{(\x. \y. {x, y})}", r"{<\x. {<\y. {x, y}>()}>}"),
-        ("{(λx[_X]. {ν_Y. (S(_Y, _X), x [_Y])})(_F)} {Z(_X)}", "{S(Z, _X)}"),
+        (
+            "{(λx[_X]. {ν_Y. (S(_Y, _X), x [_Y])})(_F)} {Z(_X)}",
+            "{S(Z, _X)}",
+        ),
     ] {
         assert_eq!(run(program), result, "{program}");
     }
@@ -73,8 +132,15 @@ fn the_syntax_of_existing_programs() {
 #[test]
 fn rotation_follows_the_free_link() {
     let mut meter = Meter::new(Limits::NONE);
-    let printed = outcome(Language::LambdaGt, include_str!("../../../../../benches/lgt/rotate.lgt"), &mut meter);
-    assert!(printed.starts_with("{Cons(1, Cons(2, ") && printed.contains("Cons(1000, _Y)"), "{printed}");
+    let printed = outcome(
+        Language::LambdaGt,
+        include_str!("../../../../../benches/lgt/rotate.lgt"),
+        &mut meter,
+    );
+    assert!(
+        printed.starts_with("{Cons(1, Cons(2, ") && printed.contains("Cons(1000, _Y)"),
+        "{printed}"
+    );
     assert!(meter.atoms_tried < 4000, "{}", meter.atoms_tried);
 }
 
@@ -82,17 +148,30 @@ fn rotation_follows_the_free_link() {
 fn a_function_prints_as_source_that_does_the_same() {
     let function = run("let n[_X] = {2(_X)} in let rec f[_F] k[_X] = % powers
         case {k[_X]} of {0(_X)} -> {1(_X)} | otherwise -> {n[_X]} * {f[_F]} ({k[_X]} - {1(_X)}) in {f[_F]}");
-    assert_eq!(run(&format!("{function} {{70(_X)}}")), "{1180591620717411303424(_X)}");
+    assert_eq!(
+        run(&format!("{function} {{70(_X)}}")),
+        "{1180591620717411303424(_X)}"
+    );
     let renamed = run("let f[_F] a b = {a} - {b} in {f[_G]}");
-    assert_eq!(run(&format!("let g[_F] = {renamed} {{5}} in {{g[_F]}} {{7}}")), "{-2}");
+    assert_eq!(
+        run(&format!("let g[_F] = {renamed} {{5}} in {{g[_F]}} {{7}}")),
+        "{-2}"
+    );
 }
 
 #[test]
 fn many_contexts_outlive_calls() {
-    let lets: String = (0..100).map(|it| format!("let x{it} = {{{it}}} in ")).collect();
-    let sum = (0..100).map(|it| format!("{{same}} {{x{it}}}")).collect::<Vec<_>>().join(" + ");
+    let lets: String = (0..100)
+        .map(|it| format!("let x{it} = {{{it}}} in "))
+        .collect();
+    let sum = (0..100)
+        .map(|it| format!("{{same}} {{x{it}}}"))
+        .collect::<Vec<_>>()
+        .join(" + ");
     assert_eq!(
-        run(&format!("let same x = {{x}} in {lets} let f y = {sum} + {{y}} in {{f}} ({sum})")),
+        run(&format!(
+            "let same x = {{x}} in {lets} let f y = {sum} + {{y}} in {{f}} ({sum})"
+        )),
         "{9900}"
     );
 }
@@ -106,8 +185,17 @@ fn depth_takes_no_stack() {
         ))
     };
     assert_eq!(count("{0(_X)}", "{r[_X]} + {2(_X)}"), "{60000(_X)}");
-    assert_eq!(count("{A(_X)}", "{<\\x. {r[_X]}>(_X)}").matches("let r").count(), 30000);
-    let list = format!("{{{}_Y{}, _X)}}", "Cons(1, ".repeat(50000), ")".repeat(49999));
+    assert_eq!(
+        count("{A(_X)}", "{<\\x. {r[_X]}>(_X)}")
+            .matches("let r")
+            .count(),
+        30000
+    );
+    let list = format!(
+        "{{{}_Y{}, _X)}}",
+        "Cons(1, ".repeat(50000),
+        ")".repeat(49999)
+    );
     assert!(run(&list) == list);
 }
 
@@ -115,10 +203,16 @@ fn depth_takes_no_stack() {
 fn symmetric_graphs_have_one_form() {
     let graph = |size: usize, edges: &[(usize, usize)], shift: usize| {
         let name = |link: usize| format!("_N{}", (link * 7 + shift) % size);
-        let mut atoms: Vec<String> =
-            edges.iter().map(|&(a, b)| format!("E({}, {})", name(a), name(b))).collect();
+        let mut atoms: Vec<String> = edges
+            .iter()
+            .map(|&(a, b)| format!("E({}, {})", name(a), name(b)))
+            .collect();
         atoms.rotate_left(shift);
-        rewrite(&format!("nu {}. {}", (0..size).map(name).collect::<Vec<_>>().join(" "), atoms.join(", ")))
+        rewrite(&format!(
+            "nu {}. {}",
+            (0..size).map(name).collect::<Vec<_>>().join(" "),
+            atoms.join(", ")
+        ))
     };
     let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
     let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
@@ -132,7 +226,13 @@ fn symmetric_graphs_have_one_form() {
     };
     let mut uneven = tangle(3000, 3);
     uneven.truncate(8000);
-    for (size, edges) in [(60, tangle(60, 2)), (3000, uneven), (3000, ring), (12, clique), (20000, star)] {
+    for (size, edges) in [
+        (60, tangle(60, 2)),
+        (3000, uneven),
+        (3000, ring),
+        (12, clique),
+        (20000, star),
+    ] {
         let form = graph(size, &edges, 0);
         assert!(form.starts_with("nu ") && form == graph(size, &edges, 5));
     }
@@ -140,10 +240,19 @@ fn symmetric_graphs_have_one_form() {
 
 #[test]
 fn rules_respect_local_links() {
-    assert_eq!(rewrite("a(b) -> c. nu _X. (a(_X), b(_X), d(_X))."), "nu _L1. (a(_L1), b(_L1), d(_L1)).");
-    assert_eq!(rewrite("a(b) -> c. d(_X) -> . nu _X. (a(_X), b(_X), d(_X))."), "c.");
+    assert_eq!(
+        rewrite("a(b) -> c. nu _X. (a(_X), b(_X), d(_X))."),
+        "nu _L1. (a(_L1), b(_L1), d(_L1))."
+    );
+    assert_eq!(
+        rewrite("a(b) -> c. d(_X) -> . nu _X. (a(_X), b(_X), d(_X))."),
+        "c."
+    );
     assert_eq!(rewrite("a(b) -> c. a(_X), b(_X)."), "a(_X), b(_X).");
-    assert_eq!(rewrite("p(_A), q(_A) -> r. e(_A, _B) -> _A >< _B. p(_X), q(_Y), e(_X, _Y)."), "_X >< _Y, r.");
+    assert_eq!(
+        rewrite("p(_A), q(_A) -> r. e(_A, _B) -> _A >< _B. p(_X), q(_Y), e(_X, _Y)."),
+        "_X >< _Y, r."
+    );
 }
 
 #[test]
@@ -157,12 +266,21 @@ fn messages() {
         "case {} of {<\\x. {x}>} -> {}",
     ];
     let rules = ["a -> b(_X).", "_X >< _Y -> a."];
-    insta::assert_snapshot!([&programs.map(run)[..], &rules.map(rewrite)].concat().join("\n\n"));
+    insta::assert_snapshot!(
+        [&programs.map(run)[..], &rules.map(rewrite)]
+            .concat()
+            .join("\n\n")
+    );
 }
 
 fn warnings(language: Language, text: &str) -> Vec<String> {
     let (sources, program) = parse(language, text);
-    program.unwrap().warnings().iter().map(|warning| sources.render(warning, false)).collect()
+    program
+        .unwrap()
+        .warnings()
+        .iter()
+        .map(|warning| sources.render(warning, false))
+        .collect()
 }
 
 #[test]
@@ -193,16 +311,33 @@ fn a_link_that_is_used_twice_and_left_free_is_told_of_nu() {
     let left_free = |text: &String| text.replace("NU", "");
     let mended = |text: &String| text.replace("NU", "nu _T.");
     for text in &stuck {
-        assert!(run(&left_free(text)).contains("`nu _T.`"), "{}", run(&left_free(text)));
-        assert!(run(&mended(text)).starts_with('{'), "{}", run(&mended(text)));
+        assert!(
+            run(&left_free(text)).contains("`nu _T.`"),
+            "{}",
+            run(&left_free(text))
+        );
+        assert!(
+            run(&mended(text)).starts_with('{'),
+            "{}",
+            run(&mended(text))
+        );
     }
     for text in &ill_typed {
-        assert!(check(&left_free(text)).is_err_and(|message| message.contains("`nu _T.`")), "{text}");
+        assert!(
+            check(&left_free(text)).is_err_and(|message| message.contains("`nu _T.`")),
+            "{text}"
+        );
         assert!(check(&mended(text)).is_ok(), "{text}");
     }
     for text in &never_matched {
-        assert!(warnings(Language::LambdaGt, &left_free(text))[0].contains("`nu _T.`"), "{text}");
-        assert!(warnings(Language::LambdaGt, &mended(text)).is_empty(), "{text}");
+        assert!(
+            warnings(Language::LambdaGt, &left_free(text))[0].contains("`nu _T.`"),
+            "{text}"
+        );
+        assert!(
+            warnings(Language::LambdaGt, &mended(text)).is_empty(),
+            "{text}"
+        );
         assert_eq!(run(&mended(text)), "{A}");
     }
     assert!(run("let g = {A(_T, _U), B(_T), C(_U)} in {g}").contains("`nu _T _U.`"));
@@ -212,10 +347,20 @@ fn a_link_that_is_used_twice_and_left_free_is_told_of_nu() {
 #[test]
 fn an_atom_that_standard_lmntal_reads_as_a_link_has_a_warning() {
     for rule in ["a(X) :- b(X).", "a(_Y) -> b(c(_Y, X)).", "(a(X), b) :- ."] {
-        let [warning] = &warnings(Language::HyperLmntal, rule)[..] else { panic!("{rule}") };
-        assert!(warning.contains("standard LMNtal") && warning.contains("`_X`"), "{warning}");
+        let [warning] = &warnings(Language::HyperLmntal, rule)[..] else {
+            panic!("{rule}")
+        };
+        assert!(
+            warning.contains("standard LMNtal") && warning.contains("`_X`"),
+            "{warning}"
+        );
     }
-    for text in ["a(_X) :- b(_X).", "a(X).", "Append(Nil, _Y) -> Done(_Y).", "(A, B) -> C."] {
+    for text in [
+        "a(_X) :- b(_X).",
+        "a(X).",
+        "Append(Nil, _Y) -> Done(_Y).",
+        "(A, B) -> C.",
+    ] {
         assert!(warnings(Language::HyperLmntal, text).is_empty(), "{text}");
     }
 }

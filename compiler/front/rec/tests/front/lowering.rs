@@ -24,14 +24,22 @@ fn rules_and_terms() {
 fn line_ends_and_tabs_change_nothing() {
     let text = spec(RULES);
     let other = text.trim_end().replace('\n', "\r\n").replace(' ', "\t");
-    assert_eq!(outline(&run(&other).unwrap()), outline(&run(&text).unwrap()));
+    assert_eq!(
+        outline(&run(&other).unwrap()),
+        outline(&run(&text).unwrap())
+    );
 }
 
 #[test]
 fn no_name_is_reserved() {
     let lines = "CONS\nerror : -> Count\nOPNS\nif : -> Count\nRULES\nif -> if if if = error";
     let program = run(&spec(lines)).unwrap();
-    assert!(program.symbols.find("error", Shape::Fixed(0)).is_some_and(|symbol| !symbol.is_reserved()));
+    assert!(
+        program
+            .symbols
+            .find("error", Shape::Fixed(0))
+            .is_some_and(|symbol| !symbol.is_reserved())
+    );
     assert!(program.symbols.verbatim && program.errors_spread);
 }
 
@@ -39,13 +47,24 @@ fn no_name_is_reserved() {
 fn a_call_spans_its_name_and_its_arguments() {
     let text = spec("EVAL\n  half (none)  # a comment");
     let program = run(&text).unwrap();
-    let Body::Code(call) = &program.procedures[program.entries[0]].body else { panic!("no code") };
+    let Body::Code(call) = &program.procedures[program.entries[0]].body else {
+        panic!("no code")
+    };
     assert!(matches!(call.kind, Kind::Call(..)));
-    assert_eq!(&text[call.span.start as usize - 1..call.span.end as usize - 1], "half (none)");
+    assert_eq!(
+        &text[call.span.start as usize - 1..call.span.end as usize - 1],
+        "half (none)"
+    );
 }
 
 #[test]
 fn the_entry_replaces_the_terms() {
-    let setup = Setup { entry: Some("half(none)\n\non"), ..Setup::default() };
-    assert_eq!(entries(&setup.run(&spec("EVAL\nundeclared")).unwrap()), ["half(none)", "on"]);
+    let setup = Setup {
+        entry: Some("half(none)\n\non"),
+        ..Setup::default()
+    };
+    assert_eq!(
+        entries(&setup.run(&spec("EVAL\nundeclared")).unwrap()),
+        ["half(none)", "on"]
+    );
 }

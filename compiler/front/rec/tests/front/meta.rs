@@ -23,15 +23,29 @@ fn run(
     answer: Result<&'static str, &'static str>,
     entry: Option<&str>,
 ) -> (Result<Program, String>, Vec<String>) {
-    let mut awk = Scripted { answer, programs: Vec::new() };
+    let mut awk = Scripted {
+        answer,
+        programs: Vec::new(),
+    };
     let text = spec(&format!("EVAL\nnone\nMETA\n{block}\nEND-META\non"));
-    (Setup { awk: Some(&mut awk), entry, files: None }.run(&text), awk.programs)
+    (
+        Setup {
+            awk: Some(&mut awk),
+            entry,
+            files: None,
+        }
+        .run(&text),
+        awk.programs,
+    )
 }
 
 #[test]
 fn the_output_stands_in_place_of_the_block() {
     let (program, _) = run("", Ok("half(none)\n\n# a comment\nmore(none)"), None);
-    assert_eq!(entries(&program.unwrap()), ["none", "half(none)", "more(none)", "on"]);
+    assert_eq!(
+        entries(&program.unwrap()),
+        ["none", "half(none)", "more(none)", "on"]
+    );
 }
 
 #[test]
@@ -56,7 +70,9 @@ fn the_entry_keeps_it_from_running() {
 fn refusals() {
     snapshot!(
         errors([spec("META\nEND-META"), spec("META\nprint 1")])
-            + &run("exit 1", Err("awk ended with status 1"), None).0.unwrap_err()
+            + &run("exit 1", Err("awk ended with status 1"), None)
+                .0
+                .unwrap_err()
             + &run("", Ok("none\nhalf(on)\n"), None).0.unwrap_err()
     );
 }

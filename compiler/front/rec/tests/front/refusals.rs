@@ -3,7 +3,11 @@
 use crate::support::{Setup, errors, snapshot, spec};
 
 fn under(heading: &str, lines: &[&str]) -> String {
-    errors(lines.iter().map(|line| spec(&format!("{heading}\n  {line}"))))
+    errors(
+        lines
+            .iter()
+            .map(|line| spec(&format!("{heading}\n  {line}"))),
+    )
 }
 
 #[test]
@@ -31,7 +35,9 @@ fn other_dialects() {
         "REC-SPEC A\nSORTS\n  ONE\nOPS\n  it : -> ONE\nEND-SPEC".into(),
         spec("") + "get normal form for: none\ncheck the confluence of: none",
         spec("OPNS\n  both : Flag Flag -> Flag {comm}"),
-        spec("RULES\n  half(C) -> C .\n  half(C) => C\n  half(C) -> C --- same\n  half none -> none"),
+        spec(
+            "RULES\n  half(C) -> C .\n  half(C) => C\n  half(C) -> C --- same\n  half none -> none"
+        ),
         spec("RULES\n  half(C) -> C if C == D\n  half(C) -> C if C = C and C = C"),
     ]));
 }
@@ -42,9 +48,22 @@ fn declarations() {
         under("SORTS", &["A, B"])
             + &under(
                 "CONS",
-                &["off -> Flag", "off : Flag\nEVAL\n  off", "off : ->", ": -> Flag", "off : -> Flog"]
+                &[
+                    "off -> Flag",
+                    "off : Flag\nEVAL\n  off",
+                    "off : ->",
+                    ": -> Flag",
+                    "off : -> Flog"
+                ]
             )
-            + &under("OPNS", &["is-on : Flag -> Flag", "größe : -> Count", "size : Tree Tree -> Count"])
+            + &under(
+                "OPNS",
+                &[
+                    "is-on : Flag -> Flag",
+                    "größe : -> Count",
+                    "size : Tree Tree -> Count"
+                ]
+            )
             + &under("VARS", &["F, G : Flag", "F : Flag Flag"])
     );
 }
@@ -52,8 +71,10 @@ fn declarations() {
 #[test]
 fn two_meanings() {
     snapshot!(
-        under("OPNS", &["half : Flag -> Flag\nEVAL\n  half(on)", "none : -> Count"])
-            + &under("VARS", &["C : Flag", "half : Count"])
+        under(
+            "OPNS",
+            &["half : Flag -> Flag\nEVAL\n  half(on)", "none : -> Count"]
+        ) + &under("VARS", &["C : Flag", "half : Count"])
     );
 }
 
@@ -101,6 +122,13 @@ fn terms() {
 
 #[test]
 fn entry() {
-    let errors = |entry| Setup { entry: Some(entry), ..Setup::default() }.run(&spec("")).unwrap_err();
+    let errors = |entry| {
+        Setup {
+            entry: Some(entry),
+            ..Setup::default()
+        }
+        .run(&spec(""))
+        .unwrap_err()
+    };
     snapshot!(errors(" ") + &errors("half(on)"));
 }

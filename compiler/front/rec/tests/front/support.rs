@@ -37,7 +37,9 @@ pub fn spec(lines: &str) -> String {
 /// Files in memory, from their paths and texts.
 pub fn files(texts: &[(&str, &str)]) -> MemoryFiles {
     let mut files = MemoryFiles::default();
-    texts.iter().for_each(|&(path, text)| files.insert(path, text));
+    texts
+        .iter()
+        .for_each(|&(path, text)| files.insert(path, text));
     files
 }
 
@@ -54,15 +56,32 @@ impl Setup<'_> {
     pub fn run(self, text: &str) -> Result<Program, String> {
         let mut sources = Sources::default();
         let file = sources.add("specs/main.rec", text.into()).unwrap();
-        let entry = self.entry.map(|text| sources.add("-e", text.into()).unwrap());
+        let entry = self
+            .entry
+            .map(|text| sources.add("-e", text.into()).unwrap());
         let include = ["first", "second"].map(PathBuf::from);
-        let request = Request { path: Path::new("specs/main.rec"), file, entry, include: &include };
+        let request = Request {
+            path: Path::new("specs/main.rec"),
+            file,
+            entry,
+            include: &include,
+        };
         let (program, diagnostics) = match self.files {
             Some(files) => check(&request, &mut sources, files, self.awk),
-            None => check(&request, &mut sources, &mut MemoryFiles::default(), self.awk),
+            None => check(
+                &request,
+                &mut sources,
+                &mut MemoryFiles::default(),
+                self.awk,
+            ),
         };
         assert_eq!(program.is_some(), diagnostics.is_empty());
-        program.ok_or_else(|| diagnostics.iter().map(|it| sources.render(it, false) + "\n").collect())
+        program.ok_or_else(|| {
+            diagnostics
+                .iter()
+                .map(|it| sources.render(it, false) + "\n")
+                .collect()
+        })
     }
 }
 
@@ -73,17 +92,28 @@ pub fn run(text: &str) -> Result<Program, String> {
 
 /// Checks a text that has other files around it.
 pub fn run_among(text: &str, others: &[(&str, &str)]) -> Result<Program, String> {
-    Setup { files: Some(&mut files(others)), ..Setup::default() }.run(text)
+    Setup {
+        files: Some(&mut files(others)),
+        ..Setup::default()
+    }
+    .run(text)
 }
 
 /// The errors of each text. Each must be refused.
 pub fn errors<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> String {
-    texts.into_iter().map(|text| run(text.as_ref()).expect_err(text.as_ref()) + "-----\n").collect()
+    texts
+        .into_iter()
+        .map(|text| run(text.as_ref()).expect_err(text.as_ref()) + "-----\n")
+        .collect()
 }
 
 /// The terms to evaluate.
 pub fn entries(program: &Program) -> Vec<String> {
-    program.entries.iter().map(|&entry| program.show(entry).replace("() = ", "")).collect()
+    program
+        .entries
+        .iter()
+        .map(|&entry| program.show(entry).replace("() = ", ""))
+        .collect()
 }
 
 /// Every procedure: its code, its locals and its rules' patterns.
@@ -91,10 +121,17 @@ pub fn outline(program: &Program) -> String {
     let mut text = String::new();
     for (id, procedure) in &program.procedures {
         let locals: Vec<_> = procedure.locals.values().collect();
-        text += &format!("{:?} {}\n  locals {locals:?}\n", procedure.origin, program.show(id).trim_end());
+        text += &format!(
+            "{:?} {}\n  locals {locals:?}\n",
+            procedure.origin,
+            program.show(id).trim_end()
+        );
         if let Body::Rules(rules) = &procedure.body {
             for rule in rules {
-                text += &format!("  rule ({})\n", patterns(program, procedure, &rule.patterns));
+                text += &format!(
+                    "  rule ({})\n",
+                    patterns(program, procedure, &rule.patterns)
+                );
             }
         }
     }
@@ -107,7 +144,11 @@ fn patterns(program: &Program, procedure: &Procedure, all: &[Pattern]) -> String
         Pattern::Bind(local) => format!("{}@{local}", procedure.locals[*local]),
         Pattern::Constant(ground) => program.show_literal(*ground),
         Pattern::Node(symbol, children) => {
-            format!("{}({})", program.symbols.name(*symbol), patterns(program, procedure, children))
+            format!(
+                "{}({})",
+                program.symbols.name(*symbol),
+                patterns(program, procedure, children)
+            )
         }
     };
     all.iter().map(show).collect::<Vec<_>>().join(", ")

@@ -161,16 +161,23 @@ impl Classes {
                 continue;
             }
             let size = |root| {
-                self.classes.get(&root).map_or(0, |class| 1 + class.members.len() + class.fields.len())
+                self.classes
+                    .get(&root)
+                    .map_or(0, |class| 1 + class.members.len() + class.fields.len())
             };
             let (small, large) = if size(a) <= size(b) { (a, b) } else { (b, a) };
             self.class_of.0[small] = large;
-            let Some(other) = self.classes.remove(&small) else { continue };
+            let Some(other) = self.classes.remove(&small) else {
+                continue;
+            };
             let mut class = self.classes.remove(&large).unwrap_or_default();
             class.usage |= other.usage;
             class.members.extend(other.members);
             self.coarsen(&mut class, other.coarseness);
-            other.fields.into_iter().for_each(|(field, cell)| self.add_field(&mut class, field, cell));
+            other
+                .fields
+                .into_iter()
+                .for_each(|(field, cell)| self.add_field(&mut class, field, cell));
             self.classes.insert(large, class);
         }
     }
@@ -185,7 +192,10 @@ impl Classes {
     }
 
     fn add_field(&mut self, class: &mut Class, field: Field, cell: Cell) {
-        let known = *class.fields.entry(field.coarsened(class.coarseness)).or_insert(cell);
+        let known = *class
+            .fields
+            .entry(field.coarsened(class.coarseness))
+            .or_insert(cell);
         if known != cell {
             self.locate(cell, known);
             self.merged.push((cell, known));

@@ -26,7 +26,11 @@ const ZERO: Bound = Finite(0);
 
 impl Bound {
     fn infinity(is_negative: bool) -> Bound {
-        if is_negative { MinusInfinity } else { PlusInfinity }
+        if is_negative {
+            MinusInfinity
+        } else {
+            PlusInfinity
+        }
     }
 
     /// An infinity on the left wins. An interval only adds ends of one side, so they never clash.
@@ -95,26 +99,56 @@ impl Default for Interval {
 
 /// Where widening stops an end before it gives the end up: at the signs, at what fits a packed array,
 /// and at sizes that leave room in a word for a product or a sum.
-const THRESHOLDS: [i64; 10] = [MIN_INT, -(1 << 32), -1, 0, 1, 100, 1 << 31, 1 << 32, 1 << 48, MAX_INT];
+const THRESHOLDS: [i64; 10] = [
+    MIN_INT,
+    -(1 << 32),
+    -1,
+    0,
+    1,
+    100,
+    1 << 31,
+    1 << 32,
+    1 << 48,
+    MAX_INT,
+];
 
 impl Interval {
     /// No integer.
-    pub const NONE: Interval = Interval { low: PlusInfinity, high: MinusInfinity };
+    pub const NONE: Interval = Interval {
+        low: PlusInfinity,
+        high: MinusInfinity,
+    };
     /// All integers.
-    pub const ALL: Interval = Interval { low: MinusInfinity, high: PlusInfinity };
+    pub const ALL: Interval = Interval {
+        low: MinusInfinity,
+        high: PlusInfinity,
+    };
     /// The integers that fit a word.
-    pub const WORD: Interval = Interval { low: Finite(MIN_INT as i128), high: Finite(MAX_INT as i128) };
+    pub const WORD: Interval = Interval {
+        low: Finite(MIN_INT as i128),
+        high: Finite(MAX_INT as i128),
+    };
     /// Zero and all above it.
-    pub const NATURAL: Interval = Interval { low: ZERO, high: PlusInfinity };
+    pub const NATURAL: Interval = Interval {
+        low: ZERO,
+        high: PlusInfinity,
+    };
     /// One and all above it.
-    pub const POSITIVE: Interval = Interval { low: Finite(1), high: PlusInfinity };
+    pub const POSITIVE: Interval = Interval {
+        low: Finite(1),
+        high: PlusInfinity,
+    };
 
     /// The integers between two ends. An end that has overflowed to the infinity of the other side is
     /// brought back to the last integer that can be written.
     pub fn new(low: Bound, high: Bound) -> Interval {
         let low = low.min(Finite(i128::MAX));
         let high = high.max(Finite(i128::MIN));
-        if low > high { Interval::NONE } else { Interval { low, high } }
+        if low > high {
+            Interval::NONE
+        } else {
+            Interval { low, high }
+        }
     }
 
     /// The integers from `low` to `high`.
@@ -151,22 +185,43 @@ impl Interval {
     pub fn meet(self, other: Interval) -> Interval {
         let low = self.low.max(other.low);
         let high = self.high.min(other.high);
-        if low > high { Interval::NONE } else { Interval { low, high } }
+        if low > high {
+            Interval::NONE
+        } else {
+            Interval { low, high }
+        }
     }
 
     /// The least interval that covers both.
     pub fn join(self, other: Interval) -> Interval {
-        Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
+        Interval {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
     }
 
     /// The integers that are at most one of these.
     pub fn and_below(self) -> Interval {
-        if self.is_empty() { self } else { Interval { low: MinusInfinity, ..self } }
+        if self.is_empty() {
+            self
+        } else {
+            Interval {
+                low: MinusInfinity,
+                ..self
+            }
+        }
     }
 
     /// The integers that are at least one of these.
     pub fn and_above(self) -> Interval {
-        if self.is_empty() { self } else { Interval { high: PlusInfinity, ..self } }
+        if self.is_empty() {
+            self
+        } else {
+            Interval {
+                high: PlusInfinity,
+                ..self
+            }
+        }
     }
 
     /// With each end that has moved since `before` moved on to the next threshold, or given up after
@@ -175,10 +230,16 @@ impl Interval {
         let thresholds = THRESHOLDS.map(|threshold| Finite(threshold.into()));
         let mut widened = self;
         if self.low < before.low {
-            widened.low = thresholds.into_iter().rfind(|&next| next <= self.low).unwrap_or(MinusInfinity);
+            widened.low = thresholds
+                .into_iter()
+                .rfind(|&next| next <= self.low)
+                .unwrap_or(MinusInfinity);
         }
         if self.high > before.high {
-            widened.high = thresholds.into_iter().find(|&next| next >= self.high).unwrap_or(PlusInfinity);
+            widened.high = thresholds
+                .into_iter()
+                .find(|&next| next >= self.high)
+                .unwrap_or(PlusInfinity);
         }
         widened
     }
@@ -198,7 +259,9 @@ impl Interval {
             Prim::Divide => a.quotient(b),
             Prim::CeilDivide => -(-a).quotient(b),
             // Negating both operands negates the remainder.
-            Prim::Modulo => a.remainder_by_positive(b).join(-(-a).remainder_by_positive(-b)),
+            Prim::Modulo => a
+                .remainder_by_positive(b)
+                .join(-(-a).remainder_by_positive(-b)),
             Prim::Power => a.power(b),
             Prim::ShiftLeft => a * Interval::only(2).power(b),
             Prim::ShiftRight => a.quotient(Interval::only(2).power(b)),
@@ -230,7 +293,8 @@ impl Interval {
     fn quotient(self, divisor: Interval) -> Interval {
         let by_positive = self.at_corners(divisor.meet(Interval::POSITIVE), Bound::divided_by);
         // Negating both operands leaves the quotient as it is.
-        let by_negative = (-self).at_corners((-divisor).meet(Interval::POSITIVE), Bound::divided_by);
+        let by_negative =
+            (-self).at_corners((-divisor).meet(Interval::POSITIVE), Bound::divided_by);
         by_positive.join(by_negative)
     }
 
@@ -250,7 +314,11 @@ impl Interval {
 
     /// What can be left of these when bits or multiples are taken away.
     fn masked(self) -> Interval {
-        if self.is_within(Interval::NATURAL) { Interval::new(ZERO, self.high) } else { Interval::ALL }
+        if self.is_within(Interval::NATURAL) {
+            Interval::new(ZERO, self.high)
+        } else {
+            Interval::ALL
+        }
     }
 
     /// The integers that have no higher bit than one of these.
@@ -278,7 +346,11 @@ impl Neg for Interval {
     type Output = Interval;
 
     fn neg(self) -> Interval {
-        if self.is_empty() { self } else { Interval::new(self.high.negated(), self.low.negated()) }
+        if self.is_empty() {
+            self
+        } else {
+            Interval::new(self.high.negated(), self.low.negated())
+        }
     }
 }
 

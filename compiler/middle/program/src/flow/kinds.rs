@@ -109,8 +109,8 @@ impl Kinds {
     pub fn of_result(prim: Prim) -> Option<Kinds> {
         use Prim::*;
         Some(match prim {
-            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString | IsConstant
-            | IsFinite => Kinds::BOOL,
+            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString
+            | IsConstant | IsFinite => Kinds::BOOL,
             Less | LessEqual | Greater | GreaterEqual | Not => Kinds::BOOL | Kinds::ERROR,
             Arity | StringLength => Kinds::INT | Kinds::ERROR,
             Sqrt | Sin | Cos | Exp | Log => Kinds::FLOAT | Kinds::ERROR,

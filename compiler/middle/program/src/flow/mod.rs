@@ -46,12 +46,22 @@ pub struct Input {
 impl Input {
     /// Describes any integer.
     pub fn integer(name: &str) -> Input {
-        Input { name: name.into(), kinds: Kinds::INT, inside: Kinds::NONE, may_have_cycle: false }
+        Input {
+            name: name.into(),
+            kinds: Kinds::INT,
+            inside: Kinds::NONE,
+            may_have_cycle: false,
+        }
     }
 
     /// Describes any term that has no cycle.
     pub fn finite(name: &str) -> Input {
-        Input { name: name.into(), kinds: Kinds::UNKNOWN, inside: Kinds::UNKNOWN, may_have_cycle: false }
+        Input {
+            name: name.into(),
+            kinds: Kinds::UNKNOWN,
+            inside: Kinds::UNKNOWN,
+            may_have_cycle: false,
+        }
     }
 
     /// Describes a term. `entries` are the entries of `data` that it uses.
@@ -59,7 +69,9 @@ impl Input {
         let mut inside = Kinds::NONE;
         for datum in &data.entries()[entries.clone()] {
             if let Datum::Node(_, children) = datum {
-                children.iter().for_each(|&child| inside |= Kinds::of(child, data));
+                children
+                    .iter()
+                    .for_each(|&child| inside |= Kinds::of(child, data));
             }
         }
         Input {
@@ -134,9 +146,21 @@ impl Flow {
 
     /// Analyses a program, and gives its expressions their cells.
     pub fn of(program: &mut Program, options: &Options) -> Flow {
-        let Graph { classes, kinds, ranges, mut edges, stores, built, foreign } =
-            collect::collect(program, options);
-        edges.extend(classes.merged.iter().flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]));
+        let Graph {
+            classes,
+            kinds,
+            ranges,
+            mut edges,
+            stores,
+            built,
+            foreign,
+        } = collect::collect(program, options);
+        edges.extend(
+            classes
+                .merged
+                .iter()
+                .flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]),
+        );
         let (class_of, region_of) = (classes.class_of.roots(), classes.region_of.roots());
         let mut flow = Flow {
             kinds,
@@ -151,7 +175,10 @@ impl Flow {
         };
         flow.propagate_kinds(&edges);
         flow.propagate_usage(program);
-        flow.replaced = stores.iter().map(|&(field, _)| flow.region(field)).collect();
+        flow.replaced = stores
+            .iter()
+            .map(|&(field, _)| flow.region(field))
+            .collect();
         // A cycle needs a replacement that stores a node, or an input with a node inside it.
         let mut sources = stores.iter().map(|&(_, child)| child).chain([foreign]);
         flow.acyclic = !sources.any(|cell| flow.kinds(cell).may_be(Kinds::NODE));
@@ -162,7 +189,9 @@ impl Flow {
         let mut readers: Vec<(Cell, u32)> = Vec::with_capacity(edges.len());
         for (number, (_, edge)) in (0..).zip(edges) {
             match *edge {
-                Edge::Copy(from) | Edge::Top(from) | Edge::Unmatched(from, _) => readers.push((from, number)),
+                Edge::Copy(from) | Edge::Top(from) | Edge::Unmatched(from, _) => {
+                    readers.push((from, number))
+                }
                 Edge::Arithmetic(_, a, b) => readers.extend([(a, number), (b, number)]),
             }
         }
@@ -174,7 +203,9 @@ impl Flow {
             let kinds = self.kinds[*to]
                 | match *edge {
                     Edge::Copy(from) => self.kinds[from],
-                    Edge::Arithmetic(prim, a, b) => Kinds::of_arithmetic(prim, self.kinds[a], self.kinds[b]),
+                    Edge::Arithmetic(prim, a, b) => {
+                        Kinds::of_arithmetic(prim, self.kinds[a], self.kinds[b])
+                    }
                     Edge::Top(from) => (self.kinds[from] - Kinds::NODE) | Kinds::CONSTANT,
                     Edge::Unmatched(from, ref tests) if self.covered_by(from, tests) => Kinds::NONE,
                     Edge::Unmatched(..) => Kinds::ERROR,
@@ -182,17 +213,28 @@ impl Flow {
             let before = (self.kinds[*to], self.ranges[*to]);
             let mut range = before.1.join(match *edge {
                 Edge::Copy(from) | Edge::Top(from) => self.ranges[from],
-                Edge::Arithmetic(prim, a, b) => integer_results(prim, self.ranges[a], self.ranges[b]),
+                Edge::Arithmetic(prim, a, b) => {
+                    integer_results(prim, self.ranges[a], self.ranges[b])
+                }
                 Edge::Unmatched(..) => Interval::NONE,
             });
             if range != before.1 {
                 growths[*to] += 1;
-                range = if growths[*to] > PATIENCE { range.widened_from(before.1) } else { range };
+                range = if growths[*to] > PATIENCE {
+                    range.widened_from(before.1)
+                } else {
+                    range
+                };
             }
             (self.kinds[*to], self.ranges[*to]) = (kinds, range);
             if (kinds, range) != before {
                 let readers = &readers[readers.partition_point(|(cell, _)| cell < to)..];
-                work.extend(readers.iter().take_while(|(cell, _)| cell == to).map(|&(_, number)| number));
+                work.extend(
+                    readers
+                        .iter()
+                        .take_while(|(cell, _)| cell == to)
+                        .map(|&(_, number)| number),
+                );
             }
         }
     }
@@ -203,8 +245,10 @@ impl Flow {
             .iter()
             .flat_map(|(&class, info)| info.fields.values().map(move |&field| (class, field)));
         let holds_nodes = |&(_, field): &(Cell, Cell)| self.kinds[field].may_be(Kinds::NODE);
-        let mut down: Vec<_> =
-            below.filter(holds_nodes).map(|(class, field)| (class, self.class_of[field])).collect();
+        let mut down: Vec<_> = below
+            .filter(holds_nodes)
+            .map(|(class, field)| (class, self.class_of[field]))
+            .collect();
         let mut up: Vec<_> = down.iter().map(|&(class, child)| (child, class)).collect();
         down.sort_unstable();
         up.sort_unstable();
@@ -217,13 +261,21 @@ impl Flow {
         self.spread(&down, usage::READ, usage::READ);
         self.spread(&down, usage::SHOWN, usage::SHOWN);
         self.spread(&up, usage::REPLACED, usage::CHANGES);
-        self.spread(&up, usage::REPLACED | usage::COMPARED | usage::SHOWN, usage::OBSERVED);
+        self.spread(
+            &up,
+            usage::REPLACED | usage::COMPARED | usage::SHOWN,
+            usage::OBSERVED,
+        );
     }
 
     /// Marks as `to` the classes that are marked as one of `from`, and all that they lead to.
     fn spread(&mut self, steps: &[(Cell, Cell)], from: u16, to: u16) {
-        let mut work: Vec<Cell> =
-            self.classes.iter().filter(|(_, class)| class.usage & from != 0).map(|(&root, _)| root).collect();
+        let mut work: Vec<Cell> = self
+            .classes
+            .iter()
+            .filter(|(_, class)| class.usage & from != 0)
+            .map(|(&root, _)| root)
+            .collect();
         let mut seen: FxHashSet<Cell> = work.iter().copied().collect();
         while let Some(class) = work.pop() {
             self.classes.entry(class).or_default().usage |= to;
@@ -239,17 +291,28 @@ impl Flow {
     }
 
     fn used_as(&self, cell: Cell, usage: u16) -> bool {
-        cell == Cell::default() || self.class(cell).is_some_and(|class| class.usage & usage != 0)
+        cell == Cell::default()
+            || self
+                .class(cell)
+                .is_some_and(|class| class.usage & usage != 0)
     }
 
     /// The kinds that a value may have.
     pub fn kinds(&self, cell: Cell) -> Kinds {
-        if cell == Cell::default() { Kinds::UNKNOWN } else { self.kinds[cell] }
+        if cell == Cell::default() {
+            Kinds::UNKNOWN
+        } else {
+            self.kinds[cell]
+        }
     }
 
     /// What a value can be if it is an integer.
     pub fn range(&self, cell: Cell) -> Interval {
-        if cell == Cell::default() { Interval::ALL } else { self.ranges[cell] }
+        if cell == Cell::default() {
+            Interval::ALL
+        } else {
+            self.ranges[cell]
+        }
     }
 
     /// How these nodes keep their children that are in a region.
@@ -266,16 +329,25 @@ impl Flow {
     /// Whether the nodes that a value can be are arrays of [`bytes`].
     pub fn is_bytes(&self, cell: Cell) -> bool {
         let fits = |field| {
-            self.kinds(field) - Kinds::BOOL - Kinds::UNDEFINED - Kinds::ERROR - Kinds::WRITTEN - Kinds::INT
+            self.kinds(field)
+                - Kinds::BOOL
+                - Kinds::UNDEFINED
+                - Kinds::ERROR
+                - Kinds::WRITTEN
+                - Kinds::INT
                 == Kinds::NONE
-                && self.range(field).is_within(Interval::between(0, packed::MOST.into()))
+                && self
+                    .range(field)
+                    .is_within(Interval::between(0, packed::MOST.into()))
         };
         let class = self
             .class(cell)
             .filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
         self.may_pack
             && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN)
-            && class.and_then(|class| class.field(Field::Any)).is_some_and(fits)
+            && class
+                .and_then(|class| class.field(Field::Any))
+                .is_some_and(fits)
     }
 
     /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.
@@ -298,9 +370,15 @@ impl Flow {
 
     /// Whether a construction has such a child.
     pub(crate) fn has_raw_fields(&self, node: &Expr) -> bool {
-        let Kind::Construct(symbol, children) = &node.kind else { return false };
-        (0..children.len() as u32)
-            .any(|index| self.is_raw(node.cell, self.region(self.field(node.cell, *symbol, index))))
+        let Kind::Construct(symbol, children) = &node.kind else {
+            return false;
+        };
+        (0..children.len() as u32).any(|index| {
+            self.is_raw(
+                node.cell,
+                self.region(self.field(node.cell, *symbol, index)),
+            )
+        })
     }
 
     /// Whether it can show if two of these values, with one term, are the same node.
@@ -325,7 +403,9 @@ impl Flow {
 
     /// The cell of a child, from 0, of the nodes of this symbol.
     pub fn field(&self, node: Cell, symbol: Symbol, index: u32) -> Cell {
-        self.class(node).and_then(|class| class.field(Field::Of(symbol, index))).unwrap_or_default()
+        self.class(node)
+            .and_then(|class| class.field(Field::Of(symbol, index)))
+            .unwrap_or_default()
     }
 
     /// Whether two cells are taken to hold the same nodes, as a list and its tail are.
@@ -335,7 +415,9 @@ impl Flow {
 
     /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
     pub fn region(&self, cell: Cell) -> Region {
-        self.region_of.get(cell).map_or(Region::ANY, |root| Region(root.as_u32()))
+        self.region_of
+            .get(cell)
+            .map_or(Region::ANY, |root| Region(root.as_u32()))
     }
 
     /// Whether a replacement can write to a region.
@@ -346,7 +428,11 @@ impl Flow {
     /// Every symbol that a value can have, with its arity. `None` if they are not all known.
     pub fn members(&self, cell: Cell) -> Option<impl Iterator<Item = (Symbol, Option<u32>)>> {
         let known = !self.used_as(cell, usage::OPEN) && !self.kinds(cell).has(Kinds::UNKNOWN);
-        known.then(|| self.class(cell).into_iter().flat_map(|class| class.members.iter().copied()))
+        known.then(|| {
+            self.class(cell)
+                .into_iter()
+                .flat_map(|class| class.members.iter().copied())
+        })
     }
 
     /// Whether every node that a value can be passes one of the tests.
@@ -371,7 +457,9 @@ impl Flow {
         self.members(cell).is_some_and(|mut members| {
             members.all(|(symbol, arity)| match arity {
                 Some(0) => {
-                    nodes || tests.contains(&Test::Constant(Ground::Immediate(Value::constant(symbol))))
+                    nodes
+                        || tests
+                            .contains(&Test::Constant(Ground::Immediate(Value::constant(symbol))))
                 }
                 Some(arity) => !nodes || tests.contains(&Test::Node(symbol, arity)),
                 None => false,
@@ -384,16 +472,24 @@ impl Flow {
     pub(crate) fn chain_ends(&self, link: Symbol) -> Vec<Symbol> {
         let built = self.built.get(&link).map_or(&[][..], Vec::as_slice);
         let foreign = Some(&self.foreign).filter(|&&cell| self.kinds(cell) != Kinds::NONE);
-        if built.iter().chain(foreign).any(|&cell| self.used_as(cell, usage::OBSERVED | usage::INDEXED)) {
+        if built
+            .iter()
+            .chain(foreign)
+            .any(|&cell| self.used_as(cell, usage::OBSERVED | usage::INDEXED))
+        {
             return Vec::new();
         }
         let mut classes: Vec<Cell> = built.iter().map(|&cell| self.class_of[cell]).collect();
         classes.sort_unstable();
         classes.dedup();
         classes.retain(|&class| self.class_of[self.field(class, link, 0)] == class);
-        let members = classes.iter().flat_map(|class| &self.classes[class].members);
-        let mut ends: Vec<Symbol> =
-            members.filter(|member| member.1 == Some(0)).map(|member| member.0).collect();
+        let members = classes
+            .iter()
+            .flat_map(|class| &self.classes[class].members);
+        let mut ends: Vec<Symbol> = members
+            .filter(|member| member.1 == Some(0))
+            .map(|member| member.0)
+            .collect();
         ends.sort_unstable();
         ends
     }

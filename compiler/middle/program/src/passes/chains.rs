@@ -17,13 +17,19 @@ pub fn choose(program: &mut Program, options: &Options) {
     }
     let flow = Flow::of(program, options);
     let mut written = FxHashSet::default();
-    for code in program.procedures.values().flat_map(|procedure| procedure.code()) {
+    for code in program
+        .procedures
+        .values()
+        .flat_map(|procedure| procedure.code())
+    {
         code.walk(&mut |expr| written.extend(link_on_constant(expr)));
     }
     for link in links {
         let symbols = &program.symbols;
         let free = |&end: &Symbol| {
-            !end.is_reserved() && symbols.shape(end) == Shape::Fixed(0) && symbols.successor_of(end).is_none()
+            !end.is_reserved()
+                && symbols.shape(end) == Shape::Fixed(0)
+                && symbols.successor_of(end).is_none()
         };
         // Of several constants, prefer one that the program applies the constructor to.
         let ends = flow.chain_ends(link).into_iter().filter(free);
@@ -39,7 +45,11 @@ pub fn may_be_link(node: &Expr) -> bool {
 }
 
 fn link_on_constant(expr: &Expr) -> Option<(Symbol, Symbol)> {
-    let Kind::Construct(link, children) = &expr.kind else { return None };
-    let View::Constant(end) = children[0].as_immediate()?.view_immediate() else { return None };
+    let Kind::Construct(link, children) = &expr.kind else {
+        return None;
+    };
+    let View::Constant(end) = children[0].as_immediate()?.view_immediate() else {
+        return None;
+    };
     Some((*link, end))
 }

@@ -5,7 +5,10 @@ use itgl_runtime::Prim;
 use crate::{Kind, Origin, Program};
 
 pub fn remove(program: &mut Program) {
-    let compiled = program.procedures.values_mut().filter(|procedure| procedure.origin == Origin::Compiled);
+    let compiled = program
+        .procedures
+        .values_mut()
+        .filter(|procedure| procedure.origin == Origin::Compiled);
     for code in compiled.flat_map(|procedure| procedure.code_mut()) {
         code.walk_up(&mut |expr| {
             if let Kind::Prim(Prim::Contract, operands) = &mut expr.kind {

@@ -8,7 +8,11 @@ use crate::{Expr, Kind, Program};
 const LONGEST_POWER: i64 = 4096;
 
 pub fn run(program: &mut Program) {
-    for code in program.procedures.values_mut().flat_map(|procedure| procedure.code_mut()) {
+    for code in program
+        .procedures
+        .values_mut()
+        .flat_map(|procedure| procedure.code_mut())
+    {
         code.walk_up(&mut |expr| {
             if let Kind::Prim(prim, operands) = &expr.kind
                 && let Some(literal) = folded(*prim, operands, &mut program.data)
@@ -20,7 +24,10 @@ pub fn run(program: &mut Program) {
 }
 
 fn folded(prim: Prim, operands: &[Expr], data: &mut Data) -> Option<Ground> {
-    let values: Vec<Value> = operands.iter().map(Expr::as_immediate).collect::<Option<_>>()?;
+    let values: Vec<Value> = operands
+        .iter()
+        .map(Expr::as_immediate)
+        .collect::<Option<_>>()?;
     if let Some(value) = library::pure_on_immediates(prim, &values) {
         return Some(Ground::Immediate(value));
     }

@@ -1,6 +1,6 @@
 //! Makes [promises](itgl_runtime::invariant) about arrays, and marks each place that could break one.
 
-use itgl_runtime::invariant::{PLAIN_FLOATS, Invariant, SLOTS};
+use itgl_runtime::invariant::{Invariant, PLAIN_FLOATS, SLOTS};
 use rustc_hash::FxHashMap;
 
 use crate::{Cell, Expr, Flow, Kind, Kinds, Program, Region};
@@ -27,23 +27,38 @@ impl Invariants {
 pub fn run(program: &mut Program, flow: &Flow) -> Invariants {
     let (mut promises, mut slots) = (Invariants::default(), PLAIN_FLOATS + 1..SLOTS as u8);
     let children_of = |node: Cell, symbol| flow.region(flow.field(node, symbol, 0));
-    for code in program.procedures.values().flat_map(|procedure| procedure.code()) {
+    for code in program
+        .procedures
+        .values()
+        .flat_map(|procedure| procedure.code())
+    {
         code.walk(&mut |expr| {
-            let Kind::Fill(symbol, _) = expr.kind else { return };
+            let Kind::Fill(symbol, _) = expr.kind else {
+                return;
+            };
             let region = children_of(expr.cell, symbol);
             if !flow.is_only_filled(expr.cell) || promises.lengths.contains_key(&region) {
                 return;
             }
-            promises.lengths.extend(slots.next().map(|slot| (region, Invariant::Length(slot))));
-            let promise = match flow.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR - Kinds::EMPTY {
-                Kinds::INT => Invariant::Ints,
-                Kinds::NODE => Invariant::Nodes,
-                _ => return,
-            };
-            promises.children.extend(slots.next().map(|slot| (region, promise(slot))));
+            promises
+                .lengths
+                .extend(slots.next().map(|slot| (region, Invariant::Length(slot))));
+            let promise =
+                match flow.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR - Kinds::EMPTY {
+                    Kinds::INT => Invariant::Ints,
+                    Kinds::NODE => Invariant::Nodes,
+                    _ => return,
+                };
+            promises
+                .children
+                .extend(slots.next().map(|slot| (region, promise(slot))));
         });
     }
-    for code in program.procedures.values_mut().flat_map(|procedure| procedure.code_mut()) {
+    for code in program
+        .procedures
+        .values_mut()
+        .flat_map(|procedure| procedure.code_mut())
+    {
         code.walk_up(&mut |expr| match &mut expr.kind {
             Kind::Store(parts) => wrap(promises.of_children(flow.region(expr.cell)), &mut parts[2]),
             Kind::Fill(symbol, parts) => {
@@ -60,6 +75,10 @@ pub fn run(program: &mut Program, flow: &Flow) -> Invariants {
 fn wrap(promise: Option<Invariant>, expr: &mut Expr) {
     if let Some(promise) = promise {
         let cell = expr.cell;
-        *expr = Expr { kind: Kind::CheckInvariant(promise, Box::new(expr.take())), span: expr.span, cell };
+        *expr = Expr {
+            kind: Kind::CheckInvariant(promise, Box::new(expr.take())),
+            span: expr.span,
+            cell,
+        };
     }
 }

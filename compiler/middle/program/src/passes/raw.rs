@@ -11,14 +11,20 @@ use crate::{Cell, Expr, Facts, Kind, Program};
 pub fn run(program: &mut Program, facts: &Facts) {
     let flow = &facts.flow;
     let is_raw = |node: Cell, field: Cell| flow.is_raw(node, flow.region(field));
-    for code in program.procedures.values_mut().flat_map(|procedure| procedure.code_mut()) {
+    for code in program
+        .procedures
+        .values_mut()
+        .flat_map(|procedure| procedure.code_mut())
+    {
         code.walk_up(&mut |expr| match &mut expr.kind {
             Kind::Prim(Prim::Arg, operands) if is_raw(operands[1].cell, expr.cell) => {
                 let cell = expr.cell;
                 wrap(Prim::BoxField, expr);
                 expr.cell = cell;
             }
-            Kind::Store(parts) if is_raw(parts[0].cell, expr.cell) => wrap(Prim::UnboxField, &mut parts[2]),
+            Kind::Store(parts) if is_raw(parts[0].cell, expr.cell) => {
+                wrap(Prim::UnboxField, &mut parts[2])
+            }
             Kind::Fill(symbol, parts) if is_raw(expr.cell, flow.field(expr.cell, *symbol, 0)) => {
                 wrap(Prim::UnboxField, &mut parts[1])
             }

@@ -27,8 +27,15 @@ pub fn run(program: &mut Program, facts: &Facts) {
             .code()
             .any(|code| most_calls(code, &|callee| effects.in_one_cycle(id, callee)) > 1)
     };
-    let branching: FxHashSet<u32> = candidates.iter().filter(branches).map(|&id| effects.cycle(id)).collect();
-    for id in candidates.into_iter().filter(|&id| branching.contains(&effects.cycle(id))) {
+    let branching: FxHashSet<u32> = candidates
+        .iter()
+        .filter(branches)
+        .map(|&id| effects.cycle(id))
+        .collect();
+    for id in candidates
+        .into_iter()
+        .filter(|&id| branching.contains(&effects.cycle(id)))
+    {
         if let Body::Code(code) = &mut program.procedures[id].body {
             mark(code, true, id, facts);
         }
@@ -55,7 +62,14 @@ fn mark(expr: &mut Expr, is_tail: bool, id: Proc, facts: &Facts) {
         _ => usize::MAX,
     };
     let mut places = 0..;
-    expr.each_part_mut(|part| mark(part, places.next().is_some_and(|place| place >= first_tail), id, facts));
+    expr.each_part_mut(|part| {
+        mark(
+            part,
+            places.next().is_some_and(|place| place >= first_tail),
+            id,
+            facts,
+        )
+    });
     if let Kind::Call(callee, arguments) = &expr.kind
         && !is_tail
         && facts.effects.in_one_cycle(id, *callee)
@@ -65,6 +79,10 @@ fn mark(expr: &mut Expr, is_tail: bool, id: Proc, facts: &Facts) {
         && !arguments.iter().any(|argument| facts.flow.sharing_shows(argument.cell))
     {
         let cell = expr.cell;
-        *expr = Expr { kind: Kind::Memoised(Box::new(expr.take())), span: expr.span, cell };
+        *expr = Expr {
+            kind: Kind::Memoised(Box::new(expr.take())),
+            span: expr.span,
+            cell,
+        };
     }
 }

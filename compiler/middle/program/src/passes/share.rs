@@ -31,8 +31,14 @@ enum Head {
 pub fn run(program: &mut Program, facts: &Facts) {
     // An entry term runs once, so among thousands of them the search would cost more than it saves.
     let with_entries = program.entries.len() <= MOST_ENTRIES;
-    for procedure in program.procedures.values_mut().filter(|it| with_entries || it.origin != Origin::Entry) {
-        let Body::Code(code) = &mut procedure.body else { continue };
+    for procedure in program
+        .procedures
+        .values_mut()
+        .filter(|it| with_entries || it.origin != Origin::Entry)
+    {
+        let Body::Code(code) = &mut procedure.body else {
+            continue;
+        };
         let mut numbering = Numbering::new(facts, &mut procedure.locals);
         numbering.number(code);
         if !numbering.kept.is_empty() {
@@ -48,7 +54,11 @@ fn keep(code: &mut Expr, kept: &FxHashMap<Place, Local>) {
     code.walk_up(&mut |expr| {
         if let Some(&local) = kept.get(&(&raw const *expr)) {
             let cell = expr.cell;
-            *expr = Expr { kind: Kind::Bind(local, Box::new(expr.take())), span: expr.span, cell };
+            *expr = Expr {
+                kind: Kind::Bind(local, Box::new(expr.take())),
+                span: expr.span,
+                cell,
+            };
         }
     });
 }
@@ -72,7 +82,17 @@ struct Numbering<'a> {
 impl<'a> Numbering<'a> {
     fn new(facts: &'a Facts, locals: &'a mut PrimaryMap<Local, String>) -> Numbering<'a> {
         let (variables, numbers, available, added, kept) = Default::default();
-        Numbering { facts, locals, last: 0, variables, graph: 0, numbers, available, added, kept }
+        Numbering {
+            facts,
+            locals,
+            last: 0,
+            variables,
+            graph: 0,
+            numbers,
+            available,
+            added,
+            kept,
+        }
     }
 
     fn fresh(&mut self) -> Number {
@@ -88,7 +108,9 @@ impl<'a> Numbering<'a> {
     }
 
     fn forget_since(&mut self, mark: usize) {
-        self.added.drain(mark..).for_each(|number| _ = self.available.remove(&number));
+        self.added
+            .drain(mark..)
+            .for_each(|number| _ = self.available.remove(&number));
     }
 
     fn number(&mut self, expr: &mut Expr) -> Number {
@@ -130,8 +152,12 @@ impl<'a> Numbering<'a> {
                 // Equal numbers mean that the parts have no effect, so they can go with the call.
                 self.forget_since(mark);
                 expr.walk(&mut |part| _ = self.kept.remove(&(&raw const *part)));
-                expr.kind =
-                    Kind::Local(*self.kept.entry(first).or_insert_with(|| self.locals.push(String::new())));
+                expr.kind = Kind::Local(
+                    *self
+                        .kept
+                        .entry(first)
+                        .or_insert_with(|| self.locals.push(String::new())),
+                );
             }
             None if costly => {
                 self.available.insert(number, expr);
@@ -145,7 +171,9 @@ impl<'a> Numbering<'a> {
     fn statement(&mut self, expr: &mut Expr) {
         if expr.is_loop() {
             // Any earlier turn may have assigned or replaced.
-            expr.assigned().into_iter().for_each(|local| self.variables[local] = 0);
+            expr.assigned()
+                .into_iter()
+                .for_each(|local| self.variables[local] = 0);
             self.graph = self.fresh();
             return expr.each_part_mut(|part| self.branch(part));
         }
@@ -174,7 +202,9 @@ impl<'a> Numbering<'a> {
             Kind::Catch(_, parts) => parts.iter_mut().for_each(|part| self.branch(part)),
             Kind::Switch(switch) => {
                 for case in &mut switch.cases {
-                    case.fields.iter().for_each(|&(_, local)| self.variables[local] = 0);
+                    case.fields
+                        .iter()
+                        .for_each(|&(_, local)| self.variables[local] = 0);
                     self.branch(&mut case.body);
                 }
                 self.branch(&mut switch.default);

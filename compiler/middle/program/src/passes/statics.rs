@@ -10,7 +10,12 @@ use crate::{Body, Effects, Expr, Kind, Program};
 
 /// `may_share` is asked about each construction.
 pub fn run(program: &mut Program, effects: &Effects, may_share: impl Fn(&Expr) -> bool) {
-    let Program { symbols, data, procedures, .. } = program;
+    let Program {
+        symbols,
+        data,
+        procedures,
+        ..
+    } = program;
     let mut constants = SecondaryMap::<_, Option<Ground>>::new();
     for &id in effects.callees_first() {
         for code in procedures[id].code_mut() {
@@ -29,9 +34,10 @@ pub fn run(program: &mut Program, effects: &Effects, may_share: impl Fn(&Expr) -
         }
         constants[id] = match &procedures[id].body {
             Body::Code(code) => literal(code),
-            Body::Rules(rules) => {
-                rules.first().filter(|rule| rule.guard.is_none()).and_then(|rule| literal(&rule.result))
-            }
+            Body::Rules(rules) => rules
+                .first()
+                .filter(|rule| rule.guard.is_none())
+                .and_then(|rule| literal(&rule.result)),
         };
     }
 }
@@ -46,10 +52,14 @@ fn literal(expr: &Expr) -> Option<Ground> {
 
 fn term(symbol: Symbol, children: &[Expr], symbols: &Symbols, data: &mut Data) -> Option<Ground> {
     if let Some(base) = symbols.zero_of(symbol)
-        && let Some(count) = literal(&children[0]).and_then(|child| child.immediate()?.count_on(base))
+        && let Some(count) =
+            literal(&children[0]).and_then(|child| child.immediate()?.count_on(base))
     {
         return Some(Ground::Immediate(Value::peano(base, count.checked_add(1)?)));
     }
     literal(children.last()?)?;
-    Some(data.share(Datum::Node(symbol, children.iter().map(literal).collect::<Option<_>>()?)))
+    Some(data.share(Datum::Node(
+        symbol,
+        children.iter().map(literal).collect::<Option<_>>()?,
+    )))
 }

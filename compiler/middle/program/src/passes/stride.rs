@@ -27,9 +27,19 @@ use crate::{Body, Cell, Expr, Facts, Kind, Local, Proc, Program, Test};
 const LONGEST_WAY: usize = 64;
 
 pub fn run(program: &mut Program, facts: &Facts) {
-    for (id, procedure) in program.procedures.iter_mut().filter(|(id, _)| facts.effects.is_recursive(*id)) {
+    for (id, procedure) in program
+        .procedures
+        .iter_mut()
+        .filter(|(id, _)| facts.effects.is_recursive(*id))
+    {
         if let Body::Code(code) = &mut procedure.body {
-            Pass { symbols: &program.symbols, id, locals: &mut procedure.locals, way: Vec::new() }.tree(code);
+            Pass {
+                symbols: &program.symbols,
+                id,
+                locals: &mut procedure.locals,
+                way: Vec::new(),
+            }
+            .tree(code);
         }
     }
 }
@@ -64,14 +74,26 @@ impl Pass<'_> {
             // What a handler may assume is not known, but the first list of rules is always tried.
             Kind::Catch(_, parts) => self.tree(&mut parts[0]),
             Kind::Switch(switch) if self.way.len() < LONGEST_WAY => {
-                let cases = switch.cases.iter_mut().map(|case| match (case.test, &case.fields[..]) {
-                    (Test::Node(link, 1), &[(_, rest)]) if self.symbols.zero_of(link).is_some() => {
-                        (Some((link, rest)), &mut case.body)
-                    }
-                    _ => (None, &mut case.body),
-                });
-                for (link, body) in cases.chain([(None, &mut switch.default)]).collect::<Vec<_>>() {
-                    self.way.push(Turn { subject: switch.subject, link });
+                let cases =
+                    switch
+                        .cases
+                        .iter_mut()
+                        .map(|case| match (case.test, &case.fields[..]) {
+                            (Test::Node(link, 1), &[(_, rest)])
+                                if self.symbols.zero_of(link).is_some() =>
+                            {
+                                (Some((link, rest)), &mut case.body)
+                            }
+                            _ => (None, &mut case.body),
+                        });
+                for (link, body) in cases
+                    .chain([(None, &mut switch.default)])
+                    .collect::<Vec<_>>()
+                {
+                    self.way.push(Turn {
+                        subject: switch.subject,
+                        link,
+                    });
                     self.tree(body);
                     self.way.pop();
                 }
@@ -99,7 +121,9 @@ impl Pass<'_> {
     /// `Some(None)` if the argument is the parameter's own term, and `None` if it is not a step.
     fn step(&self, parameter: Local, argument: &Expr) -> Option<Option<Step>> {
         let (mut link, added, inner) = self.unwrapped(argument);
-        let Kind::Local(inner) = inner.kind else { return None };
+        let Kind::Local(inner) = inner.kind else {
+            return None;
+        };
         let (mut rest, mut depth, mut taken, mut only_links) =
             (parameter, 0, (inner == parameter).then_some(0), true);
         for turn in self.way.iter() {
@@ -114,16 +138,27 @@ impl Pass<'_> {
         }
         match added - taken? {
             0 => Some(None),
-            change => only_links.then_some(Some(Step { link: link?, rest, depth, change })),
+            change => only_links.then_some(Some(Step {
+                link: link?,
+                rest,
+                depth,
+                change,
+            })),
         }
     }
 
     fn leaf(&mut self, leaf: &Expr) -> Option<Expr> {
         let (outer, added, call) = self.unwrapped(leaf);
-        let Kind::Call(callee, arguments) = &call.kind else { return None };
-        let steps =
-            arguments.iter().enumerate().map(|(index, argument)| self.step(Local::new(index), argument));
-        let steps: Vec<Option<Step>> = steps.collect::<Option<_>>().filter(|_| *callee == self.id)?;
+        let Kind::Call(callee, arguments) = &call.kind else {
+            return None;
+        };
+        let steps = arguments
+            .iter()
+            .enumerate()
+            .map(|(index, argument)| self.step(Local::new(index), argument));
+        let steps: Vec<Option<Step>> = steps
+            .collect::<Option<_>>()
+            .filter(|_| *callee == self.id)?;
 
         let shrinking = steps.iter().flatten().filter(|step| step.change < 0);
         let room = shrinking.map(|step| {
@@ -131,32 +166,52 @@ impl Pass<'_> {
                 self.symbols.zero_of(step.link).unwrap_or(step.link),
                 Box::new(new(Kind::Local(step.rest))),
             ));
-            if step.change == -1 { count } else { prim(Prim::Divide, count, int(-step.change)) }
+            if step.change == -1 {
+                count
+            } else {
+                prim(Prim::Divide, count, int(-step.change))
+            }
         });
         let further = room.reduce(|a, b| prim(Prim::Min, a, b))?;
         let k = self.locals.push(String::new());
         let links = |link, term, first, each, cell: Cell| {
-            let count = prim(Prim::Add, prim(Prim::Multiply, new(Kind::Local(k)), int(each)), int(first));
-            Expr { cell, ..new(Kind::Successors(link, Box::new([term, count]))) }
+            let count = prim(
+                Prim::Add,
+                prim(Prim::Multiply, new(Kind::Local(k)), int(each)),
+                int(first),
+            );
+            Expr {
+                cell,
+                ..new(Kind::Successors(link, Box::new([term, count])))
+            }
         };
-        let arguments = steps.iter().zip(arguments).map(|(step, argument)| match step {
-            Some(step) => links(
-                step.link,
-                new(Kind::Local(step.rest)),
-                step.depth + step.change,
-                step.change,
-                argument.cell,
-            ),
-            None => argument.clone(),
-        });
-        let mut result =
-            Expr { kind: Kind::Call(self.id, arguments.collect()), span: call.span, cell: call.cell };
+        let arguments = steps
+            .iter()
+            .zip(arguments)
+            .map(|(step, argument)| match step {
+                Some(step) => links(
+                    step.link,
+                    new(Kind::Local(step.rest)),
+                    step.depth + step.change,
+                    step.change,
+                    argument.cell,
+                ),
+                None => argument.clone(),
+            });
+        let mut result = Expr {
+            kind: Kind::Call(self.id, arguments.collect()),
+            span: call.span,
+            cell: call.cell,
+        };
         if let Some(link) = outer {
             result = links(link, result, added, added, leaf.cell);
         }
         Some(Expr {
             cell: leaf.cell,
-            ..new(Kind::Block(Box::new([new(Kind::Assign(k, Box::new(further))), result])))
+            ..new(Kind::Block(Box::new([
+                new(Kind::Assign(k, Box::new(further))),
+                result,
+            ])))
         })
     }
 }

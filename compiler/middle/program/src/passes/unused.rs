@@ -26,9 +26,18 @@ enum Use {
 }
 
 pub fn run(program: &mut Program, facts: &Facts) {
-    let Program { symbols, procedures, .. } = program;
-    let mut pass =
-        Pass { facts, symbols, current: Proc::from_u32(0), reads: FxHashMap::default(), needed: None };
+    let Program {
+        symbols,
+        procedures,
+        ..
+    } = program;
+    let mut pass = Pass {
+        facts,
+        symbols,
+        current: Proc::from_u32(0),
+        reads: FxHashMap::default(),
+        needed: None,
+    };
     for _ in 0..2 {
         for (id, procedure) in procedures.iter_mut() {
             if let Body::Code(code) = &mut procedure.body {
@@ -53,7 +62,13 @@ impl Pass<'_> {
     fn reachable(&mut self) -> FxHashSet<Use> {
         let (mut needed, mut work) = (FxHashSet::from_iter([Use::Always]), vec![Use::Always]);
         while let Some(next) = work.pop() {
-            work.extend(self.reads.remove(&next).into_iter().flatten().filter(|&read| needed.insert(read)));
+            work.extend(
+                self.reads
+                    .remove(&next)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&read| needed.insert(read)),
+            );
         }
         needed
     }
@@ -90,7 +105,14 @@ impl Pass<'_> {
                         self.read(Use::Always, to);
                     }
                     let is_tail = held.is_some() && flow.in_one_class(child.cell, cell);
-                    stays |= self.visit(child, if whole || is_tail || held == Some(to) { to } else { field });
+                    stays |= self.visit(
+                        child,
+                        if whole || is_tail || held == Some(to) {
+                            to
+                        } else {
+                            field
+                        },
+                    );
                 }
             }
             Kind::Assign(local, value) => {
@@ -105,12 +127,16 @@ impl Pass<'_> {
             }
             Kind::If(parts) => {
                 stays |= self.visit(&mut parts[0], Use::Always);
-                parts[1..].iter_mut().for_each(|branch| stays |= self.visit(branch, to));
+                parts[1..]
+                    .iter_mut()
+                    .for_each(|branch| stays |= self.visit(branch, to));
             }
             Kind::Switch(switch) => {
                 self.read(Use::Always, Use::Variable(current, switch.subject));
                 for case in &switch.cases {
-                    let Test::Node(symbol, _) = case.test else { continue };
+                    let Test::Node(symbol, _) = case.test else {
+                        continue;
+                    };
                     for &(index, local) in &case.fields {
                         self.read(
                             Use::Variable(current, local),
@@ -126,14 +152,21 @@ impl Pass<'_> {
                     self.read(to, Use::Field(flow.region(cell)));
                 }
                 let to = if stays { Use::Always } else { to };
-                operands.iter_mut().for_each(|operand| stays |= self.visit(operand, to));
+                operands
+                    .iter_mut()
+                    .for_each(|operand| stays |= self.visit(operand, to));
             }
             _ => {
                 expr.each_part_mut(|part| _ = self.visit(part, Use::Always));
                 stays = true;
             }
         }
-        if !stays && self.needed.as_ref().is_some_and(|needed| !needed.contains(&to)) {
+        if !stays
+            && self
+                .needed
+                .as_ref()
+                .is_some_and(|needed| !needed.contains(&to))
+        {
             expr.take();
         }
         stays

@@ -15,14 +15,18 @@ fn shows(prepared: &Prepared, name: &str) -> bool {
 
 #[test]
 fn kinds_flow_through_calls_and_fields() {
-    assert_eq!(kinds("f(pair(0.5, nil));; rewrite f { f(pair(x, _)) → x }"), Kinds::FLOAT);
+    assert_eq!(
+        kinds("f(pair(0.5, nil));; rewrite f { f(pair(x, _)) → x }"),
+        Kinds::FLOAT
+    );
     assert_eq!(kinds("f(n);; procedure f(n) {} is.integer(n)"), Kinds::BOOL);
 }
 
 #[test]
 fn a_replacement_adds_to_the_kinds_of_a_field() {
     assert!(
-        kinds("f(n);; procedure f(n) { x ← g(n); y ← x; y[1] ← 0.5 } x[1]").has(Kinds::INT | Kinds::FLOAT)
+        kinds("f(n);; procedure f(n) { x ← g(n); y ← x; y[1] ← 0.5 } x[1]")
+            .has(Kinds::INT | Kinds::FLOAT)
     );
 }
 
@@ -34,14 +38,22 @@ fn what_can_fail_can_be_error() {
 
 #[test]
 fn intervals_cross_procedures() {
-    let prepared = optimised("f(n);; procedure f(n) {} digit(n) + 1;; procedure digit(n) {} n mod 10");
-    assert_eq!(prepared.facts.flow.range(prepared.result("f")), Interval::between(1, 10));
+    let prepared =
+        optimised("f(n);; procedure f(n) {} digit(n) + 1;; procedure digit(n) {} n mod 10");
+    assert_eq!(
+        prepared.facts.flow.range(prepared.result("f")),
+        Interval::between(1, 10)
+    );
 }
 
 #[test]
 fn an_unknown_input_can_be_anything() {
     let kinds = kinds("f(x);; procedure f(x) {} x");
-    assert!([Kinds::INT, Kinds::FLOAT, Kinds::NODE, Kinds::ERROR].iter().all(|&kind| kinds.may_be(kind)));
+    assert!(
+        [Kinds::INT, Kinds::FLOAT, Kinds::NODE, Kinds::ERROR]
+            .iter()
+            .all(|&kind| kinds.may_be(kind))
+    );
 }
 
 #[test]
@@ -49,14 +61,22 @@ fn sharing_shows_in_what_is_replaced_in_and_in_what_holds_it() {
     let text = "{ x ← outer(n); y ← x[1]; y[1] ← list(n); x };;
         procedure outer(n) {} g(f(n));; procedure f(n) {} h(n);; procedure list(n) {} cons(n, nil)";
     let prepared = optimised(text);
-    assert_eq!(["outer", "f", "list"].map(|name| shows(&prepared, name)), [true, true, false]);
+    assert_eq!(
+        ["outer", "f", "list"].map(|name| shows(&prepared, name)),
+        [true, true, false]
+    );
     assert!(shows(&sharing_shown(text), "list"));
 }
 
 #[test]
 fn only_a_stored_node_can_make_a_cycle() {
     let is_acyclic = |stored: &str| {
-        optimised(&format!("f(n);; procedure f(n) {{ x ← g(n); x[1] ← {stored} }} x")).facts.flow.is_acyclic()
+        optimised(&format!(
+            "f(n);; procedure f(n) {{ x ← g(n); x[1] ← {stored} }} x"
+        ))
+        .facts
+        .flow
+        .is_acyclic()
     };
     assert_eq!((is_acyclic("0"), is_acyclic("x")), (true, false));
 }

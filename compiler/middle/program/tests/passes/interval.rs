@@ -8,7 +8,11 @@ const TRIALS: u64 = 40_000;
 
 /// An integer at or near one of the places where some representation ends.
 fn near_an_edge(rng: &mut Rng) -> IBig {
-    let bits = rng.choice([0, 0, 1, 2, 3, 6, 7, 31, 32, 48, 53, 61, 62, 63, 64, 126, 127, 128, 200]).unwrap();
+    let bits = rng
+        .choice([
+            0, 0, 1, 2, 3, 6, 7, 31, 32, 48, 53, 61, 62, 63, 64, 126, 127, 128, 200,
+        ])
+        .unwrap();
     let edge = IBig::ONE << bits;
     let near = edge + IBig::from(rng.i32(-2..=2));
     if rng.bool() { near } else { -near }
@@ -66,9 +70,15 @@ fn results(a: &IBig, b: &IBig) -> Vec<(Prim, Option<IBig>)> {
         (Prim::Add, Some(a + b)),
         (Prim::Subtract, Some(a - b)),
         (Prim::Multiply, Some(a * b)),
-        (Prim::Modulo, quotient.as_ref().map(|quotient| a - quotient * b)),
+        (
+            Prim::Modulo,
+            quotient.as_ref().map(|quotient| a - quotient * b),
+        ),
         (Prim::Divide, quotient),
-        (Prim::CeilDivide, floor_divide(&-a, b).map(|quotient| -quotient)),
+        (
+            Prim::CeilDivide,
+            floor_divide(&-a, b).map(|quotient| -quotient),
+        ),
         (Prim::Power, small.map(|b| a.pow(b))),
         (Prim::ShiftLeft, small.map(|b| a << b)),
         (Prim::ShiftRight, far_right),
@@ -107,8 +117,15 @@ fn the_lattice_operations_lose_no_integer() {
         let (b, right) = sample(&mut rng);
         let joined = left.join(right);
         assert!(contains(joined, &a) && contains(joined, &b), "seed {seed}");
-        assert!(left.is_within(joined) && joined.is_within(joined.widened_from(left)), "seed {seed}");
-        assert_eq!(contains(left.meet(right), &a), contains(right, &a), "seed {seed}");
+        assert!(
+            left.is_within(joined) && joined.is_within(joined.widened_from(left)),
+            "seed {seed}"
+        );
+        assert_eq!(
+            contains(left.meet(right), &a),
+            contains(right, &a),
+            "seed {seed}"
+        );
         assert!(a > b || contains(right.and_below(), &a), "seed {seed}");
         assert!(a < b || contains(right.and_above(), &a), "seed {seed}");
     }
@@ -128,7 +145,9 @@ fn a_missing_end_stays_missing() {
 fn widening_ends() {
     let mut interval = Interval::only(0);
     for _ in 0..12 {
-        interval = interval.join(interval + Interval::between(-1, 1)).widened_from(interval);
+        interval = interval
+            .join(interval + Interval::between(-1, 1))
+            .widened_from(interval);
     }
     assert_eq!(interval, Interval::ALL);
 }
@@ -136,9 +155,21 @@ fn widening_ends() {
 #[test]
 fn the_usual_operations_keep_tight_ends() {
     let byte = Interval::between(0, 255);
-    assert_eq!(Interval::of(Prim::Modulo, Interval::ALL, Interval::only(7)), Interval::between(0, 6));
+    assert_eq!(
+        Interval::of(Prim::Modulo, Interval::ALL, Interval::only(7)),
+        Interval::between(0, 6)
+    );
     assert_eq!(Interval::of(Prim::BitAnd, Interval::ALL, byte), byte);
-    assert_eq!(Interval::of(Prim::BitXor, Interval::between(3, 200), Interval::only(9)), byte);
-    assert_eq!(Interval::of(Prim::ShiftRight, byte, Interval::only(4)), Interval::between(0, 15));
-    assert_eq!(Interval::of(Prim::Divide, byte, Interval::only(0)), Interval::NONE);
+    assert_eq!(
+        Interval::of(Prim::BitXor, Interval::between(3, 200), Interval::only(9)),
+        byte
+    );
+    assert_eq!(
+        Interval::of(Prim::ShiftRight, byte, Interval::only(4)),
+        Interval::between(0, 15)
+    );
+    assert_eq!(
+        Interval::of(Prim::Divide, byte, Interval::only(0)),
+        Interval::NONE
+    );
 }

@@ -14,7 +14,10 @@ fn each_place_is_tested_once() {
 #[test]
 fn a_false_guard_goes_on_to_the_later_rules() {
     let prepared = optimised("f(x);; rewrite f { f(g(x)) when x > 0 → x, f(g(_)) → other }");
-    assert_eq!((prepared.count("switch"), prepared.count("other")), ((0, 1), (1, 1)));
+    assert_eq!(
+        (prepared.count("switch"), prepared.count("other")),
+        ((0, 1), (1, 1))
+    );
     snapshot!(prepared);
 }
 

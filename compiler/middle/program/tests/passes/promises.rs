@@ -41,7 +41,10 @@ fn nothing_is_promised_of_mixed_children() {
 
 #[test]
 fn nothing_is_promised_where_children_come_in_unnoted() {
-    for made in ["if n > 0 then array[n](1000 ...) else [1, 2]", "replace(1, 5, array[n](1000 ...))"] {
+    for made in [
+        "if n > 0 then array[n](1000 ...) else [1, 2]",
+        "replace(1, 5, array[n](1000 ...))",
+    ] {
         assert!(notes(&optimised(&array(made, "7"))).is_empty(), "{made}");
     }
     assert!(notes(&strict(&array("array[n](1000 ...)", "7"))).is_empty());

@@ -9,21 +9,32 @@ fn floats(stored: &str, result: &str) -> String {
 #[test]
 fn floats_are_converted_on_the_way_in_and_out() {
     let prepared = optimised(&floats("x[1] + 1.5", "x[n]"));
-    assert_eq!((prepared.count("raw("), prepared.count("cooked(")), ((0, 2), (0, 2)));
+    assert_eq!(
+        (prepared.count("raw("), prepared.count("cooked(")),
+        ((0, 2), (0, 2))
+    );
     snapshot!(prepared);
 }
 
 #[test]
 fn a_field_that_can_hold_something_else_is_ordinary() {
     for stored in ["1", "nil", "g(n)"] {
-        assert_eq!(optimised(&floats(stored, "x[n]")).count("raw("), (0, 0), "{stored}");
+        assert_eq!(
+            optimised(&floats(stored, "x[n]")).count("raw("),
+            (0, 0),
+            "{stored}"
+        );
     }
 }
 
 #[test]
 fn an_array_that_is_seen_whole_is_ordinary() {
     for result in ["x", "print(x)[n]", "x = [0.5]"] {
-        assert_eq!(optimised(&floats("1.5", result)).count("raw("), (0, 0), "{result}");
+        assert_eq!(
+            optimised(&floats("1.5", result)).count("raw("),
+            (0, 0),
+            "{result}"
+        );
     }
     assert_eq!(strict(&floats("1.5", "x[n]")).count("raw("), (0, 0));
 }

@@ -15,7 +15,10 @@ fn branching_recursion_is_remembered() {
 
 #[test]
 fn a_tail_call_stays_one() {
-    assert_eq!(optimised(&recursion("f(f(n - 1))")).count("recall f("), (0, 1));
+    assert_eq!(
+        optimised(&recursion("f(f(n - 1))")).count("recall f("),
+        (0, 1)
+    );
 }
 
 #[test]

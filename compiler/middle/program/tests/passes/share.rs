@@ -29,7 +29,10 @@ fn calls_that_can_be_told_apart_are_both_made() {
 
 #[test]
 fn the_first_call_must_be_sure_to_run() {
-    assert_eq!(optimised(&calling("(if n > 0 then make(n) else nil, make(n))", "")).count("make("), (2, 2));
+    assert_eq!(
+        optimised(&calling("(if n > 0 then make(n) else nil, make(n))", "")).count("make("),
+        (2, 2)
+    );
 }
 
 #[test]

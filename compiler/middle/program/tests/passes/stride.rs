@@ -20,9 +20,13 @@ fn addition_moves_every_link_at_once() {
 
 #[test]
 fn comparison_strides_by_the_shorter_chain() {
-    let prepared =
-        optimised(&on_numerals("f(s(x), s(y)) → f(x, y), f(zero, s(_)) → true, f(_, zero) → false"));
-    assert_eq!((prepared.count("count("), prepared.count("min(")), ((0, 2), (0, 1)));
+    let prepared = optimised(&on_numerals(
+        "f(s(x), s(y)) → f(x, y), f(zero, s(_)) → true, f(_, zero) → false",
+    ));
+    assert_eq!(
+        (prepared.count("count("), prepared.count("min(")),
+        ((0, 2), (0, 1))
+    );
     snapshot!(prepared);
 }
 

@@ -37,18 +37,30 @@ impl Prepared {
 
     /// The cell of the code of a procedure, which holds its result.
     pub fn result(&self, name: &str) -> Cell {
-        self.program.procedures[self.id(name)].code().next().unwrap().cell
+        self.program.procedures[self.id(name)]
+            .code()
+            .next()
+            .unwrap()
+            .cell
     }
 }
 
 impl fmt::Display for Prepared {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "--- before\n{}\n--- after\n{}", self.before, self.after)
+        write!(
+            out,
+            "--- before\n{}\n--- after\n{}",
+            self.before, self.after
+        )
     }
 }
 
 fn find(program: &Program, name: &str) -> Proc {
-    program.procedures.keys().find(|&id| program.procedures[id].name == name).unwrap()
+    program
+        .procedures
+        .keys()
+        .find(|&id| program.procedures[id].name == name)
+        .unwrap()
 }
 
 /// As `itgl run` does. If the program's only input is `n`, that is an integer; other inputs can be
@@ -59,28 +71,62 @@ pub fn optimised(text: &str) -> Prepared {
 
 /// As under `--strict`.
 pub fn strict(text: &str) -> Prepared {
-    prepared(text, Options { strict: true, ..Options::default() })
+    prepared(
+        text,
+        Options {
+            strict: true,
+            ..Options::default()
+        },
+    )
 }
 
 /// As under `--output shared`.
 pub fn sharing_shown(text: &str) -> Prepared {
-    prepared(text, Options { sharing_shown: true, ..Options::default() })
+    prepared(
+        text,
+        Options {
+            sharing_shown: true,
+            ..Options::default()
+        },
+    )
 }
 
 fn prepared(text: &str, options: Options) -> Prepared {
     let (mut plain, mut program) = (checked(text), checked(text));
     prepare(&mut plain, &options);
     let entry = &program.procedures[program.entries[0]];
-    let inputs = entry.locals.values().take(entry.arity).eq(["n"]).then(|| vec![Input::integer("n")]);
-    let facts = prepare(&mut program, &Options { optimise: true, inputs, ..options });
+    let inputs = entry
+        .locals
+        .values()
+        .take(entry.arity)
+        .eq(["n"])
+        .then(|| vec![Input::integer("n")]);
+    let facts = prepare(
+        &mut program,
+        &Options {
+            optimise: true,
+            inputs,
+            ..options
+        },
+    );
     let [before, after] = [&plain, &program].map(|program| program.show(find(program, "f")));
-    Prepared { program, facts, before, after }
+    Prepared {
+        program,
+        facts,
+        before,
+        after,
+    }
 }
 
 fn checked(text: &str) -> Program {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
-    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: None };
+    let request = Request {
+        path: Path::new("main.itgl"),
+        file,
+        entry: None,
+        inputs: None,
+    };
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)))
 }

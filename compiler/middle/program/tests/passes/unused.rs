@@ -22,13 +22,20 @@ fn a_child_that_is_not_read_is_not_made() {
     let text = "left(f(n));; procedure f(n) {} pair(n, slow(n));;
         rewrite left { left(pair(x, _)) → x };; procedure slow(x) {} x * x";
     assert_eq!(optimised(text).count("slow("), (1, 0));
-    assert_eq!(optimised(&text.replace("left(f(n))", "left(print(f(n)))")).count("slow("), (1, 1));
+    assert_eq!(
+        optimised(&text.replace("left(f(n))", "left(print(f(n)))")).count("slow("),
+        (1, 1)
+    );
 }
 
 #[test]
 fn a_call_with_an_effect_is_made() {
     for statement in ["print(x)", "x[1] ← 0"] {
-        assert_eq!(optimised(&ignoring(statement)).count("slow("), (1, 1), "{statement}");
+        assert_eq!(
+            optimised(&ignoring(statement)).count("slow("),
+            (1, 1),
+            "{statement}"
+        );
     }
 }
 

@@ -53,9 +53,20 @@ impl Cfg {
             SecondaryMap::with_capacity(f.blocks.len());
         for (place, &block) in order.iter().enumerate() {
             rank[block] = place + 1;
-            f.blocks[block].end.targets.iter().for_each(|&target| preds[target].push(block));
+            f.blocks[block]
+                .end
+                .targets
+                .iter()
+                .for_each(|&target| preds[target].push(block));
         }
-        let mut cfg = Cfg { order, preds, rank, parent: Vec::new(), start: Vec::new(), size: Vec::new() };
+        let mut cfg = Cfg {
+            order,
+            preds,
+            rank,
+            parent: Vec::new(),
+            start: Vec::new(),
+            size: Vec::new(),
+        };
         cfg.find_dominators(&preorder);
         cfg
     }
@@ -67,13 +78,20 @@ impl Cfg {
             index_at[self.place(block)] = index;
         }
         let parents: Vec<usize> = preorder.iter().map(|&(_, parent)| parent).collect();
-        let predecessors =
-            |index: usize| self.preds[preorder[index].0].iter().map(|&pred| index_at[self.place(pred)]);
+        let predecessors = |index: usize| {
+            self.preds[preorder[index].0]
+                .iter()
+                .map(|&pred| index_at[self.place(pred)])
+        };
         let dominators = immediate_dominators(&parents, predecessors);
-        let parent: Vec<usize> =
-            index_at.iter().map(|&index| self.place(preorder[dominators[index]].0)).collect();
+        let parent: Vec<usize> = index_at
+            .iter()
+            .map(|&index| self.place(preorder[dominators[index]].0))
+            .collect();
         self.size = vec![1; parent.len()];
-        (1..parent.len()).rev().for_each(|place| self.size[parent[place]] += self.size[place]);
+        (1..parent.len())
+            .rev()
+            .for_each(|place| self.size[parent[place]] += self.size[place]);
         self.start = vec![0; parent.len()];
         let mut next = vec![1; parent.len()];
         for place in 1..parent.len() {
@@ -97,13 +115,18 @@ impl Cfg {
 
     /// Whether an edge leads to this block from one that is not earlier.
     pub fn is_reentered(&self, block: Block) -> bool {
-        self.preds[block].last().is_some_and(|&pred| self.place(pred) >= self.place(block))
+        self.preds[block]
+            .last()
+            .is_some_and(|&pred| self.place(pred) >= self.place(block))
     }
 
     /// The dominator tree, depth first. A block comes after the sources of all its forward edges.
     pub(crate) fn dominator_walk(&self) -> Vec<Visit> {
         let mut by_start = vec![0; self.order.len()];
-        self.start.iter().enumerate().for_each(|(place, &start)| by_start[start] = place);
+        self.start
+            .iter()
+            .enumerate()
+            .for_each(|(place, &start)| by_start[start] = place);
         let (mut visits, mut open) = (Vec::with_capacity(2 * by_start.len()), Vec::new());
         for place in by_start {
             while open.pop_if(|top| *top != self.parent[place]).is_some() {

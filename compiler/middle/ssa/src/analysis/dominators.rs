@@ -30,9 +30,11 @@ pub(super) fn immediate_dominators<P: Iterator<Item = usize>>(
     for vertex in (1..count).rev() {
         for predecessor in predecessors(vertex) {
             let best = forest.evaluate(predecessor);
-            forest.semidominators[vertex] = forest.semidominators[vertex].min(forest.semidominators[best]);
+            forest.semidominators[vertex] =
+                forest.semidominators[vertex].min(forest.semidominators[best]);
         }
-        next_waiting[vertex] = std::mem::replace(&mut first_waiting[forest.semidominators[vertex]], vertex);
+        next_waiting[vertex] =
+            std::mem::replace(&mut first_waiting[forest.semidominators[vertex]], vertex);
         let parent = parents[vertex];
         forest.ancestors[vertex] = parent;
         let mut waiting = std::mem::replace(&mut first_waiting[parent], NONE);
@@ -111,13 +113,21 @@ mod tests {
                 edges.push((parents[vertex], vertex));
                 // Any other edge of such a search comes from an ancestor or from a later vertex.
                 for _ in 0..rng.usize(..3) {
-                    let from =
-                        if rng.bool() { path[rng.usize(..path.len())] } else { rng.usize(vertex..count) };
+                    let from = if rng.bool() {
+                        path[rng.usize(..path.len())]
+                    } else {
+                        rng.usize(vertex..count)
+                    };
                     edges.push((from, vertex));
                 }
                 path.push(vertex);
             }
-            let predecessors = |to| edges.iter().filter(move |edge| edge.1 == to).map(|edge| edge.0);
+            let predecessors = |to| {
+                edges
+                    .iter()
+                    .filter(move |edge| edge.1 == to)
+                    .map(|edge| edge.0)
+            };
             let found = immediate_dominators(&parents, predecessors);
             for (vertex, &dominator) in found.iter().enumerate().skip(1) {
                 let nearest = (0..vertex).rfind(|&other| !is_reached(&edges, vertex, other));

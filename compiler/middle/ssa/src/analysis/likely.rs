@@ -30,13 +30,22 @@ impl Likely {
         for (val, inst) in f.insts.iter().filter(|(_, inst)| inst.op.is_constant()) {
             likely.0[val] = inst.kinds;
         }
-        f.blocks[f.entry].params.iter().for_each(|&param| likely.0[param] = expected(f, param));
+        f.blocks[f.entry]
+            .params
+            .iter()
+            .for_each(|&param| likely.0[param] = expected(f, param));
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for &block in &cfg.order {
                 let data = &f.blocks[block];
-                data.insts.iter().for_each(|&val| likely.0[val] = likely.result(f, val));
-                let params = data.end.targets.first().map_or(&[][..], |&target| &f.blocks[target].params);
+                data.insts
+                    .iter()
+                    .for_each(|&val| likely.0[val] = likely.result(f, val));
+                let params = data
+                    .end
+                    .targets
+                    .first()
+                    .map_or(&[][..], |&target| &f.blocks[target].params);
                 for (&param, &arg) in params.iter().zip(&data.end.args) {
                     let kinds = likely.0[param] | likely.0[arg];
                     changed |= std::mem::replace(&mut likely.0[param], kinds) != kinds
@@ -51,8 +60,11 @@ impl Likely {
         let inst = &f.insts[val];
         match inst.op {
             Op::Prim(prim) if is_arithmetic(prim) => {
-                Kinds::of_arithmetic(prim, self.0[inst.args[0]], self.0[inst.args[inst.args.len() - 1]])
-                    - Kinds::ERROR
+                Kinds::of_arithmetic(
+                    prim,
+                    self.0[inst.args[0]],
+                    self.0[inst.args[inst.args.len() - 1]],
+                ) - Kinds::ERROR
             }
             Op::Prim(prim) if let Some(kinds) = Kinds::of_result(prim) => kinds - Kinds::ERROR,
             Op::Box | Op::Immediate => Kinds::FLOAT,

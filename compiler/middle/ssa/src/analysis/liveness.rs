@@ -18,13 +18,22 @@ impl Liveness {
         let (mut tracked, mut uses) = (SecondaryMap::with_capacity(f.insts.len()), Vec::new());
         for &block in &cfg.order {
             let data = &f.blocks[block];
-            for &val in data.params.iter().chain(&data.insts).filter(|&&val| filter(val)) {
+            for &val in data
+                .params
+                .iter()
+                .chain(&data.insts)
+                .filter(|&&val| filter(val))
+            {
                 (home[val], tracked[val]) = (Some(block), true);
             }
-            let used =
-                data.insts.iter().flat_map(|&val| f.insts[val].uses()).chain(data.end.args.iter().copied());
+            let used = data
+                .insts
+                .iter()
+                .flat_map(|&val| f.insts[val].uses())
+                .chain(data.end.args.iter().copied());
             uses.extend(
-                used.filter(|&val| home[val].is_some_and(|home| home != block)).map(|val| (val, block)),
+                used.filter(|&val| home[val].is_some_and(|home| home != block))
+                    .map(|val| (val, block)),
             );
         }
         uses.sort_unstable();
@@ -56,9 +65,16 @@ impl Liveness {
         mut visit: impl FnMut(usize, &[Val]),
     ) {
         let data = &f.blocks[block];
-        let Some(first) = (0..=data.insts.len()).find(|&position| wanted(position)) else { return };
-        let mut live: Vec<Val> =
-            data.end.targets.iter().flat_map(|&target| self.live_in(target)).copied().collect();
+        let Some(first) = (0..=data.insts.len()).find(|&position| wanted(position)) else {
+            return;
+        };
+        let mut live: Vec<Val> = data
+            .end
+            .targets
+            .iter()
+            .flat_map(|&target| self.live_in(target))
+            .copied()
+            .collect();
         live.extend(data.end.args.iter().filter(|&&val| self.tracked[val]));
         live.sort_unstable();
         live.dedup();

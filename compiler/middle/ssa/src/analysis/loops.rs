@@ -22,17 +22,25 @@ pub struct Loop {
 impl Loop {
     /// Whether a block is in the loop.
     pub fn contains(&self, cfg: &Cfg, block: Block) -> bool {
-        self.blocks.binary_search_by_key(&cfg.place(block), |&member| cfg.place(member)).is_ok()
+        self.blocks
+            .binary_search_by_key(&cfg.place(block), |&member| cfg.place(member))
+            .is_ok()
     }
 
     /// The one block before the loop, if there is just one.
     pub fn preheader(&self) -> Option<Block> {
-        if let [only] = self.entries[..] { Some(only) } else { None }
+        if let [only] = self.entries[..] {
+            Some(only)
+        } else {
+            None
+        }
     }
 
     /// Whether every complete turn passes through a block.
     pub fn always_passes(&self, cfg: &Cfg, block: Block) -> bool {
-        self.latches.iter().all(|&latch| cfg.dominates(block, latch))
+        self.latches
+            .iter()
+            .all(|&latch| cfg.dominates(block, latch))
     }
 }
 
@@ -47,11 +55,20 @@ pub struct Loops {
 impl Loops {
     /// Analyses a function.
     pub fn of(cfg: &Cfg) -> Loops {
-        let mut loops = Loops { all: Vec::new(), depth: SecondaryMap::new() };
+        let mut loops = Loops {
+            all: Vec::new(),
+            depth: SecondaryMap::new(),
+        };
         let mut last_seen_in: SecondaryMap<Block, Option<Block>> = SecondaryMap::new();
-        for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_reentered(block)) {
-            let (latches, entries): (Vec<Block>, _) =
-                cfg.preds[header].iter().partition(|&&pred| cfg.dominates(header, pred));
+        for &header in cfg
+            .order
+            .iter()
+            .rev()
+            .filter(|&&block| cfg.is_reentered(block))
+        {
+            let (latches, entries): (Vec<Block>, _) = cfg.preds[header]
+                .iter()
+                .partition(|&&pred| cfg.dominates(header, pred));
             let (mut blocks, mut work) = (vec![header], latches.clone());
             last_seen_in[header] = Some(header);
             while let Some(block) = work.pop() {
@@ -88,7 +105,9 @@ impl Loops {
                 f.blocks[preheader].params.push(copy);
             }
             f.blocks[preheader].end = End::jump(each.header, &f.blocks[preheader].params);
-            each.entries.iter().for_each(|&entry| f.blocks[entry].end.targets[0] = preheader);
+            each.entries
+                .iter()
+                .for_each(|&entry| f.blocks[entry].end.targets[0] = preheader);
         }
         let cfg = Cfg::of(f);
         let loops = Loops::of(&cfg);

@@ -12,7 +12,11 @@ pub(crate) struct Scoped<K, V> {
 
 impl<K, V> Default for Scoped<K, V> {
     fn default() -> Self {
-        Scoped { map: FxHashMap::default(), undo: Vec::new(), marks: Vec::new() }
+        Scoped {
+            map: FxHashMap::default(),
+            undo: Vec::new(),
+            marks: Vec::new(),
+        }
     }
 }
 

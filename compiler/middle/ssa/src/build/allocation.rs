@@ -48,7 +48,12 @@ impl Allocation {
             homes[Local::new(index)] = Some(Home::Register(index));
         }
         let is_live_at_start = SecondaryMap::with_default(true);
-        Allocation { homes, is_live_at_start, registers: variables, frame_size: 0 }
+        Allocation {
+            homes,
+            is_live_at_start,
+            registers: variables,
+            frame_size: 0,
+        }
     }
 
     /// Homes for the variables that a part of a procedure mentions.
@@ -67,7 +72,10 @@ impl Allocation {
         let mut holders: Vec<Lifetime> = Vec::new();
         for lifetime in by_start(lifetimes, &part) {
             allocation.is_live_at_start[lifetime.local] = lifetime.start <= *part.start();
-            let register = if let Some(free) = holders.iter().position(|holder| holder.end < lifetime.start) {
+            let register = if let Some(free) = holders
+                .iter()
+                .position(|holder| holder.end < lifetime.start)
+            {
                 free
             } else if holders.len() < registers {
                 holders.push(lifetime);
@@ -94,7 +102,8 @@ impl Allocation {
 
 /// The holder that is used least, if it is used less than this.
 fn cheapest_below(holders: &[Lifetime], weight: f64) -> Option<usize> {
-    let cheapest = (0..holders.len()).min_by(|&a, &b| holders[a].weight.total_cmp(&holders[b].weight))?;
+    let cheapest =
+        (0..holders.len()).min_by(|&a, &b| holders[a].weight.total_cmp(&holders[b].weight))?;
     (holders[cheapest].weight < weight).then_some(cheapest)
 }
 
@@ -109,7 +118,12 @@ fn by_start(lifetimes: &Lifetimes, part: &RangeInclusive<Position>) -> Vec<Lifet
             continue;
         }
         let local = mention.local;
-        let lifetime = of_local[local].get_or_insert(Lifetime { local, start, end, weight: 0.0 });
+        let lifetime = of_local[local].get_or_insert(Lifetime {
+            local,
+            start,
+            end,
+            weight: 0.0,
+        });
         lifetime.start = lifetime.start.min(start);
         lifetime.end = lifetime.end.max(end);
         if part.contains(&mention.at) {
@@ -117,8 +131,12 @@ fn by_start(lifetimes: &Lifetimes, part: &RangeInclusive<Position>) -> Vec<Lifet
             lifetime.weight += 10f64.powi(mention.loop_depth.min(20) as i32);
         }
     }
-    let mut mentioned: Vec<Lifetime> =
-        of_local.values().flatten().filter(|it| it.weight > 0.0).copied().collect();
+    let mut mentioned: Vec<Lifetime> = of_local
+        .values()
+        .flatten()
+        .filter(|it| it.weight > 0.0)
+        .copied()
+        .collect();
     mentioned.sort_by_key(|lifetime| lifetime.start);
     mentioned
 }

@@ -65,7 +65,11 @@ impl Builder<'_> {
 
     /// Where to go with an operand that is no boolean: straight to `odd`, if that ignores the value.
     fn error_join(&mut self, odd: JoinId, others: [JoinId; 2]) -> JoinId {
-        if others.contains(&odd) { odd } else { self.new_join() }
+        if others.contains(&odd) {
+            odd
+        } else {
+            self.new_join()
+        }
     }
 
     fn give_error(&mut self, error: JoinId, odd: JoinId) {

@@ -53,7 +53,8 @@ impl Builder<'_> {
             Kind::Call(callee, arguments) => self.call(*callee, arguments, expr),
             Kind::CheckInvariant(promise, value) => {
                 let value = self.value(value);
-                self.e.emit(Op::CheckInvariant(*promise), &[value], Type::Unit);
+                self.e
+                    .emit(Op::CheckInvariant(*promise), &[value], Type::Unit);
                 value
             }
             Kind::Extern(number, arguments) => {
@@ -70,13 +71,20 @@ impl Builder<'_> {
             Kind::Scope(locals, body) => {
                 let saved: Vec<Val> = locals.iter().map(|&local| self.variable(local)).collect();
                 let value = self.value(body);
-                locals.iter().zip(saved).for_each(|(&local, value)| self.assign(local, value));
+                locals
+                    .iter()
+                    .zip(saved)
+                    .for_each(|(&local, value)| self.assign(local, value));
                 value
             }
             Kind::Assign(local, value) | Kind::Bind(local, value) => {
                 let value = self.value(value);
                 self.assign(*local, value);
-                if matches!(expr.kind, Kind::Bind(..)) { value } else { self.undefined() }
+                if matches!(expr.kind, Kind::Bind(..)) {
+                    value
+                } else {
+                    self.undefined()
+                }
             }
             Kind::Store(parts) => {
                 let operands = self.values(&parts[..]);
@@ -99,8 +107,14 @@ impl Builder<'_> {
             }
             Kind::Stuck => {
                 let (id, arity) = (self.e.f.id.as_u32(), self.procedure.arity);
-                let arguments: Vec<Val> = (0..arity).map(|index| self.variable(Local::new(index))).collect();
-                self.fault(Service::Stuck(id, arity as u16), &arguments, self.procedure.span)
+                let arguments: Vec<Val> = (0..arity)
+                    .map(|index| self.variable(Local::new(index)))
+                    .collect();
+                self.fault(
+                    Service::Stuck(id, arity as u16),
+                    &arguments,
+                    self.procedure.span,
+                )
             }
             Kind::Count(base, term) => {
                 let term = self.value(term);
@@ -150,7 +164,11 @@ impl Builder<'_> {
     }
 
     fn read(&mut self, value: Val, span: Span) -> Val {
-        if self.strict && matches!(self.e.f.op(value), Op::Param | Op::Load(_) | Op::Const(Value::UNASSIGNED))
+        if self.strict
+            && matches!(
+                self.e.f.op(value),
+                Op::Param | Op::Load(_) | Op::Const(Value::UNASSIGNED)
+            )
         {
             let (unassigned, join) = (self.e.f.value(Value::UNASSIGNED), self.new_join());
             let same = self.e.test(Op::Same, &[value, unassigned]);
@@ -168,12 +186,17 @@ impl Builder<'_> {
     /// What is known of an access with this cell, to the nodes of another.
     pub(super) fn access(&self, cell: Cell, node: Cell) -> Access {
         let flow = &self.facts.flow;
-        let arities = flow.members(node).filter(|_| !flow.kinds(node).may_be(Kinds::BOXED));
+        let arities = flow
+            .members(node)
+            .filter(|_| !flow.kinds(node).may_be(Kinds::BOXED));
         let is_listed = |(symbol, _)| self.program.policy.lists(self.program.symbols.name(symbol));
-        let watched =
-            self.program.policy.caches() && flow.members(node).is_none_or(|mut all| all.any(is_listed));
-        let least =
-            arities.and_then(|all| all.map(|(_, arity)| arity.unwrap_or(1)).filter(|&arity| arity > 0).min());
+        let watched = self.program.policy.caches()
+            && flow.members(node).is_none_or(|mut all| all.any(is_listed));
+        let least = arities.and_then(|all| {
+            all.map(|(_, arity)| arity.unwrap_or(1))
+                .filter(|&arity| arity > 0)
+                .min()
+        });
         Access {
             region: flow.region(cell),
             mutable: flow.is_replaced(flow.region(cell)),
@@ -192,7 +215,9 @@ impl Builder<'_> {
             _ if effect.replaces => Purity::Replaces,
             _ if effect.prints => Purity::Prints,
             _ if flow.sharing_shows(expr.cell)
-                || arguments.iter().any(|argument| flow.can_change(argument.cell)) =>
+                || arguments
+                    .iter()
+                    .any(|argument| flow.can_change(argument.cell)) =>
             {
                 Purity::Skippable
             }
@@ -200,23 +225,37 @@ impl Builder<'_> {
         };
         let arguments = self.values(arguments);
         self.note_call(Service::BeginCall(callee.as_u32()), expr.span);
-        let value = self.e.emit(Op::Call(callee, purity), &arguments, Type::Term);
+        let value = self
+            .e
+            .emit(Op::Call(callee, purity), &arguments, Type::Term);
         self.note_call(Service::EndCall, Span::NONE);
         value
     }
 
     fn recall(&mut self, call: &Expr) -> Val {
-        let Kind::Call(callee, arguments) = &call.kind else { unreachable!("only calls are recalled") };
+        let Kind::Call(callee, arguments) = &call.kind else {
+            unreachable!("only calls are recalled")
+        };
         let (arguments, result) = (self.values(arguments), self.new_join());
-        let (op, id, arity) = (Op::Call(*callee, Purity::Shareable), callee.as_u32(), arguments.len() as u16);
+        let (op, id, arity) = (
+            Op::Call(*callee, Purity::Shareable),
+            callee.as_u32(),
+            arguments.len() as u16,
+        );
         let resting = self.e.test(Op::BackingOff(*callee), &[]);
         let looking = self.e.branch(resting);
         let (looking, value) = (self.way(looking), self.e.emit(op, &arguments, Type::Term));
         self.give(value, To::Join(result));
         self.follow(looking);
         self.e.f.blocks[self.e.block].cold = true;
-        let answer = self.e.emit(Op::Service(Service::MemoLookup(id, arity)), &arguments, Type::Term);
-        let is_ticket = self.e.test(Op::Is(Tag::Peano(Symbol::UNASSIGNED)), &[answer]);
+        let answer = self.e.emit(
+            Op::Service(Service::MemoLookup(id, arity)),
+            &arguments,
+            Type::Term,
+        );
+        let is_ticket = self
+            .e
+            .test(Op::Is(Tag::Peano(Symbol::UNASSIGNED)), &[answer]);
         let known = self.e.branch(is_ticket);
         let (known, value) = (self.way(known), self.e.emit(op, &arguments, Type::Term));
         self.e.emit(
@@ -242,18 +281,27 @@ impl Builder<'_> {
             Prim::UnboxField => self.e.emit(Op::Prim(prim), &args, Type::Word),
             Prim::BoxField => {
                 // What is known of the child is true only of this value, and not of its raw word.
-                (self.e.f.insts[args[0]].kinds, self.e.f.insts[args[0]].ty) = (Kinds::NONE, Type::Word);
+                (self.e.f.insts[args[0]].kinds, self.e.f.insts[args[0]].ty) =
+                    (Kinds::NONE, Type::Word);
                 self.e.emit(Op::Prim(prim), &args, Type::Term)
             }
-            Prim::Arity => {
-                self.e.emit(Op::Size(self.access(Cell::default(), operands[0].cell)), &args, Type::Term)
-            }
+            Prim::Arity => self.e.emit(
+                Op::Size(self.access(Cell::default(), operands[0].cell)),
+                &args,
+                Type::Term,
+            ),
             Prim::DReplace => {
                 self.replace_in_place(self.access(expr.cell, operands[2].cell), &args, expr.span)
             }
             Prim::Eq | Prim::Equal | Prim::EqualNode | Prim::NotEqual => {
-                let mut truth =
-                    self.e.test(Op::Equal(if prim == Prim::NotEqual { Prim::Equal } else { prim }), &args);
+                let mut truth = self.e.test(
+                    Op::Equal(if prim == Prim::NotEqual {
+                        Prim::Equal
+                    } else {
+                        prim
+                    }),
+                    &args,
+                );
                 if prim == Prim::NotEqual {
                     truth = self.e.test(Op::Not, &[truth]);
                 }
@@ -268,7 +316,8 @@ impl Builder<'_> {
 
     /// `d_replace`, whose value says whether the child was there.
     fn replace_in_place(&mut self, access: Access, args: &[Val], span: Span) -> Val {
-        let (&[index, child, node], result, missing) = (args, self.new_join(), self.new_join()) else {
+        let (&[index, child, node], result, missing) = (args, self.new_join(), self.new_join())
+        else {
             unreachable!("it has three operands")
         };
         let require = |this: &mut Self, op, args: &[Val]| {
@@ -280,10 +329,13 @@ impl Builder<'_> {
         };
         require(self, Op::Is(Tag::Pointer), &[node]);
         require(self, Op::Is(Tag::Int), &[index]);
-        let (position, arity) =
-            (self.e.emit(Op::Cast, &[index], Type::Int), self.e.emit(Op::Arity, &[node], Type::Int));
+        let (position, arity) = (
+            self.e.emit(Op::Cast, &[index], Type::Int),
+            self.e.emit(Op::Arity, &[node], Type::Int),
+        );
         require(self, Op::Within, &[position, arity]);
-        self.e.emit(Op::Write(access), &[node, position, child], Type::Unit);
+        self.e
+            .emit(Op::Write(access), &[node, position, child], Type::Unit);
         self.give(node, To::Join(result));
         self.meet(missing);
         let error = self.fault(Service::Prim(Prim::DReplace), args, span);
@@ -297,21 +349,41 @@ impl Builder<'_> {
             return self.node(symbol, &children);
         }
         let (arity, zero) = (self.e.f.int(children.len() as i64), self.e.f.int(0));
-        let node = self.e.emit(Op::Service(Service::Filled(symbol)), &[arity, zero], Type::Term);
+        let node = self.e.emit(
+            Op::Service(Service::Filled(symbol)),
+            &[arity, zero],
+            Type::Term,
+        );
         for (index, child) in (1..).zip(children) {
             let (child, index) = (self.value(child), self.e.f.int(index));
             self.e.emit(Op::Init, &[node, index, child], Type::Unit);
         }
-        self.e.emit(Op::Service(Service::Intern), &[node], Type::Term)
+        self.e
+            .emit(Op::Service(Service::Intern), &[node], Type::Term)
     }
 
     fn node(&mut self, symbol: Symbol, children: &[Val]) -> Val {
         if let Some(base) = self.program.symbols.zero_of(symbol) {
             let one = self.e.f.int(1);
-            return self.e.emit(Op::Successors(symbol, base), &[children[0], one], Type::Term);
+            return self.e.emit(
+                Op::Successors(symbol, base),
+                &[children[0], one],
+                Type::Term,
+            );
         }
-        let cached = self.program.policy.admits(self.program.symbols.name(symbol), children.len());
-        self.e.emit(if cached { Op::Cached(symbol) } else { Op::New(symbol) }, children, Type::Node)
+        let cached = self
+            .program
+            .policy
+            .admits(self.program.symbols.name(symbol), children.len());
+        self.e.emit(
+            if cached {
+                Op::Cached(symbol)
+            } else {
+                Op::New(symbol)
+            },
+            children,
+            Type::Node,
+        )
     }
 
     fn sized(&mut self, symbol: Symbol, parts: &[Expr], span: Span) -> Val {
@@ -334,30 +406,50 @@ impl Builder<'_> {
     fn fill(&mut self, symbol: Symbol, [n, child]: &[Expr; 2], span: Span) -> Val {
         let (n, bytes) = (self.value(n), symbol == Symbol::BYTES);
         let same = child.is_at_hand() && !self.strict;
-        let first = if same { self.value(child) } else { self.e.f.int(0) };
-        let node = self.located(Op::Service(Service::Filled(symbol)), &[n, first], Type::Term, span);
+        let first = if same {
+            self.value(child)
+        } else {
+            self.e.f.int(0)
+        };
+        let node = self.located(
+            Op::Service(Service::Filled(symbol)),
+            &[n, first],
+            Type::Term,
+            span,
+        );
         if !same {
             let (done, header, one) = (self.new_join(), self.e.f.new_block(), self.e.f.int(1));
             let has_children = self.e.test(Op::Is(Tag::Pointer), &[node]);
             let empty = self.e.branch(has_children);
             let (empty, arity) = (
                 self.way(empty),
-                self.e.emit(if bytes { Op::Length } else { Op::Arity }, &[node], Type::Int),
+                self.e.emit(
+                    if bytes { Op::Length } else { Op::Arity },
+                    &[node],
+                    Type::Int,
+                ),
             );
             self.e.jump(header, &[one]);
             self.e.block = header;
             let (index, child) = (self.e.f.new_param(header, Type::Int), self.value(child));
             if bytes {
                 let (access, byte) = (
-                    Access { element: Element::Byte, watched: false, ..self.access(Cell::default(), Cell::default()) },
+                    Access {
+                        element: Element::Byte,
+                        watched: false,
+                        ..self.access(Cell::default(), Cell::default())
+                    },
                     self.e.emit(Op::Encode, &[child], Type::Int),
                 );
-                self.e.emit(Op::Write(access), &[node, index, byte], Type::Unit);
+                self.e
+                    .emit(Op::Write(access), &[node, index, byte], Type::Unit);
             } else {
                 self.e.emit(Op::Init, &[node, index, child], Type::Unit);
             }
-            let (more, next) =
-                (self.e.test(Op::Less, &[index, arity]), self.e.int_op(IntOp::Add, index, one));
+            let (more, next) = (
+                self.e.test(Op::Less, &[index, arity]),
+                self.e.int_op(IntOp::Add, index, one),
+            );
             let full = self.e.branch(more);
             self.e.jump(header, &[next]);
             self.e.block = full;
@@ -368,6 +460,11 @@ impl Builder<'_> {
         }
         // A node that was filled one child at a time gets a new name, which no load can come before.
         let cached = self.program.policy.lists(self.program.symbols.name(symbol));
-        if same && !cached { node } else { self.e.emit(Op::Service(Service::Intern), &[node], Type::Term) }
+        if same && !cached {
+            node
+        } else {
+            self.e
+                .emit(Op::Service(Service::Intern), &[node], Type::Term)
+        }
     }
 }

@@ -30,7 +30,11 @@ pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
 
     let mut is_live_after: SecondaryMap<Local, bool> = SecondaryMap::new();
     let mut may_be_unassigned: SecondaryMap<Local, bool> = SecondaryMap::new();
-    for mention in lifetimes.mentions.iter().filter(|mention| mention.needs.contains(repeated.end())) {
+    for mention in lifetimes
+        .mentions
+        .iter()
+        .filter(|mention| mention.needs.contains(repeated.end()))
+    {
         is_live_after[mention.local] |= mention.needs.end() > repeated.end();
         may_be_unassigned[mention.local] |=
             *mention.needs.start() == Lifetimes::START && mention.local.index() >= procedure.arity;
@@ -69,7 +73,11 @@ pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
         }
     }
     let numbers = returns.into_iter().map(ptr::from_ref).zip(1..).collect();
-    builder.exits = Some(Exits { state, variables, numbers });
+    builder.exits = Some(Exits {
+        state,
+        variables,
+        numbers,
+    });
     builder.iterate(statement);
     changed.retain(|&local| is_live_after[local]);
     builder.hand_back(&changed, 0);
@@ -80,7 +88,8 @@ pub(crate) fn build_loop(context: Context, id: Proc, index: usize) -> Function {
 impl Builder<'_> {
     /// Ends this path at a `return`, whose result is left to the interpreter.
     pub(super) fn leave_loop_for(&mut self, result: &Expr) {
-        let number = self.exits.as_ref().expect("this is a hot loop").numbers[&ptr::from_ref(result)];
+        let number =
+            self.exits.as_ref().expect("this is a hot loop").numbers[&ptr::from_ref(result)];
         self.hand_back(&result.mentioned(), number);
     }
 
@@ -90,7 +99,10 @@ impl Builder<'_> {
         for &local in needed {
             // One with no home is assigned only before the first iteration, so the node has its value.
             if self.allocation.homes[local].is_some() {
-                let offset = exits.variables.binary_search(&local).expect("the loop mentions it");
+                let offset = exits
+                    .variables
+                    .binary_search(&local)
+                    .expect("the loop mentions it");
                 let value = self.variable(local);
                 self.set_child(exits.state, HotLoop::VARIABLES + offset, value);
             }

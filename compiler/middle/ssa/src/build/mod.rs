@@ -13,7 +13,9 @@ mod variables;
 use allocation::Allocation;
 use cranelift_entity::EntityRef;
 pub(crate) use hot_loop::build_loop;
-use itgl_program::{Body, Expr, Facts, Kind, Label, Lifetimes, Position, Proc, Procedure, Program, decide};
+use itgl_program::{
+    Body, Expr, Facts, Kind, Label, Lifetimes, Position, Proc, Procedure, Program, decide,
+};
 use itgl_runtime::Value;
 use itgl_runtime::native::Service;
 use itgl_source::Span;
@@ -40,7 +42,10 @@ impl Context<'_> {
     fn suited_to(self, code: &Expr) -> Self {
         const BUDGET: usize = 100_000;
         const FEWEST: usize = 12;
-        Context { registers: self.registers.min((BUDGET / code.size()).max(FEWEST)), ..self }
+        Context {
+            registers: self.registers.min((BUDGET / code.size()).max(FEWEST)),
+            ..self
+        }
     }
 }
 
@@ -48,19 +53,26 @@ impl Context<'_> {
 pub(crate) fn build(context: Context, id: Proc) -> Function {
     let decided = decide(context.program, &context.facts.effects, id);
     let procedure = decided.as_ref().unwrap_or(&context.program.procedures[id]);
-    let Body::Code(code) = &procedure.body else { unreachable!("rules have become a decision tree") };
+    let Body::Code(code) = &procedure.body else {
+        unreachable!("rules have become a decision tree")
+    };
     let context = context.suited_to(code);
     let allocation = if procedure.locals.len() <= context.registers {
         Allocation::one_each(procedure.locals.len())
     } else {
         let lifetimes = Lifetimes::of([code], procedure.arity);
-        Allocation::linear_scan(&lifetimes, Lifetimes::START..=Position::MAX, context.registers)
+        Allocation::linear_scan(
+            &lifetimes,
+            Lifetimes::START..=Position::MAX,
+            context.registers,
+        )
     };
     let mut f = Function::new(id);
     let mut builder = Builder::new(&mut f, context, procedure, allocation);
     let entry = builder.e.block;
-    let parameters: Vec<Val> =
-        (0..procedure.arity).map(|_| builder.e.f.new_param(entry, Type::Term)).collect();
+    let parameters: Vec<Val> = (0..procedure.arity)
+        .map(|_| builder.e.f.new_param(entry, Type::Term))
+        .collect();
     for (local, &parameter) in procedure.locals.keys().zip(&parameters) {
         if builder.allocation.is_live_at_start[local] {
             builder.assign(local, parameter);
@@ -151,7 +163,11 @@ impl<'a> Builder<'a> {
 
     /// What a variable holds before it is assigned.
     fn unassigned(&mut self) -> Val {
-        self.e.f.value(if self.strict { Value::UNASSIGNED } else { Value::UNDEFINED })
+        self.e.f.value(if self.strict {
+            Value::UNASSIGNED
+        } else {
+            Value::UNDEFINED
+        })
     }
 
     fn undefined(&mut self) -> Val {
@@ -159,7 +175,11 @@ impl<'a> Builder<'a> {
     }
 
     fn way(&self, block: Block) -> Way {
-        Way { block, registers: self.registers.clone(), reachable: self.reachable }
+        Way {
+            block,
+            registers: self.registers.clone(),
+            reachable: self.reachable,
+        }
     }
 
     fn follow(&mut self, way: Way) {
@@ -196,20 +216,31 @@ impl<'a> Builder<'a> {
     /// Goes on where the ways to a join meet, and gives their value.
     fn meet(&mut self, join: JoinId) -> Val {
         let mut ways = std::mem::take(&mut self.joins[join.0]);
-        let Some((mut block, mut values)) = ways.first().cloned() else { return self.undefined() };
+        let Some((mut block, mut values)) = ways.first().cloned() else {
+            return self.undefined();
+        };
         if ways.len() > 1 {
             block = self.e.f.new_block();
-            let differing: Vec<usize> =
-                (0..values.len()).filter(|&i| ways.iter().any(|way| way.1[i] != values[i])).collect();
-            differing.iter().for_each(|&i| values[i] = self.e.f.new_param(block, Type::Term));
+            let differing: Vec<usize> = (0..values.len())
+                .filter(|&i| ways.iter().any(|way| way.1[i] != values[i]))
+                .collect();
+            differing
+                .iter()
+                .for_each(|&i| values[i] = self.e.f.new_param(block, Type::Term));
             self.e.f.blocks[block].cold = ways.iter().all(|way| self.e.f.blocks[way.0].cold);
             for (from, values) in ways.drain(..) {
-                self.e.f.blocks[from].end =
-                    End::jump(block, &differing.iter().map(|&i| values[i]).collect::<Vec<_>>());
+                self.e.f.blocks[from].end = End::jump(
+                    block,
+                    &differing.iter().map(|&i| values[i]).collect::<Vec<_>>(),
+                );
             }
         }
         let value = values.pop();
-        self.follow(Way { block, registers: values, reachable: true });
+        self.follow(Way {
+            block,
+            registers: values,
+            reachable: true,
+        });
         value.unwrap_or_else(|| self.undefined())
     }
 
@@ -233,7 +264,9 @@ impl<'a> Builder<'a> {
     fn flow(&mut self, expr: &Expr, to: To) {
         let value = match &expr.kind {
             Kind::Block(statements) if let Some((last, others)) = statements.split_last() => {
-                others.iter().for_each(|statement| _ = self.value(statement));
+                others
+                    .iter()
+                    .for_each(|statement| _ = self.value(statement));
                 return self.flow(last, to);
             }
             Kind::If(parts) => return self.conditional(parts, to),
@@ -273,7 +306,11 @@ impl<'a> Builder<'a> {
     fn conditional(&mut self, [condition, then, otherwise]: &[Expr; 3], to: To) {
         let (yes, no) = (self.new_join(), self.new_join());
         let empty = matches!(&otherwise.kind, Kind::Block(statements) if statements.is_empty());
-        let odd = if empty || condition::is_never_undefined(condition) { no } else { self.new_join() };
+        let odd = if empty || condition::is_never_undefined(condition) {
+            no
+        } else {
+            self.new_join()
+        };
         self.condition(condition, yes, no, odd);
         if odd != no {
             let (value, undefined) = (self.meet(odd), self.undefined());
@@ -302,7 +339,10 @@ impl<'a> Builder<'a> {
         let header = self.e.f.new_block();
         let exit = self.new_join();
         let jump_to_header = |this: &mut Self| {
-            let values: Vec<Val> = assigned.iter().map(|&register| this.registers[register]).collect();
+            let values: Vec<Val> = assigned
+                .iter()
+                .map(|&register| this.registers[register])
+                .collect();
             this.e.jump(header, &values);
         };
         jump_to_header(self);
@@ -318,7 +358,9 @@ impl<'a> Builder<'a> {
         self.loops.push(exit);
         self.value(body);
         self.loops.pop();
-        advance.into_iter().for_each(|advance| _ = self.value(advance));
+        advance
+            .into_iter()
+            .for_each(|advance| _ = self.value(advance));
         if let Some(condition) = after {
             let go_on = self.new_join();
             self.condition(condition, exit, go_on, exit);

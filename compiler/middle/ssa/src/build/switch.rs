@@ -21,8 +21,17 @@ impl Builder<'_> {
     pub(super) fn switch(&mut self, switch: &Switch, to: To) {
         let subject = self.variable(switch.subject);
         self.describe(subject, switch.cell);
-        let cases = switch.cases.iter().map(|case| (case, self.new_join())).collect();
-        let choice = Choice { switch, subject, cases, default: self.new_join() };
+        let cases = switch
+            .cases
+            .iter()
+            .map(|case| (case, self.new_join()))
+            .collect();
+        let choice = Choice {
+            switch,
+            subject,
+            cases,
+            default: self.new_join(),
+        };
         self.choose(&choice);
         for (body, join) in choice
             .cases
@@ -45,7 +54,9 @@ impl Builder<'_> {
             return self.go(choice.default);
         }
         if flow.kinds(cell) == Kinds::NODE
-            && flow.members(cell).is_some_and(|mut all| !all.any(|member| is_link(member.0)))
+            && flow
+                .members(cell)
+                .is_some_and(|mut all| !all.any(|member| is_link(member.0)))
         {
             return self.pointers(choice);
         }
@@ -79,8 +90,15 @@ impl Builder<'_> {
             _ => None,
         };
         let mut constants: Vec<(u64, JoinId)> = choice.cases.iter().filter_map(immediate).collect();
-        let sure = if last && self.is_complete(choice) { constants.pop() } else { None };
-        let blocks = self.e.switch(choice.subject, constants.iter().map(|&(word, _)| word).collect());
+        let sure = if last && self.is_complete(choice) {
+            constants.pop()
+        } else {
+            None
+        };
+        let blocks = self.e.switch(
+            choice.subject,
+            constants.iter().map(|&(word, _)| word).collect(),
+        );
         let rest = self.way(self.e.block);
         for (block, &(_, join)) in blocks.into_iter().zip(&constants) {
             (self.e.block, self.reachable) = (block, rest.reachable);
@@ -94,13 +112,22 @@ impl Builder<'_> {
             if let Test::Node(link, _) = case.test
                 && let Some(base) = self.program.symbols.zero_of(link)
             {
-                let end_is_excluded = constants.iter().any(|&(word, _)| word == Value::constant(base).bits());
+                let end_is_excluded = constants
+                    .iter()
+                    .any(|&(word, _)| word == Value::constant(base).bits());
                 self.chain(choice, case, join, base, end_is_excluded);
             }
         }
     }
 
-    fn chain(&mut self, choice: &Choice, case: &Case, join: JoinId, base: Symbol, end_is_excluded: bool) {
+    fn chain(
+        &mut self,
+        choice: &Choice,
+        case: &Case,
+        join: JoinId,
+        base: Symbol,
+        end_is_excluded: bool,
+    ) {
         let is_chain = self.e.test(Op::Is(Tag::Peano(base)), &[choice.subject]);
         let other = self.e.branch(is_chain);
         let other = self.way(other);
@@ -114,7 +141,11 @@ impl Builder<'_> {
         }
         for (_, local) in &case.fields {
             let one_less = self.e.f.int(-1);
-            let shorter = self.e.emit(Op::AddToCount(base), &[choice.subject, one_less], Type::Word);
+            let shorter = self.e.emit(
+                Op::AddToCount(base),
+                &[choice.subject, one_less],
+                Type::Word,
+            );
             self.assign(*local, shorter);
         }
         self.go(join);
@@ -130,7 +161,9 @@ impl Builder<'_> {
                 Test::Constant(Ground::Immediate(_)) => {}
                 Test::Constant(boxed) => {
                     let boxed = self.literal(boxed);
-                    let same = self.e.test(Op::Equal(Prim::EqualNode), &[choice.subject, boxed]);
+                    let same = self
+                        .e
+                        .test(Op::Equal(Prim::EqualNode), &[choice.subject, boxed]);
                     let other = self.e.branch(same);
                     let other = self.way(other);
                     self.go(join);
@@ -138,7 +171,11 @@ impl Builder<'_> {
                 }
                 Test::Node(symbol, arity) => {
                     let sized = self.program.symbols.shape(symbol) == Shape::Sized;
-                    match by_symbol.iter_mut().take_while(|_| sized).find(|group| group.0 == symbol) {
+                    match by_symbol
+                        .iter_mut()
+                        .take_while(|_| sized)
+                        .find(|group| group.0 == symbol)
+                    {
                         Some(group) => group.1.push((arity, case, join)),
                         None => by_symbol.push((symbol, vec![(arity, case, join)])),
                     }
@@ -149,8 +186,13 @@ impl Builder<'_> {
         let covered = !flow.kinds(cell).may_be(Kinds::BOXED) && flow.nodes_covered_by(cell, &tests);
         let tested = by_symbol.len().saturating_sub(usize::from(covered));
         let symbol = self.e.emit(Op::Symbol, &[choice.subject], Type::Word);
-        let mut blocks =
-            self.e.switch(symbol, by_symbol[..tested].iter().map(|group| header(group.0, 0)).collect());
+        let mut blocks = self.e.switch(
+            symbol,
+            by_symbol[..tested]
+                .iter()
+                .map(|group| header(group.0, 0))
+                .collect(),
+        );
         blocks.push(self.e.block);
         let ways: Vec<_> = blocks.into_iter().map(|block| self.way(block)).collect();
         for (index, way) in ways.into_iter().enumerate() {
@@ -167,18 +209,29 @@ impl Builder<'_> {
         let sure = covered || self.program.symbols.shape(symbol) != Shape::Sized;
         let arity = self.e.emit(Op::Arity, &[choice.subject], Type::Int);
         let tested = &cases[..cases.len() - usize::from(sure)];
-        let mut blocks =
-            self.e.switch(arity, tested.iter().map(|case| Value::int(case.0.into()).bits()).collect());
+        let mut blocks = self.e.switch(
+            arity,
+            tested
+                .iter()
+                .map(|case| Value::int(case.0.into()).bits())
+                .collect(),
+        );
         blocks.push(self.e.block);
         let ways: Vec<_> = blocks.into_iter().map(|block| self.way(block)).collect();
         for (index, way) in ways.into_iter().enumerate() {
             self.follow(way);
-            let Some(&(_, case, join)) = cases.get(index) else { return self.go(choice.default) };
+            let Some(&(_, case, join)) = cases.get(index) else {
+                return self.go(choice.default);
+            };
             for &(index, local) in &case.fields {
                 let cell = self.facts.flow.field(choice.switch.cell, symbol, index);
-                let (access, position) =
-                    (self.access(cell, Default::default()), self.e.f.int(i64::from(index) + 1));
-                let child = self.e.emit(Op::Field(access), &[choice.subject, position], Type::Term);
+                let (access, position) = (
+                    self.access(cell, Default::default()),
+                    self.e.f.int(i64::from(index) + 1),
+                );
+                let child = self
+                    .e
+                    .emit(Op::Field(access), &[choice.subject, position], Type::Term);
                 self.describe(child, cell);
                 self.assign(local, child);
             }

@@ -53,7 +53,10 @@ impl Builder<'_> {
     /// can be waiting at once, so past as many as there are registers they wait in the frame.
     pub(super) fn values(&mut self, operands: &[Expr]) -> Vec<Val> {
         let waiting_before = self.waiting;
-        let last_with_work = operands.iter().rposition(|operand| !operand.is_at_hand()).unwrap_or(0);
+        let last_with_work = operands
+            .iter()
+            .rposition(|operand| !operand.is_at_hand())
+            .unwrap_or(0);
         let mut values = Vec::with_capacity(operands.len());
         let mut spilled = Vec::new();
         for (index, operand) in operands.iter().enumerate() {
@@ -91,19 +94,27 @@ impl Builder<'_> {
     /// The frame, which is made large enough to have this child.
     fn frame_with(&mut self, child: usize) -> Val {
         let f = &mut *self.e.f;
-        let frame =
-            self.frame.get_or_insert_with(|| Frame { node: f.new_inst(Op::Cast, &[], Type::Node), size: 0 });
+        let frame = self.frame.get_or_insert_with(|| Frame {
+            node: f.new_inst(Op::Cast, &[], Type::Node),
+            size: 0,
+        });
         frame.size = frame.size.max(child + 1);
         frame.node
     }
 
     /// Makes the function start by making its frame, if it turned out to need one.
     pub(super) fn place_frame(&mut self) {
-        let Some(Frame { node, size }) = self.frame.take() else { return };
+        let Some(Frame { node, size }) = self.frame.take() else {
+            return;
+        };
         let unassigned = self.unassigned();
         let f = &mut *self.e.f;
         let size = f.int(size as i64);
-        let filled = f.new_inst(Op::Service(Service::Filled(Symbol::TUPLE)), &[size, unassigned], Type::Term);
+        let filled = f.new_inst(
+            Op::Service(Service::Filled(Symbol::TUPLE)),
+            &[size, unassigned],
+            Type::Term,
+        );
         f.insts[node].args.push(filled);
         f.blocks[f.entry].insts.splice(0..0, [filled, node]);
     }
@@ -117,6 +128,10 @@ impl Builder<'_> {
     /// Replaces one.
     pub(super) fn set_child(&mut self, node: Val, child: usize, value: Val) {
         let index = self.e.f.int(child as i64 + 1);
-        self.e.emit(Op::Write(Access::VARIABLES), &[node, index, value], Type::Unit);
+        self.e.emit(
+            Op::Write(Access::VARIABLES),
+            &[node, index, value],
+            Type::Unit,
+        );
     }
 }

@@ -29,10 +29,14 @@ impl Copies {
             let mut data = std::mem::take(&mut f.blocks[copies.blocks[block]]);
             for &val in &data.insts {
                 let mut inst = f.insts[val].clone();
-                inst.uses_mut().for_each(|used| *used = copies.value(f, from, *used));
+                inst.uses_mut()
+                    .for_each(|used| *used = copies.value(f, from, *used));
                 f.insts[val] = inst;
             }
-            data.end.args.iter_mut().for_each(|used| *used = copies.value(f, from, *used));
+            data.end
+                .args
+                .iter_mut()
+                .for_each(|used| *used = copies.value(f, from, *used));
             data.end
                 .targets
                 .iter_mut()
@@ -56,7 +60,9 @@ impl Copies {
 
     /// Each value with its copy, for [`repair`].
     pub fn pairs(&self) -> impl Iterator<Item = (Val, Val)> {
-        self.values.iter().map(|(&original, &copy)| (original, copy))
+        self.values
+            .iter()
+            .map(|(&original, &copy)| (original, copy))
     }
 }
 
@@ -70,7 +76,11 @@ pub(crate) fn repair(f: &mut Function, pairs: impl IntoIterator<Item = (Val, Val
         (original_of[original], original_of[copy]) = (Some(original), Some(original));
     }
     let cfg = Cfg::of(f);
-    let mut repair = Repair { cfg: &cfg, current: FxHashMap::default(), pending: Vec::new() };
+    let mut repair = Repair {
+        cfg: &cfg,
+        current: FxHashMap::default(),
+        pending: Vec::new(),
+    };
     for &block in &cfg.order {
         for &val in f.blocks[block].params.iter().chain(&f.blocks[block].insts) {
             if let Some(original) = original_of[val] {
@@ -83,8 +93,11 @@ pub(crate) fn repair(f: &mut Function, pairs: impl IntoIterator<Item = (Val, Val
     let mut rewrites = Vec::new();
     for &block in &cfg.order {
         let data = &f.blocks[block];
-        let uses =
-            data.insts.iter().flat_map(|&val| f.insts[val].uses()).chain(data.end.args.iter().copied());
+        let uses = data
+            .insts
+            .iter()
+            .flat_map(|&val| f.insts[val].uses())
+            .chain(data.end.args.iter().copied());
         let uses: FxHashSet<Val> = uses.filter(|&val| original_of[val].is_some()).collect();
         let mut uses: Vec<Val> = uses.into_iter().collect();
         uses.sort_unstable();
@@ -93,7 +106,12 @@ pub(crate) fn repair(f: &mut Function, pairs: impl IntoIterator<Item = (Val, Val
     for (block, uses) in rewrites {
         let seen: FxHashMap<Val, Val> = uses
             .iter()
-            .map(|&val| (val, repair.value_in(f, block, original_of[val].unwrap_or(val))))
+            .map(|&val| {
+                (
+                    val,
+                    repair.value_in(f, block, original_of[val].unwrap_or(val)),
+                )
+            })
             .collect();
         f.map_uses(block, |_, val| *seen.get(&val).unwrap_or(&val));
     }
@@ -137,7 +155,8 @@ impl Repair<'_> {
                 }
             }
         };
-        self.current.extend(passed.into_iter().map(|block| ((block, original), value)));
+        self.current
+            .extend(passed.into_iter().map(|block| ((block, original), value)));
         value
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::{Block, End, Exit, Function, IntOp, Op, FrameState, Type, Val};
+use super::{Block, End, Exit, FrameState, Function, IntOp, Op, Type, Val};
 
 /// A function, and the block that is being filled.
 pub(crate) struct Emitter<'f> {
@@ -58,7 +58,11 @@ impl<'f> Emitter<'f> {
     /// Ends the block with a branch, and goes on where the condition holds. Gives the other block.
     pub fn branch(&mut self, condition: Val) -> Block {
         let (yes, no) = (self.new_block(), self.new_block());
-        self.end(End { exit: Exit::Branch, args: smallvec![condition], targets: smallvec![yes, no] });
+        self.end(End {
+            exit: Exit::Branch,
+            args: smallvec![condition],
+            targets: smallvec![yes, no],
+        });
         self.block = yes;
         no
     }
@@ -77,7 +81,11 @@ impl<'f> Emitter<'f> {
         let cases: Vec<Block> = words.iter().map(|_| self.new_block()).collect();
         let default = self.new_block();
         let targets = cases.iter().copied().chain([default]).collect();
-        self.end(End { exit: Exit::Switch(words), args: smallvec![subject], targets });
+        self.end(End {
+            exit: Exit::Switch(words),
+            args: smallvec![subject],
+            targets,
+        });
         self.block = default;
         cases
     }

@@ -63,11 +63,16 @@ pub struct Inst {
 impl Inst {
     /// Its operands, and the values of its state.
     pub fn uses(&self) -> impl Iterator<Item = Val> {
-        self.args.iter().chain(self.state.iter().flat_map(|state| &state.values)).copied()
+        self.args
+            .iter()
+            .chain(self.state.iter().flat_map(|state| &state.values))
+            .copied()
     }
 
     pub(crate) fn uses_mut(&mut self) -> impl Iterator<Item = &mut Val> {
-        self.args.iter_mut().chain(self.state.iter_mut().flat_map(|state| &mut state.values))
+        self.args
+            .iter_mut()
+            .chain(self.state.iter_mut().flat_map(|state| &mut state.values))
     }
 }
 
@@ -102,11 +107,19 @@ pub struct End {
 
 impl End {
     pub(crate) fn jump(target: Block, args: &[Val]) -> End {
-        End { exit: Exit::Jump, args: args.into(), targets: SmallVec::from_slice(&[target]) }
+        End {
+            exit: Exit::Jump,
+            args: args.into(),
+            targets: SmallVec::from_slice(&[target]),
+        }
     }
 
     pub(crate) fn leave(exit: Exit, args: &[Val]) -> End {
-        End { exit, args: args.into(), targets: SmallVec::new() }
+        End {
+            exit,
+            args: args.into(),
+            targets: SmallVec::new(),
+        }
     }
 }
 
@@ -178,9 +191,14 @@ impl Function {
             return known;
         }
         let (ty, kinds) = match op {
-            Op::Const(value) => {
-                (if value.as_int().is_some() { Type::Int } else { Type::Word }, Kinds::of_immediate(value))
-            }
+            Op::Const(value) => (
+                if value.as_int().is_some() {
+                    Type::Int
+                } else {
+                    Type::Word
+                },
+                Kinds::of_immediate(value),
+            ),
             Op::Float(_) => (Type::Float, Kinds::FLOAT),
             Op::Truth(_) => (Type::Bool, Kinds::BOOL),
             _ => (Type::Node, Kinds::UNKNOWN),
@@ -216,7 +234,11 @@ impl Function {
 
     /// The immediate that a value is, if it is a constant one.
     pub fn as_value(&self, val: Val) -> Option<Value> {
-        if let Op::Const(value) = self.op(val) { Some(value) } else { None }
+        if let Op::Const(value) = self.op(val) {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The integer that a value is, if it is a constant one.
@@ -239,7 +261,8 @@ impl Function {
     /// Gives what is known of `old` to a value that has just been made to take its place.
     pub(crate) fn bequeath(&mut self, old: Val, new: Val) {
         if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
-            (self.insts[new].kinds, self.insts[new].range) = (self.insts[old].kinds, self.insts[old].range);
+            (self.insts[new].kinds, self.insts[new].range) =
+                (self.insts[old].kinds, self.insts[old].range);
         }
     }
 
@@ -265,7 +288,10 @@ impl Function {
             self.insts[val].args[index] = map(self, self.insts[val].args[index]);
         }
         if let Some(mut state) = self.insts[val].state.take() {
-            state.values.iter_mut().for_each(|value| *value = map(self, *value));
+            state
+                .values
+                .iter_mut()
+                .for_each(|value| *value = map(self, *value));
             self.insts[val].state = Some(state);
         }
     }
@@ -274,7 +300,9 @@ impl Function {
     pub(crate) fn resolve_all(&mut self) {
         for block in self.blocks.keys() {
             let insts = &self.insts;
-            self.blocks[block].insts.retain(|&val| insts[val].op != Op::Alias);
+            self.blocks[block]
+                .insts
+                .retain(|&val| insts[val].op != Op::Alias);
             self.map_uses(block, Function::resolve);
         }
     }
@@ -283,7 +311,9 @@ impl Function {
     pub fn size_of(&self, blocks: &[Block]) -> usize {
         blocks
             .iter()
-            .map(|&block| self.blocks[block].insts.len() + self.blocks[block].end.targets.len().max(2) - 1)
+            .map(|&block| {
+                self.blocks[block].insts.len() + self.blocks[block].end.targets.len().max(2) - 1
+            })
             .sum()
     }
 
@@ -291,9 +321,16 @@ impl Function {
     pub(crate) fn split(&mut self, block: Block, index: usize) -> Block {
         let rest = self.new_block();
         let data = &mut self.blocks[block];
-        let (insts, end) =
-            (data.insts.split_off(index), std::mem::replace(&mut data.end, End::jump(rest, &[])));
-        self.blocks[rest] = BlockData { params: Vec::new(), insts, end, cold: self.blocks[block].cold };
+        let (insts, end) = (
+            data.insts.split_off(index),
+            std::mem::replace(&mut data.end, End::jump(rest, &[])),
+        );
+        self.blocks[rest] = BlockData {
+            params: Vec::new(),
+            insts,
+            end,
+            cold: self.blocks[block].cold,
+        };
         rest
     }
 }

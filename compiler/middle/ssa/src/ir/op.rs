@@ -2,8 +2,8 @@
 
 use itgl_program::Element;
 use itgl_program::{Kinds, Proc, Region};
-use itgl_runtime::native::Service;
 use itgl_runtime::invariant::Invariant;
+use itgl_runtime::native::Service;
 use itgl_runtime::{Prim, Symbol, Value};
 
 /// What a value can hold. `Int` is a `Word`, and a `Word` or a `Node` is a `Term`, with the same bits.
@@ -86,7 +86,11 @@ impl Access {
 
     /// The operation that gives the number of children.
     pub fn size(self) -> Op {
-        if self.element == Element::Byte { Op::Length } else { Op::Arity }
+        if self.element == Element::Byte {
+            Op::Length
+        } else {
+            Op::Arity
+        }
     }
 }
 
@@ -346,7 +350,10 @@ pub enum Op {
 impl Op {
     /// Whether it is in no block.
     pub fn is_constant(self) -> bool {
-        matches!(self, Op::Const(_) | Op::Float(_) | Op::Truth(_) | Op::Static(_))
+        matches!(
+            self,
+            Op::Const(_) | Op::Float(_) | Op::Truth(_) | Op::Static(_)
+        )
     }
 
     /// Whether it has a state.
@@ -373,8 +380,8 @@ impl Op {
         use {IntOp::*, Op::*};
         match self {
             Int(Divide | Modulo | Quotient | Remainder) => false,
-            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_) | IntToFloat
-            | Bits | FromBits | Encode | Decode | Count(_) => true,
+            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_)
+            | IntToFloat | Bits | FromBits | Encode | Decode | Count(_) => true,
             _ => false,
         }
     }
@@ -398,7 +405,11 @@ impl Op {
 
     /// What is known of the child that it reads or writes, after `expand`.
     pub fn access(self) -> Option<Access> {
-        if let Op::Field(access) | Op::Load(access) | Op::Write(access) = self { Some(access) } else { None }
+        if let Op::Field(access) | Op::Load(access) | Op::Write(access) = self {
+            Some(access)
+        } else {
+            None
+        }
     }
 
     /// The children that it can replace.

@@ -14,7 +14,12 @@ impl Function {
     /// The function as text.
     pub fn show(&self, program: &Program) -> String {
         let order = Cfg::of(self).order;
-        let mut text = Text { f: self, program, values: SecondaryMap::new(), blocks: SecondaryMap::new() };
+        let mut text = Text {
+            f: self,
+            program,
+            values: SecondaryMap::new(),
+            blocks: SecondaryMap::new(),
+        };
         let mut count = 0;
         for (number, &block) in order.iter().enumerate() {
             text.blocks[block] = number;
@@ -28,7 +33,9 @@ impl Function {
             }
         }
         let mut out = format!("function {}\n", text.procedure(self.id));
-        order.iter().for_each(|&block| _ = text.block(&mut out, block));
+        order
+            .iter()
+            .for_each(|&block| _ = text.block(&mut out, block));
         out
     }
 }
@@ -42,7 +49,10 @@ struct Text<'a> {
 
 fn lower(debug: impl std::fmt::Debug) -> String {
     let mut name = String::new();
-    for c in format!("{debug:?}").chars().take_while(|c| c.is_alphanumeric()) {
+    for c in format!("{debug:?}")
+        .chars()
+        .take_while(|c| c.is_alphanumeric())
+    {
         name.extend((c.is_uppercase() && !name.is_empty()).then_some('_'));
         name.push(c.to_ascii_lowercase());
     }
@@ -72,7 +82,11 @@ impl Text<'_> {
     }
 
     fn list(&self, values: &[Val]) -> String {
-        values.iter().map(|&val| self.value(val)).collect::<Vec<_>>().join(", ")
+        values
+            .iter()
+            .map(|&val| self.value(val))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn op(&self, op: Op) -> String {
@@ -101,21 +115,38 @@ impl Text<'_> {
     }
 
     fn block(&self, out: &mut String, block: Block) -> std::fmt::Result {
-        let (data, name) = (&self.f.blocks[block], |block: &Block| format!("b{}", self.blocks[*block]));
+        let (data, name) = (&self.f.blocks[block], |block: &Block| {
+            format!("b{}", self.blocks[*block])
+        });
         let typed = |&val: &Val| format!("{}: {}", self.value(val), lower(self.f.ty(val)));
         let params: Vec<String> = data.params.iter().map(typed).collect();
-        let params = if params.is_empty() { String::new() } else { format!("({})", params.join(", ")) };
-        writeln!(out, "{}{params}:{}", name(&block), if data.cold { " cold" } else { "" })?;
+        let params = if params.is_empty() {
+            String::new()
+        } else {
+            format!("({})", params.join(", "))
+        };
+        writeln!(
+            out,
+            "{}{params}:{}",
+            name(&block),
+            if data.cold { " cold" } else { "" }
+        )?;
         for val in &data.insts {
             let inst = &self.f.insts[*val];
-            let result = if inst.ty == Type::Unit { String::new() } else { format!("{} = ", typed(val)) };
+            let result = if inst.ty == Type::Unit {
+                String::new()
+            } else {
+                format!("{} = ", typed(val))
+            };
             write!(
                 out,
                 "    {}",
                 format!("{result}{} {}", self.op(inst.op), self.list(&inst.args)).trim_end()
             )?;
             match &inst.state {
-                Some(state) => writeln!(out, "  else p{}({})", state.point, self.list(&state.values))?,
+                Some(state) => {
+                    writeln!(out, "  else p{}({})", state.point, self.list(&state.values))?
+                }
                 None => writeln!(out)?,
             }
         }
@@ -123,19 +154,31 @@ impl Text<'_> {
         match &data.end.exit {
             Exit::Jump if args.is_empty() => writeln!(out, "    jump {}", name(&targets[0])),
             Exit::Jump => writeln!(out, "    jump {}({args})", name(&targets[0])),
-            Exit::Branch => writeln!(out, "    branch {args}, {}, {}", name(&targets[0]), name(&targets[1])),
+            Exit::Branch => writeln!(
+                out,
+                "    branch {args}, {}, {}",
+                name(&targets[0]),
+                name(&targets[1])
+            ),
             Exit::Switch(words) => {
                 let word = |&word: &u64| match self.f.op(data.end.args[0]) {
-                    Op::Symbol => self.symbol(Symbol::from_index(word as u32 >> layout::SYMBOL_SHIFT)),
-                    _ => self.program.show_literal(Ground::Immediate(Value::from_immediate_bits(word))),
+                    Op::Symbol => {
+                        self.symbol(Symbol::from_index(word as u32 >> layout::SYMBOL_SHIFT))
+                    }
+                    _ => self
+                        .program
+                        .show_literal(Ground::Immediate(Value::from_immediate_bits(word))),
                 };
                 let cases = words.iter().map(word).chain(["else".into()]).zip(targets);
-                let cases: Vec<String> =
-                    cases.map(|(word, target)| format!("{word}: {}", name(target))).collect();
+                let cases: Vec<String> = cases
+                    .map(|(word, target)| format!("{word}: {}", name(target)))
+                    .collect();
                 writeln!(out, "    switch {args}, {}", cases.join(", "))
             }
             Exit::Return => writeln!(out, "    return {args}"),
-            Exit::TailCall(callee) => writeln!(out, "    tail_call.{} {args}", self.procedure(*callee)),
+            Exit::TailCall(callee) => {
+                writeln!(out, "    tail_call.{} {args}", self.procedure(*callee))
+            }
             Exit::Unfinished => writeln!(out, "    unfinished"),
         }
     }

@@ -14,10 +14,12 @@ pub fn for_jump(f: &mut Function, pred: Block, blocks: &[Block]) -> Copies {
             if f.blocks[block].end.exit == Exit::Jump || inside.contains(&target) {
                 continue;
             }
-            let is_edge = f.blocks[target].insts.is_empty() && f.blocks[target].end.exit == Exit::Jump;
+            let is_edge =
+                f.blocks[target].insts.is_empty() && f.blocks[target].end.exit == Exit::Jump;
             let edge = if is_edge { target } else { f.new_block() };
             if !is_edge {
-                (f.blocks[edge].end, f.blocks[edge].cold) = (End::jump(target, &[]), f.blocks[target].cold);
+                (f.blocks[edge].end, f.blocks[edge].cold) =
+                    (End::jump(target, &[]), f.blocks[target].cold);
             }
             f.blocks[block].end.targets[index] = edge;
             all.push(edge);

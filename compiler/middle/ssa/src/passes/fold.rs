@@ -2,7 +2,7 @@
 
 use itgl_program::{Kinds, Program};
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, packed, header, library, unboxed};
+use itgl_runtime::{Datum, Ground, Prim, Symbol, Value, header, library, packed, unboxed};
 
 use crate::ir::Emitter;
 use crate::{Access, Block, End, Exit, Function, IntOp, Op, Tag, Type, Val};
@@ -22,7 +22,10 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Prim(Prim::IsInteger) if f.ty(a) == Type::Int => Some(f.value(Value::TRUE)),
         Op::Size(_) | Op::Arity => shape(f, program, a).map(|(_, arity)| f.int(arity as i64)),
         Op::Prim(prim) => {
-            let values: Vec<Value> = args.iter().map(|&arg| f.as_value(arg)).collect::<Option<_>>()?;
+            let values: Vec<Value> = args
+                .iter()
+                .map(|&arg| f.as_value(arg))
+                .collect::<Option<_>>()?;
             library::pure_on_immediates(prim, &values).map(|value| f.value(value))
         }
         Op::Equal(prim) if words_decide(f, prim, a, b) || words_decide(f, prim, b, a) => {
@@ -35,14 +38,18 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         Op::Select if let Op::Truth(truth) = f.op(a) => Some(if truth { args[1] } else { b }),
         Op::Select if args[1] == b => Some(b),
         // `x + select(c, y, 0)` is `x` when `c` does not hold.
-        Op::Select => [(args[1], b, 2), (b, args[1], 1)].into_iter().find_map(|(sum, other, unchosen)| {
-            let addend =
-                (f.op(sum) == Op::Checked(IntOp::Add) && f.arg(sum, 0) == other).then(|| f.arg(sum, 1))?;
-            (f.op(addend) == Op::Select
-                && f.arg(addend, 0) == a
-                && f.as_int(f.arg(addend, unchosen)) == Some(0))
-            .then_some(sum)
-        }),
+        Op::Select => {
+            [(args[1], b, 2), (b, args[1], 1)]
+                .into_iter()
+                .find_map(|(sum, other, unchosen)| {
+                    let addend = (f.op(sum) == Op::Checked(IntOp::Add) && f.arg(sum, 0) == other)
+                        .then(|| f.arg(sum, 1))?;
+                    (f.op(addend) == Op::Select
+                        && f.arg(addend, 0) == a
+                        && f.as_int(f.arg(addend, unchosen)) == Some(0))
+                    .then_some(sum)
+                })
+        }
         Op::Is(tag) => {
             let known: Vec<Option<bool>> = args.iter().map(|&arg| has_tag(f, arg, tag)).collect();
             if !known.contains(&Some(false)) && known.contains(&None) {
@@ -56,14 +63,21 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
             }
             Some(f.constant(Op::Truth(!known.contains(&Some(false)))))
         }
-        Op::Symbol => shape(f, program, a).map(|(symbol, _)| f.value(Value::from_immediate_bits(header(symbol, 0)))),
+        Op::Symbol => shape(f, program, a)
+            .map(|(symbol, _)| f.value(Value::from_immediate_bits(header(symbol, 0)))),
         Op::Arg(access) | Op::Field(access) | Op::Load(access) => child(f, program, access, a, b),
         Op::Encode if f.op(a) == Op::Decode => Some(f.arg(a, 0)),
         Op::Encode if f.ty(a) == Type::Int => Some(a),
-        Op::Encode => Some(f.value(Value::from_immediate_bits(packed::encode(f.as_value(a)?)?.into()))),
+        Op::Encode => Some(f.value(Value::from_immediate_bits(
+            packed::encode(f.as_value(a)?)?.into(),
+        ))),
         Op::Decode => Some(f.value(packed::decode(f.as_value(a)?.bits().try_into().ok()?))),
         Op::AsInt if f.op(a) == Op::Decode => {
-            let (byte, limit, state) = (f.arg(a, 0), f.int(packed::MOST + 1), f.insts[val].state.clone()?);
+            let (byte, limit, state) = (
+                f.arg(a, 0),
+                f.int(packed::MOST + 1),
+                f.insts[val].state.clone()?,
+            );
             let is_int = e.test(Op::Less, &[byte, limit]);
             e.guard(Op::Check, &[is_int], Type::Unit, &state);
             Some(byte)
@@ -108,10 +122,23 @@ fn not(e: &mut Emitter, condition: Val) -> Val {
 
 /// Whether `a` is such that comparing it with `b` comes to comparing their words.
 fn words_decide(f: &Function, prim: Prim, a: Val, b: Val) -> bool {
-    let may_be =
-        |val: Val, kinds| if f.ty(val) == Type::Int { Kinds::INT } else { f.insts[val].kinds }.may_be(kinds);
+    let may_be = |val: Val, kinds| {
+        if f.ty(val) == Type::Int {
+            Kinds::INT
+        } else {
+            f.insts[val].kinds
+        }
+        .may_be(kinds)
+    };
     let one_word = !f.ty(a).is_root()
-        || !may_be(a, if prim == Prim::EqualNode { Kinds::BOXED } else { Kinds::BOXED | Kinds::NODE });
+        || !may_be(
+            a,
+            if prim == Prim::EqualNode {
+                Kinds::BOXED
+            } else {
+                Kinds::BOXED | Kinds::NODE
+            },
+        );
     // `=` also equates numbers of two kinds, and tells a `nan` from itself.
     let by_value = may_be(a, Kinds::NUMBER)
         && may_be(b, Kinds::NUMBER)
@@ -146,7 +173,9 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         (Op::Boolean, Some(true)) => return Some(f.arg(a, 0)),
         (Op::Boolean, Some(false)) => return Some(not(e, e.f.arg(a, 0))),
         (Op::Boolean | Op::Const(_), _) => true,
-        (Op::Select, _) if let (Some(yes), Some(no)) = (f.as_value(f.arg(a, 1)), f.as_value(f.arg(a, 2))) => {
+        (Op::Select, _)
+            if let (Some(yes), Some(no)) = (f.as_value(f.arg(a, 1)), f.as_value(f.arg(a, 2))) =>
+        {
             match (yes == constant, no == constant) {
                 (true, false) => return Some(f.arg(a, 0)),
                 (false, true) => return Some(not(e, e.f.arg(a, 0))),
@@ -155,8 +184,13 @@ fn same(e: &mut Emitter, val: Val) -> Option<Val> {
         }
         (Op::Select, _) if let Some(test) = only_row(f, a, constant) => return Some(test),
         (Op::Decode, _) => {
-            let Some(code) = packed::encode(constant) else { return Some(f.constant(Op::Truth(false))) };
-            let args = [f.arg(a, 0), f.value(Value::from_immediate_bits(code.into()))];
+            let Some(code) = packed::encode(constant) else {
+                return Some(f.constant(Op::Truth(false)));
+            };
+            let args = [
+                f.arg(a, 0),
+                f.value(Value::from_immediate_bits(code.into())),
+            ];
             f.insts[val].args.copy_from_slice(&args);
             false
         }
@@ -177,7 +211,9 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         });
     }
     match (f.ty(val), f.op(val)) {
-        (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => Some(!(1..unboxed::LEAST).contains(&bits)),
+        (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => {
+            Some(!(1..unboxed::LEAST).contains(&bits))
+        }
         _ if tag == Tag::UnboxedField => None,
         (Type::Int, _) => Some(tag == Tag::Int),
         (Type::Node, _) => Some(tag == Tag::Pointer),
@@ -190,7 +226,9 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
 }
 
 fn static_datum<'a>(f: &Function, program: &'a Program, val: Val) -> Option<&'a Datum> {
-    let Op::Static(index) = f.op(val) else { return None };
+    let Op::Static(index) = f.op(val) else {
+        return None;
+    };
     program.data.entries().get(index as usize)
 }
 
@@ -212,10 +250,20 @@ fn shape(f: &Function, program: &Program, node: Val) -> Option<(Symbol, usize)> 
     }
 }
 
-fn child(f: &mut Function, program: &Program, access: Access, node: Val, index: Val) -> Option<Val> {
-    let index = usize::try_from(f.as_int(index)? - 1).ok().filter(|_| !access.mutable)?;
+fn child(
+    f: &mut Function,
+    program: &Program,
+    access: Access,
+    node: Val,
+    index: Val,
+) -> Option<Val> {
+    let index = usize::try_from(f.as_int(index)? - 1)
+        .ok()
+        .filter(|_| !access.mutable)?;
     match (f.op(node), static_datum(f, program, node)) {
-        (Op::New(_) | Op::Cached(_), _) => f.insts[node].args.get(index).map(|&child| f.resolve(child)),
+        (Op::New(_) | Op::Cached(_), _) => {
+            f.insts[node].args.get(index).map(|&child| f.resolve(child))
+        }
         (_, Some(Datum::Node(_, children))) => {
             let child = *children.get(index)?;
             let val = f.constant(match child {
@@ -233,13 +281,19 @@ fn arithmetic(f: &mut Function, val: Val, op: IntOp, a: Val, b: Val) -> Option<V
     use IntOp::*;
     let with = |f: &mut Function, op: IntOp, a: Val, b: Val| {
         let inst = &mut f.insts[val];
-        inst.op = if inst.op.is_guard() { Op::Checked(op) } else { Op::Int(op) };
+        inst.op = if inst.op.is_guard() {
+            Op::Checked(op)
+        } else {
+            Op::Int(op)
+        };
         inst.args.copy_from_slice(&[a, b]);
         arithmetic(f, val, op, a, b)
     };
     match (op, f.as_int(a), f.as_int(b)) {
-        (_, Some(m), Some(n)) => library::pure_on_immediates(op.prim(), &[Value::int(m), Value::int(n)])
-            .map(|value| f.value(value)),
+        (_, Some(m), Some(n)) => {
+            library::pure_on_immediates(op.prim(), &[Value::int(m), Value::int(n)])
+                .map(|value| f.value(value))
+        }
         (Add | Multiply | And | Or | Xor | Min | Max, Some(_), None) => with(f, op, b, a),
         (Add | Subtract | Or | Xor | ShiftLeft | ShiftRight, _, Some(0))
         | (Multiply | Divide | Quotient, _, Some(1)) => Some(a),
@@ -260,43 +314,66 @@ fn links(e: &mut Emitter, base: Symbol, term: Val, count: i64) -> Option<Val> {
         return Some(term);
     }
     if let Some(value) = e.f.as_value(term) {
-        return Some(
-            e.f.value(Value::peano(base, (i64::from(value.count_on(base)?) + count).try_into().ok()?)),
-        );
+        return Some(e.f.value(Value::peano(
+            base,
+            (i64::from(value.count_on(base)?) + count).try_into().ok()?,
+        )));
     }
     // Links that were just taken off can be put back with no check.
-    let taken = e.f.as_int(*e.f.insts[term].args.get(1)?).filter(|_| e.f.op(term) == Op::AddToCount(base))?;
+    let taken =
+        e.f.as_int(*e.f.insts[term].args.get(1)?)
+            .filter(|_| e.f.op(term) == Op::AddToCount(base))?;
     let (chain, total) = (e.f.arg(term, 0), e.f.int(taken + count));
     (taken + count <= 0).then(|| e.emit(Op::AddToCount(base), &[chain, total], Type::Word))
 }
 
 /// Simplifies the end of a block. True if it has fewer targets.
 pub fn end(f: &mut Function, block: Block) -> bool {
-    let End { exit, args, targets } = &f.blocks[block].end;
-    let Some(&subject) = args.first() else { return false };
+    let End {
+        exit,
+        args,
+        targets,
+    } = &f.blocks[block].end;
+    let Some(&subject) = args.first() else {
+        return false;
+    };
     let target_of = |words: &[u64], value: Value| {
-        targets[words.iter().position(|&word| word == value.bits()).unwrap_or(words.len())]
+        targets[words
+            .iter()
+            .position(|&word| word == value.bits())
+            .unwrap_or(words.len())]
     };
     let (condition, yes, no) = match (exit, f.op(subject)) {
         (Exit::Branch, Op::Truth(truth)) => (None, targets[usize::from(!truth)], block),
         (Exit::Branch, Op::Not) => (Some(f.arg(subject, 0)), targets[1], targets[0]),
         (Exit::Switch(words), Op::Const(value)) => (None, target_of(words, value), block),
-        (Exit::Switch(words), _) if f.ty(subject) == Type::Node => (None, targets[words.len()], block),
+        (Exit::Switch(words), _) if f.ty(subject) == Type::Node => {
+            (None, targets[words.len()], block)
+        }
         (Exit::Switch(words), Op::Boolean) => {
-            let (yes, no) = (target_of(words, Value::TRUE), target_of(words, Value::FALSE));
+            let (yes, no) = (
+                target_of(words, Value::TRUE),
+                target_of(words, Value::FALSE),
+            );
             ((yes != no).then(|| f.arg(subject, 0)), yes, no)
         }
         (Exit::Switch(words), _) if words.len() == 1 => {
             let (word, yes, no) = (Value::from_immediate_bits(words[0]), targets[0], targets[1]);
             let word = f.value(word);
-            (Some(Emitter::new(f, block).test(Op::Same, &[subject, word])), yes, no)
+            (
+                Some(Emitter::new(f, block).test(Op::Same, &[subject, word])),
+                yes,
+                no,
+            )
         }
         _ => return false,
     };
     f.blocks[block].end = match condition {
-        Some(condition) => {
-            End { exit: Exit::Branch, args: [condition][..].into(), targets: [yes, no].into() }
-        }
+        Some(condition) => End {
+            exit: Exit::Branch,
+            args: [condition][..].into(),
+            targets: [yes, no].into(),
+        },
         None => End::jump(yes, &[]),
     };
     end(f, block);
@@ -307,9 +384,15 @@ pub fn end(f: &mut Function, block: Block) -> bool {
 /// `wanted`, if the default does not.
 fn only_row(f: &Function, table: Val, wanted: Value) -> Option<Val> {
     let row = |select: Val| {
-        let test =
-            (f.op(select) == Op::Select).then(|| f.arg(select, 0)).filter(|&test| f.op(test) == Op::Same)?;
-        Some((test, f.arg(test, 0), f.as_value(f.arg(test, 1))?, f.as_value(f.arg(select, 1))?))
+        let test = (f.op(select) == Op::Select)
+            .then(|| f.arg(select, 0))
+            .filter(|&test| f.op(test) == Op::Same)?;
+        Some((
+            test,
+            f.arg(test, 0),
+            f.as_value(f.arg(test, 1))?,
+            f.as_value(f.arg(select, 1))?,
+        ))
     };
     let ((first, x, p, a), (second, y, q, b)) = (row(table)?, row(f.arg(table, 2))?);
     let default = f.as_value(f.arg(f.arg(table, 2), 2))?;

@@ -19,12 +19,14 @@ pub fn of(f: &Function) -> Option<Function> {
             || matches!(op, Op::Prim(_)) && !op.has_effect()
     };
     // A block is in the head if it is quick, is reached only through the head, and can lead to a return.
-    let (mut reached, mut room): (SecondaryMap<Block, bool>, _) = (SecondaryMap::new(), LARGEST_HEAD);
+    let (mut reached, mut room): (SecondaryMap<Block, bool>, _) =
+        (SecondaryMap::new(), LARGEST_HEAD);
     for &block in &cfg.order {
         let is_inside = cfg.preds[block].iter().all(|&pred| reached[pred])
             && f.blocks[block].insts.iter().all(|&val| is_quick(f.op(val)));
-        if let Some(left) =
-            room.checked_sub(f.size_of(&[block])).filter(|_| is_inside && !f.blocks[block].cold)
+        if let Some(left) = room
+            .checked_sub(f.size_of(&[block]))
+            .filter(|_| is_inside && !f.blocks[block].cold)
         {
             (reached[block], room) = (true, left);
         }
@@ -39,10 +41,17 @@ pub fn of(f: &Function) -> Option<Function> {
     }
     let mut head = f.clone();
     let call = End::leave(Exit::TailCall(f.id), &f.blocks[f.entry].params);
-    let fallback = head.blocks.push(BlockData { end: call, ..BlockData::default() });
+    let fallback = head.blocks.push(BlockData {
+        end: call,
+        ..BlockData::default()
+    });
     for &block in cfg.order.iter().filter(|&&block| !kept[block]) {
         let params = std::mem::take(&mut head.blocks[block].params);
-        head.blocks[block] = BlockData { params, end: End::jump(fallback, &[]), ..BlockData::default() };
+        head.blocks[block] = BlockData {
+            params,
+            end: End::jump(fallback, &[]),
+            ..BlockData::default()
+        };
     }
     Some(head)
 }

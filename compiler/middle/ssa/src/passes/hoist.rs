@@ -18,22 +18,36 @@ pub fn run(f: &mut Function) -> bool {
     // The header of the loop that is being looked at, for each value that is defined inside it.
     let mut inside: SecondaryMap<Val, Option<Block>> = SecondaryMap::new();
     for each in &loops.all {
-        let Some((preheader, state)) = each.preheader().and_then(|block| Some((block, anchor(f, block)?)))
+        let Some((preheader, state)) = each
+            .preheader()
+            .and_then(|block| Some((block, anchor(f, block)?)))
         else {
             continue;
         };
         let mut written: Vec<Region> = Vec::new();
         for data in each.blocks.iter().map(|&block| &f.blocks[block]) {
-            data.params.iter().chain(&data.insts).for_each(|&val| inside[val] = Some(each.header));
+            data.params
+                .iter()
+                .chain(&data.insts)
+                .for_each(|&val| inside[val] = Some(each.header));
             written.extend(data.insts.iter().filter_map(|&val| f.op(val).writes()));
         }
         written.sort_unstable_by_key(|region| region.0);
         written.dedup();
-        for &block in each.blocks.iter().filter(|&&block| !f.blocks[block].cold).collect::<Vec<_>>() {
+        for &block in each
+            .blocks
+            .iter()
+            .filter(|&&block| !f.blocks[block].cold)
+            .collect::<Vec<_>>()
+        {
             let always = each.always_passes(&cfg, block);
             for val in std::mem::take(&mut f.blocks[block].insts) {
-                let invariant = f.insts[val].args.iter().all(|&arg| inside[arg] != Some(each.header));
-                let is_only = |kinds| likely.kinds(f.arg(val, 0)) - Kinds::UNKNOWN - kinds == Kinds::NONE;
+                let invariant = f.insts[val]
+                    .args
+                    .iter()
+                    .all(|&arg| inside[arg] != Some(each.header));
+                let is_only =
+                    |kinds| likely.kinds(f.arg(val, 0)) - Kinds::UNKNOWN - kinds == Kinds::NONE;
                 let moves = invariant
                     && match f.op(val) {
                         // A variable is in memory because too many values are live across the loop.
@@ -55,7 +69,10 @@ pub fn run(f: &mut Function) -> bool {
                         }
                     };
                 if moves {
-                    f.insts[val].state.iter_mut().for_each(|own| **own = state.clone());
+                    f.insts[val]
+                        .state
+                        .iter_mut()
+                        .for_each(|own| **own = state.clone());
                     before_anchor(f, preheader, |e| e.place(val));
                     (inside[val], changed) = (None, true);
                 } else {

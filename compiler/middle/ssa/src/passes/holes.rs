@@ -50,8 +50,11 @@ pub fn run(f: &mut Function) -> bool {
     }
     let copies = Copies::of(f, None, &order);
     let header = copies.blocks[&f.entry];
-    let types: &[Type] =
-        if context == Context::Node { &[Type::Node, Type::Node, Type::Int] } else { &[Type::Int] };
+    let types: &[Type] = if context == Context::Node {
+        &[Type::Node, Type::Node, Type::Int]
+    } else {
+        &[Type::Int]
+    };
     let carried: Vals = types.iter().map(|&ty| f.new_param(header, ty)).collect();
     for &block in &order {
         for (block, carried) in [(block, None), (copies.blocks[&block], Some(&carried[..]))] {
@@ -112,12 +115,24 @@ fn site(f: &Function, block: Block) -> Option<Site> {
 
 /// Turns a site into a jump to the copy.
 fn descend(e: &mut Emitter, site: &Site, header: Block, carried: Option<&[Val]>) {
-    let (mut args, result) = (e.f.insts[site.call].args.clone(), e.f.blocks[e.block].end.args[0]);
-    let dropped = if site.context == Context::Node { site.call } else { site.holder };
-    e.f.blocks[e.block].insts.retain(|&val| val != site.call && val != dropped);
+    let (mut args, result) = (
+        e.f.insts[site.call].args.clone(),
+        e.f.blocks[e.block].end.args[0],
+    );
+    let dropped = if site.context == Context::Node {
+        site.call
+    } else {
+        site.holder
+    };
+    e.f.blocks[e.block]
+        .insts
+        .retain(|&val| val != site.call && val != dropped);
     if let Op::New(symbol) = e.f.op(site.holder) {
-        let hole =
-            e.f.insts[site.holder].args.iter().position(|&child| child == site.call).unwrap_or_default();
+        let hole = e.f.insts[site.holder]
+            .args
+            .iter()
+            .position(|&child| child == site.call)
+            .unwrap_or_default();
         e.f.insts[site.holder].args[hole] = e.f.value(Value::int(0));
         e.f.insts[site.holder].op = Op::Open(symbol);
         if let Some(carried) = carried {
@@ -125,7 +140,11 @@ fn descend(e: &mut Emitter, site: &Site, header: Block, carried: Option<&[Val]>)
             // Recursion that never ends must still run out of memory.
             e.emit(Op::Keep, &[carried[0]], Type::Unit);
         }
-        args.extend([carried.map_or(result, |carried| carried[0]), site.holder, e.f.int(hole as i64 + 1)]);
+        args.extend([
+            carried.map_or(result, |carried| carried[0]),
+            site.holder,
+            e.f.int(hole as i64 + 1),
+        ]);
     } else {
         let count = e.f.arg(site.holder, 1);
         args.push(carried.map_or(count, |carried| e.int_op(IntOp::Add, carried[0], count)));
@@ -137,13 +156,17 @@ fn descend(e: &mut Emitter, site: &Site, header: Block, carried: Option<&[Val]>)
 fn conclude(e: &mut Emitter, context: Context, header: Block, carried: &[Val]) {
     let End { exit, args, .. } = e.f.blocks[e.block].end.clone();
     let value = match exit {
-        Exit::TailCall(callee) if callee == e.f.id => return e.jump(header, &[&args[..], carried].concat()),
+        Exit::TailCall(callee) if callee == e.f.id => {
+            return e.jump(header, &[&args[..], carried].concat());
+        }
         Exit::TailCall(callee) => e.emit(Op::Call(callee, Purity::Replaces), &args, Type::Term),
         Exit::Return => args[0],
         _ => return,
     };
     let result = match context {
-        Context::Successors(link, base) => e.emit(Op::Successors(link, base), &[value, carried[0]], Type::Term),
+        Context::Successors(link, base) => {
+            e.emit(Op::Successors(link, base), &[value, carried[0]], Type::Term)
+        }
         Context::Node => {
             e.emit(Op::Init, &[carried[1], carried[2], value], Type::Unit);
             carried[0]

@@ -18,11 +18,23 @@ pub struct Limits {
     growth: usize,
 }
 
-pub const ORDINARY: Limits = Limits { anywhere: 40, in_loop: 160, growth: 400 };
+pub const ORDINARY: Limits = Limits {
+    anywhere: 40,
+    in_loop: 160,
+    growth: 400,
+};
 /// For calls that can lead back to the caller.
-pub const RECURSIVE: Limits = Limits { anywhere: 24, in_loop: 24, growth: 60 };
+pub const RECURSIVE: Limits = Limits {
+    anywhere: 24,
+    in_loop: 24,
+    growth: 60,
+};
 /// For the [heads](super::head) of the calls that are left.
-pub const HEADS: Limits = Limits { anywhere: 16, in_loop: 16, growth: 120 };
+pub const HEADS: Limits = Limits {
+    anywhere: 16,
+    in_loop: 16,
+    growth: 120,
+};
 /// How many times over those are inlined.
 pub const UNFOLDINGS: usize = 2;
 
@@ -41,26 +53,47 @@ struct Site {
     depth: u32,
 }
 
-pub fn run(f: &mut Function, limits: Limits, mut body: impl FnMut(Proc) -> Option<Rc<Function>>) -> bool {
+pub fn run(
+    f: &mut Function,
+    limits: Limits,
+    mut body: impl FnMut(Proc) -> Option<Rc<Function>>,
+) -> bool {
     let cfg = Cfg::of(f);
     let (loops, mut sites) = (Loops::of(&cfg), Vec::new());
     // A function that calls itself is a loop too.
-    let recurs = cfg.order.iter().any(|&block| calls(f, block).any(|(_, callee)| callee == f.id));
+    let recurs = cfg
+        .order
+        .iter()
+        .any(|&block| calls(f, block).any(|(_, callee)| callee == f.id));
     for &block in cfg.order.iter().filter(|&&block| !f.blocks[block].cold) {
         let depth = loops.depth[block] + u32::from(recurs);
-        sites.extend(calls(f, block).map(|(call, callee)| Site { block, call, callee, depth }));
+        sites.extend(calls(f, block).map(|(call, callee)| Site {
+            block,
+            call,
+            callee,
+            depth,
+        }));
     }
     let mut room = limits.growth + f.size_of(&cfg.order).min(4 * limits.growth);
     let mut by_depth: Vec<usize> = (0..sites.len()).collect();
     by_depth.sort_by_key(|&index| std::cmp::Reverse(sites[index].depth));
     let mut chosen = vec![None; sites.len()];
     for index in by_depth {
-        let Some(callee) = body(sites[index].callee) else { continue };
+        let Some(callee) = body(sites[index].callee) else {
+            continue;
+        };
         let order = Cfg::of(&callee).order;
         let size = callee.size_of(&order);
-        let largest = if sites[index].depth > 0 { limits.in_loop } else { limits.anywhere };
+        let largest = if sites[index].depth > 0 {
+            limits.in_loop
+        } else {
+            limits.anywhere
+        };
         // Arguments that go by the stack make a call dear.
-        let stacked = callee.blocks[callee.entry].params.len().saturating_sub(IN_REGISTERS);
+        let stacked = callee.blocks[callee.entry]
+            .params
+            .len()
+            .saturating_sub(IN_REGISTERS);
         if size <= room.min(largest + stacked * limits.anywhere) {
             room -= size;
             chosen[index] = Some((callee, order));
@@ -78,9 +111,17 @@ pub fn run(f: &mut Function, limits: Limits, mut body: impl FnMut(Proc) -> Optio
 fn calls(f: &Function, block: Block) -> impl Iterator<Item = (Option<Val>, Proc)> {
     let data = &f.blocks[block];
     let ordinary = data.insts.iter().filter_map(|&val| {
-        if let Op::Call(callee, _) = f.op(val) { Some((Some(val), callee)) } else { None }
+        if let Op::Call(callee, _) = f.op(val) {
+            Some((Some(val), callee))
+        } else {
+            None
+        }
     });
-    ordinary.chain(if let Exit::TailCall(callee) = data.end.exit { Some((None, callee)) } else { None })
+    ordinary.chain(if let Exit::TailCall(callee) = data.end.exit {
+        Some((None, callee))
+    } else {
+        None
+    })
 }
 
 fn inline(f: &mut Function, site: &Site, callee: &Function, order: &[Block]) {
@@ -90,8 +131,14 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, order: &[Block]) {
         f.blocks[site.block].end = End::jump(start, &f.blocks[site.block].end.args);
         return;
     };
-    let Op::Call(_, purity) = f.op(call) else { unreachable!("a site is a call") };
-    let position = f.blocks[site.block].insts.iter().position(|&val| val == call).unwrap_or_default();
+    let Op::Call(_, purity) = f.op(call) else {
+        unreachable!("a site is a call")
+    };
+    let position = f.blocks[site.block]
+        .insts
+        .iter()
+        .position(|&val| val == call)
+        .unwrap_or_default();
     let rest = f.split(site.block, position + 1);
     f.blocks[site.block].insts.pop();
     f.blocks[site.block].end = End::jump(start, &std::mem::take(&mut f.insts[call].args));
@@ -105,7 +152,11 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, order: &[Block]) {
             Exit::Return => e.jump(rest, &args),
             Exit::TailCall(next) => {
                 // It can do no more than the call that it was part of, but its own arguments may change.
-                let purity = if purity == Purity::Shareable { Purity::Skippable } else { purity };
+                let purity = if purity == Purity::Shareable {
+                    Purity::Skippable
+                } else {
+                    purity
+                };
                 let value = e.emit(Op::Call(next, purity), &args, Type::Term);
                 e.f.insts[value].kinds = e.f.insts[call].kinds;
                 e.jump(rest, &[value]);

@@ -27,8 +27,15 @@ type Key = (Op, Vals, u32);
 pub fn run(f: &mut Function, program: &Program) -> bool {
     let cfg = Cfg::of(f);
     let (known, better, slots, at_end) = Default::default();
-    let mut pass =
-        Numbering { known, better, slots, at_end, versions: Versions::default(), last: 0, progress: false };
+    let mut pass = Numbering {
+        known,
+        better,
+        slots,
+        at_end,
+        versions: Versions::default(),
+        last: 0,
+        progress: false,
+    };
     let written = pass.written_in_loops(f, &cfg);
     for visit in cfg.dominator_walk() {
         let Visit::Enter(block) = visit else {
@@ -44,7 +51,9 @@ pub fn run(f: &mut Function, program: &Program) -> bool {
         }
         let insts = std::mem::take(&mut f.blocks[block].insts);
         let mut e = Emitter::new(f, block);
-        insts.into_iter().for_each(|val| pass.instruction(&mut e, program, val));
+        insts
+            .into_iter()
+            .for_each(|val| pass.instruction(&mut e, program, val));
         for index in 0..f.blocks[block].end.args.len() {
             f.blocks[block].end.args[index] = pass.best(f, f.blocks[block].end.args[index]);
         }
@@ -82,7 +91,11 @@ impl Numbering {
 
     /// The versions that a write to a region renews, as bits.
     fn touched(&mut self, region: Region) -> u32 {
-        if region == Region::ANY { u32::MAX } else { 1 << self.slot(region) | 1 << self.slot(Region::ANY) }
+        if region == Region::ANY {
+            u32::MAX
+        } else {
+            1 << self.slot(region) | 1 << self.slot(Region::ANY)
+        }
     }
 
     fn renew(&mut self, touched: u32) {
@@ -94,23 +107,30 @@ impl Numbering {
 
     fn written_in_loops(&mut self, f: &Function, cfg: &Cfg) -> FxHashMap<Block, u32> {
         let mut written = FxHashMap::default();
-        for each in Loops::of(cfg)
-            .all
-            .iter()
-            .filter(|each| each.entries.iter().all(|&entry| cfg.place(entry) < cfg.place(each.header)))
-        {
+        for each in Loops::of(cfg).all.iter().filter(|each| {
+            each.entries
+                .iter()
+                .all(|&entry| cfg.place(entry) < cfg.place(each.header))
+        }) {
             let writes = each
                 .blocks
                 .iter()
                 .flat_map(|&block| &f.blocks[block].insts)
                 .filter_map(|&val| f.op(val).writes());
-            written.insert(each.header, writes.fold(0, |all, region| all | self.touched(region)));
+            written.insert(
+                each.header,
+                writes.fold(0, |all, region| all | self.touched(region)),
+            );
         }
         written
     }
 
     fn merge_versions(&mut self, cfg: &Cfg, block: Block, written_in_loop: Option<u32>) {
-        let mut touched = if cfg.is_reentered(block) { written_in_loop.unwrap_or(u32::MAX) } else { 0 };
+        let mut touched = if cfg.is_reentered(block) {
+            written_in_loop.unwrap_or(u32::MAX)
+        } else {
+            0
+        };
         let mut earlier = cfg.preds[block]
             .iter()
             .filter(|&&pred| cfg.place(pred) < cfg.place(block))
@@ -125,13 +145,17 @@ impl Numbering {
 
     fn learn_from_edge(&mut self, f: &mut Function, pred: Block, block: Block) {
         let end = &f.blocks[pred].end;
-        let Some(index) = end.targets.iter().position(|&target| target == block) else { return };
+        let Some(index) = end.targets.iter().position(|&target| target == block) else {
+            return;
+        };
         match &end.exit {
             Exit::Branch => self.learn(f, end.args[0], index == 0),
             Exit::Switch(words) => {
                 let (subject, matched) = (end.args[0], words.get(index).copied());
-                for word in matched.map_or_else(|| words.iter().take(8).copied().collect(), |word| vec![word])
-                {
+                for word in matched.map_or_else(
+                    || words.iter().take(8).copied().collect(),
+                    |word| vec![word],
+                ) {
                     let word = f.value(Value::from_immediate_bits(word));
                     match matched {
                         Some(_) => self.improve(f, subject, word),
@@ -175,7 +199,14 @@ impl Numbering {
             Prim(prim) if reads_or_makes_nodes(prim) => None,
             // Terms can change under a comparison.
             Equal(_) => Some((inst.op, inst.args.clone(), self.version(Region::ANY))),
-            InBounds { .. } => Some((InBounds { low: true, high: true }, inst.args.clone(), 0)),
+            InBounds { .. } => Some((
+                InBounds {
+                    low: true,
+                    high: true,
+                },
+                inst.args.clone(),
+                0,
+            )),
             Cast => Some((Cast, inst.args.clone(), inst.ty as u32)),
             Prim(_)
             | Call(_, Purity::Shareable)
@@ -188,7 +219,8 @@ impl Numbering {
             | Arity
             | Length
             | Size(_) => Some((inst.op, inst.args.clone(), 0)),
-            op => (op.is_movable() || op.is_guard() && op != Anchor).then(|| (op, inst.args.clone(), 0)),
+            op => (op.is_movable() || op.is_guard() && op != Anchor)
+                .then(|| (op, inst.args.clone(), 0)),
         }
     }
 
@@ -198,14 +230,30 @@ impl Numbering {
     }
 
     fn load_key(&mut self, op: fn(Access) -> Op, access: Access, args: &[Val]) -> Key {
-        let version = if access.mutable { self.version(access.region) } else { 0 };
-        (op(Access { least_arity: 0, watched: false, ..access }), args[..2].into(), version)
+        let version = if access.mutable {
+            self.version(access.region)
+        } else {
+            0
+        };
+        (
+            op(Access {
+                least_arity: 0,
+                watched: false,
+                ..access
+            }),
+            args[..2].into(),
+            version,
+        )
     }
 
     fn instruction(&mut self, e: &mut Emitter, program: &Program, val: Val) {
         e.f.map_inst_uses(val, |f, used| self.best(f, used));
         let folded = fold::instruction(e, program, val);
-        let key = if folded.is_none() { self.key(e.f, val) } else { None };
+        let key = if folded.is_none() {
+            self.key(e.f, val)
+        } else {
+            None
+        };
         if let Some(mut same) = folded.or_else(|| self.known.get(key.as_ref()?)) {
             if e.f.ty(val) != crate::Type::Unit && !e.f.ty(same).fits(e.f.ty(val)) {
                 same = e.emit(Op::Cast, &[same], e.f.ty(val));
@@ -235,6 +283,13 @@ fn reads_or_makes_nodes(prim: Prim) -> bool {
     use Prim::*;
     matches!(
         prim,
-        Copy | Replace | DReplace | Print | StringCodes | StringOfCodes | StringShow | IsFinite | Afresh
+        Copy | Replace
+            | DReplace
+            | Print
+            | StringCodes
+            | StringOfCodes
+            | StringShow
+            | IsFinite
+            | Afresh
     )
 }

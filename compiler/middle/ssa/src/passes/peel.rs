@@ -13,17 +13,30 @@ const LARGEST_LOOP: usize = 120;
 pub fn run(f: &mut Function) -> bool {
     let (cfg, loops) = Loops::with_preheaders(f);
     let (likely, mut chosen) = (Likely::of(f, &cfg), Vec::new());
-    for each in loops.all.iter().filter(|each| each.innermost && f.size_of(&each.blocks) <= LARGEST_LOOP) {
+    for each in loops
+        .all
+        .iter()
+        .filter(|each| each.innermost && f.size_of(&each.blocks) <= LARGEST_LOOP)
+    {
         let given = |block, index: usize| likely.numeric(f.blocks[block].end.args[index]);
         let settles = |index| {
             given(each.entries[0], index) != Numeric::Float
-                && each.latches.iter().all(|&latch| given(latch, index) == Numeric::Float)
+                && each
+                    .latches
+                    .iter()
+                    .all(|&latch| given(latch, index) == Numeric::Float)
         };
-        chosen.extend((0..f.blocks[each.header].params.len()).any(settles).then_some(each));
+        chosen.extend(
+            (0..f.blocks[each.header].params.len())
+                .any(settles)
+                .then_some(each),
+        );
     }
     // Later loops first, so that no preheader is copied as an edge before it has been redirected.
-    let pairs: Vec<_> =
-        chosen.iter().flat_map(|each| duplicate::for_jump(f, each.entries[0], &each.blocks).values).collect();
+    let pairs: Vec<_> = chosen
+        .iter()
+        .flat_map(|each| duplicate::for_jump(f, each.entries[0], &each.blocks).values)
+        .collect();
     if !chosen.is_empty() {
         repair(f, pairs);
     }

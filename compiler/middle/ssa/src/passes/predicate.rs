@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::unbox::{anchor, before_anchor};
 use crate::analysis::{Cfg, Loop, Loops};
 use crate::ir::Emitter;
-use crate::{Block, Exit, Function, IntOp, Op, FrameState, Type, Val};
+use crate::{Block, Exit, FrameState, Function, IntOp, Op, Type, Val};
 
 /// A parameter of the header to which every turn adds the same step.
 struct Counter {
@@ -35,14 +35,24 @@ pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let (mut inside, mut changed) = (SecondaryMap::<Val, Option<Block>>::new(), false);
     for each in &Loops::of(&cfg).all {
-        let Some((preheader, state)) = each.preheader().and_then(|block| Some((block, anchor(f, block)?)))
+        let Some((preheader, state)) = each
+            .preheader()
+            .and_then(|block| Some((block, anchor(f, block)?)))
         else {
             continue;
         };
         for data in each.blocks.iter().map(|&block| &f.blocks[block]) {
-            data.params.iter().chain(&data.insts).for_each(|&val| inside[val] = Some(each.header));
+            data.params
+                .iter()
+                .chain(&data.insts)
+                .for_each(|&val| inside[val] = Some(each.header));
         }
-        let pass = Predication { cfg: &cfg, each, inside: &inside, state };
+        let pass = Predication {
+            cfg: &cfg,
+            each,
+            inside: &inside,
+            state,
+        };
         for index in 0..f.blocks[each.header].params.len() {
             if let Some(counter) = pass.counter(f, preheader, index) {
                 before_anchor(f, preheader, |e| pass.predicate(e, &counter));
@@ -66,9 +76,15 @@ impl Predication<'_> {
     }
 
     fn counter(&self, f: &Function, preheader: Block, index: usize) -> Option<Counter> {
-        let (param, next) =
-            (f.blocks[self.each.header].params[index], f.blocks[self.each.latches[0]].end.args[index]);
-        let same_on_all = self.each.latches.iter().all(|&latch| f.blocks[latch].end.args[index] == next);
+        let (param, next) = (
+            f.blocks[self.each.header].params[index],
+            f.blocks[self.each.latches[0]].end.args[index],
+        );
+        let same_on_all = self
+            .each
+            .latches
+            .iter()
+            .all(|&latch| f.blocks[latch].end.args[index] == next);
         if !same_on_all
             || !matches!(f.op(next), Op::Checked(IntOp::Add) | Op::Int(IntOp::Add))
             || f.arg(next, 0) != param
@@ -90,15 +106,26 @@ impl Predication<'_> {
     /// The block whose test lets the loop go on, the bound in that test, and whether the counter can
     /// reach the bound.
     fn limit(&self, f: &Function, counter: &Counter) -> Option<(Block, Val, bool)> {
-        let [latch] = self.each.latches[..] else { return None };
-        let [test] = self.cfg.preds[latch][..] else { return None };
+        let [latch] = self.each.latches[..] else {
+            return None;
+        };
+        let [test] = self.cfg.preds[latch][..] else {
+            return None;
+        };
         let end = &f.blocks[test].end;
-        let less =
-            Some(*end.args.first()?).filter(|&less| end.exit == Exit::Branch && f.op(less) == Op::Less)?;
+        let less = Some(*end.args.first()?)
+            .filter(|&less| end.exit == Exit::Branch && f.op(less) == Op::Less)?;
         let holds = end.targets[0] == latch;
-        let (low, high) =
-            if holds { (f.arg(less, 0), f.arg(less, 1)) } else { (f.arg(less, 1), f.arg(less, 0)) };
-        let (moving, bound) = if counter.rising { (low, high) } else { (high, low) };
+        let (low, high) = if holds {
+            (f.arg(less, 0), f.arg(less, 1))
+        } else {
+            (f.arg(less, 1), f.arg(less, 0))
+        };
+        let (moving, bound) = if counter.rising {
+            (low, high)
+        } else {
+            (high, low)
+        };
         (moving == counter.next && self.is_invariant(bound)).then_some((test, bound, !holds))
     }
 
@@ -117,12 +144,23 @@ impl Predication<'_> {
             if !reached {
                 bound = self.checked(e, IntOp::Add, bound, back);
             }
-            let farthest =
-                e.int_op(if counter.rising { IntOp::Max } else { IntOp::Min }, counter.first, bound);
+            let farthest = e.int_op(
+                if counter.rising {
+                    IntOp::Max
+                } else {
+                    IntOp::Min
+                },
+                counter.first,
+                bound,
+            );
             self.checked(e, IntOp::Add, farthest, counter.step);
             unchecked(e.f, counter.next);
             let leaves = |&block: &Block| {
-                e.f.blocks[block].end.targets.iter().any(|&target| !self.each.contains(self.cfg, target))
+                e.f.blocks[block]
+                    .end
+                    .targets
+                    .iter()
+                    .any(|&target| !self.each.contains(self.cfg, target))
             };
             // A longer step stops short of the bound, where an index made from it may not be valid.
             let exact = e.f.as_int(counter.step).is_some_and(|step| step.abs() == 1);
@@ -133,10 +171,19 @@ impl Predication<'_> {
                 .all(|block| *block == test || !leaves(block))
                 .then_some((farthest, exact));
         }
-        let ends = Ends { first: counter.first, last: last.map(|last| last.0), rising: Some(counter.rising) };
+        let ends = Ends {
+            first: counter.first,
+            last: last.map(|last| last.0),
+            rising: Some(counter.rising),
+        };
         let mut moving = FxHashMap::from_iter([(counter.param, ends)]);
         let exact = last.is_some_and(|last| last.1);
-        for &block in self.each.blocks.iter().filter(|&&block| self.each.always_passes(self.cfg, block)) {
+        for &block in self
+            .each
+            .blocks
+            .iter()
+            .filter(|&&block| self.each.always_passes(self.cfg, block))
+        {
             for val in e.f.blocks[block].insts.clone() {
                 if let Some(mut ends) = self.follow(e, val, &moving) {
                     ends.last = ends.last.filter(|_| exact);
@@ -148,7 +195,9 @@ impl Predication<'_> {
 
     /// Checks an instruction beforehand if it moves with the counter, and gives its ends.
     fn follow(&self, e: &mut Emitter, val: Val, moving: &FxHashMap<Val, Ends>) -> Option<Ends> {
-        let [a, b] = e.f.insts[val].args[..] else { return None };
+        let [a, b] = e.f.insts[val].args[..] else {
+            return None;
+        };
         let (ends, other, on_left) = match (moving.get(&a), moving.get(&b)) {
             (Some(&ends), None) if self.is_invariant(b) => (ends, b, true),
             (None, Some(&ends)) if self.is_invariant(a) => (ends, a, false),
@@ -156,12 +205,25 @@ impl Predication<'_> {
         };
         match e.f.op(val) {
             Op::InBounds { low, high } if on_left => {
-                let (sure_low, sure_high) =
-                    (ends.last.is_some() || ends.rising?, ends.last.is_some() || !ends.rising?);
+                let (sure_low, sure_high) = (
+                    ends.last.is_some() || ends.rising?,
+                    ends.last.is_some() || !ends.rising?,
+                );
                 for index in [ends.first].into_iter().chain(ends.last) {
-                    e.guard(Op::InBounds { low: true, high: true }, &[index, other], Type::Int, &self.state);
+                    e.guard(
+                        Op::InBounds {
+                            low: true,
+                            high: true,
+                        },
+                        &[index, other],
+                        Type::Int,
+                        &self.state,
+                    );
                 }
-                e.f.insts[val].op = Op::InBounds { low: low && !sure_low, high: high && !sure_high };
+                e.f.insts[val].op = Op::InBounds {
+                    low: low && !sure_low,
+                    high: high && !sure_high,
+                };
                 None
             }
             Op::Checked(op) | Op::Int(op @ IntOp::Add) => {
@@ -173,9 +235,17 @@ impl Predication<'_> {
                     return None;
                 }
                 let mut at = |end: Val| {
-                    if on_left { self.checked(e, op, end, other) } else { self.checked(e, op, other, end) }
+                    if on_left {
+                        self.checked(e, op, end, other)
+                    } else {
+                        self.checked(e, op, other, end)
+                    }
                 };
-                let ends = Ends { first: at(ends.first), last: ends.last.map(at), rising };
+                let ends = Ends {
+                    first: at(ends.first),
+                    last: ends.last.map(at),
+                    rising,
+                };
                 if ends.last.is_some() {
                     unchecked(e.f, val);
                 }

@@ -5,8 +5,8 @@
 //! narrows the intervals, and is also kept as a difference, `a + d ≤ b`: after `x[i + 1]`, that tells
 //! that `i` is within the arity of `x` too.
 
-use itgl_program::Element;
 use cranelift_entity::SecondaryMap;
+use itgl_program::Element;
 use itgl_program::Interval;
 use itgl_runtime::layout::MAX_ARITY;
 
@@ -53,7 +53,12 @@ impl Ranges {
     fn get(&self, f: &Function, val: Val) -> Interval {
         let own = |val| match f.as_int(val) {
             Some(n) => Interval::only(n.into()),
-            None => self.narrowed.get(&val).or(self.defined[val]).unwrap_or(ANY).meet(f.insts[val].range),
+            None => self
+                .narrowed
+                .get(&val)
+                .or(self.defined[val])
+                .unwrap_or(ANY)
+                .meet(f.insts[val].range),
         };
         match offset(f, val) {
             (base, _) if base == val => own(val),
@@ -63,7 +68,8 @@ impl Ranges {
 
     fn narrow(&mut self, f: &Function, val: Val, to: Interval) {
         let (base, offset) = offset(f, val);
-        self.narrowed.insert(base, self.get(f, base).meet(to + Interval::only(-offset)));
+        self.narrowed
+            .insert(base, self.get(f, base).meet(to + Interval::only(-offset)));
     }
 
     /// Records that `a + gap ≤ b`.
@@ -74,13 +80,22 @@ impl Ranges {
         self.narrow(f, b, above_a);
         let ((a, plus), (b, minus)) = (offset(f, a), offset(f, b));
         let gap = gap + plus - minus;
-        self.differences.insert((a, b), self.differences.get(&(a, b)).map_or(gap, |known| known.max(gap)));
+        self.differences.insert(
+            (a, b),
+            self.differences
+                .get(&(a, b))
+                .map_or(gap, |known| known.max(gap)),
+        );
     }
 
     /// Whether `a + gap ≤ b` is known.
     fn is_ordered(&self, f: &Function, a: Val, gap: i128, b: Val) -> bool {
         let ((base_a, plus), (base_b, minus)) = (offset(f, a), offset(f, b));
-        let known = if base_a == base_b { Some(0) } else { self.differences.get(&(base_a, base_b)) };
+        let known = if base_a == base_b {
+            Some(0)
+        } else {
+            self.differences.get(&(base_a, base_b))
+        };
         (self.get(f, a) + Interval::only(gap)).high() <= self.get(f, b).low()
             || known.is_some_and(|known| gap + plus - minus <= known)
     }
@@ -117,13 +132,19 @@ impl Ranges {
             if let [pred] = cfg.preds[block][..]
                 && f.blocks[pred].end.exit == Exit::Branch
             {
-                self.learn(f, f.resolve(f.blocks[pred].end.args[0]), f.blocks[pred].end.targets[0] == block);
+                self.learn(
+                    f,
+                    f.resolve(f.blocks[pred].end.args[0]),
+                    f.blocks[pred].end.targets[0] == block,
+                );
             }
             for index in 0..f.blocks[block].insts.len() {
                 let val = f.blocks[block].insts[index];
                 let simpler = if apply { self.simplify(f, val) } else { None };
                 self.define(f, val);
-                simpler.into_iter().for_each(|simpler| f.replace(val, simpler));
+                simpler
+                    .into_iter()
+                    .for_each(|simpler| f.replace(val, simpler));
             }
             grew |= !apply && self.pass_arguments(f, cfg, block);
         }
@@ -132,11 +153,16 @@ impl Ranges {
 
     fn pass_arguments(&mut self, f: &Function, cfg: &Cfg, block: Block) -> bool {
         let (end, mut grew) = (&f.blocks[block].end, false);
-        let Some(&target) = end.targets.first().filter(|_| end.exit == Exit::Jump) else { return false };
+        let Some(&target) = end.targets.first().filter(|_| end.exit == Exit::Jump) else {
+            return false;
+        };
         let backwards = cfg.place(target) <= cfg.place(block);
         let given: Vec<Interval> = end.args.iter().map(|&arg| self.get(f, arg)).collect();
-        for (&param, given) in
-            f.blocks[target].params.iter().zip(given).filter(|(param, _)| f.ty(**param) == Type::Int)
+        for (&param, given) in f.blocks[target]
+            .params
+            .iter()
+            .zip(given)
+            .filter(|(param, _)| f.ty(**param) == Type::Int)
         {
             let before = self.defined[param].unwrap_or(given);
             self.defined[param] = Some(match before.join(given) {
@@ -153,7 +179,9 @@ impl Ranges {
     fn define(&mut self, f: &Function, val: Val) {
         let operand = |index| self.get(f, f.arg(val, index));
         self.defined[val] = Some(match f.op(val) {
-            Op::Int(op) | Op::Checked(op) => Interval::of(op.prim(), operand(0), operand(1)).meet(ANY),
+            Op::Int(op) | Op::Checked(op) => {
+                Interval::of(op.prim(), operand(0), operand(1)).meet(ANY)
+            }
             Op::Load(access) if access.element == Element::Byte => Interval::between(0, 127),
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
             Op::Cast | Op::AsInt | Op::InRow(_) => operand(0),
@@ -171,7 +199,9 @@ impl Ranges {
 
     /// Changes an instruction where it is, or gives what can stand for it.
     fn simplify(&self, f: &mut Function, val: Val) -> Option<Val> {
-        let [a, b] = f.insts[val].args[..] else { return None };
+        let [a, b] = f.insts[val].args[..] else {
+            return None;
+        };
         let (a, b) = (f.resolve(a), f.resolve(b));
         let (left, right) = (self.get(f, a), self.get(f, b));
         f.insts[val].op = match f.op(val) {
@@ -180,7 +210,10 @@ impl Ranges {
                 Op::Int(op)
             }
             Op::InBounds { low, high } => {
-                match (low && !left.is_within(Interval::POSITIVE), high && !self.is_ordered(f, a, 0, b)) {
+                match (
+                    low && !left.is_within(Interval::POSITIVE),
+                    high && !self.is_ordered(f, a, 0, b),
+                ) {
                     (false, false) => return Some(a),
                     (low, high) => Op::InBounds { low, high },
                 }
@@ -194,7 +227,9 @@ impl Ranges {
                 return Some(if op == IntOp::Min { b } else { a });
             }
             Op::Int(IntOp::Divide) if left.is_within(Interval::NATURAL) => Op::Int(IntOp::Quotient),
-            Op::Int(IntOp::Modulo) if left.is_within(Interval::NATURAL) => Op::Int(IntOp::Remainder),
+            Op::Int(IntOp::Modulo) if left.is_within(Interval::NATURAL) => {
+                Op::Int(IntOp::Remainder)
+            }
             _ => return None,
         };
         None

@@ -4,10 +4,10 @@
 //! kind. And in a walk down a column, `m[k][j]`, the index is compared with the shortest of the rows,
 //! so that the header of each is not read just for its arity.
 
-use itgl_program::Element;
 use cranelift_entity::SecondaryMap;
+use itgl_program::Element;
 use itgl_program::Kinds;
-use itgl_runtime::invariant::{PLAIN_FLOATS, Invariant};
+use itgl_runtime::invariant::{Invariant, PLAIN_FLOATS};
 use itgl_runtime::{Prim, packed};
 use rustc_hash::FxHashMap;
 
@@ -20,22 +20,40 @@ pub fn run(f: &mut Function) -> bool {
     let (mut inside, mut changed) = (SecondaryMap::<Val, Option<Block>>::new(), false);
     // Outer loops first, so that a promise is checked as seldom as it can be.
     for each in Loops::of(&cfg).all.iter().rev() {
-        let Some((preheader, state)) = each.preheader().and_then(|block| Some((block, anchor(f, block)?)))
+        let Some((preheader, state)) = each
+            .preheader()
+            .and_then(|block| Some((block, anchor(f, block)?)))
         else {
             continue;
         };
-        let insts: Vec<Val> = each.blocks.iter().flat_map(|&block| &f.blocks[block].insts).copied().collect();
-        if insts.iter().any(|&val| matches!(f.op(val), Op::Call(..) | Op::CheckInvariant(_) | Op::Prim(Prim::UnboxField))) {
+        let insts: Vec<Val> = each
+            .blocks
+            .iter()
+            .flat_map(|&block| &f.blocks[block].insts)
+            .copied()
+            .collect();
+        if insts.iter().any(|&val| {
+            matches!(
+                f.op(val),
+                Op::Call(..) | Op::CheckInvariant(_) | Op::Prim(Prim::UnboxField)
+            )
+        }) {
             continue;
         }
-        let params = each.blocks.iter().flat_map(|&block| &f.blocks[block].params);
-        params.chain(&insts).for_each(|&val| inside[val] = Some(each.header));
+        let params = each
+            .blocks
+            .iter()
+            .flat_map(|&block| &f.blocks[block].params);
+        params
+            .chain(&insts)
+            .for_each(|&val| inside[val] = Some(each.header));
         let (is_inside, mut read) = (|val| inside[val] == Some(each.header), FxHashMap::default());
         let mut slot = |f: &mut Function, slot: u8, must_hold: bool| {
             changed = true;
             *read.entry(slot).or_insert_with(|| {
                 before_anchor(f, preheader, |e| {
-                    let (promised, zero) = (e.emit(Op::InvariantSlot(slot), &[], Type::Int), e.f.int(0));
+                    let (promised, zero) =
+                        (e.emit(Op::InvariantSlot(slot), &[], Type::Int), e.f.int(0));
                     if must_hold {
                         let kept = e.test(Op::Less, &[zero, promised]);
                         e.guard(Op::Check, &[kept], Type::Unit, &state);
@@ -45,7 +63,8 @@ pub fn run(f: &mut Function) -> bool {
             })
         };
         for val in insts {
-            if let Some((_, promised)) = promised_check(f, val).filter(|&(load, _)| is_inside(load)) {
+            if let Some((_, promised)) = promised_check(f, val).filter(|&(load, _)| is_inside(load))
+            {
                 slot(f, promised, true);
                 match f.op(val) {
                     Op::Check => f.insts[val].args[0] = f.constant(Op::Truth(true)),
@@ -74,10 +93,20 @@ pub fn run(f: &mut Function) -> bool {
 /// For a guard that a promise makes needless: the load that it checks, and the promise's slot.
 fn promised_check(f: &Function, guard: Val) -> Option<(Val, u8)> {
     let subject = *f.insts[guard].args.first()?;
-    let promise_of = |load: Val| if let Op::Load(access) = f.op(load) { access.children } else { None };
+    let promise_of = |load: Val| {
+        if let Op::Load(access) = f.op(load) {
+            access.children
+        } else {
+            None
+        }
+    };
     match (f.op(guard), f.op(subject)) {
-        (Op::AsInt, _) if let Some(Invariant::Ints(slot)) = promise_of(subject) => Some((subject, slot)),
-        (Op::AsNode, _) if let Some(Invariant::Nodes(slot)) = promise_of(subject) => Some((subject, slot)),
+        (Op::AsInt, _) if let Some(Invariant::Ints(slot)) = promise_of(subject) => {
+            Some((subject, slot))
+        }
+        (Op::AsNode, _) if let Some(Invariant::Nodes(slot)) = promise_of(subject) => {
+            Some((subject, slot))
+        }
         (Op::Check, Op::Less)
             if f.as_int(f.arg(subject, 1)) == Some(packed::MOST + 1)
                 && f.op(f.arg(subject, 0)).access()?.element == Element::Byte =>

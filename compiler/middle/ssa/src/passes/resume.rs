@@ -27,7 +27,11 @@ pub struct GenericVersion {
 
 impl GenericVersion {
     /// Gives the guards the numbers of their entries. `None` if there is no guard.
-    pub(crate) fn of(special: &mut Function, generic: Function, points: &[Point]) -> Option<GenericVersion> {
+    pub(crate) fn of(
+        special: &mut Function,
+        generic: Function,
+        points: &[Point],
+    ) -> Option<GenericVersion> {
         let (mut numbers, mut entries) = (FxHashMap::default(), Vec::new());
         for val in Cfg::of(special)
             .order
@@ -35,49 +39,81 @@ impl GenericVersion {
             .flat_map(|&block| special.blocks[block].insts.clone())
             .collect::<Vec<_>>()
         {
-            let Some(mut state) = special.insts[val].state.take() else { continue };
-            let floats: Vec<bool> =
-                state.values.iter().map(|&value| special.ty(value) == Type::Float).collect();
-            state.point = *numbers.entry((state.point, floats)).or_insert_with_key(|(point, floats)| {
-                let Point { block, position, live } = &points[*point as usize];
-                entries.push(Entry {
-                    block: *block,
-                    position: *position,
-                    live: live.iter().copied().zip(floats.iter().copied()).collect(),
-                });
-                entries.len() as u32 - 1
-            });
+            let Some(mut state) = special.insts[val].state.take() else {
+                continue;
+            };
+            let floats: Vec<bool> = state
+                .values
+                .iter()
+                .map(|&value| special.ty(value) == Type::Float)
+                .collect();
+            state.point =
+                *numbers
+                    .entry((state.point, floats))
+                    .or_insert_with_key(|(point, floats)| {
+                        let Point {
+                            block,
+                            position,
+                            live,
+                        } = &points[*point as usize];
+                        entries.push(Entry {
+                            block: *block,
+                            position: *position,
+                            live: live.iter().copied().zip(floats.iter().copied()).collect(),
+                        });
+                        entries.len() as u32 - 1
+                    });
             special.insts[val].state = Some(state);
         }
         (!entries.is_empty()).then_some(GenericVersion { generic, entries })
     }
 
     pub(crate) fn into_function(self) -> Function {
-        let GenericVersion { generic: mut f, entries } = self;
-        let mut places: Vec<(Block, usize)> =
-            entries.iter().map(|entry| (entry.block, entry.position)).collect();
+        let GenericVersion {
+            generic: mut f,
+            entries,
+        } = self;
+        let mut places: Vec<(Block, usize)> = entries
+            .iter()
+            .map(|entry| (entry.block, entry.position))
+            .collect();
         places.sort_unstable();
         places.dedup();
-        let targets: FxHashMap<(Block, usize), Block> =
-            places.into_iter().rev().map(|place| (place, f.split(place.0, place.1))).collect();
+        let targets: FxHashMap<(Block, usize), Block> = places
+            .into_iter()
+            .rev()
+            .map(|place| (place, f.split(place.0, place.1)))
+            .collect();
         f.entry = f.new_block();
         let (entry, mut pairs) = (f.entry, Vec::new());
         let mut e = Emitter::new(&mut f, entry);
         let number = e.emit(Op::Receive(0), &[], Type::Int);
-        let mut starts =
-            e.switch(number, (1..entries.len() as i64).map(|number| Value::int(number).bits()).collect());
+        let mut starts = e.switch(
+            number,
+            (1..entries.len() as i64)
+                .map(|number| Value::int(number).bits())
+                .collect(),
+        );
         starts.insert(0, e.block);
         for (entry, start) in entries.iter().zip(starts) {
             e.block = start;
             // Boxing can collect, so everything is taken first.
             let receive = |(slot, &(val, is_float)): (u32, &(Val, bool))| {
-                e.emit(Op::Receive(slot), &[], if is_float { Type::Float } else { e.f.ty(val) })
+                e.emit(
+                    Op::Receive(slot),
+                    &[],
+                    if is_float { Type::Float } else { e.f.ty(val) },
+                )
             };
             let received: Vec<Val> = (1..).zip(&entry.live).map(receive).collect();
             for (&(original, is_float), value) in entry.live.iter().zip(received) {
                 pairs.push((
                     original,
-                    if is_float { e.emit(Op::Box, &[value], e.f.ty(original)) } else { value },
+                    if is_float {
+                        e.emit(Op::Box, &[value], e.f.ty(original))
+                    } else {
+                        value
+                    },
                 ));
             }
             e.jump(targets[&(entry.block, entry.position)], &[]);

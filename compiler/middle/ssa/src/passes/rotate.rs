@@ -13,7 +13,12 @@ const LARGEST_TEST: usize = 16;
 pub fn run(f: &mut Function) -> bool {
     let (cfg, loops) = Loops::with_preheaders(f);
     let (mut pairs, mut changed) = (Vec::new(), false);
-    for each in loops.all.iter().filter(|each| is_tested_at_top(f, &cfg, each)).collect::<Vec<_>>() {
+    for each in loops
+        .all
+        .iter()
+        .filter(|each| is_tested_at_top(f, &cfg, each))
+        .collect::<Vec<_>>()
+    {
         if let Some(preheader) = each.preheader() {
             pairs.extend(duplicate::for_jump(f, preheader, &[each.header]).pairs());
             changed = true;
@@ -26,7 +31,13 @@ pub fn run(f: &mut Function) -> bool {
 }
 
 fn is_tested_at_top(f: &Function, cfg: &Cfg, each: &Loop) -> bool {
-    let leaves = |block: Block| f.blocks[block].end.targets.iter().any(|&target| !each.contains(cfg, target));
+    let leaves = |block: Block| {
+        f.blocks[block]
+            .end
+            .targets
+            .iter()
+            .any(|&target| !each.contains(cfg, target))
+    };
     let tested_at_bottom = |&latch: &Block| {
         f.blocks[latch].insts.is_empty() && matches!(cfg.preds[latch][..], [test] if leaves(test))
     };

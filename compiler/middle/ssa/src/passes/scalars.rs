@@ -13,9 +13,16 @@ const WIDEST: usize = 8;
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let mut candidates: FxHashMap<Val, (Op, usize)> = FxHashMap::default();
-    for &block in cfg.order.iter().filter(|&&block| cfg.preds[block].len() > 1) {
-        for (index, &param) in
-            f.blocks[block].params.iter().enumerate().filter(|(_, param)| f.ty(**param) == Type::Node)
+    for &block in cfg
+        .order
+        .iter()
+        .filter(|&&block| cfg.preds[block].len() > 1)
+    {
+        for (index, &param) in f.blocks[block]
+            .params
+            .iter()
+            .enumerate()
+            .filter(|(_, param)| f.ty(**param) == Type::Node)
         {
             let shape = |&pred| {
                 let inst = &f.insts[f.blocks[pred].end.args[index]];
@@ -34,21 +41,32 @@ pub fn run(f: &mut Function) -> bool {
     }
     for data in cfg.order.iter().map(|&block| &f.blocks[block]) {
         let keeps_node = |&&val: &&Val| !takes_apart(f, val);
-        let whole = data.insts.iter().filter(keeps_node).flat_map(|&val| f.insts[val].uses());
-        whole.chain(data.end.args.iter().copied()).for_each(|val| _ = candidates.remove(&val));
+        let whole = data
+            .insts
+            .iter()
+            .filter(keeps_node)
+            .flat_map(|&val| f.insts[val].uses());
+        whole
+            .chain(data.end.args.iter().copied())
+            .for_each(|val| _ = candidates.remove(&val));
     }
     // Each becomes a new node after the meeting, whose reads `number` folds.
     for &block in &cfg.order {
         for index in (0..f.blocks[block].params.len()).rev() {
             let param = f.blocks[block].params[index];
-            let Some(&(op, arity)) = candidates.get(&param) else { continue };
+            let Some(&(op, arity)) = candidates.get(&param) else {
+                continue;
+            };
             f.blocks[block].params.remove(index);
             f.insts[param].args = (0..arity).map(|_| f.new_param(block, Type::Term)).collect();
             f.insts[param].op = op;
             f.blocks[block].insts.insert(0, param);
             for &pred in &cfg.preds[block] {
                 let node = f.blocks[pred].end.args.remove(index);
-                f.blocks[pred].end.args.extend_from_slice(&f.insts[node].args);
+                f.blocks[pred]
+                    .end
+                    .args
+                    .extend_from_slice(&f.insts[node].args);
             }
         }
     }

@@ -22,18 +22,37 @@ const MOST_MOVES: usize = 2;
 const LARGEST_FLAT: usize = 16;
 
 pub fn run(f: &mut Function) -> bool {
-    convert_all(f, Limits { arms: 2, insts: 2, cold: false })
+    convert_all(
+        f,
+        Limits {
+            arms: 2,
+            insts: 2,
+            cold: false,
+        },
+    )
 }
 
 pub fn flatten(f: &mut Function) -> bool {
     let order = Cfg::of(f).order;
-    let only_compares =
-        |&block: &Block| f.blocks[block].insts.iter().all(|&val| matches!(f.op(val), Op::Same | Op::Select));
-    if order.len() == 1 || f.size_of(&order) > 2 * LARGEST_FLAT || !order.iter().all(only_compares) {
+    let only_compares = |&block: &Block| {
+        f.blocks[block]
+            .insts
+            .iter()
+            .all(|&val| matches!(f.op(val), Op::Same | Op::Select))
+    };
+    if order.len() == 1 || f.size_of(&order) > 2 * LARGEST_FLAT || !order.iter().all(only_compares)
+    {
         return false;
     }
     let mut flat = f.clone();
-    convert_all(&mut flat, Limits { arms: 3, insts: LARGEST_FLAT, cold: true });
+    convert_all(
+        &mut flat,
+        Limits {
+            arms: 3,
+            insts: LARGEST_FLAT,
+            cold: true,
+        },
+    );
     let entry = &flat.blocks[flat.entry];
     let is_flat = entry.end.exit == Exit::Return && entry.insts.len() <= LARGEST_FLAT;
     if is_flat {
@@ -58,7 +77,10 @@ fn is_choice(f: &Function, block: Block, limits: Limits) -> bool {
     if !(2..=limits.arms).contains(&targets.len()) {
         return false;
     }
-    let (arms, first) = (|| targets.iter().map(|&arm| &f.blocks[arm]), &f.blocks[targets[0]].end);
+    let (arms, first) = (
+        || targets.iter().map(|&arm| &f.blocks[arm]),
+        &f.blocks[targets[0]].end,
+    );
     let is_branch = f.blocks[block].end.exit == Exit::Branch;
     let is_short = |arm: &BlockData| {
         let is_cheap = |val| {
@@ -72,8 +94,10 @@ fn is_choice(f: &Function, block: Block, limits: Limits) -> bool {
             && arm.end.exit == first.exit
             && arm.end.targets == first.targets
     };
-    let moves =
-        || (0..first.args.len()).filter(|&index| arms().any(|arm| arm.end.args[index] != first.args[index]));
+    let moves = || {
+        (0..first.args.len())
+            .filter(|&index| arms().any(|arm| arm.end.args[index] != first.args[index]))
+    };
     let is_word = |val| f.ty(val).fits(Type::Term) && f.op(val) != Op::Box;
     (first.exit == Exit::Jump || first.exit == Exit::Return && limits.cold)
         && arms().all(is_short)
@@ -82,11 +106,20 @@ fn is_choice(f: &Function, block: Block, limits: Limits) -> bool {
 }
 
 fn convert(f: &mut Function, block: Block) {
-    let End { exit, args, targets } = f.blocks[block].end.clone();
-    let mut arms: Vec<BlockData> = targets.iter().map(|&arm| std::mem::take(&mut f.blocks[arm])).collect();
+    let End {
+        exit,
+        args,
+        targets,
+    } = f.blocks[block].end.clone();
+    let mut arms: Vec<BlockData> = targets
+        .iter()
+        .map(|&arm| std::mem::take(&mut f.blocks[arm]))
+        .collect();
     let mut e = Emitter::new(f, block);
-    for (index, &val) in
-        arms.iter().enumerate().flat_map(|(index, arm)| arm.insts.iter().map(move |val| (index, val)))
+    for (index, &val) in arms
+        .iter()
+        .enumerate()
+        .flat_map(|(index, arm)| arm.insts.iter().map(move |val| (index, val)))
     {
         // A sum whose arm is not chosen adds zero, so that it cannot fail.
         if e.f.op(val) == Op::Checked(IntOp::Add) {
@@ -106,7 +139,11 @@ fn convert(f: &mut Function, block: Block) {
             _ => args[0],
         };
         let choose = |(&a, &b): (&Val, &Val)| {
-            if a == b { a } else { e.emit(Op::Select, &[chosen, a, b], e.f.ty(a).join(e.f.ty(b))) }
+            if a == b {
+                a
+            } else {
+                e.emit(Op::Select, &[chosen, a, b], e.f.ty(a).join(e.f.ty(b)))
+            }
         };
         end.args = arm.end.args.iter().zip(&end.args).map(choose).collect();
     }

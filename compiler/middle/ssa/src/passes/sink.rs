@@ -13,20 +13,29 @@ pub fn run(f: &mut Function) -> bool {
     let depth = Loops::of(&cfg).depth;
     let mut homes: SecondaryMap<Val, Option<Block>> = SecondaryMap::new();
     for &block in &cfg.order {
-        let (insts, mut here) = (std::mem::take(&mut f.blocks[block].insts), FxHashMap::default());
-        insts.iter().filter(|&&val| f.op(val) == Op::Box).for_each(|&val| homes[val] = Some(block));
+        let (insts, mut here) = (
+            std::mem::take(&mut f.blocks[block].insts),
+            FxHashMap::default(),
+        );
+        insts
+            .iter()
+            .filter(|&&val| f.op(val) == Op::Box)
+            .for_each(|&val| homes[val] = Some(block));
         let mut e = Emitter::new(f, block);
         let mut near = |e: &mut Emitter, used: Val| match homes[used] {
-            Some(home) if home != block && depth[home] >= depth[block] => {
-                *here.entry(used).or_insert_with(|| e.emit(Op::Box, &[e.f.arg(used, 0)], e.f.ty(used)))
-            }
+            Some(home) if home != block && depth[home] >= depth[block] => *here
+                .entry(used)
+                .or_insert_with(|| e.emit(Op::Box, &[e.f.arg(used, 0)], e.f.ty(used))),
             _ => used,
         };
         for val in insts {
             let mut inst = e.f.insts[val].clone();
-            inst.args.iter_mut().for_each(|arg| *arg = near(&mut e, *arg));
+            inst.args
+                .iter_mut()
+                .for_each(|arg| *arg = near(&mut e, *arg));
             let kept = inst.state.iter_mut().flat_map(|state| &mut state.values);
-            kept.filter(|value| e.f.op(**value) == Op::Box).for_each(|value| *value = e.f.arg(*value, 0));
+            kept.filter(|value| e.f.op(**value) == Op::Box)
+                .for_each(|value| *value = e.f.arg(*value, 0));
             e.f.insts[val] = inst;
             e.place(val);
         }

@@ -7,7 +7,7 @@ use itgl_runtime::{Prim, Value};
 
 use crate::analysis::{Likely, Numeric};
 use crate::ir::Emitter;
-use crate::{Access, FloatOp, IntOp, Op, FrameState, Tag, Type, Val};
+use crate::{Access, FloatOp, FrameState, IntOp, Op, Tag, Type, Val};
 
 pub struct Specialiser<'a, 'f> {
     pub e: &'a mut Emitter<'f>,
@@ -22,12 +22,20 @@ impl Specialiser<'_, '_> {
 
     fn int(&mut self, val: Val) -> Val {
         let known = self.e.f.resolve(val);
-        if self.e.f.ty(known) == Type::Int { known } else { self.guard(Op::AsInt, &[val], Type::Int) }
+        if self.e.f.ty(known) == Type::Int {
+            known
+        } else {
+            self.guard(Op::AsInt, &[val], Type::Int)
+        }
     }
 
     fn float(&mut self, val: Val) -> Val {
         self.guard(
-            if self.likely.numeric(val) == Numeric::Float { Op::AsFloat } else { Op::ToFloat },
+            if self.likely.numeric(val) == Numeric::Float {
+                Op::AsFloat
+            } else {
+                Op::ToFloat
+            },
             &[val],
             Type::Float,
         )
@@ -53,28 +61,52 @@ impl Specialiser<'_, '_> {
                 let child = self.e.emit(
                     Op::Load(access),
                     &[node, index],
-                    if access.element == Element::Byte { Type::Int } else { self.e.f.ty(val) },
+                    if access.element == Element::Byte {
+                        Type::Int
+                    } else {
+                        self.e.f.ty(val)
+                    },
                 );
-                let child = if access.element == Element::Byte { self.e.emit(Op::Decode, &[child], Type::Word) } else { child };
+                let child = if access.element == Element::Byte {
+                    self.e.emit(Op::Decode, &[child], Type::Word)
+                } else {
+                    child
+                };
                 // The index is in range, so the value is a child, and not the `error` of `arg`.
-                (self.e.f.insts[child].kinds, self.e.f.insts[child].range) =
-                    (if access.element == Element::Float { Kinds::NONE } else { access.kinds }, self.e.f.insts[val].range);
+                (self.e.f.insts[child].kinds, self.e.f.insts[child].range) = (
+                    if access.element == Element::Float {
+                        Kinds::NONE
+                    } else {
+                        access.kinds
+                    },
+                    self.e.f.insts[val].range,
+                );
                 Some(child)
             }
             Op::Store(access) => {
                 let (node, index) = self.slot(access, a, args[1])?;
                 let child = match self.e.f.op(self.e.f.resolve(b)) {
-                    _ if access.element == Element::Byte => self.e.emit(Op::Encode, &[b], Type::Int),
+                    _ if access.element == Element::Byte => {
+                        self.e.emit(Op::Encode, &[b], Type::Int)
+                    }
                     // A float that was just worked out goes in with no call in sight, and no barrier.
-                    Op::Box | Op::Param if access.element != Element::Float && self.likely.kinds(b) == Kinds::FLOAT => {
+                    Op::Box | Op::Param
+                        if access.element != Element::Float
+                            && self.likely.kinds(b) == Kinds::FLOAT =>
+                    {
                         let float = self.float(b);
                         self.guard(Op::Immediate, &[float], Type::Word)
                     }
                     _ => b,
                 };
-                Some(self.e.emit(Op::Write(access), &[node, index, child], Type::Unit))
+                Some(
+                    self.e
+                        .emit(Op::Write(access), &[node, index, child], Type::Unit),
+                )
             }
-            Op::Size(access) if self.likely.kinds(a) - Kinds::UNKNOWN - Kinds::NODE == Kinds::NONE => {
+            Op::Size(access)
+                if self.likely.kinds(a) - Kinds::UNKNOWN - Kinds::NODE == Kinds::NONE =>
+            {
                 let node = self.node(a);
                 Some(self.e.emit(access.size(), &[node], Type::Int))
             }
@@ -92,8 +124,12 @@ impl Specialiser<'_, '_> {
                 self.require(Op::Floating(FloatOp::Equal), &[float, float]);
                 Some(self.e.emit(Op::Box, &[float], Type::Term))
             }
-            Op::CheckInvariant(Invariant::Ints(_)) if self.likely.numeric(a) == Numeric::Int => Some(self.int(a)),
-            Op::CheckInvariant(Invariant::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => Some(self.node(a)),
+            Op::CheckInvariant(Invariant::Ints(_)) if self.likely.numeric(a) == Numeric::Int => {
+                Some(self.int(a))
+            }
+            Op::CheckInvariant(Invariant::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => {
+                Some(self.node(a))
+            }
             Op::Equal(prim) => self.equal(prim, a, b),
             Op::Prim(prim) => match (self.likely.numeric(a), self.likely.numeric(b)) {
                 (Numeric::Other, _) | (_, Numeric::Other) => None,
@@ -114,15 +150,32 @@ impl Specialiser<'_, '_> {
 
     /// A node and an index that is in its bounds.
     fn slot(&mut self, access: Access, node: Val, index: Val) -> Option<(Val, Val)> {
-        if !self.likely.kinds(node).may_be(Kinds::NODE) || self.likely.numeric(index) != Numeric::Int {
+        if !self.likely.kinds(node).may_be(Kinds::NODE)
+            || self.likely.numeric(index) != Numeric::Int
+        {
             return None;
         }
         let (node, index) = (self.node(node), self.int(index));
-        if self.e.f.as_int(index).is_some_and(|index| (1..=access.least_arity.into()).contains(&index)) {
+        if self
+            .e
+            .f
+            .as_int(index)
+            .is_some_and(|index| (1..=access.least_arity.into()).contains(&index))
+        {
             return Some((node, index));
         }
         let arity = self.e.emit(access.size(), &[node], Type::Int);
-        Some((node, self.guard(Op::InBounds { low: true, high: true }, &[index, arity], Type::Int)))
+        Some((
+            node,
+            self.guard(
+                Op::InBounds {
+                    low: true,
+                    high: true,
+                },
+                &[index, arity],
+                Type::Int,
+            ),
+        ))
     }
 
     fn equal(&mut self, prim: Prim, a: Val, b: Val) -> Option<Val> {
@@ -132,7 +185,10 @@ impl Specialiser<'_, '_> {
             let exact = |val: Val| !self.e.f.insts[val].kinds.may_be(Kinds::FLOAT);
             let is_int = |val| self.e.f.ty(self.e.f.resolve(val)) == Type::Int;
             let (leave_a, leave_b) = (exact(a) && (is_int(b) || !is_int(a)), exact(b) && is_int(a));
-            let args = [if leave_a { a } else { self.int(a) }, if leave_b { b } else { self.int(b) }];
+            let args = [
+                if leave_a { a } else { self.int(a) },
+                if leave_b { b } else { self.int(b) },
+            ];
             return Some(self.e.test(Op::Same, &args));
         }
         let only_floats = |val| self.likely.kinds(val) == Kinds::FLOAT || self.is_exact_float(val);
@@ -156,18 +212,34 @@ impl Specialiser<'_, '_> {
             Power => return self.power(a, b),
             Less | LessEqual | Greater | GreaterEqual => {
                 let (a, b) = (self.int(a), self.int(b));
-                let less =
-                    self.e.test(Op::Less, &if matches!(prim, Less | GreaterEqual) { [a, b] } else { [b, a] });
-                let truth = if matches!(prim, Less | Greater) { less } else { self.e.test(Op::Not, &[less]) };
+                let less = self.e.test(
+                    Op::Less,
+                    &if matches!(prim, Less | GreaterEqual) {
+                        [a, b]
+                    } else {
+                        [b, a]
+                    },
+                );
+                let truth = if matches!(prim, Less | Greater) {
+                    less
+                } else {
+                    self.e.test(Op::Not, &[less])
+                };
                 return Some(self.e.emit(Op::Boolean, &[truth], Type::Word));
             }
             Negate | Abs => {
                 let a = self.int(a);
                 let opposite = self.guard(Op::Checked(IntOp::Subtract), &[zero, a], Type::Int);
-                return Some(if prim == Abs { self.e.int_op(IntOp::Max, a, opposite) } else { opposite });
+                return Some(if prim == Abs {
+                    self.e.int_op(IntOp::Max, a, opposite)
+                } else {
+                    opposite
+                });
             }
             Divide | Modulo | CeilDivide if literal.is_some_and(|n| n <= 0) => return None,
-            ShiftLeft | ShiftRight if literal.is_some_and(|n| !(0..62).contains(&n)) => return None,
+            ShiftLeft | ShiftRight if literal.is_some_and(|n| !(0..62).contains(&n)) => {
+                return None;
+            }
             Add => IntOp::Add,
             Subtract => IntOp::Subtract,
             Multiply => IntOp::Multiply,
@@ -184,7 +256,9 @@ impl Specialiser<'_, '_> {
         };
         let (a, b) = (self.int(a), self.int(b));
         Some(match op {
-            IntOp::Add | IntOp::Subtract | IntOp::Multiply => self.guard(Op::Checked(op), &[a, b], Type::Int),
+            IntOp::Add | IntOp::Subtract | IntOp::Multiply => {
+                self.guard(Op::Checked(op), &[a, b], Type::Int)
+            }
             IntOp::ShiftLeft => {
                 let factor = self.power_of_two(b);
                 self.guard(Op::Checked(IntOp::Multiply), &[a, factor], Type::Int)
@@ -225,13 +299,15 @@ impl Specialiser<'_, '_> {
             let places = self.int(power);
             return Some(self.power_of_two(places));
         }
-        let power = self.e.f.as_int(power).filter(|power| (2..=3).contains(power))?;
+        let power = self
+            .e
+            .f
+            .as_int(power)
+            .filter(|power| (2..=3).contains(power))?;
         let base = self.int(base);
-        Some(
-            (1..power).fold(base, |product, _| {
-                self.guard(Op::Checked(IntOp::Multiply), &[product, base], Type::Int)
-            }),
-        )
+        Some((1..power).fold(base, |product, _| {
+            self.guard(Op::Checked(IntOp::Multiply), &[product, base], Type::Int)
+        }))
     }
 
     fn on_floats(&mut self, prim: Prim, a: Val, b: Val) -> Option<Val> {
@@ -239,10 +315,9 @@ impl Specialiser<'_, '_> {
         let op = match prim {
             Less | LessEqual | Greater | GreaterEqual => {
                 // Any other integer must be compared exactly, and not by its nearest float.
-                if ![a, b]
-                    .iter()
-                    .all(|&val| self.likely.numeric(val) == Numeric::Float || self.is_exact_float(val))
-                {
+                if ![a, b].iter().all(|&val| {
+                    self.likely.numeric(val) == Numeric::Float || self.is_exact_float(val)
+                }) {
                     return None;
                 }
                 let (a, b) = (self.float(a), self.float(b));
@@ -251,13 +326,22 @@ impl Specialiser<'_, '_> {
                 } else {
                     FloatOp::LessEqual
                 });
-                let truth = self.e.test(op, &if matches!(prim, Less | LessEqual) { [a, b] } else { [b, a] });
+                let truth = self.e.test(
+                    op,
+                    &if matches!(prim, Less | LessEqual) {
+                        [a, b]
+                    } else {
+                        [b, a]
+                    },
+                );
                 return Some(self.e.emit(Op::Boolean, &[truth], Type::Word));
             }
             Min | Max if self.likely.numeric(a) == self.likely.numeric(b) => {
                 let (a, b) = (self.float(a), self.float(b));
-                let better =
-                    self.e.test(Op::Floating(FloatOp::Less), &if prim == Min { [b, a] } else { [a, b] });
+                let better = self.e.test(
+                    Op::Floating(FloatOp::Less),
+                    &if prim == Min { [b, a] } else { [a, b] },
+                );
                 let chosen = self.e.emit(Op::Select, &[better, b, a], Type::Float);
                 return Some(self.e.emit(Op::Box, &[chosen], Type::Term));
             }
@@ -275,7 +359,10 @@ impl Specialiser<'_, '_> {
             Sqrt => FloatOp::Sqrt,
             _ => return None,
         };
-        let args: Vec<Val> = [a, b][..prim.arity()].iter().map(|&val| self.float(val)).collect();
+        let args: Vec<Val> = [a, b][..prim.arity()]
+            .iter()
+            .map(|&val| self.float(val))
+            .collect();
         let result = self.e.emit(Op::Floating(op), &args, Type::Float);
         Some(self.e.emit(Op::Box, &[result], Type::Term))
     }

@@ -14,8 +14,11 @@ pub fn run(f: &mut Function) -> bool {
     }
     let header = f.entry;
     f.entry = f.new_block();
-    f.blocks[f.entry].params =
-        f.blocks[header].params.iter().map(|&param| f.insts.push(f.insts[param].clone())).collect();
+    f.blocks[f.entry].params = f.blocks[header]
+        .params
+        .iter()
+        .map(|&param| f.insts.push(f.insts[param].clone()))
+        .collect();
     f.blocks[f.entry].end = End::jump(header, &f.blocks[f.entry].params);
     for block in calls {
         f.blocks[block].end = End::jump(header, &f.blocks[block].end.args);

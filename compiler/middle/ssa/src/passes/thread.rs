@@ -17,8 +17,14 @@ pub fn budget(f: &Function) -> usize {
 pub fn run(f: &mut Function, budget: &mut usize) -> bool {
     let cfg = Cfg::of(f);
     let (mut pairs, mut changed) = (Vec::new(), false);
-    for &block in cfg.order.iter().filter(|&&block| cfg.preds[block].len() > 1 && !cfg.is_reentered(block)) {
-        let Some(tested) = tested_param(f, block) else { continue };
+    for &block in cfg
+        .order
+        .iter()
+        .filter(|&&block| cfg.preds[block].len() > 1 && !cfg.is_reentered(block))
+    {
+        let Some(tested) = tested_param(f, block) else {
+            continue;
+        };
         for &pred in &cfg.preds[block] {
             let (end, cost) = (&f.blocks[pred].end, f.size_of(&[block]) + 2);
             if end.targets[0] == block && *budget >= cost && is_telling(f, end.args[tested]) {
@@ -37,7 +43,8 @@ pub fn run(f: &mut Function, budget: &mut usize) -> bool {
 /// The parameter that a small block does little but test.
 fn tested_param(f: &Function, block: Block) -> Option<usize> {
     let data = &f.blocks[block];
-    let is_cheap = |&val: &Val| f.op(val).is_movable() || matches!(f.op(val), Op::Symbol | Op::Field(_));
+    let is_cheap =
+        |&val: &Val| f.op(val).is_movable() || matches!(f.op(val), Op::Symbol | Op::Field(_));
     if !matches!(data.end.exit, Exit::Branch | Exit::Switch(_))
         || data.insts.len() > LARGEST_COPY
         || !data.insts.iter().all(is_cheap)

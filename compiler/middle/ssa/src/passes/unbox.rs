@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cfg, Likely};
 use crate::ir::Emitter;
-use crate::{Block, Function, Op, FrameState, Type, Val};
+use crate::{Block, FrameState, Function, Op, Type, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -20,14 +20,26 @@ pub fn run(f: &mut Function) -> bool {
     };
     let mut params = Vec::new();
     for &block in &pass.cfg.order {
-        for (index, &param) in f.blocks[block].params.iter().enumerate().filter(|_| block != f.entry) {
+        for (index, &param) in f.blocks[block]
+            .params
+            .iter()
+            .enumerate()
+            .filter(|_| block != f.entry)
+        {
             if let Some(ty) = pass.likely_type(param).filter(|&ty| ty != f.ty(param)) {
                 pass.wanted.insert(param, ty);
                 params.push((block, index, param));
             }
         }
-        for &val in f.blocks[block].insts.iter().filter(|&&val| f.op(val) == Op::AsFloat) {
-            pass.unboxed.entry(f.arg(val, 0)).or_default().push((block, val));
+        for &val in f.blocks[block]
+            .insts
+            .iter()
+            .filter(|&&val| f.op(val) == Op::AsFloat)
+        {
+            pass.unboxed
+                .entry(f.arg(val, 0))
+                .or_default()
+                .push((block, val));
         }
     }
     let mut count = usize::MAX;
@@ -70,11 +82,18 @@ struct Unboxing {
 /// The state of the anchor at the end of a block.
 pub(super) fn anchor(f: &Function, block: Block) -> Option<FrameState> {
     let inst = &f.insts[*f.blocks[block].insts.last()?];
-    inst.state.as_deref().filter(|_| inst.op == Op::Anchor).cloned()
+    inst.state
+        .as_deref()
+        .filter(|_| inst.op == Op::Anchor)
+        .cloned()
 }
 
 /// Emits instructions at the end of a block, before its anchor.
-pub(super) fn before_anchor<T>(f: &mut Function, block: Block, emit: impl FnOnce(&mut Emitter) -> T) -> T {
+pub(super) fn before_anchor<T>(
+    f: &mut Function,
+    block: Block,
+    emit: impl FnOnce(&mut Emitter) -> T,
+) -> T {
     let anchor = f.blocks[block].insts.pop();
     let result = emit(&mut Emitter::new(f, block));
     f.blocks[block].insts.extend(anchor);
@@ -93,7 +112,9 @@ impl Unboxing {
     fn as_float(&self, f: &mut Function, from: Block, arg: Val) -> Option<Val> {
         match f.op(arg) {
             Op::Box => Some(f.arg(arg, 0)),
-            Op::Const(value) => value.as_immediate_float().map(|x| f.constant(Op::Float(x.to_bits()))),
+            Op::Const(value) => value
+                .as_immediate_float()
+                .map(|x| f.constant(Op::Float(x.to_bits()))),
             _ => self
                 .unboxed
                 .get(&arg)?
@@ -104,7 +125,8 @@ impl Unboxing {
     }
 
     fn can_give(&self, f: &mut Function, from: Block, arg: Val, ty: Type) -> bool {
-        let could_be = self.likely_type(arg) == Some(ty) || self.likely.kinds(arg) == Kinds::UNKNOWN;
+        let could_be =
+            self.likely_type(arg) == Some(ty) || self.likely.kinds(arg) == Kinds::UNKNOWN;
         f.ty(arg) == ty
             || self.wanted.get(&arg) == Some(&ty)
             || ty == Type::Float && self.as_float(f, from, arg).is_some()
@@ -112,12 +134,24 @@ impl Unboxing {
     }
 
     fn give(&self, f: &mut Function, from: Block, arg: Val, ty: Type) -> Val {
-        let at_hand =
-            if ty == Type::Float { self.as_float(f, from, arg) } else { (f.ty(arg) == ty).then_some(arg) };
+        let at_hand = if ty == Type::Float {
+            self.as_float(f, from, arg)
+        } else {
+            (f.ty(arg) == ty).then_some(arg)
+        };
         at_hand.unwrap_or_else(|| {
             let state = anchor(f, from).expect("`can_give` found an anchor");
             before_anchor(f, from, |e| {
-                e.guard(if ty == Type::Float { Op::AsFloat } else { Op::AsInt }, &[arg], ty, &state)
+                e.guard(
+                    if ty == Type::Float {
+                        Op::AsFloat
+                    } else {
+                        Op::AsInt
+                    },
+                    &[arg],
+                    ty,
+                    &state,
+                )
             })
         })
     }

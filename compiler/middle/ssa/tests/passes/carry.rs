@@ -9,7 +9,10 @@ fn looping(body: &str) -> String {
 #[test]
 fn the_loop_loads_nothing() {
     let change = trace(&looping("x[j + 1] ← x[j] * 3")).change("carry");
-    assert_eq!((change.in_loop("load"), change.in_loop("write")), ((1, 0), (1, 1)));
+    assert_eq!(
+        (change.in_loop("load"), change.in_loop("write")),
+        ((1, 0), (1, 1))
+    );
     snapshot!(change);
 }
 
@@ -20,7 +23,11 @@ fn another_replacement_could_change_the_child() {
 
 #[test]
 fn the_child_must_be_the_one_that_the_last_turn_stored() {
-    for body in ["x[j + 2] ← x[j] * 3", "y[j + 1] ← x[j] * 3", "if x[j] > 0 then x[j + 1] ← x[j] * 3"] {
+    for body in [
+        "x[j + 2] ← x[j] * 3",
+        "y[j + 1] ← x[j] * 3",
+        "if x[j] > 0 then x[j + 1] ← x[j] * 3",
+    ] {
         assert!(!trace(&looping(body)).fired("carry"), "{body}");
     }
 }

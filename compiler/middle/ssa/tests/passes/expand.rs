@@ -6,16 +6,26 @@ use crate::support::{snapshot, trace, trace_at};
 
 #[test]
 fn an_operation_has_a_path_for_words() {
-    let change = trace_at(Level::Plain, "f(x, y);; procedure f(x, y) {} bit.and(x, y)").change("expand");
+    let change =
+        trace_at(Level::Plain, "f(x, y);; procedure f(x, y) {} bit.and(x, y)").change("expand");
     assert_eq!(change.count("prim.bit_and"), (1, 0));
-    assert_eq!((change.after.count("int.and"), change.after.count("service.bit_and")), (1, 1));
+    assert_eq!(
+        (
+            change.after.count("int.and"),
+            change.after.count("service.bit_and")
+        ),
+        (1, 1)
+    );
     snapshot!(change);
 }
 
 #[test]
 fn a_node_is_placed_in_the_nursery() {
     let change = trace("f(x);; procedure f(x) {} g(h(x), x)").change("expand");
-    assert_eq!((change.count("new."), change.count("place.")), ((2, 0), (0, 2)));
+    assert_eq!(
+        (change.count("new."), change.count("place.")),
+        ((2, 0), (0, 2))
+    );
     assert_eq!(change.after.count("has_room"), 1);
     snapshot!(change);
 }
@@ -23,6 +33,9 @@ fn a_node_is_placed_in_the_nursery() {
 #[test]
 fn a_cached_node_is_looked_for_in_the_table() {
     let change = trace("f(x);; cache g;; procedure f(x) {} g(x, x)").change("expand");
-    assert_eq!((change.count("cached.g"), change.count("probe.g")), ((1, 0), (0, 1)));
+    assert_eq!(
+        (change.count("cached.g"), change.count("probe.g")),
+        ((1, 0), (0, 1))
+    );
     assert_eq!(change.after.count("place.g"), 0);
 }

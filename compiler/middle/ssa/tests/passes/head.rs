@@ -11,9 +11,17 @@ fn recursion(first: &str) -> String {
 #[test]
 fn the_test_for_the_end_comes_before_the_call() {
     let change = trace(&recursion("x ← x")).change("head");
-    assert_eq!((change.count("nil"), change.count("call.f")), ((1, 2), (1, 1)));
+    assert_eq!(
+        (change.count("nil"), change.count("call.f")),
+        ((1, 2), (1, 1))
+    );
     let text = change.to_string();
-    snapshot!(text.lines().filter(|line| !line.contains("prim.multiply")).collect::<Vec<_>>().join("\n"));
+    snapshot!(
+        text.lines()
+            .filter(|line| !line.contains("prim.multiply"))
+            .collect::<Vec<_>>()
+            .join("\n")
+    );
 }
 
 #[test]

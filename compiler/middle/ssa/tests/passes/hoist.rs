@@ -6,7 +6,10 @@ use crate::support::{snapshot, trace};
 fn a_product_and_its_guards_leave_the_loop() {
     let text = "f(x, y);; procedure f(x, y) { do { x ← x - y * y } until x < 0 } x";
     let change = trace(text).change("hoist");
-    assert_eq!((change.in_loop("checked.multiply"), change.in_loop("as_int")), ((1, 0), (1, 0)));
+    assert_eq!(
+        (change.in_loop("checked.multiply"), change.in_loop("as_int")),
+        ((1, 0), (1, 0))
+    );
     snapshot!(change);
 }
 
@@ -25,5 +28,11 @@ fn a_load_leaves_only_if_no_replacement_can_reach_it() {
 fn printing_and_new_nodes_stay() {
     let text = "f(x, y);; procedure f(x, y) { do { p ← g(y); p[1] ← x; print(p); x ← x - 1 } until x < 0 } x";
     let trace = trace(text);
-    assert_eq!((trace.optimised().in_loop("new.g"), trace.optimised().in_loop("prim.print")), (1, 1));
+    assert_eq!(
+        (
+            trace.optimised().in_loop("new.g"),
+            trace.optimised().in_loop("prim.print")
+        ),
+        (1, 1)
+    );
 }

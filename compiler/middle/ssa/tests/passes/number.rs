@@ -27,7 +27,12 @@ fn a_child_is_read_again_only_after_a_replacement() {
 
 #[test]
 fn printing_is_repeated() {
-    assert_eq!(trace("f(x);; procedure f(x) {} (print(x), print(x))").optimised().count("prim.print"), 2);
+    assert_eq!(
+        trace("f(x);; procedure f(x) {} (print(x), print(x))")
+            .optimised()
+            .count("prim.print"),
+        2
+    );
 }
 
 #[test]

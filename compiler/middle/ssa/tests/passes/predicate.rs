@@ -16,7 +16,10 @@ fn upper_checks(text: &str) -> usize {
 fn no_bound_is_checked_in_the_loop() {
     let change = trace(&clearing("")).change("predicate");
     assert_eq!(change.before.in_loop("in_bounds "), 1);
-    assert_eq!(change.after.in_loop("in_bounds"), change.after.in_loop("in_bounds.known"));
+    assert_eq!(
+        change.after.in_loop("in_bounds"),
+        change.after.in_loop("in_bounds.known")
+    );
     assert_eq!(upper_checks(&clearing("")), 0);
     snapshot!(change);
 }
@@ -28,5 +31,8 @@ fn the_last_index_is_not_trusted_in_a_loop_with_a_break() {
 
 #[test]
 fn an_index_that_does_not_move_one_way_is_checked_in_each_turn() {
-    assert_eq!(upper_checks("f(x, n);; procedure f(x, n) { for i = 1 to n do { x[i * i mod 7] ← 0 } } 0"), 1);
+    assert_eq!(
+        upper_checks("f(x, n);; procedure f(x, n) { for i = 1 to n do { x[i * i mod 7] ← 0 } } 0"),
+        1
+    );
 }

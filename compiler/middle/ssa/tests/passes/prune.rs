@@ -6,8 +6,8 @@ use crate::support::{snapshot, trace, trace_at};
 
 #[test]
 fn a_parameter_with_one_value_goes() {
-    let change =
-        trace("f(x, y);; procedure f(x, y) { while x < 9 do { x ← x + y; y ← y } } x").change("prune");
+    let change = trace("f(x, y);; procedure f(x, y) { while x < 9 do { x ← x + y; y ← y } } x")
+        .change("prune");
     assert_eq!(change.in_loop(": term, "), (1, 0));
     snapshot!(change);
 }
@@ -15,7 +15,9 @@ fn a_parameter_with_one_value_goes() {
 #[test]
 fn an_unused_operation_goes() {
     assert_eq!(
-        trace("f(x);; procedure f(x) { y ← x * x; y ← x } y").change("prune").count("prim.multiply"),
+        trace("f(x);; procedure f(x) { y ← x * x; y ← x } y")
+            .change("prune")
+            .count("prim.multiply"),
         (1, 0)
     );
 }

@@ -6,7 +6,13 @@ use crate::support::{snapshot, trace};
 fn a_bounded_product_cannot_overflow() {
     let text = "f(x);; procedure f(x) {} if x > 0 and x < 1000 then x * x else 0";
     let change = trace(text).change("ranges");
-    assert_eq!((change.count("checked.multiply"), change.count("int.multiply")), ((1, 0), (0, 1)));
+    assert_eq!(
+        (
+            change.count("checked.multiply"),
+            change.count("int.multiply")
+        ),
+        ((1, 0), (0, 1))
+    );
     snapshot!(change);
 }
 
@@ -14,7 +20,13 @@ fn a_bounded_product_cannot_overflow() {
 fn an_index_between_two_checked_ones_is_in_bounds() {
     let trace = trace("f(x, i);; procedure f(x, i) {} (x[i - 1], x[i + 1], x[i])");
     let optimised = trace.optimised();
-    assert_eq!((optimised.count("load"), optimised.count("in_bounds") - optimised.count(".known")), (3, 2));
+    assert_eq!(
+        (
+            optimised.count("load"),
+            optimised.count("in_bounds") - optimised.count(".known")
+        ),
+        (3, 2)
+    );
 }
 
 #[test]

@@ -13,7 +13,10 @@ fn summing(statement: &str) -> String {
 #[test]
 fn children_need_no_check_of_their_kind() {
     let change = trace(&summing("")).change("rely");
-    assert_eq!((change.in_loop("as_int"), change.count("promised")), ((1, 0), (0, 1)));
+    assert_eq!(
+        (change.in_loop("as_int"), change.count("promised")),
+        ((1, 0), (0, 1))
+    );
     snapshot!(change);
 }
 
@@ -30,5 +33,11 @@ fn a_walk_down_a_column_compares_with_the_shortest_row() {
 fn a_loop_that_can_break_the_promise_does_not_rely_on_it() {
     let trace = trace(&summing("x[1] ← s + nil"));
     assert!(!trace.fired("rely"));
-    assert_eq!((trace.optimised().in_loop("note.ints"), trace.optimised().in_loop("as_int")), (1, 1));
+    assert_eq!(
+        (
+            trace.optimised().in_loop("note.ints"),
+            trace.optimised().in_loop("as_int")
+        ),
+        (1, 1)
+    );
 }

@@ -9,7 +9,13 @@ fn pair_then(result: &str) -> String {
 #[test]
 fn a_pair_made_on_two_ways_is_never_made() {
     let change = trace(&pair_then("p[1] - p[2]")).change("scalars");
-    assert_eq!((change.before.count("new.tuple"), change.tidied.count("new.tuple")), (2, 0));
+    assert_eq!(
+        (
+            change.before.count("new.tuple"),
+            change.tidied.count("new.tuple")
+        ),
+        (2, 0)
+    );
     snapshot!(change);
 }
 

@@ -4,8 +4,12 @@ use crate::support::{snapshot, trace};
 
 #[test]
 fn a_choice_of_words_has_no_branch() {
-    let change = trace("f(n);; procedure f(n) { m ← 7; if n < m then m ← n } g(m)").change("select");
-    assert_eq!((change.count("branch"), change.count("select")), ((1, 0), (0, 1)));
+    let change =
+        trace("f(n);; procedure f(n) { m ← 7; if n < m then m ← n } g(m)").change("select");
+    assert_eq!(
+        (change.count("branch"), change.count("select")),
+        ((1, 0), (0, 1))
+    );
     snapshot!(change);
 }
 
@@ -15,7 +19,10 @@ fn a_truth_table_is_flattened() {
         rewrite f { f(true, true) → no, f(true, false) → yes, f(false, true) → yes, f(false, false) → no }";
     let change = trace(text).change("flatten");
     assert!(change.before.count("branch") + change.before.count("switch") > 0);
-    assert_eq!(change.after.count("branch") + change.after.count("switch"), 0);
+    assert_eq!(
+        change.after.count("branch") + change.after.count("switch"),
+        0
+    );
     snapshot!(change);
 }
 

@@ -5,8 +5,14 @@ use crate::support::{snapshot, trace};
 #[test]
 fn arithmetic_is_on_words_behind_guards() {
     let change = trace("f(x);; procedure f(x) { y ← x + 1 } y * y").change("speculate");
-    assert_eq!((change.count("prim."), change.count("checked.")), ((2, 0), (0, 2)));
-    assert_eq!(change.after.count("else p"), change.after.count("else p0(v0)"));
+    assert_eq!(
+        (change.count("prim."), change.count("checked.")),
+        ((2, 0), (0, 2))
+    );
+    assert_eq!(
+        change.after.count("else p"),
+        change.after.count("else p0(v0)")
+    );
     snapshot!(change);
 }
 
@@ -15,11 +21,20 @@ fn a_guard_never_goes_back_past_an_effect() {
     let change = trace("f(x);; procedure f(x) { y ← x + 1; print(y) } y * y").change("speculate");
     let text = change.after.to_string();
     let (earlier, later) = text.split_once("prim.print").unwrap();
-    assert!(earlier.contains("else p0") && later.contains("else p1") && !later.contains("else p0"), "{text}");
+    assert!(
+        earlier.contains("else p0") && later.contains("else p1") && !later.contains("else p0"),
+        "{text}"
+    );
 }
 
 #[test]
 fn strings_are_not_taken_for_integers() {
     let trace = trace(r#"f("a", "b");; procedure f(x, y) {} x < y"#);
-    assert_eq!((trace.optimised().count("as_int"), trace.optimised().count("prim.less")), (0, 1));
+    assert_eq!(
+        (
+            trace.optimised().count("as_int"),
+            trace.optimised().count("prim.less")
+        ),
+        (0, 1)
+    );
 }

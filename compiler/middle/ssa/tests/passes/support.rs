@@ -36,9 +36,16 @@ impl Stage {
         let cfg = Cfg::of(&self.function);
         let loops = Loops::of(&cfg).all;
         assert!(!loops.is_empty(), "there is no loop in\n{self}");
-        let is_looped = |block| loops.iter().any(|each| each.innermost && each.blocks.contains(block));
+        let is_looped = |block| {
+            loops
+                .iter()
+                .any(|each| each.innermost && each.blocks.contains(block))
+        };
         let blocks = cfg.order.iter().zip(self.text.split("\nb").skip(1));
-        blocks.filter(|(block, _)| is_looped(block)).map(|(_, lines)| lines.matches(text).count()).sum()
+        blocks
+            .filter(|(block, _)| is_looped(block))
+            .map(|(_, lines)| lines.matches(text).count())
+            .sum()
     }
 
     /// The number of loops.
@@ -49,7 +56,11 @@ impl Stage {
 
 impl fmt::Display for Stage {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(self.text.split_once('\n').map_or("", |(_title, blocks)| blocks))
+        out.write_str(
+            self.text
+                .split_once('\n')
+                .map_or("", |(_title, blocks)| blocks),
+        )
     }
 }
 
@@ -75,7 +86,11 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "--- before\n{}--- after {}\n{}", self.before, self.after.pass, self.after)
+        write!(
+            out,
+            "--- before\n{}--- after {}\n{}",
+            self.before, self.after.pass, self.after
+        )
     }
 }
 
@@ -85,10 +100,21 @@ pub struct Trace(Vec<Stage>);
 impl Trace {
     /// The first run of a pass that changed the function.
     pub fn change(&self, pass: &str) -> Change {
-        let index = self.changed_at(pass).unwrap_or_else(|| panic!("{pass} left\n{}", self.optimised()));
-        let is_tidying = |stage: &&Stage| ["prune", "number", "scalars", "thread"].contains(&stage.pass);
-        let tidied = self.0[index + 1..].iter().take_while(is_tidying).last().unwrap_or(&self.0[index]);
-        Change { before: self.0[index - 1].clone(), after: self.0[index].clone(), tidied: tidied.clone() }
+        let index = self
+            .changed_at(pass)
+            .unwrap_or_else(|| panic!("{pass} left\n{}", self.optimised()));
+        let is_tidying =
+            |stage: &&Stage| ["prune", "number", "scalars", "thread"].contains(&stage.pass);
+        let tidied = self.0[index + 1..]
+            .iter()
+            .take_while(is_tidying)
+            .last()
+            .unwrap_or(&self.0[index]);
+        Change {
+            before: self.0[index - 1].clone(),
+            after: self.0[index].clone(),
+            tidied: tidied.clone(),
+        }
     }
 
     /// Whether any run of a pass changed the function.
@@ -97,17 +123,25 @@ impl Trace {
     }
 
     fn changed_at(&self, pass: &str) -> Option<usize> {
-        (1..self.0.len()).find(|&at| self.0[at].pass == pass && self.0[at].text != self.0[at - 1].text)
+        (1..self.0.len())
+            .find(|&at| self.0[at].pass == pass && self.0[at].text != self.0[at - 1].text)
     }
 
     /// The function after the first run of a pass.
     pub fn after(&self, pass: &str) -> &Stage {
-        self.0.iter().find(|stage| stage.pass == pass).unwrap_or_else(|| panic!("{pass} did not run"))
+        self.0
+            .iter()
+            .find(|stage| stage.pass == pass)
+            .unwrap_or_else(|| panic!("{pass} did not run"))
     }
 
     /// The function with every optimisation made, just before it is expanded.
     pub fn optimised(&self) -> &Stage {
-        self.0.iter().take_while(|stage| stage.pass != "expand").last().unwrap()
+        self.0
+            .iter()
+            .take_while(|stage| stage.pass != "expand")
+            .last()
+            .unwrap()
     }
 }
 
@@ -120,20 +154,46 @@ pub fn trace(text: &str) -> Trace {
 pub fn trace_at(level: Level, text: &str) -> Trace {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
-    let request = Request { path: Path::new("main.itgl"), file, entry: None, inputs: None };
+    let request = Request {
+        path: Path::new("main.itgl"),
+        file,
+        entry: None,
+        inputs: None,
+    };
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     let mut program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
     let entry = &program.procedures[program.entries[0]];
-    let inputs = entry.locals.values().take(entry.arity).eq(["n"]).then(|| vec![Input::integer("n")]);
+    let inputs = entry
+        .locals
+        .values()
+        .take(entry.arity)
+        .eq(["n"])
+        .then(|| vec![Input::integer("n")]);
     let (optimise, strict) = (level == Level::Optimised, level == Level::Strict);
-    let facts = prepare(&mut program, &Options { optimise, strict, inputs, ..Options::default() });
-    let id = program.procedures.keys().find(|&id| program.procedures[id].name == "f").unwrap();
+    let facts = prepare(
+        &mut program,
+        &Options {
+            optimise,
+            strict,
+            inputs,
+            ..Options::default()
+        },
+    );
+    let id = program
+        .procedures
+        .keys()
+        .find(|&id| program.procedures[id].name == "f")
+        .unwrap();
 
     let mut stages = Vec::new();
     let mut pipeline = Pipeline::new(&program, &facts, level);
     pipeline.observe(|pass, function| {
         if function.id == id {
-            stages.push(Stage { pass, text: function.show(&program), function: function.clone() });
+            stages.push(Stage {
+                pass,
+                text: function.show(&program),
+                function: function.clone(),
+            });
         }
     });
     if let Some(resume) = pipeline.compile(itgl_program::Unit::Procedure(id)).resume {

@@ -7,7 +7,10 @@ fn a_flag_is_not_tested_again() {
     let text = "f(x);; procedure f(x) { if x = nil then p ← on else { print(x); p ← off } }
         if p = on then x + 1 else x - 1";
     let change = trace(text).change("thread");
-    assert_eq!((change.before.count("branch"), change.tidied.count("branch")), (2, 1));
+    assert_eq!(
+        (change.before.count("branch"), change.tidied.count("branch")),
+        (2, 1)
+    );
     assert_eq!(change.tidied.count("prim.print"), 1);
     snapshot!(change);
 }

@@ -42,7 +42,9 @@ impl Printer<'_> {
                 self.enclosed(index);
             }
             (Form::Operator(_), [operand]) => self.unary(operand),
-            (Form::Operator(_) | Form::And | Form::Or, _) => self.filled(0, |this| this.chain(expr)),
+            (Form::Operator(_) | Form::And | Form::Or, _) => {
+                self.filled(0, |this| this.chain(expr))
+            }
             _ => self.words_to(expr.span.end),
         }
     }
@@ -91,7 +93,9 @@ impl Printer<'_> {
     /// it fills its lines and is no staircase.
     fn arguments(&mut self, call: &Expr) {
         let Some((last, others)) = call.parts.split_last().filter(|(last, others)| {
-            last.form == call.form && others.len() <= 1 && others.iter().all(|other| other.parts.is_empty())
+            last.form == call.form
+                && others.len() <= 1
+                && others.iter().all(|other| other.parts.is_empty())
         }) else {
             return self.list(call.parts);
         };
@@ -121,7 +125,10 @@ impl Printer<'_> {
     /// Operands with operators of one precedence between them. A line that continues starts with one.
     fn chain(&mut self, expr: &Expr) {
         let (left, right) = (&expr.parts[0], &expr.parts[1]);
-        let is_binary = matches!((left.form, left.parts), (Form::Operator(_) | Form::And | Form::Or, [_, _]));
+        let is_binary = matches!(
+            (left.form, left.parts),
+            (Form::Operator(_) | Form::And | Form::Or, [_, _])
+        );
         if is_binary && self.precedence(left) == self.precedence(expr) {
             self.chain(left)
         } else {

@@ -16,7 +16,9 @@ impl Printer<'_> {
             ItemKind::Constructors(_) | ItemKind::Cache(_) | ItemKind::Import(_) => {
                 this.declaration(item.span.end)
             }
-            ItemKind::Broken(_) | ItemKind::Unread => unreachable!("a file with errors is not printed"),
+            ItemKind::Broken(_) | ItemKind::Unread => {
+                unreachable!("a file with errors is not printed")
+            }
         });
         self.separator(Token::EndOfItem, ";;");
     }
@@ -82,7 +84,12 @@ impl Printer<'_> {
         });
     }
 
-    fn compiled(&mut self, Compiled { condition, host, .. }: &Compiled) {
+    fn compiled(
+        &mut self,
+        Compiled {
+            condition, host, ..
+        }: &Compiled,
+    ) {
         self.heading();
         self.result();
         if let Some(condition) = condition {

@@ -28,7 +28,15 @@ use crate::layout::{Group, Layout};
 pub fn file(tree: &File, text: &str, start: u32, spelling: Spelling) -> String {
     let tokens = tokenize(text, start).0;
     let (comments, out) = (tree.comments, Layout::default());
-    let mut printer = Printer { text, start, tokens: &tokens, comments, position: start, spelling, out };
+    let mut printer = Printer {
+        text,
+        start,
+        tokens: &tokens,
+        comments,
+        position: start,
+        spelling,
+        out,
+    };
     for item in tree.items {
         printer.new_line();
         printer.item(item);
@@ -113,14 +121,22 @@ impl<'a> Printer<'a> {
 
     /// Writes a separator, whether or not the author did.
     fn separator(&mut self, token: Token, text: &str) {
-        if self.peek() == token { self.word() } else { self.out.text(text) }
+        if self.peek() == token {
+            self.word()
+        } else {
+            self.out.text(text)
+        }
     }
 
     /// Writes a separator if it is next. Before a closing bracket it is dropped, unless a comment is near.
     fn optional(&mut self, separator: Token) {
         if self.peek() == separator {
             let (after, span) = self.tokens[1];
-            if after.closes() && !self.has_comment_before(span.start) { self.skip() } else { self.word() }
+            if after.closes() && !self.has_comment_before(span.start) {
+                self.skip()
+            } else {
+                self.word()
+            }
         }
     }
 
@@ -156,7 +172,11 @@ impl<'a> Printer<'a> {
 
     /// A gap that keeps the author's line break, and a blank line.
     fn seam(&mut self) {
-        if self.starts_line() { self.new_line() } else { self.gap() }
+        if self.starts_line() {
+            self.new_line()
+        } else {
+            self.gap()
+        }
     }
 
     /// Whether the author began a line with the next token.
@@ -188,7 +208,11 @@ impl<'a> Printer<'a> {
     }
 
     fn flush_or(&mut self, otherwise: impl FnOnce(&mut Layout)) {
-        if self.has_comment() { self.new_line() } else { otherwise(&mut self.out) }
+        if self.has_comment() {
+            self.new_line()
+        } else {
+            otherwise(&mut self.out)
+        }
     }
 
     fn has_comment(&self) -> bool {
@@ -196,7 +220,9 @@ impl<'a> Printer<'a> {
     }
 
     fn has_comment_before(&self, offset: u32) -> bool {
-        self.comments.first().is_some_and(|comment| comment.start < offset)
+        self.comments
+            .first()
+            .is_some_and(|comment| comment.start < offset)
     }
 
     fn comments(&mut self) {
@@ -219,7 +245,11 @@ impl<'a> Printer<'a> {
 
     fn comment_after(&mut self, spaces: usize) {
         let Span { start, end } = self.comments[0];
-        self.out.aside(&format!("{}{}", " ".repeat(spaces), self.slice(start, end).trim_end()));
+        self.out.aside(&format!(
+            "{}{}",
+            " ".repeat(spaces),
+            self.slice(start, end).trim_end()
+        ));
         (self.comments, self.position) = (&self.comments[1..], end);
     }
 

@@ -9,13 +9,15 @@ use super::*;
 const WORDS: [Word; 2] = [Word((1 << 53) - 1), Word((1 << 62) - 1)];
 
 /// The powers of two near which something changes, and some that are far beyond them all.
-const EDGES: [usize; 16] = [0, 1, 3, 6, 26, 31, 32, 52, 53, 61, 62, 63, 64, 127, 128, 300];
+const EDGES: [usize; 16] = [
+    0, 1, 3, 6, 26, 31, 32, 52, 53, 61, 62, 63, 64, 127, 128, 300,
+];
 
 const OPERATIONS: [Prim; 18] = {
     use Prim::*;
     [
-        Add, Subtract, Multiply, Divide, CeilDivide, Modulo, Power, Negate, Abs, Floor, Ceil, Min, Max,
-        BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight,
+        Add, Subtract, Multiply, Divide, CeilDivide, Modulo, Power, Negate, Abs, Floor, Ceil, Min,
+        Max, BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight,
     ]
 };
 
@@ -38,12 +40,20 @@ fn integer(rng: &mut Rng) -> IBig {
         1 => IBig::from(rng.u128(..)) % edge,
         _ => edge + rng.i8(-2..=2),
     };
-    if rng.u8(..3) == 0 { -magnitude } else { magnitude }
+    if rng.u8(..3) == 0 {
+        -magnitude
+    } else {
+        magnitude
+    }
 }
 
 /// An upper end that a range with this integer in it may have.
 fn upper_end(n: &IBig, word: Word, rng: &mut Rng) -> Bound {
-    let exact = if rng.bool() { n.clone() } else { integer(rng).max(n.clone()) };
+    let exact = if rng.bool() {
+        n.clone()
+    } else {
+        integer(rng).max(n.clone())
+    };
     // A count is taken never to reach the end of the word, so it has room for one more step.
     if exact < IBig::from(word.0) && rng.u8(..4) == 0 {
         return At(word.0);
@@ -58,7 +68,10 @@ fn upper_end(n: &IBig, word: Word, rng: &mut Rng) -> Bound {
 /// An integer, and a range that has it.
 fn sample(word: Word, rng: &mut Rng) -> (IBig, Range) {
     let n = integer(rng);
-    let range = Range { low: -upper_end(&-&n, word, rng), high: upper_end(&n, word, rng) };
+    let range = Range {
+        low: -upper_end(&-&n, word, rng),
+        high: upper_end(&n, word, rng),
+    };
     (n, range)
 }
 
@@ -73,7 +86,10 @@ fn has(range: Range, n: &IBig) -> bool {
 
 /// Whether each end is one that the module's comment allows. The emitter relies on it to fit a word.
 fn is_well_formed(range: Range, word: Word) -> bool {
-    let is_allowed = |end: Bound| end.finite().is_none_or(|n| n.abs() <= word.half() || n == word.0);
+    let is_allowed = |end: Bound| {
+        end.finite()
+            .is_none_or(|n| n.abs() <= word.half() || n == word.0)
+    };
     range == Range::NONE || (!range.is_empty() && is_allowed(range.high) && is_allowed(-range.low))
 }
 
@@ -104,7 +120,10 @@ fn concrete(prim: Prim, x: &IBig, y: &IBig) -> Option<IBig> {
         Prim::BitXor => x ^ y,
         Prim::ShiftLeft => x << small?,
         Prim::ShiftRight if *y < IBig::ZERO => return None,
-        Prim::ShiftRight => floor_divide(x, &(IBig::ONE << usize::try_from(y).unwrap_or(400).min(400))),
+        Prim::ShiftRight => floor_divide(
+            x,
+            &(IBig::ONE << usize::try_from(y).unwrap_or(400).min(400)),
+        ),
         _ => unreachable!("it is no operation on integers"),
     })
 }
@@ -116,9 +135,15 @@ fn every_result_is_in_its_range() {
         let (y, b) = sample(word, rng);
         for prim in OPERATIONS {
             let range = word.apply(prim, a, b);
-            assert!(is_well_formed(range, word), "{prim:?} of {a:?} and {b:?} is {range:?}");
+            assert!(
+                is_well_formed(range, word),
+                "{prim:?} of {a:?} and {b:?} is {range:?}"
+            );
             if let Some(result) = concrete(prim, &x, &y) {
-                assert!(has(range, &result), "{prim:?} of {x} in {a:?} and {y} in {b:?} is not in {range:?}");
+                assert!(
+                    has(range, &result),
+                    "{prim:?} of {x} in {a:?} and {y} in {b:?} is not in {range:?}"
+                );
             }
         }
     });
@@ -128,12 +153,20 @@ fn every_result_is_in_its_range() {
 fn a_comparison_keeps_every_integer_that_passes_it() {
     for_all(|word, rng| {
         let (y, b) = sample(word, rng);
-        let gap = if rng.bool() { rng.i128(-2..=2) } else { rng.i16(..).into() };
+        let gap = if rng.bool() {
+            rng.i128(-2..=2)
+        } else {
+            rng.i16(..).into()
+        };
         let distance = integer(rng).max(IBig::ZERO);
-        for (range, x) in
-            [(word.below(b, gap), &y - gap - &distance), (word.above(b, gap), &y + gap + &distance)]
-        {
-            assert!(has(range, &x) && is_well_formed(range, word), "{x}, {gap} from {b:?}, and {range:?}");
+        for (range, x) in [
+            (word.below(b, gap), &y - gap - &distance),
+            (word.above(b, gap), &y + gap + &distance),
+        ] {
+            assert!(
+                has(range, &x) && is_well_formed(range, word),
+                "{x}, {gap} from {b:?}, and {range:?}"
+            );
         }
     });
 }
@@ -144,7 +177,10 @@ fn joining_meeting_and_widening_lose_nothing() {
         let (x, a) = sample(word, rng);
         let (y, b) = sample(word, rng);
         for range in [a.join(b), word.widen(a, a.join(b))] {
-            assert!(has(range, &x) && has(range, &y) && is_well_formed(range, word), "{a:?} and {b:?}");
+            assert!(
+                has(range, &x) && has(range, &y) && is_well_formed(range, word),
+                "{a:?} and {b:?}"
+            );
         }
         assert_eq!(has(a.meet(b), &x), has(b, &x), "{x} in {a:?} and {b:?}");
         assert!(is_well_formed(a.meet(b), word), "{a:?} and {b:?}");
@@ -159,9 +195,16 @@ fn joining_meeting_and_widening_lose_nothing() {
 fn a_count_stays_plain_only_while_it_moves_by_ones() {
     for word in WORDS {
         let count = Range::new(0, word.0);
-        assert_eq!(word.apply(Prim::Add, count, Range::new(1, 1)), Range::new(1, word.0));
+        assert_eq!(
+            word.apply(Prim::Add, count, Range::new(1, 1)),
+            Range::new(1, word.0)
+        );
         assert!(!word.apply(Prim::Add, count, Range::new(2, 2)).is_plain());
-        assert!(!word.apply(Prim::Multiply, count, Range::new(1, 2)).is_plain());
+        assert!(
+            !word
+                .apply(Prim::Multiply, count, Range::new(1, 2))
+                .is_plain()
+        );
         assert!(!word.only(word.0).is_plain());
     }
 }

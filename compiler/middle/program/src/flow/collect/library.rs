@@ -20,7 +20,10 @@ impl Collector<'_> {
         self.effect(index);
         let node = self.value(node);
         self.mark(node, usage::INDEXED);
-        let field = match index.as_int().and_then(|index| u32::try_from(index - 1).ok()) {
+        let field = match index
+            .as_int()
+            .and_then(|index| u32::try_from(index - 1).ok())
+        {
             Some(index) => Field::At(index),
             None => Field::Any,
         };
@@ -68,14 +71,22 @@ impl Collector<'_> {
                     EqualNode | Eq | Equal | NotEqual if shallow => usage::HANDLED,
                     EqualNode => usage::COMPARED | usage::HANDLED,
                     Eq | Equal | NotEqual => usage::READ,
-                    Print | StringShow | StringOfCodes | IsFinite | Afresh | Contract => usage::READ,
+                    Print | StringShow | StringOfCodes | IsFinite | Afresh | Contract => {
+                        usage::READ
+                    }
                     Arity => usage::INDEXED,
                     Copy => usage::INDEXED | usage::HANDLED,
                     Top | EqualTop | IsConstant => usage::HANDLED,
                     _ => 0,
                 };
-                let cells: Vec<Cell> = operands.iter_mut().map(|operand| self.value(operand)).collect();
-                cells.iter().filter(|_| usage != 0).for_each(|&cell| self.mark(cell, usage));
+                let cells: Vec<Cell> = operands
+                    .iter_mut()
+                    .map(|operand| self.value(operand))
+                    .collect();
+                cells
+                    .iter()
+                    .filter(|_| usage != 0)
+                    .for_each(|&cell| self.mark(cell, usage));
                 self.result(prim, cells[0], cells[cells.len() - 1])
             }
         }
@@ -97,13 +108,20 @@ impl Collector<'_> {
                 self.graph.edges.push((result, Edge::Top(a)));
             }
             Prim::StringCodes => {
-                let node = self.node(Symbol::ARRAY, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
+                let node = self.node(
+                    Symbol::ARRAY,
+                    None,
+                    Kinds::NODE | Kinds::EMPTY | Kinds::ERROR,
+                );
                 let field = self.graph.classes.field(node, Field::Any);
                 self.admit(field, Kinds::INT);
                 self.mark(node, usage::HANDLED | usage::RIGID);
                 return node;
             }
-            _ => self.graph.edges.push((result, Edge::Arithmetic(prim, a, b))),
+            _ => self
+                .graph
+                .edges
+                .push((result, Edge::Arithmetic(prim, a, b))),
         }
         result
     }

@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field, usage};
 use super::{Interval, Kinds};
-use crate::{Body, Cell, Expr, Extern, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test};
+use crate::{
+    Body, Cell, Expr, Extern, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test,
+};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
@@ -57,7 +59,15 @@ struct Collector<'a> {
 }
 
 pub fn collect(program: &mut Program, options: &Options) -> Graph {
-    let Program { symbols, data, policy, procedures, entries, externs, .. } = program;
+    let Program {
+        symbols,
+        data,
+        policy,
+        procedures,
+        entries,
+        externs,
+        ..
+    } = program;
     let (frames, current) = (PrimaryMap::new(), Proc::from_u32(0));
     let (statics, copies) = Default::default();
     let mut collector = Collector {
@@ -74,25 +84,52 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
     // The default cell. Nothing flows into it or out of it.
     collector.cell(Kinds::UNKNOWN);
     for procedure in procedures.values() {
-        let locals: PrimaryMap<Local, Cell> =
-            procedure.locals.keys().map(|_| collector.cell(Kinds::NONE)).collect();
+        let locals: PrimaryMap<Local, Cell> = procedure
+            .locals
+            .keys()
+            .map(|_| collector.cell(Kinds::NONE))
+            .collect();
         // A decision tree assigns the unnamed locals of a rewrite procedure before they are read.
         let is_place = |name: &str| name.is_empty() && procedure.origin == Origin::Rewrite;
-        for (local, _) in procedure.locals.iter().skip(procedure.arity).filter(|(_, name)| !is_place(name)) {
+        for (local, _) in procedure
+            .locals
+            .iter()
+            .skip(procedure.arity)
+            .filter(|(_, name)| !is_place(name))
+        {
             collector.graph.kinds[locals[local]] = Kinds::UNDEFINED;
         }
         let result = collector.cell(Kinds::NONE);
         collector.frames.push((result, locals));
     }
-    let from_host =
-        !options.exports.is_empty() || externs.iter().any(|host| host.signature.result == Type::Term);
+    let from_host = !options.exports.is_empty()
+        || externs
+            .iter()
+            .any(|host| host.signature.result == Type::Term);
     collector.graph.foreign = collector.foreign(options.inputs.as_deref().filter(|_| !from_host));
-    options.exports.iter().for_each(|&id| collector.export(id, procedures[id].arity));
-    data.entries().iter().for_each(|datum| collector.datum(datum));
+    options
+        .exports
+        .iter()
+        .for_each(|&id| collector.export(id, procedures[id].arity));
+    data.entries()
+        .iter()
+        .for_each(|datum| collector.datum(datum));
     for &entry in entries.iter() {
         let (result, locals) = collector.frames[entry].clone();
-        collector.mark(result, usage::READ | if options.sharing_shown { usage::SHOWN } else { 0 });
-        for (local, name) in procedures[entry].locals.iter().take(procedures[entry].arity) {
+        collector.mark(
+            result,
+            usage::READ
+                | if options.sharing_shown {
+                    usage::SHOWN
+                } else {
+                    0
+                },
+        );
+        for (local, name) in procedures[entry]
+            .locals
+            .iter()
+            .take(procedures[entry].arity)
+        {
             collector.input(locals[local], name, options.inputs.as_deref());
         }
     }
@@ -135,7 +172,9 @@ impl Collector<'_> {
 
     /// Its children come before it in the data.
     fn datum(&mut self, datum: &Datum) {
-        let Datum::Node(symbol, children) = datum else { return self.statics.push(Cell::default()) };
+        let Datum::Node(symbol, children) = datum else {
+            return self.statics.push(Cell::default());
+        };
         let node = self.node(*symbol, Some(children.len() as u32), Kinds::NODE);
         for (index, &child) in children.iter().enumerate() {
             let field = self.child(node, *symbol, index, children.len());
@@ -147,16 +186,28 @@ impl Collector<'_> {
 
     fn literal_into(&mut self, literal: Ground, to: Cell) {
         let kinds = Kinds::of(literal, self.data);
-        self.graph.kinds[to] |=
-            if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) { kinds | Kinds::WRITTEN } else { kinds };
+        self.graph.kinds[to] |= if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) {
+            kinds | Kinds::WRITTEN
+        } else {
+            kinds
+        };
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => {
                 self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()))
             }
             _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
-            Ground::Pooled(index) if kinds == Kinds::NODE => self.copy(self.statics[index as usize], to),
+            Ground::Pooled(index) if kinds == Kinds::NODE => {
+                self.copy(self.statics[index as usize], to)
+            }
             Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view_immediate() {
-                View::Constant(symbol) => _ = self.graph.classes.class(to).members.insert((symbol, Some(0))),
+                View::Constant(symbol) => {
+                    _ = self
+                        .graph
+                        .classes
+                        .class(to)
+                        .members
+                        .insert((symbol, Some(0)))
+                }
                 _ => self.mark(to, usage::OPEN),
             },
             _ => {}
@@ -165,9 +216,14 @@ impl Collector<'_> {
 
     fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
         self.mark(node, usage::HANDLED | usage::LISTED);
-        self.graph
-            .classes
-            .field(node, if arity > WIDEST_RECORD { Field::Any } else { Field::Of(symbol, index as u32) })
+        self.graph.classes.field(
+            node,
+            if arity > WIDEST_RECORD {
+                Field::Any
+            } else {
+                Field::Of(symbol, index as u32)
+            },
+        )
     }
 
     fn body(&mut self, body: &mut Body) {
@@ -219,7 +275,9 @@ impl Collector<'_> {
             Kind::Switch(switch) => self.switch(switch, to),
             Kind::Block(statements) => match statements.split_last_mut() {
                 Some((last, others)) => {
-                    others.iter_mut().for_each(|statement| self.effect(statement));
+                    others
+                        .iter_mut()
+                        .for_each(|statement| self.effect(statement));
                     self.value_into(last, to);
                 }
                 None => self.graph.kinds[to] |= Kinds::UNDEFINED,
@@ -229,11 +287,15 @@ impl Collector<'_> {
                 self.effect(condition);
                 if !matches!(
                     condition.kind,
-                    Kind::And(_) | Kind::Or(_) | Kind::Prim(Prim::Eq | Prim::Equal | Prim::NotEqual, _)
+                    Kind::And(_)
+                        | Kind::Or(_)
+                        | Kind::Prim(Prim::Eq | Prim::Equal | Prim::NotEqual, _)
                 ) {
                     self.graph.kinds[to] |= Kinds::UNDEFINED;
                 }
-                branches.iter_mut().for_each(|branch| self.value_into(branch, to));
+                branches
+                    .iter_mut()
+                    .for_each(|branch| self.value_into(branch, to));
             }
             _ => {
                 let from = self.value(expr);
@@ -249,7 +311,10 @@ impl Collector<'_> {
         for case in &mut switch.cases {
             if let Test::Node(symbol, _) = case.test {
                 for &(index, local) in &case.fields {
-                    let field = self.graph.classes.field(switch.cell, Field::Of(symbol, index));
+                    let field = self
+                        .graph
+                        .classes
+                        .field(switch.cell, Field::Of(symbol, index));
                     self.copy(field, self.local(local));
                 }
             }
@@ -258,7 +323,9 @@ impl Collector<'_> {
         match switch.default.kind {
             Kind::Stuck => {
                 let tests = switch.cases.iter().map(|case| case.test).collect();
-                self.graph.edges.push((to, Edge::Unmatched(switch.cell, tests)));
+                self.graph
+                    .edges
+                    .push((to, Edge::Unmatched(switch.cell, tests)));
             }
             _ => self.value_into(&mut switch.default, to),
         }
@@ -320,7 +387,11 @@ impl Collector<'_> {
                 expr.each_part_mut(|part| self.effect(part));
                 self.cell(Kinds::UNDEFINED)
             }
-            Kind::Bind(..) | Kind::CheckInvariant(..) | Kind::Memoised(_) | Kind::Count(..) | Kind::Successors(..) => {
+            Kind::Bind(..)
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
+            | Kind::Count(..)
+            | Kind::Successors(..) => {
                 unreachable!("these come from passes that need the flow")
             }
             _ => {
@@ -334,7 +405,11 @@ impl Collector<'_> {
 
     fn node(&mut self, symbol: Symbol, arity: Option<u32>, kinds: Kinds) -> Cell {
         let node = self.cell(kinds);
-        self.graph.classes.class(node).members.insert((symbol, arity));
+        self.graph
+            .classes
+            .class(node)
+            .members
+            .insert((symbol, arity));
         let built = self.graph.built.entry(symbol).or_default();
         built.push(node);
         // The cache table passes nodes between all constructions of a symbol, and the inputs.

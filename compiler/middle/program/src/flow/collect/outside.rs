@@ -10,7 +10,9 @@ use crate::{Cell, Proc};
 impl Collector<'_> {
     pub(super) fn foreign(&mut self, inputs: Option<&[Input]>) -> Cell {
         let inside = inputs.map_or(Kinds::UNKNOWN, |inputs| {
-            inputs.iter().fold(Kinds::NONE, |all, input| all | input.inside)
+            inputs
+                .iter()
+                .fold(Kinds::NONE, |all, input| all | input.inside)
         });
         let foreign = self.cell(Kinds::NONE);
         let children = self.graph.classes.field(foreign, Field::Any);
@@ -25,9 +27,15 @@ impl Collector<'_> {
     pub(super) fn export(&mut self, id: Proc, arity: usize) {
         let (foreign, (result, locals)) = (self.graph.foreign, self.frames[id].clone());
         let children = self.graph.classes.field(foreign, Field::Any);
-        locals.values().take(arity).for_each(|&parameter| self.copy(foreign, parameter));
+        locals
+            .values()
+            .take(arity)
+            .for_each(|&parameter| self.copy(foreign, parameter));
         self.graph.classes.unify(result, foreign);
-        self.mark(foreign, usage::REPLACED | usage::COMPARED | usage::READ | usage::SHOWN | usage::INDEXED);
+        self.mark(
+            foreign,
+            usage::REPLACED | usage::COMPARED | usage::READ | usage::SHOWN | usage::INDEXED,
+        );
         self.graph.stores.push((children, foreign));
     }
 

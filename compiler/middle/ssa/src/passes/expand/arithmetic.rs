@@ -37,7 +37,12 @@ fn float_op(prim: Prim) -> Option<FloatOp> {
 
 impl Expander<'_> {
     fn may_be(&self, val: Val, kinds: Kinds) -> bool {
-        if self.e.f.ty(val) == Type::Int { Kinds::INT } else { self.e.f.insts[val].kinds }.may_be(kinds)
+        if self.e.f.ty(val) == Type::Int {
+            Kinds::INT
+        } else {
+            self.e.f.insts[val].kinds
+        }
+        .may_be(kinds)
     }
 
     pub(super) fn prim(&mut self, prim: Prim, args: &[Val]) {
@@ -57,7 +62,9 @@ impl Expander<'_> {
                 self.pack(float);
             }
             Not => {
-                let blocks = self.e.switch(args[0], vec![Value::TRUE.bits(), Value::FALSE.bits()]);
+                let blocks = self
+                    .e
+                    .switch(args[0], vec![Value::TRUE.bits(), Value::FALSE.bits()]);
                 self.give_up();
                 for (block, opposite) in blocks.into_iter().zip([Value::FALSE, Value::TRUE]) {
                     self.results.push((block, Some(self.e.f.value(opposite))));
@@ -69,13 +76,18 @@ impl Expander<'_> {
                 self.give(if prim == IsInteger { truth } else { args[0] });
             }
             _ if compares || int_op(prim).is_some() => {
-                let args: Vec<Val> =
-                    if matches!(prim, Greater | GreaterEqual) { vec![args[1], args[0]] } else { args.into() };
+                let args: Vec<Val> = if matches!(prim, Greater | GreaterEqual) {
+                    vec![args[1], args[0]]
+                } else {
+                    args.into()
+                };
                 let are_ints = self.e.test(Op::Is(Tag::Int), &args);
                 let other = self.e.branch(are_ints);
                 self.on_ints(prim, &args);
                 self.e.block = other;
-                match float_op(prim).filter(|_| args.iter().any(|&arg| self.may_be(arg, Kinds::FLOAT))) {
+                match float_op(prim)
+                    .filter(|_| args.iter().any(|&arg| self.may_be(arg, Kinds::FLOAT)))
+                {
                     Some(op) => self.on_floats(op, &args, compares),
                     None => self.give_up(),
                 }
@@ -86,16 +98,31 @@ impl Expander<'_> {
 
     fn on_ints(&mut self, prim: Prim, args: &[Val]) {
         let zero = self.e.f.int(0);
-        let ints: Vec<Val> = args.iter().map(|&arg| self.e.emit(Op::Cast, &[arg], Type::Int)).collect();
-        let (a, b) = if let [a, b] = ints[..] { (a, b) } else { (zero, ints[0]) };
+        let ints: Vec<Val> = args
+            .iter()
+            .map(|&arg| self.e.emit(Op::Cast, &[arg], Type::Int))
+            .collect();
+        let (a, b) = if let [a, b] = ints[..] {
+            (a, b)
+        } else {
+            (zero, ints[0])
+        };
         let Some(op) = int_op(prim) else {
             let strictly = matches!(prim, Prim::Less | Prim::Greater);
-            let less = self.e.test(Op::Less, &if strictly { [a, b] } else { [b, a] });
-            let truth = if strictly { less } else { self.e.test(Op::Not, &[less]) };
+            let less = self
+                .e
+                .test(Op::Less, &if strictly { [a, b] } else { [b, a] });
+            let truth = if strictly {
+                less
+            } else {
+                self.e.test(Op::Not, &[less])
+            };
             return self.give_op(Op::Boolean, &[truth], Type::Word);
         };
         match op {
-            IntOp::Add | IntOp::Subtract | IntOp::Multiply => self.exclude(Op::Overflows(op), &[a, b]),
+            IntOp::Add | IntOp::Subtract | IntOp::Multiply => {
+                self.exclude(Op::Overflows(op), &[a, b])
+            }
             IntOp::Divide | IntOp::Modulo => self.require(Op::Less, &[zero, b]),
             _ => {}
         }
@@ -104,7 +131,10 @@ impl Expander<'_> {
 
     /// The operands are not both small integers.
     fn on_floats(&mut self, op: FloatOp, args: &[Val], compares: bool) {
-        let floats: Vec<Val> = args.iter().map(|&arg| self.as_float(arg, compares)).collect();
+        let floats: Vec<Val> = args
+            .iter()
+            .map(|&arg| self.as_float(arg, compares))
+            .collect();
         if compares {
             let truth = self.e.test(Op::Floating(op), &floats);
             return self.give_op(Op::Boolean, &[truth], Type::Word);
@@ -115,7 +145,10 @@ impl Expander<'_> {
 
     /// An immediate number as a `Float`. With `exactly`, an integer must have a float of its own.
     fn as_float(&mut self, number: Val, exactly: bool) -> Val {
-        let (after, is_float) = (self.e.new_block(), self.e.test(Op::Is(Tag::Float), &[number]));
+        let (after, is_float) = (
+            self.e.new_block(),
+            self.e.test(Op::Is(Tag::Float), &[number]),
+        );
         let other = self.e.branch(is_float);
         let float = self.e.emit(Op::Unbox, &[number], Type::Float);
         self.e.jump(after, &[float]);
@@ -168,6 +201,10 @@ impl Expander<'_> {
                 self.results.push((immediate, Some(no)));
             }
         }
-        if boxed_float_matters { self.give(no) } else { self.give_up() }
+        if boxed_float_matters {
+            self.give(no)
+        } else {
+            self.give_up()
+        }
     }
 }

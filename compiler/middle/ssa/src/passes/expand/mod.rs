@@ -25,8 +25,10 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
     let only_calls = beyond_budget(f, &cfg);
     let mut changed = false;
     for block in cfg.order {
-        let (insts, end) =
-            (std::mem::take(&mut f.blocks[block].insts), std::mem::take(&mut f.blocks[block].end));
+        let (insts, end) = (
+            std::mem::take(&mut f.blocks[block].insts),
+            std::mem::take(&mut f.blocks[block].end),
+        );
         let mut x = Expander {
             e: Emitter::new(f, block),
             caching: policy.caches(),
@@ -56,7 +58,10 @@ fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
     let mut operations = Vec::new();
     for &block in &cfg.order {
         for &val in &f.blocks[block].insts {
-            if matches!(f.op(val), Op::Prim(_) | Op::Equal(_) | Op::Arg(_) | Op::Store(_)) {
+            if matches!(
+                f.op(val),
+                Op::Prim(_) | Op::Equal(_) | Op::Arg(_) | Op::Store(_)
+            ) {
                 operations.push((block, val));
             }
         }
@@ -66,12 +71,26 @@ fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
     }
     let loops = Loops::of(cfg);
     operations.sort_by_key(|&(block, _)| (f.blocks[block].cold, Reverse(loops.depth[block])));
-    operations[MOST_INLINE_PATHS..].iter().map(|&(_, val)| val).collect()
+    operations[MOST_INLINE_PATHS..]
+        .iter()
+        .map(|&(_, val)| val)
+        .collect()
 }
 
 fn is_generic(op: Op) -> bool {
     use Op::*;
-    matches!(op, Prim(_) | Equal(_) | Size(_) | Arg(_) | Store(_) | Write(_) | Cached(_) | Successors(..) | Box)
+    matches!(
+        op,
+        Prim(_)
+            | Equal(_)
+            | Size(_)
+            | Arg(_)
+            | Store(_)
+            | Write(_)
+            | Cached(_)
+            | Successors(..)
+            | Box
+    )
 }
 
 struct Expander<'f> {
@@ -101,7 +120,10 @@ impl Expander<'_> {
 
     /// Ends a fast path.
     fn give(&mut self, value: Val) {
-        self.results.push((self.e.block, Some(value).filter(|&value| self.e.f.ty(value) != Type::Unit)));
+        self.results.push((
+            self.e.block,
+            Some(value).filter(|&value| self.e.f.ty(value) != Type::Unit),
+        ));
     }
 
     fn give_op(&mut self, op: Op, args: &[Val], ty: Type) {
@@ -125,7 +147,9 @@ impl Expander<'_> {
             }
             Op::Equal(prim) => {
                 let operands = inst.args.clone();
-                let answer = self.e.emit(Op::Service(Service::Prim(prim)), &operands, Type::Word);
+                let answer = self
+                    .e
+                    .emit(Op::Service(Service::Prim(prim)), &operands, Type::Word);
                 let truth = self.e.f.value(Value::TRUE);
                 self.e.f.insts[val].op = Op::Same;
                 self.e.f.insts[val].args = [answer, truth][..].into();
@@ -136,7 +160,10 @@ impl Expander<'_> {
     }
 
     fn generic(&mut self, val: Val) {
-        let (inst, was_cold) = (self.e.f.insts[val].clone(), self.e.f.blocks[self.e.block].cold);
+        let (inst, was_cold) = (
+            self.e.f.insts[val].clone(),
+            self.e.f.blocks[self.e.block].cold,
+        );
         let (mut args, ty) = (inst.args.clone(), inst.ty);
         let service = match inst.op {
             Op::Prim(prim) => {
@@ -166,8 +193,11 @@ impl Expander<'_> {
             (self.e.block, self.e.f.blocks[block].cold) = (block, rare);
             self.e.jump(slow, &[]);
         }
-        let mut answer =
-            self.e.emit(Op::Service(service), &args, if ty == Type::Bool { Type::Word } else { ty });
+        let mut answer = self.e.emit(
+            Op::Service(service),
+            &args,
+            if ty == Type::Bool { Type::Word } else { ty },
+        );
         self.e.f.insts[answer].site = inst.site;
         if ty == Type::Bool {
             let truth = self.e.f.value(Value::TRUE);
@@ -184,7 +214,11 @@ impl Expander<'_> {
             self.e.block = block;
             let ty = self.e.f.ty(val);
             let value = value.map(|value| {
-                if self.e.f.ty(value).fits(ty) { value } else { self.e.emit(Op::Cast, &[value], ty) }
+                if self.e.f.ty(value).fits(ty) {
+                    value
+                } else {
+                    self.e.emit(Op::Cast, &[value], ty)
+                }
             });
             self.e.jump(after, value.as_slice());
         }

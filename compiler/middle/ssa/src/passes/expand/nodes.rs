@@ -24,7 +24,11 @@ impl Expander<'_> {
                 let child = self.e.emit(
                     Op::Field(access),
                     &[args[0], index],
-                    if access.element == Element::Byte { Type::Int } else { Type::Term },
+                    if access.element == Element::Byte {
+                        Type::Int
+                    } else {
+                        Type::Term
+                    },
                 );
                 if access.element == Element::Byte {
                     self.give_op(Op::Decode, &[child], Type::Word)
@@ -35,18 +39,27 @@ impl Expander<'_> {
                 Service::Prim(Prim::Arg)
             }
             Op::Store(access) | Op::Write(access) => {
-                let index =
-                    if matches!(op, Op::Store(_)) { self.index(access, args[0], args[1]) } else { args[1] };
+                let index = if matches!(op, Op::Store(_)) {
+                    self.index(access, args[0], args[1])
+                } else {
+                    args[1]
+                };
                 if access.watched {
                     self.exclude(Op::Watched, &args[..1]);
                 }
-                let child =
-                    if access.element == Element::Byte { self.e.emit(Op::Encode, &args[2..], Type::Int) } else { args[2] };
+                let child = if access.element == Element::Byte {
+                    self.e.emit(Op::Encode, &args[2..], Type::Int)
+                } else {
+                    args[2]
+                };
                 self.give_op(Op::Write(access), &[args[0], index, child], Type::Unit);
                 Service::Store
             }
             Op::Cached(symbol) => {
-                let (found, none) = (self.e.emit(Op::Probe(symbol), args, Type::Term), self.e.f.int(0));
+                let (found, none) = (
+                    self.e.emit(Op::Probe(symbol), args, Type::Term),
+                    self.e.f.int(0),
+                );
                 self.exclude(Op::Same, &[found, none]);
                 self.give(found);
                 Service::Construct(symbol, args.len() as u16)
@@ -63,8 +76,10 @@ impl Expander<'_> {
     fn index(&mut self, access: Access, node: Val, index: Val) -> Val {
         self.require(Op::Is(Tag::Pointer), &[node]);
         self.require(Op::Is(Tag::Int), &[index]);
-        let (index, arity) =
-            (self.e.emit(Op::Cast, &[index], Type::Int), self.e.emit(access.size(), &[node], Type::Int));
+        let (index, arity) = (
+            self.e.emit(Op::Cast, &[index], Type::Int),
+            self.e.emit(access.size(), &[node], Type::Int),
+        );
         self.require(Op::Within, &[index, arity]);
         index
     }
@@ -73,7 +88,10 @@ impl Expander<'_> {
         let is_chain = self.e.test(Op::Is(Tag::Peano(base)), &[term]);
         let other = self.e.branch(is_chain);
         let have = self.e.emit(Op::Count(base), &[term], Type::Int);
-        let (total, limit) = (self.e.int_op(IntOp::Add, have, count), self.e.f.value(Value::int(1 << 32)));
+        let (total, limit) = (
+            self.e.int_op(IntOp::Add, have, count),
+            self.e.f.value(Value::int(1 << 32)),
+        );
         self.require(Op::Less, &[total, limit]);
         self.give_op(Op::AddToCount(base), &[term, count], Type::Word);
         self.e.block = other;
@@ -90,13 +108,18 @@ impl Expander<'_> {
 
     /// The address of this many bytes of the nursery.
     fn reserve(&mut self, bytes: u32) -> Val {
-        let (after, frontier) = (self.e.new_block(), self.e.emit(Op::Frontier, &[], Type::Word));
+        let (after, frontier) = (
+            self.e.new_block(),
+            self.e.emit(Op::Frontier, &[], Type::Word),
+        );
         let has_room = self.e.test(Op::HasRoom(bytes), &[frontier]);
         let full = self.e.branch(has_room);
         self.e.emit(Op::Advance(bytes), &[frontier], Type::Unit);
         self.e.jump(after, &[frontier]);
         (self.e.block, self.e.f.blocks[full].cold) = (full, true);
-        let address = self.e.emit(Op::Service(Service::Allocate(bytes)), &[], Type::Word);
+        let address = self
+            .e
+            .emit(Op::Service(Service::Allocate(bytes)), &[], Type::Word);
         self.e.jump(after, &[address]);
         self.e.block = after;
         self.e.f.new_param(after, Type::Word)
@@ -107,20 +130,31 @@ impl Expander<'_> {
         let (Op::New(symbol) | Op::Open(symbol)) = self.e.f.op(val) else {
             unreachable!("only new nodes come here")
         };
-        let (address, room) = self.room.take().filter(|(_, room)| !room.is_empty()).unwrap_or_else(|| {
-            let uninterrupted = rest
-                .iter()
-                .map(|&val| &self.e.f.insts[val])
-                .take_while(|inst| !is_generic(inst.op) && !inst.op.collects());
-            let sizes = uninterrupted
-                .filter(|inst| matches!(inst.op, Op::New(_) | Op::Open(_)))
-                .map(|inst| self.bytes(inst.args.len()));
-            let totals = sizes.scan(0, |total, size| Some(*total + size).inspect(|&sum| *total = sum));
-            let total =
-                totals.take_while(|&total| total <= LARGEST_GROUP).last().expect("one node fits a group");
-            (self.reserve(total), 0..total)
-        });
-        self.room = Some((address, room.start + self.bytes(self.e.f.insts[val].args.len())..room.end));
+        let (address, room) = self
+            .room
+            .take()
+            .filter(|(_, room)| !room.is_empty())
+            .unwrap_or_else(|| {
+                let uninterrupted = rest
+                    .iter()
+                    .map(|&val| &self.e.f.insts[val])
+                    .take_while(|inst| !is_generic(inst.op) && !inst.op.collects());
+                let sizes = uninterrupted
+                    .filter(|inst| matches!(inst.op, Op::New(_) | Op::Open(_)))
+                    .map(|inst| self.bytes(inst.args.len()));
+                let totals = sizes.scan(0, |total, size| {
+                    Some(*total + size).inspect(|&sum| *total = sum)
+                });
+                let total = totals
+                    .take_while(|&total| total <= LARGEST_GROUP)
+                    .last()
+                    .expect("one node fits a group");
+                (self.reserve(total), 0..total)
+            });
+        self.room = Some((
+            address,
+            room.start + self.bytes(self.e.f.insts[val].args.len())..room.end,
+        ));
         self.e.f.insts[val].op = Op::Place(symbol, room.start);
         self.e.f.insts[val].args.insert(0, address);
         self.e.place(val);
