@@ -1,7 +1,6 @@
 //! `itgl trace`: its text, the length of the computation, and its page in a browser.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -331,20 +330,13 @@ mod page {
         assert_eq!(fs::read_to_string(project.path("page.html")).unwrap(), page);
     }
 
-    /// What `trace/steps.js` sees in the page, unless there is no browser.
-    fn seen(program: &str, flags: &[&str], status: i32) -> Option<String> {
+    /// What `trace/steps.js` sees in the page.
+    fn seen(program: &str, flags: &[&str], status: i32) -> String {
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let Some(chromium) = std::env::split_paths(&path)
+        let chromium = std::env::split_paths(&path)
             .map(|folder| folder.join("chromium"))
             .find(|it| it.is_file())
-        else {
-            // The test harness would hide what `eprintln!` writes.
-            _ = writeln!(
-                std::io::stderr(),
-                "skipped: there is no chromium on the PATH"
-            );
-            return None;
-        };
+            .expect("chromium is on the PATH; scripts/test installs it");
         let project = Project::new(program);
         let page = format!(
             "{}<script>{}</script>",
@@ -401,42 +393,38 @@ mod page {
         )
         .unwrap();
         assert_eq!(report[1], "faults: none");
-        Some(report.join("\n"))
+        report.join("\n")
     }
 
     #[test]
     fn steps_through_a_doubly_linked_list() {
-        if let Some(seen) = seen(LIST, &[], 0) {
-            snapshot!(seen);
-        }
+        let seen = seen(LIST, &[], 0);
+        snapshot!(seen);
     }
 
     #[test]
     fn steps_through_a_tree_built_by_rules() {
-        if let Some(seen) = seen(TREE, &[], 0) {
-            snapshot!(seen);
-        }
+        let seen = seen(TREE, &[], 0);
+        snapshot!(seen);
     }
 
     #[test]
     fn shows_markup_as_text() {
-        if let Some(seen) = seen(MARKUP, &[], 0) {
-            snapshot!(seen);
-        }
+        let seen = seen(MARKUP, &[], 0);
+        snapshot!(seen);
     }
 
     #[test]
     fn says_what_is_cut() {
         let program = "{ x ← array[40](f(g(h(k(0)))) ...); while true do { x[1] ← x } };;";
-        if let Some(seen) = seen(program, &["--max-steps", "12"], 3) {
-            for note in [
-                "step 12 of 12+",
-                "… 8 more",
-                "Too large to draw whole",
-                "the trace is cut after step 12",
-            ] {
-                assert!(seen.contains(note), "{note}: {seen}");
-            }
+        let seen = seen(program, &["--max-steps", "12"], 3);
+        for note in [
+            "step 12 of 12+",
+            "… 8 more",
+            "Too large to draw whole",
+            "the trace is cut after step 12",
+        ] {
+            assert!(seen.contains(note), "{note}: {seen}");
         }
     }
 }
