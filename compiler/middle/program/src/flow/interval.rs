@@ -1,8 +1,13 @@
 //! The interval domain: sets of integers that are described by their two ends.
 //!
-//! The whole-program analysis and the SSA form's range analysis both use it. Every transfer function
-//! is about the language's unbounded integers, and may give more than the true results but never
-//! fewer. An end that passes 128 bits is rounded outwards.
+//! It is that of Cousot and Cousot, "Static Determination of Dynamic Properties of Programs". The
+//! whole-program analysis, the SSA form's range analysis and the translator all use it. Every
+//! transfer function is about the language's unbounded integers, and may give more than the true
+//! results but never fewer. An end that passes 128 bits is rounded outwards.
+//!
+//! In `i ← 0; while … do i ← i + 1`, the head of the loop sees `[0, 0]`, `[0, 1]`, `[0, 2]` and so
+//! on without end. *Widening* stops that: an end that moves jumps to the next of a few thresholds,
+//! and after the last to infinity, which leaves `[0, +∞]`.
 
 use std::ops::{Add, Mul, Neg};
 
@@ -25,6 +30,14 @@ pub enum Bound {
 const ZERO: Bound = Finite(0);
 
 impl Bound {
+    /// The integer, unless the end is infinite.
+    pub fn finite(self) -> Option<i128> {
+        match self {
+            Finite(n) => Some(n),
+            MinusInfinity | PlusInfinity => None,
+        }
+    }
+
     fn infinity(is_negative: bool) -> Bound {
         if is_negative {
             MinusInfinity
@@ -38,14 +51,6 @@ impl Bound {
         match (self, other) {
             (Finite(a), Finite(b)) => a.checked_add(b).map_or(Bound::infinity(a < 0), Finite),
             (Finite(_), infinite) | (infinite, _) => infinite,
-        }
-    }
-
-    fn negated(self) -> Bound {
-        match self {
-            MinusInfinity => PlusInfinity,
-            Finite(n) => n.checked_neg().map_or(PlusInfinity, Finite),
-            PlusInfinity => MinusInfinity,
         }
     }
 
@@ -82,6 +87,18 @@ impl Bound {
     }
 }
 
+impl Neg for Bound {
+    type Output = Bound;
+
+    fn neg(self) -> Bound {
+        match self {
+            MinusInfinity => PlusInfinity,
+            Finite(n) => n.checked_neg().map_or(PlusInfinity, Finite),
+            PlusInfinity => MinusInfinity,
+        }
+    }
+}
+
 /// The integers between two ends, both included.
 ///
 /// Invariant: the empty interval is [`Interval::NONE`], and only its ends are on the wrong side.
@@ -97,10 +114,10 @@ impl Default for Interval {
     }
 }
 
-/// Where widening stops an end before it gives the end up: at the signs, at what fits a packed array,
-/// and at sizes that leave room in a word for a product or a sum.
-const THRESHOLDS: [i64; 10] = [
-    MIN_INT,
+/// Where widening stops an end before it gives the end up: at the signs, at what fits a packed
+/// array, and at sizes that leave room in a word for a product or a sum.
+const THRESHOLDS: [i128; 10] = [
+    MIN_INT as i128,
     -(1 << 32),
     -1,
     0,
@@ -109,7 +126,7 @@ const THRESHOLDS: [i64; 10] = [
     1 << 31,
     1 << 32,
     1 << 48,
-    MAX_INT,
+    MAX_INT as i128,
 ];
 
 impl Interval {
@@ -139,8 +156,8 @@ impl Interval {
         high: PlusInfinity,
     };
 
-    /// The integers between two ends. An end that has overflowed to the infinity of the other side is
-    /// brought back to the last integer that can be written.
+    /// The integers between two ends. An end that has overflowed to the infinity of the other side
+    /// is brought back to the last integer that can be written.
     pub fn new(low: Bound, high: Bound) -> Interval {
         let low = low.min(Finite(i128::MAX));
         let high = high.max(Finite(i128::MIN));
@@ -152,8 +169,15 @@ impl Interval {
     }
 
     /// The integers from `low` to `high`.
-    pub fn between(low: i128, high: i128) -> Interval {
-        Interval::new(Finite(low), Finite(high))
+    pub const fn between(low: i128, high: i128) -> Interval {
+        if low > high {
+            Interval::NONE
+        } else {
+            Interval {
+                low: Finite(low),
+                high: Finite(high),
+            }
+        }
     }
 
     /// One integer.
@@ -179,6 +203,26 @@ impl Interval {
     /// Whether all of it is in another.
     pub fn is_within(self, other: Interval) -> bool {
         other.low <= self.low && self.high <= other.high
+    }
+
+    /// Whether it has this integer.
+    pub fn contains(self, n: i128) -> bool {
+        Interval::only(n).is_within(self)
+    }
+
+    /// Whether none of its integers is below `n`.
+    pub fn is_at_least(self, n: i128) -> bool {
+        self.low >= Finite(n)
+    }
+
+    /// Whether none of its integers is above `n`.
+    pub fn is_at_most(self, n: i128) -> bool {
+        self.high <= Finite(n)
+    }
+
+    /// Whether it has only finitely many integers.
+    pub fn is_bounded(self) -> bool {
+        self.low != MinusInfinity && self.high != PlusInfinity
     }
 
     /// What is in both.
@@ -224,27 +268,33 @@ impl Interval {
         }
     }
 
-    /// With each end that has moved since `before` moved on to the next threshold, or given up after
-    /// the last. An end can then move only a few times, so an analysis of a loop ends.
+    /// With each end that has moved since `before` moved on to the next threshold, or given up
+    /// after the last. An end can then move only a few times, so an analysis of a loop ends.
     pub fn widened_from(self, before: Interval) -> Interval {
-        let thresholds = THRESHOLDS.map(|threshold| Finite(threshold.into()));
+        self.widened_to_thresholds(before, &THRESHOLDS, &THRESHOLDS)
+    }
+
+    /// The same, with the caller's thresholds for each end, in ascending order.
+    pub fn widened_to_thresholds(
+        self,
+        before: Interval,
+        lower: &[i128],
+        upper: &[i128],
+    ) -> Interval {
         let mut widened = self;
         if self.low < before.low {
-            widened.low = thresholds
-                .into_iter()
-                .rfind(|&next| next <= self.low)
-                .unwrap_or(MinusInfinity);
+            let next = lower.iter().copied().rfind(|&next| self.is_at_least(next));
+            widened.low = next.map_or(MinusInfinity, Finite);
         }
         if self.high > before.high {
-            widened.high = thresholds
-                .into_iter()
-                .find(|&next| next >= self.high)
-                .unwrap_or(PlusInfinity);
+            let next = upper.iter().copied().find(|&next| self.is_at_most(next));
+            widened.high = next.map_or(PlusInfinity, Finite);
         }
         widened
     }
 
-    /// The results of an operation on integers, leaving out `error`. A unary one has its operand twice.
+    /// The results of an operation on integers, leaving out `error`. A unary one has its operand
+    /// twice.
     pub fn of(prim: Prim, a: Interval, b: Interval) -> Interval {
         if a.is_empty() || b.is_empty() {
             return Interval::NONE;
@@ -269,6 +319,7 @@ impl Interval {
             Prim::BitOr | Prim::BitXor => a.join(b).with_any_low_bits(),
             Prim::Min => Interval::new(a.low.min(b.low), a.high.min(b.high)),
             Prim::Max => Interval::new(a.low.max(b.low), a.high.max(b.high)),
+            // This is true of any primitive, so a new one needs no case above.
             _ => Interval::ALL,
         }
     }
@@ -299,11 +350,14 @@ impl Interval {
     }
 
     fn remainder_by_positive(self, divisor: Interval) -> Interval {
+        // The remainder is below the divisor, and no larger than a dividend that is not negative.
         let below_divisor = (divisor.meet(Interval::POSITIVE) + Interval::only(-1)).and_below();
         below_divisor.meet(Interval::NATURAL).meet(self.masked())
     }
 
     fn power(self, exponent: Interval) -> Interval {
+        // A negative exponent makes `error`. The powers of a negative base change sign, so their
+        // extremes need not be at the corners.
         let exponent = exponent.meet(Interval::NATURAL);
         if self.is_within(Interval::NATURAL) {
             self.at_corners(exponent, Bound::raised_to)
@@ -323,10 +377,13 @@ impl Interval {
 
     /// The integers that have no higher bit than one of these.
     fn with_any_low_bits(self) -> Interval {
-        match self.high {
-            _ if !self.is_within(Interval::NATURAL) => Interval::ALL,
-            Finite(high) => Interval::between(0, i128::MAX >> (high.leading_zeros() - 1)),
-            _ => Interval::NATURAL,
+        if !self.is_within(Interval::NATURAL) {
+            return Interval::ALL;
+        }
+        match self.high.finite() {
+            // The sign bit is one of the leading zeros, and `i128::MAX` already has that one clear.
+            Some(high) => Interval::between(0, i128::MAX >> (high.leading_zeros() - 1)),
+            None => Interval::NATURAL,
         }
     }
 }
@@ -349,7 +406,7 @@ impl Neg for Interval {
         if self.is_empty() {
             self
         } else {
-            Interval::new(self.high.negated(), self.low.negated())
+            Interval::new(-self.high, -self.low)
         }
     }
 }

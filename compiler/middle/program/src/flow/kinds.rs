@@ -1,51 +1,60 @@
-//! Sets of kinds of value.
+//! Sets of kinds of value. The flow analysis, the SSA form and the translator all use these.
 
-use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
-
+use bitflags::bitflags;
 use itgl_runtime::{Data, Datum, Ground, Prim, Value, View};
+use itgl_runtime::{Gives, Takes};
 
-/// The kinds that a value may have.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Default, Debug)]
-pub struct Kinds(u16);
+bitflags! {
+    /// The kinds that a value may have, with some hints as to which are likely.
+    #[derive(Clone, Copy, PartialEq, Eq, Hash, Default, Debug)]
+    pub struct Kinds: u16 {
+        /// An integer of any size.
+        const INT = 1;
+        /// A hint that goes with [`Kinds::INT`]: the integer comes from a literal too large for a
+        /// word.
+        const BIG = 1 << 1;
+        /// A float.
+        const FLOAT = 1 << 2;
+        /// A string.
+        const STRING = 1 << 3;
+        /// A boolean.
+        const BOOL = 1 << 4;
+        /// `undefined`.
+        const UNDEFINED = 1 << 5;
+        /// `error`.
+        const ERROR = 1 << 6;
+        /// Any other symbol of arity zero, or an `@f`.
+        const CONSTANT = 1 << 7;
+        /// A symbol with children, as a node or as a Peano number.
+        const NODE = 1 << 8;
+        /// Any kind, with no hint as to which.
+        const UNKNOWN = 1 << 9;
+        /// An `f[n](…)` whose `n` turns out to be zero: a constant, but seldom an expected one.
+        const EMPTY = 1 << 10;
+        /// A hint that goes with `undefined` and `error`: the program writes one out, so it is to
+        /// be expected.
+        const WRITTEN = 1 << 11;
+    }
+}
 
 impl Kinds {
     /// No value at all.
-    pub const NONE: Kinds = Kinds(0);
-    /// An integer of any size.
-    pub const INT: Kinds = Kinds(1);
-    /// A hint that goes with [`Kinds::INT`]: the integer comes from a literal too large for a word.
-    pub const BIG: Kinds = Kinds(2);
-    /// A float.
-    pub const FLOAT: Kinds = Kinds(4);
-    /// A string.
-    pub const STRING: Kinds = Kinds(8);
-    /// A boolean.
-    pub const BOOL: Kinds = Kinds(16);
-    /// `undefined`.
-    pub const UNDEFINED: Kinds = Kinds(32);
-    /// `error`.
-    pub const ERROR: Kinds = Kinds(64);
-    /// Any other symbol of arity zero, or an `@f`.
-    pub const CONSTANT: Kinds = Kinds(128);
-    /// A symbol with children, as a node or a chain.
-    pub const NODE: Kinds = Kinds(256);
-    /// Any kind, with no hint as to which.
-    pub const UNKNOWN: Kinds = Kinds(512);
-
-    /// An `f[n](…)` whose `n` turns out to be zero: a constant, but seldom an expected one.
-    pub const EMPTY: Kinds = Kinds(1024);
-
-    /// A hint that goes with the bottoms: the program writes one out, so it is to be expected.
-    pub const WRITTEN: Kinds = Kinds(2048);
-
+    pub const NONE: Kinds = Kinds::empty();
     /// The kinds of integers and floats.
-    pub const NUMBER: Kinds = Kinds(Kinds::INT.0 | Kinds::BIG.0 | Kinds::FLOAT.0);
+    pub const NUMBER: Kinds = Kinds::INT.union(Kinds::BIG).union(Kinds::FLOAT);
     /// The kinds that are sometimes in the heap without being nodes.
-    pub const BOXED: Kinds = Kinds(Kinds::NUMBER.0 | Kinds::STRING.0);
+    pub const BOXED: Kinds = Kinds::NUMBER.union(Kinds::STRING);
+    /// The constants that are known by a name, the booleans aside.
+    pub const SYMBOLIC: Kinds = Kinds::UNDEFINED.union(Kinds::ERROR).union(Kinds::CONSTANT);
+    /// Every kind, spelt out and with no hints.
+    pub const EVERY: Kinds = Kinds::all()
+        .difference(Kinds::UNKNOWN)
+        .difference(Kinds::BIG)
+        .difference(Kinds::WRITTEN);
 
     /// Whether the value is known to come from somewhere that gives one of these kinds.
     pub fn has(self, kinds: Kinds) -> bool {
-        self.0 & kinds.0 != 0
+        self.intersects(kinds)
     }
 
     /// Whether it is possible that the value has one of these kinds.
@@ -79,73 +88,100 @@ impl Kinds {
         }
     }
 
+    /// The kinds that an operand must have. Any other makes `error`.
+    pub fn taken(takes: Takes) -> Kinds {
+        match takes {
+            Takes::Term => Kinds::EVERY,
+            Takes::Node => Kinds::NODE,
+            Takes::Boolean => Kinds::BOOL,
+            Takes::Integer => Kinds::INT,
+            Takes::Number => Kinds::NUMBER,
+            Takes::Ordered => Kinds::NUMBER | Kinds::STRING,
+            Takes::String => Kinds::STRING,
+        }
+    }
+
+    /// The one kind that a primitive gives when it does not fail, if there is just one and the
+    /// value is not worked out by arithmetic.
+    pub fn given(gives: Gives) -> Option<Kinds> {
+        match gives {
+            Gives::Boolean => Some(Kinds::BOOL),
+            Gives::Count => Some(Kinds::INT),
+            Gives::Float => Some(Kinds::FLOAT),
+            Gives::String => Some(Kinds::STRING),
+            // See `of_arithmetic`.
+            Gives::Integer | Gives::Number | Gives::EitherOperand => None,
+            // An analysis has to follow these through the operands, or through the heap.
+            Gives::LastOperand
+            | Gives::Replaced
+            | Gives::Child
+            | Gives::Top
+            | Gives::Integers
+            | Gives::Converted => None,
+        }
+    }
+
+    /// The kinds of what a primitive gives, if they do not depend on its operands.
+    pub fn of_result(prim: Prim) -> Option<Kinds> {
+        let kinds = Kinds::given(prim.gives())?;
+        // Only a boolean is spared `error` when it cannot fail. `arity` and `string.show` cannot
+        // fail either, and nothing needs their `error`, but without it the generated code changes.
+        if prim.can_fail() || kinds != Kinds::BOOL {
+            Some(kinds | Kinds::ERROR)
+        } else {
+            Some(kinds)
+        }
+    }
+
     /// The kinds of what an operation on numbers gives. A unary one has its operand twice.
     pub fn of_arithmetic(prim: Prim, a: Kinds, b: Kinds) -> Kinds {
-        let when = |condition: bool, kinds| if condition { kinds } else { Kinds::NONE };
-        let integers = a.may_be(Kinds::INT) && b.may_be(Kinds::INT);
-        let numbers = a.may_be(Kinds::NUMBER) && b.may_be(Kinds::NUMBER);
-        let big = Kinds::BIG
-            & match prim {
-                Prim::Modulo => b,
-                Prim::Divide | Prim::CeilDivide | Prim::ShiftRight => a,
-                Prim::BitAnd => a & b,
-                _ => a | b,
-            };
-        Kinds::ERROR
-            | match prim {
-                Prim::Floor | Prim::Ceil | Prim::CeilDivide => when(numbers, Kinds::INT | big),
-                Prim::BitAnd | Prim::BitOr | Prim::BitXor | Prim::ShiftLeft | Prim::ShiftRight => {
-                    when(integers, Kinds::INT | big)
-                }
-                Prim::Min | Prim::Max => when(numbers, (a | b) & (Kinds::NUMBER | Kinds::UNKNOWN)),
-                _ => {
-                    when(integers, Kinds::INT | big)
-                        | when(numbers, (a | b) & (Kinds::FLOAT | Kinds::UNKNOWN))
+        let takes = prim.takes();
+        let may_succeed =
+            a.may_be(Kinds::taken(takes[0])) && b.may_be(Kinds::taken(takes[takes.len() - 1]));
+        let failure = if prim.can_fail() {
+            Kinds::ERROR
+        } else {
+            Kinds::NONE
+        };
+        if !may_succeed {
+            return failure;
+        }
+        let integer = Kinds::INT | Kinds::size_hint(prim, a, b);
+        let success = match prim.gives() {
+            Gives::Integer => integer,
+            Gives::Number => {
+                let float = (a | b) & (Kinds::FLOAT | Kinds::UNKNOWN);
+                if a.may_be(Kinds::INT) && b.may_be(Kinds::INT) {
+                    integer | float
+                } else {
+                    float
                 }
             }
+            Gives::EitherOperand => (a | b) & (Kinds::taken(takes[0]) | Kinds::UNKNOWN),
+            // These are no arithmetic, so nothing is said of them.
+            Gives::Boolean
+            | Gives::Count
+            | Gives::Float
+            | Gives::String
+            | Gives::LastOperand
+            | Gives::Replaced
+            | Gives::Child
+            | Gives::Top
+            | Gives::Integers
+            | Gives::Converted => Kinds::UNKNOWN,
+        };
+        success | failure
     }
 
-    /// The kinds of what a library function gives, if they do not depend on its operands.
-    pub fn of_result(prim: Prim) -> Option<Kinds> {
-        use Prim::*;
-        Some(match prim {
-            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString
-            | IsConstant | IsFinite => Kinds::BOOL,
-            Less | LessEqual | Greater | GreaterEqual | Not => Kinds::BOOL | Kinds::ERROR,
-            Arity | StringLength => Kinds::INT | Kinds::ERROR,
-            Sqrt | Sin | Cos | Exp | Log => Kinds::FLOAT | Kinds::ERROR,
-            StringConcat | StringOfCodes | StringShow => Kinds::STRING | Kinds::ERROR,
-            _ => return None,
-        })
-    }
-}
-
-impl BitOr for Kinds {
-    type Output = Kinds;
-
-    fn bitor(self, other: Kinds) -> Kinds {
-        Kinds(self.0 | other.0)
-    }
-}
-
-impl BitOrAssign for Kinds {
-    fn bitor_assign(&mut self, other: Kinds) {
-        self.0 |= other.0;
-    }
-}
-
-impl BitAnd for Kinds {
-    type Output = Kinds;
-
-    fn bitand(self, other: Kinds) -> Kinds {
-        Kinds(self.0 & other.0)
-    }
-}
-
-impl Sub for Kinds {
-    type Output = Kinds;
-
-    fn sub(self, other: Kinds) -> Kinds {
-        Kinds(self.0 & !other.0)
+    /// [`Kinds::BIG`], if an operand that decides the size of the result has it. It is only a hint,
+    /// so the default is right for any primitive.
+    fn size_hint(prim: Prim, a: Kinds, b: Kinds) -> Kinds {
+        let deciding = match prim {
+            Prim::Modulo => b,
+            Prim::Divide | Prim::CeilDivide | Prim::ShiftRight => a,
+            Prim::BitAnd => a & b,
+            _ => a | b,
+        };
+        deciding & Kinds::BIG
     }
 }

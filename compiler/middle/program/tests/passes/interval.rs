@@ -61,11 +61,14 @@ fn floor_divide(a: &IBig, b: &IBig) -> Option<IBig> {
     Some(a / b - IBig::from(rounds_up))
 }
 
-/// Each operation with its value. That is `None` for `error`, and for what is too large to work out.
+/// A shift by this many bits leaves only the sign of any sample.
+const LONGEST_SHIFT: usize = 300;
+
+/// Each operation with its value, or with `None` for `error` and for what is too large to work out.
 fn results(a: &IBig, b: &IBig) -> Vec<(Prim, Option<IBig>)> {
-    let small = usize::try_from(b).ok().filter(|&b| b <= 300);
+    let small = usize::try_from(b).ok().filter(|&b| b <= LONGEST_SHIFT);
     let quotient = floor_divide(a, b);
-    let far_right = (*b >= IBig::ZERO).then(|| a >> small.unwrap_or(300));
+    let far_right = (*b >= IBig::ZERO).then(|| a >> small.unwrap_or(LONGEST_SHIFT));
     vec![
         (Prim::Add, Some(a + b)),
         (Prim::Subtract, Some(a - b)),
@@ -172,4 +175,22 @@ fn the_usual_operations_keep_tight_ends() {
         Interval::of(Prim::Divide, byte, Interval::only(0)),
         Interval::NONE
     );
+}
+
+#[test]
+fn each_end_widens_to_its_own_thresholds() {
+    let widen = |low, high| {
+        Interval::between(low, high).widened_to_thresholds(Interval::only(0), &[-8, -4], &[3, 9])
+    };
+    assert_eq!(widen(-1, 4), Interval::between(-4, 9));
+    assert_eq!(widen(0, 10), Interval::NATURAL);
+    assert_eq!(widen(-9, 0), Interval::only(0).and_below());
+}
+
+#[test]
+fn the_empty_interval_passes_every_test_of_an_end() {
+    let empty = Interval::between(1, 0);
+    assert_eq!(empty, Interval::NONE);
+    assert!(empty.is_at_least(5) && empty.is_at_most(-5) && empty.is_bounded());
+    assert!(!empty.contains(0));
 }
