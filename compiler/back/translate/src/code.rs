@@ -1,11 +1,14 @@
-//! Code in a target language, and its layout.
+//! Code in a target language: expressions as text with a precedence, and statements as a tree.
+
+use std::borrow::Borrow;
 
 /// Where a long line may be broken. It is a space otherwise, and occurs in no escaped text.
 pub const BREAK: char = '\u{1}';
 
-const WIDTH: usize = 100;
-
-/// How tightly an expression binds.
+/// How tightly an expression of a target binds, loosest first.
+///
+/// This is the precedence of C, Python and JavaScript, as far as they agree. It is not ITGL's,
+/// which is [`itgl_runtime::Precedence`]: the tree has no brackets, so nothing here needs that.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Level {
     Conditional,
@@ -57,6 +60,10 @@ impl Code {
         }
     }
 
+    pub fn integer(n: i128) -> Code {
+        Code::atom(n.to_string(), Form::Int)
+    }
+
     /// Text that has other expressions in it.
     pub fn around<'a>(
         text: String,
@@ -82,20 +89,24 @@ impl Code {
     }
 
     pub fn infix(left: &Code, sign: &str, right: &Code, level: Level, form: Form) -> Code {
+        // The loosest level that can stand on each side without parentheses.
         let (on_left, on_right) = match level {
             Level::Or | Level::And => (level, level),
             Level::Bits => (Level::Unary, Level::Unary),
+            // Python would read `a < b == c` as a chain.
             Level::Compare => (Level::Sum, Level::Sum),
             Level::Sum => (Level::Sum, Level::Product),
             Level::Product => (Level::Product, Level::Unary),
-            _ => (Level::Atom, Level::Atom),
+            Level::Conditional | Level::Not | Level::Unary | Level::Atom => {
+                (Level::Atom, Level::Atom)
+            }
         };
-        Code::around(
-            format!("{} {sign} {}", left.at(on_left), right.at(on_right)),
-            level,
-            form,
-            [left, right],
-        )
+        let text = format!("{} {sign} {}", left.at(on_left), right.at(on_right));
+        Code::around(text, level, form, [left, right])
+    }
+
+    pub fn compare(left: &Code, sign: &str, right: &Code) -> Code {
+        Code::infix(left, sign, right, Level::Compare, Form::Bool)
     }
 
     /// The text, in parentheses if it binds less tightly than a level.
@@ -109,30 +120,29 @@ impl Code {
 
     /// This integer plus a number.
     pub fn plus(&self, n: i128) -> Code {
-        let sign = if n < 0 { "-" } else { "+" };
-        match self.text.parse::<i128>() {
-            _ if n == 0 => self.clone(),
-            Ok(literal) if literal.abs() < 1 << 62 => {
-                Code::atom((literal + n).to_string(), Form::Int)
-            }
-            _ => Code::infix(
-                self,
-                sign,
-                &Code::atom(n.abs().to_string(), Form::Int),
-                Level::Sum,
-                Form::Int,
-            ),
+        if n == 0 {
+            return self.clone();
         }
+        // A literal is folded only if the sum is sure to fit C's `int64_t`.
+        if let Ok(literal) = self.text.parse::<i128>()
+            && literal.abs() < 1 << 62
+        {
+            return Code::integer(literal + n);
+        }
+        let sign = if n < 0 { "-" } else { "+" };
+        Code::infix(self, sign, &Code::integer(n.abs()), Level::Sum, Form::Int)
     }
 }
 
 /// Expressions with commas between them.
 pub fn list(parts: &[Code]) -> String {
-    parts
-        .iter()
-        .map(|part| part.text.as_str())
-        .collect::<Vec<_>>()
-        .join(&format!(",{BREAK}"))
+    let texts: Vec<&str> = parts.iter().map(|part| part.text.as_str()).collect();
+    commas(&texts)
+}
+
+/// Texts with commas between them, after any of which the line may be broken.
+pub fn commas(texts: &[impl Borrow<str>]) -> String {
+    texts.join(&format!(",{BREAK}"))
 }
 
 /// A condition and its branch.
@@ -157,131 +167,17 @@ pub enum Statement {
     Compound(String, Vec<Statement>, String),
 }
 
-/// How a target lays statements out.
-pub struct Layout {
-    pub has_braces: bool,
-    pub indent: usize,
-}
-
-impl Layout {
-    pub fn write(&self, statements: &[Statement], out: &mut String) {
-        Writer {
-            layout: self,
-            out,
-            is_open: false,
-        }
-        .block(statements, 0);
-    }
-}
-
-struct Writer<'a> {
-    layout: &'a Layout,
-    out: &'a mut String,
-    /// Whether the last line can take a remark.
-    is_open: bool,
-}
-
-impl Writer<'_> {
-    fn block(&mut self, statements: &[Statement], margin: usize) {
-        let end = if self.layout.has_braces { ";" } else { "" };
-        for (position, statement) in statements.iter().enumerate() {
-            match statement {
-                Statement::Simple(text) | Statement::Data(text) => {
-                    self.line(margin, &format!("{text}{end}"))
-                }
-                Statement::Assign(name, value) => {
-                    self.line(margin, &format!("{name} = {value}{end}"))
-                }
-                Statement::Remark(text) if self.is_open => {
-                    self.out.pop();
-                    *self.out += &format!("  {text}\n");
-                    self.is_open = false;
-                }
-                Statement::Comment(text) | Statement::Remark(text) => {
-                    self.line(margin, text);
-                    self.is_open = false;
-                }
-                Statement::Blank if position > 0 => {
-                    self.out.push('\n');
-                    self.is_open = false;
-                }
-                Statement::Blank => {}
-                Statement::If(arms, otherwise) => self.conditional(arms, otherwise, margin),
-                Statement::Compound(head, body, tail) => {
-                    self.body(head, body, margin);
-                    self.close(tail, margin);
-                }
-            }
-        }
-    }
-
-    fn conditional(&mut self, arms: &[Arm], otherwise: &[Statement], margin: usize) {
-        for (position, (condition, branch)) in arms.iter().enumerate() {
-            let head = match (self.layout.has_braces, position) {
-                (true, 0) => format!("if ({condition})"),
-                (true, _) => format!("}} else if ({condition})"),
-                (false, 0) => format!("if {condition}"),
-                (false, _) => format!("elif {condition}"),
-            };
-            self.body(&head, branch, margin);
-        }
-        if !otherwise.is_empty() {
-            self.body(
-                if self.layout.has_braces {
-                    "} else"
-                } else {
-                    "else"
-                },
-                otherwise,
-                margin,
-            );
-        }
-        self.close("", margin);
-    }
-
-    fn body(&mut self, head: &str, body: &[Statement], margin: usize) {
-        self.line(
-            margin,
-            &format!("{head}{}", if self.layout.has_braces { " {" } else { ":" }),
-        );
-        self.block(body, margin + self.layout.indent);
-        if !self.layout.has_braces && body.iter().all(Statement::is_only_text) {
-            self.line(margin + self.layout.indent, "pass");
-        }
-    }
-
-    fn close(&mut self, tail: &str, margin: usize) {
-        if self.layout.has_braces {
-            self.line(margin, &format!("}}{tail}"));
-        }
-    }
-
-    fn line(&mut self, margin: usize, text: &str) {
-        *self.out += &fill(text, margin);
-        self.out.push('\n');
-        self.is_open = true;
-    }
-}
-
-/// Indents a line, and breaks it where it would be too wide.
-pub fn fill(text: &str, margin: usize) -> String {
-    let (mut out, mut column) = (" ".repeat(margin), margin);
-    for (position, piece) in text.split(BREAK).enumerate() {
-        let width = piece.chars().count();
-        if position > 0 && column + 1 + width > WIDTH {
-            out += &format!("\n{}", " ".repeat(margin + 8));
-            column = margin + 8;
-        } else if position > 0 {
-            out.push(' ');
-            column += 1;
-        }
-        out += piece;
-        column += width;
-    }
-    out
-}
-
 impl Statement {
+    /// An `if` with no `else`.
+    pub fn when(condition: String, body: Vec<Statement>) -> Statement {
+        Statement::If(vec![(condition, body)], Vec::new())
+    }
+
+    /// A loop or a function that has nothing after its body.
+    pub fn headed(head: String, body: Vec<Statement>) -> Statement {
+        Statement::Compound(head, body, String::new())
+    }
+
     /// Whether it does nothing.
     pub fn is_only_text(&self) -> bool {
         matches!(
@@ -297,8 +193,14 @@ impl Statement {
             Statement::Assign(first, second) | Statement::Compound(first, _, second) => {
                 vec![first, second]
             }
-            Statement::If(arms, _) => arms.iter().map(|arm| arm.0.as_str()).collect(),
-            _ => Vec::new(),
+            Statement::If(arms, _) => arms
+                .iter()
+                .map(|(condition, _)| condition.as_str())
+                .collect(),
+            Statement::Data(_)
+            | Statement::Comment(_)
+            | Statement::Remark(_)
+            | Statement::Blank => Vec::new(),
         }
     }
 
@@ -327,9 +229,8 @@ impl Statement {
     /// Visits this statement and every one inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
         visit(self);
-        self.blocks()
-            .into_iter()
-            .flatten()
-            .for_each(|inner| inner.walk(visit));
+        for inner in self.blocks().into_iter().flatten() {
+            inner.walk(visit);
+        }
     }
 }

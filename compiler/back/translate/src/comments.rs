@@ -27,9 +27,14 @@ impl<'a> Comments<'a> {
     /// What stands between the last call and some code.
     pub fn before(&mut self, code: Span) -> Vec<Statement> {
         let mut found = Vec::new();
+        // The emitter does not always go in the order of the source, and some code has no place.
         if code.start > self.passed {
-            while let Some(comment) = self.rest.split_first().filter(|it| it.0.start < code.start) {
-                self.take(*comment.0, &mut found);
+            while self
+                .rest
+                .first()
+                .is_some_and(|next| next.start < code.start)
+            {
+                self.take_next(&mut found);
             }
             self.pass(code, &mut found);
         }
@@ -40,35 +45,40 @@ impl<'a> Comments<'a> {
     pub fn within(&mut self, code: Span) -> Vec<Statement> {
         let mut found = Vec::new();
         while let Some(&comment) = self.rest.first() {
-            let between = self.sources.snippet(Span {
-                start: code.end,
-                end: comment.start,
-            });
-            let is_beside = between.len() + code.end as usize == comment.start as usize
-                && !between.contains('\n');
-            if comment.start >= code.end
-                && !(is_beside && between.chars().all(|c| " \t;,}).".contains(c)))
-            {
+            if comment.start >= code.end && !self.is_beside(code, comment) {
                 break;
             }
-            self.take(comment, &mut found);
+            self.take_next(&mut found);
         }
         found
     }
 
+    /// Whether only closing punctuation stands between some code and a later comment.
+    fn is_beside(&self, code: Span, comment: Span) -> bool {
+        let between = self.sources.snippet(Span {
+            start: code.end,
+            end: comment.start,
+        });
+        // The snippet is shorter than the gap if the two are in different files.
+        let is_whole = between.len() + code.end as usize == comment.start as usize;
+        is_whole && between.chars().all(|c| " \t;,}).".contains(c))
+    }
+
     /// The comments at the start of the source that a blank line sets apart from the first code.
     pub fn opening(&mut self, code: Span) -> Vec<Statement> {
-        let mut found = Vec::new();
         let count = self
             .rest
             .iter()
             .take_while(|it| it.start < code.start)
             .count();
-        let next = |index: usize| self.rest[..count].get(index + 1).copied().unwrap_or(code);
-        let apart = (0..count).find(|&index| self.follows_blank_line(next(index)));
-        self.rest[..apart.map_or(0, |last| last + 1)]
-            .iter()
-            .for_each(|&comment| self.take(comment, &mut found));
+        let leading = &self.rest[..count];
+        let after = |index: usize| leading.get(index + 1).copied().unwrap_or(code);
+        let mut found = Vec::new();
+        if let Some(last) = (0..count).find(|&index| self.follows_blank_line(after(index))) {
+            for _ in 0..=last {
+                self.take_next(&mut found);
+            }
+        }
         found
     }
 
@@ -81,6 +91,7 @@ impl<'a> Comments<'a> {
         before.is_some_and(|before| before.trim_end_matches([' ', '\t', '\r']).ends_with('\n'))
     }
 
+    /// Moves on to a place, and keeps a blank line that stands before it.
     fn pass(&mut self, place: Span, found: &mut Vec<Statement>) {
         if place.start > self.passed && self.follows_blank_line(place) {
             found.push(Statement::Blank);
@@ -88,24 +99,22 @@ impl<'a> Comments<'a> {
         self.passed = self.passed.max(place.start);
     }
 
-    fn take(&mut self, comment: Span, found: &mut Vec<Statement>) {
+    fn take_next(&mut self, found: &mut Vec<Statement>) {
+        let comment = self.rest[0];
         self.rest = &self.rest[1..];
         self.pass(comment, found);
-        let text = self.sources.snippet(comment);
-        if text.starts_with("#!") {
+        let written = self.sources.snippet(comment);
+        // That line says how to run the source, which is not how to run the translation.
+        if written.starts_with("#!") {
             return;
         }
-        let text = spell(
-            text.strip_prefix("//")
-                .or(text.strip_prefix(['#', '%']))
-                .unwrap_or(text),
-            self.language,
-        );
-        let is_alone = self
-            .sources
-            .text_before(comment)
-            .chars()
-            .rev()
+        let words = written
+            .strip_prefix("//")
+            .or(written.strip_prefix(['#', '%']))
+            .unwrap_or(written);
+        let text = spell(words, self.language);
+        let line = self.sources.text_before(comment).chars().rev();
+        let is_alone = line
             .take_while(|&c| c != '\n')
             .all(|c| c.is_whitespace() || c == '{');
         found.push(if is_alone {
@@ -123,20 +132,23 @@ pub fn spell(text: &str, language: Language) -> String {
         .trim_end()
         .to_string();
     if language == Language::C {
-        // `??/` is a backslash too.
+        // A backslash at the end would continue the comment, and `??/` is a backslash too.
         text = text.replace("??/", "?? /");
         if text.ends_with('\\') {
             text.push('.');
         }
     }
-    let sign = if language == Language::Python {
-        "#"
-    } else {
-        "//"
-    };
+    let sign = comment_sign(language);
     if text.is_empty() || text.starts_with(' ') {
         format!("{sign}{text}")
     } else {
         format!("{sign} {text}")
+    }
+}
+
+pub fn comment_sign(language: Language) -> &'static str {
+    match language {
+        Language::Python => "#",
+        Language::C | Language::JavaScript => "//",
     }
 }

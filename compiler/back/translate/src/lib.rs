@@ -10,16 +10,21 @@
 //! `infer` shows that the target's own operator or indexing has ITGL's meaning, that is written;
 //! elsewhere it is a call of the support code, of which the file gets only what it uses.
 
+#![forbid(unsafe_code)]
+
+mod assigned;
 mod code;
 mod comments;
 mod emit;
 mod infer;
+mod layout;
 mod names;
 mod nesting;
 mod scan;
 mod support;
 mod target;
 mod tidy;
+mod tree;
 
 use itgl_program::{Effects, Program};
 use itgl_source::{Diagnostic, Sources};
@@ -49,9 +54,11 @@ pub struct Request<'a> {
     pub heading: &'a str,
     /// What the name of each procedure starts with.
     pub prefix: &'a str,
-    /// Whether Python may demand that arguments from outside suit their uses, to keep its operators plain.
+    /// Whether Python may demand that arguments from outside suit their uses, to keep its operators
+    /// plain.
     pub may_demand: bool,
-    /// Whether a string is printed bare, and an array is a message whose length, 1 or 2, is the exit status.
+    /// Whether a string is printed bare, and an array is a message whose length, 1 or 2, is the
+    /// exit status.
     pub answers_in_text: bool,
 }
 
@@ -77,10 +84,11 @@ pub fn translate(
     };
     nesting::check_source(&program)?;
     tidy::tidy(&mut program);
+    let support = Support::new(request.language, &target.support(&program));
+    target::check_primitives(&program, target, &support)?;
     let effects = Effects::of(&program);
     let demanding = request.may_demand && request.language == Language::Python;
     let inferred = Inferred::of(&program, &effects, target.words().word, demanding);
-    let support = Support::new(request.language, &target.support(&program));
     let globals = Globals::new(&program, target, &support, request.prefix);
     let context = emit::Context {
         program: &program,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Origin, Proc, Program};
+use itgl_program::{Origin, Proc, Procedure, Program};
 use itgl_runtime::{Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::is_nfkc;
@@ -28,6 +28,7 @@ pub fn identifier(name: &str) -> String {
         let is_shared = SCRIPTS
             .iter()
             .any(|&(first, last)| (first..=last).contains(&c));
+        // Python normalises identifiers, so two that differ only before that would be one.
         c.is_ascii_alphanumeric()
             || (is_shared && c.is_alphabetic() && is_nfkc(c.encode_utf8(&mut [0; 4])))
     };
@@ -51,7 +52,7 @@ pub struct Namer {
 }
 
 impl Namer {
-    /// The name itself if it is free, and otherwise the first free one of `name_`, `name_2` and so on.
+    /// The name itself if it is free, or else the first free one of `name_`, `name_2` and so on.
     pub fn claim(&mut self, name: &str, is_barred: impl Fn(&str) -> bool) -> String {
         let tried = self.tried.entry(name.into()).or_default();
         loop {
@@ -85,77 +86,50 @@ pub struct Globals {
 
 impl Globals {
     pub fn new(program: &Program, target: &dyn Target, support: &Support, prefix: &str) -> Globals {
-        let mut reserved: FxHashSet<String> = target
-            .words()
+        let words = target.words();
+        let mut reserved: FxHashSet<String> = words
             .reserved
             .split_whitespace()
             .map(String::from)
             .collect();
-        reserved.extend(
-            support
-                .names()
-                .chain(["itgl_main"])
-                .flat_map(|name| [name.into(), target.with_prefix(name, prefix)]),
-        );
-        let library: FxHashSet<&str> = target
-            .words()
+        for name in support.names().chain(["itgl_main"]) {
+            reserved.insert(name.into());
+            reserved.insert(target.with_prefix(name, prefix));
+        }
+        // A variable may hide one of these, but a global would hide it from the support code too.
+        let library: FxHashSet<&str> = words
             .library
             .split_whitespace()
             .chain(support.modules())
             .collect();
-        let is_global_barred =
+        let is_barred =
             |name: &str| reserved.contains(name) || library.contains(name) || target.bars(name);
-        let (mut namer, mut public) = (Namer::default(), Namer::default());
-        let (mut procedures, mut exports) = (SecondaryMap::new(), Vec::new());
-        let is_hidden = |id: &Proc| {
-            matches!(
-                program.procedures[*id].origin,
-                Origin::Solver | Origin::Entry
-            )
-        };
-        // Names that need no change come first, so that no changed one takes their place.
-        let mut order: Vec<Proc> = program.procedures.keys().collect();
-        order.sort_by_key(|id| {
-            (
-                is_hidden(id),
-                identifier(&program.procedures[*id].name) != program.procedures[*id].name,
-            )
-        });
-        for id in order {
-            let procedure = &program.procedures[id];
-            let wanted = identifier(&match procedure.origin {
-                Origin::Solver => format!("{prefix}solve_{}", procedure.name),
-                Origin::Entry => format!(
-                    "{prefix}entry_{}",
-                    program.entries.partition_point(|&it| it <= id)
-                ),
-                _ => format!("{prefix}{}", procedure.name),
-            });
-            procedures[id] = namer.claim(&wanted, is_global_barred);
-            if !is_hidden(&id) {
-                exports.push((public.claim(&wanted, |_| false), id));
+
+        let mut namer = Namer::default();
+        // The names that a host knows need only differ from each other.
+        let mut public_namer = Namer::default();
+        let mut procedures = SecondaryMap::new();
+        let mut exports = Vec::new();
+        for id in naming_order(program) {
+            let wanted = wanted_name(program, id, prefix);
+            procedures[id] = namer.claim(&wanted, is_barred);
+            if !is_hidden(&program.procedures[id]) {
+                exports.push((public_namer.claim(&wanted, |_| false), id));
             }
         }
-        let symbols = program
-            .symbols
-            .all()
-            .filter(|&symbol| symbol > Symbol::TUPLE)
-            .map(|symbol| {
-                let suffix = if program.symbols.shape(symbol) == Shape::Sized {
-                    "_n"
-                } else {
-                    ""
-                };
-                let wanted = format!(
-                    "{}{}{suffix}",
-                    target.words().symbol_prefix,
-                    identifier(program.symbols.name(symbol))
-                );
-                (symbol, namer.claim(&wanted, is_global_barred))
-            });
-        let symbols = symbols.collect();
-        let main = namer.claim(&target.helper_name("entry_terms"), is_global_barred);
-        exports.sort_by_key(|export| export.1);
+        exports.sort_by_key(|(_, id)| *id);
+
+        let mut symbols = BTreeMap::new();
+        for symbol in program.symbols.all().filter(|&it| it > Symbol::TUPLE) {
+            let name = identifier(program.symbols.name(symbol));
+            let suffix = match program.symbols.shape(symbol) {
+                Shape::Sized => "_n",
+                Shape::Fixed(_) => "",
+            };
+            let wanted = format!("{}{name}{suffix}", words.symbol_prefix);
+            symbols.insert(symbol, namer.claim(&wanted, is_barred));
+        }
+        let main = namer.claim(&target.helper_name("entry_terms"), is_barred);
         Globals {
             reserved,
             procedures,
@@ -169,6 +143,34 @@ impl Globals {
     pub fn is_reserved(&self, name: &str) -> bool {
         self.reserved.contains(name)
     }
+}
+
+/// Whether a host cannot call a procedure.
+fn is_hidden(procedure: &Procedure) -> bool {
+    matches!(procedure.origin, Origin::Solver | Origin::Entry)
+}
+
+/// Exported names that need no change come first, so that no other takes their place.
+fn naming_order(program: &Program) -> Vec<Proc> {
+    let mut order: Vec<Proc> = program.procedures.keys().collect();
+    order.sort_by_key(|&id| {
+        let procedure = &program.procedures[id];
+        let is_changed = identifier(&procedure.name) != procedure.name;
+        (is_hidden(procedure), is_changed)
+    });
+    order
+}
+
+fn wanted_name(program: &Program, id: Proc, prefix: &str) -> String {
+    let procedure = &program.procedures[id];
+    identifier(&match procedure.origin {
+        Origin::Solver => format!("{prefix}solve_{}", procedure.name),
+        Origin::Entry => {
+            let ordinal = program.entries.partition_point(|&entry| entry <= id);
+            format!("{prefix}entry_{ordinal}")
+        }
+        _ => format!("{prefix}{}", procedure.name),
+    })
 }
 
 #[cfg(test)]

@@ -1,55 +1,72 @@
 //! Finds the names that some target code mentions.
+//!
+//! It is a lexer that need only be right for the support files and for what the emitter writes.
 
 use crate::Language;
+use crate::comments::comment_sign;
+
+/// The tokens after which a `/` of JavaScript starts a regular expression, and does not divide.
+const BEFORE_REGEX: [&str; 9] = ["(", ",", "=", "!", "&&", "||", "?", ":", "return"];
+
+/// The signs of several characters that must be told from their parts.
+const LONG_SIGNS: [&str; 4] = ["...", "->", "&&", "||"];
 
 /// Visits each identifier that is not in a comment or a string, and is no member's name.
 pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(&'a str)) {
-    let comment = if language == Language::Python {
-        "#"
-    } else {
-        "//"
-    };
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut rest, mut before) = (code, "");
+    let mut rest = code;
+    let mut previous = "";
     while let Some(first) = rest.chars().next() {
-        let is_pattern = language == Language::JavaScript
-            && first == '/'
-            && "( , = ! && || ? : return".split(' ').any(|it| it == before);
-        let length = match first {
-            _ if rest.starts_with(comment) => rest.find('\n').unwrap_or(rest.len()),
-            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            '"' | '\'' | '`' => quoted(rest),
-            '/' if is_pattern => quoted(rest),
-            _ => ["...", "->", "&&", "||"]
-                .iter()
-                .find(|&it| rest.starts_with(it))
-                .map_or(first.len_utf8(), |it| it.len()),
-        };
-        let token = &rest[..length];
-        let is_member = before == "." || (before == "->" && language == Language::C);
+        let (token, after) = rest.split_at(token_length(rest, first, previous, language));
+        let is_member = previous == "." || (previous == "->" && language == Language::C);
         if is_word(first) && !first.is_ascii_digit() && !is_member {
             visit(token);
-        } else if language == Language::Python && before == "f" && first == '"' {
-            // The fields of a format string are code.
-            let fields = token
-                .split('{')
-                .skip(1)
-                .filter_map(|field| field.split('}').next());
-            fields
-                .flat_map(|field| field.split(|c| !is_word(c)))
-                .filter(|it| !it.is_empty())
-                .for_each(&mut visit);
+        } else if language == Language::Python && previous == "f" && first == '"' {
+            format_string_words(token, &mut visit);
         }
+        // In Python a space counts, since `f "…"` is no format string.
         if !first.is_whitespace() || language == Language::Python {
-            before = token;
+            previous = token;
         }
-        rest = &rest[length..];
+        rest = after;
+    }
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+fn token_length(text: &str, first: char, previous: &str, language: Language) -> usize {
+    if text.starts_with(comment_sign(language)) {
+        return text.find('\n').unwrap_or(text.len());
+    }
+    if is_word(first) {
+        return text.find(|c| !is_word(c)).unwrap_or(text.len());
+    }
+    let is_regex =
+        language == Language::JavaScript && first == '/' && BEFORE_REGEX.contains(&previous);
+    if is_regex || matches!(first, '"' | '\'' | '`') {
+        return quoted_length(text);
+    }
+    let sign = LONG_SIGNS.iter().find(|&sign| text.starts_with(sign));
+    sign.map_or(first.len_utf8(), |sign| sign.len())
+}
+
+/// Visits the words in the fields of a Python format string, which are code.
+fn format_string_words<'a>(string: &'a str, visit: &mut impl FnMut(&'a str)) {
+    for from_brace in string.split('{').skip(1) {
+        let field = from_brace.split('}').next().unwrap_or(from_brace);
+        for word in field.split(|c| !is_word(c)) {
+            if !word.is_empty() {
+                visit(word);
+            }
+        }
     }
 }
 
 /// The length of the text up to the next unescaped copy of its first character.
-fn quoted(text: &str) -> usize {
-    let (bytes, mut end) = (text.as_bytes(), 1);
+fn quoted_length(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let mut end = 1;
     while end < bytes.len() && bytes[end] != bytes[0] {
         end += if bytes[end] == b'\\' { 2 } else { 1 };
     }

@@ -1,8 +1,8 @@
 //! Cuts a target's support files into definitions, and picks those that a program needs.
 //!
-//! A definition starts at an unindented line after a blank one, and has its comment above it. It is
-//! needed if the program, or a needed definition, mentions one of its names. Imports of other support
-//! files are there only so that each file can be checked alone, and are dropped.
+//! A definition starts at an unindented line after a blank one, and has its comment above it. It
+//! is needed if the program, or a needed definition, mentions one of its names. Imports of other
+//! support files are there only so that each file can be checked alone, and are dropped.
 
 use std::collections::BTreeSet;
 
@@ -31,6 +31,15 @@ pub struct Needed {
     pub definitions: Vec<String>,
 }
 
+impl Needed {
+    pub fn import_lines(&self) -> String {
+        self.imports
+            .iter()
+            .map(|line| format!("{line}\n"))
+            .collect()
+    }
+}
+
 impl Support {
     /// A definition in one file takes the place of those with the same name in earlier ones.
     pub fn new(language: Language, files: &[&'static str]) -> Support {
@@ -39,35 +48,39 @@ impl Support {
             definitions: Vec::new(),
             imports: Vec::new(),
         };
-        for (file, text) in files.iter().enumerate() {
-            let is_import = |line: &&str| {
-                line.starts_with("#include <")
-                    || (line.starts_with("import ") && language == Language::Python)
-            };
-            support
-                .imports
-                .push(text.lines().filter(is_import).collect());
-            let mut definitions: Vec<Definition> = paragraphs(text)
-                .filter(|text| {
-                    !["import ", "from ", "#include", "#pragma"]
-                        .iter()
-                        .any(|it| text.starts_with(it))
-                })
-                .map(|text| Definition {
-                    names: names(text, language),
-                    text: without_export(text),
-                    file,
-                })
-                .filter(|definition| !definition.names.is_empty())
-                .collect();
-            let replaced: FxHashSet<&String> =
-                definitions.iter().flat_map(|it| &it.names).collect();
-            support
-                .definitions
-                .retain(|earlier| !earlier.names.iter().any(|name| replaced.contains(name)));
-            support.definitions.append(&mut definitions);
+        for text in files {
+            support.add_file(text);
         }
         support
+    }
+
+    fn add_file(&mut self, text: &'static str) {
+        let file = self.imports.len();
+        let is_library_import = |line: &&str| {
+            line.starts_with("#include <")
+                || (line.starts_with("import ") && self.language == Language::Python)
+        };
+        self.imports
+            .push(text.lines().filter(is_library_import).collect());
+
+        let mut definitions = Vec::new();
+        for paragraph in paragraphs(text) {
+            let is_preamble = ["import ", "from ", "#include", "#pragma"]
+                .iter()
+                .any(|start| paragraph.starts_with(start));
+            let names = names(paragraph, self.language);
+            if !is_preamble && !names.is_empty() {
+                definitions.push(Definition {
+                    text: without_export(paragraph),
+                    names,
+                    file,
+                });
+            }
+        }
+        let replaced: FxHashSet<&String> = definitions.iter().flat_map(|it| &it.names).collect();
+        self.definitions
+            .retain(|earlier| !earlier.names.iter().any(|name| replaced.contains(name)));
+        self.definitions.append(&mut definitions);
     }
 
     /// Gives a definition another text.
@@ -87,6 +100,10 @@ impl Support {
             .map(String::as_str)
     }
 
+    pub fn defines(&self, name: &str) -> bool {
+        self.names().any(|defined| defined == name)
+    }
+
     /// The Python modules that are imported.
     pub fn modules(&self) -> impl Iterator<Item = &'static str> {
         self.imports
@@ -95,69 +112,74 @@ impl Support {
             .filter_map(|line| line.strip_prefix("import "))
     }
 
+    /// The definitions that some code can reach, in the order of the files, and their imports.
     pub fn needed_by(&self, program: &str) -> Needed {
         let mut by_name: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
         for (number, definition) in self.definitions.iter().enumerate() {
-            definition
-                .names
-                .iter()
-                .for_each(|name| by_name.entry(name).or_default().push(number));
+            for name in &definition.names {
+                by_name.entry(name).or_default().push(number);
+            }
         }
-        let (mut kept, mut mentioned, mut unread) =
-            (BTreeSet::new(), FxHashSet::default(), vec![program]);
+        let mut kept = BTreeSet::new();
+        let mut mentioned = FxHashSet::default();
+        let mut unread = vec![program];
         while let Some(code) = unread.pop() {
             identifiers(code, self.language, |name| {
-                let numbers = by_name
-                    .get(name)
-                    .filter(|_| mentioned.insert(name))
-                    .into_iter()
-                    .flatten();
-                unread.extend(
-                    numbers
-                        .filter(|&&it| kept.insert(it))
-                        .map(|&it| self.definitions[it].text.as_str()),
-                );
-                mentioned.insert(name);
+                if mentioned.insert(name)
+                    && let Some(numbers) = by_name.get(name)
+                {
+                    for &number in numbers {
+                        if kept.insert(number) {
+                            unread.push(&self.definitions[number].text);
+                        }
+                    }
+                }
             });
         }
-        let kept = || kept.iter().map(|&number| &self.definitions[number]);
-        let is_used = |line: &&str| {
-            line.strip_prefix("import ")
-                .is_none_or(|module| mentioned.contains(module))
-        };
-        let imports = match self.language {
-            Language::Python => self
-                .imports
+        let kept: Vec<&Definition> = kept
+            .iter()
+            .map(|&number| &self.definitions[number])
+            .collect();
+        // Code names a Python module where it uses it. Nothing says which header a C name is from, so
+        // there a definition brings all those of its file.
+        let imports = if self.language == Language::Python {
+            let is_used = |line: &&str| {
+                line.strip_prefix("import ")
+                    .is_none_or(|module| mentioned.contains(module))
+            };
+            self.imports
                 .iter()
                 .flatten()
                 .copied()
                 .filter(is_used)
-                .collect(),
-            _ => kept()
+                .collect()
+        } else {
+            kept.iter()
                 .flat_map(|it| &self.imports[it.file])
                 .copied()
-                .collect(),
+                .collect()
         };
         Needed {
             imports,
-            definitions: kept().map(|it| it.text.clone()).collect(),
+            definitions: kept.iter().map(|it| it.text.clone()).collect(),
         }
     }
 }
 
-fn paragraphs(text: &str) -> impl Iterator<Item = &str> {
-    let starts_one =
-        |&(at, _): &(usize, &str)| text[at + 2..].starts_with(|c: char| !c.is_whitespace());
-    let cuts: Vec<usize> = text
-        .rmatch_indices("\n\n")
-        .filter(starts_one)
-        .map(|(at, _)| at + 2)
-        .collect();
+/// Cuts a text before each unindented line that follows a blank one.
+fn paragraphs(text: &str) -> Vec<&str> {
+    let mut paragraphs = Vec::new();
     let mut start = 0;
-    cuts.into_iter()
-        .rev()
-        .chain([text.len()])
-        .map(move |end| text[std::mem::replace(&mut start, end)..end].trim_end())
+    for (newline, _) in text.match_indices('\n') {
+        let line = newline + 1;
+        let is_unindented = text[line..].starts_with(|c: char| !c.is_whitespace());
+        if is_unindented && text[..line].ends_with("\n\n") {
+            paragraphs.push(text[start..line].trim_end());
+            start = line;
+        }
+    }
+    paragraphs.push(text[start..].trim_end());
+    paragraphs
 }
 
 fn without_export(text: &str) -> String {
@@ -167,37 +189,40 @@ fn without_export(text: &str) -> String {
         .join("\n")
 }
 
-/// The names that the unindented lines of a definition declare.
+/// The names that the unindented lines of a definition declare, and those of a C `enum` in it.
 fn names(text: &str, language: Language) -> Vec<String> {
-    let declared = |line: &str| {
-        let line = line
-            .strip_prefix('}')
-            .filter(|_| language == Language::C)
-            .map_or(line, str::trim_start);
-        let line = line
-            .strip_prefix("#define ")
-            .map_or(line, |rest| rest.split(' ').next().unwrap_or(rest));
-        let head = line
-            .split(['(', '=', '[', ';', ':', '{', ','])
-            .next()?
-            .split(" extends ")
-            .next()?;
-        let name = head.trim_end().rsplit([' ', '*']).next()?;
-        let is_name =
-            !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        (is_name
-            && !line.starts_with([' ', '#', '/'])
-            && !["struct", "union", "enum", "_Static_assert"].contains(&name))
-        .then(|| name.into())
-    };
-    let mut names: Vec<String> = text.lines().filter_map(declared).collect();
-    if let Some(enumerators) = text
-        .split_once("enum {")
-        .and_then(|(_, rest)| rest.split('}').next())
-    {
+    let declared = text
+        .lines()
+        .filter_map(|line| declared_name(line, language));
+    let mut names: Vec<String> = declared.map(String::from).collect();
+    if let Some((_, rest)) = text.split_once("enum {") {
+        let enumerators = rest.split('}').next().unwrap_or(rest);
         identifiers(enumerators, language, |name| names.push(name.into()));
     }
     names
+}
+
+/// The name that a line declares: its last word before the first punctuation. This is no parser,
+/// and need only be right for the support files.
+fn declared_name(mut line: &str, language: Language) -> Option<&str> {
+    // A `typedef` has its name after the closing brace.
+    if language == Language::C
+        && let Some(rest) = line.strip_prefix('}')
+    {
+        line = rest.trim_start();
+    }
+    if let Some(rest) = line.strip_prefix("#define ") {
+        line = rest.split(' ').next()?;
+    }
+    if line.starts_with([' ', '#', '/']) {
+        return None;
+    }
+    let head = line.split(['(', '=', '[', ';', ':', '{', ',']).next()?;
+    let head = head.split(" extends ").next()?;
+    let name = head.trim_end().rsplit([' ', '*']).next()?;
+    let is_word = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    let is_keyword = ["struct", "union", "enum", "_Static_assert"].contains(&name);
+    (is_word && !is_keyword).then_some(name)
 }
 
 #[cfg(test)]
@@ -206,7 +231,8 @@ mod tests {
 
     #[test]
     fn only_what_is_mentioned_is_kept_and_a_later_file_replaces() {
-        let first = "# Header.\n\nimport math\nimport os\n\n\n# One.\ndef one():\n    x = two()\n\n    return math.pi\n\n\n\
+        let first = "# Header.\n\nimport math\nimport os\n\n\n\
+                     # One.\ndef one():\n    x = two()\n\n    return math.pi\n\n\n\
                      def two():\n    return os.name\n\n\ndef three():\n    pass\n";
         let support = Support::new(
             Language::Python,

@@ -1,37 +1,39 @@
 //! Brings the checked tree into a form that every target can say.
 //!
 //! Afterwards no expression assigns a variable that is seen outside it, so there is no
-//! [`Kind::Scope`]; a multiple assignment builds no tuple that it only takes apart; and each
-//! expression has a cell of its own.
+//! [`Kind::Scope`]; a multiple assignment builds no tuple that it only takes apart; no rule follows
+//! one that always applies; and each expression has a cell of its own, as a key for what is found.
 
 use cranelift_entity::PrimaryMap;
-use itgl_program::{Body, Cell, Expr, Kind, Local, Origin, Pattern, Program, Rule};
+use itgl_program::{Body, Cell, Expr, Kind, Local, Origin, Program};
 use itgl_runtime::{Prim, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use itgl_source::Span;
+use rustc_hash::FxHashMap;
 
-use crate::infer::as_local;
+use crate::assigned::read_first;
+use crate::tree::{always_applies, as_local};
 
 pub fn tidy(program: &mut Program) {
-    let (caches, mut cells) = (program.policy.caches(), 0);
+    let caches = program.policy.caches();
+    let mut cells = 0;
     for procedure in program.procedures.values_mut() {
-        let (mut locals, origin) = (std::mem::take(&mut procedure.locals), procedure.origin);
-        if let Body::Rules(rules) = &mut procedure.body {
-            rules.truncate(
-                rules
-                    .iter()
-                    .position(always_applies)
-                    .map_or(rules.len(), |last| last + 1),
-            );
+        if let Body::Rules(rules) = &mut procedure.body
+            && let Some(last) = rules.iter().position(always_applies)
+        {
+            rules.truncate(last + 1);
         }
+        let is_solver = procedure.origin == Origin::Solver;
+        let mut locals = std::mem::take(&mut procedure.locals);
         for code in procedure.code_mut() {
             code.walk_up(&mut |expr| match &mut expr.kind {
                 // Only `--strict` checks a contract.
                 Kind::Prim(Prim::Contract, operands) => *expr = operands[2].take(),
+                // With hash-consing, the tuple may be an older node whose children were replaced.
                 Kind::Block(statements) if !caches => split_tuple(statements, &mut locals),
                 _ => {}
             });
             rename_scopes(code, &mut FxHashMap::default(), &mut locals);
-            if origin == Origin::Solver {
+            if is_solver {
                 solve_directly(code);
             }
             code.walk_up(&mut |expr| {
@@ -43,61 +45,6 @@ pub fn tidy(program: &mut Program) {
     }
 }
 
-/// Whether a rule matches any call.
-pub fn always_applies(rule: &Rule) -> bool {
-    rule.guard.is_none()
-        && rule
-            .patterns
-            .iter()
-            .all(|it| matches!(it, Pattern::Any | Pattern::Bind(_)))
-}
-
-/// The variables that code may read before it has assigned them.
-pub fn read_first(code: &Expr) -> FxHashSet<Local> {
-    fn follow(expr: &Expr, assigned: &mut FxHashSet<Local>, found: &mut FxHashSet<Local>) {
-        let mut skippable = 0..0;
-        match &expr.kind {
-            Kind::Local(local) if !assigned.contains(local) => _ = found.insert(*local),
-            Kind::If(parts) if !is_never_undefined(&parts[0]) => skippable = 1..3,
-            Kind::If(parts) => {
-                follow(&parts[0], assigned, found);
-                let mut other = assigned.clone();
-                follow(&parts[1], assigned, found);
-                follow(&parts[2], &mut other, found);
-                return assigned.retain(|local| other.contains(local));
-            }
-            Kind::And(_) | Kind::Or(_) | Kind::Fill(..) | Kind::While(_) => skippable = 1..2,
-            Kind::Scope(..) => skippable = 0..1,
-            Kind::For(_) => skippable = 2..4,
-            Kind::DoUntil(parts) if parts[0].any(&mut |it| matches!(it.kind, Kind::Break)) => {
-                skippable = 0..2
-            }
-            _ => {}
-        }
-        let mut positions = 0..;
-        expr.each_part(|part| match positions.next() {
-            Some(position) if skippable.contains(&position) => {
-                follow(part, &mut assigned.clone(), found)
-            }
-            _ => follow(part, assigned, found),
-        });
-        if let Kind::Assign(local, _) = expr.kind {
-            assigned.insert(local);
-        }
-    }
-    let mut found = FxHashSet::default();
-    follow(code, &mut FxHashSet::default(), &mut found);
-    found
-}
-
-/// Whether a condition is seen at once not to be `undefined`, so that one of the branches runs.
-pub fn is_never_undefined(condition: &Expr) -> bool {
-    match &condition.kind {
-        Kind::Prim(prim, _) => prim.precedence().is_some(),
-        kind => matches!(kind, Kind::And(_) | Kind::Or(_)),
-    }
-}
-
 /// Gives each scope variables of its own, which start as copies where that can matter.
 fn rename_scopes(
     expr: &mut Expr,
@@ -105,14 +52,14 @@ fn rename_scopes(
     names: &mut PrimaryMap<Local, String>,
 ) {
     if let Kind::Scope(locals, body) = &mut expr.kind {
-        let (outer, needed, mut statements) = (renamed.clone(), read_first(body), Vec::new());
+        let outer = renamed.clone();
+        let needed = read_first(body);
+        let mut statements = Vec::new();
         for &local in locals.iter() {
             let own = names.push(names[local].clone());
             if needed.contains(&local) {
-                statements.push(assign(
-                    own,
-                    read(outer.get(&local).copied().unwrap_or(local)),
-                ));
+                let original = outer.get(&local).copied().unwrap_or(local);
+                statements.push(assign(own, read(original)));
             }
             renamed.insert(local, own);
         }
@@ -129,105 +76,102 @@ fn rename_scopes(
 }
 
 fn read(local: Local) -> Expr {
-    Expr::new(Kind::Local(local), itgl_source::Span::NONE)
+    Expr::new(Kind::Local(local), Span::NONE)
 }
 
 fn assign(local: Local, value: Expr) -> Expr {
-    Expr::new(
-        Kind::Assign(local, Box::new(value)),
-        itgl_source::Span::NONE,
-    )
+    Expr::new(Kind::Assign(local, Box::new(value)), Span::NONE)
 }
 
 /// In a multiple assignment, takes the children straight from a variable or from a tuple's elements.
+///
+/// The front end writes `(x, y) ← v` as `{ t ← v; x ← t[1]; y ← t[2] }`, with a nameless `t`. If `v`
+/// is a variable that this does not assign, it takes the place of `t`. If it is `(a, b)`, the block
+/// becomes `{ t1 ← a; t2 ← b; x ← t1; y ← t2 }`.
 fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, String>) {
-    let [
-        Expr {
-            kind: Kind::Assign(whole, value),
-            ..
-        },
-        targets @ ..,
-    ] = &mut statements[..]
-    else {
+    let Some((first, targets)) = statements.split_first_mut() else {
         return;
     };
-    let position = |target: &Expr| {
-        let value = match &target.kind {
-            Kind::Assign(_, value) => value,
-            Kind::Store(parts) => &parts[2],
-            _ => return None,
-        };
-        let Kind::Prim(Prim::Arg, operands) = &value.kind else {
-            return None;
-        };
-        operands[0]
-            .as_int()
-            .filter(|_| as_local(&operands[1]) == Some(*whole))
-    };
-    let Some(positions) = targets.iter().map(position).collect::<Option<Vec<i64>>>() else {
+    let Kind::Assign(whole, ref mut value) = first.kind else {
         return;
     };
-    if !names[*whole].is_empty() || targets.is_empty() {
+    if !names[whole].is_empty() || targets.is_empty() {
         return;
     }
-    let assigns = |local: Local| {
+    let positions = targets.iter().map(|target| child_taken(target, whole));
+    let Some(positions) = positions.collect::<Option<Vec<i64>>>() else {
+        return;
+    };
+    let is_target = |local: Local| {
         targets
             .iter()
             .any(|it| matches!(it.kind, Kind::Assign(target, _) if target == local))
     };
-    let (whole, mut first, mut elements) = (*whole, Vec::new(), Vec::new());
+    let mut split = Vec::new();
     match &mut value.kind {
-        Kind::Local(local) if !assigns(*local) => {}
+        &mut Kind::Local(source) if !is_target(source) => {
+            for target in targets.iter_mut() {
+                target.walk_up(&mut |part| {
+                    if as_local(part) == Some(whole) {
+                        part.kind = Kind::Local(source);
+                    }
+                });
+            }
+        }
         Kind::Construct(_, children)
             if positions.iter().all(|&it| it as usize <= children.len()) =>
         {
+            let mut elements = Vec::new();
             for child in children {
-                elements.push(names.push(String::new()));
-                first.push(assign(elements[elements.len() - 1], child.take()));
+                let element = names.push(String::new());
+                elements.push(element);
+                split.push(assign(element, child.take()));
+            }
+            for (target, position) in targets.iter_mut().zip(positions) {
+                target.walk_up(&mut |part| {
+                    if let Kind::Prim(Prim::Arg, operands) = &part.kind
+                        && as_local(&operands[1]) == Some(whole)
+                    {
+                        *part = read(elements[position as usize - 1]);
+                    }
+                });
             }
         }
         _ => return,
     }
-    for (target, position) in targets.iter_mut().zip(positions) {
-        target.walk_up(&mut |part| match &part.kind {
-            Kind::Local(local) if *local == whole && elements.is_empty() => {
-                part.kind = value.kind.clone()
-            }
-            Kind::Prim(Prim::Arg, operands) if as_local(&operands[1]) == Some(whole) => {
-                *part = read(elements[position as usize - 1]);
-            }
-            _ => {}
-        });
+    split.extend(targets.iter_mut().map(Expr::take));
+    *statements = split.into();
+}
+
+/// The `n` of `x ← whole[n]` or of `x[i] ← whole[n]`.
+fn child_taken(statement: &Expr, whole: Local) -> Option<i64> {
+    let value = match &statement.kind {
+        Kind::Assign(_, value) => value,
+        Kind::Store(parts) => &parts[2],
+        _ => return None,
+    };
+    match &value.kind {
+        Kind::Prim(Prim::Arg, operands) if as_local(&operands[1]) == Some(whole) => {
+            operands[0].as_int()
+        }
+        _ => None,
     }
-    *statements = first
-        .into_iter()
-        .chain(targets.iter_mut().map(Expr::take))
-        .collect();
 }
 
 /// A solver with a single equation and nothing else to test is the equation's other side.
+///
+/// Such a solver has one alternative between its first statement and its last. That assigns the
+/// result, and then asks only `if not equal.node(result, error)`.
 fn solve_directly(code: &mut Expr) {
     if let Kind::Block(statements) = &mut code.kind
-        && let [
-            _,
-            Expr {
-                kind: Kind::Block(alternative),
-                ..
-            },
-            _,
-        ] = &mut statements[..]
-        && let [
-            Expr {
-                kind: Kind::Assign(_, value),
-                ..
-            },
-            Expr {
-                kind: Kind::If(test),
-                ..
-            },
-        ] = &mut alternative[..]
-        && let Kind::Prim(Prim::Not, negated) = &test[0].kind
-        && matches!(&negated[0].kind, Kind::Prim(Prim::EqualNode, it) if it[1].as_immediate() == Some(Value::ERROR))
+        && let [_, alternative, _] = &mut statements[..]
+        && let Kind::Block(steps) = &mut alternative.kind
+        && let [equation, check] = &mut steps[..]
+        && let Kind::Assign(_, value) = &mut equation.kind
+        && let Kind::If(parts) = &check.kind
+        && let Kind::Prim(Prim::Not, negated) = &parts[0].kind
+        && let Kind::Prim(Prim::EqualNode, sides) = &negated[0].kind
+        && sides[1].as_immediate() == Some(Value::ERROR)
     {
         *code = value.take();
     }

@@ -1,13 +1,15 @@
-//! An `if` as a statement, with the `if`s that are its `else`. A chain of any length nests only a little.
+//! An `if` as a statement, with the `if`s that are its `else`.
+//!
+//! The chain is cut into *runs*, each of which is one `if … else if …` of the target. A new run
+//! starts where a condition needs statements before it. The runs are then put together in one of
+//! three ways, so that a chain of any length nests only a little.
 
-use itgl_program::{Expr, Kind};
+use itgl_program::{Expr, Kind, Kinds};
 use itgl_runtime::Value;
 
 use super::{Emitter, To};
 use crate::code::{Arm, Code, Form, Statement};
-use crate::infer::Kinds;
-use crate::target::Literal;
-use crate::tidy::is_never_undefined;
+use crate::tree::is_never_undefined;
 
 /// The most branches that one `if` gets. The targets' parsers recurse on each.
 const MOST_ARMS: usize = 200;
@@ -15,7 +17,7 @@ const MOST_ARMS: usize = 200;
 /// The most runs that are written each in the `else` of the one before.
 const MOST_NESTED: usize = 4;
 
-/// A part of a chain that is one `if` of the target: only its first condition needs statements before it.
+/// One `if` of the target, after the statements that its first condition needs.
 struct Run {
     before: Vec<Statement>,
     arms: Vec<Arm>,
@@ -30,6 +32,7 @@ fn next_in_chain(expr: &Expr) -> Option<(&[Expr], &Expr, &[Expr; 3])> {
         }
         _ => (&[][..], expr),
     };
+    // After an exit the `if` is dead code, and the block is left to `sequence`, which drops it.
     let is_reached = !before
         .iter()
         .any(|it| matches!(it.kind, Kind::Return(_) | Kind::Break));
@@ -52,10 +55,8 @@ impl<'a> Emitter<'a, '_> {
             });
             let mut arms = vec![(test.text, self.block(|this| this.statement(then, to)))];
             if let Some(skips) = skips {
-                arms.push((
-                    skips.text,
-                    self.block(|this| this.give(this.immediate(Value::UNDEFINED), to)),
-                ));
+                let neither = self.block(|this| this.give(this.immediate(Value::UNDEFINED), to));
+                arms.push((skips.text, neither));
             }
             match runs.last_mut() {
                 Some(run) if before.is_empty() && run.arms.len() < MOST_ARMS => {
@@ -75,6 +76,7 @@ impl<'a> Emitter<'a, '_> {
         }
     }
 
+    /// Each run stands in the `else` of the one before.
     fn nested_runs(&mut self, runs: Vec<Run>, mut rest: Vec<Statement>) {
         for Run { mut before, arms } in runs.into_iter().rev() {
             before.push(Statement::If(arms, rest));
@@ -95,25 +97,17 @@ impl<'a> Emitter<'a, '_> {
     /// A variable says that no branch has been taken yet, and each run after the first tests it.
     fn flagged_runs(&mut self, runs: Vec<Run>, last: Vec<Statement>) {
         let is_open = self.temporary(Form::Bool, false).text;
-        let target = self.cx.target;
-        let set = |truth| {
-            Statement::Assign(
-                is_open.clone(),
-                target.literal(Literal::Boolean(truth)).text,
-            )
-        };
-        let while_open = |body| Statement::If(vec![(is_open.clone(), body)], Vec::new());
         for (position, Run { mut before, arms }) in runs.into_iter().enumerate() {
-            before.push(set(false));
-            before.push(Statement::If(arms, vec![set(true)]));
+            before.push(self.set_flag(&is_open, false));
+            before.push(Statement::If(arms, vec![self.set_flag(&is_open, true)]));
             if position == 0 {
                 self.out.extend(before);
             } else {
-                self.out.push(while_open(before));
+                self.out.push(Statement::when(is_open.clone(), before));
             }
         }
         if !last.is_empty() {
-            self.out.push(while_open(last));
+            self.out.push(Statement::when(is_open, last));
         }
     }
 
@@ -133,8 +127,11 @@ impl<'a> Emitter<'a, '_> {
         let Kind::If(parts) = &choice.kind else {
             return false;
         };
-        !is_never_undefined(&parts[0])
-            && self.type_of(&parts[0]).may_be(Kinds::UNDEFINED)
-            && !matches!(&parts[2].kind, Kind::Block(it) if it.is_empty())
+        let [condition, _, otherwise] = &**parts;
+        let has_no_else =
+            matches!(&otherwise.kind, Kind::Block(statements) if statements.is_empty());
+        !has_no_else
+            && !is_never_undefined(condition)
+            && self.type_of(condition).may_be(Kinds::UNDEFINED)
     }
 }

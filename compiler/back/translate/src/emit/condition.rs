@@ -1,17 +1,23 @@
-//! Conditions. ITGL's can be `true`, `false` or neither, so each test asks for one of the first two.
+//! Conditions. ITGL's can be `true`, `false` or neither, so each test asks for one of the first
+//! two, and "is `false`" is not the negation of "is `true`".
 
-use itgl_program::{Expr, Kind};
+use itgl_program::{Expr, Kind, Kinds};
 use itgl_runtime::{Ground, Prim, Shape, Value, View};
 
 use super::Emitter;
 use crate::Language;
 use crate::code::{Code, Form, Level};
-use crate::infer::{Kinds, Type};
+use crate::infer::Type;
 use crate::target::helper;
+use crate::tree::is_small_and_all;
+
+/// The most parts of an expression that counts as simple.
+const LARGEST_SIMPLE: usize = 15;
 
 impl<'a> Emitter<'a, '_> {
     /// A condition of the target that holds when an expression's value is this boolean.
     pub(super) fn holds(&mut self, expr: &'a Expr, truth: bool) -> Code {
+        // The guards of a comparison further out do not reach into this one.
         let outer = self.guards.take();
         let code = match &expr.kind {
             Kind::Prim(Prim::Not, operand) => self.holds(&operand[0], !truth),
@@ -25,13 +31,8 @@ impl<'a> Emitter<'a, '_> {
                     .iter()
                     .any(|it| matches!(it.kind, Kind::Literal(it) if self.is_unique(it)));
                 let codes = self.operands(sides, true);
-                self.equality(
-                    *prim,
-                    types,
-                    codes,
-                    is_unique,
-                    truth != (*prim == Prim::NotEqual),
-                )
+                let are_equal = truth != (*prim == Prim::NotEqual);
+                self.equality(*prim, types, codes, is_unique, are_equal)
             }
             Kind::Prim(prim, sides) if let Some(prim) = self.ordering(*prim, sides, truth) => {
                 self.comparison(expr, prim, sides)
@@ -45,43 +46,60 @@ impl<'a> Emitter<'a, '_> {
         code
     }
 
+    /// Whether a value is this boolean.
     fn is(&self, value: Code, values: Type, truth: bool) -> Code {
         let target = self.cx.target;
-        let (is_condition, is_boolean) = match self.language() {
-            Language::C => (value.form == Form::Bool, value.form == Form::Bool),
-            _ => (target.is_condition(values), values.is(Kinds::BOOL)),
+        // In C that depends on how the value is held, and elsewhere on what it can be.
+        let is_c = self.language() == Language::C;
+        let is_boolean = if is_c {
+            value.form == Form::Bool
+        } else {
+            values.is(Kinds::BOOL)
+        };
+        let is_condition = if is_c {
+            is_boolean
+        } else {
+            target.is_condition(values)
         };
         match truth {
             true if is_condition => value,
             false if is_boolean => target.not(&value),
-            _ => target.same(
-                &self.convert(value, Form::Term),
-                &self.immediate(Value::boolean(truth)),
-                true,
-            ),
+            _ => self.is_boolean(&self.convert(value, Form::Term), truth),
         }
     }
 
+    /// Whether a term is this boolean.
+    pub(super) fn is_boolean(&self, term: &Code, truth: bool) -> Code {
+        self.cx
+            .target
+            .same(term, &self.immediate(Value::boolean(truth)), true)
+    }
+
+    /// Two tests with the target's `and` between them, or with `is_and` false its `or`.
     pub(super) fn joined(&self, first: &Code, second: &Code, is_and: bool) -> Code {
         let words = self.cx.target.words();
-        let (sign, level) = if is_and {
-            (words.and, Level::And)
-        } else {
-            (words.or, Level::Or)
-        };
+        if is_and {
+            return Code::infix(first, words.and, second, Level::And, Form::Bool);
+        }
         // A C compiler wants to see that `&&` inside `||` is meant.
-        let grouped = |code: &Code| match code.level == Level::And
-            && !is_and
-            && self.language() == Language::C
-        {
-            true => Code {
-                text: code.at(Level::Atom),
-                level: Level::Atom,
-                ..code.clone()
-            },
-            false => code.clone(),
+        let grouped = |code: &Code| {
+            if code.level == Level::And && self.language() == Language::C {
+                Code {
+                    text: code.at(Level::Atom),
+                    level: Level::Atom,
+                    ..code.clone()
+                }
+            } else {
+                code.clone()
+            }
         };
-        Code::infix(&grouped(first), sign, &grouped(second), level, Form::Bool)
+        Code::infix(
+            &grouped(first),
+            words.or,
+            &grouped(second),
+            Level::Or,
+            Form::Bool,
+        )
     }
 
     /// The value of `not`.
@@ -95,13 +113,15 @@ impl<'a> Emitter<'a, '_> {
 
     /// Whether a literal is one object in every target.
     pub(super) fn is_unique(&self, literal: Ground) -> bool {
-        let is_named = |symbol| self.cx.program.symbols.shape(symbol) != Shape::Sized;
-        literal.immediate().is_some_and(
-            |it| matches!(it.view_immediate(), View::Constant(symbol) if is_named(symbol)),
-        )
+        match literal.immediate().map(Value::view_immediate) {
+            // Python and JavaScript make a new object for each `f[0]()`.
+            Some(View::Constant(symbol)) => self.cx.program.symbols.shape(symbol) != Shape::Sized,
+            _ => false,
+        }
     }
 
-    /// Whether two values are equal in one of the senses, or with `truth` false whether they are not.
+    /// Whether two values are equal in the sense of a primitive, or with `truth` false whether they
+    /// are not. `≠` has the sense of `=`. `is_unique` says that one side is a unique literal.
     pub(super) fn equality(
         &self,
         prim: Prim,
@@ -110,44 +130,37 @@ impl<'a> Emitter<'a, '_> {
         is_unique: bool,
         truth: bool,
     ) -> Code {
-        let (target, prim) = (
-            self.cx.target,
-            if prim == Prim::NotEqual {
-                Prim::Equal
-            } else {
-                prim
-            },
-        );
-        let identity = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR;
-        let identity = if prim == Prim::EqualNode {
-            identity | Kinds::PARENT
+        let target = self.cx.target;
+        let prim = if prim == Prim::NotEqual {
+            Prim::Equal
         } else {
-            identity
-        };
-        let terms = || {
-            sides
-                .iter()
-                .map(|side| self.convert(side.clone(), Form::Term))
-                .collect::<Vec<_>>()
-        };
-        // A C compiler warns of a comparison with itself.
-        let is_distinct = sides[0].text != sides[1].text;
-        if is_distinct && (is_unique || types.iter().any(|it| it.is(identity))) {
-            return target.same(&terms()[0], &terms()[1], truth);
-        }
-        let wanted = if truth || prim != Prim::Equal {
             prim
-        } else {
-            Prim::NotEqual
         };
-        let (test, is_opposite) = match target
-            .plain(wanted, types, Type::of(Kinds::BOOL), true)
-            .filter(|_| is_distinct)
-        {
-            Some(plain) => (self.apply(&plain, sides), !truth && wanted == prim),
-            None => (self.helper(helper(prim), &terms(), Form::Bool), !truth),
-        };
-        if is_opposite { target.not(&test) } else { test }
+        // A C compiler warns of a comparison with itself, so that is left to a call.
+        if sides[0].text != sides[1].text {
+            // The kinds whose values equal only what is the same object.
+            let mut by_identity = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR;
+            if prim == Prim::EqualNode {
+                by_identity |= Kinds::NODE;
+            }
+            if is_unique || types.iter().any(|side| side.is(by_identity)) {
+                let terms = self.as_terms(sides);
+                return target.same(&terms[0], &terms[1], truth);
+            }
+            // Of the senses, only `=` has an operator for its opposite.
+            let uses_opposite = !truth && prim == Prim::Equal;
+            let wanted = if uses_opposite { Prim::NotEqual } else { prim };
+            if let Some(plain) = target.plain(wanted, types, Type::of(Kinds::BOOL), true) {
+                let test = self.apply(&plain, sides);
+                return if truth || uses_opposite {
+                    test
+                } else {
+                    target.not(&test)
+                };
+            }
+        }
+        let test = self.helper(helper(prim), &self.as_terms(sides), Form::Bool);
+        if truth { test } else { target.not(&test) }
     }
 
     /// The comparison that is true just when one has this value.
@@ -159,51 +172,46 @@ impl<'a> Emitter<'a, '_> {
             Prim::GreaterEqual => Prim::Less,
             _ => return None,
         };
+        if truth {
+            return Some(prim);
+        }
+        // Beside a NaN, a comparison and its opposite are both false.
         let may_be_nan = sides
             .iter()
-            .any(|side| self.type_of(side).may_be(Kinds::FLOATS));
-        if truth {
-            Some(prim)
-        } else {
-            (!may_be_nan).then_some(opposite)
-        }
+            .any(|side| self.type_of(side).may_be(Kinds::FLOAT));
+        if may_be_nan { None } else { Some(opposite) }
     }
 
     /// Whether an expression is short, ends, and has no effect.
     pub(super) fn is_simple(&self, expr: &Expr) -> bool {
-        let mut left = 16_usize;
-        !expr.any(&mut |part| {
-            left = left.saturating_sub(1);
-            left == 0
-                || self.has_effect(part)
-                || !(part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
+        is_small_and_all(expr, LARGEST_SIMPLE, |part| {
+            !self.has_effect(part) && (part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
         })
     }
 
-    /// Whether a comparison is true. It is not if an index in it is out of range, so that is tested first.
+    /// Whether a comparison is true. It is not if an index in it is out of range, so that is tested
+    /// first, by guards: `i <= len_A and A[i - 1] > key`.
     fn comparison(&mut self, expr: &Expr, prim: Prim, sides: &'a [Expr]) -> Code {
+        // A failed guard skips the operands, so they must leave no trace.
         self.guards = self.is_simple(expr).then(Vec::new);
         let codes = self.operands(sides, true);
         let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
-        let plain = self.cx.target.plain(prim, types, self.type_of(expr), true);
-        let test = match plain.filter(|_| codes[0].text != codes[1].text) {
-            Some(plain) => self.apply(&plain, codes),
-            None => {
-                let terms: Vec<Code> = codes
-                    .into_iter()
-                    .map(|code| self.convert(code, Form::Term))
-                    .collect();
-                let start = if self.language() == Language::Python {
+        let mut test = match self.cx.target.plain(prim, types, self.type_of(expr), true) {
+            Some(plain) if codes[0].text != codes[1].text => self.apply(&plain, codes),
+            _ => {
+                // Python takes `error` as false, and the others need a function that gives a boolean.
+                let prefix = if self.language() == Language::Python {
                     ""
                 } else {
                     "is_"
                 };
-                self.helper(&format!("{start}{}", helper(prim)), &terms, Form::Bool)
+                let name = format!("{prefix}{}", helper(prim));
+                self.helper(&name, &self.as_terms(codes), Form::Bool)
             }
         };
-        let guards = self.guards.take().unwrap_or_default();
-        guards
-            .iter()
-            .rfold(test, |test, guard| self.joined(guard, &test, true))
+        for guard in self.guards.take().unwrap_or_default().iter().rev() {
+            test = self.joined(guard, &test, true);
+        }
+        test
     }
 }

@@ -1,7 +1,7 @@
 //! `and` and `or`. However many conditions stand in a row, the code for them nests only a little.
 //!
-//! A short row is the target's own `a && b && c`. A long one, or one whose conditions need statements,
-//! goes through a variable:
+//! A short row is the target's own `a && b && c`. A long one, or one whose conditions need
+//! statements, goes through a variable:
 //!
 //! ```text
 //! t = a && b;
@@ -9,12 +9,10 @@
 //! if (t) { …; t = e; }
 //! ```
 
-use itgl_program::{Expr, Kind};
-use itgl_runtime::Value;
+use itgl_program::{Expr, Kind, Kinds};
 
 use super::Emitter;
 use crate::code::{Code, Form, Level, Statement};
-use crate::infer::Kinds;
 
 /// The most conditions that one expression of the target joins.
 pub(super) const MOST_JOINED: usize = 24;
@@ -31,8 +29,8 @@ fn connective(expr: &Expr) -> Option<(&[Expr; 2], bool)> {
     }
 }
 
-/// The operands of a row of `and`, or with `goes_on` false of `or`. Both are associative, also on what is
-/// no boolean, so parentheses do not matter.
+/// The operands of a row of `and`, or with `goes_on` false of `or`. Both are associative, also on
+/// what is no boolean, so parentheses do not matter.
 pub(super) fn row(expr: &Expr, goes_on: bool) -> Vec<&Expr> {
     let mut operands = Vec::new();
     let mut waiting = vec![expr];
@@ -59,11 +57,9 @@ impl<'a> Ladder<'a> {
             last: expr,
         };
         while let Some(([first, second], goes_on)) = connective(ladder.last) {
-            ladder.steps.extend(
-                row(first, goes_on)
-                    .into_iter()
-                    .map(|operand| (operand, goes_on)),
-            );
+            for operand in row(first, goes_on) {
+                ladder.steps.push((operand, goes_on));
+            }
             ladder.last = second;
         }
         ladder
@@ -85,13 +81,14 @@ impl<'a> Emitter<'a, '_> {
         let ([a, b], goes_on) = connective(expr).expect("it is a connective");
         let ladder = Ladder::of(expr);
         let operands = row(expr, goes_on);
-        // To ask whether `a and b` is false, a test of `a` must tell `true` from what is no boolean.
+        // `a and b` is true if all its operands are. But it is false only if `a` is, or if `a` is true
+        // and `b` false: a plain `or` of tests would go on to `b` after an `a` that is no boolean.
         let are_tests_enough = truth == goes_on
             || operands[..operands.len() - 1]
                 .iter()
                 .all(|it| self.type_of(it).is(Kinds::BOOL));
         if ladder.is_deep() || (ladder.is_long() && !are_tests_enough) {
-            let value = self.climb(&ladder);
+            let value = self.last_evaluated(&ladder);
             return self.is_boolean(&value, truth);
         }
         if are_tests_enough {
@@ -101,12 +98,6 @@ impl<'a> Emitter<'a, '_> {
             return self.all_or_any(&[a, b], truth, false);
         }
         self.decided_by_either(a, b, truth)
-    }
-
-    fn is_boolean(&self, value: &Code, truth: bool) -> Code {
-        self.cx
-            .target
-            .same(value, &self.immediate(Value::boolean(truth)), true)
     }
 
     /// A test, apart from the statements that it needs.
@@ -150,10 +141,8 @@ impl<'a> Emitter<'a, '_> {
             .push(Statement::Assign(outcome.text.clone(), first.text));
         for (mut statements, test) in groups {
             statements.push(Statement::Assign(outcome.text.clone(), test.text));
-            self.out.push(Statement::If(
-                vec![(is_open.text.clone(), statements)],
-                Vec::new(),
-            ));
+            self.out
+                .push(Statement::when(is_open.text.clone(), statements));
         }
         outcome
     }
@@ -171,13 +160,12 @@ impl<'a> Emitter<'a, '_> {
         self.out
             .push(Statement::Assign(outcome.text.clone(), first.text));
         statements.push(Statement::Assign(outcome.text.clone(), second.text));
-        self.out
-            .push(Statement::If(vec![(proceeds.text, statements)], Vec::new()));
+        self.out.push(Statement::when(proceeds.text, statements));
         outcome
     }
 
     /// The value of the last condition that is evaluated, which may be no boolean.
-    fn climb(&mut self, ladder: &Ladder<'a>) -> Code {
+    fn last_evaluated(&mut self, ladder: &Ladder<'a>) -> Code {
         let value = self.temporary(Form::Term, false);
         let is_open = self.temporary(Form::Bool, false);
         let steps = ladder
@@ -188,40 +176,30 @@ impl<'a> Emitter<'a, '_> {
             let (mut statements, code) = self.apart(|this| this.term(condition));
             statements.push(Statement::Assign(value.text.clone(), code.text));
             if let Some(goes_on) = goes_on {
-                statements.push(Statement::Assign(
-                    is_open.text.clone(),
-                    self.is_boolean(&value, goes_on).text,
-                ));
+                let test = self.is_boolean(&value, goes_on);
+                statements.push(Statement::Assign(is_open.text.clone(), test.text));
             }
             if position == 0 {
                 self.out.extend(statements);
             } else {
-                self.out.push(Statement::If(
-                    vec![(is_open.text.clone(), statements)],
-                    Vec::new(),
-                ));
+                self.out
+                    .push(Statement::when(is_open.text.clone(), statements));
             }
         }
         value
     }
 
-    /// An expression's value for its first use, and for later ones.
+    /// An expression's value for its first use, which may assign a variable, and for later ones.
     fn bound(&mut self, expr: &'a Expr) -> (Code, Code) {
         let value = self.term(expr);
         if value.depth == 0 {
             return (value.clone(), value);
         }
         let variable = self.temporary(Form::Term, false);
-        let text = format!(
-            "({} {} {})",
-            variable.text,
-            self.cx.target.words().bind,
-            value.text
-        );
-        (
-            Code::around(text, Level::Atom, Form::Term, [&value]),
-            variable,
-        )
+        let bind = self.cx.target.words().bind;
+        let text = format!("({} {bind} {})", variable.text, value.text);
+        let binding = Code::around(text, Level::Atom, Form::Term, [&value]);
+        (binding, variable)
     }
 
     /// The value of an `and` or an `or`.
@@ -232,7 +210,7 @@ impl<'a> Emitter<'a, '_> {
         }
         let ladder = Ladder::of(expr);
         if ladder.is_long() {
-            let value = self.climb(&ladder);
+            let value = self.last_evaluated(&ladder);
             return self.helper("truth", &[value], Form::Term);
         }
         let (binding, first) = self.bound(a);

@@ -1,20 +1,22 @@
 //! `x[i]` and `x[i] ← t`.
 //!
-//! One that is known to be in range is the target's own indexing, and any other a call. A call is too
-//! slow for a loop, so there the number of children is kept in a variable, and only the ends that
-//! could be passed are tested: `x[i - 1] if i <= len_x else ERROR`.
+//! One that is known to be in range is the target's own indexing, and any other a call. A call is
+//! too slow for a loop, so there the number of children is kept in a variable, and only the ends
+//! that could be passed are tested: `x[i - 1] if i <= len_x else ERROR`.
 
-use itgl_program::{Expr, Kind, Local};
+use itgl_program::{Expr, Interval, Kind, Kinds, Local};
 use itgl_runtime::{Prim, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
 use super::Emitter;
 use crate::Language;
-use crate::code::{Code, Form, Level, Statement};
-use crate::infer::{Kinds, Risk, Type, as_local, split_offset};
-use crate::target::Variable;
-use crate::target::python::INERT;
+use crate::code::{Code, Form, Statement};
+use crate::infer::{Risk, Type};
+use crate::tree::{as_local, is_parameter, is_small_and_all, split_offset};
+
+/// The most parts that an index may have and still be written twice, in a test and in the access.
+const LARGEST_TESTED_INDEX: usize = 5;
 
 /// The node and the index of an access.
 fn parts(access: &Expr) -> Option<(&Expr, &Expr)> {
@@ -25,145 +27,161 @@ fn parts(access: &Expr) -> Option<(&Expr, &Expr)> {
     }
 }
 
+/// The accesses and assignments of a procedure, each with the number of loops around it.
+#[derive(Default)]
+struct LoopDepths<'a> {
+    accesses: Vec<(&'a Expr, usize)>,
+    /// The deepest assignment of each variable.
+    assigned: FxHashMap<Local, usize>,
+}
+
+impl<'a> LoopDepths<'a> {
+    fn add(&mut self, expr: &'a Expr, depth: usize) {
+        if let Kind::Assign(local, _) = expr.kind {
+            let deepest = self.assigned.entry(local).or_default();
+            *deepest = depth.max(*deepest);
+        }
+        if parts(expr).is_some() {
+            self.accesses.push((expr, depth));
+        }
+        let inner = depth + usize::from(expr.is_loop());
+        expr.each_part(|part| self.add(part, inner));
+    }
+}
+
 /// How an access is written.
-enum Way {
+enum Indexing {
     Plain,
     /// With tests, against this variable for the number of children.
     Tested(String),
     Call,
 }
 
-impl<'a> Emitter<'a, '_> {
-    /// Gives a variable for its number of children to each one that a loop indexes and does not assign.
-    pub(super) fn choose_lengths(&mut self) {
-        fn survey<'e>(
-            expr: &'e Expr,
-            depth: usize,
-            assigned: &mut FxHashMap<Local, usize>,
-            accesses: &mut Vec<(&'e Expr, usize)>,
-        ) {
-            if let Kind::Assign(local, _) = expr.kind {
-                assigned
-                    .entry(local)
-                    .and_modify(|deepest| *deepest = depth.max(*deepest))
-                    .or_insert(depth);
-            }
-            accesses.extend(parts(expr).map(|_| (expr, depth)));
-            expr.each_part(|part| {
-                survey(
-                    part,
-                    depth + usize::from(expr.is_loop()),
-                    assigned,
-                    accesses,
-                )
-            });
+impl Indexing {
+    /// The part of an index that is evaluated, and a literal that is folded into the code around it.
+    fn split<'e>(&self, index: &'e Expr) -> (&'e Expr, i128) {
+        match self {
+            Indexing::Plain | Indexing::Tested(_) => split_offset(index),
+            Indexing::Call => (index, 0),
         }
-        let (mut assigned, mut accesses) = (FxHashMap::default(), Vec::new());
-        self.procedure
-            .code()
-            .for_each(|code| survey(code, 0, &mut assigned, &mut accesses));
-        for (access, depth) in accesses {
-            if let Some(local) = parts(access).and_then(|it| as_local(it.0))
-                && depth > assigned.get(&local).copied().unwrap_or(0)
+    }
+}
+
+impl<'a> Emitter<'a, '_> {
+    /// Gives a variable for its number of children to each one that is indexed in a deeper loop than
+    /// any that assigns it.
+    pub(super) fn choose_lengths(&mut self) {
+        let mut depths = LoopDepths::default();
+        for code in self.procedure.code() {
+            depths.add(code, 0);
+        }
+        for (access, depth) in depths.accesses {
+            let (node, _) = parts(access).expect("it is an access");
+            let Some(local) = as_local(node) else {
+                continue;
+            };
+            let is_invariant = depth > depths.assigned.get(&local).copied().unwrap_or(0);
+            if is_invariant
                 && self.variables.slots[local].length.is_none()
-                && !matches!(self.way(access), Way::Plain)
+                && !matches!(self.indexing(access), Indexing::Plain)
                 && self.can_be_tested(access)
             {
-                let name = format!("len_{}", self.variables.slots[local].name);
-                let name = self.variables.claim(&name, self.cx);
-                let slot = &mut self.variables.slots[local];
-                let starts_set =
-                    slot.starts_undefined || (local.as_u32() as usize) < self.procedure.arity;
-                let is_constant =
-                    slot.assignments + usize::from(starts_set) == 1 && !slot.is_matched;
-                slot.length = Some(name.clone());
-                self.variables.undeclared.push(Variable {
-                    name,
-                    form: Form::Int,
-                    is_constant,
-                });
+                self.add_length(local);
             }
         }
     }
 
+    fn add_length(&mut self, local: Local) {
+        let wanted = format!("len_{}", self.variables.slots[local].name);
+        let name = self.variables.claim(&wanted, self.cx);
+        let slot = &mut self.variables.slots[local];
+        // The length is assigned wherever the node is.
+        let starts_set = slot.starts_undefined || is_parameter(self.procedure, local);
+        let is_constant = slot.assignments + usize::from(starts_set) == 1 && !slot.is_matched;
+        slot.length = Some(name.clone());
+        self.variables.declare_later(&name, Form::Int, is_constant);
+    }
+
     /// Brings the number of a variable's children up to date.
     pub(super) fn measure(&mut self, local: Local) {
-        if let Some(length) = self.variables.slots[local].length.clone() {
-            let name = if self.has_len(self.variables.slots[local].values()) {
-                "len"
-            } else {
-                "length_of"
-            };
-            let value = self.helper(
-                name,
-                &[self.convert(self.local(local), Form::Term)],
-                Form::Int,
-            );
-            self.out.push(Statement::Assign(length, value.text));
-        }
+        let slot = &self.variables.slots[local];
+        let Some(length) = slot.length.clone() else {
+            return;
+        };
+        let name = if self.has_len(slot.values()) {
+            "len"
+        } else {
+            "length_of"
+        };
+        let node = self.convert(self.local(local), Form::Term);
+        let value = self.helper(name, &[node], Form::Int);
+        self.out.push(Statement::Assign(length, value.text));
     }
 
     /// Whether Python's `len` gives the number of children of such values.
     fn has_len(&self, values: Type) -> bool {
         self.language() == Language::Python
-            && values.is(Kinds::PARENT | Kinds::EMPTY | Kinds::SYMBOLIC)
+            && values.is(Kinds::NODE | Kinds::EMPTY | Kinds::SYMBOLIC)
     }
 
     /// Whether the index is cheap to write twice, and the target can test it.
     fn can_be_tested(&self, access: &Expr) -> bool {
+        use Prim::{Add, Divide, Modulo, Multiply, Subtract};
         let (_, index) = parts(access).expect("it is an access");
-        let mut left = 6_usize;
-        let is_costly = index.any(&mut |part| {
-            left = left.saturating_sub(1);
-            let is_arithmetic = matches!(
-                part.kind,
-                Kind::Prim(
-                    Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide | Prim::Modulo,
-                    _
+        let is_cheap = is_small_and_all(index, LARGEST_TESTED_INDEX, |part| {
+            part.is_at_hand()
+                || matches!(
+                    part.kind,
+                    Kind::Prim(Add | Subtract | Multiply | Divide | Modulo, _)
                 )
-            );
-            left == 0 || !(part.is_at_hand() || is_arithmetic)
         });
-        (self.language() != Language::Python || self.is_comparable(index))
-            && !is_costly
-            && !self.needs_table(access)
+        // The other targets can test any index with a call of `is_index`.
+        let is_testable = self.language() != Language::Python || self.is_comparable(index);
+        is_cheap && is_testable && !self.needs_cache_table(access)
     }
 
     /// Whether an index is an integer, or else fails the target's own comparisons.
     pub(super) fn is_comparable(&self, index: &Expr) -> bool {
-        [index, split_offset(index).0]
+        let (base, _) = split_offset(index);
+        [self.type_of(index), self.type_of(base)]
             .iter()
-            .map(|it| self.type_of(it))
-            .all(|it| match self.language() {
-                Language::Python => it.is(Kinds::INT | INERT),
-                Language::JavaScript => it.is(Kinds::INT),
-                Language::C => it.is_plain_int(),
+            .all(|values| match self.language() {
+                Language::Python => values.is_inert_or(Kinds::INT),
+                Language::JavaScript => values.is(Kinds::INT),
+                Language::C => values.is_plain_int(),
             })
     }
 
-    fn needs_table(&self, access: &Expr) -> bool {
+    /// Whether an access is a replacement of which the cache table has to be told.
+    fn needs_cache_table(&self, access: &Expr) -> bool {
         matches!(access.kind, Kind::Store(_)) && self.cx.program.policy.caches()
     }
 
-    fn way(&self, access: &Expr) -> Way {
+    fn indexing(&self, access: &Expr) -> Indexing {
         let (node, index) = parts(access).expect("it is an access");
-        let length = as_local(node).and_then(|local| self.variables.slots[local].length.clone());
-        if self.risk(access) == Risk::default()
-            && self.type_of(index).is(Kinds::INT)
-            && !self.needs_table(access)
-        {
-            return Way::Plain;
+        let is_in_range =
+            self.risk(access) == Risk::default() && self.type_of(index).is(Kinds::INT);
+        if is_in_range && !self.needs_cache_table(access) {
+            return Indexing::Plain;
         }
-        let is_hot = self.cx.effects.loops(self.id) && self.has_len(self.type_of(node));
-        let length = length.or_else(|| {
-            Some(format!(
-                "len({})",
-                self.local(as_local(node).filter(|_| is_hot)?).text
-            ))
-        });
-        length
-            .filter(|_| !self.is_in_call && self.can_be_tested(access))
-            .map_or(Way::Call, Way::Tested)
+        let Some(local) = as_local(node) else {
+            return Indexing::Call;
+        };
+        if self.is_in_call || !self.can_be_tested(access) {
+            return Indexing::Call;
+        }
+        match &self.variables.slots[local].length {
+            Some(length) => Indexing::Tested(length.clone()),
+            None if self.is_len_worth_it(self.type_of(node)) => {
+                Indexing::Tested(format!("len({})", self.local(local).text))
+            }
+            None => Indexing::Call,
+        }
+    }
+
+    /// Whether to test with Python's `len`, which is quicker than a call but longer to read.
+    fn is_len_worth_it(&self, values: Type) -> bool {
+        self.cx.effects.loops(self.id) && self.has_len(values)
     }
 
     /// Whether `base + offset` is within the ends that are at risk.
@@ -175,190 +193,156 @@ impl<'a> Emitter<'a, '_> {
         offset: i128,
         length: String,
     ) -> Code {
+        let (_, index) = parts(access).expect("it is an access");
         let length = Code::atom(length, Form::Int);
-        let number = |n: i128| Code::atom(n.to_string(), Form::Int);
-        if !parts(access).is_some_and(|it| self.is_comparable(it.1)) {
-            let [base, more] =
-                [base.clone(), number(offset.abs())].map(|it| self.convert(it, Form::Term));
-            let sum = if offset < 0 { "subtract" } else { "add" };
-            let index = if offset == 0 {
-                base
-            } else {
-                self.helper(sum, &[base, more], Form::Term)
-            };
-            return self.helper("is_index", &[index, length], Form::Bool);
+        if !self.is_comparable(index) {
+            return self.in_range_by_call(base, offset, length);
         }
         let base = self.convert(base.clone(), Form::Int);
-        let compare =
-            |a: &Code, sign, b: &Code| Code::infix(a, sign, b, Level::Compare, Form::Bool);
-        let above = compare(&base, ">", &number(-offset));
-        let below = match offset {
-            _ if let Ok(literal) = base.text.parse::<i128>() => {
-                compare(&length, ">=", &number(literal + offset))
-            }
-            1 => compare(&base, "<", &length),
+        let above = Code::compare(&base, ">", &Code::integer(-offset));
+        let below = if let Ok(literal) = base.text.parse::<i128>() {
+            Code::compare(&length, ">=", &Code::integer(literal + offset))
+        } else if offset == 1 {
+            Code::compare(&base, "<", &length)
+        } else {
             // The sum is on this side, since JavaScript cannot add a number to a large integer.
-            _ => compare(&base, "<=", &length.plus(-offset)),
+            Code::compare(&base, "<=", &length.plus(-offset))
         };
-        match (risk.too_low, risk.too_high) {
-            (_, false) => above,
-            (false, true) => below,
-            _ if self.language() != Language::Python
-                || !below.text.ends_with(&length.text)
-                || offset > 1 =>
-            {
-                self.joined(&above, &below, true)
-            }
-            _ => Code {
+        if !risk.too_high {
+            return above;
+        }
+        if !risk.too_low {
+            return below;
+        }
+        // Python can say `0 < i <= len_x`.
+        let can_chain = self.language() == Language::Python
+            && below.text.ends_with(&length.text)
+            && offset <= 1;
+        if can_chain {
+            Code {
                 text: format!("{} < {}", -offset, below.text),
                 ..below
-            },
+            }
+        } else {
+            self.joined(&above, &below, true)
         }
     }
 
-    fn child(&self, node: Code, base: Code, offset: i128) -> Code {
-        self.cx.target.child(
-            &self.convert(node, Form::Term),
-            &self.convert(base, Form::Int).plus(offset - 1),
-        )
+    fn in_range_by_call(&self, base: &Code, offset: i128, length: Code) -> Code {
+        let mut index = self.convert(base.clone(), Form::Term);
+        if offset != 0 {
+            let name = if offset < 0 { "subtract" } else { "add" };
+            let distance = self.convert(Code::integer(offset.abs()), Form::Term);
+            index = self.helper(name, &[index, distance], Form::Term);
+        }
+        self.helper("is_index", &[index, length], Form::Bool)
     }
 
-    /// A call of `at` or `put`.
+    /// The target's own indexing, which counts from 0.
+    fn child(&self, node: Code, base: Code, offset: i128) -> Code {
+        let node = self.convert(node, Form::Term);
+        let position = self.convert(base, Form::Int).plus(offset - 1);
+        self.cx.target.child(&node, &position)
+    }
+
+    /// A call of `at` or `put`. C has a second version of each, for an index that is an `int64_t`.
     fn access_by_call(&self, name: &str, arguments: Vec<Code>) -> Code {
-        let is_native = self.language() == Language::C && arguments[1].form == Form::Int;
-        let forms = [
-            Form::Term,
-            if is_native { Form::Int } else { Form::Term },
-            Form::Term,
-        ];
-        let arguments: Vec<Code> = arguments
-            .into_iter()
-            .zip(forms)
-            .map(|(code, form)| self.convert(code, form))
-            .collect();
-        self.helper(
-            &format!("{name}{}", if is_native { "_index" } else { "" }),
-            &arguments,
-            Form::Term,
-        )
+        if self.language() != Language::C || arguments[1].form != Form::Int {
+            return self.helper(name, &self.as_terms(arguments), Form::Term);
+        }
+        let index = arguments[1].clone();
+        let mut arguments = self.as_terms(arguments);
+        arguments[1] = index;
+        self.helper(&format!("{name}_index"), &arguments, Form::Term)
     }
 
     pub(super) fn read(&mut self, access: &'a Expr) -> Code {
-        let ((node, index), way) = (parts(access).expect("it is an access"), self.way(access));
-        let (base, offset) = if matches!(way, Way::Call) {
-            (index, 0)
-        } else {
-            split_offset(index)
-        };
+        let (node, index) = parts(access).expect("it is an access");
+        let indexing = self.indexing(access);
+        let (base, offset) = indexing.split(index);
+        // An access inside the operands keeps its own test.
         let guards = self.guards.take();
-        let Ok([base, node]) = <[Code; 2]>::try_from(self.operands([base, node], false)) else {
-            unreachable!("there are two")
-        };
+        let codes = self.operands([base, node], false);
+        let [base, node] = codes.try_into().expect("there are two");
         self.guards = guards;
-        let length = match way {
-            Way::Call => return self.access_by_call("at", vec![node, base]),
-            Way::Plain => return self.child(node, base, offset),
-            Way::Tested(length) => length,
+        let length = match indexing {
+            Indexing::Call => return self.access_by_call("at", vec![node, base]),
+            Indexing::Plain => return self.child(node, base, offset),
+            Indexing::Tested(length) => length,
         };
-        let (test, child) = (
-            self.in_range(access, self.risk(access), &base, offset, length),
-            self.child(node, base, offset),
-        );
+        let test = self.in_range(access, self.risk(access), &base, offset, length);
+        let child = self.child(node, base, offset);
         let Some(guards) = &mut self.guards else {
             return self
                 .cx
                 .target
                 .conditional(&test, &child, &self.immediate(Value::ERROR));
         };
-        // Where `i + 1` is in range from 2 on, so is `i`.
-        let is_implied = |known: &Code| {
+        // `i < len_x` makes `i <= len_x` needless.
+        let implies_test = |known: &Code| {
             known.text == test.text || known.text.replacen(" < ", " <= ", 1) == test.text
         };
-        if !guards.iter().any(is_implied) {
+        if !guards.iter().any(implies_test) {
             guards.push(test);
         }
         child
     }
 
-    pub(super) fn store(&mut self, access: &'a Expr) {
-        let (Kind::Store(parts), way) = (&access.kind, self.way(access)) else {
-            unreachable!("it is a replacement")
-        };
-        let (base, offset) = if matches!(way, Way::Call) {
-            (&parts[1], 0)
-        } else {
-            split_offset(&parts[1])
-        };
-        let codes = self.operands([&parts[0], base, &parts[2]], matches!(way, Way::Call));
-        let Ok([node, base, mut value]) = <[Code; 3]>::try_from(codes) else {
-            unreachable!("there are three")
-        };
-        let test = match way {
-            Way::Call => return self.say(self.access_by_call("put", vec![node, base, value]).text),
-            Way::Plain => None,
-            Way::Tested(length) => {
+    pub(super) fn store(&mut self, access: &'a Expr, [node, index, child]: &'a [Expr; 3]) {
+        let indexing = self.indexing(access);
+        let (base, offset) = indexing.split(index);
+        let codes = self.operands([node, base, child], matches!(indexing, Indexing::Call));
+        let [node, base, mut value] = codes.try_into().expect("there are three");
+        let test = match indexing {
+            Indexing::Call => {
+                self.say(self.access_by_call("put", vec![node, base, value]).text);
+                return;
+            }
+            Indexing::Plain => None,
+            Indexing::Tested(length) => {
                 Some(self.in_range(access, self.risk(access), &base, offset, length))
             }
         };
-        if test.is_some() && self.has_effect(&parts[2]) {
+        // The new child's effect happens even if the index is out of range.
+        if test.is_some() && self.has_effect(child) {
             value = self.keep(value);
         }
-        let store = Statement::Simple(format!(
-            "{} = {}",
-            self.child(node, base, offset).text,
-            self.convert(value, Form::Term).text
-        ));
+        let place = self.child(node, base, offset);
+        let value = self.convert(value, Form::Term);
+        let store = Statement::Simple(format!("{} = {}", place.text, value.text));
         self.out.push(match test {
-            Some(test) => Statement::If(vec![(test.text, vec![store])], Vec::new()),
+            Some(test) => Statement::when(test.text, vec![store]),
             None => store,
         });
     }
 
-    /// In Python, emits `x ← t[1]; y ← t[2]; …` as one statement. Gives the number of assignments taken.
+    /// In Python, emits `x ← t[1]; y ← t[2]; …` as one statement. Gives the number of assignments
+    /// taken.
     pub(super) fn unpack(&mut self, assignments: &[(Local, &'a Expr)], span: Span) -> usize {
-        let Some((node, _)) = assignments
-            .first()
-            .and_then(|it| parts(it.1))
-            .filter(|_| self.language() == Language::Python)
-        else {
-            return 0;
-        };
-        let is_next = |(position, (target, value)): &(i64, &(Local, &Expr))| {
-            let child = parts(value).filter(|it| {
-                matches!(value.kind, Kind::Prim(..)) && it.1.as_int() == Some(*position)
-            });
-            child
-                .and_then(|it| as_local(it.0))
-                .is_some_and(|it| Some(it) == as_local(node) && it != *target)
-        };
-        let targets: Vec<Local> = (1..)
-            .zip(assignments)
-            .take_while(is_next)
-            .map(|it| it.1.0)
-            .collect();
-        let (count, known) = (targets.len(), self.type_of(node));
-        if count < 2 {
+        if self.language() != Language::Python {
             return 0;
         }
+        let Some((node, targets)) = unpacked(assignments) else {
+            return 0;
+        };
         self.out.extend(self.comments.before(span));
         let mut value = self.value(node);
-        if known.least_arity() != count as i128 || known.arity.high != count as i128 {
-            let count = Code::atom(count.to_string(), Form::Int);
+        let known = self.type_of(node);
+        let count = targets.len() as i128;
+        // Python wants just as many children as there are targets.
+        let is_exact = known.is(Kinds::NODE) && known.arity == Interval::only(count);
+        if !is_exact {
+            let count = Code::integer(count);
             let padded = self.helper(
                 "first_children",
                 &[value.clone(), count.clone()],
                 Form::Term,
             );
-            let fits = Code::infix(
-                &Code::call("len", &[value.clone()], Form::Int),
-                "==",
-                &count,
-                Level::Compare,
-                Form::Bool,
-            );
-            let is_hot = self.cx.effects.loops(self.id) && self.has_len(known);
-            value = if is_hot {
-                self.cx.target.conditional(&fits, &value, &padded)
+            value = if self.is_len_worth_it(known) {
+                let length = Code::call("len", std::slice::from_ref(&value), Form::Int);
+                self.cx
+                    .target
+                    .conditional(&Code::compare(&length, "==", &count), &value, &padded)
             } else {
                 padded
             };
@@ -368,7 +352,31 @@ impl<'a> Emitter<'a, '_> {
             .map(|&target| self.local(target).text)
             .collect();
         self.say(format!("{} = {}", names.join(", "), value.text));
-        targets.into_iter().for_each(|target| self.measure(target));
-        count
+        for &target in &targets {
+            self.measure(target);
+        }
+        targets.len()
     }
+}
+
+/// The variable whose children the first assignments take in order, and their targets, if there
+/// are at least two.
+fn unpacked<'e>(assignments: &[(Local, &'e Expr)]) -> Option<(&'e Expr, Vec<Local>)> {
+    let (_, first) = assignments.first()?;
+    let (node, _) = parts(first)?;
+    let source = as_local(node)?;
+    let mut targets = Vec::new();
+    for (position, &(target, value)) in (1..).zip(assignments) {
+        let Kind::Prim(Prim::Arg, operands) = &value.kind else {
+            break;
+        };
+        let is_next_child =
+            operands[0].as_int() == Some(position) && as_local(&operands[1]) == Some(source);
+        // Once the variable itself is assigned, the later children are those of another node.
+        if !is_next_child || target == source {
+            break;
+        }
+        targets.push(target);
+    }
+    (targets.len() >= 2).then_some((node, targets))
 }

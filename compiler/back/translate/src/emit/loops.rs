@@ -1,241 +1,253 @@
-//! Loops.
+//! Loops. Each is the target's own loop of that sort where its condition is one expression, and
+//! otherwise an endless loop with a `break`.
 
-use itgl_program::{Expr, Kind, Local};
+use std::slice;
+
+use itgl_program::{Expr, Kind, Kinds, Local};
 use itgl_runtime::Prim;
 
 use super::{Emitter, To};
 use crate::Language;
 use crate::code::{Code, Form, Statement};
-use crate::infer::{Kinds, split_offset};
-use crate::target::python::INERT;
 use crate::target::{Literal, Variable};
+use crate::tree::{is_parameter, is_pure, split_offset};
 
 impl<'a> Emitter<'a, '_> {
     pub(super) fn repeat(&mut self, expr: &'a Expr) {
         let most = self.cx.target.words().most_loops;
         if self.loops + usize::from(self.restarts) >= most {
             let message = format!("Python cannot nest more than {most} loops");
-            return self.refuse(
-                expr.span,
-                message,
-                "move the inner ones into a procedure of their own",
-            );
+            let help = "move the inner ones into a procedure of their own";
+            self.refuse(expr.span, message, help);
+            return;
         }
-        let restarts = self.again.as_ref().map(|again| again.1);
+        let restarts_before = self.restart_flag.as_ref().map_or(0, |flag| flag.uses);
         self.loops += 1;
         match &expr.kind {
             Kind::While(parts) => self.while_loop(&parts[0], &parts[1..]),
             Kind::DoUntil(parts) => self.do_loop(&parts[0], &parts[1]),
-            Kind::For(parts) => self.for_loop(parts),
+            Kind::For(parts) if self.language() == Language::Python => self.python_for(parts),
+            Kind::For(parts) => self.braced_for(parts),
             _ => unreachable!("it is a loop"),
         }
         self.loops -= 1;
-        if let Some((again, _)) = self
-            .again
-            .as_ref()
-            .filter(|again| Some(again.1) != restarts)
+        // A restart inside the loop has only broken out of it, and must be passed on.
+        if let Some(flag) = &self.restart_flag
+            && flag.uses > restarts_before
         {
-            let leave =
-                Statement::Simple(if self.loops == 0 { "continue" } else { "break" }.into());
-            self.out.push(Statement::If(
-                vec![(again.clone(), vec![leave])],
-                Vec::new(),
-            ));
+            let leave = if self.loops == 0 { "continue" } else { "break" };
+            let leave = vec![Statement::Simple(leave.into())];
+            self.out.push(Statement::when(flag.name.clone(), leave));
         }
     }
 
     pub(super) fn forever(&self, body: Vec<Statement>) -> Statement {
         let always = self.cx.target.literal(Literal::Boolean(true));
-        Statement::Compound(self.cx.target.while_head(&always), body, String::new())
+        Statement::headed(self.cx.target.while_head(&always), body)
     }
 
-    fn turn(&mut self, parts: &'a [Expr]) -> Vec<Statement> {
+    fn loop_body(&mut self, parts: &'a [Expr]) -> Vec<Statement> {
         self.block(|this| {
-            parts
-                .iter()
-                .for_each(|part| this.statement(part, &To::Nowhere))
+            for part in parts {
+                this.statement(part, &To::Nowhere);
+            }
         })
     }
 
     fn while_loop(&mut self, condition: &'a Expr, parts: &'a [Expr]) {
         let checks = self.hoist_checks(condition, parts);
         let (before, test) = self.apart(|this| this.holds(condition, true));
-        let body = self.turn(parts);
-        let whole = self.block(|this| this.assemble(before, &test, body));
-        match checks {
-            Some(checks) => self
-                .out
-                .push(Statement::If(vec![(checks.text, whole)], Vec::new())),
-            None => self.out.extend(whole),
-        }
+        let body = self.loop_body(parts);
+        let whole = self.tested_first(before, &test, body);
+        self.out.push(match checks {
+            Some(checks) => Statement::when(checks.text, vec![whole]),
+            None => whole,
+        });
     }
 
-    fn assemble(&mut self, mut before: Vec<Statement>, test: &Code, body: Vec<Statement>) {
+    /// A loop that starts each iteration with a test, after the statements that the test needs.
+    fn tested_first(
+        &self,
+        mut before: Vec<Statement>,
+        test: &Code,
+        body: Vec<Statement>,
+    ) -> Statement {
         if before.is_empty() {
-            return self.out.push(Statement::Compound(
-                self.cx.target.while_head(test),
-                body,
-                String::new(),
-            ));
+            return Statement::headed(self.cx.target.while_head(test), body);
         }
         before.push(break_if(self.cx.target.not(test)));
         before.extend(body);
-        self.out.push(self.forever(before));
+        self.forever(before)
     }
 
     fn do_loop(&mut self, body: &'a Expr, condition: &'a Expr) {
-        let mut body = self.turn(std::slice::from_ref(body));
-        if self.language() == Language::Python && self.type_of(condition).is(Kinds::BOOL) {
-            let (before, ends) = self.apart(|this| this.holds(condition, true));
-            body.extend(before.into_iter().chain([break_if(ends)]));
-            return self.out.push(self.forever(body));
+        let is_python = self.language() == Language::Python;
+        let mut body = self.loop_body(slice::from_ref(body));
+        // The loop goes on only while the condition is `false`. If that is sure to be a boolean,
+        // Python can ask whether it is `true` instead, and so save a `not`.
+        let asks_for_end = is_python && self.type_of(condition).is(Kinds::BOOL);
+        let (before, test) = self.apart(|this| this.holds(condition, asks_for_end));
+        if before.is_empty() && !is_python {
+            let tail = format!(" while ({});", test.text);
+            self.out.push(Statement::Compound("do".into(), body, tail));
+            return;
         }
-        let (before, goes_on) = self.apart(|this| this.holds(condition, false));
-        if before.is_empty() && self.language() != Language::Python {
-            return self.out.push(Statement::Compound(
-                "do".into(),
-                body,
-                format!(" while ({});", goes_on.text),
-            ));
-        }
-        body.extend(
-            before
-                .into_iter()
-                .chain([break_if(self.cx.target.not(&goes_on))]),
-        );
+        let ends = if asks_for_end {
+            test
+        } else {
+            self.cx.target.not(&test)
+        };
+        body.extend(before);
+        body.push(break_if(ends));
         self.out.push(self.forever(body));
     }
 
-    fn for_loop(&mut self, parts: &'a [Expr; 4]) {
-        let Kind::Assign(counter, _) = parts[0].kind else {
+    /// A `for` of C or of JavaScript.
+    fn braced_for(&mut self, [start, condition, body, step]: &'a [Expr; 4]) {
+        let Kind::Assign(counter, _) = start.kind else {
             unreachable!("a `for` starts its counter")
         };
-        if self.language() == Language::Python {
-            if let Some(head) = self.range(counter, parts) {
-                let body = self.turn(&parts[2..3]);
-                return self
-                    .out
-                    .push(Statement::Compound(head, body, String::new()));
-            }
-            self.statement(&parts[0], &To::Nowhere);
-            return self.while_loop(&parts[1], &parts[2..]);
-        }
-        self.statement(&parts[0], &To::Nowhere);
-        let (before, test) = self.apart(|this| this.holds(&parts[1], true));
-        let (body, step) = (self.turn(&parts[2..3]), self.turn(&parts[3..]));
-        let variable = self.local(counter);
-        let next = match &step[..] {
-            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" += 1") => {
-                Some(format!("{name}++"))
-            }
-            [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" -= 1") => {
-                Some(format!("{name}--"))
-            }
-            [Statement::Simple(text)] => Some(text.clone()),
-            [Statement::Assign(name, value)] => Some(format!("{name} = {value}")),
-            _ => None,
-        };
-        let Some(next) = next.filter(|_| before.is_empty()) else {
-            return self.assemble(before, &test, body.into_iter().chain(step).collect());
-        };
-        let start = match self
-            .out
-            .pop_if(|last| matches!(last, Statement::Assign(name, _) if *name == variable.text))
+        self.statement(start, &To::Nowhere);
+        let (before, test) = self.apart(|this| this.holds(condition, true));
+        let mut body = self.loop_body(slice::from_ref(body));
+        let step = self.loop_body(slice::from_ref(step));
+        if before.is_empty()
+            && let Some(next) = step_clause(&step)
         {
-            Some(Statement::Assign(name, value)) => format!("{name} = {value}"),
-            _ => String::new(),
+            let start = self.start_clause(counter);
+            let head = format!("for ({start}; {}; {next})", test.text);
+            self.out.push(Statement::headed(head, body));
+        } else {
+            body.extend(step);
+            self.out.push(self.tested_first(before, &test, body));
+        }
+    }
+
+    /// The first clause of a `for`: the last statement so far, if that assigns the counter.
+    fn start_clause(&mut self, counter: Local) -> String {
+        let variable = self.local(counter);
+        let assigns_counter = |last: &mut Statement| matches!(last, Statement::Assign(name, _) if *name == variable.text);
+        let Some(Statement::Assign(name, value)) = self.out.pop_if(assigns_counter) else {
+            return String::new();
         };
         // A counter that only loops use is declared in each.
-        let slot = &self.variables.slots[counter];
-        let is_own = !slot.escapes_loops
-            && !slot.starts_undefined
-            && counter.as_u32() as usize >= self.procedure.arity;
+        let slot = &mut self.variables.slots[counter];
+        let is_own =
+            !slot.escapes_loops && !slot.starts_undefined && !is_parameter(self.procedure, counter);
         let own = Variable {
-            name: variable.text,
+            name,
             form: variable.form,
             is_constant: false,
         };
-        let value = start.split_once(" = ").map(|it| it.1).filter(|_| is_own);
-        let start = match value.and_then(|value| self.cx.target.declare(&own, Some(value))) {
-            Some(Statement::Simple(declaration)) => {
-                self.variables.slots[counter].assignments -= 2;
-                if self.variables.slots[counter].assignments == 0 {
-                    self.variables.undeclared.retain(|it| it.name != own.name);
-                }
-                declaration
+        if is_own
+            && let Some(Statement::Simple(declaration)) = self.cx.target.declare(&own, Some(&value))
+        {
+            // Those are this loop's start and step. With none left, it needs no other declaration.
+            slot.assignments -= 2;
+            if slot.assignments == 0 {
+                self.variables.undeclared.retain(|it| it.name != own.name);
             }
-            _ => start,
-        };
-        self.out.push(Statement::Compound(
-            format!("for ({start}; {}; {next})", test.text),
-            body,
-            String::new(),
-        ));
+            return declaration;
+        }
+        format!("{} = {value}", own.name)
+    }
+
+    fn python_for(&mut self, parts: &'a [Expr; 4]) {
+        if let Some(head) = self.python_for_head(parts) {
+            let body = self.loop_body(&parts[2..3]);
+            self.out.push(Statement::headed(head, body));
+        } else {
+            self.statement(&parts[0], &To::Nowhere);
+            self.while_loop(&parts[1], &parts[2..]);
+        }
     }
 
     /// The head of a Python `for`, if the loop's values can be known before it starts.
-    fn range(
-        &mut self,
-        counter: Local,
-        [start, test, body, step]: &'a [Expr; 4],
-    ) -> Option<String> {
-        let (Kind::Assign(_, start), Kind::Prim(compare, bounds), Kind::Assign(_, next)) =
-            (&start.kind, &test.kind, &step.kind)
-        else {
+    fn python_for_head(&mut self, [start, test, body, step]: &'a [Expr; 4]) -> Option<String> {
+        let Kind::Assign(counter, ref start) = start.kind else {
             return None;
         };
-        let (limit, step) = (&bounds[1], split_offset(next).1);
-        let (mut changed, replaces) = (body.assigned(), self.cx.effects.replaces(body));
-        changed.push(counter);
-        let varies = limit.any(&mut |part| match &part.kind {
-            Kind::Literal(_) => false,
-            Kind::Local(local) => changed.contains(local),
-            Kind::Prim(prim, _) => {
-                self.cx.effects.own(part) != Default::default()
-                    || (replaces && super::expression::reads_children(*prim))
-            }
-            _ => true,
-        });
-        let (is_up, slot) = (*compare == Prim::LessEqual, &self.variables.slots[counter]);
-        let is_regular = if is_up { step > 0 } else { step < 0 };
-        if varies
-            || !is_regular
-            || slot.escapes_loops
-            || slot.length.is_some()
-            || !self.type_of(start).is(Kinds::INT | INERT)
+        let Kind::Prim(compare, bounds) = &test.kind else {
+            return None;
+        };
+        let Kind::Assign(_, next) = &step.kind else {
+            return None;
+        };
+        let limit = &bounds[1];
+        let (_, step) = split_offset(next);
+        let is_up = *compare == Prim::LessEqual;
+        let nears_limit = if is_up { step > 0 } else { step < 0 };
+        // Python leaves the counter at its last value rather than past it, and its `for` would
+        // neither heed an assignment of the counter nor bring a length up to date.
+        let slot = &self.variables.slots[counter];
+        let only_counts = !slot.escapes_loops && slot.length.is_none();
+        if !nears_limit
+            || !only_counts
+            || !self.type_of(start).is_inert_or(Kinds::INT)
+            || self.may_vary(limit, counter, body)
         {
             return None;
         }
-        let is_plain = self.type_of(start).is(Kinds::INT) && self.type_of(limit).is(Kinds::INT);
-        let (end, offset) = if is_plain {
-            split_offset(limit)
-        } else {
-            (limit, 0)
-        };
-        let mut arguments = self.operands([&**start, end], false);
-        let step = if is_plain { step } else { step.abs() };
-        if is_plain {
-            arguments[1] = arguments[1].plus(offset + step.signum());
-        }
-        arguments.extend((step != 1).then(|| Code::atom(step.to_string(), Form::Int)));
-        let name = if is_plain {
-            "range"
-        } else if is_up {
-            "upto"
-        } else {
-            "downto"
-        };
+        let values = self.python_range(start, limit, step);
         Some(format!(
             "for {} in {}",
             self.local(counter).text,
-            Code::call(name, &arguments, Form::Term).text
+            values.text
         ))
+    }
+
+    /// Whether it could matter that a loop's limit is evaluated only once.
+    fn may_vary(&self, limit: &Expr, counter: Local, body: &Expr) -> bool {
+        let assigned = body.assigned();
+        let body_replaces = self.cx.effects.replaces(body);
+        limit.any(&mut |part| match &part.kind {
+            Kind::Literal(_) => false,
+            Kind::Local(local) => *local == counter || assigned.contains(local),
+            Kind::Prim(prim, _) => {
+                !self.cx.effects.own(part).is_none() || (body_replaces && !is_pure(*prim))
+            }
+            // It is always safe to say that it could.
+            _ => true,
+        })
+    }
+
+    /// The values from `start` to `limit`, which is included. The step is not zero.
+    fn python_range(&mut self, start: &'a Expr, limit: &'a Expr, mut step: i128) -> Code {
+        let mut arguments;
+        let name;
+        if self.type_of(start).is(Kinds::INT) && self.type_of(limit).is(Kinds::INT) {
+            // `range` leaves its end out.
+            let (end, offset) = split_offset(limit);
+            arguments = self.operands([start, end], false);
+            arguments[1] = arguments[1].plus(offset + step.signum());
+            name = "range";
+        } else {
+            arguments = self.operands([start, limit], false);
+            name = if step > 0 { "upto" } else { "downto" };
+            step = step.abs();
+        }
+        if step != 1 {
+            arguments.push(Code::integer(step));
+        }
+        Code::call(name, &arguments, Form::Term)
+    }
+}
+
+/// The last clause of a `for`, if the step is a single statement.
+fn step_clause(step: &[Statement]) -> Option<String> {
+    match step {
+        [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" += 1") => {
+            Some(format!("{name}++"))
+        }
+        [Statement::Simple(text)] if let Some(name) = text.strip_suffix(" -= 1") => {
+            Some(format!("{name}--"))
+        }
+        [Statement::Simple(text)] => Some(text.clone()),
+        [Statement::Assign(name, value)] => Some(format!("{name} = {value}")),
+        _ => None,
     }
 }
 
 fn break_if(test: Code) -> Statement {
-    Statement::If(
-        vec![(test.text, vec![Statement::Simple("break".into())])],
-        Vec::new(),
-    )
+    Statement::when(test.text, vec![Statement::Simple("break".into())])
 }

@@ -2,17 +2,20 @@
 //!
 //! An expression becomes a [`Code`], after any statements that it needs have been added to the
 //! current block. A statement is told where its value goes, so `x ← if c then a else b` and a
-//! procedure's last `if` need no variable in between.
+//! procedure's last `if` need no variable in between. This is the scheme of Dybvig, Hieb and
+//! Butler's "Destination-Driven Code Generation", for data only.
 
+mod bounds_checks;
 mod branches;
 mod condition;
 mod connective;
 mod declare;
 mod expression;
 mod file;
-mod hoist;
+mod function;
 mod index;
 mod loops;
+mod operation;
 mod rules;
 mod statement;
 mod table;
@@ -55,6 +58,13 @@ enum To {
     Answer,
 }
 
+/// The variable that takes a restart out of the loops around it.
+struct RestartFlag {
+    name: String,
+    /// How many statements set it so far.
+    uses: usize,
+}
+
 /// Emits one procedure.
 struct Emitter<'a, 'c> {
     cx: Context<'a>,
@@ -76,10 +86,10 @@ struct Emitter<'a, 'c> {
     is_in_call: bool,
     /// Whether the procedure starts again in place of calling itself.
     restarts: bool,
-    /// The variable that takes such a restart out of loops, and how often it has been set.
-    again: Option<(String, usize)>,
+    restart_flag: Option<RestartFlag>,
     /// Whether the procedure makes a call that can lead to another call of it.
     recurses: bool,
+    /// The first thing found that the target cannot have.
     refusal: Option<Diagnostic>,
 }
 
@@ -99,6 +109,21 @@ impl<'a> Emitter<'a, '_> {
 
     fn convert(&self, code: Code, form: Form) -> Code {
         self.cx.target.convert(code, form)
+    }
+
+    fn as_terms(&self, codes: Vec<Code>) -> Vec<Code> {
+        codes
+            .into_iter()
+            .map(|code| self.convert(code, Form::Term))
+            .collect()
+    }
+
+    /// The statement that sets a boolean variable of the emitter's own.
+    fn set_flag(&self, name: &str, truth: bool) -> Statement {
+        Statement::Assign(
+            name.into(),
+            self.cx.target.literal(Literal::Boolean(truth)).text,
+        )
     }
 
     fn say(&mut self, text: impl Into<String>) {
@@ -147,39 +172,45 @@ impl<'a> Emitter<'a, '_> {
     }
 
     fn literal(&self, literal: Ground) -> Code {
-        let (program, target) = (self.cx.program, self.cx.target);
-        target.literal(match literal {
-            Ground::Immediate(Value::UNDEFINED) => Literal::Undefined,
-            Ground::Immediate(Value::ERROR) => Literal::Bottom("ERROR"),
-            Ground::Immediate(value) if let Some(truth) = value.as_boolean() => {
-                Literal::Boolean(truth)
-            }
-            Ground::Immediate(value) => match value.view_immediate() {
-                View::Int(n) => Literal::Integer(n.into()),
-                View::Float(x) => Literal::Float(x),
-                View::Constant(Symbol::NONTERMINATION) => Literal::Bottom("NONTERMINATION"),
-                View::Constant(symbol) => {
-                    return target.literal(Literal::Constant(
-                        &self.symbol(symbol),
-                        program.symbols.shape(symbol),
-                    ));
-                }
-                View::Top(symbol, arity) => {
-                    let parts = [self.symbol(symbol), arity.to_string()]
-                        .map(|it| Code::atom(it, Form::Term));
-                    return Code {
-                        depth: 0,
-                        ..self.helper("top_of", &parts, Form::Term)
-                    };
-                }
-                _ => unreachable!("only the optimiser makes chains"),
-            },
-            Ground::Pooled(index) => match &program.data.entries()[index as usize] {
+        let index = match literal {
+            Ground::Immediate(value) => return self.immediate_literal(value),
+            Ground::Pooled(index) => index,
+        };
+        self.cx
+            .target
+            .literal(match &self.cx.program.data.entries()[index as usize] {
                 Datum::Integer(n) => Literal::Integer(n.clone()),
                 Datum::Float(bits) => Literal::Float(f64::from_bits(*bits)),
                 Datum::String(text) => Literal::String(text),
                 Datum::Node(..) => unreachable!("only the optimiser makes static terms"),
-            },
-        })
+            })
+    }
+
+    fn immediate_literal(&self, value: Value) -> Code {
+        let target = self.cx.target;
+        match value.view_immediate() {
+            _ if value == Value::UNDEFINED => target.literal(Literal::Undefined),
+            _ if value == Value::ERROR => target.literal(Literal::Bottom("ERROR")),
+            _ if let Some(truth) = value.as_boolean() => target.literal(Literal::Boolean(truth)),
+            View::Int(n) => target.literal(Literal::Integer(n.into())),
+            View::Float(x) => target.literal(Literal::Float(x)),
+            View::Constant(Symbol::NONTERMINATION) => {
+                target.literal(Literal::Bottom("NONTERMINATION"))
+            }
+            View::Constant(symbol) => {
+                let shape = self.cx.program.symbols.shape(symbol);
+                target.literal(Literal::Constant(&self.symbol(symbol), shape))
+            }
+            View::Top(symbol, arity) => {
+                let parts =
+                    [self.symbol(symbol), arity.to_string()].map(|it| Code::atom(it, Form::Term));
+                // The call always gives the same value, so it counts as a literal.
+                Code {
+                    depth: 0,
+                    ..self.helper("top_of", &parts, Form::Term)
+                }
+            }
+            _ => unreachable!("only the optimiser makes Peano numbers"),
+        }
     }
 }

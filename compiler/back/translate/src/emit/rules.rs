@@ -8,7 +8,7 @@ use crate::Language;
 use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
 use crate::target::Variable;
-use crate::tidy::always_applies;
+use crate::tree::{always_applies, parameters};
 
 /// The most tests that one left side may need. The targets' parsers recurse on each.
 const MOST_TESTS: usize = 400;
@@ -24,126 +24,120 @@ impl<'a> Emitter<'a, '_> {
     pub(super) fn rules(&mut self, rules: &'a [Rule]) {
         for rule in rules {
             self.out.extend(self.comments.before(rule.span));
-            let mut found = Match::default();
-            for (pattern, parameter) in rule
-                .patterns
-                .iter()
-                .zip(super::file::parameters(self.procedure))
-            {
-                let subject = self.local(parameter);
-                // A variable that only names an argument again is that argument.
-                match *pattern {
-                    Pattern::Bind(local) if self.variables.slots[local].assignments == 0 => {
-                        self.variables.slots[local].name = subject.text;
-                        self.measure(local);
-                    }
-                    _ => self.pattern(pattern, subject, &mut found),
-                }
-            }
-            if found.tests.len() > MOST_TESTS {
+            let Match { tests, bindings } = self.left_side(rule);
+            if tests.len() > MOST_TESTS {
                 let message = format!(
                     "a translation cannot test more than {MOST_TESTS} symbols in one left side"
                 );
-                return self.refuse(
-                    rule.span,
-                    message,
-                    "match the inner part with another rewrite procedure",
-                );
+                let help = "match the inner part with another rewrite procedure";
+                self.refuse(rule.span, message, help);
+                return;
             }
-            let body = self.block(|this| this.right_side(rule, found.bindings));
-            let test = found
-                .tests
+            let body = self.block(|this| this.right_side(rule, bindings));
+            match tests
                 .into_iter()
-                .reduce(|all, test| self.joined(&all, &test, true));
-            match test {
-                Some(test) => self
-                    .out
-                    .push(Statement::If(vec![(test.text, body)], Vec::new())),
+                .reduce(|all, test| self.joined(&all, &test, true))
+            {
+                Some(test) => self.out.push(Statement::when(test.text, body)),
                 None => self.out.extend(body),
             }
         }
+        // `tidy` has dropped the rules after one that always applies, so only the last can.
         if !rules.last().is_some_and(always_applies) {
             self.give(self.immediate(Value::ERROR), &To::Return);
         }
     }
 
-    fn right_side(&mut self, rule: &'a Rule, bindings: Vec<(Local, Code)>) {
-        for (local, _) in bindings.iter().filter(|binding| binding.1.depth == 0) {
-            // The rule may have no block of its own.
-            let shared = self.local(*local).text;
-            self.variables.slots[*local].name = self.variables.claim(&shared, self.cx);
+    fn left_side(&mut self, rule: &Rule) -> Match {
+        let mut found = Match::default();
+        for (pattern, parameter) in rule.patterns.iter().zip(parameters(self.procedure)) {
+            let subject = self.local(parameter);
+            match *pattern {
+                // A variable that only names an argument again is that argument.
+                Pattern::Bind(local) if self.variables.slots[local].assignments == 0 => {
+                    self.variables.slots[local].name = subject.text;
+                    self.measure(local);
+                }
+                _ => self.pattern(pattern, subject, &mut found),
+            }
         }
-        let (body, ()) = self.apart(|this| {
-            bindings.iter().for_each(|binding| this.measure(binding.0));
-            let Some(guard) = &rule.guard else {
-                return this.statement(&rule.result, &To::Return);
-            };
-            let test = this.holds(guard, true);
-            let body = this.block(|this| this.statement(&rule.result, &To::Return));
-            this.out
-                .push(Statement::If(vec![(test.text, body)], Vec::new()));
+        found
+    }
+
+    fn right_side(&mut self, rule: &'a Rule, bindings: Vec<(Local, Code)>) {
+        for (local, place) in &bindings {
+            // A rule that binds a whole argument may have no test, and so no block of its own in which
+            // to declare a name that other rules share.
+            if place.depth == 0 {
+                let shared = self.local(*local).text;
+                self.variables.slots[*local].name = self.variables.claim(&shared, self.cx);
+            }
+        }
+        // The body is made first, to see which of the variables it uses.
+        let body = self.block(|this| {
+            for &(local, _) in &bindings {
+                this.measure(local);
+            }
+            this.guarded_result(rule);
         });
         let used = declare::used(&body, self.language());
         for (local, place) in bindings {
-            let (name, is_constant) = (
-                self.local(local).text,
-                self.variables.slots[local].assignments == 0,
-            );
-            if used.contains(&name) || !is_constant {
-                self.out.extend(self.cx.target.declare(
-                    &Variable {
-                        name: name.clone(),
-                        form: Form::Term,
-                        is_constant,
-                    },
-                    Some(&place.text),
-                ));
+            let variable = Variable {
+                name: self.local(local).text,
+                form: Form::Term,
+                is_constant: self.variables.slots[local].assignments == 0,
+            };
+            let is_read = used.contains(&variable.name);
+            if !is_read && variable.is_constant {
+                continue;
             }
-            if self.language() == Language::C && !used.contains(&name) && !is_constant {
-                self.say(format!("(void){name}"));
+            self.out
+                .extend(self.cx.target.declare(&variable, Some(&place.text)));
+            if !is_read && self.language() == Language::C {
+                self.out.push(declare::unread(&variable.name));
             }
         }
         self.out.extend(body);
     }
 
-    fn pattern(&mut self, pattern: &Pattern, subject: Code, found: &mut Match) {
+    fn guarded_result(&mut self, rule: &'a Rule) {
+        let Some(guard) = &rule.guard else {
+            self.statement(&rule.result, &To::Return);
+            return;
+        };
+        let test = self.holds(guard, true);
+        let body = self.block(|this| this.statement(&rule.result, &To::Return));
+        self.out.push(Statement::when(test.text, body));
+    }
+
+    fn pattern(&self, pattern: &Pattern, subject: Code, found: &mut Match) {
+        // The rule will be refused, and the paths into a deep pattern would take quadratic space.
+        if found.tests.len() > MOST_TESTS {
+            return;
+        }
         let Context {
             program, target, ..
         } = self.cx;
         match pattern {
-            _ if found.tests.len() > MOST_TESTS => {}
             Pattern::Any => {}
             Pattern::Bind(local) => found.bindings.push((*local, subject)),
             Pattern::Constant(literal) => {
-                let known = Type::of_literal(
-                    *literal,
-                    &program.data,
-                    &program.symbols,
-                    target.words().word,
-                );
+                let word = target.words().word;
+                let known = Type::of_literal(*literal, &program.data, &program.symbols, word);
                 let sides = vec![subject, self.literal(*literal)];
-                found.tests.push(self.equality(
-                    Prim::EqualNode,
-                    [Type::ANY, known],
-                    sides,
-                    self.is_unique(*literal),
-                    true,
-                ));
+                let is_unique = self.is_unique(*literal);
+                let test =
+                    self.equality(Prim::EqualNode, [Type::ANY, known], sides, is_unique, true);
+                found.tests.push(test);
             }
             Pattern::Node(symbol, children) => {
                 let is_sized = program.symbols.shape(*symbol) == Shape::Sized;
-                found.tests.extend(target.is_node(
-                    &subject,
-                    &self.symbol(*symbol),
-                    children.len(),
-                    is_sized,
-                ));
-                for (offset, child) in children.iter().enumerate() {
-                    self.pattern(
-                        child,
-                        target.child(&subject, &Code::atom(offset.to_string(), Form::Int)),
-                        found,
-                    );
+                let tests =
+                    target.is_node(&subject, &self.symbol(*symbol), children.len(), is_sized);
+                found.tests.extend(tests);
+                for (offset, child) in (0..).zip(children) {
+                    let place = target.child(&subject, &Code::integer(offset));
+                    self.pattern(child, place, found);
                 }
             }
         }

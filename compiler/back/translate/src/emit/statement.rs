@@ -1,14 +1,17 @@
-//! Statements: sequences, assignments and the ways out of a procedure.
+//! Statements: sequences, assignments and the exits from a procedure.
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
 
-use super::{Emitter, To};
+use super::expression::is_short_choice;
+use super::{Emitter, RestartFlag, To};
 use crate::Language;
-use crate::code::{Code, Form, Level, Statement, list};
-use crate::infer::as_local;
+use crate::code::{BREAK, Code, Form, Level, Statement, list};
 use crate::scan::mentions;
-use crate::target::{Literal, Variable};
+use crate::tree::{as_local, parameters};
+
+/// How far ahead to look for assignments that can be written as one.
+const MOST_TOGETHER: usize = 64;
 
 impl<'a> Emitter<'a, '_> {
     pub(super) fn statement(&mut self, expr: &'a Expr, to: &To) {
@@ -17,7 +20,8 @@ impl<'a> Emitter<'a, '_> {
         }
         match &expr.kind {
             Kind::Block(statements) => return self.sequence(statements, to),
-            Kind::If(_) if !matches!(to, To::Variable(..)) || !self.is_short_choice(expr) => {
+            // A short choice for a variable reads better as an expression.
+            Kind::If(_) if !matches!(to, To::Variable(..)) || !is_short_choice(expr) => {
                 return self.branches(expr, to);
             }
             Kind::Return(value) => return self.statement(value, &To::Return),
@@ -26,7 +30,7 @@ impl<'a> Emitter<'a, '_> {
                 return self.restart(arguments);
             }
             Kind::Assign(local, value) => self.assign(*local, value),
-            Kind::Store(_) => self.store(expr),
+            Kind::Store(parts) => self.store(expr, parts),
             Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => self.repeat(expr),
             _ => {
                 let value = self.value(expr);
@@ -42,6 +46,7 @@ impl<'a> Emitter<'a, '_> {
             if together > 0 {
                 statements = &statements[together..];
             } else if rest.is_empty() || matches!(first.kind, Kind::Return(_) | Kind::Break) {
+                // Whatever follows an exit cannot be reached, and is left out.
                 return self.statement(first, to);
             } else {
                 self.statement(first, &To::Nowhere);
@@ -51,6 +56,7 @@ impl<'a> Emitter<'a, '_> {
         self.give(self.immediate(Value::UNDEFINED), to);
     }
 
+    /// Sends a value where it goes.
     pub(super) fn give(&mut self, value: Code, to: &To) {
         match to {
             To::Nowhere if value.depth == 0 => {}
@@ -60,21 +66,21 @@ impl<'a> Emitter<'a, '_> {
             To::Nowhere => self.say(value.text),
             To::Variable(name, form) => {
                 let value = self.convert(value, *form);
-                self.out.extend(
-                    (value.text != *name).then(|| Statement::Assign(name.clone(), value.text)),
-                );
+                if value.text != *name {
+                    self.out.push(Statement::Assign(name.clone(), value.text));
+                }
             }
             To::Return => self.say(format!("return {}", self.convert(value, Form::Term).text)),
             To::Answer => {
-                let name = match () {
-                    _ if self.cx.answers_in_text => "answer_text",
-                    _ if self.cx.program.errors_spread => "answer_spread",
-                    _ => "answer",
+                let name = if self.cx.answers_in_text {
+                    "answer_text"
+                } else if self.cx.program.errors_spread {
+                    "answer_spread"
+                } else {
+                    "answer"
                 };
-                self.say(
-                    self.helper(name, &[self.convert(value, Form::Term)], Form::Term)
-                        .text,
-                );
+                let value = self.convert(value, Form::Term);
+                self.say(self.helper(name, &[value], Form::Term).text);
             }
         }
     }
@@ -94,92 +100,93 @@ impl<'a> Emitter<'a, '_> {
 
     /// Emits the first statements as one, if they are those of a multiple assignment to variables.
     /// Gives their number.
+    ///
+    /// `(x, y) ← (a, b)` has been tidied into `t1 ← a; t2 ← b; x ← t1; y ← t2`.
     fn assign_together(&mut self, statements: &'a [Expr]) -> usize {
-        let assignment = |it: &'a Expr| {
-            if let Kind::Assign(local, value) = &it.kind {
-                Some((*local, &**value))
-            } else {
-                None
-            }
+        let mut assignments: Vec<(Local, &Expr)> = Vec::new();
+        for statement in statements.iter().take(MOST_TOGETHER) {
+            let Kind::Assign(local, value) = &statement.kind else {
+                break;
+            };
+            assignments.push((*local, value));
+        }
+        let is_temporary = |local: Local| {
+            self.procedure.locals[local].is_empty() && self.variables.slots[local].reads == 1
         };
-        let all: Vec<(Local, &Expr)> = statements.iter().map_while(assignment).take(64).collect();
-        let is_temporary = |it: &&(Local, &Expr)| {
-            self.procedure.locals[it.0].is_empty() && self.variables.slots[it.0].reads == 1
-        };
-        let count = all.iter().take_while(is_temporary).count();
-        let (values, moves) = (&all[..count], all.get(count..2 * count).unwrap_or(&[]));
-        if moves.is_empty()
-            || values
-                .iter()
-                .zip(moves)
-                .any(|(value, moved)| as_local(moved.1) != Some(value.0))
-        {
-            return self.unpack(&all, statements[0].span);
+        let count = assignments
+            .iter()
+            .take_while(|(local, _)| is_temporary(*local))
+            .count();
+        let temporaries = &assignments[..count];
+        let moves = assignments.get(count..2 * count).unwrap_or(&[]);
+        let are_moved_in_order = temporaries
+            .iter()
+            .zip(moves)
+            .all(|((temporary, _), (_, source))| as_local(source) == Some(*temporary));
+        if moves.is_empty() || !are_moved_in_order {
+            return self.unpack(&assignments, statements[0].span);
         }
         self.out
             .extend(self.comments.before(statements[count].span));
-        let values = self.operands(values.iter().map(|it| it.1), false);
-        self.move_together(moves.iter().map(|it| it.0).zip(values).collect());
-        moves.iter().for_each(|moved| self.measure(moved.0));
+        let values = self.operands(temporaries.iter().map(|&(_, value)| value), false);
+        self.move_together(moves.iter().map(|&(target, _)| target), values);
+        for &(target, _) in moves {
+            self.measure(target);
+        }
         2 * count
     }
 
-    /// Gives variables new values, all of which are of their old ones.
-    fn move_together(&mut self, moves: Vec<(Local, Code)>) {
-        let moves = moves
-            .into_iter()
-            .map(|(local, value)| (self.local(local), value));
-        let moves = moves.map(|(variable, value)| (self.convert(value, variable.form), variable));
-        let (mut values, variables): (Vec<Code>, Vec<Code>) =
-            moves.filter(|it| it.0.text != it.1.text).unzip();
-        if self.language() == Language::Python && values.len() > 1 {
-            let names: Vec<&str> = variables.iter().map(|it| it.text.as_str()).collect();
-            let values = list(&values).replace(crate::code::BREAK, " ");
-            return self.say(format!("{} = {values}", names.join(", ")));
-        }
-        // A variable that later values mention is assigned after them.
-        let mut later = Vec::new();
-        for (position, variable) in variables.into_iter().enumerate() {
-            let value = std::mem::replace(&mut values[position], variable.clone());
-            if values[position + 1..]
-                .iter()
-                .any(|it| mentions(&it.text, self.language(), &variable.text))
-            {
-                later.push(Statement::Assign(variable.text, self.copy(value).text));
-            } else {
-                self.out.push(Statement::Assign(variable.text, value.text));
+    /// A parallel move: gives variables new values, all of which are in terms of their old ones.
+    fn move_together(&mut self, targets: impl Iterator<Item = Local>, new_values: Vec<Code>) {
+        let mut names = Vec::new();
+        let mut values = Vec::new();
+        for (target, value) in targets.zip(new_values) {
+            let variable = self.local(target);
+            let value = self.convert(value, variable.form);
+            if value.text != variable.text {
+                names.push(variable.text);
+                values.push(value);
             }
         }
-        self.out.extend(later);
+        if self.language() == Language::Python && values.len() > 1 {
+            // The list has no brackets around it, so its line cannot be broken.
+            let values = list(&values).replace(BREAK, " ");
+            self.say(format!("{} = {values}", names.join(", ")));
+            return;
+        }
+        // A variable that later values mention is assigned after them.
+        let mut postponed = Vec::new();
+        for (position, name) in names.into_iter().enumerate() {
+            let value = values[position].clone();
+            let is_still_needed = values[position + 1..]
+                .iter()
+                .any(|later| mentions(&later.text, self.language(), &name));
+            if is_still_needed {
+                postponed.push(Statement::Assign(name, self.copy(value).text));
+            } else {
+                self.out.push(Statement::Assign(name, value.text));
+            }
+        }
+        self.out.extend(postponed);
     }
 
     /// A call of the procedure itself in tail position.
     fn restart(&mut self, arguments: &'a [Expr]) {
         let values = self.operands(arguments, false);
-        self.move_together(
-            super::file::parameters(self.procedure)
-                .zip(values)
-                .collect(),
-        );
+        self.move_together(parameters(self.procedure), values);
         if self.loops == 0 {
-            return self.say("continue");
+            self.say("continue");
+            return;
         }
-        if self.again.is_none() {
+        // A `continue` here would be the inner loop's. So a flag is set, and tested after each loop.
+        let flag = self.restart_flag.get_or_insert_with(|| {
             let name = self.variables.claim("again", self.cx);
-            self.variables.undeclared.push(Variable {
-                name: name.clone(),
-                form: Form::Bool,
-                is_constant: false,
-            });
-            self.again = Some((name, 0));
-        }
-        if let Some((name, uses)) = &mut self.again {
-            *uses += 1;
-            self.out.push(Statement::Assign(
-                name.clone(),
-                self.cx.target.literal(Literal::Boolean(true)).text,
-            ));
-        }
+            self.variables.declare_later(&name, Form::Bool, false);
+            RestartFlag { name, uses: 0 }
+        });
+        flag.uses += 1;
+        let name = flag.name.clone();
+        self.out.push(self.set_flag(&name, true));
         self.say("break");
     }
 }

@@ -1,5 +1,5 @@
-//! In C, a large term is a table that the support code reads. As code, a list of 5,000 elements would
-//! take a compiler many seconds.
+//! In C, a large term is a table, in postfix order, that the support code evaluates on a stack. As
+//! code, a list of 5,000 elements would take a compiler many seconds.
 //!
 //! ```text
 //! cons(1, cons(f(x), nil))
@@ -18,7 +18,7 @@ use crate::Language;
 use crate::code::{BREAK, Code, Form, Level, Statement, list};
 use crate::target::helper;
 
-/// The fewest rows that a table has. A smaller term reads better as code, and is built more quickly.
+/// The fewest rows that a table has. A smaller term reads better as code, and is built faster.
 const FEWEST_ROWS: usize = 256;
 
 /// The most arguments that the support code can pass in a call.
@@ -70,24 +70,25 @@ fn operands(expr: &Expr) -> Option<&[Expr]> {
         }
         // `at` takes these in the other order, which must not show.
         Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_at_hand) => Some(operands),
+        // Anything else is given, which is right for any form and any primitive.
         _ => None,
     }
 }
 
-/// Whether the table of an expression would have as many rows as are still wanted. It counts no further.
+/// Whether an expression's table would have as many rows as are still wanted. It counts no further.
 fn has_rows(expr: &Expr, wanted: &mut usize) -> bool {
     *wanted -= 1;
-    *wanted == 0
-        || operands(expr)
-            .unwrap_or(&[])
-            .iter()
-            .any(|operand| has_rows(operand, wanted))
+    if *wanted == 0 {
+        return true;
+    }
+    let operands = operands(expr).unwrap_or(&[]);
+    operands.iter().any(|operand| has_rows(operand, wanted))
 }
 
 impl<'a> Emitter<'a, '_> {
     pub(super) fn suits_a_table(&self, expr: &Expr) -> bool {
-        // What the cache table gives for a node depends on the replacements so far, and a table builds
-        // its nodes only after all that is given to it.
+        // What the cache table gives for a node depends on the replacements so far, and a table
+        // builds its nodes only after all that is given to it.
         let order_shows = self.cx.program.policy.caches() && self.has_effect(expr);
         let is_sure_to_be_a_row = match expr.kind {
             Kind::Construct(..) => true,
@@ -113,10 +114,7 @@ impl<'a> Emitter<'a, '_> {
             self.add_rows(expr, &mut table);
         }
         let given = self.operands(table.given, true);
-        let given: Vec<Code> = given
-            .into_iter()
-            .map(|code| self.convert(code, Form::Term))
-            .collect();
+        let given = self.as_terms(given);
         let array = if given.is_empty() {
             "NULL".into()
         } else {
@@ -129,25 +127,27 @@ impl<'a> Emitter<'a, '_> {
             "static const table_row_t {name}[] = {{{rows}}}"
         )));
         let call = format!("term_of_table({name}, {}, {array})", table.rows.len());
-        // With a variable, an entry term gets a function of its own, where the table's name is free.
+        // A variable gives an entry term a function of its own, where the table's name is free.
         self.copy(Code::around(call, Level::Atom, Form::Term, &given))
     }
 
     fn add_rows(&mut self, expr: &'a Expr, table: &mut Table<'a>) {
         let may_be_row = table.has_calls || matches!(expr.kind, Kind::Construct(..));
-        let (true, Some(operands)) = (may_be_row, operands(expr)) else {
-            let row = self.constant_row(expr).unwrap_or_else(|| table.give(expr));
-            return table.rows.push(row);
+        let operands = match operands(expr) {
+            Some(operands) if may_be_row => operands,
+            _ => {
+                let row = self.constant_row(expr).unwrap_or_else(|| table.give(expr));
+                table.rows.push(row);
+                return;
+            }
         };
-        if matches!(expr.kind, Kind::Prim(Prim::Arg, _)) {
-            operands
-                .iter()
-                .rev()
-                .for_each(|operand| self.add_rows(operand, table));
+        if let Kind::Prim(Prim::Arg, _) = expr.kind {
+            self.add_rows(&operands[1], table);
+            self.add_rows(&operands[0], table);
         } else {
-            operands
-                .iter()
-                .for_each(|operand| self.add_rows(operand, table));
+            for operand in operands {
+                self.add_rows(operand, table);
+            }
         }
         let count = operands.len();
         table.rows.push(match expr.kind {

@@ -2,16 +2,18 @@
 
 use cranelift_entity::SecondaryMap;
 use itgl_program::{Body, Expr, Kind, Local, Pattern, Procedure, Rule};
-use itgl_runtime::{Ground, View};
+use itgl_runtime::{Ground, Symbol, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Emitter};
+use crate::assigned::read_first;
 use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
 use crate::names::{Namer, identifier};
 use crate::target::Variable;
-use crate::tidy::read_first;
+use crate::tree::{absent_forms, parameters};
 
+/// What is known of one variable.
 #[derive(Clone, Default)]
 pub struct Slot {
     pub name: String,
@@ -31,13 +33,22 @@ pub struct Slot {
 impl Slot {
     /// All that it ever holds.
     pub fn values(&self) -> Type {
-        self.values.map_or(Type::ANY, |values| {
-            if self.starts_undefined {
-                values.join(Type::UNDEFINED)
-            } else {
-                values
-            }
-        })
+        match self.values {
+            None => Type::ANY,
+            Some(values) if self.starts_undefined => values.join(Type::UNDEFINED),
+            Some(values) => values,
+        }
+    }
+
+    fn admit(&mut self, more: Type) {
+        self.values = Some(self.values.map_or(more, |values| values.join(more)));
+    }
+
+    /// Names a variable that a call or a pattern gives a value, which can be any term.
+    fn name_as_given(&mut self, name: String) {
+        self.name = name;
+        self.starts_undefined = false;
+        self.values = Some(Type::ANY);
     }
 }
 
@@ -54,122 +65,147 @@ pub struct Variables {
 
 impl Variables {
     pub fn of(procedure: &Procedure, cx: Context) -> Variables {
-        let mut this = Variables::default();
+        let mut variables = Variables::default();
         for code in procedure.code() {
-            this.survey(code, &mut Vec::new(), cx);
-            read_first(code)
-                .into_iter()
-                .for_each(|local| this.slots[local].starts_undefined = true);
+            variables.survey(code, &mut Vec::new(), cx);
+            for local in read_first(code) {
+                variables.slots[local].starts_undefined = true;
+            }
         }
-        let rules = if let Body::Rules(rules) = &procedure.body {
-            &rules[..]
-        } else {
-            &[]
+        let rules = match &procedure.body {
+            Body::Rules(rules) => &rules[..],
+            Body::Code(_) => &[],
         };
         let mut matched = Vec::new();
-        rules
-            .iter()
-            .flat_map(|rule| &rule.patterns)
-            .for_each(|it| this.survey_pattern(it, &mut matched, cx));
-        for (position, local) in procedure.locals.keys().take(procedure.arity).enumerate() {
-            let written = Some(&procedure.locals[local]).filter(|name| !name.is_empty());
-            let wanted = written
-                .cloned()
-                .unwrap_or_else(|| parameter_name(procedure, rules, position));
-            this.slots[local].name = this.claim(&wanted, cx);
-            (this.slots[local].starts_undefined, this.slots[local].values) =
-                (false, Some(Type::ANY));
+        for pattern in rules.iter().flat_map(|rule| &rule.patterns) {
+            variables.survey_pattern(pattern, &mut matched, cx);
         }
-        // Each rule declares its own, so that all can use one name.
+        // Names are claimed only now that all the globals that they must not hide are known.
+        variables.name_parameters(procedure, rules, cx);
+        variables.name_matched(procedure, &matched, cx);
+        variables.name_others(procedure, cx);
+        variables
+    }
+
+    fn name_parameters(&mut self, procedure: &Procedure, rules: &[Rule], cx: Context) {
+        for (position, local) in parameters(procedure).enumerate() {
+            let mut wanted = procedure.locals[local].clone();
+            if wanted.is_empty() {
+                wanted = parameter_name(procedure, rules, position);
+            }
+            let name = self.claim(&wanted, cx);
+            self.slots[local].name_as_given(name);
+        }
+    }
+
+    /// Each rule declares its own variables, so those that the author named alike can share a name.
+    fn name_matched(&mut self, procedure: &Procedure, matched: &[Local], cx: Context) {
         let mut shared: FxHashMap<&str, String> = FxHashMap::default();
-        for &local in &matched {
+        for &local in matched {
             let wanted = &procedure.locals[local];
             let name = shared
                 .entry(wanted)
-                .or_insert_with(|| this.claim(wanted, cx))
-                .clone();
-            this.slots[local] = Slot {
-                name,
-                starts_undefined: false,
-                values: Some(Type::ANY),
-                ..this.slots[local].clone()
-            };
+                .or_insert_with(|| self.claim(wanted, cx));
+            self.slots[local].name_as_given(name.clone());
         }
-        for (local, wanted) in &procedure.locals {
-            let slot = &this.slots[local];
-            if slot.name.is_empty() && slot.reads + slot.assignments > 0 {
-                let (form, is_constant) = (
-                    this.form(local, cx),
-                    slot.assignments == 1 && !slot.starts_undefined,
-                );
-                let name = if wanted.is_empty() {
-                    this.temporary(cx)
-                } else {
-                    this.claim(wanted, cx)
-                };
-                this.undeclared.push(Variable {
-                    name: name.clone(),
-                    form,
-                    is_constant,
-                });
-                this.slots[local].name = name;
-            }
-        }
-        this
     }
 
-    fn survey(&mut self, expr: &Expr, counters: &mut Vec<Local>, cx: Context) {
-        let mut note = |local: Local, value: &Expr, is_read: bool| {
-            let (slot, value) = (&mut self.slots[local], cx.inferred.type_of(value));
-            slot.values = Some(slot.values.map_or(value, |values| values.join(value)));
-            slot.escapes_loops |= counters.contains(&local) != is_read;
-            *if is_read {
-                &mut slot.reads
+    fn name_others(&mut self, procedure: &Procedure, cx: Context) {
+        for (local, wanted) in &procedure.locals {
+            let slot = &self.slots[local];
+            let is_used = slot.reads + slot.assignments > 0;
+            if !slot.name.is_empty() || !is_used {
+                continue;
+            }
+            let is_constant = slot.assignments == 1 && !slot.starts_undefined;
+            let name = if wanted.is_empty() {
+                self.temporary(cx)
             } else {
-                &mut slot.assignments
-            } += 1;
-        };
+                self.claim(wanted, cx)
+            };
+            self.declare_later(&name, self.form(local, cx), is_constant);
+            self.slots[local].name = name;
+        }
+    }
+
+    /// Adds a variable to those that are declared once the whole body is there.
+    pub fn declare_later(&mut self, name: &str, form: Form, is_constant: bool) {
+        self.undeclared.push(Variable {
+            name: name.into(),
+            form,
+            is_constant,
+        });
+    }
+
+    /// Counts the uses of the variables. `counters` are those of the `for` loops around the code.
+    fn survey(&mut self, expr: &Expr, counters: &mut Vec<Local>, cx: Context) {
         match &expr.kind {
-            Kind::Local(local) => note(*local, expr, true),
-            Kind::Assign(local, value) => note(*local, value, false),
+            Kind::Local(local) => {
+                let slot = &mut self.slots[*local];
+                slot.admit(cx.inferred.type_of(expr));
+                slot.escapes_loops |= !counters.contains(local);
+                slot.reads += 1;
+            }
+            Kind::Assign(local, value) => {
+                let slot = &mut self.slots[*local];
+                slot.admit(cx.inferred.type_of(value));
+                slot.escapes_loops |= counters.contains(local);
+                slot.assignments += 1;
+            }
             Kind::For(parts)
-                if let (Kind::Assign(counter, _), Kind::Assign(_, next)) =
-                    (&parts[0].kind, &parts[3].kind) =>
+                if let Kind::Assign(counter, _) = &parts[0].kind
+                    && let Kind::Assign(_, next) = &parts[3].kind =>
             {
                 self.survey(&parts[0], counters, cx);
+                // The step is counted here, since it is no assignment by the loop's body.
                 let slot = &mut self.slots[*counter];
-                (slot.values, slot.assignments) = (
-                    slot.values.map(|it| it.join(cx.inferred.type_of(next))),
-                    slot.assignments + 1,
-                );
+                slot.admit(cx.inferred.type_of(next));
+                slot.assignments += 1;
                 counters.push(*counter);
-                [&parts[1], &parts[2], next]
-                    .into_iter()
-                    .for_each(|part| self.survey(part, counters, cx));
+                for part in [&parts[1], &parts[2], next] {
+                    self.survey(part, counters, cx);
+                }
                 counters.pop();
                 return;
             }
             Kind::Call(callee, _) => {
-                _ = self
-                    .mentioned
-                    .insert(cx.globals.procedures[*callee].clone())
+                self.mentioned
+                    .insert(cx.globals.procedures[*callee].clone());
             }
             Kind::Construct(symbol, _) | Kind::Sized(symbol, _) | Kind::Fill(symbol, _) => {
-                self.mentioned
-                    .extend(cx.globals.symbols.get(symbol).cloned());
+                self.mention(*symbol, cx)
             }
             Kind::Literal(literal) => self.survey_literal(*literal, cx),
-            _ => {}
+            // These name no variable and no global themselves.
+            Kind::Extern(..)
+            | Kind::Prim(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Block(_)
+            | Kind::If(_)
+            | Kind::Store(_)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Return(_)
+            | Kind::Break
+            | Kind::Stuck => {}
+            absent_forms!() => unreachable!("the tidied tree has no such form"),
         }
         expr.each_part(|part| self.survey(part, counters, cx));
+    }
+
+    fn mention(&mut self, symbol: Symbol, cx: Context) {
+        if let Some(name) = cx.globals.symbols.get(&symbol) {
+            self.mentioned.insert(name.clone());
+        }
     }
 
     fn survey_literal(&mut self, literal: Ground, cx: Context) {
         if let Ground::Immediate(value) = literal
             && let View::Constant(symbol) | View::Top(symbol, _) = value.view_immediate()
         {
-            self.mentioned
-                .extend(cx.globals.symbols.get(&symbol).cloned());
+            self.mention(symbol, cx);
         }
     }
 
@@ -177,23 +213,21 @@ impl Variables {
         match pattern {
             Pattern::Any => {}
             Pattern::Bind(local) => {
-                (
-                    self.slots[*local].escapes_loops,
-                    self.slots[*local].is_matched,
-                ) = (true, true);
+                self.slots[*local].escapes_loops = true;
+                self.slots[*local].is_matched = true;
                 matched.push(*local);
             }
             Pattern::Constant(literal) => self.survey_literal(*literal, cx),
             Pattern::Node(symbol, children) => {
-                self.mentioned
-                    .extend(cx.globals.symbols.get(symbol).cloned());
-                children
-                    .iter()
-                    .for_each(|child| self.survey_pattern(child, matched, cx));
+                self.mention(*symbol, cx);
+                for child in children {
+                    self.survey_pattern(child, matched, cx);
+                }
             }
         }
     }
 
+    /// A name like this one that nothing else in the function has.
     pub fn claim(&mut self, wanted: &str, cx: Context) -> String {
         let is_barred = |name: &str| {
             cx.globals.is_reserved(name) || cx.target.bars(name) || self.mentioned.contains(name)
@@ -211,44 +245,38 @@ impl Variables {
     }
 }
 
-/// A parameter of a rewrite procedure is named as the rules name that argument, if they all agree.
+/// A parameter of a rewrite procedure takes the first name that a rule gives that whole argument,
+/// unless some rule uses the name for anything else.
 fn parameter_name(procedure: &Procedure, rules: &[Rule], position: usize) -> String {
-    fn binds(pattern: &Pattern, test: &impl Fn(Local) -> bool) -> bool {
-        match pattern {
-            Pattern::Bind(local) => test(*local),
-            Pattern::Node(_, children) => children.iter().any(|child| binds(child, test)),
-            _ => false,
+    let whole_argument = |rule: &Rule| match rule.patterns[position] {
+        Pattern::Bind(local) => Some(local),
+        _ => None,
+    };
+    if let Some(first) = rules.iter().find_map(whole_argument) {
+        let name = &procedure.locals[first];
+        let uses_it_otherwise = |rule: &Rule| {
+            let clashes =
+                |local| procedure.locals[local] == *name && whole_argument(rule) != Some(local);
+            rule.patterns.iter().any(|pattern| binds(pattern, &clashes))
+        };
+        if !rules.iter().any(uses_it_otherwise) {
+            return name.clone();
         }
     }
-    let whole = |rule: &Rule| {
-        if let Pattern::Bind(local) = rule.patterns[position] {
-            Some(local)
-        } else {
-            None
-        }
-    };
-    let is_elsewhere = |name: &String| {
-        let patterns = rules
-            .iter()
-            .flat_map(|rule| rule.patterns.iter().map(move |pattern| (rule, pattern)));
-        patterns.into_iter().any(|(rule, it)| {
-            binds(it, &|local| {
-                procedure.locals[local] == *name && whole(rule) != Some(local)
-            })
-        })
-    };
-    let name = rules
-        .iter()
-        .find_map(whole)
-        .map(|local| &procedure.locals[local])
-        .filter(|name| !is_elsewhere(name));
-    name.cloned().unwrap_or_else(|| {
-        if procedure.arity == 1 {
-            "arg".into()
-        } else {
-            format!("arg{}", position + 1)
-        }
-    })
+    if procedure.arity == 1 {
+        "arg".into()
+    } else {
+        format!("arg{}", position + 1)
+    }
+}
+
+/// Whether a pattern has a variable that passes a test.
+fn binds(pattern: &Pattern, test: &impl Fn(Local) -> bool) -> bool {
+    match pattern {
+        Pattern::Bind(local) => test(*local),
+        Pattern::Node(_, children) => children.iter().any(|child| binds(child, test)),
+        Pattern::Any | Pattern::Constant(_) => false,
+    }
 }
 
 impl Emitter<'_, '_> {
@@ -262,11 +290,7 @@ impl Emitter<'_, '_> {
     /// A new variable.
     pub(super) fn temporary(&mut self, form: Form, is_constant: bool) -> Code {
         let name = self.variables.temporary(self.cx);
-        self.variables.undeclared.push(Variable {
-            name: name.clone(),
-            form,
-            is_constant,
-        });
+        self.variables.declare_later(&name, form, is_constant);
         Code::atom(name, form)
     }
 
@@ -279,6 +303,7 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// Puts a value in a new variable, even if it is in one already.
     pub(super) fn copy(&mut self, code: Code) -> Code {
         let variable = self.temporary(code.form, true);
         self.out

@@ -1,20 +1,24 @@
 //! What a procedure expects of its arguments, judged by what it does with them.
 //!
-//! Values that can meet are put in one class, as in Steensgaard's analysis, and each class notes how
-//! its values are used. In `while i > 0 and A[i] > key`, `i` is an index and the children of `A` are
-//! ordered, so the demand on `A` is an array of numbers or of strings. A class with uses that do not
-//! agree demands nothing. None of this has to be right: the translation checks every demand.
+//! Values that can meet are put in one class, as in Steensgaard's "Points-to Analysis in Almost
+//! Linear Time", and each class records how its values are used. In `while i > 0 and A[i] > key`,
+//! `i` is an index and the children of `A` are ordered, so the demand on `A` is an array of numbers
+//! or of strings. A class with uses that do not agree demands nothing. None of this has to be
+//! right: the translation checks every demand.
 
 use std::collections::BTreeMap;
 
 use bitflags::bitflags;
-use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Program};
-use itgl_runtime::Prim;
+use itgl_program::{Body, Expr, Kind, Kinds, Local, Origin, Pattern, Proc, Program};
+use itgl_runtime::{Ground, Prim, UnionFind};
 use rustc_hash::FxHashMap;
 
 use super::heap::WIDEST_RECORD;
-use super::range::Word;
-use super::types::{Kinds, Type};
+use super::types::kind_of_literal;
+use crate::tree::{absent_forms, is_parameter, parameters};
+
+/// The key of the children that are reached by an index that is not a literal.
+const ANY_INDEX: usize = 0;
 
 /// How many levels of children a demand describes.
 const DEEPEST: usize = 4;
@@ -45,18 +49,19 @@ impl Demand {
         }
     }
 
-    /// Whether it says anything of a number or a string. That a node is one is worth knowing only beside that.
+    /// Whether it says anything of a number or a string, at any depth.
     pub fn has_scalar(&self) -> bool {
         match self {
             Demand::Any => false,
-            Demand::Array(each) => each.has_scalar(),
+            Demand::Array(element) => element.has_scalar(),
             Demand::Record(fields) => fields.iter().any(Demand::has_scalar),
-            _ => true,
+            Demand::Integer | Demand::Number | Demand::Ordered | Demand::OrConstant(_) => true,
         }
     }
 }
 
 bitflags! {
+    /// How the values of a class are used or made.
     #[derive(Clone, Copy, Default)]
     struct Uses: u8 {
         const INDEX = 1;
@@ -73,53 +78,60 @@ bitflags! {
 
 #[derive(Default)]
 struct Class {
-    parent: usize,
     uses: Uses,
-    /// By index from 1; under 0, those reached by an index that is not a literal.
+    /// The class of each child, by its index from 1, or else of all under [`ANY_INDEX`].
     children: BTreeMap<usize, usize>,
 }
 
 /// The classes of the values of some procedures.
 pub struct Classes<'a> {
     program: &'a Program,
+    sets: UnionFind,
+    /// What is known of each class, under its root.
     classes: Vec<Class>,
     /// Of each variable, and under `None` of each result.
     variables: FxHashMap<(Proc, Option<Local>), usize>,
+    /// Of each input, which all the entry terms share by its name.
     inputs: FxHashMap<&'a str, usize>,
     current: Proc,
 }
 
 impl<'a> Classes<'a> {
     pub fn of(program: &'a Program, procedures: &[Proc]) -> Classes<'a> {
-        let (classes, variables, inputs) = Default::default();
-        let mut this = Classes {
+        let mut classes = Classes {
             program,
-            classes,
-            variables,
-            inputs,
+            sets: UnionFind::default(),
+            classes: Vec::new(),
+            variables: FxHashMap::default(),
+            inputs: FxHashMap::default(),
             current: Proc::from_u32(0),
         };
         for &id in procedures {
-            this.current = id;
-            let result = this.variable(id, None);
-            if let Body::Rules(rules) = &program.procedures[id].body {
-                for (index, pattern) in rules.iter().flat_map(|rule| (0..).zip(&rule.patterns)) {
-                    let parameter = this.variable(id, Some(Local::from_u32(index)));
-                    this.pattern(pattern, parameter);
-                }
-                for rule in rules {
-                    rule.guard
-                        .iter()
-                        .for_each(|guard| _ = this.used(guard, Uses::OTHER));
-                    this.flows(&rule.result, result);
-                }
-            } else {
-                program.procedures[id]
-                    .code()
-                    .for_each(|code| this.flows(code, result));
+            classes.procedure(id);
+        }
+        classes
+    }
+
+    fn procedure(&mut self, id: Proc) {
+        let procedure = &self.program.procedures[id];
+        self.current = id;
+        let result = self.variable(id, None);
+        let rules = match &procedure.body {
+            Body::Code(code) => return self.flows(code, result),
+            Body::Rules(rules) => rules,
+        };
+        for rule in rules {
+            for (parameter, pattern) in parameters(procedure).zip(&rule.patterns) {
+                let subject = self.variable(id, Some(parameter));
+                self.pattern(pattern, subject);
             }
         }
-        this
+        for rule in rules {
+            if let Some(guard) = &rule.guard {
+                self.used(guard, Uses::OTHER);
+            }
+            self.flows(&rule.result, result);
+        }
     }
 
     /// The demand on a parameter.
@@ -128,22 +140,34 @@ impl<'a> Classes<'a> {
         self.describe(class, &mut Vec::new())
     }
 
+    /// The demand on a class that is a child of those in `above`.
     fn describe(&mut self, class: usize, above: &mut Vec<usize>) -> Demand {
-        let class = self.find(class);
+        let class = self.sets.find(class);
         let uses = self.classes[class].uses;
-        let numeric = uses.intersects(Uses::INDEX | Uses::NUMBER);
-        let scalar = match () {
-            _ if uses.contains(Uses::OTHER) || above.contains(&class) => return Demand::Any,
-            _ if uses.contains(Uses::NODE) && (numeric || uses.contains(Uses::ORDERED)) => {
+        let is_numeric = uses.intersects(Uses::INDEX | Uses::NUMBER);
+        // A demand cannot be recursive, as that on the tail of a list would be.
+        if uses.contains(Uses::OTHER) || above.contains(&class) {
+            return Demand::Any;
+        }
+        if uses.contains(Uses::NODE) {
+            if is_numeric || uses.contains(Uses::ORDERED) {
                 return Demand::Any;
             }
-            _ if uses.contains(Uses::NODE) => return self.describe_children(class, above),
-            _ if numeric && uses.contains(Uses::STRING) => return Demand::Any,
-            _ if uses.contains(Uses::INDEX) && !uses.contains(Uses::FLOAT) => Demand::Integer,
-            _ if numeric => Demand::Number,
-            _ if uses.contains(Uses::ORDERED) => Demand::Ordered,
-            _ => return Demand::Any,
+            return self.describe_children(class, above);
+        }
+        if is_numeric && uses.contains(Uses::STRING) {
+            return Demand::Any;
+        }
+        let scalar = if uses.contains(Uses::INDEX) && !uses.contains(Uses::FLOAT) {
+            Demand::Integer
+        } else if is_numeric {
+            Demand::Number
+        } else if uses.contains(Uses::ORDERED) {
+            Demand::Ordered
+        } else {
+            return Demand::Any;
         };
+        // A child may always be a constant: arrays are often filled with `undefined` at first.
         if uses.contains(Uses::CONSTANT) || !above.is_empty() {
             Demand::OrConstant(scalar.into())
         } else {
@@ -162,11 +186,13 @@ impl<'a> Classes<'a> {
                 .get(&index)
                 .map_or(Demand::Any, |&child| self.describe(child, above))
         };
-        let demand = if children.contains_key(&0) {
-            Demand::Array(child(0).into())
+        let demand = if children.contains_key(&ANY_INDEX) {
+            Demand::Array(child(ANY_INDEX).into())
         } else {
             let mut fields: Vec<Demand> = (1..WIDEST_RECORD).map(child).collect();
-            while fields.pop_if(|last| *last == Demand::Any).is_some() {}
+            while fields.last() == Some(&Demand::Any) {
+                fields.pop();
+            }
             Demand::Record(fields)
         };
         above.pop();
@@ -175,23 +201,21 @@ impl<'a> Classes<'a> {
 
     fn fresh(&mut self, uses: Uses) -> usize {
         self.classes.push(Class {
-            parent: self.classes.len(),
             uses,
-            ..Class::default()
+            children: BTreeMap::new(),
         });
-        self.classes.len() - 1
+        self.sets.push()
     }
 
+    /// The class of a variable, or with `None` of the procedure's result.
     fn variable(&mut self, id: Proc, local: Option<Local>) -> usize {
-        let (procedure, next) = (&self.program.procedures[id], self.classes.len());
-        let class = *match local {
-            Some(local)
-                if procedure.origin == Origin::Entry
-                    && (local.as_u32() as usize) < procedure.arity =>
-            {
-                self.inputs.entry(&procedure.locals[local]).or_insert(next)
+        let procedure = &self.program.procedures[id];
+        let next = self.classes.len();
+        let class = match local {
+            Some(local) if procedure.origin == Origin::Entry && is_parameter(procedure, local) => {
+                *self.inputs.entry(&procedure.locals[local]).or_insert(next)
             }
-            _ => self.variables.entry((id, local)).or_insert(next),
+            _ => *self.variables.entry((id, local)).or_insert(next),
         };
         if class == next {
             self.fresh(Uses::empty())
@@ -200,57 +224,49 @@ impl<'a> Classes<'a> {
         }
     }
 
-    fn find(&mut self, mut class: usize) -> usize {
-        while self.classes[class].parent != class {
-            self.classes[class].parent = self.classes[self.classes[class].parent].parent;
-            class = self.classes[class].parent;
-        }
-        class
-    }
-
+    /// Merges two classes, and so those of their children at each index.
     fn unify(&mut self, a: usize, b: usize) {
         let mut pairs = vec![(a, b)];
         while let Some((a, b)) = pairs.pop() {
-            let (a, b) = (self.find(a), self.find(b));
+            let a = self.sets.find(a);
+            let b = self.sets.find(b);
             if a == b {
                 continue;
             }
-            let merged = std::mem::replace(
-                &mut self.classes[b],
-                Class {
-                    parent: a,
-                    ..Class::default()
-                },
-            );
+            self.sets.attach(b, a);
+            let merged = std::mem::take(&mut self.classes[b]);
             let class = &mut self.classes[a];
             class.uses |= merged.uses;
             for (index, child) in merged.children {
-                pairs.push((*class.children.entry(index).or_insert(child), child));
+                let own_child = *class.children.entry(index).or_insert(child);
+                pairs.push((own_child, child));
             }
-            if let Some(&each) = class.children.get(&0) {
-                pairs.extend(
-                    class
-                        .children
-                        .split_off(&1)
-                        .into_values()
-                        .map(|child| (each, child)),
-                );
+            // An index that is not a literal can reach any child, so they all meet.
+            if let Some(&element) = class.children.get(&ANY_INDEX) {
+                for child in class.children.split_off(&1).into_values() {
+                    pairs.push((element, child));
+                }
             }
         }
     }
 
-    /// The class of a child; index 0 is any.
+    /// The class of a child, by its index from 1 or [`ANY_INDEX`].
     fn child(&mut self, node: usize, index: usize) -> usize {
-        let (child, parent) = (self.fresh(Uses::empty()), self.fresh(Uses::NODE));
-        self.classes[parent]
-            .children
-            .insert(if index < WIDEST_RECORD { index } else { 0 }, child);
+        let key = if index < WIDEST_RECORD {
+            index
+        } else {
+            ANY_INDEX
+        };
+        // Unifying with a node that has just this child finds the child's class, or adds it.
+        let child = self.fresh(Uses::empty());
+        let parent = self.fresh(Uses::NODE);
+        self.classes[parent].children.insert(key, child);
         self.unify(node, parent);
         child
     }
 
     fn mark(&mut self, class: usize, uses: Uses) -> usize {
-        let class = self.find(class);
+        let class = self.sets.find(class);
         self.classes[class].uses |= uses;
         class
     }
@@ -262,23 +278,21 @@ impl<'a> Classes<'a> {
                 let variable = self.variable(self.current, Some(*local));
                 self.unify(variable, subject);
             }
-            Pattern::Constant(literal) => _ = self.mark(subject, self.literal(*literal)),
-            Pattern::Node(_, children) => (1..).zip(children).for_each(|(index, child)| {
-                let class = self.child(subject, index);
-                self.pattern(child, class);
-            }),
+            Pattern::Constant(literal) => {
+                self.mark(subject, self.literal(*literal));
+            }
+            Pattern::Node(_, children) => {
+                for (index, child) in (1..).zip(children) {
+                    let class = self.child(subject, index);
+                    self.pattern(child, class);
+                }
+            }
         }
     }
 
-    fn literal(&self, literal: itgl_runtime::Ground) -> Uses {
-        match Type::of_literal(
-            literal,
-            &self.program.data,
-            &self.program.symbols,
-            Word(1 << 62),
-        )
-        .kinds
-        {
+    fn literal(&self, literal: Ground) -> Uses {
+        match kind_of_literal(literal, &self.program.data, &self.program.symbols) {
+            // An integer may well meet floats, so it demands nothing.
             Kinds::INT => Uses::empty(),
             Kinds::FLOAT => Uses::FLOAT,
             Kinds::STRING => Uses::STRING,
@@ -298,19 +312,12 @@ impl<'a> Classes<'a> {
         self.unify(to, class);
     }
 
+    /// The classes of the node and of the child in an access.
     fn indexed(&mut self, node: &Expr, index: &Expr) -> (usize, usize) {
         self.used(index, Uses::INDEX);
         let node = self.value(node);
-        (
-            node,
-            self.child(
-                node,
-                index
-                    .as_int()
-                    .and_then(|index| index.try_into().ok())
-                    .unwrap_or(0),
-            ),
-        )
+        let literal = index.as_int().and_then(|index| index.try_into().ok());
+        (node, self.child(node, literal.unwrap_or(ANY_INDEX)))
     }
 
     fn value(&mut self, expr: &Expr) -> usize {
@@ -326,10 +333,12 @@ impl<'a> Classes<'a> {
                 }
                 return self.variable(*callee, None);
             }
-            Kind::Construct(_, children) => (1..).zip(children).for_each(|(index, child)| {
-                let field = self.child(class, index);
-                self.flows(child, field);
-            }),
+            Kind::Construct(_, children) => {
+                for (index, child) in (1..).zip(children) {
+                    let field = self.child(class, index);
+                    self.flows(child, field);
+                }
+            }
             Kind::Sized(_, parts) => self.sized(class, parts),
             Kind::Fill(_, parts) => self.sized(class, &parts[..]),
             Kind::Store(parts) => {
@@ -344,78 +353,112 @@ impl<'a> Classes<'a> {
                 let result = self.variable(self.current, None);
                 self.flows(value, result);
             }
-            Kind::Block(statements) if let Some((last, others)) = statements.split_last() => {
-                others
-                    .iter()
-                    .for_each(|statement| _ = self.value(statement));
-                return self.value(last);
+            Kind::Block(statements) => {
+                let mut last = class;
+                for statement in statements {
+                    last = self.value(statement);
+                }
+                return last;
             }
             Kind::If(parts) => {
                 self.used(&parts[0], Uses::OTHER);
-                parts[1..]
-                    .iter()
-                    .for_each(|branch| self.flows(branch, class));
+                self.flows(&parts[1], class);
+                self.flows(&parts[2], class);
             }
             Kind::And(parts) | Kind::Or(parts) => {
-                parts.iter().for_each(|part| self.flows(part, class));
+                self.flows(&parts[0], class);
+                self.flows(&parts[1], class);
                 return self.mark(class, Uses::OTHER);
             }
-            _ => expr.each_part(|part| _ = self.value(part)),
+            Kind::Extern(..)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Break
+            | Kind::Stuck => {
+                expr.each_part(|part| {
+                    self.value(part);
+                });
+            }
+            absent_forms!() => unreachable!("the tidied tree has no such form"),
         }
         class
     }
 
     fn sized(&mut self, node: usize, parts: &[Expr]) {
         self.used(&parts[0], Uses::INDEX);
-        let each = self.child(node, 0);
-        parts[1..].iter().for_each(|child| self.flows(child, each));
+        let element = self.child(node, ANY_INDEX);
+        for child in &parts[1..] {
+            self.flows(child, element);
+        }
     }
 
     fn prim(&mut self, prim: Prim, operands: &[Expr], result: usize) -> usize {
-        use Prim::*;
-        // How the operands are used, whether they meet, and the result's uses unless it meets them too.
-        let (uses, meet, gives) = match (prim, operands) {
-            (Arg, [index, node]) => return self.indexed(node, index).1,
-            (Replace | DReplace, [index, child, node]) => {
+        match (prim, operands) {
+            (Prim::Arg, [index, node]) => return self.indexed(node, index).1,
+            (Prim::Replace | Prim::DReplace, [index, child, node]) => {
                 let (node, field) = self.indexed(node, index);
                 self.flows(child, field);
                 return node;
             }
-            (Add | Subtract | Multiply | Divide | Modulo | Power | Negate | Abs | Min | Max, _) => {
-                (Uses::NUMBER, true, None)
-            }
-            (BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, _) => (Uses::INDEX, true, None),
-            (Copy | Print | Afresh, _) => (Uses::empty(), true, None),
-            (Floor | Ceil | CeilDivide, _) => (Uses::NUMBER, false, Some(Uses::empty())),
-            (Sqrt | Sin | Cos | Exp | Log, _) => (Uses::NUMBER, false, Some(Uses::FLOAT)),
-            (Less | LessEqual | Greater | GreaterEqual, _) => {
-                let with_integer = operands.iter().any(|operand| operand.as_int().is_some());
-                (
-                    if with_integer {
-                        Uses::NUMBER
-                    } else {
-                        Uses::ORDERED
-                    },
-                    true,
-                    Some(Uses::OTHER),
-                )
-            }
-            (Equal | NotEqual | Eq | EqualNode, _) => (Uses::empty(), true, Some(Uses::OTHER)),
-            (IsFinite, _) => (Uses::empty(), false, Some(Uses::OTHER)),
-            (Arity, _) => (Uses::NODE, false, Some(Uses::empty())),
-            (StringLength, _) => (Uses::STRING, false, Some(Uses::empty())),
-            (StringConcat, _) => (Uses::STRING, true, None),
-            (StringShow | StringOfCodes, _) => (Uses::empty(), false, Some(Uses::STRING)),
-            _ => (Uses::OTHER, false, Some(Uses::OTHER)),
-        };
+            _ => {}
+        }
+        let (uses, meeting) = usage(prim, operands);
         let classes: Vec<usize> = operands
             .iter()
             .map(|operand| self.used(operand, uses))
             .collect();
-        classes
-            .iter()
-            .filter(|_| meet)
-            .for_each(|&class| self.unify(classes[0], class));
-        gives.map_or(classes[0], |uses| self.mark(result, uses))
+        if !matches!(meeting, Meeting::Apart(_)) {
+            for &class in &classes {
+                self.unify(classes[0], class);
+            }
+        }
+        match meeting {
+            Meeting::All => classes[0],
+            Meeting::Operands => self.mark(result, Uses::OTHER),
+            Meeting::Apart(result_uses) => self.mark(result, result_uses),
+        }
+    }
+}
+
+/// Which of a primitive's operands and result are put in one class.
+enum Meeting {
+    All,
+    /// The operands, which it compares.
+    Operands,
+    /// None. The result has these uses.
+    Apart(Uses),
+}
+
+/// What a primitive suggests of its operands. This is a guess at what the author means, and so is
+/// not what the table says that it takes: `x < 0` would take a string, and `arity(t)` any term.
+fn usage(prim: Prim, operands: &[Expr]) -> (Uses, Meeting) {
+    use Meeting::{All, Apart, Operands};
+    use Prim::*;
+    match prim {
+        Add | Subtract | Multiply | Divide | Modulo | Power | Negate | Abs | Min | Max => {
+            (Uses::NUMBER, All)
+        }
+        BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => (Uses::INDEX, All),
+        Copy | Print | Afresh => (Uses::empty(), All),
+        Floor | Ceil | CeilDivide => (Uses::NUMBER, Apart(Uses::empty())),
+        Sqrt | Sin | Cos | Exp | Log => (Uses::NUMBER, Apart(Uses::FLOAT)),
+        Less | LessEqual | Greater | GreaterEqual => {
+            let has_integer = operands.iter().any(|operand| operand.as_int().is_some());
+            let uses = if has_integer {
+                Uses::NUMBER
+            } else {
+                Uses::ORDERED
+            };
+            (uses, Operands)
+        }
+        Equal | NotEqual | Eq | EqualNode => (Uses::empty(), Operands),
+        IsFinite => (Uses::empty(), Apart(Uses::OTHER)),
+        Arity => (Uses::NODE, Apart(Uses::empty())),
+        StringLength => (Uses::STRING, Apart(Uses::empty())),
+        StringConcat => (Uses::STRING, All),
+        StringShow | StringOfCodes => (Uses::empty(), Apart(Uses::STRING)),
+        // This demands nothing, which is safe for any primitive.
+        _ => (Uses::OTHER, Apart(Uses::OTHER)),
     }
 }

@@ -1,15 +1,17 @@
-//! What the children of nodes can be, by the place where the nodes are made.
+//! What the children of nodes can be, by allocation site.
+//!
+//! All the nodes of one site share one type for each child, at all points of the program. So a
+//! replacement only ever adds to what a child can be.
 
 use std::collections::BTreeSet;
 
-use itgl_program::{Cell, Proc};
+use itgl_program::{Bound, Cell, Interval, Kinds, Proc};
 use itgl_runtime::Symbol;
 use rustc_hash::FxHashMap;
 
-use super::bound::Bound;
 use super::demand::Demand;
-use super::range::{Range, Word};
-use super::types::{Kinds, Sites, Type};
+use super::types::{Sites, Type};
+use super::word::Word;
 
 /// Past this arity the children of a node are not told apart.
 pub const WIDEST_RECORD: usize = 16;
@@ -29,6 +31,7 @@ pub enum Source {
 struct Site {
     /// The last stands for all later ones too.
     children: Vec<Type>,
+    /// The procedures that have read a child since one last grew.
     readers: BTreeSet<Proc>,
     /// What its nodes were checked against, if they come from outside.
     demand: Option<Demand>,
@@ -36,12 +39,15 @@ struct Site {
 
 pub struct Heap {
     word: Word,
-    /// Site 0 holds what is stored in nodes of unknown site, and so could be in any.
+    /// By number, starting with [`ANYWHERE`] and [`UNCHECKED`].
     sites: Vec<Site>,
     numbers: FxHashMap<Source, u32>,
     /// The procedures that have read something that has grown since.
     pub stale: BTreeSet<Proc>,
 }
+
+/// The site that holds what is stored in nodes of unknown site, and so could be in any.
+const ANYWHERE: u32 = 0;
 
 /// The site of what comes from outside unchecked, which may also be a node that was checked.
 const UNCHECKED: u32 = 1;
@@ -72,51 +78,50 @@ impl Heap {
 
     /// The site of nodes that may have these children.
     pub fn site(&mut self, source: Source, children: &[Type]) -> Sites {
-        let width = if children.len() > WIDEST_RECORD {
-            1
-        } else {
-            children.len()
+        let next = self.sites.len() as u32;
+        let demand = match &source {
+            Source::Outside(demand) => Some(demand.clone()),
+            Source::Symbol(_) | Source::Place(_) => None,
         };
-        let demand = if let Source::Outside(demand) = &source {
-            Some(demand.clone())
-        } else {
-            None
-        };
-        let number = *self
-            .numbers
-            .entry(source)
-            .or_insert(self.sites.len() as u32);
-        if number as usize == self.sites.len() {
+        let number = *self.numbers.entry(source).or_insert(next);
+        if number == next {
+            let width = if children.len() > WIDEST_RECORD {
+                1
+            } else {
+                children.len()
+            };
             self.sites.push(Site {
                 children: vec![Type::NONE; width],
+                readers: BTreeSet::new(),
                 demand,
-                ..Site::default()
             });
         }
         for (index, &child) in (1..).zip(children) {
-            self.store(number, Range::new(index, index), child);
+            self.store(number, Interval::only(index), child);
         }
         Sites::only(number)
     }
 
-    /// The values that meet a demand. Those of an input are held to the exact meaning.
+    /// The values that meet a demand. An input has no host to take an exception, so its floats count
+    /// as the program's own.
     pub fn outside(&mut self, demand: &Demand, is_input: bool) -> Type {
-        let float = if is_input {
-            Kinds::FLOAT
+        let numbers = if is_input {
+            Type::of(Kinds::NUMBER)
         } else {
-            Kinds::HOST_FLOAT
+            Type::from_host(Kinds::NUMBER)
         };
         let children = match demand {
             Demand::Any => return Heap::unchecked(),
             Demand::Integer => return Type::of(Kinds::INT),
-            Demand::Number => return Type::of(Kinds::INT | float),
-            Demand::Ordered => return Type::of(Kinds::INT | float | Kinds::HOST_STRING),
+            Demand::Number => return numbers,
+            Demand::Ordered => return numbers.join(Type::from_host(Kinds::STRING)),
             Demand::OrConstant(other) => {
                 return self
                     .outside(other, is_input)
                     .join(Type::of(Kinds::SYMBOLIC));
             }
-            Demand::Array(each) => vec![self.outside(each, is_input)],
+            Demand::Array(element) => vec![self.outside(element, is_input)],
+            // The children after the last field are not checked.
             Demand::Record(fields) => fields
                 .iter()
                 .chain([&Demand::Any])
@@ -126,70 +131,80 @@ impl Heap {
         let sites = self.site(Source::Outside(demand.clone()), &children);
         Type {
             sites,
-            ..Type::of(Kinds::PARENT | Kinds::EMPTY | Kinds::SYMBOLIC)
+            ..Type::of(Kinds::NODE | Kinds::EMPTY | Kinds::SYMBOLIC)
         }
     }
 
-    fn slots(&self, site: u32, index: Range) -> std::ops::Range<usize> {
-        let last = self.sites[site as usize].children.len() as i128;
-        let slot = |index: Bound| match index {
+    /// The entries of a site's `children` that stand for some indices, which count from 1.
+    fn slots(&self, site: u32, index: Interval) -> std::ops::Range<usize> {
+        let last = self.sites[site as usize].children.len();
+        let clamped = |index: Bound| match index {
             Bound::MinusInfinity => 1,
-            Bound::At(index) => index.clamp(1, last) as usize,
-            Bound::Infinity => last as usize,
+            Bound::Finite(index) => index.clamp(1, last as i128) as usize,
+            Bound::PlusInfinity => last,
         };
-        slot(index.low) - 1..slot(index.high).max(slot(index.low) - 1)
+        let start = clamped(index.low()) - 1;
+        // The ends of an empty interval are crossed.
+        let end = clamped(index.high()).max(start);
+        start..end
     }
 
-    fn store(&mut self, number: u32, index: Range, child: Type) {
+    fn store(&mut self, number: u32, index: Interval, child: Type) {
         let slots = self.slots(number, index);
         let site = &mut self.sites[number as usize];
         for slot in &mut site.children[slots] {
-            if slot.absorb(child, self.word) {
+            if slot.widen(child, self.word) {
                 self.stale.append(&mut site.readers);
             }
         }
     }
 
     /// What a child at one of these indices can be.
-    pub fn read(&mut self, node: Type, index: Range, reader: Proc) -> Type {
-        let Some(sites) = node.sites.each() else {
+    pub fn read(&mut self, node: Type, index: Interval, reader: Proc) -> Type {
+        let Some(sites) = node.sites.listed() else {
             return Type::ANY;
         };
-        sites.chain([0]).fold(Type::NONE, |all, number| {
+        let mut all = Type::NONE;
+        for &number in sites.iter().chain(&[ANYWHERE]) {
             let slots = self.slots(number, index);
             let site = &mut self.sites[number as usize];
             site.readers.insert(reader);
-            site.children[slots]
-                .iter()
-                .fold(all, |all, &child| all.join(child))
-        })
+            for &child in &site.children[slots] {
+                all = all.join(child);
+            }
+        }
+        all
     }
 
-    /// Notes a replacement.
-    pub fn write(&mut self, node: Type, index: Range, child: Type) {
-        let Some(sites) = node.sites.each() else {
-            return self.store(0, index, child);
+    /// Records a replacement.
+    pub fn write(&mut self, node: Type, index: Interval, child: Type) {
+        let Some(sites) = node.sites.listed() else {
+            self.store(ANYWHERE, index, child);
+            return;
         };
-        for number in sites {
-            let Some(demand) = &self.sites[number as usize].demand else {
-                self.store(number, index, child);
-                continue;
-            };
-            // The check lets a node that is used as an array meet no other demand.
-            let may_overlap = |other: &Demand| match (demand, other) {
-                (Demand::Any, _) | (_, Demand::Any) | (Demand::Record(_), Demand::Record(_)) => {
-                    true
-                }
-                _ => demand == other,
-            };
-            let others = (0..)
-                .zip(&self.sites)
-                .filter(|it| it.1.demand.as_ref().is_some_and(may_overlap));
-            others
-                .map(|it| it.0)
-                .collect::<Vec<u32>>()
-                .into_iter()
-                .for_each(|other| self.store(other, index, child));
+        for &number in sites {
+            for alias in self.aliases(number) {
+                self.store(alias, index, child);
+            }
         }
+    }
+
+    /// The sites that can have a node of this one. A host may pass one node for several arguments.
+    fn aliases(&self, number: u32) -> Vec<u32> {
+        let Some(demand) = &self.sites[number as usize].demand else {
+            return vec![number];
+        };
+        // The check lets a node that is used as an array meet no other demand.
+        let may_overlap = |other: &Demand| match (demand, other) {
+            (Demand::Any, _) | (_, Demand::Any) | (Demand::Record(_), Demand::Record(_)) => true,
+            _ => demand == other,
+        };
+        let mut aliases = Vec::new();
+        for (other, site) in (0..).zip(&self.sites) {
+            if site.demand.as_ref().is_some_and(may_overlap) {
+                aliases.push(other);
+            }
+        }
+        aliases
     }
 }

@@ -1,7 +1,8 @@
 //! Finds where a target's own operators and indexing mean what ITGL's do.
 //!
-//! An abstract interpretation follows each procedure statement by statement, with a [`Type`] for each
-//! variable, and goes round loops and calls until nothing grows. Conditions teach it more. In
+//! An abstract interpretation (Cousot and Cousot, 1977) follows each procedure statement by
+//! statement, with a [`Type`] for each variable, and goes round loops and calls until nothing
+//! grows. Conditions teach it more. In
 //!
 //! ```text
 //! while i > 0 and A[i] > key do { A[i + 1] ← A[i]; i ← i - 1 }
@@ -13,22 +14,25 @@
 //! A host may call any procedure, so the analysis is made once from each, and once from the entry
 //! terms. The translation of an expression has to suit all of those runs.
 
-mod bound;
+mod bounds;
 mod condition;
 mod demand;
 mod heap;
-mod range;
+mod primitives;
 mod run;
 mod state;
 mod types;
+mod word;
 
 use cranelift_entity::SecondaryMap;
-pub use demand::Demand;
-use itgl_program::{Cell, Effects, Expr, Kind, Local, Origin, Proc, Program};
-use itgl_runtime::Prim;
-pub use range::{Range, Word};
+use itgl_program::{Cell, Effects, Expr, Origin, Proc, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use types::{Kinds, Type};
+
+use crate::tree::parameters;
+use demand::Classes;
+pub use demand::Demand;
+pub use types::{Type, Varieties};
+pub use word::Word;
 
 /// How many expressions all the runs together may cover. A larger program gets a single run.
 const BUDGET: usize = 1_000_000;
@@ -66,68 +70,69 @@ impl Inferred {
     /// Analyses a program whose expressions have distinct cells. With `demanding`, arguments from
     /// outside are taken to suit their uses.
     pub fn of(program: &Program, effects: &Effects, word: Word, demanding: bool) -> Inferred {
-        let exported = program
-            .procedures
-            .iter()
-            .filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
-        let groups: Vec<Vec<Proc>> = exported
-            .map(|(id, _)| vec![id])
-            .chain([program.entries.clone()])
-            .collect();
+        // The roots of each run.
+        let mut groups: Vec<Vec<Proc>> = Vec::new();
+        for (id, procedure) in &program.procedures {
+            if !matches!(procedure.origin, Origin::Entry | Origin::Solver) {
+                groups.push(vec![id]);
+            }
+        }
+        groups.push(program.entries.clone());
+
         let mut inferred = Inferred::default();
-        match reached(program, effects, &groups) {
-            Some(reached) => groups.iter().zip(reached).for_each(|(roots, reached)| {
-                let classes = demanding.then(|| demand::Classes::of(program, &reached));
-                inferred.add_run(program, roots, classes, word);
-            }),
-            None => inferred.add_run(program, &groups.concat(), None, word),
+        let Some(reached) = reached(program, effects, &groups) else {
+            inferred.add_run(program, &groups.concat(), None, word);
+            return inferred;
+        };
+        for (roots, reached) in groups.iter().zip(reached) {
+            let classes = demanding.then(|| Classes::of(program, &reached));
+            inferred.add_run(program, roots, classes, word);
         }
         inferred
     }
 
-    fn add_run(
-        &mut self,
-        program: &Program,
-        roots: &[Proc],
-        mut classes: Option<demand::Classes>,
-        word: Word,
-    ) {
+    fn add_run(&mut self, program: &Program, roots: &[Proc], classes: Option<Classes>, word: Word) {
+        self.choose_demands(program, roots, classes);
+        for (cell, finding) in run::analyse(program, roots, &self.demands, word) {
+            let all = self.findings.entry(cell).or_insert(finding);
+            all.value = all.value.join(finding.value);
+            all.risk.too_low |= finding.risk.too_low;
+            all.risk.too_high |= finding.risk.too_high;
+        }
+    }
+
+    fn choose_demands(&mut self, program: &Program, roots: &[Proc], mut classes: Option<Classes>) {
+        let mut has_scalar = false;
         for &root in roots {
-            let parameters = (0..program.procedures[root].arity as u32).map(Local::from_u32);
-            let demands = parameters.map(|it| {
-                classes
-                    .as_mut()
-                    .map_or(Demand::Any, |classes| classes.demand(root, it))
-            });
-            let is_entry = program.procedures[root].origin == Origin::Entry;
-            self.demands[root] = demands
-                .map(|it| if is_entry { it.of_input() } else { it })
-                .collect();
+            let procedure = &program.procedures[root];
+            let mut demands = Vec::new();
+            for parameter in parameters(procedure) {
+                let mut demand = match &mut classes {
+                    Some(classes) => classes.demand(root, parameter),
+                    None => Demand::Any,
+                };
+                if procedure.origin == Origin::Entry {
+                    demand = demand.of_input();
+                }
+                has_scalar |= demand.has_scalar();
+                demands.push(demand);
+            }
+            self.demands[root] = demands;
         }
-        if !roots
-            .iter()
-            .flat_map(|&root| &self.demands[root])
-            .any(Demand::has_scalar)
-        {
-            roots
-                .iter()
-                .for_each(|&root| self.demands[root].fill(Demand::Any));
-        }
-        for (cell, Finding { value, risk }) in run::analyse(program, roots, &self.demands, word) {
-            let all = self.findings.entry(cell).or_insert(Finding { value, risk });
-            all.value = all.value.join(value);
-            all.risk.too_low |= risk.too_low;
-            all.risk.too_high |= risk.too_high;
+        // Demands that speak only of nodes make no operator plain, and so are not worth checking.
+        if !has_scalar {
+            for &root in roots {
+                self.demands[root].fill(Demand::Any);
+            }
         }
     }
 
     /// What an expression's value can be. Of one that no run gets past, nothing is said.
     pub fn type_of(&self, expr: &Expr) -> Type {
-        self.findings
-            .get(&expr.cell)
-            .map(|it| it.value)
-            .filter(|it| !it.is_empty())
-            .unwrap_or(Type::ANY)
+        match self.findings.get(&expr.cell) {
+            Some(finding) if !finding.value.is_empty() => finding.value,
+            _ => Type::ANY,
+        }
     }
 
     /// What could be wrong with the index of an `x[i]` or an `x[i] ← t`, if it is an integer.
@@ -143,51 +148,25 @@ fn reached(program: &Program, effects: &Effects, groups: &[Vec<Proc>]) -> Option
     let sizes: Vec<usize> = program
         .procedures
         .values()
-        .map(|it| 1 + it.code().map(Expr::size).sum::<usize>())
+        .map(|it| 1 + it.size())
         .collect();
-    let mut left = BUDGET;
-    let reach = |roots: &Vec<Proc>| {
-        let (mut all, mut seen, mut next) = (
-            roots.clone(),
-            roots.iter().copied().collect::<FxHashSet<_>>(),
-            0,
-        );
-        while let Some(&id) = all.get(next) {
-            left = left.checked_sub(sizes[id.as_u32() as usize])?;
-            all.extend(
-                effects
-                    .callees(id)
-                    .iter()
-                    .filter(|&&callee| seen.insert(callee)),
-            );
+    let mut budget = BUDGET;
+    let mut by_group = Vec::new();
+    for roots in groups {
+        // A breadth-first search, whose queue is the part of `found` from `next` on.
+        let mut found = roots.clone();
+        let mut seen: FxHashSet<Proc> = roots.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&id) = found.get(next) {
+            budget = budget.checked_sub(sizes[id.as_u32() as usize])?;
+            for &callee in effects.callees(id) {
+                if seen.insert(callee) {
+                    found.push(callee);
+                }
+            }
             next += 1;
         }
-        Some(all)
-    };
-    groups.iter().map(reach).collect()
-}
-
-/// An expression as another one plus a small literal.
-pub fn split_offset(expr: &Expr) -> (&Expr, i128) {
-    let small = |it: &Expr| {
-        it.as_int()
-            .and_then(|n| i16::try_from(n).ok())
-            .map(i128::from)
-    };
-    match &expr.kind {
-        Kind::Prim(Prim::Add, operands) if let Some(n) = small(&operands[1]) => (&operands[0], n),
-        Kind::Prim(Prim::Subtract, operands) if let Some(n) = small(&operands[1]) => {
-            (&operands[0], -n)
-        }
-        _ => (expr, 0),
+        by_group.push(found);
     }
-}
-
-/// The variable that an expression is.
-pub fn as_local(expr: &Expr) -> Option<Local> {
-    if let Kind::Local(local) = expr.kind {
-        Some(local)
-    } else {
-        None
-    }
+    Some(by_group)
 }

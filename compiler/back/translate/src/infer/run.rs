@@ -1,20 +1,28 @@
 //! One run of the analysis: from some procedures that are called from outside.
+//!
+//! Each procedure has one summary, of all its calls. A worklist holds the procedures that are
+//! *stale*, because an argument, a callee's result or a child that they read has grown since they
+//! were followed. Summaries, loop heads and the heap only ever widen, so the list runs out.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Body, Cell, Expr, Kind, Local, Origin, Pattern, Proc, Program};
+use itgl_program::{Body, Cell, Expr, Interval, Kind, Kinds, Origin, Pattern, Proc, Program, Rule};
+use itgl_runtime::Does;
 use itgl_runtime::embed::Type as Host;
 use itgl_runtime::{Prim, Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::heap::{Heap, Source};
-use super::state::{End, State};
-use super::{Demand, Finding, Kinds, Range, Risk, Type, Word, as_local, split_offset};
+use super::state::State;
+use super::types::ARITIES;
+use super::{Demand, Finding, Risk, Type, Varieties, Word, primitives};
+use crate::tree::{absent_forms, always_applies};
 
 struct Summary {
     parameters: Vec<Type>,
     result: Type,
+    /// Those that have used the result since it last grew.
     callers: FxHashSet<Proc>,
 }
 
@@ -23,12 +31,12 @@ pub(super) struct Run<'a> {
     pub(super) word: Word,
     heap: Heap,
     summaries: FxHashMap<Proc, Summary>,
-    findings: FxHashMap<Cell, Finding>,
+    pub(super) findings: FxHashMap<Cell, Finding>,
     current: Proc,
     pub(super) state: State,
     /// What the current procedure can give.
     result: Type,
-    /// What is known at the start of a turn of each of its loops.
+    /// What is known at the start of an iteration of each of its loops.
     heads: FxHashMap<Cell, State>,
     /// What is known at the `break`s of the innermost loop.
     broken: State,
@@ -41,25 +49,23 @@ pub(super) fn analyse(
     demands: &SecondaryMap<Proc, Vec<Demand>>,
     word: Word,
 ) -> FxHashMap<Cell, Finding> {
-    let (summaries, findings, state, heads, broken) = Default::default();
-    let (heap, current, result) = (Heap::new(word), Proc::from_u32(0), Type::NONE);
     let mut run = Run {
         program,
         word,
-        heap,
-        summaries,
-        findings,
-        current,
-        state,
-        result,
-        heads,
-        broken,
+        heap: Heap::new(word),
+        summaries: FxHashMap::default(),
+        findings: FxHashMap::default(),
+        current: Proc::from_u32(0),
+        state: State::default(),
+        result: Type::NONE,
+        heads: FxHashMap::default(),
+        broken: State::default(),
     };
     for &root in roots {
         let is_input = program.procedures[root].origin == Origin::Entry;
         let arguments: Vec<Type> = demands[root]
             .iter()
-            .map(|it| run.heap.outside(it, is_input))
+            .map(|demand| run.heap.outside(demand, is_input))
             .collect();
         run.enter(root, &arguments);
     }
@@ -70,6 +76,7 @@ pub(super) fn analyse(
 }
 
 impl Run<'_> {
+    /// Adds a call to a procedure's summary.
     fn enter(&mut self, id: Proc, arguments: &[Type]) -> &mut Summary {
         let summary = self.summaries.entry(id).or_insert_with(|| {
             self.heap.stale.insert(id);
@@ -80,7 +87,7 @@ impl Run<'_> {
             }
         });
         for (parameter, &argument) in summary.parameters.iter_mut().zip(arguments) {
-            if parameter.absorb(argument, self.word) {
+            if parameter.widen(argument, self.word) {
                 self.heap.stale.insert(id);
             }
         }
@@ -88,34 +95,35 @@ impl Run<'_> {
     }
 
     fn procedure(&mut self, id: Proc) {
-        let (program, parameters) = (self.program, self.summaries[&id].parameters.clone());
-        (self.current, self.result, self.state) = (id, Type::NONE, State::on_entry(&parameters));
+        let program = self.program;
+        let parameters = self.summaries[&id].parameters.clone();
+        self.current = id;
+        self.result = Type::NONE;
+        self.state = State::on_entry(&parameters);
         self.heads.clear();
         match &program.procedures[id].body {
             Body::Code(code) => self.give(code),
-            Body::Rules(rules) => {
-                for rule in rules {
-                    self.state = State::on_entry(&parameters);
-                    rule.patterns
-                        .iter()
-                        .zip(&parameters)
-                        .for_each(|(pattern, &it)| self.pattern(pattern, it));
-                    if let Some(guard) = &rule.guard {
-                        self.state = self.branch(guard).when_true;
-                    }
-                    self.give(&rule.result);
-                }
-                self.result = self
-                    .result
-                    .or_error(!rules.iter().any(crate::tidy::always_applies));
+            Body::Rules(rules) => self.rules(rules, &parameters),
+        }
+        let summary = self.summaries.get_mut(&id).expect("it has been entered");
+        if summary.result.widen(self.result, self.word) {
+            self.heap.stale.extend(take(&mut summary.callers));
+        }
+    }
+
+    fn rules(&mut self, rules: &[Rule], parameters: &[Type]) {
+        for rule in rules {
+            self.state = State::on_entry(parameters);
+            for (pattern, &subject) in rule.patterns.iter().zip(parameters) {
+                self.pattern(pattern, subject);
             }
+            if let Some(guard) = &rule.guard {
+                self.state = self.branch(guard).when_true;
+            }
+            self.give(&rule.result);
         }
-        let (result, word) = (self.result, self.word);
-        let summary = self.enter(id, &[]);
-        if summary.result.absorb(result, word) {
-            let callers = take(&mut summary.callers);
-            self.heap.stale.extend(callers);
-        }
+        let may_be_stuck = !rules.iter().any(always_applies);
+        self.result = self.result.or_error(may_be_stuck);
     }
 
     fn give(&mut self, expr: &Expr) {
@@ -126,16 +134,18 @@ impl Run<'_> {
     fn pattern(&mut self, pattern: &Pattern, subject: Type) {
         match pattern {
             Pattern::Bind(local) => self.state.assign(*local, subject, &[]),
-            Pattern::Node(_, children) => (1..).zip(children).for_each(|(index, child)| {
-                let value = self.child(subject, Range::new(index, index));
-                self.pattern(child, value);
-            }),
+            Pattern::Node(_, children) => {
+                for (index, child) in (1..).zip(children) {
+                    let value = self.child(subject, Interval::only(index));
+                    self.pattern(child, value);
+                }
+            }
             Pattern::Any | Pattern::Constant(_) => {}
         }
     }
 
-    fn child(&mut self, node: Type, index: Range) -> Type {
-        // The table gives one construction the node of another.
+    fn child(&mut self, node: Type, index: Interval) -> Type {
+        // With hash-consing, one site can be given the node that another made.
         if self.program.policy.caches() {
             Type::ANY
         } else {
@@ -166,29 +176,27 @@ impl Run<'_> {
             return Type::NONE;
         }
         let value = match &expr.kind {
-            Kind::Literal(it) => {
-                Type::of_literal(*it, &self.program.data, &self.program.symbols, self.word)
-            }
+            Kind::Literal(literal) => Type::of_literal(
+                *literal,
+                &self.program.data,
+                &self.program.symbols,
+                self.word,
+            ),
             Kind::Local(local) => self.state.get(*local),
-            Kind::Block(statements) => statements
-                .iter()
-                .fold(Type::UNDEFINED, |_, it| self.value(it)),
+            Kind::Block(statements) => self.sequence(statements),
             Kind::If(parts) => self.conditional(parts),
             Kind::And(_) | Kind::Or(_) => {
-                let outcomes = self.branch(expr);
-                self.state = outcomes
-                    .when_true
-                    .join(&outcomes.when_false)
-                    .join(&outcomes.otherwise);
+                self.state = self.branch(expr).joined();
                 self.found(expr)
             }
             Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => self.repeat(expr),
             Kind::Fill(symbol, parts) => {
                 let size = self.value(&parts[0]);
+                // The child may be evaluated no times, so nothing that it teaches is kept.
                 let before = self.state.clone();
                 let child = self.value(&parts[1]);
                 self.state = before;
-                self.sized(expr, *symbol, size, &[child])
+                self.construct(expr, *symbol, size, &[child])
             }
             Kind::Return(value) => {
                 self.give(value);
@@ -198,7 +206,14 @@ impl Run<'_> {
                 self.broken = take(&mut self.broken).join(&self.state);
                 Type::NONE
             }
-            _ => {
+            Kind::Construct(..)
+            | Kind::Sized(..)
+            | Kind::Call(..)
+            | Kind::Extern(..)
+            | Kind::Prim(..)
+            | Kind::Assign(..)
+            | Kind::Store(_)
+            | Kind::Stuck => {
                 let mut operands = Vec::new();
                 expr.each_part(|part| operands.push(self.value(part)));
                 if self.state.is_reached {
@@ -207,62 +222,71 @@ impl Run<'_> {
                     Type::NONE
                 }
             }
+            absent_forms!() => unreachable!("the tidied tree has no such form"),
         };
         self.record(expr, value)
     }
 
-    fn conditional(&mut self, [condition, then, otherwise]: &[Expr; 3]) -> Type {
-        let outcomes = self.branch(condition);
-        let skips = self.found(condition).may_be(Kinds::UNDEFINED);
-        self.state = outcomes.when_true;
-        let (first, after) = (self.value(then), take(&mut self.state));
-        self.state = outcomes.when_false.join(&outcomes.otherwise);
-        let value = first.join(self.value(otherwise));
-        self.state = after.join(&self.state);
-        if skips {
-            self.state = take(&mut self.state).join(&outcomes.otherwise);
+    fn sequence(&mut self, statements: &[Expr]) -> Type {
+        let mut last = Type::UNDEFINED;
+        for statement in statements {
+            last = self.value(statement);
         }
-        if skips {
-            value.join(Type::UNDEFINED)
-        } else {
-            value
-        }
+        last
     }
 
-    fn repeat(&mut self, expr: &Expr) -> Type {
-        if let Kind::For(parts) = &expr.kind {
-            self.value(&parts[0]);
+    fn conditional(&mut self, [condition, then, otherwise]: &[Expr; 3]) -> Type {
+        let outcomes = self.branch(condition);
+        let may_skip_both = self.found(condition).may_be(Kinds::UNDEFINED);
+        self.state = outcomes.when_true;
+        let mut value = self.value(then);
+        let after_then = take(&mut self.state);
+        // What is no boolean takes the `else`, except that `undefined` takes neither branch.
+        self.state = outcomes.when_false.join(&outcomes.otherwise);
+        value = value.join(self.value(otherwise));
+        self.state = after_then.join(&self.state);
+        if may_skip_both {
+            self.state = take(&mut self.state).join(&outcomes.otherwise);
+            value = value.join(Type::UNDEFINED);
         }
-        let (outer, mut head) = (
-            take(&mut self.broken),
-            self.heads.remove(&expr.cell).unwrap_or_default(),
-        );
-        head.absorb(&self.state, self.word);
-        let after = loop {
+        value
+    }
+
+    /// Goes round a loop until the state at its head stops growing.
+    fn repeat(&mut self, expr: &Expr) -> Type {
+        // The parts before and after the condition, and its value that goes round again.
+        let (before, condition, after, goes_on): (&[Expr], _, &[Expr], _) = match &expr.kind {
+            Kind::DoUntil(parts) => (&parts[..1], &parts[1], &[], false),
+            Kind::While(parts) => (&[], &parts[0], &parts[1..], true),
+            Kind::For(parts) => {
+                self.value(&parts[0]);
+                (&[], &parts[1], &parts[2..], true)
+            }
+            _ => unreachable!("it is a loop"),
+        };
+        let outer_breaks = take(&mut self.broken);
+        // An inner loop goes on from its last head. If it started afresh in each iteration of the
+        // outer one, the time would be exponential in the nesting.
+        let mut head = self.heads.remove(&expr.cell).unwrap_or_default();
+        head.widen(&self.state, self.word);
+        let exit = loop {
             self.state = head.clone();
-            let (before, condition, rest, goes_on): (&[Expr], _, &[Expr], _) = match &expr.kind {
-                Kind::DoUntil(parts) => (&parts[..1], &parts[1], &[], false),
-                Kind::While(parts) => (&[], &parts[0], &parts[1..], true),
-                Kind::For(parts) => (&[], &parts[1], &parts[2..], true),
-                _ => unreachable!("it is a loop"),
-            };
-            before.iter().for_each(|body| _ = self.value(body));
+            self.sequence(before);
             let mut outcomes = self.branch(condition);
-            self.state = take(if goes_on {
-                &mut outcomes.when_true
+            self.state = if goes_on {
+                take(&mut outcomes.when_true)
             } else {
-                &mut outcomes.when_false
-            });
-            rest.iter().for_each(|part| _ = self.value(part));
-            if !head.absorb(&self.state, self.word) {
-                break outcomes
-                    .when_true
-                    .join(&outcomes.when_false)
-                    .join(&outcomes.otherwise);
+                take(&mut outcomes.when_false)
+            };
+            self.sequence(after);
+            if !head.widen(&self.state, self.word) {
+                // The outcome that goes on has been taken out, and the others leave the loop.
+                break outcomes.joined();
             }
         };
         self.heads.insert(expr.cell, head);
-        self.state = after.join(&std::mem::replace(&mut self.broken, outer));
+        let breaks = replace(&mut self.broken, outer_breaks);
+        self.state = exit.join(&breaks);
         if self.state.is_reached {
             Type::UNDEFINED
         } else {
@@ -272,6 +296,7 @@ impl Run<'_> {
 
     /// A form that evaluates all of its parts once.
     fn operation(&mut self, expr: &Expr, operands: &[Type]) -> Type {
+        let count = |children: &[Type]| Type::integers(Interval::only(children.len() as i128));
         match (&expr.kind, operands) {
             (Kind::Call(callee, _), _) => {
                 let caller = self.current;
@@ -279,163 +304,88 @@ impl Run<'_> {
                 summary.callers.insert(caller);
                 summary.result
             }
-            (Kind::Construct(symbol, _), _) => {
-                let arity = operands.len() as i128;
-                self.sized(
-                    expr,
-                    *symbol,
-                    Type::integers(Range::new(arity, arity)),
-                    operands,
-                )
+            (Kind::Construct(symbol, _), children) => {
+                self.construct(expr, *symbol, count(children), children)
             }
-            (Kind::Sized(symbol, _), [_, children @ ..]) => {
-                let arity = children.len() as i128;
-                self.sized(
-                    expr,
-                    *symbol,
-                    Type::integers(Range::new(arity, arity)),
-                    children,
-                )
-                .or_error(true)
+            // It fails unless the size is the number of children.
+            (Kind::Sized(symbol, _), [_, children @ ..]) => self
+                .construct(expr, *symbol, count(children), children)
+                .or_error(true),
+            (Kind::Assign(local, value), &[known]) => {
+                self.assign(*local, value, known);
+                Type::UNDEFINED
             }
-            (Kind::Assign(local, value), &[known]) => self.assign(*local, value, known),
             (Kind::Store(parts), &[node, index, child]) => {
                 self.assess(expr, &parts[0], &parts[1]);
                 self.heap.write(node, index.range, child);
                 Type::UNDEFINED
             }
-            (Kind::Prim(Prim::Arg, parts), &[index, node]) => {
-                let is_safe = self.assess(expr, &parts[1], &parts[0]) == Risk::default()
-                    && index.is(Kinds::INT);
+            (Kind::Prim(prim, parts), _) => self.primitive(expr, *prim, parts, operands),
+            (Kind::Extern(number, _), _) => {
+                match self.program.externs[*number as usize].signature.result {
+                    Host::Int | Host::Int32 | Host::Uint32 => Type::of(Kinds::INT | Kinds::ERROR),
+                    Host::Float => Type::of(Kinds::FLOAT | Kinds::ERROR),
+                    Host::Bool | Host::String | Host::Term => Type::ANY,
+                }
+            }
+            (Kind::Stuck, _) => Type::ERROR,
+            _ => unreachable!("`value` follows the other forms itself"),
+        }
+    }
+
+    fn primitive(&mut self, expr: &Expr, prim: Prim, parts: &[Expr], operands: &[Type]) -> Type {
+        match (prim, operands) {
+            (Prim::Arg, &[index, node]) => {
+                let risk = self.assess(expr, &parts[1], &parts[0]);
+                let is_safe = risk == Risk::default() && index.is(Kinds::INT);
                 self.child(node, index.range).or_error(!is_safe)
             }
-            (Kind::Prim(Prim::Replace | Prim::DReplace, _), &[index, child, node]) => {
+            // The new node of `replace` stands under the old one's sites, so it too writes there.
+            (Prim::Replace | Prim::DReplace, &[index, child, node]) => {
                 self.heap.write(node, index.range, child);
-                node.keep(Kinds::PARENT).or_error(true)
+                node.keep(Kinds::NODE).or_error(true)
             }
-            (Kind::Prim(Prim::StringCodes, _), _) => {
-                let code = Type::integers(Range::new(0, char::MAX as i128));
-                self.sized(expr, Symbol::ARRAY, Type::ANY, &[code])
+            (Prim::StringCodes, _) => {
+                let code = Type::integers(Interval::between(0, char::MAX as i128));
+                self.construct(expr, Symbol::ARRAY, Type::ANY, &[code])
             }
-            (Kind::Prim(prim, _), _) => {
-                Type::of_operation(*prim, operands[0], operands[operands.len() - 1], self.word)
+            // The general case goes by the table alone.
+            _ => {
+                match prim.does() {
+                    Does::Replace => self.heap.write(Type::ANY, Interval::ALL, Type::ANY),
+                    Does::Nothing | Does::InputOutput => {}
+                }
+                primitives::result(prim, operands, self.word)
             }
-            (Kind::Extern(number, _), _) => Type::of(
-                match self.program.externs[*number as usize].signature.result {
-                    Host::Int | Host::Int32 | Host::Uint32 => Kinds::INT | Kinds::ERROR,
-                    Host::Float => Kinds::FLOAT | Kinds::ERROR,
-                    _ => Kinds::all(),
-                },
-            ),
-            (Kind::Stuck, _) => Type::ERROR,
-            _ => unreachable!("only the optimiser makes the other forms"),
         }
     }
 
-    fn sized(&mut self, expr: &Expr, symbol: Symbol, size: Type, children: &[Type]) -> Type {
-        let (arity, mut value) = (size.range.meet(Range::ARITIES), Type::NONE);
+    /// What a construction gives. The last of the children stands for any later ones too.
+    fn construct(&mut self, expr: &Expr, symbol: Symbol, size: Type, children: &[Type]) -> Type {
+        let arity = size.range.meet(ARITIES);
+        let mut value = Type::NONE;
         if !arity.is_empty() && !children.is_empty() {
-            let is_sized = self.program.symbols.shape(symbol) == Shape::Sized;
-            let sites = self.heap.site(
-                if is_sized {
-                    Source::Place(expr.cell)
-                } else {
-                    Source::Symbol(symbol)
-                },
-                children,
-            );
+            // Two arrays may hold quite different things, but the nodes of one constructor seldom do.
+            let source = match self.program.symbols.shape(symbol) {
+                Shape::Sized => Source::Place(expr.cell),
+                Shape::Fixed(_) => Source::Symbol(symbol),
+            };
+            let varieties = if symbol == Symbol::ARRAY {
+                Varieties::ARRAY
+            } else {
+                Varieties::OTHER_NODE
+            };
             value = Type {
+                varieties,
                 arity,
-                sites,
-                ..Type::of(if symbol == Symbol::ARRAY {
-                    Kinds::ARRAY
-                } else {
-                    Kinds::NODE
-                })
+                sites: self.heap.site(source, children),
+                ..Type::of(Kinds::NODE)
             };
         }
-        let empty = if size.range.contains(0) {
-            Kinds::EMPTY
-        } else {
-            Kinds::empty()
-        };
-        value
-            .join(Type::of(empty))
-            .or_error(!size.is(Kinds::INT) || size.range.low < 0 || value.is_empty())
-    }
-
-    fn assign(&mut self, local: Local, value: &Expr, known: Type) -> Type {
-        let room = self.room(value);
-        self.state.assign(local, known, &room);
-        if let Kind::Fill(_, parts) = &value.kind
-            && let (size, more) = split_offset(&parts[0])
-            && let Some(size) = as_local(size).filter(|&size| size != local)
-        {
-            self.state.fits(size, End::of(local), more);
+        let may_fail = !size.is(Kinds::INT) || !size.range.is_at_least(0) || value.is_empty();
+        if size.range.contains(0) {
+            value = value.join(Type::of(Kinds::EMPTY));
         }
-        if let Kind::Prim(Prim::Arg, operands) = &value.kind
-            && let (index, more) = split_offset(&operands[0])
-            && let (Some(index), Some(node)) = (as_local(index), as_local(&operands[1]))
-            && ![index, node].contains(&local)
-        {
-            self.state.fits(
-                index,
-                End {
-                    node,
-                    witness: Some(local),
-                },
-                more,
-            );
-        }
-        Type::UNDEFINED
-    }
-
-    /// Notes what could be wrong with an index, once both operands have been followed.
-    fn assess(&mut self, access: &Expr, node: &Expr, index: &Expr) -> Risk {
-        let range = self.found(index).range;
-        let has_room =
-            |&(end, room): &(End, i128)| Some(end) == as_local(node).map(End::of) && room >= 0;
-        let fits =
-            range.high <= self.found(node).least_arity() || self.room(index).iter().any(has_room);
-        let fresh = Finding {
-            value: Type::NONE,
-            risk: Risk::default(),
-        };
-        let risk = &mut self.findings.entry(access.cell).or_insert(fresh).risk;
-        // An index that is never an integer says nothing of the node.
-        risk.too_low |= range.low < 1 || range.is_empty();
-        risk.too_high |= !fits || range.is_empty();
-        *risk
-    }
-
-    /// The nodes whose end an expression, just followed, does not pass if it is an integer; and by how much.
-    pub(super) fn room(&self, expr: &Expr) -> Vec<(End, i128)> {
-        let more = |of: &Expr, by: i128| {
-            let room = self
-                .room(of)
-                .into_iter()
-                .map(|(node, room)| (node, room + by));
-            room.filter(|it| it.1.abs() < 1 << 32).collect()
-        };
-        let Kind::Prim(prim, operands) = &expr.kind else {
-            return as_local(expr).map_or(Vec::new(), |local| self.state.room_of(local));
-        };
-        let (first, last) = (&operands[0], &operands[operands.len() - 1]);
-        let (a, b) = (self.found(first), self.found(last));
-        match prim {
-            Prim::Add if let Some(most) = b.range.high.finite() => more(first, -most),
-            Prim::Subtract if let Some(least) = b.range.low.finite() => more(first, least),
-            Prim::Divide if a.range.low >= 0 && b.range.low >= 0 => self.room(first),
-            Prim::Modulo if b.range.low >= 0 => more(last, 1),
-            Prim::Min if !a.join(b).may_be(Kinds::FLOATS) => {
-                [self.room(first), self.room(last)].concat()
-            }
-            // The arity of `@f` is not its number of children.
-            Prim::Arity if !a.may_be(Kinds::CONSTANT) => as_local(first)
-                .map(|node| (End::of(node), 0))
-                .into_iter()
-                .collect(),
-            _ => Vec::new(),
-        }
+        value.or_error(may_fail)
     }
 }

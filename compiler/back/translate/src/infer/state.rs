@@ -1,17 +1,22 @@
-//! What is known of the variables at one point of a procedure.
+//! The abstract state: what is known of the variables at one point of a procedure.
+//!
+//! Beside a type for each variable it has facts of the form `i + c ≤ arity(x)`, as in Bodík, Gupta
+//! and Sarkar's "ABCD: Eliminating Array Bounds Checks on Demand". The `c` is called the *room*
+//! that `i` has in `x`. An index with a room of zero or more is not past the end.
 
 use std::collections::BTreeMap;
 
-use itgl_program::Local;
+use itgl_program::{Kinds, Local};
 
-use super::range::Word;
-use super::types::{Kinds, Type};
+use super::types::Type;
+use super::word::Word;
 
 /// The end of a variable's children.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct End {
     pub node: Local,
-    /// What is said of the end holds only if this variable is not `error`: so it is after `key ← A[j]`.
+    /// What is said of the end holds only if this variable is not `error`. After `key ← A[j]`, `j`
+    /// is in range with `key` as the witness.
     pub witness: Option<Local>,
 }
 
@@ -28,14 +33,14 @@ impl End {
     }
 }
 
-/// The types of the variables, and which integers are known not to be past the end of which nodes.
+/// The types of the variables, and the room of each integer in each node.
 #[derive(Clone, PartialEq, Default)]
 pub struct State {
     /// False at a point that no run gets to, where nothing else matters.
     pub is_reached: bool,
     /// A variable that is not here is `undefined`.
     types: BTreeMap<Local, Type>,
-    /// `(i, x) → c` says that if `i` is an integer then `i + c` is at most the number of `x`'s children.
+    /// `(i, x) → c` says that if `i` is an integer then `x` has at least `i + c` children.
     room: BTreeMap<(Local, End), i128>,
 }
 
@@ -58,13 +63,14 @@ impl State {
 
     /// Gives a variable a new value, which has this much room in these nodes.
     pub fn assign(&mut self, local: Local, value: Type, room: &[(End, i128)]) {
+        // All that mentions the variable was about its old value.
         self.room
             .retain(|&(index, end), _| index != local && !end.mentions(local));
-        self.room.extend(
-            room.iter()
-                .filter(|it| !it.0.mentions(local))
-                .map(|&(end, room)| ((local, end), room)),
-        );
+        for &(end, room) in room {
+            if !end.mentions(local) {
+                self.room.insert((local, end), room);
+            }
+        }
         self.narrow(local, |_| value);
     }
 
@@ -73,16 +79,18 @@ impl State {
         let value = narrow(self.get(local));
         self.is_reached &= !value.is_empty();
         self.types.insert(local, value);
-        if !value.may_be(Kinds::ERROR) {
-            let proven: Vec<_> = self
-                .room
-                .iter()
-                .filter(|it| it.0.1.witness == Some(local))
-                .map(|it| (*it.0, *it.1))
-                .collect();
-            proven
-                .into_iter()
-                .for_each(|((index, end), room)| self.fits(index, End::of(end.node), room));
+        if value.may_be(Kinds::ERROR) {
+            return;
+        }
+        // What had this variable as its witness now holds outright.
+        let mut proven = Vec::new();
+        for (&(index, end), &room) in &self.room {
+            if end.witness == Some(local) {
+                proven.push((index, end.node, room));
+            }
+        }
+        for (index, node, room) in proven {
+            self.fits(index, End::of(node), room);
         }
     }
 
@@ -94,9 +102,11 @@ impl State {
 
     /// The nodes in which a variable is known to have room, and how much.
     pub fn room_of(&self, index: Local) -> Vec<(End, i128)> {
-        let from = self.room.range((index, End::of(Local::from_u32(0)))..);
-        from.take_while(|(key, _)| key.0 == index)
-            .map(|(key, &room)| (key.1, room))
+        let first_key = (index, End::of(Local::from_u32(0)));
+        self.room
+            .range(first_key..)
+            .take_while(|((other, _), _)| *other == index)
+            .map(|(&(_, end), &room)| (end, room))
             .collect()
     }
 
@@ -111,44 +121,54 @@ impl State {
     }
 
     /// Joins in steps so large that a loop cannot go on changing its head. Says whether it changed.
-    pub fn absorb(&mut self, other: &State, word: Word) -> bool {
+    pub fn widen(&mut self, other: &State, word: Word) -> bool {
         let before = self.clone();
-        let less_room = |mine: i128, theirs: i128| {
-            (theirs >= mine.min(0)).then_some(if theirs < mine { 0 } else { mine })
+        let widen_type = |mine: &mut Type, theirs| {
+            mine.widen(theirs, word);
         };
-        self.merge(
-            other,
-            |mine, theirs| _ = mine.absorb(theirs, word),
-            less_room,
-        );
+        // A room that shrinks drops to zero, which still proves an access, and is then forgotten.
+        let widen_room = |mine: i128, theirs: i128| {
+            if theirs >= mine {
+                Some(mine)
+            } else if theirs >= 0 {
+                Some(0)
+            } else {
+                None
+            }
+        };
+        self.merge(other, widen_type, widen_room);
         *self != before
     }
 
     fn merge(
         &mut self,
         other: &State,
-        types: impl Fn(&mut Type, Type),
-        room: impl Fn(i128, i128) -> Option<i128>,
+        merge_type: impl Fn(&mut Type, Type),
+        merge_room: impl Fn(i128, i128) -> Option<i128>,
     ) {
         if !other.is_reached {
             return;
         }
         if !self.is_reached {
-            return self.clone_from(other);
+            self.clone_from(other);
+            return;
         }
         for &local in other.types.keys() {
             self.types.entry(local).or_insert(Type::UNDEFINED);
         }
-        self.types
-            .iter_mut()
-            .for_each(|(&local, mine)| types(mine, other.get(local)));
+        for (&local, mine) in &mut self.types {
+            merge_type(mine, other.get(local));
+        }
+        // A fact stays only if both sides have it.
         self.room.retain(|key, mine| {
-            other
-                .room
-                .get(key)
-                .and_then(|&theirs| room(*mine, theirs))
-                .map(|both| *mine = both)
-                .is_some()
+            let Some(&theirs) = other.room.get(key) else {
+                return false;
+            };
+            let Some(both) = merge_room(*mine, theirs) else {
+                return false;
+            };
+            *mine = both;
+            true
         });
     }
 }

@@ -1,111 +1,142 @@
-//! What is known of a value.
+//! What is known of a value: the abstract domain of the analysis.
 
 use bitflags::bitflags;
-use itgl_runtime::{Data, Datum, Ground, Prim, Shape, Symbols, Value, View};
+use itgl_program::{Interval, Kinds};
+use itgl_runtime::{Data, Ground, Shape, Symbols, View};
 
-use super::range::{Range, Word};
+use super::word::Word;
+
+/// No node has more children, and no string more characters.
+pub const MOST_CHILDREN: i128 = 1 << 40;
+
+/// The arities that a node can have.
+pub const ARITIES: Interval = Interval::between(1, MOST_CHILDREN);
 
 bitflags! {
-    /// The kinds that a value may have.
+    /// What Python's operators tell apart within one of ITGL's kinds.
     #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-    pub struct Kinds: u16 {
-        const INT = 1;
-        const FLOAT = 1 << 1;
-        const STRING = 1 << 2;
-        const BOOL = 1 << 3;
-        const UNDEFINED = 1 << 4;
-        const ERROR = 1 << 5;
-        /// Any other symbol of arity zero, or an `@f`.
-        const CONSTANT = 1 << 6;
-        /// An `array` with children.
-        const ARRAY = 1 << 7;
-        /// Any other symbol with children.
-        const NODE = 1 << 8;
-        /// An `f[0]()`.
-        const EMPTY = 1 << 9;
-        /// A float or a string that a Python host passed. Where only these keep one of Python's
-        /// operators from being exact, it raises an exception, which the host can be given.
-        const HOST_FLOAT = 1 << 10;
-        const HOST_STRING = 1 << 11;
-
-        const FLOATS = Self::FLOAT.bits() | Self::HOST_FLOAT.bits();
-        const STRINGS = Self::STRING.bits() | Self::HOST_STRING.bits();
-        const NUMBER = Self::INT.bits() | Self::FLOATS.bits();
-        const PARENT = Self::ARRAY.bits() | Self::NODE.bits();
-        const SYMBOLIC = Self::UNDEFINED.bits() | Self::ERROR.bits() | Self::CONSTANT.bits();
+    pub struct Varieties: u8 {
+        /// An `array` with children. It is a Python list, whose operators mean other things.
+        const ARRAY = 1;
+        /// Any other node. The support code makes its operators give `error`.
+        const OTHER_NODE = 1 << 1;
+        /// A float that did not come from a Python host. Where only a host's value keeps an
+        /// operator from being exact, Python raises an exception, and the host can be given that.
+        const OWN_FLOAT = 1 << 2;
+        /// Likewise, a string that did not come from a Python host.
+        const OWN_STRING = 1 << 3;
     }
 }
 
-/// A few of the places where nodes are made, in order and then zeros.
+impl Varieties {
+    const NODES: Varieties = Varieties::ARRAY.union(Varieties::OTHER_NODE);
+
+    /// All the varieties of some kinds.
+    const fn of(kinds: Kinds) -> Varieties {
+        let mut all = Varieties::empty();
+        if kinds.contains(Kinds::NODE) {
+            all = all.union(Varieties::NODES);
+        }
+        if kinds.contains(Kinds::FLOAT) {
+            all = all.union(Varieties::OWN_FLOAT);
+        }
+        if kinds.contains(Kinds::STRING) {
+            all = all.union(Varieties::OWN_STRING);
+        }
+        all
+    }
+}
+
+/// The most allocation sites that a [`Type`] lists.
+const MOST_SITES: usize = 6;
+
+/// A few allocation sites, in ascending order and then zeros.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Sites([u32; 6]);
+pub struct Sites([u32; MOST_SITES]);
 
 impl Sites {
-    pub const NONE: Sites = Sites([0; 6]);
+    pub const NONE: Sites = Sites([0; MOST_SITES]);
     /// Too many to list.
-    pub const ANY: Sites = Sites([u32::MAX; 6]);
+    pub const ANY: Sites = Sites([u32::MAX; MOST_SITES]);
 
     pub fn only(site: u32) -> Sites {
-        Sites([site, 0, 0, 0, 0, 0])
+        let mut sites = Sites::NONE;
+        sites.0[0] = site;
+        sites
     }
 
     /// The sites, unless there are too many.
-    pub fn each(self) -> Option<impl Iterator<Item = u32>> {
-        (self != Sites::ANY).then(|| self.0.into_iter().take_while(|&site| site != 0))
+    pub fn listed(&self) -> Option<&[u32]> {
+        if *self == Sites::ANY {
+            return None;
+        }
+        Some(&self.0[..self.0.partition_point(|&site| site != 0)])
     }
 
     fn join(self, other: Sites) -> Sites {
         if self == other || other == Sites::NONE {
             return self;
         }
-        let (Some(these), Some(those)) = (self.each(), other.each()) else {
+        let (Some(these), Some(those)) = (self.listed(), other.listed()) else {
             return Sites::ANY;
         };
-        let mut all: Vec<u32> = these.chain(those).collect();
+        let mut all = [these, those].concat();
         all.sort_unstable();
         all.dedup();
-        all.resize(all.len().max(self.0.len()), 0);
-        all.try_into().map_or(Sites::ANY, Sites)
+        if all.len() > MOST_SITES {
+            return Sites::ANY;
+        }
+        let mut joined = Sites::NONE;
+        joined.0[..all.len()].copy_from_slice(&all);
+        joined
     }
 }
 
 /// A set of values.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Type {
+    /// Invariant: these are within [`Kinds::EVERY`], so there is no hint and no `UNKNOWN`.
     pub kinds: Kinds,
+    pub varieties: Varieties,
     /// What it can be if it is an integer.
-    pub range: Range,
-    /// How many children it can have if it has some.
-    pub arity: Range,
+    pub range: Interval,
+    /// How many children it can have if it is a node.
+    pub arity: Interval,
+    /// Where it can have been made if it is a node.
     pub sites: Sites,
 }
 
 impl Type {
-    pub const NONE: Type = Type::of(Kinds::empty());
-    pub const ANY: Type = Type::of(Kinds::all());
+    pub const NONE: Type = Type::of(Kinds::NONE);
+    pub const ANY: Type = Type::of(Kinds::EVERY);
     pub const UNDEFINED: Type = Type::of(Kinds::UNDEFINED);
     pub const ERROR: Type = Type::of(Kinds::ERROR);
 
     /// Every value of some kinds.
     pub const fn of(kinds: Kinds) -> Type {
-        let is_parent = kinds.intersects(Kinds::PARENT);
+        let has_nodes = kinds.contains(Kinds::NODE);
         Type {
-            kinds,
+            kinds: kinds.intersection(Kinds::EVERY),
+            varieties: Varieties::of(kinds),
             range: if kinds.contains(Kinds::INT) {
-                Range::ALL
+                Interval::ALL
             } else {
-                Range::NONE
+                Interval::NONE
             },
-            arity: if is_parent {
-                Range::ARITIES
-            } else {
-                Range::NONE
-            },
-            sites: if is_parent { Sites::ANY } else { Sites::NONE },
+            arity: if has_nodes { ARITIES } else { Interval::NONE },
+            sites: if has_nodes { Sites::ANY } else { Sites::NONE },
         }
     }
 
-    pub fn integers(range: Range) -> Type {
+    /// The numbers or strings of some kinds that a Python host passes.
+    pub fn from_host(kinds: Kinds) -> Type {
+        Type {
+            varieties: Varieties::empty(),
+            ..Type::of(kinds)
+        }
+    }
+
+    pub fn integers(range: Interval) -> Type {
         if range.is_empty() {
             Type::NONE
         } else {
@@ -117,23 +148,10 @@ impl Type {
     }
 
     pub fn of_literal(literal: Ground, data: &Data, symbols: &Symbols, word: Word) -> Type {
-        Type::of(match literal {
-            Ground::Immediate(Value::TRUE | Value::FALSE) => Kinds::BOOL,
-            Ground::Immediate(Value::UNDEFINED) => Kinds::UNDEFINED,
-            Ground::Immediate(Value::ERROR) => Kinds::ERROR,
-            Ground::Immediate(value) => match value.view_immediate() {
-                View::Int(n) => return Type::integers(word.only(n.into())),
-                View::Float(_) => Kinds::FLOAT,
-                View::Constant(symbol) if symbols.shape(symbol) == Shape::Sized => Kinds::EMPTY,
-                _ => Kinds::CONSTANT,
-            },
-            Ground::Pooled(index) => match data.entries()[index as usize] {
-                Datum::Integer(_) => Kinds::INT,
-                Datum::Float(_) => Kinds::FLOAT,
-                Datum::String(_) => Kinds::STRING,
-                Datum::Node(..) => Kinds::PARENT,
-            },
-        })
+        if let Some(n) = literal.immediate().and_then(|value| value.as_int()) {
+            return Type::integers(word.only(n.into()));
+        }
+        Type::of(kind_of_literal(literal, data, symbols))
     }
 
     pub fn is_empty(self) -> bool {
@@ -149,15 +167,21 @@ impl Type {
         self.kinds.intersects(kinds)
     }
 
-    /// Whether every value is one of the target's plain integers.
+    /// Whether every value has one of these kinds, or else is *inert* in Python: a named constant
+    /// or a node other than an array, whose operators all give `error`.
+    pub fn is_inert_or(self, kinds: Kinds) -> bool {
+        self.is(kinds | Kinds::SYMBOLIC | Kinds::NODE) && !self.varieties.contains(Varieties::ARRAY)
+    }
+
+    /// Whether every value is one of the target's own integers.
     pub fn is_plain_int(self) -> bool {
-        self.is(Kinds::INT) && self.range.is_plain()
+        self.is(Kinds::INT) && self.range.is_bounded()
     }
 
     /// How many children every value has at least.
     pub fn least_arity(self) -> i128 {
-        if self.is(Kinds::PARENT) && !self.is_empty() {
-            self.arity.low.finite().unwrap_or(0)
+        if self.kinds == Kinds::NODE {
+            self.arity.low().finite().unwrap_or(0)
         } else {
             0
         }
@@ -166,19 +190,21 @@ impl Type {
     pub fn join(self, other: Type) -> Type {
         Type {
             kinds: self.kinds | other.kinds,
+            varieties: self.varieties | other.varieties,
             range: self.range.join(other.range),
             arity: self.arity.join(other.arity),
             sites: self.sites.join(other.sites),
         }
     }
 
-    /// Grows to cover more values, in steps so large that it cannot go on for ever. Says whether it did.
-    pub fn absorb(&mut self, other: Type, word: Word) -> bool {
-        let (before, grown) = (*self, self.join(other));
-        let arity = word.widen(before.arity, grown.arity).meet(Range::ARITIES);
+    /// Grows to cover more values, in steps so large that it cannot go on for ever. Says whether
+    /// it grew.
+    pub fn widen(&mut self, other: Type, word: Word) -> bool {
+        let before = *self;
+        let grown = before.join(other);
         *self = Type {
             range: word.widen(before.range, grown.range),
-            arity,
+            arity: word.widen(before.arity, grown.arity).meet(ARITIES),
             ..grown
         };
         *self != before
@@ -187,24 +213,36 @@ impl Type {
     /// The values of these kinds.
     pub fn keep(self, kinds: Kinds) -> Type {
         let limit = Type::of(self.kinds & kinds);
-        let sites = if limit.sites == Sites::NONE {
-            Sites::NONE
-        } else {
-            self.sites
-        };
         Type {
             kinds: limit.kinds,
+            varieties: self.varieties & limit.varieties,
             range: self.range.meet(limit.range),
             arity: self.arity.meet(limit.arity),
-            sites,
+            sites: if limit.may_be(Kinds::NODE) {
+                self.sites
+            } else {
+                Sites::NONE
+            },
+        }
+    }
+
+    /// Without arrays if another type has none, and likewise without other nodes.
+    pub fn keep_nodes_like(self, other: Type) -> Type {
+        let varieties = self.varieties - (Varieties::NODES - other.varieties);
+        if varieties.intersects(Varieties::NODES) {
+            Type { varieties, ..self }
+        } else {
+            self.keep(!Kinds::NODE)
         }
     }
 
     /// Without the integers outside a range.
-    pub fn within(self, range: Range) -> Type {
-        match self.range.meet(range) {
-            Range::NONE => self.keep(!Kinds::INT),
-            range => Type { range, ..self },
+    pub fn within(self, range: Interval) -> Type {
+        let range = self.range.meet(range);
+        if range.is_empty() {
+            self.keep(!Kinds::INT)
+        } else {
+            Type { range, ..self }
         }
     }
 
@@ -216,56 +254,17 @@ impl Type {
             self
         }
     }
+}
 
-    /// What a function gives that looks at no children. A unary one has its operand twice.
-    pub fn of_operation(prim: Prim, a: Type, b: Type, word: Word) -> Type {
-        use Prim::*;
-        let both = |kinds| a.is(kinds) && b.is(kinds);
-        let partial = |kinds, domain| Type::of(kinds).or_error(!both(domain));
-        let sizes = Type::integers(Range::new(0, Range::MOST_CHILDREN));
-        let integers = Type::integers(word.apply(prim, a.range, b.range));
-        let are_numbers = a.may_be(Kinds::NUMBER) && b.may_be(Kinds::NUMBER);
-        let floats = Type::of(if are_numbers {
-            (a.kinds | b.kinds) & Kinds::FLOATS
-        } else {
-            Kinds::empty()
-        });
-        let by_zero = a.may_be(Kinds::INT) && b.range.contains(0);
-        match prim {
-            _ if a.is_empty() || b.is_empty() => Type::NONE,
-            EqualTop | EqualNode | Eq | Equal | NotEqual | IsInteger | IsFloat | IsString
-            | IsConstant | IsFinite => Type::of(Kinds::BOOL),
-            Less | LessEqual | Greater | GreaterEqual => {
-                Type::of(Kinds::BOOL).or_error(!both(Kinds::NUMBER) && !both(Kinds::STRINGS))
-            }
-            Not => partial(Kinds::BOOL, Kinds::BOOL),
-            Sqrt | Sin | Cos | Exp | Log => partial(Kinds::FLOAT, Kinds::NUMBER),
-            StringConcat => partial(Kinds::STRING, Kinds::STRINGS),
-            StringShow => Type::of(Kinds::STRING),
-            StringOfCodes => Type::of(Kinds::STRING | Kinds::ERROR),
-            StringLength => sizes.or_error(!a.is(Kinds::STRINGS)),
-            Arity if a.is(Kinds::PARENT) => Type::integers(a.arity),
-            Arity => sizes,
-            Top => a
-                .keep(!Kinds::PARENT)
-                .join(Type::of(Kinds::CONSTANT | Kinds::EMPTY)),
-            Print | Copy | Afresh => a,
-            Floor | Ceil | CeilDivide if !floats.is_empty() => Type::of(Kinds::INT | Kinds::ERROR),
-            Min | Max if !floats.is_empty() => {
-                a.join(b).keep(Kinds::NUMBER).or_error(!both(Kinds::NUMBER))
-            }
-            BitAnd | BitOr | BitXor => integers.or_error(!both(Kinds::INT)),
-            ShiftLeft | ShiftRight => integers.or_error(!both(Kinds::INT) || b.range.low < 0),
-            Divide | Modulo | CeilDivide => integers
-                .join(floats)
-                .or_error(!both(Kinds::NUMBER) || by_zero),
-            Power => integers
-                .join(floats)
-                .or_error(!both(Kinds::NUMBER) || b.range.low < 0),
-            Add | Subtract | Multiply | Negate | Abs | Floor | Ceil | Min | Max => {
-                integers.join(floats).or_error(!both(Kinds::NUMBER))
-            }
-            Arg | Replace | DReplace | StringCodes | Contract | UnboxField | BoxField => Type::ANY,
-        }
+/// The one kind of a literal. The targets hold an `f[0]()` as they do a node, so it is told apart
+/// from the other constants even where it is written out.
+pub fn kind_of_literal(literal: Ground, data: &Data, symbols: &Symbols) -> Kinds {
+    let kind = Kinds::of(literal, data) & Kinds::EVERY;
+    if let Ground::Immediate(value) = literal
+        && let View::Constant(symbol) = value.view_immediate()
+        && symbols.shape(symbol) == Shape::Sized
+    {
+        return Kinds::EMPTY;
     }
+    kind
 }

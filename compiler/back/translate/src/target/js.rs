@@ -1,22 +1,25 @@
 //! JavaScript. Its operators are used where every operand and result is a safe integer, and its
 //! comparisons on any numbers.
 
-use itgl_program::Program;
+use itgl_program::{Kinds, Program};
 use itgl_runtime::{IBig, Prim, Shape};
 
-use super::{
-    Literal, Parts, Plain, Syntax, Target, Variable, Words, operator, plain, unicode_quoted,
-};
+use super::primitives::operator;
+use super::spelling::{array, cache_settings, node_tests, symbol_definitions, unicode_quoted};
+use super::{Literal, Parts, Plain, Syntax, Target, Variable, Words};
 use crate::Language;
-use crate::code::{BREAK, Code, Form, Layout, Level, Statement, fill};
-use crate::infer::{Demand, Kinds, Type, Word};
+use crate::code::{Code, Form, Level, Statement, commas};
+use crate::infer::{Demand, Type, Word};
+use crate::layout::{Layout, fill};
 use crate::support::Support;
 
 pub struct JavaScript;
 
+/// `Number.MAX_SAFE_INTEGER`. A larger integer is a `BigInt`.
 const MOST_SAFE: i64 = (1 << 53) - 1;
 
-/// The most children that are passed as arguments. Those take stack, and node parses at most 65,535.
+/// The most children that are passed as arguments. Those take stack, and node parses at most
+/// 65,535.
 const MOST_ARGUMENTS: usize = 1000;
 
 static WORDS: Words = Words {
@@ -26,14 +29,17 @@ static WORDS: Words = Words {
         indent: 2,
     },
     word: Word(MOST_SAFE as i128),
-    reserved: "arguments async await break case catch class const continue debugger default delete do else enum eval \
-               export extends false finally for function if implements import in instanceof interface let new null of \
-               package private protected public return static super switch this throw true try typeof undefined var \
-               void while with yield Array Infinity Math NaN exports module require",
-    library: "Atomics BigInt BigInt64Array Boolean Buffer DataView Date Error FinalizationRegistry Float64Array Function \
-              Int32Array JSON Map Number Object RangeError Reflect RegExp Set SharedArrayBuffer String Symbol TextDecoder \
-              TextEncoder TypeError Uint32Array Uint8Array WeakMap WeakRef WeakSet console globalThis isNaN parseFloat \
-              parseInt process",
+    reserved: "\
+        arguments async await break case catch class const continue debugger default delete do \
+        else enum eval export extends false finally for function if implements import in \
+        instanceof interface let new null of package private protected public return static \
+        super switch this throw true try typeof undefined var void while with yield Array \
+        Infinity Math NaN exports module require",
+    library: "\
+        Atomics BigInt BigInt64Array Boolean Buffer DataView Date Error FinalizationRegistry \
+        Float64Array Function Int32Array JSON Map Number Object RangeError Reflect RegExp Set \
+        SharedArrayBuffer String Symbol TextDecoder TextEncoder TypeError Uint32Array Uint8Array \
+        WeakMap WeakRef WeakSet console globalThis isNaN parseFloat parseInt process",
     symbol_prefix: "",
     array: "Array",
     tuple: "Tuple",
@@ -51,15 +57,22 @@ impl Target for JavaScript {
     }
 
     fn support(&self, program: &Program) -> Vec<&'static str> {
-        super::support_files!(program, "js", ".js", "values" "elementary" "arithmetic" "graph" "strings" "printer" "reader" "cache" "program")
+        super::support_files!(
+            program, "js", ".js",
+            "values" "elementary" "arithmetic" "graph" "strings" "printer" "reader" "cache"
+            "program"
+        )
     }
 
+    /// In camel case.
     fn helper_name(&self, name: &str) -> String {
         let mut words = name.split('_');
-        let first = words.next().unwrap_or(name).to_string();
-        words.fold(first, |name, word| {
-            name + &word[..1].to_uppercase() + &word[1..]
-        })
+        let mut camel = words.next().unwrap_or(name).to_string();
+        for word in words {
+            camel += &word[..1].to_uppercase();
+            camel += &word[1..];
+        }
+        camel
     }
 
     fn literal(&self, literal: Literal) -> Code {
@@ -70,6 +83,7 @@ impl Target for JavaScript {
                 n.to_string()
             }
             Literal::Integer(n) => format!("{n}n"),
+            // A bare whole number would be taken for an integer.
             Literal::Float(x) if x.fract() == 0.0 => format!("float({x:?})"),
             Literal::Float(x) => format!("{x:?}").replace("inf", "Infinity"),
             Literal::String(text) => unicode_quoted(text),
@@ -83,61 +97,56 @@ impl Target for JavaScript {
 
     fn plain(&self, prim: Prim, [a, b]: [Type; 2], result: Type, is_test: bool) -> Option<Plain> {
         use Prim::*;
-        let either = |test: &dyn Fn(Type, Type) -> bool| test(a, b) || test(b, a);
+        let own = |syntax| Some(Plain::new(Form::Term, syntax));
         let are_safe = a.is_plain_int() && b.is_plain_int() && result.is_plain_int();
-        let are_natural = are_safe && a.range.low >= 0 && b.range.low >= 0;
-        let are_short = are_natural && [a, b, result].iter().all(|it| it.range.high < 1 << 31);
+        let are_natural = are_safe && a.range.is_at_least(0) && b.range.is_at_least(0);
+        // The bit operators work on 32 bits, with a sign.
+        let are_short = are_natural
+            && [a, b, result]
+                .iter()
+                .all(|it| it.range.is_at_most(i32::MAX.into()));
         let is_exact = match prim {
             Add | Subtract => are_safe,
             // No result may be -0.
             Multiply => are_natural || (are_safe && !result.range.contains(0)),
             Negate => are_safe && !a.range.contains(0),
-            Divide if are_natural => return plain(Form::Term, Syntax::CallOf("Math.floor", "/")),
+            Divide if are_natural => return own(Syntax::CallOf("Math.floor", "/")),
             Modulo => are_natural,
             BitAnd | BitOr | BitXor => are_short,
-            ShiftLeft | ShiftRight => are_short && b.range.high < 32,
-            Min if are_safe => return plain(Form::Term, Syntax::Call("Math.min")),
-            Max if are_safe => return plain(Form::Term, Syntax::Call("Math.max")),
-            Abs if are_safe => return plain(Form::Term, Syntax::Call("Math.abs")),
+            ShiftLeft | ShiftRight => are_short && b.range.is_at_most(31),
+            Min if are_safe => return own(Syntax::Call("Math.min")),
+            Max if are_safe => return own(Syntax::Call("Math.max")),
+            Abs if are_safe => return own(Syntax::Call("Math.abs")),
             Less | LessEqual | Greater | GreaterEqual => {
-                // Beside a number these count as NaN.
-                let unordered = if is_test {
-                    Kinds::SYMBOLIC
-                } else {
-                    Kinds::empty()
-                };
-                either(&|x, y| x.is(Kinds::NUMBER) && y.is(Kinds::NUMBER | unordered))
+                can_be_ordered(a, b, is_test) || can_be_ordered(b, a, is_test)
             }
             Equal | NotEqual | Eq | EqualNode
-                if either(&|x, y| {
-                    let is_by_value = matches!(prim, Equal | NotEqual) && y.may_be(Kinds::FLOATS);
-                    x.is(Kinds::STRINGS)
-                        || (x.is(Kinds::INT | Kinds::SYMBOLIC)
-                            && x.range.is_plain()
-                            && !is_by_value)
-                }) =>
+                if is_identity(prim, a, b) || is_identity(prim, b, a) =>
             {
-                let syntax =
-                    Syntax::Infix(WORDS.same[usize::from(prim == NotEqual)], Level::Compare);
+                let sign = WORDS.same[usize::from(prim == NotEqual)];
                 return Some(Plain {
                     operands: Form::Term,
                     result: Form::Bool,
-                    syntax,
+                    syntax: Syntax::Infix(sign, Level::Compare),
                 });
             }
             _ => false,
         };
-        operator(prim, Form::Term).filter(|_| is_exact)
+        if is_exact {
+            operator(prim, Form::Term)
+        } else {
+            None
+        }
     }
 
     fn construct(&self, symbol: &str, children: &[Code]) -> Code {
         if symbol == WORDS.array {
-            return super::array(children);
+            return array(children);
         }
         if children.len() > MOST_ARGUMENTS {
             return Code::call(
                 "nodeOf",
-                &[Code::atom(symbol, Form::Term), super::array(children)],
+                &[Code::atom(symbol, Form::Term), array(children)],
                 Form::Term,
             );
         }
@@ -146,61 +155,44 @@ impl Target for JavaScript {
 
     fn is_node(&self, subject: &Code, symbol: &str, arity: usize, is_sized: bool) -> Vec<Code> {
         if symbol == WORDS.array {
-            return vec![Code::call(
-                "isArray",
-                &[subject.clone(), Code::atom(arity.to_string(), Form::Int)],
-                Form::Bool,
-            )];
+            let arguments = [subject.clone(), Code::integer(arity as i128)];
+            return vec![Code::call("isArray", &arguments, Form::Bool)];
         }
-        let tests = [
-            format!("{}?.symbol === {symbol}", subject.text),
-            format!("{}.length === {arity}", subject.text),
-        ];
-        let tests = tests.into_iter().take(if is_sized { 2 } else { 1 });
-        tests
-            .map(|text| Code::around(text, Level::Compare, Form::Bool, [subject]))
-            .collect()
+        let has_symbol = format!("{}?.symbol === {symbol}", subject.text);
+        let has_arity = format!("{}.length === {arity}", subject.text);
+        node_tests(subject, has_symbol, has_arity, is_sized)
     }
 
-    fn declare(
-        &self,
-        Variable {
-            name, is_constant, ..
-        }: &Variable,
-        value: Option<&str>,
-    ) -> Option<Statement> {
+    fn declare(&self, variable: &Variable, value: Option<&str>) -> Option<Statement> {
+        let name = &variable.name;
         Some(Statement::Simple(match value {
-            Some(value) if *is_constant => format!("const {name} = {value}"),
+            Some(value) if variable.is_constant => format!("const {name} = {value}"),
             None | Some("undefined") => format!("let {name}"),
             Some(value) => format!("let {name} = {value}"),
         }))
     }
 
     fn head(&self, name: &str, parameters: Option<&[String]>, _is_exported: bool) -> String {
-        format!(
-            "function {name}({})",
-            parameters.unwrap_or(&[]).join(&format!(",{BREAK}"))
-        )
+        format!("function {name}({})", commas(parameters.unwrap_or(&[])))
     }
 
     fn read_inputs(&self, inputs: &[(&str, &Demand)]) -> Vec<Statement> {
-        let names: Vec<String> = inputs.iter().map(|input| unicode_quoted(input.0)).collect();
-        vec![Statement::Simple(format!(
-            "readInputs([{}])",
-            names.join(&format!(",{BREAK}"))
-        ))]
+        let names: Vec<String> = inputs
+            .iter()
+            .map(|(name, _)| unicode_quoted(name))
+            .collect();
+        let read = format!("readInputs([{}])", commas(&names));
+        vec![Statement::Simple(read)]
     }
 
     fn file(&self, parts: &Parts, mut support: Support) -> String {
         let Parts {
             program,
-            globals,
             opening,
             functions,
             ..
         } = parts;
-        for (name, value) in super::cache_settings(program, "null", ["new Set([", "])"], "Infinity")
-        {
+        for (name, value) in cache_settings(program, "null", ["new Set([", "])"], "Infinity") {
             support.redefine(name, format!("const {name} = {value};"));
         }
         if program.symbols.verbatim {
@@ -209,49 +201,70 @@ impl Target for JavaScript {
                 "function spellName(name) {\n  return name;\n}".into(),
             );
         }
-        let mut end: String = super::symbol_definitions(parts)
-            .map(|(name, value)| format!("const {name} = {value};\n"))
-            .collect();
-        let is_free = |name: &&str| !globals.exports.iter().any(|export| export.0 == *name);
-        let own = ["ERROR", "Tuple", "float"]
-            .into_iter()
-            .chain((!program.entries.is_empty()).then_some("show"));
-        let exports = globals
-            .exports
-            .iter()
-            .map(|(name, id)| match &globals.procedures[*id] {
-                own if own == name => name.clone(),
-                own => format!("{name}: {own}"),
-            });
-        let others = globals
-            .symbols
-            .values()
-            .map(String::as_str)
-            .chain(own)
-            .filter(is_free)
-            .map(String::from);
-        let exports = exports
-            .chain(others)
-            .collect::<Vec<_>>()
-            .join(&format!(",{BREAK}"));
-        end += &format!(
-            "\n{}\n",
-            fill(&format!("module.exports = {{ {exports} }};"), 0)
-        );
+        // What runs on loading comes last, after the support code that it calls.
+        let mut end = String::new();
+        for (name, value) in symbol_definitions(parts) {
+            end += &format!("const {name} = {value};\n");
+        }
+        let exports = format!("module.exports = {{ {} }};", commas(&exports(parts)));
+        end += &format!("\n{}\n", fill(&exports, 0));
         if !program.entries.is_empty() {
             let run = if parts.is_deep { "runDeep" } else { "run" };
             end += &format!(
                 "\nif (require.main === module) {run}({}, {});\n",
-                globals.main, parts.has_inputs
+                parts.globals.main, parts.has_inputs
             );
         }
-        let needed = support
-            .needed_by(&format!("{functions}{end}"))
-            .definitions
-            .join("\n\n");
+        let needed = support.needed_by(&format!("{functions}{end}"));
         format!(
-            "{opening}\n\"use strict\";\n\n{functions}\n// Support code.\n\n{needed}\n\n{}",
+            "{opening}\n\"use strict\";\n\n{functions}\n// Support code.\n\n{}\n\n{}",
+            needed.definitions.join("\n\n"),
             end.trim_start()
         )
     }
+}
+
+/// Whether `x` is a number that JavaScript's `<` orders rightly beside `y`. A named constant counts
+/// as NaN there, which gives `false` for `error`, and that is enough for a test.
+fn can_be_ordered(x: Type, y: Type, is_test: bool) -> bool {
+    let unordered = if is_test {
+        Kinds::SYMBOLIC
+    } else {
+        Kinds::NONE
+    };
+    x.is(Kinds::NUMBER) && y.is(Kinds::NUMBER | unordered)
+}
+
+/// Whether `x` is such that `===` beside `y` means this equality.
+fn is_identity(prim: Prim, x: Type, y: Type) -> bool {
+    // `1 = 1.0`, but a float that is a whole number is an object.
+    let is_by_value = matches!(prim, Prim::Equal | Prim::NotEqual) && y.may_be(Kinds::FLOAT);
+    let is_simple = x.is(Kinds::INT | Kinds::SYMBOLIC) && x.range.is_bounded();
+    x.is(Kinds::STRING) || (is_simple && !is_by_value)
+}
+
+/// The entries of `module.exports`: the procedures, and what a host needs to make and read terms.
+fn exports(parts: &Parts) -> Vec<String> {
+    let globals = parts.globals;
+    let mut exports = Vec::new();
+    for (name, id) in &globals.exports {
+        let own = &globals.procedures[*id];
+        exports.push(if own == name {
+            name.clone()
+        } else {
+            format!("{name}: {own}")
+        });
+    }
+    let mut others: Vec<&str> = globals.symbols.values().map(String::as_str).collect();
+    others.extend(["ERROR", "Tuple", "float"]);
+    // A program with entry terms has the printer anyway.
+    if !parts.program.entries.is_empty() {
+        others.push("show");
+    }
+    for other in others {
+        if globals.exports.iter().all(|(name, _)| name != other) {
+            exports.push(other.into());
+        }
+    }
+    exports
 }

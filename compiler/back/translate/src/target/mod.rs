@@ -2,19 +2,25 @@
 
 pub mod c;
 pub mod js;
+mod primitives;
 pub mod python;
+mod spelling;
 
-use itgl_program::{Extern, Program};
-use itgl_runtime::{IBig, Prim, Shape, Symbol};
+use itgl_program::{Extern, Kinds, Program};
+use itgl_runtime::{IBig, Prim, Shape};
 use itgl_source::Diagnostic;
 
+pub use primitives::{check_primitives, helper};
+pub use spelling::is_inert;
+
 use crate::Language;
-use crate::code::{Code, Form, Layout, Level, Statement};
-use crate::infer::{Inferred, Kinds, Type, Word};
+use crate::code::{Code, Form, Level, Statement};
+use crate::infer::{Demand, Inferred, Type, Word};
+use crate::layout::Layout;
 use crate::names::Globals;
 use crate::support::Support;
 
-/// A target's spellings and habits.
+/// A target's keywords, operators and limits.
 pub struct Words {
     pub language: Language,
     pub layout: Layout,
@@ -24,6 +30,7 @@ pub struct Words {
     pub reserved: &'static str,
     /// The names of its library, which no procedure or symbol may have.
     pub library: &'static str,
+    /// What the name of each symbol starts with.
     pub symbol_prefix: &'static str,
     /// How code mentions the symbols `array` and `tuple`.
     pub array: &'static str,
@@ -60,6 +67,18 @@ pub struct Plain {
     pub syntax: Syntax,
 }
 
+impl Plain {
+    /// An operation whose result is held as its operands are.
+    fn new(form: Form, syntax: Syntax) -> Plain {
+        Plain {
+            operands: form,
+            result: form,
+            syntax,
+        }
+    }
+}
+
+/// How such an operation is written.
 pub enum Syntax {
     Infix(&'static str, Level),
     Negation,
@@ -75,6 +94,13 @@ pub struct Variable {
     pub is_constant: bool,
 }
 
+/// The first line of a procedure's function.
+pub struct Head {
+    pub text: String,
+    /// Whether a host can call it.
+    pub is_exported: bool,
+}
+
 /// The parts of a translation that the emitter has made.
 pub struct Parts<'a> {
     pub program: &'a Program,
@@ -83,8 +109,7 @@ pub struct Parts<'a> {
     pub prefix: &'a str,
     /// The heading, and the author's opening comments.
     pub opening: String,
-    /// The first line of each procedure that has become a function, and whether a host can call it.
-    pub heads: Vec<(String, bool)>,
+    pub heads: Vec<Head>,
     /// The functions, with the one that runs the entry terms.
     pub functions: String,
     pub has_inputs: bool,
@@ -92,6 +117,7 @@ pub struct Parts<'a> {
     pub is_deep: bool,
 }
 
+/// A language to translate into. Each default is what at least two of the three have in common.
 pub trait Target {
     fn words(&self) -> &'static Words;
 
@@ -115,7 +141,7 @@ pub trait Target {
 
     /// One of the target's own strings.
     fn quoted(&self, text: &str) -> String {
-        unicode_quoted(text)
+        spelling::unicode_quoted(text)
     }
 
     fn literal(&self, literal: Literal) -> Code;
@@ -130,19 +156,15 @@ pub trait Target {
         Form::Term
     }
 
-    /// The target's own way to do something to such values, if that has ITGL's meaning. A comparison
-    /// that is `is_test` need only be true when ITGL's is. A unary operation has its operand twice.
+    /// The target's own operation on such values, if that has ITGL's meaning. A comparison that is
+    /// `is_test` need only be true just when ITGL's is. A unary operation has its operand twice.
+    ///
+    /// `None` is right for any primitive: it is then a call of the support code.
     fn plain(&self, prim: Prim, operands: [Type; 2], result: Type, is_test: bool) -> Option<Plain>;
 
     /// Whether two values are one object, or with `truth` false whether they are not.
     fn same(&self, a: &Code, b: &Code, truth: bool) -> Code {
-        Code::infix(
-            a,
-            self.words().same[usize::from(!truth)],
-            b,
-            Level::Compare,
-            Form::Bool,
-        )
+        Code::compare(a, self.words().same[usize::from(!truth)], b)
     }
 
     /// Whether a value with these kinds can stand as a condition for being `true`.
@@ -171,7 +193,7 @@ pub trait Target {
 
     fn construct(&self, symbol: &str, children: &[Code]) -> Code {
         if symbol == self.words().array {
-            array(children)
+            spelling::array(children)
         } else {
             Code::call(symbol, children, Form::Term)
         }
@@ -212,214 +234,22 @@ pub trait Target {
         format!("while ({})", test.text)
     }
 
-    /// The statements that start the function of the entry terms, given each input's name and demand.
-    fn read_inputs(&self, inputs: &[(&str, &crate::infer::Demand)]) -> Vec<Statement>;
+    /// The first statements of the function of the entry terms, given each input's name and demand.
+    fn read_inputs(&self, inputs: &[(&str, &Demand)]) -> Vec<Statement>;
 
     /// The whole file.
     fn file(&self, parts: &Parts, support: Support) -> String;
 }
 
-/// An array of Python or of JavaScript.
-fn array(children: &[Code]) -> Code {
-    Code::around(
-        format!("[{}]", crate::code::list(children)),
-        Level::Atom,
-        Form::Term,
-        children,
-    )
-}
-
-/// The name of the support function for an operation.
-pub fn helper(prim: Prim) -> &'static str {
-    use Prim::*;
-    match prim {
-        Arg => "at",
-        Arity => "arity",
-        Top => "top",
-        EqualTop => "same_top",
-        EqualNode => "same_node",
-        Eq => "eq",
-        Copy => "copy",
-        Replace => "replace",
-        DReplace => "d_replace",
-        Equal | NotEqual => "equal",
-        Less => "less",
-        LessEqual => "less_equal",
-        Greater => "greater",
-        GreaterEqual => "greater_equal",
-        Add => "add",
-        Subtract => "subtract",
-        Multiply => "multiply",
-        Divide => "divide",
-        Modulo => "modulo",
-        Power => "power",
-        Negate => "negate",
-        Not => "negation",
-        Floor => "round_down",
-        Ceil => "round_up",
-        Abs => "absolute",
-        Min => "minimum",
-        Max => "maximum",
-        Sqrt => "square_root",
-        Print => "print_term",
-        IsInteger => "is_integer",
-        IsFloat => "is_float",
-        IsString => "is_string",
-        IsConstant => "is_constant",
-        BitAnd => "bit_and",
-        BitOr => "bit_or",
-        BitXor => "bit_xor",
-        ShiftLeft => "shift_left",
-        ShiftRight => "shift_right",
-        Sin => "sine",
-        Cos => "cosine",
-        Exp => "exponential",
-        Log => "logarithm",
-        StringLength => "string_length",
-        StringConcat => "string_concat",
-        StringCodes => "string_codes",
-        StringOfCodes => "string_of_codes",
-        StringShow => "show",
-        CeilDivide => "ceil_divide",
-        IsFinite => "is_finite",
-        Afresh => "afresh",
-        Contract | UnboxField | BoxField => unreachable!("the tidied tree has none"),
-    }
-}
-
-/// An operator that all the targets spell alike, with operands held in one form.
-fn operator(prim: Prim, operands: Form) -> Option<Plain> {
-    use Prim::*;
-    let (sign, level) = match prim {
-        Negate => {
-            return Some(Plain {
-                operands,
-                result: operands,
-                syntax: Syntax::Negation,
-            });
-        }
-        Add => ("+", Level::Sum),
-        Subtract => ("-", Level::Sum),
-        Multiply => ("*", Level::Product),
-        Divide => ("/", Level::Product),
-        Modulo => ("%", Level::Product),
-        BitAnd => ("&", Level::Bits),
-        BitOr => ("|", Level::Bits),
-        BitXor => ("^", Level::Bits),
-        ShiftLeft => ("<<", Level::Bits),
-        ShiftRight => (">>", Level::Bits),
-        Less => ("<", Level::Compare),
-        LessEqual => ("<=", Level::Compare),
-        Greater => (">", Level::Compare),
-        GreaterEqual => (">=", Level::Compare),
-        Equal | Eq | EqualNode => ("==", Level::Compare),
-        NotEqual => ("!=", Level::Compare),
-        _ => return None,
-    };
-    let result = if level == Level::Compare {
-        Form::Bool
-    } else {
-        operands
-    };
-    Some(Plain {
-        operands,
-        result,
-        syntax: Syntax::Infix(sign, level),
-    })
-}
-
-fn plain(operands: Form, syntax: Syntax) -> Option<Plain> {
-    Some(Plain {
-        operands,
-        result: operands,
-        syntax,
-    })
-}
-
-/// Whether a character can stand as itself in a string or a comment.
-pub fn is_inert(c: char) -> bool {
-    !c.is_control()
-        && !matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
-}
-
-/// A string literal, given the target's escape for a character.
-fn quoted(text: &str, escape: impl Fn(char) -> String) -> String {
-    let spell = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        '\n' => "\\n".into(),
-        '\t' => "\\t".into(),
-        _ if is_inert(c) => c.into(),
-        _ => escape(c),
-    };
-    format!("\"{}\"", text.chars().map(spell).collect::<String>())
-}
-
-/// A string literal of Python and of JavaScript.
-fn unicode_quoted(text: &str) -> String {
-    quoted(text, |c| format!("\\u{:04x}", c as u32))
-}
-
-/// The definitions of a program's symbols in Python and JavaScript: each name with its value.
-fn symbol_definitions<'a>(parts: &Parts<'a>) -> impl Iterator<Item = (&'a str, String)> + use<'a> {
-    let symbols = &parts.program.symbols;
-    parts
-        .globals
-        .symbols
-        .iter()
-        .map(move |(&symbol, name): (&Symbol, _)| {
-            let text = unicode_quoted(symbols.name(symbol));
-            let value = match symbols.shape(symbol) {
-                Shape::Fixed(0) => format!("constant({text})"),
-                Shape::Fixed(arity) => format!("symbol({text}, {arity})"),
-                Shape::Sized => format!("symbol({text})"),
-            };
-            (name.as_str(), value)
-        })
-}
-
-/// The names in a cache policy, unless it has `all`.
-fn cached_names(program: &Program) -> Option<&[String]> {
-    if let itgl_runtime::Listed::Names(names) = &program.policy.listed {
-        Some(names)
-    } else {
-        None
-    }
-}
-
-/// The policy for the support code of Python and JavaScript, given how they spell all names, a set of
-/// some, and no bound. There is nothing to set if nothing is cached.
-fn cache_settings(
-    program: &Program,
-    all: &str,
-    [open, close]: [&str; 2],
-    endless: &str,
-) -> Vec<(&'static str, String)> {
-    let set = |names: &[String]| {
-        format!(
-            "{open}{}{close}",
-            names
-                .iter()
-                .map(|it| unicode_quoted(it))
-                .collect::<Vec<_>>()
-                .join(", ")
-        )
-    };
-    let (policy, bound) = (&program.policy, |bound: Option<u64>| {
-        bound.map_or(endless.into(), |it| it.to_string())
-    });
-    let names = cached_names(program).map_or(all.into(), set);
-    let settings = [
-        ("CACHED_NAMES", names),
-        ("CACHED_DEPTH", bound(policy.depth)),
-        ("CACHED_ARITY", bound(policy.arity)),
-    ];
-    settings.into_iter().filter(|_| policy.caches()).collect()
-}
-
-/// The support files of a target, with that of the cache table in its place if there is a policy.
+/// The support files of a target. That of the cache table is among them only if there is a policy.
 macro_rules! support_files {
     ($program:expr, $folder:literal, $extension:literal, $($name:literal)*) => {
-        [$(($name, include_str!(concat!("../../support/", $folder, "/", $name, $extension)))),*]
+        [$((
+            $name,
+            include_str!(concat!(
+                env!("CARGO_MANIFEST_DIR"), "/support/", $folder, "/", $name, $extension
+            )),
+        )),*]
             .into_iter()
             .filter(|&(name, _)| name != "cache" || $program.policy.caches())
             .map(|(_, text)| text)

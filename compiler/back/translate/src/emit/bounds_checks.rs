@@ -1,36 +1,35 @@
-//! Takes out of a `while` the bounds checks that its first turn settles.
+//! Hoists out of a `while` the bounds checks that its first iteration settles.
 //!
-//! In `while i > 0 and A[i] > key do { …; i ← i - 1 }`, the loop ends if `i` is past the end of `A`. But `i`
-//! only falls, so it is past the end at the start or never.
+//! In `while i > 0 and A[i] > key do { …; i ← i - 1 }`, the loop ends if `i` is past the end of
+//! `A`. But `i` only falls, so it is past the end at the start or never. The loop is put inside
+//! `if i <= len_A`, and the access in its condition is not tested again.
 
-use itgl_program::{Expr, Kind, Local};
+use itgl_program::{Expr, Kind, Kinds, Local};
 use itgl_runtime::Prim;
 
 use super::Emitter;
 use super::connective::{MOST_JOINED, row};
 use crate::code::Code;
-use crate::infer::{Kinds, Risk, as_local, split_offset};
+use crate::infer::Risk;
+use crate::tree::{as_local, sides_of_ordering, split_offset};
 
 impl<'a> Emitter<'a, '_> {
-    /// What to test before a loop, of which this is the condition. The accesses then do not test it.
+    /// What to test before the loop that has this condition and body.
     pub(super) fn hoist_checks(&mut self, condition: &'a Expr, body: &'a [Expr]) -> Option<Code> {
-        let mut conjuncts = row(condition, true);
-        conjuncts.truncate(MOST_JOINED);
-        // A failed check skips those before it, so they must leave no trace.
-        let sides = conjuncts
-            .into_iter()
-            .take_while(|it| self.is_simple(it))
-            .flat_map(|it| match &it.kind {
-                Kind::Prim(
-                    Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual,
-                    sides,
-                ) => &sides[..],
-                _ => &[],
-            });
         let mut tests: Vec<Code> = Vec::new();
-        for side in sides.collect::<Vec<_>>() {
-            let test = self.hoist_check(side, body);
-            tests.extend(test.filter(|test| tests.iter().all(|it| it.text != test.text)));
+        for conjunct in row(condition, true).into_iter().take(MOST_JOINED) {
+            // A failed check skips the conjuncts before it, so they must leave no trace.
+            if !self.is_simple(conjunct) {
+                break;
+            }
+            // An ordering is not true of `error`, so an index out of range ends the loop.
+            for side in sides_of_ordering(conjunct).unwrap_or(&[]) {
+                if let Some(test) = self.hoist_check(side, body)
+                    && tests.iter().all(|known| known.text != test.text)
+                {
+                    tests.push(test);
+                }
+            }
         }
         tests
             .into_iter()
@@ -42,12 +41,15 @@ impl<'a> Emitter<'a, '_> {
             return None;
         };
         let (base, offset) = split_offset(&operands[0]);
-        let (counter, node) = (as_local(base)?, as_local(&operands[1])?);
+        let counter = as_local(base)?;
+        let node = as_local(&operands[1])?;
         let length = self.variables.slots[node].length.clone()?;
         let is_integer = self.variables.slots[counter].values().is(Kinds::INT);
-        if !is_integer || !self.is_comparable(&operands[0]) || !only_steps(body, node, |_| false) {
+        let node_is_invariant = only_steps(body, node, |_| false);
+        if !is_integer || !self.is_comparable(&operands[0]) || !node_is_invariant {
             return None;
         }
+        // An end is settled if the counter only moves away from it.
         let risk = self.cx.inferred.risk(access);
         let settled = Risk {
             too_low: risk.too_low && only_steps(body, counter, |step| step > 0),
@@ -57,8 +59,8 @@ impl<'a> Emitter<'a, '_> {
             return None;
         }
         let left = Risk {
-            too_low: risk.too_low != settled.too_low,
-            too_high: risk.too_high != settled.too_high,
+            too_low: risk.too_low && !settled.too_low,
+            too_high: risk.too_high && !settled.too_high,
         };
         self.hoisted.insert(access.cell, left);
         Some(self.in_range(access, settled, &self.local(counter), offset, length))
@@ -66,10 +68,10 @@ impl<'a> Emitter<'a, '_> {
 
     /// What is left to check of an access.
     pub(super) fn risk(&self, access: &Expr) -> Risk {
-        self.hoisted
-            .get(&access.cell)
-            .copied()
-            .unwrap_or_else(|| self.cx.inferred.risk(access))
+        match self.hoisted.get(&access.cell) {
+            Some(&left) => left,
+            None => self.cx.inferred.risk(access),
+        }
     }
 }
 

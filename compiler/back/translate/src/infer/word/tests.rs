@@ -28,7 +28,9 @@ fn for_all(property: impl Fn(Word, &mut Rng)) {
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
         let mut rng = Rng::with_seed(seed);
         for word in WORDS {
-            (0..200).for_each(|_| property(word, &mut rng));
+            for _ in 0..200 {
+                property(word, &mut rng);
+            }
         }
     }
 }
@@ -56,41 +58,40 @@ fn upper_end(n: &IBig, word: Word, rng: &mut Rng) -> Bound {
     };
     // A count is taken never to reach the end of the word, so it has room for one more step.
     if exact < IBig::from(word.0) && rng.u8(..4) == 0 {
-        return At(word.0);
+        return Finite(word.0);
     }
-    word.upper(match i128::try_from(&exact) {
-        Ok(exact) => At(exact),
-        Err(_) if exact < IBig::ZERO => At(-word.0),
-        Err(_) => Infinity,
+    word.upper_end(match i128::try_from(&exact) {
+        Ok(exact) => Finite(exact),
+        Err(_) if exact < IBig::ZERO => Finite(-word.0),
+        Err(_) => PlusInfinity,
     })
 }
 
 /// An integer, and a range that has it.
-fn sample(word: Word, rng: &mut Rng) -> (IBig, Range) {
+fn sample(word: Word, rng: &mut Rng) -> (IBig, Interval) {
     let n = integer(rng);
-    let range = Range {
-        low: -upper_end(&-&n, word, rng),
-        high: upper_end(&n, word, rng),
-    };
-    (n, range)
+    let low = -upper_end(&-&n, word, rng);
+    let high = upper_end(&n, word, rng);
+    (n, Interval::new(low, high))
 }
 
-fn has(range: Range, n: &IBig) -> bool {
+fn has(range: Interval, n: &IBig) -> bool {
     let is_at_most = |n: &IBig, end: Bound| match end {
         MinusInfinity => false,
-        At(end) => *n <= IBig::from(end),
-        Infinity => true,
+        Finite(end) => *n <= IBig::from(end),
+        PlusInfinity => true,
     };
-    is_at_most(n, range.high) && is_at_most(&-n, -range.low)
+    is_at_most(n, range.high()) && is_at_most(&-n, -range.low())
 }
 
-/// Whether each end is one that the module's comment allows. The emitter relies on it to fit a word.
-fn is_well_formed(range: Range, word: Word) -> bool {
+/// Whether each end is one that the module's comment allows, and so fits a word if it is finite.
+fn is_well_formed(range: Interval, word: Word) -> bool {
     let is_allowed = |end: Bound| {
         end.finite()
             .is_none_or(|n| n.abs() <= word.half() || n == word.0)
     };
-    range == Range::NONE || (!range.is_empty() && is_allowed(range.high) && is_allowed(-range.low))
+    range == Interval::NONE
+        || (!range.is_empty() && is_allowed(range.high()) && is_allowed(-range.low()))
 }
 
 fn floor_divide(x: &IBig, y: &IBig) -> IBig {
@@ -194,17 +195,23 @@ fn joining_meeting_and_widening_lose_nothing() {
 #[test]
 fn a_count_stays_plain_only_while_it_moves_by_ones() {
     for word in WORDS {
-        let count = Range::new(0, word.0);
+        let count = Interval::between(0, word.0);
         assert_eq!(
-            word.apply(Prim::Add, count, Range::new(1, 1)),
-            Range::new(1, word.0)
+            word.apply(Prim::Add, count, Interval::between(1, 1)),
+            Interval::between(1, word.0)
         );
-        assert!(!word.apply(Prim::Add, count, Range::new(2, 2)).is_plain());
         assert!(
             !word
-                .apply(Prim::Multiply, count, Range::new(1, 2))
-                .is_plain()
+                .apply(Prim::Add, count, Interval::between(2, 2))
+                .is_bounded()
         );
-        assert!(!word.only(word.0).is_plain());
+        assert!(
+            !word
+                .apply(Prim::Multiply, count, Interval::between(1, 2))
+                .is_bounded()
+        );
+        assert!(!word.only(word.0).is_bounded());
+        assert_eq!(word.apply(Prim::Modulo, Interval::ALL, count), count);
+        assert_eq!(word.apply(Prim::Negate, count, count), -count);
     }
 }

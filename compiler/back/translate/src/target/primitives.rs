@@ -1,0 +1,221 @@
+//! How the targets write each primitive.
+//!
+//! A new primitive fails to build until [`support_function`] has a case for it. A target can then
+//! translate it once its support code defines that function, and until then refuses the programs
+//! that use it. The function takes and gives terms, except that one which gives a boolean and
+//! cannot fail gives the target's own boolean. It has the effects that its row in the table says.
+
+use itgl_program::{Kind, Program};
+use itgl_runtime::Prim;
+use itgl_source::{Diagnostic, Span};
+
+use super::{Plain, Syntax, Target};
+use crate::code::{Form, Level};
+use crate::support::Support;
+
+/// The name of the support function for a primitive, if it is meant to have one.
+fn support_function(prim: Prim) -> Option<&'static str> {
+    use Prim::*;
+    Some(match prim {
+        Arg => "at",
+        Arity => "arity",
+        Top => "top",
+        EqualTop => "same_top",
+        EqualNode => "same_node",
+        Eq => "eq",
+        Copy => "copy",
+        Replace => "replace",
+        DReplace => "d_replace",
+        Equal | NotEqual => "equal",
+        Less => "less",
+        LessEqual => "less_equal",
+        Greater => "greater",
+        GreaterEqual => "greater_equal",
+        Add => "add",
+        Subtract => "subtract",
+        Multiply => "multiply",
+        Divide => "divide",
+        Modulo => "modulo",
+        Power => "power",
+        Negate => "negate",
+        Not => "negation",
+        Floor => "round_down",
+        Ceil => "round_up",
+        Abs => "absolute",
+        Min => "minimum",
+        Max => "maximum",
+        Sqrt => "square_root",
+        Print => "print_term",
+        IsInteger => "is_integer",
+        IsFloat => "is_float",
+        IsString => "is_string",
+        IsConstant => "is_constant",
+        BitAnd => "bit_and",
+        BitOr => "bit_or",
+        BitXor => "bit_xor",
+        ShiftLeft => "shift_left",
+        ShiftRight => "shift_right",
+        Sin => "sine",
+        Cos => "cosine",
+        Exp => "exponential",
+        Log => "logarithm",
+        StringLength => "string_length",
+        StringConcat => "string_concat",
+        StringCodes => "string_codes",
+        StringOfCodes => "string_of_codes",
+        StringShow => "show",
+        CeilDivide => "ceil_divide",
+        IsFinite => "is_finite",
+        Afresh => "afresh",
+        // `tidy` takes contracts out, and only the optimiser brings the other two in.
+        Contract | UnboxField | BoxField => return None,
+    })
+}
+
+/// The support function of a primitive that [`check_primitives`] has let through.
+pub fn helper(prim: Prim) -> &'static str {
+    support_function(prim).expect("a program with this primitive has been refused")
+}
+
+/// The primitives that a target has no support code for.
+fn unsupported(target: &dyn Target, support: &Support) -> Vec<Prim> {
+    let is_supported = |prim: Prim| {
+        support_function(prim).is_some_and(|name| support.defines(&target.helper_name(name)))
+    };
+    Prim::ALL
+        .iter()
+        .copied()
+        .filter(|&prim| !is_supported(prim))
+        .collect()
+}
+
+/// Refuses a tidied program that uses a primitive which the target has no support code for.
+pub fn check_primitives(
+    program: &Program,
+    target: &dyn Target,
+    support: &Support,
+) -> Result<(), Diagnostic> {
+    let unsupported = unsupported(target, support);
+    for procedure in program.procedures.values() {
+        let mut first = None;
+        for code in procedure.code() {
+            code.walk(&mut |expr| {
+                if let Kind::Prim(prim, _) = expr.kind
+                    && unsupported.contains(&prim)
+                {
+                    first.get_or_insert((prim, expr.span));
+                }
+            });
+        }
+        if let Some((prim, span)) = first {
+            let language = target.words().language;
+            let message = format!("`{}` cannot be translated into {language:?}", prim.name());
+            let place = if span == Span::NONE {
+                procedure.span
+            } else {
+                span
+            };
+            return Err(Diagnostic::error(message)
+                .at(place, "")
+                .help("use `itgl run` or `itgl build`, which have the whole library"));
+        }
+    }
+    Ok(())
+}
+
+/// An operator that all the targets spell alike, with operands held in one form.
+pub(super) fn operator(prim: Prim, operands: Form) -> Option<Plain> {
+    use Prim::*;
+    let (sign, level) = match prim {
+        Negate => return Some(Plain::new(operands, Syntax::Negation)),
+        Add => ("+", Level::Sum),
+        Subtract => ("-", Level::Sum),
+        Multiply => ("*", Level::Product),
+        Divide => ("/", Level::Product),
+        Modulo => ("%", Level::Product),
+        BitAnd => ("&", Level::Bits),
+        BitOr => ("|", Level::Bits),
+        BitXor => ("^", Level::Bits),
+        ShiftLeft => ("<<", Level::Bits),
+        ShiftRight => (">>", Level::Bits),
+        Less => ("<", Level::Compare),
+        LessEqual => ("<=", Level::Compare),
+        Greater => (">", Level::Compare),
+        GreaterEqual => (">=", Level::Compare),
+        Equal | Eq | EqualNode => ("==", Level::Compare),
+        NotEqual => ("!=", Level::Compare),
+        // Any other primitive is a call of the support code.
+        _ => return None,
+    };
+    let result = if level == Level::Compare {
+        Form::Bool
+    } else {
+        operands
+    };
+    Some(Plain {
+        operands,
+        result,
+        syntax: Syntax::Infix(sign, level),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use itgl_program::{Body, Expr, Origin, Procedure};
+    use itgl_runtime::Value;
+
+    use super::super::{c::C, js::JavaScript, python::Python};
+    use super::*;
+
+    const TARGETS: [&dyn Target; 3] = [&C, &Python, &JavaScript];
+
+    fn support_of(target: &dyn Target) -> Support {
+        Support::new(
+            target.words().language,
+            &target.support(&Program::default()),
+        )
+    }
+
+    fn program_with(prim: Prim) -> Program {
+        let operands = vec![Expr::immediate(Value::TRUE, Span::NONE); prim.arity()];
+        let mut program = Program::default();
+        program.procedures.push(Procedure {
+            name: "f".into(),
+            span: Span::NONE,
+            origin: Origin::Imperative,
+            arity: 0,
+            locals: Default::default(),
+            body: Body::Code(Expr::new(Kind::Prim(prim, operands.into()), Span::NONE)),
+        });
+        program
+    }
+
+    #[test]
+    fn every_target_defines_each_support_function() {
+        for target in TARGETS {
+            for prim in unsupported(target, &support_of(target)) {
+                assert_eq!(
+                    support_function(prim),
+                    None,
+                    "{:?}",
+                    target.words().language
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_primitive_without_support_code_is_refused() {
+        let program = program_with(Prim::Sqrt);
+        for target in TARGETS {
+            assert!(check_primitives(&program, target, &support_of(target)).is_ok());
+            let language = target.words().language;
+            let refusal =
+                check_primitives(&program, target, &Support::new(language, &[])).unwrap_err();
+            assert_eq!(
+                refusal.message(),
+                format!("`sqrt` cannot be translated into {language:?}")
+            );
+        }
+    }
+}
