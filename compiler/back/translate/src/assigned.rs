@@ -8,7 +8,7 @@ use std::ops::Range;
 use itgl_program::{Expr, Kind, Local};
 use rustc_hash::FxHashSet;
 
-use crate::tree::is_never_undefined;
+use crate::tree::{is_never_undefined, optimiser_forms};
 
 /// The variables that code may read before it has assigned them.
 pub fn read_first(code: &Expr) -> FxHashSet<Local> {
@@ -72,13 +72,6 @@ fn uncertain_parts(expr: &Expr) -> Range<usize> {
         | Kind::Return(_)
         | Kind::Break
         | Kind::Stuck => 0..0,
-        Kind::Bind(..)
-        | Kind::CheckInvariant(..)
-        | Kind::Memoised(_)
-        | Kind::Switch(_)
-        | Kind::Catch(..)
-        | Kind::Exit(_)
-        | Kind::Count(..)
-        | Kind::Successors(..) => unreachable!("only the optimiser makes these forms"),
+        optimiser_forms!() => unreachable!("only the optimiser makes these forms"),
     }
 }

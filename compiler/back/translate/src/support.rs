@@ -140,8 +140,8 @@ impl Support {
             .iter()
             .map(|&number| &self.definitions[number])
             .collect();
-        // Code names a Python module where it uses it. Nothing says which header a C name is from, so
-        // there a definition brings all those of its file.
+        // Code names a Python module where it uses it. Nothing says which header a C name is from,
+        // so there a definition brings all those of its file.
         let imports = if self.language == Language::Python {
             let is_used = |line: &&str| {
                 line.strip_prefix("import ")

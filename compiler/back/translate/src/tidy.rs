@@ -83,11 +83,12 @@ fn assign(local: Local, value: Expr) -> Expr {
     Expr::new(Kind::Assign(local, Box::new(value)), Span::NONE)
 }
 
-/// In a multiple assignment, takes the children straight from a variable or from a tuple's elements.
+/// In a multiple assignment, takes the children straight from a variable or from a tuple's
+/// elements.
 ///
-/// The front end writes `(x, y) ← v` as `{ t ← v; x ← t[1]; y ← t[2] }`, with a nameless `t`. If `v`
-/// is a variable that this does not assign, it takes the place of `t`. If it is `(a, b)`, the block
-/// becomes `{ t1 ← a; t2 ← b; x ← t1; y ← t2 }`.
+/// The front end writes `(x, y) ← v` as `{ t ← v; x ← t[1]; y ← t[2] }`, with a nameless `t`. If
+/// `v` is a variable that this does not assign, it takes the place of `t`. If it is `(a, b)`, the
+/// block becomes `{ t1 ← a; t2 ← b; x ← t1; y ← t2 }`.
 fn split_tuple(statements: &mut Box<[Expr]>, names: &mut PrimaryMap<Local, String>) {
     let Some((first, targets)) = statements.split_first_mut() else {
         return;

@@ -104,12 +104,11 @@ pub fn is_pure(prim: Prim) -> bool {
     !has_effect && !reads_children && !may_make_node
 }
 
-/// Matches the forms that no translation meets: scopes, which `tidy` takes out, and those that only
-/// the optimiser makes. With it a match is exhaustive, so that a new form fails to build.
-macro_rules! absent_forms {
+/// Matches the forms that only the optimiser makes, and so no translation meets. With it a match
+/// is exhaustive, so that a new form fails to build.
+macro_rules! optimiser_forms {
     () => {
-        Kind::Scope(..)
-            | Kind::Bind(..)
+        Kind::Bind(..)
             | Kind::CheckInvariant(..)
             | Kind::Memoised(_)
             | Kind::Switch(_)
@@ -119,4 +118,4 @@ macro_rules! absent_forms {
             | Kind::Successors(..)
     };
 }
-pub(crate) use absent_forms;
+pub(crate) use optimiser_forms;

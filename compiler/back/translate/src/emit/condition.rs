@@ -193,13 +193,18 @@ impl<'a> Emitter<'a, '_> {
     /// first, by guards: `i <= len_A and A[i - 1] > key`.
     fn comparison(&mut self, expr: &Expr, prim: Prim, sides: &'a [Expr]) -> Code {
         // A failed guard skips the operands, so they must leave no trace.
-        self.guards = self.is_simple(expr).then(Vec::new);
+        self.guards = if self.is_simple(expr) {
+            Some(Vec::new())
+        } else {
+            None
+        };
         let codes = self.operands(sides, true);
         let types = [self.type_of(&sides[0]), self.type_of(&sides[1])];
         let mut test = match self.cx.target.plain(prim, types, self.type_of(expr), true) {
             Some(plain) if codes[0].text != codes[1].text => self.apply(&plain, codes),
             _ => {
-                // Python takes `error` as false, and the others need a function that gives a boolean.
+                // Python takes `error` as false, and the others need a function that gives a
+                // boolean.
                 let prefix = if self.language() == Language::Python {
                     ""
                 } else {

@@ -81,8 +81,9 @@ impl<'a> Emitter<'a, '_> {
         let ([a, b], goes_on) = connective(expr).expect("it is a connective");
         let ladder = Ladder::of(expr);
         let operands = row(expr, goes_on);
-        // `a and b` is true if all its operands are. But it is false only if `a` is, or if `a` is true
-        // and `b` false: a plain `or` of tests would go on to `b` after an `a` that is no boolean.
+        // `a and b` is true if all its operands are. But it is false only if `a` is, or if `a` is
+        // true and `b` false: a plain `or` of tests would go on to `b` after an `a` that is no
+        // boolean.
         let are_tests_enough = truth == goes_on
             || operands[..operands.len() - 1]
                 .iter()

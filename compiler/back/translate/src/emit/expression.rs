@@ -6,7 +6,7 @@ use itgl_runtime::{Prim, Symbol, Value};
 use super::{Emitter, To};
 use crate::Language;
 use crate::code::{Code, Form, Level, Statement};
-use crate::tree::{absent_forms, is_pure, is_small_and_all};
+use crate::tree::{is_pure, is_small_and_all, optimiser_forms};
 
 /// An expression that nests more deeply than this is given to a variable.
 const DEEPEST: usize = 30;
@@ -29,8 +29,8 @@ impl<'a> Emitter<'a, '_> {
     }
 
     pub(super) fn value(&mut self, expr: &'a Expr) -> Code {
-        // A guard stands for an `error` that reaches the comparison. It is sure to pass through these,
-        // and under anything else the guards are put aside.
+        // A guard stands for an `error` that reaches the comparison. It is sure to pass through
+        // these, and under anything else the guards are put aside.
         let passes_error = matches!(
             expr.kind,
             Kind::Prim(Prim::Arg | Prim::Add | Prim::Subtract | Prim::Multiply, _)
@@ -105,7 +105,9 @@ impl<'a> Emitter<'a, '_> {
                 self.statement(expr, &To::Nowhere);
                 self.immediate(Value::UNDEFINED)
             }
-            absent_forms!() => unreachable!("the tidied tree has no such form"),
+            Kind::Scope(..) | optimiser_forms!() => {
+                unreachable!("the tidied tree has no such form")
+            }
         }
     }
 

@@ -12,7 +12,7 @@ use super::{Context, Emitter, To, declare};
 use crate::code::{Code, Form, Statement};
 use crate::comments::Comments;
 use crate::target::Literal;
-use crate::tree::{absent_forms, is_parameter, parameters};
+use crate::tree::{is_parameter, optimiser_forms, parameters};
 use crate::{Language, nesting};
 
 pub(super) struct Function {
@@ -212,6 +212,6 @@ fn calls_itself_last(expr: &Expr, id: Proc, is_last: bool) -> bool {
         | Kind::Store(_)
         | Kind::Break
         | Kind::Stuck => false,
-        absent_forms!() => unreachable!("the tidied tree has no such form"),
+        Kind::Scope(..) | optimiser_forms!() => unreachable!("the tidied tree has no such form"),
     }
 }

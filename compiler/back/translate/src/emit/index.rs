@@ -58,7 +58,8 @@ enum Indexing {
 }
 
 impl Indexing {
-    /// The part of an index that is evaluated, and a literal that is folded into the code around it.
+    /// The part of an index that is evaluated, and a literal that is folded into the code around
+    /// it.
     fn split<'e>(&self, index: &'e Expr) -> (&'e Expr, i128) {
         match self {
             Indexing::Plain | Indexing::Tested(_) => split_offset(index),
@@ -68,8 +69,8 @@ impl Indexing {
 }
 
 impl<'a> Emitter<'a, '_> {
-    /// Gives a variable for its number of children to each one that is indexed in a deeper loop than
-    /// any that assigns it.
+    /// Gives a variable for its number of children to each one that is indexed in a deeper loop
+    /// than any that assigns it.
     pub(super) fn choose_lengths(&mut self) {
         let mut depths = LoopDepths::default();
         for code in self.procedure.code() {

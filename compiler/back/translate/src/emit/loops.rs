@@ -126,7 +126,10 @@ impl<'a> Emitter<'a, '_> {
     /// The first clause of a `for`: the last statement so far, if that assigns the counter.
     fn start_clause(&mut self, counter: Local) -> String {
         let variable = self.local(counter);
-        let assigns_counter = |last: &mut Statement| matches!(last, Statement::Assign(name, _) if *name == variable.text);
+        let assigns_counter = |last: &mut Statement| match last {
+            Statement::Assign(name, _) => *name == variable.text,
+            _ => false,
+        };
         let Some(Statement::Assign(name, value)) = self.out.pop_if(assigns_counter) else {
             return String::new();
         };

@@ -66,8 +66,8 @@ impl<'a> Emitter<'a, '_> {
 
     fn right_side(&mut self, rule: &'a Rule, bindings: Vec<(Local, Code)>) {
         for (local, place) in &bindings {
-            // A rule that binds a whole argument may have no test, and so no block of its own in which
-            // to declare a name that other rules share.
+            // A rule that binds a whole argument may have no test, and so no block of its own in
+            // which to declare a name that other rules share.
             if place.depth == 0 {
                 let shared = self.local(*local).text;
                 self.variables.slots[*local].name = self.variables.claim(&shared, self.cx);

@@ -178,7 +178,8 @@ impl<'a> Emitter<'a, '_> {
             self.say("continue");
             return;
         }
-        // A `continue` here would be the inner loop's. So a flag is set, and tested after each loop.
+        // A `continue` here would be the inner loop's. So a flag is set, and tested after each
+        // loop.
         let flag = self.restart_flag.get_or_insert_with(|| {
             let name = self.variables.claim("again", self.cx);
             self.variables.declare_later(&name, Form::Bool, false);
@@ -200,9 +201,10 @@ fn shortened(assignment: &Statement) -> Option<String> {
         .strip_prefix(name.as_str())?
         .strip_prefix(' ')?
         .split_once(' ')?;
-    ["+", "-", "*"]
-        .contains(&sign)
-        .then(|| format!("{name} {sign}= {operand}"))
+    match sign {
+        "+" | "-" | "*" => Some(format!("{name} {sign}= {operand}")),
+        _ => None,
+    }
 }
 
 /// Whether C code is a call whose value can be ignored without a warning.

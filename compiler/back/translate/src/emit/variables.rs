@@ -11,7 +11,7 @@ use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
 use crate::names::{Namer, identifier};
 use crate::target::Variable;
-use crate::tree::{absent_forms, parameters};
+use crate::tree::{optimiser_forms, parameters};
 
 /// What is known of one variable.
 #[derive(Clone, Default)]
@@ -190,7 +190,9 @@ impl Variables {
             | Kind::Return(_)
             | Kind::Break
             | Kind::Stuck => {}
-            absent_forms!() => unreachable!("the tidied tree has no such form"),
+            Kind::Scope(..) | optimiser_forms!() => {
+                unreachable!("the tidied tree has no such form")
+            }
         }
         expr.each_part(|part| self.survey(part, counters, cx));
     }

@@ -94,7 +94,8 @@ impl Run<'_> {
 
         self.state = state;
         self.state.is_reached &= !value.is(Kinds::BOOL);
-        // Two numbers can always be compared. So if this failed beside a number, it was on no number.
+        // Two numbers can always be compared. So if this failed beside a number, it was on no
+        // number.
         if let Some([left, right]) = sides_of_ordering(expr) {
             for (side, other) in [(left, right), (right, left)] {
                 if let Some(local) = as_local(side)
@@ -228,7 +229,8 @@ impl Run<'_> {
         match (other.as_immediate(), as_local(expr)) {
             (Some(Value::ERROR), _) => self.has_kinds(expr, !Kinds::ERROR),
             (Some(Value::UNDEFINED), _) => self.has_kinds(expr, !Kinds::UNDEFINED),
-            // An interval can lose a number only at an end. This is for divisors and for countdowns.
+            // An interval can lose a number only at an end. This is for divisors and for
+            // countdowns.
             (Some(value), Some(local)) if value.as_int() == Some(0) => {
                 self.state.narrow(local, |it| {
                     if it.range.low() == Bound::Finite(0) {

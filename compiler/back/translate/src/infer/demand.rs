@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::heap::WIDEST_RECORD;
 use super::types::kind_of_literal;
-use crate::tree::{absent_forms, is_parameter, parameters};
+use crate::tree::{is_parameter, optimiser_forms, parameters};
 
 /// The key of the children that are reached by an index that is not a literal.
 const ANY_INDEX: usize = 0;
@@ -380,7 +380,9 @@ impl<'a> Classes<'a> {
                     self.value(part);
                 });
             }
-            absent_forms!() => unreachable!("the tidied tree has no such form"),
+            Kind::Scope(..) | optimiser_forms!() => {
+                unreachable!("the tidied tree has no such form")
+            }
         }
         class
     }

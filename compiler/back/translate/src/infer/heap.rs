@@ -102,8 +102,8 @@ impl Heap {
         Sites::only(number)
     }
 
-    /// The values that meet a demand. An input has no host to take an exception, so its floats count
-    /// as the program's own.
+    /// The values that meet a demand. An input has no host to take an exception, so its floats
+    /// count as the program's own.
     pub fn outside(&mut self, demand: &Demand, is_input: bool) -> Type {
         let numbers = if is_input {
             Type::of(Kinds::NUMBER)

@@ -17,7 +17,7 @@ use super::heap::{Heap, Source};
 use super::state::State;
 use super::types::ARITIES;
 use super::{Demand, Finding, Risk, Type, Varieties, Word, primitives};
-use crate::tree::{absent_forms, always_applies};
+use crate::tree::{always_applies, optimiser_forms};
 
 struct Summary {
     parameters: Vec<Type>,
@@ -222,7 +222,9 @@ impl Run<'_> {
                     Type::NONE
                 }
             }
-            absent_forms!() => unreachable!("the tidied tree has no such form"),
+            Kind::Scope(..) | optimiser_forms!() => {
+                unreachable!("the tidied tree has no such form")
+            }
         };
         self.record(expr, value)
     }
@@ -365,7 +367,8 @@ impl Run<'_> {
         let arity = size.range.meet(ARITIES);
         let mut value = Type::NONE;
         if !arity.is_empty() && !children.is_empty() {
-            // Two arrays may hold quite different things, but the nodes of one constructor seldom do.
+            // Two arrays may hold quite different things, but the nodes of one constructor seldom
+            // do.
             let source = match self.program.symbols.shape(symbol) {
                 Shape::Sized => Source::Place(expr.cell),
                 Shape::Fixed(_) => Source::Symbol(symbol),

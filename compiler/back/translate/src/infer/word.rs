@@ -30,7 +30,8 @@ impl Word {
         self.round(Interval::only(n), Word::upper_end)
     }
 
-    /// Moves each end of an exact interval outwards to one that is allowed, by a rule for the upper.
+    /// Moves each end of an exact interval outwards to one that is allowed, by a rule for the
+    /// upper.
     fn round(self, exact: Interval, upper_end: fn(Word, Bound) -> Bound) -> Interval {
         if exact.is_empty() {
             return exact;
@@ -77,8 +78,8 @@ impl Word {
         if before.is_empty() {
             return grown;
         }
-        // The small ones decide whether an index is too low, and the next two whether C's `int`
-        // and JavaScript's bit operators will do. The last makes a count.
+        // The small ones decide whether an index is too low, the next two keep 32-bit values
+        // bounded with room for arithmetic on them, and the last makes a count.
         let upper = [-2, -1, 0, 1, 1 << 31, 1 << 32, self.0];
         let mut lower = upper.map(|threshold| -threshold);
         lower.reverse();

@@ -220,8 +220,8 @@ impl Target for Python {
                 "def spell_name(name: str) -> str:\n    return name".into(),
             );
         }
-        // The program's functions come first, for the reader. What runs on loading has to come last,
-        // after the support code that it calls.
+        // The program's functions come first, for the reader. What runs on loading has to come
+        // last, after the support code that it calls.
         let mut end = String::new();
         for (name, value) in symbol_definitions(parts) {
             end += &format!("{name} = {value}\n");

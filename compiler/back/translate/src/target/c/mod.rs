@@ -262,7 +262,8 @@ impl Target for C {
     }
 
     fn declare(&self, variable: &Variable, value: Option<&str>) -> Option<Statement> {
-        // A compiler cannot always see that the variable is assigned before it is read, and would warn.
+        // A compiler cannot always see that the variable is assigned before it is read, and would
+        // warn.
         let initial = if variable.form == Form::Term {
             "UNDEFINED"
         } else {
