@@ -1,8 +1,8 @@
 //! Tokens, which the two languages share.
 
-use itgl_source::{Diagnostic, FileId, Sources, Span};
+use itgl_source::{Diagnostic, FileId, Sources, Span, show_stray, typographic};
 
-/// Longer marks come before their beginnings.
+/// The punctuation. The first that fits is taken, so `><` must come before `>`.
 const MARKS: [&str; 21] = [
     "><", "->", ":-", "(", ")", "[", "]", "{", "}", "<", ">", ",", ".", ";", ":", "|", "=", "\\",
     "+", "-", "*",
@@ -14,7 +14,9 @@ const SIGNS: [(char, &str); 4] = [('⋈', "><"), ('→', "->"), ('λ', "\\"), ('
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Link,
+    /// A name that starts with a capital letter.
     Upper,
+    /// Any other name, or a keyword.
     Lower,
     Integer,
     Mark,
@@ -28,10 +30,12 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
-/// The last token is the end.
+/// The tokens of a file. The last is the end.
 pub fn tokens(sources: &Sources, file: FileId) -> Result<Vec<Token<'_>>, Diagnostic> {
-    let (all, start) = (sources.text(file), sources.start(file));
-    let (mut rest, mut tokens) = (all.trim_start(), Vec::<Token>::new());
+    let whole = sources.text(file);
+    let file_start = sources.start(file);
+    let mut rest = whole.trim_start();
+    let mut tokens = Vec::<Token>::new();
     while let Some(first) = rest.chars().next() {
         if first == '%' {
             rest = rest
@@ -39,61 +43,71 @@ pub fn tokens(sources: &Sources, file: FileId) -> Result<Vec<Token<'_>>, Diagnos
                 .map_or("", |(_, rest)| rest.trim_start());
             continue;
         }
-        let run = |is_in: fn(char) -> bool| &rest[..rest.find(|c| !is_in(c)).unwrap_or(rest.len())];
-        let word = || run(|c| c.is_alphanumeric() || c == '_' || c == '\'');
-        let at = start + (all.len() - rest.len()) as u32;
-        let sign = SIGNS.iter().find(|(sign, _)| *sign == first);
-        let (kind, text) = match first {
-            _ if let Some((_, text)) = sign => (Kind::Mark, *text),
-            _ if let Some(mark) = MARKS.iter().find(|mark| rest.starts_with(**mark)) => {
-                (Kind::Mark, *mark)
-            }
-            '0'..='9' => (Kind::Integer, run(|c| c.is_ascii_digit())),
-            '_' if word().len() > 1 => (Kind::Link, word()),
-            _ if first.is_uppercase() => (Kind::Upper, word()),
-            _ if first.is_alphabetic() => (Kind::Lower, word()),
-            _ => {
-                let shown = if first.is_ascii_graphic() {
-                    first.into()
-                } else {
-                    first.escape_debug().to_string()
-                };
-                let error = Diagnostic::error(format!("`{shown}` has no meaning here")).at(
-                    Span {
-                        start: at,
-                        end: at + first.len_utf8() as u32,
-                    },
-                    "",
-                );
-                return Err(match first {
-                    '_' => error.help("a link has a name, like `_X`"),
-                    '#' | '/' => error.help("a comment starts with `%`"),
-                    _ => error,
-                });
-            }
+        let start = file_start + (whole.len() - rest.len()) as u32;
+        let span = |length: usize| Span {
+            start,
+            end: start + length as u32,
         };
-        let length = if sign.is_some() {
-            first.len_utf8()
-        } else {
-            text.len()
-        };
+        let (kind, text, length) =
+            if let Some(&(_, text)) = SIGNS.iter().find(|(sign, _)| *sign == first) {
+                (Kind::Mark, text, first.len_utf8())
+            } else if let Some((kind, text)) = first_token(rest, first) {
+                (kind, text, text.len())
+            } else {
+                return Err(stray(first, span(first.len_utf8())));
+            };
         tokens.push(Token {
             kind,
             text,
-            span: Span {
-                start: at,
-                end: at + length as u32,
-            },
+            span: span(length),
         });
         rest = rest[length..].trim_start();
     }
-    let end = tokens.last().map_or(start, |last| last.span.end);
+    // A message about the end points just after the last token, and not past the comments.
+    let end = tokens.last().map_or(file_start, |last| last.span.end);
     tokens.push(Token {
         kind: Kind::End,
         text: "",
         span: Span { start: end, end },
     });
     Ok(tokens)
+}
+
+/// The token at the start of a text, whose first character is given.
+fn first_token(text: &str, first: char) -> Option<(Kind, &str)> {
+    if let Some(mark) = MARKS.into_iter().find(|mark| text.starts_with(mark)) {
+        return Some((Kind::Mark, mark));
+    }
+    let prefix = |is_in: fn(char) -> bool| &text[..text.find(|c| !is_in(c)).unwrap_or(text.len())];
+    if first.is_ascii_digit() {
+        return Some((Kind::Integer, prefix(|c| c.is_ascii_digit())));
+    }
+    let word = prefix(|c| c.is_alphanumeric() || c == '_' || c == '\'');
+    if first == '_' && word.len() > 1 {
+        Some((Kind::Link, word))
+    } else if first.is_uppercase() {
+        Some((Kind::Upper, word))
+    } else if first.is_alphabetic() {
+        Some((Kind::Lower, word))
+    } else {
+        None
+    }
+}
+
+/// The refusal of a character that starts no token.
+fn stray(character: char, span: Span) -> Diagnostic {
+    let shown = show_stray(&character.to_string());
+    if let Some((what, help)) = typographic(character) {
+        return Diagnostic::error(format!("`{shown}` is {what}"))
+            .at(span, "")
+            .help(help);
+    }
+    let error = Diagnostic::error(format!("`{shown}` has no meaning here")).at(span, "");
+    match character {
+        '_' => error.help("a link has a name, like `_X`"),
+        '#' | '/' => error.help("a comment starts with `%`"),
+        _ => error,
+    }
 }
 
 /// Source on one line, without its comments.

@@ -6,8 +6,10 @@
 //!                      └─ types: infer ─ induction ─ derivation, which matching uses too
 //! ```
 //!
-//! Nothing here does I/O or reads a clock. Only the nesting of a program's text, and of the symmetries of a
-//! graph, is followed by recursion. Both are bounded, but want a large stack.
+//! Nothing here does I/O or reads a clock. Only the nesting of a program's text, and of the
+//! symmetries of a graph, is followed by recursion. Both are bounded, but need a large stack.
+
+#![forbid(unsafe_code)]
 
 mod canonical;
 mod dot;
@@ -68,9 +70,11 @@ impl Language {
             Language::HyperLmntal => foreign_to_hyperlmntal,
         };
         let refusal = recognise(sources.text(file), sources.start(file))?;
-        parser::parse(self, sources, file, None)
-            .is_err()
-            .then_some(refusal)
+        // A text that only resembles the other format is ours if it parses.
+        match parser::parse(self, sources, file, None) {
+            Ok(_) => None,
+            Err(_) => Some(refusal),
+        }
     }
 }
 
@@ -96,7 +100,8 @@ pub struct Program {
 }
 
 impl Program {
-    /// Reads a file. `entry` replaces the expression under its outer `let`s, or the graph beside its rules.
+    /// Reads a file. `entry` replaces the expression under its outer `let`s, or the graph beside
+    /// its rules.
     pub fn parse(
         language: Language,
         sources: &Sources,
@@ -123,7 +128,8 @@ impl Program {
         }
     }
 
-    /// Runs the program, and gives `write` the text of each graph that is logged, then that of the result.
+    /// Runs the program, and gives `write` the text of each graph that is logged, then that of the
+    /// result.
     pub fn run(
         &mut self,
         sources: &Sources,
@@ -141,14 +147,11 @@ impl Program {
             sources,
         };
         let mut show = |value: &Value, meter: &mut Meter| {
-            write(&match (form, &self.main) {
-                (Form::Dot, _) => dot::draw(&printer, value, meter)?,
-                (_, Main::Expression(_)) => format!("{{{}}}\n", printer.source(value, meter)?),
-                (_, Main::Rules(..)) => match printer.source(value, meter)? {
-                    text if text.is_empty() => "().\n".into(),
-                    text => text + ".\n",
-                },
-            })
+            let text = match form {
+                Form::Dot => dot::draw(&printer, value, meter)?,
+                Form::Source => self.main.enclose(&printer.source(value, meter)?),
+            };
+            write(&text)
         };
         let result = match &self.main {
             Main::Expression(main) => {
@@ -163,12 +166,11 @@ impl Program {
 /// What is wrong with a file's syntax, names or types, and its warnings.
 pub fn diagnose(language: Language, sources: &Sources, file: FileId) -> Vec<Diagnostic> {
     match Program::parse(language, sources, file, None) {
-        Ok(mut program) => program
-            .check()
-            .err()
-            .into_iter()
-            .chain(program.warnings)
-            .collect(),
+        Ok(mut program) => {
+            let mut messages = Vec::from_iter(program.check().err());
+            messages.extend(program.warnings);
+            messages
+        }
         Err(why) => vec![why],
     }
 }

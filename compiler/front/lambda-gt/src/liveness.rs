@@ -1,18 +1,27 @@
-//! Finds the contexts that are still to be read after each template and each match. The evaluator lets go of the
-//! others, so that a graph in use is mostly held once and can be changed in place.
+//! Liveness analysis: finds the contexts that are still to be read after each template and each
+//! match. The evaluator drops the others, so that a graph in use is mostly held once and can be
+//! changed in place.
+//!
+//! In `case {x[_X]} of {Cons(h, t, _X)} -> {t[_X]} | otherwise -> {x[_X]}`, `x` is live after the
+//! first template, since the last one may read it. Once the pattern has matched, only `t` is. So
+//! `x` is dropped, and `t` is made from its graph without a copy.
 
 use crate::tree::{Code, Expression, Hole, Id, Variable};
 
-/// A set of variables. Those past the first 64 slots or captures are always in it.
+/// How many slots, and how many captures, are tracked. Any others count as always live.
+pub const TRACKED: usize = 64;
+
+/// A set of variables, with a bit for each tracked slot and then each tracked capture.
 #[derive(Clone, Copy, Default)]
 pub struct Live(u128);
 
 impl Live {
+    /// Zero for a variable that is not tracked.
     fn bit(variable: Variable) -> u128 {
         match variable {
-            Variable::Slot(index @ ..64) => 1 << index,
-            Variable::Captured(index @ ..64) => 1 << (64 + index),
-            _ => 0,
+            Variable::Slot(index @ ..TRACKED) => 1 << index,
+            Variable::Captured(index @ ..TRACKED) => 1 << (TRACKED + index),
+            Variable::Slot(_) | Variable::Captured(_) | Variable::Itself => 0,
         }
     }
 
@@ -24,9 +33,14 @@ impl Live {
         Live(self.0 | Live::bit(variable))
     }
 
+    fn union(self, other: Live) -> Live {
+        Live(self.0 | other.0)
+    }
+
     /// Without the slots from this one on.
     fn below(self, slot: usize) -> Live {
-        Live(self.0 & !u128::from(u64::MAX.unbounded_shl(slot as u32)))
+        let later_slots = u64::MAX.unbounded_shl(slot as u32);
+        Live(self.0 & !u128::from(later_slots))
     }
 }
 
@@ -39,43 +53,51 @@ pub fn analyse(code: &Code, main: Id) -> Vec<Live> {
     found
 }
 
+/// What is live before an expression, given what is live after it. Its parts are visited against
+/// the order of evaluation.
 fn live_before(code: &Code, id: Id, after: Live, found: &mut [Live]) -> Live {
-    let (first, then) = match &code.expressions[id].0 {
-        Expression::Graph(template) => {
+    match *code.expression(id) {
+        Expression::Graph(ref template) => {
             found[id] = after;
-            return template.holes.iter().fold(after, |live, hole| match *hole {
-                Hole::Context(variable) => live.with(variable),
-                Hole::Lambda(it) => code.lambdas[it]
-                    .captures
-                    .iter()
-                    .map(|it| it.from)
-                    .fold(live, Live::with),
-            });
+            let mut live = after;
+            for &hole in &template.holes {
+                match hole {
+                    Hole::Context(variable) => live = live.with(variable),
+                    Hole::Lambda(lambda) => {
+                        for capture in &code.lambdas[lambda].captures {
+                            live = live.with(capture.from);
+                        }
+                    }
+                }
+            }
+            live
         }
-        &Expression::Apply {
+        Expression::Apply {
             function: left,
             argument: right,
         }
-        | &Expression::Arithmetic { left, right, .. } => {
-            (left, live_before(code, right, after, found))
+        | Expression::Arithmetic { left, right, .. } => {
+            let between = live_before(code, right, after, found);
+            live_before(code, left, between, found)
         }
-        &Expression::Let {
+        Expression::Let {
             slot, value, body, ..
-        } => (value, live_before(code, body, after, found).below(slot)),
-        &Expression::Case {
+        } => {
+            let in_body = live_before(code, body, after, found);
+            live_before(code, value, in_body.below(slot), found)
+        }
+        Expression::Case {
             subject,
             slot,
             then,
             otherwise,
             ..
         } => {
-            found[id] = live_before(code, then, after, found);
-            (
-                subject,
-                Live(found[id].below(slot).0 | live_before(code, otherwise, after, found).0),
-            )
+            let if_matched = live_before(code, then, after, found);
+            found[id] = if_matched;
+            let if_not = live_before(code, otherwise, after, found);
+            live_before(code, subject, if_matched.below(slot).union(if_not), found)
         }
-        &Expression::Ascribe(inner, _) => (inner, after),
-    };
-    live_before(code, first, then, found)
+        Expression::Ascribe(inner, _) => live_before(code, inner, after, found),
+    }
 }

@@ -5,10 +5,13 @@ use std::cell::Cell;
 use itgl_source::Diagnostic;
 
 /// How much work is done between two looks at the clock.
-const POLLING: u64 = 1 << 14;
+const POLL_INTERVAL: u64 = 1 << 14;
+
+/// How many bytes are copied in one unit of work.
+const BYTES_PER_TICK: usize = 64;
 
 thread_local! {
-    /// The sum of this thread's [`Charge`]s.
+    /// The sum of this thread's [`Charge`]s. It is not in the meter, which a `drop` cannot reach.
     static LIVE: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -17,7 +20,7 @@ thread_local! {
 pub enum Halt {
     /// The graphs would take more memory than is allowed.
     Memory,
-    /// The unfinished calls would.
+    /// The unfinished calls would take more memory than is allowed.
     Stack,
     /// Time is up.
     Time,
@@ -54,6 +57,7 @@ pub struct Meter<'a> {
     pub(crate) limits: Limits<'a>,
     work: u64,
     next_poll: u64,
+    /// The work after which time is up, whatever the clock says.
     most_work: u64,
     /// Calls, cases and operations, or applications of rules.
     pub reductions: u64,
@@ -100,7 +104,7 @@ impl<'a> Meter<'a> {
     }
 
     fn poll(&mut self) -> Result<(), Halt> {
-        self.next_poll = self.work + POLLING;
+        self.next_poll = self.work + POLL_INTERVAL;
         if self.work > self.most_work || (self.limits.is_late)() {
             Err(Halt::Time)
         } else {
@@ -112,7 +116,7 @@ impl<'a> Meter<'a> {
     pub(crate) fn copy(&mut self, bytes: usize) -> Result<(), Halt> {
         self.bytes_copied += bytes as u64;
         self.afford(bytes)?;
-        self.tick(bytes / 64)
+        self.tick(bytes / BYTES_PER_TICK)
     }
 
     /// Makes sure of room for this much beside what is charged.

@@ -34,7 +34,8 @@ pub fn suggest_nu(message: Diagnostic, value: &Value, wanted: &[Name]) -> Diagno
     }
     let names: Vec<&str> = links.iter().map(|name| name.as_str()).collect();
     message.help(format!(
-        "a link is free however often it is used; write `nu {}.` at the start of the graph to make it local",
+        "a link is free however often it is used; write `nu {}.` at the start of the graph to \
+         make it local",
         Brief(&names.join(" "))
     ))
 }

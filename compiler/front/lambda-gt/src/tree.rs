@@ -10,11 +10,24 @@ use crate::types::{TypeId, Typed};
 /// An index into [`Code::expressions`].
 pub type Id = usize;
 
+/// What a file asks to be run: λGT's expression, or HyperLMNtal's graph and rules.
 pub enum Main {
     Expression(Id),
     Rules(Value, Vec<Rule>),
 }
 
+impl Main {
+    /// The text of a graph as a whole program of this language.
+    pub fn enclose(&self, graph: &str) -> String {
+        match self {
+            Main::Expression(_) => format!("{{{graph}}}\n"),
+            Main::Rules(..) if graph.is_empty() => "().\n".into(),
+            Main::Rules(..) => format!("{graph}.\n"),
+        }
+    }
+}
+
+/// The expressions and abstractions of a program, which refer to each other by their indices.
 #[derive(Default)]
 pub struct Code {
     pub expressions: Vec<(Expression, Span)>,
@@ -22,6 +35,9 @@ pub struct Code {
 }
 
 impl Code {
+    pub fn expression(&self, id: Id) -> &Expression {
+        &self.expressions[id].0
+    }
     pub fn span(&self, id: Id) -> Span {
         self.expressions[id].1
     }
@@ -29,7 +45,7 @@ impl Code {
     /// The graph in braces that gives an expression its value, if there is just one.
     pub fn written_graph(&self, mut id: Id) -> Option<&Value> {
         loop {
-            match &self.expressions[id].0 {
+            match self.expression(id) {
                 Expression::Graph(template) => return Some(&template.shape),
                 Expression::Ascribe(inner, _) | Expression::Let { body: inner, .. } => id = *inner,
                 _ => return None,
@@ -116,18 +132,30 @@ pub struct Annotation {
 }
 
 impl Annotation {
+    /// The type of a context with these links, if the type has just those.
     pub fn new(typed: &Typed, links: &[Name]) -> Option<Annotation> {
-        let places: Option<Vec<_>> = typed
-            .links
-            .iter()
-            .map(|name| links.iter().position(|link| link == name))
-            .collect();
+        if typed.links.len() != links.len() {
+            return None;
+        }
+        let mut places = Vec::new();
+        for name in &typed.links {
+            places.push(links.iter().position(|link| link == name)?);
+        }
         Some(Annotation {
             ty: typed.ty,
-            places: places.filter(|places| places.len() == links.len())?,
+            places,
         })
     }
 
+    /// A type that takes the links of its context in their order.
+    pub fn in_order(ty: TypeId, arity: usize) -> Annotation {
+        Annotation {
+            ty,
+            places: (0..arity).collect(),
+        }
+    }
+
+    /// The type of the context, where its links have these names.
     pub fn on(&self, links: &[Name]) -> Typed {
         Typed {
             ty: self.ty,
@@ -142,14 +170,14 @@ impl Annotation {
     /// Takes a piece from the order of the type's links back to that of the context's.
     pub fn restore(&self, mut piece: Piece) -> Piece {
         let links = piece.links.clone();
-        self.places
-            .iter()
-            .zip(links)
-            .for_each(|(&place, link)| piece.links[place] = link);
+        for (&place, link) in self.places.iter().zip(links) {
+            piece.links[place] = link;
+        }
         piece
     }
 }
 
+/// An abstraction with one parameter. `\x y. e` is two of them, one inside the other.
 pub struct Lambda {
     pub parameter: Binder,
     pub body: Id,
@@ -166,6 +194,7 @@ pub struct Lambda {
     pub recursion: Option<Span>,
 }
 
+/// A context that an abstraction uses and does not bind.
 pub struct Capture {
     pub name: Name,
     pub arity: usize,

@@ -1,35 +1,14 @@
 //! Makes a graph from atoms and fusions in any order.
 
+use itgl_runtime::UnionFind;
+
 use super::{Atom, Graph, Label, Link, Links, NONE, Piece};
-
-/// Disjoint sets of numbers.
-pub struct Classes(Vec<u32>);
-
-impl Classes {
-    pub fn new(count: usize) -> Classes {
-        Classes((0..count as u32).collect())
-    }
-
-    #[inline]
-    pub fn find(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
-    }
-
-    /// The least member stands for the union.
-    pub fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
-}
 
 /// Collects atoms and fusions, and brings them to the normal form.
 pub struct Builder {
     atoms: Vec<(Label, Links)>,
-    classes: Classes,
+    /// The links, in sets that fusions have joined.
+    fused: UnionFind,
 }
 
 impl Builder {
@@ -37,12 +16,12 @@ impl Builder {
     pub fn new(links: usize) -> Builder {
         Builder {
             atoms: Vec::new(),
-            classes: Classes::new(links),
+            fused: UnionFind::new(links),
         }
     }
 
     pub fn fuse(&mut self, a: Link, b: Link) {
-        self.classes.join(a, b);
+        self.fused.union(a as usize, b as usize);
     }
 
     pub fn atom(&mut self, label: Label, links: impl IntoIterator<Item = Link>) {
@@ -56,27 +35,30 @@ impl Builder {
 
     /// Adds a copy of a piece, with its free links fused to these.
     pub fn insert(&mut self, piece: &Piece, links: &[Link]) {
-        let (graph, base) = (&piece.graph, self.classes.0.len() as Link);
-        self.classes.0.extend(base..base + graph.links() as Link);
-        for atom in graph.atoms() {
-            self.atom(
-                graph.label(atom).clone(),
-                graph.ports(atom).iter().map(|link| link + base),
-            );
+        let graph = &piece.graph;
+        // The piece's links are numbered after all the others.
+        let base = self.fused.len() as Link;
+        for _ in 0..graph.links() {
+            self.fused.push();
         }
-        piece
-            .links
-            .iter()
-            .zip(links)
-            .for_each(|(inner, &outer)| self.fuse(inner + base, outer));
+        for atom in graph.atoms() {
+            let ports = graph.ports(atom).iter().map(|link| link + base);
+            self.atom(graph.label(atom).clone(), ports);
+        }
+        for (inner, &outer) in piece.links.iter().zip(links) {
+            self.fuse(inner + base, outer);
+        }
     }
 
+    /// The graph with these free links. Each set of fused links becomes one link.
     pub fn finish(self, free: &[Link]) -> Piece {
-        let Builder { atoms, mut classes } = self;
-        let mut numbers = vec![NONE; classes.0.len()];
+        let Builder { atoms, mut fused } = self;
+        let mut numbers = vec![NONE; fused.len()];
         Piece::renumbered(atoms.into_iter(), free, |link, next| {
-            let number = &mut numbers[classes.find(link) as usize];
-            *number = next.min(*number);
+            let number = &mut numbers[fused.find(link as usize)];
+            if *number == NONE {
+                *number = next;
+            }
             *number
         })
     }

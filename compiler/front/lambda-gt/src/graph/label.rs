@@ -10,6 +10,11 @@ use super::Piece;
 use crate::meter::Charge;
 use crate::types::TypeId;
 
+/// About how many bytes an integer and a closure take, beside their digits and their captures.
+const INTEGER_OVERHEAD: usize = 64;
+const CLOSURE_OVERHEAD: usize = 96;
+
+/// The name of a constructor, a link, a context or a type. It is one word, where `Rc<str>` is two.
 pub type Name = Rc<String>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,7 +36,7 @@ pub struct Integer {
 impl Integer {
     pub fn label(value: IBig) -> Label {
         Label::Integer(Rc::new(Integer {
-            charge: Charge::new(64 + value.bit_len() / 8),
+            charge: Charge::new(INTEGER_OVERHEAD + value.bit_len() / 8),
             value,
         }))
     }
@@ -57,6 +62,7 @@ impl Hash for Integer {
 
 /// An abstraction with the graphs of its free contexts. It is equal only to itself.
 pub struct Closure {
+    /// An index into `Code::lambdas`.
     pub lambda: usize,
     pub captured: Vec<Piece>,
     _charge: Charge,
@@ -66,7 +72,7 @@ impl Closure {
     pub fn label(lambda: usize, captured: Vec<Piece>) -> Label {
         Label::Function(Rc::new(Closure {
             lambda,
-            _charge: Charge::new(96 + size_of_val(&captured[..])),
+            _charge: Charge::new(CLOSURE_OVERHEAD + size_of_val(&captured[..])),
             captured,
         }))
     }
@@ -90,10 +96,11 @@ impl Hash for Closure {
 impl Drop for Closure {
     fn drop(&mut self) {
         while let Some(piece) = self.captured.pop() {
-            for node in Rc::into_inner(piece.graph)
-                .into_iter()
-                .flat_map(|graph| graph.nodes)
-            {
+            let Some(graph) = Rc::into_inner(piece.graph) else {
+                continue;
+            };
+            for node in graph.nodes {
+                // Taking over an inner closure's captures leaves its own `drop` nothing to do.
                 if let Label::Function(closure) = node.label
                     && let Some(mut closure) = Rc::into_inner(closure)
                 {

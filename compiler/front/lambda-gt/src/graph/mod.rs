@@ -1,23 +1,27 @@
 //! Hypergraphs in a normal form (§2.2 and §2.3).
 //!
-//! A graph is a sequence of atoms over numbered links. Every `nu` is moved to the outside and every fusion is
-//! absorbed, so all that remains of `_X >< _Y` is that two names have one link. What is left of structural
-//! congruence is the order of the atoms and the numbers of the links, which `canonical` settles.
+//! A graph is a sequence of atoms over numbered links. Every `nu` is moved to the outside and every
+//! fusion is absorbed, so all that remains of `_X >< _Y` is that two names have one link. What is
+//! left of structural congruence is the order of the atoms and the numbers of the links, which
+//! `canonical` settles.
 //!
-//! Each link lists its ends and each port knows its place in that list, so an atom comes or goes in constant time.
+//! A *port* is one of an atom's places for a link, and the *ends* of a link are the ports that hold
+//! it. In `Cons(_H, _T, _X), Nil(_T)`, the link `_T` has two ends: port 1 of `Cons` and port 0 of
+//! `Nil`. Each link lists its ends and each port knows its place in that list, so an atom is added
+//! or removed in constant time.
 
 mod builder;
 mod label;
 mod piece;
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-pub use builder::{Builder, Classes};
+pub use builder::Builder;
 pub use label::{Closure, Integer, Label, Name};
-pub use piece::{Piece, Value, firsts};
+pub use piece::{Piece, Value, first_places, supply_fusions};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
@@ -34,11 +38,15 @@ pub type Port = (Atom, u32);
 pub const NONE: u32 = u32::MAX;
 
 /// A link with more ends than this is searched by an index.
-const CROWD: usize = 16;
+const INDEX_THRESHOLD: usize = 16;
 
 /// The most that a port takes outside its node or its wire, with its entry in an index.
-const SPILL: usize = 48;
+const SPILLED_PORT_BYTES: usize = 48;
 
+/// About how many bytes a graph takes beside its tables.
+const GRAPH_OVERHEAD: usize = 192;
+
+/// What is stored for an atom.
 #[derive(Clone)]
 struct Node {
     label: Label,
@@ -47,9 +55,11 @@ struct Node {
     places: SmallVec<[u32; 4]>,
 }
 
+/// What is stored for a link.
 #[derive(Clone, Default)]
 struct Wire {
     ends: SmallVec<[Port; 2]>,
+    /// Built by the first search of a link with many ends, and kept up to date from then on.
     index: OnceCell<Box<Index>>,
 }
 
@@ -58,12 +68,10 @@ struct Wire {
 struct Index(BTreeSet<(u32, u32, Atom)>);
 
 impl Node {
+    /// The entry in an [`Index`] for one of this node's ports.
     fn entry(&self, (atom, index): Port) -> (u32, u32, Atom) {
-        (
-            FxBuildHasher.hash_one((&self.label, self.links.len())) as u32,
-            index,
-            atom,
-        )
+        let hash = FxBuildHasher.hash_one((&self.label, self.links.len()));
+        (hash as u32, index, atom)
     }
 }
 
@@ -74,13 +82,15 @@ pub struct Graph {
     /// The links that are out of use.
     spare: Vec<Link>,
     /// How many ports do not fit in their node, and how many do not fit in their wire.
-    spilt: usize,
-    /// Where the atoms that were added last start. A marker that a program moves about is among them.
+    spilled: usize,
+    /// Where the atoms that were added last start. A marker that a program moves about is among
+    /// them.
     recent: Atom,
     charge: Charge,
 }
 
 impl Graph {
+    /// The number of its atoms.
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
@@ -90,14 +100,17 @@ impl Graph {
         self.wires.len()
     }
 
+    /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        let tables =
-            size_of::<Node>() * self.nodes.capacity() + size_of::<Wire>() * self.wires.capacity();
-        192 + tables + size_of::<Link>() * self.spare.capacity() + SPILL * self.spilt
+        GRAPH_OVERHEAD
+            + size_of::<Node>() * self.nodes.capacity()
+            + size_of::<Wire>() * self.wires.capacity()
+            + size_of::<Link>() * self.spare.capacity()
+            + SPILLED_PORT_BYTES * self.spilled
     }
 
     /// Has its present size count against the limit.
-    pub fn settle(&mut self) {
+    pub fn update_charge(&mut self) {
         self.charge = Charge::new(self.bytes());
     }
 
@@ -107,9 +120,10 @@ impl Graph {
 
     /// One of its atoms, counting round from those that were added last.
     pub fn nth_recent(&self, index: u32) -> Option<Atom> {
-        self.atoms()
-            .contains(&index)
-            .then(|| ((self.recent as usize + index as usize) % self.size()) as Atom)
+        if index as usize >= self.size() {
+            return None;
+        }
+        Some(((self.recent as usize + index as usize) % self.size()) as Atom)
     }
 
     #[inline]
@@ -117,6 +131,7 @@ impl Graph {
         &self.nodes[atom as usize].label
     }
 
+    /// The link at each of an atom's ports.
     #[inline]
     pub fn ports(&self, atom: Atom) -> &[Link] {
         &self.nodes[atom as usize].links
@@ -138,7 +153,8 @@ impl Graph {
         self.ports(a) == self.ports(b) && self.label(a) == self.label(b)
     }
 
-    /// The next atom that may be on a link as a port of a pattern is, and the cursor after it. Cursors start at 0.
+    /// The next atom that may be on a link as a port of a pattern is, and the cursor after it.
+    /// Cursors start at 0. The caller must still compare the labels.
     pub fn next_on(
         &self,
         link: Link,
@@ -147,27 +163,33 @@ impl Graph {
         cursor: u32,
     ) -> Option<(Atom, u32)> {
         let wire = &self.wires[link as usize];
-        if wire.ends.len() <= CROWD {
-            let mut ends = wire.ends.iter().zip(1..).skip(cursor as usize);
-            return ends
-                .find(|(end, _)| end.1 == port.1)
-                .map(|(end, next)| (end.0, next));
+        let (pattern_atom, wanted_index) = port;
+        if wire.ends.len() <= INDEX_THRESHOLD {
+            // Here the cursor is a place among the ends.
+            for (place, &(atom, index)) in wire.ends.iter().enumerate().skip(cursor as usize) {
+                if index == wanted_index {
+                    return Some((atom, place as u32 + 1));
+                }
+            }
+            return None;
         }
-        let entries = wire
-            .ends
-            .iter()
-            .map(|&end| self.nodes[end.0 as usize].entry(end));
-        let Index(entries) = &**wire
-            .index
-            .get_or_init(|| Box::new(Index(entries.collect())));
-        let (hash, index, _) = pattern.nodes[port.0 as usize].entry(port);
-        entries
+        // Here it is the least atom that has not been given yet.
+        let Index(entries) = &**wire.index.get_or_init(|| {
+            let entries = wire
+                .ends
+                .iter()
+                .map(|&end| self.nodes[end.0 as usize].entry(end));
+            Box::new(Index(entries.collect()))
+        });
+        let (hash, index, _) = pattern.nodes[pattern_atom as usize].entry(port);
+        let &(_, _, atom) = entries
             .range((hash, index, cursor)..(hash, index, NONE))
-            .next()
-            .map(|&(.., atom)| (atom, atom + 1))
+            .next()?;
+        Some((atom, atom + 1))
     }
 
-    /// The `wanted` atoms that hang from a link by their roots, nearest first, not looking past `stops`.
+    /// The `wanted` atoms that hang from a link by their roots, breadth first, not looking past the
+    /// links in `stops`. No further link is visited once there are `most` atoms.
     pub fn below(
         &self,
         root: Link,
@@ -176,27 +198,33 @@ impl Graph {
         wanted: impl Fn(Atom) -> bool,
     ) -> Vec<Atom> {
         let mut seen: FxHashSet<Link> = stops.iter().copied().chain([root]).collect();
-        let (mut atoms, mut links, mut next) = (Vec::new(), vec![root], 0);
-        while let Some(&link) = links.get(next).filter(|_| atoms.len() < most) {
-            next += 1;
-            for &(atom, _) in self
-                .ends(link)
-                .iter()
-                .filter(|&&end| self.is_root(end) && wanted(end.0))
-            {
+        let mut atoms = Vec::new();
+        let mut queue = VecDeque::from([root]);
+        while atoms.len() < most
+            && let Some(link) = queue.pop_front()
+        {
+            for &end @ (atom, _) in self.ends(link) {
+                if !self.is_root(end) || !wanted(atom) {
+                    continue;
+                }
                 atoms.push(atom);
-                links.extend(self.ports(atom).iter().filter(|&&link| seen.insert(link)));
+                for &next in self.ports(atom) {
+                    if seen.insert(next) {
+                        queue.push_back(next);
+                    }
+                }
             }
         }
         atoms
     }
 
-    /// A new link.
-    pub fn link(&mut self) -> Link {
-        self.spare.pop().unwrap_or_else(|| {
-            self.wires.push(Wire::default());
-            self.wires.len() as Link - 1
-        })
+    /// A link that has no end yet.
+    pub fn new_link(&mut self) -> Link {
+        if let Some(link) = self.spare.pop() {
+            return link;
+        }
+        self.wires.push(Wire::default());
+        self.wires.len() as Link - 1
     }
 
     /// Puts a link that has no end out of use.
@@ -205,50 +233,54 @@ impl Graph {
         self.spare.push(link);
     }
 
+    /// Adds an atom after the others.
     pub fn add(&mut self, label: Label, links: Links) {
-        let (atom, arity) = (self.size() as Atom, links.len());
-        self.spilt += arity.saturating_sub(links.inline_size());
+        let atom = self.size() as Atom;
+        self.spilled += links.len().saturating_sub(links.inline_size());
+        // Only the number of the places matters yet: attaching a port sets its place.
+        let places = links.clone();
         self.nodes.push(Node {
             label,
-            places: links.clone(),
             links,
+            places,
         });
-        (0..arity as u32).for_each(|index| self.attach((atom, index)));
+        self.attach_all(atom);
     }
 
-    /// Adds the atoms of another graph on the images of their links, which are made where they are `NONE`.
+    /// Adds the atoms of another graph on the images of their links, which are made where they are
+    /// `NONE`.
     pub fn insert(&mut self, other: &Graph, image: &mut [Link]) {
         for node in &other.nodes {
-            let mut place = |link: &mut Link| {
-                if *link == NONE {
-                    *link = self.link();
+            let mut links = Links::with_capacity(node.links.len());
+            for &link in &node.links {
+                let image = &mut image[link as usize];
+                if *image == NONE {
+                    *image = self.new_link();
                 }
-                *link
-            };
-            let links = node
-                .links
-                .iter()
-                .map(|&link| place(&mut image[link as usize]))
-                .collect();
+                links.push(*image);
+            }
             self.add(node.label.clone(), links);
         }
     }
 
-    /// Gives the atom's links. The last atom takes its number.
+    /// Removes an atom and gives its links. The last atom takes its number.
     pub fn remove(&mut self, atom: Atom) -> Links {
         let last = self.size() as Atom - 1;
-        for changed in [atom].into_iter().chain((atom != last).then_some(last)) {
-            (0..self.ports(changed).len() as u32).for_each(|index| self.detach((changed, index)));
+        self.detach_all(atom);
+        // Ends and indexes hold the numbers of atoms, so the one that moves is attached anew.
+        if atom != last {
+            self.detach_all(last);
         }
         let Node { links, .. } = self.nodes.swap_remove(atom as usize);
         if atom != last {
-            (0..self.ports(atom).len() as u32).for_each(|index| self.attach((atom, index)));
+            self.attach_all(atom);
         }
-        self.spilt -= links.len().saturating_sub(links.inline_size());
+        self.spilled -= links.len().saturating_sub(links.inline_size());
         links
     }
 
-    /// Makes two links one. The ends of the one that has fewer go after the other's, which is kept and given.
+    /// Makes two links one. The ends of the one that has fewer go after the other's, which is kept
+    /// and given.
     pub fn fuse(&mut self, a: Link, b: Link) -> Link {
         let (kept, lost) = if self.ends(a).len() < self.ends(b).len() {
             (b, a)
@@ -264,28 +296,40 @@ impl Graph {
         kept
     }
 
+    fn attach_all(&mut self, atom: Atom) {
+        for index in 0..self.ports(atom).len() as u32 {
+            self.attach((atom, index));
+        }
+    }
+
+    fn detach_all(&mut self, atom: Atom) {
+        for index in 0..self.ports(atom).len() as u32 {
+            self.detach((atom, index));
+        }
+    }
+
+    /// Makes a port the last end of the link that it holds.
     fn attach(&mut self, port @ (atom, index): Port) {
         let node = &mut self.nodes[atom as usize];
         let wire = &mut self.wires[node.links[index as usize] as usize];
         node.places[index as usize] = wire.ends.len() as u32;
-        self.spilt += usize::from(wire.ends.len() >= wire.ends.inline_size());
+        self.spilled += usize::from(wire.ends.len() >= wire.ends.inline_size());
         wire.ends.push(port);
         if let Some(index) = wire.index.get_mut() {
             index.0.insert(node.entry(port));
         }
     }
 
+    /// Takes a port from among the ends of its link. The last end takes its place.
     fn detach(&mut self, port @ (atom, index): Port) {
         let node = &self.nodes[atom as usize];
-        let (wire, place) = (
-            &mut self.wires[node.links[index as usize] as usize],
-            node.places[index as usize],
-        );
+        let wire = &mut self.wires[node.links[index as usize] as usize];
+        let place = node.places[index as usize];
         if let Some(index) = wire.index.get_mut() {
             index.0.remove(&node.entry(port));
         }
         wire.ends.swap_remove(place as usize);
-        self.spilt -= usize::from(wire.ends.len() >= wire.ends.inline_size());
+        self.spilled -= usize::from(wire.ends.len() >= wire.ends.inline_size());
         if let Some(&(moved, index)) = wire.ends.get(place as usize) {
             self.nodes[moved as usize].places[index as usize] = place;
         }

@@ -1,19 +1,26 @@
-//! Reads a program and resolves its names, in one pass. The grammar is in docs/lambda-gt.md.
+//! Reads a program by recursive descent and resolves its names, in one pass. The forms are in
+//! docs/lambda-gt.md.
+//!
+//! This file has the parser's state and its tokens. Each module adds the methods for one part of
+//! the grammar.
 
+mod draft;
 mod expressions;
+mod functions;
 mod graphs;
 mod rules;
+mod scopes;
 mod types;
 
 use std::rc::Rc;
 
-use itgl_source::{Brief, Diagnostic, FileId, Sources, Span};
+use itgl_source::{Brief, Diagnostic, FileId, Sources, Span, closest};
 use rustc_hash::FxHashMap;
 
 use crate::graph::Name;
 use crate::lexer::{Kind, Token, tokens};
 use crate::tree::{Code, Main};
-use crate::types::{TypeId, Types};
+use crate::types::{TypeId, Types, count_links};
 use crate::{Language, Program};
 
 /// How deeply anything but the term notation may nest.
@@ -30,12 +37,14 @@ struct Parser<'a> {
     /// The tokens of `-e`, until their turn comes.
     entry: Option<Vec<Token<'a>>>,
     depth: usize,
+    /// Each name is allocated once, so that equal names compare by their addresses.
     names: FxHashMap<&'a str, Name>,
     code: Code,
-    /// The height of each expression's tree.
+    /// The height of each expression's tree. A chain of operators is read by a loop, but later
+    /// stages recurse on it, so `depth` alone would not bound them.
     heights: Vec<usize>,
     /// The program, and then each abstraction that is open.
-    scopes: Vec<expressions::Scope>,
+    scopes: Vec<scopes::Scope>,
     types: Types,
     /// Each mention of a type by name, which may come before its declaration.
     mentions: Vec<(TypeId, Span)>,
@@ -115,8 +124,13 @@ impl<'a> Parser<'a> {
         self.peek().text == text
     }
 
+    /// Takes the next token if it is this one.
     fn eat(&mut self, text: &str) -> bool {
-        self.is(text).then(|| self.take()).is_some()
+        let is_next = self.is(text);
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     fn expect(&mut self, text: &str) -> Parsed<()> {
@@ -124,6 +138,15 @@ impl<'a> Parser<'a> {
             Ok(())
         } else {
             Err(self.expected(&format!("`{text}`")))
+        }
+    }
+
+    /// Takes what ends a list whose items have commas between them.
+    fn expect_closer(&mut self, closer: &str) -> Parsed<()> {
+        if self.eat(closer) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`,` or `{closer}`")))
         }
     }
 
@@ -156,12 +179,14 @@ impl<'a> Parser<'a> {
         start.to(self.tokens[self.next.saturating_sub(1)].span)
     }
 
-    /// Goes on with the text of `-e`, if there is one.
-    fn enter(&mut self) -> bool {
-        self.entry
-            .take()
-            .map(|tokens| (self.tokens, self.next) = (tokens, 0))
-            .is_some()
+    /// Goes on with the text of `-e`, and says whether there is one.
+    fn switch_to_entry(&mut self) -> bool {
+        let Some(tokens) = self.entry.take() else {
+            return false;
+        };
+        self.tokens = tokens;
+        self.next = 0;
+        true
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -179,11 +204,11 @@ impl<'a> Parser<'a> {
             return Err(self.expected(what));
         }
         let text = self.take().text;
-        Ok(self
+        let name = self
             .names
             .entry(text)
-            .or_insert_with(|| Rc::new(text.into()))
-            .clone())
+            .or_insert_with(|| Rc::new(text.into()));
+        Ok(name.clone())
     }
 
     fn link_name(&mut self) -> Parsed<Name> {
@@ -197,7 +222,8 @@ impl<'a> Parser<'a> {
             if !names.is_empty() && !self.eat(",") {
                 return Err(self.expected(&format!("`,` or `{closer}`")));
             }
-            let (span, name) = (self.peek().span, self.link_name()?);
+            let span = self.peek().span;
+            let name = self.link_name()?;
             if names.contains(&name) {
                 return Err(repeated(&name, span));
             }
@@ -214,4 +240,27 @@ fn repeated(name: &str, span: Span) -> Diagnostic {
 
 fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(format!("the program nests more than {DEEPEST} deep")).at(span, "")
+}
+
+/// The message for a context or a type that is not among the `known` ones. `namesake` is the arity
+/// of one that has its name.
+fn unknown<'a>(
+    what: &str,
+    name: &str,
+    arity: usize,
+    span: Span,
+    namesake: Option<usize>,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    let shown = Brief(name);
+    let links = count_links(arity);
+    let error =
+        Diagnostic::error(format!("there is no {what} `{shown}` with {links}")).at(span, "");
+    if let Some(arity) = namesake {
+        return error.note(format!("`{shown}` has {}", count_links(arity)));
+    }
+    match closest(name, known) {
+        Some(near) => error.help(format!("did you mean `{near}`?")),
+        None => error,
+    }
 }

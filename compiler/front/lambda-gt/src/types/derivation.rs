@@ -1,22 +1,35 @@
-//! Decides whether a type derives a graph (Theorem 4.2.2), from the root down and with backtracking.
+//! Decides whether a type derives a graph (Theorem 4.2.2). It parses the graph from the root down,
+//! with backtracking, much as Prolog runs a grammar.
 //!
-//! The goals are the atoms of the productions used so far, over variables for links. A constructor takes an atom of
-//! the graph, which puts its variables on links. A type takes an atom that has that type, or is replaced by a
-//! production. A fusion only joins two variables, so it does not matter that it may come after they are used: this
-//! takes the place of the fusion elimination of §4.4.2, which can fail. The graph is derived when every atom is
-//! taken and every link has one variable. A production with any goal takes an atom, so the search ends.
+//! The *goals* are the atoms of the productions used so far, over variables for links.
 //!
-//! For `Cons(Zero, _Y, _X)` as `nodes(_Y, _X)`, the production `_X >< _Y` would join variables on two links. The
-//! other one takes `Cons`, and leaves `nat` to take `Zero`, and `nodes(_Y, W)` with `W` on `_Y`. Now the fusion fits.
+//! - A constructor takes an atom of the graph, which binds its variables to that atom's links.
+//! - A type takes an atom that has that type, or is replaced by the goals of a production.
+//! - A fusion only unifies two variables, so it does not matter that it may come after they are
+//!   used. This takes the place of the fusion elimination of §4.4.2, which can fail.
+//!
+//! The graph is derived when every atom is taken and every link has one variable. A production with
+//! any goal takes an atom, so the search ends.
+//!
+//! For `Cons(Zero, _Y, _X)` as `nodes(_Y, _X)`, the production `_X >< _Y` would unify variables
+//! that are bound to two links. The other one takes `Cons`, and leaves `nat` to take `Zero`, and
+//! `nodes(_Y, W)` with `W` bound to `_Y`. Now the fusion fits.
 
 use itgl_source::Span;
 
+use super::variables::{Snapshot, Variable, Variables};
 use super::{Production, Type, TypeId, Types, type_of};
-use crate::graph::{Atom, Builder, Graph, Label, Link, NONE, Piece, firsts};
+use crate::graph::{Atom, Builder, Graph, Label, Link, NONE, Piece, Port, first_places};
 use crate::meter::{Halt, Meter};
 
-/// How many atoms of a subgraph are kept for a message.
+/// How many atoms of a subgraph a message shows. One more is kept, to tell that there are others.
 pub const SHOWN: usize = 8;
+
+/// An index into [`Derivation::goals`], or `NONE`.
+type GoalId = u32;
+
+/// The goal that the whole graph has the type.
+const FIRST_GOAL: GoalId = 0;
 
 /// What an inductive proof adds to the productions.
 pub struct Assumptions<'a> {
@@ -30,6 +43,7 @@ pub type Lemma<'a> = dyn FnMut(&Piece, TypeId, &mut Meter) -> Result<bool, Halt>
 
 /// Where the derivation that took the most atoms failed.
 pub struct Misfit {
+    /// How many atoms it took.
     pub progress: usize,
     pub atoms: Vec<Atom>,
     pub cause: Cause,
@@ -45,20 +59,16 @@ pub enum Cause {
     Fused(Link),
 }
 
-#[derive(Clone, Copy)]
-struct Variable {
-    parent: u32,
-    size: u32,
-    link: Link,
-}
-
+/// An atom of one use of a production.
 #[derive(Clone, Copy)]
 struct Goal<'a> {
     production: &'a Production,
     atom: Atom,
-    /// The variable of the production's first link.
-    base: u32,
-    next: u32,
+    /// The variable of the production's first link. The others follow it.
+    base: Variable,
+    /// The goal to meet after this one. Goals form linked lists that share their tails, so
+    /// backtracking has no list to restore.
+    next: GoalId,
 }
 
 impl<'a> Goal<'a> {
@@ -66,34 +76,40 @@ impl<'a> Goal<'a> {
         self.production.piece.graph.label(self.atom)
     }
 
-    fn variables(self) -> impl DoubleEndedIterator<Item = u32> + ExactSizeIterator + 'a {
-        self.production
-            .piece
-            .graph
-            .ports(self.atom)
-            .iter()
-            .map(move |link| self.base + link)
+    /// Its type, if it is one that productions may replace.
+    fn nonterminal(self) -> Option<TypeId> {
+        if self.production.is_literal {
+            None
+        } else {
+            type_of(self.label())
+        }
+    }
+
+    fn variables(self) -> impl ExactSizeIterator<Item = Variable> + 'a {
+        let links = self.production.piece.graph.ports(self.atom);
+        links.iter().map(move |link| self.base + link)
     }
 }
 
-/// A goal, how many ways to meet it have been tried, and the lengths to go back to for the next.
+/// A goal, how many of its alternatives have been tried, and the state to go back to for the next.
 #[derive(Clone, Copy)]
-struct Choice {
-    goal: u32,
+struct ChoicePoint {
+    goal: GoalId,
     tried: u32,
-    variables: u32,
-    trail: u32,
+    variables: Snapshot,
     goals: u32,
     taken: u32,
 }
 
 enum Attempt {
     /// With the next goal, or `NONE`.
-    Met(u32),
+    Met(GoalId),
     Failed,
+    /// The goal has no more alternatives.
     Exhausted,
 }
 
+/// The search for the derivations of one graph from one type.
 pub struct Derivation<'a> {
     types: &'a Types,
     graph: &'a Graph,
@@ -104,110 +120,105 @@ pub struct Derivation<'a> {
     /// Whether it is enough that every goal is met.
     is_partial: bool,
     /// The first are those of the free links.
-    variables: Vec<Variable>,
-    trail: Vec<(u32, Variable)>,
+    variables: Variables,
     goals: Vec<Goal<'a>>,
-    choices: Vec<Choice>,
+    choices: Vec<ChoicePoint>,
     /// Each with the goal that took it.
-    taken: Vec<(Atom, u32)>,
+    taken: Vec<(Atom, GoalId)>,
     is_taken: Vec<bool>,
-    /// Kept only under assumptions.
+    /// Kept only under assumptions, since only the checker explains a failure.
     pub misfit: Option<Misfit>,
 }
 
 impl<'a> Derivation<'a> {
     pub fn new(types: &'a Types, piece: &'a Piece, ty: TypeId) -> Derivation<'a> {
-        Derivation {
+        let mut variables = Variables::default();
+        for &link in &piece.links {
+            variables.push(link);
+        }
+        let first_goal = Goal {
+            production: &types.entries[ty.0].start,
+            atom: 0,
+            base: 0,
+            next: NONE,
+        };
+        let mut derivation = Derivation {
             types,
             graph: &piece.graph,
             free: &piece.links,
             assumptions: None,
             may_split: false,
             is_partial: false,
-            variables: (0..)
-                .zip(&piece.links)
-                .map(|(parent, &link)| Variable {
-                    parent,
-                    size: 1,
-                    link,
-                })
-                .collect(),
-            trail: Vec::new(),
-            goals: vec![Goal {
-                production: &types.entries[ty.0].start,
-                atom: 0,
-                base: 0,
-                next: NONE,
-            }],
-            choices: vec![Choice {
-                goal: 0,
-                tried: 0,
-                variables: piece.links.len() as u32,
-                trail: 0,
-                goals: 1,
-                taken: 0,
-            }],
+            variables,
+            goals: vec![first_goal],
+            choices: Vec::new(),
             taken: Vec::new(),
             is_taken: vec![false; piece.graph.size()],
             misfit: None,
-        }
+        };
+        derivation.push_choice(FIRST_GOAL);
+        derivation
     }
 
-    pub fn assuming(self, assumptions: Assumptions<'a>) -> Derivation<'a> {
-        Derivation {
-            assumptions: Some(assumptions),
-            ..self
-        }
+    pub fn assuming(mut self, assumptions: Assumptions<'a>) -> Derivation<'a> {
+        self.assumptions = Some(assumptions);
+        self
     }
 
     /// Finds the subgraphs that may have the type.
-    pub fn partial(self) -> Derivation<'a> {
-        Derivation {
-            is_partial: true,
-            ..self
-        }
+    pub fn partial(mut self) -> Derivation<'a> {
+        self.is_partial = true;
+        self
     }
 
     /// Those that the last derivation took.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> {
-        self.taken.iter().map(|taken| taken.0)
+        self.taken.iter().map(|&(atom, _)| atom)
     }
 
-    /// The graphs of the type that become this piece when their free links are fused as its are: one for each way
-    /// in which they fuse those links themselves. So a ring can be read as a list whose ends something else joins.
+    /// The graphs of the type that become this piece when their free links are fused as its are:
+    /// one for each way in which they fuse those links themselves. So a ring can be read as a list
+    /// whose ends something else joins.
     pub fn readings(
         types: &Types,
         piece: &Piece,
         ty: TypeId,
         meter: &mut Meter,
     ) -> Result<Vec<Piece>, Halt> {
-        let mut derivation = Derivation {
-            may_split: true,
-            ..Derivation::new(types, piece, ty)
-        };
+        let mut derivation = Derivation::new(types, piece, ty);
+        derivation.may_split = true;
         let mut readings = Vec::<Piece>::new();
         while derivation.advance(None, meter)? {
-            let free: Vec<u32> = (0..piece.links.len() as u32)
-                .map(|it| derivation.find(it))
-                .collect();
-            if firsts(&free).eq(firsts(&piece.links)) {
+            let free = derivation.free_roots();
+            let fuses_alike = |other: &Piece| first_places(&free).eq(first_places(&other.links));
+            if fuses_alike(piece) {
                 // No other reading can supply a fusion that this one does not.
                 return Ok(vec![piece.clone()]);
-            } else if readings
-                .iter()
-                .all(|other| firsts(&other.links).ne(firsts(&free)))
-            {
-                let mut builder = Builder::new(derivation.variables.len());
-                for &(atom, goal) in &derivation.taken {
-                    let links = derivation.goals[goal as usize]
-                        .variables()
-                        .map(|it| derivation.find(it));
-                    builder.atom(piece.graph.label(atom).clone(), links);
-                }
-                readings.push(builder.finish(&free));
+            }
+            if !readings.iter().any(fuses_alike) {
+                readings.push(derivation.derived_graph(&free));
             }
         }
         Ok(readings)
+    }
+
+    /// The roots of the variables of the free links.
+    fn free_roots(&self) -> Vec<Variable> {
+        let variables = 0..self.free.len() as Variable;
+        variables
+            .map(|variable| self.variables.root(variable))
+            .collect()
+    }
+
+    /// The graph as the productions have made it, with a link for each set of unified variables.
+    fn derived_graph(&self, free: &[Variable]) -> Piece {
+        let mut builder = Builder::new(self.variables.count());
+        for &(atom, goal) in &self.taken {
+            let variables = self.goals[goal as usize].variables();
+            let links = variables.map(|variable| self.variables.root(variable));
+            builder.atom(self.graph.label(atom).clone(), links);
+        }
+        builder.finish(free)
     }
 
     /// Goes on to the next derivation, and says whether there is one.
@@ -219,133 +230,151 @@ impl<'a> Derivation<'a> {
         while let Some(last) = self.choices.last_mut() {
             let choice = *last;
             last.tried += 1;
-            self.go_back(choice);
+            self.backtrack(choice);
             meter.tick(1)?;
             meter.afford(self.bytes())?;
-            match self.attempt(
-                choice.goal,
-                choice.tried as usize,
-                lemma.as_deref_mut(),
-                meter,
-            )? {
+            let alternative = choice.tried as usize;
+            match self.attempt(choice.goal, alternative, lemma.as_deref_mut(), meter)? {
                 Attempt::Failed => {}
                 Attempt::Exhausted => {
                     self.choices.pop();
-                    self.blame(self.goals[choice.goal as usize]);
+                    self.blame_goal(self.goals[choice.goal as usize]);
                 }
                 Attempt::Met(NONE) => {
-                    meter.tick(if self.taken.len() == self.graph.size() {
-                        self.variables.len()
-                    } else {
-                        0
-                    })?;
+                    if self.taken.len() == self.graph.size() {
+                        // Only then does `is_whole` go through the variables.
+                        meter.tick(self.variables.count())?;
+                    }
                     if self.is_partial || self.is_whole() {
                         return Ok(true);
                     }
                 }
-                Attempt::Met(goal) => self.choices.push(Choice {
-                    goal,
-                    tried: 0,
-                    variables: self.variables.len() as u32,
-                    trail: self.trail.len() as u32,
-                    goals: self.goals.len() as u32,
-                    taken: self.taken.len() as u32,
-                }),
+                Attempt::Met(goal) => self.push_choice(goal),
             }
         }
         Ok(false)
     }
 
     fn bytes(&self) -> usize {
-        let history = size_of_val(&self.trail[..])
+        self.variables.bytes()
+            + size_of_val(&self.goals[..])
             + size_of_val(&self.choices[..])
-            + size_of_val(&self.taken[..]);
-        history + size_of_val(&self.variables[..]) + size_of_val(&self.goals[..])
+            + size_of_val(&self.taken[..])
     }
 
-    fn go_back(&mut self, choice: Choice) {
-        while self.trail.len() > choice.trail as usize
-            && let Some((index, old)) = self.trail.pop()
-        {
-            self.variables[index as usize] = old;
-        }
-        while self.taken.len() > choice.taken as usize
-            && let Some((atom, _)) = self.taken.pop()
-        {
+    fn push_choice(&mut self, goal: GoalId) {
+        self.choices.push(ChoicePoint {
+            goal,
+            tried: 0,
+            variables: self.variables.snapshot(),
+            goals: self.goals.len() as u32,
+            taken: self.taken.len() as u32,
+        });
+    }
+
+    fn backtrack(&mut self, choice: ChoicePoint) {
+        self.variables.roll_back(choice.variables);
+        for &(atom, _) in &self.taken[choice.taken as usize..] {
             self.is_taken[atom as usize] = false;
         }
-        self.variables.truncate(choice.variables as usize);
+        self.taken.truncate(choice.taken as usize);
         self.goals.truncate(choice.goals as usize);
     }
 
-    /// The ways to meet a goal are the atoms that it could take, the hypotheses, the productions, and a lemma.
+    /// Tries one alternative of a goal. They are numbered in this order: the atoms that it could
+    /// take, the hypotheses, the productions, and a lemma.
     fn attempt(
         &mut self,
-        id: u32,
-        way: usize,
+        id: GoalId,
+        mut alternative: usize,
         lemma: Option<&mut Lemma>,
         meter: &mut Meter,
     ) -> Result<Attempt, Halt> {
-        let (goal, graph) = (self.goals[id as usize], self.graph);
-        let met = |is_met| {
+        let goal = self.goals[id as usize];
+        let met_if = |is_met| {
             if is_met {
                 Attempt::Met(goal.next)
             } else {
                 Attempt::Failed
             }
         };
-        let ty = type_of(goal.label()).filter(|_| !goal.production.is_literal);
+        let ty = goal.nonterminal();
         let productions = ty.map_or(&[][..], |ty| self.types.productions(ty));
-        let mut atoms = 0;
+
+        // Only in a proof can an atom have a declared type as its label.
         if productions.is_empty() || self.assumptions.is_some() {
-            let placed = goal
-                .variables()
-                .map(|it| self.link(it))
-                .enumerate()
-                .filter(|it| it.1 != NONE);
-            let anchor = placed
-                .map(|(port, link)| (port as u32, graph.ends(link)))
-                .min_by_key(|it| it.1.len());
-            atoms = anchor.map_or(graph.size(), |(_, ends)| ends.len());
-            if way < atoms {
-                return Ok(met(match anchor {
-                    Some((port, ends)) => ends[way].1 == port && self.take(id, ends[way].0),
-                    None => self.take(id, way as Atom),
+            let anchor = self.anchor(goal);
+            let candidates = anchor.map_or(self.graph.size(), |(_, ends)| ends.len());
+            if alternative < candidates {
+                return Ok(met_if(match anchor {
+                    Some((wanted_port, ends)) => {
+                        let (atom, port) = ends[alternative];
+                        port == wanted_port && self.take(id, atom)
+                    }
+                    None => self.take(id, alternative as Atom),
                 }));
             }
+            alternative -= candidates;
         }
         let Some(ty) = ty else {
             return Ok(Attempt::Exhausted);
         };
-        let hypotheses = match &self.assumptions {
-            Some(it) if id == 0 => &it.hypotheses[..it.settled],
-            Some(it) => it.hypotheses,
-            None => &[],
-        };
-        let way = way - atoms;
-        Ok(
-            match (
-                hypotheses.get(way),
-                way.wrapping_sub(hypotheses.len()),
-                lemma,
-            ) {
-                (Some((its, _)), ..) if *its != ty => Attempt::Failed,
-                (Some((_, hypothesis)), ..) => self.replace(goal, hypothesis),
-                (_, way, _) if way < productions.len() => self.replace(goal, &productions[way]),
-                (_, way, Some(lemma)) if way == productions.len() && id != 0 => {
-                    met(self.cut(id, ty, lemma, meter)?)
-                }
-                _ => Attempt::Exhausted,
-            },
-        )
+
+        let hypotheses = self.hypotheses_for(id);
+        if let Some((its_type, hypothesis)) = hypotheses.get(alternative) {
+            if *its_type != ty {
+                return Ok(Attempt::Failed);
+            }
+            return Ok(self.expand(goal, hypothesis));
+        }
+        alternative -= hypotheses.len();
+
+        if let Some(production) = productions.get(alternative) {
+            return Ok(self.expand(goal, production));
+        }
+        // A lemma for the first goal would be the claim itself.
+        if alternative == productions.len()
+            && id != FIRST_GOAL
+            && let Some(lemma) = lemma
+        {
+            return Ok(met_if(self.take_by_lemma(id, ty, lemma, meter)?));
+        }
+        Ok(Attempt::Exhausted)
     }
 
-    fn take(&mut self, id: u32, atom: Atom) -> bool {
-        let (goal, links) = (self.goals[id as usize], self.graph.ports(atom));
+    /// The port of a goal that is bound to the link with the fewest ends, and those ends.
+    fn anchor(&self, goal: Goal) -> Option<(u32, &'a [Port])> {
+        let mut best: Option<(u32, &[Port])> = None;
+        for (port, variable) in (0..).zip(goal.variables()) {
+            let link = self.variables.link(variable);
+            if link == NONE {
+                continue;
+            }
+            let ends = self.graph.ends(link);
+            if best.is_none_or(|(_, fewest)| ends.len() < fewest.len()) {
+                best = Some((port, ends));
+            }
+        }
+        best
+    }
+
+    fn hypotheses_for(&self, id: GoalId) -> &'a [(TypeId, Production)] {
+        match &self.assumptions {
+            // Every other goal is under a constructor, so its graph is smaller.
+            Some(assumed) if id == FIRST_GOAL => &assumed.hypotheses[..assumed.settled],
+            Some(assumed) => assumed.hypotheses,
+            None => &[],
+        }
+    }
+
+    /// Meets a goal with an atom of the graph. What a failure leaves, backtracking undoes.
+    fn take(&mut self, id: GoalId, atom: Atom) -> bool {
+        let goal = self.goals[id as usize];
+        let links = self.graph.ports(atom);
         let fits = match (goal.label(), self.graph.label(atom)) {
             (Label::Type(ty), Label::Integer(_)) => matches!(self.types[*ty], Type::Integer),
-            (Label::Type(ty), Label::Function(it)) => {
-                self.types.of_lambdas.get(&it.lambda) == Some(ty)
+            (Label::Type(ty), Label::Function(closure)) => {
+                self.types.of_lambdas.get(&closure.lambda) == Some(ty)
             }
             (wanted, found) => wanted == found,
         };
@@ -354,68 +383,91 @@ impl<'a> Derivation<'a> {
         }
         self.is_taken[atom as usize] = true;
         self.taken.push((atom, id));
-        goal.variables().zip(links).all(|(variable, &link)| {
-            let root = self.find(variable);
-            let old = self.variables[root as usize];
-            if old.link == NONE {
-                self.set(root, Variable { link, ..old });
+        for (variable, &link) in goal.variables().zip(links) {
+            if !self.variables.bind(variable, link) {
+                return false;
             }
-            old.link == NONE || old.link == link
-        })
+        }
+        true
     }
 
-    fn replace(&mut self, goal: Goal, production: &'a Production) -> Attempt {
-        let (Piece { graph, links }, base) = (&production.piece, self.variables.len() as u32);
-        self.variables
-            .extend((base..base + graph.links() as u32).map(|parent| Variable {
-                parent,
-                size: 1,
-                link: NONE,
-            }));
-        if !goal
-            .variables()
-            .zip(links)
-            .all(|(outer, inner)| self.join(outer, base + inner))
-        {
-            return Attempt::Failed;
+    /// Replaces a goal by the atoms of a production, over new variables.
+    fn expand(&mut self, goal: Goal, production: &'a Production) -> Attempt {
+        let Piece { graph, links } = &production.piece;
+        let base = self.variables.count() as Variable;
+        for _ in 0..graph.links() {
+            self.variables.push(NONE);
         }
-        Attempt::Met(graph.atoms().rev().fold(goal.next, |next, atom| {
+        // Where the production fuses two of its links, this unifies two of the goal's variables.
+        for (outer, inner) in goal.variables().zip(links) {
+            if !self.variables.unify(outer, base + inner) {
+                return Attempt::Failed;
+            }
+        }
+        let mut next = goal.next;
+        for atom in graph.atoms().rev() {
             self.goals.push(Goal {
                 production,
                 atom,
                 base,
                 next,
             });
-            self.goals.len() as u32 - 1
-        }))
+            next = self.goals.len() as GoalId - 1;
+        }
+        Attempt::Met(next)
     }
 
-    /// Takes all that hangs between a goal's links, if that starts with a type and a lemma gives it the goal's.
-    fn cut(
+    /// The link of each of a goal's variables, or `NONE`.
+    fn links(&self, goal: Goal) -> Vec<Link> {
+        goal.variables()
+            .map(|variable| self.variables.link(variable))
+            .collect()
+    }
+
+    /// The atoms that are not taken, and hang between these links from the last of them.
+    fn untaken_between(&self, links: &[Link], most: usize) -> Vec<Atom> {
+        match links.last() {
+            None | Some(&NONE) => Vec::new(),
+            Some(&root) => self
+                .graph
+                .below(root, links, most, |atom| !self.is_taken[atom as usize]),
+        }
+    }
+
+    /// Takes all that hangs between a goal's links, if a lemma gives that the goal's type.
+    fn take_by_lemma(
         &mut self,
-        id: u32,
+        id: GoalId,
         ty: TypeId,
         lemma: &mut Lemma,
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
-        let (goal, graph) = (self.goals[id as usize], self.graph);
-        let links: Vec<Link> = goal.variables().map(|it| self.link(it)).collect();
-        let Some(&root) = links.last().filter(|_| !links.contains(&NONE)) else {
-            return Ok(false);
-        };
-        let below = |most| graph.below(root, &links, most, |atom| !self.is_taken[atom as usize]);
-        let has_cases = |&atom: &Atom| {
-            type_of(graph.label(atom)).is_some_and(|it| !self.types.productions(it).is_empty())
-        };
-        if !below(1).iter().any(has_cases) {
+        let goal = self.goals[id as usize];
+        let graph = self.graph;
+        let links = self.links(goal);
+        if links.contains(&NONE) {
             return Ok(false);
         }
-        let atoms = below(usize::MAX);
-        let is_plain = matches!(atoms[..], [atom] if *graph.label(atom) == Label::Type(ty) && graph.ports(atom) == links);
-        meter.tick(if is_plain { 1 } else { graph.links() })?;
-        if is_plain || !lemma(&Piece::part(graph, &atoms, &links), ty, meter)? {
+        // A lemma can do more than the productions only by splitting a context at the root.
+        let has_cases = |&atom: &Atom| !self.types.cases(graph.label(atom)).is_empty();
+        if !self.untaken_between(&links, 1).iter().any(has_cases) {
             return Ok(false);
         }
+        let atoms = self.untaken_between(&links, usize::MAX);
+        if let [atom] = atoms[..]
+            && *graph.label(atom) == Label::Type(ty)
+            && graph.ports(atom) == links
+        {
+            // The subgraph is the goal itself, and to take it was an earlier alternative.
+            meter.tick(1)?;
+            return Ok(false);
+        }
+        meter.tick(graph.links())?;
+        if !lemma(&Piece::part(graph, &atoms, &links), ty, meter)? {
+            return Ok(false);
+        }
+
+        // The subgraph's local links get variables, so that `is_whole` sees any use from outside.
         let mut inner: Vec<Link> = atoms
             .iter()
             .flat_map(|&atom| graph.ports(atom))
@@ -423,85 +475,72 @@ impl<'a> Derivation<'a> {
             .collect();
         inner.sort_unstable();
         inner.dedup();
-        for link in inner.into_iter().filter(|link| !links.contains(link)) {
-            self.variables.push(Variable {
-                parent: self.variables.len() as u32,
-                size: 1,
-                link,
-            });
+        for link in inner {
+            if !links.contains(&link) {
+                self.variables.push(link);
+            }
         }
+        // The lemma was proved with the equal links among the goal's fused.
         for (a, a_link) in goal.variables().zip(&links) {
-            goal.variables()
-                .zip(&links)
-                .filter(|it| it.1 == a_link)
-                .for_each(|(b, _)| _ = self.join(a, b));
+            for (b, b_link) in goal.variables().zip(&links) {
+                if a_link == b_link {
+                    self.variables.unify(a, b);
+                }
+            }
         }
-        atoms
-            .iter()
-            .for_each(|&atom| self.is_taken[atom as usize] = true);
-        self.taken.extend(atoms.into_iter().map(|atom| (atom, id)));
+        for atom in atoms {
+            self.is_taken[atom as usize] = true;
+            self.taken.push((atom, id));
+        }
         Ok(true)
     }
 
     /// Whether every atom is taken, and every link has one variable.
     fn is_whole(&mut self) -> bool {
-        let graph = self.graph;
-        if self.taken.len() < graph.size() {
-            if self.is_furthest() {
-                let atoms = graph
-                    .atoms()
-                    .filter(|&atom| !self.is_taken[atom as usize])
-                    .take(SHOWN + 1)
-                    .collect();
-                self.note(atoms, Cause::LeftOver, Span::NONE);
-            }
+        if self.taken.len() < self.graph.size() {
+            self.blame_left_over();
             return false;
         }
-        let free: Vec<u32> = (0..self.free.len() as u32)
-            .map(|it| self.find(it))
-            .collect();
-        let mut is_met = vec![false; graph.links()];
+        if let Some(link) = self.link_with_two_variables() {
+            self.blame_fusion(link);
+            return false;
+        }
+        true
+    }
+
+    /// A link of the graph that the productions would have made as two.
+    fn link_with_two_variables(&self) -> Option<Link> {
+        let mut has_variable = vec![false; self.graph.links()];
+        // Several variables of free links may then share a link, but no other may join them.
+        let mut exempt = Vec::new();
         if self.may_split {
-            self.free
-                .iter()
-                .for_each(|&link| is_met[link as usize] = true);
+            exempt = self.free_roots();
+            for &link in self.free {
+                has_variable[link as usize] = true;
+            }
         }
-        let roots = (0..)
-            .zip(&self.variables)
-            .filter(|(index, it)| it.parent == *index && it.link != NONE);
-        let mut links = roots
-            .filter(|(index, _)| !(self.may_split && free.contains(index)))
-            .map(|(_, it)| it.link);
-        let Some(link) = links.find(|&link| std::mem::replace(&mut is_met[link as usize], true))
-        else {
-            return true;
-        };
-        if self.is_furthest() {
-            let mut atoms: Vec<Atom> = graph
-                .ends(link)
-                .iter()
-                .map(|end| end.0)
-                .take(SHOWN + 1)
-                .collect();
-            atoms.dedup();
-            let last = self.taken.iter().rfind(|taken| atoms.contains(&taken.0));
-            let within = last.map_or(Span::NONE, |&(_, goal)| {
-                self.goals[goal as usize].production.span
-            });
-            self.note(atoms, Cause::Fused(link), within);
+        for (variable, link) in self.variables.bindings() {
+            if exempt.contains(&variable) {
+                continue;
+            }
+            if has_variable[link as usize] {
+                return Some(link);
+            }
+            has_variable[link as usize] = true;
         }
-        false
+        None
     }
+}
 
+/// Recording the misfit. Of all failures, the one that has taken the most atoms is the likeliest to
+/// be at the author's mistake.
+impl Derivation<'_> {
     fn is_furthest(&self) -> bool {
-        self.assumptions.is_some()
-            && self
-                .misfit
-                .as_ref()
-                .is_none_or(|it| it.progress < self.taken.len())
+        let best = self.misfit.as_ref();
+        self.assumptions.is_some() && best.is_none_or(|best| best.progress < self.taken.len())
     }
 
-    fn note(&mut self, atoms: Vec<Atom>, cause: Cause, within: Span) {
+    fn record(&mut self, atoms: Vec<Atom>, cause: Cause, within: Span) {
         self.misfit = Some(Misfit {
             progress: self.taken.len(),
             atoms,
@@ -510,63 +549,37 @@ impl<'a> Derivation<'a> {
         });
     }
 
-    fn blame(&mut self, goal: Goal) {
-        if let Some(ty) =
-            type_of(goal.label()).filter(|_| self.is_furthest() && !goal.production.is_literal)
+    fn blame_goal(&mut self, goal: Goal) {
+        if self.is_furthest()
+            && let Some(ty) = goal.nonterminal()
         {
-            let links: Vec<Link> = goal.variables().map(|it| self.link(it)).collect();
-            let root = links.last().filter(|&&root| root != NONE);
-            let below = |&root| {
-                self.graph.below(root, &links, SHOWN + 1, |atom| {
-                    !self.is_taken[atom as usize]
-                })
-            };
-            let atoms = root.map(below).unwrap_or_default();
-            self.note(atoms, Cause::Type(ty, links), goal.production.span);
+            let links = self.links(goal);
+            let atoms = self.untaken_between(&links, SHOWN + 1);
+            self.record(atoms, Cause::Type(ty, links), goal.production.span);
         }
     }
 
-    fn find(&self, mut variable: u32) -> u32 {
-        while self.variables[variable as usize].parent != variable {
-            variable = self.variables[variable as usize].parent;
+    fn blame_left_over(&mut self) {
+        if self.is_furthest() {
+            let left = self
+                .graph
+                .atoms()
+                .filter(|&atom| !self.is_taken[atom as usize]);
+            self.record(left.take(SHOWN + 1).collect(), Cause::LeftOver, Span::NONE);
         }
-        variable
     }
 
-    fn link(&self, variable: u32) -> Link {
-        self.variables[self.find(variable) as usize].link
-    }
-
-    fn set(&mut self, index: u32, new: Variable) {
-        self.trail.push((
-            index,
-            std::mem::replace(&mut self.variables[index as usize], new),
-        ));
-    }
-
-    /// Fails if they are on different links.
-    fn join(&mut self, a: u32, b: u32) -> bool {
-        let [a, b] = [a, b].map(|it| self.variables[self.find(it) as usize]);
-        if a.link != b.link && a.link != NONE && b.link != NONE {
-            return false;
-        } else if a.parent != b.parent {
-            let (large, small) = if a.size < b.size { (b, a) } else { (a, b) };
-            self.set(
-                small.parent,
-                Variable {
-                    parent: large.parent,
-                    ..small
-                },
-            );
-            self.set(
-                large.parent,
-                Variable {
-                    size: a.size + b.size,
-                    link: a.link.min(b.link),
-                    ..large
-                },
-            );
+    fn blame_fusion(&mut self, link: Link) {
+        if !self.is_furthest() {
+            return;
         }
-        true
+        let ends = self.graph.ends(link).iter().take(SHOWN + 1);
+        let mut atoms: Vec<Atom> = ends.map(|&(atom, _)| atom).collect();
+        atoms.dedup();
+        let within = match self.taken.iter().rfind(|(atom, _)| atoms.contains(atom)) {
+            Some(&(_, goal)) => self.goals[goal as usize].production.span,
+            None => Span::NONE,
+        };
+        self.record(atoms, Cause::Fused(link), within);
     }
 }

@@ -3,12 +3,13 @@
 use itgl_source::{Brief, Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::derivation::{Cause, SHOWN};
+use super::derivation::{Cause, Misfit, SHOWN};
 use super::induction::Failure;
 use super::{Typed, Types};
 use crate::graph::{Atom, Graph, Label, Link, NONE, Name};
 use crate::print::{join, local_names};
 
+/// The message for a graph that was not proved to have a type.
 pub fn explain(types: &Types, failure: &Failure, wanted: &Typed, span: Span) -> Diagnostic {
     let shown = types.show(wanted.ty, &wanted.links);
     let unproved = Diagnostic::error(format!(
@@ -16,7 +17,7 @@ pub fn explain(types: &Types, failure: &Failure, wanted: &Typed, span: Span) -> 
     ));
     let help = "build it in steps, each with a `let` that gives its type";
     let Failure::Case {
-        graph,
+        graph: case,
         misfit,
         is_split,
         is_open,
@@ -28,76 +29,67 @@ pub fn explain(types: &Types, failure: &Failure, wanted: &Typed, span: Span) -> 
     };
     let mut namer = Namer {
         types,
-        graph: &graph.graph,
+        graph: &case.graph,
         names: FxHashMap::default(),
         fresh: local_names(&wanted.links),
     };
-    let mut whole = Vec::new();
-    for (name, &link) in wanted.links.iter().zip(&graph.links) {
+    // A free link goes by its first name, and any other name shows as a fusion.
+    let mut case_text = Vec::new();
+    for (name, &link) in wanted.links.iter().zip(&case.links) {
         let first = namer.names.entry(link).or_insert_with(|| name.clone());
-        whole.extend((first != name).then(|| format!("{first} >< {name}")));
+        if first != name {
+            case_text.push(format!("{first} >< {name}"));
+        }
     }
-    let part = namer.atoms(misfit.atoms.iter().copied());
-    let (label, ty) = match &misfit.cause {
-        Cause::Type(ty, links) => {
-            let links: Vec<Name> = links.iter().map(|&link| namer.link(link)).collect();
-            let needed = types.show(*ty, &links);
-            let label = match links.last() {
-                Some(root) if part.is_empty() => {
-                    format!("nothing hangs from `{root}`, where `{needed}` is needed")
-                }
-                None => format!("it is not one `{needed}`"),
-                _ => format!("`{part}` does not fit `{needed}`"),
-            };
-            (label, Some(*ty))
-        }
-        Cause::LeftOver => (format!("`{part}` is left over"), Some(wanted.ty)),
-        Cause::Fused(link) => {
-            let at = if part.is_empty() {
-                String::new()
-            } else {
-                format!(" in `{part}`")
-            };
-            let label = format!(
-                "`{}` is one link{at}, where the productions make two",
-                namer.link(*link)
-            );
-            (label, (misfit.within == Span::NONE).then_some(wanted.ty))
-        }
-    };
-    let mut error = match is_open {
-        true => unproved.help(help),
-        false => Diagnostic::error(format!("this graph does not have the type `{shown}`")),
-    };
-    error = error.at(span, label);
-    let productions = ty.map_or(&[][..], |ty| types.productions(ty));
-    let misses = if matches!(misfit.cause, Cause::LeftOver) {
-        "has no place for it"
+    let error = if *is_open {
+        unproved.help(help)
     } else {
-        "does not fit"
+        Diagnostic::error(format!("this graph does not have the type `{shown}`"))
     };
+    let error = error.at(span, namer.misfit(misfit));
+    let error = point_at_productions(error, types, misfit, wanted);
+    if !is_split {
+        return error;
+    }
+    let atoms = namer.atoms(case.graph.atoms());
+    if !atoms.is_empty() {
+        case_text.push(atoms);
+    }
+    let case_text = case_text.join(", ");
+    error.note(format!(
+        "that is when its contexts make it `{{{case_text}}}`"
+    ))
+}
+
+/// Adds the productions of the type that failed, and the one in which that happened.
+fn point_at_productions(
+    mut error: Diagnostic,
+    types: &Types,
+    misfit: &Misfit,
+    wanted: &Typed,
+) -> Diagnostic {
+    let (failed_type, fault) = match misfit.cause {
+        Cause::Type(ty, _) => (Some(ty), "does not fit"),
+        Cause::LeftOver => (Some(wanted.ty), "has no place for it"),
+        Cause::Fused(_) if misfit.within == Span::NONE => (Some(wanted.ty), "does not fit"),
+        Cause::Fused(_) => (None, "does not fit"),
+    };
+    let productions = failed_type.map_or(&[][..], |ty| types.productions(ty));
     for production in productions.iter().take(SHOWN) {
-        error = error.also(production.span, format!("this production {misses}"));
+        error = error.also(production.span, format!("this production {fault}"));
     }
     if productions
         .iter()
-        .all(|production| production.span != misfit.within)
+        .any(|production| production.span == misfit.within)
     {
-        let does = if ty.is_some() {
-            "needs it"
-        } else {
-            "does not fit"
-        };
-        error = error.also(misfit.within, format!("this production {does}"));
+        return error;
     }
-    if *is_split {
-        whole.extend(Some(namer.atoms(graph.graph.atoms())).filter(|atoms| !atoms.is_empty()));
-        error = error.note(format!(
-            "that is when its contexts make it `{{{}}}`",
-            whole.join(", ")
-        ));
-    }
-    error
+    let role = if failed_type.is_some() {
+        "needs it"
+    } else {
+        fault
+    };
+    error.also(misfit.within, format!("this production {role}"))
 }
 
 /// Writes atoms one by one, so that a link has the same name throughout a message.
@@ -109,6 +101,35 @@ struct Namer<'a, Fresh> {
 }
 
 impl<Fresh: Iterator<Item = Name>> Namer<'_, Fresh> {
+    /// What is wrong, in a phrase.
+    fn misfit(&mut self, misfit: &Misfit) -> String {
+        let part = self.atoms(misfit.atoms.iter().copied());
+        match &misfit.cause {
+            Cause::Type(ty, links) => {
+                let links: Vec<Name> = links.iter().map(|&link| self.link(link)).collect();
+                let needed = self.types.show(*ty, &links);
+                match links.last() {
+                    None => format!("it is not one `{needed}`"),
+                    Some(root) if part.is_empty() => {
+                        format!("nothing hangs from `{root}`, where `{needed}` is needed")
+                    }
+                    Some(_) => format!("`{part}` does not fit `{needed}`"),
+                }
+            }
+            Cause::LeftOver => format!("`{part}` is left over"),
+            Cause::Fused(link) => {
+                let link = self.link(*link);
+                let place = if part.is_empty() {
+                    String::new()
+                } else {
+                    format!(" in `{part}`")
+                };
+                format!("`{link}` is one link{place}, where the productions make two")
+            }
+        }
+    }
+
+    /// The name of a link. `NONE` is a link that is not known, so it gets a new name each time.
     fn link(&mut self, link: Link) -> Name {
         let mut fresh = || self.fresh.next().unwrap_or_default();
         if link == NONE {
@@ -124,7 +145,9 @@ impl<Fresh: Iterator<Item = Name>> Namer<'_, Fresh> {
             .take(SHOWN)
             .map(|atom| self.atom(atom))
             .collect();
-        texts.extend(atoms.next().map(|_| "…".into()));
+        if atoms.next().is_some() {
+            texts.push("…".into());
+        }
         texts.join(", ")
     }
 

@@ -1,9 +1,14 @@
-//! F_GT: types that are graph grammars (Chapter 4).
+//! F_GT: types that are graph grammars (Chapter 4). This file has the types and their productions.
+//!
+//! `derivation` decides whether a graph has a type, which is all that a pattern needs at run time.
+//! The checker adds three layers to it: `induction` proves the type of a template, `infer` has the
+//! rules for expressions, and `explain` words a failure.
 
 mod derivation;
 mod explain;
 mod induction;
 mod infer;
+mod variables;
 
 use std::ops::Index;
 
@@ -39,7 +44,8 @@ pub struct Typed {
     pub links: Vec<Name>,
 }
 
-/// A graph that a type can become. Its atoms are in an order in which links lead to each from the root.
+/// A graph that a type can become. Its atoms are in an order in which links lead to each from the
+/// root.
 #[derive(Clone)]
 pub struct Production {
     piece: Piece,
@@ -51,31 +57,30 @@ pub struct Production {
 impl Production {
     /// Holds it to Definition 4.4.2, except that it may have several constructors.
     pub fn new(piece: &Piece, span: Span) -> Result<Production, Diagnostic> {
-        let (graph, root) = (&piece.graph, piece.links[piece.links.len() - 1]);
+        let graph = &piece.graph;
+        let root = *piece.links.last().expect("a declared type has a link");
         let is_constructor = |atom: Atom| !matches!(graph.label(atom), Label::Type(_));
+        // The constructors come first, so a derivation takes an atom before it expands a type.
         let mut order = graph.below(root, &[], usize::MAX, is_constructor);
-        let held: FxHashSet<_> = order.iter().flat_map(|&atom| graph.ports(atom)).collect();
-        let is_held = |atom| {
-            graph
-                .ports(atom)
-                .last()
-                .is_some_and(|root| held.contains(root))
-        };
-        let label = match order.is_empty() {
-            true => "no constructor has the type's last link as its own last link",
-            false => {
-                "the last link of an atom here is not a link of a constructor that the root leads to"
+        let has_constructor = !order.is_empty();
+        let reached: FxHashSet<_> = order.iter().flat_map(|&atom| graph.ports(atom)).collect();
+        for atom in graph.atoms() {
+            let own_root = graph.ports(atom).last();
+            if !is_constructor(atom) && own_root.is_some_and(|link| reached.contains(link)) {
+                order.push(atom);
             }
-        };
-        order.extend(
-            graph
-                .atoms()
-                .filter(|&atom| !is_constructor(atom) && is_held(atom)),
-        );
+        }
         if order.len() < graph.size() {
-            return Err(Diagnostic::error("this production does not hang from its root")
-                .at(span, label)
-                .note("a production is only fusions, or else each atom is reached from the root by its last link"));
+            let label = if has_constructor {
+                "the last link of an atom here is not a link of a constructor that the root \
+                 leads to"
+            } else {
+                "no constructor has the type's last link as its own last link"
+            };
+            let note = "a production is only fusions, or else each atom is reached from the root \
+                        by its last link";
+            let error = Diagnostic::error("this production does not hang from its root");
+            return Err(error.at(span, label).note(note));
         }
         Ok(Production {
             piece: Piece::part(graph, &order, &piece.links),
@@ -92,6 +97,7 @@ struct Entry {
     productions: Vec<Production>,
 }
 
+/// The types of a program, each stored once.
 #[derive(Default)]
 pub struct Types {
     entries: Vec<Entry>,
@@ -132,6 +138,7 @@ impl Types {
         })
     }
 
+    /// The type with a name and a number of links, which may be declared later.
     pub fn named(&mut self, name: Name, arity: usize) -> TypeId {
         self.intern(if *name == "int" && arity == 1 {
             Type::Integer
@@ -149,42 +156,57 @@ impl Types {
         &self.entries[id.0].productions
     }
 
+    /// The productions that could replace an atom. There are none unless its label is a declared
+    /// type.
+    fn cases(&self, label: &Label) -> &[Production] {
+        match type_of(label) {
+            Some(ty) => self.productions(ty),
+            None => &[],
+        }
+    }
+
     /// Whether a graph of one of these types can hold a function.
     pub fn reach_an_arrow(&self, mut pending: Vec<TypeId>) -> bool {
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
             if matches!(self[id], Type::Arrow { .. }) {
                 return true;
-            } else if seen.insert(id) {
-                for graph in self
-                    .productions(id)
-                    .iter()
-                    .map(|production| &production.piece.graph)
-                {
-                    pending.extend(graph.atoms().filter_map(|atom| type_of(graph.label(atom))));
-                }
+            }
+            if !seen.insert(id) {
+                continue;
+            }
+            for production in self.productions(id) {
+                let graph = &production.piece.graph;
+                pending.extend(graph.atoms().filter_map(|atom| type_of(graph.label(atom))));
             }
         }
         false
     }
 
+    /// A type on these links, as source.
     pub fn show(&self, id: TypeId, links: &[Name]) -> String {
-        let mut text = match &self[id] {
+        let head = match &self[id] {
             Type::Named(name, _) => name.to_string(),
             Type::Integer => "int".into(),
             Type::Arrow { from, to, .. } => {
-                let (mut text, mut to) = (format!("({} -> ", self.show(from.ty, &from.links)), to);
-                while let Type::Arrow { from, to: next, .. } = &self[to.ty]
-                    && to.links == links
+                let mut parts = vec![self.show(from.ty, &from.links)];
+                let mut result = to;
+                // An inner arrow on the same links needs no brackets (Definition 4.2.1).
+                while let Type::Arrow { from, to, .. } = &self[result.ty]
+                    && result.links == links
                 {
-                    text += &format!("{} -> ", self.show(from.ty, &from.links));
-                    to = next;
+                    parts.push(self.show(from.ty, &from.links));
+                    result = to;
                 }
-                text + &self.show(to.ty, &to.links) + ")"
+                parts.push(self.show(result.ty, &result.links));
+                format!("({})", parts.join(" -> "))
             }
         };
-        text.extend((!links.is_empty()).then(|| format!("({})", join(links, ", "))));
-        text
+        if links.is_empty() {
+            head
+        } else {
+            format!("{head}({})", join(links, ", "))
+        }
     }
 }
 
@@ -205,6 +227,7 @@ pub fn count_links(count: usize) -> String {
     }
 }
 
+/// Free links, as a message lists them.
 pub fn list_links(names: &[Name]) -> String {
     if names.is_empty() {
         "no free link".into()

@@ -67,7 +67,8 @@ fn induction() {
 fn a_pattern_tests_the_type_of_a_function() {
     let text = |ty| {
         format!(
-            "case {{<\\n[_X] : int. {{n[_X]}}>(_F)}} of {{f[_F] : {ty}}} -> {{1(_X)}} | otherwise -> {{0(_X)}}"
+            "case {{<\\n[_X] : int. {{n[_X]}}>(_F)}} of {{f[_F] : {ty}}} -> {{1(_X)}} \
+             | otherwise -> {{0(_X)}}"
         )
     };
     assert_eq!(run(&text("(int(_X) -> int(_X))")), "{1(_X)}");

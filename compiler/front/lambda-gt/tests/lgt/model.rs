@@ -1,4 +1,5 @@
-//! Small graphs, with congruence decided by trying every order of their atoms. This shares nothing with the crate.
+//! Small graphs, with congruence decided by trying every order of their atoms. This shares nothing
+//! with the crate.
 
 use fastrand::Rng;
 
@@ -11,12 +12,17 @@ pub struct Model {
 
 /// Every sequence of digits below these bases.
 pub fn sequences(bases: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
-    bases.into_iter().fold(vec![Vec::new()], |shorter, base| {
-        shorter
-            .iter()
-            .flat_map(|start| (0..base).map(move |digit| [&start[..], &[digit]].concat()))
-            .collect()
-    })
+    let mut all = vec![Vec::new()];
+    for base in bases {
+        let mut longer = Vec::new();
+        for start in &all {
+            for digit in 0..base {
+                longer.push([&start[..], &[digit]].concat());
+            }
+        }
+        all = longer;
+    }
+    all
 }
 
 /// Every way to choose so many different numbers below a bound, in order.
@@ -48,6 +54,7 @@ impl Model {
         }
     }
 
+    /// Every mention of a link.
     pub fn links(&mut self) -> impl Iterator<Item = &mut usize> {
         self.free
             .iter_mut()
@@ -56,28 +63,29 @@ impl Model {
 
     /// Adds another graph, with its free links fused to these.
     pub fn glue(&mut self, other: &Model, links: &[usize]) {
-        let (mut other, mut links) = (other.clone(), links.to_vec());
-        let base = self
-            .links()
-            .chain(&mut links)
-            .map(|link| *link + 1)
-            .max()
-            .unwrap_or(0);
-        other.links().for_each(|link| *link += base);
+        let mut other = other.clone();
+        let mut links = links.to_vec();
+        let greatest = self.links().chain(&mut links).map(|link| *link).max();
+        let base = greatest.map_or(0, |link| link + 1);
+        for link in other.links() {
+            *link += base;
+        }
         self.atoms.append(&mut other.atoms);
-        while let Some((lost, kept)) = other.free.pop().zip(links.pop()) {
-            let all = self.links().chain(&mut other.free).chain(&mut links);
-            all.filter(|link| **link == lost)
-                .for_each(|link| *link = kept);
+        while let (Some(lost), Some(kept)) = (other.free.pop(), links.pop()) {
+            // The pairs that are still to be fused may mention the lost link too.
+            for link in self.links().chain(&mut other.free).chain(&mut links) {
+                if *link == lost {
+                    *link = kept;
+                }
+            }
         }
     }
 
     /// With a graph in the place of the first atom that has a label.
     pub fn replaced(&self, label: &str, other: &Model) -> Model {
         let mut whole = self.clone();
-        let (_, links) = whole
-            .atoms
-            .remove(self.atoms.iter().position(|atom| atom.0 == label).unwrap());
+        let place = self.atoms.iter().position(|atom| atom.0 == label).unwrap();
+        let (_, links) = whole.atoms.remove(place);
         whole.glue(other, &links);
         whole
     }
@@ -86,26 +94,26 @@ impl Model {
     pub fn renumbered(mut self) -> Model {
         let mut seen = Vec::new();
         for link in self.links() {
-            seen.extend((!seen.contains(link)).then_some(*link));
-            *link = seen.iter().position(|it| it == link).unwrap();
+            if !seen.contains(link) {
+                seen.push(*link);
+            }
+            *link = seen.iter().position(|other| other == link).unwrap();
         }
         self
     }
 
+    /// The least of its renumberings, over every order of its atoms in which their labels are
+    /// sorted.
     pub fn canonical(&self) -> Model {
-        let atoms = |order: &[usize]| order.iter().map(|&it| self.atoms[it].clone()).collect();
-        let orders = arrangements(self.atoms.len(), self.atoms.len()).into_iter();
-        let orders = orders.filter(|order| order.is_sorted_by_key(|&it| self.atoms[it].0));
-        orders
-            .map(|order| {
-                Model {
-                    atoms: atoms(&order),
-                    free: self.free.clone(),
-                }
-                .renumbered()
-            })
-            .min()
-            .unwrap()
+        let mut forms = Vec::new();
+        for order in arrangements(self.atoms.len(), self.atoms.len()) {
+            if order.is_sorted_by_key(|&atom| self.atoms[atom].0) {
+                let atoms = order.iter().map(|&atom| self.atoms[atom].clone()).collect();
+                let free = self.free.clone();
+                forms.push(Model { atoms, free }.renumbered());
+            }
+        }
+        forms.into_iter().min().unwrap()
     }
 
     /// With the free links `_F0`, `_F1` and so on. The labels `x` and `y` are contexts.

@@ -64,7 +64,8 @@ fn the_rules_of_congruence_keep_the_canonical_form() {
             assert!(printed.starts_with('{'), "seed {seed}: {printed}");
             assert_eq!(printed, form(&right), "seed {seed}: {left}");
             assert_eq!(printed, run(&printed), "seed {seed}: {left}");
-            // The matcher shares nothing with the printer, so it shows that the form is the same graph.
+            // The matcher shares nothing with the printer, so it shows that the form is the same
+            // graph.
             let same = format!(
                 "case {printed} of {{{binder} ({left}), {i}}} -> {{Yes}} | otherwise -> {{No}}"
             );
@@ -97,7 +98,9 @@ fn a_regular_graph_has_one_form() {
         };
         let form = rewrite(&graph.text());
         rng.shuffle(&mut graph.atoms);
-        graph.links().for_each(|link| *link = names[*link]);
+        for link in graph.links() {
+            *link = names[*link];
+        }
         assert_eq!(rewrite(&graph.text()), form, "seed {seed}");
     }
 }
@@ -112,7 +115,8 @@ fn a_match_substituted_back_is_the_graph() {
         let [x, y] = [&LINKS[..2], &LINKS[..3]].map(|links| graph(&mut rng, links, 2));
         let free = "_A >< _A, _B >< _B";
         let instance = format!(
-            "let x[_A, _B] = {{{x}, {free}}} in let y[_A, _B, _C] = {{{y}, {free}, _C >< _C}} in {{{pattern}}}"
+            "let x[_A, _B] = {{{x}, {free}}} in \
+             let y[_A, _B, _C] = {{{y}, {free}, _C >< _C}} in {{{pattern}}}"
         );
         let other = format!("{{{}, {free}}}", graph(&mut rng, &LINKS[..2], 3));
         for (subject, must_match) in [(instance, true), (other, false)] {
@@ -121,7 +125,7 @@ fn a_match_substituted_back_is_the_graph() {
             ));
             assert!(back.starts_with('{'), "seed {seed}: {back}");
             assert!(
-                back == run(&subject) || !must_match && back == "{No}",
+                back == run(&subject) || (!must_match && back == "{No}"),
                 "seed {seed}: {subject}\n{pattern}\n{back}"
             );
         }
@@ -137,11 +141,11 @@ fn list(rng: &mut Rng, depth: usize) -> String {
         .chain(["_Y"])
         .collect();
     let mut cell = |place: usize| {
-        let [from, to] = [place, place + 1].map(|it| {
+        let [from, to] = [place, place + 1].map(|end| {
             if rng.usize(..25) == 0 {
                 pick(rng, &links)
             } else {
-                links[it]
+                links[end]
             }
         });
         match rng.usize(..4) {
@@ -165,14 +169,16 @@ fn list(rng: &mut Rng, depth: usize) -> String {
         0 => format!("(let x[_Y, _X] : nodes = {template} in {inner})"),
         1 => format!("({{<\\y[_Y, _X] : nodes. ({inner} : nodes(_Y, _X))>}} {template})"),
         _ => format!(
-            "(case {template} of {{x[Cons(n : nat, _Y), _X] : nodes}} -> {inner} | otherwise -> {{y[_Y, _X]}})"
+            "(case {template} of {{x[Cons(n : nat, _Y), _X] : nodes}} -> {inner} \
+             | otherwise -> {{y[_Y, _X]}})"
         ),
     }
 }
 
 #[test]
 fn an_accepted_program_gives_a_graph_of_its_type() {
-    let (mut accepted, mut rejected) = (0, 0);
+    let mut accepted = 0;
+    let mut rejected = 0;
     for (seed, mut rng) in seeds() {
         let [x, y] = [(); 2].map(|()| {
             pick(
@@ -181,7 +187,8 @@ fn an_accepted_program_gives_a_graph_of_its_type() {
             )
         });
         let text = format!(
-            "{} let n[_X] = {{Zero(_X)}} in let x[_Y, _X] = {{{x}}} in let y[_Y, _X] = {{{y}}} in ({} : nodes(_Y, _X))",
+            "{} let n[_X] = {{Zero(_X)}} in let x[_Y, _X] = {{{x}}} in \
+             let y[_Y, _X] = {{{y}}} in ({} : nodes(_Y, _X))",
             shapes(),
             list(&mut rng, 2)
         );
@@ -201,16 +208,15 @@ fn an_accepted_program_gives_a_graph_of_its_type() {
         };
         assert_eq!(printed, expected, "seed {seed}: {text}");
     }
-    assert!(
-        accepted + rejected < 50 || accepted > rejected / 2 && rejected > 0,
-        "{accepted} and {rejected}"
-    );
+    assert_both_verdicts(accepted, rejected, 2);
 }
 
-/// Templates with one link changed, on values of every size, against the test that patterns make at run time.
+/// Templates with one link changed, on values of every size, against the test that patterns make at
+/// run time.
 #[test]
 fn a_proved_template_keeps_its_type_on_every_argument() {
     let leaf = "_L >< _X, Leaf(Zero, _R, _X)";
+    // A type, its links, a small graph that has it, and a template that joins two such.
     let cases = [
         (
             "skips",
@@ -246,10 +252,8 @@ fn a_proved_template_keeps_its_type_on_every_argument() {
     for (seed, mut rng) in seeds() {
         let (ty, links, least, good) = cases[rng.usize(..cases.len())];
         let places: Vec<usize> = good.match_indices('_').map(|(at, _)| at).collect();
-        let ([at, from], mut body) = (
-            [(); 2].map(|()| places[rng.usize(..places.len())]),
-            good.to_owned(),
-        );
+        let [at, from] = [(); 2].map(|()| places[rng.usize(..places.len())]);
+        let mut body = good.to_owned();
         body.replace_range(at..at + 2, &good[from..from + 2]);
         let mut argument = format!("{{{least}}}");
         let mut arguments = vec![argument.clone()];
@@ -260,7 +264,8 @@ fn a_proved_template_keeps_its_type_on_every_argument() {
         let [x, y] = [(); 2].map(|()| &arguments[rng.usize(..3)]);
         let head = format!("(x[{links}] : {ty}) (y[{links}] : {ty}) : {ty}({links})");
         let text = format!(
-            "{} let good {head} = {{nu _M _N. {good}}} in let f {head} = {{nu _M _N. {body}}} in
+            "{} let good {head} = {{nu _M _N. {good}}} in
+             let f {head} = {{nu _M _N. {body}}} in
              case {{f}} {x} {y} of {{z[{links}] : {ty}}} -> {{1(_X)}} | otherwise -> {{0(_X)}}",
             shapes()
         );

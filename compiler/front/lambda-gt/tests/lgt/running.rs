@@ -4,6 +4,7 @@ use super::*;
 
 #[test]
 fn matching_is_up_to_congruence() {
+    // `then` is the template of the first branch, and `result` is `No` where nothing matches.
     for (graph, pattern, then, result) in [
         (
             "_X >< _L, Leaf(Zero, _X, _R)",
@@ -80,7 +81,8 @@ fn matching_is_up_to_congruence() {
 
 #[test]
 fn equal_atoms_are_not_tried_in_every_order() {
-    let (many, fewer) = ("A, ".repeat(40), "A, ".repeat(20));
+    let many = "A, ".repeat(40);
+    let fewer = "A, ".repeat(20);
     for pattern in [format!("{fewer} B, rest[_X]"), "x[_X] : nat, rest".into()] {
         let text = format!(
             "{} case {{{many} Nil(_X)}} of {{{pattern}}} -> {{Yes}} | otherwise -> {{No}}",
@@ -89,12 +91,11 @@ fn equal_atoms_are_not_tried_in_every_order() {
         assert_eq!(run(&text), "{No}");
     }
     let bag = |item: &str| {
-        let (items, pattern) = (
-            format!("Nil(_X), {item}(_X), ").repeat(40),
-            "x[_X] : int, y[_X] : int, rest[_X]",
-        );
+        let items = format!("Nil(_X), {item}(_X), ").repeat(40);
+        let pattern = "x[_X] : int, y[_X] : int, rest[_X]";
         run(&format!(
-            "case {{{items} 1(_X)}} of {{{pattern}}} -> {{x[_X]}} * {{y[_X]}} | otherwise -> {{No}}"
+            "case {{{items} 1(_X)}} of {{{pattern}}} -> {{x[_X]}} * {{y[_X]}} \
+             | otherwise -> {{No}}"
         ))
     };
     assert_eq!([bag("1"), bag("A")], ["{1(_X)}", "{No}"]);
@@ -110,7 +111,8 @@ fn the_syntax_of_existing_programs() {
         ("{1 (_X)} + {2 (_Y)} * {- 3} - {4} - {5}", "{-14(_X)}"),
         ("{1(_Z)} + {1} = {2} * {1}", "{True(_Z)}"),
         (
-            "let less a b = {a} < {b} in let x = {less} {1} {2} in let y = {less} {2} {2} in {x, y}",
+            "let less a b = {a} < {b} in let x = {less} {1} {2} in \
+             let y = {less} {2} {2} in {x, y}",
             "{False, True}",
         ),
         ("{Log} let x'[] = {A ()} in {x'}", "{A}\n{A}"),
@@ -147,7 +149,8 @@ fn rotation_follows_the_free_link() {
 #[test]
 fn a_function_prints_as_source_that_does_the_same() {
     let function = run("let n[_X] = {2(_X)} in let rec f[_F] k[_X] = % powers
-        case {k[_X]} of {0(_X)} -> {1(_X)} | otherwise -> {n[_X]} * {f[_F]} ({k[_X]} - {1(_X)}) in {f[_F]}");
+        case {k[_X]} of {0(_X)} -> {1(_X)}
+        | otherwise -> {n[_X]} * {f[_F]} ({k[_X]} - {1(_X)}) in {f[_F]}");
     assert_eq!(
         run(&format!("{function} {{70(_X)}}")),
         "{1180591620717411303424(_X)}"
@@ -159,13 +162,14 @@ fn a_function_prints_as_source_that_does_the_same() {
     );
 }
 
+/// There are more here than the liveness analysis tracks.
 #[test]
 fn many_contexts_outlive_calls() {
     let lets: String = (0..100)
-        .map(|it| format!("let x{it} = {{{it}}} in "))
+        .map(|index| format!("let x{index} = {{{index}}} in "))
         .collect();
     let sum = (0..100)
-        .map(|it| format!("{{same}} {{x{it}}}"))
+        .map(|index| format!("{{same}} {{x{index}}}"))
         .collect::<Vec<_>>()
         .join(" + ");
     assert_eq!(
@@ -201,6 +205,7 @@ fn depth_takes_no_stack() {
 
 #[test]
 fn symmetric_graphs_have_one_form() {
+    // Another shift gives the links other names, and the atoms another order.
     let graph = |size: usize, edges: &[(usize, usize)], shift: usize| {
         let name = |link: usize| format!("_N{}", (link * 7 + shift) % size);
         let mut atoms: Vec<String> = edges
@@ -214,20 +219,23 @@ fn symmetric_graphs_have_one_form() {
             atoms.join(", ")
         ))
     };
-    let ring: Vec<_> = (0..3000).map(|it| (it, it + 1)).collect();
-    let clique: Vec<_> = (0..144).map(|it| (it / 12, it % 12)).collect();
-    let star: Vec<_> = (1..20000).map(|it| (0, it)).collect();
-    let tangle = |size, degree| {
+    let ring: Vec<_> = (0..3000).map(|index| (index, index + 1)).collect();
+    let clique: Vec<_> = (0..144).map(|index| (index / 12, index % 12)).collect();
+    let star: Vec<_> = (1..20000).map(|index| (0, index)).collect();
+    let random_regular = |size, degree| {
         let mut links = Vec::from_iter(0..size);
         let mut rng = Rng::with_seed(1);
-        (0..degree)
-            .flat_map(|_| (rng.shuffle(&mut links), (0..size).zip(links.clone())).1)
-            .collect::<Vec<_>>()
+        let mut edges = Vec::new();
+        for _ in 0..degree {
+            rng.shuffle(&mut links);
+            edges.extend(links.iter().copied().enumerate());
+        }
+        edges
     };
-    let mut uneven = tangle(3000, 3);
+    let mut uneven = random_regular(3000, 3);
     uneven.truncate(8000);
     for (size, edges) in [
-        (60, tangle(60, 2)),
+        (60, random_regular(60, 2)),
         (3000, uneven),
         (3000, ring),
         (12, clique),
@@ -362,5 +370,16 @@ fn an_atom_that_standard_lmntal_reads_as_a_link_has_a_warning() {
         "(A, B) -> C.",
     ] {
         assert!(warnings(Language::HyperLmntal, text).is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn a_stray_character_is_shown_so_that_it_can_be_seen() {
+    for (text, message) in [
+        ("{A \"}", "`\"` has no meaning here"),
+        ("{A \u{7}}", "`\\u{7}` has no meaning here"),
+        ("{A ’}", "`’` is a"),
+    ] {
+        assert!(run(text).contains(message), "{}", run(text));
     }
 }
