@@ -8,7 +8,6 @@ mod derivation;
 mod explain;
 mod induction;
 mod infer;
-mod variables;
 
 use std::ops::Index;
 
