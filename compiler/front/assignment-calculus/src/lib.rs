@@ -1,5 +1,6 @@
-//! The front end for Assignment Calculus (Marc Bender, *Assignment Calculus: A Pure Imperative Reasoning
-//! Language*). Numbers of sections, definitions and rules in this crate are those of that thesis.
+//! The front end for Assignment Calculus (Marc Bender, *Assignment Calculus: A Pure Imperative
+//! Reasoning Language*). Numbers of sections, definitions and rules in this crate are those of that
+//! thesis.
 //!
 //! ```text
 //!                           ┌─ types ───► types, warnings
@@ -7,10 +8,12 @@
 //!                           └─ rewrite ─► Term ─ print ─► text
 //! ```
 //!
-//! Every stage recurses as deeply as a term nests, up to [`itgl_program::MAX_NESTING`] levels, so call
-//! it on a large stack.
+//! Every stage recurses as deeply as a term nests, up to [`itgl_program::MAX_NESTING`] levels, so
+//! call it on a large stack.
 
-mod habits;
+#![forbid(unsafe_code)]
+
+mod hints;
 mod lower;
 mod parse;
 mod print;
@@ -33,7 +36,7 @@ pub use types::{Typing, infer};
 /// Whether a file's name says that it holds Assignment Calculus.
 pub fn is_named(path: &Path) -> bool {
     path.extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("ac"))
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ac"))
 }
 
 /// The errors and warnings of a text.

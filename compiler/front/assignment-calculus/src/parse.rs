@@ -1,14 +1,14 @@
 //! Tokens into a term, by precedence climbing over the table of §A.2.
 //!
-//! `if` and `\` may start any operand, and reach as far to the right as they can. After a mistake, reading
-//! goes on past the next `;`, `then` or `else`: a term starts there whatever came before.
+//! `if` and `\` may start any operand, and reach as far to the right as they can. After a mistake,
+//! reading goes on past the next `;`, `then` or `else`: a term starts there whatever came before.
 
 use itgl_program::MAX_NESTING;
 use itgl_runtime::IBig;
-use itgl_source::{Brief, Diagnostic, FileId, Sources, Span};
+use itgl_source::{Brief, Diagnostic, FileId, Sources, Span, foreign_format};
 
-use crate::habits;
-use crate::term::{Form, Level, Operator, Term, Timing};
+use crate::hints;
+use crate::term::{Form, Level, Name, Operator, Term, Timing};
 use crate::token::{Token, tokenize};
 
 /// The most intensions and functions around a term, and the most free variables in one. Each of the
@@ -25,12 +25,9 @@ type Parsed = Result<Term, Diagnostic>;
 /// The term that a text holds, or its mistakes.
 pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
     let tokens = tokenize(sources.text(file), sources.start(file));
-    if let [(_, end)] = tokens[..] {
-        return Err(vec![
-            Diagnostic::error("there is no term")
-                .at(end, "")
-                .help("write one, like `X := 1; X + 1`"),
-        ]);
+    if let [(Token::End, end)] = tokens[..] {
+        let error = Diagnostic::error("there is no term").at(end, "");
+        return Err(vec![error.help("write one, like `X := 1; X + 1`")]);
     }
     let mut parser = Parser {
         sources,
@@ -56,11 +53,17 @@ pub fn parse(sources: &Sources, file: FileId) -> Result<Term, Vec<Diagnostic>> {
             (Ok(_), _) => Some(parser.expected("an operator or the end of the term")),
             (Err(error), _) => Some(error),
         };
-        errors.extend(error.map(|error| parser.cause(error)));
-        if errors.len() == MOST_ERRORS || parser.is_past_limit || !parser.resume() {
-            let refusal = itgl_source::foreign_format(sources.text(file), sources.start(file));
-            return Err(refusal.map_or(errors, |refusal| vec![refusal]));
+        if let Some(error) = error {
+            errors.push(parser.cause(error));
         }
+        if errors.len() == MOST_ERRORS || parser.is_past_limit || !parser.recover() {
+            break;
+        }
+    }
+    // For a file in another tool's format, to say so is more use than its mistakes as a term.
+    match foreign_format(sources.text(file), sources.start(file)) {
+        Some(refusal) => Err(vec![refusal]),
+        None => Err(errors),
     }
 }
 
@@ -68,7 +71,9 @@ struct Parser<'a> {
     sources: &'a Sources,
     tokens: Vec<(Token, Span)>,
     next: usize,
+    /// How many terms are being read, one inside another.
     depth: usize,
+    /// How many of them are the bodies of intensions and functions.
     enclosing: usize,
     is_past_limit: bool,
 }
@@ -88,40 +93,48 @@ impl Parser<'_> {
     }
 
     /// Moves to where another term surely starts, if there is such a place.
-    fn resume(&mut self) -> bool {
-        let skipped = self.tokens[self.next..]
-            .iter()
-            .position(|&(token, _)| precedes_term(token));
-        (self.depth, self.enclosing) = (0, 0);
-        skipped
-            .inspect(|skipped| self.next += skipped + 1)
-            .is_some()
+    fn recover(&mut self) -> bool {
+        let rest = &self.tokens[self.next..];
+        let Some(skipped) = rest.iter().position(|&(token, _)| precedes_term(token)) else {
+            return false;
+        };
+        self.next += skipped + 1;
+        // The error left the terms that were open without counting them off.
+        self.depth = 0;
+        self.enclosing = 0;
+        true
     }
 
-    /// The mistake behind an error at the next token: that it is no token, or another language's keyword.
+    /// The mistake behind an error at the next token: that it is no token, or that another
+    /// language's keyword has come before it. Failing those, the error itself.
     fn cause(&self, error: Diagnostic) -> Diagnostic {
         if self.is_past_limit {
             return error;
-        } else if self.peek() == Token::Stray {
-            return habits::stray(self.sources.snippet(self.span()), self.span());
         }
-        let is_bound = |word: &str| {
-            let mut pairs = self.tokens.windows(2);
-            pairs.any(|pair| pair[0].0 == Token::Lambda && self.sources.snippet(pair[1].1) == word)
-        };
-        let since = self.tokens[..self.next]
-            .rsplit(|&(token, _)| precedes_term(token))
-            .next();
-        let foreign = since.into_iter().flatten().find_map(|&(_, span)| {
+        if self.peek() == Token::Stray {
+            return hints::stray(self.sources.snippet(self.span()), self.span());
+        }
+        // Such a keyword reads as a variable, so the error comes some way after it.
+        let read = &self.tokens[..self.next];
+        let separator = read.iter().rposition(|&(token, _)| precedes_term(token));
+        let term_start = separator.map_or(0, |place| place + 1);
+        for &(_, span) in &read[term_start..] {
             let word = self.sources.snippet(span);
-            let help = habits::instead_of(word).filter(|_| !is_bound(word))?;
-            Some(
-                Diagnostic::error(format!("Assignment Calculus has no `{word}`"))
-                    .at(span, "")
-                    .help(help),
-            )
-        });
-        foreign.unwrap_or(error)
+            if let Some(help) = hints::instead_of(word)
+                && !self.is_bound_anywhere(word)
+            {
+                let error = Diagnostic::error(format!("Assignment Calculus has no `{word}`"));
+                return error.at(span, "").help(help);
+            }
+        }
+        error
+    }
+
+    fn is_bound_anywhere(&self, word: &str) -> bool {
+        self.tokens.windows(2).any(|pair| match *pair {
+            [(Token::Lambda, _), (_, name)] => self.sources.snippet(name) == word,
+            _ => false,
+        })
     }
 
     /// Ends the reading, for the rest of the text would meet the same limit.
@@ -147,6 +160,7 @@ impl Parser<'_> {
         Diagnostic::error(format!("expected {what}, but found {found}")).at(self.span(), "")
     }
 
+    /// Takes a token that the construct which began at `opening` must have.
     fn require(
         &mut self,
         token: Token,
@@ -184,8 +198,8 @@ impl Parser<'_> {
         let start = self.span();
         let mut left = self.operand()?;
         let mut follows_comparison = false;
-        while let Some((level, right_level)) =
-            levels(self.peek()).filter(|(level, _)| *level >= least)
+        while let Some((level, right_level)) = levels(self.peek())
+            && level >= least
         {
             let token = self.peek();
             if level == Level::Comparison && follows_comparison {
@@ -201,10 +215,12 @@ impl Parser<'_> {
                 (Token::Operator(operator), _) => Form::Operator(operator),
                 _ => Form::Apply,
             };
+            // An application has no sign: the token is the start of its argument.
             if form != Form::Apply {
                 self.advance();
             }
             let right = self.term(right_level)?;
+            // The location of an assignment is in its form, and is not a part.
             let parts = if matches!(form, Form::Assign(..)) {
                 vec![right]
             } else {
@@ -217,15 +233,9 @@ impl Parser<'_> {
     }
 
     fn not_a_location(&self, target: &Term) -> Diagnostic {
+        // In `X := 1 Y := 2`, `1 Y` has been read as an application.
         if let [.., (before, end), (Token::Location, location)] = self.tokens[..self.next]
-            && matches!(
-                before,
-                Token::Number
-                    | Token::Boolean(_)
-                    | Token::Location
-                    | Token::Variable
-                    | Token::Close
-            )
+            && ends_term(before)
         {
             let error = Diagnostic::error("expected `;` before this assignment").at(location, "");
             return error.also(end, "the term before it ends here");
@@ -238,69 +248,71 @@ impl Parser<'_> {
         })
     }
 
+    /// What an infix operator can follow: an atom, a prefix form, or a term in brackets.
     fn operand(&mut self) -> Parsed {
         let (token, start) = self.tokens[self.next];
         let text = self.sources.snippet(start);
         let is_negative = token == MINUS && self.tokens[self.next + 1].0 == Token::Number;
-        if !is_negative
-            && !starts_argument(token)
-            && !matches!(token, Token::Not | Token::Lambda | Token::If)
-        {
+        let starts_operand = is_negative
+            || starts_argument(token)
+            || matches!(token, Token::Not | Token::Lambda | Token::If);
+        if !starts_operand {
             return Err(self.missing_operand());
         }
         self.advance();
         let (form, parts) = match token {
             Token::Number => (Form::Number(numeral(text)), vec![]),
+            MINUS => {
+                let digits = self.sources.snippet(self.advance());
+                (Form::Number(-numeral(digits)), vec![])
+            }
             Token::Boolean(truth) => (Form::Boolean(truth), vec![]),
             Token::Location => (Form::Location(text.into()), vec![]),
             Token::Variable => (Form::Variable(text.into()), vec![]),
             Token::Intension => (Form::Intension, vec![self.enclosed(Level::Prefix)?]),
             Token::Extension => (Form::Extension, vec![self.term(Level::Prefix)?]),
             Token::Not => (Form::Not, vec![self.term(Level::Not)?]),
-            Token::Lambda => {
-                if self.peek() != Token::Variable {
-                    return Err(self
-                        .expected("a variable")
-                        .help("its name starts with a small letter: `\\x . x + 1`"));
-                }
-                let name = self.sources.snippet(self.advance());
-                self.require(
-                    Token::Dot,
-                    "`.`",
-                    start,
-                    "a function has one variable, and then a dot",
-                )?;
-                (Form::Lambda(name.into()), vec![self.enclosed(Level::Open)?])
-            }
-            Token::If => {
-                let condition = self.term(Level::Open)?;
-                self.require(Token::Then, "`then`", start, "for this `if`")?;
-                let consequent = self.term(Level::Open)?;
-                self.require(Token::Else, "`else`", start, "every `if` has both branches")?;
-                (
-                    Form::If,
-                    vec![condition, consequent, self.term(Level::Open)?],
-                )
-            }
+            Token::Lambda => (
+                Form::Lambda(self.parameter(start)?),
+                vec![self.enclosed(Level::Open)?],
+            ),
+            Token::If => (Form::If, self.conditional(start)?),
             Token::Open => {
                 let inner = self.term(Level::Open)?;
                 self.require(Token::Close, "`)`", start, "this is still open")?;
                 return Ok(inner);
             }
-            _ => (
-                Form::Number(-numeral(self.sources.snippet(self.advance()))),
-                vec![],
-            ),
+            _ => unreachable!("no other token starts an operand"),
         };
         self.finish(form, parts, start)
     }
 
+    /// The variable and the dot after the `\` at `start`.
+    fn parameter(&mut self, start: Span) -> Result<Name, Diagnostic> {
+        if self.peek() != Token::Variable {
+            let error = self.expected("a variable");
+            return Err(error.help("its name starts with a small letter: `\\x . x + 1`"));
+        }
+        let name = self.sources.snippet(self.advance());
+        let why = "a function has one variable, and then a dot";
+        self.require(Token::Dot, "`.`", start, why)?;
+        Ok(name.into())
+    }
+
+    /// The three parts after the `if` at `start`.
+    fn conditional(&mut self, start: Span) -> Result<Vec<Term>, Diagnostic> {
+        let condition = self.term(Level::Open)?;
+        self.require(Token::Then, "`then`", start, "for this `if`")?;
+        let consequent = self.term(Level::Open)?;
+        self.require(Token::Else, "`else`", start, "every `if` has both branches")?;
+        let alternative = self.term(Level::Open)?;
+        Ok(vec![condition, consequent, alternative])
+    }
+
     fn missing_operand(&self) -> Diagnostic {
         let error = self.expected("a term");
-        match (
-            self.next.checked_sub(1).map(|last| self.tokens[last].0),
-            self.peek(),
-        ) {
+        let previous = self.next.checked_sub(1).map(|last| self.tokens[last].0);
+        match (previous, self.peek()) {
             (Some(MINUS), MINUS) => {
                 error.help("a comment starts with `#`, and only a numeral takes a sign")
             }
@@ -338,6 +350,12 @@ fn precedes_term(token: Token) -> bool {
     matches!(token, Token::Sequence(_) | Token::Then | Token::Else)
 }
 
+fn ends_term(token: Token) -> bool {
+    use Token::*;
+    matches!(token, Number | Boolean(_) | Location | Variable | Close)
+}
+
+/// Whether a token after a term makes an application.
 fn starts_argument(token: Token) -> bool {
     use Token::*;
     matches!(
@@ -346,7 +364,8 @@ fn starts_argument(token: Token) -> bool {
     )
 }
 
-/// If the token can follow a term: the level of what it makes, and the loosest of its right operand.
+/// If the token can follow a term: the level of what it makes, and the loosest of its right
+/// operand.
 fn levels(token: Token) -> Option<(Level, Level)> {
     Some(match token {
         Token::Sequence(Timing::Lazy) => (Level::LazySequence, Level::LazySequence),

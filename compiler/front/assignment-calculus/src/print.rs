@@ -15,22 +15,27 @@ pub enum Piece {
 
 impl fmt::Display for Term {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        pieces(self).iter().try_for_each(|piece| match piece {
-            Piece::Text(text) => formatter.write_str(text),
-            Piece::Hole(name, _) => formatter.write_str(name),
-        })
+        for piece in pieces(self) {
+            match piece {
+                Piece::Text(text) => formatter.write_str(&text)?,
+                Piece::Hole(name, _) => formatter.write_str(&name)?,
+            }
+        }
+        Ok(())
     }
 }
 
-/// The text of a term, cut at its free variables.
+/// The text of a term, cut at its free variables, where compiled code puts their values.
 pub fn pieces(term: &Term) -> Vec<Piece> {
     let mut printer = Printer::default();
     printer.term(term, level(term).min(Level::Prefix));
     printer.pieces
 }
 
+/// How tightly the text of a term holds together.
 pub fn level(term: &Term) -> Level {
     match &term.form {
+        // Without brackets, `f -1` would be a subtraction.
         Form::Number(number) if *number < IBig::ZERO => Level::Sum,
         Form::Number(_) | Form::Boolean(_) | Form::Location(_) | Form::Variable(_) => Level::Atom,
         Form::Intension | Form::Extension => Level::Prefix,
@@ -84,17 +89,11 @@ impl Printer {
             Form::Not => self.parts(term, [("not ", Level::Not)]),
             Form::Assign(name, timing) => {
                 self.text(name);
-                self.parts(
-                    term,
-                    [(
-                        if *timing == Timing::Lazy {
-                            " :=~ "
-                        } else {
-                            " := "
-                        },
-                        Level::Composition,
-                    )],
-                );
+                let sign = match timing {
+                    Timing::Strict => " := ",
+                    Timing::Lazy => " :=~ ",
+                };
+                self.parts(term, [(sign, Level::Composition)]);
             }
             Form::AssignThrough => self.parts(
                 term,
@@ -126,6 +125,7 @@ impl Printer {
 
     fn operation(&mut self, term: &Term, operator: Operator) {
         let (own, right) = operator.levels();
+        // Comparisons do not chain, and the other operators associate to the left.
         let left = if own == Level::Comparison { right } else { own };
         self.parts(
             term,

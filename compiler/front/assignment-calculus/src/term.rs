@@ -1,4 +1,5 @@
-//! Terms (Definitions 2.5 and 5.3). They are immutable and shared, and each knows its own properties.
+//! Terms (Definitions 2.5 and 5.3). They are immutable and shared, and each knows its own
+//! properties.
 
 use std::ops::Deref;
 use std::rc::Rc;
@@ -16,17 +17,17 @@ pub struct Node {
     pub(crate) form: Form,
     pub(crate) parts: Vec<Term>,
     pub(crate) span: Span,
-    /// The free variables, in order.
+    /// The free variables, in the order of their names.
     pub(crate) free: Vec<Name>,
     pub(crate) is_modally_closed: bool,
-    /// Whether evaluation plainly ends, in any store: `terminate` of §A.3.
-    pub(crate) ends: bool,
+    /// Whether evaluation plainly terminates, in any store: `terminate` of §A.3.
+    pub(crate) terminates: bool,
     /// The number of subterms, as a tree.
     pub(crate) size: usize,
     pub(crate) depth: usize,
 }
 
-/// What a term is. The comments name the parts.
+/// What a term is. Its parts are the `t`, `u` and `v` of these comments, in that order.
 #[derive(Clone, PartialEq)]
 pub enum Form {
     Number(IBig),
@@ -77,7 +78,8 @@ pub enum Operator {
     Compose,
 }
 
-/// How tightly a form binds, loosest first (§A.2). `support/print.itgl` has the same numbers.
+/// How tightly a form binds, loosest first (§A.2). The numbers that are written out are also in
+/// `support/print.itgl`, and must agree.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Open = 0,
@@ -122,7 +124,12 @@ impl Operator {
             Operator::And => (Level::And, Level::Not),
             Operator::Add | Operator::Subtract => (Level::Sum, Level::Product),
             Operator::Multiply => (Level::Product, Level::Application),
-            _ => (Level::Comparison, Level::Sum),
+            Operator::Less
+            | Operator::LessEqual
+            | Operator::Greater
+            | Operator::GreaterEqual
+            | Operator::Equal
+            | Operator::NotEqual => (Level::Comparison, Level::Sum),
         }
     }
 }
@@ -143,25 +150,46 @@ impl Term {
             .collect();
         free.sort();
         free.dedup();
-        match &form {
-            Form::Variable(name) => free.push(name.clone()),
-            Form::Lambda(name) => free.retain(|other| other != name),
-            _ => {}
+        if let Form::Variable(name) = &form {
+            free.push(name.clone());
+        } else if let Form::Lambda(name) = &form {
+            free.retain(|other| other != name);
         }
         let is_modally_closed = match form {
+            // Its body is evaluated in the store of its invocation, and not in this one.
             Form::Intension => true,
             Form::Location(_)
             | Form::Extension
             | Form::Assign(..)
             | Form::AssignThrough
             | Form::Sequence(_) => false,
-            _ => parts.iter().all(|part| part.is_modally_closed),
+            Form::Number(_)
+            | Form::Boolean(_)
+            | Form::Variable(_)
+            | Form::Operator(_)
+            | Form::Not
+            | Form::Lambda(_)
+            | Form::Apply
+            | Form::If => parts.iter().all(|part| part.is_modally_closed),
         };
-        let ends = match form {
+        let terminates = match form {
+            // These evaluate nothing yet.
             Form::Lambda(_) | Form::Assign(_, Timing::Lazy) => true,
-            Form::Assign(..) | Form::Sequence(_) => parts.iter().all(|part| part.ends),
-            _ => is_modally_closed,
+            Form::Assign(_, Timing::Strict) | Form::Sequence(_) => {
+                parts.iter().all(|part| part.terminates)
+            }
+            // To read a location may fail, and an invocation may run for ever.
+            Form::Location(_) | Form::Extension | Form::AssignThrough => false,
+            Form::Number(_)
+            | Form::Boolean(_)
+            | Form::Variable(_)
+            | Form::Intension
+            | Form::Operator(_)
+            | Form::Not
+            | Form::Apply
+            | Form::If => is_modally_closed,
         };
+        // Parts are shared, so the size as a tree can be exponential.
         let size = parts
             .iter()
             .fold(1, |size: usize, part| size.saturating_add(part.size));
@@ -172,7 +200,7 @@ impl Term {
             span,
             free,
             is_modally_closed,
-            ends,
+            terminates,
             size,
             depth,
         }))
@@ -183,12 +211,21 @@ impl Term {
         self.is_modally_closed
     }
 
-    /// Whether its value is new, and not one that it has been handed.
+    /// Whether it is a literal or an operation, whose value cannot have come from a location.
     pub(crate) fn makes_its_value(&self) -> bool {
-        matches!(
-            self.form,
-            Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not
-        )
+        match self.form {
+            Form::Number(_) | Form::Boolean(_) | Form::Operator(_) | Form::Not => true,
+            Form::Location(_)
+            | Form::Variable(_)
+            | Form::Intension
+            | Form::Extension
+            | Form::Assign(..)
+            | Form::AssignThrough
+            | Form::Sequence(_)
+            | Form::Lambda(_)
+            | Form::Apply
+            | Form::If => false,
+        }
     }
 
     /// What tells this subterm from all others.
@@ -196,6 +233,7 @@ impl Term {
         Rc::as_ptr(&self.0)
     }
 
+    /// A term of the same form and place, with other parts.
     pub(crate) fn with_parts(&self, parts: Vec<Term>) -> Term {
         Term::new(self.form.clone(), parts, self.span)
     }
@@ -209,28 +247,27 @@ impl Term {
         )
     }
 
-    /// The sequence of one or more terms.
+    /// The sequence of one or more terms, bracketed to the right.
     pub(crate) fn sequence(items: &[Term]) -> Term {
-        items
-            .iter()
-            .rev()
-            .cloned()
-            .reduce(|rest, item| item.then(&rest))
-            .expect("a sequence has an item")
+        let (last, earlier) = items.split_last().expect("a sequence has an item");
+        let mut sequence = last.clone();
+        for item in earlier.iter().rev() {
+            sequence = item.then(&sequence);
+        }
+        sequence
     }
 
-    /// The items of a sequence, however it is bracketed (Convention 4.1); any other term is its own one
-    /// item. `(t ;~ u); v` is read as `t ;~ (u; v)`.
+    /// The items of a sequence, however it is bracketed (Convention 4.1); any other term is its own
+    /// one item. `(t ;~ u); v` is read as `t ;~ (u; v)`.
     pub(crate) fn items(&self) -> Vec<Term> {
-        let (mut items, mut waiting) = (Vec::new(), vec![self.clone()]);
+        let mut items = Vec::new();
+        let mut waiting = vec![self.clone()];
         while let Some(term) = waiting.pop() {
             match term.form {
                 Form::Sequence(Timing::Strict) => waiting.extend(term.parts.iter().rev().cloned()),
                 Form::Sequence(Timing::Lazy) if !waiting.is_empty() => {
-                    let rest: Vec<Term> = [term.parts[1].clone()]
-                        .into_iter()
-                        .chain(waiting.drain(..).rev())
-                        .collect();
+                    let mut rest = vec![term.parts[1].clone()];
+                    rest.extend(waiting.drain(..).rev());
                     items.push(term.with_parts(vec![term.parts[0].clone(), Term::sequence(&rest)]));
                 }
                 _ => items.push(term),
@@ -258,6 +295,8 @@ impl Term {
     /// Visits this term and then every term inside it.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         visit(self);
-        self.parts.iter().for_each(|part| part.walk(visit));
+        for part in &self.parts {
+            part.walk(visit);
+        }
     }
 }

@@ -64,19 +64,19 @@ pub enum Token {
     End,
 }
 
-/// The tokens of a text that starts at this offset. The last is [`Token::End`], just after the others.
+/// The tokens of a text that starts at this offset. The last is [`Token::End`], just after the
+/// others.
 pub fn tokenize(text: &str, start: u32) -> Vec<(Token, Span)> {
-    let placed = Token::lexer(text).spanned().map(|(token, range)| {
-        (
-            token.unwrap_or(Token::Stray),
-            Span {
-                start: start + range.start as u32,
-                end: start + range.end as u32,
-            },
-        )
-    });
-    let mut tokens: Vec<(Token, Span)> = placed.collect();
-    let end = tokens.last().map_or(start, |(_, span)| span.end);
+    let mut tokens = Vec::new();
+    let mut end = start;
+    for (token, range) in Token::lexer(text).spanned() {
+        end = start + range.end as u32;
+        let span = Span {
+            start: start + range.start as u32,
+            end,
+        };
+        tokens.push((token.unwrap_or(Token::Stray), span));
+    }
     tokens.push((Token::End, Span { start: end, end }));
     tokens
 }

@@ -1,22 +1,28 @@
 //! One term as the statements of an ITGL procedure.
 //!
-//! The store exists only while compiling, as a list of the variables that hold each location's contents.
-//! An assignment makes a new list and emits nothing, and state backtracking (§2.5) is going back to an old
-//! list. A store becomes a node only when it is a value. So with `P := ^(if X > 0 then X := X - 1; !P else X)`,
-//! the intension is, checks aside,
+//! The store exists only while compiling, as a list of the variables that hold each location's
+//! contents. An assignment makes a new list and emits nothing, and state backtracking (§2.5) is
+//! going back to an old list. A store becomes a node only when it is a value. A term is compiled in
+//! one of three ways: for its value, for the store that it gives, or in tail position. So with
+//! `P := ^(if X > 0 then X := X - 1; !P else X)`, the intension is, checks aside,
 //!
 //! ```text
 //! procedure run_1(X, P)
 //!   { if X > 0 then { t1 ← X - 1;
-//!                     return if P[1] = code_1 then run_1(t1, P) else invoke(P[1], store(t1, P)) };
+//!                     return if P[1] = code_1 then run_1(t1, P)
+//!                            else invoke(P[1], store(t1, P)) };
 //!     return X }
 //! ```
+//!
+//! The test for `code_1` is guarded devirtualisation: where the guess is right, the call is direct
+//! and no store is built.
 
 use itgl_runtime::IBig;
 use rustc_hash::FxHashMap;
 
 use super::failures::Failures;
-use super::survey::Survey;
+use super::operand::{Kind, Operand, Store, call, children, store_node, variable};
+use super::survey::{Home, Survey};
 use crate::term::{Form, Name, Node, Operator, Term, Timing};
 
 /// How many intensions an invocation tests for, before it leaves the choice to `invoke`.
@@ -39,33 +45,10 @@ pub enum Role {
     SuspendedStore,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Number,
-    Boolean,
-    Intension,
-    Function,
-    Store,
-    /// Any of those.
-    Value,
-    /// Or else a failure.
-    Returned,
-    /// A value, or else `unset`.
-    Contents,
-    /// A value, a failure or `unset`.
-    Forced,
-}
-
-/// An ITGL variable or literal, and what it can be.
-#[derive(Clone)]
-pub struct Atom(pub String, pub Kind);
-
-/// The contents of each direct location, and then the array of the others.
-pub type Store = Vec<Atom>;
-
 pub struct Coder<'a> {
     pub survey: &'a Survey,
-    /// Whether the term has a type, so that every value but an input is of the kind that its user needs.
+    /// Whether the term has a type, so that every value but an input is of the kind that its user
+    /// needs.
     is_typed: bool,
     /// The locations that get a number or a truth value when the run starts, whatever their types.
     inputs: &'a [Name],
@@ -73,106 +56,99 @@ pub struct Coder<'a> {
     /// Numbered from 1. Compiling one may add more.
     pub codes: Vec<Code>,
     numbers: FxHashMap<(*const Node, Role), usize>,
+    /// The statements of the procedure that is being written, and how many temporaries it has.
     lines: Vec<String>,
     temporaries: usize,
 }
 
-pub fn variable(name: &str) -> String {
-    format!("v_{name}")
-}
-
-/// `name(arguments)`, or just the name if there are none.
-pub fn call(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
-    let arguments: Vec<String> = arguments.into_iter().collect();
-    if arguments.is_empty() {
-        name.into()
-    } else {
-        format!("{name}({})", arguments.join(", "))
-    }
-}
-
-fn texts(store: &Store) -> impl Iterator<Item = String> {
-    store.iter().map(|atom| atom.0.clone())
-}
-
-fn pack(store: &Store) -> String {
-    call("store", texts(store))
-}
-
+/// Procedures and their statements.
 impl<'a> Coder<'a> {
     pub fn new(survey: &'a Survey, is_typed: bool, inputs: &'a [Name]) -> Coder<'a> {
-        let (codes, numbers, lines) = Default::default();
-        let failures = Failures::new(survey.assigned.clone());
         Coder {
             survey,
             is_typed,
             inputs,
-            failures,
-            codes,
-            numbers,
-            lines,
+            failures: Failures::new(survey.assigned.clone()),
+            codes: Vec::new(),
+            numbers: FxHashMap::default(),
+            lines: Vec::new(),
             temporaries: 0,
         }
     }
 
-    /// The parameters that take a store.
-    pub fn parameters(&self) -> Vec<String> {
-        let direct = self.survey.locations[..self.survey.direct]
-            .iter()
-            .map(Name::to_string);
-        direct
-            .chain(self.survey.others().map(|_| "others".into()))
-            .collect()
-    }
-
-    /// The contents of a store in which nothing is set.
-    pub fn empty(&self) -> Vec<String> {
-        let others = self
-            .survey
-            .others()
-            .map(|count| format!("array[{count}](unset ...)"));
-        vec!["unset".into(); self.survey.direct]
-            .into_iter()
-            .chain(others)
-            .collect()
-    }
-
-    /// The block of a procedure that evaluates a term in the store of its parameters.
-    pub fn block(&mut self, term: &Term, gives_store: bool) -> String {
-        let store = self
-            .parameters()
-            .into_iter()
-            .map(|name| Atom(name, Kind::Contents))
-            .collect();
-        if gives_store {
-            let store = self.store(term, store);
-            self.lines.push(format!("return {};", self.settled(&store)));
-        } else {
-            self.tail(term, store);
+    /// The procedure `run` for a whole term, and then one for each code.
+    pub fn procedures(&mut self, term: &Term) -> Vec<String> {
+        self.tail(term, self.parameter_store());
+        let mut procedures = vec![self.finish_procedure("run", Vec::new())];
+        let mut number = 1;
+        while let Some(Code { term, role }) = self.codes.get(number - 1).cloned() {
+            let mut variables: Vec<String> = term.free.iter().map(|name| variable(name)).collect();
+            let store = self.parameter_store();
+            match role {
+                Role::Written => {
+                    if let Form::Lambda(parameter) = &term.form {
+                        variables.push(variable(parameter));
+                    }
+                    self.tail(&term.parts[0], store);
+                }
+                Role::Suspended => self.tail(&term, store),
+                Role::SuspendedStore => {
+                    let store = self.store(&term, store);
+                    self.lines.push(format!("return {};", self.settled(&store)));
+                }
+            }
+            procedures.push(self.finish_procedure(&format!("run_{number}"), variables));
+            number += 1;
         }
-        self.temporaries = 0;
-        format!("{{\n{}\n}}", std::mem::take(&mut self.lines).join("\n"))
+        procedures
     }
 
+    /// Makes the statements so far into a procedure, which takes these variables and then a store.
+    fn finish_procedure(&mut self, name: &str, mut parameters: Vec<String>) -> String {
+        parameters.extend(children(&self.parameter_store()));
+        let body = std::mem::take(&mut self.lines).join("\n");
+        self.temporaries = 0;
+        format!("procedure {} {{\n{body}\n}};;", call(name, parameters))
+    }
+
+    /// The store in which a procedure starts. A direct location is the parameter of its own name.
+    fn parameter_store(&self) -> Store {
+        let direct = &self.survey.locations[..self.survey.direct];
+        let mut names: Vec<String> = direct.iter().map(Name::to_string).collect();
+        if self.survey.array_size().is_some() {
+            names.push("others".into());
+        }
+        names
+            .into_iter()
+            .map(|name| Operand::new(name, Kind::Contents))
+            .collect()
+    }
+
+    /// The children of a store in which nothing is set.
+    pub fn empty_store(&self) -> Vec<String> {
+        let mut children = vec!["unset".into(); self.survey.direct];
+        if let Some(size) = self.survey.array_size() {
+            children.push(format!("array[{size}](unset ...)"));
+        }
+        children
+    }
+
+    /// The number of a term's code. The first to ask has its procedure written.
     fn number(&mut self, term: &Term, role: Role) -> usize {
-        *self
-            .numbers
-            .entry((term.identity(), role))
-            .or_insert_with(|| {
-                self.codes.push(Code {
-                    term: term.clone(),
-                    role,
-                });
-                self.codes.len()
-            })
+        let entry = self.numbers.entry((term.identity(), role));
+        *entry.or_insert_with(|| {
+            self.codes.push(Code {
+                term: term.clone(),
+                role,
+            });
+            self.codes.len()
+        })
     }
 
     /// The code of a term, with the values of its free variables.
     pub(super) fn code(&mut self, term: &Term, role: Role) -> String {
-        call(
-            &format!("code_{}", self.number(term, role)),
-            term.free.iter().map(|name| variable(name)),
-        )
+        let constructor = format!("code_{}", self.number(term, role));
+        call(&constructor, term.free.iter().map(|name| variable(name)))
     }
 
     fn temporary(&mut self) -> String {
@@ -180,23 +156,81 @@ impl<'a> Coder<'a> {
         format!("t{}", self.temporaries)
     }
 
-    pub(super) fn bind(&mut self, expression: String, kind: Kind) -> Atom {
+    /// Evaluates an expression into a new temporary.
+    pub(super) fn bind(&mut self, expression: String, kind: Kind) -> Operand {
         let name = self.temporary();
         self.lines.push(format!("{name} ← {expression};"));
-        Atom(name, kind)
+        Operand::new(name, kind)
     }
 
+    /// Emits a check of `value`, which is that of `term`. `need` is for the message.
     fn fail_if(&mut self, condition: &str, term: &Term, value: &str, need: String) {
         let number = self.failures.add(term, need);
         self.lines.push(format!(
             "if {condition} then return failure({number}, {value});"
         ));
     }
+}
+
+/// Terms.
+impl Coder<'_> {
+    /// Returns the value of a term, by a tail call if it ends in an invocation.
+    fn tail(&mut self, term: &Term, store: Store) {
+        let result = match term.form {
+            Form::Sequence(timing) => {
+                let store = self.store_after(&term.parts[0], timing, store);
+                return self.tail(&term.parts[1], store);
+            }
+            Form::If => {
+                // The first branch returns, so a chain of `else if` needs no nesting.
+                let condition = self.require(&term.parts[0], &store, Kind::Boolean, "`if`");
+                self.lines.push(format!("if {condition} then {{"));
+                self.tail(&term.parts[1], store.clone());
+                self.lines.push("};".into());
+                return self.tail(&term.parts[2], store);
+            }
+            Form::Extension => self.invocation(&term.parts[0], &store),
+            Form::Apply => self.application(&term.parts, &store),
+            // This is right for any form; those above only save stack.
+            _ => self.value(term, &store).text,
+        };
+        self.lines.push(format!("return {result};"));
+    }
+
+    /// The value of a term. A failure has been returned by then, and an unset location is one.
+    pub(super) fn value(&mut self, term: &Term, store: &Store) -> Operand {
+        let Operand { text: value, kind } = self.unchecked(term, store);
+        if kind.may_be_failure() {
+            self.lines
+                .push(format!("if is_failure({value}) then return {value};"));
+        }
+        if kind.may_be_unset() {
+            self.fail_if(&format!("{value} = unset"), term, &value, String::new());
+        }
+        let was_checked = kind.may_be_failure() || kind.may_be_unset();
+        Operand::new(value, if was_checked { Kind::Value } else { kind })
+    }
+
+    /// The value of a term, which `user` needs to be of some kind.
+    fn require(&mut self, term: &Term, store: &Store, wanted: Kind, user: &str) -> String {
+        let Operand { text: value, kind } = self.value(term, store);
+        // Types rule out a wrong kind, except that an input may be a number for a truth value, or
+        // the other way round.
+        let is_unsure = !self.is_typed || (wanted.is_data() && self.may_be_input(term));
+        if kind != wanted && is_unsure {
+            let (test, noun) = wanted.test();
+            let need = format!("{user} needs {noun}");
+            self.fail_if(&format!("not {test}({value})"), term, &value, need);
+        }
+        value
+    }
 
     /// Whether the value of a term could be that of an input.
     fn may_be_input(&self, term: &Term) -> bool {
+        if self.inputs.is_empty() {
+            return false;
+        }
         match &term.form {
-            _ if self.inputs.is_empty() => false,
             Form::Location(name) => {
                 self.inputs.binary_search(name).is_ok() || self.survey.copied_to.contains(name)
             }
@@ -204,115 +238,68 @@ impl<'a> Coder<'a> {
         }
     }
 
-    /// The value of a term, which `user` needs to be of some kind.
-    fn operand(&mut self, term: &Term, store: &Store, wanted: Kind, user: &str) -> String {
-        let Atom(value, kind) = self.value(term, store);
-        let (test, noun) = match wanted {
-            Kind::Number => ("is.integer", "a number"),
-            Kind::Boolean => ("is_boolean", "a truth value"),
-            Kind::Intension => ("is_intension", "an intension"),
-            Kind::Function => ("is_closure", "a function"),
-            _ => ("is_store", "a store"),
-        };
-        let is_data = matches!(wanted, Kind::Number | Kind::Boolean);
-        if kind != wanted && (!self.is_typed || is_data && self.may_be_input(term)) {
-            self.fail_if(
-                &format!("not {test}({value})"),
-                term,
-                &value,
-                format!("{user} needs {noun}"),
-            );
-        }
-        value
-    }
-
-    pub(super) fn value(&mut self, term: &Term, store: &Store) -> Atom {
-        let Atom(value, kind) = self.unchecked(term, store);
-        if matches!(kind, Kind::Returned | Kind::Forced) {
-            self.lines
-                .push(format!("if is_failure({value}) then return {value};"));
-        }
-        if matches!(kind, Kind::Contents | Kind::Forced) {
-            self.fail_if(&format!("{value} = unset"), term, &value, String::new());
-        }
-        Atom(
-            value,
-            if matches!(kind, Kind::Returned | Kind::Contents | Kind::Forced) {
-                Kind::Value
-            } else {
-                kind
-            },
-        )
-    }
-
-    fn unchecked(&mut self, term: &Term, store: &Store) -> Atom {
+    /// What evaluating a term gives, which may be a failure or `unset` if its kind says so.
+    fn unchecked(&mut self, term: &Term, store: &Store) -> Operand {
         let parts = &term.parts;
         let (expression, kind) = match &term.form {
+            // With its sign it is an operation, and could not stand wherever an operand does.
             Form::Number(number) if *number < IBig::ZERO => (number.to_string(), Kind::Number),
-            Form::Number(number) => return Atom(number.to_string(), Kind::Number),
-            Form::Boolean(truth) => return Atom(truth.to_string(), Kind::Boolean),
+            Form::Number(number) => return Operand::new(number.to_string(), Kind::Number),
+            Form::Boolean(truth) => return Operand::new(truth.to_string(), Kind::Boolean),
             Form::Location(name) => return self.read(name, store),
             Form::Variable(name) => (format!("force({})", variable(name)), Kind::Returned),
-            Form::Intension => (
-                format!("intension({})", self.code(term, Role::Written)),
-                Kind::Intension,
-            ),
-            Form::Lambda(_) => (
-                self.capture("closure", term, Role::Written, store),
-                Kind::Function,
-            ),
-            Form::Extension | Form::Apply => (self.invocation(term, store), Kind::Returned),
+            Form::Intension => {
+                let code = self.code(term, Role::Written);
+                (format!("intension({code})"), Kind::Intension)
+            }
+            Form::Lambda(_) => {
+                let closure = self.capture("closure", term, Role::Written, store);
+                (closure, Kind::Function)
+            }
+            Form::Extension => (self.invocation(&parts[0], store), Kind::Returned),
+            Form::Apply => (self.application(parts, store), Kind::Returned),
             Form::Assign(..) | Form::AssignThrough => {
-                (pack(&self.store(term, store.clone())), Kind::Store)
+                (store_node(&self.store(term, store.clone())), Kind::Store)
             }
             Form::Operator(operator) => self.operation(*operator, parts, store),
-            Form::Not => (
-                format!(
-                    "not {}",
-                    self.operand(&parts[0], store, Kind::Boolean, "`not`")
-                ),
-                Kind::Boolean,
-            ),
+            Form::Not => {
+                let operand = self.require(&parts[0], store, Kind::Boolean, "`not`");
+                (format!("not {operand}"), Kind::Boolean)
+            }
             Form::Sequence(timing) => {
-                let store = self.before(&parts[0], *timing, store.clone());
+                let store = self.store_after(&parts[0], *timing, store.clone());
                 return self.value(&parts[1], &store);
             }
             Form::If => {
-                return self
-                    .choice(parts, store, |coder, branch| {
-                        vec![coder.value(branch, store)]
-                    })
-                    .remove(0);
+                let branch = |coder: &mut Self, branch: &Term| vec![coder.value(branch, store)];
+                return self.conditional(parts, store, branch).remove(0);
             }
         };
         self.bind(expression, kind)
     }
 
     /// An expression for what a location holds, which may be a thunk.
-    pub(super) fn contents(&self, location: &Name, store: &Store) -> Atom {
-        let (place, direct) = (self.survey.places[location], self.survey.direct);
-        match place.checked_sub(direct) {
-            None => store[place].clone(),
-            Some(index) => Atom(
-                format!("{}[{}]", store[direct].0, index + 1),
-                Kind::Contents,
-            ),
+    pub(super) fn contents(&self, location: &Name, store: &Store) -> Operand {
+        match self.survey.home(location) {
+            Home::Direct(child) => store[child].clone(),
+            Home::InArray { child, index } => {
+                Operand::new(format!("{}[{index}]", store[child].text), Kind::Contents)
+            }
         }
     }
 
-    fn read(&mut self, location: &Name, store: &Store) -> Atom {
-        let Atom(contents, kind) = self.contents(location, store);
-        if kind == Kind::Contents && self.survey.may_hold_thunk(location) {
-            self.bind(format!("force({contents})"), Kind::Forced)
-        } else if self.survey.places[location] >= self.survey.direct {
-            self.bind(contents, kind)
-        } else {
-            Atom(contents, kind)
+    fn read(&mut self, location: &Name, store: &Store) -> Operand {
+        let contents = self.contents(location, store);
+        if contents.kind == Kind::Contents && self.survey.may_hold_thunk(location) {
+            return self.bind(format!("force({})", contents.text), Kind::Forced);
+        }
+        match self.survey.home(location) {
+            Home::Direct(_) => contents,
+            Home::InArray { .. } => self.bind(contents.text, contents.kind),
         }
     }
 
     fn operation(&mut self, operator: Operator, parts: &[Term], store: &Store) -> (String, Kind) {
-        let (sign, user) = (operator.sign(), format!("`{}`", operator.sign()));
         let (wanted, result) = match operator {
             Operator::Equal | Operator::NotEqual => {
                 return (self.equality(operator, parts, store), Kind::Boolean);
@@ -320,181 +307,165 @@ impl<'a> Coder<'a> {
             Operator::Compose => (Kind::Intension, Kind::Intension),
             Operator::Add | Operator::Subtract | Operator::Multiply => (Kind::Number, Kind::Number),
             Operator::And | Operator::Or => (Kind::Boolean, Kind::Boolean),
-            _ => (Kind::Number, Kind::Boolean),
+            Operator::Less | Operator::LessEqual | Operator::Greater | Operator::GreaterEqual => {
+                (Kind::Number, Kind::Boolean)
+            }
         };
-        let left = self.operand(&parts[0], store, wanted, &user);
-        let right = self.operand(&parts[1], store, wanted, &user);
+        let sign = operator.sign();
+        let user = format!("`{sign}`");
+        let left = self.require(&parts[0], store, wanted, &user);
+        let right = self.require(&parts[1], store, wanted, &user);
         if operator != Operator::Compose {
             return (format!("{left} {sign} {right}"), result);
         }
-        let check = self.failures.add(
-            &parts[0],
-            "the first part of a composition must give a store".into(),
-        );
-        (
-            format!("intension(composed(arg(1, {left}), arg(1, {right}), {check}))"),
-            result,
-        )
+        // This check is made when the composition is invoked, so it takes its number with it.
+        let need = "the first part of a composition must give a store";
+        let check = self.failures.add(&parts[0], need.into());
+        let code = format!("composed(arg(1, {left}), arg(1, {right}), {check})");
+        (format!("intension({code})"), result)
     }
 
+    /// ITGL's `=` compares any terms, so the operands are first held to two numbers or two truth
+    /// values.
     fn equality(&mut self, operator: Operator, parts: &[Term], store: &Store) -> String {
-        let (Atom(left, kind), Atom(right, other)) =
-            (self.value(&parts[0], store), self.value(&parts[1], store));
-        let need = || {
-            format!(
-                "`{}` needs two numbers or two truth values",
-                operator.sign()
-            )
-        };
-        let is_unsure = !self.is_typed || parts.iter().any(|part| self.may_be_input(part));
-        if !self.is_typed && !matches!(kind, Kind::Number | Kind::Boolean) {
+        let Operand {
+            text: left,
+            kind: left_kind,
+        } = self.value(&parts[0], store);
+        let Operand {
+            text: right,
+            kind: right_kind,
+        } = self.value(&parts[1], store);
+        let need = format!(
+            "`{}` needs two numbers or two truth values",
+            operator.sign()
+        );
+        // An input is always one or the other, so in a typed term only their agreement is in doubt.
+        if !self.is_typed && !left_kind.is_data() {
             let is_data = format!("(is.integer({left}) or is_boolean({left}))");
-            self.fail_if(&format!("not {is_data}"), &parts[0], &left, need());
+            self.fail_if(&format!("not {is_data}"), &parts[0], &left, need.clone());
         }
-        if is_unsure && (kind != other || kind == Kind::Value) {
+        let is_unsure = !self.is_typed || parts.iter().any(|part| self.may_be_input(part));
+        let are_plainly_alike = left_kind == right_kind && left_kind != Kind::Value;
+        if is_unsure && !are_plainly_alike {
             let is_alike = format!(
                 "(if is.integer({left}) then is.integer({right}) else is_boolean({right}))"
             );
-            self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need());
+            self.fail_if(&format!("not {is_alike}"), &parts[1], &right, need);
         }
-        format!(
-            "{left} {} {right}",
-            if operator == Operator::Equal {
-                "="
-            } else {
-                "≠"
-            }
-        )
+        let sign = if operator == Operator::Equal {
+            "="
+        } else {
+            "≠"
+        };
+        format!("{left} {sign} {right}")
     }
 
-    /// The call that `!t` or `t u` comes to.
-    fn invocation(&mut self, term: &Term, store: &Store) -> String {
-        let callee = &term.parts[0];
-        if term.form == Form::Apply {
-            let closure = self.operand(callee, store, Kind::Function, "an application");
-            let argument = self.suspended(&term.parts[1], store).0;
-            return format!("apply(arg(1, {closure}), {argument}, arg(2, {closure}))");
-        }
-        let code = format!(
-            "arg(1, {})",
-            self.operand(callee, store, Kind::Intension, "`!`")
-        );
+    /// The call for `t u`, which runs in the store that the function has kept.
+    fn application(&mut self, parts: &[Term], store: &Store) -> String {
+        let closure = self.require(&parts[0], store, Kind::Function, "an application");
+        let argument = self.suspended(&parts[1], store).text;
+        format!("apply(arg(1, {closure}), {argument}, arg(2, {closure}))")
+    }
+
+    /// The call for `!callee`, which runs in the present store.
+    fn invocation(&mut self, callee: &Term, store: &Store) -> String {
+        let intension = self.require(callee, store, Kind::Intension, "`!`");
+        let code = format!("arg(1, {intension})");
+        let mut expression = format!("invoke({code}, {})", store_node(store));
         let survey = self.survey;
-        let likely = callee
-            .location()
-            .and_then(|name| survey.likely.get(name))
-            .into_iter()
-            .flatten();
-        likely.take(GUESSES).fold(
-            format!("invoke({code}, {})", pack(store)),
-            |otherwise, intension| {
-                let number = self.number(intension, Role::Written);
-                format!(
-                    "if {code} = code_{number} then {} else {otherwise}",
-                    call(&format!("run_{number}"), texts(store))
-                )
-            },
-        )
+        if let Some(name) = callee.location()
+            && let Some(likely) = survey.likely.get(name)
+        {
+            for guess in likely.iter().take(GUESSES) {
+                let number = self.number(guess, Role::Written);
+                let direct = call(&format!("run_{number}"), children(store));
+                expression = format!("if {code} = code_{number} then {direct} else {expression}");
+            }
+        }
+        expression
     }
 
-    /// Compiles both branches of an `if`, and joins what they give.
-    fn choice(
+    /// Compiles both branches of an `if`. Where they give different operands, each ends by copying
+    /// its own to one temporary, as a φ-function would.
+    fn conditional(
         &mut self,
         parts: &[Term],
         store: &Store,
-        branch: impl Fn(&mut Self, &Term) -> Vec<Atom>,
-    ) -> Vec<Atom> {
-        let condition = self.operand(&parts[0], store, Kind::Boolean, "`if`");
+        branch: impl Fn(&mut Self, &Term) -> Vec<Operand>,
+    ) -> Vec<Operand> {
+        let condition = self.require(&parts[0], store, Kind::Boolean, "`if`");
         self.lines.push(format!("if {condition} then {{"));
-        let (first, first_end) = (branch(self, &parts[1]), self.lines.len());
-        self.lines.extend([String::new(), "} else {".into()]);
-        let second = branch(self, &parts[2]);
-        let join = |(Atom(a, kind), Atom(b, other)): (Atom, Atom)| {
-            let kind = match () {
-                _ if kind == other => kind,
-                _ if kind == Kind::Contents || other == Kind::Contents => Kind::Contents,
-                _ => Kind::Value,
-            };
-            if a == b {
-                return Atom(a, kind);
+        let if_true = branch(self, &parts[1]);
+        // The copies are not known until the other branch is compiled, so a line is kept for them.
+        let first_copies = self.lines.len();
+        self.lines.push(String::new());
+        self.lines.push("} else {".into());
+        let if_false = branch(self, &parts[2]);
+        let mut results = Vec::new();
+        for (a, b) in if_true.into_iter().zip(if_false) {
+            let kind = a.kind.join(b.kind);
+            if a.text == b.text {
+                results.push(Operand::new(a.text, kind));
+                continue;
             }
             let joined = self.temporary();
-            self.lines[first_end] += &format!("{joined} ← {a}; ");
-            self.lines.push(format!("{joined} ← {b};"));
-            Atom(joined, kind)
-        };
-        let joined = first.into_iter().zip(second).map(join).collect();
+            self.lines[first_copies] += &format!("{joined} ← {}; ", a.text);
+            self.lines.push(format!("{joined} ← {};", b.text));
+            results.push(Operand::new(joined, kind));
+        }
         self.lines.push("};".into());
-        joined
+        results
     }
 
     /// The store that a term gives.
-    pub(super) fn store(&mut self, term: &Term, mut store: Store) -> Store {
-        let (parts, direct) = (&term.parts, self.survey.direct);
+    pub(super) fn store(&mut self, term: &Term, store: Store) -> Store {
+        let parts = &term.parts;
         let node = match &term.form {
             Form::Assign(location, timing) => {
                 let value = match timing {
                     Timing::Strict => self.value(&parts[0], &store),
                     Timing::Lazy => self.suspended(&parts[0], &store),
                 };
-                let place = self.survey.places[location];
-                store[place.min(direct)] = match place.checked_sub(direct) {
-                    None => value,
-                    Some(index) => self.bind(
-                        format!("replace({}, {}, {})", index + 1, value.0, store[direct].0),
-                        Kind::Contents,
-                    ),
-                };
-                return store;
+                return self.assign(location, value, store);
             }
             Form::Sequence(timing) => {
-                let store = self.before(&parts[0], *timing, store);
+                let store = self.store_after(&parts[0], *timing, store);
                 return self.store(&parts[1], store);
             }
             Form::If => {
-                return self.choice(parts, &store, |coder, branch| {
-                    coder.store(branch, store.clone())
-                });
+                let branch = |coder: &mut Self, branch: &Term| coder.store(branch, store.clone());
+                return self.conditional(parts, &store, branch);
             }
-            Form::AssignThrough => {
-                let intension = self.operand(&parts[0], &store, Kind::Intension, "`<-`");
-                let place = self
-                    .bind(format!("address(arg(1, {intension}))"), Kind::Number)
-                    .0;
-                let need = "`<-` needs the intension of just a location, like `^X`";
-                self.fail_if(&format!("{place} = 0"), &parts[0], &intension, need.into());
-                let value = self.value(&parts[1], &store).0;
-                self.bind(
-                    format!("update({}, {place}, {value})", pack(&store)),
-                    Kind::Store,
-                )
-                .0
-            }
-            _ => self.operand(term, &store, Kind::Store, "the left side of `;`"),
+            Form::AssignThrough => self.assign_through(parts, &store),
+            // Any other term gives its store as a node.
+            _ => self.require(term, &store, Kind::Store, "the left side of `;`"),
         };
-        (1..=store.len())
-            .map(|index| self.bind(format!("arg({index}, {node})"), Kind::Contents))
-            .collect()
+        let unpack = |index| self.bind(format!("arg({index}, {node})"), Kind::Contents);
+        (1..=store.len()).map(unpack).collect()
     }
 
-    /// Returns the value of a term, by a tail call if it ends in an invocation.
-    fn tail(&mut self, term: &Term, store: Store) {
-        let result = match term.form {
-            Form::Sequence(timing) => {
-                let store = self.before(&term.parts[0], timing, store);
-                return self.tail(&term.parts[1], store);
+    fn assign(&mut self, location: &Name, value: Operand, mut store: Store) -> Store {
+        match self.survey.home(location) {
+            Home::Direct(child) => store[child] = value,
+            Home::InArray { child, index } => {
+                // `replace` copies, for evaluation may backtrack to the old array.
+                let copy = format!("replace({index}, {}, {})", value.text, store[child].text);
+                store[child] = self.bind(copy, Kind::Contents);
             }
-            Form::If => {
-                // The first branch returns, so a chain of `else if` needs no nesting.
-                let condition = self.operand(&term.parts[0], &store, Kind::Boolean, "`if`");
-                self.lines.push(format!("if {condition} then {{"));
-                self.tail(&term.parts[1], store.clone());
-                self.lines.push("};".into());
-                return self.tail(&term.parts[2], store);
-            }
-            Form::Extension | Form::Apply => self.invocation(term, &store),
-            _ => self.value(term, &store).0,
-        };
-        self.lines.push(format!("return {result};"));
+        }
+        store
+    }
+
+    /// The node for the store after `t <- u`, whose location is not known until the run.
+    fn assign_through(&mut self, parts: &[Term], store: &Store) -> String {
+        let intension = self.require(&parts[0], store, Kind::Intension, "`<-`");
+        let address = format!("address(arg(1, {intension}))");
+        let place = self.bind(address, Kind::Number).text;
+        let need = "`<-` needs the intension of just a location, like `^X`";
+        self.fail_if(&format!("{place} = 0"), &parts[0], &intension, need.into());
+        let value = self.value(&parts[1], store).text;
+        let updated = format!("update({}, {place}, {value})", store_node(store));
+        self.bind(updated, Kind::Store).text
     }
 }

@@ -2,13 +2,15 @@
 
 use itgl_source::Sources;
 
-use super::code::{Coder, call};
+use super::code::Coder;
+use super::operand::call;
+use super::survey::Home;
 use super::{Delivery, quote};
 use crate::term::Name;
 
 /// The entry term, and the items that only it needs.
 pub fn entry(inputs: &[Name], delivery: Delivery, coder: &Coder, sources: &Sources) -> Vec<String> {
-    let (mut store, direct) = (coder.empty(), coder.survey.direct);
+    let mut store = coder.empty_store();
     let deliver = match delivery {
         Delivery::Host => return vec![format!("answer({});;", call("run", store))],
         Delivery::Process => include_str!("../../support/process.itgl"),
@@ -22,12 +24,15 @@ pub fn entry(inputs: &[Name], delivery: Delivery, coder: &Coder, sources: &Sourc
         ));
         admissions +=
             &format!("{name} ← admit({name});\nif {name} = error then return refuse({refusal});\n");
-        let place = coder.survey.places[name];
-        store[place.min(direct)] = match place.checked_sub(direct) {
-            None => name.to_string(),
-            Some(index) => format!("d_replace({}, {name}, {})", index + 1, store[direct]),
-        };
+        match coder.survey.home(name) {
+            Home::Direct(child) => store[child] = name.to_string(),
+            // The array is new, so it can be changed in place.
+            Home::InArray { child, index } => {
+                store[child] = format!("d_replace({index}, {name}, {})", store[child])
+            }
+        }
     }
+    // `start(X, Y)` is the procedure's head, and `start(?X, ?Y)` the entry term.
     let start = |prefix: &str| call("start", inputs.iter().map(|name| format!("{prefix}{name}")));
     vec![
         include_str!("../../support/standalone.itgl").into(),

@@ -18,16 +18,12 @@ struct Check {
     span: Span,
     /// The location that is read there, which may be unset.
     location: Option<Name>,
-    /// What is wanted, like "`+` needs a number".
+    /// What is wanted, like "`+` needs a number". It is empty if any value will do.
     need: String,
 }
 
-impl Check {
-    fn unset(&self) -> Option<String> {
-        self.location
-            .as_ref()
-            .map(|name| format!("`{}` is read before it is set", Brief(name)))
-    }
+fn unset(location: &str) -> String {
+    format!("`{}` is read before it is set", Brief(location))
 }
 
 impl Failures {
@@ -56,47 +52,43 @@ impl Failures {
     /// The message for the result `failure(number, kind)`.
     pub fn explain(&self, number: usize, kind: &str) -> Diagnostic {
         let check = &self.checks[number - 1];
-        match check
-            .unset()
-            .zip(check.location.as_deref())
-            .filter(|_| kind == "unset")
-        {
-            Some((message, name)) => {
-                let is_slip = name.len() > 2 && !self.assigned.contains(name);
-                let near =
-                    closest(name, self.assigned.iter().map(|other| &**other)).filter(|_| is_slip);
-                let error =
-                    Diagnostic::error(message).at(check.span, "this location has no contents yet");
-                near.into_iter()
-                    .fold(error, |error, near| {
-                        error.help(format!("did you mean `{near}`?"))
-                    })
-                    .help(format!(
-                        "assign it first, or give it a value with `--input {}=…`",
-                        Brief(name)
-                    ))
-            }
-            None => Diagnostic::error(&check.need).at(check.span, format!("this gives {kind}")),
+        match &check.location {
+            Some(name) if kind == "unset" => self.explain_unset(name, check.span),
+            _ => Diagnostic::error(&check.need).at(check.span, format!("this gives {kind}")),
         }
     }
 
-    /// The messages as an ITGL array, for `finish` in `support/standalone.itgl`.
+    fn explain_unset(&self, name: &str, span: Span) -> Diagnostic {
+        let mut error =
+            Diagnostic::error(unset(name)).at(span, "this location has no contents yet");
+        // Short names are all close to each other, and one that is assigned somewhere is meant.
+        let may_be_typo = name.len() > 2 && !self.assigned.contains(name);
+        if may_be_typo && let Some(near) = closest(name, self.assigned.iter().map(|other| &**other))
+        {
+            error = error.help(format!("did you mean `{near}`?"));
+        }
+        let name = Brief(name);
+        error.help(format!(
+            "assign it first, or give it a value with `--input {name}=…`"
+        ))
+    }
+
+    /// The messages as an ITGL array, for `finish` in `support/standalone.itgl`. Each check has one
+    /// for an unset location, and the start of one for a value of the wrong kind.
     pub(super) fn table(&self, sources: &Sources) -> String {
-        let row = |check: &Check| {
+        let mut rows = Vec::new();
+        for check in &self.checks {
             let at = place(sources, check.span);
-            let unset = check
-                .unset()
-                .map_or(String::new(), |message| format!("{at}: {message}"));
-            let wrong = if check.need.is_empty() {
-                String::new()
-            } else {
-                format!("{at}: {}, but gets ", check.need)
+            let if_unset = match &check.location {
+                Some(name) => format!("{at}: {}", unset(name)),
+                None => String::new(),
             };
-            format!("({}, {})", quote(&unset), quote(&wrong))
-        };
-        format!(
-            "[{}]",
-            self.checks.iter().map(row).collect::<Vec<_>>().join(",\n")
-        )
+            let if_wrong = match check.need.as_str() {
+                "" => String::new(),
+                need => format!("{at}: {need}, but gets "),
+            };
+            rows.push(format!("({}, {})", quote(&if_unset), quote(&if_wrong)));
+        }
+        format!("[{}]", rows.join(",\n"))
     }
 }

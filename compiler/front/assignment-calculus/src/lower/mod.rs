@@ -1,15 +1,34 @@
-//! A closed term as a checked program, with the meaning of Definition 2.8 and Chapter 5.
+//! A closed term as a checked program, with the meaning of Definition 2.8 (§2.3) and Chapter 5.
 //!
-//! Each intension, function and suspended term becomes an ITGL procedure (`code`). Its value is a term
-//! that names the procedure, and the rewrite procedures `invoke` and `apply` lead from the one to the
-//! other. That text, with the fixed part in `support/`, goes through ITGL's own front end.
+//! The method is store passing and defunctionalisation (Reynolds, "Definitional Interpreters for
+//! Higher-Order Programming Languages"). Each intension, function and suspended term is a *code*.
+//! Code number 1 has a procedure `run_1`, which takes its free variables and the store, and a
+//! constructor `code_1`, which stands for it in values. The rewrite procedures `invoke` and `apply`
+//! lead from the one to the other. With checks and guesses left out, `P := ^(X + 1); X := 2; !P`
+//! becomes
+//!
+//! ```text
+//! procedure run(P, X) { t1 ← intension(code_1); return invoke(arg(1, t1), store(t1, 2)) };;
+//! procedure run_1(P, X) { t1 ← X + 1; return t1 };;
+//! rewrite invoke { invoke(code_1, s) → run_1(s[1], s[2]) };;
+//! ```
+//!
+//! 1. `survey` finds the locations and what each subterm needs, and `inputs` those that may be read
+//!    before they are set.
+//! 2. `code` writes the procedures, with `lazy` for closures and thunks. It notes each check in
+//!    `failures`.
+//! 3. `tables` writes what leads from a code to its procedure and its text, and `entry` the entry
+//!    term.
+//! 4. All that, with the fixed part in `support/`, goes through ITGL's own front end.
 
 mod code;
 mod entry;
 mod failures;
 mod inputs;
 mod lazy;
+mod operand;
 mod survey;
+mod tables;
 
 use std::path::Path;
 
@@ -18,9 +37,8 @@ use itgl_source::{Diagnostic, MemoryFiles, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use crate::Typing;
-use crate::print::{self, Piece};
-use crate::term::{Form, Term};
-use code::{Code, Coder, Role, call, variable};
+use crate::term::{Form, Name, Node, Term};
+use code::{Code, Coder, Role};
 pub use failures::Failures;
 use survey::Survey;
 
@@ -47,30 +65,35 @@ pub fn lower(
     sources: &mut Sources,
 ) -> Result<(Program, Failures), Diagnostic> {
     let survey = Survey::of(term);
+    // A host has put the inputs into the term already.
     let inputs = if delivery == Delivery::Host {
         Vec::new()
     } else {
         inputs::inputs(term, &survey, typing)
     };
     let mut coder = Coder::new(&survey, typing.warnings.is_empty(), &inputs);
-    let mut items = procedures(term, &mut coder);
-    items.extend(tables(&coder));
-    items.extend(
-        [
-            include_str!("../../support/core.itgl"),
-            include_str!("../../support/print.itgl"),
-        ]
-        .map(String::from),
-    );
-    let force = if survey.has_thunks {
-        include_str!("../../support/lazy.itgl")
+    let mut items = coder.procedures(term);
+    items.extend(tables::tables(&coder));
+    items.push(include_str!("../../support/core.itgl").into());
+    items.push(include_str!("../../support/print.itgl").into());
+    if survey.has_thunks {
+        items.push(include_str!("../../support/lazy.itgl").into());
     } else {
-        "procedure force(v) {} v;;"
-    };
-    items.push(force.into());
+        items.push("procedure force(v) {} v;;".into());
+    }
     items.extend(entry::entry(&inputs, delivery, &coder, sources));
 
-    let file = sources.add("the term as ITGL", items.join("\n\n"))?;
+    let mut program = check(items.join("\n\n"), term.span, sources)?;
+    // The other deliveries are translated to text, where the names must stay identifiers.
+    if matches!(delivery, Delivery::Host | Delivery::Process) {
+        relocate(&mut program, term, &coder, sources);
+    }
+    Ok((program, coder.failures))
+}
+
+/// Puts the ITGL for the term at `span` through ITGL's front end.
+fn check(text: String, span: Span, sources: &mut Sources) -> Result<Program, Diagnostic> {
+    let file = sources.add("the term as ITGL", text)?;
     let request = itgl_syntax::Request {
         path: Path::new(""),
         file,
@@ -78,169 +101,53 @@ pub fn lower(
         inputs: None,
     };
     let (program, messages) = itgl_syntax::check(&request, sources, &mut MemoryFiles::default());
-    let mut program = program.ok_or_else(|| {
-        let why = messages
-            .iter()
-            .find(|it| it.is_error())
-            .map_or("", Diagnostic::message);
-        Diagnostic::error("the term cannot be compiled")
-            .at(term.span, "")
-            .note(format!("as ITGL, {why}"))
-    })?;
-    if matches!(delivery, Delivery::Host | Delivery::Process) {
-        relocate(&mut program, term, &coder, sources);
+    if let Some(program) = program {
+        return Ok(program);
     }
-    Ok((program, coder.failures))
+    let first_error = messages.iter().find(|message| message.is_error());
+    let why = first_error.map_or("", Diagnostic::message);
+    let error = Diagnostic::error("the term cannot be compiled").at(span, "");
+    Err(error.note(format!("as ITGL, {why}")))
 }
 
-fn procedures(term: &Term, coder: &mut Coder) -> Vec<String> {
-    let store = coder.parameters();
-    let mut items = vec![format!(
-        "procedure {} {};;",
-        call("run", store.clone()),
-        coder.block(term, false)
-    )];
-    while let Some(Code { term, role }) = coder.codes.get(items.len() - 1).cloned() {
-        let parameter = match &term.form {
-            Form::Lambda(name) if role == Role::Written => Some(name),
-            _ => None,
-        };
-        let parameters = term
-            .free
-            .iter()
-            .chain(parameter)
-            .map(|name| variable(name))
-            .chain(store.clone());
-        let body = if role == Role::Written {
-            &term.parts[0]
-        } else {
-            &term
-        };
-        let block = coder.block(body, role == Role::SuspendedStore);
-        items.push(format!(
-            "procedure {} {block};;",
-            call(&format!("run_{}", items.len()), parameters)
-        ));
-    }
-    items
-}
-
-/// What the fixed part needs to know of the codes and the locations.
-fn tables(coder: &Coder) -> Vec<String> {
-    let (survey, width) = (coder.survey, coder.parameters().len());
-    let [
-        mut constructors,
-        mut invoke,
-        mut apply,
-        mut source,
-        mut address,
-    ] = [const { String::new() }; 5];
-    for (Code { term, role }, number) in coder.codes.iter().zip(1..) {
-        let captured = || (1..=term.free.len()).map(|index| format!("x{index}"));
-        let code = call(&format!("code_{number}"), captured());
-        let run = |argument: Option<String>| {
-            let store = (1..=width).map(|index| format!("s[{index}]"));
-            call(
-                &format!("run_{number}"),
-                captured().chain(argument).chain(store),
-            )
-        };
-        constructors += &format!(", code_{number}/{}", term.free.len());
-        let is_function = *role == Role::Written && term.form != Form::Intension;
-        if is_function {
-            apply += &format!("apply({code}, y, s) → {},\n", run(Some("y".into())));
-        } else {
-            invoke += &format!("invoke({code}, s) → {},\n", run(None));
-        }
-        if *role == Role::Written {
-            source += &format!(
-                "source({code}) → {},\n",
-                text(if is_function { term } else { &term.parts[0] })
-            );
-            address.extend(
-                term.address()
-                    .map(|name| format!("address({code}) → {},\n", survey.places[name] + 1)),
-            );
-        }
-    }
-    let locations = survey
-        .places
-        .iter()
-        .map(|(name, place)| format!("({}, {})", quote(name), place + 1));
-    let any_store = call("store", vec!["_".into(); width]);
-    vec![
-        format!("constructor store/{width}{constructors};;"),
-        format!(
-            "rewrite invoke {{\n{invoke}invoke(composed(x, y, n), s) → resume(invoke(x, s), y, n) }};;"
-        ),
-        format!("rewrite apply {{\n{apply}apply(_, _, _) → error }};;"),
-        format!("rewrite source {{\n{source}source(_) → error }};;"),
-        format!("rewrite address {{\n{address}address(_) → 0 }};;"),
-        format!("rewrite is_store {{ is_store({any_store}) → true, is_store(_) → false }};;"),
-        format!("procedure direct {{}} {};;", survey.direct),
-        format!(
-            "procedure locations {{ return [{}] }};;",
-            locations.collect::<Vec<_>>().join(", ")
-        ),
-    ]
-}
-
-/// The level and the pieces of a term, for `support/print.itgl`. Its free variables are `x1`, `x2`, ….
-fn text(term: &Term) -> String {
-    let pieces = print::pieces(term).into_iter().map(|piece| match piece {
-        Piece::Text(text) => quote(&text),
-        Piece::Hole(name, level) => {
-            format!(
-                "within(x{}, {})",
-                term.free.partition_point(|other| *other <= name),
-                level as u8
-            )
-        }
-    });
-    format!(
-        "({}, [{}])",
-        print::level(term) as u8,
-        pieces.collect::<Vec<_>>().join(", ")
-    )
-}
-
-/// Gives each procedure a name and a place in the term, for the messages about limits and for profiles.
+/// Gives each procedure a name and a place in the term, for the messages about limits and for
+/// profiles. Nothing is left to point into the generated text, which the user never sees.
 fn relocate(program: &mut Program, term: &Term, coder: &Coder, sources: &Sources) {
-    let holders = coder
-        .survey
-        .likely
-        .iter()
-        .flat_map(|(name, all)| all.iter().map(move |it| (it.identity(), name)));
-    let holders: FxHashMap<_, _> = holders.collect();
+    let mut holders: FxHashMap<*const Node, &Name> = FxHashMap::default();
+    for (location, intensions) in &coder.survey.likely {
+        for intension in intensions {
+            holders.insert(intension.identity(), location);
+        }
+    }
     program.comments.clear();
     for procedure in program.procedures.values_mut() {
-        let code = procedure
-            .name
-            .strip_prefix("run_")
-            .and_then(|number| number.parse::<usize>().ok());
         procedure.span = term.span;
-        if let Some(Code { term, role }) = code.map(|number| &coder.codes[number - 1]) {
+        if let Some(digits) = procedure.name.strip_prefix("run_")
+            && let Ok(number) = digits.parse::<usize>()
+        {
+            let Code { term, role } = &coder.codes[number - 1];
             let name = match (holders.get(&term.identity()), role, &term.form) {
                 (Some(location), ..) => format!("!{location}"),
-                (_, Role::Written, Form::Lambda(name)) => format!("\\{name}"),
-                (_, Role::Written, _) => "the intension".into(),
-                _ => "the lazy term".into(),
+                (None, Role::Written, Form::Lambda(name)) => format!("\\{name}"),
+                (None, Role::Written, _) => "the intension".into(),
+                (None, Role::Suspended | Role::SuspendedStore, _) => "the lazy term".into(),
             };
-            (procedure.name, procedure.span) = (
-                format!("{name} at {}", place(sources, term.span)),
-                term.span,
-            );
+            procedure.name = format!("{name} at {}", place(sources, term.span));
+            procedure.span = term.span;
         }
-        procedure
-            .code_mut()
-            .for_each(|code| code.walk_up(&mut |expr| expr.span = Span::NONE));
+        for code in procedure.code_mut() {
+            code.walk_up(&mut |expr| expr.span = Span::NONE);
+        }
         if let Body::Rules(rules) = &mut procedure.body {
-            rules.iter_mut().for_each(|rule| rule.span = Span::NONE);
+            for rule in rules.iter_mut() {
+                rule.span = Span::NONE;
+            }
         }
     }
 }
 
-/// A place with only the file's own name, so that what is made does not depend on where it was made.
+/// A place with only the file's own name, so that what is made does not depend on where it was
+/// made.
 fn place(sources: &Sources, span: Span) -> String {
     sources
         .place(span)

@@ -1,8 +1,8 @@
 //! The rewriting system of Chapter 4, with the rules of Chapter 5.
 //!
-//! `rules` has the rules, `strategy` chooses among them so as to reach a result, and [`redexes`] lists
-//! them all for a person to choose from. Here a sequence is one term whose parts are its items, and a
-//! rule about `X := t; u` applies to any two neighbours.
+//! `rules` has the rules, `strategy` chooses among them so as to reach a result, and [`redexes`]
+//! lists them all for a person to choose from. Here a sequence is one term whose parts are its
+//! items, and a rule about `X := t; u` applies to any two neighbours.
 
 mod rules;
 mod strategy;
@@ -31,21 +31,22 @@ impl Step {
         self.term.size > MOST_SUBTERMS || self.term.depth > 2 * MAX_NESTING
     }
 
-    /// The step of a whole term, given that of one of its parts.
+    /// The step of a whole term, given that of one of its [`parts`].
     fn within(self, term: &Term, index: usize) -> Step {
         let mut parts = parts(term);
         parts[index] = self.term;
+        let term = if is_sequence(term) {
+            Term::sequence(&parts)
+        } else {
+            term.with_parts(parts)
+        };
         Step {
-            term: if is_sequence(term) {
-                Term::sequence(&parts)
-            } else {
-                term.with_parts(parts)
-            },
-            ..self
+            rule: self.rule,
+            term,
         }
     }
 
-    /// The step of a sequence, given that of its items at `index` and after it.
+    /// The step of a sequence, given that of the pair of its items that starts at `index`.
     fn between(self, items: &[Term], index: usize) -> Step {
         let items = [&items[..index], &[self.term], &items[index + 2..]].concat();
         Step {
@@ -59,6 +60,7 @@ fn is_sequence(term: &Term) -> bool {
     term.form == Form::Sequence(Timing::Strict)
 }
 
+/// The parts of a term as rewriting sees them: a sequence has one for each item.
 fn parts(term: &Term) -> Vec<Term> {
     if is_sequence(term) {
         term.items()
@@ -75,6 +77,7 @@ pub struct Redex {
     pub subterm: Term,
     /// The parts that lead to it. In a sequence the last is the first of two neighbours.
     path: Vec<usize>,
+    /// Whether it is an assignment and its neighbour.
     is_pair: bool,
 }
 
@@ -101,7 +104,8 @@ fn gather(term: &Term, path: &mut Vec<usize>, most: usize, found: &mut Vec<Redex
             return;
         }
         path.push(index);
-        if let Some(next) = parts.get(index + 1).filter(|_| is_sequence(term))
+        if is_sequence(term)
+            && let Some(next) = parts.get(index + 1)
             && let Some(Step { rule, .. }) = rules::push(part, next, Depth::Shallow)
         {
             found.push(Redex {
@@ -132,7 +136,8 @@ impl Redex {
         match *path {
             [] => contract(term),
             [index] if self.is_pair && depth == Depth::Deep => {
-                let rest = rules::carry(&parts[index], &parts[index + 1..]);
+                // The assignment may pass its neighbour, and go on through the later items.
+                let rest = rules::push_through(&parts[index], &parts[index + 1..]);
                 Some(Step {
                     rule: self.rule,
                     term: Term::sequence(&[&parts[..index], &[rest]].concat()),

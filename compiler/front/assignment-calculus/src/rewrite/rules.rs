@@ -1,4 +1,8 @@
-//! The rules, each at the top of a term.
+//! The rules, each at the top of a term. `mc` stands for a modally closed term.
+//!
+//! [`contract`] has those that work out an operator, and [`push`] those that move an assignment
+//! into or past the term after it. In `X := 1; X + Y`, rule 8 gives `(X := 1; X) + (X := 1; Y)`,
+//! and rules 3 and 4 give `1 + Y`.
 
 use std::fmt;
 
@@ -12,8 +16,8 @@ pub enum Rule {
     Numbered(u8),
     /// Rule 2 or 4 for a lazy assignment, whose right side may be anything.
     Lazy(u8),
-    /// Rule 2 or 4 for a right side that is not modally closed, but plainly ends.
-    Ending(u8),
+    /// Rule 2 or 4 for a right side that is not modally closed, but plainly terminates.
+    Terminating(u8),
     /// `^X <- t ⇒ X := t`
     Address,
     /// `X := mc; t <- u ⇒ X := mc; (X := mc; t) <- u`
@@ -35,7 +39,7 @@ impl fmt::Display for Rule {
         formatter.pad(&match self {
             Rule::Numbered(number) => format!("rule {number}"),
             Rule::Lazy(number) => format!("lazy {number}"),
-            Rule::Ending(number) => format!("A.3 ({number})"),
+            Rule::Terminating(number) => format!("A.3 ({number})"),
             Rule::Address => "5.1 (1)".into(),
             Rule::IntoAddress => "5.1 (4)".into(),
             Rule::Skip => "5.2.2".into(),
@@ -58,41 +62,38 @@ pub enum Depth {
 
 /// Rewrites a term by a rule that is not about an assignment and its neighbour.
 pub fn contract(term: &Term) -> Option<Step> {
-    let made = |form, parts| Term::new(form, parts, term.span);
+    let new = |form, parts| Term::new(form, parts, term.span);
     let (rule, term) = match (&term.form, &term.parts[..]) {
-        (Form::Extension, [inner]) if inner.form == Form::Intension => {
-            (Rule::Numbered(1), inner.parts[0].clone())
+        (Form::Extension, [t]) if t.form == Form::Intension => {
+            (Rule::Numbered(1), t.parts[0].clone())
         }
         (Form::Operator(Operator::Compose), [t, u])
             if t.form == Form::Intension && u.form == Form::Intension =>
         {
-            (
-                Rule::Compose,
-                made(Form::Intension, vec![t.parts[0].then(&u.parts[0])]),
-            )
+            let body = t.parts[0].then(&u.parts[0]);
+            (Rule::Compose, new(Form::Intension, vec![body]))
         }
         (Form::Operator(operator), [t, u]) => {
             let (number, form) = operate(*operator, &t.form, &u.form)?;
-            (Rule::Numbered(number), made(form, vec![]))
+            (Rule::Numbered(number), new(form, vec![]))
         }
         (Form::Not, [t]) if let Form::Boolean(truth) = t.form => {
-            (Rule::Numbered(10), made(Form::Boolean(!truth), vec![]))
+            (Rule::Numbered(10), new(Form::Boolean(!truth), vec![]))
         }
         (Form::If, [t, u, _]) if t.form == Form::Boolean(true) => (Rule::Numbered(12), u.clone()),
         (Form::If, [t, _, v]) if t.form == Form::Boolean(false) => (Rule::Numbered(13), v.clone()),
-        (Form::AssignThrough, [t, u]) => (
-            Rule::Address,
-            made(
-                Form::Assign(t.address()?.clone(), Timing::Strict),
-                vec![u.clone()],
-            ),
-        ),
+        (Form::AssignThrough, [t, u]) => {
+            let assign = Form::Assign(t.address()?.clone(), Timing::Strict);
+            (Rule::Address, new(assign, vec![u.clone()]))
+        }
         (Form::Sequence(Timing::Lazy), [_, u]) if u.is_modally_closed => (Rule::Skip, u.clone()),
-        (Form::Apply, [t, u])
-            if let Form::Lambda(name) = &t.form
-                && (u.is_modally_closed || !is_in_opaque_context(name, &t.parts[0])) =>
-        {
-            (Rule::Beta, substitute(&t.parts[0], name, u))
+        (Form::Apply, [t, u]) if let Form::Lambda(name) = &t.form => {
+            let body = &t.parts[0];
+            // An argument that reads the store must not move to where the store is another.
+            if !u.is_modally_closed && is_in_opaque_context(name, body) {
+                return None;
+            }
+            (Rule::Beta, substitute(body, name, u))
         }
         _ => return None,
     };
@@ -122,35 +123,31 @@ fn operate(operator: Operator, left: &Form, right: &Form) -> Option<(u8, Form)> 
 
 /// Rewrites `assignment; target`.
 pub fn push(assignment: &Term, target: &Term, depth: Depth) -> Option<Step> {
-    let Form::Assign(location, timing) = &assignment.form else {
+    let Form::Assign(location, _) = &assignment.form else {
         return None;
     };
-    let (value, is_lazy) = (&assignment.parts[0], *timing == Timing::Lazy);
+    let value = &assignment.parts[0];
     let before = |part: &Term| match depth {
         Depth::Shallow => assignment.then(part),
-        Depth::Deep => carry(assignment, &part.items()),
+        Depth::Deep => push_through(assignment, &part.items()),
     };
-    let spread = |target: &Term| target.with_parts(target.parts.iter().map(before).collect());
-    let dropped = |number| match () {
-        _ if value.is_modally_closed => Some(Rule::Numbered(number)),
-        _ if is_lazy => Some(Rule::Lazy(number)),
-        _ => value.ends.then_some(Rule::Ending(number)),
-    };
+    let distribute = |target: &Term| target.with_parts(target.parts.iter().map(before).collect());
     let (rule, term) = match &target.form {
-        _ if target.is_modally_closed => (dropped(2)?, target.clone()),
+        _ if target.is_modally_closed => (dropping_rule(2, assignment)?, target.clone()),
         Form::Location(other) if other == location => (Rule::Numbered(3), value.clone()),
-        Form::Location(_) => (dropped(4)?, target.clone()),
-        // A strict assignment that may not end cannot be moved to where it may not be evaluated.
-        Form::Assign(_, Timing::Lazy) | Form::Lambda(_) if !assignment.ends => return None,
-        Form::Assign(other, _) if other == location => (Rule::Numbered(5), spread(target)),
-        Form::Operator(Operator::Compose) => (Rule::IntoComposition, spread(target)),
+        Form::Location(_) => (dropping_rule(4, assignment)?, target.clone()),
+        // A strict assignment that may not terminate cannot go where it may not be evaluated.
+        Form::Assign(_, Timing::Lazy) | Form::Lambda(_) if !assignment.terminates => return None,
+        Form::Assign(other, _) if other == location => (Rule::Numbered(5), distribute(target)),
+        Form::Operator(Operator::Compose) => (Rule::IntoComposition, distribute(target)),
         Form::Operator(_) | Form::Not | Form::If | Form::Apply => {
-            (Rule::Numbered(8), spread(target))
+            (Rule::Numbered(8), distribute(target))
         }
-        Form::Lambda(_) => (Rule::Numbered(8), spread(&apart_from(target, value))),
+        Form::Lambda(_) => (Rule::Numbered(8), distribute(&avoid_capture(target, value))),
+        // The other rules evaluate a copy of the right side in a changed store.
         _ if !value.is_modally_closed => return None,
-        Form::Assign(..) => (Rule::Numbered(6), spread(target).then(assignment)),
-        Form::Extension => (Rule::Numbered(7), assignment.then(&spread(target))),
+        Form::Assign(..) => (Rule::Numbered(6), distribute(target).then(assignment)),
+        Form::Extension => (Rule::Numbered(7), assignment.then(&distribute(target))),
         Form::AssignThrough => {
             let parts = vec![before(&target.parts[0]), target.parts[1].clone()];
             (
@@ -158,13 +155,33 @@ pub fn push(assignment: &Term, target: &Term, depth: Depth) -> Option<Step> {
                 assignment.then(&target.with_parts(parts)),
             )
         }
-        _ => return None,
+        // A sequence meets an assignment item by item, and the others are modally closed.
+        Form::Sequence(_)
+        | Form::Number(_)
+        | Form::Boolean(_)
+        | Form::Variable(_)
+        | Form::Intension => return None,
     };
     Some(Step { rule, term })
 }
 
+/// The form of rule 2 or 4 that may drop this assignment. There is none if that could make a term
+/// terminate that did not.
+fn dropping_rule(number: u8, assignment: &Term) -> Option<Rule> {
+    let value = &assignment.parts[0];
+    if value.is_modally_closed {
+        Some(Rule::Numbered(number))
+    } else if matches!(assignment.form, Form::Assign(_, Timing::Lazy)) {
+        Some(Rule::Lazy(number))
+    } else if value.terminates {
+        Some(Rule::Terminating(number))
+    } else {
+        None
+    }
+}
+
 /// Pushes an assignment as far as it will go into the items after it.
-pub fn carry(assignment: &Term, items: &[Term]) -> Term {
+pub fn push_through(assignment: &Term, items: &[Term]) -> Term {
     let mut passed = Vec::new();
     for (index, item) in items.iter().enumerate() {
         let stopped = match push(assignment, item, Depth::Deep) {
@@ -172,6 +189,7 @@ pub fn carry(assignment: &Term, items: &[Term]) -> Term {
                 rule: Rule::Numbered(6),
                 term,
             }) => {
+                // The assignment has come out after this item, and meets the next.
                 passed.push(term.parts[0].clone());
                 continue;
             }
@@ -186,49 +204,45 @@ pub fn carry(assignment: &Term, items: &[Term]) -> Term {
 
 /// Whether a variable occurs inside an intension, or on the right of a sequence.
 fn is_in_opaque_context(name: &Name, term: &Term) -> bool {
-    term.free.contains(name)
-        && match term.form {
-            Form::Intension => true,
-            Form::Sequence(_) if term.parts[1].free.contains(name) => true,
-            _ => term
-                .parts
-                .iter()
-                .any(|part| is_in_opaque_context(name, part)),
-        }
-}
-
-fn substitute(term: &Term, name: &Name, value: &Term) -> Term {
+    if !term.free.contains(name) {
+        return false;
+    }
     match term.form {
-        _ if !term.free.contains(name) => term.clone(),
-        Form::Variable(_) => value.clone(),
-        _ => {
-            let term = apart_from(term, value);
-            term.with_parts(
-                term.parts
-                    .iter()
-                    .map(|part| substitute(part, name, value))
-                    .collect(),
-            )
-        }
+        Form::Intension => true,
+        Form::Sequence(_) if term.parts[1].free.contains(name) => true,
+        _ => term
+            .parts
+            .iter()
+            .any(|part| is_in_opaque_context(name, part)),
     }
 }
 
+fn substitute(term: &Term, name: &Name, value: &Term) -> Term {
+    if !term.free.contains(name) {
+        return term.clone();
+    }
+    if let Form::Variable(_) = term.form {
+        return value.clone();
+    }
+    let term = avoid_capture(term, value);
+    let parts = term.parts.iter().map(|part| substitute(part, name, value));
+    term.with_parts(parts.collect())
+}
+
 /// The term, with its variable renamed if it is a function that would capture one of `other`'s.
-fn apart_from(term: &Term, other: &Term) -> Term {
+fn avoid_capture(term: &Term, other: &Term) -> Term {
     let Form::Lambda(name) = &term.form else {
         return term.clone();
     };
     if !other.free.contains(name) {
         return term.clone();
     }
-    let (body, mut fresh) = (&term.parts[0], name.clone());
+    let body = &term.parts[0];
+    let mut fresh = name.clone();
     while other.free.contains(&fresh) || body.free.contains(&fresh) {
         fresh = format!("{fresh}'").into();
     }
-    let body = substitute(
-        body,
-        name,
-        &Term::new(Form::Variable(fresh.clone()), vec![], term.span),
-    );
+    let variable = Term::new(Form::Variable(fresh.clone()), vec![], term.span);
+    let body = substitute(body, name, &variable);
     Term::new(Form::Lambda(fresh), vec![body], term.span)
 }
