@@ -1,10 +1,16 @@
 //! The SSA form of ITGL procedures, and its optimiser.
 //!
-//! The builder gives a *generic* function, whose operations have the language's full meaning. The
-//! [`Pipeline`] improves that, then makes a copy that is *specialised* on the kinds that its values
-//! are likely to have. Where a guard of the copy fails, the generic function takes over for the rest
-//! of the call, so slow cases never rejoin a hot loop. Both end as operations that are close to
+//! A function goes through three [stages](Stage). The builder gives a *generic* function, whose
+//! operations have the language's full meaning. The [`Pipeline`] improves that, and then makes a
+//! copy that is *specialised* on the kinds that its values are likely to have. Where a guard of the
+//! copy fails, the generic version takes over for the rest of the call (deoptimisation), so slow
+//! cases never rejoin a hot loop. Both are at last *expanded* into operations that are close to
 //! machine instructions.
+//!
+//! To read the crate, start with `ir/op.rs` for the operations, `ir/description.rs` for what passes
+//! may assume of each, and `pipeline.rs` for the passes and their order.
+
+#![forbid(unsafe_code)]
 
 pub mod analysis;
 mod build;
@@ -13,5 +19,5 @@ mod passes;
 mod pipeline;
 
 pub use ir::*;
-pub use passes::resume::GenericVersion;
+pub use passes::deoptimisation::GenericVersion;
 pub use pipeline::{Compiled, Level, Pipeline};

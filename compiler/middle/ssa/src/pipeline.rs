@@ -1,4 +1,18 @@
-//! The order of the passes.
+//! The passes, in their order.
+//!
+//! 1. **Calls**, on the generic function: inlining, and turning recursion into loops. These come
+//!    first because they make the loops and the straight code that all later passes work on, and
+//!    because a generic function has no frame states, so its blocks can be copied freely.
+//! 2. **The shape of loops**, still on the generic function: peeling and rotation. A frame state
+//!    names a place in the generic function, so that must not change once speculation has run.
+//! 3. **Speculation** makes the specialised copy. It is simple, and leaves a guard at every use.
+//! 4. **Removing guards**: most of the passes on the copy merge those, move them out of loops or
+//!    prove them needless. [`Pipeline::optimise_specialised`] gives the reason for each one's
+//!    place.
+//! 5. **Expansion** comes last, since it buries each operation that is still generic in tests and
+//!    calls that no pass could see through.
+//!
+//! No pass tidies up after itself. When one has changed something, [`Pipeline::clean_up`] follows.
 
 use std::rc::Rc;
 
@@ -9,9 +23,15 @@ use crate::build::{Context, build, build_loop};
 use crate::passes::*;
 use crate::{Function, GenericVersion, verify};
 
-/// How many variables can be SSA values at once. With its temporaries, a function then seldom has more
-/// live values than a guard can hand over.
+/// How many variables can be SSA values at once. With its temporaries, a function then seldom has
+/// more live values than a guard can hand over.
 const REGISTERS: usize = 64;
+
+/// How many times over a recursive procedure is inlined into itself.
+const UNFOLDINGS: usize = 2;
+
+/// The most rounds of one clean-up. Stopping early loses only an optimisation.
+const CLEAN_UP_ROUNDS: usize = 8;
 
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -22,7 +42,7 @@ pub enum Level {
     Plain,
     /// All that cannot show.
     Optimised,
-    /// The same, but no procedure's code goes into another's, so that a profile can tell them apart.
+    /// The same, but no procedure is inlined into another, so that a profile can tell them apart.
     Apart,
 }
 
@@ -36,7 +56,7 @@ impl Level {
 pub struct Compiled {
     /// What a call runs.
     pub function: Function,
-    /// What its guards leave for, if it has any.
+    /// What takes over when a guard fails, if it has any guard.
     pub resume: Option<GenericVersion>,
 }
 
@@ -92,182 +112,224 @@ impl<'a> Pipeline<'a> {
             // A loop makes no tail call, and a call of its procedure is not a call of itself.
             Unit::Loop(..) => self.with_calls_inlined(unit),
         };
-        self.tidied(&mut generic, "peel", peel::run);
-        self.tidied(&mut generic, "rotate", rotate::run);
-        let (mut function, points) = speculate::run(&mut generic);
-        self.passed("speculate", &function);
-        self.specialise(&mut function);
+        // Peeling leaves a loop behind, which must be rotated like any other.
+        self.run_and_clean_up(&mut generic, "loop_peeling", loop_peeling::run);
+        self.run_and_clean_up(&mut generic, "loop_rotation", loop_rotation::run);
+
+        let (mut function, points) = speculation::run(&mut generic);
+        self.after("speculation", &function);
+        self.optimise_specialised(&mut function);
+        // Only now is it known which guards are left, and which of their values are unboxed.
         let resume = GenericVersion::of(&mut function, generic, &points);
         self.finish(&mut function);
         Compiled { function, resume }
     }
 
-    /// Compiles what the guards of a procedure leave for.
-    pub fn resume(&mut self, resume: GenericVersion) -> Function {
-        let mut function = resume.into_function();
-        self.passed("resume", &function);
-        self.pass(&mut function, "prune", prune::run);
+    /// Compiles the generic version that the guards of a function deoptimise to.
+    pub fn resume(&mut self, generic: GenericVersion) -> Function {
+        let mut function = generic.into_function();
+        self.after("deoptimisation", &function);
+        self.remove_dead_code(&mut function);
         self.finish(&mut function);
         function
     }
 
     fn build(&mut self, unit: Unit) -> Function {
-        let strict = self.level == Level::Strict;
         let context = Context {
             program: self.program,
             facts: self.facts,
-            strict,
+            strict: self.level == Level::Strict,
             registers: self.registers,
         };
         let mut f = match unit {
             Unit::Procedure(id) => build(context, id),
             Unit::Loop(id, index) => build_loop(context, id, index),
         };
-        self.passed("build", &f);
-        self.pass(
-            &mut f,
-            "prune",
-            if self.level.optimises() {
-                prune::run
-            } else {
-                prune::blocks
-            },
-        );
+        self.after("build", &f);
+        self.remove_dead_code(&mut f);
         f
     }
 
-    /// A unit with its calls inlined, apart from those that can lead back to its procedure.
+    /// A unit with its calls inlined, apart from those that can lead back to its procedure. Leaving
+    /// those out is what makes the recursion between this and [`Pipeline::body`] end.
     fn with_calls_inlined(&mut self, unit: Unit) -> Function {
         let mut f = self.build(unit);
-        self.tidy(&mut f);
+        self.clean_up(&mut f);
         let effects = &self.facts.effects;
-        self.inline(&mut f, inline::ORDINARY, |callee| {
-            !effects.in_one_cycle(unit.procedure(), callee)
-        });
+        let is_outside_cycle = |callee| !effects.in_one_cycle(unit.procedure(), callee);
+        self.inline(&mut f, inlining::ORDINARY, is_outside_cycle);
         f
     }
 
-    /// A procedure as it is inlined into others.
+    /// A procedure as it is inlined into others. It is optimised first, so that its size is judged
+    /// fairly, and so that its recursion arrives in the caller as a loop.
     fn body(&mut self, id: Proc) -> Rc<Function> {
         if let Some(body) = self.bodies.get(&id) {
             return Rc::clone(body);
         }
         let mut f = self.with_calls_inlined(Unit::Procedure(id));
-        self.tidied(&mut f, "flatten", select::flatten);
-        self.tidied(&mut f, "holes", holes::run);
-        self.tidied(&mut f, "tail", tail::run);
-        Rc::clone(self.bodies.entry(id).or_insert(Rc::new(f)))
-    }
-
-    fn unfold_recursion(&mut self, f: &mut Function) {
-        let (id, effects) = (f.id, &self.facts.effects);
-        for _ in (0..inline::UNFOLDINGS).take_while(|_| effects.is_recursive(id)) {
-            self.inline(f, inline::RECURSIVE, |callee| {
-                effects.in_one_cycle(id, callee)
-            });
-            self.tidied(f, "tail", tail::run);
-        }
-        let is_candidate = self.candidates(id);
-        let suits = |callee| effects.in_one_cycle(id, callee) && is_candidate(callee);
-        if inline::run(f, inline::HEADS, |callee| {
-            suits(callee).then(|| head::of(&self.body(callee)).map(Rc::new))?
-        }) {
-            self.passed("head", f);
-            self.tidy(f);
-        }
-    }
-
-    /// Whether a procedure may be inlined into this one.
-    fn candidates(&self, id: Proc) -> impl Fn(Proc) -> bool + use<'a> {
-        let (program, is_apart) = (self.program, self.level == Level::Apart);
-        move |callee| {
-            (!is_apart || callee == id) && inline::is_candidate(&program.procedures[callee])
-        }
-    }
-
-    fn inline(&mut self, f: &mut Function, limits: inline::Limits, allowed: impl Fn(Proc) -> bool) {
-        let is_candidate = self.candidates(f.id);
-        let body = |callee| (allowed(callee) && is_candidate(callee)).then(|| self.body(callee));
-        if inline::run(f, limits, body) {
-            self.passed("inline", f);
-            self.tidy(f);
-        }
-    }
-
-    fn specialise(&mut self, f: &mut Function) {
-        self.tidy(f);
-        self.tidied(f, "unbox", unbox::run);
-        self.tidied(f, "hoist", hoist::run);
-        self.tidied(f, "predicate", predicate::run);
-        if self.pass(f, "carry", carry::run) {
-            self.tidied(f, "unbox", unbox::run);
-        }
-        self.tidied(f, "rely", rely::run);
-        for block in f.blocks.values_mut() {
-            block
-                .insts
-                .retain(|&val| f.insts[val].op != crate::Op::Anchor);
-        }
-        self.pass(f, "ranges", ranges::run);
-        self.tidy(f);
-        self.tidied(f, "select", select::run);
-        self.pass(f, "sink", sink::run);
-        self.pass(f, "prune", prune::run);
-    }
-
-    fn finish(&mut self, f: &mut Function) {
-        let (program, optimised) = (self.program, self.level.optimises());
-        if self.pass(f, "expand", |f| expand::run(f, &program.policy)) && optimised {
-            self.pass(f, "number", |f| number::run(f, program));
-        }
-        self.pass(
-            f,
-            "prune",
-            if optimised { prune::run } else { prune::blocks },
+        self.run_and_clean_up(&mut f, "flattening", if_conversion::flatten);
+        // This copies the function from its entry, and must see its tail calls still as calls.
+        self.run_and_clean_up(
+            &mut f,
+            "tail_recursion_modulo_cons",
+            tail_recursion_modulo_cons::run,
         );
+        self.run_and_clean_up(&mut f, "tail_recursion", tail_recursion::run);
+        let body = Rc::new(f);
+        self.bodies.insert(id, Rc::clone(&body));
+        body
     }
 
-    /// The passes that clean up after the others, for as long as they find much to do.
-    fn tidy(&mut self, f: &mut Function) {
-        let (program, mut budget) = (self.program, thread::budget(f));
-        self.pass(f, "prune", prune::run);
-        for _ in 0..8 {
-            let folded = self.pass(f, "number", |f| number::run(f, program));
-            self.pass(f, "prune", prune::run);
-            let changed = self.pass(f, "scalars", scalars::run)
-                | self.pass(f, "thread", |f| thread::run(f, &mut budget));
-            if changed {
-                self.pass(f, "prune", prune::run);
+    /// Inlines the calls that can lead back to the function: whole while that is cheap, and then
+    /// only their quick exits.
+    fn unfold_recursion(&mut self, f: &mut Function) {
+        let id = f.id;
+        let effects = &self.facts.effects;
+        let is_in_cycle = |callee| effects.in_one_cycle(id, callee);
+        if effects.is_recursive(id) {
+            for _ in 0..UNFOLDINGS {
+                self.inline(f, inlining::RECURSIVE, is_in_cycle);
+                // Inlining `g` into `f` turns a tail call from `g` to `f` into one of `f` itself.
+                self.run_and_clean_up(f, "tail_recursion", tail_recursion::run);
+            }
+        }
+        let head = |callee| {
+            if !is_in_cycle(callee) || !self.may_inline(id, callee) {
+                return None;
+            }
+            partial_inlining::head_of(&self.body(callee)).map(Rc::new)
+        };
+        if inlining::run(f, inlining::HEADS, head) {
+            self.after("partial_inlining", f);
+            self.clean_up(f);
+        }
+    }
+
+    fn may_inline(&self, caller: Proc, callee: Proc) -> bool {
+        let must_stay_apart = self.level == Level::Apart && callee != caller;
+        !must_stay_apart && inlining::is_candidate(&self.program.procedures[callee])
+    }
+
+    fn inline(
+        &mut self,
+        f: &mut Function,
+        limits: inlining::Limits,
+        allowed: impl Fn(Proc) -> bool,
+    ) {
+        let caller = f.id;
+        let body = |callee| {
+            if !allowed(callee) || !self.may_inline(caller, callee) {
+                return None;
+            }
+            Some(self.body(callee))
+        };
+        if inlining::run(f, limits, body) {
+            self.after("inlining", f);
+            self.clean_up(f);
+        }
+    }
+
+    fn optimise_specialised(&mut self, f: &mut Function) {
+        // Merging equal guards first leaves the other passes far fewer to look at.
+        self.clean_up(f);
+        // The loop passes recognise a counter only if it is an `Int` all the way round its loop.
+        self.run_and_clean_up(f, "unboxing", unboxing::run);
+        // Predication needs the arities that indices are checked against to be outside the loop.
+        self.run_and_clean_up(
+            f,
+            "loop_invariant_code_motion",
+            loop_invariant_code_motion::run,
+        );
+        self.run_and_clean_up(f, "loop_predication", loop_predication::run);
+        // This moves a load before the loop, which is safe once its bounds are checked there.
+        if self.run(f, "store_forwarding", store_forwarding::run) {
+            // The forwarded value is a new parameter of the loop, and may be a number.
+            self.run_and_clean_up(f, "unboxing", unboxing::run);
+        }
+        // This takes the guards on loads that none of the passes above could move.
+        self.run_and_clean_up(f, "guard_elimination", guard_elimination::run);
+        // That was the last pass to put guards before loops.
+        anchor::remove_all(f);
+        // Range analysis learns from those guards. It comes after code motion, because what it
+        // proves of an instruction may hold only where the instruction is.
+        self.run_and_clean_up(f, "range_analysis", range_analysis::run);
+        // It also learns from branches, so they are turned into selects only now.
+        self.run_and_clean_up(f, "if_conversion", if_conversion::run);
+        // Value numbering would merge the sunk boxes again, so only dead code is removed.
+        self.run(f, "box_sinking", box_sinking::run);
+        self.remove_dead_code(f);
+    }
+
+    /// Makes a function of any stage ready for a code generator.
+    fn finish(&mut self, f: &mut Function) {
+        let policy = &self.program.policy;
+        let has_fast_paths = self.run(f, "expansion", |f| expansion::run(f, policy));
+        // Fast paths test their operands blindly, and many of those tests fold.
+        if has_fast_paths && self.level.optimises() {
+            self.number_values(f);
+        }
+        self.remove_dead_code(f);
+    }
+
+    /// The passes that clean up after the others. Each makes work for the rest, so they take turns
+    /// until a round finds nothing.
+    fn clean_up(&mut self, f: &mut Function) {
+        let mut budget = jump_threading::budget(f);
+        self.remove_dead_code(f);
+        for _ in 0..CLEAN_UP_ROUNDS {
+            let folded = self.number_values(f);
+            // The next two look at parameters, and need the trivial and the unused ones gone.
+            self.remove_dead_code(f);
+            let replaced = self.run(f, "scalar_replacement", scalar_replacement::run);
+            let threaded = self.run(f, "jump_threading", |f| jump_threading::run(f, &mut budget));
+            if replaced || threaded {
+                self.remove_dead_code(f);
             } else if !folded {
                 break;
             }
         }
     }
 
-    fn tidied(
+    fn number_values(&mut self, f: &mut Function) -> bool {
+        let program = self.program;
+        self.run(f, "value_numbering", |f| value_numbering::run(f, program))
+    }
+
+    fn remove_dead_code(&mut self, f: &mut Function) {
+        if self.level.optimises() {
+            dead_code::run(f);
+        } else {
+            dead_code::run_keeping_operations(f);
+        }
+        self.after("dead_code", f);
+    }
+
+    fn run_and_clean_up(
         &mut self,
         f: &mut Function,
         name: &'static str,
         pass: impl FnOnce(&mut Function) -> bool,
     ) {
-        if self.pass(f, name, pass) {
-            self.tidy(f);
+        if self.run(f, name, pass) {
+            self.clean_up(f);
         }
     }
 
-    /// Runs a pass, which says whether it changed anything.
-    fn pass(
+    /// Runs a pass, which says whether it may have changed anything.
+    fn run(
         &mut self,
         f: &mut Function,
         name: &'static str,
         pass: impl FnOnce(&mut Function) -> bool,
     ) -> bool {
         let changed = pass(f);
-        self.passed(name, f);
+        self.after(name, f);
         changed
     }
 
-    fn passed(&mut self, name: &'static str, f: &Function) {
+    /// Verifies what a pass left, in a debug build, and shows it to the observer.
+    fn after(&mut self, name: &'static str, f: &Function) {
         if cfg!(debug_assertions)
             && let Err(complaint) = verify(f)
         {

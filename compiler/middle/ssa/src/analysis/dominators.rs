@@ -1,17 +1,18 @@
-//! Immediate dominators (Lengauer and Tarjan, "A Fast Algorithm for Finding Dominators in a Flowgraph"),
-//! in the simple form with path compression alone.
+//! Immediate dominators (Lengauer and Tarjan, "A Fast Algorithm for Finding Dominators in a
+//! Flowgraph"), in the simple form with path compression alone.
 //!
-//! It takes O(m log n) time on any graph. The iterative algorithms are shorter, but take quadratic time
-//! on a long run of conditions that all lead to the same few blocks.
+//! It takes O(m log n) time on any graph. The iterative algorithms are shorter, but take quadratic
+//! time on a long run of conditions that all lead to the same few blocks.
 //!
-//! Vertices are numbered in the preorder of a depth-first search. The *semidominator* of `w` is the least
-//! vertex from which a path leads to `w` through vertices that are all greater than `w`. Going from the
-//! last vertex to the first, each is linked to its parent in a forest, in which [`Forest::evaluate`]
-//! finds the least semidominator on the way up.
+//! Vertices are numbered in the preorder of a depth-first search. The *semidominator* of `w` is the
+//! least vertex from which a path leads to `w` through vertices that are all greater than `w`.
+//! Going from the last vertex to the first, each is linked to its parent in a forest, in which
+//! [`Forest::evaluate`] finds the least semidominator on the way up.
 
 const NONE: usize = usize::MAX;
 
-/// The immediate dominator of each vertex, where the root, 0, has itself. `parents` is the search's tree.
+/// The immediate dominator of each vertex, where the root, 0, has itself. `parents` is the tree of
+/// the search.
 pub(super) fn immediate_dominators<P: Iterator<Item = usize>>(
     parents: &[usize],
     predecessors: impl Fn(usize) -> P,
@@ -46,6 +47,7 @@ pub(super) fn immediate_dominators<P: Iterator<Item = usize>>(
             waiting = next_waiting[waiting];
         }
     }
+    // In preorder, the vertex that a deferred one waits for has been settled before it.
     for vertex in 1..count {
         if dominators[vertex] != forest.semidominators[vertex] {
             dominators[vertex] = dominators[dominators[vertex]];

@@ -1,4 +1,7 @@
 //! Which values are still needed where, found by walking back from each use to the definition.
+//!
+//! In SSA form this needs no iteration to a fixed point. It is the path exploration of Appel's
+//! *Modern Compiler Implementation*, and takes time in proportion to the sets that it finds.
 
 use cranelift_entity::SecondaryMap;
 
@@ -15,29 +18,27 @@ impl Liveness {
     /// Analyses a function.
     pub fn of(f: &Function, cfg: &Cfg, filter: impl Fn(Val) -> bool) -> Liveness {
         let mut home: SecondaryMap<Val, Option<Block>> = SecondaryMap::with_capacity(f.insts.len());
-        let (mut tracked, mut uses) = (SecondaryMap::with_capacity(f.insts.len()), Vec::new());
+        let mut tracked = SecondaryMap::with_capacity(f.insts.len());
+        let mut uses = Vec::new();
+        // In reverse postorder a definition is met before its uses.
         for &block in &cfg.order {
-            let data = &f.blocks[block];
-            for &val in data
-                .params
-                .iter()
-                .chain(&data.insts)
-                .filter(|&&val| filter(val))
-            {
-                (home[val], tracked[val]) = (Some(block), true);
+            for val in f.blocks[block].definitions() {
+                if filter(val) {
+                    home[val] = Some(block);
+                    tracked[val] = true;
+                }
             }
-            let used = data
-                .insts
-                .iter()
-                .flat_map(|&val| f.insts[val].uses())
-                .chain(data.end.args.iter().copied());
-            uses.extend(
-                used.filter(|&val| home[val].is_some_and(|home| home != block))
-                    .map(|val| (val, block)),
-            );
+            for val in f.uses_in(block) {
+                if tracked[val] && home[val] != Some(block) {
+                    uses.push((val, block));
+                }
+            }
         }
+        // Taking one value at a time, in order, keeps each list sorted. It also means that a block
+        // has been visited for this value exactly if its list ends with it.
         uses.sort_unstable();
-        let (mut live_in, mut work) = (SecondaryMap::<Block, Vec<Val>>::new(), Vec::new());
+        let mut live_in: SecondaryMap<Block, Vec<Val>> = SecondaryMap::new();
+        let mut work = Vec::new();
         for (val, block) in uses {
             work.push(block);
             while let Some(block) = work.pop() {
@@ -68,13 +69,10 @@ impl Liveness {
         let Some(first) = (0..=data.insts.len()).find(|&position| wanted(position)) else {
             return;
         };
-        let mut live: Vec<Val> = data
-            .end
-            .targets
-            .iter()
-            .flat_map(|&target| self.live_in(target))
-            .copied()
-            .collect();
+        let mut live: Vec<Val> = Vec::new();
+        for &target in &data.end.targets {
+            live.extend(self.live_in(target));
+        }
         live.extend(data.end.args.iter().filter(|&&val| self.tracked[val]));
         live.sort_unstable();
         live.dedup();

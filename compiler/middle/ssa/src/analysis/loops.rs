@@ -1,9 +1,13 @@
 //! Natural loops.
+//!
+//! A *back edge* leads from a *latch* to a *header* that dominates it. The loop is the header and
+//! all blocks that reach a latch without passing the header. A cycle that can be entered at several
+//! blocks, as the generic version of a function may have, has no back edge and is no loop here.
 
 use cranelift_entity::SecondaryMap;
 
 use super::Cfg;
-use crate::{Block, End, Function};
+use crate::{Block, Function, Val};
 
 /// A header, and the blocks from which it can be reached again without leaving its dominance.
 pub struct Loop {
@@ -36,11 +40,25 @@ impl Loop {
         }
     }
 
-    /// Whether every complete turn passes through a block.
+    /// Whether every complete iteration passes through a block.
     pub fn always_passes(&self, cfg: &Cfg, block: Block) -> bool {
         self.latches
             .iter()
             .all(|&latch| cfg.dominates(block, latch))
+    }
+
+    /// Whether a block of the loop has a target outside it.
+    pub(crate) fn can_leave_from(&self, f: &Function, cfg: &Cfg, block: Block) -> bool {
+        let targets = &f.blocks[block].end.targets;
+        targets.iter().any(|&target| !self.contains(cfg, target))
+    }
+
+    /// The instructions of its blocks, in order.
+    pub(crate) fn insts(&self, f: &Function) -> impl Iterator<Item = Val> {
+        self.blocks
+            .iter()
+            .flat_map(|&block| &f.blocks[block].insts)
+            .copied()
     }
 }
 
@@ -60,33 +78,37 @@ impl Loops {
             depth: SecondaryMap::new(),
         };
         let mut last_seen_in: SecondaryMap<Block, Option<Block>> = SecondaryMap::new();
-        for &header in cfg
-            .order
-            .iter()
-            .rev()
-            .filter(|&&block| cfg.is_reentered(block))
-        {
-            let (latches, entries): (Vec<Block>, _) = cfg.preds[header]
-                .iter()
-                .partition(|&&pred| cfg.dominates(header, pred));
-            let (mut blocks, mut work) = (vec![header], latches.clone());
+        // An inner header is later in the order than the headers around it.
+        for &header in cfg.order.iter().rev() {
+            if !cfg.is_reentered(header) {
+                continue;
+            }
+            let is_latch = |pred: &&Block| cfg.dominates(header, **pred);
+            let (latches, entries): (Vec<Block>, _) = cfg.preds[header].iter().partition(is_latch);
+            let mut blocks = vec![header];
+            let mut work = latches.clone();
             last_seen_in[header] = Some(header);
             while let Some(block) = work.pop() {
-                if last_seen_in[block].replace(header) != Some(header) {
+                if last_seen_in[block] != Some(header) {
+                    last_seen_in[block] = Some(header);
                     blocks.push(block);
                     work.extend(&cfg.preds[block]);
                 }
             }
             blocks.sort_unstable_by_key(|&block| cfg.place(block));
             let innermost = blocks.iter().all(|&block| loops.depth[block] == 0);
-            blocks.iter().for_each(|&block| loops.depth[block] += 1);
-            loops.all.extend((!latches.is_empty()).then_some(Loop {
-                header,
-                blocks,
-                latches,
-                entries,
-                innermost,
-            }));
+            for &block in &blocks {
+                loops.depth[block] += 1;
+            }
+            if !latches.is_empty() {
+                loops.all.push(Loop {
+                    header,
+                    blocks,
+                    latches,
+                    entries,
+                    innermost,
+                });
+            }
         }
         loops
     }
@@ -95,19 +117,16 @@ impl Loops {
     pub(crate) fn with_preheaders(f: &mut Function) -> (Cfg, Loops) {
         let cfg = Cfg::of(f);
         let loops = Loops::of(&cfg);
-        if loops.all.iter().all(|each| each.entries.len() == 1) {
+        if loops.all.iter().all(|lp| lp.entries.len() == 1) {
             return (cfg, loops);
         }
-        for each in loops.all.iter().filter(|each| each.entries.len() > 1) {
-            let preheader = f.new_block();
-            for param in f.blocks[each.header].params.clone() {
-                let copy = f.insts.push(f.insts[param].clone());
-                f.blocks[preheader].params.push(copy);
+        for lp in &loops.all {
+            if lp.entries.len() > 1 {
+                let preheader = f.new_block_before(lp.header);
+                for &entry in &lp.entries {
+                    f.blocks[entry].end.targets[0] = preheader;
+                }
             }
-            f.blocks[preheader].end = End::jump(each.header, &f.blocks[preheader].params);
-            each.entries
-                .iter()
-                .for_each(|&entry| f.blocks[entry].end.targets[0] = preheader);
         }
         let cfg = Cfg::of(f);
         let loops = Loops::of(&cfg);

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 
 pub(crate) struct Scoped<K, V> {
     map: FxHashMap<K, V>,
+    /// Each key that was inserted, with the value that it had before.
     undo: Vec<(K, Option<V>)>,
+    /// The length of `undo` when each open scope was entered.
     marks: Vec<usize>,
 }
 
@@ -26,7 +28,8 @@ impl<K: Clone + Eq + Hash, V: Copy> Scoped<K, V> {
     }
 
     pub fn leave(&mut self) {
-        for (key, before) in self.undo.drain(self.marks.pop().unwrap_or(0)..).rev() {
+        let mark = self.marks.pop().expect("a scope is open");
+        for (key, before) in self.undo.drain(mark..).rev() {
             match before {
                 Some(value) => self.map.insert(key, value),
                 None => self.map.remove(&key),

@@ -1,15 +1,22 @@
 //! Chooses which variables become SSA values, and which stay in memory.
 //!
-//! Every meeting of paths and every guard lists the values that are live there, so n variables across
-//! n branches would take n² of everything. A function therefore has a fixed number of *registers*,
-//! which variables share by linear scan over their [lifetimes](Lifetimes). Those that find none, the
-//! least used first, live in a *frame*: a node that the call makes for itself. A processor has far
-//! fewer registers than these, so such variables would have been in memory anyway.
+//! Every meeting of paths and every guard lists the values that are live there, so n variables
+//! across n branches would take n² of everything. A function therefore has a fixed number of
+//! *registers*, which variables share by linear scan over their [lifetimes](Lifetimes) (Poletto and
+//! Sarkar, "Linear Scan Register Allocation"). Those that find none, the least used first, live in
+//! a *frame*: a node that the call makes for itself. A processor has far fewer registers than
+//! these, so such variables would have been in memory anyway.
 
 use std::ops::RangeInclusive;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use itgl_program::{Lifetimes, Local, Position};
+
+/// The usual guess at how often a loop runs.
+const ITERATIONS: f64 = 10.0;
+
+/// Deeper loops count as this deep, which keeps the weights finite.
+const DEEPEST_LOOP: i32 = 20;
 
 /// Where a variable is kept.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -24,7 +31,8 @@ pub(super) enum Home {
 pub(super) struct Allocation {
     /// `None` for a variable that the function does not mention.
     pub homes: SecondaryMap<Local, Option<Home>>,
-    /// Whether the value that a variable has at the start can be read. If not, its home may then be another's.
+    /// Whether the value that a variable has at the start can be read. If not, its home may then be
+    /// another's.
     pub is_live_at_start: SecondaryMap<Local, bool>,
     pub registers: usize,
     pub frame_size: usize,
@@ -72,15 +80,14 @@ impl Allocation {
         let mut holders: Vec<Lifetime> = Vec::new();
         for lifetime in by_start(lifetimes, &part) {
             allocation.is_live_at_start[lifetime.local] = lifetime.start <= *part.start();
-            let register = if let Some(free) = holders
-                .iter()
-                .position(|holder| holder.end < lifetime.start)
-            {
+            let has_ended = |holder: &Lifetime| holder.end < lifetime.start;
+            let register = if let Some(free) = holders.iter().position(has_ended) {
                 free
             } else if holders.len() < registers {
                 holders.push(lifetime);
                 holders.len() - 1
             } else if let Some(cheapest) = cheapest_below(&holders, lifetime.weight) {
+                // No code has been built yet, so it moves to the frame for its whole life.
                 allocation.spill(holders[cheapest].local);
                 cheapest
             } else {
@@ -127,14 +134,13 @@ fn by_start(lifetimes: &Lifetimes, part: &RangeInclusive<Position>) -> Vec<Lifet
         lifetime.start = lifetime.start.min(start);
         lifetime.end = lifetime.end.max(end);
         if part.contains(&mention.at) {
-            // The usual guess: a loop runs ten times.
-            lifetime.weight += 10f64.powi(mention.loop_depth.min(20) as i32);
+            lifetime.weight += ITERATIONS.powi(DEEPEST_LOOP.min(mention.loop_depth as i32));
         }
     }
     let mut mentioned: Vec<Lifetime> = of_local
         .values()
         .flatten()
-        .filter(|it| it.weight > 0.0)
+        .filter(|lifetime| lifetime.weight > 0.0)
         .copied()
         .collect();
     mentioned.sort_by_key(|lifetime| lifetime.start);

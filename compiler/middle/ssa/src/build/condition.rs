@@ -1,88 +1,92 @@
-//! Conditions as jumps. A condition has three outcomes, as it may be no boolean.
+//! Conditions as jumps (short-circuit code). A condition has three outcomes: `true`, `false`, and
+//! any other value.
 
 use itgl_program::{Expr, Kind};
 use itgl_runtime::native::Service;
 use itgl_runtime::{Prim, Value};
 
-use super::{Builder, JoinId, To};
+use super::{Builder, Join, To};
 use crate::{Op, Val};
 
-/// Whether an expression can give only a boolean or `error`.
+/// Whether an expression can give only a boolean or `error`. Saying no only costs a test.
 pub(super) fn is_never_undefined(expr: &Expr) -> bool {
     use Prim::*;
-    matches!(
-        expr.kind,
-        Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Prim(
-                Eq | Equal | NotEqual | EqualNode | Less | LessEqual | Greater | GreaterEqual | Not,
-                _
-            )
-    )
+    match expr.kind {
+        Kind::And(_) | Kind::Or(_) => true,
+        Kind::Prim(prim, _) => matches!(
+            prim,
+            Eq | Equal | NotEqual | EqualNode | Less | LessEqual | Greater | GreaterEqual | Not
+        ),
+        _ => false,
+    }
 }
 
 impl Builder<'_> {
-    /// Ends this way at `yes`, at `no`, or at `odd` with a value that is no boolean.
-    pub(super) fn condition(&mut self, expr: &Expr, yes: JoinId, no: JoinId, odd: JoinId) {
+    /// Ends this path at `yes`, at `no`, or at `neither` with a value that is no boolean. `neither`
+    /// may be one of the other two.
+    pub(super) fn condition(&mut self, expr: &Expr, yes: Join, no: Join, neither: Join) {
         match &expr.kind {
             Kind::And(parts) | Kind::Or(parts) => {
-                let (second, error) = (self.new_join(), self.error_join(odd, [yes, no]));
-                match expr.kind {
-                    Kind::And(_) => self.condition(&parts[0], second, no, error),
-                    _ => self.condition(&parts[0], yes, second, error),
+                let second = self.new_join();
+                let bad_operand = self.bad_operand_join(yes, no, neither);
+                if matches!(expr.kind, Kind::And(_)) {
+                    self.condition(&parts[0], second, no, bad_operand);
+                } else {
+                    self.condition(&parts[0], yes, second, bad_operand);
                 }
                 self.meet(second);
-                self.condition(&parts[1], yes, no, error);
-                self.give_error(error, odd);
+                self.condition(&parts[1], yes, no, bad_operand);
+                self.give_error(bad_operand, neither);
             }
             // Under `--strict` it is `not` that stops, rather than the condition.
             Kind::Prim(Prim::Not, operand) if !self.strict => {
-                let error = self.error_join(odd, [yes, no]);
-                self.condition(&operand[0], no, yes, error);
-                self.give_error(error, odd);
+                let bad_operand = self.bad_operand_join(yes, no, neither);
+                self.condition(&operand[0], no, yes, bad_operand);
+                self.give_error(bad_operand, neither);
             }
             _ => {
                 let value = self.value(expr);
-                self.go_if(value, Value::TRUE, yes);
-                if odd != no || self.strict {
-                    self.go_if(value, Value::FALSE, no);
-                    self.fault(Service::BadCondition, &[value], expr.span);
-                    return self.give(value, To::Join(odd));
+                self.go_if_is(value, Value::TRUE, yes);
+                // `false` need not be told from the rest if they go the same way and nothing stops.
+                if neither == no && !self.strict {
+                    self.go(no);
+                    return;
                 }
-                self.go(no);
+                self.go_if_is(value, Value::FALSE, no);
+                self.fault(Service::BadCondition, &[value], expr.span);
+                self.give(value, To::Join(neither));
             }
         }
     }
 
-    fn go_if(&mut self, value: Val, constant: Value, join: JoinId) {
+    fn go_if_is(&mut self, value: Val, constant: Value, join: Join) {
         let constant = self.e.f.value(constant);
-        let same = self.e.test(Op::Same, &[value, constant]);
-        let other = self.e.branch(same);
-        let other = self.way(other);
-        self.go(join);
-        self.follow(other);
+        self.go_if(Op::Same, &[value, constant], join);
     }
 
-    /// Where to go with an operand that is no boolean: straight to `odd`, if that ignores the value.
-    fn error_join(&mut self, odd: JoinId, others: [JoinId; 2]) -> JoinId {
-        if others.contains(&odd) {
-            odd
+    /// Where to go with an operand that is no boolean, and so makes its operator give `error`. If
+    /// `neither` is also `yes` or `no`, it ignores the value, and the path can go straight there.
+    fn bad_operand_join(&mut self, yes: Join, no: Join, neither: Join) -> Join {
+        if neither == yes || neither == no {
+            neither
         } else {
             self.new_join()
         }
     }
 
-    fn give_error(&mut self, error: JoinId, odd: JoinId) {
-        if error != odd {
-            self.meet(error);
-            let value = self.e.f.value(Value::ERROR);
-            self.give(value, To::Join(odd));
+    fn give_error(&mut self, bad_operand: Join, neither: Join) {
+        if bad_operand != neither {
+            self.meet(bad_operand);
+            let error = self.e.f.value(Value::ERROR);
+            self.give(error, To::Join(neither));
         }
     }
 
     /// The value of `and` or `or`.
     pub(super) fn logic(&mut self, expr: &Expr) -> Val {
-        let (yes, no, result) = (self.new_join(), self.new_join(), self.new_join());
+        let yes = self.new_join();
+        let no = self.new_join();
+        let result = self.new_join();
         self.condition(expr, yes, no, result);
         for (join, truth) in [(yes, Value::TRUE), (no, Value::FALSE)] {
             self.meet(join);

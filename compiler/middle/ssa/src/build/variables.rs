@@ -6,6 +6,7 @@ use itgl_runtime::native::Service;
 
 use super::Builder;
 use super::allocation::Home;
+use crate::ir::Equality;
 use crate::{Access, Op, Type, Val};
 
 /// The node in which a call keeps what has no register.
@@ -49,8 +50,9 @@ impl Builder<'_> {
         registers
     }
 
-    /// Evaluates operands. Each must wait for those after it, and in `f(a, f(b, f(c, …)))` any number
-    /// can be waiting at once, so past as many as there are registers they wait in the frame.
+    /// Evaluates operands. Each must wait for those after it, and in `f(a, f(b, f(c, …)))` any
+    /// number can be waiting at once, so past as many as there are registers they wait in the
+    /// frame.
     pub(super) fn values(&mut self, operands: &[Expr]) -> Vec<Val> {
         let waiting_before = self.waiting;
         let last_with_work = operands
@@ -62,6 +64,7 @@ impl Builder<'_> {
         for (index, operand) in operands.iter().enumerate() {
             let value = self.value(operand);
             values.push(value);
+            // Nothing that needs registers follows, or the value is live anyway.
             if index >= last_with_work || operand.is_at_hand() {
                 continue;
             }
@@ -74,7 +77,9 @@ impl Builder<'_> {
         }
         for (index, child) in spilled {
             let reloaded = self.reload(child, self.e.f.ty(values[index]));
-            self.e.f.bequeath(values[index], reloaded);
+            self.e
+                .f
+                .copy_facts(values[index], reloaded, Equality::Everywhere);
             values[index] = reloaded;
         }
         self.waiting = waiting_before;
@@ -125,7 +130,7 @@ impl Builder<'_> {
         self.e.emit(Op::Load(Access::VARIABLES), &[node, index], ty)
     }
 
-    /// Replaces one.
+    /// Replaces a child, from 0, of such a node.
     pub(super) fn set_child(&mut self, node: Val, child: usize, value: Val) {
         let index = self.e.f.int(child as i64 + 1);
         self.e.emit(

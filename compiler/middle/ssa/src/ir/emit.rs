@@ -1,5 +1,6 @@
 //! Appending instructions to a block.
 
+use itgl_runtime::Prim;
 use smallvec::smallvec;
 
 use super::{Block, End, Exit, FrameState, Function, IntOp, Op, Type, Val};
@@ -26,8 +27,32 @@ impl<'f> Emitter<'f> {
         self.place(val)
     }
 
+    /// Emits an operation that gives a condition.
     pub fn test(&mut self, op: Op, args: &[Val]) -> Val {
         self.emit(op, args, Type::Bool)
+    }
+
+    /// The language's `true` or `false` for a condition.
+    pub fn boolean(&mut self, condition: Val) -> Val {
+        self.emit(Op::Boolean, &[condition], Type::Word)
+    }
+
+    /// One of `<`, `≤`, `>` and `≥` on two `Int`s, as a condition. All are made of `less`, so that
+    /// later passes have only one comparison to know.
+    pub fn compare_ints(&mut self, prim: Prim, a: Val, b: Val) -> Val {
+        let (operands, is_negated) = match prim {
+            Prim::Less => ([a, b], false),
+            Prim::Greater => ([b, a], false),
+            Prim::LessEqual => ([b, a], true),
+            Prim::GreaterEqual => ([a, b], true),
+            _ => unreachable!("{prim:?} is no ordering"),
+        };
+        let less = self.test(Op::Less, &operands);
+        if is_negated {
+            self.test(Op::Not, &[less])
+        } else {
+            less
+        }
     }
 
     pub fn int_op(&mut self, op: IntOp, a: Val, b: Val) -> Val {
@@ -57,12 +82,9 @@ impl<'f> Emitter<'f> {
 
     /// Ends the block with a branch, and goes on where the condition holds. Gives the other block.
     pub fn branch(&mut self, condition: Val) -> Block {
-        let (yes, no) = (self.new_block(), self.new_block());
-        self.end(End {
-            exit: Exit::Branch,
-            args: smallvec![condition],
-            targets: smallvec![yes, no],
-        });
+        let yes = self.new_block();
+        let no = self.new_block();
+        self.end(End::branch(condition, yes, no));
         self.block = yes;
         no
     }

@@ -1,22 +1,29 @@
 //! The form of a function: blocks with parameters, and instructions that each define one value.
 //!
-//! Only a jump passes arguments. The targets of a branch or a switch have no other predecessor and no
-//! parameters, so whatever belongs on an edge has a block to go in.
+//! Block parameters take the place of φ-functions, as in Cranelift. Only a jump passes arguments.
+//! The targets of a branch or a switch have no other predecessor and no parameters, so there is no
+//! critical edge: whatever belongs on an edge has a block to go in.
 
 mod copy;
+mod description;
 mod emit;
 mod op;
+mod repair;
 mod text;
 mod verify;
 
-pub(crate) use copy::{Copies, repair};
 use cranelift_entity::{PrimaryMap, entity_impl};
-pub(crate) use emit::Emitter;
-use itgl_program::{Interval, Kinds, Proc};
-use itgl_runtime::Value;
-pub use op::*;
+use itgl_program::{Interval, Kinds, Proc, Program};
+use itgl_runtime::{Ground, Value};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
+
+pub(crate) use copy::Copies;
+pub use description::Stage;
+pub(crate) use description::{Class, Code};
+pub(crate) use emit::Emitter;
+pub use op::*;
+pub(crate) use repair::repair;
 pub use verify::verify;
 
 /// An instruction, and the value that it defines.
@@ -35,7 +42,7 @@ pub type Vals = SmallVec<[Val; 4]>;
 /// Where the generic version goes on when a guard fails, and the values that it needs there.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct FrameState {
-    /// The number of the place.
+    /// The number of the place in the generic version.
     pub point: u32,
     /// The values.
     pub values: Vec<Val>,
@@ -56,12 +63,12 @@ pub struct Inst {
     pub range: Interval,
     /// Its place in the source, under `--strict`; otherwise zero.
     pub site: u64,
-    /// For a guard.
+    /// The frame state of a guard.
     pub state: Option<Box<FrameState>>,
 }
 
 impl Inst {
-    /// Its operands, and the values of its state.
+    /// Its operands, and the values of its frame state.
     pub fn uses(&self) -> impl Iterator<Item = Val> {
         self.args
             .iter()
@@ -95,7 +102,7 @@ pub enum Exit {
 }
 
 /// The end of a block.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, PartialEq, Eq, Debug, Default)]
 pub struct End {
     /// What it does.
     pub exit: Exit,
@@ -110,10 +117,19 @@ impl End {
         End {
             exit: Exit::Jump,
             args: args.into(),
-            targets: SmallVec::from_slice(&[target]),
+            targets: smallvec![target],
         }
     }
 
+    pub(crate) fn branch(condition: Val, yes: Block, no: Block) -> End {
+        End {
+            exit: Exit::Branch,
+            args: smallvec![condition],
+            targets: smallvec![yes, no],
+        }
+    }
+
+    /// An end that leaves the function.
     pub(crate) fn leave(exit: Exit, args: &[Val]) -> End {
         End {
             exit,
@@ -136,11 +152,29 @@ pub struct BlockData {
     pub cold: bool,
 }
 
+impl BlockData {
+    /// Its parameters, and then its instructions.
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = Val> {
+        self.params.iter().chain(&self.insts).copied()
+    }
+}
+
+/// Where two values are known to be equal.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Equality {
+    /// Perhaps only where the old one is defined: `abs(x)` is `x` under the test `x > 0`.
+    Here,
+    /// Wherever the new one is defined, as it was made to stand for the old one.
+    Everywhere,
+}
+
 /// A procedure in SSA form. Blocks that cannot be reached count for nothing.
 #[derive(Clone, Debug)]
 pub struct Function {
     /// The procedure.
     pub id: Proc,
+    /// Which operations it may have.
+    pub stage: Stage,
     /// Where it starts. Nothing jumps here, and the parameters are the function's.
     pub entry: Block,
     /// The blocks.
@@ -155,6 +189,7 @@ impl Function {
         let mut blocks = PrimaryMap::new();
         Function {
             id,
+            stage: Stage::Generic,
             entry: blocks.push(BlockData::default()),
             blocks,
             insts: PrimaryMap::new(),
@@ -191,17 +226,12 @@ impl Function {
             return known;
         }
         let (ty, kinds) = match op {
-            Op::Const(value) => (
-                if value.as_int().is_some() {
-                    Type::Int
-                } else {
-                    Type::Word
-                },
-                Kinds::of_immediate(value),
-            ),
+            Op::Const(value) if value.as_int().is_some() => (Type::Int, Kinds::INT),
+            Op::Const(value) => (Type::Word, Kinds::of_immediate(value)),
             Op::Float(_) => (Type::Float, Kinds::FLOAT),
             Op::Truth(_) => (Type::Bool, Kinds::BOOL),
-            _ => (Type::Node, Kinds::UNKNOWN),
+            Op::Static(_) => (Type::Node, Kinds::UNKNOWN),
+            _ => unreachable!("{op:?} is no constant"),
         };
         let val = self.new_inst(op, &[], ty);
         self.insts[val].kinds = kinds;
@@ -215,6 +245,22 @@ impl Function {
 
     pub(crate) fn int(&mut self, n: i64) -> Val {
         self.value(Value::int(n))
+    }
+
+    pub(crate) fn truth(&mut self, truth: bool) -> Val {
+        self.constant(Op::Truth(truth))
+    }
+
+    /// The constant with these bits, such as a case of a switch.
+    pub(crate) fn word(&mut self, bits: u64) -> Val {
+        self.value(Value::from_immediate_bits(bits))
+    }
+
+    /// One of the program's literals, with its kind.
+    pub(crate) fn literal(&mut self, ground: Ground, program: &Program) -> Val {
+        let val = self.constant(Op::literal(ground));
+        self.insts[val].kinds = Kinds::of(ground, &program.data);
+        val
     }
 
     /// What a value's instruction does.
@@ -234,11 +280,10 @@ impl Function {
 
     /// The immediate that a value is, if it is a constant one.
     pub fn as_value(&self, val: Val) -> Option<Value> {
-        if let Op::Const(value) = self.op(val) {
-            Some(value)
-        } else {
-            None
-        }
+        let Op::Const(value) = self.op(val) else {
+            return None;
+        };
+        Some(value)
     }
 
     /// The integer that a value is, if it is a constant one.
@@ -246,26 +291,72 @@ impl Function {
         self.as_value(val)?.as_int()
     }
 
-    /// Makes every use of `old` a use of `new`, by the time of the next [`Function::resolve_all`].
-    ///
-    /// The range of `old` is lost, for `new` may equal it only here: `abs(x)` is `x` under `x > 0`.
-    pub(crate) fn replace(&mut self, old: Val, new: Val) {
+    /// Whether a value can have one of these kinds.
+    pub(crate) fn may_be(&self, val: Val, kinds: Kinds) -> bool {
+        if self.ty(val) == Type::Int {
+            return Kinds::INT.may_be(kinds);
+        }
+        self.insts[val].kinds.may_be(kinds)
+    }
+
+    /// A value as another plus a literal, which is 0 if it is no such sum.
+    pub(crate) fn base_and_offset(&self, val: Val) -> (Val, i128) {
+        if let Op::Int(IntOp::Add) | Op::Checked(IntOp::Add) = self.op(val)
+            && let Some(offset) = self.as_int(self.arg(val, 1))
+        {
+            return (self.arg(val, 0), offset.into());
+        }
+        (val, 0)
+    }
+
+    /// The values that a block's instructions and its end use, with repeats.
+    pub(crate) fn uses_in(&self, block: Block) -> impl Iterator<Item = Val> {
+        let data = &self.blocks[block];
+        let by_instructions = data.insts.iter().flat_map(|&val| self.insts[val].uses());
+        by_instructions.chain(data.end.args.iter().copied())
+    }
+
+    /// What a block that ends in a jump passes to the parameter at this index.
+    pub(crate) fn jump_arg(&self, from: Block, index: usize) -> Val {
+        self.blocks[from].end.args[index]
+    }
+
+    /// Gives a value another operation and operands, which is no guard. Its uses stay as they are.
+    pub(crate) fn redefine(&mut self, val: Val, op: Op, args: &[Val]) {
+        let inst = &mut self.insts[val];
+        inst.op = op;
+        inst.args = args.into();
+        inst.state = None;
+    }
+
+    /// Turns a guard that cannot fail into an operation that gives the same value.
+    pub(crate) fn drop_check(&mut self, guard: Val, op: Op) {
+        self.insts[guard].op = op;
+        self.insts[guard].state = None;
+    }
+
+    /// Makes every use of `old` a use of `new`, by the time of the next [`Function::resolve_all`],
+    /// and hands on what is known of `old`.
+    pub(crate) fn replace(&mut self, old: Val, new: Val, equality: Equality) {
         debug_assert_ne!(old, self.resolve(new));
-        if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
-            self.insts[new].kinds = self.insts[old].kinds;
-        }
-        let inst = &mut self.insts[old];
-        (inst.op, inst.args, inst.state) = (Op::Alias, Vals::from_slice(&[new]), None);
+        self.copy_facts(old, new, equality);
+        self.redefine(old, Op::Alias, &[new]);
     }
 
-    /// Gives what is known of `old` to a value that has just been made to take its place.
-    pub(crate) fn bequeath(&mut self, old: Val, new: Val) {
-        if self.insts[new].kinds == Kinds::UNKNOWN && !self.op(new).is_constant() {
-            (self.insts[new].kinds, self.insts[new].range) =
-                (self.insts[old].kinds, self.insts[old].range);
+    /// Gives what is known of `old` to an equal value, unless that has facts of its own.
+    pub(crate) fn copy_facts(&mut self, old: Val, new: Val, equality: Equality) {
+        // A constant is shared by all its uses, and says all there is to know of itself.
+        if self.insts[new].kinds != Kinds::UNKNOWN || self.op(new).is_constant() {
+            return;
+        }
+        self.insts[new].kinds = self.insts[old].kinds;
+        // The range of `abs(x)` is not that of `x` outside the test that made them equal.
+        if equality == Equality::Everywhere {
+            self.insts[new].range = self.insts[old].range;
         }
     }
 
+    /// The value that stands for this one, which is itself unless it has been replaced.
     pub(crate) fn resolve(&self, mut val: Val) -> Val {
         while self.op(val) == Op::Alias {
             val = self.insts[val].args[0];
@@ -288,10 +379,9 @@ impl Function {
             self.insts[val].args[index] = map(self, self.insts[val].args[index]);
         }
         if let Some(mut state) = self.insts[val].state.take() {
-            state
-                .values
-                .iter_mut()
-                .for_each(|value| *value = map(self, *value));
+            for value in &mut state.values {
+                *value = map(self, *value);
+            }
             self.insts[val].state = Some(state);
         }
     }
@@ -309,22 +399,32 @@ impl Function {
 
     /// A measure of the code in some blocks.
     pub fn size_of(&self, blocks: &[Block]) -> usize {
-        blocks
-            .iter()
-            .map(|&block| {
-                self.blocks[block].insts.len() + self.blocks[block].end.targets.len().max(2) - 1
-            })
-            .sum()
+        let mut size = 0;
+        for &block in blocks {
+            let data = &self.blocks[block];
+            // A switch takes a test for each case. Any other end takes one instruction.
+            size += data.insts.len() + data.end.targets.len().max(2) - 1;
+        }
+        size
+    }
+
+    /// A new block that has copies of the parameters of `target`, and only passes them on to it.
+    pub(crate) fn new_block_before(&mut self, target: Block) -> Block {
+        let block = self.new_block();
+        for param in self.blocks[target].params.clone() {
+            let copy = self.insts.push(self.insts[param].clone());
+            self.blocks[block].params.push(copy);
+        }
+        self.blocks[block].end = End::jump(target, &self.blocks[block].params);
+        block
     }
 
     /// Moves a block's instructions from `index` on, and its end, to a new block, and jumps there.
     pub(crate) fn split(&mut self, block: Block, index: usize) -> Block {
         let rest = self.new_block();
         let data = &mut self.blocks[block];
-        let (insts, end) = (
-            data.insts.split_off(index),
-            std::mem::replace(&mut data.end, End::jump(rest, &[])),
-        );
+        let insts = data.insts.split_off(index);
+        let end = std::mem::replace(&mut data.end, End::jump(rest, &[]));
         self.blocks[rest] = BlockData {
             params: Vec::new(),
             insts,

@@ -1,12 +1,16 @@
-//! The operations.
+//! The operations, and the types of their values. `description.rs` classifies them.
 
-use itgl_program::Element;
-use itgl_program::{Kinds, Proc, Region};
+use itgl_program::{Element, Kinds, Proc, Region};
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::native::Service;
-use itgl_runtime::{Prim, Symbol, Value};
+use itgl_runtime::{Ground, Prim, Symbol, Value};
 
-/// What a value can hold. `Int` is a `Word`, and a `Word` or a `Node` is a `Term`, with the same bits.
+/// Every integer up to this size, of either sign, has a float that equals it.
+pub(crate) const LARGEST_EXACT_FLOAT: i64 = 1 << f64::MANTISSA_DIGITS;
+
+/// What a value can hold.
+///
+/// An `Int` is a `Word`, and a `Word` or a `Node` is a `Term`, with the same bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Type {
     /// Any value of the language.
@@ -33,7 +37,7 @@ impl Type {
 
     /// Whether a value of this type can stand where the other is expected.
     pub fn fits(self, other: Type) -> bool {
-        self.join(other) == other && (self == other || self.is_word() && other.is_word())
+        self == other || (self.is_word() && other.is_word() && self.join(other) == other)
     }
 
     fn is_word(self) -> bool {
@@ -65,9 +69,9 @@ pub struct Access {
     pub element: Element,
     /// The kinds of the children.
     pub kinds: Kinds,
-    /// What is promised of the children.
+    /// The speculative invariant on the kind of the children.
     pub children: Option<Invariant>,
-    /// What is promised of the nodes' lengths.
+    /// The speculative invariant on the nodes' least length.
     pub lengths: Option<Invariant>,
 }
 
@@ -86,10 +90,9 @@ impl Access {
 
     /// The operation that gives the number of children.
     pub fn size(self) -> Op {
-        if self.element == Element::Byte {
-            Op::Length
-        } else {
-            Op::Arity
+        match self.element {
+            Element::Byte => Op::Length,
+            Element::Value | Element::Float => Op::Arity,
         }
     }
 }
@@ -116,11 +119,11 @@ pub enum Tag {
     Float,
     /// Likewise, of a word that need not be a value at all.
     Packed,
-    /// A word that can be kept in a raw field as it is.
+    /// A word that can be kept in an unboxed field as it is.
     UnboxedField,
     /// A pointer.
     Pointer,
-    /// This constant, or a chain on it.
+    /// A Peano number with this zero, kept as a count.
     Peano(Symbol),
 }
 
@@ -151,6 +154,16 @@ pub enum IntOp {
 }
 
 impl IntOp {
+    /// The operation that a binary primitive is on `Int`s, if there is one.
+    pub(crate) fn of(prim: Prim) -> Option<IntOp> {
+        use IntOp::*;
+        // `Quotient` and `Remainder` need a range that only range analysis can show.
+        let general = [
+            Add, Subtract, Multiply, Divide, Modulo, And, Or, Xor, ShiftLeft, ShiftRight, Min, Max,
+        ];
+        general.into_iter().find(|op| op.prim() == prim)
+    }
+
     /// The library function that it is a case of.
     pub fn prim(self) -> Prim {
         match self {
@@ -204,7 +217,7 @@ pub enum Op {
     /// One of the program's literals that are in the heap.
     Static(u32),
 
-    // Generic operations, with the language's full meaning. `expand` turns them into the others.
+    // Generic operations, with the language's full meaning. Expansion turns them into the others.
     /// A library function or an operator.
     Prim(Prim),
     /// `eq`, `=` or `equal.node`, as a `Bool`.
@@ -219,9 +232,10 @@ pub enum Op {
     New(Symbol),
     /// Likewise, but an `Init` will give one of its children later.
     Open(Symbol),
-    /// A node that the cache table may already have.
+    /// A hash-consed node, which the cache table may already have.
     Cached(Symbol),
-    /// A term and an `Int`: that many links, or fewer if it is negative. The link and the base.
+    /// A term under an `Int` number of successors, or with some taken off if that is negative. The
+    /// symbols are the successor and its zero.
     Successors(Symbol, Symbol),
     /// A `Float` as a `Term`.
     Box,
@@ -231,14 +245,14 @@ pub enum Op {
     /// A call of the runtime.
     Service(Service),
 
-    /// Sees whether a value breaks a promise.
+    /// Invalidates a speculative invariant if the operand breaks it.
     CheckInvariant(Invariant),
-    /// What a promise's slot holds now.
+    /// What an invariant's slot holds now, which is zero once it has been invalidated.
     InvariantSlot(u8),
-    /// Counts a call of this procedure, and says whether it should not look for a remembered value.
+    /// Counts a call of this procedure, and says whether its memoisation is backing off.
     BackingOff(Proc),
 
-    // Guards. When one fails, the generic version of the function goes on from the guard's state.
+    // Guards. When one fails, the generic version goes on from the guard's frame state.
     /// The operand, which is an `Int`.
     AsInt,
     /// The operand, which is a pointer.
@@ -253,19 +267,19 @@ pub enum Op {
     Floor,
     /// An addition, subtraction or multiplication whose result fits.
     Checked(IntOp),
-    /// An index, which is between 1 and an arity. The flags say which ends are still to be checked.
+    /// An index, which is between 1 and an arity. The flags say which ends are still to check.
     InBounds {
         /// That it is at least 1.
         low: bool,
         /// That it is at most the arity.
         high: bool,
     },
-    /// An index that is in the bounds of a node. The operands are the index, a length that the node is
-    /// known to have, and the node.
+    /// An index that is in the bounds of a node. The operands are the index, a length that the
+    /// node is known to have, and the node.
     InRow(Access),
     /// The condition holds.
     Check,
-    /// Never fails: it keeps a state before a loop, for guards that move there.
+    /// Never fails: it keeps a frame state before a loop, for guards that move there.
     Anchor,
 
     // Conditions.
@@ -301,12 +315,12 @@ pub enum Op {
     Encode,
     /// The value of such a byte.
     Decode,
-    /// The count of a chain on this constant, or zero.
+    /// The count of a Peano number with this zero, and 0 for any other term.
     Count(Symbol),
-    /// A chain on this constant, with an `Int` added to its count.
+    /// A Peano number with this zero, with an `Int` added to its count.
     AddToCount(Symbol),
 
-    // These rely on tests made on the way to them, so they stay where they are.
+    // These rely on tests made on the path to them, so they stay where they are.
     /// The operand, under a narrower type.
     Cast,
     /// An immediate float as a `Float`.
@@ -315,7 +329,7 @@ pub enum Op {
     Symbol,
     /// The number of children of a pointer.
     Arity,
-    /// The length of an array of bytes, and zero for any other pointer.
+    /// The length of a packed array, and zero for any other pointer.
     Length,
     /// A child of a node whose symbol has been tested.
     Field(Access),
@@ -328,7 +342,7 @@ pub enum Op {
     /// Does nothing, but its operand is alive up to here.
     Keep,
 
-    // What `expand` makes of allocation.
+    // What expansion brings in.
     /// The nursery's first free byte.
     Frontier,
     /// This many bytes from the frontier are free.
@@ -343,122 +357,32 @@ pub enum Op {
     Watched,
     /// A `Float` as an immediate, if `Is(Tag::Packed)` holds of the result.
     Pack,
+
+    // What deoptimisation brings in.
     /// One of the values that a failed guard handed over.
     Receive(u32),
 }
 
 impl Op {
-    /// Whether it is in no block.
-    pub fn is_constant(self) -> bool {
-        matches!(
-            self,
-            Op::Const(_) | Op::Float(_) | Op::Truth(_) | Op::Static(_)
-        )
-    }
+    /// A check of both ends of the bounds.
+    pub(crate) const IN_BOUNDS: Op = Op::InBounds {
+        low: true,
+        high: true,
+    };
 
-    /// Whether it has a state.
-    pub fn is_guard(self) -> bool {
-        use Op::*;
-        matches!(
-            self,
-            AsInt
-                | AsNode
-                | AsFloat
-                | ToFloat
-                | Immediate
-                | Floor
-                | Checked(_)
-                | InBounds { .. }
-                | InRow(_)
-                | Check
-                | Anchor
-        )
-    }
-
-    /// Whether it may be done anywhere, even where its value is not wanted.
-    pub fn is_movable(self) -> bool {
-        use {IntOp::*, Op::*};
-        match self {
-            Int(Divide | Modulo | Quotient | Remainder) => false,
-            Is(_) | Same | Less | Within | Not | Boolean | Select | Int(_) | Floating(_)
-            | IntToFloat | Bits | FromBits | Encode | Decode | Count(_) => true,
-            _ => false,
+    /// The constant for a literal.
+    pub(crate) fn literal(ground: Ground) -> Op {
+        match ground {
+            Ground::Immediate(value) => Op::Const(value),
+            Ground::Pooled(index) => Op::Static(index),
         }
     }
 
-    /// Whether doing it again, or not at all, would show.
-    pub fn has_effect(self) -> bool {
-        match self {
-            Op::Call(_, purity) => matches!(purity, Purity::Replaces | Purity::Prints),
-            Op::Prim(prim) => matches!(prim, Prim::Print | Prim::DReplace),
-            Op::Store(_)
-            | Op::Write(_)
-            | Op::Init
-            | Op::Keep
-            | Op::CheckInvariant(_)
-            | Op::BackingOff(_)
-            | Op::Service(_)
-            | Op::Advance(_) => true,
-            _ => false,
-        }
-    }
-
-    /// What is known of the child that it reads or writes, after `expand`.
+    /// What is known of the child that a `Field`, a `Load` or a `Write` reads or writes.
     pub fn access(self) -> Option<Access> {
-        if let Op::Field(access) | Op::Load(access) | Op::Write(access) = self {
-            Some(access)
-        } else {
-            None
-        }
-    }
-
-    /// The children that it can replace.
-    pub fn writes(self) -> Option<Region> {
-        match self {
-            Op::Store(access) | Op::Write(access) => Some(access.region),
-            Op::Call(_, Purity::Replaces) | Op::Prim(Prim::DReplace) => Some(Region::ANY),
-            Op::Service(Service::Store | Service::Prim(Prim::DReplace)) => Some(Region::ANY),
-            // The host may have kept a handle to a term that the program is reading.
-            Op::Service(Service::Extern(..)) => Some(Region::ANY),
-            _ => None,
-        }
-    }
-
-    /// Whether it can move nodes. This is asked only after `expand`.
-    pub fn collects(self) -> bool {
-        use Prim::*;
-        match self {
-            Op::Service(Service::Prim(prim)) => !matches!(
-                prim,
-                Arg | Arity
-                    | Top
-                    | EqualTop
-                    | EqualNode
-                    | Eq
-                    | Equal
-                    | NotEqual
-                    | Less
-                    | LessEqual
-                    | Greater
-                    | GreaterEqual
-                    | Min
-                    | Max
-                    | Not
-                    | IsInteger
-                    | IsFloat
-                    | IsString
-                    | IsConstant
-            ),
-            Op::Service(service) => !matches!(
-                service,
-                Service::Store
-                    | Service::BeginCall(_)
-                    | Service::EndCall
-                    | Service::MemoLookup(..)
-                    | Service::MemoStore(..)
-            ),
-            Op::Call(..) => true,
-            _ => false,
-        }
+        let (Op::Field(access) | Op::Load(access) | Op::Write(access)) = self else {
+            return None;
+        };
+        Some(access)
     }
 }

@@ -1,26 +1,37 @@
-//! One pass is one file. `pipeline` has their order.
+//! The passes, each a file or a folder. `pipeline.rs` has their order.
+//!
+//! A pass leaves a function that [`verify`](crate::verify) accepts, and says whether it may have
+//! changed anything. It may leave dead code, trivial parameters and foldable operations behind.
 
-pub mod carry;
-mod duplicate;
-pub mod expand;
-mod fold;
-pub mod head;
-pub mod hoist;
-pub mod holes;
-pub mod inline;
-pub mod number;
-pub mod peel;
-pub mod predicate;
-pub mod prune;
-pub mod ranges;
-pub mod rely;
-pub mod resume;
-pub mod rotate;
-pub mod scalars;
-pub mod select;
-pub mod sink;
-mod specialise;
-pub mod speculate;
-pub mod tail;
-pub mod thread;
-pub mod unbox;
+// Cleaning up.
+pub mod dead_code;
+mod folding;
+pub mod jump_threading;
+pub mod scalar_replacement;
+pub mod value_numbering;
+
+// Calls.
+pub mod inlining;
+pub mod partial_inlining;
+pub mod tail_recursion;
+pub mod tail_recursion_modulo_cons;
+
+// The shape of loops.
+pub mod loop_peeling;
+pub mod loop_rotation;
+
+// From one stage to another.
+pub mod deoptimisation;
+pub mod expansion;
+pub mod speculation;
+
+// On the specialised function.
+pub mod anchor;
+pub mod box_sinking;
+pub mod guard_elimination;
+pub mod if_conversion;
+pub mod loop_invariant_code_motion;
+pub mod loop_predication;
+pub mod range_analysis;
+pub mod store_forwarding;
+pub mod unboxing;

@@ -8,14 +8,9 @@ use crate::support::{snapshot, trace, trace_at};
 fn a_variable_of_a_loop_is_a_parameter() {
     let trace = trace("f(x);; procedure f(x) { while x < 10 do { x ← x + 1 } } x");
     let built = trace.after("build");
-    assert_eq!(
-        (
-            built.loops(),
-            built.in_loop(": term):"),
-            built.in_loop("prim.add")
-        ),
-        (1, 1, 1)
-    );
+    assert_eq!(built.loops(), 1);
+    assert_eq!(built.in_loop(": term):"), 1);
+    assert_eq!(built.in_loop("prim.add"), 1);
     snapshot!(built);
 }
 
@@ -23,14 +18,9 @@ fn a_variable_of_a_loop_is_a_parameter() {
 fn rules_test_once_and_read_fields() {
     let trace = trace("f(x);; rewrite f { f(pair(_, y)) → y, f(nil) → 0 }");
     let built = trace.after("build");
-    assert_eq!(
-        (
-            built.count("symbol"),
-            built.count("field"),
-            built.count("arg")
-        ),
-        (1, 1, 0)
-    );
+    assert_eq!(built.count("symbol"), 1);
+    assert_eq!(built.count("field"), 1);
+    assert_eq!(built.count("arg"), 0);
     snapshot!(built);
 }
 
@@ -38,15 +28,10 @@ fn rules_test_once_and_read_fields() {
 fn only_strict_code_keeps_its_places() {
     let has_places = |level| {
         let trace = trace_at(level, "f(x);; procedure f(x) {} x + 1");
-        trace
-            .after("build")
-            .function
-            .insts
-            .values()
-            .any(|inst| inst.site != 0)
+        let built = &trace.after("build").function;
+        built.insts.values().any(|inst| inst.site != 0)
     };
-    assert_eq!(
-        [Level::Strict, Level::Plain, Level::Optimised].map(has_places),
-        [true, false, false]
-    );
+    assert!(has_places(Level::Strict));
+    assert!(!has_places(Level::Plain));
+    assert!(!has_places(Level::Optimised));
 }

@@ -1,29 +1,29 @@
 //! Each pass on a program that shows its point, and on one where it must hold back.
 //!
-//! A snapshot shows the function just before and just after the pass. The assertions beside it state
-//! the point, so that accepting a new snapshot cannot lose it.
+//! A snapshot shows the function just before and just after the pass. The assertions beside it
+//! state the point, so that accepting a new snapshot cannot lose it.
 
+mod box_sinking;
 mod build;
-mod carry;
-mod expand;
-mod head;
-mod hoist;
-mod holes;
-mod inline;
-mod number;
-mod peel;
-mod predicate;
-mod prune;
-mod ranges;
-mod rely;
-mod resume;
-mod rotate;
-mod scalars;
-mod select;
-mod sink;
-mod speculate;
+mod dead_code;
+mod deoptimisation;
+mod expansion;
+mod guard_elimination;
+mod if_conversion;
+mod inlining;
+mod jump_threading;
+mod loop_invariant_code_motion;
+mod loop_peeling;
+mod loop_predication;
+mod loop_rotation;
+mod partial_inlining;
+mod range_analysis;
+mod scalar_replacement;
+mod speculation;
+mod store_forwarding;
 mod support;
-mod tail;
-mod thread;
-mod unbox;
+mod tail_recursion;
+mod tail_recursion_modulo_cons;
+mod unboxing;
+mod value_numbering;
 mod verify;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use itgl_program::{Input, Options, prepare};
+use itgl_program::{Facts, Input, Options, Program, Unit, prepare};
 use itgl_source::{MemoryFiles, Sources};
 use itgl_ssa::analysis::{Cfg, Loops};
 use itgl_ssa::{Function, Level, Pipeline};
@@ -12,20 +12,29 @@ use itgl_syntax::{Request, check};
 /// Compares a value's text with the test's snapshot.
 macro_rules! snapshot {
     ($value:expr) => {
-        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($value.to_string()) })
+        insta::with_settings!({ omit_expression => true }, {
+            insta::assert_snapshot!($value.to_string())
+        })
     };
 }
 pub(crate) use snapshot;
 
+const CLEAN_UP_PASSES: [&str; 4] = [
+    "dead_code",
+    "value_numbering",
+    "scalar_replacement",
+    "jump_threading",
+];
+
 /// The function after one run of a pass.
 #[derive(Clone)]
-pub struct Stage {
+pub struct Step {
     pass: &'static str,
     text: String,
     pub function: Function,
 }
 
-impl Stage {
+impl Step {
     /// How often some text occurs.
     pub fn count(&self, text: &str) -> usize {
         self.text.matches(text).count()
@@ -36,16 +45,18 @@ impl Stage {
         let cfg = Cfg::of(&self.function);
         let loops = Loops::of(&cfg).all;
         assert!(!loops.is_empty(), "there is no loop in\n{self}");
-        let is_looped = |block| {
-            loops
+        // The text has a title, and then the blocks in this order, each starting with its label.
+        let texts = self.text.split("\nb").skip(1);
+        let mut count = 0;
+        for (block, lines) in cfg.order.iter().zip(texts) {
+            if loops
                 .iter()
-                .any(|each| each.innermost && each.blocks.contains(block))
-        };
-        let blocks = cfg.order.iter().zip(self.text.split("\nb").skip(1));
-        blocks
-            .filter(|(block, _)| is_looped(block))
-            .map(|(_, lines)| lines.matches(text).count())
-            .sum()
+                .any(|lp| lp.innermost && lp.blocks.contains(block))
+            {
+                count += lines.matches(text).count();
+            }
+        }
+        count
     }
 
     /// The number of loops.
@@ -54,31 +65,28 @@ impl Stage {
     }
 }
 
-impl fmt::Display for Stage {
+impl fmt::Display for Step {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(
-            self.text
-                .split_once('\n')
-                .map_or("", |(_title, blocks)| blocks),
-        )
+        let (_title, blocks) = self.text.split_once('\n').expect("the text has a title");
+        out.write_str(blocks)
     }
 }
 
 /// What one run of a pass did.
 pub struct Change {
-    pub before: Stage,
-    pub after: Stage,
+    pub before: Step,
+    pub after: Step,
     /// The function once the passes that clean up have followed.
-    pub tidied: Stage,
+    pub cleaned_up: Step,
 }
 
 impl Change {
-    /// [`Stage::count`] before and after.
+    /// [`Step::count`] before and after.
     pub fn count(&self, text: &str) -> (usize, usize) {
         (self.before.count(text), self.after.count(text))
     }
 
-    /// [`Stage::in_loop`] before and after.
+    /// [`Step::in_loop`] before and after.
     pub fn in_loop(&self, text: &str) -> (usize, usize) {
         (self.before.in_loop(text), self.after.in_loop(text))
     }
@@ -94,8 +102,8 @@ impl fmt::Display for Change {
     }
 }
 
-/// Every stage of `f`, in order.
-pub struct Trace(Vec<Stage>);
+/// Every step of `f`, in order.
+pub struct Trace(Vec<Step>);
 
 impl Trace {
     /// The first run of a pass that changed the function.
@@ -103,17 +111,13 @@ impl Trace {
         let index = self
             .changed_at(pass)
             .unwrap_or_else(|| panic!("{pass} left\n{}", self.optimised()));
-        let is_tidying =
-            |stage: &&Stage| ["prune", "number", "scalars", "thread"].contains(&stage.pass);
-        let tidied = self.0[index + 1..]
-            .iter()
-            .take_while(is_tidying)
-            .last()
-            .unwrap_or(&self.0[index]);
+        let following = self.0[index + 1..].iter();
+        let clean_up = following.take_while(|step| CLEAN_UP_PASSES.contains(&step.pass));
+        let cleaned_up = clean_up.last().unwrap_or(&self.0[index]);
         Change {
             before: self.0[index - 1].clone(),
             after: self.0[index].clone(),
-            tidied: tidied.clone(),
+            cleaned_up: cleaned_up.clone(),
         }
     }
 
@@ -128,30 +132,30 @@ impl Trace {
     }
 
     /// The function after the first run of a pass.
-    pub fn after(&self, pass: &str) -> &Stage {
+    pub fn after(&self, pass: &str) -> &Step {
         self.0
             .iter()
-            .find(|stage| stage.pass == pass)
+            .find(|step| step.pass == pass)
             .unwrap_or_else(|| panic!("{pass} did not run"))
     }
 
     /// The function with every optimisation made, just before it is expanded.
-    pub fn optimised(&self) -> &Stage {
+    pub fn optimised(&self) -> &Step {
         self.0
             .iter()
-            .take_while(|stage| stage.pass != "expand")
+            .take_while(|step| step.pass != "expansion")
             .last()
             .unwrap()
     }
 }
 
-/// Optimises `f`. If the program's only input is `n`, that is an integer; other inputs can be anything.
+/// Optimises `f`. If the program's only input is `n`, that is an integer; other inputs can be
+/// anything.
 pub fn trace(text: &str) -> Trace {
     trace_at(Level::Optimised, text)
 }
 
-/// Compiles `f` at a level, and then what its guards leave for.
-pub fn trace_at(level: Level, text: &str) -> Trace {
+fn prepared(level: Level, text: &str) -> (Program, Facts) {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
     let request = Request {
@@ -163,42 +167,40 @@ pub fn trace_at(level: Level, text: &str) -> Trace {
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     let mut program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
     let entry = &program.procedures[program.entries[0]];
-    let inputs = entry
-        .locals
-        .values()
-        .take(entry.arity)
-        .eq(["n"])
-        .then(|| vec![Input::integer("n")]);
-    let (optimise, strict) = (level == Level::Optimised, level == Level::Strict);
-    let facts = prepare(
-        &mut program,
-        &Options {
-            optimise,
-            strict,
-            inputs,
-            ..Options::default()
-        },
-    );
+    let takes_only_n = entry.locals.values().take(entry.arity).eq(["n"]);
+    let options = Options {
+        optimise: level == Level::Optimised,
+        strict: level == Level::Strict,
+        inputs: takes_only_n.then(|| vec![Input::integer("n")]),
+        ..Options::default()
+    };
+    let facts = prepare(&mut program, &options);
+    (program, facts)
+}
+
+/// Compiles `f` at a level, and then its generic version if it has guards.
+pub fn trace_at(level: Level, text: &str) -> Trace {
+    let (program, facts) = prepared(level, text);
     let id = program
         .procedures
         .keys()
         .find(|&id| program.procedures[id].name == "f")
         .unwrap();
 
-    let mut stages = Vec::new();
+    let mut steps = Vec::new();
     let mut pipeline = Pipeline::new(&program, &facts, level);
     pipeline.observe(|pass, function| {
         if function.id == id {
-            stages.push(Stage {
+            steps.push(Step {
                 pass,
                 text: function.show(&program),
                 function: function.clone(),
             });
         }
     });
-    if let Some(resume) = pipeline.compile(itgl_program::Unit::Procedure(id)).resume {
-        pipeline.resume(resume);
+    if let Some(generic) = pipeline.compile(Unit::Procedure(id)).resume {
+        pipeline.resume(generic);
     }
     drop(pipeline);
-    Trace(stages)
+    Trace(steps)
 }
