@@ -33,7 +33,7 @@ impl Copies {
     }
 
     /// Copies `blocks`, and makes `pred`, which jumps to the first of them, jump to its copy (tail
-    /// duplication). The caller must then [repair](super::repair) the function.
+    /// duplication). The caller must then [repair](super::repair()) the function.
     pub fn for_jump(f: &mut Function, pred: Block, blocks: &[Block]) -> Copies {
         let edges = split_leaving_edges(f, blocks);
         let copies = Copies::of(f, None, &[blocks, &edges].concat());
@@ -50,7 +50,7 @@ impl Copies {
         copies
     }
 
-    /// Each value with its copy, for [`repair`](super::repair).
+    /// Each value with its copy, for [`repair`](super::repair()).
     pub fn pairs(self) -> impl Iterator<Item = (Val, Val)> {
         self.values.into_iter()
     }

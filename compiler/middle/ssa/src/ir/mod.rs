@@ -321,7 +321,7 @@ impl Function {
         self.blocks[from].end.args[index]
     }
 
-    /// Gives a value another operation and operands, which is no guard. Its uses stay as they are.
+    /// Defines a value by another operation, which may not be a guard. Its uses stay as they are.
     pub(crate) fn redefine(&mut self, val: Val, op: Op, args: &[Val]) {
         let inst = &mut self.insts[val];
         inst.op = op;

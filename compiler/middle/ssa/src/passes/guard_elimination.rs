@@ -69,7 +69,7 @@ fn can_invalidate(op: Op) -> bool {
         // What these put in an array has been through a `CheckInvariant` first.
         Op::Store(_) | Op::Write(_) | Op::Init | Op::Service(_) => false,
         Op::Keep | Op::BackingOff(_) => false,
-        // Any other effect is taken to, which is safe.
+        // Assuming the worst of any other effect is safe.
         _ => op.has_effect(),
     }
 }

@@ -1,4 +1,4 @@
-//! Global value numbering, with [folding](super::folding) and redundant-load elimination.
+//! Global value numbering, with [folding] and redundant-load elimination.
 //!
 //! It walks the dominator tree with a scoped table of the instructions seen so far, and drops one
 //! if an equal one dominates it: the dominator-based algorithm of Briggs, Cooper and Simpson,
