@@ -16,4 +16,4 @@ pub use itgl_runtime::text::{decode, reason, typographic};
 pub use sources::{FileId, Sources};
 pub use span::Span;
 pub use suggest::closest;
-pub use wording::{Brief, arguments};
+pub use wording::{Brief, arguments, code_point, show_stray};
