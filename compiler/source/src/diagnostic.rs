@@ -49,14 +49,12 @@ impl Diagnostic {
     /// Gives the main place. The label may be empty, and [`Span::NONE`] adds nothing.
     pub fn at(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
         if span != Span::NONE {
-            self.labels.insert(
-                0,
-                Label {
-                    span,
-                    text: label.into(),
-                    is_main: true,
-                },
-            );
+            let label = Label {
+                span,
+                text: label.into(),
+                is_main: true,
+            };
+            self.labels.insert(0, label);
         }
         self
     }
@@ -117,8 +115,6 @@ impl Diagnostic {
 
     /// The notes and the advice, in order.
     pub fn remarks(&self) -> impl Iterator<Item = &str> {
-        self.footers
-            .iter()
-            .map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
+        self.titled_remarks().map(|(_, text)| text)
     }
 }

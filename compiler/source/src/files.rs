@@ -41,7 +41,10 @@ impl Files for MemoryFiles {
         for part in path.components() {
             match part {
                 Component::CurDir => {}
-                Component::ParentDir if canonical.file_name().is_some() => drop(canonical.pop()),
+                // At the start of a relative path, `..` has no folder to cancel and stays.
+                Component::ParentDir if canonical.file_name().is_some() => {
+                    canonical.pop();
+                }
                 _ => canonical.push(part),
             }
         }

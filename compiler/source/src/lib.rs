@@ -1,5 +1,7 @@
 //! Source files, places in them, and messages about those places.
 
+#![forbid(unsafe_code)]
+
 mod diagnostic;
 mod files;
 mod foreign;

@@ -18,6 +18,11 @@ const WIDTH: usize = 120;
 const LEAD: usize = 40;
 /// What stands for the part of a line that is cut.
 const CUT: &str = "...";
+/// The width that the renderer is told it has. Windows are narrow already, and must not be cut
+/// again.
+const TERMINAL_WIDTH: usize = 8 * WIDTH;
+/// The escape sequence that ends a colour.
+const RESET: &str = "\x1b[0m";
 
 struct Window<'a> {
     /// The first label's place.
@@ -30,21 +35,19 @@ struct Window<'a> {
 impl<'a> Window<'a> {
     fn around(at: Location<'a>) -> Window<'a> {
         let Range { mut start, end } = at.line;
-        let after = |from: usize| {
-            at.text[from..end]
-                .char_indices()
-                .nth(WIDTH)
-                .map_or(end, |(n, _)| from + n)
+        let end_of_window = |from: usize| match at.text[from..end].char_indices().nth(WIDTH) {
+            Some((length, _)) => from + length,
+            None => end,
         };
-        if after(start) < end {
+        // If the line is too long, the window starts a little before the span.
+        if end_of_window(start) < end {
             let before = &at.text[start..at.range.start.min(end)];
-            start += before
-                .char_indices()
-                .nth_back(LEAD - 1)
-                .map_or(0, |(n, _)| n);
+            if let Some((skipped, _)) = before.char_indices().nth_back(LEAD - 1) {
+                start += skipped;
+            }
         }
         Window {
-            shown: start..after(start),
+            shown: start..end_of_window(start),
             at,
             marks: Vec::new(),
         }
@@ -70,11 +73,11 @@ impl<'a> Window<'a> {
         } else {
             AnnotationKind::Context
         };
-        let text = Some(label.text.as_str()).filter(|text| !text.is_empty());
-        self.marks.push(
-            kind.span(inside(range.start)..inside(range.end))
-                .label(text),
-        );
+        let mut mark = kind.span(inside(range.start)..inside(range.end));
+        if !label.text.is_empty() {
+            mark = mark.label(label.text.as_str());
+        }
+        self.marks.push(mark);
     }
 
     fn snippet(&self) -> Snippet<'a, Annotation<'a>> {
@@ -107,21 +110,7 @@ fn correct_columns(mut rendered: &str, windows: &[Window]) -> String {
 impl Sources {
     /// The message with its places, their source lines and its advice. There is no final newline.
     pub fn render(&self, diagnostic: &Diagnostic, color: bool) -> String {
-        let mut windows: Vec<Window> = Vec::new();
-        for label in &diagnostic.labels {
-            let Some(at) = self.locate(label.span) else {
-                continue;
-            };
-            let range = at.range.clone();
-            let index = windows
-                .iter()
-                .position(|window| window.shows(&at))
-                .unwrap_or_else(|| {
-                    windows.push(Window::around(at));
-                    windows.len() - 1
-                });
-            windows[index].mark(range, label);
-        }
+        let windows = self.windows(&diagnostic.labels);
         let level = if diagnostic.is_error() {
             Level::ERROR
         } else {
@@ -138,20 +127,38 @@ impl Sources {
         } else {
             Renderer::plain()
         };
-        // Windows are already narrow; the renderer must not cut them again.
-        let rendered = correct_columns(&renderer.term_width(8 * WIDTH).render(&[group]), &windows);
-        if !windows.is_empty() {
-            return rendered;
+        let rendered = renderer.term_width(TERMINAL_WIDTH).render(&[group]);
+        if windows.is_empty() {
+            return without_margin(&rendered);
         }
-        // With no source to show, the renderer still draws its margin.
-        let is_margin =
-            |line: &&str| line.trim_end_matches("\x1b[0m").ends_with('|') && !line.contains(':');
-        rendered
-            .lines()
-            .filter(|line| !is_margin(line))
-            .collect::<Vec<_>>()
-            .join("\n")
+        correct_columns(&rendered, &windows)
     }
+
+    /// The windows that show some labels, each with its marks.
+    fn windows<'a>(&'a self, labels: &'a [Label]) -> Vec<Window<'a>> {
+        let mut windows: Vec<Window> = Vec::new();
+        for label in labels {
+            let Some(at) = self.locate(label.span) else {
+                continue;
+            };
+            let range = at.range.clone();
+            if let Some(window) = windows.iter_mut().find(|window| window.shows(&at)) {
+                window.mark(range, label);
+            } else {
+                let mut window = Window::around(at);
+                window.mark(range, label);
+                windows.push(window);
+            }
+        }
+        windows
+    }
+}
+
+/// Removes the lines of empty margin that the renderer draws even with no source to show.
+fn without_margin(rendered: &str) -> String {
+    let is_margin = |line: &str| line.trim_end_matches(RESET).ends_with('|') && !line.contains(':');
+    let lines: Vec<&str> = rendered.lines().filter(|line| !is_margin(line)).collect();
+    lines.join("\n")
 }
 
 #[cfg(test)]

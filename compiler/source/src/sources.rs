@@ -24,6 +24,15 @@ struct File {
     lines: OnceLock<Vec<u32>>,
 }
 
+impl File {
+    fn line_starts(&self) -> &[u32] {
+        self.lines.get_or_init(|| {
+            let after_breaks = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            [0].into_iter().chain(after_breaks).collect()
+        })
+    }
+}
+
 /// A span, found in its file.
 pub(crate) struct Location<'a> {
     pub name: &'a str,
@@ -47,11 +56,10 @@ impl Sources {
     /// Adds a text under the name that messages will show. All texts together must fit 4 GiB.
     pub fn add(&mut self, name: &str, text: String) -> Result<FileId, Diagnostic> {
         // The gap of one gives the end of each text an offset of its own.
-        let start = self
-            .files
-            .last()
-            .map_or(0, |last| last.start + last.text.len() as u32)
-            + 1;
+        let start = match self.files.last() {
+            Some(last) => last.start + last.text.len() as u32 + 1,
+            None => 1,
+        };
         if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {
             return Err(Diagnostic::error(format!("`{name}` is too large"))
                 .note("a program and its imports may hold 4 GiB of text in all"));
@@ -110,39 +118,30 @@ impl Sources {
             .map_or("", |(file, range)| &file.text[..range.start])
     }
 
+    /// The file of a span and its bytes there. Any span will do: it is cut off at the end of the
+    /// file, and widened to whole characters.
     fn find(&self, span: Span) -> Option<(&File, Range<usize>)> {
-        let file =
-            self.files[..self.files.partition_point(|file| file.start <= span.start)].last()?;
-        let start = file
-            .text
-            .floor_char_boundary((span.start - file.start) as usize);
-        let end = file
-            .text
-            .ceil_char_boundary((span.end.max(span.start) - file.start) as usize);
-        Some((file, start..end))
+        let file = &self.files[self.file(span)?.0 as usize];
+        let start = (span.start - file.start) as usize;
+        let end = (span.end.max(span.start) - file.start) as usize;
+        let range = file.text.floor_char_boundary(start)..file.text.ceil_char_boundary(end);
+        Some((file, range))
     }
 
     pub(crate) fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let (
-            File {
-                name, text, lines, ..
-            },
-            range,
-        ) = self.find(span)?;
-        let lines = lines.get_or_init(|| {
-            [0].into_iter()
-                .chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1))
-                .collect()
-        });
-        let number = lines.partition_point(|&start| start as usize <= range.start);
-        let start = lines[number - 1] as usize;
-        let next = lines.get(number).map_or(text.len(), |&next| next as usize);
-        let line = start..start + text[start..next].trim_end_matches(['\n', '\r']).len();
+        let (file, range) = self.find(span)?;
+        let starts = file.line_starts();
+        let number = starts.partition_point(|&start| start as usize <= range.start);
+        let start = starts[number - 1] as usize;
+        let next = starts
+            .get(number)
+            .map_or(file.text.len(), |&next| next as usize);
+        let length = file.text[start..next].trim_end_matches(['\n', '\r']).len();
         Some(Location {
-            name,
-            text,
+            name: &file.name,
+            text: &file.text,
             range,
-            line,
+            line: start..start + length,
             number,
         })
     }

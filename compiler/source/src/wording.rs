@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// The most characters of the program's text that a message quotes in one piece.
+const LONGEST_SHOWN: usize = 60;
+
 /// "no arguments", "1 argument", "2 arguments".
 pub fn arguments(count: usize) -> String {
     match count {
@@ -32,7 +35,7 @@ pub struct Brief<'a>(pub &'a str);
 
 impl fmt::Display for Brief<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.0.char_indices().nth(60) {
+        match self.0.char_indices().nth(LONGEST_SHOWN) {
             Some((cut, _)) => write!(f, "{}...", &self.0[..cut]),
             None => f.write_str(self.0),
         }

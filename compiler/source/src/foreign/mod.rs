@@ -1,8 +1,8 @@
 //! Recognising the files of other rewriting tools, so that they are refused by name.
 //!
 //! A front end asks only after a text has failed to parse, so no program that runs is affected. The
-//! name of the file plays no part. Each format needs evidence that no slip in one of our own languages
-//! would give, since the refusal takes the place of the parser's messages.
+//! name of the file plays no part. Each format needs evidence that no typo in one of our own
+//! languages would give, since the refusal takes the place of the parser's messages.
 
 mod words;
 
@@ -28,22 +28,22 @@ const MCRL2_SECTIONS: [&str; 9] = [
 const WRITE_RULES: &str =
     "write the rules as a REC specification (`.rec`), or as `rewrite` procedures of ITGL (`.itgl`)";
 
-const WRITE_HYPERLMNTAL: &str = "HyperLMNtal (`.lmn`) writes a link as `_X`, a new link as `nu _X.` and a connector \
-                                 as `_X >< _Y`; it has no membranes, guards or lists";
+const WRITE_HYPERLMNTAL: &str = "HyperLMNtal (`.lmn`) writes a link as `_X`, a new link \
+    as `nu _X.` and a connector as `_X >< _Y`; it has no membranes, guards or lists";
 
-/// The refusal of a text that failed to parse, if it is in another tool's format. Its first byte is at
-/// offset `start`.
+/// The refusal of a text that failed to parse, if it is in another tool's format. Its first byte is
+/// at offset `start`.
 pub fn foreign_format(text: &str, start: u32) -> Option<Diagnostic> {
     let words = words(text);
     let is_lmntal = may_be_standard_lmntal(&words) && has(&words, &[":-"]);
     refusal(&words, is_lmntal, start)
 }
 
-/// The same for a text that failed to parse as HyperLMNtal. That language has rules with `:-` too, so
-/// here standard LMNtal needs one of its own features.
+/// The same for a text that failed to parse as HyperLMNtal. That language has rules with `:-` too,
+/// so here standard LMNtal needs one of its own features.
 pub fn foreign_to_hyperlmntal(text: &str, start: u32) -> Option<Diagnostic> {
     let words = words(text);
-    // Such a comment alone is a slip, for which the parser has better advice.
+    // Such a comment alone is a typo, for which the parser has better advice.
     let has_comment = text.contains("//") || text.contains("/*");
     let has_feature =
         has_standard_lmntal_feature(&words) || (has_comment && has_capital_argument(&words));
@@ -56,10 +56,8 @@ fn refusal(words: &[Word], is_standard_lmntal: bool, start: u32) -> Option<Diagn
     } else if is_ari(words) {
         ("a rewrite system in the ARI format", WRITE_RULES)
     } else if is_old_trs(words) {
-        (
-            "a rewrite system in the old TRS format of the TPDB",
-            WRITE_RULES,
-        )
+        let format = "a rewrite system in the old TRS format of the TPDB";
+        (format, WRITE_RULES)
     } else if is_mcrl2(words) {
         ("an mCRL2 specification", WRITE_RULES)
     } else if is_standard_lmntal {
@@ -67,19 +65,16 @@ fn refusal(words: &[Word], is_standard_lmntal: bool, start: u32) -> Option<Diagn
     } else {
         return None;
     };
-    let first = start + words[0].offset as u32;
-    let refusal = Diagnostic::error(format!(
-        "this looks like {format}, which itgl does not read"
-    ))
-    .at(
-        Span {
-            start: first,
-            end: first + words[0].text.len() as u32,
-        },
-        "",
-    )
-    .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal");
-    Some(refusal.help(advice))
+    let first_word = Span {
+        start: start + words[0].offset as u32,
+        end: start + words[0].end() as u32,
+    };
+    let message = format!("this looks like {format}, which itgl does not read");
+    let refusal = Diagnostic::error(message)
+        .at(first_word, "")
+        .note("itgl runs ITGL, REC, Assignment Calculus, λGT and HyperLMNtal")
+        .help(advice);
+    Some(refusal)
 }
 
 /// The word at a position, or nothing past the end.
@@ -107,6 +102,7 @@ fn is_maude(words: &[Word]) -> bool {
     } else {
         words
     };
+    // A name follows every keyword, except those that take a path.
     if !is_name(at(words, 1)) && !["load", "sload", "in"].contains(&at(words, 0)) {
         return false;
     }
@@ -124,8 +120,7 @@ fn is_maude(words: &[Word]) -> bool {
 /// Whether a line ends with a full stop after a space.
 fn has_maude_full_stop(words: &[Word]) -> bool {
     (1..words.len()).any(|position| {
-        let before = words[position - 1];
-        let is_apart = before.offset + before.text.len() < words[position].offset;
+        let is_apart = words[position - 1].end() < words[position].offset;
         let ends_line = words.get(position + 1).is_none_or(|next| next.starts_line);
         words[position].text == "." && is_apart && ends_line
     })
@@ -148,27 +143,25 @@ fn is_old_trs(words: &[Word]) -> bool {
         .windows(2)
         .any(|pair| pair[0].text == "(" && pair[1].text == "RULES");
     let has_variables = at(words, 1) == "VAR" && (is_name(at(words, 2)) || at(words, 2) == ")");
-    at(words, 0) == "("
-        && is_name(at(words, 1))
-        && has_rules
-        && (has_variables || has(words, &["->"]))
-        && !has(words, &[";;"])
+    let opens_section = at(words, 0) == "(" && is_name(at(words, 1));
+    let is_itgl = has(words, &[";;"]);
+    opens_section && has_rules && (has_variables || has(words, &["->"])) && !is_itgl
 }
 
-/// Sections that start with keywords. `var x = 1;` and `proc f(x)` are also habits from other
+/// Sections that start with keywords. `var x = 1;` and `proc f(x)` are also the syntax of other
 /// languages, so some section must be one that only mCRL2 has.
 fn is_mcrl2(words: &[Word]) -> bool {
-    if !MCRL2_SECTIONS.contains(&at(words, 0))
-        || !is_name(at(words, 1))
-        || has(words, &[";;", "←", "<-"])
-    {
+    let opens_section = MCRL2_SECTIONS.contains(&at(words, 0)) && is_name(at(words, 1));
+    if !opens_section || has(words, &[";;", "←", "<-"]) {
         return false;
     }
     (0..words.len()).any(|position| {
         let starts_section = words[position].starts_line || at(words, position - 1) == ";";
+        if !starts_section {
+            return false;
+        }
         let section = &words[position..];
         match section[0].text {
-            _ if !starts_section => false,
             "sort" => at(section, 2) == "=" && at(section, 3) == "struct",
             "cons" | "map" | "act" => declares_names(&section[1..]),
             "eqn" | "init" => position > 0 && is_name(at(section, 1)),
@@ -209,21 +202,20 @@ fn has_capital_argument(words: &[Word]) -> bool {
     })
 }
 
-/// A rule's name, a guard, a membrane, a context, a list, a connector, a hyperlink, a string or arithmetic.
+/// A rule's name, a guard, a membrane, a context, a list, a connector, a hyperlink, a string or
+/// arithmetic.
 fn has_standard_lmntal_feature(words: &[Word]) -> bool {
     let has_membrane = has(words, &["{"]) && has(words, &["}"]);
-    has_membrane
-        || has(words, &["@@", "|", "\\", "=", "+", "*"])
-        || words
-            .iter()
-            .any(|word| word.text.len() > 1 && word.text.starts_with('"'))
-        || words
-            .windows(2)
-            .any(|pair| match (pair[0].text, pair[1].text) {
-                ("$" | "@" | "!", name) => is_name(name),
-                ("(" | ",", "[") => true,
-                _ => false,
-            })
+    let has_sign = has(words, &["@@", "|", "\\", "=", "+", "*"]);
+    let has_string = words
+        .iter()
+        .any(|word| word.text.len() > 1 && word.text.starts_with('"'));
+    let is_context_or_list = |pair: &[Word]| match (pair[0].text, pair[1].text) {
+        ("$" | "@" | "!", name) => is_name(name),
+        ("(" | ",", "[") => true,
+        _ => false,
+    };
+    has_membrane || has_sign || has_string || words.windows(2).any(is_context_or_list)
 }
 
 #[cfg(test)]
@@ -294,8 +286,8 @@ mod tests {
     }
 
     #[test]
-    fn a_slip_in_our_own_languages_is_no_foreign_format() {
-        let slips = [
+    fn a_typo_in_our_own_languages_is_no_foreign_format() {
+        let typos = [
             "",
             "(",
             "var x = 1; x + 1",
@@ -316,7 +308,7 @@ mod tests {
             "a(_X) :- b(_X) | c.",
             "a(X) -> {b(X)}.",
         ];
-        for text in slips {
+        for text in typos {
             assert_eq!(foreign_format(text, 1), None, "{text}");
         }
     }

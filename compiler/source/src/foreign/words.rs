@@ -14,6 +14,13 @@ pub struct Word<'a> {
     pub starts_line: bool,
 }
 
+impl Word<'_> {
+    /// The offset after its last byte.
+    pub fn end(&self) -> usize {
+        self.offset + self.text.len()
+    }
+}
+
 /// The words of a text, without its comments.
 pub fn words(text: &str) -> Vec<Word<'_>> {
     let mut words = Vec::new();
@@ -40,13 +47,14 @@ pub fn words(text: &str) -> Vec<Word<'_>> {
     words
 }
 
+/// The length of the comment that `rest` begins with, if any. `is_leading` says no word came
+/// before.
 fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
     if let Some(inside) = rest.strip_prefix("/*") {
-        return Some(
-            inside
-                .find("*/")
-                .map_or(rest.len(), |end| end + "/**/".len()),
-        );
+        return match inside.find("*/") {
+            Some(length) => Some(length + "/**/".len()),
+            None => Some(rest.len()),
+        };
     }
     if let Some(inside) = rest.strip_prefix("***").or(rest.strip_prefix("---"))
         && inside.trim_start_matches(' ').starts_with('(')
@@ -60,7 +68,10 @@ fn comment_length(rest: &str, is_leading: bool) -> Option<usize> {
     // ARI's comments start with a semicolon, which further on is a sign of the other formats.
     let is_comment = LINE_COMMENTS.iter().any(|sign| rest.starts_with(sign))
         || (is_leading && rest.starts_with(';'));
-    is_comment.then(|| rest.find('\n').unwrap_or(rest.len()))
+    if !is_comment {
+        return None;
+    }
+    Some(rest.find('\n').unwrap_or(rest.len()))
 }
 
 /// Maude's long comment ends where its first parenthesis is closed.
