@@ -1,12 +1,12 @@
 //! The syntax tree: a file as it was written, before any name has a meaning.
 //!
-//! Expressions, statements and patterns share one type, [`Expr`]. The tree lives in an arena and does
-//! not borrow the source text.
+//! Expressions, statements and patterns share one type, [`Expr`]. The tree lives in an arena and
+//! does not borrow the source text.
 
 use std::fmt;
 
 use itgl_runtime::embed::Type;
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Listed, Precedence, Prim, Value};
 use itgl_source::{Brief, Span};
 
 /// One parsed file.
@@ -16,7 +16,8 @@ pub struct File<'a> {
     pub items: &'a [Item<'a>],
     /// The comments, in order, each without its line break.
     pub comments: &'a [Span],
-    /// The start of the first list that was too long to be a tree. It is a block here, unlike its text.
+    /// The start of the first list that was too long to be a tree. It is a block here, unlike its
+    /// text.
     pub long_list: Option<Span>,
 }
 
@@ -27,6 +28,53 @@ pub struct Item<'a> {
     pub kind: ItemKind<'a>,
     /// All of it, without the `;;`.
     pub span: Span,
+}
+
+impl<'a> Item<'a> {
+    /// The names that it defines or declares.
+    pub fn defined_names(&self) -> Vec<Name<'a>> {
+        match self.kind {
+            ItemKind::Procedure(procedure) => vec![procedure.name],
+            ItemKind::Rewrite(name, _) => vec![name],
+            ItemKind::Compiled(function) => vec![function.name],
+            ItemKind::Constructors(declared) => declared.iter().map(|&(name, _)| name).collect(),
+            ItemKind::Entry(_)
+            | ItemKind::Cache(_)
+            | ItemKind::Import(_)
+            | ItemKind::Broken(_)
+            | ItemKind::Unread => Vec::new(),
+        }
+    }
+
+    /// Visits every expression in it, in the order of the text.
+    pub fn walk(&self, visit: &mut impl FnMut(&Expr<'a>)) {
+        match self.kind {
+            ItemKind::Entry(term) => term.walk(visit),
+            ItemKind::Procedure(procedure) => {
+                for code in procedure.code() {
+                    code.walk(visit);
+                }
+            }
+            ItemKind::Rewrite(_, rules) => {
+                for rule in rules {
+                    rule.left.walk(visit);
+                    for code in rule.code() {
+                        code.walk(visit);
+                    }
+                }
+            }
+            ItemKind::Compiled(function) => {
+                if let Some(condition) = &function.condition {
+                    condition.walk(visit);
+                }
+            }
+            ItemKind::Constructors(_)
+            | ItemKind::Cache(_)
+            | ItemKind::Import(_)
+            | ItemKind::Broken(_)
+            | ItemKind::Unread => {}
+        }
+    }
 }
 
 /// The kinds of item.
@@ -65,6 +113,13 @@ pub struct Procedure<'a> {
     pub result: Option<Expr<'a>>,
 }
 
+impl<'a> Procedure<'a> {
+    /// The body, and the result if there is one.
+    pub fn code(&self) -> impl Iterator<Item = &Expr<'a>> {
+        [&self.body].into_iter().chain(&self.result)
+    }
+}
+
 /// `left when guard → right`.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule<'a> {
@@ -74,6 +129,25 @@ pub struct Rule<'a> {
     pub guard: Option<Expr<'a>>,
     /// The right side.
     pub right: Expr<'a>,
+}
+
+impl<'a> Rule<'a> {
+    /// The guard if there is one, and the right side.
+    pub fn code(&self) -> impl Iterator<Item = &Expr<'a>> {
+        self.guard.iter().chain([&self.right])
+    }
+
+    /// The name and the patterns of the left side, if it has the form of a call.
+    pub fn head(&self) -> Option<(Name<'a>, &'a [Expr<'a>])> {
+        let left = self.left.bare();
+        let (Form::Apply(name) | Form::Name(name)) = left.form else {
+            return None;
+        };
+        match name.style {
+            Style::Plain | Style::Quoted => Some((name, left.parts)),
+            Style::Marked | Style::Dotted | Style::Wildcard => None,
+        }
+    }
 }
 
 /// `compiled name(parameters) → result where condition extern …`.
@@ -116,23 +190,16 @@ pub struct Policy<'a> {
 }
 
 impl From<Policy<'_>> for itgl_runtime::Policy {
-    fn from(
-        Policy {
-            names,
-            depth,
-            arity,
-        }: Policy,
-    ) -> Self {
-        use itgl_runtime::Listed;
-        let listed = match names {
+    fn from(policy: Policy) -> Self {
+        let listed = match policy.names {
             None => Listed::All,
             Some([]) => Listed::None,
             Some(names) => Listed::Names(names.iter().map(|name| name.text.into()).collect()),
         };
         Self {
             listed,
-            depth,
-            arity,
+            depth: policy.depth,
+            arity: policy.arity,
         }
     }
 }
@@ -170,7 +237,8 @@ impl PartialEq for Name<'_> {
     }
 }
 
-/// The text, shortened if it is too long for a message. `{:#}` keeps its backquotes, for suggested code.
+/// The text, shortened if it is too long for a message. `{:#}` keeps its backquotes, for suggested
+/// code.
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let quote = if f.alternate() && self.style == Style::Quoted {
@@ -250,6 +318,49 @@ pub enum Form<'a> {
     Break,
 }
 
+impl<'a> Form<'a> {
+    /// The variable or symbol that it names.
+    pub fn name(self) -> Option<Name<'a>> {
+        match self {
+            Form::Name(name)
+            | Form::Top(name, _)
+            | Form::Apply(name)
+            | Form::Fill(name)
+            | Form::Sized(name)
+            | Form::SizedFill(name) => Some(name),
+            Form::Integer(..)
+            | Form::Float(_)
+            | Form::String(_)
+            | Form::Reserved(_)
+            | Form::Tuple
+            | Form::Array
+            | Form::Parentheses
+            | Form::Operator(_)
+            | Form::And
+            | Form::Or
+            | Form::Index
+            | Form::Block
+            | Form::If
+            | Form::Assign
+            | Form::While
+            | Form::DoUntil
+            | Form::For(_)
+            | Form::Return
+            | Form::Break => None,
+        }
+    }
+
+    /// How tightly it binds, if it is a prefix or infix operator.
+    pub fn precedence(self) -> Option<Precedence> {
+        match self {
+            Form::Or => Some(Precedence::Or),
+            Form::And => Some(Precedence::And),
+            Form::Operator(prim) => prim.precedence(),
+            _ => None,
+        }
+    }
+}
+
 /// Which way a `for` loop counts.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Direction {
@@ -272,19 +383,18 @@ impl<'a> Expr<'a> {
     /// Visits this expression and then everything inside it.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr<'a>)) {
         visit(self);
-        self.parts.iter().for_each(|part| part.walk(visit));
+        for part in self.parts {
+            part.walk(visit);
+        }
     }
 
     /// Whether two expressions are the same, apart from layout, spelling and parentheses.
     pub fn same_as(&self, other: &Expr<'a>) -> bool {
-        let (one, other) = (self.bare(), other.bare());
-        one.form == other.form
-            && one.parts.len() == other.parts.len()
-            && one
-                .parts
-                .iter()
-                .zip(other.parts)
-                .all(|(one, other)| one.same_as(other))
+        let this = self.bare();
+        let other = other.bare();
+        this.form == other.form
+            && this.parts.len() == other.parts.len()
+            && std::iter::zip(this.parts, other.parts).all(|(this, other)| this.same_as(other))
     }
 
     /// The value of an integer literal that fits a word.
@@ -302,6 +412,18 @@ impl<'a> Expr<'a> {
         } else {
             std::slice::from_ref(self)
         }
+    }
+
+    /// The bare names that this assigns, if it is an assignment or a `for` loop.
+    pub fn assigned_names(&self) -> impl Iterator<Item = Name<'a>> {
+        let targets = match self.form {
+            Form::Assign | Form::For(_) => self.parts[0].targets(),
+            _ => &[],
+        };
+        targets.iter().filter_map(|target| match target.form {
+            Form::Name(name) => Some(name),
+            _ => None,
+        })
     }
 
     /// The expression under any indices: `x` for `x[i][j]`.

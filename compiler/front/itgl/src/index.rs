@@ -65,7 +65,8 @@ pub enum Kind {
     Constructor,
     /// The `f` of `f[n](…)`.
     Sized,
-    /// A library function.
+    /// A library function that is a primitive. One that is written in ITGL is no entity:
+    /// [`library::functions`](crate::library::functions) describes it.
     Library(Prim),
 }
 
@@ -130,16 +131,16 @@ pub fn build(
 /// The reserved words.
 #[rustfmt::skip]
 pub const KEYWORDS: &[&str] = &[
-    "procedure", "rewrite", "compiled", "constructor", "cache", "import", "extern", "where", "when", "if",
-    "then", "else", "while", "do", "until", "for", "return", "break", "and", "or", "not", "mod", "true",
-    "false", "undefined", "error", "nontermination", "inf", "nan",
+    "procedure", "rewrite", "compiled", "constructor", "cache", "import", "extern", "where", "when",
+    "if", "then", "else", "while", "do", "until", "for", "return", "break", "and", "or", "not",
+    "mod", "true", "false", "undefined", "error", "nontermination", "inf", "nan",
 ];
 
 /// The words that are keywords only in their own clauses, where they are no [`Mention`].
 #[rustfmt::skip]
 pub const CLAUSE_WORDS: &[&str] = &[
-    "step", "to", "downto", "all", "none", "depth", "arity", "int", "int32", "uint32", "float", "bool",
-    "string", "term",
+    "step", "to", "downto", "all", "none", "depth", "arity", "int", "int32", "uint32", "float",
+    "bool", "string", "term",
 ];
 
 /// The classes of token.
@@ -165,30 +166,32 @@ pub enum Class {
 
 /// The tokens and comments of a text that starts at offset `start`, in order.
 pub fn classify(text: &str, start: u32) -> Vec<(Span, Class)> {
+    let (tokens, comments) = tokenize(text, start);
+    let mut classes = Vec::new();
+    for (token, span) in tokens {
+        if token != Token::End {
+            let written = &text[(span.start - start) as usize..(span.end - start) as usize];
+            classes.push((span, class(token, written)));
+        }
+    }
+    classes.extend(comments.into_iter().map(|span| (span, Class::Comment)));
+    classes.sort_by_key(|&(span, _)| span);
+    classes
+}
+
+fn class(token: Token, written: &str) -> Class {
     use Token::*;
-    let (mut tokens, comments) = tokenize(text, start);
-    tokens.pop();
-    let class = |token, span: Span| match token {
+    match token {
         Name | Quoted | Dotted | Wildcard => Class::Name,
         Number | Inf | Nan => Class::Number,
         String => Class::String,
         True | False | Undefined | Error | Nontermination => Class::Reserved,
-        _ if Token::keyword(&text[(span.start - start) as usize..(span.end - start) as usize])
-            .is_some() =>
-        {
-            Class::Keyword
-        }
+        // The spelling decides for an operator: `and` is a keyword, and `∧` is not.
+        _ if Token::keyword(written).is_some() => Class::Keyword,
         Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus
         | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At => Class::Operator,
         _ => Class::Other,
-    };
-    let mut classes: Vec<_> = tokens
-        .into_iter()
-        .map(|(token, span)| (span, class(token, span)))
-        .collect();
-    classes.extend(comments.into_iter().map(|span| (span, Class::Comment)));
-    classes.sort_by_key(|&(span, _)| span);
-    classes
+    }
 }
 
 #[cfg(test)]

@@ -4,13 +4,18 @@
 //! text ─ token ─► tokens ─ parse ─► ast ─ lower ─► Program
 //!                            ▲              │
 //!              load: each import, once     lint: warnings
+//!           library: what the program calls
 //! ```
 //!
-//! Every stage recurses as deeply as the program nests, up to [`itgl_program::MAX_NESTING`] levels of
-//! about 2 KB each, so call it on a large stack.
+//! Every stage recurses as deeply as the program nests, up to [`itgl_program::MAX_NESTING`] levels
+//! of about 2 KB each, so call it on a large stack. To keep a level that small, the functions that
+//! recurse do little else, and what they call is marked `#[inline(never)]`.
+
+#![forbid(unsafe_code)]
 
 pub mod ast;
 pub mod index;
+pub mod library;
 mod lint;
 mod load;
 mod lower;
@@ -57,7 +62,8 @@ pub fn check(
     let arena = Bump::new();
     let mut diagnostics = Vec::new();
     let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
-    let program = lower::lower(&loaded, request.inputs, &mut diagnostics);
+    let setting = lower::Setting::with_inputs(request.inputs);
+    let program = lower::lower(&loaded, setting, sources, &arena, &mut diagnostics);
     let accepted = !diagnostics.iter().any(Diagnostic::is_error);
     (accepted.then_some(program), report::arrange(diagnostics))
 }

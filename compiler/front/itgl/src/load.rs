@@ -41,15 +41,15 @@ pub fn load<'a>(
         let parsed = parse(sources.text(file), sources.start(file), arena, diagnostics);
         loaded.files.push((path.clone(), file));
         loaded.comments.extend(parsed.comments);
+        let runs = file == request.file && request.entry.is_none();
         for &item in parsed.items {
             match item.kind {
-                ItemKind::Entry(term) if file != request.file || request.entry.is_some() => {
-                    loaded.ignored.push(term);
-                }
+                ItemKind::Entry(term) if !runs => loaded.ignored.push(term),
                 ItemKind::Import(relative) => {
                     let path = path.parent().unwrap_or(Path::new("")).join(relative);
                     let identity = files.identity(&path);
                     loaded.imports.push((item.span, identity.clone()));
+                    // Reading each file once also ends a cycle of imports.
                     if !seen.insert(identity) {
                         continue;
                     }
@@ -69,26 +69,35 @@ pub fn load<'a>(
         }
     }
     if let Some(file) = request.entry {
-        let items = parse(sources.text(file), sources.start(file), arena, diagnostics).items;
-        if items.is_empty() {
-            diagnostics.push(Diagnostic::error("`-e` needs a term to evaluate"));
-        }
-        for &item in items {
-            match item.kind {
-                ItemKind::Entry(_) | ItemKind::Broken(_) | ItemKind::Unread => {
-                    loaded.items.push(item)
-                }
-                _ => diagnostics.push(
-                    Diagnostic::error("`-e` takes only terms")
-                        .at(item.span, "")
-                        .help("put this in the file"),
-                ),
-            }
-        }
+        let parsed = parse(sources.text(file), sources.start(file), arena, diagnostics);
+        add_given_terms(parsed.items, &mut loaded, diagnostics);
     }
     loaded
 }
 
+/// Adds the items of `-e`, which must be entry terms.
+fn add_given_terms<'a>(
+    items: &[Item<'a>],
+    loaded: &mut Loaded<'a>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    if items.is_empty() {
+        diagnostics.push(Diagnostic::error("`-e` needs a term to evaluate"));
+    }
+    for &item in items {
+        match item.kind {
+            // What did not parse has had its error.
+            ItemKind::Entry(_) | ItemKind::Broken(_) | ItemKind::Unread => loaded.items.push(item),
+            _ => diagnostics.push(
+                Diagnostic::error("`-e` takes only terms")
+                    .at(item.span, "")
+                    .help("put this in the file"),
+            ),
+        }
+    }
+}
+
+/// Adds an imported file to the sources. An error is placed at the `import`.
 fn read(
     path: &Path,
     import: Span,

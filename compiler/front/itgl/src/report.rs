@@ -6,7 +6,8 @@ use itgl_source::{Diagnostic, Span};
 /// The most messages that one run shows.
 const MOST_SHOWN: usize = 20;
 
-/// The messages worth reading, in source order. Errors push out warnings, which they may have caused.
+/// The messages worth reading, in source order. Errors push out warnings, which they may have
+/// caused.
 pub fn arrange(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     let refused = diagnostics.iter().any(Diagnostic::is_error);
     diagnostics.retain(|diagnostic| diagnostic.is_error() == refused);
@@ -25,10 +26,9 @@ pub fn arrange(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
 
 /// The refusal of a tree that later passes could not walk.
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!(
-        "this is nested more than {MAX_NESTING} levels deep"
-    ))
-    .at(span, "")
-    .note("each operator in a chain and each `else if` counts as a level")
-    .help("split it up with variables or procedures, or pass a large term with `--input`")
+    let message = format!("this is nested more than {MAX_NESTING} levels deep");
+    Diagnostic::error(message)
+        .at(span, "")
+        .note("each operator in a chain and each `else if` counts as a level")
+        .help("split it up with variables or procedures, or pass a large term with `--input`")
 }

@@ -24,41 +24,37 @@ pub fn quoted<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Di
     }
 }
 
-/// Whether a bare name is a variable when nothing else says what it is: `^[i-zA-Z]s?(_?[0-9]+)?'*$`.
+/// Whether a bare name is a variable when nothing else says what it is:
+/// `^[i-zA-Z]s?(_?[0-9]+)?'*$`.
 pub fn has_variable_shape(name: &str) -> bool {
-    let Some(rest) = name
-        .trim_end_matches('\'')
-        .strip_prefix(|c| matches!(c, 'i'..='z' | 'A'..='Z'))
-    else {
+    let unprimed = name.trim_end_matches('\'');
+    let Some(rest) = unprimed.strip_prefix(|c| matches!(c, 'i'..='z' | 'A'..='Z')) else {
         return false;
     };
     let rest = rest.strip_prefix('s').unwrap_or(rest);
-    rest != "_"
-        && rest
-            .strip_prefix('_')
-            .unwrap_or(rest)
-            .bytes()
-            .all(|byte| byte.is_ascii_digit())
+    let digits = rest.strip_prefix('_').unwrap_or(rest);
+    rest != "_" && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// An integer or a float.
 pub fn number<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<Form<'a>, Diagnostic> {
     let plain = text.replace('_', "");
-    let (digits, radix) = plain
-        .strip_prefix("0x")
-        .map_or((plain.as_str(), 10), |digits| (digits, 16));
+    let (digits, radix) = match plain.strip_prefix("0x") {
+        Some(digits) => (digits, 16),
+        None => (plain.as_str(), 10),
+    };
     if !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix)) {
         return Ok(Form::Integer(arena.alloc_str(digits), radix));
     }
-    plain
-        .parse()
-        .map(|x: f64| Form::Float(x.to_bits()))
-        .map_err(|_| {
+    match plain.parse::<f64>() {
+        Ok(float) => Ok(Form::Float(float.to_bits())),
+        Err(_) => Err(
             Diagnostic::error(format!("`{}` is not a number", Brief(text)))
                 .at(span, "")
                 .note("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
-                .help("a name cannot begin with a digit, and a product needs its `*`")
-        })
+                .help("a name cannot begin with a digit, and a product needs its `*`"),
+        ),
+    }
 }
 
 /// The contents of a string.
@@ -68,20 +64,17 @@ pub fn string<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Di
     while let Some(at) = rest.find(['"', '\\']) {
         contents.push_str(&rest[..at]);
         let Some(after) = rest[at..].strip_prefix('\\') else {
+            // It is the closing quote.
             return Ok(arena.alloc_str(&contents));
         };
         let Some(first) = after.chars().next() else {
             break;
         };
         let Some((c, tail)) = escape(first, &after[first.len_utf8()..]) else {
+            // The place is that of the backslash and the character after it.
             let start = span.end - after.len() as u32 - 1;
-            return Err(bad_escape(
-                first,
-                Span {
-                    start,
-                    end: start + 1 + first.len_utf8() as u32,
-                },
-            ));
+            let end = start + 1 + first.len_utf8() as u32;
+            return Err(bad_escape(first, Span { start, end }));
         };
         contents.push(c);
         rest = tail;
@@ -102,9 +95,11 @@ fn escape(first: char, rest: &str) -> Option<(char, &str)> {
         '"' | '\\' => Some((first, rest)),
         'u' => {
             let (digits, rest) = rest.strip_prefix('{')?.split_once('}')?;
-            let code = u32::from_str_radix(digits, 16)
-                .ok()
-                .filter(|_| !digits.starts_with('+'))?;
+            // `from_str_radix` would accept a sign.
+            if digits.starts_with('+') {
+                return None;
+            }
+            let code = u32::from_str_radix(digits, 16).ok()?;
             Some((char::from_u32(code)?, rest))
         }
         _ => None,

@@ -7,7 +7,8 @@ use itgl_source::Span;
 use logos::{Lexer, Logos};
 use unicode_normalization::char::is_combining_mark;
 
-/// The kinds of token. Tokens of any length are found by their first character and finished by hand.
+/// The kinds of token. Tokens of any length are found by their first character and finished by
+/// hand.
 #[derive(Logos, Clone, Copy, PartialEq, Eq, Debug)]
 #[rustfmt::skip]
 #[allow(missing_docs)]
@@ -66,7 +67,8 @@ pub enum Token {
     Procedure, Rewrite, Compiled, Constructor, Cache, Import, Extern, Where, When,
     If, Then, Else, While, Do, Until, For, Return, Break, True, False, Nan,
 
-    /// Text that is no token. The pattern lists other languages' operators, to keep each in one piece.
+    /// Text that is no token. The pattern lists other languages' operators, to keep each in one
+    /// piece.
     #[regex(r"[-+*/]=|\+\+|\*\*|/\*|=>|=<|===|!==|<<|>>|\.\.")] Stray,
     /// The end of the text.
     End,
@@ -150,6 +152,17 @@ impl Token {
         )
     }
 
+    /// What this adds to the depth of brackets: 1 if it opens one, -1 if it closes one, or else 0.
+    pub fn nesting(self) -> i32 {
+        if self.closer().is_some() {
+            1
+        } else if self.closes() {
+            -1
+        } else {
+            0
+        }
+    }
+
     /// For an opening bracket, the token that closes it and its text.
     pub fn closer(self) -> Option<(Token, char)> {
         Some(match self {
@@ -167,7 +180,8 @@ impl Token {
 /// The tokens of a text that starts at offset `start`, and its comments. The last token is
 /// [`Token::End`], placed just after the one before it.
 pub fn tokenize(text: &str, start: u32) -> (Vec<(Token, Span)>, Vec<Span>) {
-    let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+    let mut tokens = Vec::new();
+    let mut comments = Vec::new();
     for (token, range) in Token::lexer(text).spanned() {
         let span = Span {
             start: start + range.start as u32,
@@ -189,20 +203,28 @@ fn skip_while(lexer: &mut Lexer<Token>, mut wanted: impl FnMut(char) -> bool) {
     lexer.bump(rest.find(|c| !wanted(c)).unwrap_or(rest.len()));
 }
 
-/// Takes the next character if it is one of `these` and the one after it passes the test.
-fn skip_before(lexer: &mut Lexer<Token>, these: &[char], next: impl FnMut(char) -> bool) -> bool {
-    let found = lexer
-        .remainder()
-        .strip_prefix(these)
-        .is_some_and(|rest| rest.starts_with(next));
-    lexer.bump(usize::from(found));
-    found
+/// Takes the next character if it is one of these ASCII signs and the one after it passes the test.
+fn skip_before(lexer: &mut Lexer<Token>, signs: &[char], next: impl FnMut(char) -> bool) -> bool {
+    match lexer.remainder().strip_prefix(signs) {
+        Some(rest) if rest.starts_with(next) => {
+            lexer.bump(1);
+            true
+        }
+        _ => false,
+    }
+}
+
+/// Takes a closing quote. If it is missing, `spelling` reports that.
+fn skip_closing(lexer: &mut Lexer<Token>, quote: char) {
+    if lexer.remainder().starts_with(quote) {
+        lexer.bump(1);
+    }
 }
 
 fn continues_name(c: char) -> bool {
     c.is_alphabetic()
         || matches!(c, '0'..='9' | '₀'..='₉' | '_')
-        || !c.is_ascii() && is_combining_mark(c)
+        || (!c.is_ascii() && is_combining_mark(c))
 }
 
 fn word(lexer: &mut Lexer<Token>) -> Token {
@@ -222,9 +244,11 @@ fn word(lexer: &mut Lexer<Token>) -> Token {
 /// Takes any letters too, so that `2x` is one bad number rather than two good tokens.
 fn number(lexer: &mut Lexer<Token>) {
     skip_while(lexer, continues_name);
+    // In hexadecimal `e` is a digit, so `0xE-1` is a subtraction.
     if lexer.slice().starts_with("0x") {
         return;
     }
+    // A point needs a digit after it, so that `0...0` has an ellipsis.
     if skip_before(lexer, &['.'], |c| c.is_ascii_digit()) {
         skip_while(lexer, continues_name);
     }
@@ -237,7 +261,7 @@ fn number(lexer: &mut Lexer<Token>) {
 
 fn quoted(lexer: &mut Lexer<Token>) {
     skip_while(lexer, |c| !matches!(c, '`' | '\n' | '\r'));
-    lexer.bump(usize::from(lexer.remainder().starts_with('`')));
+    skip_closing(lexer, '`');
 }
 
 fn string(lexer: &mut Lexer<Token>) {
@@ -247,7 +271,7 @@ fn string(lexer: &mut Lexer<Token>) {
         escaped = !escaped && c == '\\';
         inside
     });
-    lexer.bump(usize::from(lexer.remainder().starts_with('"')));
+    skip_closing(lexer, '"');
 }
 
 #[cfg(test)]
@@ -280,6 +304,15 @@ mod tests {
             kinds("if iffy if' _ _x `if`"),
             [If, Name, Name, Wildcard, Name, Quoted]
         );
+    }
+
+    #[test]
+    fn brackets_of_every_kind_nest() {
+        let steps: Vec<i32> = kinds("([{⟨⌊⌈ x < ⌉⌋⟩}])")
+            .into_iter()
+            .map(Token::nesting)
+            .collect();
+        assert_eq!(steps, [&[1; 6][..], &[0; 2], &[-1; 6]].concat());
     }
 
     #[test]

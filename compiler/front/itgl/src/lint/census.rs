@@ -2,15 +2,18 @@
 //!
 //! Any unknown name is a constructor, so a misspelling is no error. The census notes where each
 //! undeclared symbol occurs, and once the whole program is seen it picks out two kinds: a constant
-//! that only one rule knows of and matches, and a symbol one slip away from a variable or procedure
+//! that only one rule knows of and matches, and a symbol one typo away from a variable or procedure
 //! that could stand in its place.
 
 use itgl_program::Procedure;
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::slips::Slips;
+use super::typos::TypoIndex;
 use crate::ast::{Expr, Form, Name, Style};
+
+/// A name of fewer characters is one typo from too many others for that to mean anything.
+const SHORTEST_SUSPECT: usize = 3;
 
 /// Where the undeclared symbols of a program occur.
 #[derive(Default)]
@@ -22,7 +25,7 @@ pub struct Census<'a> {
     unit: usize,
     /// Its variables, and their index once a constant has needed it.
     variables: Vec<(&'a str, Span)>,
-    index: Option<Slips<'a, Span>>,
+    index: Option<TypoIndex<'a, Span>>,
 }
 
 #[derive(Default)]
@@ -34,7 +37,7 @@ struct Occurrences<'a> {
     bare_in_pattern: Option<Name<'a>>,
     /// Its first occurrence in a term, and its arity.
     in_term: Option<(Name<'a>, usize)>,
-    /// Its first occurrence beside a variable that is one slip away, and that variable.
+    /// Its first occurrence beside a variable that is one typo away, and that variable.
     near_variable: Option<(Name<'a>, (&'a str, Span))>,
 }
 
@@ -48,6 +51,7 @@ impl<'a> Census<'a> {
     pub fn begin_unit(&mut self, variables: impl Iterator<Item = (&'a str, Span)>) {
         self.unit += 1;
         self.variables = variables.collect();
+        // They come from a hash table, and the suggestions must not depend on its order.
         self.variables.sort_unstable_by_key(|&(_, span)| span);
         self.index = None;
     }
@@ -73,20 +77,30 @@ impl<'a> Census<'a> {
 
     /// Notes an undeclared symbol in a term.
     pub fn in_term(&mut self, name: Name<'a>, arity: usize) {
-        let is_suspect = is_doubtful(name) && name.text.chars().nth(2).is_some();
-        let near = (is_suspect && arity == 0).then(|| {
-            let index = self
-                .index
-                .get_or_insert_with(|| Slips::new(self.variables.iter().copied()));
-            index
-                .near(name.text, |_| true)
-                .map(|variable| (name, variable))
-        });
-        let occurrences = self.occurrences(name.text);
-        occurrences.near_variable = occurrences.near_variable.or(near.flatten());
-        if is_suspect {
-            occurrences.in_term.get_or_insert((name, arity));
+        if !is_doubtful(name) || name.text.chars().count() < SHORTEST_SUSPECT {
+            // It still shows that this unit knows of the symbol.
+            self.occurrences(name.text);
+            return;
         }
+        // Only a constant can have been meant as a variable.
+        let variable = if arity == 0 {
+            self.variable_near(name.text)
+        } else {
+            None
+        };
+        let occurrences = self.occurrences(name.text);
+        if let Some(variable) = variable {
+            occurrences.near_variable.get_or_insert((name, variable));
+        }
+        occurrences.in_term.get_or_insert((name, arity));
+    }
+
+    /// A variable of the current unit that is one typo from a word.
+    fn variable_near(&mut self, word: &str) -> Option<(&'a str, Span)> {
+        let index = self
+            .index
+            .get_or_insert_with(|| TypoIndex::new(self.variables.iter().copied()));
+        index.near(word, |_| true)
     }
 
     /// Notes a name that is certainly a symbol, as in `@name`.
@@ -105,48 +119,58 @@ impl<'a> Census<'a> {
 
     /// The warnings, in no order.
     pub fn warnings<'p>(&self, procedures: impl Iterator<Item = &'p Procedure>) -> Vec<Diagnostic> {
-        let procedures = Slips::new(procedures.map(|it| (it.name.as_str(), (it.arity, it.span))));
-        let warning = |(text, found): (&&str, &Occurrences)| {
-            if found.is_matched {
-                let is_known = found.in_several_units || self.mentioned.contains(text);
-                return found
-                    .bare_in_pattern
-                    .filter(|_| !is_known)
-                    .map(lone_constant);
+        let procedures =
+            TypoIndex::new(procedures.map(|it| (it.name.as_str(), (it.arity, it.span))));
+        self.symbols
+            .iter()
+            .filter_map(|(text, found)| self.warning(text, found, &procedures))
+            .collect()
+    }
+
+    /// The warning about one symbol. `procedures` has the arity and the place of each procedure.
+    fn warning(
+        &self,
+        text: &str,
+        found: &Occurrences,
+        procedures: &TypoIndex<(usize, Span)>,
+    ) -> Option<Diagnostic> {
+        // A symbol that a pattern looks for is no typo. But if nothing else knows of it, nothing
+        // can build it, and it was probably meant as a variable.
+        if found.is_matched {
+            if found.in_several_units || self.mentioned.contains(text) {
+                return None;
             }
-            if let Some((name, (variable, span))) = found.near_variable {
-                return Some(slip(name, 0, "variable", variable, span));
-            }
-            let (name, arity) = found.in_term?;
-            let (procedure, (_, span)) = procedures.near(text, |(takes, _)| takes == arity)?;
-            Some(slip(name, arity, "procedure", procedure, span))
-        };
-        self.symbols.iter().filter_map(warning).collect()
+            return found.bare_in_pattern.map(lone_constant);
+        }
+        if let Some((name, (variable, span))) = found.near_variable {
+            return Some(typo(name, 0, "variable", variable, span));
+        }
+        let (name, arity) = found.in_term?;
+        let (procedure, (_, span)) = procedures.near(text, |(takes, _)| takes == arity)?;
+        Some(typo(name, arity, "procedure", procedure, span))
     }
 }
 
 fn lone_constant(name: Name) -> Diagnostic {
-    Diagnostic::warning(format!(
-        "`{name}` is a constant here, and no other rule or term has it"
-    ))
-    .at(name.span, format!("this matches only `{name}` itself"))
-    .help(format!(
-        "write `?{name}` for a variable; for a constant, declare `constructor {name};;`"
-    ))
+    let message = format!("`{name}` is a constant here, and no other rule or term has it");
+    Diagnostic::warning(message)
+        .at(name.span, format!("this matches only `{name}` itself"))
+        .help(format!(
+            "write `?{name}` for a variable; for a constant, declare `constructor {name};;`"
+        ))
 }
 
-fn slip(name: Name, arity: usize, kind: &str, near: &str, span: Span) -> Diagnostic {
+/// The warning that a symbol is one typo from `near`, a variable or procedure at `span`.
+fn typo(name: Name, arity: usize, kind: &str, near: &str, span: Span) -> Diagnostic {
     let (what, suffix) = if arity == 0 {
         ("constant", String::new())
     } else {
         ("constructor", format!("/{arity}"))
     };
-    Diagnostic::warning(format!(
-        "`{name}` is a {what}; did you mean the {kind} `{near}`?"
-    ))
-    .at(name.span, "")
-    .also(span, format!("the {kind}"))
-    .help(format!(
-        "if it is meant, declare `constructor {name:#}{suffix};;`"
-    ))
+    let message = format!("`{name}` is a {what}; did you mean the {kind} `{near}`?");
+    let help = format!("if it is meant, declare `constructor {name:#}{suffix};;`");
+    Diagnostic::warning(message)
+        .at(name.span, "")
+        .also(span, format!("the {kind}"))
+        .help(help)
 }

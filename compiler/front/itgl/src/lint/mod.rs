@@ -1,7 +1,7 @@
 //! Warnings about programs that are allowed but probably not what was meant.
 
 mod census;
-mod slips;
+mod typos;
 mod usefulness;
 
 use itgl_runtime::Prim;
@@ -16,14 +16,12 @@ pub use usefulness::{covering_rules, useless_rules};
 #[inline(never)]
 pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
     let step = step.bare();
-    if step.form != Form::Operator(Prim::Negate)
-        || !matches!(
-            step.parts[0].bare().form,
-            Form::Integer(..) | Form::Float(_)
-        )
-    {
+    if step.form != Form::Operator(Prim::Negate) {
         return None;
     }
+    let (Form::Integer(..) | Form::Float(_)) = step.parts[0].bare().form else {
+        return None;
+    };
     let label = match direction {
         Direction::Up => "the loop runs while its variable is at most the limit",
         Direction::Down => "`downto` subtracts the step",
@@ -38,11 +36,8 @@ pub fn negative_step(step: &Expr, direction: Direction) -> Option<Diagnostic> {
 /// The warning for `name[i] ← t` where nothing makes `name` a variable.
 #[inline(never)]
 pub fn replacement_in_constant(name: &Name) -> Diagnostic {
-    Diagnostic::warning(format!(
-        "`{name}` is a constant, so it has no child to replace"
-    ))
-    .at(name.span, "")
-    .help(format!(
+    let message = format!("`{name}` is a constant, so it has no child to replace");
+    Diagnostic::warning(message).at(name.span, "").help(format!(
         "assign it a node first: `{name} <- array[n](0 ...)`; for an input, write `?{name}`"
     ))
 }

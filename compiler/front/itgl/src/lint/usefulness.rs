@@ -1,10 +1,11 @@
 //! Rules that can never apply, by Maranget's usefulness check ("Warnings for pattern matching").
 //!
-//! A row of patterns is useful if it matches something that no earlier row does. The check takes the
-//! row's first pattern. For a constructor it keeps the earlier rows that begin with that constructor
-//! or a wildcard, and goes on with the children. For a wildcard it keeps the rows that begin with one,
-//! as the set of constructors is open and no list of them is complete. The row is useless if an
-//! earlier one is left at the end. A guarded rule may fail, so it is never among the earlier rows.
+//! A row of patterns is useful if it matches something that no earlier row does. The check takes
+//! the row's first pattern. For a constructor it keeps the earlier rows that begin with that
+//! constructor or a wildcard, and goes on with the children. For a wildcard it keeps the rows that
+//! begin with one, as the set of constructors is open and no list of them is complete. The row is
+//! useless if an earlier one is left at the end. A guarded rule may fail, so it is never among the
+//! earlier rows.
 //!
 //! The earlier rows are kept in a trie of their patterns in preorder, so each step is two look-ups
 //! however many rows there are. `f(x, b)` and `f(a, y)` are the paths `_ b` and `a _`. The row
@@ -43,7 +44,9 @@ fn flatten(patterns: &[Pattern], row: &mut Row) {
     }
 }
 
-/// The unguarded rows so far. The root is node 0.
+const ROOT: usize = 0;
+
+/// The unguarded rows so far.
 #[derive(Default)]
 struct Trie {
     edges: FxHashMap<(usize, Top), usize>,
@@ -53,24 +56,32 @@ struct Trie {
 
 impl Trie {
     fn insert(&mut self, row: &Row, left: Span) {
-        let leaf = row.iter().fold(0, |node, &(top, _)| {
+        let mut node = ROOT;
+        for &(top, _) in row {
+            // Each node but the root has one edge into it, so the edges number the nodes.
             let new = self.edges.len() + 1;
-            *self.edges.entry((node, top)).or_insert(new)
-        });
-        self.ends.insert(leaf, left);
+            node = *self.edges.entry((node, top)).or_insert(new);
+        }
+        self.ends.insert(node, left);
     }
 
     /// An earlier left side that matches all that this row does.
     fn cover(&self, row: &Row) -> Option<Span> {
-        let mut waiting = vec![(0, 0)];
+        // Each is a node of the trie, and how much of the row the path to it has matched.
+        let mut waiting = vec![(ROOT, 0)];
         for _ in 0..STEPS_PER_PATTERN * (row.len() + 1) {
             let (node, index) = waiting.pop()?;
             let Some(&(top, after)) = row.get(index) else {
                 return self.ends.get(&node).copied();
             };
-            waiting.extend(self.edges.get(&(node, Top::Any)).map(|&next| (next, after)));
-            if top != Top::Any {
-                waiting.extend(self.edges.get(&(node, top)).map(|&next| (next, index + 1)));
+            // An earlier wildcard matches this pattern with all its descendants.
+            if let Some(&next) = self.edges.get(&(node, Top::Any)) {
+                waiting.push((next, after));
+            }
+            if top != Top::Any
+                && let Some(&next) = self.edges.get(&(node, top))
+            {
+                waiting.push((next, index + 1));
             }
         }
         None

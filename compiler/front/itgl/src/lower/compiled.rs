@@ -1,8 +1,11 @@
 //! Compiled functions: what their conditions may hold, and the two procedures that each becomes.
+//!
+//! The *solver* finds the result, by a search or by calling the host. The *checked* procedure is
+//! what ordinary code calls: it tests the arguments, calls the solver and builds the result afresh.
 
 use itgl_program::{Body, Expr, Extern, Kind, Local, Proc, Specification};
 use itgl_runtime::embed::{Signature, Type};
-use itgl_runtime::{Prim, Symbol, Value};
+use itgl_runtime::{Does, Prim, Reads, Symbol, Value};
 use itgl_source::{Diagnostic, Span};
 
 use super::solver::{self, Search};
@@ -11,22 +14,21 @@ use super::variables::{Role, Unit};
 use super::{Lowerer, PLACEHOLDER};
 use crate::ast::{self, Name};
 
+const ALLOWED: &str = "it may use operators, constructors, compiled functions, and the library \
+                       apart from `print`, `d_replace`, `copy` and `equal.node`";
+
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn compiled(&mut self, function: &ast::Compiled<'a>, checked: Proc, solver: Proc) {
-        let ast::Compiled {
-            name,
-            parameters,
-            result,
-            condition,
-            host,
-        } = function;
         self.unit = Unit::new(Role::Condition);
-        self.declare_parameters(parameters);
-        let mut checked_locals = self.unit.locals.clone();
-        self.declare_parameters(&[*result]);
-        self.declare_variables(condition);
+        self.declare_parameters(function.parameters);
+        // The result's variable is the local just after the parameters.
+        let result = Local::from_u32(function.parameters.len() as u32);
+        self.declare_parameters(&[function.result]);
+        self.declare_variables(&function.condition);
+
         let reported = self.diagnostics.len();
-        let condition = condition.as_ref().map(|condition| self.expr(condition));
+        let condition = function.condition.as_ref().map(|it| self.expr(it));
+        // A condition with placeholders in it would only raise more errors.
         if self.diagnostics[reported..]
             .iter()
             .any(Diagnostic::is_error)
@@ -37,40 +39,33 @@ impl<'a> Lowerer<'a, '_> {
             function: checked,
             locals: self.unit.locals.iter().cloned().collect(),
             condition: condition.clone(),
-            host: host.map(|_| self.program.externs.len() as u32),
+            host: function.host.map(|_| self.program.externs.len() as u32),
         });
-        if let Some(host) = host {
+        if let Some(host) = &function.host {
             return self.host_function(function, host, condition, [checked, solver]);
         }
         let Some(condition) = condition else { return };
 
-        let after_parameters = Local::from_u32(parameters.len() as u32);
+        // The checked procedure has only the parameters, and a temporary for the result.
+        let mut checked_locals = self.unit.locals[..function.parameters.len()].to_vec();
+        checked_locals.push(String::new());
+
         let search = Search {
-            unknown: after_parameters,
+            unknown: result,
             found: self.unit.temporary(),
             last: self.unit.temporary(),
         };
         match search.solve(condition) {
             Ok(code) => self.complete(solver, Body::Code(code)),
-            Err(alternative) => self.report(
-                Diagnostic::error(format!("nothing here says which values of `{result}` to try"))
-                    .at(alternative, format!("this has neither an equation for `{result}` nor both bounds"))
-                    .help(format!(
-                        "add `{result} = …`, or bounds on an integer: `… <= {result} and {result} <= …`"
-                    ))
-                    .note("any other condition needs an `extern` function of the host to compute the result"),
-            ),
+            Err(alternative) => self.report(nothing_to_try(function.result, alternative)),
         }
 
-        checked_locals.push(String::new());
         self.unit.locals = checked_locals;
-        self.complete(
-            checked,
-            Body::Code(solver::checked_call(solver, after_parameters, name.span)),
-        );
+        let code = solver::checked_call(solver, result, function.name.span);
+        self.complete(checked, Body::Code(code));
     }
 
-    /// The solver of an `extern` function only calls it, and the condition is a contract on its result.
+    /// The solver of an `extern` function only calls it. Any condition is a contract on its result.
     fn host_function(
         &mut self,
         function: &ast::Compiled,
@@ -78,68 +73,48 @@ impl<'a> Lowerer<'a, '_> {
         contract: Option<Expr>,
         [checked, solver]: [Proc; 2],
     ) {
-        let (arity, span) = (function.parameters.len() as u32, function.name.span);
-        if let Some(why) = objection(host, arity as usize) {
+        if let Some(why) = objection(host, function.parameters.len()) {
             return self.report(Diagnostic::error(why).at(host.span, ""));
         }
-        let signature = Signature {
-            symbol: host.symbol.into(),
-            parameters: host.parameters.into(),
-            result: host.result,
-        };
-        let parameters =
-            || (0..arity).map(|index| Expr::new(Kind::Local(Local::from_u32(index)), Span::NONE));
-        let call = Expr::new(
-            Kind::Extern(self.program.externs.len() as u32, parameters().collect()),
-            Span::NONE,
-        );
+        let arity = function.parameters.len() as u32;
+        let call = Kind::Extern(self.program.externs.len() as u32, solver::parameters(arity));
         self.program.externs.push(Extern {
-            signature,
+            signature: Signature {
+                symbol: host.symbol.into(),
+                parameters: host.parameters.into(),
+                result: host.result,
+            },
             span: host.span,
         });
+        // `complete` takes the locals, and the contract needs them too.
         let locals = self.unit.locals.clone();
-        self.complete(solver, Body::Code(call));
+        self.complete(solver, Body::Code(Expr::new(call, Span::NONE)));
 
-        let mut code = solver::checked_call(solver, Local::from_u32(arity), span);
-        if let Some(mut contract) = contract {
-            let place = contract.span;
-            contract.walk_up(&mut |part| part.span = Span::NONE);
-            let arguments = match arity {
-                0 => Expr::immediate(Value::constant(Symbol::TUPLE), Span::NONE),
-                _ => Expr::new(
-                    Kind::Construct(Symbol::TUPLE, parameters().collect()),
-                    Span::NONE,
-                ),
-            };
-            code.walk_up(&mut |part| {
-                if matches!(part.kind, Kind::Prim(Prim::Afresh, _)) {
-                    *part = Expr::new(
-                        Kind::Prim(
-                            Prim::Contract,
-                            Box::new([contract.clone(), arguments.clone(), part.take()]),
-                        ),
-                        place,
-                    );
-                }
-            });
+        let mut code = solver::checked_call(solver, Local::from_u32(arity), function.name.span);
+        if let Some(contract) = contract {
+            add_contract(&mut code, contract, arity);
         }
         self.unit.locals = locals;
         self.complete(checked, Body::Code(code));
     }
 
-    /// Refuses a function whose result depends on more than the terms that it is given.
+    /// Refuses a function whose result may depend on more than the terms that it is given.
     pub(super) fn require_logical(&mut self, name: Name, meaning: Meaning) {
         let why = match meaning {
-            Meaning::Procedure(_) => "this is a procedure",
-            Meaning::Library(Prim::Print | Prim::DReplace) => "this has an effect",
-            Meaning::Library(Prim::Copy | Prim::EqualNode) => "this is about nodes, not terms",
-            _ => return,
+            Meaning::Procedure(_) => Some("this is a procedure"),
+            Meaning::Primitive(prim) => why_not_logical(prim),
+            Meaning::Compiled { .. }
+            | Meaning::Declared
+            | Meaning::Undeclared
+            | Meaning::Unknown => None,
         };
-        self.report(
-            Diagnostic::error(format!("`where` cannot call `{name}`"))
-                .at(name.span, why)
-                .note(ALLOWED),
-        );
+        if let Some(why) = why {
+            self.report(
+                Diagnostic::error(format!("`where` cannot call `{name}`"))
+                    .at(name.span, why)
+                    .note(ALLOWED),
+            );
+        }
     }
 
     #[inline(never)]
@@ -153,35 +128,93 @@ impl<'a> Lowerer<'a, '_> {
     }
 }
 
+/// Why a condition cannot use a primitive, if it cannot.
+fn why_not_logical(prim: Prim) -> Option<&'static str> {
+    if prim.does() != Does::Nothing {
+        return Some("this has an effect");
+    }
+    // `copy` would do no harm, but its only purpose is to make another node for the same term.
+    if prim.reads() == Reads::Identity || prim == Prim::Copy {
+        return Some("this is about nodes, not terms");
+    }
+    None
+}
+
+/// Makes the body of a checked procedure test a contract at the point where it gives its result.
+fn add_contract(code: &mut Expr, mut contract: Expr, arity: u32) {
+    // `--strict` is to stop at a broken contract as a whole, and at nothing inside it.
+    let place = contract.span;
+    contract.walk_up(&mut |part| part.span = Span::NONE);
+    let arguments = match arity {
+        0 => Expr::immediate(Value::constant(Symbol::TUPLE), Span::NONE),
+        _ => Expr::new(
+            Kind::Construct(Symbol::TUPLE, solver::parameters(arity)),
+            Span::NONE,
+        ),
+    };
+    code.walk_up(&mut |part| {
+        if matches!(part.kind, Kind::Prim(Prim::Afresh, _)) {
+            let operands = [contract.clone(), arguments.clone(), part.take()];
+            *part = Expr::new(Kind::Prim(Prim::Contract, Box::new(operands)), place);
+        }
+    });
+}
+
+fn nothing_to_try(result: Name, alternative: Span) -> Diagnostic {
+    let message = format!("nothing here says which values of `{result}` to try");
+    let label = format!("this has neither an equation for `{result}` nor both bounds");
+    Diagnostic::error(message)
+        .at(alternative, label)
+        .help(format!(
+            "add `{result} = …`, or bounds on an integer: `… <= {result} and {result} <= …`"
+        ))
+        .note("any other condition needs an `extern` function of the host to compute the result")
+}
+
 /// What is wrong with the `extern` clause of a function with this arity.
 fn objection(host: &ast::Extern, arity: usize) -> Option<String> {
-    let (types, (most_floats, most_others)) = (host.parameters.len(), Signature::MOST);
+    let symbol = host.symbol;
+    let is_c_name = symbol.starts_with(|c: char| !c.is_ascii_digit())
+        && symbol
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if !is_c_name {
+        let why = "the host's name for a function is ASCII letters, digits and `_`, as in C";
+        return Some(why.into());
+    }
+    if symbol == "main" || symbol.starts_with("itgl_") {
+        return Some(format!("the name `{symbol}` belongs to the runtime"));
+    }
+    let types = host.parameters.len();
+    if types != arity {
+        return Some(format!(
+            "the number of types here is {types}, but the number of parameters is {arity}"
+        ));
+    }
     let floats = host
         .parameters
         .iter()
         .filter(|&&ty| ty == Type::Float)
         .count();
-    let is_name = host.symbol.starts_with(|c: char| !c.is_ascii_digit())
-        && host
-            .symbol
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || c == '_');
-    match () {
-        _ if !is_name => {
-            Some("the host's name for a function is ASCII letters, digits and `_`, as in C".into())
-        }
-        _ if host.symbol == "main" || host.symbol.starts_with("itgl_") => {
-            Some(format!("the name `{}` belongs to the runtime", host.symbol))
-        }
-        _ if types != arity => Some(format!(
-            "the number of types here is {types}, but the number of parameters is {arity}"
-        )),
-        _ if floats > most_floats || types - floats > most_others => Some(format!(
-            "an `extern` function can have at most {most_floats} floats and {most_others} other parameters"
-        )),
-        _ => None,
+    let (most_floats, most_others) = Signature::MOST;
+    if floats > most_floats || types - floats > most_others {
+        return Some(format!(
+            "an `extern` function can have at most {most_floats} floats \
+             and {most_others} other parameters"
+        ));
     }
+    None
 }
 
-const ALLOWED: &str = "it may use operators, constructors, compiled functions, and the library apart from \
-                       `print`, `d_replace`, `copy` and `equal.node`";
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_note_names_just_the_primitives_that_are_refused() {
+        for &prim in Prim::ALL {
+            let is_named = ALLOWED.contains(&format!("`{}`", prim.name()));
+            assert_eq!(is_named, why_not_logical(prim).is_some(), "{prim:?}");
+        }
+    }
+}

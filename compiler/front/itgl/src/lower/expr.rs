@@ -1,6 +1,7 @@
 //! Expressions.
 //!
-//! The functions that recurse do little else, and the rest is kept out of line, to keep frames small.
+//! The functions that recurse do little else, and the rest is kept out of line, to keep frames
+//! small.
 
 use std::iter;
 
@@ -34,6 +35,7 @@ impl<'a> Lowerer<'a, '_> {
             Form::Operator(prim) => operation(prim, self.exprs(expr.parts)),
             Form::And => Kind::And(self.pair(&expr.parts[0], &expr.parts[1])),
             Form::Or => Kind::Or(self.pair(&expr.parts[0], &expr.parts[1])),
+            // `t[i]` is `arg(i, t)`, so the index is evaluated first.
             Form::Index => Kind::Prim(Prim::Arg, self.pair(&expr.parts[1], &expr.parts[0])),
             _ => return self.scoped(expr),
         };
@@ -54,34 +56,24 @@ impl<'a> Lowerer<'a, '_> {
         Box::new([self.expr(first), self.expr(second)])
     }
 
-    /// The value of a number with or without a minus sign, a string, a reserved constant or an `@f`.
+    /// The value of a number with or without a minus sign, a string, a reserved constant or an
+    /// `@f`.
     #[inline(never)]
     pub(super) fn literal(&mut self, expr: &ast::Expr<'a>) -> Option<Ground> {
-        let is_negated = expr.form == Form::Operator(Prim::Negate);
         let data = &mut self.program.data;
-        Some(
-            match if is_negated {
-                expr.parts[0].form
-            } else {
-                expr.form
-            } {
-                Form::Integer(digits, radix) => {
-                    let n = IBig::from_str_radix(digits, radix)
-                        .expect("the parser lets only digits through");
-                    data.integer(if is_negated { -n } else { n })
-                }
-                Form::Float(bits) => data.float(if is_negated {
-                    -f64::from_bits(bits)
-                } else {
-                    f64::from_bits(bits)
-                }),
-                _ if is_negated => return None,
-                Form::String(text) => data.string(text),
-                Form::Reserved(value) => Ground::Immediate(value),
-                Form::Top(name, size) => Ground::Immediate(self.top(name, size)),
+        Some(match expr.form {
+            Form::Integer(digits, radix) => data.integer(integer(digits, radix)),
+            Form::Float(bits) => data.float(f64::from_bits(bits)),
+            Form::Operator(Prim::Negate) => match expr.parts[0].form {
+                Form::Integer(digits, radix) => data.integer(-integer(digits, radix)),
+                Form::Float(bits) => data.float(-f64::from_bits(bits)),
                 _ => return None,
             },
-        )
+            Form::String(text) => data.string(text),
+            Form::Reserved(value) => Ground::Immediate(value),
+            Form::Top(name, size) => Ground::Immediate(self.top(name, size)),
+            _ => return None,
+        })
     }
 
     #[inline(never)]
@@ -102,21 +94,20 @@ impl<'a> Lowerer<'a, '_> {
             self.require_logical(name, meaning);
         }
         match meaning {
+            // A condition is logic, so it skips the checks that ordinary callers go through.
             Meaning::Compiled { solver, .. } if in_condition => {
                 Kind::Call(solver, arguments.into())
             }
             Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. } => {
                 Kind::Call(proc, arguments.into())
             }
-            Meaning::Library(prim) => operation(prim, arguments),
+            Meaning::Primitive(prim) => operation(prim, arguments),
             Meaning::Declared | Meaning::Undeclared => {
                 if meaning == Meaning::Undeclared {
                     self.census.in_term(name, arguments.len());
                 }
-                construct(
-                    self.intern(name, Shape::Fixed(arguments.len() as u32)),
-                    arguments,
-                )
+                let symbol = self.intern(name, Shape::Fixed(arguments.len() as u32));
+                construct(symbol, arguments)
             }
             Meaning::Unknown => PLACEHOLDER,
         }
@@ -126,11 +117,13 @@ impl<'a> Lowerer<'a, '_> {
     #[inline(never)]
     fn sized(&mut self, name: &Name<'a>, expr: &ast::Expr<'a>) -> Kind {
         let symbol = self.intern(*name, Shape::Sized);
-        let (size, arguments) = (&expr.parts[0], &expr.parts[1..]);
+        let size = &expr.parts[0];
+        let arguments = &expr.parts[1..];
         if let Form::SizedFill(_) = expr.form {
             self.require_alike(arguments);
             Kind::Fill(symbol, self.pair(size, &arguments[0]))
         } else if size.as_count() == Some(arguments.len()) {
+            // The size is a literal and is right, so nothing is left to check at run time.
             construct(symbol, self.exprs(arguments))
         } else {
             Kind::Sized(symbol, self.exprs(expr.parts).into())
@@ -145,44 +138,30 @@ impl<'a> Lowerer<'a, '_> {
         self.expand(name, element, expr.span)
     }
 
+    /// Applies a symbol to as many copies of `element` as it takes.
     #[inline(never)]
     fn expand(&mut self, name: &Name<'a>, element: Expr, span: Span) -> Kind {
-        let known = self
-            .known_arity(*name)
-            .filter(|&arity| arity > 0 || self.is_nullary(name.text));
-        let Some(arity) = known else {
-            if name.style == Style::Dotted {
-                return self.apply(name, vec![element]);
+        // An undeclared symbol may have arity 0 only because it was met bare, which settles
+        // nothing.
+        let arity = match self.known_arity(*name) {
+            Some(arity) if arity > 0 || self.is_nullary(name.text) => arity,
+            // The library has no such function, or it takes nothing. `apply` says which.
+            _ if name.style == Style::Dotted => return self.apply(name, vec![element]),
+            _ => {
+                if self.is_whole {
+                    self.report(unknown_arity(name, span));
+                }
+                return PLACEHOLDER;
             }
-            if self.is_whole {
-                self.report(
-                    Diagnostic::error(format!("the arity of `{name}` is not known"))
-                        .at(span, "so nothing says how many arguments this has")
-                        .help(format!(
-                            "write `{name:#}[n](t ... t)`, or declare the arity: `constructor {name:#}/3;;`"
-                        )),
-                );
-            }
-            return PLACEHOLDER;
-        };
-        let added = if arity > 1 {
-            element.size().saturating_mul(arity - 1)
-        } else {
-            0
         };
         let before = self.copies;
-        self.copies = before.saturating_add(added);
+        if arity > 1 {
+            self.copies = before.saturating_add(element.size().saturating_mul(arity - 1));
+        }
         if self.copies > MOST_COPIES {
+            // Only the ellipsis that crosses the limit is reported.
             if before <= MOST_COPIES {
-                self.report(
-                    Diagnostic::error(format!(
-                        "the ellipses expand to more than {MOST_COPIES} expressions"
-                    ))
-                    .at(span, "")
-                    .help(format!(
-                        "write `{name:#}[n](t ... t)`, which is a loop and is not expanded"
-                    )),
-                );
+                self.report(too_many_copies(name, span));
             }
             return PLACEHOLDER;
         }
@@ -199,11 +178,30 @@ impl<'a> Lowerer<'a, '_> {
                     .at(last.span, "this must be the same")
                     .also(first.span, "as this")
                     .help(
-                        "an ellipsis repeats one expression; to make a range, assign the children in a loop",
+                        "an ellipsis repeats one expression; \
+                         to make a range, assign the children in a loop",
                     ),
             );
         }
     }
+}
+
+fn unknown_arity(name: &Name, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("the arity of `{name}` is not known"))
+        .at(span, "so nothing says how many arguments this has")
+        .help(format!(
+            "write `{name:#}[n](t ... t)`, or declare the arity: `constructor {name:#}/3;;`"
+        ))
+}
+
+fn too_many_copies(name: &Name, span: Span) -> Diagnostic {
+    let message = format!("the ellipses expand to more than {MOST_COPIES} expressions");
+    let help = format!("write `{name:#}[n](t ... t)`, which is a loop and is not expanded");
+    Diagnostic::error(message).at(span, "").help(help)
+}
+
+fn integer(digits: &str, radix: u32) -> IBig {
+    IBig::from_str_radix(digits, radix).expect("the parser lets only digits through")
 }
 
 /// A node, or a constant if there are no children.
@@ -216,19 +214,15 @@ fn construct(symbol: Symbol, children: Vec<Expr>) -> Kind {
     }
 }
 
-/// A library function or an operator. `ceil` around a division is one operation.
+/// A primitive with its operands.
 #[inline(never)]
 fn operation(prim: Prim, mut operands: Vec<Expr>) -> Kind {
-    match (prim, operands.as_mut_slice()) {
-        (
-            Prim::Ceil,
-            [
-                Expr {
-                    kind: Kind::Prim(Prim::Divide, inner),
-                    ..
-                },
-            ],
-        ) => Kind::Prim(Prim::CeilDivide, std::mem::take(inner)),
-        _ => Kind::Prim(prim, operands.into()),
+    // `/` rounds integers down, so `⌈a / b⌉` must be one operation to round the exact quotient up.
+    if prim == Prim::Ceil
+        && let [operand] = &mut operands[..]
+        && let Kind::Prim(Prim::Divide, sides) = &mut operand.kind
+    {
+        return Kind::Prim(Prim::CeilDivide, std::mem::take(sides));
     }
+    Kind::Prim(prim, operands.into())
 }

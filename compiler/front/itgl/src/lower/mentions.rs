@@ -1,22 +1,22 @@
 //! Filling the [`Index`].
 //!
 //! Once a program is lowered its table of symbols is complete. Each unit is then declared again, as
-//! lowering declared it, and asked what its names are. This pass has no rule of its own for that, and
-//! it also reaches what lowering leaves out: refused code, the sketches of broken items, and the entry
-//! terms of imported files.
+//! lowering declared it, and asked what its names are. This pass has no rule of its own for that,
+//! and it also reaches what lowering leaves out: refused code, the sketches of broken items, and
+//! the entry terms of imported files.
 
 use bumpalo::Bump;
 use itgl_program::{Effects, Local};
 use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::symbols::{Meaning, head, library};
+use super::symbols::{Meaning, primitive};
 use super::variables::{Role, Unit};
-use super::{Lowerer, lower_items};
+use super::{Lowerer, Setting};
 use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::index::{Access, Entity, Index, Kind, Mention, Scope};
 use crate::load::Loaded;
-use crate::parse::sketch::{self, sketch};
+use crate::parse::sketch::{self, Sketch, sketch};
 use crate::token::Token;
 
 /// Checks a program as [`lower`](super::lower) does, and gives its index.
@@ -27,7 +27,11 @@ pub fn index<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Index {
-    let Some(lowerer) = lower_items(loaded, None, inputs, diagnostics) else {
+    // The library is linked only for its effects on its callers. An editor has no use for its text.
+    let mut library_sources = Sources::default();
+    let setting = Setting::with_inputs(inputs);
+    let Some(lowerer) = Lowerer::run(loaded, setting, &mut library_sources, arena, diagnostics)
+    else {
         return Index::default();
     };
     let reported = lowerer.diagnostics.len();
@@ -42,27 +46,37 @@ pub fn index<'a>(
         symbols: FxHashMap::default(),
         variables: FxHashMap::default(),
     };
+    // Definitions come first, so that each use finds its entity.
     let mut units = Vec::new();
-    loaded
-        .items
-        .iter()
-        .for_each(|item| indexer.item(item, sources, arena, &mut units));
+    for item in &loaded.items {
+        indexer.item(item, sources, arena, &mut units);
+    }
     units.extend(loaded.ignored.iter().map(|term| entry(term)));
+    // The code that lowering left out may apply symbols that its table lacks.
     for expr in units.iter().flat_map(|(_, unit)| &unit.code) {
         expr.walk(&mut |expr| indexer.lowerer.note_application(expr));
     }
-    units
-        .iter()
-        .for_each(|(role, unit)| indexer.unit(*role, unit));
-    loaded
-        .items
-        .iter()
-        .for_each(|item| indexer.cached_symbols(item));
+    for (role, unit) in &units {
+        indexer.unit(*role, unit);
+    }
+    for item in &loaded.items {
+        indexer.cached_symbols(item);
+    }
     let mut index = indexer.index;
+    // Declaring the units again has repeated their messages.
     diagnostics.truncate(reported);
+    // The sort is stable, so of two records of one mention the first is kept.
     index.mentions.sort_by_key(|mention| mention.span);
     index.mentions.dedup_by_key(|mention| mention.span);
     index.scopes.sort_by_key(|scope| scope.span);
+    find_origins(&mut index);
+    index
+}
+
+/// Makes the origin of a variable its first assignment, and that of a symbol without an item its
+/// first mention.
+fn find_origins(index: &mut Index) {
+    // Going backwards, the first mention has the last word.
     for mention in index.mentions.iter().rev() {
         let entity = &mut index.entities[mention.entity];
         let is_introduced = match entity.kind {
@@ -73,36 +87,32 @@ pub fn index<'a>(
             entity.origin = mention.span;
         }
     }
-    index
 }
 
 type Units<'a> = Vec<(Role, sketch::Unit<'a>)>;
 
 fn entry<'a>(term: &Expr<'a>) -> (Role, sketch::Unit<'a>) {
-    (
-        Role::Entry,
-        sketch::Unit {
-            span: term.span,
-            code: vec![*term],
-            ..Default::default()
-        },
-    )
+    let unit = sketch::Unit {
+        span: term.span,
+        code: vec![*term],
+        ..Default::default()
+    };
+    (Role::Entry, unit)
 }
 
 fn rule<'a>(rule: &Rule<'a>) -> (Role, sketch::Unit<'a>) {
     // A head without arguments is a symbol, whatever its shape.
-    let left = head(rule).map_or(rule.left, |(name, _)| Expr {
-        form: Form::Apply(name),
-        ..*rule.left.bare()
-    });
+    let left = match rule.head() {
+        Some((name, _)) => Expr {
+            form: Form::Apply(name),
+            ..*rule.left.bare()
+        },
+        None => rule.left,
+    };
     let unit = sketch::Unit {
         span: rule.left.span.to(rule.right.span),
         left: Some(rule.left.span),
-        code: [left]
-            .into_iter()
-            .chain(rule.guard)
-            .chain([rule.right])
-            .collect(),
+        code: [left].into_iter().chain(rule.code().copied()).collect(),
         ..Default::default()
     };
     (Role::Rule, unit)
@@ -132,50 +142,33 @@ impl<'a> Indexer<'a, '_> {
         match item.kind {
             ItemKind::Entry(term) => units.push(entry(term)),
             ItemKind::Procedure(it) => {
-                self.define(
-                    it.name,
-                    Kind::Procedure,
-                    span,
-                    it.parameters,
-                    Some(it.parameters.len()),
-                );
-                let (parameters, code) = (
-                    it.parameters.into(),
-                    [it.body].into_iter().chain(it.result).collect(),
-                );
-                units.push((
-                    Role::Procedure,
-                    sketch::Unit {
-                        span,
-                        parameters,
-                        code,
-                        ..Default::default()
-                    },
-                ));
-            }
-            ItemKind::Compiled(it) => {
-                self.define(
-                    it.name,
-                    Kind::Compiled,
-                    span,
-                    it.parameters,
-                    Some(it.parameters.len()),
-                );
-                let (parameters, code) = (it.parameters.into(), it.condition.into_iter().collect());
+                let arity = Some(it.parameters.len());
+                self.define(it.name, Kind::Procedure, span, it.parameters, arity);
                 let unit = sketch::Unit {
                     span,
-                    parameters,
+                    parameters: it.parameters.into(),
+                    code: it.code().copied().collect(),
+                    ..Default::default()
+                };
+                units.push((Role::Procedure, unit));
+            }
+            ItemKind::Compiled(it) => {
+                let arity = Some(it.parameters.len());
+                self.define(it.name, Kind::Compiled, span, it.parameters, arity);
+                let unit = sketch::Unit {
+                    span,
+                    parameters: it.parameters.into(),
                     result: Some(it.result),
                     left: None,
-                    code,
+                    code: it.condition.as_slice().into(),
                 };
                 units.push((Role::Condition, unit));
             }
             ItemKind::Rewrite(name, rules) => {
-                let arity = self
-                    .lowerer
-                    .known_arity(name)
-                    .filter(|_| !self.is_unknown(name));
+                let arity = match self.meaning(name) {
+                    Some(Meaning::Unknown) => None,
+                    _ => self.lowerer.known_arity(name),
+                };
                 self.define(name, Kind::Rewrite, span, &[], arity);
                 units.extend(rules.iter().map(rule));
             }
@@ -186,25 +179,39 @@ impl<'a> Indexer<'a, '_> {
             }
             ItemKind::Broken(names) => {
                 let sketch = sketch(sources.snippet(span), span.start, arena);
-                let (kind, role) = match sketch.keyword {
-                    Token::Procedure => (Kind::Procedure, Role::Procedure),
-                    Token::Compiled => (Kind::Compiled, Role::Condition),
-                    Token::Rewrite => (Kind::Rewrite, Role::Rule),
-                    Token::Constructor => (Kind::Constructor, Role::Entry),
-                    _ => (Kind::Procedure, Role::Entry),
-                };
-                let parameters = sketch
-                    .units
-                    .first()
-                    .map_or(&[][..], |unit| &unit.parameters);
-                let arity = Some(parameters.len()).filter(|&count| count > 0);
-                names
-                    .iter()
-                    .for_each(|&name| self.define(name, kind, span, parameters, arity));
-                units.extend(sketch.units.into_iter().map(|unit| (role, unit)));
+                self.broken_item(sketch, names, span, units);
             }
             ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {}
         }
+    }
+
+    fn broken_item(
+        &mut self,
+        sketch: Sketch<'a>,
+        names: &[Name<'a>],
+        span: Span,
+        units: &mut Units<'a>,
+    ) {
+        let (kind, role) = match sketch.keyword {
+            Token::Procedure => (Kind::Procedure, Role::Procedure),
+            Token::Compiled => (Kind::Compiled, Role::Condition),
+            Token::Rewrite => (Kind::Rewrite, Role::Rule),
+            Token::Constructor => (Kind::Constructor, Role::Entry),
+            _ => (Kind::Procedure, Role::Entry),
+        };
+        let parameters = match sketch.units.first() {
+            Some(unit) => &unit.parameters[..],
+            None => &[],
+        };
+        // Parameters that were not found may just not have been typed yet.
+        let arity = match parameters.len() {
+            0 => None,
+            count => Some(count),
+        };
+        for &name in names {
+            self.define(name, kind, span, parameters, arity);
+        }
+        units.extend(sketch.units.into_iter().map(|unit| (role, unit)));
     }
 
     /// A listed `f` covers `f[n]` too, and is taken for that if the program has no other.
@@ -222,19 +229,14 @@ impl<'a> Indexer<'a, '_> {
         self.lowerer.table.get(name.text).map(|entry| entry.meaning)
     }
 
-    fn is_unknown(&self, name: Name) -> bool {
-        self.meaning(name) == Some(Meaning::Unknown)
-    }
-
     fn add(&mut self, name: &str, kind: Kind, origin: Span) -> usize {
-        let (name, parameters) = (name.into(), Vec::new());
         self.index.entities.push(Entity {
-            name,
+            name: name.into(),
             kind,
             arity: None,
             origin,
             item: None,
-            parameters,
+            parameters: Vec::new(),
             effect: None,
         });
         self.index.entities.len() - 1
@@ -268,7 +270,9 @@ impl<'a> Indexer<'a, '_> {
         let id = self.add(name.text, kind, name.span);
         let entity = &mut self.index.entities[id];
         entity.parameters = parameters.iter().map(|parameter| parameter.span).collect();
-        (entity.item, entity.arity, entity.effect) = (Some(item), arity, effect);
+        entity.item = Some(item);
+        entity.arity = arity;
+        entity.effect = effect;
         self.symbols.insert((name.text, Space::Fixed), id);
         self.record(name, id, Access::Defines);
     }
@@ -278,93 +282,89 @@ impl<'a> Indexer<'a, '_> {
         let (space, kind) = match (name.style, self.meaning(name)) {
             (Style::Wildcard, _) => return,
             _ if is_sized => (Space::Sized, Kind::Sized),
-            (Style::Dotted, _) => match library(name) {
+            (Style::Dotted, _) => match primitive(name) {
                 Some(prim) => (Space::Dotted, Kind::Library(prim)),
+                // It is unknown, or else `library::functions` describes it.
                 None => return,
             },
-            (_, Some(Meaning::Library(prim))) => (Space::Fixed, Kind::Library(prim)),
+            (_, Some(Meaning::Primitive(prim))) => (Space::Fixed, Kind::Library(prim)),
             _ => (Space::Fixed, Kind::Constructor),
         };
-        let id = self
-            .symbols
-            .get(&(name.text, space))
-            .copied()
-            .unwrap_or_else(|| {
-                let id = self.add(name.text, kind, name.span);
-                self.index.entities[id].arity = match (kind, self.meaning(name)) {
-                    (Kind::Sized, _) => None,
-                    (Kind::Constructor, None) => Some(0),
-                    _ => self.lowerer.known_arity(name),
-                };
-                self.symbols.insert((name.text, space), id);
-                id
-            });
+        if let Some(&id) = self.symbols.get(&(name.text, space)) {
+            return self.record(name, id, Access::Uses);
+        }
+        let id = self.add(name.text, kind, name.span);
+        self.index.entities[id].arity = match (kind, self.meaning(name)) {
+            (Kind::Sized, _) => None,
+            // Every application is in the table, so this name is only ever bare.
+            (Kind::Constructor, None) => Some(0),
+            _ => self.lowerer.known_arity(name),
+        };
+        self.symbols.insert((name.text, space), id);
         self.record(name, id, Access::Uses);
     }
 
     fn unit(&mut self, role: Role, unit: &sketch::Unit<'a>) {
+        let first = self.index.entities.len();
+        self.add_variables(role, unit);
+        self.index.scopes.push(Scope {
+            span: unit.span,
+            is_entry: role == Role::Entry,
+            left: unit.left,
+            variables: first..self.index.entities.len(),
+        });
+        for &name in unit.parameters.iter().chain(&unit.result) {
+            self.bare_name(name, Access::Defines);
+        }
+        for expr in &unit.code {
+            expr.walk(&mut |expr| self.visit(expr));
+        }
+    }
+
+    /// Has the lowerer declare the variables of a unit, and adds an entity for each.
+    fn add_variables(&mut self, role: Role, unit: &sketch::Unit<'a>) {
         self.lowerer.unit = Unit::new(role);
         self.lowerer.declare_parameters(&unit.parameters);
         let parameters = self.lowerer.unit.locals.len();
         self.lowerer.declare_parameters(unit.result.as_slice());
-        let inputs = if role == Role::Entry {
-            self.lowerer.declare_inputs(&unit.code)
-        } else {
-            self.lowerer.declare_variables(&unit.code);
-            0
-        };
-        let mut declared: Vec<_> = self
-            .lowerer
-            .unit
-            .variables
-            .iter()
-            .map(|(&name, &it)| (it, name))
-            .collect();
+        let mut inputs = 0;
+        match role {
+            Role::Entry => inputs = self.lowerer.declare_inputs(&unit.code),
+            _ => self.lowerer.declare_variables(&unit.code),
+        }
+        let variables = self.lowerer.unit.variables.iter();
+        let mut declared: Vec<_> = variables.map(|(&name, &it)| (it, name)).collect();
         declared.sort_unstable();
-        let first = self.index.entities.len();
         self.variables.clear();
         for ((local, span), name) in declared {
-            let kind = match local.as_u32() as usize {
-                position if position < parameters => Kind::Parameter,
-                position if position < inputs => Kind::Input,
-                _ if unit.left.is_some_and(|left| span.end <= left.end) => Kind::Matched,
-                _ => Kind::Variable,
+            // Parameters and inputs are the first locals.
+            let position = local.as_u32() as usize;
+            let kind = if position < parameters {
+                Kind::Parameter
+            } else if position < inputs {
+                Kind::Input
+            } else if unit.left.is_some_and(|left| span.end <= left.end) {
+                Kind::Matched
+            } else {
+                Kind::Variable
             };
             let id = self.add(name, kind, span);
             self.variables.insert(local, id);
         }
-        let (span, left, variables) = (unit.span, unit.left, first..self.index.entities.len());
-        self.index.scopes.push(Scope {
-            span,
-            is_entry: role == Role::Entry,
-            left,
-            variables,
-        });
-        unit.parameters
-            .iter()
-            .chain(&unit.result)
-            .for_each(|&name| self.bare_name(name, Access::Defines));
-        unit.code
-            .iter()
-            .for_each(|expr| expr.walk(&mut |expr| self.visit(expr)));
     }
 
-    /// A target is recorded twice, and the first record, that of its assignment, is the one that is kept.
     fn visit(&mut self, expr: &Expr<'a>) {
+        // The walk records a target again, as a use. This record is the first, so it is kept.
+        for name in expr.assigned_names() {
+            self.bare_name(name, Access::Assigns);
+        }
         match expr.form {
             Form::Name(name) => self.bare_name(name, Access::Uses),
             Form::Apply(name) | Form::Fill(name) | Form::Top(name, None) => {
-                self.symbol(name, false)
+                self.symbol(name, false);
             }
             Form::Sized(name) | Form::SizedFill(name) | Form::Top(name, Some(_)) => {
-                self.symbol(name, true)
-            }
-            Form::Assign | Form::For(_) => {
-                for target in expr.parts[0].targets() {
-                    if let Form::Name(name) = target.form {
-                        self.bare_name(name, Access::Assigns);
-                    }
-                }
+                self.symbol(name, true);
             }
             _ => {}
         }

@@ -1,11 +1,13 @@
 //! The syntax tree into a checked program.
 //!
-//! A first pass over all items finds what each function symbol is (`symbols`). Then each *unit* (a
-//! procedure, a rule or an entry term) is surveyed for its variables (`variables`) and lowered. A
-//! refused expression lowers to a placeholder, so one run finds every error.
+//! A first pass over all items finds what each function symbol is (`symbols`), and which of the
+//! library's definitions the program needs (`library`). Then each *unit* (a procedure, a rule or an
+//! entry term) is surveyed for its variables (`variables`) and lowered. A refused expression lowers
+//! to a placeholder, so one run finds every error.
 
 mod compiled;
 mod expr;
+mod library;
 mod mentions;
 mod overflow;
 mod rules;
@@ -14,106 +16,80 @@ mod statement;
 mod symbols;
 mod variables;
 
+use bumpalo::Bump;
 use itgl_program::{Body, Expr, Kind, MAX_NESTING, Origin, Proc, Procedure, Program};
-use itgl_runtime::{MAX_PARAMETERS, Tally, Value};
-use itgl_source::{Diagnostic, Span};
+use itgl_runtime::{Ground, MAX_PARAMETERS, Value};
+use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use crate::Session;
 use crate::ast::{self, ItemKind, Name};
+use crate::library::{BUILT_IN, Library};
 use crate::lint::Census;
 use crate::load::Loaded;
 use crate::report::too_deep;
+use library::Linker;
 pub use mentions::index;
 use statement::Use;
 use symbols::{Entry, Meaning};
 use variables::{Role, Unit};
 
-/// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
-pub fn lower(
-    loaded: &Loaded,
-    inputs: Option<&[String]>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
-    lower_items(loaded, None, inputs, diagnostics)
-        .map(|lowerer| lowerer.program)
-        .unwrap_or_default()
-}
-
-/// The same, for the next program of a session.
-pub fn lower_after(
-    session: &Session,
-    loaded: &Loaded,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
-    let lowerer = lower_items(loaded, Some(session), Some(&session.variables), diagnostics);
-    lowerer.map(|lowerer| lowerer.program).unwrap_or_default()
-}
-
-/// `None`, with an error, for a program that has too many symbols to be worth lowering.
-fn lower_items<'a, 'r>(
-    loaded: &Loaded<'a>,
-    session: Option<&'r Session>,
+/// What a program can count on besides its own items.
+#[derive(Clone, Copy)]
+pub struct Setting<'r> {
+    /// The names of the inputs that have values, if those are known yet.
     inputs: Option<&'r [String]>,
-    diagnostics: &'r mut Vec<Diagnostic>,
-) -> Option<Lowerer<'a, 'r>> {
-    let symbols = session
-        .map(|session| session.symbols.clone())
-        .unwrap_or_default();
-    let mut lowerer = Lowerer {
-        program: Program {
-            comments: loaded.comments.clone(),
-            symbols,
-            ..Program::default()
-        },
-        lasting: session.map(|session| &session.variables[..]),
-        table: FxHashMap::default(),
-        unit: Unit::new(Role::Entry),
-        census: Census::default(),
-        inputs,
-        is_whole: !loaded
-            .items
-            .iter()
-            .any(|item| matches!(item.kind, ItemKind::Unread)),
-        copies: 0,
-        cache_item: None,
-        diagnostics,
-    };
-    let length = loaded
-        .items
-        .iter()
-        .map(|item| (item.span.end - item.span.start) as usize)
-        .sum();
-    if lowerer.program.symbols.could_overflow(length)
-        && let Some(mut tally) = Tally::new(&lowerer.program.symbols)
-    {
-        for variable in lowerer.lasting.unwrap_or_default() {
-            tally.exempt(variable);
-        }
-        if let Some(name) = overflow::first_without_room(&loaded.items, tally) {
-            lowerer.report(symbols::table_is_full(name.span));
-            return None;
+    /// The session that the program continues.
+    session: Option<&'r Session>,
+    library: &'static Library,
+}
+
+impl<'r> Setting<'r> {
+    pub fn with_inputs(inputs: Option<&'r [String]>) -> Self {
+        Setting {
+            inputs,
+            session: None,
+            library: &BUILT_IN,
         }
     }
-    let defined = lowerer.find_symbols(&loaded.items);
-    for (item, meaning) in loaded.items.iter().zip(defined) {
-        lowerer.item(item, meaning);
+
+    pub fn in_session(session: &'r Session) -> Self {
+        Setting {
+            session: Some(session),
+            ..Setting::with_inputs(Some(&session.variables))
+        }
     }
-    lowerer.finish(&loaded.ignored);
-    Some(lowerer)
+}
+
+/// Checks and lowers a program. The result means nothing if an error was added to `diagnostics`.
+///
+/// Any file of the library that the program needs is added to `sources`.
+pub fn lower<'a>(
+    loaded: &Loaded<'a>,
+    setting: Setting,
+    sources: &mut Sources,
+    arena: &'a Bump,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    match Lowerer::run(loaded, setting, sources, arena, diagnostics) {
+        Some(lowerer) => lowerer.program,
+        None => Program::default(),
+    }
 }
 
 struct Lowerer<'a, 'r> {
     program: Program,
-    /// What each function symbol is. Sized symbols and dotted names need no entry.
+    /// What each function symbol is. Sized symbols and dotted names have no entry.
     table: FxHashMap<&'a str, Entry>,
+    library: &'static Library,
+    linker: Linker<'a>,
     /// The procedure, rule or entry term that is being lowered.
     unit: Unit<'a>,
     census: Census<'a>,
     inputs: Option<&'r [String]>,
-    /// The variables that a session has given values.
-    lasting: Option<&'r [String]>,
-    /// Whether every import was read. If not, a missing definition is no news.
+    /// In a session, the variables that it has given values.
+    session_variables: Option<&'r [String]>,
+    /// Whether every import was read. If not, a missing definition is not worth another error.
     is_whole: bool,
     /// How many expressions the ellipses have added.
     copies: usize,
@@ -121,21 +97,75 @@ struct Lowerer<'a, 'r> {
     diagnostics: &'r mut Vec<Diagnostic>,
 }
 
-impl<'a> Lowerer<'a, '_> {
-    fn item(&mut self, item: &ast::Item<'a>, meaning: Option<Meaning>) {
-        match (item.kind, meaning) {
-            (ItemKind::Entry(term), _) => self.entry(term),
-            (ItemKind::Cache(policy), _) => self.cache(policy, item.span),
-            (ItemKind::Procedure(procedure), Some(Meaning::Procedure(proc))) => {
-                self.procedure(procedure, proc)
+impl<'a, 'r> Lowerer<'a, 'r> {
+    /// Gives `None`, with an error, for a program that has too many symbols to be worth lowering.
+    fn run(
+        loaded: &Loaded<'a>,
+        setting: Setting<'r>,
+        sources: &mut Sources,
+        arena: &'a Bump,
+        diagnostics: &'r mut Vec<Diagnostic>,
+    ) -> Option<Self> {
+        let items = &loaded.items;
+        let mut lowerer = Lowerer::new(loaded, setting, diagnostics);
+        let variables = lowerer.session_variables.unwrap_or_default();
+        if let Some(name) = overflow::find(items, &lowerer.program.symbols, variables) {
+            lowerer.report(symbols::table_is_full(name.span));
+            return None;
+        }
+        let meanings = lowerer.find_symbols(items);
+        let own_definitions = lowerer.program.procedures.len();
+        // Linking comes first, so that calls can be resolved and the entry terms stay last.
+        lowerer.link_library(items, sources, arena);
+        lowerer.items(items, meanings);
+        lowerer.warn_of_typos(&loaded.ignored, own_definitions);
+        Some(lowerer)
+    }
+
+    fn new(loaded: &Loaded, setting: Setting<'r>, diagnostics: &'r mut Vec<Diagnostic>) -> Self {
+        let mut program = Program {
+            comments: loaded.comments.clone(),
+            ..Program::default()
+        };
+        // A session's values outlive each program, so its symbols must keep their numbers.
+        if let Some(session) = setting.session {
+            program.symbols = session.symbols.clone();
+        }
+        let is_unread = |item: &ast::Item| matches!(item.kind, ItemKind::Unread);
+        Lowerer {
+            program,
+            table: FxHashMap::default(),
+            library: setting.library,
+            linker: Linker::default(),
+            unit: Unit::new(Role::Entry),
+            census: Census::default(),
+            inputs: setting.inputs,
+            session_variables: setting.session.map(|session| &session.variables[..]),
+            is_whole: !loaded.items.iter().any(is_unread),
+            copies: 0,
+            cache_item: None,
+            diagnostics,
+        }
+    }
+
+    /// Lowers items, given what `find_symbols` found each to define.
+    fn items(&mut self, items: &[ast::Item<'a>], meanings: Vec<Option<Meaning>>) {
+        for (item, meaning) in items.iter().zip(meanings) {
+            match (item.kind, meaning) {
+                (ItemKind::Entry(term), _) => self.entry(term),
+                (ItemKind::Cache(policy), _) => self.cache(policy, item.span),
+                (ItemKind::Procedure(procedure), Some(Meaning::Procedure(proc))) => {
+                    self.procedure(procedure, proc);
+                }
+                (ItemKind::Rewrite(name, rules), Some(Meaning::Procedure(proc))) => {
+                    self.rewrite(name, rules, proc);
+                }
+                (ItemKind::Compiled(function), Some(Meaning::Compiled { checked, solver })) => {
+                    self.compiled(function, checked, solver);
+                }
+                // The other items have no code.
+                _ => {}
             }
-            (ItemKind::Rewrite(name, rules), Some(Meaning::Procedure(proc))) => {
-                self.rewrite(name, rules, proc)
-            }
-            (ItemKind::Compiled(function), Some(Meaning::Compiled { checked, solver })) => {
-                self.compiled(function, checked, solver);
-            }
-            _ => {}
         }
     }
 
@@ -149,58 +179,56 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn procedure(&mut self, procedure: &ast::Procedure<'a>, proc: Proc) {
-        let ast::Procedure {
-            parameters,
-            body,
-            result,
-            ..
-        } = procedure;
         self.unit = Unit::new(Role::Procedure);
-        self.declare_parameters(parameters);
-        self.declare_variables([body].into_iter().chain(result));
-        let code = match result {
-            None => self.statement(body, Use::Kept),
-            Some(result) => {
-                let mut statements: Vec<Expr> = body
-                    .parts
-                    .iter()
-                    .map(|statement| self.statement(statement, Use::Dropped))
-                    .collect();
-                self.unit.expression = Some(result.span);
-                let value = self.statement(result, Use::Kept);
-                if statements.is_empty() {
-                    value
-                } else {
-                    statements.push(value);
-                    Expr::new(Kind::Block(statements.into()), body.span.to(result.span))
-                }
-            }
+        self.declare_parameters(procedure.parameters);
+        self.declare_variables(procedure.code());
+        let code = match &procedure.result {
+            None => self.statement(&procedure.body, Use::Kept),
+            Some(result) => self.body_with_result(&procedure.body, result),
         };
         self.complete(proc, Body::Code(code));
     }
 
+    /// `{statements} result`, as one block that ends with the result.
+    fn body_with_result(&mut self, body: &ast::Expr<'a>, result: &ast::Expr<'a>) -> Expr {
+        let mut statements: Vec<Expr> = body
+            .parts
+            .iter()
+            .map(|statement| self.statement(statement, Use::Dropped))
+            .collect();
+        // The result is an expression, so it may hold no `return`. But nothing runs after it, so
+        // its assignments need not be undone.
+        self.unit.expression = Some(result.span);
+        let value = self.statement(result, Use::Kept);
+        if statements.is_empty() {
+            return value;
+        }
+        statements.push(value);
+        Expr::new(Kind::Block(statements.into()), body.span.to(result.span))
+    }
+
     fn cache(&mut self, policy: ast::Policy, span: Span) {
-        match self.cache_item {
-            Some(first) => self.report(
+        if let Some(first) = self.cache_item {
+            return self.report(
                 Diagnostic::error("a program has at most one `cache` item")
                     .at(span, "")
                     .also(first, "the first is here")
                     .help("list every symbol in one of them"),
-            ),
-            None => (self.cache_item, self.program.policy) = (Some(span), policy.into()),
+            );
         }
+        self.cache_item = Some(span);
+        self.program.policy = policy.into();
     }
 
     /// Adds a procedure whose body is still to come.
     fn reserve(&mut self, name: &str, span: Span, origin: Origin, arity: usize) -> Proc {
-        let (locals, body) = (Default::default(), Body::Rules(Vec::new()));
         self.program.procedures.push(Procedure {
             name: name.into(),
             span,
             origin,
             arity,
-            locals,
-            body,
+            locals: Default::default(),
+            body: Body::Rules(Vec::new()),
         })
     }
 
@@ -217,10 +245,9 @@ impl<'a> Lowerer<'a, '_> {
             self.diagnostics.push(too_deep(procedure.span));
         }
         if procedure.arity > MAX_PARAMETERS {
-            let noun = if procedure.origin == Origin::Entry {
-                "inputs"
-            } else {
-                "parameters"
+            let noun = match procedure.origin {
+                Origin::Entry => "inputs",
+                _ => "parameters",
             };
             self.diagnostics.push(
                 Diagnostic::error(format!("too many {noun}: the most is {MAX_PARAMETERS}"))
@@ -230,17 +257,15 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn finish(&mut self, ignored: &[&ast::Expr<'a>]) {
-        ignored
-            .iter()
-            .for_each(|term| self.census.ignored_term(term));
-        let procedures = self
-            .program
-            .procedures
-            .values()
-            .filter(|procedure| procedure.origin != Origin::Entry);
-        self.diagnostics
-            .extend(std::mem::take(&mut self.census).warnings(procedures));
+    /// Adds the warnings of the census. The first `own_definitions` procedures are those that the
+    /// program defines, and only those can be what a misspelt name was meant for.
+    fn warn_of_typos(&mut self, ignored: &[&ast::Expr<'a>], own_definitions: usize) {
+        let mut census = std::mem::take(&mut self.census);
+        for term in ignored {
+            census.ignored_term(term);
+        }
+        let procedures = self.program.procedures.values().take(own_definitions);
+        self.diagnostics.extend(census.warnings(procedures));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
@@ -262,11 +287,14 @@ impl<'a> Lowerer<'a, '_> {
 const PLACEHOLDER: Kind = immediate(Value::ERROR);
 
 const fn immediate(value: Value) -> Kind {
-    Kind::Literal(itgl_runtime::Ground::Immediate(value))
+    Kind::Literal(Ground::Immediate(value))
 }
 
 fn is_deeper_than(expr: &Expr, levels: usize) -> bool {
-    let mut deeper = levels == 0;
-    expr.each_part(|part| deeper = deeper || is_deeper_than(part, levels - 1));
-    deeper
+    let Some(below) = levels.checked_sub(1) else {
+        return true;
+    };
+    let mut is_deeper = false;
+    expr.each_part(|part| is_deeper = is_deeper || is_deeper_than(part, below));
+    is_deeper
 }

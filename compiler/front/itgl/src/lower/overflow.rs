@@ -1,12 +1,28 @@
 //! The early refusal of a program that has too many symbols. See [`Tally`].
 
-use itgl_runtime::{Prim, Tally};
+use itgl_runtime::{Prim, Symbols, Tally};
 
-use crate::ast::{Expr, Form, Item, ItemKind, Name, Style};
+use crate::ast::{Form, Item, ItemKind, Name, Style};
 use crate::spelling::has_variable_shape;
 
-/// The first name that there is no room for. A name counts only if it is nowhere anything but a symbol.
-pub fn first_without_room<'a>(items: &[Item<'a>], mut tally: Tally<Name<'a>>) -> Option<Name<'a>> {
+/// The first name of a program that a table of symbols has no room for, if that is certain.
+pub fn find<'a>(items: &[Item<'a>], symbols: &Symbols, variables: &[String]) -> Option<Name<'a>> {
+    let length = items
+        .iter()
+        .map(|item| (item.span.end - item.span.start) as usize)
+        .sum();
+    if !symbols.could_overflow(length) {
+        return None;
+    }
+    let mut tally = Tally::new(symbols)?;
+    for variable in variables {
+        tally.exempt(variable);
+    }
+    first_without_room(items, tally)
+}
+
+/// The count must never be too high, so a name counts only if it is nowhere anything but a symbol.
+fn first_without_room<'a>(items: &[Item<'a>], mut tally: Tally<Name<'a>>) -> Option<Name<'a>> {
     for prim in Prim::ALL {
         tally.exempt(prim.name());
     }
@@ -14,23 +30,20 @@ pub fn first_without_room<'a>(items: &[Item<'a>], mut tally: Tally<Name<'a>>) ->
         exempt_bound_names(item, &mut tally);
     }
     let mut count = |name: Name<'a>| {
-        if name.style != Style::Wildcard {
+        if !matches!(name.style, Style::Wildcard | Style::Dotted) {
             tally.count(name.text, name);
         }
     };
     for item in items {
         if let ItemKind::Constructors(declared) = item.kind {
-            declared.iter().for_each(|&(name, _)| count(name));
+            for &(name, _) in declared {
+                count(name);
+            }
         }
-        walk(item, &mut |expr| match expr.form {
+        item.walk(&mut |expr| match expr.form {
             // If it is a constant all the same, its declaration counts.
             Form::Name(name) if name.style == Style::Plain && has_variable_shape(name.text) => {}
-            Form::Name(name)
-            | Form::Top(name, _)
-            | Form::Apply(name)
-            | Form::Fill(name)
-            | Form::Sized(name)
-            | Form::SizedFill(name) => count(name),
+            form if let Some(name) = form.name() => count(name),
             _ => {}
         });
     }
@@ -49,37 +62,16 @@ fn exempt_bound_names(item: &Item, tally: &mut Tally<Name>) {
     for name in heading {
         tally.exempt(name.text);
     }
-    walk(item, &mut |expr| match expr.form {
-        Form::Name(name) if name.style == Style::Marked => tally.exempt(name.text),
-        Form::Assign | Form::For(_) => {
-            for target in expr.parts[0].targets() {
-                if let Form::Name(name) = target.form {
-                    tally.exempt(name.text);
-                }
-            }
+    item.walk(&mut |expr| {
+        if let Form::Name(name) = expr.form
+            && name.style == Style::Marked
+        {
+            tally.exempt(name.text);
         }
-        _ => {}
+        for name in expr.assigned_names() {
+            tally.exempt(name.text);
+        }
     });
-}
-
-/// Visits every expression of an item.
-fn walk<'a>(item: &Item<'a>, visit: &mut impl FnMut(&Expr<'a>)) {
-    let mut walk = |expr: &Expr<'a>| expr.walk(visit);
-    match item.kind {
-        ItemKind::Entry(term) => walk(term),
-        ItemKind::Procedure(it) => [&it.body].into_iter().chain(&it.result).for_each(walk),
-        ItemKind::Compiled(it) => it.condition.iter().for_each(walk),
-        ItemKind::Rewrite(_, rules) => {
-            for rule in rules {
-                [&rule.left]
-                    .into_iter()
-                    .chain(&rule.guard)
-                    .chain([&rule.right])
-                    .for_each(&mut walk);
-            }
-        }
-        _ => {}
-    }
 }
 
 #[cfg(test)]

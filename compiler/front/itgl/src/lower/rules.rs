@@ -7,10 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::statement::Use;
-use super::symbols::{Meaning, head};
+use super::symbols::Meaning;
 use super::variables::{Role, Unit};
 use crate::ast::{self, Form, Name, Style};
 use crate::lint;
+
+const USE_A_GUARD: &str = "match a variable, and test it with `when`";
 
 /// Where each variable of a left side is matched.
 type Matched = FxHashMap<Local, Span>;
@@ -18,9 +20,9 @@ type Matched = FxHashMap<Local, Span>;
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn rewrite(&mut self, name: Name<'a>, rules: &[ast::Rule<'a>], proc: Proc) {
         self.unit = Unit::new(Role::Rule);
-        self.unit
-            .locals
-            .resize(self.program.procedures[proc].arity, String::new());
+        // The parameters are the first locals. They have no names, since only patterns read them.
+        let arity = self.program.procedures[proc].arity;
+        self.unit.locals.resize(arity, String::new());
         let rules: Vec<Rule> = rules
             .iter()
             .filter_map(|rule| self.rule(name, rule))
@@ -30,23 +32,21 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn rule(&mut self, name: Name<'a>, rule: &ast::Rule<'a>) -> Option<Rule> {
-        let Some((head, patterns)) = head(rule).filter(|(head, _)| head.text == name.text) else {
-            self.report(
-                Diagnostic::error(format!("this left side is not headed by `{name}`"))
-                    .at(rule.left.span, "")
-                    .also(name.span, format!("the rules of `{name}` begin here"))
-                    .help(format!(
-                        "write `{name:#}(patterns) -> result`; another symbol needs its own `rewrite`"
-                    )),
-            );
-            return None;
+        let (head, patterns) = match rule.head() {
+            Some((head, patterns)) if head.text == name.text => (head, patterns),
+            _ => {
+                self.report(wrong_head(name, rule.left.span));
+                return None;
+            }
         };
+        // This refuses a rule whose arity is not that of the first.
         self.resolve(head, patterns.len());
+        // Each rule has variables of its own, but all are locals of the one procedure.
         self.unit = Unit {
             locals: std::mem::take(&mut self.unit.locals),
             ..Unit::new(Role::Rule)
         };
-        self.declare_rule_variables(patterns, [rule.guard.as_ref(), Some(&rule.right)]);
+        self.declare_rule_variables(patterns, rule);
         Some(Rule {
             span: rule.left.span,
             patterns: self.patterns(patterns, &mut Matched::default()),
@@ -87,6 +87,7 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn bind(&mut self, name: Name<'a>, local: Local, matched: &mut Matched) -> Pattern {
+        // An import that was not read may have declared the name a constant, unless it has a `?`.
         if let Some(first) = matched.insert(local, name.span)
             && (self.is_whole || name.style == Style::Marked)
         {
@@ -108,25 +109,25 @@ impl<'a> Lowerer<'a, '_> {
             Diagnostic::error(format!("a pattern cannot hold `{name}`, which is {what}"))
                 .at(name.span, "")
                 .note(
-                    "arguments are evaluated before they are matched, so only constructors are left in them",
+                    "arguments are evaluated before they are matched, \
+                     so only constructors are left in them",
                 )
         };
         match meaning {
-            Meaning::Undeclared => self
-                .census
-                .in_pattern(name, matches!(pattern.form, Form::Name(_))),
-            Meaning::Declared | Meaning::Unknown => {}
-            Meaning::Library(_) if name.style == Style::Dotted => {
-                self.report(refusal("a library function"))
+            Meaning::Undeclared => {
+                let is_bare = matches!(pattern.form, Form::Name(_));
+                self.census.in_pattern(name, is_bare);
             }
-            Meaning::Library(prim) => self.report(refusal("a library function").help(format!(
+            Meaning::Declared | Meaning::Unknown => {}
+            _ if name.style == Style::Dotted => self.report(refusal("a library function")),
+            Meaning::Primitive(prim) => self.report(refusal("a library function").help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{};;`",
                 prim.arity()
             ))),
             Meaning::Procedure(_) | Meaning::Compiled { .. } => self.report(
                 refusal("defined")
                     .also(self.table[name.text].span, "defined here")
-                    .help("match a variable, and test it with `when`"),
+                    .help(USE_A_GUARD),
             ),
         }
         self.intern(name, Shape::Fixed(pattern.parts.len() as u32))
@@ -134,19 +135,27 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn refuse_pattern(&mut self, pattern: &ast::Expr<'a>) -> Pattern {
-        const GUARD: &str = "match a variable, and test it with `when`";
         let (message, help) = match pattern.form {
             Form::Sized(_) => (
                 "the size in a pattern must be the number of its children",
-                GUARD,
+                USE_A_GUARD,
             ),
             Form::Fill(_) | Form::SizedFill(_) => {
                 ("a pattern cannot hold an ellipsis", "write out each child")
             }
-            Form::Block | Form::If => ("a pattern cannot hold a statement", GUARD),
-            _ => ("a pattern cannot hold an operator", GUARD),
+            Form::Block | Form::If => ("a pattern cannot hold a statement", USE_A_GUARD),
+            _ => ("a pattern cannot hold an operator", USE_A_GUARD),
         };
         self.report(Diagnostic::error(message).at(pattern.span, "").help(help));
         Pattern::Any
     }
+}
+
+fn wrong_head(name: Name, left: Span) -> Diagnostic {
+    Diagnostic::error(format!("this left side is not headed by `{name}`"))
+        .at(left, "")
+        .also(name.span, format!("the rules of `{name}` begin here"))
+        .help(format!(
+            "write `{name:#}(patterns) -> result`; another symbol needs its own `rewrite`"
+        ))
 }

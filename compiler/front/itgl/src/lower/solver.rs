@@ -13,8 +13,9 @@
 //! found
 //! ```
 //!
-//! where `COUNT` is `if equal.node(found, error) then found ← y else if not eq(found, y) then return
-//! error`. A bound that is no finite number rounds to `error`, and then the loop does not run.
+//! where `COUNT` is
+//! `if equal.node(found, error) then found ← y else if not eq(found, y) then return error`. A bound
+//! that is no finite number rounds to `error`, and then the loop does not run.
 
 use itgl_program::{Expr, Kind, Local, Proc};
 use itgl_runtime::{Prim, Value};
@@ -44,33 +45,43 @@ impl Search {
 
     fn alternative(&self, alternative: Expr) -> Option<Expr> {
         let conjuncts = split(alternative, |kind| matches!(kind, Kind::And(_)));
-        let (mut rest, tests): (Vec<_>, _) =
+        let (mut constraints, tests): (Vec<_>, _) =
             conjuncts.into_iter().partition(|it| self.occurs_in(it));
-        let proposals = if let Some((_, value)) = self.take(&mut rest, &[Prim::Equal]) {
-            rest.insert(0, prim(Prim::Not, [is_error(self.unknown)]));
-            block(vec![assign(self.unknown, value), when(rest, self.count())])
-        } else {
-            let first = match self.take(&mut rest, &[Prim::GreaterEqual, Prim::Greater])? {
-                (Prim::GreaterEqual, bound) => prim(Prim::Ceil, [bound]),
-                (_, bound) => prim(Prim::Add, [prim(Prim::Floor, [bound]), one()]),
-            };
-            let last = match self.take(&mut rest, &[Prim::LessEqual, Prim::Less])? {
-                (Prim::LessEqual, bound) => prim(Prim::Floor, [bound]),
-                (_, bound) => prim(Prim::Subtract, [prim(Prim::Ceil, [bound]), one()]),
-            };
-            let within = prim(Prim::LessEqual, [read(self.unknown), read(self.last)]);
-            let advance = assign(self.unknown, prim(Prim::Add, [read(self.unknown), one()]));
-            let each = made(Kind::While(Box::new([
-                within,
-                block(vec![when(rest, self.count()), advance]),
-            ])));
-            block(vec![
-                assign(self.unknown, first),
-                assign(self.last, last),
-                each,
-            ])
+        let proposals = match self.take(&mut constraints, &[Prim::Equal]) {
+            Some((_, value)) => self.propose_value(value, constraints),
+            None => self.propose_range(constraints)?,
         };
         Some(when(tests, proposals))
+    }
+
+    /// Counts the value of an equation, if it has one and the other constraints hold of it.
+    fn propose_value(&self, value: Expr, mut constraints: Vec<Expr>) -> Expr {
+        constraints.insert(0, prim(Prim::Not, [is_error(self.unknown)]));
+        block(vec![
+            assign(self.unknown, value),
+            when(constraints, self.count()),
+        ])
+    }
+
+    /// Counts each integer between the first lower and the first upper bound of which the other
+    /// constraints hold. Gives `None` if a bound is missing.
+    fn propose_range(&self, mut constraints: Vec<Expr>) -> Option<Expr> {
+        let first = match self.take(&mut constraints, &[Prim::GreaterEqual, Prim::Greater])? {
+            (Prim::GreaterEqual, bound) => prim(Prim::Ceil, [bound]),
+            (_, bound) => prim(Prim::Add, [prim(Prim::Floor, [bound]), one()]),
+        };
+        let last = match self.take(&mut constraints, &[Prim::LessEqual, Prim::Less])? {
+            (Prim::LessEqual, bound) => prim(Prim::Floor, [bound]),
+            (_, bound) => prim(Prim::Subtract, [prim(Prim::Ceil, [bound]), one()]),
+        };
+        let within = prim(Prim::LessEqual, [read(self.unknown), read(self.last)]);
+        let advance = assign(self.unknown, prim(Prim::Add, [read(self.unknown), one()]));
+        let body = block(vec![when(constraints, self.count()), advance]);
+        Some(block(vec![
+            assign(self.unknown, first),
+            assign(self.last, last),
+            made(Kind::While(Box::new([within, body]))),
+        ]))
     }
 
     /// Counts the proposal, and ends the search if a different one has counted before.
@@ -87,24 +98,25 @@ impl Search {
         )
     }
 
-    /// Removes the first conjunct that says `y R e`, either way round, for one of these relations `R`
-    /// and an `e` without `y`. Gives `R` and `e`.
+    /// Removes the first conjunct that says `y R e`, either way round, for one of these relations
+    /// `R` and an `e` without `y`. Gives `R` and `e`.
     fn take(&self, conjuncts: &mut Vec<Expr>, relations: &[Prim]) -> Option<(Prim, Expr)> {
-        let (index, relation, other) =
-            conjuncts.iter().enumerate().find_map(|(index, conjunct)| {
-                let Kind::Prim(relation, operands) = &conjunct.kind else {
-                    return None;
-                };
-                let (relation, other) = match &operands[..] {
-                    [left, right] if self.is_unknown(left) => (*relation, right),
-                    [left, right] if self.is_unknown(right) => (converse(*relation), left),
-                    _ => return None,
-                };
-                (relations.contains(&relation) && !self.occurs_in(other))
-                    .then(|| (index, relation, other.clone()))
-            })?;
-        conjuncts.remove(index);
-        Some((relation, other))
+        for (index, conjunct) in conjuncts.iter().enumerate() {
+            let Kind::Prim(relation, operands) = &conjunct.kind else {
+                continue;
+            };
+            let (relation, other) = match &operands[..] {
+                [left, right] if self.is_unknown(left) => (*relation, right),
+                [left, right] if self.is_unknown(right) => (converse(*relation), left),
+                _ => continue,
+            };
+            if relations.contains(&relation) && !self.occurs_in(other) {
+                let other = other.clone();
+                conjuncts.remove(index);
+                return Some((relation, other));
+            }
+        }
+        None
     }
 
     fn is_unknown(&self, expr: &Expr) -> bool {
@@ -118,31 +130,38 @@ impl Search {
 
 /// The body of what ordinary code calls. Its locals are the parameters and then `result`.
 pub fn checked_call(solver: Proc, result: Local, span: Span) -> Expr {
-    let parameters = || (0..result.as_u32()).map(|index| read(Local::from_u32(index)));
+    let arity = result.as_u32();
     let stuck = || Expr::new(Kind::Stuck, span);
+    let solve = Expr::new(Kind::Call(solver, parameters(arity)), span);
     let call = block(vec![
-        assign(
-            result,
-            Expr::new(Kind::Call(solver, parameters().collect()), span),
-        ),
+        assign(result, solve),
         branch(
             is_error(result),
             stuck(),
             prim(Prim::Afresh, [read(result)]),
         ),
     ]);
-    match all(parameters()
-        .map(|parameter| prim(Prim::IsFinite, [parameter]))
-        .collect())
-    {
-        Some(finite) => branch(finite, call, stuck()),
+    // A compiled function has no result for an infinite argument.
+    let tests = parameters(arity)
+        .into_iter()
+        .map(|it| prim(Prim::IsFinite, [it]));
+    match all(tests.collect()) {
+        Some(are_finite) => branch(are_finite, call, stuck()),
         None => call,
     }
 }
 
+/// The values of the parameters of a procedure with this arity.
+pub fn parameters(arity: u32) -> Box<[Expr]> {
+    (0..arity)
+        .map(|index| read(Local::from_u32(index)))
+        .collect()
+}
+
 /// The operands of a tree of `and` or of `or`, in order.
 fn split(expr: Expr, is_joint: fn(&Kind) -> bool) -> Vec<Expr> {
-    let (mut operands, mut waiting) = (Vec::new(), vec![expr]);
+    let mut operands = Vec::new();
+    let mut waiting = vec![expr];
     while let Some(expr) = waiting.pop() {
         let splits = is_joint(&expr.kind);
         match expr.kind {
@@ -155,7 +174,7 @@ fn split(expr: Expr, is_joint: fn(&Kind) -> bool) -> Vec<Expr> {
     operands
 }
 
-/// The relation with its operands exchanged.
+/// The relation with its operands exchanged. Of the others only `=` is sought, and is symmetric.
 fn converse(relation: Prim) -> Prim {
     match relation {
         Prim::Less => Prim::Greater,
@@ -176,6 +195,7 @@ fn all(mut tests: Vec<Expr>) -> Option<Expr> {
     Some(made(Kind::And(Box::new([all(tests)?, all(later)?]))))
 }
 
+/// `if tests then …`, with no `else`.
 fn when(tests: Vec<Expr>, then: Expr) -> Expr {
     match all(tests) {
         Some(test) => branch(test, then, block(Vec::new())),
@@ -183,6 +203,7 @@ fn when(tests: Vec<Expr>, then: Expr) -> Expr {
     }
 }
 
+/// An expression that stands at no place in the source.
 fn made(kind: Kind) -> Expr {
     Expr::new(kind, Span::NONE)
 }

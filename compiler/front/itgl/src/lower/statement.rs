@@ -3,7 +3,7 @@
 use std::mem;
 
 use itgl_program::{Expr, Kind, Local};
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Precedence, Prim, Value};
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,7 @@ impl<'a> Lowerer<'a, '_> {
             Form::While | Form::DoUntil => self.simple_loop(statement),
             Form::For(direction) => self.for_loop(statement, direction),
             Form::Return | Form::Break => self.jump(statement),
+            // Any other form is an expression.
             _ => {
                 if value == Use::Dropped {
                     self.refuse_comparison(statement.bare());
@@ -45,15 +46,14 @@ impl<'a> Lowerer<'a, '_> {
         if self.unit.role == Role::Condition {
             return self.refuse_in_condition(expr);
         }
-        let unit = &mut self.unit;
-        let outer = (
-            unit.expression.replace(expr.span),
-            mem::take(&mut unit.loops),
-            mem::take(&mut unit.assigned),
-        );
+        // No jump may leave the expression, and its assignments are undone when it ends.
+        let outer_expression = self.unit.expression.replace(expr.span);
+        let outer_loops = mem::take(&mut self.unit.loops);
+        let outer_assigned = mem::take(&mut self.unit.assigned);
         let inside = self.statement(expr, Use::Kept);
-        let mut assigned = mem::take(&mut self.unit.assigned);
-        (self.unit.expression, self.unit.loops, self.unit.assigned) = outer;
+        self.unit.expression = outer_expression;
+        self.unit.loops = outer_loops;
+        let mut assigned = mem::replace(&mut self.unit.assigned, outer_assigned);
         if assigned.is_empty() {
             return inside;
         }
@@ -66,14 +66,8 @@ impl<'a> Lowerer<'a, '_> {
     fn block(&mut self, statements: &[ast::Expr<'a>], value: Use) -> Kind {
         let mut lowered = Vec::with_capacity(statements.len());
         for (index, statement) in statements.iter().enumerate() {
-            lowered.push(self.statement(
-                statement,
-                if index + 1 == statements.len() {
-                    value
-                } else {
-                    Use::Dropped
-                },
-            ));
+            let is_last = index + 1 == statements.len();
+            lowered.push(self.statement(statement, if is_last { value } else { Use::Dropped }));
         }
         Kind::Block(lowered.into())
     }
@@ -89,9 +83,11 @@ impl<'a> Lowerer<'a, '_> {
         Kind::If(Box::new([condition, then, otherwise]))
     }
 
+    /// `while` or `do … until`. The parts are lowered in the order of the text.
     #[inline(never)]
     fn simple_loop(&mut self, statement: &ast::Expr<'a>) -> Kind {
-        let (first, second) = (&statement.parts[0], &statement.parts[1]);
+        let first = &statement.parts[0];
+        let second = &statement.parts[1];
         match statement.form {
             Form::While => Kind::While(Box::new([self.expr(first), self.loop_body(second)])),
             _ => Kind::DoUntil(Box::new([self.loop_body(first), self.expr(second)])),
@@ -112,10 +108,10 @@ impl<'a> Lowerer<'a, '_> {
         let [variable, start, step @ .., limit, body] = statement.parts else {
             unreachable!("a `for` has four or five parts")
         };
-        self.diagnostics.extend(
-            step.first()
-                .and_then(|step| lint::negative_step(step, direction)),
-        );
+        if let [step] = step {
+            self.diagnostics
+                .extend(lint::negative_step(step, direction));
+        }
         let header = statement.span.to(limit.span);
         let (compare, advance) = match direction {
             Direction::Up => (Prim::LessEqual, Prim::Add),
@@ -123,21 +119,15 @@ impl<'a> Lowerer<'a, '_> {
         };
         let counter = self.assigned(variable);
         let with_counter = |prim, operand| {
-            Expr::new(
-                Kind::Prim(
-                    prim,
-                    Box::new([Expr::new(Kind::Local(counter), variable.span), operand]),
-                ),
-                header,
-            )
+            let current = Expr::new(Kind::Local(counter), variable.span);
+            Expr::new(Kind::Prim(prim, Box::new([current, operand])), header)
         };
         let set_counter = |value| Expr::new(Kind::Assign(counter, Box::new(value)), header);
         let start = set_counter(self.expr(start));
-        let step = step
-            .first()
-            .map_or(Expr::immediate(Value::int(1), header), |step| {
-                self.expr(step)
-            });
+        let step = match step {
+            [step] => self.expr(step),
+            _ => Expr::immediate(Value::int(1), header),
+        };
         let test = with_counter(compare, self.expr(limit));
         Kind::For(Box::new([
             start,
@@ -147,15 +137,14 @@ impl<'a> Lowerer<'a, '_> {
         ]))
     }
 
-    /// The local for a bare name that is being assigned. `_` gets a new one.
+    /// The local for a target that is being assigned. What is no variable, like `_`, gets a new
+    /// one.
     #[inline(never)]
     fn assigned(&mut self, variable: &ast::Expr<'a>) -> Local {
-        let named = if let Form::Name(name) = variable.form {
-            self.unit.variable(name)
-        } else {
-            None
+        let local = match variable.form {
+            Form::Name(name) if let Some(local) = self.unit.variable(name) => local,
+            _ => self.unit.temporary(),
         };
-        let local = named.unwrap_or_else(|| self.unit.temporary());
         self.unit.assigned.push(local);
         local
     }
@@ -170,6 +159,7 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// Assigns to one target: a variable `x`, or a child `x[i]`.
     #[inline(never)]
     fn assign(&mut self, target: &ast::Expr<'a>, value: Expr) -> Kind {
         let [node, index] = target.parts else {
@@ -182,18 +172,18 @@ impl<'a> Lowerer<'a, '_> {
         Kind::Store(operands)
     }
 
+    /// `(x, y) ← t`, which is `whole ← t; x ← whole[1]; y ← whole[2]`.
     #[inline(never)]
     fn multiple_assignment(&mut self, left: &ast::Expr<'a>, value: Expr) -> Kind {
         self.require_distinct(left.parts);
         let whole = self.assigned(left);
         let mut statements = vec![Expr::new(Kind::Assign(whole, Box::new(value)), left.span)];
         for (position, target) in (1..).zip(left.parts) {
-            if !matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
-                statements.push(Expr::new(
-                    self.assign(target, child(position, whole, target.span)),
-                    target.span,
-                ));
+            if matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
+                continue;
             }
+            let assignment = self.assign(target, child(position, whole, target.span));
+            statements.push(Expr::new(assignment, target.span));
         }
         Kind::Block(statements.into())
     }
@@ -224,9 +214,8 @@ impl<'a> Lowerer<'a, '_> {
         match statement.form {
             Form::Break if self.unit.loops > 0 => Kind::Break,
             Form::Return if self.unit.role == Role::Procedure && self.unit.expression.is_none() => {
-                Kind::Return(Box::new(
-                    value.unwrap_or(Expr::immediate(Value::UNDEFINED, statement.span)),
-                ))
+                let undefined = || Expr::immediate(Value::UNDEFINED, statement.span);
+                Kind::Return(Box::new(value.unwrap_or_else(undefined)))
             }
             _ => self.refuse_jump(statement),
         }
@@ -234,19 +223,17 @@ impl<'a> Lowerer<'a, '_> {
 
     #[inline(never)]
     fn refuse_jump(&mut self, jump: &ast::Expr<'a>) -> Kind {
+        const USE_VALUE: &str =
+            "a block's value is that of its last statement, and an `if`'s that of its branch";
         let error = |message: &str| Diagnostic::error(message).at(jump.span, "");
         let leaving = |message| {
             let start = self.unit.expression.unwrap_or_default().start;
-            error(message).also(
-                Span {
-                    start,
-                    end: start + 1,
-                },
-                "the expression begins here",
-            )
+            let first_character = Span {
+                start,
+                end: start + 1,
+            };
+            error(message).also(first_character, "the expression begins here")
         };
-        const USE_VALUE: &str =
-            "a block's value is that of its last statement, and an `if`'s that of its branch";
         self.report(match (jump.form, self.unit.role) {
             (Form::Break, _) if self.unit.all_loops == 0 => error("`break` is outside any loop"),
             (Form::Break, _) => leaving("`break` cannot leave an expression")
@@ -258,17 +245,19 @@ impl<'a> Lowerer<'a, '_> {
         PLACEHOLDER
     }
 
+    /// Refuses a comparison whose value is dropped, since it is nearly always a mistyped
+    /// assignment.
     #[inline(never)]
     fn refuse_comparison(&mut self, expr: &ast::Expr<'a>) {
+        if expr.form.precedence() != Some(Precedence::Comparison) {
+            return;
+        }
         let help = match expr.form {
             Form::Operator(Prim::Equal) => "`=` compares; to assign, write `<-` or `←`",
             Form::Operator(Prim::Less | Prim::LessEqual) => {
                 "to assign, write `<-` with no space inside it"
             }
-            Form::Operator(Prim::NotEqual | Prim::Greater | Prim::GreaterEqual) => {
-                "test it with `if`, or keep it with `<-`"
-            }
-            _ => return,
+            _ => "test it with `if`, or keep it with `<-`",
         };
         self.report(
             Diagnostic::error("the value of this comparison is thrown away")

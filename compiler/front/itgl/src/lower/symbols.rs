@@ -1,8 +1,8 @@
 //! What each function symbol is, and its one arity.
 //!
-//! Definitions and declarations are entered first, and then each symbol's first application, so that
-//! `@f` and `f(t ... t)` know the arity of an `f` that is applied only further on. Constants are
-//! entered during lowering, for until then a bare name may be a variable.
+//! Definitions and declarations are entered first, and then each symbol's first application, so
+//! that `@f` and `f(t ... t)` know the arity of an `f` that is applied only further on. Constants
+//! are entered during lowering, for until then a bare name may be a variable.
 
 use itgl_program::{Origin, Proc};
 use itgl_runtime::{Notation, Prim, Shape, Symbol, Symbols, Value};
@@ -10,16 +10,17 @@ use itgl_source::{Diagnostic, Span, arguments, closest};
 
 use super::Lowerer;
 use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
+use crate::library::Library;
 
 /// What a function symbol stands for.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Meaning {
-    /// An imperative or rewrite procedure.
+    /// An imperative or rewrite procedure, or a library function that is written in ITGL.
     Procedure(Proc),
     /// A compiled function: what ordinary code calls, and what a `where` calls.
     Compiled { checked: Proc, solver: Proc },
-    /// A library function.
-    Library(Prim),
+    /// A library function that is a primitive.
+    Primitive(Prim),
     /// A constructor or constant in a `constructor` item.
     Declared,
     /// A constructor or constant that is only used.
@@ -38,73 +39,64 @@ pub struct Entry {
     pub span: Span,
 }
 
-/// The library function that a name stands for when nothing hides it.
-pub fn library(name: Name) -> Option<Prim> {
-    Prim::named(name.text).filter(|_| name.style == Style::Dotted || !name.text.contains('.'))
+impl Entry {
+    fn primitive(prim: Prim, span: Span) -> Entry {
+        Entry {
+            meaning: Meaning::Primitive(prim),
+            arity: Some(prim.arity()),
+            span,
+        }
+    }
+
+    fn undeclared(arity: usize, span: Span) -> Entry {
+        Entry {
+            meaning: Meaning::Undeclared,
+            arity: Some(arity),
+            span,
+        }
+    }
 }
 
-/// The name and the patterns of a left side, if it has the form of a call.
-pub fn head<'a>(rule: &Rule<'a>) -> Option<(Name<'a>, &'a [Expr<'a>])> {
-    match rule.left.bare().form {
-        Form::Apply(name) | Form::Name(name)
-            if matches!(name.style, Style::Plain | Style::Quoted) =>
-        {
-            Some((name, rule.left.bare().parts))
-        }
-        _ => None,
+/// The primitive that a name stands for when nothing hides it.
+pub fn primitive(name: Name) -> Option<Prim> {
+    // In backquotes, a name with a dot is an ordinary symbol.
+    if name.style != Style::Dotted && name.text.contains('.') {
+        return None;
     }
+    Prim::named(name.text)
 }
 
 impl<'a> Lowerer<'a, '_> {
     /// Fills the table, and gives what each item defines.
     pub(super) fn find_symbols(&mut self, items: &[Item<'a>]) -> Vec<Option<Meaning>> {
-        let defined: Vec<_> = items.iter().map(|item| self.define(item)).collect();
+        let meanings = items.iter().map(|item| self.define(item)).collect();
         for item in items {
-            let mut visit = |expr: &Expr<'a>| expr.walk(&mut |expr| self.note_application(expr));
-            match item.kind {
-                ItemKind::Entry(term) => visit(term),
-                ItemKind::Procedure(procedure) => [&procedure.body]
-                    .into_iter()
-                    .chain(&procedure.result)
-                    .for_each(visit),
-                ItemKind::Compiled(function) => function.condition.iter().for_each(visit),
-                ItemKind::Rewrite(_, rules) => rules
-                    .iter()
-                    .flat_map(|rule| {
-                        rule.left
-                            .bare()
-                            .parts
-                            .iter()
-                            .chain(&rule.guard)
-                            .chain([&rule.right])
-                    })
-                    .for_each(visit),
-                _ => {}
+            let ItemKind::Rewrite(_, rules) = item.kind else {
+                item.walk(&mut |expr| self.note_application(expr));
+                continue;
+            };
+            // The head of a left side is no use of a symbol. `rule` checks it.
+            for rule in rules {
+                for code in rule.left.bare().parts.iter().chain(rule.code()) {
+                    code.walk(&mut |expr| self.note_application(expr));
+                }
             }
         }
+        // A rewrite procedure without rules has the arity of its first call, or else none.
         for entry in self.table.values_mut() {
             if let Meaning::Procedure(proc) = entry.meaning {
                 self.program.procedures[proc].arity = *entry.arity.get_or_insert(0);
             }
         }
-        defined
+        meanings
     }
 
+    /// Enters the names of an item, and gives the meaning of one that has code.
     fn define(&mut self, item: &Item<'a>) -> Option<Meaning> {
         let (name, origin, arity) = match item.kind {
             ItemKind::Procedure(it) => (it.name, Origin::Imperative, Some(it.parameters.len())),
             ItemKind::Compiled(it) => (it.name, Origin::Compiled, Some(it.parameters.len())),
-            ItemKind::Rewrite(name, rules) => {
-                let first = rules
-                    .iter()
-                    .filter_map(head)
-                    .find(|(head, _)| head.text == name.text);
-                (
-                    name,
-                    Origin::Rewrite,
-                    first.map(|(_, patterns)| patterns.len()),
-                )
-            }
+            ItemKind::Rewrite(name, rules) => (name, Origin::Rewrite, arity_of_rules(name, rules)),
             ItemKind::Constructors(declared) => {
                 for &(name, arity) in declared {
                     self.enter(name, Meaning::Declared, Some(arity as usize));
@@ -113,14 +105,17 @@ impl<'a> Lowerer<'a, '_> {
                 return None;
             }
             ItemKind::Broken(names) => {
-                names
-                    .iter()
-                    .for_each(|&name| self.enter(name, Meaning::Unknown, None));
+                for &name in names {
+                    self.enter(name, Meaning::Unknown, None);
+                }
                 return None;
             }
-            _ => return None,
+            ItemKind::Entry(_) | ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {
+                return None;
+            }
         };
-        let mut reserve = |origin| self.reserve(name.text, name.span, origin, arity.unwrap_or(0));
+        let qualified = self.linker.qualify(name);
+        let mut reserve = |origin| self.reserve(&qualified, name.span, origin, arity.unwrap_or(0));
         let meaning = match origin {
             Origin::Compiled => Meaning::Compiled {
                 checked: reserve(origin),
@@ -132,16 +127,20 @@ impl<'a> Lowerer<'a, '_> {
         Some(meaning)
     }
 
+    /// Enters a definition or a declaration, and refuses it if it conflicts with an earlier one.
     fn enter(&mut self, name: Name<'a>, meaning: Meaning, arity: Option<usize>) {
-        let Some(first) = self.table.get_mut(name.text) else {
-            self.table.insert(
-                name.text,
-                Entry {
-                    meaning,
-                    arity,
-                    span: name.span,
-                },
-            );
+        // Only the library can define a dotted name, and every file sees it.
+        let table = match name.style {
+            Style::Dotted => &mut self.linker.functions,
+            _ => &mut self.table,
+        };
+        let Some(first) = table.get_mut(name.text) else {
+            let entry = Entry {
+                meaning,
+                arity,
+                span: name.span,
+            };
+            table.insert(name.text, entry);
             return;
         };
         let (message, help) = match (first.meaning, meaning) {
@@ -160,86 +159,86 @@ impl<'a> Lowerer<'a, '_> {
                 "rename one of them; all the rules for a symbol go in one `rewrite`",
             ),
         };
-        // Its uses may be meant for either.
+        // Its uses may be meant for either, so none of them is checked.
         first.meaning = Meaning::Unknown;
         let first = first.span;
         self.repeated(format!("`{name}` {message}"), name, first, help);
     }
 
+    /// Enters the symbol of an expression, if this is the first use that tells its arity.
     pub(super) fn note_application(&mut self, expr: &Expr<'a>) {
-        let (name, count) = match expr.form {
-            Form::Apply(name) if name.style != Style::Dotted => (name, expr.parts.len()),
+        match expr.form {
+            Form::Name(name) | Form::Apply(name) | Form::Fill(name)
+                if name.style == Style::Dotted =>
+            {
+                self.linker.mentioned.insert(name.text);
+            }
+            Form::Apply(name) => {
+                let count = expr.parts.len();
+                let first_use = || match primitive(name) {
+                    Some(prim) => Entry::primitive(prim, name.span),
+                    None => Entry::undeclared(count, name.span),
+                };
+                let entry = self.table.entry(name.text).or_insert_with(first_use);
+                entry.arity.get_or_insert(count);
+            }
+            // These have no list of arguments to count, so only a primitive's arity is known.
             Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => {
-                match library(name) {
-                    Some(prim) if !self.table.contains_key(name.text) => (name, prim.arity()),
-                    _ => return,
+                if let Some(prim) = primitive(name) {
+                    let entry = Entry::primitive(prim, name.span);
+                    self.table.entry(name.text).or_insert(entry);
                 }
             }
-            _ => return,
-        };
-        let entry = self
-            .table
-            .entry(name.text)
-            .or_insert_with(|| match library(name) {
-                Some(prim) => Entry {
-                    meaning: Meaning::Library(prim),
-                    arity: Some(prim.arity()),
-                    span: name.span,
-                },
-                None => Entry {
-                    meaning: Meaning::Undeclared,
-                    arity: None,
-                    span: name.span,
-                },
-            });
-        entry.arity.get_or_insert(count);
+            _ => {}
+        }
     }
 
     /// Whether a bare name is defined or declared with arity 0, or may have been meant to be.
     pub(super) fn is_nullary(&self, name: &str) -> bool {
-        self.table
-            .get(name)
-            .is_some_and(|entry| match entry.meaning {
-                Meaning::Unknown => true,
-                Meaning::Undeclared | Meaning::Library(_) => false,
-                _ => entry.arity == Some(0),
-            })
+        let Some(entry) = self.table.get(name) else {
+            return false;
+        };
+        match entry.meaning {
+            Meaning::Unknown => true,
+            Meaning::Undeclared | Meaning::Primitive(_) => false,
+            Meaning::Procedure(_) | Meaning::Compiled { .. } | Meaning::Declared => {
+                entry.arity == Some(0)
+            }
+        }
+    }
+
+    /// The library function with a dotted name, whether it is a primitive or written in ITGL.
+    fn dotted_entry(&self, name: Name) -> Option<Entry> {
+        match primitive(name) {
+            Some(prim) => Some(Entry::primitive(prim, Span::NONE)),
+            None => self.linker.functions.get(name.text).copied(),
+        }
     }
 
     /// The arity of a symbol, if the program or the library gives it one.
     pub(super) fn known_arity(&self, name: Name) -> Option<usize> {
-        match self
-            .table
-            .get(name.text)
-            .filter(|_| name.style != Style::Dotted)
-        {
-            Some(Entry {
-                meaning: Meaning::Unknown,
-                ..
-            }) => Some(0),
+        if name.style == Style::Dotted {
+            return self.dotted_entry(name)?.arity;
+        }
+        match self.table.get(name.text) {
+            // Any arity will do for a symbol whose error has been reported.
+            Some(entry) if entry.meaning == Meaning::Unknown => Some(0),
             Some(entry) => entry.arity,
-            None => library(name).map(Prim::arity),
+            None => primitive(name).map(Prim::arity),
         }
     }
 
     /// What a symbol stands for when it has `count` arguments. Any other arity is refused.
     #[inline(never)]
     pub(super) fn resolve(&mut self, name: Name<'a>, count: usize) -> Meaning {
-        let entry = match (name.style, library(name)) {
-            (Style::Dotted, None) => {
-                self.report(unknown_library_name(name));
-                return Meaning::Unknown;
-            }
-            (Style::Dotted, Some(prim)) => Entry {
-                meaning: Meaning::Library(prim),
-                arity: Some(prim.arity()),
-                span: Span::NONE,
-            },
-            _ => *self.table.entry(name.text).or_insert(Entry {
-                meaning: Meaning::Undeclared,
-                arity: Some(count),
-                span: name.span,
-            }),
+        let entry = if name.style != Style::Dotted {
+            let first_use = Entry::undeclared(count, name.span);
+            *self.table.entry(name.text).or_insert(first_use)
+        } else if let Some(entry) = self.dotted_entry(name) {
+            entry
+        } else {
+            self.report(unknown_library_name(name, self.library));
+            return Meaning::Unknown;
         };
         match entry.arity {
             Some(arity) if arity != count && entry.meaning != Meaning::Unknown => {
@@ -262,15 +261,21 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The run-time symbol for a name.
     #[inline(never)]
-    pub(super) fn intern(&mut self, name: Name, shape: Shape) -> Symbol {
-        self.program
-            .symbols
-            .intern(name.text, shape)
-            .unwrap_or_else(|| {
-                self.report(table_is_full(name.span));
-                Symbol::ERROR
-            })
+    pub(super) fn intern(&mut self, name: Name<'a>, shape: Shape) -> Symbol {
+        let qualified = self.linker.qualify(name);
+        let Some(symbol) = self.program.symbols.intern(&qualified, shape) else {
+            self.report(table_is_full(name.span));
+            return Symbol::ERROR;
+        };
+        symbol
     }
+}
+
+/// The number of patterns in the first rule that is headed by the right name.
+fn arity_of_rules(name: Name, rules: &[Rule]) -> Option<usize> {
+    let mut heads = rules.iter().filter_map(Rule::head);
+    let (_, patterns) = heads.find(|(head, _)| head.text == name.text)?;
+    Some(patterns.len())
 }
 
 pub(super) fn table_is_full(span: Span) -> Diagnostic {
@@ -279,58 +284,65 @@ pub(super) fn table_is_full(span: Span) -> Diagnostic {
         .help("use integers or strings for data")
 }
 
+/// The refusal of `count` arguments for a symbol that takes `arity`.
 fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnostic {
-    let (given, wanted) = (arguments(count), arguments(arity));
-    let message = match entry.meaning {
-        Meaning::Undeclared => format!("`{name}` is used with two arities"),
-        Meaning::Library(_) => format!("the library function `{name}` takes {wanted}"),
-        _ => format!("`{name}` takes {wanted}"),
-    };
-    let error = Diagnostic::error(message).at(name.span, format!("here it has {given}"));
+    let given = arguments(count);
+    let wanted = arguments(arity);
+    let refusal =
+        |message| Diagnostic::error(message).at(name.span, format!("here it has {given}"));
+    let of_library = || refusal(format!("the library function `{name}` takes {wanted}"));
+    let of_program = || refusal(format!("`{name}` takes {wanted}"));
     let error = match entry.meaning {
-        Meaning::Library(_) if name.style == Style::Dotted => return error,
-        Meaning::Library(_) if count > 0 => {
-            return error.help(format!(
+        // A dotted name can mean nothing else, so there is no advice to give.
+        _ if name.style == Style::Dotted => return of_library(),
+        Meaning::Primitive(_) if count > 0 => {
+            return of_library().help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{count};;`"
             ));
         }
-        Meaning::Library(_) | Meaning::Undeclared => {
-            error.also(entry.span, format!("here it has {wanted}"))
-        }
+        Meaning::Primitive(_) => of_library().also(entry.span, format!("here it has {wanted}")),
+        Meaning::Undeclared => refusal(format!("`{name}` is used with two arities"))
+            .also(entry.span, format!("here it has {wanted}")),
         Meaning::Declared if arity == 0 => {
             let help = format!("give the arity in the declaration: `constructor {name:#}/{count}`");
-            return error.also(entry.span, "declared here").help(help);
+            return of_program().also(entry.span, "declared here").help(help);
         }
-        Meaning::Declared => error.also(entry.span, "declared here"),
-        _ => error.also(entry.span, "defined here"),
+        Meaning::Declared => of_program().also(entry.span, "declared here"),
+        _ => of_program().also(entry.span, "defined here"),
     };
-    match entry.meaning {
-        _ if count == 0 && name.style == Style::Quoted => {
-            error.help(format!("write `@{name:#}` for the symbol itself"))
+    let help = match (count, name.style, entry.meaning) {
+        // With no arguments, it was probably not meant as an application at all.
+        (0, Style::Quoted, _) => format!("write `@{name:#}` for the symbol itself"),
+        (0, _, _) => format!("write `?{name}` for a variable, or `@{name}` for the symbol itself"),
+        (_, _, Meaning::Undeclared) => {
+            format!("rename one, or let the arity vary: `{name:#}[{count}](…)`")
         }
-        _ if count == 0 => error.help(format!(
-            "write `?{name}` for a variable, or `@{name}` for the symbol itself"
-        )),
-        Meaning::Undeclared => error.help(format!(
-            "rename one, or let the arity vary: `{name:#}[{count}](…)`"
-        )),
-        _ => error,
-    }
+        _ => return error,
+    };
+    error.help(help)
 }
 
-fn unknown_library_name(name: Name) -> Diagnostic {
-    let names = || {
-        Prim::ALL
-            .iter()
-            .filter(|prim| prim.notation() == Notation::Library)
-            .map(|prim| prim.name())
-    };
-    let (family, member) = name.text.split_once('.').unwrap_or_default();
-    let relatives: Vec<_> = names()
-        .filter(|other| other.split_once('.').is_some_and(|it| it.0 == family))
+fn unknown_library_name(name: Name, library: &Library) -> Diagnostic {
+    let names: Vec<&str> = Prim::ALL
+        .iter()
+        .filter(|prim| prim.notation() == Notation::Library)
+        .map(|prim| prim.name())
+        .chain(library.functions().iter().map(|function| function.name))
         .collect();
-    let near = names().find(|&bare| bare == member && !relatives.is_empty());
-    let help = match near.or_else(|| closest(name.text, names())) {
+    let (family, member) = name.text.split_once('.').unwrap_or_default();
+    let prefix = format!("{family}.");
+    let relatives: Vec<&str> = names
+        .iter()
+        .copied()
+        .filter(|other| other.starts_with(&prefix))
+        .collect();
+    // As in `math.sqrt`: the family exists, but this function has a bare name.
+    let near = if !relatives.is_empty() && names.contains(&member) {
+        Some(member)
+    } else {
+        closest(name.text, names)
+    };
+    let help = match near {
         Some(near) => format!("did you mean `{near}`?"),
         None if relatives.is_empty() => {
             "dotted names are reserved for the library; a child is `t[i]`".into()

@@ -1,15 +1,16 @@
 //! Which bare names are variables.
 //!
-//! One assignment or one `?name` anywhere in a unit makes a name a variable throughout it, so a unit
-//! is surveyed before it is lowered. In `{total ← ?count + n; pair(total, count, red)}` the variables
-//! are `total` (assigned), `count` (marked) and `n` (by its shape), and `red` is a constant.
+//! One assignment or one `?name` anywhere in a unit makes a name a variable throughout it, so a
+//! unit is surveyed before it is lowered. In `{total ← ?count + n; pair(total, count, red)}` the
+//! variables are `total` (assigned), `count` (marked) and `n` (by its shape), and `red` is a
+//! constant.
 
 use itgl_program::Local;
 use itgl_source::{Diagnostic, Span, closest};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use crate::ast::{Expr, Form, Name, Style};
+use crate::ast::{Expr, Form, Name, Rule, Style};
 use crate::spelling::has_variable_shape;
 
 /// The most variables among which a misspelt one is sought.
@@ -38,21 +39,21 @@ pub struct Unit<'a> {
     pub loops: usize,
     /// The number of loops that are open in all.
     pub all_loops: usize,
-    /// The variables assigned in that expression so far, apart from those that an inner one restores.
+    /// The variables assigned in that expression so far, apart from those that an inner one
+    /// restores.
     pub assigned: Vec<Local>,
 }
 
 impl<'a> Unit<'a> {
     pub fn new(role: Role) -> Self {
-        let (locals, variables, assigned) = Default::default();
         Unit {
             role,
-            locals,
-            variables,
+            locals: Vec::new(),
+            variables: FxHashMap::default(),
             expression: None,
             loops: 0,
             all_loops: 0,
-            assigned,
+            assigned: Vec::new(),
         }
     }
 
@@ -63,21 +64,22 @@ impl<'a> Unit<'a> {
     }
 
     fn add(&mut self, name: Name<'a>) {
-        self.variables.insert(
-            name.text,
-            (Local::from_u32(self.locals.len() as u32), name.span),
-        );
+        let local = Local::from_u32(self.locals.len() as u32);
+        self.variables.insert(name.text, (local, name.span));
         self.locals.push(name.text.into());
     }
 
     /// The variable that a mention stands for, if it is one.
     pub fn variable(&self, name: Name) -> Option<Local> {
-        let variable = self
-            .variables
-            .get(name.text)
-            .filter(|_| matches!(name.style, Style::Plain | Style::Marked));
-        variable.map(|&(local, _)| local)
+        if !may_be_variable(name) {
+            return None;
+        }
+        self.variables.get(name.text).map(|&(local, _)| local)
     }
+}
+
+fn may_be_variable(name: Name) -> bool {
+    matches!(name.style, Style::Plain | Style::Marked)
 }
 
 /// How a unit uses one bare name.
@@ -95,10 +97,8 @@ impl Usage<'_> {
         if self.is_marked {
             return remedy.into();
         }
-        format!(
-            "{remedy}; for a constant, declare `constructor {};;`",
-            self.first
-        )
+        let name = self.first;
+        format!("{remedy}; for a constant, declare `constructor {name};;`")
     }
 
     fn never_assigned(&self, remedy: &str) -> Diagnostic {
@@ -120,6 +120,7 @@ impl<'a> Survey<'a> {
         match expr.form {
             Form::Name(name) => self.mention(name, false),
             Form::Assign | Form::For(_) => {
+                // The value comes before the target, so `x ← x + 1` reads `x` first.
                 self.visit(&expr.parts[1]);
                 for target in expr.parts[0].targets() {
                     match target.form {
@@ -127,15 +128,21 @@ impl<'a> Survey<'a> {
                         _ => self.visit(target),
                     }
                 }
-                expr.parts[2..].iter().for_each(|part| self.visit(part));
+                self.visit_all(&expr.parts[2..]);
             }
-            _ => expr.parts.iter().for_each(|part| self.visit(part)),
+            _ => self.visit_all(expr.parts),
+        }
+    }
+
+    fn visit_all(&mut self, exprs: &[Expr<'a>]) {
+        for expr in exprs {
+            self.visit(expr);
         }
     }
 
     #[inline(never)]
     fn mention(&mut self, name: Name<'a>, assigns: bool) {
-        if !matches!(name.style, Style::Plain | Style::Marked) {
+        if !may_be_variable(name) {
             return;
         }
         let index = *self.index.entry(name.text).or_insert_with(|| {
@@ -159,9 +166,11 @@ impl<'a> Lowerer<'a, '_> {
                 let message = format!("the parameter `{name}` is repeated");
                 self.repeated(message, name, first, "give each its own name");
             }
-            match name.style {
-                Style::Wildcard => _ = self.unit.temporary(),
-                _ => self.unit.add(name),
+            if name.style == Style::Wildcard {
+                // It has no name, but its argument still needs a place.
+                self.unit.temporary();
+            } else {
+                self.unit.add(name);
             }
         }
     }
@@ -179,55 +188,55 @@ impl<'a> Lowerer<'a, '_> {
     /// Declares the variables of an entry term, its inputs first, and gives the number of those.
     pub(super) fn declare_inputs(&mut self, code: &[Expr<'a>]) -> usize {
         let mut usages = self.survey(code);
+        // The inputs are the variables that are read before they are assigned. The sort is stable.
         usages.sort_by_key(|usage| !usage.is_read_first);
         let count = usages.partition_point(|usage| usage.is_read_first);
-        for usage in self.declare(usages) {
+        let unassigned = self.declare(usages);
+        // If the inputs will be given only later, any of these may yet get a value.
+        let Some(inputs) = self.inputs else {
+            return count;
+        };
+        for usage in unassigned {
             let name = usage.first;
-            if self
-                .inputs
-                .is_some_and(|inputs| inputs.iter().all(|input| input != name.text))
-            {
-                let how = if self.lasting.is_some() {
-                    format!("{name} <- TERM")
-                } else {
-                    format!("--input {name}=TERM")
-                };
-                self.report(usage.never_assigned(&format!("give it a value with `{how}`")));
+            if inputs.iter().any(|input| input == name.text) {
+                continue;
             }
+            let how = match self.session_variables {
+                Some(_) => format!("{name} <- TERM"),
+                None => format!("--input {name}=TERM"),
+            };
+            self.report(usage.never_assigned(&format!("give it a value with `{how}`")));
         }
         count
     }
 
     /// Declares the variables of a rule. Those that it neither matches nor assigns are refused.
-    pub(super) fn declare_rule_variables(
-        &mut self,
-        patterns: &[Expr<'a>],
-        code: [Option<&Expr<'a>>; 2],
-    ) {
-        let usages = self.survey(patterns.iter().chain(code.into_iter().flatten()));
+    pub(super) fn declare_rule_variables(&mut self, patterns: &[Expr<'a>], rule: &Rule<'a>) {
+        let usages = self.survey(patterns.iter().chain(rule.code()));
         let left_end = patterns.last().map_or(0, |last| last.span.end);
-        let matched = usages
+        let is_matched = |name: &Name| name.span.end <= left_end;
+        let candidates: Vec<&str> = usages
             .iter()
             .map(|usage| usage.first)
-            .take_while(|name| name.span.end <= left_end);
-        let matched: Vec<&str> = matched
+            .take_while(is_matched)
             .map(|name| name.text)
             .take(MOST_CANDIDATES)
             .collect();
         for usage in self.declare(usages) {
             let name = usage.first;
-            if name.span.end > left_end && self.is_whole {
-                let help = match closest(name.text, matched.iter().copied()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => usage.advice("match it on the left"),
-                };
-                let message = format!("the variable `{name}` has no value in this rule");
-                self.report(
-                    Diagnostic::error(message)
-                        .at(name.span, "neither matched nor assigned")
-                        .help(help),
-                );
+            // An import that was not read may have declared the name a constant.
+            if is_matched(&name) || !self.is_whole {
+                continue;
             }
+            let help = match closest(name.text, candidates.iter().copied()) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => usage.advice("match it on the left"),
+            };
+            self.report(
+                Diagnostic::error(format!("the variable `{name}` has no value in this rule"))
+                    .at(name.span, "neither matched nor assigned")
+                    .help(help),
+            );
         }
     }
 
@@ -237,44 +246,44 @@ impl<'a> Lowerer<'a, '_> {
         'a: 'e,
     {
         let mut survey = Survey::default();
-        code.into_iter().for_each(|expr| survey.visit(expr));
-        for usage in survey
-            .usages
-            .iter_mut()
-            .filter(|_| self.unit.role == Role::Entry)
+        for expr in code {
+            survey.visit(expr);
+        }
+        let mut usages = survey.usages;
+        // A session's variable is an input of each entry term that mentions it, whatever its shape.
+        if self.unit.role == Role::Entry
+            && let Some(variables) = self.session_variables
         {
-            if self
-                .lasting
-                .into_iter()
-                .flatten()
-                .any(|name| name == usage.first.text)
-            {
-                (usage.is_marked, usage.is_read_first) = (true, true);
+            for usage in &mut usages {
+                if variables.iter().any(|name| name == usage.first.text) {
+                    usage.is_marked = true;
+                    usage.is_read_first = true;
+                }
             }
         }
-        survey.usages.retain(
-            |&Usage {
-                 first: Name { text, .. },
-                 is_assigned,
-                 is_marked,
-                 ..
-             }| {
-                (is_assigned || is_marked || has_variable_shape(text) && !self.is_nullary(text))
-                    && !self.unit.variables.contains_key(text)
-            },
-        );
-        survey.usages
+        usages.retain(|usage| {
+            self.is_variable(usage) && !self.unit.variables.contains_key(usage.first.text)
+        });
+        usages
+    }
+
+    /// An assignment or a `?` decides it. Failing that a definition does, and then the name's
+    /// shape.
+    fn is_variable(&self, usage: &Usage) -> bool {
+        if usage.is_assigned || usage.is_marked {
+            return true;
+        }
+        has_variable_shape(usage.first.text) && !self.is_nullary(usage.first.text)
     }
 
     /// Gives each variable a local, and returns those that are never assigned.
     fn declare(&mut self, mut usages: Vec<Usage<'a>>) -> Vec<Usage<'a>> {
-        usages.iter().for_each(|usage| self.unit.add(usage.first));
-        self.census.begin_unit(
-            self.unit
-                .variables
-                .iter()
-                .map(|(&name, &(_, span))| (name, span)),
-        );
+        for usage in &usages {
+            self.unit.add(usage.first);
+        }
+        let variables = self.unit.variables.iter();
+        self.census
+            .begin_unit(variables.map(|(&name, &(_, span))| (name, span)));
         usages.retain(|usage| !usage.is_assigned);
         usages
     }

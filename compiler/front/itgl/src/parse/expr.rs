@@ -1,6 +1,11 @@
 //! Expressions, by precedence climbing.
+//!
+//! `operation` reads one operand, and then takes operators for as long as they bind at least as
+//! tightly as its caller allows. Each right operand is read by another call, which allows only
+//! tighter ones. In `a - b * c - d`, the call for the first `-` takes `b * c` and leaves the second
+//! `-` to the outer loop, which so groups to the left. The levels are those of [`Precedence`].
 
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Precedence, Prim, Value};
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser, Reported};
@@ -8,54 +13,49 @@ use crate::ast::{Expr, Form, Name, Style};
 use crate::spelling;
 use crate::token::Token;
 
-/// How tightly an operator binds, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Negation,
-    Power,
+/// The form of an infix operator.
+fn infix(token: Token) -> Option<Form<'static>> {
+    let prim = match token {
+        Token::Or => return Some(Form::Or),
+        Token::And => return Some(Form::And),
+        Token::Equal => Prim::Equal,
+        Token::NotEqual => Prim::NotEqual,
+        Token::Less => Prim::Less,
+        Token::LessEqual => Prim::LessEqual,
+        Token::Greater => Prim::Greater,
+        Token::GreaterEqual => Prim::GreaterEqual,
+        Token::Plus => Prim::Add,
+        Token::Minus => Prim::Subtract,
+        Token::Times => Prim::Multiply,
+        Token::Slash => Prim::Divide,
+        Token::Mod => Prim::Modulo,
+        Token::Caret => Prim::Power,
+        _ => return None,
+    };
+    Some(Form::Operator(prim))
 }
 
-/// An infix operator's form, its level, and the loosest level of its right operand.
-fn infix(token: Token) -> Option<(Form<'static>, Level, Level)> {
-    let comparison = |prim| (Form::Operator(prim), Level::Comparison, Level::Sum);
-    let sum = |prim| (Form::Operator(prim), Level::Sum, Level::Product);
-    let product = |prim| (Form::Operator(prim), Level::Product, Level::Negation);
-    Some(match token {
-        Token::Or => (Form::Or, Level::Or, Level::And),
-        Token::And => (Form::And, Level::And, Level::Not),
-        Token::Equal => comparison(Prim::Equal),
-        Token::NotEqual => comparison(Prim::NotEqual),
-        Token::Less => comparison(Prim::Less),
-        Token::LessEqual => comparison(Prim::LessEqual),
-        Token::Greater => comparison(Prim::Greater),
-        Token::GreaterEqual => comparison(Prim::GreaterEqual),
-        Token::Plus => sum(Prim::Add),
-        Token::Minus => sum(Prim::Subtract),
-        Token::Times => product(Prim::Multiply),
-        Token::Slash => product(Prim::Divide),
-        Token::Mod => product(Prim::Modulo),
-        Token::Caret => (Form::Operator(Prim::Power), Level::Power, Level::Negation),
-        _ => return None,
-    })
+/// How tightly a token binds as an infix operator.
+fn infix_precedence(token: Token) -> Option<Precedence> {
+    infix(token)?.precedence()
+}
+
+fn is_comparison(token: Token) -> bool {
+    infix_precedence(token) == Some(Precedence::Comparison)
 }
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr<'a>> {
-        self.operation(Level::Or)
+        self.operation(Precedence::Or)
     }
 
     /// An expression whose operators are all at least as tight as `loosest`.
-    fn operation(&mut self, loosest: Level) -> Parsed<Expr<'a>> {
+    fn operation(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
         self.nested(|parser| {
+            // `a = not b` is refused, but a minus sign may begin any operand, as in `2 ^ -1`.
             let mut left = match parser.peek() {
-                Token::Not if loosest <= Level::Not => parser.prefix(Prim::Not, Level::Not),
-                Token::Minus => parser.prefix(Prim::Negate, Level::Negation),
+                Token::Not if loosest <= Precedence::Not => parser.prefix(Prim::Not),
+                Token::Minus => parser.prefix(Prim::Negate),
                 _ => parser.primary(),
             }?;
             while parser.extend(&mut left, loosest)? {}
@@ -64,27 +64,27 @@ impl<'a> Parser<'a, '_> {
     }
 
     #[inline(never)]
-    fn prefix(&mut self, prim: Prim, level: Level) -> Parsed<Expr<'a>> {
+    fn prefix(&mut self, prim: Prim) -> Parsed<Expr<'a>> {
+        let precedence = prim.precedence().expect("an operator has a precedence");
         let first = self.advance();
-        let operand = self.operation(level)?;
+        let operand = self.operation(precedence.of_right_operand())?;
         self.node(Form::Operator(prim), &[operand], first)
     }
 
-    /// Makes `left` the operand of the index or operator that is next, and says whether there was one.
+    /// Makes `left` the operand of the index or operator that is next. Says whether there was one.
     #[inline(never)]
-    fn extend(&mut self, left: &mut Expr<'a>, loosest: Level) -> Parsed<bool> {
-        let (form, right) = match infix(self.peek()) {
-            Some((form, level, right_level)) if level >= loosest => {
+    fn extend(&mut self, left: &mut Expr<'a>, loosest: Precedence) -> Parsed<bool> {
+        let token = self.peek();
+        let (form, right) = match (infix(token), infix_precedence(token)) {
+            (Some(form), Some(precedence)) if precedence >= loosest => {
                 self.advance();
-                let right = self.operation(right_level)?;
-                if level == Level::Comparison
-                    && infix(self.peek()).is_some_and(|next| next.1 == level)
-                {
+                let right = self.operation(precedence.of_right_operand())?;
+                if precedence == Precedence::Comparison && is_comparison(self.peek()) {
                     return Err(self.chained_comparison());
                 }
                 (form, right)
             }
-            None if self.peek() == Token::OpenBracket => (Form::Index, self.enclosed()?),
+            _ if token == Token::OpenBracket => (Form::Index, self.enclosed()?),
             _ => return Ok(false),
         };
         *left = self.node(form, &[*left, right], left.span)?;
@@ -96,7 +96,8 @@ impl<'a> Parser<'a, '_> {
         let open = self.next;
         self.advance();
         let inside = self.expr()?;
-        self.close(open, None).map(|()| inside)
+        self.close(open, None)?;
+        Ok(inside)
     }
 
     fn primary(&mut self) -> Parsed<Expr<'a>> {
@@ -138,6 +139,7 @@ impl<'a> Parser<'a, '_> {
         self.node(form, &[], first)
     }
 
+    /// `@f` or `@f[3]`.
     fn top(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
         let name = self.symbol("a symbol after `@`")?;
@@ -150,6 +152,7 @@ impl<'a> Parser<'a, '_> {
         self.node(Form::Top(name, arity), &[], first)
     }
 
+    /// `⌊x⌋` or `⌈x⌉`.
     #[inline(never)]
     fn rounding(&mut self, prim: Prim) -> Parsed<Expr<'a>> {
         let first = self.span();
@@ -162,6 +165,7 @@ impl<'a> Parser<'a, '_> {
     fn elements(&mut self) -> Parsed<Expr<'a>> {
         let (open, first) = self.tokens[self.next];
         let elements = self.list(Self::expr)?;
+        // `(a,)` is a tuple of one.
         let ends_in_comma = self.tokens[self.next - 2].0 == Token::Comma;
         let form = match open {
             Token::OpenBracket => Form::Array,
@@ -179,6 +183,7 @@ impl<'a> Parser<'a, '_> {
         match self.peek() {
             Token::OpenParen => {}
             Token::OpenBracket => {
+                // Only what follows the `]` tells an index from a size.
                 let bare = self.node(Form::Name(name), &[], name.span)?;
                 parts.push(self.enclosed()?);
                 if self.peek() != Token::OpenParen {
@@ -195,6 +200,7 @@ impl<'a> Parser<'a, '_> {
     /// Adds the arguments to `parts`, which holds the size if there is one, and gives the form.
     fn arguments(&mut self, name: Name<'a>, parts: &mut Vec<Expr<'a>>) -> Parsed<Form<'a>> {
         let sizes = parts.len();
+        // A library function can be called, but it cannot be a sized symbol.
         if name.style != Style::Dotted || sizes > 0 {
             self.require_symbol(name)?;
         }
@@ -203,6 +209,7 @@ impl<'a> Parser<'a, '_> {
         while !self.at_boundary() {
             parts.push(self.expr()?);
             let comma = self.eat(Token::Comma);
+            // An ellipsis can follow only the first argument, which may be written again after it.
             if parts.len() == sizes + 1 && self.eat(Token::Ellipsis) {
                 self.eat(Token::Comma);
                 if !self.at_boundary() {
@@ -210,10 +217,9 @@ impl<'a> Parser<'a, '_> {
                     self.eat(Token::Comma);
                 }
                 self.close(open, None)?;
-                return Ok(if sizes == 0 {
-                    Form::Fill(name)
-                } else {
-                    Form::SizedFill(name)
+                return Ok(match sizes {
+                    0 => Form::Fill(name),
+                    _ => Form::SizedFill(name),
                 });
             }
             if !comma {
@@ -221,10 +227,9 @@ impl<'a> Parser<'a, '_> {
             }
         }
         self.close(open, Some(','))?;
-        Ok(if sizes == 0 {
-            Form::Apply(name)
-        } else {
-            Form::Sized(name)
+        Ok(match sizes {
+            0 => Form::Apply(name),
+            _ => Form::Sized(name),
         })
     }
 

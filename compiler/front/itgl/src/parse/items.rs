@@ -3,8 +3,8 @@
 use itgl_runtime::embed::Type;
 use itgl_source::Diagnostic;
 
-use super::{Parsed, Parser};
-use crate::ast::{Compiled, Extern, Item, ItemKind, Name, Procedure, Rule};
+use super::{Parsed, Parser, Reported};
+use crate::ast::{Compiled, Extern, Item, ItemKind, Name, Procedure, Rule, Style};
 use crate::token::Token;
 
 /// After this many syntax errors the rest of a file is not read.
@@ -21,15 +21,18 @@ impl<'a> Parser<'a, '_> {
                 });
                 break;
             }
-            let (begin, first) = (self.next, self.span());
+            let begin = self.next;
+            let first = self.span();
             self.opening = begin;
-            let kind = self
-                .item()
-                .and_then(|kind| self.end_of_item().map(|()| kind));
-            let kind = kind.unwrap_or_else(|_| self.recover(begin));
+            let kind = match self.whole_item() {
+                Ok(kind) => kind,
+                Err(Reported) => self.recover(begin),
+            };
+            // A broken item may have no token, and then the last one lies before it.
+            let last = first.max(self.last().1);
             items.push(Item {
                 kind,
-                span: first.to(first.max(self.last().1)),
+                span: first.to(last),
             });
             self.eat(Token::EndOfItem);
         }
@@ -38,19 +41,20 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether nothing is left but, perhaps, the final `.`.
     fn at_end(&self) -> bool {
-        self.peek() == Token::End || self.peek() == Token::Dot && self.peek_second() == Token::End
+        self.peek() == Token::End || (self.peek() == Token::Dot && self.peek_second() == Token::End)
     }
 
     fn at_end_of_item(&self) -> bool {
         self.peek() == Token::EndOfItem || self.at_end()
     }
 
-    fn end_of_item(&mut self) -> Parsed<()> {
-        if self.at_end_of_item() {
-            Ok(())
-        } else {
-            Err(self.unended_item())
+    /// An item that nothing follows but its `;;`.
+    fn whole_item(&mut self) -> Parsed<ItemKind<'a>> {
+        let kind = self.item()?;
+        if !self.at_end_of_item() {
+            return Err(self.unended_item());
         }
+        Ok(kind)
     }
 
     fn item(&mut self) -> Parsed<ItemKind<'a>> {
@@ -59,20 +63,27 @@ impl<'a> Parser<'a, '_> {
             Token::Rewrite => Self::rewrite,
             Token::Compiled => Self::compiled,
             Token::Constructor => Self::constructors,
-            Token::Cache => |parser| parser.policy().map(ItemKind::Cache),
-            Token::Import => |parser| {
-                parser
-                    .string("a path in double quotes")
-                    .map(ItemKind::Import)
-            },
+            Token::Cache => Self::cache,
+            Token::Import => Self::import,
             _ => return Ok(ItemKind::Entry(self.arena.alloc(self.expr()?))),
         };
         self.advance();
         parse(self)
     }
 
+    fn cache(&mut self) -> Parsed<ItemKind<'a>> {
+        Ok(ItemKind::Cache(self.policy()?))
+    }
+
+    fn import(&mut self) -> Parsed<ItemKind<'a>> {
+        Ok(ItemKind::Import(self.string("a path in double quotes")?))
+    }
+
     fn procedure(&mut self) -> Parsed<ItemKind<'a>> {
-        let name = self.symbol("the procedure's name")?;
+        let name = self.name("the procedure's name")?;
+        if !(self.is_library && name.style == Style::Dotted) {
+            self.require_symbol(name)?;
+        }
         let parameters = if self.peek() == Token::OpenParen {
             self.parameters()?
         } else {
@@ -84,6 +95,8 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected_with("`{`", shape));
         }
         let body = self.block()?;
+        // Nothing but `;;` is right here, but after the others a missing `;;` is the better
+        // message.
         let ends = self.at_end_of_item()
             || self.at_boundary()
             || self.peek().begins_item()
@@ -115,20 +128,11 @@ impl<'a> Parser<'a, '_> {
         let left = self.expr();
         self.spines = spines;
         let left = left?;
-        let guard = if self.eat(Token::When) {
-            Some(self.expr()?)
-        } else {
-            None
-        };
-        if !self.eat(Token::Arrow) {
-            let shape = "a rule is `f(pattern) -> result` or `f(pattern) when guard -> result`";
-            return Err(self.unexpected_with("`->`", shape));
-        }
-        Ok(Rule {
-            left,
-            guard,
-            right: self.expr()?,
-        })
+        let guard = self.clause(Token::When)?;
+        let shape = "a rule is `f(pattern) -> result` or `f(pattern) when guard -> result`";
+        self.expect_with(Token::Arrow, "`->`", shape)?;
+        let right = self.expr()?;
+        Ok(Rule { left, guard, right })
     }
 
     fn compiled(&mut self) -> Parsed<ItemKind<'a>> {
@@ -138,15 +142,9 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected_with("`(`", SHAPE));
         }
         let parameters = self.parameters()?;
-        if !self.eat(Token::Arrow) {
-            return Err(self.unexpected_with("`->`", SHAPE));
-        }
+        self.expect_with(Token::Arrow, "`->`", SHAPE)?;
         let result = self.variable("a name for the result")?;
-        let condition = if self.eat(Token::Where) {
-            Some(self.expr()?)
-        } else {
-            None
-        };
+        let condition = self.clause(Token::Where)?;
         let host = if self.peek() == Token::Extern {
             Some(self.host()?)
         } else {
@@ -183,14 +181,12 @@ impl<'a> Parser<'a, '_> {
 
     fn host_type(&mut self) -> Parsed<Type> {
         let name = self.name("a type")?;
-        match Type::ALL.into_iter().find(|ty| ty.name() == name.text) {
-            Some(ty) => Ok(ty),
-            None => Err(self.report(
-                Diagnostic::error(format!("`{name}` is not a type"))
-                    .at(name.span, "")
-                    .help("the types are `int`, `int32`, `uint32`, `float`, `bool`, `string` and `term`"),
-            )),
+        if let Some(ty) = Type::ALL.into_iter().find(|ty| ty.name() == name.text) {
+            return Ok(ty);
         }
+        let help = "the types are `int`, `int32`, `uint32`, `float`, `bool`, `string` and `term`";
+        let error = Diagnostic::error(format!("`{name}` is not a type")).at(name.span, "");
+        Err(self.report(error.help(help)))
     }
 
     fn constructors(&mut self) -> Parsed<ItemKind<'a>> {
@@ -198,23 +194,21 @@ impl<'a> Parser<'a, '_> {
         loop {
             let name = self.symbol("a constructor's name")?;
             if self.peek() == Token::OpenParen {
-                return Err(
-                    self.unexpected_with("`/`", "give only the arity, as in `constructor cons/2`")
-                );
+                let help = "give only the arity, as in `constructor cons/2`";
+                return Err(self.unexpected_with("`/`", help));
             }
-            declared.push((
-                name,
-                if self.eat(Token::Slash) {
-                    self.arity()?
-                } else {
-                    0
-                },
-            ));
+            let arity = if self.eat(Token::Slash) {
+                self.arity()?
+            } else {
+                0
+            };
+            declared.push((name, arity));
             if !self.eat(Token::Comma) {
-                return Ok(ItemKind::Constructors(
-                    self.arena.alloc_slice_copy(&declared),
-                ));
+                break;
             }
         }
+        Ok(ItemKind::Constructors(
+            self.arena.alloc_slice_copy(&declared),
+        ))
     }
 }

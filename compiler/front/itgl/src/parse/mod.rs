@@ -1,12 +1,12 @@
 //! Tokens into a syntax tree, by recursive descent.
 //!
-//! The first fault in an item is reported and ends that item. Parsing goes on after its `;;`, and the
-//! item stays in the tree as [`ItemKind::Broken`] so that uses of what
-//! it defines raise no further errors.
+//! The first error in an item is reported and ends that item. Parsing goes on after its `;;`, and
+//! the item stays in the tree as [`ItemKind::Broken`] so that uses of what it defines raise no
+//! further errors.
 
+mod errors;
 mod expr;
-mod faults;
-mod habits;
+mod hints;
 mod items;
 mod policy;
 mod recovery;
@@ -16,6 +16,7 @@ mod statement;
 
 use bumpalo::Bump;
 use itgl_program::MAX_NESTING;
+use itgl_runtime::layout::MAX_ARITY;
 use itgl_source::{Diagnostic, Span, foreign_format};
 use rustc_hash::FxHashMap;
 
@@ -33,30 +34,19 @@ pub fn parse<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    let (tokens, comments) = tokenize(text, start);
-    let mut parser = Parser::new(text, start, tokens, arena);
-    let items = arena.alloc_slice_copy(&parser.items());
-    if !parser.errors.is_empty()
-        && let Some(refusal) = foreign_format(text, start)
-    {
-        // Whatever happened to parse means nothing, and would only raise more errors.
-        let unread = Item {
-            kind: ItemKind::Unread,
-            span: refusal.span().unwrap_or(Span::NONE),
-        };
-        diagnostics.push(refusal);
-        return File {
-            items: arena.alloc_slice_copy(&[unread]),
-            comments: &[],
-            long_list: None,
-        };
-    }
-    diagnostics.append(&mut parser.errors);
-    File {
-        items,
-        comments: arena.alloc_slice_copy(&comments),
-        long_list: parser.long_list,
-    }
+    Parser::new(text, start, arena).file(diagnostics)
+}
+
+/// The same for text of the library, in which a procedure may have a dotted name.
+pub fn parse_library<'a>(
+    text: &str,
+    start: u32,
+    arena: &'a Bump,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> File<'a> {
+    let mut parser = Parser::new(text, start, arena);
+    parser.is_library = true;
+    parser.file(diagnostics)
 }
 
 /// Proof that an error has been recorded.
@@ -68,8 +58,11 @@ struct Parser<'a, 't> {
     text: &'t str,
     /// The offset of the text's first byte.
     start: u32,
+    /// The last is [`Token::End`], which is never passed.
     tokens: Vec<(Token, Span)>,
+    comments: Vec<Span>,
     arena: &'a Bump,
+    is_library: bool,
     /// The index of the next token.
     next: usize,
     /// The index of the first token of the innermost statement or item.
@@ -83,19 +76,47 @@ struct Parser<'a, 't> {
 }
 
 impl<'a, 't> Parser<'a, 't> {
-    fn new(text: &'t str, start: u32, tokens: Vec<(Token, Span)>, arena: &'a Bump) -> Self {
+    fn new(text: &'t str, start: u32, arena: &'a Bump) -> Self {
+        let (tokens, comments) = tokenize(text, start);
         let spines = spine::find(&tokens);
         Parser {
             text,
             start,
             tokens,
+            comments,
             arena,
+            is_library: false,
             next: 0,
             opening: 0,
             depth: 0,
             spines,
             long_list: None,
             errors: Vec::new(),
+        }
+    }
+
+    fn file(mut self, diagnostics: &mut Vec<Diagnostic>) -> File<'a> {
+        let items = self.items();
+        if !self.errors.is_empty()
+            && let Some(refusal) = foreign_format(self.text, self.start)
+        {
+            // Whatever happened to parse means nothing, and would only raise more errors.
+            let unread = Item {
+                kind: ItemKind::Unread,
+                span: refusal.span().unwrap_or(Span::NONE),
+            };
+            diagnostics.push(refusal);
+            return File {
+                items: self.arena.alloc_slice_copy(&[unread]),
+                comments: &[],
+                long_list: None,
+            };
+        }
+        diagnostics.append(&mut self.errors);
+        File {
+            items: self.arena.alloc_slice_copy(&items),
+            comments: self.arena.alloc_slice_copy(&self.comments),
+            long_list: self.long_list,
         }
     }
 
@@ -131,9 +152,10 @@ impl<'a, 't> Parser<'a, 't> {
         span
     }
 
+    /// Takes the next token if it is this one, and says whether it was.
     fn eat(&mut self, token: Token) -> bool {
-        // Not `next += usize::from(found); found`: rustc 1.95 miscompiles a comparison with a constant
-        // that is both used as a value and then branched on.
+        // Not `next += usize::from(found); found`: rustc 1.95 miscompiles a comparison with a
+        // constant that is both used as a value and branched on (rust-lang/rust issue 158206).
         if self.peek() != token {
             return false;
         }
@@ -154,20 +176,39 @@ impl<'a, 't> Parser<'a, 't> {
         }
     }
 
-    /// Takes the bracket that closes the token with index `open`. `or` is what else could come next.
-    fn close(&mut self, open: usize, or: Option<char>) -> Parsed<()> {
+    /// Takes a token, or else reports it missing with advice on how the construct is written.
+    fn expect_with(&mut self, token: Token, expected: &str, help: &str) -> Parsed<()> {
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.unexpected_with(expected, help))
+        }
+    }
+
+    /// An expression after this keyword, if the keyword is next.
+    fn clause(&mut self, keyword: Token) -> Parsed<Option<Expr<'a>>> {
+        if self.eat(keyword) {
+            Ok(Some(self.expr()?))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Takes the bracket that closes the token with index `open`. An error offers `separator` too.
+    fn close(&mut self, open: usize, separator: Option<char>) -> Parsed<()> {
         if self.eat_closer(open) {
             Ok(())
         } else {
-            Err(self.unclosed(open, or))
+            Err(self.unclosed(open, separator))
         }
     }
 
     fn eat_closer(&mut self, open: usize) -> bool {
-        self.tokens[open]
-            .0
-            .closer()
-            .is_some_and(|(closer, _)| self.eat(closer))
+        let (opener, _) = self.tokens[open];
+        match opener.closer() {
+            Some((closer, _)) => self.eat(closer),
+            None => false,
+        }
     }
 
     /// Elements with commas between them, from the opening bracket that is next to its partner.
@@ -220,6 +261,7 @@ impl<'a, 't> Parser<'a, 't> {
     /// The expression that runs from `first` to the token that was taken last.
     fn node(&mut self, form: Form<'a>, parts: &[Expr<'a>], first: Span) -> Parsed<Expr<'a>> {
         let span = first.to(self.last().1);
+        // A chain like `a + b + c` is read in a loop, so `depth` does not bound the tree's height.
         let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
         if height as usize > MAX_NESTING {
             return Err(self.report_depth(span));
@@ -262,13 +304,15 @@ impl<'a, 't> Parser<'a, 't> {
     /// A name that a program may give to a symbol.
     fn symbol(&mut self, expected: &str) -> Parsed<Name<'a>> {
         let name = self.name(expected)?;
-        self.require_symbol(name).map(|()| name)
+        self.require_symbol(name)?;
+        Ok(name)
     }
 
     /// A name that a program may give to a variable, or `_`.
     fn variable(&mut self, expected: &str) -> Parsed<Name<'a>> {
         let name = self.name(expected)?;
-        self.require_variable(name).map(|()| name)
+        self.require_variable(name)?;
+        Ok(name)
     }
 
     fn string(&mut self, expected: &str) -> Parsed<&'a str> {
@@ -279,18 +323,18 @@ impl<'a, 't> Parser<'a, 't> {
     /// An integer literal from 0 to `most`.
     fn count(&mut self, expected: &str, most: u64) -> Parsed<u64> {
         let span = self.expect(Token::Number, expected)?;
-        let count = match spelling::number(self.slice(span), span, self.arena) {
-            Ok(Form::Integer(digits, radix)) => u64::from_str_radix(digits, radix).ok(),
-            _ => None,
-        };
-        count.filter(|&count| count <= most).ok_or_else(|| {
-            let message = format!("{expected} must be a whole number from 0 to {most}");
-            self.report(Diagnostic::error(message).at(span, ""))
-        })
+        if let Ok(Form::Integer(digits, radix)) =
+            spelling::number(self.slice(span), span, self.arena)
+            && let Ok(count) = u64::from_str_radix(digits, radix)
+            && count <= most
+        {
+            return Ok(count);
+        }
+        let message = format!("{expected} must be a whole number from 0 to {most}");
+        Err(self.report(Diagnostic::error(message).at(span, "")))
     }
 
     fn arity(&mut self) -> Parsed<u32> {
-        self.count("an arity", itgl_runtime::layout::MAX_ARITY as u64)
-            .map(|arity| arity as u32)
+        Ok(self.count("an arity", MAX_ARITY as u64)? as u32)
     }
 }

@@ -6,7 +6,8 @@ use crate::spelling;
 use crate::token::Token;
 
 impl<'a> Parser<'a, '_> {
-    /// Moves to the end of the item whose first token has index `begin`, and gives what stands for it.
+    /// Moves to the end of the item whose first token has index `begin`, and gives what stands for
+    /// it.
     pub(super) fn recover(&mut self, begin: usize) -> ItemKind<'a> {
         let end = self.end_of_broken_item(begin);
         self.next = end;
@@ -26,7 +27,7 @@ impl<'a> Parser<'a, '_> {
 
     /// The index of the `;;` that ends a broken item, or of the keyword that begins the next one.
     ///
-    /// A `;;` between braces is a slip for `;` if the braces close later, and otherwise the true end.
+    /// A `;;` between braces is a typo for `;` if they close later, and otherwise the true end.
     fn end_of_broken_item(&self, begin: usize) -> usize {
         let mut open_braces = 0_usize;
         let mut end_if_unclosed = None;
@@ -35,7 +36,9 @@ impl<'a> Parser<'a, '_> {
                 Token::OpenBrace => open_braces += 1,
                 Token::CloseBrace => {
                     open_braces = open_braces.saturating_sub(1);
-                    end_if_unclosed = end_if_unclosed.filter(|_| open_braces > 0);
+                    if open_braces == 0 {
+                        end_if_unclosed = None;
+                    }
                 }
                 Token::EndOfItem if open_braces == 0 => return index,
                 Token::EndOfItem => end_if_unclosed = end_if_unclosed.or(Some(index)),
@@ -57,14 +60,15 @@ impl<'a> Parser<'a, '_> {
             )
     }
 
+    /// The token with this index as a plain or quoted name, if it is one.
     pub(super) fn name_at(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.tokens[index];
         let (text, style) = match token {
             Token::Name => (spelling::name(self.slice(span), self.arena), Style::Plain),
-            Token::Quoted => (
-                spelling::quoted(self.slice(span), span, self.arena).ok()?,
-                Style::Quoted,
-            ),
+            Token::Quoted => {
+                let text = spelling::quoted(self.slice(span), span, self.arena).ok()?;
+                (text, Style::Quoted)
+            }
             _ => return None,
         };
         Some(Name { text, style, span })

@@ -1,9 +1,10 @@
-//! What can be made out of an item with a syntax error, which is the usual state of one being typed.
+//! What can be made out of an item with a syntax error, which is the usual state of one being
+//! typed.
 //!
 //! The meaning of a name depends only on its unit and on whether it is applied or assigned, and the
-//! tokens around it tell that without a parse. So a sketch of a unit is a flat list of its names, each
-//! in the smallest expression that shows its use. `procedure f(n) { total ← g(n, red) +` has the
-//! parameter `n` and the code `total ← ()`, `g((), ())`, `n`, `red`.
+//! tokens around it tell that without a parse. So a sketch of a unit is a flat list of its names,
+//! each in the smallest expression that shows its use. `procedure f(n) { total ← g(n, red) +` has
+//! the parameter `n` and the code `total ← ()`, `g((), ())`, `n`, `red`.
 
 use std::ops::Range;
 
@@ -11,8 +12,9 @@ use bumpalo::Bump;
 use itgl_source::Span;
 
 use super::Parser;
+use super::hints::is_loop_word;
 use crate::ast::{Expr, Form, Name, Style};
-use crate::token::{Token, tokenize};
+use crate::token::Token;
 
 /// A broken item.
 pub struct Sketch<'a> {
@@ -35,7 +37,7 @@ pub struct Unit<'a> {
 }
 
 /// What stands for any expression.
-const HOLE: Expr = Expr {
+const ANYTHING: Expr = Expr {
     form: Form::Tuple,
     parts: &[],
     span: Span::NONE,
@@ -60,9 +62,10 @@ struct Sketcher<'a, 't> {
 
 /// Sketches the text of one item, whose first byte is at offset `start`.
 pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
-    let mut parser = Parser::new(text, start, tokenize(text, start).0, arena);
+    let mut parser = Parser::new(text, start, arena);
     mark_loop_words(&mut parser);
-    let (keyword, end) = (parser.peek(), parser.tokens.len() - 1);
+    let keyword = parser.peek();
+    let end = parser.tokens.len() - 1;
     let sketcher = Sketcher {
         nesting: nesting(&parser.tokens),
         parser,
@@ -79,13 +82,18 @@ pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
 /// Makes a keyword of each `step`, `to` and `downto` that follows an operand in the head of a loop.
 fn mark_loop_words(parser: &mut Parser) {
     use Token::*;
-    let (mut in_head, mut before) = (false, End);
+    let mut in_head = false;
+    let mut before = End;
     for index in 0..parser.tokens.len() {
         let (token, span) = parser.tokens[index];
-        in_head = token == For || in_head && !matches!(token, Do | Semicolon);
+        match token {
+            For => in_head = true,
+            Do | Semicolon => in_head = false,
+            _ => {}
+        }
         let follows_operand =
             before.closes() || matches!(before, Name | Quoted | Number | String | Inf);
-        if in_head && follows_operand && matches!(parser.slice(span), "step" | "to" | "downto") {
+        if in_head && follows_operand && is_loop_word(parser.slice(span)) {
             parser.tokens[index].0 = Until;
         }
         before = parser.tokens[index].0;
@@ -98,22 +106,19 @@ fn nesting(tokens: &[(Token, Span)]) -> Vec<Nesting> {
     let mut open: Vec<usize> = Vec::new();
     for (index, &(token, _)) in tokens.iter().enumerate() {
         if matches!(token, Token::Semicolon | Token::CloseBrace) {
-            while open
-                .pop_if(|&mut last| tokens[last].0 != Token::OpenBrace)
-                .is_some()
-            {}
+            let brace = open
+                .iter()
+                .rposition(|&at| tokens[at].0 == Token::OpenBrace);
+            open.truncate(brace.map_or(0, |position| position + 1));
         }
         nesting[index].around = open.last().copied();
-        if let Some(&last) = open.last() {
-            if tokens[last]
-                .0
-                .closer()
-                .is_some_and(|(closer, _)| closer == token)
-            {
-                nesting[last].partner = Some(index);
+        if let Some(&innermost) = open.last() {
+            let closer = tokens[innermost].0.closer();
+            if closer.is_some_and(|(closer, _)| closer == token) {
+                nesting[innermost].partner = Some(index);
                 open.pop();
-            } else if index == last + 1 || tokens[index - 1].0 == Token::Comma {
-                nesting[last].elements += 1;
+            } else if index == innermost + 1 || tokens[index - 1].0 == Token::Comma {
+                nesting[innermost].elements += 1;
             }
         }
         if token.closer().is_some() {
@@ -145,113 +150,123 @@ impl<'a> Sketcher<'a, '_> {
     }
 
     fn span(&self, tokens: Range<usize>) -> Span {
-        self.parser.tokens[tokens.start]
-            .1
-            .to(self.parser.tokens[tokens.end - 1].1)
+        let (_, first) = self.parser.tokens[tokens.start];
+        let (_, last) = self.parser.tokens[tokens.end - 1];
+        first.to(last)
     }
 
+    /// The token with this index as a name of any style, if it is one.
     fn name(&self, index: usize) -> Option<Name<'a>> {
         let (token, span) = self.parser.tokens[index];
-        if matches!(token, Token::Dotted | Token::Wildcard) {
-            let style = if token == Token::Dotted {
-                Style::Dotted
-            } else {
-                Style::Wildcard
-            };
-            let text = self.parser.arena.alloc_str(self.parser.slice(span));
-            return Some(Name { text, style, span });
-        }
-        let name = self.parser.name_at(index)?;
-        Some(match (self.before(index), token) {
-            (Token::Question, Token::Name) => Name {
-                style: Style::Marked,
-                span: self.span(index - 1..index + 1),
-                ..name
-            },
-            _ => name,
-        })
+        let style = match token {
+            Token::Dotted => Style::Dotted,
+            Token::Wildcard => Style::Wildcard,
+            Token::Name if self.before(index) == Token::Question => {
+                return Some(Name {
+                    style: Style::Marked,
+                    span: self.span(index - 1..index + 1),
+                    ..self.parser.name_at(index)?
+                });
+            }
+            _ => return self.parser.name_at(index),
+        };
+        let text = self.parser.arena.alloc_str(self.parser.slice(span));
+        Some(Name { text, style, span })
     }
 
+    fn variable(&self, index: usize) -> Option<Name<'a>> {
+        match self.token(index) {
+            Token::Name | Token::Wildcard => self.name(index),
+            _ => None,
+        }
+    }
+
+    /// A procedure or a compiled function.
     fn definition(&self, end: usize) -> Unit<'a> {
-        use Token::*;
+        use Token::{Arrow, CloseParen, Extern, OpenBrace, OpenParen, Where};
         let first = |wanted: &[Token]| (1..end).find(|&index| wanted.contains(&self.token(index)));
-        let header = first(&[CloseParen, OpenBrace, Arrow, Where, Extern]).unwrap_or(end);
-        let open = first(&[OpenParen]).unwrap_or(header);
-        let variable = |index| {
-            self.name(index)
-                .filter(|_| matches!(self.token(index), Name | Wildcard))
-        };
-        let arrow = (header..end.min(header + 2)).find(|&index| self.token(index) == Arrow);
-        let result = arrow.and_then(|arrow| variable(arrow + 1));
-        let body = arrow
-            .filter(|_| result.is_some())
-            .map_or(header, |arrow| arrow + 2);
+        // Any of these ends the parameters, in case their `)` is missing.
+        let close = first(&[CloseParen, OpenBrace, Arrow, Where, Extern]).unwrap_or(end);
+        let open = first(&[OpenParen]).unwrap_or(close);
+        let mut body = close;
+        let mut result = None;
+        if let Some(arrow) = (close..end.min(close + 2)).find(|&index| self.token(index) == Arrow)
+            && let Some(variable) = self.variable(arrow + 1)
+        {
+            result = Some(variable);
+            body = arrow + 2;
+        }
+        // The names in an `extern` clause are types.
+        let end_of_code = first(&[Extern]).unwrap_or(end);
         Unit {
             span: self.span(0..end),
-            parameters: (open..header).filter_map(variable).collect(),
+            parameters: (open..close)
+                .filter_map(|index| self.variable(index))
+                .collect(),
             result,
             left: None,
-            code: (body..first(&[Extern]).unwrap_or(end))
-                .filter_map(|index| self.mention(index))
-                .collect(),
+            code: self.mentions(body..end_of_code),
         }
     }
 
-    /// A rule begins after a comma between the outer braces. In case a bracket was left open, it also
-    /// begins at a call on a right side that an arrow or `when` follows.
+    /// A rule begins after a comma between the outer braces. In case a bracket was left open, it
+    /// also begins at a call on a right side that an arrow or `when` follows.
     fn rules(&self, end: usize) -> Vec<Unit<'a>> {
         let brace = (1..end).find(|&index| self.token(index) == Token::OpenBrace);
         let Some(brace) = brace else {
             return Vec::new();
         };
-        let (mut starts, mut in_result) = (Vec::new(), false);
+        let mut starts = Vec::new();
+        let mut in_result = false;
         for index in brace + 1..end {
             let is_listed =
                 self.before(index) == Token::Comma && self.nesting[index].around == Some(brace);
             let is_left_side = matches!(self.token(index), Token::Name | Token::Quoted)
                 && self.token(index + 1) == Token::OpenParen
                 && matches!(self.after_partner(index + 1), Token::Arrow | Token::When);
-            if index == brace + 1 || is_listed || in_result && is_left_side {
+            if index == brace + 1 || is_listed || (in_result && is_left_side) {
                 starts.push(index);
                 in_result = false;
             }
             in_result |= self.token(index) == Token::Arrow;
         }
         starts.push(end);
-        let rule = |tokens: Range<usize>| {
-            let arrow = tokens
-                .clone()
-                .skip(1)
-                .find(|&index| matches!(self.token(index), Token::Arrow | Token::When));
-            Unit {
-                left: Some(self.span(tokens.start..arrow.unwrap_or(tokens.end))),
-                ..self.unit(tokens)
-            }
-        };
-        let ranges = starts.windows(2).map(|pair| pair[0]..pair[1]);
-        ranges
+        starts
+            .windows(2)
+            .map(|pair| pair[0]..pair[1])
             .filter(|tokens| self.token(tokens.start) != Token::CloseBrace)
-            .map(rule)
+            .map(|tokens| self.rule(tokens))
             .collect()
     }
 
-    fn unit(&self, tokens: Range<usize>) -> Unit<'a> {
-        let code = tokens
-            .clone()
-            .filter_map(|index| self.mention(index))
-            .collect();
+    fn rule(&self, tokens: Range<usize>) -> Unit<'a> {
+        let end_of_left = (tokens.start + 1..tokens.end)
+            .find(|&index| matches!(self.token(index), Token::Arrow | Token::When))
+            .unwrap_or(tokens.end);
         Unit {
-            span: self.span(tokens),
-            code,
+            left: Some(self.span(tokens.start..end_of_left)),
+            ..self.unit(tokens)
+        }
+    }
+
+    fn unit(&self, tokens: Range<usize>) -> Unit<'a> {
+        Unit {
+            span: self.span(tokens.clone()),
+            code: self.mentions(tokens),
             ..Unit::default()
         }
+    }
+
+    fn mentions(&self, tokens: Range<usize>) -> Vec<Expr<'a>> {
+        tokens.filter_map(|index| self.mention(index)).collect()
     }
 
     /// The smallest expression that uses a name as this token does.
     fn mention(&self, index: usize) -> Option<Expr<'a>> {
         use Token::{Assign, At, CloseAngle, CloseParen, Comma, For, OpenBracket, OpenParen};
         let name = self.name(index)?;
-        let (before, after) = (self.before(index), self.token(index + 1));
+        let before = self.before(index);
+        let after = self.token(index + 1);
         let arena = self.parser.arena;
         let expr = |form, parts: &[Expr<'a>]| Expr {
             form,
@@ -259,6 +274,7 @@ impl<'a> Sketcher<'a, '_> {
             span: name.span,
             height: 2,
         };
+        // As in `(x, y) ← t`, but not as the `i` of `x[i] ← t`.
         let is_in_targets = matches!(after, Comma | CloseParen | CloseAngle)
             && self.nesting[index].around.is_some_and(|open| {
                 self.token(open) != OpenBracket && self.after_partner(open) == Assign
@@ -266,15 +282,15 @@ impl<'a> Sketcher<'a, '_> {
         Some(match (before, after) {
             (At, OpenBracket) => expr(Form::Top(name, Some(0)), &[]),
             (At, _) => expr(Form::Top(name, None), &[]),
-            (_, OpenParen) => expr(
-                Form::Apply(name),
-                &vec![HOLE; self.nesting[index + 1].elements],
-            ),
+            (_, OpenParen) => {
+                let arguments = vec![ANYTHING; self.nesting[index + 1].elements];
+                expr(Form::Apply(name), &arguments)
+            }
             (_, OpenBracket) if self.after_partner(index + 1) == OpenParen => {
-                expr(Form::Sized(name), &[HOLE])
+                expr(Form::Sized(name), &[ANYTHING])
             }
             _ if before == For || after == Assign || is_in_targets => {
-                expr(Form::Assign, &[expr(Form::Name(name), &[]), HOLE])
+                expr(Form::Assign, &[expr(Form::Name(name), &[]), ANYTHING])
             }
             _ => expr(Form::Name(name), &[]),
         })

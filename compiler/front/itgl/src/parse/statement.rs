@@ -3,25 +3,27 @@
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser};
-use crate::ast::{Direction, Expr, Form, Name, Style};
+use crate::ast::{Direction, Expr, Form, Style};
 use crate::token::Token;
 
 impl<'a> Parser<'a, '_> {
     #[inline(never)]
     pub(super) fn block(&mut self) -> Parsed<Expr<'a>> {
-        let (open, outer) = (self.next, self.opening);
+        let open = self.next;
+        let outer = self.opening;
         let first = self.expect(Token::OpenBrace, "`{`")?;
         let mut statements = Vec::new();
         while !self.at_boundary() && !self.peek().begins_item() {
             self.opening = self.next;
+            // After one of these, a final `}` can stand in for the `;`.
             let may_end_at_brace = matches!(
                 self.peek(),
                 Token::OpenBrace | Token::If | Token::While | Token::For
             );
             statements.push(self.statement()?);
-            if !(self.eat(Token::Semicolon)
-                || may_end_at_brace && self.last().0 == Token::CloseBrace)
-            {
+            let is_separated = self.eat(Token::Semicolon)
+                || (may_end_at_brace && self.last().0 == Token::CloseBrace);
+            if !is_separated {
                 break;
             }
         }
@@ -37,7 +39,8 @@ impl<'a> Parser<'a, '_> {
             Token::While => Self::while_loop,
             Token::Do => Self::do_loop,
             Token::For => Self::for_loop,
-            Token::Return | Token::Break => Self::jump,
+            Token::Return => Self::return_statement,
+            Token::Break => Self::break_statement,
             _ => return self.assignment_or_expr(),
         };
         self.nested(parse)
@@ -47,7 +50,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn conditional(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
         let condition = self.expr()?;
-        self.after_condition(Token::Then, "`then`")?;
+        self.expect_with(Token::Then, "`then`", "write `if condition then …`")?;
         let mut parts = vec![condition, self.statement()?];
         if self.eat(Token::Else) {
             parts.push(self.statement()?);
@@ -58,7 +61,7 @@ impl<'a> Parser<'a, '_> {
     fn while_loop(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
         let condition = self.expr()?;
-        self.after_condition(Token::Do, "`do`")?;
+        self.expect_with(Token::Do, "`do`", "write `while condition do {…}`")?;
         let body = self.loop_body()?;
         self.node(Form::While, &[condition, body], first)
     }
@@ -104,9 +107,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected_with("`to`, `until` or `downto`", SHAPE));
         };
         parts.push(self.expr()?);
-        if !self.eat(Token::Do) {
-            return Err(self.unexpected_with("`do`", SHAPE));
-        }
+        self.expect_with(Token::Do, "`do`", SHAPE)?;
         Ok(direction)
     }
 
@@ -117,34 +118,20 @@ impl<'a> Parser<'a, '_> {
         self.nested(Self::block)
     }
 
-    fn after_condition(&mut self, keyword: Token, expected: &str) -> Parsed<()> {
-        let shape = match keyword {
-            Token::Then => "write `if condition then …`",
-            _ => "write `while condition do {…}`",
-        };
-        if self.eat(keyword) {
-            Ok(())
-        } else {
-            Err(self.unexpected_with(expected, shape))
-        }
+    fn break_statement(&mut self) -> Parsed<Expr<'a>> {
+        let first = self.advance();
+        self.node(Form::Break, &[], first)
     }
 
-    /// `return` or `break`.
-    fn jump(&mut self) -> Parsed<Expr<'a>> {
-        let form = if self.peek() == Token::Return {
-            Form::Return
-        } else {
-            Form::Break
-        };
+    fn return_statement(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
-        let ends = self.at_boundary()
-            || matches!(self.peek(), Token::Semicolon | Token::Else | Token::Comma);
-        let value = if form == Form::Break || ends {
-            None
-        } else {
-            Some(self.expr()?)
-        };
-        self.node(form, value.as_slice(), first)
+        if self.at_boundary()
+            || matches!(self.peek(), Token::Semicolon | Token::Else | Token::Comma)
+        {
+            return self.node(Form::Return, &[], first);
+        }
+        let value = self.expr()?;
+        self.node(Form::Return, &[value], first)
     }
 
     #[inline(never)]
@@ -158,32 +145,38 @@ impl<'a> Parser<'a, '_> {
         self.node(Form::Assign, &[left, value], left.span)
     }
 
+    /// Checks the left side of an assignment, whose arrow was the last token.
     #[inline(never)]
     fn require_targets(&mut self, left: &Expr<'a>) -> Parsed<()> {
-        let several = left.targets().len() > 1;
-        for target in if several {
-            left.targets()
-        } else {
-            std::slice::from_ref(left)
-        } {
-            match target.root().form {
-                Form::Name(Name {
-                    style: Style::Wildcard,
-                    ..
-                }) if several && target.parts.is_empty() => {}
-                Form::Name(name) if name.style != Style::Wildcard => self.require_variable(name)?,
-                _ => {
-                    let mut error = Diagnostic::error("this cannot be assigned to").at(target.span, "").help(
-                        "assign to a variable `x`, a child `x[i]`, or two or more of them: `(x, y) <- …`",
-                    );
-                    if self.slice(self.last().1) == "<-" && self.last().1.start == left.span.end {
-                        error =
-                            error.help("to compare with a negative number, leave a space: `< -`");
-                    }
-                    return Err(self.report(error));
-                }
+        let targets @ [_, _, ..] = left.targets() else {
+            return self.require_target(left, left);
+        };
+        for target in targets {
+            // Only among several targets can `_` drop a value.
+            if !matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
+                self.require_target(target, left)?;
             }
         }
         Ok(())
+    }
+
+    /// Checks that one target of a left side is a variable, with or without indices.
+    fn require_target(&mut self, target: &Expr<'a>, left: &Expr<'a>) -> Parsed<()> {
+        if let Form::Name(name) = target.root().form
+            && name.style != Style::Wildcard
+        {
+            return self.require_variable(name);
+        }
+        let mut error = Diagnostic::error("this cannot be assigned to")
+            .at(target.span, "")
+            .help(
+                "assign to a variable `x`, a child `x[i]`, or two or more of them: `(x, y) <- …`",
+            );
+        // `f(x)<-1` was probably meant as a comparison.
+        let (_, arrow) = self.last();
+        if self.slice(arrow) == "<-" && arrow.start == left.span.end {
+            error = error.help("to compare with a negative number, leave a space: `< -`");
+        }
+        Err(self.report(error))
     }
 }

@@ -21,24 +21,25 @@ impl Files for Disk {
 
 /// The path and the text of each case.
 pub fn cases() -> Vec<(PathBuf, String)> {
-    let list = |folder: &Path| {
-        fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-    };
-    let folders = list(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/cases"));
-    let files = folders
-        .filter(|path| path.is_dir())
-        .flat_map(|folder| list(&folder));
-    let mut paths: Vec<_> = files
-        .filter(|path| path.extension().is_some_and(|it| it == "itgl"))
-        .collect();
+    let mut paths = Vec::new();
+    for folder in entries(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/cases")) {
+        if folder.is_dir() {
+            paths.extend(entries(&folder));
+        }
+    }
+    paths.retain(|path| path.extension().is_some_and(|it| it == "itgl"));
     paths.sort();
     assert!(!paths.is_empty());
     paths
         .into_iter()
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
         .collect()
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
 }
 
 #[test]
@@ -68,13 +69,11 @@ fn each_case_is_accepted_or_refused_as_it_says() {
             assert!(outcome.messages.is_empty(), "{context}");
         }
         // With any other status, the words may come from running the program.
-        if status == "2" || status == "0" && arguments.is_empty() {
+        if status == "2" || (status == "0" && arguments.is_empty()) {
+            let messages = outcome.messages.to_lowercase();
             for words in said("# mentions: ") {
                 assert!(
-                    outcome
-                        .messages
-                        .to_lowercase()
-                        .contains(&words.to_lowercase()),
+                    messages.contains(&words.to_lowercase()),
                     "{words}: {context}"
                 );
             }

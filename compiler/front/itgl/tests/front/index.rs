@@ -3,24 +3,57 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use itgl_program::Kind;
-use itgl_source::Sources;
-use itgl_syntax::{Request, check, index};
+use itgl_program::{Expr, Kind, Procedure};
+use itgl_source::{Sources, Span};
+use itgl_syntax::index::{self, Access, Index, Mention};
+use itgl_syntax::{Request, check, has_variable_shape};
 
 use crate::cases::{Disk, cases};
 
+/// The parser gives up on a file after this many syntax errors.
+const MOST_ERRORS: usize = 50;
+
 fn request<'a>(path: &'a Path, text: &str) -> (Request<'a>, Sources) {
     let mut sources = Sources::default();
-    let file = sources.add(&path.to_string_lossy(), text.into()).unwrap();
-    (
-        Request {
-            path,
-            file,
-            entry: None,
-            inputs: None,
-        },
-        sources,
-    )
+    let request = Request {
+        path,
+        file: sources.add(&path.to_string_lossy(), text.into()).unwrap(),
+        entry: None,
+        inputs: None,
+    };
+    (request, sources)
+}
+
+/// Compares an index with the code that the checker made.
+struct Comparison<'a> {
+    index: &'a Index,
+    sources: &'a Sources,
+    mentions: HashMap<Span, &'a Mention>,
+}
+
+impl Comparison<'_> {
+    /// Asserts that the two agree on whether an expression is a variable, and on which. Gives false
+    /// for an expression that there is nothing to compare with.
+    fn compare(&self, expr: &Expr, procedure: &Procedure) -> bool {
+        let written = self.sources.snippet(expr.span);
+        let mention = self.mentions.get(&expr.span);
+        let variable = mention
+            .map(|mention| &self.index.entities[mention.entity])
+            .filter(|entity| entity.kind.is_variable())
+            .map(|entity| entity.name.as_str());
+        // The checker's own code for `(x, y) ← t` and for compiled functions borrows places. So a
+        // local counts only where its name is written, and a literal may have a target's place.
+        let agrees = match expr.kind {
+            _ if written.is_empty() => return false,
+            Kind::Local(local) if procedure.locals[local] == written => variable == Some(written),
+            Kind::Literal(_) | Kind::Call(..) => {
+                variable.is_none() || mention.is_some_and(|it| it.access == Access::Assigns)
+            }
+            _ => return false,
+        };
+        assert!(agrees, "{}", self.sources.place(expr.span));
+        true
+    }
 }
 
 #[test]
@@ -31,42 +64,16 @@ fn a_name_is_a_variable_just_when_it_lowers_to_a_local() {
         let (program, messages) = check(&request, &mut sources.clone(), &mut Disk);
         let (index, same_messages) = index::build(&request, &mut sources, &mut Disk);
         assert_eq!(messages, same_messages, "{path:?}");
-        let entities: HashMap<_, _> = index
-            .mentions
-            .iter()
-            .map(|it| (it.span, &index.entities[it.entity]))
-            .collect();
-        for procedure in program
-            .iter()
-            .flat_map(|program| program.procedures.values())
-        {
+        let Some(program) = program else { continue };
+        let comparison = Comparison {
+            index: &index,
+            sources: &sources,
+            mentions: index.mentions.iter().map(|it| (it.span, it)).collect(),
+        };
+        for procedure in program.procedures.values() {
             for code in procedure.code() {
                 code.walk(&mut |expr| {
-                    let variable = entities
-                        .get(&expr.span)
-                        .filter(|it| it.kind.is_variable())
-                        .map(|it| &it.name);
-                    let wanted = match expr.kind {
-                        Kind::Local(local) if !procedure.locals[local].is_empty() => {
-                            Some(&procedure.locals[local])
-                        }
-                        Kind::Literal(_) | Kind::Call(..) => None,
-                        _ => return,
-                    };
-                    // The checker's own code for `(x, y) ← t` and for compiled functions borrows places.
-                    let written = sources.snippet(expr.span);
-                    if wanted.is_some_and(|name| name == written)
-                        || wanted.is_none() && !written.is_empty()
-                    {
-                        let is_target = index
-                            .mentions
-                            .iter()
-                            .any(|it| it.span == expr.span && it.access == index::Access::Assigns);
-                        assert!(
-                            variable == wanted || is_target && wanted.is_none(),
-                            "{}",
-                            sources.place(expr.span)
-                        );
+                    if comparison.compare(expr, procedure) {
                         compared += 1;
                     }
                 });
@@ -76,53 +83,50 @@ fn a_name_is_a_variable_just_when_it_lowers_to_a_local() {
     assert!(compared > 1000);
 }
 
+/// Whether a text is refused, and each mention of a variable: its place, what it does, and the
+/// place of the variable's origin.
+fn variables(path: &Path, text: &str) -> (bool, Vec<(String, Access, String)>) {
+    let (request, mut sources) = request(path, text);
+    let (index, messages) = index::build(&request, &mut sources, &mut Disk);
+    let mut mentions = Vec::new();
+    for mention in &index.mentions {
+        let entity = &index.entities[mention.entity];
+        if entity.kind.is_variable() {
+            mentions.push((
+                sources.place(mention.span),
+                mention.access,
+                sources.place(entity.origin),
+            ));
+        }
+    }
+    (messages.iter().any(|message| message.is_error()), mentions)
+}
+
+/// Whether a text defines a name like `s`. Once broken, that may have been meant to be a constant.
+fn defines_a_variable_shape(text: &str) -> bool {
+    let words: Vec<&str> = text
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    words.windows(2).any(|pair| {
+        matches!(pair[0], "procedure" | "rewrite" | "compiled") && has_variable_shape(pair[1])
+    })
+}
+
 #[test]
 fn a_syntax_error_in_each_item_changes_no_variable() {
-    let variables = |path: &Path, text: &str| {
-        let (request, mut sources) = request(path, text);
-        let (index, messages) = index::build(&request, &mut sources, &mut Disk);
-        let mentions = index
-            .mentions
-            .iter()
-            .filter(|it| index.entities[it.entity].kind.is_variable());
-        let shown = mentions.map(|it| {
-            (
-                sources.place(it.span),
-                it.access,
-                sources.place(index.entities[it.entity].origin),
-            )
-        });
-        (
-            messages.iter().any(|message| message.is_error()),
-            shown.collect::<Vec<_>>(),
-        )
-    };
     let mut compared = 0;
     for (path, text) in cases() {
         let (is_refused, whole) = variables(&path, &text);
-        // A broken definition may have been meant to make a constant of a name like `s`.
-        let mut words = text
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .filter(|word| !word.is_empty());
-        let mut defines = false;
-        let is_ambiguous = words.any(|word| {
-            std::mem::replace(
-                &mut defines,
-                matches!(word, "procedure" | "rewrite" | "compiled"),
-            ) && itgl_syntax::has_variable_shape(word)
-        });
-        if is_refused || is_ambiguous || text.contains("import") || text.matches(";;").count() >= 50
-        {
+        // Once it is broken, an import is not followed, and a long file is not read to its end.
+        let loses_text = text.contains("import") || text.matches(";;").count() >= MOST_ERRORS;
+        if is_refused || loses_text || defines_a_variable_shape(&text) {
             continue;
         }
-        let broken = variables(&path, &text.replace(";;\n", " $;;\n")).1;
-        assert_eq!(
-            broken
-                .iter()
-                .zip(&whole)
-                .find(|(broken, whole)| broken != whole),
-            None
-        );
+        let (_, broken) = variables(&path, &text.replace(";;\n", " $;;\n"));
+        for (broken, whole) in broken.iter().zip(&whole) {
+            assert_eq!(broken, whole);
+        }
         assert_eq!(broken.len(), whole.len(), "{path:?}");
         compared += 1;
     }

@@ -4,17 +4,17 @@ use std::path::Path;
 
 use bumpalo::Bump;
 use itgl_runtime::{Listed, Policy};
-use itgl_source::{MemoryFiles, Span};
-use itgl_syntax::{parse, parse_policy};
+use itgl_source::{MemoryFiles, Sources, Span};
+use itgl_syntax::{Session, parse, parse_policy};
 
 use crate::outline::outline;
 use crate::support::{Outcome, run, snapshot};
 
 fn run_with(text: &str, entry: Option<&str>, others: &[(&str, &[u8])]) -> Outcome {
     let mut files = MemoryFiles::default();
-    others
-        .iter()
-        .for_each(|&(path, contents)| files.insert(path, contents));
+    for &(path, contents) in others {
+        files.insert(path, contents);
+    }
     run(
         Path::new("app/main.itgl"),
         text,
@@ -77,6 +77,27 @@ fn a_given_term_must_be_one() {
             .map(|entry| run_with("", Some(entry), &[]).messages)
             .join("\n")
     );
+}
+
+#[test]
+fn a_session_links_the_library_while_something_calls_it() {
+    let mut session = Session::default();
+    let mut sources = Sources::default();
+    for (piece, is_linked) in [
+        ("procedure f(x) {} math.gcd(x, 6)", true),
+        ("y ← f(4); y", true),
+        ("procedure f(x) {} x", false),
+    ] {
+        let file = sources.add("piece", piece.into()).unwrap();
+        let (program, messages) =
+            session.add(None, file, &mut sources, &mut MemoryFiles::default());
+        assert_eq!(messages, [], "{piece}");
+        assert_eq!(
+            outline(&program.unwrap()).contains("math.gcd"),
+            is_linked,
+            "{piece}"
+        );
+    }
 }
 
 #[test]

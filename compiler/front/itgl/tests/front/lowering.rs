@@ -1,6 +1,6 @@
 //! What each construct lowers to.
 
-use itgl_program::{Kind, Origin};
+use itgl_program::{Expr, Kind, Origin};
 use itgl_source::Span;
 
 use crate::cases::cases;
@@ -41,7 +41,8 @@ fn constructions() {
 #[test]
 fn names() {
     snapshot!(lowered(&[
-        "constructor z;; procedure n {} 1;; procedure f(a) {b ← ?c} [a, b, c, d, n, z, x₁, x1, `b`, top]",
+        "constructor z;; procedure n {} 1;; procedure f(a) {b ← ?c} \
+         [a, b, c, d, n, z, x₁, x1, `b`, top]",
         "procedure f(größe, _, _) {} gro\u{308}ße",
         "{y ← x; x ← 1; z ← z + 1; w ← 1; v[w] ← ?total}",
         "#!/usr/bin/env itgl\r\n1;;\t\u{a0}2 // two\r\n.\r\n",
@@ -78,16 +79,22 @@ fn compiled_functions() {
 
 #[test]
 fn every_written_operation_has_a_place() {
-    for program in cases()
-        .iter()
-        .filter_map(|(_, text)| run_text(text).program)
-    {
-        let written = program
-            .procedures
-            .values()
-            .filter(|it| !matches!(it.origin, Origin::Solver | Origin::Compiled));
-        for code in written.flat_map(|procedure| procedure.code()) {
-            assert!(!code.any(&mut |expr| matches!(expr.kind, Kind::Prim(..)) && expr.span == Span::NONE));
+    for (path, text) in cases() {
+        let Some(program) = run_text(&text).program else {
+            continue;
+        };
+        for procedure in program.procedures.values() {
+            // The compiler makes the code of these.
+            if matches!(procedure.origin, Origin::Solver | Origin::Compiled) {
+                continue;
+            }
+            for code in procedure.code() {
+                assert!(!code.any(&mut is_placeless_operation), "{path:?}");
+            }
         }
     }
+}
+
+fn is_placeless_operation(expr: &Expr) -> bool {
+    matches!(expr.kind, Kind::Prim(..)) && expr.span == Span::NONE
 }

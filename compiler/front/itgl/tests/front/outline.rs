@@ -1,15 +1,14 @@
 //! A lowered program as text that shows every form, for snapshots.
 
-use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Procedure, Program};
+use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Procedure, Program, Rule};
 use itgl_runtime::{Datum, Ground, Shape, Symbol, View};
 
-/// One line for each procedure and each rule. Variables begin with `$`, and unnamed ones are numbered.
+/// One line for each procedure and each rule. Variables begin with `$`, and unnamed ones are
+/// numbered.
 pub fn outline(program: &Program) -> String {
+    let procedures = program.procedures.values();
     join(
-        program
-            .procedures
-            .values()
-            .map(|procedure| Outline { program, procedure }.procedure()),
+        procedures.map(|procedure| Outline { program, procedure }.procedure()),
         "\n",
     )
 }
@@ -39,19 +38,17 @@ impl Outline<'_> {
         );
         let body = match body {
             Body::Code(code) => format!(" {}", self.expr(code)),
-            Body::Rules(rules) => join(
-                rules.iter().map(|rule| {
-                    let guard = rule
-                        .guard
-                        .as_ref()
-                        .map(|guard| format!(" when {}", self.expr(guard)));
-                    let left = self.patterns(&rule.patterns) + &guard.unwrap_or_default();
-                    format!("\n  {left} → {}", self.expr(&rule.result))
-                }),
-                "",
-            ),
+            Body::Rules(rules) => rules.iter().map(|rule| self.rule(rule)).collect(),
         };
         format!("{origin:?} {name}({parameters}):{body}")
+    }
+
+    fn rule(&self, rule: &Rule) -> String {
+        let mut left = self.patterns(&rule.patterns);
+        if let Some(guard) = &rule.guard {
+            left += &format!(" when {}", self.expr(guard));
+        }
+        format!("\n  {left} → {}", self.expr(&rule.result))
     }
 
     fn local(&self, local: Local) -> String {
@@ -110,15 +107,10 @@ impl Outline<'_> {
             Kind::Fill(symbol, _) => format!("Fill {}", self.symbol(*symbol)),
             Kind::Call(proc, _) => {
                 let callee = &self.program.procedures[*proc];
-                format!(
-                    "{} {}",
-                    if callee.origin == Origin::Solver {
-                        "Solve"
-                    } else {
-                        "Call"
-                    },
-                    callee.name
-                )
+                match callee.origin {
+                    Origin::Solver => format!("Solve {}", callee.name),
+                    _ => format!("Call {}", callee.name),
+                }
             }
             Kind::Prim(prim, _) => format!("{prim:?}"),
             Kind::Scope(locals, _) => {

@@ -41,6 +41,18 @@ fn library_names() {
 }
 
 #[test]
+fn library_functions_in_itgl() {
+    snapshot!(errors(&[
+        "math.gdc(4, 6)",
+        "math.gcd(4)",
+        "math.gcd",
+        "compiled f(x) → y where y = math.gcd(x, 6)",
+        "rewrite f {f(math.gcd(x, y)) → x}",
+        "procedure math.gcd(a, b) {} 1",
+    ]));
+}
+
+#[test]
 fn ellipses() {
     snapshot!(errors(&[
         "g(0 ... 0)",

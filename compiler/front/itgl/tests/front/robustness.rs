@@ -40,13 +40,15 @@ fn damaged_programs_get_an_answer() {
             .flat_map(|it| [it, "\n"])
             .collect();
         for (count, (at, c)) in code.char_indices().enumerate().take(1000) {
-            let (before, after) = (&code[..at], &code[at + c.len_utf8()..]);
-            for middle_and_end in [
-                ["", ""],
-                ["", after],
-                [INSERTIONS[count % INSERTIONS.len()], after],
+            let before = &code[..at];
+            let after = &code[at + c.len_utf8()..];
+            let inserted = INSERTIONS[count % INSERTIONS.len()];
+            // The text is cut off at a character, loses it, or has something else in its place.
+            for damaged in [
+                before.to_string(),
+                format!("{before}{after}"),
+                format!("{before}{inserted}{after}"),
             ] {
-                let damaged = before.to_string() + &middle_and_end.concat();
                 let outcome = run_text(&damaged);
                 assert!(
                     outcome.program.is_some() || outcome.messages.contains("main.itgl:"),

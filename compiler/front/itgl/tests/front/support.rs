@@ -32,16 +32,13 @@ pub fn run(
     let mut sources = Sources::default();
     let file = sources.add(&path.to_string_lossy(), text.into()).unwrap();
     let entry = entry.map(|text| sources.add("-e", text.into()).unwrap());
-    let (program, diagnostics) = check(
-        &Request {
-            path,
-            file,
-            entry,
-            inputs: Some(inputs),
-        },
-        &mut sources,
-        files,
-    );
+    let request = Request {
+        path,
+        file,
+        entry,
+        inputs: Some(inputs),
+    };
+    let (program, diagnostics) = check(&request, &mut sources, files);
     assert_eq!(
         program.is_none(),
         diagnostics.iter().any(|diagnostic| diagnostic.is_error())
@@ -67,34 +64,32 @@ pub fn run_text(text: &str) -> Outcome {
     )
 }
 
-fn transcript(texts: &[&str], show: impl Fn(Outcome) -> Option<String>) -> String {
-    let entry = |text: &&str| {
+/// Each text with what `show` makes of its outcome, which is `None` if that is the wrong outcome.
+fn transcript(texts: &[&str], show: impl Fn(&Outcome) -> Option<String>) -> String {
+    let mut transcript = String::new();
+    for text in texts {
         let outcome = run_text(text);
-        let messages = outcome.messages.clone();
-        let shown =
-            show(outcome).unwrap_or_else(|| panic!("the wrong outcome for {text}\n{messages}"));
-        format!(
-            "----- {}\n{shown}\n\n",
-            text.replace('\n', "⏎").replace('\0', "␀")
-        )
-    };
-    texts.iter().map(entry).collect()
+        let Some(shown) = show(&outcome) else {
+            panic!("the wrong outcome for {text}\n{}", outcome.messages);
+        };
+        let heading = text.replace('\n', "⏎").replace('\0', "␀");
+        transcript += &format!("----- {heading}\n{shown}\n\n");
+    }
+    transcript
 }
 
 /// Each text with its errors. Each must be refused.
 pub fn errors(texts: &[&str]) -> String {
     transcript(texts, |outcome| {
-        outcome.program.is_none().then_some(outcome.messages)
+        outcome.program.is_none().then(|| outcome.messages.clone())
     })
 }
 
 /// Each text with its warnings. Each must be accepted, and have some.
 pub fn warnings(texts: &[&str]) -> String {
     transcript(texts, |outcome| {
-        outcome
-            .program
-            .and(Some(outcome.messages))
-            .filter(|it| !it.is_empty())
+        let is_warned = outcome.program.is_some() && !outcome.messages.is_empty();
+        is_warned.then(|| outcome.messages.clone())
     })
 }
 

@@ -12,7 +12,7 @@ fn variables() {
 }
 
 #[test]
-fn slips() {
+fn typos() {
     snapshot!(warnings(&[
         "procedure f(total) {} totl + 1",
         "lenght(nil);;\nrewrite length {length(_) → 0}",
@@ -52,6 +52,7 @@ fn good_programs_are_left_alone() {
         "rewrite f {f(x) when x > 0 → 1, f(x) → 0}",
         "rewrite f {f(1) → 1, f(1.0) → 2, f([_]) → 3, f([_, _]) → 4, f((_, _)) → 5}",
         "{x ← x + 1; x = 1}",
+        "[math.gcd(4, 6), mathgcd(4, 6)]",
     ] {
         assert_eq!(run_text(text).messages, "", "{text}");
     }

@@ -1,8 +1,12 @@
-//! What to say about things typed from habit or pasted from a document.
+//! Hints for foreign syntax: the signs and keywords of other languages, and characters that were
+//! pasted from a document.
 
-use itgl_source::{Diagnostic, Span, closest};
+use itgl_source::{Diagnostic, Span, closest, code_point};
 
 use crate::token::Token;
+
+/// How far the full-width forms `！` to `～` lie from their ASCII originals.
+const FULL_WIDTH_OFFSET: u32 = '！' as u32 - '!' as u32;
 
 /// The refusal of text that is no token.
 pub fn stray(text: &str, span: Span) -> Diagnostic {
@@ -48,12 +52,12 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
             "save the file as UTF-8".into(),
         ),
         _ => match text.chars().next().unwrap_or_default() {
-            c @ '！'..='～' => lookalike(
-                "a full-width character",
-                &char::from((c as u32 - 0xFEE0) as u8).to_string(),
-            ),
+            c @ '！'..='～' => {
+                let ascii = char::from((c as u32 - FULL_WIDTH_OFFSET) as u8);
+                lookalike("a full-width character", &ascii.to_string())
+            }
             c if is_invisible(c) => (
-                format!("there is an invisible character here, U+{:04X}", c as u32),
+                format!("there is an invisible character here, {}", code_point(c)),
                 "delete it".into(),
             ),
             _ => foreign("any text can be a symbol if it is between backquotes"),
@@ -62,11 +66,16 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
     Diagnostic::error(message).at(span, "").help(help)
 }
 
+/// Control characters, the soft hyphen, characters without width, marks of direction, and variation
+/// selectors.
 fn is_invisible(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}')
         || matches!(c, '\u{2060}'..='\u{2069}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}')
 }
+
+/// A word of fewer bytes is too likely to be an ordinary name.
+const SHORTEST_MISSPELLING: usize = 5;
 
 /// The keywords that are long enough for a misspelling to be told from an ordinary name.
 const LONG_KEYWORDS: [&str; 9] = [
@@ -106,18 +115,22 @@ pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
         "include" | "require" => "write `import \"file.itgl\"`".into(),
         "div" => "write `/`, which rounds down on integers".into(),
         "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits".into(),
-        _ => format!(
-            "did you mean `{}`?",
-            closest(word, LONG_KEYWORDS).filter(|&near| word.len() > 4 && near != word)?
-        ),
+        _ => format!("did you mean `{}`?", misspelt_keyword(word)?),
     };
-    Some(
-        Diagnostic::error(format!("`{word}` is not a keyword"))
-            .at(span, "")
-            .help(help),
-    )
+    let error = Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "");
+    Some(error.help(help))
 }
 
-fn is_loop_word(word: &str) -> bool {
+/// The keyword that a word was probably meant to be.
+fn misspelt_keyword(word: &str) -> Option<&'static str> {
+    if word.len() < SHORTEST_MISSPELLING {
+        return None;
+    }
+    // `downto` is a name to the lexer, and must not be offered for itself.
+    closest(word, LONG_KEYWORDS).filter(|&near| near != word)
+}
+
+/// Whether a word is a keyword only in the head of a `for` loop.
+pub fn is_loop_word(word: &str) -> bool {
     matches!(word, "step" | "to" | "downto")
 }

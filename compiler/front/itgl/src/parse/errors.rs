@@ -4,7 +4,7 @@
 
 use itgl_source::{Brief, Diagnostic, Span};
 
-use super::{Parsed, Parser, Reported, habits};
+use super::{Parsed, Parser, Reported, hints};
 use crate::ast::{Name, Style};
 use crate::token::Token;
 
@@ -19,7 +19,7 @@ impl Parser<'_, '_> {
     #[inline(never)]
     pub(super) fn unexpected_with(&mut self, expected: &str, help: &str) -> Reported {
         let help = match self.slice(self.span()) {
-            "<-" if self.last().1.end == self.span().start => {
+            "<-" if self.touches_previous(self.next) => {
                 "`<-` assigns; to compare with a negative number, leave a space: `< -`"
             }
             _ => help,
@@ -59,7 +59,9 @@ impl Parser<'_, '_> {
             Token::Else => "this `else` belongs to no `if`",
             Token::Not => "`not` binds loosely: put it and its operand in parentheses",
             Token::Less => "a tuple is written `(a, b)` or `⟨a, b⟩`",
-            Token::Dot if matches!(self.tokens[self.next + 1], (Token::Number, at) if at.start == self.span().end) => {
+            Token::Dot
+                if self.peek_second() == Token::Number && self.touches_previous(self.next + 1) =>
+            {
                 "write a digit before the point: `0.5`"
             }
             Token::Dot => "a `.` ends the program, so nothing may follow it",
@@ -72,26 +74,31 @@ impl Parser<'_, '_> {
         self.unexpected_with("an expression", help)
     }
 
-    /// Reports that the bracket with index `open` is not closed by the next token, nor followed by `or`.
+    /// Reports that the next token is neither a `separator` nor the partner of the bracket with
+    /// index `open`.
     #[inline(never)]
-    pub(super) fn unclosed(&mut self, open: usize, or: Option<char>) -> Reported {
+    pub(super) fn unclosed(&mut self, open: usize, separator: Option<char>) -> Reported {
         let (opener, opened) = self.tokens[open];
         let closer = opener.closer().map_or(' ', |(_, text)| text);
         if self.peek().begins_item() && !self.begins_item_at(self.next) {
             return self.keyword_as_name();
         }
+        // Nothing more can belong to the list, so only its closer is missing.
         if self.at_boundary() || self.peek().begins_item() {
             let mut error = self
                 .mismatch(&format!("`{closer}`"))
                 .also(opened, "this is still open");
-            if self.peek() == Token::EndOfItem && or == Some(';') {
+            if self.peek() == Token::EndOfItem && separator == Some(';') {
                 error = error.note("`;;` ends a whole item; a single `;` separates statements");
             }
             return self.report(error);
         }
-        let expected = or.map_or(format!("`{closer}`"), |or| format!("`{or}` or `{closer}`"));
+        let expected = match separator {
+            Some(separator) => format!("`{separator}` or `{closer}`"),
+            None => format!("`{closer}`"),
+        };
         let error = self.mismatch(&expected);
-        self.blame(match (self.peek(), or) {
+        self.blame(match (self.peek(), separator) {
             (Token::Assign, _) => return self.misplaced_assignment(&expected),
             (Token::Comma, None) if opener == Token::OpenBracket => {
                 error.help("index twice: `x[i][j]`")
@@ -99,9 +106,13 @@ impl Parser<'_, '_> {
             (Token::Semicolon, Some(',')) if opener == Token::OpenBrace => {
                 error.help("commas separate rules")
             }
-            (_, Some(or)) if self.on_new_line() => error
-                .also(self.after_last(), format!("is a `{or}` missing here?"))
+            (_, Some(separator)) if self.on_new_line() => error
+                .also(
+                    self.after_last(),
+                    format!("is a `{separator}` missing here?"),
+                )
                 .note("a line break separates nothing"),
+            // The brace of a block may be far away, and is unlikely to be at fault.
             (_, Some(';')) => error,
             _ => error.also(opened, "this is still open"),
         })
@@ -154,27 +165,31 @@ impl Parser<'_, '_> {
             Style::Quoted => "backquotes make a symbol",
             Style::Dotted => "dotted names are reserved for the library",
         };
-        Err(self.report(
-            Diagnostic::error(format!("`{name}` cannot name a variable")).at(name.span, why),
-        ))
+        let message = format!("`{name}` cannot name a variable");
+        Err(self.report(Diagnostic::error(message).at(name.span, why)))
     }
 
     /// Whether a line ends between the last token and the next.
     pub(super) fn on_new_line(&self) -> bool {
-        self.next > 0
-            && self
-                .slice(Span {
-                    start: self.last().1.end,
-                    end: self.span().start,
-                })
-                .contains('\n')
+        if self.next == 0 {
+            return false;
+        }
+        let gap = Span {
+            start: self.last().1.end,
+            end: self.span().start,
+        };
+        self.slice(gap).contains('\n')
     }
 
+    /// Whether the token with this index follows another with no space between.
+    fn touches_previous(&self, index: usize) -> bool {
+        index > 0 && self.tokens[index - 1].1.end == self.tokens[index].1.start
+    }
+
+    /// The empty place just after the last token.
     fn after_last(&self) -> Span {
-        Span {
-            start: self.last().1.end,
-            end: self.last().1.end,
-        }
+        let end = self.last().1.end;
+        Span { start: end, end }
     }
 
     fn mismatch(&self, expected: &str) -> Diagnostic {
@@ -186,44 +201,51 @@ impl Parser<'_, '_> {
         Diagnostic::error(format!("expected {expected}, found {found}")).at(self.span(), "")
     }
 
-    /// Reports a habit that explains why the next token does not fit, or else the given error.
+    /// Reports foreign syntax if that is why the next token does not fit, or else the given error.
     fn blame(&mut self, error: Diagnostic) -> Reported {
-        let error = self.habit().unwrap_or(error);
+        let error = self.foreign_syntax().unwrap_or(error);
         self.report(error)
     }
 
-    fn habit(&self) -> Option<Diagnostic> {
+    fn foreign_syntax(&self) -> Option<Diagnostic> {
         let (token, span) = self.tokens[self.next];
         if token == Token::Stray {
-            return Some(habits::stray(self.slice(span), span));
+            return Some(hints::stray(self.slice(span), span));
         }
-        if token == Token::Dot && self.last().0 == Token::Number && self.last().1.end == span.start
+        if token == Token::Dot && self.last().0 == Token::Number && self.touches_previous(self.next)
         {
             let error = Diagnostic::error("this point has no digit after it").at(span, "");
             return Some(error.help("write a float like `1.0`"));
         }
-        [self.opening, self.next.saturating_sub(1), self.next]
-            .into_iter()
-            .find_map(|index| {
-                let (token, span) = self.tokens[index];
-                (token == Token::Name && self.stands_like_a_keyword(index))
-                    .then(|| habits::foreign_word(self.slice(span), span))?
-            })
+        // A foreign keyword is a name to the lexer, so the parser may have got past it. It may have
+        // begun the statement, or be the last token or the next.
+        for index in [self.opening, self.next.saturating_sub(1), self.next] {
+            let (token, span) = self.tokens[index];
+            if token == Token::Name
+                && self.stands_like_a_keyword(index)
+                && let Some(hint) = hints::foreign_word(self.slice(span), span)
+            {
+                return Some(hint);
+            }
+        }
+        None
     }
 
     /// Whether a name is placed as no variable would be. `end` and `done` are good names too.
     fn stands_like_a_keyword(&self, index: usize) -> bool {
         let after = self.tokens[index + 1].0;
         if index == self.next {
+            // Before these it is the target of an assignment, after a missing `;`.
             return !matches!(after, Token::Assign | Token::OpenBracket);
         }
         if index == self.opening {
-            return index + 1 == self.next && after != Token::Assign
-                || after == Token::OpenParen && self.last().0 == Token::CloseParen;
+            // As in `let x`, and as in `If (x) then`.
+            let stands_alone = index + 1 == self.next && after != Token::Assign;
+            let has_parentheses = after == Token::OpenParen && self.last().0 == Token::CloseParen;
+            return stands_alone || has_parentheses;
         }
-        matches!(
-            self.tokens[index.saturating_sub(1)].0,
-            Token::Then | Token::Else | Token::CloseBrace
-        ) && !self.on_new_line()
+        // As in `then begin x`: it begins a branch or follows a block, and its line goes on.
+        let before = self.tokens[index.saturating_sub(1)].0;
+        matches!(before, Token::Then | Token::Else | Token::CloseBrace) && !self.on_new_line()
     }
 }

@@ -1,0 +1,96 @@
+//! The part of the library that is written in ITGL.
+//!
+//! Every `library/*.itgl` of this crate is carried inside it. Such a file is ordinary ITGL, with no
+//! entry term, `import` or `cache`, in which a `procedure` may have a dotted name:
+//!
+//! ```text
+//! # Twice `x`.
+//! procedure math.double(x) {} sum(x, x);;
+//!
+//! procedure sum(x, y) {} x + y;;
+//! ```
+//!
+//! - A dotted procedure is a library function, and the comment just above it is its documentation.
+//! - Every other procedure, constructor and constant is private to its file.
+//! - A symbol in backquotes, like `` `nil` ``, is the one that programs know by that name.
+//!
+//! A program gets only the definitions that it can reach, as ordinary procedures, so no later stage
+//! needs to know of them. `catalogue` finds the definitions, `load` parses those that are reached,
+//! and `lower::library` lowers them apart from the program's names.
+
+mod catalogue;
+mod load;
+
+use std::sync::OnceLock;
+
+use catalogue::Catalogue;
+pub(crate) use load::LoadedFile;
+
+/// A library function that is written in ITGL.
+#[derive(Debug)]
+pub struct Function {
+    /// Its dotted name.
+    pub name: &'static str,
+    /// The names of its parameters.
+    pub parameters: Vec<&'static str>,
+    /// What it does, for a user.
+    pub documentation: String,
+}
+
+/// The library functions that are written in ITGL. The others are [`itgl_runtime::Prim`]s.
+pub fn functions() -> &'static [Function] {
+    BUILT_IN.functions()
+}
+
+/// One file of the library.
+pub(crate) struct File {
+    /// Its name without `.itgl`.
+    pub stem: &'static str,
+    pub text: &'static str,
+}
+
+/// A set of library files. Only tests have any but [`BUILT_IN`].
+pub(crate) struct Library {
+    files: &'static [File],
+    /// Made on first use, so that a program that calls only primitives pays nothing for it.
+    catalogue: OnceLock<Catalogue>,
+}
+
+/// The files that `build.rs` found.
+pub(crate) static BUILT_IN: Library =
+    Library::new(include!(concat!(env!("OUT_DIR"), "/library_files.rs")));
+
+impl Library {
+    pub const fn new(files: &'static [File]) -> Library {
+        Library {
+            files,
+            catalogue: OnceLock::new(),
+        }
+    }
+
+    pub fn functions(&self) -> &[Function] {
+        &self.catalogue().functions
+    }
+
+    fn catalogue(&self) -> &Catalogue {
+        self.catalogue.get_or_init(|| Catalogue::of(self.files))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itgl_runtime::Prim;
+    use rustc_hash::FxHashSet;
+
+    use super::*;
+
+    #[test]
+    fn each_function_has_documentation_and_a_name_of_its_own() {
+        let mut names: FxHashSet<&str> = Prim::ALL.iter().map(|prim| prim.name()).collect();
+        for function in functions() {
+            assert!(names.insert(function.name), "{function:?}");
+            assert!(!function.documentation.is_empty(), "{function:?}");
+        }
+        assert!(names.contains("math.gcd"));
+    }
+}
