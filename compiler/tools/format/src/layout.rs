@@ -1,14 +1,20 @@
-//! Breaking text into lines, in linear time, by Oppen's method.
+//! Breaking text into lines, in linear time, by Oppen's method ("Prettyprinting", 1980).
 //!
-//! The text is a stream of words, gaps and nested groups. One pass measures each group and each gap's
-//! following stretch as if on one line. A second leaves a group on its line if it fits there, and
-//! otherwise breaks all its gaps or only those whose stretch does not fit. In 14 columns:
+//! The text is a stream of words, gaps and nested groups. One pass measures each group and each
+//! gap's following stretch as if on one line. A second leaves a group on its line if it fits there,
+//! and otherwise breaks all its gaps or only those whose stretch does not fit. In 14 columns:
 //!
 //! ```text
 //! { x ← 1;          f(one, two,
 //!   y ← 2;            three)
 //!   x + y }
 //! ```
+//!
+//! The well-known crates for this follow Wadler and build a tree of documents. This stream needs no
+//! recursion however deep the term is, and it has text that is not measured and a cap on
+//! indentation.
+
+use std::mem;
 
 /// The width of a line.
 const WIDTH: usize = 100;
@@ -38,6 +44,56 @@ enum Token {
     /// This many spaces, or a line break if not even the next word fits.
     LastResort(u8),
     Newline,
+}
+
+/// The state of measuring. A *stretch* is what must fit on the line if a token is to break nothing.
+/// That of a gap or a group runs on to the next gap that is not inside it, and that of a last
+/// resort to the next place where a line can break at all.
+#[derive(Default)]
+struct Ruler {
+    /// For each token the width of its stretch, or until that ends, the position at which it began.
+    sizes: Vec<usize>,
+    /// The width of all the text so far, as if on one line.
+    position: usize,
+    /// The latest gap of the innermost group.
+    gap: Option<usize>,
+    /// The latest last resort, if its stretch has not ended.
+    last_resort: Option<usize>,
+    /// For each open group, its token and the latest gap of the group around it.
+    groups: Vec<(usize, Option<usize>)>,
+    /// The groups that have closed since the latest gap, and their own last gaps. Text that follows
+    /// them directly, like a closing bracket, must fit too.
+    closed: Vec<usize>,
+}
+
+impl Ruler {
+    fn end_stretch(&mut self, token: Option<usize>) {
+        if let Some(index) = token {
+            self.sizes[index] = self.position - self.sizes[index];
+        }
+    }
+
+    fn end_last_resort(&mut self) {
+        let last_resort = self.last_resort.take();
+        self.end_stretch(last_resort);
+    }
+
+    /// Ends the stretches that a gap or a line break ends.
+    fn end_at_break(&mut self) {
+        while let Some(index) = self.closed.pop() {
+            self.end_stretch(Some(index));
+        }
+        let gap = self.gap.take();
+        self.end_stretch(gap);
+        self.end_last_resort();
+    }
+}
+
+/// An open group, while lines are being written.
+#[derive(Clone, Copy)]
+struct OpenGroup {
+    indent: usize,
+    breaks_every_gap: bool,
 }
 
 /// Text that has not been broken into lines yet.
@@ -92,93 +148,111 @@ impl Layout {
 
     /// For each token, the width that must fit if no line is to be broken for it.
     fn measure(&self) -> Vec<usize> {
-        let mut sizes = vec![0; self.tokens.len()];
-        // Until a stretch ends, its size is the position at which it began.
-        let (mut position, mut start, mut word) = (0, 0, None);
-        let (mut groups, mut gap, mut ended) = (Vec::new(), None, Vec::new());
-        for (index, token) in self.tokens.iter().chain([&Token::Gap]).enumerate() {
-            let mut finish = |index: usize| sizes[index] = position - sizes[index];
+        let mut ruler = Ruler::default();
+        ruler.sizes.reserve(self.tokens.len());
+        // Where the next text starts in the buffer.
+        let mut start = 0;
+        for (index, &token) in self.tokens.iter().enumerate() {
+            ruler.sizes.push(ruler.position);
             match token {
-                Token::Gap | Token::Newline => ended
-                    .drain(..)
-                    .chain(gap.take())
-                    .chain(word.take())
-                    .for_each(finish),
-                Token::LastResort(_) => word.take().into_iter().for_each(&mut finish),
-                _ => {}
-            }
-            sizes
-                .get_mut(index)
-                .into_iter()
-                .for_each(|size| *size = position);
-            match *token {
                 Token::Text(end) => {
-                    position += self.buffer[std::mem::replace(&mut start, end)..end]
-                        .chars()
-                        .count()
+                    ruler.position += self.buffer[start..end].chars().count();
+                    start = end;
                 }
                 Token::Aside(end) => start = end,
                 Token::Outdent(_) => {}
-                Token::Open(_) => groups.push((index, gap.take())),
+                Token::Open(_) => ruler.groups.push((index, ruler.gap.take())),
                 Token::Close => {
-                    let (open, outer) = groups.pop().expect("groups nest");
-                    ended.extend(std::mem::replace(&mut gap, outer).into_iter().chain([open]));
+                    let (open, outer_gap) = ruler.groups.pop().expect("groups nest");
+                    ruler.closed.extend(mem::replace(&mut ruler.gap, outer_gap));
+                    ruler.closed.push(open);
                 }
-                Token::Gap => (gap, position) = (Some(index), position + 1),
+                Token::Gap => {
+                    ruler.end_at_break();
+                    ruler.gap = Some(index);
+                    ruler.position += 1;
+                }
                 Token::LastResort(spaces) => {
-                    (word, position) = (Some(index), position + usize::from(spaces))
+                    ruler.end_last_resort();
+                    ruler.last_resort = Some(index);
+                    ruler.position += usize::from(spaces);
                 }
-                Token::Newline => position += WIDTH + 1,
+                Token::Newline => {
+                    ruler.end_at_break();
+                    // Counting it as wider than a line makes every group around it break.
+                    ruler.position += WIDTH + 1;
+                }
             }
         }
-        sizes
+        ruler.end_at_break();
+        ruler.sizes
     }
 
     /// The lines, with no break after the last.
     pub fn finish(self) -> String {
-        let (mut out, mut column, mut start) = (String::new(), 0, 0);
-        // For each open group its indentation, and whether all its gaps break.
-        let mut groups = vec![(0, false)];
+        let mut lines = Lines::default();
+        let mut start = 0;
+        let mut group = OpenGroup {
+            indent: 0,
+            breaks_every_gap: false,
+        };
+        let mut outer_groups = Vec::new();
         for (&token, size) in self.tokens.iter().zip(self.measure()) {
-            let (indent, all_break) = groups[groups.len() - 1];
-            let overflows = column + size > WIDTH;
-            let spaces = match token {
+            let overflows = lines.column + size > WIDTH;
+            // A break gains nothing unless the new line starts further left than this one has got.
+            let must_break = overflows && lines.column > group.indent;
+            match token {
                 Token::Text(end) | Token::Aside(end) => {
-                    let text = &self.buffer[std::mem::replace(&mut start, end)..end];
-                    out.push_str(text);
-                    column += text.chars().count();
-                    continue;
+                    lines.text(&self.buffer[start..end]);
+                    start = end;
                 }
-                Token::Open(group) => {
-                    groups.push(match group {
-                        Group::Aligned(more) => ((column + more).min(DEEPEST), overflows),
-                        Group::Filled(more) => ((indent + more).min(DEEPEST), false),
-                    });
-                    continue;
+                Token::Open(kind) => {
+                    outer_groups.push(group);
+                    let (indent, breaks_every_gap) = match kind {
+                        Group::Aligned(more) => (lines.column + more, overflows),
+                        Group::Filled(more) => (group.indent + more, false),
+                    };
+                    group = OpenGroup {
+                        indent: indent.min(DEEPEST),
+                        breaks_every_gap,
+                    };
                 }
-                Token::Outdent(columns) => {
-                    groups.pop();
-                    groups.push((indent.saturating_sub(columns), all_break));
-                    continue;
-                }
-                Token::Close => {
-                    groups.pop();
-                    continue;
-                }
-                Token::Gap if all_break => None,
-                Token::Gap | Token::LastResort(_) if overflows && column > indent => None,
-                Token::Newline => None,
-                Token::Gap => Some(1),
-                Token::LastResort(spaces) => Some(spaces.into()),
-            };
-            if spaces.is_none() {
-                out.truncate(out.trim_end_matches(' ').len());
-                out.push('\n');
-                column = 0;
+                Token::Outdent(columns) => group.indent = group.indent.saturating_sub(columns),
+                Token::Close => group = outer_groups.pop().expect("groups nest"),
+                Token::Gap if group.breaks_every_gap || must_break => lines.start(group.indent),
+                Token::Gap => lines.spaces(1),
+                Token::LastResort(_) if must_break => lines.start(group.indent),
+                Token::LastResort(spaces) => lines.spaces(spaces.into()),
+                Token::Newline => lines.start(group.indent),
             }
-            out.extend(std::iter::repeat_n(' ', spaces.unwrap_or(indent)));
-            column += spaces.unwrap_or(indent);
         }
-        out
+        lines.text
+    }
+}
+
+/// The text that has been written.
+#[derive(Default)]
+struct Lines {
+    text: String,
+    column: usize,
+}
+
+impl Lines {
+    fn text(&mut self, text: &str) {
+        self.text.push_str(text);
+        self.column += text.chars().count();
+    }
+
+    fn spaces(&mut self, count: usize) {
+        self.text.extend(std::iter::repeat_n(' ', count));
+        self.column += count;
+    }
+
+    /// Starts a line, and leaves no space at the end of the last.
+    fn start(&mut self, indent: usize) {
+        self.text.truncate(self.text.trim_end_matches(' ').len());
+        self.text.push('\n');
+        self.column = 0;
+        self.spaces(indent);
     }
 }

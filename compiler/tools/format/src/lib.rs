@@ -1,10 +1,13 @@
 //! The formatter of ITGL source.
 //!
 //! ```text
-//! text ─ parse ─► tree and tokens ─ print ─► words and gaps ─ layout ─► text ─ parse ─► the same tree?
+//! text ─ parse ─► tree and tokens ─ print ─► words and gaps ─ layout ─► text
+//!                        └─────────── verify: the same tree? ─── parse ──┘
 //! ```
 //!
 //! Like the parser, it recurses as deeply as the program nests, so call it on a large stack.
+
+#![forbid(unsafe_code)]
 
 pub mod layout;
 mod print;
@@ -24,22 +27,24 @@ pub fn format(
     file: FileId,
     spelling: Spelling,
 ) -> Result<String, Vec<Diagnostic>> {
-    let (text, start) = (sources.text(file), sources.start(file));
-    let (arena, mut errors) = (Bump::new(), Vec::new());
+    let text = sources.text(file);
+    let start = sources.start(file);
+    let arena = Bump::new();
+    let mut errors = Vec::new();
     let tree = itgl_syntax::parse(text, start, &arena, &mut errors);
     if !errors.is_empty() {
         return Err(itgl_syntax::arrange(errors));
     }
-    if let Some(start) = tree.long_list {
-        let error = Diagnostic::error("this list is too long to lay out").at(start, "");
-        return Err(vec![
-            error.help("write it as an array, or keep it in a data file"),
-        ]);
+    // The printer needs a tree that follows the tokens, and that of such a list does not.
+    if let Some(list) = tree.long_list {
+        let error = Diagnostic::error("this list is too long to lay out")
+            .at(list, "")
+            .help("write it as an array, or keep it in a data file");
+        return Err(vec![error]);
     }
     let mut formatted = print::file(&tree, text, start, spelling);
-    if text
-        .split_once('\n')
-        .is_some_and(|(first, _)| first.ends_with('\r'))
+    if let Some((first_line, _)) = text.split_once('\n')
+        && first_line.ends_with('\r')
     {
         formatted = formatted.replace('\n', "\r\n");
     }

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use itgl_source::{Diagnostic, FileId, Sources, Span};
-use itgl_syntax::ast::{Expr, Extern, File, Form, ItemKind, Name};
+use itgl_syntax::ast::{Expr, Extern, File, Form, ItemKind, Name, Rule};
 
 /// Parses `formatted`, and refuses it unless it has the file's tree and comments.
 pub fn same_program(
@@ -17,36 +17,29 @@ pub fn same_program(
             "cannot format {name}: it would be larger than 4 GiB"
         )));
     }
-    let (arena, mut errors) = (Bump::new(), Vec::new());
+    let arena = Bump::new();
+    let mut errors = Vec::new();
     let again = itgl_syntax::parse(formatted, 0, &arena, &mut errors);
     let same_comment = |old: &Span, new: &Span| {
         sources.snippet(*old).trim_end()
             == formatted[new.start as usize..new.end as usize].trim_end()
     };
-    if errors.is_empty()
-        && each(tree.items, again.items, |old, new| {
-            same_item(&old.kind, &new.kind)
-        })
-        && each(tree.comments, again.comments, same_comment)
-    {
+    let changed =
+        std::iter::zip(tree.items, again.items).find(|(old, new)| !same_item(&old.kind, &new.kind));
+    let same_items = changed.is_none() && tree.items.len() == again.items.len();
+    if errors.is_empty() && same_items && pairwise(tree.comments, again.comments, same_comment) {
         return Ok(());
     }
-    let error = Diagnostic::error(format!(
-        "cannot format {name}: the result would not be the same program"
-    ))
-    .note("this is a fault in itgl, not in the file");
-    let changed = tree
-        .items
-        .iter()
-        .zip(again.items)
-        .find(|(old, new)| !same_item(&old.kind, &new.kind));
+    let message = format!("cannot format {name}: the result would not be the same program");
+    let error = Diagnostic::error(message).note("this is a fault in itgl, not in the file");
     Err(match changed {
         Some((old, _)) => error.at(old.span, "this would change"),
         None => error,
     })
 }
 
-fn each<T>(old: &[T], new: &[T], same: impl Fn(&T, &T) -> bool) -> bool {
+/// Whether two lists have one length, and are the same element by element.
+fn pairwise<T>(old: &[T], new: &[T], same: impl Fn(&T, &T) -> bool) -> bool {
     old.len() == new.len() && old.iter().zip(new).all(|(old, new)| same(old, new))
 }
 
@@ -60,7 +53,17 @@ fn same_expr(old: &Expr, new: &Expr) -> bool {
         (Form::Name(old), Form::Name(new)) => same_name(old, new),
         (old, new) => old == new,
     };
-    same_form && each(old.parts, new.parts, same_expr)
+    same_form && pairwise(old.parts, new.parts, same_expr)
+}
+
+fn same_optional(old: &Option<Expr>, new: &Option<Expr>) -> bool {
+    pairwise(old.as_slice(), new.as_slice(), same_expr)
+}
+
+fn same_rule(old: &Rule, new: &Rule) -> bool {
+    same_expr(&old.left, &new.left)
+        && same_optional(&old.guard, &new.guard)
+        && same_expr(&old.right, &new.right)
 }
 
 fn same_extern(old: &Extern, new: &Extern) -> bool {
@@ -72,28 +75,19 @@ fn same_item(old: &ItemKind, new: &ItemKind) -> bool {
         (ItemKind::Entry(old), ItemKind::Entry(new)) => same_expr(old, new),
         (ItemKind::Procedure(old), ItemKind::Procedure(new)) => {
             same_name(&old.name, &new.name)
-                && each(old.parameters, new.parameters, same_name)
+                && pairwise(old.parameters, new.parameters, same_name)
                 && same_expr(&old.body, &new.body)
-                && each(old.result.as_slice(), new.result.as_slice(), same_expr)
+                && same_optional(&old.result, &new.result)
         }
         (ItemKind::Rewrite(old_name, old), ItemKind::Rewrite(new_name, new)) => {
-            same_name(old_name, new_name)
-                && each(old, new, |old, new| {
-                    same_expr(&old.left, &new.left)
-                        && each(old.guard.as_slice(), new.guard.as_slice(), same_expr)
-                        && same_expr(&old.right, &new.right)
-                })
+            same_name(old_name, new_name) && pairwise(old, new, same_rule)
         }
         (ItemKind::Compiled(old), ItemKind::Compiled(new)) => {
             same_name(&old.name, &new.name)
-                && each(old.parameters, new.parameters, same_name)
+                && pairwise(old.parameters, new.parameters, same_name)
                 && same_name(&old.result, &new.result)
-                && each(
-                    old.condition.as_slice(),
-                    new.condition.as_slice(),
-                    same_expr,
-                )
-                && each(old.host.as_slice(), new.host.as_slice(), same_extern)
+                && same_optional(&old.condition, &new.condition)
+                && pairwise(old.host.as_slice(), new.host.as_slice(), same_extern)
         }
         (ItemKind::Constructors(old), ItemKind::Constructors(new)) => old == new,
         (ItemKind::Cache(old), ItemKind::Cache(new)) => {
@@ -109,7 +103,8 @@ mod tests {
     use super::*;
 
     fn check(old: &str, new: &str) -> Result<(), String> {
-        let (mut sources, arena) = (Sources::default(), Bump::new());
+        let mut sources = Sources::default();
+        let arena = Bump::new();
         let file = sources.add("main.itgl", old.into()).unwrap();
         let tree = itgl_syntax::parse(old, sources.start(file), &arena, &mut Vec::new());
         same_program(&sources, file, &tree, new).map_err(|error| sources.render(&error, false))

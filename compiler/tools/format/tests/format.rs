@@ -128,38 +128,39 @@ fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
 
 /// The tokens of a text with spaces between them, and `between` after every `nth`.
 fn respaced(text: &str, nth: usize, between: &str) -> String {
-    let tokens = tokenize(text, 0)
-        .0
-        .into_iter()
-        .map(|(_, span)| &text[span.start as usize..span.end as usize]);
-    tokens
-        .enumerate()
-        .flat_map(|(index, token)| [token, if index % nth == 0 { between } else { " " }])
-        .collect()
+    let (tokens, _) = tokenize(text, 0);
+    let mut respaced = String::new();
+    for (index, (_, span)) in tokens.into_iter().enumerate() {
+        respaced += &text[span.start as usize..span.end as usize];
+        respaced += if index % nth == 0 { between } else { " " };
+    }
+    respaced
+}
+
+/// The texts of the repository's programs, apart from those that are meant not to parse.
+fn well_formed_programs() -> Vec<String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
+    let mut paths = Vec::new();
+    for folder in ["tests/cases", "examples", "benches/programs"] {
+        programs(&root.join(folder), &mut paths);
+    }
+    let mut texts: Vec<_> = paths
+        .iter()
+        .filter_map(|path| fs::read_to_string(path).ok())
+        .collect();
+    texts.retain(|text| match attempt(text, Kept) {
+        Ok(_) => true,
+        // This is the formatter's own fault, so the text stays and fails the test.
+        Err(error) => error.contains("cannot format"),
+    });
+    texts
 }
 
 /// The formatter itself checks that trees and comments are kept.
 #[test]
 fn every_program_settles_wherever_its_comments_are() {
     on_a_large_stack(|| {
-        let mut paths = Vec::new();
-        for folder in ["tests/cases", "examples", "benches/programs"] {
-            programs(
-                &Path::new(env!("CARGO_MANIFEST_DIR"))
-                    .join("../../..")
-                    .join(folder),
-                &mut paths,
-            );
-        }
-        let mut texts: Vec<_> = paths
-            .iter()
-            .filter_map(|path| fs::read_to_string(path).ok())
-            .collect();
-        texts.retain(|text| {
-            attempt(text, Kept)
-                .err()
-                .is_none_or(|error| error.contains("cannot format"))
-        });
+        let texts = well_formed_programs();
         assert!(texts.len() > 100);
         for text in texts.iter().map(String::as_str).chain([EVERY_FORM]) {
             for spelling in [Kept, Ascii, Unicode] {

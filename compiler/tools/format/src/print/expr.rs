@@ -30,6 +30,7 @@ impl Printer<'_> {
                 self.enclosed(size);
                 self.brackets(|this| this.list(arguments));
             }
+            // `(a,)` needs its comma, even if it was written `⟨a⟩`.
             (Form::Tuple, [only]) if self.spelled() == "(" => self.brackets(|this| {
                 this.expr(only);
                 this.separator(Token::Comma, ",");
@@ -45,6 +46,7 @@ impl Printer<'_> {
             (Form::Operator(_) | Form::And | Form::Or, _) => {
                 self.filled(0, |this| this.chain(expr))
             }
+            // What is left has no parts: a literal, a name, `break`, or `return` alone.
             _ => self.words_to(expr.span.end),
         }
     }
@@ -89,15 +91,12 @@ impl Printer<'_> {
         self.elements(|this| this.expr(elements.next().expect("the tree has every element")));
     }
 
-    /// The arguments of `f(…)`. Those of a spine such as `cons(1, cons(2, …))` share one group, so that
-    /// it fills its lines and is no staircase.
+    /// The arguments of `f(…)`. Those of a spine such as `cons(1, cons(2, …))` share one group, so
+    /// that it fills its lines and is no staircase.
     fn arguments(&mut self, call: &Expr) {
-        let Some((last, others)) = call.parts.split_last().filter(|(last, others)| {
-            last.form == call.form
-                && others.len() <= 1
-                && others.iter().all(|other| other.parts.is_empty())
-        }) else {
-            return self.list(call.parts);
+        let (last, others) = match call.parts {
+            [others @ .., last] if continues_spine(call, others, last) => (last, others),
+            parts => return self.list(parts),
         };
         let mut others = others.iter();
         self.elements(|this| match others.next() {
@@ -111,9 +110,11 @@ impl Printer<'_> {
 
     #[inline(never)]
     fn unary(&mut self, operand: &Expr) {
+        // `⌊x⌋` or `⌈x⌉`.
         if self.peek().closer().is_some() {
             return self.enclosed(operand);
         }
+        // A word needs a space after it, and `- -x` is clearer than `--x`.
         let spaced = self.spelled() == "not" || self.tokens[1].0 == Token::Minus;
         self.word();
         if spaced {
@@ -122,17 +123,15 @@ impl Printer<'_> {
         self.expr(operand);
     }
 
-    /// Operands with operators of one precedence between them. A line that continues starts with one.
+    /// Operands with operators of one precedence between them. A line that continues starts with
+    /// one.
     fn chain(&mut self, expr: &Expr) {
-        let (left, right) = (&expr.parts[0], &expr.parts[1]);
-        let is_binary = matches!(
-            (left.form, left.parts),
-            (Form::Operator(_) | Form::And | Form::Or, [_, _])
-        );
-        if is_binary && self.precedence(left) == self.precedence(expr) {
-            self.chain(left)
+        let left = &expr.parts[0];
+        // No prefix operator shares a level with an infix one, so this `left` has two operands too.
+        if left.form.precedence() == expr.form.precedence() {
+            self.chain(left);
         } else {
-            self.expr(left)
+            self.expr(left);
         }
         match self.peek() {
             Token::And | Token::Or => self.seam(),
@@ -141,16 +140,16 @@ impl Printer<'_> {
             _ => self.gap(),
         }
         self.keyword();
-        self.expr(right);
+        self.expr(&expr.parts[1]);
     }
+}
 
-    /// One token for all the operators that bind as tightly as that of an operation yet to be written.
-    fn precedence(&self, operation: &Expr) -> Token {
-        let end = operation.parts[0].span.end;
-        match self.tokens[self.tokens.partition_point(|(_, span)| span.start < end)].0 {
-            Token::Minus => Token::Plus,
-            Token::Slash | Token::Mod => Token::Times,
-            operator => operator,
-        }
-    }
+/// Whether the last argument of a call applies the same symbol, after at most one simple argument.
+fn continues_spine(call: &Expr, others: &[Expr], last: &Expr) -> bool {
+    let is_simple = match others {
+        [] => true,
+        [only] => only.parts.is_empty(),
+        _ => false,
+    };
+    is_simple && last.form == call.form
 }

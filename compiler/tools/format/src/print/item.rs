@@ -3,12 +3,12 @@
 use itgl_syntax::Token;
 use itgl_syntax::ast::{Compiled, Item, ItemKind, Procedure, Rule};
 
-use super::Printer;
+use super::{INDENT, Printer};
 use crate::layout::Group;
 
 impl Printer<'_> {
     pub(super) fn item(&mut self, item: &Item) {
-        self.group(Group::Aligned(2), |this| match item.kind {
+        self.group(Group::Aligned(INDENT), |this| match item.kind {
             ItemKind::Entry(term) => this.expr(term),
             ItemKind::Procedure(procedure) => this.procedure(procedure),
             ItemKind::Rewrite(_, rules) => this.rewrite(rules),
@@ -41,6 +41,7 @@ impl Printer<'_> {
 
     fn procedure(&mut self, Procedure { body, result, .. }: &Procedure) {
         self.heading();
+        // An empty body is not worth a line.
         if body.parts.is_empty() && !self.has_comment_before(body.span.end) {
             self.space()
         } else {
@@ -57,7 +58,7 @@ impl Printer<'_> {
         self.heading();
         self.spaced_word();
         if rules.is_empty() {
-            return self.closer(0, 2);
+            return self.closer(0, INDENT);
         }
         for rule in rules {
             self.seam();
@@ -65,9 +66,10 @@ impl Printer<'_> {
             self.optional(Token::Comma);
         }
         if self.has_comment() {
-            return self.closer(1, 2);
+            return self.closer(1, INDENT);
         }
-        self.out.outdent(2);
+        // If the rules have lines of their own, the brace goes under the keyword.
+        self.out.outdent(INDENT);
         self.out.gap();
         self.word();
     }
@@ -84,21 +86,17 @@ impl Printer<'_> {
         });
     }
 
-    fn compiled(
-        &mut self,
-        Compiled {
-            condition, host, ..
-        }: &Compiled,
-    ) {
+    fn compiled(&mut self, function: &Compiled) {
         self.heading();
         self.result();
-        if let Some(condition) = condition {
+        if let Some(condition) = &function.condition {
             self.seam();
             self.keyword();
             self.expr(condition);
         }
-        if host.is_some() {
+        if function.host.is_some() {
             self.seam();
+            // `extern "f"(int) → int` has the shape of a heading, with types for names.
             self.heading();
             self.result();
         }

@@ -1,17 +1,18 @@
 //! The syntax tree as words and gaps.
 //!
-//! The printer walks the tree and the file's tokens in step. The tree says where groups and gaps go;
-//! every word is the next token, copied, so spellings survive. Comments are not attached to the tree:
-//! those before the next token are written by whichever space, gap or word comes first, which keeps
-//! each between the same two tokens. A comment ends its line, and so breaks the groups around it:
+//! The printer walks the tree and the file's tokens in step. The tree says where groups and gaps
+//! go; every word is the next token, copied, so spellings survive. Comments are not attached to the
+//! tree: those before the next token are written by whichever space, gap or word comes first, which
+//! keeps each between the same two tokens. A comment ends its line, and so breaks the groups around
+//! it:
 //!
 //! ```text
 //! {x←1; # one           { x ← 1; # one
 //! y←2;x+y}        ─►      y ← 2; x + y }
 //! ```
 //!
-//! A [seam](Printer::seam) is a gap that stays broken if the author broke it. That is idempotent, since
-//! a seam that was broken for want of room lies only in groups that did not fit either.
+//! A [seam](Printer::seam) is a gap that stays broken if the author broke it. That is idempotent,
+//! since a seam that was broken for want of room lies only in groups that did not fit either.
 
 mod expr;
 mod item;
@@ -24,18 +25,21 @@ use itgl_syntax::{Token, tokenize};
 use crate::Spelling;
 use crate::layout::{Group, Layout};
 
+/// How much further in a body or a continued line starts. It is also the width of `{ `, so that the
+/// statements of a block line up.
+const INDENT: usize = 2;
+
 /// The text of a tree without errors, which was parsed from `text` at offset `start`.
 pub fn file(tree: &File, text: &str, start: u32, spelling: Spelling) -> String {
     let tokens = tokenize(text, start).0;
-    let (comments, out) = (tree.comments, Layout::default());
     let mut printer = Printer {
         text,
         start,
         tokens: &tokens,
-        comments,
+        comments: tree.comments,
         position: start,
         spelling,
-        out,
+        out: Layout::default(),
     };
     for item in tree.items {
         printer.new_line();
@@ -48,6 +52,7 @@ pub fn file(tree: &File, text: &str, start: u32, spelling: Spelling) -> String {
     while !printer.comments.is_empty() {
         printer.comment();
     }
+    // An empty file stays empty.
     if printer.position > start {
         printer.out.newline();
     }
@@ -128,15 +133,17 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes a separator if it is next. Before a closing bracket it is dropped, unless a comment is near.
+    /// Writes a separator if it is next. Before a closing bracket it is dropped, unless that would
+    /// leave a comment between other tokens than it was.
     fn optional(&mut self, separator: Token) {
-        if self.peek() == separator {
-            let (after, span) = self.tokens[1];
-            if after.closes() && !self.has_comment_before(span.start) {
-                self.skip()
-            } else {
-                self.word()
-            }
+        if self.peek() != separator {
+            return;
+        }
+        let (after, span) = self.tokens[1];
+        if after.closes() && !self.has_comment_before(span.start) {
+            self.skip();
+        } else {
+            self.word();
         }
     }
 
@@ -151,7 +158,7 @@ impl<'a> Printer<'a> {
         self.out.close();
     }
 
-    /// A group that breaks only where it must, with lines that start this far to the right of its first.
+    /// A group that breaks only where it must. Its later lines start this far right of its first.
     fn filled(&mut self, indent: usize, inside: impl FnOnce(&mut Self)) {
         self.open(Group::Aligned(indent));
         self.group(Group::Filled(0), inside);
@@ -190,7 +197,8 @@ impl<'a> Printer<'a> {
         self.line_for(self.next_start());
     }
 
-    /// Writes a closing bracket. After a comment it goes under its partner, `width` columns to the left.
+    /// Writes a closing bracket. After a comment it goes under its partner, `width` columns to the
+    /// left.
     fn closer(&mut self, spaces: u8, width: usize) {
         if self.has_comment() {
             self.comments();
@@ -204,9 +212,12 @@ impl<'a> Printer<'a> {
 
     /// Writes any comments before the next token, which then starts a line.
     fn flush(&mut self) {
-        self.flush_or(|_| {});
+        if self.has_comment() {
+            self.new_line();
+        }
     }
 
+    /// The same, but with no comment there it does something else, such as writing a space.
     fn flush_or(&mut self, otherwise: impl FnOnce(&mut Layout)) {
         if self.has_comment() {
             self.new_line()
@@ -231,8 +242,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes the next comment on a line of its own, or else as far from the code as it was, so that a
-    /// column of comments stays one.
+    /// Writes the next comment on a line of its own, or else as far from the code as it was, so
+    /// that a column of comments stays one.
     fn comment(&mut self) {
         let start = self.comments[0].start;
         if self.position == self.start || self.breaks_before(start) > 0 {
@@ -245,18 +256,21 @@ impl<'a> Printer<'a> {
 
     fn comment_after(&mut self, spaces: usize) {
         let Span { start, end } = self.comments[0];
-        self.out.aside(&format!(
-            "{}{}",
-            " ".repeat(spaces),
-            self.slice(start, end).trim_end()
-        ));
-        (self.comments, self.position) = (&self.comments[1..], end);
+        let comment = self.slice(start, end).trim_end();
+        self.out.aside(&format!("{}{comment}", " ".repeat(spaces)));
+        self.comments = &self.comments[1..];
+        self.position = end;
     }
 
     /// Starts a line for what is at this offset, after one blank line if it had any.
     fn line_for(&mut self, offset: u32) {
-        if self.position > self.start {
-            (0..self.breaks_before(offset).clamp(1, 2)).for_each(|_| self.out.newline());
+        // Nothing has been written, so this is the start of a line already.
+        if self.position == self.start {
+            return;
+        }
+        self.out.newline();
+        if self.breaks_before(offset) > 1 {
+            self.out.newline();
         }
     }
 
@@ -264,6 +278,7 @@ impl<'a> Printer<'a> {
     fn breaks_before(&self, offset: u32) -> usize {
         let between = self.slice(self.position, offset);
         match between.matches('\n').count() {
+            // Old files end their lines with a carriage return alone.
             0 => between.matches('\r').count(),
             breaks => breaks,
         }

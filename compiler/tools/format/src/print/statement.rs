@@ -3,13 +3,13 @@
 use itgl_syntax::Token;
 use itgl_syntax::ast::{Expr, Form};
 
-use super::Printer;
+use super::{INDENT, Printer};
 use crate::layout::Group;
 
 impl Printer<'_> {
     #[inline(never)]
     pub(super) fn block(&mut self, statements: &[Expr]) {
-        self.open(Group::Aligned(2));
+        self.open(Group::Aligned(INDENT));
         self.word();
         if self.has_comment() {
             // The brace shares its line with whatever comes first.
@@ -17,7 +17,7 @@ impl Printer<'_> {
             if !statements.is_empty() {
                 self.new_line();
             } else if !self.has_comment() {
-                self.out.outdent(2);
+                self.out.outdent(INDENT);
                 self.out.newline();
             }
         } else if !statements.is_empty() {
@@ -41,14 +41,14 @@ impl Printer<'_> {
             self.out.close();
         }
         self.optional(Token::Semicolon);
-        self.closer(if statements.is_empty() { 0 } else { 1 }, 2);
+        self.closer(if statements.is_empty() { 0 } else { 1 }, INDENT);
         self.out.close();
     }
 
     /// A header, and a body beside it or indented below it.
     pub(super) fn headed(&mut self, body: &Expr, header: impl FnOnce(&mut Self)) {
-        self.open(Group::Aligned(2));
-        self.group(Group::Filled(2), header);
+        self.open(Group::Aligned(INDENT));
+        self.group(Group::Filled(INDENT), header);
         self.gap();
         self.expr(body);
         self.out.close();
@@ -89,10 +89,11 @@ impl Printer<'_> {
             this.expr(target);
             this.spaced_word();
         };
+        // A value that may take several lines goes below the arrow. Any other stays beside it.
         if matches!(value.form, Form::Block | Form::If) {
             return self.headed(value, header);
         }
-        self.group(Group::Aligned(2), |this| {
+        self.group(Group::Aligned(INDENT), |this| {
             header(this);
             this.last_resort(1);
             this.expr(value);
