@@ -37,6 +37,7 @@ impl<'a> Lowerer<'a, '_> {
             Form::Or => Kind::Or(self.pair(&expr.parts[0], &expr.parts[1])),
             // `t[i]` is `arg(i, t)`, so the index is evaluated first.
             Form::Index => Kind::Prim(Prim::Arg, self.pair(&expr.parts[1], &expr.parts[0])),
+            // The rest are statements, and `statement` must have an arm for each.
             _ => return self.scoped(expr),
         };
         Expr::new(kind, expr.span)

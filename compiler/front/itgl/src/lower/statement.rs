@@ -29,8 +29,23 @@ impl<'a> Lowerer<'a, '_> {
             Form::While | Form::DoUntil => self.simple_loop(statement),
             Form::For(direction) => self.for_loop(statement, direction),
             Form::Return | Form::Break => self.jump(statement),
-            // Any other form is an expression.
-            _ => {
+            Form::Integer(..)
+            | Form::Float(_)
+            | Form::String(_)
+            | Form::Reserved(_)
+            | Form::Name(_)
+            | Form::Top(..)
+            | Form::Apply(_)
+            | Form::Fill(_)
+            | Form::Sized(_)
+            | Form::SizedFill(_)
+            | Form::Tuple
+            | Form::Array
+            | Form::Parentheses
+            | Form::Operator(_)
+            | Form::And
+            | Form::Or
+            | Form::Index => {
                 if value == Use::Dropped {
                     self.refuse_comparison(statement.bare());
                 }

@@ -46,8 +46,15 @@ impl Printer<'_> {
             (Form::Operator(_) | Form::And | Form::Or, _) => {
                 self.filled(0, |this| this.chain(expr))
             }
-            // What is left has no parts: a literal, a name, `break`, or `return` alone.
-            _ => self.words_to(expr.span.end),
+            (Form::Integer(..) | Form::Float(_) | Form::String(_) | Form::Reserved(_), _)
+            | (Form::Name(_) | Form::Top(..) | Form::Return | Form::Break, _) => {
+                self.words_to(expr.span.end)
+            }
+            // These are listed, rather than left to `_`, so that a new form fails to build.
+            (Form::Assign | Form::While | Form::DoUntil | Form::For(_), _)
+            | (Form::Sized(_) | Form::SizedFill(_) | Form::Index, _) => {
+                unreachable!("the parser gives each form its parts")
+            }
         }
     }
 
