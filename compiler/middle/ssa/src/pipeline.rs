@@ -33,6 +33,10 @@ const UNFOLDINGS: usize = 2;
 /// The most rounds of one clean-up. Stopping early loses only an optimisation.
 const CLEAN_UP_ROUNDS: usize = 8;
 
+/// A function with more instructions than this does not fit the processor's caches, and each pass
+/// over it is dear. It is compacted for each clean-up, which then takes one round.
+const HUGE: usize = 20_000;
+
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Level {
@@ -277,7 +281,12 @@ impl<'a> Pipeline<'a> {
     fn clean_up(&mut self, f: &mut Function) {
         let mut budget = jump_threading::budget(f);
         self.remove_dead_code(f);
-        for _ in 0..CLEAN_UP_ROUNDS {
+        let mut rounds = CLEAN_UP_ROUNDS;
+        if f.insts.len() > HUGE {
+            f.compact();
+            rounds = 1;
+        }
+        for _ in 0..rounds {
             let folded = self.number_values(f);
             // The next two look at parameters, and need the trivial and the unused ones gone.
             self.remove_dead_code(f);

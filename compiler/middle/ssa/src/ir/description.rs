@@ -246,9 +246,7 @@ fn describe_service(service: Service) -> Description {
                 Does::Nothing | Does::InputOutput => Effect,
                 Does::Replace => Writes(Region::ANY),
             };
-            // `string.length` allocates nothing. Counting it in is safe, and only saves more roots.
-            let collects = prim.allocates() || prim == Prim::StringLength;
-            let code = if collects { CollectingCall } else { LeafCall };
+            let code = if prim.allocates() { CollectingCall } else { LeafCall };
             row(class, code, EVERY_STAGE, &[Term])
         }
 

@@ -4,6 +4,7 @@
 //! The targets of a branch or a switch have no other predecessor and no parameters, so there is no
 //! critical edge: whatever belongs on an edge has a block to go in.
 
+mod compact;
 mod copy;
 mod description;
 mod emit;
