@@ -1,7 +1,12 @@
 //! The call graph, and what each call can do besides giving a value.
+//!
+//! A procedure has its own effects and those of all that it can call. Procedures that can call each
+//! other, a strongly connected component of the call graph, therefore have the same effects. The
+//! components are found callees first (Tarjan, "Depth-First Search and Linear Graph Algorithms"),
+//! so each is settled in one step, with no iteration to a fixed point.
 
 use cranelift_entity::SecondaryMap;
-use itgl_runtime::Prim;
+use itgl_runtime::{Does, Reads};
 
 use crate::{Expr, Kind, Proc, Program};
 
@@ -10,11 +15,20 @@ use crate::{Expr, Kind, Proc, Program};
 pub struct Effect {
     /// It can replace a child of a node.
     pub replaces: bool,
-    /// It can print, or call a function of the host.
+    /// It can do input or output, or call a function of the host.
     pub prints: bool,
 }
 
 impl Effect {
+    const REPLACES: Effect = Effect {
+        replaces: true,
+        prints: false,
+    };
+    const INPUT_OUTPUT: Effect = Effect {
+        replaces: false,
+        prints: true,
+    };
+
     /// Whether it does neither, so that it may be skipped when its value is not used.
     pub fn is_none(self) -> bool {
         self == Effect::default()
@@ -28,9 +42,11 @@ impl std::ops::BitOrAssign for Effect {
     }
 }
 
+/// What is known of one procedure.
 #[derive(Clone, Default)]
 struct Summary {
     callees: Vec<Proc>,
+    /// Its own effect until its component is complete, and then with those of its callees.
     effect: Effect,
     loops: bool,
     /// Its strongly connected component, numbered callees first.
@@ -42,7 +58,9 @@ struct Summary {
 #[derive(Default)]
 pub struct Effects {
     summaries: SecondaryMap<Proc, Summary>,
+    /// The procedures of the complete components, callees first.
     order: Vec<Proc>,
+    /// Whether anything can tell apart two nodes that stand for one term.
     sees_nodes: bool,
     /// Whether an `extern` function can replace a child of a node that the program holds.
     host_replaces: bool,
@@ -54,8 +72,8 @@ impl Effects {
         Effects::analyse(program, false)
     }
 
-    /// Analyses a program whose procedures a host calls. An `extern` function gets only copies, but it
-    /// can also reach the arguments and results that the host has kept, and change them.
+    /// Analyses a program whose procedures a host calls. An `extern` function gets only copies, but
+    /// it can also reach the arguments and results that the host has kept, and change them.
     pub(crate) fn of_exported(program: &Program) -> Effects {
         Effects::analyse(program, true)
     }
@@ -67,14 +85,16 @@ impl Effects {
         };
         for (id, procedure) in &program.procedures {
             let mut summary = Summary::default();
-            for code in procedure.code() {
-                code.walk(&mut |expr| match expr.kind {
-                    Kind::Call(callee, _) => summary.callees.push(callee),
-                    Kind::Prim(Prim::EqualNode, _) => effects.sees_nodes = true,
-                    _ if expr.is_loop() => summary.loops = true,
-                    _ => summary.effect |= effects.own(expr),
-                });
-            }
+            procedure.walk(&mut |expr| {
+                if let Kind::Call(callee, _) = expr.kind {
+                    // The callee's effect is not known yet. `complete` adds it.
+                    summary.callees.push(callee);
+                } else {
+                    summary.effect |= effects.own(expr);
+                }
+                summary.loops |= expr.is_loop();
+                effects.sees_nodes |= compares_nodes(expr);
+            });
             effects.sees_nodes |= summary.effect.replaces;
             summary.callees.sort_unstable();
             summary.callees.dedup();
@@ -84,48 +104,82 @@ impl Effects {
         effects
     }
 
-    /// Tarjan's algorithm, with its own stack, which completes callees before their callers.
+    /// Tarjan's algorithm. It keeps its own stack, because a chain of calls can be as long as the
+    /// program.
     fn find_components(&mut self, program: &Program) {
-        const DONE: usize = usize::MAX;
-        let mut low: SecondaryMap<Proc, usize> = SecondaryMap::new();
-        let (mut open, mut path) = (Vec::new(), Vec::new());
+        const UNVISITED: usize = 0;
+        /// Greater than any position, so that a complete callee lowers no caller's low link.
+        const COMPLETE: usize = usize::MAX;
+
+        /// A procedure on the path of the depth-first search.
+        struct Visit {
+            id: Proc,
+            /// Its position in `open`, from 1.
+            position: usize,
+            callees_done: usize,
+        }
+
+        // The visited procedures whose components are not complete.
+        let mut open: Vec<Proc> = Vec::new();
+        // The least position in `open` that each procedure is known to reach.
+        let mut low_link: SecondaryMap<Proc, usize> = SecondaryMap::with_default(UNVISITED);
+        let mut path: Vec<Visit> = Vec::new();
         for root in program.procedures.keys() {
-            let mut entering = Some(root).filter(|&root| low[root] == 0);
+            if low_link[root] != UNVISITED {
+                continue;
+            }
+            let mut entering = Some(root);
             loop {
                 if let Some(id) = entering.take() {
                     open.push(id);
-                    low[id] = open.len();
-                    path.push((id, 0, open.len()));
+                    low_link[id] = open.len();
+                    path.push(Visit {
+                        id,
+                        position: open.len(),
+                        callees_done: 0,
+                    });
                 }
-                let Some(&mut (id, ref mut next, place)) = path.last_mut() else {
+                let Some(visit) = path.last_mut() else {
                     break;
                 };
-                match self.summaries[id].callees.get(*next) {
-                    Some(&callee) if low[callee] == 0 => entering = Some(callee),
-                    Some(&callee) => (low[id], *next) = (low[id].min(low[callee]), *next + 1),
+                let id = visit.id;
+                match self.summaries[id].callees.get(visit.callees_done) {
+                    // The search comes back to this callee once it has been visited.
+                    Some(&callee) if low_link[callee] == UNVISITED => entering = Some(callee),
+                    Some(&callee) => {
+                        low_link[id] = low_link[id].min(low_link[callee]);
+                        visit.callees_done += 1;
+                    }
                     None => {
-                        path.pop();
-                        if low[id] == place {
-                            let members = open.split_off(place - 1);
-                            members.iter().for_each(|&member| low[member] = DONE);
+                        // If it reaches nothing earlier, it is the first of its component.
+                        if low_link[id] == visit.position {
+                            let members = open.split_off(visit.position - 1);
+                            for &member in &members {
+                                low_link[member] = COMPLETE;
+                            }
                             self.complete(&members);
                         }
+                        path.pop();
                     }
                 }
             }
         }
     }
 
+    /// Settles a component. All the others that it calls are complete already.
     fn complete(&mut self, members: &[Proc]) {
         let mut effect = Effect::default();
-        for member in members {
-            let reached = self.summaries[*member].callees.iter().chain([member]);
-            reached.for_each(|&id| effect |= self.summaries[id].effect);
+        for &member in members {
+            effect |= self.summaries[member].effect;
+            for &callee in &self.summaries[member].callees {
+                effect |= self.summaries[callee].effect;
+            }
         }
         for &member in members {
             let summary = &mut self.summaries[member];
             summary.recursive = members.len() > 1 || summary.callees.contains(&member);
-            (summary.effect, summary.component) = (effect, self.order.len() as u32);
+            summary.effect = effect;
+            summary.component = self.order.len() as u32;
         }
         self.order.extend(members);
     }
@@ -139,19 +193,42 @@ impl Effects {
     pub fn own(&self, expr: &Expr) -> Effect {
         match expr.kind {
             Kind::Call(callee, _) => self.call(callee),
-            Kind::Store(_) | Kind::Prim(Prim::DReplace, _) => Effect {
-                replaces: true,
-                prints: false,
-            },
-            Kind::Prim(Prim::Print, _) => Effect {
-                replaces: false,
-                prints: true,
+            Kind::Store(_) => Effect::REPLACES,
+            Kind::Prim(prim, _) => match prim.does() {
+                Does::Nothing => Effect::default(),
+                Does::Replace => Effect::REPLACES,
+                Does::InputOutput => Effect::INPUT_OUTPUT,
             },
             Kind::Extern(..) => Effect {
                 replaces: self.host_replaces,
                 prints: true,
             },
-            _ => Effect::default(),
+            // Assignments and jumps stay inside the procedure, so they are no effects of a call.
+            Kind::Literal(_)
+            | Kind::Local(_)
+            | Kind::Construct(..)
+            | Kind::Sized(..)
+            | Kind::Fill(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Scope(..)
+            | Kind::Block(_)
+            | Kind::If(_)
+            | Kind::Assign(..)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Return(_)
+            | Kind::Break
+            | Kind::Stuck
+            | Kind::Bind(..)
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
+            | Kind::Switch(_)
+            | Kind::Catch(..)
+            | Kind::Exit(_)
+            | Kind::Count(..)
+            | Kind::Successors(..) => Effect::default(),
         }
     }
 
@@ -175,7 +252,7 @@ impl Effects {
         self.summaries[id].recursive
     }
 
-    /// A number that a procedure shares with those that it is [in one cycle](Effects::in_one_cycle) with.
+    /// The number of a procedure's strongly connected component.
     pub fn cycle(&self, id: Proc) -> u32 {
         self.summaries[id].component
     }
@@ -194,5 +271,21 @@ impl Effects {
     /// Every procedure, after those that it calls unless they also call it.
     pub fn callees_first(&self) -> &[Proc] {
         &self.order
+    }
+}
+
+/// Whether an expression itself asks which node a value is.
+fn compares_nodes(expr: &Expr) -> bool {
+    let Kind::Prim(prim, _) = expr.kind else {
+        return false;
+    };
+    match prim.reads() {
+        Reads::Identity => true,
+        Reads::Nothing
+        | Reads::Arity
+        | Reads::Symbol
+        | Reads::Child
+        | Reads::Children
+        | Reads::Term => false,
     }
 }

@@ -1,7 +1,9 @@
 //! The checked ITGL program, its whole-program facts and its tree optimiser.
 //!
 //! A front end makes a [`Program`]; [`prepare`] then finds the [`Facts`] and improves the tree, for
-//! every engine at once.
+//! every engine at once. Start with [`Kind`] for the tree, and with [`prepare`] for the passes.
+
+#![forbid(unsafe_code)]
 
 mod effects;
 mod flow;
@@ -13,11 +15,13 @@ mod tree;
 mod unit;
 mod walk;
 
+use itgl_source::Span;
+
 pub use effects::{Effect, Effects};
 pub use flow::{Bound, Element, Flow, Input, Interval, Kinds, Region};
 pub use lifetimes::{Lifetimes, Mention, Position};
 pub use matching::decide;
-pub use passes::promises::Invariants;
+pub use passes::invariants::Invariants;
 pub use tree::*;
 pub use unit::{HotLoop, Unit};
 
@@ -32,7 +36,8 @@ pub struct Options {
     pub sharing_shown: bool,
     /// The inputs, if they are known. Otherwise each could be anything.
     pub inputs: Option<Vec<Input>>,
-    /// The procedures that a host can call, with any terms; it can then change those and the results.
+    /// The procedures that a host can call, with any terms. It can then replace children in those
+    /// terms and in the results.
     pub exports: Vec<Proc>,
 }
 
@@ -42,22 +47,18 @@ pub struct Facts {
     pub effects: Effects,
     /// What values can be.
     pub flow: Flow,
-    /// What is true of arrays until the program shows otherwise.
+    /// The speculative invariants: what is true of arrays until the run shows otherwise.
     pub invariants: Invariants,
 }
 
 /// Analyses and optimises a program.
+///
+/// The effects and the flow are each found once, and not again after each pass. So a pass must not
+/// add an effect, or move a value where it could not go before, and an expression that it makes has
+/// either the [`Cell`] of the one that it stands for or the default, which claims nothing.
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
-    // What has no place is not an operation that `--strict` stops at.
-    for solver in program
-        .procedures
-        .values_mut()
-        .filter(|procedure| procedure.origin == Origin::Solver)
-    {
-        solver
-            .code_mut()
-            .for_each(|code| code.walk_up(&mut |expr| expr.span = itgl_source::Span::NONE));
-    }
+    forget_places_in_solvers(program);
+    // This comes before the effects are found, so that those of a contract do not count.
     if !options.strict && !program.externs.is_empty() {
         passes::contracts::remove(program);
     }
@@ -73,35 +74,76 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
             invariants: Invariants::default(),
         };
     }
-    passes::fold::run(program);
-    // Where no analysis is needed to make terms static, doing it first leaves much less to analyse.
-    if effects.is_term_dependent() && !options.sharing_shown && options.exports.is_empty() {
-        passes::statics::run(program, &effects, |node| !passes::chains::may_be_link(node));
-    }
-    passes::chains::choose(program, options);
-    for id in program.procedures.keys() {
-        if let Some(decided) = decide(program, &effects, id) {
-            program.procedures[id] = decided;
-        }
-    }
+    simplify(program, &effects, options);
     let mut facts = Facts {
         flow: Flow::of(program, options),
         effects,
         invariants: Invariants::default(),
     };
-    if !options.strict {
-        passes::unused::run(program, &facts);
-        passes::stride::run(program, &facts);
-        passes::bytes::run(program, &facts);
-    }
-    passes::statics::run(program, &facts.effects, |node| {
-        !facts.flow.sharing_shows(node.cell) && !facts.flow.has_raw_fields(node)
-    });
-    passes::share::run(program, &facts);
-    if !options.strict {
-        passes::raw::run(program, &facts);
-        facts.invariants = passes::promises::run(program, &facts.flow);
-        passes::recall::run(program, &facts);
-    }
+    optimise_with_flow(program, &mut facts, options);
     facts
+}
+
+/// Keeps `--strict` from stopping inside a solver: it stops only at operations that have a place.
+fn forget_places_in_solvers(program: &mut Program) {
+    for procedure in program.procedures.values_mut() {
+        if procedure.origin == Origin::Solver {
+            procedure.walk_up(&mut |expr| expr.span = Span::NONE);
+        }
+    }
+}
+
+/// The passes that come before the flow analysis, because they make it quicker or more precise.
+fn simplify(program: &mut Program, effects: &Effects, options: &Options) {
+    // Folding makes literals of what the later passes look for: children, indices and bounds.
+    passes::constant_folding::run(program);
+
+    // If sharing can show nowhere, terms can be made static with no analysis, which then has much
+    // less to look at. Unary constructions wait, as they may yet become Peano numbers.
+    let sharing_never_shows =
+        effects.is_term_dependent() && !options.sharing_shown && options.exports.is_empty();
+    if sharing_never_shows {
+        passes::static_terms::run(program, effects, |node| !passes::peano::is_unary(node));
+    }
+
+    // A decision tree tests for a whole Peano number at once, so those are chosen first.
+    passes::peano::choose(program, options);
+
+    // From here on no procedure has rules, and the later passes rely on that.
+    for id in program.procedures.keys() {
+        if let Some(decided) = decide(program, effects, id) {
+            program.procedures[id] = decided;
+        }
+    }
+}
+
+/// The passes that use the flow.
+///
+/// `--strict` must stop at the first operation that makes `error`, and show its operands. So it
+/// goes without the passes that skip operations or change how nodes are laid out.
+fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Options) {
+    if !options.strict {
+        // This is first so that no other pass spends work on what is dropped.
+        passes::dead_values::run(program, facts);
+        // This needs the leaves of decision trees as they were written, with nothing bound in them.
+        passes::recursion_acceleration::run(program, facts);
+        passes::packed_arrays::run(program, facts);
+    }
+
+    // A static term's children are tagged values, so a node with an unboxed field cannot be one.
+    let flow = &facts.flow;
+    passes::static_terms::run(program, &facts.effects, |node| {
+        !flow.sharing_shows(node.cell) && !flow.has_unboxed_fields(node)
+    });
+
+    // This sees two equal static terms as one literal. It comes before the passes below because
+    // it does not look through the forms in which they wrap expressions.
+    passes::common_subexpressions::run(program, facts);
+
+    if !options.strict {
+        passes::unboxed_fields::run(program, facts);
+        facts.invariants = passes::invariants::run(program, &facts.flow);
+        // Calls that were repeated are now single, and so no longer count as branching recursion.
+        passes::memoisation::run(program, facts);
+    }
 }

@@ -2,9 +2,9 @@
 //! allocation (Poletto and Sarkar, "Linear Scan Register Allocation"), found on the tree.
 //!
 //! One walk numbers the mentions of variables in the order of evaluation. A read needs the variable
-//! from the latest assignment that is sure to have come before it, or else from the procedure's start.
-//! If a loop holds the read and not that assignment, the next iteration reads it again, so the need
-//! lasts to the end of the loop:
+//! from the latest assignment that is sure to have come before it, or else from the procedure's
+//! start. If a loop holds the read and not that assignment, the next iteration reads it again, so
+//! the need lasts to the end of the loop:
 //!
 //! ```text
 //! s ← 0;                   s ┐
@@ -15,7 +15,8 @@
 //! s                          ┘
 //! ```
 //!
-//! The result errs on the long side, and takes time close to linear however many variables there are.
+//! An interval may be longer than it need be, but is never shorter. The time is close to linear,
+//! however many variables there are.
 
 use std::ops::RangeInclusive;
 
@@ -59,7 +60,7 @@ impl Lifetimes {
             ..Walk::default()
         };
         for expr in code {
-            walk.perhaps(|walk| walk.visit(expr));
+            walk.conditionally(|walk| walk.visit(expr));
         }
         Lifetimes {
             mentions: walk.mentions,
@@ -103,6 +104,7 @@ impl Walk {
     fn read(&mut self, local: Local) {
         let at = self.advance();
         let assigned = self.assigned_at[local];
+        // The outermost loop that began after the assignment repeats the read without it.
         let around_both = self
             .open_loops
             .partition_point(|open| open.start < assigned);
@@ -135,7 +137,7 @@ impl Walk {
     }
 
     /// Walks code whose assignments may not have happened by the time that it is left.
-    fn perhaps(&mut self, code: impl FnOnce(&mut Walk)) {
+    fn conditionally(&mut self, code: impl FnOnce(&mut Walk)) {
         let mark = self.undo.len();
         code(self);
         for (local, before) in self.undo.drain(mark..).rev() {
@@ -150,18 +152,14 @@ impl Walk {
             start,
             waiting: Vec::new(),
         });
-        self.perhaps(|walk| {
+        self.conditionally(|walk| {
             for part in parts {
                 walk.visit(part);
             }
         });
         let end = self.advance();
-        for mention in self
-            .open_loops
-            .pop()
-            .expect("this loop is still open")
-            .waiting
-        {
+        let closed = self.open_loops.pop().expect("this loop is still open");
+        for mention in closed.waiting {
             let needs = &mut self.mentions[mention].needs;
             *needs = *needs.start()..=end;
         }
@@ -177,35 +175,40 @@ impl Walk {
             }
             Kind::Scope(restored, body) => {
                 // The old values are taken at its start and put back at its end.
-                restored.iter().for_each(|&local| self.touch(local));
-                self.perhaps(|walk| walk.visit(body));
-                restored.iter().for_each(|&local| self.touch(local));
+                for &local in restored {
+                    self.touch(local);
+                }
+                self.conditionally(|walk| walk.visit(body));
+                for &local in restored {
+                    self.touch(local);
+                }
             }
-            // Even what both branches assign is not sure, for `undefined` takes neither.
+            // Even what both branches assign is not sure, since a condition that is `undefined`
+            // takes neither.
             Kind::If(parts) => {
                 self.visit(&parts[0]);
-                self.perhaps(|walk| walk.visit(&parts[1]));
-                self.perhaps(|walk| walk.visit(&parts[2]));
+                self.conditionally(|walk| walk.visit(&parts[1]));
+                self.conditionally(|walk| walk.visit(&parts[2]));
             }
             Kind::And(parts) | Kind::Or(parts) => {
                 self.visit(&parts[0]);
-                self.perhaps(|walk| walk.visit(&parts[1]));
+                self.conditionally(|walk| walk.visit(&parts[1]));
             }
             Kind::Catch(_, parts) => {
-                self.perhaps(|walk| walk.visit(&parts[0]));
-                self.perhaps(|walk| walk.visit(&parts[1]));
+                self.conditionally(|walk| walk.visit(&parts[0]));
+                self.conditionally(|walk| walk.visit(&parts[1]));
             }
             Kind::Switch(switch) => {
                 self.read(switch.subject);
                 for case in &switch.cases {
-                    self.perhaps(|walk| {
-                        case.fields
-                            .iter()
-                            .for_each(|&(_, local)| walk.assign(local));
+                    self.conditionally(|walk| {
+                        for &(_, local) in &case.fields {
+                            walk.assign(local);
+                        }
                         walk.visit(&case.body);
                     });
                 }
-                self.perhaps(|walk| walk.visit(&switch.default));
+                self.conditionally(|walk| walk.visit(&switch.default));
             }
             Kind::While(parts) | Kind::DoUntil(parts) => self.repeatedly(expr, &parts[..]),
             Kind::For(parts) => {
@@ -217,7 +220,11 @@ impl Walk {
                 self.repeatedly(expr, &parts[1..]);
             }
             // `--strict` shows the arguments of a call that is stuck.
-            Kind::Stuck => (0..self.arity).for_each(|index| self.read(Local::new(index))),
+            Kind::Stuck => {
+                for index in 0..self.arity {
+                    self.read(Local::new(index));
+                }
+            }
             Kind::Literal(_)
             | Kind::Construct(..)
             | Kind::Sized(..)

@@ -1,17 +1,18 @@
 //! The tree as text, for tests of the passes and for reading.
 
-use std::fmt::Write;
-
 use cranelift_entity::EntityRef;
 use itgl_runtime::{Datum, Ground, text};
 
-use crate::{Expr, Kind, Local, Proc, Procedure, Program, Test};
+use crate::{Case, Expr, Kind, Local, Proc, Procedure, Program, Switch, Test};
+
+/// The most characters in which a literal is printer.
+const LITERAL_WIDTH: usize = 80;
 
 impl Program {
     /// A procedure's code, with each case of a decision tree on a line of its own.
     pub fn show(&self, id: Proc) -> String {
         let procedure = &self.procedures[id];
-        let shown = Shown {
+        let printer = Printer {
             program: self,
             procedure,
         };
@@ -19,9 +20,9 @@ impl Program {
             .locals
             .keys()
             .take(procedure.arity)
-            .map(|local| shown.local(local))
+            .map(|local| printer.local(local))
             .collect();
-        let code: Vec<String> = procedure.code().map(|code| shown.expr(code, 1)).collect();
+        let code: Vec<String> = procedure.code().map(|code| printer.expr(code, 1)).collect();
         format!(
             "{}({}) = {}",
             procedure.name,
@@ -33,7 +34,7 @@ impl Program {
     /// A literal. Static terms are marked with `#`.
     pub fn show_literal(&self, ground: Ground) -> String {
         let index = match ground {
-            Ground::Immediate(value) => return text::brief(&self.symbols, value, 80),
+            Ground::Immediate(value) => return text::brief(&self.symbols, value, LITERAL_WIDTH),
             Ground::Pooled(index) => index,
         };
         match &self.data.entries()[index as usize] {
@@ -45,12 +46,13 @@ impl Program {
     }
 }
 
-struct Shown<'a> {
+/// Writes the code of one procedure.
+struct Printer<'a> {
     program: &'a Program,
     procedure: &'a Procedure,
 }
 
-impl Shown<'_> {
+impl Printer<'_> {
     fn local(&self, local: Local) -> String {
         match &*self.procedure.locals[local] {
             "" => format!("%{}", local.index()),
@@ -58,15 +60,12 @@ impl Shown<'_> {
         }
     }
 
+    /// `depth` is how far a new line is indented.
     fn expr(&self, expr: &Expr, depth: usize) -> String {
         let name = |symbol| self.program.symbols.name(symbol);
+        let inner_depth = depth + usize::from(matches!(expr.kind, Kind::Switch(_)));
         let mut parts = Vec::new();
-        expr.each_part(|part| {
-            parts.push(self.expr(
-                part,
-                depth + usize::from(matches!(expr.kind, Kind::Switch(_))),
-            ))
-        });
+        expr.each_part(|part| parts.push(self.expr(part, inner_depth)));
         let all = parts.join(", ");
         match &expr.kind {
             Kind::Literal(ground) => self.program.show_literal(*ground),
@@ -95,13 +94,11 @@ impl Shown<'_> {
                 parts[0], parts[1], parts[3], parts[2]
             ),
             Kind::Return(_) => format!("return {all}"),
-            Kind::Memoised(_) => format!("recall {all}"),
-            Kind::CheckInvariant(..) => format!("note {all}"),
+            Kind::Memoised(_) => format!("memoised {all}"),
+            Kind::CheckInvariant(..) => format!("checked {all}"),
             Kind::Extern(number, _) => {
-                format!(
-                    "extern {}({all})",
-                    self.program.externs[*number as usize].signature.symbol
-                )
+                let signature = &self.program.externs[*number as usize].signature;
+                format!("extern {}({all})", signature.symbol)
             }
             Kind::Break => "break".into(),
             Kind::Stuck => "stuck".into(),
@@ -111,30 +108,32 @@ impl Shown<'_> {
             }
             Kind::Exit(label) => format!("exit {label}"),
             Kind::Count(..) => format!("count({all})"),
-            Kind::Successors(..) => format!("links({all})"),
-            Kind::Switch(switch) => {
-                let tests = switch.cases.iter().map(|case| match case.test {
-                    Test::Constant(ground) => self.program.show_literal(ground),
-                    Test::Node(symbol, arity) => {
-                        let field = |index| {
-                            case.fields
-                                .iter()
-                                .find(|field| field.0 == index)
-                                .map_or("_".into(), |field| self.local(field.1))
-                        };
-                        format!(
-                            "{}({})",
-                            name(symbol),
-                            (0..arity).map(field).collect::<Vec<_>>().join(", ")
-                        )
-                    }
-                });
-                let mut text = format!("switch {}", self.local(switch.subject));
-                for (test, body) in tests.chain(["else".into()]).zip(parts) {
-                    // Writing to a string cannot fail.
-                    let _ = write!(text, "\n{}{test}: {body}", "  ".repeat(depth));
+            Kind::Successors(..) => format!("successors({all})"),
+            Kind::Switch(switch) => self.switch(switch, &parts, depth),
+        }
+    }
+
+    /// `bodies` has the text of each case's body, and then of the default.
+    fn switch(&self, switch: &Switch, bodies: &[String], depth: usize) -> String {
+        let tests = switch.cases.iter().map(|case| self.test(case));
+        let mut text = format!("switch {}", self.local(switch.subject));
+        for (test, body) in tests.chain(["else".into()]).zip(bodies) {
+            text += &format!("\n{}{test}: {body}", "  ".repeat(depth));
+        }
+        text
+    }
+
+    /// A case's test as a pattern, with `_` for each child that is not needed.
+    fn test(&self, case: &Case) -> String {
+        match case.test {
+            Test::Constant(ground) => self.program.show_literal(ground),
+            Test::Node(symbol, arity) => {
+                let mut children = vec![String::from("_"); arity as usize];
+                for &(index, local) in &case.fields {
+                    children[index as usize] = self.local(local);
                 }
-                text
+                let name = self.program.symbols.name(symbol);
+                format!("{name}({})", children.join(", "))
             }
         }
     }

@@ -182,7 +182,8 @@ pub struct Expr {
 
 /// The forms of expression. Operands are evaluated in the order in which they are listed.
 #[derive(Clone, Debug)]
-// With a tag of its own, rather than a niche in a literal, the interpreter tells the forms apart at once.
+// With a tag of its own, rather than a niche in a literal, the interpreter tells the forms apart
+// with one load.
 #[repr(u8)]
 pub enum Kind {
     /// A constant or, after optimisation, a static term.
@@ -231,7 +232,7 @@ pub enum Kind {
     Stuck,
     /// Assigns a variable that the optimiser made, and gives the value. No scope undoes it.
     Bind(Local, Box<Expr>),
-    /// Gives a value, after seeing whether it breaks a promise.
+    /// Gives a value, and invalidates the speculative invariant if the value breaks it.
     CheckInvariant(Invariant, Box<Expr>),
     /// A call, whose value may be taken from an earlier one with the same arguments.
     Memoised(Box<Expr>),
@@ -241,10 +242,10 @@ pub enum Kind {
     Catch(Label, Box<[Expr; 2]>),
     /// Goes to the handler of an enclosing [`Kind::Catch`].
     Exit(Label),
-    /// The count of a chain on this constant, and zero for any other value.
+    /// The count of a Peano number whose zero is this constant, and 0 for any other value.
     Count(Symbol, Box<Expr>),
-    /// A term and an integer: this unary constructor applied to the term that many times. A negative
-    /// number takes links off a chain that has them.
+    /// A term and an integer: this unary constructor applied to the term that many times. A
+    /// negative integer takes successors off a Peano number, which must have that many.
     Successors(Symbol, Box<[Expr; 2]>),
 }
 
@@ -261,7 +262,7 @@ pub struct Switch {
     pub default: Expr,
 }
 
-/// One way out of a [`Switch`].
+/// One branch of a [`Switch`].
 #[derive(Clone, Debug)]
 pub struct Case {
     /// What fits.
@@ -275,7 +276,7 @@ pub struct Case {
 /// What a [`Case`] looks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Test {
-    /// This constant or chain.
+    /// This constant or Peano number.
     Constant(Ground),
     /// This symbol at this arity.
     Node(Symbol, u32),
@@ -289,6 +290,13 @@ impl Expr {
             span,
             cell: Cell::default(),
         }
+    }
+
+    /// Puts this expression inside another form, which has the same value and the same place.
+    pub(crate) fn wrap(&mut self, form: impl FnOnce(Box<Expr>) -> Kind) {
+        let cell = self.cell;
+        self.kind = form(Box::new(self.take()));
+        self.cell = cell;
     }
 
     /// A literal that needs no heap.

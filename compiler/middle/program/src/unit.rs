@@ -1,4 +1,5 @@
-//! Units of compilation, and the contract by which the interpreter hands a running loop to native code.
+//! Units of compilation, and the contract by which the interpreter hands a running loop to native
+//! code.
 //!
 //! That is on-stack replacement. The code of a loop starts at the top of an iteration, and is a
 //! function of one *state node*, which it also returns:
@@ -9,8 +10,8 @@
 //!
 //! `v₁` to `vₙ` are the values of [`HotLoop::variables`]. The code replaces those that are needed
 //! afterwards. `exit` stays 0 if the loop ends or breaks, and becomes k if it reaches the k-th of
-//! [`HotLoop::returns`]. The interpreter then evaluates that result itself, so a call there is still
-//! a tail call.
+//! [`HotLoop::returns`]. The interpreter then evaluates that result itself, so a call there is
+//! still a tail call.
 
 use crate::{Expr, Kind, Local, Proc, Procedure};
 
@@ -36,13 +37,11 @@ impl Procedure {
     /// The loop statements, each before those inside it.
     pub fn loops(&self) -> Vec<&Expr> {
         let mut loops = Vec::new();
-        for code in self.code() {
-            code.walk(&mut |expr| {
-                if expr.is_loop() {
-                    loops.push(expr);
-                }
-            });
-        }
+        self.walk(&mut |expr| {
+            if expr.is_loop() {
+                loops.push(expr);
+            }
+        });
         loops
     }
 }

@@ -4,9 +4,10 @@ use std::slice;
 
 use itgl_runtime::{Ground, Prim, Value};
 
-use crate::{Body, Expr, Kind, Local, Procedure};
+use crate::{Body, Expr, Kind, Local, Procedure, Program};
 
-/// Defines a shared or a mutable visit of the direct parts.
+/// The body of [`Expr::each_part`] and of [`Expr::each_part_mut`], which differ only in how they
+/// borrow. `$one` makes a slice of a single part.
 macro_rules! each_part {
     ($expr:expr, $visit:ident, $one:path, $iter:ident, $($borrow:tt)+) => {{
         let parts: $($borrow)+ [Expr] = match $($borrow)+ $expr.kind {
@@ -34,11 +35,15 @@ macro_rules! each_part {
             | Kind::Memoised(part)
             | Kind::Count(_, part) => $one($($borrow)+ **part),
             Kind::Switch(switch) => {
-                switch.cases.$iter().for_each(|case| $visit($($borrow)+ case.body));
+                for case in switch.cases.$iter() {
+                    $visit($($borrow)+ case.body);
+                }
                 $one($($borrow)+ switch.default)
             }
         };
-        parts.$iter().for_each($visit)
+        for part in parts {
+            $visit(part);
+        }
     }};
 }
 
@@ -100,9 +105,11 @@ impl Expr {
     /// Whether evaluating it again would only give the same value again.
     pub fn is_at_hand(&self) -> bool {
         match &self.kind {
+            Kind::Literal(_) | Kind::Local(_) => true,
             Kind::Prim(Prim::UnboxField, operand) => operand[0].is_at_hand(),
             Kind::CheckInvariant(_, value) => value.is_at_hand(),
-            kind => matches!(kind, Kind::Literal(_) | Kind::Local(_)),
+            // It is safe to say no of any form.
+            _ => false,
         }
     }
 
@@ -121,15 +128,34 @@ impl Expr {
             Kind::Scope(restored, _) => locals.extend(restored),
             Kind::Switch(switch) => {
                 locals.push(switch.subject);
-                locals.extend(
-                    switch
-                        .cases
-                        .iter()
-                        .flat_map(|case| &case.fields)
-                        .map(|&(_, local)| local),
-                );
+                for case in &switch.cases {
+                    locals.extend(case.fields.iter().map(|&(_, local)| local));
+                }
             }
-            _ => {}
+            Kind::Literal(_)
+            | Kind::Construct(..)
+            | Kind::Sized(..)
+            | Kind::Fill(..)
+            | Kind::Call(..)
+            | Kind::Extern(..)
+            | Kind::Prim(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Block(_)
+            | Kind::If(_)
+            | Kind::Store(_)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Return(_)
+            | Kind::Break
+            | Kind::Stuck
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
+            | Kind::Catch(..)
+            | Kind::Exit(_)
+            | Kind::Count(..)
+            | Kind::Successors(..) => {}
         });
         locals.sort_unstable();
         locals.dedup();
@@ -162,11 +188,10 @@ impl Procedure {
             Body::Code(code) => (Some(code), &[][..]),
             Body::Rules(rules) => (None, &rules[..]),
         };
-        code.into_iter().chain(
-            rules
-                .iter()
-                .flat_map(|rule| rule.guard.iter().chain([&rule.result])),
-        )
+        let rules = rules
+            .iter()
+            .flat_map(|rule| rule.guard.iter().chain([&rule.result]));
+        code.into_iter().chain(rules)
     }
 
     /// The outermost expressions, which may be changed.
@@ -179,5 +204,35 @@ impl Procedure {
             .iter_mut()
             .flat_map(|rule| rule.guard.iter_mut().chain([&mut rule.result]));
         code.into_iter().chain(rules)
+    }
+
+    /// [`Expr::walk`] over all its code.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        for code in self.code() {
+            code.walk(visit);
+        }
+    }
+
+    /// [`Expr::walk_up`] over all its code.
+    pub(crate) fn walk_up(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        for code in self.code_mut() {
+            code.walk_up(visit);
+        }
+    }
+}
+
+impl Program {
+    /// [`Expr::walk`] over every procedure.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        for procedure in self.procedures.values() {
+            procedure.walk(visit);
+        }
+    }
+
+    /// [`Expr::walk_up`] over every procedure.
+    pub(crate) fn walk_up(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        for procedure in self.procedures.values_mut() {
+            procedure.walk_up(visit);
+        }
     }
 }

@@ -1,16 +1,28 @@
 //! Classes of nodes, by unification (Steensgaard, "Points-to Analysis in Almost Linear Time").
 //!
 //! Cells between which a value is copied are in one class, so a node is seen only through cells of
-//! the class that built it. A class has a cell for each field. Fields are told apart by symbol and
-//! index until `t[2]` merges the symbols, or `t[i]` all the fields.
+//! the class that built it. A class has a cell for each field, and unifying two classes unifies
+//! their fields in turn. After
+//!
+//! ```text
+//! a ← pair(x, 1);  b ← pair(y, 2);  c ← if p then a else b
+//! ```
+//!
+//! `a`, `b` and `c` are in one class, and therefore so are `x` and `y`.
+//!
+//! Fields are told apart by symbol and index, until the program reaches them in a way that does
+//! not: `t[2]` merges the second fields of all the symbols of a class, and `t[i]` all its fields.
+
+use std::mem;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use itgl_runtime::Symbol;
+use itgl_runtime::{Symbol, UnionFind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::usage::Usage;
 use crate::Cell;
 
-/// A way to reach children.
+/// Some of the children of the nodes in a class.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Field {
     /// This child, from 0, of this symbol.
@@ -21,102 +33,94 @@ pub enum Field {
     Any,
 }
 
+/// What the fields of a class are told apart by, from the finest to the coarsest.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Grain {
+    #[default]
+    SymbolAndIndex,
+    Index,
+    Nothing,
+}
+
 impl Field {
-    fn coarseness(self) -> u8 {
+    fn grain(self) -> Grain {
         match self {
-            Field::Of(..) => 0,
-            Field::At(_) => 1,
-            Field::Any => 2,
+            Field::Of(..) => Grain::SymbolAndIndex,
+            Field::At(_) => Grain::Index,
+            Field::Any => Grain::Nothing,
         }
     }
 
-    fn coarsened(self, coarseness: u8) -> Field {
-        match (self, coarseness) {
-            (_, 2) => Field::Any,
-            (Field::Of(_, index), 1) => Field::At(index),
+    /// The field that this one is part of, in a class of some grain.
+    fn coarsened(self, grain: Grain) -> Field {
+        match (self, grain) {
+            (_, Grain::Nothing) => Field::Any,
+            (Field::Of(_, index), Grain::Index) => Field::At(index),
             _ => self,
         }
     }
 }
 
-/// How a class is used, as a set of bits.
-pub mod usage {
-    /// A child of one of its nodes is replaced.
-    pub const REPLACED: u16 = 1;
-    /// It matters which node is which.
-    pub const COMPARED: u16 = 2;
-    /// Its nodes are taken apart by the library, rather than by patterns.
-    pub const INDEXED: u16 = 4;
-    /// Its whole terms are read: printed, compared as terms, or hashed.
-    pub const READ: u16 = 8;
-    /// Its nodes are printed with their sharing.
-    pub const SHOWN: u16 = 16;
-    /// It has members that `members` does not list.
-    pub const OPEN: u16 = 32;
-    /// It or a class below it is `REPLACED`.
-    pub const CHANGES: u16 = 64;
-    /// It or a class below it is `REPLACED`, `COMPARED` or `SHOWN`.
-    pub const OBSERVED: u16 = 128;
-    /// Something other than `f[n](t ...)`, `arg`, `arity` and `x[i] ← t` makes its nodes or looks at them.
-    pub const HANDLED: u16 = 256;
-    /// Something other than a construction, `arg` and `x[i] ← t` gives or takes its children.
-    pub const RIGID: u16 = 512;
-    /// Some of its nodes are written out child by child.
-    pub const LISTED: u16 = 1024;
-}
-
 /// What is known of the nodes and constants of a class.
 #[derive(Default)]
 pub struct Class {
-    pub usage: u16,
+    pub usage: Usage,
     /// Each symbol with its arity, which is zero for a constant and `None` if it is computed.
     pub members: FxHashSet<(Symbol, Option<u32>)>,
     pub fields: FxHashMap<Field, Cell>,
-    coarseness: u8,
+    grain: Grain,
 }
 
 impl Class {
     pub fn field(&self, field: Field) -> Option<Cell> {
-        self.fields.get(&field.coarsened(self.coarseness)).copied()
+        self.fields.get(&field.coarsened(self.grain)).copied()
     }
 }
 
-/// A partition of cells, as a forest.
+/// Disjoint sets of cells.
 #[derive(Default)]
-pub struct Partition(PrimaryMap<Cell, Cell>);
+pub struct Partition(UnionFind);
 
 impl Partition {
-    pub fn find(&mut self, mut cell: Cell) -> Cell {
-        while self.0[cell] != cell {
-            self.0[cell] = self.0[self.0[cell]];
-            cell = self.0[cell];
-        }
-        cell
+    fn push(&mut self) -> Cell {
+        Cell::new(self.0.push())
     }
 
-    /// For each cell, the one that stands for its part.
+    fn find(&mut self, cell: Cell) -> Cell {
+        Cell::new(self.0.find(cell.index()))
+    }
+
+    fn attach(&mut self, root: Cell, new_root: Cell) {
+        self.0.attach(root.index(), new_root.index());
+    }
+
+    /// For each cell, the one that stands for its set.
     pub fn roots(mut self) -> PrimaryMap<Cell, Cell> {
-        self.0.keys().map(|cell| self.find(cell)).collect()
+        (0..self.0.len())
+            .map(|index| self.find(Cell::new(index)))
+            .collect()
     }
 }
 
+/// The classes and regions, while they are being found.
 #[derive(Default)]
 pub struct Classes {
     pub class_of: Partition,
-    /// Cells of fields that are the same memory.
+    /// The cells of fields that are the same memory, and of the operations that touch it.
     pub region_of: Partition,
     /// By the root of a class; a class of which nothing is known has no entry.
     pub classes: FxHashMap<Cell, Class>,
-    /// Pairs of fields that were found to be the same memory.
+    /// Pairs of fields that were found to be the same memory, so that each has the other's values.
     pub merged: Vec<(Cell, Cell)>,
+    /// Pairs of cells still to be unified. A list stands in for recursion, as terms can be deep.
     pending: Vec<(Cell, Cell)>,
 }
 
 impl Classes {
+    /// A cell in a class and a region of its own.
     pub fn new_cell(&mut self) -> Cell {
-        let cell = Cell::new(self.class_of.0.len());
-        self.class_of.0.push(cell);
-        self.region_of.0.push(cell)
+        self.region_of.push();
+        self.class_of.push()
     }
 
     pub fn class(&mut self, cell: Cell) -> &mut Class {
@@ -124,80 +128,92 @@ impl Classes {
     }
 
     /// The cell of a field of the nodes in a cell.
-    pub fn field(&mut self, of: Cell, field: Field) -> Cell {
-        if self.class(of).coarseness < field.coarseness() {
-            let root = self.class_of.find(of);
+    pub fn field(&mut self, node: Cell, field: Field) -> Cell {
+        if self.class(node).grain < field.grain() {
+            let root = self.class_of.find(node);
             let mut class = self.classes.remove(&root).unwrap_or_default();
-            self.coarsen(&mut class, field.coarseness());
+            self.coarsen(&mut class, field.grain());
             self.classes.insert(root, class);
-            self.settle();
-            // Settling may have merged this class into a coarser one.
-            return self.field(of, field);
+            // This may merge the class into a still coarser one, so it is looked up again below.
+            self.unify_pending();
         }
-        self.class(of).field(field).unwrap_or_else(|| {
-            let cell = self.new_cell();
-            let class = self.class(of);
-            class.fields.insert(field.coarsened(class.coarseness), cell);
-            cell
-        })
+        if let Some(known) = self.class(node).field(field) {
+            return known;
+        }
+        let cell = self.new_cell();
+        let class = self.class(node);
+        class.fields.insert(field.coarsened(class.grain), cell);
+        cell
     }
 
     /// Puts two cells in one class.
     pub fn unify(&mut self, a: Cell, b: Cell) {
         self.pending.push((a, b));
-        self.settle();
+        self.unify_pending();
     }
 
     /// Records that a cell reads or writes a field's memory.
-    pub fn locate(&mut self, cell: Cell, field: Cell) {
-        let (cell, field) = (self.region_of.find(cell), self.region_of.find(field));
-        self.region_of.0[cell] = field;
+    pub fn join_region(&mut self, cell: Cell, field: Cell) {
+        let cell = self.region_of.find(cell);
+        let field = self.region_of.find(field);
+        self.region_of.attach(cell, field);
     }
 
-    fn settle(&mut self) {
+    fn unify_pending(&mut self) {
         while let Some((a, b)) = self.pending.pop() {
-            let (a, b) = (self.class_of.find(a), self.class_of.find(b));
+            let a = self.class_of.find(a);
+            let b = self.class_of.find(b);
             if a == b {
                 continue;
             }
-            let size = |root| {
-                self.classes
-                    .get(&root)
-                    .map_or(0, |class| 1 + class.members.len() + class.fields.len())
-            };
-            let (small, large) = if size(a) <= size(b) { (a, b) } else { (b, a) };
-            self.class_of.0[small] = large;
-            let Some(other) = self.classes.remove(&small) else {
-                continue;
-            };
-            let mut class = self.classes.remove(&large).unwrap_or_default();
-            class.usage |= other.usage;
-            class.members.extend(other.members);
-            self.coarsen(&mut class, other.coarseness);
-            other
-                .fields
-                .into_iter()
-                .for_each(|(field, cell)| self.add_field(&mut class, field, cell));
-            self.classes.insert(large, class);
+            // Moving the smaller class into the larger keeps the total work close to linear.
+            if self.size(a) <= self.size(b) {
+                self.merge(a, b);
+            } else {
+                self.merge(b, a);
+            }
         }
     }
 
-    fn coarsen(&mut self, class: &mut Class, coarseness: u8) {
-        if class.coarseness < coarseness {
-            class.coarseness = coarseness;
-            for (field, cell) in std::mem::take(&mut class.fields) {
+    fn size(&self, root: Cell) -> usize {
+        match self.classes.get(&root) {
+            Some(class) => 1 + class.members.len() + class.fields.len(),
+            None => 0,
+        }
+    }
+
+    fn merge(&mut self, from: Cell, into: Cell) {
+        self.class_of.attach(from, into);
+        let Some(other) = self.classes.remove(&from) else {
+            return;
+        };
+        let mut class = self.classes.remove(&into).unwrap_or_default();
+        class.usage |= other.usage;
+        class.members.extend(other.members);
+        self.coarsen(&mut class, other.grain);
+        for (field, cell) in other.fields {
+            self.add_field(&mut class, field, cell);
+        }
+        self.classes.insert(into, class);
+    }
+
+    fn coarsen(&mut self, class: &mut Class, grain: Grain) {
+        if class.grain < grain {
+            class.grain = grain;
+            for (field, cell) in mem::take(&mut class.fields) {
                 self.add_field(class, field, cell);
             }
         }
     }
 
+    /// If the class has the field already, the two cells are from now on the same memory.
     fn add_field(&mut self, class: &mut Class, field: Field, cell: Cell) {
         let known = *class
             .fields
-            .entry(field.coarsened(class.coarseness))
+            .entry(field.coarsened(class.grain))
             .or_insert(cell);
         if known != cell {
-            self.locate(cell, known);
+            self.join_region(cell, known);
             self.merged.push((cell, known));
             self.pending.push((cell, known));
         }

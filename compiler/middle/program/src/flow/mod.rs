@@ -1,13 +1,18 @@
-//! What values can be, and where sharing can show.
+//! The flow analysis: what values can be, and where sharing can show.
 //!
-//! Each variable, field, result and expression has a *cell*. One walk puts cells into
-//! [classes](classes) and lists how values move between them; kinds and intervals are then propagated along
-//! those moves until nothing changes. Both steps are close to linear in the program.
+//! Each variable, field, result and expression has a *cell*. The analysis is of the whole program,
+//! and tells apart neither the calls of a procedure nor the assignments of a variable. It has two
+//! steps, both close to linear in the program:
 //!
-//! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not on
-//! which node holds a term. Classes apply that piece by piece: a class is *observed* if a node that
-//! it reaches can be replaced in, compared or printed with its sharing. A node on a cycle is always
-//! printed with its sharing, for the text shows at which node the cycle closes. In
+//! 1. One walk [collects](collect) how values move between cells, and puts the cells that can hold
+//!    the same nodes into one [class](classes).
+//! 2. [Kinds] and [intervals](Interval) are [propagated](propagate) along those moves, and
+//!    [usage](usage) between classes, until nothing changes.
+//!
+//! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not
+//! on which node holds a term. Classes apply that piece by piece: a class is *observed* if a node
+//! that it reaches can be replaced in, compared or printed with its sharing. A node on a cycle is
+//! always printed with its sharing, since the text shows at which node the cycle closes. In
 //!
 //! ```text
 //! stack ← array[n](nil ...);  stack[1] ← cons(s(z), nil)
@@ -17,125 +22,51 @@
 
 mod classes;
 mod collect;
+mod input;
 mod interval;
 mod kinds;
+mod layout;
+mod propagate;
+mod usage;
 
-use classes::{Class, Field, usage};
-use collect::{Edge, Graph};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-pub use interval::{Bound, Interval};
-use itgl_runtime::{Data, Datum, Ground, Prim, Symbol, Value, packed};
-pub use kinds::Kinds;
+use itgl_runtime::{Ground, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Cell, Expr, Kind, Options, Program, Test};
-
-/// How often the interval of a cell may grow before it is widened.
-const PATIENCE: u8 = 3;
-
-/// What is known of an input.
-#[derive(Clone, Debug)]
-pub struct Input {
-    name: String,
-    kinds: Kinds,
-    /// The kinds of all that is below its top.
-    inside: Kinds,
-    may_have_cycle: bool,
-}
-
-impl Input {
-    /// Describes any integer.
-    pub fn integer(name: &str) -> Input {
-        Input {
-            name: name.into(),
-            kinds: Kinds::INT,
-            inside: Kinds::NONE,
-            may_have_cycle: false,
-        }
-    }
-
-    /// Describes any term that has no cycle.
-    pub fn finite(name: &str) -> Input {
-        Input {
-            name: name.into(),
-            kinds: Kinds::UNKNOWN,
-            inside: Kinds::UNKNOWN,
-            may_have_cycle: false,
-        }
-    }
-
-    /// Describes a term. `entries` are the entries of `data` that it uses.
-    pub fn new(name: &str, term: Ground, data: &Data, entries: std::ops::Range<usize>) -> Input {
-        let mut inside = Kinds::NONE;
-        for datum in &data.entries()[entries.clone()] {
-            if let Datum::Node(_, children) = datum {
-                children
-                    .iter()
-                    .for_each(|&child| inside |= Kinds::of(child, data));
-            }
-        }
-        Input {
-            name: name.into(),
-            kinds: Kinds::of(term, data),
-            inside,
-            may_have_cycle: data.has_cycle(entries),
-        }
-    }
-}
-
-/// The integers that an operation on any numbers can give, from the integers among its operands.
-fn integer_results(prim: Prim, a: Interval, b: Interval) -> Interval {
-    match prim {
-        // These make integers of floats too.
-        Prim::Floor | Prim::Ceil | Prim::CeilDivide => Interval::ALL,
-        // Either operand can be chosen over a float.
-        Prim::Min | Prim::Max => a.join(b),
-        _ => Interval::of(prim, a, b),
-    }
-}
-
-/// Some of the fields in the heap. Two different regions never overlap, except that
-/// [`Region::ANY`] may overlap any.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct Region(pub u32);
-
-impl Region {
-    /// Fields of which nothing is known.
-    pub const ANY: Region = Region(0);
-    /// The children of the nodes in which native code keeps variables. No program can reach those.
-    pub const VARIABLES: Region = Region(u32::MAX);
-
-    /// Whether a field can be in both.
-    pub fn overlaps(self, other: Region) -> bool {
-        self == other || self == Region::ANY || other == Region::ANY
-    }
-}
-
-/// How the children in a region are kept.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Element {
-    /// Each as a tagged word.
-    Value,
-    /// Each as a byte of a [packed array](itgl_runtime::packed).
-    Byte,
-    /// Each as the bits of a float, in an [unboxed field](itgl_runtime::unboxed).
-    Float,
-}
+use crate::{Cell, Options, Program, Test};
+use classes::{Class, Field};
+use collect::Edge;
+pub use input::Input;
+pub use interval::{Bound, Interval};
+pub use kinds::Kinds;
+pub use layout::{Element, Region};
+use usage::Usage;
 
 /// The results of the analysis. Of the default [`Cell`] they say nothing.
 #[derive(Default)]
 pub struct Flow {
     kinds: SecondaryMap<Cell, Kinds>,
     ranges: SecondaryMap<Cell, Interval>,
-    /// Whether the compiler may choose how nodes are laid out.
-    may_pack: bool,
+    /// Whether the compiler may pack arrays and unbox fields.
+    may_choose_layout: bool,
+    /// For each cell, the one that stands for its class.
     class_of: PrimaryMap<Cell, Cell>,
+    /// For each cell, the one that stands for its region.
     region_of: PrimaryMap<Cell, Cell>,
     classes: FxHashMap<Cell, Class>,
     replaced: FxHashSet<Region>,
-    built: FxHashMap<Symbol, Vec<Cell>>,
+    /// For each symbol, the cells of its constructions.
+    constructions: FxHashMap<Symbol, Vec<Cell>>,
+    /// The cell of the nodes that come from outside the program.
     foreign: Cell,
     acyclic: bool,
+}
+
+/// Which of the members of a class a question is about.
+#[derive(Clone, Copy, PartialEq)]
+enum Members {
+    Nodes,
+    Constants,
 }
 
 impl Flow {
@@ -146,155 +77,49 @@ impl Flow {
 
     /// Analyses a program, and gives its expressions their cells.
     pub fn of(program: &mut Program, options: &Options) -> Flow {
-        let Graph {
-            classes,
-            kinds,
-            ranges,
-            mut edges,
-            stores,
-            built,
-            foreign,
-        } = collect::collect(program, options);
-        edges.extend(
-            classes
-                .merged
-                .iter()
-                .flat_map(|&(a, b)| [(a, Edge::Copy(b)), (b, Edge::Copy(a))]),
-        );
-        let (class_of, region_of) = (classes.class_of.roots(), classes.region_of.roots());
+        let graph = collect::collect(program, options);
+        let mut edges = graph.edges;
+        for &(a, b) in &graph.classes.merged {
+            edges.push((a, Edge::Copy(b)));
+            edges.push((b, Edge::Copy(a)));
+        }
         let mut flow = Flow {
-            kinds,
-            ranges,
-            may_pack: !options.strict,
-            class_of,
-            region_of,
-            classes: classes.classes,
-            built,
-            foreign,
-            ..Flow::default()
+            kinds: graph.kinds,
+            ranges: graph.ranges,
+            may_choose_layout: !options.strict,
+            class_of: graph.classes.class_of.roots(),
+            region_of: graph.classes.region_of.roots(),
+            classes: graph.classes.classes,
+            replaced: FxHashSet::default(),
+            constructions: graph.constructions,
+            foreign: graph.foreign,
+            acyclic: false,
         };
-        flow.propagate_kinds(&edges);
-        flow.propagate_usage(program);
-        flow.replaced = stores
+        flow.propagate_values(&edges);
+        flow.propagate_usage(program.policy.caches());
+        flow.replaced = graph
+            .stores
             .iter()
-            .map(|&(field, _)| flow.region(field))
+            .map(|store| flow.region(store.field))
             .collect();
+
         // A cycle needs a replacement that stores a node, or an input with a node inside it.
-        let mut sources = stores.iter().map(|&(_, child)| child).chain([foreign]);
-        flow.acyclic = !sources.any(|cell| flow.kinds(cell).may_be(Kinds::NODE));
+        let may_be_node = |cell| flow.kinds(cell).may_be(Kinds::NODE);
+        let stores_a_node = graph.stores.iter().any(|store| may_be_node(store.value));
+        flow.acyclic = !stores_a_node && !may_be_node(flow.foreign);
         flow
-    }
-
-    fn propagate_kinds(&mut self, edges: &[(Cell, Edge)]) {
-        let mut readers: Vec<(Cell, u32)> = Vec::with_capacity(edges.len());
-        for (number, (_, edge)) in (0..).zip(edges) {
-            match *edge {
-                Edge::Copy(from) | Edge::Top(from) | Edge::Unmatched(from, _) => {
-                    readers.push((from, number))
-                }
-                Edge::Arithmetic(_, a, b) => readers.extend([(a, number), (b, number)]),
-            }
-        }
-        readers.sort_unstable();
-        let mut growths: SecondaryMap<Cell, u8> = SecondaryMap::new();
-        let mut work: Vec<u32> = (0..edges.len() as u32).rev().collect();
-        while let Some(number) = work.pop() {
-            let (to, edge) = &edges[number as usize];
-            let kinds = self.kinds[*to]
-                | match *edge {
-                    Edge::Copy(from) => self.kinds[from],
-                    Edge::Arithmetic(prim, a, b) => {
-                        Kinds::of_arithmetic(prim, self.kinds[a], self.kinds[b])
-                    }
-                    Edge::Top(from) => (self.kinds[from] - Kinds::NODE) | Kinds::CONSTANT,
-                    Edge::Unmatched(from, ref tests) if self.covered_by(from, tests) => Kinds::NONE,
-                    Edge::Unmatched(..) => Kinds::ERROR,
-                };
-            let before = (self.kinds[*to], self.ranges[*to]);
-            let mut range = before.1.join(match *edge {
-                Edge::Copy(from) | Edge::Top(from) => self.ranges[from],
-                Edge::Arithmetic(prim, a, b) => {
-                    integer_results(prim, self.ranges[a], self.ranges[b])
-                }
-                Edge::Unmatched(..) => Interval::NONE,
-            });
-            if range != before.1 {
-                growths[*to] += 1;
-                range = if growths[*to] > PATIENCE {
-                    range.widened_from(before.1)
-                } else {
-                    range
-                };
-            }
-            (self.kinds[*to], self.ranges[*to]) = (kinds, range);
-            if (kinds, range) != before {
-                let readers = &readers[readers.partition_point(|(cell, _)| cell < to)..];
-                work.extend(
-                    readers
-                        .iter()
-                        .take_while(|(cell, _)| cell == to)
-                        .map(|&(_, number)| number),
-                );
-            }
-        }
-    }
-
-    fn propagate_usage(&mut self, program: &Program) {
-        let below = self
-            .classes
-            .iter()
-            .flat_map(|(&class, info)| info.fields.values().map(move |&field| (class, field)));
-        let holds_nodes = |&(_, field): &(Cell, Cell)| self.kinds[field].may_be(Kinds::NODE);
-        let mut down: Vec<_> = below
-            .filter(holds_nodes)
-            .map(|(class, field)| (class, self.class_of[field]))
-            .collect();
-        let mut up: Vec<_> = down.iter().map(|&(class, child)| (child, class)).collect();
-        down.sort_unstable();
-        up.sort_unstable();
-        // A cached node that changes is filed under the identities of its children.
-        for &(class, child) in down.iter().filter(|_| program.policy.caches()) {
-            if self.classes[&class].usage & usage::REPLACED != 0 {
-                self.classes.entry(child).or_default().usage |= usage::COMPARED;
-            }
-        }
-        self.spread(&down, usage::READ, usage::READ);
-        self.spread(&down, usage::SHOWN, usage::SHOWN);
-        self.spread(&up, usage::REPLACED, usage::CHANGES);
-        self.spread(
-            &up,
-            usage::REPLACED | usage::COMPARED | usage::SHOWN,
-            usage::OBSERVED,
-        );
-    }
-
-    /// Marks as `to` the classes that are marked as one of `from`, and all that they lead to.
-    fn spread(&mut self, steps: &[(Cell, Cell)], from: u16, to: u16) {
-        let mut work: Vec<Cell> = self
-            .classes
-            .iter()
-            .filter(|(_, class)| class.usage & from != 0)
-            .map(|(&root, _)| root)
-            .collect();
-        let mut seen: FxHashSet<Cell> = work.iter().copied().collect();
-        while let Some(class) = work.pop() {
-            self.classes.entry(class).or_default().usage |= to;
-            let steps = steps[steps.partition_point(|step| step.0 < class)..]
-                .iter()
-                .take_while(|step| step.0 == class);
-            work.extend(steps.map(|step| step.1).filter(|&next| seen.insert(next)));
-        }
     }
 
     fn class(&self, cell: Cell) -> Option<&Class> {
         self.classes.get(self.class_of.get(cell)?)
     }
 
-    fn used_as(&self, cell: Cell, usage: u16) -> bool {
+    /// Whether a cell's class has any of these flags. The default cell has them all.
+    fn is_used_as(&self, cell: Cell, usage: Usage) -> bool {
         cell == Cell::default()
             || self
                 .class(cell)
-                .is_some_and(|class| class.usage & usage != 0)
+                .is_some_and(|class| class.usage.intersects(usage))
     }
 
     /// The kinds that a value may have.
@@ -315,85 +140,19 @@ impl Flow {
         }
     }
 
-    /// How these nodes keep their children that are in a region.
-    pub fn element(&self, node: Cell, region: Region) -> Element {
-        if self.is_bytes(node) {
-            Element::Byte
-        } else if self.is_raw(node, region) {
-            Element::Float
-        } else {
-            Element::Value
-        }
-    }
-
-    /// Whether the nodes that a value can be are arrays of [`bytes`].
-    pub fn is_bytes(&self, cell: Cell) -> bool {
-        let fits = |field| {
-            self.kinds(field)
-                - Kinds::BOOL
-                - Kinds::UNDEFINED
-                - Kinds::ERROR
-                - Kinds::WRITTEN
-                - Kinds::INT
-                == Kinds::NONE
-                && self
-                    .range(field)
-                    .is_within(Interval::between(0, packed::MOST.into()))
-        };
-        let class = self
-            .class(cell)
-            .filter(|class| !class.members.is_empty() && class.fields.contains_key(&Field::Any));
-        self.may_pack
-            && !self.used_as(cell, usage::HANDLED | usage::READ | usage::OPEN)
-            && class
-                .and_then(|class| class.field(Field::Any))
-                .is_some_and(fits)
-    }
-
-    /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.
-    pub(crate) fn is_only_filled(&self, cell: Cell) -> bool {
-        !self.used_as(cell, usage::LISTED | usage::RIGID | usage::OPEN)
-    }
-
-    /// The kinds of the children in a region.
-    pub fn kinds_in(&self, region: Region) -> Kinds {
-        self.kinds(Cell::from_u32(region.0))
-    }
-
-    /// Whether the children of these nodes that are in a region are [raw](itgl_runtime::unboxed).
-    pub fn is_raw(&self, node: Cell, region: Region) -> bool {
-        self.may_pack
-            && self.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::FLOAT
-            && self.used_as(node, usage::INDEXED)
-            && !self.used_as(node, usage::RIGID | usage::READ | usage::OPEN)
-    }
-
-    /// Whether a construction has such a child.
-    pub(crate) fn has_raw_fields(&self, node: &Expr) -> bool {
-        let Kind::Construct(symbol, children) = &node.kind else {
-            return false;
-        };
-        (0..children.len() as u32).any(|index| {
-            self.is_raw(
-                node.cell,
-                self.region(self.field(node.cell, *symbol, index)),
-            )
-        })
-    }
-
     /// Whether it can show if two of these values, with one term, are the same node.
     pub fn sharing_shows(&self, cell: Cell) -> bool {
-        self.kinds(cell).may_be(Kinds::NODE) && self.used_as(cell, usage::OBSERVED)
+        self.kinds(cell).may_be(Kinds::NODE) && self.is_used_as(cell, Usage::OBSERVED)
     }
 
     /// Whether a replacement can change a value's term.
     pub fn can_change(&self, cell: Cell) -> bool {
-        self.kinds(cell).may_be(Kinds::NODE) && self.used_as(cell, usage::CHANGES)
+        self.kinds(cell).may_be(Kinds::NODE) && self.is_used_as(cell, Usage::CHANGES)
     }
 
     /// Whether something reads the whole of such terms, and not only the fields that it names.
     pub fn is_read_whole(&self, cell: Cell) -> bool {
-        self.used_as(cell, usage::READ)
+        self.is_used_as(cell, Usage::READ_WHOLE)
     }
 
     /// Whether no term can have a cycle.
@@ -413,84 +172,93 @@ impl Flow {
         self.class_of.get(a) == self.class_of.get(b)
     }
 
-    /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
-    pub fn region(&self, cell: Cell) -> Region {
-        self.region_of
-            .get(cell)
-            .map_or(Region::ANY, |root| Region(root.as_u32()))
-    }
-
-    /// Whether a replacement can write to a region.
-    pub fn is_replaced(&self, region: Region) -> bool {
-        region == Region::ANY || self.replaced.contains(&region)
-    }
-
     /// Every symbol that a value can have, with its arity. `None` if they are not all known.
     pub fn members(&self, cell: Cell) -> Option<impl Iterator<Item = (Symbol, Option<u32>)>> {
-        let known = !self.used_as(cell, usage::OPEN) && !self.kinds(cell).has(Kinds::UNKNOWN);
-        known.then(|| {
-            self.class(cell)
-                .into_iter()
-                .flat_map(|class| class.members.iter().copied())
-        })
+        if self.is_used_as(cell, Usage::OPEN) || self.kinds(cell).has(Kinds::UNKNOWN) {
+            return None;
+        }
+        // A class of which nothing is known has no entry, and no members.
+        let class = self.class(cell).into_iter();
+        Some(class.flat_map(|class| class.members.iter().copied()))
     }
 
     /// Whether every node that a value can be passes one of the tests.
     pub fn nodes_covered_by(&self, cell: Cell, tests: &[Test]) -> bool {
-        self.members_covered_by(cell, tests, true)
+        self.members_covered_by(cell, tests, Members::Nodes)
     }
 
     /// Whether every value passes one of the tests.
     pub fn covered_by(&self, cell: Cell, tests: &[Test]) -> bool {
-        let has = |value| tests.contains(&Test::Constant(Ground::Immediate(value)));
-        let mut rest = self.kinds(cell);
-        if has(Value::TRUE) && has(Value::FALSE) {
-            rest = rest - Kinds::BOOL;
+        let is_tested = |value| tests.contains(&constant_test(value));
+        let mut kinds = self.kinds(cell);
+        if is_tested(Value::TRUE) && is_tested(Value::FALSE) {
+            kinds = kinds - Kinds::BOOL;
         }
-        rest - Kinds::NODE - Kinds::CONSTANT == Kinds::NONE
-            && (!rest.has(Kinds::NODE) || self.members_covered_by(cell, tests, true))
-            && (!rest.has(Kinds::CONSTANT) || self.members_covered_by(cell, tests, false))
+        // Of the other kinds, only these two have members that can be listed.
+        if kinds - Kinds::NODE - Kinds::CONSTANT != Kinds::NONE {
+            return false;
+        }
+        let covers =
+            |kind, members| !kinds.has(kind) || self.members_covered_by(cell, tests, members);
+        covers(Kinds::NODE, Members::Nodes) && covers(Kinds::CONSTANT, Members::Constants)
     }
 
-    fn members_covered_by(&self, cell: Cell, tests: &[Test], nodes: bool) -> bool {
+    fn members_covered_by(&self, cell: Cell, tests: &[Test], which: Members) -> bool {
+        let Some(mut members) = self.members(cell) else {
+            return false;
+        };
         let tests: FxHashSet<Test> = tests.iter().copied().collect();
-        self.members(cell).is_some_and(|mut members| {
-            members.all(|(symbol, arity)| match arity {
-                Some(0) => {
-                    nodes
-                        || tests
-                            .contains(&Test::Constant(Ground::Immediate(Value::constant(symbol))))
-                }
-                Some(arity) => !nodes || tests.contains(&Test::Node(symbol, arity)),
-                None => false,
-            })
+        members.all(|(symbol, arity)| {
+            let (sort, test) = match arity {
+                Some(0) => (Members::Constants, constant_test(Value::constant(symbol))),
+                Some(arity) => (Members::Nodes, Test::Node(symbol, arity)),
+                // No list of tests covers every arity.
+                None => return false,
+            };
+            sort != which || tests.contains(&test)
         })
     }
 
-    /// The constants in which the chains of a unary constructor could end, if it can have chains: it
-    /// is applied to its own results, and only patterns look at its nodes.
-    pub(crate) fn chain_ends(&self, link: Symbol) -> Vec<Symbol> {
-        let built = self.built.get(&link).map_or(&[][..], Vec::as_slice);
-        let foreign = Some(&self.foreign).filter(|&&cell| self.kinds(cell) != Kinds::NONE);
-        if built
-            .iter()
-            .chain(foreign)
-            .any(|&cell| self.used_as(cell, usage::OBSERVED | usage::INDEXED))
+    /// The constants that could be the zero of a unary constructor's Peano numbers, in order.
+    ///
+    /// There are none unless the constructor is applied to its own results, and only patterns look
+    /// at its nodes: a count has no identity, and no child to index.
+    pub(crate) fn possible_zeros(&self, successor: Symbol) -> Vec<Symbol> {
+        let constructions = self
+            .constructions
+            .get(&successor)
+            .map_or(&[][..], Vec::as_slice);
+        let needs_nodes = |cell| self.is_used_as(cell, Usage::OBSERVED | Usage::INDEXED);
+        // What comes from outside may hold the constructor too, and would be read in as a count.
+        let has_foreign = self.kinds(self.foreign) != Kinds::NONE;
+        if constructions.iter().any(|&cell| needs_nodes(cell))
+            || has_foreign && needs_nodes(self.foreign)
         {
             return Vec::new();
         }
-        let mut classes: Vec<Cell> = built.iter().map(|&cell| self.class_of[cell]).collect();
+
+        let mut classes: Vec<Cell> = constructions
+            .iter()
+            .map(|&cell| self.class_of[cell])
+            .collect();
         classes.sort_unstable();
         classes.dedup();
-        classes.retain(|&class| self.class_of[self.field(class, link, 0)] == class);
-        let members = classes
-            .iter()
-            .flat_map(|class| &self.classes[class].members);
-        let mut ends: Vec<Symbol> = members
-            .filter(|member| member.1 == Some(0))
-            .map(|member| member.0)
-            .collect();
-        ends.sort_unstable();
-        ends
+        let mut zeros = Vec::new();
+        for class in classes {
+            if !self.in_one_class(class, self.field(class, successor, 0)) {
+                continue;
+            }
+            for &(symbol, arity) in &self.classes[&class].members {
+                if arity == Some(0) {
+                    zeros.push(symbol);
+                }
+            }
+        }
+        zeros.sort_unstable();
+        zeros
     }
+}
+
+fn constant_test(value: Value) -> Test {
+    Test::Constant(Ground::Immediate(value))
 }

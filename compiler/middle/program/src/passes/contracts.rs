@@ -1,18 +1,24 @@
-//! The contracts of `extern` functions are checked only under `--strict`.
+//! Removes the checks of the contracts of `extern` functions, which only `--strict` makes.
+//!
+//! ```text
+//! contract(holds, arguments, result)        result
+//! ```
 
 use itgl_runtime::Prim;
 
 use crate::{Kind, Origin, Program};
 
 pub fn remove(program: &mut Program) {
-    let compiled = program
-        .procedures
-        .values_mut()
-        .filter(|procedure| procedure.origin == Origin::Compiled);
-    for code in compiled.flat_map(|procedure| procedure.code_mut()) {
-        code.walk_up(&mut |expr| {
-            if let Kind::Prim(Prim::Contract, operands) = &mut expr.kind {
-                *expr = operands[2].take();
+    for procedure in program.procedures.values_mut() {
+        // A contract is the `where` of a compiled function, so no other procedure has one.
+        if procedure.origin != Origin::Compiled {
+            continue;
+        }
+        procedure.walk_up(&mut |expr| {
+            if let Kind::Prim(Prim::Contract, operands) = &mut expr.kind
+                && let [_holds, _arguments, result] = &mut **operands
+            {
+                *expr = result.take();
             }
         });
     }

@@ -83,7 +83,8 @@ fn only_a_stored_node_can_make_a_cycle() {
 
 #[test]
 fn effects_reach_the_callers() {
-    let text = "f(x);; procedure f(x) {} g(x) + h(x);; procedure g(x) {} print(x);; procedure h(x) {} x + 1";
+    let text = "f(x);; procedure f(x) {} g(x) + h(x);;
+        procedure g(x) {} print(x);; procedure h(x) {} x + 1";
     let prepared = optimised(text);
     let is_pure = |name| prepared.facts.effects.call(prepared.id(name)).is_none();
     assert_eq!(["f", "g", "h"].map(is_pure), [false, false, true]);

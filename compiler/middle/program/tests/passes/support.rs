@@ -10,7 +10,9 @@ use itgl_syntax::{Request, check};
 /// Compares a value's text with the test's snapshot.
 macro_rules! snapshot {
     ($value:expr) => {
-        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($value.to_string()) })
+        insta::with_settings!({ omit_expression => true }, {
+            insta::assert_snapshot!($value.to_string())
+        })
     };
 }
 pub(crate) use snapshot;
@@ -92,24 +94,20 @@ pub fn sharing_shown(text: &str) -> Prepared {
 }
 
 fn prepared(text: &str, options: Options) -> Prepared {
-    let (mut plain, mut program) = (checked(text), checked(text));
+    let mut plain = checked(text);
     prepare(&mut plain, &options);
+    let before = plain.show(find(&plain, "f"));
+
+    let mut program = checked(text);
     let entry = &program.procedures[program.entries[0]];
-    let inputs = entry
-        .locals
-        .values()
-        .take(entry.arity)
-        .eq(["n"])
-        .then(|| vec![Input::integer("n")]);
-    let facts = prepare(
-        &mut program,
-        &Options {
-            optimise: true,
-            inputs,
-            ..options
-        },
-    );
-    let [before, after] = [&plain, &program].map(|program| program.show(find(program, "f")));
+    let has_only_n = entry.locals.values().take(entry.arity).eq(["n"]);
+    let options = Options {
+        optimise: true,
+        inputs: has_only_n.then(|| vec![Input::integer("n")]),
+        ..options
+    };
+    let facts = prepare(&mut program, &options);
+    let after = program.show(find(&program, "f"));
     Prepared {
         program,
         facts,

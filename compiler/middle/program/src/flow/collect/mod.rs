@@ -1,27 +1,36 @@
 //! Gives every expression a cell, and collects how values move between cells.
+//!
+//! A move is recorded twice. It is an [`Edge`], which has a direction, for kinds and intervals. It
+//! also unifies the two cells' classes, which has none, for all that is known of nodes. For
+//!
+//! ```text
+//! x ← pair(n + 1, y)
+//! ```
+//!
+//! the sum gets a cell with an arithmetic edge from `n` and `1`. That cell and `y` are copied to
+//! the two fields of the construction's cell, which is copied to `x`.
 
-mod library;
+mod expressions;
 mod outside;
+mod primitives;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use itgl_runtime::embed::Type;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::classes::{Classes, Field, usage};
+use super::classes::{Classes, Field};
+use super::usage::Usage;
 use super::{Interval, Kinds};
-use crate::{
-    Body, Cell, Expr, Extern, Kind, Local, Options, Origin, Pattern, Proc, Program, Switch, Test,
-};
+use crate::{Cell, Extern, Local, Options, Origin, Proc, Procedure, Program, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
 
-/// How the kinds of a cell follow from those of others.
+/// How the values of a cell follow from those of others.
 pub enum Edge {
-    /// It has the other's kinds.
+    /// It has the other's values.
     Copy(Cell),
-    /// It is an operation on two others.
+    /// It is an operation on two others. A unary one has its operand twice.
     Arithmetic(Prim, Cell, Cell),
     /// It is `top` of the other.
     Top(Cell),
@@ -29,19 +38,33 @@ pub enum Edge {
     Unmatched(Cell, Vec<Test>),
 }
 
+/// A replacement.
+pub struct Store {
+    pub field: Cell,
+    pub value: Cell,
+}
+
 /// The constraints of a whole program.
 #[derive(Default)]
 pub struct Graph {
     pub classes: Classes,
+    /// The kinds that each cell has before any edge is followed.
     pub kinds: SecondaryMap<Cell, Kinds>,
+    /// Likewise its integers.
     pub ranges: SecondaryMap<Cell, Interval>,
+    /// Each with the cell that it leads to.
     pub edges: Vec<(Cell, Edge)>,
-    /// The field and the value of each replacement.
-    pub stores: Vec<(Cell, Cell)>,
-    /// For each symbol, its constructions.
-    pub built: FxHashMap<Symbol, Vec<Cell>>,
-    /// The cell of the nodes inside the inputs.
+    pub stores: Vec<Store>,
+    /// For each symbol, the cells of its constructions.
+    pub constructions: FxHashMap<Symbol, Vec<Cell>>,
+    /// The cell of the nodes that come from outside the program.
     pub foreign: Cell,
+}
+
+/// The cells of a procedure, which all its calls share.
+struct Frame {
+    locals: PrimaryMap<Local, Cell>,
+    result: Cell,
 }
 
 struct Collector<'a> {
@@ -50,90 +73,43 @@ struct Collector<'a> {
     data: &'a Data,
     policy: &'a Policy,
     externs: &'a [Extern],
-    /// The cells of each procedure's result, and of its locals.
-    frames: PrimaryMap<Proc, (Cell, PrimaryMap<Local, Cell>)>,
+    frames: PrimaryMap<Proc, Frame>,
     current: Proc,
     /// The cell of each static term, by its place in the data.
     statics: Vec<Cell>,
+    /// The copies that have an edge already.
     copies: FxHashSet<(Cell, Cell)>,
 }
 
 pub fn collect(program: &mut Program, options: &Options) -> Graph {
-    let Program {
-        symbols,
-        data,
-        policy,
-        procedures,
-        entries,
-        externs,
-        ..
-    } = program;
-    let (frames, current) = (PrimaryMap::new(), Proc::from_u32(0));
-    let (statics, copies) = Default::default();
     let mut collector = Collector {
         graph: Graph::default(),
-        symbols,
-        data,
-        policy,
-        externs,
-        frames,
-        current,
-        statics,
-        copies,
+        symbols: &program.symbols,
+        data: &program.data,
+        policy: &program.policy,
+        externs: &program.externs,
+        frames: PrimaryMap::new(),
+        current: Proc::new(0),
+        statics: Vec::new(),
+        copies: FxHashSet::default(),
     };
-    // The default cell. Nothing flows into it or out of it.
+    // The first cell is the default one. Nothing flows into it or out of it.
     collector.cell(Kinds::UNKNOWN);
-    for procedure in procedures.values() {
-        let locals: PrimaryMap<Local, Cell> = procedure
-            .locals
-            .keys()
-            .map(|_| collector.cell(Kinds::NONE))
-            .collect();
-        // A decision tree assigns the unnamed locals of a rewrite procedure before they are read.
-        let is_place = |name: &str| name.is_empty() && procedure.origin == Origin::Rewrite;
-        for (local, _) in procedure
-            .locals
-            .iter()
-            .skip(procedure.arity)
-            .filter(|(_, name)| !is_place(name))
-        {
-            collector.graph.kinds[locals[local]] = Kinds::UNDEFINED;
-        }
-        let result = collector.cell(Kinds::NONE);
-        collector.frames.push((result, locals));
+    for procedure in program.procedures.values() {
+        collector.add_frame(procedure);
     }
-    let from_host = !options.exports.is_empty()
-        || externs
-            .iter()
-            .any(|host| host.signature.result == Type::Term);
-    collector.graph.foreign = collector.foreign(options.inputs.as_deref().filter(|_| !from_host));
-    options
-        .exports
-        .iter()
-        .for_each(|&id| collector.export(id, procedures[id].arity));
-    data.entries()
-        .iter()
-        .for_each(|datum| collector.datum(datum));
-    for &entry in entries.iter() {
-        let (result, locals) = collector.frames[entry].clone();
-        collector.mark(
-            result,
-            usage::READ
-                | if options.sharing_shown {
-                    usage::SHOWN
-                } else {
-                    0
-                },
-        );
-        for (local, name) in procedures[entry]
-            .locals
-            .iter()
-            .take(procedures[entry].arity)
-        {
-            collector.input(locals[local], name, options.inputs.as_deref());
-        }
+    // This comes before any construction, since a cached one asks what can come from outside.
+    collector.add_foreign(options);
+    for &id in &options.exports {
+        collector.export(id, program.procedures[id].arity);
     }
-    for (id, procedure) in procedures.iter_mut() {
+    for datum in program.data.entries() {
+        collector.add_static(datum);
+    }
+    for &id in &program.entries {
+        collector.entry(id, &program.procedures[id], options);
+    }
+    for (id, procedure) in &mut program.procedures {
         collector.current = id;
         collector.body(&mut procedure.body);
     }
@@ -141,6 +117,7 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
 }
 
 impl Collector<'_> {
+    /// A new cell, with any value of these kinds.
     fn cell(&mut self, kinds: Kinds) -> Cell {
         let cell = self.graph.classes.new_cell();
         self.admit(cell, kinds);
@@ -155,267 +132,121 @@ impl Collector<'_> {
         }
     }
 
-    fn mark(&mut self, cell: Cell, usage: u16) {
+    fn mark(&mut self, cell: Cell, usage: Usage) {
         self.graph.classes.class(cell).usage |= usage;
+    }
+
+    fn add_edge(&mut self, to: Cell, edge: Edge) {
+        self.graph.edges.push((to, edge));
     }
 
     fn copy(&mut self, from: Cell, to: Cell) {
         if self.copies.insert((from, to)) {
-            self.graph.edges.push((to, Edge::Copy(from)));
+            self.add_edge(to, Edge::Copy(from));
             self.graph.classes.unify(from, to);
         }
     }
 
-    fn local(&self, local: Local) -> Cell {
-        self.frames[self.current].1[local]
+    fn field(&mut self, node: Cell, field: Field) -> Cell {
+        self.graph.classes.field(node, field)
     }
 
-    /// Its children come before it in the data.
-    fn datum(&mut self, datum: &Datum) {
+    fn local(&self, local: Local) -> Cell {
+        self.frames[self.current].locals[local]
+    }
+
+    fn parameter(&self, id: Proc, index: usize) -> Cell {
+        self.frames[id].locals[Local::new(index)]
+    }
+
+    fn add_frame(&mut self, procedure: &Procedure) {
+        let mut locals = PrimaryMap::with_capacity(procedure.locals.len());
+        for (local, name) in &procedure.locals {
+            let is_parameter = local.index() < procedure.arity;
+            // A decision tree assigns these before they are read.
+            let is_place = name.is_empty() && procedure.origin == Origin::Rewrite;
+            let initial = if is_parameter || is_place {
+                Kinds::NONE
+            } else {
+                Kinds::UNDEFINED
+            };
+            locals.push(self.cell(initial));
+        }
+        let result = self.cell(Kinds::NONE);
+        self.frames.push(Frame { locals, result });
+    }
+
+    /// Gives the next entry of the data a cell. Its children come before it, and so have theirs.
+    fn add_static(&mut self, datum: &Datum) {
         let Datum::Node(symbol, children) = datum else {
-            return self.statics.push(Cell::default());
+            self.statics.push(Cell::default());
+            return;
         };
-        let node = self.node(*symbol, Some(children.len() as u32), Kinds::NODE);
+        let node = self.fixed_node(*symbol, children.len());
         for (index, &child) in children.iter().enumerate() {
-            let field = self.child(node, *symbol, index, children.len());
+            let field = self.listed_child(node, *symbol, index, children.len());
             self.literal_into(child, field);
         }
-        self.mark(node, usage::RIGID);
+        // Its children are in place before any code runs.
+        self.mark(node, Usage::UNTRACKED_ACCESS);
         self.statics.push(node);
     }
 
     fn literal_into(&mut self, literal: Ground, to: Cell) {
         let kinds = Kinds::of(literal, self.data);
-        self.graph.kinds[to] |= if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) {
-            kinds | Kinds::WRITTEN
-        } else {
-            kinds
-        };
+        self.graph.kinds[to] |= kinds;
+        if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) {
+            self.graph.kinds[to] |= Kinds::WRITTEN;
+        }
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => {
-                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()))
+                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()));
             }
-            _ if kinds.has(Kinds::INT) => self.admit(to, kinds),
+            Ground::Immediate(value) if kinds == Kinds::CONSTANT => {
+                if let View::Constant(symbol) = value.view_immediate() {
+                    self.add_member(to, symbol, Some(0));
+                } else {
+                    // It is an `@f`, which the members cannot list.
+                    self.mark(to, Usage::OPEN);
+                }
+            }
+            Ground::Pooled(_) if kinds.has(Kinds::INT) => self.admit(to, kinds),
             Ground::Pooled(index) if kinds == Kinds::NODE => {
                 self.copy(self.statics[index as usize], to)
             }
-            Ground::Immediate(value) if kinds == Kinds::CONSTANT => match value.view_immediate() {
-                View::Constant(symbol) => {
-                    _ = self
-                        .graph
-                        .classes
-                        .class(to)
-                        .members
-                        .insert((symbol, Some(0)))
-                }
-                _ => self.mark(to, usage::OPEN),
-            },
-            _ => {}
+            // Of the others, the kind is all that is kept.
+            Ground::Immediate(_) | Ground::Pooled(_) => {}
         }
     }
 
-    fn child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
-        self.mark(node, usage::HANDLED | usage::LISTED);
-        self.graph.classes.field(
-            node,
-            if arity > WIDEST_RECORD {
-                Field::Any
-            } else {
-                Field::Of(symbol, index as u32)
-            },
-        )
+    fn add_member(&mut self, cell: Cell, symbol: Symbol, arity: Option<u32>) {
+        self.graph
+            .classes
+            .class(cell)
+            .members
+            .insert((symbol, arity));
     }
 
-    fn body(&mut self, body: &mut Body) {
-        let result = self.frames[self.current].0;
-        match body {
-            Body::Code(code) => self.value_into(code, result),
-            Body::Rules(rules) => {
-                self.graph.kinds[result] |= Kinds::ERROR;
-                for rule in rules {
-                    for (index, pattern) in (0..).zip(&rule.patterns) {
-                        self.pattern(pattern, self.local(Local::from_u32(index)));
-                    }
-                    rule.guard.iter_mut().for_each(|guard| self.effect(guard));
-                    self.value_into(&mut rule.result, result);
-                }
-            }
-        }
+    /// The cell of a construction with this many children.
+    fn fixed_node(&mut self, symbol: Symbol, arity: usize) -> Cell {
+        self.node(symbol, Some(arity as u32), Kinds::NODE)
     }
 
-    fn pattern(&mut self, pattern: &Pattern, subject: Cell) {
-        match pattern {
-            Pattern::Any | Pattern::Constant(_) => {}
-            Pattern::Bind(local) => self.copy(subject, self.local(*local)),
-            Pattern::Node(symbol, children) => {
-                for (index, child) in (0..).zip(children) {
-                    let field = self.graph.classes.field(subject, Field::Of(*symbol, index));
-                    self.pattern(child, field);
-                }
-            }
-        }
-    }
-
-    /// An expression whose value goes nowhere, or is only tested.
-    fn effect(&mut self, expr: &mut Expr) {
-        match expr.kind {
-            Kind::Block(_) | Kind::If(_) => expr.each_part_mut(|part| self.effect(part)),
-            _ => drop(self.value(expr)),
-        }
-    }
-
-    /// An expression whose value goes to a cell.
-    fn value_into(&mut self, expr: &mut Expr, to: Cell) {
-        match &mut expr.kind {
-            Kind::Literal(literal) => self.literal_into(*literal, to),
-            Kind::Stuck => self.graph.kinds[to] |= Kinds::ERROR,
-            Kind::Exit(_) | Kind::Break => {}
-            Kind::Scope(_, body) => self.value_into(body, to),
-            Kind::Catch(_, parts) => parts.iter_mut().for_each(|part| self.value_into(part, to)),
-            Kind::Switch(switch) => self.switch(switch, to),
-            Kind::Block(statements) => match statements.split_last_mut() {
-                Some((last, others)) => {
-                    others
-                        .iter_mut()
-                        .for_each(|statement| self.effect(statement));
-                    self.value_into(last, to);
-                }
-                None => self.graph.kinds[to] |= Kinds::UNDEFINED,
-            },
-            Kind::If(parts) => {
-                let [condition, branches @ ..] = &mut **parts;
-                self.effect(condition);
-                if !matches!(
-                    condition.kind,
-                    Kind::And(_)
-                        | Kind::Or(_)
-                        | Kind::Prim(Prim::Eq | Prim::Equal | Prim::NotEqual, _)
-                ) {
-                    self.graph.kinds[to] |= Kinds::UNDEFINED;
-                }
-                branches
-                    .iter_mut()
-                    .for_each(|branch| self.value_into(branch, to));
-            }
-            _ => {
-                let from = self.value(expr);
-                return self.copy(from, to);
-            }
-        }
-        expr.cell = to;
-    }
-
-    fn switch(&mut self, switch: &mut Switch, to: Cell) {
-        switch.cell = self.local(switch.subject);
-        self.mark(switch.cell, usage::HANDLED | usage::RIGID);
-        for case in &mut switch.cases {
-            if let Test::Node(symbol, _) = case.test {
-                for &(index, local) in &case.fields {
-                    let field = self
-                        .graph
-                        .classes
-                        .field(switch.cell, Field::Of(symbol, index));
-                    self.copy(field, self.local(local));
-                }
-            }
-            self.value_into(&mut case.body, to);
-        }
-        match switch.default.kind {
-            Kind::Stuck => {
-                let tests = switch.cases.iter().map(|case| case.test).collect();
-                self.graph
-                    .edges
-                    .push((to, Edge::Unmatched(switch.cell, tests)));
-            }
-            _ => self.value_into(&mut switch.default, to),
-        }
-    }
-
-    /// The cell of an expression's value.
-    fn value(&mut self, expr: &mut Expr) -> Cell {
-        expr.cell = match &mut expr.kind {
-            Kind::Local(local) => self.local(*local),
-            Kind::Call(callee, arguments) => {
-                for (index, argument) in (0..).zip(arguments) {
-                    self.value_into(argument, self.frames[*callee].1[Local::from_u32(index)]);
-                }
-                self.frames[*callee].0
-            }
-            Kind::Construct(symbol, children) => {
-                let node = self.node(*symbol, Some(children.len() as u32), Kinds::NODE);
-                self.children(node, *symbol, children)
-            }
-            Kind::Sized(symbol, parts) => {
-                self.effect(&mut parts[0]);
-                let node = self.node(*symbol, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
-                self.mark(node, usage::HANDLED | usage::RIGID);
-                self.children(node, *symbol, &mut parts[1..])
-            }
-            Kind::Fill(symbol, parts) => {
-                self.effect(&mut parts[0]);
-                let node = self.node(*symbol, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR);
-                let field = self.graph.classes.field(node, Field::Any);
-                self.value_into(&mut parts[1], field);
-                node
-            }
-            Kind::Extern(number, arguments) => {
-                for argument in arguments {
-                    let cell = self.value(argument);
-                    self.mark(cell, usage::READ);
-                }
-                self.host_result(self.externs[*number as usize].signature.result)
-            }
-            Kind::Prim(prim, operands) => self.prim(*prim, operands),
-            Kind::Store(parts) => {
-                let [node, index, child] = &mut **parts;
-                let field = self.replacement(node, index, child, true);
-                self.access(field, Kinds::UNDEFINED)
-            }
-            Kind::Assign(local, value) => {
-                self.value_into(value, self.local(*local));
-                self.cell(Kinds::UNDEFINED)
-            }
-            Kind::Return(value) => {
-                self.value_into(value, self.frames[self.current].0);
-                self.cell(Kinds::NONE)
-            }
-            Kind::And(_) | Kind::Or(_) => {
-                expr.each_part_mut(|part| self.effect(part));
-                self.cell(Kinds::BOOL | Kinds::ERROR)
-            }
-            Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
-                expr.each_part_mut(|part| self.effect(part));
-                self.cell(Kinds::UNDEFINED)
-            }
-            Kind::Bind(..)
-            | Kind::CheckInvariant(..)
-            | Kind::Memoised(_)
-            | Kind::Count(..)
-            | Kind::Successors(..) => {
-                unreachable!("these come from passes that need the flow")
-            }
-            _ => {
-                let cell = self.cell(Kinds::NONE);
-                self.value_into(expr, cell);
-                cell
-            }
-        };
-        expr.cell
+    /// The cell of a construction whose arity is computed, and so may be zero or no arity at all.
+    fn sized_node(&mut self, symbol: Symbol) -> Cell {
+        self.node(symbol, None, Kinds::NODE | Kinds::EMPTY | Kinds::ERROR)
     }
 
     fn node(&mut self, symbol: Symbol, arity: Option<u32>, kinds: Kinds) -> Cell {
         let node = self.cell(kinds);
-        self.graph
-            .classes
-            .class(node)
-            .members
-            .insert((symbol, arity));
-        let built = self.graph.built.entry(symbol).or_default();
-        built.push(node);
-        // The cache table passes nodes between all constructions of a symbol, and the inputs.
+        self.add_member(node, symbol, arity);
+        let constructions = self.graph.constructions.entry(symbol).or_default();
+        constructions.push(node);
+        // The cache table (hash-consing) can answer one construction with a node that another made,
+        // or that came from outside.
         if self.policy.lists(self.symbols.name(symbol)) {
-            self.graph.classes.unify(built[0], node);
-            self.mark(node, usage::READ);
+            self.graph.classes.unify(constructions[0], node);
+            self.mark(node, Usage::READ_WHOLE);
             if self.graph.kinds[self.graph.foreign] != Kinds::NONE {
                 self.graph.classes.unify(self.graph.foreign, node);
             }
@@ -423,12 +254,13 @@ impl Collector<'_> {
         node
     }
 
-    fn children(&mut self, node: Cell, symbol: Symbol, children: &mut [Expr]) -> Cell {
-        let arity = children.len();
-        for (index, child) in children.iter_mut().enumerate() {
-            let field = self.child(node, symbol, index, arity);
-            self.value_into(child, field);
+    /// The field of a child of a node that is written out child by child.
+    fn listed_child(&mut self, node: Cell, symbol: Symbol, index: usize, arity: usize) -> Cell {
+        self.mark(node, Usage::ORDINARY_LAYOUT | Usage::LISTED);
+        if arity > WIDEST_RECORD {
+            self.field(node, Field::Any)
+        } else {
+            self.field(node, Field::Of(symbol, index as u32))
         }
-        node
     }
 }

@@ -1,0 +1,120 @@
+//! Where children are in memory, and in which representation they can be kept.
+
+use itgl_runtime::{Symbol, packed};
+
+use super::classes::Field;
+use super::usage::Usage;
+use super::{Flow, Interval, Kinds};
+use crate::{Cell, Expr, Kind};
+
+/// Some of the fields in the heap. Two different regions never overlap, except that
+/// [`Region::ANY`] may overlap any.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Region(pub u32);
+
+impl Region {
+    /// Fields of which nothing is known.
+    pub const ANY: Region = Region(0);
+    /// The children of the nodes in which native code keeps variables. No program reaches those.
+    pub const VARIABLES: Region = Region(u32::MAX);
+
+    /// Whether a field can be in both.
+    pub fn overlaps(self, other: Region) -> bool {
+        self == other || self == Region::ANY || other == Region::ANY
+    }
+}
+
+/// How the children in a region are kept.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Element {
+    /// Each as a tagged word.
+    Value,
+    /// Each as a byte of a [packed array](itgl_runtime::packed).
+    Byte,
+    /// Each as the bits of a float, in an [unboxed field](itgl_runtime::unboxed).
+    Float,
+}
+
+impl Flow {
+    /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
+    pub fn region(&self, cell: Cell) -> Region {
+        match self.region_of.get(cell) {
+            Some(root) => Region(root.as_u32()),
+            None => Region::ANY,
+        }
+    }
+
+    /// The region of a child, from 0, of the nodes of this symbol.
+    pub(crate) fn field_region(&self, node: Cell, symbol: Symbol, index: u32) -> Region {
+        self.region(self.field(node, symbol, index))
+    }
+
+    /// Whether a replacement can write to a region.
+    pub fn is_replaced(&self, region: Region) -> bool {
+        region == Region::ANY || self.replaced.contains(&region)
+    }
+
+    /// The kinds of the children in a region.
+    pub fn kinds_in(&self, region: Region) -> Kinds {
+        // A region is numbered by one of its fields, and they all have each other's values.
+        self.kinds(Cell::from_u32(region.0))
+    }
+
+    /// How these nodes keep their children that are in a region.
+    pub fn element(&self, node: Cell, region: Region) -> Element {
+        if self.is_packed(node) {
+            Element::Byte
+        } else if self.is_unboxed(node, region) {
+            Element::Float
+        } else {
+            Element::Value
+        }
+    }
+
+    /// Whether the nodes that a value can be are [packed arrays](packed).
+    pub(crate) fn is_packed(&self, node: Cell) -> bool {
+        let needs_ordinary_nodes = Usage::ORDINARY_LAYOUT | Usage::READ_WHOLE | Usage::OPEN;
+        if !self.may_choose_layout || self.is_used_as(node, needs_ordinary_nodes) {
+            return false;
+        }
+        let Some(class) = self.class(node) else {
+            return false;
+        };
+        // A class with no members is indexed but never built, so there is nothing to pack.
+        match class.fields.get(&Field::Any) {
+            Some(&children) => !class.members.is_empty() && self.fits_a_byte(children),
+            None => false,
+        }
+    }
+
+    fn fits_a_byte(&self, cell: Cell) -> bool {
+        let encodable = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR | Kinds::WRITTEN | Kinds::INT;
+        let small = Interval::between(0, packed::MOST.into());
+        self.kinds(cell) - encodable == Kinds::NONE && self.range(cell).is_within(small)
+    }
+
+    /// Whether the children of these nodes that are in a region are
+    /// [unboxed floats](itgl_runtime::unboxed).
+    pub(crate) fn is_unboxed(&self, node: Cell, region: Region) -> bool {
+        let only_floats = self.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::FLOAT;
+        let needs_tagged_children = Usage::UNTRACKED_ACCESS | Usage::READ_WHOLE | Usage::OPEN;
+        self.may_choose_layout
+            && only_floats
+            && self.is_used_as(node, Usage::INDEXED)
+            && !self.is_used_as(node, needs_tagged_children)
+    }
+
+    /// Whether a construction has a child that is unboxed.
+    pub(crate) fn has_unboxed_fields(&self, node: &Expr) -> bool {
+        let Kind::Construct(symbol, children) = &node.kind else {
+            return false;
+        };
+        (0..children.len() as u32)
+            .any(|index| self.is_unboxed(node.cell, self.field_region(node.cell, *symbol, index)))
+    }
+
+    /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.
+    pub(crate) fn is_only_filled(&self, node: Cell) -> bool {
+        !self.is_used_as(node, Usage::LISTED | Usage::UNTRACKED_ACCESS | Usage::OPEN)
+    }
+}
