@@ -2,9 +2,10 @@
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
+use cranelift_codegen::isa::TargetFrontendConfig;
 use itgl_runtime::native::offsets;
 
-use crate::clif::{Clif, Declared, Shape, operand};
+use crate::clif::{Clif, Declared, Shape, operand, operands};
 
 /// A kind of such function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -13,7 +14,8 @@ pub enum Glue {
     Service,
     /// Likewise, keeping every register.
     RareService,
-    /// Takes this many arguments from the machine, and goes on in the machine's target.
+    /// Takes this many arguments from the machine, and passes them to the machine's target. This is
+    /// how Rust calls a procedure.
     Entry(usize),
     /// Stands for a procedure of this arity that had no code when its caller was made. The caller
     /// sets the machine's target to an entry of the table of code, and its request to what to ask
@@ -31,49 +33,67 @@ impl Glue {
         }
     }
 
-    /// `inner` is the runtime for a service, and the service for anything else.
-    pub fn function(self, declared: Declared, inner: Declared) -> ir::Function {
-        let (mut c, params) = Clif::new(declared);
+    /// Its name, for profilers and debuggers.
+    pub fn name(self) -> String {
         match self {
-            Glue::Service | Glue::RareService => {
-                let (frame, machine) = (c.ins(|i| i.get_frame_pointer(I64)), c.machine());
-                c.store(frame, machine, offsets::EXIT_FRAME);
-                c.call(inner, &[machine]);
-                c.ins(|i| i.return_(&[]));
-            }
-            Glue::Entry(arity) => {
-                let (target, args) = (
-                    c.get(offsets::TARGET),
-                    (0..arity)
-                        .map(|index| c.get(operand(index)))
-                        .collect::<Vec<_>>(),
-                );
-                c.go_on_at(target, &args);
-            }
-            Glue::Late(_) => late(&mut c, &params, inner),
+            Glue::Service => "Service".into(),
+            Glue::RareService => "RareService".into(),
+            Glue::Entry(arity) => format!("Entry.{arity}"),
+            Glue::Late(arity) => format!("Late.{arity}"),
         }
-        c.function
+    }
+
+    /// `inner` is the runtime for a service, and the service for anything else.
+    pub fn function(
+        self,
+        declared: Declared,
+        inner: Declared,
+        config: TargetFrontendConfig,
+    ) -> ir::Function {
+        declared.build(config, |clif, params| match self {
+            Glue::Service | Glue::RareService => service(clif, inner),
+            Glue::Entry(arity) => entry(clif, arity),
+            Glue::Late(_) => late(clif, params, inner),
+        })
     }
 }
 
-fn late(c: &mut Clif, params: &[ir::Value], service: Declared) {
-    let (table, entry) = (c.get(offsets::CODE), c.get(offsets::TARGET));
-    let place = c.ins(|i| i.iadd(table, entry));
-    let (code, compiled, continued) = (c.load(place, 0), c.new_block(false), c.new_block(false));
-    c.leave_if(code, compiled);
-    c.set(
-        params
-            .iter()
-            .enumerate()
-            .map(|(index, &param)| (operand(index), param)),
-    );
-    c.call(service, &[]);
-    let next = c.get(offsets::REQUEST);
-    c.leave_if(next, continued);
-    let answer = c.get(offsets::ANSWER);
-    c.ins(|i| i.return_(&[answer]));
-    c.block = compiled;
-    c.go_on_at(code, params);
-    c.block = continued;
-    c.go_on_at(next, &[]);
+fn service(clif: &mut Clif, runtime: Declared) {
+    let frame = clif.ins().get_frame_pointer(I64);
+    let machine = clif.machine();
+    clif.store(frame, machine, offsets::EXIT_FRAME);
+    clif.call(runtime, &[machine]);
+    clif.ins().return_(&[]);
+}
+
+fn entry(clif: &mut Clif, arity: usize) {
+    let target = clif.get(offsets::TARGET);
+    let args: Vec<ir::Value> = (0..arity).map(|index| clif.get(operand(index))).collect();
+    clif.tail_call_at(target, &args);
+}
+
+fn late(clif: &mut Clif, params: &[ir::Value], service: Declared) {
+    let has_code = clif.sibling_block();
+    let was_given_code = clif.sibling_block();
+
+    let table = clif.get(offsets::CODE);
+    let offset = clif.get(offsets::TARGET);
+    let entry = clif.ins().iadd(table, offset);
+    let code = clif.load(entry, 0);
+    clif.leave_if(code, has_code);
+
+    // The runtime either makes the call itself and answers, or gives code to go on with.
+    clif.set(operands(params));
+    clif.call(service, &[]);
+    let given = clif.get(offsets::REQUEST);
+    clif.leave_if(given, was_given_code);
+    let answer = clif.get(offsets::ANSWER);
+    clif.ins().return_(&[answer]);
+
+    clif.switch_to(has_code);
+    clif.tail_call_at(code, params);
+
+    // That code takes its arguments from the machine, where a collection has kept them up to date.
+    clif.switch_to(was_given_code);
+    clif.tail_call_at(given, &[]);
 }

@@ -14,15 +14,19 @@ use itgl_runtime::{Machine, ulimit};
 use itgl_ssa::{Function, GenericVersion, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::generator::{Generator, SERVE, Version, callees};
+use crate::compile::StackMaps;
+use crate::generator::{Generator, SERVE, Version, callees, message};
 use crate::glue::Glue;
 use crate::target;
 
 /// The address space for code. Calls within it are near.
 const ARENA: usize = 128 << 20;
 
+/// Under a `ulimit`, that may take one part in this many of the memory.
+const ARENA_SHARE: usize = 8;
+
 /// The callees of a procedure are compiled with it until the batch has this many SSA instructions.
-/// Calls of the others go through a table, which is filled when their own turn comes.
+/// Calls of the others go through a table, which is filled when they are compiled themselves.
 const BATCH: usize = 20_000;
 
 /// What code a [`Jit`] makes.
@@ -30,16 +34,19 @@ const BATCH: usize = 20_000;
 pub struct JitSettings {
     /// How much to optimise.
     pub level: Level,
-    /// Whether the code checks the limits on stack and time itself. If not, it needs [`Machine::use_signals`].
+    /// Whether the code checks the limits on stack and time itself. If not, it needs
+    /// [`Machine::use_signals`].
     pub explicit_checks: bool,
 }
 
 /// The compiler of one program for one machine. Dropping it frees the code.
 pub struct Jit<'a> {
+    /// Freeing the code takes the module by value, so `drop` must be able to move this out.
     generator: ManuallyDrop<Generator<'a, JITModule>>,
     pipeline: Pipeline<'a>,
-    /// What the guards of each unit leave for, by the unit's number, until it is needed.
-    resumes: FxHashMap<u32, (Unit, GenericVersion)>,
+    /// The generic version of each unit with guards, by the unit's number. Most guards never fail,
+    /// so it is compiled only when one does.
+    generic_versions: FxHashMap<u32, (Unit, GenericVersion)>,
 }
 
 /// Functions that have been compiled, of which no machine knows yet. It can go to another thread.
@@ -56,8 +63,7 @@ pub struct Batch {
 /// A function that is in executable memory.
 struct Finished {
     addresses: Range<usize>,
-    /// For the offset of each return address, the offsets of the roots from the frame pointer.
-    maps: Vec<(u32, Box<[i32]>)>,
+    maps: StackMaps,
     /// `None` for glue.
     callable: Option<Callable>,
 }
@@ -87,7 +93,7 @@ impl<'a> Jit<'a> {
             target.isa.clone(),
             cranelift_module::default_libcall_names(),
         );
-        let arena = ArenaMemoryProvider::new_with_size(ulimit::share(ARENA, 8))
+        let arena = ArenaMemoryProvider::new_with_size(ulimit::share(ARENA, ARENA_SHARE))
             .map_err(|_| format!("{} allows no memory for it", ulimit::culprit()))?;
         builder
             .memory_provider(Box::new(arena))
@@ -97,7 +103,7 @@ impl<'a> Jit<'a> {
         Ok(Jit {
             generator: ManuallyDrop::new(generator),
             pipeline: Pipeline::new(program, facts, level),
-            resumes: FxHashMap::default(),
+            generic_versions: FxHashMap::default(),
         })
     }
 
@@ -124,23 +130,23 @@ impl<'a> Jit<'a> {
                 }
             }
             size += compiled.function.insts.len();
-            if let Some(resume) = compiled.resume {
-                self.resumes
-                    .insert(self.generator.number(unit), (unit, resume));
+            if let Some(generic) = compiled.resume {
+                let number = self.generator.number(unit);
+                self.generic_versions.insert(number, (unit, generic));
             }
             functions.push((Version::Main(unit), compiled.function));
         }
         self.generate(functions, started.elapsed())
     }
 
-    /// Compiles what the guards of the unit with this number leave for.
+    /// Compiles the generic version of the unit with this number, one of whose guards has failed.
     pub fn resume(&mut self, number: u32) -> Result<Batch, String> {
         let started = Instant::now();
-        let (unit, resume) = self
-            .resumes
+        let (unit, generic) = self
+            .generic_versions
             .remove(&number)
             .ok_or("code with no guard was resumed")?;
-        let function = self.pipeline.resume(resume);
+        let function = self.pipeline.resume(generic);
         self.generate(vec![(Version::Generic(unit), function)], started.elapsed())
     }
 
@@ -152,17 +158,14 @@ impl<'a> Jit<'a> {
         let started = Instant::now();
         let mut glue = FxHashMap::default();
         for (version, f) in &functions {
-            glue.insert(
-                *version,
-                self.generator
-                    .glue(Glue::Entry(f.blocks[f.entry].params.len()))?,
-            );
+            let arity = f.blocks[f.entry].params.len();
+            glue.insert(*version, self.generator.glue(Glue::Entry(arity))?);
         }
         let defined = self.generator.define(functions)?;
         self.generator
             .module
             .finalize_definitions()
-            .map_err(|error| error.to_string())?;
+            .map_err(message)?;
         let mut functions = Vec::new();
         for function in defined {
             let start = self.address(function.id);
@@ -202,29 +205,22 @@ impl Batch {
     /// Tells a machine of the functions, and gives the code of each unit.
     ///
     /// # Safety
-    /// The machine runs the program that the [`Jit`] was made for, has been given every earlier batch of
-    /// that compiler, and runs none of this code after the compiler has been dropped.
+    /// The machine runs the program that the [`Jit`] was made for, has been given every earlier
+    /// batch of that compiler, and runs none of this code after the compiler has been dropped.
     pub unsafe fn install(self, machine: &mut Machine) -> Vec<(Unit, Code)> {
         let pointer =
             |address: usize| NonNull::new(address as *mut u8).expect("code has an address");
         machine.reserve_code(self.entries);
         let mut installed = Vec::new();
-        for Finished {
-            addresses,
-            maps,
-            callable,
-        } in self.functions
-        {
-            let start = addresses.start;
-            machine.add_function(
-                addresses,
-                callable.as_ref().map(|it| it.unit.procedure().as_u32()),
-                maps,
-            );
-            if let Some(Callable { unit, entry, glue }) = callable {
+        for function in self.functions {
+            let start = function.addresses.start;
+            let unit = function.callable.as_ref().map(|callable| callable.unit);
+            let procedure = unit.map(|unit| unit.procedure().as_u32());
+            machine.add_function(function.addresses, procedure, function.maps);
+            if let Some(Callable { unit, entry, glue }) = function.callable {
                 machine.set_code(entry, pointer(start));
-                // SAFETY: the glue takes this function's arguments from the machine, which is told of
-                // both before this returns. The caller promises that they last.
+                // SAFETY: the glue takes this function's arguments from the machine, which is told
+                // of both before this returns. The caller sees to it that they last.
                 installed.push((unit, unsafe { Code::new(pointer(glue), start) }));
             }
         }
@@ -234,7 +230,8 @@ impl Batch {
 
 impl Drop for Jit<'_> {
     fn drop(&mut self) {
-        // SAFETY: the generator is not used again, and the code runs only while an interpreter borrows this.
+        // SAFETY: the generator is not used again, and whoever installed the code has undertaken
+        // to run none of it from now on.
         unsafe { ManuallyDrop::take(&mut self.generator).module.free_memory() };
     }
 }

@@ -1,11 +1,16 @@
 //! Machine code for the SSA form, by Cranelift.
 //!
-//! Code is generated against [`cranelift_module::Module`], and holds no absolute address: it reaches
-//! everything through the machine, whose address is in the pinned register, and it calls one function
-//! of the runtime.
+//! [`Jit`] compiles into memory as a program runs, and [`Builder`] compiles a whole program to an
+//! object. Both drive one `Generator`, which declares the functions; `lower` turns each into
+//! Cranelift's IR, and `compile` runs Cranelift.
+//!
+//! Code is generated against [`cranelift_module::Module`], and holds no absolute address. It
+//! reaches everything through the machine, whose address is in the pinned register, and it calls
+//! just one function of the runtime.
 
 mod arch;
 mod clif;
+mod compile;
 mod generator;
 mod glue;
 mod interface;

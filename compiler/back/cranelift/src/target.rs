@@ -34,14 +34,11 @@ pub fn for_objects(cpu: Cpu, optimise: bool) -> Result<Target, String> {
 }
 
 fn target(cpu: Cpu, optimise: bool, linked: bool) -> Result<Target, String> {
-    let architecture = match cpu {
-        Cpu::Native => Architecture::HOST,
-        Cpu::Baseline(architecture) => architecture,
-    };
-    let builder = match cpu {
-        Cpu::Native => cranelift_native::builder()?,
-        Cpu::Baseline(_) => {
-            isa::lookup_by_name(architecture.triple()).map_err(|error| error.to_string())?
+    let (architecture, builder) = match cpu {
+        Cpu::Native => (Architecture::HOST, cranelift_native::builder()?),
+        Cpu::Baseline(architecture) => {
+            let builder = isa::lookup_by_name(architecture.triple());
+            (architecture, builder.map_err(|error| error.to_string())?)
         }
     };
     let isa = |optimise| {
@@ -62,13 +59,16 @@ fn flags(optimise: bool, linked: bool) -> Result<settings::Flags, String> {
     for (name, value) in [
         ("opt_level", if optimise { "speed" } else { "none" }),
         ("is_pic", on(linked)),
+        // It holds the address of the machine.
         ("enable_pinned_reg", "true"),
         // The collector walks frames by their pointers, and tail calls need them too.
         ("preserve_frame_pointers", "true"),
         // A large frame must not step over the stack's guard.
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
+        // Nothing unwinds through generated code.
         ("unwind_info", "false"),
+        // `placement` needs to know where the blocks start.
         ("machine_code_cfg_info", on(optimise)),
         ("enable_verifier", on(cfg!(debug_assertions))),
         // The SSA passes have already done this, knowing more.

@@ -1,4 +1,6 @@
-//! aarch64, where an instruction has four bytes, and a jump counts instructions from its own start.
+//! aarch64, where an instruction has four bytes, and a jump counts instructions from its start.
+
+use std::ops::Range;
 
 use super::Encoding;
 
@@ -8,20 +10,48 @@ pub const ENCODING: Encoding = Encoding {
     last_jump,
 };
 
-/// For each form of jump: a mask, the bits under it, and the lowest bit and the width of its distance.
-const JUMPS: [(u32, u32, u32, u32); 4] = [
-    (0xfc00_0000, 0x1400_0000, 0, 26), // b
-    (0xff00_0010, 0x5400_0000, 5, 19), // b.cond
-    (0x7e00_0000, 0x3400_0000, 5, 19), // cbz, cbnz
-    (0x7e00_0000, 0x3600_0000, 5, 14), // tbz, tbnz
+/// A form of jump.
+struct Jump {
+    /// An instruction has this form if its bits under the mask are the opcode.
+    mask: u32,
+    opcode: u32,
+    /// The bits that hold the distance, with its sign.
+    distance: Range<u32>,
+}
+
+const JUMPS: [Jump; 4] = [
+    // b
+    Jump {
+        mask: 0xfc00_0000,
+        opcode: 0x1400_0000,
+        distance: 0..26,
+    },
+    // b.cond
+    Jump {
+        mask: 0xff00_0010,
+        opcode: 0x5400_0000,
+        distance: 5..24,
+    },
+    // cbz and cbnz
+    Jump {
+        mask: 0x7e00_0000,
+        opcode: 0x3400_0000,
+        distance: 5..24,
+    },
+    // tbz and tbnz
+    Jump {
+        mask: 0x7e00_0000,
+        opcode: 0x3600_0000,
+        distance: 5..19,
+    },
 ];
 
 fn last_jump(code: &[u8]) -> Option<i32> {
     let word = u32::from_le_bytes(*code.last_chunk()?);
-    let (_, _, lowest, width) = JUMPS
-        .into_iter()
-        .find(|&(mask, bits, ..)| word & mask == bits)?;
-    let instructions = (word << (32 - lowest - width)).cast_signed() >> (32 - width);
+    let jump = JUMPS.iter().find(|jump| word & jump.mask == jump.opcode)?;
+    // Shifting the distance to the top and back extends its sign.
+    let Range { start, end } = jump.distance;
+    let instructions = (word << (32 - end)).cast_signed() >> (32 - (end - start));
     Some(4 * (instructions - 1))
 }
 

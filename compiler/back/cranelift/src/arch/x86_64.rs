@@ -10,6 +10,7 @@ pub const ENCODING: Encoding = Encoding {
 
 fn last_jump(code: &[u8]) -> Option<i32> {
     match *code.last_chunk()? {
+        // `jcc` and `jmp`.
         [0x0f, 0x80..=0x8f, a, b, c, d] | [_, 0xe9, a, b, c, d] => {
             Some(i32::from_le_bytes([a, b, c, d]))
         }

@@ -1,4 +1,10 @@
 //! Arithmetic on tagged integers, which are twice their value, and on floats.
+//!
+//! Sums, differences, remainders, comparisons and bitwise operations work on tagged words as they
+//! are. A product needs one factor untagged. A quotient of two tagged words has lost its tag, and
+//! is doubled.
+//!
+//! Wherever a function has `literal`, that is the value of `b` if `b` is a constant.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
@@ -8,77 +14,89 @@ use itgl_ssa::{FloatOp, IntOp};
 
 use crate::clif::Clif;
 
-fn untag(c: &mut Clif, int: Value) -> Value {
-    c.ins(|i| i.sshr_imm_u(int, 1))
+/// The word of the integer 1.
+pub const ONE: i64 = 2;
+
+/// Clears what a shift to the right has moved into the tag.
+const WITHOUT_TAG: i64 = !1;
+
+/// The word of an integer that is in a register without its tag.
+pub fn tag(clif: &mut Clif, n: Value) -> Value {
+    clif.ins().iadd(n, n)
 }
 
-/// The operands of a product that is tagged. `literal` is `b`, if that is a constant.
-fn factors(c: &mut Clif, a: Value, b: Value, literal: Option<i64>) -> (Value, Value) {
-    (
-        a,
-        literal
-            .map(|n| c.word(n as u64))
-            .unwrap_or_else(|| untag(c, b)),
-    )
+fn untag(clif: &mut Clif, int: Value) -> Value {
+    clif.ins().sshr_imm_u(int, 1)
 }
 
-pub fn on_ints(c: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> Value {
-    let power_of_two = literal.filter(|&n| n > 0 && n & (n - 1) == 0);
-    match (op, power_of_two) {
-        (IntOp::Add, _) => c.ins(|i| i.iadd(a, b)),
-        (IntOp::Subtract, _) => c.ins(|i| i.isub(a, b)),
-        (IntOp::Multiply, _) => {
-            let (a, b) = factors(c, a, b, literal);
-            c.ins(|i| i.imul(a, b))
-        }
-        (IntOp::Divide | IntOp::Quotient, Some(n)) => {
-            let shifted = c.ins(|i| i.sshr_imm_u(a, i64::from(n.ilog2())));
-            c.ins(|i| i.band_imm_s(shifted, -2))
-        }
-        (IntOp::Modulo | IntOp::Remainder, Some(n)) => c.ins(|i| i.band_imm_u(a, 2 * n - 1)),
-        // Cranelift turns an unsigned division by a constant into a multiplication.
-        (IntOp::Quotient, _) => {
-            let quotient = c.ins(|i| i.udiv(a, b));
-            c.ins(|i| i.iadd(quotient, quotient))
-        }
-        (IntOp::Remainder, _) => c.ins(|i| i.urem(a, b)),
-        (IntOp::Divide, _) => {
-            let quotient = floor_quotient(c, a, b);
-            c.ins(|i| i.iadd(quotient, quotient))
-        }
-        (IntOp::Modulo, _) => {
-            let quotient = floor_quotient(c, a, b);
-            let whole = c.ins(|i| i.imul(quotient, b));
-            c.ins(|i| i.isub(a, whole))
-        }
-        (IntOp::And, _) => c.ins(|i| i.band(a, b)),
-        (IntOp::Or, _) => c.ins(|i| i.bor(a, b)),
-        (IntOp::Xor, _) => c.ins(|i| i.bxor(a, b)),
-        (IntOp::ShiftLeft, _) => {
-            let places = untag(c, b);
-            c.ins(|i| i.ishl(a, places))
-        }
-        (IntOp::ShiftRight, _) => {
-            let places = untag(c, b);
-            let shifted = c.ins(|i| i.sshr(a, places));
-            c.ins(|i| i.band_imm_s(shifted, -2))
-        }
-        (IntOp::Min, _) => c.ins(|i| i.smin(a, b)),
-        (IntOp::Max, _) => c.ins(|i| i.smax(a, b)),
+/// `b` without its tag, so that its product with a tagged word is tagged.
+fn factor(clif: &mut Clif, b: Value, literal: Option<i64>) -> Value {
+    match literal {
+        Some(n) => clif.word(n as u64),
+        None => untag(clif, b),
     }
 }
 
-/// `⌊a / b⌋`, without a tag, for a positive `b`. For a negative `a` it is `!(!a / b)`.
-fn floor_quotient(c: &mut Clif, a: Value, b: Value) -> Value {
-    let sign = c.ins(|i| i.sshr_imm_u(a, 63));
-    let positive = c.ins(|i| i.bxor(a, sign));
-    let quotient = c.ins(|i| i.udiv(positive, b));
-    c.ins(|i| i.bxor(quotient, sign))
+/// An operation that is known to succeed.
+pub fn on_ints(clif: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> Value {
+    let power_of_two = literal.filter(|&n| n > 0 && n.cast_unsigned().is_power_of_two());
+    match (op, power_of_two) {
+        (IntOp::Add, _) => clif.ins().iadd(a, b),
+        (IntOp::Subtract, _) => clif.ins().isub(a, b),
+        (IntOp::Multiply, _) => {
+            let b = factor(clif, b, literal);
+            clif.ins().imul(a, b)
+        }
+        // A shift rounds down and a mask is never negative, just as `/` and `mod` require.
+        (IntOp::Divide | IntOp::Quotient, Some(n)) => {
+            let shifted = clif.ins().sshr_imm_u(a, i64::from(n.ilog2()));
+            clif.ins().band_imm_s(shifted, WITHOUT_TAG)
+        }
+        (IntOp::Modulo | IntOp::Remainder, Some(n)) => clif.ins().band_imm_u(a, 2 * n - 1),
+        // Cranelift turns an unsigned division by a constant into a multiplication.
+        (IntOp::Quotient, _) => {
+            let quotient = clif.ins().udiv(a, b);
+            tag(clif, quotient)
+        }
+        (IntOp::Remainder, _) => clif.ins().urem(a, b),
+        (IntOp::Divide, _) => {
+            let quotient = floor_quotient(clif, a, b);
+            tag(clif, quotient)
+        }
+        (IntOp::Modulo, _) => {
+            let quotient = floor_quotient(clif, a, b);
+            let whole = clif.ins().imul(quotient, b);
+            clif.ins().isub(a, whole)
+        }
+        (IntOp::And, _) => clif.ins().band(a, b),
+        (IntOp::Or, _) => clif.ins().bor(a, b),
+        (IntOp::Xor, _) => clif.ins().bxor(a, b),
+        (IntOp::ShiftLeft, _) => {
+            let places = untag(clif, b);
+            clif.ins().ishl(a, places)
+        }
+        (IntOp::ShiftRight, _) => {
+            let places = untag(clif, b);
+            let shifted = clif.ins().sshr(a, places);
+            clif.ins().band_imm_s(shifted, WITHOUT_TAG)
+        }
+        (IntOp::Min, _) => clif.ins().smin(a, b),
+        (IntOp::Max, _) => clif.ins().smax(a, b),
+    }
+}
+
+/// `⌊a / b⌋`, without a tag, for a positive `b`. For a negative `a` it is `!(!a / b)`, and an
+/// exclusive or with the sign makes both complements without a branch.
+fn floor_quotient(clif: &mut Clif, a: Value, b: Value) -> Value {
+    let sign = clif.ins().sshr_imm_u(a, 63);
+    let positive = clif.ins().bxor(a, sign);
+    let quotient = clif.ins().udiv(positive, b);
+    clif.ins().bxor(quotient, sign)
 }
 
 /// The result, and whether it overflowed.
 pub fn checked(
-    c: &mut Clif,
+    clif: &mut Clif,
     op: IntOp,
     a: Value,
     b: Value,
@@ -87,96 +105,101 @@ pub fn checked(
     match (op, literal) {
         // A comparison fuses with its branch, and Cranelift's overflow flag does not.
         (IntOp::Add, Some(n)) => {
-            let sum = c.ins(|i| i.iadd(a, b));
-            (
-                sum,
-                c.ins(|i| {
-                    i.icmp(
-                        if n < 0 {
-                            IntCC::SignedGreaterThan
-                        } else {
-                            IntCC::SignedLessThan
-                        },
-                        sum,
-                        a,
-                    )
-                }),
-            )
+            let sum = clif.ins().iadd(a, b);
+            let wrapped = if n < 0 {
+                IntCC::SignedGreaterThan
+            } else {
+                IntCC::SignedLessThan
+            };
+            (sum, clif.ins().icmp(wrapped, sum, a))
         }
-        (IntOp::Add, None) => c.ins(|i| i.sadd_overflow(a, b)),
-        (IntOp::Subtract, _) => c.ins(|i| i.ssub_overflow(a, b)),
-        _ => {
-            let (a, b) = factors(c, a, b, literal);
-            c.ins(|i| i.smul_overflow(a, b))
+        (IntOp::Add, None) => clif.ins().sadd_overflow(a, b),
+        (IntOp::Subtract, _) => clif.ins().ssub_overflow(a, b),
+        (IntOp::Multiply, _) => {
+            let b = factor(clif, b, literal);
+            clif.ins().smul_overflow(a, b)
         }
+        _ => unreachable!("{op:?} is never checked for overflow"),
     }
 }
 
-/// Whether `1 ≤ index ≤ arity`.
-pub fn within(c: &mut Clif, index: Value, arity: Value) -> Value {
-    let from_zero = c.ins(|i| i.iadd_imm_s(index, -2));
-    c.ins(|i| i.icmp(IntCC::UnsignedLessThan, from_zero, arity))
+/// Whether `1 ≤ index ≤ arity`. One comparison does for both ends: taken as unsigned, one less than
+/// an index that is not positive is greater than any arity.
+pub fn within(clif: &mut Clif, index: Value, arity: Value) -> Value {
+    let from_zero = clif.ins().iadd_imm_s(index, -ONE);
+    clif.ins().icmp(IntCC::UnsignedLessThan, from_zero, arity)
 }
 
-pub fn on_floats(c: &mut Clif, op: FloatOp, args: &[Value]) -> Value {
-    let (a, b) = (args[0], args[args.len() - 1]);
-    c.ins(|i| match op {
-        FloatOp::Add => i.fadd(a, b),
-        FloatOp::Subtract => i.fsub(a, b),
-        FloatOp::Multiply => i.fmul(a, b),
-        FloatOp::Divide => i.fdiv(a, b),
-        FloatOp::Negate => i.fneg(a),
-        FloatOp::Abs => i.fabs(a),
-        FloatOp::Sqrt => i.sqrt(a),
-        FloatOp::Less => i.fcmp(FloatCC::LessThan, a, b),
-        FloatOp::LessEqual => i.fcmp(FloatCC::LessThanOrEqual, a, b),
-        FloatOp::Equal if a == b => i.fcmp(FloatCC::Ordered, a, b),
-        FloatOp::Equal => i.fcmp(FloatCC::Equal, a, b),
-    })
+pub fn on_floats(clif: &mut Clif, op: FloatOp, args: &[Value]) -> Value {
+    let a = args[0];
+    let b = args[args.len() - 1];
+    let ins = clif.ins();
+    match op {
+        FloatOp::Add => ins.fadd(a, b),
+        FloatOp::Subtract => ins.fsub(a, b),
+        FloatOp::Multiply => ins.fmul(a, b),
+        FloatOp::Divide => ins.fdiv(a, b),
+        FloatOp::Negate => ins.fneg(a),
+        FloatOp::Abs => ins.fabs(a),
+        FloatOp::Sqrt => ins.sqrt(a),
+        FloatOp::Less => ins.fcmp(FloatCC::LessThan, a, b),
+        FloatOp::LessEqual => ins.fcmp(FloatCC::LessThanOrEqual, a, b),
+        // This only asks whether it is a `nan`, which takes one flag where equality takes two.
+        FloatOp::Equal if a == b => ins.fcmp(FloatCC::Ordered, a, b),
+        FloatOp::Equal => ins.fcmp(FloatCC::Equal, a, b),
+    }
 }
 
-pub fn int_to_float(c: &mut Clif, int: Value) -> Value {
-    let n = untag(c, int);
-    c.ins(|i| i.fcvt_from_sint(F64, n))
+pub fn int_to_float(clif: &mut Clif, int: Value) -> Value {
+    let n = untag(clif, int);
+    clif.ins().fcvt_from_sint(F64, n)
 }
 
-pub fn bits(c: &mut Clif, float: Value) -> Value {
-    c.ins(|i| i.bitcast(I64, MemFlagsData::new(), float))
+pub fn bits(clif: &mut Clif, float: Value) -> Value {
+    clif.ins().bitcast(I64, MemFlagsData::new(), float)
 }
 
-pub fn from_bits(c: &mut Clif, bits: Value) -> Value {
+pub fn from_bits(clif: &mut Clif, bits: Value) -> Value {
+    // If the bits were taken from a float, it need never leave its register.
     if let Some(InstructionData::LoadNoOffset {
         opcode: Opcode::Bitcast,
         arg,
         ..
-    }) = c.definition(bits)
+    }) = clif.definition(bits)
     {
         return arg;
     }
-    c.ins(|i| i.bitcast(F64, MemFlagsData::new(), bits))
+    clif.ins().bitcast(F64, MemFlagsData::new(), bits)
 }
 
 /// The float in an immediate word.
-pub fn unpack(c: &mut Clif, word: Value) -> Value {
-    let rotated = c.ins(|i| i.rotr_imm_u(word, i64::from(layout::FLOAT_ROTATION)));
-    let bits = c.ins(|i| i.iadd_imm_s(rotated, layout::FLOAT_OFFSET.wrapping_neg() as i64));
-    from_bits(c, bits)
+pub fn unpack(clif: &mut Clif, word: Value) -> Value {
+    let rotated = clif
+        .ins()
+        .rotr_imm_u(word, i64::from(layout::FLOAT_ROTATION));
+    let bits = clif
+        .ins()
+        .iadd_imm_s(rotated, layout::FLOAT_OFFSET.wrapping_neg() as i64);
+    from_bits(clif, bits)
 }
 
 /// A float's immediate word, if the result has a float's tag and the float is no `nan`.
-pub fn rotated(c: &mut Clif, float: Value) -> Value {
-    let bits = bits(c, float);
-    let moved = c.ins(|i| i.iadd_imm_s(bits, layout::FLOAT_OFFSET as i64));
-    c.ins(|i| i.rotl_imm_u(moved, i64::from(layout::FLOAT_ROTATION)))
+pub fn rotated(clif: &mut Clif, float: Value) -> Value {
+    let bits = bits(clif, float);
+    let moved = clif.ins().iadd_imm_s(bits, layout::FLOAT_OFFSET as i64);
+    clif.ins()
+        .rotl_imm_u(moved, i64::from(layout::FLOAT_ROTATION))
 }
 
-/// A float's immediate word, or a word with another tag. A `nan` is left to the runtime, which makes
-/// them all one.
-pub fn pack(c: &mut Clif, float: Value) -> Value {
-    let word = rotated(c, float);
-    let (is_nan, zero) = (
-        c.ins(|i| i.fcmp(FloatCC::Unordered, float, float)),
-        c.word(0),
-    );
-    c.ins(|i| i.select(is_nan, zero, word))
+/// A float's immediate word, or a word with another tag. A `nan` is left to the runtime, which
+/// makes them all one.
+pub fn pack(clif: &mut Clif, float: Value) -> Value {
+    let word = rotated(clif, float);
+    let is_nan = is_nan(clif, float);
+    let zero = clif.word(0);
+    clif.ins().select(is_nan, zero, word)
+}
+
+pub fn is_nan(clif: &mut Clif, float: Value) -> Value {
+    clif.ins().fcmp(FloatCC::Unordered, float, float)
 }

@@ -1,166 +1,232 @@
-//! Guards, and the cold blocks through which they leave for the generic version.
+//! Guards, and the cold blocks through which they deoptimise.
+//!
+//! A guard that fails writes its frame state to the machine's operands, and makes a tail call of
+//! the function's generic version, which goes on from there:
+//!
+//! ```text
+//! y = AsInt x, state 3 (x, n)        if x is no integer, go to exit
+//!                                    …
+//!                                    exit:  operands ← 3, x, n;  tail call generic
+//! ```
+//!
+//! Each method here takes the guard's own instruction, and the words of its operands.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
-use itgl_program::Kinds;
-use itgl_runtime::{Symbol, Value, header, layout};
-use itgl_ssa::{Op, Tag, Val};
+use itgl_program::{Element, Kinds};
+use itgl_runtime::{Symbol, Value, layout};
+use itgl_ssa::{Access, IntOp, Tag, Val};
 
+use super::heap::{self, HEADER};
+use super::roots::Source;
 use super::{Lowering, arithmetic};
-use crate::clif::operand;
+use crate::clif::{WORD, operands};
 
-const HEADER: i32 = -(layout::POINTER_TAG as i32);
+/// What a guard that gives a float lets through.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accepts {
+    Floats,
+    FloatsAndIntegers,
+}
 
-impl Lowering<'_> {
-    /// The block that hands over a guard's state. Guards whose values are in the same places share it.
+impl Lowering<'_, '_> {
+    /// The block that hands over a guard's frame state. Guards share one if they have the same
+    /// state and its values are in the same places.
     fn exit(&mut self, guard: Val) -> ir::Block {
         let state = self.f.insts[guard]
             .state
             .as_deref()
-            .expect("a guard has a state");
-        let key = (
-            state.point,
-            state
-                .values
-                .iter()
-                .map(|&val| self.source(val))
-                .collect::<Vec<_>>(),
-        );
+            .expect("a guard has a frame state");
+        let sources: Vec<Source> = state.values.iter().map(|&val| self.source(val)).collect();
+        let key = (state.point, sources);
         if let Some(&known) = self.exits.get(&key) {
             return known;
         }
-        let exit = self.c.new_block(true);
-        let back = std::mem::replace(&mut self.c.block, exit);
-        let mut values = vec![self.c.word(Value::int(state.point.into()).bits())];
-        values.extend(key.1.iter().map(|&source| self.fetch(source)));
-        self.c.set(
-            values
-                .into_iter()
-                .enumerate()
-                .map(|(index, value)| (operand(index), value)),
-        );
-        self.tail_call(
-            self.links
-                .resume
-                .expect("a function with guards has a generic version"),
-            &[],
-        );
-        self.c.block = back;
+
+        let exit = self.clif.cold_block();
+        let continuation = self.clif.suspend();
+        self.clif.switch_to(exit);
+        let mut values = vec![self.clif.word(Value::int(state.point.into()).bits())];
+        // Not `get`: what is loaded here is not in a register on the path where the guard holds.
+        for &source in &key.1 {
+            values.push(self.fetch(source));
+        }
+        self.clif.set(operands(&values));
+        let generic = self
+            .links
+            .generic
+            .expect("a function with guards has a generic version");
+        self.tail_call(generic, &[]);
+        self.clif.switch_to(continuation);
+
         self.exits.insert(key, exit);
         exit
     }
 
-    fn require(&mut self, holds: ir::Value, otherwise: ir::Block) {
-        let fails = self.c.not(holds);
-        self.c.leave_if(fails, otherwise);
+    pub(super) fn guard_condition(&mut self, guard: Val, condition: ir::Value) {
+        let exit = self.exit(guard);
+        self.clif.leave_unless(condition, exit);
     }
 
-    pub(super) fn guard(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
-        let (inst, exit) = (&self.f.insts[val], self.exit(val));
-        let holds = match inst.op {
-            Op::AsInt => self.has_tag(inst.args[0], args[0], Tag::Int),
-            Op::AsNode => self.has_tag(inst.args[0], args[0], Tag::Pointer),
-            Op::Check => args[0],
-            Op::InBounds { high: false, .. } => self
-                .c
-                .ins(|i| i.icmp_imm_s(IntCC::SignedGreaterThan, args[0], 0)),
-            Op::InBounds { low: false, .. } => self
-                .c
-                .ins(|i| i.icmp(IntCC::SignedLessThanOrEqual, args[0], args[1])),
-            Op::InBounds { .. } => arithmetic::within(&mut self.c, args[0], args[1]),
-            Op::InRow(access) => {
-                let (beyond, after) = (self.c.new_block(true), self.c.new_block(self.c.is_cold()));
-                let is_sure = arithmetic::within(&mut self.c, args[0], args[1]);
-                let is_unsure = self.c.not(is_sure);
-                self.c.ins(|i| i.brif(is_unsure, beyond, &[], after, &[]));
-                self.c.block = beyond;
-                let size = self.size(access.size(), inst.args[2], args[2]);
-                let is_within = arithmetic::within(&mut self.c, args[0], size);
-                self.require(is_within, exit);
-                self.c.jump(after, &[]);
-                self.c.block = after;
-                return Some(args[0]);
-            }
-            Op::Checked(op) => {
-                let (result, overflowed) = arithmetic::checked(
-                    &mut self.c,
-                    op,
-                    args[0],
-                    args[1],
-                    self.f.as_int(inst.args[1]),
-                );
-                self.c.leave_if(overflowed, exit);
-                return Some(result);
-            }
-            Op::AsFloat | Op::ToFloat => {
-                return Some(self.float(inst.args[0], args[0], inst.op == Op::ToFloat, exit));
-            }
-            Op::Immediate => {
-                let is_nan = self.c.ins(|i| i.fcmp(FloatCC::Unordered, args[0], args[0]));
-                self.c.leave_if(is_nan, exit);
-                let word = arithmetic::rotated(&mut self.c, args[0]);
-                let fits = self.has_tag(inst.args[0], word, Tag::Packed);
-                self.require(fits, exit);
-                return Some(word);
-            }
-            Op::Floor => return Some(self.floor(args[0], exit)),
-            op => unreachable!("{op:?} is not a guard that is lowered"),
+    pub(super) fn guard_tag(&mut self, guard: Val, word: ir::Value, tag: Tag) -> ir::Value {
+        let exit = self.exit(guard);
+        let has_tag = self.has_tag(self.f.arg(guard, 0), word, tag);
+        self.clif.leave_unless(has_tag, exit);
+        word
+    }
+
+    pub(super) fn guard_overflow(
+        &mut self,
+        guard: Val,
+        op: IntOp,
+        args: &[ir::Value],
+        literal: Option<i64>,
+    ) -> ir::Value {
+        let exit = self.exit(guard);
+        let (result, overflowed) = arithmetic::checked(self.clif, op, args[0], args[1], literal);
+        self.clif.leave_if(overflowed, exit);
+        result
+    }
+
+    /// The operands are an index and an arity. `low` and `high` say which ends must be checked.
+    pub(super) fn guard_bounds(
+        &mut self,
+        guard: Val,
+        args: &[ir::Value],
+        low: bool,
+        high: bool,
+    ) -> ir::Value {
+        let exit = self.exit(guard);
+        let index = args[0];
+        let is_within = if !high {
+            self.clif
+                .ins()
+                .icmp_imm_s(IntCC::SignedGreaterThan, index, 0)
+        } else if !low {
+            self.clif
+                .ins()
+                .icmp(IntCC::SignedLessThanOrEqual, index, args[1])
+        } else {
+            arithmetic::within(self.clif, index, args[1])
         };
-        self.require(holds, exit);
-        (inst.op != Op::Check).then_some(args[0])
+        self.clif.leave_unless(is_within, exit);
+        index
     }
 
-    fn float(&mut self, val: Val, word: ir::Value, or_int: bool, exit: ir::Block) -> ir::Value {
-        let likely_int = or_int && self.f.insts[val].kinds.may_be(Kinds::INT);
-        let (other, after) = (
-            self.c.new_block(!likely_int || self.c.is_cold()),
-            self.c.new_block(self.c.is_cold()),
-        );
+    /// The operands are an index, a length that a node is known to have at least, and the node.
+    /// Only an index past that length makes the code read the node's own.
+    pub(super) fn guard_row(
+        &mut self,
+        guard: Val,
+        args: &[ir::Value],
+        access: Access,
+    ) -> ir::Value {
+        let &[index, least_length, node] = args else {
+            unreachable!("this guard has three operands");
+        };
+        let exit = self.exit(guard);
+        let beyond = self.clif.cold_block();
+        let done = self.clif.sibling_block();
+        let is_sure = arithmetic::within(self.clif, index, least_length);
+        let is_unsure = self.clif.not(is_sure);
+        self.clif.ins().brif(is_unsure, beyond, &[], done, &[]);
+
+        self.clif.switch_to(beyond);
+        let length = match access.element {
+            Element::Byte => self.packed_length(self.f.arg(guard, 2), node),
+            Element::Value | Element::Float => heap::arity(self.clif, node),
+        };
+        let is_within = arithmetic::within(self.clif, index, length);
+        self.clif.leave_unless(is_within, exit);
+        self.clif.jump(done, &[]);
+
+        self.clif.switch_to(done);
+        index
+    }
+
+    /// A float in a register as an immediate value.
+    pub(super) fn guard_immediate(&mut self, guard: Val, float: ir::Value) -> ir::Value {
+        let exit = self.exit(guard);
+        let is_nan = arithmetic::is_nan(self.clif, float);
+        self.clif.leave_if(is_nan, exit);
+        let word = arithmetic::rotated(self.clif, float);
+        let fits = self.has_tag(self.f.arg(guard, 0), word, Tag::Packed);
+        self.clif.leave_unless(fits, exit);
+        word
+    }
+
+    /// A value as a float in a register. It is tried as an immediate float, then as an integer if
+    /// those are accepted, and last as a boxed float.
+    pub(super) fn guard_float(
+        &mut self,
+        guard: Val,
+        word: ir::Value,
+        accepts: Accepts,
+    ) -> ir::Value {
+        let exit = self.exit(guard);
+        let val = self.f.arg(guard, 0);
+        let accepts_integers = accepts == Accepts::FloatsAndIntegers;
+        let not_immediate = if accepts_integers && self.f.insts[val].kinds.may_be(Kinds::INT) {
+            self.clif.sibling_block()
+        } else {
+            self.clif.cold_block()
+        };
+        let done = self.clif.sibling_block();
+
         let is_float = self.has_tag(val, word, Tag::Float);
-        self.require(is_float, other);
-        let float = arithmetic::unpack(&mut self.c, word);
-        self.c.jump(after, &[float]);
-        self.c.block = other;
-        if or_int {
-            let (boxed, is_int) = (self.c.new_block(true), self.has_tag(val, word, Tag::Int));
-            self.require(is_int, boxed);
-            let float = arithmetic::int_to_float(&mut self.c, word);
-            self.c.jump(after, &[float]);
-            self.c.block = boxed;
+        self.clif.leave_unless(is_float, not_immediate);
+        let float = arithmetic::unpack(self.clif, word);
+        self.clif.jump(done, &[float]);
+
+        self.clif.switch_to(not_immediate);
+        if accepts_integers {
+            let not_integer = self.clif.cold_block();
+            let is_int = self.has_tag(val, word, Tag::Int);
+            self.clif.leave_unless(is_int, not_integer);
+            let float = arithmetic::int_to_float(self.clif, word);
+            self.clif.jump(done, &[float]);
+            self.clif.switch_to(not_integer);
         }
-        let is_pointer = self.has_tag(val, word, Tag::Pointer);
-        self.require(is_pointer, exit);
-        let found = self.c.load(word, HEADER);
-        let is_box = self
-            .c
-            .ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::FLOAT, 0) as i64));
-        self.require(is_box, exit);
-        let (upper, lower) = (
-            self.c.load(word, HEADER + 8),
-            self.c.load(word, HEADER + 16),
-        );
-        let lower = self.c.ins(|i| i.ushr_imm_u(lower, 32));
-        let bits = self.c.ins(|i| i.bor(upper, lower));
-        let float = arithmetic::from_bits(&mut self.c, bits);
-        self.c.jump(after, &[float]);
-        self.c.block = after;
-        self.c.new_param(after, F64)
+        let float = self.boxed_float(val, word, exit);
+        self.clif.jump(done, &[float]);
+
+        self.clif.switch_to_join(done, F64)
     }
 
-    fn floor(&mut self, float: ir::Value, exit: ir::Block) -> ir::Value {
-        let (size, limit) = (
-            self.c.ins(|i| i.fabs(float)),
-            self.c.ins(|i| i.f64const((layout::MAX_INT / 2) as f64)),
-        );
-        let fits = self.c.ins(|i| i.fcmp(FloatCC::LessThan, size, limit));
-        self.require(fits, exit);
-        let c = &mut self.c;
-        let truncated = c.ins(|i| i.fcvt_to_sint_sat(I64, float));
-        let back = c.ins(|i| i.fcvt_from_sint(F64, truncated));
-        let went_up = c.ins(|i| i.fcmp(FloatCC::GreaterThan, back, float));
-        let excess = c.ins(|i| i.uextend(I64, went_up));
-        let floor = c.ins(|i| i.isub(truncated, excess));
-        c.ins(|i| i.iadd(floor, floor))
+    /// The float in a box. Any other value goes to `exit`.
+    fn boxed_float(&mut self, val: Val, word: ir::Value, exit: ir::Block) -> ir::Value {
+        let is_pointer = self.has_tag(val, word, Tag::Pointer);
+        let clif = &mut *self.clif;
+        clif.leave_unless(is_pointer, exit);
+        let found = clif.load(word, HEADER);
+        let is_float = heap::is_box_of(clif, found, Symbol::FLOAT);
+        clif.leave_unless(is_float, exit);
+        // Each half of the bits is the upper half of a word, so that both words read as integers.
+        let upper = clif.load(word, HEADER + WORD);
+        let lower = clif.load(word, HEADER + 2 * WORD);
+        let lower = clif.ins().ushr_imm_u(lower, i64::from(u32::BITS));
+        let bits = clif.ins().bor(upper, lower);
+        arithmetic::from_bits(clif, bits)
+    }
+
+    /// A float rounded down, as an integer.
+    pub(super) fn guard_floor(&mut self, guard: Val, float: ir::Value) -> ir::Value {
+        let exit = self.exit(guard);
+        let clif = &mut *self.clif;
+        // The limit is well inside the integers that fit, and a `nan` is not below it.
+        let magnitude = clif.ins().fabs(float);
+        let limit = clif.ins().f64const((layout::MAX_INT / 2) as f64);
+        let fits = clif.ins().fcmp(FloatCC::LessThan, magnitude, limit);
+        clif.leave_unless(fits, exit);
+
+        // The first x86-64 has no instruction that rounds down. Rounding towards zero goes up for
+        // a negative fraction, and then one is taken off.
+        let truncated = clif.ins().fcvt_to_sint_sat(I64, float);
+        let back = clif.ins().fcvt_from_sint(F64, truncated);
+        let went_up = clif.ins().fcmp(FloatCC::GreaterThan, back, float);
+        let excess = clif.ins().uextend(I64, went_up);
+        let floor = clif.ins().isub(truncated, excess);
+        arithmetic::tag(clif, floor)
     }
 }

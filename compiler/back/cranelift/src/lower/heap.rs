@@ -1,263 +1,216 @@
-//! Reading, writing and making nodes, as the runtime's `heap` and `cache` do.
+//! Reading, writing and making nodes, as the runtime's `heap` does.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
-use itgl_program::Element;
-use itgl_program::Kinds;
-use itgl_runtime::cache::{PREFIX_WORDS, hash};
+use itgl_program::{Element, Kinds};
+use itgl_runtime::cache::PREFIX_WORDS;
 use itgl_runtime::native::{CARD_SHIFT, YOUNG_SPAN, offsets};
 use itgl_runtime::{Symbol, header, layout, packed};
-use itgl_ssa::{IntOp, Op, Tag, Type, Val};
+use itgl_ssa::{IntOp, Op, Val};
 
 use super::{Lowering, arithmetic};
-use crate::clif::MEMORY;
+use crate::clif::{Clif, MEMORY, WORD, word_offset};
 
-/// Offsets from a pointer.
-const HEADER: i32 = -(layout::POINTER_TAG as i32);
-const STATUS: i32 = HEADER - 8;
-const IDENTITY: i32 = HEADER - 16;
+/// The offset of the header from a pointer. Every access takes the pointer's tag off in this way.
+pub const HEADER: i32 = -(layout::POINTER_TAG as i32);
+/// The upper half of the header is twice the arity, and so is the arity as an integer's word.
+const ARITY: i32 = HEADER + WORD / 2;
+/// The length of a packed array, as an integer.
+const PACKED_LENGTH: i32 = HEADER + WORD;
 
-impl Lowering<'_> {
-    /// [`Op::Arity`] or [`Op::Length`].
-    pub(super) fn size(&mut self, op: Op, val: Val, node: ir::Value) -> ir::Value {
-        let c = &mut self.c;
-        if op == Op::Arity {
-            return c.ins(|i| i.uload32(MEMORY, node, HEADER + 4));
+/// An index, as a tagged integer in a register plus a constant.
+struct Index {
+    word: ir::Value,
+    constant: i32,
+}
+
+/// Where a child is.
+struct Address {
+    base: ir::Value,
+    offset: i32,
+}
+
+impl Address {
+    fn of_child(clif: &mut Clif, node: ir::Value, index: Index, element: Element) -> Address {
+        // The index's word is twice its value, and counts from 1.
+        let (bytes, offset) = match element {
+            Element::Byte => {
+                let bytes = clif.ins().sshr_imm_u(index.word, 1);
+                (bytes, HEADER + packed::START as i32 - 1 + index.constant)
+            }
+            Element::Value | Element::Float => {
+                let bytes = clif
+                    .ins()
+                    .ishl_imm_u(index.word, i64::from(WORD.ilog2() - 1));
+                (bytes, HEADER + WORD * index.constant)
+            }
+        };
+        Address {
+            base: clif.ins().iadd(node, bytes),
+            offset,
         }
-        let length = c.load(node, HEADER + 8);
+    }
+}
+
+/// The lower half of a pointer's header.
+pub fn symbol(clif: &mut Clif, pointer: ir::Value) -> ir::Value {
+    clif.ins().uload32(MEMORY, pointer, HEADER)
+}
+
+pub fn arity(clif: &mut Clif, pointer: ir::Value) -> ir::Value {
+    clif.ins().uload32(MEMORY, pointer, ARITY)
+}
+
+/// Whether a header is that of a box with this symbol.
+pub fn is_box_of(clif: &mut Clif, found_header: ir::Value, symbol: Symbol) -> ir::Value {
+    clif.ins()
+        .icmp_imm_u(IntCC::Equal, found_header, header(symbol, 0) as i64)
+}
+
+pub fn has_room(clif: &mut Clif, frontier: ir::Value, bytes: u32) -> ir::Value {
+    let next = clif.ins().iadd_imm_u(frontier, i64::from(bytes));
+    let end = clif.get(offsets::END);
+    clif.ins().icmp(IntCC::UnsignedLessThanOrEqual, next, end)
+}
+
+pub fn advance(clif: &mut Clif, frontier: ir::Value, bytes: u32) {
+    let next = clif.ins().iadd_imm_u(frontier, i64::from(bytes));
+    clif.set([(offsets::NEXT, next)]);
+}
+
+impl Lowering<'_, '_> {
+    /// The length of a packed array, and zero for any other pointer.
+    pub(super) fn packed_length(&mut self, val: Val, pointer: ir::Value) -> ir::Value {
+        // Every node that `val` can be is packed, so any other pointer is to a box. A box has this
+        // word too, and it can be loaded before the header is looked at.
+        let length = self.clif.load(pointer, PACKED_LENGTH);
         if !self.f.insts[val].kinds.may_be(Kinds::BOXED) {
             return length;
         }
-        let (found, zero) = (c.load(node, HEADER), c.word(0));
-        let is_array =
-            c.ins(|i| i.icmp_imm_u(IntCC::Equal, found, header(Symbol::BYTES, 0) as i64));
-        c.ins(|i| i.select(is_array, length, zero))
+        let found = self.clif.load(pointer, HEADER);
+        let zero = self.clif.word(0);
+        let is_array = is_box_of(self.clif, found, Symbol::BYTES);
+        self.clif.ins().select(is_array, length, zero)
     }
 
-    pub(super) fn access(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
-        let inst = &self.f.insts[val];
-        match inst.op {
-            Op::Symbol => return Some(self.c.ins(|i| i.uload32(MEMORY, args[0], HEADER))),
-            Op::Arity | Op::Length => return Some(self.size(inst.op, inst.args[0], args[0])),
-            _ => {}
+    /// The operands are a node and an index.
+    pub(super) fn read_child(
+        &mut self,
+        val: Val,
+        args: &[ir::Value],
+        element: Element,
+    ) -> ir::Value {
+        let index = self.split_index(self.f.arg(val, 1), args[1]);
+        let Address { base, offset } = Address::of_child(self.clif, args[0], index, element);
+        match element {
+            Element::Value => self.clif.load(base, offset),
+            Element::Byte => self.clif.ins().uload8(I64, MEMORY, base, offset),
+            Element::Float => {
+                // It is most likely wanted as a float, and `from_bits` then undoes this cast.
+                let float = self.clif.ins().load(F64, MEMORY, base, offset);
+                arithmetic::bits(self.clif, float)
+            }
         }
-        let (access, child) = (inst.op.access(), args.get(2).copied());
-        let is_root = child.is_some() && self.f.ty(inst.args[2]).is_root();
-        // A literal that is added to the index goes into the address. The barrier needs the slot itself.
-        let (index, ahead) = if is_root {
-            (args[1], 0)
+    }
+
+    /// The operands are a node, an index and the child.
+    pub(super) fn write_child(&mut self, val: Val, args: &[ir::Value], element: Element) {
+        let child = self.f.arg(val, 2);
+        let needs_barrier = self.f.ty(child).is_root();
+        // The barrier finds the card from the base alone, so then that must have the whole index.
+        let index = if needs_barrier {
+            Index {
+                word: args[1],
+                constant: 0,
+            }
         } else {
-            self.split_index(inst.args[1], args[1])
+            self.split_index(self.f.arg(val, 1), args[1])
         };
-        let c = &mut self.c;
-        if access.is_some_and(|access| access.element == Element::Byte) {
-            let offset = c.ins(|i| i.sshr_imm_u(index, 1));
-            let (slot, place) = (
-                c.ins(|i| i.iadd(args[0], offset)),
-                HEADER + packed::START as i32 - 1 + ahead,
-            );
-            let Some(byte) = child else {
-                return Some(c.ins(|i| i.uload8(I64, MEMORY, slot, place)));
-            };
-            c.ins(|i| i.istore8(MEMORY, byte, slot, place));
-            return None;
-        }
-        // An index is twice its value, so four times its word is its offset in bytes.
-        let offset = c.ins(|i| i.ishl_imm_u(index, 2));
-        let (slot, place) = (c.ins(|i| i.iadd(args[0], offset)), HEADER + 8 * ahead);
-        match child {
-            None if access.is_some_and(|access| access.element == Element::Float) => {
-                let float = c.ins(|i| i.load(F64, MEMORY, slot, place));
-                Some(arithmetic::bits(c, float))
+        let Address { base, offset } = Address::of_child(self.clif, args[0], index, element);
+        match element {
+            Element::Byte => {
+                self.clif.ins().istore8(MEMORY, args[2], base, offset);
             }
-            None => Some(c.load(slot, place)),
-            Some(child) => {
-                if is_root {
-                    self.barrier(
-                        slot,
-                        child,
-                        matches!(self.f.op(inst.args[2]), Op::Place(..)),
-                    );
+            Element::Value | Element::Float => {
+                if needs_barrier {
+                    let is_new = matches!(self.f.op(child), Op::Place(..));
+                    write_barrier(self.clif, base, args[2], is_new);
                 }
-                self.c.store(child, slot, place);
-                None
+                self.clif.store(args[2], base, offset);
             }
         }
     }
 
-    fn split_index(&mut self, index: Val, word: ir::Value) -> (ir::Value, i32) {
-        let is_sum = self.f.op(index) == Op::Int(IntOp::Add);
-        match is_sum
-            .then(|| self.f.as_int(self.f.arg(index, 1)))
-            .flatten()
-            .and_then(|n| i16::try_from(n).ok())
+    /// Takes a small literal out of an index `i + k`, so that it can go into the address for free.
+    fn split_index(&mut self, index: Val, word: ir::Value) -> Index {
+        if self.f.op(index) == Op::Int(IntOp::Add)
+            && let Some(literal) = self.f.as_int(self.f.arg(index, 1))
+            && let Ok(constant) = i16::try_from(literal)
         {
-            Some(ahead) => (self.get(self.f.arg(index, 0)), ahead.into()),
-            None => (word, 0),
+            return Index {
+                word: self.get(self.f.arg(index, 0)),
+                constant: constant.into(),
+            };
         }
+        Index { word, constant: 0 }
     }
 
-    /// Marks and lists the slot's card, if the child is young and the card is clean.
-    fn barrier(&mut self, slot: ir::Value, child: ir::Value, is_new: bool) {
-        let c = &mut self.c;
-        let (after, mark) = (c.new_block(c.is_cold()), c.new_block(true));
-        if !is_new {
-            let nursery = c.get(offsets::HEAP);
-            let offset = c.ins(|i| i.isub(child, nursery));
-            let is_old = c.ins(|i| {
-                i.icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, offset, YOUNG_SPAN as i64)
-            });
-            c.leave_if(is_old, after);
+    /// Writes a node this many bytes past the frontier, and gives the pointer to it.
+    pub(super) fn place(
+        &mut self,
+        symbol: Symbol,
+        frontier: ir::Value,
+        offset: u32,
+        children: &[ir::Value],
+    ) -> ir::Value {
+        // The cache table's words are zero until it needs them.
+        let prefix = if self.links.caching { PREFIX_WORDS } else { 0 };
+        let mut words: Vec<ir::Value> = (0..prefix).map(|_| self.clif.word(0)).collect();
+        words.push(self.clif.word(header(symbol, children.len())));
+        words.extend(children);
+        let start = offset as i32;
+        for (index, word) in words.into_iter().enumerate() {
+            self.clif.store(word, frontier, start + word_offset(index));
         }
-        // The tag in `slot` does not change its card.
-        let (cards, number) = (
-            c.get(offsets::CARDS),
-            c.ins(|i| i.ushr_imm_u(slot, i64::from(CARD_SHIFT))),
-        );
-        let card = c.ins(|i| i.iadd(cards, number));
-        let marked = c.ins(|i| i.load(I8, MEMORY, card, 0));
-        let is_clean = c.ins(|i| i.icmp_imm_u(IntCC::Equal, marked, 0));
-        c.ins(|i| i.brif(is_clean, mark, &[], after, &[]));
-        c.block = mark;
-        let (end, one) = (c.get(offsets::DIRTY_END), c.ins(|i| i.iconst(I8, 1)));
-        c.store(slot, end, 0);
-        let end = c.ins(|i| i.iadd_imm_u(end, 8));
-        c.set([(offsets::DIRTY_END, end)]);
-        c.store(one, card, 0);
-        c.jump(after, &[]);
-        c.block = after;
+        let pointer = start + word_offset(prefix) - HEADER;
+        self.clif.ins().iadd_imm_u(frontier, i64::from(pointer))
+    }
+}
+
+/// The generational collector's card-marking barrier, for a child that is stored in a slot.
+///
+/// If the child is young and the slot's card is clean, this marks the card and lists the slot. A
+/// child that `is_new` is known to be young.
+fn write_barrier(clif: &mut Clif, slot: ir::Value, child: ir::Value, is_new: bool) {
+    let done = clif.sibling_block();
+    let mark = clif.cold_block();
+    if !is_new {
+        // The tag is not tested. A word that only looks young marks a card for nothing.
+        let nursery = clif.get(offsets::HEAP);
+        let offset = clif.ins().isub(child, nursery);
+        let is_old =
+            clif.ins()
+                .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, offset, YOUNG_SPAN as i64);
+        clif.leave_if(is_old, done);
     }
 
-    pub(super) fn allocation(&mut self, val: Val, args: &[ir::Value]) -> Option<ir::Value> {
-        let c = &mut self.c;
-        Some(match self.f.op(val) {
-            Op::Frontier => c.get(offsets::NEXT),
-            Op::HasRoom(bytes) => {
-                let (next, end) = (
-                    c.ins(|i| i.iadd_imm_u(args[0], i64::from(bytes))),
-                    c.get(offsets::END),
-                );
-                c.ins(|i| i.icmp(IntCC::UnsignedLessThanOrEqual, next, end))
-            }
-            Op::Advance(bytes) => {
-                let next = c.ins(|i| i.iadd_imm_u(args[0], i64::from(bytes)));
-                c.set([(offsets::NEXT, next)]);
-                return None;
-            }
-            Op::Place(symbol, offset) => {
-                let prefix = if self.links.caching { PREFIX_WORDS } else { 0 };
-                let mut words: Vec<ir::Value> = (0..prefix).map(|_| c.word(0)).collect();
-                words.push(c.word(header(symbol, args.len() - 1)));
-                let places = (offset as i32..).step_by(8);
-                words
-                    .iter()
-                    .chain(&args[1..])
-                    .zip(places)
-                    .for_each(|(&word, place)| c.store(word, args[0], place));
-                c.ins(|i| {
-                    i.iadd_imm_u(
-                        args[0],
-                        i64::from(offset) + 8 * prefix as i64 + layout::POINTER_TAG as i64,
-                    )
-                })
-            }
-            Op::Watched => {
-                let status = c.load(args[0], STATUS);
-                c.ins(|i| i.icmp_imm_u(IntCC::NotEqual, status, 0))
-            }
-            Op::Probe(symbol) => self.probe(val, symbol, args),
-            op => unreachable!("{op:?} is not part of allocation"),
-        })
-    }
+    // The pointer's tag is still in `slot`, but does not change its card.
+    let cards = clif.get(offsets::CARDS);
+    let number = clif.ins().ushr_imm_u(slot, i64::from(CARD_SHIFT));
+    let card = clif.ins().iadd(cards, number);
+    let state = clif.ins().load(I8, MEMORY, card, 0);
+    let is_clean = clif.ins().icmp_imm_u(IntCC::Equal, state, 0);
+    clif.ins().brif(is_clean, mark, &[], done, &[]);
 
-    /// What stands for a child in the hash. A pointer that has no identity yet just misses.
-    fn key(&mut self, child: Val, word: ir::Value) -> ir::Value {
-        if !self.f.ty(child).is_root() {
-            return word;
-        }
-        if self.f.ty(child) == Type::Node {
-            return self.c.ins(|i| i.uload32(MEMORY, word, IDENTITY));
-        }
-        let (is_pointer, c) = (self.has_tag(child, word, Tag::Pointer), &mut self.c);
-        let (own, harmless) = (
-            c.ins(|i| i.iadd_imm_s(word, i64::from(IDENTITY))),
-            c.machine(),
-        );
-        let place = c.ins(|i| i.select(is_pointer, own, harmless));
-        let identity = c.ins(|i| i.uload32(MEMORY, place, 0));
-        c.ins(|i| i.select(is_pointer, identity, word))
-    }
+    clif.switch_to(mark);
+    let end = clif.get(offsets::DIRTY_END);
+    let dirty = clif.ins().iconst(I8, 1);
+    clif.store(slot, end, 0);
+    let end = clif.ins().iadd_imm_u(end, i64::from(WORD));
+    clif.set([(offsets::DIRTY_END, end)]);
+    clif.store(dirty, card, 0);
+    clif.jump(done, &[]);
 
-    fn probe(&mut self, val: Val, symbol: Symbol, children: &[ir::Value]) -> ir::Value {
-        let wanted = header(symbol, children.len());
-        let mut sum = self.c.word(hash::seed(wanted).into());
-        for (index, (&child, &word)) in self.f.insts[val].args.iter().zip(children).enumerate() {
-            let (key, c) = (self.key(child, word), &mut self.c);
-            let product = c.ins(|i| i.imul_imm_s(key, hash::multiplier(index) as i64));
-            let term = c.ins(|i| i.ushr_imm_u(product, 32));
-            sum = c.ins(|i| i.iadd(sum, term));
-        }
-        let c = &mut self.c;
-        let [look, next, miss, after] = [(); 4].map(|()| c.new_block(c.is_cold()));
-        let (low, shift) = (c.ins(|i| i.ireduce(I32, sum)), c.get(offsets::TABLE_SHIFT));
-        let hash = c.ins(|i| i.uextend(I64, low));
-        let home = c.ins(|i| i.ushr(hash, shift));
-        c.jump(look, &[home]);
-
-        c.block = look;
-        let (index, table) = (c.new_param(look, I64), c.get(offsets::TABLE));
-        let offset = c.ins(|i| i.ishl_imm_u(index, 3));
-        let slot = c.ins(|i| i.iadd(table, offset));
-        let entry = c.load(slot, 0);
-        let is_empty = c.ins(|i| i.icmp_imm_u(IntCC::Equal, entry, 0));
-        c.leave_if(is_empty, miss);
-        let unless_same = |c: &mut crate::clif::Clif, a, b| {
-            let differ = c.ins(|i| i.icmp(IntCC::NotEqual, a, b));
-            c.leave_if(differ, next);
-        };
-        let filed_under = c.ins(|i| i.ushr_imm_u(entry, 32));
-        unless_same(c, filed_under, hash);
-        let (words, heap) = (
-            c.ins(|i| i.band_imm_u(entry, i64::from(u32::MAX))),
-            c.get(offsets::HEAP),
-        );
-        let bytes = c.ins(|i| i.ishl_imm_u(words, 3));
-        let address = c.ins(|i| i.iadd(heap, bytes));
-        for (place, expected) in (0..)
-            .step_by(8)
-            .zip([c.word(wanted)].into_iter().chain(children.iter().copied()))
-        {
-            let found = c.load(address, place);
-            unless_same(c, found, expected);
-        }
-        let (status, epoch, inside) = (
-            c.load(address, STATUS - HEADER),
-            c.get(offsets::EPOCH),
-            c.get(offsets::INSIDE),
-        );
-        let depth = c.ins(|i| i.isub(status, epoch));
-        let unknown = c.ins(|i| i.icmp(IntCC::UnsignedGreaterThanOrEqual, depth, inside));
-        c.leave_if(unknown, miss);
-        let hits = c.get(offsets::HITS);
-        let (hits, node) = (
-            c.ins(|i| i.iadd_imm_u(hits, 1)),
-            c.ins(|i| i.iadd_imm_s(address, i64::from(-HEADER))),
-        );
-        c.set([(offsets::HITS, hits)]);
-        c.jump(after, &[node]);
-
-        c.block = next;
-        let (following, mask) = (
-            c.ins(|i| i.iadd_imm_u(index, 1)),
-            c.get(offsets::TABLE_MASK),
-        );
-        let following = c.ins(|i| i.band(following, mask));
-        c.jump(look, &[following]);
-        c.block = miss;
-        let none = c.word(0);
-        c.jump(after, &[none]);
-        c.block = after;
-        c.new_param(after, I64)
-    }
+    clif.switch_to(done);
 }

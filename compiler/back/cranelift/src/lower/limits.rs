@@ -1,11 +1,13 @@
 //! Explicit checks of the limits on stack and time, for code that cannot rely on signals.
 //!
-//! The machine has one *limit word*. It holds the lowest stack pointer that is allowed, until the run is
-//! told to stop; then it is all ones. There are two checks:
+//! The machine has one *limit word*. It holds the lowest stack pointer that is allowed, until the
+//! run is told to stop; then it is all ones. There are two checks:
 //!
-//! - A function that calls another compares its stack pointer with the word as it starts. That tests
-//!   both limits, and so also ends a cycle of tail calls. A leaf's frame fits in the stack's headroom.
-//! - A loop *polls*: it tests the word's sign at its header. The stack pointer would cost a register.
+//! - A function that calls another compares its stack pointer with the word as it starts. That
+//!   tests both limits, and so also ends a cycle of tail calls. A leaf's frame fits in the stack's
+//!   headroom.
+//! - A loop *polls*: it tests the word's sign at its header. The stack pointer would cost a
+//!   register.
 //!
 //! A check that fails calls the runtime from a cold block, and that call never returns. No value is
 //! live across it, so the checks make no root leave its register.
@@ -20,8 +22,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::clif::{Clif, Declared};
 
-/// The bytes of frame that a function may make before it has checked the stack. They come out of the
-/// headroom that the runtime keeps below the limit, which is far larger.
+/// The bytes of frame that a function may make before it has checked the stack. They come out of
+/// the headroom that the runtime keeps below the limit, which is far larger.
 pub const LARGEST_UNCHECKED_FRAME: u32 = 4096;
 
 /// A loop of more SSA instructions than this always polls: it would not notice the cost.
@@ -58,15 +60,15 @@ impl Checks {
                 && needs_no_poll(f, cfg, candidate)
             {
                 polls.remove(&candidate.header);
-                // It may be run many times, as by each frame of a deep recursion that is returning.
+                // The loop may be entered many times, as by each frame of a deep recursion that is
+                // returning, so it polls once before it starts.
                 preheaders.push(preheader);
             }
         }
-        let mut places: FxHashMap<Block, Check> = polls
-            .into_iter()
-            .chain(preheaders)
-            .map(|block| (block, Check::Time))
-            .collect();
+        let mut places = FxHashMap::default();
+        for block in polls.into_iter().chain(preheaders) {
+            places.insert(block, Check::Time);
+        }
         if cfg.order.iter().any(|&block| has_call(f, block)) {
             places.insert(f.entry, Check::StackAndTime);
         }
@@ -77,59 +79,52 @@ impl Checks {
     }
 
     /// Makes the check that a block starts with, if it has one.
-    pub fn emit(&mut self, c: &mut Clif, block: Block, service: Declared) {
+    pub fn emit(&mut self, clif: &mut Clif, block: Block, service: Declared) {
         let fails = match self.places.get(&block) {
             None => return,
-            Some(Check::StackAndTime) => lacks_stack(c, 0),
+            Some(Check::StackAndTime) => lacks_stack(clif, 0),
             Some(Check::Time) => {
-                let limit = c.get(offsets::LIMIT);
-                c.ins(|i| i.icmp_imm_s(IntCC::SignedLessThan, limit, 0))
+                let limit = clif.get(offsets::LIMIT);
+                clif.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0)
             }
         };
         let failure = *self
             .failure
-            .get_or_insert_with(|| failure_block(c, service));
-        c.leave_if(fails, failure);
+            .get_or_insert_with(|| failure_block(clif, service));
+        clif.leave_if(fails, failure);
     }
 }
 
-/// A function that goes on in `body` if the stack has room for its frame.
+/// Goes on only if the stack has room for a frame of this many bytes.
 ///
-/// A function's own check comes after its frame is made, which is too late if the frame is larger than
-/// the headroom allows for.
-pub fn frame_check(
-    declared: Declared,
-    body: Declared,
-    frame_bytes: u32,
-    service: Declared,
-) -> ir::Function {
-    let (mut c, params) = Clif::new(declared);
-    let fails = lacks_stack(&mut c, frame_bytes);
-    let failure = failure_block(&mut c, service);
-    c.leave_if(fails, failure);
-    let body = c.import(body);
-    c.ins(|i| i.return_call(body, &params));
-    c.function
+/// A function's own check comes after its frame is made, which is too late if the frame is larger
+/// than the headroom allows for. Such a function is called through a small one that does this.
+pub fn frame_check(clif: &mut Clif, frame_bytes: u32, service: Declared) {
+    let fails = lacks_stack(clif, frame_bytes);
+    let failure = failure_block(clif, service);
+    clif.leave_if(fails, failure);
 }
 
 /// Whether this many more bytes of stack would pass the limit word.
-fn lacks_stack(c: &mut Clif, bytes: u32) -> ir::Value {
-    let mut pointer = c.ins(|i| i.get_stack_pointer(I64));
+fn lacks_stack(clif: &mut Clif, bytes: u32) -> ir::Value {
+    let mut pointer = clif.ins().get_stack_pointer(I64);
     if bytes > 0 {
-        pointer = c.ins(|i| i.iadd_imm_s(pointer, -i64::from(bytes)));
+        pointer = clif.ins().iadd_imm_s(pointer, -i64::from(bytes));
     }
-    let limit = c.get(offsets::LIMIT);
-    c.ins(|i| i.icmp(IntCC::UnsignedLessThan, pointer, limit))
+    let limit = clif.get(offsets::LIMIT);
+    clif.ins().icmp(IntCC::UnsignedLessThan, pointer, limit)
 }
 
-fn failure_block(c: &mut Clif, service: Declared) -> ir::Block {
-    let failure = c.new_block(true);
-    let back = std::mem::replace(&mut c.block, failure);
-    let request = c.word(Service::Limit.encode());
-    c.set([(offsets::REQUEST, request)]);
-    c.call(service, &[]);
-    c.ins(|i| i.trap(TrapCode::STACK_OVERFLOW));
-    c.block = back;
+fn failure_block(clif: &mut Clif, service: Declared) -> ir::Block {
+    let failure = clif.cold_block();
+    let continuation = clif.suspend();
+    clif.switch_to(failure);
+    let request = clif.word(Service::Limit.encode());
+    clif.set([(offsets::REQUEST, request)]);
+    clif.call(service, &[]);
+    // The call does not return, but a block must have an end.
+    clif.ins().trap(TrapCode::STACK_OVERFLOW);
+    clif.switch_to(continuation);
     failure
 }
 
@@ -158,13 +153,14 @@ fn needs_no_poll(f: &Function, cfg: &Cfg, candidate: &Loop) -> bool {
     every_iteration.any(|&val| match f.op(val) {
         // It fills the nursery, and a collection polls.
         Op::Place(..) => true,
-        // The index is in bounds and never comes back, so the loop makes at most one pass over a node.
+        // The index is in bounds and never repeats, so the loop makes one pass over a node at most.
         Op::Load(_) | Op::Write(_) => is_monotonic(f, candidate, f.arg(val, 1)),
+        // Polling is right for any loop.
         _ => false,
     })
 }
 
-/// Whether a value is a counter of the loop, or a counter and an offset that the loop does not change.
+/// Whether a value is a counter of the loop, perhaps with an offset that does not change.
 fn is_monotonic(f: &Function, within: &Loop, val: Val) -> bool {
     let val = unguarded(f, val);
     if is_invariant(f, within, val) {

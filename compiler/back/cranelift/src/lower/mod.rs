@@ -1,37 +1,67 @@
-//! From expanded SSA form to Cranelift's IR: blocks and their ends.
+//! From expanded SSA form to Cranelift's IR. This file has the blocks and their ends.
+//!
+//! Blocks are lowered in reverse postorder, so a block comes after all its predecessors except
+//! those that jump back to it. A forward jump is not made at once. It is kept as an [`Arrival`]
+//! until its target begins, for only then is it known where each path has left the
+//! [roots](roots), and so which of them must be passed as parameters:
+//!
+//! ```text
+//! b1: call f     x is now in a slot            b1: call f;  x₁ = load slot;  jump b3(x₁)
+//! b2:            x is still in a register      b2: jump b3(x)
+//! b3: use x                                    b3(x₂): use x₂
+//! ```
+//!
+//! This relies on the SSA form having no critical edges: a target of a branch or a switch has no
+//! other predecessor, and no parameters.
 
 mod arithmetic;
 mod guards;
+mod hash_consing;
 mod heap;
 mod instruction;
 pub mod limits;
 mod roots;
+mod services;
 mod switch;
+mod words;
+
+use std::mem;
 
 use cranelift_codegen::ir::{self, InstBuilder, types};
+use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_entity::SecondaryMap;
 use itgl_program::Proc;
 use itgl_runtime::native::{Service, offsets};
 use itgl_ssa::analysis::{Cfg, Loops};
 use itgl_ssa::{Block, Exit, Function, Type, Val};
-use limits::Checks;
-use roots::{Homes, Roots, Source};
 use rustc_hash::FxHashMap;
 
-use crate::clif::{Clif, Declared};
+use crate::clif::{Clif, Declared, block_args, word_offset};
+use limits::Checks;
+use roots::{Homes, Join, Roots, Source};
 
 /// How to call a version of a procedure.
 #[derive(Clone, Copy)]
 pub struct Callee {
     pub function: Declared,
-    /// If that is only glue: the entry in the table of code, and what to ask for while it is empty.
-    pub late: Option<(usize, Service)>,
+    /// What that function must be told, if it is only [glue](crate::glue::Glue::Late).
+    pub late: Option<Late>,
+}
+
+/// A callee that had no code when its caller was made.
+#[derive(Clone, Copy)]
+pub struct Late {
+    /// Its entry in the table of code.
+    pub entry: usize,
+    /// What to ask the runtime for while that is empty.
+    pub request: Service,
 }
 
 /// All that a function refers to.
 pub struct Links {
     pub callees: FxHashMap<Proc, Callee>,
-    pub resume: Option<Callee>,
+    /// What it deoptimises to, if it has guards.
+    pub generic: Option<Callee>,
     pub service: Declared,
     pub rare_service: Declared,
     /// Whether nodes have the cache table's prefix.
@@ -40,185 +70,160 @@ pub struct Links {
     pub explicit_checks: bool,
 }
 
-/// A block of Cranelift's that has no end yet, where the roots are there, and the arguments of the
-/// jump that it will make.
+/// A path that has reached a block which has not begun yet.
 struct Arrival {
+    /// An empty block of Cranelift's, in which the path goes on.
     block: ir::Block,
+    /// Where the roots are there.
     homes: Homes,
+    /// The arguments of the jump that it will make.
     args: Vec<Val>,
 }
 
-/// A block that has been started and can be jumped to again, with the roots that it takes as further
-/// parameters.
+/// A block that has begun, and that later ones jump back to.
 struct Header {
     block: ir::Block,
+    /// The roots that it takes as parameters, after its own.
     roots: Vec<Val>,
 }
 
-struct Lowering<'a> {
-    c: Clif,
+/// The state of lowering one function.
+struct Lowering<'a, 'f> {
+    clif: &'a mut Clif<'f>,
     f: &'a Function,
     cfg: &'a Cfg,
     loops: &'a Loops,
     links: &'a Links,
-    /// The values that no collection can move.
+    /// The values that no collection can move. The others are in `roots`.
     values: SecondaryMap<Val, Option<ir::Value>>,
     roots: Roots,
     arrivals: FxHashMap<Block, Vec<Arrival>>,
     headers: FxHashMap<Block, Header>,
-    /// The blocks that hand a state to the generic version, by its number and where its values are.
+    /// The blocks that deoptimise, by the point of their frame state and where its values are.
     exits: FxHashMap<(u32, Vec<Source>), ir::Block>,
+}
+
+/// How much a branch's target deserves to be laid out next. The fields count in their order.
+#[derive(PartialEq, PartialOrd)]
+struct Priority {
+    is_hot: bool,
+    /// It does more than jump back.
+    has_work: bool,
+    loop_depth: u32,
 }
 
 fn clif_type(ty: Type) -> ir::Type {
     match ty {
         Type::Float => types::F64,
         Type::Bool => types::I8,
-        _ => types::I64,
+        Type::Term | Type::Node | Type::Word | Type::Int | Type::Unit => types::I64,
     }
 }
 
-pub fn function(f: &Function, declared: Declared, links: &Links) -> ir::Function {
-    let ((c, params), cfg) = (Clif::new(declared), Cfg::of(f));
-    let (loops, roots, (values, arrivals, headers, exits)) =
-        (Loops::of(&cfg), Roots::of(f, &cfg), Default::default());
-    let mut lowering = Lowering {
-        c,
-        f,
-        cfg: &cfg,
-        loops: &loops,
-        links,
-        values,
-        roots,
-        arrivals,
-        headers,
-        exits,
-    };
-    f.blocks[f.entry]
-        .params
-        .iter()
-        .zip(params)
-        .for_each(|(&param, value)| lowering.define(param, value));
-    let mut checks = if links.explicit_checks {
-        Checks::of(f, &cfg, &loops)
-    } else {
-        Checks::default()
-    };
-    for &block in &cfg.order {
-        match lowering.arrivals.remove(&block) {
-            Some(arrivals) => lowering.begin(block, arrivals),
-            None if block == f.entry => {}
-            None => continue,
+pub fn function(
+    f: &Function,
+    declared: Declared,
+    links: &Links,
+    config: TargetFrontendConfig,
+) -> ir::Function {
+    let cfg = Cfg::of(f);
+    let loops = Loops::of(&cfg);
+    declared.build(config, |clif, params| {
+        let mut lowering = Lowering {
+            clif,
+            f,
+            cfg: &cfg,
+            loops: &loops,
+            links,
+            values: SecondaryMap::new(),
+            roots: Roots::of(f, &cfg),
+            arrivals: FxHashMap::default(),
+            headers: FxHashMap::default(),
+            exits: FxHashMap::default(),
+        };
+        lowering.body(params);
+    })
+}
+
+impl Lowering<'_, '_> {
+    fn body(&mut self, params: &[ir::Value]) {
+        let f = self.f;
+        for (&param, &value) in f.blocks[f.entry].params.iter().zip(params) {
+            self.define(param, value);
         }
-        checks.emit(&mut lowering.c, block, links.service);
-        f.blocks[block]
-            .insts
-            .iter()
-            .for_each(|&val| lowering.instruction(val));
-        lowering.end(block);
+        let mut checks = if self.links.explicit_checks {
+            Checks::of(f, self.cfg, self.loops)
+        } else {
+            Checks::default()
+        };
+        for &block in &self.cfg.order {
+            if let Some(arrivals) = self.arrivals.remove(&block) {
+                self.begin(block, arrivals);
+            } else if block != f.entry {
+                // It only jumps back, and the branch to it has done that itself.
+                continue;
+            }
+            checks.emit(self.clif, block, self.links.service);
+            for &val in &f.blocks[block].insts {
+                self.instruction(val);
+            }
+            self.end(block);
+        }
     }
-    lowering.c.function
-}
 
-impl Lowering<'_> {
+    /// Goes on in a block, with the roots in these homes.
+    fn switch_to(&mut self, block: ir::Block, homes: Homes) {
+        self.clif.switch_to(block);
+        self.roots.homes = homes;
+    }
+
+    /// Makes the jumps that have been waiting for a block, and goes on at its start.
     fn begin(&mut self, block: Block, mut arrivals: Vec<Arrival>) {
-        let (data, reentered) = (&self.f.blocks[block], self.cfg.is_reentered(block));
-        if self.f.blocks[self.cfg.preds[block][0]].end.exit != Exit::Jump {
-            let Arrival {
-                block: start,
-                homes,
-                ..
-            } = arrivals.remove(0);
-            (self.c.block, self.roots.homes) = (start, homes);
-            return self.roots.keep_live_in(block);
+        let predecessor = self.cfg.preds[block][0];
+        if self.f.blocks[predecessor].end.exit != Exit::Jump {
+            // The one branch that leads here has been made already.
+            let only = arrivals.remove(0);
+            self.switch_to(only.block, only.homes);
+            self.roots.keep_live_in(block);
+            return;
         }
-        let start = self.c.new_block(data.cold);
-        let (homes, passed) = if reentered {
+
+        let data = &self.f.blocks[block];
+        let is_header = self.cfg.is_reentered(block);
+        let start = self.clif.new_block(data.cold);
+        let Join { homes, passed } = if is_header {
             self.enter_loop(block, &mut arrivals)
         } else {
-            self.merge(block, &mut arrivals)
+            self.merge(block, &arrivals)
         };
-        for Arrival {
-            block: from,
-            homes,
-            args,
-        } in arrivals
-        {
-            (self.c.block, self.roots.homes) = (from, homes);
-            let args = self.all(args.iter().chain(&passed));
-            self.c.jump(start, &args);
+        for arrival in arrivals {
+            self.switch_to(arrival.block, arrival.homes);
+            let args = self.get_all(arrival.args.iter().chain(&passed));
+            self.clif.jump(start, &args);
         }
-        (self.c.block, self.roots.homes) = (start, homes);
+
+        self.switch_to(start, homes);
         for &val in data.params.iter().chain(&passed) {
-            let param = self.c.new_param(start, clif_type(self.f.ty(val)));
+            let ty = clif_type(self.f.ty(val));
+            let param = self.clif.builder.append_block_param(start, ty);
             self.define(val, param);
         }
-        self.headers.extend(reentered.then_some((
-            block,
-            Header {
-                block: start,
-                roots: passed,
-            },
-        )));
-    }
-
-    fn all<'v>(&mut self, vals: impl IntoIterator<Item = &'v Val>) -> Vec<ir::Value> {
-        vals.into_iter().map(|&val| self.get(val)).collect()
-    }
-
-    /// A new block, in which `target` will start.
-    fn edge_to(&mut self, target: Block) -> ir::Block {
-        let block = self.c.new_block(self.f.blocks[target].cold);
-        self.arrivals.insert(
-            target,
-            vec![Arrival {
+        if is_header {
+            self.headers.insert(
                 block,
-                homes: self.roots.homes.clone(),
-                args: Vec::new(),
-            }],
-        );
-        block
+                Header {
+                    block: start,
+                    roots: passed,
+                },
+            );
+        }
     }
 
     fn end(&mut self, block: Block) {
         let end = &self.f.blocks[block].end;
         match &end.exit {
-            Exit::Jump => match self.headers.get(&end.targets[0]) {
-                Some(header) => {
-                    let (target, roots) = (header.block, header.roots.clone());
-                    let args = self.all(end.args.iter().chain(&roots));
-                    self.c.jump(target, &args);
-                }
-                None => {
-                    let arrival = Arrival {
-                        block: self.c.block,
-                        homes: std::mem::take(&mut self.roots.homes),
-                        args: end.args.to_vec(),
-                    };
-                    self.arrivals
-                        .entry(end.targets[0])
-                        .or_default()
-                        .push(arrival);
-                }
-            },
-            Exit::Branch => {
-                // Cranelift lays out the second target next.
-                let (mut condition, mut targets) =
-                    (self.get(end.args[0]), [end.targets[0], end.targets[1]]);
-                if self.claim_to_follow(targets[0]) >= self.claim_to_follow(targets[1]) {
-                    condition = self.c.not(condition);
-                    targets.reverse();
-                }
-                // Cranelift would sink a loop's last work into a block of its own for the jump back.
-                let (taken, args) = self
-                    .jump_back(targets[0])
-                    .unwrap_or_else(|| (self.edge_to(targets[0]), Vec::new()));
-                let (next, args) = (
-                    self.edge_to(targets[1]),
-                    args.into_iter().map(Into::into).collect::<Vec<_>>(),
-                );
-                self.c.ins(|i| i.brif(condition, taken, &args, next, &[]));
-            }
+            Exit::Jump => self.jump(end.targets[0], &end.args),
+            Exit::Branch => self.branch(end.args[0], end.targets[0], end.targets[1]),
             Exit::Switch(words) => {
                 let subject = self.get(end.args[0]);
                 let blocks: Vec<ir::Block> = end
@@ -226,73 +231,106 @@ impl Lowering<'_> {
                     .iter()
                     .map(|&target| self.edge_to(target))
                     .collect();
-                switch::emit(
-                    &mut self.c,
-                    subject,
-                    words.iter().copied().zip(blocks.iter().copied()).collect(),
-                    blocks[words.len()],
-                );
+                let cases = words
+                    .iter()
+                    .zip(&blocks)
+                    .map(|(&word, &block)| switch::Case { word, block });
+                switch::emit(self.clif, subject, cases.collect(), blocks[words.len()]);
             }
             Exit::Return => {
                 let value = self.get(end.args[0]);
-                self.c.ins(|i| i.return_(&[value]));
+                self.clif.ins().return_(&[value]);
             }
             Exit::TailCall(callee) => {
-                let args = self.all(&end.args);
+                let args = self.get_all(&end.args);
                 self.tail_call(self.links.callees[callee], &args);
             }
             Exit::Unfinished => unreachable!("every block that can be reached has an end"),
         }
     }
 
-    /// How much a branch's target deserves to come next: not if it is cold, or only jumps back, and
-    /// more in a deeper loop.
-    fn claim_to_follow(&self, target: Block) -> (bool, bool, u32) {
-        let data = &self.f.blocks[target];
-        (
-            !data.cold,
-            self.header_after(target).is_none(),
-            self.loops.depth[target],
-        )
+    fn jump(&mut self, target: Block, args: &[Val]) {
+        if self.headers.contains_key(&target) {
+            let (header, args) = self.back_edge(target, args);
+            self.clif.jump(header, &args);
+            return;
+        }
+        let arrival = Arrival {
+            block: self.clif.suspend(),
+            homes: mem::take(&mut self.roots.homes),
+            args: args.to_vec(),
+        };
+        self.arrivals.entry(target).or_default().push(arrival);
     }
 
-    /// The header to which a block jumps back, if that is all it does.
-    fn header_after(&self, block: Block) -> Option<&Header> {
+    fn branch(&mut self, condition: Val, mut taken: Block, mut next: Block) {
+        // Cranelift lays out the second target next.
+        let mut condition = self.get(condition);
+        if self.priority(taken) >= self.priority(next) {
+            condition = self.clif.not(condition);
+            mem::swap(&mut taken, &mut next);
+        }
+        // Given a block of its own for the jump back, Cranelift would sink a loop's last work into
+        // it, and each iteration would take two jumps.
+        let (taken, args) = if self.only_jumps_back(taken) {
+            let end = &self.f.blocks[taken].end;
+            self.back_edge(end.targets[0], &end.args)
+        } else {
+            (self.edge_to(taken), Vec::new())
+        };
+        let next = self.edge_to(next);
+        self.clif
+            .ins()
+            .brif(condition, taken, &block_args(&args), next, &[]);
+    }
+
+    fn priority(&self, target: Block) -> Priority {
+        Priority {
+            is_hot: !self.f.blocks[target].cold,
+            has_work: !self.only_jumps_back(target),
+            loop_depth: self.loops.depth[target],
+        }
+    }
+
+    fn only_jumps_back(&self, block: Block) -> bool {
         let data = &self.f.blocks[block];
-        self.headers.get(
-            data.end
-                .targets
-                .first()
-                .filter(|_| data.insts.is_empty() && data.end.exit == Exit::Jump)?,
-        )
+        data.insts.is_empty()
+            && data.end.exit == Exit::Jump
+            && self.headers.contains_key(&data.end.targets[0])
     }
 
-    /// The target and arguments of such a block's jump.
-    fn jump_back(&mut self, block: Block) -> Option<(ir::Block, Vec<ir::Value>)> {
-        let (target, roots) = self
-            .header_after(block)
-            .map(|header| (header.block, header.roots.clone()))?;
-        Some((
-            target,
-            self.all(self.f.blocks[block].end.args.iter().chain(&roots)),
-        ))
+    /// The block of Cranelift's to which a jump back goes, and all that it passes.
+    fn back_edge(&mut self, header: Block, args: &[Val]) -> (ir::Block, Vec<ir::Value>) {
+        let Header { block, ref roots } = self.headers[&header];
+        let passed = [args, roots].concat();
+        (block, self.get_all(&passed))
     }
 
-    /// Tells the glue of a late call which procedure is meant.
-    fn aim(&mut self, callee: Callee) -> Declared {
-        if let Some((entry, service)) = callee.late {
-            let fields = [
-                (offsets::TARGET, self.c.word(8 * entry as u64)),
-                (offsets::REQUEST, self.c.word(service.encode())),
-            ];
-            self.c.set(fields);
+    /// A new block, in which a target of a branch or a switch will begin.
+    fn edge_to(&mut self, target: Block) -> ir::Block {
+        let block = self.clif.new_block(self.f.blocks[target].cold);
+        let arrival = Arrival {
+            block,
+            homes: self.roots.homes.clone(),
+            args: Vec::new(),
+        };
+        self.arrivals.insert(target, vec![arrival]);
+        block
+    }
+
+    /// The function to call for a callee. If that is glue, this tells it which procedure is meant.
+    fn prepare_call(&mut self, callee: Callee) -> Declared {
+        if let Some(late) = callee.late {
+            let entry = self.clif.word(word_offset(late.entry) as u64);
+            let request = self.clif.word(late.request.encode());
+            self.clif
+                .set([(offsets::TARGET, entry), (offsets::REQUEST, request)]);
         }
         callee.function
     }
 
     fn tail_call(&mut self, callee: Callee, args: &[ir::Value]) {
-        let function = self.aim(callee);
-        let function = self.c.import(function);
-        self.c.ins(|i| i.return_call(function, args));
+        let function = self.prepare_call(callee);
+        self.clif.tail_call(function, args);
     }
 }

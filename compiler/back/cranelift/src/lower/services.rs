@@ -1,0 +1,92 @@
+//! Calls of the runtime, and the parts of its state that code reads and writes itself.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder};
+use itgl_program::Proc;
+use itgl_runtime::invariant::Invariant;
+use itgl_runtime::memo;
+use itgl_runtime::native::{Service, offsets};
+use itgl_ssa::{Tag, Type, Val};
+
+use super::arithmetic::ONE;
+use super::{Lowering, clif_type};
+use crate::clif::{Clif, MEMORY, operand, operands, word_offset};
+
+impl Lowering<'_, '_> {
+    /// Puts a request and its operands in the machine, calls the runtime, and reads any answer.
+    pub(super) fn service(
+        &mut self,
+        val: Val,
+        service: Service,
+        args: &[ir::Value],
+    ) -> Option<ir::Value> {
+        let inst = &self.f.insts[val];
+        let mut fields: Vec<(i32, ir::Value)> = operands(args).collect();
+        fields.push((offsets::REQUEST, self.clif.word(service.encode())));
+        // The site is for `--strict`, which never stops at an allocation.
+        if !matches!(service, Service::Allocate(_)) {
+            fields.push((offsets::SITE, self.clif.word(inst.site)));
+        }
+        self.clif.set(fields);
+
+        let glue = if self.clif.is_cold() {
+            self.links.rare_service
+        } else {
+            self.links.service
+        };
+        self.call(val, glue, &[]);
+        if inst.ty == Type::Unit {
+            return None;
+        }
+        Some(self.clif.get(offsets::ANSWER))
+    }
+
+    /// As `Machine::check_invariant` does, but with no branch.
+    pub(super) fn check_invariant(&mut self, invariant: Invariant, val: Val, word: ir::Value) {
+        let slot = invariant_slot(invariant.slot());
+        let broken = self.clif.word(0);
+        let before = self.clif.get(slot);
+        let tag = match invariant {
+            Invariant::Ints(_) | Invariant::Length(_) => Tag::Int,
+            Invariant::Nodes(_) => Tag::Pointer,
+        };
+        let has_tag = self.has_tag(val, word, tag);
+        let clif = &mut *self.clif;
+        let after = match invariant {
+            Invariant::Ints(_) | Invariant::Nodes(_) => clif.ins().select(has_tag, before, broken),
+            Invariant::Length(_) => {
+                // A length that is not positive makes no array, and must leave the slot alone.
+                // Taken as unsigned, one less than such a length is greater than any.
+                let length = clif.ins().iadd_imm_s(word, -ONE);
+                let known = clif.ins().iadd_imm_s(before, -ONE);
+                let is_shorter = clif.ins().icmp(IntCC::UnsignedLessThan, length, known);
+                let shortest = clif.ins().select(is_shorter, word, before);
+                clif.ins().select(has_tag, shortest, before)
+            }
+        };
+        clif.set([(slot, after)]);
+    }
+}
+
+/// Where a speculative invariant's slot is in the machine.
+pub fn invariant_slot(slot: u8) -> i32 {
+    offsets::INVARIANTS + word_offset(slot.into())
+}
+
+/// As `Machine::is_backing_off` does: counts down the calls that are not to be memoised.
+pub fn is_backing_off(clif: &mut Clif, procedure: Proc) -> ir::Value {
+    let account = procedure.as_u32() as usize % memo::ACCOUNTS;
+    let counter = offsets::BACK_OFF + word_offset(account);
+    let before = clif.get(counter);
+    let left = clif.ins().iadd_imm_s(before, -1);
+    clif.set([(counter, left)]);
+    clif.ins()
+        .icmp_imm_s(IntCC::SignedGreaterThanOrEqual, left, 0)
+}
+
+/// One of the values of the frame state that a failed guard has left in the machine.
+pub fn receive(clif: &mut Clif, index: u32, ty: Type) -> ir::Value {
+    let machine = clif.machine();
+    clif.ins()
+        .load(clif_type(ty), MEMORY, machine, operand(index as usize))
+}
