@@ -1,7 +1,7 @@
 //! A Cranelift function under construction, with the idioms that all generated code shares.
 //!
-//! [`Clif`] wraps cranelift-frontend's [`FunctionBuilder`]. Our input is in SSA form already, so the
-//! builder's variables are not used, and all blocks are sealed at the end.
+//! [`Clif`] wraps cranelift-frontend's [`FunctionBuilder`]. Our input is in SSA form already, so
+//! the builder's variables are not used, and all blocks are sealed at the end.
 //!
 //! # Blocks that are finished later
 //!

@@ -190,7 +190,8 @@ pub enum Kind {
     Literal(Ground),
     /// A variable's value.
     Local(Local),
-    /// A constructor with its children (at least one); also `f[n](…)` where `n` is the right literal.
+    /// A constructor with its children (at least one); also `f[n](…)` where `n` is the right
+    /// literal.
     Construct(Symbol, Box<[Expr]>),
     /// `f[n](…)`: `n`, then the children.
     Sized(Symbol, Box<[Expr]>),

@@ -220,8 +220,8 @@ impl Lowering<'_, '_> {
         let fits = clif.ins().fcmp(FloatCC::LessThan, magnitude, limit);
         clif.leave_unless(fits, exit);
 
-        // The first x86-64 has no instruction that rounds down. Rounding towards zero goes up for
-        // a negative fraction, and then one is taken off.
+        // Baseline x86-64 has no instruction that rounds down. Rounding towards zero goes up for a
+        // negative fraction, and then one is taken off.
         let truncated = clif.ins().fcvt_to_sint_sat(I64, float);
         let back = clif.ins().fcvt_from_sint(F64, truncated);
         let went_up = clif.ins().fcmp(FloatCC::GreaterThan, back, float);

@@ -165,8 +165,31 @@ impl Places<'_> {
                     rename(local);
                 }
             }
-            // The other forms that name a local are made only after rules have become trees.
-            _ => debug_assert!(!matches!(expr.kind, Kind::Bind(..) | Kind::Switch(_))),
+            Kind::Bind(..) | Kind::Switch(_) => unreachable!("these come after rules become trees"),
+            Kind::Literal(_)
+            | Kind::Construct(..)
+            | Kind::Sized(..)
+            | Kind::Fill(..)
+            | Kind::Call(..)
+            | Kind::Extern(..)
+            | Kind::Prim(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Block(_)
+            | Kind::If(_)
+            | Kind::Store(_)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Return(_)
+            | Kind::Break
+            | Kind::Stuck
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
+            | Kind::Catch(..)
+            | Kind::Exit(_)
+            | Kind::Count(..)
+            | Kind::Successors(..) => {}
         });
         expr
     }

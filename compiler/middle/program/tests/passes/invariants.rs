@@ -26,10 +26,15 @@ fn checks(prepared: &Prepared) -> Vec<Invariant> {
 fn the_length_and_every_child_that_goes_in_are_checked() {
     let prepared = optimised(&array("array[n](1000 ...)", "1000 / (n mod 7)"));
     let checks = checks(&prepared);
-    assert!(
-        matches!(checks[..], [Invariant::Length(_), Invariant::Ints(a), Invariant::Ints(b)] if a == b),
-        "{checks:?}"
-    );
+    let [
+        Invariant::Length(_),
+        Invariant::Ints(filled),
+        Invariant::Ints(stored),
+    ] = checks[..]
+    else {
+        panic!("{checks:?}");
+    };
+    assert_eq!(filled, stored);
     snapshot!(prepared);
 }
 
