@@ -6,8 +6,11 @@
 //!          └─ coc, dependence ───────────────► reports
 //! ```
 //!
-//! Everything here takes the tree as a front end made it, before [`itgl_program::prepare`]. It recurses
-//! as deeply as the program nests, so call it on a large stack.
+//! Everything here takes the tree as a front end made it, before [`itgl_program::prepare`]. It
+//! recurses as deeply as the program nests, so call it on a large stack. The functions that are
+//! marked `#[inline(never)]` keep their variables out of the frames of those recursions.
+
+#![forbid(unsafe_code)]
 
 mod coc;
 mod dependence;
@@ -21,8 +24,8 @@ use itgl_source::{Diagnostic, Sources};
 pub use coc::{Verdict, coc};
 pub use dependence::term_dependence;
 
-/// The program as one file of ITGL. `heading` is its first comment, and `prefix` starts the name of
-/// each procedure.
+/// The program as one file of ITGL. `heading` is its first comment, and `prefix` starts the name
+/// of each procedure.
 pub fn to_itgl(
     program: &Program,
     sources: &Sources,

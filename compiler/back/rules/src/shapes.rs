@@ -1,10 +1,31 @@
 //! Recognising in the tree what the source said in one piece.
 
 use cranelift_entity::PrimaryMap;
-use itgl_program::{Expr, Kind, Local, Pattern};
+use itgl_program::{Expr, Kind, Local, Origin, Pattern, Procedure};
 
 /// The names of a procedure's variables.
 pub type Locals = PrimaryMap<Local, String>;
+
+/// A pattern for the forms of [`Kind`] that only the passes make, and so this crate never meets.
+/// With it a match can be exhaustive, so that a new form fails to build until it is classified.
+macro_rules! made_by_passes {
+    () => {
+        Kind::Bind(..)
+            | Kind::CheckInvariant(..)
+            | Kind::Memoised(_)
+            | Kind::Switch(_)
+            | Kind::Catch(..)
+            | Kind::Exit(_)
+            | Kind::Count(..)
+            | Kind::Successors(..)
+    };
+}
+pub(crate) use made_by_passes;
+
+/// Whether a procedure is a part of a compiled function, whose code the author did not write.
+pub fn is_generated(procedure: &Procedure) -> bool {
+    matches!(procedure.origin, Origin::Compiled | Origin::Solver)
+}
 
 /// `(x, y[i]) ← t`, which a front end lowers to `{ whole ← t; x ← whole[1]; y[i] ← whole[2] }`.
 pub struct MultipleAssignment<'a> {
@@ -21,20 +42,19 @@ impl<'a> MultipleAssignment<'a> {
         let Kind::Block(statements) = &statement.kind else {
             return None;
         };
-        match statements.split_first()? {
-            (
-                Expr {
-                    kind: Kind::Assign(whole, value),
-                    ..
-                },
-                targets,
-            ) if locals[*whole].is_empty() => Some(MultipleAssignment {
-                whole: *whole,
-                value,
-                targets,
-            }),
-            _ => None,
+        let (first, targets) = statements.split_first()?;
+        let Kind::Assign(whole, value) = &first.kind else {
+            return None;
+        };
+        // Only the front end can assign to a variable that has no name.
+        if !locals[*whole].is_empty() {
+            return None;
         }
+        Some(MultipleAssignment {
+            whole: *whole,
+            value,
+            targets,
+        })
     }
 
     /// Which child one of the targets receives, from 1.

@@ -1,17 +1,28 @@
 //! Which constructors can stand at each position.
 //!
-//! REC declares that. ITGL has no sorts, so they are inferred by unification: two positions are of one
-//! *family* if a variable, an argument or a result carries a term from one to the other, or if one
-//! constructor stands at both. In `len(cons(_, xs)) → 1 + len(xs)` the argument of `len` and the second
-//! child of `cons` are one family, and the entry term `len(cons(a, nil))` puts `nil` into it.
+//! REC declares that. ITGL has no sorts, so they are inferred by unification, in the manner of
+//! Steensgaard, "Points-to Analysis in Almost Linear Time" (POPL 1996). Whatever holds terms is a
+//! *slot*. One walk over the program unites two slots wherever a term passes from one to the other,
+//! whatever the direction, and each set that results is a *family*. The terms with one constructor
+//! on top are a slot too, which is how a family comes to have constructors.
 //!
-//! That alone would pass the very programs that lack a case. So a constructor that is declared and never
-//! used may stand anywhere, and a family such as `cons` alone, which has no finite term, gets the numbers.
+//! ```text
+//! len(cons(_, xs)) → 1 + len(xs)    argument 1 of len ~ terms of cons
+//!                                   child 2 of cons ~ xs ~ argument 1 of len
+//! len(cons(a, nil))                 child 2 of cons ~ terms of nil
+//! ```
+//!
+//! So the argument of `len` can be `cons` or `nil`, and a rule for `nil` is missing.
+//!
+//! That alone would pass a program that never mentions the case that it lacks. So a constructor
+//! that is declared and never used may stand anywhere. And a family that has no finite term, as
+//! `cons` has none without `nil`, gets the numbers.
 
-use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Program, Sorts};
-use itgl_runtime::{Datum, Ground, Prim, Shape, Symbol, Value, View};
+use itgl_program::{Body, Expr, Kind, Local, Pattern, Proc, Procedure, Program, Sorts};
+use itgl_runtime::{Datum, Gives, Ground, Prim, Shape, Symbol, UnionFind, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::shapes::{is_generated, made_by_passes};
 use crate::write::mentioned;
 
 /// A literal size of `f[n](t ...)` above this counts as any size, so that a witness stays short.
@@ -38,6 +49,7 @@ impl Top {
         }
     }
 
+    /// A symbol with this many children. With none it is a constant.
     pub fn applied(symbol: Symbol, arity: usize) -> Top {
         if arity == 0 {
             Top::Constant(Ground::Immediate(Value::constant(symbol)))
@@ -58,16 +70,20 @@ pub enum Slot {
     Terms(Top),
 }
 
+/// The families of a program, and the constructors of each.
 #[derive(Default)]
 pub struct Families {
-    /// Each slot's element, and each element's parent in the forest of the union.
+    /// Whether they are the program's own sorts, rather than inferred.
+    pub are_declared: bool,
+    /// Each slot's element of `sets`.
     elements: FxHashMap<Slot, usize>,
-    parents: Vec<usize>,
-    /// By the root of each family, in the order of their first mentions.
-    members: FxHashMap<usize, Vec<Top>>,
+    sets: UnionFind,
+    /// The constructors, in the order of their first mentions, which is how witnesses are chosen.
     tops: Vec<Top>,
+    /// The same, by the root of each family.
+    members: FxHashMap<usize, Vec<Top>>,
     /// The declared constructors that are on top of no finite term.
-    barren: FxHashSet<Top>,
+    uninhabited: FxHashSet<Top>,
     /// A constructor that is declared without a sort and is never used.
     pub unused: Option<Top>,
 }
@@ -79,61 +95,28 @@ impl Families {
             Some(sorts) => families.declare(sorts),
             None => families.infer(program),
         }
-        for element in 0..families.parents.len() {
-            families.parents[element] = families.root(element);
-        }
-        for &top in &families.tops {
-            families
-                .members
-                .entry(families.parents[families.elements[&Slot::Terms(top)]])
-                .or_default()
-                .push(top);
-        }
-        if program.sorts.is_none() {
-            families.end_the_endless();
-            families.unused = unused(program);
-        }
         families
     }
 
     /// What can stand in a slot.
     pub fn members(&self, slot: Slot) -> &[Top] {
-        let members = self
-            .elements
-            .get(&slot)
-            .and_then(|&element| self.members.get(&self.parents[element]));
+        let members = self.root(slot).and_then(|root| self.members.get(&root));
         members.map_or(&[], Vec::as_slice)
     }
 
     /// Whether some term has this on top.
     pub fn has_terms(&self, top: Top) -> bool {
-        !self.barren.contains(&top)
+        !self.uninhabited.contains(&top)
     }
 
-    /// Adds the numbers to each family whose every constructor needs a child of that family.
-    fn end_the_endless(&mut self) {
-        for (&root, members) in &mut self.members {
-            let is_own = |slot| {
-                self.elements
-                    .get(&slot)
-                    .is_some_and(|&element| self.parents[element] == root)
-            };
-            let recurs = |&top: &Top| match top {
-                Top::Node(_, arity) => (0..arity).any(|index| is_own(Slot::Child(top, index))),
-                _ => false,
-            };
-            if members.iter().all(recurs) {
-                members.push(Top::Numbers);
-            }
-        }
+    /// Whether a procedure can be called, as it cannot if the sort of an argument has no terms.
+    pub fn has_calls(&self, id: Proc, arity: usize) -> bool {
+        let is_inhabited = |index| !self.members(Slot::Argument(id, index)).is_empty();
+        !self.are_declared || (0..arity).all(is_inhabited)
     }
 
-    fn root(&mut self, mut element: usize) -> usize {
-        while self.parents[element] != element {
-            self.parents[element] = self.parents[self.parents[element]];
-            element = self.parents[element];
-        }
-        element
+    fn root(&self, slot: Slot) -> Option<usize> {
+        Some(self.sets.root(*self.elements.get(&slot)?))
     }
 
     fn element(&mut self, slot: Slot) -> usize {
@@ -141,129 +124,146 @@ impl Families {
             if let Slot::Terms(top) = slot {
                 self.tops.push(top);
             }
-            self.parents.push(self.parents.len());
-            self.parents.len() - 1
+            self.sets.push()
         })
     }
 
     #[inline(never)]
-    fn unite(&mut self, one: Option<Slot>, other: Slot) {
-        let Some(one) = one else { return };
-        let [one, other] = [one, other].map(|slot| self.element(slot));
-        let [one, other] = [one, other].map(|element| self.root(element));
-        self.parents[one.max(other)] = one.min(other);
+    fn unite(&mut self, one: Slot, other: Slot) {
+        let one = self.element(one);
+        let other = self.element(other);
+        self.sets.union(one, other);
     }
 
-    /// The first elements are the sorts. A constructor counts only if some finite term has it on top.
+    /// Lists the constructors of each family, once all the unions have been made.
+    fn gather_members(&mut self) {
+        // Later look-ups cannot shorten paths. A parent is less than its child, so in this order
+        // each element ends directly under its root.
+        for element in 0..self.sets.len() {
+            self.sets.find(element);
+        }
+        for &top in &self.tops {
+            let root = self.sets.root(self.elements[&Slot::Terms(top)]);
+            self.members.entry(root).or_default().push(top);
+        }
+    }
+
+    /// Makes each sort a family, whose one element is the number of the sort.
     fn declare(&mut self, sorts: &Sorts) {
-        self.parents.extend(0..sorts.names.len());
-        let mut users = vec![Vec::new(); sorts.names.len()];
-        let mut lacking: Vec<usize> = sorts
-            .constructors
-            .iter()
-            .map(|(_, it)| it.parameters.len())
-            .collect();
-        for (index, (_, profile)) in sorts.constructors.iter().enumerate() {
-            profile
-                .parameters
-                .iter()
-                .for_each(|&sort| users[sort as usize].push(index));
-        }
-        let mut ready: Vec<usize> = (0..lacking.len())
-            .filter(|&index| lacking[index] == 0)
-            .collect();
-        while let Some(index) = ready.pop() {
-            for user in std::mem::take(&mut users[sorts.constructors[index].1.sort as usize]) {
-                lacking[user] -= 1;
-                ready.extend(Some(user).filter(|&user| lacking[user] == 0));
-            }
-        }
-        for ((symbol, profile), lacking) in sorts.constructors.iter().zip(lacking) {
+        self.are_declared = true;
+        self.sets = UnionFind::new(sorts.names.len());
+        let constructors = sorts.constructors.iter().zip(inhabited_constructors(sorts));
+        for ((symbol, profile), is_inhabited) in constructors {
             let top = Top::applied(*symbol, profile.parameters.len());
             self.elements
                 .insert(Slot::Terms(top), profile.sort as usize);
-            self.elements.extend(
-                profile
-                    .parameters
-                    .iter()
-                    .enumerate()
-                    .map(|(index, &it)| (Slot::Child(top, index), it as usize)),
-            );
-            if lacking == 0 {
+            for (index, &sort) in profile.parameters.iter().enumerate() {
+                self.elements.insert(Slot::Child(top, index), sort as usize);
+            }
+            if is_inhabited {
                 self.tops.push(top);
             } else {
-                self.barren.insert(top);
+                self.uninhabited.insert(top);
             }
         }
         for (id, profile) in &sorts.operations {
-            self.elements.extend(
-                profile
-                    .parameters
-                    .iter()
-                    .enumerate()
-                    .map(|(index, &it)| (Slot::Argument(*id, index), it as usize)),
-            );
+            for (index, &sort) in profile.parameters.iter().enumerate() {
+                self.elements
+                    .insert(Slot::Argument(*id, index), sort as usize);
+            }
         }
+        self.gather_members();
     }
 
     fn infer(&mut self, program: &Program) {
-        self.unite(Some(boolean(Value::TRUE)), boolean(Value::FALSE));
+        self.unite(Slot::Terms(TRUE), Slot::Terms(FALSE));
         for (id, procedure) in &program.procedures {
-            let mut inference = Inference {
-                families: self,
-                program,
-                id,
-            };
-            match &procedure.body {
-                // How a solver searches says nothing about its result.
-                _ if matches!(procedure.origin, Origin::Compiled | Origin::Solver) => {}
-                Body::Code(code) => {
-                    for (index, local) in procedure.locals.keys().take(procedure.arity).enumerate()
-                    {
-                        inference
-                            .families
-                            .unite(Some(Slot::Argument(id, index)), Slot::Variable(id, local));
-                    }
-                    inference.expr(code, Some(Slot::Result(id)));
+            // How a compiled function searches says nothing about its result.
+            if !is_generated(procedure) {
+                Inference {
+                    families: self,
+                    program,
+                    id,
                 }
-                Body::Rules(rules) => {
-                    for rule in rules {
-                        for (index, pattern) in rule.patterns.iter().enumerate() {
-                            inference.pattern(pattern, Slot::Argument(id, index));
-                        }
-                        rule.guard
-                            .iter()
-                            .for_each(|guard| inference.expr(guard, None));
-                        inference.expr(&rule.result, Some(Slot::Result(id)));
-                    }
-                }
+                .procedure(procedure);
             }
         }
+        self.gather_members();
+        self.add_base_cases();
+        self.unused = unused_constructor(program);
+    }
+
+    /// Adds the numbers to each family whose every constructor needs a child of that family.
+    fn add_base_cases(&mut self) {
+        let mut all_members = std::mem::take(&mut self.members);
+        for (&root, members) in &mut all_members {
+            let is_recursive = |&top: &Top| match top {
+                Top::Node(_, arity) => {
+                    (0..arity).any(|index| self.root(Slot::Child(top, index)) == Some(root))
+                }
+                Top::Constant(_) | Top::Numbers | Top::Strings | Top::Sizes(_) => false,
+            };
+            if members.iter().all(is_recursive) {
+                members.push(Top::Numbers);
+            }
+        }
+        self.members = all_members;
     }
 }
 
-fn unused(program: &Program) -> Option<Top> {
-    let (symbols, mentioned) = (&program.symbols, mentioned(program));
-    let defined: FxHashSet<&str> = program
-        .procedures
-        .values()
-        .map(|procedure| &*procedure.name)
-        .collect();
-    symbols.all().find_map(|symbol| {
-        let Shape::Fixed(arity) = symbols.shape(symbol) else {
-            return None;
-        };
-        (!symbol.is_reserved()
+/// For each declared constructor, whether some finite term has it on top. That is so once the sorts
+/// of all its children have terms, and then its own sort has one. This is the worklist algorithm
+/// for the productive symbols of a grammar.
+fn inhabited_constructors(sorts: &Sorts) -> Vec<bool> {
+    // For each sort, the constructors that wait for it, once for each child of that sort.
+    let mut waiting = vec![Vec::new(); sorts.names.len()];
+    // For each constructor, the number of children whose sorts have no term yet.
+    let mut lacking = Vec::new();
+    let mut ready = Vec::new();
+    for (constructor, (_, profile)) in sorts.constructors.iter().enumerate() {
+        for &sort in &profile.parameters {
+            waiting[sort as usize].push(constructor);
+        }
+        lacking.push(profile.parameters.len());
+        if profile.parameters.is_empty() {
+            ready.push(constructor);
+        }
+    }
+    while let Some(constructor) = ready.pop() {
+        let (_, profile) = &sorts.constructors[constructor];
+        for parent in std::mem::take(&mut waiting[profile.sort as usize]) {
+            lacking[parent] -= 1;
+            if lacking[parent] == 0 {
+                ready.push(parent);
+            }
+        }
+    }
+    lacking.into_iter().map(|count| count == 0).collect()
+}
+
+/// The first symbol that only a `constructor` item mentions.
+fn unused_constructor(program: &Program) -> Option<Top> {
+    let symbols = &program.symbols;
+    let mentioned = mentioned(program);
+    let procedures = program.procedures.values();
+    let defined: FxHashSet<&str> = procedures.map(|procedure| &*procedure.name).collect();
+    for symbol in symbols.all() {
+        if let Shape::Fixed(arity) = symbols.shape(symbol)
+            && !symbol.is_reserved()
             && !mentioned.contains(&symbol)
-            && !defined.contains(symbols.name(symbol)))
-        .then(|| Top::applied(symbol, arity as usize))
-    })
+            && !defined.contains(symbols.name(symbol))
+        {
+            return Some(Top::applied(symbol, arity as usize));
+        }
+    }
+    None
 }
 
-fn boolean(value: Value) -> Slot {
-    Slot::Terms(Top::Constant(Ground::Immediate(value)))
-}
+/// These two are always in one family, so either stands for the booleans.
+const TRUE: Top = Top::Constant(Ground::Immediate(Value::TRUE));
+const FALSE: Top = Top::Constant(Ground::Immediate(Value::FALSE));
 
+/// The walk over one procedure. `into` is always where a value goes, if that is followed.
 struct Inference<'a> {
     families: &'a mut Families,
     program: &'a Program,
@@ -271,111 +271,151 @@ struct Inference<'a> {
 }
 
 impl Inference<'_> {
+    fn procedure(&mut self, procedure: &Procedure) {
+        let id = self.id;
+        match &procedure.body {
+            Body::Code(code) => {
+                for (index, local) in procedure.locals.keys().take(procedure.arity).enumerate() {
+                    self.families
+                        .unite(Slot::Argument(id, index), Slot::Variable(id, local));
+                }
+                self.expr(code, Some(Slot::Result(id)));
+            }
+            Body::Rules(rules) => {
+                for rule in rules {
+                    for (index, pattern) in rule.patterns.iter().enumerate() {
+                        self.pattern(pattern, Slot::Argument(id, index));
+                    }
+                    if let Some(guard) = &rule.guard {
+                        self.expr(guard, None);
+                    }
+                    self.expr(&rule.result, Some(Slot::Result(id)));
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn flow(&mut self, from: Slot, into: Option<Slot>) {
+        if let Some(into) = into {
+            self.families.unite(into, from);
+        }
+    }
+
     #[inline(never)]
     fn literal(&mut self, ground: Ground, into: Option<Slot>) {
         let top = match ground {
             // A bottom stands for the lack of a value of any sort.
             Ground::Immediate(Value::UNDEFINED | Value::ERROR | Value::NONTERMINATION) => return,
-            Ground::Immediate(value)
-                if matches!(value.view_immediate(), View::Int(_) | View::Float(_)) =>
-            {
-                Top::Numbers
-            }
-            Ground::Immediate(_) => Top::Constant(ground),
+            Ground::Immediate(value) => match value.view_immediate() {
+                View::Int(_) | View::Float(_) => Top::Numbers,
+                _ => Top::Constant(ground),
+            },
             Ground::Pooled(index) => match self.program.data.entries()[index as usize] {
                 Datum::String(_) => Top::Strings,
                 _ => Top::Numbers,
             },
         };
-        self.families.unite(into, Slot::Terms(top));
+        self.flow(Slot::Terms(top), into);
     }
 
     fn pattern(&mut self, pattern: &Pattern, slot: Slot) {
         match pattern {
             Pattern::Any => {}
-            Pattern::Bind(local) => self
-                .families
-                .unite(Some(slot), Slot::Variable(self.id, *local)),
+            Pattern::Bind(local) => self.families.unite(slot, Slot::Variable(self.id, *local)),
             Pattern::Constant(ground) => self.literal(*ground, Some(slot)),
             Pattern::Node(symbol, children) => {
                 let top = Top::Node(*symbol, children.len());
-                self.families.unite(Some(slot), Slot::Terms(top));
-                children
-                    .iter()
-                    .enumerate()
-                    .for_each(|(index, child)| self.pattern(child, Slot::Child(top, index)));
+                self.families.unite(slot, Slot::Terms(top));
+                for (index, child) in children.iter().enumerate() {
+                    self.pattern(child, Slot::Child(top, index));
+                }
             }
         }
     }
 
-    /// `into` is where the value goes, if that is followed.
     fn expr(&mut self, expr: &Expr, into: Option<Slot>) {
-        let mut each = |parts: &[Expr], slot: &dyn Fn(usize) -> Option<Slot>| {
-            parts
-                .iter()
-                .enumerate()
-                .for_each(|(index, part)| self.expr(part, slot(index)));
-        };
-        let from = match &expr.kind {
-            Kind::Literal(ground) => return self.literal(*ground, into),
-            Kind::Local(local) => Slot::Variable(self.id, *local),
+        match &expr.kind {
+            Kind::Literal(ground) => self.literal(*ground, into),
+            Kind::Local(local) => self.flow(Slot::Variable(self.id, *local), into),
             Kind::Construct(symbol, children) => {
                 let top = Top::Node(*symbol, children.len());
-                each(children, &|index| Some(Slot::Child(top, index)));
-                Slot::Terms(top)
+                for (index, child) in children.iter().enumerate() {
+                    self.expr(child, Some(Slot::Child(top, index)));
+                }
+                self.flow(Slot::Terms(top), into);
             }
-            &Kind::Call(callee, ref arguments) => {
-                each(arguments, &|index| Some(Slot::Argument(callee, index)));
-                Slot::Result(callee)
+            Kind::Sized(symbol, parts) => {
+                self.makes(Top::applied(*symbol, parts.len() - 1), &parts[..], into);
             }
-            Kind::Block(parts) => {
-                return each(parts, &|index| into.filter(|_| index + 1 == parts.len()));
-            }
-            Kind::If(parts) => return each(&parts[..], &|index| into.filter(|_| index > 0)),
-            Kind::Prim(Prim::Copy | Prim::Print | Prim::Replace | Prim::DReplace, parts) => {
-                return each(parts, &|index| into.filter(|_| index + 1 == parts.len()));
-            }
-            Kind::Scope(_, inside) => return self.expr(inside, into),
-            Kind::Assign(local, value) => {
-                return self.expr(value, Some(Slot::Variable(self.id, *local)));
-            }
-            Kind::Return(value) => return self.expr(value, Some(Slot::Result(self.id))),
-            _ => {
-                expr.each_part(|part| self.expr(part, None));
-                let Some(from) = Self::made_by(expr) else {
-                    return;
+            Kind::Fill(symbol, parts) => {
+                let top = match parts[0].as_int() {
+                    Some(size @ 0..=LARGEST_FILL) => Top::applied(*symbol, size as usize),
+                    _ => Top::Sizes(*symbol),
                 };
-                from
+                self.makes(top, &parts[..], into);
             }
-        };
-        self.families.unite(into, from);
+            Kind::Call(callee, arguments) => {
+                for (index, argument) in arguments.iter().enumerate() {
+                    self.expr(argument, Some(Slot::Argument(*callee, index)));
+                }
+                self.flow(Slot::Result(*callee), into);
+            }
+            Kind::Prim(prim, operands) => self.primitive(*prim, operands, into),
+            Kind::And(operands) | Kind::Or(operands) => self.makes(TRUE, &operands[..], into),
+            Kind::Scope(_, inside) => self.expr(inside, into),
+            Kind::Block(statements) => self.gives_last(statements, into),
+            Kind::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                self.expr(condition, None);
+                self.expr(then, into);
+                self.expr(otherwise, into);
+            }
+            Kind::Assign(local, value) => self.expr(value, Some(Slot::Variable(self.id, *local))),
+            Kind::Return(value) => self.expr(value, Some(Slot::Result(self.id))),
+            Kind::Extern(..)
+            | Kind::Store(_)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Break
+            | Kind::Stuck
+            | made_by_passes!() => {
+                expr.each_part(|part| self.expr(part, None));
+            }
+        }
     }
 
-    /// What an operation gives, whatever its operands are.
-    fn made_by(expr: &Expr) -> Option<Slot> {
-        use Prim::{
-            Arg, Eq, Equal, EqualNode, EqualTop, Greater, GreaterEqual, IsConstant, IsFloat,
-            IsInteger, IsString, Less, LessEqual, Not, NotEqual, StringCodes, StringConcat,
-            StringOfCodes, StringShow,
-        };
-        Some(Slot::Terms(match &expr.kind {
-            Kind::Fill(symbol, parts) if let Some(size @ 0..=LARGEST_FILL) = parts[0].as_int() => {
-                Top::applied(*symbol, size as usize)
+    fn primitive(&mut self, prim: Prim, operands: &[Expr], into: Option<Slot>) {
+        match prim.gives() {
+            Gives::LastOperand | Gives::Replaced => self.gives_last(operands, into),
+            Gives::Boolean => self.makes(TRUE, operands, into),
+            Gives::String => self.makes(Top::Strings, operands, into),
+            Gives::Integers => self.makes(Top::Sizes(Symbol::ARRAY), operands, into),
+            Gives::Count | Gives::Integer | Gives::Float | Gives::Number | Gives::EitherOperand => {
+                self.makes(Top::Numbers, operands, into);
             }
-            Kind::Fill(symbol, _) => Top::Sizes(*symbol),
-            Kind::Sized(symbol, parts) => Top::applied(*symbol, parts.len() - 1),
-            Kind::And(_) | Kind::Or(_) => return Some(boolean(Value::TRUE)),
-            Kind::Prim(prim, _) => match prim {
-                Arg | Prim::Top => return None,
-                EqualTop | EqualNode | Eq | Equal | NotEqual | Less | LessEqual | Greater
-                | GreaterEqual | Not | IsInteger | IsFloat | IsString | IsConstant => {
-                    return Some(boolean(Value::TRUE));
-                }
-                StringConcat | StringOfCodes | StringShow => Top::Strings,
-                StringCodes => Top::Sizes(Symbol::ARRAY),
-                _ => Top::Numbers,
-            },
-            _ => return None,
-        }))
+            // Which term this is depends on the run, so it is not followed.
+            Gives::Child | Gives::Top | Gives::Converted => self.gives_last(operands, None),
+        }
+    }
+
+    /// Walks the parts of something that gives terms with one top, whatever the parts are.
+    fn makes(&mut self, top: Top, parts: &[Expr], into: Option<Slot>) {
+        for part in parts {
+            self.expr(part, None);
+        }
+        self.flow(Slot::Terms(top), into);
+    }
+
+    /// Walks the parts of something whose value is that of the last.
+    fn gives_last(&mut self, parts: &[Expr], into: Option<Slot>) {
+        let Some((last, others)) = parts.split_last() else {
+            return;
+        };
+        for part in others {
+            self.expr(part, None);
+        }
+        self.expr(last, into);
     }
 }

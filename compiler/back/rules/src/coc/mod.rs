@@ -1,24 +1,26 @@
-//! Whether the rewrite procedures are a complete, orthogonal constructor system (Plaisted and Barnett,
-//! Definition 1).
+//! Whether the rewrite procedures are a complete, orthogonal constructor system (Plaisted and
+//! Barnett, Definition 1).
 //!
-//! The front ends accept only left sides that are linear and hold constructors, so two rules can overlap
-//! only at the top. What remains is to look in each procedure for a call that two rules match, and for
-//! one that none does.
+//! The front ends accept only left sides that are linear and made of constructors, so two rules can
+//! overlap only at the top. What remains is to look in each procedure for a call that two rules
+//! match, and for one that none does.
+//!
+//! 1. `families` says which constructors can stand at each position.
+//! 2. `search` splits the calls into cases, and asks `guards` about the rules that are left in one.
+//! 3. `witness` writes a call that belongs to a faulty case.
 
 mod families;
 mod guards;
 mod search;
+mod witness;
 
-use itgl_program::{Body, Effects, Proc, Program, Rule};
-use itgl_runtime::{Ground, Value};
+use itgl_program::{Body, Effects, Program, Rule};
 use itgl_source::{Brief, Sources};
 use rustc_hash::FxHashSet;
 
-use crate::write::literal::{brackets, constant, string, symbol_name};
-use crate::write::spelling;
-use families::{Families, Slot, Top};
-use guards::Reader;
-use search::{Case, Choice, Finding, Positions, Search};
+use families::Families;
+use search::{Finding, Search};
+use witness::Witness;
 
 /// The answer, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -32,12 +34,17 @@ pub enum Verdict {
 }
 
 /// The most rules that are listed under one finding.
-const SHOWN: usize = 8;
+const MOST_RULES_SHOWN: usize = 8;
 
 /// The report of `check --coc`, and its verdict.
 pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
-    let (families, effects) = (Families::of(program), Effects::of(program));
-    let (mut lines, mut verdict) = (Vec::new(), Verdict::Yes);
+    let families = Families::of(program);
+    let effects = Effects::of(program);
+    let mut report = Report {
+        sources,
+        lines: Vec::new(),
+        verdict: Verdict::Yes,
+    };
     for (id, procedure) in &program.procedures {
         let Body::Rules(rules) = &procedure.body else {
             continue;
@@ -45,29 +52,13 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
         // A file that is included twice repeats its rules.
         let mut seen = FxHashSet::default();
         let rules: Vec<&Rule> = rules.iter().filter(|rule| seen.insert(rule.span)).collect();
-        let is_stable = !rules
-            .iter()
-            .flat_map(|rule| &rule.guard)
-            .any(|guard| effects.replaces(guard));
-        let is_sorted = program.sorts.is_some();
-        let mut search = Search::new(
-            id,
-            &rules,
-            &families,
-            is_sorted,
-            Reader::new(&effects),
-            is_stable,
-        );
-        let has_calls = !is_sorted
-            || (0..procedure.arity).all(|it| !families.members(Slot::Argument(id, it)).is_empty());
-        let (overlap, gap) = (
-            search.overlap(),
-            if has_calls {
-                search.gap()
-            } else {
-                Finding::None
-            },
-        );
+        let mut search = Search::new(id, &rules, &families, &effects);
+        let overlap = search.overlap();
+        let gap = if families.has_calls(id, procedure.arity) {
+            search.gap()
+        } else {
+            Finding::None
+        };
 
         let witness = Witness {
             program,
@@ -75,184 +66,116 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
             positions: &search.positions,
             id,
         };
-        let (name, before) = (witness.name(), lines.len());
-        for (finding, is_overlap) in [(overlap, true), (gap, false)] {
-            let property = if is_overlap { "orthogonal" } else { "complete" };
-            let (answer, why, matching) = match finding {
-                Finding::None => continue,
-                Finding::TooLarge => (
-                    Verdict::Undecided,
-                    "there are too many cases to try".into(),
-                    Vec::new(),
-                ),
-                Finding::Certain(case, matching) => {
-                    let count = if is_overlap {
-                        "two rules match"
-                    } else {
-                        "no rule matches"
-                    };
-                    (
-                        Verdict::No,
-                        format!("{count} {}", witness.call(&case)),
-                        matching,
-                    )
-                }
-                Finding::Possible(case, matching) => {
-                    let call = witness.call(&case);
-                    let why = match is_overlap {
-                        true => {
-                            format!("two rules match {call}, and their guards may let both apply")
-                        }
-                        false => {
-                            format!("each rule that matches {call} has a guard, and all may fail")
-                        }
-                    };
-                    (Verdict::Undecided, why, matching)
-                }
-            };
-            verdict = verdict.max(answer);
-            lines.push(format!(
-                "{name}: {} {property}: {why}",
-                if answer == Verdict::No {
-                    "not"
-                } else {
-                    "perhaps not"
-                }
-            ));
-            if matching.is_empty() {
-                lines.push(format!("  {}: {name}", sources.place(procedure.span)));
-            }
-            for &rule in matching.iter().take(SHOWN) {
-                let (span, words) = (
-                    rules[rule].span,
-                    sources.snippet(rules[rule].span).split_whitespace(),
-                );
-                lines.push(format!(
-                    "  {}: {}",
-                    sources.place(span),
-                    Brief(&words.collect::<Vec<_>>().join(" "))
-                ));
-            }
-            if matching.len() > SHOWN {
-                lines.push(format!("  … and so on, {} rules in all", matching.len()));
-            }
+        if matches!((&overlap, &gap), (Finding::None, Finding::None)) {
+            report
+                .lines
+                .push(format!("{}: complete and orthogonal", witness.name()));
         }
-        if lines.len() == before {
-            lines.push(format!("{name}: complete and orthogonal"));
+        report.add(Property::Orthogonal, overlap, &witness, &rules);
+        report.add(Property::Complete, gap, &witness, &rules);
+    }
+    report.finish()
+}
+
+/// What the definition asks of each procedure.
+#[derive(Clone, Copy)]
+enum Property {
+    Orthogonal,
+    Complete,
+}
+
+impl Property {
+    fn name(self) -> &'static str {
+        match self {
+            Property::Orthogonal => "orthogonal",
+            Property::Complete => "complete",
         }
     }
-    const SYSTEM: &str = "a complete, orthogonal constructor system";
-    lines.push(match verdict {
-        Verdict::Yes if lines.is_empty() => "There are no rewrite procedures.\n".into(),
-        Verdict::Yes => format!("The rewrite procedures are {SYSTEM}.\n"),
-        Verdict::Undecided => {
-            format!("The rewrite procedures could not be shown to be {SYSTEM}.\n")
+
+    fn certain_fault(self, call: &str) -> String {
+        match self {
+            Property::Orthogonal => format!("two rules match {call}"),
+            Property::Complete => format!("no rule matches {call}"),
         }
-        Verdict::No => format!("The rewrite procedures are not {SYSTEM}.\n"),
-    });
-    (lines.join("\n"), verdict)
+    }
+
+    fn possible_fault(self, call: &str) -> String {
+        match self {
+            Property::Orthogonal => {
+                format!("two rules match {call}, and their guards may let both apply")
+            }
+            Property::Complete => {
+                format!("each rule that matches {call} has a guard, and all may fail")
+            }
+        }
+    }
 }
 
-/// The writer of a call that belongs to a case.
-struct Witness<'a> {
-    program: &'a Program,
-    families: &'a Families,
-    positions: &'a Positions,
-    id: Proc,
+struct Report<'a> {
+    sources: &'a Sources,
+    lines: Vec<String>,
+    /// The worst so far.
+    verdict: Verdict,
 }
 
-impl Witness<'_> {
-    fn name(&self) -> String {
-        let name = &self.program.procedures[self.id].name;
-        if self.program.symbols.verbatim {
-            name.clone()
+impl Report<'_> {
+    /// Adds what a search found among the rules of one procedure, if it found anything.
+    fn add(&mut self, property: Property, finding: Finding, witness: &Witness, rules: &[&Rule]) {
+        let (verdict, why, matching) = match finding {
+            Finding::None => return,
+            Finding::TooLarge => {
+                let why = "there are too many cases to try".into();
+                (Verdict::Undecided, why, Vec::new())
+            }
+            Finding::Certain(case, matching) => {
+                let why = property.certain_fault(&witness.call(&case));
+                (Verdict::No, why, matching)
+            }
+            Finding::Possible(case, matching) => {
+                let why = property.possible_fault(&witness.call(&case));
+                (Verdict::Undecided, why, matching)
+            }
+        };
+        self.verdict = self.verdict.max(verdict);
+        let name = witness.name();
+        let answer = if verdict == Verdict::No {
+            "not"
         } else {
-            spelling(name)
-        }
-    }
-
-    fn call(&self, case: &Case) -> String {
-        let (mut text, arity) = (self.name(), self.program.procedures[self.id].arity);
-        for index in 0..arity {
-            text.push_str(if index == 0 { "(" } else { ", " });
-            let slot = Slot::Argument(self.id, index);
-            self.term(case, self.positions.find(None, slot), slot, &mut text);
-        }
-        text + if arity == 0 { "" } else { ")" }
-    }
-
-    fn term(&self, case: &Case, position: Option<usize>, slot: Slot, text: &mut String) {
-        let top = match position.and_then(|position| case.get(&position)) {
-            Some(&Choice::Is(top)) => top,
-            Some(Choice::Besides(many, tested)) => match self.besides(*many, tested) {
-                Ok(top) => top,
-                Err(string) => return text.push_str(&string),
-            },
-            // Any term would do. In REC a constant makes the call one that can be evaluated.
-            None => {
-                let mut members = self
-                    .families
-                    .members(slot)
-                    .iter()
-                    .filter(|_| self.program.sorts.is_some());
-                let Some(&top) = members.find(|top| matches!(top, Top::Constant(_))) else {
-                    return text.push('_');
-                };
-                top
-            }
+            "perhaps not"
         };
-        match top {
-            Top::Constant(ground) => text.push_str(&constant(self.program, ground)),
-            Top::Node(symbol, arity) => {
-                let (open, close) = brackets(
-                    self.program,
-                    symbol,
-                    &symbol_name(self.program, symbol),
-                    arity,
-                );
-                for index in 0..arity {
-                    text.push_str(if index == 0 { &open } else { ", " });
-                    let slot = Slot::Child(top, index);
-                    self.term(
-                        case,
-                        position.and_then(|parent| self.positions.find(Some(parent), slot)),
-                        slot,
-                        text,
-                    );
-                }
-                text.push_str(close);
-            }
-            Top::Numbers | Top::Strings | Top::Sizes(_) => {
-                unreachable!("one of them has been chosen")
-            }
+        self.lines
+            .push(format!("{name}: {answer} {}: {why}", property.name()));
+        if matching.is_empty() {
+            let place = self
+                .sources
+                .place(witness.program.procedures[witness.id].span);
+            self.lines.push(format!("  {place}: {name}"));
+        }
+        for &rule in matching.iter().take(MOST_RULES_SHOWN) {
+            let span = rules[rule].span;
+            let place = self.sources.place(span);
+            // A left side may run over several lines.
+            let words: Vec<_> = self.sources.snippet(span).split_whitespace().collect();
+            self.lines
+                .push(format!("  {place}: {}", Brief(&words.join(" "))));
+        }
+        if matching.len() > MOST_RULES_SHOWN {
+            self.lines
+                .push(format!("  … and so on, {} rules in all", matching.len()));
         }
     }
 
-    /// The first of infinitely many constructors that is not tested, or its text if it is a string.
-    #[inline(never)]
-    fn besides(&self, many: Top, tested: &[Top]) -> Result<Top, String> {
-        if many == Top::Strings {
-            let text = |top: &Top| {
-                if let Top::Constant(it) = *top {
-                    constant(self.program, it)
-                } else {
-                    String::new()
-                }
-            };
-            let tested: FxHashSet<String> = tested.iter().map(text).collect();
-            return Err((0usize..)
-                .map(|n| string(&n.to_string()))
-                .find(|it| !tested.contains(it))
-                .unwrap_or_default());
-        }
-        let tested: FxHashSet<Top> = tested.iter().copied().collect();
-        let nth = |n: usize| match many {
-            Top::Sizes(symbol) => Top::applied(symbol, n),
-            _ => Top::Constant(Ground::Immediate(Value::int(n as i64))),
+    fn finish(mut self) -> (String, Verdict) {
+        const SYSTEM: &str = "a complete, orthogonal constructor system";
+        let conclusion = match self.verdict {
+            Verdict::Yes if self.lines.is_empty() => "There are no rewrite procedures.\n".into(),
+            Verdict::Yes => format!("The rewrite procedures are {SYSTEM}.\n"),
+            Verdict::Undecided => {
+                format!("The rewrite procedures could not be shown to be {SYSTEM}.\n")
+            }
+            Verdict::No => format!("The rewrite procedures are not {SYSTEM}.\n"),
         };
-        Ok((0..)
-            .map(nth)
-            .find(|top| !tested.contains(top))
-            .unwrap_or(many))
+        self.lines.push(conclusion);
+        (self.lines.join("\n"), self.verdict)
     }
 }

@@ -1,7 +1,14 @@
 //! Writing a planned graph as right sides in which each variable is bound once.
 //!
-//! The environment says which variable or constant holds each of the source's variables now. An
-//! assignment of one of those only changes the environment; any other makes a binding.
+//! This is the renaming step of SSA construction, with calls in place of φ-functions. The
+//! environment says which new variable or constant holds each of the source's variables now. An
+//! assignment of one of those only changes the environment, and any other makes a binding. A jump
+//! to a block that has a rule passes what the environment holds for that rule's parameters. A jump
+//! to any other block writes that block in place.
+//!
+//! ```text
+//! y ← x; x ← x + 1; goto head(x, y)      becomes      { x' ← x + 1; p_while(x', x) }
+//! ```
 
 use std::collections::VecDeque;
 
@@ -10,7 +17,7 @@ use itgl_runtime::{Ground, MAX_PARAMETERS, Prim, Symbol, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
-use super::graph::{BlockId, Exit, Step, Test};
+use super::graph::{BlockId, ENTRY, Exit, Step, Test};
 use super::plan::Plan;
 use crate::shapes::Locals;
 
@@ -18,6 +25,7 @@ use crate::shapes::Locals;
 pub struct Shared {
     /// The number of the source's procedures, after which the helpers are numbered.
     pub first_helper: usize,
+    /// The new procedures, one for each block that has a rule.
     pub helpers: Vec<Procedure>,
     /// A symbol that the program does not have, for more variables than a procedure takes.
     pub bundle: Symbol,
@@ -41,8 +49,20 @@ impl Atom {
     }
 }
 
+/// An expression that has no place in the sources.
 pub fn made(kind: Kind) -> Expr {
     Expr::new(kind, Span::NONE)
+}
+
+/// A variable of the source, and the new variable that stands for it.
+pub type Renaming = (Local, Local);
+
+/// The procedure that a block has become.
+#[derive(Clone)]
+struct Helper {
+    id: Proc,
+    /// As variables of the source.
+    parameters: Vec<Local>,
 }
 
 /// The writer of one graph's rules.
@@ -53,146 +73,155 @@ pub struct Emitter<'a> {
     /// The variables of the procedure that is being made.
     pub locals: Locals,
     environment: FxHashMap<Local, Atom>,
-    /// What each change to the environment replaced.
+    /// What each change to the environment replaced, so that a branch's changes can be undone.
     trail: Vec<(Local, Option<Atom>)>,
     /// The children of the tuples that are not built.
     spread: FxHashMap<Local, Vec<Atom>>,
-    /// The first variable made for the latest of those. Their targets give them names.
+    /// The first variable that was made for the latest of those tuples.
     first_spread: usize,
-    /// The procedure and the parameters of each block that has been called.
-    called: FxHashMap<BlockId, (Proc, Vec<Local>)>,
-    waiting: VecDeque<BlockId>,
+    /// The blocks that have been called.
+    called: FxHashMap<BlockId, Helper>,
+    /// Those of them whose rules have not been written yet.
+    unwritten: VecDeque<BlockId>,
 }
 
 /// The name of a variable that stands for no variable of the source.
 const TEMPORARY: &str = "t";
 
 impl<'a> Emitter<'a> {
-    /// `given` are the variables that have values at the start, and what they are among `locals`.
+    /// `given` are the variables that have values at the start.
     pub fn new(
         plan: &'a Plan<'a>,
         owner: &'a Procedure,
         shared: &'a mut Shared,
         locals: Locals,
-        given: &[(Local, Local)],
+        given: &[Renaming],
     ) -> Emitter<'a> {
-        let environment = given
-            .iter()
-            .map(|&(source, local)| (source, Atom::Local(local)))
-            .collect();
-        let (trail, spread, called, waiting) = Default::default();
         Emitter {
             plan,
             owner,
             shared,
             locals,
-            environment,
-            trail,
-            spread,
+            environment: environment_of(given),
+            trail: Vec::new(),
+            spread: FxHashMap::default(),
             first_spread: 0,
-            called,
-            waiting,
+            called: FxHashMap::default(),
+            unwritten: VecDeque::new(),
         }
     }
 
     /// The code of the whole graph.
     pub fn code(&mut self) -> Expr {
-        self.path(0, false)
+        self.jump(ENTRY)
     }
 
-    /// If `code` only hands all the parameters to a loop, makes the procedure `id` that loop, and gives
-    /// its new code.
-    pub fn merge(&mut self, id: Proc, parameters: &[Pattern], code: &Expr) -> Option<Expr> {
-        let (Kind::Call(helper, arguments), [head]) = (&code.kind, self.waiting.make_contiguous())
-        else {
+    /// If `code` only hands all the parameters to a loop, makes the procedure `id` that loop, and
+    /// gives its new code. This is how the example of the paper's §7 comes to be one rule.
+    pub fn merge(&mut self, id: Proc, patterns: &[Pattern], code: &Expr) -> Option<Expr> {
+        let Kind::Call(callee, arguments) = &code.kind else {
             return None;
         };
-        let (head, (callee, variables)) = (*head, &self.called[head]);
-        if callee != helper
-            || arguments.len() != parameters.len()
-            || variables.len() != parameters.len()
+        let &mut [head] = self.unwritten.make_contiguous() else {
+            return None;
+        };
+        let helper = &self.called[&head];
+        if helper.id != *callee
+            || arguments.len() != patterns.len()
+            || helper.parameters.len() != patterns.len()
         {
             return None;
         }
-        let mut order = Vec::new();
-        for parameter in parameters {
-            let Pattern::Bind(parameter) = *parameter else {
+        // The arguments must be the procedure's own parameters, in some order.
+        let mut renamings = Vec::new();
+        for pattern in patterns {
+            let Pattern::Bind(parameter) = *pattern else {
                 return None;
             };
-            let place = arguments
+            let index = arguments
                 .iter()
                 .position(|it| matches!(it.kind, Kind::Local(local) if local == parameter))?;
-            order.push((variables[place], parameter));
+            renamings.push((helper.parameters[index], parameter));
         }
+        // The only helper that waits is the latest, and the procedure takes its place.
         self.shared.helpers.pop();
-        self.waiting.clear();
-        self.called
-            .insert(head, (id, order.iter().map(|it| it.0).collect()));
-        self.environment = order
-            .into_iter()
-            .map(|(source, local)| (source, Atom::Local(local)))
-            .collect();
-        Some(self.path(head, true))
+        self.unwritten.clear();
+        let parameters = renamings.iter().map(|&(source, _)| source).collect();
+        self.called.insert(head, Helper { id, parameters });
+        self.environment = environment_of(&renamings);
+        Some(self.path(head))
     }
 
-    /// Makes the helpers that have been called, and those that they call. Gives back the variables.
+    /// Writes the helpers that have been called, and those that they call. Gives back the variables
+    /// of the procedure itself.
     pub fn finish(mut self) -> Locals {
         let own = std::mem::take(&mut self.locals);
-        while let Some(head) = self.waiting.pop_front() {
-            let (id, variables) = self.called[&head].clone();
-            let index = id.as_u32() as usize - self.shared.first_helper;
-            self.locals =
-                std::iter::repeat_n(String::new(), self.shared.helpers[index].arity).collect();
-            self.environment = FxHashMap::default();
-            let mut patterns = Vec::new();
-            for source in variables {
-                let local = self.fresh(Some(source));
-                self.environment.insert(source, Atom::Local(local));
-                patterns.push(Pattern::Bind(local));
-            }
-            if patterns.len() > MAX_PARAMETERS {
-                patterns = vec![Pattern::Node(self.shared.bundle, patterns.into())];
-            }
-            let rule = Rule {
-                span: Span::NONE,
-                patterns,
-                guard: None,
-                result: self.path(head, true),
-            };
-            let helper = &mut self.shared.helpers[index];
-            (helper.body, helper.locals) =
-                (Body::Rules(vec![rule]), std::mem::take(&mut self.locals));
+        while let Some(head) = self.unwritten.pop_front() {
+            self.write_helper(head);
         }
         own
     }
 
+    fn write_helper(&mut self, head: BlockId) {
+        let Helper { id, parameters } = self.called[&head].clone();
+        let index = id.as_u32() as usize - self.shared.first_helper;
+        self.locals = unnamed_parameters(self.shared.helpers[index].arity);
+        self.environment = FxHashMap::default();
+        let mut patterns = Vec::new();
+        for source in parameters {
+            let local = self.fresh(Some(source));
+            self.environment.insert(source, Atom::Local(local));
+            patterns.push(Pattern::Bind(local));
+        }
+        if patterns.len() > MAX_PARAMETERS {
+            patterns = vec![Pattern::Node(self.shared.bundle, patterns.into())];
+        }
+        let rule = Rule {
+            span: Span::NONE,
+            patterns,
+            guard: None,
+            result: self.path(head),
+        };
+        let helper = &mut self.shared.helpers[index];
+        helper.body = Body::Rules(vec![rule]);
+        helper.locals = std::mem::take(&mut self.locals);
+    }
+
+    /// A new variable, named after one of the source if that has a name.
     fn fresh(&mut self, source: Option<Local>) -> Local {
-        let name = source
-            .map(|source| &*self.owner.locals[source])
-            .filter(|name| !name.is_empty());
-        self.locals.push(name.unwrap_or(TEMPORARY).into())
+        let name = match source {
+            Some(source) if !self.owner.locals[source].is_empty() => &self.owner.locals[source],
+            _ => TEMPORARY,
+        };
+        self.locals.push(name.into())
     }
 
+    /// What holds a variable of the source. One that has not been assigned is `undefined`.
     fn read(&self, source: Local) -> Atom {
-        self.environment
-            .get(&source)
-            .copied()
-            .unwrap_or(Atom::Constant(Value::UNDEFINED))
+        let atom = self.environment.get(&source).copied();
+        atom.unwrap_or(Atom::Constant(Value::UNDEFINED))
     }
 
-    /// The code from a block to the end. `is_inside` says that this is the block's own rule.
-    fn path(&mut self, mut at: BlockId, mut is_inside: bool) -> Expr {
-        let (mark, mut statements) = (self.trail.len(), Vec::new());
+    /// The code for going to a block: a call if the block has a rule, and otherwise its own code.
+    fn jump(&mut self, target: BlockId) -> Expr {
+        if self.plan.rules.contains_key(&target) {
+            self.call(target)
+        } else {
+            self.path(target)
+        }
+    }
+
+    /// The code from the start of a block to the end. It leaves the environment as it found it.
+    fn path(&mut self, mut at: BlockId) -> Expr {
+        let mark = self.trail.len();
+        let mut statements = Vec::new();
         let last = loop {
-            if !std::mem::take(&mut is_inside) && self.plan.rules.contains_key(&at) {
-                break self.call(at);
-            }
             let block = &self.plan.graph.blocks[at];
-            block
-                .steps
-                .iter()
-                .for_each(|&step| self.step(step, &mut statements));
+            for &step in &block.steps {
+                self.step(step, &mut statements);
+            }
             match block.exit {
+                Exit::Goto(next) if self.plan.rules.contains_key(&next) => break self.call(next),
                 Exit::Goto(next) => at = next,
                 Exit::Value(value) => break self.expr(value),
                 Exit::Variable(source) => break self.read(source).expr(),
@@ -223,96 +252,97 @@ impl<'a> Emitter<'a> {
         [yes, no]: [BlockId; 2],
         statements: &mut Vec<Expr>,
     ) -> Expr {
-        let is = |value, constant| {
-            made(Kind::Prim(
-                Prim::Equal,
-                Box::new([value, Atom::Constant(constant).expr()]),
-            ))
-        };
-        let choose = |condition, yes, no| made(Kind::If(Box::new([condition, yes, no])));
         let condition = self.expr(condition);
-        let (yes, no) = (self.path(yes, false), self.path(no, false));
+        let yes = self.jump(yes);
+        let no = self.jump(no);
         match test {
-            Test::Plain => choose(condition, yes, no),
-            Test::Is(constant) => choose(is(condition, constant), yes, no),
+            Test::Plain => conditional(condition, yes, no),
+            Test::Is(constant) => conditional(equals(condition, constant), yes, no),
             Test::Else(third) => {
+                // The condition is tested twice, but must be evaluated once.
                 let atom = self.bind(None, condition, statements);
-                choose(
-                    is(atom.expr(), Value::UNDEFINED),
-                    self.path(third, false),
-                    choose(atom.expr(), yes, no),
+                let is_undefined = equals(atom.expr(), Value::UNDEFINED);
+                conditional(
+                    is_undefined,
+                    self.jump(third),
+                    conditional(atom.expr(), yes, no),
                 )
             }
         }
     }
 
+    /// A call of a block's rule, with the current values of the variables that are live there.
     #[inline(never)]
     fn call(&mut self, head: BlockId) -> Expr {
-        let (id, variables) = self.called.entry(head).or_insert_with(|| {
-            let (variables, helpers) = (self.plan.rules[&head].clone(), &mut self.shared.helpers);
-            let owner = if self.owner.origin == Origin::Entry {
-                "entry"
-            } else {
-                self.owner.name.trim_end_matches('\'')
-            };
-            helpers.push(Procedure {
-                name: format!(
-                    "{owner}_{}",
-                    self.plan.graph.blocks[head].keyword.unwrap_or("rest")
-                ),
-                span: self.owner.span,
-                origin: Origin::Loop,
-                arity: if variables.len() > MAX_PARAMETERS {
-                    1
-                } else {
-                    variables.len()
-                },
-                locals: Locals::new(),
-                body: Body::Rules(Vec::new()),
-            });
-            self.waiting.push_back(head);
-            (
-                Proc::from_u32((self.shared.first_helper + helpers.len() - 1) as u32),
-                variables,
-            )
-        });
-        let (id, variables) = (*id, variables.clone());
-        let mut arguments: Box<[Expr]> = variables
-            .into_iter()
-            .map(|source| self.read(source).expr())
+        if !self.called.contains_key(&head) {
+            self.declare_helper(head);
+        }
+        let Helper { id, parameters } = &self.called[&head];
+        let mut arguments: Box<[Expr]> = parameters
+            .iter()
+            .map(|&source| self.read(source).expr())
             .collect();
         if arguments.len() > MAX_PARAMETERS {
-            // Nothing replaces in this node or compares it, so it does not show even if it is cached.
+            // Nothing replaces in this node or compares it, so it cannot show even if it is cached.
             arguments = Box::new([made(Kind::Construct(self.shared.bundle, arguments))]);
         }
-        made(Kind::Call(id, arguments))
+        made(Kind::Call(*id, arguments))
     }
 
-    /// Makes a value an atom, named after a variable of the source.
+    /// Adds a block's procedure, as yet without its rule. The writer makes its name unique.
+    fn declare_helper(&mut self, head: BlockId) {
+        let parameters = self.plan.rules[&head].clone();
+        let owner = if self.owner.origin == Origin::Entry {
+            "entry"
+        } else {
+            self.owner.name.trim_end_matches('\'')
+        };
+        let suffix = self.plan.graph.blocks[head].keyword.unwrap_or("rest");
+        let is_bundled = parameters.len() > MAX_PARAMETERS;
+        let id = Proc::from_u32((self.shared.first_helper + self.shared.helpers.len()) as u32);
+        self.shared.helpers.push(Procedure {
+            name: format!("{owner}_{suffix}"),
+            span: self.owner.span,
+            origin: Origin::Loop,
+            arity: if is_bundled { 1 } else { parameters.len() },
+            locals: Locals::new(),
+            body: Body::Rules(Vec::new()),
+        });
+        self.called.insert(head, Helper { id, parameters });
+        self.unwritten.push_back(head);
+    }
+
+    /// Makes a value an atom, by binding it to a new variable unless it is one already.
     fn bind(&mut self, source: Option<Local>, value: Expr, statements: &mut Vec<Expr>) -> Atom {
         match value.kind {
             Kind::Local(local) => Atom::Local(local),
             Kind::Literal(Ground::Immediate(value)) => Atom::Constant(value),
-            _ => Atom::Local(self.binding(source, value, statements)),
+            _ => self.bind_fresh(source, value, statements),
         }
     }
 
-    fn binding(&mut self, source: Option<Local>, value: Expr, statements: &mut Vec<Expr>) -> Local {
+    fn bind_fresh(
+        &mut self,
+        source: Option<Local>,
+        value: Expr,
+        statements: &mut Vec<Expr>,
+    ) -> Atom {
         let local = self.fresh(source);
         statements.push(made(Kind::Assign(local, Box::new(value))));
-        local
+        Atom::Local(local)
     }
 
     fn assign(&mut self, source: Local, value: Expr, statements: &mut Vec<Expr>) {
         let atom = self.bind(Some(source), value, statements);
-        self.trail
-            .push((source, self.environment.insert(source, atom)));
+        let before = self.environment.insert(source, atom);
+        self.trail.push((source, before));
     }
 
     #[inline(never)]
     fn step(&mut self, step: Step, statements: &mut Vec<Expr>) {
         match step {
             Step::Assign(source, value) => {
+                // A temporary that was made for a child of this very tuple takes its target's name.
                 if let Some(Atom::Local(child)) = self.spread_child(value)
                     && self.locals[child] == TEMPORARY
                     && child.as_u32() as usize >= self.first_spread
@@ -323,7 +353,8 @@ impl<'a> Emitter<'a> {
                 self.assign(source, value, statements);
             }
             Step::Spread(whole, children) => {
-                let (mut atoms, first) = (Vec::new(), self.locals.len());
+                let first = self.locals.len();
+                let mut atoms = Vec::new();
                 for child in children {
                     let child = self.expr(child);
                     atoms.push(self.bind(None, child, statements));
@@ -333,18 +364,14 @@ impl<'a> Emitter<'a> {
             }
             Step::Store(parts) => {
                 let [node, index, child] = parts.each_ref().map(|part| self.expr(part));
-                // The node is evaluated first, though `d_replace` takes it last.
+                // Binding the node evaluates it first, though `d_replace` takes it last.
                 let statement = if self.shared.keeps_stores {
-                    Kind::Store(Box::new([
-                        Atom::Local(self.binding(None, node, statements)).expr(),
-                        index,
-                        child,
-                    ]))
+                    // The target of `x[i] ← t` must be a variable, even for a constant.
+                    let node = self.bind_fresh(None, node, statements);
+                    Kind::Store(Box::new([node.expr(), index, child]))
                 } else {
-                    Kind::Prim(
-                        Prim::DReplace,
-                        Box::new([index, child, self.bind(None, node, statements).expr()]),
-                    )
+                    let node = self.bind(None, node, statements);
+                    Kind::Prim(Prim::DReplace, Box::new([index, child, node.expr()]))
                 };
                 statements.push(made(statement));
             }
@@ -352,10 +379,13 @@ impl<'a> Emitter<'a> {
                 let value = self.expr(value);
                 self.bind(None, value, statements);
             }
-            Step::Region(variable, entry) => match (variable, self.path(entry, false)) {
-                (Some(source), value) => self.assign(source, value, statements),
-                (None, statement) => statements.push(statement),
-            },
+            Step::Region(variable, entry) => {
+                let value = self.jump(entry);
+                match variable {
+                    Some(source) => self.assign(source, value, statements),
+                    None => statements.push(value),
+                }
+            }
         }
     }
 
@@ -367,19 +397,21 @@ impl<'a> Emitter<'a> {
         let Kind::Local(whole) = &operands[1].kind else {
             return None;
         };
-        let child = self
-            .spread
-            .get(whole)?
-            .get(operands[0].as_int()? as usize - 1);
+        let children = self.spread.get(whole)?;
+        let child = children.get(operands[0].as_int()? as usize - 1);
+        // A target beyond the last child gets `error`, as it would from the tuple.
         Some(child.copied().unwrap_or(Atom::Constant(Value::ERROR)))
     }
 
+    /// A copy of an expression, with its variables renamed and its regions written out.
     fn expr(&mut self, expr: &Expr) -> Expr {
+        if let Some(child) = self.spread_child(expr) {
+            return child.expr();
+        }
         made(match &expr.kind {
-            _ if let Some(child) = self.spread_child(expr) => return child.expr(),
             Kind::Local(source) => return self.read(*source).expr(),
             Kind::Scope(..) | Kind::Block(_) | Kind::If(_) => {
-                return self.path(self.plan.graph.regions[&std::ptr::from_ref(expr)], false);
+                return self.jump(self.plan.graph.regions[&std::ptr::from_ref(expr)]);
             }
             Kind::Literal(ground) => Kind::Literal(*ground),
             Kind::Construct(symbol, parts) => Kind::Construct(*symbol, self.all(parts)),
@@ -400,4 +432,25 @@ impl<'a> Emitter<'a> {
     fn both(&mut self, [first, second]: &[Expr; 2]) -> Box<[Expr; 2]> {
         Box::new([self.expr(first), self.expr(second)])
     }
+}
+
+/// The first variables of a rewrite procedure: its arguments, which only patterns give names to.
+pub fn unnamed_parameters(arity: usize) -> Locals {
+    std::iter::repeat_n(String::new(), arity).collect()
+}
+
+fn environment_of(renamings: &[Renaming]) -> FxHashMap<Local, Atom> {
+    renamings
+        .iter()
+        .map(|&(source, local)| (source, Atom::Local(local)))
+        .collect()
+}
+
+fn conditional(condition: Expr, yes: Expr, no: Expr) -> Expr {
+    made(Kind::If(Box::new([condition, yes, no])))
+}
+
+fn equals(value: Expr, constant: Value) -> Expr {
+    let constant = Atom::Constant(constant).expr();
+    made(Kind::Prim(Prim::Equal, Box::new([value, constant])))
 }

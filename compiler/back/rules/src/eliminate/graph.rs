@@ -1,8 +1,21 @@
-//! The control flow of one body, guard or right side, as basic blocks.
+//! The control-flow graph of one body, guard or right side.
+//!
+//! One walk over the tree makes the basic blocks, and records where each variable is read and
+//! written, for the liveness analysis of `plan`.
+//!
+//! ```text
+//! s ← 0; while n > 0 do { s ← s + n; n ← n - 1 }; s
+//!
+//! 0: s ← 0; goto 1
+//! 1: branch on n > 0, to 3 or 2       the loop's header
+//! 2: the value is s
+//! 3: s ← s + n; n ← n - 1; goto 1
+//! ```
 //!
 //! A block or an `if` inside an expression is a *region*: a graph of its own that ends in a value,
-//! hung on the step that holds it. Its assignments end with it. An `if` statement can be made a region
-//! too, when at most one of the variables that it assigns is read afterwards.
+//! and belongs to the step that holds it. Its assignments end with it. An `if` statement can be
+//! made a region too, when at most one of the variables that it assigns is read afterwards. It then
+//! becomes `x ← if …`, and what follows it needs no rule.
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Symbol, Value};
@@ -13,6 +26,9 @@ use crate::shapes::{Locals, MultipleAssignment};
 /// An index into [`Graph::blocks`].
 pub type BlockId = usize;
 
+/// The block at which a graph starts.
+pub const ENTRY: BlockId = 0;
+
 /// A block, and the number of its steps that have been taken.
 pub type Point = (BlockId, usize);
 
@@ -20,18 +36,21 @@ pub type Point = (BlockId, usize);
 pub type Address = *const Expr;
 
 /// For the `if` statements that are to be regions, the variable that each gives a new value.
-pub type Joins = FxHashMap<Address, Option<Local>>;
+pub type RegionResults = FxHashMap<Address, Option<Local>>;
 
 /// What a region adds to the weight of the block that holds it: too much for it to be copied.
 const REGION_WEIGHT: usize = 1000;
-/// The most `if` statements that are regions inside one another. Each nests deeper than its source did.
-const DEEPEST: usize = 50;
+/// The most `if` statements that are regions inside one another. Each nests deeper than its source
+/// did, and the front end must still accept the translation.
+const MOST_NESTED_REGIONS: usize = 50;
 
+/// Something that a block does before its exit.
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
     Assign(Local, &'a Expr),
     /// Assigns a tuple that is only taken apart, and so need not be built.
     Spread(Local, &'a [Expr]),
+    /// `x[i] ← t`.
     Store(&'a [Expr; 3]),
     /// Evaluates an expression for its effects.
     Drop(&'a Expr),
@@ -39,6 +58,7 @@ pub enum Step<'a> {
     Region(Option<Local>, BlockId),
 }
 
+/// How a block ends. The first three give the value of the graph or the region.
 #[derive(Clone, Copy)]
 pub enum Exit<'a> {
     Value(&'a Expr),
@@ -52,31 +72,38 @@ pub enum Exit<'a> {
 /// How a condition chooses between two blocks.
 #[derive(Clone, Copy)]
 pub enum Test {
-    /// As `if` does, so `undefined` is the value for `undefined`.
+    /// As a conditional term does, which is `undefined` if its condition is.
     Plain,
     /// The first if the condition is this constant, and otherwise the second.
     Is(Value),
-    /// As `if` does, but `undefined` leads to a third.
+    /// As a conditional term does, except that `undefined` leads to this third block.
     Else(BlockId),
 }
 
 pub struct Block<'a> {
     pub steps: Vec<Step<'a>>,
     pub exit: Exit<'a>,
-    /// The keyword of the loop that starts each turn here.
+    /// The keyword of the loop whose header this is.
     pub keyword: Option<&'static str>,
     /// The points that lead here.
-    pub sources: Vec<Point>,
+    pub predecessors: Vec<Point>,
     /// The number of expressions in it.
     pub weight: usize,
 }
 
-/// Where a variable is used.
+/// An assignment to a variable.
+pub struct Write {
+    /// The point just after it.
+    pub point: Point,
+    /// How many assignments, to any variable, come before it in the text.
+    pub number: usize,
+}
+
+/// Where a variable is used, in the order of the text.
 #[derive(Default)]
 pub struct Mentions {
     pub reads: Vec<Point>,
-    /// Each point just after an assignment, with the number of all the assignments before it in the text.
-    pub writes: Vec<(Point, usize)>,
+    pub writes: Vec<Write>,
 }
 
 /// An `if` statement that nothing jumps out of.
@@ -88,7 +115,6 @@ pub struct Conditional {
 
 #[derive(Default)]
 pub struct Graph<'a> {
-    /// The first is the entry.
     pub blocks: Vec<Block<'a>>,
     /// The entry of each region that is an expression.
     pub regions: FxHashMap<Address, BlockId>,
@@ -100,34 +126,42 @@ pub struct Graph<'a> {
 struct Builder<'a, 'b> {
     graph: Graph<'a>,
     locals: &'b Locals,
-    joins: &'b Joins,
+    region_results: &'b RegionResults,
     caches_tuples: bool,
     current: BlockId,
     /// The block after each open loop.
-    loops: Vec<BlockId>,
-    /// The least depth of a loop that a `break` has left; zero after a `return`.
+    loop_exits: Vec<BlockId>,
+    /// The least depth of a loop that a `break` has left since the innermost open `if` began. The
+    /// outermost loop has depth 1, and a `return` counts as 0.
     outermost_jump: usize,
     /// The number of assignments so far.
     writes: usize,
     /// The number of open `if` statements that are regions.
-    depth: usize,
+    open_regions: usize,
 }
 
+/// [`Builder::outermost_jump`] when nothing has jumped.
+const NO_JUMP: usize = usize::MAX;
+
 impl<'a> Graph<'a> {
-    pub fn of(code: &'a Expr, locals: &Locals, joins: &Joins, caches_tuples: bool) -> Graph<'a> {
-        let (graph, loops) = Default::default();
+    pub fn of(
+        code: &'a Expr,
+        locals: &Locals,
+        region_results: &RegionResults,
+        caches_tuples: bool,
+    ) -> Graph<'a> {
         let mut builder = Builder {
-            graph,
+            graph: Graph::default(),
             locals,
-            joins,
+            region_results,
             caches_tuples,
-            current: 0,
-            loops,
-            outermost_jump: usize::MAX,
+            current: ENTRY,
+            loop_exits: Vec::new(),
+            outermost_jump: NO_JUMP,
             writes: 0,
-            depth: 0,
+            open_regions: 0,
         };
-        builder.block();
+        builder.new_block();
         builder.value(code);
         builder.graph
     }
@@ -147,13 +181,12 @@ impl Exit<'_> {
 
 impl<'a> Builder<'a, '_> {
     #[inline(never)]
-    fn block(&mut self) -> BlockId {
-        let (steps, sources) = Default::default();
+    fn new_block(&mut self) -> BlockId {
         self.graph.blocks.push(Block {
-            steps,
+            steps: Vec::new(),
             exit: Exit::Undefined,
             keyword: None,
-            sources,
+            predecessors: Vec::new(),
             weight: 0,
         });
         self.graph.blocks.len() - 1
@@ -163,15 +196,18 @@ impl<'a> Builder<'a, '_> {
         (self.current, self.graph.blocks[self.current].steps.len())
     }
 
+    /// Gives the current block its exit.
     #[inline(never)]
     fn end(&mut self, exit: Exit<'a>) {
         let point = self.point();
-        exit.targets()
-            .for_each(|target| self.graph.blocks[target].sources.push(point));
+        for target in exit.targets() {
+            self.graph.blocks[target].predecessors.push(point);
+        }
         self.graph.blocks[self.current].exit = exit;
     }
 
-    fn go(&mut self, exit: Exit<'a>, next: BlockId) {
+    /// Ends the current block, and goes on building in `next`.
+    fn end_and_enter(&mut self, exit: Exit<'a>, next: BlockId) {
         self.end(exit);
         self.current = next;
     }
@@ -179,28 +215,27 @@ impl<'a> Builder<'a, '_> {
     #[inline(never)]
     fn step(&mut self, step: Step<'a>) {
         self.graph.blocks[self.current].steps.push(step);
-        if let Step::Assign(local, _) | Step::Spread(local, _) | Step::Region(Some(local), _) = step
-        {
-            let write = (self.point(), self.writes);
-            self.graph
-                .variables
-                .entry(local)
-                .or_default()
-                .writes
-                .push(write);
-            self.writes += 1;
+        match step {
+            Step::Assign(local, _) | Step::Spread(local, _) | Step::Region(Some(local), _) => {
+                let write = Write {
+                    point: self.point(),
+                    number: self.writes,
+                };
+                self.mentions(local).writes.push(write);
+                self.writes += 1;
+            }
+            Step::Store(_) | Step::Drop(_) | Step::Region(None, _) => {}
         }
     }
 
     #[inline(never)]
     fn read(&mut self, local: Local) {
         let point = self.point();
-        self.graph
-            .variables
-            .entry(local)
-            .or_default()
-            .reads
-            .push(point);
+        self.mentions(local).reads.push(point);
+    }
+
+    fn mentions(&mut self, local: Local) -> &mut Mentions {
+        self.graph.variables.entry(local).or_default()
     }
 
     /// Notes the variables and the regions of an expression that is evaluated at this point.
@@ -216,13 +251,18 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
+    /// Builds a region that belongs to the current point, and gives its entry.
     fn region(&mut self, build: impl FnOnce(&mut Self)) -> BlockId {
-        let (point, entry) = (self.point(), self.block());
-        self.graph.blocks[point.0].weight += REGION_WEIGHT;
-        self.graph.blocks[entry].sources.push(point);
+        let holder = self.current;
+        let point = self.point();
+        let entry = self.new_block();
+        self.graph.blocks[holder].weight += REGION_WEIGHT;
+        // With this edge, what the region reads is live before it. No edge leads back out, so its
+        // assignments hide nothing from the code that follows.
+        self.graph.blocks[entry].predecessors.push(point);
         self.current = entry;
         build(self);
-        self.current = point.0;
+        self.current = holder;
         entry
     }
 
@@ -234,9 +274,7 @@ impl<'a> Builder<'a, '_> {
                 if let Some((last, others)) = statements.split_last()
                     && MultipleAssignment::of(expr, self.locals).is_none() =>
             {
-                others
-                    .iter()
-                    .for_each(|statement| self.statement(statement));
+                self.statements(others);
                 self.value(last);
             }
             Kind::If(parts) => {
@@ -259,9 +297,15 @@ impl<'a> Builder<'a, '_> {
     /// Ends the block with a choice between two new ones, and goes on in the first.
     fn branch(&mut self, condition: &'a Expr, test: Test) -> [BlockId; 2] {
         self.operand(condition);
-        let targets = [self.block(), self.block()];
-        self.go(Exit::Branch(condition, test, targets), targets[0]);
+        let targets = [self.new_block(), self.new_block()];
+        self.end_and_enter(Exit::Branch(condition, test, targets), targets[0]);
         targets
+    }
+
+    fn statements(&mut self, statements: &'a [Expr]) {
+        for statement in statements {
+            self.statement(statement);
+        }
     }
 
     /// Adds something whose value is not wanted. The block that is then current ends in `undefined`
@@ -270,36 +314,41 @@ impl<'a> Builder<'a, '_> {
         match &statement.kind {
             Kind::Block(statements) => {
                 let rest = self.spread(statement).unwrap_or(statements);
-                rest.iter().for_each(|statement| self.statement(statement));
+                self.statements(rest);
             }
             Kind::Assign(local, value) => {
                 self.operand(value);
                 self.step(Step::Assign(*local, value));
             }
             Kind::Store(parts) => {
-                parts.iter().for_each(|part| self.operand(part));
+                for part in parts.iter() {
+                    self.operand(part);
+                }
                 self.step(Step::Store(parts));
             }
-            Kind::If(parts) => match self.joins.get(&std::ptr::from_ref(statement)) {
-                Some(&variable) if self.depth < DEEPEST => {
+            Kind::If(parts) => match self.region_results.get(&std::ptr::from_ref(statement)) {
+                Some(&variable) if self.open_regions < MOST_NESTED_REGIONS => {
                     self.conditional_region(statement, parts, variable)
                 }
                 _ => self.conditional(statement, parts),
             },
-            Kind::While(parts) => self.repeat("while", Some(&parts[0]), &parts[1], None, None),
-            Kind::DoUntil(parts) => self.repeat("until", None, &parts[0], None, Some(&parts[1])),
+            Kind::While(parts) => self.while_loop("while", &parts[0], &parts[1..]),
+            Kind::DoUntil(parts) => self.until_loop(parts),
             Kind::For(parts) => {
                 self.statement(&parts[0]);
-                self.repeat("for", Some(&parts[1]), &parts[2], Some(&parts[3]), None);
+                self.while_loop("for", &parts[1], &parts[2..]);
             }
+            // What follows a jump goes into a block that nothing leads to.
             Kind::Return(value) => {
                 self.value(value);
-                (self.current, self.outermost_jump) = (self.block(), 0);
+                self.current = self.new_block();
+                self.outermost_jump = 0;
             }
             Kind::Break => {
-                let unreached = self.block();
-                self.go(Exit::Goto(self.loops[self.loops.len() - 1]), unreached);
-                self.outermost_jump = self.outermost_jump.min(self.loops.len());
+                let after = *self.loop_exits.last().expect("a `break` is inside a loop");
+                let unreached = self.new_block();
+                self.end_and_enter(Exit::Goto(after), unreached);
+                self.outermost_jump = self.outermost_jump.min(self.loop_exits.len());
             }
             _ => {
                 self.operand(statement);
@@ -320,38 +369,36 @@ impl<'a> Builder<'a, '_> {
             return None;
         };
         // A cached tuple may be the very node in which one of the targets replaces.
-        if self.caches_tuples
-            && targets
-                .iter()
-                .any(|target| matches!(target.kind, Kind::Store(_)))
-        {
+        let is_store = |target: &Expr| matches!(target.kind, Kind::Store(_));
+        if self.caches_tuples && targets.iter().any(is_store) {
             return None;
         }
-        children.iter().for_each(|child| self.operand(child));
+        for child in children {
+            self.operand(child);
+        }
         self.step(Step::Spread(whole, children));
         Some(targets)
     }
 
     #[inline(never)]
     fn conditional(&mut self, statement: &'a Expr, [condition, then, otherwise]: &'a [Expr; 3]) {
-        let (outer_jump, first_write) = (
-            std::mem::replace(&mut self.outermost_jump, usize::MAX),
-            self.writes,
-        );
-        let join = self.block();
+        let outer_jump = std::mem::replace(&mut self.outermost_jump, NO_JUMP);
+        let first_write = self.writes;
+        let join = self.new_block();
+        // If the condition is `undefined`, neither branch runs.
         let [_, no] = self.branch(condition, Test::Else(join));
         self.statement(then);
-        self.go(Exit::Goto(join), no);
+        self.end_and_enter(Exit::Goto(join), no);
         self.statement(otherwise);
-        self.go(Exit::Goto(join), join);
-        if self.outermost_jump > self.loops.len() {
-            self.graph.conditionals.insert(
-                join,
-                Conditional {
-                    address: statement,
-                    writes: first_write..self.writes,
-                },
-            );
+        self.end_and_enter(Exit::Goto(join), join);
+        // A `break` from a loop that is itself inside the `if` does not leave the `if`.
+        let is_jumped_out_of = self.outermost_jump <= self.loop_exits.len();
+        if !is_jumped_out_of {
+            let conditional = Conditional {
+                address: statement,
+                writes: first_write..self.writes,
+            };
+            self.graph.conditionals.insert(join, conditional);
         }
         self.outermost_jump = self.outermost_jump.min(outer_jump);
     }
@@ -364,9 +411,9 @@ impl<'a> Builder<'a, '_> {
         variable: Option<Local>,
     ) {
         let entry = self.region(|this| {
-            this.depth += 1;
+            this.open_regions += 1;
             this.conditional(statement, parts);
-            this.depth -= 1;
+            this.open_regions -= 1;
             if let Some(variable) = variable {
                 this.read(variable);
                 this.end(Exit::Variable(variable));
@@ -375,42 +422,42 @@ impl<'a> Builder<'a, '_> {
         self.step(Step::Region(variable, entry));
     }
 
+    /// Starts a loop, and goes on in its header. Gives the header, and the block after the loop.
+    fn begin_loop(&mut self, keyword: &'static str) -> (BlockId, BlockId) {
+        let header = self.new_block();
+        let after = self.new_block();
+        self.graph.blocks[header].keyword = Some(keyword);
+        self.end_and_enter(Exit::Goto(header), header);
+        (header, after)
+    }
+
+    fn loop_body(&mut self, body: &'a [Expr], after: BlockId) {
+        self.loop_exits.push(after);
+        self.statements(body);
+        self.loop_exits.pop();
+    }
+
+    /// Adds a `while`, or a `for`, whose body is followed by the step of its variable.
     #[inline(never)]
-    fn repeat(
-        &mut self,
-        keyword: &'static str,
-        before: Option<&'a Expr>,
-        body: &'a Expr,
-        advance: Option<&'a Expr>,
-        until: Option<&'a Expr>,
-    ) {
-        let (head, after) = (self.block(), self.block());
-        self.graph.blocks[head].keyword = Some(keyword);
-        self.go(Exit::Goto(head), head);
-        if let Some(condition) =
-            before.filter(|condition| condition.as_immediate() != Some(Value::TRUE))
-        {
+    fn while_loop(&mut self, keyword: &'static str, condition: &'a Expr, body: &'a [Expr]) {
+        let (header, after) = self.begin_loop(keyword);
+        if condition.as_immediate() != Some(Value::TRUE) {
             self.operand(condition);
-            let turn = self.block();
-            self.go(
-                Exit::Branch(condition, Test::Else(after), [turn, after]),
-                turn,
-            );
+            let iteration = self.new_block();
+            let exit = Exit::Branch(condition, Test::Else(after), [iteration, after]);
+            self.end_and_enter(exit, iteration);
         }
-        self.loops.push(after);
-        [body]
-            .into_iter()
-            .chain(advance)
-            .for_each(|statement| self.statement(statement));
-        self.loops.pop();
-        until
-            .into_iter()
-            .for_each(|condition| self.operand(condition));
-        self.go(
-            until.map_or(Exit::Goto(head), |it| {
-                Exit::Branch(it, Test::Is(Value::FALSE), [head, after])
-            }),
-            after,
-        );
+        self.loop_body(body, after);
+        self.end_and_enter(Exit::Goto(header), after);
+    }
+
+    #[inline(never)]
+    fn until_loop(&mut self, [body, condition]: &'a [Expr; 2]) {
+        let (header, after) = self.begin_loop("until");
+        self.loop_body(std::slice::from_ref(body), after);
+        self.operand(condition);
+        // Only `false` repeats the loop.
+        let exit = Exit::Branch(condition, Test::Is(Value::FALSE), [header, after]);
+        self.end_and_enter(exit, after);
     }
 }

@@ -1,41 +1,45 @@
 //! Putting values in place of the variables that are bound to them (Plaisted and Barnett, §5.4).
 //!
-//! A binding that is read twice stays, since a copy would repeat work or build a second node. So does
-//! one that is read in the element of `f[n](t ...)`. Any other value moves to its one use, unless the
+//! The paper substitutes into terms. Here evaluation builds graphs and has effects, so a binding
+//! that is read twice stays, since a copy would repeat work or build a second node. So does one
+//! that is read in the element of `f[n](t ...)`. Any other value moves to its one use, unless the
 //! order would show:
 //!
-//! - a value that looks at children does not move past a replacement;
-//! - one that replaces or prints moves past nothing that looks, replaces or prints, and into no branch.
+//! - a value that reads children does not move past a replacement;
+//! - a value that has an effect moves past no read of children or other effect, and into no branch.
 //!
-//! One walk in the order of evaluation decides, with a clock for each case. In
-//! `{ x ← A[1]; y ← i + 1; d_replace(1, 0, A); f(x, y) }`, `y` moves and `x` stays.
+//! One walk in the order of evaluation decides. It counts the replacements and the other events
+//! that it passes, and a value can move if the counts that matter to it are the same at its binding
+//! and at its use. In `{ x ← A[1]; y ← i + 1; d_replace(1, 0, A); f(x, y) }`, `y` moves and `x`
+//! stays. Values that are unused and have no effect are dropped on the way out of each block.
 
 use itgl_program::{Effects, Expr, Kind, Local, Program};
 use itgl_runtime::embed::Type;
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Does, Gives, Prim, Reads};
 use rustc_hash::FxHashMap;
 
 use super::emit::{Atom, made};
+use crate::shapes::made_by_passes;
 
-/// The greatest height of a value that moves, which keeps a long run of `x ← x + 1` from nesting as deeply.
-const TALLEST: u32 = 200;
-/// A value that moves can clear the way for an earlier one, so the walk is repeated up to this often.
-const ROUNDS: usize = 8;
+/// Only a value below this height moves, so a long run of `x ← x + 1` does not nest as deeply.
+const HEIGHT_LIMIT: u32 = 200;
+/// A value that moves can clear the path for an earlier one, so the walk is repeated this often.
+const MOST_ROUNDS: usize = 8;
 
 /// What evaluating an expression involves.
 #[derive(Clone, Copy, Default)]
 struct Summary {
     /// Its value can depend on a replacement.
-    looks: bool,
+    reads_children: bool,
     /// It can replace or print.
-    acts: bool,
+    has_effect: bool,
     height: u32,
 }
 
 impl Summary {
     fn include(&mut self, part: Summary) {
-        self.looks |= part.looks;
-        self.acts |= part.acts;
+        self.reads_children |= part.reads_children;
+        self.has_effect |= part.has_effect;
         self.height = self.height.max(part.height + 1);
     }
 }
@@ -43,9 +47,9 @@ impl Summary {
 /// Where the walk is.
 #[derive(Clone, Copy, Default)]
 struct Moment {
-    /// The number of replacements on the way here.
+    /// The number of replacements on the path here.
     replacements: u32,
-    /// The number of operations that look or act.
+    /// The number of operations that read children or have an effect.
     events: u32,
     /// The number of parts around this one that may not be evaluated.
     branches: u32,
@@ -58,7 +62,7 @@ pub struct Facts {
     effects: Effects,
     /// Whether anything replaces.
     is_mutable: bool,
-    /// Whether the host is given nodes or gives them, and so could replace in any of its functions.
+    /// Whether the host is given nodes or gives them, and so could replace in any of its calls.
     is_exposed: bool,
     caches: bool,
 }
@@ -69,11 +73,8 @@ impl Facts {
         let is_exposed = program.externs.iter().any(|it| {
             it.signature.result == Type::Term || it.signature.parameters.contains(&Type::Term)
         });
-        let is_mutable = is_exposed
-            || program
-                .procedures
-                .keys()
-                .any(|id| effects.call(id).replaces);
+        let mut procedures = program.procedures.keys();
+        let is_mutable = is_exposed || procedures.any(|id| effects.call(id).replaces);
         Facts {
             effects,
             is_mutable,
@@ -82,39 +83,63 @@ impl Facts {
         }
     }
 
-    /// Whether an operation could give another value after a replacement, once it has its operands.
-    fn looks(&self, expr: &Expr) -> bool {
-        use Prim::*;
-        self.is_mutable
-            && match &expr.kind {
-                Kind::Call(..) => true,
-                Kind::Construct(..)
-                | Kind::Sized(..)
-                | Kind::Fill(..)
-                | Kind::Prim(StringCodes, _) => self.caches,
-                Kind::Prim(Equal | NotEqual | Eq, operands) => !operands
-                    .iter()
-                    .any(|it| matches!(it.kind, Kind::Literal(_))),
-                Kind::Prim(prim, _) => {
-                    matches!(
-                        prim,
-                        Arg | Copy | Replace | Print | StringOfCodes | StringShow
-                    )
-                }
-                _ => false,
+    /// Whether an operation could give another value after a replacement, given the same operands.
+    fn reads_children(&self, expr: &Expr) -> bool {
+        if !self.is_mutable {
+            return false;
+        }
+        match &expr.kind {
+            Kind::Call(..) | Kind::Extern(..) => true,
+            // Hash-consing finds a node by its children, which a replacement can change.
+            Kind::Construct(..) | Kind::Sized(..) | Kind::Fill(..) => self.caches,
+            Kind::Prim(prim, operands) => self.primitive_reads_children(*prim, operands),
+            Kind::Literal(_)
+            | Kind::Local(_)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Scope(..)
+            | Kind::Block(_)
+            | Kind::If(_)
+            | Kind::Assign(..)
+            | Kind::Store(_)
+            | Kind::While(_)
+            | Kind::DoUntil(_)
+            | Kind::For(_)
+            | Kind::Return(_)
+            | Kind::Break
+            | Kind::Stuck => false,
+            made_by_passes!() => unreachable!("the passes have not run"),
+        }
+    }
+
+    fn primitive_reads_children(&self, prim: Prim, operands: &[Expr]) -> bool {
+        // A comparison with a constant is settled at the top. Any other primitive goes by its row.
+        let is_literal = |operand: &Expr| matches!(operand.kind, Kind::Literal(_));
+        let is_equality = matches!(prim, Prim::Equal | Prim::NotEqual | Prim::Eq);
+        if is_equality && operands.iter().any(is_literal) {
+            return false;
+        }
+        match prim.reads() {
+            Reads::Child | Reads::Children | Reads::Term => true,
+            Reads::Nothing | Reads::Arity | Reads::Symbol | Reads::Identity => {
+                // A new array is built as any other node is.
+                self.caches && prim.gives() == Gives::Integers
             }
+        }
     }
 }
 
 /// Removes what bindings it can from code in which each variable is bound once.
 pub fn substitute(code: &mut Expr, facts: &Facts) {
-    for _ in 0..ROUNDS {
-        let (mut reads, mut has_block) = (FxHashMap::default(), false);
+    for _ in 0..MOST_ROUNDS {
+        let mut reads = FxHashMap::default();
+        let mut has_block = false;
         code.walk(&mut |expr| match expr.kind {
             Kind::Local(local) => *reads.entry(local).or_default() += 1,
             Kind::Block(_) => has_block = true,
             _ => {}
         });
+        // Bindings stand only in blocks.
         if !has_block {
             return;
         }
@@ -132,11 +157,33 @@ pub fn substitute(code: &mut Expr, facts: &Facts) {
     }
 }
 
+/// A value that has been taken out of its binding, and waits for its use.
+struct Binding {
+    value: Expr,
+    summary: Summary,
+    /// Just after the value was evaluated.
+    moment: Moment,
+}
+
+impl Binding {
+    /// Whether evaluating the value at a later moment would do the same.
+    fn can_move_to(&self, now: Moment) -> bool {
+        let then = self.moment;
+        let sees_same_graph = then.replacements == now.replacements;
+        let keeps_its_place = then.events == now.events && then.branches == now.branches;
+        self.summary.height < HEIGHT_LIMIT
+            && then.repeats == now.repeats
+            && (sees_same_graph || !self.summary.reads_children)
+            && (keeps_its_place || !self.summary.has_effect)
+    }
+}
+
 struct Walk<'a> {
     facts: &'a Facts,
+    /// How often each variable is read.
     reads: FxHashMap<Local, usize>,
-    /// The values that have not moved, of the bindings in the open blocks.
-    bound: FxHashMap<Local, (Expr, Summary, Moment)>,
+    /// The bindings of the open blocks whose values have not moved.
+    bound: FxHashMap<Local, Binding>,
     now: Moment,
     has_changed: bool,
 }
@@ -151,7 +198,9 @@ impl Walk<'_> {
             Kind::Literal(_) if is_dropped => *expr = made(Kind::Block(Box::default())),
             Kind::If(parts) => {
                 summary.include(self.expr(&mut parts[0], false));
-                let (before, mut after) = (self.now, self.now);
+                // Each branch starts from the same moment, and what follows allows for either.
+                let before = self.now;
+                let mut after = self.now;
                 for branch in &mut parts[1..] {
                     self.now = Moment {
                         branches: before.branches + 1,
@@ -163,53 +212,52 @@ impl Walk<'_> {
                 }
                 self.now = after;
             }
-            Kind::And(parts) | Kind::Or(parts) => summary = self.guarded(parts, 0),
-            Kind::Fill(_, parts) => summary = self.guarded(parts, 1),
-            // The node must stay a variable.
-            Kind::Store(parts) => parts[1..]
-                .iter_mut()
-                .for_each(|part| summary.include(self.expr(part, false))),
+            Kind::And(parts) | Kind::Or(parts) => summary = self.guarded(parts, false),
+            Kind::Fill(_, parts) => summary = self.guarded(parts, true),
+            Kind::Store(parts) => {
+                // The first part is the node, which must stay a variable.
+                for part in &mut parts[1..] {
+                    summary.include(self.expr(part, false));
+                }
+            }
             _ => expr.each_part_mut(|part| summary.include(self.expr(part, false))),
         }
-        let (effect, looks) = (self.facts.effects.own(expr), self.facts.looks(expr));
-        if effect.replaces || effect.prints && self.facts.is_exposed {
+        let effect = self.facts.effects.own(expr);
+        let reads_children = self.facts.reads_children(expr);
+        // A call of the host counts as printing.
+        if effect.replaces || (effect.prints && self.facts.is_exposed) {
             self.now.replacements += 1;
         }
-        if looks || !effect.is_none() {
+        if reads_children || !effect.is_none() {
             self.now.events += 1;
         }
-        Summary {
-            looks: summary.looks || looks,
-            acts: summary.acts || !effect.is_none(),
-            ..summary
-        }
-    }
-
-    /// Two parts, of which the first decides how often the second is evaluated.
-    fn guarded(&mut self, [first, second]: &mut [Expr; 2], repeats: u32) -> Summary {
-        let mut summary = Summary::default();
-        summary.include(self.expr(first, false));
-        (self.now.branches, self.now.repeats) = (self.now.branches + 1, self.now.repeats + repeats);
-        summary.include(self.expr(second, false));
-        (self.now.branches, self.now.repeats) = (self.now.branches - 1, self.now.repeats - repeats);
+        summary.reads_children |= reads_children;
+        summary.has_effect |= !effect.is_none();
         summary
     }
 
+    /// Two parts, of which the first decides whether, or how often, the second is evaluated.
+    fn guarded(&mut self, [first, second]: &mut [Expr; 2], is_repeated: bool) -> Summary {
+        let mut summary = Summary::default();
+        summary.include(self.expr(first, false));
+        self.now.branches += 1;
+        self.now.repeats += u32::from(is_repeated);
+        summary.include(self.expr(second, false));
+        self.now.branches -= 1;
+        self.now.repeats -= u32::from(is_repeated);
+        summary
+    }
+
+    /// Puts a variable's value in the place where it is read, if the value can move there.
     #[inline(never)]
     fn variable(&mut self, local: Local, place: &mut Expr) -> Summary {
-        let now = self.now;
-        let may_move = |&(_, summary, then): &(Expr, Summary, Moment)| {
-            self.reads[&local] == 1
-                && summary.height < TALLEST
-                && then.repeats == now.repeats
-                && (!summary.looks || then.replacements == now.replacements)
-                && (!summary.acts || (then.events, then.branches) == (now.events, now.branches))
-        };
-        if self.bound.get(&local).is_some_and(may_move)
-            && let Some((value, summary, _)) = self.bound.remove(&local)
+        let can_move = |binding: &Binding| self.reads[&local] == 1 && binding.can_move_to(self.now);
+        if self.bound.get(&local).is_some_and(can_move)
+            && let Some(binding) = self.bound.remove(&local)
         {
-            (*place, self.has_changed) = (value, true);
-            return summary;
+            *place = binding.value;
+            self.has_changed = true;
+            return binding.summary;
         }
         Summary::default()
     }
@@ -219,12 +267,18 @@ impl Walk<'_> {
         let Kind::Block(statements) = block.take().kind else {
             unreachable!("only blocks come here")
         };
-        let (mut visited, count) = (Vec::new(), statements.len());
+        let count = statements.len();
+        let mut visited = Vec::new();
         for (index, mut statement) in statements.into_iter().enumerate() {
             let is_value = index + 1 == count && !is_dropped;
             let summary = if let Kind::Assign(local, value) = &mut statement.kind {
                 let summary = self.expr(value, false);
-                self.bound.insert(*local, (value.take(), summary, self.now));
+                let binding = Binding {
+                    value: value.take(),
+                    summary,
+                    moment: self.now,
+                };
+                self.bound.insert(*local, binding);
                 summary
             } else {
                 self.expr(&mut statement, !is_value)
@@ -232,21 +286,22 @@ impl Walk<'_> {
             visited.push((statement, summary, is_value));
         }
         // Backwards, so that what only unused values read is unused too.
-        let (mut kept, mut whole) = (Vec::new(), Summary::default());
+        let mut kept = Vec::new();
+        let mut whole = Summary::default();
         for (statement, summary, is_value) in visited.into_iter().rev() {
-            if let Some(statement) = self.settle(statement, is_value || summary.acts) {
+            if let Some(statement) = self.settle(statement, is_value || summary.has_effect) {
                 whole.include(summary);
                 kept.push(statement);
             }
         }
         kept.reverse();
-        *block = match kept.pop() {
-            Some(only)
-                if kept.is_empty() && !matches!(only.kind, Kind::Assign(..) | Kind::Store(_)) =>
-            {
-                only
-            }
-            last => made(Kind::Block(kept.into_iter().chain(last).collect())),
+        // One statement needs no braces, unless it is an assignment, which is no term.
+        let is_one_term =
+            kept.len() == 1 && !matches!(kept[0].kind, Kind::Assign(..) | Kind::Store(_));
+        *block = if is_one_term {
+            kept.remove(0)
+        } else {
+            made(Kind::Block(kept.into()))
         };
         whole
     }
@@ -255,14 +310,10 @@ impl Walk<'_> {
     fn settle(&mut self, statement: Expr, is_needed: bool) -> Option<Expr> {
         let value = match statement.kind {
             Kind::Assign(local, _) => {
-                let (value, ..) = self.bound.remove(&local)?;
-                let is_statement = matches!(
-                    value.kind,
-                    Kind::Call(..) | Kind::Prim(Prim::Print | Prim::DReplace, _)
-                );
-                if self.reads.get(&local).is_some_and(|&reads| reads > 0)
-                    || is_needed && !is_statement
-                {
+                // If the value has moved, nothing remains.
+                let value = self.bound.remove(&local)?.value;
+                let is_read = self.reads.get(&local).is_some_and(|&reads| reads > 0);
+                if is_read || (is_needed && !is_plain_statement(&value)) {
                     return Some(made(Kind::Assign(local, Box::new(value))));
                 }
                 value
@@ -272,6 +323,7 @@ impl Walk<'_> {
         if is_needed {
             return Some(value);
         }
+        // The value is dropped, and its reads with it, which may let other values move or go.
         value.walk(&mut |part| {
             if let Kind::Local(local) = part.kind {
                 self.reads.entry(local).and_modify(|reads| *reads -= 1);
@@ -282,15 +334,25 @@ impl Walk<'_> {
     }
 }
 
-/// Mentions the inputs that an entry term no longer reads, because a run refuses an input that it lacks.
+/// Whether an expression is evidently there for its effect. Any other keeps its binding, which is
+/// always safe.
+fn is_plain_statement(expr: &Expr) -> bool {
+    match expr.kind {
+        Kind::Call(..) => true,
+        Kind::Prim(prim, _) => prim.does() != Does::Nothing,
+        _ => false,
+    }
+}
+
+/// Mentions the inputs that an entry term no longer reads, because a run refuses to be given an
+/// input that the term lacks. They are its first `count` variables.
 pub fn keep_inputs(code: &mut Expr, count: usize) {
     let mut is_read = vec![false; count];
     code.walk(&mut |expr| {
-        if let Kind::Local(local) = expr.kind {
-            is_read
-                .get_mut(local.as_u32() as usize)
-                .into_iter()
-                .for_each(|is_read| *is_read = true);
+        if let Kind::Local(local) = expr.kind
+            && let Some(is_read) = is_read.get_mut(local.as_u32() as usize)
+        {
+            *is_read = true;
         }
     });
     let unread = (0..count).filter(|&index| !is_read[index]);
@@ -298,10 +360,7 @@ pub fn keep_inputs(code: &mut Expr, count: usize) {
         .map(|index| Atom::Local(Local::from_u32(index as u32)).expr())
         .collect();
     if !statements.is_empty() {
-        statements.push(std::mem::replace(
-            code,
-            Atom::Constant(Value::UNDEFINED).expr(),
-        ));
+        statements.push(code.take());
         *code = made(Kind::Block(statements.into()));
     }
 }

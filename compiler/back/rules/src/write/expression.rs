@@ -2,76 +2,98 @@
 
 use itgl_format::layout::Group;
 use itgl_program::{Expr, Kind, Pattern};
-use itgl_runtime::{Ground, Notation, Prim, Shape, Symbol, Value, View};
+use itgl_runtime::{Ground, Notation, Precedence, Prim, Shape, Symbol, Value, View};
 
-use super::Writer;
 use super::literal::{brackets, constant};
 use super::names::spelling;
+use super::{INDENT, Writer};
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     /// A block or an `if`, which as an operand would run on or be read as a statement.
     Any,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Negation,
-    Power,
+    Operator(Precedence),
     /// `@f`, to which an index would give an arity.
     Top,
     Primary,
 }
 
+impl Level {
+    /// Anything but a block or an `if`.
+    pub const TERM: Level = Level::Operator(Precedence::Or);
+}
+
 /// An operator between its operands.
 struct Infix<'a> {
     sign: &'static str,
-    level: Level,
+    precedence: Precedence,
     operands: &'a [Expr],
 }
 
-impl Writer<'_> {
-    fn infix<'e>(&self, expr: &'e Expr) -> Option<Infix<'e>> {
-        use Prim::*;
-        // REC has no numbers, so there `=` is `eq`; and it may hide that name.
-        let is_rec = self.program.sorts.is_some();
-        let (sign, level, operands) = match &expr.kind {
-            Kind::Or(operands) => ("or", Level::Or, &operands[..]),
-            Kind::And(operands) => ("and", Level::And, &operands[..]),
-            Kind::Prim(prim, operands) => match (prim, &operands[0].kind) {
-                (Eq, _) if is_rec => ("=", Level::Comparison, &operands[..]),
-                (Not, Kind::Prim(Eq, operands)) if is_rec => {
-                    ("≠", Level::Comparison, &operands[..])
-                }
-                (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, _) => {
-                    (prim.name(), Level::Comparison, &operands[..])
-                }
-                (Add | Subtract, _) => (prim.name(), Level::Sum, &operands[..]),
-                (Multiply | Divide | Modulo, _) => (prim.name(), Level::Product, &operands[..]),
-                (Power, _) => (prim.name(), Level::Power, &operands[..]),
-                _ => return None,
-            },
-            _ => return None,
-        };
-        Some(Infix {
-            sign,
-            level,
+impl<'a> Infix<'a> {
+    /// `None` unless the primitive is written between two operands.
+    fn of(prim: Prim, operands: &'a [Expr]) -> Option<Infix<'a>> {
+        let precedence = prim.precedence()?;
+        (prim.arity() == 2).then_some(Infix {
+            sign: prim.name(),
+            precedence,
             operands,
         })
     }
 
+    /// The loosest forms that can stand without parentheses on its left and on its right.
+    fn operand_levels(&self) -> (Level, Level) {
+        let own = Level::Operator(self.precedence);
+        let right = Level::Operator(self.precedence.of_right_operand());
+        match self.precedence {
+            // These two are associative, also on what is not a boolean.
+            Precedence::Or | Precedence::And => (own, own),
+            // Comparisons do not chain.
+            Precedence::Comparison => (right, right),
+            Precedence::Sum | Precedence::Product => (own, right),
+            Precedence::Power => (Level::Top, right),
+            Precedence::Not | Precedence::Negation => unreachable!("these have one operand"),
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn infix<'e>(&self, expr: &'e Expr) -> Option<Infix<'e>> {
+        // REC has no numbers, so there `=` means what `eq` does, and `eq` may be an operation.
+        let is_rec = self.program.sorts.is_some();
+        match &expr.kind {
+            Kind::Or(operands) => Some(Infix {
+                sign: "or",
+                precedence: Precedence::Or,
+                operands: &operands[..],
+            }),
+            Kind::And(operands) => Some(Infix {
+                sign: "and",
+                precedence: Precedence::And,
+                operands: &operands[..],
+            }),
+            Kind::Prim(prim, operands) => match (prim, &operands[0].kind) {
+                (Prim::Eq, _) if is_rec => Infix::of(Prim::Equal, operands),
+                (Prim::Not, Kind::Prim(Prim::Eq, sides)) if is_rec => {
+                    Infix::of(Prim::NotEqual, sides)
+                }
+                _ => Infix::of(*prim, operands),
+            },
+            _ => None,
+        }
+    }
+
     #[inline(never)]
     fn level(&self, expr: &Expr) -> Level {
+        if let Some(infix) = self.infix(expr) {
+            return Level::Operator(infix.precedence);
+        }
         match &expr.kind {
-            _ if let Some(infix) = self.infix(expr) => infix.level,
             Kind::Scope(..) | Kind::Block(_) | Kind::If(_) => Level::Any,
-            Kind::Prim(Prim::Not, _) => Level::Not,
-            Kind::Prim(Prim::Negate, _) => Level::Negation,
+            Kind::Prim(prim, _) => prim.precedence().map_or(Level::Primary, Level::Operator),
             Kind::Literal(ground) => match self.literal(*ground).as_bytes()[0] {
-                b'-' => Level::Negation,
+                b'-' => Level::Operator(Precedence::Negation),
                 b'@' => Level::Top,
                 _ => Level::Primary,
             },
@@ -85,7 +107,7 @@ impl Writer<'_> {
             return self.enclosed("(", ")", |this| this.expr(expr, Level::Any));
         }
         if let Some(infix) = self.infix(expr) {
-            self.out.open(Group::Filled(2));
+            self.out.open(Group::Filled(INDENT));
             self.chain(&infix);
             return self.out.close();
         }
@@ -93,7 +115,8 @@ impl Writer<'_> {
             Kind::Literal(ground) => self.out.text(&self.literal(*ground)),
             Kind::Local(local) => self.out.text(&self.variables.mention(*local)),
             Kind::Construct(symbol, children) => {
-                let is_list = matches!(children.last(), Some(Expr { kind: Kind::Construct(last, _), .. }) if last == symbol);
+                let last = children.last().map(|child| &child.kind);
+                let is_list = matches!(last, Some(Kind::Construct(last, _)) if last == symbol);
                 self.node(*symbol, children, is_list, |this, child| {
                     this.expr(child, Level::Any)
                 });
@@ -111,7 +134,7 @@ impl Writer<'_> {
             }
             Kind::Fill(symbol, parts) => {
                 self.size(*symbol, &parts[0]);
-                self.enclosed("(", " ...)", |this| this.expr(&parts[1], Level::Or));
+                self.enclosed("(", " ...)", |this| this.expr(&parts[1], Level::TERM));
             }
             Kind::Prim(prim, operands) => self.operation(*prim, operands),
             Kind::Scope(_, inside) => self.statement(inside),
@@ -120,64 +143,55 @@ impl Writer<'_> {
         }
     }
 
-    /// Writes a run of operators of one level into one group.
-    fn chain(
-        &mut self,
-        &Infix {
-            sign,
-            level,
-            operands,
-        }: &Infix,
-    ) {
-        let (left, right) = match level {
-            // These two are associative, also on what is not a boolean.
-            Level::Or | Level::And => (level, level),
-            Level::Comparison => (Level::Sum, Level::Sum),
-            Level::Sum => (level, Level::Product),
-            Level::Product => (level, Level::Negation),
-            _ => (Level::Top, Level::Negation),
-        };
-        let operand = |this: &mut Self, operand, loosest| match this.infix(operand) {
-            Some(inner) if inner.level == level && level >= loosest => this.chain(&inner),
-            _ => this.expr(operand, loosest),
-        };
-        operand(self, &operands[0], left);
+    /// Writes a run of operators of one precedence into one group, so that its lines break alike.
+    fn chain(&mut self, infix: &Infix) {
+        let (left, right) = infix.operand_levels();
+        self.operand(&infix.operands[0], left, infix.precedence);
         self.out.gap();
-        self.out.text(sign);
+        self.out.text(infix.sign);
         self.out.text(" ");
-        operand(self, &operands[1], right);
+        self.operand(&infix.operands[1], right, infix.precedence);
     }
 
+    /// Writes an operand, as part of the run if it has that precedence and needs no parentheses.
+    fn operand(&mut self, operand: &Expr, loosest: Level, run: Precedence) {
+        match self.infix(operand) {
+            Some(inner) if inner.precedence == run && Level::Operator(run) >= loosest => {
+                self.chain(&inner)
+            }
+            _ => self.expr(operand, loosest),
+        }
+    }
+
+    /// Writes a primitive that does not stand between its operands.
     #[inline(never)]
     fn operation(&mut self, prim: Prim, operands: &[Expr]) {
+        if let Some(precedence) = prim.precedence() {
+            // A word needs a space after it, and a sign stays with its operand.
+            if prim.name().ends_with(char::is_alphabetic) {
+                self.out.text(prim.name());
+                self.out.last_resort(1);
+            } else {
+                self.out.last_resort(0);
+                self.out.text(prim.name());
+            }
+            return self.expr(&operands[0], Level::Operator(precedence.of_right_operand()));
+        }
         let first = |this: &mut Self| this.expr(&operands[0], Level::Any);
         match prim {
-            Prim::Not => {
-                self.out.text("not");
-                self.out.last_resort(1);
-                self.expr(&operands[0], Level::Not);
-            }
-            Prim::Negate => {
-                self.out.last_resort(0);
-                self.out.text("-");
-                self.expr(&operands[0], Level::Negation);
-            }
             Prim::Arg => self.index(&operands[1], &operands[0]),
             Prim::Floor => self.enclosed("⌊", "⌋", first),
-            // Directly around a division it would round the exact quotient, and parentheses do not prevent that.
+            // Directly around a division it would round the exact quotient. Braces prevent that,
+            // as parentheses do not.
             Prim::Ceil if matches!(operands[0].kind, Kind::Prim(Prim::Divide, _)) => {
                 self.enclosed("⌈{ ", " }⌉", first)
             }
             Prim::Ceil => self.enclosed("⌈", "⌉", first),
             Prim::CeilDivide => {
-                self.enclosed("⌈", "⌉", |this| {
-                    this.chain(&Infix {
-                        sign: "/",
-                        level: Level::Product,
-                        operands,
-                    })
-                });
+                let quotient = Infix::of(Prim::Divide, operands).expect("`/` is an operator");
+                self.enclosed("⌈", "⌉", |this| this.chain(&quotient));
             }
+            // Any library function can be written as a call.
             _ => {
                 debug_assert_eq!(prim.notation(), Notation::Library);
                 self.arguments(&format!("{}(", prim.name()), operands);
@@ -191,6 +205,7 @@ impl Writer<'_> {
         self.enclosed("[", "]", |this| this.expr(index, Level::Any));
     }
 
+    /// The `f[n]` that comes before the children.
     #[inline(never)]
     fn size(&mut self, symbol: Symbol, size: &Expr) {
         let open = spelling(self.program.symbols.name(symbol)) + "[";
@@ -203,9 +218,10 @@ impl Writer<'_> {
         });
     }
 
+    /// Something in brackets, indented if it runs over lines.
     pub(super) fn enclosed(&mut self, open: &str, close: &str, inside: impl FnOnce(&mut Self)) {
         self.out.text(open);
-        self.out.open(Group::Filled(2));
+        self.out.open(Group::Filled(INDENT));
         self.out.last_resort(0);
         inside(self);
         self.out.last_resort(0);
@@ -213,6 +229,7 @@ impl Writer<'_> {
         self.out.text(close);
     }
 
+    /// Items with commas between them.
     pub(super) fn list<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
@@ -227,7 +244,8 @@ impl Writer<'_> {
         }
     }
 
-    /// A constructor with its children. The cells of a list, or a unary chain, run on without indenting.
+    /// A constructor with its children. `is_list` says that the last child has the same symbol, as
+    /// in a list or a Peano number. That child is not indented, or long lists would drift right.
     #[inline(never)]
     fn node<T>(
         &mut self,
@@ -238,11 +256,12 @@ impl Writer<'_> {
     ) {
         let name = spelling(self.program.symbols.name(symbol));
         let (open, close) = brackets(self.program, symbol, &name, children.len());
-        let Some((last, others)) = children.split_last().filter(|_| is_list) else {
+        if !is_list {
             return self.enclosed(&open, close, |this| this.list(children, write));
-        };
+        }
+        let (last, others) = children.split_last().expect("a list has a last child");
         self.out.text(&open);
-        self.out.open(Group::Filled(2));
+        self.out.open(Group::Filled(INDENT));
         self.list(others, &mut write);
         self.out.text(if others.is_empty() { "" } else { "," });
         self.out.last_resort(u8::from(!others.is_empty()));
@@ -277,7 +296,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn literal(&self, ground: Ground) -> String {
         let symbols = &self.program.symbols;
-        let name = match ground.immediate().map(Value::view) {
+        let name = match ground.immediate().map(Value::view_immediate) {
             Some(View::Constant(symbol))
                 if !symbol.is_reserved() && symbols.shape(symbol) != Shape::Sized =>
             {
@@ -288,6 +307,7 @@ impl Writer<'_> {
         match name {
             // ITGL's own constants serve REC as well, and they print without backquotes.
             "true" | "false" | "undefined" | "nontermination" if symbols.verbatim => name.into(),
+            // Bare, the name would be a call.
             _ if self.names.defined.contains(name) => format!("@{}", spelling(name)),
             _ => self.bare(name),
         }

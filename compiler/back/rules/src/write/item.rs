@@ -2,19 +2,25 @@
 
 use itgl_format::layout::Group;
 use itgl_program::{Body, Expr, Kind, Origin, Pattern, Proc, Profile, Rule, Specification};
-use itgl_runtime::{Listed, Shape, Symbol};
+use itgl_runtime::{Listed, Shape, Symbol, Value};
 use itgl_source::Span;
 use itgl_syntax::covering_rules;
 
 use super::comments::line;
 use super::literal::string;
 use super::names::{Head, Variables, spelling};
-use super::{Writer, literal};
-use crate::shapes::Locals;
+use super::{INDENT, Writer, literal};
+use crate::shapes::{Locals, made_by_passes};
+
+/// The length at which the comment for a REC declaration goes on in another line. It leaves room
+/// within 100 columns for the `#` and a space.
+const PROFILE_WIDTH: usize = 96;
 
 impl<'a> Writer<'a> {
+    /// Chooses the names of the variables for the procedure, rule or entry term that comes next.
     fn begin<'e>(&mut self, locals: &'a Locals, head: Head, code: impl Iterator<Item = &'e Expr>) {
-        (self.locals, self.variables) = (locals, Variables::new(self.names, locals, head, code));
+        self.locals = locals;
+        self.variables = Variables::new(self.names, locals, head, code);
     }
 
     pub(super) fn comments_of(&mut self, anchor: Span) {
@@ -32,29 +38,22 @@ impl<'a> Writer<'a> {
             Body::Code(code) => code,
         };
         if procedure.origin == Origin::Entry {
-            self.begin(
-                &procedure.locals,
-                Head::Inputs(procedure.arity),
-                procedure.code(),
-            );
+            let head = Head::Inputs(procedure.arity);
+            self.begin(&procedure.locals, head, procedure.code());
             return self.statement(code);
         }
-        self.begin(
-            &procedure.locals,
-            Head::Parameters(procedure.arity),
-            procedure.code(),
-        );
-        self.out.open(Group::Aligned(2));
-        self.out.text(&format!(
-            "procedure {}",
-            spelling(&self.names.procedures[id])
-        ));
+        let head = Head::Parameters(procedure.arity);
+        self.begin(&procedure.locals, head, procedure.code());
+        let name = spelling(&self.names.procedures[id]);
+        self.out.open(Group::Aligned(INDENT));
+        self.out.text(&format!("procedure {name}"));
         if procedure.arity > 0 {
             self.parameters(procedure.arity);
         }
         self.out.gap();
         match &code.kind {
             Kind::Block(statements) => match statements.split_last() {
+                // The paper puts a procedure's result after its block.
                 Some((result, others @ [_, ..])) if is_term(result) => {
                     self.block(others);
                     self.out.gap();
@@ -78,44 +77,29 @@ impl<'a> Writer<'a> {
     }
 
     fn rewrite(&mut self, id: Proc, rules: &[Rule]) {
-        let (procedure, name) = (&self.program.procedures[id], &self.names.procedures[id]);
+        let procedure = &self.program.procedures[id];
+        let name = &self.names.procedures[id];
         self.out.text(&format!("rewrite {} {{", spelling(name)));
-        let mut rules: Vec<&Rule> = match self.program.sorts {
-            // REC allows without a word what ITGL warns of.
-            Some(_) => rules
-                .iter()
-                .zip(covering_rules(rules))
-                .filter(|it| it.1.is_none())
-                .map(|it| it.0)
-                .collect(),
-            None => rules.iter().collect(),
-        };
-        // `@f` shows the arity, and perhaps no call is left to give it.
+        let mut rules = self.rules_to_write(rules);
+        // `@f` shows the arity of `f`. With no rule, and perhaps no call left, nothing would give
+        // that, so a rule that is always stuck stands in.
         let stuck = Rule {
             span: Span::NONE,
             patterns: vec![Pattern::Any; procedure.arity],
             guard: None,
-            result: Expr::immediate(itgl_runtime::Value::ERROR, Span::NONE),
+            result: Expr::immediate(Value::ERROR, Span::NONE),
         };
-        if rules.is_empty()
-            && self
-                .program
-                .symbols
-                .find(name, Shape::Fixed(procedure.arity as u32))
-                .is_some()
-        {
+        let shape = Shape::Fixed(procedure.arity as u32);
+        if rules.is_empty() && self.program.symbols.find(name, shape).is_some() {
             rules.push(&stuck);
         }
-        self.out.open(Group::Filled(2));
+        self.out.open(Group::Filled(INDENT));
         for (index, rule) in rules.iter().enumerate() {
             self.out.text(if index > 0 { "," } else { "" });
             self.out.newline();
             self.comments_of(rule.span);
-            self.begin(
-                &procedure.locals,
-                Head::Patterns(&rule.patterns),
-                rule.guard.iter().chain([&rule.result]),
-            );
+            let code = rule.guard.iter().chain([&rule.result]);
+            self.begin(&procedure.locals, Head::Patterns(&rule.patterns), code);
             self.headed(&rule.result, |this| this.left_side(name, rule));
         }
         self.out.close();
@@ -123,6 +107,21 @@ impl<'a> Writer<'a> {
             self.out.newline();
         }
         self.out.text("}");
+    }
+
+    /// REC accepts a rule that an earlier one always takes the place of. ITGL would warn of it, so
+    /// it is left out.
+    fn rules_to_write<'r>(&self, rules: &'r [Rule]) -> Vec<&'r Rule> {
+        if self.program.sorts.is_none() {
+            return rules.iter().collect();
+        }
+        let mut reachable = Vec::new();
+        for (rule, covering) in rules.iter().zip(covering_rules(rules)) {
+            if covering.is_none() {
+                reachable.push(rule);
+            }
+        }
+        reachable
     }
 
     fn left_side(&mut self, name: &str, rule: &Rule) {
@@ -147,19 +146,16 @@ impl<'a> Writer<'a> {
             host,
         } = specification;
         let arity = self.program.procedures[*function].arity;
+        // The variable for the result comes after the parameters.
         self.begin(locals, Head::Parameters(arity + 1), condition.iter());
-        self.out.open(Group::Aligned(2));
-        self.out.text(&format!(
-            "compiled {}",
-            spelling(&self.names.procedures[*function])
-        ));
+        let name = spelling(&self.names.procedures[*function]);
+        self.out.open(Group::Aligned(INDENT));
+        self.out.text(&format!("compiled {name}"));
         self.parameters(arity);
         self.out.text(" → ");
-        locals
-            .keys()
-            .nth(arity)
-            .into_iter()
-            .for_each(|result| self.out.text(&self.variables.mention(result)));
+        if let Some(result) = locals.keys().nth(arity) {
+            self.out.text(&self.variables.mention(result));
+        }
         if let Some(condition) = condition {
             self.out.gap();
             self.clause("where ", condition, "");
@@ -167,13 +163,10 @@ impl<'a> Writer<'a> {
         if let Some(host) = host {
             let signature = &self.program.externs[*host as usize].signature;
             self.out.gap();
-            self.enclosed(
-                &format!("extern {}(", string(&signature.symbol)),
-                ") → ",
-                |this| {
-                    this.list(&signature.parameters, |this, &ty| this.out.text(ty.name()));
-                },
-            );
+            let open = format!("extern {}(", string(&signature.symbol));
+            self.enclosed(&open, ") → ", |this| {
+                this.list(&signature.parameters, |this, &ty| this.out.text(ty.name()));
+            });
             self.out.text(signature.result.name());
         }
         self.out.close();
@@ -182,7 +175,7 @@ impl<'a> Writer<'a> {
     /// Writes a `constructor` item.
     pub(super) fn declarations(&mut self, declared: impl IntoIterator<Item = Symbol>) {
         self.out.text("constructor ");
-        self.out.open(Group::Filled(2));
+        self.out.open(Group::Filled(INDENT));
         self.list(declared, |this, symbol| {
             this.out.text(&spelling(this.program.symbols.name(symbol)));
             if let Shape::Fixed(arity @ 1..) = this.program.symbols.shape(symbol) {
@@ -196,18 +189,19 @@ impl<'a> Writer<'a> {
     pub(super) fn policy(&mut self) {
         let policy = &self.program.policy;
         self.out.text("cache ");
-        self.out.open(Group::Filled(2));
+        self.out.open(Group::Filled(INDENT));
         match &policy.listed {
             Listed::Names(names) => self.list(names, |this, name| match &**name {
+                // Here these two are keywords.
                 "all" | "none" => this.out.text(&format!("`{name}`")),
                 _ => this.out.text(&spelling(name)),
             }),
             _ => self.out.text("all"),
         }
         for (word, limit) in [("depth", policy.depth), ("arity", policy.arity)] {
-            limit
-                .into_iter()
-                .for_each(|limit| self.out.text(&format!(" {word} {limit}")));
+            if let Some(limit) = limit {
+                self.out.text(&format!(" {word} {limit}"));
+            }
         }
         self.out.close();
     }
@@ -220,10 +214,10 @@ impl<'a> Writer<'a> {
             .map(|&sort| &*sorts[sort as usize]);
         let mut text = format!(" {name} :");
         for word in parameters.chain(["→", &sorts[profile.sort as usize]]) {
-            if text.len() + word.len() > 96 {
-                self.out
-                    .text(&line(&std::mem::replace(&mut text, "  ".into())));
+            if text.len() + word.len() > PROFILE_WIDTH {
+                self.out.text(&line(&text));
                 self.out.newline();
+                text = "  ".into();
             }
             text.extend([" ", word]);
         }
@@ -244,17 +238,28 @@ impl<'a> Writer<'a> {
 
 /// Whether a statement can be the result that follows a procedure's block.
 fn is_term(statement: &Expr) -> bool {
-    use Kind::*;
-    matches!(
-        statement.kind,
-        Literal(_)
-            | Local(_)
-            | Construct(..)
-            | Sized(..)
-            | Fill(..)
-            | Call(..)
-            | Prim(..)
-            | And(_)
-            | Or(_)
-    )
+    match statement.kind {
+        Kind::Literal(_)
+        | Kind::Local(_)
+        | Kind::Construct(..)
+        | Kind::Sized(..)
+        | Kind::Fill(..)
+        | Kind::Call(..)
+        | Kind::Prim(..)
+        | Kind::And(_)
+        | Kind::Or(_) => true,
+        Kind::Extern(..)
+        | Kind::Scope(..)
+        | Kind::Block(_)
+        | Kind::If(_)
+        | Kind::Assign(..)
+        | Kind::Store(_)
+        | Kind::While(_)
+        | Kind::DoUntil(_)
+        | Kind::For(_)
+        | Kind::Return(_)
+        | Kind::Break
+        | Kind::Stuck
+        | made_by_passes!() => false,
+    }
 }

@@ -71,6 +71,7 @@ pub fn string(text: &str) -> String {
             '"' | '\\' => out.extend(['\\', c]),
             '\n' => out.push_str("\\n"),
             '\t' => out.push_str("\\t"),
+            // Unicode's line separators, and its controls for the direction of text.
             '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => out.extend(c.escape_unicode()),
             _ if c.is_control() => out.extend(c.escape_unicode()),
             _ => out.push(c),

@@ -1,8 +1,8 @@
 //! A checked program as ITGL text.
 //!
 //! The items keep the order of their sources. The finished text goes through the front end, for two
-//! reasons. Its warnings say exactly which symbols look like slips, and those are then declared. And a
-//! text that it refuses, as one that nests too deeply, is never handed out.
+//! reasons. Its warnings say exactly which symbols look like typos, and those are then declared.
+//! And a text that it refuses, as one that nests too deeply, is never handed out.
 
 mod comments;
 mod expression;
@@ -15,15 +15,18 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use itgl_format::layout::Layout;
-use itgl_program::{Body, Kind, Origin, Procedure, Program};
+use itgl_program::{Body, Kind, Origin, Procedure, Program, Sorts};
 use itgl_runtime::{Listed, Shape, Symbol};
 use itgl_source::{Brief, Diagnostic, MemoryFiles, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use crate::shapes::Locals;
+use crate::shapes::{Locals, MultipleAssignment};
 use comments::Comments;
 use names::{Names, Variables};
 pub use names::{mentioned, spelling};
+
+/// The columns by which a line that continues something is indented.
+const INDENT: usize = 2;
 
 struct Writer<'a> {
     program: &'a Program,
@@ -45,118 +48,114 @@ struct Piece {
     is_entry: bool,
 }
 
+/// The text of a program. See [`crate::to_itgl`].
 pub fn program(
     program: &Program,
     sources: &Sources,
     heading: &str,
     prefix: &str,
 ) -> Result<String, Diagnostic> {
-    if spelling(&format!("{prefix}_f")).starts_with('`') {
-        return Err(Diagnostic::error(format!(
-            "a name cannot start with `{}`",
-            Brief(&prefix.escape_debug().to_string())
-        ))
-        .help("make the prefix of letters, digits and `_`, with no digit first"));
-    }
-    let (names, locals) = (Names::new(program, prefix), Locals::new());
-    let comments = Comments::new(program, sources, anchors(program));
-    let (variables, out) = Default::default();
+    check_prefix(prefix)?;
+    let names = Names::new(program, prefix);
     let mut writer = Writer {
         program,
         names: &names,
-        comments,
-        locals: &locals,
-        variables,
-        out,
+        comments: Comments::new(program, sources, anchors(program)),
+        locals: &Locals::new(),
+        variables: Variables::default(),
+        out: Layout::default(),
     };
     let pieces = writer.pieces();
-    let mut declared = names.declared.clone();
-    let (text, starts) = writer.assemble(heading, &declared, &pieces);
-    let doubted = review(program, text.clone(), |offset| {
-        starts
-            .partition_point(|&start| start <= offset)
-            .checked_sub(1)
-            .map_or(Span::NONE, |index| pieces[index].span)
-    })?;
-    let doubted: Vec<_> = doubted
-        .into_iter()
-        .filter(|&it| !names.defined.contains(program.symbols.name(it)))
-        .collect();
+    let (text, starts) = writer.assemble(heading, &names.declared, &pieces);
+    let blame = |offset| match starts.partition_point(|&start| start <= offset) {
+        0 => Span::NONE,
+        passed => pieces[passed - 1].span,
+    };
+    let mut doubted = review(program, text.clone(), blame)?;
+    // A procedure's name cannot be declared as a constructor too.
+    doubted.retain(|&symbol| !names.defined.contains(program.symbols.name(symbol)));
     if doubted.is_empty() {
         return Ok(text);
     }
+    let mut declared = names.declared.clone();
     declared.extend(doubted);
-    Ok(writer.assemble(heading, &declared, &pieces).0)
+    let (text, _) = writer.assemble(heading, &declared, &pieces);
+    Ok(text)
+}
+
+/// Refuses a prefix with which an ordinary name would need backquotes.
+fn check_prefix(prefix: &str) -> Result<(), Diagnostic> {
+    if !spelling(&format!("{prefix}_f")).starts_with('`') {
+        return Ok(());
+    }
+    let escaped = prefix.escape_debug().to_string();
+    let message = format!("a name cannot start with `{}`", Brief(&escaped));
+    let help = "make the prefix of letters, digits and `_`, with no digit first";
+    Err(Diagnostic::error(message).help(help))
 }
 
 /// The places above which comments can go.
 fn anchors(program: &Program) -> Vec<Span> {
-    let mut anchors: Vec<Span> = program
-        .sorts
-        .iter()
-        .flat_map(|it| &it.constructors)
-        .map(|it| it.1.span)
-        .collect();
-    let is_written =
-        |procedure: &&Procedure| !matches!(procedure.origin, Origin::Solver | Origin::Loop);
-    for procedure in program.procedures.values().filter(is_written) {
-        // In REC the rules are elsewhere than the declaration.
-        let parts = procedure
-            .code()
-            .filter(|_| program.sorts.is_none() && procedure.origin != Origin::Compiled);
-        let end = parts
-            .map(|code| code.span.end)
-            .fold(procedure.span.end, u32::max);
-        anchors.push(Span {
-            end,
-            ..procedure.span
-        });
-        if let Body::Rules(rules) = &procedure.body {
-            anchors.extend(rules.iter().map(|rule| Span {
-                end: rule.result.span.end.max(rule.span.end),
-                ..rule.span
-            }));
-        }
-        for code in procedure
-            .code()
-            .filter(|_| procedure.origin != Origin::Compiled)
-        {
-            code.walk(&mut |expr| match &expr.kind {
-                _ if crate::shapes::MultipleAssignment::of(expr, &procedure.locals).is_some() => {}
-                Kind::Block(statements) => {
-                    anchors.extend(statements.iter().map(|statement| statement.span))
-                }
-                _ => {}
-            });
+    let mut anchors = Vec::new();
+    if let Some(sorts) = &program.sorts {
+        anchors.extend(sorts.constructors.iter().map(|(_, profile)| profile.span));
+    }
+    for procedure in program.procedures.values() {
+        match procedure.origin {
+            // These have the span of the procedure that they were made from.
+            Origin::Solver | Origin::Loop => {}
+            Origin::Compiled => anchors.push(procedure.span),
+            Origin::Imperative | Origin::Rewrite | Origin::Entry => {
+                add_anchors(program, procedure, &mut anchors);
+            }
         }
     }
-    anchors.retain(|anchor| anchor.start != 0);
+    // What the compiler made has no place.
+    anchors.retain(|anchor| anchor.start != Span::NONE.start);
     anchors
 }
 
-impl<'a> Writer<'a> {
+/// Adds the anchors of a procedure as a whole, of its rules and of its statements.
+fn add_anchors(program: &Program, procedure: &Procedure, anchors: &mut Vec<Span>) {
+    let mut whole = procedure.span;
+    // In REC the rules are elsewhere than the declaration.
+    if program.sorts.is_none() {
+        for code in procedure.code() {
+            whole.end = whole.end.max(code.span.end);
+        }
+    }
+    anchors.push(whole);
+    if let Body::Rules(rules) = &procedure.body {
+        for rule in rules {
+            // A rule's own span is that of its left side.
+            let end = rule.result.span.end.max(rule.span.end);
+            anchors.push(Span { end, ..rule.span });
+        }
+    }
+    for code in procedure.code() {
+        code.walk(&mut |expr| {
+            if let Kind::Block(statements) = &expr.kind
+                && MultipleAssignment::of(expr, &procedure.locals).is_none()
+            {
+                anchors.extend(statements.iter().map(|statement| statement.span));
+            }
+        });
+    }
+}
+
+impl Writer<'_> {
+    /// The text that has been written since the last call.
     fn take(&mut self) -> String {
         std::mem::take(&mut self.out).finish()
     }
 
+    /// All the items and the paragraphs of comments, in the order of the sources.
     fn pieces(&mut self) -> Vec<Piece> {
-        let (program, mut pieces) = (self.program, Vec::new());
-        let specifications: FxHashMap<_, _> = program
-            .specifications
-            .iter()
-            .map(|it| (it.function, it))
-            .collect();
-        let profiles: FxHashMap<_, _> = program
-            .sorts
-            .iter()
-            .flat_map(|it| &it.operations)
-            .map(|(id, it)| (*id, it))
-            .collect();
-        let sorts = program.sorts.as_ref().map_or(&[][..], |sorts| &sorts.names);
-        if let Some(constructors @ [(_, first), ..]) =
-            program.sorts.as_ref().map(|it| &it.constructors[..])
+        let mut pieces = Vec::new();
+        if let Some(sorts) = &self.program.sorts
+            && let Some((_, first)) = sorts.constructors.first()
         {
-            self.constructors(constructors, sorts);
+            self.constructors(&sorts.constructors, &sorts.names);
             pieces.push(Piece {
                 position: first.span.start,
                 span: first.span,
@@ -164,39 +163,8 @@ impl<'a> Writer<'a> {
                 is_entry: false,
             });
         }
-        let mut last_entry = 0;
-        for (id, procedure) in program
-            .procedures
-            .iter()
-            .filter(|(_, it)| it.origin != Origin::Solver)
-        {
-            let (span, is_entry) = (procedure.span, procedure.origin == Origin::Entry);
-            self.comments_of(span);
-            if let Some(profile) = profiles.get(&id) {
-                self.profile(&self.names.procedures[id], profile, sorts);
-                self.out.newline();
-            }
-            match specifications.get(&id) {
-                Some(specification) => self.compiled(specification),
-                None => self.procedure(id),
-            }
-            self.out.text(";;");
-            let position = match &procedure.body {
-                // An include can put a later entry term at an earlier place.
-                _ if is_entry => last_entry.max(span.start),
-                Body::Rules(rules) if program.sorts.is_some() => {
-                    rules.first().map_or(span, |rule| rule.span).start
-                }
-                _ => span.start,
-            };
-            last_entry = if is_entry { position } else { last_entry };
-            pieces.push(Piece {
-                position,
-                span,
-                text: self.take(),
-                is_entry,
-            });
-        }
+        self.add_procedures(&mut pieces);
+        // Only now is it known which comments no item has taken.
         for (position, lines) in std::mem::take(&mut self.comments).rest() {
             pieces.push(Piece {
                 position,
@@ -205,8 +173,61 @@ impl<'a> Writer<'a> {
                 is_entry: false,
             });
         }
+        // The sort is stable, which keeps a procedure's helpers after it.
         pieces.sort_by_key(|piece| piece.position);
         pieces
+    }
+
+    fn add_procedures(&mut self, pieces: &mut Vec<Piece>) {
+        let program = self.program;
+        let specifications: FxHashMap<_, _> = program
+            .specifications
+            .iter()
+            .map(|it| (it.function, it))
+            .collect();
+        let no_sorts = Sorts::default();
+        let sorts = program.sorts.as_ref().unwrap_or(&no_sorts);
+        let profiles: FxHashMap<_, _> = sorts
+            .operations
+            .iter()
+            .map(|(id, profile)| (*id, profile))
+            .collect();
+        let mut last_entry = 0;
+        for (id, procedure) in &program.procedures {
+            if procedure.origin == Origin::Solver {
+                continue;
+            }
+            self.comments_of(procedure.span);
+            if let Some(profile) = profiles.get(&id) {
+                self.profile(&self.names.procedures[id], profile, &sorts.names);
+                self.out.newline();
+            }
+            match specifications.get(&id) {
+                Some(specification) => self.compiled(specification),
+                None => self.procedure(id),
+            }
+            self.out.text(";;");
+
+            let is_entry = procedure.origin == Origin::Entry;
+            let mut position = procedure.span.start;
+            if is_entry {
+                // An include can put a later entry term at an earlier place, and their order shows.
+                position = position.max(last_entry);
+                last_entry = position;
+            } else if program.sorts.is_some()
+                && let Body::Rules(rules) = &procedure.body
+                && let Some(first) = rules.first()
+            {
+                // A REC operation goes where its rules were, among the comments about them.
+                position = first.span.start;
+            }
+            pieces.push(Piece {
+                position,
+                span: procedure.span,
+                text: self.take(),
+                is_entry,
+            });
+        }
     }
 
     /// The whole text, and where each piece starts in it.
@@ -216,7 +237,7 @@ impl<'a> Writer<'a> {
         declared: &BTreeSet<Symbol>,
         pieces: &[Piece],
     ) -> (String, Vec<usize>) {
-        let (mut text, mut starts) = (comments::line(&format!(" {heading}")) + "\n", Vec::new());
+        let mut text = comments::line(&format!(" {heading}")) + "\n";
         if !declared.is_empty() {
             self.declarations(declared.iter().copied());
             self.out.text(";;");
@@ -227,8 +248,10 @@ impl<'a> Writer<'a> {
             self.out.text(";;");
             text += &format!("\n{}\n", self.take());
         }
+        let mut starts = Vec::new();
         let mut after_entry = false;
         for piece in pieces {
+            // An empty line comes before each piece, except between entry terms.
             if !(after_entry && piece.is_entry) {
                 text.push('\n');
             }
@@ -240,7 +263,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Checks a text, and gives the symbols that it is warned about. `blame` finds the source of an offset.
+/// Checks a text, and gives the symbols that it is warned about. `blame` finds the place in the
+/// sources for an offset in the text.
 fn review(
     program: &Program,
     text: String,
@@ -256,22 +280,21 @@ fn review(
     };
     let (_, messages) = itgl_syntax::check(&request, &mut sources, &mut MemoryFiles::default());
     if let Some(error) = messages.iter().find(|message| message.is_error()) {
-        let place = error.span().map_or(Span::NONE, |span| {
-            blame((span.start - sources.start(file)) as usize)
-        });
+        let place = match error.span() {
+            Some(span) => blame((span.start - sources.start(file)) as usize),
+            None => Span::NONE,
+        };
+        let note = format!("its translation would be refused: {}", error.message());
         return Err(Diagnostic::error("this cannot be written as ITGL")
             .at(place, "")
-            .note(format!(
-                "its translation would be refused: {}",
-                error.message()
-            )));
+            .note(note));
     }
-    let named = messages.iter().flat_map(|warning| {
-        program
-            .symbols
-            .named(sources.snippet(warning.span().unwrap_or_default()))
-    });
-    Ok(named
-        .filter(|&symbol| program.symbols.shape(symbol) != Shape::Sized)
-        .collect())
+    let mut doubted = Vec::new();
+    for warning in &messages {
+        let name = sources.snippet(warning.span().unwrap_or_default());
+        // A sized symbol cannot be declared.
+        let is_fixed = |&symbol: &Symbol| program.symbols.shape(symbol) != Shape::Sized;
+        doubted.extend(program.symbols.named(name).filter(is_fixed));
+    }
+    Ok(doubted)
 }

@@ -11,7 +11,7 @@ use itgl_runtime::{Ground, Prim, Shape, Symbol, Value, View};
 use itgl_syntax::has_variable_shape;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::shapes::{Locals, walk_patterns};
+use crate::shapes::{Locals, is_generated, walk_patterns};
 
 /// A name, in backquotes if it needs them.
 pub fn spelling(name: &str) -> String {
@@ -49,56 +49,87 @@ struct Census {
     applied: BTreeSet<Symbol>,
     /// Those that follow `@`.
     tops: BTreeSet<Symbol>,
+    /// The library functions that are called by name.
     library: FxHashSet<&'static str>,
 }
 
 impl Census {
     fn of(program: &Program) -> Census {
         let mut census = Census::default();
-        let written = program
-            .procedures
-            .values()
-            .filter(|it| !matches!(it.origin, Origin::Compiled | Origin::Solver));
-        let conditions = program.specifications.iter().flat_map(|it| &it.condition);
-        for code in written
-            .clone()
-            .flat_map(|procedure| procedure.code())
-            .chain(conditions)
-        {
-            code.walk(&mut |expr| match expr.kind {
-                Kind::Literal(ground) => census.literal(ground),
-                Kind::Construct(symbol, _) => _ = census.applied.insert(symbol),
-                // These are written as operators, which nothing hides.
-                Kind::Prim(Prim::Arg | Prim::Floor | Prim::Ceil, _) => {}
-                Kind::Prim(prim, _) if program.sorts.is_none() => {
-                    _ = census.library.insert(prim.name())
-                }
-                _ => {}
-            });
-        }
-        for procedure in written {
-            let Body::Rules(rules) = &procedure.body else {
+        for procedure in program.procedures.values() {
+            if is_generated(procedure) {
                 continue;
-            };
-            for rule in rules {
-                walk_patterns(&rule.patterns, &mut |pattern| match *pattern {
-                    Pattern::Constant(ground) => census.literal(ground),
-                    Pattern::Node(symbol, _) => _ = census.applied.insert(symbol),
-                    Pattern::Any | Pattern::Bind(_) => {}
-                });
             }
+            for code in procedure.code() {
+                code.walk(&mut |expr| census.expr(program, expr));
+            }
+            if let Body::Rules(rules) = &procedure.body {
+                for rule in rules {
+                    walk_patterns(&rule.patterns, &mut |pattern| census.pattern(pattern));
+                }
+            }
+        }
+        // Of a compiled function, only the condition is written.
+        for condition in program.specifications.iter().flat_map(|it| &it.condition) {
+            condition.walk(&mut |expr| census.expr(program, expr));
         }
         census
     }
 
-    fn literal(&mut self, ground: Ground) {
-        match ground.immediate().map(Value::view) {
-            Some(View::Constant(symbol)) if !symbol.is_reserved() => {
-                _ = self.applied.insert(symbol)
+    fn expr(&mut self, program: &Program, expr: &Expr) {
+        match expr.kind {
+            Kind::Literal(ground) => self.literal(ground),
+            Kind::Construct(symbol, _) => {
+                self.applied.insert(symbol);
             }
-            Some(View::Top(symbol, _)) => _ = self.tops.insert(symbol),
+            // These are written with brackets, and REC's primitives as operators, which no
+            // procedure can hide. Counting any other is safe: at worst a procedure is renamed.
+            Kind::Prim(Prim::Arg | Prim::Floor | Prim::Ceil, _) => {}
+            Kind::Prim(prim, _) if program.sorts.is_none() => {
+                self.library.insert(prim.name());
+            }
             _ => {}
         }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        match *pattern {
+            Pattern::Constant(ground) => self.literal(ground),
+            Pattern::Node(symbol, _) => {
+                self.applied.insert(symbol);
+            }
+            Pattern::Any | Pattern::Bind(_) => {}
+        }
+    }
+
+    fn literal(&mut self, ground: Ground) {
+        match ground.immediate().map(Value::view_immediate) {
+            Some(View::Constant(symbol)) if !symbol.is_reserved() => {
+                self.applied.insert(symbol);
+            }
+            Some(View::Top(symbol, _)) => {
+                self.tops.insert(symbol);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether a symbol would be read as something else, unless a `constructor` item declares it.
+    fn needs_declaration(&self, symbol: Symbol, name: &str, arity: usize) -> bool {
+        if arity == 0 {
+            return has_variable_shape(name);
+        }
+        // A name with a full stop is written in backquotes, which already make it a constructor.
+        let library = if name.contains('.') {
+            None
+        } else {
+            Prim::named(name)
+        };
+        if self.applied.contains(&symbol) {
+            return library.is_some();
+        }
+        // It only follows `@`, so nothing else gives its arity, unless the library does.
+        library.is_none_or(|prim| prim.arity() != arity)
     }
 }
 
@@ -122,18 +153,18 @@ pub struct Names {
 
 impl Names {
     pub fn new(program: &Program, prefix: &str) -> Names {
-        let (census, symbols) = (Census::of(program), &program.symbols);
+        let census = Census::of(program);
+        let symbols = &program.symbols;
         let mut names = Names {
             procedures: procedure_names(program, prefix, &census),
             defined: FxHashSet::default(),
             declared: BTreeSet::new(),
             nullary: FxHashSet::default(),
         };
-        for (id, procedure) in program
-            .procedures
-            .iter()
-            .filter(|(_, it)| it.origin != Origin::Entry)
-        {
+        for (id, procedure) in &program.procedures {
+            if procedure.origin == Origin::Entry {
+                continue;
+            }
             names.defined.insert(names.procedures[id].clone());
             // Without rules, only a call would give it an arity.
             if procedure.arity == 0 || procedure.code().next().is_none() {
@@ -141,19 +172,18 @@ impl Names {
             }
         }
         for &symbol in census.applied.union(&census.tops) {
-            let (name, Shape::Fixed(arity)) = (symbols.name(symbol), symbols.shape(symbol)) else {
+            let Shape::Fixed(arity) = symbols.shape(symbol) else {
                 continue;
             };
-            let library = Prim::named(name).filter(|_| !name.contains('.'));
-            let is_needed = match arity {
-                _ if names.defined.contains(name) => false,
-                0 => has_variable_shape(name),
-                _ if census.applied.contains(&symbol) => library.is_some(),
-                _ => library.is_none_or(|prim| prim.arity() != arity as usize),
-            };
-            if is_needed {
-                names.declared.insert(symbol);
-                names.nullary.extend((arity == 0).then(|| name.into()));
+            let name = symbols.name(symbol);
+            if names.defined.contains(name)
+                || !census.needs_declaration(symbol, name, arity as usize)
+            {
+                continue;
+            }
+            names.declared.insert(symbol);
+            if arity == 0 {
+                names.nullary.insert(name.into());
             }
         }
         names
@@ -161,46 +191,48 @@ impl Names {
 }
 
 fn procedure_names(program: &Program, prefix: &str, census: &Census) -> SecondaryMap<Proc, String> {
-    let (mut names, mut taken) = (SecondaryMap::<Proc, String>::new(), Taken::default());
-    let named = program
-        .procedures
-        .iter()
-        .filter(|(_, it)| !matches!(it.origin, Origin::Entry | Origin::Solver));
-    taken
-        .names
-        .extend(census.library.iter().map(|&name| name.into()));
+    let symbols = &program.symbols;
+    let mut names = SecondaryMap::<Proc, String>::new();
+    let mut taken = Taken::default();
+    // A procedure must not hide a library function that the text calls.
+    for &name in &census.library {
+        taken.names.insert(name.into());
+    }
+
+    // Every procedure that can have the name that it wants gets it, before any name is made up.
     let mut displaced = Vec::new();
-    for (id, procedure) in named {
+    for (id, procedure) in &program.procedures {
+        if matches!(procedure.origin, Origin::Entry | Origin::Solver) {
+            continue;
+        }
         let name = format!("{prefix}{}", procedure.name);
-        let is_own = prefix.is_empty() && procedure.origin != Origin::Loop;
-        if (is_own || !program.symbols.has_name(&name)) && taken.names.insert(name.clone()) {
+        // A symbol with the author's name for a procedure is its own `@f`. One with a new name is
+        // a constructor, which the procedure would hide.
+        let is_authors = prefix.is_empty() && procedure.origin != Origin::Loop;
+        let hides_symbol = !is_authors && symbols.has_name(&name);
+        if !hides_symbol && taken.names.insert(name.clone()) {
             names[id] = name;
         } else {
             displaced.push((id, name));
         }
     }
-    taken.names.extend(
-        program
-            .symbols
-            .all()
-            .map(|symbol| program.symbols.name(symbol).into()),
-    );
-    for (id, name) in displaced {
-        names[id] = taken.fresh(&name, |count| {
-            format!("{}{}", name.trim_end_matches('\''), count + 1)
-        });
+    for symbol in symbols.all() {
+        taken.names.insert(symbols.name(symbol).into());
     }
+    for (id, name) in displaced {
+        let stem = name.trim_end_matches('\'');
+        names[id] = taken.fresh(&name, |count| format!("{stem}{}", count + 1));
+    }
+
     let functions: FxHashMap<&str, Proc> = program
         .specifications
         .iter()
         .map(|it| (&*program.procedures[it.function].name, it.function))
         .collect();
-    for (id, solver) in program
-        .procedures
-        .iter()
-        .filter(|(_, it)| it.origin == Origin::Solver)
-    {
-        names[id] = names[functions[&*solver.name]].clone();
+    for (id, procedure) in &program.procedures {
+        if procedure.origin == Origin::Solver {
+            names[id] = names[functions[&*procedure.name]].clone();
+        }
     }
     names
 }
@@ -231,7 +263,9 @@ impl Variables {
         head: Head,
         code: impl Iterator<Item = &'a Expr>,
     ) -> Variables {
-        let (mut mentioned, mut evident) = (Vec::new(), FxHashSet::default());
+        let mut mentioned = Vec::new();
+        // A parameter, or a name that is assigned, is a variable whatever it looks like.
+        let mut evident = FxHashSet::default();
         match head {
             Head::Parameters(count) | Head::Inputs(count) => {
                 mentioned.extend(locals.keys().take(count))
@@ -255,8 +289,10 @@ impl Variables {
                 _ => {}
             });
         }
-        let (mut variables, mut seen) = (Variables::default(), FxHashSet::default());
+        let mut seen = FxHashSet::default();
         mentioned.retain(|&local| !locals[local].is_empty() && seen.insert(local));
+
+        let mut variables = Variables::default();
         // The first to want a name keeps it, before any name is made up.
         for &local in &mentioned {
             let name = &locals[local];
@@ -268,27 +304,23 @@ impl Variables {
             let name = variables
                 .names
                 .entry(local)
-                .or_insert_with(|| another(&locals[local], &mut variables.taken));
-            if !evident.contains(&local)
-                && (!has_variable_shape(name) || names.nullary.contains(name))
-            {
+                .or_insert_with(|| similar_name(&locals[local], &mut variables.taken));
+            let looks_like_variable = has_variable_shape(name) && !names.nullary.contains(name);
+            if !evident.contains(&local) && !looks_like_variable {
                 variables.unmarked.insert(local);
             }
         }
         variables
     }
 
-    /// The text of a variable's next mention.
+    /// The text of a variable's next mention. Only the first needs the `?`.
     pub fn mention(&mut self, local: Local) -> String {
-        let mark = if self.unmarked.remove(&local) {
-            "?"
+        let name = self.names.get(&local).map_or("_", String::as_str);
+        if self.unmarked.remove(&local) {
+            format!("?{name}")
         } else {
-            ""
-        };
-        format!(
-            "{mark}{}",
-            self.names.get(&local).map_or("_", String::as_str)
-        )
+            name.into()
+        }
     }
 
     /// Whether a bare name would be one of them.
@@ -297,12 +329,14 @@ impl Variables {
     }
 }
 
-/// A variable's name that is like this one, which is taken or is not allowed.
-fn another(name: &str, taken: &mut Taken) -> String {
+/// A name for a variable whose own is taken or is not allowed: `x'`, `x''`, `x_3` and so on.
+fn similar_name(name: &str, taken: &mut Taken) -> String {
+    // REC allows quotes anywhere in a name, and a digit first.
     let mut stem = name.trim_end_matches(['\'', '"']).replace(['\'', '"'], "_");
     if !stem.starts_with(char::is_alphabetic) {
         stem.insert(0, 'v');
     }
+    // A stem that had to be respelt is a new name already.
     if !name.starts_with(&stem) && taken.names.insert(stem.clone()) {
         return stem;
     }

@@ -4,17 +4,17 @@ use itgl_format::layout::Group;
 use itgl_program::{Expr, Kind};
 use itgl_runtime::{Prim, Value};
 
-use super::Writer;
 use super::expression::Level;
+use super::{INDENT, Writer};
 use crate::shapes::{MultipleAssignment, is_empty};
 
 impl Writer<'_> {
     /// Writes something whose assignments last.
     pub(super) fn statement(&mut self, statement: &Expr) {
+        if let Some(assignment) = MultipleAssignment::of(statement, self.locals) {
+            return self.multiple_assignment(&assignment);
+        }
         match &statement.kind {
-            _ if let Some(assignment) = MultipleAssignment::of(statement, self.locals) => {
-                self.multiple(&assignment)
-            }
             Kind::Block(statements) => self.block(statements),
             Kind::If(parts) => self.conditional(parts),
             Kind::Assign(_, value) => self.assignment(|this| this.target(statement), value),
@@ -36,7 +36,7 @@ impl Writer<'_> {
             Kind::Return(value) => self.clause("return ", value, ""),
             Kind::Break => self.out.text("break"),
             // Only parentheses make it an expression here.
-            Kind::Scope(..) => self.expr(statement, Level::Or),
+            Kind::Scope(..) => self.expr(statement, Level::TERM),
             _ => self.expr(statement, Level::Any),
         }
     }
@@ -45,7 +45,7 @@ impl Writer<'_> {
         if statements.is_empty() {
             return self.out.text("{}");
         }
-        self.out.open(Group::Aligned(2));
+        self.out.open(Group::Aligned(INDENT));
         self.out.text("{");
         self.out.last_resort(1);
         for (index, statement) in statements.iter().enumerate() {
@@ -66,8 +66,9 @@ impl Writer<'_> {
         self.below(header, |this| this.statement(body));
     }
 
+    /// The same, for a body of any kind.
     fn below(&mut self, header: impl FnOnce(&mut Self), body: impl FnOnce(&mut Self)) {
-        self.out.open(Group::Aligned(2));
+        self.out.open(Group::Aligned(INDENT));
         self.out.open(Group::Filled(0));
         header(self);
         self.out.close();
@@ -79,27 +80,25 @@ impl Writer<'_> {
     /// An expression between keywords.
     pub(super) fn clause(&mut self, before: &str, expr: &Expr, after: &str) {
         self.out.text(before);
-        self.expr(expr, Level::Or);
+        self.expr(expr, Level::TERM);
         self.out.text(after);
     }
 
+    /// Writes an `if` with all its `else if`s in one group, so that they line up.
     #[inline(never)]
     fn conditional(&mut self, mut parts: &[Expr; 3]) {
         self.out.open(Group::Aligned(0));
         let mut keyword = "if ";
         loop {
             let [condition, then, otherwise] = parts;
-            let takes_else = !is_empty(otherwise) && self.ends_in_if(then);
-            self.below(
-                |this| this.clause(keyword, condition, " then"),
-                |this| {
-                    if takes_else {
-                        this.block(std::slice::from_ref(then))
-                    } else {
-                        this.statement(then)
-                    }
-                },
-            );
+            // Braces keep an inner `if` from taking this one's `else`.
+            let needs_braces = !is_empty(otherwise) && self.ends_in_if(then);
+            let header = |this: &mut Self| this.clause(keyword, condition, " then");
+            if needs_braces {
+                self.below(header, |this| this.block(std::slice::from_ref(then)));
+            } else {
+                self.headed(then, header);
+            }
             if is_empty(otherwise) {
                 break;
             }
@@ -108,30 +107,27 @@ impl Writer<'_> {
                 self.headed(otherwise, |this| this.out.text("else"));
                 break;
             };
-            (parts, keyword) = (next, "else if ");
+            parts = next;
+            keyword = "else if ";
         }
         self.out.close();
     }
 
     /// Whether an `else` after this statement could be read as a part of it.
     fn ends_in_if(&self, statement: &Expr) -> bool {
-        let last = match &statement.kind {
-            _ if let Some(assignment) = MultipleAssignment::of(statement, self.locals) => {
-                assignment.value
-            }
-            Kind::Assign(_, value) => value,
+        let mut last = match &statement.kind {
+            Kind::If(_) => return true,
+            Kind::Assign(_, value) => &**value,
             Kind::Store(parts) => &parts[2],
-            kind => return matches!(kind, Kind::If(_)),
+            _ => match MultipleAssignment::of(statement, self.locals) {
+                Some(assignment) => assignment.value,
+                None => return false,
+            },
         };
-        matches!(
-            if let Kind::Scope(_, inside) = &last.kind {
-                inside
-            } else {
-                last
-            }
-            .kind,
-            Kind::If(_)
-        )
+        if let Kind::Scope(_, inside) = &last.kind {
+            last = inside;
+        }
+        matches!(last.kind, Kind::If(_))
     }
 
     fn assignment(&mut self, target: impl FnOnce(&mut Self), value: &Expr) {
@@ -151,12 +147,14 @@ impl Writer<'_> {
     }
 
     #[inline(never)]
-    fn multiple(&mut self, assignment: &MultipleAssignment) {
+    fn multiple_assignment(&mut self, assignment: &MultipleAssignment) {
+        // The tree has nothing for a target `_`, which shows only as a gap in the positions.
         let mut targets = Vec::new();
         for target in assignment.targets {
             targets.resize(MultipleAssignment::position(target) as usize - 1, None);
             targets.push(Some(target));
         }
+        // One target in parentheses would be no multiple assignment.
         targets.resize(targets.len().max(2), None);
         let write = |this: &mut Self, target| match target {
             Some(target) => this.target(target),
@@ -185,14 +183,11 @@ impl Writer<'_> {
             self.clause("step ", &added[1], "");
             self.out.gap();
         }
-        self.clause(
-            if *compare == Prim::LessEqual {
-                "to "
-            } else {
-                "downto "
-            },
-            &compared[1],
-            " do",
-        );
+        let keyword = if *compare == Prim::LessEqual {
+            "to "
+        } else {
+            "downto "
+        };
+        self.clause(keyword, &compared[1], " do");
     }
 }

@@ -1,3 +1,5 @@
+//! The report of `check --coc`.
+
 use crate::support::{snapshot, transcript};
 
 fn reports(texts: &[&str]) -> String {
@@ -7,10 +9,16 @@ fn reports(texts: &[&str]) -> String {
     })
 }
 
+/// A REC specification with these rules. The sort `Void` has no terms, so neither has `lost`.
 fn specification(rules: &str) -> String {
     format!(
-        "REC-SPEC S\nSORTS\nNat Bool Void\nCONS\nz : -> Nat\ns : Nat -> Nat\nlost : Void -> Nat\ntrue : -> Bool\n\
-         false : -> Bool\nOPNS\nf : Nat Bool -> Nat\nnever : Void -> Nat\nVARS\nN : Nat\nB : Bool\nRULES\n{rules}\nEND-SPEC"
+        "REC-SPEC S\n\
+         SORTS\nNat Bool Void\n\
+         CONS\nz : -> Nat\ns : Nat -> Nat\nlost : Void -> Nat\ntrue : -> Bool\nfalse : -> Bool\n\
+         OPNS\nf : Nat Bool -> Nat\nnever : Void -> Nat\n\
+         VARS\nN : Nat\nB : Bool\n\
+         RULES\n{rules}\n\
+         END-SPEC"
     )
 }
 
@@ -30,7 +38,8 @@ fn families_are_inferred() {
         "rewrite last {last(cons(x, nil)) -> x, last(cons(_, cons(x, xs))) -> last(cons(x, xs))}",
         "rewrite f {f(red) -> 1};; procedure p(x) {f(x)};; p(green)",
         "rewrite f {f(true) -> 1};; rewrite g {g(0) -> 1, g(1) -> 1};; rewrite h {h(\"0\") -> 1}",
-        "rewrite f {f([]) -> 1, f([_]) -> 2};; f(array[n](0 ...));; rewrite g {g(error) -> 1};; rewrite h {};; h(1)",
+        "rewrite f {f([]) -> 1, f([_]) -> 2};; f(array[n](0 ...));; \
+         rewrite g {g(error) -> 1};; rewrite h {};; h(1)",
     ]));
 }
 
@@ -61,7 +70,9 @@ fn declared_sorts_count() {
         &specification("f(z, B) -> z\nf(s(N), true) -> N\nf(s(N), false) -> N"),
         &specification("f(z, B) -> z\nf(s(z), true) -> z\nf(N, false) -> N"),
         &specification(
-            "f(N, B) -> z if B = true\nf(N, B) -> z if B = false and-if N = z\nf(N, B) -> N if N <> z and-if B <> true"
+            "f(N, B) -> z if B = true\n\
+             f(N, B) -> z if B = false and-if N = z\n\
+             f(N, B) -> N if N <> z and-if B <> true"
         ),
     ]));
 }

@@ -1,3 +1,5 @@
+//! The report of `check --effects`.
+
 use crate::support::{snapshot, transcript};
 
 #[test]

@@ -1,3 +1,5 @@
+//! `translate --to trs`.
+
 use crate::support::{rules, snapshot};
 
 /// The paper prints `2 * x1 + 1` after `else`, but evaluates `p(4, 3, 15)` to 15.
@@ -40,8 +42,10 @@ fn conditions_may_be_undefined() {
 #[test]
 fn jumps_are_tail_calls() {
     snapshot!(rules(&[
-        "procedure p(A) { for i = 1 to 9 do { while true do { if A[i] = 0 then return i; break } }; none }",
-        "procedure p(x, y) { if x > y then (x, y) <- (y, x); print(x); (x + y) * (x - y) * (x + 1) }",
+        "procedure p(A) { for i = 1 to 9 do { \
+         while true do { if A[i] = 0 then return i; break } }; none }",
+        "procedure p(x, y) { if x > y then (x, y) <- (y, x); \
+         print(x); (x + y) * (x - y) * (x + 1) }",
         "procedure p(x) { f({ while x > 0 do { x <- x - 1 }; x }, x) }",
         "{ s <- 0; unread <- m; for i = 1 to n do { s <- s + i }; s }",
     ]));
@@ -61,7 +65,8 @@ fn the_program_may_have_taken_a_name() {
     snapshot!(rules(&[
         "procedure d_replace(x) { x[1] <- 0 };; d_replace([1])",
         "constructor d_replace/1;; procedure p(x) { x[1] <- d_replace(0) }",
-        "procedure p(x) { while x > 0 do { x <- x - 1 }; p_while(x) };; p(1) + 0;; procedure q(x) { x <- 2; while x do {} }",
+        "procedure p(x) { while x > 0 do { x <- x - 1 }; p_while(x) };; p(1) + 0;; \
+         procedure q(x) { x <- 2; while x do {} }",
         "rewrite e {};; { e(1); @e }",
     ]));
 }

@@ -1,4 +1,4 @@
-//! The text of translations and reports. `tests/rules.rs` of the package `itgl` runs the translations.
+//! The text of translations and reports. The tests of the package `itgl` run the translations.
 
 mod coc;
 mod dependence;

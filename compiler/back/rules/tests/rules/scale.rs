@@ -5,13 +5,16 @@ use itgl_source::Diagnostic;
 
 use crate::support::checked;
 
+/// Room for programs that nest as deeply as the front end allows.
+const STACK_SIZE: usize = 1 << 30;
+
 fn as_rules(text: String) -> Result<String, Diagnostic> {
     let translate = move || {
         let (program, sources, _) = checked(&text);
         itgl_rules::to_rules(&program, &sources, "", "")
     };
     std::thread::Builder::new()
-        .stack_size(1 << 30)
+        .stack_size(STACK_SIZE)
         .spawn(translate)
         .unwrap()
         .join()
@@ -45,14 +48,10 @@ fn the_text_is_linear_in_the_program() {
 
 #[test]
 fn many_live_variables_go_in_one_node() {
-    let (assign, list) = (
-        lines(1001, |n| format!("x{n} <- y + {n};")),
-        lines(1001, |n| format!("x{n}, ")),
-    );
-    let translation = as_rules(format!(
-        "procedure p(y) {{ {assign} while x0 > 0 do {{ x0 <- 0 }} }} [{list}]"
-    ))
-    .unwrap();
+    let assign = lines(1001, |n| format!("x{n} <- y + {n};"));
+    let list = lines(1001, |n| format!("x{n}, "));
+    let text = format!("procedure p(y) {{ {assign} while x0 > 0 do {{ x0 <- 0 }} }} [{list}]");
+    let translation = as_rules(text).unwrap();
     assert!(translation.contains("p_while(variables[1001](x0, x1, "));
 }
 
@@ -61,11 +60,8 @@ fn too_many_parameters_are_refused() {
     let loops = lines(2100, |n| {
         format!("x{n} <- y; while x{n} > 0 do {{ x{n} <- 0 }};")
     });
-    let refusal = as_rules(format!(
-        "procedure p(y) {{ {loops} }} [{}]",
-        lines(2100, |n| format!("x{n}, "))
-    ))
-    .unwrap_err();
+    let list = lines(2100, |n| format!("x{n}, "));
+    let refusal = as_rules(format!("procedure p(y) {{ {loops} }} [{list}]")).unwrap_err();
     assert_eq!(
         refusal.message(),
         "the rules would have more than 2000000 parameters in all"

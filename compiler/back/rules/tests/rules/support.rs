@@ -15,39 +15,30 @@ pub(crate) use snapshot;
 
 /// A program that must be accepted, in either language, and the number of its warnings.
 pub fn checked(text: &str) -> (Program, Sources, usize) {
-    let (mut sources, mut files, path) = (
-        Sources::default(),
-        MemoryFiles::default(),
-        Path::new("main"),
-    );
+    let path = Path::new("main");
+    let mut sources = Sources::default();
+    let mut files = MemoryFiles::default();
     files.insert(
         "library.itgl",
         "# Doubling.\nprocedure twice(x) { 2 * x };;\ntwice(1);;",
     );
     let file = sources.add("main", text.into()).unwrap();
     let (program, messages) = if text.contains("REC-SPEC") {
-        itgl_rec::check(
-            &itgl_rec::Request {
-                path,
-                file,
-                entry: None,
-                include: &[],
-            },
-            &mut sources,
-            &mut files,
-            None,
-        )
+        let request = itgl_rec::Request {
+            path,
+            file,
+            entry: None,
+            include: &[],
+        };
+        itgl_rec::check(&request, &mut sources, &mut files, None)
     } else {
-        itgl_syntax::check(
-            &itgl_syntax::Request {
-                path,
-                file,
-                entry: None,
-                inputs: None,
-            },
-            &mut sources,
-            &mut files,
-        )
+        let request = itgl_syntax::Request {
+            path,
+            file,
+            entry: None,
+            inputs: None,
+        };
+        itgl_syntax::check(&request, &mut sources, &mut files)
     };
     let program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
     (program, sources, messages.len())
@@ -68,7 +59,8 @@ pub fn transcript(texts: &[&str], show: impl Fn(&Program, &Sources) -> String) -
 
 /// A translation without its heading. It must have no warnings.
 pub fn body(translation: String) -> String {
-    assert_eq!(checked(&translation).2, 0, "{translation}");
+    let (_, _, warnings) = checked(&translation);
+    assert_eq!(warnings, 0, "{translation}");
     translation.strip_prefix("# heading\n\n").unwrap().into()
 }
 

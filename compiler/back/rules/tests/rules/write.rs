@@ -1,3 +1,5 @@
+//! `translate --to itgl`.
+
 use crate::support::{body, checked, itgl, snapshot, transcript};
 
 #[test]
@@ -7,7 +9,8 @@ fn parentheses_are_minimal() {
         "((-2) ^ (x ^ y), (x ^ y) ^ 2, -(x ^ 2), (-x)[1], (@f)[1], arg(1, x + 1))",
         "(not (x = y) or (x and (y and x))) and ((x < y) = true)",
         "(ceil(x / 2), ceil({x / 2}), floor(x / 2), (if x then 1 else 2) + {3})",
-        "(f[2](1, 2), f[x](1), f[x](0 ... 0), f[0](), (1,), (), [], @f[2], 1e300, -inf, nan, 0xFF)",
+        "(f[2](1, 2), f[x](1), f[x](0 ... 0), f[0](), (1,), (), [], \
+         @f[2], 1e300, -inf, nan, 0xFF)",
     ]));
 }
 
@@ -15,9 +18,11 @@ fn parentheses_are_minimal() {
 fn statements_are_put_back_together() {
     snapshot!(itgl(&[
         "procedure p(x, _) { (x[1], _, y, _) <- x; (_, y) <- y; ({x <- 1}); return } y",
-        "procedure p(x) { for i = 1 step 1 until x do {}; for _ = x step 2 downto 1 do {break}; do {x <- 0} until x }",
+        "procedure p(x) { for i = 1 step 1 until x do {}; \
+         for _ = x step 2 downto 1 do {break}; do {x <- 0} until x }",
         "procedure p(x) { if x then {if x then 1} else if x then x <- (if x then 2) else 3 }",
-        "cache `all`, cons depth 3 arity 2;; compiled r(x) -> y where s(y) = x extern \"sqrt\"(float) -> float;;
+        "cache `all`, cons depth 3 arity 2;; \
+         compiled r(x) -> y where s(y) = x extern \"sqrt\"(float) -> float;;
          compiled s(x) -> y where y = x * x",
         "import \"library.itgl\";; twice(2)",
     ]));
@@ -26,8 +31,10 @@ fn statements_are_put_back_together() {
 #[test]
 fn names_keep_their_meanings() {
     snapshot!(itgl(&[
-        "constructor z, unused, min/1, only/2;; rewrite f {f(z, ?z1, ?rest, ?x) -> (min(z1), rest, @only, `x`, x)}",
-        "constructor lone, count;; procedure N {1};; rewrite f {f(lone, ?N, ?counts) -> (N, `N`, @N, count)}",
+        "constructor z, unused, min/1, only/2;; \
+         rewrite f {f(z, ?z1, ?rest, ?x) -> (min(z1), rest, @only, `x`, x)}",
+        "constructor lone, count;; procedure N {1};; \
+         rewrite f {f(lone, ?N, ?counts) -> (N, `N`, @N, count)}",
         r#"`a b`("\"\\\n\u{d}\u{202e}#", `if`, ?input)"#,
     ]));
 }
@@ -90,12 +97,13 @@ END-SPEC"]));
 
 #[test]
 fn a_prefix_renames_only_procedures() {
-    let texts =
-        ["procedure in(x) {min(x, 1)};; procedure f(x) {mf(in(x))};; compiled c(x) -> y where y = x;;
-                  compiled d(x) -> y where y = c(x);; (f(1), @f)"];
-    snapshot!(transcript(&texts, |program, sources| body(
-        itgl_rules::to_itgl(program, sources, "heading", "m").unwrap()
-    )));
+    let text = "procedure in(x) {min(x, 1)};; procedure f(x) {mf(in(x))};; \
+                compiled c(x) -> y where y = x;;
+                  compiled d(x) -> y where y = c(x);; (f(1), @f)";
+    let with_prefix = |program: &_, sources: &_| {
+        body(itgl_rules::to_itgl(program, sources, "heading", "m").unwrap())
+    };
+    snapshot!(transcript(&[text], with_prefix));
     let (program, sources, _) = checked("1");
     for prefix in ["1", "a b", "`", "a\n", "x'"] {
         let refusal = itgl_rules::to_itgl(&program, &sources, "", prefix).unwrap_err();
