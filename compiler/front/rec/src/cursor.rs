@@ -7,7 +7,8 @@ use itgl_source::{Brief, Diagnostic, FileId, Sources, Span, typographic};
 use crate::hints;
 use crate::report::Parsed;
 
-/// For each byte, whether it can be part of a name.
+/// For each byte, whether it can be part of a name. A table is quicker than the comparisons, and
+/// most of a large specification is names.
 const IN_NAME: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0u8;
@@ -34,7 +35,7 @@ impl Line {
             text: self.text(sources),
             base,
             at: 0,
-            last: 0,
+            taken_end: 0,
         };
         cursor.advance(0);
         cursor
@@ -61,10 +62,11 @@ impl Lines {
 
     /// Takes the next line.
     pub fn take(&mut self, sources: &Sources) -> Option<Line> {
-        let rest = sources
-            .text(self.file)
-            .get(self.at..)
-            .filter(|rest| !rest.is_empty())?;
+        // After a last line without a line feed, `at` is beyond the end.
+        let rest = sources.text(self.file).get(self.at..)?;
+        if rest.is_empty() {
+            return None;
+        }
         let length = rest.find('\n').unwrap_or(rest.len());
         let line = Line {
             file: self.file,
@@ -103,20 +105,19 @@ pub struct Cursor<'a> {
     /// The line's offset among all the sources.
     base: u32,
     at: usize,
-    /// The end of what was last taken.
-    last: usize,
+    /// The end of what was last taken, before the spaces that follow it.
+    taken_end: usize,
 }
 
 impl<'a> Cursor<'a> {
+    /// Moves past some bytes, and the spaces after them.
     #[inline]
     fn advance(&mut self, length: usize) {
-        self.last = self.at + length;
-        let rest = &self.text.as_bytes()[self.last..];
-        self.at = self.last
-            + rest
-                .iter()
-                .take_while(|byte| byte.is_ascii_whitespace())
-                .count();
+        self.taken_end = self.at + length;
+        let rest = &self.text.as_bytes()[self.taken_end..];
+        let spaces = rest.iter().take_while(|byte| byte.is_ascii_whitespace());
+        self.at = self.taken_end + spaces.count();
+        // Other spaces are rare, so characters are decoded only where one could be.
         if self.peek().is_some_and(|byte| !byte.is_ascii()) {
             self.at = self.text.len() - self.rest().trim_start().len();
         }
@@ -127,6 +128,7 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes().get(self.at).copied()
     }
 
+    /// The place of the next `length` bytes.
     #[inline]
     fn span(&self, length: usize) -> Span {
         let start = self.base + self.at as u32;
@@ -173,7 +175,7 @@ impl<'a> Cursor<'a> {
     pub fn since(&self, first: Span) -> Span {
         Span {
             start: first.start,
-            end: self.base + self.last as u32,
+            end: self.base + self.taken_end as u32,
         }
     }
 
@@ -206,14 +208,20 @@ impl<'a> Cursor<'a> {
             .iter()
             .take_while(|&&byte| IN_NAME[usize::from(byte)])
             .count();
-        (length > 0).then(|| self.take(length))
+        if length == 0 {
+            return None;
+        }
+        Some(self.take(length))
     }
 
     /// Takes a name in which hyphens may follow the first letter, as they do in keywords.
     pub fn word(&mut self) -> Option<Name<'a>> {
+        if !self.at_name() {
+            return None;
+        }
         let in_word = |&byte: &u8| IN_NAME[usize::from(byte)] || byte == b'-';
-        self.at_name()
-            .then(|| self.take(self.rest().bytes().take_while(in_word).count()))
+        let length = self.rest().bytes().take_while(in_word).count();
+        Some(self.take(length))
     }
 
     /// Takes this sign, if it comes next.
@@ -261,7 +269,7 @@ impl<'a> Cursor<'a> {
     #[cold]
     pub fn unexpected(&self, expected: &str) -> Box<Diagnostic> {
         if self.at_end() {
-            let end = self.base + self.last as u32;
+            let end = self.base + self.taken_end as u32;
             let refusal = Diagnostic::error(format!("expected {expected}, but the line ends"));
             let refusal = refusal.at(Span { start: end, end }, "");
             return refusal
@@ -269,7 +277,9 @@ impl<'a> Cursor<'a> {
                 .into();
         }
         let found = self.upcoming();
-        let shown = match found.text.chars().next() {
+        let first = found.text.chars().next();
+        let shown = match first {
+            // It may be invisible, or do something to a terminal.
             Some(odd) if !odd.is_ascii_graphic() && !odd.is_alphanumeric() => {
                 format!("the character U+{:04X}", u32::from(odd))
             }
@@ -277,7 +287,7 @@ impl<'a> Cursor<'a> {
         };
         let refusal =
             Diagnostic::error(format!("expected {expected}, but found {shown}")).at(found.span, "");
-        if let Some((what, help)) = found.text.chars().next().and_then(typographic) {
+        if let Some((what, help)) = first.and_then(typographic) {
             return refusal.note(format!("this is {what}")).help(help).into();
         }
         Box::new(match hints::advice(found.text) {
@@ -286,15 +296,15 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// The name, run of operator signs or other character that comes next.
+    /// The name, run of operator signs or other character that comes next. This cursor is a copy,
+    /// so the caller's does not move.
     pub fn upcoming(mut self) -> Name<'a> {
-        self.name().unwrap_or_else(|| {
-            let signs = self
-                .rest()
-                .bytes()
-                .take_while(|byte| b"-<>=/\\!*&".contains(byte))
-                .count();
-            self.take(signs.max(self.rest().chars().next().map_or(0, char::len_utf8)))
-        })
+        if let Some(name) = self.name() {
+            return name;
+        }
+        let is_sign = |byte: &u8| b"-<>=/\\!*&".contains(byte);
+        let signs = self.rest().bytes().take_while(is_sign).count();
+        let character = self.rest().chars().next().map_or(0, char::len_utf8);
+        self.take(signs.max(character))
     }
 }

@@ -1,11 +1,11 @@
-//! Hints for a line that an older version of REC, or another rewriting language, would have accepted.
+//! Hints for foreign syntax: what an older version of REC, or another rewriting language, accepts.
 
 use itgl_source::Diagnostic;
 
 use crate::cursor::Cursor;
 
 /// The refusal of a line that is a command of the first competitions.
-pub fn command(line: Cursor) -> Option<Diagnostic> {
+pub fn command(mut line: Cursor) -> Option<Diagnostic> {
     const COMMANDS: [(&str, &str); 2] = [
         (
             "get normal form for",
@@ -20,15 +20,12 @@ pub fn command(line: Cursor) -> Option<Diagnostic> {
         .into_iter()
         .find(|(command, _)| line.rest().starts_with(command))?;
     let refusal = Diagnostic::error(format!("`{command}:` belongs to an older version of REC"));
-    Some(
-        refusal
-            .at({ line }.take(command.len()).span, "")
-            .help(advice),
-    )
+    Some(refusal.at(line.take(command.len()).span, "").help(advice))
 }
 
 /// What to write in place of an unexpected word or sign.
 pub fn advice(found: &str) -> Option<&'static str> {
+    let is_foreign_letter = |first: char| !first.is_ascii() && first.is_alphanumeric();
     Some(match found {
         "{" | "[" => {
             "REC has no attributes such as `assoc` and `comm`, and brackets only with `(` and `)`"
@@ -40,9 +37,7 @@ pub fn advice(found: &str) -> Option<&'static str> {
         "==" | "!=" | "=/=" | "/=" => {
             "a condition is `a = b` or `a <> b`, also written `a -><- b` and `a ->/<- b`"
         }
-        _ if found == "-"
-            || found.starts_with(|first: char| !first.is_ascii() && first.is_alphanumeric()) =>
-        {
+        _ if found == "-" || found.starts_with(is_foreign_letter) => {
             "a name is made of ASCII letters, digits, `_`, `'` and `\"`"
         }
         _ => return None,

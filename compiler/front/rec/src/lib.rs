@@ -6,9 +6,12 @@
 //!   reuse: includes and imports     meta: terms printed by awk
 //! ```
 //!
-//! REC has one declaration, rule or term a line, so there are no tokens and no syntax tree: each line
-//! is parsed, checked and lowered in one pass, and a mistake spoils no other line. Terms are read by
-//! recursion, up to [`itgl_program::MAX_NESTING`] levels deep, so call [`check`] on a large stack.
+//! REC has one declaration, rule or term a line, so there are no tokens and no syntax tree: each
+//! line is parsed, checked and lowered in one pass, and a mistake spoils no other line. Terms are
+//! read by recursion, up to [`itgl_program::MAX_NESTING`] levels deep, so call [`check`] on a large
+//! stack.
+
+#![forbid(unsafe_code)]
 
 mod cursor;
 mod hints;
@@ -47,14 +50,14 @@ pub struct Request<'a> {
 
 /// What runs `META` blocks.
 pub trait Awk {
-    /// What a complete awk program prints when it has no input, or a sentence that says why it failed.
+    /// What a complete awk program prints without input, or a sentence that says why it failed.
     fn run(&mut self, program: &str) -> Result<String, String>;
 }
 
 /// Reads a specification with all that it includes and imports, checks it and lowers it.
 ///
-/// Gives the program, unless there is an error, and the messages in source order. Without `awk`, a
-/// `META` block is an error.
+/// Gives the program, unless there is an error, and the messages in source order. Without `awk`,
+/// a `META` block is an error.
 pub fn check(
     request: &Request,
     sources: &mut Sources,
@@ -64,21 +67,21 @@ pub fn check(
     let mut report = Report::default();
     let outline = load::load(request, sources, files, awk, &mut report);
     let program = outline.map(|outline| lower(&outline, sources, &mut report));
-    if report.has_errors() {
-        // An included file may be the foreign one.
-        let foreign = |file| foreign_format(sources.text(file), sources.start(file));
-        let refusal = report
-            .files_with_errors(sources)
-            .into_iter()
-            .find_map(foreign);
-        return (
-            None,
-            refusal.map_or_else(|| report.finish(), |refusal| vec![refusal]),
-        );
+    if !report.has_errors() {
+        return (program, report.finish());
     }
-    (program, report.finish())
+    // A file in some other format has many errors, and one message that names the format says
+    // more. It may be an included file.
+    for file in report.files_with_errors(sources) {
+        if let Some(refusal) = foreign_format(sources.text(file), sources.start(file)) {
+            return (None, vec![refusal]);
+        }
+    }
+    (None, report.finish())
 }
 
+/// Reads the lines of an outline. All the declarations come before any rule, so a name can be used
+/// above its declaration, or in a file that is read earlier.
 fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
     let mut program = Program {
         errors_spread: true,
@@ -90,30 +93,31 @@ fn lower(outline: &Outline, sources: &Sources, report: &mut Report) -> Program {
         return program;
     }
     let mut signature = Signature::default();
-    report.each(&outline.sorts, sources, |line, _| {
+    report.read_lines(&outline.sorts, sources, |line, _| {
         signature.declare_sorts(line)
     });
-    report.each(&outline.constructors, sources, |line, report| {
+    report.read_lines(&outline.constructors, sources, |line, report| {
         signature.declare_constructor(line, &mut program, report)
     });
-    report.each(&outline.operations, sources, |line, report| {
+    report.read_lines(&outline.operations, sources, |line, report| {
         signature.declare_operation(line, &mut program, report)
     });
-    let mut rules = 0;
+    let mut rule_number = 0;
     for module in &outline.modules {
         signature.begin_module();
-        report.each(&module.variables, sources, |line, report| {
+        report.read_lines(&module.variables, sources, |line, report| {
             signature.declare_variables(line, report)
         });
-        report.each(&module.rules, sources, |line, report| {
-            rules += 1;
-            Terms::new(line, &signature, report).rule(rules, &mut program)
+        report.read_lines(&module.rules, sources, |line, report| {
+            rule_number += 1;
+            Terms::new(line, &signature, report).rule(rule_number, &mut program)
         });
     }
-    report.each(&outline.terms, sources, |line, report| {
+    report.read_lines(&outline.terms, sources, |line, report| {
         Terms::new(line, &signature, report).entry(&mut program)
     });
     program.sorts = Some(signature.into_sorts());
+    // Comments were met in the order of reading, and twice in a file that is included twice.
     program.comments = outline.comments.clone();
     program.comments.sort_unstable();
     program.comments.dedup();
@@ -130,14 +134,12 @@ fn first_without_room<'a>(
     if outline.constructors.len() <= room {
         return None;
     }
-    // A file that is included twice repeats its declarations, so there may be fewer names than lines.
+    // A file that is included twice repeats its declarations, so names may be fewer than lines.
     let mut tally = Tally::with_room(room)?;
-    for name in outline
-        .constructors
-        .iter()
-        .filter_map(|line| line.cursor(sources).name())
-    {
-        tally.count(name.text, name);
+    for line in &outline.constructors {
+        if let Some(name) = line.cursor(sources).name() {
+            tally.count(name.text, name);
+        }
     }
     tally.finish()
 }

@@ -1,8 +1,8 @@
 //! `META` blocks: awk that prints terms to evaluate.
 //!
-//! A block mixes function definitions with bare statements, which awk would take for patterns to try
-//! on its input. Every stretch between definitions is therefore put into a `BEGIN` action, on the lines
-//! that it had:
+//! A block mixes function definitions with bare statements, which awk would take for patterns to
+//! try on its input. Every stretch between definitions is therefore put into a `BEGIN` action. It
+//! stays on the lines that it had, so that awk's messages point to the right ones:
 //!
 //! ```text
 //! n = 2                         BEGIN { n = 2
@@ -39,32 +39,35 @@ pub fn run(
     awk: Option<&mut (dyn Awk + '_)>,
     sources: &mut Sources,
 ) -> Parsed<FileId> {
-    let awk = awk.ok_or_else(|| {
-        Diagnostic::error("this `META` block may not run without `--allow-meta`")
+    let Some(awk) = awk else {
+        let refusal = Diagnostic::error("this `META` block may not run without `--allow-meta`")
             .at(at, "")
             .note("it is an awk program, which can run any command and write to any file")
-            .help("pass `--allow-meta` if you trust it, or give the terms to evaluate with `-e`")
-    })?;
-    let output = awk.run(&complete(block)).map_err(|why| {
+            .help("pass `--allow-meta` if you trust it, or give the terms to evaluate with `-e`");
+        return Err(refusal.into());
+    };
+    let output = awk.run(&as_program(block)).map_err(|why| {
         Diagnostic::error("this `META` block failed")
             .at(at, "")
             .note(why.trim_end())
             .note("awk counts lines from the one after `META`")
     })?;
     let name = format!("<output of META at {}>", sources.place(at));
-    Ok(sources
-        .add(&name, output)
-        .map_err(|too_large| too_large.at(at, ""))?)
+    let file = sources.add(&name, output);
+    file.map_err(|too_large| too_large.at(at, "").into())
 }
 
-/// The block as an awk program that reads no input.
-fn complete(block: &str) -> String {
+/// The block as an awk program that reads no input. It is split into tokens only so that a brace or
+/// `function` in a string, regular expression or comment does not count.
+fn as_program(block: &str) -> String {
     let mut program = String::from("BEGIN { ");
-    let (mut depth, mut in_function, mut after_operand) = (0usize, false, false);
+    let mut depth = 0usize;
+    let mut in_function = false;
+    let mut after_operand = false;
     let mut rest = block;
     while !rest.is_empty() {
-        let token;
-        (token, rest) = rest.split_at(token_length(rest, after_operand));
+        let (token, later) = rest.split_at(token_length(rest, after_operand));
+        rest = later;
         match token {
             "function" if depth == 0 => {
                 in_function = true;
@@ -83,14 +86,24 @@ fn complete(block: &str) -> String {
             "}" => depth = depth.saturating_sub(1),
             _ => {}
         }
-        after_operand = match token {
-            " " | "\t" => after_operand,
-            "print" | "printf" | "return" | "else" => false,
-            "++" | "--" | ")" | "]" => true,
-            _ => token.starts_with(is_in_word) || token.len() > 1 && token.starts_with(['"', '/']),
-        };
+        if !matches!(token, " " | "\t") {
+            after_operand = ends_operand(token);
+        }
     }
     program + "}\n"
+}
+
+/// Whether a token can be the last of an operand.
+fn ends_operand(token: &str) -> bool {
+    match token {
+        "print" | "printf" | "return" | "else" => false,
+        "++" | "--" | ")" | "]" => true,
+        _ => {
+            // A slash alone is a division.
+            let is_quoted = token.len() > 1 && token.starts_with(['"', '/']);
+            is_quoted || token.starts_with(is_in_word)
+        }
+    }
 }
 
 fn is_in_word(letter: char) -> bool {
@@ -117,7 +130,9 @@ fn quoted_length(text: &str, quote: char) -> usize {
     let mut letters = text.char_indices().skip(1);
     while let Some((at, letter)) = letters.next() {
         match letter {
-            '\\' => drop(letters.next()),
+            '\\' => {
+                letters.next();
+            }
             '\n' => return at,
             _ if letter == quote => return at + 1,
             _ => {}

@@ -51,7 +51,7 @@ impl Report {
     }
 
     /// Reads each line, until there are enough messages.
-    pub fn each<'a>(
+    pub fn read_lines<'a>(
         &mut self,
         lines: &[Line],
         sources: &'a Sources,
@@ -67,7 +67,8 @@ impl Report {
         }
     }
 
-    /// Refuses the first use of an undeclared name or sort. `advice` is for when nothing known is near.
+    /// Refuses the first use of an undeclared name or sort. `advice` is for when it looks like no
+    /// typo of a known one.
     #[cold]
     pub fn undeclared<'a>(
         &mut self,
@@ -79,6 +80,7 @@ impl Report {
         if self.is_full() || !self.undeclared.insert((what, name.text.into())) {
             return;
         }
+        // The names come from a hash table, whose order must not decide between two equally near.
         let mut known: Vec<_> = known.collect();
         known.sort_unstable();
         let refusal =

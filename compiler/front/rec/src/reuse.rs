@@ -47,51 +47,56 @@ impl<'a> Library<'a> {
     ) -> Parsed<Found> {
         let beside = from.parent().unwrap_or(Path::new(""));
         let shared = beside.join("../REC-LIB");
-        let homes = [beside, &shared]
-            .into_iter()
-            .chain(self.include.iter().map(PathBuf::as_path));
-        for path in homes.clone().map(|home| home.join(name)) {
-            let identity = self.files.identity(&path);
-            if let Some(&file) = self.read.get(&identity) {
-                return Ok(Found {
-                    path,
-                    file,
-                    is_new: false,
-                });
+        let mut directories = vec![beside, &shared];
+        directories.extend(self.include.iter().map(PathBuf::as_path));
+        for directory in &directories {
+            if let Some(found) = self.open(directory.join(name), at, sources)? {
+                return Ok(found);
             }
-            let shown = path.to_string_lossy();
-            let refusal =
-                |why: String| Diagnostic::error(format!("cannot read `{shown}`")).at(at, why);
-            let text = match self.files.read(&path) {
-                Ok(bytes) => decode(bytes).map_err(refusal)?,
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
-                {
-                    continue;
-                }
-                Err(error) => return Err(refusal(reason(&error)).into()),
-            };
-            let file = sources
-                .add(&shown, text)
-                .map_err(|too_large| too_large.at(at, ""))?;
-            self.read.insert(identity, file);
-            return Ok(Found {
+        }
+        Err(not_found(name, &directories, at).into())
+    }
+
+    /// The file at a path, read now or earlier. `None` if there is no such file. One that is there
+    /// and cannot be read is an error, so that another of its name is not silently used instead.
+    fn open(&mut self, path: PathBuf, at: Span, sources: &mut Sources) -> Parsed<Option<Found>> {
+        let identity = self.files.identity(&path);
+        if let Some(&file) = self.read.get(&identity) {
+            return Ok(Some(Found {
                 path,
                 file,
-                is_new: true,
-            });
+                is_new: false,
+            }));
         }
-        let quoted = |home: &Path| match &*home.to_string_lossy() {
-            "" => "`.`".into(),
-            home => format!("`{home}`"),
+        let shown = path.to_string_lossy();
+        let refusal = |why: String| Diagnostic::error(format!("cannot read `{shown}`")).at(at, why);
+        let text = match self.files.read(&path) {
+            Ok(bytes) => decode(bytes).map_err(refusal)?,
+            Err(error) => match error.kind() {
+                ErrorKind::NotFound | ErrorKind::NotADirectory => return Ok(None),
+                _ => return Err(refusal(reason(&error)).into()),
+            },
         };
-        Err(Diagnostic::error(format!("cannot find `{}`", Brief(name)))
-            .at(at, "")
-            .note(format!(
-                "it was looked for in {}",
-                homes.map(quoted).collect::<Vec<_>>().join(", ")
-            ))
-            .help("name the directory that holds it with `-I`")
-            .into())
+        let file = sources
+            .add(&shown, text)
+            .map_err(|too_large| too_large.at(at, ""))?;
+        self.read.insert(identity, file);
+        Ok(Some(Found {
+            path,
+            file,
+            is_new: true,
+        }))
     }
+}
+
+fn not_found(name: &str, directories: &[&Path], at: Span) -> Diagnostic {
+    let quoted = |directory: &&Path| match &*directory.to_string_lossy() {
+        "" => "`.`".into(),
+        directory => format!("`{directory}`"),
+    };
+    let directories: Vec<_> = directories.iter().map(quoted).collect();
+    Diagnostic::error(format!("cannot find `{}`", Brief(name)))
+        .at(at, "")
+        .note(format!("it was looked for in {}", directories.join(", ")))
+        .help("name the directory that holds it with `-I`")
 }

@@ -2,11 +2,12 @@
 
 use itgl_program::{Body, Expr, Kind, Pattern, Procedure, Program, Rule};
 use itgl_runtime::{Ground, Prim, Value};
-use itgl_source::Diagnostic;
+use itgl_source::{Diagnostic, Span};
 
+use crate::cursor::Name;
 use crate::report::Parsed;
 use crate::signature::{Match, Meaning};
-use crate::term::{Head, Sorted, Terms};
+use crate::term::{Head, LeftSide, Sorted, Terms};
 
 /// The signs of a condition in both dialects, and whether each asks for equal sides.
 const COMPARISONS: [(&str, bool); 4] =
@@ -17,24 +18,24 @@ impl Terms<'_> {
     pub fn rule(mut self, number: usize, program: &mut Program) -> Parsed<()> {
         let head = self.head()?;
         let Meaning::Operation(id) = *head.meaning() else {
-            return not_an_operation(head).map_or(Ok(()), |refusal| Err(refusal.into()));
+            return match not_an_operation(head) {
+                Some(refusal) => Err(refusal.into()),
+                None => Ok(()),
+            };
         };
         let procedure = &mut program.procedures[id];
         let patterns = self.arguments(head, |terms| terms.pattern(number, procedure))?;
         let span = self.line.since(head.name.span);
-        self.left = Some((number, span));
+        self.left = Some(LeftSide { rule: number, span });
         self.line
             .expect("->", "`->` and the right side of the rule")?;
         let result = self.expression()?;
-        self.same_sort(
-            "rule",
-            &Sorted {
-                term: (),
-                sort: head.sort(),
-                span,
-            },
-            &result,
-        );
+        let left = Sorted {
+            term: (),
+            sort: head.sort(),
+            span,
+        };
+        self.check_same_sort("rule", &left, &result);
         let guard = if self.line.eat_keyword("if") {
             Some(self.conditions()?)
         } else {
@@ -52,6 +53,7 @@ impl Terms<'_> {
         Ok(())
     }
 
+    /// Reads a pattern of the rule with this number, and adds its variables to the procedure.
     fn pattern(&mut self, number: usize, procedure: &mut Procedure) -> Parsed<Sorted<Pattern>> {
         let head = self.head()?;
         let name = head.name;
@@ -62,17 +64,10 @@ impl Terms<'_> {
             }
             &Meaning::Constructor(symbol) => Pattern::Node(symbol, children.into()),
             Meaning::Variable { matched, .. } => {
-                if let Some(first) = matched.get().filter(|latest| latest.rule == number) {
-                    self.report.add(
-                        Diagnostic::error(format!(
-                            "this rule is not left-linear: it matches `{name}` twice"
-                        ))
-                        .at(name.span, "again here")
-                        .also(first.span, "first here")
-                        .help(format!(
-                            "use another variable here, and compare it with `{name}` in a condition"
-                        )),
-                    );
+                if let Some(first) = matched.get()
+                    && first.rule == number
+                {
+                    self.report.add(not_left_linear(name, first.span));
                 }
                 let local = procedure.locals.push(name.text.into());
                 matched.set(Some(Match {
@@ -83,16 +78,7 @@ impl Terms<'_> {
                 Pattern::Bind(local)
             }
             Meaning::Operation(_) => {
-                self.report.add(
-                    Diagnostic::error(format!(
-                        "the operation `{name}` cannot be matched in a pattern"
-                    ))
-                    .at(name.span, "")
-                    .note("arguments are evaluated first, so they hold only constructors")
-                    .help(format!(
-                        "match what `{name}` gives, or declare it under `CONS` if it has no rules"
-                    )),
-                );
+                self.report.add(operation_in_pattern(name));
                 Pattern::Any
             }
             Meaning::Refused => Pattern::Any,
@@ -106,7 +92,8 @@ impl Terms<'_> {
 
     /// Reads the conditions after `if`, to the end of the line.
     fn conditions(&mut self) -> Parsed<Expr> {
-        // A comparison and its negation stand above each side.
+        // The limit on nesting is for the tree that is made. There a comparison and its negation
+        // stand above each side, and each `and-if` puts the later conditions one level deeper.
         let start = self.line.upcoming().span;
         self.descend(start)?;
         self.descend(start)?;
@@ -129,20 +116,15 @@ impl Terms<'_> {
     fn condition(&mut self) -> Parsed<Expr> {
         let left = self.expression()?;
         let sign = self.line.upcoming().text;
-        let Some((_, is_equal)) = COMPARISONS
-            .into_iter()
-            .find(|comparison| comparison.0 == sign)
-        else {
+        let Some(&(_, is_equal)) = COMPARISONS.iter().find(|&&(known, _)| known == sign) else {
             return Err(self.line.unexpected("`=`, `<>`, `-><-` or `->/<-`"));
         };
         self.line.take(sign.len());
         let right = self.expression()?;
-        self.same_sort("condition", &left, &right);
+        self.check_same_sort("condition", &left, &right);
         let span = left.span.to(right.span);
-        let equal = Expr::new(
-            Kind::Prim(Prim::Eq, Box::new([left.term, right.term])),
-            span,
-        );
+        let sides = Box::new([left.term, right.term]);
+        let equal = Expr::new(Kind::Prim(Prim::Eq, sides), span);
         Ok(if is_equal {
             equal
         } else {
@@ -150,7 +132,7 @@ impl Terms<'_> {
         })
     }
 
-    fn same_sort<T>(&mut self, what: &str, left: &Sorted<T>, right: &Sorted<Expr>) {
+    fn check_same_sort<T>(&mut self, what: &str, left: &Sorted<T>, right: &Sorted<Expr>) {
         if !left.sort.fits(right.sort) {
             let label = |sort| format!("this has the sort `{}`", self.signature.sort_name(sort));
             self.report.add(
@@ -160,6 +142,26 @@ impl Terms<'_> {
             );
         }
     }
+}
+
+#[cold]
+fn not_left_linear(name: Name, first: Span) -> Diagnostic {
+    let message = format!("this rule is not left-linear: it matches `{name}` twice");
+    let help = format!("use another variable here, and compare it with `{name}` in a condition");
+    Diagnostic::error(message)
+        .at(name.span, "again here")
+        .also(first, "first here")
+        .help(help)
+}
+
+#[cold]
+fn operation_in_pattern(name: Name) -> Diagnostic {
+    let message = format!("the operation `{name}` cannot be matched in a pattern");
+    let help = format!("match what `{name}` gives, or declare it under `CONS` if it has no rules");
+    Diagnostic::error(message)
+        .at(name.span, "")
+        .note("arguments are evaluated first, so they hold only constructors")
+        .help(help)
 }
 
 /// Why a rule cannot have this name on top, unless that has been said.
@@ -178,9 +180,6 @@ fn not_an_operation(head: Head) -> Option<Diagnostic> {
     };
     let refusal =
         Diagnostic::error(format!("the {what} `{name}` cannot have a rule")).at(name.span, "");
-    Some(
-        refusal
-            .also(head.declaration?.span, "declared here")
-            .help(advice),
-    )
+    let declared = head.declaration?.span;
+    Some(refusal.also(declared, "declared here").help(advice))
 }

@@ -8,7 +8,8 @@ use crate::cursor::{Cursor, Name};
 use crate::report::{Parsed, Report};
 use crate::signature::{Declaration, Match, Meaning, Signature, Sort};
 
-/// The most room that is made for arguments before they have been read.
+/// The most room that is made for arguments before they have been read. A declaration can promise
+/// many more than a line has, at each level of a deep term.
 const MOST_RESERVED: usize = 32;
 
 /// A name with its declaration, if it has a usable one.
@@ -44,6 +45,23 @@ pub struct Sorted<T> {
     pub span: Span,
 }
 
+/// The left side of the rule that is being read.
+#[derive(Clone, Copy)]
+pub struct LeftSide {
+    /// The number of the rule.
+    pub rule: usize,
+    /// The place of the left side.
+    pub span: Span,
+}
+
+/// An argument of the wrong sort.
+struct Misfit {
+    index: usize,
+    wanted: Sort,
+    found: Sort,
+    span: Span,
+}
+
 /// The reader of one rule, or of one term to evaluate.
 pub struct Terms<'a> {
     /// The rest of the line.
@@ -52,8 +70,8 @@ pub struct Terms<'a> {
     pub signature: &'a Signature<'a>,
     /// Where the messages go that let reading continue.
     pub report: &'a mut Report,
-    /// Once the left side of a rule has been read, the rule's number and that side's place.
-    pub left: Option<(usize, Span)>,
+    /// The left side of the rule, once that has been read.
+    pub left: Option<LeftSide>,
     depth: usize,
 }
 
@@ -99,6 +117,7 @@ impl<'a> Terms<'a> {
             Meaning::Constructor(symbol) => Kind::Construct(symbol, children.into()),
             Meaning::Operation(callee) => Kind::Call(callee, children.into()),
             Meaning::Variable { ref matched, .. } => self.variable(head.name, matched.get()),
+            // An error has been reported, so the program is never used.
             Meaning::Refused => Kind::Stuck,
         };
         let span = self.line.since(head.name.span);
@@ -134,13 +153,19 @@ impl<'a> Terms<'a> {
             self.descend(head.name.span)?;
             children.reserve_exact(parameters.len().min(MOST_RESERVED));
             let mut misfit = None;
+            // `f()` is allowed, but not `f(a,)`.
             while !(children.is_empty() && self.line.eat(")")) {
                 let child = read(self)?;
-                if parameters
-                    .get(children.len())
-                    .is_some_and(|sort| !sort.fits(child.sort))
+                let index = children.len();
+                if let Some(&wanted) = parameters.get(index)
+                    && !wanted.fits(child.sort)
                 {
-                    misfit.get_or_insert((children.len(), child.sort, child.span));
+                    misfit.get_or_insert(Misfit {
+                        index,
+                        wanted,
+                        found: child.sort,
+                        span: child.span,
+                    });
                 }
                 children.push(child.term);
                 if !self.line.eat(",") && !self.line.eat(";") {
@@ -149,9 +174,12 @@ impl<'a> Terms<'a> {
                 }
             }
             self.depth -= 1;
-            if let Some((index, found, at)) = misfit.filter(|_| children.len() == parameters.len())
+            // If an argument is missing or extra, the others are out of place, and their sorts say
+            // nothing new.
+            if let Some(misfit) = misfit
+                && children.len() == parameters.len()
             {
-                self.wrong_sort(head, index, parameters[index], found, at);
+                self.wrong_sort(head, misfit);
             }
         } else if !parameters.is_empty() && self.line.at_name() {
             return Err(without_parentheses(head.name, self.line.upcoming()));
@@ -173,46 +201,32 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// Lowers a variable. `latest` is its latest match, which counts only if it is in this rule.
     fn variable(&mut self, name: Name, latest: Option<Match>) -> Kind {
-        if let (Some(latest), Some((rule, _))) = (latest, self.left)
-            && latest.rule == rule
+        if let Some(latest) = latest
+            && let Some(left) = self.left
+            && latest.rule == left.rule
         {
             return Kind::Local(latest.local);
         }
-        self.report.add(match self.left {
-            Some((_, left)) => Diagnostic::error(format!(
-                "the variable `{name}` is not matched by the left side"
-            ))
-            .at(name.span, "it has no value")
-            .also(left, "the left side")
-            .help("a right side or a condition may use only the variables of its left side"),
-            None => Diagnostic::error(format!(
-                "a term to evaluate cannot hold the variable `{name}`"
-            ))
-            .at(name.span, "it has no value")
-            .help("put a term of constructors and operations in its place"),
-        });
+        self.report.add(unmatched_variable(name, self.left));
         Kind::Stuck
     }
 
     #[cold]
-    fn wrong_sort(&mut self, head: Head, index: usize, wanted: Sort, found: Sort, at: Span) {
-        let (wanted, found) = (
-            self.signature.sort_name(wanted),
-            self.signature.sort_name(found),
-        );
+    fn wrong_sort(&mut self, head: Head, misfit: Misfit) {
+        let Some(declaration) = head.declaration else {
+            return;
+        };
+        let name = head.name;
+        let number = misfit.index + 1;
+        let wanted = self.signature.sort_name(misfit.wanted);
+        let found = self.signature.sort_name(misfit.found);
+        let message = format!("argument {number} of `{name}` must have the sort `{wanted}`");
         self.report.add(
-            Diagnostic::error(format!(
-                "argument {} of `{}` must have the sort `{wanted}`",
-                index + 1,
-                head.name
-            ))
-            .at(at, format!("this has the sort `{found}`"))
-            .also(
-                head.declaration
-                    .map_or(Span::NONE, |declaration| declaration.span),
-                "declared here",
-            ),
+            Diagnostic::error(message)
+                .at(misfit.span, format!("this has the sort `{found}`"))
+                .also(declaration.span, "declared here"),
         );
     }
 
@@ -226,19 +240,30 @@ impl<'a> Terms<'a> {
         } else {
             ""
         };
+        let name = head.name;
+        let wanted = arguments(declaration.parameters.len());
+        let given = arguments(given);
         self.report.add(
-            Diagnostic::error(format!(
-                "{what}`{}` takes {}",
-                head.name,
-                arguments(declaration.parameters.len())
-            ))
-            .at(
-                self.line.since(head.name.span),
-                format!("here it has {}", arguments(given)),
-            )
-            .also(declaration.span, "declared here"),
+            Diagnostic::error(format!("{what}`{name}` takes {wanted}"))
+                .at(self.line.since(name.span), format!("here it has {given}"))
+                .also(declaration.span, "declared here"),
         );
     }
+}
+
+#[cold]
+fn unmatched_variable(name: Name, left: Option<LeftSide>) -> Diagnostic {
+    let Some(left) = left else {
+        let message = format!("a term to evaluate cannot hold the variable `{name}`");
+        return Diagnostic::error(message)
+            .at(name.span, "it has no value")
+            .help("put a term of constructors and operations in its place");
+    };
+    let message = format!("the variable `{name}` is not matched by the left side");
+    Diagnostic::error(message)
+        .at(name.span, "it has no value")
+        .also(left.span, "the left side")
+        .help("a right side or a condition may use only the variables of its left side")
 }
 
 #[cold]
@@ -251,11 +276,10 @@ fn without_parentheses(head: Name, next: Name) -> Box<Diagnostic> {
 
 #[cold]
 fn too_deep(at: Span) -> Box<Diagnostic> {
-    Diagnostic::error(format!(
-        "this is nested more than {MAX_NESTING} levels deep"
-    ))
-    .at(at, "")
-    .note("each condition of a rule also counts as a level")
-    .help("name parts of it with operations that take no arguments")
-    .into()
+    let message = format!("this is nested more than {MAX_NESTING} levels deep");
+    Diagnostic::error(message)
+        .at(at, "")
+        .note("each condition of a rule also counts as a level")
+        .help("name parts of it with operations that take no arguments")
+        .into()
 }

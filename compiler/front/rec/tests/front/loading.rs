@@ -15,12 +15,9 @@ fn the_nearest_file_wins() {
         ("first/t.rec", "more(none)"),
         ("second/t.rec", "half(none)"),
     ];
+    let main = spec("EVAL\n  #include \"t.rec\" % terms");
     for nearest in 0..homes.len() {
-        let program = run_among(
-            &spec("EVAL\n  #include \"t.rec\" % terms"),
-            &homes[nearest..],
-        )
-        .unwrap();
+        let program = run_among(&main, &homes[nearest..]).unwrap();
         assert_eq!(entries(&program), [homes[nearest].1]);
     }
 }
@@ -29,39 +26,26 @@ fn the_nearest_file_wins() {
 fn a_file_may_be_included_twice() {
     let part = "OPNS\nsame : Flag -> Flag\nVARS\nF : Flag\nRULES\nsame(F) -> F\nEVAL\nsame(on)";
     let main = spec("#include \"p.rec\"\n#included twice\n#include\"./p.rec\"");
-    assert_eq!(
-        entries(&run_among(&main, &[("specs/p.rec", part)]).unwrap()),
-        ["same(on)", "same(on)"]
-    );
+    let program = run_among(&main, &[("specs/p.rec", part)]).unwrap();
+    assert_eq!(entries(&program), ["same(on)", "same(on)"]);
 }
 
 #[test]
 fn imports_are_read_once_and_come_first() {
     let main = "REC-SPEC Main : Left Right\nEVAL\nhalf(none)\nEND-SPEC";
-    let others = [
-        (
-            "specs/left.rec",
-            "REC-SPEC Left : Right Main\nEVAL\non\nEND-SPEC",
-        ),
-        (
-            "specs/right.rec",
-            &spec("EVAL\nnone").replace("Test", "Right : Left"),
-        ),
-    ];
-    assert_eq!(
-        entries(&run_among(main, &others).unwrap()),
-        ["none", "on", "half(none)"]
-    );
+    let left = "REC-SPEC Left : Right Main\nEVAL\non\nEND-SPEC";
+    let right = spec("EVAL\nnone").replace("Test", "Right : Left");
+    let others = [("specs/left.rec", left), ("specs/right.rec", &right)];
+    let program = run_among(main, &others).unwrap();
+    assert_eq!(entries(&program), ["none", "on", "half(none)"]);
 }
 
 #[test]
 fn an_importer_may_give_a_variable_another_sort() {
     let main =
         "REC-SPEC Main : Base\nOPNS\nf : Flag -> Flag\nVARS\nC : Flag\nRULES\nf(C) -> C\nEND-SPEC";
-    assert_eq!(
-        run_among(main, &[("specs/base.rec", &spec("RULES\nhalf(C) -> C"))]).err(),
-        None
-    );
+    let base = spec("RULES\nhalf(C) -> C");
+    assert_eq!(run_among(main, &[("specs/base.rec", &base)]).err(), None);
 }
 
 #[test]
@@ -79,11 +63,8 @@ fn refusals() {
         "REC-SPEC Main : Lost Bare\nEND-SPEC".into(),
         "REC-SPEC Main : Bare\nEND-SPEC".into(),
     ];
-    snapshot!(
-        texts
-            .map(|text| run_among(&text, &others).unwrap_err())
-            .join("-----\n")
-    );
+    let messages = texts.map(|text| run_among(&text, &others).unwrap_err());
+    snapshot!(messages.join("-----\n"));
 }
 
 #[test]
@@ -100,12 +81,11 @@ fn unreadable_files() {
     let mut binary = MemoryFiles::default();
     binary.insert("specs/a.rec", [b'a', 0x81]);
     let errors = |files: &mut dyn Files| {
-        Setup {
+        let setup = Setup {
             files: Some(files),
             ..Setup::default()
-        }
-        .run(&spec("#include \"a.rec\""))
-        .unwrap_err()
+        };
+        setup.run(&spec("#include \"a.rec\"")).unwrap_err()
     };
     snapshot!(errors(&mut Locked) + &errors(&mut binary));
 }

@@ -34,12 +34,8 @@ fn line_ends_and_tabs_change_nothing() {
 fn no_name_is_reserved() {
     let lines = "CONS\nerror : -> Count\nOPNS\nif : -> Count\nRULES\nif -> if if if = error";
     let program = run(&spec(lines)).unwrap();
-    assert!(
-        program
-            .symbols
-            .find("error", Shape::Fixed(0))
-            .is_some_and(|symbol| !symbol.is_reserved())
-    );
+    let error = program.symbols.find("error", Shape::Fixed(0)).unwrap();
+    assert!(!error.is_reserved());
     assert!(program.symbols.verbatim && program.errors_spread);
 }
 
@@ -51,10 +47,9 @@ fn a_call_spans_its_name_and_its_arguments() {
         panic!("no code")
     };
     assert!(matches!(call.kind, Kind::Call(..)));
-    assert_eq!(
-        &text[call.span.start as usize - 1..call.span.end as usize - 1],
-        "half (none)"
-    );
+    // Places count from 1.
+    let range = call.span.start as usize - 1..call.span.end as usize - 1;
+    assert_eq!(&text[range], "half (none)");
 }
 
 #[test]
@@ -63,8 +58,6 @@ fn the_entry_replaces_the_terms() {
         entry: Some("half(none)\n\non"),
         ..Setup::default()
     };
-    assert_eq!(
-        entries(&setup.run(&spec("EVAL\nundeclared")).unwrap()),
-        ["half(none)", "on"]
-    );
+    let program = setup.run(&spec("EVAL\nundeclared")).unwrap();
+    assert_eq!(entries(&program), ["half(none)", "on"]);
 }

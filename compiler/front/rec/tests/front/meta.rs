@@ -5,6 +5,7 @@ use itgl_rec::Awk;
 
 use crate::support::{Setup, entries, errors, snapshot, spec};
 
+/// Gives one answer to every program, and keeps the programs.
 struct Scripted {
     answer: Result<&'static str, &'static str>,
     programs: Vec<String>,
@@ -28,15 +29,13 @@ fn run(
         programs: Vec::new(),
     };
     let text = spec(&format!("EVAL\nnone\nMETA\n{block}\nEND-META\non"));
-    (
-        Setup {
-            awk: Some(&mut awk),
-            entry,
-            files: None,
-        }
-        .run(&text),
-        awk.programs,
-    )
+    let setup = Setup {
+        awk: Some(&mut awk),
+        entry,
+        files: None,
+    };
+    let outcome = setup.run(&text);
+    (outcome, awk.programs)
 }
 
 #[test]
@@ -56,7 +55,8 @@ function f(x)
     if (x ~ /\/"{/) { return "\"}" }
     return x++ / 2 } f(n / 1)
 BEGIN { print "function", n % 2 }"#;
-    snapshot!(run(block, Ok(""), None).1.concat());
+    let (_, programs) = run(block, Ok(""), None);
+    snapshot!(programs.concat());
 }
 
 #[test]
@@ -68,11 +68,8 @@ fn the_entry_keeps_it_from_running() {
 
 #[test]
 fn refusals() {
-    snapshot!(
-        errors([spec("META\nEND-META"), spec("META\nprint 1")])
-            + &run("exit 1", Err("awk ended with status 1"), None)
-                .0
-                .unwrap_err()
-            + &run("", Ok("none\nhalf(on)\n"), None).0.unwrap_err()
-    );
+    let without_awk = errors([spec("META\nEND-META"), spec("META\nprint 1")]);
+    let (failed, _) = run("exit 1", Err("awk ended with status 1"), None);
+    let (ill_sorted, _) = run("", Ok("none\nhalf(on)\n"), None);
+    snapshot!(without_awk + &failed.unwrap_err() + &ill_sorted.unwrap_err());
 }

@@ -2,12 +2,10 @@
 
 use crate::support::{Setup, errors, snapshot, spec};
 
+/// The errors of each of some lines, alone under a heading.
 fn under(heading: &str, lines: &[&str]) -> String {
-    errors(
-        lines
-            .iter()
-            .map(|line| spec(&format!("{heading}\n  {line}"))),
-    )
+    let text = |line| spec(&format!("{heading}\n  {line}"));
+    errors(lines.iter().map(text))
 }
 
 #[test]
@@ -44,38 +42,32 @@ fn other_dialects() {
 
 #[test]
 fn declarations() {
-    snapshot!(
-        under("SORTS", &["A, B"])
-            + &under(
-                "CONS",
-                &[
-                    "off -> Flag",
-                    "off : Flag\nEVAL\n  off",
-                    "off : ->",
-                    ": -> Flag",
-                    "off : -> Flog"
-                ]
-            )
-            + &under(
-                "OPNS",
-                &[
-                    "is-on : Flag -> Flag",
-                    "größe : -> Count",
-                    "size : Tree Tree -> Count"
-                ]
-            )
-            + &under("VARS", &["F, G : Flag", "F : Flag Flag"])
-    );
+    let constructors = [
+        "off -> Flag",
+        "off : Flag\nEVAL\n  off",
+        "off : ->",
+        ": -> Flag",
+        "off : -> Flog",
+    ];
+    let operations = [
+        "is-on : Flag -> Flag",
+        "größe : -> Count",
+        "size : Tree Tree -> Count",
+    ];
+    let messages = [
+        under("SORTS", &["A, B"]),
+        under("CONS", &constructors),
+        under("OPNS", &operations),
+        under("VARS", &["F, G : Flag", "F : Flag Flag"]),
+    ];
+    snapshot!(messages.concat());
 }
 
 #[test]
 fn two_meanings() {
-    snapshot!(
-        under(
-            "OPNS",
-            &["half : Flag -> Flag\nEVAL\n  half(on)", "none : -> Count"]
-        ) + &under("VARS", &["C : Flag", "half : Count"])
-    );
+    let operations = ["half : Flag -> Flag\nEVAL\n  half(on)", "none : -> Count"];
+    let variables = ["C : Flag", "half : Count"];
+    snapshot!(under("OPNS", &operations) + &under("VARS", &variables));
 }
 
 #[test]
@@ -123,12 +115,11 @@ fn terms() {
 #[test]
 fn entry() {
     let errors = |entry| {
-        Setup {
+        let setup = Setup {
             entry: Some(entry),
             ..Setup::default()
-        }
-        .run(&spec(""))
-        .unwrap_err()
+        };
+        setup.run(&spec("")).unwrap_err()
     };
     snapshot!(errors(" ") + &errors("half(on)"));
 }

@@ -37,9 +37,9 @@ pub fn spec(lines: &str) -> String {
 /// Files in memory, from their paths and texts.
 pub fn files(texts: &[(&str, &str)]) -> MemoryFiles {
     let mut files = MemoryFiles::default();
-    texts
-        .iter()
-        .for_each(|&(path, text)| files.insert(path, text));
+    for &(path, text) in texts {
+        files.insert(path, text);
+    }
     files
 }
 
@@ -66,15 +66,12 @@ impl Setup<'_> {
             entry,
             include: &include,
         };
-        let (program, diagnostics) = match self.files {
-            Some(files) => check(&request, &mut sources, files, self.awk),
-            None => check(
-                &request,
-                &mut sources,
-                &mut MemoryFiles::default(),
-                self.awk,
-            ),
+        let mut no_files = MemoryFiles::default();
+        let files = match self.files {
+            Some(files) => files,
+            None => &mut no_files as &mut dyn Files,
         };
+        let (program, diagnostics) = check(&request, &mut sources, files, self.awk);
         assert_eq!(program.is_some(), diagnostics.is_empty());
         program.ok_or_else(|| {
             diagnostics
@@ -92,11 +89,12 @@ pub fn run(text: &str) -> Result<Program, String> {
 
 /// Checks a text that has other files around it.
 pub fn run_among(text: &str, others: &[(&str, &str)]) -> Result<Program, String> {
-    Setup {
-        files: Some(&mut files(others)),
+    let mut files = files(others);
+    let setup = Setup {
+        files: Some(&mut files),
         ..Setup::default()
-    }
-    .run(text)
+    };
+    setup.run(text)
 }
 
 /// The errors of each text. Each must be refused.
@@ -121,17 +119,13 @@ pub fn outline(program: &Program) -> String {
     let mut text = String::new();
     for (id, procedure) in &program.procedures {
         let locals: Vec<_> = procedure.locals.values().collect();
-        text += &format!(
-            "{:?} {}\n  locals {locals:?}\n",
-            procedure.origin,
-            program.show(id).trim_end()
-        );
+        let origin = procedure.origin;
+        let code = program.show(id);
+        text += &format!("{origin:?} {}\n  locals {locals:?}\n", code.trim_end());
         if let Body::Rules(rules) = &procedure.body {
             for rule in rules {
-                text += &format!(
-                    "  rule ({})\n",
-                    patterns(program, procedure, &rule.patterns)
-                );
+                let left = patterns(program, procedure, &rule.patterns);
+                text += &format!("  rule ({left})\n");
             }
         }
     }
@@ -144,11 +138,8 @@ fn patterns(program: &Program, procedure: &Procedure, all: &[Pattern]) -> String
         Pattern::Bind(local) => format!("{}@{local}", procedure.locals[*local]),
         Pattern::Constant(ground) => program.show_literal(*ground),
         Pattern::Node(symbol, children) => {
-            format!(
-                "{}({})",
-                program.symbols.name(*symbol),
-                patterns(program, procedure, children)
-            )
+            let children = patterns(program, procedure, children);
+            format!("{}({children})", program.symbols.name(*symbol))
         }
     };
     all.iter().map(show).collect::<Vec<_>>().join(", ")
