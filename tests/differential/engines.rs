@@ -78,6 +78,7 @@ pub fn run(worker: &mut Worker, flags: &[&str]) -> Outcome {
     worker.run(&[&["run", PROGRAM], flags].concat())
 }
 
+/// What every engine is compared with: the interpreter, on a program that no pass has touched.
 static ORACLE: Engine = Engine::run(&["--interp", "-O0"]);
 
 /// What a user gets, which depends on the size of the program.
@@ -86,8 +87,8 @@ pub const DEFAULT: Engine = Engine::run(&[]);
 /// The tiers of a large program, whatever its size.
 pub const LAZY: Engine = Engine::run(&["--lazy"]);
 
-/// Those that run inside the worker. Every program goes through the first [`ALWAYS`], and through one of
-/// the others, which take turns.
+/// Those that run inside the worker. Every program goes through the first [`ALWAYS`], and through
+/// one of the others, in rotation.
 pub static ENGINES: &[Engine] = &[
     Engine::run(&["--interp"]),
     Engine::run(&["--rewrites", "native"]),
@@ -102,6 +103,7 @@ pub static ENGINES: &[Engine] = &[
     Engine::collecting(&["--lazy", "--collect-always"]),
 ];
 
+/// How many of the [`ENGINES`] every program goes through.
 pub const ALWAYS: usize = 2;
 
 /// Those that write a file first.
@@ -142,6 +144,7 @@ pub const LIMITS: Flags = &[
     "--max-stack",
     "256M",
 ];
+/// For the engines that collect at every allocation, which are excused if they reach a limit.
 const SLOW_LIMITS: Flags = &[
     "--timeout",
     "2",
@@ -181,20 +184,19 @@ pub fn judge(
         return Verdict::Discarded;
     }
     if !has_ended(&expected) {
-        return Verdict::Failed(Box::new(Failure {
-            engine: &ORACLE,
-            mode,
-            found: expected.clone(),
-            expected,
-        }));
+        return Verdict::Failed(Box::new(Failure::of_oracle(mode, expected)));
     }
-    let mut engines = engines.filter(|engine| engine.can_run(case));
-    let failure = engines.find_map(|engine| compare(worker, case, engine, mode, &expected));
-    failure.map_or(Verdict::Agreed(expected.printed), |failure| {
-        Verdict::Failed(Box::new(failure))
-    })
+    for engine in engines {
+        if engine.can_run(case)
+            && let Some(failure) = compare(worker, case, engine, mode, &expected)
+        {
+            return Verdict::Failed(Box::new(failure));
+        }
+    }
+    Verdict::Agreed(expected.printed)
 }
 
+/// Whether the program ran to its end, be its result `error` or not.
 fn has_ended(outcome: &Outcome) -> bool {
     outcome.is(Status::Done) || outcome.is(Status::Failed)
 }
@@ -206,24 +208,24 @@ fn compare(
     mode: Flags,
     expected: &Outcome,
 ) -> Option<Failure> {
-    let found = engine.outcome(
-        worker,
-        case,
-        mode,
-        if engine.is_slow { SLOW_LIMITS } else { LIMITS },
-    );
-    let agrees = found.status == expected.status
-        && found.printed == expected.printed
-        && (found.messages == expected.messages || !mode.contains(&"--strict"));
-    // A heap that has gone wrong can print for ever, so what came before the limit must be right.
-    let is_excused = engine.is_slow
-        && found.is(Status::Limit)
-        && expected.printed.starts_with(
-            found
-                .printed
-                .trim_end_matches(['\n', char::REPLACEMENT_CHARACTER]),
-        );
-    (!agrees && !is_excused).then(|| Failure {
+    let limits = if engine.is_slow { SLOW_LIMITS } else { LIMITS };
+    let found = engine.outcome(worker, case, mode, limits);
+    // Under `--strict` the message says where the run stopped, so it is part of the result.
+    let messages_agree = !mode.contains(&"--strict") || found.messages == expected.messages;
+    if found.has_same_result(expected) && messages_agree {
+        return None;
+    }
+    if engine.is_slow && found.is(Status::Limit) {
+        // A heap that has gone wrong can print for ever, so what came before the limit must be
+        // right. It may have been cut off in the middle of a character.
+        let printed = found
+            .printed
+            .trim_end_matches(['\n', char::REPLACEMENT_CHARACTER]);
+        if expected.printed.starts_with(printed) {
+            return None;
+        }
+    }
+    Some(Failure {
         engine,
         mode,
         expected: expected.clone(),
@@ -232,36 +234,44 @@ fn compare(
 }
 
 impl Failure {
+    fn of_oracle(mode: Flags, outcome: Outcome) -> Failure {
+        Failure {
+            engine: &ORACLE,
+            mode,
+            expected: outcome.clone(),
+            found: outcome,
+        }
+    }
+
     /// The failure of another case, if it fails in the same way.
-    pub fn recur(&self, worker: &mut Worker, case: &Case) -> Option<Failure> {
+    pub fn reproduce(&self, worker: &mut Worker, case: &Case) -> Option<Failure> {
         let Failure { engine, mode, .. } = *self;
         worker.load(&case.program.to_string());
         let expected = ORACLE.outcome(worker, case, mode, ORACLE_LIMITS);
         let failure = match (has_ended(&self.expected), has_ended(&expected)) {
             (true, true) => compare(worker, case, engine, mode, &expected)?,
-            (false, false) => Failure {
-                engine,
-                mode,
-                found: expected.clone(),
-                expected,
-            },
+            (false, false) => Failure::of_oracle(mode, expected),
             _ => return None,
         };
         (failure.symptom() == self.symptom()).then_some(failure)
     }
 
-    /// Keeps shrinking from turning one fault into another.
+    /// What must stay the same, so that shrinking does not turn one fault into another: the error
+    /// of a refusal, or the place of a panic, or how the engine died. A wrong result has none.
     fn symptom(&self) -> Option<&str> {
+        if has_ended(&self.found) {
+            return None;
+        }
         let mut lines = self.found.messages.lines();
-        match self.found.status {
-            _ if has_ended(&self.found) => None,
-            Some(_) => lines.find(|line| line.starts_with("error")),
-            None => {
-                let place = lines
-                    .clone()
-                    .find_map(|line| Some(line.split_once("panicked at ")?.1));
-                place.or(lines.next())
-            }
+        if self.found.status.is_some() {
+            return lines.find(|line| line.starts_with("error"));
+        }
+        match lines
+            .clone()
+            .find_map(|line| line.split_once("panicked at "))
+        {
+            Some((_, place)) => Some(place),
+            None => lines.next(),
         }
     }
 
@@ -279,10 +289,13 @@ impl Failure {
 }
 
 fn describe(who: &str, outcome: &Outcome) -> String {
-    let excerpt = |text: &str| text.chars().take(3000).collect::<String>();
-    let ended = outcome.status.map_or("died".into(), |status| {
-        format!("ended with status {status}")
-    });
-    let (printed, messages) = (excerpt(&outcome.printed), excerpt(&outcome.messages));
+    const MOST_CHARACTERS: usize = 3000;
+    let excerpt = |text: &str| text.chars().take(MOST_CHARACTERS).collect::<String>();
+    let ended = match outcome.status {
+        Some(status) => format!("ended with status {status}"),
+        None => "died".into(),
+    };
+    let printed = excerpt(&outcome.printed);
+    let messages = excerpt(&outcome.messages);
     format!("---- {who} {ended}\n{printed}---- its standard error\n{messages}")
 }

@@ -1,7 +1,7 @@
 //! Runs generated programs under every engine, and compares each with the plain interpreter.
 //!
-//! `ITGL_SEEDS=1000..9000` chooses other seeds than the usual few, and `ITGL_FAMILY=Floats` keeps to one
-//! kind of program. `docs/testing.md` has the commands.
+//! `ITGL_SEEDS=1000..9000` chooses other seeds than the usual few, and `ITGL_FAMILY=Floats` keeps
+//! to one kind of program. `docs/testing.md` has the commands.
 //!
 //! A seed decides the program, its inputs and its flags. A program on which an engine differs is
 //! shrunk, and printed with its seed, its flags and both outputs.
@@ -26,8 +26,11 @@ use generate::Family;
 use tree::Case;
 use worker::Worker;
 
+/// A run stops after this many failures, since each takes long to shrink.
 const MOST_FAILURES: usize = 10;
 const SEEDS_PER_REPORT: usize = 500;
+/// If the oracle reaches a limit on more than one program in this many, the generator is at fault.
+const DISCARDED_ONE_IN: usize = 20;
 
 #[test]
 fn engines_agree() {
@@ -36,36 +39,36 @@ fn engines_agree() {
     }
     let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
     compare(seeds(0..320), |seed| {
-        let turn = seed as usize % others.len();
+        let family = Family::of(seed);
+        let in_rotation = &others[seed as usize % others.len()];
         let mut engines: Vec<&Engine> = always.iter().collect();
-        match Family::of(seed) {
+        match family {
             // An idiom is small enough to go through every engine.
             Family::Idiom => engines.extend(others),
+            // These are made to reach the tiers of a large program.
             Family::Application | Family::TailCalls | Family::Wide => {
-                engines.extend([&engines::DEFAULT, &engines::LAZY, &others[turn]]);
+                engines.extend([&engines::DEFAULT, &engines::LAZY, in_rotation]);
             }
-            _ => engines.push(&others[turn]),
+            _ => engines.push(in_rotation),
         }
-        (Family::of(seed), generate::case(seed), engines)
+        (family, generate::case(seed), engines)
     });
 }
 
 #[test]
 fn back_ends_agree() {
-    // A translation has no other mode, and takes so long to start that more of the programs may be large.
     compare(seeds(0..9), |seed| {
-        let case = Case {
-            mode: &[],
-            ..generate::case(seed * 4)
-        };
-        (
-            Family::of(seed * 4),
-            case,
-            engines::BACK_ENDS.iter().collect(),
-        )
+        // A translation takes so long to start that more of the programs may be large, and the
+        // multiples of four have more large ones.
+        let seed = seed * 4;
+        let mut case = generate::case(seed);
+        // A translation has no other mode.
+        case.mode = &[];
+        (Family::of(seed), case, engines::BACK_ENDS.iter().collect())
     });
 }
 
+/// Runs each seed's case under the engines that `plan` gives it, and shrinks those that fail.
 fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static Engine>)) {
     let only = env::var("ITGL_FAMILY").ok();
     let mut worker = Worker::new("engines_agree");
@@ -73,26 +76,24 @@ fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static 
     let mut families: BTreeMap<Family, Tally> = BTreeMap::new();
     for seed in seeds {
         let (family, case, engines) = plan(seed);
-        if only
-            .as_ref()
-            .is_some_and(|only| *only != format!("{family:?}"))
+        if let Some(only) = &only
+            && *only != format!("{family:?}")
         {
             continue;
         }
         let start = Instant::now();
         let verdict = engines::judge(&mut worker, &case, engines.into_iter());
-        tally.count(seed, &verdict, start.elapsed());
+        let time = start.elapsed();
+        tally.count(seed, &verdict, time);
         families
             .entry(family)
             .or_default()
-            .count(seed, &verdict, start.elapsed());
+            .count(seed, &verdict, time);
         if let Verdict::Failed(failure) = verdict {
             println!("seed {seed} fails");
-            assert!(
-                env::var_os("ITGL_FAIL_FAST").is_none(),
-                "{}",
-                failure.report(seed, &case)
-            );
+            if env::var_os("ITGL_FAIL_FAST").is_some() {
+                panic!("{}", failure.report(seed, &case));
+            }
             let (case, failure) = shrink::shrink(&mut worker, case, *failure);
             println!("{}", failure.report(seed, &case));
         }
@@ -117,22 +118,22 @@ fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static 
         tally.failed
     );
     assert!(
-        tally.discarded.len() <= 1 + tally.programs / 20,
+        tally.discarded.len() <= 1 + tally.programs / DISCARDED_ONE_IN,
         "too many discarded: {:?}",
         tally.discarded
     );
 }
 
+/// The seeds of `ITGL_SEEDS`, if that is set.
 fn seeds(default: Range<u64>) -> Range<u64> {
+    const USAGE: &str = "ITGL_SEEDS is a range with a seed in it, like 100..200";
     let Ok(text) = env::var("ITGL_SEEDS") else {
         return default;
     };
-    let range = text
-        .split_once("..")
-        .and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
-    range
-        .filter(|range| !range.is_empty())
-        .expect("ITGL_SEEDS is a range with a seed in it, like 100..200")
+    let (from, to) = text.split_once("..").expect(USAGE);
+    let seeds: Range<u64> = from.parse().expect(USAGE)..to.parse().expect(USAGE);
+    assert!(!seeds.is_empty(), "{USAGE}");
+    seeds
 }
 
 /// What a run has seen, which also tells how good the generator is.
@@ -161,21 +162,22 @@ impl Tally {
     }
 
     fn count_results(&mut self, printed: &str) {
-        let share = |counts: fn(&&str) -> bool| {
+        let percentage = |counts: fn(&&str) -> bool| {
             100 * printed.lines().filter(counts).count() / printed.lines().count().max(1)
         };
-        self.not_error.push(share(|line| *line != "error"));
+        self.not_error.push(percentage(|line| *line != "error"));
         self.free_of_error
-            .push(share(|line| !line.contains("error")));
+            .push(percentage(|line| !line.contains("error")));
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let mean = |shares: &[usize]| shares.iter().sum::<usize>() / shares.len().max(1);
+        let mean = |values: &[usize]| values.iter().sum::<usize>() / values.len().max(1);
         write!(
             out,
-            "{} programs in {:.1?}, {} discarded, {} failed; of a program's lines, {}% are not `error` and {}% hold none",
+            "{} programs in {:.1?}, {} discarded, {} failed; \
+             of a program's lines, {}% are not `error` and {}% hold none",
             self.programs,
             self.time,
             self.discarded.len(),

@@ -1,7 +1,11 @@
 //! Makes a failing program smaller, one node at a time, for as long as it fails in the same way.
 //!
-//! A smaller program need not be well formed, nor end. The oracle then refuses it or reaches a limit,
-//! and the step is not taken.
+//! This is delta debugging (Zeller and Hildebrandt, "Simplifying and Isolating Failure-Inducing
+//! Input", 2002), applied to each list in the program's tree. When no list can be shortened, nodes
+//! give way to simpler ones of their sort: `f(g(x) + 1)` may become `0`, or `g(x) + 1`.
+//!
+//! A smaller program need not be well formed, nor end. The oracle then refuses it or reaches a
+//! limit, and the step is not taken.
 
 use std::time::{Duration, Instant};
 
@@ -10,14 +14,14 @@ use crate::tree::{Case, Node, Sort, atom};
 use crate::worker::Worker;
 
 /// After this long, the smallest program so far is reported.
-const EFFORT: Duration = Duration::from_secs(30);
+const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 pub fn shrink(worker: &mut Worker, case: Case, failure: Failure) -> (Case, Failure) {
     let mut shrinker = Shrinker {
         worker,
         case,
         failure,
-        deadline: Instant::now() + EFFORT,
+        deadline: Instant::now() + TIME_LIMIT,
     };
     loop {
         // Leaving things out gains most for each run.
@@ -52,7 +56,7 @@ impl Shrinker<'_> {
         has_shrunk
     }
 
-    /// Leaves out runs of a list's children: halves, then quarters, and so on down to single ones.
+    /// Leaves out runs of a list's children: halves, then quarters, and so on down to one.
     fn shorten(&mut self, path: &[usize]) -> bool {
         let list = self.case.program.at(path);
         if list.sort != Sort::List {
@@ -81,19 +85,26 @@ impl Shrinker<'_> {
         let length = node.to_string().len();
         let mut smaller = substitutes(node);
         smaller.retain(|node| node.to_string().len() < length);
-        smaller.into_iter().any(|node| self.attempt(path, node))
+        for substitute in smaller {
+            if self.attempt(path, substitute) {
+                return true;
+            }
+        }
+        false
     }
 
+    /// Puts a node at a path, and keeps it there if the program still fails in the same way.
     fn attempt(&mut self, path: &[usize], node: Node) -> bool {
         if Instant::now() > self.deadline {
             return false;
         }
         let mut case = self.case.clone();
         *case.program.at(path) = node;
-        let Some(failure) = self.failure.recur(self.worker, &case) else {
+        let Some(failure) = self.failure.reproduce(self.worker, &case) else {
             return false;
         };
-        (self.case, self.failure) = (case, failure);
+        self.case = case;
+        self.failure = failure;
         true
     }
 }

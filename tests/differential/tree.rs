@@ -12,7 +12,7 @@ pub struct Case {
     pub inputs: Vec<(String, String)>,
     /// The flags under which the engines are compared.
     pub mode: &'static [&'static str],
-    /// Whether its floats use all their bits, so that two libraries' `sin` or `pow` may well differ.
+    /// Whether its floats use all their bits, so that two libraries' `sin` or `pow` may differ.
     pub has_rough_floats: bool,
 }
 
@@ -31,6 +31,12 @@ impl Case {
             .map(|(name, term)| format!("--input={name}={term}"))
             .collect()
     }
+}
+
+/// The name in a flag that [`Case::input_flags`] made. `None` for any other flag.
+pub fn input_name(flag: &str) -> Option<&str> {
+    let (name, _) = flag.strip_prefix("--input=")?.split_once('=')?;
+    Some(name)
 }
 
 /// What a node is. One may stand in for another of its sort.
@@ -69,20 +75,24 @@ impl Node {
         node
     }
 
-    /// The way from here to each node, parents first.
+    /// The path from here to each node, as indices of children. Parents come first.
     pub fn paths(&self) -> Vec<Vec<usize>> {
-        let below = self.children.iter().enumerate().flat_map(|(index, child)| {
-            child
-                .paths()
-                .into_iter()
-                .map(move |path| [vec![index], path].concat())
-        });
-        [Vec::new()].into_iter().chain(below).collect()
+        let mut paths = vec![Vec::new()];
+        for (index, child) in self.children.iter().enumerate() {
+            for mut path in child.paths() {
+                path.insert(0, index);
+                paths.push(path);
+            }
+        }
+        paths
     }
 
     pub fn at(&mut self, path: &[usize]) -> &mut Node {
-        path.iter()
-            .fold(self, |node, &index| &mut node.children[index])
+        let mut node = self;
+        for &index in path {
+            node = &mut node.children[index];
+        }
+        node
     }
 }
 
@@ -93,13 +103,17 @@ impl fmt::Display for Node {
             return out.write_str(&children.join(&self.text));
         }
         let mut children = self.children.iter();
-        self.text.split('$').try_for_each(|piece| {
+        for piece in self.text.split('$') {
             out.write_str(piece)?;
-            children.next().map_or(Ok(()), |child| child.fmt(out))
-        })
+            if let Some(child) = children.next() {
+                child.fmt(out)?;
+            }
+        }
+        Ok(())
     }
 }
 
+/// An expression that shrinking cannot take apart.
 pub fn atom(text: impl ToString) -> Node {
     expression(text.to_string(), [])
 }
@@ -126,14 +140,9 @@ pub fn sequence(statements: impl Into<Vec<Node>>) -> Node {
 
 /// `name(a, b)`, or the bare name if there are no arguments. With no name it is a tuple.
 pub fn apply(sort: Sort, name: &str, arguments: Vec<Node>) -> Node {
+    if arguments.is_empty() {
+        return Node::new(sort, name, arguments);
+    }
     let holes = vec!["$"; arguments.len()].join(", ");
-    Node::new(
-        sort,
-        if arguments.is_empty() {
-            name.into()
-        } else {
-            format!("{name}({holes})")
-        },
-        arguments,
-    )
+    Node::new(sort, format!("{name}({holes})"), arguments)
 }

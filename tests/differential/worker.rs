@@ -1,7 +1,8 @@
 //! Runs commands in a child process, so that a panic, a crash or a hang is one more outcome.
 //!
-//! The child is this test again. It reads arguments from a socket, gives them to the command's `main`
-//! and answers with what came of it, until the socket closes.
+//! The child is this test again. It reads arguments from a socket, gives them to the command's
+//! `main` and answers with what came of it, until the socket closes. One child serves many
+//! commands, which is much quicker than starting a process for each.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -21,7 +22,10 @@ use tempfile::TempDir;
 const ROLE: &str = "ITGL_DIFFERENTIAL_WORKER";
 
 /// A command that has not answered by now is stuck where `--timeout` does not reach.
-const PATIENCE: Duration = Duration::from_secs(30);
+const HANG_THRESHOLD: Duration = Duration::from_secs(30);
+
+/// The file, in the child's directory, that takes its own standard error, where a panic is shown.
+const LOG: &str = "log";
 
 /// Writing more than this fails, and counts as reaching a limit.
 const MOST_OUTPUT: usize = 1 << 20;
@@ -39,8 +43,22 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The outcome of something that gave no status.
+    pub fn died(messages: String) -> Outcome {
+        Outcome {
+            status: None,
+            printed: String::new(),
+            messages,
+        }
+    }
+
     pub fn is(&self, status: Status) -> bool {
         self.status == Some(status as u8)
+    }
+
+    /// Whether the two have one status and printed the same, whatever their messages.
+    pub fn has_same_result(&self, other: &Outcome) -> bool {
+        self.status == other.status && self.printed == other.printed
     }
 }
 
@@ -63,7 +81,7 @@ impl Worker {
 
     /// Puts a program in [`PROGRAM`].
     pub fn load(&self, source: &str) {
-        fs::write(self.directory.path().join(PROGRAM), source).unwrap();
+        fs::write(self.path(PROGRAM), source).unwrap();
     }
 
     /// Where a file of the child's directory is.
@@ -90,27 +108,22 @@ impl Worker {
                 } else {
                     ended.to_string()
                 };
-                let log = fs::read(self.directory.path().join("log")).unwrap();
-                let messages = format!("{ended}\n{}", String::from_utf8_lossy(&log));
-                Outcome {
-                    status: None,
-                    printed: String::new(),
-                    messages,
-                }
+                let log = fs::read(self.path(LOG)).unwrap();
+                Outcome::died(format!("{ended}\n{}", String::from_utf8_lossy(&log)))
             }
         }
     }
 
     fn start(&self) -> (Child, UnixStream) {
         let (ours, theirs) = UnixStream::pair().unwrap();
-        ours.set_read_timeout(Some(PATIENCE)).unwrap();
+        ours.set_read_timeout(Some(HANG_THRESHOLD)).unwrap();
         let child = Command::new(env::current_exe().unwrap())
             .args([self.test, "--exact", "--nocapture"])
             .env(ROLE, "1")
             .current_dir(self.directory.path())
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())
-            .stderr(File::create(self.directory.path().join("log")).unwrap())
+            .stderr(File::create(self.path(LOG)).unwrap())
             .spawn();
         (child.unwrap(), ours)
     }
@@ -119,6 +132,7 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         if let Some((mut child, socket)) = self.child.take() {
+            // The child ends when its socket closes.
             drop(socket);
             _ = child.wait();
         }
@@ -149,7 +163,8 @@ pub fn serve() {
             .chain(request.split('\0'))
             .map(OsString::from)
             .collect();
-        let (printed, messages) = (Capture::default(), Capture::default());
+        let printed = Capture::default();
+        let messages = Capture::default();
         let status = command::main(arguments, Console::new(printed.clone(), messages.clone()));
         let printed = printed.take();
         let status = if printed.len() > MOST_OUTPUT {
@@ -157,16 +172,14 @@ pub fn serve() {
         } else {
             status
         };
-        for part in [
-            (status as u8).to_string().into_bytes(),
-            printed,
-            messages.take(),
-        ] {
+        let status = (status as u8).to_string().into_bytes();
+        for part in [status, printed, messages.take()] {
             send(&mut socket, &part).unwrap();
         }
     }
 }
 
+/// A message is its length, and then its bytes.
 fn send(socket: &mut UnixStream, bytes: &[u8]) -> io::Result<()> {
     socket.write_all(&[&bytes.len().to_ne_bytes(), bytes].concat())
 }

@@ -6,7 +6,7 @@ use super::profile::Effects;
 use super::types::NAT;
 use super::types::Type::{self, *};
 use super::{BUDGET, Function, Generator};
-use crate::tree::{Case, Node, expression, other, sequence, statement};
+use crate::tree::{Case, Node, expression, other, sequence};
 
 /// What the containers hold.
 const ITEMS: [&Type; 10] = [
@@ -23,9 +23,11 @@ const ITEMS: [&Type; 10] = [
 ];
 
 const CONTAINERS: [fn(&'static Type) -> Type; 7] =
-    [Array, Array, Array, List, Stack, Table, |item| {
-        Pair(item, &Int)
-    }];
+    [Array, Array, Array, List, Stack, Table, with_count];
+
+fn with_count(item: &'static Type) -> Type {
+    Pair(item, &Int)
+}
 
 impl Generator {
     pub fn application(mut self) -> Case {
@@ -44,8 +46,10 @@ impl Generator {
         let inputs = self.inputs();
         let mut entries = self.input_entries(&inputs);
         self.add_ballast(&mut definitions, &mut entries);
-        for function in self.functions.split_at(shared).1.to_vec() {
-            // What has a caller mostly keeps to that, so the analysis can know much about its arguments.
+        let layers = self.functions[shared..].to_vec();
+        for function in layers {
+            // What has a caller mostly has no entry term, so that the analysis can know much about
+            // its arguments.
             if !self.called.contains(&function.name) || self.chance(20) {
                 entries.push(self.entry(&function, &inputs));
             }
@@ -62,9 +66,9 @@ impl Generator {
         self.profile.types = items.iter().map(|&&item| item).collect();
         for _ in 0..2 {
             let container = self.pick(&CONTAINERS);
-            self.profile
-                .types
-                .extend(items.iter().map(|&item| container(item)));
+            for &item in &items {
+                self.profile.types.push(container(item));
+            }
         }
         self.profile.effects = self.pick(&[
             Effects::None,
@@ -76,7 +80,7 @@ impl Generator {
         self.profile.size = self.rng.usize(2..=4);
         // In so much code, the usual rate of mistakes would leave little but `error`.
         self.profile.confusion = 0;
-        self.profile.slips = self.pick(&[0, 0, 0, 2]);
+        self.profile.carelessness = self.pick(&[0, 0, 0, 2]);
         items
     }
 
@@ -84,7 +88,7 @@ impl Generator {
     fn layer(&mut self, shared: usize) -> Node {
         let more = self.rng.usize(1..=3);
         let mut function = self.signature(Vec::new(), more);
-        // Counted as running twice, it neither squares nor doubles, so any number of layers can call it.
+        // Counted as running twice, it neither squares nor doubles, so many layers can call it.
         self.enter(2);
         let heading = self.heading(&function);
         let mut body = Vec::new();
@@ -103,15 +107,14 @@ impl Generator {
             .variable(|it| it.varies)
             .map_or(Int, |variable| variable.ty);
         let mut result = self.expression(function.result, 1);
-        // A call whose value reaches no output may be dropped, so most results also show every variable.
-        match ITEMS.into_iter().find(|&&item| item == function.result) {
-            _ if self.chance(25) => {}
-            Some(item) => {
+        // A call whose value reaches no output may be dropped, so most results also show every
+        // variable. An item can do that in a pair, and so still be of use to callers.
+        let keeps_result = self.chance(25);
+        if !keeps_result {
+            if let Some(item) = ITEMS.into_iter().find(|&&item| item == function.result) {
                 function.result = Pair(item, &Any);
                 result = expression("($, $)", [result, self.all_variables()]);
-            }
-            None if self.chance(50) => {}
-            None => {
+            } else if !self.chance(50) {
                 function.result = Any;
                 result = self.all_variables();
             }
@@ -128,27 +131,15 @@ impl Generator {
     fn kept_call(&mut self, among: Range<usize>) -> Option<Node> {
         let mut callees: Vec<Function> = self.functions[among].to_vec();
         callees.retain(|callee| callee.cost * self.scope.repeats <= BUDGET);
-        let is_at_hand = |ty: &Type| {
-            self.scope
-                .variables
-                .iter()
-                .any(|variable| variable.ty == *ty)
-        };
+        let variables = &self.scope.variables;
+        let is_at_hand = |ty: &Type| !ty.is_node() || variables.iter().any(|it| it.ty == *ty);
         let mut ready = callees.clone();
-        ready.retain(|callee| {
-            callee
-                .parameters
-                .iter()
-                .all(|ty| !ty.is_node() || is_at_hand(ty))
-        });
+        ready.retain(|callee| callee.parameters.iter().all(is_at_hand));
         let callee = self.pick_any(if ready.is_empty() { &callees } else { &ready })?;
         // The call is in no loop, so it may be given any variable.
         let repeats = std::mem::replace(&mut self.scope.repeats, 1);
         let call = self.call_of(&callee, 0);
         self.scope.repeats = repeats;
-        Some(statement(
-            format!("{} ← $", self.declare(callee.result, true)),
-            [call],
-        ))
+        Some(self.keep(callee.result, call))
     }
 }

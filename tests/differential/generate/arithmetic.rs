@@ -1,16 +1,16 @@
 //! Programs that pass one number through a chain of small procedures, and then examine it.
 //!
-//! Each procedure has few callers, so the analysis knows narrow ranges, and a wrong one changes the code
-//! that is made for the next. Integers move by constants near one power of two, so they often leave a
-//! representation and come back. Floats are swept over many values, because an identity that is false
-//! may fail for only one in a thousand.
+//! Each procedure has few callers, so the analysis knows narrow ranges, and a wrong one changes the
+//! code that is made for the next. Integers move by constants near one power of two, so they often
+//! leave a representation and come back. Floats are swept over many values, because an identity
+//! that is false may fail for only one in a thousand.
 
 use super::Generator;
 use super::types::Type::{self, *};
 use crate::tree::{Case, Node, atom, expression, list, other, sequence, statement};
 
-// In these tables `$` is the number. `K` is a constant of its type, `D` a divisor, `S` the length of a
-// shift, `N` a small integer, and `E` an exponent.
+// In these tables `$` is the number. `K` is a constant of its type, `D` a divisor, `S` the length
+// of a shift, `N` a small integer, and `E` an exponent.
 
 const INTEGER_STEPS: &[&str] = &[
     "($ + K)", "($ + K)", "($ + K)", "(K + $)", "($ - K)", "($ - K)", "($ - K)", "($ - K)",
@@ -143,25 +143,11 @@ impl Generator {
         for _ in 0..self.rng.usize(2..=3) {
             let is_steered = ty == Int && self.chance(50);
             let start = self.rng.i128(-9..=9);
-            let mut chain = Vec::new();
-            if is_steered {
-                for result in self.round_trip(start, numbers) {
-                    let name = self.name('f');
-                    definitions.push(other(format!("procedure {name}(x, y) {{ }} $"), [result]));
-                    chain.push(name);
-                }
+            let chain = if is_steered {
+                self.steered_chain(start, numbers, &mut definitions)
             } else {
-                for _ in 0..self.rng.usize(1..=3) {
-                    if stages.is_empty() || self.chance(85) {
-                        let name = self.name('f');
-                        definitions.push(self.stage(&name, numbers));
-                        chain.push(name.clone());
-                        stages.push(name);
-                    } else {
-                        chain.push(self.pick(&stages));
-                    }
-                }
-            }
+                self.random_chain(numbers, &mut stages, &mut definitions)
+            };
             let end = self.name('f');
             definitions.push(self.chain_end(&end, numbers));
             for _ in 0..self.rng.usize(1..=2) {
@@ -176,8 +162,45 @@ impl Generator {
         self.finish(definitions, entries, Vec::new())
     }
 
-    /// Expressions in `x` that take `start` past the edge and then back towards zero, where signs and
-    /// indices matter. Steps that are left to chance seldom come back.
+    /// Defines the procedures of a [round trip](Self::round_trip), and gives their names.
+    fn steered_chain(
+        &mut self,
+        start: i128,
+        numbers: Numbers,
+        definitions: &mut Vec<Node>,
+    ) -> Vec<String> {
+        let mut chain = Vec::new();
+        for result in self.round_trip(start, numbers) {
+            let name = self.name('f');
+            definitions.push(other(format!("procedure {name}(x, y) {{ }} $"), [result]));
+            chain.push(name);
+        }
+        chain
+    }
+
+    /// The names of a few stages. Most are new, and are added to `stages` for later chains to use.
+    fn random_chain(
+        &mut self,
+        numbers: Numbers,
+        stages: &mut Vec<String>,
+        definitions: &mut Vec<Node>,
+    ) -> Vec<String> {
+        let mut chain = Vec::new();
+        for _ in 0..self.rng.usize(1..=3) {
+            if stages.is_empty() || self.chance(85) {
+                let name = self.name('f');
+                definitions.push(self.stage(&name, numbers));
+                chain.push(name.clone());
+                stages.push(name);
+            } else {
+                chain.push(self.pick(stages));
+            }
+        }
+        chain
+    }
+
+    /// Expressions in `x` that take `start` past the edge and then back towards zero, where signs
+    /// and indices matter. Steps that are left to chance seldom come back.
     fn round_trip(&mut self, start: i128, numbers: Numbers) -> Vec<Node> {
         let edge = 1i128 << numbers.power;
         let mut goal = edge * self.pick(&[-3, -2, -1, 1, 2, 3]);
@@ -185,23 +208,22 @@ impl Generator {
         let mut results = Vec::new();
         let mut result = atom("x");
         for _ in 0..8 {
-            // The best of a few random steps, so that every operator and constant still has its turn.
+            // The best of a few random steps, so that every operator and constant is still tried.
             let steps: Vec<Step> = (0..10).map(|_| self.exact_step(value, numbers)).collect();
             let step = steps
                 .into_iter()
                 .min_by_key(|step| step.value.abs_diff(goal))
                 .unwrap();
             value = step.value;
-            result = expression(
-                step.form.replace('K', &self.spelling(step.constant)),
-                [result],
-            );
+            let constant = self.spelling(step.constant);
+            result = expression(step.form.replace('K', &constant), [result]);
             if value.abs_diff(goal) < 100 {
                 if goal == 0 {
                     break;
                 }
                 goal = 0;
             }
+            // The next step may start a new procedure.
             if self.chance(40) {
                 results.push(std::mem::replace(&mut result, atom("x")));
             }
@@ -236,10 +258,10 @@ impl Generator {
                 0 => statement("if x < $ then { x ← $ }", [self.constant(numbers), step]),
                 1 => statement("if x ≥ $ then { return $ }", [self.constant(numbers), step]),
                 2 => statement("for i = 1 to 3 do { x ← $ }", [step]),
-                3 => statement(
-                    self.pick(&["x ← x + y", "x ← x - y", "x ← y - x", "x ← x * y"]),
-                    [],
-                ),
+                3 => {
+                    let forms = ["x ← x + y", "x ← x - y", "x ← y - x", "x ← x * y"];
+                    statement(self.pick(&forms), [])
+                }
                 _ => statement("x ← $", [step]),
             });
         }
@@ -289,19 +311,17 @@ impl Generator {
         if !is_loop {
             return call;
         }
-        let (turns, next) = match numbers.ty {
-            Float => (
-                150,
-                format!(
-                    "x * {:?} + {:?}",
-                    0.9 + self.rng.f64() / 5.0,
-                    self.rng.f64()
-                ),
-            ),
+        let (iterations, next) = match numbers.ty {
+            Float => {
+                // A factor near 1 keeps the values in range for the whole sweep.
+                let factor = 0.9 + self.rng.f64() / 5.0;
+                let offset = self.rng.f64();
+                (150, format!("x * {factor:?} + {offset:?}"))
+            }
             _ => (4, self.pick(&["x + 1", "x - 1", "-2 * x"]).to_string()),
         };
         let form = format!("{{ x ← $; for i = 1 to $ do {{ print($); x ← {next} }}; x }}");
-        expression(form, [start, atom(turns), call])
+        expression(form, [start, atom(iterations), call])
     }
 
     /// One of the forms, with the number and fresh constants in their places.
@@ -314,10 +334,10 @@ impl Generator {
                 'K' => self.constant(numbers),
                 'D' => self.constant_divisor(),
                 'S' => atom(self.pick(&[1, 2, 31, 32, 61, 62, 63, 64])),
-                'N' => atom(format!(
-                    "({})",
-                    self.pick(&[-2, -1, 0, 1, 2, 2, 2, 3, 3, 4, 10])
-                )),
+                'N' => {
+                    let small = self.pick(&[-2, -1, 0, 1, 2, 2, 2, 3, 3, 4, 10]);
+                    atom(format!("({small})"))
+                }
                 'E' => atom(self.pick(&EXPONENTS)),
                 _ => continue,
             });
@@ -344,7 +364,7 @@ impl Generator {
         self.pick(&[magnitude, -magnitude]) + self.pick(&[-2, -1, -1, 0, 0, 0, 0, 1])
     }
 
-    /// A literal, or a sum, of which the analysis may know more than of a literal too large for a word.
+    /// A literal, or a sum. The analysis may know more of a sum than of a literal beyond a word.
     fn spelling(&mut self, value: i128) -> String {
         if value.abs() > 100 && self.chance(50) {
             return format!("({} + {})", value / 2, value - value / 2);

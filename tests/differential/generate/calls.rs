@@ -19,26 +19,27 @@ impl Generator {
     pub fn call_of(&mut self, function: &Function, depth: usize) -> Node {
         self.called.insert(function.name.clone());
         self.scope.cost += function.cost * self.scope.repeats;
-        // A callee may double a term, so it must not be given what it gave in the last turn.
+        // A callee may double a term, so it must not be given what it gave in the last iteration.
         let grows = function.result.is_unbounded();
         let has_fed_back = self.scope.has_fed_back;
-        let arguments = |this: &mut Self| {
-            let argument = |&ty: &Type| {
+        let make_arguments = |this: &mut Self| {
+            let mut arguments = Vec::new();
+            for &ty in &function.parameters {
                 this.scope.has_fed_back = grows;
-                this.expression(ty, depth)
-            };
-            function.parameters.iter().map(argument).collect()
+                arguments.push(this.expression(ty, depth));
+            }
+            arguments
         };
         let arguments = if grows {
-            self.without_recursion(arguments)
+            self.without_recursion(make_arguments)
         } else {
-            arguments(self)
+            make_arguments(self)
         };
         self.scope.has_fed_back = has_fed_back;
         apply(Sort::Expression, &function.name, arguments)
     }
 
-    /// An earlier call, word for word.
+    /// An earlier call, word for word, which gives the compiler a common subexpression.
     pub fn repeated_call(&mut self, ty: Type) -> Option<Node> {
         let index = self
             .scope
@@ -62,36 +63,38 @@ impl Generator {
         }
         self.scope.has_fed_back = has_fed_back;
         let call = apply(Sort::Expression, &callee.name, arguments);
-        if std::mem::take(&mut self.scope.doubles) {
+        // Only one call of a rule may be repeated, or the cost would pass its estimate.
+        if self.scope.doubles {
+            self.scope.doubles = false;
             self.scope.calls.push((ty, call.clone()));
         }
         Some(call)
     }
 
-    /// The result of a function that may call itself: often a tail call, or one under a constructor.
+    /// The result of a function that may call itself: often a tail call, or one under a
+    /// constructor, for tail recursion modulo cons.
     pub fn recursive_result(&mut self, ty: Type) -> Node {
-        let shaped = match self.rng.u32(..10) {
-            0..3 => self.recursive_call(ty),
+        match self.rng.u32(..10) {
+            0..3 if let Some(call) = self.recursive_call(ty) => call,
             3..7 if ty.is_recursive() => {
+                // The first constructor is the constant.
                 let (name, fields) = self.pick(&ty.constructors()[1..]);
-                let child = |&field: &Type| {
-                    let again = if self.chance(60) {
-                        self.repeated_call(field)
-                    } else {
-                        None
-                    };
-                    again
-                        .or_else(|| self.recursive_call(field))
-                        .unwrap_or_else(|| self.expression(field, 1))
-                };
-                Some(apply(
-                    Sort::Expression,
-                    name,
-                    fields.iter().map(child).collect(),
-                ))
+                let children = fields.iter().map(|&field| self.recursive_child(field));
+                apply(Sort::Expression, name, children.collect())
             }
-            _ => None,
-        };
-        shaped.unwrap_or_else(|| self.expression(ty, 2))
+            _ => self.expression(ty, 2),
+        }
+    }
+
+    fn recursive_child(&mut self, ty: Type) -> Node {
+        if self.chance(60)
+            && let Some(call) = self.repeated_call(ty)
+        {
+            return call;
+        }
+        match self.recursive_call(ty) {
+            Some(call) => call,
+            None => self.expression(ty, 1),
+        }
     }
 }

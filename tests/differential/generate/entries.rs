@@ -2,10 +2,13 @@
 
 use super::types::Type::{self, *};
 use super::{BUDGET, Function, Generator};
-use crate::tree::{Node, Sort, apply, expression, sequence, statement};
+use crate::tree::{Node, Sort, apply, expression, sequence};
 
 /// Enough calls for a rewrite procedure to turn hot, and be compiled while it is in use.
 const HOT: usize = 420;
+
+/// The number of inputs of a program that has any.
+const INPUTS: usize = 3;
 
 pub struct Input {
     pub name: String,
@@ -14,6 +17,7 @@ pub struct Input {
 }
 
 impl Generator {
+    /// Inputs of types that the functions take.
     pub fn inputs(&mut self) -> Vec<Input> {
         let mut wanted: Vec<Type> = self
             .functions
@@ -23,27 +27,25 @@ impl Generator {
         if self.profile.has_cycles && wanted.iter().any(|ty| ty.is_node()) {
             wanted.retain(|ty| ty.is_node());
         }
-        let count = if self.profile.has_inputs && !wanted.is_empty() {
-            3
-        } else {
-            0
-        };
-        let input = |index| {
+        let mut inputs = Vec::new();
+        if !self.profile.has_inputs || wanted.is_empty() {
+            return inputs;
+        }
+        let graph_percent = if self.profile.has_cycles { 85 } else { 50 };
+        for index in 0..INPUTS {
             let ty = self.pick(&wanted);
-            let is_graph =
-                ty.is_node() && self.chance(if self.profile.has_cycles { 85 } else { 50 });
-            let term = if is_graph {
+            let term = if ty.is_node() && self.chance(graph_percent) {
                 self.graph(ty)
             } else {
                 self.literal(ty).to_string()
             };
-            Input {
+            inputs.push(Input {
                 name: format!("V{index}"),
                 term,
                 ty,
-            }
-        };
-        (0..count).map(input).collect()
+            });
+        }
+        inputs
     }
 
     pub fn entries(&mut self, inputs: &[Input]) -> Vec<Node> {
@@ -56,7 +58,7 @@ impl Generator {
         entries
     }
 
-    /// Entry terms that read each input, since one that none read before assigning it would be refused.
+    /// Entry terms that read each input. One that none read before assigning it would be refused.
     pub fn input_entries(&mut self, inputs: &[Input]) -> Vec<Node> {
         inputs
             .iter()
@@ -84,7 +86,7 @@ impl Generator {
         self.enter(1);
         let declarations: Vec<Node> = (0..3).map(|_| self.declaration()).collect();
         let variables = self.all_variables();
-        let statements: Vec<Node> = (0..4).map(|_| self.statement(2)).collect();
+        let statements = self.statements(4, 2);
         let parts = [
             sequence(declarations),
             variables.clone(),
@@ -98,18 +100,18 @@ impl Generator {
     }
 
     fn literal_call(&mut self, function: &Function) -> Node {
-        let argument = |&ty: &Type| match ty {
-            Chain(..) if function.cost < 100 => {
-                let links = self.rng.usize(..25);
-                self.ground(ty, links)
-            }
-            _ => self.literal(ty),
-        };
-        apply(
-            Sort::Expression,
-            &function.name,
-            function.parameters.iter().map(argument).collect(),
-        )
+        let mut arguments = Vec::new();
+        for &ty in &function.parameters {
+            arguments.push(match ty {
+                // A cheap function can be given larger numbers than a literal is.
+                Peano(..) if function.cost < 100 => {
+                    let number = self.rng.usize(..25);
+                    self.ground(ty, number)
+                }
+                _ => self.literal(ty),
+            });
+        }
+        apply(Sort::Expression, &function.name, arguments)
     }
 
     /// Keeps the arguments in variables, so that they can be aliased and looked at after the call.
@@ -121,17 +123,11 @@ impl Generator {
             } else {
                 self.literal(ty)
             };
-            statements.push(statement(
-                format!("{} ← $", self.declare(ty, true)),
-                [value],
-            ));
+            statements.push(self.keep(ty, value));
         }
         for _ in 0..self.rng.usize(1..=2) {
             let call = self.call_of(function, 0);
-            statements.push(statement(
-                format!("{} ← $", self.declare(function.result, true)),
-                [call],
-            ));
+            statements.push(self.keep(function.result, call));
             if self.chance(50) {
                 statements.push(self.statement(1));
             }

@@ -5,7 +5,16 @@ use super::types::Type::{self, *};
 use super::{BUDGET, Generator};
 use crate::tree::{Node, Sort, apply, atom, expression, sequence};
 
+/// Code that runs this often does not print, which keeps the output short.
+const TOO_OFTEN_TO_PRINT: usize = 50;
+
 impl Generator {
+    /// Whether the profile and the place allow `print`.
+    pub fn may_print(&self) -> bool {
+        self.profile.effects >= Effects::Items && self.scope.repeats < TOO_OFTEN_TO_PRINT
+    }
+
+    /// An expression that is meant to have the type.
     pub fn expression(&mut self, ty: Type, depth: usize) -> Node {
         if ty.is_control() {
             return self.control(ty);
@@ -23,6 +32,7 @@ impl Generator {
         let Some(depth) = depth.checked_sub(1) else {
             return self.leaf(ty);
         };
+        // First the forms that any type has. Where none fits, the type's own operations do.
         let general = match self.rng.u32(..100) {
             0..15 => Some(self.leaf(ty)),
             _ if self.scope.is_assertion => None,
@@ -30,7 +40,7 @@ impl Generator {
             35..41 => self.repeated_call(ty),
             41..47 => Some(self.conditional(ty, depth)),
             47..50 => Some(self.block_expression(ty, depth)),
-            50..52 if self.profile.effects >= Effects::Items && self.scope.repeats < 50 => {
+            50..52 if self.may_print() => {
                 Some(expression("print($)", [self.expression(ty, depth)]))
             }
             52..62 => self.altered(ty, depth),
@@ -85,8 +95,9 @@ impl Generator {
         }
     }
 
+    /// A value on which termination rests, and which is therefore never computed.
     fn control(&mut self, ty: Type) -> Node {
-        match self.variable(|it| it.ty == ty || ty == Size && matches!(it.ty, Array(_))) {
+        match self.variable(|it| it.ty == ty || (ty == Size && matches!(it.ty, Array(_)))) {
             Some(variable) if variable.ty == ty && self.chance(90) => atom(variable.name),
             Some(array) if array.ty != ty && self.chance(80) => {
                 atom(format!("arity({})", array.name))
@@ -97,7 +108,8 @@ impl Generator {
 
     /// Reads a child that has the type. It is seldom of a list or tree, which may be a constant.
     fn child(&mut self, ty: Type) -> Option<Node> {
-        let is_bold = self.profile.effects >= Effects::Items && self.chance(30) || self.slips();
+        let is_bold =
+            (self.profile.effects >= Effects::Items && self.chance(30)) || self.is_careless();
         let (place, _) =
             self.place(|parent, child| child == ty && (is_bold || !parent.is_recursive()))?;
         Some(expression("$", [place]))
@@ -109,55 +121,57 @@ impl Generator {
             Array(&item) | Grid(&item) => vec![item],
             _ => ty.fields(),
         };
-        let mut ways = Vec::new();
+        // Each is a variable, the parent's type and the field for each step, and the type reached.
+        let mut paths = Vec::new();
         for variable in &self.scope.variables {
             for (first, child) in children(variable.ty).into_iter().enumerate() {
                 let step = (variable.ty, first);
-                ways.extend(
-                    fits(variable.ty, child).then(|| (variable.name.clone(), vec![step], child)),
-                );
-                let below = children(child)
-                    .into_iter()
-                    .enumerate()
-                    .filter(|&(_, it)| fits(child, it));
-                ways.extend(
-                    below.map(|(next, it)| (variable.name.clone(), vec![step, (child, next)], it)),
-                );
+                if fits(variable.ty, child) {
+                    paths.push((variable.name.clone(), vec![step], child));
+                }
+                for (second, grandchild) in children(child).into_iter().enumerate() {
+                    if fits(child, grandchild) {
+                        let steps = vec![step, (child, second)];
+                        paths.push((variable.name.clone(), steps, grandchild));
+                    }
+                }
             }
         }
-        let (name, steps, ty) = self.pick_any(&ways)?;
+        let (name, steps, ty) = self.pick_any(&paths)?;
         let indices: Vec<Node> = steps
             .iter()
             .map(|&(parent, field)| self.index_in(parent, field))
             .collect();
-        Some((
-            Node::new(Sort::Other, name + &"[$]".repeat(indices.len()), indices),
-            ty,
-        ))
+        let form = name + &"[$]".repeat(indices.len());
+        Some((Node::new(Sort::Other, form, indices), ty))
     }
 
+    /// The index of a field, or of any item of an array.
     fn index_in(&mut self, parent: Type, field: usize) -> Node {
         match parent {
             Array(_) => self.index(),
-            Grid(_) if self.slips() => expression(
-                "($ * $ + $)",
-                [self.index(), self.control(Size), self.index()],
-            ),
-            Grid(_) => expression(
-                "(($ - 1) * $ + $)",
-                [self.index(), self.control(Size), self.index()],
-            ),
-            _ if self.slips() && self.profile.effects == Effects::Links => self.index(),
+            Grid(_) => {
+                // The mistake is to count the rows from zero.
+                let form = if self.is_careless() {
+                    "($ * $ + $)"
+                } else {
+                    "(($ - 1) * $ + $)"
+                };
+                expression(form, [self.index(), self.control(Size), self.index()])
+            }
+            // A replacement in another field could make a cycle, so cycles must be allowed.
+            _ if self.is_careless() && self.profile.effects == Effects::Links => self.index(),
             _ => atom(field + 1),
         }
     }
 
+    /// An index that is within an array of the usual size, unless it is careless.
     pub fn index(&mut self) -> Node {
         let counter = match self.variable(|it| it.ty == Index) {
             Some(variable) if self.chance(90) => atom(variable.name),
             _ => self.literal(Index),
         };
-        if self.slips() {
+        if self.is_careless() {
             let form = self.pick(&[
                 "($ + 1)", "($ - 1)", "($ + 2)", "(2 * $)", "($ / 2)", "(-$)",
             ]);
@@ -178,7 +192,7 @@ impl Generator {
 
     fn conditional(&mut self, ty: Type, depth: usize) -> Node {
         let test = self.expression(Bool, depth.max(1));
-        if self.slips() {
+        if self.is_careless() {
             return expression("(if $ then $)", [test, self.expression(ty, depth)]);
         }
         expression(
@@ -189,7 +203,9 @@ impl Generator {
 
     fn block_expression(&mut self, ty: Type, depth: usize) -> Node {
         self.nested(|this| {
-            (this.scope.may_break, this.scope.returns) = (false, None);
+            // Nothing may jump out of an expression.
+            this.scope.may_break = false;
+            this.scope.returns = None;
             let has_fed_back = this.scope.has_fed_back;
             let statements = [this.statement(depth.min(1)), this.statement(0)];
             this.scope.has_fed_back = has_fed_back;
@@ -203,7 +219,8 @@ impl Generator {
     /// A node copied, rebuilt from its children, or with one child replaced.
     fn altered(&mut self, ty: Type, depth: usize) -> Option<Node> {
         // Without effects, only a cycle can tell a node from its copy.
-        if !ty.is_node() || self.profile.effects == Effects::None && !self.profile.has_cycles {
+        let copies_can_show = self.profile.effects != Effects::None || self.profile.has_cycles;
+        if !ty.is_node() || !copies_can_show {
             return None;
         }
         let (field, child) = match ty {
@@ -220,14 +237,9 @@ impl Generator {
         } else {
             "replace($, $, $)"
         };
-        Some(expression(
-            form,
-            [
-                self.index_in(ty, field),
-                self.expression(child, depth),
-                node,
-            ],
-        ))
+        let index = self.index_in(ty, field);
+        let value = self.expression(child, depth);
+        Some(expression(form, [index, value, node]))
     }
 
     /// A new node with the same children.
@@ -238,11 +250,10 @@ impl Generator {
         let child = |index| expression(format!("$[{index}]"), [node.clone()]);
         let rebuilt = match self.rng.u32(..5) {
             0 => expression("replace(1, $, $)", [child(1), node.clone()]),
-            1 | 2 => apply(
-                Sort::Expression,
-                name,
-                (1..=fields.len()).map(child).collect(),
-            ),
+            1 | 2 => {
+                let children = (1..=fields.len()).map(child).collect();
+                apply(Sort::Expression, name, children)
+            }
             _ => return expression("copy($)", [node]),
         };
         expression(
@@ -265,81 +276,61 @@ impl Generator {
 
     pub fn construction(&mut self, ty: Type, depth: usize) -> Node {
         let mut constructors = ty.constructors();
+        // The first is the constant, which would make for small terms.
         if ty.is_recursive() && self.chance(90) {
             constructors.remove(0);
         }
         let (name, fields) = self.pick(&constructors);
-        apply(
-            Sort::Expression,
-            name,
-            fields
-                .iter()
-                .map(|&field| self.expression(field, depth))
-                .collect(),
-        )
+        let children = fields.iter().map(|&field| self.expression(field, depth));
+        apply(Sort::Expression, name, children.collect())
     }
 
     fn condition(&mut self, depth: usize) -> Node {
+        const CONNECTIVES: &[&str] = &["($ and $)", "($ or $)", "(not $)"];
+        const EQUALITIES: &[&str] = &["($ = $)", "($ ≠ $)", "eq($, $)", "equal.top($, $)"];
+        const PREDICATES: &[&str] = &[
+            "is.integer($)",
+            "is.float($)",
+            "is.string($)",
+            "is.constant($)",
+        ];
+        const SHAPE_TESTS: &[&str] = &["($ = $)", "($ ≠ $)", "is.constant($)"];
+        const COMPARISONS: &[&str] = &[
+            "($ < $)",
+            "($ ≤ $)",
+            "($ > $)",
+            "($ ≥ $)",
+            "($ = $)",
+            "($ ≠ $)",
+        ];
+
+        // The type of some variable, so that the condition is likely to be about one.
         let ty = self.variable(|_| true).map_or(Int, |variable| variable.ty);
-        let number = if ty == Float || matches!(ty, Array(Float) | Grid(Float)) {
-            Float
-        } else {
-            Int
+        let ordered = match ty {
+            Text | Array(Text) | Table(_) => Text,
+            Float | Array(Float) | Grid(Float) => Float,
+            _ => Int,
         };
+        let may_compare_nodes = self.profile.effects >= Effects::Items && !self.scope.is_assertion;
         let (form, operand) = match self.rng.u32(..20) {
-            0..3 => (self.pick(&["($ and $)", "($ or $)", "(not $)"]), Bool),
-            3..6 => (
-                self.pick(&["($ = $)", "($ ≠ $)", "eq($, $)", "equal.top($, $)"]),
-                ty,
-            ),
-            6 => (
-                self.pick(&[
-                    "is.integer($)",
-                    "is.float($)",
-                    "is.string($)",
-                    "is.constant($)",
-                ]),
-                ty,
-            ),
-            7..11 if self.profile.effects >= Effects::Items && !self.scope.is_assertion => {
-                ("equal.node($, $)", ty)
-            }
-            7..13 if ty.is_recursive() => {
-                (self.pick(&["($ = $)", "($ ≠ $)", "is.constant($)"]), ty)
-            }
-            _ => {
-                let forms = [
-                    "($ < $)",
-                    "($ ≤ $)",
-                    "($ > $)",
-                    "($ ≥ $)",
-                    "($ = $)",
-                    "($ ≠ $)",
-                ];
-                (
-                    self.pick(&forms),
-                    if matches!(ty, Text | Array(Text) | Table(_)) {
-                        Text
-                    } else {
-                        number
-                    },
-                )
-            }
+            0..3 => (self.pick(CONNECTIVES), Bool),
+            3..6 => (self.pick(EQUALITIES), ty),
+            6 => (self.pick(PREDICATES), ty),
+            7..11 if may_compare_nodes => ("equal.node($, $)", ty),
+            7..13 if ty.is_recursive() => (self.pick(SHAPE_TESTS), ty),
+            _ => (self.pick(COMPARISONS), ordered),
         };
-        self.fill(
-            form,
-            operand,
-            if operand == Bool { depth.max(1) } else { depth },
-        )
+        // A boolean without depth would mostly be a literal.
+        let depth = if operand == Bool { depth.max(1) } else { depth };
+        self.fill(form, operand, depth)
     }
 
-    /// Puts an expression of one type in each hole.
+    /// Puts an expression of one type in place of each `$`.
     pub fn fill(&mut self, form: &str, ty: Type, depth: usize) -> Node {
-        expression(
-            form,
-            form.matches('$')
-                .map(|_| self.expression(ty, depth))
-                .collect::<Vec<_>>(),
-        )
+        let operands: Vec<Node> = form
+            .matches('$')
+            .map(|_| self.expression(ty, depth))
+            .collect();
+        expression(form, operands)
     }
 }

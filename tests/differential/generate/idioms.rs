@@ -1,8 +1,8 @@
 //! Small programs from the patterns in `idioms.txt`.
 //!
-//! Each pattern is there for a fault of `tests/faults` that freely made programs are slow to show. A
-//! blank line ends a pattern, and its last item is its entry term. `«a|b»` is one of its choices, and
-//! the choices `int`, `ints`, `edge`, `float` and `size` stand for literals.
+//! Each pattern is there for a fault of `tests/faults` that freely made programs are slow to show.
+//! A blank line ends a pattern, and its last item is its entry term. `«a|b»` is one of its choices,
+//! and the choices `int`, `ints`, `edge`, `float` and `size` stand for literals.
 
 use super::types::Type::{Edge, Float};
 use super::{Generator, program};
@@ -11,12 +11,14 @@ use crate::tree::{Case, Node, other};
 const PATTERNS: &str = include_str!("idioms.txt");
 
 impl Generator {
-    /// The patterns take turns.
-    pub fn idiom(mut self, turn: usize) -> Case {
-        (self.profile.confusion, self.profile.edges) = (0, self.profile.edges.min(5));
+    /// The idiom with this number. The patterns come in rotation.
+    pub fn idiom(mut self, number: usize) -> Case {
+        self.profile.confusion = 0;
+        self.profile.edges = self.profile.edges.min(5);
         self.profile.rough = 0;
+        // The first paragraph is the file's heading.
         let patterns: Vec<&str> = PATTERNS.split("\n\n").skip(1).collect();
-        let (_comment, pattern) = patterns[turn % patterns.len()].split_once('\n').unwrap();
+        let (_comment, pattern) = patterns[number % patterns.len()].split_once('\n').unwrap();
         let items: Vec<Node> = pattern
             .split(";;")
             .map(|item| other(self.instance(item.trim()), []))
@@ -32,11 +34,16 @@ impl Generator {
     }
 
     fn instance(&mut self, pattern: &str) -> String {
-        let piece = |(index, piece): (usize, &str)| match index % 2 {
-            0 => piece.to_string(),
-            _ => self.choice(piece),
-        };
-        pattern.split(['«', '»']).enumerate().map(piece).collect()
+        let mut text = String::new();
+        // Plain text and choices alternate.
+        for (index, piece) in pattern.split(['«', '»']).enumerate() {
+            if index % 2 == 0 {
+                text += piece;
+            } else {
+                text += &self.choice(piece);
+            }
+        }
+        text
     }
 
     fn choice(&mut self, choices: &str) -> String {

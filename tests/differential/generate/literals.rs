@@ -4,6 +4,7 @@ use super::Generator;
 use super::types::Type::{self, *};
 use crate::tree::{Node, Sort, apply, atom, expression, list};
 
+/// Special values, those near overflow and underflow, and those at the edges of the integers.
 const EXTREME_FLOATS: [&str; 16] = [
     "nan",
     "inf",
@@ -23,6 +24,10 @@ const EXTREME_FLOATS: [&str; 16] = [
     "9223372036854775808.0",
 ];
 
+/// The bits of a float's fraction, and what is added to its exponent.
+const FRACTION_BITS: u32 = 52;
+const EXPONENT_BIAS: i64 = 1023;
+
 impl Generator {
     pub fn literal(&mut self, ty: Type) -> Node {
         let size = self.pick(&[0, 1, 2, 3, 3, 4, 5, 7]);
@@ -36,25 +41,27 @@ impl Generator {
         }
         let size = self.profile.size;
         match ty {
-            Size if self.slips() => atom(self.pick(&[0, 1, size - 1, size + 1, size + 2])),
+            Size if self.is_careless() => atom(self.pick(&[0, 1, size - 1, size + 1, size + 2])),
             Size => atom(size),
             Step => atom(self.rng.u32(1..=3)),
             Fuel => atom(self.rng.u32(0..=5)),
             Edge => atom(self.edge()),
-            Index if self.slips() => {
+            Index if self.is_careless() => {
+                // Just outside the array, or far outside and inside it if the high bits are lost.
                 atom(self.pick(&[0, -1, size as i64 + 1, 1 << 32 | 1, 1 << 61]))
             }
             Index => atom(self.rng.usize(1..=size)),
             Int => atom(self.integer()),
             Float if self.chance(self.profile.extremes) => atom(self.pick(&EXTREME_FLOATS)),
             Float if self.chance(self.profile.rough) => atom(self.rough_float()),
-            Float => atom(format!(
-                "{:?}",
-                f64::from(self.rng.i32(-20..60)) / self.pick(&[1.0, 4.0, 10.0])
-            )),
+            Float => {
+                let numerator = f64::from(self.rng.i32(-20..60));
+                let denominator: f64 = self.pick(&[1.0, 4.0, 10.0]);
+                atom(format!("{:?}", numerator / denominator))
+            }
             Text => self.text_literal(),
             Array(&item) => {
-                let length = if self.slips() {
+                let length = if self.is_careless() {
                     self.pick(&[0, size - 1, size + 1])
                 } else {
                     size
@@ -66,7 +73,7 @@ impl Generator {
                 let ty = self.concrete_type();
                 self.ground(ty, nodes.min(2))
             }
-            Chain(..) if nodes == 0 && self.slips() => {
+            Peano(..) if nodes == 0 && self.is_careless() => {
                 atom(self.pick(&["error", "base", "zero", "7"]))
             }
             _ => self.ground_construction(ty, nodes),
@@ -82,18 +89,26 @@ impl Generator {
 
     fn ground_construction(&mut self, ty: Type, nodes: usize) -> Node {
         let mut constructors = ty.constructors();
-        constructors.retain(|(_, fields)| !ty.is_recursive() || fields.is_empty() == (nodes == 0));
+        if ty.is_recursive() {
+            // It ends in a constant just when the nodes have run out.
+            constructors.retain(|(_, fields)| fields.is_empty() == (nodes == 0));
+        }
         let (name, fields) = self.pick(&constructors);
+        // The other nodes are divided among the children of the same type.
         let mut left = nodes.saturating_sub(1);
         let mut children = Vec::new();
         for (index, &field) in fields.iter().enumerate() {
-            let share = match field == ty {
-                true if index + 1 == fields.len() => left,
-                true => self.rng.usize(..=left),
-                false => self.rng.usize(..3),
+            let size = if field != ty {
+                self.rng.usize(..3)
+            } else if index + 1 == fields.len() {
+                left
+            } else {
+                self.rng.usize(..=left)
             };
-            left -= if field == ty { share } else { 0 };
-            children.push(self.ground(field, share));
+            if field == ty {
+                left -= size;
+            }
+            children.push(self.ground(field, size));
         }
         apply(Sort::Expression, name, children)
     }
@@ -133,11 +148,9 @@ impl Generator {
         let exponent = match self.rng.u32(..20) {
             // More digits than a float holds, so the reader must round.
             0..3 => {
-                return format!(
-                    "{sign}{}.{}",
-                    self.rng.u32(..100),
-                    self.rng.u128(..10u128.pow(25))
-                );
+                let whole = self.rng.u32(..100);
+                let fraction = self.rng.u128(..10u128.pow(25));
+                return format!("{sign}{whole}.{fraction}");
             }
             // The neighbour of a multiple of a half.
             3 | 4 => {
@@ -152,18 +165,22 @@ impl Generator {
             ]),
             _ => self.rng.i64(-4..=8),
         };
-        let bits = ((exponent + 1023) as u64) << 52 | self.rng.u64(..1 << 52);
+        let fraction = self.rng.u64(..1 << FRACTION_BITS);
+        let bits = ((exponent + EXPONENT_BIAS) as u64) << FRACTION_BITS | fraction;
         format!("{sign}{:?}", f64::from_bits(bits))
     }
 
     pub fn integer(&mut self) -> i128 {
-        match () {
-            _ if self.chance(self.profile.edges) => self.edge(),
-            _ if self.chance(15) => self.rng.i128(-100..1000),
-            _ => self.rng.i128(-2..10),
+        if self.chance(self.profile.edges) {
+            self.edge()
+        } else if self.chance(15) {
+            self.rng.i128(-100..1000)
+        } else {
+            self.rng.i128(-2..10)
         }
     }
 
+    /// An integer near a power of two at which some engine changes its representation.
     pub fn edge(&mut self) -> i128 {
         let power = 1 << self.pick(&[30, 31, 31, 32, 53, 60, 61, 62, 62, 62, 62, 63, 64]);
         self.pick(&[power, power, -power]) + self.pick(&[-3, -2, -1, -1, 0, 0, 1, 2])

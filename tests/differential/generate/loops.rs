@@ -4,12 +4,16 @@ use super::types::Type::{self, *};
 use super::{BUDGET, Generator};
 use crate::tree::{Node, atom, expression, sequence, statement};
 
+/// A loop is counted as at least this many iterations, so that loops cannot nest without cost.
+const FEWEST_ITERATIONS: usize = 3;
+
 impl Generator {
     /// Generates what runs this many times, and so must not recurse.
-    pub fn repeatedly<T>(&mut self, turns: usize, generate: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn repeatedly<T>(&mut self, iterations: usize, generate: impl FnOnce(&mut Self) -> T) -> T {
         self.without_recursion(|this| {
             this.nested(|this| {
-                this.scope.repeats *= turns.max(3);
+                this.scope.repeats *= iterations.max(FEWEST_ITERATIONS);
+                // The cost of an earlier call was counted for outside the loop.
                 this.scope.calls.clear();
                 generate(this)
             })
@@ -18,7 +22,7 @@ impl Generator {
 
     /// A loop, if it is within the budget.
     pub fn some_loop(&mut self, depth: usize) -> Option<Node> {
-        if self.scope.repeats * self.profile.size.max(3) > BUDGET / 3 {
+        if self.scope.repeats * self.profile.size.max(FEWEST_ITERATIONS) > BUDGET / 3 {
             return None;
         }
         Some(match self.rng.u32(..20) {
@@ -26,8 +30,8 @@ impl Generator {
             2 => self.do_loop(depth),
             3..5 => self.neighbour_loop(depth),
             5 if self.scope.repeats == 1 => {
-                let turns = self.pick(&[20, 70, 450]);
-                self.for_loop("1 to $", [atom(turns)], Int, turns, depth)
+                let iterations = self.pick(&[20, 70, 450]);
+                self.for_loop("1 to $", [atom(iterations)], Int, iterations, depth)
             }
             6..12 if self.chance(self.profile.edges + 5) => self.edge_loop(depth),
             _ => self.index_loop(depth),
@@ -35,8 +39,8 @@ impl Generator {
     }
 
     /// The counter's name, and a body that can read it.
-    fn body(&mut self, counter: Type, turns: usize, depth: usize) -> (String, Node) {
-        self.repeatedly(turns, |this| {
+    fn body(&mut self, counter: Type, iterations: usize, depth: usize) -> (String, Node) {
+        self.repeatedly(iterations, |this| {
             this.scope.may_break = true;
             let counter = this.declare(counter, false);
             let inner = if depth > 0 && this.chance(30) {
@@ -45,11 +49,12 @@ impl Generator {
                 None
             };
             let mut body = this.block(3, depth);
-            body.children.splice(..0, inner);
-            if !this.scope.tail_callees.is_empty()
-                && this.scope.returns.is_some()
-                && this.chance(70)
-            {
+            if let Some(inner) = inner {
+                body.children.insert(0, inner);
+            }
+            let has_tail_calls =
+                !this.scope.tail_callees.is_empty() && this.scope.returns.is_some();
+            if has_tail_calls && this.chance(70) {
                 body.children.push(this.tail_exit());
             }
             (counter, body)
@@ -61,22 +66,20 @@ impl Generator {
         range: &str,
         bounds: impl Into<Vec<Node>>,
         counter: Type,
-        turns: usize,
+        iterations: usize,
         depth: usize,
     ) -> Node {
-        let (counter, mut body) = self.body(counter, turns, depth);
+        let (counter, mut body) = self.body(counter, iterations, depth);
+        // The body may move the counter too, though only towards the bound.
         if self.chance(4) {
             let sign = if range.contains("downto") { '-' } else { '+' };
             let skip = format!("if $ then {{ {counter} ← {counter} {sign} 1 }}");
-            body.children.push(statement(
-                skip,
-                [self.without_recursion(|this| this.expression(Bool, 1))],
-            ));
+            let test = self.without_recursion(|this| this.expression(Bool, 1));
+            body.children.push(statement(skip, [test]));
         }
-        statement(
-            format!("for {counter} = {range} do {{\n    $ }}"),
-            [bounds.into(), vec![body]].concat(),
-        )
+        let mut children: Vec<Node> = bounds.into();
+        children.push(body);
+        statement(format!("for {counter} = {range} do {{\n    $ }}"), children)
     }
 
     /// The lowest and the highest index of a loop.
@@ -85,7 +88,8 @@ impl Generator {
         let outer = self
             .variable(|it| it.ty == Index && !it.varies)
             .map(|it| it.name);
-        let (mut low, mut high) = (atom(1), self.expression(Size, 0));
+        let mut low = atom(1);
+        let mut high = self.expression(Size, 0);
         match (self.rng.u32(..10), outer) {
             (0, Some(outer)) => low = atom(outer),
             (1 | 2, Some(outer)) => low = atom(format!("{outer} + 1")),
@@ -94,7 +98,7 @@ impl Generator {
             (5, _) => high = expression("$ - 1", [high]),
             _ => {}
         }
-        if self.slips() {
+        if self.is_careless() {
             match self.rng.u32(..6) {
                 0 | 1 => low = atom(self.pick(&["0", "0", "-1", "1.0", "0.5", "50"])),
                 2 => high = atom(self.pick(&["0", "-1", "2.5", "undefined", "nan"])),
@@ -105,7 +109,8 @@ impl Generator {
     }
 
     fn index_loop(&mut self, depth: usize) -> Node {
-        let ([low, high], step) = (self.bounds(), self.expression(Step, 0));
+        let [low, high] = self.bounds();
+        let step = self.expression(Step, 0);
         let (range, bounds) = match self.rng.u32(..10) {
             0 | 1 => ("$ downto $", vec![high, low]),
             2 => ("$ step $ downto $", vec![high, step, low]),
@@ -140,18 +145,15 @@ impl Generator {
         });
         let (start, test, bound, next) = match self.rng.u32(..5) {
             0 => (high, "≥", low, "- 1"),
-            1 => (high, ">", atom(0), "/ 2"),
+            // Halving a float would take long to reach zero.
+            1 => (expression("floor($)", [high]), ">", atom(0), "/ 2"),
             2 => (low, "<", high, "+ 2"),
             _ => (low, "≤", high, "+ 1"),
         };
         let form = format!(
-            "{{ {counter} ← $; while {counter} {test} $ and $ do {{\n    {{ $ }}; {counter} ← {counter} {next} }} }}"
+            "{{ {counter} ← $; while {counter} {test} $ and $ do {{\n    \
+             {{ $ }}; {counter} ← {counter} {next} }} }}"
         );
-        let start = if next == "/ 2" {
-            expression("floor($)", [start])
-        } else {
-            start
-        };
         statement(form, [start, bound, also, body])
     }
 
@@ -159,7 +161,8 @@ impl Generator {
         let size = self.expression(Size, 0);
         let (counter, body) = self.body(Index, self.profile.size, depth);
         let form = format!(
-            "{{ {counter} ← 0; do {{ {counter} ← {counter} + 1;\n    {{ $ }} }} until {counter} ≥ $ }}"
+            "{{ {counter} ← 0; do {{ {counter} ← {counter} + 1;\n    \
+             {{ $ }} }} until {counter} ≥ $ }}"
         );
         statement(form, [body, size])
     }
@@ -169,35 +172,45 @@ impl Generator {
         let effects = self.profile.effects;
         let fits =
             |ty| matches!(ty, Array(&item @ (Int | Float)) if effects.allow_replacing(ty, item));
-        let (Some(x), Some(y)) = (
-            self.variable(|it| fits(it.ty)),
-            self.variable(|it| fits(it.ty)),
-        ) else {
+        let x = self.variable(|it| fits(it.ty));
+        let y = self.variable(|it| fits(it.ty));
+        let (Some(x), Some(y)) = (x, y) else {
             return self.index_loop(depth);
         };
-        let (x, y, size) = (x.name, y.name, self.expression(Size, 0));
+        let x = x.name;
+        let y = y.name;
+        let size = self.expression(Size, 0);
         let (i, body) = self.body(Index, self.profile.size, 0);
-        let (j, t) = (self.name('j'), self.name('t'));
-        let (first, short) = if self.slips() { (1, 0) } else { (2, 1) };
+        let j = self.name('j');
+        let t = self.name('t');
+        // How far short of the array's end the loop stops. A careless one runs off it.
+        let short = if self.is_careless() { 0 } else { 1 };
+        let first = 1 + short;
         let (range, work) = match self.rng.u32(..5) {
+            // Prefix sums.
             0 => (
                 format!("{first} to $"),
                 format!("{x}[{i}] ← {x}[{i}] + {y}[{i} - 1]"),
             ),
+            // A shift by one place.
             1 => (
                 format!("$ - {short} downto 1"),
                 format!("{x}[{i} + 1] ← {y}[{i}]"),
             ),
+            // A pass of bubble sort.
             2 => (
                 format!("1 to $ - {short}"),
                 format!(
-                    "if {x}[{i}] > {x}[{i} + 1] then {{ ({x}[{i}], {x}[{i} + 1]) ← ({x}[{i} + 1], {x}[{i}]) }}"
+                    "if {x}[{i}] > {x}[{i} + 1] then \
+                     {{ ({x}[{i}], {x}[{i} + 1]) ← ({x}[{i} + 1], {x}[{i}]) }}"
                 ),
             ),
+            // One array read backwards, while the other, which may be the same, is written.
             3 => (
                 format!("{} to $ - 1", 1 - short),
                 format!("{t} ← {x}[arity({x}) - {i}]; {y}[{i} + 1] ← {t} - {y}[{i}]"),
             ),
+            // Insertion sort.
             _ => (
                 format!("{first} to $"),
                 format!(

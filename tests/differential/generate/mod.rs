@@ -1,14 +1,23 @@
 //! Makes a program from a seed.
 //!
 //! Expressions are made to have a [type](types::Type), so that most values are not `error`, and the
-//! [profile](profile::Profile) says how often that is broken on purpose. Programs end, and stay small:
+//! [profile](profile::Profile) says how often that is broken on purpose. Programs end, and stay
+//! small:
 //!
 //! - Loops count, between bounds of types that are never broken.
 //! - A function calls earlier ones, and those of its own group only on less fuel or on a proper
 //!   subterm. Where a cycle can be made, only on less fuel.
 //! - A loop or call is made only if the estimate of its cost is within a budget.
-//! - In code that repeats, one factor of each product is bounded, and a term is built from at most one
-//!   that earlier turns have built.
+//! - In code that repeats, one factor of each product is bounded, and a term is built from at most
+//!   one that earlier iterations have built.
+//!
+//! A choice is a `match` on a random number, so the width of an arm's range is its weight. A
+//! `depth` is how much deeper the thing that is made may nest. In the text of a node, each `$`
+//! stands for a child, which shrinking can change.
+//!
+//! A seed stands for its program only while the random numbers are drawn in the same order. A draw
+//! in a guard, or after `&&`, is made only if what comes before it allows, so moving one changes
+//! every program.
 
 mod applications;
 mod arithmetic;
@@ -46,6 +55,7 @@ use crate::tree::{Case, Node, list, other};
 /// About how many statements and calls one entry term may run.
 const BUDGET: usize = 4000;
 
+/// One seed in this many makes an idiom.
 const IDIOM_ONE_IN: u64 = 8;
 
 /// A kind of program.
@@ -72,8 +82,8 @@ pub enum Family {
 }
 
 impl Family {
-    /// The families take turns, and the slow ones have few. Each but the idioms has a multiple of four,
-    /// since the back ends are given only those seeds.
+    /// The families come in rotation, and the slow ones seldom. Each but the idioms has a multiple
+    /// of four, since the back ends are given only those seeds.
     pub fn of(seed: u64) -> Family {
         if seed % IDIOM_ONE_IN == 1 {
             return Family::Idiom;
@@ -115,8 +125,8 @@ pub fn small(seed: u64) -> Case {
     Generator::new(seed).ordinary(&[1, 1, 1, 2])
 }
 
-/// A case whose one entry term gives the values of some variables before and after an expression that
-/// has statements in it.
+/// A case whose one entry term gives the values of some variables before and after an expression
+/// that has statements in it.
 pub fn environments(seed: u64) -> Case {
     let mut generator = Generator::new(seed);
     generator.profile.cache = None;
@@ -133,13 +143,9 @@ pub fn environments(seed: u64) -> Case {
 }
 
 fn program(items: Vec<Node>) -> Node {
-    list(
-        "\n",
-        items
-            .into_iter()
-            .map(|item| other("$;;", [item]))
-            .collect::<Vec<_>>(),
-    )
+    let end = |item| other("$;;", [item]);
+    let items: Vec<Node> = items.into_iter().map(end).collect();
+    list("\n", items)
 }
 
 /// Something that can be called.
@@ -148,6 +154,7 @@ struct Function {
     name: String,
     parameters: Vec<Type>,
     result: Type,
+    /// About how many statements and calls one call of it runs.
     cost: usize,
 }
 
@@ -186,7 +193,7 @@ impl Generator {
                 Definition::Recursive => items.push(self.recursive_procedure()),
                 Definition::Operators => items.push(self.operator_table()),
                 Definition::Rules => items.extend(self.rewrite_group()),
-                Definition::Steps => items.push(self.stepping_rules()),
+                Definition::PeanoRules => items.push(self.peano_rules()),
                 Definition::Nullary => items.push(self.nullary()),
                 Definition::Compiled => items.push(self.compiled()),
             }
@@ -205,12 +212,9 @@ impl Generator {
 
     /// Adds the cache policy, and chooses the mode.
     fn finish(mut self, mut items: Vec<Node>, entries: Vec<Node>, inputs: Vec<Input>) -> Case {
-        items.extend(
-            self.profile
-                .cache
-                .clone()
-                .map(|policy| other(format!("cache {policy}"), [])),
-        );
+        if let Some(policy) = &self.profile.cache {
+            items.push(other(format!("cache {policy}"), []));
+        }
         let definitions = items.len();
         items.extend(entries);
         let mode: &[&str] = match self.rng.u32(..100) {
@@ -237,17 +241,22 @@ impl Generator {
         self.rng.u32(..100) < percent
     }
 
+    /// One of the choices, each as likely. A choice is given weight by repeating it.
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         pick(&mut self.rng, choices)
     }
 
+    /// The same, but there may be no choices, and then nothing is drawn.
     fn pick_any<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
-        (!choices.is_empty()).then(|| self.pick(choices))
+        if choices.is_empty() {
+            return None;
+        }
+        Some(self.pick(choices))
     }
 
     /// Whether to go out of bounds, divide by zero or leave out a case.
-    fn slips(&mut self) -> bool {
-        self.chance(self.profile.slips)
+    fn is_careless(&mut self) -> bool {
+        self.chance(self.profile.carelessness)
     }
 
     /// Whether to give a value of the wrong type.
@@ -259,6 +268,7 @@ impl Generator {
         pick(&mut self.rng, &self.profile.types)
     }
 
+    /// A name that the program does not have yet.
     fn name(&mut self, letter: char) -> String {
         self.names += 1;
         format!("{letter}{}", self.names)

@@ -43,6 +43,7 @@ const FLOAT_FORMS: [&str; 16] = [
     "math.log($)",
 ];
 
+/// Powers of two and others, of both signs, since division by each kind is compiled differently.
 const DIVISORS: [i64; 16] = [
     1,
     -1,
@@ -105,7 +106,7 @@ impl Generator {
     fn factor(&mut self, depth: usize) -> Node {
         match self.rng.u32(..6) {
             0 | 1 if self.scope.repeats == 1 => {
-                // Squaring again and again is what must not happen, so no loop may call this function.
+                // Repeated squaring would be too large, so this cost keeps the function from loops.
                 self.scope.cost += BUDGET / 2;
                 self.expression(Int, depth)
             }
@@ -113,6 +114,7 @@ impl Generator {
                 "($ mod $)",
                 [self.expression(Int, depth), self.constant_divisor()],
             ),
+            // The other integer types are small, or never assigned.
             1 | 2 => match self.variable(|it| it.ty.serves_as(Int) && it.ty != Int) {
                 Some(variable) => atom(variable.name),
                 None => atom(self.integer()),
@@ -131,8 +133,8 @@ impl Generator {
 
     fn divisor(&mut self, depth: usize) -> Node {
         match self.rng.u32(..10) {
-            0 if self.slips() => atom(0),
-            _ if self.slips() => self.expression(Int, depth),
+            0 if self.is_careless() => atom(0),
+            _ if self.is_careless() => self.expression(Int, depth),
             0 | 1 => self.fill("bit.or($, 1)", Int, depth),
             2 => self.leaf(Index),
             3 => self.leaf(Int),
@@ -140,9 +142,10 @@ impl Generator {
         }
     }
 
+    /// The length of a shift, which is small enough for the result to stay so.
     fn shift(&mut self, depth: usize) -> Node {
         match self.rng.u32(..4) {
-            _ if self.slips() => self.fill("($ mod 70 - 3)", Int, depth),
+            _ if self.is_careless() => self.fill("($ mod 70 - 3)", Int, depth),
             0 => self.fill("($ mod 70)", Int, depth),
             1 => self.fill("bit.and($, 63)", Int, depth),
             _ => atom(self.pick(&[0, 1, 1, 2, 3, 8, 31, 32, 61, 62, 63, 64, 65])),
@@ -158,14 +161,14 @@ impl Generator {
                 expression(form, operands)
             }
             // What is meant to be a float may be an integer, so each of these has a sure one.
-            3..6 => expression(
-                "($ * $ * $)",
-                [
+            3..6 => {
+                let factors = [
                     self.float(),
                     self.leaf(Float),
                     self.expression(Float, depth),
-                ],
-            ),
+                ];
+                expression("($ * $ * $)", factors)
+            }
             6 => expression(
                 "($ ^ $)",
                 [self.expression(Float, depth), atom(self.pick(&EXPONENTS))],
@@ -190,6 +193,7 @@ impl Generator {
         }
     }
 
+    /// A literal that is surely a float.
     fn float(&mut self) -> Node {
         atom(self.pick(&["1.0", "1.0", "0.5", "2.0", "-1.5", "0.1", "1e30"]))
     }

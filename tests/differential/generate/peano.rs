@@ -1,7 +1,8 @@
-//! Rules that step along chains, like `f(s(s(x)), y) → s(f(x, s(y)))`.
+//! Rules that recurse on Peano numbers, like `f(s(s(x)), y) → s(f(x, s(y)))`. The compiler keeps
+//! such numbers as counts, and accelerates such recursions.
 //!
 //! Each recursive call is smaller in one order, chosen for the whole procedure: either the first
-//! argument that changes is shorter, or no argument is longer and they may change places.
+//! argument that changes is less, or no argument is greater and they may change places.
 
 use super::rules::{rewrite, rule};
 use super::types::NAT;
@@ -10,14 +11,15 @@ use super::{BUDGET, Function, Generator};
 use crate::tree::{Node, Sort, apply, atom, expression};
 
 impl Generator {
-    pub fn stepping_rules(&mut self) -> Node {
-        let mut chains = self.profile.types.clone();
-        chains.retain(|ty| matches!(ty, Chain(..)));
+    pub fn peano_rules(&mut self) -> Node {
+        let mut types = self.profile.types.clone();
+        types.retain(|ty| matches!(ty, Peano(..)));
         let mut parameters: Vec<Type> = Vec::new();
         for _ in 0..self.pick(&[1, 2, 2, 2, 3]) {
-            parameters.push(self.pick_any(&chains).unwrap_or(NAT));
+            parameters.push(self.pick_any(&types).unwrap_or(NAT));
         }
-        let (own, any) = (self.pick(&parameters), self.some_type());
+        let own = self.pick(&parameters);
+        let any = self.some_type();
         let branches = parameters.len() < 3 && self.chance(15);
         let result = if branches {
             Int
@@ -32,19 +34,18 @@ impl Generator {
         };
         let permutes = branches || self.chance(15);
         let mut rules = Vec::new();
+        // On a cycle of successors the recursion would not end.
         if !self.profile.has_cycles {
             for _ in 0..self.pick(&[1, 1, 2, 3]) {
-                rules.push(self.step(&function, permutes, branches));
+                rules.push(self.recursive_rule(&function, permutes, branches));
             }
         }
-        rules.extend(
-            (0..self.rng.usize(0..=3))
-                .map(|_| self.last_step(&function, true))
-                .collect::<Vec<_>>(),
-        );
+        for _ in 0..self.rng.usize(0..=3) {
+            rules.push(self.base_rule(&function, true));
+        }
         self.rng.shuffle(&mut rules);
-        if !self.slips() {
-            rules.push(self.last_step(&function, false));
+        if !self.is_careless() {
+            rules.push(self.base_rule(&function, false));
         }
         let item = rewrite(&function.name, rules);
         self.functions.push(Function {
@@ -55,95 +56,108 @@ impl Generator {
     }
 
     /// A recursive rule. One that branches makes two calls, as Fibonacci's does.
-    fn step(&mut self, function: &Function, permutes: bool, branches: bool) -> Node {
+    fn recursive_rule(&mut self, function: &Function, permutes: bool, branches: bool) -> Node {
         self.enter(20);
         let shrinking = self.rng.usize(..function.parameters.len());
-        let (mut patterns, mut arguments, mut ends) = (Vec::new(), Vec::new(), Vec::new());
+        let mut patterns = Vec::new();
+        let mut arguments = Vec::new();
+        // What is under the successors of each pattern.
+        let mut ends = Vec::new();
         for (index, &ty) in function.parameters.iter().enumerate() {
-            let taken = self.pick(if index == shrinking {
-                &[1, 1, 1, 2, 2, 3]
+            // The pattern takes some successors off, and the argument gives some back.
+            let taken = if index == shrinking {
+                self.pick(&[1, 1, 1, 2, 2, 3])
             } else {
-                &[0, 0, 0, 1, 1, 2]
-            });
-            let given = match () {
-                _ if index == shrinking => self.rng.usize(..taken),
-                _ if index < shrinking || permutes => self.rng.usize(..=taken),
-                _ => self.rng.usize(..=2),
+                self.pick(&[0, 0, 0, 1, 1, 2])
+            };
+            let given = if index == shrinking {
+                self.rng.usize(..taken)
+            } else if index < shrinking || permutes {
+                self.rng.usize(..=taken)
+            } else {
+                self.rng.usize(..=2)
             };
             let is_ground = index != shrinking && self.chance(10);
             let end = if is_ground {
-                base(ty).into()
+                zero(ty).into()
             } else {
                 self.declare(ty, false)
             };
-            patterns.push(links(
-                Sort::Pattern,
-                ty,
-                taken,
-                Node::new(Sort::Pattern, &end, []),
-            ));
-            arguments.push(links(Sort::Expression, ty, given, atom(&end)));
+            patterns.push(number_pattern(ty, taken, &end));
+            arguments.push(successors(ty, given, atom(&end)));
             ends.push(atom(end));
         }
         if permutes {
             self.rng.shuffle(&mut arguments);
         }
         let call = apply(Sort::Expression, &function.name, arguments);
-        let right = match function.result {
-            _ if branches => expression(
-                "($ + $)",
-                [call, apply(Sort::Expression, &function.name, ends)],
-            ),
-            Chain(..) => links(
-                Sort::Expression,
-                function.result,
-                self.pick(&[0, 1, 1, 2]),
-                call,
-            ),
+        let right = if branches {
+            let second_call = apply(Sort::Expression, &function.name, ends);
+            expression("($ + $)", [call, second_call])
+        } else {
+            self.around_call(function.result, call)
+        };
+        let guard = if self.chance(10) {
+            Some(self.expression(Bool, 1))
+        } else {
+            None
+        };
+        rule(apply(Sort::Other, &function.name, patterns), guard, right)
+    }
+
+    /// A recursive call, with what is done to its result.
+    fn around_call(&mut self, result: Type, call: Node) -> Node {
+        match result {
+            Peano(..) => successors(result, self.pick(&[0, 1, 1, 2]), call),
             Int if self.chance(60) => expression("($ + $)", [self.leaf(Int), call]),
             Bool if self.chance(20) => expression("(not $)", [call]),
             List(&item) if self.chance(70) => expression("cons($, $)", [self.leaf(item), call]),
             _ => call,
-        };
-        let guard = self.chance(10).then(|| self.expression(Bool, 1));
-        rule(apply(Sort::Other, &function.name, patterns), guard, right)
+        }
     }
 
     /// A rule that does not recurse. Unless it is special, it matches everything.
-    fn last_step(&mut self, function: &Function, is_special: bool) -> Node {
+    fn base_rule(&mut self, function: &Function, is_special: bool) -> Node {
         self.enter(1);
         let ground = self.rng.usize(..function.parameters.len());
         let mut patterns = Vec::new();
         for (index, &ty) in function.parameters.iter().enumerate() {
-            let (count, end) = match is_special {
-                true if index == ground || self.chance(20) => (
-                    self.pick(&[0, 0, 0, 1, 2, 3, 5]),
-                    if self.slips() { "error" } else { base(ty) }.into(),
-                ),
-                true => (self.pick(&[0, 0, 0, 1, 2, 4]), self.declare(ty, false)),
-                false => (0, self.declare(ty, false)),
+            let pattern = if !is_special {
+                number_pattern(ty, 0, &self.declare(ty, false))
+            } else if index == ground || self.chance(20) {
+                let count = self.pick(&[0, 0, 0, 1, 2, 3, 5]);
+                let end = if self.is_careless() {
+                    "error"
+                } else {
+                    zero(ty)
+                };
+                number_pattern(ty, count, end)
+            } else {
+                let count = self.pick(&[0, 0, 0, 1, 2, 4]);
+                number_pattern(ty, count, &self.declare(ty, false))
             };
-            patterns.push(links(
-                Sort::Pattern,
-                ty,
-                count,
-                Node::new(Sort::Pattern, end, []),
-            ));
+            patterns.push(pattern);
         }
         let depth = self.pick(&[0, 0, 1, 2]);
-        rule(
-            apply(Sort::Other, &function.name, patterns),
-            None,
-            self.expression(function.result, depth),
-        )
+        let right = self.expression(function.result, depth);
+        rule(apply(Sort::Other, &function.name, patterns), None, right)
     }
 }
 
-fn base(chain: Type) -> &'static str {
-    chain.constructors()[0].0
+fn zero(ty: Type) -> &'static str {
+    let (name, _) = ty.constructors()[0];
+    name
 }
 
-fn links(sort: Sort, chain: Type, count: usize, end: Node) -> Node {
-    let link = chain.constructors()[1].0;
-    (0..count).fold(end, |inner, _| apply(sort, link, vec![inner]))
+/// The successor of a type of Peano numbers, applied this often to a pattern or an expression.
+fn successors(ty: Type, count: usize, mut term: Node) -> Node {
+    let (successor, _) = ty.constructors()[1];
+    for _ in 0..count {
+        term = apply(term.sort, successor, vec![term]);
+    }
+    term
+}
+
+fn number_pattern(ty: Type, count: usize, end: &str) -> Node {
+    successors(ty, count, Node::new(Sort::Pattern, end, []))
 }

@@ -43,6 +43,9 @@ const OPERATIONS: [&str; 34] = [
     "x * 1.0 - y",
 ];
 
+/// With this many more, a procedure has more parameters than are passed in registers.
+const EXTRA_PARAMETERS: usize = 7;
+
 impl Generator {
     /// A function of some of the program's types, after the parameters given.
     pub fn signature(&mut self, mut parameters: Vec<Type>, more: usize) -> Function {
@@ -75,13 +78,16 @@ impl Generator {
 
     /// Some variables, and then loops that work on them.
     pub fn procedure(&mut self) -> Node {
-        let controls = [(Size, 60), (Step, 15), (Edge, self.profile.edges)];
-        let controls = controls
-            .into_iter()
-            .filter(|&(_, percent)| self.chance(percent))
-            .map(|it| it.0);
-        let (controls, more) = (controls.collect(), self.rng.usize(1..=4));
-        let more = if self.chance(5) { more + 7 } else { more };
+        let mut controls = Vec::new();
+        for (ty, percent) in [(Size, 60), (Step, 15), (Edge, self.profile.edges)] {
+            if self.chance(percent) {
+                controls.push(ty);
+            }
+        }
+        let mut more = self.rng.usize(1..=4);
+        if self.chance(5) {
+            more += EXTRA_PARAMETERS;
+        }
         let mut function = self.signature(controls, more);
         self.enter(1);
         let heading = self.heading(&function);
@@ -91,19 +97,20 @@ impl Generator {
             .map(|_| self.declaration())
             .collect();
         for _ in 0..self.rng.usize(1..=3) {
-            let looped = if self.chance(70) {
-                self.some_loop(2)
+            if self.chance(70)
+                && let Some(some_loop) = self.some_loop(2)
+            {
+                body.push(some_loop);
             } else {
-                None
-            };
-            body.push(looped.unwrap_or_else(|| self.statement(2)));
+                body.push(self.statement(2));
+            }
         }
         let result = if shows_all {
+            function.result = Any;
             self.all_variables()
         } else {
             self.expression(function.result, 1)
         };
-        function.result = if shows_all { Any } else { function.result };
         self.define(function);
         other(
             format!("procedure {heading} {{\n    $ }}\n  $"),
@@ -113,13 +120,9 @@ impl Generator {
 
     /// A term that shows what the statements before it have done.
     pub fn all_variables(&mut self) -> Node {
-        let variables = self
-            .scope
-            .variables
-            .iter()
-            .filter(|it| it.varies)
-            .map(|it| atom(&it.name));
-        expression("[$]", [list(", ", variables.collect::<Vec<_>>())])
+        let varying = self.scope.variables.iter().filter(|it| it.varies);
+        let names: Vec<Node> = varying.map(|it| atom(&it.name)).collect();
+        expression("[$]", [list(", ", names)])
     }
 
     pub fn small_procedure(&mut self) -> Node {
@@ -128,16 +131,15 @@ impl Generator {
         self.enter(1);
         let heading = self.heading(&function);
         self.scope.returns = Some(function.result);
-        let body: Vec<Node> = (0..self.rng.usize(0..=2))
-            .map(|_| self.statement(0))
-            .collect();
-        let result = match self.chance(35) {
-            true => {
-                let test = self.expression(Bool, 1);
-                let arms = [(); 2].map(|()| self.expression(function.result, 1));
-                expression("(if $ then $ else $)", [[test].as_slice(), &arms].concat())
-            }
-            false => self.expression(function.result, 2),
+        let count = self.rng.usize(0..=2);
+        let body = self.statements(count, 0);
+        let result = if self.chance(35) {
+            let test = self.expression(Bool, 1);
+            let then = self.expression(function.result, 1);
+            let otherwise = self.expression(function.result, 1);
+            expression("(if $ then $ else $)", [test, then, otherwise])
+        } else {
+            self.expression(function.result, 2)
         };
         self.define(function);
         other(
@@ -147,10 +149,13 @@ impl Generator {
     }
 
     pub fn recursive_procedure(&mut self) -> Node {
-        let more = self.rng.usize(1..=3);
-        let more = if self.chance(10) { more + 7 } else { more };
+        let mut more = self.rng.usize(1..=3);
+        if self.chance(10) {
+            more += EXTRA_PARAMETERS;
+        }
         let function = self.signature(vec![Fuel], more);
         let branches = self.rng.usize(1..=2);
+        // These are about the numbers of calls that the most fuel leads to.
         self.enter(if branches == 1 { 6 } else { 60 });
         let heading = self.heading(&function);
         let fuel = self.scope.variables[0].name.clone();
@@ -161,9 +166,8 @@ impl Generator {
         };
         self.scope.descents = vec![descent; branches];
         self.scope.returns = Some(function.result);
-        let body: Vec<Node> = (0..self.rng.usize(0..=2))
-            .map(|_| self.statement(1))
-            .collect();
+        let count = self.rng.usize(0..=2);
+        let body = self.statements(count, 1);
         let result = self.recursive_result(function.result);
         self.define(function);
         let form =
@@ -174,32 +178,36 @@ impl Generator {
     pub fn nullary(&mut self) -> Node {
         let function = self.signature(Vec::new(), 0);
         self.enter(1);
-        let (name, depth) = (function.name.clone(), self.rng.usize(0..=2));
+        let name = function.name.clone();
+        let depth = self.rng.usize(0..=2);
         let value = self.expression(function.result, depth);
         self.define(function);
-        match self.chance(50) {
-            true => other(format!("rewrite {name} {{ {name} → $ }}"), [value]),
-            false => other(format!("procedure {name} {{ }} $"), [value]),
+        if self.chance(50) {
+            other(format!("rewrite {name} {{ {name} → $ }}"), [value])
+        } else {
+            other(format!("procedure {name} {{ }} $"), [value])
         }
     }
 
     /// Prints what a few operations give for every pair from two arrays.
     pub fn operator_table(&mut self) -> Node {
-        let kinds: &[Type] = match self.profile.types.contains(&Float) {
-            true => &[Array(&Float), Array(&Float), Array(&Int)],
-            false => &[Array(&Int), Array(&Edge)],
+        let kinds: &[Type] = if self.profile.types.contains(&Float) {
+            &[Array(&Float), Array(&Float), Array(&Int)]
+        } else {
+            &[Array(&Int), Array(&Edge)]
         };
-        let (name, parameters) = (self.name('f'), vec![self.pick(kinds), self.pick(kinds)]);
-        let operation = |_| {
-            let (operation, constant) = (self.pick(&OPERATIONS), self.integer());
-            statement(
-                "print($)",
-                [atom(operation.replace('k', &format!("({constant})")))],
-            )
-        };
-        let operations: Vec<Node> = (0..4).map(operation).collect();
+        let name = self.name('f');
+        let parameters = vec![self.pick(kinds), self.pick(kinds)];
+        let mut operations = Vec::new();
+        for _ in 0..4 {
+            let operation = self.pick(&OPERATIONS);
+            let constant = format!("({})", self.integer());
+            let operation = atom(operation.replace('k', &constant));
+            operations.push(statement("print($)", [operation]));
+        }
         let form = format!(
-            "procedure {name}(xs, ys) {{ for i = 1 to min(8, arity(xs)) do {{ for j = 1 to min(8, arity(ys)) do \
+            "procedure {name}(xs, ys) {{ for i = 1 to min(8, arity(xs)) do \
+             {{ for j = 1 to min(8, arity(ys)) do \
              {{\n    x ← xs[i]; y ← ys[j];\n    $ }} }} }} true"
         );
         self.functions.push(Function {

@@ -21,8 +21,8 @@ pub enum Definition {
     /// A procedure that applies operators to every pair from an array.
     Operators,
     Rules,
-    /// Rules that step along chains.
-    Steps,
+    /// Rules that recurse on Peano numbers.
+    PeanoRules,
     Nullary,
     Compiled,
 }
@@ -41,14 +41,18 @@ pub enum Effects {
 
 impl Effects {
     pub fn allow_replacing(self, parent: Type, child: Type) -> bool {
-        self >= match () {
-            _ if parent == child || child == Any => Effects::Links,
-            _ if parent.is_recursive() => Effects::Items,
-            _ => Effects::Arrays,
-        }
+        let needed = if parent == child || child == Any {
+            Effects::Links
+        } else if parent.is_recursive() {
+            Effects::Items
+        } else {
+            Effects::Arrays
+        };
+        self >= needed
     }
 }
 
+/// What one program is made of.
 pub struct Profile {
     /// To be drawn from evenly, as the definitions are.
     pub types: Vec<Type>,
@@ -63,7 +67,7 @@ pub struct Profile {
     /// Of a hundred other float literals, how many use all their bits.
     pub rough: u32,
     /// Of a hundred indices, bounds, divisors and cases, how many are careless.
-    pub slips: u32,
+    pub carelessness: u32,
     /// Of a hundred expressions, how many have the wrong type.
     pub confusion: u32,
     /// Of a hundred nodes that are read from variables, how many are first copied or rebuilt.
@@ -74,6 +78,7 @@ pub struct Profile {
     pub has_cycles: bool,
 }
 
+/// Types, definitions and effects that go together. A profile mixes one to three flavours.
 struct Flavour {
     types: &'static [Type],
     definitions: &'static [Definition],
@@ -82,12 +87,14 @@ struct Flavour {
 }
 
 const FLAVOURS: [Flavour; 10] = [
+    // Loops over arrays of integers.
     Flavour {
         types: &[Int, Int, Array(&Int), Array(&Int), Array(&Int), Index],
         definitions: &[Procedure, Procedure, Procedure, Small],
         effects: &[Effects::Arrays],
         edges: 1,
     },
+    // Nested arrays, matrices and records.
     Flavour {
         types: &[
             Int,
@@ -103,12 +110,14 @@ const FLAVOURS: [Flavour; 10] = [
         effects: &[Effects::Arrays, Effects::Items],
         edges: 2,
     },
+    // Integers at the edges of their representations.
     Flavour {
         types: &[Int, Int, Int, Int, Array(&Int), Bool, Pair(&Int, &Int)],
         definitions: &[Procedure, Procedure, Operators, Small, Recursive, Compiled],
         effects: &[Effects::None, Effects::Arrays],
         edges: 45,
     },
+    // Floats.
     Flavour {
         types: &[
             Float,
@@ -125,6 +134,7 @@ const FLAVOURS: [Flavour; 10] = [
         effects: &[Effects::Arrays],
         edges: 5,
     },
+    // Peano numbers alone, as in a REC specification.
     Flavour {
         types: &[
             NAT,
@@ -134,28 +144,30 @@ const FLAVOURS: [Flavour; 10] = [
             NAT,
             NAT,
             Bool,
-            Chain("p", "base"),
+            Peano("p", "base"),
             List(&NAT),
         ],
-        definitions: &[Steps, Steps, Steps, Rules, Rules, Nullary],
+        definitions: &[PeanoRules, PeanoRules, PeanoRules, Rules, Rules, Nullary],
         effects: &[Effects::None],
         edges: 0,
     },
+    // Peano numbers that share a successor or a zero, among other terms.
     Flavour {
         types: &[
             NAT,
             NAT,
-            Chain("s", "base"),
-            Chain("q", "zero"),
+            Peano("s", "base"),
+            Peano("q", "zero"),
             Bits,
             Int,
             Pair(&NAT, &NAT),
             Array(&NAT),
         ],
-        definitions: &[Steps, Steps, Rules, Rules, Nullary, Procedure],
+        definitions: &[PeanoRules, PeanoRules, Rules, Rules, Nullary, Procedure],
         effects: &[Effects::None, Effects::Arrays],
         edges: 2,
     },
+    // Lists and trees, without effects.
     Flavour {
         types: &[
             List(&Int),
@@ -172,6 +184,7 @@ const FLAVOURS: [Flavour; 10] = [
         effects: &[Effects::None],
         edges: 2,
     },
+    // Lists and trees that are changed in place.
     Flavour {
         types: &[
             List(&Int),
@@ -188,6 +201,7 @@ const FLAVOURS: [Flavour; 10] = [
         effects: &[Effects::Items, Effects::Links],
         edges: 2,
     },
+    // Containers of mixed items.
     Flavour {
         types: &[
             Any,
@@ -205,6 +219,7 @@ const FLAVOURS: [Flavour; 10] = [
         effects: &[Effects::Items, Effects::Links],
         edges: 5,
     },
+    // Strings.
     Flavour {
         types: &[
             Text,
@@ -226,7 +241,7 @@ const FLAVOURS: [Flavour; 10] = [
     },
 ];
 
-/// For programs that are given cyclic inputs. Most replace nothing, so only printing tells nodes apart.
+/// For programs with cyclic inputs. Most replace nothing, so only printing tells nodes apart.
 const GRAPHS: Flavour = Flavour {
     types: &[
         List(&Int),
@@ -263,14 +278,8 @@ impl Profile {
     pub fn with_cyclic_inputs(rng: &mut Rng) -> Profile {
         // With one type of graph, an input fits nearly every parameter and result.
         let graph = pick(rng, GRAPHS.types);
-        let types = vec![
-            graph,
-            graph,
-            graph,
-            graph,
-            graph,
-            pick(rng, &[Int, Bool, Any, graph]),
-        ];
+        let mut types = vec![graph; 5];
+        types.push(pick(rng, &[Int, Bool, Any, graph]));
         Profile {
             types,
             twins: 25,
@@ -281,49 +290,47 @@ impl Profile {
     }
 
     fn of(flavours: &[&Flavour], rng: &mut Rng) -> Profile {
-        let effects = flavours
-            .iter()
-            .map(|it| pick(rng, it.effects))
-            .fold(Effects::None, Effects::max);
+        let mut effects = Effects::None;
+        let mut all = Vec::new();
+        let mut definitions = Vec::new();
+        let mut edges = 0;
+        for flavour in flavours {
+            effects = effects.max(pick(rng, flavour.effects));
+            all.extend_from_slice(flavour.types);
+            definitions.extend_from_slice(flavour.definitions);
+            edges = edges.max(flavour.edges);
+        }
         // With fewer types, more variables and functions fit each place.
-        let all: Vec<Type> = flavours
-            .iter()
-            .flat_map(|flavour| flavour.types)
-            .copied()
-            .collect();
         let types: Vec<Type> = (0..rng.usize(3..=7)).map(|_| pick(rng, &all)).collect();
+        // Long arrays of arrays would make literals and loops too large.
         let is_flat = |ty: &Type| !matches!(ty, Grid(_) | Array(Array(_) | Record | Any));
         let is_wide = rng.u32(..10) == 0 && types.iter().all(is_flat);
-        let is_cached = rng.u32(..100) < if effects >= Effects::Items { 45 } else { 15 };
+        // Hash-consing shows only in a program that can tell nodes apart.
+        let cached_percent = if effects >= Effects::Items { 45 } else { 15 };
+        let is_cached = rng.u32(..100) < cached_percent;
         Profile {
             types,
-            definitions: flavours
-                .iter()
-                .flat_map(|flavour| flavour.definitions)
-                .copied()
-                .collect(),
+            definitions,
             effects,
             size: if is_wide {
                 rng.usize(31..=40)
             } else {
                 pick(rng, &[1, 2, 3, 3, 4, 4, 5, 6, 8])
             },
-            edges: flavours
-                .iter()
-                .map(|flavour| flavour.edges)
-                .fold(0, u32::max),
+            edges,
             extremes: pick(rng, &[0, 5, 30]),
             rough: pick(rng, &[0, 0, 30, 90]),
-            slips: pick(rng, &[0, 0, 3, 10, 25]),
+            carelessness: pick(rng, &[0, 0, 3, 10, 25]),
             confusion: pick(rng, &[0, 0, 0, 1, 4]),
             twins: 0,
-            cache: is_cached.then(|| policy(rng)),
+            cache: if is_cached { Some(policy(rng)) } else { None },
             has_inputs: rng.u32(..4) == 0,
             has_cycles: effects == Effects::Links,
         }
     }
 }
 
+/// What follows `cache`.
 fn policy(rng: &mut Rng) -> String {
     let symbols = [
         "all",

@@ -11,23 +11,24 @@ impl Generator {
     pub fn rewrite_group(&mut self) -> Vec<Node> {
         let mut recursive = self.profile.types.clone();
         recursive.retain(|ty| ty.is_recursive());
+        // Recursion on a subterm would not end on a cycle.
         let on_fuel = self.profile.has_cycles || self.chance(20);
-        let first = self
-            .pick_any(&recursive)
-            .filter(|_| !on_fuel)
-            .unwrap_or(Fuel);
-        let signature = |_| {
-            let more = self.rng.usize(0..=2) + usize::from(first == Fuel);
-            self.signature(vec![first], more)
+        let first = match self.pick_any(&recursive) {
+            Some(ty) if !on_fuel => ty,
+            _ => Fuel,
         };
-        let mut group: Vec<Function> = (0..2).map(signature).collect();
+        let mut group = Vec::new();
+        for _ in 0..2 {
+            let more = self.rng.usize(0..=2) + usize::from(first == Fuel);
+            group.push(self.signature(vec![first], more));
+        }
         group.truncate(self.pick(&[1, 1, 1, 2]));
         let doubles = first == Fuel && self.chance(50);
         let mut cost = 0;
         let mut items = Vec::new();
         for function in &group {
             let mut rules = Vec::new();
-            for case in self.cases(first) {
+            for case in self.left_sides(first) {
                 self.enter(if doubles { 60 } else { 8 });
                 self.scope.doubles = doubles;
                 rules.extend(self.rules_for(function, &group, case));
@@ -37,63 +38,57 @@ impl Generator {
         }
         // Its result may be larger than its arguments, and the cost of a caller grows with that.
         let cost = (cost * 3).min(BUDGET * 2);
-        self.functions.extend(
-            group
-                .into_iter()
-                .map(|function| Function { cost, ..function }),
-        );
+        for function in group {
+            self.functions.push(Function { cost, ..function });
+        }
         items
     }
 
     /// Some special cases, and then general ones that nearly always cover the rest.
-    fn cases(&mut self, first: Type) -> Vec<Case> {
+    fn left_sides(&mut self, first: Type) -> Vec<LeftSide> {
         let constructors = first.constructors();
-        let mut cases: Vec<Case> = (0..self.rng.usize(0..=3))
-            .map(|_| Case {
+        let mut cases = Vec::new();
+        // The rule for no fuel must come before any that recurses.
+        if first == Fuel {
+            cases.push(LeftSide {
+                top: None,
+                depth: 0,
+                is_base: true,
+            });
+        }
+        for _ in 0..self.rng.usize(0..=3) {
+            cases.push(LeftSide {
                 top: self.pick_any(&constructors),
                 depth: 2,
                 is_base: false,
-            })
-            .collect();
+            });
+        }
         let mut general: Vec<Option<Constructor>> = constructors.into_iter().map(Some).collect();
         self.rng.shuffle(&mut general);
         if first == Fuel || self.chance(30) {
             general.push(None);
         }
-        general.retain(|_| !self.slips());
-        cases.extend(general.into_iter().map(|top| Case {
-            top,
-            depth: 0,
-            is_base: false,
-        }));
-        if first == Fuel {
-            cases.insert(
-                0,
-                Case {
-                    top: None,
+        for top in general {
+            if !self.is_careless() {
+                cases.push(LeftSide {
+                    top,
                     depth: 0,
-                    is_base: true,
-                },
-            );
+                    is_base: false,
+                });
+            }
         }
         cases
     }
 
     /// Rules with one left side, all but the last of which have guards.
-    fn rules_for(&mut self, function: &Function, group: &[Function], case: Case) -> Vec<Node> {
-        let (first, descents) = self.first_pattern(function.parameters[0], &case);
+    fn rules_for(&mut self, function: &Function, group: &[Function], case: LeftSide) -> Vec<Node> {
+        let types = &function.parameters;
+        let (first, descents) = self.first_pattern(types[0], &case);
         let mut patterns = vec![first];
-        patterns.extend(
-            function.parameters[1..]
-                .iter()
-                .map(|&ty| self.pattern(ty, case.depth, true)),
-        );
-        let matched: Vec<(Type, Node)> = function
-            .parameters
-            .iter()
-            .copied()
-            .zip(patterns.clone())
-            .collect();
+        for &ty in &types[1..] {
+            patterns.push(self.pattern(ty, case.depth, true));
+        }
+        let matched: Vec<(Type, Node)> = types.iter().copied().zip(patterns.clone()).collect();
         let left = apply(Sort::Other, &function.name, patterns);
         let guards = if case.is_base {
             0
@@ -102,14 +97,21 @@ impl Generator {
         };
         let mut rules = Vec::new();
         for index in 0..=guards {
-            let is_guarded = index < guards || case.depth > 0 && self.chance(30);
+            // The last rule of a special case may fail too, since the general ones follow it.
+            let is_guarded = index < guards || (case.depth > 0 && self.chance(30));
+            // Only the right side recurses.
             self.scope.descents.clear();
-            let guard = is_guarded.then(|| self.expression(Bool, 2));
-            let descent = |smaller: &Node| Descent {
-                callees: group.into(),
-                smaller: smaller.clone(),
+            let guard = if is_guarded {
+                Some(self.expression(Bool, 2))
+            } else {
+                None
             };
-            self.scope.descents = descents.iter().map(descent).collect();
+            for smaller in &descents {
+                self.scope.descents.push(Descent {
+                    callees: group.into(),
+                    smaller: smaller.clone(),
+                });
+            }
             self.scope.has_fed_back = false;
             let right = match self.rebuilt(&matched, function.result) {
                 Some(rebuilt) => rebuilt,
@@ -133,7 +135,7 @@ impl Generator {
     }
 
     /// The pattern, and the smaller arguments that recursive calls may take.
-    fn first_pattern(&mut self, ty: Type, case: &Case) -> (Node, Vec<Node>) {
+    fn first_pattern(&mut self, ty: Type, case: &LeftSide) -> (Node, Vec<Node>) {
         if case.is_base {
             return (other("0", []), Vec::new());
         }
@@ -150,25 +152,26 @@ impl Generator {
             .iter()
             .map(|&field| self.pattern(field, case.depth, false))
             .collect();
-        let subterms = self
-            .scope
-            .variables
-            .iter()
-            .filter(|it| it.ty == ty)
-            .map(|it| atom(&it.name));
-        (apply(Sort::Pattern, name, children), subterms.collect())
+        // So far the only variables are those of these patterns.
+        let subterms = self.scope.variables.iter().filter(|it| it.ty == ty);
+        let subterms = subterms.map(|it| atom(&it.name)).collect();
+        (apply(Sort::Pattern, name, children), subterms)
     }
 
     fn pattern(&mut self, ty: Type, depth: usize, varies: bool) -> Node {
+        let simple = |text: &str| Node::new(Sort::Pattern, text, []);
+        if self.chance(if depth == 0 { 92 } else { 40 }) {
+            // An index that does not vary would be taken for a loop's counter.
+            return simple(&self.declare(ty, varies || ty == Index));
+        }
+        if depth == 0 {
+            return simple("_");
+        }
+        if self.confuses() {
+            return simple(self.pick(&["error", "undefined", "nil", "0", "s(_)"]));
+        }
         let constructors = ty.constructors();
         let text = match ty {
-            _ if self.chance(if depth == 0 { 92 } else { 40 }) => {
-                self.declare(ty, varies || ty == Index)
-            }
-            _ if depth == 0 => "_".into(),
-            _ if self.confuses() => self
-                .pick(&["error", "undefined", "nil", "0", "s(_)"])
-                .into(),
             Int | Index => self.integer().to_string(),
             Float => self.pick(&["0.0", "1.0", "0", "1e100"]).into(),
             Text => self.text_literal().to_string(),
@@ -191,12 +194,12 @@ impl Generator {
                 return apply(Sort::Pattern, name, children.collect());
             }
         };
-        Node::new(Sort::Pattern, text, [])
+        simple(&text)
     }
 }
 
 /// What a left side is to match.
-struct Case {
+struct LeftSide {
     /// The constructor of its first argument.
     top: Option<Constructor>,
     /// How deep its other patterns may be.
@@ -206,17 +209,12 @@ struct Case {
 }
 
 pub fn rule(left: Node, guard: Option<Node>, right: Node) -> Node {
-    other(
-        "$$ → $",
-        [
-            left,
-            list(
-                "",
-                Vec::from_iter(guard.map(|guard| other(" when $", [guard]))),
-            ),
-            right,
-        ],
-    )
+    // The guard is a list of one or none, so that shrinking can leave it out.
+    let mut guards = Vec::new();
+    if let Some(guard) = guard {
+        guards.push(other(" when $", [guard]));
+    }
+    other("$$ → $", [left, list("", guards), right])
 }
 
 pub fn rewrite(name: &str, rules: Vec<Node>) -> Node {

@@ -8,7 +8,7 @@ use crate::tree::Node;
 pub struct Variable {
     pub name: String,
     pub ty: Type,
-    /// Whether it can hold what earlier turns have built. Only such a variable is assigned.
+    /// Whether it can hold what earlier iterations have built. Only such a variable is assigned.
     pub varies: bool,
 }
 
@@ -29,8 +29,9 @@ pub struct Scope {
     pub calls: Vec<(Type, Node)>,
     /// About how often this place runs for each call of its function.
     pub repeats: usize,
+    /// The estimated cost of the function so far.
     pub cost: usize,
-    /// Whether the term being built already holds one that earlier turns have built.
+    /// Whether the term being built already holds one that earlier iterations have built.
     pub has_fed_back: bool,
     /// Whether a recursive call may be made twice.
     pub doubles: bool,
@@ -57,6 +58,7 @@ impl Generator {
     pub fn nested<T>(&mut self, generate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scope.clone();
         let made = generate(self);
+        // What has been spent or used up inside stays so.
         let Scope {
             cost, has_fed_back, ..
         } = self.scope;
@@ -79,13 +81,12 @@ impl Generator {
     }
 
     pub fn declare(&mut self, ty: Type, varies: bool) -> String {
-        let name = self.name(if ty == Type::Index {
-            'i'
-        } else if ty.is_control() {
-            'n'
-        } else {
-            'x'
-        });
+        let letter = match ty {
+            Type::Index => 'i',
+            _ if ty.is_control() => 'n',
+            _ => 'x',
+        };
+        let name = self.name(letter);
         self.declare_as(&name, ty, varies);
         name
     }
@@ -100,13 +101,8 @@ impl Generator {
 
     /// Some variable that fits. The latest are the likeliest.
     pub fn variable(&mut self, fits: impl Fn(&Variable) -> bool) -> Option<Variable> {
-        let fitting: Vec<Variable> = self
-            .scope
-            .variables
-            .iter()
-            .filter(|it| fits(it))
-            .cloned()
-            .collect();
+        let mut fitting = self.scope.variables.clone();
+        fitting.retain(fits);
         let from = if self.chance(40) {
             fitting.len().saturating_sub(2)
         } else {
@@ -115,10 +111,14 @@ impl Generator {
         self.pick_any(&fitting[from..])
     }
 
-    /// Whether a term of this type that earlier turns have built may be used. If so, no second may.
+    /// Whether a term of this type that earlier iterations have built may be used. If so, no second
+    /// may, or the size of the result could double in each iteration.
     pub fn feed_back(&mut self, ty: Type) -> bool {
-        !ty.is_unbounded()
-            || self.scope.repeats == 1
-            || !std::mem::replace(&mut self.scope.has_fed_back, true)
+        if !ty.is_unbounded() || self.scope.repeats == 1 {
+            return true;
+        }
+        let is_first = !self.scope.has_fed_back;
+        self.scope.has_fed_back = true;
+        is_first
     }
 }

@@ -9,17 +9,16 @@ impl Generator {
     /// Up to this many statements, whose variables are not seen after them.
     pub fn block(&mut self, most: usize, depth: usize) -> Node {
         let count = self.rng.usize(1..=most);
-        self.nested(|this| {
-            sequence(
-                (0..count)
-                    .map(|_| this.statement(depth))
-                    .collect::<Vec<_>>(),
-            )
-        })
+        self.nested(|this| sequence(this.statements(count, depth)))
+    }
+
+    pub fn statements(&mut self, count: usize, depth: usize) -> Vec<Node> {
+        (0..count).map(|_| self.statement(depth)).collect()
     }
 
     pub fn statement(&mut self, depth: usize) -> Node {
         self.scope.cost += self.scope.repeats;
+        // A kind of statement may have nothing to work on here. A declaration always does.
         loop {
             self.scope.has_fed_back = false;
             let made = match self.rng.u32(..100) {
@@ -41,29 +40,36 @@ impl Generator {
         }
     }
 
+    /// The first assignment to a new variable.
     pub fn declaration(&mut self) -> Node {
         let ty = self.some_type();
         let value = match ty {
+            // Sums and minima often start from a number of the other kind.
             Float if self.chance(50) => atom(self.pick(&["0", "0", "1", "∞", "-∞", "0.0"])),
             Int if self.chance(30) => atom(self.pick(&["0", "0", "0", "1", "1", "∞"])),
             _ => self.expression(ty, 2),
         };
-        statement(format!("{} ← $", self.declare(ty, true)), [value])
+        self.keep(ty, value)
+    }
+
+    /// Assigns a value to a new variable.
+    pub fn keep(&mut self, ty: Type, value: Node) -> Node {
+        let name = self.declare(ty, true);
+        statement(format!("{name} ← $"), [value])
     }
 
     fn assignment(&mut self) -> Option<Node> {
         let target = self.variable(|it| it.varies)?;
         let depth = self.rng.usize(1..=3);
-        Some(statement(
-            format!("{} ← $", target.name),
-            [self.expression(target.ty, depth)],
-        ))
+        let value = self.expression(target.ty, depth);
+        Some(statement(format!("{} ← $", target.name), [value]))
     }
 
     /// A sum, a product or the best so far.
     fn accumulation(&mut self) -> Option<Node> {
         let target = self.variable(|it| it.varies && matches!(it.ty, Int | Float))?;
-        let (name, value) = (target.name, self.expression(target.ty, 1));
+        let value = self.expression(target.ty, 1);
+        let name = target.name;
         Some(match self.rng.u32(..8) {
             0 => statement(
                 format!("if $ < {name} then {{ {name} ← $ }}"),
@@ -95,16 +101,13 @@ impl Generator {
         let (first, ty) = self.target(|_| true)?;
         let (second, _) = self.target(|it| it == ty)?;
         if self.chance(50) {
-            return Some(statement(
-                "($, $) ← ($, $)",
-                [first.clone(), second.clone(), second, first],
-            ));
+            let places = [first.clone(), second.clone(), second, first];
+            return Some(statement("($, $) ← ($, $)", places));
         }
         let kept = self.declare(ty, true);
-        Some(statement(
-            format!("{{ {kept} ← $; $ ← $; $ ← {kept} }}"),
-            [first.clone(), first, second.clone(), second],
-        ))
+        let form = format!("{{ {kept} ← $; $ ← $; $ ← {kept} }}");
+        let places = [first.clone(), first, second.clone(), second];
+        Some(statement(form, places))
     }
 
     /// A multiple assignment, from a tuple that is written there or from any node with fields.
@@ -113,13 +116,13 @@ impl Generator {
             let first = self.variable(|it| it.varies)?;
             let second = self.variable(|it| it.varies && it.name != first.name)?;
             let values = [self.expression(first.ty, 1), self.expression(second.ty, 1)];
-            return Some(statement(
-                format!("({}, {}) ← ($, $)", first.name, second.name),
-                values,
-            ));
+            let form = format!("({}, {}) ← ($, $)", first.name, second.name);
+            return Some(statement(form, values));
         }
         let ty = self.some_type();
-        if ty.fields().len() < 2 || ty.is_recursive() && self.profile.effects < Effects::Items {
+        // A list or a tree may be a constant, which has nothing to unpack.
+        let is_too_bold = ty.is_recursive() && self.profile.effects < Effects::Items;
+        if ty.fields().len() < 2 || is_too_bold {
             return None;
         }
         let value = self.call(ty, 1).unwrap_or_else(|| self.expression(ty, 2));
@@ -135,20 +138,22 @@ impl Generator {
     }
 
     fn call_statement(&mut self) -> Option<Node> {
-        if self.profile.effects >= Effects::Items && self.scope.repeats < 50 && self.chance(40) {
+        if self.may_print() && self.chance(40) {
             return Some(statement("print($)", [self.expression(Any, 1)]));
         }
         Some(statement("$", [self.call(Any, 1)?]))
     }
 
+    /// A `break` or a `return`, under a condition.
     fn exit(&mut self) -> Option<Node> {
         let exit = if self.scope.may_break && self.chance(70) {
             statement("break", [])
         } else {
-            let ty = self
-                .scope
-                .returns
-                .filter(|_| self.scope.may_break || self.chance(30))?;
+            let ty = self.scope.returns?;
+            // Outside a loop it is rarer.
+            if !self.scope.may_break && !self.chance(30) {
+                return None;
+            }
             let result = if self.scope.tail_callees.is_empty() {
                 self.expression(ty, 1)
             } else {
@@ -156,14 +161,12 @@ impl Generator {
             };
             statement("return $", [result])
         };
-        Some(statement(
-            "if $ then { $ }",
-            [self.expression(Bool, 2), exit],
-        ))
+        let test = self.expression(Bool, 2);
+        Some(statement("if $ then { $ }", [test, exit]))
     }
 
     fn branch(&mut self, depth: usize) -> Node {
-        let test = if self.slips() {
+        let test = if self.is_careless() {
             self.leaf(Any)
         } else {
             self.expression(Bool, 2)

@@ -93,7 +93,8 @@ impl Generator {
     }
 
     fn code_point(&mut self, depth: usize) -> Node {
-        if self.slips() {
+        if self.is_careless() {
+            // Below the code points, the surrogates, and above the code points.
             return atom(self.pick(&[-1, 0xD800, 0xDFFF, 0x110000]));
         }
         let first = if self.chance(50) {

@@ -1,15 +1,15 @@
 //! Programs for the tiers of a large program, in which native code takes over a loop in mid-run.
 //!
-//! A few procedures call each other many thousands of times, always in tail position and mostly from
-//! inside loops. The stack is so small that the run reaches its limit if those calls take any.
+//! A few procedures call each other many thousands of times, always in tail position and mostly
+//! from inside loops. The stack is so small that the run reaches its limit if those calls take any.
 
 use super::profile::Effects;
 use super::types::Type::*;
 use super::{Function, Generator};
 use crate::tree::{Case, Node, Sort, apply, atom, expression, other, sequence, statement};
 
-/// At 16 bytes for the smallest frame, these would not fit the stack, nor the 256K of headroom beyond it
-/// that native code can run into.
+/// At 16 bytes for the smallest frame, these would not fit the stack, nor the 256K of headroom
+/// beyond it that native code can run into.
 const CALLS: usize = 20_000;
 const SMALL_STACK: &[&str] = &["--max-stack", "32K"];
 
@@ -21,17 +21,13 @@ const BALLAST: usize = 600;
 
 impl Generator {
     pub fn tail_calls(mut self) -> Case {
-        self.profile.types = vec![
-            Int,
-            Int,
-            Int,
-            self.pick(&[Float, Bool, Colour, Array(&Int)]),
-        ];
+        let odd_type = self.pick(&[Float, Bool, Colour, Array(&Int)]);
+        self.profile.types = vec![Int, Int, Int, odd_type];
         self.profile.effects = Effects::Arrays;
         self.profile.size = self.rng.usize(2..=3);
         self.profile.edges = self.profile.edges.min(2);
         self.profile.confusion = 0;
-        self.profile.slips = self.pick(&[0, 0, 3]);
+        self.profile.carelessness = self.pick(&[0, 0, 3]);
         let mut group = Vec::new();
         for _ in 0..self.rng.usize(1..=3) {
             // The most is more than are passed in registers.
@@ -84,7 +80,7 @@ impl Generator {
         other(form, [last, sequence(body), self.tail_call()])
     }
 
-    /// Leaves a loop by a tail call, on some of the turns.
+    /// Leaves a loop by a tail call, in some of the iterations.
     pub fn tail_exit(&mut self) -> Node {
         let exit = statement("return $", [self.tail_call()]);
         let fuel = &self.scope.variables[0].name;
@@ -117,16 +113,15 @@ impl Generator {
         apply(Sort::Expression, &callee.name, arguments)
     }
 
-    /// Sometimes adds a long procedure, which makes the program a large one without any flag. An entry
-    /// term could call it, or it would not count, but does not, since compiling it would be slow.
+    /// Sometimes adds a long procedure, which makes the program a large one without any flag. An
+    /// entry term must be able to call it, or it would not count. But none does, since compiling it
+    /// would be slow.
     pub fn add_ballast(&mut self, definitions: &mut Vec<Node>, entries: &mut Vec<Node>) {
         if self.chance(25) {
             let body = "x ← x + 1; ".repeat(BALLAST);
             definitions.push(other(format!("procedure ballast(x) {{ {body} }} x"), []));
-            entries.push(other(
-                "if arity(string.codes(\"\")) > 0 then ballast(0) else 0",
-                [],
-            ));
+            let entry = "if arity(string.codes(\"\")) > 0 then ballast(0) else 0";
+            entries.push(other(entry, []));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What an expression is meant to give. The language has no types; these only steer the generator.
+//! What an expression is meant to give. The language has no types: these only steer the generator.
 
 use Type::*;
 
@@ -20,9 +20,9 @@ pub enum Type {
     Text,
     /// One of a few constants.
     Colour,
-    /// A chain of one unary constructor, on a constant.
-    Chain(&'static str, &'static str),
-    /// A chain of two unary constructors, mixed.
+    /// A Peano number, with this successor and this zero.
+    Peano(&'static str, &'static str),
+    /// A nest of two unary constructors, mixed.
     Bits,
     List(&'static Type),
     Tree(&'static Type),
@@ -39,7 +39,7 @@ pub enum Type {
     Any,
 }
 
-pub const NAT: Type = Chain("s", "zero");
+pub const NAT: Type = Peano("s", "zero");
 
 /// A name, which is empty for a tuple, and the types of the children.
 pub type Constructor = (&'static str, Vec<Type>);
@@ -50,7 +50,7 @@ impl Type {
         match self {
             Bool => vec![("true", vec![]), ("false", vec![])],
             Colour => vec![("red", vec![]), ("green", vec![]), ("blue", vec![])],
-            Chain(link, base) => vec![(base, vec![]), (link, vec![self])],
+            Peano(successor, zero) => vec![(zero, vec![]), (successor, vec![self])],
             Bits => vec![("done", vec![]), ("low", vec![self]), ("high", vec![self])],
             List(&item) => vec![("nil", vec![]), ("cons", vec![item, self])],
             Tree(&item) => vec![("leaf", vec![]), ("node", vec![self, item, self])],
@@ -64,13 +64,14 @@ impl Type {
 
     /// The children of its last constructor.
     pub fn fields(self) -> Vec<Type> {
-        self.constructors()
-            .pop()
-            .map_or(Vec::new(), |(_, fields)| fields)
+        match self.constructors().pop() {
+            Some((_, fields)) => fields,
+            None => Vec::new(),
+        }
     }
 
     pub fn is_recursive(self) -> bool {
-        matches!(self, Chain(..) | Bits | List(_) | Tree(_) | Table(_))
+        matches!(self, Peano(..) | Bits | List(_) | Tree(_) | Table(_))
     }
 
     /// Whether its terms can be of any size.
@@ -83,6 +84,7 @@ impl Type {
         }
     }
 
+    /// Whether its terms can have children.
     pub fn is_node(self) -> bool {
         matches!(self, Array(_) | Grid(_)) || !self.fields().is_empty()
     }
@@ -94,6 +96,7 @@ impl Type {
 
     /// Whether a value of this type will do where the other is wanted.
     pub fn serves_as(self, wanted: Type) -> bool {
-        self == wanted || wanted == Any || wanted == Int && (self.is_control() || self == Index)
+        let is_integer = self.is_control() || self == Index;
+        self == wanted || wanted == Any || (wanted == Int && is_integer)
     }
 }

@@ -1,12 +1,12 @@
-//! Programs with one procedure of hundreds of variables, branches, rules or conjuncts, on which the
-//! optimiser reaches its budgets.
+//! Programs with one procedure of hundreds of variables, branches, rules or conjuncts, on which
+//! the optimiser reaches its budgets.
 
 use super::Generator;
 use super::rules::{rewrite, rule};
 use super::types::Type::{self, *};
 use crate::tree::{Case, Node, atom, expression, list, other, sequence, statement};
 
-/// How often the wide code is taken to run, so that it neither squares nor doubles what it is given.
+/// How often the wide code is taken to run, so that it neither squares nor doubles its arguments.
 const REPEATS: usize = 50;
 
 impl Generator {
@@ -20,12 +20,13 @@ impl Generator {
         self.profile.edges = self.pick(&[0, 0, 2]);
         // One `error` would soon spread to every variable.
         self.profile.confusion = 0;
-        self.profile.slips = 0;
+        self.profile.carelessness = 0;
         let most = self.pick(&[130, 130, 200, 400]);
         let width = self.rng.usize(100..=most);
         self.enter(REPEATS);
         self.declare_as("n", Int, false);
         self.declare_as("x", Int, true);
+        // The entry term calls it for each `n` that selects something, and for two more.
         let (definition, calls) = match self.rng.u32(..8) {
             0..3 => (self.many_variables(width), 6),
             3 | 4 => (self.many_branches(width), width + 2),
@@ -89,13 +90,11 @@ impl Generator {
             let ty = self.some_type();
             if self.chance(30) {
                 let guard = self.selector(index);
-                rules.push(rule(
-                    other("wide(n, x)", []),
-                    Some(guard),
-                    self.expression(ty, 1),
-                ));
+                let right = self.expression(ty, 1);
+                rules.push(rule(other("wide(n, x)", []), Some(guard), right));
                 continue;
             }
+            // This left side has a number in place of `n`.
             let right = self.nested(|this| {
                 this.scope.variables.retain(|variable| variable.name != "n");
                 this.expression(ty, 1)
