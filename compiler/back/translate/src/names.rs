@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Origin, Proc, Procedure, Program};
+use itgl_program::{Origin, Proc, Program};
 use itgl_runtime::{Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::is_nfkc;
@@ -113,7 +113,7 @@ impl Globals {
         for id in naming_order(program) {
             let wanted = wanted_name(program, id, prefix);
             procedures[id] = namer.claim(&wanted, is_barred);
-            if !is_hidden(&program.procedures[id]) {
+            if program.procedures[id].is_public() {
                 exports.push((public_namer.claim(&wanted, |_| false), id));
             }
         }
@@ -145,18 +145,13 @@ impl Globals {
     }
 }
 
-/// Whether a host cannot call a procedure.
-fn is_hidden(procedure: &Procedure) -> bool {
-    matches!(procedure.origin, Origin::Solver | Origin::Entry)
-}
-
 /// Exported names that need no change come first, so that no other takes their place.
 fn naming_order(program: &Program) -> Vec<Proc> {
     let mut order: Vec<Proc> = program.procedures.keys().collect();
     order.sort_by_key(|&id| {
         let procedure = &program.procedures[id];
         let is_changed = identifier(&procedure.name) != procedure.name;
-        (is_hidden(procedure), is_changed)
+        (!procedure.is_public(), is_changed)
     });
     order
 }

@@ -222,6 +222,7 @@ impl<'a> Signature<'a> {
                 name: name.text.into(),
                 span: name.span,
                 origin: Origin::Rewrite,
+                is_library: false,
                 arity,
                 locals: std::iter::repeat_n(String::new(), arity).collect(),
                 body: Body::Rules(Vec::new()),

@@ -99,6 +99,7 @@ impl<'a> Terms<'a> {
             name: String::new(),
             span,
             origin: Origin::Entry,
+            is_library: false,
             arity: 0,
             locals: Default::default(),
             body: Body::Code(term),

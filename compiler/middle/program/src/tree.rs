@@ -125,12 +125,21 @@ pub struct Procedure {
     pub span: Span,
     /// How it was written.
     pub origin: Origin,
+    /// Whether it comes from the part of the library that is written in ITGL.
+    pub is_library: bool,
     /// The number of parameters. They are the first locals.
     pub arity: usize,
     /// The name of each local; those that the compiler made have empty ones.
     pub locals: PrimaryMap<Local, String>,
     /// What a call does.
     pub body: Body,
+}
+
+impl Procedure {
+    /// Whether the program's author defined it by name, so that a host or a session may call it.
+    pub fn is_public(&self) -> bool {
+        !self.is_library && !matches!(self.origin, Origin::Entry | Origin::Solver)
+    }
 }
 
 /// What a call does.

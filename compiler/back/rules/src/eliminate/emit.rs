@@ -304,6 +304,7 @@ impl<'a> Emitter<'a> {
             name: format!("{owner}_{suffix}"),
             span: self.owner.span,
             origin: Origin::Loop,
+            is_library: self.owner.is_library,
             arity: if is_bundled { 1 } else { parameters.len() },
             locals: Locals::new(),
             body: Body::Rules(Vec::new()),

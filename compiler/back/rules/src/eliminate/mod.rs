@@ -191,6 +191,7 @@ impl Converter {
             name: procedure.name.clone(),
             span: procedure.span,
             origin,
+            is_library: procedure.is_library,
             arity: procedure.arity,
             locals,
             body,

@@ -139,7 +139,7 @@ impl File<'_> {
                     .body
                     .insert(0, Statement::Simple("check_stack()".into()));
             }
-            let is_exported = procedure.origin != Origin::Solver;
+            let is_exported = procedure.is_public();
             let text = target.head(name, Some(&function.parameters), is_exported);
             self.heads.push(Head {
                 text: text.clone(),

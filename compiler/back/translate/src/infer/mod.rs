@@ -73,7 +73,7 @@ impl Inferred {
         // The roots of each run.
         let mut groups: Vec<Vec<Proc>> = Vec::new();
         for (id, procedure) in &program.procedures {
-            if !matches!(procedure.origin, Origin::Entry | Origin::Solver) {
+            if procedure.is_public() {
                 groups.push(vec![id]);
             }
         }

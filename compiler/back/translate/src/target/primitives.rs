@@ -183,6 +183,7 @@ mod tests {
             name: "f".into(),
             span: Span::NONE,
             origin: Origin::Imperative,
+            is_library: false,
             arity: 0,
             locals: Default::default(),
             body: Body::Code(Expr::new(Kind::Prim(prim, operands.into()), Span::NONE)),

@@ -31,6 +31,11 @@ pub struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
+    /// Whether a file of the library is being lowered.
+    pub(super) fn is_in_library(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// What the checked program calls a procedure or a symbol of the code that is being lowered.
     pub fn qualify(&self, name: Name<'a>) -> Cow<'a, str> {
         let Some(file) = self.file else {

@@ -226,6 +226,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             name: name.into(),
             span,
             origin,
+            is_library: self.linker.is_in_library(),
             arity,
             locals: Default::default(),
             body: Body::Rules(Vec::new()),

@@ -54,6 +54,7 @@ pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedur
         name: procedure.name.clone(),
         span: procedure.span,
         origin: procedure.origin,
+        is_library: procedure.is_library,
         arity: procedure.arity,
         locals,
         body: Body::Code(place_results(body, clauses)),

@@ -35,7 +35,8 @@ impl Function {
             new_block[block] = Some(blocks.push(data));
         }
 
-        let renumber = |val: &mut Val| *val = new_value[*val].expect("a value that is used is defined");
+        let renumber =
+            |val: &mut Val| *val = new_value[*val].expect("a value that is used is defined");
         for inst in insts.values_mut() {
             inst.uses_mut().for_each(renumber);
         }

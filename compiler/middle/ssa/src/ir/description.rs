@@ -246,7 +246,11 @@ fn describe_service(service: Service) -> Description {
                 Does::Nothing | Does::InputOutput => Effect,
                 Does::Replace => Writes(Region::ANY),
             };
-            let code = if prim.allocates() { CollectingCall } else { LeafCall };
+            let code = if prim.allocates() {
+                CollectingCall
+            } else {
+                LeafCall
+            };
             row(class, code, EVERY_STAGE, &[Term])
         }
 
