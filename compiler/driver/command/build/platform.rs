@@ -15,10 +15,18 @@ use crate::command::arguments::{Build, Emit, Processor, Triple};
 /// The runtime for this machine, as one object. See `build.rs`.
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
+// The build script leaves it empty for Clippy. That must never reach an executable.
+#[cfg(not(clippy))]
+const _: () = assert!(
+    !RUNTIME.is_empty(),
+    "the runtime was not built, because CLIPPY_ARGS is set; unset it"
+);
+
 pub struct Platform {
     pub cpu: Cpu,
     architecture: Architecture,
-    /// An object or an archive. There is none for another architecture, unless `--runtime` names one.
+    /// An object or an archive. There is none for another architecture, unless `--runtime` names
+    /// one.
     runtime: Option<Cow<'static, [u8]>>,
 }
 
@@ -52,24 +60,14 @@ impl Platform {
                         .help("give the runtime to the linker, with the object of `--emit obj`"),
                 );
             }
-            Some(path) => {
-                let unread =
-                    |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
-                if path.metadata().is_ok_and(|file| !file.is_file()) {
-                    return Err(unread("it is not an ordinary file"));
-                }
-                let bytes = std::fs::read(path).map_err(|error| unread(&reason(&error)))?;
-                if !bytes.starts_with(b"!<arch>\n") {
-                    return Err(unread("it is not a static library"));
-                }
-                Some(bytes.into())
-            }
+            Some(path) => Some(read_archive(path)?.into()),
         };
         let platform = Platform {
             cpu,
             architecture,
             runtime,
         };
+        // These will need the runtime, and should say so before the long work.
         if matches!(arguments.emit, Emit::Exe | Emit::Lib) {
             platform.runtime()?;
         }
@@ -80,12 +78,14 @@ impl Platform {
     pub fn runtime(&self) -> Result<&[u8], Diagnostic> {
         self.runtime.as_deref().ok_or_else(|| {
             let triple = self.architecture.triple();
-            Diagnostic::error(format!("this itgl carries no runtime for {triple}"))
-                .note(format!(
-                    "in the source of this version of itgl, this makes libitgl_runtime.a:\n\
-                     cargo rustc -p itgl-runtime --release --crate-type staticlib --target {triple}"
-                ))
-                .help("name that file with `--runtime` for an executable, or link it with what `--emit obj` makes")
+            let note = format!(
+                "in the source of this version of itgl, this makes libitgl_runtime.a:\n\
+                 cargo rustc -p itgl-runtime --release --crate-type staticlib --target {triple}"
+            );
+            let help = "name that file with `--runtime` for an executable, \
+                        or link it with what `--emit obj` makes";
+            let error = Diagnostic::error(format!("this itgl carries no runtime for {triple}"));
+            error.note(note).help(help)
         })
     }
 
@@ -111,4 +111,18 @@ impl Platform {
         command.args(words);
         Ok(command)
     }
+}
+
+/// The contents of the static library that `--runtime` names.
+fn read_archive(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let unread = |why: &str| Diagnostic::error(format!("cannot read {}: {why}", path.display()));
+    // A pipe or a device might never end.
+    if path.metadata().is_ok_and(|file| !file.is_file()) {
+        return Err(unread("it is not an ordinary file"));
+    }
+    let bytes = std::fs::read(path).map_err(|error| unread(&reason(&error)))?;
+    if !bytes.starts_with(b"!<arch>\n") {
+        return Err(unread("it is not a static library"));
+    }
+    Ok(bytes)
 }
