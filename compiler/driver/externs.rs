@@ -40,49 +40,68 @@ pub fn missing(host: &Extern) -> Diagnostic {
     .help("libc and libm are searched; name any other library with `--link`")
 }
 
-fn open(name: &str) -> Result<NonNull<c_void>, String> {
+/// Loads libraries, for good, and finds a function for each clause in them or in the system's.
+///
+/// Only the command line comes here, so the caller of `command::main` has vouched for both.
+pub fn find(externs: &[Extern], libraries: &[String]) -> Result<Vec<Function>, Diagnostic> {
+    let mut opened = Vec::new();
+    for library in libraries {
+        // These two are searched in any case, and their `.so` files are scripts for the linker.
+        if library != "c" && library != "m" {
+            opened.push(load(library)?);
+        }
+    }
+    // libm depends on libc, so a search of it covers both.
+    if !externs.is_empty()
+        && let Ok(system) = open("libm.so.6")
+    {
+        opened.push(system);
+    }
+    externs
+        .iter()
+        .map(|clause| bind(clause, &opened).ok_or_else(|| missing(clause)))
+        .collect()
+}
+
+/// What `dlopen` gives.
+type Handle = NonNull<c_void>;
+
+/// Loads what one `--link` names.
+fn load(library: &str) -> Result<Handle, Diagnostic> {
+    let refused =
+        |why: &str| Diagnostic::error(format!("cannot load the library {library}: {why}"));
+    let opened = match Library::named(library) {
+        Library::Name(name) => open(&format!("lib{name}.so")),
+        Library::Path(_) if !library.contains(".so") => {
+            let error = refused("it is not a shared library");
+            return Err(error.help("`itgl build` can link static libraries and objects"));
+        }
+        // For a name with no slash, `dlopen` would look only in the system's folders.
+        Library::Path(path) if path.exists() => open(&Path::new(".").join(path).to_string_lossy()),
+        Library::Path(_) => open(library),
+    };
+    opened.map_err(|why| refused(&why))
+}
+
+fn open(name: &str) -> Result<Handle, String> {
     let name = CString::new(name).map_err(|_| "its name holds a zero byte")?;
-    // SAFETY: whoever names a library vouches for the code that it runs when loaded. The message is
-    // copied before any other call can change it.
+    // SAFETY: the caller of `command::main` vouches for the code that a library runs when loaded.
+    // The message is copied before any other call can change it.
     unsafe {
         NonNull::new(libc::dlopen(name.as_ptr(), libc::RTLD_NOW))
             .ok_or_else(|| CStr::from_ptr(libc::dlerror()).to_string_lossy().into())
     }
 }
 
-/// Loads libraries, for good, and finds a function for each clause in them or in the system's.
-pub fn find(externs: &[Extern], libraries: &[String]) -> Result<Vec<Function>, Diagnostic> {
-    let mut opened = Vec::new();
-    for library in libraries {
-        let refused =
-            |why: String| Diagnostic::error(format!("cannot load the library {library}: {why}"));
-        opened.push(match Library::named(library) {
-            Library::Name("c" | "m") => continue,
-            Library::Name(name) => open(&format!("lib{name}.so")).map_err(refused)?,
-            Library::Path(_) if !library.contains(".so") => {
-                return Err(refused("it is not a shared library".into())
-                    .help("`itgl build` can link static libraries and objects"));
-            }
-            Library::Path(path) if path.exists() => {
-                open(&Path::new(".").join(path).to_string_lossy()).map_err(refused)?
-            }
-            Library::Path(_) => open(library).map_err(refused)?,
-        });
+/// The function of a clause, from the first library that has it.
+fn bind(clause: &Extern, libraries: &[Handle]) -> Option<Function> {
+    let symbol = CString::new(&*clause.signature.symbol).ok()?;
+    // SAFETY: the libraries stay loaded, and the caller of `command::main` vouches for the
+    // signature.
+    unsafe {
+        let address = libraries
+            .iter()
+            .find_map(|library| NonNull::new(libc::dlsym(library.as_ptr(), symbol.as_ptr())))?;
+        Some(Function::of_c(clause.signature.clone(), address))
     }
-    // libm depends on libc, so a search of it covers both.
-    opened.extend(externs.first().and_then(|_| open("libm.so.6").ok()));
-    let bind = |host: &Extern| {
-        let symbol = CString::new(&*host.signature.symbol).ok()?;
-        // SAFETY: the libraries stay loaded, and the program's author vouches for the signature.
-        unsafe {
-            let address = opened
-                .iter()
-                .find_map(|library| NonNull::new(libc::dlsym(library.as_ptr(), symbol.as_ptr())))?;
-            Some(Function::of_c(host.signature.clone(), address))
-        }
-    };
-    externs
-        .iter()
-        .map(|host| bind(host).ok_or_else(|| missing(host)))
-        .collect()
 }

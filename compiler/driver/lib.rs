@@ -1,7 +1,7 @@
 //! An optimising native compiler for Plaisted's Imperative Term Graph Language.
 //!
-//! An [`Engine`] holds one program, its machine code and its heap. Procedures are compiled when they
-//! are first called.
+//! An [`Engine`] holds one program, its machine code and its heap. Procedures are compiled when
+//! they are first called.
 //!
 //! ```
 //! # fn main() -> Result<(), itgl::Error> {
@@ -15,14 +15,15 @@
 //! # }
 //! ```
 
-// The command line is here, rather than in `main.rs`, so that tests can run it in their own process.
-// It is no part of the API.
+// The command line is here, rather than in `main.rs`, so that tests can run it in their own
+// process. It is no part of the API.
 #[doc(hidden)]
 pub mod command;
 mod disk;
 mod engine;
 mod exports;
 mod externs;
+mod languages;
 mod tiers;
 
 pub use engine::{Builder, Engine, Error, ErrorKind, FromTerm, Heap, Kind, Term, ToTerm};
@@ -31,5 +32,7 @@ use itgl_runtime::{Shortage, Stop, ulimit};
 
 /// The compiler's passes recurse as deeply as a program nests, so they have a stack of their own.
 fn compiler_stack() -> Result<SideStack, Stop> {
-    SideStack::new(ulimit::share(1 << 30, 3)).map_err(|_| Stop::shortage(Shortage::Start))
+    const LARGEST: usize = 1 << 30;
+    let size = ulimit::share(LARGEST, 3);
+    SideStack::new(size).map_err(|_| Stop::shortage(Shortage::Start))
 }

@@ -1,5 +1,5 @@
-//! Hides the symbols of the runtime's object, as `objcopy --keep-global-symbol` would. Only `build.rs`
-//! uses this.
+//! Hides the symbols of the runtime's object, as `objcopy --keep-global-symbol` would. Only
+//! `build.rs` uses this.
 //!
 //! The object holds its own copy of Rust's standard library, and rustc leaves a few of its symbols
 //! global, such as `rust_eh_personality`. Any other Rust code in the host defines the same ones.
@@ -22,8 +22,8 @@ pub fn localise(object: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
     for (index, original) in table.enumerate() {
         let mut symbol = *original;
         if symbol.st_bind() != elf::STB_LOCAL && symbol.st_shndx.get(Le) != elf::SHN_UNDEF {
-            // Under `--whole-archive` two libraries bring two runtimes. Of weak definitions the linker
-            // takes the first, so the libraries still share one.
+            // Under `--whole-archive` two libraries bring two runtimes. Of weak definitions the
+            // linker takes the first, so the libraries still share one.
             let is_public = table.symbol_name(Le, original)?.starts_with(PUBLIC_PREFIX);
             let binding = if is_public {
                 elf::STB_WEAK
@@ -62,8 +62,9 @@ pub fn localise(object: &[u8]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
                 }
                 overwrite(&mut result, offset, &relocations);
             }
-            // A linker keeps one COMDAT group of each name. If it kept the host's, our references to a
-            // symbol that is now local would lead nowhere, so the members become ordinary sections.
+            // A linker keeps one COMDAT group of each name. If it kept the host's, our references
+            // to a symbol that is now local would lead nowhere, so the members become ordinary
+            // sections.
             elf::SHT_GROUP => pod::bytes_of_mut(section).fill(0),
             other if section.link(Le) == table.section() => {
                 return Err(

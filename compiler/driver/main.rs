@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use itgl::command::{self, Console};
 use itgl_runtime::Allocator;
 
 #[global_allocator]
@@ -9,8 +10,9 @@ static ALLOCATOR: Allocator = Allocator;
 
 fn main() -> ExitCode {
     Allocator::exit_when_refused();
-    ExitCode::from(itgl::command::main(
-        std::env::args_os().collect(),
-        itgl::command::Console::of_process(),
-    ) as u8)
+    let arguments = std::env::args_os().collect();
+    // SAFETY: the process is there only to do what its user asks, and that user vouches for the
+    // programs and libraries that the arguments name.
+    let status = unsafe { command::main(arguments, Console::of_process()) };
+    ExitCode::from(status as u8)
 }

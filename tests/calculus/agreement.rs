@@ -34,7 +34,8 @@ fn run(folder: &Path, text: &str, flags: &[&str]) -> String {
         fs::File::create(&results).unwrap(),
         fs::File::create(&messages).unwrap(),
     );
-    let status = command::main(words.map(OsString::from).collect(), console);
+    // SAFETY: no library is linked, and a term that is run in this process calls no C function.
+    let status = unsafe { command::main(words.map(OsString::from).collect(), console) };
     assert_eq!(
         (status, fs::read_to_string(messages).unwrap()),
         (Status::Done, String::new()),

@@ -150,7 +150,9 @@ pub fn serve() {
             .map(OsString::from)
             .collect();
         let (printed, messages) = (Capture::default(), Capture::default());
-        let status = command::main(arguments, Console::new(printed.clone(), messages.clone()));
+        let console = Console::new(printed.clone(), messages.clone());
+        // SAFETY: the programs are these tests' own, and so are any `extern` clauses in them.
+        let status = unsafe { command::main(arguments, console) };
         let printed = printed.take();
         let status = if printed.len() > MOST_OUTPUT {
             Status::Limit

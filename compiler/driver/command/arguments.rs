@@ -1,13 +1,13 @@
-//! The commands and their options.
+//! The commands and their options. The doc comments are the text of `--help`.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use itgl_language::Flag;
 use itgl_runtime::text::Style;
 use itgl_runtime::{Policy, parse_seconds};
 
-use super::check::Check;
 use super::setup::Setup;
 use crate::tiers::Rewrites;
 
@@ -55,13 +55,13 @@ pub enum Command {
     #[command(after_help = "Examples:
   itgl repl
   itgl repl examples/isort.itgl --strict")]
-    Repl(super::repl::Repl),
+    Repl(Repl),
     /// Show a run step by step, as text or as a page to step through
-    Trace(Box<super::trace::Trace>),
+    Trace(Box<Trace>),
     /// Lay source files out in the standard way
-    Fmt(super::fmt::Fmt),
+    Fmt(Fmt),
     /// Serve an editor, by the Language Server Protocol on standard input and output
-    Lsp(super::lsp::Lsp),
+    Lsp(Lsp),
     /// Print a script with which a shell completes these commands
     #[command(after_help = "Examples:
   source <(itgl completions bash)
@@ -75,7 +75,8 @@ pub enum Command {
 /// Where a program comes from.
 #[derive(Args)]
 pub struct Source {
-    /// The program: ITGL, or by its name REC (.rec), Assignment Calculus (.ac), λGT (.lgt) or HyperLMNtal (.lmn); `-` is standard input
+    /// The program: ITGL, or by its name REC (.rec), Assignment Calculus (.ac), λGT (.lgt) or
+    /// HyperLMNtal (.lmn); `-` is standard input
     pub file: PathBuf,
     /// Evaluate this instead of the file's entry terms
     #[arg(short = 'e', value_name = "TERM", allow_hyphen_values = true)]
@@ -104,7 +105,8 @@ pub struct Run {
     /// Who runs rewrite procedures under --jit
     #[arg(long, value_name = "WHO", default_value = "auto")]
     pub rewrites: Rewrites,
-    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it ends in .json)
+    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it
+    /// ends in .json)
     #[arg(long, value_name = "NAME=TERM")]
     pub input: Vec<String>,
     #[command(flatten)]
@@ -112,7 +114,8 @@ pub struct Run {
     /// How to print results
     #[arg(long, value_name = "FORM", default_value = "term")]
     pub output: Form,
-    /// Report time, native code and memory on standard error; with --interp also the computation's length, at -O0
+    /// Report time, native code and memory on standard error; with --interp also the computation's
+    /// length, at -O0
     #[arg(long)]
     pub stats: bool,
     /// Report the time spent in each procedure on standard error
@@ -122,9 +125,11 @@ pub struct Run {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
     /// -O0 turns every optimisation off
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = value_parser!(u8).range(0..=3))]
+    #[arg(default_value_t = 1, hide_default_value = true)]
     pub level: u8,
-    /// For tests: compile procedures and loops after a few runs of each, with most variables in memory
+    /// For tests: compile procedures and loops after a few runs of each, with most variables in
+    /// memory
     #[arg(long, hide = true)]
     pub lazy: bool,
     /// For tests: optimise as if a host could call every procedure
@@ -154,14 +159,16 @@ pub struct Build {
     /// Link an executable with this build of the runtime, as one for another platform must be
     #[arg(long, value_name = "FILE")]
     pub runtime: Option<PathBuf>,
-    /// The processors that the code is for [default: baseline, and native for a listing for this platform]
+    /// The processors that the code is for [default: baseline, and native for a listing for this
+    /// platform]
     #[arg(long, value_name = "CPU")]
     pub cpu: Option<Processor>,
     /// Link an executable with this library: a path, or a name as for `cc -l`
     #[arg(long, value_name = "LIBRARY")]
     pub link: Vec<String>,
     /// -O0 turns every optimisation off
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = value_parser!(u8).range(0..=3))]
+    #[arg(default_value_t = 1, hide_default_value = true)]
     pub level: u8,
     /// For benchmarks: give an executable the checks of a library
     #[arg(long, hide = true)]
@@ -182,8 +189,88 @@ pub struct Translate {
     #[arg(long, value_name = "TEXT")]
     pub prefix: Option<String>,
     /// -O0 makes Python that takes any term from its host, and has fewer plain operators
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3), hide_default_value = true)]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = value_parser!(u8).range(0..=3))]
+    #[arg(default_value_t = 1, hide_default_value = true)]
     pub level: u8,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  itgl check examples/isort.itgl --effects
+  itgl check examples/rec/treesort.rec --coc")]
+pub struct Check {
+    #[command(flatten)]
+    pub source: Source,
+    /// Say whether the rewrite procedures are a complete, orthogonal constructor system; exit with
+    /// 1 unless so
+    #[arg(long)]
+    pub coc: bool,
+    /// Say which procedures depend only on terms, and what prevents it in the others
+    #[arg(long)]
+    pub effects: bool,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  itgl trace examples/isort.itgl
+  itgl trace examples/gcd.itgl -e 'gcd(m, 462)' --input m=1071
+  itgl trace examples/isort.itgl --html isort.html")]
+pub struct Trace {
+    #[command(flatten)]
+    pub source: Source,
+    /// Write a page that steps through the run and draws the graph, instead of text; `-` is
+    /// standard output
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it
+    /// ends in .json)
+    #[arg(long, value_name = "NAME=TERM")]
+    pub input: Vec<String>,
+    #[command(flatten)]
+    pub setup: Setup,
+    /// Stop after this many steps
+    #[arg(long, value_name = "COUNT", default_value_t = 10_000)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
+    pub max_steps: u64,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Repl {
+    /// Start with the definitions of this program or REC specification, or rewrite the term in this
+    /// .ac file
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub setup: Setup,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  itgl fmt sort.itgl
+  itgl fmt --check .
+  itgl fmt --unicode - < sort.itgl")]
+pub struct Fmt {
+    /// Files to rewrite, folders to search for .itgl files, or `-` to filter standard input
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    pub paths: Vec<PathBuf>,
+    /// Write nothing; list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
+    /// Spell operators in ASCII: <- -> != <= >= and the rest
+    #[arg(long, conflicts_with = "unicode")]
+    pub ascii: bool,
+    /// Spell operators as ← → ≠ ≤ ≥
+    #[arg(long)]
+    pub unicode: bool,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// Accepted because some editors pass it; there is no other transport
+    #[arg(long)]
+    stdio: bool,
 }
 
 /// What `translate` writes.
@@ -257,5 +344,66 @@ impl Form {
             Form::Json => Style::Json,
             Form::Dot => Style::Dot,
         }
+    }
+}
+
+// The options that a language may refuse. If it refuses several, the first is reported.
+
+fn given<const N: usize>(flags: [(Flag, bool); N]) -> Vec<Flag> {
+    let given = flags.into_iter().filter(|&(_, is_given)| is_given);
+    given.map(|(flag, _)| flag).collect()
+}
+
+impl Source {
+    pub fn flags(&self) -> Vec<Flag> {
+        given([
+            (Flag::Cache, self.cache.is_some()),
+            (Flag::Include, !self.include.is_empty()),
+            (Flag::AllowMeta, self.allow_meta),
+        ])
+    }
+}
+
+impl Run {
+    pub fn flags(&self) -> Vec<Flag> {
+        given([
+            (Flag::Jit, self.jit),
+            (Flag::Rewrites, self.rewrites != Rewrites::Auto),
+            (Flag::Input, !self.input.is_empty()),
+            (Flag::Strict, self.setup.strict),
+            (Flag::Link, !self.setup.link.is_empty()),
+            (Flag::OutputShared, self.output == Form::Shared),
+            (Flag::OutputJson, self.output == Form::Json),
+            (Flag::OutputDot, self.output == Form::Dot),
+            (Flag::Profile, self.profile),
+        ])
+    }
+}
+
+impl Build {
+    pub fn flags(&self) -> Vec<Flag> {
+        given([
+            (Flag::EmitLib, self.emit == Emit::Lib),
+            (Flag::EmitObj, self.emit == Emit::Obj),
+            (Flag::Export, !self.export.is_empty()),
+            (Flag::Link, !self.link.is_empty()),
+        ])
+    }
+}
+
+impl Check {
+    pub fn flags(&self) -> Vec<Flag> {
+        given([(Flag::Coc, self.coc), (Flag::Effects, self.effects)])
+    }
+}
+
+impl Trace {
+    pub fn flags(&self) -> Vec<Flag> {
+        given([
+            (Flag::Html, self.html.is_some()),
+            (Flag::Input, !self.input.is_empty()),
+            (Flag::Strict, self.setup.strict),
+            (Flag::Link, !self.setup.link.is_empty()),
+        ])
     }
 }

@@ -2,11 +2,33 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use itgl_runtime::{Output, Stop};
+use itgl_runtime::{Output, Status, Stop};
 use itgl_source::{Diagnostic, Sources};
 
-use super::Status;
 use super::progress::Progress;
+
+/// How a command ends.
+pub type Outcome = Result<Status, Exit>;
+
+/// Why a command ends early.
+pub enum Exit {
+    /// For a reason that has yet to be reported, with [`Status::Refused`].
+    Refused(Diagnostic),
+    /// For a reason that the user has been told.
+    Reported(Status),
+}
+
+impl From<Diagnostic> for Exit {
+    fn from(why: Diagnostic) -> Exit {
+        Exit::Refused(why)
+    }
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        Exit::Reported(status)
+    }
+}
 
 /// Where the command writes.
 pub struct Console {
@@ -26,10 +48,11 @@ impl Console {
         let is_screen =
             io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|it| it != "dumb");
         let progress = is_screen.then(Progress::default);
-        let results = progress
-            .clone()
-            .filter(|_| io::stdout().is_terminal())
-            .map_or_else(Output::standard, Output::by_line);
+        // On the same terminal, results must first clear the line of progress away.
+        let results = match &progress {
+            Some(progress) if io::stdout().is_terminal() => Output::by_line(progress.clone()),
+            _ => Output::standard(),
+        };
         let color = is_screen && !is_set("NO_COLOR");
         Console {
             results,
@@ -67,18 +90,36 @@ impl Console {
         self.say(&self.render(sources, diagnostic));
     }
 
-    /// Writes text to standard output.
-    pub(super) fn print(&mut self, sources: &Sources, text: &str) -> Status {
-        let Err(stop) = self
-            .results
-            .write(text.as_bytes())
-            .and_then(|()| self.results.flush())
-            .map_err(Stop::Output)
-        else {
-            return Status::Done;
-        };
+    /// Reports a front end's messages, with an empty line after each.
+    pub(super) fn report_all(&mut self, sources: &Sources, diagnostics: &[Diagnostic]) {
+        for diagnostic in diagnostics {
+            self.say(&(self.render(sources, diagnostic) + "\n"));
+        }
+    }
+
+    /// Writes to standard output, at once.
+    pub(super) fn write(&self, text: impl AsRef<[u8]>) -> Result<(), Stop> {
+        self.results.write(text.as_ref()).map_err(Stop::Output)?;
+        self.flush()
+    }
+
+    pub(super) fn flush(&self) -> Result<(), Stop> {
+        self.results.flush().map_err(Stop::Output)
+    }
+
+    /// Writes to standard output, and reports it if that fails.
+    pub(super) fn print(&mut self, text: impl AsRef<[u8]>) -> Status {
+        match self.write(text) {
+            Ok(()) => Status::Done,
+            Err(stop) => self.report_unwritten(&stop),
+        }
+    }
+
+    /// Says why standard output could not be written, and gives the status for that.
+    pub(super) fn report_unwritten(&mut self, stop: &Stop) -> Status {
+        // A reader that has closed its pipe wants no more, which is no failure.
         if stop.status() != Status::Done {
-            self.report(sources, &Diagnostic::error(stop.to_string()));
+            self.report(&Sources::default(), &Diagnostic::error(stop.to_string()));
         }
         stop.status()
     }

@@ -1,4 +1,5 @@
-//! A file that is written under another name, and then takes the place and the permissions of the old one.
+//! A file that is written under another name, and then takes the place and the permissions of the
+//! old one.
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};

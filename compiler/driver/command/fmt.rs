@@ -6,42 +6,19 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use itgl_format::Spelling;
+use itgl_runtime::Status;
 use itgl_runtime::text::{Encoding, decode, read_bytes, reason};
-use itgl_source::{Diagnostic, Sources};
+use itgl_source::{Diagnostic, FileId, Sources};
 
+use super::arguments::Fmt;
+use super::console::Console;
 use super::draft::{Draft, Purpose};
-use super::lgt::Language;
-use super::{Console, Status};
-use crate::disk::is_rec;
+use crate::disk;
+use crate::languages::LANGUAGES;
 
-/// The byte order mark.
-const MARK: &str = "\u{feff}";
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  itgl fmt sort.itgl
-  itgl fmt --check .
-  itgl fmt --unicode - < sort.itgl")]
-pub struct Fmt {
-    /// Files to rewrite, folders to search for .itgl files, or `-` to filter standard input
-    #[arg(required = true, value_name = "FILE|FOLDER")]
-    paths: Vec<PathBuf>,
-    /// Write nothing; list the files that would change, and exit with 1 if there are any
-    #[arg(long)]
-    check: bool,
-    /// Spell operators in ASCII: <- -> != <= >= and the rest
-    #[arg(long, conflicts_with = "unicode")]
-    ascii: bool,
-    /// Spell operators as ← → ≠ ≤ ≥
-    #[arg(long)]
-    unicode: bool,
-}
-
-pub fn fmt(
-    arguments: &Fmt,
-    sources: &mut Sources,
-    console: &mut Console,
-) -> Result<Status, Status> {
+pub fn fmt(arguments: &Fmt, sources: &mut Sources, console: &mut Console) -> Status {
     let mut run = Run {
         arguments,
         sources,
@@ -49,8 +26,10 @@ pub fn fmt(
         seen: HashSet::new(),
         status: Status::Done,
     };
-    arguments.paths.iter().for_each(|path| run.visit(path));
-    Ok(run.status)
+    for path in &arguments.paths {
+        run.visit(path);
+    }
+    run.status
 }
 
 struct Run<'a> {
@@ -58,7 +37,7 @@ struct Run<'a> {
     /// The file in hand.
     sources: &'a mut Sources,
     console: &'a mut Console,
-    /// The real paths of the files so far.
+    /// The real paths of the files so far. One that is reached twice is formatted once.
     seen: HashSet<PathBuf>,
     /// The worst so far.
     status: Status,
@@ -70,7 +49,7 @@ impl Run<'_> {
     }
 
     fn print(&mut self, text: &str) {
-        let status = self.console.print(self.sources, text);
+        let status = self.console.print(text);
         self.note(status);
     }
 
@@ -96,13 +75,12 @@ impl Run<'_> {
         for entry in entries {
             let path = entry.path();
             // Links are not followed: they may lead round in a circle, or out of the folder.
-            let is_source = path
-                .extension()
-                .is_some_and(|it| it.eq_ignore_ascii_case("itgl"));
-            if entry
-                .file_type()
-                .is_ok_and(|kind| kind.is_dir() || kind.is_file() && is_source)
-            {
+            let Ok(kind) = entry.file_type() else {
+                continue;
+            };
+            let language = LANGUAGES.named(&path);
+            let is_itgl = language.is_some_and(|language| language.has_itgl_syntax());
+            if kind.is_dir() || (kind.is_file() && is_itgl) {
                 self.visit(&path);
             }
         }
@@ -110,85 +88,99 @@ impl Run<'_> {
     }
 
     fn file(&mut self, path: &Path) -> Result<(), Vec<Diagnostic>> {
-        let name = if path == "-" {
-            "<stdin>".into()
-        } else {
-            path.display().to_string()
-        };
+        let name = disk::name(path);
+        let is_stdin = path == "-";
         let unreadable = |error| cannot("read", &name, &reason(&error));
-        let real = if path == "-" {
+        // It is the file behind a link that is replaced, and not the link.
+        let real = if is_stdin {
             path.into()
         } else {
             path.canonicalize().map_err(unreadable)?
         };
-        if path != "-" && !real.is_file() {
+        if !is_stdin && !real.is_file() {
             return Err(cannot("format", &name, "it is not an ordinary file"));
         }
         if !self.seen.insert(real.clone()) {
             return Ok(());
         }
         let bytes = read_bytes(&real).map_err(unreadable)?;
-        let encoding = Encoding::of(&bytes);
-        let is_marked = encoding
-            .encode(MARK)
-            .is_some_and(|mark| bytes.starts_with(&mark));
+        let storage = Storage::of(&bytes);
         let text = decode(bytes).map_err(|why| cannot("read", &name, &why))?;
         *self.sources = Sources::default();
         let file = self.sources.add(&name, text).map_err(|error| vec![error])?;
-        let text = self.sources.text(file);
-        let is_ac = itgl_ac::is_named(path) || itgl_ac::is_named(&real);
-        let graph_language = Language::of(path).or(Language::of(&real));
-        let language = match graph_language {
-            Some(language) => Some(language.name()),
-            None if is_ac => Some("Assignment Calculus"),
-            None => (is_rec(path, text) || is_rec(&real, text)).then_some("a REC specification"),
-        };
-        let formatted = if let Some(language) = language {
-            let foreign = match graph_language {
-                Some(language) => language.refuse_foreign(self.sources, file),
-                None if is_ac && itgl_ac::parse(self.sources, file).is_ok() => None,
-                // No specification starts as a foreign file does, so this one need not be parsed.
-                None => itgl_source::foreign_format(text, self.sources.start(file)),
-            };
-            if let Some(refusal) = foreign {
-                return Err(vec![refusal]);
-            }
-            let warning =
-                Diagnostic::warning(format!("{name} is {language}, and is left as it is"));
-            self.console.report(self.sources, &warning);
-            text.into()
-        } else {
-            itgl_format::format(self.sources, file, self.arguments.spelling())?
-        };
-        if path == "-" && !self.arguments.check {
+        let formatted = self.format(file, [path, &real])?;
+
+        if is_stdin && !self.arguments.check {
             self.print(&formatted);
-        } else if formatted != text && self.arguments.check {
+            return Ok(());
+        }
+        if formatted == self.sources.text(file) {
+            return Ok(());
+        }
+        if self.arguments.check {
             self.print(&format!("{name}\n"));
             self.note(Status::Failed);
-        } else if formatted != text {
-            let bytes = encoding
-                .encode(&[if is_marked { MARK } else { "" }, &formatted].concat())
-                .filter(|bytes| decode(bytes.clone()).is_ok_and(|text| text == formatted))
-                .ok_or_else(|| {
-                    cannot(
-                        "format",
-                        &name,
-                        "its encoding cannot hold the new text; save the file as UTF-8",
-                    )
-                })?;
-            replace(&real, &bytes).map_err(|error| cannot("write", &name, &reason(&error)))?;
+            return Ok(());
         }
-        Ok(())
+        let Some(bytes) = storage.encode(&formatted) else {
+            let why = "its encoding cannot hold the new text; save the file as UTF-8";
+            return Err(cannot("format", &name, why));
+        };
+        replace(&real, &bytes).map_err(|error| cannot("write", &name, &reason(&error)))
+    }
+
+    /// The new text of a file. It is the old one if either of the file's paths, as given and with
+    /// links followed, says that it is in another language.
+    fn format(&mut self, file: FileId, paths: [&Path; 2]) -> Result<String, Vec<Diagnostic>> {
+        let text = self.sources.text(file);
+        let mut languages = paths.into_iter().map(|path| LANGUAGES.of(path, text));
+        let Some(other) = languages.find(|language| !language.has_itgl_syntax()) else {
+            return itgl_format::format(self.sources, file, spelling(self.arguments));
+        };
+        if let Some(refusal) = other.refuse_foreign(self.sources, file) {
+            return Err(vec![refusal]);
+        }
+        let name = self.sources.name(file);
+        let warning = format!("{name} is {}, and is left as it is", other.name());
+        self.console
+            .report(self.sources, &Diagnostic::warning(warning));
+        Ok(text.into())
     }
 }
 
-impl Fmt {
-    fn spelling(&self) -> Spelling {
-        match (self.ascii, self.unicode) {
-            (true, _) => Spelling::Ascii,
-            (_, true) => Spelling::Unicode,
-            _ => Spelling::Kept,
+fn spelling(arguments: &Fmt) -> Spelling {
+    if arguments.ascii {
+        Spelling::Ascii
+    } else if arguments.unicode {
+        Spelling::Unicode
+    } else {
+        Spelling::Kept
+    }
+}
+
+/// How a file holds its text, which formatting keeps as it is.
+struct Storage {
+    encoding: Encoding,
+    has_mark: bool,
+}
+
+impl Storage {
+    fn of(bytes: &[u8]) -> Storage {
+        let encoding = Encoding::of(bytes);
+        let mark = encoding.encode(BYTE_ORDER_MARK);
+        Storage {
+            encoding,
+            has_mark: mark.is_some_and(|mark| bytes.starts_with(&mark)),
         }
+    }
+
+    /// The bytes for a text, unless the encoding cannot hold it.
+    fn encode(&self, text: &str) -> Option<Vec<u8>> {
+        let mark = if self.has_mark { BYTE_ORDER_MARK } else { "" };
+        let bytes = self.encoding.encode(&[mark, text].concat())?;
+        // The encoding is guessed from the bytes, and the new ones must not be taken for another.
+        let reads_back = decode(bytes.clone()).is_ok_and(|decoded| decoded == text);
+        reads_back.then_some(bytes)
     }
 }
 

@@ -1,105 +1,152 @@
-//! Reads a program and hands it to the front end of its language.
+//! From the command line to a checked program: reads a file, finds its language, refuses what that
+//! does not support, and hands the file to its front end.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
 
+use itgl_language::{Destination, Flag, Language, Request, ResultReader, Task};
 use itgl_program::Program;
-use itgl_runtime::text::{decode, read_all, reason};
-use itgl_source::Sources;
+use itgl_runtime::Status;
+use itgl_source::{Diagnostic, FileId, Sources};
 
 use super::arguments::Source;
-use super::{Console, Status};
+use super::awk;
+use super::console::{Console, Exit};
+use super::inputs::{InputTexts, Inputs};
 use crate::disk::{self, Disk};
+use crate::languages::LANGUAGES;
 
-/// The system's awk.
-struct SystemAwk;
-
-impl itgl_rec::Awk for SystemAwk {
-    fn run(&mut self, program: &str) -> Result<String, String> {
-        let failed = |error: io::Error| format!("`awk` could not be run: {}", reason(&error));
-        let mut command = Command::new("awk");
-        command
-            .args(["-f", "/dev/stdin"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped());
-        let mut awk = command.spawn().map_err(failed)?;
-        // If awk stops reading early, its status says why.
-        _ = awk
-            .stdin
-            .take()
-            .map(|mut input| input.write_all(program.as_bytes()));
-        let printed = awk
-            .stdout
-            .take()
-            .map_or(Ok(Vec::new()), |output| read_all(output, 0));
-        let printed = printed.inspect_err(|_| _ = awk.kill());
-        match (awk.wait().map_err(failed)?, printed) {
-            (_, Err(error)) => Err(format!(
-                "what awk printed cannot be read: {}",
-                reason(&error)
-            )),
-            (status, Ok(printed)) if status.success() => decode(printed),
-            (status, _) => Err(format!("awk ended with {status}")),
-        }
+/// Refuses a task that the language in a file's name does not support.
+pub fn require_task(task: Task, path: &Path, sources: &mut Sources) -> Result<(), Diagnostic> {
+    let Some(language) = LANGUAGES.named(path) else {
+        return Ok(());
+    };
+    let Some(refusal) = language.refuse_task(task, path) else {
+        return Ok(());
+    };
+    // The refusal suggests another command, which is no help if the file is not in that language.
+    if let Ok(file) = disk::read(path, sources)
+        && let Some(foreign) = language.refuse_foreign(sources, file)
+    {
+        return Err(foreign);
     }
+    Err(refusal)
 }
 
-/// The checked program and the files that it was read from, after reporting its errors or its
-/// warnings. `inputs` are the names that are given values, if that is known yet.
-pub fn load(
-    source: &Source,
-    inputs: Option<&[String]>,
+/// A main file that has been read, and whose language takes the options that were given.
+pub struct Opened<'a> {
+    source: &'a Source,
+    language: &'static dyn Language,
+    pub file: FileId,
+    /// The text of `-e`.
+    pub entry: Option<FileId>,
+}
+
+/// A checked program.
+pub struct Loaded {
+    pub language: &'static dyn Language,
+    pub program: Program,
+    /// The files that it was read from, which no output may replace.
+    pub files: Vec<PathBuf>,
+    pub reader: Option<Box<dyn ResultReader>>,
+}
+
+/// Reads the main file. `flags` are the options that were given, besides those of the source.
+pub fn open<'a>(
+    source: &'a Source,
+    flags: &[Flag],
     sources: &mut Sources,
-    console: &mut Console,
-) -> Result<(Program, Vec<PathBuf>), Status> {
-    let (path, mut disk) = (
-        &source.file,
-        Disk {
-            read: vec![source.file.clone()],
-        },
-    );
-    let file = disk::read(path, sources).map_err(|why| console.refuse(sources, &why))?;
-    let entry = source
-        .entry
-        .as_ref()
-        .map(|text| sources.add("-e", text.clone()));
-    let entry = entry
-        .transpose()
-        .map_err(|why| console.refuse(sources, &why))?;
-    let (program, diagnostics) = if disk::is_rec(path, sources.text(file)) {
-        let awk: Option<&mut dyn itgl_rec::Awk> = if source.allow_meta {
-            Some(&mut SystemAwk)
-        } else {
-            None
-        };
-        itgl_rec::check(
-            &itgl_rec::Request {
-                path,
-                file,
-                entry,
-                include: &source.include,
-            },
-            sources,
-            &mut disk,
-            awk,
-        )
-    } else {
-        itgl_syntax::check(
-            &itgl_syntax::Request {
-                path,
-                file,
-                entry,
-                inputs,
-            },
-            sources,
-            &mut disk,
-        )
+) -> Result<Opened<'a>, Diagnostic> {
+    let file = disk::read(&source.file, sources);
+    // An option is refused even if the file cannot be read, since its name may tell its language.
+    let text = file.as_ref().map_or("", |&file| sources.text(file));
+    let language = LANGUAGES.of(&source.file, text);
+    for &flag in flags.iter().chain(&source.flags()) {
+        if let Some(refusal) = language.refuse_flag(flag) {
+            return Err(refusal);
+        }
+    }
+    let file = file?;
+    let entry = match &source.entry {
+        Some(text) => Some(sources.add("-e", text.clone())?),
+        None => None,
     };
-    diagnostics
-        .iter()
-        .for_each(|diagnostic| console.say(&(console.render(sources, diagnostic) + "\n")));
-    let mut program = program.ok_or(Status::Refused)?;
-    program.policy = source.cache.clone().unwrap_or(program.policy);
-    Ok((program, disk.read))
+    Ok(Opened {
+        source,
+        language,
+        file,
+        entry,
+    })
+}
+
+impl<'a> Opened<'a> {
+    /// What to ask of the front end, but for the inputs.
+    pub fn request(&self) -> Request<'a> {
+        Request {
+            entry: self.entry,
+            include: &self.source.include,
+            awk: self.source.allow_meta.then_some(awk::run),
+            ..Request::new(&self.source.file, self.file)
+        }
+    }
+
+    /// Checks a program whose inputs will be given only later, if at all.
+    pub fn load(
+        &self,
+        destination: Destination,
+        sources: &mut Sources,
+        console: &mut Console,
+    ) -> Result<Loaded, Exit> {
+        let request = Request {
+            destination,
+            ..self.request()
+        };
+        self.check(&request, sources, console)
+    }
+
+    /// Checks a program that is about to run, and reads the inputs that the run must be given.
+    pub fn load_with_inputs(
+        &self,
+        texts: InputTexts,
+        sources: &mut Sources,
+        console: &mut Console,
+    ) -> Result<(Loaded, Inputs), Exit> {
+        let names = texts.names();
+        let mut request = Request {
+            inputs: Some(&names),
+            ..self.request()
+        };
+        if self.language.compiles_inputs() {
+            let input_sources = texts.into_sources(sources)?;
+            request.input_sources = &input_sources;
+            return Ok((self.check(&request, sources, console)?, Inputs::default()));
+        }
+        // Terms are read after the program, whose symbols they share.
+        let mut loaded = self.check(&request, sources, console)?;
+        let inputs = texts.into_terms(&mut loaded.program, sources)?;
+        Ok((loaded, inputs))
+    }
+
+    /// Runs the front end, and reports its errors or its warnings.
+    fn check(
+        &self,
+        request: &Request,
+        sources: &mut Sources,
+        console: &mut Console,
+    ) -> Result<Loaded, Exit> {
+        let mut disk = Disk {
+            read: vec![self.source.file.clone()],
+        };
+        let checked = self.language.check(request, sources, &mut disk);
+        console.report_all(sources, &checked.diagnostics);
+        let mut program = checked.program.ok_or(Status::Refused)?;
+        if let Some(policy) = &self.source.cache {
+            program.policy = policy.clone();
+        }
+        Ok(Loaded {
+            language: self.language,
+            program,
+            files: disk.read,
+            reader: checked.reader,
+        })
+    }
 }

@@ -3,77 +3,100 @@
 use std::path::Path;
 
 use itgl_interp::Interpreter;
-use itgl_program::{Input, Program};
+use itgl_program::{Input, Proc, Program};
 use itgl_runtime::{Data, Ground, Halt, Machine, Shape, Value, text};
-use itgl_source::{Diagnostic, Sources, Span, closest};
+use itgl_source::{Diagnostic, FileId, Sources, Span, closest};
 
 use crate::disk;
 
-/// The inputs, read but not yet in a heap.
-#[derive(Default)]
-pub struct Inputs {
-    pub names: Vec<String>,
-    pub texts: Vec<String>,
-    pub data: Data,
-    pub terms: Vec<Ground>,
-    pub described: Vec<Input>,
-}
+/// The inputs as they were written: each name, with its text or `@FILE`.
+pub struct InputTexts(Vec<(String, String)>);
 
-impl Inputs {
+impl InputTexts {
     /// Takes the arguments apart.
-    pub fn split(arguments: &[String]) -> Result<Inputs, Diagnostic> {
-        let mut inputs = Inputs::default();
+    pub fn split(arguments: &[String]) -> Result<InputTexts, Diagnostic> {
+        let mut inputs: Vec<(String, String)> = Vec::new();
         for argument in arguments {
             let Some((name, text)) = argument.split_once('=') else {
                 let error = Diagnostic::error(format!("`--input {argument}` has no `=`"));
                 return Err(error.help("write `--input NAME=TERM`, or `--input NAME=@FILE`"));
             };
             let name = text::normal_name(name.trim().trim_start_matches('?')).into_owned();
-            if inputs.names.contains(&name) {
-                return Err(
-                    Diagnostic::error(format!("the input `{name}` is given twice"))
-                        .help("keep one of them"),
-                );
+            if inputs.iter().any(|(earlier, _)| *earlier == name) {
+                let error = Diagnostic::error(format!("the input `{name}` is given twice"));
+                return Err(error.help("keep one of them"));
             }
-            inputs.names.push(name);
-            inputs.texts.push(text.into());
+            inputs.push((name, text.into()));
+        }
+        Ok(InputTexts(inputs))
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.0.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// Adds the values to the sources, for a front end to read.
+    pub fn into_sources(self, sources: &mut Sources) -> Result<Vec<(String, FileId)>, Diagnostic> {
+        let mut inputs = Vec::new();
+        for (name, text) in self.0 {
+            let file = add_source(&name, text, sources)?;
+            inputs.push((name, file));
         }
         Ok(inputs)
     }
 
-    /// Reads the terms, adding their symbols to the program's.
-    pub fn read(&mut self, program: &mut Program, sources: &mut Sources) -> Result<(), Diagnostic> {
-        for (name, text) in self.names.iter().zip(std::mem::take(&mut self.texts)) {
-            require_taken(name, program)?;
+    /// Reads the values as terms, adding their symbols to the program's.
+    pub fn into_terms(
+        self,
+        program: &mut Program,
+        sources: &mut Sources,
+    ) -> Result<Inputs, Diagnostic> {
+        let mut inputs = Inputs::default();
+        for (name, text) in self.0 {
+            require_input(&name, program)?;
             let read = text::reader_for(text.strip_prefix('@'));
-            let file = match text.strip_prefix('@') {
-                Some(path) => disk::read(Path::new(path), sources)?,
-                None => sources.add(&format!("--input {name}"), text)?,
-            };
-            let (first, start) = (self.data.entries().len(), sources.start(file));
-            let term = read(sources.text(file), &mut program.symbols, &mut self.data).map_err(
-                |error| {
+            let file = add_source(&name, text, sources)?;
+            let first_entry = inputs.data.entries().len();
+            let term = match read(sources.text(file), &mut program.symbols, &mut inputs.data) {
+                Ok(term) => term,
+                Err(error) => {
                     let span = Span {
-                        start: start + error.range.start as u32,
-                        end: start + error.range.end as u32,
+                        start: sources.start(file) + error.range.start as u32,
+                        end: sources.start(file) + error.range.end as u32,
                     };
-                    error.help.into_iter().fold(
-                        Diagnostic::error(error.message).at(span, ""),
-                        Diagnostic::help,
-                    )
-                },
-            )?;
-            self.described.push(Input::new(
-                name,
-                term,
-                &self.data,
-                first..self.data.entries().len(),
-            ));
-            self.terms.push(term);
+                    let diagnostic = Diagnostic::error(error.message).at(span, "");
+                    return Err(error.help.into_iter().fold(diagnostic, Diagnostic::help));
+                }
+            };
+            let entries = first_entry..inputs.data.entries().len();
+            let description = Input::new(&name, term, &inputs.data, entries);
+            inputs.descriptions.push(description);
+            inputs.terms.push(term);
+            inputs.names.push(name);
         }
-        Ok(())
+        Ok(inputs)
     }
+}
 
+/// Adds the text of one value to the sources, from its file if it is written `@FILE`.
+fn add_source(name: &str, text: String, sources: &mut Sources) -> Result<FileId, Diagnostic> {
+    match text.strip_prefix('@') {
+        Some(path) => disk::read(Path::new(path), sources),
+        None => sources.add(&format!("--input {name}"), text),
+    }
+}
+
+/// The inputs as terms, which are not yet in a heap.
+#[derive(Default)]
+pub struct Inputs {
+    names: Vec<String>,
+    data: Data,
+    terms: Vec<Ground>,
+    /// What the analyses may assume of each.
+    pub descriptions: Vec<Input>,
+}
+
+impl Inputs {
     /// Evaluates the entry terms on these inputs, and hands each result on.
     pub fn evaluate(
         self,
@@ -82,20 +105,14 @@ impl Inputs {
         interpreter: &mut Interpreter,
         mut take: impl FnMut(&mut Machine, Value) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        let Inputs {
-            names, data, terms, ..
-        } = self;
         machine.load_statics(&program.data)?;
-        machine.load(&data, &terms)?;
-        drop(data);
-        for &id in &program.entries {
-            let parameters = program.procedures[id]
-                .locals
-                .values()
-                .take(program.procedures[id].arity);
-            machine
-                .push_inputs(parameters.map(|name| names.iter().position(|given| given == name)));
-            interpreter.run(machine, id)?;
+        machine.load(&self.data, &self.terms)?;
+        // A large input should not be in memory twice for the whole run.
+        drop(self.data);
+        let number_of = |name| self.names.iter().position(|given| given == name);
+        for &entry in &program.entries {
+            machine.push_inputs(parameters(program, entry).map(number_of));
+            interpreter.run(machine, entry)?;
             let result = machine.roots.pop();
             take(machine, result)?;
         }
@@ -103,26 +120,29 @@ impl Inputs {
     }
 }
 
-fn require_taken(name: &str, program: &Program) -> Result<(), Diagnostic> {
-    let entries = || {
-        program
-            .entries
-            .iter()
-            .map(|&entry| &program.procedures[entry])
-    };
-    let taken = || {
-        entries()
-            .flat_map(|entry| entry.locals.values().take(entry.arity))
-            .map(String::as_str)
-    };
-    if taken().any(|input| input == name) {
+/// The names of a procedure's parameters. Those of an entry term are its inputs.
+pub fn parameters(program: &Program, id: Proc) -> impl Iterator<Item = &str> {
+    let procedure = &program.procedures[id];
+    let names = procedure.locals.values().take(procedure.arity);
+    names.map(String::as_str)
+}
+
+/// The inputs of each entry term in turn. A name comes once for each term that reads it.
+pub fn input_names(program: &Program) -> impl Iterator<Item = &str> {
+    let entries = program.entries.iter();
+    entries.flat_map(|&entry| parameters(program, entry))
+}
+
+fn require_input(name: &str, program: &Program) -> Result<(), Diagnostic> {
+    if input_names(program).any(|input| input == name) {
         return Ok(());
     }
     let error = Diagnostic::error(format!("no entry term has an input `{name}`"));
-    Err(match closest(name, taken()) {
-        _ if program.symbols.find(name, Shape::Fixed(0)).is_some() => error.help(format!(
-            "`{name}` is a constant there; write `?{name}` to make it a variable"
-        )),
+    if program.symbols.find(name, Shape::Fixed(0)).is_some() {
+        let help = format!("`{name}` is a constant there; write `?{name}` to make it a variable");
+        return Err(error.help(help));
+    }
+    Err(match closest(name, input_names(program)) {
         Some(near) => error.help(format!("did you mean `{near}`?")),
         None => error
             .note("the inputs are the variables that an entry term reads before it assigns them"),

@@ -1,15 +1,28 @@
 //! The command line. All of the compiler's input and output is here.
+//!
+//! The files are in layers, and each uses only those below it:
+//!
+//! ```text
+//! dispatch                                       which code carries out a command
+//! run build check trace translate repl fmt lsp   the commands, for any language
+//! ac lgt                                         those that two front ends have of their own
+//! front                                          from the command line to a checked program
+//! arguments, console and the rest                what the commands share
+//! ```
 
 mod ac;
 mod arguments;
+mod awk;
 mod build;
 mod check;
 mod console;
+mod dispatch;
 mod draft;
+mod editor;
 mod fmt;
 mod front;
 mod inputs;
-pub(crate) mod lgt;
+mod lgt;
 mod lsp;
 mod monitor;
 mod outputs;
@@ -26,14 +39,21 @@ mod translate;
 
 use std::ffi::OsString;
 
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use arguments::Arguments;
+use clap::Parser;
 pub use console::Console;
+use console::Exit;
 pub use itgl_runtime::Status;
 use itgl_source::{Diagnostic, Sources};
 
 /// Runs the command with these arguments, the program's name first.
-pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
+///
+/// # Safety
+///
+/// A program's `extern` clauses call C functions in this process, and `--link` loads libraries
+/// into it. Each such function must have the signature that its clause gives and be safe to call
+/// as the program does, and each library must be safe to load.
+pub unsafe fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(message) => return console.usage(&message),
@@ -48,28 +68,11 @@ pub fn main(arguments: Vec<OsString>, mut console: Console) -> Status {
     if console.owns_process {
         overflow::report_in(stack.guard());
     }
-    stack.run(|| dispatch(&arguments.command, &mut console))
-}
-
-fn dispatch(command: &Command, console: &mut Console) -> Status {
-    let mut sources = Sources::default();
-    if let Some(ended) = lgt::dispatch(command, &mut sources, console) {
-        return ended.unwrap_or_else(|status| status);
-    }
-    let ended = match command {
-        Command::Run(arguments) => run::run(arguments, &mut sources, console),
-        Command::Build(arguments) => build::build(arguments, &mut sources, console),
-        Command::Translate(arguments) => translate::translate(arguments, &mut sources, console),
-        Command::Repl(arguments) => repl::repl(arguments, console),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "itgl", &mut script);
-            Ok(console.print(&sources, &String::from_utf8_lossy(&script)))
+    stack.run(|| {
+        let mut sources = Sources::default();
+        match dispatch::dispatch(&arguments.command, &mut sources, &mut console) {
+            Ok(status) | Err(Exit::Reported(status)) => status,
+            Err(Exit::Refused(why)) => console.refuse(&sources, &why),
         }
-        Command::Trace(arguments) => trace::trace(arguments, &mut sources, console),
-        Command::Fmt(arguments) => fmt::fmt(arguments, &mut sources, console),
-        Command::Lsp(arguments) => lsp::lsp(arguments, console),
-        Command::Check(arguments) => check::check(arguments, &mut sources, console),
-    };
-    ended.unwrap_or_else(|status| status)
+    })
 }

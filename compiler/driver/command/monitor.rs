@@ -11,14 +11,16 @@ use super::progress::Progress;
 
 /// A run that is shorter than this shows no progress.
 const QUIET: Duration = Duration::from_secs(1);
+
+// How often the monitor wakes for each of its jobs.
 const REDRAW: Duration = Duration::from_millis(200);
 const SAMPLING: Duration = Duration::from_micros(500);
 const LISTENING: Duration = Duration::from_millis(10);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// The run that Ctrl-C stops. The handler tells it at once, for the signal may cut an `extern` function
-/// short, and the run must not go on with that result until the monitor next wakes.
+/// The run that Ctrl-C stops. The handler tells it at once, for the signal may cut an `extern`
+/// function short, and the run must not go on with that result until the monitor next wakes.
 static INTERRUPTIBLE: AtomicPtr<Remote> = AtomicPtr::new(ptr::null_mut());
 
 /// What to do beside a run.
@@ -50,6 +52,7 @@ impl Monitor {
                 _ = with_signals_blocked(|| {
                     thread::Builder::new().spawn_scoped(scope, move || self.follow(remote, &ended))
                 });
+                // Dropping this ends the monitor, for which the scope then waits.
                 let _running = running;
                 if !self.interrupts {
                     return run(machine);
@@ -60,19 +63,16 @@ impl Monitor {
                 result
             });
             let others = [Activity::COLLECTING, Activity::COMPILING, Activity::OTHER];
-            (
-                result,
-                (0..procedures as u32)
-                    .map(Activity)
-                    .chain(others)
-                    .map(|it| (it, remote.samples(it)))
-                    .collect(),
-            )
+            let activities = (0..procedures as u32).map(Activity).chain(others);
+            let samples = activities.map(|activity| (activity, remote.samples(activity)));
+            (result, samples.collect())
         })
     }
 
+    /// The monitor's thread, until the run has ended.
     fn follow(&self, remote: &Remote, ended: &mpsc::Receiver<()>) {
-        let (started, mut next_drawing) = (Instant::now(), QUIET);
+        let started = Instant::now();
+        let mut next_drawing = QUIET;
         let pause = if self.samples {
             SAMPLING
         } else if self.interrupts {
@@ -87,29 +87,29 @@ impl Monitor {
             } else if self.samples {
                 remote.sample();
             }
-            if let Some(progress) = self
-                .progress
-                .as_ref()
-                .filter(|_| started.elapsed() > next_drawing)
+            if let Some(progress) = &self.progress
+                && started.elapsed() > next_drawing
             {
                 next_drawing = started.elapsed() + REDRAW;
-                progress.show(&format!(
-                    "{:.1} s, heap {}{}",
-                    started.elapsed().as_secs_f64(),
-                    show_size(remote.heap_bytes()),
-                    if is_stopping {
-                        "; stopping after this operation (Ctrl-\\ quits)"
-                    } else {
-                        ""
-                    }
-                ));
+                progress.show(&progress_line(started.elapsed(), remote, is_stopping));
             }
         }
-        self.progress.iter().for_each(Progress::clear);
+        if let Some(progress) = &self.progress {
+            progress.clear();
+        }
     }
 }
 
-/// While this lives, Ctrl-C sets a flag.
+fn progress_line(elapsed: Duration, remote: &Remote, is_stopping: bool) -> String {
+    let heap = show_size(remote.heap_bytes());
+    let mut line = format!("{:.1} s, heap {heap}", elapsed.as_secs_f64());
+    if is_stopping {
+        line += "; stopping after this operation (Ctrl-\\ quits)";
+    }
+    line
+}
+
+/// While this lives, Ctrl-C sets a flag. It holds the signal's earlier action.
 pub struct Listener(libc::sigaction);
 
 impl Listener {
@@ -119,8 +119,8 @@ impl Listener {
 
     pub fn start() -> Listener {
         INTERRUPTED.store(false, Relaxed);
-        // SAFETY: the structures are plain data, and the handler only stores to atomics. It runs on the
-        // signal stack, since native code may be at the end of its own.
+        // SAFETY: the structures are plain data, and the handler only stores to atomics. It runs on
+        // the signal stack, since native code may be at the end of its own.
         unsafe {
             let mut action: libc::sigaction = mem::zeroed();
             action.sa_sigaction = hear as *const () as usize;
@@ -134,7 +134,8 @@ impl Listener {
 
 extern "C" fn hear(_: libc::c_int) {
     INTERRUPTED.store(true, Relaxed);
-    // SAFETY: a remote is withdrawn before it is dropped, and by this thread: our others block signals.
+    // SAFETY: a remote is withdrawn before it is dropped, and by this thread: our others block
+    // signals.
     if let Some(remote) = unsafe { INTERRUPTIBLE.load(Relaxed).as_ref() } {
         remote.stop_from_handler();
     }

@@ -9,6 +9,7 @@ use itgl_runtime::text::reason;
 use itgl_source::Diagnostic;
 
 use super::draft::{Draft, Purpose};
+use crate::languages::LANGUAGES;
 
 /// What every generated header starts with. A file that does not is somebody's own.
 pub const HEADER_MARK: &str = "/* Made by `itgl build`.";
@@ -48,10 +49,22 @@ pub fn failure(path: &Path, error: &io::Error) -> Diagnostic {
 
 fn is_translation(path: &Path) -> bool {
     let mut top = Vec::new();
-    fs::File::open(path)
-        .and_then(|file| file.take(TOP).read_to_end(&mut top))
-        .is_ok()
-        && String::from_utf8_lossy(&top).contains(TRANSLATION_MARK)
+    let read = fs::File::open(path).and_then(|file| file.take(TOP).read_to_end(&mut top));
+    read.is_ok() && String::from_utf8_lossy(&top).contains(TRANSLATION_MARK)
+}
+
+fn is_generated_header(path: &Path) -> bool {
+    fs::read(path).is_ok_and(|text| text.starts_with(HEADER_MARK.as_bytes()))
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// This goes by the inode, so that no link or other spelling of a path deceives it.
+fn is_same_file(path: &Path, file: &fs::Metadata) -> bool {
+    fs::metadata(path).is_ok_and(|other| other.dev() == file.dev() && other.ino() == file.ino())
 }
 
 impl Outputs {
@@ -64,50 +77,38 @@ impl Outputs {
         }
     }
 
+    /// Why a path must not be written, if it must not.
+    fn objection(&self, path: &Path) -> Option<&'static str> {
+        if self.pending.iter().any(|other| other.path() == path) {
+            return Some("two of the outputs would have this name");
+        }
+        let writes_sources = self.product == Product::Translation;
+        let is_source = LANGUAGES.named(path).is_some() || has_extension(path, "c");
+        if is_source && !writes_sources {
+            return Some("it has the name of a source");
+        }
+
+        // The other objections are to replacing a file that is there.
+        let file = fs::metadata(path).ok()?;
+        if !file.is_file() {
+            return Some("it is not an ordinary file");
+        }
+        if self.sources.iter().any(|read| is_same_file(read, &file)) {
+            return Some("the program was read from it");
+        }
+        let is_script = has_extension(path, "py") || has_extension(path, "js");
+        if writes_sources && (is_source || is_script) && file.len() > 0 && !is_translation(path) {
+            return Some("it is a source that itgl did not make");
+        }
+        if has_extension(path, "h") && !is_generated_header(path) {
+            return Some("it is a header that itgl did not make");
+        }
+        None
+    }
+
     fn require_free(&self, path: &Path) -> Result<(), Diagnostic> {
-        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-        let has = |extensions: &[&str]| {
-            path.extension().is_some_and(|it| {
-                extensions
-                    .iter()
-                    .any(|other| it.eq_ignore_ascii_case(other))
-            })
-        };
-        let why = match fs::metadata(path) {
-            _ if self.pending.iter().any(|other| other.path() == path) => {
-                "two of the outputs would have this name"
-            }
-            _ if self.product != Product::Translation
-                && has(&["itgl", "rec", "ac", "lgt", "lmn", "c"]) =>
-            {
-                "it has the name of a source"
-            }
-            Err(_) => return Ok(()),
-            Ok(file) if !file.is_file() => "it is not an ordinary file",
-            Ok(_)
-                if self
-                    .sources
-                    .iter()
-                    .any(|source| identity(source) == identity(path)) =>
-            {
-                "the program was read from it"
-            }
-            Ok(file)
-                if self.product == Product::Translation
-                    && has(&["c", "py", "js", "itgl", "rec", "ac", "lgt", "lmn"])
-                    && file.len() > 0
-                    && !is_translation(path) =>
-            {
-                "it is a source that itgl did not make"
-            }
-            Ok(_)
-                if has(&["h"])
-                    && !fs::read(path)
-                        .is_ok_and(|text| text.starts_with(HEADER_MARK.as_bytes())) =>
-            {
-                "it is a header that itgl did not make"
-            }
-            Ok(_) => return Ok(()),
+        let Some(why) = self.objection(path) else {
+            return Ok(());
         };
         let option = if self.product == Product::Page {
             "--html"
@@ -124,12 +125,12 @@ impl Outputs {
     pub fn reserve(&mut self, path: &Path, purpose: Purpose) -> Result<&Draft, Diagnostic> {
         self.require_free(path)?;
         // Renaming onto a link would replace the link, and `/dev/stdout` is one.
-        let real = path.is_symlink().then(|| path.canonicalize()).transpose();
-        if let Some(real) = real.map_err(|error| failure(path, &error))? {
+        if path.is_symlink() {
+            let real = path.canonicalize().map_err(|error| failure(path, &error))?;
             return self.reserve(&real, purpose);
         }
-        self.pending
-            .push(Draft::new(path, purpose).map_err(|error| failure(path, &error))?);
+        let draft = Draft::new(path, purpose).map_err(|error| failure(path, &error))?;
+        self.pending.push(draft);
         Ok(&self.pending[self.pending.len() - 1])
     }
 

@@ -1,4 +1,5 @@
-//! A line of progress on a terminal, which gets out of the way of anything else that is written there.
+//! A line of progress on a terminal, which gets out of the way of anything else that is written
+//! there.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -37,7 +38,8 @@ impl Progress {
 
 impl Screen {
     fn clear(&mut self) {
-        if std::mem::take(&mut self.is_shown) {
+        if self.is_shown {
+            self.is_shown = false;
             _ = io::stderr().write_all(ERASE.as_bytes());
         }
     }
@@ -48,9 +50,9 @@ impl Write for Progress {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut screen = self.screen();
         screen.clear();
-        screen.is_in_line = bytes
-            .last()
-            .map_or(screen.is_in_line, |&last| last != b'\n');
+        if let Some(&last) = bytes.last() {
+            screen.is_in_line = last != b'\n';
+        }
         io::stdout().write_all(bytes).map(|()| bytes.len())
     }
 

@@ -1,80 +1,69 @@
 //! `itgl run`.
 
+use std::mem;
 use std::sync::Arc;
 
 use itgl_cranelift::JitSettings;
 use itgl_interp::{Compiler, Interpreter};
+use itgl_language::{Answer, ResultReader};
 use itgl_program::{Facts, Options, Program, prepare};
 use itgl_runtime::embed::Function;
-use itgl_runtime::{Results, Stop};
-use itgl_source::Sources;
+use itgl_runtime::{Halt, Machine, Results, Status, Stop, Value};
+use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 use itgl_trace::Length;
 
 use super::arguments::Run;
-use super::inputs::Inputs;
+use super::console::{Console, Outcome};
+use super::inputs::{InputTexts, Inputs};
 use super::monitor::Monitor;
 use super::stats::Stats;
-use super::{Console, Status, ac, front, profile, stops};
+use super::{front, profile, stops};
 use crate::tiers::{Policy, Tiers};
 
-pub fn run(
-    arguments: &Run,
-    sources: &mut Sources,
-    console: &mut Console,
-) -> Result<Status, Status> {
+pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Outcome {
     let mut stats = Stats::start();
-    let (mut program, mut inputs, checks) = if itgl_ac::is_named(&arguments.source.file) {
-        let (program, checks) = ac::load_to_run(arguments, sources, console)?;
-        (program, Inputs::default(), Some(checks))
-    } else {
-        let inputs =
-            Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
-        (
-            front::load(&arguments.source, Some(&inputs.names), sources, console)?.0,
-            inputs,
-            None,
-        )
-    };
-    inputs
-        .read(&mut program, sources)
-        .map_err(|why| console.refuse(sources, &why))?;
-    let functions = arguments
-        .setup
-        .functions(&program)
-        .map_err(|why| console.refuse(sources, &why))?;
+    let texts = InputTexts::split(&arguments.input)?;
+    let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
+    let (loaded, mut inputs) = opened.load_with_inputs(texts, sources, console)?;
+    let mut program = loaded.program;
+    let functions = arguments.setup.functions(&program)?;
     stats.stage("read and check");
+
     // The length of the computation is that of the program as it was written.
-    let measured = arguments.interp && arguments.stats;
-    let options = Options {
-        optimise: arguments.level > 0 && !measured,
+    let measures_length = arguments.interp && arguments.stats;
+    let mut options = Options {
+        optimise: arguments.level > 0 && !measures_length,
         strict: arguments.setup.strict,
         sharing_shown: arguments.output.style().shows_sharing(),
-        inputs: Some(std::mem::take(&mut inputs.described)),
-        exports: program
-            .procedures
-            .keys()
-            .filter(|_| arguments.exported)
-            .collect(),
+        inputs: Some(mem::take(&mut inputs.descriptions)),
+        exports: Vec::new(),
     };
+    if arguments.exported {
+        options.exports = program.procedures.keys().collect();
+    }
     let facts = prepare(&mut program, &options);
-    let length = measured.then(|| Length::measure(&mut program));
+    let length = measures_length.then(|| Length::measure(&mut program));
+    // The JIT may have a thread of its own, which shares these two.
     let program = Arc::new(program);
     let facts = Arc::new(facts);
     stats.stage("analyse");
+
     let session = Session {
         arguments,
         program: &program,
         facts: &facts,
         sources,
         length: length.as_ref(),
-        checks,
+        reader: loaded.reader.as_deref(),
     };
-    let status = session
-        .run(inputs, functions, console, stats)
-        .unwrap_or_else(|stop| session.explain(stop, console));
+    let status = match session.run(inputs, functions, console, stats) {
+        Ok(status) => status,
+        Err(stop) => session.report_stop(&stop, console),
+    };
     if console.owns_process {
-        std::mem::forget((program, facts));
+        // Freeing a large program takes time, and the process is about to end.
+        mem::forget((program, facts));
     }
     Ok(status)
 }
@@ -86,11 +75,11 @@ struct Session<'a> {
     facts: &'a Arc<Facts>,
     sources: &'a Sources,
     length: Option<&'a Length>,
-    /// Those of a term of Assignment Calculus, whose result is text or a failure.
-    checks: Option<itgl_ac::Failures>,
+    reader: Option<&'a dyn ResultReader>,
 }
 
 impl<'a> Session<'a> {
+    /// Runs the program and reports on the run. An error is why it could not be started.
     fn run(
         &self,
         inputs: Inputs,
@@ -98,104 +87,99 @@ impl<'a> Session<'a> {
         console: &mut Console,
         mut stats: Stats,
     ) -> Result<Status, Stop> {
-        let Session {
-            arguments,
-            program,
-            sources,
-            ..
-        } = *self;
-        let mut interpreter = Interpreter::new(
-            program,
-            (!arguments.interp).then(|| self.compiler()).transpose()?,
-        );
+        let arguments = self.arguments;
+        let program = self.program;
+        let mut interpreter = Interpreter::new(program, self.compiler()?);
         interpreter.observer = self.length.map(|length| length as _);
         let mut machine = arguments.setup.machine(program, console.results.clone())?;
         machine.acyclic = self.facts.flow.is_acyclic();
-        functions
-            .into_iter()
-            .for_each(|function| machine.bind(function));
-        let mut results = Results::new(
-            arguments.output.style(),
-            program.errors_spread,
-            program.entries.len(),
-        );
-        let left = arguments
+        for function in functions {
+            machine.bind(function);
+        }
+        let mut printer = Printer::new(self);
+
+        // The limit counts from the start of the command.
+        let time_left = arguments
             .timeout
             .map(|limit| limit.saturating_sub(stats.elapsed()));
-        let give_up = stops::last_resort(program, sources, console, left.is_some());
+        let give_up = stops::last_resort(console, time_left.is_some());
         let monitor = Monitor {
             progress: console.progress.clone(),
             interrupts: false,
             samples: arguments.profile,
         };
-        let (before, mut failure) = (stats.elapsed(), None);
-        let (ran, samples) =
-            monitor.watch(&mut machine, program.procedures.len(), |machine| {
-                machine.run_within(left, give_up, |machine| {
-                    inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
-                        match &self.checks {
-                            Some(checks) => {
-                                ac::answer(checks, machine, result).map(|why| failure = why)
-                            }
-                            None => results.print(machine, result),
-                        }
-                    })
+        let before = stats.elapsed();
+        let (ran, samples) = monitor.watch(&mut machine, program.procedures.len(), |machine| {
+            machine.run_within(time_left, give_up, |machine| {
+                inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
+                    printer.print(machine, result)
                 })
-            });
+            })
+        });
         let took = stats.elapsed() - before;
-        let stop = ran.and(console.results.flush().map_err(Stop::Output)).err();
+        // The results so far come out before any message, even if the run was stopped.
+        let flushed = console.flush();
         stats.stage("run");
 
-        stops::failures(&results, program, arguments.setup.strict)
-            .iter()
-            .chain(&failure)
-            .for_each(|note| console.report(sources, note));
-        let status = if failure.is_some() {
-            Status::Failed
-        } else {
-            results.status()
-        };
-        let status = stop.map_or(status, |stop| self.explain(stop, console));
+        let mut status = self.report_failures(&printer, console);
+        if let Err(stop) = ran.and(flushed) {
+            status = self.report_stop(&stop, console);
+        }
         if arguments.profile {
-            console.say(&profile::report(
-                &samples,
-                took,
-                program,
-                &interpreter,
-                sources,
-            ));
+            let report = profile::report(&samples, took, program, &interpreter, self.sources);
+            console.say(&report);
         }
         if arguments.stats {
             console.say(&stats.report(program, &interpreter, &machine.statistics(), self.length));
         }
         if console.owns_process {
-            std::mem::forget((machine, interpreter));
+            mem::forget((machine, interpreter));
         }
         Ok(status)
     }
 
-    fn explain(&self, stop: Stop, console: &mut Console) -> Status {
+    fn report_failures(&self, printer: &Printer, console: &mut Console) -> Status {
+        for note in stops::failures(&printer.results, self.program, self.arguments.setup.strict) {
+            console.report(self.sources, &note);
+        }
+        match &printer.failure {
+            Some(failure) => {
+                console.report(self.sources, failure);
+                Status::Failed
+            }
+            None => printer.results.status(),
+        }
+    }
+
+    fn report_stop(&self, stop: &Stop, console: &mut Console) -> Status {
+        // A reader that has closed its pipe wants no more, which is no failure.
         if stop.status() != Status::Done {
-            console.report(
-                self.sources,
-                &stops::explain(&stop, self.program, self.sources),
-            );
+            let message = stops::explain(stop, self.program, self.sources);
+            console.report(self.sources, &message);
         }
         stop.status()
     }
 
-    fn compiler(&self) -> Result<Box<dyn Compiler + 'a>, Stop> {
+    /// The JIT, unless everything is to be interpreted.
+    fn compiler(&self) -> Result<Option<Box<dyn Compiler + 'a>>, Stop> {
         let Session {
             arguments,
             program,
             facts,
             ..
         } = *self;
-        let level = match () {
-            _ if arguments.setup.strict => Level::Strict,
-            _ if arguments.level == 0 => Level::Plain,
-            _ if arguments.profile => Level::Apart,
-            _ => Level::Optimised,
+        if arguments.interp {
+            return Ok(None);
+        }
+        let level = if arguments.setup.strict {
+            Level::Strict
+        } else if arguments.level == 0 {
+            Level::Plain
+        } else if arguments.profile {
+            // A procedure that was inlined would have no samples of its own.
+            Level::Apart
+        } else {
+            Level::Optimised
         };
         let settings = JitSettings {
             level,
@@ -209,6 +193,37 @@ impl<'a> Session<'a> {
         } else {
             Tiers::new(policy, settings)
         };
-        Ok(Box::new(tiers.map_err(Stop::Compiler)?))
+        Ok(Some(Box::new(tiers.map_err(Stop::Compiler)?)))
+    }
+}
+
+/// Prints each result, as a term or in the words of its language, and remembers what failed.
+struct Printer<'a> {
+    results: Results,
+    reader: Option<&'a dyn ResultReader>,
+    /// The last failure that the reader found.
+    failure: Option<Diagnostic>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(session: &Session<'a>) -> Printer<'a> {
+        let program = session.program;
+        let style = session.arguments.output.style();
+        Printer {
+            results: Results::new(style, program.errors_spread, program.entries.len()),
+            reader: session.reader,
+            failure: None,
+        }
+    }
+
+    fn print(&mut self, machine: &mut Machine, result: Value) -> Result<(), Halt> {
+        let Some(reader) = self.reader else {
+            return self.results.print(machine, result);
+        };
+        match reader.read(machine, result)? {
+            Answer::Text(text) => machine.write((text + "\n").as_bytes())?,
+            Answer::Failure(why) => self.failure = Some(why),
+        }
+        Ok(())
     }
 }

@@ -30,10 +30,8 @@ impl Stats {
 
     /// Ends a stage.
     pub fn stage(&mut self, name: &'static str) {
-        self.stages.push((
-            name,
-            self.elapsed() - self.stages.iter().map(|stage| stage.1).sum::<Duration>(),
-        ));
+        let earlier: Duration = self.stages.iter().map(|&(_, spent)| spent).sum();
+        self.stages.push((name, self.elapsed() - earlier));
     }
 
     /// The report. The last stage is the run, within which the JIT did its work.
@@ -58,38 +56,33 @@ impl Stats {
                 (name, run.saturating_sub(waiting)),
             ]);
         }
-        let mut rows = Vec::from_iter(length.map(|length| ("length", length.so_far().to_string())));
+        let native = names(program, |id| interpreter.is_native(id));
+        let interpreted = names(program, |id| interpreter.has_interpreted(id));
+        let code_size = interpreter.work().unwrap_or_default().code_size;
+        let allocated = format!(
+            "{}, of which {} left the nursery",
+            show_size(heap.allocated),
+            show_size(heap.promoted)
+        );
+        let collections = format!(
+            "{} minor and {} major, in {}",
+            heap.minor_collections,
+            heap.major_collections,
+            time(heap.collecting)
+        );
+        let cache = format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses);
+
+        let mut rows = Vec::new();
+        if let Some(length) = length {
+            rows.push(("length", length.so_far().to_string()));
+        }
         rows.extend([
-            ("native", names(program, |id| interpreter.is_native(id))),
-            (
-                "interpreted",
-                names(program, |id| interpreter.has_interpreted(id)),
-            ),
-            (
-                "machine code",
-                show_size(interpreter.work().unwrap_or_default().code_size),
-            ),
-            (
-                "allocated",
-                format!(
-                    "{}, of which {} left the nursery",
-                    show_size(heap.allocated),
-                    show_size(heap.promoted)
-                ),
-            ),
-            (
-                "collections",
-                format!(
-                    "{} minor and {} major, in {}",
-                    heap.minor_collections,
-                    heap.major_collections,
-                    time(heap.collecting)
-                ),
-            ),
-            (
-                "cache",
-                format!("{} hits, {} misses", heap.cache_hits, heap.cache_misses),
-            ),
+            ("native", native),
+            ("interpreted", interpreted),
+            ("machine code", show_size(code_size)),
+            ("allocated", allocated),
+            ("collections", collections),
+            ("cache", cache),
             ("recalled", format!("{} calls", heap.recalled)),
             ("peak heap", show_size(heap.peak)),
         ]);
@@ -113,32 +106,25 @@ fn time(time: Duration) -> String {
     format!("{:.2} ms", time.as_secs_f64() * 1e3)
 }
 
-fn names(program: &Program, chosen: impl Fn(Proc) -> bool) -> String {
-    let procedures = program
-        .procedures
-        .iter()
-        .filter(|&(id, _)| chosen(id))
-        .map(|(_, procedure)| procedure);
-    let mut names: Vec<&str> = procedures
-        .map(|it| {
-            if it.name.is_empty() {
-                "(entry terms)"
-            } else {
-                &it.name
-            }
-        })
-        .collect();
+/// The names of some procedures, sorted.
+fn names(program: &Program, is_chosen: impl Fn(Proc) -> bool) -> String {
+    let mut names = Vec::new();
+    for (id, procedure) in &program.procedures {
+        if is_chosen(id) {
+            names.push(match procedure.name.as_str() {
+                "" => "(entry terms)",
+                name => name,
+            });
+        }
+    }
     names.sort_unstable();
     names.dedup();
-    match names.len() {
-        0 => "none".into(),
-        count if count > MOST_NAMES => {
-            format!(
-                "{} and {} more",
-                names[..MOST_NAMES].join(", "),
-                count - MOST_NAMES
-            )
-        }
-        _ => names.join(", "),
+    if names.is_empty() {
+        "none".into()
+    } else if names.len() > MOST_NAMES {
+        let (shown, rest) = names.split_at(MOST_NAMES);
+        format!("{} and {} more", shown.join(", "), rest.len())
+    } else {
+        names.join(", ")
     }
 }

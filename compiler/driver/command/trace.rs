@@ -1,133 +1,83 @@
 //! `itgl trace`.
 
-use std::path::PathBuf;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
 
 use itgl_interp::Interpreter;
 use itgl_program::{Options, Program, prepare};
 use itgl_runtime::embed::Function;
 use itgl_runtime::text::Style;
-use itgl_runtime::{Output, Results, Stop, parse_seconds};
+use itgl_runtime::{Output, Results, Status, Stop};
 use itgl_source::{Diagnostic, Sources};
 use itgl_trace::{Capture, Page, Probes, Recorder, Text, View};
 
-use super::arguments::Source;
-use super::inputs::Inputs;
+use super::arguments::Trace;
+use super::console::{Console, Outcome};
+use super::inputs::{InputTexts, Inputs};
 use super::outputs::{Outputs, Product};
-use super::setup::Setup;
-use super::{Console, Status, ac, front, stops};
+use super::{front, stops};
 
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  itgl trace examples/isort.itgl
-  itgl trace examples/gcd.itgl -e 'gcd(m, 462)' --input m=1071
-  itgl trace examples/isort.itgl --html isort.html")]
-pub struct Trace {
-    #[command(flatten)]
-    pub source: Source,
-    /// Write a page that steps through the run and draws the graph, instead of text; `-` is standard output
-    #[arg(long, value_name = "OUT")]
-    html: Option<PathBuf>,
-    /// Give an entry term's variable a value, or the term in a file with NAME=@FILE (JSON if it ends in .json)
-    #[arg(long, value_name = "NAME=TERM")]
-    input: Vec<String>,
-    #[command(flatten)]
-    setup: Setup,
-    /// Stop after this many steps
-    #[arg(long, value_name = "COUNT", default_value_t = 10_000, value_parser = clap::value_parser!(u64).range(1..))]
-    max_steps: u64,
-    /// Stop after this long
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    timeout: Option<Duration>,
-}
-
-pub fn trace(
-    arguments: &Trace,
-    sources: &mut Sources,
-    console: &mut Console,
-) -> Result<Status, Status> {
-    if itgl_ac::is_named(&arguments.source.file) {
-        ac::refuse_options(&[(arguments.html.is_some(), "--html")], sources, console)?;
-        let limits = ac::trace::Limits {
-            steps: arguments.max_steps,
-            time: arguments.timeout,
-        };
-        return ac::trace::trace(
-            &arguments.source,
-            &arguments.input,
-            &limits,
-            sources,
-            console,
-        );
-    }
-    let mut inputs =
-        Inputs::split(&arguments.input).map_err(|why| console.refuse(sources, &why))?;
-    let (mut program, mut read) =
-        front::load(&arguments.source, Some(&inputs.names), sources, console)?;
-    inputs
-        .read(&mut program, sources)
-        .map_err(|why| console.refuse(sources, &why))?;
-    let functions = arguments
-        .setup
-        .functions(&program)
-        .map_err(|why| console.refuse(sources, &why))?;
+pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) -> Outcome {
+    let texts = InputTexts::split(&arguments.input)?;
+    let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
+    let (loaded, inputs) = opened.load_with_inputs(texts, sources, console)?;
+    let mut program = loaded.program;
+    let functions = arguments.setup.functions(&program)?;
     if program.entries.is_empty() {
-        let why = Diagnostic::error("there is nothing to trace: the program has no entry term")
-            .help("give one with `-e TERM`");
-        return Err(console.refuse(sources, &why));
+        let error = Diagnostic::error("there is nothing to trace: the program has no entry term");
+        return Err(error.help("give one with `-e TERM`").into());
     }
-    prepare(
-        &mut program,
-        &Options {
-            strict: arguments.setup.strict,
-            ..Options::default()
-        },
-    );
+    // A trace follows the program as it was written, so nothing is optimised.
+    let options = Options {
+        strict: arguments.setup.strict,
+        ..Options::default()
+    };
+    prepare(&mut program, &options);
     let session = Session {
         arguments,
         program: &program,
         sources,
     };
 
-    let ending = match &arguments.html {
-        None => {
-            let mut text = Text::new(sources, console.results.clone());
-            let mut ending = session.run(inputs, functions, &mut text, console);
-            let unwritten = console.results.flush().map_err(Stop::Output).err();
-            ending.stop = ending.stop.or(unwritten);
-            ending
-        }
-        Some(path) => {
-            let mut page = Page::new(&program, sources);
-            let ending = session.run(inputs, functions, &mut page, console);
-            let why = ending
-                .stop
-                .as_ref()
-                .map(|stop| sources.render(&session.explain(stop, &ending), false));
-            let page = page.finish(&arguments.source.file.to_string_lossy(), why.as_deref());
-            if path == "-" {
-                let status = console.print(sources, &page);
-                return Ok(if status == Status::Done {
-                    session.report(&ending, console)
-                } else {
-                    status
-                });
-            }
-            read.extend(
-                arguments
-                    .input
-                    .iter()
-                    .filter_map(|input| Some(input.split_once("=@")?.1.into())),
-            );
-            let mut outputs = Outputs::beside(read, Product::Page);
-            outputs
-                .add(path, page.as_bytes())
-                .and_then(|()| outputs.commit())
-                .map_err(|why| console.refuse(sources, &why))?;
-            ending
-        }
+    let Some(path) = &arguments.html else {
+        let mut text = Text::new(sources, console.results.clone());
+        let mut ending = session.run(inputs, functions, &mut text, console);
+        ending.stop = ending.stop.or(console.flush().err());
+        return Ok(session.report(&ending, console));
     };
+    let mut page = Page::new(&program, sources);
+    let ending = session.run(inputs, functions, &mut page, console);
+    let why_stopped = ending
+        .stop
+        .as_ref()
+        .map(|stop| sources.render(&session.explain(stop, &ending), false));
+    let title = arguments.source.file.to_string_lossy();
+    let html = page.finish(&title, why_stopped.as_deref());
+    if path == "-" {
+        let status = console.print(html);
+        if status != Status::Done {
+            return Ok(status);
+        }
+    } else {
+        save_page(path, &html, loaded.files, &arguments.input)?;
+    }
     Ok(session.report(&ending, console))
+}
+
+/// Writes a page, but not over a file that the program or one of its inputs was read from.
+fn save_page(
+    path: &Path,
+    html: &str,
+    mut read: Vec<PathBuf>,
+    inputs: &[String],
+) -> Result<(), Diagnostic> {
+    for input in inputs {
+        if let Some((_, file)) = input.split_once("=@") {
+            read.push(file.into());
+        }
+    }
+    let mut outputs = Outputs::beside(read, Product::Page);
+    outputs.add(path, html.as_bytes())?;
+    outputs.commit()
 }
 
 /// A program that was not optimised, and how to trace it.
@@ -157,8 +107,11 @@ impl Session<'_> {
         let Session {
             arguments, sources, ..
         } = *self;
+        // The probes go in a copy, since the view has borrowed the program without them.
         let mut program = self.program.clone();
-        let (probes, capture) = (Probes::insert(&mut program), Capture::default());
+        let probes = Probes::insert(&mut program);
+        // What the program prints is caught, so that it shows at its step of the trace.
+        let capture = Capture::default();
         let recorder = Recorder::new(
             &program,
             &probes,
@@ -171,14 +124,14 @@ impl Session<'_> {
         interpreter.observer = Some(&recorder);
 
         let mut results = Results::new(Style::Term, program.errors_spread, program.entries.len());
-        let give_up = stops::last_resort(&program, sources, console, arguments.timeout.is_some());
+        let give_up = stops::last_resort(console, arguments.timeout.is_some());
         let ran = arguments
             .setup
             .machine(&program, Output::new(capture))
             .and_then(|mut machine| {
-                functions
-                    .into_iter()
-                    .for_each(|function| machine.bind(function));
+                for function in functions {
+                    machine.bind(function);
+                }
                 machine.run_within(arguments.timeout, give_up, |machine| {
                     inputs.evaluate(&program, machine, &mut interpreter, |machine, result| {
                         results.print(machine, result)?;

@@ -2,93 +2,77 @@
 
 use std::path::Path;
 
-use itgl_ac::Delivery;
-use itgl_program::Program;
+use itgl_language::Destination;
+use itgl_runtime::Status;
 use itgl_source::{Diagnostic, Sources};
 use itgl_translate::{Language, Request};
 
 use super::arguments::{Target, Translate};
+use super::console::{Console, Outcome};
+use super::front::{self, Loaded};
 use super::outputs::{Outputs, Product, TRANSLATION_MARK};
-use super::{Console, Status, ac, front};
 
-pub fn translate(
-    arguments: &Translate,
-    sources: &mut Sources,
-    console: &mut Console,
-) -> Result<Status, Status> {
-    let (program, read) = if itgl_ac::is_named(&arguments.source.file) {
-        let is_itgl = matches!(arguments.to, Target::Itgl | Target::Trs);
-        ac::load(
-            &arguments.source,
-            if is_itgl {
-                Delivery::Term
-            } else {
-                Delivery::Text
-            },
-            sources,
-            console,
-        )?
-    } else {
-        front::load(&arguments.source, None, sources, console)?
+pub fn translate(arguments: &Translate, sources: &mut Sources, console: &mut Console) -> Outcome {
+    let destination = match arguments.to {
+        Target::Itgl | Target::Trs => Destination::Itgl,
+        Target::C | Target::Python | Target::Js => Destination::OtherLanguage,
     };
-    let text = text(arguments, program, sources).map_err(|why| console.refuse(sources, &why))?;
-    let Some(path) = arguments.output.as_deref().filter(|&path| path != "-") else {
-        return Ok(console.print(sources, &text));
-    };
-    let mut outputs = Outputs::beside(read, Product::Translation);
-    let written = outputs
-        .add(path, text.as_bytes())
-        .and_then(|()| outputs.commit());
-    written
-        .map(|()| Status::Done)
-        .map_err(|why| console.refuse(sources, &why))
+    let opened = front::open(&arguments.source, &[], sources)?;
+    let loaded = opened.load(destination, sources, console)?;
+    let mut outputs = Outputs::beside(loaded.files.clone(), Product::Translation);
+    let text = translation(arguments, loaded, sources)?;
+    match &arguments.output {
+        Some(path) if path != "-" => {
+            outputs.add(path, text.as_bytes())?;
+            outputs.commit()?;
+            Ok(Status::Done)
+        }
+        _ => Ok(console.print(text)),
+    }
 }
 
-fn text(arguments: &Translate, program: Program, sources: &Sources) -> Result<String, Diagnostic> {
-    let (heading, prefix) = (heading(&arguments.source.file), arguments.prefix.as_deref());
+fn translation(
+    arguments: &Translate,
+    loaded: Loaded,
+    sources: &Sources,
+) -> Result<String, Diagnostic> {
+    let program = loaded.program;
+    let heading = heading(&arguments.source.file);
+    let prefix = match &arguments.prefix {
+        Some(prefix) => prefix.clone(),
+        // C has one name space for a whole executable.
+        None if arguments.to == Target::C => default_prefix(&arguments.source.file),
+        None => String::new(),
+    };
     let language = match arguments.to {
-        Target::Itgl => {
-            return itgl_rules::to_itgl(&program, sources, &heading, prefix.unwrap_or(""));
-        }
-        Target::Trs => {
-            return itgl_rules::to_rules(&program, sources, &heading, prefix.unwrap_or(""));
-        }
+        Target::Itgl => return itgl_rules::to_itgl(&program, sources, &heading, &prefix),
+        Target::Trs => return itgl_rules::to_rules(&program, sources, &heading, &prefix),
         Target::C => Language::C,
         Target::Python => Language::Python,
         Target::Js => Language::JavaScript,
     };
-    let usual = if language == Language::C {
-        default_prefix(&arguments.source.file)
-    } else {
-        String::new()
-    };
-    let prefix = prefix.unwrap_or(&usual);
-    let answers_in_text = itgl_ac::is_named(&arguments.source.file);
     let request = Request {
         language,
         heading: &heading,
-        prefix,
+        prefix: &prefix,
         may_demand: arguments.level > 0,
-        answers_in_text,
+        answers_in_text: loaded.language.answers_in_text(),
     };
     itgl_translate::translate(program, sources, &request)
 }
 
 /// `sort_` for `sort.itgl`.
 fn default_prefix(file: &Path) -> String {
-    let stem = file
-        .file_stem()
-        .filter(|_| file != "-")
-        .map_or("program".into(), |stem| stem.to_string_lossy());
+    let stem = match file.file_stem() {
+        Some(stem) if file != "-" => stem.to_string_lossy(),
+        _ => "program".into(),
+    };
     let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    format!(
-        "{}{stem}_",
-        if stem.starts_with(char::is_alphabetic) {
-            ""
-        } else {
-            "program_"
-        }
-    )
+    if stem.starts_with(char::is_alphabetic) {
+        format!("{stem}_")
+    } else {
+        format!("program_{stem}_")
+    }
 }
 
 /// The text of a translation's first comment. It names only the file, so that the output does not

@@ -8,14 +8,16 @@ use std::time::Duration;
 
 use itgl_cranelift::JitSettings;
 use itgl_interp::Interpreter;
-use itgl_program::{Extern, Options, Proc, Program, prepare};
+use itgl_language::{Request, Task};
+use itgl_program::{Extern, Facts, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
 use itgl_runtime::{Machine, Output, Settings, Stop};
 use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
 
-use super::{Engine, Error, ErrorKind, Heap, Running, Shared, Term};
+use super::{Engine, Error, ErrorKind, Export, Heap, Running, Shared, Term};
 use crate::disk::{self, Disk};
+use crate::languages::LANGUAGES;
 use crate::tiers::{Policy, Rewrites, Tiers};
 use crate::{compiler_stack, exports};
 
@@ -38,7 +40,8 @@ impl Builder {
         self
     }
 
-    /// The most bytes of stack, which is the engine's own. By default a quarter of the memory, up to 2 GB.
+    /// The most bytes of stack, which is the engine's own. By default a quarter of the memory, up
+    /// to 2 GB.
     pub fn max_stack(mut self, bytes: usize) -> Builder {
         self.settings.max_stack = bytes;
         self
@@ -50,8 +53,8 @@ impl Builder {
         self
     }
 
-    /// Lets [`Engine::call`] call this procedure. If none is named, it can call all; but the compiler
-    /// knows more about the values of those that it cannot, and makes them quicker.
+    /// Lets [`Engine::call`] call this procedure. If none is named, it can call all; but the
+    /// compiler knows more about the values of those that it cannot, and makes them quicker.
     pub fn export(mut self, name: &str) -> Builder {
         self.exports.push(name.into());
         self
@@ -59,8 +62,8 @@ impl Builder {
 
     /// Gives the function for the clauses `extern "symbol"(…) → …`. An engine binds no C function.
     ///
-    /// It gets arguments that fit the clause's types, and copies of any nodes. A result that does not
-    /// fit becomes `error`. If it fails or panics, so does [`Engine::call`].
+    /// It gets arguments that fit the clause's types, and copies of any nodes. A result that does
+    /// not fit becomes `error`. If it fails or panics, so does [`Engine::call`].
     pub fn function(
         mut self,
         symbol: &str,
@@ -70,8 +73,8 @@ impl Builder {
         self
     }
 
-    /// Compiles ITGL, or a REC specification. Imports are found from the current directory, and entry
-    /// terms are checked but never run.
+    /// Compiles ITGL, or a REC specification. Imports are found from the current directory, and
+    /// entry terms are checked but never run.
     pub fn compile(self, source: &str) -> Result<Engine, Error> {
         self.start(Path::new("source"), |sources| {
             sources.add("source", source.into())
@@ -88,62 +91,30 @@ impl Builder {
         path: &Path,
         read: impl FnOnce(&mut Sources) -> Result<FileId, Diagnostic>,
     ) -> Result<Engine, Error> {
-        let stopped = |stop| Error::of(Failure::Stopped(stop));
         let mut stack = compiler_stack().map_err(stopped)?;
         let shared = Rc::new(Shared::default());
+        // Whatever makes or frees the program's tree recurses deeply, and so runs on that stack.
         let (machine, running, exports, warnings) = stack.run(|| {
             let mut sources = Sources::default();
-            let checked = self.check(path, read, &mut sources);
-            let say = |messages: Vec<Diagnostic>| {
-                messages
-                    .iter()
-                    .map(|it| sources.render(it, false))
-                    .collect::<Vec<_>>()
-                    .join("\n\n")
-            };
-            let (mut program, exports, warnings) =
-                checked.map_err(|errors| Error::new(ErrorKind::Refused, say(errors)))?;
-            let names = exports
-                .iter()
-                .map(|&id| {
-                    (
-                        program.procedures[id].name.clone(),
-                        (id, program.procedures[id].arity),
-                    )
-                })
-                .collect();
+            let Accepted {
+                mut program,
+                exports,
+                warnings,
+            } = self
+                .check(path, read, &mut sources)
+                .map_err(|errors| Error::new(ErrorKind::Refused, render(&errors, &sources)))?;
+            let by_name = exports_by_name(&program, &exports);
             let options = Options {
                 optimise: true,
                 exports,
                 ..Options::default()
             };
             let facts = prepare(&mut program, &options);
-
-            let output = Output::by_line(std::io::stdout());
-            let mut machine = Machine::new(
-                program.symbols.clone(),
-                &program.policy,
-                &self.settings,
-                output,
-            )
-            .map_err(stopped)?;
-            program
-                .externs
-                .iter()
-                .for_each(|host| machine.bind(self.bind(host, &shared)));
-            machine
-                .load_statics(&program.data)
-                .map_err(|halt| Error::of(Failure::Stopped(machine.take_stop(halt))))?;
+            let machine = self.machine(&program, &shared)?;
             let running = Running::try_new((program, facts), |(program, facts)| {
-                let policy = Policy::new(program, facts, &options.exports, Rewrites::Auto);
-                let settings = JitSettings {
-                    level: Level::Optimised,
-                    explicit_checks: true,
-                };
-                let tiers = Tiers::new(policy, settings).map_err(Error::other)?;
-                Ok::<_, Error>(Interpreter::new(program, Some(Box::new(tiers))))
+                interpreter(program, facts, &options.exports)
             })?;
-            Ok::<_, Error>((machine, running, names, say(warnings)))
+            Ok::<_, Error>((machine, running, by_name, render(&warnings, &sources)))
         })?;
         Ok(Engine {
             machine,
@@ -156,80 +127,66 @@ impl Builder {
         })
     }
 
-    /// The program with its exports and its warnings, or else its errors.
+    /// Reads and checks the program, or else gives its errors.
     fn check(
         &self,
         path: &Path,
         read: impl FnOnce(&mut Sources) -> Result<FileId, Diagnostic>,
         sources: &mut Sources,
-    ) -> Result<(Program, Vec<Proc>, Vec<Diagnostic>), Vec<Diagnostic>> {
-        if let Some(error) = crate::command::lgt::refusal("Engine", path) {
-            return Err(vec![error]);
+    ) -> Result<Accepted, Vec<Diagnostic>> {
+        let file = read(sources);
+        // A language is refused even if the file cannot be read, since its name may tell which.
+        let text = file.as_ref().map_or("", |&file| sources.text(file));
+        let language = LANGUAGES.of(path, text);
+        if let Some(refusal) = language.refuse_task(Task::Embed, path) {
+            return Err(vec![refusal]);
         }
-        if itgl_ac::is_named(path) {
-            let error = Diagnostic::error(
-                "a term of Assignment Calculus has no procedures for a host to call",
-            );
-            return Err(vec![error.help(
-                "`itgl translate FILE --to itgl` writes it as an ITGL program",
-            )]);
-        }
-        let (file, disk) = (
-            read(sources).map_err(|why| vec![why])?,
-            &mut Disk::default(),
-        );
-        let (program, messages) = if disk::is_rec(path, sources.text(file)) {
-            itgl_rec::check(
-                &itgl_rec::Request {
-                    path,
-                    file,
-                    entry: None,
-                    include: &[],
-                },
-                sources,
-                disk,
-                None,
-            )
-        } else {
-            itgl_syntax::check(
-                &itgl_syntax::Request {
-                    path,
-                    file,
-                    entry: None,
-                    inputs: None,
-                },
-                sources,
-                disk,
-            )
+        let request = Request::new(path, file.map_err(|why| vec![why])?);
+        let checked = language.check(&request, sources, &mut Disk::default());
+        let Some(program) = checked.program else {
+            return Err(checked.diagnostics);
         };
-        let Some(program) = program else {
-            return Err(messages);
-        };
-        if let Some(host) = program
-            .externs
-            .iter()
-            .find(|host| !self.functions.contains_key(&host.signature.symbol))
-        {
-            let error = Diagnostic::error(format!(
-                "no function was given for `{}`",
-                host.signature.symbol
-            ))
-            .at(host.span, "");
-            return Err(vec![error.help("give one with `Builder::function`")]);
+        for clause in &program.externs {
+            let symbol = &clause.signature.symbol;
+            if !self.functions.contains_key(symbol) {
+                let error = Diagnostic::error(format!("no function was given for `{symbol}`"))
+                    .at(clause.span, "")
+                    .help("give one with `Builder::function`");
+                return Err(vec![error]);
+            }
         }
         let exports = exports::choose(&program, &self.exports).map_err(|why| vec![why])?;
-        Ok((program, exports, messages))
+        Ok(Accepted {
+            program,
+            exports,
+            warnings: checked.diagnostics,
+        })
     }
 
-    fn bind(&self, host: &Extern, shared: &Rc<Shared>) -> Function {
-        let (closure, shared) = (
-            Rc::clone(&self.functions[&host.signature.symbol]),
-            Rc::clone(shared),
-        );
-        Function::new(host.signature.clone(), move |machine, arguments| {
+    /// A machine that has the program's static terms and the host's functions.
+    fn machine(&self, program: &Program, shared: &Rc<Shared>) -> Result<Box<Machine>, Error> {
+        let symbols = program.symbols.clone();
+        let output = Output::by_line(std::io::stdout());
+        let mut machine =
+            Machine::new(symbols, &program.policy, &self.settings, output).map_err(stopped)?;
+        for clause in &program.externs {
+            machine.bind(self.bind(clause, shared));
+        }
+        if let Err(halt) = machine.load_statics(&program.data) {
+            return Err(stopped(machine.take_stop(halt)));
+        }
+        Ok(machine)
+    }
+
+    /// The host's closure for a clause, as the machine calls it.
+    fn bind(&self, clause: &Extern, shared: &Rc<Shared>) -> Function {
+        let closure = Rc::clone(&self.functions[&clause.signature.symbol]);
+        let shared = Rc::clone(shared);
+        Function::new(clause.signature.clone(), move |machine, arguments| {
             // A panic must not unwind through native code, so it waits for the call to end.
             let called = panic::catch_unwind(AssertUnwindSafe(|| {
                 let mut heap = Heap::new(machine, &shared);
+                // The machine's handles end with this call, and the closure may keep its terms.
                 let own = |&handle| {
                     heap.request(|machine| {
                         machine
@@ -241,12 +198,56 @@ impl Builder {
                 let result = closure(&mut heap.reborrow(), &arguments)?;
                 heap.value(&result)
             }));
-            shared.failure.set(Some(match called {
+            let failure = match called {
                 Ok(Ok(value)) => return Ok(value),
                 Ok(Err(error)) => Ok(error),
                 Err(panic) => Err(panic),
-            }));
+            };
+            // `Engine::call` takes it from here.
+            shared.failure.set(Some(failure));
             Err(machine.halt(Stop::Host))
         })
     }
+}
+
+/// A program that has been checked, against the builder's settings too.
+struct Accepted {
+    program: Program,
+    exports: Vec<Proc>,
+    warnings: Vec<Diagnostic>,
+}
+
+fn exports_by_name(program: &Program, exports: &[Proc]) -> HashMap<String, Export> {
+    let mut by_name = HashMap::new();
+    for &id in exports {
+        let procedure = &program.procedures[id];
+        let arity = procedure.arity;
+        by_name.insert(procedure.name.clone(), Export { id, arity });
+    }
+    by_name
+}
+
+/// The interpreter, with a JIT for the procedures that the exports reach.
+fn interpreter<'p>(
+    program: &'p Program,
+    facts: &'p Facts,
+    exports: &[Proc],
+) -> Result<Interpreter<'p>, Error> {
+    let policy = Policy::new(program, facts, exports, Rewrites::Auto);
+    let settings = JitSettings {
+        level: Level::Optimised,
+        // The process's signals are the host's, so the code itself must watch its limits.
+        explicit_checks: true,
+    };
+    let tiers = Tiers::new(policy, settings).map_err(Error::other)?;
+    Ok(Interpreter::new(program, Some(Box::new(tiers))))
+}
+
+fn render(messages: &[Diagnostic], sources: &Sources) -> String {
+    let rendered = messages.iter().map(|it| sources.render(it, false));
+    rendered.collect::<Vec<_>>().join("\n\n")
+}
+
+fn stopped(stop: Stop) -> Error {
+    Error::of(Failure::Stopped(stop))
 }

@@ -29,6 +29,12 @@ self_cell::self_cell! {
     }
 }
 
+/// A procedure that the host can call.
+struct Export {
+    id: Proc,
+    arity: usize,
+}
+
 /// A program, with its machine code and its heap. Dropping it frees both.
 ///
 /// It stays on the thread that made it. Other threads can make their own.
@@ -38,7 +44,7 @@ pub struct Engine {
     /// `None` only while the engine is dropped.
     running: Option<Running>,
     stack: SideStack,
-    exports: HashMap<String, (Proc, usize)>,
+    exports: HashMap<String, Export>,
     timeout: Option<Duration>,
     warnings: String,
 }
@@ -71,42 +77,30 @@ impl Engine {
 
     /// Calls a procedure. Its arguments are nodes, so it can replace their children.
     ///
-    /// The value `error` is a result like any other; see [`Heap::kind`]. After a limit has stopped a
-    /// call, the engine can go on.
+    /// The value `error` is a result like any other; see [`Heap::kind`]. After a limit has stopped
+    /// a call, the engine can go on.
     pub fn call(&mut self, name: &str, arguments: &[&Term]) -> Result<Term, Error> {
-        let id = match self.exports.get(name) {
-            Some(&(id, arity)) if arity == arguments.len() => id,
-            Some((_, arity)) => {
-                return Err(Error::new(
-                    ErrorKind::Misuse,
-                    format!("`{name}` takes {arity} arguments, not {}", arguments.len()),
-                ));
-            }
-            None => {
-                return Err(Error::new(
-                    ErrorKind::Misuse,
-                    format!("no procedure `{name}` is exported"),
-                ));
-            }
+        let misuse = |message| Err(Error::new(ErrorKind::Misuse, message));
+        let Some(&Export { id, arity }) = self.exports.get(name) else {
+            return misuse(format!("no procedure `{name}` is exported"));
         };
+        let given = arguments.len();
+        if given != arity {
+            return misuse(format!("`{name}` takes {arity} arguments, not {given}"));
+        }
         let arguments = self.heap().handles(arguments)?;
-        let Engine {
-            machine,
-            running,
-            stack,
-            timeout,
-            ..
-        } = self;
-        let called = stack.run(|| {
-            running
-                .as_mut()
-                .expect("the engine is not being dropped")
-                .with_dependent_mut(|_, interpreter| {
-                    machine.call_for_host(&arguments, *timeout, |machine| {
-                        interpreter.run(machine, id).map(|()| machine.roots.pop())
-                    })
-                })
+        let running = self.running.as_mut().expect("it is not being dropped");
+        // The JIT may compile during the call, and needs the compiler's stack for that.
+        let called = self.stack.run(|| {
+            running.with_dependent_mut(|_, interpreter| {
+                let run = |machine: &mut Machine| {
+                    interpreter.run(machine, id)?;
+                    Ok(machine.roots.pop())
+                };
+                self.machine.call_for_host(&arguments, self.timeout, run)
+            })
         });
+        // A function of the host that failed or panicked has left the reason here.
         match (called, self.shared.failure.take()) {
             (Err(Failure::Stopped(Stop::Host)), Some(Ok(error))) => Err(error),
             (Err(Failure::Stopped(Stop::Host)), Some(Err(panic))) => {

@@ -1,7 +1,7 @@
 //! The JIT on a thread of its own, so that the interpreter goes on while a hot unit is compiled.
 //!
-//! The thread takes one job at a time, and there is no queue: a unit that finds it busy asks again after
-//! more calls, so the hottest units tend to come first.
+//! The thread takes one job at a time, and there is no queue: a unit that finds it busy asks again
+//! after more calls, so the hottest units tend to come first.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
@@ -13,7 +13,7 @@ use itgl_runtime::with_signals_blocked;
 
 use super::Job;
 
-/// The way to the thread. Dropping it lets the thread end, which frees the code.
+/// The channels to and from the thread. Dropping it lets the thread end, which frees the code.
 pub(super) struct Background {
     jobs: Sender<Job>,
     batches: Receiver<Result<Batch, String>>,
@@ -32,20 +32,21 @@ impl Background {
         let (jobs, jobs_to_do) = mpsc::channel::<Job>();
         let (batches_done, batches) = mpsc::channel();
         let mut stack = crate::compiler_stack().ok()?;
-        // The closure owns the program. If it is the last to do so it frees the tree, which recurses
-        // deeply too.
+        // The closure owns the program. If it is the last to do so it frees the tree, which
+        // recurses deeply too.
         let work = move || {
             let mut jit = Jit::new(&program, &facts, settings);
             for job in jobs_to_do {
-                let batch = jit
-                    .as_mut()
-                    .map_err(|why| why.clone())
-                    .and_then(|jit| job.run(jit));
+                let batch = match &mut jit {
+                    Ok(jit) => job.run(jit),
+                    Err(why) => Err(why.clone()),
+                };
                 // The run may have ended meanwhile.
                 _ = batches_done.send(batch);
             }
         };
-        // Nothing joins it: a process that has its result should not wait for code that it will never run.
+        // Nothing joins it: a process that has its result should not wait for code that it will
+        // never run.
         let thread = thread::Builder::new().name("compiler".into());
         with_signals_blocked(|| thread.spawn(move || stack.run(work))).ok()?;
         Some(Background {

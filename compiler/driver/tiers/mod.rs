@@ -1,4 +1,12 @@
 //! Tiered compilation: the JIT as the interpreter sees it.
+//!
+//! Everything starts in the interpreter, which counts the calls of each procedure and the
+//! iterations of each loop. When a count reaches the threshold of the [`Policy`], the interpreter
+//! asks for that unit's native code. For a small program the JIT makes it there and then. For a
+//! large one it works on another thread, and a later request collects the code.
+//!
+//! Native code whose speculation fails deoptimises: it goes on in the generic version of its unit,
+//! which is compiled only then.
 
 mod background;
 mod policy;
@@ -35,8 +43,8 @@ enum Place<'a> {
 enum Job {
     /// A unit, and for each procedure whether it may be compiled with it.
     Compile(Unit, Vec<bool>),
-    /// The generic version of the unit with this number.
-    Resume(u32),
+    /// The generic version of the unit with this number, to deoptimise to.
+    CompileGeneric(u32),
 }
 
 impl Job {
@@ -45,7 +53,7 @@ impl Job {
             Job::Compile(unit, wanted) => {
                 jit.compile(unit, |callee| wanted[callee.as_u32() as usize])
             }
-            Job::Resume(number) => jit.resume(number),
+            Job::CompileGeneric(number) => jit.resume(number),
         }
     }
 }
@@ -57,7 +65,8 @@ impl<'a> Tiers<'a> {
         Ok(Tiers::at(Place::Here(Box::new(jit)), policy))
     }
 
-    /// A JIT that works beside a large program. `None` if the program is small, or memory is scarce.
+    /// A JIT that works beside a large program. `None` if the program is small, or memory is
+    /// scarce.
     pub fn in_background(
         policy: Policy<'a>,
         program: &Arc<Program>,
@@ -78,8 +87,13 @@ impl<'a> Tiers<'a> {
     /// Makes a small program take the paths of a large one, at the same points in every run.
     pub fn for_stress_test(policy: Policy<'a>, settings: JitSettings) -> Result<Tiers<'a>, String> {
         let mut jit = Jit::new(policy.program, policy.facts, settings)?;
-        jit.limit_registers(3);
-        Ok(Tiers::at(Place::Here(Box::new(jit)), policy.hot_after(2)))
+        const REGISTERS: usize = 3;
+        const THRESHOLD: u32 = 2;
+        jit.limit_registers(REGISTERS);
+        Ok(Tiers::at(
+            Place::Here(Box::new(jit)),
+            policy.hot_after(THRESHOLD),
+        ))
     }
 
     fn at(place: Place<'a>, policy: Policy<'a>) -> Tiers<'a> {
@@ -103,6 +117,7 @@ impl<'a> Tiers<'a> {
     /// Does a job, and waits for it.
     fn finish(&mut self, machine: &mut Machine, job: Job) -> Result<Vec<(Unit, Code)>, String> {
         let started = Instant::now();
+        // The thread takes one job at a time, and batches must be installed in their order.
         if let Place::Beside(background) = &mut self.place
             && background.is_busy()
         {
@@ -121,6 +136,7 @@ impl<'a> Tiers<'a> {
         Ok(self.install(machine, batch))
     }
 
+    /// Asks for a unit, and gives whatever code is ready, which need not include that unit's.
     fn ask(
         &mut self,
         machine: &mut Machine,
@@ -134,6 +150,7 @@ impl<'a> Tiers<'a> {
         match background.poll()? {
             // The unit may be among these. If it is not, it asks again soon.
             Some(batch) => ready.extend(self.install(machine, batch)),
+            // The same goes for code that was ready before, and a busy thread takes no job.
             None if background.is_busy() || !ready.is_empty() => {}
             None => background.begin(Job::Compile(unit, self.policy.wanted(has_run)))?,
         }
@@ -162,7 +179,7 @@ impl Compiler for Tiers<'_> {
 
     fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
         let installed = self
-            .finish(machine, Job::Resume(unit))
+            .finish(machine, Job::CompileGeneric(unit))
             .map_err(|why| machine.halt(Stop::Compiler(why)))?;
         Ok(installed[0].1)
     }

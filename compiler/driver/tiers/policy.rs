@@ -1,8 +1,8 @@
 //! Which procedures and loops get native code, and when.
 //!
-//! Compiling an expression takes as long as interpreting it some thousands of times. A small program is
-//! compiled at once all the same, since that is soon done. In a large one each procedure and each loop
-//! must first prove hot.
+//! Compiling an expression takes as long as interpreting it some thousands of times. A small
+//! program is compiled at once all the same, since that is soon done. In a large one each procedure
+//! and each loop must first prove hot.
 
 use clap::ValueEnum;
 use itgl_program::{Facts, Origin, Proc, Program};
@@ -10,11 +10,12 @@ use itgl_program::{Facts, Origin, Proc, Program};
 /// The most expressions of a small program. They take some tens of milliseconds to compile.
 const SMALL_PROGRAM: usize = 2_000;
 
-/// After this many calls or iterations a unit is hot, if the program is small or compiling goes on beside it.
+/// After this many calls or iterations a unit is hot, if the program is small or compiling goes on
+/// beside it.
 const HOT: u32 = 400;
 
-/// Likewise where a large program must wait for the compiler: by then it has been interpreted for about
-/// as long as it will wait.
+/// Likewise where a large program must wait for the compiler: by then it has been interpreted for
+/// about as long as it will wait.
 const HOT_ENOUGH_TO_WAIT: u32 = 4_000;
 
 /// Who runs the rewrite procedures.
@@ -92,8 +93,8 @@ impl<'a> Policy<'a> {
         }
     }
 
-    /// For each procedure, whether to compile it together with a caller. What a hot unit has called is
-    /// likely to be hot too, and a call within one batch is direct.
+    /// For each procedure, whether to compile it together with a caller. What a hot unit has called
+    /// is likely to be hot too, and a call within one batch is direct.
     pub(super) fn wanted(&self, has_run: &[bool]) -> Vec<bool> {
         let procedures = self.program.procedures.keys().zip(has_run);
         procedures
@@ -102,16 +103,20 @@ impl<'a> Policy<'a> {
     }
 }
 
-/// Whether the code that runs could reach, and that could be compiled, is more than a small program's.
+/// Whether the code that runs could reach, and that could be compiled, is more than a small
+/// program's.
 fn is_large(program: &Program, facts: &Facts, roots: &[Proc]) -> bool {
     let mut is_reached = vec![false; program.procedures.len()];
     let mut pending = roots.to_vec();
     let mut size = 0;
     while let Some(id) = pending.pop() {
-        if std::mem::replace(&mut is_reached[id.as_u32() as usize], true) {
+        let index = id.as_u32() as usize;
+        if is_reached[index] {
             continue;
         }
+        is_reached[index] = true;
         let procedure = &program.procedures[id];
+        // An entry term without loops is never compiled, however large it is.
         if procedure.origin != Origin::Entry || facts.effects.loops(id) {
             size += procedure.size();
         }

@@ -7,15 +7,12 @@ use itgl_source::Diagnostic;
 
 /// A library of these objects.
 pub fn of(objects: &[(&str, &[u8])]) -> Result<Vec<u8>, Diagnostic> {
-    let (members, mut archive) = (
-        objects
-            .iter()
-            .map(|&(name, bytes)| NewArchiveMember::new(bytes, &DEFAULT_OBJECT_READER, name.into()))
-            .collect::<Vec<_>>(),
-        std::io::Cursor::new(Vec::new()),
-    );
-    let written = write_archive_to_stream(&mut archive, &members, ArchiveKind::Gnu, false, None);
-    written
-        .map(|()| archive.into_inner())
-        .map_err(|error| Diagnostic::error(format!("cannot make the library: {error}")))
+    let members: Vec<_> = objects
+        .iter()
+        .map(|&(name, bytes)| NewArchiveMember::new(bytes, &DEFAULT_OBJECT_READER, name.into()))
+        .collect();
+    let mut archive = std::io::Cursor::new(Vec::new());
+    write_archive_to_stream(&mut archive, &members, ArchiveKind::Gnu, false, None)
+        .map_err(|error| Diagnostic::error(format!("cannot make the library: {error}")))?;
+    Ok(archive.into_inner())
 }

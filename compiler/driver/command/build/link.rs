@@ -5,7 +5,7 @@ use std::fs::{self, Permissions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{self, Path};
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use itgl_program::Program;
 use itgl_runtime::text::reason;
@@ -16,6 +16,9 @@ use object::read::elf::FileHeader;
 
 use super::platform::Platform;
 use crate::externs::{self, Library};
+
+/// How much of a linker's complaint is passed on.
+const MOST_QUOTED_LINES: usize = 10;
 
 /// Links an object with the runtime and with the libraries of `--link`, and gives the executable.
 pub fn executable(
@@ -48,20 +51,9 @@ pub fn executable(
         fs::write(scratch.path().join(name), bytes).map_err(no_scratch)?;
         command.arg(scratch.path().join(name));
     }
-    // An absolute path cannot be taken for an option.
-    let absolute = |path: &Path| {
-        path::absolute(path)
-            .unwrap_or_else(|_| Path::new(".").join(path))
-            .into_os_string()
-    };
-    command.args(
-        libraries
-            .iter()
-            .map(|library| match Library::named(library) {
-                Library::Path(path) => absolute(path),
-                Library::Name(name) => OsString::from(format!("-l{name}")),
-            }),
-    );
+    for library in libraries {
+        command.arg(library_argument(library));
+    }
     command.args([
         "-Wl,--gc-sections",
         "-Wl,--strip-debug",
@@ -71,47 +63,64 @@ pub fn executable(
         "-lpthread",
         "-ldl",
     ]);
-    command
-        .arg("-o")
-        .arg(&output)
-        .env("LC_ALL", "C")
-        .stdin(Stdio::null());
-
-    let name = command.get_program().to_string_lossy().into_owned();
-    let ended = command.output().map_err(|error| match error.kind() {
-        ErrorKind::NotFound => Diagnostic::error(format!("the linker `{name}` was not found")).help(
-            "install a C compiler, or name one in the environment variable CC; `--emit obj` needs none",
-        ),
-        _ => Diagnostic::error(format!("the linker `{name}` could not be run: {}", reason(&error))),
-    })?;
-    if ended.status.success() {
-        return fs::read(&output).map_err(|error| {
-            Diagnostic::error(format!(
-                "the linker `{name}` made no executable: {}",
-                reason(&error)
-            ))
-        });
-    }
-    let said = String::from_utf8_lossy(&ended.stderr);
-    let is_missing = |symbol: &str| {
-        said.contains(&format!("undefined reference to `{symbol}'"))
-            || said.contains(&format!("undefined symbol: {symbol}\n"))
-    };
-    Err(
-        match program
-            .externs
-            .iter()
-            .find(|host| is_missing(&host.signature.symbol))
-        {
-            Some(host) => externs::missing(host),
-            None => Diagnostic::error(format!("the linker `{name}` failed"))
-                .note(said.lines().take(10).collect::<Vec<_>>().join("\n")),
-        },
-    )
+    command.arg("-o").arg(&output);
+    run_linker(&mut command, program)?;
+    fs::read(&output).map_err(|error| {
+        let what = format!("made no executable: {}", reason(&error));
+        linker_error(&command, &what)
+    })
 }
 
-/// The runtime's object less its unwind tables, or `None` if it is an archive. Nothing unwinds through the
-/// runtime, and they would be 60 kB of each executable. A library keeps them, for its host's debugger.
+fn library_argument(library: &str) -> OsString {
+    match Library::named(library) {
+        Library::Name(name) => format!("-l{name}").into(),
+        // An absolute path cannot be taken for an option.
+        Library::Path(path) => path::absolute(path)
+            .unwrap_or_else(|_| Path::new(".").join(path))
+            .into(),
+    }
+}
+
+fn run_linker(command: &mut Command, program: &Program) -> Result<(), Diagnostic> {
+    // Its messages are searched below, so they must not be translated.
+    command.env("LC_ALL", "C").stdin(Stdio::null());
+    let ended = match command.output() {
+        Ok(ended) => ended,
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            let help = "install a C compiler, or name one in the environment variable CC; \
+                        `--emit obj` needs none";
+            return Err(linker_error(command, "was not found").help(help));
+        }
+        Err(error) => {
+            let what = format!("could not be run: {}", reason(&error));
+            return Err(linker_error(command, &what));
+        }
+    };
+    if ended.status.success() {
+        return Ok(());
+    }
+    let said = String::from_utf8_lossy(&ended.stderr);
+    for clause in &program.externs {
+        // These are the words of GNU ld, and of lld.
+        let symbol = &clause.signature.symbol;
+        if said.contains(&format!("undefined reference to `{symbol}'"))
+            || said.contains(&format!("undefined symbol: {symbol}\n"))
+        {
+            return Err(externs::missing(clause));
+        }
+    }
+    let quoted: Vec<_> = said.lines().take(MOST_QUOTED_LINES).collect();
+    Err(linker_error(command, "failed").note(quoted.join("\n")))
+}
+
+fn linker_error(command: &Command, what: &str) -> Diagnostic {
+    let name = command.get_program().display();
+    Diagnostic::error(format!("the linker `{name}` {what}"))
+}
+
+/// The runtime's object less its unwind tables, or `None` if it is an archive. Nothing unwinds
+/// through the runtime, and they would be 60 kB of each executable. A library keeps them, for its
+/// host's debugger.
 fn without_unwind_tables(runtime: &[u8]) -> Option<Vec<u8>> {
     let header = FileHeader64::<Le>::parse(runtime).ok()?;
     let sections = header.sections(Le, runtime).ok()?;

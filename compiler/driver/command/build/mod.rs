@@ -8,47 +8,33 @@ mod platform;
 use std::path::Path;
 
 use itgl_cranelift::{Builder, Interface, Listing, Variant};
+use itgl_language::Destination;
 use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
+use itgl_runtime::Status;
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 
 use super::arguments::{Build, Emit};
+use super::console::{Console, Outcome};
 use super::draft::Purpose;
+use super::front;
+use super::inputs::input_names;
 use super::outputs::{self, Outputs, Product};
-use super::{Console, Status, ac, front};
 use platform::Platform;
 
-pub fn build(
-    arguments: &Build,
-    sources: &mut Sources,
-    console: &mut Console,
-) -> Result<Status, Status> {
-    let platform = Platform::new(arguments).map_err(|why| console.refuse(sources, &why))?;
-    let (program, mut read) = if itgl_ac::is_named(&arguments.source.file) {
-        let options = [
-            (arguments.emit == Emit::Lib, "--emit lib"),
-            (arguments.emit == Emit::Obj, "--emit obj"),
-            (!arguments.export.is_empty(), "--export"),
-        ];
-        ac::refuse_options(&options, sources, console)?;
-        ac::load(
-            &arguments.source,
-            itgl_ac::Delivery::Process,
-            sources,
-            console,
-        )?
-    } else {
-        front::load(&arguments.source, None, sources, console)?
-    };
+pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Outcome {
+    let platform = Platform::new(arguments)?;
+    let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
+    let loaded = opened.load(Destination::Built, sources, console)?;
+    let mut read = loaded.files;
     read.extend(arguments.runtime.clone());
     let job = Job {
         arguments,
         platform,
-        program: &program,
+        program: &loaded.program,
         sources,
     };
-    job.make(Outputs::beside(read, Product::Build), console)
-        .map_err(|why| console.refuse(sources, &why))
+    Ok(job.make(Outputs::beside(read, Product::Build), console)?)
 }
 
 struct Job<'a> {
@@ -84,8 +70,6 @@ impl Job<'_> {
     fn make(&self, mut outputs: Outputs, console: &mut Console) -> Result<Status, Diagnostic> {
         let Build {
             emit,
-            output,
-            level,
             export,
             prefix,
             ..
@@ -100,24 +84,18 @@ impl Job<'_> {
             return Err(Diagnostic::error("an executable exports nothing")
                 .help("`--export` and `--prefix` go with `--emit lib` or `--emit obj`"));
         }
-        let builder = Builder::new(
-            self.platform.cpu,
-            if *level == 0 {
-                Level::Plain
-            } else {
-                Level::Optimised
-            },
-        );
-        let (builder, output) = (
-            builder.map_err(Diagnostic::error)?,
-            output.as_deref().filter(|&path| path != "-"),
-        );
+        let level = match self.arguments.level {
+            0 => Level::Plain,
+            _ => Level::Optimised,
+        };
+        let builder = Builder::new(self.platform.cpu, level).map_err(Diagnostic::error)?;
+        let output = self.arguments.output.as_deref().filter(|&path| path != "-");
         match (listing, output) {
             (Some(listing), Some(path)) => {
                 outputs.add(path, self.listing(&builder, listing)?.as_bytes())?
             }
             (Some(listing), None) => {
-                return Ok(console.print(self.sources, &self.listing(&builder, listing)?));
+                return Ok(console.print(self.listing(&builder, listing)?));
             }
             (None, None) => {
                 return Err(Diagnostic::error("nothing says where to put the result")
@@ -135,7 +113,8 @@ impl Job<'_> {
             }
             (None, Some(path)) => self.library(&builder, path, &mut outputs)?,
         }
-        outputs.commit().map(|()| Status::Done)
+        outputs.commit()?;
+        Ok(Status::Done)
     }
 
     fn prepared(&self, runs: Runs, callables: &[Proc]) -> Prepared {
@@ -145,10 +124,10 @@ impl Job<'_> {
         };
         match runs {
             Runs::OnIntegers => {
-                options.inputs = Some(self.input_names().map(Input::integer).collect())
+                options.inputs = Some(input_names(self.program).map(Input::integer).collect())
             }
             Runs::OnFiniteTerms => {
-                options.inputs = Some(self.input_names().map(Input::finite).collect())
+                options.inputs = Some(input_names(self.program).map(Input::finite).collect())
             }
             Runs::Any => options.sharing_shown = true,
             Runs::ByHost => options.exports = callables.to_vec(),
@@ -163,26 +142,11 @@ impl Job<'_> {
         }
     }
 
-    fn input_names(&self) -> impl Iterator<Item = &str> {
-        let entries = self
-            .program
-            .entries
-            .iter()
-            .map(|&id| &self.program.procedures[id]);
-        entries
-            .flat_map(|entry| entry.locals.values().take(entry.arity))
-            .map(String::as_str)
-    }
-
     fn variant<'p>(&self, prepared: &'p Prepared) -> Variant<'p> {
         // Only the file's own name, so that the output does not depend on where it was built.
         let place = |id: Proc| {
-            self.sources
-                .place(self.program.procedures[id].span)
-                .rsplit('/')
-                .next()
-                .unwrap_or_default()
-                .into()
+            let place = self.sources.place(self.program.procedures[id].span);
+            place.rsplit('/').next().unwrap_or_default().into()
         };
         Variant {
             program: &prepared.program,
@@ -213,8 +177,8 @@ impl Job<'_> {
             .map_err(Diagnostic::error)
     }
 
-    /// The JIT knows the inputs and the form of output before it analyses a program. To be as quick, an
-    /// executable has code for the usual run as well as for any other.
+    /// The JIT knows the inputs and the form of output before it analyses a program. To be as
+    /// quick, an executable has code for the usual run as well as for any other.
     fn executable(&self, builder: &Builder) -> Result<Vec<u8>, Diagnostic> {
         if self.program.entries.is_empty() {
             let error = Diagnostic::error(
@@ -222,8 +186,10 @@ impl Job<'_> {
             );
             return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
         }
+        // A run takes the first version that suits it, so the most special comes first.
         let mut sorts = vec![Runs::OnIntegers, Runs::OnFiniteTerms, Runs::Any];
-        if self.input_names().next().is_none() {
+        // With no inputs, this version would be the same as the first.
+        if input_names(self.program).next().is_none() {
             sorts.retain(|&runs| runs != Runs::OnFiniteTerms);
         }
         let prepared: Vec<Prepared> = sorts
@@ -259,6 +225,7 @@ impl Job<'_> {
             )?;
         } else {
             outputs.add(path, &object)?;
+            // For another architecture there is no runtime to put beside the object.
             if let Ok(runtime) = self.platform.runtime() {
                 outputs.add(
                     &path.with_file_name("libitgl.a"),

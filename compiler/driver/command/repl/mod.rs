@@ -1,33 +1,28 @@
 //! `itgl repl`.
 
-pub(super) mod editor;
 mod pieces;
 mod state;
+mod variables;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::Args;
-use editor::Editor;
-use itgl_runtime::Stop;
+use itgl_language::{Destination, Request, Task};
+use itgl_runtime::Status;
 use itgl_runtime::text::Style;
-use itgl_source::{Diagnostic, closest};
+use itgl_source::{Diagnostic, FileId, Sources, closest};
 use pieces::{Pieces, split_command};
 use state::State;
 
+use super::arguments::Repl;
+use super::console::{Console, Outcome};
+use super::editor::Editor;
+use super::front;
 use super::monitor::Listener;
-use super::setup::Setup;
-use super::{Console, Status};
 use crate::disk::{self, Disk};
+use crate::languages::LANGUAGES;
 
-#[derive(Args)]
-pub struct Repl {
-    /// Start with the definitions of this program or REC specification, or rewrite the term in this .ac file
-    pub file: Option<PathBuf>,
-    #[command(flatten)]
-    setup: Setup,
-}
-
+/// Each command's name, its operand and its effect.
 const COMMANDS: [(&str, &str, &str); 8] = [
     (
         ":load",
@@ -53,66 +48,51 @@ Input goes on while it is incomplete. End a procedure with `;;`, and anything wi
 Ctrl-C stops an evaluation, and Tab completes a name.
 ";
 
-const KEYWORDS: &str = "procedure rewrite compiled constructor cache import extern where when then else while until downto \
-                        return break true false undefined error";
+/// The keywords that are long enough to be worth completing.
+const KEYWORDS: &str = "procedure rewrite compiled constructor cache import extern where when then \
+                        else while until downto return break true false undefined error";
 
+/// Carries out what the user enters. Its methods report any failure, and say whether all went well.
 struct Loop<'a> {
     state: State,
     console: &'a mut Console,
     /// The file that was last asked for.
     loaded: Option<PathBuf>,
+    /// How many pieces have been entered. Messages call them by their numbers.
     count: usize,
 }
 
-pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
-    if let Some(file) = arguments
-        .file
-        .as_deref()
-        .filter(|file| itgl_ac::is_named(file))
-    {
-        return super::ac::repl::repl(file, console);
-    }
+pub fn repl(arguments: &Repl, console: &mut Console) -> Outcome {
     let mut session = Loop {
         state: State::new(arguments.setup.clone()),
         console,
         loaded: None,
         count: 0,
     };
-    let mut input = Pieces {
-        editor: Editor::open(),
-        pasted: Default::default(),
-    };
+    let mut input = Pieces::new(Editor::open());
     let is_interactive = input.editor.is_interactive();
     if is_interactive {
-        session.console.say(concat!(
-            "itgl ",
-            env!("CARGO_PKG_VERSION"),
-            ". Type :help for help."
-        ));
+        let version = env!("CARGO_PKG_VERSION");
+        let greeting = format!("itgl {version}. Type :help for help.");
+        session.console.say(&greeting);
     }
-    let mut is_clean = arguments
-        .file
-        .as_deref()
-        .is_none_or(|file| session.load(file));
+    let mut is_clean = true;
+    if let Some(file) = &arguments.file {
+        is_clean = session.load(file);
+    }
+    // A person can mend the file and load it again. A script would go on without its definitions.
     if !is_clean && !is_interactive {
-        return Err(Status::Refused);
+        return Ok(Status::Refused);
     }
-    while session.state.ending.is_none() {
+    loop {
+        if let Some(status) = session.state.ending {
+            return Ok(status);
+        }
         if is_interactive {
-            let words = COMMANDS
-                .iter()
-                .map(|it| it.0)
-                .chain(KEYWORDS.split_whitespace())
-                .map(String::from);
-            input
-                .editor
-                .complete_with(session.state.names().into_iter().chain(words).collect());
+            input.editor.complete_with(session.completions());
         }
         let piece = input.read();
-        if let Some(why) = &input.editor.fault {
-            session.refuse(Diagnostic::error(format!("cannot read <stdin>: {why}")));
-            return Err(Status::Refused);
-        }
+        input.editor.require_readable()?;
         let Some(text) = piece else { break };
         input.editor.remember(&text);
         if [":quit", ":q"].contains(&text.trim()) {
@@ -122,132 +102,82 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Result<Status, Status> {
         let _listener = Listener::start();
         if !text.trim().is_empty() && !session.obey(&text) {
             is_clean = false;
-            input.pasted.clear();
+            input.discard_pasted();
         }
     }
-    // A script should learn that something went wrong, and a person already has.
-    Ok(session
-        .state
-        .ending
-        .unwrap_or(if is_clean || is_interactive {
-            Status::Done
-        } else {
-            Status::Failed
-        }))
-}
-
-/// The path after `:load`, which may be quoted, or escaped as Tab leaves it.
-fn path_of(operand: &str) -> Option<PathBuf> {
-    let path = PathBuf::from(operand.trim().trim_matches('"').replace("\\ ", " "));
-    let at_home = || Some(Path::new(&std::env::var_os("HOME")?).join(path.strip_prefix("~").ok()?));
-    (path != Path::new("")).then(|| at_home().unwrap_or(path.clone()))
+    Ok(input.editor.exit_status(is_clean))
 }
 
 impl Loop<'_> {
-    /// Says whether it went well.
-    fn obey(&mut self, text: &str) -> bool {
-        let (command, rest) = split_command(text);
-        let style = match command {
-            ":time" | ":shared" | ":dot" if rest.trim().is_empty() => {
-                return self.refuse(Diagnostic::error(format!("`{command}` needs a term")));
-            }
-            ":list" | ":reset" | ":help" | ":quit" if !rest.trim().is_empty() => {
-                return self.refuse(Diagnostic::error(format!(
-                    "`{command}` takes nothing after it"
-                )));
-            }
-            "" | ":time" => Style::Term,
-            ":shared" => Style::Shared,
-            ":dot" => Style::Dot,
-            ":load" => {
-                return match path_of(rest).or_else(|| self.loaded.clone()) {
-                    Some(path) => self.load(&path),
-                    None => self.refuse(Diagnostic::error("`:load` needs a file")),
-                };
-            }
-            ":list" => return self.print(&self.state.describe()),
-            ":help" => {
-                let lines = COMMANDS.iter().map(|(name, operand, effect)| {
-                    format!("  {:14}{effect}\n", format!("{name} {operand}"))
-                });
-                return self.print(&format!("{INTRODUCTION}\n{}", lines.collect::<String>()));
-            }
-            ":reset" => {
-                self.state.reset();
-                return true;
-            }
-            _ => {
-                let near = closest(command, COMMANDS.map(|it| it.0));
-                let help = near.map_or("`:help` lists them".into(), |near| {
-                    format!("did you mean `{near}`?")
-                });
-                return self.refuse(
-                    Diagnostic::error(format!("there is no command `{}`", command.escape_debug()))
-                        .help(help),
-                );
-            }
-        };
-        let took: Option<Duration> = pieces::parts(rest)
-            .into_iter()
-            .map(|part| self.enter(part, style))
-            .sum();
-        if let Some(took) = took.filter(|_| command == ":time") {
-            self.console.say(&format!(
-                "{:.4} s, compilation included",
-                took.as_secs_f64()
-            ));
-        }
-        took.is_some()
+    fn completions(&self) -> Vec<String> {
+        let mut words = self.state.names();
+        words.extend(COMMANDS.map(|(name, ..)| name.into()));
+        words.extend(KEYWORDS.split_whitespace().map(String::from));
+        words
     }
 
+    fn obey(&mut self, text: &str) -> bool {
+        let (command, operand) = split_command(text);
+        let has_operand = !operand.trim().is_empty();
+        match command {
+            ":time" | ":shared" | ":dot" if !has_operand => {
+                self.refuse(Diagnostic::error(format!("`{command}` needs a term")))
+            }
+            ":list" | ":reset" | ":help" | ":quit" if has_operand => {
+                let message = format!("`{command}` takes nothing after it");
+                self.refuse(Diagnostic::error(message))
+            }
+            "" => self.enter(operand, Style::Term).is_some(),
+            ":shared" => self.enter(operand, Style::Shared).is_some(),
+            ":dot" => self.enter(operand, Style::Dot).is_some(),
+            ":time" => self.time(operand),
+            ":load" => match path_of(operand).or_else(|| self.loaded.clone()) {
+                Some(path) => self.load(&path),
+                None => self.refuse(Diagnostic::error("`:load` needs a file")),
+            },
+            ":list" => self.print(&self.state.describe()),
+            ":help" => self.print(&help()),
+            ":reset" => {
+                self.state.reset();
+                true
+            }
+            _ => self.refuse(unknown_command(command)),
+        }
+    }
+
+    /// Enters the parts of a piece, up to the first that fails. Gives the time that all took.
     fn enter(&mut self, text: &str, style: Style) -> Option<Duration> {
-        self.count += 1;
-        let file = self
-            .state
-            .sources
-            .add(&format!("input {}", self.count), text.into());
-        let file = file.map_err(|why| self.refuse(why)).ok()?;
-        self.state.enter(None, file, style, self.console)
+        let mut took = Duration::ZERO;
+        for part in pieces::parts(text) {
+            self.count += 1;
+            let name = format!("input {}", self.count);
+            match self.state.sources.add(&name, part.into()) {
+                Ok(file) => took += self.state.enter(None, file, style, self.console)?,
+                Err(why) => {
+                    self.refuse(why);
+                    return None;
+                }
+            }
+        }
+        Some(took)
+    }
+
+    fn time(&mut self, text: &str) -> bool {
+        let Some(took) = self.enter(text, Style::Term) else {
+            return false;
+        };
+        let report = format!("{:.4} s, compilation included", took.as_secs_f64());
+        self.console.say(&report);
+        true
     }
 
     fn load(&mut self, path: &Path) -> bool {
-        if let Some(error) =
-            super::lgt::refusal_after_reading(":load", path, &mut self.state.sources)
-        {
-            return self.refuse(error);
+        if let Err(why) = front::require_task(Task::Load, path, &mut self.state.sources) {
+            return self.refuse(why);
         }
-        if itgl_ac::is_named(path) {
-            let error =
-                Diagnostic::error("a term of Assignment Calculus has no definitions to load");
-            return self.refuse(error.help(format!("`itgl repl {}` rewrites it", path.display())));
-        }
+        // It is remembered even if it has errors, so that `:load` tries it again once mended.
         self.loaded = Some(path.into());
-        let sources = &mut self.state.sources;
-        let file = disk::read(if path == "-" { Path::new("./-") } else { path }, sources).and_then(
-            |file| {
-                if !disk::is_rec(path, sources.text(file)) {
-                    return Ok(file);
-                }
-                // A specification is entered as its translation.
-                let request = itgl_rec::Request {
-                    path,
-                    file,
-                    entry: None,
-                    include: &[],
-                };
-                let (program, diagnostics) =
-                    itgl_rec::check(&request, sources, &mut Disk::default(), None);
-                let first_error = || {
-                    diagnostics
-                        .into_iter()
-                        .next()
-                        .expect("a refusal has a reason")
-                };
-                let text = itgl_rules::to_itgl(&program.ok_or_else(first_error)?, sources, "", "")?;
-                sources.add(&format!("{} as ITGL", path.display()), text)
-            },
-        );
-        match file {
+        match read_as_itgl(path, &mut self.state.sources) {
             Ok(file) => self
                 .state
                 .enter(Some(path), file, Style::Term, self.console)
@@ -257,17 +187,70 @@ impl Loop<'_> {
     }
 
     fn print(&mut self, text: &str) -> bool {
-        let results = &self.console.results;
-        let written = results
-            .write(text.as_bytes())
-            .and_then(|()| results.flush());
-        written
-            .map_err(|error| self.state.end(&Stop::Output(error), self.console))
-            .is_ok()
+        let Err(stop) = self.console.write(text) else {
+            return true;
+        };
+        self.state.ending = Some(self.console.report_unwritten(&stop));
+        false
     }
 
     fn refuse(&mut self, why: Diagnostic) -> bool {
         self.console.report(&self.state.sources, &why);
         false
+    }
+}
+
+/// The text of a file. A session is in ITGL, so any other language enters it as its translation.
+fn read_as_itgl(path: &Path, sources: &mut Sources) -> Result<FileId, Diagnostic> {
+    // Standard input is the session's own, so here `-` is a file.
+    let on_disk = if path == "-" { Path::new("./-") } else { path };
+    let file = disk::read(on_disk, sources)?;
+    let language = LANGUAGES.of(path, sources.text(file));
+    if language.has_itgl_syntax() {
+        return Ok(file);
+    }
+    let request = Request {
+        destination: Destination::Itgl,
+        ..Request::new(path, file)
+    };
+    let checked = language.check(&request, sources, &mut Disk::default());
+    let Some(program) = checked.program else {
+        let first_error = checked.diagnostics.into_iter().find(Diagnostic::is_error);
+        return Err(first_error.expect("a refusal has a reason"));
+    };
+    let text = itgl_rules::to_itgl(&program, sources, "", "")?;
+    sources.add(&format!("{} as ITGL", path.display()), text)
+}
+
+/// The path after `:load`, which may be quoted, or escaped as Tab leaves it.
+fn path_of(operand: &str) -> Option<PathBuf> {
+    let written = operand.trim().trim_matches('"').replace("\\ ", " ");
+    if written.is_empty() {
+        return None;
+    }
+    let path = PathBuf::from(written);
+    // No shell has been here to expand a tilde.
+    if let Ok(rest) = path.strip_prefix("~")
+        && let Some(home) = std::env::var_os("HOME")
+    {
+        return Some(Path::new(&home).join(rest));
+    }
+    Some(path)
+}
+
+fn help() -> String {
+    let mut text = format!("{INTRODUCTION}\n");
+    for (name, operand, effect) in COMMANDS {
+        let usage = format!("{name} {operand}");
+        text += &format!("  {usage:14}{effect}\n");
+    }
+    text
+}
+
+fn unknown_command(command: &str) -> Diagnostic {
+    let error = Diagnostic::error(format!("there is no command `{}`", command.escape_debug()));
+    match closest(command, COMMANDS.map(|(name, ..)| name)) {
+        Some(near) => error.help(format!("did you mean `{near}`?")),
+        None => error.help("`:help` lists them"),
     }
 }

@@ -4,25 +4,41 @@ use std::collections::VecDeque;
 
 use itgl_syntax::{Token, tokenize};
 
-use super::editor::{Editor, Read};
+use crate::command::editor::{Editor, Read};
 
 /// Gathers lines into terms, definitions and commands.
 pub struct Pieces {
     pub editor: Editor,
     /// The remaining lines of a text that was pasted.
-    pub pasted: VecDeque<String>,
+    pasted: VecDeque<String>,
 }
 
 impl Pieces {
-    /// Nothing at the end of the input.
+    pub fn new(editor: Editor) -> Pieces {
+        Pieces {
+            editor,
+            pasted: VecDeque::new(),
+        }
+    }
+
+    /// Drops the rest of a pasted text, which may rely on a piece that failed.
+    pub fn discard_pasted(&mut self) {
+        self.pasted.clear();
+    }
+
+    /// The next piece, or `None` at the end of the input.
     pub fn read(&mut self) -> Option<String> {
-        let (mut text, mut open) = (String::new(), 0);
+        let mut text = String::new();
+        let mut open = 0;
         loop {
             let is_typed = self.pasted.is_empty() && self.editor.is_interactive();
-            let read = self.pasted.pop_front().map(Read::Line);
-            let line = match read
-                .unwrap_or_else(|| self.editor.read(if text.is_empty() { "> " } else { "| " }))
-            {
+            let prompt = if text.is_empty() { "> " } else { "| " };
+            let read = match self.pasted.pop_front() {
+                Some(line) => Read::Line(line),
+                None => self.editor.read(prompt),
+            };
+            let line = match read {
+                // An empty line ends a piece only if it is typed. Scripts have them in definitions.
                 Read::Line(line) if line.trim().is_empty() && (is_typed || text.is_empty()) => {
                     return Some(text);
                 }
@@ -35,16 +51,21 @@ impl Pieces {
                 }
                 Read::Line(line) => line,
                 Read::Cancelled => return Some(String::new()),
-                Read::Ended => return Some(text).filter(|text| !text.is_empty()),
+                Read::Ended if text.is_empty() => return None,
+                Read::Ended => return Some(text),
             };
             // No token runs over two lines, so a long piece need not be read again at each.
             let depth = |(token, _): &(Token, _)| {
                 i64::from(token.closer().is_some()) - i64::from(token.closes())
             };
             open += tokenize(&line, 1).0.iter().map(depth).sum::<i64>();
-            text.extend([if text.is_empty() { "" } else { "\n" }, &line]);
+            if !text.is_empty() {
+                text.push('\n');
+            }
+            text += &line;
             let (command, rest) = split_command(&text);
-            if command == ":load" || open < 0 || open == 0 && !is_unfinished(rest) {
+            // A path is not made of tokens, and no later line can mend a stray closing bracket.
+            if command == ":load" || open < 0 || (open == 0 && !is_unfinished(rest)) {
                 return Some(text);
             }
         }
@@ -71,14 +92,18 @@ pub fn parts(text: &str) -> Vec<&str> {
 
 /// The stretches that end with `;;`, and any tokens after them.
 fn items(text: &str) -> Vec<&str> {
-    let (mut items, mut start, mut has_token) = (Vec::new(), 0, false);
+    let mut items = Vec::new();
+    let mut start = 0;
+    let mut has_token = false;
     for (token, span) in tokenize(text, 0).0 {
         match token {
             Token::EndOfItem => {
                 items.push(&text[start..span.end as usize]);
-                (start, has_token) = (span.end as usize, false);
+                start = span.end as usize;
+                has_token = false;
             }
-            Token::End => items.extend(has_token.then(|| &text[start..])),
+            Token::End if has_token => items.push(&text[start..]),
+            Token::End => {}
             _ => has_token = true,
         }
     }
@@ -87,6 +112,7 @@ fn items(text: &str) -> Vec<&str> {
 
 /// Whether more must or may follow, as after `rewrite f`, `do {…}` or the body of a procedure.
 fn is_unfinished(text: &str) -> bool {
+    // The last item stops short if it can be read up to its last token, and only then goes wrong.
     let stops_short = |last: &str| {
         let tokens = tokenize(last, 0).0;
         let [.., (token, span), _] = tokens[..] else {
@@ -99,11 +125,11 @@ fn is_unfinished(text: &str) -> bool {
 
 /// How far a text can be read, as items or as statements, unless it can be read to the end.
 fn first_fault(text: &str) -> Option<u32> {
-    let (as_items, as_statements) = (
-        syntax_error(text, 2)?,
-        syntax_error(&format!("{{{text}\n}}"), 1)?,
-    );
-    Some(as_items.max(as_statements).saturating_sub(2))
+    // Both readings have the text at this offset, which leaves room for a brace before it.
+    const START: u32 = 2;
+    let as_items = syntax_error(text, START)?;
+    let as_statements = syntax_error(&format!("{{{text}\n}}"), START - 1)?;
+    Some(as_items.max(as_statements).saturating_sub(START))
 }
 
 /// The place of the first syntax error in a text that starts at `start`.

@@ -9,17 +9,20 @@ use std::time::{Duration, Instant};
 
 use itgl_cranelift::JitSettings;
 use itgl_interp::Interpreter;
-use itgl_program::{Body, Expr, Kind, Options, Origin, Procedure, Program, prepare};
-use itgl_runtime::embed::Handle;
+use itgl_program::{Options, Origin, Proc, Program, prepare};
+use itgl_runtime::embed::{Function, Handle};
 use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Notation, Policy, Prim, Stop, Symbol, Value};
-use itgl_source::{Diagnostic, FileId, Sources, Span};
+use itgl_runtime::{Halt, Machine, Notation, Policy, Prim, Status, Stop, Value};
+use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
 use itgl_syntax::Session;
 
+use super::variables::{Assigned, give_variables};
+use crate::command::console::Console;
+use crate::command::inputs::parameters;
 use crate::command::monitor::Monitor;
 use crate::command::setup::Setup;
-use crate::command::{Console, Status, stops};
+use crate::command::stops;
 use crate::disk::Disk;
 use crate::tiers::{self, Rewrites, Tiers};
 
@@ -42,16 +45,15 @@ pub struct State {
 
 impl State {
     pub fn new(setup: Setup) -> State {
-        let (sources, session, policy, variables, procedures) = Default::default();
         State {
-            sources,
+            sources: Sources::default(),
             ending: None,
-            session,
+            session: Session::default(),
             setup,
             machine: None,
-            policy,
-            variables,
-            procedures,
+            policy: Policy::default(),
+            variables: BTreeMap::new(),
+            procedures: Vec::new(),
         }
     }
 
@@ -59,7 +61,8 @@ impl State {
         *self = State::new(self.setup.clone());
     }
 
-    /// Adds a piece's definitions and evaluates its terms. Gives how long that took, unless it failed.
+    /// Adds a piece's definitions and evaluates its terms. Gives how long that took, unless it
+    /// failed.
     pub fn enter(
         &mut self,
         path: Option<&Path>,
@@ -67,96 +70,94 @@ impl State {
         style: Style,
         console: &mut Console,
     ) -> Option<Duration> {
+        // The piece is added to a copy, since it may be refused even after the checker accepts it.
         let mut session = self.session.clone();
         session.variables = self.variables.keys().cloned().collect();
         let (program, diagnostics) =
             session.add(path, file, &mut self.sources, &mut Disk::default());
-        diagnostics
-            .iter()
-            .for_each(|diagnostic| console.report(&self.sources, diagnostic));
+        for diagnostic in &diagnostics {
+            console.report(&self.sources, diagnostic);
+        }
         let mut program = program?;
-        let functions = self
-            .setup
-            .functions(&program)
-            .map_err(|why| console.report(&self.sources, &why))
-            .ok()?;
-        self.adopt_policy(&program.policy)
-            .map_err(|why| console.report(&self.sources, &why))
-            .ok()?;
-        let is_named =
-            |procedure: &&Procedure| !matches!(procedure.origin, Origin::Entry | Origin::Solver);
-        self.procedures = program
-            .procedures
-            .values()
-            .filter(is_named)
-            .map(|it| (it.name.clone(), it.arity))
-            .collect();
-        self.session = session;
+        let functions = match self.adopt(session, &program) {
+            Ok(functions) => functions,
+            Err(why) => {
+                console.report(&self.sources, &why);
+                return None;
+            }
+        };
 
         let started = Instant::now();
         if !program.entries.is_empty() {
             let evaluated = self.evaluate(&mut program, functions, style, console);
-            if let Err(stop) = evaluated.and(console.results.flush().map_err(Stop::Output)) {
-                match stop {
-                    Stop::Output(_) => self.end(&stop, console),
-                    Stop::Time => console.report(&self.sources, &Diagnostic::error("interrupted")),
-                    _ => console.report(
-                        &self.sources,
-                        &stops::explain(&stop, &program, &self.sources),
-                    ),
-                }
+            if let Err(stop) = evaluated.and(console.flush()) {
+                self.report_stop(&stop, &program, console);
                 return None;
             }
         }
         Some(started.elapsed())
     }
 
-    /// Ends the session. A reader that has closed its pipe wants no more, which is no failure.
-    pub fn end(&mut self, stop: &Stop, console: &mut Console) {
-        if *self.ending.insert(stop.status()) != Status::Done {
-            console.report(&self.sources, &Diagnostic::error(stop.to_string()));
+    /// Makes a checked program the session's own, and gives the functions of its `extern` clauses.
+    /// If it is refused, nothing changes.
+    fn adopt(&mut self, session: Session, program: &Program) -> Result<Vec<Function>, Diagnostic> {
+        let functions = self.setup.functions(program)?;
+        if program.policy != self.policy {
+            // A heap is laid out for one policy, so another needs a new machine.
+            if !self.variables.is_empty() {
+                let message = "the cache policy cannot change while there are variables";
+                return Err(Diagnostic::error(message).help("use `:reset` first"));
+            }
+            self.machine = None;
+            self.policy = program.policy.clone();
         }
+        self.procedures = program
+            .procedures
+            .values()
+            .filter(|procedure| !matches!(procedure.origin, Origin::Entry | Origin::Solver))
+            .map(|procedure| (procedure.name.clone(), procedure.arity))
+            .collect();
+        self.session = session;
+        Ok(functions)
     }
 
-    /// A heap is laid out for one policy, so another needs a new machine.
-    fn adopt_policy(&mut self, policy: &Policy) -> Result<(), Diagnostic> {
-        if *policy != self.policy && !self.variables.is_empty() {
-            return Err(Diagnostic::error(
-                "the cache policy cannot change while there are variables",
-            )
-            .help("use `:reset` first"));
-        }
-        self.machine.take_if(|_| *policy != self.policy);
-        self.policy = policy.clone();
-        Ok(())
+    fn report_stop(&mut self, stop: &Stop, program: &Program, console: &mut Console) {
+        let message = match stop {
+            Stop::Output(_) => {
+                self.ending = Some(console.report_unwritten(stop));
+                return;
+            }
+            // A session has no time limit, so this was Ctrl-C.
+            Stop::Time => Diagnostic::error("interrupted"),
+            _ => stops::explain(stop, program, &self.sources),
+        };
+        console.report(&self.sources, &message);
     }
 
     fn evaluate(
         &mut self,
         program: &mut Program,
-        functions: Vec<itgl_runtime::embed::Function>,
+        functions: Vec<Function>,
         style: Style,
         console: &Console,
     ) -> Result<(), Stop> {
-        let exports = program.entries.clone();
-        let assigned: Vec<_> = exports
-            .iter()
-            .map(|&id| give_variables(&mut program.procedures[id]))
-            .collect();
-        let strict = self.setup.strict;
-        let facts = prepare(
-            program,
-            &Options {
-                optimise: true,
-                strict,
-                sharing_shown: true,
-                exports,
-                ..Options::default()
-            },
-        );
+        let mut assignments = Vec::new();
+        for &entry in &program.entries {
+            assignments.push(give_variables(&mut program.procedures[entry]));
+        }
+        let options = Options {
+            optimise: true,
+            strict: self.setup.strict,
+            // A later piece can ask for the sharing in what this one leaves in a variable.
+            sharing_shown: true,
+            exports: program.entries.clone(),
+            ..Options::default()
+        };
+        let facts = prepare(program, &options);
         let program = &*program;
+
         let policy = tiers::Policy::new(program, &facts, &program.entries, Rewrites::Auto);
-        let level = if strict {
+        let level = if self.setup.strict {
             Level::Strict
         } else {
             Level::Optimised
@@ -166,155 +167,112 @@ impl State {
             explicit_checks: self.setup.explicit_checks,
         };
         let tiers = Tiers::new(policy, settings).map_err(Stop::Compiler)?;
-        let mut interpreter = Interpreter::new(program, Some(Box::new(tiers)));
+        let mut evaluation = Evaluation {
+            program,
+            interpreter: Interpreter::new(program, Some(Box::new(tiers))),
+            variables: &mut self.variables,
+            style,
+        };
+
         let machine = match &mut self.machine {
             Some(machine) => machine,
             none => none.insert(self.setup.machine(program, console.results.clone())?),
         };
         machine.change_program(program.symbols.clone());
-        functions
-            .into_iter()
-            .for_each(|function| machine.bind(function));
-        let variables = &mut self.variables;
-        let mut each = |machine: &mut Machine| -> Result<(), Halt> {
-            machine.load_statics(&program.data)?;
-            for (&id, (names, is_statement)) in program.entries.iter().zip(&assigned) {
-                let entry = &program.procedures[id];
-                for name in entry.locals.values().take(entry.arity) {
-                    let value = variables
-                        .get(name)
-                        .and_then(|&handle| machine.held(handle).ok());
-                    machine.roots.push(value.unwrap_or(Value::UNDEFINED));
-                }
-                interpreter.run(machine, id)?;
-                let outcome = machine.roots.pop();
-                let (&result, values) = outcome
-                    .children()
-                    .split_first()
-                    .expect("an entry term gives a tuple");
-                for (name, &value) in names.iter().zip(values) {
-                    variables
-                        .insert(name.clone(), machine.hold(value))
-                        .into_iter()
-                        .for_each(|old| _ = machine.release(old));
-                }
-                if !is_statement || result != Value::UNDEFINED {
-                    text::print(machine, result, style, false)?;
-                    machine.flush()?;
-                }
-            }
-            Ok(())
-        };
+        for function in functions {
+            machine.bind(function);
+        }
         let monitor = Monitor {
             progress: console.progress.clone(),
             interrupts: true,
             samples: false,
         };
-        monitor
-            .watch(machine, 0, |machine| {
-                machine.run_within(None, || {}, &mut each)
-            })
-            .0
+        let run = |machine: &mut Machine| {
+            machine.load_statics(&program.data)?;
+            for (&entry, assigned) in program.entries.iter().zip(&assignments) {
+                evaluation.run_entry(machine, entry, assigned)?;
+            }
+            Ok(())
+        };
+        let (ran, _) = monitor.watch(machine, 0, |machine| machine.run_within(None, || {}, run));
+        ran
     }
 
     /// Each variable with the start of its value, and then each procedure.
     pub fn describe(&self) -> String {
-        let value = |handle| {
-            self.machine
-                .as_ref()
-                .and_then(|it| Some(text::brief(it.symbols(), it.held(handle).ok()?, BRIEF)))
-        };
-        let variables = self
-            .variables
-            .iter()
-            .map(|(name, &handle)| format!("{name} = {}\n", value(handle).unwrap_or_default()));
-        variables
-            .chain(
-                self.procedures
-                    .iter()
-                    .map(|(name, arity)| format!("{name}/{arity}\n")),
-            )
-            .collect()
+        let mut lines = String::new();
+        for (name, &handle) in &self.variables {
+            let value = self.brief_value(handle).unwrap_or_default();
+            lines += &format!("{name} = {value}\n");
+        }
+        for (name, arity) in &self.procedures {
+            lines += &format!("{name}/{arity}\n");
+        }
+        lines
+    }
+
+    fn brief_value(&self, handle: Handle) -> Option<String> {
+        let machine = self.machine.as_ref()?;
+        let value = machine.held(handle).ok()?;
+        Some(text::brief(machine.symbols(), value, BRIEF))
     }
 
     /// The names that input could mention.
     pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<String> = self.variables.keys().cloned().collect();
+        names.extend(self.procedures.iter().map(|(name, _)| name.clone()));
         let symbols = &self.session.symbols;
-        let library = Prim::ALL
-            .iter()
-            .filter(|prim| prim.notation() == Notation::Library)
-            .map(|prim| prim.name());
-        let own = self
-            .variables
-            .keys()
-            .chain(self.procedures.iter().map(|it| &it.0))
-            .map(String::as_str);
-        let constructors = symbols
-            .all()
-            .filter(|it| !it.is_reserved())
-            .map(|it| symbols.name(it));
-        own.chain(constructors)
-            .chain(library)
-            .map(String::from)
-            .collect()
+        for symbol in symbols.all() {
+            if !symbol.is_reserved() {
+                names.push(symbols.name(symbol).into());
+            }
+        }
+        for prim in Prim::ALL {
+            if prim.notation() == Notation::Library {
+                names.push(prim.name().into());
+            }
+        }
+        names
     }
 }
 
-/// Makes an entry term give a tuple of its value and of the variables that it assigns. Gives their
-/// names, and whether the term ends in a statement, whose value is not worth printing.
-fn give_variables(entry: &mut Procedure) -> (Vec<String>, bool) {
-    let Body::Code(code) = &mut entry.body else {
-        unreachable!("an entry term has no rules")
-    };
-    let mut lasting = Vec::new();
-    lasting_assignments(code, &mut lasting);
-    lasting.retain(|&local| !entry.locals[local].is_empty());
-    lasting.sort_unstable();
-    lasting.dedup();
-    let made = |kind| Expr::new(kind, Span::NONE);
-    let (is_statement, result) = (ends_in_statement(code), entry.locals.push(String::new()));
-    let parts = [result]
-        .into_iter()
-        .chain(lasting.iter().copied())
-        .map(|local| made(Kind::Local(local)));
-    // No variable is unassigned at the end, even on a path that skips its assignment.
-    let fresh = lasting
-        .iter()
-        .filter(|local| local.as_u32() as usize >= entry.arity);
-    let start = fresh.map(|&local| {
-        made(Kind::Assign(
-            local,
-            Box::new(Expr::immediate(Value::UNDEFINED, Span::NONE)),
-        ))
-    });
-    let rest = [
-        made(Kind::Assign(result, Box::new(code.take()))),
-        made(Kind::Construct(Symbol::TUPLE, parts.collect())),
-    ];
-    code.kind = Kind::Block(start.chain(rest).collect());
-    (
-        lasting
-            .iter()
-            .map(|&local| entry.locals[local].clone())
-            .collect(),
-        is_statement,
-    )
+/// The evaluation of one piece's entry terms.
+struct Evaluation<'a, 'p> {
+    program: &'p Program,
+    interpreter: Interpreter<'p>,
+    variables: &'a mut BTreeMap<String, Handle>,
+    style: Style,
 }
 
-/// The variables that some code assigns outside any expression.
-fn lasting_assignments(code: &Expr, found: &mut Vec<itgl_program::Local>) {
-    match code.kind {
-        Kind::Scope(..) => return,
-        Kind::Assign(local, _) => found.push(local),
-        _ => {}
-    }
-    code.each_part(|part| lasting_assignments(part, found));
-}
-
-fn ends_in_statement(code: &Expr) -> bool {
-    match &code.kind {
-        Kind::Block(statements) => statements.last().is_none_or(ends_in_statement),
-        Kind::If(parts) => parts[1..].iter().any(ends_in_statement),
-        kind => code.is_loop() || matches!(kind, Kind::Assign(..) | Kind::Store(_)),
+impl Evaluation<'_, '_> {
+    /// Runs an entry term that [`give_variables`] has changed, keeps what it assigned, and prints
+    /// its value.
+    fn run_entry(
+        &mut self,
+        machine: &mut Machine,
+        entry: Proc,
+        assigned: &Assigned,
+    ) -> Result<(), Halt> {
+        for name in parameters(self.program, entry) {
+            let handle = self.variables.get(name);
+            let value = handle.and_then(|&handle| machine.held(handle).ok());
+            machine.roots.push(value.unwrap_or(Value::UNDEFINED));
+        }
+        self.interpreter.run(machine, entry)?;
+        let outcome = machine.roots.pop();
+        let (&result, values) = outcome
+            .children()
+            .split_first()
+            .expect("an entry term gives a tuple");
+        for (name, &value) in assigned.names.iter().zip(values) {
+            if let Some(old) = self.variables.insert(name.clone(), machine.hold(value)) {
+                _ = machine.release(old);
+            }
+        }
+        if !assigned.ends_in_statement || result != Value::UNDEFINED {
+            text::print(machine, result, self.style, false)?;
+            machine.flush()?;
+        }
+        Ok(())
     }
 }

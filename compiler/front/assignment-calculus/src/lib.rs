@@ -11,6 +11,7 @@
 //! it on a large stack.
 
 mod habits;
+pub mod language;
 mod lower;
 mod parse;
 mod print;

@@ -11,6 +11,7 @@
 
 pub mod ast;
 pub mod index;
+pub mod language;
 mod lint;
 mod load;
 mod lower;

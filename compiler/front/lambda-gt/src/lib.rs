@@ -13,6 +13,7 @@ mod canonical;
 mod dot;
 mod eval;
 mod graph;
+mod language;
 mod lexer;
 mod liveness;
 mod matching;

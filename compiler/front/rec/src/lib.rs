@@ -12,6 +12,7 @@
 
 mod cursor;
 mod hints;
+pub mod language;
 mod load;
 mod meta;
 mod report;

@@ -3,15 +3,17 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use itgl_language::{Language, Languages, Request};
 use itgl_source::{Diagnostic, FileId, Files, Sources, Span};
 use itgl_syntax::index::{self, Class, Index, Mention};
 use lsp_types::{Location, Position, Range, Uri};
 
-use crate::lines::{Lines, MARK};
+use crate::lines::{BYTE_ORDER_MARK, Encoding, Lines};
+use crate::overlay::Overlay;
 use crate::uri;
-use crate::workspace::Overlay;
 
 pub struct Analysis {
+    pub language: &'static dyn Language,
     pub sources: Sources,
     /// Every file that was read, the main one first.
     pub files: Vec<File>,
@@ -20,8 +22,6 @@ pub struct Analysis {
     /// The tokens of the main file.
     pub tokens: Vec<(Span, Class)>,
     pub diagnostics: Vec<Diagnostic>,
-    /// Whether it is in one of those languages, for which there are only diagnostics.
-    pub is_foreign: bool,
     /// The files whose change would change this.
     pub sought: HashSet<PathBuf>,
 }
@@ -41,81 +41,66 @@ pub fn touches(span: Span, offset: u32) -> bool {
 }
 
 impl Analysis {
+    /// Checks a text, which is at a path and may be open in the editor under a URI.
     pub fn new(
         path: &Path,
         uri: Option<&Uri>,
         text: &str,
         mut overlay: Overlay,
+        languages: Languages,
+        encoding: Encoding,
     ) -> Result<Analysis, String> {
         let mut sources = Sources::default();
-        let unmarked = text.strip_prefix(MARK).unwrap_or(text);
-        let file = sources
+        let unmarked = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+        let main = sources
             .add(&path.to_string_lossy(), unmarked.into())
             .map_err(|why| why.message().to_owned())?;
-        let is_rec = overlay.host.is_rec(path, unmarked);
-        let from_host = overlay.host.diagnose(path, &sources, file);
-        let is_foreign = is_rec || itgl_ac::is_named(path) || from_host.is_some();
-        let (index, diagnostics, tokens) = if let Some(diagnostics) = from_host {
-            (Index::default(), diagnostics, Vec::new())
-        } else if itgl_ac::is_named(path) {
-            (
-                Index::default(),
-                itgl_ac::diagnose(&sources, file),
-                Vec::new(),
-            )
-        } else if is_rec {
-            let request = itgl_rec::Request {
-                path,
-                file,
-                entry: None,
-                include: &[],
-            };
-            (
-                Index::default(),
-                itgl_rec::check(&request, &mut sources, &mut overlay, None).1,
-                Vec::new(),
-            )
-        } else {
+        let language = languages.of(path, unmarked);
+        let (index, diagnostics, tokens) = if language.has_itgl_syntax() {
             let request = itgl_syntax::Request {
                 path,
-                file,
+                file: main,
                 entry: None,
                 inputs: None,
             };
             let (index, diagnostics) = index::build(&request, &mut sources, &mut overlay);
-            (
-                index,
-                diagnostics,
-                index::classify(unmarked, sources.start(file)),
-            )
+            let tokens = index::classify(unmarked, sources.start(main));
+            (index, diagnostics, tokens)
+        } else {
+            let request = Request::new(path, main);
+            let diagnostics = language.diagnose(&request, &mut sources, &mut overlay);
+            (Index::default(), diagnostics, Vec::new())
         };
-        let describe = |id| {
+
+        let mut files = Vec::new();
+        for id in sources.ids() {
             let identity = overlay.identity(Path::new(sources.name(id)));
-            let (uri, shown) = match overlay.document(&identity) {
-                _ if id == file => (uri, text),
-                Some((uri, document)) => (Some(uri), document.text.as_str()),
-                None => (None, ""),
+            let (own_uri, shown) = if id == main {
+                (uri, text)
+            } else if let Some(buffer) = overlay.buffer(&identity) {
+                (Some(buffer.uri), buffer.text)
+            } else {
+                (None, "")
             };
-            let (start, text) = (sources.start(id), sources.text(id));
-            File {
+            // The sources never have a byte-order mark, but it takes a column if the editor has it.
+            let follows_mark = shown.starts_with(BYTE_ORDER_MARK);
+            let start = sources.start(id);
+            let end = start + sources.text(id).len() as u32;
+            files.push(File {
                 id,
-                span: Span {
-                    start,
-                    end: start + text.len() as u32,
-                },
-                uri: uri.cloned().or_else(|| uri::from_path(&identity)),
+                span: Span { start, end },
+                uri: own_uri.cloned().or_else(|| uri::from_path(&identity)),
                 identity,
-                lines: Lines::new(text, overlay.encoding, shown.starts_with(MARK)),
-            }
-        };
-        let files = sources.ids().map(describe).collect();
+                lines: Lines::new(sources.text(id), encoding, follows_mark),
+            });
+        }
         Ok(Analysis {
+            language,
             sources,
             files,
             index,
             tokens,
             diagnostics,
-            is_foreign,
             sought: overlay.sought,
         })
     }
@@ -129,10 +114,9 @@ impl Analysis {
     }
 
     pub fn file_of(&self, span: Span) -> &File {
-        &self.files[self
-            .files
-            .partition_point(|file| file.span.start <= span.start)
-            .saturating_sub(1)]
+        let files = &self.files;
+        let started = files.partition_point(|file| file.span.start <= span.start);
+        &files[started.saturating_sub(1)]
     }
 
     pub fn file_named(&self, identity: &Path) -> Option<&File> {
@@ -149,8 +133,8 @@ impl Analysis {
         let file = self.file_of(span);
         let text = self.sources.text(file.id);
         let position = |offset: u32| {
-            file.lines
-                .position(text.floor_char_boundary(offset.saturating_sub(file.span.start) as usize))
+            let in_file = offset.saturating_sub(file.span.start) as usize;
+            file.lines.position(text.floor_char_boundary(in_file))
         };
         Range::new(position(span.start), position(span.end.max(span.start)))
     }

@@ -25,19 +25,20 @@ fn convert(
     let here = diagnostic
         .places()
         .find(|&(span, _)| analysis.is_in_main(span));
-    let (span, mut message) = match (here, diagnostic.span()) {
-        (Some((span, "")), _) => (span, diagnostic.message().into()),
-        (Some((span, label)), _) => (span, format!("{}\n{label}", diagnostic.message())),
-        (None, None) => (beginning(analysis), diagnostic.message().into()),
-        (None, Some(_)) if !diagnostic.is_error() => return None,
-        (None, Some(span)) => (
-            import_of(analysis, span),
-            format!(
-                "{}\nin {}",
-                diagnostic.message(),
-                analysis.sources.place(span)
-            ),
-        ),
+    let mut message = diagnostic.message().to_owned();
+    let span = if let Some((span, label)) = here {
+        if !label.is_empty() {
+            message += &format!("\n{label}");
+        }
+        span
+    } else if let Some(elsewhere) = diagnostic.span() {
+        if !diagnostic.is_error() {
+            return None;
+        }
+        message += &format!("\nin {}", analysis.sources.place(elsewhere));
+        import_of(analysis, elsewhere)
+    } else {
+        beginning(analysis)
     };
     for (title, remark) in diagnostic.titled_remarks() {
         message += &format!("\n{title}: {remark}");
@@ -81,11 +82,10 @@ fn beginning(analysis: &Analysis) -> Span {
 fn import_of(analysis: &Analysis, mut span: Span) -> Span {
     while !analysis.is_in_main(span) {
         let file = analysis.file_of(span);
-        let imports = &analysis.index.imports;
-        match imports
-            .iter()
-            .find(|(at, identity)| *identity == file.identity && at.start < file.span.start)
-        {
+        // Files are in the order in which they were read. An import in an earlier one leads towards
+        // the main file, even if the imports form a cycle.
+        let mut imports = analysis.index.imports.iter();
+        match imports.find(|(at, target)| *target == file.identity && at.start < file.span.start) {
             Some(&(import, _)) => span = import,
             None => return beginning(analysis),
         }

@@ -9,14 +9,12 @@ use crate::unicode::{FOR_BYTE, FOR_SURROGATE};
 
 /// The edits that lay the main file out. A file with a syntax error is left alone.
 pub fn edits(analysis: &Analysis, has_substitutes: bool) -> Option<Vec<TextEdit>> {
-    if analysis.is_foreign {
+    if !analysis.language.has_itgl_syntax() {
         return None;
     }
     let main = analysis.main();
-    let (old, new) = (
-        analysis.sources.text(main.id),
-        itgl_format::format(&analysis.sources, main.id, Spelling::Kept).ok()?,
-    );
+    let old = analysis.sources.text(main.id);
+    let new = itgl_format::format(&analysis.sources, main.id, Spelling::Kept).ok()?;
     if old == new {
         return Some(Vec::new());
     }

@@ -1,44 +1,46 @@
 //! What is said about a name.
 
-use itgl_runtime::Prim;
+use itgl_runtime::Does;
 use itgl_source::Span;
 use itgl_syntax::index::{Entity, Kind};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use crate::analysis::Analysis;
-use crate::library;
+use crate::library::Function;
 
 pub fn hover(analysis: &Analysis, offset: u32, kind: MarkupKind) -> Option<Hover> {
     let mention = analysis.mention_at(offset)?;
     let entity = &analysis.index.entities[mention.entity];
-    let mut code = entity
-        .item
-        .map_or(Vec::new(), |item| comment_above(analysis, item))
-        .join("\n");
-    if !code.is_empty() {
-        code.push('\n');
-    }
-    code += &signature(analysis, entity);
+    let mut lines = match entity.item {
+        Some(item) => comment_above(analysis, item),
+        None => Vec::new(),
+    };
+    let signature = signature(analysis, entity);
+    lines.push(&signature);
+    let mut code = lines.join("\n");
     if kind == MarkupKind::Markdown {
-        // The user's text stays in a fence that nothing in it can close.
-        let fence =
-            "`".repeat(3.max(1 + code.split(|c| c != '`').map(str::len).max().unwrap_or(0)));
-        code = format!("{fence}itgl\n{code}\n{fence}");
+        code = fenced(&code);
     }
     let mut value = format!("{code}\n\n{}.", summary(entity));
     if let Some(effects) = effects(analysis, entity) {
         value += &format!(" Effects: {effects}.");
     }
-    if let Kind::Library(prim) = entity.kind
-        && let Some(function) = library::function(prim)
-    {
-        value += &format!("\n\n{}", function.meaning);
+    if let Kind::Library(prim) = entity.kind {
+        value += &format!("\n\n{}", Function::of(prim).meaning);
     }
     let contents = HoverContents::Markup(MarkupContent { kind, value });
     Some(Hover {
         contents,
         range: Some(analysis.range(mention.span)),
     })
+}
+
+/// The user's text as a block of Markdown, in a fence that nothing in it can close.
+fn fenced(code: &str) -> String {
+    const SHORTEST_FENCE: usize = 3;
+    let longest_run = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(SHORTEST_FENCE.max(longest_run + 1));
+    format!("{fence}itgl\n{code}\n{fence}")
 }
 
 /// The name as it was written where it was introduced, but for a `?`.
@@ -70,10 +72,8 @@ pub fn signature(analysis: &Analysis, entity: &Entity) -> String {
         (Kind::Constructor, Some(arity @ 1..)) => format!("constructor {name}/{arity}"),
         (Kind::Constructor, _) => format!("constructor {name}"),
         (Kind::Sized, _) => format!("{name}[n](…)"),
-        (Kind::Library(prim), _) if let Some(function) = library::function(prim) => {
-            function.signature()
-        }
-        _ => name.into(),
+        (Kind::Library(prim), _) => Function::of(prim).signature(),
+        (Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable, _) => name.into(),
     }
 }
 
@@ -103,56 +103,57 @@ pub fn summary(entity: &Entity) -> String {
     }
 }
 
+/// What calling it can do, if it can be called.
 fn effects(analysis: &Analysis, entity: &Entity) -> Option<String> {
-    let effect = match (entity.kind, entity.effect) {
-        (Kind::Library(Prim::DReplace), _) => return Some("replaces a child".into()),
-        (Kind::Library(Prim::Print), _) => return Some("prints".into()),
-        (Kind::Library(_), _) => return Some("none".into()),
-        (_, Some(effect)) => effect,
-        (Kind::Procedure | Kind::Rewrite | Kind::Compiled, None) => {
-            return Some("not known while its definition has an error".into());
-        }
-        _ => return None,
+    if let Kind::Library(prim) = entity.kind {
+        let effect = match prim.does() {
+            Does::Nothing => "none",
+            Does::Replace => "replaces a child",
+            Does::InputOutput => "prints",
+        };
+        return Some(effect.into());
+    }
+    let Some(effect) = entity.effect else {
+        let is_callable = matches!(
+            entity.kind,
+            Kind::Procedure | Kind::Rewrite | Kind::Compiled
+        );
+        return is_callable.then(|| "not known while its definition has an error".into());
     };
     let found = match (effect.replaces, effect.prints) {
+        // No error can be hiding a further effect.
         (true, true) => return Some("may replace children, and print or call the host".into()),
         (true, false) => "may replace children",
         (false, true) => "may print or call the host",
         (false, false) => "none",
     };
-    Some(format!(
-        "{found}{}",
-        if analysis.has_errors() {
-            ", as far as the errors let it be seen"
-        } else {
-            ""
-        }
-    ))
+    if analysis.has_errors() {
+        Some(format!("{found}, as far as the errors let it be seen"))
+    } else {
+        Some(found.into())
+    }
 }
 
 /// The comments that have the lines right above an item to themselves.
 fn comment_above(analysis: &Analysis, item: Span) -> Vec<&str> {
-    let (sources, comments) = (&analysis.sources, &analysis.index.comments);
-    let (mut lines, mut next) = (Vec::new(), item.start);
-    for &comment in comments[..comments.partition_point(|comment| comment.start < item.start)]
-        .iter()
-        .rev()
-    {
+    let sources = &analysis.sources;
+    let comments = &analysis.index.comments;
+    let earlier = &comments[..comments.partition_point(|comment| comment.start < item.start)];
+    let mut lines = Vec::new();
+    let mut next = item.start;
+    for &comment in earlier.iter().rev() {
         if comment.start < analysis.file_of(item).span.start {
             break;
         }
-        let gap = sources
-            .snippet(Span {
-                start: comment.end,
-                end: next,
-            })
-            .trim_matches([' ', '\t']);
+        let gap = sources.snippet(Span {
+            start: comment.end,
+            end: next,
+        });
+        let is_right_above = matches!(gap.trim_matches([' ', '\t']), "\n" | "\r\n" | "\r");
         let before = sources.text_before(comment).trim_end_matches([' ', '\t']);
         let is_alone = before.is_empty() || before.ends_with(['\n', '\r']);
-        if !matches!(gap, "\n" | "\r\n" | "\r")
-            || !is_alone
-            || sources.snippet(comment).starts_with("#!")
-        {
+        let is_shebang = sources.snippet(comment).starts_with("#!");
+        if !is_right_above || !is_alone || is_shebang {
             break;
         }
         lines.push(sources.snippet(comment).trim_end());

@@ -13,6 +13,15 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    /// Its name in the protocol.
+    pub fn name(self) -> &'static str {
+        match self {
+            Encoding::Utf8 => "utf-8",
+            Encoding::Utf16 => "utf-16",
+        }
+    }
+
+    /// How many columns a text takes.
     pub fn width(self, text: &str) -> u32 {
         match self {
             Encoding::Utf8 => text.len() as u32,
@@ -21,8 +30,7 @@ impl Encoding {
     }
 }
 
-/// The byte-order mark.
-pub const MARK: &str = "\u{feff}";
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// Where the lines of a text start. They end with `\n`, `\r\n` or `\r`.
 pub struct Lines {
@@ -36,10 +44,13 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(text: &str, encoding: Encoding, follows_mark: bool) -> Lines {
-        let (mut starts, mut savings, mut saved) = (vec![0], Vec::new(), 0);
+        let mut starts = vec![0];
+        let mut savings = Vec::new();
+        let mut saved = 0;
         for (at, c) in text.char_indices() {
             let end = at + c.len_utf8();
-            if c == '\n' || c == '\r' && !text[end..].starts_with('\n') {
+            let is_lone_return = c == '\r' && !text[end..].starts_with('\n');
+            if c == '\n' || is_lone_return {
                 starts.push(end);
             } else if !c.is_ascii() && encoding == Encoding::Utf16 {
                 saved += c.len_utf8() - c.len_utf16();
@@ -51,7 +62,7 @@ impl Lines {
             savings,
             encoding,
             margin: if follows_mark {
-                encoding.width(MARK)
+                encoding.width(BYTE_ORDER_MARK)
             } else {
                 0
             },
@@ -79,7 +90,9 @@ impl Lines {
         let start = self.offset(text, position);
         let character = text[start..].chars().next()?;
         let is_pair = self.encoding == Encoding::Utf16 && character.len_utf16() == 2;
-        (is_pair && self.position(start) != position).then(|| start..start + character.len_utf8())
+        // An offset is at the start of a character, so it gives another position back.
+        let is_inside = self.position(start) != position;
+        (is_pair && is_inside).then(|| start..start + character.len_utf8())
     }
 
     /// A position inside a character is its start, and one beyond a line or the text is its end.
@@ -112,6 +125,7 @@ mod tests {
             (Encoding::Utf16, true),
         ] {
             let lines = Lines::new(text, encoding, mark);
+            // Offset 11 is between `\r` and `\n`, which has no position of its own.
             for at in (0..=text.len()).filter(|&at| text.is_char_boundary(at) && at != 11) {
                 assert_eq!(lines.offset(text, lines.position(at)), at);
             }

@@ -1,7 +1,7 @@
 //! The definitions, rules and entry terms of a file.
 
 use itgl_source::{Brief, Span};
-use itgl_syntax::index::{Access, Kind};
+use itgl_syntax::index::{Access, Kind, Mention};
 use lsp_types::{
     DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind, Uri,
 };
@@ -13,67 +13,73 @@ use crate::hover;
 /// The outline as a tree, or as a list of its roots for an editor that takes no tree.
 pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbolResponse {
     let index = &analysis.index;
-    let symbol = |kind, whole, name| symbol(analysis, client.symbol_kind(kind), whole, name);
     let mut symbols = Vec::new();
-    for mention in index
-        .mentions
-        .iter()
-        .take_while(|mention| analysis.is_in_main(mention.span))
-    {
-        let entity = &index.entities[mention.entity];
-        let (Access::Defines, Some(item)) = (mention.access, entity.item) else {
-            continue;
-        };
-        let (kind, whole) = match entity.kind {
-            Kind::Constructor if entity.arity == Some(0) => (SymbolKind::CONSTANT, mention.span),
-            Kind::Constructor => (SymbolKind::CONSTRUCTOR, mention.span),
-            // The item is that of the first definition, and this is a second.
-            _ if mention.span != entity.origin => (SymbolKind::FUNCTION, mention.span),
-            _ => (SymbolKind::FUNCTION, item),
-        };
-        let inside = index.scopes[index
-            .scopes
-            .partition_point(|scope| scope.span.start < whole.start)..]
-            .iter()
-            .take_while(|scope| scope.span.end <= whole.end);
-        let rules: Vec<_> = inside
-            .filter_map(|rule| Some(symbol(SymbolKind::METHOD, rule.span, rule.left?)))
-            .collect();
-        symbols.push(DocumentSymbol {
-            detail: Some(hover::signature(analysis, entity)),
-            children: Some(rules).filter(|rules| !rules.is_empty()),
-            ..symbol(kind, whole, mention.span)
-        });
+    for mention in &index.mentions {
+        if mention.access == Access::Defines && analysis.is_in_main(mention.span) {
+            symbols.extend(definition(analysis, mention, client));
+        }
     }
-    let entries = index
-        .scopes
-        .iter()
-        .filter(|scope| scope.is_entry && analysis.is_in_main(scope.span));
-    symbols.extend(entries.map(|entry| symbol(SymbolKind::EVENT, entry.span, entry.span)));
-    let imports = index
-        .imports
-        .iter()
-        .filter(|&&(span, _)| analysis.is_in_main(span));
-    symbols.extend(imports.map(|&(span, _)| symbol(SymbolKind::MODULE, span, span)));
+    for scope in &index.scopes {
+        if scope.is_entry && analysis.is_in_main(scope.span) {
+            let kind = client.symbol_kind(SymbolKind::EVENT);
+            symbols.push(symbol(analysis, kind, scope.span, scope.span));
+        }
+    }
+    for &(span, _) in &index.imports {
+        if analysis.is_in_main(span) {
+            let kind = client.symbol_kind(SymbolKind::MODULE);
+            symbols.push(symbol(analysis, kind, span, span));
+        }
+    }
     symbols.sort_by_key(|symbol| symbol.range.start);
     if client.can("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") {
         return DocumentSymbolResponse::Nested(symbols);
     }
-    #[expect(deprecated, reason = "the field must be given")]
-    let flatten = |DocumentSymbol {
-                       name, kind, range, ..
-                   }| {
-        let location = Location::new(uri.clone(), range);
-        SymbolInformation {
-            name,
-            kind,
-            tags: None,
-            deprecated: None,
-            location,
-            container_name: None,
-        }
+    let roots = symbols.into_iter().map(|symbol| flatten(symbol, uri));
+    DocumentSymbolResponse::Flat(roots.collect())
+}
+
+/// The symbol for a name that an item defines, with the item's rules as its children.
+fn definition(analysis: &Analysis, name: &Mention, client: &Client) -> Option<DocumentSymbol> {
+    let entity = &analysis.index.entities[name.entity];
+    // A variable is defined by no item.
+    let item = entity.item?;
+    let (kind, whole) = match entity.kind {
+        Kind::Constructor if entity.arity == Some(0) => (SymbolKind::CONSTANT, name.span),
+        Kind::Constructor => (SymbolKind::CONSTRUCTOR, name.span),
+        // The item is that of the first definition, and this is a second.
+        _ if name.span != entity.origin => (SymbolKind::FUNCTION, name.span),
+        _ => (SymbolKind::FUNCTION, item),
     };
-    DocumentSymbolResponse::Flat(symbols.into_iter().map(flatten).collect())
+    let scopes = &analysis.index.scopes;
+    let first = scopes.partition_point(|scope| scope.span.start < whole.start);
+    let mut rules = Vec::new();
+    for scope in &scopes[first..] {
+        if scope.span.end > whole.end {
+            break;
+        }
+        if let Some(left) = scope.left {
+            let kind = client.symbol_kind(SymbolKind::METHOD);
+            rules.push(symbol(analysis, kind, scope.span, left));
+        }
+    }
+    Some(DocumentSymbol {
+        detail: Some(hover::signature(analysis, entity)),
+        children: (!rules.is_empty()).then_some(rules),
+        ..symbol(analysis, client.symbol_kind(kind), whole, name.span)
+    })
+}
+
+#[expect(deprecated, reason = "the field must be given")]
+fn flatten(symbol: DocumentSymbol, uri: &Uri) -> SymbolInformation {
+    SymbolInformation {
+        name: symbol.name,
+        kind: symbol.kind,
+        tags: None,
+        deprecated: None,
+        location: Location::new(uri.clone(), symbol.range),
+        container_name: None,
+    }
 }
 
 #[expect(deprecated, reason = "the field must be given")]

@@ -1,30 +1,27 @@
-//! The protocol: the life of a session, and which message goes where.
+//! The life of a session, and the notifications that keep the workspace up to date.
+//!
+//! `lsp_server::Connection` is not used. It has threads of its own, and its handshakes end the
+//! session at a message out of turn, where this server replies with an error and goes on.
 
 use std::borrow::Cow;
-use std::rc::Rc;
 
-use lsp_types::notification::{self as told, Notification};
-use lsp_types::request::{self as asked, Request};
-use lsp_types::{PublishDiagnosticsParams, TextDocumentPositionParams, Uri};
-use serde::Deserialize;
+use itgl_language::Languages;
+use lsp_server::ErrorCode;
+use lsp_types::notification::{
+    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Exit, Initialized, LogMessage, Notification, PublishDiagnostics,
+};
+use lsp_types::request::{
+    Initialize, RegisterCapability, Request, SemanticTokensRefresh, Shutdown,
+};
+use lsp_types::{LogMessageParams, MessageType, PublishDiagnosticsParams, Uri};
 use serde_json::{Value, json};
 
-use crate::analysis::Analysis;
 use crate::client::Client;
 use crate::lines::Encoding;
-use crate::workspace::Workspace;
-use crate::{
-    Host, completion, diagnostics, formatting, hover, navigation, outline, tokens, unicode, uri,
-};
-
-const PARSE_ERROR: i32 = -32700;
-const INVALID_REQUEST: i32 = -32600;
-const METHOD_NOT_FOUND: i32 = -32601;
-const INVALID_PARAMS: i32 = -32602;
-const NOT_INITIALIZED: i32 = -32002;
-
-/// A result, or an error's code and message.
-type Answer = Result<Value, (i32, String)>;
+use crate::transport::{Answer, Incoming, Outbox, error};
+use crate::workspace::{Host, Workspace};
+use crate::{diagnostics, queries, unicode, uri};
 
 /// How a session ended.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -48,20 +45,20 @@ pub struct Server<'h> {
     stage: Stage,
     client: Client,
     spellings: uri::Spellings,
-    outbox: Vec<String>,
+    outbox: Outbox,
     /// How many requests the server has sent.
-    requests: u32,
+    requests: i32,
 }
 
 impl<'h> Server<'h> {
     /// A server that waits for `initialize`.
-    pub fn new(host: &'h mut dyn Host) -> Self {
+    pub fn new(host: &'h mut dyn Host, languages: Languages) -> Self {
         Server {
-            workspace: Workspace::new(host),
+            workspace: Workspace::new(host, languages),
             stage: Stage::Starting,
             client: Client::default(),
             spellings: uri::Spellings::default(),
-            outbox: Vec::new(),
+            outbox: Outbox::default(),
             requests: 0,
         }
     }
@@ -70,306 +67,146 @@ impl<'h> Server<'h> {
     pub fn receive(&mut self, content: &[u8]) -> Option<Ending> {
         let content = unicode::repair(content);
         self.workspace.has_substitutes |= matches!(content, Cow::Owned(_));
-        let mut message = match serde_json::from_slice(&content) {
-            Ok(Value::Object(message)) => message,
-            Ok(_) => Default::default(),
-            Err(why) => {
-                let why = format!("the message cannot be read as JSON: {why}");
-                self.respond(id_of_unreadable(&content), Err((PARSE_ERROR, why)));
-                return None;
-            }
-        };
-        let mut params = message.remove("params").unwrap_or_default();
-        params
-            .pointer_mut("/textDocument/uri")
-            .into_iter()
-            .for_each(|uri| self.spellings.admit(uri));
-        let is_response = message.contains_key("result") || message.contains_key("error");
-        match (
-            message.remove("id"),
-            message.get("method").and_then(Value::as_str),
-        ) {
-            (None, Some(told::Exit::METHOD)) => {
-                return Some(if self.stage == Stage::ShutDown {
-                    Ending::Orderly
-                } else {
-                    Ending::Abrupt
-                });
-            }
-            (None, Some(method)) if self.stage == Stage::Serving => {
-                if let Err(why) = self.notice(method, params) {
-                    self.notify(
-                        "window/logMessage",
-                        json!({ "type": 1, "message": format!("{method}: {why}") }),
-                    );
+        match Incoming::parse(&content) {
+            Incoming::Request {
+                id,
+                method,
+                mut params,
+            } => {
+                self.spellings.admit(&mut params);
+                let mut answer = self.answer(&method, params);
+                if let Ok(result) = &mut answer {
+                    self.spellings.restore(result);
                 }
+                self.outbox.respond(id, answer);
             }
-            (None, Some(_)) => {}
-            (Some(id @ (Value::Number(_) | Value::String(_))), Some(method)) => {
-                let answer = self.answer(method, params);
-                self.respond(id, answer);
-            }
-            (_, None) if is_response => {}
-            (id, _) => {
-                let why =
-                    "a request is an object with a `method`, and a number or a string as its `id`";
-                let id = id
-                    .filter(|id| id.is_number() || id.is_string())
-                    .unwrap_or_default();
-                self.respond(id, Err((INVALID_REQUEST, why.into())));
-            }
+            Incoming::Notification(notification) => return self.on_notification(notification),
+            Incoming::Response => {}
+            Incoming::Invalid { id, error } => self.outbox.respond(id, Err(error)),
         }
         None
     }
 
-    /// Checks the documents that have changed. Call it when no message is waiting, so that a burst of
-    /// keys costs one check.
+    /// Checks the documents that have changed. Call it when no message is waiting, so that a burst
+    /// of keys costs one check.
     pub fn catch_up(&mut self) {
-        let documents = self
-            .workspace
-            .documents
-            .iter_mut()
-            .filter(|_| self.stage == Stage::Serving);
-        let stale: Vec<_> = documents
-            .filter(|(_, document)| !document.is_published)
-            .map(|(uri, document)| {
-                document.is_published = true;
-                (uri.clone(), document.version)
-            })
-            .collect();
-        for (uri, version) in stale {
+        if self.stage != Stage::Serving {
+            return;
+        }
+        let takes_version = self
+            .client
+            .can("/textDocument/publishDiagnostics/versionSupport");
+        for (uri, version) in self.workspace.take_unpublished() {
             let found = match self.workspace.analysis(&uri) {
                 Ok(analysis) => diagnostics::diagnostics(&analysis, &self.client),
                 Err(_) => Vec::new(),
             };
-            let takes_version = self
-                .client
-                .can("/textDocument/publishDiagnostics/versionSupport");
             self.publish(uri, found, takes_version.then_some(version));
         }
     }
 
-    /// Takes the contents of the messages that are ready for the editor.
-    pub fn outgoing(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.outbox)
-    }
-
-    fn send(&mut self, mut message: Value) {
-        message["jsonrpc"] = "2.0".into();
-        self.spellings.restore(&mut message);
-        self.outbox.push(message.to_string());
-    }
-
-    fn respond(&mut self, id: Value, answer: Answer) {
-        self.send(match answer {
-            Ok(result) => json!({ "id": id, "result": result }),
-            Err((code, message)) => {
-                json!({ "id": id, "error": { "code": code, "message": message } })
-            }
-        });
-    }
-
-    fn notify(&mut self, method: &str, params: Value) {
-        self.send(json!({ "method": method, "params": params }));
-    }
-
-    fn publish(&mut self, uri: Uri, diagnostics: Vec<lsp_types::Diagnostic>, version: Option<i32>) {
-        self.notify(
-            told::PublishDiagnostics::METHOD,
-            json!(PublishDiagnosticsParams {
-                uri,
-                diagnostics,
-                version
-            }),
-        );
+    /// Takes the messages that are ready for the editor, with their headers.
+    pub fn outgoing(&mut self) -> Vec<u8> {
+        self.outbox.take()
     }
 
     fn answer(&mut self, method: &str, params: Value) -> Answer {
+        let out_of_turn = |why| Err(error(ErrorCode::InvalidRequest, why));
         match (self.stage, method) {
-            (Stage::Starting, asked::Initialize::METHOD) => self.initialize(params),
-            (Stage::Starting, _) => Err((
-                NOT_INITIALIZED,
-                "the first request must be `initialize`".into(),
-            )),
-            (Stage::ShutDown, _) => {
-                Err((INVALID_REQUEST, "only `exit` may follow `shutdown`".into()))
+            (Stage::Starting, Initialize::METHOD) => self.initialize(params),
+            (Stage::Starting, _) => {
+                let why = "the first request must be `initialize`";
+                Err(error(ErrorCode::ServerNotInitialized, why))
             }
-            (_, asked::Initialize::METHOD) => {
-                Err((INVALID_REQUEST, "`initialize` may be sent only once".into()))
+            (Stage::Serving, Initialize::METHOD) => {
+                out_of_turn("`initialize` may be sent only once")
             }
-            (_, asked::Shutdown::METHOD) => {
+            (Stage::Serving, Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
-            _ => self.query(method, params),
+            (Stage::Serving, _) => {
+                queries::answer(&mut self.workspace, &self.client, method, params)
+            }
+            (Stage::ShutDown, _) => out_of_turn("only `exit` may follow `shutdown`"),
         }
     }
 
     /// Reads only the parameters that matter here, so that no other can make it fail.
     fn initialize(&mut self, mut params: Value) -> Answer {
-        let capabilities = params
-            .get_mut("capabilities")
-            .filter(|capabilities| capabilities.is_object());
-        self.client.0 = capabilities
-            .ok_or((INVALID_PARAMS, "`capabilities` must be an object".into()))?
-            .take();
-        let folders = params["workspaceFolders"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .map(|folder| &folder["uri"]);
-        let folders = folders.chain([&params["rootUri"]]);
-        self.workspace.folders = folders
+        if !params["capabilities"].is_object() {
+            let why = "`capabilities` must be an object";
+            return Err(error(ErrorCode::InvalidParams, why));
+        }
+        self.client = Client(params["capabilities"].take());
+
+        // `rootUri` is the older way to name a folder, and most editors give both.
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten();
+        let uris = folders.map(|folder| &folder["uri"]);
+        self.workspace.folders = uris
+            .chain([&params["rootUri"]])
             .filter_map(|uri| uri::to_path(&uri::parse(uri.as_str()?)?))
             .collect();
         self.workspace.folders.dedup();
-        let (encoding, name) = match self.client.offers("/general/positionEncodings", "utf-8") {
-            Some(true) => (Encoding::Utf8, "utf-8"),
-            _ => (Encoding::Utf16, "utf-16"),
+
+        // Our texts are UTF-8, but the protocol only obliges an editor to know UTF-16.
+        let utf8 = Encoding::Utf8.name();
+        self.workspace.encoding = match self.client.offers("/general/positionEncodings", utf8) {
+            Some(true) => Encoding::Utf8,
+            Some(false) | None => Encoding::Utf16,
         };
-        (self.workspace.encoding, self.stage) = (encoding, Stage::Serving);
+        self.stage = Stage::Serving;
         Ok(json!({
             "serverInfo": { "name": "itgl", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "positionEncoding": name,
-                "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
-                "definitionProvider": true,
-                "referencesProvider": true,
-                "documentHighlightProvider": true,
-                "hoverProvider": true,
-                "completionProvider": { "triggerCharacters": [".", "?", "@"] },
-                "documentSymbolProvider": true,
-                "documentFormattingProvider": true,
-                "semanticTokensProvider": { "legend": tokens::legend(&self.client), "full": true },
-            },
+            "capabilities": queries::capabilities(&self.client, self.workspace.encoding),
         }))
     }
 
-    fn query(&mut self, method: &str, params: Value) -> Answer {
-        match method {
-            asked::GotoDefinition::METHOD => {
-                self.on::<asked::GotoDefinition>(params, |server, it| {
-                    let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                    Ok(navigation::definition(&analysis, offset).map(Into::into))
-                })
-            }
-            asked::References::METHOD => self.on::<asked::References>(params, |server, it| {
-                let (analysis, offset) = server.cursor(&it.text_document_position)?;
-                Ok(navigation::references(
-                    &mut server.workspace,
-                    &analysis,
-                    offset,
-                    it.context.include_declaration,
-                ))
-            }),
-            asked::DocumentHighlightRequest::METHOD => {
-                self.on::<asked::DocumentHighlightRequest>(params, |server, it| {
-                    let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                    Ok(navigation::highlights(&analysis, offset))
-                })
-            }
-            asked::HoverRequest::METHOD => self.on::<asked::HoverRequest>(params, |server, it| {
-                let (analysis, offset) = server.cursor(&it.text_document_position_params)?;
-                Ok(hover::hover(
-                    &analysis,
-                    offset,
-                    server.client.hover_markup(),
-                ))
-            }),
-            asked::Completion::METHOD => self.on::<asked::Completion>(params, |server, it| {
-                let (analysis, offset) = server.cursor(&it.text_document_position)?;
-                Ok(Some(
-                    completion::completions(&analysis, offset, &server.client).into(),
-                ))
-            }),
-            asked::DocumentSymbolRequest::METHOD => {
-                self.on::<asked::DocumentSymbolRequest>(params, |server, it| {
-                    let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                    Ok(Some(outline::outline(
-                        &analysis,
-                        &it.text_document.uri,
-                        &server.client,
-                    )))
-                })
-            }
-            asked::Formatting::METHOD => self.on::<asked::Formatting>(params, |server, it| {
-                let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                Ok(formatting::edits(
-                    &analysis,
-                    server.workspace.has_substitutes,
-                ))
-            }),
-            asked::SemanticTokensFullRequest::METHOD => self
-                .on::<asked::SemanticTokensFullRequest>(params, |server, it| {
-                    let analysis = server.workspace.analysis(&it.text_document.uri)?;
-                    Ok(Some(tokens::tokens(&analysis, &server.client).into()))
-                }),
-            _ => Err((METHOD_NOT_FOUND, format!("there is no method `{method}`"))),
+    fn on_notification(&mut self, notification: lsp_server::Notification) -> Option<Ending> {
+        let lsp_server::Notification { method, mut params } = notification;
+        self.spellings.admit(&mut params);
+        if method == Exit::METHOD {
+            return Some(match self.stage {
+                Stage::ShutDown => Ending::Orderly,
+                Stage::Starting | Stage::Serving => Ending::Abrupt,
+            });
         }
-    }
-
-    fn on<R: Request>(
-        &mut self,
-        params: Value,
-        handle: impl FnOnce(&mut Self, R::Params) -> Result<R::Result, String>,
-    ) -> Answer {
-        let params =
-            serde_json::from_value(params).map_err(|why| (INVALID_PARAMS, why.to_string()))?;
-        handle(self, params)
-            .map(|result| json!(result))
-            .map_err(|why| (INVALID_PARAMS, why))
-    }
-
-    fn cursor(&mut self, at: &TextDocumentPositionParams) -> Result<(Rc<Analysis>, u32), String> {
-        let analysis = self.workspace.analysis(&at.text_document.uri)?;
-        let offset = analysis.offset(at.position);
-        Ok((analysis, offset))
-    }
-
-    fn notice(&mut self, method: &str, params: Value) -> Result<(), String> {
-        fn read<N: Notification>(params: Value) -> Result<N::Params, String> {
-            serde_json::from_value(params).map_err(|why| why.to_string())
+        // At the other stages the protocol has notifications dropped.
+        if self.stage == Stage::Serving
+            && let Err(why) = self.update(&method, params)
+        {
+            // A notification has no reply, so its failure can only be logged.
+            self.notify::<LogMessage>(LogMessageParams {
+                typ: MessageType::ERROR,
+                message: format!("{method}: {why}"),
+            });
         }
+        None
+    }
+
+    fn update(&mut self, method: &str, params: Value) -> Result<(), String> {
         match method {
-            told::Initialized::METHOD
-                if self
-                    .client
-                    .can("/workspace/didChangeWatchedFiles/dynamicRegistration") =>
-            {
-                let registration = json!({
-                    "id": "files",
-                    "method": told::DidChangeWatchedFiles::METHOD,
-                    "registerOptions": { "watchers": [{ "globPattern": "**/*.{itgl,rec}" }] },
-                });
-                self.ask(
-                    asked::RegisterCapability::METHOD,
-                    Some(json!({ "registrations": [registration] })),
-                );
+            Initialized::METHOD => self.watch_files(),
+            DidOpenTextDocument::METHOD => {
+                let params = read::<DidOpenTextDocument>(params)?;
+                self.workspace.open(params.text_document);
             }
-            told::DidOpenTextDocument::METHOD => {
+            DidChangeTextDocument::METHOD => {
+                let params = read::<DidChangeTextDocument>(params)?;
+                let document = params.text_document;
                 self.workspace
-                    .open(read::<told::DidOpenTextDocument>(params)?.text_document);
+                    .change(&document.uri, document.version, params.content_changes)?;
             }
-            told::DidChangeTextDocument::METHOD => {
-                let it = read::<told::DidChangeTextDocument>(params)?;
-                self.workspace.change(
-                    &it.text_document.uri,
-                    it.text_document.version,
-                    it.content_changes,
-                )?;
-            }
-            told::DidCloseTextDocument::METHOD => {
-                let uri = read::<told::DidCloseTextDocument>(params)?
-                    .text_document
-                    .uri;
+            DidCloseTextDocument::METHOD => {
+                let uri = read::<DidCloseTextDocument>(params)?.text_document.uri;
                 self.workspace.close(&uri);
                 self.publish(uri, Vec::new(), None);
             }
-            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => {
-                self.workspace.invalidate(None);
+            DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => {
+                self.workspace.invalidate_all();
                 // A declaration in an imported file can turn a variable here into a constant.
                 if self.client.can("/workspace/semanticTokens/refreshSupport") {
-                    self.ask(asked::SemanticTokensRefresh::METHOD, None);
+                    self.ask(SemanticTokensRefresh::METHOD, Value::Null);
                 }
             }
             _ => {}
@@ -377,32 +214,49 @@ impl<'h> Server<'h> {
         Ok(())
     }
 
+    /// Asks to be told when a file changes on disk that an open document might import.
+    fn watch_files(&mut self) {
+        let capability = "/workspace/didChangeWatchedFiles/dynamicRegistration";
+        if !self.client.can(capability) {
+            return;
+        }
+        let languages = self.workspace.languages.iter();
+        let extensions: Vec<_> = languages
+            .filter(|language| language.has_imports())
+            .map(|language| language.extension())
+            .collect();
+        let pattern = format!("**/*.{{{}}}", extensions.join(","));
+        let registration = json!({
+            "id": "files",
+            "method": DidChangeWatchedFiles::METHOD,
+            "registerOptions": { "watchers": [{ "globPattern": pattern }] },
+        });
+        let params = json!({ "registrations": [registration] });
+        self.ask(RegisterCapability::METHOD, params);
+    }
+
+    fn publish(&mut self, uri: Uri, diagnostics: Vec<lsp_types::Diagnostic>, version: Option<i32>) {
+        self.notify::<PublishDiagnostics>(PublishDiagnosticsParams {
+            uri,
+            diagnostics,
+            version,
+        });
+    }
+
+    fn notify<N: Notification>(&mut self, params: N::Params) {
+        let mut notification = lsp_server::Notification::new(N::METHOD.into(), params);
+        self.spellings.restore(&mut notification.params);
+        self.outbox.send(notification);
+    }
+
     /// Sends a request whose answer is of no interest.
-    fn ask(&mut self, method: &str, params: Option<Value>) {
+    fn ask(&mut self, method: &str, params: Value) {
         self.requests += 1;
-        let mut request = json!({ "id": self.requests, "method": method });
-        params
-            .into_iter()
-            .for_each(|params| request["params"] = params);
-        self.send(request);
+        let request = lsp_server::Request::new(self.requests.into(), method.into(), params);
+        self.outbox.send(request);
     }
 }
 
-/// The id of a request that is well-formed JSON but cannot be held, because it nests too deeply or has a
-/// number out of range. The editor would wait for ever for a reply without it.
-fn id_of_unreadable(content: &[u8]) -> Value {
-    /// Other members are skipped, which has neither limit.
-    #[derive(Deserialize)]
-    struct Envelope {
-        id: Value,
-        #[serde(rename = "method")]
-        _method: serde::de::IgnoredAny,
-    }
-    match serde_json::from_slice(content) {
-        Ok(Envelope {
-            id: id @ (Value::Number(_) | Value::String(_)),
-            ..
-        }) => id,
-        _ => Value::Null,
-    }
+fn read<N: Notification>(params: Value) -> Result<N::Params, String> {
+    serde_json::from_value(params).map_err(|why| why.to_string())
 }

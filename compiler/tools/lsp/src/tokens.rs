@@ -1,5 +1,6 @@
 //! Semantic tokens. They cover keywords, literals and comments too, so an editor needs no grammar.
 
+use itgl_source::Span;
 use itgl_syntax::index::{Access, CLAUSE_WORDS, Class, Kind, Mention};
 use lsp_types::{
     Position, SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens,
@@ -61,29 +62,18 @@ pub fn legend(client: &Client) -> SemanticTokensLegend {
 
 pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
     let legend = legend(client);
+    // The protocol has a type's place in the legend, from which some may be missing.
     let type_numbers = TYPES.map(|name| {
         legend
             .token_types
             .iter()
             .position(|known| known.as_str() == name)
     });
-    let (mut data, mut last) = (Vec::new(), Position::default());
+    let mut data = Vec::new();
+    let mut last = Position::default();
     for &(span, class) in &analysis.tokens {
-        let mention = analysis
-            .mention_at(span.start)
-            .filter(|mention| span.end <= mention.span.end);
-        let (kind, modifier) = match (class, mention) {
-            (Class::Comment, _) => (Type::Comment, None),
-            (_, Some(mention)) => of_mention(analysis, mention),
-            (Class::Name, _) if CLAUSE_WORDS.contains(&analysis.sources.snippet(span)) => {
-                (Type::Keyword, None)
-            }
-            (Class::Name | Class::Other, _) => continue,
-            (Class::Number, _) => (Type::Number, None),
-            (Class::String, _) => (Type::String, None),
-            (Class::Reserved, _) => (Type::Constant, Some(LIBRARY)),
-            (Class::Keyword, _) => (Type::Keyword, None),
-            (Class::Operator, _) => (Type::Operator, None),
+        let Some((kind, modifier)) = classify(analysis, span, class) else {
+            continue;
         };
         let Some(type_number) = type_numbers[kind as usize] else {
             continue;
@@ -94,14 +84,15 @@ pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
             .position(|known| Some(known.as_str()) == modifier);
         // No token holds a line break.
         let lsp_types::Range { start, end } = analysis.range(span);
+        // Each token is placed relative to the one before.
+        let origin = if start.line == last.line {
+            last.character
+        } else {
+            0
+        };
         data.push(SemanticToken {
             delta_line: start.line - last.line,
-            delta_start: start.character
-                - if start.line == last.line {
-                    last.character
-                } else {
-                    0
-                },
+            delta_start: start.character - origin,
             length: end.character - start.character,
             token_type: type_number as u32,
             token_modifiers_bitset: modifier_number.map_or(0, |number| 1 << number),
@@ -112,6 +103,28 @@ pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
         result_id: None,
         data,
     }
+}
+
+/// The type and the modifier of a token, unless it is to have no colour.
+fn classify(analysis: &Analysis, span: Span, class: Class) -> Option<(Type, Option<&'static str>)> {
+    // A mention can be several tokens, as `?x` is, and a comment can stand between them.
+    if class != Class::Comment
+        && let Some(mention) = analysis.mention_at(span.start)
+        && span.end <= mention.span.end
+    {
+        return Some(of_mention(analysis, mention));
+    }
+    let kind = match class {
+        Class::Name if CLAUSE_WORDS.contains(&analysis.sources.snippet(span)) => Type::Keyword,
+        Class::Name | Class::Other => return None,
+        Class::Reserved => return Some((Type::Constant, Some(LIBRARY))),
+        Class::Comment => Type::Comment,
+        Class::Number => Type::Number,
+        Class::String => Type::String,
+        Class::Keyword => Type::Keyword,
+        Class::Operator => Type::Operator,
+    };
+    Some((kind, None))
 }
 
 fn of_mention(analysis: &Analysis, mention: &Mention) -> (Type, Option<&'static str>) {

@@ -1,8 +1,9 @@
 //! Messages whose strings are not Unicode.
 //!
-//! An editor's buffer can hold half of a surrogate pair, or bytes that are not UTF-8, and editors send
-//! those as they are. To drop such a message would leave our copy of the document wrong from then on. So
-//! each gets a substitute of the same width, in UTF-8 and in UTF-16, and later positions stay right.
+//! An editor's buffer can hold half of a surrogate pair, or bytes that are not UTF-8, and editors
+//! send those as they are. To drop such a message would leave our copy of the document wrong from
+//! then on. So each gets a substitute of the same width, in UTF-8 and in UTF-16, and later
+//! positions stay right.
 
 use std::borrow::Cow;
 
@@ -40,6 +41,7 @@ fn next_unit(json: &[u8]) -> (usize, Option<char>) {
     match json {
         // The second backslash starts no escape.
         [b'\\', b'\\', ..] => (2, None),
+        // A high surrogate is in order only before a low one, and a low one only there.
         [b'\\', ..] => match escaped_unit(json) {
             Some(0xd800..=0xdbff)
                 if matches!(escaped_unit(&json[ESCAPE..]), Some(0xdc00..=0xdfff)) =>
@@ -53,6 +55,7 @@ fn next_unit(json: &[u8]) -> (usize, Option<char>) {
         // A surrogate that was encoded as if it were a character.
         [0xed, 0xa0..=0xbf, 0x80..=0xbf, ..] => (3, Some(FOR_SURROGATE)),
         _ => {
+            // The first byte of a character in UTF-8 has a leading one for each of its bytes.
             let length = json[0].leading_ones() as usize;
             match json.get(..length).map(str::from_utf8) {
                 Some(Ok(_)) => (length, None),

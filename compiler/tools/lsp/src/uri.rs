@@ -1,65 +1,36 @@
 //! Between `file:` URIs and paths, and between strict URIs and those that editors send.
+//!
+//! `lsp_types::Uri` parses and `percent-encoding` escapes. The `url` crate would also convert
+//! paths, but it brings in ICU for names of hosts, which lengthens the first build. It would also
+//! respell a URI, and an editor knows its documents by its own spelling.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::Value;
 
-/// The editor's own spellings of the URIs that had to be escaped, by which it knows its documents.
-#[derive(Default)]
-pub struct Spellings(HashMap<String, String>);
+/// What is escaped in a path: all but RFC 3986's unreserved characters and `/`.
+const IN_PATH: &AsciiSet = &without(NON_ALPHANUMERIC, b"-._~/");
 
-impl Spellings {
-    /// Makes a URI from the editor a strict one.
-    pub fn admit(&mut self, uri: &mut Value) {
-        if let Value::String(written) = uri
-            && let Some(strict) = parse(written).filter(|strict| strict.as_str() != written)
-        {
-            self.0.insert(
-                strict.as_str().into(),
-                std::mem::replace(written, strict.as_str().into()),
-            );
-        }
-    }
+/// What is escaped in a whole URI. Its delimiters and its escapes must stay as they are.
+const IN_URI: &AsciiSet = &without(IN_PATH, b"%:?#@!$&'()*+,;=");
 
-    /// Undoes that throughout a message to the editor.
-    pub fn restore(&self, message: &mut Value) {
-        match message {
-            _ if self.0.is_empty() => {}
-            Value::Array(elements) => elements
-                .iter_mut()
-                .for_each(|element| self.restore(element)),
-            Value::Object(fields) => {
-                if let Some(written) = fields.get("uri").and_then(|uri| self.0.get(uri.as_str()?)) {
-                    fields["uri"] = written.as_str().into();
-                }
-                fields.values_mut().for_each(|field| self.restore(field));
-            }
-            _ => {}
-        }
+const fn without(set: &AsciiSet, bytes: &[u8]) -> AsciiSet {
+    match bytes {
+        [] => set.union(AsciiSet::EMPTY),
+        [first, rest @ ..] => without(&set.remove(*first), rest),
     }
 }
 
 /// Reads a URI in which some characters may lack their escapes, as `[` and `]` do in Helix's.
 pub fn parse(text: &str) -> Option<Uri> {
-    text.parse()
-        .ok()
-        .or_else(|| escaped(text.as_bytes(), b"%:?#@!$&'()*+,;=").parse().ok())
-}
-
-/// With escapes for all but the bytes that never need one, and those that are `kept`.
-fn escaped(bytes: &[u8], kept: &[u8]) -> String {
-    let mut text = String::new();
-    for &byte in bytes {
-        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) || kept.contains(&byte) {
-            text.push(byte.into());
-        } else {
-            _ = write!(text, "%{byte:02X}");
-        }
+    if let Ok(uri) = text.parse() {
+        return Some(uri);
     }
-    text
+    let escaped = percent_encode(text.as_bytes(), IN_URI).to_string();
+    escaped.parse().ok()
 }
 
 /// The path of a local file. Anything else, such as a buffer that was never saved, has none.
@@ -67,16 +38,61 @@ pub fn to_path(uri: &Uri) -> Option<PathBuf> {
     let is_local = uri
         .authority()
         .is_none_or(|host| matches!(host.as_str(), "" | "localhost"));
+    if !is_local || !uri.scheme()?.eq_lowercase("file") {
+        return None;
+    }
     let path = uri.path().as_estr().decode().into_string().ok()?;
-    (uri.scheme()?.eq_lowercase("file") && is_local).then(|| PathBuf::from(&*path))
+    Some(PathBuf::from(&*path))
 }
 
 /// The URI of an absolute path.
 pub fn from_path(path: &Path) -> Option<Uri> {
-    let bytes = path
-        .is_absolute()
-        .then_some(path)?
-        .as_os_str()
-        .as_encoded_bytes();
-    format!("file://{}", escaped(bytes, b"")).parse().ok()
+    if !path.is_absolute() {
+        return None;
+    }
+    let escaped = percent_encode(path.as_os_str().as_encoded_bytes(), IN_PATH);
+    format!("file://{escaped}").parse().ok()
+}
+
+/// The editor's own spelling of each URI that had to be escaped, by the strict one.
+#[derive(Default)]
+pub struct Spellings(HashMap<String, String>);
+
+impl Spellings {
+    /// Makes the URI of the document in a message's parameters a strict one.
+    pub fn admit(&mut self, params: &mut Value) {
+        if let Some(Value::String(uri)) = params.pointer_mut("/textDocument/uri")
+            && let Some(strict) = parse(uri)
+            && strict.as_str() != uri
+        {
+            let written = std::mem::replace(uri, strict.as_str().into());
+            self.0.insert(strict.as_str().into(), written);
+        }
+    }
+
+    /// Undoes that throughout a message to the editor.
+    pub fn restore(&self, message: &mut Value) {
+        // With most editors there is nothing to undo, and a message need not be searched.
+        if self.0.is_empty() {
+            return;
+        }
+        match message {
+            Value::Array(elements) => {
+                for element in elements {
+                    self.restore(element);
+                }
+            }
+            Value::Object(fields) => {
+                if let Some(Value::String(uri)) = fields.get_mut("uri")
+                    && let Some(written) = self.0.get(uri)
+                {
+                    uri.clone_from(written);
+                }
+                for field in fields.values_mut() {
+                    self.restore(field);
+                }
+            }
+            _ => {}
+        }
+    }
 }

@@ -1,32 +1,47 @@
 //! The open documents, which take the place of the files on disk.
 
 use std::collections::{BTreeMap, HashSet};
-use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use itgl_language::Languages;
 use itgl_source::{Files, decode};
 use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
 use crate::analysis::Analysis;
 use crate::lines::{Encoding, Lines};
-use crate::{Host, unicode, uri};
+use crate::overlay::{Buffer, Overlay};
+use crate::{unicode, uri};
 
-pub struct Document {
-    pub text: String,
-    pub version: i32,
+/// The files that the editor has not opened.
+pub trait Host: Files {
+    /// The ITGL files in a folder and below it.
+    fn programs(&mut self, folder: &Path) -> Vec<PathBuf>;
+}
+
+struct Document {
+    text: String,
+    version: i32,
     /// Where it is. Its imports are relative to this.
     path: PathBuf,
     identity: PathBuf,
     /// Absent until it is needed, and again when the document or anything that it reads changes.
     analysis: Option<Rc<Analysis>>,
     /// Whether the editor has the diagnostics of the present text.
-    pub is_published: bool,
+    is_published: bool,
+}
+
+impl Document {
+    fn invalidate(&mut self) {
+        self.analysis = None;
+        self.is_published = false;
+    }
 }
 
 pub struct Workspace<'h> {
     host: &'h mut dyn Host,
-    pub documents: BTreeMap<Uri, Document>,
+    documents: BTreeMap<Uri, Document>,
+    pub languages: Languages,
     pub folders: Vec<PathBuf>,
     pub encoding: Encoding,
     /// Whether a document may hold the substitutes of [`unicode`].
@@ -34,41 +49,36 @@ pub struct Workspace<'h> {
 }
 
 impl<'h> Workspace<'h> {
-    pub fn new(host: &'h mut dyn Host) -> Self {
+    pub fn new(host: &'h mut dyn Host, languages: Languages) -> Self {
         Workspace {
             host,
             documents: BTreeMap::new(),
+            languages,
             folders: Vec::new(),
             encoding: Encoding::default(),
             has_substitutes: false,
         }
     }
 
-    pub fn open(
-        &mut self,
-        TextDocumentItem {
-            uri, version, text, ..
-        }: TextDocumentItem,
-    ) {
-        let path = uri::to_path(&uri).unwrap_or_else(|| uri.as_str().into());
+    pub fn open(&mut self, item: TextDocumentItem) {
+        // A buffer that was never saved has no path, and goes by its URI.
+        let path = uri::to_path(&item.uri).unwrap_or_else(|| item.uri.as_str().into());
         let identity = self.host.identity(&path);
-        self.invalidate(Some(&identity));
-        self.documents.insert(
-            uri,
-            Document {
-                text,
-                version,
-                path,
-                identity,
-                analysis: None,
-                is_published: false,
-            },
-        );
+        self.invalidate_readers(&identity);
+        let document = Document {
+            text: item.text,
+            version: item.version,
+            path,
+            identity,
+            analysis: None,
+            is_published: false,
+        };
+        self.documents.insert(item.uri, document);
     }
 
     pub fn close(&mut self, uri: &Uri) {
         if let Some(document) = self.documents.remove(uri) {
-            self.invalidate(Some(&document.identity));
+            self.invalidate_readers(&document.identity);
         }
     }
 
@@ -98,114 +108,99 @@ impl<'h> Workspace<'h> {
             let end = lines.offset(text, range.end);
             text.replace_range(start.min(end)..start.max(end), &change.text);
         }
-        (document.version, document.analysis, document.is_published) = (version, None, false);
+        document.version = version;
+        document.invalidate();
         let identity = document.identity.clone();
-        self.invalidate(Some(&identity));
+        self.invalidate_readers(&identity);
         Ok(())
     }
 
-    /// Forgets what is known of the documents that lead to a file, or of all of them.
-    pub fn invalidate(&mut self, changed: Option<&Path>) {
+    /// Forgets what is known of the documents that read a file, or that may do so.
+    fn invalidate_readers(&mut self, changed: &Path) {
         for document in self.documents.values_mut() {
             let analysis = document.analysis.as_ref();
-            if analysis
-                .zip(changed)
-                .is_none_or(|(analysis, changed)| analysis.sought.contains(changed))
-            {
-                (document.analysis, document.is_published) = (None, false);
+            if analysis.is_none_or(|analysis| analysis.sought.contains(changed)) {
+                document.invalidate();
             }
         }
+    }
+
+    pub fn invalidate_all(&mut self) {
+        for document in self.documents.values_mut() {
+            document.invalidate();
+        }
+    }
+
+    /// The documents whose diagnostics the caller must now publish, with their versions.
+    pub fn take_unpublished(&mut self) -> Vec<(Uri, i32)> {
+        let mut unpublished = Vec::new();
+        for (uri, document) in &mut self.documents {
+            if !document.is_published {
+                document.is_published = true;
+                unpublished.push((uri.clone(), document.version));
+            }
+        }
+        unpublished
     }
 
     /// The analysis of an open document as a main file.
     pub fn analysis(&mut self, uri: &Uri) -> Result<Rc<Analysis>, String> {
         let document = self.documents.get(uri).ok_or_else(|| not_open(uri))?;
         if let Some(analysis) = &document.analysis {
-            return Ok(analysis.clone());
+            return Ok(Rc::clone(analysis));
         }
-        let (path, text) = (document.path.clone(), document.text.clone());
-        let analysis = Rc::new(Analysis::new(&path, Some(uri), &text, self.overlay())?);
-        self.documents
-            .entry(uri.clone())
-            .and_modify(|document| document.analysis = Some(analysis.clone()));
+        let path = document.path.clone();
+        let text = document.text.clone();
+        let analysis = Rc::new(self.analyse(&path, Some(uri), &text)?);
+        if let Some(document) = self.documents.get_mut(uri) {
+            document.analysis = Some(Rc::clone(&analysis));
+        }
         Ok(analysis)
     }
 
     /// Visits every open document, and each other program in the folders that may import something.
     pub fn each_program(&mut self, mut visit: impl FnMut(&Analysis)) {
-        for uri in self.documents.keys().cloned().collect::<Vec<_>>() {
-            self.analysis(&uri)
-                .iter()
-                .for_each(|analysis| visit(analysis));
+        let mut seen = HashSet::new();
+        let mut open = Vec::new();
+        for (uri, document) in &self.documents {
+            seen.insert(document.identity.clone());
+            open.push(uri.clone());
         }
-        let mut seen: HashSet<_> = self
-            .documents
-            .values()
-            .map(|document| document.identity.clone())
-            .collect();
-        let paths: Vec<_> = self
-            .folders
-            .iter()
-            .flat_map(|folder| self.host.programs(folder))
-            .collect();
-        for path in paths {
-            if seen.insert(self.host.identity(&path))
-                && let Some(text) = self
-                    .host
-                    .read(&path)
-                    .ok()
-                    .and_then(|bytes| decode(bytes).ok())
-                && text.contains("import")
-                && let Ok(analysis) = Analysis::new(&path, None, &text, self.overlay())
-            {
+        for uri in open {
+            if let Ok(analysis) = self.analysis(&uri) {
                 visit(&analysis);
+            }
+        }
+        for folder in self.folders.clone() {
+            for path in self.host.programs(&folder) {
+                // A file that imports nothing has no name of another's, so it is spared a check.
+                if seen.insert(self.host.identity(&path))
+                    && let Ok(bytes) = self.host.read(&path)
+                    && let Ok(text) = decode(bytes)
+                    && text.contains("import")
+                    && let Ok(analysis) = self.analyse(&path, None, &text)
+                {
+                    visit(&analysis);
+                }
             }
         }
     }
 
-    fn overlay(&mut self) -> Overlay<'_> {
-        Overlay {
-            host: self.host,
-            documents: &self.documents,
-            encoding: self.encoding,
+    fn analyse(&mut self, path: &Path, uri: Option<&Uri>, text: &str) -> Result<Analysis, String> {
+        let buffers = self.documents.iter().map(|(uri, document)| Buffer {
+            uri,
+            identity: &document.identity,
+            text: &document.text,
+        });
+        let overlay = Overlay {
+            disk: self.host,
+            buffers: buffers.collect(),
             sought: HashSet::new(),
-        }
+        };
+        Analysis::new(path, uri, text, overlay, self.languages, self.encoding)
     }
 }
 
 fn not_open(uri: &Uri) -> String {
     format!("`{}` is not open", uri.as_str())
-}
-
-/// The files as the editor sees them.
-pub struct Overlay<'w> {
-    pub host: &'w mut dyn Host,
-    documents: &'w BTreeMap<Uri, Document>,
-    pub encoding: Encoding,
-    /// The identity of every file that was asked for, whether or not it exists.
-    pub sought: HashSet<PathBuf>,
-}
-
-impl<'w> Overlay<'w> {
-    pub fn document(&self, identity: &Path) -> Option<(&'w Uri, &'w Document)> {
-        self.documents
-            .iter()
-            .find(|(_, document)| document.identity == identity)
-    }
-}
-
-impl Files for Overlay<'_> {
-    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
-        let identity = self.identity(path);
-        match self.document(&identity) {
-            Some((_, document)) => Ok(document.text.clone().into_bytes()),
-            None => self.host.read(path),
-        }
-    }
-
-    fn identity(&mut self, path: &Path) -> PathBuf {
-        let identity = self.host.identity(path);
-        self.sought.insert(identity.clone());
-        identity
-    }
 }

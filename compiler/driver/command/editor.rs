@@ -4,11 +4,16 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
+use itgl_runtime::Status;
 use itgl_runtime::text::{Encoding, LARGEST_FILE, decode, read_all, reason};
+use itgl_source::Diagnostic;
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context};
+
+/// The most pieces of input that the history keeps.
+const HISTORY_SIZE: usize = 1000;
 
 /// What the user did.
 pub enum Read {
@@ -42,9 +47,14 @@ impl Completer for Names {
         let start = before
             .trim_end_matches(|c: char| c.is_alphanumeric() || "_.'".contains(c))
             .len();
+        // A command's colon is part of its name.
         let start = if &before[..start] == ":" { 0 } else { start };
-        let fits = |name: &&String| name.starts_with(&before[start..]) && start < cursor;
-        Ok((start, self.0.iter().filter(fits).cloned().collect()))
+        let typed = &before[start..];
+        if typed.is_empty() {
+            return Ok((start, Vec::new()));
+        }
+        let fitting = self.0.iter().filter(|name| name.starts_with(typed));
+        Ok((start, fitting.cloned().collect()))
     }
 }
 
@@ -62,27 +72,13 @@ pub struct Editor {
     /// Lines that have been read from a pipe, and not yet asked for.
     waiting: VecDeque<String>,
     /// Why the input ended early, if it did.
-    pub fault: Option<String>,
+    fault: Option<String>,
 }
 
 impl Editor {
     pub fn open() -> Editor {
-        let config = Config::builder()
-            .completion_type(CompletionType::List)
-            .max_history_size(1000)
-            .map(|it| it.build());
-        let mut terminal = io::stdin()
-            .is_terminal()
-            .then(|| config.and_then(rustyline::Editor::with_config).ok())
-            .flatten();
-        let set = |name| {
-            std::env::var_os(name)
-                .filter(|value| !value.is_empty())
-                .map(PathBuf::from)
-        };
-        let history = set("XDG_STATE_HOME")
-            .or_else(|| Some(set("HOME")?.join(".local/state")))
-            .map(|it| it.join("itgl/history"));
+        let mut terminal = open_terminal();
+        let history = history_path();
         if let (Some(terminal), Some(history)) = (&mut terminal, &history) {
             // There is none at first.
             _ = terminal.load_history(history);
@@ -102,9 +98,27 @@ impl Editor {
     pub fn complete_with(&mut self, mut names: Vec<String>) {
         names.sort_unstable();
         names.dedup();
-        self.terminal
-            .iter_mut()
-            .for_each(|terminal| terminal.set_helper(Some(Names(std::mem::take(&mut names)))));
+        if let Some(terminal) = &mut self.terminal {
+            terminal.set_helper(Some(Names(names)));
+        }
+    }
+
+    /// Refuses input that ended because it could not be read.
+    pub fn require_readable(&self) -> Result<(), Diagnostic> {
+        match &self.fault {
+            Some(why) => Err(Diagnostic::error(format!("cannot read <stdin>: {why}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// The status at the end of a session. A script should learn from it that something went
+    /// wrong, where a person already has.
+    pub fn exit_status(&self, is_clean: bool) -> Status {
+        if is_clean || self.is_interactive() {
+            Status::Done
+        } else {
+            Status::Failed
+        }
     }
 
     pub fn read(&mut self, prompt: &str) -> Read {
@@ -127,22 +141,47 @@ impl Editor {
         }
     }
 
-    /// Keeps a whole piece of input, for this session and later ones. If that fails, editing still works.
+    /// Keeps a whole piece of input, for this session and later ones. If that fails, editing still
+    /// works.
     pub fn remember(&mut self, text: &str) {
         let Some(terminal) = &mut self.terminal else {
             return;
         };
         _ = terminal.add_history_entry(text);
         if let Some(history) = &self.history {
-            _ = history.parent().map(std::fs::create_dir_all);
+            if let Some(folder) = history.parent() {
+                _ = std::fs::create_dir_all(folder);
+            }
             _ = terminal.append_history(history);
         }
     }
 }
 
+fn open_terminal() -> Option<rustyline::Editor<Names, FileHistory>> {
+    if !io::stdin().is_terminal() {
+        return None;
+    }
+    let config = Config::builder()
+        .completion_type(CompletionType::List)
+        .max_history_size(HISTORY_SIZE)
+        .ok()?;
+    rustyline::Editor::with_config(config.build()).ok()
+}
+
+/// Where the XDG Base Directory Specification puts a history.
+fn history_path() -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    let state = match variable("XDG_STATE_HOME") {
+        Some(state) => PathBuf::from(state),
+        None => PathBuf::from(variable("HOME")?).join(".local/state"),
+    };
+    Some(state.join("itgl/history"))
+}
+
 /// The next line of standard input. UTF-16 cannot be cut at a byte, so of that, all the lines.
 fn piped_lines() -> Result<String, String> {
-    let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
+    let mut input = io::stdin().lock();
+    let mut bytes = Vec::new();
     let failed = |error| reason(&error);
     io::Read::take(&mut input, LARGEST_FILE)
         .read_until(b'\n', &mut bytes)
