@@ -14,6 +14,7 @@
 #![forbid(unsafe_code)]
 
 mod hints;
+pub mod language;
 mod lower;
 mod parse;
 mod print;
@@ -23,8 +24,6 @@ mod term;
 mod token;
 mod types;
 
-use std::path::Path;
-
 use itgl_source::{Diagnostic, FileId, Sources};
 
 pub use lower::{Delivery, Failures, lower};
@@ -32,12 +31,6 @@ pub use parse::parse;
 pub use setting::{unbound, with_entry, with_inputs};
 pub use term::Term;
 pub use types::{Typing, infer};
-
-/// Whether a file's name says that it holds Assignment Calculus.
-pub fn is_named(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("ac"))
-}
 
 /// The errors and warnings of a text.
 pub fn diagnose(sources: &Sources, file: FileId) -> Vec<Diagnostic> {

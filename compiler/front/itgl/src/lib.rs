@@ -15,6 +15,7 @@
 
 pub mod ast;
 pub mod index;
+pub mod language;
 pub mod library;
 mod lint;
 mod load;

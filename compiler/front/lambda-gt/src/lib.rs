@@ -15,6 +15,7 @@ mod canonical;
 mod dot;
 mod eval;
 mod graph;
+mod language;
 mod lexer;
 mod liveness;
 mod matching;
@@ -26,8 +27,6 @@ mod rewrite;
 mod search;
 mod tree;
 mod types;
-
-use std::path::Path;
 
 use itgl_source::{Diagnostic, FileId, Sources, foreign_format, foreign_to_hyperlmntal};
 
@@ -46,15 +45,6 @@ pub enum Language {
 }
 
 impl Language {
-    /// The language that a file's name claims, if it is one of these.
-    pub fn of(path: &Path) -> Option<Language> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "lgt" => Some(Language::LambdaGt),
-            "lmn" => Some(Language::HyperLmntal),
-            _ => None,
-        }
-    }
-
     /// What messages call it.
     pub fn name(self) -> &'static str {
         match self {

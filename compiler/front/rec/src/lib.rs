@@ -15,6 +15,7 @@
 
 mod cursor;
 mod hints;
+pub mod language;
 mod load;
 mod meta;
 mod report;
