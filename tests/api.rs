@@ -77,7 +77,8 @@ fn values_convert_both_ways() {
 fn nodes_are_made_read_and_changed() {
     let mut engine = engine("rewrite head { head(cons(x, _)) → x };;");
     let mut heap = engine.heap();
-    let (one, nil) = (heap.make(1).unwrap(), heap.node("nil", &[]).unwrap());
+    let one = heap.make(1).unwrap();
+    let nil = heap.node("nil", &[]).unwrap();
     let list = heap.node("cons", &[&one, &nil]).unwrap();
     heap.replace(&list, 2, &list).unwrap();
     assert_eq!(heap.print(&list).unwrap(), "X1 where X1 = cons(1, X1)");
@@ -97,10 +98,8 @@ fn nodes_are_made_read_and_changed() {
         heap.replace(&one, 1, &nil).unwrap_err().kind(),
         ErrorKind::Mismatch
     );
-    let (head, stuck) = (
-        engine.call("head", &[&list]).unwrap(),
-        engine.call("head", &[&nil]).unwrap(),
-    );
+    let head = engine.call("head", &[&list]).unwrap();
+    let stuck = engine.call("head", &[&nil]).unwrap();
     assert_eq!(
         (
             engine.get::<i64>(&head).unwrap(),
@@ -122,10 +121,8 @@ fn a_host_may_change_what_it_was_given() {
             "([false, false], s(s(z)), [0.5])"
         );
         for index in 1..=3 {
-            let (part, text) = (
-                heap.child(&result, index).unwrap(),
-                heap.make("new").unwrap(),
-            );
+            let part = heap.child(&result, index).unwrap();
+            let text = heap.make("new").unwrap();
             heap.replace(&part, 1, &text).unwrap();
         }
         assert_eq!(
@@ -139,11 +136,9 @@ fn a_host_may_change_what_it_was_given() {
 fn terms_survive_collection_and_dropped_ones_are_freed() {
     let mut engine =
         engine("procedure list(n) { x ← nil; for i = 1 to n do { x ← cons(i, x) } } x;;");
-    let (kept, length) = (
-        engine.heap().parse("f(a, \"text\", 1e300)").unwrap(),
-        engine.make(100_000).unwrap(),
-    );
-    // These are twenty times the limit in all.
+    let kept = engine.heap().parse("f(a, \"text\", 1e300)").unwrap();
+    let length = engine.make(100_000).unwrap();
+    // Together these lists are twenty times the memory limit.
     for _ in 0..300 {
         engine.call("list", &[&length]).unwrap();
     }
@@ -153,7 +148,8 @@ fn terms_survive_collection_and_dropped_ones_are_freed() {
 #[test]
 fn the_engine_goes_on_after_each_limit() {
     let source = "procedure deep(n) {} 1 + deep(n);; procedure spin(n) { while n > 0 do {} };;
-        procedure grow(n) { x ← nil; while n > 0 do { x ← cons(n, x) } } x;; procedure next(n) {} [n + 1];;";
+        procedure grow(n) { x ← nil; while n > 0 do { x ← cons(n, x) } } x;; \
+          procedure next(n) {} [n + 1];;";
     let builder = || Engine::builder().max_memory(16 << 20).max_stack(1 << 20);
     let limits = [
         ("deep", ErrorKind::Stack, builder()),
@@ -176,11 +172,10 @@ fn the_engine_goes_on_after_each_limit() {
 #[test]
 fn misuse_is_an_error() {
     let source = "procedure f(x) {} g(x);; procedure g(x) {} x;;";
-    let (mut one, mut other) = (
-        Engine::builder().export("f").compile(source).unwrap(),
-        engine(source),
-    );
-    let (own, foreign) = (one.make(1).unwrap(), other.make(1).unwrap());
+    let mut one = Engine::builder().export("f").compile(source).unwrap();
+    let mut other = engine(source);
+    let own = one.make(1).unwrap();
+    let foreign = other.make(1).unwrap();
     for (name, arguments, message) in [
         ("g", vec![&own], "no procedure `g` is exported"),
         ("f", vec![], "`f` takes 1 arguments, not 0"),
@@ -216,10 +211,11 @@ fn closures_get_copies_and_can_fail_or_panic() {
     let host = |heap: &mut itgl::Heap, arguments: &[itgl::Term]| match &*heap.name(&arguments[0])? {
         "fail" => Err(Error::other("no thanks")),
         "panic" => panic!("on purpose"),
-        _ => heap
-            .make(0)
-            .and_then(|zero| heap.replace(&arguments[0], 1, &zero))
-            .map(|()| arguments[0].clone()),
+        _ => {
+            let zero = heap.make(0)?;
+            heap.replace(&arguments[0], 1, &zero)?;
+            Ok(arguments[0].clone())
+        }
     };
     let half =
         |heap: &mut itgl::Heap, arguments: &[itgl::Term]| match heap.get::<i64>(&arguments[0])? {
@@ -280,16 +276,12 @@ fn closures_obey_the_narrow_integer_types() {
 
 #[test]
 fn dropping_an_engine_frees_its_memory() {
-    let mapped = || -> u64 {
-        std::fs::read_to_string("/proc/self/statm")
-            .unwrap()
-            .split(' ')
-            .next()
-            .unwrap()
-            .parse()
-            .unwrap()
+    // The first field of `statm` is the size of the address space, in pages.
+    let mapped_pages = || -> u64 {
+        let statm = std::fs::read_to_string("/proc/self/statm").unwrap();
+        statm.split(' ').next().unwrap().parse().unwrap()
     };
-    let before = mapped();
+    let before = mapped_pages();
     // Each reserves a terabyte, so the address space would not hold them all.
     for _ in 0..300 {
         let mut engine = Engine::builder()
@@ -299,7 +291,7 @@ fn dropping_an_engine_frees_its_memory() {
         assert_eq!(printed(&mut engine, "f", &["1"]).unwrap(), "[1]");
     }
     assert!(
-        mapped().saturating_sub(before) * 4096 < 25 << 30,
+        mapped_pages().saturating_sub(before) * 4096 < 25 << 30,
         "other tests account for a few gigabytes at most"
     );
 }
@@ -308,14 +300,13 @@ fn dropping_an_engine_frees_its_memory() {
 fn engines_run_on_several_threads_at_once() {
     let work = |n: i64| {
         let mut engine = engine("procedure deep(n) {} if n = 0 then 0 else 1 + deep(n - 1);;");
-        (0..50)
-            .map(|_| {
-                (
-                    printed(&mut engine, "deep", &["-1"]).unwrap_err().kind(),
-                    printed(&mut engine, "deep", &[&n.to_string()]).unwrap(),
-                )
-            })
-            .last()
+        let mut last = None;
+        for _ in 0..50 {
+            let overflow = printed(&mut engine, "deep", &["-1"]).unwrap_err().kind();
+            let depth = printed(&mut engine, "deep", &[&n.to_string()]).unwrap();
+            last = Some((overflow, depth));
+        }
+        last
     };
     let threads: Vec<_> = (1..=4)
         .map(|n| std::thread::spawn(move || work(n)))
@@ -330,7 +321,8 @@ fn engines_run_on_several_threads_at_once() {
 
 #[test]
 fn rec_specifications_can_be_embedded() {
-    let source = "REC-SPEC N\nSORTS\n N\nCONS\n z : -> N\n s : N -> N\nOPNS\n twice : N -> N\nVARS\n X : N\nRULES\n twice(z) -> z\n twice(s(X)) -> s(s(twice(X)))\nEND-SPEC\n";
+    let source = "REC-SPEC N\nSORTS\n N\nCONS\n z : -> N\n s : N -> N\nOPNS\n twice : N -> N\n\
+        VARS\n X : N\nRULES\n twice(z) -> z\n twice(s(X)) -> s(s(twice(X)))\nEND-SPEC\n";
     assert_eq!(
         printed(&mut engine(source), "twice", &["s(s(z))"]).unwrap(),
         "s(s(s(s(z))))"

@@ -24,20 +24,20 @@ fn fault(program: &Program, flags: &[&str]) -> Option<String> {
     judge(program, command.args(flags))
 }
 
+/// What is wrong with the output of a command that runs the program, if anything is.
 fn judge(program: &Program, command: &mut Command) -> Option<String> {
     let run = command.output().unwrap();
-    let (output, errors) = (
-        String::from_utf8_lossy(&run.stdout),
-        String::from_utf8_lossy(&run.stderr),
-    );
+    let output = String::from_utf8_lossy(&run.stdout);
+    let errors = String::from_utf8_lossy(&run.stderr);
     let Program { name, expected, .. } = program;
     let is_right = run.status.success() && output.trim_end() == *expected && errors.is_empty();
-    (!is_right).then(|| {
-        format!(
-            "{name}: expected {expected:?}, got {output:?} and {}\n{errors}",
-            run.status
-        )
-    })
+    if is_right {
+        return None;
+    }
+    let status = run.status;
+    Some(format!(
+        "{name}: expected {expected:?}, got {output:?} and {status}\n{errors}"
+    ))
 }
 
 fn check_all(flags: &[&str]) {
@@ -66,28 +66,19 @@ fn unoptimised_interpreter() {
 #[test]
 fn translations() {
     let scratch = tempfile::tempdir().unwrap();
-    for (program, target) in PROGRAMS
-        .iter()
-        .flat_map(|program| ["c", "python", "js"].map(|target| (program, target)))
-    {
-        let (file, mut itgl) = (
-            scratch.path().join(targets::file_name(target)),
-            Command::new(env!("CARGO_BIN_EXE_itgl")),
-        );
-        itgl.arg("translate")
-            .arg(program.source("itgl"))
-            .args(["--to", target, "-o"])
-            .arg(&file);
-        assert!(itgl.status().unwrap().success());
-        let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
-        assert_eq!(
-            judge(
-                program,
-                command.args(["--input", &format!("n={}", program.small)])
-            ),
-            None,
-            "{target}"
-        );
+    for program in PROGRAMS {
+        for target in ["c", "python", "js"] {
+            let file = scratch.path().join(targets::file_name(target));
+            let mut itgl = Command::new(env!("CARGO_BIN_EXE_itgl"));
+            itgl.arg("translate")
+                .arg(program.source("itgl"))
+                .args(["--to", target, "-o"])
+                .arg(&file);
+            assert!(itgl.status().unwrap().success());
+            let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
+            command.args(["--input", &format!("n={}", program.small)]);
+            assert_eq!(judge(program, &mut command), None, "{target}");
+        }
     }
 }
 
@@ -100,24 +91,19 @@ fn catalog_matches_the_files() {
             .map(|entry| entry.unwrap().path())
     };
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
-    let folders = entries(&root).filter(|path| path.is_dir());
-    let files: BTreeSet<_> = folders
-        .flat_map(|folder| entries(&folder))
-        .filter(|path| path.is_file())
-        .collect();
+    let mut files = BTreeSet::new();
+    for folder in entries(&root).filter(|path| path.is_dir()) {
+        files.extend(entries(&folder).filter(|path| path.is_file()));
+    }
     let mut listed = BTreeSet::new();
     for program in PROGRAMS {
-        let peers = if program.has_peers {
-            &["c", "js", "lua"][..]
-        } else {
-            &[]
-        };
-        let extensions = peers
-            .iter()
-            .copied()
-            .chain(["itgl"])
-            .chain((program.python.is_some() || program.translated.is_some()).then_some("py"));
-        listed.extend(extensions.map(|extension| program.source(extension)));
+        listed.insert(program.source("itgl"));
+        if program.has_peers {
+            listed.extend(["c", "js", "lua"].map(|extension| program.source(extension)));
+        }
+        if program.python.is_some() || program.translated.is_some() {
+            listed.insert(program.source("py"));
+        }
     }
     let strays: Vec<_> = files.symmetric_difference(&listed).collect();
     assert!(

@@ -1,4 +1,5 @@
-//! Runs every case in `tests/cases`, `tests/rec` and `tests/ac`, and every example, under every engine and back end.
+//! Runs every case in `tests/cases`, `tests/rec` and `tests/ac`, and every example, under every
+//! engine and back end.
 //!
 //! A case is a program whose comments say what must happen:
 //!
@@ -11,7 +12,8 @@
 //! # native           needs native code, or its limits: C, Python and JavaScript skip it
 //! ```
 //!
-//! Folders named `support` hold what cases import. The variable `ITGL` names another binary to test.
+//! Folders named `support` hold what cases import. The variable `ITGL` names another binary to
+//! test.
 
 #[path = "support/targets.rs"]
 mod targets;
@@ -32,16 +34,13 @@ const ENGINES: [(&str, &[&str]); 8] = [
     ("interp-O0", &["--interp", "-O0"]),
 ];
 
-/// Their cases allocate too much to collect at every allocation.
+/// The folders whose cases allocate too much to be run with a collection at every allocation.
 const LARGE: [&str; 2] = ["scale", "limits"];
 
-/// The options that say what the program is, which `translate` takes too, and whether each has a value.
-const SOURCE_OPTIONS: [(&str, bool); 4] = [
-    ("-e", true),
-    ("-I", true),
-    ("--cache", true),
-    ("--allow-meta", false),
-];
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The exit status for a source that is refused.
+const REFUSED: i32 = 2;
 
 #[derive(Clone)]
 struct Case {
@@ -50,78 +49,31 @@ struct Case {
 }
 
 fn main() {
-    let (root, mut trials) = (Path::new(env!("CARGO_MANIFEST_DIR")), Vec::new());
-    for path in ["tests/cases", "tests/rec", "tests/ac", "examples"]
-        .iter()
-        .flat_map(|folder| programs(&root.join(folder)))
-    {
-        let is_large = LARGE
-            .iter()
-            .any(|folder| path.parent().unwrap().ends_with(folder));
-        let case = Case {
-            text: std::fs::read_to_string(&path).unwrap(),
-            path,
-        };
-        let mut add = |way: String, test: Box<dyn Fn(&Case) + Send>| {
-            let (name, case) = (
-                format!("{way}::{}", case.path.strip_prefix(root).unwrap().display()),
-                case.clone(),
-            );
-            trials.push(Trial::test(name, move || {
-                test(&case);
-                Ok(())
-            }));
-        };
-        for (engine, flags) in ENGINES {
-            for stress in [&[][..], &["--collect-always"]]
-                .into_iter()
-                .take(if is_large { 1 } else { 2 })
-            {
-                add(
-                    format!("{engine}{}", stress.concat()),
-                    Box::new(move |case| case.run(&[flags, stress].concat())),
-                );
-            }
+    let mut paths = Vec::new();
+    for folder in ["tests/cases", "tests/rec", "tests/ac", "examples"] {
+        find_programs(&Path::new(ROOT).join(folder), &mut paths);
+    }
+    let mut trials = Vec::new();
+    for path in paths {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let case = Case { path, text };
+        case.add_runs(&mut trials);
+        if case.suits_executable() {
+            trials.push(case.trial("exe", Case::build));
         }
-        // An executable takes only some of `run`'s arguments, and `tests/aot` tries those.
-        // A term of Assignment Calculus takes its inputs and reports its failures in its own way.
-        let takes_only_inputs = case.arguments().chunks(2).all(|pair| pair[0] == "--input");
-        let ends_alone = !case.said("expect:").is_empty() || case.is_ac() && case.status() == 1;
-        if ends_alone && (case.arguments().is_empty() || case.is_ac() && takes_only_inputs) {
-            add("exe".into(), Box::new(Case::build));
-        }
-        let others = case.split_arguments().1;
-        if case.status() != 2 && !others.iter().any(|argument| argument == "--strict") {
-            ["itgl", "trs"]
-                .into_iter()
-                .for_each(|target| add(target.into(), Box::new(move |case| case.rewrite(target))));
-            if case.said("native").is_empty()
-                && ends_alone
-                && others
-                    .chunks(2)
-                    .all(|pair| pair[0] == "--input" && !pair[1].ends_with(".json"))
-            {
-                let has_extern = case.text.contains(" extern ");
-                ["c", "python", "js"]
-                    .into_iter()
-                    .filter(|&target| target == "c" || !has_extern)
-                    .for_each(|target| {
-                        add(target.into(), Box::new(move |case| case.translate(target)))
-                    });
-            }
-        }
+        case.add_translations(&mut trials);
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
-fn programs(path: &Path) -> Vec<PathBuf> {
+/// Adds the programs at or under `path` to `found`, in the order of their names.
+fn find_programs(path: &Path, found: &mut Vec<PathBuf>) {
     if path.is_file() {
-        return path
-            .extension()
-            .filter(|it| *it == "itgl" || *it == "rec" || *it == "ac")
-            .map(|_| path.into())
-            .into_iter()
-            .collect();
+        let extension = path.extension().and_then(|it| it.to_str());
+        if matches!(extension, Some("itgl" | "rec" | "ac")) {
+            found.push(path.into());
+        }
+        return;
     }
     let mut entries: Vec<PathBuf> = path
         .read_dir()
@@ -129,67 +81,159 @@ fn programs(path: &Path) -> Vec<PathBuf> {
         .map(|entry| entry.unwrap().path())
         .collect();
     entries.sort();
-    entries
-        .iter()
-        .filter(|entry| !entry.ends_with("support"))
-        .flat_map(|entry| programs(entry))
-        .collect()
+    for entry in entries {
+        if !entry.ends_with("support") {
+            find_programs(&entry, found);
+        }
+    }
 }
 
+/// The choice of the tests that a case gets.
 impl Case {
-    fn said(&self, key: &str) -> Vec<&str> {
-        let notes = self.text.lines().filter_map(|line| {
-            line.strip_prefix(['#', '%'])?
-                .strip_prefix(' ')?
-                .strip_prefix(key)
-        });
-        notes
-            .map(|value| value.strip_prefix(' ').unwrap_or(value))
-            .collect()
+    /// A test of this case, named `CONFIGURATION::PATH`.
+    fn trial(&self, configuration: &str, test: impl FnOnce(&Case) + Send + 'static) -> Trial {
+        let path = self.path.strip_prefix(ROOT).unwrap();
+        let case = self.clone();
+        Trial::test(format!("{configuration}::{}", path.display()), move || {
+            test(&case);
+            Ok(())
+        })
+    }
+
+    fn add_runs(&self, trials: &mut Vec<Trial>) {
+        let is_large = LARGE.iter().any(|name| self.folder().ends_with(name));
+        for (engine, flags) in ENGINES {
+            trials.push(self.trial(engine, move |case| case.run(flags)));
+            if !is_large {
+                let stressed = [flags, &["--collect-always"]].concat();
+                let configuration = format!("{engine}--collect-always");
+                trials.push(self.trial(&configuration, move |case| case.run(&stressed)));
+            }
+        }
+    }
+
+    /// Whether there is something to check in a program that runs without `itgl`: its results, or
+    /// the failure of a term of Assignment Calculus, which the program itself reports.
+    fn is_checkable_standalone(&self) -> bool {
+        !self.directives("expect:").is_empty() || self.is_failing_ac()
+    }
+
+    /// An executable takes only some of `run`'s arguments, and `tests/aot` tries those. Assignment
+    /// Calculus reads its inputs by code of its own, so its cases with inputs are built here too.
+    fn suits_executable(&self) -> bool {
+        let arguments = self.arguments();
+        let takes_only_inputs = arguments.chunks(2).all(|pair| pair[0] == "--input");
+        let takes_arguments = arguments.is_empty() || (self.is_ac() && takes_only_inputs);
+        self.is_checkable_standalone() && takes_arguments
+    }
+
+    fn add_translations(&self, trials: &mut Vec<Trial>) {
+        let arguments = self.split_arguments().run;
+        // A refused source has no translation, and `--strict` may stop elsewhere in one.
+        if self.status() == REFUSED || arguments.iter().any(|argument| argument == "--strict") {
+            return;
+        }
+        for target in ["itgl", "trs"] {
+            trials.push(self.trial(target, move |case| case.translate_to_itgl(target)));
+        }
+
+        // In another language, a translation takes no option but `--input`, and reads no JSON.
+        let takes_arguments = arguments
+            .chunks(2)
+            .all(|pair| pair[0] == "--input" && !pair[1].ends_with(".json"));
+        let needs_native_code = !self.directives("native").is_empty();
+        if needs_native_code || !takes_arguments || !self.is_checkable_standalone() {
+            return;
+        }
+        // Only C can call an `extern` function.
+        let has_extern = self.text.contains(" extern ");
+        for target in ["c", "python", "js"] {
+            if target == "c" || !has_extern {
+                trials.push(self.trial(target, move |case| case.translate(target)));
+            }
+        }
+    }
+}
+
+/// A case's arguments, by the command that needs them once the case is translated.
+#[derive(Default)]
+struct SplitArguments {
+    /// The options that say what the program is, which go to `translate`.
+    source: Vec<String>,
+    /// The others, which go to the run of the translation.
+    run: Vec<String>,
+}
+
+/// What a case says of itself.
+impl Case {
+    /// The rest of each comment line that starts with `key`. In REC, `%` starts a comment too.
+    fn directives(&self, key: &str) -> Vec<&str> {
+        let mut values = Vec::new();
+        for line in self.text.lines() {
+            if let Some(comment) = line.strip_prefix("# ").or(line.strip_prefix("% "))
+                && let Some(value) = comment.strip_prefix(key)
+            {
+                values.push(value.strip_prefix(' ').unwrap_or(value));
+            }
+        }
+        values
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap()
+    }
+
+    fn name(&self) -> &Path {
+        self.path.file_name().unwrap().as_ref()
+    }
+
+    fn is_rec(&self) -> bool {
+        self.path.extension().is_some_and(|it| it == "rec")
     }
 
     fn is_ac(&self) -> bool {
         self.path.extension().is_some_and(|it| it == "ac")
     }
 
+    fn is_failing_ac(&self) -> bool {
+        self.is_ac() && self.status() == 1
+    }
+
     fn status(&self) -> i32 {
-        self.said("status:")
+        self.directives("status:")
             .first()
             .map_or(0, |status| status.parse().unwrap())
     }
 
     fn arguments(&self) -> Vec<String> {
-        shlex::split(&self.said("args:").join(" ")).unwrap()
+        shlex::split(&self.directives("args:").join(" ")).unwrap()
     }
 
-    /// The arguments that say what the program is, and the others.
-    fn split_arguments(&self) -> (Vec<String>, Vec<String>) {
-        let (mut source, mut others, mut arguments) =
-            (Vec::new(), Vec::new(), self.arguments().into_iter());
+    fn split_arguments(&self) -> SplitArguments {
+        let mut split = SplitArguments::default();
+        let mut arguments = self.arguments().into_iter();
         while let Some(argument) = arguments.next() {
-            match SOURCE_OPTIONS.iter().find(|option| option.0 == argument) {
-                Some(option) => source.extend(
-                    [argument]
-                        .into_iter()
-                        .chain(arguments.by_ref().take(option.1.into())),
-                ),
-                None => others.push(argument),
+            match argument.as_str() {
+                "-e" | "-I" | "--cache" => {
+                    split.source.push(argument);
+                    // The option's value goes with it.
+                    split.source.extend(arguments.next());
+                }
+                "--allow-meta" => split.source.push(argument),
+                _ => split.run.push(argument),
             }
         }
-        (source, others)
+        split
     }
+}
 
+/// The tests.
+impl Case {
     fn itgl(&self, command: &str, file: &Path) -> Command {
-        let mut itgl =
-            Command::new(std::env::var_os("ITGL").unwrap_or(env!("CARGO_BIN_EXE_itgl").into()));
-        itgl.current_dir(self.path.parent().unwrap())
-            .arg(command)
-            .arg(file);
+        let binary = std::env::var_os("ITGL").unwrap_or(env!("CARGO_BIN_EXE_itgl").into());
+        let mut itgl = Command::new(binary);
+        itgl.current_dir(self.folder()).arg(command).arg(file);
         itgl
-    }
-
-    fn name(&self) -> &Path {
-        self.path.file_name().unwrap().as_ref()
     }
 
     fn run(&self, flags: &[&str]) {
@@ -221,37 +265,34 @@ impl Case {
             self.itgl("translate", self.name())
                 .args(["--to", target, "-o"])
                 .arg(file)
-                .args(self.split_arguments().0),
+                .args(self.split_arguments().source),
         )
     }
 
-    fn rewrite(&self, target: &str) {
+    /// Runs a translation whose target is ITGL itself: `itgl` or `trs`.
+    fn translate_to_itgl(&self, target: &str) {
         let scratch = tempfile::tempdir().unwrap();
         let file = scratch.path().join("translation.itgl");
-        let [before, after] = [
-            self.write(target, &file),
-            succeed(&mut self.itgl("check", &file)),
-        ];
+        // A translation must not have more warnings than its source.
+        let before = self.write(target, &file);
+        let after = succeed(&mut self.itgl("check", &file));
         assert!(
             after.matches("warning:").count() <= before.matches("warning:").count(),
             "{after}"
         );
-        let (mut ran, mut status) = (
-            self.itgl("run", &file)
-                .args(self.split_arguments().1)
-                .output()
-                .unwrap(),
-            self.status(),
-        );
-        if self.path.extension().is_some_and(|it| it == "rec") {
-            // ITGL quotes the names that are not its own, and fails only if a whole result is `error`.
-            if status == 1
-                && !String::from_utf8_lossy(&ran.stdout)
-                    .lines()
-                    .any(|line| line == "error")
-            {
+        let mut ran = self
+            .itgl("run", &file)
+            .args(self.split_arguments().run)
+            .output()
+            .unwrap();
+        let mut status = self.status();
+        if self.is_rec() {
+            // REC fails if a result holds `error`, but ITGL only if a whole result is `error`.
+            let printed = String::from_utf8_lossy(&ran.stdout);
+            if status == 1 && !printed.lines().any(|line| line == "error") {
                 status = 0;
             }
+            // ITGL puts backquotes around the names that it does not allow.
             ran.stdout.retain(|&byte| byte != b'`');
         }
         if self.is_ac() {
@@ -265,17 +306,18 @@ impl Case {
         self.judge(&ran, status);
     }
 
+    /// Runs a translation to C, Python or JavaScript.
     fn translate(&self, target: &str) {
         let scratch = tempfile::tempdir().unwrap();
         let file = scratch.path().join(targets::file_name(target));
         self.write(target, &file);
         let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
         command
-            .current_dir(self.path.parent().unwrap())
-            .args(self.split_arguments().1);
+            .current_dir(self.folder())
+            .args(self.split_arguments().run);
         let ran = command.output().unwrap();
         self.judge(&ran, self.status());
-        if self.is_ac() && self.status() == 1 {
+        if self.is_failing_ac() {
             self.judge_messages(&ran.stderr);
         }
     }
@@ -291,22 +333,21 @@ impl Case {
             String::from_utf8_lossy(&ran.stdout)
                 .lines()
                 .collect::<Vec<_>>(),
-            self.said("expect:")
+            self.directives("expect:")
         );
     }
 
     fn judge_messages(&self, messages: &[u8]) {
         let messages = String::from_utf8_lossy(messages);
-        for text in self.said("mentions:") {
+        for text in self.directives("mentions:") {
             assert!(
                 messages.to_lowercase().contains(&text.to_lowercase()),
                 "{messages}\ndoes not mention {text}"
             );
         }
-        assert!(
-            !self.said("quiet").contains(&"") || messages.is_empty(),
-            "{messages}"
-        );
+        if self.directives("quiet").contains(&"") {
+            assert!(messages.is_empty(), "{messages}");
+        }
     }
 }
 

@@ -1,50 +1,22 @@
 //! The command as its users meet it: messages, exit statuses, limits and the choice of engines.
 
-use std::fs::{self, File};
-use std::io::{Read, Write};
-use std::process::{Command, Output, Stdio};
+#[path = "support/folder.rs"]
+mod folder;
+#[macro_use]
+#[path = "support/snapshot.rs"]
+mod snapshot;
 
-use tempfile::TempDir;
+use std::fs::File;
+use std::io::Read;
+
+use folder::{Folder, Ran};
 
 const INTERPRETED: &[&str] = &["--interp"];
 const NATIVE: &[&str] = &["--rewrites", "native"];
 const MIXED: &[&str] = &["--rewrites", "interp"];
 
-/// Compares text with the test's snapshot.
-macro_rules! snapshot {
-    ($text:expr) => {
-        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
-    };
-}
-
-/// A folder with a program in `main.itgl`.
-struct Project(TempDir);
-
-impl Project {
-    fn new(program: &str) -> Project {
-        Project(TempDir::new().unwrap()).with("main.itgl", program)
-    }
-
-    fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Project {
-        fs::write(self.0.path().join(name), contents).unwrap();
-        self
-    }
-
-    fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
-        command
-            .args(arguments)
-            .current_dir(self.0.path())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        command
-    }
-
-    fn itgl(&self, arguments: &[&str]) -> Ran {
-        self.command(arguments).output().unwrap().into()
-    }
-
-    /// Runs the program. If a limit under test is never reached, the test fails and does not hang.
+impl Folder {
+    /// Runs `main.itgl`. If a limit under test is never reached, the test fails and does not hang.
     fn run(&self, flags: &[&str]) -> Ran {
         let backstop: &[&str] = if flags.contains(&"--timeout") {
             &[]
@@ -62,55 +34,6 @@ impl Project {
         }
         ran
     }
-
-    fn piped(&self, arguments: &[&str], input: &str) -> Ran {
-        let mut child = self
-            .command(arguments)
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
-        child
-            .stdin
-            .take()
-            .unwrap()
-            .write_all(input.as_bytes())
-            .unwrap();
-        child.wait_with_output().unwrap().into()
-    }
-}
-
-/// How a command ended.
-#[derive(PartialEq, Debug)]
-struct Ran {
-    status: Option<i32>,
-    results: String,
-    messages: String,
-}
-
-impl From<Output> for Ran {
-    fn from(output: Output) -> Ran {
-        let [results, messages] =
-            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Ran {
-            status: output.status.code(),
-            results,
-            messages,
-        }
-    }
-}
-
-impl Ran {
-    /// Requires a status and the results, and gives the messages.
-    #[track_caller]
-    fn ends(self, status: i32, results: &str) -> String {
-        assert_eq!(
-            (self.status, &*self.results),
-            (Some(status), results),
-            "{}",
-            self.messages
-        );
-        self.messages
-    }
 }
 
 /// A row of `--stats`.
@@ -125,13 +48,14 @@ fn row<'a>(stats: &'a str, name: &str) -> &'a str {
 mod strict {
     use super::*;
 
-    /// The message of a stop in the body of `inner`, which is reached through a rewrite procedure.
+    /// The message when `--strict` stops in this body of `inner`, which a rewrite procedure calls.
     fn stop(body: &str) -> String {
         let program = format!(
-            "before;;\n[outer(pair(1, 2))];;\nrewrite outer {{ outer(x) → [inner(x)] }};;\nprocedure inner(x) {body};;
+            "before;;\n[outer(pair(1, 2))];;\n\
+             rewrite outer {{ outer(x) → [inner(x)] }};;\nprocedure inner(x) {body};;
 rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;"
         );
-        let message = Project::new(&program)
+        let message = Folder::with_main(&program)
             .run_everywhere(&["--strict"])
             .ends(1, "before\n");
         for call in [
@@ -204,18 +128,18 @@ rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y �
 
     #[test]
     fn a_long_chain_loses_its_middle() {
-        let project = Project::new("down(100);;\nprocedure down(n) {} 1 / n + down(n - 1);;");
-        let message = project.run_everywhere(&["--strict"]).ends(1, "");
+        let folder = Folder::with_main("down(100);;\nprocedure down(n) {} 1 / n + down(n - 1);;");
+        let message = folder.run_everywhere(&["--strict"]).ends(1, "");
         assert!(message.contains("in 91 more calls"), "{message}");
         snapshot!(message);
     }
 
     #[test]
     fn a_tail_call_stands_in_place_of_its_caller() {
-        let project = Project::new(
+        let folder = Folder::with_main(
             "[outer(0)];;\nprocedure outer(n) {} inner(n);;\nprocedure inner(n) {} 1 / n;;",
         );
-        let message = project.run_everywhere(&["--strict"]).ends(1, "");
+        let message = folder.run_everywhere(&["--strict"]).ends(1, "");
         assert!(
             message.contains("in `inner`") && !message.contains("in `outer`"),
             "{message}"
@@ -226,7 +150,7 @@ rewrite half {{ half(0) → 0 }};;\ncompiled root(x) → y where 0 ≤ y and y �
     #[test]
     fn is_suggested_when_a_result_is_error() {
         snapshot!(
-            Project::new("1 / 0;;\n2;;")
+            Folder::with_main("1 / 0;;\n2;;")
                 .run_everywhere(&[])
                 .ends(1, "error\n2\n")
         );
@@ -238,11 +162,12 @@ mod limits {
 
     #[test]
     fn memory() {
-        let project = Project::new(
-            "1;; hoard(nil);;\nprocedure hoard(x) { for i = 1 to 10 ^ 12 do { x ← cons(x, x) } } x;;",
+        let folder = Folder::with_main(
+            "1;; hoard(nil);;\n\
+             procedure hoard(x) { for i = 1 to 10 ^ 12 do { x ← cons(x, x) } } x;;",
         );
         snapshot!(
-            project
+            folder
                 .run_everywhere(&["--max-memory", "16M"])
                 .ends(3, "1\n")
         );
@@ -250,21 +175,18 @@ mod limits {
 
     #[test]
     fn stack() {
-        let project = Project::new("1;; down(0);;\nprocedure down(n) {} 1 + down(n + 1);;");
-        snapshot!(
-            project
-                .run_everywhere(&["--max-stack", "4M"])
-                .ends(3, "1\n")
-        );
+        let folder = Folder::with_main("1;; down(0);;\nprocedure down(n) {} 1 + down(n + 1);;");
+        snapshot!(folder.run_everywhere(&["--max-stack", "4M"]).ends(3, "1\n"));
     }
 
     #[test]
     fn stack_through_both_engines() {
-        let project = Project::new(
-            "ping(0);; procedure ping(n) {} 1 + pong(n + 1);; rewrite pong { pong(n) → 1 + ping(n + 1) };;",
+        let folder = Folder::with_main(
+            "ping(0);; procedure ping(n) {} 1 + pong(n + 1);; \
+             rewrite pong { pong(n) → 1 + ping(n + 1) };;",
         );
         for engine in [INTERPRETED, NATIVE, MIXED, &[]] {
-            let message = project
+            let message = folder
                 .run(&[engine, &["--max-stack", "4M"]].concat())
                 .ends(3, "");
             assert!(
@@ -276,18 +198,18 @@ mod limits {
 
     #[test]
     fn time_in_a_loop_that_calls_nothing() {
-        let project =
-            Project::new("spin(0);; procedure spin(n) { while n < 2 do { n ← 1 - n } } n;;");
-        snapshot!(project.run_everywhere(&["--timeout", "0.2"]).ends(3, ""));
+        let folder =
+            Folder::with_main("spin(0);; procedure spin(n) { while n < 2 do { n ← 1 - n } } n;;");
+        snapshot!(folder.run_everywhere(&["--timeout", "0.2"]).ends(3, ""));
     }
 
     #[test]
     fn time_in_tail_calls() {
-        let project = Project::new(
+        let folder = Folder::with_main(
             "ping(0);; procedure ping(n) {} pong(n);; rewrite pong { pong(n) → ping(n) };;",
         );
         assert!(
-            project
+            folder
                 .run_everywhere(&["--timeout", "0.2"])
                 .ends(3, "")
                 .contains("out of time")
@@ -296,10 +218,10 @@ mod limits {
 
     #[test]
     fn time_in_one_multiplication() {
-        let project = Project::new(
+        let folder = Folder::with_main(
             "square(bit.shl(1, 800_000_000) / 7) mod 10;; procedure square(x) {} x * (x + 2);;",
         );
-        let message = project
+        let message = folder
             .run_everywhere(&["--timeout", "0.5", "--max-memory", "2G"])
             .ends(3, "");
         assert!(message.contains("out of time"), "{message}");
@@ -307,21 +229,17 @@ mod limits {
 
     #[test]
     fn short_lived_nodes_need_little_memory() {
-        let project = Project::new(
+        let folder = Folder::with_main(
             "churn(100_000_000);;
-            procedure churn(n) { x ← array[8](nil ...); for i = 1 to n do { x[i mod 8 + 1] ← cell(i, n) } } x[1];;",
+            procedure churn(n) { x ← array[8](nil ...); \
+              for i = 1 to n do { x[i mod 8 + 1] ← cell(i, n) } } x[1];;",
         );
-        let stats = project
+        let stats = folder
             .run(&["--max-memory", "16M", "--stats"])
             .ends(0, "cell(100000000, 100000000)\n");
-        assert!(
-            row(&stats, "allocated")
-                .split(',')
-                .next()
-                .unwrap()
-                .ends_with('G'),
-            "{stats}"
-        );
+        // Gigabytes have gone through a heap of 16 MB.
+        let allocated = row(&stats, "allocated").split(',').next().unwrap();
+        assert!(allocated.ends_with('G'), "{stats}");
     }
 
     #[test]
@@ -334,7 +252,7 @@ mod limits {
         ];
         snapshot!(
             flags
-                .map(|flags| Project::new("1").run(&flags).ends(2, ""))
+                .map(|flags| Folder::with_main("1").run(&flags).ends(2, ""))
                 .join("\n")
         );
     }
@@ -345,10 +263,11 @@ mod output {
 
     #[test]
     fn a_closed_pipe_ends_the_run_quietly() {
-        let project =
-            Project::new("chatter(0);; procedure chatter(n) { while true do { print(n) } } n;;");
+        let folder = Folder::with_main(
+            "chatter(0);; procedure chatter(n) { while true do { print(n) } } n;;",
+        );
         for engine in [INTERPRETED, NATIVE] {
-            let mut child = project
+            let mut child = folder
                 .command(&["run", "main.itgl"])
                 .args(engine)
                 .spawn()
@@ -364,7 +283,7 @@ mod output {
     #[cfg(target_os = "linux")]
     fn a_failed_write_is_reported() {
         let full = File::options().write(true).open("/dev/full").unwrap();
-        let output = Project::new("1")
+        let output = Folder::with_main("1")
             .command(&["run", "main.itgl"])
             .stdout(full)
             .output()
@@ -374,12 +293,13 @@ mod output {
 
     #[test]
     fn shared_labels_the_nodes_that_are_one() {
-        let project = Project::new("f(1);; procedure f(n) { x ← g(n) } (x, x, g(n), h(a), h(a));;");
-        project
+        let folder =
+            Folder::with_main("f(1);; procedure f(n) { x ← g(n) } (x, x, g(n), h(a), h(a));;");
+        folder
             .run_everywhere(&[])
             .ends(0, "(g(1), g(1), g(1), h(a), h(a))\n");
         let shared =
-            |flags: &[&str]| project.run_everywhere(&[&["--output", "shared"], flags].concat());
+            |flags: &[&str]| folder.run_everywhere(&[&["--output", "shared"], flags].concat());
         shared(&[]).ends(0, "(X1, X1, g(1), h(a), h(a)) where X1 = g(1)\n");
         shared(&["--cache", "all"]).ends(0, "(X1, X1, X1, X2, X2) where X1 = g(1), X2 = h(a)\n");
     }
@@ -390,7 +310,7 @@ mod inputs {
 
     #[test]
     fn come_from_arguments_files_and_standard_input() {
-        let project = Project::new("(x, y, z, w)").with("y.term", "X1 where X1 = g(X1)\n");
+        let folder = Folder::with_main("(x, y, z, w)").with("y.term", "X1 where X1 = g(X1)\n");
         let arguments = [
             "run",
             "main.itgl",
@@ -401,21 +321,21 @@ mod inputs {
             "--input",
             "z=@-",
         ];
-        project
+        folder
             .piped(&arguments, "[a]")
             .ends(0, "(f(1), X1, [a], undefined) where X1 = g(X1)\n");
     }
 
     #[test]
     fn bad_forms() {
-        let project = Project::new("x");
+        let folder = Folder::with_main("x");
         let inputs = ["x", "x=", "x=f(1", "x=1 + 2", "x=@absent.term"];
-        let twice = project
+        let twice = folder
             .run(&["--input", "x=1", "--input", "x=2"])
             .ends(2, "");
         snapshot!(
             inputs
-                .map(|input| project.run(&["--input", input]).ends(2, ""))
+                .map(|input| folder.run(&["--input", input]).ends(2, ""))
                 .join("\n")
                 + "\n"
                 + &twice
@@ -424,9 +344,9 @@ mod inputs {
 
     #[test]
     fn names_that_no_entry_term_takes() {
-        let project = Project::new("{ k ← 1; (k, ?count) }");
+        let folder = Folder::with_main("{ k ← 1; (k, ?count) }");
         let refusal = |input| {
-            project
+            folder
                 .run(&["--input", "count=1", "--input", input])
                 .ends(2, "")
         };
@@ -435,8 +355,8 @@ mod inputs {
 
     #[test]
     fn a_bad_data_file_is_refused_with_the_place() {
-        let project = Project::new("x").with("x.term", "[1,\n 2,\n 3 4]\n");
-        let message = project.run(&["--input", "x=@x.term"]).ends(2, "");
+        let folder = Folder::with_main("x").with("x.term", "[1,\n 2,\n 3 4]\n");
+        let message = folder.run(&["--input", "x=@x.term"]).ends(2, "");
         assert!(message.contains("x.term:3:4"), "{message}");
         snapshot!(message);
     }
@@ -447,27 +367,27 @@ mod files {
 
     #[test]
     fn that_cannot_be_read() {
-        let project = Project::new("1").with("binary.itgl", b"f(\xff\0)");
+        let folder = Folder::with_main("1").with("binary.itgl", b"f(\xff\0)");
         let messages = ["absent.itgl", ".", "binary.itgl"].map(|file| {
-            assert_eq!(project.itgl(&["run", file]), project.itgl(&["check", file]));
-            project.itgl(&["run", file]).ends(2, "")
+            assert_eq!(folder.itgl(&["run", file]), folder.itgl(&["check", file]));
+            folder.itgl(&["run", file]).ends(2, "")
         });
         snapshot!(messages.join("\n"));
     }
 
     #[test]
     fn a_dash_is_standard_input() {
-        let project = Project::new("procedure twice(x) {} 2 * x");
-        project
+        let folder = Folder::with_main("procedure twice(x) {} 2 * x");
+        folder
             .piped(&["run", "-"], "import \"main.itgl\";; twice(21)")
             .ends(0, "42\n");
-        snapshot!(project.piped(&["run", "-"], "twice(").ends(2, ""));
+        snapshot!(folder.piped(&["run", "-"], "twice(").ends(2, ""));
     }
 
     #[test]
     fn check_runs_nothing() {
         assert_eq!(
-            Project::new("print(1 / 0)")
+            Folder::with_main("print(1 / 0)")
                 .itgl(&["check", "main.itgl"])
                 .ends(0, ""),
             ""
@@ -477,7 +397,7 @@ mod files {
     #[test]
     fn check_fails_for_errors_and_not_for_warnings() {
         let check = |program, status| {
-            Project::new(program)
+            Folder::with_main(program)
                 .itgl(&["check", "main.itgl"])
                 .ends(status, "")
         };
@@ -488,9 +408,9 @@ mod files {
 mod engines {
     use super::*;
 
-    /// Who ran natively, and who was interpreted.
+    /// The procedures that `--stats` lists as native, and those that it lists as interpreted.
     fn engines(program: &str, flags: &[&str], result: &str) -> [String; 2] {
-        let stats = Project::new(program)
+        let stats = Folder::with_main(program)
             .run(&[flags, &["--stats"]].concat())
             .ends(0, result);
         ["native", "interpreted"].map(|name| row(&stats, name).into())
@@ -534,29 +454,31 @@ mod engines {
 
 #[test]
 fn a_picture_has_the_sharing_and_keeps_text_as_text() {
-    let project =
-        Project::new(r#"{ x <- [1.5, "<b>\\N&\"", `]]>`]; y <- f(x, x, 0); y[3] <- y; y };; nil"#);
-    snapshot!(project.run_everywhere(&["--output", "dot"]).results);
+    let folder = Folder::with_main(
+        r#"{ x <- [1.5, "<b>\\N&\"", `]]>`]; y <- f(x, x, 0); y[3] <- y; y };; nil"#,
+    );
+    snapshot!(folder.run_everywhere(&["--output", "dot"]).results);
 }
 
 #[test]
 fn a_profile_names_the_procedure_that_takes_the_time() {
-    let project = Project::new(
-        "procedure idle(n) { n };; procedure busy(n) { i <- 0; while true do { i <- (i * 3 + n) mod 1000003 } };;
+    let folder = Folder::with_main(
+        "procedure idle(n) { n };; \
+         procedure busy(n) { i <- 0; while true do { i <- (i * 3 + n) mod 1000003 } };;
          procedure outer(n) { print(idle(n)); busy(n); 0 };; outer(1) + 1",
     );
     for (flags, engine) in [(NATIVE, "native"), (INTERPRETED, "interpreted")] {
-        let ran = project
+        let report = folder
             .run(&[flags, &["--profile", "--timeout", "1", "--strict"]].concat())
             .messages;
-        let row = ran
+        let row = report
             .lines()
             .find(|line| line.contains("%") && line.contains("main.itgl"))
             .unwrap();
         assert_eq!(
             row.split_whitespace().skip(2).collect::<Vec<_>>(),
             ["busy", engine, "main.itgl:1:37"],
-            "{ran}"
+            "{report}"
         );
     }
 }
@@ -564,7 +486,7 @@ fn a_profile_names_the_procedure_that_takes_the_time() {
 #[test]
 fn shells_get_completions() {
     for shell in ["bash", "zsh", "fish"] {
-        let script = Project::new("").itgl(&["completions", shell]).results;
+        let script = Folder::with_main("").itgl(&["completions", shell]).results;
         assert!(
             script.contains("translate") && script.contains("max-memory"),
             "{shell}"

@@ -1,9 +1,10 @@
-//! Runs every program in the README and the manual. The blocks of a page share a folder, which starts
-//! with a copy of `examples`. A block's opening line says what becomes of it:
+//! Runs every program in the README and the manual. The blocks of a page share a folder, which
+//! starts with a copy of `examples`. A block's opening line says what becomes of it:
 //!
 //! ```text
-//! console          each `$ command` is run by bash, and must print the lines after it. Lines that start
-//!                  with `> ` or `| ` just after an `itgl repl` are its input, and `…` stands for the rest
+//! console          each `$ command` is run by bash, and must print the lines after it. After
+//!                  `itgl repl`, lines that start with `> ` or `| ` are its input. A last `…`
+//!                  stands for the rest of the output
 //! LANGUAGE FILE    is written to that file
 //! LANGUAGE         is run, and must print its `expect:` comments and nothing else
 //! ```
@@ -19,75 +20,77 @@ use libtest_mimic::{Arguments, Trial};
 /// The extensions of the files that `itgl run` takes.
 const LANGUAGES: [&str; 5] = ["itgl", "rec", "ac", "lgt", "lmn"];
 
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// What the script prints after each command, so that their outputs can be told apart.
+const MARK: &str = "<end of command>";
+
 fn main() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let manual = root
-        .join("docs")
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let pages = manual.filter(|path| path.extension().is_some_and(|it| it == "md"));
-    let trials = pages
-        .chain(["README.md", "examples/README.md"].map(|it| root.join(it)))
-        .map(|page| {
-            Trial::test(
-                page.strip_prefix(root).unwrap().display().to_string(),
-                move || {
-                    follow(&page);
-                    Ok(())
-                },
-            )
-        });
-    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
+    let root = Path::new(ROOT);
+    let mut pages = Vec::new();
+    for entry in root.join("docs").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|it| it == "md") {
+            pages.push(path);
+        }
+    }
+    pages.push(root.join("README.md"));
+    pages.push(root.join("examples/README.md"));
+
+    let mut trials = Vec::new();
+    for page in pages {
+        let name = page.strip_prefix(root).unwrap().display().to_string();
+        trials.push(Trial::test(name, move || {
+            check_page(&page);
+            Ok(())
+        }));
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 
-fn follow(page: &Path) {
-    let (text, folder) = (
-        fs::read_to_string(page).unwrap(),
-        tempfile::tempdir().unwrap(),
-    );
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
-    assert!(
-        Command::new("cp")
-            .arg("-r")
-            .arg(examples)
-            .arg(folder.path())
-            .status()
-            .unwrap()
-            .success()
-    );
+fn check_page(page: &Path) {
+    let text = fs::read_to_string(page).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let mut copy = Command::new("cp");
+    copy.arg("-r")
+        .arg(Path::new(ROOT).join("examples"))
+        .arg(folder.path());
+    assert!(copy.status().unwrap().success());
+    // Between the fences, prose and blocks alternate.
     for (index, part) in text.split("\n```").enumerate() {
-        let (opening, body) = part.split_once('\n').unwrap_or((part, ""));
-        match opening.split_once(' ') {
-            _ if index % 2 == 0 => links_lead_somewhere(page, part),
-            Some((_, name)) => fs::write(folder.path().join(name), format!("{body}\n")).unwrap(),
-            None if opening == "console" => console(body, folder.path()),
-            None if LANGUAGES.contains(&opening) => {
-                fs::write(folder.path().join("block").with_extension(opening), body).unwrap();
-                let expected = body
-                    .lines()
-                    .filter_map(|line| Some(line.split_once(" expect: ")?.1));
-                console(
-                    &[&*format!("$ itgl run block.{opening}")]
-                        .into_iter()
-                        .chain(expected)
-                        .collect::<Vec<_>>()
-                        .join("\n"),
-                    folder.path(),
-                );
-            }
-            None => assert!(!opening.is_empty(), "this block has no language:\n{body}"),
+        if index % 2 == 0 {
+            check_links(page, part);
+        } else {
+            check_block(part, folder.path());
         }
     }
 }
 
-fn links_lead_somewhere(page: &Path, prose: &str) {
+fn check_block(block: &str, folder: &Path) {
+    let (opening, body) = block.split_once('\n').unwrap_or((block, ""));
+    assert!(!opening.is_empty(), "this block has no language:\n{body}");
+    if let Some((_, name)) = opening.split_once(' ') {
+        fs::write(folder.join(name), format!("{body}\n")).unwrap();
+    } else if opening == "console" {
+        check_console(body, folder);
+    } else if LANGUAGES.contains(&opening) {
+        fs::write(folder.join("block").with_extension(opening), body).unwrap();
+        let mut transcript = format!("$ itgl run block.{opening}");
+        for line in body.lines() {
+            if let Some((_, expected)) = line.split_once(" expect: ") {
+                transcript += &format!("\n{expected}");
+            }
+        }
+        check_console(&transcript, folder);
+    }
+}
+
+/// Requires that each relative link leads to a file or a folder.
+fn check_links(page: &Path, prose: &str) {
+    // Code between backquotes can look like a link, as `f[2](a, b)` does.
     let outside_code: String = prose.split('`').step_by(2).collect();
-    for target in outside_code
-        .split("](")
-        .skip(1)
-        .filter_map(|rest| rest.split([')', '#']).next())
-    {
+    for rest in outside_code.split("](").skip(1) {
+        let target = rest.split([')', '#']).next().unwrap();
         assert!(
             target.contains("://") || page.with_file_name(target).exists(),
             "nothing is at {target}"
@@ -95,19 +98,21 @@ fn links_lead_somewhere(page: &Path, prose: &str) {
     }
 }
 
-fn console(transcript: &str, folder: &Path) {
-    const MARK: &str = "<end of command>";
-    let (mut script, mut expected) = (String::from("exec 2>&1\n"), Vec::new());
+/// Runs the commands of a transcript in one shell, so that a `cd` lasts, and checks their output.
+fn check_console(transcript: &str, folder: &Path) {
+    let mut script = String::from("exec 2>&1\n");
+    let mut expected = Vec::new();
     for exchange in format!("\n{transcript}").split("\n$ ").skip(1) {
         let (command, rest) = exchange.split_once('\n').unwrap_or((exchange, ""));
-        let is_input = |line: &&str| {
-            command.starts_with("itgl repl") && (line.starts_with("> ") || line.starts_with("| "))
-        };
-        let (input, output): (Vec<&str>, Vec<&str>) = rest.lines().partition(is_input);
-        let input: String = input
-            .iter()
-            .map(|line| format!("{}\n", &line[2..]))
-            .collect();
+        let mut input = String::new();
+        let mut output = Vec::new();
+        for line in rest.lines() {
+            let after_prompt = line.strip_prefix("> ").or(line.strip_prefix("| "));
+            match after_prompt {
+                Some(typed) if command.starts_with("itgl repl") => input += &format!("{typed}\n"),
+                _ => output.push(line),
+            }
+        }
         // A command that prints nothing has only its status to show that it worked.
         let check = if output.is_empty() {
             " || echo failed"

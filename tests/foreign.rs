@@ -1,11 +1,11 @@
-//! Files of other rewriting tools are refused by the name of their format.
+//! Files of other rewriting tools are refused with a message that names their format.
 
 #[path = "support/folder.rs"]
 mod folder;
 
 use folder::Folder;
 
-/// What each message says, the format's own extension, and a file.
+/// For each format: the words that name it in the message, its usual extension, and a file in it.
 const FORMATS: [(&str, &str, &str); 5] = [
     (
         "a Maude program",

@@ -1,4 +1,5 @@
-//! Safe Rust cannot get a term of one engine into another, or change a term behind compiled code.
+//! Safe Rust cannot get a term of one engine into another, or change a term unseen by compiled
+//! code.
 
 #![forbid(unsafe_code)]
 
@@ -31,7 +32,7 @@ fn with_host(host: impl Fn(&mut Heap, &[Term]) -> Result<Term, Error> + 'static)
 fn call(engine: &mut Engine, name: &str, argument: &str) -> Result<String, Error> {
     let argument = engine.heap().parse(argument)?;
     let result = engine.call(name, &[&argument])?;
-    // Enough to collect the whole heap, and so to follow every pointer.
+    // This allocates enough to force a full collection, which would trip over a foreign pointer.
     for _ in 0..20 {
         engine.make(vec![0; 100_000])?;
     }
@@ -182,7 +183,8 @@ fn a_slice_that_no_node_can_hold_is_refused() {
     );
 }
 
-/// For a type that is `Send` or `Sync`, more than one of these applies, and so naming one does not compile.
+/// A check at compile time that a type is neither `Send` nor `Sync`. If it were, more than one
+/// implementation would apply, and the `_` in the constants below could not be inferred.
 trait StaysOnItsThread<Reason> {
     const HOLDS: () = ();
 }

@@ -8,7 +8,7 @@ pub mod shapes;
 use folder::Folder;
 use shapes::SHAPES;
 
-/// More than there are registers for variables, and few enough for a debug build.
+/// The size of each shape: more variables than there are registers, yet quick in a debug build.
 const SIZE: usize = 110;
 
 #[test]
@@ -39,6 +39,7 @@ fn code_grows_in_proportion() {
             let folder = Folder::new().with("a.itgl", (shape.source)(size));
             folder.prints("itgl build a.itgl --emit clif").len()
         });
+        // Linear growth makes the listing 4 times as long, and quadratic growth 16 times.
         assert!(
             larger < 6 * smaller,
             "{}: {smaller} bytes of listing became {larger}",

@@ -1,6 +1,7 @@
-//! λGT and HyperLMNtal through the command. The languages themselves are tested in compiler/front/lambda-gt.
+//! λGT and HyperLMNtal through the command. The languages themselves are tested in
+//! compiler/front/lambda-gt.
 
-#[allow(dead_code)]
+#[allow(dead_code, reason = "only diagnostics are tested here")]
 #[path = "support/editor.rs"]
 mod editor;
 #[path = "support/folder.rs"]
@@ -13,16 +14,11 @@ use folder::Folder;
 
 #[test]
 fn the_examples_print_what_they_expect() {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("examples/lgt")
-        .read_dir()
-        .unwrap()
-    {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/lgt");
+    for entry in examples.read_dir().unwrap() {
         let path = entry.unwrap().path();
-        let (name, text) = (
-            path.file_name().unwrap().to_str().unwrap(),
-            fs::read_to_string(&path).unwrap(),
-        );
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let text = fs::read_to_string(&path).unwrap();
         let expected: Vec<&str> = text
             .lines()
             .filter_map(|line| line.strip_prefix("% expect: "))

@@ -1,10 +1,11 @@
-//! What is large is read, and what is too large is refused.
+//! Large sources, data and results are handled, and those beyond a limit are refused cleanly.
 
 #[path = "support/folder.rs"]
 mod folder;
 
 use folder::Folder;
 
+/// `f(t, n)` has n new nodes, but 2ⁿ leaves when it is written as a tree. `ring` makes a cycle.
 const DOUBLING: &str = "procedure f(t, n) { for i = 1 to n do { t <- g(t, t) } } t;;
     procedure ring(t) { r <- h(t, a); r[2] <- r } r;;";
 
@@ -35,7 +36,8 @@ fn a_million_cells_in_source() {
         })
         .collect();
     let source = format!(
-        "{{ x <- {cells}nil{}; n <- 0; while arity(x) = 2 and x[1] = n do {{ x <- x[2]; n <- n + 1 }}; (n, x) }}",
+        "{{ x <- {cells}nil{}; n <- 0; \
+         while arity(x) = 2 and x[1] = n do {{ x <- x[2]; n <- n + 1 }}; (n, x) }}",
         ")".repeat(1_000_000)
     );
     let folder = Folder::new().with("a.itgl", source);
@@ -71,7 +73,7 @@ fn past_a_limit_is_a_refusal_in_little_memory() {
             .stops(2, "ulimit -v 2000000; itgl run a.itgl", cause);
     }
     let folder = Folder::new();
-    std::fs::File::create(folder.0.path().join("a.itgl"))
+    std::fs::File::create(folder.path("a.itgl"))
         .unwrap()
         .set_len((1 << 30) + 1)
         .unwrap();
@@ -163,14 +165,15 @@ fn a_full_disk() {
 #[test]
 fn too_many_symbols_in_data_are_refused_before_they_are_built() {
     const LETTERS: &[u8; 32] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdeg";
+    // An array of 2²⁴ different names, each of which spells its number in five digits of base 32.
     let mut data = b"[".to_vec();
     for number in 0..1 << 24 {
-        data.extend((0..5).map(|place| LETTERS[number >> (5 * place) & 31]));
+        data.extend((0..5).map(|place| LETTERS[(number >> (5 * place)) & 31]));
         data.push(b',');
     }
     data.push(b']');
     let folder = Folder::new().with("a.itgl", "arity(x)").with("x", data);
-    // Building them all takes more than twice this.
+    // Building all the symbols would take more than twice this much memory.
     let line = "ulimit -d 1200000; itgl run a.itgl --input x=@x";
     folder.stops(2, line, "there are more than 16777216 symbols");
 }

@@ -9,6 +9,20 @@ use serde_json::{Value, json};
 
 const MAIN: &str = "main.itgl";
 
+/// The protocol's `CompletionItemKind` for a keyword.
+const KEYWORD: u64 = 14;
+
+/// The protocol's `DocumentHighlightKind`s.
+const READ: u64 = 2;
+const WRITE: u64 = 3;
+
+/// The error codes of JSON-RPC, and one that the protocol adds.
+const PARSE_ERROR: i32 = -32700;
+const INVALID_REQUEST: i32 = -32600;
+const METHOD_NOT_FOUND: i32 = -32601;
+const INVALID_PARAMS: i32 = -32602;
+const SERVER_NOT_INITIALIZED: i32 = -32002;
+
 const PROGRAM: &str = "\
 constructor z, pair/2;;
 
@@ -45,7 +59,8 @@ fn completions(editor: &mut Editor, cursor: &str) -> String {
     let items = editor.ask("completion", MAIN, cursor);
     let own = list(&items)
         .iter()
-        .filter(|item| item["kind"] != 14 && item["documentation"].is_null());
+        // Only the library's functions come with documentation.
+        .filter(|item| item["kind"] != KEYWORD && item["documentation"].is_null());
     own.map(|item| item["label"].as_str().unwrap())
         .collect::<Vec<_>>()
         .join(" ")
@@ -100,7 +115,8 @@ fn imports_come_from_buffers_before_the_disk() {
 
 #[test]
 fn a_uri_may_lack_escapes() {
-    let (editor, name) = (&mut Editor::start("utf-16"), "a[1]|^λ.itgl");
+    let editor = &mut Editor::start("utf-16");
+    let name = "a[1]|^λ.itgl";
     editor.open(name, "procedure f(x) {} y;;");
     assert!(editor.diagnostics(name).contains("`y` is never assigned"));
     editor.open(MAIN, &format!("import \"{name}\";; f(1);;"));
@@ -158,7 +174,7 @@ fn variables_are_found_in_their_scope() {
         .iter()
         .map(|it| it["kind"].clone())
         .collect();
-    assert_eq!(kinds, [3, 2]);
+    assert_eq!(kinds, [WRITE, READ]);
 }
 
 #[test]
@@ -226,7 +242,8 @@ fn hovers() {
 #[test]
 fn completion_offers_what_is_in_scope() {
     let editor = &mut Editor::with(
-        "constructor `a b`/1;;\nprocedure max(n) { count ← 1; cou };;\nrewrite g { g(?one) → 1, g(?two) → ?t };; # x\nbit.",
+        "constructor `a b`/1;;\nprocedure max(n) { count ← 1; cou };;\n\
+         rewrite g { g(?one) → 1, g(?two) → ?t };; # x\nbit.",
     );
     assert_eq!(completions(editor, "cou| "), "n count `a b` max g bit");
     assert_eq!(completions(editor, "?t| "), "two");
@@ -252,7 +269,8 @@ fn completion_offers_what_is_in_scope() {
 #[test]
 fn broken_items_keep_their_names() {
     let editor = &mut Editor::with(
-        "procedure f(first, _) { (lo, hi) ← g(first; total ← red + \n;;\nrewrite h { h(?one) → k(one, h(?two) → two + one };;\nf(1, 2);;",
+        "procedure f(first, _) { (lo, hi) ← g(first; total ← red + \n;;\n\
+         rewrite h { h(?one) → k(one, h(?two) → two + one };;\nf(1, 2);;",
     );
     assert_eq!(
         completions(editor, "red + |"),
@@ -358,10 +376,8 @@ fn formatting_gives_what_fmt_gives() {
                 .success()
         );
         let edits = editor.ask("formatting", MAIN, "|");
-        let (edited, written) = (
-            editor.apply(MAIN, &edits),
-            std::fs::read_to_string(path).unwrap(),
-        );
+        let edited = editor.apply(MAIN, &edits);
+        let written = std::fs::read_to_string(path).unwrap();
         assert_ne!(edited, text);
         assert_eq!(
             edited.trim_start_matches('\u{feff}'),
@@ -379,6 +395,7 @@ fn formatting_gives_what_fmt_gives() {
 #[test]
 fn every_request_is_answered_at_every_key() {
     let mut editor = Editor::start("utf-8");
+    // Each character in turn is the one being typed, the one deleted, and the last one cut off.
     let cuts = PROGRAM
         .char_indices()
         .map(|(at, c)| (&PROGRAM[..at], &PROGRAM[at + c.len_utf8()..]));
@@ -419,25 +436,33 @@ fn deep_nesting_is_refused() {
 fn malformed_messages_get_errors() {
     let mut editor = Editor::with("x;;");
     for (content, id, code) in [
-        ("{", Value::Null, -32700),
-        ("[]", Value::Null, -32600),
-        (r#"{"id": 1}"#, json!(1), -32600),
-        (r#"{"id": {}, "method": "shutdown"}"#, Value::Null, -32600),
-        (r#"{"id": "a", "method": "nothing"}"#, json!("a"), -32601),
+        ("{", Value::Null, PARSE_ERROR),
+        ("[]", Value::Null, INVALID_REQUEST),
+        (r#"{"id": 1}"#, json!(1), INVALID_REQUEST),
+        (
+            r#"{"id": {}, "method": "shutdown"}"#,
+            Value::Null,
+            INVALID_REQUEST,
+        ),
+        (
+            r#"{"id": "a", "method": "nothing"}"#,
+            json!("a"),
+            METHOD_NOT_FOUND,
+        ),
         (
             r#"{"id": 2, "method": "textDocument/hover", "params": {"position": -1}}"#,
             json!(2),
-            -32602,
+            INVALID_PARAMS,
         ),
         (
             r#"{"id": 3, "method": "textDocument/documentSymbol", "params": {"textDocument": {"uri": "a:b"}}}"#,
             json!(3),
-            -32602,
+            INVALID_PARAMS,
         ),
         (
             r#"{"id": 4, "method": "initialize", "params": {"capabilities": {}}}"#,
             json!(4),
-            -32600,
+            INVALID_REQUEST,
         ),
     ] {
         editor.send(content);
@@ -450,7 +475,10 @@ fn malformed_messages_get_errors() {
     }
     editor.notify("textDocument/didChange", json!(5));
     editor.send(r#"{"id": 1, "result": null}"#);
-    let far = json!({ "textDocument": { "uri": editor.uri(MAIN) }, "position": { "line": u32::MAX, "character": u32::MAX } });
+    let far = json!({
+        "textDocument": { "uri": editor.uri(MAIN) },
+        "position": { "line": u32::MAX, "character": u32::MAX },
+    });
     assert_eq!(
         editor.request("textDocument/hover", far).get("result"),
         Some(&Value::Null)
@@ -462,11 +490,11 @@ fn a_session_has_a_beginning_and_an_end() {
     let mut editor = Editor::spawn();
     assert_eq!(
         editor.request("shutdown", Value::Null)["error"]["code"],
-        -32002
+        SERVER_NOT_INITIALIZED
     );
     assert_eq!(
         editor.request("initialize", Value::Null)["error"]["code"],
-        -32602
+        INVALID_PARAMS
     );
     editor.notify("exit", Value::Null);
     assert_eq!(editor.server.wait().unwrap().code(), Some(1));
@@ -482,7 +510,7 @@ fn a_session_has_a_beginning_and_an_end() {
     );
     assert_eq!(
         editor.request("textDocument/hover", Value::Null)["error"]["code"],
-        -32600
+        INVALID_REQUEST
     );
     editor.notify("exit", Value::Null);
     assert_eq!(editor.server.wait().unwrap().code(), Some(0));
@@ -518,8 +546,12 @@ fn send_with(editor: &mut Editor, message: Value, bytes: &[u8]) {
     editor.write(&content);
 }
 
+/// Replaces the text between two columns of the first line.
 fn change(editor: &mut Editor, [start, end]: [u32; 2], text: &str) {
-    let range = json!({ "start": { "line": 0, "character": start }, "end": { "line": 0, "character": end } });
+    let range = json!({
+        "start": { "line": 0, "character": start },
+        "end": { "line": 0, "character": end },
+    });
     let document = json!({ "uri": editor.uri(MAIN), "version": 2 });
     let changes = json!([{ "range": range, "text": text }]);
     editor.notify(
@@ -541,6 +573,7 @@ fn last_symbol(editor: &mut Editor) -> (Value, Value) {
 
 #[test]
 fn text_that_is_not_unicode_keeps_its_columns() {
+    // Each is the text in the message, and the number of bytes that it has in UTF-8 columns.
     let strays: [(&[u8], u32); 4] = [
         (br"\ud83d", 3),
         (br"\uDE00", 3),
@@ -561,7 +594,8 @@ fn text_that_is_not_unicode_keeps_its_columns() {
             assert_eq!(last_symbol(editor), (json!("fresh"), json!(column)));
 
             // Formatting would write the substitute into the editor's buffer.
-            let params = json!({ "textDocument": document, "options": { "tabSize": 2, "insertSpaces": true } });
+            let options = json!({ "tabSize": 2, "insertSpaces": true });
+            let params = json!({ "textDocument": document, "options": options });
             send_with(
                 editor,
                 json!({ "id": 5, "method": "textDocument/formatting", "params": params }),
@@ -595,7 +629,7 @@ fn an_unreadable_request_gets_a_reply_with_its_id() {
         let response = editor.response();
         assert_eq!(
             (&response["id"], &response["error"]["code"]),
-            (&json!(9), &json!(-32700))
+            (&json!(9), &json!(PARSE_ERROR))
         );
     }
 }
@@ -608,6 +642,7 @@ fn only_the_kinds_that_were_offered_are_sent() {
             "completion": { "completionItemKind": { "valueSet": kinds } },
         } })
     };
+    // An editor that lists no kinds has those of the first version of the protocol.
     let first_version = Vec::from_iter(1..=18);
     for (capabilities, kinds) in [
         (json!({}), &first_version[..]),
@@ -639,7 +674,10 @@ fn only_the_kinds_that_were_offered_are_sent() {
 fn tokens_hovers_and_diagnostics_follow_the_capabilities() {
     let mut editor = Editor::offering(json!({ "textDocument": {
         "hover": { "contentFormat": ["plaintext", "markdown"] },
-        "semanticTokens": { "tokenTypes": ["keyword", "function", "macro"], "tokenModifiers": ["defaultLibrary"] },
+        "semanticTokens": {
+            "tokenTypes": ["keyword", "function", "macro"],
+            "tokenModifiers": ["defaultLibrary"],
+        },
     } }));
     let legend = &editor.greeting["capabilities"]["semanticTokensProvider"]["legend"];
     assert_eq!(
@@ -648,6 +686,7 @@ fn tokens_hovers_and_diagnostics_follow_the_capabilities() {
     );
     editor.open(MAIN, "procedure f(x, x) {} abs(1);;");
     let data = editor.ask("semanticTokens/full", MAIN, "|")["data"].take();
+    // Five numbers for each token: its line and column from the last, length, type and modifiers.
     assert_eq!(data, json!([0, 0, 9, 1, 0, 0, 10, 1, 0, 0, 0, 11, 3, 0, 1]));
     assert_eq!(
         editor.ask("hover", MAIN, "|abs")["contents"]["kind"],

@@ -1,7 +1,6 @@
 //! A file that is written over keeps its permissions.
 
 #[path = "support/folder.rs"]
-#[expect(dead_code, reason = "no command here is refused")]
 mod folder;
 
 use std::fs::{self, Permissions};
@@ -12,7 +11,7 @@ use rustix::fs::{XattrFlags, getxattr, setxattr};
 
 const PROGRAM: &str = "procedure f(x) {} x;; f(1);;\n";
 
-/// Each command that writes, and one of its outputs.
+/// Each command that writes files, with the name of one of them.
 const WRITERS: [(&str, &str); 9] = [
     ("itgl build p.itgl -o out", "out"),
     ("itgl build p.itgl --emit ssa -o out", "out"),
@@ -29,14 +28,14 @@ const WRITERS: [(&str, &str); 9] = [
 ];
 
 fn mode(folder: &Folder, name: &str) -> u32 {
-    folder.0.path().join(name).metadata().unwrap().mode() & 0o7777
+    folder.path(name).metadata().unwrap().mode() & 0o7777
 }
 
 #[test]
 fn the_mode_and_the_owner_stay() {
     for (command, output) in WRITERS {
         let folder = Folder::new().with("p.itgl", PROGRAM);
-        let path = folder.0.path().join(output);
+        let path = folder.path(output);
         folder.prints(command);
         // Only the superuser is allowed this. For anyone else, the owner that stays is themselves.
         _ = chown(&path, Some(1), Some(2));
@@ -45,6 +44,7 @@ fn the_mode_and_the_owner_stay() {
             let old = path.metadata().unwrap();
             folder.prints(&format!("umask 022; {command}"));
             let new = path.metadata().unwrap();
+            // A new inode shows that the file was really replaced.
             assert_ne!(new.ino(), old.ino(), "{command}");
             assert_eq!(
                 (mode(&folder, output), new.uid(), new.gid()),
@@ -74,7 +74,7 @@ fn an_executable_can_be_run_by_those_who_could_read_the_old_file() {
 
 #[test]
 fn nothing_on_the_way_to_a_private_file_is_open_to_others() {
-    // Just after the real linker, this lists whatever is open in the places where itgl writes.
+    // This runs the real linker, and then lists the modes of the drafts and temporary folders.
     let linker = "cc \"$@\" && find .itgl-* tmp/.tmp* -prune -printf '%m\\n' > modes";
     let folder = Folder::new()
         .with("p.itgl", PROGRAM)
@@ -87,7 +87,8 @@ fn nothing_on_the_way_to_a_private_file_is_open_to_others() {
 
 #[test]
 fn an_access_control_list_stays_and_is_not_inherited() {
-    // The kernel's form of `user::rw-, user:1:r--, group::---, mask::r--, other::---`.
+    // The kernel's form of `user::rw-, user:1:r--, group::---, mask::r--, other::---`: the version,
+    // and then a tag, the permissions and an id for each entry.
     let mut list = 2u32.to_le_bytes().to_vec();
     for (tag, allowed, id) in [
         (1u16, 6u16, !0u32),
@@ -96,14 +97,9 @@ fn an_access_control_list_stays_and_is_not_inherited() {
         (16, 4, !0),
         (32, 0, !0),
     ] {
-        list.extend(
-            [
-                &tag.to_le_bytes()[..],
-                &allowed.to_le_bytes(),
-                &id.to_le_bytes(),
-            ]
-            .concat(),
-        );
+        list.extend(tag.to_le_bytes());
+        list.extend(allowed.to_le_bytes());
+        list.extend(id.to_le_bytes());
     }
     let folder = Folder::new()
         .with("p.itgl", PROGRAM)
@@ -111,23 +107,18 @@ fn an_access_control_list_stays_and_is_not_inherited() {
         .with("plain", "");
     let list_of = |name: &str| {
         let mut found = [0; 100];
-        let length = getxattr(
-            folder.0.path().join(name),
-            "system.posix_acl_access",
-            &mut found,
-        )
-        .ok()?;
+        let length = getxattr(folder.path(name), "system.posix_acl_access", &mut found).ok()?;
         Some(found[..length].to_vec())
     };
     // A file system without such lists refuses these, and then both files must go on having none.
     _ = setxattr(
-        folder.0.path().join("listed"),
+        folder.path("listed"),
         "system.posix_acl_access",
         &list,
         XattrFlags::empty(),
     );
     _ = setxattr(
-        folder.0.path(),
+        folder.root(),
         "system.posix_acl_default",
         &list,
         XattrFlags::empty(),

@@ -1,87 +1,57 @@
 //! Tries the options of `translate --to itgl` and `--to trs`, and of `check`.
 
-use std::fs;
-use std::path::Path;
-use std::process::Command;
+#[path = "support/folder.rs"]
+mod folder;
 
-/// The status, standard output and standard error.
-fn itgl(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
-    let ran = Command::new(env!("CARGO_BIN_EXE_itgl"))
-        .current_dir(folder)
-        .args(arguments)
-        .output()
-        .unwrap();
-    (
-        ran.status.code().unwrap(),
-        String::from_utf8(ran.stdout).unwrap(),
-        String::from_utf8(ran.stderr).unwrap(),
-    )
-}
-
-fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    files
-        .iter()
-        .for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-    folder
-}
+use folder::Folder;
 
 #[test]
 fn loops_take_no_stack() {
-    let text = "{ s <- 0; for i = 1 to 2000 do { for j = 1 to 500 do { if j > i then break; s <- s + 1 } }; s }";
-    let folder = folder_with(&[("main.itgl", text)]);
-    assert_eq!(
-        itgl(
-            folder.path(),
-            &["translate", "main.itgl", "--to", "trs", "-o", "rules.itgl"]
-        )
-        .0,
-        0
-    );
-    let (status, printed, _) = itgl(
-        folder.path(),
-        &["run", "rules.itgl", "--interp", "-O0", "--max-stack", "1M"],
-    );
-    assert_eq!((status, &*printed), (0, "875250\n"));
+    let text = "{ s <- 0; \
+        for i = 1 to 2000 do { for j = 1 to 500 do { if j > i then break; s <- s + 1 } }; s }";
+    let folder = Folder::with_main(text);
+    let translated = folder.itgl(&["translate", "main.itgl", "--to", "trs", "-o", "rules.itgl"]);
+    assert_eq!(translated.status, 0);
+    folder
+        .itgl(&["run", "rules.itgl", "--interp", "-O0", "--max-stack", "1M"])
+        .ends(0, "875250\n");
 }
 
 #[test]
 fn only_translations_are_overwritten() {
     let main = "# Translated by itgl from old.rec\nimport \"part.itgl\";; 1";
-    let folder = folder_with(&[
+    let folder = Folder::of(&[
         ("main.itgl", main),
         ("part.itgl", ""),
         ("own.py", "pass"),
         ("empty.itgl", ""),
         ("notes.txt", "old"),
     ]);
-    let write = |name| {
-        itgl(
-            folder.path(),
-            &["translate", "main.itgl", "--to", "itgl", "-o", name],
-        )
-    };
-    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    let write = |name| folder.itgl(&["translate", "main.itgl", "--to", "itgl", "-o", name]);
+
     for (name, why) in [
         ("main.itgl", "was read from it"),
         ("part.itgl", "was read from it"),
         ("own.py", "did not make"),
     ] {
-        let (before, (status, _, message)) = (read(name), write(name));
-        assert!(
-            status == 2 && message.contains(why) && read(name) == before,
-            "{name}: {message}"
-        );
+        let before = folder.text(name);
+        write(name).fails(2, why);
+        assert_eq!(folder.text(name), before, "{name}");
     }
+    // The second `new.itgl` replaces an earlier translation.
     for name in ["new.itgl", "new.itgl", "empty.itgl", "notes.txt"] {
-        assert_eq!(write(name).0, 0, "{name}");
-        assert!(read(name).starts_with("# Translated by itgl from main.itgl\n"));
+        assert_eq!(write(name).status, 0, "{name}");
+        assert!(
+            folder
+                .text(name)
+                .starts_with("# Translated by itgl from main.itgl\n")
+        );
     }
 }
 
 #[test]
 fn only_a_negative_answer_fails_check() {
-    let folder = folder_with(&[
+    let folder = Folder::of(&[
         (
             "yes.itgl",
             "rewrite f { f(true) -> 1, f(false) -> 0 };; procedure p(x) { x[1] <- 0 }",
@@ -110,16 +80,17 @@ fn only_a_negative_answer_fails_check() {
         ),
         ("broken.itgl", "--coc", 2, None),
     ] {
-        let (ended, printed, _) = itgl(folder.path(), &["check", file, option]);
+        let ran = folder.itgl(&["check", file, option]);
         assert_eq!(
-            (ended, printed.lines().last()),
+            (ran.status, ran.results.lines().last()),
             (status, last),
             "{file} {option}"
         );
     }
 }
 
-/// Two guards are called exclusive only if no values pass both, and exhaustive only if all values pass one.
+/// Two guards are called exclusive only if no values pass both, and exhaustive only if all values
+/// pass one.
 #[test]
 fn what_check_says_of_guards_holds_of_concrete_values() {
     let guards = [
@@ -138,12 +109,15 @@ fn what_check_says_of_guards_holds_of_concrete_values() {
         "b = x",
         "x < y and x = a",
     ];
-    let values = "[0, 1, 1.0, 0.0, -0.0, nan, inf, 2 ^ 53 + 1, 2.0 ^ 53, 2 ^ 64, 2.0 ^ 64, \"s\", \"t\", a, b, [1], [nan]]";
+    let values = "[0, 1, 1.0, 0.0, -0.0, nan, inf, 2 ^ 53 + 1, \
+        2.0 ^ 53, 2 ^ 64, 2.0 ^ 64, \"s\", \"t\", a, b, [1], [nan]]";
     let mut claims = 0;
     for (position, first) in guards.iter().enumerate() {
         for second in &guards[position..] {
             let rules =
                 format!("rewrite f {{ f(x, y) when {first} → 1, f(x, y) when {second} → 2 }};;");
+            // This program tries every pair of values. It tells whether some pair passes both
+            // guards, and whether some pair passes neither.
             let census = format!(
                 "{{ V ← {values}; both ← false; neither ← false;
                    for i = 1 to arity(V) do {{ for j = 1 to arity(V) do {{
@@ -151,9 +125,11 @@ fn what_check_says_of_guards_holds_of_concrete_values() {
                      both ← both or (p and q); neither ← neither or not (p or q) }} }};
                    (both, neither) }}"
             );
-            let folder = folder_with(&[("rules.itgl", &rules), ("census.itgl", &census)]);
-            let (_, report, _) = itgl(folder.path(), &["check", "rules.itgl", "--coc"]);
-            let (_, found, _) = itgl(folder.path(), &["run", "census.itgl", "--interp", "-O0"]);
+            let folder = Folder::of(&[("rules.itgl", &rules), ("census.itgl", &census)]);
+            let report = folder.itgl(&["check", "rules.itgl", "--coc"]).results;
+            let found = folder
+                .itgl(&["run", "census.itgl", "--interp", "-O0"])
+                .results;
             let is_exclusive = !report.contains("not orthogonal");
             let is_exhaustive = !report.contains("not complete");
             assert!(
@@ -167,5 +143,6 @@ fn what_check_says_of_guards_holds_of_concrete_values() {
             claims += usize::from(is_exclusive) + usize::from(is_exhaustive);
         }
     }
+    // A checker that never decided anything would pass all of the above.
     assert!(claims > 15, "{claims}");
 }

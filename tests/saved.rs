@@ -8,9 +8,12 @@ use folder::Folder;
 const SOURCE: &str =
     "# Größe\nprocedure größe(x) {\n    y <- x - 1\n} y;;\ncafé(größe(3), \"€ ü\");;\n";
 const VALUE: &str = "café(2, \"€ ü\")\n";
-const REC: &str = "REC-SPEC Nat\n# Größe\nSORTS\n    Nat\nCONS\n    z : -> Nat\n    s : Nat -> Nat\nOPNS\n    two : -> Nat\nVARS\nRULES\n    two -> s(s(z))\nEVAL\n    two\nEND-SPEC\n";
+const REC: &str = "REC-SPEC Nat\n# Größe\nSORTS\n    Nat\n\
+    CONS\n    z : -> Nat\n    s : Nat -> Nat\nOPNS\n    two : -> Nat\n\
+    VARS\nRULES\n    two -> s(s(z))\nEVAL\n    two\nEND-SPEC\n";
 
-fn windows(text: &str) -> Vec<u8> {
+/// The text in the code page Windows-1252.
+fn windows_1252(text: &str) -> Vec<u8> {
     text.chars()
         .map(|c| {
             if c == '€' {
@@ -23,29 +26,31 @@ fn windows(text: &str) -> Vec<u8> {
 }
 
 /// The text in each encoding, and with each kind of line end.
-fn stored(text: &str) -> Vec<Vec<u8>> {
-    let (marked, crlf) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    let crlf = text.replace('\n', "\r\n");
     vec![
         text.into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         crlf.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        windows(&crlf),
+        windows_1252(&crlf),
         marked.into(),
         text.replace('\n', "\r").into(),
         text.replace("    ", "\t").trim_end().into(),
     ]
 }
 
-/// Those, and what only a language with comments and Unicode names allows.
-fn saved(text: &str) -> Vec<Vec<u8>> {
+/// The encodings, and the variants that need a language with comments and Unicode names: a `#!`
+/// line, no-break spaces and decomposed accents.
+fn source_variants(text: &str) -> Vec<Vec<u8>> {
     let others = [
         format!("#!/usr/bin/env -S itgl run\n{text}"),
         text.replace("    ", "\u{a0}\u{a0}")
             .replace(" ->", "\u{202f}->"),
         text.replacen('ö', "o\u{308}", 2).replace('é', "e\u{301}"),
     ];
-    stored(text)
+    encodings(text)
         .into_iter()
         .chain(others.map(Vec::from))
         .collect()
@@ -53,7 +58,7 @@ fn saved(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn sources_imports_and_scripts_for_the_repl() {
-    for bytes in saved(SOURCE) {
+    for bytes in source_variants(SOURCE) {
         let folder = Folder::new()
             .with("a.itgl", bytes)
             .with("b.itgl", "import \"a.itgl\";; größe(8)");
@@ -65,7 +70,7 @@ fn sources_imports_and_scripts_for_the_repl() {
 
 #[test]
 fn specifications() {
-    for bytes in saved(REC) {
+    for bytes in source_variants(REC) {
         assert_eq!(
             Folder::new()
                 .with("a.rec", bytes)
@@ -77,13 +82,14 @@ fn specifications() {
 
 #[test]
 fn data_terms_and_json() {
-    let terms = saved("# Größe\ncafé(`é`,\n    \"€\nü\")\n")
-        .into_iter()
-        .map(|it| ("x.term", it, "café(é, \"€\\nü\")\n"));
-    let json = stored("[\n    2, \"€ ü\"\n]\n")
-        .into_iter()
-        .map(|it| ("x.json", it, "[2, \"€ ü\"]\n"));
-    for (name, bytes, value) in terms.chain(json) {
+    let mut files = Vec::new();
+    for bytes in source_variants("# Größe\ncafé(`é`,\n    \"€\nü\")\n") {
+        files.push(("x.term", bytes, "café(é, \"€\\nü\")\n"));
+    }
+    for bytes in encodings("[\n    2, \"€ ü\"\n]\n") {
+        files.push(("x.json", bytes, "[2, \"€ ü\"]\n"));
+    }
+    for (name, bytes, value) in files {
         let folder = Folder::new().with("a.itgl", "?x").with(name, bytes);
         assert_eq!(
             folder.prints(&format!("itgl run --interp a.itgl --input x=@{name}")),
@@ -94,7 +100,8 @@ fn data_terms_and_json() {
 
 #[test]
 fn other_code_pages_and_damaged_text_are_not_guessed() {
-    let (cyrillic, mixed) = (b"\n\"\xEF\xF0\xE8\xE2\xE5\xF2\"", b"# \xC3\xA9\n\"\xE9\"");
+    let cyrillic = b"\n\"\xEF\xF0\xE8\xE2\xE5\xF2\"";
+    let mixed = b"# \xC3\xA9\n\"\xE9\"";
     for bytes in [
         &cyrillic[..],
         mixed,
@@ -112,15 +119,15 @@ fn other_code_pages_and_damaged_text_are_not_guessed() {
 
 #[test]
 fn the_formatter_keeps_a_code_page() {
-    let folder = Folder::new().with("a.itgl", windows("\"é€\"!=b # Größe\r\n"));
-    let contents = || std::fs::read(folder.0.path().join("a.itgl")).unwrap();
+    let folder = Folder::new().with("a.itgl", windows_1252("\"é€\"!=b # Größe\r\n"));
+    let contents = || folder.bytes("a.itgl");
     let before = contents();
     folder.stops(2, "itgl fmt --unicode a.itgl", "save the file as UTF-8");
     assert_eq!(contents(), before);
     let in_utf8 = folder.prints("itgl fmt - < a.itgl");
     assert!(in_utf8.starts_with("\"é€\" != b"), "{in_utf8}");
     folder.prints("itgl fmt a.itgl");
-    assert_eq!(contents(), windows(&in_utf8));
+    assert_eq!(contents(), windows_1252(&in_utf8));
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! The Rust API in a host that keeps its signals to itself. This is a process apart from `api.rs`, which
-//! shows that a host needs no `unsafe`.
+//! The Rust API in a host that blocks signals or handles them itself. These tests need `unsafe`, so
+//! they stand apart from `api.rs`, which forbids it to show that a host needs none.
 
 use std::time::Duration;
 use std::{mem, ptr};
@@ -8,7 +8,8 @@ use itgl::{Builder, Engine, ErrorKind};
 
 const SOURCE: &str = include_str!("aot/signals.itgl");
 
-/// Rewrite procedures start in the interpreter, and are compiled wherever in the stack they turn hot.
+/// Rewrite procedures start in the interpreter, and are compiled wherever in the stack they turn
+/// hot.
 const RULES: &str = "
     rewrite down { down(0) → up(0), down(n) → 1 + down(n - 1) };;
     rewrite up { up(n) → 1 + up(n + 1) };;
@@ -75,7 +76,8 @@ fn the_stack_limit_holds_with_signals_blocked() {
 #[test]
 fn a_frame_of_several_pages_is_checked_and_keeps_its_roots() {
     block_signals();
-    // Most arguments are passed on the stack. Each level rotates them, and keeps a node across its call.
+    // Most arguments are passed on the stack. Each level rotates them, and keeps a node across its
+    // call.
     let names: Vec<String> = (0..700).map(|index| format!("x{index}")).collect();
     let parameters = names.join(", ");
     let rest = names[1..].join(", ");

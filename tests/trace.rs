@@ -1,10 +1,15 @@
 //! `itgl trace`: its text, the length of the computation, and its page in a browser.
 
+#[path = "support/folder.rs"]
+mod folder;
+#[macro_use]
+#[path = "support/snapshot.rs"]
+mod snapshot;
+
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use tempfile::TempDir;
+use folder::{Folder, ITGL, Ran};
 
 const LIST: &str = include_str!("trace/list.itgl");
 const TREE: &str = include_str!("trace/tree.itgl");
@@ -15,75 +20,38 @@ const MARKUP: &str = "# </script><!-- <script> /* script */ /* data */
 `<img src=x>`(\"</script><img src=x>\", 2);;
 procedure `<img src=x>`(s, n) { for i = 1 to n do { x ← `</script>`(print(s), \"<!--\") } } x;;";
 
-/// Compares text with the test's snapshot.
-macro_rules! snapshot {
-    ($text:expr) => {
-        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
-    };
-}
-
-/// A folder with a program in `main.itgl`.
-struct Project(TempDir);
-
-#[derive(PartialEq, Debug)]
-struct Ran {
-    status: i32,
-    output: String,
-    messages: String,
-}
-
-impl Project {
-    fn new(program: &str) -> Project {
-        let project = Project(TempDir::new().unwrap());
-        fs::write(project.path("main.itgl"), program).unwrap();
-        project
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
+impl Folder {
     fn trace(&self, flags: &[&str]) -> Ran {
-        itgl(self.0.path(), &[&["trace", "main.itgl"], flags].concat())
+        self.itgl(&[&["trace", "main.itgl"], flags].concat())
     }
 
+    /// Writes the trace to `page.html`, requires this status, and gives the page.
     fn page(&self, flags: &[&str], status: i32) -> String {
-        let ran = self.trace(&[&["--html", "page.html"], flags].concat());
-        assert_eq!((ran.status, &*ran.output), (status, ""), "{}", ran.messages);
-        fs::read_to_string(self.path("page.html")).unwrap()
+        self.trace(&[&["--html", "page.html"], flags].concat())
+            .ends(status, "");
+        self.text("page.html")
     }
 }
 
-fn itgl(folder: &Path, arguments: &[&str]) -> Ran {
-    let ran = Command::new(env!("CARGO_BIN_EXE_itgl"))
-        .args(arguments)
-        .current_dir(folder)
-        .output()
-        .unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran {
-        status: ran.status.code().unwrap(),
-        output: text(ran.stdout),
-        messages: text(ran.stderr),
-    }
+/// Runs `itgl` at the root of the repository, where the examples are.
+fn itgl_at_root(arguments: &[&str]) -> Ran {
+    let root = env!("CARGO_MANIFEST_DIR");
+    Ran::of(Command::new(ITGL).args(arguments).current_dir(root))
 }
 
 impl Ran {
-    fn all(&self) -> String {
-        format!("{}{}status {}", self.output, self.messages, self.status)
+    fn transcript(&self) -> String {
+        format!("{}{}status {}", self.results, self.messages, self.status)
     }
 
     /// The length that `--stats` or a finished trace reports.
     fn length(&self) -> u64 {
-        let is_it = |line: &&str| {
-            line.starts_with("length ") || line.contains("the length of the computation")
-        };
-        let line = self
-            .messages
-            .lines()
-            .find(is_it)
-            .unwrap_or_else(|| panic!("{}", self.messages));
-        line.rsplit(' ').next().unwrap().parse().unwrap()
+        for line in self.messages.lines() {
+            if line.starts_with("length ") || line.contains("the length of the computation") {
+                return line.rsplit(' ').next().unwrap().parse().unwrap();
+            }
+        }
+        panic!("no length is reported:\n{}", self.messages)
     }
 }
 
@@ -91,7 +59,7 @@ mod text {
     use super::*;
 
     fn trace(program: &str, flags: &[&str]) -> String {
-        Project::new(program).trace(flags).all()
+        Folder::with_main(program).trace(flags).transcript()
     }
 
     #[test]
@@ -131,13 +99,8 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
 
     #[test]
     fn a_rec_specification() {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
         snapshot!(
-            itgl(
-                root,
-                &["trace", "examples/rec/power.rec", "-e", "square(o(one))"]
-            )
-            .all()
+            itgl_at_root(&["trace", "examples/rec/power.rec", "-e", "square(o(one))"]).transcript()
         );
     }
 
@@ -179,9 +142,9 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
 
     #[test]
     fn nodes_keep_their_numbers_when_they_move() {
-        for project in [LIST, TREE, CACHED].map(Project::new) {
-            assert_eq!(project.trace(&["--collect-always"]), project.trace(&[]));
-            assert_eq!(project.page(&["--collect-always"], 0), project.page(&[], 0));
+        for folder in [LIST, TREE, CACHED].map(Folder::with_main) {
+            assert_eq!(folder.trace(&["--collect-always"]), folder.trace(&[]));
+            assert_eq!(folder.page(&["--collect-always"], 0), folder.page(&[], 0));
         }
     }
 }
@@ -193,11 +156,18 @@ mod length {
     #[test]
     fn of_each_form() {
         let definitions = "procedure id(x) {} x;; procedure two(x) { y ← x; z ← y } z;;
-            procedure early(x) { return x; x } x;; procedure turns(n) { while n > 0 do { n ← n - 1 } };;
+            procedure early(x) { return x; x } x;; \
+              procedure turns(n) { while n > 0 do { n ← n - 1 } };;
             rewrite r { r(a) → b, r(c(x)) when x > 0 → x, r(c(x)) → r(a) };;
             compiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;
             compiled magnitude(x) → y extern \"labs\"(int) → int;;";
-        let (constant, variable, comparison, increment) = (2, 1, 1 + 2 + 2, 1 + 2 + 2 + 1);
+        let constant = 2;
+        let variable = 1;
+        // A variable is compared with a constant.
+        let comparison = 1 + 2 + 2;
+        // The sum or difference of a variable and a constant is assigned.
+        let increment = 1 + 2 + 2 + 1;
+        // A constructor or an operator is applied to two constants.
         let pair = 2 * constant + 2;
         for (term, expected) in [
             ("a", constant),
@@ -241,36 +211,33 @@ mod length {
             ("root(49)", constant + 2),
             ("magnitude(-3)", constant + 2),
         ] {
-            let project = Project::new(definitions);
-            assert_eq!(project.trace(&["-e", term]).length(), expected, "{term}");
-            let stats = itgl(
-                project.0.path(),
-                &["run", "main.itgl", "--interp", "--stats", "-e", term],
-            );
+            let folder = Folder::with_main(definitions);
+            assert_eq!(folder.trace(&["-e", term]).length(), expected, "{term}");
+            let stats = folder.itgl(&["run", "main.itgl", "--interp", "--stats", "-e", term]);
             assert_eq!(stats.length(), expected, "{term}");
         }
     }
 
     #[test]
     fn is_the_same_in_a_trace_and_at_every_level() {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
         for file in [
             "examples/isort.itgl",
             "examples/lists.itgl",
             "examples/rec/treesort.rec",
             "tests/trace/cached.itgl",
         ] {
-            let (traced, plain) = (itgl(root, &["trace", file]), itgl(root, &["run", file]));
+            let traced = itgl_at_root(&["trace", file]);
+            let plain = itgl_at_root(&["run", file]);
             let printed = traced
-                .output
+                .results
                 .lines()
                 .filter_map(|line| line.trim_start().strip_prefix("output  "));
-            assert!(printed.eq(plain.output.lines()), "{file}");
+            assert!(printed.eq(plain.results.lines()), "{file}");
             for level in ["-O0", "-O1"] {
-                let ran = itgl(root, &["run", file, "--interp", "--stats", level]);
+                let ran = itgl_at_root(&["run", file, "--interp", "--stats", level]);
                 assert_eq!(
-                    (ran.length(), &ran.output),
-                    (traced.length(), &plain.output),
+                    (ran.length(), &ran.results),
+                    (traced.length(), &plain.results),
                     "{file} {level}"
                 );
             }
@@ -279,21 +246,19 @@ mod length {
 
     #[test]
     fn tail_calls_still_take_no_stack() {
-        let project = Project::new(
-            "f(500_000);; rewrite f { f(0) → done, f(n) → if n > 0 then g(n) };; procedure g(n) { return f(n - 1) };;",
+        let folder = Folder::with_main(
+            "f(500_000);; rewrite f { f(0) → done, f(n) → if n > 0 then g(n) };; \
+             procedure g(n) { return f(n - 1) };;",
         );
-        let ran = itgl(
-            project.0.path(),
-            &[
-                "run",
-                "main.itgl",
-                "--interp",
-                "--stats",
-                "--max-stack",
-                "1M",
-            ],
-        );
-        assert_eq!((ran.status, &*ran.output), (0, "done\n"));
+        let ran = folder.itgl(&[
+            "run",
+            "main.itgl",
+            "--interp",
+            "--stats",
+            "--max-stack",
+            "1M",
+        ]);
+        assert_eq!((ran.status, &*ran.results), (0, "done\n"));
     }
 }
 
@@ -302,10 +267,8 @@ mod page {
 
     #[test]
     fn holds_the_program_only_as_data() {
-        let (plain, marked) = (
-            Project::new("1").page(&[], 0),
-            Project::new(MARKUP).page(&[], 0),
-        );
+        let plain = Folder::with_main("1").page(&[], 0);
+        let marked = Folder::with_main(MARKUP).page(&[], 0);
         assert_eq!(marked.matches('<').count(), plain.matches('<').count());
         assert!(marked.contains("\\u003c/script>\\u003c!--"));
         assert!(!plain.contains("http:") && !plain.contains("https:"));
@@ -313,85 +276,74 @@ mod page {
 
     #[test]
     fn goes_to_standard_output_or_through_a_link() {
-        let project = Project::new("1");
-        let page = project.page(&[], 0);
-        assert_eq!(project.trace(&["--html", "-"]).output, page);
-        fs::write(project.path("page.html"), "old").unwrap();
+        let folder = Folder::with_main("1");
+        let page = folder.page(&[], 0);
+        assert_eq!(folder.trace(&["--html", "-"]).results, page);
+        folder.write("page.html", "old");
         for (target, status) in [("page.html", 0), ("main.itgl", 2), ("missing", 2)] {
-            std::os::unix::fs::symlink(target, project.path("link")).unwrap();
-            assert_eq!(
-                project.trace(&["--html", "link"]).status,
-                status,
-                "{target}"
-            );
-            assert!(project.path("link").is_symlink(), "{target}");
-            fs::remove_file(project.path("link")).unwrap();
+            std::os::unix::fs::symlink(target, folder.path("link")).unwrap();
+            assert_eq!(folder.trace(&["--html", "link"]).status, status, "{target}");
+            assert!(folder.path("link").is_symlink(), "{target}");
+            fs::remove_file(folder.path("link")).unwrap();
         }
-        assert_eq!(fs::read_to_string(project.path("page.html")).unwrap(), page);
+        assert_eq!(folder.text("page.html"), page);
     }
 
-    /// What `trace/steps.js` sees in the page.
-    fn seen(program: &str, flags: &[&str], status: i32) -> String {
+    /// Opens `page.html` in Chromium. Gives the document after its scripts have run, and the log.
+    fn open_in_browser(folder: &Folder) -> (String, String) {
+        // `timeout` would hide the reason if the browser were missing, so it is looked for first.
         let path = std::env::var_os("PATH").unwrap_or_default();
         let chromium = std::env::split_paths(&path)
-            .map(|folder| folder.join("chromium"))
-            .find(|it| it.is_file())
+            .map(|directory| directory.join("chromium"))
+            .find(|file| file.is_file())
             .expect("chromium is on the PATH; scripts/test installs it");
-        let project = Project::new(program);
-        let page = format!(
-            "{}<script>{}</script>",
-            project.page(flags, status),
-            include_str!("trace/steps.js")
-        );
-        fs::write(project.path("page.html"), page).unwrap();
-        // SAFETY: it only reads the process's user.
-        let is_root = unsafe { libc::geteuid() } == 0;
-        let ran = Command::new("timeout")
+        let mut command = Command::new("timeout");
+        command
             .arg("120")
             .arg(chromium)
-            .args([
-                "--headless",
-                "--disable-gpu",
-                "--disable-quic",
-                "--no-first-run",
-                "--disable-sync",
-            ])
-            .args([
-                "--disable-background-networking",
-                "--disable-component-update",
-            ])
-            .args([
-                "--window-size=1280,720",
-                "--virtual-time-budget=10000",
-                "--enable-logging=stderr",
-                "--dump-dom",
-            ])
-            .args(is_root.then_some("--no-sandbox"))
-            .arg(format!(
-                "--user-data-dir={}",
-                project.path("profile").display()
-            ))
-            .arg(project.path("page.html"))
-            .output()
-            .unwrap();
-        let (document, log) = (
-            String::from_utf8_lossy(&ran.stdout),
-            String::from_utf8_lossy(&ran.stderr),
-        );
-        let report = document
+            .args(["--headless", "--disable-gpu", "--disable-quic"])
+            .args(["--no-first-run", "--disable-sync"])
+            .arg("--disable-background-networking")
+            .arg("--disable-component-update")
+            .args(["--window-size=1280,720", "--virtual-time-budget=10000"])
+            .args(["--enable-logging=stderr", "--dump-dom"]);
+        // SAFETY: it only reads the process's user.
+        let is_root = unsafe { libc::geteuid() } == 0;
+        if is_root {
+            // Chromium refuses to start as root with its sandbox on.
+            command.arg("--no-sandbox");
+        }
+        let profile = folder.path("profile");
+        command
+            .arg(format!("--user-data-dir={}", profile.display()))
+            .arg(folder.path("page.html"));
+        let output = command.output().unwrap();
+        let document = String::from_utf8_lossy(&output.stdout).into_owned();
+        let log = String::from_utf8_lossy(&output.stderr).into_owned();
+        (document, log)
+    }
+
+    /// What `trace/steps.js` sees in the page. The script works the controls, and then replaces
+    /// the body with its report: an array of lines in JSON, between two `SEEN`s.
+    fn seen(program: &str, flags: &[&str], status: i32) -> String {
+        let folder = Folder::with_main(program);
+        let page = folder.page(flags, status);
+        let script = include_str!("trace/steps.js");
+        folder.write("page.html", format!("{page}<script>{script}</script>"));
+        let (document, log) = open_in_browser(&folder);
+        let marked = document
             .split_once("<body>SEEN")
             .and_then(|(_, rest)| rest.split_once("SEEN"));
-        let report = report
-            .unwrap_or_else(|| panic!("the script did not finish:\n{log}"))
-            .0;
+        let Some((escaped, _)) = marked else {
+            panic!("the script did not finish:\n{log}");
+        };
+        // An uncaught exception in the page is logged as a message of the console.
         assert!(!log.contains("CONSOLE"), "{log}");
-        let report: Vec<String> = serde_json::from_str(
-            &report
-                .replace("&lt;", "<")
-                .replace("&gt;", ">")
-                .replace("&amp;", "&"),
-        )
-        .unwrap();
+        let json = escaped
+            .replace("&lt;", "<")
+            .replace("&gt;", ">")
+            .replace("&amp;", "&");
+        let report: Vec<String> = serde_json::from_str(&json).unwrap();
         assert_eq!(report[1], "faults: none");
         report.join("\n")
     }

@@ -15,7 +15,8 @@ procedure churn(n) {
 if n = 1 then grow(a) else if n = 2 then deep(1) else if n = 3 then churn(1000000) else sum(100);;
 ";
 
-const REC: &str = "REC-SPEC N\nSORTS\n N\nCONS\n z : -> N\nOPNS\n f : N -> N\nVARS\n X : N\nRULES\n f(X) -> X\nEVAL\n f(z)\nEND-SPEC\n";
+const REC: &str = "REC-SPEC N\nSORTS\n N\nCONS\n z : -> N\nOPNS\n f : N -> N\n\
+    VARS\n X : N\nRULES\n f(X) -> X\nEVAL\n f(z)\nEND-SPEC\n";
 
 const HOST: &str = r#"
 #include <stdio.h>
@@ -32,14 +33,16 @@ int main(void) {
 "#;
 
 /// Limits in kilobytes, from a little more than the command needs to be loaded.
-const LADDER: [(&str, [u32; 5]); 2] = [
+const LIMITS: [(&str, [u32; 5]); 2] = [
     ("-v", [60_000, 100_000, 300_000, 1_100_000, 2_200_000]),
     ("-d", [12_000, 50_000, 300_000, 1_100_000, 2_200_000]),
 ];
 
-fn each_limit(rungs: usize, mut check: impl FnMut(&str, &str)) {
-    for (flag, limits) in LADDER {
-        for limit in &limits[..rungs] {
+/// Calls `check` for the lowest `count` limits of each kind, with the command that sets the limit
+/// and the words by which a message names it.
+fn for_each_limit(count: usize, mut check: impl FnMut(&str, &str)) {
+    for (flag, limits) in LIMITS {
+        for limit in &limits[..count] {
             check(
                 &format!("ulimit {flag} {limit}"),
                 &format!("share of what `ulimit {flag}` allows"),
@@ -65,7 +68,7 @@ fn every_command_runs_a_small_program() {
         .with("p.ac", "1 + 2")
         .with("p.lgt", "{A}")
         .with("session", session.concat());
-    each_limit(5, |limit, _| {
+    for_each_limit(5, |limit, _| {
         for (command, result) in [
             ("run p.itgl --input n=0", "5050"),
             ("run p.itgl --input n=0 --interp", "5050"),
@@ -99,17 +102,17 @@ fn every_command_runs_a_small_program() {
 fn the_limit_that_is_reached_is_the_one_that_is_named() {
     let folder = Folder::new().with("p.itgl", PROGRAM);
     folder.prints("itgl build p.itgl -o p");
-    each_limit(3, |limit, blame| {
+    for_each_limit(3, |limit, cause| {
         for run in ["itgl run p.itgl", "./p"] {
             let line = format!("{limit}; {run} --input");
             assert_eq!(folder.prints(&format!("{line} n=3")), "1000000\n");
-            folder.stops(3, &format!("{line} n=1"), &format!("its {blame}"));
+            folder.stops(3, &format!("{line} n=1"), &format!("its {cause}"));
             folder.stops(
                 3,
                 &format!("{line} n=1 --max-memory 1T"),
-                &format!("its {blame}"),
+                &format!("its {cause}"),
             );
-            folder.stops(3, &format!("{line} n=2"), &format!("their {blame}"));
+            folder.stops(3, &format!("{line} n=2"), &format!("their {cause}"));
             folder.stops(
                 3,
                 &format!("{line} n=1 --max-memory 200K"),
@@ -128,11 +131,11 @@ fn the_limit_that_is_reached_is_the_one_that_is_named() {
 fn a_library_runs_and_names_the_limit() {
     let folder = Folder::new().with("p.itgl", PROGRAM).with("host.c", HOST);
     folder.prints("itgl build p.itgl --emit lib -o libp.a && cc host.c libp.a -lm -o host");
-    each_limit(3, |limit, blame| {
+    for_each_limit(3, |limit, cause| {
         assert_eq!(
             folder
                 .prints(&format!("{limit}; ./host"))
-                .matches(blame)
+                .matches(cause)
                 .count(),
             2
         );

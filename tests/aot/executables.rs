@@ -1,19 +1,20 @@
 //! Built executables behave as `itgl run` does.
 
-use crate::Scratch;
+use crate::folder::Folder;
 
 const PROGRAM: &str = "twice(x);; constructor z;;
-procedure twice(x) {} if is.integer(x) or is.float(x) then 2 * x else { y ← s(s(z)); pair(x, y, y, s(s(z))) };;";
+procedure twice(x) {} if is.integer(x) or is.float(x) then 2 * x else { y ← s(s(z)); \
+    pair(x, y, y, s(s(z))) };;";
 
 #[test]
 fn every_input_and_form_of_output_is_as_under_run() {
-    let scratch = Scratch::with(&[
+    let folder = Folder::of(&[
         ("p.itgl", PROGRAM),
         ("ring.term", "X where X = s(X)"),
         ("data.json", r#"{"a": [1, 2.5, null]}"#),
     ]);
-    scratch.run("itgl build p.itgl -o p").ok();
-    assert_eq!(scratch.run("./p --input x=21").ok(), "42\n");
+    folder.run("itgl build p.itgl -o p").ok();
+    assert_eq!(folder.run("./p --input x=21").ok(), "42\n");
     for input in [
         "21",
         "100000000000000000000",
@@ -27,8 +28,8 @@ fn every_input_and_form_of_output_is_as_under_run() {
         for form in ["term", "shared", "json"] {
             let flags = format!("--input x={input} --output={form}");
             assert_eq!(
-                scratch.run(&format!("./p {flags}")).ok(),
-                scratch.run(&format!("itgl run p.itgl {flags}")).ok()
+                folder.run(&format!("./p {flags}")).ok(),
+                folder.run(&format!("itgl run p.itgl {flags}")).ok()
             );
         }
     }
@@ -36,30 +37,27 @@ fn every_input_and_form_of_output_is_as_under_run() {
 
 #[test]
 fn json_survives_the_round_trip() {
-    let scratch = Scratch::with(&[("same.itgl", "x")]);
+    let folder = Folder::of(&[("same.itgl", "x")]);
     let term = "X1 where X1 = f(X1, (1,), @f, `two words`, error, -inf, [null, \"\\n\"])\n";
-    std::fs::write(scratch.path("in.term"), term).unwrap();
-    std::fs::write(
-        scratch.path("out.JSON"),
-        scratch
-            .run("itgl run same.itgl --input x=@in.term --output json")
-            .ok(),
-    )
-    .unwrap();
+    folder.write("in.term", term);
+    let json = folder
+        .run("itgl run same.itgl --input x=@in.term --output json")
+        .ok();
+    folder.write("out.JSON", json);
     assert_eq!(
-        scratch.run("itgl run same.itgl --input x=@out.JSON").ok(),
+        folder.run("itgl run same.itgl --input x=@out.JSON").ok(),
         term
     );
 }
 
 #[test]
 fn bad_usage_is_refused() {
-    let scratch = Scratch::with(&[
+    let folder = Folder::of(&[
         ("p.itgl", PROGRAM),
         ("bad.term", "f(1,\n  ]"),
         ("bad.json", "[1,]"),
     ]);
-    scratch.run("itgl build p.itgl -o p").ok();
+    folder.run("itgl build p.itgl -o p").ok();
     for (flags, message) in [
         ("--input y=1", "no entry term has an input `y`"),
         ("--input x=1 --input x=2", "given twice"),
@@ -72,27 +70,28 @@ fn bad_usage_is_refused() {
         ("--max-memory lots", "a size is"),
         ("--strict", "is not an option"),
     ] {
-        scratch.run(&format!("./p {flags}")).fails(2, message);
+        folder.run(&format!("./p {flags}")).fails(2, message);
     }
-    assert!(scratch.run("./p --help").ok().ends_with("Inputs: x\n"));
-    scratch.run("./p").fails(0, "the input `x` is `undefined`");
+    assert!(folder.run("./p --help").ok().ends_with("Inputs: x\n"));
+    folder.run("./p").fails(0, "the input `x` is `undefined`");
 }
 
 #[test]
 fn limits_and_failures_have_their_statuses() {
     let program = "1;; go(n);; procedure deep(n) {} 1 + deep(n);;
-        procedure go(n) { x ← nil; while n = 1 do { x ← cons(n, x) }; while n = 2 do {} } if n = 3 then deep(x) else n / 0;;";
-    let scratch = Scratch::with(&[("p.itgl", program)]);
-    scratch.run("itgl build p.itgl -o p").ok();
+        procedure go(n) { x ← nil; while n = 1 do { x ← cons(n, x) }; \
+          while n = 2 do {} } if n = 3 then deep(x) else n / 0;;";
+    let folder = Folder::of(&[("p.itgl", program)]);
+    folder.run("itgl build p.itgl -o p").ok();
     for (flags, status, message) in [
         ("n=1 --max-memory 16M", 3, "out of memory"),
         ("n=2 --timeout 0.2", 3, "out of time"),
         ("n=3 --max-stack 1M", 3, "in `deep`"),
         ("n=4", 1, "p.itgl:1:5: a result is `error`"),
     ] {
-        let ended = scratch.run(&format!("./p --input {flags}"));
-        assert!(ended.out.starts_with("1\n"), "{ended:?}");
-        ended.fails(status, message);
+        let ran = folder.run(&format!("./p --input {flags}"));
+        assert!(ran.results.starts_with("1\n"), "{ran:?}");
+        ran.fails(status, message);
     }
 }
 
@@ -103,47 +102,47 @@ fn an_input_too_large_to_read_is_a_limit() {
         "cons(1, ".repeat(2_000_000),
         ")".repeat(2_000_000)
     );
-    let scratch = Scratch::with(&[("p.itgl", "arity(?x)"), ("x", &list)]);
-    scratch.run("itgl build p.itgl -o p").ok();
-    scratch
+    let folder = Folder::of(&[("p.itgl", "arity(?x)"), ("x", &list)]);
+    folder.run("itgl build p.itgl -o p").ok();
+    folder
         .run("sh -c 'ulimit -v 50000; ./p --input x=@x'")
         .fails(3, "out of memory");
 }
 
 #[test]
 fn a_closed_pipe_ends_quietly_and_a_full_disk_does_not() {
-    let scratch = Scratch::with(&[("p.itgl", "{ while true do { print(1) } }")]);
-    scratch.run("itgl build p.itgl -o p").ok();
+    let folder = Folder::of(&[("p.itgl", "{ while true do { print(1) } }")]);
+    folder.run("itgl build p.itgl -o p").ok();
     assert_eq!(
-        scratch.run("bash -o pipefail -c './p | head -1'").ok(),
+        folder.run("bash -o pipefail -c './p | head -1'").ok(),
         "1\n"
     );
-    scratch
+    folder
         .run("sh -c './p > /dev/full'")
         .fails(2, "cannot write the results");
 }
 
 #[test]
 fn an_executable_is_small_and_holds_no_compiler() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
-    scratch.run("itgl build p.itgl -o p").ok();
+    let folder = Folder::of(&[("p.itgl", PROGRAM)]);
+    folder.run("itgl build p.itgl -o p").ok();
     assert!(
-        !scratch
-            .read("p")
+        !folder
+            .bytes("p")
             .windows(9)
             .any(|window| window == b"cranelift")
     );
-    scratch.run("strip p").ok();
-    assert!(scratch.read("p").len() < 1_000_000);
+    folder.run("strip p").ok();
+    assert!(folder.bytes("p").len() < 1_000_000);
 }
 
 #[test]
 fn an_executable_can_verify_its_heap_at_every_allocation() {
     let program = include_str!("../cases/heap/roots_in_marked_frames.itgl");
-    let scratch = Scratch::with(&[("p.itgl", program)]);
-    scratch.run("itgl build p.itgl -o p").ok();
+    let folder = Folder::of(&[("p.itgl", program)]);
+    folder.run("itgl build p.itgl -o p").ok();
     assert_eq!(
-        scratch.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(),
-        scratch.run("itgl run p.itgl --interp").ok()
+        folder.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(),
+        folder.run("itgl run p.itgl --interp").ok()
     );
 }

@@ -1,6 +1,7 @@
 //! `extern` functions in a library of the user's own.
 
-use crate::{ROOT, Scratch};
+use crate::ROOT;
+use crate::folder::Folder;
 
 const LIBRARY: &str = r#"
 #include "itgl.h"
@@ -27,44 +28,45 @@ compiled mixed(x1, x2, x3, x4, x5, x6, x7, x8) → y extern "mixed"(int, float, 
 compiled swap(x) → y extern "swap"(term) → term;;
 "#;
 
-const EXPECTED: &str = "(false, error, \"one\", error, error, 87654321.0)\n(f(s(s(z)), [1.5]), f([1.5], s(s(z))), error, 3)\n";
+const EXPECTED: &str = "(false, error, \"one\", error, error, 87654321.0)\n\
+    (f(s(s(z)), [1.5]), f([1.5], s(s(z))), error, 3)\n";
 
 #[test]
 fn every_engine_calls_a_linked_library() {
-    let scratch = Scratch::with(&[("own.c", LIBRARY), ("p.itgl", PROGRAM)]);
-    scratch
+    let folder = Folder::of(&[("own.c", LIBRARY), ("p.itgl", PROGRAM)]);
+    folder
         .run(&format!(
             "cc -shared -fPIC -I'{ROOT}/runtime/include' own.c -o libown.so"
         ))
         .ok();
-    scratch
+    folder
         .run(&format!("cc -c -I'{ROOT}/runtime/include' own.c"))
         .ok();
     for flags in ["--jit", "--interp", "-O0", "--collect-always"] {
         assert_eq!(
-            scratch
+            folder
                 .run(&format!("itgl run p.itgl --link libown.so {flags}"))
                 .ok(),
             EXPECTED
         );
     }
     assert_eq!(
-        scratch
+        folder
             .run("LD_LIBRARY_PATH=. itgl run p.itgl --link own")
             .ok(),
         EXPECTED
     );
     for library in ["libown.so", "own.o"] {
-        scratch
+        folder
             .run(&format!("itgl build p.itgl --link {library} -o p"))
             .ok();
-        assert_eq!(scratch.run("./p").ok(), EXPECTED);
+        assert_eq!(folder.run("./p").ok(), EXPECTED);
     }
 }
 
 #[test]
 fn what_is_missing_is_refused_before_running() {
-    let scratch = Scratch::with(&[(
+    let folder = Folder::of(&[(
         "p.itgl",
         "print(1);;\ncompiled f(x) → y extern \"no_such_function\"(int) → int;;",
     )]);
@@ -78,14 +80,15 @@ fn what_is_missing_is_refused_before_running() {
         ),
         ("run p.itgl --link own.a", "not a shared library"),
     ] {
-        let ended = scratch.run(&format!("itgl {command}"));
-        assert_eq!(ended.out, "");
-        ended.fails(2, message);
+        let ran = folder.run(&format!("itgl {command}"));
+        assert_eq!(ran.results, "");
+        ran.fails(2, message);
     }
-    assert_eq!(scratch.names(), ["p.itgl"]);
+    assert_eq!(folder.names(), ["p.itgl"]);
 }
 
-/// The results are declared wide, so that the upper bits of the register are sure to hold something.
+/// The results are declared wide, so that the upper bits of the register are sure to hold
+/// something.
 const NARROW_LIBRARY: &str = "#include <stdint.h>
 uint64_t dirty(int64_t x) { return 0xabcdef1200000000 | (uint32_t)x; }
 int64_t from_signed(int32_t x) { return x; }
@@ -111,10 +114,10 @@ const NARROW_EXPECTED: &str = "(1, -1, -2147483648, 1, 4294967295, false, true, 
 
 #[test]
 fn narrow_types_use_only_their_own_bits() {
-    let scratch = Scratch::with(&[("own.c", NARROW_LIBRARY), ("p.itgl", NARROW_PROGRAM)]);
-    scratch.run("cc -O2 -shared -fPIC own.c -o libown.so").ok();
-    scratch.run("itgl fmt p.itgl").ok();
-    scratch
+    let folder = Folder::of(&[("own.c", NARROW_LIBRARY), ("p.itgl", NARROW_PROGRAM)]);
+    folder.run("cc -O2 -shared -fPIC own.c -o libown.so").ok();
+    folder.run("itgl fmt p.itgl").ok();
+    folder
         .run("itgl translate p.itgl --to itgl -o again.itgl")
         .ok();
     for run in [
@@ -124,24 +127,22 @@ fn narrow_types_use_only_their_own_bits() {
         "again.itgl",
     ] {
         assert_eq!(
-            scratch
-                .run(&format!("itgl run {run} --link libown.so"))
-                .ok(),
+            folder.run(&format!("itgl run {run} --link libown.so")).ok(),
             NARROW_EXPECTED
         );
     }
-    scratch
+    folder
         .run("itgl build p.itgl --link libown.so -o built")
         .ok();
-    scratch.run("itgl translate p.itgl --to c -o p.c").ok();
-    scratch
+    folder.run("itgl translate p.itgl --to c -o p.c").ok();
+    folder
         .run("cc -O2 -Wall -Wextra -Werror p.c own.c -lm -o translated")
         .ok();
     for executable in ["./built", "./translated"] {
-        assert_eq!(scratch.run(executable).ok(), NARROW_EXPECTED);
+        assert_eq!(folder.run(executable).ok(), NARROW_EXPECTED);
     }
     for target in ["python", "js"] {
-        scratch
+        folder
             .run(&format!("itgl translate p.itgl --to {target}"))
             .fails(2, "only C can call");
     }

@@ -1,13 +1,15 @@
-//! Built libraries beside other code, and the choice of the linker. These need `rustc` and `nm` too.
+//! Built libraries beside other code, and the choice of the linker. These need `rustc` and `nm`
+//! too.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use crate::Scratch;
+use crate::folder::Folder;
 
 const PROGRAM: &str = "procedure next(n) {} n + 1;; next(41);;";
 
-/// Each of these panics and catches it, so that the host's own personality routine is in use.
+/// This host and the library below each raise and catch a panic. That needs the personality
+/// routine of their own standard library, with which the runtime's must not clash.
 const RUST_HOST: &str = r#"
 unsafe extern "C" {
     static p_program: u8;
@@ -53,10 +55,10 @@ int main(void) {
 
 #[test]
 fn a_library_defines_only_its_own_names() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
-    scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
-    scratch.run("itgl build p.itgl --emit obj -o p.o").ok();
-    let listing = scratch
+    let folder = Folder::of(&[("p.itgl", PROGRAM)]);
+    folder.run("itgl build p.itgl --emit lib -o libp.a").ok();
+    folder.run("itgl build p.itgl --emit obj -o p.o").ok();
+    let listing = folder
         .run("nm --extern-only --defined-only libp.a libitgl.a p.o")
         .ok();
     let mut names: Vec<&str> = listing
@@ -70,33 +72,33 @@ fn a_library_defines_only_its_own_names() {
 
 #[test]
 fn a_rust_host_links_a_library() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM), ("host.rs", RUST_HOST)]);
-    scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
+    let folder = Folder::of(&[("p.itgl", PROGRAM), ("host.rs", RUST_HOST)]);
+    folder.run("itgl build p.itgl --emit lib -o libp.a").ok();
     for library in ["static=p", "static:+whole-archive=p"] {
-        scratch
+        folder
             .run(&format!("rustc --edition 2024 host.rs -L . -l {library}"))
             .ok();
-        assert_eq!(scratch.run("./host").ok(), "2 true\n");
+        assert_eq!(folder.run("./host").ok(), "2 true\n");
     }
 }
 
 #[test]
 fn two_libraries_link_beside_a_rust_library() {
     let calls_other = "compiled other() → y extern \"other\"() → int;; other();;";
-    let scratch = Scratch::with(&[
+    let folder = Folder::of(&[
         ("p.itgl", PROGRAM),
         ("q.itgl", PROGRAM),
         ("r.itgl", calls_other),
         ("other.rs", RUST_LIBRARY),
         ("host.c", C_HOST),
     ]);
-    scratch.run("itgl build p.itgl --emit lib -o libp.a").ok();
-    scratch.run("itgl build q.itgl --emit lib -o libq.a").ok();
-    scratch
+    folder.run("itgl build p.itgl --emit lib -o libp.a").ok();
+    folder.run("itgl build q.itgl --emit lib -o libq.a").ok();
+    folder
         .run("rustc --edition 2024 --crate-type staticlib other.rs")
         .ok();
     let whole = "-Wl,--whole-archive libp.a libq.a -Wl,--no-whole-archive libother.a";
-    scratch
+    folder
         .run(&format!("cc -shared -Wl,-u,other {whole} -lm -o all.so"))
         .ok();
     for libraries in [
@@ -105,29 +107,29 @@ fn two_libraries_link_beside_a_rust_library() {
         whole,
         "./all.so",
     ] {
-        scratch
+        folder
             .run(&format!("cc host.c {libraries} -lm -lpthread -ldl -o host"))
             .ok();
-        assert_eq!(scratch.run("./host").ok(), "9\n", "{libraries}");
+        assert_eq!(folder.run("./host").ok(), "9\n", "{libraries}");
     }
-    scratch.run("itgl build r.itgl --link libother.a -o r").ok();
-    assert_eq!(scratch.run("./r").ok(), "7\n");
+    folder.run("itgl build r.itgl --link libother.a -o r").ok();
+    assert_eq!(folder.run("./r").ok(), "7\n");
 }
 
 #[test]
 fn cc_is_split_into_words_and_nothing_is_expanded() {
-    // It notes its first argument, and runs the rest.
+    // The wrapper records its first argument, and runs the rest.
     let wrapper = "#!/bin/sh\nprintf %s \"$1\" > first\nshift\nexec \"$@\"\n";
-    let scratch = Scratch::with(&[
+    let folder = Folder::of(&[
         ("p.itgl", PROGRAM),
         ("my wrapper", wrapper),
         ("my cc", "#!/bin/sh\nexec cc \"$@\"\n"),
     ]);
     for script in ["my wrapper", "my cc"] {
-        fs::set_permissions(scratch.path(script), Permissions::from_mode(0o755)).unwrap();
+        fs::set_permissions(folder.path(script), Permissions::from_mode(0o755)).unwrap();
     }
     let build = |cc: &str| {
-        scratch.run(&format!(
+        folder.run(&format!(
             "CC={} itgl build p.itgl -o p",
             shlex::try_quote(cc).unwrap()
         ))
@@ -142,13 +144,13 @@ fn cc_is_split_into_words_and_nothing_is_expanded() {
         r#"'./my wrapper' "$(a); *" cc"#,
     ] {
         build(cc).ok();
-        assert_eq!(scratch.run("./p").ok(), "42\n", "{cc}");
-        fs::remove_file(scratch.path("p")).unwrap();
+        assert_eq!(folder.run("./p").ok(), "42\n", "{cc}");
+        fs::remove_file(folder.path("p")).unwrap();
     }
-    assert_eq!(scratch.read("first"), b"$(a); *");
+    assert_eq!(folder.bytes("first"), b"$(a); *");
     build("cc 'unclosed").fails(2, "the variable CC ends inside quotes");
     build("absent -O2").fails(2, "the linker `absent` was not found");
     build("cc --no-such-flag").fails(2, "--no-such-flag");
     build("true").fails(2, "made no executable");
-    assert!(!scratch.path("p").exists());
+    assert!(!folder.path("p").exists());
 }

@@ -1,6 +1,6 @@
 //! What `itgl build` writes, and what it will not.
 
-use crate::Scratch;
+use crate::folder::Folder;
 
 const FILES: [(&str, &str); 2] = [
     ("p.itgl", "import \"library\";; f(n);;"),
@@ -12,7 +12,8 @@ const FILES: [(&str, &str); 2] = [
 
 #[test]
 fn output_is_the_same_bytes_each_time_and_anywhere() {
-    let (one, other) = (Scratch::with(&FILES), Scratch::with(&FILES));
+    let one = Folder::of(&FILES);
+    let other = Folder::of(&FILES);
     for emit in ["exe", "obj", "lib", "ssa", "clif", "asm"] {
         one.run(&format!("itgl build p.itgl --emit {emit} -o out.{emit}"))
             .ok();
@@ -24,17 +25,17 @@ fn output_is_the_same_bytes_each_time_and_anywhere() {
             .ok();
     }
     assert_eq!(one.names(), other.names());
-    one.names()
-        .iter()
-        .for_each(|name| assert!(one.read(name) == other.read(name), "{name} differs"));
+    for name in one.names() {
+        assert!(one.bytes(&name) == other.bytes(&name), "{name} differs");
+    }
 }
 
 #[test]
 fn listings_can_be_read() {
-    let scratch = Scratch::with(&FILES);
+    let folder = Folder::of(&FILES);
     for (emit, text) in [("ssa", "as_int"), ("clif", "brif"), ("asm", "ret")] {
         assert!(
-            scratch
+            folder
                 .run(&format!("itgl build p.itgl --emit {emit}"))
                 .ok()
                 .contains(text)
@@ -45,9 +46,9 @@ fn listings_can_be_read() {
 #[test]
 #[cfg(target_arch = "x86_64")]
 fn the_baseline_has_no_extensions() {
-    let scratch = Scratch::with(&FILES);
+    let folder = Folder::of(&FILES);
     let floats = |cpu| {
-        scratch
+        folder
             .run(&format!(
                 "itgl build p.itgl -e 'x * 1.5' --emit asm --cpu {cpu}"
             ))
@@ -58,8 +59,8 @@ fn the_baseline_has_no_extensions() {
 
 #[test]
 fn nothing_is_written_over_a_source() {
-    let scratch = Scratch::with(&[FILES[0], FILES[1], ("mine.h", "int mine;")]);
-    std::fs::hard_link(scratch.path("library"), scratch.path("alias")).unwrap();
+    let folder = Folder::of(&[FILES[0], FILES[1], ("mine.h", "int mine;")]);
+    std::fs::hard_link(folder.path("library"), folder.path("alias")).unwrap();
     for (flags, why) in [
         ("-o p.itgl", "the name of a source"),
         ("-o other.rec", "the name of a source"),
@@ -75,37 +76,37 @@ fn nothing_is_written_over_a_source() {
         ("-o out.a --emit lib --prefix 'a b'", "cannot start with"),
         ("-o out.a --emit lib --prefix itgl_", "not free in C"),
     ] {
-        scratch
+        folder
             .run(&format!("itgl build p.itgl {flags}"))
             .fails(2, why);
     }
-    scratch
+    folder
         .run("itgl build library -o out")
         .fails(2, "no entry term");
-    assert_eq!(scratch.names(), ["alias", "library", "mine.h", "p.itgl"]);
+    assert_eq!(folder.names(), ["alias", "library", "mine.h", "p.itgl"]);
     assert_eq!(
-        (scratch.read("library"), scratch.read("mine.h")),
+        (folder.bytes("library"), folder.bytes("mine.h")),
         (FILES[1].1.into(), b"int mine;".into())
     );
 }
 
 #[test]
 fn a_failed_link_leaves_what_was_there() {
-    let scratch = Scratch::with(&[FILES[0], FILES[1], ("out", "old")]);
-    scratch
+    let folder = Folder::of(&[FILES[0], FILES[1], ("out", "old")]);
+    folder
         .run("CC=no-such-linker itgl build p.itgl -o out")
         .fails(2, "the linker `no-such-linker` was not found");
-    scratch
+    folder
         .run("PATH=/nonexistent itgl build p.itgl -o out")
         .fails(2, "the linker `cc` was not found");
-    scratch
+    folder
         .run("itgl build p.itgl -o out --link no-such-library")
         .fails(2, "no-such-library");
     assert_eq!(
-        (scratch.names().len(), scratch.read("out")),
+        (folder.names().len(), folder.bytes("out")),
         (3, b"old".into())
     );
-    scratch
+    folder
         .run("PATH=/nonexistent itgl build p.itgl --emit lib -o libp.a")
         .ok();
 }

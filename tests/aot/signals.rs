@@ -1,16 +1,15 @@
-//! Limits and signals: a library leaves a host's alone, and the command copes with what it inherits.
+//! Limits and signals: a library leaves a host's alone, and the command copes with what it
+//! inherits.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::Scratch;
+use crate::folder::{Folder, ITGL};
 
 const CC: &str = "cc -std=gnu11 -Wall -Wextra -Werror -I. -pthread";
 
 /// A limit that fails shows as a hang, which must not hold up the other tests.
-const PATIENTLY: &str = "timeout -s KILL 120";
-
-const ITGL: &str = env!("CARGO_BIN_EXE_itgl");
+const WITH_DEADLINE: &str = "timeout -s KILL 120";
 
 const PROGRAM: &str = r#"
     procedure spin(x) { while x > 0 do { x ← (x * 7 + 1) mod 1000003 + 1 } } x;;
@@ -19,18 +18,18 @@ const PROGRAM: &str = r#"
     procedure naps(n, time) { failed ← 0; for i = 1 to n do { if sleep(time) then failed ← failed + 1 } } failed;;
 "#;
 
-fn with_library(host: (&str, &str)) -> Scratch {
-    let scratch = Scratch::with(&[host, ("signals.itgl", include_str!("signals.itgl"))]);
-    scratch
+fn with_library(host: (&str, &str)) -> Folder {
+    let folder = Folder::of(&[host, ("signals.itgl", include_str!("signals.itgl"))]);
+    folder
         .run("itgl build signals.itgl --emit lib -o libsignals.a")
         .ok();
-    scratch
+    folder
 }
 
 #[test]
 fn a_library_needs_none_of_its_hosts_signals() {
-    let scratch = with_library(("signals.c", include_str!("signals.c")));
-    scratch
+    let folder = with_library(("signals.c", include_str!("signals.c")));
+    folder
         .run(&format!("{CC} signals.c libsignals.a -lm -o host"))
         .ok();
     for host in [
@@ -43,38 +42,38 @@ fn a_library_needs_none_of_its_hosts_signals() {
         "forks",
         "extremes",
     ] {
-        let ended = scratch.run(&format!("{PATIENTLY} ./host {host}"));
-        assert_eq!(ended.status, 0, "{host}: {ended:?}");
+        let ran = folder.run(&format!("{WITH_DEADLINE} ./host {host}"));
+        assert_eq!(ran.status, 0, "{host}: {ran:?}");
     }
 }
 
 #[test]
 fn two_loaded_libraries_disturb_neither_each_other_nor_the_host() {
-    let scratch = with_library(("loader.c", include_str!("loader.c")));
-    scratch
+    let folder = with_library(("loader.c", include_str!("loader.c")));
+    folder
         .run("cc -shared -Wl,--whole-archive libsignals.a -Wl,--no-whole-archive -lm -o one.so")
         .ok();
-    std::fs::copy(scratch.path("one.so"), scratch.path("two.so")).unwrap();
-    scratch
+    std::fs::copy(folder.path("one.so"), folder.path("two.so")).unwrap();
+    folder
         .run(&format!("{CC} -rdynamic loader.c -ldl -o host"))
         .ok();
-    scratch.run(&format!("{PATIENTLY} ./host")).ok();
+    folder.run(&format!("{WITH_DEADLINE} ./host")).ok();
 }
 
 #[test]
 fn limits_hold_with_inherited_signals_blocked_or_ignored() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
-    scratch
+    let folder = Folder::of(&[("p.itgl", PROGRAM)]);
+    folder
         .run("itgl build p.itgl -e 'if n = 0 then spin(1) else runaway(1)' -o built")
         .ok();
     let run = format!("'{ITGL}' run p.itgl -e 'if n = 0 then spin(1) else runaway(1)'");
     for inherited in ["--block-signal", "--ignore-signal"] {
         for program in ["./built", &run] {
-            let line = format!("{PATIENTLY} env {inherited} {program}");
-            scratch
+            let line = format!("{WITH_DEADLINE} env {inherited} {program}");
+            folder
                 .run(&format!("{line} --input n=0 --timeout 0.05"))
                 .fails(3, "out of time");
-            scratch
+            folder
                 .run(&format!("{line} --input n=1 --max-stack 1M"))
                 .fails(3, "out of stack");
         }
@@ -83,15 +82,15 @@ fn limits_hold_with_inherited_signals_blocked_or_ignored() {
 
 #[test]
 fn a_profile_interrupts_no_extern_function_and_counts_its_time_for_the_caller() {
-    let scratch = Scratch::with(&[("p.itgl", PROGRAM)]);
+    let folder = Folder::of(&[("p.itgl", PROGRAM)]);
     for engine in ["--jit", "--interp"] {
-        let ended = scratch.run(&format!(
+        let ran = folder.run(&format!(
             "itgl run p.itgl -e 'naps(2000, 20) + naps(1, 200000)' --profile {engine}"
         ));
-        assert_eq!((ended.status, &*ended.out), (0, "0\n"), "{ended:?}");
+        assert_eq!((ran.status, &*ran.results), (0, "0\n"), "{ran:?}");
         assert!(
-            ended.err.contains("sleep") || ended.err.contains("naps"),
-            "{ended:?}"
+            ran.messages.contains("sleep") || ran.messages.contains("naps"),
+            "{ran:?}"
         );
     }
 }
@@ -99,13 +98,13 @@ fn a_profile_interrupts_no_extern_function_and_counts_its_time_for_the_caller() 
 #[test]
 fn a_time_limit_interrupts_no_extern_function() {
     let host = "#include <stdio.h>\n#include <unistd.h>\n\
-                long doze(void) { while (usleep(1000) == 0) {} return fputs(\"woken\", stderr); }";
+        long doze(void) { while (usleep(1000) == 0) {} return fputs(\"woken\", stderr); }";
     let program = r#"compiled doze() → y where y = 0 extern "doze"() → int;; doze();;"#;
-    let scratch = Scratch::with(&[("p.itgl", program), ("doze.c", host)]);
-    scratch.run("cc -shared -fPIC doze.c -o libdoze.so").ok();
-    let ended = scratch.run("itgl run p.itgl --link ./libdoze.so --timeout 0.2");
-    assert!(!ended.err.contains("woken"), "{ended:?}");
-    ended.fails(3, "out of time");
+    let folder = Folder::of(&[("p.itgl", program), ("doze.c", host)]);
+    folder.run("cc -shared -fPIC doze.c -o libdoze.so").ok();
+    let ran = folder.run("itgl run p.itgl --link ./libdoze.so --timeout 0.2");
+    assert!(!ran.messages.contains("woken"), "{ran:?}");
+    ran.fails(3, "out of time");
 }
 
 #[test]
@@ -121,12 +120,10 @@ fn ctrl_c_in_an_extern_function_ends_the_evaluation() {
         .stdin(Stdio::piped())
         .stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
-    child
-        .stdin
-        .take()
-        .unwrap()
-        .write_all(input.as_bytes())
-        .unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(input.as_bytes()).unwrap();
+    // The end of the input ends the session.
+    drop(stdin);
     let lines: Vec<String> = BufReader::new(child.stdout.take().unwrap())
         .lines()
         .map(Result::unwrap)
@@ -148,13 +145,13 @@ fn an_executable_reaches_its_stack_limit_under_a_linked_librarys_timer() {
     "#;
     let program =
         format!(r#"{PROGRAM} compiled arm(x) → y where y = 0 extern "arm"(int) → bool;;"#);
-    let scratch = Scratch::with(&[("p.itgl", &program), ("timer.c", host)]);
-    scratch.run("cc -c timer.c").ok();
-    scratch
+    let folder = Folder::of(&[("p.itgl", &program), ("timer.c", host)]);
+    folder.run("cc -c timer.c").ok();
+    folder
         .run("itgl build p.itgl -e 'runaway(arm(30))' --link ./timer.o -o built")
         .ok();
     for _ in 0..100 {
-        scratch
+        folder
             .run("./built --max-stack 64K")
             .fails(3, "out of stack");
     }
@@ -173,9 +170,11 @@ fn a_linked_librarys_one_shot_handler_runs_once() {
         long crash(long address) { return *(volatile long *)address; }
     "#;
     let program = r#"compiled crash(x) → y where y = 0 extern "crash"(int) → int;; crash(0);;"#;
-    let scratch = Scratch::with(&[("p.itgl", program), ("crash.c", host)]);
-    scratch.run("cc -shared -fPIC crash.c -o libcrash.so").ok();
-    let ended = scratch.run("itgl run p.itgl --link ./libcrash.so");
+    let folder = Folder::of(&[("p.itgl", program), ("crash.c", host)]);
+    folder.run("cc -shared -fPIC crash.c -o libcrash.so").ok();
+    let mut command = folder.parse_line("itgl run p.itgl --link ./libcrash.so");
+    let output = command.output().unwrap();
+    let messages = String::from_utf8(output.stderr).unwrap();
     // A process that a signal ended has no status.
-    assert_eq!((ended.status, &*ended.err), (-1, "crashed"));
+    assert_eq!((output.status.code(), &*messages), (None, "crashed"));
 }

@@ -1,12 +1,27 @@
 //! `--target`, as far as it goes with no tools for the other architecture.
 
-use crate::{ROOT, Scratch};
+use crate::ROOT;
+use crate::folder::Folder;
 
-/// A triple, its number in an ELF header, and its pinned register as a listing shows it.
-type Target = (&'static str, u8, &'static str);
+#[derive(PartialEq)]
+struct Target {
+    triple: &'static str,
+    /// The `e_machine` field of an ELF header.
+    machine: u8,
+    /// The pinned register, as a listing shows it.
+    pinned: &'static str,
+}
 
-const X86_64: Target = ("x86_64-unknown-linux-gnu", 62, "%r15");
-const AARCH64: Target = ("aarch64-unknown-linux-gnu", 183, "x21");
+const X86_64: Target = Target {
+    triple: "x86_64-unknown-linux-gnu",
+    machine: 62,
+    pinned: "%r15",
+};
+const AARCH64: Target = Target {
+    triple: "aarch64-unknown-linux-gnu",
+    machine: 183,
+    pinned: "x21",
+};
 const HOST: Target = if cfg!(target_arch = "aarch64") {
     AARCH64
 } else {
@@ -22,42 +37,44 @@ const FILES: [(&str, &str); 1] = [("p.itgl", "procedure f(n) {} [n, n];; f(n);;"
 
 #[test]
 fn objects_and_listings_are_for_the_target() {
-    for target @ (triple, machine, pinned) in [X86_64, AARCH64] {
-        let scratch = Scratch::with(&FILES);
-        scratch
+    for target in [X86_64, AARCH64] {
+        let triple = target.triple;
+        let folder = Folder::of(&FILES);
+        folder
             .run(&format!(
                 "itgl build p.itgl --target {triple} --emit obj -o p.o"
             ))
             .ok();
-        assert_eq!(scratch.read("p.o")[16..20], [1, 0, machine, 0]);
-        assert!(scratch.path("p.h").exists());
-        assert_eq!(scratch.path("libitgl.a").exists(), target == HOST);
+        // These bytes are `e_type`, where 1 is a relocatable object, and `e_machine`.
+        assert_eq!(folder.bytes("p.o")[16..20], [1, 0, target.machine, 0]);
+        assert!(folder.path("p.h").exists());
+        assert_eq!(folder.path("libitgl.a").exists(), target == HOST);
         let short = triple.replace("-unknown", "");
         assert!(
-            scratch
+            folder
                 .run(&format!("itgl build p.itgl --target {short} --emit asm"))
                 .ok()
-                .contains(pinned)
+                .contains(target.pinned)
         );
     }
 }
 
 #[test]
 fn naming_the_host_changes_nothing() {
-    let scratch = Scratch::with(&FILES);
-    scratch.run("itgl build p.itgl --emit lib -o plain.a").ok();
-    scratch
+    let folder = Folder::of(&FILES);
+    folder.run("itgl build p.itgl --emit lib -o plain.a").ok();
+    folder
         .run(&format!(
             "itgl build p.itgl --emit lib -o named.a --target {}",
-            HOST.0
+            HOST.triple
         ))
         .ok();
-    assert!(scratch.read("plain.a") == scratch.read("named.a"));
+    assert!(folder.bytes("plain.a") == folder.bytes("named.a"));
 }
 
 #[test]
 fn cranelift_takes_our_code_for_the_other_architecture() {
-    let scratch = Scratch::with(&[]);
+    let folder = Folder::new();
     for name in [
         "cached_construction",
         "hash_table",
@@ -68,10 +85,10 @@ fn cranelift_takes_our_code_for_the_other_architecture() {
     ] {
         for level in [0, 1] {
             let file = format!("{ROOT}/benches/programs/{name}/{name}.itgl");
-            scratch
+            folder
                 .run(&format!(
                     "itgl build '{file}' -O{level} --target {} --emit obj -o p.o",
-                    OTHER.0
+                    OTHER.triple
                 ))
                 .ok();
         }
@@ -80,14 +97,17 @@ fn cranelift_takes_our_code_for_the_other_architecture() {
 
 #[test]
 fn what_cannot_be_made_is_refused() {
-    let scratch = Scratch::with(&[FILES[0], ("empty.a", "!<arch>\n")]);
+    let folder = Folder::of(&[FILES[0], ("empty.a", "!<arch>\n")]);
     let refusal = |flags: &str| {
-        let ended = scratch.run(&format!(
+        let ran = folder.run(&format!(
             "itgl build p.itgl -o out --target {} {flags}",
-            OTHER.0
+            OTHER.triple
         ));
-        assert_eq!(ended.status, 2, "{ended:?}");
-        format!("$ {flags}\n{}", ended.err.replace(OTHER.0, "TRIPLE"))
+        assert_eq!(ran.status, 2, "{ran:?}");
+        format!(
+            "$ {flags}\n{}",
+            ran.messages.replace(OTHER.triple, "TRIPLE")
+        )
     };
     let flags = [
         "--emit exe",
@@ -101,14 +121,14 @@ fn what_cannot_be_made_is_refused() {
     insta::with_settings!({ omit_expression => true, snapshot_path => "../snapshots" }, {
         insta::assert_snapshot!(flags.map(refusal).concat())
     });
-    scratch
+    folder
         .run("itgl build p.itgl -o out --target aarch64-apple-darwin")
-        .fails(2, AARCH64.0);
-    scratch
+        .fails(2, AARCH64.triple);
+    folder
         .run("itgl build p.itgl -o out --runtime empty.a")
         .fails(2, "itgl_serve");
-    scratch
+    folder
         .run("itgl build p.itgl -o empty.a --runtime empty.a")
         .fails(2, "will not write");
-    assert_eq!(scratch.names(), ["empty.a", "p.itgl"]);
+    assert_eq!(folder.names(), ["empty.a", "p.itgl"]);
 }

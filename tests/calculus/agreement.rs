@@ -1,6 +1,7 @@
 //! Theorem 4.16: rewriting, the interpreter and the JIT give a well-typed term the same meaning.
 //!
-//! `ITGL_SEEDS=0..2000` chooses the seeds. The even ones keep to what the theorem covers, with `<-` and `;;`.
+//! `ITGL_SEEDS=0..2000` chooses the seeds. An even seed makes a term of the calculus that the
+//! theorem covers, plus `<-` and `;;`. An odd one may also use λ, laziness and stored stores.
 
 use std::ffi::OsString;
 use std::fs;
@@ -23,6 +24,7 @@ fn parse(text: &str) -> Term {
         .unwrap_or_else(|errors| panic!("{}", sources.render(&errors[0], false)))
 }
 
+/// What `itgl run` prints for a term. It is called in this process, which is quicker.
 fn run(folder: &Path, text: &str, flags: &[&str]) -> String {
     let [source, results, messages] =
         ["term.ac", "results", "messages"].map(|name| folder.join(name));
@@ -43,7 +45,8 @@ fn run(folder: &Path, text: &str, flags: &[&str]) -> String {
     fs::read_to_string(results).unwrap().trim_end().into()
 }
 
-/// The text of a result, with the assignments of a state-term in order.
+/// The text of a result, with the assignments of a state-term sorted. It is split only at the
+/// semicolons outside parentheses.
 fn sorted(result: &str) -> String {
     let mut depth = 0;
     let mut items: Vec<&str> = result
@@ -64,33 +67,40 @@ fn scrambled(mut term: Term, seed: u64) -> Term {
         let Some(redex) = rng.choice(rewrite::redexes(&term, 200)) else {
             break;
         };
-        term = redex
-            .rewrite(
-                &term,
-                if rng.bool() {
-                    Depth::Deep
-                } else {
-                    Depth::Shallow
-                },
-            )
-            .term;
+        let depth = if rng.bool() {
+            Depth::Deep
+        } else {
+            Depth::Shallow
+        };
+        term = redex.rewrite(&term, depth).term;
     }
     term
+}
+
+/// The term that no rule applies to, unless it takes `MOST_STEPS` or more to reach.
+fn normal_form(mut term: Term) -> Option<Term> {
+    for _ in 0..MOST_STEPS {
+        match rewrite::next(&term) {
+            Some(step) => term = step.term,
+            None => return Some(term),
+        }
+    }
+    None
 }
 
 #[test]
 fn rewriting_the_interpreter_and_the_jit_agree() {
     let seeds = std::env::var("ITGL_SEEDS").unwrap_or("0..40".into());
     let (first, end) = seeds.split_once("..").expect("the seeds are a range");
-    let (seeds, folder) = (
-        first.parse::<u64>().unwrap()..end.parse().unwrap(),
-        tempfile::tempdir().unwrap(),
-    );
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let folder = tempfile::tempdir().unwrap();
     let mut unfinished = 0;
     for seed in seeds.clone() {
         let is_extended = seed % 2 == 1;
         let text = Generator::term(seed, is_extended);
-        let (term, context) = (parse(&text), format!("seed {seed}: {text}"));
+        let term = parse(&text);
+        let context = format!("seed {seed}: {text}");
+        // Printing and parsing make a round trip.
         assert_eq!(
             parse(&term.to_string()).to_string(),
             term.to_string(),
@@ -110,10 +120,12 @@ fn rewriting_the_interpreter_and_the_jit_agree() {
             "{other} is not {expected}; {context}"
         );
 
-        let steps = std::iter::successors(Some(term), |term| Some(rewrite::next(term)?.term));
-        let (last, count) = steps.zip(0..=MOST_STEPS).last().unwrap();
-        assert!(count < MOST_STEPS, "rewriting does not end; {context}");
+        let Some(last) = normal_form(term) else {
+            panic!("rewriting does not end; {context}");
+        };
         if is_extended && !last.is_modally_closed() {
+            // The rules are not complete for the extensions. What they leave must still have the
+            // same value.
             unfinished += 1;
             assert_eq!(
                 run(folder.path(), &last.to_string(), &["--interp"]),

@@ -1,17 +1,21 @@
 //! What the commands print.
 
+use std::collections::BTreeSet;
+
 use crate::folder::Folder;
+
+/// The width of the step's number and rule, which come before the term in a line of a trace.
+const TRACE_MARGIN: usize = 14;
 
 /// What a command prints for each term, messages included, and its status.
 fn transcript(command: &str, terms: &[&str]) -> String {
-    let show = |term: &&str| {
-        let line = format!("{command} 2>&1; echo \"status $?\"");
-        format!(
-            "──── {term}\n{}",
-            Folder::new().with("a.ac", term).prints(&line)
-        )
-    };
-    terms.iter().map(show).collect()
+    let line = format!("{command} 2>&1; echo \"status $?\"");
+    let mut shown = String::new();
+    for term in terms {
+        let printed = Folder::new().with("a.ac", term).prints(&line);
+        shown += &format!("──── {term}\n{printed}");
+    }
+    shown
 }
 
 #[test]
@@ -118,19 +122,17 @@ fn the_examples_rewrite_to_their_results() {
     let folder = Folder::new();
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ac")).unwrap() {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
-        let said = |key| {
+        let directive = |key| {
             text.lines()
                 .find_map(|line| line.strip_prefix(key))
                 .unwrap_or("")
         };
-        std::fs::write(folder.0.path().join("a.ac"), &text).unwrap();
-        let trace = folder.prints(&format!("itgl trace a.ac {}", said("# args: ")));
-        let [found, expected] =
-            [&trace.lines().last().unwrap()[14..], said("# expect: ")].map(|result| {
-                result
-                    .split("; ")
-                    .collect::<std::collections::BTreeSet<_>>()
-            });
+        folder.write("a.ac", &text);
+        let trace = folder.prints(&format!("itgl trace a.ac {}", directive("# args: ")));
+        // The rules may leave the assignments of a store in any order.
+        let last_term = &trace.lines().last().unwrap()[TRACE_MARGIN..];
+        let found: BTreeSet<_> = last_term.split("; ").collect();
+        let expected: BTreeSet<_> = directive("# expect: ").split("; ").collect();
         assert_eq!(found, expected);
     }
 }
@@ -158,7 +160,10 @@ fn inputs() {
 #[test]
 fn every_back_end_refuses_an_input_that_is_no_value() {
     let folder = Folder::new().with("a.ac", "X + 1");
-    folder.prints("itgl build a.ac -o built && for to in c python js itgl; do itgl translate a.ac --to $to -o a.$to; done");
+    folder.prints(
+        "itgl build a.ac -o built && for to in c python js itgl; \
+         do itgl translate a.ac --to $to -o a.$to; done",
+    );
     folder.prints("cc -w a.c -o compiled -lm -lpthread");
     for program in [
         "itgl run a.ac",
@@ -238,7 +243,8 @@ fn an_entry_takes_the_last_place() {
 
 #[test]
 fn an_argument_that_never_ends_is_not_rewritten() {
-    let term = "(\\f . (\\x . f (x x)) (\\x . f (x x))) (\\r . \\n . if n = 0 then 1 else n * r (n - 1)) 4";
+    let term = "(\\f . (\\x . f (x x)) (\\x . f (x x))) \
+        (\\r . \\n . if n = 0 then 1 else n * r (n - 1)) 4";
     assert!(
         Folder::new()
             .with("a.ac", term)
@@ -273,24 +279,25 @@ fn what_does_not_apply() {
 
 #[test]
 fn large_terms() {
-    let run = |term: String| Folder::new().with("a.ac", term);
+    let with_term = |term: String| Folder::new().with("a.ac", term);
     assert_eq!(
-        run(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"),
+        with_term(format!("X := 0; {}X", "X := X + 1; ".repeat(5000))).prints("itgl run a.ac"),
         "5000\n"
     );
     let choices: String = (0..200)
         .map(|n| format!("if X = {n} then {n} * 2 else "))
         .collect();
     assert_eq!(
-        run(choices + "0").prints("itgl translate a.ac --to python | python3 - --input X=199"),
+        with_term(choices + "0")
+            .prints("itgl translate a.ac --to python | python3 - --input X=199"),
         "398\n"
     );
-    let (_, messages) = run("$; ".repeat(100)).ends(2, "itgl check a.ac");
+    let (_, messages) = with_term("$; ".repeat(100)).ends(2, "itgl check a.ac");
     assert_eq!(messages.matches("error:").count(), 50);
-    run("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
-    run("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
-    run("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");
-    let (_, messages) = run(format!("X := {}Y; X + X + X + X", "Y + ".repeat(40_000)))
+    with_term("(".repeat(200_000)).stops(2, "itgl run a.ac", "levels deep");
+    with_term("1 + ".repeat(200_000) + "1").stops(2, "itgl check a.ac", "levels deep");
+    with_term("^".repeat(600) + "1").stops(2, "itgl run a.ac", "more than 500 deep");
+    let (_, messages) = with_term(format!("X := {}Y; X + X + X + X", "Y + ".repeat(40_000)))
         .ends(3, "itgl trace a.ac > trace");
     assert!(messages.contains("subterms"), "{messages}");
 }

@@ -1,8 +1,8 @@
-//! Random terms that are well typed and end.
+//! Random terms that are well typed and terminate.
 //!
-//! Every location has one type, and is set at the start. Those that hold intensions have ranks, and an
-//! intension mentions only locations of a lower rank than any that could hold it. So the only recursion
-//! is that of `Loop`, which counts a location of its own down.
+//! Every location has one type, and is set at the start. Those that hold intensions have ranks, and
+//! an intension mentions only locations of a lower rank than any that could hold it. So the only
+//! recursion is that of `Loop`, which counts a location of its own down.
 
 use fastrand::Rng;
 
@@ -19,7 +19,8 @@ const RANKS: usize = 2;
 
 pub struct Generator {
     rng: Rng,
-    /// Whether to use λ, laziness and a location that holds a store, for which the rules are not complete.
+    /// Whether to use λ, laziness and a location that holds a store, for which the rules are not
+    /// complete.
     is_extended: bool,
     /// The variables in scope, which are all numbers.
     variables: usize,
@@ -38,9 +39,11 @@ impl Generator {
             text += &format!("P{rank} := {}; ", this.intension(Store, 2, rank));
         }
         if this.rng.bool() {
-            let (body, turns) = (this.of(Store, 2, RANKS), this.rng.u8(..4));
+            let body = this.of(Store, 2, RANKS);
+            let iterations = this.rng.u8(..4);
             text += &format!(
-                "Loop := ^(if K > 0 then {body}; K := K - 1; !Loop else K := 0); K := {turns}; !Loop; "
+                "Loop := ^(if K > 0 then {body}; K := K - 1; !Loop else K := 0); \
+                 K := {iterations}; !Loop; "
             );
         }
         // How far the text of an intension is worked out depends on the order of β steps.
@@ -61,6 +64,7 @@ impl Generator {
         choices[self.rng.usize(..choices.len())]
     }
 
+    /// A term whose value is an intension of type `result`. It mentions only ranks below `rank`.
     fn intension(&mut self, result: Type, depth: u8, rank: usize) -> String {
         let less = depth.saturating_sub(1);
         match self.rng.u8(..6) {
@@ -89,6 +93,7 @@ impl Generator {
         }
     }
 
+    /// A term whose value is the intension of a location, for the left side of `<-`.
     fn address(&mut self, depth: u8, rank: usize) -> String {
         match self.rng.u8(..3) {
             0 => format!("(if {} then ^X else At)", self.of(Boolean, depth, rank)),
@@ -120,6 +125,7 @@ impl Generator {
         }
     }
 
+    /// A term of type `ty`, at most `depth` deep, that mentions only ranks below `rank`.
     fn of(&mut self, ty: Type, depth: u8, rank: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else {
             return self.leaf(ty);
@@ -130,7 +136,9 @@ impl Generator {
         } else {
             &[":="]
         });
-        let text = match (self.rng.u8(..if self.is_extended { 14 } else { 10 }), ty) {
+        // Forms 0 to 4 have any type, 5 to 9 depend on the type, and the rest are the extensions.
+        let forms = if self.is_extended { 14 } else { 10 };
+        let text = match (self.rng.u8(..forms), ty) {
             (0 | 1, _) => format!("{}; {}", part(self, Store), part(self, ty)),
             (2, _) => format!(
                 "if {} then {} else {}",
@@ -141,7 +149,8 @@ impl Generator {
             (3 | 4, _) => format!("!{}", self.intension(ty, depth, rank)),
             (10, _) => format!("{} ;~ {}", part(self, Store), part(self, ty)),
             (11 | 12, _) => {
-                let (argument, variable) = (part(self, Number), self.variables);
+                let argument = part(self, Number);
+                let variable = self.variables;
                 self.variables += 1;
                 let body = part(self, ty);
                 self.variables -= 1;
@@ -184,7 +193,8 @@ impl Generator {
             (6, Store) if self.rng.bool() => format!("At {assign} {}", self.address(depth, rank)),
             (6, Store) => format!("B {assign} {}", part(self, Boolean)),
             (7, Store) if rank > 0 => {
-                let (target, is_store) = (self.rng.usize(..rank), self.rng.bool());
+                let target = self.rng.usize(..rank);
+                let is_store = self.rng.bool();
                 let (letter, result) = if is_store {
                     ("P", Store)
                 } else {

@@ -1,4 +1,4 @@
-//! An editor, as far as `itgl lsp` can tell.
+//! A client of the Language Server Protocol, which plays the editor in tests of `itgl lsp`.
 
 use std::collections::HashMap;
 use std::fs;
@@ -12,9 +12,11 @@ pub struct Editor {
     pub server: Child,
     output: BufReader<ChildStdout>,
     pub folder: TempDir,
+    /// The text of each file as the editor has it, by name.
     texts: HashMap<String, String>,
     /// The last diagnostics for each URI.
     published: HashMap<String, Value>,
+    /// Whether columns count UTF-8 bytes, and not UTF-16 code units.
     is_utf8: bool,
     /// The result of `initialize`.
     pub greeting: Value,
@@ -31,16 +33,16 @@ impl Editor {
             .stderr(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let output = BufReader::new(server.stdout.take().unwrap());
+        // Every URI then has characters that need escapes.
         let folder = TempDir::with_prefix("é ").unwrap();
-        let (texts, published, greeting) = Default::default();
         Editor {
             server,
             output,
             folder,
-            texts,
-            published,
+            texts: HashMap::new(),
+            published: HashMap::new(),
             is_utf8: false,
-            greeting,
+            greeting: Value::Null,
         }
     }
 
@@ -83,12 +85,8 @@ impl Editor {
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
-        self.server
-            .stdin
-            .as_mut()
-            .unwrap()
-            .write_all(bytes)
-            .unwrap();
+        let stdin = self.server.stdin.as_mut().unwrap();
+        stdin.write_all(bytes).unwrap();
     }
 
     pub fn send(&mut self, content: &str) {
@@ -99,20 +97,21 @@ impl Editor {
         self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
     }
 
-    /// The next response.
+    fn read_message(&mut self) -> Value {
+        let mut header = String::new();
+        self.output.read_line(&mut header).unwrap();
+        let length = header.strip_prefix("Content-Length: ").expect("a message");
+        let length: usize = length.trim().parse().unwrap();
+        // The empty line after the header is read with the content, where it is white space.
+        let mut content = vec![0; "\r\n".len() + length];
+        self.output.read_exact(&mut content).unwrap();
+        serde_json::from_slice(&content).unwrap()
+    }
+
+    /// The next response. Diagnostics that come before it are recorded.
     pub fn response(&mut self) -> Value {
         loop {
-            let mut header = String::new();
-            self.output.read_line(&mut header).unwrap();
-            let length: usize = header
-                .strip_prefix("Content-Length: ")
-                .expect("a message")
-                .trim()
-                .parse()
-                .unwrap();
-            let mut content = vec![0; length + 2];
-            self.output.read_exact(&mut content).unwrap();
-            let mut message: Value = serde_json::from_slice(&content).unwrap();
+            let mut message = self.read_message();
             match message["method"].as_str() {
                 None => return message,
                 Some("textDocument/publishDiagnostics") => {
@@ -147,15 +146,12 @@ impl Editor {
     /// Replaces the first `old` in a file.
     pub fn edit(&mut self, name: &str, old: &str, new: &str) {
         let start = self.texts[name].find(old).unwrap();
-        let range = json!({ "start": self.position(name, start), "end": self.position(name, start + old.len()) });
-        self.texts
-            .get_mut(name)
-            .unwrap()
-            .replace_range(start..start + old.len(), new);
-        let (document, change) = (
-            json!({ "uri": self.uri(name), "version": 2 }),
-            json!({ "range": range, "text": new }),
-        );
+        let end = start + old.len();
+        let range = json!({ "start": self.position(name, start), "end": self.position(name, end) });
+        let text = self.texts.get_mut(name).unwrap();
+        text.replace_range(start..end, new);
+        let document = json!({ "uri": self.uri(name), "version": 2 });
+        let change = json!({ "range": range, "text": new });
         self.notify(
             "textDocument/didChange",
             json!({ "textDocument": document, "contentChanges": [change] }),
@@ -173,6 +169,7 @@ impl Editor {
         json!({ "line": before.matches('\n').count(), "character": column })
     }
 
+    /// The inverse of `position`, found by search so that it shares no logic with the server.
     fn offset(&self, name: &str, position: &Value) -> usize {
         let text = &self.texts[name];
         (0..=text.len())
@@ -183,6 +180,7 @@ impl Editor {
     /// The text with these edits made.
     pub fn apply(&self, name: &str, edits: &Value) -> String {
         let mut text = self.texts[name].clone();
+        // Going backwards leaves the offsets of the remaining edits valid.
         for edit in edits.as_array().unwrap().iter().rev() {
             let [start, end] = ["start", "end"].map(|end| self.offset(name, &edit["range"][end]));
             text.replace_range(start..end, edit["newText"].as_str().unwrap());
@@ -201,10 +199,10 @@ impl Editor {
             "options": { "tabSize": 2, "insertSpaces": true },
         });
         let mut response = self.request(&format!("textDocument/{method}"), params);
-        response
-            .get_mut("result")
-            .map(Value::take)
-            .unwrap_or_else(|| panic!("{response}"))
+        match response.get_mut("result") {
+            Some(result) => result.take(),
+            None => panic!("{response}"),
+        }
     }
 
     /// A range as `line:column text`, counted from 0.
@@ -229,21 +227,28 @@ impl Editor {
 
     /// The diagnostics that the editor has once the server is idle.
     pub fn diagnostics(&mut self, name: &str) -> String {
-        // The server publishes after it has answered the first of these, at the latest.
-        (0..2).for_each(|_| _ = self.request("$/ping", Value::Null));
+        // The server publishes after it has answered the first of these requests, at the latest.
+        // So the diagnostics have arrived by the time of the second answer.
+        for _ in 0..2 {
+            self.request("$/ping", Value::Null);
+        }
         let mut shown = String::new();
-        for it in self.published[&self.uri(name)].as_array().unwrap() {
-            let severity = if it["severity"] == 1 {
+        for diagnostic in self.published[&self.uri(name)].as_array().unwrap() {
+            let severity = if diagnostic["severity"] == 1 {
                 "error"
             } else {
                 "warning"
             };
             shown += &format!(
                 "{}\n{severity}: {}\n",
-                self.show(name, &it["range"]),
-                it["message"].as_str().unwrap()
+                self.show(name, &diagnostic["range"]),
+                diagnostic["message"].as_str().unwrap()
             );
-            for related in it["relatedInformation"].as_array().into_iter().flatten() {
+            for related in diagnostic["relatedInformation"]
+                .as_array()
+                .into_iter()
+                .flatten()
+            {
                 shown += &format!(
                     "see {}: {}\n",
                     self.place(&related["location"]),
@@ -264,20 +269,23 @@ impl Editor {
                 .unwrap();
         let types =
             &self.greeting["capabilities"]["semanticTokensProvider"]["legend"]["tokenTypes"];
-        let (mut line, mut column) = (0, 0);
-        let decode = |token: &[u64]| {
-            (line, column) = (
-                line + token[0],
-                token[1] + if token[0] == 0 { column } else { 0 },
-            );
-            let [start, end] = [column, column + token[2]]
-                .map(|at| self.offset(name, &json!({ "line": line, "character": at })));
-            (
-                self.texts[name][start..end].into(),
-                types[token[3] as usize].as_str().unwrap().into(),
-            )
-        };
-        data.chunks(5).map(decode).collect()
+        let mut tokens = Vec::new();
+        let mut line = 0;
+        let mut column = 0;
+        // A token is five numbers. Its line is relative to the last token's, and so is its column
+        // if they share a line. Then come its length, its type and its modifiers.
+        for token in data.chunks(5) {
+            if token[0] != 0 {
+                line += token[0];
+                column = 0;
+            }
+            column += token[1];
+            let offset = |at: u64| self.offset(name, &json!({ "line": line, "character": at }));
+            let text = &self.texts[name][offset(column)..offset(column + token[2])];
+            let kind = types[token[3] as usize].as_str().unwrap();
+            tokens.push((text.to_owned(), kind.to_owned()));
+        }
+        tokens
     }
 
     /// Closes the server's input, and gives its exit status and its standard error.

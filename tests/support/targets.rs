@@ -8,11 +8,9 @@ use std::sync::LazyLock;
 static PYTHON: LazyLock<String> = LazyLock::new(|| {
     let asked = Command::new("python3")
         .args(["-c", "import sys; print(sys.executable)"])
-        .output();
-    String::from_utf8(asked.expect("the tests need python3").stdout)
-        .unwrap()
-        .trim()
-        .into()
+        .output()
+        .expect("the tests need python3");
+    String::from_utf8(asked.stdout).unwrap().trim().into()
 });
 
 pub fn file_name(target: &str) -> String {
@@ -24,31 +22,30 @@ pub fn prepare(file: &Path) -> Result<Command, String> {
     let mut command = match file.extension().unwrap().to_str().unwrap() {
         "py" => Command::new(&*PYTHON),
         "js" => Command::new("node"),
-        _ => {
-            let (executable, mut cc) = (file.with_extension(""), Command::new("cc"));
-            // A program may recurse for ever on purpose.
-            cc.args([
-                "-std=c11",
-                "-O0",
-                "-Wall",
-                "-Wextra",
-                "-Werror",
-                "-Wno-infinite-recursion",
-                "-o",
-            ])
-            .arg(&executable);
-            let compiled = cc.arg(file).arg("-lm").output().unwrap();
-            let messages = String::from_utf8_lossy(&compiled.stderr).into_owned();
-            return if compiled.status.success() {
-                Ok(Command::new(executable))
-            } else {
-                Err(messages)
-            };
-        }
+        _ => return compile_c(file),
     };
     command
         .arg(file)
         .env("PYTHONWARNINGS", "error")
         .env("PYTHONDONTWRITEBYTECODE", "1");
     Ok(command)
+}
+
+/// The command that runs a C file, or else the compiler's messages.
+fn compile_c(file: &Path) -> Result<Command, String> {
+    let executable = file.with_extension("");
+    let compiled = Command::new("cc")
+        .args(["-std=c11", "-O0", "-Wall", "-Wextra", "-Werror"])
+        // A program may recurse for ever on purpose.
+        .arg("-Wno-infinite-recursion")
+        .arg("-o")
+        .arg(&executable)
+        .arg(file)
+        .arg("-lm")
+        .output()
+        .expect("the tests need cc");
+    if !compiled.status.success() {
+        return Err(String::from_utf8_lossy(&compiled.stderr).into_owned());
+    }
+    Ok(Command::new(executable))
 }
