@@ -34,10 +34,10 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         "JIT MiB",
     ]);
     for program in harness::select(&arguments.programs, |program| program.engines.is_some())? {
-        let size = program
-            .engines
-            .filter(|_| !arguments.quick)
-            .unwrap_or(program.small);
+        let size = match program.engines {
+            Some(size) if !arguments.quick => size,
+            _ => program.small,
+        };
         let mut cells = vec![size.to_string()];
         if let Some(costs) = measure::compare(program, size, &[&INTERPRETER, &JIT], failures) {
             cells.extend(costs.iter().map(|cost| table::seconds(cost.seconds)));

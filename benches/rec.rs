@@ -40,11 +40,14 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut engines = vec![(JIT.name, "--jit")];
-    engines.extend(arguments.interp.then_some((INTERPRETER.name, "--interp")));
-    let headings = engines
-        .iter()
-        .flat_map(|(name, _)| ["", " s", " MiB"].map(|unit| format!("{name}{unit}")));
-    let mut table = Table::new(["file".to_owned()].into_iter().chain(headings));
+    if arguments.interp {
+        engines.push((INTERPRETER.name, "--interp"));
+    }
+    let mut headings = vec!["file".to_owned()];
+    for (name, _) in &engines {
+        headings.extend(["", " s", " MiB"].map(|unit| format!("{name}{unit}")));
+    }
+    let mut table = Table::new(headings);
     for file in specifications(&arguments)? {
         let name = file
             .strip_prefix(&arguments.folder)
@@ -70,16 +73,15 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
 
 /// The files that the arguments choose, in order.
 fn specifications(arguments: &Arguments) -> Result<Vec<PathBuf>> {
-    let (folder, mut files) = (arguments.folder.display(), Vec::new());
+    let folder = arguments.folder.display();
+    let mut files = Vec::new();
     find(&arguments.folder, &mut files)
         .map_err(|error| format!("cannot read `{folder}`: {error}"))?;
     let is_named = |file: &Path, name: &str| file.file_stem().is_some_and(|stem| stem == name);
-    if let Some(name) = arguments
-        .names
-        .iter()
-        .find(|name| !files.iter().any(|file| is_named(file, name)))
-    {
-        return Err(format!("there is no `{name}.rec` under `{folder}`"));
+    for name in &arguments.names {
+        if !files.iter().any(|file| is_named(file, name)) {
+            return Err(format!("there is no `{name}.rec` under `{folder}`"));
+        }
     }
     files.retain(|file| {
         arguments.names.is_empty() || arguments.names.iter().any(|name| is_named(file, name))
@@ -115,34 +117,38 @@ fn is_fragment(file: &Path) -> bool {
 }
 
 fn job(file: &Path, arguments: &Arguments) -> Job {
-    itgl()
+    let mut job = itgl()
         .arg("run")
         .arg(file)
-        .arg(format!("--timeout={}", arguments.timeout))
-        .args(
-            arguments
-                .include
-                .iter()
-                .flat_map(|folder| ["-I".as_ref(), folder.as_os_str()]),
-        )
-        .args(arguments.allow_meta.then_some("--allow-meta"))
+        .arg(format!("--timeout={}", arguments.timeout));
+    for folder in &arguments.include {
+        job = job.arg("-I").arg(folder);
+    }
+    if arguments.allow_meta {
+        job = job.arg("--allow-meta");
+    }
+    job
 }
 
 /// The status, time and memory of one file under each engine. Reaching a limit is no failure.
 fn cells(name: &str, jobs: &[(&str, Job)], failures: &mut Failures) -> Vec<String> {
-    let Ok(all) =
-        measure::interleave(name, jobs).inspect_err(|message| failures.record(name, message))
-    else {
-        return vec!["failed".into()];
+    let all = match measure::interleave(name, jobs) {
+        Ok(all) => all,
+        Err(message) => {
+            failures.record(name, &message);
+            return vec!["failed".into()];
+        }
     };
-    let (mut cells, mut reference) = (Vec::new(), None);
+    let mut cells = Vec::new();
+    // The first engine that succeeds is the one that the others must agree with.
+    let mut reference = None;
     for (&(engine, ref job), series) in jobs.iter().zip(&all) {
-        let (run, cost) = (&series.first, series.cost());
+        let run = &series.first;
+        let cost = series.cost();
         let mut status = status(run);
         if run.status.success() {
-            if let Err(message) =
-                measure::agree(*reference.get_or_insert((engine, run)), (engine, run))
-            {
+            let reference = *reference.get_or_insert((engine, run));
+            if let Err(message) = measure::agree(reference, (engine, run)) {
                 failures.record(name, &message);
                 status = "disagrees";
             }
@@ -159,9 +165,13 @@ fn cells(name: &str, jobs: &[(&str, Job)], failures: &mut Failures) -> Vec<Strin
 }
 
 fn status(run: &Run) -> &'static str {
+    if run.is_out_of_time() {
+        return "out of time";
+    }
+    if run.reached_limit() {
+        return "out of space";
+    }
     match run.status.code() {
-        _ if run.is_out_of_time() => "out of time",
-        _ if run.reached_limit() => "out of space",
         Some(0) => "ok",
         Some(1) => "error",
         Some(2) => "refused",

@@ -25,6 +25,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut table = Table::new(["program", "n", "peer", "translated s", "peer s", "ratio"]);
+    // Each group is a translation and then its peers. All in a group need the same tool.
     let groups = [
         &[&TO_C, &C][..],
         &[&TO_JS, &NODE, &NODE_PLAIN],
@@ -36,14 +37,18 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         .collect();
     for program in harness::select(&arguments.programs, |program| program.translated.is_some())? {
         for engines in &groups {
-            let size = program
-                .translated
-                .filter(|_| engines[1].name == CPYTHON.name)
-                .unwrap_or(program.full);
-            let size = if arguments.quick { program.small } else { size };
+            let is_python = engines[1].name == CPYTHON.name;
+            let size = if arguments.quick {
+                program.small
+            } else if is_python && let Some(python_size) = program.translated {
+                python_size
+            } else {
+                program.full
+            };
             let costs = measure::compare(program, size, engines, failures).unwrap_or_default();
             for (peer, cost) in engines.iter().zip(&costs).skip(1) {
-                let (ours, theirs) = (costs[0].seconds, cost.seconds);
+                let ours = costs[0].seconds;
+                let theirs = cost.seconds;
                 let cells = [
                     size.to_string(),
                     peer.name.into(),

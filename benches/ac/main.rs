@@ -35,16 +35,11 @@ fn run(arguments: Arguments, _: &mut Failures) -> Result<()> {
                     .args(["--input", &format!("N={steps}")]),
             )
         });
-        let all = measure::interleave(&format!("{steps} steps"), &jobs)?;
-        if let Some(((_, job), series)) = jobs
-            .iter()
-            .zip(&all)
-            .find(|(_, it)| !it.first.status.success())
-        {
-            return Err(job.failure(&series.first));
-        }
+        let all = measure::interleave_successful(&format!("{steps} steps"), &jobs)?;
+
         measure::agree((jobs[0].0, &all[0].first), (jobs[1].0, &all[1].first))?;
-        let (ac, itgl) = (all[0].cost(), all[1].cost());
+        let ac = all[0].cost();
+        let itgl = all[1].cost();
         let cells = [
             table::seconds(ac.seconds),
             table::seconds(itgl.seconds),

@@ -24,7 +24,8 @@ pub struct Program {
     pub engines: Option<u32>,
     /// How it is compared with CPython, if it is.
     pub python: Option<Python>,
-    /// If its translations are compared with the peers: the size for Python. The others use the full one.
+    /// If its translations are compared with the peers: the size for Python. The others use the
+    /// full one.
     pub translated: Option<u32>,
 }
 

@@ -12,7 +12,8 @@ pub struct Engine {
     pub name: &'static str,
     /// The tool that it needs besides `itgl`, and the flag that prints the tool's version.
     pub tool: Option<[&'static str; 2]>,
-    /// Builds what it must in a scratch folder, and gives the command that runs a program at a size.
+    /// Builds what it must in a scratch folder, and gives the command that runs a program at a
+    /// size.
     pub prepare: fn(program: &Program, size: u32, scratch: &Path) -> Result<Job>,
 }
 
@@ -20,14 +21,14 @@ pub struct Engine {
 pub const INTERPRETER: Engine = Engine {
     name: "interpreter",
     tool: None,
-    prepare: |program, size, _| Ok(ours(program, size, "--interp")),
+    prepare: |program, size, _| Ok(itgl_run(program, size, "--interp")),
 };
 
 /// `itgl run --jit`.
 pub const JIT: Engine = Engine {
     name: "JIT",
     tool: None,
-    prepare: |program, size, _| Ok(ours(program, size, "--jit")),
+    prepare: |program, size, _| Ok(itgl_run(program, size, "--jit")),
 };
 
 /// An executable from `itgl build`, with its default of a baseline processor.
@@ -107,7 +108,7 @@ pub const TO_C: Engine = Engine {
             &translate(program, "c", scratch)?,
             scratch.join("translated"),
         )?;
-        Ok(executable.args(["--input", &format!("n={size}")]))
+        Ok(executable.args(input(size)))
     },
 };
 
@@ -118,7 +119,7 @@ pub const TO_JS: Engine = Engine {
     prepare: |program, size, scratch| {
         Ok(Job::new("node")
             .arg(translate(program, "js", scratch)?)
-            .args(["--input", &format!("n={size}")]))
+            .args(input(size)))
     },
 };
 
@@ -128,9 +129,7 @@ pub const TO_PYTHON: Engine = Engine {
     tool: CPYTHON.tool,
     prepare: |program, size, scratch| {
         let file = translate(program, "python", scratch)?;
-        Ok(Job::new(python_executable()?)
-            .arg(file)
-            .args(["--input", &format!("n={size}")]))
+        Ok(Job::new(python_executable()?).arg(file).args(input(size)))
     },
 };
 
@@ -158,11 +157,17 @@ pub fn itgl() -> Job {
     Job::new(std::env::var_os("ITGL").unwrap_or_else(|| env!("CARGO_BIN_EXE_itgl").into()))
 }
 
-fn ours(program: &Program, size: u32, flag: &str) -> Job {
+/// The arguments that give an ITGL program, or a translation of one, its size.
+fn input(size: u32) -> [String; 2] {
+    ["--input".into(), format!("n={size}")]
+}
+
+fn itgl_run(program: &Program, size: u32, flag: &str) -> Job {
     itgl()
         .arg("run")
         .arg(program.source("itgl"))
-        .args([flag, "--input", &format!("n={size}")])
+        .arg(flag)
+        .args(input(size))
 }
 
 fn build(program: &Program, size: u32, executable: &Path, flags: &[&str]) -> Result<Job> {
@@ -173,7 +178,7 @@ fn build(program: &Program, size: u32, executable: &Path, flags: &[&str]) -> Res
         .arg("-o")
         .arg(executable)
         .succeed()?;
-    Ok(Job::new(executable).args(["--input", &format!("n={size}")]))
+    Ok(Job::new(executable).args(input(size)))
 }
 
 fn script(tool: &str, source: &Path, size: u32) -> Job {
@@ -182,11 +187,8 @@ fn script(tool: &str, source: &Path, size: u32) -> Job {
 
 /// The interpreter behind `python3`, which may be a version manager's script that is slow to start.
 fn python_executable() -> Result<String> {
-    Ok(Job::new("python3")
-        .args(["-c", "import sys; print(sys.executable)"])
-        .succeed()?
-        .output
-        .excerpt)
+    let job = Job::new("python3").args(["-c", "import sys; print(sys.executable)"]);
+    Ok(job.succeed()?.output.excerpt)
 }
 
 fn translate(program: &Program, target: &str, scratch: &Path) -> Result<PathBuf> {
@@ -201,11 +203,8 @@ fn translate(program: &Program, target: &str, scratch: &Path) -> Result<PathBuf>
 }
 
 fn compile_c(program: &Program, size: u32, scratch: &Path) -> Result<Job> {
-    Ok(gcc(
-        &program.source("c"),
-        scratch.join(format!("{}-c", program.name)),
-    )?
-    .arg(size.to_string()))
+    let executable = scratch.join(format!("{}-c", program.name));
+    Ok(gcc(&program.source("c"), executable)?.arg(size.to_string()))
 }
 
 fn gcc(source: &Path, executable: PathBuf) -> Result<Job> {

@@ -1,5 +1,7 @@
 //! Measures commands side by side, and checks that they agree.
 
+use tempfile::TempDir;
+
 use super::catalog::Program;
 use super::engine::Engine;
 use super::process::{Cost, Job, Run};
@@ -9,7 +11,7 @@ use super::{Failures, Result, table};
 const ROUNDS: usize = 5;
 
 /// A command whose first run takes more seconds than this is not run again.
-const LONG: f64 = 2.0;
+const LONG_SECONDS: f64 = 2.0;
 
 /// The runs of one command.
 pub struct Series {
@@ -31,14 +33,32 @@ impl Series {
     }
 }
 
-/// Runs named commands in turn, round after round, so that a change in the machine's load falls on all.
+/// Runs named commands in turn, round after round, so that a change in the machine's load falls on
+/// all.
 ///
-/// A command whose first run does not succeed is not repeated; judging that run is left to the caller.
+/// A command whose first run does not succeed is not repeated; judging that run is left to the
+/// caller.
 pub fn interleave(title: &str, jobs: &[(&str, Job)]) -> Result<Vec<Series>> {
     eprint!("{title}:");
     let series = rounds(jobs);
     eprintln!();
     series
+}
+
+/// Like [`interleave`], for commands that must all succeed.
+pub fn interleave_successful(title: &str, jobs: &[(&str, Job)]) -> Result<Vec<Series>> {
+    let all = interleave(title, jobs)?;
+    for ((_, job), series) in jobs.iter().zip(&all) {
+        if !series.first.status.success() {
+            return Err(job.failure(&series.first));
+        }
+    }
+    Ok(all)
+}
+
+/// A folder for what a benchmark builds, which is removed when it is dropped.
+pub fn scratch_folder() -> Result<TempDir> {
+    tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))
 }
 
 fn rounds(jobs: &[(&str, Job)]) -> Result<Vec<Series>> {
@@ -55,10 +75,11 @@ fn rounds(jobs: &[(&str, Job)]) -> Result<Vec<Series>> {
     eprint!(" ");
     for _ in 1..ROUNDS {
         for ((name, job), Series { first, costs }) in jobs.iter().zip(&mut all) {
-            if !first.status.success() || first.cost.seconds > LONG {
+            if !first.status.success() || first.cost.seconds > LONG_SECONDS {
                 continue;
             }
             let run = job.run()?;
+            // A run close to the time limit may pass it in a later round, which is no failure.
             if run.status.success() {
                 agree((name, first), ("a later run", &run))?;
             } else if !run.is_out_of_time() {
@@ -89,26 +110,28 @@ pub fn compare(
     engines: &[&Engine],
     failures: &mut Failures,
 ) -> Option<Vec<Cost>> {
-    costs(program, size, engines)
-        .inspect_err(|message| failures.record(program.name, message))
-        .ok()
+    match costs(program, size, engines) {
+        Ok(costs) => Some(costs),
+        Err(message) => {
+            failures.record(program.name, &message);
+            None
+        }
+    }
 }
 
 fn costs(program: &Program, size: u32, engines: &[&Engine]) -> Result<Vec<Cost>> {
-    let scratch =
-        tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
-    let prepare = |engine: &&Engine| {
-        Ok((
-            engine.name,
-            (engine.prepare)(program, size, scratch.path())?,
-        ))
-    };
-    let jobs = engines.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    let scratch = scratch_folder()?;
+    let mut jobs = Vec::new();
+    for engine in engines {
+        let job = (engine.prepare)(program, size, scratch.path())?;
+        jobs.push((engine.name, job));
+    }
     let all = interleave(&format!("{} {size}", program.name), &jobs)?;
     for ((name, job), Series { first, .. }) in jobs.iter().zip(&all) {
         if !first.status.success() {
             return Err(job.failure(first));
         }
+        // The catalog has the expected output only for the small size.
         if size == program.small && first.output.excerpt != program.expected {
             return Err(format!(
                 "{name} printed `{}` in place of `{}`",

@@ -37,12 +37,15 @@ pub fn start<Arguments: clap::Parser>(
         return ExitCode::SUCCESS;
     }
     let mut failures = Failures::default();
-    match (run(Arguments::parse_from(words), &mut failures), failures.0) {
-        (Ok(()), 0) => return ExitCode::SUCCESS,
-        (Ok(()), count) => eprintln!("error: {count} failed; the reasons are above"),
-        (Err(message), _) => eprintln!("error: {message}"),
+    if let Err(message) = run(Arguments::parse_from(words), &mut failures) {
+        eprintln!("error: {message}");
+        return ExitCode::FAILURE;
     }
-    ExitCode::FAILURE
+    if failures.0 > 0 {
+        eprintln!("error: {} failed; the reasons are above", failures.0);
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 /// The programs that a benchmark `covers`: those in `names`, or all if there are no names.

@@ -17,6 +17,12 @@ const RSS_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
 /// How many bytes of a stream are kept to be shown.
 const EXCERPT: usize = 4096;
 
+/// How many bytes of a stream are read at a time.
+const BLOCK: u64 = 1 << 16;
+
+/// The exit status of `itgl` at a limit on time, memory or stack.
+const LIMIT_STATUS: i32 = 3;
+
 /// A command that can be run many times.
 pub struct Job {
     executable: OsString,
@@ -46,7 +52,8 @@ pub struct Run {
 
 /// The start of a stream, and a digest of all of it.
 ///
-/// A child's peak memory counts what it inherits before `exec`, so long outputs must not be held here.
+/// A child's peak memory counts what it inherits before `exec`, so long outputs must not be held
+/// here.
 #[derive(PartialEq, Eq)]
 pub struct Text {
     /// The first lines.
@@ -71,11 +78,9 @@ impl Job {
 
     /// Adds arguments.
     pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.arguments.extend(
-            arguments
-                .into_iter()
-                .map(|argument| argument.as_ref().to_owned()),
-        );
+        for argument in arguments {
+            self.arguments.push(argument.as_ref().to_owned());
+        }
         self
     }
 
@@ -103,13 +108,16 @@ impl Job {
     }
 
     fn observe(&self) -> io::Result<Run> {
-        let (output, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        // With files in place of pipes, the child never waits for a reader while it is timed.
+        let output = tempfile::tempfile()?;
+        let errors = tempfile::tempfile()?;
         let mut command = Command::new(&self.executable);
         command.args(&self.arguments).stdin(Stdio::null());
         command
             .stdout(output.try_clone()?)
             .stderr(errors.try_clone()?);
-        // A hook makes `spawn` use `fork`. With `vfork`, the child would report our own peak as its least.
+        // A hook makes `spawn` use `fork`. With `vfork`, the child's peak memory would be at least
+        // this process's own.
         // SAFETY: the hook does nothing, so it is safe to run between `fork` and `exec`.
         unsafe { command.pre_exec(|| Ok(())) };
         let start = Instant::now();
@@ -130,9 +138,10 @@ impl Job {
 impl fmt::Display for Job {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "{}", self.executable.display())?;
-        self.arguments
-            .iter()
-            .try_for_each(|argument| write!(formatter, " {}", argument.display()))
+        for argument in &self.arguments {
+            write!(formatter, " {}", argument.display())?;
+        }
+        Ok(())
     }
 }
 
@@ -157,7 +166,7 @@ fn reap(child: u32) -> io::Result<(ExitStatus, u64)> {
 impl Run {
     /// Whether `itgl` stopped at its limit on time, memory or stack.
     pub fn reached_limit(&self) -> bool {
-        self.status.code() == Some(3)
+        self.status.code() == Some(LIMIT_STATUS)
     }
 
     /// Whether `itgl` stopped at its limit on time.
@@ -169,9 +178,11 @@ impl Run {
 impl Text {
     fn read(mut file: File) -> io::Result<Self> {
         file.rewind()?;
-        let (mut excerpt, mut length) = (String::new(), 0);
-        let (mut hasher, mut block) = (DefaultHasher::new(), Vec::new());
-        while file.by_ref().take(1 << 16).read_to_end(&mut block)? > 0 {
+        let mut excerpt = String::new();
+        let mut length = 0;
+        let mut hasher = DefaultHasher::new();
+        let mut block = Vec::new();
+        while file.by_ref().take(BLOCK).read_to_end(&mut block)? > 0 {
             if length == 0 {
                 excerpt = String::from_utf8_lossy(&block[..block.len().min(EXCERPT)])
                     .trim_end()

@@ -46,6 +46,7 @@ impl Table {
         }
     }
 
+    /// The width of a column's longest cell, but at least the three dashes of a Markdown rule.
     fn width(&self, column: usize) -> usize {
         self.rows
             .iter()
@@ -67,6 +68,12 @@ pub fn mebibytes(bytes: u64) -> String {
 
 /// A ratio, with fewer decimals the larger it is.
 pub fn ratio(ratio: f64) -> String {
-    let decimals = [10.0, 100.0].iter().filter(|&&bound| ratio < bound).count();
+    let decimals = if ratio < 10.0 {
+        2
+    } else if ratio < 100.0 {
+        1
+    } else {
+        0
+    };
     format!("{ratio:.decimals$}×")
 }

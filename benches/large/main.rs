@@ -27,8 +27,7 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
-    let scratch =
-        tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
+    let scratch = measure::scratch_folder()?;
     let mut table = Table::new([
         "shape",
         "n",
@@ -41,21 +40,17 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         if !arguments.shapes.is_empty() && !arguments.shapes.iter().any(|name| name == shape.name) {
             continue;
         }
-        let mut smaller_build = None;
+        let mut smaller_build: Option<f64> = None;
         for size in [shape.size, GROWTH * shape.size] {
-            match seconds(
-                &format!("{} {size}", shape.name),
-                &(shape.source)(size),
-                scratch.path(),
-            ) {
+            let title = format!("{} {size}", shape.name);
+            match seconds(&title, &(shape.source)(size), scratch.path()) {
                 Ok(times @ [.., build]) => {
                     let mut cells = vec![size.to_string()];
                     cells.extend(times.map(table::seconds));
-                    cells.extend(
-                        smaller_build
-                            .replace(build)
-                            .map(|smaller| table::ratio(build / smaller)),
-                    );
+                    if let Some(smaller) = smaller_build {
+                        cells.push(table::ratio(build / smaller));
+                    }
+                    smaller_build = Some(build);
                     table.row(shape.name, cells);
                 }
                 Err(message) => failures.record(shape.name, &message),
@@ -87,12 +82,7 @@ fn seconds(title: &str, source: &str, scratch: &Path) -> Result<[f64; 3]> {
         ("JIT", run()),
         ("build", build),
     ];
-    let all = measure::interleave(title, &jobs)?;
-    for ((_, job), series) in jobs.iter().zip(&all) {
-        if !series.first.status.success() {
-            return Err(job.failure(&series.first));
-        }
-    }
+    let all = measure::interleave_successful(title, &jobs)?;
     measure::agree(
         ("the interpreter", &all[0].first),
         ("the JIT", &all[1].first),

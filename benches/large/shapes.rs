@@ -71,7 +71,8 @@ fn variables(n: usize) -> String {
     });
     let sum = joined(n, " + ", |k| format!("v{k}"));
     format!(
-        "f(x);; procedure f(x) {{ {start}; for i = 1 to 4000 * x do {{ p ← i * 37 mod {n}; {step} }} }} {sum};;"
+        "f(x);; procedure f(x) {{ {start}; \
+         for i = 1 to 4000 * x do {{ p ← i * 37 mod {n}; {step} }} }} {sum};;"
     )
 }
 
@@ -92,6 +93,7 @@ fn nodes(n: usize) -> String {
     )
 }
 
+/// A loop whose body is a row of `if` statements.
 fn branches(n: usize) -> String {
     let step = joined(n, "; ", |k| {
         format!("if (s + i) mod {} = 0 then s ← s + {k}", k + 3)
@@ -99,11 +101,13 @@ fn branches(n: usize) -> String {
     format!("f(x);; procedure f(x) {{ s ← 0; for i = 1 to 100 * x do {{ {step} }} }} s;;")
 }
 
+/// One condition with many operands of `and`.
 fn conjuncts(n: usize) -> String {
     let condition = joined(n, " and ", |k| format!("x * {} ≠ {k}", k + 1));
     format!("f(x);; procedure f(x) {{ if {condition} then yes else no }};;")
 }
 
+/// A row of loops over one array.
 fn loops(n: usize) -> String {
     let all = joined(n, "; ", |k| {
         format!("for i = 1 to arity(A) do {{ s ← s + A[i] * {k}; A[i] ← s mod 1009 }}")
@@ -111,16 +115,18 @@ fn loops(n: usize) -> String {
     format!("f(x);; procedure f(x) {{ s ← 0; A ← array[200 * x](1 ...); {all} }} s;;")
 }
 
+/// A loop whose body has many replacements in one array.
 fn stores(n: usize) -> String {
     let step = joined(n, "; ", |k| {
         format!("A[i + {}] ← (A[i + {}] + {k}) mod 1009", k % 90, 7 * k % 90)
     });
     format!(
-        "f(x);; procedure f(x) {{ A ← array[100 * x + 90](1 ...); for i = 1 to 100 * x do {{ {step} }} }} A[50];;"
+        "f(x);; procedure f(x) {{ A ← array[100 * x + 90](1 ...); \
+         for i = 1 to 100 * x do {{ {step} }} }} A[50];;"
     )
 }
 
-/// Operands that all wait for the last one.
+/// A sum nested to the right, so that every operand is live until the last is evaluated.
 fn operands(n: usize) -> String {
     let opened = joined(n, "", |k| format!("g(x + {k}) + ("));
     format!(
@@ -130,6 +136,7 @@ fn operands(n: usize) -> String {
     )
 }
 
+/// Small procedures, each with a loop and called once.
 fn procedures(n: usize) -> String {
     let calls = joined(n, "; ", |k| format!("s ← g{k}(s, 200 * x)"));
     let callees = joined(n, " ", |k| {
@@ -138,11 +145,13 @@ fn procedures(n: usize) -> String {
     format!("f(x);; procedure f(x) {{ s ← 0; {calls} }} s;; {callees}")
 }
 
+/// Two rewrite procedures with many rules: one switches on integers, and one on constructors.
 fn rules(n: usize) -> String {
     let making = joined(n, ", ", |k| format!("make({k}, x) → c{k}(x, {k})"));
     let taking = joined(n, ", ", |k| format!("take(c{k}(x, y)) → x * y + {k}"));
     format!(
         "f(x);; rewrite make {{ {making} }};; rewrite take {{ {taking} }};;
-         procedure f(x) {{ s ← 0; for i = 1 to 1000 * x do {{ s ← s + take(make(i mod {n}, i)) }} }} s;;"
+         procedure f(x) {{ s ← 0; \
+           for i = 1 to 1000 * x do {{ s ← s + take(make(i mod {n}, i)) }} }} s;;"
     )
 }

@@ -35,7 +35,7 @@ fn run(Arguments { lengths, rotations }: Arguments, _: &mut Failures) -> Result<
         "growth",
         "MiB",
     ]);
-    let mut previous = None;
+    let mut previous: Option<f64> = None;
     for length in lengths {
         let jobs = [("rotating", rotations), ("building", 0)].map(|(name, count)| {
             let entry = format!(
@@ -46,23 +46,22 @@ fn run(Arguments { lengths, rotations }: Arguments, _: &mut Failures) -> Result<
                 engine::itgl().arg("run").arg(&program).args(["-e", &entry]),
             )
         });
-        let all = measure::interleave(&format!("{length} elements"), &jobs)?;
-        if let Some(((_, job), series)) = jobs
-            .iter()
-            .zip(&all)
-            .find(|(_, it)| !it.first.status.success())
-        {
-            return Err(job.failure(&series.first));
-        }
-        let (whole, building) = (all[0].cost(), all[1].cost());
-        let each = (whole.seconds - building.seconds) / f64::from(rotations);
+        let all = measure::interleave_successful(&format!("{length} elements"), &jobs)?;
+
+        let whole = all[0].cost();
+        let building = all[1].cost();
+        // The run with no rotations gives the time to start and to build the list.
+        let per_rotation = (whole.seconds - building.seconds) / f64::from(rotations);
+        let growth = match previous {
+            Some(previous) => table::ratio(per_rotation / previous),
+            None => "-".into(),
+        };
+        previous = Some(per_rotation);
         let cells = [
             table::seconds(whole.seconds),
             table::seconds(building.seconds),
-            format!("{:.1}", each * 1e6),
-            previous
-                .replace(each)
-                .map_or("-".into(), |previous| table::ratio(each / previous)),
+            format!("{:.1}", per_rotation * 1e6),
+            growth,
             table::mebibytes(whole.bytes),
         ];
         table.row(&length.to_string(), cells);

@@ -1,7 +1,8 @@
 //! An SVG dot chart of ratios to C, on a logarithmic axis.
 //!
-//! The background is transparent and every colour is a middle tone, so that it reads on white and on
-//! black. The series differ in shape as well as in colour.
+//! The background is transparent and every colour is a middle tone, so that it reads on white and
+//! on black. The series differ in shape as well as in colour. The SVG is written directly, because
+//! one kind of chart takes less code than setting up a plotting crate would.
 
 use std::fs::Permissions;
 use std::io::{self, Write};
@@ -12,11 +13,15 @@ use tempfile::NamedTempFile;
 
 use crate::harness::Result;
 
+/// The width of the picture. All lengths are in pixels.
 const WIDTH: f64 = 760.0;
+/// The edges of the plot. The labels are to its left, and the title and the legend above it.
 const LEFT: f64 = 140.0;
 const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 64.0;
+/// The height of one program's row.
 const ROW: f64 = 28.0;
+/// The colour of text and lines.
 const INK: &str = "#767c85";
 
 /// The colour of each series, and its outline around the origin.
@@ -100,11 +105,10 @@ impl Axis {
 
 /// The chart as an SVG document.
 pub fn draw(ratios: &Ratios) -> String {
-    let (axis, bottom) = (Axis::around(ratios), TOP + ROW * ratios.rows.len() as f64);
-    let (height, title) = (
-        bottom + 28.0,
-        "Time relative to C (gcc -O2); left is faster",
-    );
+    let axis = Axis::around(ratios);
+    let bottom = TOP + ROW * ratios.rows.len() as f64;
+    let height = bottom + 28.0;
+    let title = "Time relative to C (gcc -O2); left is faster";
     let mut lines = vec![
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" role="img""#
@@ -138,7 +142,8 @@ fn legend(series: &[&str]) -> impl Iterator<Item = String> {
 fn grid(axis: &Axis, bottom: f64) -> impl Iterator<Item = String> {
     (axis.low..=axis.high).flat_map(move |power| {
         let ratio = f64::from(power).exp2();
-        let (x, opacity) = (axis.x(ratio), if power == 0 { 1.0 } else { 0.25 });
+        let x = axis.x(ratio);
+        let opacity = if power == 0 { 1.0 } else { 0.25 };
         let label = if power == 0 {
             "C".into()
         } else {

@@ -98,13 +98,12 @@ impl Comparison {
     }
 
     fn table(&self, quantity: &Quantity) -> Table {
-        let mut table = Table::new(
-            ["program", "n"]
-                .into_iter()
-                .chain(self.engines.iter().map(|it| it.name)),
-        );
+        let mut headings = vec!["program", "n"];
+        headings.extend(self.engines.iter().map(|engine| engine.name));
+        let mut table = Table::new(headings);
         for row in &self.rows {
-            let (mut cells, ratios) = (vec![row.size.to_string()], self.ratios(row, quantity));
+            let mut cells = vec![row.size.to_string()];
+            let ratios = self.ratios(row, quantity);
             for (column, cost) in row.costs.iter().flatten().enumerate() {
                 let value = (quantity.show)(cost);
                 cells.push(match &ratios {
@@ -117,12 +116,10 @@ impl Comparison {
             table.row(row.name, cells);
         }
         if let Some(means) = self.means(quantity) {
-            table.row(
-                MEAN,
-                [String::new()]
-                    .into_iter()
-                    .chain(means.into_iter().map(table::ratio)),
-            );
+            // The means have no size.
+            let mut cells = vec![String::new()];
+            cells.extend(means.into_iter().map(table::ratio));
+            table.row(MEAN, cells);
         }
         table
     }
@@ -150,9 +147,13 @@ impl Comparison {
             .iter()
             .filter_map(|row| self.ratios(row, quantity))
             .collect();
+        if rows.is_empty() {
+            return None;
+        }
         let mean = |column: usize| {
-            (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
+            let sum_of_logs: f64 = rows.iter().map(|row| row[column].ln()).sum();
+            (sum_of_logs / rows.len() as f64).exp()
         };
-        (!rows.is_empty()).then(|| (0..self.engines.len()).map(mean).collect())
+        Some((0..self.engines.len()).map(mean).collect())
     }
 }

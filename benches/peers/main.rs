@@ -56,11 +56,10 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         .filter(|engine| is_wanted(engine) && engine.announce())
         .collect();
     let has_python = CPYTHON.announce();
-    let chart = arguments
-        .chart
-        .as_deref()
-        .map(chart::Destination::reserve)
-        .transpose()?;
+    let chart = match &arguments.chart {
+        Some(path) => Some(chart::Destination::reserve(path)?),
+        None => None,
+    };
 
     let comparison = Comparison::measure(&programs, engines, arguments.quick, failures);
     comparison.print();

@@ -5,7 +5,8 @@ use crate::harness::engine::{CPYTHON, Engine, INTERPRETER, JIT};
 use crate::harness::table::{self, Table};
 use crate::harness::{Failures, measure};
 
-/// Measures and prints those of the programs that have a Python version and whose engine `is_wanted`.
+/// Measures and prints those of the programs that have a Python version and whose engine
+/// `is_wanted`.
 pub fn run(
     programs: &[&Program],
     is_wanted: impl Fn(&Engine) -> bool,
