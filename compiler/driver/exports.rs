@@ -1,16 +1,13 @@
 //! Which procedures a host can call.
 
-use itgl_program::{Origin, Proc, Program};
+use itgl_program::{Proc, Program};
 use itgl_source::{Diagnostic, closest};
 
 /// The procedures with these names, or all that the user defined if there is no name.
 pub fn choose(program: &Program, names: &[String]) -> Result<Vec<Proc>, Diagnostic> {
     let mut defined = Vec::new();
     for (id, procedure) in &program.procedures {
-        if matches!(
-            procedure.origin,
-            Origin::Imperative | Origin::Rewrite | Origin::Compiled
-        ) {
+        if procedure.is_public() {
             defined.push((id, &procedure.name));
         }
     }

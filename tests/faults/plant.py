@@ -78,8 +78,7 @@ def planted(root: Path, faults: list[Fault]) -> Iterator[None]:
 def build(root: Path, target: Path) -> Path:
     command = ["cargo", "test", "--test", "differential", "--no-run"]
     command.append("--message-format=json-render-diagnostics")
-    # CLIPPY_ARGS makes build.rs skip the runtime object, which only `itgl build` needs.
-    env = os.environ | {"CARGO_TARGET_DIR": str(target), "CLIPPY_ARGS": "1"}
+    env = os.environ | {"CARGO_TARGET_DIR": str(target)}
     ended = subprocess.run(
         command, cwd=root, env=env, stdout=subprocess.PIPE, text=True, check=False
     )

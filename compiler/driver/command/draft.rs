@@ -3,7 +3,7 @@
 
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr};
@@ -49,12 +49,13 @@ impl Draft {
             Some(folder) if folder != "" => folder,
             _ => Path::new("."),
         };
-        let mut builder = tempfile::Builder::new();
-        builder
+        // The errors of the builder's own `tempfile_in` name the temporary file, which means nothing
+        // to the user.
+        let mut options = File::options();
+        options.write(true).create_new(true).mode(mode);
+        let file = tempfile::Builder::new()
             .prefix(".itgl-")
-            .permissions(Permissions::from_mode(mode));
-        // The builder's own errors name the temporary file, which means nothing to the user.
-        let file = builder.tempfile_in(folder).map_err(|error| error.kind())?;
+            .make_in(folder, |path| options.open(path))?;
         Ok(Draft {
             file,
             path: path.into(),

@@ -17,6 +17,9 @@ const REDRAW: Duration = Duration::from_millis(200);
 const SAMPLING: Duration = Duration::from_micros(500);
 const LISTENING: Duration = Duration::from_millis(10);
 
+/// The monitor needs little, and a `ulimit` counts all of it.
+const STACK: usize = 256 << 10;
+
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// The run that Ctrl-C stops. The handler tells it at once, for the signal may cut an `extern`
@@ -50,7 +53,9 @@ impl Monitor {
             let result = thread::scope(|scope| {
                 // The run can do without a monitor that cannot be started.
                 _ = with_signals_blocked(|| {
-                    thread::Builder::new().spawn_scoped(scope, move || self.follow(remote, &ended))
+                    thread::Builder::new()
+                        .stack_size(STACK)
+                        .spawn_scoped(scope, move || self.follow(remote, &ended))
                 });
                 // Dropping this ends the monitor, for which the scope then waits.
                 let _running = running;

@@ -4,12 +4,13 @@ mod archive;
 mod exports;
 mod link;
 mod platform;
+mod versions;
 
 use std::path::Path;
 
 use itgl_cranelift::{Builder, Interface, Listing, Variant};
 use itgl_language::Destination;
-use itgl_program::{Facts, Input, Options, Proc, Program, prepare};
+use itgl_program::{Proc, Program};
 use itgl_runtime::Status;
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
@@ -18,9 +19,9 @@ use super::arguments::{Build, Emit};
 use super::console::{Console, Outcome};
 use super::draft::Purpose;
 use super::front;
-use super::inputs::input_names;
 use super::outputs::{self, Outputs, Product};
 use platform::Platform;
+use versions::{Runs, Version};
 
 pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) -> Outcome {
     let platform = Platform::new(arguments)?;
@@ -42,28 +43,6 @@ struct Job<'a> {
     platform: Platform,
     program: &'a Program,
     sources: &'a Sources,
-}
-
-/// The runs that a version of the program is compiled for.
-#[derive(Clone, Copy, PartialEq)]
-enum Runs {
-    /// The usual ones, whose inputs are all integers.
-    OnIntegers,
-    /// Those whose inputs have no cycle, and whose results are printed without their sharing.
-    OnFiniteTerms,
-    /// All runs of an executable.
-    Any,
-    /// A host's calls of the exported procedures.
-    ByHost,
-}
-
-/// A copy of the program, prepared for runs of one sort.
-struct Prepared {
-    program: Program,
-    facts: Facts,
-    runs: Runs,
-    /// The entry terms or the exports.
-    callables: Vec<Proc>,
 }
 
 impl Job<'_> {
@@ -117,68 +96,45 @@ impl Job<'_> {
         Ok(Status::Done)
     }
 
-    fn prepared(&self, runs: Runs, callables: &[Proc]) -> Prepared {
-        let mut options = Options {
-            optimise: self.arguments.level > 0,
-            ..Options::default()
-        };
-        match runs {
-            Runs::OnIntegers => {
-                options.inputs = Some(input_names(self.program).map(Input::integer).collect())
-            }
-            Runs::OnFiniteTerms => {
-                options.inputs = Some(input_names(self.program).map(Input::finite).collect())
-            }
-            Runs::Any => options.sharing_shown = true,
-            Runs::ByHost => options.exports = callables.to_vec(),
-        }
-        let mut program = self.program.clone();
-        let facts = prepare(&mut program, &options);
-        Prepared {
-            program,
-            facts,
-            runs,
-            callables: callables.to_vec(),
-        }
+    fn version(&self, runs: Runs, callables: &[Proc]) -> Version {
+        Version::new(self.program, runs, callables, self.arguments.level > 0)
     }
 
-    fn variant<'p>(&self, prepared: &'p Prepared) -> Variant<'p> {
+    fn variant<'p>(&self, version: &'p Version) -> Variant<'p> {
         // Only the file's own name, so that the output does not depend on where it was built.
         let place = |id: Proc| {
             let place = self.sources.place(self.program.procedures[id].span);
             place.rsplit('/').next().unwrap_or_default().into()
         };
         Variant {
-            program: &prepared.program,
-            facts: &prepared.facts,
-            callables: prepared
+            program: &version.program,
+            facts: &version.facts,
+            callables: version
                 .callables
                 .iter()
                 .map(|&id| (id, place(id)))
                 .collect(),
-            integer_inputs: prepared.runs == Runs::OnIntegers,
-            sharing_shown: prepared.runs == Runs::Any,
+            integer_inputs: version.runs == Runs::OnIntegers,
+            sharing_shown: version.runs == Runs::Any,
             // A library's process has signals, but they are the host's.
-            explicit_checks: prepared.runs == Runs::ByHost || self.arguments.explicit_checks,
+            explicit_checks: version.runs == Runs::ByHost || self.arguments.explicit_checks,
         }
     }
 
     fn listing(&self, builder: &Builder, listing: Listing) -> Result<String, Diagnostic> {
-        let prepared = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
-            self.prepared(
+        let version = if self.program.entries.is_empty() || !self.arguments.export.is_empty() {
+            self.version(
                 Runs::ByHost,
                 &crate::exports::choose(self.program, &self.arguments.export)?,
             )
         } else {
-            self.prepared(Runs::OnIntegers, &self.program.entries)
+            self.version(Runs::OnIntegers, &self.program.entries)
         };
         builder
-            .listing(&self.variant(&prepared), listing)
+            .listing(&self.variant(&version), listing)
             .map_err(Diagnostic::error)
     }
 
-    /// The JIT knows the inputs and the form of output before it analyses a program. To be as
-    /// quick, an executable has code for the usual run as well as for any other.
     fn executable(&self, builder: &Builder) -> Result<Vec<u8>, Diagnostic> {
         if self.program.entries.is_empty() {
             let error = Diagnostic::error(
@@ -186,19 +142,10 @@ impl Job<'_> {
             );
             return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
         }
-        // A run takes the first version that suits it, so the most special comes first.
-        let mut sorts = vec![Runs::OnIntegers, Runs::OnFiniteTerms, Runs::Any];
-        // With no inputs, this version would be the same as the first.
-        if input_names(self.program).next().is_none() {
-            sorts.retain(|&runs| runs != Runs::OnFiniteTerms);
-        }
-        let prepared: Vec<Prepared> = sorts
-            .into_iter()
-            .map(|runs| self.prepared(runs, &self.program.entries))
-            .collect();
-        let variants: Vec<Variant> = prepared
+        let versions = Version::of_executable(self.program, self.arguments.level > 0);
+        let variants: Vec<Variant> = versions
             .iter()
-            .map(|prepared| self.variant(prepared))
+            .map(|version| self.variant(version))
             .collect();
         builder
             .object(&variants, &Interface::Executable)
@@ -213,9 +160,9 @@ impl Job<'_> {
     ) -> Result<(), Diagnostic> {
         let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
         let names = exports::Names::new(self.program, &chosen, self.arguments)?;
-        let prepared = self.prepared(Runs::ByHost, &chosen);
+        let version = self.version(Runs::ByHost, &chosen);
         let object = builder
-            .object(&[self.variant(&prepared)], &names.interface())
+            .object(&[self.variant(&version)], &names.interface())
             .map_err(Diagnostic::error)?;
         if self.arguments.emit == Emit::Lib {
             let runtime = self.platform.runtime()?;

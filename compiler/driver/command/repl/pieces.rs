@@ -55,10 +55,9 @@ impl Pieces {
                 Read::Ended => return Some(text),
             };
             // No token runs over two lines, so a long piece need not be read again at each.
-            let depth = |(token, _): &(Token, _)| {
-                i64::from(token.closer().is_some()) - i64::from(token.closes())
-            };
-            open += tokenize(&line, 1).0.iter().map(depth).sum::<i64>();
+            for (token, _) in tokenize(&line, 1).0 {
+                open += i64::from(token.nesting());
+            }
             if !text.is_empty() {
                 text.push('\n');
             }

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 
 use itgl_cranelift::JitSettings;
 use itgl_interp::Interpreter;
-use itgl_program::{Options, Origin, Proc, Program, prepare};
+use itgl_program::{Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Function, Handle};
 use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Notation, Policy, Prim, Status, Stop, Value};
+use itgl_runtime::{Halt, Machine, Policy, Status, Stop, Value};
 use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
 use itgl_syntax::Session;
@@ -114,7 +114,7 @@ impl State {
         self.procedures = program
             .procedures
             .values()
-            .filter(|procedure| !matches!(procedure.origin, Origin::Entry | Origin::Solver))
+            .filter(|procedure| procedure.is_public())
             .map(|procedure| (procedure.name.clone(), procedure.arity))
             .collect();
         self.session = session;
@@ -227,11 +227,7 @@ impl State {
                 names.push(symbols.name(symbol).into());
             }
         }
-        for prim in Prim::ALL {
-            if prim.notation() == Notation::Library {
-                names.push(prim.name().into());
-            }
-        }
+        names.extend(itgl_syntax::library::all().map(|function| function.name().into()));
         names
     }
 }

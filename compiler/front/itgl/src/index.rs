@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use bumpalo::Bump;
 use itgl_program::Effect;
-use itgl_runtime::Prim;
 use itgl_source::{Diagnostic, Files, Sources, Span};
 
+use crate::library;
 use crate::token::{Token, tokenize};
 use crate::{Request, load, lower, report};
 
@@ -65,9 +65,8 @@ pub enum Kind {
     Constructor,
     /// The `f` of `f[n](…)`.
     Sized,
-    /// A library function that is a primitive. One that is written in ITGL is no entity:
-    /// [`library::functions`](crate::library::functions) describes it.
-    Library(Prim),
+    /// A library function.
+    Library(library::Entry),
 }
 
 impl Kind {

@@ -8,7 +8,7 @@ use lsp_types::{CompletionItem, CompletionItemKind, CompletionTextEdit, Document
 
 use crate::analysis::Analysis;
 use crate::client::Client;
-use crate::{hover, library};
+use crate::hover;
 
 /// Variables first, then the program's symbols, the library and the keywords.
 pub fn completions(analysis: &Analysis, offset: u32, client: &Client) -> Vec<CompletionItem> {
@@ -106,14 +106,14 @@ fn candidates(analysis: &Analysis, offset: u32, typed: Span) -> Vec<Candidate<'_
         }
     }
 
-    for function in library::functions() {
+    for function in itgl_syntax::library::all() {
         // A definition hides the library function of its name, unless that name has a dot.
-        if function.name.contains('.') || !defined.contains(function.name) {
+        if function.name().contains('.') || !defined.contains(function.name()) {
             candidates.push(Candidate {
-                label: function.name,
+                label: function.name(),
                 kind: CompletionItemKind::FUNCTION,
                 detail: Some(function.signature()),
-                meaning: Some(function.meaning),
+                meaning: Some(function.meaning()),
             });
         }
     }

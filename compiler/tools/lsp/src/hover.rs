@@ -3,10 +3,10 @@
 use itgl_runtime::Does;
 use itgl_source::Span;
 use itgl_syntax::index::{Entity, Kind};
+use itgl_syntax::library::Entry;
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use crate::analysis::Analysis;
-use crate::library::Function;
 
 pub fn hover(analysis: &Analysis, offset: u32, kind: MarkupKind) -> Option<Hover> {
     let mention = analysis.mention_at(offset)?;
@@ -25,8 +25,8 @@ pub fn hover(analysis: &Analysis, offset: u32, kind: MarkupKind) -> Option<Hover
     if let Some(effects) = effects(analysis, entity) {
         value += &format!(" Effects: {effects}.");
     }
-    if let Kind::Library(prim) = entity.kind {
-        value += &format!("\n\n{}", Function::of(prim).meaning);
+    if let Kind::Library(function) = entity.kind {
+        value += &format!("\n\n{}", function.meaning());
     }
     let contents = HoverContents::Markup(MarkupContent { kind, value });
     Some(Hover {
@@ -72,7 +72,7 @@ pub fn signature(analysis: &Analysis, entity: &Entity) -> String {
         (Kind::Constructor, Some(arity @ 1..)) => format!("constructor {name}/{arity}"),
         (Kind::Constructor, _) => format!("constructor {name}"),
         (Kind::Sized, _) => format!("{name}[n](…)"),
-        (Kind::Library(prim), _) => Function::of(prim).signature(),
+        (Kind::Library(function), _) => function.signature(),
         (Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable, _) => name.into(),
     }
 }
@@ -105,7 +105,11 @@ pub fn summary(entity: &Entity) -> String {
 
 /// What calling it can do, if it can be called.
 fn effects(analysis: &Analysis, entity: &Entity) -> Option<String> {
-    if let Kind::Library(prim) = entity.kind {
+    if let Kind::Library(function) = entity.kind {
+        // The effects of one that is written in ITGL are found only for a program that links it.
+        let Entry::Primitive(prim) = function else {
+            return None;
+        };
         let effect = match prim.does() {
             Does::Nothing => "none",
             Does::Replace => "replaces a child",

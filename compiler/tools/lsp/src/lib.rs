@@ -18,7 +18,6 @@ mod completion;
 mod diagnostics;
 mod formatting;
 mod hover;
-mod library;
 mod lines;
 mod navigation;
 mod outline;

@@ -24,10 +24,11 @@ mod load;
 use std::sync::OnceLock;
 
 use catalogue::Catalogue;
+use itgl_runtime::{Notation, Prim};
 pub(crate) use load::LoadedFile;
 
 /// A library function that is written in ITGL.
-#[derive(Debug)]
+#[derive(PartialEq, Eq, Debug)]
 pub struct Function {
     /// Its dotted name.
     pub name: &'static str,
@@ -40,6 +41,51 @@ pub struct Function {
 /// The library functions that are written in ITGL. The others are [`itgl_runtime::Prim`]s.
 pub fn functions() -> &'static [Function] {
     BUILT_IN.functions()
+}
+
+/// Any function of the library, for the tools that describe them.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Entry {
+    /// One that is written in Rust.
+    Primitive(Prim),
+    /// One that is written in ITGL.
+    Written(&'static Function),
+}
+
+impl Entry {
+    /// What a program calls it by.
+    pub fn name(self) -> &'static str {
+        match self {
+            Entry::Primitive(prim) => prim.name(),
+            Entry::Written(function) => function.name,
+        }
+    }
+
+    /// Its name with its parameters.
+    pub fn signature(self) -> String {
+        let parameters = match self {
+            Entry::Primitive(prim) => prim.parameters(),
+            Entry::Written(function) => &function.parameters,
+        };
+        format!("{}({})", self.name(), parameters.join(", "))
+    }
+
+    /// What it does, for a user.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Entry::Primitive(prim) => prim.meaning(),
+            Entry::Written(function) => &function.documentation,
+        }
+    }
+}
+
+/// Every function that a program can call by name.
+pub fn all() -> impl Iterator<Item = Entry> {
+    let primitives = Prim::ALL
+        .iter()
+        .filter(|prim| prim.notation() == Notation::Library);
+    let primitives = primitives.map(|&prim| Entry::Primitive(prim));
+    primitives.chain(functions().iter().map(Entry::Written))
 }
 
 /// One file of the library.

@@ -10,11 +10,12 @@ use itgl_program::{Effects, Local};
 use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
-use super::symbols::{Meaning, primitive};
+use super::symbols::Meaning;
 use super::variables::{Role, Unit};
 use super::{Lowerer, Setting};
 use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::index::{Access, Entity, Index, Kind, Mention, Scope};
+use crate::library::{self, Entry};
 use crate::load::Loaded;
 use crate::parse::sketch::{self, Sketch, sketch};
 use crate::token::Token;
@@ -282,12 +283,13 @@ impl<'a> Indexer<'a, '_> {
         let (space, kind) = match (name.style, self.meaning(name)) {
             (Style::Wildcard, _) => return,
             _ if is_sized => (Space::Sized, Kind::Sized),
-            (Style::Dotted, _) => match primitive(name) {
-                Some(prim) => (Space::Dotted, Kind::Library(prim)),
-                // It is unknown, or else `library::functions` describes it.
+            (Style::Dotted, _) => match library::all().find(|it| it.name() == name.text) {
+                Some(function) => (Space::Dotted, Kind::Library(function)),
                 None => return,
             },
-            (_, Some(Meaning::Primitive(prim))) => (Space::Fixed, Kind::Library(prim)),
+            (_, Some(Meaning::Primitive(prim))) => {
+                (Space::Fixed, Kind::Library(Entry::Primitive(prim)))
+            }
             _ => (Space::Fixed, Kind::Constructor),
         };
         if let Some(&id) = self.symbols.get(&(name.text, space)) {

@@ -12,6 +12,9 @@ use std::ops::RangeInclusive;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use itgl_program::{Lifetimes, Local, Position};
 
+/// About as many as a processor has.
+pub(super) const FEW_REGISTERS: usize = 12;
+
 /// The usual guess at how often a loop runs.
 const ITERATIONS: f64 = 10.0;
 
@@ -70,6 +73,16 @@ impl Allocation {
         part: RangeInclusive<Position>,
         registers: usize,
     ) -> Allocation {
+        let allocation = Allocation::scan(lifetimes, part.clone(), registers);
+        // Most variables are then in memory whatever is done. Each store to one is a new point for
+        // guards to leave by, and each such point costs code for every live register.
+        if allocation.frame_size > registers && registers > FEW_REGISTERS {
+            return Allocation::scan(lifetimes, part, FEW_REGISTERS);
+        }
+        allocation
+    }
+
+    fn scan(lifetimes: &Lifetimes, part: RangeInclusive<Position>, registers: usize) -> Allocation {
         let mut allocation = Allocation {
             homes: SecondaryMap::new(),
             is_live_at_start: SecondaryMap::new(),

@@ -42,7 +42,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::Emitter;
 use crate::{Function, Op, Type, Val};
-use allocation::Allocation;
+use allocation::{Allocation, FEW_REGISTERS};
 pub(crate) use hot_loop::build_loop;
 use paths::{Arrival, Join, To};
 use variables::Frame;
@@ -60,11 +60,11 @@ pub(crate) struct Context<'a> {
 
 impl Context<'_> {
     /// The same, for building this code. Compiling it takes time in proportion to its size times
-    /// the number of live values, so long code gets fewer registers, down to about what a processor
-    /// has.
+    /// the number of live values, so long code gets fewer registers, though still more than most
+    /// procedures ever need at once.
     fn suited_to(self, code: &Expr) -> Self {
-        const BUDGET: usize = 100_000;
-        const FEWEST: usize = 12;
+        const BUDGET: usize = 20_000;
+        const FEWEST: usize = 24;
         Context {
             registers: self.registers.min((BUDGET / code.size()).max(FEWEST)),
             ..self
@@ -123,7 +123,8 @@ struct Builder<'a> {
     procedure: &'a Procedure,
     strict: bool,
     allocation: Allocation,
-    most_registers: usize,
+    /// How many operands can wait as SSA values.
+    most_waiting: usize,
     /// The value in each register, on the path that is being built.
     registers: Vec<Val>,
     frame: Option<Frame>,
@@ -156,7 +157,7 @@ impl<'a> Builder<'a> {
             procedure,
             strict: context.strict,
             allocation,
-            most_registers: context.registers,
+            most_waiting: context.registers.min(FEW_REGISTERS),
             registers: Vec::new(),
             frame: None,
             waiting: 0,

@@ -51,7 +51,7 @@ impl Builder<'_> {
     }
 
     /// Evaluates operands. Each must wait for those after it, and in `f(a, f(b, f(c, …)))` any
-    /// number can be waiting at once, so past as many as there are registers they wait in the
+    /// number can be waiting at once, so past a few they wait in the
     /// frame.
     pub(super) fn values(&mut self, operands: &[Expr]) -> Vec<Val> {
         let waiting_before = self.waiting;
@@ -68,7 +68,7 @@ impl Builder<'_> {
             if index >= last_with_work || operand.is_at_hand() {
                 continue;
             }
-            if let Some(beyond) = self.waiting.checked_sub(self.most_registers) {
+            if let Some(beyond) = self.waiting.checked_sub(self.most_waiting) {
                 let child = self.allocation.frame_size + beyond;
                 self.spill(child, value);
                 spilled.push((index, child));
