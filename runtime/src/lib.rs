@@ -1,60 +1,42 @@
-//! What running ITGL code stands on: values, the heap and its collector, the cache table, the
-//! library, and the reading and printing of terms. It knows no compiler.
+//! What running ITGL code stands on. It knows no compiler.
+//!
+//! - `value`: how a term is laid out in a word, its symbols, and ground terms outside any heap.
+//! - `heap`: allocation, the collector and its roots.
+//! - [`cache`]: hash-consing, which the paper calls the cache table.
+//! - [`library`]: the table of primitives, and what each means.
+//! - [`text`]: reading and printing terms.
+//! - [`native`]: the boundary with machine code.
+//! - [`embed`]: the C API, `extern` functions, and built executables.
+//! - `machine`: the [`Machine`], which ties these together for one run, and its limits.
 
-mod allocator;
-mod build;
 pub mod cache;
-mod collect;
-mod data;
 pub mod embed;
-mod handles;
 mod heap;
-pub mod invariant;
 pub mod library;
-mod load;
 mod machine;
-mod mapping;
-mod marks;
-pub mod memo;
 pub mod native;
-mod output;
-pub mod packed;
-mod policy;
-mod prim;
-mod remote;
-mod results;
-mod roots;
-mod settings;
-mod stop;
-mod symbol;
-mod tally;
 pub mod text;
-mod threads;
-pub mod ulimit;
-pub mod unboxed;
-mod union_find;
 mod value;
-mod watchdog;
 
-pub use allocator::Allocator;
+pub use cache::policy::{Listed, Policy};
 pub use dashu_int::IBig;
-pub use data::{Data, Datum, Ground};
 pub use heap::Statistics;
-pub use machine::Machine;
-pub use marks::Marks;
-pub use output::Output;
-pub use policy::{Listed, Policy};
-pub use prim::{Does, Gives, Notation, Precedence, Prim, Reads, Takes};
-pub use remote::{Activity, Remote};
-pub use results::{Results, Status};
-pub use roots::Roots;
-pub use settings::{Rations, Settings, parse_seconds, parse_size, show_size};
-pub use stop::{CallSite, Cause, Fault, Halt, Shortage, Stop};
-pub use symbol::{Shape, Symbol, Symbols};
-pub use tally::Tally;
-pub use threads::with_signals_blocked;
-pub use union_find::UnionFind;
-pub use value::{Value, View, header, layout};
+pub use heap::allocator::Allocator;
+pub use heap::marks::Marks;
+pub use heap::roots::Roots;
+pub use library::prim::{Does, Gives, Notation, Precedence, Prim, Reads, Takes};
+pub use library::union_find::UnionFind;
+pub use machine::output::Output;
+pub use machine::remote::{Activity, Remote};
+pub use machine::results::{Results, Status};
+pub use machine::settings::{Rations, Settings, parse_seconds, parse_size, show_size};
+pub use machine::stop::{CallSite, Cause, Fault, Halt, Shortage, Stop};
+pub use machine::threads::with_signals_blocked;
+pub use machine::{Machine, invariant, memo, ulimit};
+pub use text::tally::Tally;
+pub use value::data::{Data, Datum, Ground};
+pub use value::symbol::{Shape, Symbol, Symbols};
+pub use value::{Value, View, header, layout, packed, unboxed};
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

@@ -16,6 +16,7 @@
 
 pub mod hash;
 mod membership;
+pub(crate) mod policy;
 mod table;
 
 use table::Table;

@@ -13,7 +13,7 @@ pub use image::{Callable, Compiled, Image};
 pub(crate) use instance::Instance;
 pub use terms::{Failure, Kind};
 
-pub use crate::handles::Handle;
+pub use crate::heap::handles::Handle;
 
 /// The C header that declares the API.
 pub const HEADER: &str = include_str!("../../include/itgl.h");

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::Image;
 use super::instance::{self, Descriptor, Variant};
 use crate::Shortage;
-use crate::results::{Results, Status};
+use crate::machine::results::{Results, Status};
 use crate::text::{self, Style};
 use crate::{
     Allocator, Data, Datum, Ground, Output, Settings, Stop, Symbols, parse_seconds, parse_size,

@@ -20,9 +20,15 @@
 //! whole nursery alive. Where the heap is small, a collection therefore starts with a *survey*, which
 //! marks what is really alive.
 
+pub(crate) mod allocator;
 mod boxes;
+mod collect;
+pub(crate) mod handles;
 mod major;
+pub(crate) mod mapping;
+pub(crate) mod marks;
 mod minor;
+pub(crate) mod roots;
 mod verify;
 
 use std::io;
@@ -35,7 +41,7 @@ pub(crate) use minor::Minor;
 pub(crate) use verify::Objects;
 
 use crate::Value;
-use crate::mapping::Mapping;
+use crate::heap::mapping::Mapping;
 
 /// The most address space that the nursery has.
 pub const YOUNG_SPAN: usize = 16 << 20;
@@ -291,7 +297,7 @@ impl Heap {
                 .release(keep - self.start, self.untouched - self.start);
             self.untouched = self
                 .untouched
-                .min(keep.next_multiple_of(crate::mapping::HUGE_PAGE));
+                .min(keep.next_multiple_of(crate::heap::mapping::HUGE_PAGE));
         }
         let fits = live + live / 16 <= room;
         if !fits {

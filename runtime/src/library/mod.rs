@@ -9,8 +9,10 @@ mod float;
 pub(crate) mod graph;
 mod integer;
 mod number;
+pub(crate) mod prim;
 mod strings;
 mod terms;
+pub(crate) mod union_find;
 mod walk;
 
 pub use equality::equal_terms;

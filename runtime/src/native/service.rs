@@ -3,8 +3,8 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Host, Outcome, arch};
+use crate::machine::remote::STOPPED;
 use crate::memo::MOST_ARGUMENTS;
-use crate::remote::STOPPED;
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
 
 /// A request from native code. The operands are in the machine, as is the place that asks.

@@ -19,7 +19,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering;
 
 use super::{arch, signals};
-use crate::mapping::{HUGE_PAGE, Mapping};
+use crate::heap::mapping::{HUGE_PAGE, Mapping};
 use crate::{Activity, Halt, Machine, Stop};
 
 const GUARD: usize = 64 << 10;
@@ -97,7 +97,7 @@ pub struct SideStack(Stack);
 impl SideStack {
     /// Reserves this many bytes, or fewer if the system does not allow that much.
     pub fn new(bytes: usize) -> io::Result<SideStack> {
-        crate::mapping::largest(bytes, Stack::new).map(SideStack)
+        crate::heap::mapping::largest(bytes, Stack::new).map(SideStack)
     }
 
     /// The addresses at which an overflow faults.

@@ -13,6 +13,7 @@ mod reader;
 mod references;
 mod sink;
 mod size;
+pub(crate) mod tally;
 
 use std::ops::Range;
 

@@ -10,7 +10,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 
 use super::ReadError;
-use crate::symbol::{hash_of, widened};
+use crate::value::symbol::{hash_of, widened};
 use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
 
 /// How a name without children is written.

@@ -8,8 +8,9 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::threads;
+use crate::Machine;
 use crate::native::signals::{self, Thread};
-use crate::{Machine, threads};
 
 /// The limit word of a run that must stop: above every stack pointer, and negative if taken as signed.
 pub(crate) const STOPPED: usize = usize::MAX;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::embed::{Failure, Handle};
-use crate::threads::Background;
+use crate::machine::threads::Background;
 use crate::{Halt, Machine, Remote, Shortage, Stop, Value};
 
 /// How often the run is told again, in case a signal arrived outside native code.

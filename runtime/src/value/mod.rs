@@ -21,9 +21,14 @@
 //! the heap that is not a value has a low bit of zero, so it reads as an integer, and the collector
 //! can scan any run of words without knowing where objects begin.
 
+pub(crate) mod data;
+pub mod packed;
+pub(crate) mod symbol;
+pub mod unboxed;
+
 use dashu_int::IBig;
 
-use crate::{Symbol, packed};
+use crate::Symbol;
 
 /// Sizes, tags and offsets of the layout.
 pub mod layout {

@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use crate::Symbols;
-use crate::mapping::Mapping;
+use crate::heap::mapping::Mapping;
 use crate::native::arch::prefetch;
 
 /// Nearly every probe misses the processor's caches. So this many are fetched together.

@@ -2,7 +2,7 @@
 
 use std::{io, ptr};
 
-use crate::settings::{LEAST_LIMIT, rounded};
+use crate::machine::settings::{LEAST_LIMIT, rounded};
 
 /// A multiple of every page size, huge pages included.
 pub const HUGE_PAGE: usize = 2 << 20;

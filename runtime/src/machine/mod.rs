@@ -1,22 +1,34 @@
 //! The state of one run.
 
+mod build;
+pub mod invariant;
+mod load;
+pub mod memo;
+pub(crate) mod output;
+pub(crate) mod remote;
+pub(crate) mod results;
+pub(crate) mod settings;
+pub(crate) mod stop;
+pub(crate) mod threads;
+pub mod ulimit;
+mod watchdog;
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::cache::Cache;
 use crate::embed::{Function, Instance};
-use crate::handles::Handles;
-use crate::heap::{Heap, Statistics};
+use crate::heap::handles::Handles;
+use crate::heap::{Heap, Statistics, mapping};
+use crate::machine::remote::{Activity, CurrentRun, Gauges};
+use crate::machine::settings::{LEAST_LIMIT, rounded};
+use crate::machine::watchdog::Watchdog;
 use crate::memo::MemoTable;
 use crate::native::{Link, Stack};
-use crate::remote::{Activity, CurrentRun, Gauges};
-use crate::settings::{LEAST_LIMIT, rounded};
 use crate::ulimit::Ulimit;
-use crate::watchdog::Watchdog;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings,
-    Shortage, Stop, Symbols, Value, invariant, mapping, text,
+    Shortage, Stop, Symbols, Value, text,
 };
 
 /// How much of an operand a message shows.
