@@ -8,6 +8,17 @@
 //! - [`native`]: the boundary with machine code.
 //! - [`embed`]: the C API, `extern` functions, and built executables.
 //! - `machine`: the [`Machine`], which ties these together for one run, and its limits.
+//!
+//! # Soundness
+//!
+//! A [`Value`] is a bare word, so that it costs nothing to copy and native code can hold one. Three
+//! things keep safe code from misusing one:
+//!
+//! 1. Only a machine makes a value that is a pointer.
+//! 2. Only a machine reads what it points to, and the result borrows the machine. Whatever may
+//!    collect or replace a child takes `&mut Machine`, so no [`View`] outlives what it shows.
+//! 3. What types cannot check, chiefly that values are rooted across a collection, is promised
+//!    once, by the caller of the unsafe [`Machine::new`].
 
 pub mod cache;
 pub mod embed;
@@ -22,7 +33,7 @@ pub use cache::policy::{Listed, Policy};
 pub use dashu_int::IBig;
 pub use heap::Statistics;
 pub use heap::allocator::Allocator;
-pub use heap::marks::Marks;
+
 pub use heap::roots::Roots;
 pub use library::prim::{Does, Gives, Notation, Precedence, Prim, Reads, Takes};
 pub use library::union_find::UnionFind;
@@ -36,7 +47,8 @@ pub use machine::{Machine, invariant, memo, ulimit};
 pub use text::tally::Tally;
 pub use value::data::{Data, Datum, Ground};
 pub use value::symbol::{Shape, Symbol, Symbols};
-pub use value::{Value, View, header, layout, packed, unboxed};
+pub use value::view::View;
+pub use value::{Value, header, layout, packed, unboxed};
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

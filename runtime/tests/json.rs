@@ -43,13 +43,11 @@ impl Terms {
             max_memory: 1 << 30,
             ..Settings::default()
         };
-        let mut machine = Machine::new(
-            self.symbols.clone(),
-            &Policy::default(),
-            &settings,
-            Output::new(output),
-        )
-        .unwrap();
+        let symbols = self.symbols.clone();
+        let output = Output::new(output);
+        // SAFETY: the tests only print and compare the roots, which allocates nothing.
+        let mut machine =
+            unsafe { Machine::new(symbols, &Policy::default(), &settings, output) }.unwrap();
         machine.load(&self.data, roots).unwrap();
         machine
     }
@@ -216,7 +214,8 @@ impl Random {
     }
 }
 
-/// A few nodes, any of which may be a child of any. Pairs and objects are common, to make near misses.
+/// A few nodes, any of which may be a child of any. Pairs and objects are common, to make near
+/// misses.
 fn random_graph(random: &mut Random, terms: &mut Terms) -> Ground {
     let count = 1 + random.below(8);
     let keys = [

@@ -12,9 +12,10 @@ const MADE: &str = "made error";
 /// What [`evaluate`] gives for an operation that halts.
 const HALTED: &str = "halted";
 
-/// A machine whose first root is the term, in which `s(…(z))` may be a chain.
+/// A machine whose first root is the term, in which `s(…(z))` may be a Peano number.
 fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
-    let (mut symbols, mut data) = (Symbols::default(), Data::default());
+    let mut symbols = Symbols::default();
+    let mut data = Data::default();
     let [s, z] = [("s", 1), ("z", 0)]
         .map(|(name, arity)| symbols.intern(name, Shape::Fixed(arity)).unwrap());
     if listed == Listed::None {
@@ -30,13 +31,14 @@ fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
         listed,
         ..Policy::default()
     };
-    let mut machine =
-        Machine::new(symbols, &policy, &settings, Output::new(std::io::sink())).unwrap();
+    let output = Output::new(std::io::sink());
+    // SAFETY: the tests read their operands from the roots again after whatever allocates.
+    let mut machine = unsafe { Machine::new(symbols, &policy, &settings, output) }.unwrap();
     machine.load(&data, &[term]).unwrap();
     machine
 }
 
-fn chain(machine: &Machine, count: u32) -> Value {
+fn peano(machine: &Machine, count: u32) -> Value {
     Value::peano(machine.symbols().find("z", Shape::Fixed(0)).unwrap(), count)
 }
 
@@ -53,7 +55,7 @@ fn run(machine: &mut Machine, prim: Prim, args: &[Value]) -> String {
 fn evaluate(prim: Prim, operands: &str) -> String {
     let (terms, labels) = operands.split_at(operands.find(" where").unwrap_or(operands.len()));
     let mut machine = load(&format!("[{terms}]{labels}"), Listed::None, true);
-    let args = machine.roots[0].children().to_vec();
+    let args = machine.children(machine.roots[0]).to_vec();
     run(&mut machine, prim, &args)
 }
 
@@ -102,7 +104,8 @@ fn integers_agree_with_wide_arithmetic_across_word_boundaries() {
                 (Negate, Some(-a)),
                 (Abs, Some(a.abs())),
             ] {
-                let args = &[i, j].map(|index| machine.roots[0].children()[index])[..prim.arity()];
+                let args =
+                    &[i, j].map(|index| machine.children(machine.roots[0])[index])[..prim.arity()];
                 let fits = |n: &i128| (layout::MIN_INT.into()..=layout::MAX_INT.into()).contains(n);
                 let foldable =
                     expected.filter(|n| fits(n) && !args.iter().any(|arg| arg.is_pointer()));
@@ -269,7 +272,7 @@ fn numbers_compare_by_exact_value() {
           0x4000000000000001, 1e308, {beyond_floats}, inf]"
     );
     let mut machine = load(&ascending, Listed::None, true);
-    let numbers = machine.roots[0].children().to_vec();
+    let numbers = machine.children(machine.roots[0]).to_vec();
     let nan = Value::try_float(f64::NAN).unwrap();
     for (i, &a) in numbers.iter().enumerate() {
         for (j, &b) in numbers.iter().enumerate() {
@@ -438,7 +441,7 @@ fn replace_builds_and_d_replace_changes() {
         (Replace, "[2, g(b), f(h(a), a)]"),
         (DReplace, "[2, g(b), f(h(a), g(b))]"),
     ] {
-        let args = machine.roots[0].children().to_vec();
+        let args = machine.children(machine.roots[0]).to_vec();
         assert_eq!(run(&mut machine, prim, &args), "f(h(a), g(b))");
         assert_eq!(text::show(&machine, machine.roots[0]).unwrap(), afterwards);
         check(
@@ -460,17 +463,20 @@ fn new_nodes_follow_the_cache_policy() {
         let fresh = apply(&mut machine, Afresh, &[term]).unwrap().unwrap();
         machine.roots.push(fresh);
         assert!(equal_terms(&machine, fresh, machine.roots[0]).unwrap());
-        assert_eq!(fresh.children()[0] == fresh.children()[1], cached);
+        assert_eq!(
+            machine.children(fresh)[0] == machine.children(fresh)[1],
+            cached
+        );
 
         let copy = apply(&mut machine, Copy, &[fresh]).unwrap().unwrap();
         let fresh = machine.roots[1];
-        assert_eq!((copy == fresh, copy.children()), (cached, fresh.children()));
-
-        let same = apply(
-            &mut machine,
-            Replace,
-            &[Value::int(1), fresh.children()[0], fresh],
+        assert_eq!(
+            (copy == fresh, machine.children(copy)),
+            (cached, machine.children(fresh))
         );
+
+        let first = machine.children(fresh)[0];
+        let same = apply(&mut machine, Replace, &[Value::int(1), first, fresh]);
         assert_eq!(same.unwrap().unwrap() == machine.roots[1], cached);
     }
     check(
@@ -483,11 +489,11 @@ fn new_nodes_follow_the_cache_policy() {
 }
 
 #[test]
-fn a_chain_acts_as_its_nodes() {
+fn a_peano_number_acts_as_its_nodes() {
     let mut machine = load("[s(s(z)), s(s(a)), X] where X = s(X)", Listed::None, true);
-    let (one, two, three) = (Value::int(1), chain(&machine, 2), chain(&machine, 3));
+    let (one, two, three) = (Value::int(1), peano(&machine, 2), peano(&machine, 3));
     for (index, equal) in [true, false, false].into_iter().enumerate() {
-        let nodes = machine.roots[0].children()[index];
+        let nodes = machine.children(machine.roots[0])[index];
         assert_eq!(equal_terms(&machine, nodes, two).unwrap(), equal);
         assert_eq!(equal_terms(&machine, two, nodes).unwrap(), equal);
         assert!(!equal_terms(&machine, three, nodes).unwrap());
@@ -553,7 +559,7 @@ fn shared_graphs_are_not_unfolded() {
     .join(", ");
     let terms = format!("[f(A0, a), f(B0, a), f(B0, error), f(A0, C0)] where {towers}");
     let mut machine = load(&terms, Listed::None, false);
-    let terms = machine.roots[0].children().to_vec();
+    let terms = machine.children(machine.roots[0]).to_vec();
     for (index, &term) in terms.iter().enumerate() {
         assert_eq!(equal_terms(&machine, terms[0], term).unwrap(), index < 2);
         assert_eq!(
@@ -603,9 +609,9 @@ fn deep_terms_take_no_native_stack() {
         Listed::None,
         false,
     );
-    let term = machine.roots[0].children()[0];
+    let term = machine.children(machine.roots[0])[0];
     let fresh = apply(&mut machine, Afresh, &[term]).unwrap().unwrap();
-    for (&term, other) in machine.roots[0].children().iter().zip([false, true]) {
+    for (&term, other) in machine.children(machine.roots[0]).iter().zip([false, true]) {
         assert_eq!(equal_terms(&machine, fresh, term).unwrap(), !other);
     }
 }

@@ -22,7 +22,8 @@ impl Write for Captured {
 
 /// Reads a term into a machine, and gives what `action` then writes.
 fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine, Value)) -> String {
-    let (mut data, captured) = (Data::default(), Captured::default());
+    let mut data = Data::default();
+    let captured = Captured::default();
     let term = read(text, &mut symbols, &mut data).unwrap();
     let collect_always = text.len() < 1000;
     let settings = Settings {
@@ -31,7 +32,9 @@ fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine,
         ..Settings::default()
     };
     let output = Output::new(captured.clone());
-    let mut machine = Machine::new(symbols, &Policy::default(), &settings, output).unwrap();
+    // SAFETY: the tests only print the term, which allocates nothing.
+    let mut machine =
+        unsafe { Machine::new(symbols, &Policy::default(), &settings, output) }.unwrap();
     machine.load(&data, &[term]).unwrap();
     let term = machine.roots[0];
     action(&mut machine, term);
@@ -192,7 +195,7 @@ fn the_print_function_leaves_out_the_quotes_of_a_string() {
         Symbols::default(),
         r#"["plain", g("inner")]"#,
         |machine, term| {
-            for &child in term.children() {
+            for child in machine.children(term).to_vec() {
                 assert_eq!(apply(machine, Prim::Print, &[child]).unwrap(), Some(child));
             }
         },
@@ -243,7 +246,7 @@ fn brief_cuts_by_characters() {
         (&format!("f(0x{})", "F".repeat(100_000)), 20, "f(…"),
     ] {
         output_of(Symbols::default(), text, |machine, term| {
-            assert_eq!(brief(machine.symbols(), term, max_chars), expected);
+            assert_eq!(machine.brief(term, max_chars), expected);
         });
     }
 }
@@ -361,4 +364,12 @@ fn every_short_text_is_refused_or_reads_back() {
         }
     }
     assert!(accepted > 500);
+}
+
+#[test]
+#[should_panic = "a pointer can be read only through its heap"]
+fn a_pointer_is_not_printed_without_its_machine() {
+    output_of(Symbols::default(), "f(a)", |machine, term| {
+        brief(machine.symbols(), term, 10);
+    });
 }

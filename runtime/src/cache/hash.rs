@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::{Value, View};
+use crate::View;
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood).
 const fn scramble(word: u64) -> u64 {
@@ -36,8 +36,8 @@ pub(super) const fn term(index: usize, key: u64) -> u32 {
 }
 
 /// The identity of a boxed constant, which equal ones share.
-pub(super) fn of_box(value: Value) -> Option<u32> {
-    let hash = match value.view() {
+pub(super) fn of_box(view: View) -> Option<u32> {
+    let hash = match view {
         View::Big(n) => FxBuildHasher.hash_one(n),
         View::String(text) => FxBuildHasher.hash_one(text),
         View::Float(x) => x.to_bits(),

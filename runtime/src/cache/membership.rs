@@ -12,7 +12,9 @@
 //! A replacement that may change the answer for an ancestor starts a new epoch, which forgets every
 //! answer at once. They are worked out again, by a depth-first walk, as constructions need them.
 
-use super::{Cache, FILED, HAS_PARENT, Prefix, STAMP_UNIT};
+use super::Cache;
+use super::prefix::{FILED, FLAGS, HAS_PARENT, Prefix, STAMP_UNIT};
+use crate::heap::HeapRef;
 use crate::{Value, View};
 
 impl Cache {
@@ -20,78 +22,96 @@ impl Cache {
         status.wrapping_sub(self.epoch) < self.inside
     }
 
-    /// The status of a new node with these children, if it would be in 𝒯.
+    /// The stamp of a new node with these children, if it would be in 𝒯.
     #[inline]
-    pub(super) fn status_over(&mut self, children: &[Value]) -> Option<u64> {
+    pub(super) fn stamp_over(&self, heap: HeapRef, children: &[Value]) -> Option<u64> {
         let mut deepest = self.epoch;
-        for &child in children.iter().filter(|child| !child.children().is_empty()) {
-            deepest = deepest.max(self.status(child)?);
-            Prefix::of(child).status |= HAS_PARENT;
+        for &child in children {
+            // Every constant is in 𝒯, at depth zero.
+            if heap.has_children(child) {
+                deepest = deepest.max(self.stamp(heap, child)?);
+                Prefix::of(heap, child).add(HAS_PARENT);
+            }
         }
-        Some(deepest + self.level).filter(|&status| self.is_inside(status))
+        let stamp = deepest + self.level;
+        self.is_inside(stamp).then_some(stamp)
     }
 
-    /// The status of a node, without its flags, if it is in 𝒯.
+    /// The stamp of a node, if it is in 𝒯.
     #[inline]
-    pub(super) fn status(&mut self, node: Value) -> Option<u64> {
-        if Prefix::of(node).status < self.epoch {
-            self.work_out(node);
+    pub(super) fn stamp(&self, heap: HeapRef, node: Value) -> Option<u64> {
+        let prefix = Prefix::of(heap, node);
+        if prefix.status() < self.epoch {
+            self.work_out(heap, node);
         }
-        Some(Prefix::of(node).status & !(STAMP_UNIT - 1)).filter(|&status| self.is_inside(status))
+        let stamp = prefix.stamp();
+        self.is_inside(stamp).then_some(stamp)
     }
 
     /// Stamps a node as outside 𝒯 until its children show otherwise, which also settles cycles.
     /// False if its own symbol keeps it out; such a node never needs a stamp.
-    fn open(&self, node: Value) -> bool {
-        let admitted = matches!(node.view(), View::Node(symbol, children) if self.admits(symbol, children.len()));
-        if admitted {
-            let prefix = Prefix::of(node);
-            prefix.status = (self.epoch + self.inside) | prefix.status & FILED;
+    fn open(&self, heap: HeapRef, node: Value) -> bool {
+        let View::Node(symbol, children) = heap.view(node) else {
+            return false;
+        };
+        if !self.admits(symbol, children.len()) {
+            return false;
         }
-        admitted
+        // Whatever depended on the old stamp is out of date too, so `HAS_PARENT` is dropped.
+        let prefix = Prefix::of(heap, node);
+        prefix.set_status((self.epoch + self.inside) | prefix.status() & FILED);
+        true
     }
 
+    /// Stamps a node, and the nodes under it that this takes, for the current epoch.
     #[inline(never)]
-    fn work_out(&mut self, root: Value) {
-        if !self.open(root) {
+    fn work_out(&self, heap: HeapRef, root: Value) {
+        if !self.open(heap, root) {
             return;
         }
+        // Each step is an open node, its next child, and the greatest stamp of the earlier ones.
         // The first term found to be outside 𝒯 ends the walk: it leaves the whole path outside too.
         let mut path = vec![(root, 0, self.epoch)];
         while let Some((node, next, deepest)) = path.last_mut() {
-            let Some(&child) = node.children().get(*next) else {
-                let prefix = Prefix::of(*node);
-                prefix.status = (*deepest + self.level) | prefix.status & (STAMP_UNIT - 1);
+            let Some(&child) = heap.children(*node).get(*next) else {
+                let prefix = Prefix::of(heap, *node);
+                prefix.set_status((*deepest + self.level) | prefix.status() & FLAGS);
                 path.pop();
                 continue;
             };
-            if child.children().is_empty() {
+            if !heap.has_children(child) {
                 *next += 1;
-            } else if Prefix::of(child).status < self.epoch {
-                if !self.open(child) {
+                continue;
+            }
+            let prefix = Prefix::of(heap, child);
+            if prefix.status() < self.epoch {
+                if !self.open(heap, child) {
                     return;
                 }
-                Prefix::of(child).status |= HAS_PARENT;
+                // `next` stays, so the parent meets this child again once it has its stamp.
+                prefix.add(HAS_PARENT);
                 path.push((child, 0, self.epoch));
             } else {
-                let prefix = Prefix::of(child);
-                prefix.status |= HAS_PARENT;
-                if !self.is_inside(prefix.status) {
+                prefix.add(HAS_PARENT);
+                if !self.is_inside(prefix.status()) {
                     return;
                 }
-                (*next, *deepest) = (*next + 1, (*deepest).max(prefix.status & !(STAMP_UNIT - 1)));
+                *next += 1;
+                *deepest = (*deepest).max(prefix.stamp());
             }
         }
     }
 
     /// Forgets what a replacement may have made untrue. False if the epochs have run out.
-    pub(super) fn forget(&mut self, node: Value, old: Value, new: Value) -> bool {
-        let prefix = Prefix::of(node);
-        if prefix.status < self.epoch || old.children().is_empty() && new.children().is_empty() {
+    pub(super) fn forget(&mut self, heap: HeapRef, node: Value, old: Value, new: Value) -> bool {
+        let prefix = Prefix::of(heap, node);
+        // Either nothing is known, or one constant for another changes no depth.
+        if prefix.status() < self.epoch || !heap.has_children(old) && !heap.has_children(new) {
             return true;
         }
-        if prefix.status & HAS_PARENT == 0 {
-            prefix.status &= FILED;
+        // With no ancestor to tell, the node's own stamp is all that must go.
+        if !prefix.has(HAS_PARENT) {
+            prefix.set_status(prefix.status() & FILED);
             return true;
         }
         self.epoch += self.inside + STAMP_UNIT;

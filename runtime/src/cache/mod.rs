@@ -1,15 +1,10 @@
-//! The cache table, by which a term in 𝒯 exists only once (Plaisted, §6.2).
+//! Hash-consing: the paper's *cache table*, by which a term in 𝒯 exists only once (Plaisted, §6.2).
 //!
-//! Under a policy that caches anything, two words come before every header:
-//!
-//! ```text
-//! [ hash of symbol and children : 32 ][ identity : 31 ] 0
-//! [ stamp : 60                 ][ flags : 3 ]           0
-//! ```
-//!
-//! A node is filed under a [hash](hash) of its children's identities, which stay the same when nodes
-//! move or change. The stamp remembers whether the term is in 𝒯: see `membership`. Both words are
-//! zero until they are needed.
+//! A construction looks for a node with the same symbol and children, and gives that if there is
+//! one. Unlike in most hash-consing, nodes move and their children can be replaced. So a node is
+//! filed under a [hash](hash) of its children's *identities*, which stay the same through both, and
+//! has a *stamp* that remembers whether its term is in 𝒯 now: see `membership`. These are kept in a
+//! `prefix` before its header.
 //!
 //! Native code hashes and probes by itself, and takes a node whose header and children are the same
 //! words and whose stamp says that it is in 𝒯. Everything else comes here.
@@ -17,43 +12,21 @@
 pub mod hash;
 mod membership;
 pub(crate) mod policy;
+mod prefix;
 mod table;
 
+pub use prefix::PREFIX_WORDS;
+use prefix::{FILED, Prefix, STAMP_UNIT};
 use table::Table;
 
-use crate::heap::{Major, Minor, Objects};
+use crate::heap::{Heap, HeapRef, Major, Minor, Objects};
 use crate::{Halt, Machine, Policy, Symbol, Symbols, Value, View, header};
 
-/// The words before each header, under a policy that caches anything.
-pub const PREFIX_WORDS: usize = 2;
-
-/// The node is in the table.
-const FILED: u64 = 0b010;
-/// Some node's stamp depends on this one's.
-const HAS_PARENT: u64 = 0b100;
-const STAMP_UNIT: u64 = 16;
-
-/// The words before a header.
-#[repr(C)]
-struct Prefix {
-    hashes: u64,
-    status: u64,
-}
-
-impl Prefix {
-    /// The prefix of a pointer; only for a heap that has prefixes.
-    fn of<'a>(node: Value) -> &'a mut Prefix {
-        // SAFETY: in such a heap these words precede every header, and no caller holds them for long.
-        unsafe { &mut *node.address().sub(PREFIX_WORDS).cast() }
-    }
-
-    fn hash(&self) -> u32 {
-        (self.hashes >> 32) as u32
-    }
-
-    fn set_hash(&mut self, hash: u32) {
-        self.hashes = u64::from(hash) << 32 | self.hashes & u64::from(u32::MAX);
-    }
+/// Where a term of 𝒯 that is not in the table belongs.
+#[derive(Clone, Copy)]
+struct Vacancy {
+    hash: u32,
+    stamp: u64,
 }
 
 #[repr(C)]
@@ -87,7 +60,7 @@ impl Cache {
             hits: 0,
             misses: 0,
             arities: Vec::new(),
-            level: depth.map_or(0, |_| STAMP_UNIT),
+            level: if depth.is_some() { STAMP_UNIT } else { 0 },
             last_identity: 0,
             young: Vec::new(),
         };
@@ -97,18 +70,14 @@ impl Cache {
 
     /// Applies the policy to the symbols that have been added since the last time.
     pub fn admit_new(&mut self, symbols: &Symbols) {
+        if !self.policy.caches() {
+            return;
+        }
         let most = self.policy.arity.map_or(usize::MAX, |arity| arity as usize);
-        let new = symbols
-            .all()
-            .skip(self.arities.len())
-            .take_while(|_| self.policy.caches());
-        self.arities.extend(new.map(|symbol| {
-            if self.policy.lists(symbols.name(symbol)) {
-                most
-            } else {
-                0
-            }
-        }));
+        for symbol in symbols.all().skip(self.arities.len()) {
+            let is_listed = self.policy.lists(symbols.name(symbol));
+            self.arities.push(if is_listed { most } else { 0 });
+        }
     }
 
     /// The words before each header.
@@ -120,7 +89,7 @@ impl Cache {
         }
     }
 
-    /// The largest heap that the table can point into.
+    /// The largest heap that the table can point into: a slot has 32 bits for an offset in words.
     pub fn addressable(&self) -> usize {
         if self.arities.is_empty() {
             1 << 44
@@ -137,7 +106,7 @@ impl Cache {
     /// Whether a node of this symbol and arity is in 𝒯 when its children allow.
     #[inline]
     pub fn admits(&self, symbol: Symbol, arity: usize) -> bool {
-        // An array of bytes shows no children, and is never in the table.
+        // A packed array shows no children, and is never in the table.
         self.arities
             .get(symbol.index())
             .is_some_and(|&most| (1..=most).contains(&arity))
@@ -145,63 +114,87 @@ impl Cache {
 
     /// Whether a replacement in this node concerns the table.
     #[inline]
-    pub fn watches(&self, node: Value) -> bool {
-        !self.arities.is_empty() && Prefix::of(node).status != 0
+    pub fn watches(&self, heap: HeapRef, node: Value) -> bool {
+        !self.arities.is_empty() && Prefix::of(heap, node).status() != 0
     }
 
     /// What stands for a child in a hash: an immediate itself, or the identity of a pointer.
     #[inline]
-    fn key(&mut self, child: Value) -> u64 {
+    fn key(&mut self, heap: HeapRef, child: Value) -> u64 {
         if !child.is_pointer() {
             return child.bits();
         }
-        let prefix = Prefix::of(child);
-        if prefix.hashes as u32 == 0 {
+        let prefix = Prefix::of(heap, child);
+        if prefix.identity() == 0 {
+            // Equal boxes are one node to a program, so theirs comes from what they hold. Two nodes
+            // that share an identity only make hashes collide.
             self.last_identity = self.last_identity.wrapping_add(1);
-            prefix.hashes |=
-                u64::from((hash::of_box(child).unwrap_or(self.last_identity) << 1).max(2));
+            let number = hash::of_box(heap.view(child)).unwrap_or(self.last_identity);
+            prefix.set_identity((number << 1).max(2));
         }
-        u64::from(prefix.hashes as u32)
+        prefix.identity().into()
     }
 
     #[inline]
-    fn hash(&mut self, header: u64, children: &[Value]) -> u32 {
-        let terms = children
-            .iter()
-            .enumerate()
-            .map(|(index, &child)| hash::term(index, self.key(child)));
-        terms.fold(hash::seed(header), u32::wrapping_add)
+    fn hash(&mut self, heap: HeapRef, header: u64, children: &[Value]) -> u32 {
+        let mut sum = hash::seed(header);
+        for (index, &child) in children.iter().enumerate() {
+            sum = sum.wrapping_add(hash::term(index, self.key(heap, child)));
+        }
+        sum
     }
 
-    /// Looks a term up. If it is not there but is in 𝒯, gives what [`Cache::enter`] needs.
+    /// Looks a term up. If it is not there but is in 𝒯, says where to enter it.
     #[inline]
     fn look_up(
         &mut self,
-        heap: usize,
+        heap: &Heap,
         header: u64,
         children: &[Value],
-    ) -> Result<Value, Option<(u32, u64)>> {
-        let status = self.status_over(children).ok_or(None)?;
-        let hash = self.hash(header, children);
-        let found = self
-            .table
-            .find(heap, hash, header, children)
-            .ok_or(Some((hash, status)))?;
+    ) -> Result<Value, Option<Vacancy>> {
+        let Some(stamp) = self.stamp_over(heap.read(), children) else {
+            return Err(None);
+        };
+        let hash = self.hash(heap.read(), header, children);
+        let Some(found) = self.table.find(heap, hash, header, children) else {
+            return Err(Some(Vacancy { hash, stamp }));
+        };
         self.hits += 1;
-        let prefix = Prefix::of(found);
-        if prefix.status < self.epoch {
-            prefix.status = status | FILED;
+        // Native code takes a node only if its stamp is current.
+        let prefix = Prefix::of(heap.read(), found);
+        if prefix.status() < self.epoch {
+            prefix.set_status(stamp | FILED);
         }
         Ok(found)
     }
 
+    /// Files a node again after the child at `index` has changed from `old` to `new`.
+    fn refile(&mut self, heap: &Heap, node: Value, index: usize, [old, new]: [Value; 2]) {
+        let nodes = heap.read();
+        let prefix = Prefix::of(nodes, node);
+        let before = prefix.hash();
+        let hash = before
+            .wrapping_sub(hash::term(index, self.key(nodes, old)))
+            .wrapping_add(hash::term(index, self.key(nodes, new)));
+        self.table.change(heap.start, before, node, None);
+        // The node may now be like one that is filed, and the table has room for only one of them.
+        let header = nodes.header(node).unwrap_or_default();
+        if let Some(ousted) = self.table.find(heap, hash, header, nodes.children(node)) {
+            self.table.change(heap.start, hash, ousted, None);
+            Prefix::of(nodes, ousted).remove(FILED);
+        }
+        prefix.set_hash(hash);
+        self.table.insert(heap.start, hash, node);
+    }
+
     /// Drops the young nodes that died, and follows the others.
     pub fn after_minor(&mut self, minor: &Minor) {
+        let heap = minor.heap();
         for node in self.young.drain(..) {
-            let prefix = Prefix::of(node);
-            if prefix.status & FILED != 0 {
+            let prefix = Prefix::of(heap.read(), node);
+            if prefix.has(FILED) {
                 self.table
-                    .change(minor.heap_start(), prefix.hash(), node, minor.moved(node));
+                    .change(heap.start, prefix.hash(), node, minor.moved(node));
             }
         }
     }
@@ -214,26 +207,26 @@ impl Cache {
 
     /// After a collection, panics unless the table and the nodes agree on what is filed, and where.
     #[cold]
-    pub fn verify(&mut self, heap: usize, objects: &Objects) {
+    pub fn verify(&mut self, heap: &Heap, objects: &Objects) {
         if self.prefix() == 0 {
             return;
         }
+        let nodes = heap.read();
         let filed = || {
-            objects
-                .0
-                .iter()
-                .copied()
-                .filter(|&node| Prefix::of(node).status & FILED != 0)
+            let all = objects.0.iter().copied();
+            all.filter(|&node| Prefix::of(nodes, node).has(FILED))
         };
+        let hash_of = |node| Prefix::of(nodes, node).hash();
         for node in filed() {
-            let hash = self.hash(node.header().unwrap_or_default(), node.children());
+            let header = nodes.header(node).unwrap_or_default();
+            let hash = self.hash(nodes, header, nodes.children(node));
             assert!(
-                hash == Prefix::of(node).hash(),
+                hash == hash_of(node),
                 "a node is filed under the wrong hash"
             );
         }
         self.table
-            .verify(heap, filed().map(|node| (Prefix::of(node).hash(), node)));
+            .verify(heap, filed().map(|node| (hash_of(node), node)));
     }
 }
 
@@ -241,87 +234,80 @@ impl Machine {
     /// [`Machine::construct`] for a symbol that the policy admits.
     pub(crate) fn construct_cached(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let children = self.roots.from(base);
-        match self
-            .cache
-            .look_up(self.heap.start, header(symbol, children.len()), children)
-        {
+        let header = header(symbol, children.len());
+        match self.cache.look_up(&self.heap, header, children) {
             Ok(found) => {
                 self.roots.truncate(base);
                 Ok(found)
             }
-            Err(entry) => self
-                .construct_new(symbol, base)
-                .map(|node| self.enter(node, entry)),
+            Err(vacancy) => {
+                // A collection here leaves the vacancy good: it changes no identity and no epoch.
+                let node = self.construct_new(symbol, base)?;
+                Ok(self.enter(node, vacancy))
+            }
         }
     }
 
-    /// For a new node outside the table, what building its term would have given.
+    /// For a new node outside the table, what building its term would have given. May collect.
     pub fn intern(&mut self, node: Value) -> Result<Value, Halt> {
-        Ok(match node.view() {
+        match self.heap.read().view(node) {
             View::Node(symbol, children) if self.cache.admits(symbol, children.len()) => {
-                let found =
-                    self.cache
-                        .look_up(self.heap.start, header(symbol, children.len()), children);
-                found.unwrap_or_else(|entry| self.enter(node, entry))
+                let header = header(symbol, children.len());
+                match self.cache.look_up(&self.heap, header, children) {
+                    Ok(found) => Ok(found),
+                    Err(vacancy) => Ok(self.enter(node, vacancy)),
+                }
             }
             View::Node(symbol, &[child]) if self.symbols.zero_of(symbol).is_some() => {
-                return self.links(symbol, child, 1);
+                self.successors(symbol, child, 1)
             }
-            _ => node,
-        })
+            _ => Ok(node),
+        }
     }
 
+    /// Files a new node, if its term is in 𝒯.
     #[inline]
-    fn enter(&mut self, node: Value, entry: Option<(u32, u64)>) -> Value {
-        if let Some((hash, status)) = entry {
-            let prefix = Prefix::of(node);
-            prefix.set_hash(hash);
-            prefix.status = status | FILED;
-            // Native code finds a parent of this node only if it already has its identity.
-            self.cache.key(node);
-            self.cache.misses += 1;
-            self.cache.table.insert(self.heap.start, hash, node);
-            if (node.address() as usize) < self.heap.next {
-                self.cache.young.push(node);
-            }
+    fn enter(&mut self, node: Value, vacancy: Option<Vacancy>) -> Value {
+        let Some(Vacancy { hash, stamp }) = vacancy else {
+            return node;
+        };
+        let prefix = Prefix::of(self.heap.read(), node);
+        prefix.set_hash(hash);
+        prefix.set_status(stamp | FILED);
+        // Native code finds a parent of this node only if it already has its identity.
+        self.cache.key(self.heap.read(), node);
+        self.cache.misses += 1;
+        self.cache.table.insert(self.heap.start, hash, node);
+        let is_young = (node.address() as usize) < self.heap.next;
+        if is_young {
+            self.cache.young.push(node);
         }
         node
     }
 
     /// Whether a term is in 𝒯 now.
-    pub fn is_cacheable(&mut self, term: Value) -> Result<bool, Halt> {
-        Ok(match term.view() {
-            View::Node(..) => self.cache.prefix() != 0 && self.cache.status(term).is_some(),
+    pub(crate) fn is_cacheable(&self, term: Value) -> bool {
+        match self.view(term) {
+            View::Node(..) => {
+                self.cache.prefix() != 0 && self.cache.stamp(self.heap.read(), term).is_some()
+            }
             View::Peano(..) => false,
             _ => true,
-        })
+        }
     }
 
     /// After a replacement in a node that the cache [watches](Cache::watches): files it under its
     /// new children, and forgets what is no longer known about 𝒯.
     pub(crate) fn replaced(&mut self, node: Value, index: usize, old: Value) -> Result<(), Halt> {
-        let (cache, heap, new) = (&mut self.cache, self.heap.start, node.children()[index]);
-        if old.same_node(new) {
+        let heap = self.heap.read();
+        let new = heap.children(node)[index];
+        if heap.same_node(old, new) {
             return Ok(());
         }
-        if Prefix::of(node).status & FILED != 0 {
-            let before = Prefix::of(node).hash();
-            let hash = before.wrapping_sub(hash::term(index, cache.key(old)));
-            let hash = hash.wrapping_add(hash::term(index, cache.key(new)));
-            cache.table.change(heap, before, node, None);
-            if let Some(ousted) = cache.table.find(
-                heap,
-                hash,
-                node.header().unwrap_or_default(),
-                node.children(),
-            ) {
-                cache.table.change(heap, hash, ousted, None);
-                Prefix::of(ousted).status &= !FILED;
-            }
-            Prefix::of(node).set_hash(hash);
-            cache.table.insert(heap, hash, node);
+        if Prefix::of(heap, node).has(FILED) {
+            self.cache.refile(&self.heap, node, index, [old, new]);
         }
-        if cache.forget(node, old, new) {
+        if self.cache.forget(heap, node, old, new) {
             Ok(())
         } else {
             Err(self.out_of_memory())

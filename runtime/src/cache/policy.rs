@@ -31,11 +31,12 @@ impl Policy {
 
     /// Whether a symbol of this name is listed.
     pub fn lists(&self, name: &str) -> bool {
-        self.caches()
-            && match &self.listed {
-                Listed::Names(names) => names.iter().any(|listed| listed == name),
-                _ => true,
-            }
+        let is_listed = match &self.listed {
+            Listed::None => false,
+            Listed::All => true,
+            Listed::Names(names) => names.iter().any(|listed| listed == name),
+        };
+        is_listed && self.caches()
     }
 
     /// Whether a node with this name and arity is in 𝒯 when its children allow.

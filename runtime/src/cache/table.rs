@@ -2,8 +2,11 @@
 //!
 //! A slot is zero, or `[ hash : 32 ][ the node's offset in the heap, in words : 32 ]`. So a probe
 //! reads a node only when the whole hash agrees, and growing reads none.
+//!
+//! It is not a `hashbrown` table, since native code probes it in line.
 
 use crate::Value;
+use crate::heap::Heap;
 
 const LEAST_SLOTS: usize = 256;
 
@@ -25,12 +28,12 @@ impl Default for Table {
     }
 }
 
-fn entry(heap: usize, hash: u32, node: Value) -> u64 {
-    u64::from(hash) << 32 | ((node.address() as usize - heap) / 8) as u64
+fn entry(heap_start: usize, hash: u32, node: Value) -> u64 {
+    u64::from(hash) << 32 | ((node.address() as usize - heap_start) / 8) as u64
 }
 
-fn node_in(heap: usize, entry: u64) -> Value {
-    Value::from_address((heap + entry as u32 as usize * 8) as *mut u64)
+fn node_in(heap_start: usize, entry: u64) -> Value {
+    Value::from_address((heap_start + entry as u32 as usize * 8) as *mut u64)
 }
 
 impl Table {
@@ -57,17 +60,15 @@ impl Table {
 
     /// The node with this header and these children.
     #[inline]
-    pub fn find(&self, heap: usize, hash: u32, header: u64, children: &[Value]) -> Option<Value> {
+    pub fn find(&self, heap: &Heap, hash: u32, header: u64, children: &[Value]) -> Option<Value> {
+        let nodes = heap.read();
+        let is_same = |(&a, &b): (&Value, &Value)| nodes.same_node(a, b);
         let mut index = self.home(u64::from(hash) << 32);
         while self.slots[index] != 0 {
             if (self.slots[index] >> 32) as u32 == hash {
-                let node = node_in(heap, self.slots[index]);
-                if node.header() == Some(header)
-                    && node
-                        .children()
-                        .iter()
-                        .zip(children)
-                        .all(|(a, b)| a.same_node(*b))
+                let node = node_in(heap.start, self.slots[index]);
+                if nodes.header(node) == Some(header)
+                    && nodes.children(node).iter().zip(children).all(is_same)
                 {
                     return Some(node);
                 }
@@ -78,11 +79,11 @@ impl Table {
     }
 
     #[inline]
-    pub fn insert(&mut self, heap: usize, hash: u32, node: Value) {
+    pub fn insert(&mut self, heap_start: usize, hash: u32, node: Value) {
         if self.len * 2 > self.mask {
             self.refill(self.len + 1);
         }
-        self.put(entry(heap, hash, node));
+        self.put(entry(heap_start, hash, node));
     }
 
     #[inline]
@@ -96,23 +97,23 @@ impl Table {
     }
 
     /// Points a filed node's slot to where the node has moved, or empties it.
-    pub fn change(&mut self, heap: usize, hash: u32, node: Value, moved: Option<Value>) {
-        let wanted = entry(heap, hash, node);
+    pub fn change(&mut self, heap_start: usize, hash: u32, node: Value, moved: Option<Value>) {
+        let wanted = entry(heap_start, hash, node);
         let mut hole = self.home(wanted);
         while self.slots[hole] != wanted {
             assert!(self.slots[hole] != 0, "a filed node is in the table");
             hole = (hole + 1) & self.mask;
         }
         if let Some(moved) = moved {
-            self.slots[hole] = entry(heap, hash, moved);
+            self.slots[hole] = entry(heap_start, hash, moved);
             return;
         }
         // Knuth's Algorithm R: an entry moves back into the hole unless its home is after the hole.
         let mut index = (hole + 1) & self.mask;
         while self.slots[index] != 0 {
-            if index.wrapping_sub(self.home(self.slots[index])) & self.mask
-                >= index.wrapping_sub(hole) & self.mask
-            {
+            let from_home = index.wrapping_sub(self.home(self.slots[index])) & self.mask;
+            let from_hole = index.wrapping_sub(hole) & self.mask;
+            if from_home >= from_hole {
                 self.slots[hole] = self.slots[index];
                 hole = index;
             }
@@ -123,28 +124,25 @@ impl Table {
     }
 
     /// Follows every node to where it has moved, and drops those that died.
-    pub fn rebuild(&mut self, heap: usize, moved: impl Fn(Value) -> Option<Value>) {
+    pub fn rebuild(&mut self, heap_start: usize, moved: impl Fn(Value) -> Option<Value>) {
         let mut live = 0;
         for slot in self.slots.iter_mut().filter(|slot| **slot != 0) {
-            *slot = moved(node_in(heap, *slot))
-                .map_or(0, |node| entry(heap, (*slot >> 32) as u32, node));
+            *slot = moved(node_in(heap_start, *slot))
+                .map_or(0, |node| entry(heap_start, (*slot >> 32) as u32, node));
             live += usize::from(*slot != 0);
         }
+        // An emptied slot would cut short the probes that passed over it.
         if live < self.len {
             self.refill(live.max(self.slots.len() / 4));
         }
     }
 
     /// Panics unless the table holds just these nodes, each where a probe for its hash finds it.
-    pub fn verify(&self, heap: usize, filed: impl Iterator<Item = (u32, Value)>) {
+    pub fn verify(&self, heap: &Heap, filed: impl Iterator<Item = (u32, Value)>) {
         let mut count = 0;
         for (hash, node) in filed {
-            let found = self.find(
-                heap,
-                hash,
-                node.header().unwrap_or_default(),
-                node.children(),
-            );
+            let header = heap.read().header(node).unwrap_or_default();
+            let found = self.find(heap, hash, header, heap.read().children(node));
             assert!(found == Some(node), "a filed node cannot be found");
             count += 1;
         }
@@ -158,9 +156,10 @@ impl Table {
     #[cold]
     fn refill(&mut self, room: usize) {
         let old = std::mem::replace(self, Table::with_room(room));
-        old.slots
-            .into_iter()
-            .filter(|&entry| entry != 0)
-            .for_each(|entry| self.put(entry));
+        for entry in old.slots {
+            if entry != 0 {
+                self.put(entry);
+            }
+        }
     }
 }

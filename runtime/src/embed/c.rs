@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::instance::{self, Descriptor, this_thread};
 use super::{Failure, Handle, Image, Kind, foreign};
-use crate::{Machine, Output, Settings, Shortage, Stop, Value};
+use crate::{Machine, Output, Settings, Shortage, Stop, Value, View};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq)]
@@ -51,14 +51,16 @@ impl From<&Failure> for Status {
 
 /// The machine, if this thread may use it.
 unsafe fn own<'a>(context: *mut Machine) -> Option<&'a mut Machine> {
-    // SAFETY: the module's rule. Until the thread is known to be right, only what never changes is read.
+    // SAFETY: the module's rule. Until the thread is known to be right, only what never changes is
+    // read.
     unsafe {
-        let is_own = !context.is_null()
-            && (*context)
-                .instance
-                .as_ref()
-                .is_none_or(|instance| instance.thread == this_thread());
-        is_own.then(|| &mut *context)
+        if context.is_null() {
+            return None;
+        }
+        match &(*context).instance {
+            Some(instance) if instance.thread != this_thread() => None,
+            _ => Some(&mut *context),
+        }
     }
 }
 
@@ -72,11 +74,12 @@ unsafe fn serve<T>(
     let Some(machine) = (unsafe { own(context) }) else {
         return Status::Misuse;
     };
-    match if result.is_null() {
+    let answer = if result.is_null() {
         Err(NULL)
     } else {
         request(machine)
-    } {
+    };
+    match answer {
         Ok(value) => {
             // SAFETY: the module's rule.
             unsafe { result.write(value) };
@@ -90,13 +93,15 @@ unsafe fn serve<T>(
 }
 
 unsafe fn slice<'a, T>(items: *const T, count: usize) -> Result<&'a [T], Failure> {
-    match count {
-        0 => Ok(&[]),
-        // SAFETY: the module's rule.
-        _ => (!items.is_null())
-            .then(|| unsafe { std::slice::from_raw_parts(items, count) })
-            .ok_or(NULL),
+    if count == 0 {
+        // C may pass a null pointer for an empty array.
+        return Ok(&[]);
     }
+    if items.is_null() {
+        return Err(NULL);
+    }
+    // SAFETY: the module's rule.
+    Ok(unsafe { std::slice::from_raw_parts(items, count) })
 }
 
 fn utf8(bytes: &[u8]) -> Result<&str, Failure> {
@@ -109,12 +114,11 @@ fn utf8(bytes: &[u8]) -> Result<&str, Failure> {
 }
 
 unsafe fn text<'a>(text: *const c_char) -> Result<&'a str, Failure> {
+    if text.is_null() {
+        return Err(NULL);
+    }
     // SAFETY: the module's rule.
-    utf8(
-        (!text.is_null())
-            .then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
-            .ok_or(NULL)?,
-    )
+    utf8(unsafe { CStr::from_ptr(text) }.to_bytes())
 }
 
 /// Keeps text for the host, until the next time.
@@ -125,30 +129,29 @@ fn lend(machine: &mut Machine, text: String) -> *const c_char {
 }
 
 /// Converts all the children of a term, and writes none unless all fit.
-unsafe fn children<T>(
-    machine: &Machine,
+unsafe fn children<'a, T>(
+    machine: &'a Machine,
     term: Handle,
-    (values, count): (*mut T, usize),
+    values: *mut T,
+    count: usize,
     wanted: &str,
-    convert: fn(Value) -> Option<T>,
+    convert: fn(View<'a>) -> Option<T>,
 ) -> Result<(), Failure> {
-    let is_whole = |term: Value| Some(term.children()).filter(|children| children.len() == count);
-    let children = machine.convert(
-        machine.held(term)?,
-        &format!("a node with {count} children"),
-        is_whole,
-    )?;
-    children
-        .iter()
-        .try_for_each(|&child| machine.convert(child, wanted, convert).map(drop))?;
-    // SAFETY: the module's rule.
-    unsafe {
-        slice(values, count)?;
-        children
-            .iter()
-            .filter_map(|&child| convert(child))
-            .enumerate()
-            .for_each(|(index, value)| values.add(index).write(value));
+    let term = machine.held(term)?;
+    let children = machine.children(term);
+    if children.len() != count {
+        return Err(machine.mismatch(term, &format!("a node with {count} children")));
+    }
+    for &child in children {
+        machine.convert(child, wanted, convert)?;
+    }
+    if count > 0 && values.is_null() {
+        return Err(NULL);
+    }
+    for (index, &child) in children.iter().enumerate() {
+        let value = machine.convert(child, wanted, convert)?;
+        // SAFETY: the module's rule.
+        unsafe { values.add(index).write(value) };
     }
     Ok(())
 }
@@ -157,9 +160,17 @@ const INT: &str = "an integer of 64 bits";
 
 /// Defines functions whose first parameter is the context, and whose last is where the result goes.
 macro_rules! requests {
-    ($($name:ident($($parameter:ident: $type:ty),*) $(-> $out:ident: $result:ty)? = |$machine:ident| $body:expr;)*) => {$(
+    ($(
+        $name:ident($($parameter:ident: $type:ty),*) $(-> $out:ident: $result:ty)?
+            = |$machine:ident| $body:expr;
+    )*) => {$(
         #[unsafe(no_mangle)]
-        unsafe extern "C" fn $name(context: *mut Machine, $($parameter: $type,)* $($out: *mut $result)?) -> Status {
+        unsafe extern "C" fn $name(
+            context: *mut Machine,
+            $($parameter: $type,)*
+            $($out: *mut $result)?
+        ) -> Status {
+            // A function with no result writes its `()` here.
             let _result = &mut () as *mut ();
             $(let _result = $out;)?
             // SAFETY: the module's rule.
@@ -174,36 +185,56 @@ requests! {
     itgl_bool(value: bool) -> term: Handle = |machine| machine.make(|_| Ok(Value::boolean(value)));
     itgl_string(bytes: *const u8, length: usize) -> term: Handle = |machine| {
         let text = utf8(slice(bytes, length)?)?;
-        machine.make(|machine| machine.afford(length).and_then(|()| machine.string(text.into())))
+        machine.make(|machine| {
+            machine.afford(length)?;
+            machine.string(text.into())
+        })
     };
-    itgl_node(name: *const c_char, children: *const Handle, count: usize) -> term: Handle = |machine| {
-        machine.make_node(Some(text(name)?), slice(children, count)?)
-    };
-    itgl_array(children: *const Handle, count: usize) -> term: Handle = |machine| machine.make_node(None, slice(children, count)?);
-    itgl_int_array(values: *const i64, count: usize) -> term: Handle = |machine| machine.make_array(slice(values, count)?, Machine::int);
-    itgl_float_array(values: *const f64, count: usize) -> term: Handle = |machine| machine.make_array(slice(values, count)?, Machine::float);
+    itgl_node(name: *const c_char, children: *const Handle, count: usize) -> term: Handle
+        = |machine| machine.make_node(Some(text(name)?), slice(children, count)?);
+    itgl_array(children: *const Handle, count: usize) -> term: Handle
+        = |machine| machine.make_node(None, slice(children, count)?);
+    itgl_int_array(values: *const i64, count: usize) -> term: Handle
+        = |machine| machine.make_array(slice(values, count)?, Machine::int);
+    itgl_float_array(values: *const f64, count: usize) -> term: Handle
+        = |machine| machine.make_array(slice(values, count)?, Machine::float);
     itgl_parse(source: *const c_char) -> term: Handle = |machine| machine.parse(text(source)?);
     itgl_release(term: Handle) = |machine| machine.release(term);
 
-    itgl_kind_of(term: Handle) -> kind: Kind = |machine| machine.held(term).map(Value::kind);
-    itgl_to_int(term: Handle) -> value: i64 = |machine| machine.convert(machine.held(term)?, INT, Value::to_i64);
-    itgl_to_float(term: Handle) -> value: f64 = |machine| machine.convert(machine.held(term)?, "a number", Value::to_f64);
-    itgl_to_bool(term: Handle) -> value: bool = |machine| machine.convert(machine.held(term)?, "a boolean", Value::as_boolean);
-    itgl_name(term: Handle) -> name: *const c_char = |machine| machine.name(term).map(String::from).map(|name| lend(machine, name));
+    itgl_kind_of(term: Handle) -> kind: Kind = |machine| machine.kind(term);
+    itgl_to_int(term: Handle) -> value: i64
+        = |machine| machine.convert(machine.held(term)?, INT, View::to_i64);
+    itgl_to_float(term: Handle) -> value: f64
+        = |machine| machine.convert(machine.held(term)?, "a number", View::to_f64);
+    itgl_to_bool(term: Handle) -> value: bool
+        = |machine| machine.convert(machine.held(term)?, "a boolean", View::to_bool);
+    itgl_name(term: Handle) -> name: *const c_char = |machine| {
+        let name = machine.name(term)?.into();
+        Ok(lend(machine, name))
+    };
     itgl_arity(term: Handle) -> arity: usize = |machine| machine.arity(term);
     itgl_child(term: Handle, index: usize) -> child: Handle = |machine| machine.child(term, index);
-    itgl_to_ints(term: Handle, values: *mut i64, count: usize) = |machine| children(machine, term, (values, count), INT, Value::to_i64);
-    itgl_to_floats(term: Handle, values: *mut f64, count: usize) = |machine| {
-        children(machine, term, (values, count), "a number", Value::to_f64)
+    itgl_to_ints(term: Handle, values: *mut i64, count: usize)
+        = |machine| children(machine, term, values, count, INT, View::to_i64);
+    itgl_to_floats(term: Handle, values: *mut f64, count: usize)
+        = |machine| children(machine, term, values, count, "a number", View::to_f64);
+    itgl_print(term: Handle) -> text: *const c_char = |machine| {
+        let text = machine.show(term)?;
+        Ok(lend(machine, text))
     };
-    itgl_print(term: Handle) -> text: *const c_char = |machine| machine.show(term).map(|text| lend(machine, text));
-    itgl_replace(term: Handle, index: usize, child: Handle) = |machine| machine.replace_child(term, index, child);
+    itgl_replace(term: Handle, index: usize, child: Handle)
+        = |machine| machine.replace_child(term, index, child);
 
-    itgl_call_export(program: *const Descriptor, number: usize, arguments: *const Handle) -> result: Handle = |machine| {
-        let instance = machine.instance.as_ref().filter(|instance| instance.descriptor == program);
-        let instance = instance.ok_or(Failure::Misuse("the context was opened for another program"))?;
-        let (callable, timeout) = (instance.callables[number], instance.timeout);
-        machine.call_for_host(slice(arguments, callable.1)?, timeout, |machine| machine.call_compiled(callable))
+    itgl_call_export(program: *const Descriptor, number: usize, arguments: *const Handle)
+        -> result: Handle = |machine| {
+        let instance = match &machine.instance {
+            Some(instance) if instance.descriptor == program => instance,
+            _ => return Err(Failure::Misuse("the context was opened for another program")),
+        };
+        let callable @ (_, arity) = instance.callables[number];
+        let timeout = instance.timeout;
+        let arguments = slice(arguments, arity)?;
+        machine.call_for_host(arguments, timeout, |machine| machine.call_compiled(callable))
     };
 }
 
@@ -217,11 +248,12 @@ unsafe extern "C" fn itgl_to_string(
     // SAFETY: the module's rule.
     unsafe {
         serve(context, text, |machine| {
-            let text = machine.convert(machine.held(term)?, "a string", Value::to_text)?;
-            length
-                .as_mut()
-                .into_iter()
-                .for_each(|length| *length = text.len());
+            let text = machine
+                .convert(machine.held(term)?, "a string", View::as_str)?
+                .to_owned();
+            if let Some(length) = length.as_mut() {
+                *length = text.len();
+            }
             Ok(lend(machine, text))
         })
     }
@@ -233,34 +265,31 @@ unsafe extern "C" fn itgl_open(
     limits: *const Limits,
     context: *mut *mut Machine,
 ) -> Status {
-    // SAFETY: the module's rule.
-    let (variant, limits) = unsafe {
-        (
-            (!program.is_null()).then(|| &Descriptor::variants(program)[0]),
-            limits.as_ref(),
-        )
-    };
-    let Some((variant, mut image)) = variant
-        .filter(|_| !context.is_null())
-        .and_then(|it| Some((it, Image::decode(it.bytes())?)))
-    else {
+    if program.is_null() || context.is_null() {
+        return Status::Misuse;
+    }
+    // SAFETY: the module's rule. A library has one variant.
+    let variant = unsafe { &Descriptor::variants(program)[0] };
+    let Some(mut image) = Image::decode(variant.bytes()) else {
         return Status::Misuse;
     };
-    let (mut settings, given) = (Settings::default(), |limit: fn(&Limits) -> usize| {
-        limits.map(limit).filter(|&bytes| bytes > 0)
-    });
-    settings.max_memory = given(|limits| limits.max_memory).unwrap_or(settings.max_memory);
-    settings.max_stack = given(|limits| limits.max_stack).unwrap_or(settings.max_stack);
-    let timeout = limits
-        .filter(|limits| limits.timeout > 0.0)
-        .and_then(|limits| Duration::try_from_secs_f64(limits.timeout).ok());
-    match instance::open(
-        program,
-        variant,
-        &mut image,
-        (&settings, timeout),
-        Output::by_line(std::io::stdout()),
-    ) {
+    let mut settings = Settings::default();
+    let mut timeout = None;
+    // SAFETY: the module's rule.
+    if let Some(limits) = unsafe { limits.as_ref() } {
+        // Zero leaves a limit at its default.
+        if limits.max_memory > 0 {
+            settings.max_memory = limits.max_memory;
+        }
+        if limits.max_stack > 0 {
+            settings.max_stack = limits.max_stack;
+        }
+        if limits.timeout > 0.0 {
+            timeout = Duration::try_from_secs_f64(limits.timeout).ok();
+        }
+    }
+    let output = Output::by_line(std::io::stdout());
+    match instance::open(program, variant, &mut image, &settings, timeout, output) {
         Ok(machine) => {
             // SAFETY: the module's rule.
             unsafe { context.write(Box::into_raw(machine)) };

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::Handle;
 use crate::native::arch;
-use crate::{Halt, Machine, Prim, Value};
+use crate::{Halt, Machine, Prim, Value, View};
 
 /// A type in an `extern` clause.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -69,16 +69,16 @@ impl Type {
         }
     }
 
-    fn admits(self, value: Value) -> bool {
+    /// Whether a function can be given this as an argument of the type.
+    fn admits(self, value: View) -> bool {
         match self {
             Type::Int => value.to_i64().is_some(),
-            Type::Int32 => value.as_int().is_some_and(|n| i32::try_from(n).is_ok()),
-            Type::Uint32 => value.as_int().is_some_and(|n| u32::try_from(n).is_ok()),
+            Type::Int32 => matches!(value, View::Int(n) if i32::try_from(n).is_ok()),
+            Type::Uint32 => matches!(value, View::Int(n) if u32::try_from(n).is_ok()),
             Type::Float => value.to_f64().is_some(),
-            Type::Bool => value.as_boolean().is_some(),
-            Type::String => {
-                matches!(value.view(), crate::View::String(text) if !text.contains('\0'))
-            }
+            Type::Bool => value.to_bool().is_some(),
+            // C would take a zero byte for the end of the string.
+            Type::String => value.as_str().is_some_and(|text| !text.contains('\0')),
             Type::Term => true,
         }
     }
@@ -127,42 +127,63 @@ impl Function {
     }
 }
 
+/// The arguments of a function of C, in the registers that they go in.
+#[derive(Default)]
+struct Registers {
+    words: [u64; arch::WORD_ARGUMENTS],
+    floats: [f64; arch::FLOAT_ARGUMENTS],
+    /// What the words of strings point to.
+    texts: Vec<CString>,
+}
+
+impl Registers {
+    /// The arguments fit the signature, and the front end has seen to it that they fit the
+    /// registers.
+    fn of(machine: &Machine, signature: &Signature, arguments: &[Handle]) -> Registers {
+        let mut registers = Registers::default();
+        let mut words = registers.words.iter_mut();
+        let mut floats = registers.floats.iter_mut();
+        for (ty, &handle) in signature.parameters.iter().zip(arguments) {
+            let value = machine.handles.get(handle).unwrap_or(Value::ERROR);
+            let view = machine.view(value);
+            let word = match ty {
+                Type::Float => {
+                    if let Some(register) = floats.next() {
+                        *register = view.to_f64().unwrap_or_default();
+                    }
+                    continue;
+                }
+                Type::Int | Type::Int32 | Type::Uint32 => view.to_i64().unwrap_or_default() as u64,
+                Type::Bool => u64::from(value == Value::TRUE),
+                Type::String => {
+                    let text = CString::new(view.as_str().unwrap_or_default()).unwrap_or_default();
+                    let address = text.as_ptr() as u64;
+                    registers.texts.push(text);
+                    address
+                }
+                Type::Term => handle.0,
+            };
+            if let Some(register) = words.next() {
+                *register = word;
+            }
+        }
+        registers
+    }
+}
+
+/// # Safety
+/// There is a function of C at the address, and it has this signature.
 unsafe fn call_c(
     machine: &mut Machine,
     signature: &Signature,
     address: NonNull<c_void>,
     arguments: &[Handle],
 ) -> Result<Value, Halt> {
-    let (mut words, mut floats, mut texts) = (
-        [0; arch::WORD_ARGUMENTS],
-        [0.0; arch::FLOAT_ARGUMENTS],
-        Vec::new(),
-    );
-    let (mut next_word, mut next_float) = (words.iter_mut(), floats.iter_mut());
-    for (ty, &handle) in signature.parameters.iter().zip(arguments) {
-        let value = machine.handles.get(handle).unwrap_or(Value::ERROR);
-        let word = match ty {
-            Type::Float => {
-                next_float
-                    .next()
-                    .into_iter()
-                    .for_each(|float| *float = value.to_f64().unwrap_or_default());
-                continue;
-            }
-            Type::Int | Type::Int32 | Type::Uint32 => value.to_i64().unwrap_or_default() as u64,
-            Type::Bool => u64::from(value == Value::TRUE),
-            Type::String => {
-                texts.extend(value.to_text().and_then(|text| CString::new(text).ok()));
-                texts.last().map_or(0, |text| text.as_ptr() as u64)
-            }
-            Type::Term => handle.0,
-        };
-        next_word.next().into_iter().for_each(|slot| *slot = word);
-    }
+    let registers = Registers::of(machine, signature, arguments);
     machine.handles.temporary = Some(Vec::new());
     let outer = CURRENT.replace(machine);
     // SAFETY: the caller's promise.
-    let (word, float) = unsafe { arch::call_c(address, words, floats) };
+    let (word, float) = unsafe { arch::call_c(address, registers.words, registers.floats) };
     CURRENT.set(outer);
     // C leaves anything in the bits of the register that are above a narrow result.
     let result = match signature.result {
@@ -172,21 +193,16 @@ unsafe fn call_c(
         Type::Float => machine.float(float),
         Type::Bool => Ok(Value::boolean(word as u8 != 0)),
         Type::Term => Ok(machine.handles.get(Handle(word)).unwrap_or(Value::ERROR)),
-        Type::String => {
-            // SAFETY: a string result is null or ends in a zero byte. It may be an argument, so those still live.
-            match (word != 0).then(|| unsafe { CStr::from_ptr(word as *const c_char) }.to_str()) {
-                Some(Ok(text)) => machine.string(text.into()),
-                _ => Ok(Value::ERROR),
-            }
-        }
+        Type::String if word == 0 => Ok(Value::ERROR),
+        // SAFETY: a string result ends in a zero byte. It may be an argument, and those still live.
+        Type::String => match unsafe { CStr::from_ptr(word as *const c_char) }.to_str() {
+            Ok(text) => machine.string(text.into()),
+            Err(_) => Ok(Value::ERROR),
+        },
     };
-    machine
-        .handles
-        .temporary
-        .take()
-        .into_iter()
-        .flatten()
-        .for_each(|handle| _ = machine.handles.release(handle));
+    for handle in machine.handles.temporary.take().unwrap_or_default() {
+        machine.handles.release(handle);
+    }
     result
 }
 
@@ -196,18 +212,18 @@ impl Machine {
         self.functions.push(function);
     }
 
-    /// Calls one on the roots from `base` on, and pops them. An argument or a result that does not fit
-    /// gives `error`. May collect.
+    /// Calls one on the roots from `base` on, and pops them. An argument or a result that does not
+    /// fit gives `error`. May collect.
     pub fn call_extern(&mut self, number: u32, base: usize) -> Result<Value, Halt> {
         let Function { signature, body } = self.functions[number as usize].clone();
-        let fit = signature
-            .parameters
-            .iter()
-            .zip(self.roots.from(base))
-            .all(|(ty, &value)| ty.admits(value));
-        // The host gets copies of terms and gives one back, so it cannot change those of the program.
-        for index in (base..self.roots.len()).filter(|_| fit) {
-            self.roots[index] = self.afresh(self.roots[index])?;
+        let mut pairs = signature.parameters.iter().zip(self.roots.from(base));
+        let fit = pairs.all(|(ty, &value)| ty.admits(self.view(value)));
+        if fit {
+            // The host gets copies of terms and gives one back, so it cannot change those of the
+            // program.
+            for index in base..self.roots.len() {
+                self.roots[index] = self.afresh(self.roots[index])?;
+            }
         }
         let arguments: Vec<Handle> = self
             .roots
@@ -221,28 +237,34 @@ impl Machine {
         } else {
             Ok(Value::ERROR)
         };
-        arguments
-            .into_iter()
-            .for_each(|handle| _ = self.handles.release(handle));
+        for handle in arguments {
+            self.handles.release(handle);
+        }
         let result = result?;
         // Ctrl-C may have cut the function short, and then its result must not be used.
         self.poll()?;
-        match result {
-            value if !signature.result.admits(value) && signature.result != Type::String => {
-                Ok(Value::ERROR)
-            }
-            value if signature.result == Type::Float => {
-                self.float(value.to_f64().unwrap_or_default())
-            }
-            value if signature.result == Type::String && value.kind() != super::Kind::String => {
-                Ok(Value::ERROR)
-            }
-            value => self.afresh(value),
+        self.accept_result(signature.result, result)
+    }
+
+    /// What the program gets for a function's result. May collect.
+    fn accept_result(&mut self, ty: Type, result: Value) -> Result<Value, Halt> {
+        let view = self.view(result);
+        let fits = match ty {
+            // Unlike an argument, a result may hold a zero byte.
+            Type::String => view.as_str().is_some(),
+            _ => ty.admits(view),
+        };
+        if !fits {
+            Ok(Value::ERROR)
+        } else if ty == Type::Float {
+            self.float(view.to_f64().unwrap_or_default())
+        } else {
+            self.afresh(result)
         }
     }
 
     fn afresh(&mut self, term: Value) -> Result<Value, Halt> {
-        if term.children().is_empty() {
+        if self.children(term).is_empty() {
             Ok(term)
         } else {
             self.apply(Prim::Afresh, &[term], 0)

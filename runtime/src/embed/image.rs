@@ -1,7 +1,8 @@
-//! All that the runtime must know of a program that was compiled ahead of time, apart from its code.
+//! All that the runtime must know of a program that was compiled ahead of time, apart from its
+//! code.
 //!
-//! An object holds one *descriptor*: a count, and then for each image the address and the length of its
-//! bytes, and the address of a table of functions. That table has the address of each of
+//! An object holds one *descriptor*: a count, and then for each image the address and the length of
+//! its bytes, and the address of a table of functions. That table has the address of each of
 //! [`Image::functions`], and then of each of [`Image::externs`].
 
 use super::Signature;
@@ -70,7 +71,11 @@ pub struct Image {
 
 wire_fields!(Compiled: size, procedure, maps);
 wire_fields!(Callable: function, entry, parameters, place);
-wire_fields!(Image: integer_inputs, sharing_shown, symbols, data, policy, acyclic, errors_spread, names, functions, externs, callables);
+// The first two are what `Image::conditions` reads.
+wire_fields!(
+    Image: integer_inputs, sharing_shown, symbols, data, policy, acyclic, errors_spread, names,
+    functions, externs, callables
+);
 
 impl Image {
     /// Its bytes.
@@ -83,39 +88,43 @@ impl Image {
 
     /// `None` if the bytes are for another runtime.
     pub fn decode(mut bytes: &[u8]) -> Option<Image> {
-        String::read(&mut bytes)
-            .filter(|release| *release == stamp())
-            .and_then(|_| Image::read(&mut bytes))
+        if String::read(&mut bytes)? != stamp() {
+            return None;
+        }
+        Image::read(&mut bytes)
     }
 
     /// [`Image::integer_inputs`] and [`Image::sharing_shown`], without reading the rest.
     pub(super) fn conditions(mut bytes: &[u8]) -> Option<(bool, bool)> {
-        String::read(&mut bytes).and_then(|_| Wire::read(&mut bytes))
+        let _stamp = String::read(&mut bytes)?;
+        Wire::read(&mut bytes)
     }
 }
 
 impl Wire for Symbols {
     fn write(&self, bytes: &mut Vec<u8>) {
-        let own = || self.all().skip(Symbols::default().all().len());
-        own()
-            .map(|symbol| (self.name(symbol).to_string(), self.shape(symbol)))
-            .collect::<Vec<_>>()
-            .write(bytes);
-        own()
-            .filter_map(|link| Some((link, self.zero_of(link)?)))
-            .collect::<Vec<_>>()
-            .write(bytes);
+        let mut named = Vec::new();
+        let mut peano = Vec::new();
+        // Every table starts with the same symbols, which are left out.
+        for symbol in self.all().skip(Symbols::default().all().len()) {
+            named.push((self.name(symbol).to_string(), self.shape(symbol)));
+            if let Some(zero) = self.zero_of(symbol) {
+                peano.push((symbol, zero));
+            }
+        }
+        named.write(bytes);
+        peano.write(bytes);
         self.verbatim.write(bytes);
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Symbols> {
         let mut symbols = Symbols::default();
-        Vec::<(String, Shape)>::read(bytes)?
-            .iter()
-            .try_for_each(|(name, shape)| symbols.intern(name, *shape).map(drop))?;
-        Vec::<(Symbol, Symbol)>::read(bytes)?
-            .into_iter()
-            .for_each(|(link, base)| symbols.make_peano(link, base));
+        for (name, shape) in Vec::<(String, Shape)>::read(bytes)? {
+            symbols.intern(&name, shape)?;
+        }
+        for (successor, zero) in Vec::<(Symbol, Symbol)>::read(bytes)? {
+            symbols.make_peano(successor, zero);
+        }
         symbols.verbatim = Wire::read(bytes)?;
         Some(symbols)
     }

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use std::time::Duration;
 
 use super::{Function, Image};
-use crate::native::{Code, Host, Outcome};
+use crate::native::{Arguments, Code, Host, Outcome};
 use crate::{Halt, Machine, Output, Settings, Stop, Value};
 
 /// One of the images of an object's descriptor.
@@ -58,11 +58,17 @@ pub fn this_thread() -> usize {
 struct NoHost;
 
 impl Host for NoHost {
-    fn call(&mut self, machine: &mut Machine, procedure: u32) -> Result<Outcome, Halt> {
-        self.resume(machine, procedure).map(Outcome::Continue)
+    fn call(
+        &mut self,
+        machine: &mut Machine,
+        procedure: u32,
+        _: Arguments,
+    ) -> Result<Outcome, Halt> {
+        self.generic_version(machine, procedure)
+            .map(Outcome::Continue)
     }
 
-    fn resume(&mut self, machine: &mut Machine, _: u32) -> Result<Code, Halt> {
+    fn generic_version(&mut self, machine: &mut Machine, _: u32) -> Result<Code, Halt> {
         Err(machine.halt(Stop::Compiler("a procedure has no code".into())))
     }
 }
@@ -72,7 +78,8 @@ pub fn open(
     descriptor: *const Descriptor,
     variant: &Variant,
     image: &mut Image,
-    (settings, timeout): (&Settings, Option<Duration>),
+    settings: &Settings,
+    timeout: Option<Duration>,
     output: Output,
 ) -> Result<Box<Machine>, Stop> {
     // For tests, as `itgl run --collect-always`.
@@ -81,51 +88,43 @@ pub fn open(
         collect_always,
         ..*settings
     };
-    let mut machine = Machine::new(
-        std::mem::take(&mut image.symbols),
-        &image.policy,
-        settings,
-        output,
-    )?;
-    // SAFETY: the table has this many addresses, of functions that are as the image says.
-    unsafe {
-        let table =
-            std::slice::from_raw_parts(variant.table, image.functions.len() + image.externs.len());
-        let (own, foreign) = table.split_at(image.functions.len());
-        for (function, start) in image
-            .functions
-            .drain(..)
-            .zip(own.iter().map(|start| start.as_ptr() as usize))
-        {
-            let maps = function
-                .maps
-                .into_iter()
-                .map(|(offset, roots)| (offset, roots.into()));
-            machine.add_function(start..start + function.size, function.procedure, maps);
-        }
-        image
-            .externs
-            .drain(..)
-            .zip(foreign)
-            .for_each(|(signature, address)| {
-                machine.bind(Function::of_c(signature, address.cast::<c_void>()))
-            });
-        let code = |callable: &super::Callable| {
-            (
-                Code::new(
-                    own[callable.entry],
-                    own[callable.function].as_ptr() as usize,
-                ),
-                callable.parameters.len(),
-            )
-        };
-        machine.instance = Some(Instance {
-            descriptor,
-            callables: image.callables.iter().map(code).collect(),
-            timeout,
-            thread: this_thread(),
-        });
+    let symbols = std::mem::take(&mut image.symbols);
+    // SAFETY: the machine is reached only by this module and by the compiler's code. A host has
+    // only handles, which are checked. Here values wait in the roots, and native frames have their
+    // maps.
+    let mut machine = unsafe { Machine::new(symbols, &image.policy, settings, output) }?;
+
+    let count = image.functions.len() + image.externs.len();
+    // SAFETY: the variant's table has an address for each of these functions.
+    let table = unsafe { std::slice::from_raw_parts(variant.table, count) };
+    let (own, foreign) = table.split_at(image.functions.len());
+    for (function, start) in image.functions.drain(..).zip(own) {
+        let start = start.as_ptr() as usize;
+        let maps = function
+            .maps
+            .into_iter()
+            .map(|(offset, roots)| (offset, roots.into()));
+        // SAFETY: the compiler wrote the image of this very function.
+        unsafe { machine.add_function(start..start + function.size, function.procedure, maps) };
     }
+    for (signature, address) in image.externs.drain(..).zip(foreign) {
+        // SAFETY: the linker bound the name of the clause, whose author answers for its signature.
+        machine.bind(unsafe { Function::of_c(signature, address.cast::<c_void>()) });
+    }
+    let mut callables = Vec::with_capacity(image.callables.len());
+    for callable in &image.callables {
+        let target = own[callable.function].as_ptr() as usize;
+        // SAFETY: the entry passes the operands to that function, and only this machine gets the
+        // code.
+        let code = unsafe { Code::new(own[callable.entry], target) };
+        callables.push((code, callable.parameters.len()));
+    }
+    machine.instance = Some(Instance {
+        descriptor,
+        callables,
+        timeout,
+        thread: this_thread(),
+    });
     machine.acyclic = image.acyclic;
     machine
         .load_statics(&image.data)

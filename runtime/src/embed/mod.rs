@@ -4,6 +4,7 @@ mod c;
 mod foreign;
 mod image;
 mod instance;
+mod options;
 mod standalone;
 mod terms;
 mod wire;

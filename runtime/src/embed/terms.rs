@@ -1,9 +1,10 @@
-//! What a host can do with terms, through handles. The C and Rust APIs are both thin layers on this.
+//! What a host can do with terms, through handles. The C and Rust APIs are both thin layers on
+//! this.
 
 use super::Handle;
 use crate::layout::MAX_ARITY;
 use crate::text::{self, ReadError};
-use crate::{Data, Halt, IBig, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
+use crate::{Data, Halt, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
 
 /// Why a host's request failed.
 #[derive(Debug)]
@@ -43,6 +44,8 @@ pub enum Kind {
     Node,
 }
 
+/// How much of a term a message shows.
+const BRIEF: usize = 60;
 const RELEASED: Failure = Failure::Misuse("the handle was released, or was never one");
 
 impl Machine {
@@ -63,6 +66,10 @@ impl Machine {
         self.handles.get(handle).ok_or(RELEASED)
     }
 
+    /// The terms of some handles, likewise.
+    pub(crate) fn all_held(&self, handles: &[Handle]) -> Result<Vec<Value>, Failure> {
+        handles.iter().map(|&handle| self.held(handle)).collect()
+    }
     /// Gives up a handle.
     pub fn release(&mut self, handle: Handle) -> Result<(), Failure> {
         self.handles.release(handle).ok_or(RELEASED)
@@ -84,26 +91,21 @@ impl Machine {
         if name.is_some_and(|name| name.contains('`')) {
             return Err(Failure::Misuse("a name cannot hold a backquote"));
         }
-        let children = children
-            .iter()
-            .map(|&child| self.held(child))
-            .collect::<Result<Vec<_>, _>>()?;
-        let arity = u32::try_from(children.len())
-            .ok()
-            .filter(|&arity| arity as usize <= MAX_ARITY);
-        let intern = |symbols: &mut Symbols| {
-            name.map_or(arity.and(Some(Symbol::ARRAY)), |name| {
-                symbols.intern(name, Shape::Fixed(arity?))
-            })
+        let children = self.all_held(children)?;
+        let symbol = match name {
+            _ if children.len() > MAX_ARITY => None,
+            Some(name) => {
+                let shape = Shape::Fixed(children.len() as u32);
+                self.edit_symbols(|symbols| symbols.intern(name, shape))
+            }
+            None => Some(Symbol::ARRAY),
         };
-        let symbol = self
-            .edit_symbols(intern)
-            .ok_or(Failure::Misuse("there are too many symbols or children"))?;
+        let symbol = symbol.ok_or(Failure::Misuse("there are too many symbols or children"))?;
         self.make(|machine| {
             let base = machine.roots.len();
-            children
-                .into_iter()
-                .for_each(|child| machine.roots.push(child));
+            for child in children {
+                machine.roots.push(child);
+            }
             machine.construct(symbol, base)
         })
     }
@@ -116,10 +118,9 @@ impl Machine {
     ) -> Result<Handle, Failure> {
         self.make(|machine| {
             let length = machine.integer(items.len().into())?;
-            let (array, root) = (
-                machine.filled(Symbol::ARRAY, length, Value::int(0), 0)?,
-                machine.roots.len(),
-            );
+            let array = machine.filled(Symbol::ARRAY, length, Value::int(0), 0)?;
+            // Making a child may collect.
+            let root = machine.roots.len();
             machine.roots.push(array);
             for (index, &item) in items.iter().enumerate() {
                 let child = child(machine, item)?;
@@ -127,12 +128,6 @@ impl Machine {
             }
             machine.intern(machine.roots[root])
         })
-    }
-
-    /// An integer of 64 bits. May collect.
-    #[inline]
-    pub fn int(&mut self, n: i64) -> Result<Value, Halt> {
-        Value::try_int(n).map_or_else(|| self.integer(IBig::from(n)), Ok)
     }
 
     /// Reads a data term.
@@ -146,7 +141,10 @@ impl Machine {
         let term = self
             .edit_symbols(read)
             .map_err(|error: ReadError| Failure::Syntax(error.located(source)))?;
-        self.make(|machine| machine.load(&data, &[term]).map(|()| machine.roots.pop()))
+        self.make(|machine| {
+            machine.load(&data, &[term])?;
+            Ok(machine.roots.pop())
+        })
     }
 
     /// The printed form.
@@ -155,43 +153,59 @@ impl Machine {
     }
 
     /// Converts a term, or says what it should have been.
-    pub fn convert<T>(
-        &self,
+    pub fn convert<'a, T>(
+        &'a self,
         term: Value,
         wanted: &str,
-        convert: impl FnOnce(Value) -> Option<T>,
+        convert: impl FnOnce(View<'a>) -> Option<T>,
     ) -> Result<T, Failure> {
-        convert(term).ok_or_else(|| {
-            Failure::Mismatch(format!(
-                "`{}` is not {wanted}",
-                text::brief(&self.symbols, term, 60)
-            ))
+        convert(self.view(term)).ok_or_else(|| self.mismatch(term, wanted))
+    }
+
+    #[cold]
+    pub(super) fn mismatch(&self, term: Value, wanted: &str) -> Failure {
+        Failure::Mismatch(format!("`{}` is not {wanted}", self.brief(term, BRIEF)))
+    }
+
+    /// The kind of a term.
+    pub fn kind(&self, term: Handle) -> Result<Kind, Failure> {
+        Ok(match self.view(self.held(term)?) {
+            View::Constant(Symbol::TRUE | Symbol::FALSE) => Kind::Bool,
+            View::Constant(Symbol::UNDEFINED) => Kind::Undefined,
+            View::Constant(Symbol::ERROR) => Kind::Error,
+            View::Constant(_) | View::Top(..) => Kind::Constant,
+            View::Int(_) | View::Big(_) => Kind::Int,
+            View::Float(_) => Kind::Float,
+            View::String(_) => Kind::String,
+            View::Node(..) | View::Peano(..) => Kind::Node,
         })
     }
 
     /// The name of a term's symbol.
     pub fn name(&self, term: Handle) -> Result<&str, Failure> {
-        let symbol = |term: Value| match term.view() {
+        let symbol_of = |view| match view {
             View::Constant(symbol) | View::Node(symbol, _) | View::Top(symbol, _) => Some(symbol),
-            View::Peano(base, _) => self.symbols.successor_of(base),
+            View::Peano(zero, _) => self.symbols.successor_of(zero),
             _ => None,
         };
-        self.convert(self.held(term)?, "a node or a constant", symbol)
-            .map(|symbol| self.symbols.name(symbol))
+        let symbol = self.convert(self.held(term)?, "a node or a constant", symbol_of)?;
+        Ok(self.symbols.name(symbol))
     }
 
     /// The number of children.
     pub fn arity(&self, term: Handle) -> Result<usize, Failure> {
-        self.held(term)
-            .map(|term| term.children().len() + usize::from(matches!(term.view(), View::Peano(..))))
+        Ok(match self.view(self.held(term)?) {
+            View::Node(_, children) => children.len(),
+            View::Peano(..) => 1,
+            _ => 0,
+        })
     }
 
     /// A child, from 1.
     pub fn child(&mut self, term: Handle, index: usize) -> Result<Handle, Failure> {
-        let (arity, term) = (self.arity(term)?, self.held(term)?);
-        self.convert(term, &format!("a node with a child {index}"), |_| {
-            (1..=arity).contains(&index).then_some(())
-        })?;
+        let arity = self.arity(term)?;
+        let term = self.held(term)?;
+        self.check_index(term, index, arity)?;
         self.make(|machine| machine.apply(Prim::Arg, &[Value::int(index as i64), term], 0))
     }
 
@@ -202,54 +216,18 @@ impl Machine {
         index: usize,
         child: Handle,
     ) -> Result<(), Failure> {
-        let (term, child) = (self.held(term)?, self.held(child)?);
-        let has_child = |term: Value| (1..=term.children().len()).contains(&index).then_some(());
-        self.convert(term, &format!("a node with a child {index}"), has_child)?;
+        let term = self.held(term)?;
+        let child = self.held(child)?;
+        self.check_index(term, index, self.children(term).len())?;
         self.replace(term, index - 1, child)
             .map_err(|halt| Failure::Stopped(self.take_stop(halt)))
     }
-}
 
-impl Value {
-    /// Its kind, for a host.
-    pub fn kind(self) -> Kind {
-        match (self, self.view()) {
-            (Value::TRUE | Value::FALSE, _) => Kind::Bool,
-            (Value::UNDEFINED, _) => Kind::Undefined,
-            (Value::ERROR, _) => Kind::Error,
-            (_, View::Int(_) | View::Big(_)) => Kind::Int,
-            (_, View::Float(_)) => Kind::Float,
-            (_, View::String(_)) => Kind::String,
-            (_, View::Constant(_) | View::Top(..)) => Kind::Constant,
-            (_, View::Node(..) | View::Peano(..)) => Kind::Node,
-        }
-    }
-
-    /// The integer, if it fits 64 bits.
-    pub fn to_i64(self) -> Option<i64> {
-        if let View::Big(n) = self.view() {
-            n.try_into().ok()
+    fn check_index(&self, term: Value, index: usize, arity: usize) -> Result<(), Failure> {
+        if (1..=arity).contains(&index) {
+            Ok(())
         } else {
-            self.as_int()
-        }
-    }
-
-    /// The float, or the nearest one to an integer.
-    pub fn to_f64(self) -> Option<f64> {
-        match self.view() {
-            View::Int(n) => Some(n as f64),
-            View::Big(n) => Some(n.to_f64().value()),
-            View::Float(x) => Some(x),
-            _ => None,
-        }
-    }
-
-    /// A copy of the string.
-    pub fn to_text(self) -> Option<String> {
-        if let View::String(text) = self.view() {
-            Some(text.into())
-        } else {
-            None
+            Err(self.mismatch(term, &format!("a node with a child {index}")))
         }
     }
 }

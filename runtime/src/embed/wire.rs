@@ -1,4 +1,7 @@
-//! The bytes of an [image](super::Image). They pass only from a compiler to the runtime that it links.
+//! The bytes of an [image](super::Image). They pass only from a compiler to the runtime that it
+//! links.
+//!
+//! The format is our own since it takes a few lines, and `serde` would be in every executable.
 
 use super::{Signature, Type};
 use crate::{Datum, Ground, IBig, Listed, Policy, Shape, Symbol, Value};
@@ -48,7 +51,9 @@ impl Wire for String {
 impl<T: Wire> Wire for Vec<T> {
     fn write(&self, bytes: &mut Vec<u8>) {
         self.len().write(bytes);
-        self.iter().for_each(|item| item.write(bytes));
+        for item in self {
+            item.write(bytes);
+        }
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Vec<T>> {
@@ -59,7 +64,9 @@ impl<T: Wire> Wire for Vec<T> {
 impl<T: Wire> Wire for Option<T> {
     fn write(&self, bytes: &mut Vec<u8>) {
         self.is_some().write(bytes);
-        self.iter().for_each(|item| item.write(bytes));
+        if let Some(item) = self {
+            item.write(bytes);
+        }
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Option<T>> {
@@ -117,6 +124,7 @@ pub(super) use wire_fields;
 
 wire_as!(usize as u64, |&n| n as u64, |n| n.try_into().ok());
 wire_as!(u32 as u64, |&n| n.into(), |n| n.try_into().ok());
+// These are offsets from a frame pointer, which are small and negative.
 wire_as!(i32 as u32, |&n| n.wrapping_neg() as u32, |n| Some(
     (n as i32).wrapping_neg()
 ));
@@ -127,43 +135,60 @@ wire_as!(Symbol as u32, |symbol| symbol.index() as u32, |index| Some(
 wire_as!(Type as usize, |&ty| ty as usize, |index| Type::ALL
     .get(index)
     .copied());
-wire_as!(
-    Shape as Option<u32>,
-    |shape| if let Shape::Fixed(arity) = *shape {
-        Some(arity)
-    } else {
-        None
-    },
-    |arity| { Some(arity.map_or(Shape::Sized, Shape::Fixed)) }
-);
-wire_as!(
-    Ground as (bool, u64),
-    |ground| match *ground {
-        Ground::Immediate(value) => (false, value.bits()),
-        Ground::Pooled(index) => (true, index.into()),
-    },
-    |(pooled, word)| Some(if pooled {
-        Ground::Pooled(word as u32)
-    } else {
-        Ground::Immediate(Value::from_bits(word))
-    })
-);
-wire_as!(
-    Listed as Option<Vec<String>>,
-    |listed| match listed {
-        Listed::All => None,
-        Listed::None => Some(Vec::new()),
-        Listed::Names(names) => Some(names.clone()),
-    },
-    |names| Some(names.map_or(Listed::All, |names| if names.is_empty() {
-        Listed::None
-    } else {
-        Listed::Names(names)
-    }))
-);
 wire_fields!(Policy: listed, depth, arity);
 wire_fields!(Signature: symbol, parameters, result);
 
+impl Wire for Shape {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        match *self {
+            Shape::Fixed(arity) => Some(arity).write(bytes),
+            Shape::Sized => None::<u32>.write(bytes),
+        }
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Shape> {
+        Some(Option::read(bytes)?.map_or(Shape::Sized, Shape::Fixed))
+    }
+}
+
+impl Wire for Ground {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        match *self {
+            Ground::Immediate(value) => (false, value.bits()).write(bytes),
+            Ground::Pooled(index) => (true, u64::from(index)).write(bytes),
+        }
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Ground> {
+        let (is_pooled, word) = <(bool, u64)>::read(bytes)?;
+        if is_pooled {
+            return Some(Ground::Pooled(word as u32));
+        }
+        // Anyone can have bytes decoded, so they must not be a way to forge a pointer.
+        let value = Value::from_bits(word);
+        (!value.is_pointer()).then_some(Ground::Immediate(value))
+    }
+}
+
+/// As the list of names, or as no list for all of them.
+impl Wire for Listed {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        let names = match self {
+            Listed::All => None,
+            Listed::None => Some(Vec::new()),
+            Listed::Names(names) => Some(names.clone()),
+        };
+        names.write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Listed> {
+        Some(match Option::<Vec<String>>::read(bytes)? {
+            None => Listed::All,
+            Some(names) if names.is_empty() => Listed::None,
+            Some(names) => Listed::Names(names),
+        })
+    }
+}
 impl Wire for Datum {
     fn write(&self, bytes: &mut Vec<u8>) {
         match self {
@@ -181,5 +206,17 @@ impl Wire for Datum {
             2 => Datum::String(String::read(bytes)?.into()),
             _ => Datum::Node(Wire::read(bytes)?, Vec::read(bytes)?.into()),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_cannot_spell_a_pointer() {
+        let read = |word: u8| Ground::read(&mut &[0, word][..]);
+        assert_eq!(read(8), Some(Ground::Immediate(Value::int(4))));
+        assert_eq!(read(9), None);
     }
 }

@@ -9,7 +9,8 @@ use crate::ulimit::{self, Ulimit};
 
 static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
 
-/// The system's allocator, except that a refusal can end the process as any other limit does, not by an abort.
+/// The system's allocator, except that a refusal can end the process as any other limit does, not
+/// by an abort.
 pub struct Allocator;
 
 impl Allocator {

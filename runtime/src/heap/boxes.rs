@@ -58,8 +58,13 @@ impl Boxes {
 
     /// After a major collection, likewise.
     pub fn sweep_old(&mut self, moved: impl Fn(Value) -> Option<Value>) {
-        self.old
-            .retain_mut(|(owner, _)| moved(*owner).map(|moved| *owner = moved).is_some());
+        self.old.retain_mut(|(owner, _)| {
+            let Some(moved) = moved(*owner) else {
+                return false;
+            };
+            *owner = moved;
+            true
+        });
         self.old_bytes = self
             .old
             .iter()
@@ -67,7 +72,8 @@ impl Boxes {
             .sum();
     }
 
-    /// After a collection, panics unless the heap's `owners` are listed, each with what it points to.
+    /// After a collection, panics unless the heap's `owners` are listed, each with what it points
+    /// to.
     pub fn verify(&self, objects: &Objects, owners: usize) {
         assert!(
             self.young.is_empty() && self.old.len() == owners,
@@ -76,10 +82,8 @@ impl Boxes {
         for (owner, payload) in &self.old {
             objects.check(*owner);
             // SAFETY: the owner is an object, so a word follows its header.
-            assert!(
-                unsafe { *owner.address().add(1) } == payload.address(),
-                "a box has lost what it holds"
-            );
+            let held = unsafe { *owner.address().add(1) };
+            assert!(held == payload.address(), "a box has lost what it holds");
         }
     }
 }
@@ -93,6 +97,7 @@ impl Heap {
         let words = match &payload {
             Payload::Big(_) => [header(Symbol::BIG, 0), payload.address(), 0],
             Payload::String(_) => [header(Symbol::STRING, 0), payload.address(), 0],
+            // Each half is in the upper bits of a word of its own, so both words read as integers.
             Payload::Float(x) => [
                 header(Symbol::FLOAT, 0),
                 x.to_bits() >> 32 << 32,

@@ -1,9 +1,9 @@
-//! When to collect, and where the roots are. The algorithms are in `heap`.
+//! When to collect, and where the roots are. The algorithms are in `minor` and `major`.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use crate::heap::{LARGE_BYTES, Major, Minor};
+use super::{LARGE_BYTES, Major, Minor};
 use crate::{Activity, Halt, Machine, Value};
 
 impl Machine {
@@ -51,29 +51,28 @@ impl Machine {
         }
     }
 
-    /// Empties the nursery, and compacts the old space if it has grown enough. Halts unless `wanted`
-    /// more bytes then fit the limit.
+    /// Empties the nursery, and compacts the old space if it has grown enough. Halts unless
+    /// `wanted` more bytes then fit the limit.
     fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
-        let (started, before) = (Instant::now(), self.turn_to(Activity::COLLECTING));
+        let started = Instant::now();
+        let before = self.turn_to(Activity::COLLECTING);
         let checks = self.heap.is_due_for_checks();
         if checks {
             self.heap.verify_cards();
         }
-        let survey = self.heap.surveys.then(|| {
-            let mut survey = Major::survey(&self.heap);
-            self.each_root(|root| survey.mark(*root));
-            survey
-        });
+        let survey = if self.heap.surveys {
+            Some(self.survey())
+        } else {
+            None
+        };
         self.minor(survey.as_ref());
         // After a survey, dead nodes still point to the nursery.
         if checks && survey.is_none() {
             self.verify();
         }
-        let (mut fits, whole) = (
-            true,
-            survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes()),
-        );
-        if whole {
+        // Those dead nodes must be swept away at once, so a survey forces a major collection.
+        let is_major = survey.is_some() || self.heap.wants_major(wanted + self.cache.bytes());
+        if is_major {
             self.major();
             if self.heap.collect_always {
                 self.verify();
@@ -82,9 +81,8 @@ impl Machine {
                 .consider_surveys(self.roots.len() * 8 + self.stack_in_use());
         }
         self.heap.adapt_nursery();
-        if whole {
-            fits = self.heap.plan(wanted + self.cache.bytes());
-        }
+        // The plan leaves room for the nursery, so it comes after that has its new size.
+        let fits = !is_major || self.heap.plan(wanted + self.cache.bytes());
         self.heap.counts.collecting += started.elapsed();
         self.gauges
             .heap_bytes
@@ -97,6 +95,12 @@ impl Machine {
         }
     }
 
+    /// Marks what is alive in both spaces.
+    fn survey(&mut self) -> Major {
+        let mut survey = Major::survey(&self.heap);
+        self.each_root(|root| survey.mark(*root));
+        survey
+    }
     fn minor(&mut self, survey: Option<&Major>) {
         let mut minor = Minor::begin(&mut self.heap, self.cache.bytes());
         let statics = if std::mem::take(&mut self.statics_young) {
@@ -104,11 +108,9 @@ impl Machine {
         } else {
             &mut []
         };
-        self.roots
-            .changed()
-            .iter_mut()
-            .chain(statics)
-            .for_each(|root| minor.evacuate(root));
+        for root in self.roots.changed().iter_mut().chain(statics) {
+            minor.evacuate(root);
+        }
         self.handles.each_changed(|root| minor.evacuate(root));
         self.link.each_changed_root(|root| minor.evacuate(root));
         minor.trace(survey);
@@ -126,12 +128,10 @@ impl Machine {
     }
 
     fn each_root(&mut self, mut visit: impl FnMut(&mut Value)) {
-        self.roots
-            .all()
-            .iter_mut()
-            .chain(&mut self.statics)
-            .chain(self.handles.all())
-            .for_each(&mut visit);
+        let roots = self.roots.all().iter_mut();
+        for root in roots.chain(&mut self.statics).chain(self.handles.all()) {
+            visit(root);
+        }
         self.link.each_root(visit);
     }
 
@@ -141,6 +141,6 @@ impl Machine {
     fn verify(&mut self) {
         let objects = self.heap.verify(self.symbols.all().len());
         self.each_root(|root| objects.check(*root));
-        self.cache.verify(self.heap.start, &objects);
+        self.cache.verify(&self.heap, &objects);
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::{Machine, Value};
 
-/// A reference to a term: `[ the slot's generation : 32 ][ the slot : 32 ]`. It is never zero, and one
-/// that was released is told from whatever has its slot now.
+/// A reference to a term: `[ the slot's generation : 32 ][ the slot : 32 ]`. It is never zero, and
+/// one that was released is told from whatever has its slot now.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[repr(transparent)]
 pub struct Handle(pub u64);
@@ -30,21 +30,23 @@ impl Handles {
             self.reused.push(index);
             // A host that never allocates must not make the list grow for ever.
             if self.reused.len() > self.fresh {
-                (self.fresh, self.reused) = (0, Vec::new());
+                self.fresh = 0;
+                self.reused = Vec::new();
             }
         }
         let slot = &mut self.slots[index as usize];
         *slot = (slot.0.wrapping_add(1), value);
         let handle = Handle(u64::from(slot.0) << 32 | u64::from(index));
-        self.temporary
-            .iter_mut()
-            .for_each(|temporary| temporary.push(handle));
+        if let Some(temporary) = &mut self.temporary {
+            temporary.push(handle);
+        }
         handle
     }
 
     pub fn get(&self, handle: Handle) -> Option<Value> {
         let &(generation, value) = self.slots.get(handle.0 as u32 as usize)?;
-        (generation % 2 == 1 && u64::from(generation) == handle.0 >> 32).then_some(value)
+        let is_current = generation % 2 == 1 && u64::from(generation) == handle.0 >> 32;
+        is_current.then_some(value)
     }
 
     pub fn release(&mut self, handle: Handle) -> Option<()> {
@@ -57,12 +59,12 @@ impl Handles {
 
     /// Visits the terms that may be young, for a minor collection.
     pub fn each_changed(&mut self, mut visit: impl FnMut(&mut Value)) {
-        self.reused
-            .drain(..)
-            .for_each(|index| visit(&mut self.slots[index as usize].1));
-        self.slots[self.fresh..]
-            .iter_mut()
-            .for_each(|slot| visit(&mut slot.1));
+        for index in self.reused.drain(..) {
+            visit(&mut self.slots[index as usize].1);
+        }
+        for slot in &mut self.slots[self.fresh..] {
+            visit(&mut slot.1);
+        }
         self.fresh = self.slots.len();
     }
 

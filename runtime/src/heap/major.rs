@@ -12,11 +12,11 @@
 //! So nodes need no room for a forwarding address, keep their order, and take no second space. The
 //! nursery is empty when this runs.
 
-use super::Heap;
+use super::{Heap, HeapRef};
 use crate::Value;
-use crate::value::words_after;
 
-/// One major collection: mark the roots, [`plan`](Major::plan), forward them, [`finish`](Major::finish).
+/// One major collection: mark the roots, [`plan`](Major::plan), forward them,
+/// [`finish`](Major::finish).
 pub(crate) struct Major {
     heap_start: usize,
     start: *mut u64,
@@ -32,12 +32,12 @@ pub(crate) struct Major {
 
 impl Major {
     pub fn begin(heap: &Heap) -> Major {
-        Major::from(heap, heap.old_start())
+        Major::starting_at(heap, heap.old_start())
     }
 
     /// Only for marking, while the nursery is still full.
     pub fn survey(heap: &Heap) -> Major {
-        Major::from(heap, heap.start)
+        Major::starting_at(heap, heap.start)
     }
 
     /// After marking, whether a word belongs to something live.
@@ -46,7 +46,7 @@ impl Major {
         self.is_marked((address - self.start as usize) / 8)
     }
 
-    fn from(heap: &Heap, start: usize) -> Major {
+    fn starting_at(heap: &Heap, start: usize) -> Major {
         let words = (heap.old_end - start) / 8;
         Major {
             heap_start: heap.start,
@@ -76,14 +76,21 @@ impl Major {
 
     /// Marks all that a root reaches.
     pub fn mark(&mut self, root: Value) {
+        // SAFETY: roots lead only to objects, and nothing moves until marking is over. This cannot
+        // borrow the heap, since the roots are visited through the machine that owns it.
+        let heap = unsafe { HeapRef::unchecked() };
         self.reach(root);
         while let Some(node) = self.pending.pop() {
-            let (index, header) = (self.index(node), node.header().unwrap_or_default());
-            self.mark_words(index - self.prefix, index + 1 + words_after(node, header));
-            node.children()
-                .iter()
-                .rev()
-                .for_each(|&child| self.reach(child));
+            let index = self.index(node);
+            let header = heap.header(node).unwrap_or_default();
+            self.mark_words(
+                index - self.prefix,
+                index + 1 + heap.words_after(node, header),
+            );
+            // The last child waits longest, so that the stack stays shallow along a list.
+            for &child in heap.children(node).iter().rev() {
+                self.reach(child);
+            }
         }
     }
 
@@ -99,8 +106,10 @@ impl Major {
 
     #[inline]
     fn mark_words(&mut self, from: usize, to: usize) {
-        let (first, last) = (from / 64, (to - 1) / 64);
-        let (head, tail) = (u64::MAX << (from % 64), u64::MAX >> (63 - (to - 1) % 64));
+        let first = from / 64;
+        let last = (to - 1) / 64;
+        let head = u64::MAX << (from % 64);
+        let tail = u64::MAX >> (63 - (to - 1) % 64);
         if first == last {
             self.bits[first] |= head & tail;
         } else {
@@ -118,6 +127,7 @@ impl Major {
             total - bits.count_ones() as usize
         };
         self.totals = self.bits.iter().map(running).collect();
+        // `bits` has a bit to spare at its end, so some element is not full.
         let full = self
             .bits
             .iter()

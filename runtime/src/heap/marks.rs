@@ -11,10 +11,11 @@ const PAGE_BYTES: usize = 256;
 /// A number from 0 to 3 for each node, at first 0. It is keyed by address, so it is good only until
 /// the next allocation, and it takes space only for the parts of the heap that are marked.
 #[derive(Default)]
-pub struct Marks {
+pub(crate) struct Marks {
     pages: FxHashMap<u64, Box<[u8; PAGE_BYTES]>>,
 }
 
+/// The page, the byte in it and the shift in that of a node's mark. A byte holds four marks.
 fn locate(node: Value) -> (u64, usize, u32) {
     let granule = node.bits() >> GRANULE_SHIFT;
     (

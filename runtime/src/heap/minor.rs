@@ -1,17 +1,18 @@
 //! The minor collection: Cheney's copy from the nursery to the end of the old space.
 //!
 //! A copied node's header is overwritten with a pointer to the copy. The copies are themselves the
-//! queue of work, and as every word of the heap reads as a value, the scan ignores where they begin.
+//! queue of work, and as every word of the heap reads as a value, the scan ignores where they
+//! begin.
 
-use super::{CARD_SHIFT, Heap, Major, YOUNG_SPAN};
+use super::{CARD_SHIFT, Heap, HeapRef, Major, YOUNG_SPAN};
 use crate::Value;
 use crate::native::arch::prefetch;
-use crate::value::words_after;
 
 /// How many words ahead of the scan a node is fetched into the cache.
 const LOOK_AHEAD: usize = 24;
 
-/// One minor collection: evacuate the roots, [`trace`](Minor::trace), then [`finish`](Minor::finish).
+/// One minor collection: evacuate the roots, [`trace`](Minor::trace), then
+/// [`finish`](Minor::finish).
 pub(crate) struct Minor<'a> {
     heap: &'a mut Heap,
     copier: Copier,
@@ -28,7 +29,8 @@ struct Copier {
 impl Copier {
     #[inline(always)]
     fn evacuate(&mut self, slot: &mut Value) {
-        // One test for both: the offset from the nursery's first pointer is small and a multiple of 8.
+        // One test for both: the offset from the nursery's first pointer is small and a multiple of
+        // 8.
         if slot.bits().wrapping_sub(self.young) & !(YOUNG_SPAN as u64 - 8) != 0 {
             return;
         }
@@ -37,14 +39,13 @@ impl Copier {
         unsafe {
             let from = slot.address();
             let header = *from;
+            // A header is even, so this is the pointer to a copy that has been made.
             if header & 1 != 0 {
                 *slot = Value::from_bits(header);
                 return;
             }
-            let (start, words) = (
-                from.sub(self.prefix),
-                self.prefix + 1 + words_after(*slot, header),
-            );
+            let start = from.sub(self.prefix);
+            let words = self.prefix + 1 + HeapRef::unchecked().words_after(*slot, header);
             // Most nodes are small, and copying a few words too many is quicker than counting.
             match words {
                 ..=4 => self
@@ -73,8 +74,8 @@ impl<'a> Minor<'a> {
             .peak
             .max(heap.old_bytes() + heap.next - heap.start + beside);
         heap.counts.minor_collections += 1;
-        // The copier tests against a constant span. What lies before a small nursery is not of this heap,
-        // so no value points there.
+        // The copier tests against a constant span. What lies before a small nursery is not of this
+        // heap, so no value points there.
         let young =
             Value::from_address(heap.old_start().wrapping_sub(YOUNG_SPAN) as *mut u64).bits();
         Minor {
@@ -96,7 +97,8 @@ impl<'a> Minor<'a> {
     /// Copies all that the marked cards and the copies so far can reach. After a survey, dead words
     /// of the cards are passed over, so a major collection must follow.
     pub fn trace(&mut self, survey: Option<&Major>) {
-        let (heap, mut copier) = (&mut *self.heap, self.copier);
+        let heap = &mut *self.heap;
+        let mut copier = self.copier;
         let list = heap.dirty.start() as *mut usize;
         // SAFETY: the list holds slots of the old space, whose words up to `free` are all values.
         unsafe {
@@ -104,6 +106,7 @@ impl<'a> Minor<'a> {
             {
                 *heap.card(slot) = 0;
                 let first = slot >> CARD_SHIFT << CARD_SHIFT;
+                // Words from `unscanned` on are left to the scan below.
                 for word in (first..heap.unscanned.min(first + (1 << CARD_SHIFT))).step_by(8) {
                     if survey.is_none_or(|survey| survey.is_live(word)) {
                         copier.evacuate(&mut *(word as *mut Value));
@@ -124,32 +127,37 @@ impl<'a> Minor<'a> {
 
     /// After tracing: where a young node went, if it survived.
     pub fn moved(&self, node: Value) -> Option<Value> {
-        forwarded(node)
+        forwarded(self.heap.read(), node)
     }
 
-    /// The start of the heap.
-    pub fn heap_start(&self) -> usize {
-        self.heap.start
+    /// The heap, in which the dead young nodes can still be read.
+    pub fn heap(&self) -> &Heap {
+        self.heap
     }
 
     /// Frees the dead boxes and the nursery.
     pub fn finish(self) {
-        let (heap, free) = (self.heap, self.copier.free as usize);
-        heap.boxes.sweep_young(forwarded);
+        let heap = self.heap;
+        let free = self.copier.free as usize;
+        // SAFETY: only headers are read, and the nursery is not yet overwritten.
+        let nursery = unsafe { HeapRef::unchecked() };
+        heap.boxes.sweep_young(|owner| forwarded(nursery, owner));
         if heap.collect_always {
             // SAFETY: the nursery is dead. A stale pointer into it now finds an absurd header.
             unsafe { (heap.start as *mut u8).write_bytes(0xfe, heap.next - heap.start) };
         }
         let survived = free - heap.old_end;
         heap.counts.promoted += survived;
-        (heap.old_end, heap.unscanned) = (free, free);
+        heap.old_end = free;
+        heap.unscanned = free;
+        // The last copy may have written a few words too many.
         heap.untouched = heap.untouched.max(free + size_of::<[u64; 8]>());
         heap.survived = survived;
     }
 }
 
-fn forwarded(node: Value) -> Option<Value> {
-    node.header()
-        .map(Value::from_bits)
-        .filter(|header| header.is_pointer())
+/// The copy of a young node, if its header has been replaced with a pointer to one.
+fn forwarded(heap: HeapRef, node: Value) -> Option<Value> {
+    let copy = Value::from_bits(heap.header(node)?);
+    copy.is_pointer().then_some(copy)
 }

@@ -9,16 +9,20 @@
 //! in the old space, so they move only when garbage lies before them.
 //!
 //! A replacement that stores a young value marks the slot's *card*, 16 words of heap, and lists it
-//! if it was clean. The nursery's own cards are always marked, so they are never listed. Native code
-//! does the same as [`Heap::write`], but takes all of [`YOUNG_SPAN`] for young, and so may mark a card
-//! that needs no mark.
+//! if it was clean. The nursery's own cards are always marked, so they are never listed. Native
+//! code does the same as [`Heap::write`], but takes all of [`YOUNG_SPAN`] for young, and so may
+//! mark a card that needs no mark.
 //!
 //! The nursery starts at a size that fits a second-level cache. It grows while much of it survives,
 //! which gives medium-lived terms time to die, and shrinks again when little does.
 //!
-//! In a queue or a doubly linked list, one dead old node can point to every young one, and so keep the
-//! whole nursery alive. Where the heap is small, a collection therefore starts with a *survey*, which
-//! marks what is really alive.
+//! In a queue or a doubly linked list, one dead old node can point to every young one, and so keep
+//! the whole nursery alive. Where the heap is small, a collection therefore starts with a *survey*,
+//! which marks what is really alive.
+//!
+//! The nursery is our own, and not a `bumpalo` arena. Native code allocates in line by bumping
+//! [`Heap::next`], and tells young from old by one comparison of addresses, so the nursery must be
+//! one range at a known place, next to the old space. An arena is a private list of chunks.
 
 pub(crate) mod allocator;
 mod boxes;
@@ -28,6 +32,7 @@ mod major;
 pub(crate) mod mapping;
 pub(crate) mod marks;
 mod minor;
+mod read;
 pub(crate) mod roots;
 mod verify;
 
@@ -37,11 +42,12 @@ use std::time::Duration;
 use boxes::Boxes;
 pub(crate) use boxes::Payload;
 pub(crate) use major::Major;
+use mapping::Mapping;
 pub(crate) use minor::Minor;
+pub(crate) use read::HeapRef;
 pub(crate) use verify::Objects;
 
 use crate::Value;
-use crate::heap::mapping::Mapping;
 
 /// The most address space that the nursery has.
 pub const YOUNG_SPAN: usize = 16 << 20;
@@ -51,7 +57,17 @@ pub const CARD_SHIFT: u32 = 7;
 pub const LARGE_BYTES: usize = 32 << 10;
 
 const LEAST_NURSERY: usize = 512 << 10;
+/// The old space may always grow to this size before it is collected.
 const FIRST_MAJOR: usize = 24 << 20;
+/// A large old space may grow by this much, and by half of what is alive, between collections.
+const MAJOR_SLACK: usize = 256 << 20;
+/// The nursery doubles when more than one part in this many survives...
+const CROWDED: usize = 24;
+/// ...and halves when less than one in this many does, [`QUIET_RUN`] times in a row.
+const QUIET: usize = 512;
+const QUIET_RUN: u32 = 8;
+/// Once in this many major collections, surveys stop and must prove their worth again.
+const SURVEY_REVIEW: u64 = 64;
 
 /// What a run has done with its memory.
 #[derive(Clone, Copy, Default, Debug)]
@@ -72,7 +88,7 @@ pub struct Statistics {
     pub cache_hits: u64,
     /// Constructions that entered a node in it.
     pub cache_misses: u64,
-    /// Calls whose results were remembered.
+    /// Calls whose results were found in the memo table.
     pub recalled: u64,
 }
 
@@ -144,10 +160,12 @@ impl Heap {
         let cards = Mapping::new(card_bytes)?;
         let dirty = Mapping::new(list_bytes)?;
         let young_span = Heap::largest_nursery(limit);
-        // A small program is quicker without a huge page to clear, so each space starts with small ones.
+        // A small program is quicker without a huge page to clear, so each space starts with small
+        // ones.
         space.prefer_huge_pages(1, young_span);
         space.prefer_huge_pages(young_span + 1, span);
-        let (start, old_start) = (space.start(), space.start() + young_span);
+        let start = space.start();
+        let old_start = start + young_span;
         let mut heap = Heap {
             next: start,
             end: start,
@@ -210,13 +228,15 @@ impl Heap {
         }
     }
 
+    /// Takes bytes from the nursery, if it has that many left.
     #[inline]
     pub fn bump(&mut self, bytes: usize) -> Option<*mut u64> {
         let start = self.next;
-        (start + bytes <= self.end).then(|| {
-            self.next += bytes;
-            start as *mut u64
-        })
+        if start + bytes > self.end {
+            return None;
+        }
+        self.next += bytes;
+        Some(start as *mut u64)
     }
 
     /// Takes bytes from the nursery just after a collection.
@@ -226,7 +246,8 @@ impl Heap {
         (self.next - bytes) as *mut u64
     }
 
-    /// Takes bytes from the old space, after [`Heap::wants_major`] has said no or [`Heap::plan`] yes.
+    /// Takes bytes from the old space, after [`Heap::wants_major`] has said no or [`Heap::plan`]
+    /// yes.
     pub fn take_old(&mut self, bytes: usize) -> *mut u64 {
         self.counts.allocated += bytes;
         self.untouched = self.untouched.max(self.old_end);
@@ -238,11 +259,14 @@ impl Heap {
     ///
     /// # Safety
     /// `place` is the header of the newest allocation, which has room for `arity` children.
-    pub unsafe fn fill(&mut self, place: *mut u64, arity: usize, child: Value) {
-        let (first, mut arity) = (place as usize + 8, arity);
-        if !child.is_pointer() && first - 8 - self.prefix * 8 == self.unscanned {
+    pub unsafe fn fill(&mut self, place: *mut u64, mut arity: usize, child: Value) {
+        let first = place as usize + 8;
+        // A large node with no pointer in it need not be scanned by the next minor collection.
+        let is_first_unscanned = place as usize - self.prefix * 8 == self.unscanned;
+        if !child.is_pointer() && is_first_unscanned {
             self.unscanned = self.old_end;
         }
+        // Pages that were never touched are zero already, and cost no memory while they stay so.
         if child.bits() == 0 && first >= self.old_start() {
             arity = arity.min(self.untouched.saturating_sub(first) / 8);
         }
@@ -253,9 +277,9 @@ impl Heap {
     /// Stores a child, counted from 0, with the barrier.
     #[inline]
     pub fn write(&mut self, node: Value, index: usize, child: Value) {
-        assert!(index < node.children().len());
-        // SAFETY: the slot is inside the node. Each address of the heap has a card, and the list has
-        // room for every card.
+        assert!(index < self.read().children(node).len());
+        // SAFETY: the slot is inside the node. Each address of the heap has a card, and the list
+        // has room for every card.
         unsafe {
             let slot = node.address().add(1 + index);
             let card = self.card(slot as usize);
@@ -280,28 +304,28 @@ impl Heap {
             .is_multiple_of(3 + (self.old_bytes() as u64 >> 8))
     }
 
-    /// After a major collection, sets when the next one is. False if `more` bytes do not fit; a heap
-    /// that is nearly full does not, for it would spend all its time collecting.
+    /// After a major collection, sets when the next one is. False if `more` bytes do not fit; a
+    /// heap that is nearly full does not, for it would spend all its time collecting.
     pub fn plan(&mut self, more: usize) -> bool {
-        let (live, room) = (
-            self.old_bytes() + more,
-            self.limit.saturating_sub(self.nursery),
-        );
-        self.next_major = live
-            .saturating_mul(3)
-            .clamp(FIRST_MAJOR, FIRST_MAJOR.max(live * 3 / 2 + (256 << 20)));
-        self.next_major = self.next_major.min(room);
+        let live = self.old_bytes() + more;
+        let room = self.limit.saturating_sub(self.nursery);
+        // A small heap triples, so that it is seldom collected. A large one grows more slowly.
+        let most = FIRST_MAJOR.max(live * 3 / 2 + MAJOR_SLACK);
+        self.next_major = live.saturating_mul(3).clamp(FIRST_MAJOR, most).min(room);
+
+        // Pages that will not be reached before then go back to the system.
         let keep = (self.old_start() + self.next_major + self.nursery).max(self.old_end);
         if self.untouched > keep {
             self.space
                 .release(keep - self.start, self.untouched - self.start);
             self.untouched = self
                 .untouched
-                .min(keep.next_multiple_of(crate::heap::mapping::HUGE_PAGE));
+                .min(keep.next_multiple_of(mapping::HUGE_PAGE));
         }
         let fits = live + live / 16 <= room;
         if !fits {
-            // A host may go on after the limit, but must not fill another nursery before it lets go.
+            // A host may go on after the limit, but must not fill another nursery before it lets
+            // go.
             self.end = self.start;
         }
         fits
@@ -312,30 +336,34 @@ impl Heap {
         self.boxes.young_bytes + more > self.nursery
     }
 
-    /// After a major collection, decides whether the next collection starts with a survey. That pays
-    /// when less is alive than one nursery's survivors, and goes on paying while the heap stays small.
+    /// After a major collection, decides whether the next collection starts with a survey. That
+    /// pays when less is alive than one nursery's survivors, and goes on paying while the heap
+    /// stays small.
     pub fn consider_surveys(&mut self, stack_bytes: usize) {
         let live = self.old_bytes() + stack_bytes;
-        self.surveys = match self.collect_always {
-            true => self.counts.major_collections.is_multiple_of(2),
-            false if self.surveys => {
-                live < self.nursery / 8 && !self.counts.major_collections.is_multiple_of(64)
-            }
-            false => live < self.survived / 4 && live < self.nursery / 8,
+        let is_small = live < self.nursery / 8;
+        let majors = self.counts.major_collections;
+        self.surveys = if self.collect_always {
+            // Tests should meet collections of both kinds.
+            majors.is_multiple_of(2)
+        } else if self.surveys {
+            is_small && !majors.is_multiple_of(SURVEY_REVIEW)
+        } else {
+            is_small && live < self.survived / 4
         };
     }
 
     /// Starts the nursery again at a size that suits how much of the last one survived.
     pub fn adapt_nursery(&mut self) {
-        self.quiet = if self.survived < self.nursery / 512 && !self.surveys {
-            self.quiet + 1
+        // Under surveys little survives only because of them, and each costs a whole marking.
+        let is_quiet = self.survived < self.nursery / QUIET && !self.surveys;
+        self.quiet = if is_quiet { self.quiet + 1 } else { 0 };
+        let size = if self.survived > self.nursery / CROWDED {
+            self.nursery * 2
+        } else if self.quiet >= QUIET_RUN {
+            self.nursery / 2
         } else {
-            0
-        };
-        let size = match self.survived > self.nursery / 24 {
-            true => self.nursery * 2,
-            false if self.quiet >= 8 => self.nursery / 2,
-            false => self.nursery,
+            self.nursery
         };
         self.reset_nursery(size);
     }
@@ -350,9 +378,11 @@ impl Heap {
             unsafe { self.card(self.start).write_bytes(1, size >> CARD_SHIFT) };
         }
         if size != self.nursery {
-            (self.nursery, self.quiet) = (size, 0);
+            self.nursery = size;
+            self.quiet = 0;
         }
         self.next = self.start;
+        // With no room in the nursery, every allocation takes the slow path, which collects.
         self.end = if self.collect_always {
             self.start
         } else {

@@ -1,7 +1,7 @@
 //! Checks of the heap around a collection, for tests. Each panics at the first thing that is wrong.
 
 use super::{CARD_SHIFT, Heap};
-use crate::value::words_after;
+use crate::value::{arity_in, symbol_in};
 use crate::{Symbol, Value, header};
 
 /// The objects of the old space, in order.
@@ -18,7 +18,8 @@ impl Objects {
 }
 
 impl Heap {
-    /// Whether to check the coming collection: each while the heap is small, and fewer as it costs more.
+    /// Whether to check the coming collection: each while the heap is small, and fewer as it costs
+    /// more.
     pub(crate) fn is_due_for_checks(&self) -> bool {
         let bytes = self.old_bytes() as u64;
         self.collect_always
@@ -52,36 +53,38 @@ impl Heap {
         }
     }
 
-    /// After one: the old space is a run of objects that point only to each other, and the boxes among
-    /// them are the owners of what is kept outside the heap.
+    /// After one: the old space is a run of objects that point only to each other, and the boxes
+    /// among them are the owners of what is kept outside the heap.
     #[cold]
     pub(crate) fn verify(&self, symbols: usize) -> Objects {
-        let (mut objects, mut next, mut owners) = (Objects(Vec::new()), self.old_start(), 0);
+        let heap = self.read();
+        let mut objects = Objects(Vec::new());
+        let mut next = self.old_start();
+        let mut owners = 0;
         while next < self.old_end {
             let object = Value::from_address((next + self.prefix * 8) as *mut u64);
-            let word = object.header().unwrap_or_default();
+            let word = heap.header(object).unwrap_or_default();
             let is = |symbol| word == header(symbol, 0);
             let is_owner = is(Symbol::BIG) || is(Symbol::STRING);
-            let is_node = word >> 33 != 0
-                && word & (1 << 32 | 0xff) == 0
-                && (word as u32 as usize >> 8) < symbols;
+            let is_well_formed = word == header(symbol_in(word), arity_in(word));
+            let is_node =
+                is_well_formed && arity_in(word) != 0 && symbol_in(word).index() < symbols;
             assert!(
                 is_node || is_owner || is(Symbol::FLOAT) || is(Symbol::BYTES),
                 "an object has no header"
             );
             owners += usize::from(is_owner);
             objects.0.push(object);
-            next += (self.prefix + 1 + words_after(object, word)) * 8;
+            next += (self.prefix + 1 + heap.words_after(object, word)) * 8;
         }
         assert!(
             next == self.old_end,
             "the last object overruns the old space"
         );
-        for object in &objects.0 {
-            object
-                .children()
-                .iter()
-                .for_each(|&child| objects.check(child));
+        for &object in &objects.0 {
+            for &child in heap.children(object) {
+                objects.check(child);
+            }
         }
         self.boxes.verify(&objects, owners);
         objects
@@ -94,21 +97,22 @@ mod tests {
 
     /// Does something to an old `f(g(1), "text")`, and collects.
     fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
-        let (mut symbols, mut data) = (Symbols::default(), Data::default());
+        let mut symbols = Symbols::default();
+        let mut data = Data::default();
         let term = text::read("f(g(1), \"text\")", &mut symbols, &mut data).unwrap();
         let settings = Settings {
             max_memory: 8 << 20,
             collect_always: true,
             ..Settings::default()
         };
-        let (policy, output) = (
-            Policy {
-                listed,
-                ..Policy::default()
-            },
-            Output::new(std::io::sink()),
-        );
-        let mut machine = Machine::new(symbols, &policy, &settings, output).unwrap();
+        let policy = Policy {
+            listed,
+            ..Policy::default()
+        };
+        let output = Output::new(std::io::sink());
+        // SAFETY: the tests break the rules only in ways that the checks catch before any harm is
+        // done.
+        let mut machine = unsafe { Machine::new(symbols, &policy, &settings, output) }.unwrap();
         machine.load(&data, &[term]).unwrap();
         let young = machine.float(1e100).unwrap();
         machine.heap.surveys = false;
@@ -160,7 +164,7 @@ mod tests {
     #[should_panic = "a box has lost what it holds"]
     fn a_bad_box_is_caught() {
         collect_after(Listed::None, |machine, _| {
-            poke(machine.roots[0].children()[1], 1, 0)
+            poke(machine.children(machine.roots[0])[1], 1, 0)
         });
     }
 

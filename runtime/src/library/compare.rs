@@ -10,19 +10,22 @@ use crate::{Halt, Machine, Prim, Value, View};
 
 /// `a = b`.
 pub(super) fn equal(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> {
-    equal_numbers(a, b).map_or_else(|| equal_terms(machine, a, b), Ok)
+    match equal_numbers(machine.view(a), machine.view(b)) {
+        Some(equal) => Ok(equal),
+        None => equal_terms(machine, a, b),
+    }
 }
 
 /// `a = b`, if both are numbers.
 #[inline]
-pub(super) fn equal_numbers(a: Value, b: Value) -> Option<bool> {
+pub(super) fn equal_numbers(a: View, b: View) -> Option<bool> {
     Some(compare(Number::of(a)?, Number::of(b)?) == Some(Ordering::Equal))
 }
 
 /// `<`, `≤`, `>` or `≥`, on two numbers or two strings.
 #[inline]
-pub(super) fn order(prim: Prim, a: Value, b: Value) -> Option<Value> {
-    let ordering = match (a.view(), b.view()) {
+pub(super) fn order(prim: Prim, a: View, b: View) -> Option<Value> {
+    let ordering = match (a, b) {
         // UTF-8 sorts by code point.
         (View::String(a), View::String(b)) => Some(a.cmp(b)),
         _ => compare(Number::of(a)?, Number::of(b)?),
@@ -37,17 +40,19 @@ pub(super) fn order(prim: Prim, a: Value, b: Value) -> Option<Value> {
 
 /// `min` or `max`: `a`, unless `b` is strictly better.
 #[inline]
-pub(super) fn extreme(prim: Prim, a: Value, b: Value) -> Option<Value> {
+pub(super) fn extreme<'a>(
+    prim: Prim,
+    a: Value,
+    b: Value,
+    view: impl Fn(Value) -> View<'a>,
+) -> Option<Value> {
     let better = if prim == Prim::Min {
         Ordering::Less
     } else {
         Ordering::Greater
     };
-    Some(if compare(Number::of(b)?, Number::of(a)?) == Some(better) {
-        b
-    } else {
-        a
-    })
+    let ordering = compare(Number::of(view(b))?, Number::of(view(a))?);
+    Some(if ordering == Some(better) { b } else { a })
 }
 
 /// The order of two numbers; none if either is `nan`.

@@ -1,23 +1,22 @@
 //! Whether two nodes stand for the same term, finite or not.
 //!
-//! The two graphs are walked in step. Hopcroft and Karp's test assumes each pair of nodes equal as it
-//! enters them, records that in a union-find, and skips a pair that is already in one class. That is
-//! near-linear, but hashes every node. A plain walk hashes nothing, but is exponential on shared graphs
-//! and endless on cycles. We interleave the two, after Adams and Dybvig, "Efficient Nondestructive
-//! Equality Checking for Trees and Graphs": walk plainly over [`PLAIN_CHILDREN`] children, then use the
-//! union-find until [`FRESH_PAIRS`] pairs in a row were new to it, and start over. Every plain stretch
-//! but the first is paid for by unions, of which there are fewer than nodes.
+//! The two graphs are walked in step. Hopcroft and Karp's test assumes each pair of nodes equal as
+//! it enters them, records that in a union-find, and skips a pair that is already in one class.
+//! That is near-linear, but hashes every node. A plain walk hashes nothing, but is exponential on
+//! shared graphs and endless on cycles. We interleave the two, after Adams and Dybvig, "Efficient
+//! Nondestructive Equality Checking for Trees and Graphs": walk plainly over [`PLAIN_CHILDREN`]
+//! children, then use the union-find until [`FRESH_PAIRS`] pairs in a row were new to it, and start
+//! over. Every plain stretch but the first is paid for by unions, of which there are fewer than
+//! nodes.
 //!
-//! Take `X = f(X)` and `Y = f(f(Y))`. The plain walk goes round until its allowance is spent. Then `X`
-//! is joined with `Y`, and with `f(Y)`. The next pair is `X` and `Y` again, so it is skipped, and the
-//! walk ends having found no difference.
-
-use std::collections::hash_map::Entry;
+//! Take `X = f(X)` and `Y = f(f(Y))`. The plain walk goes round until its allowance is spent. Then
+//! `X` is joined with `Y`, and with `f(Y)`. The next pair is `X` and `Y` again, so it is skipped,
+//! and the walk ends having found no difference.
 
 use rustc_hash::FxHashMap;
 
 use super::walk::{Pulse, Stack};
-use crate::{Halt, Machine, Value, View};
+use crate::{Halt, Machine, UnionFind, Value, View};
 
 /// How many children a plain stretch may visit.
 const PLAIN_CHILDREN: usize = 1024;
@@ -25,7 +24,7 @@ const PLAIN_CHILDREN: usize = 1024;
 const FRESH_PAIRS: u32 = 16;
 
 /// `eq(a, b)`. Does not collect, and allocates nothing for small finite terms.
-pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> {
+pub fn equal_terms(machine: &Machine, mut a: Value, mut b: Value) -> Result<bool, Halt> {
     if a == b || !a.is_pointer() && !b.is_pointer() {
         return Ok(a == b);
     }
@@ -35,30 +34,34 @@ pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> 
     };
     let mut pending = Stack::<(&[Value], &[Value])>::new();
     let mut pulse = Pulse::default();
-    let (mut a, mut b) = (a, b);
-    let (mut lefts, mut rights): (&[Value], &[Value]) = (&[], &[]);
+    // The siblings that come after `a`, and those after `b`.
+    let mut lefts: &[Value] = &[];
+    let mut rights: &[Value] = &[];
     loop {
         pulse.step(machine)?;
         if a != b {
-            match (a.view(), b.view()) {
+            match (machine.view(a), machine.view(b)) {
                 (View::Node(f, xs), View::Node(g, ys)) if f == g && xs.len() == ys.len() => {
                     if assumed.must_enter(machine, a, b, xs.len())? {
+                        // Nothing waits after a last child, so a list takes no stack.
                         if !lefts.is_empty() {
                             pending.push(machine, (lefts, rights))?;
                         }
-                        (lefts, rights) = (xs, ys);
+                        lefts = xs;
+                        rights = ys;
                     }
                 }
-                (View::Node(f, &[child]), View::Peano(base, count))
-                | (View::Peano(base, count), View::Node(f, &[child]))
-                    if machine.symbols().successor_of(base) == Some(f) =>
+                (View::Node(f, &[child]), View::Peano(zero, count))
+                | (View::Peano(zero, count), View::Node(f, &[child]))
+                    if machine.symbols().successor_of(zero) == Some(f) =>
                 {
                     if assumed.must_enter(machine, a, b, 1)? {
-                        (a, b) = (child, Value::peano(base, count - 1));
+                        a = child;
+                        b = Value::peano(zero, count - 1);
                         continue;
                     }
                 }
-                _ if a.same_node(b) => {}
+                _ if machine.same_node(a, b) => {}
                 _ => return Ok(false),
             }
         }
@@ -68,12 +71,14 @@ pub fn equal_terms(machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> 
             };
             (lefts, rights) = siblings;
         }
-        (a, b) = (lefts[0], rights[0]);
-        (lefts, rights) = (&lefts[1..], &rights[1..]);
+        a = lefts[0];
+        b = rights[0];
+        lefts = &lefts[1..];
+        rights = &rights[1..];
     }
 }
 
-/// The pairs assumed equal so far, and which of the two walks has its turn.
+/// The pairs assumed equal so far, and which of the two walks is in use.
 #[derive(Default)]
 struct Assumptions {
     /// The children left in this plain stretch.
@@ -100,60 +105,35 @@ impl Assumptions {
         let new = self.classes.join(machine, a, b)?;
         self.fresh = if new { self.fresh + 1 } else { 0 };
         if self.fresh == FRESH_PAIRS {
-            (self.allowance, self.fresh) = (PLAIN_CHILDREN, 0);
+            self.allowance = PLAIN_CHILDREN;
+            self.fresh = 0;
         }
         Ok(new)
     }
 }
 
-/// A union-find over nodes, with union by size and path halving.
+/// A union-find over nodes.
 #[derive(Default)]
 struct Classes {
-    places: FxHashMap<Value, usize>,
-    members: Vec<Member>,
-}
-
-struct Member {
-    parent: usize,
-    size: usize,
+    /// Each node's member of `sets`.
+    members: FxHashMap<Value, usize>,
+    sets: UnionFind,
 }
 
 impl Classes {
     /// Puts two nodes in one class, and says whether they were in two.
     fn join(&mut self, machine: &Machine, a: Value, b: Value) -> Result<bool, Halt> {
-        if self.places.len() + 2 > self.places.capacity() {
-            machine.afford(2 * self.places.len() * size_of::<(Value, usize, Member)>())?;
+        /// What a node takes in the two tables, with the room that each keeps spare.
+        const NODE_BYTES: usize = 32;
+        if self.members.len() + 2 > self.members.capacity() {
+            machine.afford(2 * self.members.len() * NODE_BYTES)?;
         }
-        let (a, b) = (self.find(a), self.find(b));
-        if a != b {
-            let (small, large) = if self.members[a].size < self.members[b].size {
-                (a, b)
-            } else {
-                (b, a)
-            };
-            self.members[small].parent = large;
-            self.members[large].size += self.members[small].size;
-        }
-        Ok(a != b)
+        let a = self.member(a);
+        let b = self.member(b);
+        Ok(self.sets.union(a, b))
     }
 
-    fn find(&mut self, node: Value) -> usize {
-        let mut place = match self.places.entry(node) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(unknown) => {
-                let place = *unknown.insert(self.members.len());
-                self.members.push(Member {
-                    parent: place,
-                    size: 1,
-                });
-                place
-            }
-        };
-        while self.members[place].parent != place {
-            let grandparent = self.members[self.members[place].parent].parent;
-            self.members[place].parent = grandparent;
-            place = grandparent;
-        }
-        place
+    fn member(&mut self, node: Value) -> usize {
+        *self.members.entry(node).or_insert_with(|| self.sets.push())
     }
 }

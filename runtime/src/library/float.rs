@@ -63,7 +63,8 @@ pub(super) fn binary(prim: Prim, x: f64, y: f64) -> Option<Outcome> {
         Prim::Multiply => x * y,
         Prim::Divide => x / y,
         Prim::Modulo => modulo(x, y),
-        // `pow` is not always correctly rounded and a product is, so every engine squares by multiplying.
+        // `pow` is not always correctly rounded and a product is, so every engine squares by
+        // multiplying.
         Prim::Power if y == 2.0 => x * x,
         Prim::Power => x.powf(y),
         _ => return None,

@@ -21,6 +21,7 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
             divide_words(a, b).map(|(quotient, rest)| quotient + i64::from(rest != 0))
         }
         Prim::Power if b < 0 => None,
+        // The powers of 0, 1 and -1 are small however large the exponent is.
         Prim::Power if b > 0 && a.abs() <= 1 => Some(if b % 2 == 0 { a.abs() } else { a }),
         Prim::Power => a.checked_pow(b.try_into().ok()?),
         Prim::BitAnd => Some(a & b),
@@ -44,7 +45,8 @@ fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {
     })
 }
 
-/// `prim(a, b)`, unless that is `error`. Halts before any work if the result could not fit in memory.
+/// `prim(a, b)`, unless that is `error`. Halts before any work if the result could not fit in
+/// memory.
 pub(super) fn exact(
     machine: &Machine,
     prim: Prim,

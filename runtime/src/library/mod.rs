@@ -2,14 +2,17 @@
 //!
 //! [`apply`] is the general path of the interpreter and the slow path of native code. It tries
 //! [`pure_on_immediates`] first, which is also all that the constant folder needs.
+//!
+//! Only `apply_to_any` must know every primitive, so its match has no default. The other matches
+//! here are short cuts for some primitives, and give `None` for the rest, which leads there.
 
 mod compare;
 mod equality;
 mod float;
-pub(crate) mod graph;
 mod integer;
 mod number;
 pub(crate) mod prim;
+pub(crate) mod search;
 mod strings;
 mod terms;
 pub(crate) mod union_find;
@@ -18,13 +21,13 @@ mod walk;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};
-use crate::{Halt, Machine, Prim, Value, View, packed, unboxed};
+use crate::{Halt, Machine, Prim, Value, View, unboxed};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
 ///
-/// `None` says that the operation *makes* `error`, which is where `--strict` stops, and then nothing
-/// was allocated, so the operands are still good. An `error` that is only passed on, as by `arg`, is
-/// `Some`.
+/// `None` says that the operation *makes* `error`, which is where `--strict` stops, and then
+/// nothing was allocated, so the operands are still good. An `error` that is only passed on, as by
+/// `arg`, is `Some`.
 #[inline]
 pub fn apply(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Option<Value>, Halt> {
     debug_assert_eq!(args.len(), prim.arity());
@@ -50,11 +53,15 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
         [a, b] if !a.is_pointer() && !b.is_pointer() => match prim {
             Eq => Some(Value::boolean(a == b)),
             Equal | NotEqual => {
-                let equal = compare::equal_numbers(a, b).unwrap_or(a == b);
-                Some(Value::boolean(equal == (prim == Equal)))
+                let as_numbers = compare::equal_numbers(a.view_immediate(), b.view_immediate());
+                Some(Value::boolean(
+                    as_numbers.unwrap_or(a == b) == (prim == Equal),
+                ))
             }
-            Less | LessEqual | Greater | GreaterEqual => compare::order(prim, a, b),
-            Min | Max => compare::extreme(prim, a, b),
+            Less | LessEqual | Greater | GreaterEqual => {
+                compare::order(prim, a.view_immediate(), b.view_immediate())
+            }
+            Min | Max => compare::extreme(prim, a, b, Value::view_immediate),
             _ => number::immediate_binary(prim, a, b),
         },
         _ => None,
@@ -63,10 +70,11 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
 
 /// The commonest cases of [`apply`] on two operands, for the interpreter to have in line.
 #[inline(always)]
-pub fn quickly(prim: Prim, a: Value, b: Value) -> Option<Value> {
+pub fn quickly(machine: &Machine, prim: Prim, a: Value, b: Value) -> Option<Value> {
     let m = a.as_int()?;
     if prim == Prim::Arg {
-        return b.children().get((m - 1) as usize).copied();
+        // An index below 1 wraps round to one that is past every end.
+        return machine.children(b).get((m - 1) as usize).copied();
     }
     let n = b.as_int()?;
     Some(Value::boolean(match prim {
@@ -87,21 +95,16 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
     let a = args[0];
     let truth = |truth| Some(Value::boolean(truth));
     Ok(match prim {
-        Arg if let Some(array) = packed::of(args[1]) => a
-            .as_int()
-            .and_then(|index| array.get((index - 1) as usize))
-            .map(|&byte| packed::decode(byte)),
-        Arg => terms::arg(a, args[1]),
-        Arity if let Some(array) = packed::of(a) => Some(Value::int(array.len() as i64)),
-        Arity => Some(terms::arity(a)),
-        Top => Some(terms::top(machine.symbols(), a)),
-        EqualTop => truth(terms::equal_top(machine.symbols(), a, args[1])),
-        EqualNode => truth(a.same_node(args[1])),
+        Arg => terms::arg(machine, a, args[1]),
+        Arity => Some(terms::arity(machine, a)),
+        Top => Some(terms::top(machine, a)),
+        EqualTop => truth(terms::equal_top(machine, a, args[1])),
+        EqualNode => truth(machine.same_node(a, args[1])),
         Eq => truth(equal_terms(machine, a, args[1])?),
         Copy => Some(terms::copy(machine, a)?),
         Replace => terms::replace(machine, a, args[1], args[2])?,
         DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
-        IsFinite => truth(graph::is_finite(machine, a)?),
+        IsFinite => truth(search::is_finite(machine, a)?),
         Contract => (a == Value::TRUE).then_some(args[2]),
         UnboxField => Some(unboxed::encode(machine, a)),
         BoxField => Some(unboxed::decode(machine, a)?),
@@ -109,8 +112,10 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
 
         Equal => truth(compare::equal(machine, a, args[1])?),
         NotEqual => truth(!compare::equal(machine, a, args[1])?),
-        Less | LessEqual | Greater | GreaterEqual => compare::order(prim, a, args[1]),
-        Min | Max => compare::extreme(prim, a, args[1]),
+        Less | LessEqual | Greater | GreaterEqual => {
+            compare::order(prim, machine.view(a), machine.view(args[1]))
+        }
+        Min | Max => compare::extreme(prim, a, args[1], |value| machine.view(value)),
         Not => not(a),
 
         Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Exp | Log => {
@@ -119,13 +124,13 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Add | Subtract | Multiply | Divide | Modulo | Power | CeilDivide | BitAnd | BitOr
         | BitXor | ShiftLeft | ShiftRight => number::binary(machine, prim, a, args[1])?,
 
-        IsInteger => truth(matches!(a.view(), View::Int(_) | View::Big(_))),
-        IsFloat => truth(matches!(a.view(), View::Float(_))),
-        IsString => truth(matches!(a.view(), View::String(_))),
-        IsConstant => truth(!matches!(a.view(), View::Node(..) | View::Peano(..))),
+        IsInteger => truth(matches!(machine.view(a), View::Int(_) | View::Big(_))),
+        IsFloat => truth(matches!(machine.view(a), View::Float(_))),
+        IsString => truth(matches!(machine.view(a), View::String(_))),
+        IsConstant => truth(!matches!(machine.view(a), View::Node(..) | View::Peano(..))),
 
         Print => Some(print(machine, a)?),
-        StringLength => strings::length(a),
+        StringLength => strings::length(machine.view(a)),
         StringConcat => strings::concat(machine, a, args[1])?,
         StringCodes => strings::codes(machine, a)?,
         StringOfCodes => strings::of_codes(machine, a)?,
@@ -138,12 +143,11 @@ fn not(a: Value) -> Option<Value> {
 }
 
 fn print(machine: &Machine, term: Value) -> Result<Value, Halt> {
-    match term.view() {
-        View::String(text) => {
-            machine.write(text.as_bytes())?;
-            machine.write(b"\n")?;
-        }
-        _ => _ = text::print(machine, term, Style::Term, machine.acyclic)?,
+    if let View::String(text) = machine.view(term) {
+        machine.write(text.as_bytes())?;
+        machine.write(b"\n")?;
+    } else {
+        text::print(machine, term, Style::Term, machine.acyclic)?;
     }
     Ok(term)
 }

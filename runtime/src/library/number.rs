@@ -17,8 +17,8 @@ pub(super) enum Number<'a> {
 
 impl<'a> Number<'a> {
     #[inline]
-    pub(super) fn of(value: Value) -> Option<Number<'a>> {
-        match value.view() {
+    pub(super) fn of(view: View<'a>) -> Option<Number<'a>> {
+        match view {
             View::Int(n) => Some(Number::Int(n)),
             View::Big(n) => Some(Number::Big(n)),
             View::Float(x) => Some(Number::Float(x)),
@@ -46,10 +46,10 @@ impl<'a> Number<'a> {
     }
 }
 
-/// [`unary`], where the result is immediate.
+/// [`unary`], where the operand and the result are immediate.
 #[inline]
 pub(super) fn immediate_unary(prim: Prim, a: Value) -> Option<Value> {
-    match (prim, Number::of(a)?) {
+    match (prim, Number::of(a.view_immediate())?) {
         (Prim::Negate, Number::Int(n)) => Value::try_int(-n),
         (Prim::Abs, Number::Int(n)) => Value::try_int(n.abs()),
         (Prim::Floor | Prim::Ceil, Number::Int(_)) => Some(a),
@@ -57,18 +57,20 @@ pub(super) fn immediate_unary(prim: Prim, a: Value) -> Option<Value> {
     }
 }
 
-/// [`binary`], where the result is immediate.
+/// [`binary`], where the operands and the result are immediate.
 #[inline]
 pub(super) fn immediate_binary(prim: Prim, a: Value, b: Value) -> Option<Value> {
-    match (a.as_int(), b.as_int()) {
-        (Some(a), Some(b)) => Value::try_int(integer::on_words(prim, a, b)?),
-        _ => float::binary(prim, Number::of(a)?.to_float(), Number::of(b)?.to_float())?.immediate(),
+    if let (Some(m), Some(n)) = (a.as_int(), b.as_int()) {
+        return Value::try_int(integer::on_words(prim, m, n)?);
     }
+    let x = Number::of(a.view_immediate())?.to_float();
+    let y = Number::of(b.view_immediate())?.to_float();
+    float::binary(prim, x, y)?.immediate()
 }
 
 /// An arithmetic operation of one operand.
 pub(super) fn unary(machine: &mut Machine, prim: Prim, a: Value) -> Result<Option<Value>, Halt> {
-    let Some(x) = Number::of(a) else {
+    let Some(x) = Number::of(machine.view(a)) else {
         return Ok(None);
     };
     match (prim, x.as_integer()) {
@@ -76,7 +78,8 @@ pub(super) fn unary(machine: &mut Machine, prim: Prim, a: Value) -> Result<Optio
         (Prim::Abs, Some(n)) if *n >= IBig::ZERO => Ok(Some(a)),
         (Prim::Negate | Prim::Abs, Some(n)) => {
             machine.afford(integer::bytes(&n))?;
-            machine.integer(-&*n).map(Some)
+            let negated = -&*n;
+            machine.integer(negated).map(Some)
         }
         _ => float::unary(prim, x.to_float())
             .map(|result| result.store(machine))
@@ -91,7 +94,7 @@ pub(super) fn binary(
     a: Value,
     b: Value,
 ) -> Result<Option<Value>, Halt> {
-    let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) else {
+    let (Some(x), Some(y)) = (Number::of(machine.view(a)), Number::of(machine.view(b))) else {
         return Ok(None);
     };
     match (x.as_integer(), y.as_integer()) {

@@ -1,9 +1,10 @@
 //! The table of primitives: the library functions and operators that are written in Rust.
 //!
-//! A row says all that the compiler may assume of a primitive, and has no default for any column. The
-//! analyses and passes ask the row rather than keep lists of names. So a new primitive needs its row
-//! here and its meaning in [`apply`](super::apply), and is then compiled correctly, as a call of the
-//! runtime. An inline path for it is optional.
+//! A row says all that the compiler may assume of a primitive, and has no default for any column.
+//! The analyses and passes ask the row rather than keep lists of names. So a new primitive needs
+//! its row here, its meaning in [`apply`](super::apply) and its line in the manual, and is then
+//! compiled correctly, as a call of the runtime. An inline path for it is optional. The test
+//! `primitives` holds each row against its meaning.
 
 /// How a program writes a primitive.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -16,7 +17,8 @@ pub enum Notation {
     Internal,
 }
 
-/// How tightly ITGL's operators bind, loosest first. The parser and all that writes ITGL go by this.
+/// How tightly ITGL's operators bind, loosest first. The parser and all that writes ITGL go by
+/// this.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Precedence {
     /// `or`, which is no primitive because it may leave an operand unevaluated.
@@ -96,7 +98,8 @@ pub enum Gives {
     String,
     /// A new array of integers.
     Integers,
-    /// Its operand in the other of two representations. Only passes after the flow analysis use these.
+    /// Its operand in the other of two representations. Only passes after the flow analysis use
+    /// these.
     Converted,
 }
 
@@ -136,7 +139,8 @@ macro_rules! primitives {
         $(#[doc = $meaning:literal])+
         $variant:ident = $name:literal ($($parameter:ident: $takes:ident),+) -> $gives:ident {
             written: $notation:expr,
-            reads: $reads:ident, does: $does:ident, can_fail: $can_fail:literal, allocates: $allocates:literal
+            reads: $reads:ident, does: $does:ident,
+            can_fail: $can_fail:literal, allocates: $allocates:literal
         }
     )*) => {
         /// A library function or an operator.
@@ -480,6 +484,18 @@ primitives! {
 }
 
 impl Prim {
+    /// The most operands that any takes.
+    pub const MOST_OPERANDS: usize = {
+        let mut most = 0;
+        let mut index = 0;
+        while index < Prim::ALL.len() {
+            if Prim::ALL[index].arity() > most {
+                most = Prim::ALL[index].arity();
+            }
+            index += 1;
+        }
+        most
+    };
     /// The number of operands.
     pub const fn arity(self) -> usize {
         self.takes().len()

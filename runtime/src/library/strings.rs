@@ -2,23 +2,16 @@
 
 use crate::{Halt, Machine, Symbol, Value, View, text};
 
-fn as_str<'a>(value: Value) -> Option<&'a str> {
-    match value.view() {
-        View::String(text) => Some(text),
-        _ => None,
-    }
-}
-
 fn as_char(code: Value) -> Option<char> {
     char::from_u32(code.as_int()?.try_into().ok()?)
 }
 
-pub(super) fn length(string: Value) -> Option<Value> {
-    Some(Value::int(as_str(string)?.chars().count() as i64))
+pub(super) fn length(string: View) -> Option<Value> {
+    Some(Value::int(string.as_str()?.chars().count() as i64))
 }
 
 pub(super) fn concat(machine: &mut Machine, a: Value, b: Value) -> Result<Option<Value>, Halt> {
-    let (Some(a), Some(b)) = (as_str(a), as_str(b)) else {
+    let (Some(a), Some(b)) = (machine.view(a).as_str(), machine.view(b).as_str()) else {
         return Ok(None);
     };
     machine.afford(a.len() + b.len())?;
@@ -26,7 +19,7 @@ pub(super) fn concat(machine: &mut Machine, a: Value, b: Value) -> Result<Option
 }
 
 pub(super) fn codes(machine: &mut Machine, string: Value) -> Result<Option<Value>, Halt> {
-    let Some(text) = as_str(string) else {
+    let Some(text) = machine.heap.read().view(string).as_str() else {
         return Ok(None);
     };
     // Each code is held twice: in the roots, and in the array.
@@ -39,13 +32,12 @@ pub(super) fn codes(machine: &mut Machine, string: Value) -> Result<Option<Value
 }
 
 pub(super) fn of_codes(machine: &mut Machine, array: Value) -> Result<Option<Value>, Halt> {
-    if !matches!(
-        array.view(),
-        View::Node(Symbol::ARRAY, _) | View::Constant(Symbol::ARRAY)
-    ) {
-        return Ok(None);
-    }
-    let characters = array.children().iter().map(|&code| as_char(code));
+    let codes = match machine.view(array) {
+        View::Node(Symbol::ARRAY, codes) => codes,
+        View::Constant(Symbol::ARRAY) => &[],
+        _ => return Ok(None),
+    };
+    let characters = codes.iter().map(|&code| as_char(code));
     let size: Option<usize> = characters
         .clone()
         .map(|character| character.map(char::len_utf8))

@@ -1,10 +1,11 @@
 //! Disjoint sets (Tarjan and van Leeuwen, "Worst-Case Analysis of Set Union Algorithms").
 //!
-//! This is here because comparing cyclic terms needs it, and every crate of the compiler can reach it. It
-//! is our own because several users must choose which member stands for a union, and keep their data
-//! under that member, where the published crates choose by rank.
+//! This is here because comparing cyclic terms needs it, and every crate of the compiler can reach
+//! it. It is our own because several users must choose which member stands for a union, and keep
+//! their data under that member, where the published crates choose by rank.
 
-/// A partition of the numbers below some count. Each set is known by one of its members, its *root*.
+/// A partition of the numbers below some count. Each set is known by one of its members, its
+/// *root*.
 #[derive(Clone, Default, Debug)]
 pub struct UnionFind {
     parents: Vec<u32>,
@@ -35,8 +36,8 @@ impl UnionFind {
         member
     }
 
-    /// The root of a member's set. It halves the path there, which makes any series of operations take
-    /// logarithmic time for each, whichever roots are chosen.
+    /// The root of a member's set. It halves the path there, which makes any series of operations
+    /// take logarithmic time for each, whichever roots are chosen.
     #[inline]
     pub fn find(&mut self, mut member: usize) -> usize {
         while self.parents[member] as usize != member {
@@ -63,8 +64,9 @@ impl UnionFind {
         self.parents[root] = new_root as u32;
     }
 
-    /// Undoes the latest [`UnionFind::attach`] that still stands, which was of this root. This is for
-    /// backtracking searches, and is right only if they use [`UnionFind::root`] and never `find`.
+    /// Undoes the latest [`UnionFind::attach`] that still stands, which was of this root. This is
+    /// for backtracking searches, and is right only if they use [`UnionFind::root`] and never
+    /// `find`.
     #[inline]
     pub fn detach(&mut self, former_root: usize) {
         self.parents[former_root] = former_root as u32;

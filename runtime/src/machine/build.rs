@@ -4,6 +4,7 @@ use dashu_int::IBig;
 
 use crate::heap::Payload;
 use crate::layout::{BOX_WORDS, LINK, MAX_ARITY};
+
 use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, header, library, packed};
 
 impl Machine {
@@ -15,10 +16,21 @@ impl Machine {
         }
     }
 
+    /// An integer of 64 bits. May collect.
+    #[inline]
+    pub fn int(&mut self, n: i64) -> Result<Value, Halt> {
+        match Value::try_int(n) {
+            Some(value) => Ok(value),
+            None => self.integer(IBig::from(n)),
+        }
+    }
     /// A float. May collect.
     #[inline]
     pub fn float(&mut self, x: f64) -> Result<Value, Halt> {
-        Value::try_float(x).map_or_else(|| self.boxed(Payload::Float(x)), Ok)
+        match Value::try_float(x) {
+            Some(value) => Ok(value),
+            None => self.boxed(Payload::Float(x)),
+        }
     }
 
     /// A string. May collect.
@@ -38,7 +50,7 @@ impl Machine {
     pub fn construct(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let value = match *self.roots.from(base) {
             [] => Value::constant(symbol),
-            [child] if self.extends_chain(symbol, child) => Value::from_bits(child.bits() + LINK),
+            [child] if self.extends_peano(symbol, child) => Value::from_bits(child.bits() + LINK),
             ref children if self.cache.admits(symbol, children.len()) => {
                 return self.construct_cached(symbol, base);
             }
@@ -48,18 +60,23 @@ impl Machine {
         Ok(value)
     }
 
+    /// Whether `symbol(child)` is a Peano number whose count fits a word.
     #[inline]
-    fn extends_chain(&self, link: Symbol, child: Value) -> bool {
+    fn extends_peano(&self, symbol: Symbol, child: Value) -> bool {
         self.symbols
-            .zero_of(link)
-            .and_then(|base| child.count_on(base))
+            .zero_of(symbol)
+            .and_then(|zero| child.count_on(zero))
             .is_some_and(|count| count < u32::MAX)
     }
 
-    /// As [`Machine::construct`], but always a new node outside the cache table.
+    /// As [`Machine::construct`], but always a new node outside the cache table. It needs a child.
     #[inline]
     pub fn construct_new(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let arity = self.roots.len() - base;
+        // A header of arity zero would be taken for a box, and a larger arity does not fit one.
+        if !(1..=MAX_ARITY).contains(&arity) {
+            return Err(self.refuse_arity(arity));
+        }
         let place = self.allocate(arity)?;
         // SAFETY: the place has room for a header and `arity` children.
         unsafe {
@@ -72,9 +89,14 @@ impl Machine {
         Ok(Value::from_address(place))
     }
 
+    #[cold]
+    fn refuse_arity(&self, arity: usize) -> Halt {
+        assert!(arity > 0, "a node has children");
+        self.out_of_memory()
+    }
     /// A new node, outside the cache table, with the same symbol and children. May collect.
-    pub fn duplicate(&mut self, node: Value) -> Result<Value, Halt> {
-        let arity = node.children().len();
+    pub(crate) fn duplicate(&mut self, node: Value) -> Result<Value, Halt> {
+        let arity = self.children(node).len();
         assert!(arity > 0);
         self.roots.push(node);
         let place = self.allocate(arity)?;
@@ -83,8 +105,8 @@ impl Machine {
         Ok(Value::from_address(place))
     }
 
-    /// `f[n](…)` outside the cache table, with one value for every child; or `error` if `n` is not a
-    /// natural number. May collect.
+    /// `f[n](…)` outside the cache table, with one value for every child; or `error` if `n` is not
+    /// a natural number. The symbol [`Symbol::BYTES`] asks for a [packed] array. May collect.
     pub fn filled(
         &mut self,
         symbol: Symbol,
@@ -92,7 +114,7 @@ impl Machine {
         child: Value,
         site: u64,
     ) -> Result<Value, Halt> {
-        let arity = match n.view() {
+        let arity = match self.view(n) {
             View::Int(0) => return Ok(Value::constant(symbol)),
             View::Int(arity) if arity > 0 => arity as usize,
             View::Big(arity) if *arity > IBig::ZERO => usize::MAX,
@@ -102,7 +124,7 @@ impl Machine {
             return Err(self.out_of_memory());
         }
         if symbol == Symbol::BYTES {
-            return self.bytes(arity, child);
+            return self.filled_packed(arity, child);
         }
         self.roots.push(child);
         let place = self.allocate(arity)?;
@@ -115,21 +137,44 @@ impl Machine {
         Ok(Value::from_address(place))
     }
 
-    /// Applies a unary constructor `count` times, or takes `-count` links off a chain. May collect.
-    pub fn links(&mut self, link: Symbol, mut term: Value, mut count: i64) -> Result<Value, Halt> {
-        if let Some((base, have)) = self
-            .symbols
-            .zero_of(link)
-            .and_then(|base| Some((base, term.count_on(base)?)))
-        {
-            let total = i64::from(have).saturating_add(count);
-            let immediate = total.clamp(0, u32::MAX.into());
-            (term, count) = (Value::peano(base, immediate as u32), total - immediate);
+    /// A packed array of a length from 1 to [`MAX_ARITY`]. May collect.
+    fn filled_packed(&mut self, length: usize, child: Value) -> Result<Value, Halt> {
+        let words = packed::words(length);
+        let eight_children = Value::from_bits(u64::from_ne_bytes([packed::of_child(child); 8]));
+        let place = self.allocate(words)?;
+        // SAFETY: the place has room for the header and these words, of which the first is the
+        // length.
+        unsafe {
+            *place = packed::HEADER;
+            self.heap.fill(place, words, eight_children);
+            *place.add(1) = Value::int(length as i64).bits();
         }
-        self.afford((count.max(0) as usize).saturating_mul(16))?;
+        Ok(Value::from_address(place))
+    }
+
+    /// Applies a unary constructor `count` times, or takes `-count` off a Peano number. May
+    /// collect.
+    pub fn successors(
+        &mut self,
+        successor: Symbol,
+        mut term: Value,
+        mut count: i64,
+    ) -> Result<Value, Halt> {
+        if let Some(zero) = self.symbols.zero_of(successor)
+            && let Some(before) = term.count_on(zero)
+        {
+            // The word takes as much of the total as it can, and the rest become nodes on top of
+            // it.
+            let total = i64::from(before).saturating_add(count);
+            let immediate = total.clamp(0, u32::MAX.into());
+            term = Value::peano(zero, immediate as u32);
+            count = total - immediate;
+        }
+        const UNARY_NODE_BYTES: usize = 16;
+        self.afford((count.max(0) as usize).saturating_mul(UNARY_NODE_BYTES))?;
         for _ in 0..count {
             self.roots.push(term);
-            term = self.construct(link, self.roots.len() - 1)?;
+            term = self.construct(successor, self.roots.len() - 1)?;
         }
         Ok(term)
     }
@@ -137,9 +182,9 @@ impl Machine {
     /// Replaces a child, counted from 0, of a node in the heap.
     #[inline]
     pub fn replace(&mut self, node: Value, index: usize, child: Value) -> Result<(), Halt> {
-        let old = node.children()[index];
+        let old = self.children(node)[index];
         self.heap.write(node, index, child);
-        if self.cache.watches(node) {
+        if self.cache.watches(self.heap.read(), node) {
             self.replaced(node, index, old)
         } else {
             Ok(())
@@ -155,23 +200,21 @@ impl Machine {
         child: Value,
         site: u64,
     ) -> Result<(), Halt> {
-        match index.as_int().map(|index| (index - 1) as usize) {
-            Some(index) if index < node.children().len() => self.replace(node, index, child),
-            Some(index)
-                if let Some(byte) = packed::of(node).and_then(|array| array.get_mut(index)) =>
+        if let Some(from_one) = index.as_int() {
+            // An index below 1 wraps round to one that is past every end.
+            let place = (from_one - 1) as usize;
+            if place < self.children(node).len() {
+                return self.replace(node, place, child);
+            }
+            if let Some(bytes) = self.heap.packed_mut(node)
+                && let Some(byte) = bytes.get_mut(place)
             {
                 *byte = packed::of_child(child);
-                Ok(())
+                return Ok(());
             }
-            _ => self
-                .fault(Cause::Replacement, site, &[node, index])
-                .map(drop),
         }
-    }
-
-    /// The number of children of a node in the heap, and zero for any other value.
-    pub fn length(node: Value) -> usize {
-        packed::of(node).map_or(node.children().len(), |array| array.len())
+        self.fault(Cause::Replacement, site, &[node, index])?;
+        Ok(())
     }
 
     /// Applies a library function or an operator. May collect.

@@ -1,21 +1,22 @@
-//! Facts about all the arrays of a class that are true so far.
+//! Speculative invariants: facts about all the arrays of a class that are true so far.
 //!
-//! No analysis can show that an array holds only small integers, as any `x[i]` may be `error` and any
-//! sum may be big. But each value that goes in can be looked at, which costs less than looking at each
-//! that comes out. A loop then checks once, before it starts, that the promise has been kept.
+//! No analysis can show that an array holds only small integers, as any `x[i]` may be `error` and
+//! any sum may be big. But each value that goes in can be checked, which costs less than a guard on
+//! each that comes out. A value that does not fit invalidates the invariant for good. A loop then
+//! tests once, before it starts, that the invariant still holds, and needs no guards.
 
 use crate::{Machine, Value, layout};
 
-/// How many promises a program can have.
+/// How many invariants a program can have.
 pub const SLOTS: usize = 128;
 
-/// The slot of the promise that no [raw](crate::unboxed) word hides anything in a `nan`.
+/// The slot of the invariant that no [unboxed](crate::unboxed) word hides anything in a `nan`.
 pub const PLAIN_FLOATS: u8 = 0;
 
-/// What a slot holds at first. It is an integer's word, and zero once a promise is broken.
-pub(crate) const KEPT: Value = Value::int(layout::MAX_INT);
+/// What a slot holds at first. It is an integer's word, and zero after an invalidation.
+pub(crate) const HOLDS: Value = Value::int(layout::MAX_INT);
 
-/// A promise, with its slot.
+/// An invariant, with its slot.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Invariant {
     /// Every child is an integer that fits a word.
@@ -35,13 +36,14 @@ impl Invariant {
 }
 
 impl Machine {
-    /// Takes note of a child that is about to be stored, or of the length of an array about to be made.
+    /// Checks a child that is about to be stored, or the length of an array about to be made.
     #[inline]
-    pub fn check_invariant(&mut self, promise: Invariant, value: Value) {
-        let slot = &mut self.invariants[usize::from(promise.slot())];
-        *slot = match (promise, value.as_int()) {
+    pub fn check_invariant(&mut self, invariant: Invariant, value: Value) {
+        let slot = &mut self.invariants[usize::from(invariant.slot())];
+        *slot = match (invariant, value.as_int()) {
             (Invariant::Ints(_), None) => Value::int(0),
             (Invariant::Nodes(_), _) if !value.is_pointer() => Value::int(0),
+            // The words of positive integers are in the order of the integers.
             (Invariant::Length(_), Some(1..)) => value.min(*slot),
             _ => return,
         };

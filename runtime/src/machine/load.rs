@@ -17,38 +17,38 @@ struct Loader<'a> {
     entries: &'a [Datum],
     states: Vec<State>,
     /// The references that close cycles: a node, its child from 0, and what that will be.
-    knots: Vec<(u32, usize, u32)>,
+    back_edges: Vec<(u32, usize, u32)>,
 }
 
 impl Machine {
     /// Builds these terms and pushes them on the roots. Their finite parts obey the cache policy.
     /// May collect.
     pub fn load(&mut self, data: &Data, terms: &[Ground]) -> Result<(), Halt> {
-        let (base, frame) = (self.roots.len(), self.roots.frame());
+        let base = self.roots.len();
+        let frame = self.roots.frame();
         let entries = data.entries();
         let states = vec![State::Unseen; entries.len()];
         let built = Loader {
             machine: self,
             entries,
             states,
-            knots: Vec::new(),
+            back_edges: Vec::new(),
         }
         .build_all(terms);
         self.roots.set_frame(frame);
         self.roots.truncate(base);
-        built?.into_iter().for_each(|value| self.roots.push(value));
+        for value in built? {
+            self.roots.push(value);
+        }
         Ok(())
     }
 
     /// Builds a program's literals, for [`Machine::literal`]. May collect.
     pub fn load_statics(&mut self, data: &Data) -> Result<(), Halt> {
         let base = self.roots.len();
-        self.load(
-            data,
-            &(0..data.entries().len() as u32)
-                .map(Ground::Pooled)
-                .collect::<Vec<_>>(),
-        )?;
+        let entries = 0..data.entries().len() as u32;
+        let terms: Vec<Ground> = entries.map(Ground::Pooled).collect();
+        self.load(data, &terms)?;
         self.statics = self.roots.from(base).to_vec();
         self.statics_young = true;
         self.link.statics = self.statics.as_mut_ptr();
@@ -72,11 +72,9 @@ impl Loader<'_> {
                 }
             }
         }
-        for &(node, index, child) in &self.knots {
-            let (node, child) = (
-                self.value(Ground::Pooled(node)),
-                self.value(Ground::Pooled(child)),
-            );
+        for &(node, index, child) in &self.back_edges {
+            let node = self.value(Ground::Pooled(node));
+            let child = self.value(Ground::Pooled(child));
             self.machine.replace(node, index, child)?;
         }
         Ok(terms.iter().map(|&term| self.value(term)).collect())
@@ -102,7 +100,9 @@ impl Loader<'_> {
     }
 
     fn build(&mut self, entry: u32) -> Result<(), Halt> {
-        let (root, mut finite) = (self.machine.roots.len(), true);
+        let root = self.machine.roots.len();
+        let mut finite = true;
+        // The finished entries never change, so a minor collection need not scan them each time.
         self.machine.roots.set_frame(root);
         let value = match &self.entries[entry as usize] {
             Datum::Integer(n) => self.machine.integer(n.clone())?,
@@ -113,17 +113,19 @@ impl Loader<'_> {
                     if let Ground::Pooled(target) = child {
                         let state = self.states[target as usize];
                         finite &= matches!(state, State::Finite(_));
-                        self.knots
-                            .extend((state == State::Open).then_some((entry, index, target)));
+                        if state == State::Open {
+                            self.back_edges.push((entry, index, target));
+                        }
                     }
                     self.machine.roots.push(self.value(child));
                 }
-                let build = if finite {
-                    Machine::construct
+                // A node that leads to a cycle is not in 𝒯, and one that closes it is still
+                // incomplete.
+                if finite {
+                    self.machine.construct(*symbol, root)?
                 } else {
-                    Machine::construct_new
-                };
-                build(self.machine, *symbol, root)?
+                    self.machine.construct_new(*symbol, root)?
+                }
             }
         };
         self.machine.roots.push(value);

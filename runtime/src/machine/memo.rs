@@ -1,4 +1,4 @@
-//! Remembering the results of recent calls, for as long as that pays.
+//! Memoisation of recent calls, for as long as that pays.
 //!
 //! Rules such as `eval(plus(x, y)) → add(eval(x), eval(y))` take time exponential in a term that is
 //! small as a graph. The compiler marks the calls where that can happen and where sharing a result
@@ -6,51 +6,82 @@
 //! empties it.
 //!
 //! Most recursion repeats nothing, so each procedure keeps an account, in calls. A look-up costs
-//! some, and a hit earns as many as the remembered call made. When the account runs out, the
-//! procedure *rests*: its calls only count down a number, which is longer each time.
+//! some, and a hit earns as many as the memoised call made. When the account runs out, the
+//! procedure *backs off*: its calls only count down a number, which doubles each time.
 
+use crate::heap::HeapRef;
 use crate::{Machine, Symbol, Value};
 
-/// The most arguments that a remembered call can have.
+/// The most arguments that a memoised call can have.
 pub const MOST_ARGUMENTS: usize = 5;
 /// Procedures whose numbers differ by a multiple of this share an account.
 pub const ACCOUNTS: usize = 64;
 
 const ENTRY_BITS: u32 = 14;
-/// Nodes up to this arity are told apart by their children, so that building one again does not miss.
+/// Nodes up to this arity are told apart by their children, so that building one again still hits.
 const SMALL_NODE: usize = 4;
 /// A look-up takes about as long as this many calls in native code.
 const PRICE: i64 = 8;
 const OPENING_BALANCE: i64 = 1000 * PRICE;
 const GREATEST_BALANCE: i64 = 1 << 20;
-const RESTS: std::ops::RangeInclusive<i64> = 1 << 14..=1 << 24;
+/// The most that one hit earns.
+const GREATEST_EARNING: u32 = GREATEST_BALANCE as u32 / 16;
+const FIRST_BACK_OFF: i64 = 1 << 14;
+const LONGEST_BACK_OFF: i64 = 1 << 24;
+
+/// What a look-up that missed gives for [`Machine::memo_store`]: the count of calls at that time.
+#[derive(Clone, Copy, Debug)]
+pub struct Ticket(u32);
+
+impl Ticket {
+    /// The word that native code holds, which it tells from every term by its symbol.
+    pub(crate) fn to_word(self) -> Value {
+        Value::peano(Symbol::UNASSIGNED, self.0)
+    }
+
+    pub(crate) fn from_word(word: Value) -> Ticket {
+        Ticket((word.bits() >> 32) as u32)
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Account {
     balance: i64,
-    next_rest: i64,
+    next_back_off: i64,
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Entry {
+    /// The values are good only during this [`Machine::memo_epoch`].
+    epoch: u64,
+    procedure: u32,
+    /// The calls that a hit spares.
+    spared: u32,
+    value: Value,
+    arguments: [Value; MOST_ARGUMENTS],
 }
 
 #[repr(C)]
 pub(crate) struct MemoTable {
     /// For each account, the calls that will not look. Native code counts these down too.
-    pub resting: [i64; ACCOUNTS],
+    pub back_off: [i64; ACCOUNTS],
     accounts: [Account; ACCOUNTS],
     /// The calls that were made or spared, modulo 2³².
     calls: u32,
     pub hits: u64,
-    /// Each is its procedure and collection, the calls that it spares, its value, and its arguments.
-    entries: Vec<[u64; 3 + MOST_ARGUMENTS]>,
+    /// Empty until the first call is stored.
+    entries: Vec<Entry>,
 }
 
 impl Default for MemoTable {
     fn default() -> MemoTable {
         let account = Account {
             balance: OPENING_BALANCE,
-            next_rest: *RESTS.start(),
+            next_back_off: FIRST_BACK_OFF,
         };
         MemoTable {
-            resting: [0; ACCOUNTS],
+            back_off: [0; ACCOUNTS],
             accounts: [account; ACCOUNTS],
             calls: 0,
             hits: 0,
@@ -59,90 +90,108 @@ impl Default for MemoTable {
     }
 }
 
-/// The header and children of a small node, or else the word itself.
-fn outline<'a>(value: Value) -> (u64, &'a [Value]) {
-    match value.header() {
-        Some(header) if (1..=SMALL_NODE).contains(&value.children().len()) => {
-            (header, value.children())
+impl MemoTable {
+    /// Pays for a look-up that spared this many calls, and backs off if the account has run out.
+    #[inline]
+    fn settle_account(&mut self, procedure: u32, spared: u32) {
+        let number = procedure as usize % ACCOUNTS;
+        let account = &mut self.accounts[number];
+        account.balance = (account.balance + i64::from(spared) - PRICE).min(GREATEST_BALANCE);
+        if account.balance < 0 {
+            self.back_off[number] = account.next_back_off;
+            account.balance = OPENING_BALANCE;
+            account.next_back_off = (account.next_back_off * 2).min(LONGEST_BACK_OFF);
         }
+    }
+}
+
+/// What an argument is compared by: the header and children of a small node, or else its word.
+fn outline(heap: HeapRef<'_>, value: Value) -> (u64, &[Value]) {
+    let children = heap.children(value);
+    match heap.header(value) {
+        Some(header) if (1..=SMALL_NODE).contains(&children.len()) => (header, children),
         _ => (value.bits(), &[]),
     }
 }
 
-fn place(procedure: u32, arguments: &[Value]) -> usize {
+/// The index of the one entry that can hold a call.
+fn place(heap: HeapRef, procedure: u32, arguments: &[Value]) -> usize {
     let mix =
         |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let hash = arguments.iter().map(|&argument| outline(argument)).fold(
-        procedure.into(),
-        |hash, (top, children)| {
-            children
-                .iter()
-                .fold(mix(hash, top), |hash, child| mix(hash, child.bits()))
-        },
-    );
+    let mut hash = u64::from(procedure);
+    for &argument in arguments {
+        let (top, children) = outline(heap, argument);
+        hash = mix(hash, top);
+        for child in children {
+            hash = mix(hash, child.bits());
+        }
+    }
     (mix(hash, 0) >> (64 - ENTRY_BITS)) as usize
 }
 
 impl Machine {
-    fn stamp(&self, procedure: u32) -> u64 {
-        (self.heap.counts.minor_collections + 1) << 24 ^ u64::from(procedure)
+    /// A number that changes at each collection, and is never that of an unused entry.
+    fn memo_epoch(&self) -> u64 {
+        self.heap.counts.minor_collections + 1
     }
 
     /// Counts a call. True if it should not look for its result.
     #[inline]
     pub fn is_backing_off(&mut self, procedure: u32) -> bool {
-        let left = &mut self.recall.resting[procedure as usize % ACCOUNTS];
+        let left = &mut self.memo.back_off[procedure as usize % ACCOUNTS];
         *left -= 1;
         *left >= 0
     }
 
-    /// The remembered value of a call; or else a ticket for [`Machine::memo_store`], which is a chain
-    /// on [`Symbol::UNASSIGNED`].
-    pub fn memo_lookup(&mut self, procedure: u32, arguments: &[Value]) -> Result<Value, Value> {
-        let (stamp, recall) = (self.stamp(procedure), &mut self.recall);
-        let same = |(&known, &argument): (&u64, &Value)| {
-            known == argument.bits() || outline(Value::from_bits(known)) == outline(argument)
+    /// The memoised value of a call; or else a ticket for [`Machine::memo_store`].
+    pub fn memo_lookup(&mut self, procedure: u32, arguments: &[Value]) -> Result<Value, Ticket> {
+        let epoch = self.memo_epoch();
+        let heap = self.heap.read();
+        let memo = &mut self.memo;
+        let is_same = |(&known, &argument): (&Value, &Value)| {
+            known == argument || outline(heap, known) == outline(heap, argument)
         };
-        let entry = recall.entries.get(place(procedure, arguments));
-        let found =
-            entry.filter(|entry| entry[0] == stamp && entry[3..].iter().zip(arguments).all(same));
-        let (spared, account) = (
-            found.map_or(0, |entry| entry[1]),
-            &mut recall.accounts[procedure as usize % ACCOUNTS],
-        );
-        recall.calls = recall.calls.wrapping_add(1 + spared as u32);
-        account.balance = (account.balance + spared as i64 - PRICE).min(GREATEST_BALANCE);
-        if account.balance < 0 {
-            recall.resting[procedure as usize % ACCOUNTS] = account.next_rest;
-            *account = Account {
-                balance: OPENING_BALANCE,
-                next_rest: (account.next_rest * 2).min(*RESTS.end()),
-            };
-        }
-        recall.hits += u64::from(found.is_some());
-        found
-            .map(|entry| Value::from_bits(entry[2]))
-            .ok_or(Value::peano(Symbol::UNASSIGNED, recall.calls))
+        // The epoch is tested first, since the arguments of an older entry point to nothing.
+        let (value, spared) = match memo.entries.get(place(heap, procedure, arguments)) {
+            Some(entry)
+                if entry.epoch == epoch
+                    && entry.procedure == procedure
+                    && entry.arguments.iter().zip(arguments).all(is_same) =>
+            {
+                (Some(entry.value), entry.spared)
+            }
+            _ => (None, 0),
+        };
+        memo.calls = memo.calls.wrapping_add(1 + spared);
+        memo.settle_account(procedure, spared);
+        memo.hits += u64::from(value.is_some());
+        value.ok_or(Ticket(memo.calls))
     }
 
     /// Records the value of a call that [`Machine::memo_lookup`] did not know.
-    pub fn memo_store(&mut self, procedure: u32, arguments: &[Value], ticket: Value, value: Value) {
-        let (stamp, recall) = (self.stamp(procedure), &mut self.recall);
-        if recall.entries.is_empty() {
-            recall.entries = vec![[0; 3 + MOST_ARGUMENTS]; 1 << ENTRY_BITS];
+    pub fn memo_store(
+        &mut self,
+        procedure: u32,
+        arguments: &[Value],
+        ticket: Ticket,
+        value: Value,
+    ) {
+        let epoch = self.memo_epoch();
+        let memo = &mut self.memo;
+        if memo.entries.is_empty() {
+            // Zeroed memory costs nothing until it is touched.
+            // SAFETY: an entry is made of numbers and values, and zero is the word of an integer.
+            memo.entries =
+                unsafe { Box::new_zeroed_slice(1 << ENTRY_BITS).assume_init() }.into_vec();
         }
-        let made = recall
-            .calls
-            .wrapping_sub(ticket.count_on(Symbol::UNASSIGNED).unwrap_or(recall.calls));
-        let entry = &mut recall.entries[place(procedure, arguments)];
-        entry[..3].copy_from_slice(&[
-            stamp,
-            u64::from(made).min(GREATEST_BALANCE as u64 / 16),
-            value.bits(),
-        ]);
-        entry[3..]
-            .iter_mut()
-            .zip(arguments)
-            .for_each(|(word, argument)| *word = argument.bits());
+        // Every word is written, so that no pointer of an earlier epoch is left.
+        let argument = |index| arguments.get(index).copied().unwrap_or(Value::int(0));
+        memo.entries[place(self.heap.read(), procedure, arguments)] = Entry {
+            epoch,
+            procedure,
+            spared: memo.calls.wrapping_sub(ticket.0).min(GREATEST_EARNING),
+            value,
+            arguments: std::array::from_fn(argument),
+        };
     }
 }

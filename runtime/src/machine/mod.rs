@@ -20,15 +20,15 @@ use crate::cache::Cache;
 use crate::embed::{Function, Instance};
 use crate::heap::handles::Handles;
 use crate::heap::{Heap, Statistics, mapping};
+use crate::machine::memo::MemoTable;
 use crate::machine::remote::{Activity, CurrentRun, Gauges};
 use crate::machine::settings::{LEAST_LIMIT, rounded};
 use crate::machine::watchdog::Watchdog;
-use crate::memo::MemoTable;
 use crate::native::{Link, Stack};
 use crate::ulimit::Ulimit;
 use crate::{
-    CallSite, Cause, Fault, Ground, Halt, Marks, Output, Policy, Rations, Roots, Settings,
-    Shortage, Stop, Symbols, Value, text,
+    CallSite, Cause, Fault, Ground, Halt, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
+    Symbols, Value,
 };
 
 /// How much of an operand a message shows.
@@ -37,8 +37,8 @@ const BRIEF: usize = 200;
 /// A limit above this many bytes, such as `SIZE_MAX`, can only mean "as much as there is".
 const LARGEST_LIMIT: usize = 1 << 44;
 
-/// The bytes to reserve for a limit. To take an absurd one at its word would overflow, or use up the
-/// address space that a host needs for itself.
+/// The bytes to reserve for a limit. To take an absurd one at its word would overflow, or use up
+/// the address space that a host needs for itself.
 fn attainable(limit: usize) -> usize {
     if limit <= LARGEST_LIMIT {
         return limit;
@@ -65,7 +65,8 @@ pub struct Machine {
     pub(crate) cache: Cache,
     /// The values that survive collection.
     pub roots: Roots,
-    /// A promise that no term has a cycle, which spares printing the search for one.
+    /// Whether no term can have a cycle, which spares printing the search for one. If that is
+    /// untrue, a cycle is unrolled until the run meets a limit.
     pub acyclic: bool,
     /// Under `--strict`, the calls that have not returned.
     pub calls: Vec<CallSite>,
@@ -90,7 +91,7 @@ pub struct Machine {
     stop: Cell<Option<Stop>>,
     output: Output,
     pub(crate) invariants: [Value; invariant::SLOTS],
-    pub(crate) recall: MemoTable,
+    pub(crate) memo: MemoTable,
     pub(crate) link: Link,
     /// Whether its native code has no explicit checks, and is ended by signals instead.
     pub(crate) uses_signals: bool,
@@ -100,7 +101,31 @@ pub struct Machine {
 
 impl Machine {
     /// Reserves a heap and a stack, or smaller ones if the system does not allow that much.
-    pub fn new(
+    ///
+    /// # Safety
+    /// This is the only source of values that are pointers, and the methods that take a [`Value`]
+    /// are safe on the strength of what is promised here. The caller answers for all code that it
+    /// lets reach the machine:
+    ///
+    /// - **Rooting.** A pointer is used only until the next method that may collect. To last longer
+    ///   it is kept in [`roots`](Machine::roots) or behind a [handle](Machine::hold), and read
+    ///   again from there. Roots below the [current frame](Roots::set_frame) are not changed or
+    ///   popped.
+    /// - **One machine.** A pointer is given only to the machine that made it, and the machine
+    ///   stays in its box while it [runs](Machine::run).
+    /// - **Unboxed words.** [`Prim::UnboxField`](crate::Prim::UnboxField) is applied only to floats
+    ///   and bottoms, and its result, which may look like a pointer, is no term. It is only copied,
+    ///   stored as a child of a node that nothing but `arg`, `arity` and replacement looks into, or
+    ///   given to [`Prim::BoxField`](crate::Prim::BoxField), which gets nothing else but `error`.
+    ///
+    /// So safe code cannot have a machine:
+    ///
+    /// ```compile_fail,E0133
+    /// # use itgl_runtime::{Machine, Output, Policy, Settings, Symbols};
+    /// let output = Output::standard();
+    /// Machine::new(Symbols::default(), &Policy::default(), &Settings::default(), output);
+    /// ```
+    pub unsafe fn new(
         symbols: Symbols,
         policy: &Policy,
         settings: &Settings,
@@ -115,6 +140,8 @@ impl Machine {
         let (stack, stack_limit) = mapping::largest(stack_limit, make_stack).map_err(no_room)?;
         let make_heap = |limit| Heap::new(limit, cache.prefix(), settings.collect_always);
         let heap = mapping::largest(memory, make_heap).map_err(no_room)?;
+        // A limit that had to be lowered is the system's, and a message should not blame the
+        // user's.
         let mut rations = settings.rations;
         if heap.limit < wanted_memory {
             rations.memory = Some(heap.limit);
@@ -144,8 +171,8 @@ impl Machine {
             strict: settings.strict,
             stop: Cell::new(None),
             output,
-            invariants: [invariant::KEPT; invariant::SLOTS],
-            recall: MemoTable::default(),
+            invariants: [invariant::HOLDS; invariant::SLOTS],
+            memo: MemoTable::default(),
             link: Link::default(),
             uses_signals: false,
             current_run: CurrentRun::default(),
@@ -153,16 +180,18 @@ impl Machine {
         }))
     }
 
-    /// Forgets all that was known of the last program, and keeps the heap and the handles. The symbols
-    /// must start with the old ones, and have no chain. Not during a run.
+    /// Forgets all that was known of the last program, and keeps the heap and the handles. The
+    /// symbols must start with the old ones, and have no Peano numbers.
     pub fn change_program(&mut self, symbols: Symbols) {
+        assert!(!self.is_running(), "the machine is running");
         self.cache.admit_new(&symbols);
-        (self.symbols, self.invariants, self.recall) = (
-            symbols,
-            [invariant::KEPT; invariant::SLOTS],
-            MemoTable::default(),
-        );
-        (self.statics, self.functions, self.link, self.roots) = Default::default();
+        self.symbols = symbols;
+        self.invariants = [invariant::HOLDS; invariant::SLOTS];
+        self.memo = MemoTable::default();
+        self.statics = Vec::new();
+        self.functions = Vec::new();
+        self.link = Link::default();
+        self.roots = Roots::default();
     }
 
     /// The symbols.
@@ -177,6 +206,15 @@ impl Machine {
         self.strict
     }
 
+    /// What a variable holds before it is assigned.
+    #[inline]
+    pub fn unassigned(&self) -> Value {
+        if self.strict {
+            Value::UNASSIGNED
+        } else {
+            Value::UNDEFINED
+        }
+    }
     /// The value of one of the program's literals, after [`Machine::load_statics`].
     #[inline]
     pub fn literal(&self, ground: Ground) -> Value {
@@ -191,14 +229,9 @@ impl Machine {
         Statistics {
             cache_hits: self.cache.hits,
             cache_misses: self.cache.misses,
-            recalled: self.recall.hits,
+            recalled: self.memo.hits,
             ..self.heap.statistics()
         }
-    }
-
-    /// A fresh mark for every node.
-    pub fn marks(&self) -> Marks {
-        Marks::default()
     }
 
     /// Writes to the output.
@@ -265,7 +298,7 @@ impl Machine {
         }
         let operands = operands
             .iter()
-            .map(|&value| text::brief(&self.symbols, value, BRIEF))
+            .map(|&value| self.brief(value, BRIEF))
             .collect();
         Err(self.halt(Stop::Fault(Box::new(Fault {
             cause,

@@ -65,10 +65,12 @@ impl Output {
             .flush()
     }
 
-    /// Ends the process from another thread than the one that runs the program, with a message. What is
-    /// buffered is written first, unless that thread is in the middle of a write.
+    /// Ends the process from another thread than the one that runs the program, with a message.
+    /// What is buffered is written first, unless that thread is in the middle of a write.
     pub fn exit(&self, message: &str, status: Status) -> ! {
-        _ = self.0.try_lock().map(|mut sink| sink.writer.flush());
+        if let Ok(mut sink) = self.0.try_lock() {
+            _ = sink.writer.flush();
+        }
         _ = writeln!(io::stderr(), "{message}");
         std::process::exit(status as i32)
     }

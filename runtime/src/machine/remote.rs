@@ -1,8 +1,9 @@
-//! What another thread can do to a run: stop it, see how large its heap is, and sample what it does.
+//! What another thread can do to a run: stop it, see how large its heap is, and sample what it
+//! does.
 //!
-//! The interpreter and the library look at a flag now and then. Native code with explicit checks looks
-//! at the machine's limit word. Native code without them is sent a signal, whose handler leaves it from
-//! wherever it is.
+//! The interpreter and the library look at a flag now and then. Native code with explicit checks
+//! looks at the machine's limit word. Native code without them is sent a signal, whose handler
+//! leaves it from wherever it is.
 
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
@@ -12,7 +13,8 @@ use super::threads;
 use crate::Machine;
 use crate::native::signals::{self, Thread};
 
-/// The limit word of a run that must stop: above every stack pointer, and negative if taken as signed.
+/// The limit word of a run that must stop: above every stack pointer, and negative if taken as
+/// signed.
 pub(crate) const STOPPED: usize = usize::MAX;
 
 /// What a machine is doing: a procedure's number while the interpreter is in it, or one of these.
@@ -29,9 +31,12 @@ impl Activity {
     /// Running native code, or a service that it asked for. A sample is counted for its procedure.
     pub(crate) const NATIVE: Activity = Activity(u32::MAX - 3);
 
-    /// Where its samples are counted: the three that are no procedure come first.
+    /// How many of these have samples counted for them: all but [`Activity::NATIVE`].
+    const COUNTED: usize = 3;
+
+    /// Where its samples are counted. Those that are no procedure wrap round to come first.
     fn slot(self) -> usize {
-        self.0.wrapping_add(3) as usize
+        self.0.wrapping_add(Activity::COUNTED as u32) as usize
     }
 }
 
@@ -45,10 +50,10 @@ pub(crate) struct Gauges {
 
 impl Gauges {
     pub fn count(&self, activity: Activity) {
-        self.samples
-            .get(activity.slot())
-            .or(self.samples.get(Activity::OTHER.slot()))
-            .map(|it| it.fetch_add(1, Relaxed));
+        let other = self.samples.get(Activity::OTHER.slot());
+        if let Some(count) = self.samples.get(activity.slot()).or(other) {
+            count.fetch_add(1, Relaxed);
+        }
     }
 }
 
@@ -63,11 +68,13 @@ struct Run {
     extern_caller: Option<Activity>,
 }
 
-// SAFETY: the pointer is to an atomic, and a run is withdrawn before its machine can move or be freed.
+// SAFETY: the pointer is to an atomic, and a run is withdrawn before its machine can move or be
+// freed.
 unsafe impl Send for Run {}
 
 impl Run {
-    /// Sends the signal, unless it could make a system call of an `extern` function fail with `EINTR`.
+    /// Sends the signal, unless it could make a system call of an `extern` function fail with
+    /// `EINTR`.
     fn signal(&mut self) {
         if let Some(thread) = self.thread
             && self.extern_caller.is_none()
@@ -123,7 +130,9 @@ impl Machine {
         procedures: usize,
         body: impl FnOnce(&mut Machine, &Remote) -> T,
     ) -> T {
-        let samples = (0..procedures + 3).map(|_| AtomicU32::new(0)).collect();
+        let samples = (0..procedures + Activity::COUNTED)
+            .map(|_| AtomicU32::new(0))
+            .collect();
         self.gauges = Arc::new(Gauges {
             samples,
             ..Gauges::default()
@@ -152,7 +161,8 @@ impl Machine {
         self.expired.store(false, Relaxed);
     }
 
-    /// Runs the body of an `extern` function on the host's stack, where no signal of ours reaches it.
+    /// Runs the body of an `extern` function on the host's stack, where no signal of ours reaches
+    /// it.
     pub(crate) fn in_host<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         let may_be_signalled = self.uses_signals && self.current_run.has_remotes();
         if may_be_signalled {
@@ -161,7 +171,8 @@ impl Machine {
         let forks = threads::forks();
         let result = self.on_outer_stack(body);
         if threads::forks() != forks {
-            // This is the child. The other threads are gone, and one of them may have held the lock.
+            // This is the child. The other threads are gone, and one of them may have held the
+            // lock.
             self.current_run = CurrentRun::default();
             self.publish_run();
             self.restart_watchdog();
@@ -190,7 +201,8 @@ impl Machine {
 impl Remote {
     /// Asks the run to stop as if its time were up. Between runs it does nothing.
     ///
-    /// Once is enough, unless the machine uses signals: native code may miss one, so ask until it stops.
+    /// Once is enough, unless the machine uses signals: native code may miss one, so ask until it
+    /// stops.
     pub fn stop(&self) {
         if let Some(run) = self.run.lock().as_mut() {
             self.expired.store(true, Relaxed);
@@ -200,8 +212,8 @@ impl Remote {
         }
     }
 
-    /// The part of [`Remote::stop`] that a signal's handler may do: the run stops when it is next in Rust.
-    /// Only inside [`Machine::with_remote`], which forgets a request that came too late.
+    /// The part of [`Remote::stop`] that a signal's handler may do: the run stops when it is next
+    /// in Rust. Only inside [`Machine::with_remote`], which forgets a request that came too late.
     pub fn stop_from_handler(&self) {
         self.expired.store(true, Relaxed);
     }

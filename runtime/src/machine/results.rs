@@ -50,9 +50,9 @@ impl Results {
     /// Prints the next.
     pub fn print(&mut self, machine: &Machine, result: Value) -> Result<(), Halt> {
         let holds_error = text::print(machine, result, self.style, machine.acyclic)?;
-        self.failed.extend(
-            (result == Value::ERROR || holds_error && self.errors_spread).then_some(self.printed),
-        );
+        if result == Value::ERROR || holds_error && self.errors_spread {
+            self.failed.push(self.printed);
+        }
         self.printed += 1;
         if self.expected <= FEW || self.flushed.elapsed() > LONGEST_WAIT {
             machine.flush()?;
@@ -81,16 +81,15 @@ impl Results {
 }
 
 impl Machine {
-    /// Pushes the arguments of an entry term. The inputs that were given are the first of the roots.
+    /// Pushes the arguments of an entry term. The inputs that were given are the first of the
+    /// roots.
     pub fn push_inputs(&mut self, places: impl Iterator<Item = Option<usize>>) {
-        let missing = if self.strict() {
-            Value::UNASSIGNED
-        } else {
-            Value::UNDEFINED
-        };
-        places.for_each(|place| {
-            self.roots
-                .push(place.map_or(missing, |place| self.roots[place]))
-        });
+        for place in places {
+            let input = match place {
+                Some(place) => self.roots[place],
+                None => self.unassigned(),
+            };
+            self.roots.push(input);
+        }
     }
 }

@@ -19,7 +19,8 @@ pub struct Settings {
     pub rations: Rations,
 }
 
-/// Limits that the system chose, not the user. Reaching one is told apart, since its remedy differs.
+/// Limits that the system chose, not the user. Reaching one is told apart, since its remedy
+/// differs.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Rations {
     pub(crate) memory: Option<usize>,
@@ -45,7 +46,8 @@ impl Default for Settings {
         let limits_for = |memory: usize| (rounded(memory / 2), rounded(memory / 4).min(2 << 30));
         let installed = installed_memory();
         let (full_memory, full_stack) = limits_for(installed);
-        // Strings, large integers and the compiler's own data lie outside these, and need the other half.
+        // Strings, large integers and the compiler's own data lie outside these, and need the other
+        // half.
         let (max_memory, max_stack) = limits_for(ulimit::share(installed, 2));
         let rations = Rations {
             memory: (max_memory < full_memory).then_some(max_memory),
@@ -77,12 +79,9 @@ pub(crate) fn rounded(bytes: usize) -> usize {
 /// The machine's memory, or what a container allows if that is less.
 fn installed_memory() -> usize {
     // SAFETY: `sysconf` only reads the system's settings.
-    let (pages, page) = unsafe {
-        (
-            libc::sysconf(libc::_SC_PHYS_PAGES),
-            libc::sysconf(libc::_SC_PAGESIZE),
-        )
-    };
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    // SAFETY: likewise.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) };
     let physical = usize::try_from(pages.saturating_mul(page)).unwrap_or(1 << 30);
     physical.min(group_limit(|path| std::fs::read_to_string(path).ok()))
 }
@@ -90,11 +89,9 @@ fn installed_memory() -> usize {
 /// The least memory limit of the process's control group and those around it, in either version.
 fn group_limit(read: impl Fn(&str) -> Option<String>) -> usize {
     let mut least = usize::MAX;
-    for line in read("/proc/self/cgroup")
-        .as_deref()
-        .unwrap_or("0::/\n1:memory:/")
-        .lines()
-    {
+    let groups = read("/proc/self/cgroup");
+    // Without that file, the root groups of both versions are tried.
+    for line in groups.as_deref().unwrap_or("0::/\n1:memory:/").lines() {
         let mut fields = line.splitn(3, ':').skip(1);
         let (controller, file) = match fields.next() {
             Some("") => ("", "memory.max"),
@@ -103,10 +100,12 @@ fn group_limit(read: impl Fn(&str) -> Option<String>) -> usize {
         };
         let mut group = fields.next().map(|path| path.trim_end_matches('/'));
         while let Some(path) = group {
-            let limit = read(&format!("/sys/fs/cgroup{controller}{path}/{file}"));
-            least = limit
-                .and_then(|text| text.trim().parse().ok())
-                .map_or(least, |limit| least.min(limit));
+            // A group with no limit has `max` there, which is no number.
+            if let Some(text) = read(&format!("/sys/fs/cgroup{controller}{path}/{file}"))
+                && let Ok(limit) = text.trim().parse()
+            {
+                least = least.min(limit);
+            }
             group = path.rsplit_once('/').map(|(parent, _)| parent);
         }
     }
@@ -126,11 +125,8 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
         .iter()
         .find_map(|&(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
     let (digits, shift) = unit.unwrap_or((text, 0));
-    match digits
-        .trim()
-        .parse::<f64>()
-        .map(|number| number * (1u64 << shift) as f64)
-    {
+    let number = digits.trim().parse::<f64>();
+    match number.map(|number| number * (1u64 << shift) as f64) {
         Ok(bytes) if bytes >= 1.0 && bytes < (1u64 << 56) as f64 => Ok(bytes as usize),
         _ => Err("a size is a positive number and a unit, like 64M or 2G".into()),
     }
@@ -138,13 +134,10 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
 
 /// Reads a time such as `10` or `0.5`.
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse::<f64>()
-        .ok()
-        .filter(|&seconds| seconds > 0.0 && seconds < 1e10);
-    seconds
-        .map(Duration::from_secs_f64)
-        .ok_or_else(|| "a time is a positive number of seconds, like 10 or 0.5".into())
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 && seconds < 1e10 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("a time is a positive number of seconds, like 10 or 0.5".into()),
+    }
 }
 
 /// Writes a size as [`parse_size`] reads it, to one decimal place.

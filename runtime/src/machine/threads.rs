@@ -15,7 +15,8 @@ pub fn count_forks() {
         FORKS.fetch_add(1, Relaxed);
     }
     if !IS_COUNTING.swap(true, Relaxed) {
-        // SAFETY: the function only adds to an atomic, and libc forgets it if this object is unloaded.
+        // SAFETY: the function only adds to an atomic, and libc forgets it if this object is
+        // unloaded.
         unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
     }
 }
@@ -25,8 +26,8 @@ pub fn forks() -> usize {
     FORKS.load(Relaxed)
 }
 
-/// Runs a closure that starts threads. They inherit a full mask, so none ever takes a signal that was
-/// meant for the rest of the process.
+/// Runs a closure that starts threads. They inherit a full mask, so none ever takes a signal that
+/// was meant for the rest of the process.
 pub fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
     // SAFETY: the sets are plain data, and the mask is this thread's own.
     let before = unsafe {
@@ -44,8 +45,8 @@ pub fn with_signals_blocked<T>(start: impl FnOnce() -> T) -> T {
 
 /// A thread that takes no signal.
 ///
-/// It is not one of `std`'s, which give themselves a signal stack under a global lock as they start. A
-/// `fork` at that moment would leave the child unable to start another.
+/// It is not one of `std`'s, which give themselves a signal stack under a global lock as they
+/// start. A `fork` at that moment would leave the child unable to start another.
 pub struct Background(libc::pthread_t);
 
 impl Background {

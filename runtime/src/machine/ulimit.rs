@@ -1,7 +1,8 @@
 //! The limits that `ulimit -v` and `ulimit -d` put on the process.
 //!
-//! Both count memory that is only reserved. So under either, each large reservation (a stack, a heap,
-//! the space for code) takes a [`share`] of what is left, where it would otherwise take all it could use.
+//! Both count memory that is only reserved. So under either, each large reservation (a stack, a
+//! heap, the space for code) takes a [`share`] of what is left, where it would otherwise take all
+//! it could use.
 
 use std::fs::File;
 use std::io::Read;
@@ -16,14 +17,12 @@ pub enum Ulimit {
 }
 
 impl Ulimit {
-    /// The limit that leaves the fewest bytes, and that number. It allocates nothing, for it is also
-    /// asked when the allocator has failed.
+    /// The limit that leaves the fewest bytes, and that number. It allocates nothing, for it is
+    /// also asked when the allocator has failed.
     pub fn tightest() -> Option<(Ulimit, usize)> {
         let room = |limit: Ulimit| {
-            Some((
-                limit,
-                limit.bytes()?.saturating_sub(limit.used().unwrap_or(0)),
-            ))
+            let left = limit.bytes()?.saturating_sub(limit.used().unwrap_or(0));
+            Some((limit, left))
         };
         [Ulimit::AddressSpace, Ulimit::Data]
             .into_iter()
@@ -46,6 +45,7 @@ impl Ulimit {
     }
 
     fn used(self) -> Option<usize> {
+        // These are the columns `size` and `data` of `statm`, which counts in pages.
         let column = match self {
             Ulimit::AddressSpace => 0,
             Ulimit::Data => 5,

@@ -13,8 +13,8 @@ use crate::{Halt, Machine, Remote, Shortage, Stop, Value};
 /// How often the run is told again, in case a signal arrived outside native code.
 const REPEAT: Duration = Duration::from_millis(2);
 
-/// How long what cannot be interrupted may run past the limit: an `extern` function, or one operation
-/// on huge integers.
+/// How long what cannot be interrupted may run past the limit: an `extern` function, or one
+/// operation on huge integers.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// Stops a machine's run when time is up, unless it is dismissed first.
@@ -37,12 +37,11 @@ impl Dismissal {
 
     /// True if the time passed and none came.
     fn waited(&self, time: Duration) -> bool {
-        let waited = self
-            .0
-            .lock()
-            .ok()
-            .and_then(|given| self.1.wait_timeout_while(given, time, |given| !*given).ok());
-        waited.is_some_and(|(given, _)| !*given)
+        let Ok(given) = self.0.lock() else {
+            return false;
+        };
+        let waited = self.1.wait_timeout_while(given, time, |given| !*given);
+        waited.is_ok_and(|(given, _)| !*given)
     }
 }
 
@@ -98,14 +97,10 @@ impl Machine {
                 "an `extern` function cannot call a procedure",
             ));
         }
-        let (base, arguments) = (
-            self.roots.len(),
-            arguments.iter().map(|&argument| self.held(argument)),
-        );
-        arguments
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .for_each(|argument| self.roots.push(argument));
+        let base = self.roots.len();
+        for argument in self.all_held(arguments)? {
+            self.roots.push(argument);
+        }
         let result = self.run_within(limit, || {}, call);
         self.roots.truncate(base);
         result
@@ -131,7 +126,9 @@ impl Watchdog {
             let mut stuck = Some(stuck);
             while awaited.waited(REPEAT) {
                 remote.stop();
-                if let Some(stuck) = stuck.take_if(|_| since.elapsed() > GRACE) {
+                if since.elapsed() > GRACE
+                    && let Some(stuck) = stuck.take()
+                {
                     stuck();
                 }
             }

@@ -1,10 +1,10 @@
 //! Finding the roots in native frames.
 //!
-//! Frames are linked by their frame pointers, and a return address keys the map of its frame's roots.
-//! A program may be millions of frames deep, so a minor collection must not walk them all. As it
-//! goes it *marks* a return address now and then, by swapping it for [`arch::pass_mark`] (Cheng,
-//! Harper and Lee, "Generational Stack Collection"). While a mark stands, nothing has returned past
-//! it, so the frames beyond it hold no young pointer and the next walk stops there.
+//! Frames are linked by their frame pointers, and a return address keys the map of its frame's
+//! roots. A program may be millions of frames deep, so a minor collection must not walk them all.
+//! As it goes it *marks* a return address now and then, by swapping it for [`arch::pass_mark`]
+//! (Cheng, Harper and Lee, "Generational Stack Collection"). While a mark stands, nothing has
+//! returned past it, so the frames beyond it hold no young pointer and the next walk stops there.
 
 use std::ops::Range;
 
@@ -38,19 +38,22 @@ pub(super) struct Frames {
 }
 
 impl Machine {
-    /// Describes a native function: its addresses, its procedure if it has one, and for the offset of
-    /// each return address the offsets of the roots from the frame pointer.
-    pub fn add_function(
+    /// Describes a native function: its addresses, its procedure if it has one, and for the offset
+    /// of each return address the offsets of the roots from the frame pointer.
+    ///
+    /// # Safety
+    /// The function is at these addresses, and the maps are its own: the collector reads and writes
+    /// the slots that they name, and a signal's handler abandons whatever runs at these addresses.
+    pub unsafe fn add_function(
         &mut self,
         code: Range<usize>,
         procedure: Option<u32>,
         maps: impl IntoIterator<Item = (u32, Box<[i32]>)>,
     ) {
         let frames = &mut self.link.frames;
-        frames.maps.extend(
-            maps.into_iter()
-                .map(|(offset, roots)| (code.start + offset as usize, roots)),
-        );
+        for (offset, roots) in maps {
+            frames.maps.insert(code.start + offset as usize, roots);
+        }
         let place = frames
             .functions
             .partition_point(|(other, _)| other.start < code.start);
@@ -59,6 +62,7 @@ impl Machine {
 }
 
 impl Frames {
+    /// If the address is in a native function, its procedure if it has one.
     fn function_at(&self, address: usize) -> Option<Option<u32>> {
         let after = self
             .functions
@@ -81,24 +85,24 @@ impl Frames {
             self.marks[..self.mark_count].partition_point(|mark| mark.slot >= stack_pointer);
     }
 
-    /// Visits the roots of each frame from `frame` outwards. `at` sees each return address that leads
-    /// to native code first, and gives the real one, or nothing to stop.
+    /// Visits the roots of each frame from `frame` outwards. `at` sees each return address that
+    /// leads to native code first, and gives the real one, or nothing to stop.
     fn walk(
         &self,
         mut frame: usize,
         mut at: impl FnMut(&mut usize) -> Option<usize>,
         mut visit: impl FnMut(&mut Value),
     ) {
+        // A deep stack is mostly one return address over and over, so the last map is kept at hand.
         let mut last = (0, &[][..]);
         while frame != 0 {
             // SAFETY: native frames and those of `arch::enter` are laid out as `arch` says, and the
             // compiler's maps name slots that hold values.
             unsafe {
-                let (slot, caller) = (
-                    &mut *((frame + arch::RETURN_ADDRESS) as *mut usize),
-                    *(frame as *const usize),
-                );
+                let slot = &mut *((frame + arch::RETURN_ADDRESS) as *mut usize);
+                let caller = *(frame as *const usize);
                 if *slot == arch::entry_return_address() {
+                    // Rust's frames come next. They have no roots, and are skipped.
                     frame = *(caller.wrapping_add_signed(arch::OUTER_EXIT_FRAME) as *const usize);
                     continue;
                 }
@@ -118,10 +122,14 @@ impl Frames {
 impl Link {
     /// Visits the roots of the frames that may have changed since the last call.
     pub(crate) fn each_changed_root(&mut self, visit: impl FnMut(&mut Value)) {
-        let (stand_in, mut walked, mut new) =
-            (arch::pass_mark as *const () as usize, 0, Vec::new());
+        let stand_in = arch::pass_mark as *const () as usize;
+        let mut walked = 0;
+        let mut new = Vec::new();
         let at = |slot: &mut usize| {
-            let address = Some(*slot).filter(|&address| address != stand_in)?;
+            let address = *slot;
+            if address == stand_in {
+                return None;
+            }
             walked += 1;
             if walked % FRAMES_PER_MARK == 0 {
                 new.push(Mark {
@@ -136,8 +144,8 @@ impl Link {
         let frames = &mut self.frames;
         frames.marks.truncate(frames.mark_count);
         frames.marks.extend(new.into_iter().rev());
-        (frames.first_mark, frames.mark_count) =
-            (frames.marks.as_ptr() as usize, frames.marks.len());
+        frames.first_mark = frames.marks.as_ptr() as usize;
+        frames.mark_count = frames.marks.len();
     }
 
     /// Visits the roots of all frames.

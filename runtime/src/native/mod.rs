@@ -3,7 +3,8 @@
 //! Native code keeps the [`Machine`]'s address in a pinned register and a frame pointer in every
 //! frame. Rust starts it with [`Machine::call_native`]. It comes back only through one function,
 //! [`serve`], with a [`Service`] and its operands written into the machine. When a run halts, the
-//! native frames are dropped by a jump to the innermost `call_native`; no Rust frame is ever skipped.
+//! native frames are dropped by a jump to the innermost `call_native`; no Rust frame is ever
+//! skipped.
 
 pub(crate) mod arch;
 mod frames;
@@ -50,17 +51,18 @@ pub mod offsets {
     pub const INSIDE: i32 = offset_of!(Machine, cache.inside) as i32;
     /// The count of cache hits.
     pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
-    /// The slots of the [promises](crate::invariant).
+    /// The slots of the [speculative invariants](crate::invariant).
     pub const INVARIANTS: i32 = offset_of!(Machine, invariants) as i32;
     /// The counts of [`Machine::is_backing_off`].
-    pub const BACK_OFF: i32 = offset_of!(Machine, recall.resting) as i32;
+    pub const BACK_OFF: i32 = offset_of!(Machine, memo.back_off) as i32;
     /// The address of the program's literals.
     pub const STATICS: i32 = offset_of!(Machine, link.statics) as i32;
     /// The address of the table that [`Machine::set_code`] fills.
     pub const CODE: i32 = offset_of!(Machine, link.code) as i32;
     /// The frame pointer of the function that calls [`serve`].
     pub const EXIT_FRAME: i32 = offset_of!(Machine, link.exit_frame) as i32;
-    /// The [`Service`] that is asked for. Afterwards, code to go on with, where the service gives any.
+    /// The [`Service`] that is asked for. Afterwards, code to go on with, where the service gives
+    /// any.
     pub const REQUEST: i32 = offset_of!(Machine, link.request) as i32;
     /// The place in the source that asks, under `--strict`.
     pub const SITE: i32 = offset_of!(Machine, link.site) as i32;
@@ -70,8 +72,8 @@ pub mod offsets {
     pub const TARGET: i32 = offset_of!(Machine, link.target) as i32;
     /// The service's operands, or the arguments of a call across the boundary.
     pub const OPERANDS: i32 = offset_of!(Machine, link.operands) as i32;
-    /// The limit word, which explicit checks read: the lowest stack pointer that is allowed, or all ones
-    /// once the run must stop.
+    /// The limit word, which explicit checks read: the lowest stack pointer that is allowed, or all
+    /// ones once the run must stop.
     pub const LIMIT: i32 = offset_of!(Machine, link.limit) as i32;
 
     /// All of them. Code can run only with a runtime that agrees on these.
@@ -112,8 +114,10 @@ impl Code {
     /// Code that finds `target` in the machine when it starts, so that one piece can serve many.
     ///
     /// # Safety
-    /// The address is that of such code, made by the compiler for the program that the machine runs,
-    /// described by [`Machine::add_function`], and kept for as long as it may be called.
+    /// The address is that of such code, described by [`Machine::add_function`], and kept for as
+    /// long as it may be called. The compiler has assumed all that it knows of one program, so the
+    /// code is called only on a machine that has that program's symbols and literals, with
+    /// arguments that the program can give it, and with a [`Host`] that runs the same program.
     pub unsafe fn new(address: NonNull<u8>, target: usize) -> Code {
         Code { address, target }
     }
@@ -127,13 +131,29 @@ pub enum Outcome {
     Continue(Code),
 }
 
+/// The arguments of a call that native code has left to its [`Host`]. They are not roots.
+pub struct Arguments(());
+
+impl Arguments {
+    /// Pushes them on the roots, and says where they start. This must come before any collection.
+    #[inline]
+    pub fn push(self, machine: &mut Machine, arity: usize) -> usize {
+        machine.push_operands(arity)
+    }
+}
+
 /// What native code falls back on: the interpreter and the compiler.
 pub trait Host {
-    /// Calls a procedure whose arguments are in the machine's operands.
-    fn call(&mut self, machine: &mut Machine, procedure: u32) -> Result<Outcome, Halt>;
+    /// Calls a procedure.
+    fn call(
+        &mut self,
+        machine: &mut Machine,
+        procedure: u32,
+        arguments: Arguments,
+    ) -> Result<Outcome, Halt>;
 
-    /// The generic version of a procedure, in which a failed specialisation goes on.
-    fn resume(&mut self, machine: &mut Machine, procedure: u32) -> Result<Code, Halt>;
+    /// The generic version of a unit, in which its specialised code goes on after deoptimisation.
+    fn generic_version(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt>;
 }
 
 /// The part of the machine that only native code uses.
@@ -184,20 +204,23 @@ impl Default for Link {
 }
 
 impl Machine {
-    /// The arguments of a call across the boundary. They are not roots.
+    /// Pushes some operands on the roots, and says where they start. Only while they are fresh: the
+    /// collector does not update them.
     #[inline]
-    pub fn operands(&mut self) -> &mut [Value] {
-        &mut self.link.operands
+    fn push_operands(&mut self, count: usize) -> usize {
+        let base = self.roots.len();
+        for &operand in &self.link.operands[..count] {
+            self.roots.push(operand);
+        }
+        base
     }
 
-    /// Moves the roots from `base` on to the operands.
+    /// Moves the roots from `base` on to the operands, as the arguments of native code.
     #[inline]
     pub fn pop_operands(&mut self, base: usize) {
-        self.link
-            .operands
-            .iter_mut()
-            .zip(self.roots.from(base))
-            .for_each(|(operand, root)| *operand = *root);
+        for (operand, root) in self.link.operands.iter_mut().zip(self.roots.from(base)) {
+            *operand = *root;
+        }
         self.roots.truncate(base);
     }
 
@@ -209,7 +232,11 @@ impl Machine {
     }
 
     /// Sets an entry of the table through which native code finds code that was made after it.
-    pub fn set_code(&mut self, entry: usize, address: NonNull<u8>) {
+    ///
+    /// # Safety
+    /// The address is that of the function that native code expects at this entry, and stays so for
+    /// as long as that code may run.
+    pub unsafe fn set_code(&mut self, entry: usize, address: NonNull<u8>) {
         self.link.code_table[entry] = address.as_ptr() as usize;
     }
 
@@ -219,7 +246,13 @@ impl Machine {
         let host = unsafe {
             std::mem::transmute::<NonNull<dyn Host + '_>, NonNull<dyn Host>>(host.into())
         };
-        let (outer, entry) = (self.link.host.replace(host), arch::stack_pointer());
+        let entry = arch::stack_pointer();
+        // The checks and the guard that stop native code are those of the machine's own stack.
+        assert!(
+            self.stack.contains(entry),
+            "native code runs only inside `run`"
+        );
+        let outer = self.link.host.replace(host);
         self.link.target = code.target;
         let before = self.turn_to(Activity::NATIVE);
         // SAFETY: `Code::new` promises code for this machine.
@@ -235,13 +268,15 @@ impl Machine {
     #[cold]
     fn escaped(&mut self, word: u64, entry: usize) -> Halt {
         self.link.frames.drop_marks_below(entry);
-        match self.link.overflow.take() {
-            _ if word == arch::ESCAPED => Halt(()),
-            Some((address, caller)) => {
-                let frames = &self.link.frames;
-                self.out_of_stack(frames.procedure_at(address).or(frames.procedure_at(caller)))
-            }
-            None => self.halt(Stop::Time),
+        let overflow = self.link.overflow.take();
+        if word == arch::ESCAPED {
+            // The service that halted has recorded why.
+            return Halt(());
         }
+        let Some((address, caller)) = overflow else {
+            return self.halt(Stop::Time);
+        };
+        let frames = &self.link.frames;
+        self.out_of_stack(frames.procedure_at(address).or(frames.procedure_at(caller)))
     }
 }

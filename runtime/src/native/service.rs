@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::{Host, Outcome, arch};
+use super::{Arguments, Host, Outcome, arch};
 use crate::machine::remote::STOPPED;
-use crate::memo::MOST_ARGUMENTS;
+use crate::memo::{MOST_ARGUMENTS, Ticket};
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
 
 /// A request from native code. The operands are in the machine, as is the place that asks.
@@ -22,7 +22,7 @@ pub enum Service {
     Filled(Symbol),
     /// [`Machine::intern`].
     Intern,
-    /// [`Machine::links`]: the term and the count.
+    /// [`Machine::successors`]: the term and the count.
     Successors(Symbol),
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
     Store,
@@ -40,7 +40,7 @@ pub enum Service {
     EndCall,
     /// [`Host::call`].
     Call(u32),
-    /// [`Host::resume`].
+    /// [`Host::generic_version`].
     Deoptimise(u32),
     /// [`Machine::call_extern`], with this many arguments.
     Extern(u32, u16),
@@ -83,16 +83,17 @@ impl Service {
 
     #[inline]
     fn decode(word: u64) -> Service {
-        let (first, second) = ((word >> 8) as u32, (word >> 40) as u16);
-        let symbol = Symbol::from_index(first);
+        let first = (word >> 8) as u32;
+        let second = (word >> 40) as u16;
+        let symbol = || Symbol::from_index(first);
         match word as u8 {
             0 => Service::Prim(Prim::ALL[first as usize]),
             1 => Service::Allocate(first),
             2 => Service::Float,
-            3 => Service::Construct(symbol, second),
-            4 => Service::Filled(symbol),
+            3 => Service::Construct(symbol(), second),
+            4 => Service::Filled(symbol()),
             5 => Service::Intern,
-            6 => Service::Successors(symbol),
+            6 => Service::Successors(symbol()),
             7 => Service::Store,
             8 => Service::BadCondition,
             9 => Service::BadSize,
@@ -119,10 +120,9 @@ pub unsafe extern "C" fn serve(machine: *mut Machine) {
     // SAFETY: native code is waiting, so nothing else is using the machine.
     let machine = unsafe { &mut *machine };
     let served = if machine.stack_is_full() {
-        // The stack has too little left even to say so, and the flag is still set in case it faults.
-        // SAFETY: the exit frame is a native frame.
-        let caller = unsafe { *((machine.link.exit_frame + arch::RETURN_ADDRESS) as *const usize) };
-        machine.link.overflow = Some((caller, 0));
+        // The stack has too little left even to say so, and the flag is still set in case it
+        // faults.
+        machine.link.overflow = Some((machine.requester(), 0));
         Err(arch::SIGNALLED)
     } else {
         machine.link.running.store(false, Ordering::Relaxed);
@@ -141,23 +141,28 @@ pub unsafe extern "C" fn serve(machine: *mut Machine) {
 impl Machine {
     #[inline(never)]
     fn serve(&mut self) -> Result<u64, Halt> {
-        let (site, [a, b, c, ..]) = (self.link.site, &self.link.operands);
-        let (a, b, c) = (*a, *b, *c);
+        let site = self.link.site;
+        let [a, b, c, ..] = self.link.operands;
         let value = match Service::decode(self.link.request) {
-            Service::Prim(prim) => self.apply(prim, &[a, b, c][..prim.arity()], site)?,
+            Service::Prim(prim) => {
+                let operands: [Value; Prim::MOST_OPERANDS] = self.copy_operands(0);
+                self.apply(prim, &operands[..prim.arity()], site)?
+            }
             Service::Allocate(bytes) => return Ok(self.allocate_young(bytes as usize)? as u64),
             Service::Float => self.float(f64::from_bits(a.bits()))?,
             Service::Construct(symbol, arity) => {
-                let base = self.push_operands(arity);
+                let base = self.push_operands(arity.into());
                 self.construct(symbol, base)?
             }
             Service::Extern(number, arity) => {
-                let base = self.push_operands(arity);
+                let base = self.push_operands(arity.into());
                 self.call_extern(number, base)?
             }
             Service::Filled(symbol) => self.filled(symbol, a, b, site)?,
             Service::Intern => self.intern(a)?,
-            Service::Successors(link) => self.links(link, a, b.as_int().unwrap_or(i64::MAX))?,
+            Service::Successors(successor) => {
+                self.successors(successor, a, b.as_int().unwrap_or(i64::MAX))?
+            }
             Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,
@@ -176,22 +181,26 @@ impl Machine {
                 Value::UNDEFINED
             }
             Service::MemoLookup(procedure, arity) => {
-                let arguments: [Value; MOST_ARGUMENTS] =
-                    std::array::from_fn(|index| self.link.operands[index]);
+                let arguments: [Value; MOST_ARGUMENTS] = self.copy_operands(0);
                 self.memo_lookup(procedure, &arguments[..arity.into()])
-                    .unwrap_or_else(|ticket| ticket)
+                    .unwrap_or_else(Ticket::to_word)
             }
             Service::MemoStore(procedure, arity) => {
-                let arguments: [Value; MOST_ARGUMENTS] =
-                    std::array::from_fn(|index| self.link.operands[2 + index]);
-                self.memo_store(procedure, &arguments[..arity.into()], a, b);
+                let arguments: [Value; MOST_ARGUMENTS] = self.copy_operands(2);
+                self.memo_store(
+                    procedure,
+                    &arguments[..arity.into()],
+                    Ticket::from_word(a),
+                    b,
+                );
                 Value::UNDEFINED
             }
             Service::Call(procedure) => {
-                self.ask_host(|host, machine| host.call(machine, procedure))?
+                self.ask_host(|host, machine| host.call(machine, procedure, Arguments(())))?
             }
-            Service::Deoptimise(procedure) => self
-                .ask_host(|host, machine| host.resume(machine, procedure).map(Outcome::Continue))?,
+            Service::Deoptimise(unit) => self.ask_host(|host, machine| {
+                host.generic_version(machine, unit).map(Outcome::Continue)
+            })?,
             Service::Limit => return Err(self.limit_reached()),
         };
         // Code that spends its time here is seldom in native code when the watchdog's signal comes.
@@ -204,33 +213,40 @@ impl Machine {
         if self.link.limit.load(Ordering::Relaxed) == STOPPED {
             return self.halt(Stop::Time);
         }
-        // SAFETY: the exit frame is a native frame.
-        let caller = unsafe { *((self.link.exit_frame + arch::RETURN_ADDRESS) as *const usize) };
-        self.out_of_stack(self.link.frames.procedure_at(caller))
+        self.out_of_stack(self.link.frames.procedure_at(self.requester()))
     }
 
-    /// Pushes some operands on the roots, and says where they start.
+    /// The return address in the exit frame, which is in the code that asks for the service.
+    #[inline(always)]
+    fn requester(&self) -> usize {
+        // SAFETY: this is called only during a service, when the exit frame is a native frame.
+        unsafe { *((self.link.exit_frame + arch::RETURN_ADDRESS) as *const usize) }
+    }
+
+    /// Some operands from `first` on, for a method that needs the whole machine beside them.
     #[inline]
-    fn push_operands(&mut self, count: u16) -> usize {
-        self.link.operands[..count.into()]
-            .iter()
-            .for_each(|&operand| self.roots.push(operand));
-        self.roots.len() - usize::from(count)
+    fn copy_operands<const N: usize>(&self, first: usize) -> [Value; N] {
+        std::array::from_fn(|index| self.link.operands[first + index])
     }
 
+    /// Gives the host's value, or tells native code where to go on.
     fn ask_host(
         &mut self,
         ask: impl FnOnce(&mut dyn Host, &mut Machine) -> Result<Outcome, Halt>,
     ) -> Result<Value, Halt> {
         // SAFETY: `call_native` lent the host for as long as its native code runs.
         let host = unsafe { self.link.host.expect("native code has a host").as_mut() };
-        let value;
-        (self.link.request, self.link.target, value) = match ask(host, self)? {
-            Outcome::Done(value) => (0, 0, value),
-            Outcome::Continue(code) => {
-                (code.address.as_ptr() as u64, code.target, Value::UNDEFINED)
+        match ask(host, self)? {
+            Outcome::Done(value) => {
+                self.link.request = 0;
+                self.link.target = 0;
+                Ok(value)
             }
-        };
-        Ok(value)
+            Outcome::Continue(code) => {
+                self.link.request = code.address.as_ptr() as u64;
+                self.link.target = code.target;
+                Ok(Value::UNDEFINED)
+            }
+        }
     }
 }

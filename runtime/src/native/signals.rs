@@ -1,9 +1,9 @@
-//! The two signals that end native code that has no explicit checks: a fault in the stack's guard, and
-//! a remote's.
+//! The two signals that end native code that has no explicit checks: a fault in the stack's guard,
+//! and a remote's.
 //!
 //! Only the command and built executables use them, since only they own their process. The handlers
-//! are installed once and never taken out, so there is nothing to restore. Any other signal of the same
-//! numbers goes to the action that was there before, which a linked library may have set.
+//! are installed once and never taken out, so there is nothing to restore. Any other signal of the
+//! same numbers goes to the action that was there before, which a linked library may have set.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
@@ -60,8 +60,8 @@ pub fn deliver_pending() {
 pub struct SignalStack(Option<Vec<u8>>);
 
 impl SignalStack {
-    /// Gives the thread one unless it has one, and unblocks the signals that the runtime needs: a process
-    /// inherits its mask, and a fault that is blocked ends it.
+    /// Gives the thread one unless it has one, and unblocks the signals that the runtime needs: a
+    /// process inherits its mask, and a fault that is blocked ends it.
     pub fn ensure() -> SignalStack {
         // SAFETY: the structures are plain data, and the memory outlives its use as a stack.
         unsafe {
@@ -150,8 +150,8 @@ fn install() {
 }
 
 extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
-    // SAFETY: the kernel passes valid pointers, and a `Watch` keeps its machine alive. The machine's
-    // tables are read only when Rust is not running, so not while they are being changed.
+    // SAFETY: the kernel passes valid pointers, and a `Watch` keeps its machine alive. The
+    // machine's tables are read only when Rust is not running, so not while they are being changed.
     unsafe {
         let is_ours = match MACHINE.get().as_mut() {
             Some(machine) if signal == INTERRUPT => interrupt(machine, &mut *context.cast()),
@@ -172,10 +172,9 @@ fn interrupt(machine: &mut Machine, context: &mut libc::ucontext_t) -> bool {
         machine.gauges.count(activity(machine, address, frame));
     }
     let expired = machine.expired.load(Ordering::Relaxed);
-    if expired
-        && machine.link.running.load(Ordering::Relaxed)
-        && machine.link.frames.is_native(address)
-    {
+    // Only native frames can be abandoned. Elsewhere the run sees the flag, or is signalled again.
+    let is_running = machine.link.running.load(Ordering::Relaxed);
+    if expired && is_running && machine.link.frames.is_native(address) {
         escape(machine, context);
     }
     expired || is_sample
@@ -184,7 +183,8 @@ fn interrupt(machine: &mut Machine, context: &mut libc::ucontext_t) -> bool {
 /// Leaves native code that has run out of stack. False if the fault is of another kind.
 fn overflow(machine: &mut Machine, fault: usize, context: &mut libc::ucontext_t) -> bool {
     let (address, frame) = arch::interrupted(context);
-    // If the kernel finds no room for the frame of some other signal, it reports a fault with no address.
+    // If the kernel finds no room for the frame of some other signal, it reports a fault with no
+    // address.
     let is_overflow =
         machine.stack.guard().contains(&fault) || machine.stack.headroom().contains(&frame);
     if !is_overflow || !machine.link.running.load(Ordering::Relaxed) {
@@ -195,8 +195,8 @@ fn overflow(machine: &mut Machine, fault: usize, context: &mut libc::ucontext_t)
     true
 }
 
-/// Leaves native code when the handler returns. The stack is cut back at once, since another signal may
-/// arrive on the way out and need room for its frame.
+/// Leaves native code when the handler returns. The stack is cut back at once, since another signal
+/// may arrive on the way out and need room for its frame.
 fn escape(machine: &mut Machine, context: &mut libc::ucontext_t) {
     /// More than `arch::enter` saves below its frame pointer.
     const ENTRY_FRAME_BYTES: usize = 256;
@@ -214,7 +214,8 @@ fn return_address(machine: &Machine, frame: usize) -> usize {
     unsafe { *(slot as *const usize) }
 }
 
-/// What the machine was doing at an instruction. The runtime's own work counts for the code that asked.
+/// What the machine was doing at an instruction. The runtime's own work counts for the code that
+/// asked.
 fn activity(machine: &Machine, address: usize, frame: usize) -> Activity {
     let activity = Activity(machine.activity.load(Ordering::Relaxed));
     if activity != Activity::NATIVE {

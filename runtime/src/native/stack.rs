@@ -4,11 +4,11 @@
 //! [ guard | room for handlers | headroom | the stack that the limit allows    ] ← it grows from here
 //! ```
 //!
-//! Rust must never reach the guard, so it is entered only above the headroom, which is more than the
-//! runtime's deepest call needs.
+//! Rust must never reach the guard, so it is entered only above the headroom, which is more than
+//! the runtime's deepest call needs.
 //!
-//! Native code with explicit checks stops within two frames of entering the headroom. A host's signal
-//! handler may run on this stack at any point, so there is room for it below.
+//! Native code with explicit checks stops within two frames of entering the headroom. A host's
+//! signal handler may run on this stack at any point, so there is room for it below.
 //!
 //! Native code without them faults when it reaches the guard, which then covers that room too.
 
@@ -20,10 +20,11 @@ use std::sync::atomic::Ordering;
 
 use super::{arch, signals};
 use crate::heap::mapping::{HUGE_PAGE, Mapping};
-use crate::{Activity, Halt, Machine, Stop};
+use crate::{Activity, CallSite, Halt, Machine, Stop, Value};
 
 const GUARD: usize = 64 << 10;
-/// For the registers that the kernel saves, over 10 KB on some processors, and the handlers' own frames.
+/// For the registers that the kernel saves, over 10 KB on some processors, and the handlers' own
+/// frames.
 const HANDLER_ROOM: usize = 1 << 20;
 const HEADROOM: usize = 256 << 10;
 /// What the caller's own stack may have in use below its stack pointer.
@@ -68,20 +69,23 @@ impl Stack {
     }
 }
 
-/// Calls a closure with the stack pointer at `top`.
+/// Calls a closure with the stack pointer at `top`. It is told where the stack that was left ends.
 ///
 /// # Safety
 /// The memory below `top` is a stack that nothing else is using.
-unsafe fn switch<T>(top: usize, body: impl FnOnce() -> T) -> T {
+unsafe fn switch<T>(top: usize, body: impl FnOnce(usize) -> T) -> T {
     extern "C" fn call(data: *mut c_void) {
         // SAFETY: `switch` passes its own closure.
         unsafe { (*data.cast::<&mut dyn FnMut()>())() }
     }
-    let (mut body, mut result) = (Some(body), None);
+    // This is measured here, below the frame that holds the closure and its result.
+    let end = arch::stack_pointer() - RED_ZONE;
+    let mut body = Some(body);
+    let mut result = None;
     let mut once: &mut dyn FnMut() = &mut || {
-        result = body
-            .take()
-            .map(|body| panic::catch_unwind(AssertUnwindSafe(body)))
+        if let Some(body) = body.take() {
+            result = Some(panic::catch_unwind(AssertUnwindSafe(|| body(end))));
+        }
     };
     // SAFETY: the caller's promise; no panic crosses the switch.
     unsafe { arch::on_stack((&raw mut once).cast(), call, top & !15) };
@@ -108,11 +112,12 @@ impl SideStack {
     /// Runs a closure on it.
     pub fn run<T>(&mut self, body: impl FnOnce() -> T) -> T {
         // SAFETY: the borrow shows that nothing else is running on it.
-        unsafe { switch(self.0.floor + self.0.limit, body) }
+        unsafe { switch(self.0.floor + self.0.limit, |_| body()) }
     }
 }
 
-/// Ends a machine's run when it is dropped, so that not even a panic leaves a remote with its address.
+/// Ends a machine's run when it is dropped, so that not even a panic leaves a remote with its
+/// address.
 struct Running(*mut Machine);
 
 impl Drop for Running {
@@ -144,28 +149,34 @@ impl Machine {
     /// Runs a closure on the machine's stack, ready for native code.
     pub fn run<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         assert!(self.stack.outer.is_none(), "the machine is already running");
-        let (top, machine) = (self.stack.floor + self.stack.limit, &raw mut *self);
-        let _signals = self.uses_signals.then(|| signals::Watch::new(machine));
-        self.stack.outer = Some(arch::stack_pointer() - RED_ZONE);
+        let top = self.stack.floor + self.stack.limit;
+        let machine = &raw mut *self;
+        let _signals = if self.uses_signals {
+            Some(signals::Watch::new(machine))
+        } else {
+            None
+        };
         self.link.limit.store(self.stack.floor, Ordering::Relaxed);
         self.publish_run();
         let _running = Running(machine);
         // SAFETY: the machine's stack is free, as it is not running; the pointer is `self`.
-        unsafe { switch(top, || body(&mut *machine)) }
+        unsafe {
+            switch(top, |outer| {
+                (*machine).stack.outer = Some(outer);
+                body(&mut *machine)
+            })
+        }
     }
 
-    /// Runs a closure on the stack of the caller of [`Machine::run`]. This is for the compiler, which
-    /// may need more than the program has left.
+    /// Runs a closure on the stack of the caller of [`Machine::run`]. This is for the compiler,
+    /// which may need more than the program has left.
     pub fn on_outer_stack<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
         let before = self.turn_to(Activity::COMPILING);
-        let result = match self
-            .stack
-            .outer
-            .filter(|_| self.stack.contains(arch::stack_pointer()))
-        {
+        let is_on_own_stack = self.stack.contains(arch::stack_pointer());
+        let result = match self.stack.outer {
             // SAFETY: that stack is waiting for `run` to return.
-            Some(top) => unsafe { switch(top, || body(self)) },
-            None => body(self),
+            Some(top) if is_on_own_stack => unsafe { switch(top, |_| body(self)) },
+            _ => body(self),
         };
         self.turn_to(before);
         result
@@ -174,13 +185,19 @@ impl Machine {
     /// Whether the stack, with the roots and the chain of calls, has reached its limit.
     #[inline(always)]
     pub fn stack_is_full(&self) -> bool {
-        arch::stack_pointer() < self.stack.floor + self.roots.len() * 8 + self.calls.len() * 16
+        let roots = self.roots.len() * size_of::<Value>();
+        let calls = self.calls.len() * size_of::<CallSite>();
+        arch::stack_pointer() < self.stack.floor + roots + calls
     }
 
     /// The bytes of the machine's stack that are in use.
     pub(crate) fn stack_in_use(&self) -> usize {
-        let pointer = Some(arch::stack_pointer()).filter(|&pointer| self.stack.contains(pointer));
-        pointer.map_or(0, |pointer| self.stack.floor + self.stack.limit - pointer)
+        let pointer = arch::stack_pointer();
+        if self.stack.contains(pointer) {
+            self.stack.floor + self.stack.limit - pointer
+        } else {
+            0
+        }
     }
 
     /// Halts at the stack's limit, in this procedure.

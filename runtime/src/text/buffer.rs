@@ -61,6 +61,7 @@ impl<S: Sink> Buffer<S> {
     pub(super) fn repeat_from(&mut self, start: usize, times: usize) -> Result<(), S::Stop> {
         let unit = self.bytes.len() - start;
         let mut left = unit * (times - 1);
+        // The text doubles until it is a whole piece, and then that piece is copied.
         while left > 0 && self.bytes.len() - start < PIECE {
             let more = left.min(self.bytes.len() - start);
             self.bytes.extend_from_within(start..start + more);
@@ -128,8 +129,8 @@ impl<S: Sink> Buffer<S> {
     ) -> Result<(), S::Stop> {
         self.put("\"");
         while !text.is_empty() {
-            let piece;
-            (piece, text) = text.split_at(text.floor_char_boundary(PIECE));
+            let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE));
+            text = rest;
             escape(self, piece);
             self.drain_if_full()?;
         }
@@ -138,11 +139,9 @@ impl<S: Sink> Buffer<S> {
     }
 
     fn escape(&mut self, text: &str) {
+        let is_special = |c: char| c == '"' || c == '\\' || c.is_control();
         let mut done = 0;
-        for (at, c) in text
-            .char_indices()
-            .filter(|&(_, c)| c == '"' || c == '\\' || c.is_control())
-        {
+        for (at, c) in text.char_indices().filter(|&(_, c)| is_special(c)) {
             self.put(&text[done..at]);
             done = at + c.len_utf8();
             match c {

@@ -1,13 +1,15 @@
 //! The one place where bytes become text.
 
-/// What Windows-1252 has from 0x80 to 0x9F, with zero in its gaps. Its other bytes are their code points.
+/// What Windows-1252 has from 0x80 to 0x9F, with zero in its gaps. Its other bytes are their code
+/// points.
 const WINDOWS: [u16; 32] = [
     0x20AC, 0, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160, 0x2039,
     0x0152, 0, 0x017D, 0, 0, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014, 0x02DC,
     0x2122, 0x0161, 0x203A, 0x0153, 0, 0x017E, 0x0178,
 ];
 
-/// Western words have no more accented letters in a row. Words in the code pages of other scripts do.
+/// Western words have no more accented letters in a row. Words in the code pages of other scripts
+/// do.
 const LONGEST_RUN: usize = 3;
 
 /// How a file's text is stored.
@@ -40,22 +42,16 @@ impl Encoding {
             Encoding::Utf8 => Some(text.into()),
             Encoding::Utf16Little => Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
             Encoding::Utf16Big => Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-            Encoding::Windows1252 => text
-                .chars()
-                .map(|c| {
-                    (c as u8..=c as u8)
-                        .chain(0x80..0xA0)
-                        .find(|&byte| windows(byte) == c)
-                })
-                .collect(),
+            Encoding::Windows1252 => text.chars().map(to_windows).collect(),
         }
     }
 }
 
-/// Reads UTF-8 and UTF-16, with or without a byte order mark, and Windows-1252. Where every line ends in
-/// a carriage return alone, those become line feeds.
+/// Reads UTF-8 and UTF-16, with or without a byte order mark, and Windows-1252. Where every line
+/// ends in a carriage return alone, those become line feeds.
 ///
-/// The error is a clause about the text, such as "line 3 is not valid UTF-8; save the file as UTF-8".
+/// The error is a clause about the text, such as "line 3 is not valid UTF-8; save the file as
+/// UTF-8".
 pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes[..] {
         return Err(refusal(b"", "is in UTF-32"));
@@ -63,7 +59,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     let mut text = match Encoding::of(&bytes) {
         Encoding::Utf16Little => utf16(&bytes, u16::from_le_bytes)?,
         Encoding::Utf16Big => utf16(&bytes, u16::from_be_bytes)?,
-        Encoding::Windows1252 => bytes.into_iter().map(windows).collect(),
+        Encoding::Windows1252 => bytes.into_iter().map(from_windows).collect(),
         Encoding::Utf8 => String::from_utf8(bytes).map_err(|error| {
             refusal(
                 &error.as_bytes()[..error.utf8_error().valid_up_to()],
@@ -83,24 +79,30 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     Ok(text)
 }
 
-fn windows(byte: u8) -> char {
+/// The byte of a character in Windows-1252: its code point, or else one of those in [`WINDOWS`].
+fn to_windows(c: char) -> Option<u8> {
+    let mut candidates = [c as u8].into_iter().chain(0x80..0xA0);
+    candidates.find(|&byte| from_windows(byte) == c)
+}
+fn from_windows(byte: u8) -> char {
     let special = WINDOWS.get(usize::from(byte.wrapping_sub(0x80)));
     special
         .and_then(|&code| char::from_u32(code.into()))
         .unwrap_or(byte.into())
 }
 
-/// Whether bytes that are not UTF-8 look like Windows-1252, and not like damaged UTF-8, another script or
-/// no text at all.
+/// Whether bytes that are not UTF-8 look like Windows-1252, and not like damaged UTF-8, another
+/// script or no text at all.
 fn is_western(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
-        && bytes.iter().all(|&byte| windows(byte) != '\0')
+        && bytes.iter().all(|&byte| from_windows(byte) != '\0')
         && bytes
             .split(|&byte| byte.is_ascii() || byte == 0xA0)
             .all(|run| run.len() <= LONGEST_RUN)
 }
 
-/// For a character that typesetting puts in place of a plain one, what it is and what to do about it.
+/// For a character that typesetting puts in place of a plain one, what it is and what to do about
+/// it.
 pub fn typographic(c: char) -> Option<(&'static str, &'static str)> {
     Some(match c {
         '‘'..='‟' | '«' | '»' => ("a typographic quote", "write a straight quote"),
@@ -115,11 +117,18 @@ pub fn typographic(c: char) -> Option<(&'static str, &'static str)> {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
     let (pairs, odd_byte) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
-    let whole = char::decode_utf16(pairs.iter().copied().map(unit))
-        .try_for_each(|c| c.map(|c| text.push(c)));
-    match (whole, odd_byte) {
-        (Ok(()), []) => Ok(text),
-        _ => Err(refusal(text.as_bytes(), "is not valid UTF-16")),
+    let mut is_whole = odd_byte.is_empty();
+    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        let Ok(c) = decoded else {
+            is_whole = false;
+            break;
+        };
+        text.push(c);
+    }
+    if is_whole {
+        Ok(text)
+    } else {
+        Err(refusal(text.as_bytes(), "is not valid UTF-16"))
     }
 }
 

@@ -7,76 +7,111 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
-use super::brief;
 use crate::{Halt, Machine, Symbol, Value, View};
 
 /// How much of a constant a cell shows.
 const WIDEST: usize = 40;
 
+/// How many bytes are written between two looks at the limits.
 const CHUNK: usize = 1 << 16;
+/// About what a node takes in the queue and in the table of numbers.
+const NODE_BYTES: usize = 32;
+
+const PREAMBLE: &str = "digraph {
+  node [shape=plain, fontname=\"monospace\"];
+  edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];
+";
+const TABLE: &str = r#"<table border="0" cellborder="1" cellspacing="0" cellpadding="4">"#;
+
+/// A breadth-first walk, which numbers the nodes in the order in which it meets them.
+struct Drawing<'a> {
+    machine: &'a Machine,
+    out: String,
+    nodes: Vec<Value>,
+    numbers: FxHashMap<Value, usize>,
+    met_error: bool,
+}
 
 /// Writes a `digraph` to the machine's output, and says whether `error` occurs in the term.
 pub(super) fn print(machine: &Machine, term: Value) -> Result<bool, Halt> {
-    let mut out = String::from(
-        "digraph {\n  node [shape=plain, fontname=\"monospace\"];\n  edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];\n",
-    );
-    let (mut nodes, mut numbers, mut met_error) = (
-        vec![term],
-        FxHashMap::from_iter([(term, 0)]),
-        term == Value::ERROR,
-    );
-    let (mut number, mut edges) = (0, String::new());
-    while let Some(&node) = nodes.get(number) {
-        out += &format!(
-            "  n{number} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"4\"><tr>"
-        );
-        // An arrow to the node itself arches over the row, to its first cell.
-        let first = if matches!(node.view(), View::Node(Symbol::ARRAY, _)) {
-            "0"
-        } else {
-            "f"
-        };
-        let mut port = if node.children().contains(&node) {
-            format!(" port=\"{first}\"")
-        } else {
-            String::new()
-        };
-        match node.view() {
+    let mut drawing = Drawing {
+        machine,
+        out: PREAMBLE.into(),
+        nodes: vec![term],
+        numbers: FxHashMap::from_iter([(term, 0)]),
+        met_error: term == Value::ERROR,
+    };
+    let mut number = 0;
+    while number < drawing.nodes.len() {
+        drawing.row(number)?;
+        number += 1;
+    }
+    machine.write((drawing.out + "}\n").as_bytes())?;
+    Ok(drawing.met_error)
+}
+
+impl Drawing<'_> {
+    /// Writes a node, and then the arrows from it.
+    fn row(&mut self, number: usize) -> Result<(), Halt> {
+        let machine = self.machine;
+        let node = self.nodes[number];
+        let children = machine.children(node);
+        self.out += &format!("  n{number} [label=<{TABLE}<tr>");
+
+        // An arrow to the node itself arches over the row, to its first cell, which then needs a
+        // port.
+        let is_array = matches!(machine.view(node), View::Node(Symbol::ARRAY, _));
+        let first = if is_array { "0" } else { "f" };
+        let mut first_port = String::new();
+        if children.contains(&node) {
+            first_port = format!(" port=\"{first}\"");
+        }
+        match machine.view(node) {
             View::Node(Symbol::ARRAY, _) => {}
             View::Node(symbol, _) => {
-                cell(
-                    &mut out,
-                    &(take(&mut port) + " bgcolor=\"#dde6f3\""),
-                    machine.symbols().name(symbol),
-                );
+                let attributes = take(&mut first_port) + " bgcolor=\"#dde6f3\"";
+                cell(&mut self.out, &attributes, machine.symbols().name(symbol));
             }
-            _ => cell(&mut out, "", &brief(machine.symbols(), node, WIDEST)),
+            _ => cell(&mut self.out, "", &machine.brief(node, WIDEST)),
         }
-        for (index, &child) in node.children().iter().enumerate() {
-            met_error |= child == Value::ERROR;
-            let port = take(&mut port);
-            if child.children().is_empty() {
-                cell(&mut out, &port, &brief(machine.symbols(), child, WIDEST));
+
+        let mut edges = String::new();
+        for (index, &child) in children.iter().enumerate() {
+            self.met_error |= child == Value::ERROR;
+            let port = take(&mut first_port);
+            if machine.children(child).is_empty() {
+                cell(&mut self.out, &port, &machine.brief(child, WIDEST));
             } else {
-                let target = *numbers.entry(child).or_insert(nodes.len());
-                nodes.extend((target == nodes.len()).then_some(child));
-                cell(&mut out, &format!(" port=\"{index}\" width=\"24\""), "");
-                edges += &match child == node {
-                    true => format!("  n{number}:{index}:n -> n{target}:{first}:n;\n"),
-                    false => format!("  n{number}:{index}:c -> n{target};\n"),
+                let target = self.number(child);
+                cell(
+                    &mut self.out,
+                    &format!(" port=\"{index}\" width=\"24\""),
+                    "",
+                );
+                edges += &if child == node {
+                    format!("  n{number}:{index}:n -> n{target}:{first}:n;\n")
+                } else {
+                    format!("  n{number}:{index}:c -> n{target};\n")
                 };
             }
-            if out.len() > CHUNK {
-                machine.write(take(&mut out).as_bytes())?;
-                machine.afford(nodes.len() * 32 + edges.len())?;
+            if self.out.len() > CHUNK {
+                machine.write(take(&mut self.out).as_bytes())?;
+                machine.afford(self.nodes.len() * NODE_BYTES + edges.len())?;
                 machine.poll()?;
             }
         }
-        out += "</tr></table>>];\n";
-        out += &take(&mut edges);
-        number += 1;
+        self.out += "</tr></table>>];\n";
+        self.out += &edges;
+        Ok(())
     }
-    machine.write((out + "}\n").as_bytes()).map(|()| met_error)
+
+    /// The number of a node, which joins the queue if it is new.
+    fn number(&mut self, node: Value) -> usize {
+        *self.numbers.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.nodes.len() - 1
+        })
+    }
 }
 
 fn cell(out: &mut String, attributes: &str, text: &str) {

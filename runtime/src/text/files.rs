@@ -20,7 +20,8 @@ pub fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 
 /// All that a reader has, which is expected to be about this many bytes.
 pub fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let (mut bytes, too_large) = (Vec::new(), || io::Error::other("it is larger than 1 GB"));
+    let too_large = || io::Error::other("it is larger than 1 GB");
+    let mut bytes = Vec::new();
     if expected > LARGEST_FILE {
         return Err(too_large());
     }
@@ -70,13 +71,8 @@ impl ReadError {
     /// The whole message, after the line and the column in the text that was read.
     pub fn located(&self, text: &str) -> String {
         let before = text.get(..self.range.start).unwrap_or(text);
-        let column = before
-            .rsplit('\n')
-            .next()
-            .unwrap_or_default()
-            .chars()
-            .count()
-            + 1;
+        let start_of_line = before.rsplit('\n').next().unwrap_or_default();
+        let column = start_of_line.chars().count() + 1;
         let help = self
             .help
             .as_ref()

@@ -88,7 +88,9 @@ impl<'a> Lexer<'a> {
 
     fn eat(&mut self, prefix: &str) -> bool {
         let found = self.text.as_bytes()[self.at..].starts_with(prefix.as_bytes());
-        self.at += if found { prefix.len() } else { 0 };
+        if found {
+            self.at += prefix.len();
+        }
         found
     }
 
@@ -216,21 +218,25 @@ impl<'a> Lexer<'a> {
                 .ok()
                 .map(Token::Integer)
         };
+        // `1x` and `1.` are refused as a whole, and not read as a number with something after it.
         let stuck_on = name_length(self.rest()) + usize::from(self.rest().starts_with('.'));
         self.at += stuck_on;
-        token.filter(|_| stuck_on == 0).ok_or_else(|| {
-            self.error("this is not a number")
-                .help("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")
-        })
+        match token {
+            Some(token) if stuck_on == 0 => Ok(token),
+            _ => Err(self
+                .error("this is not a number")
+                .help("numbers look like `42`, `1_000`, `0xFF`, `1.5` and `2e-3`")),
+        }
     }
 
     /// Takes `prefix` and the digits after it, if there is at least one.
     fn digits_after(&mut self, prefix: &str, radix: u32) -> bool {
-        let digits = self.rest().strip_prefix(prefix);
-        let Some(digits) = digits.filter(|digits| digits.starts_with(|c: char| c.is_digit(radix)))
-        else {
+        let Some(digits) = self.rest().strip_prefix(prefix) else {
             return false;
         };
+        if !digits.starts_with(|c: char| c.is_digit(radix)) {
+            return false;
+        }
         let length = digits
             .bytes()
             .take_while(|&byte| byte == b'_' || char::from(byte).is_digit(radix));
@@ -256,10 +262,13 @@ impl<'a> Lexer<'a> {
                 }));
             }
             unescaped.push_str(plain);
-            let c = match () {
-                _ if self.eat("\r\n") => '\n',
-                _ if self.eat("\r") => '\r',
-                _ => self.escape()?,
+            // A string holds the same line breaks whichever system's editor saved it.
+            let c = if self.eat("\r\n") {
+                '\n'
+            } else if self.eat("\r") {
+                '\r'
+            } else {
+                self.escape()?
             };
             unescaped.push(c);
         }
@@ -285,15 +294,21 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Takes the `{…}` after a `\u`.
     fn code_point(&mut self) -> Option<char> {
-        self.eat("{").then_some(())?;
-        let digits = &self.rest()[..self
+        if !self.eat("{") {
+            return None;
+        }
+        let length = self
             .rest()
             .bytes()
             .take_while(u8::is_ascii_hexdigit)
-            .count()];
-        self.at += digits.len();
-        self.eat("}").then_some(())?;
+            .count();
+        let digits = &self.rest()[..length];
+        self.at += length;
+        if !self.eat("}") {
+            return None;
+        }
         char::from_u32(u32::from_str_radix(digits, 16).ok()?)
     }
 }

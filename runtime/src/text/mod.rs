@@ -1,5 +1,6 @@
 //! Terms as text. What is printed reads back, and neither direction recurses on the native stack.
 
+mod brackets;
 mod buffer;
 mod decode;
 mod dot;
@@ -23,7 +24,8 @@ pub use json::read_json;
 pub use names::{normal_name, write_name};
 pub use reader::read;
 
-use crate::library::graph::NodeSet;
+use crate::heap::HeapRef;
+use crate::library::search::NodeSet;
 use crate::{Halt, Machine, Symbols, Value};
 use printer::Printer;
 use sink::{Excerpt, InMemory, StandardOutput};
@@ -34,7 +36,8 @@ pub enum Style {
     /// Source, labelling only the nodes that close a cycle: the text reads back as an equal term.
     #[default]
     Term,
-    /// Source, labelling every node with more than one reference: the text reads back as the same graph.
+    /// Source, labelling every node with more than one reference: the text reads back as the same
+    /// graph.
     Shared,
     /// JSON, labelling only the nodes that close a cycle: [`read_json`] gives an equal term.
     Json,
@@ -94,37 +97,67 @@ pub fn print(machine: &Machine, term: Value, style: Style, acyclic: bool) -> Res
         return dot::print(machine, term);
     }
     let labelled = labelled(machine, term, style, acyclic)?;
-    let sink = StandardOutput(
+    // A style that shows sharing writes each node once, so its text is never too large.
+    let tree = if style.shows_sharing() {
+        None
+    } else {
+        Some(term)
+    };
+    let sink = StandardOutput {
         machine,
-        size::Watch::over((!style.shows_sharing()).then_some(term)),
-    );
+        watch: size::Watch::over(tree),
+    };
+    let heap = machine.heap.read();
     let (met_error, mut rest) = if style == Style::Json {
-        let mut printer = json::Printer::new(machine.symbols(), labelled, sink);
+        let mut printer = json::Printer::new(heap, machine.symbols(), labelled, sink);
         printer.print(term)?;
         (printer.met_error, printer.into_buffer())
     } else {
-        let mut printer = Printer::new(machine.symbols(), labelled, sink);
+        let mut printer = Printer::new(heap, machine.symbols(), labelled, sink);
         printer.print(term)?;
         (printer.met_error, printer.into_buffer())
     };
     rest.push(b'\n');
-    machine.write(&rest).map(|()| met_error)
+    machine.write(&rest)?;
+    Ok(met_error)
 }
 
 /// The printed form of a term, in [`Style::Term`]. Does not collect.
 pub fn show(machine: &Machine, term: Value) -> Result<String, Halt> {
     let labelled = labelled(machine, term, Style::Term, machine.acyclic)?;
-    let mut printer = Printer::new(machine.symbols(), labelled, InMemory(machine));
+    let heap = machine.heap.read();
+    let mut printer = Printer::new(heap, machine.symbols(), labelled, InMemory(machine));
     printer.print(term)?;
     let mut text = printer.into_text();
     text.shrink_to_fit();
     Ok(text)
 }
 
-/// The start of a term, for a message: at most `max_chars` characters, of which the last is `…` if the
-/// term goes on. A cycle is unrolled.
-pub fn brief(symbols: &Symbols, term: Value, max_chars: usize) -> String {
-    let mut printer = Printer::new(symbols, None, Excerpt { max_chars });
+impl Machine {
+    /// The start of a term, for a message: at most `max_chars` characters, of which the last is `…`
+    /// if the term goes on. A cycle is unrolled.
+    pub fn brief(&self, term: Value, max_chars: usize) -> String {
+        excerpt(self.heap.read(), self.symbols(), term, max_chars)
+    }
+}
+
+/// [`Machine::brief`] for a value that needs no heap, such as a literal's. Panics at a pointer.
+pub fn brief(symbols: &Symbols, immediate: Value, max_chars: usize) -> String {
+    assert!(
+        !immediate.is_pointer(),
+        "a pointer can be read only through its heap"
+    );
+    // SAFETY: an immediate value leads to no pointer.
+    excerpt(
+        unsafe { HeapRef::unchecked() },
+        symbols,
+        immediate,
+        max_chars,
+    )
+}
+
+fn excerpt(heap: HeapRef, symbols: &Symbols, term: Value, max_chars: usize) -> String {
+    let mut printer = Printer::new(heap, symbols, None, Excerpt { max_chars });
     let whole = printer.print(term).is_ok();
     let text = printer.into_text();
     if whole && text.chars().count() <= max_chars {
@@ -137,6 +170,7 @@ pub fn brief(symbols: &Symbols, term: Value, max_chars: usize) -> String {
         .collect()
 }
 
+/// The nodes that get labels, if any do.
 fn labelled(
     machine: &Machine,
     term: Value,

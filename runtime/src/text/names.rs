@@ -20,10 +20,10 @@ pub fn write_name(out: &mut String, name: &str) {
 pub(super) fn is_keyword(word: &str) -> bool {
     matches!(
         word,
-        "procedure" | "rewrite" | "compiled" | "constructor" | "cache" | "import" | "extern" | "where"
-            | "when" | "if" | "then" | "else" | "while" | "do" | "until" | "for" | "return" | "break"
-            | "and" | "or" | "not" | "mod" | "true" | "false" | "undefined" | "error" | "nontermination"
-            | "inf" | "nan"
+        "procedure" | "rewrite" | "compiled" | "constructor" | "cache" | "import" | "extern"
+            | "where" | "when" | "if" | "then" | "else" | "while" | "do" | "until" | "for"
+            | "return" | "break" | "and" | "or" | "not" | "mod" | "true" | "false" | "undefined"
+            | "error" | "nontermination" | "inf" | "nan"
     )
 }
 
@@ -39,11 +39,11 @@ pub(super) fn name_length(text: &str) -> usize {
     if !text.starts_with(starts_name) {
         return 0;
     }
-    text.len()
-        - text
-            .trim_start_matches(continues_name)
-            .trim_start_matches('\'')
-            .len()
+    // Primes can only end a name.
+    let rest = text
+        .trim_start_matches(continues_name)
+        .trim_start_matches('\'');
+    text.len() - rest.len()
 }
 
 fn starts_name(c: char) -> bool {
@@ -87,32 +87,36 @@ pub(super) fn quoted_name(spelling: &str) -> Cow<'_, str> {
     }
 }
 
-/// NFC. The crate's own `nfc` would put its 60 kB of compatibility tables into every executable.
+/// NFC, by the three steps of Unicode Standard Annex 15: decompose, order the marks, compose. The
+/// crate's own `nfc` would put its 60 kB of compatibility tables into every executable.
 fn composed(text: impl Iterator<Item = char>) -> Vec<char> {
     let mut parts = Vec::new();
-    text.for_each(|c| {
+    for c in text {
         decompose_canonical(c, |part| {
             parts.push((canonical_combining_class(part), part))
-        })
-    });
-    parts
-        .split_mut(|&(class, _)| class == 0)
-        .for_each(|marks| marks.sort_by_key(|&(class, _)| class));
-    // The last character of class zero, and the class of the last mark that is left after it.
-    let (mut whole, mut starter, mut blocker) = (Vec::new(), None::<usize>, None);
+        });
+    }
+    for marks in parts.split_mut(|&(class, _)| class == 0) {
+        marks.sort_by_key(|&(class, _)| class);
+    }
+    let mut whole = Vec::new();
+    // Where the last character of class zero is, and the class of the last mark left after it.
+    let mut starter: Option<usize> = None;
+    let mut blocker = None;
     for (class, part) in parts {
-        let open = starter.filter(|_| blocker.is_none_or(|earlier| earlier < class));
-        if let Some((place, joined)) =
-            open.and_then(|place| Some((place, compose(whole[place], part)?)))
+        if let Some(place) = starter
+            && blocker.is_none_or(|earlier| earlier < class)
+            && let Some(joined) = compose(whole[place], part)
         {
             whole[place] = joined;
             continue;
         }
-        (starter, blocker) = if class == 0 {
-            (Some(whole.len()), None)
+        if class == 0 {
+            starter = Some(whole.len());
+            blocker = None;
         } else {
-            (starter, Some(class))
-        };
+            blocker = Some(class);
+        }
         whole.push(part);
     }
     whole

@@ -1,41 +1,41 @@
 //! Writes a term from left to right, with a stack of the nodes whose brackets are open.
 //!
-//! A node on its last child needs only its closing bracket, and a run of equal brackets is kept as a
-//! count, so a list of any length takes constant space. A labelled node gets its number when it is first
-//! mentioned, and waits in a queue for its definition. For a ring of two, the term is just `X1`; the
-//! queue then gives ` where X1 = cons(1, cons(2, X1))`.
+//! A labelled node gets its number when it is first mentioned, and waits in a queue for its
+//! definition. For a ring of two, the term is just `X1`; the queue then gives
+//! ` where X1 = cons(1, cons(2, X1))`.
+//!
+//! This is our own, and neither `Display` nor a pretty-printing crate, because a result can be
+//! millions of nodes deep and gigabytes long. So it must not recurse or build a document first, and
+//! must be stopped by the limits on time and memory as it writes.
 
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::brackets::{self, Open};
 use super::buffer::Buffer;
 use super::names::{looks_like_label, write_name};
 use super::sink::Sink;
-use crate::library::graph::NodeSet;
+use crate::heap::HeapRef;
+use crate::library::search::NodeSet;
 use crate::{Shape, Symbol, Symbols, Value, View};
 
+/// The longest name that is kept among the recent ones.
 const SHORT: usize = 16;
+/// How many recent names are kept, in a table that the symbol indexes directly.
 const RECENT: usize = 64;
 
 /// Prints one term into a buffer, which its sink drains.
 pub(super) struct Printer<'a, S> {
+    heap: HeapRef<'a>,
     spellings: Spellings<'a>,
     labels: Option<Labels>,
-    open: Vec<Frame<'a>>,
+    open: Vec<Open<'a, Closer>>,
     out: Buffer<S>,
-    /// The short names of fixed arity that were written last, each padded so that one move copies it.
+    /// The short names of fixed arity that were written last, each padded so that one move copies
+    /// it.
     recent: [(Symbol, u8, [u8; SHORT]); RECENT],
     pub met_error: bool,
-}
-
-/// A node whose opening bracket has been written.
-struct Frame<'a> {
-    /// The children still to write.
-    rest: &'a [Value],
-    closer: Closer,
-    /// How many closers to write after them.
-    times: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,8 +54,14 @@ struct Labels {
 }
 
 impl<'a, S: Sink> Printer<'a, S> {
-    pub(super) fn new(symbols: &'a Symbols, labelled: Option<NodeSet>, sink: S) -> Self {
+    pub(super) fn new(
+        heap: HeapRef<'a>,
+        symbols: &'a Symbols,
+        labelled: Option<NodeSet>,
+        sink: S,
+    ) -> Self {
         Printer {
+            heap,
             spellings: Spellings {
                 symbols,
                 beside_labels: labelled.is_some(),
@@ -87,10 +93,9 @@ impl<'a, S: Sink> Printer<'a, S> {
     pub(super) fn print(&mut self, term: Value) -> Result<(), S::Stop> {
         self.term(term, false)?;
         let mut defined = 0;
-        while let Some(&node) = self
-            .labels
-            .as_ref()
-            .and_then(|labels| labels.mentioned.get(defined))
+        // A definition can mention more labels, which join the queue.
+        while let Some(labels) = &self.labels
+            && let Some(&node) = labels.mentioned.get(defined)
         {
             self.out.put(if defined == 0 { " where X" } else { ", X" });
             defined += 1;
@@ -105,11 +110,11 @@ impl<'a, S: Sink> Printer<'a, S> {
     fn term(&mut self, mut value: Value, mut definition: bool) -> Result<(), S::Stop> {
         loop {
             self.out.drain_if_full()?;
-            match value.view() {
+            match self.heap.view(value) {
                 View::Node(symbol, children) => {
                     if std::mem::take(&mut definition) || !self.mention(value)? {
                         let closer = self.opener(symbol, children.len());
-                        self.push(&children[1..], closer)?;
+                        brackets::push(&mut self.open, &self.out.sink, &children[1..], closer)?;
                         value = children[0];
                         continue;
                     }
@@ -123,36 +128,13 @@ impl<'a, S: Sink> Printer<'a, S> {
                     self.out.put("@");
                     self.symbol(symbol, arity as usize);
                 }
-                View::Peano(base, count) => self.chain(base, count as usize)?,
+                View::Peano(zero, count) => self.peano(zero, count as usize)?,
             }
             match self.next_child()? {
                 Some(child) => value = child,
                 None => return Ok(()),
             }
         }
-    }
-
-    #[inline]
-    fn push(&mut self, rest: &'a [Value], closer: Closer) -> Result<(), S::Stop> {
-        match self.open.last_mut() {
-            Some(parent) if parent.rest.is_empty() && parent.closer == closer => {
-                parent.rest = rest;
-                parent.times += 1;
-            }
-            _ => {
-                if self.open.len() == self.open.capacity() {
-                    self.out
-                        .sink
-                        .afford(2 * size_of_val(self.open.as_slice()))?;
-                }
-                self.open.push(Frame {
-                    rest,
-                    closer,
-                    times: 1,
-                });
-            }
-        }
-        Ok(())
     }
 
     /// Closes the nodes that are done, and writes the comma before the next child, if there is one.
@@ -177,13 +159,12 @@ impl<'a, S: Sink> Printer<'a, S> {
     /// Writes the node's label, and says whether it has one.
     #[inline]
     fn mention(&mut self, node: Value) -> Result<bool, S::Stop> {
-        let Some(labels) = self
-            .labels
-            .as_mut()
-            .filter(|labels| labels.nodes.contains(node))
-        else {
+        let Some(labels) = &mut self.labels else {
             return Ok(false);
         };
+        if !labels.nodes.contains(node) {
+            return Ok(false);
+        }
         if labels.numbers.len() == labels.numbers.capacity() {
             self.out
                 .sink
@@ -252,7 +233,8 @@ impl<'a, S: Sink> Printer<'a, S> {
         self.out.put(name);
         if shape != Shape::Sized && name.len() <= SHORT {
             let recent = &mut self.recent[symbol.index() % RECENT];
-            (recent.0, recent.1) = (symbol, name.len() as u8);
+            recent.0 = symbol;
+            recent.1 = name.len() as u8;
             recent.2[..name.len()].copy_from_slice(name.as_bytes());
         }
         if shape == Shape::Sized {
@@ -263,16 +245,12 @@ impl<'a, S: Sink> Printer<'a, S> {
         shape
     }
 
-    fn chain(&mut self, base: Symbol, count: usize) -> Result<(), S::Stop> {
-        let link = self
-            .spellings
-            .symbols
-            .successor_of(base)
-            .expect("the base of a chain has a link");
+    fn peano(&mut self, zero: Symbol, count: usize) -> Result<(), S::Stop> {
+        let successor = self.spellings.symbols.successor_of(zero);
         let start = self.out.bytes.len();
-        self.opener(link, 1);
+        self.opener(successor.expect("a Peano number has a successor"), 1);
         self.out.repeat_from(start, count)?;
-        self.constant(base);
+        self.constant(zero);
         self.out.repeat(")", count)
     }
 }

@@ -6,8 +6,9 @@
 //!       | name [ "[" arity "]" ] "(" terms ")" | "(" terms ")" | "⟨" terms "⟩" | "[" terms "]"
 //! ```
 //!
-//! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a` and
-//! `1`. The `]` turns those after its own bracket into one node, which is a finished term in its turn.
+//! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a`
+//! and `1`. The `]` turns those after its own bracket into one node, which is then a finished term
+//! too.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -22,7 +23,8 @@ use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
 
 /// Reads a data term into `data`, with a distinct node for each one that is written.
 ///
-/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in `data`.
+/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in
+/// `data`.
 pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
     let first = data.entries().len();
     let mut lexer = Lexer::new(text);
@@ -126,8 +128,10 @@ impl<'a> Reader<'a, '_> {
             format!("expected {what}, but found {found}"),
         );
         match self.token {
-            Token::Other | Token::Minus => error
-                .help("nothing in a data term is evaluated: write the value itself, such as `f(a, [1, 2])`"),
+            Token::Other | Token::Minus => error.help(
+                "nothing in a data term is evaluated: write the value itself, \
+                 such as `f(a, [1, 2])`",
+            ),
             _ => error,
         }
     }
@@ -182,6 +186,7 @@ impl<'a> Reader<'a, '_> {
                 let Some(open) = self.close()? else {
                     return Err(self.expected(&format!("`,` or `{}`", bracket.closer())));
                 };
+                // `(t)` is `t`, where `(t,)` is a tuple.
                 let only_groups = matches!((&open.head, bracket), (Head::Nothing, Bracket::Round))
                     && open.base == self.finished.len();
                 if !only_groups {
@@ -307,15 +312,13 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Makes the term of a bracket that has closed.
-    fn build(
-        &mut self,
-        Open {
+    fn build(&mut self, open: Open) -> Result<Ground, ReadError> {
+        let Open {
             head,
             bracket,
             range,
             base,
-        }: Open,
-    ) -> Result<Ground, ReadError> {
+        } = open;
         self.watch_for_overflow()?;
         let arity = checked_arity(self.finished.len() - base, range.clone())?;
         let symbol = match head {

@@ -1,8 +1,8 @@
 //! Names whose meaning is known only at the end of the text.
 //!
-//! A bare name may turn out to be a label, and `@f` may come before the `f(…)` that gives its arity. So
-//! the reader puts a placeholder for each, and they are all settled in one pass over the new nodes. A
-//! label therefore never enters the symbol table.
+//! A bare name may turn out to be a label, and `@f` may come before the `f(…)` that gives its
+//! arity. So the reader puts a placeholder for each, and they are all settled in one pass over the
+//! new nodes. A label therefore never enters the symbol table.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -33,6 +33,11 @@ struct Reference<'a> {
     meaning: Option<Ground>,
 }
 
+impl Reference<'_> {
+    fn is(&self, form: Form, name: &str) -> bool {
+        self.form == form && self.name == name
+    }
+}
 #[derive(Default)]
 pub(super) struct References<'a> {
     /// The hash of each name, and its place.
@@ -58,18 +63,12 @@ pub(super) fn place_of(ground: Ground) -> Option<usize> {
 impl<'a> References<'a> {
     fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
         let hash = hash_of(&name);
-        let is_it = |&(its, place): &(u32, u32)| {
-            its == hash
-                && self.all[place as usize].form == form
-                && self.all[place as usize].name == name
+        let is_it = |&(known_hash, place): &(u32, u32)| {
+            known_hash == hash && self.all[place as usize].is(form, &name)
         };
         let new = self.all.len() as u32;
-        let place = self
-            .places
-            .entry(widened(hash), is_it, |it| widened(it.0))
-            .or_insert((hash, new))
-            .get()
-            .1;
+        let entry = self.places.entry(widened(hash), is_it, |it| widened(it.0));
+        let (_, place) = *entry.or_insert((hash, new)).get();
         if place == new {
             self.all.push(Reference {
                 form,
@@ -142,20 +141,19 @@ impl<'a> References<'a> {
 
     /// Gives a meaning to each name that is not a label.
     fn give_symbols(&mut self, symbols: &mut Symbols) -> Result<(), ReadError> {
-        for Reference {
-            form,
-            name,
-            range,
-            meaning,
-        } in self.all.iter_mut().filter(|it| it.meaning.is_none())
-        {
-            let arity = if *form == Form::Top {
-                known_arity(symbols, name).unwrap_or(0)
-            } else {
-                0
+        for reference in self.all.iter_mut().filter(|it| it.meaning.is_none()) {
+            let arity = match reference.form {
+                Form::Top => known_arity(symbols, &reference.name).unwrap_or(0),
+                Form::Bare | Form::Quoted => 0,
             };
-            let symbol = symbol(symbols, name, Shape::Fixed(arity), range)?;
-            *meaning = Some(Ground::Immediate(Value::top(symbol, arity)));
+            let symbol = symbol(
+                symbols,
+                &reference.name,
+                Shape::Fixed(arity),
+                &reference.range,
+            )?;
+            // At arity zero this is the constant itself.
+            reference.meaning = Some(Ground::Immediate(Value::top(symbol, arity)));
         }
         Ok(())
     }

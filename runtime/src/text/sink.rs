@@ -24,21 +24,24 @@ pub(super) trait Sink {
 }
 
 /// Passes the text on to the machine's output.
-pub(super) struct StandardOutput<'a>(pub &'a Machine, pub Watch);
+pub(super) struct StandardOutput<'a> {
+    pub machine: &'a Machine,
+    pub watch: Watch,
+}
 
 impl Sink for StandardOutput<'_> {
     type Stop = Halt;
 
     fn drain(&self, buffer: &mut Vec<u8>) -> Result<usize, Halt> {
-        self.1.allow(self.0, buffer.len())?;
-        self.0.write(buffer)?;
-        self.0.poll()?;
+        self.watch.allow(self.machine, buffer.len())?;
+        self.machine.write(buffer)?;
+        self.machine.poll()?;
         buffer.clear();
         Ok(CHUNK)
     }
 
     fn afford(&self, bytes: usize) -> Result<(), Halt> {
-        self.0.afford(bytes)
+        self.machine.afford(bytes)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Refuses to print a graph whose tree would take for ever to write.
 //!
-//! The size of the tree is counted on the graph, each node once: in `X = g(Y, Y), Y = g(a, a)`, `Y` has
-//! 3 subterms and `X` has 7. A node that closes a cycle is printed as a label and defined once, and is
-//! counted so. Each count may take steps in proportion to the text so far, and one that does not finish
-//! is tried again when the text is four times as long. So a small graph is refused before anything is
-//! written, and a large honest term pays little.
+//! The size of the tree is counted on the graph, each node once: in `X = g(Y, Y), Y = g(a, a)`, `Y`
+//! has 3 subterms and `X` has 7. A node that closes a cycle is printed as a label and defined once,
+//! and is counted so. Each count may take steps in proportion to the text so far, and one that does
+//! not finish is tried again when the text is four times as long. So a small graph is refused
+//! before anything is written, and a large honest term pays little.
 
 use std::cell::Cell;
 
@@ -43,7 +43,9 @@ impl Watch {
     pub(super) fn allow(&self, machine: &Machine, bytes: usize) -> Result<(), Halt> {
         let written = self.written.get() + bytes;
         self.written.set(written);
-        if let Some(term) = self.term.get().filter(|_| written >= self.next_count.get()) {
+        if written >= self.next_count.get()
+            && let Some(term) = self.term.get()
+        {
             self.next_count.set(4 * written);
             match subterms(machine, term, FIRST_STEPS + written / BYTES_PER_STEP)? {
                 Some(size) if size > MOST_SUBTERMS => return Err(machine.halt(Stop::Tree)),
@@ -55,38 +57,66 @@ impl Watch {
     }
 }
 
-/// How many subterms are printed, or some number that is already too many. Nothing if the steps run out.
+/// How many subterms are printed, or some number that is already too many. Nothing if the steps run
+/// out.
 fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize>, Halt> {
-    let (mut sizes, mut ancestors) = (FxHashMap::default(), Vec::new());
-    let (mut node, mut next, mut size, mut definitions) = (term, 0, 1, 0);
+    let mut sizes = FxHashMap::default();
+    let mut ancestors = Vec::new();
+    let mut current = Visit::of(term);
+    // The subterms in the definitions of labels.
+    let mut definitions = 0;
     sizes.insert(term, OPEN);
     for _ in 0..steps {
         machine.poll()?;
-        if size + definitions > MOST_SUBTERMS {
-            return Ok(Some(size + definitions));
+        let total = current.size + definitions;
+        if total > MOST_SUBTERMS {
+            return Ok(Some(total));
         }
-        let Some(&child) = node.children().get(next) else {
-            let Some((parent, resume, before)) = ancestors.pop() else {
-                return Ok(Some(size + definitions));
+        let Some(&child) = machine.children(current.node).get(current.next) else {
+            let Some(parent) = ancestors.pop() else {
+                return Ok(Some(total));
             };
+            let Visit { node, mut size, .. } = std::mem::replace(&mut current, parent);
             if sizes[&node] == LABEL {
-                definitions += std::mem::replace(&mut size, LABEL);
+                definitions += size;
+                size = LABEL;
             }
             sizes.insert(node, size);
-            (node, next, size) = (parent, resume, before + size);
+            current.size += size;
             continue;
         };
-        next += 1;
-        if child.children().is_empty() {
-            size += 1;
+        current.next += 1;
+        if machine.children(child).is_empty() {
+            current.size += 1;
         } else if let Some(known) = sizes.get_mut(&child) {
-            *known = LABEL.max(*known);
-            size += *known;
+            if *known == OPEN {
+                // This edge closes a cycle.
+                *known = LABEL;
+            }
+            current.size += *known;
         } else {
             sizes.insert(child, OPEN);
-            ancestors.push((node, next, size));
-            (node, next, size) = (child, 0, 1);
+            ancestors.push(std::mem::replace(&mut current, Visit::of(child)));
         }
     }
     Ok(None)
+}
+
+/// A node that the count is inside.
+struct Visit {
+    node: Value,
+    /// The index of its next child.
+    next: usize,
+    /// The subterms so far, itself included.
+    size: usize,
+}
+
+impl Visit {
+    fn of(node: Value) -> Visit {
+        Visit {
+            node,
+            next: 0,
+            size: 1,
+        }
+    }
 }

@@ -1,8 +1,8 @@
 //! Finding out cheaply that a text has more symbols than the table can hold.
 //!
-//! A reader would learn it only after it had built millions of terms and table entries. So before that
-//! it counts the distinct names, by their hashes alone. Names that share a hash count once, so the count
-//! is never too high, and the table still refuses whatever passes here.
+//! A reader would learn it only after it had built millions of terms and table entries. So before
+//! that it counts the distinct names, by their hashes alone. Names that share a hash count once, so
+//! the count is never too high, and the table still refuses whatever passes here.
 
 use std::hash::BuildHasher;
 
@@ -54,7 +54,8 @@ impl<Place> Tally<Place> {
         })
     }
 
-    /// Notes a name that need not be a symbol, such as a label or a variable. It will not count later.
+    /// Notes a name that need not be a symbol, such as a label or a variable. It will not count
+    /// later.
     pub fn exempt(&mut self, name: &str) {
         self.add(name, None);
     }

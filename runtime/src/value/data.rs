@@ -66,7 +66,10 @@ impl Data {
 
     /// A float.
     pub fn float(&mut self, x: f64) -> Ground {
-        Value::try_float(x).map_or_else(|| self.share(Datum::Float(x.to_bits())), Ground::Immediate)
+        match Value::try_float(x) {
+            Some(value) => Ground::Immediate(value),
+            None => self.share(Datum::Float(x.to_bits())),
+        }
     }
 
     /// A string.
@@ -106,8 +109,8 @@ impl Data {
             Done,
         }
         let mut visits = vec![Visit::NotYet; self.entries.len()];
-        // A depth-first search with a stack of its own, since data may nest to any depth. Each step of
-        // the path is an entry and the number of its children that have been followed.
+        // A depth-first search with a stack of its own, since data may nest to any depth. Each step
+        // of the path is an entry and the number of its children that have been followed.
         let mut path: Vec<(usize, usize)> = Vec::new();
         for root in entries {
             if visits[root] == Visit::NotYet {

@@ -13,28 +13,28 @@
 //! Floats are self-tagged (Melançon, Feeley and Serrano, "Float Self-Tagging"): zero, `nan`, the
 //! infinities and magnitudes from 2⁻¹²⁷ to 2¹²⁹ are immediate, and most others are boxed.
 //!
-//! A constant's count is zero, except in a *chain*: where sharing cannot show, `s(s(z))` is `z` with
-//! a count of two. [`Symbols::link`](crate::Symbols::link) gives the `s` for a `z`.
+//! A constant's count is zero, except in a *Peano number*: where sharing cannot show, `s(s(z))` is
+//! kept as `z` with a count of two. [`Symbols::successor_of`](crate::Symbols::successor_of) gives
+//! the `s` for a `z`.
 //!
-//! A node is a header, `[ 2 × arity : 32 ][ symbol : 24 ] 00000000`, followed by its children. A big
-//! integer, string or boxed float is a header of arity zero followed by two words. Every word in
-//! the heap that is not a value has a low bit of zero, so it reads as an integer, and the collector
-//! can scan any run of words without knowing where objects begin.
+//! A node is a header, `[ 2 × arity : 32 ][ symbol : 24 ] 00000000`, followed by its children. A
+//! big integer, string or boxed float is a header of arity zero followed by two words. Every word
+//! in the heap that is not a value has a low bit of zero, so it reads as an integer, and the
+//! collector can scan any run of words without knowing where objects begin.
 
 pub(crate) mod data;
 pub mod packed;
 pub(crate) mod symbol;
 pub mod unboxed;
+pub(crate) mod view;
 
-use dashu_int::IBig;
-
-use crate::Symbol;
+use crate::{Symbol, View};
 
 /// Sizes, tags and offsets of the layout.
 pub mod layout {
     /// The low three bits of a pointer.
     pub const POINTER_TAG: u64 = 0b001;
-    /// The low three bits of a constant, a chain or an `@f`.
+    /// The low three bits of a constant, a Peano number or an `@f`.
     pub const CONSTANT_TAG: u64 = 0b101;
     /// The low byte of an `@f`.
     pub const TOP_TAG: u64 = 0b1101;
@@ -46,7 +46,7 @@ pub mod layout {
     pub const FLOAT_ROTATION: u32 = 4;
     /// Where the symbol starts, in a header and in a constant.
     pub const SYMBOL_SHIFT: u32 = 8;
-    /// What one more link adds to a chain's word.
+    /// What one more successor adds to the word of a Peano number.
     pub const LINK: u64 = 1 << 32;
     /// The least immediate integer.
     pub const MIN_INT: i64 = i64::MIN >> 1;
@@ -60,51 +60,44 @@ pub mod layout {
 
 use layout::*;
 
+/// Where the arity starts in a header. The bit below it is zero.
+const ARITY_SHIFT: u32 = 33;
+
 /// A node of the term graph, as one word.
 ///
-/// `==` compares words; boxed constants need [`Value::same_node`]. A pointer is good only until the
-/// next allocation, which may move what it points to: keep it in
-/// [`Machine::roots`](crate::Machine::roots) across one. Every method that reads the heap relies on that.
+/// `==` compares words; boxed constants need [`Machine::same_node`](crate::Machine::same_node). A
+/// pointer is good only until the next collection, which may move what it points to: see
+/// [`Machine::new`](crate::Machine::new).
+///
+/// Any code can make an immediate value:
+///
+/// ```
+/// assert_eq!(itgl_runtime::Value::from_immediate_bits(8).as_int(), Some(4));
+/// ```
+///
+/// But none outside this crate can forge a pointer:
+///
+/// ```compile_fail,E0624
+/// itgl_runtime::Value::from_bits(9);
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 #[repr(transparent)]
 pub struct Value(u64);
 
-/// A value taken apart. The references live until the next allocation.
-#[derive(Clone, Copy, Debug)]
-pub enum View<'a> {
-    /// An integer that fits a word.
-    Int(i64),
-    /// An integer that does not.
-    Big(&'a IBig),
-    /// A float, immediate or boxed.
-    Float(f64),
-    /// A string.
-    String(&'a str),
-    /// A symbol of arity zero.
-    Constant(Symbol),
-    /// `@f`, with the arity of `f`.
-    Top(Symbol, u32),
-    /// The link of this constant, applied to it this many times (at least once).
-    Peano(Symbol, u32),
-    /// A symbol and its children: at least one, except in an array of [`bytes`].
-    Node(Symbol, &'a [Value]),
-}
-
 /// The header word of a node.
 pub const fn header(symbol: Symbol, arity: usize) -> u64 {
-    (arity as u64) << 33 | (symbol.index() as u64) << SYMBOL_SHIFT
+    (arity as u64) << ARITY_SHIFT | (symbol.index() as u64) << SYMBOL_SHIFT
 }
 
-/// How many words follow the header of a pointer, which is this one.
+/// The arity in a header. It is zero for a box and for a packed array.
 #[inline(always)]
-pub(crate) fn words_after(pointer: Value, header: u64) -> usize {
-    match header >> 33 {
-        0 => packed::of(pointer).map_or(BOX_WORDS, |array| packed::words(array.len())),
-        arity => arity as usize,
-    }
+pub(crate) const fn arity_in(header: u64) -> usize {
+    (header >> ARITY_SHIFT) as usize
 }
 
-const fn symbol_in(word: u64) -> Symbol {
+/// The symbol in a header, or in the word of a constant.
+#[inline(always)]
+pub(crate) const fn symbol_in(word: u64) -> Symbol {
     Symbol::from_index(word as u32 >> SYMBOL_SHIFT)
 }
 
@@ -122,8 +115,8 @@ impl Value {
     /// What a variable holds under `--strict` before it is assigned. No program can see it.
     pub const UNASSIGNED: Value = Value::constant(Symbol::UNASSIGNED);
 
-    /// The value with this word.
-    pub const fn from_bits(bits: u64) -> Value {
+    /// The value with this word. If that is a pointer's, it must have come from a live value.
+    pub(crate) const fn from_bits(bits: u64) -> Value {
         Value(bits)
     }
 
@@ -143,9 +136,9 @@ impl Value {
         Value::peano(symbol, 0)
     }
 
-    /// The link of `base` applied to it `count` times.
-    pub const fn peano(base: Symbol, count: u32) -> Value {
-        Value((count as u64) << 32 | (base.index() as u64) << SYMBOL_SHIFT | CONSTANT_TAG)
+    /// The successor of `zero`, applied to it `count` times.
+    pub const fn peano(zero: Symbol, count: u32) -> Value {
+        Value((count as u64) << 32 | (zero.index() as u64) << SYMBOL_SHIFT | CONSTANT_TAG)
     }
 
     /// `@f`; at arity zero, the constant itself.
@@ -227,10 +220,10 @@ impl Value {
         }
     }
 
-    /// The count, if this is `base` or a chain on it.
+    /// The count, if this is `zero` or a Peano number that ends in it.
     #[inline]
-    pub const fn count_on(self, base: Symbol) -> Option<u32> {
-        if self.0 as u32 == Value::constant(base).0 as u32 {
+    pub const fn count_on(self, zero: Symbol) -> Option<u32> {
+        if self.0 as u32 == Value::constant(zero).0 as u32 {
             Some((self.0 >> 32) as u32)
         } else {
             None
@@ -243,7 +236,7 @@ impl Value {
         self.0 & 7 == POINTER_TAG
     }
 
-    /// The same, for a word of the heap, which may also be [`raw`](crate::unboxed).
+    /// The same, for a word of the heap, which may also be an [unboxed](crate::unboxed) field.
     #[inline]
     pub(crate) const fn is_reference(self) -> bool {
         self.0 & (7 | crate::unboxed::LEAST.wrapping_neg()) == POINTER_TAG
@@ -260,77 +253,27 @@ impl Value {
         (self.0 - POINTER_TAG) as *mut u64
     }
 
-    /// The header, if this is a pointer.
+    /// Takes apart a value that needs no heap, such as a literal's. Panics at a pointer.
     #[inline]
-    pub fn header(self) -> Option<u64> {
-        // SAFETY: a live pointer addresses a header.
-        self.is_pointer().then(|| unsafe { *self.address() })
-    }
-
-    /// The children that are in the heap: none for a constant or a chain.
-    #[inline]
-    pub fn children<'a>(self) -> &'a [Value] {
-        let Some(header) = self.header() else {
-            return &[];
-        };
-        // SAFETY: as many values follow a header as its arity says.
-        unsafe { std::slice::from_raw_parts(self.address().add(1).cast(), (header >> 33) as usize) }
-    }
-
-    /// Takes apart a value that needs no heap, such as a literal's.
     pub fn view_immediate(self) -> View<'static> {
-        assert!(
-            !self.is_pointer(),
-            "a pointer can be read only through its heap"
-        );
-        self.view()
-    }
-
-    /// Takes the value apart.
-    #[inline]
-    pub fn view<'a>(self) -> View<'a> {
         if let Some(n) = self.as_int() {
             return View::Int(n);
         }
         if let Some(x) = self.as_immediate_float() {
             return View::Float(x);
         }
-        let Some(header) = self.header() else {
-            let (symbol, upper) = (symbol_in(self.0), (self.0 >> 32) as u32);
-            return match upper {
-                _ if self.0 & 0xff == TOP_TAG => View::Top(symbol, upper),
-                0 => View::Constant(symbol),
-                _ => View::Peano(symbol, upper),
-            };
-        };
-        if header >> 33 != 0 {
-            return View::Node(symbol_in(header), self.children());
-        }
-        // SAFETY: a header of arity zero starts a box, which `heap::boxes` filled as its symbol says.
-        unsafe {
-            let (first, second) = (*self.address().add(1), *self.address().add(2));
-            match symbol_in(header) {
-                Symbol::BIG => View::Big(&*(first as *const IBig)),
-                Symbol::STRING => View::String(&*(first as *const String)),
-                Symbol::FLOAT => View::Float(f64::from_bits(first | second >> 32)),
-                // Only `arg`, `arity` and replacement look inside an array of bytes.
-                symbol => View::Node(symbol, &[]),
-            }
-        }
-    }
-
-    /// `equal.node`: the same word, or boxes that hold the same constant.
-    #[inline]
-    pub fn same_node(self, other: Value) -> bool {
-        self == other || self.is_pointer() && other.is_pointer() && self.same_box(other)
-    }
-
-    fn same_box(self, other: Value) -> bool {
-        match (self.view(), other.view()) {
-            (View::Big(a), View::Big(b)) => a == b,
-            (View::String(a), View::String(b)) => a == b,
-            (View::Float(a), View::Float(b)) => a.to_bits() == b.to_bits(),
-            _ => false,
+        assert!(
+            !self.is_pointer(),
+            "a pointer can be read only through its heap"
+        );
+        let symbol = symbol_in(self.0);
+        let upper = (self.0 >> 32) as u32;
+        if self.0 & 0xff == TOP_TAG {
+            View::Top(symbol, upper)
+        } else if upper == 0 {
+            View::Constant(symbol)
+        } else {
+            View::Peano(symbol, upper)
         }
     }
 }
@@ -365,6 +308,11 @@ mod tests {
         assert_eq!(Value::try_float(f64::NAN), Value::try_float(-f64::NAN));
     }
 
+    #[test]
+    #[should_panic = "only the heap makes pointers"]
+    fn a_pointer_is_not_made_from_bits() {
+        Value::from_immediate_bits(9);
+    }
     #[test]
     fn integers_fit_63_bits() {
         assert_eq!(

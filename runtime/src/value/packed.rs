@@ -1,4 +1,4 @@
-//! Arrays with a byte for each child.
+//! Packed arrays, which have a byte for each child.
 //!
 //! The compiler chooses these where it knows that an array holds only booleans, bottoms and small
 //! natural numbers, and that nothing but `arg`, `arity` and replacement ever sees it.
@@ -9,8 +9,11 @@
 //!
 //! To all other code it is a box. Every byte is even, so to the collector each word is an integer.
 
-use crate::layout::{CONSTANT_TAG, MAX_ARITY, SYMBOL_SHIFT};
-use crate::{Halt, Machine, Symbol, Value, header};
+use crate::layout::{CONSTANT_TAG, SYMBOL_SHIFT};
+use crate::{Symbol, Value, header};
+
+/// The header of every packed array.
+pub(crate) const HEADER: u64 = header(Symbol::BYTES, 0);
 
 /// The byte of the first symbol. An integer's byte is its word, which is less.
 pub const FIRST_SYMBOL: u64 = 248;
@@ -21,22 +24,24 @@ pub const START: usize = 16;
 
 /// The byte of a boolean, `undefined`, `error` or an integer from 0 to [`MOST`].
 pub fn encode(value: Value) -> Option<u8> {
-    let byte = if value.as_int().is_some() {
+    let code = if value.as_int().is_some() {
         value.bits()
     } else {
         FIRST_SYMBOL + (value.bits() >> (SYMBOL_SHIFT - 1))
     };
-    u8::try_from(byte)
-        .ok()
-        .filter(|&byte| decode(byte) == value)
+    let byte = u8::try_from(code).ok()?;
+    // Other values can have a small code too, but do not come back from it.
+    (decode(byte) == value).then_some(byte)
 }
 
 /// The value of a byte.
 pub fn decode(byte: u8) -> Value {
-    let symbol = u64::from(byte).checked_sub(FIRST_SYMBOL);
-    Value::from_bits(symbol.map_or(byte.into(), |symbol| {
-        symbol << (SYMBOL_SHIFT - 1) | CONSTANT_TAG
-    }))
+    // No array holds an odd byte, which would have the tag of a pointer or a float.
+    let code = u64::from(byte & !1);
+    match code.checked_sub(FIRST_SYMBOL) {
+        Some(twice_symbol) => Value::from_bits(twice_symbol << (SYMBOL_SHIFT - 1) | CONSTANT_TAG),
+        None => Value::from_bits(code),
+    }
 }
 
 /// The words after the header of an array of this length.
@@ -44,38 +49,20 @@ pub(crate) fn words(length: usize) -> usize {
     1 + length.div_ceil(8)
 }
 
-/// The bytes of a value, if it is such an array. They last until the next allocation.
-#[inline]
-pub(crate) fn of<'a>(array: Value) -> Option<&'a mut [u8]> {
-    // SAFETY: this header is followed by the length and that many bytes, and no caller keeps them.
-    (array.header()? == header(Symbol::BYTES, 0)).then(|| unsafe {
-        std::slice::from_raw_parts_mut(
-            array.address().byte_add(START).cast(),
-            *array.address().add(1) as usize / 2,
-        )
-    })
-}
-
 /// The byte for a child. The compiler has shown that any child that can be read has one.
 pub(crate) fn of_child(child: Value) -> u8 {
     encode(child).unwrap_or_default()
 }
 
-impl Machine {
-    /// An array of a length from 1 to [`MAX_ARITY`]. May collect.
-    pub(crate) fn bytes(&mut self, length: usize, child: Value) -> Result<Value, Halt> {
-        debug_assert!((1..=MAX_ARITY).contains(&length));
-        let place = self.allocate(words(length))?;
-        // SAFETY: the place has room for the header and these words, of which the first is the length.
-        unsafe {
-            *place = header(Symbol::BYTES, 0);
-            self.heap.fill(
-                place,
-                words(length),
-                Value::from_bits(u64::from_ne_bytes([of_child(child); 8])),
-            );
-            *place.add(1) = Value::int(length as i64).bits();
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn even_bytes_read_back_and_no_byte_is_a_pointer() {
+        for byte in 0..=u8::MAX {
+            assert!(!decode(byte).is_pointer());
+            assert_eq!(encode(decode(byte)), Some(byte & !1));
         }
-        Ok(Value::from_address(place))
     }
 }

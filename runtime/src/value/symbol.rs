@@ -39,8 +39,11 @@ const RESERVED: [&str; 10] = [
 ];
 
 impl Symbol {
-    /// The symbol at this place in the table.
+    /// The symbol at this place in the table. Panics from [`Symbols::LIMIT`] on.
+    #[inline]
     pub const fn from_index(index: u32) -> Symbol {
+        // A larger one would spill into the arity of a header.
+        assert!((index as usize) < Symbols::LIMIT, "there is no such symbol");
         Symbol(index)
     }
 
@@ -69,7 +72,7 @@ struct Entry {
     /// Where its name ends in `names`, and the next one's starts.
     end: usize,
     shape: Shape,
-    /// For the link of a chain its base, and for the base its link.
+    /// For the successor of Peano numbers their zero, and for the zero its successor.
     partner: Option<Symbol>,
 }
 
@@ -93,9 +96,10 @@ impl Default for Symbols {
             by_name: HashTable::new(),
             verbatim: false,
         };
-        RESERVED
-            .iter()
-            .for_each(|name| symbols.push(name, Shape::Fixed(0)));
+        // These are not entered by name, so a program's own `integer` is another symbol.
+        for name in RESERVED {
+            symbols.push(name, Shape::Fixed(0));
+        }
         symbols.intern("array", Shape::Sized);
         symbols.intern("tuple", Shape::Sized);
         symbols
@@ -106,7 +110,7 @@ pub(crate) fn hash_of(name: &str) -> u32 {
     FxBuildHasher.hash_one(name) as u32
 }
 
-/// The table uses both ends of a word.
+/// `hashbrown` uses both the low and the high bits of a word, so each half gets the hash.
 pub(crate) fn widened(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
@@ -120,8 +124,8 @@ impl Symbols {
         Self::LIMIT - self.entries.len()
     }
 
-    /// Whether a text of this many bytes could name more symbols than there is room for. So many names
-    /// need at least three bytes each and a separator.
+    /// Whether a text of this many bytes could name more symbols than there is room for. So many
+    /// names need at least three bytes each and a separator.
     pub fn could_overflow(&self, text_length: usize) -> bool {
         text_length / 4 > self.room()
     }
@@ -131,8 +135,10 @@ impl Symbols {
         if let Some(known) = self.find(name, shape) {
             return Some(known);
         }
-        let symbol =
-            (self.entries.len() < Self::LIMIT).then_some(Symbol(self.entries.len() as u32))?;
+        if self.room() == 0 {
+            return None;
+        }
+        let symbol = Symbol(self.entries.len() as u32);
         self.push(name, shape);
         let hash = hash_of(name);
         self.by_name
@@ -152,10 +158,10 @@ impl Symbols {
     /// Forgets all but the first `len` symbols.
     pub(crate) fn truncate(&mut self, len: usize) {
         for symbol in self.all().skip(len) {
-            _ = self
-                .by_name
-                .find_entry(widened(hash_of(self.name(symbol))), |it| it.1 == symbol)
-                .map(|it| it.remove());
+            let hash = widened(hash_of(self.name(symbol)));
+            if let Ok(entry) = self.by_name.find_entry(hash, |it| it.1 == symbol) {
+                entry.remove();
+            }
         }
         self.entries.truncate(len);
         self.names
@@ -199,23 +205,31 @@ impl Symbols {
         (0..self.entries.len() as u32).map(Symbol)
     }
 
-    /// Decides that `link(link(…(base)))` is kept as a count. Neither may be in another chain.
-    pub fn make_peano(&mut self, link: Symbol, base: Symbol) {
-        debug_assert!(self.shape(link) == Shape::Fixed(1) && self.shape(base) == Shape::Fixed(0));
-        self.entries[link.index()].partner = Some(base);
-        self.entries[base.index()].partner = Some(link);
+    /// Decides that `successor(successor(…(zero)))` is kept as a count. Neither symbol may belong
+    /// to other Peano numbers.
+    pub fn make_peano(&mut self, successor: Symbol, zero: Symbol) {
+        debug_assert!(self.shape(successor) == Shape::Fixed(1));
+        debug_assert!(self.shape(zero) == Shape::Fixed(0));
+        self.entries[successor.index()].partner = Some(zero);
+        self.entries[zero.index()].partner = Some(successor);
     }
 
-    /// The unary constructor whose chains end in this constant.
-    pub fn successor_of(&self, base: Symbol) -> Option<Symbol> {
-        let entry = &self.entries[base.index()];
-        entry.partner.filter(|_| entry.shape == Shape::Fixed(0))
+    /// The successor of the Peano numbers that end in this constant.
+    pub fn successor_of(&self, zero: Symbol) -> Option<Symbol> {
+        let entry = &self.entries[zero.index()];
+        match entry.shape {
+            Shape::Fixed(0) => entry.partner,
+            _ => None,
+        }
     }
 
-    /// The constant in which this unary constructor's chains end.
+    /// The zero of the Peano numbers that this unary constructor builds.
     #[inline]
-    pub fn zero_of(&self, link: Symbol) -> Option<Symbol> {
-        let entry = &self.entries[link.index()];
-        entry.partner.filter(|_| entry.shape == Shape::Fixed(1))
+    pub fn zero_of(&self, successor: Symbol) -> Option<Symbol> {
+        let entry = &self.entries[successor.index()];
+        match entry.shape {
+            Shape::Fixed(1) => entry.partner,
+            _ => None,
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! aarch64 Linux. The machine's address is in x21, and native code gives its result in x2.
 //!
-//! An escape skips the frames that saved registers, so [`enter`] saves all that a C function must keep:
+//! An escape skips the frames that saved registers, so [`enter`] saves all that a C function must
+//! keep:
 //!
 //! ```text
 //! x29 →    0  the caller's x29, and the return address
@@ -19,7 +20,8 @@ use super::{
 };
 use crate::Machine;
 
-/// Where a frame keeps its return address, from its frame pointer. The caller's frame pointer is at 0.
+/// Where a frame keeps its return address, from its frame pointer. The caller's frame pointer is at
+/// 0.
 pub const RETURN_ADDRESS: usize = 8;
 /// Where a frame of [`enter`] keeps the exit frame of the native code further out.
 pub const OUTER_EXIT_FRAME: isize = -16;
@@ -29,7 +31,8 @@ pub const OUTER_EXIT_FRAME: isize = -16;
 pub unsafe extern "C" fn enter(machine: *mut Machine, code: *const u8) -> u64 {
     naked_asm!(
         "stp x29, x30, [sp, #-16]!", "mov x29, sp", "sub sp, sp, #160",
-        "stp d8, d9, [sp]", "stp d10, d11, [sp, #16]", "stp d12, d13, [sp, #32]", "stp d14, d15, [sp, #48]",
+        "stp d8, d9, [sp]", "stp d10, d11, [sp, #16]",
+        "stp d12, d13, [sp, #32]", "stp d14, d15, [sp, #48]",
         "stp x19, x20, [sp, #64]", "stp x21, x22, [sp, #80]", "stp x23, x24, [sp, #96]",
         "stp x25, x26, [sp, #112]", "stp x27, x28, [sp, #128]",
         "mov x21, x0",
@@ -60,7 +63,8 @@ unsafe extern "C" fn leave() {
         "mov x9, #{running}", "strb wzr, [x21, x9]",
         "sub sp, x29, #160",
         "ldp x9, x10, [x29, #{outer}]", "str x9, [x21, #{exit}]", "str x10, [x21, #{entry}]",
-        "ldp d8, d9, [sp]", "ldp d10, d11, [sp, #16]", "ldp d12, d13, [sp, #32]", "ldp d14, d15, [sp, #48]",
+        "ldp d8, d9, [sp]", "ldp d10, d11, [sp, #16]",
+        "ldp d12, d13, [sp, #32]", "ldp d14, d15, [sp, #48]",
         "ldp x19, x20, [sp, #64]", "ldp x21, x22, [sp, #80]", "ldp x23, x24, [sp, #96]",
         "ldp x25, x26, [sp, #112]", "ldp x27, x28, [sp, #128]",
         "mov sp, x29", "ldp x29, x30, [sp], #16",
@@ -109,22 +113,24 @@ pub unsafe extern "C" fn on_stack(
     )
 }
 
-/// Calls a C function whose arguments all go in registers. Gives both places where its result can be.
+/// Calls a C function whose arguments all go in registers. Gives both places where its result can
+/// be.
 pub unsafe fn call_c(
     function: NonNull<c_void>,
     words: [u64; WORD_ARGUMENTS],
     floats: [f64; FLOAT_ARGUMENTS],
 ) -> (u64, f64) {
     let (word, float);
-    // SAFETY: the caller's promise. A function ignores the registers of arguments that it does not have,
-    // and on Linux a variadic one takes its arguments as any other does.
+    // SAFETY: the caller's promise. A function ignores the registers of arguments that it does not
+    // have, and on Linux a variadic one takes its arguments as any other does.
     unsafe {
         asm!(
             "blr {function}",
             function = in(reg) function.as_ptr(),
-            inout("x0") words[0] => word, in("x1") words[1], in("x2") words[2], in("x3") words[3],
-            in("x4") words[4], in("x5") words[5],
-            inout("d0") floats[0] => float, in("d1") floats[1], in("d2") floats[2], in("d3") floats[3],
+            inout("x0") words[0] => word, in("x1") words[1], in("x2") words[2],
+            in("x3") words[3], in("x4") words[4], in("x5") words[5],
+            inout("d0") floats[0] => float, in("d1") floats[1],
+            in("d2") floats[2], in("d3") floats[3],
             in("d4") floats[4], in("d5") floats[5], in("d6") floats[6], in("d7") floats[7],
             clobber_abi("C"),
         );
@@ -158,7 +164,8 @@ pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
     )
 }
 
-/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.
+/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler
+/// returns.
 pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine, stack: usize) {
     let registers = &mut context.uc_mcontext;
     registers.pc = escape as *const () as u64;

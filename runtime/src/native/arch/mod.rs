@@ -1,7 +1,7 @@
 //! All that the runtime knows of the processor. Each architecture has a module with the same items.
 //!
-//! The rest of the runtime assumes only Linux, little-endian words of 64 bits, pages of at most 64 KiB,
-//! a stack that grows down, and frames that are linked by their frame pointers.
+//! The rest of the runtime assumes only Linux, little-endian words of 64 bits, pages of at most 64
+//! KiB, a stack that grows down, and frames that are linked by their frame pointers.
 
 use std::mem::offset_of;
 

@@ -10,7 +10,8 @@ use super::{
 };
 use crate::Machine;
 
-/// Where a frame keeps its return address, from its frame pointer. The caller's frame pointer is at 0.
+/// Where a frame keeps its return address, from its frame pointer. The caller's frame pointer is at
+/// 0.
 pub const RETURN_ADDRESS: usize = 8;
 /// Where a frame of [`enter`] keeps the exit frame of the native code further out.
 pub const OUTER_EXIT_FRAME: isize = -48;
@@ -26,7 +27,8 @@ pub unsafe extern "C" fn enter(machine: *mut Machine, code: *const u8) -> u64 {
         "mov [r15 + {entry}], rbp",
         "mov byte ptr [r15 + {running}], 1",
         "jmp {call}",
-        exit = const EXIT_FRAME, entry = const ENTRY_FRAME, running = const RUNNING, call = sym call_and_leave,
+        exit = const EXIT_FRAME, entry = const ENTRY_FRAME, running = const RUNNING,
+        call = sym call_and_leave,
     )
 }
 
@@ -92,21 +94,26 @@ pub unsafe extern "C" fn on_stack(
     )
 }
 
-/// Calls a C function whose arguments all go in registers. Gives both places where its result can be.
+/// Calls a C function whose arguments all go in registers. Gives both places where its result can
+/// be.
 pub unsafe fn call_c(
     function: NonNull<c_void>,
     words: [u64; WORD_ARGUMENTS],
     floats: [f64; FLOAT_ARGUMENTS],
 ) -> (u64, f64) {
     let (word, float);
-    // SAFETY: the caller's promise. A function ignores the registers of arguments that it does not have.
+    // SAFETY: the caller's promise. A function ignores the registers of arguments that it does not
+    // have.
     unsafe {
         asm!(
             "call {function}",
             function = in(reg) function.as_ptr(),
-            in("rdi") words[0], in("rsi") words[1], in("rdx") words[2], in("rcx") words[3], in("r8") words[4], in("r9") words[5],
-            inout("xmm0") floats[0] => float, in("xmm1") floats[1], in("xmm2") floats[2], in("xmm3") floats[3],
-            in("xmm4") floats[4], in("xmm5") floats[5], in("xmm6") floats[6], in("xmm7") floats[7],
+            in("rdi") words[0], in("rsi") words[1], in("rdx") words[2],
+            in("rcx") words[3], in("r8") words[4], in("r9") words[5],
+            inout("xmm0") floats[0] => float, in("xmm1") floats[1],
+            in("xmm2") floats[2], in("xmm3") floats[3],
+            in("xmm4") floats[4], in("xmm5") floats[5],
+            in("xmm6") floats[6], in("xmm7") floats[7],
             // A variadic function is told how many registers may hold floats.
             inout("rax") FLOAT_ARGUMENTS as u64 => word,
             clobber_abi("C"),
@@ -140,7 +147,8 @@ pub fn interrupted(context: &libc::ucontext_t) -> (usize, usize) {
     )
 }
 
-/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler returns.
+/// Makes the thread [`escape`], with its stack pointer at `stack`, when the signal's handler
+/// returns.
 pub fn escape_after_signal(context: &mut libc::ucontext_t, machine: *mut Machine, stack: usize) {
     let registers = &mut context.uc_mcontext.gregs;
     registers[libc::REG_RIP as usize] = escape as *const () as i64;

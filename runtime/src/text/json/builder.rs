@@ -1,7 +1,8 @@
 //! Makes the terms of JSON values.
 //!
-//! Only at its end is an object known to be ordinary or an escape. Until then its strings and arrays
-//! stay as they were read, so that the `"name"` and `"args"` of an escape never become terms.
+//! Only at its end is an object known to be ordinary or an escape. Until then its strings and
+//! arrays stay as they were read, so that the `"name"` and `"args"` of an escape never become
+//! terms.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -139,32 +139,25 @@ impl<'a> Escape<'a> {
     }
 
     fn symbol(&self, builder: &mut Builder, shape: Shape) -> Result<Symbol, ReadError> {
-        match self.required("name")? {
-            Member {
-                value: Item::String(name),
-                range,
-                ..
-            } if name.contains('`') => Err(ReadError::new(
-                range.clone(),
-                "a name cannot hold a backquote",
-            )
-            .help("give the name without its backquotes; a string can hold any text")),
-            Member {
-                value: Item::String(name),
-                range,
-                ..
-            } => symbol(builder.symbols, name, shape, range),
-            other => Err(self.malformed(&other.range, "needs a string here")),
+        let Member { value, range, .. } = self.required("name")?;
+        let Item::String(name) = value else {
+            return Err(self.malformed(range, "needs a string here"));
+        };
+        // Such a name would not read back from its form as source.
+        if name.contains('`') {
+            let error = ReadError::new(range.clone(), "a name cannot hold a backquote");
+            return Err(
+                error.help("give the name without its backquotes; a string can hold any text")
+            );
         }
+        symbol(builder.symbols, name, shape, range)
     }
 
     fn args(&self) -> Result<Range<usize>, ReadError> {
-        match self.required("args")? {
-            Member {
-                value: Item::Array(elements),
-                ..
-            } => Ok(elements.clone()),
-            other => Err(self.malformed(&other.range, "needs an array here")),
+        let Member { value, range, .. } = self.required("args")?;
+        match value {
+            Item::Array(elements) => Ok(elements.clone()),
+            _ => Err(self.malformed(range, "needs an array here")),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The labels of a JSON text.
 //!
-//! A reference may come before its label is complete, or, once a tool has sorted keys, before it starts.
-//! So each is a placeholder, and they are all settled in one pass over the new nodes.
+//! A reference may come before its label is complete, or, once a tool has sorted keys, before it
+//! starts. So each is a placeholder, and they are all settled in one pass over the new nodes.
 
 use std::ops::Range;
 
@@ -65,8 +65,8 @@ impl Labels {
         }
     }
 
-    /// Replaces every placeholder in the entries from `first` on. The root needs no such care: if it is a
-    /// reference, then the text has no room for its label.
+    /// Replaces every placeholder in the entries from `first` on. The root needs no such care: if
+    /// it is a reference, then the text has no room for its label.
     pub(super) fn settle(self, data: &mut Data, first: usize) -> Result<(), ReadError> {
         if self.all.is_empty() {
             return Ok(());
@@ -81,7 +81,9 @@ impl Labels {
         let terms = terms.collect::<Result<Vec<_>, _>>()?;
         for entry in first..data.entries().len() {
             for child in data.children_mut(entry as u32) {
-                *child = place_of(*child).map_or(*child, |place| terms[place]);
+                if let Some(place) = place_of(*child) {
+                    *child = terms[place];
+                }
             }
         }
         Ok(())

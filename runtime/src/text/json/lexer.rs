@@ -123,7 +123,8 @@ impl<'a> Lexer<'a> {
             "true" => Ok(Token::Boolean(true)),
             "false" => Ok(Token::Boolean(false)),
             _ => Err(self.not_finite().unwrap_or_else(|| {
-                let help = "put strings and keys in double quotes; the words are `true`, `false` and `null`";
+                let help = "put strings and keys in double quotes; \
+                            the words are `true`, `false` and `null`";
                 self.error("this word is not JSON", help)
             })),
         }
@@ -261,9 +262,14 @@ impl<'a> Lexer<'a> {
 
     /// Takes the four digits after a `\u`.
     fn code_unit(&mut self) -> Result<u16, ReadError> {
-        let digits = self.text.get(self.at..self.at + 4);
-        let digits = digits.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        let Some(unit) = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) else {
+        // `from_str_radix` alone would allow a sign.
+        let unit = match self.text.get(self.at..self.at + 4) {
+            Some(digits) if digits.bytes().all(|byte| byte.is_ascii_hexdigit()) => {
+                u16::from_str_radix(digits, 16).ok()
+            }
+            _ => None,
+        };
+        let Some(unit) = unit else {
             return Err(ReadError::new(
                 self.at - 2..self.at,
                 r"`\u` needs four hexadecimal digits",

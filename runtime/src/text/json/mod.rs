@@ -1,8 +1,12 @@
 //! Terms as JSON. Every term survives the round trip, and ordinary JSON needs no preparation.
 //!
-//! What JSON has no form for is an *escape*: an object whose member `"$itgl"` says what kind of term it
-//! is. `docs/json.md` has the mapping. It is a stored format, so what one release prints, every later
-//! one must read as the same term.
+//! What JSON has no form for is an *escape*: an object whose member `"$itgl"` says what kind of
+//! term it is. `docs/json.md` has the mapping. It is a stored format, so what one release prints,
+//! every later one must read as the same term.
+//!
+//! The reader and the printer are our own, and not `serde_json`. Terms nest to any depth, where
+//! `serde` recurses on the native stack; a refusal names the bytes at fault and a remedy; and this
+//! code is in every built executable, which is to stay small.
 
 mod builder;
 mod escape;

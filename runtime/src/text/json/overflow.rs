@@ -60,7 +60,8 @@ mod tests {
     #[test]
     fn only_the_names_of_escapes_count() {
         let text = r#"[{"name": "plain", "x": "$itgl"}, {"name": 1, "y": "z"}, "name",
-            {"name": "f", "args": [{"$itgl": "symbol", "name": "a"}, {"name": "b"}], "$itgl": "symbol"},
+            {"name": "f", "args": [{"$itgl": "symbol", "name": "a"}, {"name": "b"}],
+             "$itgl": "symbol"},
             {"$itgl": "symbol", "name": "a"}, {"$itgl": "sized", "name": "last", "args": []}]"#;
         let refused = |room| {
             let mut tally = Tally::with_room(room).unwrap();

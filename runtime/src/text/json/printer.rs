@@ -1,37 +1,30 @@
 //! Writes a term as JSON from left to right, with a stack of the nodes whose brackets are open.
 //!
-//! A run of equal closing brackets is kept as a count, so a list of any length takes constant space. A
-//! labelled node is defined where it is first met, and is a reference from then on.
+//! A labelled node is defined where it is first met, and is a reference from then on.
 
 use rustc_hash::FxHashMap;
 
 use super::spelling::{Role, escape, spell};
 use super::{ESCAPE, OBJECT};
-use crate::library::graph::NodeSet;
+use crate::heap::HeapRef;
+use crate::library::search::NodeSet;
+use crate::text::brackets::{self, Open};
 use crate::text::buffer::Buffer;
 use crate::text::sink::Sink;
 use crate::{Shape, Symbol, Symbols, Value, View};
 
 /// Prints one term into a buffer, which its sink drains.
 pub(in crate::text) struct Printer<'a, S> {
+    heap: HeapRef<'a>,
     symbols: &'a Symbols,
     object: Option<Symbol>,
     spellings: FxHashMap<(Symbol, Role), String>,
     labelled: Option<NodeSet>,
     /// The labelled nodes met so far, numbered from 1.
     ids: FxHashMap<Value, u64>,
-    open: Vec<Frame<'a>>,
+    open: Vec<Open<'a, Closer>>,
     out: Buffer<S>,
     pub met_error: bool,
-}
-
-/// A node whose opening bracket has been written.
-struct Frame<'a> {
-    /// The children still to write.
-    rest: &'a [Value],
-    closer: Closer,
-    /// How many closers to write after them.
-    times: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,19 +37,25 @@ enum Closer {
 }
 
 /// The key and the value of a pair that can be a member of a JSON object.
-fn member<'a>(pair: Value) -> Option<(&'a str, Value)> {
-    let View::Node(Symbol::TUPLE, &[key, value]) = pair.view() else {
+fn member(heap: HeapRef<'_>, pair: Value) -> Option<(&str, Value)> {
+    let View::Node(Symbol::TUPLE, &[key, value]) = heap.view(pair) else {
         return None;
     };
-    match key.view() {
+    match heap.view(key) {
         View::String(key) if key != ESCAPE => Some((key, value)),
         _ => None,
     }
 }
 
 impl<'a, S: Sink> Printer<'a, S> {
-    pub(in crate::text) fn new(symbols: &'a Symbols, labelled: Option<NodeSet>, sink: S) -> Self {
+    pub(in crate::text) fn new(
+        heap: HeapRef<'a>,
+        symbols: &'a Symbols,
+        labelled: Option<NodeSet>,
+        sink: S,
+    ) -> Self {
         Printer {
+            heap,
             symbols,
             object: symbols.find(OBJECT, Shape::Sized),
             spellings: FxHashMap::default(),
@@ -77,7 +76,7 @@ impl<'a, S: Sink> Printer<'a, S> {
     pub(in crate::text) fn print(&mut self, mut value: Value) -> Result<(), S::Stop> {
         loop {
             self.out.drain_if_full()?;
-            match value.view() {
+            match self.heap.view(value) {
                 View::Node(symbol, children) => {
                     if !self.is_labelled(value) || self.label(value)? {
                         value = self.enter(symbol, children)?;
@@ -94,13 +93,11 @@ impl<'a, S: Sink> Printer<'a, S> {
                     self.out.natural(arity.into());
                     self.out.put("}");
                 }
-                View::Peano(base, count) => {
-                    let link = self
-                        .symbols
-                        .successor_of(base)
-                        .expect("the base of a chain has a link");
-                    self.symbol(link, Role::Node, count as usize)?;
-                    self.constant(base)?;
+                View::Peano(zero, count) => {
+                    let successor = self.symbols.successor_of(zero);
+                    let successor = successor.expect("a Peano number has a successor");
+                    self.symbol(successor, Role::Node, count as usize)?;
+                    self.constant(zero)?;
                     self.out.repeat("]}", count as usize)?;
                 }
             }
@@ -117,7 +114,8 @@ impl<'a, S: Sink> Printer<'a, S> {
             .is_some_and(|nodes| nodes.contains(node))
     }
 
-    /// Opens the definition of a labelled node, or refers to it, and says whether the node is to follow.
+    /// Opens the definition of a labelled node, or refers to it, and says whether the node is to
+    /// follow.
     fn label(&mut self, node: Value) -> Result<bool, S::Stop> {
         if let Some(&id) = self.ids.get(&node) {
             self.out.put(r#"{"$itgl":"ref","id":"#);
@@ -135,14 +133,15 @@ impl<'a, S: Sink> Printer<'a, S> {
         self.out.put(r#"{"$itgl":"label","id":"#);
         self.out.natural(id);
         self.out.put(r#","value":"#);
-        self.push(&[], Closer::Object)?;
+        brackets::push(&mut self.open, &self.out.sink, &[], Closer::Object)?;
         Ok(true)
     }
 
     /// Opens a node, and gives the first term to write in it.
     fn enter(&mut self, symbol: Symbol, children: &'a [Value]) -> Result<Value, S::Stop> {
         // A member of a JSON object has no place for a label of its own.
-        let is_member = |&pair: &Value| member(pair).is_some() && !self.is_labelled(pair);
+        let is_member =
+            |&pair: &Value| member(self.heap, pair).is_some() && !self.is_labelled(pair);
         let (first, closer) = if symbol == Symbol::ARRAY {
             self.out.put("[");
             (children[0], Closer::Array)
@@ -153,30 +152,8 @@ impl<'a, S: Sink> Printer<'a, S> {
             self.symbol(symbol, Role::Node, 1)?;
             (children[0], Closer::Arguments)
         };
-        self.push(&children[1..], closer)?;
+        brackets::push(&mut self.open, &self.out.sink, &children[1..], closer)?;
         Ok(first)
-    }
-
-    fn push(&mut self, rest: &'a [Value], closer: Closer) -> Result<(), S::Stop> {
-        match self.open.last_mut() {
-            Some(parent) if parent.rest.is_empty() && parent.closer == closer => {
-                parent.rest = rest;
-                parent.times += 1;
-            }
-            _ => {
-                if self.open.len() == self.open.capacity() {
-                    self.out
-                        .sink
-                        .afford(2 * size_of_val(self.open.as_slice()))?;
-                }
-                self.open.push(Frame {
-                    rest,
-                    closer,
-                    times: 1,
-                });
-            }
-        }
-        Ok(())
     }
 
     /// Closes the nodes that are done, and writes what comes before the next term, if there is one.
@@ -204,7 +181,8 @@ impl<'a, S: Sink> Printer<'a, S> {
 
     /// Writes the key of a member and its colon, and gives the value.
     fn key(&mut self, pair: Value) -> Result<Value, S::Stop> {
-        let (key, value) = member(pair).expect("the children of an open object are members");
+        let (key, value) =
+            member(self.heap, pair).expect("the children of an open object are members");
         self.string(key)?;
         self.out.put(":");
         Ok(value)

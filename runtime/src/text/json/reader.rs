@@ -14,7 +14,8 @@ use crate::{Data, Ground, Symbols, Value};
 
 /// Reads one JSON value into `data`, with a distinct node for each one that is written.
 ///
-/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in `data`.
+/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in
+/// `data`.
 pub fn read_json(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
     let first = data.entries().len();
     let trigger = Trigger::new(text, symbols);

@@ -5,8 +5,9 @@ use std::io::Write;
 use super::NULL;
 use crate::{Shape, Symbol, Symbols};
 
-/// Appends the inside of a string. Beyond what JSON requires, it escapes the other control characters
-/// and Unicode's line and paragraph separators, so that a result is one line by any definition.
+/// Appends the inside of a string. Beyond what JSON requires, it escapes the other control
+/// characters and Unicode's line and paragraph separators, so that a result is one line by any
+/// definition.
 pub(super) fn escape(out: &mut Vec<u8>, text: &str) {
     let is_special = |c: char| c.is_control() || matches!(c, '"' | '\\' | '\u{2028}' | '\u{2029}');
     let mut done = 0;

@@ -1,12 +1,13 @@
 //! Questions about all the nodes under a value, answered in time linear in their number.
 //!
-//! Each is a depth-first search that marks a node *open* while it is inside it and *closed* afterwards.
-//! An edge to an open node closes a cycle, and one to a closed node shows sharing: in
-//! `X = f(Y, Y, X), Y = g(a)` the second edge to `Y` finds it closed, and the edge to `X` finds it open.
-//! Most terms are small trees, so a bounded walk without marks goes first.
+//! Each is a depth-first search that marks a node *open* while it is inside it and *closed*
+//! afterwards. An edge to an open node closes a cycle, and one to a closed node shows sharing: in
+//! `X = f(Y, Y, X), Y = g(a)` the second edge to `Y` finds it closed, and the edge to `X` finds it
+//! open. Most terms are small trees, so a bounded walk without marks goes first.
 
 use super::walk::{Pulse, Stack};
-use crate::{Halt, Machine, Marks, Value};
+use crate::heap::marks::Marks;
+use crate::{Halt, Machine, Value};
 
 const UNSEEN: u8 = 0;
 const OPEN: u8 = 1;
@@ -28,7 +29,7 @@ pub(super) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
             Step::Pass
         }
     };
-    search(machine, term, &mut machine.marks(), stop_at_cycle)
+    search(machine, term, &mut Marks::default(), stop_at_cycle)
 }
 
 /// Some nodes of a graph, at least one. Good until the next allocation.
@@ -55,7 +56,8 @@ impl NodeSet {
         term: Value,
         of: impl Fn(Edge) -> bool,
     ) -> Result<Option<NodeSet>, Halt> {
-        let (mut marks, mut any) = (machine.marks(), false);
+        let mut marks = Marks::default();
+        let mut any = false;
         search(machine, term, &mut marks, |edge| {
             any |= of(edge);
             if of(edge) { Step::Pick } else { Step::Pass }
@@ -73,15 +75,16 @@ impl NodeSet {
 fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut pending = Stack::<&[Value]>::new();
     let mut allowance = SMALL;
-    let mut next = Some(term.children());
+    let mut next = Some(machine.children(term));
     while let Some(children) = next {
         let Some(left) = allowance.checked_sub(children.len()) else {
             return Ok(false);
         };
         allowance = left;
         for &child in children {
-            if !child.children().is_empty() {
-                pending.push(machine, child.children())?;
+            let grandchildren = machine.children(child);
+            if !grandchildren.is_empty() {
+                pending.push(machine, grandchildren)?;
             }
         }
         next = pending.pop();
@@ -113,35 +116,43 @@ fn search(
     marks: &mut Marks,
     mut meet: impl FnMut(Edge) -> Step,
 ) -> Result<bool, Halt> {
-    if term.children().is_empty() {
+    if machine.children(term).is_empty() {
         return Ok(true);
     }
+    // The word of each open node but the innermost, and the index of its next child.
     let mut ancestors = Stack::<(u64, usize)>::new();
     let mut pulse = Pulse::default();
-    let (mut node, mut next) = (term, 0);
+    let mut node = term;
+    let mut next = 0;
     marks.set(node, OPEN);
     loop {
         pulse.step(machine)?;
-        let Some(&child) = node.children().get(next) else {
+        let Some(&child) = machine.children(node).get(next) else {
+            // A node that was picked while it was open stays picked.
             if marks.get(node) == OPEN {
                 marks.set(node, CLOSED);
             }
-            let Some((parent, resume)) = ancestors.pop() else {
+            let Some((parent, sibling)) = ancestors.pop() else {
                 return Ok(true);
             };
-            (node, next) = (Value::from_bits(parent), resume);
+            node = Value::from_bits(parent);
+            next = sibling;
             continue;
         };
         next += 1;
-        let edge = match (!child.children().is_empty()).then(|| marks.get(child)) {
-            Some(UNSEEN) => {
+        if machine.children(child).is_empty() {
+            continue;
+        }
+        let edge = match marks.get(child) {
+            UNSEEN => {
                 ancestors.push(machine, (node.bits(), next))?;
-                (node, next) = (child, 0);
+                node = child;
+                next = 0;
                 marks.set(node, OPEN);
                 continue;
             }
-            Some(OPEN) => Edge::Back,
-            Some(CLOSED) => Edge::Across,
+            OPEN => Edge::Back,
+            CLOSED => Edge::Across,
             _ => continue,
         };
         match meet(edge) {

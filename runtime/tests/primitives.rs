@@ -1,0 +1,272 @@
+//! Each row of the table of primitives, held against what the primitive does.
+//!
+//! Every primitive is applied to every combination of some operands of each kind. The compiler
+//! relies on the rows, so a row that promises too much is a miscompilation. One that promises too
+//! little only costs speed, and is refused too, unless it is listed here with its reason.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use itgl_runtime::library::{apply, equal_terms};
+use itgl_runtime::{
+    Data, Does, Gives, Ground, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols,
+    Takes, Value, View, text,
+};
+
+/// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
+const OPERANDS: &str = r#"[
+    0, 1, 2, -1, 100, -0x4000000000000000, 0x10000000000000000, -0x10000000000000000,
+    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", true, false, undefined, error,
+    a, [], @f, s(s(z)), g(a), f(g(a), 2), [104, 105], (1, "x"), X
+] where X = f(a, X)"#;
+
+/// The rows that say `allocates` of a primitive that does not.
+const NEVER_ALLOCATE: [Prim; 0] = [];
+
+/// Counts the bytes that are printed.
+#[derive(Clone, Default)]
+struct Counter(Arc<AtomicUsize>);
+
+impl Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.fetch_add(bytes.len(), Relaxed);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A machine, and the operands that are loaded into it afresh for each application.
+struct Bench {
+    machine: Box<Machine>,
+    data: Data,
+    operands: Vec<Ground>,
+    printed: Counter,
+}
+
+/// What some applications of a primitive did.
+#[derive(Default)]
+struct Seen {
+    succeeded: bool,
+    failed: bool,
+    allocated: bool,
+    replaced: bool,
+    printed: bool,
+}
+
+impl Bench {
+    fn new() -> Bench {
+        let mut symbols = Symbols::default();
+        let successor = symbols.intern("s", Shape::Fixed(1)).unwrap();
+        let zero = symbols.intern("z", Shape::Fixed(0)).unwrap();
+        symbols.make_peano(successor, zero);
+        let mut data = Data::default();
+        let list = text::read(OPERANDS, &mut symbols, &mut data).unwrap();
+        let Ground::Pooled(list) = list else {
+            panic!("the list has children")
+        };
+        let operands = data.children_mut(list).to_vec();
+        let settings = Settings {
+            max_memory: 8 << 20,
+            ..Settings::default()
+        };
+        let printed = Counter::default();
+        let output = Output::new(printed.clone());
+        // SAFETY: operands are read from the roots after each application, and a result is looked
+        // at before the next. An unboxed word goes only to `BoxField`.
+        let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
+        Bench {
+            machine: machine.unwrap(),
+            data,
+            operands,
+            printed,
+        }
+    }
+
+    /// Makes the operands at these indices the only roots.
+    fn load(&mut self, indices: &[usize]) {
+        let terms: Vec<_> = indices.iter().map(|&index| self.operands[index]).collect();
+        self.machine.roots.truncate(0);
+        self.machine.load(&self.data, &terms).unwrap();
+    }
+
+    /// The start of each root, as text.
+    fn shown(&self) -> Vec<String> {
+        let roots = self.machine.roots.from(0).iter();
+        roots.map(|&root| self.machine.brief(root, 40)).collect()
+    }
+
+    /// Applies a primitive to the roots, and checks all that one application can show.
+    fn try_once(&mut self, prim: Prim, seen: &mut Seen) {
+        let before = self.shown();
+        let operands = self.machine.roots.from(0).to_vec();
+        let case = format!("{prim:?} of {before:?}");
+        let views = operands.iter().map(|&value| self.machine.view(value));
+        let fit = prim
+            .takes()
+            .iter()
+            .zip(views)
+            .all(|(&takes, view)| is_taken(takes, view));
+        let allocated = self.machine.statistics().allocated;
+        let printed = self.printed.0.load(Relaxed);
+
+        let result = apply(&mut self.machine, prim, &operands);
+        let has_allocated = self.machine.statistics().allocated != allocated;
+        self.machine.flush().unwrap();
+        seen.allocated |= has_allocated;
+        seen.printed |= self.printed.0.load(Relaxed) != printed;
+        seen.replaced |= self.shown() != before;
+        match result {
+            Ok(Some(value)) => {
+                seen.succeeded = true;
+                assert!(fit, "{case} takes an operand that its row refuses");
+                assert!(
+                    is_given(&self.machine, prim.gives(), value),
+                    "{case} gives something else"
+                );
+            }
+            Ok(None) => {
+                seen.failed = true;
+                assert!(!has_allocated, "{case} allocates, and then fails");
+            }
+            // A huge power or shift, which has no value to check.
+            Err(_) => assert!(fit && prim.allocates(), "{case} halts"),
+        }
+    }
+
+    /// Tries every combination of operands.
+    fn try_all(&mut self, prim: Prim) -> Seen {
+        let mut seen = Seen::default();
+        let count = self.operands.len();
+        for number in 0..count.pow(prim.arity() as u32) {
+            let digit = |place| number / count.pow(place) % count;
+            let indices: Vec<usize> = (0..prim.arity() as u32).map(digit).collect();
+            self.load(&indices);
+            self.try_once(prim, &mut seen);
+        }
+        seen
+    }
+
+    /// Unboxes each float and bottom, and boxes it again. Gives what the two primitives did.
+    fn try_conversions(&mut self) -> [Seen; 2] {
+        let mut seen = [Seen::default(), Seen::default()];
+        for index in 0..self.operands.len() {
+            self.load(&[index]);
+            let mut value = self.machine.roots[0];
+            let is_bottom = matches!(value, Value::UNDEFINED | Value::ERROR);
+            if !is_bottom && !matches!(self.machine.view(value), View::Float(_)) {
+                continue;
+            }
+            for (prim, seen) in [Prim::UnboxField, Prim::BoxField]
+                .into_iter()
+                .zip(&mut seen)
+            {
+                let allocated = self.machine.statistics().allocated;
+                value = apply(&mut self.machine, prim, &[value]).unwrap().unwrap();
+                seen.succeeded = true;
+                seen.allocated |= self.machine.statistics().allocated != allocated;
+            }
+            assert!(self.machine.same_node(value, self.machine.roots[0]));
+        }
+        seen
+    }
+}
+
+fn is_integer(view: View) -> bool {
+    matches!(view, View::Int(_) | View::Big(_))
+}
+
+fn is_taken(takes: Takes, view: View) -> bool {
+    match takes {
+        Takes::Term => true,
+        Takes::Node => matches!(view, View::Node(..) | View::Peano(..)),
+        Takes::Boolean => view.to_bool().is_some(),
+        Takes::Integer => is_integer(view),
+        Takes::Number => view.to_f64().is_some(),
+        Takes::Ordered => view.to_f64().is_some() || view.as_str().is_some(),
+        Takes::String => view.as_str().is_some(),
+    }
+}
+
+/// The children of a term, where a Peano number has its predecessor.
+fn children(machine: &Machine, term: Value) -> Vec<Value> {
+    match machine.view(term) {
+        View::Peano(zero, count) => vec![Value::peano(zero, count - 1)],
+        _ => machine.children(term).to_vec(),
+    }
+}
+
+/// Whether a result is of this sort, for the operands that are the machine's roots.
+fn is_given(machine: &Machine, gives: Gives, result: Value) -> bool {
+    let operands = machine.roots.from(0);
+    let last = operands[operands.len() - 1];
+    let view = machine.view(result);
+    let place = || operands[0].as_int().unwrap() as usize - 1;
+    match gives {
+        Gives::Boolean => view.to_bool().is_some(),
+        Gives::Count => matches!(view, View::Int(0..)),
+        Gives::Integer => is_integer(view),
+        Gives::Float => matches!(view, View::Float(_)),
+        Gives::Number if operands.iter().all(|&it| is_integer(machine.view(it))) => {
+            is_integer(view)
+        }
+        Gives::Number => matches!(view, View::Float(_)),
+        Gives::EitherOperand => operands.contains(&result),
+        Gives::LastOperand => equal_terms(machine, result, last).unwrap(),
+        Gives::Replaced => {
+            let mut expected = children(machine, last);
+            expected[place()] = operands[1];
+            children(machine, result) == expected
+        }
+        Gives::Child => result == children(machine, last)[place()],
+        Gives::Top => match children(machine, last).len() {
+            0 => result == last,
+            arity => matches!(view, View::Top(_, own) if own as usize == arity),
+        },
+        Gives::String => view.as_str().is_some(),
+        Gives::Integers => match view {
+            View::Node(Symbol::ARRAY, codes) => codes.iter().all(|code| code.as_int().is_some()),
+            _ => result == Value::constant(Symbol::ARRAY),
+        },
+        Gives::Converted => unreachable!("these are tried as a pair"),
+    }
+}
+
+#[test]
+fn each_row_says_what_its_primitive_does() {
+    let mut bench = Bench::new();
+    let mut wrong = Vec::new();
+    for &prim in Prim::ALL {
+        let seen = match prim {
+            Prim::UnboxField | Prim::BoxField => {
+                let [unboxing, boxing] = bench.try_conversions();
+                if prim == Prim::UnboxField {
+                    unboxing
+                } else {
+                    boxing
+                }
+            }
+            _ => bench.try_all(prim),
+        };
+        assert!(seen.succeeded, "{prim:?} needs operands that it accepts");
+        let allocates = prim.allocates() && !NEVER_ALLOCATE.contains(&prim);
+        for (column, said, found) in [
+            ("can_fail", prim.can_fail(), seen.failed),
+            ("allocates", allocates, seen.allocated),
+            ("does: Replace", prim.does() == Does::Replace, seen.replaced),
+            (
+                "does: InputOutput",
+                prim.does() == Does::InputOutput,
+                seen.printed,
+            ),
+        ] {
+            if said != found {
+                wrong.push(format!("{prim:?}: `{column}` is {said} in the table"));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
