@@ -1,4 +1,5 @@
-//! The other languages: each text is accepted or gets an error, and what is printed reads back the same.
+//! The other languages: each text is accepted or gets an error, and what is printed reads back the
+//! same.
 
 use std::cell::Cell;
 
@@ -8,6 +9,8 @@ use itgl_source::{Diagnostic, Sources};
 
 use crate::source::{open, show};
 
+/// How many terms of a rewriting sequence are printed and read back.
+const MOST_TERMS: usize = 4;
 /// Reads, types, compiles and rewrites a term of Assignment Calculus.
 pub fn ac(input: &[u8]) {
     let Some((mut sources, file, _)) = open(input, "ac") else {
@@ -20,27 +23,19 @@ pub fn ac(input: &[u8]) {
     let typing = itgl_ac::infer(&term);
     show(&sources, &typing.warnings, true);
     if itgl_ac::unbound(&term, Diagnostic::error).is_empty() {
-        let delivery = [
-            Delivery::Host,
-            Delivery::Process,
-            Delivery::Text,
-            Delivery::Term,
-        ][input.len() % 4];
+        // The length of the input picks the delivery, so that the fuzzer reaches each.
+let deliveries = [Delivery::Host, Delivery::Process, Delivery::Text, Delivery::Term];
+let delivery = deliveries[input.len() % deliveries.len()];
         if let Err(why) = itgl_ac::lower(&term, &typing, delivery, &mut sources) {
             assert!(why.message() != "the term cannot be compiled", "{why:?}");
         }
     }
-    let next = |term: &Term| {
-        Some(
-            rewrite::next(term)
-                .filter(|step| !step.is_too_large())?
-                .term,
-        )
-    };
-    for text in std::iter::successors(Some(term), next)
-        .take(4)
-        .map(|term| term.to_string())
-    {
+    let next = |term: &Term| match rewrite::next(term) {
+    Some(step) if !step.is_too_large() => Some(step.term),
+    _ => None,
+};
+for term in std::iter::successors(Some(term), next).take(MOST_TERMS) {
+    let text = term.to_string();
         let file = sources
             .add("printed.ac", text.clone())
             .expect("the text is small");
@@ -58,10 +53,13 @@ pub fn graphs(input: &[u8], language: Language) {
         Ok(program) => program,
         Err(why) => return show(&sources, &[why], false),
     };
-    let is_typed = program
-        .check()
-        .map_err(|why| show(&sources, &[why], false))
-        .is_ok_and(|ty| ty.is_some());
+    let is_typed = match program.check() {
+    Ok(ty) => ty.is_some(),
+    Err(why) => {
+        show(&sources, &[why], false);
+        false
+    }
+};
     let text = match result(&mut program, &sources) {
         Ok(text) => text,
         Err(Halt::Stuck(why) | Halt::Refused(why)) => {
@@ -86,7 +84,9 @@ pub fn graphs(input: &[u8], language: Language) {
 
 /// The last graph that a run prints.
 fn result(program: &mut Program, sources: &Sources) -> Result<String, Halt> {
-    let (polls, mut last) = (Cell::new(0), String::new());
+    // The time is up at the third look, so that a run is short and the same each time.
+let polls = Cell::new(0);
+let mut last = String::new();
     let limits = Limits {
         memory: 1 << 20,
         stack: 1 << 16,
@@ -96,7 +96,6 @@ fn result(program: &mut Program, sources: &Sources) -> Result<String, Halt> {
         last = text.into();
         Ok(())
     };
-    program
-        .run(sources, Form::Source, &mut Meter::new(limits), &mut keep)
-        .map(|()| last)
+    program.run(sources, Form::Source, &mut Meter::new(limits), &mut keep)?;
+Ok(last)
 }

@@ -1,4 +1,5 @@
-//! Data: a refusal has a place in the text, and what is read prints and reads back equal, in every form.
+//! Data: a refusal has a place in the text, and what is read prints and reads back equal, in every
+//! form.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
@@ -15,7 +16,8 @@ pub fn round_trip(input: &[u8], reader: Reader) {
     let Ok(text) = decode(input.into()) else {
         return;
     };
-    let (mut symbols, mut data) = (Symbols::default(), Data::default());
+    let mut symbols = Symbols::default();
+let mut data = Data::default();
     let term = match reader(&text, &mut symbols, &mut data) {
         Ok(term) => term,
         Err(error) => {
@@ -29,7 +31,8 @@ pub fn round_trip(input: &[u8], reader: Reader) {
     };
     let page = Page::default();
     let first = load(symbols.clone(), &data, &[term], &page);
-    let (mut terms, mut texts) = (vec![term], Vec::new());
+    let mut terms = vec![term];
+let mut texts = Vec::new();
     for (style, reader) in [
         (Style::Shared, read as Reader),
         (Style::Term, read),
@@ -59,15 +62,12 @@ fn load(symbols: Symbols, data: &Data, terms: &[Ground], page: &Page) -> Box<Mac
     let settings = Settings {
         max_memory: 64 << 20,
         max_stack: 1 << 20,
-        strict: false,
-        collect_always: false,
-    };
-    let machine = Machine::new(
-        symbols,
-        &Policy::default(),
-        &settings,
-        Output::new(page.clone()),
-    );
+        ..Settings::default()
+};
+let output = Output::new(page.clone());
+// SAFETY: every value that is used is read from this machine's roots, and nothing allocates after
+// they are loaded.
+let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
     let mut machine = machine.expect("there is room for a small heap");
     assert!(
         machine.load(data, terms).is_ok(),
@@ -82,13 +82,10 @@ struct Page(Arc<Mutex<Vec<u8>>>);
 
 impl Page {
     fn print(&self, machine: &Machine, root: usize, style: Style) -> Option<String> {
-        print(machine, machine.roots[root], style, false)
-            .and_then(|_| machine.flush())
-            .ok()?;
-        Some(
-            String::from_utf8(std::mem::take(&mut self.0.lock().unwrap()))
-                .expect("output is UTF-8"),
-        )
+        print(machine, machine.roots[root], style, false).ok()?;
+machine.flush().ok()?;
+let bytes = std::mem::take(&mut *self.0.lock().unwrap());
+Some(String::from_utf8(bytes).expect("output is UTF-8"))
     }
 }
 

@@ -1,4 +1,5 @@
-//! What must hold of each reader, whatever bytes it is given. A function here panics if it does not.
+//! What must hold of each reader, whatever bytes it is given. A function here panics if it does
+//! not.
 
 pub mod calculi;
 pub mod data;

@@ -64,10 +64,13 @@ pub fn rec(input: &[u8]) {
     show(&sources, &messages, program.is_some());
 }
 
+/// The input as a main file, and the files that it can import. Nothing if it is not text.
 pub(crate) fn open(input: &[u8], extension: &str) -> Option<(Sources, FileId, MemoryFiles)> {
-    let (mut sources, mut files) = (Sources::default(), MemoryFiles::default());
+    let mut sources = Sources::default();
+    let mut files = MemoryFiles::default();
     let mut parts = input.splitn(2, |&byte| byte == NEXT_FILE);
-    let (name, main) = (format!("main.{extension}"), parts.next()?);
+    let name = format!("main.{extension}");
+    let main = parts.next()?;
     files.insert(&name, main);
     files.insert(
         format!("other.{extension}"),
@@ -77,6 +80,8 @@ pub(crate) fn open(input: &[u8], extension: &str) -> Option<(Sources, FileId, Me
     Some((sources, file, files))
 }
 
+/// Checks that there is an error just if the input was refused, and that every message can be
+/// shown.
 pub(crate) fn show(sources: &Sources, messages: &[Diagnostic], accepted: bool) {
     assert_eq!(
         messages.iter().any(Diagnostic::is_error),

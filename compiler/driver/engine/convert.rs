@@ -21,7 +21,7 @@ impl Heap<'_> {
         &mut self,
         term: &Term,
         wanted: &str,
-        convert: impl FnOnce(Value) -> Option<T>,
+        convert: impl FnOnce(View) -> Option<T>,
     ) -> Result<T, Error> {
         let value = self.value(term)?;
         self.machine
@@ -36,26 +36,30 @@ impl Heap<'_> {
             .collect::<Result<Vec<_>, _>>()?;
         self.build(|machine| {
             let base = machine.roots.len();
-            children
-                .into_iter()
-                .for_each(|child| machine.roots.push(child));
+            for child in children {
+                machine.roots.push(child);
+            }
             machine.construct(symbol, base)
         })
     }
 
-    /// The arity of an array or a tuple.
+    /// The arity of an array or a tuple, which must be `exactly` this if one is given.
     fn length(
         &mut self,
         term: &Term,
         symbol: Symbol,
         wanted: &str,
-        fits: impl FnOnce(&usize) -> bool,
+        exactly: Option<usize>,
     ) -> Result<usize, Error> {
-        let has_symbol = |value: Value| matches!(value.view(), View::Node(own, _) | View::Constant(own) if own == symbol);
-        self.convert(term, wanted, |value| {
-            has_symbol(value)
-                .then(|| value.children().len())
-                .filter(fits)
+        self.convert(term, wanted, |view| {
+            let arity = match view {
+                View::Node(own, children) if own == symbol => children.len(),
+                View::Constant(own) if own == symbol => 0,
+                _ => return None,
+            };
+            exactly
+                .is_none_or(|exactly| arity == exactly)
+                .then_some(arity)
         })
     }
 
@@ -65,7 +69,7 @@ impl Heap<'_> {
     }
 }
 
-/// Both ways for a constant: how to make it, what to call it, and how to read it.
+/// Both conversions of a constant: how to make it, what to call it, and how to read it.
 macro_rules! constants {
     ($($type:ty: |$machine:pat_param, $value:ident| $make:expr, $wanted:expr, $read:expr;)*) => {$(
         impl ToTerm for $type {
@@ -83,13 +87,23 @@ macro_rules! constants {
     )*};
 }
 
+fn to_integer<T>(view: View) -> Option<T>
+where
+    T: for<'a> TryFrom<&'a IBig>,
+{
+    match view {
+        View::Int(n) => T::try_from(&IBig::from(n)).ok(),
+        View::Big(n) => T::try_from(n).ok(),
+        _ => None,
+    }
+}
+
 macro_rules! integers {
     ($($type:ty),*) => {
-        constants! {
-            $($type: |machine, n| machine.integer(IBig::from(*n)), concat!("an integer that fits ", stringify!($type)), |value: Value| {
-                if let View::Big(n) = value.view() { n.try_into().ok() } else { IBig::from(value.as_int()?).try_into().ok() }
-            };)*
-        }
+        constants! {$(
+            $type: |machine, n| machine.integer(IBig::from(*n)),
+                concat!("an integer that fits ", stringify!($type)), to_integer;
+        )*}
     };
 }
 
@@ -98,9 +112,10 @@ integers!(
 );
 
 constants! {
-    f64: |machine, x| machine.float(*x), "a number", Value::to_f64;
-    bool: |_, truth| Ok(Value::boolean(*truth)), "a boolean", Value::as_boolean;
-    String: |machine, text| machine.string(text.clone()), "a string", Value::to_text;
+    f64: |machine, x| machine.float(*x), "a number", |view| view.to_f64();
+    bool: |_, truth| Ok(Value::boolean(*truth)), "a boolean", |view| view.to_bool();
+    String: |machine, text| machine.string(text.clone()), "a string",
+        |view| view.as_str().map(String::from);
 }
 
 impl ToTerm for str {
@@ -111,7 +126,8 @@ impl ToTerm for str {
 
 impl ToTerm for Term {
     fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
-        heap.handle(self).map(|_| self.clone())
+        heap.handle(self)?;
+        Ok(self.clone())
     }
 }
 
@@ -157,7 +173,8 @@ impl<T: ToTerm> ToTerm for Vec<T> {
 
 impl<T: FromTerm> FromTerm for Vec<T> {
     fn from_term(heap: &mut Heap, term: &Term) -> Result<Vec<T>, Error> {
-        (1..=heap.length(term, Symbol::ARRAY, "an array", |_| true)?)
+        let length = heap.length(term, Symbol::ARRAY, "an array", None)?;
+        (1..=length)
             .map(|index| heap.get_child(term, index))
             .collect()
     }
@@ -174,7 +191,7 @@ macro_rules! tuples {
 
         impl<$($type: FromTerm),*> FromTerm for ($($type),*) {
             fn from_term(heap: &mut Heap, term: &Term) -> Result<Self, Error> {
-                heap.length(term, Symbol::TUPLE, concat!("a tuple of ", $arity), |&arity| arity == $arity)?;
+                heap.length(term, Symbol::TUPLE, concat!("a tuple of ", $arity), Some($arity))?;
                 Ok(($(heap.get_child(term, $index + 1)?),*))
             }
         }

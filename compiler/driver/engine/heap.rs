@@ -1,4 +1,8 @@
 //! Terms, and what a Rust host can do with them.
+//!
+//! This is where the engine keeps the promise of [`Machine::new`] against any safe host. A [`Term`]
+//! holds a handle and never a [`Value`], and is checked to be this engine's before it is used. A
+//! value is read from its handle only after the last allocation before its use.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -11,7 +15,7 @@ use super::{Error, ErrorKind, FromTerm, ToTerm};
 /// What an engine shares with its terms and with the host's functions.
 #[derive(Default)]
 pub(super) struct Shared {
-    /// The handles of terms that were dropped.
+    /// The handles of terms that were dropped. A term cannot reach the machine to release its own.
     dropped: RefCell<Vec<Handle>>,
     /// How a function of the host failed or panicked.
     pub failure: Cell<Option<std::thread::Result<Error>>>,
@@ -71,34 +75,37 @@ impl<'a> Heap<'a> {
         Heap { machine, shared }
     }
 
-    /// The same heap, for lending to the host's code. Safe code can assign another engine's heap through
-    /// a `&mut Heap`, so one that has been lent no longer shows which terms are ours.
+    /// The same heap, for lending to the host's code. Safe code can assign another engine's heap
+    /// through a `&mut Heap`, so one that has been lent no longer shows which terms are ours.
     pub(super) fn reborrow(&mut self) -> Heap<'_> {
         Heap::new(self.machine, self.shared)
     }
 
-    /// A term's handle. This is also when dropped terms are let go.
+    /// A term's handle. This is also when dropped terms are released.
     pub(super) fn handle(&mut self, term: &Term) -> Result<Handle, Error> {
-        self.let_go();
-        let is_ours = Rc::ptr_eq(&term.0.shared, self.shared);
-        is_ours
-            .then_some(term.0.handle)
-            .ok_or_else(|| Error::new(ErrorKind::Misuse, "the term belongs to another engine"))
+        self.release_dropped();
+        if !Rc::ptr_eq(&term.0.shared, self.shared) {
+            return Err(Error::new(
+                ErrorKind::Misuse,
+                "the term belongs to another engine",
+            ));
+        }
+        Ok(term.0.handle)
     }
 
-    fn let_go(&mut self) {
-        self.shared
-            .dropped
-            .borrow_mut()
-            .drain(..)
-            .for_each(|handle| _ = self.machine.release(handle));
+    fn release_dropped(&mut self) {
+        for handle in self.shared.dropped.borrow_mut().drain(..) {
+            // This cannot fail, since each handle has one owner, which drops it once.
+            _ = self.machine.release(handle);
+        }
     }
 
     pub(super) fn handles(&mut self, terms: &[&Term]) -> Result<Vec<Handle>, Error> {
-        self.let_go();
+        self.release_dropped();
         terms.iter().map(|term| self.handle(term)).collect()
     }
 
+    /// A term's value, which is good until the next allocation.
     pub(super) fn value(&mut self, term: &Term) -> Result<Value, Error> {
         let handle = self.handle(term)?;
         self.machine.held(handle).map_err(Error::of)
@@ -116,7 +123,7 @@ impl<'a> Heap<'a> {
         &mut self,
         request: impl FnOnce(&mut Machine) -> Result<Handle, Failure>,
     ) -> Result<Term, Error> {
-        self.let_go();
+        self.release_dropped();
         let handle = request(self.machine);
         self.adopt(handle)
     }
@@ -131,6 +138,7 @@ impl<'a> Heap<'a> {
     /// The term for a Rust value.
     pub fn make(&mut self, value: impl ToTerm) -> Result<Term, Error> {
         let term = value.to_term(&mut self.reborrow())?;
+        // The host's code may have given a term of another engine.
         self.handle(&term)?;
         Ok(term)
     }
@@ -160,7 +168,8 @@ impl<'a> Heap<'a> {
 
     /// What sort of term it is.
     pub fn kind(&mut self, term: &Term) -> Result<Kind, Error> {
-        Ok(match self.value(term)?.kind() {
+        let handle = self.handle(term)?;
+        Ok(match self.machine.kind(handle).map_err(Error::of)? {
             embed::Kind::Int => Kind::Int,
             embed::Kind::Float => Kind::Float,
             embed::Kind::String => Kind::String,
@@ -195,7 +204,8 @@ impl<'a> Heap<'a> {
 
     /// `term[index] ← child`, in place.
     pub fn replace(&mut self, term: &Term, index: usize, child: &Term) -> Result<(), Error> {
-        let (term, child) = (self.handle(term)?, self.handle(child)?);
+        let term = self.handle(term)?;
+        let child = self.handle(child)?;
         self.machine
             .replace_child(term, index, child)
             .map_err(Error::of)

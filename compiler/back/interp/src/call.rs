@@ -1,4 +1,4 @@
-//! Calls, and their way to and from native code.
+//! Calls, and how they pass to and from native code.
 
 use itgl_program::{Body, Expr, Kind, Proc};
 use itgl_runtime::memo::MOST_ARGUMENTS;
@@ -6,6 +6,7 @@ use itgl_runtime::native::Outcome;
 use itgl_runtime::{Activity, CallSite, Cause, Halt, Machine, Value};
 
 use crate::Interpreter;
+use crate::expression::copy_roots;
 use crate::statement::Step;
 
 impl<'a> Interpreter<'a> {
@@ -27,44 +28,35 @@ impl<'a> Interpreter<'a> {
         self.invoke(machine, *callee, frame)
     }
 
-    /// A call whose value may have been remembered.
+    /// A call whose value may be in the memo table.
     #[inline(never)]
-    pub(crate) fn recall(
+    pub(crate) fn memoised_call(
         &mut self,
         machine: &mut Machine,
         call: &'a Expr,
         base: usize,
     ) -> Result<Value, Halt> {
         let Kind::Call(callee, arguments) = &call.kind else {
-            unreachable!("only calls are recalled")
+            unreachable!("only calls are memoised")
         };
-        if machine.is_backing_off(callee.as_u32()) {
+        let procedure = callee.as_u32();
+        if machine.is_backing_off(procedure) {
             return self.call(machine, call, base);
         }
         let start = self.push_all(machine, arguments, base)?;
-        let copied = |machine: &Machine| -> [Value; MOST_ARGUMENTS] {
-            std::array::from_fn(|index| {
-                machine
-                    .roots
-                    .from(start)
-                    .get(index)
-                    .copied()
-                    .unwrap_or(Value::UNDEFINED)
-            })
-        };
-        let value = match machine.memo_lookup(callee.as_u32(), &copied(machine)[..arguments.len()])
-        {
+        let arity = arguments.len();
+        let key: [Value; MOST_ARGUMENTS] = copy_roots(machine, start);
+        let value = match machine.memo_lookup(procedure, &key[..arity]) {
             Ok(value) => value,
             Err(ticket) => {
-                (start..start + arguments.len())
-                    .for_each(|index| machine.roots.push(machine.roots[index]));
-                let value = self.invoke(machine, *callee, start + arguments.len())?;
-                machine.memo_store(
-                    callee.as_u32(),
-                    &copied(machine)[..arguments.len()],
-                    ticket,
-                    value,
-                );
+                // The call uses up its arguments and may move them, so it gets copies, and the key
+                // is read again afterwards.
+                for index in start..start + arity {
+                    machine.roots.push(machine.roots[index]);
+                }
+                let value = self.invoke(machine, *callee, start + arity)?;
+                let key: [Value; MOST_ARGUMENTS] = copy_roots(machine, start);
+                machine.memo_store(procedure, &key[..arity], ticket, value);
                 value
             }
         };
@@ -103,8 +95,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Runs a call and its tail calls, until one gives a value or belongs to native code. That one is
-    /// left to the caller, so tail calls across the boundary take no stack either.
+    /// Runs a call and its tail calls, until one gives a value or belongs to native code. That one
+    /// is left to the caller, so tail calls across the boundary take no stack either.
     #[inline(always)]
     pub(crate) fn interpret(
         &mut self,
@@ -130,6 +122,8 @@ impl<'a> Interpreter<'a> {
                         ..
                     },
                 ) => {
+                    // A tail call takes over this frame, once its arguments have read what they
+                    // need from it.
                     self.push_all(machine, arguments, base)?;
                     machine.roots.slide(base, arguments.len());
                     id = *callee;
@@ -161,11 +155,7 @@ impl<'a> Interpreter<'a> {
     fn begin(&mut self, machine: &mut Machine, id: Proc, base: usize) -> Result<Step<'a>, Halt> {
         machine.poll()?;
         let procedure = &self.program.procedures[id];
-        let unassigned = if machine.strict() {
-            Value::UNASSIGNED
-        } else {
-            Value::UNDEFINED
-        };
+        let unassigned = machine.unassigned();
         machine
             .roots
             .fill_to(base + procedure.locals.len(), unassigned);
@@ -187,6 +177,7 @@ impl<'a> Interpreter<'a> {
                 step => return Ok(step),
             };
         }
+        // No rule matched, or the code ended with no result.
         let arguments = &machine.roots.from(base)[..procedure.arity];
         machine
             .fault(

@@ -4,8 +4,13 @@
 //! every other engine. It is also the fallback of native code, on the same heap and stack.
 //!
 //! A call's variables are a frame of the machine's roots, starting at `base`, and values that wait
-//! for a later operand are pushed above them. `call` runs tail calls in a loop, `statement` the forms
-//! that can leave a procedure or a loop, and `expression` the rest.
+//! for a later operand are pushed above them. `call` runs tail calls in a loop, `statement` the
+//! forms that can leave a procedure or a loop, and `expression` the rest.
+//!
+//! It keeps the promise of [`Machine::new`] by one rule: a value is in the roots whenever another
+//! expression is evaluated or anything is built, and is read from there afterwards.
+
+#![forbid(unsafe_code)]
 
 mod call;
 mod expression;
@@ -15,7 +20,7 @@ mod statement;
 mod tiers;
 
 use itgl_program::{Proc, Program};
-use itgl_runtime::native::{Code, Host, Outcome};
+use itgl_runtime::native::{Arguments, Code, Host, Outcome};
 use itgl_runtime::{CallSite, Halt, Machine};
 pub use probe::Observer;
 pub use tiers::{Compiler, Work};
@@ -38,18 +43,16 @@ pub struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     /// With a compiler, procedures go to native code when it says so.
     pub fn new(program: &'a Program, compiler: Option<Box<dyn Compiler + 'a>>) -> Interpreter<'a> {
-        let tier = |id| {
-            Tier::warming(
-                compiler
-                    .as_ref()
-                    .and_then(|compiler| compiler.call_threshold(id)),
-            )
+        let threshold = |id| compiler.as_ref()?.call_threshold(id);
+        let tiers: Vec<Tier> = program
+            .procedures
+            .keys()
+            .map(|id| Tier::warming(threshold(id)))
+            .collect();
+        let loops = match &compiler {
+            Some(compiler) => CountedLoops::of(program, compiler.as_ref()),
+            None => CountedLoops::default(),
         };
-        let tiers: Vec<Tier> = program.procedures.keys().map(tier).collect();
-        let loops = compiler
-            .as_deref()
-            .map(|compiler| CountedLoops::of(program, compiler))
-            .unwrap_or_default();
         Interpreter {
             program,
             compiler,
@@ -61,24 +64,24 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Calls a procedure on the last of the machine's roots, and puts its value in their place. Only
-    /// inside [`Machine::run`].
+    /// Calls a procedure on the last of the machine's roots, and puts its value in their place.
+    /// Only inside [`Machine::run`].
     pub fn run(&mut self, machine: &mut Machine, id: Proc) -> Result<(), Halt> {
         let procedure = &self.program.procedures[id];
-        let (base, frame, calls) = (
-            machine.roots.len() - procedure.arity,
-            machine.roots.frame(),
-            machine.calls.len(),
-        );
+        let base = machine.roots.len() - procedure.arity;
+        let frame = machine.roots.frame();
+        let calls = machine.calls.len();
         machine.calls.push(CallSite {
             callee: id.as_u32(),
             site: procedure.span.to_bits(),
         });
         let result = self.invoke(machine, id, base);
+        // A halt leaves all these as they were at that moment, and a host may go on after one.
         machine.calls.truncate(calls);
         machine.roots.set_frame(frame);
         machine.roots.truncate(base);
-        result.map(|value| machine.roots.push(value))
+        machine.roots.push(result?);
+        Ok(())
     }
 
     /// Whether any call of a procedure has been interpreted.
@@ -98,16 +101,18 @@ impl<'a> Interpreter<'a> {
 }
 
 impl Host for Interpreter<'_> {
-    fn call(&mut self, machine: &mut Machine, procedure: u32) -> Result<Outcome, Halt> {
-        let (id, base) = (Proc::from_u32(procedure), machine.roots.len());
-        for index in 0..self.program.procedures[id].arity {
-            let argument = machine.operands()[index];
-            machine.roots.push(argument);
-        }
+    fn call(
+        &mut self,
+        machine: &mut Machine,
+        procedure: u32,
+        arguments: Arguments,
+    ) -> Result<Outcome, Halt> {
+        let id = Proc::from_u32(procedure);
+        let base = arguments.push(machine, self.program.procedures[id].arity);
         self.interpret(machine, id, base)
     }
 
-    fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
+    fn generic_version(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
         let compiler = self
             .compiler
             .as_mut()

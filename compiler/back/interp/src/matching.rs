@@ -1,28 +1,25 @@
 //! Matching: rule by rule as the language defines it, or by a decision tree where there is one.
 
-use itgl_program::{Expr, Pattern, Rule, Switch, Test};
-use itgl_runtime::{Halt, Machine, Symbol, Value, header, layout};
+use itgl_program::{Expr, Local, Pattern, Rule, Switch, Test};
+use itgl_runtime::{Halt, Machine, Roots, Symbol, Value, header};
 
 use crate::Interpreter;
 use crate::expression::slot;
 
-/// Whether a value has this symbol and arity, as a node or as a chain. Gives its children.
+/// The child of `value`, if it is a Peano number with this symbol at its top.
 #[inline(always)]
-fn children<'v>(
-    machine: &Machine,
-    value: Value,
-    symbol: Symbol,
-    arity: usize,
-    shorter: &'v mut Value,
-) -> Option<&'v [Value]> {
-    if let Some(found) = value.header() {
-        return (found == header(symbol, arity)).then(|| value.children());
+fn predecessor(machine: &Machine, value: Value, symbol: Symbol) -> Option<Value> {
+    let zero = machine.symbols().zero_of(symbol)?;
+    let count = value.count_on(zero)?.checked_sub(1)?;
+    Some(Value::peano(zero, count))
+}
+
+/// Gives the variables of a case the children at their indices.
+#[inline(always)]
+fn bind(roots: &mut Roots, base: usize, fields: &[(u32, Local)], children: &[Value]) {
+    for &(index, local) in fields {
+        roots[slot(base, local)] = children[index as usize];
     }
-    value
-        .count_on(machine.symbols().zero_of(symbol)?)
-        .filter(|&count| count > 0)?;
-    *shorter = Value::from_bits(value.bits() - layout::LINK);
-    Some(std::slice::from_ref(shorter))
 }
 
 impl<'a> Interpreter<'a> {
@@ -48,6 +45,8 @@ impl<'a> Interpreter<'a> {
         Ok(None)
     }
 
+    /// Whether a value fits a pattern. It binds the variables that it meets, even if it then fails.
+    #[inline(always)]
     fn matches(
         &self,
         machine: &mut Machine,
@@ -56,22 +55,41 @@ impl<'a> Interpreter<'a> {
         base: usize,
     ) -> Result<bool, Halt> {
         match pattern {
-            Pattern::Any => {}
-            Pattern::Bind(local) => machine.roots[slot(base, *local)] = value,
-            Pattern::Constant(constant) => return Ok(machine.literal(*constant).same_node(value)),
+            Pattern::Any => Ok(true),
+            Pattern::Bind(local) => {
+                machine.roots[slot(base, *local)] = value;
+                Ok(true)
+            }
+            Pattern::Constant(constant) => Ok(machine.same_node(machine.literal(*constant), value)),
             Pattern::Node(symbol, patterns) => {
-                self.check_stack(machine)?;
-                let mut shorter = value;
-                let Some(children) =
-                    children(machine, value, *symbol, patterns.len(), &mut shorter)
-                else {
-                    return Ok(false);
-                };
-                for (pattern, &child) in patterns.iter().zip(children) {
-                    if !self.matches(machine, pattern, child, base)? {
-                        return Ok(false);
-                    }
-                }
+                self.matches_node(machine, *symbol, patterns, value, base)
+            }
+        }
+    }
+
+    fn matches_node(
+        &self,
+        machine: &mut Machine,
+        symbol: Symbol,
+        patterns: &[Pattern],
+        value: Value,
+        base: usize,
+    ) -> Result<bool, Halt> {
+        self.check_stack(machine)?;
+        let Some(found) = machine.header(value) else {
+            return match (predecessor(machine, value, symbol), patterns) {
+                (Some(child), [pattern]) => self.matches(machine, pattern, child, base),
+                _ => Ok(false),
+            };
+        };
+        if found != header(symbol, patterns.len()) {
+            return Ok(false);
+        }
+        // Matching builds nothing, so `value` stays good without a root.
+        for (index, pattern) in patterns.iter().enumerate() {
+            let child = machine.children(value)[index];
+            if !self.matches(machine, pattern, child, base)? {
+                return Ok(false);
             }
         }
         Ok(true)
@@ -83,21 +101,25 @@ impl<'a> Interpreter<'a> {
         let value = machine.roots[slot(base, switch.subject)];
         for case in &switch.cases {
             match case.test {
-                Test::Constant(constant) if machine.literal(constant).same_node(value) => {
-                    return &case.body;
-                }
-                Test::Constant(_) => {}
-                Test::Node(symbol, arity) => {
-                    let mut shorter = value;
-                    if let Some(children) =
-                        children(machine, value, symbol, arity as usize, &mut shorter)
-                    {
-                        case.fields.iter().for_each(|&(index, local)| {
-                            machine.roots[slot(base, local)] = children[index as usize]
-                        });
+                Test::Constant(constant) => {
+                    if machine.same_node(machine.literal(constant), value) {
                         return &case.body;
                     }
                 }
+                Test::Node(symbol, arity) => match machine.header(value) {
+                    Some(found) if found == header(symbol, arity as usize) => {
+                        let (children, roots) = machine.children_and_roots(value);
+                        bind(roots, base, &case.fields, children);
+                        return &case.body;
+                    }
+                    Some(_) => {}
+                    None => {
+                        if let Some(child) = predecessor(machine, value, symbol) {
+                            bind(&mut machine.roots, base, &case.fields, &[child]);
+                            return &case.body;
+                        }
+                    }
+                },
             }
         }
         &switch.default

@@ -10,8 +10,8 @@ use crate::Interpreter;
 
 /// Watches a run.
 pub trait Observer {
-    /// A probe, counted from 0, has been reached. The variables are the roots from `base` on, and the
-    /// probe's operands those from `operands` on.
+    /// A probe, counted from 0, has been reached. The variables are the roots from `base` on, and
+    /// the probe's operands those from `operands` on.
     fn observe(
         &self,
         machine: &mut Machine,
@@ -32,17 +32,12 @@ impl Interpreter<'_> {
         operands: usize,
     ) -> Result<Value, Halt> {
         let probe = (number as usize).checked_sub(self.program.externs.len());
-        let Some((probe, observer)) = probe.zip(self.observer) else {
+        let (Some(probe), Some(observer)) = (probe, self.observer) else {
             return machine.call_extern(number, operands);
         };
         observer.observe(machine, probe, base, operands)?;
-        let value = machine
-            .roots
-            .from(operands)
-            .last()
-            .copied()
-            .unwrap_or(Value::UNDEFINED);
+        let value = machine.roots.from(operands).last().copied();
         machine.roots.truncate(operands);
-        Ok(value)
+        Ok(value.unwrap_or(Value::UNDEFINED))
     }
 }

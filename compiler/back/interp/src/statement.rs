@@ -40,6 +40,8 @@ impl<'a> Interpreter<'a> {
                     }
                     last
                 }
+                // A condition that is `undefined` runs neither branch, and any other non-boolean is
+                // false.
                 Kind::If(parts) => match self.condition(machine, &parts[0], base)? {
                     Value::TRUE => &parts[1],
                     Value::UNDEFINED => return Ok(DONE),
@@ -56,6 +58,8 @@ impl<'a> Interpreter<'a> {
                 Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
                     return self.repeat(machine, expr, base);
                 }
+                // Every other form is an expression, and `other` fails to build if it leaves one
+                // out.
                 _ => return Ok(Step::Last(expr)),
             };
         }
@@ -88,10 +92,11 @@ impl<'a> Interpreter<'a> {
                 leaving => return Ok(Some(leaving)),
             },
         };
+        // An assignment is the commonest statement, and takes no call this way.
         match &last.kind {
-            Kind::Assign(local, value) => _ = self.assign(machine, *local, value, base)?,
-            _ => _ = self.evaluate(machine, last, base)?,
-        }
+            Kind::Assign(local, value) => self.assign(machine, *local, value, base)?,
+            _ => self.evaluate(machine, last, base)?,
+        };
         Ok(None)
     }
 
@@ -117,6 +122,7 @@ impl<'a> Interpreter<'a> {
         expr: &'a Expr,
         base: usize,
     ) -> Result<Step<'a>, Halt> {
+        // The three loops are one, with a test before the body or after it, and perhaps an advance.
         let (before, body, advance, after) = match &expr.kind {
             Kind::While(parts) => (Some(&parts[0]), &parts[1], None, None),
             Kind::DoUntil(parts) => (None, &parts[0], None, Some(&parts[1])),

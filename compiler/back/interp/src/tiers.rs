@@ -9,6 +9,7 @@ use itgl_runtime::{Halt, Machine, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Interpreter;
+use crate::expression::slot;
 use crate::statement::Step;
 
 /// Makes native code for the interpreter to hand calls and loops to.
@@ -20,7 +21,8 @@ pub trait Compiler {
     fn loop_threshold(&self, procedure: Proc) -> Option<u32>;
 
     /// Asks for the code of a unit, and gives all code that has become ready. If the unit's is not
-    /// among it, the interpreter goes on and asks again. `has_run` says which procedures have been called.
+    /// among it, the interpreter goes on and asks again. `has_run` says which procedures have been
+    /// called.
     fn request(
         &mut self,
         machine: &mut Machine,
@@ -28,7 +30,7 @@ pub trait Compiler {
         has_run: &[bool],
     ) -> Result<Vec<(Unit, Code)>, Halt>;
 
-    /// The generic version of a unit that has code, by the number that this code knows it by.
+    /// For deoptimisation: the generic version of a unit, by the number that its code knows it by.
     fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt>;
 
     /// What it has done so far.
@@ -68,7 +70,7 @@ pub(crate) struct CountedLoop<'a> {
     statement: &'a Expr,
     unit: Unit,
     tier: Tier,
-    /// Known once it has that code.
+    /// How its variables pass to and from that code. Known once it has some.
     contract: Option<HotLoop<'a>>,
 }
 
@@ -170,6 +172,8 @@ impl<'a> Interpreter<'a> {
         };
         let ready =
             machine.on_outer_stack(|machine| compiler.request(machine, unit, &self.interpreted))?;
+        // If its code is not ready yet, the count starts again, and it asks again at the end of
+        // that.
         self.set_tier(unit, Tier::warming(threshold));
         for (unit, code) in ready {
             self.set_tier(unit, Tier::Native(code));
@@ -190,7 +194,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Runs the rest of a loop as native code. The frame of its procedure starts at `base`.
+    /// On-stack replacement: runs the rest of a loop as native code, which takes and gives a tuple
+    /// of an exit's number and the variables. The frame of its procedure starts at `base`.
     #[inline(never)]
     pub(crate) fn finish_natively(
         &mut self,
@@ -203,34 +208,26 @@ impl<'a> Interpreter<'a> {
         machine.roots.push(Value::int(0));
         for local in &self.contract(number).variables {
             // The value moves, so that the frame keeps nothing alive that the loop lets go of.
-            let value = std::mem::replace(
-                &mut machine.roots[base + local.as_u32() as usize],
-                Value::UNDEFINED,
-            );
+            let variable = &mut machine.roots[slot(base, *local)];
+            let value = std::mem::replace(variable, Value::UNDEFINED);
             machine.roots.push(value);
         }
         let state = machine.construct_new(Symbol::TUPLE, first_child)?;
-        machine.operands()[0] = state;
+        machine.roots.push(state);
+        machine.pop_operands(first_child);
         let state = machine.call_native(code, self)?;
 
         let contract = self.contract(number);
-        let children = state.children();
-        for (local, &value) in contract
-            .variables
-            .iter()
-            .zip(&children[HotLoop::VARIABLES..])
-        {
-            machine.roots[base + local.as_u32() as usize] = value;
+        let (children, roots) = machine.children_and_roots(state);
+        let values = &children[HotLoop::VARIABLES..];
+        for (&local, &value) in contract.variables.iter().zip(values) {
+            roots[slot(base, local)] = value;
         }
-        Ok(
-            match children[HotLoop::EXIT]
-                .as_int()
-                .expect("an exit is a number")
-            {
-                0 => Step::Value(Value::UNDEFINED),
-                exit => Step::Return(contract.returns[exit as usize - 1]),
-            },
-        )
+        let exit = children[HotLoop::EXIT].as_int();
+        Ok(match exit.expect("an exit is a number") {
+            0 => Step::Value(Value::UNDEFINED),
+            exit => Step::Return(contract.returns[exit as usize - 1]),
+        })
     }
 
     fn contract(&self, number: usize) -> &HotLoop<'a> {

@@ -33,15 +33,21 @@ pub fn harmless(character: char) -> char {
 pub fn code(sources: &Sources, comments: &[Span], span: Span) -> String {
     let whole = sources.snippet(span);
     let text = &whole[..whole.floor_char_boundary(MOST_READ)];
-    let (mut code, mut at) = (String::new(), 0);
-    for comment in &comments[comments.partition_point(|comment| comment.start < span.start)..] {
+    let mut code = String::new();
+    let mut at = 0;
+    let first = comments.partition_point(|comment| comment.start < span.start);
+    for comment in &comments[first..] {
+        // This comment and the later ones are past the end of the text.
         let Some(before) = text.get(at..comment.start.wrapping_sub(span.start) as usize) else {
             break;
         };
         code += before;
         at = text.len().min((comment.end - span.start) as usize);
     }
-    code.extend([&text[at..], if text.len() < whole.len() { "…" } else { "" }]);
+    code += &text[at..];
+    if text.len() < whole.len() {
+        code.push('…');
+    }
     let mut words = Vec::new();
     for line in code.split(['\n', '\r']) {
         // Spaces count inside quotes.

@@ -4,7 +4,7 @@
 //! handles after a collection. That keeps the nodes alive, which no program can observe.
 
 use itgl_runtime::embed::Handle;
-use itgl_runtime::{Machine, Shape, Symbol, Value, View, text};
+use itgl_runtime::{Machine, Shape, Symbol, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::excerpt::{self, excerpt, harmless};
@@ -68,21 +68,20 @@ impl Nodes {
 
     pub fn number(&mut self, machine: &mut Machine, node: Value) -> usize {
         *self.numbers.entry(node).or_insert_with(|| {
-            self.handles
-                .push(machine.make(|_| Ok(node)).expect("nothing is built"));
+            self.handles.push(machine.hold(node));
             self.handles.len()
         })
     }
 
     pub fn item(&mut self, machine: &mut Machine, value: Value) -> Item {
-        match value.children() {
+        match machine.children(value) {
             [] => Item::Constant(constant(machine, value)),
             _ => Item::Node(self.number(machine, value)),
         }
     }
 
-    /// A node with its children, as in `#3:f(#4:g(#3), #1)`. A child that has been written before, in this
-    /// step or an earlier one, is only named.
+    /// A node with its children, as in `#3:f(#4:g(#3), #1)`. A child that has been written before,
+    /// in this step or an earlier one, is only named.
     pub fn show(&mut self, machine: &mut Machine, value: Value) -> String {
         let mut text = String::new();
         self.write(machine, value, &mut text);
@@ -91,33 +90,41 @@ impl Nodes {
 
     /// Every level writes something, so the width also bounds the depth.
     fn write(&mut self, machine: &mut Machine, value: Value, text: &mut String) {
-        let (is_top, item) = (text.is_empty(), self.item(machine, value));
+        let is_top = text.is_empty();
+        let item = self.item(machine, value);
         *text += &item.to_string();
         let Item::Node(number) = item else { return };
         if !self.written.insert(number) && !is_top {
             return;
         }
-        let ((name, [open, close]), children) = (head(machine, value), value.children());
+        let (name, [open, close]) = head(machine, value);
+        let arity = machine.children(value).len();
         *text += &format!(":{name}{open}");
-        for (index, &child) in children.iter().enumerate() {
-            *text += if index > 0 { ", " } else { "" };
+        for index in 0..arity {
+            if index > 0 {
+                *text += ", ";
+            }
             if text.len() > TERM_WIDTH {
                 text.push('…');
                 break;
             }
+            let child = machine.children(value)[index];
             self.write(machine, child, text);
         }
-        if name.is_empty() && open == '(' && children.len() == 1 {
+        let is_tuple = name.is_empty() && open == '(';
+        if is_tuple && arity == 1 {
             text.push(',');
         }
         text.push(close);
     }
 }
 
+/// A value without children, cut short and fit for a terminal.
 pub fn constant(machine: &Machine, value: Value) -> String {
-    match value.view() {
+    match machine.view(value) {
         View::Big(n) if n.as_sign_words().1.len() > MOST_WORDS => "(a huge integer)".into(),
-        _ => text::brief(machine.symbols(), value, CONSTANT_WIDTH)
+        _ => machine
+            .brief(value, CONSTANT_WIDTH)
             .chars()
             .map(harmless)
             .collect(),
@@ -126,7 +133,7 @@ pub fn constant(machine: &Machine, value: Value) -> String {
 
 /// A node's symbol as it is written before its children. An array and a tuple have none.
 pub fn head(machine: &Machine, node: Value) -> (String, [char; 2]) {
-    let View::Node(symbol, children) = node.view() else {
+    let View::Node(symbol, children) = machine.view(node) else {
         unreachable!("only nodes have heads")
     };
     let symbols = machine.symbols();

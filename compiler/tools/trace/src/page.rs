@@ -1,7 +1,7 @@
 //! A trace as one page: the files in `page/`, and the steps as JSON.
 //!
-//! All that comes from the program is in that JSON, where every `<` is escaped, and the script puts it
-//! in the document only as text. `page/trace.js` describes the fields.
+//! All that comes from the program is in that JSON, where every `<` is escaped, and the script puts
+//! it in the document only as text. `page/trace.js` describes the fields.
 
 use itgl_program::{Expr, Kind, Local, Origin, Procedure, Program};
 use itgl_runtime::{Machine, Prim, Stop};
@@ -125,10 +125,8 @@ impl View for Page<'_> {
             return Err(Stop::Host);
         }
         let frame = step.frames.last().expect("every step is inside a call");
-        let (names, difference) = (
-            &self.program.procedures[frame.procedure].locals,
-            self.picture.advance(step, machine, nodes),
-        );
+        let names = &self.program.procedures[frame.procedure].locals;
+        let difference = self.picture.advance(step, machine, nodes);
         let mut variables: Vec<Json> = frame
             .variables
             .iter()
@@ -136,13 +134,18 @@ impl View for Page<'_> {
             .collect();
         let is_new = frame.serial > self.latest;
         self.latest = self.latest.max(frame.serial);
+        // A call of rules has no variables until one matches, so its arguments are shown.
         if is_new && variables.is_empty() {
-            variables.extend(
-                (1..)
-                    .zip(&frame.arguments)
-                    .map(|(index, value)| json!([format!("arg {index}"), item(value)])),
-            );
+            for (index, value) in (1..).zip(&frame.arguments) {
+                variables.push(json!([format!("arg {index}"), item(value)]));
+            }
         }
+        let assigned = step.assigned.iter().map(|&local| names[local].as_str());
+        let output = if step.output.is_empty() {
+            Json::Null
+        } else {
+            json!(step.output)
+        };
         let fields = [
             ("at", self.place(step.span)),
             ("depth", json!(step.frames.len() - 1)),
@@ -151,23 +154,15 @@ impl View for Page<'_> {
             ("effect", json!(step.effect)),
             ("call", if is_new { self.call(frame) } else { Json::Null }),
             ("variables", json!(variables)),
-            (
-                "assigned",
-                step.assigned
-                    .iter()
-                    .map(|&local| names[local].as_str())
-                    .collect(),
-            ),
+            ("assigned", assigned.collect()),
             ("replaced", json!(step.replaced)),
             ("result", json!(step.result.as_ref().map(item))),
-            (
-                "output",
-                json!(Some(&step.output).filter(|output| !output.is_empty())),
-            ),
+            ("output", output),
             ("drawn", json!(difference.drawn)),
             ("gone", json!(difference.gone)),
             ("cut", json!(difference.is_cut.then_some(true))),
         ];
+        // The script has a default for each of these, and most steps are smaller without them.
         let is_needed =
             |value: &Json| !value.is_null() && !value.as_array().is_some_and(Vec::is_empty);
         let fields: Map<_, _> = fields
@@ -181,7 +176,8 @@ impl View for Page<'_> {
     }
 }
 
-/// The variables that index others, as in `A[i]` and `A[i + 1]`. The page shows them under the cells.
+/// The variables that index others, as in `A[i]` and `A[i + 1]`. The page shows them under the
+/// cells.
 fn cursors(procedure: &Procedure) -> Vec<(Local, Local)> {
     let mut pairs = Vec::new();
     let mut visit = |expr: &Expr| {
@@ -200,7 +196,9 @@ fn cursors(procedure: &Procedure) -> Vec<(Local, Local)> {
             pairs.push((array, index));
         }
     };
-    procedure.code().for_each(|code| code.walk(&mut visit));
+    for code in procedure.code() {
+        code.walk(&mut visit);
+    }
     pairs.sort_unstable();
     pairs.dedup();
     pairs

@@ -1,7 +1,7 @@
 //! The part of the graph that the page draws, and how it differs from step to step.
 //!
-//! Each step walks the real heap breadth first from the variables, innermost call first, until it has
-//! as many nodes as a page can show. So no change is missed, whatever made it.
+//! Each step walks the real heap breadth first from the variables, innermost call first, until it
+//! has as many nodes as a page can show. So no change is missed, whatever made it.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use crate::nodes::{self, Item, Nodes};
-use crate::step::Step;
+use crate::step::{Frame, Step};
 
 const MOST_NODES: usize = 120;
 const MOST_CHILDREN: usize = 32;
@@ -23,7 +23,8 @@ pub struct Picture(BTreeMap<usize, Json>);
 
 pub struct Difference {
     /// Nodes that are new or have changed, each as its number, its label, its arity and its first
-    /// children. A child is the number of a node, the text of a constant, or null if it is left out.
+    /// children. A child is the number of a node, the text of a constant, or null if it is left
+    /// out.
     pub drawn: Vec<Json>,
     pub gone: Vec<usize>,
     /// Whether any node is left out.
@@ -31,34 +32,20 @@ pub struct Difference {
 }
 
 impl Picture {
+    /// Draws the graph as it is after a step, and says what has changed.
     pub fn advance(&mut self, step: &Step, machine: &mut Machine, nodes: &mut Nodes) -> Difference {
-        let (visible, is_cut) = reach(step, machine, nodes);
-        let numbers: FxHashSet<usize> = visible
+        let visible = Visible::after(step, machine, nodes);
+        // All are numbered first, since a child may come after its parent.
+        let numbers: Vec<usize> = visible
+            .found
             .iter()
             .map(|&node| nodes.number(machine, node))
             .collect();
-        let describe = |node: Value| {
-            let child = |&child: &Value| match child.children() {
-                [] => json!(nodes::constant(machine, child)),
-                _ => json!(nodes.known(child).filter(|number| numbers.contains(number))),
-            };
-            let children: Vec<Json> = node
-                .children()
-                .iter()
-                .take(MOST_CHILDREN)
-                .map(child)
-                .collect();
-            let label = match nodes::head(machine, node) {
-                (name, ['(', _]) if name.is_empty() => "( )".into(),
-                (name, _) => name,
-            };
-            let number = nodes.known(node).expect("it was just numbered");
-            (
-                number,
-                json!([number, label, node.children().len(), children]),
-            )
-        };
-        let before = std::mem::replace(&mut self.0, visible.into_iter().map(describe).collect());
+        let mut now = BTreeMap::new();
+        for (&node, number) in visible.found.iter().zip(numbers) {
+            now.insert(number, visible.describe(machine, nodes, node, number));
+        }
+        let before = std::mem::replace(&mut self.0, now);
         let changed = self
             .0
             .iter()
@@ -67,57 +54,86 @@ impl Picture {
             drawn: changed.map(|(_, node)| node.clone()).collect(),
             gone: before
                 .into_keys()
-                .filter(|number| !numbers.contains(number))
+                .filter(|number| !self.0.contains_key(number))
                 .collect(),
-            is_cut,
+            is_cut: visible.is_cut,
         }
     }
 }
 
-/// The nodes to draw, and whether there may be more.
-fn reach(step: &Step, machine: &Machine, nodes: &Nodes) -> (Vec<Value>, bool) {
-    let held = step
-        .frames
-        .iter()
-        .rev()
-        .take(MOST_FRAMES)
-        .flat_map(|frame| {
-            frame
-                .variables
-                .iter()
-                .map(|(_, item)| item)
-                .chain(&frame.waiting)
-                .chain(&frame.arguments)
-        });
-    let roots = step
-        .result
-        .iter()
-        .chain(held)
-        .filter_map(|item| match item {
-            Item::Node(number) => Some(nodes.value(machine, *number)),
-            Item::Constant(_) => None,
-        });
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut is_cut = step.frames.len() > MOST_FRAMES;
-    let mut meet = |found: &mut Vec<Value>, value: Value| {
-        if value.children().is_empty() || seen.contains(&value) {
-        } else if found.len() == MOST_NODES {
-            is_cut = true;
-        } else {
-            seen.insert(value);
-            found.push(value);
+/// The nodes to draw.
+#[derive(Default)]
+struct Visible {
+    /// In the order in which they were met. This is also the queue of the walk.
+    found: Vec<Value>,
+    seen: FxHashSet<Value>,
+    /// Whether there may be more.
+    is_cut: bool,
+}
+
+impl Visible {
+    fn after(step: &Step, machine: &Machine, nodes: &Nodes) -> Visible {
+        let mut visible = Visible {
+            is_cut: step.frames.len() > MOST_FRAMES,
+            ..Visible::default()
+        };
+        let held = step
+            .frames
+            .iter()
+            .rev()
+            .take(MOST_FRAMES)
+            .flat_map(Frame::items);
+        for item in step.result.iter().chain(held) {
+            if let Item::Node(number) = *item {
+                visible.meet(machine, nodes.value(machine, number));
+            }
         }
-    };
-    roots
-        .chain(step.waiting.iter().copied())
-        .for_each(|root| meet(&mut found, root));
-    let mut next = 0;
-    while let Some(&node) = found.get(next) {
-        node.children()
+        for &value in step.waiting {
+            visible.meet(machine, value);
+        }
+        let mut next = 0;
+        while let Some(&node) = visible.found.get(next) {
+            for &child in machine.children(node).iter().take(MOST_CHILDREN) {
+                visible.meet(machine, child);
+            }
+            next += 1;
+        }
+        visible
+    }
+
+    fn meet(&mut self, machine: &Machine, value: Value) {
+        if machine.children(value).is_empty() || self.seen.contains(&value) {
+            return;
+        }
+        if self.found.len() == MOST_NODES {
+            self.is_cut = true;
+            return;
+        }
+        self.seen.insert(value);
+        self.found.push(value);
+    }
+
+    /// A node as [`Difference::drawn`] has it.
+    fn describe(&self, machine: &Machine, nodes: &Nodes, node: Value, number: usize) -> Json {
+        let describe_child = |&child: &Value| {
+            if machine.children(child).is_empty() {
+                json!(nodes::constant(machine, child))
+            } else if self.seen.contains(&child) {
+                json!(nodes.known(child))
+            } else {
+                Json::Null
+            }
+        };
+        let children = machine.children(node);
+        let first: Vec<Json> = children
             .iter()
             .take(MOST_CHILDREN)
-            .for_each(|&child| meet(&mut found, child));
-        next += 1;
+            .map(describe_child)
+            .collect();
+        let label = match nodes::head(machine, node) {
+            (name, ['(', _]) if name.is_empty() => "( )".into(),
+            (name, _) => name,
+        };
+        json!([number, label, children.len(), first])
     }
-    (found, is_cut)
 }

@@ -1,9 +1,9 @@
 //! Puts probes into the checked tree.
 //!
 //! The walk follows the order of evaluation, and adds to a debt what each form contributes to the
-//! length of the computation (Plaisted, §3.6 to §3.11; docs/tracing.md has the table). Each probe pays
-//! what is owed when it is reached. Nothing is owed where control splits or joins, so every path pays
-//! for just what it ran. With `⟦cost, event⟧` for a probe,
+//! length of the computation (Plaisted, §3.6 to §3.11; docs/tracing.md has the table). Each probe
+//! pays what is owed when it is reached. Nothing is owed where control splits or joins, so every
+//! path pays for just what it ran. With `⟦cost, event⟧` for a probe,
 //!
 //! ```text
 //! x ← f(y) + 1      becomes      ⟦5, done⟧(⟦0, assigned x⟧(x ← ⟦0, returned⟧(f(⟦2, call⟧(y))) + 1))
@@ -15,13 +15,13 @@
 use std::mem;
 
 use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Procedure, Program, Rule};
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Does, Prim, Value};
 use itgl_source::Span;
 
 /// A variable or a statement.
 const SIMPLE: u64 = 1;
-/// A constant, or the application of a constructor or a library function: one for the expression and
-/// one for `finish.function`. A call pays the first, and its callee the second.
+/// A constant, or the application of a constructor or a library function: one for the expression
+/// and one for `finish.function`. A call pays the first, and its callee the second.
 const APPLICATION: u64 = 2;
 
 /// What has happened when a probe is reached.
@@ -43,12 +43,14 @@ pub(crate) enum Event {
     NoRule,
     /// The operand is the value of a condition that follows this keyword.
     Test(&'static str),
-    /// The operand says whether a `for` goes on: its variable compared with the limit at this place.
+    /// The operand says whether a `for` goes on: its variable compared with the limit at this
+    /// place.
     Bound(Local, Prim, Span),
     Assigned(Local),
     /// The operand is needed by a coming `Replacing`.
     Operand,
-    /// With the two before it, the operand completes `A[i] ← t` or the function `d_replace(i, t, A)`.
+    /// With the two before it, the operand completes `A[i] ← t` or the function
+    /// `d_replace(i, t, A)`.
     Replacing {
         is_function: bool,
     },
@@ -89,10 +91,9 @@ impl Probes {
             owed: 0,
             unnamed: Vec::new(),
         };
-        program
-            .procedures
-            .iter_mut()
-            .for_each(|(id, procedure)| walk.procedure(id, procedure));
+        for (id, procedure) in program.procedures.iter_mut() {
+            walk.procedure(id, procedure);
+        }
         Probes { all: walk.probes }
     }
 }
@@ -147,22 +148,23 @@ impl Walk {
         span: Span,
         walk: impl FnOnce(&mut Walk, &mut Expr),
     ) {
-        let probe = self
-            .is_needed(event)
-            .then(|| self.probe(event, span, Box::default()));
-        walk(self, expr);
-        if let Some(probe) = probe {
-            let span = expr.span;
-            *expr = Expr::new(Kind::Block(Box::new([probe, expr.take()])), span);
+        if !self.is_needed(event) {
+            return walk(self, expr);
         }
+        // The probe is made first, so that it pays only for what came before the statement.
+        let probe = self.probe(event, span, Box::default());
+        walk(self, expr);
+        let span = expr.span;
+        *expr = Expr::new(Kind::Block(Box::new([probe, expr.take()])), span);
     }
 
     fn procedure(&mut self, id: Proc, procedure: &mut Procedure) {
-        let (span, origin) = (procedure.span, procedure.origin);
+        let Procedure { span, origin, .. } = *procedure;
         if origin == Origin::Solver {
             return;
         }
         self.unnamed = procedure.locals.values().map(String::is_empty).collect();
+        // This is the callee's part of the application.
         self.owed = u64::from(origin != Origin::Entry);
         match &mut procedure.body {
             Body::Code(code) => {
@@ -229,6 +231,7 @@ impl Walk {
     fn sequence(&mut self, statements: &mut [Expr], is_tail: bool) {
         let count = statements.len();
         for (index, statement) in statements.iter_mut().enumerate() {
+            // Each `;` costs one.
             self.owed += u64::from(index > 0);
             self.statement(statement, is_tail && index + 1 == count);
         }
@@ -236,7 +239,10 @@ impl Walk {
 
     /// The front end writes `(x, y) ← t` as `u ← t; x ← u[1]; y ← u[2]`, where `u` has no name.
     fn is_multiple_assignment(&self, statements: &[Expr]) -> bool {
-        matches!(statements.first(), Some(Expr { kind: Kind::Assign(local, _), .. }) if self.unnamed[local.as_u32() as usize])
+        match statements.first().map(|first| &first.kind) {
+            Some(Kind::Assign(local, _)) => self.unnamed[local.as_u32() as usize],
+            _ => false,
+        }
     }
 
     /// Afterwards nothing is owed.
@@ -246,9 +252,9 @@ impl Walk {
             Kind::Block(statements) if self.is_multiple_assignment(statements) => {
                 // One for each `;`, and one for the whole.
                 self.owed += statements.len() as u64;
-                statements
-                    .iter_mut()
-                    .for_each(|statement| self.assignment(statement));
+                for statement in statements {
+                    self.assignment(statement);
+                }
                 self.after(expr, Event::Done, span);
             }
             Kind::Block(statements) if statements.is_empty() => self.after(expr, Event::Cost, span),
@@ -259,9 +265,9 @@ impl Walk {
             }
             Kind::If(parts) => {
                 self.test(&mut parts[0], "if", SIMPLE);
-                parts[1..]
-                    .iter_mut()
-                    .for_each(|branch| self.statement(branch, is_tail));
+                for branch in &mut parts[1..] {
+                    self.statement(branch, is_tail);
+                }
             }
             Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
                 self.before(expr, Event::Cost, span, Walk::repeat)
@@ -323,7 +329,11 @@ impl Walk {
         let span = expr.span;
         match &mut expr.kind {
             &mut Kind::Assign(local, ref mut value) => {
-                let is_copy = matches!(&value.kind, Kind::Prim(Prim::Copy, of) if matches!(of[0].kind, Kind::Local(_)));
+                // `x ← copy(y)` is one statement of the paper's, with no expression in it.
+                let is_copy = match &value.kind {
+                    Kind::Prim(Prim::Copy, of) => matches!(of[0].kind, Kind::Local(_)),
+                    _ => false,
+                };
                 if !is_copy {
                     self.expression(value);
                 }
@@ -351,13 +361,12 @@ impl Walk {
     }
 
     fn call(&mut self, expr: &mut Expr, is_tail: bool) {
-        let (span, event) = (expr.span, Event::Call { is_tail });
+        let span = expr.span;
+        let event = Event::Call { is_tail };
         let Kind::Call(_, arguments) = &mut expr.kind else {
             unreachable!("only calls come here")
         };
-        arguments
-            .iter_mut()
-            .for_each(|argument| self.expression(argument));
+        self.expressions(arguments);
         self.owed += SIMPLE;
         match arguments.last_mut() {
             Some(last) => self.after(last, event, span),
@@ -382,10 +391,19 @@ impl Walk {
         self.after(size, Event::Cost, size.span);
     }
 
+    fn expressions(&mut self, exprs: &mut [Expr]) {
+        for expr in exprs {
+            self.expression(expr);
+        }
+    }
+
     fn expression(&mut self, expr: &mut Expr) {
         let span = expr.span;
         match &mut expr.kind {
-            Kind::Local(_) => return self.owed += SIMPLE,
+            Kind::Local(_) => {
+                self.owed += SIMPLE;
+                return;
+            }
             Kind::Call(..) => return self.call(expr, false),
             Kind::Block(_) | Kind::If(_) => return self.statement(expr, false),
             Kind::Scope(_, body) => {
@@ -394,7 +412,8 @@ impl Walk {
             }
             Kind::Literal(_) => {}
             Kind::And(parts) | Kind::Or(parts) => {
-                parts.iter_mut().for_each(|part| self.settled(part))
+                self.settled(&mut parts[0]);
+                self.settled(&mut parts[1]);
             }
             Kind::Fill(_, parts) => {
                 self.size(&mut parts[0]);
@@ -402,20 +421,22 @@ impl Walk {
             }
             Kind::Sized(_, parts) => {
                 self.size(&mut parts[0]);
-                parts[1..].iter_mut().for_each(|part| self.expression(part));
+                self.expressions(&mut parts[1..]);
             }
             Kind::Prim(Prim::DReplace, parts) => self.replacement(parts, true),
             Kind::Prim(Prim::CeilDivide, parts) => {
-                parts.iter_mut().for_each(|part| self.expression(part));
+                // It was written as two applications, `ceil` and `/`.
+                self.expressions(parts);
                 self.owed += APPLICATION;
             }
-            Kind::Construct(_, parts) | Kind::Prim(_, parts) => {
-                parts.iter_mut().for_each(|part| self.expression(part))
-            }
+            Kind::Construct(_, parts) | Kind::Prim(_, parts) => self.expressions(parts),
             _ => unreachable!("the front ends make no other expression"),
         }
         self.owed += APPLICATION;
-        if matches!(expr.kind, Kind::Prim(Prim::Print | Prim::DReplace, _)) {
+        // A primitive with an effect is a step of its own.
+        if let Kind::Prim(prim, _) = expr.kind
+            && prim.does() != Does::Nothing
+        {
             self.mark(expr, Event::Done, span);
         }
     }

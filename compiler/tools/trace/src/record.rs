@@ -16,7 +16,8 @@ use crate::{Capture, Probes, View, excerpt};
 /// The most values that are followed of those that wait in one call.
 const MOST_WAITING: usize = 64;
 
-/// The observer of a traced run. When it has taken its last step it halts the run with [`Stop::Host`].
+/// The observer of a traced run. When it has taken its last step it halts the run with
+/// [`Stop::Host`].
 pub struct Recorder<'a>(RefCell<State<'a>>);
 
 struct State<'a> {
@@ -112,13 +113,8 @@ impl Observer for Recorder<'_> {
             return Ok(());
         }
         state.nodes.refresh(machine);
-        let operand = machine
-            .roots
-            .from(operands)
-            .first()
-            .copied()
-            .unwrap_or(Value::UNDEFINED);
-        state.hear(machine, probe, base, operand)
+        let operand = machine.roots.from(operands).first().copied();
+        state.observe(machine, probe, base, operand.unwrap_or(Value::UNDEFINED))
     }
 }
 
@@ -138,7 +134,8 @@ impl<'a> State<'a> {
         &program.procedures[self.frame().procedure].locals[local]
     }
 
-    fn hear(
+    /// Takes a step for a probe, or keeps what it tells for a coming step.
+    fn observe(
         &mut self,
         machine: &mut Machine,
         probe: Probe,
@@ -147,12 +144,21 @@ impl<'a> State<'a> {
     ) -> Result<(), Halt> {
         let Probe { event, span, .. } = probe;
         let (action, effect) = match event {
-            Event::Cost
-            | Event::Call { .. }
-            | Event::Assigned(_)
-            | Event::Operand
-            | Event::Replacing { .. } => {
-                self.note(machine, probe, operand);
+            Event::Cost => return Ok(()),
+            Event::Call { is_tail } => {
+                self.site = Some((span, is_tail));
+                return Ok(());
+            }
+            Event::Assigned(local) => {
+                self.assign(local);
+                return Ok(());
+            }
+            Event::Operand => {
+                self.operands.push(self.nodes.item(machine, operand));
+                return Ok(());
+            }
+            Event::Replacing { is_function } => {
+                self.before_replacement(machine, operand, is_function);
                 return Ok(());
             }
             Event::Returned => return self.leave(machine, operand),
@@ -184,16 +190,7 @@ impl<'a> State<'a> {
             ),
             Event::Done => (self.source(span), self.changes(machine)),
             Event::Restored => {
-                let before = self.frame().variables.clone();
-                self.read_variables(machine);
-                let after = self.frame().variables.clone();
-                self.assigned.extend(
-                    before
-                        .iter()
-                        .zip(&after)
-                        .filter(|(old, new)| old != new)
-                        .map(|(old, _)| old.0),
-                );
+                self.find_restored(machine);
                 (
                     "the block's assignments are undone".into(),
                     self.changes(machine),
@@ -205,32 +202,36 @@ impl<'a> State<'a> {
         self.step(machine, span, (action, effect), None, &waiting)
     }
 
-    /// Remembers something for a coming step.
-    fn note(&mut self, machine: &mut Machine, probe: Probe, operand: Value) {
-        match probe.event {
-            Event::Call { is_tail } => self.site = Some((probe.span, is_tail)),
-            Event::Assigned(local) => self.assign(local),
-            Event::Operand => self.operands.push(self.nodes.item(machine, operand)),
-            Event::Replacing { is_function } => {
-                let (Some(second), Some(first)) = (self.operands.pop(), self.operands.pop()) else {
-                    unreachable!("two operands come first")
-                };
-                let third = self.nodes.item(machine, operand);
-                let (node, index, child) = if is_function {
-                    (third, first, second)
-                } else {
-                    (first, second, third)
-                };
-                let old = self.child(machine, &node, &index);
-                self.replacements.push(Replacement {
-                    node,
-                    index,
-                    child,
-                    old,
-                });
+    /// Counts as assigned the variables that the end of a block has changed back.
+    fn find_restored(&mut self, machine: &mut Machine) {
+        let before = self.frame().variables.clone();
+        self.read_variables(machine);
+        for (index, (local, old)) in before.into_iter().enumerate() {
+            if self.frame().variables[index].1 != old {
+                self.assigned.push(local);
             }
-            _ => {}
         }
+    }
+
+    /// Records a replacement whose last operand is ready, while the old child can still be read.
+    fn before_replacement(&mut self, machine: &mut Machine, last: Value, is_function: bool) {
+        let (Some(second), Some(first)) = (self.operands.pop(), self.operands.pop()) else {
+            unreachable!("two operands come first")
+        };
+        let third = self.nodes.item(machine, last);
+        // `d_replace(i, t, A)` has its operands in another order than `A[i] ← t`.
+        let (node, index, child) = if is_function {
+            (third, first, second)
+        } else {
+            (first, second, third)
+        };
+        let old = self.child(machine, &node, &index);
+        self.replacements.push(Replacement {
+            node,
+            index,
+            child,
+            old,
+        });
     }
 
     fn child(
@@ -243,11 +244,8 @@ impl<'a> State<'a> {
             return None;
         };
         let index: usize = index.parse().ok()?;
-        let child = *self
-            .nodes
-            .value(machine, number)
-            .children()
-            .get(index.checked_sub(1)?)?;
+        let children = machine.children(self.nodes.value(machine, number));
+        let child = *children.get(index.checked_sub(1)?)?;
         Some((number, index, self.nodes.item(machine, child)))
     }
 
@@ -313,13 +311,13 @@ impl<'a> State<'a> {
                 self.nodes.show(machine, value)
             ));
         }
-        for Replacement {
-            node,
-            index,
-            child,
-            old,
-        } in &self.replacements
-        {
+        for replacement in &self.replacements {
+            let Replacement {
+                node,
+                index,
+                child,
+                old,
+            } = replacement;
             changes.push(match old {
                 Some((number, _, old)) => {
                     let now = self.nodes.value(machine, *number);
@@ -334,17 +332,19 @@ impl<'a> State<'a> {
         changes.join(", ")
     }
 
+    /// Starts a call, and gives the action and the effect of its step.
     fn enter(&mut self, machine: &mut Machine, id: Proc, base: usize) -> (String, String) {
         let procedure = &self.program.procedures[id];
         let (site, is_tail) = self.site.take().unwrap_or((procedure.span, false));
         if is_tail {
             self.frames.pop();
         } else if !self.frames.is_empty() {
-            let nodes = self
-                .waiting(machine, base)
-                .into_iter()
-                .filter(|value| !value.children().is_empty());
-            self.frame().waiting = nodes.map(|node| self.nodes.item(machine, node)).collect();
+            let mut nodes = self.waiting(machine, base);
+            nodes.retain(|&value| !machine.children(value).is_empty());
+            self.frame().waiting = nodes
+                .iter()
+                .map(|&node| self.nodes.item(machine, node))
+                .collect();
             self.suspended.push((
                 mem::take(&mut self.assigned),
                 mem::take(&mut self.replacements),
@@ -372,24 +372,17 @@ impl<'a> State<'a> {
             }
         }
         let name = excerpt::name(&self.program.symbols, &procedure.name);
-        let action = match procedure.origin {
-            Origin::Entry => {
-                return (
-                    format!("evaluate {}", self.source(site)),
-                    self.changes(machine),
-                );
-            }
-            _ if shown.is_empty() => format!("call {name}"),
-            _ => format!("call {name}({})", shown.join(", ")),
+        if procedure.origin == Origin::Entry {
+            let action = format!("evaluate {}", self.source(site));
+            return (action, self.changes(machine));
+        }
+        let call = if is_tail { "tail call" } else { "call" };
+        let action = if shown.is_empty() {
+            format!("{call} {name}")
+        } else {
+            format!("{call} {name}({})", shown.join(", "))
         };
-        (
-            if is_tail {
-                format!("tail {action}")
-            } else {
-                action
-            },
-            String::new(),
-        )
+        (action, String::new())
     }
 
     /// Ends the innermost call, whose variables are gone by now.
@@ -399,14 +392,14 @@ impl<'a> State<'a> {
             self.give(machine, self.program.procedures[id].span, value)?;
         }
         self.frames.pop();
-        self.frames
-            .last_mut()
-            .into_iter()
-            .for_each(|caller| caller.waiting.clear());
+        if let Some(caller) = self.frames.last_mut() {
+            caller.waiting.clear();
+        }
         (self.assigned, self.replacements) = self.suspended.pop().unwrap_or_default();
         Ok(())
     }
 
+    /// Takes the step in which the innermost call gives its value.
     fn give(&mut self, machine: &mut Machine, span: Span, value: Value) -> Result<(), Halt> {
         self.frame().has_given_result = true;
         let id = self.frame().procedure;
@@ -417,10 +410,8 @@ impl<'a> State<'a> {
                 excerpt::name(&self.program.symbols, &procedure.name)
             ),
         };
-        let (effect, result) = (
-            self.nodes.show(machine, value),
-            self.nodes.item(machine, value),
-        );
+        let effect = self.nodes.show(machine, value);
+        let result = self.nodes.item(machine, value);
         self.step(machine, span, (action, effect), Some(result), &[])
     }
 
@@ -457,7 +448,8 @@ impl<'a> State<'a> {
         self.view
             .show(&step, machine, &mut self.nodes)
             .map_err(|stop| machine.halt(stop))?;
-        (self.steps, self.length_shown) = (self.steps + 1, self.length);
+        self.steps += 1;
+        self.length_shown = self.length;
         Ok(())
     }
 }

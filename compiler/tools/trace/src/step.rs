@@ -51,3 +51,11 @@ pub struct Frame {
     pub waiting: Vec<Item>,
     pub has_given_result: bool,
 }
+
+impl Frame {
+    /// All that the call holds: its variables, what waits in it, and its arguments.
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        let variables = self.variables.iter().map(|(_, item)| item);
+        variables.chain(&self.waiting).chain(&self.arguments)
+    }
+}

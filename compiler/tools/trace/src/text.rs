@@ -50,6 +50,7 @@ impl<'a> Text<'a> {
         if depth > DEEPEST {
             _ = write!(indent, "({depth}) ");
         }
+        // The file has its own line, so only the line and the column are left here.
         let place = place.get(file.len() + 1..).unwrap_or_default();
         let mut line = format!(
             "{:>5} {:>7}  {place:<7} {indent}{}",
@@ -59,11 +60,9 @@ impl<'a> Text<'a> {
             _ = write!(line, "  ⇒  {}", step.effect);
         }
         lines.push(line);
-        lines.extend(
-            step.output
-                .lines()
-                .map(|printed| format!("{:15}output  {printed}", "")),
-        );
+        for printed in step.output.lines() {
+            lines.push(format!("{:15}output  {printed}", ""));
+        }
         lines
     }
 }
