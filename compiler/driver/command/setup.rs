@@ -48,12 +48,11 @@ impl Setup {
     }
 
     pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
-        let mut machine = Machine::new(
-            program.symbols.clone(),
-            &program.policy,
-            &self.settings(),
-            output,
-        )?;
+        let symbols = program.symbols.clone();
+        // SAFETY: a command has one machine, for the interpreter and the compiler's code, which root
+        // their values. It uses each result at once, or keeps it behind a handle.
+        let mut machine =
+            unsafe { Machine::new(symbols, &program.policy, &self.settings(), output) }?;
         if !self.explicit_checks {
             machine
                 .use_signals()

@@ -120,13 +120,12 @@ impl Builder {
             let facts = prepare(&mut program, &options);
 
             let output = Output::by_line(std::io::stdout());
-            let mut machine = Machine::new(
-                program.symbols.clone(),
-                &program.policy,
-                &self.settings,
-                output,
-            )
-            .map_err(stopped)?;
+            let symbols = program.symbols.clone();
+            // SAFETY: only the interpreter, the compiler's code and `Heap` get the machine, and each roots
+            // its values. A host has only terms, whose handles `Heap` checks to be this engine's.
+            let mut machine =
+                unsafe { Machine::new(symbols, &program.policy, &self.settings, output) }
+                    .map_err(stopped)?;
             program
                 .externs
                 .iter()

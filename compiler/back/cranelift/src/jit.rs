@@ -216,13 +216,12 @@ impl Batch {
         } in self.functions
         {
             let start = addresses.start;
-            machine.add_function(
-                addresses,
-                callable.as_ref().map(|it| it.unit.procedure().as_u32()),
-                maps,
-            );
+            let procedure = callable.as_ref().map(|it| it.unit.procedure().as_u32());
+            // SAFETY: these maps were made with the function at these addresses.
+            unsafe { machine.add_function(addresses, procedure, maps) };
             if let Some(Callable { unit, entry, glue }) = callable {
-                machine.set_code(entry, pointer(start));
+                // SAFETY: this is the function's own entry, and the caller promises that it lasts.
+                unsafe { machine.set_code(entry, pointer(start)) };
                 // SAFETY: the glue takes this function's arguments from the machine, which is told of
                 // both before this returns. The caller promises that they last.
                 installed.push((unit, unsafe { Code::new(pointer(glue), start) }));

@@ -133,9 +133,10 @@ pub fn answer(
     machine: &Machine,
     result: Value,
 ) -> Result<Option<Diagnostic>, Halt> {
-    let text = match result.view() {
+    let text = match machine.view(result) {
         View::Node(_, [check, kind])
-            if let (View::Int(check), View::String(kind)) = (check.view(), kind.view()) =>
+            if let (View::Int(check), View::String(kind)) =
+                (machine.view(*check), machine.view(*kind)) =>
         {
             return Ok(Some(failures.explain(check as usize, kind)));
         }

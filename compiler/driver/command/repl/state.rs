@@ -188,10 +188,8 @@ impl State {
                 }
                 interpreter.run(machine, id)?;
                 let outcome = machine.roots.pop();
-                let (&result, values) = outcome
-                    .children()
-                    .split_first()
-                    .expect("an entry term gives a tuple");
+                let outcome = machine.children(outcome).to_vec();
+                let (&result, values) = outcome.split_first().expect("an entry term gives a tuple");
                 for (name, &value) in names.iter().zip(values) {
                     variables
                         .insert(name.clone(), machine.hold(value))
@@ -222,7 +220,7 @@ impl State {
         let value = |handle| {
             self.machine
                 .as_ref()
-                .and_then(|it| Some(text::brief(it.symbols(), it.held(handle).ok()?, BRIEF)))
+                .and_then(|it| Some(it.brief(it.held(handle).ok()?, BRIEF)))
         };
         let variables = self
             .variables
