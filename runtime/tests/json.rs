@@ -1,7 +1,6 @@
 //! Printing and reading JSON.
 
-use std::io::Write;
-use std::sync::{Arc, Mutex};
+mod support;
 
 use itgl_runtime::library::apply;
 use itgl_runtime::text::{Style, print, read, read_json};
@@ -9,18 +8,7 @@ use itgl_runtime::{
     Data, Ground, IBig, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value,
 };
 
-#[derive(Clone, Default)]
-struct Captured(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
+use support::Captured;
 
 /// Ground terms and their symbols.
 #[derive(Default)]
@@ -58,7 +46,7 @@ impl Terms {
         let machine = self.machine(&[term], captured.clone());
         let met_error = print(&machine, machine.roots[0], style, false).unwrap();
         drop(machine);
-        let mut text = String::from_utf8(captured.0.lock().unwrap().clone()).unwrap();
+        let mut text = captured.take();
         assert_eq!(text.pop(), Some('\n'));
         (text, met_error)
     }
@@ -247,7 +235,9 @@ fn random_graph(random: &mut Random, terms: &mut Terms) -> Ground {
             2 => format!("{:?}", f64::from_bits(random.0)).to_lowercase(),
             _ => format!("N{}", random.below(count)),
         };
-        let (a, b, key) = (child(), child(), random.pick(&keys));
+        let a = child();
+        let b = child();
+        let key = random.pick(&keys);
         let term = match random.below(8) {
             0 => format!("f({a}, {b})"),
             1 => format!("f[1]({a})"),
@@ -264,7 +254,7 @@ fn random_graph(random: &mut Random, terms: &mut Terms) -> Ground {
 
 #[test]
 fn random_graphs_survive_the_round_trip() {
-    let mut cyclic = Vec::new();
+    let mut cyclic = 0;
     for seed in 0..2000 {
         let mut terms = Terms::default();
         let term = random_graph(&mut Random(seed), &mut terms);
@@ -276,9 +266,9 @@ fn random_graphs_survive_the_round_trip() {
             terms.print(term, Style::Term).1,
             "seed {seed}: {json}"
         );
-        cyclic.extend(json.contains(r#""ref""#).then_some(seed));
+        cyclic += usize::from(json.contains(r#""ref""#));
     }
-    assert!((500..1900).contains(&cyclic.len()));
+    assert!((500..1900).contains(&cyclic));
 }
 
 #[test]
@@ -309,21 +299,21 @@ fn long_and_deep_texts_read_back() {
 }
 
 #[test]
-fn a_chain_prints_as_its_nodes() {
+fn a_peano_number_prints_as_its_nodes() {
     let mut terms = Terms::default();
     let [s, z] =
         [("s", 1), ("z", 0)].map(|(name, n)| terms.symbols.intern(name, Shape::Fixed(n)).unwrap());
     terms.symbols.make_peano(s, z);
     for count in [1, 2, 3, 100_001] {
-        let chain = Ground::Immediate(Value::peano(z, count as u32));
-        let links = r#"{"$itgl":"symbol","name":"s","args":["#.repeat(count);
+        let number = Ground::Immediate(Value::peano(z, count as u32));
+        let successors = r#"{"$itgl":"symbol","name":"s","args":["#.repeat(count);
         let json = format!(
-            r#"{links}{{"$itgl":"symbol","name":"z"}}{}"#,
+            r#"{successors}{{"$itgl":"symbol","name":"z"}}{}"#,
             "]}".repeat(count)
         );
-        assert!(terms.print(chain, Style::Json).0 == json);
+        assert!(terms.print(number, Style::Json).0 == json);
         let back = terms.json(&json);
-        assert!(terms.are_equal(chain, back));
+        assert!(terms.are_equal(number, back));
     }
 }
 
@@ -458,7 +448,8 @@ fn damaged_texts_are_refused_or_read_back() {
     let mut accepted = 0;
     for (_, json) in FORMAT {
         for (at, c) in json.char_indices() {
-            let (before, after) = (&json[..at], &json[at + c.len_utf8()..]);
+            let before = &json[..at];
+            let after = &json[at + c.len_utf8()..];
             let patches = ["", "\"", "\\", "é", "[", "]", "{", "}", ",", ":", "-", "0"];
             for text in patches
                 .map(|patch| [before, patch, after].concat())

@@ -267,8 +267,8 @@ fn floats() {
 fn numbers_compare_by_exact_value() {
     let beyond_floats = IBig::from(10).pow(400);
     let ascending = format!(
-        "[-inf, -{beyond_floats}, -1e100, -0x10000000000000001, -18446744073709551616.0, -1, -0.5, 0, 1e-100,
-          9007199254740992.0, 9007199254740993, 0x3FFFFFFFFFFFFFFF, 4611686018427387904.0,
+        "[-inf, -{beyond_floats}, -1e100, -0x10000000000000001, -18446744073709551616.0, -1, -0.5,
+          0, 1e-100, 9007199254740992.0, 9007199254740993, 0x3FFFFFFFFFFFFFFF, 4611686018427387904.0,
           0x4000000000000001, 1e308, {beyond_floats}, inf]"
     );
     let mut machine = load(&ascending, Listed::None, true);
@@ -491,7 +491,9 @@ fn new_nodes_follow_the_cache_policy() {
 #[test]
 fn a_peano_number_acts_as_its_nodes() {
     let mut machine = load("[s(s(z)), s(s(a)), X] where X = s(X)", Listed::None, true);
-    let (one, two, three) = (Value::int(1), peano(&machine, 2), peano(&machine, 3));
+    let one = Value::int(1);
+    let two = peano(&machine, 2);
+    let three = peano(&machine, 3);
     for (index, equal) in [true, false, false].into_iter().enumerate() {
         let nodes = machine.children(machine.roots[0])[index];
         assert_eq!(equal_terms(&machine, nodes, two).unwrap(), equal);

@@ -4,15 +4,14 @@
 //! relies on the rows, so a row that promises too much is a miscompilation. One that promises too
 //! little only costs speed, and is refused too, unless it is listed here with its reason.
 
-use std::io::{self, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+mod support;
 
 use itgl_runtime::library::{apply, equal_terms};
 use itgl_runtime::{
     Data, Does, Gives, Ground, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols,
     Takes, Value, View, text,
 };
+use support::Captured;
 
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
 const OPERANDS: &str = r#"[
@@ -22,29 +21,24 @@ const OPERANDS: &str = r#"[
 ] where X = f(a, X)"#;
 
 /// The rows that say `allocates` of a primitive that does not.
-const NEVER_ALLOCATE: [Prim; 0] = [];
-
-/// Counts the bytes that are printed.
-#[derive(Clone, Default)]
-struct Counter(Arc<AtomicUsize>);
-
-impl Write for Counter {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.fetch_add(bytes.len(), Relaxed);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
+const NEVER_ALLOCATE: [Prim; 7] = [
+    // These build nothing in the heap.
+    Prim::DReplace,
+    Prim::Print,
+    Prim::IsFinite,
+    Prim::Contract,
+    Prim::UnboxField,
+    // No cosine or logarithm of a float is so large or so near zero that it needs a box.
+    Prim::Cos,
+    Prim::Log,
+];
 
 /// A machine, and the operands that are loaded into it afresh for each application.
 struct Bench {
     machine: Box<Machine>,
     data: Data,
     operands: Vec<Ground>,
-    printed: Counter,
+    printed: Captured,
 }
 
 /// What some applications of a primitive did.
@@ -73,7 +67,7 @@ impl Bench {
             max_memory: 8 << 20,
             ..Settings::default()
         };
-        let printed = Counter::default();
+        let printed = Captured::default();
         let output = Output::new(printed.clone());
         // SAFETY: operands are read from the roots after each application, and a result is looked
         // at before the next. An unboxed word goes only to `BoxField`.
@@ -111,13 +105,12 @@ impl Bench {
             .zip(views)
             .all(|(&takes, view)| is_taken(takes, view));
         let allocated = self.machine.statistics().allocated;
-        let printed = self.printed.0.load(Relaxed);
 
         let result = apply(&mut self.machine, prim, &operands);
         let has_allocated = self.machine.statistics().allocated != allocated;
         self.machine.flush().unwrap();
         seen.allocated |= has_allocated;
-        seen.printed |= self.printed.0.load(Relaxed) != printed;
+        seen.printed |= !self.printed.take().is_empty();
         seen.replaced |= self.shown() != before;
         match result {
             Ok(Some(value)) => {

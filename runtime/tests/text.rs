@@ -1,24 +1,12 @@
 //! Printing and reading terms.
 
-use std::io::Write;
-use std::sync::{Arc, Mutex};
+mod support;
 
 use itgl_runtime::library::apply;
 use itgl_runtime::text::{Style, brief, print, read, show, write_name};
 use itgl_runtime::{Data, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
 
-#[derive(Clone, Default)]
-struct Captured(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
+use support::Captured;
 
 /// Reads a term into a machine, and gives what `action` then writes.
 fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine, Value)) -> String {
@@ -39,7 +27,7 @@ fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine,
     let term = machine.roots[0];
     action(&mut machine, term);
     drop(machine);
-    String::from_utf8(captured.0.lock().unwrap().clone()).unwrap()
+    captured.take()
 }
 
 fn reprint(text: &str, style: Style) -> String {
@@ -175,7 +163,7 @@ fn long_and_deep_texts_read_back() {
 }
 
 #[test]
-fn a_chain_prints_as_its_nodes() {
+fn a_peano_number_prints_as_its_nodes() {
     let mut symbols = Symbols::default();
     let [s, z] =
         [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());

@@ -36,7 +36,9 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
 /// The quotient rounded down, and its remainder.
 #[inline]
 fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {
-    let (quotient, remainder) = (a.checked_div(b)?, a.checked_rem(b)?);
+    let quotient = a.checked_div(b)?;
+    let remainder = a.checked_rem(b)?;
+    // The processor rounds towards zero, which is upwards for a negative quotient.
     let rounded_up = remainder != 0 && (remainder < 0) != (b < 0);
     Some(if rounded_up {
         (quotient - 1, remainder + b)

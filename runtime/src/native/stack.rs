@@ -1,7 +1,7 @@
 //! The stack that programs run on.
 //!
 //! ```text
-//! [ guard | room for handlers | headroom | the stack that the limit allows    ] ← it grows from here
+//! [ guard | room for handlers | headroom | the stack that the limit allows ] ← it starts here
 //! ```
 //!
 //! Rust must never reach the guard, so it is entered only above the headroom, which is more than

@@ -108,7 +108,8 @@ impl<'a> Page<'a> {
             .iter()
             .map(|&(array, index)| json!([name(array), name(index)]))
             .collect();
-        json!({ "title": excerpt(&title, TITLE_WIDTH), "site": self.place(frame.site), "cursors": cursors })
+        let title = excerpt(&title, TITLE_WIDTH);
+        json!({ "title": title, "site": self.place(frame.site), "cursors": cursors })
     }
 }
 

@@ -6,7 +6,7 @@
 //! path pays for just what it ran. With `⟦cost, event⟧` for a probe,
 //!
 //! ```text
-//! x ← f(y) + 1      becomes      ⟦5, done⟧(⟦0, assigned x⟧(x ← ⟦0, returned⟧(f(⟦2, call⟧(y))) + 1))
+//! x ← f(y) + 1   becomes   ⟦5, done⟧(⟦0, assigned x⟧(x ← ⟦0, returned⟧(f(⟦2, call⟧(y))) + 1))
 //! ```
 //!
 //! where `y` and the call cost 1 each, the constant and `+` 2 each, and the assignment 1. No probe
