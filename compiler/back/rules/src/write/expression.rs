@@ -277,7 +277,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn literal(&self, ground: Ground) -> String {
         let symbols = &self.program.symbols;
-        let name = match ground.immediate().map(Value::view) {
+        let name = match ground.immediate().map(Value::view_immediate) {
             Some(View::Constant(symbol))
                 if !symbol.is_reserved() && symbols.shape(symbol) != Shape::Sized =>
             {

@@ -92,7 +92,7 @@ impl Census {
     }
 
     fn literal(&mut self, ground: Ground) {
-        match ground.immediate().map(Value::view) {
+        match ground.immediate().map(Value::view_immediate) {
             Some(View::Constant(symbol)) if !symbol.is_reserved() => {
                 _ = self.applied.insert(symbol)
             }
