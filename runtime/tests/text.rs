@@ -3,7 +3,7 @@
 mod support;
 
 use itgl_runtime::library::apply;
-use itgl_runtime::text::{Style, brief, print, read, show, write_name};
+use itgl_runtime::text::{Style, brief_immediate, print, read, show, write_name};
 use itgl_runtime::{Data, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
 
 use support::Captured;
@@ -168,7 +168,10 @@ fn a_peano_number_prints_as_its_nodes() {
     let [s, z] =
         [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());
     symbols.make_peano(s, z);
-    assert_eq!(brief(&symbols, Value::peano(z, u32::MAX), 7), "süß(sü…");
+    assert_eq!(
+        brief_immediate(&symbols, Value::peano(z, u32::MAX), 7),
+        "süß(sü…"
+    );
     for count in [1, 2, 3, 1024, 100_001] {
         let printed = output_of(symbols.clone(), "0", |machine, _| {
             print(machine, Value::peano(z, count as u32), Style::Term, true).unwrap();
@@ -358,6 +361,6 @@ fn every_short_text_is_refused_or_reads_back() {
 #[should_panic = "a pointer can be read only through its heap"]
 fn a_pointer_is_not_printed_without_its_machine() {
     output_of(Symbols::default(), "f(a)", |machine, term| {
-        brief(machine.symbols(), term, 10);
+        brief_immediate(machine.symbols(), term, 10);
     });
 }

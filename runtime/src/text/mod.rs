@@ -142,7 +142,7 @@ impl Machine {
 }
 
 /// [`Machine::brief`] for a value that needs no heap, such as a literal's. Panics at a pointer.
-pub fn brief(symbols: &Symbols, immediate: Value, max_chars: usize) -> String {
+pub fn brief_immediate(symbols: &Symbols, immediate: Value, max_chars: usize) -> String {
     assert!(
         !immediate.is_pointer(),
         "a pointer can be read only through its heap"

@@ -33,7 +33,7 @@ impl Program {
     /// A literal. Static terms are marked with `#`.
     pub fn show_literal(&self, ground: Ground) -> String {
         let index = match ground {
-            Ground::Immediate(value) => return text::brief(&self.symbols, value, 80),
+            Ground::Immediate(value) => return text::brief_immediate(&self.symbols, value, 80),
             Ground::Pooled(index) => index,
         };
         match &self.data.entries()[index as usize] {
