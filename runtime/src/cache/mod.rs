@@ -2,7 +2,7 @@
 //!
 //! A construction looks for a node with the same symbol and children, and gives that if there is
 //! one. Unlike in most hash-consing, nodes move and their children can be replaced. So a node is
-//! filed under a [hash](hash) of its children's *identities*, which stay the same through both, and
+//! filed under a [hash] of its children's *identities*, which stay the same through both, and
 //! has a *stamp* that remembers whether its term is in 𝒯 now: see `membership`. These are kept in a
 //! `prefix` before its header.
 //!

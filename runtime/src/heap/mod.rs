@@ -4,8 +4,8 @@
 //! [ nursery | unused ][ old space, packed from its start | unused                     ]
 //! ```
 //!
-//! Nodes are bump-allocated in the nursery. A [minor](minor) collection copies its survivors to the
-//! end of the old space, and a [major](major) one slides the old space together. Large nodes start
+//! Nodes are bump-allocated in the nursery. A [minor] collection copies its survivors to the
+//! end of the old space, and a [major] one slides the old space together. Large nodes start
 //! in the old space, so they move only when garbage lies before them.
 //!
 //! A replacement that stores a young value marks the slot's *card*, 16 words of heap, and lists it

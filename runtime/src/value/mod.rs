@@ -236,7 +236,7 @@ impl Value {
         self.0 & 7 == POINTER_TAG
     }
 
-    /// The same, for a word of the heap, which may also be an [unboxed](crate::unboxed) field.
+    /// The same, for a word of the heap, which may also be an [unboxed] field.
     #[inline]
     pub(crate) const fn is_reference(self) -> bool {
         self.0 & (7 | crate::unboxed::LEAST.wrapping_neg()) == POINTER_TAG
