@@ -1,28 +1,17 @@
 //! Printing and reading terms.
 
-use std::io::Write;
-use std::sync::{Arc, Mutex};
+mod support;
 
 use itgl_runtime::library::apply;
-use itgl_runtime::text::{Style, brief, print, read, show, write_name};
+use itgl_runtime::text::{Style, brief_immediate, print, read, show, write_name};
 use itgl_runtime::{Data, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
 
-#[derive(Clone, Default)]
-struct Captured(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
+use support::Captured;
 
 /// Reads a term into a machine, and gives what `action` then writes.
 fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine, Value)) -> String {
-    let (mut data, captured) = (Data::default(), Captured::default());
+    let mut data = Data::default();
+    let captured = Captured::default();
     let term = read(text, &mut symbols, &mut data).unwrap();
     let collect_always = text.len() < 1000;
     let settings = Settings {
@@ -31,12 +20,14 @@ fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine,
         ..Settings::default()
     };
     let output = Output::new(captured.clone());
-    let mut machine = Machine::new(symbols, &Policy::default(), &settings, output).unwrap();
+    // SAFETY: the tests only print the term, which allocates nothing.
+    let mut machine =
+        unsafe { Machine::new(symbols, &Policy::default(), &settings, output) }.unwrap();
     machine.load(&data, &[term]).unwrap();
     let term = machine.roots[0];
     action(&mut machine, term);
     drop(machine);
-    String::from_utf8(captured.0.lock().unwrap().clone()).unwrap()
+    captured.take()
 }
 
 fn reprint(text: &str, style: Style) -> String {
@@ -172,12 +163,15 @@ fn long_and_deep_texts_read_back() {
 }
 
 #[test]
-fn a_chain_prints_as_its_nodes() {
+fn a_peano_number_prints_as_its_nodes() {
     let mut symbols = Symbols::default();
     let [s, z] =
         [("süß", 1), ("z", 0)].map(|(name, n)| symbols.intern(name, Shape::Fixed(n)).unwrap());
     symbols.make_peano(s, z);
-    assert_eq!(brief(&symbols, Value::peano(z, u32::MAX), 7), "süß(sü…");
+    assert_eq!(
+        brief_immediate(&symbols, Value::peano(z, u32::MAX), 7),
+        "süß(sü…"
+    );
     for count in [1, 2, 3, 1024, 100_001] {
         let printed = output_of(symbols.clone(), "0", |machine, _| {
             print(machine, Value::peano(z, count as u32), Style::Term, true).unwrap();
@@ -192,7 +186,7 @@ fn the_print_function_leaves_out_the_quotes_of_a_string() {
         Symbols::default(),
         r#"["plain", g("inner")]"#,
         |machine, term| {
-            for &child in term.children() {
+            for child in machine.children(term).to_vec() {
                 assert_eq!(apply(machine, Prim::Print, &[child]).unwrap(), Some(child));
             }
         },
@@ -243,7 +237,7 @@ fn brief_cuts_by_characters() {
         (&format!("f(0x{})", "F".repeat(100_000)), 20, "f(…"),
     ] {
         output_of(Symbols::default(), text, |machine, term| {
-            assert_eq!(brief(machine.symbols(), term, max_chars), expected);
+            assert_eq!(machine.brief(term, max_chars), expected);
         });
     }
 }
@@ -361,4 +355,12 @@ fn every_short_text_is_refused_or_reads_back() {
         }
     }
     assert!(accepted > 500);
+}
+
+#[test]
+#[should_panic = "a pointer can be read only through its heap"]
+fn a_pointer_is_not_printed_without_its_machine() {
+    output_of(Symbols::default(), "f(a)", |machine, term| {
+        brief_immediate(machine.symbols(), term, 10);
+    });
 }

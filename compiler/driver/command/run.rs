@@ -177,7 +177,7 @@ impl<'a> Session<'a> {
             Level::Plain
         } else if arguments.profile {
             // A procedure that was inlined would have no samples of its own.
-            Level::Apart
+            Level::Profiled
         } else {
             Level::Optimised
         };

@@ -83,7 +83,7 @@ impl Stats {
             ("allocated", allocated),
             ("collections", collections),
             ("cache", cache),
-            ("recalled", format!("{} calls", heap.recalled)),
+            ("recalled", format!("{} calls", heap.memo_hits)),
             ("peak heap", show_size(heap.peak)),
         ]);
         self.table(rows)

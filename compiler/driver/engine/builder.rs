@@ -167,8 +167,10 @@ impl Builder {
     fn machine(&self, program: &Program, shared: &Rc<Shared>) -> Result<Box<Machine>, Error> {
         let symbols = program.symbols.clone();
         let output = Output::by_line(std::io::stdout());
-        let mut machine =
-            Machine::new(symbols, &program.policy, &self.settings, output).map_err(stopped)?;
+        // SAFETY: only the interpreter, the compiler's code and `Heap` get the machine, and each
+        // roots its values. A host has only terms, whose handles `Heap` checks to be this engine's.
+        let machine = unsafe { Machine::new(symbols, &program.policy, &self.settings, output) };
+        let mut machine = machine.map_err(stopped)?;
         for clause in &program.externs {
             machine.bind(self.bind(clause, shared));
         }

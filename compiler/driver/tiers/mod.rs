@@ -53,7 +53,7 @@ impl Job {
             Job::Compile(unit, wanted) => {
                 jit.compile(unit, |callee| wanted[callee.as_u32() as usize])
             }
-            Job::CompileGeneric(number) => jit.resume(number),
+            Job::CompileGeneric(number) => jit.compile_generic(number),
         }
     }
 }
@@ -177,7 +177,7 @@ impl Compiler for Tiers<'_> {
             .map_err(|why| machine.halt(Stop::Compiler(why)))
     }
 
-    fn resume(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
+    fn generic_version(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
         let installed = self
             .finish(machine, Job::CompileGeneric(unit))
             .map_err(|why| machine.halt(Stop::Compiler(why)))?;

@@ -4,6 +4,7 @@ mod c;
 mod foreign;
 mod image;
 mod instance;
+mod options;
 mod standalone;
 mod terms;
 mod wire;
@@ -13,7 +14,7 @@ pub use image::{Callable, Compiled, Image};
 pub(crate) use instance::Instance;
 pub use terms::{Failure, Kind};
 
-pub use crate::handles::Handle;
+pub use crate::heap::handles::Handle;
 
 /// The C header that declares the API.
 pub const HEADER: &str = include_str!("../../include/itgl.h");

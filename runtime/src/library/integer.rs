@@ -21,6 +21,7 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
             divide_words(a, b).map(|(quotient, rest)| quotient + i64::from(rest != 0))
         }
         Prim::Power if b < 0 => None,
+        // The powers of 0, 1 and -1 are small however large the exponent is.
         Prim::Power if b > 0 && a.abs() <= 1 => Some(if b % 2 == 0 { a.abs() } else { a }),
         Prim::Power => a.checked_pow(b.try_into().ok()?),
         Prim::BitAnd => Some(a & b),
@@ -35,7 +36,9 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
 /// The quotient rounded down, and its remainder.
 #[inline]
 fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {
-    let (quotient, remainder) = (a.checked_div(b)?, a.checked_rem(b)?);
+    let quotient = a.checked_div(b)?;
+    let remainder = a.checked_rem(b)?;
+    // The processor rounds towards zero, which is upwards for a negative quotient.
     let rounded_up = remainder != 0 && (remainder < 0) != (b < 0);
     Some(if rounded_up {
         (quotient - 1, remainder + b)
@@ -44,7 +47,8 @@ fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {
     })
 }
 
-/// `prim(a, b)`, unless that is `error`. Halts before any work if the result could not fit in memory.
+/// `prim(a, b)`, unless that is `error`. Halts before any work if the result could not fit in
+/// memory.
 pub(super) fn exact(
     machine: &Machine,
     prim: Prim,

@@ -130,7 +130,7 @@ impl<'a> Jit<'a> {
                 }
             }
             size += compiled.function.insts.len();
-            if let Some(generic) = compiled.resume {
+            if let Some(generic) = compiled.generic {
                 let number = self.generator.number(unit);
                 self.generic_versions.insert(number, (unit, generic));
             }
@@ -140,13 +140,13 @@ impl<'a> Jit<'a> {
     }
 
     /// Compiles the generic version of the unit with this number, one of whose guards has failed.
-    pub fn resume(&mut self, number: u32) -> Result<Batch, String> {
+    pub fn compile_generic(&mut self, number: u32) -> Result<Batch, String> {
         let started = Instant::now();
         let (unit, generic) = self
             .generic_versions
             .remove(&number)
             .ok_or("code with no guard was resumed")?;
-        let function = self.pipeline.resume(generic);
+        let function = self.pipeline.compile_generic(generic);
         self.generate(vec![(Version::Generic(unit), function)], started.elapsed())
     }
 
@@ -216,9 +216,11 @@ impl Batch {
             let start = function.addresses.start;
             let unit = function.callable.as_ref().map(|callable| callable.unit);
             let procedure = unit.map(|unit| unit.procedure().as_u32());
-            machine.add_function(function.addresses, procedure, function.maps);
+            // SAFETY: these maps were made with the function at these addresses.
+            unsafe { machine.add_function(function.addresses, procedure, function.maps) };
             if let Some(Callable { unit, entry, glue }) = function.callable {
-                machine.set_code(entry, pointer(start));
+                // SAFETY: this is the function's own entry, and the caller sees to it that it lasts.
+                unsafe { machine.set_code(entry, pointer(start)) };
                 // SAFETY: the glue takes this function's arguments from the machine, which is told
                 // of both before this returns. The caller sees to it that they last.
                 installed.push((unit, unsafe { Code::new(pointer(glue), start) }));

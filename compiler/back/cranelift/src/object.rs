@@ -79,8 +79,8 @@ impl Builder {
             let unit = Unit::Procedure(id);
             let compiled = pipeline.compile(unit);
             let mut versions = vec![(Version::Main(unit), compiled.function)];
-            if let Some(generic) = compiled.resume {
-                versions.push((Version::Generic(unit), pipeline.resume(generic)));
+            if let Some(generic) = compiled.generic {
+                versions.push((Version::Generic(unit), pipeline.compile_generic(generic)));
             }
             for callee in versions.iter().flat_map(|(_, function)| callees(function)) {
                 if seen.insert(callee) {

@@ -214,7 +214,7 @@ impl State {
     fn brief_value(&self, handle: Handle) -> Option<String> {
         let machine = self.machine.as_ref()?;
         let value = machine.held(handle).ok()?;
-        Some(text::brief(machine.symbols(), value, BRIEF))
+        Some(machine.brief(value, BRIEF))
     }
 
     /// The names that input could mention.
@@ -256,10 +256,8 @@ impl Evaluation<'_, '_> {
         }
         self.interpreter.run(machine, entry)?;
         let outcome = machine.roots.pop();
-        let (&result, values) = outcome
-            .children()
-            .split_first()
-            .expect("an entry term gives a tuple");
+        let outcome = machine.children(outcome).to_vec();
+        let (&result, values) = outcome.split_first().expect("an entry term gives a tuple");
         for (name, &value) in assigned.names.iter().zip(values) {
             if let Some(old) = self.variables.insert(name.clone(), machine.hold(value)) {
                 _ = machine.release(old);

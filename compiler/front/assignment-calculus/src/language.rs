@@ -138,9 +138,10 @@ impl Language for AssignmentCalculus {
 /// Reads what [`Delivery::Host`] gives.
 impl ResultReader for Failures {
     fn read(&self, machine: &Machine, result: Value) -> Result<Answer, Halt> {
-        Ok(match result.view() {
+        Ok(match machine.view(result) {
             View::Node(_, [check, kind])
-                if let (View::Int(check), View::String(kind)) = (check.view(), kind.view()) =>
+                if let (View::Int(check), View::String(kind)) =
+                    (machine.view(*check), machine.view(*kind)) =>
             {
                 Answer::Failure(self.explain(check as usize, kind))
             }

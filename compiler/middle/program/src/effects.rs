@@ -16,17 +16,17 @@ pub struct Effect {
     /// It can replace a child of a node.
     pub replaces: bool,
     /// It can do input or output, or call a function of the host.
-    pub prints: bool,
+    pub does_io: bool,
 }
 
 impl Effect {
     const REPLACES: Effect = Effect {
         replaces: true,
-        prints: false,
+        does_io: false,
     };
     const INPUT_OUTPUT: Effect = Effect {
         replaces: false,
-        prints: true,
+        does_io: true,
     };
 
     /// Whether it does neither, so that it may be skipped when its value is not used.
@@ -38,7 +38,7 @@ impl Effect {
 impl std::ops::BitOrAssign for Effect {
     fn bitor_assign(&mut self, other: Effect) {
         self.replaces |= other.replaces;
-        self.prints |= other.prints;
+        self.does_io |= other.does_io;
     }
 }
 
@@ -201,7 +201,7 @@ impl Effects {
             },
             Kind::Extern(..) => Effect {
                 replaces: self.host_replaces,
-                prints: true,
+                does_io: true,
             },
             // Assignments and jumps stay inside the procedure, so they are no effects of a call.
             Kind::Literal(_)

@@ -103,11 +103,11 @@ impl Expr {
     }
 
     /// Whether evaluating it again would only give the same value again.
-    pub fn is_at_hand(&self) -> bool {
+    pub fn is_trivial(&self) -> bool {
         match &self.kind {
             Kind::Literal(_) | Kind::Local(_) => true,
-            Kind::Prim(Prim::UnboxField, operand) => operand[0].is_at_hand(),
-            Kind::CheckInvariant(_, value) => value.is_at_hand(),
+            Kind::Prim(Prim::UnboxField, operand) => operand[0].is_trivial(),
+            Kind::CheckInvariant(_, value) => value.is_trivial(),
             // It is safe to say no of any form.
             _ => false,
         }

@@ -47,12 +47,12 @@ pub enum Level {
     /// All that cannot show.
     Optimised,
     /// The same, but no procedure is inlined into another, so that a profile can tell them apart.
-    Apart,
+    Profiled,
 }
 
 impl Level {
     fn optimises(self) -> bool {
-        matches!(self, Level::Optimised | Level::Apart)
+        matches!(self, Level::Optimised | Level::Profiled)
     }
 }
 
@@ -61,7 +61,7 @@ pub struct Compiled {
     /// What a call runs.
     pub function: Function,
     /// What takes over when a guard fails, if it has any guard.
-    pub resume: Option<GenericVersion>,
+    pub generic: Option<GenericVersion>,
 }
 
 /// Sees a function after each pass, with the name of the pass.
@@ -104,7 +104,7 @@ impl<'a> Pipeline<'a> {
             self.finish(&mut function);
             return Compiled {
                 function,
-                resume: None,
+                generic: None,
             };
         }
         let mut generic = match unit {
@@ -124,13 +124,13 @@ impl<'a> Pipeline<'a> {
         self.after("speculation", &function);
         self.optimise_specialised(&mut function);
         // Only now is it known which guards are left, and which of their values are unboxed.
-        let resume = GenericVersion::of(&mut function, generic, &points);
+        let generic = GenericVersion::of(&mut function, generic, &points);
         self.finish(&mut function);
-        Compiled { function, resume }
+        Compiled { function, generic }
     }
 
     /// Compiles the generic version that the guards of a function deoptimise to.
-    pub fn resume(&mut self, generic: GenericVersion) -> Function {
+    pub fn compile_generic(&mut self, generic: GenericVersion) -> Function {
         let mut function = generic.into_function();
         self.after("deoptimisation", &function);
         self.remove_dead_code(&mut function);
@@ -211,7 +211,7 @@ impl<'a> Pipeline<'a> {
     }
 
     fn may_inline(&self, caller: Proc, callee: Proc) -> bool {
-        let must_stay_apart = self.level == Level::Apart && callee != caller;
+        let must_stay_apart = self.level == Level::Profiled && callee != caller;
         !must_stay_apart && inlining::is_candidate(&self.program.procedures[callee])
     }
 

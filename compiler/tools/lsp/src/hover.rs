@@ -124,7 +124,7 @@ fn effects(analysis: &Analysis, entity: &Entity) -> Option<String> {
         );
         return is_callable.then(|| "not known while its definition has an error".into());
     };
-    let found = match (effect.replaces, effect.prints) {
+    let found = match (effect.replaces, effect.does_io) {
         // No error can be hiding a further effect.
         (true, true) => return Some("may replace children, and print or call the host".into()),
         (true, false) => "may replace children",

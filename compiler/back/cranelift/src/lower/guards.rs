@@ -151,7 +151,7 @@ impl Lowering<'_, '_> {
         let is_nan = arithmetic::is_nan(self.clif, float);
         self.clif.leave_if(is_nan, exit);
         let word = arithmetic::rotated(self.clif, float);
-        let fits = self.has_tag(self.f.arg(guard, 0), word, Tag::Packed);
+        let fits = self.has_tag(self.f.arg(guard, 0), word, Tag::ImmediateFloat);
         self.clif.leave_unless(fits, exit);
         word
     }

@@ -90,7 +90,7 @@ impl Lowering<'_, '_> {
         }
         let found = self.clif.load(pointer, HEADER);
         let zero = self.clif.word(0);
-        let is_array = is_box_of(self.clif, found, Symbol::BYTES);
+        let is_array = is_box_of(self.clif, found, Symbol::PACKED);
         self.clif.ins().select(is_array, length, zero)
     }
 

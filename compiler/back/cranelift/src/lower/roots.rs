@@ -110,7 +110,7 @@ impl Roots {
             let insts = &f.blocks[block].insts;
             let follows_call =
                 |position: usize| position > 0 && f.op(insts[position - 1]).collects();
-            liveness.each_position(f, block, follows_call, |position, live| {
+            liveness.visit_positions(f, block, follows_call, |position, live| {
                 // The call's own value is live after it, but is made only after any collection.
                 let call = insts[position - 1];
                 let live: Vec<Val> = live.iter().copied().filter(|&val| val != call).collect();

@@ -24,7 +24,7 @@ const FLOAT_BIT: i64 = 0b10;
 const CONSTANT_BIT: u64 = layout::CONSTANT_TAG - layout::POINTER_TAG;
 
 /// Where the count starts in the word of a Peano number.
-const COUNT_SHIFT: i64 = layout::LINK.ilog2() as i64;
+const COUNT_SHIFT: i64 = layout::SUCCESSOR.ilog2() as i64;
 
 /// The shift from a constant's word to twice its symbol. Bytes are even, as integers' words are.
 const SYMBOL_TO_BYTE: i64 = layout::SYMBOL_SHIFT as i64 - 1;
@@ -41,7 +41,9 @@ impl Lowering<'_, '_> {
                 let bit = clif.ins().band_imm_u(word, FLOAT_BIT);
                 clif.ins().icmp_imm_u(IntCC::NotEqual, bit, 0)
             }
-            Tag::Float | Tag::Packed => low_bits_are(clif, word, FLOAT_MASK, layout::FLOAT_TAG),
+            Tag::Float | Tag::ImmediateFloat => {
+                low_bits_are(clif, word, FLOAT_MASK, layout::FLOAT_TAG)
+            }
             Tag::Pointer if !kinds.may_be(Kinds::NUMBER) => {
                 low_bits_are(clif, word, CONSTANT_BIT, 0)
             }

@@ -225,7 +225,7 @@ impl Walk<'_> {
         let effect = self.facts.effects.own(expr);
         let reads_children = self.facts.reads_children(expr);
         // A call of the host counts as printing.
-        if effect.replaces || (effect.prints && self.facts.is_exposed) {
+        if effect.replaces || (effect.does_io && self.facts.is_exposed) {
             self.now.replacements += 1;
         }
         if reads_children || !effect.is_none() {

@@ -185,7 +185,7 @@ impl<'a> Emitter<'a, '_> {
     /// Whether an expression is short, ends, and has no effect.
     pub(super) fn is_simple(&self, expr: &Expr) -> bool {
         is_small_and_all(expr, LARGEST_SIMPLE, |part| {
-            !self.has_effect(part) && (part.is_at_hand() || matches!(part.kind, Kind::Prim(..)))
+            !self.has_effect(part) && (part.is_trivial() || matches!(part.kind, Kind::Prim(..)))
         })
     }
 

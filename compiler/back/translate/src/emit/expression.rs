@@ -141,7 +141,7 @@ impl<'a> Emitter<'a, '_> {
     ) -> Vec<Code> {
         let exprs: Vec<&Expr> = exprs.into_iter().collect();
         let may_be_reordered = !are_listed || self.language() == Language::C;
-        let compound = exprs.iter().filter(|expr| !expr.is_at_hand()).count();
+        let compound = exprs.iter().filter(|expr| !expr.is_trivial()).count();
         let order_shows =
             may_be_reordered && compound > 1 && exprs.iter().any(|expr| self.has_effect(expr));
         let mut codes: Vec<Code> = Vec::new();
@@ -184,7 +184,7 @@ impl<'a> Emitter<'a, '_> {
         let (statements, value) = self.apart(|this| this.term(child));
         let can_vary = child.any(&mut |part| match part.kind {
             Kind::Prim(prim, _) => !is_pure(prim),
-            _ => !part.is_at_hand(),
+            _ => !part.is_trivial(),
         });
         let node = if statements.is_empty() && !can_vary {
             // One evaluation does for all the children.

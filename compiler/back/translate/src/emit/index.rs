@@ -130,7 +130,7 @@ impl<'a> Emitter<'a, '_> {
         use Prim::{Add, Divide, Modulo, Multiply, Subtract};
         let (_, index) = parts(access).expect("it is an access");
         let is_cheap = is_small_and_all(index, LARGEST_TESTED_INDEX, |part| {
-            part.is_at_hand()
+            part.is_trivial()
                 || matches!(
                     part.kind,
                     Kind::Prim(Add | Subtract | Multiply | Divide | Modulo, _)

@@ -69,7 +69,7 @@ fn operands(expr: &Expr) -> Option<&[Expr]> {
             Some(operands)
         }
         // `at` takes these in the other order, which must not show.
-        Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_at_hand) => Some(operands),
+        Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_trivial) => Some(operands),
         // Anything else is given, which is right for any form and any primitive.
         _ => None,
     }
@@ -109,7 +109,7 @@ impl<'a> Emitter<'a, '_> {
         };
         self.add_rows(expr, &mut table);
         // A call in a row would come after a given part that stands to its right.
-        if self.has_effect(expr) && !table.given.iter().all(|part| part.is_at_hand()) {
+        if self.has_effect(expr) && !table.given.iter().all(|part| part.is_trivial()) {
             table = Table::default();
             self.add_rows(expr, &mut table);
         }

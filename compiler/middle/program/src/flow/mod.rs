@@ -192,7 +192,7 @@ impl Flow {
         let is_tested = |value| tests.contains(&constant_test(value));
         let mut kinds = self.kinds(cell);
         if is_tested(Value::TRUE) && is_tested(Value::FALSE) {
-            kinds = kinds - Kinds::BOOL;
+            kinds -= Kinds::BOOL;
         }
         // Of the other kinds, only these two have members that can be listed.
         if kinds - Kinds::NODE - Kinds::CONSTANT != Kinds::NONE {

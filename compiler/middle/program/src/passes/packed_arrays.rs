@@ -18,7 +18,7 @@ pub fn run(program: &mut Program, facts: &Facts) {
         if let Kind::Fill(symbol, _) = &mut expr.kind
             && facts.flow.is_packed(expr.cell)
         {
-            *symbol = Symbol::BYTES;
+            *symbol = Symbol::PACKED;
         }
     });
 }

@@ -11,7 +11,7 @@ fn flags(stored: &str, result: &str) -> String {
 
 fn is_packed(prepared: &Prepared) -> bool {
     let mut code = prepared.program.procedures[prepared.id("f")].code();
-    code.any(|code| code.any(&mut |expr| matches!(expr.kind, Kind::Fill(Symbol::BYTES, _))))
+    code.any(|code| code.any(&mut |expr| matches!(expr.kind, Kind::Fill(Symbol::PACKED, _))))
 }
 
 #[test]

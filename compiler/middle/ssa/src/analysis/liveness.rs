@@ -58,7 +58,7 @@ impl Liveness {
 
     /// For each position in a block that is wanted, from the last to the first, gives `visit` the
     /// values that are needed there, in order. Position `n` is just before instruction `n`.
-    pub fn each_position(
+    pub fn visit_positions(
         &self,
         f: &Function,
         block: Block,

@@ -23,8 +23,8 @@ impl Builder<'_> {
         if effect.replaces {
             return Purity::Replaces;
         }
-        if effect.prints {
-            return Purity::Prints;
+        if effect.does_io {
+            return Purity::InputOutput;
         }
         // One call cannot stand for two if the program could tell one result from two equal ones,
         // or could change an argument between them.

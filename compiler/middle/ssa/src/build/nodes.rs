@@ -150,7 +150,7 @@ impl Builder<'_> {
         let filled = Op::Service(Service::Filled(symbol));
         // Evaluating a literal or a variable just once cannot show, except that under `--strict`
         // an unassigned variable must not stop the run when `n` is zero.
-        if child.is_at_hand() && !self.strict {
+        if child.is_trivial() && !self.strict {
             let child = self.value(child);
             let node = self.located(filled, &[n, child], Type::Term, span);
             return if self.is_listed_in_policy(symbol) {
@@ -161,7 +161,7 @@ impl Builder<'_> {
         }
         let placeholder = self.e.f.int(0);
         let node = self.located(filled, &[n, placeholder], Type::Term, span);
-        let element = if symbol == Symbol::BYTES {
+        let element = if symbol == Symbol::PACKED {
             Element::Byte
         } else {
             Element::Value

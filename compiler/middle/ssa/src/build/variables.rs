@@ -57,7 +57,7 @@ impl Builder<'_> {
         let waiting_before = self.waiting;
         let last_with_work = operands
             .iter()
-            .rposition(|operand| !operand.is_at_hand())
+            .rposition(|operand| !operand.is_trivial())
             .unwrap_or(0);
         let mut values = Vec::with_capacity(operands.len());
         let mut spilled = Vec::new();
@@ -65,7 +65,7 @@ impl Builder<'_> {
             let value = self.value(operand);
             values.push(value);
             // Nothing that needs registers follows, or the value is live anyway.
-            if index >= last_with_work || operand.is_at_hand() {
+            if index >= last_with_work || operand.is_trivial() {
                 continue;
             }
             if let Some(beyond) = self.waiting.checked_sub(self.most_waiting) {

@@ -317,7 +317,7 @@ fn class_of_columns(does: Does, reads: Reads, gives: Gives) -> Class {
 fn class_of_call(purity: Purity) -> Class {
     match purity {
         Purity::Replaces => Class::Writes(Region::ANY),
-        Purity::Prints => Class::Effect,
+        Purity::InputOutput => Class::Effect,
         Purity::Skippable => Class::Distinct,
         Purity::Shareable => Class::Pinned,
     }

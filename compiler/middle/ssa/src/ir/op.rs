@@ -103,7 +103,7 @@ pub enum Purity {
     /// It can replace children.
     Replaces,
     /// It must happen, but changes no node.
-    Prints,
+    InputOutput,
     /// It may be dropped if its value is not used.
     Skippable,
     /// It may also stand for a later call with the same arguments.
@@ -118,7 +118,7 @@ pub enum Tag {
     /// An immediate float.
     Float,
     /// Likewise, of a word that need not be a value at all.
-    Packed,
+    ImmediateFloat,
     /// A word that can be kept in an unboxed field as it is.
     UnboxedField,
     /// A pointer.
@@ -355,7 +355,7 @@ pub enum Op {
     Probe(Symbol),
     /// The cache table must hear of replacements in this node.
     Watched,
-    /// A `Float` as an immediate, if `Is(Tag::Packed)` holds of the result.
+    /// A `Float` as an immediate, if `Is(Tag::ImmediateFloat)` holds of the result.
     Pack,
 
     // What deoptimisation brings in.

@@ -207,6 +207,6 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, blocks: &[Block]) {
 fn purity_of_part(whole: Purity) -> Purity {
     match whole {
         Purity::Shareable => Purity::Skippable,
-        Purity::Replaces | Purity::Prints | Purity::Skippable => whole,
+        Purity::Replaces | Purity::InputOutput | Purity::Skippable => whole,
     }
 }

@@ -198,8 +198,8 @@ pub fn trace_at(level: Level, text: &str) -> Trace {
             });
         }
     });
-    if let Some(generic) = pipeline.compile(Unit::Procedure(id)).resume {
-        pipeline.resume(generic);
+    if let Some(generic) = pipeline.compile(Unit::Procedure(id)).generic {
+        pipeline.compile_generic(generic);
     }
     drop(pipeline);
     Trace(steps)

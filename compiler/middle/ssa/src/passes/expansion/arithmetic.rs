@@ -133,7 +133,7 @@ impl Expander<'_> {
     /// Ends a path with a float as an immediate. One that needs a box is left to the runtime.
     pub(super) fn finish_with_float(&mut self, float: Val) {
         let word = self.e.emit(Op::Pack, &[float], Type::Word);
-        self.require(Op::Is(Tag::Packed), &[word]);
+        self.require(Op::Is(Tag::ImmediateFloat), &[word]);
         self.finish(word);
     }
 

@@ -196,7 +196,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
     if let Some(value) = f.as_value(val) {
         return Some(match tag {
             Tag::Int => value.as_int().is_some(),
-            Tag::Float | Tag::Packed => value.as_immediate_float().is_some(),
+            Tag::Float | Tag::ImmediateFloat => value.as_immediate_float().is_some(),
             Tag::UnboxedField => suits_unboxed_field(value.bits()),
             Tag::Pointer => false,
             Tag::Peano(zero) => value.count_on(zero).is_some(),

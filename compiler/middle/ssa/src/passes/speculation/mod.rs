@@ -119,7 +119,7 @@ impl Speculation<'_> {
         };
         let mut points = Vec::new();
         self.liveness
-            .each_position(self.generic, block, needs_point, |position, live| {
+            .visit_positions(self.generic, block, needs_point, |position, live| {
                 points.push((position, (live.len() <= MOST_LIVE).then(|| live.to_vec())));
             });
         points

@@ -1,15 +1,15 @@
 //! Finding out cheaply that a text has more symbols than the table can hold.
 //!
-//! A reader would learn it only after it had built millions of terms and table entries. So before that
-//! it counts the distinct names, by their hashes alone. Names that share a hash count once, so the count
-//! is never too high, and the table still refuses whatever passes here.
+//! A reader would learn it only after it had built millions of terms and table entries. So before
+//! that it counts the distinct names, by their hashes alone. Names that share a hash count once, so
+//! the count is never too high, and the table still refuses whatever passes here.
 
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
 use crate::Symbols;
-use crate::mapping::Mapping;
+use crate::heap::mapping::Mapping;
 use crate::native::arch::prefetch;
 
 /// Nearly every probe misses the processor's caches. So this many are fetched together.
@@ -54,7 +54,8 @@ impl<Place> Tally<Place> {
         })
     }
 
-    /// Notes a name that need not be a symbol, such as a label or a variable. It will not count later.
+    /// Notes a name that need not be a symbol, such as a label or a variable. It will not count
+    /// later.
     pub fn exempt(&mut self, name: &str) {
         self.add(name, None);
     }
