@@ -1,8 +1,8 @@
 //! Terms, and what a Rust host can do with them.
 //!
-//! This is where the engine keeps the promise of [`Machine::new`] against any safe host. A [`Term`]
-//! holds a handle and never a [`Value`], and is checked to be this engine's before it is used. A
-//! value is read from its handle only after the last allocation before its use.
+//! This is where the engine meets the safety contract of [`Machine::new`] against any safe host. A
+//! [`Term`] holds a handle and never a [`Value`], and is checked to be this engine's before it is
+//! used. A value is read from its handle only after the last allocation before its use.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;

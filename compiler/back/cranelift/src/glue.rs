@@ -14,12 +14,13 @@ pub enum Glue {
     Service,
     /// Likewise, keeping every register.
     RareService,
-    /// Takes this many arguments from the machine, and passes them to the machine's target. This is
-    /// how Rust calls a procedure.
+    /// Takes this many arguments from the machine's operands, and passes them to the code whose
+    /// address is in its `target` field. This is how Rust calls a procedure.
     Entry(usize),
     /// Stands for a procedure of this arity that had no code when its caller was made. The caller
-    /// sets the machine's target to an entry of the table of code, and its request to what to ask
-    /// for if that entry is still empty.
+    /// puts the offset of the procedure's entry in the table of code into the machine's `target`.
+    /// If the entry has been filled since, the glue jumps there. Otherwise it calls the runtime,
+    /// with the `request` that the caller has also set.
     Late(usize),
 }
 

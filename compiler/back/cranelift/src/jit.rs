@@ -22,7 +22,7 @@ use crate::target;
 /// The address space for code. Calls within it are near.
 const ARENA: usize = 128 << 20;
 
-/// Under a `ulimit`, that may take one part in this many of the memory.
+/// Under a `ulimit`, the arena may take one part in this many of the memory.
 const ARENA_SHARE: usize = 8;
 
 /// The callees of a procedure are compiled with it until the batch has this many SSA instructions.

@@ -5,8 +5,9 @@
 //! Cranelift's IR, and `compile` runs Cranelift.
 //!
 //! Code is generated against [`cranelift_module::Module`], and holds no absolute address. It
-//! reaches everything through the machine, whose address is in the pinned register, and it calls
-//! just one function of the runtime.
+//! reaches everything through the *machine*, the runtime's state for one program, whose address is
+//! in the pinned register. It calls just one function of the runtime, after writing a *request* and
+//! its *operands* into the machine.
 
 mod arch;
 mod clif;

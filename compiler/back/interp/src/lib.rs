@@ -7,8 +7,8 @@
 //! for a later operand are pushed above them. `call` runs tail calls in a loop, `statement` the
 //! forms that can leave a procedure or a loop, and `expression` the rest.
 //!
-//! It keeps the promise of [`Machine::new`] by one rule: a value is in the roots whenever another
-//! expression is evaluated or anything is built, and is read from there afterwards.
+//! It meets the safety contract of [`Machine::new`] by one rule: a value is in the roots whenever
+//! another expression is evaluated or anything is built, and is read from there afterwards.
 
 #![forbid(unsafe_code)]
 

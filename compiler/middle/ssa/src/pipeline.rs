@@ -40,11 +40,11 @@ const HUGE: usize = 20_000;
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Level {
-    /// Nothing, and every operation keeps its place in the source, for `--strict`.
+    /// No optimisation, and every operation keeps its place in the source, for `--strict`.
     Strict,
-    /// Nothing.
+    /// No optimisation.
     Plain,
-    /// All that cannot show.
+    /// Every optimisation.
     Optimised,
     /// The same, but no procedure is inlined into another, so that a profile can tell them apart.
     Profiled,
@@ -97,7 +97,7 @@ impl<'a> Pipeline<'a> {
         self.observer = Some(Box::new(observer));
     }
 
-    /// Compiles a procedure or a loop.
+    /// Compiles a unit: a procedure, or one loop of it that the interpreter enters in mid-run.
     pub fn compile(&mut self, unit: Unit) -> Compiled {
         if !self.level.optimises() {
             let mut function = self.build(unit);
@@ -276,8 +276,8 @@ impl<'a> Pipeline<'a> {
         self.remove_dead_code(f);
     }
 
-    /// The passes that clean up after the others. Each makes work for the rest, so they take turns
-    /// until a round finds nothing.
+    /// The passes that clean up after the others. Each makes work for the rest, so they are
+    /// repeated until a round finds nothing.
     fn clean_up(&mut self, f: &mut Function) {
         let mut budget = jump_threading::budget(f);
         self.remove_dead_code(f);

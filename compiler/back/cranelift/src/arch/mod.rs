@@ -23,7 +23,7 @@ pub struct Encoding {
 }
 
 impl Architecture {
-    /// The one that this compiler runs on. The runtime compiles for no third.
+    /// The one that this compiler runs on. The runtime does not build for any other.
     pub const HOST: Self = if cfg!(target_arch = "aarch64") {
         Self::Aarch64
     } else {

@@ -48,7 +48,8 @@ impl Lowering<'_, '_> {
         let continuation = self.clif.suspend();
         self.clif.switch_to(exit);
         let mut values = vec![self.clif.word(Value::int(state.point.into()).bits())];
-        // Not `get`: what is loaded here is not in a register on the path where the guard holds.
+        // `get` would record each value as being in a register, which is false on the path where
+        // the guard holds.
         for &source in &key.1 {
             values.push(self.fetch(source));
         }

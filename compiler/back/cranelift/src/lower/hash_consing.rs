@@ -10,6 +10,10 @@
 //!               hit
 //! ```
 //!
+//! 𝒯 is the set of terms that the cache policy covers. Before its header a node has an *identity*,
+//! a number that is hashed because its address can change. It also has a *status*, which remembers
+//! whether its term is in 𝒯 until a replacement starts a new *epoch*.
+//!
 //! A miss is always safe, since the runtime is then asked and decides in full.
 
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -148,7 +152,8 @@ fn may_be_outside(clif: &mut Clif, address: ir::Value) -> ir::Value {
     let status = clif.load(address, STATUS - HEADER);
     let epoch = clif.get(offsets::EPOCH);
     let inside = clif.get(offsets::INSIDE);
-    // A status from an earlier epoch wraps round, and so fails too.
+    // The status of a term in 𝒯 is the epoch plus a depth that is below `inside`. One from an
+    // earlier epoch wraps round, and so fails too.
     let depth = clif.ins().isub(status, epoch);
     clif.ins()
         .icmp(IntCC::UnsignedGreaterThanOrEqual, depth, inside)

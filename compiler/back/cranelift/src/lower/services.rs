@@ -41,7 +41,8 @@ impl Lowering<'_, '_> {
         Some(self.clif.get(offsets::ANSWER))
     }
 
-    /// As `Machine::check_invariant` does, but with no branch.
+    /// As `Machine::check_invariant` does, but with no branch. A child of the wrong kind zeroes the
+    /// slot, and a length lowers it to that of the shortest array.
     pub(super) fn check_invariant(&mut self, invariant: Invariant, val: Val, word: ir::Value) {
         let slot = invariant_slot(invariant.slot());
         let broken = self.clif.word(0);
@@ -73,7 +74,8 @@ pub fn invariant_slot(slot: u8) -> i32 {
     offsets::INVARIANTS + word_offset(slot.into())
 }
 
-/// As `Machine::is_backing_off` does: counts down the calls that are not to be memoised.
+/// As `Machine::is_backing_off` does: counts down the calls that are not to be memoised. There is a
+/// fixed number of counters, which procedures may have to share.
 pub fn is_backing_off(clif: &mut Clif, procedure: Proc) -> ir::Value {
     let account = procedure.as_u32() as usize % memo::ACCOUNTS;
     let counter = offsets::BACK_OFF + word_offset(account);

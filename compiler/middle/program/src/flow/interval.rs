@@ -366,7 +366,8 @@ impl Interval {
         }
     }
 
-    /// What can be left of these when bits or multiples are taken away.
+    /// A bound on `a mod b` and on `bit.and(a, b)` for any `a` among these: if `a` is not negative,
+    /// each lies between 0 and `a`. For `mod`, `b` must be positive.
     fn masked(self) -> Interval {
         if self.is_within(Interval::NATURAL) {
             Interval::new(ZERO, self.high)

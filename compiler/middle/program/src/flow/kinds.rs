@@ -52,7 +52,8 @@ impl Kinds {
         .difference(Kinds::BIG)
         .difference(Kinds::WRITTEN);
 
-    /// Whether the value is known to come from somewhere that gives one of these kinds.
+    /// Whether one of these kinds is listed by name. [`Kinds::UNKNOWN`] does not count, so this
+    /// suits a guess, and a proof needs [`Kinds::may_be`].
     pub fn has(self, kinds: Kinds) -> bool {
         self.intersects(kinds)
     }
@@ -125,7 +126,7 @@ impl Kinds {
     pub fn of_result(prim: Prim) -> Option<Kinds> {
         let kinds = Kinds::given(prim.gives())?;
         // Only a boolean is spared `error` when it cannot fail. `arity` and `string.show` cannot
-        // fail either, and nothing needs their `error`, but without it the generated code changes.
+        // fail either, so their `error` is imprecise, but one kind too many is always safe.
         if prim.can_fail() || kinds != Kinds::BOOL {
             Some(kinds | Kinds::ERROR)
         } else {

@@ -1,18 +1,20 @@
 //! The flow analysis: what values can be, and where sharing can show.
 //!
-//! Each variable, field, result and expression has a *cell*. The analysis is of the whole program,
-//! and tells apart neither the calls of a procedure nor the assignments of a variable. It has two
-//! steps, both close to linear in the program:
+//! Each variable, field, result and expression has a *cell*. Fields that can be the same memory are
+//! one [`Region`]. The analysis is of the whole program, and tells apart neither the calls of a
+//! procedure nor the assignments of a variable. It has two steps, both close to linear in the
+//! program:
 //!
 //! 1. One walk [collects](collect) how values move between cells, and puts the cells that can hold
 //!    the same nodes into one [class](classes).
 //! 2. [Kinds] and [intervals](Interval) are [propagated](propagate) along those moves, and
 //!    [usage](usage) between classes, until nothing changes.
 //!
-//! By Plaisted's Theorem 5, code without replacement or `equal.node` depends only on terms, and not
-//! on which node holds a term. Classes apply that piece by piece: a class is *observed* if a node
-//! that it reaches can be replaced in, compared or printed with its sharing. A node on a cycle is
-//! always printed with its sharing, since the text shows at which node the cycle closes. In
+//! By Theorem 5 of Plaisted's "An Imperative Term Graph Programming Language", code without
+//! replacement or `equal.node` depends only on terms, and not on which node holds a term. Classes
+//! apply that piece by piece: a class is *observed* if a node that it reaches can be replaced in,
+//! compared or printed with its sharing. A node on a cycle is always printed with its sharing,
+//! since the text shows at which node the cycle closes. In
 //!
 //! ```text
 //! stack ← array[n](nil ...);  stack[1] ← cons(s(z), nil)
@@ -42,7 +44,8 @@ pub use kinds::Kinds;
 pub use layout::{Element, Region};
 use usage::Usage;
 
-/// The results of the analysis. Of the default [`Cell`] they say nothing.
+/// The results of the analysis. The default [`Cell`] stands for any value, so every question about
+/// it gets the most cautious answer.
 #[derive(Default)]
 pub struct Flow {
     kinds: SecondaryMap<Cell, Kinds>,

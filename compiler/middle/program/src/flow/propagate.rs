@@ -101,7 +101,8 @@ impl Flow {
         );
         let children = MultiMap::new(parent_child);
 
-        // A cached node that changes is filed under the identities of its children.
+        // After a replacement, the cache table files the node again by the identities of its
+        // children. So which nodes those are can show.
         if caches {
             for &(parent, child) in &children.0 {
                 if self.classes[&parent].usage.contains(Usage::REPLACED) {

@@ -1,4 +1,5 @@
-//! Restates rules in terms of places, so that rules which look at one place use one local for it.
+//! Restates rules in terms of places, so that rules which look at one place use one local for it. A
+//! *place* is a parameter, or a child of a place that has passed a given test.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use itgl_runtime::{Ground, Prim, Symbol, Symbols, Value};
@@ -198,7 +199,8 @@ impl Places<'_> {
 /// A guard as the condition of an `if`.
 ///
 /// A guard that is `undefined` must go on to the later rules, but an `if` would run neither branch.
-/// `guard and true` is never `undefined`, and is right for any guard. The usual ones do without.
+/// `guard and true` makes `error` of anything but a boolean, and on that the `if` takes its second
+/// branch. A comparison or a connective is never `undefined`, and needs no such wrapping.
 fn as_condition(guard: Expr) -> Expr {
     use Prim::{Eq, Equal, Greater, GreaterEqual, Less, LessEqual, Not, NotEqual};
     let is_never_undefined = matches!(

@@ -13,11 +13,11 @@
 //! ```
 //!
 //! A tree can be exponential in its rules. Past a budget, the rules are split between two trees,
-//! and the second is tried when the first fails. A guard that can replace ends a tree too, because
-//! the rules after it must see the graph as it then is.
+//! and the second is tried when the first fails. A guard that can replace a child in place ends a
+//! tree too, because the rules after it must see the graph as it then is.
 //!
-//! While the trees are built, every leaf is a [`Kind::Exit`]. The label numbered like a rule stands
-//! for its right side, and each later label for the failure of one tree.
+//! While the trees are built, every leaf is a [`Kind::Exit`], a jump to a label. The label numbered
+//! like a rule stands for its right side, and each later label for the failure of one tree.
 
 mod clauses;
 mod tree;
@@ -32,7 +32,7 @@ use tree::Tree;
 /// A right side up to this size is copied to each leaf that needs it, rather than shared.
 const SMALL_RESULT: usize = 12;
 
-/// The same procedure with a decision tree for its rules. `None` if it has none.
+/// The same procedure with a decision tree for its rules. `None` if its body is code already.
 pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedure> {
     let procedure = &program.procedures[id];
     let Body::Rules(rules) = &procedure.body else {
@@ -66,7 +66,7 @@ fn catch(label: Label, body: Expr, handler: Expr) -> Expr {
 }
 
 /// Makes each tree the handler of the failure of the one before. If the last fails, the call is
-/// stuck.
+/// stuck, and gives `error`.
 fn try_in_order(mut trees: Vec<Tree>, span: Span) -> Expr {
     let stuck = Expr::new(Kind::Stuck, span);
     let Some(last) = trees.pop() else {

@@ -23,7 +23,8 @@ use rustc_hash::FxHashMap;
 
 use crate::{Body, Expr, Facts, Kind, Local, Origin, Proc, Program};
 
-/// An entry term runs once, so among more than these the search would cost more than it saves.
+/// An entry term, which is an expression at the top of a file, runs only once. A program with more
+/// than this many has them left alone, as the search would cost more than it saves.
 const MOST_ENTRIES: usize = 100;
 
 /// A value number.
@@ -95,8 +96,8 @@ struct Numbering<'a> {
     /// The number of each local's value, once it has been read. An assignment clears it, and the
     /// next read gets a number that nothing earlier has, so branches need no care where they meet.
     variables: SecondaryMap<Local, Option<Number>>,
-    /// The number of the state of the graph, which is new after each replacement. It is a further
-    /// operand of whatever reads a term that can change.
+    /// The number of the state of the graph, which is new after each replacement of a child. It is
+    /// a further operand of whatever reads a term that can change.
     graph: Number,
     numbers: FxHashMap<(Operation, Vec<Number>), Number>,
     /// The expressions worth sharing that are sure to have run.

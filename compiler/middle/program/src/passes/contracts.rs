@@ -1,4 +1,5 @@
-//! Removes the checks of the contracts of `extern` functions, which only `--strict` makes.
+//! Removes the checks of the contracts of `extern` functions, which the language makes only under
+//! `--strict`. Any other run skips `holds`, and so uses the host's result as it is.
 //!
 //! ```text
 //! contract(holds, arguments, result)        result
@@ -10,7 +11,8 @@ use crate::{Kind, Origin, Program};
 
 pub fn remove(program: &mut Program) {
     for procedure in program.procedures.values_mut() {
-        // A contract is the `where` of a compiled function, so no other procedure has one.
+        // A contract is the `where` clause of a `compiled … extern` item, so no other procedure has
+        // one.
         if procedure.origin != Origin::Compiled {
             continue;
         }

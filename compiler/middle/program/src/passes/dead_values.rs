@@ -1,8 +1,8 @@
 //! Drops the arguments, children and assigned values that nothing reads, with the calls that make
 //! them. This is dead-argument, dead-field and dead-store elimination in one.
 //!
-//! Results, conditions and the operands of effects are *needed*. A variable or a region of fields
-//! is needed if something needed reads it. In
+//! Results, conditions and the operands of effects are *needed*. A variable or a region (fields
+//! that can be the same memory) is needed if something needed reads it. In
 //!
 //! ```text
 //! first(x, y) → x,    go(n) → first(n, slow(n))
@@ -13,7 +13,7 @@
 //!
 //! Only what has no effect is dropped. It may be a call that never ends, as the language gives a
 //! meaning only to programs that do. Still, what grows as in `x ← cons(1, x)` is left to grow, so
-//! that a program that hoards for ever is stopped by the limit on memory.
+//! that a program that allocates for ever is stopped by the limit on memory.
 
 use itgl_runtime::{Prim, Symbol, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -138,8 +138,9 @@ impl Pass<'_, '_> {
                 stays = true;
             }
             Kind::Prim(prim, operands) => {
-                // For any other primitive that looks at children, the flow analysis has marked the
-                // nodes as read whole, or else put the copy's fields in the same regions.
+                // Only `arg` reads a field by itself. If another primitive looks at children, the
+                // flow analysis has marked its operands as read whole. The exceptions, such as
+                // `copy`, give a node with the same regions, so its readers count for both.
                 if *prim == Prim::Arg {
                     self.record_read(to, Use::Field(self.facts.flow.region(expr.cell)));
                 }
@@ -191,7 +192,8 @@ impl Pass<'_, '_> {
         let is_read_whole = flow.is_read_whole(node) || self.symbols.zero_of(symbol).is_some();
         let mut stays = false;
         for (index, child) in (0..).zip(children) {
-            // These two are how a hoard grows: in one variable, or as a list that is passed on.
+            // A term that grows without end must still fill the memory. It grows in one variable,
+            // as in `x ← cons(1, x)`, or as a list that is passed on with the old one as its tail.
             let mut holds_its_old_value = false;
             let mut is_tail = false;
             if let Kind::Local(local) = child.kind {

@@ -1,8 +1,9 @@
 //! Chooses [speculative invariants](itgl_runtime::invariant) about arrays, and puts a check at each
 //! place that could break one.
 //!
-//! There are two sorts, each about all the arrays whose children are one region: that no array is
-//! shorter than some length, and that every child is an integer that fits a word, or is a node.
+//! There are two sorts, each about all the arrays whose children are one region (fields that can be
+//! the same memory). One records the length of the shortest array that has been made. The other
+//! says that all children are integers that fit a word, or else that all are nodes.
 //!
 //! ```text
 //! x ← array[n](0 ...);        x ← array[checked n](checked 0 ...);
@@ -58,7 +59,8 @@ pub fn run(program: &mut Program, flow: &Flow) -> Invariants {
 
 fn choose(program: &Program, flow: &Flow) -> Invariants {
     let mut invariants = Invariants::default();
-    // Each invariant takes a slot in the machine. Once those run out, arrays go without.
+    // Each invariant takes a slot in the runtime's state. The first is kept for the one about
+    // unboxed floats. Once the slots run out, arrays go without.
     let mut free_slots = PLAIN_FLOATS + 1..SLOTS as u8;
     program.walk(&mut |expr| {
         let Kind::Fill(symbol, _) = expr.kind else {
@@ -72,7 +74,8 @@ fn choose(program: &Program, flow: &Flow) -> Invariants {
         if let Some(slot) = free_slots.next() {
             invariants.lengths.insert(region, Invariant::Length(slot));
         }
-        // The analysis can seldom rule these kinds out, but they seldom occur: that is the bet.
+        // Any `x[i]` may be `error`, any variable unassigned and any array empty, so the analysis
+        // can seldom rule these kinds out. They seldom occur, and one that does only invalidates.
         let unlikely = Kinds::UNDEFINED | Kinds::ERROR | Kinds::EMPTY;
         let invariant_in = match flow.kinds_in(region) - unlikely {
             Kinds::INT => Invariant::Ints,

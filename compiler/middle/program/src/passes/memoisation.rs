@@ -43,7 +43,8 @@ pub fn run(program: &mut Program, facts: &Facts) {
     }
 }
 
-/// An estimate of the most calls that one evaluation makes, of those that count.
+/// An estimate of the most calls that one evaluation makes, of the procedures that `counts`
+/// accepts.
 fn most_calls(expr: &Expr, counts: &impl Fn(Proc) -> bool) -> usize {
     let mut parts = Vec::new();
     expr.each_part(|part| parts.push(most_calls(part, counts)));
@@ -113,8 +114,8 @@ fn may_memoise(expr: &Expr, caller: Proc, facts: &Facts) -> bool {
     if !facts.effects.in_one_cycle(caller, *callee) || arguments.len() > MOST_ARGUMENTS {
         return false;
     }
-    // Two calls will give one node, and the table takes two arguments with the same children for
-    // the same. Neither may show.
+    // A hit gives the earlier call's very node, and the table takes two argument nodes with the
+    // same children for one. So the identity of neither may matter to the program.
     let sharing_shows = |value: &Expr| facts.flow.sharing_shows(value.cell);
     !sharing_shows(expr) && !arguments.iter().any(sharing_shows)
 }

@@ -5,9 +5,11 @@
 //! flags ← array[n](true ...)        flags ← bytes[n](true ...)
 //! ```
 //!
-//! [`Flow::is_packed`](crate::Flow::is_packed) decides for a whole class of nodes at once, and only
-//! `f[n](t ...)` makes the nodes of such a class. So changing that form's symbol is all there is to
-//! do. Nothing misses the old symbol: a class whose symbols are looked at is not packed.
+//! [`Flow::is_packed`](crate::Flow::is_packed) decides for a whole class at once, which is all the
+//! arrays that can meet in one variable or field. Their children must be booleans, `undefined`,
+//! `error` or small natural numbers, and only `f[n](t ...)`, which is `Kind::Fill`, may make them.
+//! So changing that form's symbol is all there is to do. Nothing misses the old symbol: a class
+//! whose symbols are looked at is not packed.
 
 use itgl_runtime::Symbol;
 

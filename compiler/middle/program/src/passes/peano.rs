@@ -4,9 +4,10 @@
 //! word with the count 2: it is made, taken apart and compared without touching memory. Applied to
 //! anything else, `s` still makes a node, so a poor choice of zero is slow but not wrong.
 //!
-//! A constructor qualifies by its shape and use alone, never by its name: see
-//! [`Flow::possible_zeros`]. The pass changes no code. It records the pairs among the symbols,
-//! where the later passes and the engines find them.
+//! A count has no identity and no child to replace. So a constructor qualifies only if nothing
+//! indexes its nodes, replaces in them or tells equal ones apart: see [`Flow::possible_zeros`]. Its
+//! name plays no part. The pass changes no code. It records the pairs among the symbols, where the
+//! later passes and the engines find them.
 
 use itgl_runtime::{Shape, Symbol, Symbols, View};
 use rustc_hash::FxHashSet;

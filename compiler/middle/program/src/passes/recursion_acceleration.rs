@@ -17,7 +17,9 @@
 //! k ← min(count(x), count(y));  less(successors(x, -k), successors(y, -k))
 //! ```
 //!
-//! A value that is not kept as a count has the count 0, which leaves the single step.
+//! `count(x)` is the number of successors in `x`. `successors(x, n)` puts `n` more on it, or takes
+//! some off if `n` is negative. A value that is not kept as a count has the count 0, which leaves
+//! the single step.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use itgl_runtime::{Prim, Symbol, Symbols, Value};
@@ -89,7 +91,8 @@ impl Pass<'_> {
     /// might not hold at every step.
     fn tree(&mut self, expr: &mut Expr) {
         match &mut expr.kind {
-            // The tests that lead to a handler are not known, but the first tree is always tried.
+            // Every call starts in the body, so the path to a leaf there is complete. Many paths
+            // can lead to the handler, and their tests are not known.
             Kind::Catch(_, parts) => self.tree(&mut parts[0]),
             Kind::Switch(switch) if self.path.len() < LONGEST_PATH => {
                 let subject = switch.subject;
@@ -160,6 +163,7 @@ impl Pass<'_> {
         let mut successor = added.successor;
         let mut rest = parameter;
         let mut depth = 0;
+        // How many successors lie above the variable in the parameter, once it has been found.
         let mut removed = (variable == parameter).then_some(0);
         let mut has_other_tests = false;
         for decision in &self.path {
@@ -184,7 +188,8 @@ impl Pass<'_> {
             // Every test of it will come out the same again.
             return Some(Argument::Unchanged);
         }
-        // A test such as "is not `s(z)`" may come out otherwise at some step on the way.
+        // A test such as "is not `s(z)`" may come out otherwise at one of the steps that are
+        // skipped.
         if has_other_tests {
             return None;
         }

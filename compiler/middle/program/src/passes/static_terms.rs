@@ -1,4 +1,5 @@
-//! Builds ground terms once, before the program starts, where their sharing cannot show.
+//! Builds ground terms once, before the program starts, where the program cannot tell that all
+//! evaluations then give one node.
 //!
 //! A construction whose children are all literals becomes a literal, from the leaves up. So does a
 //! call with no arguments of a procedure that only gives a literal. In
@@ -63,7 +64,8 @@ fn static_term(
     symbols: &Symbols,
     data: &mut Data,
 ) -> Option<Ground> {
-    // A Peano number must be a count wherever it is made, or equal numbers would be unequal words.
+    // A Peano number such as `s(s(z))` must be an immediate count wherever it is made, or equal
+    // numbers would be unequal words.
     if let Some(zero) = symbols.zero_of(symbol)
         && let Some(Ground::Immediate(child)) = literal(&children[0])
         && let Some(count) = child.count_on(zero)

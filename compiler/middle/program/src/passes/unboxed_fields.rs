@@ -7,8 +7,9 @@
 //! ```
 //!
 //! In native code the conversions cancel against those of the arithmetic, which leaves a plain load
-//! and store. The four forms below are the only ones that can reach such a field, because
-//! [`Flow::is_unboxed`](crate::Flow::is_unboxed) holds of no class that any other reaches into.
+//! and store. It is sound only if every access converts. So
+//! [`Flow::is_unboxed`](crate::Flow::is_unboxed) refuses nodes whose children are reached by
+//! anything but the four forms below: by a pattern, say, or by printing.
 
 use itgl_runtime::Prim;
 
@@ -49,7 +50,8 @@ pub fn run(program: &mut Program, facts: &Facts) {
     });
 }
 
-/// The word is no value of the language, so it does not get the cell of the float.
+/// The word is no value of the language, so what the flow analysis knows of the float, which is its
+/// cell, must not be claimed of it.
 fn unbox(float: &mut Expr) {
     let word = Kind::Prim(Prim::UnboxField, Box::new([float.take()]));
     *float = Expr::new(word, float.span);

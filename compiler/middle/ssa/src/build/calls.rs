@@ -62,7 +62,8 @@ impl Builder<'_> {
         self.follow(looking_up);
         self.e.f.blocks[self.e.block].cold = true;
         let answer = self.e.emit(lookup, &arguments, Type::Term);
-        // A miss gives a ticket for the store: a count on a symbol that no value can have.
+        // A miss gives a ticket that the store needs. To differ from every result, it is encoded as
+        // a Peano number whose zero is a symbol that no program can make.
         let hit = self.fork(Op::Is(Tag::Peano(Symbol::UNASSIGNED)), &[answer]);
         let value = self.e.emit(call, &arguments, Type::Term);
         let operands = [&[answer, value], &arguments[..]].concat();

@@ -47,7 +47,7 @@ impl Builder<'_> {
             _ => {
                 let value = self.value(expr);
                 self.go_if_is(value, Value::TRUE, yes);
-                // `false` need not be told from the rest if they go the same way and nothing stops.
+                // `false` need not be told from the rest if they have one target and nothing stops.
                 if neither == no && !self.strict {
                     self.go(no);
                     return;

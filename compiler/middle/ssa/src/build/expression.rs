@@ -25,7 +25,8 @@ impl Builder<'_> {
         }
         inst.kinds = self.facts.flow.kinds(cell);
         inst.range = self.facts.flow.range(cell);
-        // A word needs no root. The types of other values follow from their operations.
+        // The collector need not see a value that cannot be a pointer. The types of other values
+        // follow from their operations.
         let comes_from_outside = matches!(inst.op, Op::Field(_) | Op::Arg(_) | Op::Call(..));
         if comes_from_outside && !inst.kinds.may_be(Kinds::BOXED | Kinds::NODE) {
             inst.ty = Type::Word;
@@ -219,7 +220,7 @@ impl Builder<'_> {
                 self.located(Op::Prim(prim), &args, Type::Word, expr.span)
             }
             // The general form, which is right for any primitive: passes go by its row in the
-            // table.
+            // runtime's table of primitives.
             _ => self.located(Op::Prim(prim), &args, Type::Term, expr.span),
         }
     }

@@ -18,7 +18,10 @@
 //! ```
 //!
 //! A loop's header gets a parameter for every variable that the loop assigns, needed or not.
-//! Dead-code elimination removes the others.
+//! Dead-code elimination removes those that are not.
+//!
+//! A *register* here is no processor's. It is one of a bounded number of variables that are kept as
+//! SSA values: see `allocation.rs`.
 
 mod allocation;
 mod calls;
@@ -102,8 +105,8 @@ pub(crate) fn build(context: Context, id: Proc) -> Function {
             builder.assign(local, parameter);
         }
     }
-    // Facts are recorded on the value that a read finds. That may always be a loop's parameter, and
-    // never the function's, so these get theirs beforehand.
+    // A read of a variable records its facts on the value that it finds. If a loop assigns the
+    // variable, every read may find the loop's parameter, and the function's would get none.
     code.walk(&mut |expr| {
         if let Kind::Local(local) = expr.kind
             && let Some(&parameter) = parameters.get(local.index())

@@ -13,7 +13,8 @@ use crate::{Access, IntOp, Op, Tag, Type, Val};
 const WIDEST_INLINE: usize = 32;
 
 impl Builder<'_> {
-    /// What is known of an access that has the first cell, to the nodes of the second.
+    /// What is known of a read or a write of a child. `cell` is that of the access itself, which
+    /// names its region, and `node` is that of the node.
     pub(super) fn access(&self, cell: Cell, node: Cell) -> Access {
         let flow = &self.facts.flow;
         let region = flow.region(cell);

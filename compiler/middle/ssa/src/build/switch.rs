@@ -176,6 +176,7 @@ impl Builder<'_> {
         let is_covered =
             !flow.kinds(cell).may_be(Kinds::BOXED) && flow.nodes_covered_by(cell, &choice.tests);
         let mut words: Vec<u64> = groups.iter().map(|group| header(group.symbol, 0)).collect();
+        // If no other symbol can come, the last group takes the default path, untested.
         if is_covered {
             words.pop();
         }
@@ -220,6 +221,7 @@ impl Builder<'_> {
         let mut words: Vec<u64> = arities
             .map(|arity| Value::int(arity.into()).bits())
             .collect();
+        // If no other arity can come, the last case takes the default path, untested.
         if is_covered || !self.has_many_arities(group.symbol) {
             words.pop();
         }

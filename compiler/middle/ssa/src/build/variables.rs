@@ -51,8 +51,7 @@ impl Builder<'_> {
     }
 
     /// Evaluates operands. Each must wait for those after it, and in `f(a, f(b, f(c, …)))` any
-    /// number can be waiting at once, so past a few they wait in the
-    /// frame.
+    /// number can be waiting at once, so past a few they wait in the frame.
     pub(super) fn values(&mut self, operands: &[Expr]) -> Vec<Val> {
         let waiting_before = self.waiting;
         let last_with_work = operands

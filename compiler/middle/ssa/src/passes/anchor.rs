@@ -1,9 +1,10 @@
 //! Putting guards before a loop.
 //!
-//! A guard needs a frame state, and only speculation can make one. So it ends the preheader of
-//! every loop with an [`Op::Anchor`], whose state says "run the generic loop from its start". A
-//! guard that is put there borrows that state. It may check more than the loop would have: if it
-//! fails, nothing of the loop has happened yet, and the only cost is that generic code runs.
+//! A guard needs a frame state, and only speculation can make one. So speculation ends the
+//! preheader of every loop with an [`Op::Anchor`], whose state says "run the generic loop from its
+//! start". A guard that is put there borrows that state. It may check more than the loop would
+//! have: if it fails, nothing of the loop has happened yet, and the only cost is that generic code
+//! runs.
 
 use cranelift_entity::SecondaryMap;
 
@@ -59,8 +60,8 @@ pub fn remove_all(f: &mut Function) {
     }
 }
 
-/// The values that are defined inside one loop. One of these serves all the loops of a function in
-/// turn, as it marks values with the loop's header and so never has to be cleared.
+/// The values that are defined inside one loop. One of these serves all the loops of a function, as
+/// it marks values with the loop's header and so never has to be cleared.
 #[derive(Default)]
 pub struct LoopValues {
     header: Option<Block>,

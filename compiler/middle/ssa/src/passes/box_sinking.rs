@@ -24,6 +24,7 @@ use crate::analysis::{Cfg, Loops};
 use crate::ir::Emitter;
 use crate::{Block, Function, Op, Val};
 
+/// Always true, as it keeps no record of what it moves.
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let mut pass = Sinking {

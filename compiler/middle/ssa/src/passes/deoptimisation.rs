@@ -3,9 +3,9 @@
 //! A guard that fails hands over the number of its *entry*, and then the values of its frame state.
 //! The generic version starts with a switch on that number, receives the values, boxes those that
 //! the copy had as floats, and jumps to the guard's [point](Point). It runs to the end of the call.
-//! Resuming in compiled code with many entries, and not in an interpreter, is what Fink and Qian do
-//! with one entry in "Design, Implementation and Evaluation of Adaptive Recompilation with On-Stack
-//! Replacement".
+//! Fink and Qian, in "Design, Implementation and Evaluation of Adaptive Recompilation with On-Stack
+//! Replacement", also resume in compiled code and not in an interpreter, but make a version for
+//! each entry.
 //!
 //! ```text
 //!                                    b0: v4 = receive.0
@@ -33,7 +33,7 @@ use crate::analysis::Cfg;
 use crate::ir::{Emitter, repair};
 use crate::{Block, Function, Op, Type, Val};
 
-/// A point, for the guards that hand over the same values of it as floats.
+/// Where some guards resume. They share a point, and agree on which of its values are unboxed.
 struct Entry {
     block: Block,
     position: usize,
@@ -41,7 +41,7 @@ struct Entry {
     live: Vec<(Val, bool)>,
 }
 
-/// All that is needed to make the generic version. Most are never needed, so that is put off.
+/// What the generic version is made from. Most guards never fail, so making it is put off.
 pub struct GenericVersion {
     generic: Function,
     entries: Vec<Entry>,
@@ -112,7 +112,8 @@ impl Entry {
         }
     }
 
-    /// Emits new definitions of the live values, and gives each after its original.
+    /// Emits new definitions of the live values, and gives pairs of an original and its new
+    /// definition. Slot 0 had the entry's number, so the values start at slot 1.
     fn receive(&self, e: &mut Emitter) -> Vec<(Val, Val)> {
         let mut pairs = Vec::new();
         for (slot, &(original, is_float)) in (1..).zip(&self.live) {

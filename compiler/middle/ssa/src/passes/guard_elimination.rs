@@ -4,7 +4,8 @@
 //! holds until a store invalidates it. A loop that cannot invalidate one checks it once, before it
 //! starts, and the children that it loads then need no guard on their kind. The idea is that of
 //! storage strategies (Bolz, Diekmann and Tratt, "Storage Strategies for Collections in Dynamically
-//! Typed Languages"), with one flag for a whole class of arrays.
+//! Typed Languages"), with one flag for a whole class of arrays. The flag is a *slot* in the
+//! runtime's state, which is positive until the invariant is invalidated, and then zero.
 //!
 //! ```text
 //!                                        v4 = invariant_slot.2
@@ -17,10 +18,12 @@
 //! ```
 //!
 //! Likewise, in a walk down a column, `m[k][j]`, the index is compared with the length of the
-//! shortest row, so that the header of each row is not read just for its arity.
+//! shortest row, which another slot holds, so that the header of each row is not read just for its
+//! arity.
 //!
-//! It relies on the checked tree having a `CheckInvariant` for every value that enters such an
-//! array. Speculation has turned some of those into guards, which leave before they break anything.
+//! It relies on the tree's `invariants` pass to have put a `CheckInvariant` on every value that
+//! enters such an array. Speculation has turned some of those into guards. These cannot invalidate,
+//! as a value that does not fit makes them leave the specialised code before it is stored.
 
 use itgl_program::{Element, Kinds};
 use itgl_runtime::invariant::{Invariant, PLAIN_FLOATS};
@@ -68,6 +71,7 @@ fn can_invalidate(op: Op) -> bool {
         Op::Prim(prim) => prim == Prim::UnboxField || prim.does() == Does::Replace,
         // What these put in an array has been through a `CheckInvariant` first.
         Op::Store(_) | Op::Write(_) | Op::Init | Op::Service(_) => false,
+        // These count as effects only so that they stay. They store no child.
         Op::Keep | Op::BackingOff(_) => false,
         // Assuming the worst of any other effect is safe.
         _ => op.has_effect(),
@@ -166,7 +170,8 @@ fn implying_invariant(f: &Function, guard: Val) -> Option<(Val, u8)> {
                 _ => None,
             }
         }
-        // Speculation's check that an unboxed field holds no `nan`.
+        // Speculation's check that an unboxed field holds no `nan`. The program's own comparisons
+        // are branches and never guards, so nothing else has this shape.
         (Op::Check, Op::Floating(FloatOp::Equal)) if f.op(f.arg(subject, 0)) == Op::FromBits => {
             let load = f.arg(f.arg(subject, 0), 0);
             matches!(f.op(load), Op::Load(_)).then_some((load, PLAIN_FLOATS))

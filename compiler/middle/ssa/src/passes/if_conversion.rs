@@ -1,5 +1,5 @@
-//! If-conversion: a branch whose arms only choose between words becomes a conditional move, which
-//! cannot be mispredicted (Allen, Kennedy, Porterfield and Warren, "Conversion of Control
+//! If-conversion: a branch whose arms only choose between tagged words becomes a conditional move,
+//! which cannot be mispredicted (Allen, Kennedy, Porterfield and Warren, "Conversion of Control
 //! Dependence to Data Dependence"). For `if a < m then m ← a`:
 //!
 //! ```text
@@ -107,7 +107,8 @@ fn can_convert(f: &Function, block: Block, goal: Goal) -> bool {
     if !arms().all(|arm| is_cheap_arm(f, arm, &end.exit, goal)) {
         return false;
     }
-    // x86-64 has no conditional move for floats. A box that is chosen from would always be made.
+    // x86-64 has no conditional move for floats. A select of a boxed float would need the box,
+    // which may allocate, even when the other arm is chosen.
     let is_word = |val| f.ty(val).fits(Type::Term) && f.op(val) != Op::Box;
     let mut moves = 0;
     for index in 0..first.args.len() {

@@ -14,8 +14,9 @@
 //!     v2 = prim.add v1, 1                v2 = prim.add v1, 1
 //! ```
 //!
-//! It relies on both functions being generic, so that no frame state has to describe two calls. The
-//! facts on the callee's values are true of all its calls, and so of this one.
+//! It relies on both functions being generic, so that no frame state has to describe two calls.
+//! What the whole-program analysis says of the callee's values is true of all its calls, and so of
+//! this one.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
@@ -80,6 +81,7 @@ impl Limits {
 }
 
 /// Whether a procedure's tree is small enough for its SSA form to be worth building and measuring.
+/// The margin is for a tree that is much larger than its optimised SSA form.
 pub fn is_candidate(procedure: &Procedure) -> bool {
     procedure.size() <= 3 * ORDINARY.in_loop
 }
@@ -203,7 +205,8 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, blocks: &[Block]) {
 }
 
 /// The callee's tail call can do no more than the call that it was part of. But its own arguments
-/// may be terms that change, so it cannot stand for another call.
+/// may be terms that change, so it may not be merged with an equal call (`Shareable`), only dropped
+/// if its value is unused (`Skippable`).
 fn purity_of_part(whole: Purity) -> Purity {
     match whole {
         Purity::Shareable => Purity::Skippable,

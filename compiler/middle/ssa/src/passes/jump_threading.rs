@@ -2,6 +2,7 @@
 //! copy of the test (Mueller and Whalley, "Avoiding Conditional Branches by Code Replication").
 //!
 //! After inlining, `if less(a, b) then …` thus branches straight from each of the callee's results.
+//! Below, `on` is some constant.
 //!
 //! ```text
 //! b1: jump b3(on)                    b1: jump b6(on)

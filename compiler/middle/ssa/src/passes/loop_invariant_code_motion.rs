@@ -95,14 +95,15 @@ impl Rules<'_> {
             // A condition is best next to its branch, where it can stay in the processor's flags.
             Class::Movable => in_every_iteration || f.ty(val) != Type::Bool,
             Class::Guard if op == Op::Anchor => false,
-            // A guard that only some iterations reach may be there for a case in which the others
-            // do not hold, and would then fail before the loop for nothing.
+            // A guard under a branch may hold only where the branch is taken, as in
+            // `if k > 0 then x[k]`. It would then fail before the loop for nothing.
             Class::Guard => in_every_iteration || self.checks_only_likely_kind(f, val),
             // With any other type, the operand is a pointer only by a test in the loop.
             Class::Pinned => {
                 matches!(op, Op::Arity | Op::Length) && f.ty(f.arg(val, 0)) == Type::Node
             }
-            // A variable is in memory because too many values are live across the loop.
+            // The builder spilled this variable to memory because too many values are live across
+            // the loop.
             Class::ReadsChild(Access::VARIABLES) => false,
             // A `field` relies on a branch, and an `arg` is generic.
             Class::ReadsChild(access) => {
@@ -142,7 +143,8 @@ fn is_total(op: IntOp, right: Option<i64>) -> bool {
     match op {
         And | Or | Xor | Min | Max => true,
         Divide | Modulo => right.is_some_and(|divisor| divisor > 0),
-        // Speculation has refused any literal that is out of range.
+        // A literal can be out of range only if it was folded after speculation. The shift then
+        // does not trap, and its guard fails before the value is used.
         ShiftRight => right.is_some(),
         Add | Subtract | Multiply | ShiftLeft | Quotient | Remainder => false,
     }

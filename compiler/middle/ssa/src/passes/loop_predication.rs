@@ -25,7 +25,8 @@
 //! To keep that rare, the last value is used only if nothing but the test can end the loop.
 //! Otherwise only the bound that the index moves away from is checked beforehand.
 //!
-//! An `in_bounds` with nothing left to check stays, to keep the access that uses it in the loop.
+//! `in_bounds i, arity` checks that `1 ≤ i ≤ arity`. With nothing left to check it is written
+//! `in_bounds.known`. It stays, to keep the access that uses it in the loop.
 
 use rustc_hash::FxHashMap;
 
@@ -134,6 +135,8 @@ impl Predication<'_> {
         if !self.values.is_invariant(step) {
             return None;
         }
+        // A step of zero is monotonic in either direction. One that is no literal gets a guard that
+        // it is positive, in `check_counter`.
         let direction = match f.as_int(step) {
             Some(..=0) => Direction::Falling,
             Some(1..) | None => Direction::Rising,
@@ -195,10 +198,12 @@ impl Predication<'_> {
             direction: Some(counter.direction),
         };
         let mut monotonic = FxHashMap::from_iter([(counter.param, own)]);
-        // A longer step stops short of the bound, where an index made from it may not be valid.
+        // With a longer step the counter may never equal its last value, and a check of an index
+        // derived from that could fail for nothing.
         let reaches_last = matches!(f.as_int(counter.step), Some(1 | -1));
         for &block in &self.lp.blocks {
-            // What only some iterations do may be kept from the ends of the range by its branch.
+            // A branch may be there to skip the first or the last iteration, as in
+            // `if j > 1 then x[j - 1]`. A check of that end would always fail.
             if !self.lp.always_passes(self.cfg, block) {
                 continue;
             }

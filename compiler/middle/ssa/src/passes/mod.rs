@@ -2,6 +2,14 @@
 //!
 //! A pass leaves a function that [`verify`](crate::verify) accepts, and says whether it may have
 //! changed anything. It may leave dead code, trivial parameters and foldable operations behind.
+//!
+//! A function starts *generic*: each operation has the language's whole meaning. Speculation makes
+//! a *specialised* copy, in which a *guard* checks each assumption. A guard that fails hands the
+//! live values, its *frame state*, to the generic version, which finishes the call.
+//!
+//! A pass's example has the code before on the left and after on the right, in the form of
+//! `ir/text.rs`. Blocks have parameters in place of φ-functions, `else p0(v0)` is a frame state,
+//! and indices count from 1. `ir/op.rs` says what each operation does.
 
 // Cleaning up.
 pub mod dead_code;

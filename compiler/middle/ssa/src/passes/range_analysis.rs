@@ -8,7 +8,8 @@
 //!
 //! Below a branch or a guard, what it showed narrows the intervals. It is also kept as a
 //! difference, `a + d ≤ b`, as in Bodík, Gupta and Sarkar's "ABCD", though differences are never
-//! chained. After `x[i - 1]` and `x[i + 1]`, the two together show that `i` is in bounds:
+//! chained. After `x[i - 1]` and `x[i + 1]`, the two together show that `i` is in bounds. The
+//! second needs only its upper bound checked, which is `in_bounds.high`:
 //!
 //! ```text
 //! v2 = checked.add i, -1             v2 = checked.add i, -1
@@ -21,7 +22,8 @@
 //!
 //! It is sound because nothing is simplified until the intervals cover every iteration, and a fact
 //! is used only in the blocks that its test dominates. The result may then rely on a test that is
-//! not among its operands, so no pass may move code upwards after this one.
+//! not among its operands, so no later pass may use it where that test has not run. If-conversion
+//! does move arithmetic above a branch, but discards the value unless its arm is chosen.
 
 use cranelift_entity::SecondaryMap;
 use itgl_program::{Element, Interval};
@@ -39,6 +41,7 @@ const ANY_INT: Interval = Interval::WORD;
 /// A byte of a packed array is read as the word of an `Int`, whose lowest bit is the tag.
 const LARGEST_BYTE_AS_INT: i128 = u8::MAX as i128 >> 1;
 
+/// Always true, as it keeps no record of what it simplifies.
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let visits = cfg.dominator_walk();
@@ -294,7 +297,8 @@ impl Ranges {
     }
 }
 
-/// `a + gap ≤ b` as the same claim about the bases of `a` and `b`, with another gap.
+/// `a + gap ≤ b` as the same claim about the bases of `a` and `b`, with another gap. The *base* of
+/// `i + 1` is `i`, and a value that is no such sum is its own.
 fn between_bases(f: &Function, a: Val, gap: i128, b: Val) -> ((Val, Val), i128) {
     let (base_a, offset_a) = f.base_and_offset(a);
     let (base_b, offset_b) = f.base_and_offset(b);

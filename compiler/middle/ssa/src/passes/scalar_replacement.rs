@@ -16,8 +16,8 @@
 //! `new`, and on dead-code elimination to remove the nodes. A node that is made on one path needs
 //! only those two.
 //!
-//! The node after the meeting is another than those before it. That cannot show, because nothing
-//! is read of it but its shape and children that no replacement in the program can reach.
+//! The node after the meeting has another identity than those before it. That cannot show, because
+//! nothing is read of it but its shape and children that no replacement in the program can reach.
 
 use rustc_hash::FxHashMap;
 

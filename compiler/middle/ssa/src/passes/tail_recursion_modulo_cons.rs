@@ -92,7 +92,8 @@ pub fn run(f: &mut Function) -> bool {
     let Some(context) = choose_context(f, &order) else {
         return false;
     };
-    // A recursion with no way to end is left to run out of stack.
+    // A recursion with no base case is left to run out of stack. As a loop that only counts
+    // successors, it would hang instead.
     let can_end = order.iter().any(|&block| ends_recursion(f, block));
     if !can_end || f.size_of(&order) > LARGEST_FUNCTION {
         return false;
@@ -245,7 +246,8 @@ fn open_hole(e: &mut Emitter, site: &Site, so_far: Option<Accumulator>) -> Accum
     }) = so_far
     {
         e.emit(Op::Init, &[holder, index, result], Type::Unit);
-        // Recursion that never ends must still run out of memory.
+        // If the loop never returns, nothing else reads `first`, and the collector would free the
+        // nodes. Recursion that never ends must still run out of memory.
         e.emit(Op::Keep, &[first], Type::Unit);
         outermost = first;
     }

@@ -102,6 +102,7 @@ fn retype(
 
 impl Unboxing<'_> {
     fn likely_type(&self, val: Val) -> Option<Type> {
+        // `UNKNOWN` marks a source with no hint, such as an input, so the other sources decide.
         match self.likely.kinds(val) - Kinds::UNKNOWN {
             Kinds::INT => Some(Type::Int),
             Kinds::FLOAT => Some(Type::Float),

@@ -85,7 +85,7 @@ impl Collector<'_> {
             .iter_mut()
             .map(|operand| self.value(operand))
             .collect();
-        // Marking would give the class of every number an entry.
+        // Marking with no flags would still make an entry in `classes`, for every number.
         if !usage.is_empty() {
             for &cell in &cells {
                 self.mark(cell, usage);
@@ -179,8 +179,9 @@ impl Collector<'_> {
                 result
             }
             Gives::LastOperand => {
-                // No `error` comes of these two: a solver's result is finite, and a contract is
-                // checked only under `--strict`, which stops if it fails.
+                // `afresh` fails only on an infinite term, and it is given only the result of a
+                // `compiled` function, which is finite. A contract is checked only under
+                // `--strict`, which stops if it fails.
                 let never_gives_error = matches!(prim, Prim::Afresh | Prim::Contract);
                 let result = self.cell(if never_gives_error {
                     Kinds::NONE

@@ -78,7 +78,7 @@ fn end_of_empty_block(f: &Function, target: Block, args: &[Val], uses: &UseCount
         Exit::Return | Exit::TailCall(_) => true,
         // A use further on would be left without a definition on the path that skips the block.
         Exit::Jump => data.params.iter().all(is_only_passed_on),
-        // Two branches may not share their targets.
+        // A copy of the branch would give its targets a second predecessor, which the form forbids.
         Exit::Branch | Exit::Switch(_) | Exit::Unfinished => false,
     };
     if !can_skip {

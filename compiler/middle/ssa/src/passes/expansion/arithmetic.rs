@@ -102,8 +102,8 @@ impl Expander<'_> {
         }
     }
 
-    /// An immediate number as a `Float`. With `exactly`, an integer must have a float of its own,
-    /// as a comparison needs.
+    /// An immediate number as a `Float`. With `exactly`, an integer that the conversion might round
+    /// is left to the runtime, as a comparison needs.
     fn as_float(&mut self, number: Val, exactly: bool) -> Val {
         let after = self.e.new_block();
         let is_float = self.e.test(Op::Is(Tag::Float), &[number]);
@@ -138,7 +138,8 @@ impl Expander<'_> {
     }
 
     /// A word equals itself, and two different words can be equal only if both are pointers. The
-    /// exception is a float under `=`, which can equal an integer.
+    /// exception is a float under `=`, which can equal an integer or, as a `nan`, differ from
+    /// itself.
     pub(super) fn equal(&mut self, prim: Prim, a: Val, b: Val) {
         let mut floats_matter = false;
         for side in [a, b] {

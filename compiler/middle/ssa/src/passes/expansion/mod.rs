@@ -14,8 +14,8 @@
 //!
 //! It relies on the runtime's path being right for all operands, so a fast path may leave any case
 //! to it, as long as it has had no effect yet. A primitive with no fast path is just the call.
-//! Afterwards only calls and services can collect, which is all that a code generator must know
-//! about roots.
+//! Afterwards only calls of procedures and of the runtime's *services* can collect, which is all
+//! that a code generator must know about roots.
 
 mod arithmetic;
 mod nodes;

@@ -55,7 +55,8 @@ impl Expander<'_> {
         }
     }
 
-    /// A replacement at an index that is in bounds.
+    /// A replacement at an index that is in bounds. A node that the cache table watches must be
+    /// filed again, which is left to the runtime.
     pub(super) fn write(&mut self, access: Access, node: Val, index: Val, child: Val) {
         if access.watched {
             self.exclude(Op::Watched, &[node]);
@@ -70,6 +71,7 @@ impl Expander<'_> {
     /// Hash-consing. Only a hit is inline: the runtime makes a new node and enters it in the table.
     pub(super) fn cached_node(&mut self, symbol: Symbol, children: &[Val]) {
         let found = self.e.emit(Op::Probe(symbol), children, Type::Term);
+        // A miss gives the word zero, which is that of the integer 0.
         let none = self.e.f.int(0);
         self.exclude(Op::Same, &[found, none]);
         self.finish(found);
@@ -141,7 +143,8 @@ impl Expander<'_> {
         total
     }
 
-    /// A node has a header and its children. Under a cache policy it also has a prefix.
+    /// A node has a header and its children. Under a cache policy it also has a prefix, where the
+    /// cache table keeps its hash and status.
     fn bytes_of_node(&self, arity: usize) -> u32 {
         let prefix = if self.caching { cache::PREFIX_WORDS } else { 0 };
         (BYTES_IN_WORD * (prefix + 1 + arity)) as u32

@@ -30,6 +30,7 @@ pub use branches::end;
 pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> {
     let f = &mut *e.f;
     let op = f.op(val);
+    // The first and the last operand, which are the same for a unary operation.
     let a = *f.insts[val].args.first()?;
     let b = *f.insts[val].args.last()?;
     match op {
@@ -58,6 +59,7 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
         }
         Op::Symbol => {
             let (symbol, _) = shape(f, program, a)?;
+            // `symbol` reads only the lower half of a header, which leaves the arity out.
             Some(f.word(header(symbol, 0)))
         }
         Op::Arg(access) | Op::Field(access) | Op::Load(access) => child(f, program, access, a, b),
@@ -79,7 +81,7 @@ fn conversion(e: &mut Emitter, program: &Program, val: Val, operand: Val) -> Opt
         (Op::AsInt, Op::Decode) => byte_as_int(e, val, operand),
         (Op::Cast | Op::AsInt | Op::AsNode, _) if f.ty(operand).fits(f.ty(val)) => Some(operand),
 
-        // The bytes of packed arrays. A small integer is its own byte.
+        // The bytes of packed arrays. A small integer's byte is its tagged word.
         (Op::Encode, Op::Decode) => Some(f.arg(operand, 0)),
         (Op::Encode, _) if f.ty(operand) == Type::Int => Some(operand),
         (Op::Encode, Op::Const(value)) => Some(f.word(packed::encode(value)?.into())),
@@ -256,7 +258,8 @@ fn child(
         return None;
     }
     let index = usize::try_from(f.as_int(index)? - 1).ok()?;
-    // An `Open` node is left out, as one of its operands only stands in for a child.
+    // An `Open` node is left out, as one of its operands is a placeholder for a child that is
+    // stored later.
     if let Op::New(_) | Op::Cached(_) = f.op(node) {
         return Some(f.resolve(*f.insts[node].args.get(index)?));
     }
@@ -315,7 +318,8 @@ fn successors(e: &mut Emitter, zero: Symbol, term: Val, count: i64) -> Option<Va
     if e.f.op(term) != Op::AddToCount(zero) {
         return None;
     }
-    // Successors that were just taken off can be put back with no check that the count fits.
+    // Successors that were just taken off can be put back with no check that the count fits. Any
+    // more than those could overflow it, so they are left to the general operation.
     let change = e.f.as_int(e.f.insts[term].args[1])? + count;
     let operands = [e.f.arg(term, 0), e.f.int(change)];
     if change > 0 {

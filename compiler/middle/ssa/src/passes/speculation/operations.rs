@@ -76,7 +76,8 @@ impl Specialiser<'_, '_> {
         self.guard(Op::AsInt, &[val], Type::Int)
     }
 
-    /// A number as a `Float`. Only one that is not expected to be a float may be an integer.
+    /// A number as a `Float`. If it is expected to be a float, the guard refuses an integer, since
+    /// the operation might then be one on integers. Otherwise the guard converts it.
     pub fn float(&mut self, val: Val) -> Val {
         let is_float = self.likely.numeric(val) == Numeric::Float;
         let op = if is_float { Op::AsFloat } else { Op::ToFloat };
@@ -131,6 +132,8 @@ impl Specialiser<'_, '_> {
 
     fn store(&mut self, access: Access, node: Val, index: Val, child: Val) -> Option<Val> {
         let (node, index) = self.checked_place(access, node, index)?;
+        // Only these can be a float that is unboxed, now or after the unboxing pass. Any other is a
+        // term already, and is stored as it is.
         let may_be_in_register = matches!(self.definition(child), Op::Box | Op::Param);
         let stored = match access.element {
             Element::Byte => self.e.emit(Op::Encode, &[child], Type::Int),
@@ -161,7 +164,8 @@ impl Specialiser<'_, '_> {
             self.require(Op::Is(Tag::UnboxedField), &[word]);
         }
         let float = self.e.emit(Op::FromBits, &[word], Type::Float);
-        // What the runtime encoded looks like a `nan`, the only float that differs from itself.
+        // The runtime hides tiny floats, `undefined` and `error` in a `nan`, the only float that
+        // differs from itself.
         self.require(Op::Floating(FloatOp::Equal), &[float, float]);
         self.e.emit(Op::Box, &[float], Type::Term)
     }
@@ -185,7 +189,7 @@ impl Specialiser<'_, '_> {
     /// an `Int`, and the other needs a guard only if it may be a float.
     fn equal_ints(&mut self, a: Val, b: Val) -> Val {
         let may_be_float = |val: Val| self.e.f.insts[val].kinds.may_be(Kinds::FLOAT);
-        // If neither is an `Int` yet, it is `b` that gets the guard.
+        // Narrowing what is an `Int` already emits nothing. If neither is, `b` gets the guard.
         let a_is_the_int = self.is_int(a) && !self.is_int(b);
         let narrows_a = may_be_float(a) || a_is_the_int;
         let narrows_b = may_be_float(b) || !self.is_int(a);

@@ -57,7 +57,8 @@ impl Memory {
         memory
     }
 
-    /// Starts a block. The sources of its forward edges must have been left.
+    /// Starts a block. [`Memory::leave`] must have been called for the sources of its forward
+    /// edges.
     pub fn enter(&mut self, cfg: &Cfg, block: Block) {
         let mut stale = 0;
         // The walk has yet to see the blocks that lead back here.

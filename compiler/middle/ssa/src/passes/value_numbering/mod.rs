@@ -130,8 +130,8 @@ impl Numbering<'_> {
         let inst = &f.insts[val];
         let op = inst.op;
         match op.class() {
-            // A variable is in memory because too many values are live, and keeping the value of
-            // its load would add to them.
+            // The builder spilled this variable to memory because too many values are live, and
+            // keeping the value of its load would add to them.
             Class::ReadsChild(_) if op == Op::Load(Access::VARIABLES) => None,
             // `arg` can give `error`. A `field` and a `load` both give the child itself.
             Class::ReadsChild(access) if op == Op::Arg(access) => {
@@ -141,7 +141,8 @@ impl Numbering<'_> {
             Class::ReadsTerms => Some(Key::new(op, &inst.args, self.memory.version(Region::ANY))),
             // Each loop needs its own anchor.
             Class::Guard if op == Op::Anchor => None,
-            // An end that is not checked is known to hold, so all these guards show the same.
+            // A bound that an `in_bounds` no longer checks is known to hold, so its flags do not
+            // matter.
             Class::Guard if matches!(op, Op::InBounds { .. }) => {
                 Some(Key::new(Op::IN_BOUNDS, &inst.args, 0))
             }
