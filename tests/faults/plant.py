@@ -159,14 +159,14 @@ def main() -> int:
         sys.exit(f"{tester} has not been built")
 
     survivors = 0
-    print(f"{'fault':<22}{'seed':>6}  how")
+    print(f"{'fault':<24}{'seed':>6}  how")
     for name in options.names or known:
         if catch := hunt(tester, name, options.seeds):
             (folder / f"{name}.txt").write_text(catch.report, "utf-8")
-            print(f"{name:<22}{catch.seed:>6}  {catch.how}", flush=True)
+            print(f"{name:<24}{catch.seed:>6}  {catch.how}", flush=True)
         else:
             survivors += 1
-            print(f"{name:<22}{'-':>6}  survives {options.seeds}", flush=True)
+            print(f"{name:<24}{'-':>6}  survives {options.seeds}", flush=True)
     return int(survivors > 0)
 
 
