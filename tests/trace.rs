@@ -63,6 +63,12 @@ mod text {
     }
 
     #[test]
+    fn a_counter_with_no_name_is_shown_as_it_was_written() {
+        let shown = trace("{ for _ = 1 to 2 do { x ← 1 } }", &[]);
+        assert!(shown.contains("while _ ≤ 2"), "{shown}");
+    }
+
+    #[test]
     fn a_doubly_linked_list() {
         snapshot!(trace(LIST, &["-e", "demo(n)", "--input", "n=2"]));
     }

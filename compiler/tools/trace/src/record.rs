@@ -131,7 +131,11 @@ impl<'a> State<'a> {
 
     fn name(&mut self, local: Local) -> &'a str {
         let program = self.program;
-        &program.procedures[self.frame().procedure].locals[local]
+        match program.procedures[self.frame().procedure].locals[local].as_str() {
+            // The counter of `for _` has no name.
+            "" => "_",
+            name => name,
+        }
     }
 
     /// Takes a step for a probe, or keeps what it tells for a coming step.
