@@ -84,7 +84,7 @@ pub enum Gives {
     Float,
     /// An integer if the operands all are, and otherwise a float.
     Number,
-    /// One of its two operands.
+    /// One of its operands.
     EitherOperand,
     /// Its last operand, or a new node with the same children or the same term.
     LastOperand,

@@ -19,7 +19,7 @@
 //! `cons` has none without `nil`, gets the numbers.
 
 use itgl_program::{Body, Expr, Kind, Local, Pattern, Proc, Procedure, Program, Sorts};
-use itgl_runtime::{Datum, Gives, Ground, Prim, Shape, Symbol, UnionFind, Value, View};
+use itgl_runtime::{Datum, Gives, Ground, Prim, Shape, Symbol, Takes, UnionFind, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::shapes::{is_generated, made_by_passes};
@@ -392,11 +392,16 @@ impl Inference<'_> {
             Gives::Boolean => self.makes(TRUE, operands, into),
             Gives::String => self.makes(Top::Strings, operands, into),
             Gives::Integers => self.makes(Top::Sizes(Symbol::ARRAY), operands, into),
-            Gives::Count | Gives::Integer | Gives::Float | Gives::Number | Gives::EitherOperand => {
+            Gives::Count | Gives::Integer | Gives::Float | Gives::Number => {
+                self.makes(Top::Numbers, operands, into);
+            }
+            Gives::EitherOperand if prim.takes().iter().all(|&takes| takes == Takes::Number) => {
                 self.makes(Top::Numbers, operands, into);
             }
             // Which term this is depends on the run, so it is not followed.
-            Gives::Child | Gives::Top | Gives::Converted => self.gives_last(operands, None),
+            Gives::EitherOperand | Gives::Child | Gives::Top | Gives::Converted => {
+                self.gives_last(operands, None);
+            }
         }
     }
 

@@ -38,7 +38,7 @@ fn success(prim: Prim, operands: &[Type], word: Word) -> Type {
         Gives::Number if is_arithmetic => integers().join(floats),
         Gives::Number => Type::of(Kinds::NUMBER),
         Gives::EitherOperand if is_arithmetic => first.join(last).keep(Kinds::NUMBER),
-        Gives::EitherOperand => first.join(last),
+        Gives::EitherOperand => operands.iter().copied().fold(Type::NONE, Type::join),
         // A copy has the children of the original, so it can stand under the same sites.
         Gives::LastOperand => last,
         Gives::Top => first
