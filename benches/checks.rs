@@ -4,6 +4,7 @@ pub mod harness;
 
 use std::process::ExitCode;
 
+use harness::catalog::Program;
 use harness::engine::{AOT, CHECKED};
 use harness::table::{self, Table};
 use harness::{Failures, Result, measure};
@@ -22,7 +23,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let mut table = Table::new(["program", "n", "signals s", "checks s", "ratio"]);
-    for program in harness::select(&arguments.programs, |_| true)? {
+    for program in harness::select(&arguments.programs, Program::is_kernel)? {
         let mut cells = vec![program.full.to_string()];
         if let Some(costs) = measure::compare(program, program.full, &[&AOT, &CHECKED], failures) {
             cells.extend(costs.iter().map(|cost| table::seconds(cost.seconds)));

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
-use catalog::{PROGRAMS, Program};
+use catalog::{Program, programs};
 
 /// What is wrong with a run of the program, if anything is. A warning counts.
 fn fault(program: &Program, flags: &[&str]) -> Option<String> {
@@ -41,8 +41,7 @@ fn judge(program: &Program, command: &mut Command) -> Option<String> {
 }
 
 fn check_all(flags: &[&str]) {
-    let faults: Vec<String> = PROGRAMS
-        .iter()
+    let faults: Vec<String> = programs()
         .filter_map(|program| fault(program, flags))
         .collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
@@ -66,7 +65,7 @@ fn unoptimised_interpreter() {
 #[test]
 fn translations() {
     let scratch = tempfile::tempdir().unwrap();
-    for program in PROGRAMS {
+    for program in programs() {
         for target in ["c", "python", "js"] {
             let file = scratch.path().join(targets::file_name(target));
             let mut itgl = Command::new(env!("CARGO_BIN_EXE_itgl"));
@@ -96,10 +95,13 @@ fn catalog_matches_the_files() {
         files.extend(entries(&folder).filter(|path| path.is_file()));
     }
     let mut listed = BTreeSet::new();
-    for program in PROGRAMS {
+    for program in programs() {
         listed.insert(program.source("itgl"));
         if program.has_peers {
-            listed.extend(["c", "js", "lua"].map(|extension| program.source(extension)));
+            listed.extend(["c", "js"].map(|extension| program.source(extension)));
+        }
+        if program.has_peers && program.is_kernel() {
+            listed.insert(program.source("lua"));
         }
         if program.python.is_some() || program.translated.is_some() {
             listed.insert(program.source("py"));

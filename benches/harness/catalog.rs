@@ -18,7 +18,7 @@ pub struct Program {
     pub reduced: u32,
     /// How its work grows between those two.
     pub complexity: Complexity,
-    /// Whether it is also written in C, JavaScript and Lua.
+    /// Whether it is also written in C and JavaScript, and in Lua if it is a kernel.
     pub has_peers: bool,
     /// The size at which the JIT is compared with the interpreter, if it is.
     pub engines: Option<u32>,
@@ -46,10 +46,52 @@ impl Program {
             .collect();
         folder.join(self.name).with_extension(extension)
     }
+
+    /// Whether it is a kernel, and not an application.
+    pub fn is_kernel(&self) -> bool {
+        KERNELS.iter().any(|kernel| kernel.name == self.name)
+    }
 }
 
 /// Every program, in the order of the tables.
-pub const PROGRAMS: &[Program] = &[
+pub fn programs() -> impl Iterator<Item = &'static Program> {
+    KERNELS.iter().chain(APPLICATIONS)
+}
+
+/// The longer programs, which mix several kinds of work as users' programs do.
+const APPLICATIONS: &[Program] = &[
+    application("json", 10, "(6260, 777437447)", 27_000),
+    application("wordfreq", 2, "863685850", 8000),
+    application("lzw", 5000, "(1374, 686889900, 5000)", 12_000_000),
+    application("hash64", 100, "5053052558532915571", 300_000),
+    application("evaluator", 3, "(6, 128888174)", 8000),
+    application("inference", 10, "(171, 193, 929)", 20_000),
+    application("avl", 1000, "(96, 8, 934778905)", 1_000_000),
+    application("graphs", 1, "872693336", 15),
+    application("puzzle", 2, "(42, 480, 719330792)", 1000),
+    application("sat", 2, "(2, 123, 1423)", 3000),
+    application("queueing", 200, "(1667, 12, 2850)", 350_000),
+    application("raytrace", 8, "895368080", 1000),
+];
+
+const fn application(name: &'static str, small: u32, expected: &'static str, full: u32) -> Program {
+    Program {
+        name,
+        small,
+        expected,
+        full,
+        // `--scaling` measures only kernels, so these two are not read.
+        reduced: full,
+        complexity: Complexity::Linear,
+        has_peers: true,
+        engines: None,
+        python: None,
+        translated: None,
+    }
+}
+
+/// The short programs, which each do one kind of work.
+const KERNELS: &[Program] = &[
     Program {
         name: "fib",
         small: 22,

@@ -53,8 +53,7 @@ pub fn select(
     names: &[String],
     covers: impl Fn(&Program) -> bool,
 ) -> Result<Vec<&'static Program>> {
-    let mut programs: Vec<_> = catalog::PROGRAMS
-        .iter()
+    let mut programs: Vec<_> = catalog::programs()
         .filter(|program| covers(program))
         .collect();
     let known: Vec<_> = programs.iter().map(|program| program.name).collect();

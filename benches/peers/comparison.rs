@@ -62,8 +62,8 @@ impl Comparison {
         Self { engines, rows }
     }
 
-    /// Prints a table of times and a table of memory.
-    pub fn print(&self) {
+    /// Prints a table of times and a table of memory, whose captions start with `prefix`.
+    pub fn print(&self, prefix: &str) {
         let suffix = if self.baseline().is_some() {
             ", and its ratio to C's"
         } else {
@@ -71,7 +71,7 @@ impl Comparison {
         };
         for quantity in [&TIME, &MEMORY] {
             self.table(quantity)
-                .print(&format!("{}{suffix}:", quantity.caption));
+                .print(&format!("{prefix}{}{suffix}:", quantity.caption));
         }
     }
 

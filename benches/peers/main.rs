@@ -12,10 +12,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use comparison::Comparison;
+use harness::catalog::Program;
 use harness::engine::{AOT, C, CPYTHON, Engine, INTERPRETER, JIT, LUAJIT, NODE};
 use harness::{Failures, Result};
 
-/// The columns of the tables, which are also the series of the chart.
+/// The columns of the kernels' tables, which are also the series of the chart.
 const COLUMNS: &[Engine] = &[INTERPRETER, JIT, AOT, C, NODE, LUAJIT];
 
 /// Compare itgl with C, Node.js, LuaJIT and CPython
@@ -44,27 +45,40 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     if arguments.scaling {
-        scaling::run(&harness::select(&arguments.programs, |_| true)?, failures);
+        let kernels = harness::select(&arguments.programs, Program::is_kernel)?;
+        scaling::run(&kernels, failures);
         return Ok(());
     }
     let programs = harness::select(&arguments.programs, |it| {
         it.has_peers || it.python.is_some()
     })?;
+    let (kernels, applications): (Vec<&Program>, Vec<&Program>) =
+        programs.into_iter().partition(|it| it.is_kernel());
     let is_wanted = |engine: &Engine| !(arguments.no_interp && engine.name == INTERPRETER.name);
     let engines: Vec<_> = COLUMNS
         .iter()
         .filter(|engine| is_wanted(engine) && engine.announce())
         .collect();
+    // The applications have no Lua versions, and take the interpreter too long.
+    let mut application_engines = engines.clone();
+    application_engines.retain(|engine| ![INTERPRETER.name, LUAJIT.name].contains(&engine.name));
     let has_python = CPYTHON.announce();
     let chart = match &arguments.chart {
         Some(path) => Some(chart::Destination::reserve(path)?),
         None => None,
     };
 
-    let comparison = Comparison::measure(&programs, engines, arguments.quick, failures);
-    comparison.print();
+    let comparison = Comparison::measure(&kernels, engines, arguments.quick, failures);
+    comparison.print("");
+    Comparison::measure(
+        &applications,
+        application_engines,
+        arguments.quick,
+        failures,
+    )
+    .print("Applications. ");
     if has_python {
-        python::run(&programs, is_wanted, arguments.quick, failures);
+        python::run(&kernels, is_wanted, arguments.quick, failures);
     }
     if let Some(chart) = chart {
         chart.write(&chart::draw(&comparison.time_ratios()?))?;

@@ -30,4 +30,13 @@ static inline void *checked(void *memory) {
 // One step of the generator, which also mixes checksums.
 static inline long next(long x) { return x * 48271 % 2147483647; }
 
+// Steps the generator, and gives a number below the bound.
+static inline int random_below(long *seed, int bound) {
+    *seed = next(*seed);
+    return *seed % bound;
+}
+
+// Adds a number to a checksum.
+static inline long mix(long sum, long x) { return (sum * 31 + x) % 1000000007; }
+
 #endif
