@@ -77,14 +77,17 @@ def planted(root: Path, faults: list[Fault]) -> Iterator[None]:
 
 def build(root: Path, target: Path) -> Path:
     command = ["cargo", "test", "--test", "differential", "--no-run"]
-    command.append("--message-format=json-render-diagnostics")
+    command.append("--message-format=json")
     env = os.environ | {"CARGO_TARGET_DIR": str(target)}
     ended = subprocess.run(
         command, cwd=root, env=env, stdout=subprocess.PIPE, text=True, check=False
     )
+    messages = [json.loads(line) for line in ended.stdout.splitlines()]
     if ended.returncode != 0:
-        sys.exit("the planted compiler did not build")
-    messages = map(json.loads, ended.stdout.splitlines())
+        # Warnings are left out: nearly every switch draws one for its parentheses.
+        said = (it["message"] for it in messages if it["reason"] == "compiler-message")
+        errors = "".join(it["rendered"] for it in said if it["level"] == "error")
+        sys.exit(f"{errors}the planted compiler did not build")
     tests = (it for it in messages if it.get("target", {}).get("kind") == ["test"])
     return Path(next(it["executable"] for it in tests if it.get("executable")))
 
