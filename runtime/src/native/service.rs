@@ -24,6 +24,8 @@ pub enum Service {
     Intern,
     /// [`Machine::successors`]: the term and the count.
     Successors(Symbol),
+    /// `(a * b + c) mod m` of the integers `m`, `a`, `b` and `c`, which fit words. `m` is positive.
+    WideModulo,
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
     Store,
     /// [`Machine::fault`] with [`Cause::Condition`].
@@ -76,7 +78,8 @@ impl Service {
             Service::MemoLookup(procedure, arity) => (16, procedure, arity),
             Service::MemoStore(procedure, arity) => (17, procedure, arity),
             Service::Extern(number, arity) => (18, number, arity),
-            Service::Limit => (19, 0, 0),
+            Service::WideModulo => (19, 0, 0),
+            Service::Limit => (20, 0, 0),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -106,6 +109,7 @@ impl Service {
             16 => Service::MemoLookup(first, second),
             17 => Service::MemoStore(first, second),
             18 => Service::Extern(first, second),
+            19 => Service::WideModulo,
             _ => Service::Limit,
         }
     }
@@ -138,6 +142,13 @@ pub unsafe extern "C" fn serve(machine: *mut Machine) {
     machine.link.running.store(true, Ordering::Relaxed);
 }
 
+fn wide_modulo(operands: [Value; 4]) -> Value {
+    let [modulus, a, b, c] =
+        operands.map(|int| i128::from(int.as_int().expect("guards have shown it to fit a word")));
+    // The factors have 63 bits each, so this cannot overflow, and the result is below the modulus.
+    Value::int((a * b + c).rem_euclid(modulus) as i64)
+}
+
 impl Machine {
     #[inline(never)]
     fn serve(&mut self) -> Result<u64, Halt> {
@@ -163,6 +174,7 @@ impl Machine {
             Service::Successors(successor) => {
                 self.successors(successor, a, b.as_int().unwrap_or(i64::MAX))?
             }
+            Service::WideModulo => wide_modulo(self.copy_operands(0)),
             Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,

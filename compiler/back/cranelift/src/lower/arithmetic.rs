@@ -37,7 +37,7 @@ fn factor(clif: &mut Clif, b: Value, literal: Option<i64>) -> Value {
     }
 }
 
-/// An operation that is known to succeed.
+/// An operation that is known to succeed, or is meant to wrap round.
 pub fn on_ints(clif: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> Value {
     let power_of_two = literal.filter(|&n| n > 0 && n.cast_unsigned().is_power_of_two());
     match (op, power_of_two) {

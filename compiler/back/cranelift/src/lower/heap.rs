@@ -53,6 +53,15 @@ impl Address {
     }
 }
 
+/// A node's `@f`. It is like the header, but has a tag, and the arity is not doubled.
+pub fn top(clif: &mut Clif, pointer: ir::Value) -> ir::Value {
+    let symbol = symbol(clif, pointer);
+    let twice_arity = arity(clif, pointer);
+    let upper_half = clif.ins().ishl_imm_u(twice_arity, 31);
+    let untagged = clif.ins().bor(upper_half, symbol);
+    clif.ins().bor_imm_u(untagged, layout::TOP_TAG as i64)
+}
+
 /// The lower half of a pointer's header.
 pub fn symbol(clif: &mut Clif, pointer: ir::Value) -> ir::Value {
     clif.ins().uload32(MEMORY, pointer, HEADER)

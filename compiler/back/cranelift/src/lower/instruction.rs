@@ -64,7 +64,9 @@ impl Lowering<'_, '_> {
             Op::Select => clif.ins().select(args[0], args[1], args[2]),
 
             // Arithmetic, and changes of representation.
-            Op::Int(op) => arithmetic::on_ints(clif, op, args[0], args[1], literal),
+            Op::Int(op) | Op::Wrapping(op) => {
+                arithmetic::on_ints(clif, op, args[0], args[1], literal)
+            }
             Op::Floating(op) => arithmetic::on_floats(clif, op, args),
             Op::IntToFloat => arithmetic::int_to_float(clif, args[0]),
             Op::Unbox => arithmetic::unpack(clif, args[0]),
@@ -79,6 +81,7 @@ impl Lowering<'_, '_> {
 
             // Reading and writing nodes.
             Op::Symbol => heap::symbol(clif, args[0]),
+            Op::Top => heap::top(clif, args[0]),
             Op::Arity => heap::arity(clif, args[0]),
             Op::Length => self.packed_length(inst.args[0], args[0]),
             Op::Field(access) | Op::Load(access) => self.read_child(val, args, access.element),
@@ -118,6 +121,7 @@ impl Lowering<'_, '_> {
             | Op::Open(_)
             | Op::Cached(_)
             | Op::Successors(..)
+            | Op::WideModulo(_)
             | Op::Box => {
                 unreachable!("{:?} should have been expanded", inst.op)
             }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
-use itgl_runtime::{Symbol, Value, layout, packed, unboxed};
+use itgl_runtime::{Symbol, Symbols, Value, layout, packed, unboxed};
 use itgl_ssa::{Tag, Val};
 
 use super::{Lowering, arithmetic};
@@ -54,6 +54,12 @@ impl Lowering<'_, '_> {
                 let least = unboxed::LEAST as i64 - 1;
                 clif.ins()
                     .icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, below, least)
+            }
+            Tag::Constant => {
+                let symbol_bits = (Symbols::LIMIT as i64 - 1) << layout::SYMBOL_SHIFT;
+                let rest = clif.ins().band_imm_s(word, !symbol_bits);
+                clif.ins()
+                    .icmp_imm_u(IntCC::Equal, rest, layout::CONSTANT_TAG as i64)
             }
             Tag::Peano(zero) => {
                 let without_count = clif.ins().ireduce(I32, word);

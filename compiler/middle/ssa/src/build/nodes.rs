@@ -153,6 +153,13 @@ impl Builder<'_> {
         // an unassigned variable must not stop the run when `n` is zero.
         if child.is_trivial() && !self.strict {
             let child = self.value(child);
+            // A small node of a known size is made in line, as if its children were written out.
+            if let Some(arity) = self.e.f.as_int(n)
+                && (1..=WIDEST_INLINE as i64).contains(&arity)
+                && symbol != Symbol::PACKED
+            {
+                return self.node(symbol, &vec![child; arity as usize]);
+            }
             let node = self.located(filled, &[n, child], Type::Term, span);
             return if self.is_listed_in_policy(symbol) {
                 self.intern(node)

@@ -116,6 +116,7 @@ impl Op {
             Op::Cached(_) => row(Distinct, FastPath, UNTIL_EXPANDED, &[Term]),
             Op::Successors(..) => row(Pinned, FastPath, UNTIL_EXPANDED, &[Term, Int]),
             Op::Box => row(Pinned, FastPath, UNTIL_EXPANDED, &[Float]),
+            Op::WideModulo(_) => row(Pinned, FastPath, ONLY_SPECIALISED, &[Int]),
 
             // Calls, and the machine's own records.
             Op::Call(_, purity) => row(class_of_call(purity), CollectingCall, EVERY_STAGE, &[Term]),
@@ -142,6 +143,7 @@ impl Op {
 
             // Arithmetic.
             Op::Int(op) => row(class_of_int_op(op), Inline, EVERY_STAGE, &[Int]),
+            Op::Wrapping(_) => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
             Op::Floating(_) | Op::Bits => row(Movable, Inline, ONCE_SPECIALISED, &[Float]),
             Op::IntToFloat | Op::Decode => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
             Op::FromBits => row(Movable, Inline, ONCE_SPECIALISED, &[Term]),
@@ -152,7 +154,7 @@ impl Op {
             Op::Cast | Op::Symbol | Op::Arity | Op::Length => {
                 row(Pinned, Inline, EVERY_STAGE, &[Term])
             }
-            Op::Unbox => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
+            Op::Unbox | Op::Top => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
             Op::Field(access) => row(ReadsChild(access), Inline, EVERY_STAGE, &[Term, Int]),
             Op::Load(access) => row(ReadsChild(access), Inline, EVERY_STAGE, &[Node, Int]),
             // It is its own fast path. The slow one is for a node that the cache table watches.
@@ -260,6 +262,7 @@ fn describe_service(service: Service) -> Description {
         Service::Construct(..) | Service::Successors(_) => {
             row(Effect, CollectingCall, ONLY_EXPANDED, &[Term])
         }
+        Service::WideModulo => row(Effect, LeafCall, ONLY_EXPANDED, &[Int]),
         Service::Store => row(Writes(Region::ANY), LeafCall, ONLY_EXPANDED, &[Term]),
 
         // What the builder asks for.

@@ -88,6 +88,12 @@ impl Access {
         lengths: None,
     };
 
+    /// To a child of any node that is kept in the ordinary way.
+    pub(crate) const ANY_CHILD: Access = Access {
+        region: Region::ANY,
+        ..Access::VARIABLES
+    };
+
     /// The operation that gives the number of children.
     pub fn size(self) -> Op {
         match self.element {
@@ -123,6 +129,8 @@ pub enum Tag {
     UnboxedField,
     /// A pointer.
     Pointer,
+    /// A symbol with no children.
+    Constant,
     /// A Peano number with this zero, kept as a count.
     Peano(Symbol),
 }
@@ -239,6 +247,10 @@ pub enum Op {
     Successors(Symbol, Symbol),
     /// A `Float` as a `Term`.
     Box,
+    /// `(a * b + c) mod m` of `Int`s, for a positive `m`, however large the dividend is. The
+    /// operands are the dividend as it wraps round, `m`, `a`, `b` and `c`. The `Modulo` or
+    /// `Remainder` is what serves if the dividend fits.
+    WideModulo(IntOp),
 
     /// A call of a procedure.
     Call(Proc, Purity),
@@ -303,6 +315,8 @@ pub enum Op {
     // Arithmetic that is known to succeed.
     /// On `Int`s.
     Int(IntOp),
+    /// On `Int`s, keeping the low 63 bits of a result that does not fit.
+    Wrapping(IntOp),
     /// On `Float`s.
     Floating(FloatOp),
     /// The nearest `Float` to an `Int`.
@@ -327,6 +341,8 @@ pub enum Op {
     Unbox,
     /// The lower half of a pointer's header, which holds the symbol.
     Symbol,
+    /// The `@f` of a node. For a box it is a word that no node gives.
+    Top,
     /// The number of children of a pointer.
     Arity,
     /// The length of a packed array, and zero for any other pointer.

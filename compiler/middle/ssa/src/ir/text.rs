@@ -118,9 +118,9 @@ impl Text<'_> {
             | Op::Cached(symbol)
             | Op::Successors(symbol, _)
             | Op::Probe(symbol) => self.symbol(symbol),
-            Op::Is(Tag::Peano(zero)) => format!("chain.{}", self.symbol(zero)),
+            Op::Is(Tag::Peano(zero)) => format!("peano.{}", self.symbol(zero)),
             Op::Is(tag) => snake_case(tag),
-            Op::Int(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
+            Op::Int(op) | Op::Wrapping(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
             Op::Floating(op) => snake_case(op),
             Op::InBounds {
                 low: true,

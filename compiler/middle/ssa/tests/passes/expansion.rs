@@ -30,3 +30,20 @@ fn a_cached_node_is_looked_for_in_the_table() {
     assert_eq!(change.count("probe.g"), (0, 1));
     assert_eq!(change.after.count("place.g"), 0);
 }
+
+#[test]
+fn the_top_of_a_node_is_read_from_its_header() {
+    let change = trace("f(x);; procedure f(x) {} top(x)").change("expansion");
+    assert_eq!(change.count("prim.top"), (1, 0));
+    assert_eq!(change.count("= top "), (0, 1));
+}
+
+#[test]
+fn a_small_ellipsis_is_placed_in_the_nursery() {
+    let small = trace("f(x);; procedure f(x) {} array[10](x ...)").change("expansion");
+    assert_eq!(small.after.count("place.array"), 1);
+    assert_eq!(small.after.count("service.filled"), 0);
+
+    let large = trace("f(x);; procedure f(x) {} array[1000](x ...)").change("expansion");
+    assert_eq!(large.after.count("service.filled"), 1);
+}

@@ -37,6 +37,8 @@ impl Expander<'_> {
                 let truth = self.e.f.value(Value::TRUE);
                 self.finish(if prim == IsInteger { truth } else { args[0] });
             }
+            Top => self.top(args[0]),
+            EqualTop => self.equal_top(args[0], args[1]),
             Greater => self.on_numbers(Less, &[args[1], args[0]]),
             GreaterEqual => self.on_numbers(LessEqual, &[args[1], args[0]]),
             Less | LessEqual | Add | Subtract | Multiply | Divide | Modulo | Negate | Min | Max
@@ -104,7 +106,7 @@ impl Expander<'_> {
 
     /// An immediate number as a `Float`. With `exactly`, an integer that the conversion might round
     /// is left to the runtime, as a comparison needs.
-    fn as_float(&mut self, number: Val, exactly: bool) -> Val {
+    pub(super) fn as_float(&mut self, number: Val, exactly: bool) -> Val {
         let after = self.e.new_block();
         let is_float = self.e.test(Op::Is(Tag::Float), &[number]);
         let other = self.e.branch(is_float);
@@ -137,36 +139,18 @@ impl Expander<'_> {
         self.finish(word);
     }
 
-    /// A word equals itself, and two different words can be equal only if both are pointers. The
-    /// exception is a float under `=`, which can equal an integer or, as a `nan`, differ from
-    /// itself.
-    pub(super) fn equal(&mut self, prim: Prim, a: Val, b: Val) {
-        let mut floats_matter = false;
-        for side in [a, b] {
-            if prim == Prim::Equal && self.e.f.may_be(side, Kinds::FLOAT) {
-                self.exclude(Op::Is(Tag::Float), &[side]);
-                floats_matter = true;
-            }
+    /// The processor's division serves unless the dividend overflows.
+    pub(super) fn wide_modulo(&mut self, op: IntOp, args: &[Val]) {
+        let &[wrapped, divisor, a, b, addend] = args else {
+            unreachable!("it has five operands")
+        };
+        self.exclude(Op::Overflows(IntOp::Multiply), &[a, b]);
+        if self.e.f.as_int(addend) != Some(0) {
+            let multiply = Op::Wrapping(IntOp::Multiply);
+            let product = self.e.emit(multiply, &[a, b], Type::Int);
+            self.exclude(Op::Overflows(IntOp::Add), &[product, addend]);
         }
-        let yes = self.e.f.truth(true);
-        let no = self.e.f.truth(false);
-        let same = self.e.test(Op::Same, &[a, b]);
-        let identical = self.e.branch_unless(same);
-        self.finished.push((identical, Some(yes)));
-
-        if floats_matter {
-            // One pointer is enough for doubt, as it may be the box of a float.
-            self.exclude(Op::Is(Tag::Pointer), &[a]);
-            self.exclude(Op::Is(Tag::Pointer), &[b]);
-            self.finish(no);
-            return;
-        }
-        for side in [a, b] {
-            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[side]);
-            let immediate = self.e.branch(is_pointer);
-            self.finished.push((immediate, Some(no)));
-        }
-        self.give_up();
+        self.finish_with(Op::Int(op), &[wrapped, divisor], Type::Int);
     }
 }
 

@@ -18,6 +18,7 @@
 //! that a code generator must know about roots.
 
 mod arithmetic;
+mod equality;
 mod nodes;
 
 use std::cmp::Reverse;
@@ -107,6 +108,8 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
                 Vals::from_slice(&[args[1], args[0]]),
             );
         }
+        // The runtime has no use for the dividend that wrapped round.
+        Op::WideModulo(_) => return (Service::WideModulo, args[1..].into()),
         Op::Prim(prim) | Op::Equal(prim) => Service::Prim(prim),
         Op::Size(_) => Service::Prim(Prim::Arity),
         Op::Store(_) | Op::Write(_) => Service::Store,
@@ -172,6 +175,7 @@ impl Expander<'_> {
             Op::Prim(prim) => self.primitive(prim, args),
             Op::Equal(prim) => self.equal(prim, args[0], args[1]),
             Op::Box => self.finish_with_float(args[0]),
+            Op::WideModulo(op) => self.wide_modulo(op, args),
             Op::Size(access) => self.size(access, args[0]),
             Op::Arg(access) => self.child(access, args[0], args[1]),
             Op::Store(access) => {

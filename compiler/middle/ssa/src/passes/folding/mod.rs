@@ -19,7 +19,7 @@ mod equality;
 
 use itgl_program::Program;
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::{Datum, Prim, Symbol, Value, header, library, packed, unboxed};
+use itgl_runtime::{Datum, Prim, Symbol, Value, View, header, library, packed, unboxed};
 
 use crate::ir::Emitter;
 use crate::{Access, Function, IntOp, Op, Tag, Type, Val, Vals};
@@ -201,6 +201,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
             Tag::Float | Tag::ImmediateFloat => value.as_immediate_float().is_some(),
             Tag::UnboxedField => suits_unboxed_field(value.bits()),
             Tag::Pointer => false,
+            Tag::Constant => matches!(value.view_immediate(), View::Constant(_)),
             Tag::Peano(zero) => value.count_on(zero).is_some(),
         });
     }
@@ -210,6 +211,8 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         }
         // This is a test of magnitude, of which a type says nothing.
         _ if tag == Tag::UnboxedField => None,
+        // A boolean is a constant, and so is a Peano number whose count has come to zero.
+        (_, Op::Boolean | Op::AddToCount(_)) if tag == Tag::Constant => None,
         (Type::Int, _) => Some(tag == Tag::Int),
         (Type::Node, _) => Some(tag == Tag::Pointer),
         (_, Op::Boolean) => Some(false),

@@ -10,7 +10,7 @@ use crate::ir::LARGEST_EXACT_FLOAT;
 use crate::{FloatOp, IntOp, Op, Type, Val};
 
 /// A shift is by fewer places than this, so that 2 to that power fits an `Int`.
-const SHIFT_LIMIT: i64 = 62;
+pub(super) const SHIFT_LIMIT: i64 = 62;
 
 impl Specialiser<'_, '_> {
     /// A unary operation has its operand as both `a` and `b`.
@@ -109,7 +109,7 @@ impl Specialiser<'_, '_> {
         self.e.int_op(IntOp::Add, quotient, one)
     }
 
-    fn require_positive(&mut self, val: Val) {
+    pub(super) fn require_positive(&mut self, val: Val) {
         let zero = self.e.f.int(0);
         self.require(Op::Less, &[zero, val]);
     }

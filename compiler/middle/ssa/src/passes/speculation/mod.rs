@@ -19,9 +19,11 @@
 //! version can do it all again. It relies on the generic function not changing afterwards.
 
 mod arithmetic;
+mod modular;
 mod operations;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::{Cfg, Likely, Liveness, Loops};
 use crate::ir::{Emitter, Equality};
@@ -42,10 +44,12 @@ pub struct Point {
 /// preheaders.
 pub fn run(generic: &mut Function) -> (Function, Vec<Point>) {
     let (cfg, loops) = Loops::with_preheaders(generic);
+    let likely = Likely::of(generic, &cfg);
     let mut pass = Speculation {
         generic,
         cfg: &cfg,
-        likely: Likely::of(generic, &cfg),
+        absorbed: modular::absorbed(generic, &cfg, &likely),
+        likely,
         liveness: Liveness::of(generic, &cfg, |_| true),
         is_preheader: SecondaryMap::new(),
         state_at_end: SecondaryMap::new(),
@@ -64,10 +68,18 @@ pub fn run(generic: &mut Function) -> (Function, Vec<Point>) {
     (f, pass.points)
 }
 
+/// Whether the generic version must not do an operation again.
+fn is_followed_by_point(previous: Op) -> bool {
+    // A call without effects could be made again, but that might take any time.
+    previous.has_effect() || matches!(previous, Op::Call(..))
+}
+
 struct Speculation<'a> {
     generic: &'a Function,
     cfg: &'a Cfg,
     likely: Likely,
+    /// The arithmetic that stays generic because a [reduction](modular) does it again.
+    absorbed: FxHashSet<Val>,
     liveness: Liveness,
     is_preheader: SecondaryMap<Block, bool>,
     /// `None` where too many values were live.
@@ -113,9 +125,7 @@ impl Speculation<'_> {
             if position == 0 {
                 return !inherits_state;
             }
-            // A call without effects could be made again, but that might take any time.
-            let previous = self.generic.op(insts[position - 1]);
-            previous.has_effect() || matches!(previous, Op::Call(..))
+            is_followed_by_point(self.generic.op(insts[position - 1]))
         };
         let mut points = Vec::new();
         self.liveness
@@ -140,8 +150,15 @@ impl Speculation<'_> {
 
     fn instruction(&self, e: &mut Emitter, val: Val, state: Option<&FrameState>) {
         let first_new = e.f.insts.len();
-        let likely = &self.likely;
-        let specialised = state.and_then(|state| Specialiser { e, likely, state }.instruction(val));
+        let specialised = state.and_then(|state| {
+            let mut specialiser = Specialiser {
+                e,
+                likely: &self.likely,
+                absorbed: &self.absorbed,
+                state,
+            };
+            specialiser.instruction(val)
+        });
         match specialised {
             Some(new) if new.index() >= first_new => e.f.replace(val, new, Equality::Everywhere),
             // An operand can stand for the result, as in `floor(n)`, and it has other uses.

@@ -6,6 +6,7 @@
 use itgl_program::{Element, Kinds};
 use itgl_runtime::Prim;
 use itgl_runtime::invariant::Invariant;
+use rustc_hash::FxHashSet;
 
 use crate::analysis::{Likely, Numeric};
 use crate::ir::Emitter;
@@ -14,6 +15,8 @@ use crate::{Access, FloatOp, FrameState, Op, Tag, Type, Val};
 pub(super) struct Specialiser<'a, 'f> {
     pub e: &'a mut Emitter<'f>,
     pub likely: &'a Likely,
+    /// See [`absorbed`](super::modular::absorbed).
+    pub absorbed: &'a FxHashSet<Val>,
     /// The frame state of the guards that it emits.
     pub state: &'a FrameState,
 }
@@ -43,6 +46,8 @@ impl Specialiser<'_, '_> {
                 Some(self.unbox_field(a))
             }
             Op::Prim(Prim::BoxField) => Some(self.box_field(a)),
+            Op::Prim(_) if self.absorbed.contains(&val) => None,
+            Op::Prim(_) if let Some(reduced) = self.reduce(val) => Some(reduced),
             Op::Prim(prim) => self.arithmetic(prim, a, b),
             Op::Equal(prim) => self.equal(prim, a, b),
             _ => None,
