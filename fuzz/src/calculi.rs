@@ -24,18 +24,23 @@ pub fn ac(input: &[u8]) {
     show(&sources, &typing.warnings, true);
     if itgl_ac::unbound(&term, Diagnostic::error).is_empty() {
         // The length of the input picks the delivery, so that the fuzzer reaches each.
-let deliveries = [Delivery::Host, Delivery::Process, Delivery::Text, Delivery::Term];
-let delivery = deliveries[input.len() % deliveries.len()];
+        let deliveries = [
+            Delivery::Host,
+            Delivery::Process,
+            Delivery::Text,
+            Delivery::Term,
+        ];
+        let delivery = deliveries[input.len() % deliveries.len()];
         if let Err(why) = itgl_ac::lower(&term, &typing, delivery, &mut sources) {
             assert!(why.message() != "the term cannot be compiled", "{why:?}");
         }
     }
     let next = |term: &Term| match rewrite::next(term) {
-    Some(step) if !step.is_too_large() => Some(step.term),
-    _ => None,
-};
-for term in std::iter::successors(Some(term), next).take(MOST_TERMS) {
-    let text = term.to_string();
+        Some(step) if !step.is_too_large() => Some(step.term),
+        _ => None,
+    };
+    for term in std::iter::successors(Some(term), next).take(MOST_TERMS) {
+        let text = term.to_string();
         let file = sources
             .add("printed.ac", text.clone())
             .expect("the text is small");
@@ -54,12 +59,12 @@ pub fn graphs(input: &[u8], language: Language) {
         Err(why) => return show(&sources, &[why], false),
     };
     let is_typed = match program.check() {
-    Ok(ty) => ty.is_some(),
-    Err(why) => {
-        show(&sources, &[why], false);
-        false
-    }
-};
+        Ok(ty) => ty.is_some(),
+        Err(why) => {
+            show(&sources, &[why], false);
+            false
+        }
+    };
     let text = match result(&mut program, &sources) {
         Ok(text) => text,
         Err(Halt::Stuck(why) | Halt::Refused(why)) => {
@@ -85,8 +90,8 @@ pub fn graphs(input: &[u8], language: Language) {
 /// The last graph that a run prints.
 fn result(program: &mut Program, sources: &Sources) -> Result<String, Halt> {
     // The time is up at the third look, so that a run is short and the same each time.
-let polls = Cell::new(0);
-let mut last = String::new();
+    let polls = Cell::new(0);
+    let mut last = String::new();
     let limits = Limits {
         memory: 1 << 20,
         stack: 1 << 16,
@@ -97,5 +102,5 @@ let mut last = String::new();
         Ok(())
     };
     program.run(sources, Form::Source, &mut Meter::new(limits), &mut keep)?;
-Ok(last)
+    Ok(last)
 }

@@ -17,7 +17,7 @@ pub fn round_trip(input: &[u8], reader: Reader) {
         return;
     };
     let mut symbols = Symbols::default();
-let mut data = Data::default();
+    let mut data = Data::default();
     let term = match reader(&text, &mut symbols, &mut data) {
         Ok(term) => term,
         Err(error) => {
@@ -32,7 +32,7 @@ let mut data = Data::default();
     let page = Page::default();
     let first = load(symbols.clone(), &data, &[term], &page);
     let mut terms = vec![term];
-let mut texts = Vec::new();
+    let mut texts = Vec::new();
     for (style, reader) in [
         (Style::Shared, read as Reader),
         (Style::Term, read),
@@ -63,11 +63,11 @@ fn load(symbols: Symbols, data: &Data, terms: &[Ground], page: &Page) -> Box<Mac
         max_memory: 64 << 20,
         max_stack: 1 << 20,
         ..Settings::default()
-};
-let output = Output::new(page.clone());
-// SAFETY: every value that is used is read from this machine's roots, and nothing allocates after
-// they are loaded.
-let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
+    };
+    let output = Output::new(page.clone());
+    // SAFETY: every value that is used is read from this machine's roots, and nothing allocates after
+    // they are loaded.
+    let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
     let mut machine = machine.expect("there is room for a small heap");
     assert!(
         machine.load(data, terms).is_ok(),
@@ -83,9 +83,9 @@ struct Page(Arc<Mutex<Vec<u8>>>);
 impl Page {
     fn print(&self, machine: &Machine, root: usize, style: Style) -> Option<String> {
         print(machine, machine.roots[root], style, false).ok()?;
-machine.flush().ok()?;
-let bytes = std::mem::take(&mut *self.0.lock().unwrap());
-Some(String::from_utf8(bytes).expect("output is UTF-8"))
+        machine.flush().ok()?;
+        let bytes = std::mem::take(&mut *self.0.lock().unwrap());
+        Some(String::from_utf8(bytes).expect("output is UTF-8"))
     }
 }
 
