@@ -44,6 +44,6 @@ fn a_small_ellipsis_is_placed_in_the_nursery() {
     assert_eq!(small.after.count("place.array"), 1);
     assert_eq!(small.after.count("service.filled"), 0);
 
-    let large = trace("f(x);; procedure f(x) {} array[1000](x ...)").change("expansion");
-    assert_eq!(large.after.count("service.filled"), 1);
+    let large = trace("f(x);; procedure f(x) {} array[1000](x ...)");
+    assert_eq!(large.optimised().count("service.filled"), 1);
 }
