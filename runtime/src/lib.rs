@@ -35,6 +35,7 @@ pub use heap::Statistics;
 pub use heap::allocator::Allocator;
 
 pub use heap::roots::Roots;
+pub use heap::strings::{Text, string_layout};
 pub use library::prim::{Does, Gives, Notation, Precedence, Prim, Reads, Takes};
 pub use library::union_find::UnionFind;
 pub use machine::output::Output;
@@ -48,7 +49,7 @@ pub use text::tally::Tally;
 pub use value::data::{Data, Datum, Ground};
 pub use value::symbol::{Shape, Symbol, Symbols};
 pub use value::view::View;
-pub use value::{Value, header, layout, packed, unboxed};
+pub use value::{Value, header, layout, packed, short, unboxed};
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

@@ -16,12 +16,14 @@ use support::Captured;
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
 const OPERANDS: &str = r#"[
     0, 1, 2, -1, 100, -0x4000000000000000, 0x10000000000000000, -0x10000000000000000,
-    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", true, false, undefined, error,
-    a, [], @f, s(s(z)), g(a), f(g(a), 2), [104, 105], (1, "x"), X
+    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", "longer text", true, false, undefined, error,
+    a, [], @f, s(s(z)), g(a), f(g(a), 2), [104, 105], [0x1f600, 0x1f600], (1, "x"), X
 ] where X = f(a, X)"#;
 
-/// The rows that say `allocates` of a primitive that does not.
-const NEVER_ALLOCATE: [Prim; 7] = [
+/// The rows that say `allocates` of a primitive that does not here.
+const NEVER_ALLOCATE: [Prim; 8] = [
+    // This does for a string that is kept in pieces, which no literal is.
+    Prim::StringCodeAt,
     // These build nothing in the heap.
     Prim::DReplace,
     Prim::Print,
@@ -179,8 +181,8 @@ fn is_taken(takes: Takes, view: View) -> bool {
         Takes::Boolean => view.to_bool().is_some(),
         Takes::Integer => is_integer(view),
         Takes::Number => view.to_f64().is_some(),
-        Takes::Ordered => view.to_f64().is_some() || view.as_str().is_some(),
-        Takes::String => view.as_str().is_some(),
+        Takes::Ordered => view.to_f64().is_some() || view.as_text().is_some(),
+        Takes::String => view.as_text().is_some(),
     }
 }
 
@@ -219,7 +221,7 @@ fn is_given(machine: &Machine, gives: Gives, result: Value) -> bool {
             0 => result == last,
             arity => matches!(view, View::Top(_, own) if own as usize == arity),
         },
-        Gives::String => view.as_str().is_some(),
+        Gives::String => view.as_text().is_some(),
         Gives::Integers => match view {
             View::Node(Symbol::ARRAY, codes) => codes.iter().all(|code| code.as_int().is_some()),
             _ => result == Value::constant(Symbol::ARRAY),

@@ -114,13 +114,13 @@ integers!(
 constants! {
     f64: |machine, x| machine.float(*x), "a number", |view| view.to_f64();
     bool: |_, truth| Ok(Value::boolean(*truth)), "a boolean", |view| view.to_bool();
-    String: |machine, text| machine.string(text.clone()), "a string",
-        |view| view.as_str().map(String::from);
+    String: |machine, text| machine.string(text), "a string",
+        |view| view.as_text().map(String::from);
 }
 
 impl ToTerm for str {
     fn to_term(&self, heap: &mut Heap) -> Result<Term, Error> {
-        heap.build(|machine| machine.string(self.into()))
+        heap.build(|machine| machine.string(self))
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) const fn term(index: usize, key: u64) -> u32 {
 pub(super) fn of_box(view: View) -> Option<u32> {
     let hash = match view {
         View::Big(n) => FxBuildHasher.hash_one(n),
-        View::String(text) => FxBuildHasher.hash_one(text),
+        View::String(text) => FxBuildHasher.hash_one(text.to_str()),
         View::Float(x) => x.to_bits(),
         _ => return None,
     };

@@ -187,7 +187,7 @@ requests! {
         let text = utf8(slice(bytes, length)?)?;
         machine.make(|machine| {
             machine.afford(length)?;
-            machine.string(text.into())
+            machine.string(text)
         })
     };
     itgl_node(name: *const c_char, children: *const Handle, count: usize) -> term: Handle
@@ -248,9 +248,8 @@ unsafe extern "C" fn itgl_to_string(
     // SAFETY: the module's rule.
     unsafe {
         serve(context, text, |machine| {
-            let text = machine
-                .convert(machine.held(term)?, "a string", View::as_str)?
-                .to_owned();
+            let text = machine.convert(machine.held(term)?, "a string", View::as_text)?;
+            let text = String::from(text);
             if let Some(length) = length.as_mut() {
                 *length = text.len();
             }

@@ -78,7 +78,9 @@ impl Type {
             Type::Float => value.to_f64().is_some(),
             Type::Bool => value.to_bool().is_some(),
             // C would take a zero byte for the end of the string.
-            Type::String => value.as_str().is_some_and(|text| !text.contains('\0')),
+            Type::String => value
+                .as_text()
+                .is_some_and(|text| !text.to_str().contains('\0')),
             Type::Term => true,
         }
     }
@@ -156,7 +158,8 @@ impl Registers {
                 Type::Int | Type::Int32 | Type::Uint32 => view.to_i64().unwrap_or_default() as u64,
                 Type::Bool => u64::from(value == Value::TRUE),
                 Type::String => {
-                    let text = CString::new(view.as_str().unwrap_or_default()).unwrap_or_default();
+                    let text = view.as_text().map(String::from).unwrap_or_default();
+                    let text = CString::new(text).unwrap_or_default();
                     let address = text.as_ptr() as u64;
                     registers.texts.push(text);
                     address
@@ -196,7 +199,7 @@ unsafe fn call_c(
         Type::String if word == 0 => Ok(Value::ERROR),
         // SAFETY: a string result ends in a zero byte. It may be an argument, and those still live.
         Type::String => match unsafe { CStr::from_ptr(word as *const c_char) }.to_str() {
-            Ok(text) => machine.string(text.into()),
+            Ok(text) => machine.string(text),
             Err(_) => Ok(Value::ERROR),
         },
     };
@@ -251,7 +254,7 @@ impl Machine {
         let view = self.view(result);
         let fits = match ty {
             // Unlike an argument, a result may hold a zero byte.
-            Type::String => view.as_str().is_some(),
+            Type::String => view.as_text().is_some(),
             _ => ty.admits(view),
         };
         if !fits {

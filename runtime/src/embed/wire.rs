@@ -164,9 +164,11 @@ impl Wire for Ground {
         if is_pooled {
             return Some(Ground::Pooled(word as u32));
         }
-        // Anyone can have bytes decoded, so they must not be a way to forge a pointer.
+        // Anyone can have bytes decoded, so they must not be a way to forge a pointer, or text
+        // that is not UTF-8.
         let value = Value::from_bits(word);
-        (!value.is_pointer()).then_some(Ground::Immediate(value))
+        let is_forged = value.is_pointer() || crate::short::is_malformed(value);
+        (!is_forged).then_some(Ground::Immediate(value))
     }
 }
 

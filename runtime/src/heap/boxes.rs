@@ -1,6 +1,6 @@
-//! Constants that need the heap: big integers, strings and rare floats.
+//! Numbers that need the heap: big integers and rare floats.
 //!
-//! The digits and the text stay outside the heap, so that it holds no raw bytes and a collection
+//! The digits stay outside the heap, so that it holds no raw bytes and a collection
 //! never copies them. Each box that owns some is listed here, and freed when it dies.
 
 use dashu_int::IBig;
@@ -9,10 +9,8 @@ use super::{Heap, Objects};
 use crate::{Symbol, Value, header};
 
 /// What a box holds.
-#[expect(clippy::box_collection, reason = "the heap has one word for it")]
 pub(crate) enum Payload {
     Big(Box<IBig>),
-    String(Box<String>),
     Float(f64),
 }
 
@@ -20,7 +18,6 @@ impl Payload {
     fn address(&self) -> u64 {
         match self {
             Payload::Big(n) => &raw const **n as u64,
-            Payload::String(text) => &raw const **text as u64,
             Payload::Float(_) => 0,
         }
     }
@@ -30,7 +27,6 @@ impl Payload {
         const OVERHEAD: usize = 64;
         match self {
             Payload::Big(n) => OVERHEAD + size_of_val(n.as_sign_words().1),
-            Payload::String(text) => OVERHEAD + text.capacity(),
             Payload::Float(_) => 0,
         }
     }
@@ -96,7 +92,6 @@ impl Heap {
     pub(crate) unsafe fn fill_box(&mut self, place: *mut u64, payload: Payload) -> Value {
         let words = match &payload {
             Payload::Big(_) => [header(Symbol::BIG, 0), payload.address(), 0],
-            Payload::String(_) => [header(Symbol::STRING, 0), payload.address(), 0],
             // Each half is in the upper bits of a word of its own, so both words read as integers.
             Payload::Float(x) => [
                 header(Symbol::FLOAT, 0),

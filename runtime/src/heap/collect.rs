@@ -25,6 +25,37 @@ impl Machine {
         Ok(start.wrapping_add(prefix))
     }
 
+    /// As [`Machine::allocate`], for a caller that holds values which are not roots.
+    #[inline(always)]
+    pub(crate) fn allocate_keeping<const N: usize>(
+        &mut self,
+        words: usize,
+        kept: &mut [Value; N],
+    ) -> Result<*mut u64, Halt> {
+        if self.heap.next + (self.heap.prefix + 1 + words) * 8 <= self.heap.end {
+            return self.allocate(words);
+        }
+        let place;
+        (place, *kept) = self.allocate_with_roots(words, *kept)?;
+        Ok(place)
+    }
+
+    #[cold]
+    fn allocate_with_roots<const N: usize>(
+        &mut self,
+        words: usize,
+        mut kept: [Value; N],
+    ) -> Result<(*mut u64, [Value; N]), Halt> {
+        for value in kept {
+            self.roots.push(value);
+        }
+        let place = self.allocate(words);
+        for value in kept.iter_mut().rev() {
+            *value = self.roots.pop();
+        }
+        Ok((place?, kept))
+    }
+
     /// Empties the nursery and takes bytes from it.
     #[cold]
     pub(crate) fn allocate_young(&mut self, bytes: usize) -> Result<*mut u64, Halt> {

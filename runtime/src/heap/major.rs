@@ -88,7 +88,7 @@ impl Major {
                 index + 1 + heap.words_after(node, header),
             );
             // The last child waits longest, so that the stack stays shallow along a list.
-            for &child in heap.children(node).iter().rev() {
+            for &child in heap.references(node).iter().rev() {
                 self.reach(child);
             }
         }

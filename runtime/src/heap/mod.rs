@@ -34,6 +34,7 @@ pub(crate) mod marks;
 mod minor;
 mod read;
 pub(crate) mod roots;
+pub(crate) mod strings;
 mod verify;
 
 use std::io;
@@ -278,10 +279,18 @@ impl Heap {
     #[inline]
     pub fn write(&mut self, node: Value, index: usize, child: Value) {
         assert!(index < self.read().children(node).len());
-        // SAFETY: the slot is inside the node. Each address of the heap has a card, and the list
-        // has room for every card.
+        // SAFETY: the slot is inside the node.
+        unsafe { self.write_slot(node.address().add(1 + index), child) };
+    }
+
+    /// Stores a value with the barrier.
+    ///
+    /// # Safety
+    /// The slot is a word of a live object that the collector follows.
+    #[inline]
+    unsafe fn write_slot(&mut self, slot: *mut u64, child: Value) {
+        // SAFETY: each address of the heap has a card, and the list has room for every card.
         unsafe {
-            let slot = node.address().add(1 + index);
             let card = self.card(slot as usize);
             if self.in_nursery(child.bits()) && *card == 0 {
                 *self.dirty_end = slot as usize;

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 
 use dashu_int::IBig;
 
-use super::Heap;
+use super::{Heap, strings};
 use crate::layout::BOX_WORDS;
 use crate::value::{arity_in, symbol_in};
 use crate::{Machine, Roots, Symbol, Value, View, packed};
@@ -48,6 +48,15 @@ impl<'a> HeapRef<'a> {
         unsafe { std::slice::from_raw_parts(value.address().add(1).cast(), arity_in(header)) }
     }
 
+    /// The words of an object that may point to others.
+    #[inline]
+    pub fn references(self, object: Value) -> &'a [Value] {
+        match self.children(object) {
+            [] => self.string_parts(object),
+            children => children,
+        }
+    }
+
     /// Whether the value is a node in the heap, other than a packed array.
     #[inline]
     pub fn has_children(self, value: Value) -> bool {
@@ -68,6 +77,8 @@ impl<'a> HeapRef<'a> {
     #[inline(always)]
     pub fn words_after(self, object: Value, header: u64) -> usize {
         match arity_in(header) {
+            // SAFETY: the object has that header.
+            0 if header == strings::HEADER => unsafe { self.string_words(object) },
             0 => self
                 .packed(object)
                 .map_or(BOX_WORDS, |bytes| packed::words(bytes.len())),
@@ -98,7 +109,7 @@ impl<'a> HeapRef<'a> {
             let second = *value.address().add(2);
             match symbol_in(header) {
                 Symbol::BIG => View::Big(&*(first as *const IBig)),
-                Symbol::STRING => View::String(&*(first as *const String)),
+                Symbol::STRING => View::String(self.known_text(value)),
                 Symbol::FLOAT => View::Float(f64::from_bits(first | second >> 32)),
                 // Only `arg`, `arity` and replacement look inside a packed array.
                 symbol => View::Node(symbol, &[]),
@@ -159,8 +170,8 @@ impl Machine {
     /// ```
     /// # use itgl_runtime::{Machine, Value};
     /// fn length_then_allocate(machine: &mut Machine, string: Value) -> Option<usize> {
-    ///     let text = machine.view(string).as_str()?;
-    ///     let length = text.len();
+    ///     let text = machine.view(string).as_text()?;
+    ///     let length = text.length();
     ///     machine.float(1e100).ok()?;
     ///     Some(length)
     /// }
@@ -171,9 +182,9 @@ impl Machine {
     /// ```compile_fail,E0502
     /// # use itgl_runtime::{Machine, Value};
     /// fn allocate_then_length(machine: &mut Machine, string: Value) -> Option<usize> {
-    ///     let text = machine.view(string).as_str()?;
+    ///     let text = machine.view(string).as_text()?;
     ///     machine.float(1e100).ok()?;
-    ///     Some(text.len())
+    ///     Some(text.length())
     /// }
     /// ```
     #[inline]

@@ -65,12 +65,16 @@ impl Heap {
             let object = Value::from_address((next + self.prefix * 8) as *mut u64);
             let word = heap.header(object).unwrap_or_default();
             let is = |symbol| word == header(symbol, 0);
-            let is_owner = is(Symbol::BIG) || is(Symbol::STRING);
+            let is_owner = is(Symbol::BIG);
             let is_well_formed = word == header(symbol_in(word), arity_in(word));
             let is_node =
                 is_well_formed && arity_in(word) != 0 && symbol_in(word).index() < symbols;
             assert!(
-                is_node || is_owner || is(Symbol::FLOAT) || is(Symbol::PACKED),
+                is_node
+                    || is_owner
+                    || [Symbol::STRING, Symbol::FLOAT, Symbol::PACKED]
+                        .into_iter()
+                        .any(is),
                 "an object has no header"
             );
             owners += usize::from(is_owner);
@@ -82,8 +86,17 @@ impl Heap {
             "the last object overruns the old space"
         );
         for &object in &objects.0 {
-            for &child in heap.children(object) {
-                objects.check(child);
+            let header = heap.header(object).unwrap_or_default();
+            let references = heap.references(object).as_ptr_range();
+            for index in 1..=heap.words_after(object, header) {
+                let slot = object.address().wrapping_add(index).cast_const().cast();
+                // SAFETY: the slot is inside the object.
+                let word: Value = unsafe { *slot };
+                assert!(
+                    references.contains(&slot) || !word.is_reference(),
+                    "raw bytes read as a pointer"
+                );
+                objects.check(word);
             }
         }
         self.boxes.verify(&objects, owners);
@@ -95,11 +108,11 @@ impl Heap {
 mod tests {
     use crate::{Data, Listed, Machine, Output, Policy, Settings, Symbols, Value, text};
 
-    /// Does something to an old `f(g(1), "text")`, and collects.
+    /// Does something to an old `f(g(1), 2⁶⁴)`, and collects.
     fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
         let mut symbols = Symbols::default();
         let mut data = Data::default();
-        let term = text::read("f(g(1), \"text\")", &mut symbols, &mut data).unwrap();
+        let term = text::read("f(g(1), 0x10000000000000000)", &mut symbols, &mut data).unwrap();
         let settings = Settings {
             max_memory: 8 << 20,
             collect_always: true,

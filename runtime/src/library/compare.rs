@@ -26,8 +26,7 @@ pub(super) fn equal_numbers(a: View, b: View) -> Option<bool> {
 #[inline]
 pub(super) fn order(prim: Prim, a: View, b: View) -> Option<Value> {
     let ordering = match (a, b) {
-        // UTF-8 sorts by code point.
-        (View::String(a), View::String(b)) => Some(a.cmp(b)),
+        (View::String(a), View::String(b)) => Some(a.cmp(&b)),
         _ => compare(Number::of(a)?, Number::of(b)?),
     };
     Some(Value::boolean(match ordering {

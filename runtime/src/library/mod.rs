@@ -13,7 +13,7 @@ mod integer;
 mod number;
 pub(crate) mod prim;
 pub(crate) mod search;
-mod strings;
+pub(crate) mod strings;
 mod terms;
 pub(crate) mod union_find;
 mod walk;
@@ -133,6 +133,8 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         StringLength => strings::length(machine.view(a)),
         StringConcat => strings::concat(machine, a, args[1])?,
         StringCodes => strings::codes(machine, a)?,
+        StringCodeAt => strings::code_at(machine, a, args[1])?,
+        StringOfCode => strings::of_code(a),
         StringOfCodes => strings::of_codes(machine, a)?,
         StringShow => Some(strings::show(machine, a)?),
     })
@@ -144,7 +146,7 @@ fn not(a: Value) -> Option<Value> {
 
 fn print(machine: &Machine, term: Value) -> Result<Value, Halt> {
     if let View::String(text) = machine.view(term) {
-        machine.write(text.as_bytes())?;
+        machine.write(text.to_str().as_bytes())?;
         machine.write(b"\n")?;
     } else {
         text::print(machine, term, Style::Term, machine.acyclic)?;

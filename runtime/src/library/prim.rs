@@ -450,6 +450,16 @@ primitives! {
         written: Library,
         reads: Term, does: Nothing, can_fail: false, allocates: true
     }
+    /// `string.codes(s)[i]`, without the array.
+    StringCodeAt = "string.code_at"(i: Integer, s: String) -> Count {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// `string.of_codes([c])`, without the array.
+    StringOfCode = "string.of_code"(c: Integer) -> String {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: false
+    }
     /// `⌈x / y⌉`: on integers the exact quotient rounded up, and otherwise `ceil(x / y)`.
     CeilDivide = "ceil.divide"(x: Number, y: Number) -> Integer {
         written: Internal,

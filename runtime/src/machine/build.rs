@@ -33,11 +33,6 @@ impl Machine {
         }
     }
 
-    /// A string. May collect.
-    pub fn string(&mut self, text: String) -> Result<Value, Halt> {
-        self.boxed(Payload::String(Box::new(text)))
-    }
-
     fn boxed(&mut self, payload: Payload) -> Result<Value, Halt> {
         self.charge(payload.outside_bytes())?;
         let place = self.allocate(BOX_WORDS)?;

@@ -107,7 +107,7 @@ impl Loader<'_> {
         let value = match &self.entries[entry as usize] {
             Datum::Integer(n) => self.machine.integer(n.clone())?,
             Datum::Float(bits) => self.machine.float(f64::from_bits(*bits))?,
-            Datum::String(text) => self.machine.string(text.to_string())?,
+            Datum::String(text) => self.machine.string(text)?,
             Datum::Node(symbol, children) => {
                 for (index, &child) in children.iter().enumerate() {
                     if let Ground::Pooled(target) = child {

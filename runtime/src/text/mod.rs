@@ -128,9 +128,7 @@ pub fn show(machine: &Machine, term: Value) -> Result<String, Halt> {
     let heap = machine.heap.read();
     let mut printer = Printer::new(heap, machine.symbols(), labelled, InMemory(machine));
     printer.print(term)?;
-    let mut text = printer.into_text();
-    text.shrink_to_fit();
-    Ok(text)
+    Ok(printer.into_text())
 }
 
 impl Machine {

@@ -34,7 +34,7 @@ pub enum Datum {
     Integer(IBig),
     /// The bits of a float that is not immediate.
     Float(u64),
-    /// A string.
+    /// A string. A short one is kept here too, though its value is immediate.
     String(Box<str>),
     /// A symbol and its children (at least one). They may be any entries, so cycles are possible.
     Node(Symbol, Box<[Ground]>),
@@ -138,6 +138,17 @@ impl Data {
             }
         }
         false
+    }
+
+    /// A term as the machine has it, where a short string is an immediate.
+    pub fn as_value(&self, term: Ground) -> Ground {
+        if let Ground::Pooled(index) = term
+            && let Datum::String(text) = &self.entries[index as usize]
+            && let Some(short) = Value::try_string(text)
+        {
+            return Ground::Immediate(short);
+        }
+        term
     }
 
     /// The entries, by index.

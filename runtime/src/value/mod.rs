@@ -8,6 +8,7 @@
 //! pointer    [ address of a header : 61               ] 001
 //! constant   [ count : 32 ][ symbol : 24 ]        00000 101
 //! @f         [ arity : 32 ][ symbol : 24 ]        00001 101
+//! string     [ up to 7 bytes : 56 ][ size : 3 ]      10 101
 //! ```
 //!
 //! Floats are self-tagged (Melançon, Feeley and Serrano, "Float Self-Tagging"): zero, `nan`, the
@@ -18,23 +19,24 @@
 //! the `s` for a `z`.
 //!
 //! A node is a header, `[ 2 × arity : 32 ][ symbol : 24 ] 00000000`, followed by its children. A
-//! big integer, string or boxed float is a header of arity zero followed by two words. Every word
-//! in the heap that is not a value has a low bit of zero, so it reads as an integer, and the
-//! collector can scan any run of words without knowing where objects begin.
+//! big integer, boxed float or string that is not [short] is a header of arity zero followed by two
+//! words or more. No word in the heap that is not a value reads as a pointer, so the collector can
+//! scan any run of words without knowing where objects begin.
 
 pub(crate) mod data;
 pub mod packed;
+pub mod short;
 pub(crate) mod symbol;
 pub mod unboxed;
 pub(crate) mod view;
 
-use crate::{Symbol, View};
+use crate::{Symbol, Text, View};
 
 /// Sizes, tags and offsets of the layout.
 pub mod layout {
     /// The low three bits of a pointer.
     pub const POINTER_TAG: u64 = 0b001;
-    /// The low three bits of a constant, a Peano number or an `@f`.
+    /// The low three bits of a constant, a Peano number, an `@f` or a short string.
     pub const CONSTANT_TAG: u64 = 0b101;
     /// The low byte of an `@f`.
     pub const TOP_TAG: u64 = 0b1101;
@@ -54,7 +56,7 @@ pub mod layout {
     pub const MAX_INT: i64 = i64::MAX >> 1;
     /// The most children that a node can have.
     pub const MAX_ARITY: usize = i32::MAX as usize;
-    /// The words after the header of a big integer, string or boxed float.
+    /// The words after the header of a big integer or boxed float.
     pub const BOX_WORDS: usize = 2;
 }
 
@@ -123,6 +125,7 @@ impl Value {
     /// The value with this word, which must not be a pointer's.
     pub const fn from_immediate_bits(bits: u64) -> Value {
         assert!(!Value(bits).is_pointer(), "only the heap makes pointers");
+        assert!(!short::is_malformed(Value(bits)), "a string is UTF-8");
         Value(bits)
     }
 
@@ -266,6 +269,9 @@ impl Value {
             !self.is_pointer(),
             "a pointer can be read only through its heap"
         );
+        if let Some(text) = Text::of_short(self) {
+            return View::String(text);
+        }
         let symbol = symbol_in(self.0);
         let upper = (self.0 >> 32) as u32;
         if self.0 & 0xff == TOP_TAG {

@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use crate::{Symbol, Value};
+use crate::{Symbol, Text, Value};
 
 /// A value taken apart, by [`Machine::view`](crate::Machine::view). It borrows the machine.
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +14,7 @@ pub enum View<'a> {
     /// A float, immediate or boxed.
     Float(f64),
     /// A string.
-    String(&'a str),
+    String(Text<'a>),
     /// A symbol of arity zero.
     Constant(Symbol),
     /// `@f`, with the arity of `f`.
@@ -55,7 +55,7 @@ impl<'a> View<'a> {
 
     /// The text of a string.
     #[inline]
-    pub fn as_str(self) -> Option<&'a str> {
+    pub fn as_text(self) -> Option<Text<'a>> {
         match self {
             View::String(text) => Some(text),
             _ => None,

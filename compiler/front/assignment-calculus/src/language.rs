@@ -143,7 +143,7 @@ impl ResultReader for Failures {
                 if let (View::Int(check), View::String(kind)) =
                     (machine.view(*check), machine.view(*kind)) =>
             {
-                Answer::Failure(self.explain(check as usize, kind))
+                Answer::Failure(self.explain(check as usize, &kind.to_str()))
             }
             View::String(text) => Answer::Text(text.into()),
             _ => Answer::Text(text::show(machine, result)?),

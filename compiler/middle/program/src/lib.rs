@@ -127,6 +127,8 @@ fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Option
         passes::dead_values::run(program, facts);
         // This needs the leaves of decision trees as they were written, with nothing bound in them.
         passes::recursion_acceleration::run(program, facts);
+        // This must see arrays as they were written, before any is packed or made static.
+        passes::code_points::run(program);
         passes::packed_arrays::run(program, facts);
     }
 

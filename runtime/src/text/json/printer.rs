@@ -11,7 +11,7 @@ use crate::library::search::NodeSet;
 use crate::text::brackets::{self, Open};
 use crate::text::buffer::Buffer;
 use crate::text::sink::Sink;
-use crate::{Shape, Symbol, Symbols, Value, View};
+use crate::{Shape, Symbol, Symbols, Text, Value, View};
 
 /// Prints one term into a buffer, which its sink drains.
 pub(in crate::text) struct Printer<'a, S> {
@@ -37,12 +37,12 @@ enum Closer {
 }
 
 /// The key and the value of a pair that can be a member of a JSON object.
-fn member(heap: HeapRef<'_>, pair: Value) -> Option<(&str, Value)> {
+fn member(heap: HeapRef<'_>, pair: Value) -> Option<(Text<'_>, Value)> {
     let View::Node(Symbol::TUPLE, &[key, value]) = heap.view(pair) else {
         return None;
     };
     match heap.view(key) {
-        View::String(key) if key != ESCAPE => Some((key, value)),
+        View::String(key) if key.to_str() != ESCAPE => Some((key, value)),
         _ => None,
     }
 }
@@ -86,7 +86,7 @@ impl<'a, S: Sink> Printer<'a, S> {
                 View::Int(n) => self.out.integer(n),
                 View::Big(n) => self.out.big(n)?,
                 View::Float(x) => self.float(x),
-                View::String(text) => self.string(text)?,
+                View::String(text) => self.string(&text.to_str())?,
                 View::Constant(symbol) => self.constant(symbol)?,
                 View::Top(symbol, arity) => {
                     self.symbol(symbol, Role::Top, 1)?;
@@ -183,7 +183,7 @@ impl<'a, S: Sink> Printer<'a, S> {
     fn key(&mut self, pair: Value) -> Result<Value, S::Stop> {
         let (key, value) =
             member(self.heap, pair).expect("the children of an open object are members");
-        self.string(key)?;
+        self.string(&key.to_str())?;
         self.out.put(":");
         Ok(value)
     }

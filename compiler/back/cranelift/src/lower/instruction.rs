@@ -7,7 +7,7 @@ use itgl_runtime::native::offsets;
 use itgl_ssa::{Op, Tag, Val};
 
 use super::guards::Accepts;
-use super::{Lowering, arithmetic, heap, services, words};
+use super::{Lowering, arithmetic, heap, services, strings, words};
 
 impl Lowering<'_, '_> {
     pub(super) fn instruction(&mut self, val: Val) {
@@ -78,6 +78,7 @@ impl Lowering<'_, '_> {
             Op::Count(zero) => self.count(inst.args[0], args[0], zero),
             Op::AddToCount(_) => words::add_to_count(clif, args[0], args[1]),
             Op::Cast => args[0],
+            Op::String(op) => strings::operation(clif, op, args),
 
             // Reading and writing nodes.
             Op::Symbol => heap::symbol(clif, args[0]),

@@ -22,6 +22,7 @@ mod instruction;
 pub mod limits;
 mod roots;
 mod services;
+mod strings;
 mod switch;
 mod words;
 

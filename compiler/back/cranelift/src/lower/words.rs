@@ -1,13 +1,13 @@
 //! Tests of tags, and the values that are encoded in a word: booleans, counts and bytes.
 //!
 //! The layout is that of [`itgl_runtime::layout`]. A word's low bits are `0` for an integer, `11`
-//! for a float, `001` for a pointer and `101` for a constant.
+//! for a float, `001` for a pointer and `101` for a constant or a short string.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Kinds;
-use itgl_runtime::{Symbol, Symbols, Value, layout, packed, unboxed};
+use itgl_runtime::{Symbol, Symbols, Value, layout, packed, short, unboxed};
 use itgl_ssa::{Tag, Val};
 
 use super::{Lowering, arithmetic};
@@ -20,7 +20,7 @@ const POINTER_MASK: u64 = 0b111;
 
 /// Of the words that are not integers, only floats have this bit.
 const FLOAT_BIT: i64 = 0b10;
-/// Of the words that are not numbers, only constants have this bit.
+/// Of the words that are not numbers, only pointers lack this bit.
 const CONSTANT_BIT: u64 = layout::CONSTANT_TAG - layout::POINTER_TAG;
 
 /// Where the count starts in the word of a Peano number.
@@ -61,6 +61,7 @@ impl Lowering<'_, '_> {
                 clif.ins()
                     .icmp_imm_u(IntCC::Equal, rest, layout::CONSTANT_TAG as i64)
             }
+            Tag::ShortString => low_bits_are(clif, word, short::TAG_MASK, short::TAG),
             Tag::Peano(zero) => {
                 let without_count = clif.ins().ireduce(I32, word);
                 let zero = Value::constant(zero).bits() as i64;

@@ -39,7 +39,7 @@ pub fn constant(program: &Program, ground: Ground) -> String {
         Ground::Pooled(index) => match &program.data.entries()[index as usize] {
             Datum::Integer(n) => View::Big(n),
             Datum::Float(bits) => View::Float(f64::from_bits(*bits)),
-            Datum::String(text) => View::String(text),
+            Datum::String(text) => return string(text),
             Datum::Node(..) => unreachable!("only the optimiser makes static terms"),
         },
     };
@@ -49,7 +49,7 @@ pub fn constant(program: &Program, ground: Ground) -> String {
         View::Big(n) => n.to_string(),
         View::Float(x) if x.is_nan() => "nan".into(),
         View::Float(x) => format!("{x:?}"),
-        View::String(text) => string(text),
+        View::String(text) => string(&text.to_str()),
         View::Constant(symbol) if is_sized(symbol) => {
             let (open, close) = brackets(program, symbol, &symbol_name(program, symbol), 0);
             open + close

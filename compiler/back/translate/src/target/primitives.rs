@@ -68,7 +68,7 @@ fn support_function(prim: Prim) -> Option<&'static str> {
         IsFinite => "is_finite",
         Afresh => "afresh",
         // `tidy` takes contracts out, and only the optimiser brings the other two in.
-        Contract | UnboxField | BoxField => return None,
+        Contract | UnboxField | BoxField | StringCodeAt | StringOfCode => return None,
     })
 }
 

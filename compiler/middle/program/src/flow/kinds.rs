@@ -84,6 +84,7 @@ impl Kinds {
             (Value::ERROR, _) => Kinds::ERROR,
             (_, View::Int(_)) => Kinds::INT,
             (_, View::Float(_)) => Kinds::FLOAT,
+            (_, View::String(_)) => Kinds::STRING,
             (_, View::Peano(..)) => Kinds::NODE,
             _ => Kinds::CONSTANT,
         }

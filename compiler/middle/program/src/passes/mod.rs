@@ -7,6 +7,7 @@
 //! does. *Sharing shows* where the program or its output could tell one node from two with equal
 //! terms.
 
+pub mod code_points;
 pub mod common_subexpressions;
 pub mod constant_folding;
 pub mod contracts;

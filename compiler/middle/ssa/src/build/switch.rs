@@ -40,7 +40,7 @@ impl Builder<'_> {
                 .iter()
                 .map(|case| (case, self.new_join()))
                 .collect(),
-            tests: switch.cases.iter().map(|case| case.test).collect(),
+            tests: switch.cases.iter().map(|case| self.test_of(case)).collect(),
             default: self.new_join(),
         };
         // All tests come before any body, as several paths can lead to one case.
@@ -51,6 +51,14 @@ impl Builder<'_> {
         }
         self.meet(choice.default);
         self.flow(&switch.default, to);
+    }
+
+    /// A case's test, in which a short string is an immediate.
+    fn test_of(&self, case: &Case) -> Test {
+        match case.test {
+            Test::Constant(literal) => Test::Constant(self.program.data.as_value(literal)),
+            Test::Node(..) => case.test,
+        }
     }
 
     fn is_successor(&self, symbol: Symbol) -> bool {
@@ -109,7 +117,7 @@ impl Builder<'_> {
         let mut words = Vec::new();
         let mut joins = Vec::new();
         for &(case, join) in &choice.cases {
-            if let Test::Constant(Ground::Immediate(value)) = case.test {
+            if let Test::Constant(Ground::Immediate(value)) = self.test_of(case) {
                 words.push(value.bits());
                 joins.push(join);
             }
@@ -163,9 +171,9 @@ impl Builder<'_> {
 
     /// Ends the path of a subject that is a pointer.
     fn pointers(&mut self, choice: &Choice) {
-        // Strings, big integers and boxed floats are compared by their contents.
+        // Long strings, big integers and boxed floats are compared by their contents.
         for &(case, join) in &choice.cases {
-            if let Test::Constant(boxed @ Ground::Pooled(_)) = case.test {
+            if let Test::Constant(boxed @ Ground::Pooled(_)) = self.test_of(case) {
                 let boxed = self.e.f.literal(boxed, self.program);
                 self.go_if(Op::Equal(Prim::EqualNode), &[choice.subject, boxed], join);
             }

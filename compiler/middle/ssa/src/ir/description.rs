@@ -175,6 +175,7 @@ impl Op {
             Op::Place(..) => row(Distinct, Inline, ONLY_EXPANDED, &[Word, Term]),
             Op::Probe(_) | Op::Watched => row(Distinct, Inline, ONLY_EXPANDED, &[Term]),
             Op::Pack => row(Distinct, Inline, ONLY_EXPANDED, &[Float]),
+            Op::String(_) => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
 
             // What deoptimisation brings in.
             Op::Receive(_) => row(Distinct, Inline, UNLESS_SPECIALISED, &[]),

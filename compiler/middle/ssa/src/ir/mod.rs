@@ -259,7 +259,7 @@ impl Function {
 
     /// One of the program's literals, with its kind.
     pub(crate) fn literal(&mut self, ground: Ground, program: &Program) -> Val {
-        let val = self.constant(Op::literal(ground));
+        let val = self.constant(Op::literal(ground, &program.data));
         self.insts[val].kinds = Kinds::of(ground, &program.data);
         val
     }

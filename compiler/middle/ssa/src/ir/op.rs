@@ -3,7 +3,7 @@
 use itgl_program::{Element, Kinds, Proc, Region};
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::native::Service;
-use itgl_runtime::{Ground, Prim, Symbol, Value};
+use itgl_runtime::{Data, Ground, Prim, Symbol, Value};
 
 /// Every integer up to this size, of either sign, has a float that equals it.
 pub(crate) const LARGEST_EXACT_FLOAT: i64 = 1 << f64::MANTISSA_DIGITS;
@@ -133,6 +133,31 @@ pub enum Tag {
     Constant,
     /// A Peano number with this zero, kept as a count.
     Peano(Symbol),
+    /// A string that is an immediate.
+    ShortString,
+}
+
+/// An operation on strings. Each relies on tests of its operands' forms.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum StringOp {
+    /// The short string of an `Int` from 0 to 127.
+    OfAscii,
+    /// The number of bytes in a short string.
+    ShortSize,
+    /// The number of code points in a short string.
+    ShortLength,
+    /// Two short strings as one, which is short too.
+    JoinShort,
+    /// An `Int` that sorts as the first seven bytes of a short string do, with zeros after them.
+    ShortPrefix,
+    /// The number of code points of a string in the heap.
+    Length,
+    /// A string in the heap is *plain*: its UTF-8 is in the object itself.
+    IsPlain,
+    /// As `ShortPrefix`, of a plain string.
+    PlainPrefix,
+    /// A plain string equals another string in the heap.
+    PlainEquals,
 }
 
 /// An operation on two `Int`s.
@@ -373,6 +398,8 @@ pub enum Op {
     Watched,
     /// A `Float` as an immediate, if `Is(Tag::ImmediateFloat)` holds of the result.
     Pack,
+    /// A step of the fast path of an operation on strings.
+    String(StringOp),
 
     // What deoptimisation brings in.
     /// One of the values that a failed guard handed over.
@@ -387,8 +414,8 @@ impl Op {
     };
 
     /// The constant for a literal.
-    pub(crate) fn literal(ground: Ground) -> Op {
-        match ground {
+    pub(crate) fn literal(ground: Ground, data: &Data) -> Op {
+        match data.as_value(ground) {
             Ground::Immediate(value) => Op::Const(value),
             Ground::Pooled(index) => Op::Static(index),
         }

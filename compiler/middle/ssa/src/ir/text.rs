@@ -122,6 +122,7 @@ impl Text<'_> {
             Op::Is(tag) => snake_case(tag),
             Op::Int(op) | Op::Wrapping(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
             Op::Floating(op) => snake_case(op),
+            Op::String(op) => snake_case(op),
             Op::InBounds {
                 low: true,
                 high: false,

@@ -22,6 +22,7 @@ impl Expander<'_> {
         let identical = self.e.branch_unless(same);
         self.answer(identical, true);
 
+        self.equal_if_either_is_a_string(a, b);
         if floats_matter {
             // A box may hold a float that equals an integer.
             self.exclude_box(a);
@@ -125,7 +126,7 @@ impl Expander<'_> {
         self.e.block = after;
     }
 
-    fn answer(&mut self, block: Block, truth: bool) {
+    pub(super) fn answer(&mut self, block: Block, truth: bool) {
         let truth = self.e.f.truth(truth);
         self.finished.push((block, Some(truth)));
     }

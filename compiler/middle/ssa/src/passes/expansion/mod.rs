@@ -20,6 +20,7 @@
 mod arithmetic;
 mod equality;
 mod nodes;
+mod strings;
 
 use std::cmp::Reverse;
 
@@ -148,7 +149,8 @@ impl Expander<'_> {
 
         let call = self.e.f.new_block();
         // A construction misses the cache table too often to count as rare.
-        let is_rare = was_cold || !matches!(inst.op, Op::Cached(_));
+        let is_usual = matches!(inst.op, Op::Cached(_)) || strings::often_calls(inst.op);
+        let is_rare = was_cold || !is_usual;
         for block in self.slow.drain(..) {
             self.e.f.blocks[block].cold = is_rare;
             self.e.block = block;
@@ -172,6 +174,7 @@ impl Expander<'_> {
     /// Emits the paths of an operation. Each ends in [`Self::finish`] or [`Self::give_up`].
     fn fast_path(&mut self, op: Op, args: &[Val]) {
         match op {
+            Op::Prim(prim) if self.is_on_strings(prim, args) => self.on_strings(prim, args),
             Op::Prim(prim) => self.primitive(prim, args),
             Op::Equal(prim) => self.equal(prim, args[0], args[1]),
             Op::Box => self.finish_with_float(args[0]),

@@ -201,6 +201,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
             Tag::Float | Tag::ImmediateFloat => value.as_immediate_float().is_some(),
             Tag::UnboxedField => suits_unboxed_field(value.bits()),
             Tag::Pointer => false,
+            Tag::ShortString => value.is_short_string(),
             Tag::Constant => matches!(value.view_immediate(), View::Constant(_)),
             Tag::Peano(zero) => value.count_on(zero).is_some(),
         });

@@ -1,0 +1,221 @@
+//! Concatenation, in amortised time that depends only on the smaller operand.
+//!
+//! A small result is a copy. Otherwise the smaller operand is added to an end of the larger:
+//!
+//! - If that is a slice which reaches its buffer's edge, the bytes go just beyond the edge, and the
+//!   result is a wider slice. Other slices cannot tell, as each knows its own size.
+//! - If there is no room for them, both go to a new buffer with half as much again to spare. A buffer
+//!   never grows, so a string keeps alive only memory in proportion to its own size.
+//! - If the edge has moved on, the slice is an old version of a string, which may be added to any
+//!   number of times. The result is then a rope (Boehm, Atkinson and Plass, "Ropes: an Alternative
+//!   to Strings"). What is added to a rope goes to its outer part, by these same rules.
+
+use super::make::{Slack, finish_flat};
+use super::{
+    Buffer, Count, End, Extent, Form, Head, MOST_FLAT, PADDING, Slice, buffer_bytes, flat_bytes,
+    words,
+};
+use crate::{Halt, Machine, Value, short};
+
+/// No string of up to this size is a rope, since reading a rope costs a copy each time.
+const MOST_COPIED: usize = 512;
+
+/// A buffer's slack at one end is at most this part of the limit on memory.
+const SLACK_SHARE: usize = 16;
+
+impl Machine {
+    /// Two values one after the other, if both are strings. May collect.
+    #[inline]
+    pub(crate) fn concat(&mut self, left: Value, right: Value) -> Result<Option<Value>, Halt> {
+        let heap = self.heap.read();
+        if heap.text(left).is_none() || heap.text(right).is_none() {
+            return Ok(None);
+        }
+        match self.join([left, right])? {
+            Some(joined) => Ok(Some(joined)),
+            None => self.tie([left, right]).map(Some),
+        }
+    }
+
+    /// The two as a string whose bytes are together. Gives `None`, having allocated nothing, where
+    /// that would take too long.
+    #[inline(always)]
+    fn join(&mut self, parts: [Value; 2]) -> Result<Option<Value>, Halt> {
+        let [left, right] = parts;
+        let extent = self.extent_of_both(parts);
+        let left_size = self.heap.read().known_text(left).size();
+        let joined = if extent.size <= short::MOST_BYTES {
+            let bytes = short::bytes(left) | short::bytes(right) << (8 * left_size);
+            short::from_parts(bytes, extent.size)
+        } else if left_size == 0 {
+            right
+        } else if left_size == extent.size {
+            left
+        } else if extent.size <= MOST_FLAT {
+            self.join_flat(parts, extent)?
+        } else {
+            return self.join_long(parts, extent);
+        };
+        Ok(Some(joined))
+    }
+
+    /// This goes by whole words: the next reader does too, and would have to wait for stores of
+    /// single bytes.
+    #[inline(always)]
+    fn join_flat(&mut self, mut parts: [Value; 2], extent: Extent) -> Result<Value, Halt> {
+        let place = self.allocate_keeping(words(Form::Flat, extent.size), &mut parts)?;
+        let string = Value::from_address(place);
+        let heap = self.heap.read();
+        let [left, right] = parts.map(|part| heap.known_text(part));
+        let [left_spare, right_spare] = &mut [0; 2];
+        let left_words = left.words(left_spare);
+        let right_words = right.words(right_spare);
+        let whole = left.size() / 8;
+        let shift = 8 * (left.size() % 8);
+        // The bytes that have yet to fill a word.
+        let mut carry = left_words.get(whole).unwrap_or(&0) & !(PADDING << shift);
+        for index in 0..extent.size.div_ceil(8) {
+            let word = if index < whole {
+                left_words[index]
+            } else {
+                let next = *right_words.get(index - whole).unwrap_or(&PADDING);
+                let word = carry | next << shift;
+                carry = next >> 1 >> (63 - shift);
+                word
+            };
+            // SAFETY: the string has that many words of bytes.
+            unsafe { flat_bytes(string).cast::<u64>().add(index).write(word) };
+        }
+        // SAFETY: the object is new, and was made for that size.
+        Ok(unsafe { finish_flat(string, extent) })
+    }
+
+    #[inline(never)]
+    fn join_long(&mut self, parts: [Value; 2], extent: Extent) -> Result<Option<Value>, Halt> {
+        let (larger, end) = self.larger(parts);
+        let larger = self.heap.read().known_text(larger);
+        let added = extent.size - larger.size();
+        let slice = larger.as_slice();
+        let room = slice.and_then(|slice| self.room_beyond(slice, end));
+        match (slice, room) {
+            (Some(slice), Some(room)) if added <= room => {
+                return self.extend(slice, end, parts, extent).map(Some);
+            }
+            // Each edge pays for one copy, so the next that comes this way must not have another.
+            (Some(slice), Some(_)) => self.move_edge(slice.buffer, end, Count::NONE),
+            _ if extent.size > MOST_COPIED => return Ok(None),
+            _ => {}
+        }
+        // A string that grows at both ends must not lose its slack at the other.
+        let slack_at = |own| {
+            if own == end {
+                return (extent.size / 2).min(self.heap.limit / SLACK_SHARE);
+            }
+            let room = slice.and_then(|slice| self.room_beyond(slice, own));
+            room.unwrap_or(0)
+        };
+        let slack = Slack {
+            front: slack_at(End::Front),
+            back: slack_at(End::Back),
+        };
+        self.join_in_new_buffer(parts, extent, slack).map(Some)
+    }
+
+    /// The larger operand, and the end of it at which the other is.
+    #[inline]
+    fn larger(&self, [left, right]: [Value; 2]) -> (Value, End) {
+        let heap = self.heap.read();
+        if heap.known_text(left).size() >= heap.known_text(right).size() {
+            (left, End::Back)
+        } else {
+            (right, End::Front)
+        }
+    }
+
+    /// The unused bytes next to a slice, if it reaches its buffer's edge.
+    #[inline]
+    fn room_beyond(&self, slice: Slice, end: End) -> Option<usize> {
+        // SAFETY: the slice has been read since the last collection.
+        let buffer = unsafe { &*slice.buffer.address().cast::<Buffer>() };
+        if buffer.edges[end as usize] != Count::new(slice.edge(end)) {
+            return None;
+        }
+        Some(slice.room(end, buffer.head.extent().size))
+    }
+
+    #[inline]
+    fn move_edge(&mut self, buffer: Value, end: End, edge: Count) {
+        // SAFETY: the buffer is that of a slice which has been read since the last collection.
+        unsafe { (*buffer.address().cast::<Buffer>()).edges[end as usize] = edge };
+    }
+
+    /// Adds one operand to the buffer of the other, which is `slice` and has room at that end.
+    #[inline]
+    fn extend(
+        &mut self,
+        slice: Slice,
+        end: End,
+        [left, right]: [Value; 2],
+        extent: Extent,
+    ) -> Result<Value, Halt> {
+        let mut wider = Slice {
+            head: Head::new(Form::Slice, extent),
+            ..slice
+        };
+        let heap = self.heap.read();
+        let (added, offset) = match end {
+            End::Back => (heap.known_text(right), slice.edge(end)),
+            End::Front => {
+                let added = heap.known_text(left);
+                wider.start = Count::new(slice.start.get() - added.size());
+                wider.first = Count::new(slice.first.get() - added.length());
+                (added, wider.start.get())
+            }
+        };
+        // SAFETY: the bytes are in the buffer and beyond its edge, so they are in no string.
+        unsafe { added.store_at(buffer_bytes(slice.buffer).add(offset)) };
+        self.move_edge(slice.buffer, end, Count::new(wider.edge(end)));
+        self.new_slice(wider)
+    }
+
+    #[cold]
+    fn join_in_new_buffer(
+        &mut self,
+        mut parts: [Value; 2],
+        extent: Extent,
+        slack: Slack,
+    ) -> Result<Value, Halt> {
+        let slice = self.new_buffer(extent, slack, &mut parts)?;
+        let [left, right] = parts.map(|part| self.heap.read().known_text(part));
+        // SAFETY: the buffer is new, and has room for both after its slack.
+        unsafe {
+            let start = buffer_bytes(slice.buffer).add(slack.front);
+            left.store_at(start);
+            right.store_at(start.add(left.size()));
+        }
+        self.new_slice(slice)
+    }
+
+    /// The two as a rope.
+    #[cold]
+    fn tie(&mut self, parts: [Value; 2]) -> Result<Value, Halt> {
+        // A rope takes little memory, but whatever reads it needs room for all of its bytes.
+        self.afford(self.extent_of_both(parts).size)?;
+        let (larger, end) = self.larger(parts);
+        let Some([left, right]) = self.heap.read().known_text(larger).as_rope() else {
+            return self.new_rope(parts);
+        };
+        let (far, near) = match end {
+            End::Back => (left, [right, parts[1]]),
+            End::Front => (right, [parts[0], left]),
+        };
+        self.roots.push(far);
+        let joined = self.join(near);
+        let far = self.roots.pop();
+        self.new_rope(match (joined?, end) {
+            (Some(joined), End::Back) => [far, joined],
+            (Some(joined), End::Front) => [joined, far],
+            (None, _) => parts,
+        })
+    }
+}
