@@ -44,12 +44,13 @@ pub use machine::results::{Results, Status};
 pub use machine::settings::{Rations, Settings, parse_seconds, parse_size, show_size};
 pub use machine::stop::{CallSite, Cause, Fault, Halt, Shortage, Stop};
 pub use machine::threads::with_signals_blocked;
-pub use machine::{Machine, invariant, memo, ulimit};
+pub use machine::{Machine, invariant, memo, reciprocal, ulimit};
 pub use text::tally::Tally;
+pub use value::big::Big;
 pub use value::data::{Data, Datum, Ground};
 pub use value::symbol::{Shape, Symbol, Symbols};
 pub use value::view::View;
-pub use value::{Value, header, layout, packed, short, unboxed};
+pub use value::{Value, header, layout, packed, short, unboxed, word};
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

@@ -93,7 +93,7 @@ where
 {
     match view {
         View::Int(n) => T::try_from(&IBig::from(n)).ok(),
-        View::Big(n) => T::try_from(n).ok(),
+        View::Big(n) => T::try_from(&n.digits()).ok(),
         _ => None,
     }
 }

@@ -1,6 +1,6 @@
 //! Numbers that need the heap: big integers and rare floats.
 //!
-//! The digits stay outside the heap, so that it holds no raw bytes and a collection
+//! The digits of a long integer stay outside the heap, so that it holds no raw bytes and a collection
 //! never copies them. Each box that owns some is listed here, and freed when it dies.
 
 use dashu_int::IBig;
@@ -11,6 +11,8 @@ use crate::{Symbol, Value, header};
 /// What a box holds.
 pub(crate) enum Payload {
     Big(Box<IBig>),
+    /// The words of a [wide](crate::Big::Wide) integer.
+    Wide([u64; 2]),
     Float(f64),
 }
 
@@ -18,7 +20,7 @@ impl Payload {
     fn address(&self) -> u64 {
         match self {
             Payload::Big(n) => &raw const **n as u64,
-            Payload::Float(_) => 0,
+            Payload::Wide(_) | Payload::Float(_) => 0,
         }
     }
 
@@ -27,7 +29,7 @@ impl Payload {
         const OVERHEAD: usize = 64;
         match self {
             Payload::Big(n) => OVERHEAD + size_of_val(n.as_sign_words().1),
-            Payload::Float(_) => 0,
+            Payload::Wide(_) | Payload::Float(_) => 0,
         }
     }
 }
@@ -92,6 +94,7 @@ impl Heap {
     pub(crate) unsafe fn fill_box(&mut self, place: *mut u64, payload: Payload) -> Value {
         let words = match &payload {
             Payload::Big(_) => [header(Symbol::BIG, 0), payload.address(), 0],
+            Payload::Wide([lower, upper]) => [header(Symbol::WIDE, 0), *lower, *upper],
             // Each half is in the upper bits of a word of its own, so both words read as integers.
             Payload::Float(x) => [
                 header(Symbol::FLOAT, 0),
@@ -102,7 +105,7 @@ impl Heap {
         // SAFETY: the caller's promise.
         unsafe { place.cast::<[u64; 3]>().write(words) };
         let owner = Value::from_address(place);
-        if !matches!(payload, Payload::Float(_)) {
+        if matches!(payload, Payload::Big(_)) {
             self.boxes.young_bytes += payload.outside_bytes();
             self.boxes.young.push((owner, payload));
         }

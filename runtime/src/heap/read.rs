@@ -11,7 +11,7 @@ use dashu_int::IBig;
 use super::{Heap, strings};
 use crate::layout::BOX_WORDS;
 use crate::value::{arity_in, symbol_in};
-use crate::{Machine, Roots, Symbol, Value, View, packed};
+use crate::{Big, Machine, Roots, Symbol, Value, View, packed};
 
 /// Evidence that the heap does not change during `'a`. It has no size, so it is free to pass.
 #[derive(Clone, Copy)]
@@ -108,7 +108,8 @@ impl<'a> HeapRef<'a> {
             let first = *value.address().add(1);
             let second = *value.address().add(2);
             match symbol_in(header) {
-                Symbol::BIG => View::Big(&*(first as *const IBig)),
+                Symbol::BIG => View::Big(Big::Long(&*(first as *const IBig))),
+                Symbol::WIDE => View::Big(Big::Wide([first, second])),
                 Symbol::STRING => View::String(self.known_text(value)),
                 Symbol::FLOAT => View::Float(f64::from_bits(first | second >> 32)),
                 // Only `arg`, `arity` and replacement look inside a packed array.

@@ -72,7 +72,7 @@ impl Heap {
             assert!(
                 is_node
                     || is_owner
-                    || [Symbol::STRING, Symbol::FLOAT, Symbol::PACKED]
+                    || [Symbol::STRING, Symbol::WIDE, Symbol::FLOAT, Symbol::PACKED]
                         .into_iter()
                         .any(is),
                 "an object has no header"
@@ -108,11 +108,16 @@ impl Heap {
 mod tests {
     use crate::{Data, Listed, Machine, Output, Policy, Settings, Symbols, Value, text};
 
-    /// Does something to an old `f(g(1), 2⁶⁴)`, and collects.
+    /// Does something to an old `f(g(1), 2¹²⁸)`, and collects.
     fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
         let mut symbols = Symbols::default();
         let mut data = Data::default();
-        let term = text::read("f(g(1), 0x10000000000000000)", &mut symbols, &mut data).unwrap();
+        let term = text::read(
+            "f(g(1), 0x100000000000000000000000000000000)",
+            &mut symbols,
+            &mut data,
+        )
+        .unwrap();
         let settings = Settings {
             max_memory: 8 << 20,
             collect_always: true,

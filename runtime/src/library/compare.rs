@@ -62,6 +62,7 @@ fn compare(a: Number, b: Number) -> Option<Ordering> {
         (Number::Float(a), Number::Float(b)) => a.partial_cmp(&b),
         (_, Number::Float(b)) => compare_with_float(a, b),
         (Number::Float(a), _) => compare_with_float(b, a).map(Ordering::reverse),
+        _ if let (Some(a), Some(b)) = (a.as_wide(), b.as_wide()) => Some(a.cmp(&b)),
         _ => Some(a.as_integer()?.cmp(&b.as_integer()?)),
     }
 }

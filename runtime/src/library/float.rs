@@ -71,6 +71,15 @@ pub(super) fn binary(prim: Prim, x: f64, y: f64) -> Option<Outcome> {
     }))
 }
 
+/// An operation that gives a float. A unary one has its operand twice.
+#[inline]
+pub(crate) fn function(prim: Prim, x: f64, y: f64) -> f64 {
+    match unary(prim, x).or_else(|| binary(prim, x, y)) {
+        Some(Outcome::Float(result)) => result,
+        _ => unreachable!("{prim:?} gives no float"),
+    }
+}
+
 /// The remainder of the division rounded down. It has the sign of `y`, even when it is zero.
 fn modulo(x: f64, y: f64) -> f64 {
     let remainder = x % y;

@@ -33,6 +33,24 @@ pub(super) fn on_words(prim: Prim, a: i64, b: i64) -> Option<i64> {
     }
 }
 
+/// The common cases of `prim(a, b)` on integers of up to 126 bits, where the result fits 128.
+#[inline]
+pub(super) fn on_wide(prim: Prim, a: i128, b: i128) -> Option<i128> {
+    match prim {
+        Prim::Add => Some(a + b),
+        Prim::Subtract => Some(a - b),
+        Prim::Multiply => a.checked_mul(b),
+        Prim::Divide if b > 0 => Some(a.div_euclid(b)),
+        Prim::Modulo if b > 0 => Some(a.rem_euclid(b)),
+        Prim::BitAnd => Some(a & b),
+        Prim::BitOr => Some(a | b),
+        Prim::BitXor => Some(a ^ b),
+        Prim::ShiftLeft if (0..127).contains(&b) => a.checked_mul(1 << b),
+        Prim::ShiftRight if b >= 0 => Some(a >> b.min(127)),
+        _ => None,
+    }
+}
+
 /// The quotient rounded down, and its remainder.
 #[inline]
 fn divide_words(a: i64, b: i64) -> Option<(i64, i64)> {

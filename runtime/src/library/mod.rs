@@ -8,7 +8,7 @@
 
 mod compare;
 mod equality;
-mod float;
+pub(crate) mod float;
 mod integer;
 mod number;
 pub(crate) mod prim;
@@ -21,7 +21,7 @@ mod walk;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};
-use crate::{Halt, Machine, Prim, Value, View, unboxed};
+use crate::{Halt, Machine, Prim, Value, View, unboxed, word};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
 ///
@@ -47,7 +47,7 @@ pub fn pure_on_immediates(prim: Prim, args: &[Value]) -> Option<Value> {
     match *args {
         [a] if !a.is_pointer() => match prim {
             Not => not(a),
-            UnboxField | BoxField => None,
+            UnboxField | BoxField | UnboxWord | BoxWord => None,
             _ => number::immediate_unary(prim, a),
         },
         [a, b] if !a.is_pointer() && !b.is_pointer() => match prim {
@@ -108,6 +108,8 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Contract => (a == Value::TRUE).then_some(args[2]),
         UnboxField => Some(unboxed::encode(machine, a)),
         BoxField => Some(unboxed::decode(machine, a)?),
+        UnboxWord => Some(word::encode(machine, a)?),
+        BoxWord => Some(word::decode(machine, a)?),
         Afresh => terms::afresh(machine, a)?,
 
         Equal => truth(compare::equal(machine, a, args[1])?),

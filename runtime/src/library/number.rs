@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use dashu_int::IBig;
 
 use super::{float, integer};
-use crate::{Halt, Machine, Prim, Value, View};
+use crate::{Big, Halt, Machine, Prim, Value, View};
 
 /// A value that is a number.
 #[derive(Clone, Copy)]
 pub(super) enum Number<'a> {
     Int(i64),
-    Big(&'a IBig),
+    Big(Big<'a>),
     Float(f64),
 }
 
@@ -31,8 +31,18 @@ impl<'a> Number<'a> {
     pub(super) fn to_float(self) -> f64 {
         match self {
             Number::Int(n) => n as f64,
-            Number::Big(n) => n.to_f64().value(),
+            Number::Big(n) => n.digits().to_f64().value(),
             Number::Float(x) => x,
+        }
+    }
+
+    /// The integer, if it is at most wide.
+    #[inline]
+    pub(super) fn as_wide(self) -> Option<i128> {
+        match self {
+            Number::Int(n) => Some(n.into()),
+            Number::Big(n) => n.wide(),
+            Number::Float(_) => None,
         }
     }
 
@@ -40,7 +50,7 @@ impl<'a> Number<'a> {
     pub(super) fn as_integer(self) -> Option<Cow<'a, IBig>> {
         match self {
             Number::Int(n) => Some(Cow::Owned(n.into())),
-            Number::Big(n) => Some(Cow::Borrowed(n)),
+            Number::Big(n) => Some(n.digits()),
             Number::Float(_) => None,
         }
     }
@@ -97,6 +107,11 @@ pub(super) fn binary(
     let (Some(x), Some(y)) = (Number::of(machine.view(a)), Number::of(machine.view(b))) else {
         return Ok(None);
     };
+    if let (Some(m), Some(n)) = (x.as_wide(), y.as_wide())
+        && let Some(result) = integer::on_wide(prim, m, n)
+    {
+        return machine.wide(result).map(Some);
+    }
     match (x.as_integer(), y.as_integer()) {
         (Some(m), Some(n)) => integer::exact(machine, prim, &m, &n)?
             .map(|n| machine.integer(n))

@@ -491,6 +491,16 @@ primitives! {
         written: Internal,
         reads: Nothing, does: Nothing, can_fail: false, allocates: true
     }
+    /// The unboxed word of an integer or a bottom.
+    UnboxWord = "unbox_word"(x: Term) -> Converted {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: false, allocates: true
+    }
+    /// The value that such a word stands for.
+    BoxWord = "box_word"(word: Term) -> Converted {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: false, allocates: true
+    }
 }
 
 impl Prim {

@@ -4,26 +4,41 @@ use dashu_int::IBig;
 
 use crate::heap::Payload;
 use crate::layout::{BOX_WORDS, MAX_ARITY, SUCCESSOR};
-
+use crate::value::big::wide_words;
 use crate::{Cause, Halt, Machine, Prim, Symbol, Value, View, header, library, packed};
 
 impl Machine {
     /// An integer of any size. May collect.
     pub fn integer(&mut self, n: IBig) -> Result<Value, Halt> {
-        match i64::try_from(&n).ok().and_then(Value::try_int) {
-            Some(value) => Ok(value),
-            None => self.boxed(Payload::Big(Box::new(n))),
+        match i128::try_from(&n) {
+            Ok(n) => self.wide(n),
+            Err(_) => self.boxed(Payload::Big(Box::new(n))),
         }
+    }
+
+    /// An integer of 128 bits. May collect.
+    #[inline]
+    pub(crate) fn wide(&mut self, n: i128) -> Result<Value, Halt> {
+        if let Some(value) = i64::try_from(n).ok().and_then(Value::try_int) {
+            return Ok(value);
+        }
+        match wide_words(n) {
+            Some(words) => self.boxed(Payload::Wide(words)),
+            None => self.boxed(Payload::Big(Box::new(n.into()))),
+        }
+    }
+
+    /// A box for an integer that needs none. It is no term: see [`word`](crate::word).
+    pub(crate) fn box_as_wide(&mut self, n: i64) -> Result<Value, Halt> {
+        self.boxed(Payload::Wide(wide_words(n.into()).expect("64 bits fit")))
     }
 
     /// An integer of 64 bits. May collect.
     #[inline]
     pub fn int(&mut self, n: i64) -> Result<Value, Halt> {
-        match Value::try_int(n) {
-            Some(value) => Ok(value),
-            None => self.integer(IBig::from(n)),
-        }
+        self.wide(n.into())
     }
+
     /// A float. May collect.
     #[inline]
     pub fn float(&mut self, x: f64) -> Result<Value, Halt> {
@@ -114,7 +129,7 @@ impl Machine {
         let arity = match self.view(n) {
             View::Int(0) => return Ok(Value::constant(symbol)),
             View::Int(arity) if arity > 0 => arity as usize,
-            View::Big(arity) if *arity > IBig::ZERO => usize::MAX,
+            View::Big(arity) if *arity.digits() > IBig::ZERO => usize::MAX,
             _ => return self.fault(Cause::Size, site, &[n]),
         };
         if arity > MAX_ARITY {

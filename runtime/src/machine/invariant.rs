@@ -10,7 +10,7 @@ use crate::{Machine, Value, layout};
 /// How many invariants a program can have.
 pub const SLOTS: usize = 128;
 
-/// The slot of the invariant that no [unboxed](crate::unboxed) word hides anything in a `nan`.
+/// The slot of the invariant that no [unboxed](crate::unboxed) word hides anything but an integer.
 pub const PLAIN_FLOATS: u8 = 0;
 
 /// What a slot holds at first. It is an integer's word, and zero after an invalidation.
@@ -21,6 +21,8 @@ pub(crate) const HOLDS: Value = Value::int(layout::MAX_INT);
 pub enum Invariant {
     /// Every child is an integer that fits a word.
     Ints(u8),
+    /// Every child is a [modest](layout::MODEST) integer or `∞`.
+    IntsOrInfinity(u8),
     /// Every child is a pointer.
     Nodes(u8),
     /// No array is shorter than the slot says.
@@ -30,7 +32,10 @@ pub enum Invariant {
 impl Invariant {
     /// Its slot.
     pub fn slot(self) -> u8 {
-        let (Invariant::Ints(slot) | Invariant::Nodes(slot) | Invariant::Length(slot)) = self;
+        let (Invariant::Ints(slot)
+        | Invariant::IntsOrInfinity(slot)
+        | Invariant::Nodes(slot)
+        | Invariant::Length(slot)) = self;
         slot
     }
 }
@@ -42,6 +47,7 @@ impl Machine {
         let slot = &mut self.invariants[usize::from(invariant.slot())];
         *slot = match (invariant, value.as_int()) {
             (Invariant::Ints(_), None) => Value::int(0),
+            (Invariant::IntsOrInfinity(_), _) if !value.is_modest_or_infinity() => Value::int(0),
             (Invariant::Nodes(_), _) if !value.is_pointer() => Value::int(0),
             // The words of positive integers are in the order of the integers.
             (Invariant::Length(_), Some(1..)) => value.min(*slot),

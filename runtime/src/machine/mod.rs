@@ -5,6 +5,7 @@ pub mod invariant;
 mod load;
 pub mod memo;
 pub(crate) mod output;
+pub mod reciprocal;
 pub(crate) mod remote;
 pub(crate) mod results;
 pub(crate) mod settings;
@@ -91,6 +92,7 @@ pub struct Machine {
     stop: Cell<Option<Stop>>,
     output: Output,
     pub(crate) invariants: [Value; invariant::SLOTS],
+    pub(crate) reciprocals: reciprocal::Table,
     pub(crate) memo: MemoTable,
     pub(crate) link: Link,
     /// Whether its native code has no explicit checks, and is ended by signals instead.
@@ -113,10 +115,12 @@ impl Machine {
     ///   popped.
     /// - **One machine.** A pointer is given only to the machine that made it, and the machine
     ///   stays in its box while it [runs](Machine::run).
-    /// - **Unboxed words.** [`Prim::UnboxField`](crate::Prim::UnboxField) is applied only to floats
-    ///   and bottoms, and its result, which may look like a pointer, is no term. It is only copied,
+    /// - **Unboxed words.** [`Prim::UnboxField`](crate::Prim::UnboxField) is applied only to floats,
+    ///   small integers and bottoms, and its result, which may look like a pointer, is no term. It is only copied,
     ///   stored as a child of a node that nothing but `arg`, `arity` and replacement looks into, or
     ///   given to [`Prim::BoxField`](crate::Prim::BoxField), which gets nothing else but `error`.
+    ///   The same goes for [`Prim::UnboxWord`](crate::Prim::UnboxWord) and integers, whose words may
+    ///   also be arguments and results.
     ///
     /// So safe code cannot have a machine:
     ///
@@ -172,6 +176,7 @@ impl Machine {
             stop: Cell::new(None),
             output,
             invariants: [invariant::HOLDS; invariant::SLOTS],
+            reciprocals: reciprocal::Table::default(),
             memo: MemoTable::default(),
             link: Link::default(),
             uses_signals: false,

@@ -53,6 +53,8 @@ pub mod offsets {
     pub const HITS: i32 = offset_of!(Machine, cache.hits) as i32;
     /// The slots of the [speculative invariants](crate::invariant).
     pub const INVARIANTS: i32 = offset_of!(Machine, invariants) as i32;
+    /// The table of [reciprocals](crate::reciprocal).
+    pub const RECIPROCALS: i32 = offset_of!(Machine, reciprocals) as i32;
     /// The counts of [`Machine::is_backing_off`].
     pub const BACK_OFF: i32 = offset_of!(Machine, memo.back_off) as i32;
     /// The address of the program's literals.
@@ -77,7 +79,7 @@ pub mod offsets {
     pub const LIMIT: i32 = offset_of!(Machine, link.limit) as i32;
 
     /// All of them. Code can run only with a runtime that agrees on these.
-    pub(crate) const ALL: [i32; 22] = [
+    pub(crate) const ALL: [i32; 23] = [
         NEXT,
         END,
         HEAP,
@@ -90,6 +92,7 @@ pub mod offsets {
         INSIDE,
         HITS,
         INVARIANTS,
+        RECIPROCALS,
         BACK_OFF,
         STATICS,
         CODE,

@@ -3,7 +3,7 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Arguments, Host, Outcome, arch};
-use crate::library::strings;
+use crate::library::{float, strings};
 use crate::machine::remote::STOPPED;
 use crate::memo::{MOST_ARGUMENTS, Ticket};
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
@@ -25,8 +25,10 @@ pub enum Service {
     Intern,
     /// [`Machine::successors`]: the term and the count.
     Successors(Symbol),
-    /// `(a * b + c) mod m` of the integers `m`, `a`, `b` and `c`, which fit words. `m` is positive.
-    WideModulo,
+    /// The [reciprocal](crate::reciprocal) of the operand's bits, which are not zero.
+    Reciprocal,
+    /// A primitive that gives a float, on the bits of two floats. The answer is bits too.
+    Math(Prim),
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
     Store,
     /// [`Machine::fault`] with [`Cause::Condition`].
@@ -79,8 +81,9 @@ impl Service {
             Service::MemoLookup(procedure, arity) => (16, procedure, arity),
             Service::MemoStore(procedure, arity) => (17, procedure, arity),
             Service::Extern(number, arity) => (18, number, arity),
-            Service::WideModulo => (19, 0, 0),
-            Service::Limit => (20, 0, 0),
+            Service::Reciprocal => (19, 0, 0),
+            Service::Math(prim) => (20, prim as u32, 0),
+            Service::Limit => (21, 0, 0),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -110,7 +113,8 @@ impl Service {
             16 => Service::MemoLookup(first, second),
             17 => Service::MemoStore(first, second),
             18 => Service::Extern(first, second),
-            19 => Service::WideModulo,
+            19 => Service::Reciprocal,
+            20 => Service::Math(Prim::ALL[first as usize]),
             _ => Service::Limit,
         }
     }
@@ -143,13 +147,6 @@ pub unsafe extern "C" fn serve(machine: *mut Machine) {
     machine.link.running.store(true, Ordering::Relaxed);
 }
 
-fn wide_modulo(operands: [Value; 4]) -> Value {
-    let [modulus, a, b, c] =
-        operands.map(|int| i128::from(int.as_int().expect("guards have shown it to fit a word")));
-    // The factors have 63 bits each, so this cannot overflow, and the result is below the modulus.
-    Value::int((a * b + c).rem_euclid(modulus) as i64)
-}
-
 impl Machine {
     #[inline(never)]
     fn serve(&mut self) -> Result<u64, Halt> {
@@ -176,7 +173,11 @@ impl Machine {
             Service::Successors(successor) => {
                 self.successors(successor, a, b.as_int().unwrap_or(i64::MAX))?
             }
-            Service::WideModulo => wide_modulo(self.copy_operands(0)),
+            Service::Reciprocal => Value::from_bits(self.enter_reciprocal(a.bits())),
+            Service::Math(prim) => {
+                let [x, y] = [a, b].map(|word| f64::from_bits(word.bits()));
+                Value::from_bits(float::function(prim, x, y).to_bits())
+            }
             Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,

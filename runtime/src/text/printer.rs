@@ -120,7 +120,7 @@ impl<'a, S: Sink> Printer<'a, S> {
                     }
                 }
                 View::Int(n) => self.out.integer(n),
-                View::Big(n) => self.out.big(n)?,
+                View::Big(n) => self.out.big(&n.digits())?,
                 View::Float(x) => self.out.float(x),
                 View::String(text) => self.out.string(&text.to_str())?,
                 View::Constant(symbol) => self.constant(symbol),

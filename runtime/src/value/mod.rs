@@ -23,12 +23,14 @@
 //! words or more. No word in the heap that is not a value reads as a pointer, so the collector can
 //! scan any run of words without knowing where objects begin.
 
+pub(crate) mod big;
 pub(crate) mod data;
 pub mod packed;
 pub mod short;
 pub(crate) mod symbol;
 pub mod unboxed;
 pub(crate) mod view;
+pub mod word;
 
 use crate::{Symbol, Text, View};
 
@@ -54,6 +56,10 @@ pub mod layout {
     pub const MIN_INT: i64 = i64::MIN >> 1;
     /// The greatest immediate integer.
     pub const MAX_INT: i64 = i64::MAX >> 1;
+    pub use super::big::{MAX_WIDE, MIN_WIDE};
+    /// An integer of less than this magnitude is *modest*: its word, and that of a sum of four such,
+    /// is below the word of `∞`. So words can be compared where `∞` is among the integers.
+    pub const MODEST: i64 = 1 << 59;
     /// The most children that a node can have.
     pub const MAX_ARITY: usize = i32::MAX as usize;
     /// The words after the header of a big integer or boxed float.
@@ -114,6 +120,10 @@ impl Value {
     pub const ERROR: Value = Value::constant(Symbol::ERROR);
     /// `nontermination`.
     pub const NONTERMINATION: Value = Value::constant(Symbol::NONTERMINATION);
+    /// `∞`.
+    pub const INFINITY: Value = Value::try_float(f64::INFINITY).unwrap();
+    /// `-∞`.
+    pub const MINUS_INFINITY: Value = Value::try_float(f64::NEG_INFINITY).unwrap();
     /// What a variable holds under `--strict` before it is assigned. No program can see it.
     pub const UNASSIGNED: Value = Value::constant(Symbol::UNASSIGNED);
 
@@ -198,6 +208,15 @@ impl Value {
         } else {
             None
         }
+    }
+
+    /// Whether this is a [modest](MODEST) integer or `∞`.
+    #[inline]
+    pub fn is_modest_or_infinity(self) -> bool {
+        self == Value::INFINITY
+            || self
+                .as_int()
+                .is_some_and(|n| (-MODEST..MODEST).contains(&n))
     }
 
     /// The float, if it is immediate.

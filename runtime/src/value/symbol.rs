@@ -21,11 +21,12 @@ impl Symbol {
     pub const STRING: Symbol = Symbol(7);
     pub const FLOAT: Symbol = Symbol(8);
     pub const PACKED: Symbol = Symbol(9);
-    pub const ARRAY: Symbol = Symbol(10);
-    pub const TUPLE: Symbol = Symbol(11);
+    pub const WIDE: Symbol = Symbol(10);
+    pub const ARRAY: Symbol = Symbol(11);
+    pub const TUPLE: Symbol = Symbol(12);
 }
 
-const RESERVED: [&str; 10] = [
+const RESERVED: [&str; 11] = [
     "false",
     "true",
     "undefined",
@@ -36,6 +37,7 @@ const RESERVED: [&str; 10] = [
     "string",
     "float",
     "bytes",
+    "wide",
 ];
 
 impl Symbol {

@@ -6,7 +6,8 @@
 //! doubles as C does.
 //!
 //! An unboxed word is zero or at least [`LEAST`], which no address is, so the collector passes over
-//! it. The few floats with smaller bits, and the bottoms, hide in the payloads of `nan`s.
+//! it. The few floats with smaller bits, the bottoms, and integers such as the `0` that a table
+//! starts with, hide in the payloads of `nan`s.
 
 use crate::invariant::PLAIN_FLOATS;
 use crate::{Halt, Machine, Value, View};
@@ -18,12 +19,19 @@ pub const LEAST: u64 = 1 << 48;
 const TINY: u64 = 0xfffc * LEAST;
 /// The `nan` that hides a bottom.
 const BOTTOM: u64 = 0xfffd * LEAST;
+/// The `nan` that hides an integer, in two's complement.
+pub const INTEGER: u64 = 0xfffe * LEAST;
 
-/// The unboxed word of a float or a bottom.
+/// The greatest magnitude of an integer that can be hidden.
+pub const MOST_HIDDEN: i128 = LEAST as i128 / 2 - 1;
+
+/// The unboxed word of a float, a small integer or a bottom.
 pub(crate) fn encode(machine: &mut Machine, value: Value) -> Value {
     let hidden = match machine.view(value) {
         View::Float(x) if (1..LEAST).contains(&x.to_bits()) => TINY + x.to_bits(),
         View::Float(x) => return Value::from_bits(x.to_bits()),
+        // The compiler knows which fields can hold one, and claims no invariant of those.
+        View::Int(n) => return Value::from_bits(INTEGER + n as u64 % LEAST),
         _ => BOTTOM + value.bits() % LEAST,
     };
     // From now on native code cannot take every unboxed word for the float that it seems to be.
@@ -38,6 +46,10 @@ pub(crate) fn decode(machine: &mut Machine, word: Value) -> Result<Value, Halt> 
     match word.bits() - payload {
         0 if payload != 0 => Ok(word),
         BOTTOM => Ok(Value::from_bits(payload)),
+        INTEGER => {
+            let unused = LEAST.leading_zeros() + 1;
+            Ok(Value::int((payload << unused) as i64 >> unused))
+        }
         TINY => machine.float(f64::from_bits(payload)),
         _ => machine.float(f64::from_bits(word.bits())),
     }

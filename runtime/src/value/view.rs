@@ -1,8 +1,6 @@
 //! A value taken apart.
 
-use dashu_int::IBig;
-
-use crate::{Symbol, Text, Value};
+use crate::{Big, Symbol, Text, Value};
 
 /// A value taken apart, by [`Machine::view`](crate::Machine::view). It borrows the machine.
 #[derive(Clone, Copy, Debug)]
@@ -10,7 +8,7 @@ pub enum View<'a> {
     /// An integer that fits a word.
     Int(i64),
     /// An integer that does not.
-    Big(&'a IBig),
+    Big(Big<'a>),
     /// A float, immediate or boxed.
     Float(f64),
     /// A string.
@@ -38,7 +36,7 @@ impl<'a> View<'a> {
     pub fn to_i64(self) -> Option<i64> {
         match self {
             View::Int(n) => Some(n),
-            View::Big(n) => n.try_into().ok(),
+            View::Big(n) => n.wide()?.try_into().ok(),
             _ => None,
         }
     }
@@ -47,7 +45,7 @@ impl<'a> View<'a> {
     pub fn to_f64(self) -> Option<f64> {
         match self {
             View::Int(n) => Some(n as f64),
-            View::Big(n) => Some(n.to_f64().value()),
+            View::Big(n) => Some(n.digits().to_f64().value()),
             View::Float(x) => Some(x),
             _ => None,
         }

@@ -8,7 +8,7 @@ use cranelift_module::{Linkage, Module};
 use itgl_program::{Proc, Program, Unit};
 use itgl_runtime::native::Service;
 use itgl_ssa::analysis::Cfg;
-use itgl_ssa::{Exit, Function, Op};
+use itgl_ssa::{Exit, Function, Op, Recovery};
 use rustc_hash::FxHashMap;
 
 use crate::clif::{Declared, Shape};
@@ -23,7 +23,7 @@ pub const SERVE: &str = "itgl_serve";
 /// The most characters of a procedure's name that go into its function's.
 const LONGEST_NAME: usize = 60;
 
-/// Each unit has this many entries in the machine's table of code, one for each [`Version`].
+/// Each unit has this many entries in the machine's table of code, for its main and generic versions.
 const VERSIONS: usize = 2;
 
 /// A version of a unit.
@@ -33,6 +33,8 @@ pub enum Version {
     Main(Unit),
     /// What that deoptimises to when a guard fails.
     Generic(Unit),
+    /// The specialised copy of one of its loops, in which the generic version resumes.
+    Resumed(Unit, u32),
 }
 
 impl Version {
@@ -41,13 +43,22 @@ impl Version {
     }
 
     pub fn unit(self) -> Unit {
-        let (Version::Main(unit) | Version::Generic(unit)) = self;
+        let (Version::Main(unit) | Version::Generic(unit) | Version::Resumed(unit, _)) = self;
         unit
     }
 
     pub fn procedure(self) -> Proc {
         self.unit().procedure()
     }
+}
+
+/// The functions of a unit that run once one of its guards has failed, the generic version first.
+pub fn versions_of(unit: Unit, recovery: Recovery) -> Vec<(Version, Function)> {
+    let mut versions = vec![(Version::Generic(unit), recovery.generic)];
+    for (number, function) in (0..).zip(recovery.loops) {
+        versions.push((Version::Resumed(unit, number), function));
+    }
+    versions
 }
 
 /// A form in which code can be read.
@@ -126,8 +137,8 @@ impl<'a, M: Module> Generator<'a, M> {
             Version::Main(Unit::Procedure(id)) => self.program.procedures[id].arity,
             // It takes the state node.
             Version::Main(Unit::Loop(..)) => 1,
-            // It finds the frame state in the machine.
-            Version::Generic(_) => 0,
+            // They find their values in the machine.
+            Version::Generic(_) | Version::Resumed(..) => 0,
         }
     }
 
@@ -140,12 +151,14 @@ impl<'a, M: Module> Generator<'a, M> {
         }
     }
 
-    /// A version's entry in the machine's table of code.
-    pub fn entry(&mut self, version: Version) -> usize {
+    /// A version's entry in the machine's table of code. The copies of loops have none, as they are
+    /// defined together with their only caller.
+    pub fn entry(&mut self, version: Version) -> Option<usize> {
         let first = VERSIONS * self.number(version.unit()) as usize;
         match version {
-            Version::Main(_) => first,
-            Version::Generic(_) => first + 1,
+            Version::Main(_) => Some(first),
+            Version::Generic(_) => Some(first + 1),
+            Version::Resumed(..) => None,
         }
     }
 
@@ -168,8 +181,10 @@ impl<'a, M: Module> Generator<'a, M> {
         if let Unit::Loop(_, index) = version.unit() {
             name += &format!(".loop{index}");
         }
-        if let Version::Generic(_) = version {
-            name += ".generic";
+        match version {
+            Version::Main(_) => {}
+            Version::Generic(_) => name += ".generic",
+            Version::Resumed(_, number) => name += &format!(".resumed{number}"),
         }
         name
     }
@@ -215,16 +230,18 @@ impl<'a, M: Module> Generator<'a, M> {
                 late: None,
             });
         }
-        let request = match version {
-            Version::Main(unit) => Service::Call(self.number(unit)),
-            Version::Generic(unit) => Service::Deoptimise(self.number(unit)),
+        let entry = self
+            .entry(version)
+            .expect("the copy of a loop is declared with its caller");
+        let number = self.number(version.unit());
+        let request = if let Version::Main(_) = version {
+            Service::Call(number)
+        } else {
+            Service::Deoptimise(number)
         };
         Ok(Callee {
             function: self.glue(Glue::Late(self.arity(version)))?,
-            late: Some(Late {
-                entry: self.entry(version),
-                request,
-            }),
+            late: Some(Late { entry, request }),
         })
     }
 
@@ -234,8 +251,15 @@ impl<'a, M: Module> Generator<'a, M> {
         for id in callees(f) {
             procedures.insert(id, self.callee(Version::of_call(id))?);
         }
-        let mut instructions = f.blocks.values().flat_map(|data| &data.insts);
-        let has_guards = instructions.any(|&val| f.op(val).is_guard());
+        let mut has_guards = false;
+        let mut loops = FxHashMap::default();
+        for block in Cfg::of(f).order {
+            let data = &f.blocks[block];
+            has_guards |= data.insts.iter().any(|&val| f.op(val).is_guard());
+            if let Exit::Resume(number) = data.end.exit {
+                loops.insert(number, self.callee(Version::Resumed(unit, number))?);
+            }
+        }
         let generic = if has_guards {
             Some(self.callee(Version::Generic(unit))?)
         } else {
@@ -244,6 +268,7 @@ impl<'a, M: Module> Generator<'a, M> {
         Ok(Links {
             callees: procedures,
             generic,
+            loops,
             service: self.glue(Glue::Service)?,
             rare_service: self.glue(Glue::RareService)?,
             caching: self.program.policy.caches(),

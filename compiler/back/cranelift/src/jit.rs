@@ -15,7 +15,7 @@ use itgl_ssa::{Function, GenericVersion, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::StackMaps;
-use crate::generator::{Generator, SERVE, Version, callees, message};
+use crate::generator::{Generator, SERVE, Version, callees, message, versions_of};
 use crate::glue::Glue;
 use crate::target;
 
@@ -65,6 +65,8 @@ struct Finished {
     addresses: Range<usize>,
     maps: StackMaps,
     /// `None` for glue.
+    unit: Option<Unit>,
+    /// `None` for glue too, and for what only other functions of its batch call.
     callable: Option<Callable>,
 }
 
@@ -146,8 +148,8 @@ impl<'a> Jit<'a> {
             .generic_versions
             .remove(&number)
             .ok_or("code with no guard was resumed")?;
-        let function = self.pipeline.compile_generic(generic);
-        self.generate(vec![(Version::Generic(unit), function)], started.elapsed())
+        let recovery = self.pipeline.compile_generic(generic);
+        self.generate(versions_of(unit, recovery), started.elapsed())
     }
 
     fn generate(
@@ -169,14 +171,20 @@ impl<'a> Jit<'a> {
         let mut functions = Vec::new();
         for function in defined {
             let start = self.address(function.id);
-            let callable = function.version.map(|version| Callable {
-                unit: version.unit(),
-                entry: self.generator.entry(version),
-                glue: self.address(glue[&version].id),
-            });
+            let mut callable = None;
+            if let Some(version) = function.version
+                && let Some(entry) = self.generator.entry(version)
+            {
+                callable = Some(Callable {
+                    unit: version.unit(),
+                    entry,
+                    glue: self.address(glue[&version].id),
+                });
+            }
             functions.push(Finished {
                 addresses: start..start + function.size,
                 maps: function.maps,
+                unit: function.version.map(Version::unit),
                 callable,
             });
         }
@@ -214,8 +222,7 @@ impl Batch {
         let mut installed = Vec::new();
         for function in self.functions {
             let start = function.addresses.start;
-            let unit = function.callable.as_ref().map(|callable| callable.unit);
-            let procedure = unit.map(|unit| unit.procedure().as_u32());
+            let procedure = function.unit.map(|unit| unit.procedure().as_u32());
             // SAFETY: these maps were made with the function at these addresses.
             unsafe { machine.add_function(function.addresses, procedure, function.maps) };
             if let Some(Callable { unit, entry, glue }) = function.callable {

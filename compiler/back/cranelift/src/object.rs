@@ -20,7 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::clif::{WORD, word_offset};
 use crate::compile::Defined;
-use crate::generator::{Generator, Listing, Version, callees, message};
+use crate::generator::{Generator, Listing, Version, callees, message, versions_of};
 use crate::glue::Glue;
 use crate::interface::{self, Interface, define_data};
 use crate::target::{self, Cpu, Target};
@@ -80,7 +80,7 @@ impl Builder {
             let compiled = pipeline.compile(unit);
             let mut versions = vec![(Version::Main(unit), compiled.function)];
             if let Some(generic) = compiled.generic {
-                versions.push((Version::Generic(unit), pipeline.compile_generic(generic)));
+                versions.extend(versions_of(unit, pipeline.compile_generic(generic)));
             }
             for callee in versions.iter().flat_map(|(_, function)| callees(function)) {
                 if seen.insert(callee) {

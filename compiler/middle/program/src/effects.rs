@@ -2,12 +2,13 @@
 //!
 //! A procedure has its own effects and those of all that it can call. Procedures that can call each
 //! other, a strongly connected component of the call graph, therefore have the same effects. The
-//! components are found callees first (Tarjan, "Depth-First Search and Linear Graph Algorithms"),
-//! so each is settled in one step, with no iteration to a fixed point.
+//! components are found callees first, so each is settled in one step, with no iteration to a fixed
+//! point.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use itgl_runtime::{Does, Reads};
 
+use crate::components::each_component;
 use crate::{Expr, Kind, Proc, Program};
 
 /// What evaluating something can do besides giving a value.
@@ -104,65 +105,17 @@ impl Effects {
         effects
     }
 
-    /// Tarjan's algorithm. It keeps its own stack, because a chain of calls can be as long as the
-    /// program.
     fn find_components(&mut self, program: &Program) {
-        const UNVISITED: usize = 0;
-        /// Greater than any position, so that a complete callee lowers no caller's low link.
-        const COMPLETE: usize = usize::MAX;
-
-        /// A procedure on the path of the depth-first search.
-        struct Visit {
-            id: Proc,
-            /// Its position in `open`, from 1.
-            position: usize,
-            callees_done: usize,
-        }
-
-        // The visited procedures whose components are not complete.
-        let mut open: Vec<Proc> = Vec::new();
-        // The least position in `open` that each procedure is known to reach.
-        let mut low_link: SecondaryMap<Proc, usize> = SecondaryMap::with_default(UNVISITED);
-        let mut path: Vec<Visit> = Vec::new();
-        for root in program.procedures.keys() {
-            if low_link[root] != UNVISITED {
-                continue;
-            }
-            let mut entering = Some(root);
-            loop {
-                if let Some(id) = entering.take() {
-                    open.push(id);
-                    low_link[id] = open.len();
-                    path.push(Visit {
-                        id,
-                        position: open.len(),
-                        callees_done: 0,
-                    });
-                }
-                let Some(visit) = path.last_mut() else {
-                    break;
-                };
-                let id = visit.id;
-                match self.summaries[id].callees.get(visit.callees_done) {
-                    // The search comes back to this callee once it has been visited.
-                    Some(&callee) if low_link[callee] == UNVISITED => entering = Some(callee),
-                    Some(&callee) => {
-                        low_link[id] = low_link[id].min(low_link[callee]);
-                        visit.callees_done += 1;
-                    }
-                    None => {
-                        // If it reaches nothing earlier, it is the first of its component.
-                        if low_link[id] == visit.position {
-                            let members = open.split_off(visit.position - 1);
-                            for &member in &members {
-                                low_link[member] = COMPLETE;
-                            }
-                            self.complete(&members);
-                        }
-                        path.pop();
-                    }
-                }
-            }
+        let callee = |caller, index| {
+            let callees: &[Proc] = self.callees(Proc::new(caller));
+            callees.get(index).map(|callee: &Proc| callee.index())
+        };
+        let mut components: Vec<Vec<Proc>> = Vec::new();
+        each_component(program.procedures.len(), callee, |members| {
+            components.push(members.iter().copied().map(Proc::new).collect());
+        });
+        for members in components {
+            self.complete(&members);
         }
     }
 

@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod components;
 mod effects;
 mod flow;
 mod lifetimes;
@@ -53,8 +54,8 @@ pub struct Facts {
 
 /// Analyses and optimises a program.
 ///
-/// The effects and the flow are each found once, and not again after each pass. So a pass must not
-/// add an effect, or move a value where it could not go before, and an expression that it makes has
+/// The effects and the flow are not found again after any pass but cloning. So a pass must not add
+/// an effect, or move a value where it could not go before, and an expression that it makes has
 /// either the [`Cell`] of the one that it stands for or the default, which claims nothing.
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     forget_places_in_solvers(program);
@@ -62,11 +63,10 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     if !options.strict && !program.externs.is_empty() {
         passes::contracts::remove(program);
     }
-    let effects = if options.exports.is_empty() {
-        Effects::of(program)
-    } else {
-        Effects::of_exported(program)
-    };
+    if options.optimise {
+        passes::dead_procedures::run(program, options);
+    }
+    let mut effects = effects_of(program, options);
     if !options.optimise {
         return Facts {
             effects,
@@ -75,13 +75,27 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
         };
     }
     simplify(program, &effects, options);
+    let mut flow = Flow::of(program, options);
+    // Under `--strict` nothing is specialised on kinds, so copies would gain nothing.
+    if !options.strict && passes::cloning::run(program, &effects, &flow, options) {
+        effects = effects_of(program, options);
+        flow = Flow::of(program, options);
+    }
     let mut facts = Facts {
-        flow: Flow::of(program, options),
+        flow,
         effects,
         invariants: Invariants::default(),
     };
     optimise_with_flow(program, &mut facts, options);
     facts
+}
+
+fn effects_of(program: &Program, options: &Options) -> Effects {
+    if options.exports.is_empty() {
+        Effects::of(program)
+    } else {
+        Effects::of_exported(program)
+    }
 }
 
 /// Keeps `--strict` from stopping inside a solver: it stops only at operations that have a place.
@@ -99,11 +113,17 @@ fn simplify(program: &mut Program, effects: &Effects, options: &Options) {
     passes::constant_folding::run(program);
 
     // If sharing can show nowhere, terms can be made static with no analysis, which then has much
-    // less to look at. Unary constructions wait, as they may yet become Peano numbers.
+    // less to look at. Unary constructions wait, as they may yet become Peano numbers, and so do
+    // those of numbers that may yet be unboxed.
     let sharing_never_shows =
         effects.is_term_dependent() && !options.sharing_shown && options.exports.is_empty();
     if sharing_never_shows {
-        passes::static_terms::run(program, effects, |node| !passes::peano::is_unary(node));
+        let is_unboxable = passes::static_terms::unboxable_literals(&program.data);
+        passes::static_terms::run(program, effects, |node| {
+            let mut waits = passes::peano::is_unary(node);
+            node.each_part(|child| waits |= is_unboxable(child));
+            !waits
+        });
     }
 
     // A decision tree tests for a whole Peano number at once, so those are chosen first.
@@ -144,6 +164,7 @@ fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Option
 
     if !options.strict {
         passes::unboxed_fields::run(program, facts);
+        passes::unboxed_arguments::run(program, facts, options);
         facts.invariants = passes::invariants::run(program, &facts.flow);
         // Calls that were repeated are now single, and so no longer count as branching recursion.
         passes::memoisation::run(program, facts);

@@ -106,7 +106,7 @@ impl Expr {
     pub fn is_trivial(&self) -> bool {
         match &self.kind {
             Kind::Literal(_) | Kind::Local(_) => true,
-            Kind::Prim(Prim::UnboxField, operand) => operand[0].is_trivial(),
+            Kind::Prim(Prim::UnboxField | Prim::UnboxWord, operand) => operand[0].is_trivial(),
             Kind::CheckInvariant(_, value) => value.is_trivial(),
             // It is safe to say no of any form.
             _ => false,

@@ -3,8 +3,8 @@
 //! A function goes through three [stages](Stage). The builder gives a *generic* function, whose
 //! operations have the language's full meaning. The [`Pipeline`] improves that, and then makes a
 //! copy that is *specialised* on the kinds that its values are likely to have. Where a guard of the
-//! copy fails, the generic version takes over for the rest of the call (deoptimisation), so slow
-//! cases never rejoin a hot loop. Both are at last *expanded* into operations that are close to
+//! copy fails, the generic version takes over (deoptimisation), so slow cases never rejoin a hot
+//! loop, and soon resumes in a specialised copy of the loop that it is in. All are at last *expanded* into operations that are close to
 //! machine instructions.
 //!
 //! To read the crate, start with `ir/op.rs` for the operations, `ir/description.rs` for what passes
@@ -20,4 +20,4 @@ mod pipeline;
 
 pub use ir::*;
 pub use passes::deoptimisation::GenericVersion;
-pub use pipeline::{Compiled, Level, Pipeline};
+pub use pipeline::{Compiled, Level, Pipeline, Recovery};

@@ -19,7 +19,10 @@ use std::rc::Rc;
 use itgl_program::{Facts, Proc, Program, Unit};
 use rustc_hash::FxHashMap;
 
+use crate::analysis::{Cfg, Loop};
 use crate::build::{Context, build, build_loop};
+use crate::passes::deoptimisation::{Entries, Resumption};
+use crate::passes::speculation::{Specialised, Speculation};
 use crate::passes::*;
 use crate::{Function, GenericVersion, verify};
 
@@ -36,6 +39,14 @@ const CLEAN_UP_ROUNDS: usize = 8;
 /// A function with more instructions than this does not fit the processor's caches, and each pass
 /// over it is dear. It is compacted for each clean-up, which then takes one round.
 const HUGE: usize = 20_000;
+
+/// The copies of a function's loops may have this many instructions, and twice as many again if the
+/// function is as large. Loops beyond that stay in the generic version until an enclosing one, or a
+/// later one, has a copy.
+const SMALL_LOOPS: usize = 1500;
+
+/// The most instructions that are copied, and mostly dropped again, to make those.
+const COPYING_BUDGET: usize = 400_000;
 
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -62,6 +73,14 @@ pub struct Compiled {
     pub function: Function,
     /// What takes over when a guard fails, if it has any guard.
     pub generic: Option<GenericVersion>,
+}
+
+/// What runs once a guard has failed.
+pub struct Recovery {
+    /// The generic version.
+    pub generic: Function,
+    /// The specialised copies of its loops, by the numbers that it [resumes](crate::Exit::Resume) in.
+    pub loops: Vec<Function>,
 }
 
 /// Sees a function after each pass, with the name of the pass.
@@ -120,22 +139,57 @@ impl<'a> Pipeline<'a> {
         self.run_and_clean_up(&mut generic, "loop_peeling", loop_peeling::run);
         self.run_and_clean_up(&mut generic, "loop_rotation", loop_rotation::run);
 
-        let (mut function, points) = speculation::run(&mut generic);
-        self.after("speculation", &function);
-        self.optimise_specialised(&mut function);
-        // Only now is it known which guards are left, and which of their values are unboxed.
-        let generic = GenericVersion::of(&mut function, generic, &points);
-        self.finish(&mut function);
+        let copy = Speculation::new(&mut generic, self.facts.flow.tests_for_error()).of_function();
+        let mut entries = Entries::default();
+        let function = self.finish_specialised(copy, &mut entries);
+        let generic = (!entries.is_empty()).then_some(GenericVersion { generic, entries });
         Compiled { function, generic }
     }
 
-    /// Compiles the generic version that the guards of a function deoptimise to.
-    pub fn compile_generic(&mut self, generic: GenericVersion) -> Function {
-        let mut function = generic.into_function();
-        self.after("deoptimisation", &function);
-        self.remove_dead_code(&mut function);
-        self.finish(&mut function);
-        function
+    /// Compiles the generic version that the guards of a function deoptimise to, and the copies of
+    /// its loops.
+    pub fn compile_generic(&mut self, mut version: GenericVersion) -> Recovery {
+        let size = version.generic.size_of(&Cfg::of(&version.generic).order);
+        // Each copy starts as one of the whole function.
+        let most_copies = COPYING_BUDGET / version.generic.insts.len();
+        let mut budget = SMALL_LOOPS + 2 * size.min(SMALL_LOOPS);
+        let speculation = Speculation::new(&mut version.generic, self.facts.flow.tests_for_error());
+        let mut smallest_first: Vec<&Loop> = speculation.loops().iter().collect();
+        smallest_first.sort_by_key(|lp| lp.blocks.len());
+
+        let mut loops = Vec::new();
+        let mut resumptions = Vec::new();
+        for lp in smallest_first.into_iter().take(most_copies) {
+            let Some((copy, live)) = speculation.of_loop(lp) else {
+                continue;
+            };
+            let Some(left) = budget.checked_sub(speculation.size_of(lp)) else {
+                break;
+            };
+            budget = left;
+            loops.push(self.finish_specialised(copy, &mut version.entries));
+            resumptions.push(Resumption {
+                header: lp.header,
+                live,
+            });
+        }
+        let mut generic = version.into_function(&resumptions);
+        self.after("deoptimisation", &generic);
+        self.remove_dead_code(&mut generic);
+        self.finish(&mut generic);
+        Recovery { generic, loops }
+    }
+
+    fn finish_specialised(&mut self, copy: Specialised, entries: &mut Entries) -> Function {
+        let mut f = copy.function;
+        self.after("speculation", &f);
+        self.optimise_specialised(&mut f);
+        // Only now is it known which guards are left, and which of their values are needed anyway.
+        entries.add(&mut f, &copy.points);
+        self.after("rematerialisation", &f);
+        self.remove_dead_code(&mut f);
+        self.finish(&mut f);
+        f
     }
 
     fn build(&mut self, unit: Unit) -> Function {

@@ -122,7 +122,9 @@ impl Nodes {
 /// A value without children, cut short and fit for a terminal.
 pub fn constant(machine: &Machine, value: Value) -> String {
     match machine.view(value) {
-        View::Big(n) if n.as_sign_words().1.len() > MOST_WORDS => "(a huge integer)".into(),
+        View::Big(n) if n.digits().as_sign_words().1.len() > MOST_WORDS => {
+            "(a huge integer)".into()
+        }
         _ => machine
             .brief(value, CONSTANT_WIDTH)
             .chars()

@@ -25,7 +25,7 @@ pub fn tag(clif: &mut Clif, n: Value) -> Value {
     clif.ins().iadd(n, n)
 }
 
-fn untag(clif: &mut Clif, int: Value) -> Value {
+pub fn untag(clif: &mut Clif, int: Value) -> Value {
     clif.ins().sshr_imm_u(int, 1)
 }
 
@@ -37,7 +37,7 @@ fn factor(clif: &mut Clif, b: Value, literal: Option<i64>) -> Value {
     }
 }
 
-/// An operation that is known to succeed, or is meant to wrap round.
+/// An operation that is known to succeed.
 pub fn on_ints(clif: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i64>) -> Value {
     let power_of_two = literal.filter(|&n| n > 0 && n.cast_unsigned().is_power_of_two());
     match (op, power_of_two) {

@@ -33,7 +33,7 @@ pub enum Accepts {
 impl Lowering<'_, '_> {
     /// The block that hands over a guard's frame state. Guards share one if they have the same
     /// state and its values are in the same places.
-    fn exit(&mut self, guard: Val) -> ir::Block {
+    pub(super) fn exit(&mut self, guard: Val) -> ir::Block {
         let state = self.f.insts[guard]
             .state
             .as_deref()
@@ -136,7 +136,7 @@ impl Lowering<'_, '_> {
         self.clif.switch_to(beyond);
         let length = match access.element {
             Element::Byte => self.packed_length(self.f.arg(guard, 2), node),
-            Element::Value | Element::Float => heap::arity(self.clif, node),
+            Element::Value | Element::Float | Element::Word => heap::arity(self.clif, node),
         };
         let is_within = arithmetic::within(self.clif, index, length);
         self.clif.leave_unless(is_within, exit);

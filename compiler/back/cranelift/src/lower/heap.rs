@@ -39,7 +39,7 @@ impl Address {
                 let bytes = clif.ins().sshr_imm_u(index.word, 1);
                 (bytes, HEADER + packed::START as i32 - 1 + index.constant)
             }
-            Element::Value | Element::Float => {
+            Element::Value | Element::Float | Element::Word => {
                 let bytes = clif
                     .ins()
                     .ishl_imm_u(index.word, i64::from(WORD.ilog2() - 1));
@@ -113,7 +113,7 @@ impl Lowering<'_, '_> {
         let index = self.split_index(self.f.arg(val, 1), args[1]);
         let Address { base, offset } = Address::of_child(self.clif, args[0], index, element);
         match element {
-            Element::Value => self.clif.load(base, offset),
+            Element::Value | Element::Word => self.clif.load(base, offset),
             Element::Byte => self.clif.ins().uload8(I64, MEMORY, base, offset),
             Element::Float => {
                 // It is most likely wanted as a float, and `from_bits` then undoes this cast.
@@ -141,7 +141,7 @@ impl Lowering<'_, '_> {
             Element::Byte => {
                 self.clif.ins().istore8(MEMORY, args[2], base, offset);
             }
-            Element::Value | Element::Float => {
+            Element::Value | Element::Float | Element::Word => {
                 if needs_barrier {
                     let is_new = matches!(self.f.op(child), Op::Place(..));
                     write_barrier(self.clif, base, args[2], is_new);
@@ -176,7 +176,13 @@ impl Lowering<'_, '_> {
         // The cache table's words are zero until it needs them.
         let prefix = if self.links.caching { PREFIX_WORDS } else { 0 };
         let mut words: Vec<ir::Value> = (0..prefix).map(|_| self.clif.word(0)).collect();
-        words.push(self.clif.word(header(symbol, children.len())));
+        // The words of a box are no children.
+        let arity = if symbol == Symbol::WIDE {
+            0
+        } else {
+            children.len()
+        };
+        words.push(self.clif.word(header(symbol, arity)));
         words.extend(children);
         let start = offset as i32;
         for (index, word) in words.into_iter().enumerate() {

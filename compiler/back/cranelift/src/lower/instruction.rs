@@ -7,7 +7,7 @@ use itgl_runtime::native::offsets;
 use itgl_ssa::{Op, Tag, Val};
 
 use super::guards::Accepts;
-use super::{Lowering, arithmetic, heap, services, strings, words};
+use super::{Lowering, arithmetic, heap, numbers, services, strings, words};
 
 impl Lowering<'_, '_> {
     pub(super) fn instruction(&mut self, val: Val) {
@@ -45,6 +45,19 @@ impl Lowering<'_, '_> {
             Op::ToFloat => self.guard_float(val, args[0], Accepts::FloatsAndIntegers),
             Op::Immediate => self.guard_immediate(val, args[0]),
             Op::Floor => self.guard_floor(val, args[0]),
+            Op::AsWide(half) => self.guard_wide(val, args[0], half),
+            Op::AsExtended(infinities) => {
+                let is_extended = numbers::is_extended(clif, args[0], infinities);
+                self.guard_condition(val, is_extended);
+                args[0]
+            }
+            Op::UnboxedFloat => {
+                let bits = arithmetic::bits(clif, args[0]);
+                self.guard_tag(val, bits, Tag::UnboxedField)
+            }
+            Op::FromUnboxedFloat { converts } => self.guard_field(val, args[0], converts),
+            Op::UnboxedWord => self.guard_to_word(val, args[0]),
+            Op::FromUnboxedWord => self.guard_from_word(val, args[0]),
             Op::Checked(op) => self.guard_overflow(val, op, args, literal),
             Op::InBounds { low, high } => self.guard_bounds(val, args, low, high),
             Op::InRow(access) => self.guard_row(val, args, access),
@@ -64,9 +77,13 @@ impl Lowering<'_, '_> {
             Op::Select => clif.ins().select(args[0], args[1], args[2]),
 
             // Arithmetic, and changes of representation.
-            Op::Int(op) | Op::Wrapping(op) => {
-                arithmetic::on_ints(clif, op, args[0], args[1], literal)
-            }
+            Op::Int(op) => arithmetic::on_ints(clif, op, args[0], args[1], literal),
+            Op::Raw(op) => numbers::on_raw(clif, op, args[0], args[1]),
+            Op::Untag => arithmetic::untag(clif, args[0]),
+            Op::Tag => arithmetic::tag(clif, args[0]),
+            Op::RawToFloat => clif.ins().fcvt_from_uint(ir::types::F64, args[0]),
+            Op::LeadingZeros => clif.ins().clz(args[0]),
+            Op::KnownReciprocal => numbers::known_reciprocal(clif, args[0]),
             Op::Floating(op) => arithmetic::on_floats(clif, op, args),
             Op::IntToFloat => arithmetic::int_to_float(clif, args[0]),
             Op::Unbox => arithmetic::unpack(clif, args[0]),
@@ -77,7 +94,7 @@ impl Lowering<'_, '_> {
             Op::Decode => words::decode_byte(clif, args[0]),
             Op::Count(zero) => self.count(inst.args[0], args[0], zero),
             Op::AddToCount(_) => words::add_to_count(clif, args[0], args[1]),
-            Op::Cast => args[0],
+            Op::Cast | Op::RawBits | Op::FromRaw => args[0],
             Op::String(op) => strings::operation(clif, op, args),
 
             // Reading and writing nodes.
@@ -108,7 +125,12 @@ impl Lowering<'_, '_> {
             Op::Probe(symbol) => self.probe(val, symbol, args),
             Op::Watched => self.is_watched(args[0]),
 
-            Op::Param | Op::Const(_) | Op::Float(_) | Op::Truth(_) | Op::Static(_) => {
+            Op::Param
+            | Op::Const(_)
+            | Op::Float(_)
+            | Op::RawConst(_)
+            | Op::Truth(_)
+            | Op::Static(_) => {
                 unreachable!("{:?} is never among the instructions of a block", inst.op)
             }
             Op::Alias
@@ -122,7 +144,9 @@ impl Lowering<'_, '_> {
             | Op::Open(_)
             | Op::Cached(_)
             | Op::Successors(..)
-            | Op::WideModulo(_)
+            | Op::WideRemainder { .. }
+            | Op::Math(_)
+            | Op::BoxWide
             | Op::Box => {
                 unreachable!("{:?} should have been expanded", inst.op)
             }

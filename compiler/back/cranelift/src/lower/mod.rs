@@ -20,6 +20,7 @@ mod hash_consing;
 mod heap;
 mod instruction;
 pub mod limits;
+mod numbers;
 mod roots;
 mod services;
 mod strings;
@@ -28,7 +29,7 @@ mod words;
 
 use std::mem;
 
-use cranelift_codegen::ir::{self, InstBuilder, types};
+use cranelift_codegen::ir::{self, InstBuilder, TrapCode, types};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_entity::SecondaryMap;
 use itgl_program::Proc;
@@ -37,7 +38,7 @@ use itgl_ssa::analysis::{Cfg, Loops};
 use itgl_ssa::{Block, Exit, Function, Type, Val};
 use rustc_hash::FxHashMap;
 
-use crate::clif::{Clif, Declared, block_args, word_offset};
+use crate::clif::{Clif, Declared, block_args, operands, word_offset};
 use limits::Checks;
 use roots::{Homes, Join, Roots, Source};
 
@@ -63,6 +64,8 @@ pub struct Links {
     pub callees: FxHashMap<Proc, Callee>,
     /// What it deoptimises to, if it has guards.
     pub generic: Option<Callee>,
+    /// The copies of loops that it resumes in, if it is a generic version.
+    pub loops: FxHashMap<u32, Callee>,
     pub service: Declared,
     pub rare_service: Declared,
     /// Whether nodes have the cache table's prefix.
@@ -117,7 +120,7 @@ fn clif_type(ty: Type) -> ir::Type {
     match ty {
         Type::Float => types::F64,
         Type::Bool => types::I8,
-        Type::Term | Type::Node | Type::Word | Type::Int | Type::Unit => types::I64,
+        Type::Term | Type::Node | Type::Word | Type::Int | Type::Raw | Type::Unit => types::I64,
     }
 }
 
@@ -245,6 +248,14 @@ impl Lowering<'_, '_> {
             Exit::TailCall(callee) => {
                 let args = self.get_all(&end.args);
                 self.tail_call(self.links.callees[callee], &args);
+            }
+            Exit::Resume(number) => {
+                let values = self.get_all(&end.args);
+                self.clif.set(operands(&values));
+                self.tail_call(self.links.loops[number], &[]);
+            }
+            Exit::Unreachable => {
+                self.clif.ins().trap(TrapCode::unwrap_user(1));
             }
             Exit::Unfinished => unreachable!("every block that can be reached has an end"),
         }

@@ -183,6 +183,7 @@ impl Lowering<'_, '_> {
     fn constant(&mut self, op: Op) -> ir::Value {
         match op {
             Op::Const(value) => self.clif.word(value.bits()),
+            Op::RawConst(bits) => self.clif.word(bits),
             Op::Float(bits) => self.clif.ins().f64const(f64::from_bits(bits)),
             Op::Truth(truth) => self.clif.ins().iconst(I8, i64::from(truth)),
             Op::Static(index) => {

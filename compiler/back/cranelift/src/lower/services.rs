@@ -6,10 +6,10 @@ use itgl_program::Proc;
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::memo;
 use itgl_runtime::native::{Service, offsets};
-use itgl_ssa::{Tag, Type, Val};
+use itgl_ssa::{Infinities, Tag, Type, Val};
 
-use super::arithmetic::ONE;
-use super::{Lowering, clif_type};
+use super::arithmetic::{self, ONE};
+use super::{Lowering, clif_type, numbers};
 use crate::clif::{Clif, MEMORY, operand, operands, word_offset};
 
 impl Lowering<'_, '_> {
@@ -38,7 +38,11 @@ impl Lowering<'_, '_> {
         if inst.ty == Type::Unit {
             return None;
         }
-        Some(self.clif.get(offsets::ANSWER))
+        let answer = self.clif.get(offsets::ANSWER);
+        if inst.ty == Type::Float {
+            return Some(arithmetic::from_bits(self.clif, answer));
+        }
+        Some(answer)
     }
 
     /// As `Machine::check_invariant` does, but with no branch. A child of the wrong kind zeroes the
@@ -47,14 +51,16 @@ impl Lowering<'_, '_> {
         let slot = invariant_slot(invariant.slot());
         let broken = self.clif.word(0);
         let before = self.clif.get(slot);
-        let tag = match invariant {
-            Invariant::Ints(_) | Invariant::Length(_) => Tag::Int,
-            Invariant::Nodes(_) => Tag::Pointer,
+        let has_tag = match invariant {
+            Invariant::Ints(_) | Invariant::Length(_) => self.has_tag(val, word, Tag::Int),
+            Invariant::IntsOrInfinity(_) => numbers::is_extended(self.clif, word, Infinities::Plus),
+            Invariant::Nodes(_) => self.has_tag(val, word, Tag::Pointer),
         };
-        let has_tag = self.has_tag(val, word, tag);
         let clif = &mut *self.clif;
         let after = match invariant {
-            Invariant::Ints(_) | Invariant::Nodes(_) => clif.ins().select(has_tag, before, broken),
+            Invariant::Ints(_) | Invariant::IntsOrInfinity(_) | Invariant::Nodes(_) => {
+                clif.ins().select(has_tag, before, broken)
+            }
             Invariant::Length(_) => {
                 // A length that is not positive makes no array, and must leave the slot alone.
                 // Taken as unsigned, one less than such a length is greater than any.

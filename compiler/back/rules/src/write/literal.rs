@@ -1,7 +1,7 @@
 //! The text of constants, and of the brackets around a symbol's children.
 
 use itgl_program::Program;
-use itgl_runtime::{Datum, Ground, Shape, Symbol, View};
+use itgl_runtime::{Big, Datum, Ground, Shape, Symbol, View};
 
 use super::names::spelling;
 
@@ -37,7 +37,7 @@ pub fn constant(program: &Program, ground: Ground) -> String {
     let view = match ground {
         Ground::Immediate(value) => value.view_immediate(),
         Ground::Pooled(index) => match &program.data.entries()[index as usize] {
-            Datum::Integer(n) => View::Big(n),
+            Datum::Integer(n) => View::Big(Big::of(n)),
             Datum::Float(bits) => View::Float(f64::from_bits(*bits)),
             Datum::String(text) => return string(text),
             Datum::Node(..) => unreachable!("only the optimiser makes static terms"),
@@ -46,7 +46,7 @@ pub fn constant(program: &Program, ground: Ground) -> String {
     let is_sized = |symbol| program.symbols.shape(symbol) == Shape::Sized;
     match view {
         View::Int(n) => n.to_string(),
-        View::Big(n) => n.to_string(),
+        View::Big(n) => n.digits().to_string(),
         View::Float(x) if x.is_nan() => "nan".into(),
         View::Float(x) => format!("{x:?}"),
         View::String(text) => string(&text.to_str()),

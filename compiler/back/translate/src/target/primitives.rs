@@ -68,7 +68,9 @@ fn support_function(prim: Prim) -> Option<&'static str> {
         IsFinite => "is_finite",
         Afresh => "afresh",
         // `tidy` takes contracts out, and only the optimiser brings the other two in.
-        Contract | UnboxField | BoxField | StringCodeAt | StringOfCode => return None,
+        Contract | UnboxField | BoxField | UnboxWord | BoxWord | StringCodeAt | StringOfCode => {
+            return None;
+        }
     })
 }
 

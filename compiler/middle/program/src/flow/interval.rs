@@ -11,8 +11,8 @@
 
 use std::ops::{Add, Mul, Neg};
 
-use itgl_runtime::Prim;
-use itgl_runtime::layout::{MAX_INT, MIN_INT};
+use itgl_runtime::layout::{MAX_INT, MAX_WIDE, MIN_INT, MIN_WIDE};
+use itgl_runtime::{Data, Datum, Gives, Ground, Prim, Takes, Value};
 
 use Bound::{Finite, MinusInfinity, PlusInfinity};
 
@@ -115,8 +115,9 @@ impl Default for Interval {
 }
 
 /// Where widening stops an end before it gives the end up: at the signs, at what fits a packed
-/// array, and at sizes that leave room in a word for a product or a sum.
-const THRESHOLDS: [i128; 10] = [
+/// array, at sizes that leave room in a word for a product or a sum, and at 64 bits.
+const THRESHOLDS: [i128; 13] = [
+    i64::MIN as i128,
     MIN_INT as i128,
     -(1 << 32),
     -1,
@@ -127,6 +128,8 @@ const THRESHOLDS: [i128; 10] = [
     1 << 32,
     1 << 48,
     MAX_INT as i128,
+    i64::MAX as i128,
+    u64::MAX as i128,
 ];
 
 impl Interval {
@@ -145,6 +148,10 @@ impl Interval {
         low: Finite(MIN_INT as i128),
         high: Finite(MAX_INT as i128),
     };
+    /// The integers that fit a word or a [wide](itgl_runtime::Big::Wide) box.
+    pub const WIDE: Interval = Interval::between(MIN_WIDE, MAX_WIDE);
+    /// The natural numbers of up to 64 bits.
+    pub const UNSIGNED_64: Interval = Interval::between(0, u64::MAX as i128);
     /// Zero and all above it.
     pub const NATURAL: Interval = Interval {
         low: ZERO,
@@ -185,6 +192,24 @@ impl Interval {
         Interval::between(n, n)
     }
 
+    /// What a literal is, if it is an integer.
+    pub fn of_literal(literal: Ground, data: &Data) -> Interval {
+        match literal {
+            Ground::Immediate(value) => Interval::of_immediate(value),
+            Ground::Pooled(index) if let Datum::Integer(n) = &data.entries()[index as usize] => {
+                i128::try_from(n).map_or(Interval::ALL, Interval::only)
+            }
+            Ground::Pooled(_) => Interval::NONE,
+        }
+    }
+
+    /// Likewise for a value that needs no heap.
+    pub fn of_immediate(value: Value) -> Interval {
+        value
+            .as_int()
+            .map_or(Interval::NONE, |n| Interval::only(n.into()))
+    }
+
     /// The lower end.
     pub fn low(self) -> Bound {
         self.low
@@ -193,6 +218,14 @@ impl Interval {
     /// The upper end.
     pub fn high(self) -> Bound {
         self.high
+    }
+
+    /// Its integer, if it has exactly one.
+    pub fn single(self) -> Option<i128> {
+        if self.low != self.high {
+            return None;
+        }
+        self.low.finite()
     }
 
     /// Whether it has no integer.
@@ -315,12 +348,41 @@ impl Interval {
             Prim::Power => a.power(b),
             Prim::ShiftLeft => a * Interval::only(2).power(b),
             Prim::ShiftRight => a.quotient(Interval::only(2).power(b)),
-            Prim::BitAnd => a.masked().meet(b.masked()),
+            Prim::BitAnd => a
+                .masked()
+                .meet(b.masked())
+                .meet(a.join(b).with_any_low_bits()),
             Prim::BitOr | Prim::BitXor => a.join(b).with_any_low_bits(),
             Prim::Min => Interval::new(a.low.min(b.low), a.high.min(b.high)),
             Prim::Max => Interval::new(a.low.max(b.low), a.high.max(b.high)),
             // This is true of any primitive, so a new one needs no case above.
             _ => Interval::ALL,
+        }
+    }
+
+    /// The integers that an operation on any numbers can give, from the integers among its operands.
+    /// [`Interval::of`] alone would not do, as it supposes that no operand is a float.
+    pub fn of_numbers(prim: Prim, a: Interval, b: Interval) -> Interval {
+        let takes_only_integers = prim.takes().iter().all(|&takes| takes == Takes::Integer);
+        match prim.gives() {
+            // A float among the operands makes the result a float.
+            Gives::Number => Interval::of(prim, a, b),
+            Gives::Integer if takes_only_integers => Interval::of(prim, a, b),
+            // Either operand can be chosen over a float.
+            Gives::EitherOperand => a.join(b),
+            // Such as `floor`, which makes integers of floats too.
+            Gives::Integer => Interval::ALL,
+            // These are no arithmetic, so nothing is said of them.
+            Gives::Boolean
+            | Gives::Count
+            | Gives::Float
+            | Gives::LastOperand
+            | Gives::Replaced
+            | Gives::Child
+            | Gives::Top
+            | Gives::String
+            | Gives::Integers
+            | Gives::Converted => Interval::ALL,
         }
     }
 
@@ -379,7 +441,11 @@ impl Interval {
     /// The integers that have no higher bit than one of these.
     fn with_any_low_bits(self) -> Interval {
         if !self.is_within(Interval::NATURAL) {
-            return Interval::ALL;
+            // A negative integer is the complement of a natural one, which is `-n - 1`.
+            let complements = |n: Interval| -n + Interval::only(-1);
+            let magnitudes = self.join(complements(self)).meet(Interval::NATURAL);
+            let naturals = magnitudes.with_any_low_bits();
+            return naturals.join(complements(naturals));
         }
         match self.high.finite() {
             // The sign bit is one of the leading zeros, and `i128::MAX` already has that one clear.

@@ -10,8 +10,7 @@ bitflags! {
     pub struct Kinds: u16 {
         /// An integer of any size.
         const INT = 1;
-        /// A hint that goes with [`Kinds::INT`]: the integer comes from a literal too large for a
-        /// word.
+        /// A hint that goes with [`Kinds::INT`]: the integer is likely too large for a word.
         const BIG = 1 << 1;
         /// A float.
         const FLOAT = 1 << 2;
@@ -34,6 +33,16 @@ bitflags! {
         /// A hint that goes with `undefined` and `error`: the program writes one out, so it is to
         /// be expected.
         const WRITTEN = 1 << 11;
+        /// A hint that goes with [`Kinds::FLOAT`]: the floats are only infinities, such as `∞`.
+        const PLUS_INFINITY = 1 << 12;
+        /// Likewise, such as `-∞`.
+        const MINUS_INFINITY = 1 << 13;
+        /// A hint that goes with [`Kinds::INT`] and [`Kinds::FLOAT`]: the integers only hold the
+        /// places of floats, as the `0` does that a table starts with.
+        const SELDOM_INT = 1 << 14;
+        /// A hint that goes with [`Kinds::BIG`]: the integer is likely not a natural number of 64
+        /// bits either.
+        const HUGE = 1 << 15;
     }
 }
 
@@ -50,7 +59,12 @@ impl Kinds {
     pub const EVERY: Kinds = Kinds::all()
         .difference(Kinds::UNKNOWN)
         .difference(Kinds::BIG)
-        .difference(Kinds::WRITTEN);
+        .difference(Kinds::HUGE)
+        .difference(Kinds::WRITTEN)
+        .difference(Kinds::INFINITIES)
+        .difference(Kinds::SELDOM_INT);
+    /// The hints for both infinities.
+    pub const INFINITIES: Kinds = Kinds::PLUS_INFINITY.union(Kinds::MINUS_INFINITY);
 
     /// Whether one of these kinds is listed by name. [`Kinds::UNKNOWN`] does not count, so this
     /// suits a guess, and a proof needs [`Kinds::may_be`].

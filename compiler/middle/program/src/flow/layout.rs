@@ -1,6 +1,6 @@
 //! Where children are in memory, and in which representation they can be kept.
 
-use itgl_runtime::{Symbol, packed};
+use itgl_runtime::{Symbol, packed, unboxed};
 
 use super::classes::Field;
 use super::usage::Usage;
@@ -33,6 +33,8 @@ pub enum Element {
     Byte,
     /// Each as the bits of a float, in an [unboxed field](itgl_runtime::unboxed).
     Float,
+    /// Each as the bits of a natural number, in an [unboxed word](itgl_runtime::word).
+    Word,
 }
 
 impl Flow {
@@ -63,9 +65,16 @@ impl Flow {
     /// How these nodes keep their children that are in a region.
     pub fn element(&self, node: Cell, region: Region) -> Element {
         if self.is_packed(node) {
-            Element::Byte
-        } else if self.is_unboxed(node, region) {
+            return Element::Byte;
+        }
+        let needs_tagged_children = Usage::UNTRACKED_ACCESS | Usage::READ_WHOLE | Usage::OPEN;
+        let field = Cell::from_u32(region.0);
+        if !self.may_choose_layout || self.is_used_as(node, needs_tagged_children) {
+            Element::Value
+        } else if self.is_unboxed_float(field) {
             Element::Float
+        } else if self.is_unboxed_word(field) {
+            Element::Word
         } else {
             Element::Value
         }
@@ -93,15 +102,18 @@ impl Flow {
         self.kinds(cell) - encodable == Kinds::NONE && self.range(cell).is_within(small)
     }
 
-    /// Whether the children of these nodes that are in a region are
-    /// [unboxed floats](itgl_runtime::unboxed).
-    pub(crate) fn is_unboxed(&self, node: Cell, region: Region) -> bool {
-        let only_floats = self.kinds_in(region) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::FLOAT;
-        let needs_tagged_children = Usage::UNTRACKED_ACCESS | Usage::READ_WHOLE | Usage::OPEN;
-        self.may_choose_layout
-            && only_floats
-            && self.is_used_as(node, Usage::INDEXED)
-            && !self.is_used_as(node, needs_tagged_children)
+    /// Whether some values can be, and are best, kept as [unboxed floats](unboxed).
+    fn is_unboxed_float(&self, cell: Cell) -> bool {
+        let kinds = self.kinds(cell) - Kinds::UNDEFINED - Kinds::ERROR;
+        let placeholders = Interval::between(-unboxed::MOST_HIDDEN, unboxed::MOST_HIDDEN);
+        kinds == Kinds::FLOAT
+            || (kinds == Kinds::FLOAT | Kinds::INT | Kinds::SELDOM_INT
+                && self.range(cell).is_within(placeholders))
+    }
+
+    /// Likewise as [unboxed words](itgl_runtime::word).
+    pub(crate) fn is_unboxed_word(&self, cell: Cell) -> bool {
+        self.kinds(cell) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::INT | Kinds::BIG
     }
 
     /// Whether a construction has a child that is unboxed.
@@ -109,8 +121,10 @@ impl Flow {
         let Kind::Construct(symbol, children) = &node.kind else {
             return false;
         };
-        (0..children.len() as u32)
-            .any(|index| self.is_unboxed(node.cell, self.field_region(node.cell, *symbol, index)))
+        (0..children.len() as u32).any(|index| {
+            let region = self.field_region(node.cell, *symbol, index);
+            self.element(node.cell, region) != Element::Value
+        })
     }
 
     /// Whether these nodes get their children only from `f[n](t ...)` and `x[i] ← t`.

@@ -2,13 +2,14 @@
 //!
 //! Each variable, field, result and expression has a *cell*. Fields that can be the same memory are
 //! one [`Region`]. The analysis is of the whole program, and tells apart neither the calls of a
-//! procedure nor the assignments of a variable. It has two steps, both close to linear in the
-//! program:
+//! procedure nor the assignments of a variable; [cloning](crate::passes::cloning) makes up for the
+//! first. It has two steps, both close to linear in the program:
 //!
 //! 1. One walk [collects](collect) how values move between cells, and puts the cells that can hold
 //!    the same nodes into one [class](classes).
 //! 2. [Kinds] and [intervals](Interval) are [propagated](propagate) along those moves, and
-//!    [usage](usage) between classes, until nothing changes.
+//!    [usage](usage) between classes, until nothing changes. [Hints](hints) then say which of the
+//!    kinds to expect.
 //!
 //! By Theorem 5 of Plaisted's "An Imperative Term Graph Programming Language", code without
 //! replacement or `equal.node` depends only on terms, and not on which node holds a term. Classes
@@ -24,24 +25,29 @@
 
 mod classes;
 mod collect;
+mod expected;
+mod hints;
 mod input;
 mod interval;
 mod kinds;
 mod layout;
 mod propagate;
+mod schedule;
+mod shapes;
 mod usage;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use itgl_runtime::{Ground, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Cell, Options, Program, Test};
+use crate::{Cell, Options, Proc, Program, Test};
 use classes::{Class, Field};
 use collect::Edge;
 pub use input::Input;
 pub use interval::{Bound, Interval};
 pub use kinds::Kinds;
 pub use layout::{Element, Region};
+use schedule::Schedule;
 use usage::Usage;
 
 /// The results of the analysis. The default [`Cell`] stands for any value, so every question about
@@ -62,7 +68,10 @@ pub struct Flow {
     constructions: FxHashMap<Symbol, Vec<Cell>>,
     /// The cell of the nodes that come from outside the program.
     foreign: Cell,
+    /// The cells of each procedure's parameters, and then that of its result.
+    interfaces: SecondaryMap<Proc, Vec<Cell>>,
     acyclic: bool,
+    tests_for_error: bool,
 }
 
 /// Which of the members of a class a question is about.
@@ -96,9 +105,15 @@ impl Flow {
             replaced: FxHashSet::default(),
             constructions: graph.constructions,
             foreign: graph.foreign,
+            interfaces: graph.interfaces,
             acyclic: false,
+            tests_for_error: graph.tests_for_error,
         };
-        flow.propagate_values(&edges);
+        let schedule = Schedule::new(flow.class_of.len(), &edges);
+        flow.propagate_values(&schedule);
+        if flow.kinds.values().any(|kinds| kinds.has(Kinds::NUMBER)) {
+            flow.add_hints(&schedule, graph.expected);
+        }
         flow.propagate_usage(program.policy.caches());
         flow.replaced = graph
             .stores
@@ -161,6 +176,16 @@ impl Flow {
     /// Whether no term can have a cycle.
     pub fn is_acyclic(&self) -> bool {
         self.acyclic
+    }
+
+    /// Whether the program compares something with `error`, and so expects to make some.
+    pub fn tests_for_error(&self) -> bool {
+        self.tests_for_error
+    }
+
+    /// The cells of a procedure's parameters, and then that of its result.
+    pub(crate) fn interface(&self, id: Proc) -> &[Cell] {
+        &self.interfaces[id]
     }
 
     /// The cell of a child, from 0, of the nodes of this symbol.

@@ -26,9 +26,11 @@ bitflags::bitflags! {
         /// anything but `f[n](t ...)`, `arg`, `arity` and `x[i] ← t`.
         const ORDINARY_LAYOUT = 1 << 8;
         /// Its children are given or taken where no pass puts a conversion or a check: by anything
-        /// but a construction, `arg` and `x[i] ← t`.
+        /// but a construction, a pattern, `arg` and `x[i] ← t`.
         const UNTRACKED_ACCESS = 1 << 9;
         /// Some of its nodes are written out child by child.
         const LISTED = 1 << 10;
+        /// A field of it, or of a class below it, can hold several kinds.
+        const MIXED_BELOW = 1 << 11;
     }
 }

@@ -4,7 +4,7 @@
 //! would make `error` is left, for `--strict` to stop at. Operands are never regrouped, since that
 //! changes how floats round.
 
-use itgl_runtime::{Data, Does, Ground, IBig, Prim, Value, library};
+use itgl_runtime::{Data, Datum, Does, Ground, IBig, Prim, Value, library};
 
 use crate::{Expr, Kind, Program};
 
@@ -29,20 +29,36 @@ fn folded(prim: Prim, operands: &[Expr], data: &mut Data) -> Option<Ground> {
         Does::Nothing => {}
         Does::Replace | Does::InputOutput => return None,
     }
-    let values: Vec<Value> = operands
-        .iter()
-        .map(Expr::as_immediate)
-        .collect::<Option<_>>()?;
-    if let Some(value) = library::pure_on_immediates(prim, &values) {
+    let immediates: Option<Vec<Value>> = operands.iter().map(Expr::as_immediate).collect();
+    if let Some(values) = immediates
+        && let Some(value) = library::pure_on_immediates(prim, &values)
+    {
         return Some(Ground::Immediate(value));
     }
-    // Of the results that need the heap only powers are folded, as that is how large constants
-    // are written.
-    if prim != Prim::Power {
+    // Of the results that need the heap, those are folded by which large constants are written.
+    let a = integer(operands.first()?, data)?;
+    let b = integer(operands.last()?, data)?;
+    let result = match prim {
+        Prim::Add => a + b,
+        Prim::Subtract => a - b,
+        Prim::Negate => -a,
+        Prim::Power => large_power(a.try_into().ok()?, b.try_into().ok()?)?,
+        Prim::ShiftLeft => IBig::from(i64::try_from(a).ok()?) * large_power(2, b.try_into().ok()?)?,
+        _ => return None,
+    };
+    Some(data.integer(result))
+}
+
+/// The value of a literal integer, unless it is too long to be worth copying.
+fn integer(expr: &Expr, data: &Data) -> Option<IBig> {
+    let Kind::Literal(Ground::Pooled(index)) = expr.kind else {
+        return expr.as_int().map(IBig::from);
+    };
+    let Datum::Integer(n) = &data.entries()[index as usize] else {
         return None;
-    }
-    let power = large_power(values[0].as_int()?, values[1].as_int()?)?;
-    Some(data.integer(power))
+    };
+    let bits = 8 * size_of_val(n.as_sign_words().1);
+    (bits <= LONGEST_POWER as usize).then(|| n.clone())
 }
 
 /// `None` if the power is too long, or is no integer.

@@ -3,7 +3,8 @@
 //!
 //! There are two sorts, each about all the arrays whose children are one region (fields that can be
 //! the same memory). One records the length of the shortest array that has been made. The other
-//! says that all children are integers that fit a word, or else that all are nodes.
+//! says that all children are integers that fit a word, that all are such integers or `∞`, or that
+//! all are nodes.
 //!
 //! ```text
 //! x ← array[n](0 ...);        x ← array[checked n](checked 0 ...);
@@ -77,8 +78,9 @@ fn choose(program: &Program, flow: &Flow) -> Invariants {
         // Any `x[i]` may be `error`, any variable unassigned and any array empty, so the analysis
         // can seldom rule these kinds out. They seldom occur, and one that does only invalidates.
         let unlikely = Kinds::UNDEFINED | Kinds::ERROR | Kinds::EMPTY;
-        let invariant_in = match flow.kinds_in(region) - unlikely {
+        let invariant_in = match flow.kinds_in(region).expected() - unlikely {
             Kinds::INT => Invariant::Ints,
+            kinds if kinds == Kinds::INT | Kinds::PLUS_INFINITY => Invariant::IntsOrInfinity,
             Kinds::NODE => Invariant::Nodes,
             _ => return,
         };

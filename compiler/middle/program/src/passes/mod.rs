@@ -7,10 +7,12 @@
 //! does. *Sharing shows* where the program or its output could tell one node from two with equal
 //! terms.
 
+pub mod cloning;
 pub mod code_points;
 pub mod common_subexpressions;
 pub mod constant_folding;
 pub mod contracts;
+pub mod dead_procedures;
 pub mod dead_values;
 pub mod invariants;
 pub mod memoisation;
@@ -18,4 +20,5 @@ pub mod packed_arrays;
 pub mod peano;
 pub mod recursion_acceleration;
 pub mod static_terms;
+pub mod unboxed_arguments;
 pub mod unboxed_fields;

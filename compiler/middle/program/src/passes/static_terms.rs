@@ -37,6 +37,19 @@ pub fn run(program: &mut Program, effects: &Effects, may_share: impl Fn(&Expr) -
     }
 }
 
+/// A test of whether an expression is a literal float or big integer, which a field might keep
+/// unboxed.
+pub fn unboxable_literals(data: &Data) -> impl Fn(&Expr) -> bool + use<> {
+    let is_number = |datum: &Datum| matches!(datum, Datum::Float(_) | Datum::Integer(_));
+    // The pass adds to the data while this test is in use, but only nodes.
+    let pooled: Vec<bool> = data.entries().iter().map(is_number).collect();
+    move |expr| match expr.kind {
+        Kind::Literal(Ground::Immediate(value)) => value.as_immediate_float().is_some(),
+        Kind::Literal(Ground::Pooled(index)) => pooled.get(index as usize) == Some(&true),
+        _ => false,
+    }
+}
+
 /// The literal that a procedure gives, supposing that it has no parameters.
 fn literal_result(body: &Body) -> Option<Ground> {
     match body {

@@ -7,7 +7,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::Cfg;
-use crate::{Block, Function, Val};
+use crate::{Block, Exit, Function, Val};
 
 /// A header, and the blocks from which it can be reached again without leaving its dominance.
 pub struct Loop {
@@ -47,10 +47,14 @@ impl Loop {
             .all(|&latch| cfg.dominates(block, latch))
     }
 
-    /// Whether a block of the loop has a target outside it.
+    /// Whether a block of the loop has a target outside it, other than one for a failure.
     pub(crate) fn can_leave_from(&self, f: &Function, cfg: &Cfg, block: Block) -> bool {
         let targets = &f.blocks[block].end.targets;
-        targets.iter().any(|&target| !self.contains(cfg, target))
+        targets.iter().any(|&target| {
+            let data = &f.blocks[target];
+            let is_failure = data.cold && data.end.exit == Exit::Unreachable;
+            !is_failure && !self.contains(cfg, target)
+        })
     }
 
     /// The instructions of its blocks, in order.

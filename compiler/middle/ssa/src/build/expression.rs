@@ -198,11 +198,14 @@ impl Builder<'_> {
                 self.replace_in_place(access, &args, expr.span)
             }
             Prim::UnboxField => self.e.emit(Op::Prim(prim), &args, Type::Word),
-            Prim::BoxField => {
+            Prim::BoxField | Prim::BoxWord => {
                 // What is known of the child is true only of this value, and not of its bits.
                 let word = &mut self.e.f.insts[args[0]];
                 word.kinds = Kinds::NONE;
-                word.ty = Type::Word;
+                // An unboxed word may be a pointer, but an unboxed float never is.
+                if prim == Prim::BoxField {
+                    word.ty = Type::Word;
+                }
                 self.e.emit(Op::Prim(prim), &args, Type::Term)
             }
             // These cannot fail, so they can give a condition, which a branch takes as it is.

@@ -196,7 +196,7 @@ impl Builder<'_> {
         let index = self.e.f.new_param(header, Type::Int);
         let child = self.value(child);
         match element {
-            Element::Value | Element::Float => {
+            Element::Value | Element::Float | Element::Word => {
                 self.e.emit(Op::Init, &[node, index, child], Type::Unit)
             }
             Element::Byte => {

@@ -7,7 +7,7 @@
 //! Where the whole-program analysis shows that the cases cover all that can come, the last case is
 //! taken without a test.
 
-use itgl_program::{Case, Cell, Kind, Kinds, Switch, Test};
+use itgl_program::{Case, Cell, Element, Kind, Kinds, Switch, Test};
 use itgl_runtime::{Ground, Prim, Shape, Symbol, Value, header};
 
 use super::{Builder, Join, To};
@@ -249,9 +249,15 @@ impl Builder<'_> {
     fn assign_fields(&mut self, choice: &Choice, symbol: Symbol, case: &Case) {
         for &(index, local) in &case.fields {
             let cell = self.facts.flow.field(choice.switch.cell, symbol, index);
-            let field = Op::Field(self.access(cell, Cell::default()));
+            let access = self.access(cell, choice.switch.cell);
             let position = self.e.f.int(i64::from(index) + 1);
-            let child = self.e.emit(field, &[choice.subject, position], Type::Term);
+            let child = self
+                .e
+                .emit(Op::Field(access), &[choice.subject, position], Type::Term);
+            if access.element != Element::Value {
+                // These are bits, and no value until the case has converted them.
+                self.e.f.insts[child].kinds = Kinds::NONE;
+            }
             self.record_facts(child, cell);
             self.assign(local, child);
         }

@@ -86,6 +86,7 @@ impl Copies {
         // Another function is copied whole, so what is in none of its blocks is a constant.
         let constant = f.constant(from.op(val));
         f.insts[constant].kinds = from.insts[val].kinds;
+        f.insts[constant].range = from.insts[val].range;
         constant
     }
 }

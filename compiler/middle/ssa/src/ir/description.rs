@@ -8,8 +8,8 @@ use itgl_program::Region;
 use itgl_runtime::native::Service;
 use itgl_runtime::{Does, Gives, Prim, Reads};
 
-use super::Type::{self, Bool, Float, Int, Node, Term, Word};
-use super::{Access, IntOp, Op, Purity};
+use super::Type::{self, Bool, Float, Int, Node, Raw, Term, Word};
+use super::{Access, IntOp, Op, Purity, RawOp};
 
 /// How far a function has come. Each stage allows its own set of operations.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -27,7 +27,6 @@ const UNTIL_EXPANDED: &[Stage] = &[Stage::Generic, Stage::Specialised];
 const ONCE_SPECIALISED: &[Stage] = &[Stage::Specialised, Stage::Expanded];
 const ONLY_SPECIALISED: &[Stage] = &[Stage::Specialised];
 const ONLY_EXPANDED: &[Stage] = &[Stage::Expanded];
-const UNLESS_SPECIALISED: &[Stage] = &[Stage::Generic, Stage::Expanded];
 const NO_STAGE: &[Stage] = &[];
 
 /// Whether an operation may be moved, merged with an equal one, or dropped.
@@ -46,7 +45,7 @@ pub(crate) enum Class {
     ReadsTerms,
     /// It may be dropped if its value is not used, but is never merged with another.
     Distinct,
-    /// It has a frame state. It may be merged, but not dropped: other code relies on its check.
+    /// It has a frame state. It may be merged, but seldom dropped: other code relies on its check.
     Guard,
     /// It must happen exactly once, and in its order, but replaces no child that can be read.
     Effect,
@@ -102,7 +101,7 @@ impl Op {
         match self {
             Op::Param => row(Distinct, Inline, EVERY_STAGE, &[]),
             Op::Alias => row(Distinct, Inline, NO_STAGE, &[Term]),
-            Op::Const(_) | Op::Float(_) | Op::Truth(_) | Op::Static(_) => {
+            Op::Const(_) | Op::Float(_) | Op::RawConst(_) | Op::Truth(_) | Op::Static(_) => {
                 row(Constant, Inline, EVERY_STAGE, &[])
             }
 
@@ -116,7 +115,9 @@ impl Op {
             Op::Cached(_) => row(Distinct, FastPath, UNTIL_EXPANDED, &[Term]),
             Op::Successors(..) => row(Pinned, FastPath, UNTIL_EXPANDED, &[Term, Int]),
             Op::Box => row(Pinned, FastPath, UNTIL_EXPANDED, &[Float]),
-            Op::WideModulo(_) => row(Pinned, FastPath, ONLY_SPECIALISED, &[Int]),
+            Op::BoxWide => row(Pinned, FastPath, UNTIL_EXPANDED, &[Raw]),
+            Op::WideRemainder { .. } => row(Pinned, FastPath, ONLY_SPECIALISED, &[Raw]),
+            Op::Math(_) => row(Pinned, FastPath, ONLY_SPECIALISED, &[Float]),
 
             // Calls, and the machine's own records.
             Op::Call(_, purity) => row(class_of_call(purity), CollectingCall, EVERY_STAGE, &[Term]),
@@ -129,7 +130,14 @@ impl Op {
             Op::AsInt | Op::AsNode | Op::AsFloat | Op::ToFloat => {
                 row(Guard, Inline, ONCE_SPECIALISED, &[Term])
             }
-            Op::Immediate | Op::Floor => row(Guard, Inline, ONCE_SPECIALISED, &[Float]),
+            Op::AsWide(_)
+            | Op::AsExtended(_)
+            | Op::FromUnboxedFloat { .. }
+            | Op::FromUnboxedWord => row(Guard, Inline, ONCE_SPECIALISED, &[Term]),
+            Op::Immediate | Op::Floor | Op::UnboxedFloat => {
+                row(Guard, Inline, ONCE_SPECIALISED, &[Float])
+            }
+            Op::UnboxedWord => row(Guard, Inline, ONCE_SPECIALISED, &[Raw]),
             Op::Checked(_) | Op::InBounds { .. } => row(Guard, Inline, ONCE_SPECIALISED, &[Int]),
             Op::InRow(_) => row(Guard, Inline, ONCE_SPECIALISED, &[Int, Int, Node]),
             Op::Check => row(Guard, Inline, ONCE_SPECIALISED, &[Bool]),
@@ -143,7 +151,15 @@ impl Op {
 
             // Arithmetic.
             Op::Int(op) => row(class_of_int_op(op), Inline, EVERY_STAGE, &[Int]),
-            Op::Wrapping(_) => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
+            // A division traps if it gets above the test of its divisor.
+            Op::Raw(RawOp::Quotient | RawOp::Remainder) => {
+                row(Pinned, Inline, ONCE_SPECIALISED, &[Raw])
+            }
+            Op::Raw(_) | Op::Tag | Op::FromRaw | Op::RawToFloat => {
+                row(Movable, Inline, ONCE_SPECIALISED, &[Raw])
+            }
+            Op::Untag => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
+            Op::RawBits => row(Movable, Inline, ONCE_SPECIALISED, &[Word]),
             Op::Floating(_) | Op::Bits => row(Movable, Inline, ONCE_SPECIALISED, &[Float]),
             Op::IntToFloat | Op::Decode => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
             Op::FromBits => row(Movable, Inline, ONCE_SPECIALISED, &[Term]),
@@ -175,10 +191,11 @@ impl Op {
             Op::Place(..) => row(Distinct, Inline, ONLY_EXPANDED, &[Word, Term]),
             Op::Probe(_) | Op::Watched => row(Distinct, Inline, ONLY_EXPANDED, &[Term]),
             Op::Pack => row(Distinct, Inline, ONLY_EXPANDED, &[Float]),
+            Op::LeadingZeros | Op::KnownReciprocal => row(Distinct, Inline, ONLY_EXPANDED, &[Raw]),
             Op::String(_) => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
 
             // What deoptimisation brings in.
-            Op::Receive(_) => row(Distinct, Inline, UNLESS_SPECIALISED, &[]),
+            Op::Receive(_) => row(Distinct, Inline, EVERY_STAGE, &[]),
         }
     }
 
@@ -212,6 +229,21 @@ impl Op {
     /// Whether it has a frame state.
     pub fn is_guard(self) -> bool {
         matches!(self.describe().class, Class::Guard)
+    }
+
+    /// Whether it may be dropped if its value is not used. Of the guards, only those may whose check
+    /// is about their own result, and so tells later code nothing.
+    pub(crate) fn is_removable(self) -> bool {
+        match self.class() {
+            Class::Guard => matches!(self, Op::UnboxedFloat | Op::UnboxedWord),
+            Class::Effect | Class::Writes(_) => false,
+            Class::Constant
+            | Class::Movable
+            | Class::Pinned
+            | Class::ReadsChild(_)
+            | Class::ReadsTerms
+            | Class::Distinct => true,
+        }
     }
 
     /// Whether it may be done anywhere, even where its value is not wanted.
@@ -263,7 +295,8 @@ fn describe_service(service: Service) -> Description {
         Service::Construct(..) | Service::Successors(_) => {
             row(Effect, CollectingCall, ONLY_EXPANDED, &[Term])
         }
-        Service::WideModulo => row(Effect, LeafCall, ONLY_EXPANDED, &[Int]),
+        Service::Reciprocal => row(Effect, LeafCall, ONLY_EXPANDED, &[Raw]),
+        Service::Math(_) => row(Effect, LeafCall, ONLY_EXPANDED, &[Float]),
         Service::Store => row(Writes(Region::ANY), LeafCall, ONLY_EXPANDED, &[Term]),
 
         // What the builder asks for.

@@ -65,6 +65,13 @@ impl<'f> Emitter<'f> {
         val
     }
 
+    /// Ends the block by leaving for the generic version.
+    pub fn deoptimise(&mut self, state: &FrameState) {
+        let never = self.f.truth(false);
+        self.guard(Op::Check, &[never], Type::Unit, state);
+        self.end(End::leave(Exit::Unreachable, &[]));
+    }
+
     pub fn end(&mut self, end: End) {
         self.f.blocks[self.block].end = end;
     }

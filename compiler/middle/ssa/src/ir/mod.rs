@@ -8,6 +8,7 @@ mod compact;
 mod copy;
 mod description;
 mod emit;
+mod limbs;
 mod op;
 mod repair;
 mod text;
@@ -23,6 +24,7 @@ pub(crate) use copy::Copies;
 pub use description::Stage;
 pub(crate) use description::{Class, Code};
 pub(crate) use emit::Emitter;
+pub(crate) use limbs::Limbs;
 pub use op::*;
 pub(crate) use repair::repair;
 pub use verify::verify;
@@ -97,6 +99,11 @@ pub enum Exit {
     Return,
     /// With the value of this call on the operands.
     TailCall(Proc),
+    /// From the generic version, in the specialised copy of the loop with this number, which receives
+    /// the operands.
+    Resume(u32),
+    /// Never: the block's last guard always fails.
+    Unreachable,
     /// Not yet.
     #[default]
     Unfinished,
@@ -230,6 +237,7 @@ impl Function {
             Op::Const(value) if value.as_int().is_some() => (Type::Int, Kinds::INT),
             Op::Const(value) => (Type::Word, Kinds::of_immediate(value)),
             Op::Float(_) => (Type::Float, Kinds::FLOAT),
+            Op::RawConst(_) => (Type::Raw, Kinds::NONE),
             Op::Truth(_) => (Type::Bool, Kinds::BOOL),
             Op::Static(_) => (Type::Node, Kinds::UNKNOWN),
             _ => unreachable!("{op:?} is no constant"),
@@ -248,6 +256,10 @@ impl Function {
         self.value(Value::int(n))
     }
 
+    pub(crate) fn raw(&mut self, bits: u64) -> Val {
+        self.constant(Op::RawConst(bits))
+    }
+
     pub(crate) fn truth(&mut self, truth: bool) -> Val {
         self.constant(Op::Truth(truth))
     }
@@ -261,6 +273,9 @@ impl Function {
     pub(crate) fn literal(&mut self, ground: Ground, program: &Program) -> Val {
         let val = self.constant(Op::literal(ground, &program.data));
         self.insts[val].kinds = Kinds::of(ground, &program.data);
+        if self.insts[val].kinds.has(Kinds::BIG) {
+            self.insts[val].range = Interval::of_literal(ground, &program.data);
+        }
         val
     }
 
@@ -290,6 +305,14 @@ impl Function {
     /// The integer that a value is, if it is a constant one.
     pub fn as_int(&self, val: Val) -> Option<i64> {
         self.as_value(val)?.as_int()
+    }
+
+    /// The bits of a `Raw` word, if it is a constant one.
+    pub fn as_raw(&self, val: Val) -> Option<u64> {
+        let Op::RawConst(bits) = self.op(val) else {
+            return None;
+        };
+        Some(bits)
     }
 
     /// Whether a value can have one of these kinds.

@@ -21,6 +21,8 @@ pub enum Type {
     Word,
     /// An integer that fits a word, with its tag.
     Int,
+    /// Any 64 bits, which are no value.
+    Raw,
     /// A float in a register.
     Float,
     /// A condition.
@@ -98,7 +100,7 @@ impl Access {
     pub fn size(self) -> Op {
         match self.element {
             Element::Byte => Op::Length,
-            Element::Value | Element::Float => Op::Arity,
+            Element::Value | Element::Float | Element::Word => Op::Arity,
         }
     }
 }
@@ -135,6 +137,51 @@ pub enum Tag {
     Peano(Symbol),
     /// A string that is an immediate.
     ShortString,
+}
+
+/// Which infinities can stand among some integers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Infinities {
+    /// Only `∞`.
+    Plus,
+    /// `∞` and `-∞`.
+    Both,
+}
+
+/// One of the two limbs of an integer of 128 bits.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Half {
+    /// Bits 0 to 63.
+    Low,
+    /// The rest.
+    High,
+}
+
+/// An operation on two `Raw` words, modulo 2⁶⁴. They have no signs unless it says so.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[allow(missing_docs, reason = "most are named after what they do")]
+pub enum RawOp {
+    Add,
+    Subtract,
+    Multiply,
+    /// The upper half of the product.
+    MultiplyHigh,
+    MultiplyHighSigned,
+    /// The divisor is not zero.
+    Quotient,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    /// The count of a shift is taken modulo 64.
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightSigned,
+    /// `<`, as a `Bool`.
+    Below,
+    /// `<` with signs.
+    Less,
+    Equal,
 }
 
 /// An operation on strings. Each relies on tests of its operands' forms.
@@ -245,6 +292,8 @@ pub enum Op {
     Const(Value),
     /// The float with these bits.
     Float(u64),
+    /// These bits.
+    RawConst(u64),
     /// A condition.
     Truth(bool),
     /// One of the program's literals that are in the heap.
@@ -272,10 +321,15 @@ pub enum Op {
     Successors(Symbol, Symbol),
     /// A `Float` as a `Term`.
     Box,
-    /// `(a * b + c) mod m` of `Int`s, for a positive `m`, however large the dividend is. The
-    /// operands are the dividend as it wraps round, `m`, `a`, `b` and `c`. The `Modulo` or
-    /// `Remainder` is what serves if the dividend fits.
-    WideModulo(IntOp),
+    /// An integer of at most 126 bits as a `Term`. The operands are its limbs, the lower first.
+    BoxWide,
+    /// The remainder of two limbs by a third, which is positive.
+    WideRemainder {
+        /// Whether the dividend has a sign.
+        signed: bool,
+    },
+    /// A primitive that gives a float, on two `Float`s. A unary one has its operand twice.
+    Math(Prim),
 
     /// A call of a procedure.
     Call(Proc, Purity),
@@ -302,6 +356,21 @@ pub enum Op {
     Immediate,
     /// A `Float` rounded down, which fits an `Int`.
     Floor,
+    /// A limb of the operand, which is an integer of at most 126 bits.
+    AsWide(Half),
+    /// The operand, which is a [modest](itgl_runtime::layout::MODEST) integer or an infinity.
+    AsExtended(Infinities),
+    /// The word that an unboxed field keeps for a `Float`, which is its bits.
+    UnboxedFloat,
+    /// The `Float` that the word of an unboxed field stands for.
+    FromUnboxedFloat {
+        /// Whether an integer is converted, and not refused.
+        converts: bool,
+    },
+    /// The [unboxed word](itgl_runtime::word) of a `Raw` natural number, which needs no box.
+    UnboxedWord,
+    /// The `Raw` natural number that such a word stands for.
+    FromUnboxedWord,
     /// An addition, subtraction or multiplication whose result fits.
     Checked(IntOp),
     /// An index, which is between 1 and an arity. The flags say which ends are still to check.
@@ -340,8 +409,18 @@ pub enum Op {
     // Arithmetic that is known to succeed.
     /// On `Int`s.
     Int(IntOp),
-    /// On `Int`s, keeping the low 63 bits of a result that does not fit.
-    Wrapping(IntOp),
+    /// On `Raw` words.
+    Raw(RawOp),
+    /// An `Int` without its tag, as a `Raw` word.
+    Untag,
+    /// The `Int` with the low 63 bits of a `Raw` word.
+    Tag,
+    /// The bits of a `Word`, tag and all, as a `Raw` word.
+    RawBits,
+    /// The `Word` with these bits.
+    FromRaw,
+    /// The nearest `Float` to a `Raw` natural number.
+    RawToFloat,
     /// On `Float`s.
     Floating(FloatOp),
     /// The nearest `Float` to an `Int`.
@@ -398,11 +477,16 @@ pub enum Op {
     Watched,
     /// A `Float` as an immediate, if `Is(Tag::ImmediateFloat)` holds of the result.
     Pack,
+    /// The number of zeros above the first one of a `Raw` word.
+    LeadingZeros,
+    /// The [reciprocal](itgl_runtime::reciprocal) of a `Raw` divisor, or zero if it is not at hand.
+    KnownReciprocal,
     /// A step of the fast path of an operation on strings.
     String(StringOp),
 
     // What deoptimisation brings in.
-    /// One of the values that a failed guard handed over.
+    /// One of the values that a failed guard, or an [`Exit::Resume`](super::Exit::Resume), handed
+    /// over.
     Receive(u32),
 }
 

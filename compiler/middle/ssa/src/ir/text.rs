@@ -94,6 +94,7 @@ impl Text<'_> {
             Op::Const(value) => self.program.show_literal(Ground::Immediate(value)),
             Op::Static(index) => self.program.show_literal(Ground::Pooled(index)),
             Op::Float(bits) => format!("{:?}f", f64::from_bits(bits)),
+            Op::RawConst(bits) => format!("{bits:#x}"),
             Op::Truth(true) => "yes".into(),
             Op::Truth(false) => "no".into(),
             _ => format!("v{}", self.values[val]),
@@ -120,8 +121,14 @@ impl Text<'_> {
             | Op::Probe(symbol) => self.symbol(symbol),
             Op::Is(Tag::Peano(zero)) => format!("peano.{}", self.symbol(zero)),
             Op::Is(tag) => snake_case(tag),
-            Op::Int(op) | Op::Wrapping(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
+            Op::Int(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
             Op::Floating(op) => snake_case(op),
+            Op::Raw(op) => snake_case(op),
+            Op::Math(prim) => snake_case(prim),
+            Op::AsWide(half) => snake_case(half),
+            Op::AsExtended(infinities) => snake_case(infinities),
+            Op::WideRemainder { signed: true } => "signed".into(),
+            Op::FromUnboxedFloat { converts: true } => "or_int".into(),
             Op::String(op) => snake_case(op),
             Op::InBounds {
                 low: true,
@@ -204,6 +211,8 @@ impl Text<'_> {
             }
             Exit::Return => format!("return {args}"),
             Exit::TailCall(callee) => format!("tail_call.{} {args}", self.procedure(*callee)),
+            Exit::Resume(number) => format!("resume.{number} {args}"),
+            Exit::Unreachable => "unreachable".into(),
             Exit::Unfinished => "unfinished".into(),
         }
     }

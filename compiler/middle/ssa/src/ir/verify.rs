@@ -118,6 +118,8 @@ impl Verifier<'_> {
             Exit::Switch(words) => (words.len() + 1, vec![Type::Term]),
             Exit::Return => (0, vec![Type::Term]),
             Exit::TailCall(_) => (0, vec![Type::Term; end.args.len()]),
+            Exit::Resume(_) => (0, end.args.iter().map(|&arg| f.ty(arg)).collect()),
+            Exit::Unreachable => (0, Vec::new()),
             Exit::Unfinished => return Err(format!("{block} has no end")),
         };
         let counts_agree = end.args.len() == wanted.len() && end.targets.len() == targets;

@@ -1,21 +1,20 @@
-//! Box sinking: a float is boxed only where a term is needed.
+//! Box sinking: a number is boxed only where a term is needed.
 //!
-//! A guard hands the float over as it is, and deoptimisation boxes it if the guard fails. A use in
-//! another block gets a box of its own, just before it, unless that is in a deeper loop. This is a
-//! simple case of Knoop, Rüthing and Steffen, "Partial Dead Code Elimination".
+//! A use in another block gets a box of its own, just before it, unless that is in a deeper loop.
+//! This is a simple case of Knoop, Rüthing and Steffen, "Partial Dead Code Elimination".
 //!
 //! ```text
 //! b1(v0):                                b1(v0):
 //!     v1 = floating.multiply v0, 1.5f        v1 = floating.multiply v0, 1.5f
 //!     v2 = box v1
-//!     check v3  else p1(v2)                  check v3  else p1(v1)
 //!     branch v4, b2, b3                      branch v4, b2, b3
 //! b2: return v2                          b2: v5 = box v1
 //!                                            return v5
 //! ```
 //!
-//! It relies on dead-code elimination to remove the first box. It is sound because a box has no
-//! identity: two boxes of one float cannot be told apart, even by `equal.node`.
+//! It relies on dead-code elimination to remove the first box, which no frame state
+//! [needs](super::rematerialisation). It is sound because a box has no identity: two boxes of one
+//! number cannot be told apart, even by `equal.node`.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -52,13 +51,12 @@ impl Sinking {
     fn block(&mut self, e: &mut Emitter) {
         let block = e.block;
         for val in std::mem::take(&mut e.f.blocks[block].insts) {
-            if e.f.op(val) == Op::Box {
+            if let Op::Box | Op::BoxWide = e.f.op(val) {
                 self.homes[val] = Some(block);
             }
             for index in 0..e.f.insts[val].args.len() {
                 e.f.insts[val].args[index] = self.nearest(e, e.f.insts[val].args[index]);
             }
-            unbox_frame_state(e.f, val);
             e.place(val);
         }
         for index in 0..e.f.blocks[block].end.args.len() {
@@ -76,18 +74,9 @@ impl Sinking {
             return used;
         }
         let copy = self.copies.entry((e.block, used));
-        *copy.or_insert_with(|| e.emit(Op::Box, &[e.f.arg(used, 0)], e.f.ty(used)))
+        *copy.or_insert_with(|| {
+            let copy = e.f.insts.push(e.f.insts[used].clone());
+            e.place(copy)
+        })
     }
-}
-
-fn unbox_frame_state(f: &mut Function, val: Val) {
-    let Some(mut state) = f.insts[val].state.take() else {
-        return;
-    };
-    for value in &mut state.values {
-        if f.op(*value) == Op::Box {
-            *value = f.arg(*value, 0);
-        }
-    }
-    f.insts[val].state = Some(state);
 }

@@ -32,7 +32,7 @@ use rustc_hash::FxHashMap;
 
 use super::anchor::{Anchor, LoopValues};
 use crate::analysis::{Cfg, Loops};
-use crate::{FloatOp, Function, Op, Type, Val};
+use crate::{Function, Op, Type, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
@@ -112,10 +112,10 @@ impl Elimination<'_> {
             return;
         }
         self.read_slot(f, slot, true);
-        if f.op(guard) == Op::Check {
-            f.insts[guard].args[0] = f.truth(true);
-        } else {
-            f.drop_check(guard, Op::Cast);
+        match f.op(guard) {
+            Op::Check => f.insts[guard].args[0] = f.truth(true),
+            Op::FromUnboxedFloat { .. } => f.drop_check(guard, Op::FromBits),
+            _ => f.drop_check(guard, Op::Cast),
         }
     }
 
@@ -157,6 +157,11 @@ fn implying_invariant(f: &Function, guard: Val) -> Option<(Val, u8)> {
         (Op::AsInt, Op::Load(access)) if let Some(Invariant::Ints(slot)) = access.children => {
             Some((subject, slot))
         }
+        (Op::AsExtended(_), Op::Load(access))
+            if let Some(Invariant::IntsOrInfinity(slot)) = access.children =>
+        {
+            Some((subject, slot))
+        }
         (Op::AsNode, Op::Load(access)) if let Some(Invariant::Nodes(slot)) = access.children => {
             Some((subject, slot))
         }
@@ -170,11 +175,11 @@ fn implying_invariant(f: &Function, guard: Val) -> Option<(Val, u8)> {
                 _ => None,
             }
         }
-        // Speculation's check that an unboxed field holds no `nan`. The program's own comparisons
-        // are branches and never guards, so nothing else has this shape.
-        (Op::Check, Op::Floating(FloatOp::Equal)) if f.op(f.arg(subject, 0)) == Op::FromBits => {
-            let load = f.arg(f.arg(subject, 0), 0);
-            matches!(f.op(load), Op::Load(_)).then_some((load, PLAIN_FLOATS))
+        // The integers that hide among floats do not invalidate this one.
+        (Op::FromUnboxedFloat { .. }, Op::Load(access) | Op::Field(access))
+            if !access.kinds.may_be(Kinds::INT) =>
+        {
+            Some((subject, PLAIN_FLOATS))
         }
         _ => None,
     }

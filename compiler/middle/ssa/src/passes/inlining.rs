@@ -200,6 +200,7 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, blocks: &[Block]) {
                 e.jump(rest, &[value]);
             }
             Exit::Jump | Exit::Branch | Exit::Switch(_) | Exit::Unfinished => {}
+            Exit::Resume(_) | Exit::Unreachable => unreachable!("these come after inlining"),
         }
     }
 }

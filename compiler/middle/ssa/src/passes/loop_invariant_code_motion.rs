@@ -21,7 +21,7 @@
 //! arity is safe before the loop because its operands are the *results* of the guards that it
 //! relies on, so it is invariant only when those have moved too.
 
-use itgl_program::{Kinds, Region};
+use itgl_program::{Interval, Kinds, Region};
 
 use super::anchor::{Anchor, LoopValues};
 use crate::analysis::{Cfg, Likely, Loop, Loops};
@@ -58,6 +58,10 @@ pub fn run(f: &mut Function) -> bool {
                 if is_invariant && rules.should_move(f, val, in_every_iteration) {
                     if let Some(state) = &mut f.insts[val].state {
                         **state = anchor.state.clone();
+                    }
+                    // The interval of a result may rest on a test that it now comes before.
+                    if f.op(val).access().is_none() {
+                        f.insts[val].range = Interval::ALL;
                     }
                     anchor.emit(f, |e| e.place(val));
                     values.remove(val);

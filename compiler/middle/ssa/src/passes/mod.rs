@@ -5,7 +5,7 @@
 //!
 //! A function starts *generic*: each operation has the language's whole meaning. Speculation makes
 //! a *specialised* copy, in which a *guard* checks each assumption. A guard that fails hands the
-//! live values, its *frame state*, to the generic version, which finishes the call.
+//! live values, its *frame state*, to the generic version, which goes on from there.
 //!
 //! A pass's example has the code before on the left and after on the right, in the form of
 //! `ir/text.rs`. Blocks have parameters in place of φ-functions, `else p0(v0)` is a frame state,
@@ -31,6 +31,7 @@ pub mod loop_rotation;
 // From one stage to another.
 pub mod deoptimisation;
 pub mod expansion;
+mod rematerialisation;
 pub mod speculation;
 
 // On the specialised function.

@@ -27,7 +27,6 @@
 
 use cranelift_entity::SecondaryMap;
 use itgl_program::{Element, Interval};
-use itgl_runtime::Prim;
 use itgl_runtime::layout::MAX_ARITY;
 
 use crate::analysis::{Cfg, Scoped, Visit};
@@ -187,15 +186,6 @@ impl Ranges {
             Op::Int(op) | Op::Checked(op) => {
                 Interval::of(op.prim(), operand(0), operand(1)).meet(ANY_INT)
             }
-            Op::Wrapping(op) => {
-                let exact = Interval::of(op.prim(), operand(0), operand(1));
-                if exact.is_within(ANY_INT) {
-                    exact
-                } else {
-                    ANY_INT
-                }
-            }
-            Op::WideModulo(_) => Interval::of(Prim::Modulo, ANY_INT, operand(1)).meet(ANY_INT),
             Op::Load(access) if access.element == Element::Byte => {
                 Interval::between(0, LARGEST_BYTE_AS_INT)
             }
@@ -269,10 +259,6 @@ impl Ranges {
 
     /// Gives a value that can stand for an instruction, or else may simplify it where it is.
     fn simplify(&self, f: &mut Function, val: Val) -> Option<Val> {
-        if let Op::WideModulo(_) = f.op(val) {
-            self.simplify_wide_modulo(f, val);
-            return None;
-        }
         if f.insts[val].args.len() != 2 {
             return None;
         }
@@ -308,21 +294,6 @@ impl Ranges {
             _ => {}
         }
         None
-    }
-
-    fn simplify_wide_modulo(&self, f: &mut Function, val: Val) {
-        let [wrapped, divisor, a, b, c] = [0, 1, 2, 3, 4].map(|index| f.arg(val, index));
-        let dividend = self.get(f, a) * self.get(f, b) + self.get(f, c);
-        let op = if dividend.is_within(Interval::NATURAL) {
-            IntOp::Remainder
-        } else {
-            IntOp::Modulo
-        };
-        if dividend.is_within(ANY_INT) {
-            f.redefine(val, Op::Int(op), &[wrapped, divisor]);
-        } else {
-            f.insts[val].op = Op::WideModulo(op);
-        }
     }
 }
 

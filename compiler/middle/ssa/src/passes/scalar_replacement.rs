@@ -19,6 +19,7 @@
 //! The node after the meeting has another identity than those before it. That cannot show, because
 //! nothing is read of it but its shape and children that no replacement in the program can reach.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Cfg;
@@ -74,19 +75,43 @@ fn common_shape(f: &Function, preds: &[Block], index: usize) -> Option<Shape> {
     }
 }
 
-/// Rules out the nodes that something uses whole: stores, passes on, or has in a frame state.
+/// Rules out the nodes that something uses whole: stores, or passes on.
 fn remove_escaping(f: &Function, cfg: &Cfg, candidates: &mut FxHashMap<Val, Shape>) {
+    let mut whole_uses: SecondaryMap<Val, u32> = SecondaryMap::new();
+    let mut is_in_state: SecondaryMap<Val, bool> = SecondaryMap::new();
+    let mut homes: SecondaryMap<Val, Option<Block>> = SecondaryMap::new();
     for &block in &cfg.order {
         let data = &f.blocks[block];
         for &val in &data.insts {
+            homes[val] = Some(block);
+            let inst = &f.insts[val];
             if !only_takes_apart(f, val) {
-                for used in f.insts[val].uses() {
-                    candidates.remove(&used);
+                for &used in &inst.args {
+                    whole_uses[used] += 1;
                 }
             }
+            for &used in inst.state.iter().flat_map(|state| &state.values) {
+                is_in_state[used] = true;
+            }
         }
-        for arg in &data.end.args {
-            candidates.remove(arg);
+        for &arg in &data.end.args {
+            whole_uses[arg] += 1;
+        }
+    }
+    for &block in &cfg.order {
+        for (index, &param) in f.blocks[block].params.iter().enumerate() {
+            // The generic version may do anything with a node of a frame state. So nothing but the
+            // parameter may be left to hold the node that it was given.
+            let is_given_up = |&pred: &Block| {
+                let node = f.jump_arg(pred, index);
+                whole_uses[node] == 1 && homes[node].is_some_and(|home| !cfg.dominates(home, block))
+            };
+            if candidates.contains_key(&param)
+                && (whole_uses[param] > 0
+                    || (is_in_state[param] && !cfg.preds[block].iter().all(is_given_up)))
+            {
+                candidates.remove(&param);
+            }
         }
     }
 }
@@ -94,7 +119,9 @@ fn remove_escaping(f: &Function, cfg: &Cfg, candidates: &mut FxHashMap<Val, Shap
 /// Whether an instruction only reads something of its first operand that never changes.
 fn only_takes_apart(f: &Function, val: Val) -> bool {
     match f.op(val) {
-        Op::Arg(access) | Op::Field(access) => !access.mutable && f.as_int(f.arg(val, 1)).is_some(),
+        Op::Arg(access) | Op::Field(access) | Op::Load(access) => {
+            !access.mutable && f.as_int(f.arg(val, 1)).is_some()
+        }
         Op::Symbol | Op::Arity | Op::Size(_) | Op::Is(_) => true,
         // Taking any other use for an escape is safe.
         _ => false,

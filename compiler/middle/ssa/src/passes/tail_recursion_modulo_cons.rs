@@ -134,6 +134,7 @@ fn ends_recursion(f: &Function, block: Block) -> bool {
         Exit::Return => site(f, block).is_none(),
         Exit::TailCall(callee) => callee != f.id,
         Exit::Jump | Exit::Branch | Exit::Switch(_) | Exit::Unfinished => false,
+        Exit::Resume(_) | Exit::Unreachable => unreachable!("these come after this pass"),
     }
 }
 
@@ -271,6 +272,7 @@ fn apply_context(e: &mut Emitter, header: Block, accumulator: Accumulator) {
         Exit::TailCall(callee) => e.emit(Op::Call(callee, Purity::Replaces), &args, Type::Term),
         Exit::Return => args[0],
         Exit::Jump | Exit::Branch | Exit::Switch(_) | Exit::Unfinished => return,
+        Exit::Resume(_) | Exit::Unreachable => unreachable!("these come after this pass"),
     };
     let result = match accumulator {
         Accumulator::Node {

@@ -17,20 +17,23 @@
 //!
 //! It is sound because in the end every argument has the new type: by its own definition, or by a
 //! guard at the loop's [anchor](super::anchor), which checks it once. The users of a float still
-//! see a term. The pass relies on folding to cancel that box against their `as_float`.
+//! see a term. The pass relies on folding to cancel that box against their `as_float`. A wide integer
+//! is treated as a float is, but takes two parameters, one for each limb.
 
-use itgl_program::Kinds;
+use itgl_program::{Interval, Kinds};
 use rustc_hash::FxHashMap;
 
 use super::anchor::Anchor;
-use crate::analysis::{Cfg, Likely};
-use crate::{Block, Function, Op, Type, Val};
+use crate::analysis::{Cfg, Likely, Numeric};
+use crate::ir::{Emitter, Limbs};
+use crate::{Block, Function, Half, Op, Type, Val};
 
 /// A parameter that may get a narrower type.
 struct Candidate {
     block: Block,
     index: usize,
     param: Val,
+    /// `Raw` stands for two limbs.
     ty: Type,
 }
 
@@ -62,7 +65,15 @@ pub fn run(f: &mut Function) -> bool {
     } in &candidates
     {
         for &pred in &cfg.preds[block] {
-            f.blocks[pred].end.args[index] = pass.give(f, pred, f.jump_arg(pred, index), ty);
+            let arg = f.jump_arg(pred, index);
+            if ty == Type::Raw {
+                // The upper limbs follow all other parameters, in the order of the candidates.
+                let limbs = pass.give_limbs(f, pred, arg);
+                f.blocks[pred].end.args[index] = limbs.low;
+                f.blocks[pred].end.args.push(limbs.high);
+            } else {
+                f.blocks[pred].end.args[index] = pass.give(f, pred, arg, ty);
+            }
         }
     }
     !candidates.is_empty()
@@ -80,6 +91,13 @@ fn float_guards(f: &Function, cfg: &Cfg) -> FxHashMap<Val, Vec<(Block, Val)>> {
     guards
 }
 
+fn wide_literal(f: &Function, val: Val) -> Option<i128> {
+    if !f.op(val).is_constant() {
+        return None;
+    }
+    f.insts[val].range.meet(Interval::WIDE).single()
+}
+
 fn retype(
     f: &mut Function,
     &Candidate {
@@ -94,9 +112,14 @@ fn retype(
         f.insts[param].ty = Type::Int;
         return;
     }
-    let float = f.new_inst(Op::Param, &[], Type::Float);
-    f.blocks[block].params[index] = float;
-    f.redefine(param, Op::Box, &[float]);
+    let unboxed = f.new_inst(Op::Param, &[], ty);
+    f.blocks[block].params[index] = unboxed;
+    if ty == Type::Float {
+        f.redefine(param, Op::Box, &[unboxed]);
+    } else {
+        let high = f.new_param(block, Type::Raw);
+        f.redefine(param, Op::BoxWide, &[unboxed, high]);
+    }
     f.blocks[block].insts.insert(0, param);
 }
 
@@ -106,6 +129,9 @@ impl Unboxing<'_> {
         match self.likely.kinds(val) - Kinds::UNKNOWN {
             Kinds::INT => Some(Type::Int),
             Kinds::FLOAT => Some(Type::Float),
+            kinds if kinds - Kinds::HUGE == Kinds::INT | Kinds::BIG => {
+                (self.likely.numeric(val) == Numeric::Wide).then_some(Type::Raw)
+            }
             _ => None,
         }
     }
@@ -117,6 +143,8 @@ impl Unboxing<'_> {
             for (index, &param) in f.blocks[block].params.iter().enumerate() {
                 if let Some(ty) = self.likely_type(param)
                     && ty != f.ty(param)
+                    && f.ty(param).fits(Type::Term)
+                    && (ty != Type::Raw || f.ty(param) == Type::Term)
                 {
                     self.assumed.insert(param, ty);
                     candidates.push(Candidate {
@@ -178,13 +206,60 @@ impl Unboxing<'_> {
     }
 
     fn can_give(&self, f: &mut Function, from: Block, arg: Val, ty: Type) -> bool {
-        if self.assumed.get(&arg) == Some(&ty) || self.at_hand(f, from, arg, ty).is_some() {
+        let assumed = self.assumed.get(&arg).copied();
+        if assumed == Some(ty) || self.at_hand(f, from, arg, ty).is_some() {
             return true;
+        }
+        if ty == Type::Raw {
+            let is_int = assumed == Some(Type::Int) || f.ty(arg) == Type::Int;
+            let is_literal = wide_literal(f, arg).is_some();
+            let guard_should_pass =
+                matches!(self.likely.numeric(arg), Numeric::Int | Numeric::Wide);
+            return is_int
+                || is_literal
+                || f.op(arg) == Op::BoxWide
+                || (guard_should_pass && Anchor::at_end_of(f, from).is_some());
         }
         // A guard that is likely to fail would send the whole loop to the generic version.
         let guard_should_pass =
             self.likely_type(arg) == Some(ty) || self.likely.kinds(arg) == Kinds::UNKNOWN;
         guard_should_pass && Anchor::at_end_of(f, from).is_some()
+    }
+
+    fn give_limbs(&self, f: &mut Function, from: Block, arg: Val) -> Limbs {
+        if f.op(arg) == Op::BoxWide {
+            return Limbs {
+                low: f.arg(arg, 0),
+                high: f.arg(arg, 1),
+            };
+        }
+        if let Some(n) = wide_literal(f, arg) {
+            return Emitter::new(f, from).constant_limbs(n);
+        }
+        // An upper limb that is zero on every path needs no parameter.
+        let is_one_limb = self.likely.range(arg).is_within(Interval::UNSIGNED_64);
+        let anchor = Anchor::at_end_of(f, from);
+        let emit = |e: &mut Emitter| {
+            if e.f.ty(arg) == Type::Int {
+                let low = e.emit(Op::Untag, &[arg], Type::Raw);
+                return e.sign_extended(low);
+            }
+            let state = &anchor.as_ref().expect("`can_give` found an anchor").state;
+            let low = e.guard(Op::AsWide(Half::Low), &[arg], Type::Raw, state);
+            if is_one_limb {
+                return e.zero_extended(low);
+            }
+            let high = e.guard(Op::AsWide(Half::High), &[arg], Type::Raw, state);
+            Limbs { low, high }
+        };
+        let mut limbs = match &anchor {
+            Some(anchor) => anchor.emit(f, emit),
+            None => emit(&mut Emitter::new(f, from)),
+        };
+        if is_one_limb {
+            limbs.high = f.raw(0);
+        }
+        limbs
     }
 
     fn give(&self, f: &mut Function, from: Block, arg: Val, ty: Type) -> Val {

@@ -4,13 +4,16 @@
 //! [`Collector::value_into`] is told where the value goes, which saves a cell and an edge for each
 //! literal and each branch. Each form is dealt with by one of them, and the other passes it on.
 
-use itgl_runtime::{Prim, Symbol};
+use itgl_runtime::{Prim, Symbol, Value};
 
 use super::{Collector, Edge};
-use crate::flow::Kinds;
 use crate::flow::classes::Field;
 use crate::flow::usage::Usage;
+use crate::flow::{Kinds, constant_test};
 use crate::{Body, Cell, Expr, Kind, Pattern, Switch, Test};
+
+/// Counters are bounded in loops up to this deep. Each costs a walk of its loop's body.
+const DEEPEST_COUNTER: usize = 8;
 
 impl Collector<'_> {
     pub(super) fn body(&mut self, body: &mut Body) {
@@ -96,11 +99,9 @@ impl Collector<'_> {
 
     fn switch(&mut self, switch: &mut Switch, to: Cell) {
         switch.cell = self.local(switch.subject);
-        self.mark(
-            switch.cell,
-            Usage::ORDINARY_LAYOUT | Usage::UNTRACKED_ACCESS,
-        );
+        self.mark(switch.cell, Usage::ORDINARY_LAYOUT);
         for case in &mut switch.cases {
+            self.graph.tests_for_error |= case.test == constant_test(Value::ERROR);
             if let Test::Node(symbol, _) = case.test {
                 for &(index, local) in &case.fields {
                     let field = self.field(switch.cell, Field::Of(symbol, index));
@@ -121,7 +122,12 @@ impl Collector<'_> {
     /// Visits an expression, and gives the cell of its value.
     pub(super) fn value(&mut self, expr: &mut Expr) -> Cell {
         expr.cell = match &mut expr.kind {
-            Kind::Local(local) => self.local(*local),
+            Kind::Local(local) => {
+                // Engines take the cell of any read for the variable's, so only the values that
+                // flow on from here are narrower.
+                expr.cell = self.local(*local);
+                return self.counters.get(local).copied().unwrap_or(expr.cell);
+            }
             Kind::Call(callee, arguments) => {
                 for (index, argument) in arguments.iter_mut().enumerate() {
                     self.value_into(argument, self.parameter(*callee, index));
@@ -145,7 +151,9 @@ impl Collector<'_> {
                 self.discard(length);
                 let node = self.sized_node(*symbol);
                 let field = self.field(node, Field::Any);
-                self.value_into(child, field);
+                let value = self.value(child);
+                self.expect_placeholder(child);
+                self.copy(value, field);
                 node
             }
             Kind::Extern(number, arguments) => {
@@ -176,7 +184,11 @@ impl Collector<'_> {
                 expr.each_part_mut(|part| self.discard(part));
                 self.cell(Kinds::BOOL | Kinds::ERROR)
             }
-            Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) => {
+            Kind::For(parts) => {
+                self.counting_loop(parts);
+                self.cell(Kinds::UNDEFINED)
+            }
+            Kind::While(_) | Kind::DoUntil(_) => {
                 expr.each_part_mut(|part| self.discard(part));
                 self.cell(Kinds::UNDEFINED)
             }
@@ -202,6 +214,32 @@ impl Collector<'_> {
             }
         };
         expr.cell
+    }
+
+    /// In the body of a `for`, the counter has just passed the test, unless the body assigns it.
+    fn counting_loop(&mut self, [start, test, body, advance]: &mut [Expr; 4]) {
+        self.discard(start);
+        self.discard(test);
+        let mut bounded = None;
+        if let Kind::Prim(prim @ (Prim::LessEqual | Prim::GreaterEqual), operands) = &test.kind
+            && let Kind::Local(counter) = operands[0].kind
+            && self.counters.len() < DEEPEST_COUNTER
+            && !body.assigned().contains(&counter)
+        {
+            let inside = self.cell(Kinds::NONE);
+            self.add_edge(
+                inside,
+                Edge::Bounded(*prim, operands[0].cell, operands[1].cell),
+            );
+            self.graph.classes.unify(operands[0].cell, inside);
+            self.counters.insert(counter, inside);
+            bounded = Some(counter);
+        }
+        self.discard(body);
+        self.discard(advance);
+        if let Some(counter) = bounded {
+            self.counters.remove(&counter);
+        }
     }
 
     fn children(&mut self, node: Cell, symbol: Symbol, children: &mut [Expr]) {

@@ -21,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::classes::{Classes, Field};
 use super::usage::Usage;
 use super::{Interval, Kinds};
-use crate::{Cell, Extern, Local, Options, Origin, Proc, Procedure, Program, Test};
+use crate::{Cell, Expr, Extern, Local, Options, Origin, Proc, Procedure, Program, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
@@ -32,6 +32,8 @@ pub enum Edge {
     Copy(Cell),
     /// It is an operation on two others. A unary one has its operand twice.
     Arithmetic(Prim, Cell, Cell),
+    /// It has those values of a loop's counter that pass the loop's test: `≤` or `≥` a bound.
+    Bounded(Prim, Cell, Cell),
     /// It is `top` of the other.
     Top(Cell),
     /// It is `error` if the other can pass none of these tests.
@@ -52,6 +54,8 @@ pub struct Graph {
     pub kinds: SecondaryMap<Cell, Kinds>,
     /// Likewise its integers.
     pub ranges: SecondaryMap<Cell, Interval>,
+    /// Likewise the kinds that it is [expected](Kinds::expected) to have.
+    pub expected: SecondaryMap<Cell, Kinds>,
     /// Each with the cell that it leads to.
     pub edges: Vec<(Cell, Edge)>,
     pub stores: Vec<Store>,
@@ -59,6 +63,9 @@ pub struct Graph {
     pub constructions: FxHashMap<Symbol, Vec<Cell>>,
     /// The cell of the nodes that come from outside the program.
     pub foreign: Cell,
+    /// The cells of each procedure's parameters, and then that of its result.
+    pub interfaces: SecondaryMap<Proc, Vec<Cell>>,
+    pub tests_for_error: bool,
 }
 
 /// The cells of a procedure, which all its calls share.
@@ -77,6 +84,8 @@ struct Collector<'a> {
     current: Proc,
     /// The cell of each static term, by its place in the data.
     statics: Vec<Cell>,
+    /// For the counter of each enclosing `for` loop, the cell of its values in the loop's body.
+    counters: FxHashMap<Local, Cell>,
     /// The copies that have an edge already.
     copies: FxHashSet<(Cell, Cell)>,
 }
@@ -91,6 +100,7 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
         frames: PrimaryMap::new(),
         current: Proc::new(0),
         statics: Vec::new(),
+        counters: FxHashMap::default(),
         copies: FxHashSet::default(),
     };
     // The first cell is the default one. Nothing flows into it or out of it.
@@ -127,6 +137,7 @@ impl Collector<'_> {
     /// Lets a cell have any value of these kinds.
     fn admit(&mut self, cell: Cell, kinds: Kinds) {
         self.graph.kinds[cell] |= kinds;
+        self.graph.expected[cell] |= kinds;
         if kinds.may_be(Kinds::INT) {
             self.graph.ranges[cell] = Interval::ALL;
         }
@@ -173,7 +184,10 @@ impl Collector<'_> {
             locals.push(self.cell(initial));
         }
         let result = self.cell(Kinds::NONE);
-        self.frames.push(Frame { locals, result });
+        let parameters = locals.values().take(procedure.arity).copied();
+        let interface = parameters.chain([result]).collect();
+        let id = self.frames.push(Frame { locals, result });
+        self.graph.interfaces[id] = interface;
     }
 
     /// Gives the next entry of the data a cell. Its children come before it, and so have theirs.
@@ -198,6 +212,12 @@ impl Collector<'_> {
         if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) {
             self.graph.kinds[to] |= Kinds::WRITTEN;
         }
+        self.graph.expected[to] |= match literal {
+            // These are what sums, products and tables start with, whichever numbers follow.
+            Ground::Immediate(value) if matches!(value.as_int(), Some(-1..=1)) => Kinds::SELDOM_INT,
+            Ground::Immediate(value) => Kinds::expected_of_immediate(value),
+            Ground::Pooled(_) => kinds.of_size(Interval::of_literal(literal, self.data)),
+        };
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => {
                 self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()));
@@ -210,12 +230,22 @@ impl Collector<'_> {
                     self.mark(to, Usage::OPEN);
                 }
             }
-            Ground::Pooled(_) if kinds.has(Kinds::INT) => self.admit(to, kinds),
+            Ground::Pooled(_) if kinds.has(Kinds::INT) => {
+                let range = Interval::of_literal(literal, self.data);
+                self.graph.ranges[to] = self.graph.ranges[to].join(range);
+            }
             Ground::Pooled(index) if kinds == Kinds::NODE => {
                 self.copy(self.statics[index as usize], to)
             }
             // Of the others, the kind is all that is kept.
             Ground::Immediate(_) | Ground::Pooled(_) => {}
+        }
+    }
+
+    /// Takes an integer that is written straight into an array for a placeholder, whatever it is.
+    fn expect_placeholder(&mut self, child: &Expr) {
+        if child.as_int().is_some() {
+            self.graph.expected[child.cell] = Kinds::SELDOM_INT;
         }
     }
 
@@ -240,6 +270,10 @@ impl Collector<'_> {
     fn node(&mut self, symbol: Symbol, arity: Option<u32>, kinds: Kinds) -> Cell {
         let node = self.cell(kinds);
         self.add_member(node, symbol, arity);
+        // A successor looks at its child, to see whether it is a count.
+        if self.symbols.zero_of(symbol).is_some() {
+            self.mark(node, Usage::UNTRACKED_ACCESS);
+        }
         let constructions = self.graph.constructions.entry(symbol).or_default();
         constructions.push(node);
         // The cache table (hash-consing) can answer one construction with a node that another made,

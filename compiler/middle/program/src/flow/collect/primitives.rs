@@ -4,7 +4,7 @@
 //! by its row in [the table](Prim): what it reads marks its operands, and what it gives makes its
 //! result. Where a row says that children are moved, but cannot say which, the worst is assumed.
 
-use itgl_runtime::{Does, Gives, Prim, Reads, Symbol, Takes, layout};
+use itgl_runtime::{Does, Gives, Prim, Reads, Symbol, Takes, Value, layout};
 
 use super::{Collector, Edge, Store};
 use crate::flow::classes::Field;
@@ -70,6 +70,7 @@ impl Collector<'_> {
     ) -> Store {
         let field = self.indexed(node, index);
         let value = self.value(child);
+        self.expect_placeholder(child);
         self.copy(value, field);
         Store { field, value }
     }
@@ -105,7 +106,7 @@ impl Collector<'_> {
         self.result(prim, &cells)
     }
 
-    fn usage_of_operands(&self, prim: Prim, operands: &[Expr]) -> Usage {
+    fn usage_of_operands(&mut self, prim: Prim, operands: &[Expr]) -> Usage {
         // Comparing with a constant looks no further than the top. It does look at that: `f[0]()`
         // is a constant, which an empty packed array would not be.
         let is_comparison = matches!(
@@ -113,6 +114,8 @@ impl Collector<'_> {
             Prim::EqualNode | Prim::Eq | Prim::Equal | Prim::NotEqual
         );
         if is_comparison && operands.iter().any(|operand| self.is_constant(operand)) {
+            let is_error = |operand: &Expr| operand.as_immediate() == Some(Value::ERROR);
+            self.graph.tests_for_error |= operands.iter().any(is_error);
             return Usage::ORDINARY_LAYOUT;
         }
         match prim.reads() {

@@ -46,7 +46,11 @@ fn skip_empty_blocks(f: &mut Function, cfg: &Cfg, mut uses: UseCounts) -> bool {
             Exit::Jump if cfg.is_reentered(end.targets[0]) => None,
             Exit::Jump => end_of_empty_block(f, end.targets[0], &end.args, &uses),
             Exit::Branch | Exit::Switch(_) => common_end(f, &end.targets),
-            Exit::Return | Exit::TailCall(_) | Exit::Unfinished => None,
+            Exit::Return
+            | Exit::TailCall(_)
+            | Exit::Resume(_)
+            | Exit::Unreachable
+            | Exit::Unfinished => None,
         };
         if let Some(shortcut) = shortcut {
             // The counts must stay true of the parameters that are now passed on from here.
@@ -79,7 +83,8 @@ fn end_of_empty_block(f: &Function, target: Block, args: &[Val], uses: &UseCount
         // A use further on would be left without a definition on the path that skips the block.
         Exit::Jump => data.params.iter().all(is_only_passed_on),
         // A copy of the branch would give its targets a second predecessor, which the form forbids.
-        Exit::Branch | Exit::Switch(_) | Exit::Unfinished => false,
+        Exit::Branch | Exit::Switch(_) => false,
+        Exit::Resume(_) | Exit::Unreachable | Exit::Unfinished => false,
     };
     if !can_skip {
         return None;

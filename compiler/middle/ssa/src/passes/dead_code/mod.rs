@@ -17,8 +17,8 @@
 //!     jump b1(v5, v3)                    jump b1(v5)
 //! ```
 //!
-//! It relies on the [class](crate::ir::Class) of each operation. A guard stays even if its value is
-//! not used, because later code may have been simplified on the strength of its check.
+//! It relies on the [class](crate::ir::Class) of each operation. Most guards stay even if their values
+//! are not used, because later code may have been simplified on the strength of their checks.
 //! Every branch counts as live, so a loop that never ends is never removed.
 
 mod jumps;
@@ -39,7 +39,7 @@ type Params = SecondaryMap<Val, Option<(Block, usize)>>;
 type UseCounts = SecondaryMap<Val, u32>;
 
 pub fn run(f: &mut Function) {
-    eliminate(f, |op| !op.has_effect() && !op.is_guard());
+    eliminate(f, Op::is_removable);
 }
 
 /// Removes only what the builder added. Every operation of the program stays, used or not, since

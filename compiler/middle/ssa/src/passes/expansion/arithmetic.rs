@@ -138,20 +138,6 @@ impl Expander<'_> {
         self.require(Op::Is(Tag::ImmediateFloat), &[word]);
         self.finish(word);
     }
-
-    /// The processor's division serves unless the dividend overflows.
-    pub(super) fn wide_modulo(&mut self, op: IntOp, args: &[Val]) {
-        let &[wrapped, divisor, a, b, addend] = args else {
-            unreachable!("it has five operands")
-        };
-        self.exclude(Op::Overflows(IntOp::Multiply), &[a, b]);
-        if self.e.f.as_int(addend) != Some(0) {
-            let multiply = Op::Wrapping(IntOp::Multiply);
-            let product = self.e.emit(multiply, &[a, b], Type::Int);
-            self.exclude(Op::Overflows(IntOp::Add), &[product, addend]);
-        }
-        self.finish_with(Op::Int(op), &[wrapped, divisor], Type::Int);
-    }
 }
 
 /// `None` leaves floats to the runtime.

@@ -21,6 +21,7 @@ mod arithmetic;
 mod equality;
 mod nodes;
 mod strings;
+mod wide;
 
 use std::cmp::Reverse;
 
@@ -29,7 +30,7 @@ use itgl_runtime::{Policy, Prim, Value};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::{Cfg, Loops};
-use crate::ir::{Code, Emitter};
+use crate::ir::{Code, Emitter, Limbs};
 use crate::{Block, Function, Op, Stage, Type, Val, Vals};
 use nodes::Reservation;
 
@@ -109,8 +110,7 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
                 Vals::from_slice(&[args[1], args[0]]),
             );
         }
-        // The runtime has no use for the dividend that wrapped round.
-        Op::WideModulo(_) => return (Service::WideModulo, args[1..].into()),
+        Op::Math(prim) => Service::Math(prim),
         Op::Prim(prim) | Op::Equal(prim) => Service::Prim(prim),
         Op::Size(_) => Service::Prim(Prim::Arity),
         Op::Store(_) | Op::Write(_) => Service::Store,
@@ -120,6 +120,14 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
         _ => unreachable!("{op:?} is described as having a fast path, but has no slow one"),
     };
     (service, args.into())
+}
+
+/// The first two operands.
+fn limbs(args: &[Val]) -> Limbs {
+    Limbs {
+        low: args[0],
+        high: args[1],
+    }
 }
 
 /// Expands the instructions of one block.
@@ -138,8 +146,12 @@ impl Expander<'_> {
     fn expand(&mut self, val: Val) {
         let inst = self.e.f.insts[val].clone();
         let was_cold = self.e.f.blocks[self.e.block].cold;
-        let (service, operands) = slow_path(inst.op, &inst.args);
         self.fast_path(inst.op, &inst.args);
+        if self.slow.is_empty() && !self.finished.is_empty() {
+            self.join(val, was_cold);
+            return;
+        }
+        let (service, operands) = slow_path(inst.op, &inst.args);
         if self.finished.is_empty() {
             // Only a primitive can have no fast path, and then nothing has been emitted.
             self.e.f.redefine(val, Op::Service(service), &operands);
@@ -178,7 +190,9 @@ impl Expander<'_> {
             Op::Prim(prim) => self.primitive(prim, args),
             Op::Equal(prim) => self.equal(prim, args[0], args[1]),
             Op::Box => self.finish_with_float(args[0]),
-            Op::WideModulo(op) => self.wide_modulo(op, args),
+            Op::BoxWide => self.box_wide(limbs(args)),
+            Op::WideRemainder { signed } => self.wide_remainder(limbs(args), args[2], signed),
+            Op::Math(_) => {}
             Op::Size(access) => self.size(access, args[0]),
             Op::Arg(access) => self.child(access, args[0], args[1]),
             Op::Store(access) => {

@@ -47,7 +47,9 @@ impl Expander<'_> {
         let index = self.checked_index(access, node, index);
         let field = Op::Field(access);
         match access.element {
-            Element::Value | Element::Float => self.finish_with(field, &[node, index], Type::Term),
+            Element::Value | Element::Float | Element::Word => {
+                self.finish_with(field, &[node, index], Type::Term)
+            }
             Element::Byte => {
                 let byte = self.e.emit(field, &[node, index], Type::Int);
                 self.finish_with(Op::Decode, &[byte], Type::Word);
@@ -62,7 +64,7 @@ impl Expander<'_> {
             self.exclude(Op::Watched, &[node]);
         }
         let stored = match access.element {
-            Element::Value | Element::Float => child,
+            Element::Value | Element::Float | Element::Word => child,
             Element::Byte => self.e.emit(Op::Encode, &[child], Type::Int),
         };
         self.finish_with(Op::Write(access), &[node, index, stored], Type::Unit);
@@ -145,13 +147,13 @@ impl Expander<'_> {
 
     /// A node has a header and its children. Under a cache policy it also has a prefix, where the
     /// cache table keeps its hash and status.
-    fn bytes_of_node(&self, arity: usize) -> u32 {
+    pub(super) fn bytes_of_node(&self, arity: usize) -> u32 {
         let prefix = if self.caching { cache::PREFIX_WORDS } else { 0 };
         (BYTES_IN_WORD * (prefix + 1 + arity)) as u32
     }
 
     /// The address of this many bytes of the nursery.
-    fn reserve(&mut self, bytes: u32) -> Val {
+    pub(super) fn reserve(&mut self, bytes: u32) -> Val {
         let after = self.e.new_block();
         let frontier = self.e.emit(Op::Frontier, &[], Type::Word);
         let has_room = self.e.test(Op::HasRoom(bytes), &[frontier]);

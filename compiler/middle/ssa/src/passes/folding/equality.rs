@@ -13,7 +13,15 @@ pub(super) fn equal(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
     // `=` also equates an integer with a float, and tells a `nan` from itself.
     let both_may_be_numbers = e.f.may_be(a, Kinds::NUMBER) && e.f.may_be(b, Kinds::NUMBER);
     let one_may_be_float = e.f.may_be(a, Kinds::FLOAT) || e.f.may_be(b, Kinds::FLOAT);
-    if prim == Prim::Equal && both_may_be_numbers && one_may_be_float {
+    // But an infinity equals only itself.
+    let is_infinity = |val| {
+        matches!(
+            e.f.as_value(val),
+            Some(Value::INFINITY | Value::MINUS_INFINITY)
+        )
+    };
+    let has_infinity = is_infinity(a) || is_infinity(b);
+    if prim == Prim::Equal && both_may_be_numbers && one_may_be_float && !has_infinity {
         return None;
     }
     if !equals_only_its_word(e.f, prim, a) && !equals_only_its_word(e.f, prim, b) {

@@ -16,13 +16,14 @@
 
 mod branches;
 mod equality;
+mod raw;
 
 use itgl_program::Program;
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::{Datum, Prim, Symbol, Value, View, header, library, packed, unboxed};
 
 use crate::ir::Emitter;
-use crate::{Access, Function, IntOp, Op, Tag, Type, Val, Vals};
+use crate::{Access, Function, Half, IntOp, Op, Tag, Type, Val, Vals};
 pub use branches::end;
 
 /// Gives a value that can stand for the instruction, or else may simplify it where it is. For an
@@ -36,6 +37,7 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
     match op {
         Op::Prim(prim) => primitive(e, val, prim),
         Op::Int(op) | Op::Checked(op) => arithmetic(f, val, op, a, b),
+        Op::Raw(op) => raw::operation(f, val, op),
         Op::AddToCount(zero) | Op::Successors(_, zero) => successors(e, zero, a, e.f.as_int(b)?),
         Op::Count(zero) => {
             let count = f.as_value(a)?.count_on(zero).unwrap_or(0);
@@ -90,7 +92,17 @@ fn conversion(e: &mut Emitter, program: &Program, val: Val, operand: Val) -> Opt
         }
 
         // Floats. Only one that is an immediate can be boxed without the heap.
-        (Op::FromBits, Op::Bits) => Some(f.arg(operand, 0)),
+        (Op::FromBits | Op::FromUnboxedFloat { .. }, Op::Bits | Op::UnboxedFloat) => {
+            Some(f.arg(operand, 0))
+        }
+        (Op::UnboxedFloat, Op::FromUnboxedFloat { converts: false })
+            if f.ty(f.arg(operand, 0)) == Type::Word =>
+        {
+            Some(f.arg(operand, 0))
+        }
+        (Op::UnboxedFloat, Op::Float(bits)) if suits_unboxed_field(bits) => {
+            Some(e.emit(Op::Bits, &[operand], Type::Word))
+        }
         (Op::Box | Op::Immediate, Op::Float(bits)) => {
             Some(f.value(Value::try_float(f64::from_bits(bits))?))
         }
@@ -106,6 +118,21 @@ fn conversion(e: &mut Emitter, program: &Program, val: Val, operand: Val) -> Opt
         (Op::ToFloat, _) if f.ty(operand) == Type::Int => {
             Some(e.emit(Op::IntToFloat, &[operand], Type::Float))
         }
+
+        // Raw words. `tag` is given only what fits, unless its result goes into a box.
+        (Op::Untag, Op::Tag) | (Op::Tag, Op::Untag) | (Op::RawBits, Op::FromRaw) => {
+            Some(f.arg(operand, 0))
+        }
+        (Op::FromUnboxedWord, Op::UnboxedWord) => Some(f.arg(operand, 0)),
+        (Op::Untag, _) => Some(f.raw(f.as_int(operand)? as u64)),
+        (Op::RawBits, Op::Const(value)) => Some(f.raw(value.bits())),
+        (Op::Tag, Op::RawConst(bits)) => Some(f.value(Value::try_int(bits as i64)?)),
+        (Op::AsWide(half), Op::BoxWide) => Some(f.arg(operand, usize::from(half == Half::High))),
+        (Op::AsWide(half), _) if f.ty(operand) == Type::Int => {
+            let low = e.emit(Op::Untag, &[operand], Type::Raw);
+            Some(if half == Half::Low { low } else { e.sign(low) })
+        }
+        (Op::AsExtended(_), Op::Const(value)) if value.is_modest_or_infinity() => Some(operand),
         _ => None,
     }
 }
@@ -128,7 +155,12 @@ fn primitive(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
             let opposite = not(e, e.f.arg(first, 0));
             Some(e.boolean(opposite))
         }
-        (Prim::BoxField, Op::Prim(Prim::UnboxField)) => Some(f.arg(first, 0)),
+        (Prim::BoxField, Op::Prim(Prim::UnboxField))
+        | (Prim::BoxWord, Op::Prim(Prim::UnboxWord)) => Some(f.arg(first, 0)),
+        (Prim::BoxField, Op::UnboxedFloat) => {
+            let float = f.arg(first, 0);
+            Some(e.emit(Op::Box, &[float], Type::Term))
+        }
         (Prim::IsInteger, _) if f.ty(first) == Type::Int => Some(f.value(Value::TRUE)),
         _ if Op::Prim(prim).has_effect() => None,
         _ => {
@@ -191,10 +223,13 @@ fn tag_test(f: &mut Function, val: Val, tag: Tag) -> Option<Val> {
     None
 }
 
+/// The collector would take the words below `LEAST`, apart from zero, for pointers.
+fn suits_unboxed_field(bits: u64) -> bool {
+    !(1..unboxed::LEAST).contains(&bits)
+}
+
 /// `None` if it is not known.
 fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
-    // The collector would take the words below `LEAST`, apart from zero, for pointers.
-    let suits_unboxed_field = |bits: u64| !(1..unboxed::LEAST).contains(&bits);
     if let Some(value) = f.as_value(val) {
         return Some(match tag {
             Tag::Int => value.as_int().is_some(),
@@ -210,6 +245,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => {
             Some(suits_unboxed_field(bits))
         }
+        (_, Op::UnboxedFloat) if tag == Tag::UnboxedField => Some(true),
         // This is a test of magnitude, of which a type says nothing.
         _ if tag == Tag::UnboxedField => None,
         // A boolean is a constant, and so is a Peano number whose count has come to zero.

@@ -1,22 +1,32 @@
-//! The specialised form of each generic operation, apart from [arithmetic](super::arithmetic).
+//! The specialised form of each generic operation, and the choice among those of arithmetic.
 //!
 //! A rule decides before it emits anything, and gives `None` to leave the operation generic. That
 //! is always right, so it is the default of every match here.
 
 use itgl_program::{Element, Kinds};
-use itgl_runtime::Prim;
 use itgl_runtime::invariant::Invariant;
-use rustc_hash::FxHashSet;
+use itgl_runtime::{Prim, Takes};
+use rustc_hash::FxHashMap;
 
+use super::demand::Demands;
+use super::extended::Ordered;
+use super::wide::Extent;
 use crate::analysis::{Likely, Numeric};
-use crate::ir::Emitter;
-use crate::{Access, FloatOp, FrameState, Op, Tag, Type, Val};
+use crate::ir::{Emitter, Limbs};
+use crate::{Access, FrameState, Infinities, Op, Type, Val};
+
+/// The values of the generic function that the copy also has in another form than a term's.
+#[derive(Default)]
+pub(super) struct Numbers {
+    pub wide: FxHashMap<Val, (Limbs, Extent)>,
+    pub extended: FxHashMap<Val, Ordered>,
+}
 
 pub(super) struct Specialiser<'a, 'f> {
     pub e: &'a mut Emitter<'f>,
     pub likely: &'a Likely,
-    /// See [`absorbed`](super::modular::absorbed).
-    pub absorbed: &'a FxHashSet<Val>,
+    pub demands: &'a Demands,
+    pub numbers: &'a mut Numbers,
     /// The frame state of the guards that it emits.
     pub state: &'a FrameState,
 }
@@ -42,16 +52,54 @@ impl Specialiser<'_, '_> {
             Op::CheckInvariant(Invariant::Nodes(_)) if self.likely.kinds(a) == Kinds::NODE => {
                 Some(self.node(a))
             }
-            Op::Prim(Prim::UnboxField) if self.likely.numeric(a) == Numeric::Float => {
-                Some(self.unbox_field(a))
+            Op::CheckInvariant(Invariant::IntsOrInfinity(_))
+                if self.likely.infinities(a).is_some() =>
+            {
+                Some(self.guard(Op::AsExtended(Infinities::Plus), &[a], Type::Word))
             }
-            Op::Prim(Prim::BoxField) => Some(self.box_field(a)),
-            Op::Prim(_) if self.absorbed.contains(&val) => None,
-            Op::Prim(_) if let Some(reduced) = self.reduce(val) => Some(reduced),
-            Op::Prim(prim) => self.arithmetic(prim, a, b),
+            Op::Prim(Prim::UnboxField) => self.unbox_field(a),
+            Op::Prim(Prim::BoxField) => self.box_field(val, a),
+            Op::Prim(Prim::UnboxWord) => self.unbox_word(a),
+            Op::Prim(Prim::BoxWord) => Some(self.box_word(val, a)),
+            Op::Prim(prim) => self.arithmetic(val, prim, a, b),
             Op::Equal(prim) => self.equal(prim, a, b),
             _ => None,
         }
+    }
+
+    fn arithmetic(&mut self, val: Val, prim: Prim, a: Val, b: Val) -> Option<Val> {
+        use Prim::*;
+        if let Sqrt | Sin | Cos | Exp | Log = prim {
+            return self
+                .is_convertible(a)
+                .then(|| self.function_of_number(prim, a));
+        }
+        if self.are_extended(a, b)
+            && let Some(result) = self.on_extended(val, prim, a, b)
+        {
+            return Some(result);
+        }
+        if let Some(result) = self.on_wide(val, prim, a, b) {
+            return Some(result);
+        }
+        if matches!(prim, Less | LessEqual | Greater | GreaterEqual) && self.compare_as_floats(a, b)
+        {
+            let holds = self.compare_floats(prim, a, b);
+            return Some(self.e.boolean(holds));
+        }
+        if self.are_floats(a, b) {
+            return self.on_floats(prim, a, b);
+        }
+        let takes_only_integers = prim.takes().iter().all(|&takes| takes == Takes::Integer);
+        let is_int = |val| match self.likely.numeric(val) {
+            Numeric::Int | Numeric::Extended => true,
+            Numeric::Mixed => takes_only_integers,
+            Numeric::Wide | Numeric::Float | Numeric::MostlyFloat | Numeric::Other => false,
+        };
+        if is_int(a) && is_int(b) && !self.likely.kinds(val).has(Kinds::BIG) {
+            return self.on_ints(prim, a, b);
+        }
+        None
     }
 
     pub fn guard(&mut self, op: Op, args: &[Val], ty: Type) -> Val {
@@ -65,7 +113,7 @@ impl Specialiser<'_, '_> {
     }
 
     /// What defines an operand in the copy, where it may have been specialised already.
-    fn definition(&self, val: Val) -> Op {
+    pub fn definition(&self, val: Val) -> Op {
         self.e.f.op(self.e.f.resolve(val))
     }
 
@@ -81,14 +129,6 @@ impl Specialiser<'_, '_> {
         self.guard(Op::AsInt, &[val], Type::Int)
     }
 
-    /// A number as a `Float`. If it is expected to be a float, the guard refuses an integer, since
-    /// the operation might then be one on integers. Otherwise the guard converts it.
-    pub fn float(&mut self, val: Val) -> Val {
-        let is_float = self.likely.numeric(val) == Numeric::Float;
-        let op = if is_float { Op::AsFloat } else { Op::ToFloat };
-        self.guard(op, &[val], Type::Float)
-    }
-
     fn node(&mut self, val: Val) -> Val {
         let node = self.guard(Op::AsNode, &[val], Type::Node);
         self.e.f.insts[node].kinds = self.e.f.insts[self.e.f.resolve(val)].kinds;
@@ -99,7 +139,7 @@ impl Specialiser<'_, '_> {
     fn checked_place(&mut self, access: Access, node: Val, index: Val) -> Option<(Val, Val)> {
         // The guards would fail every time.
         if !self.likely.kinds(node).may_be(Kinds::NODE)
-            || self.likely.numeric(index) != Numeric::Int
+            || !self.likely.kinds(index).may_be(Kinds::INT)
         {
             return None;
         }
@@ -123,8 +163,8 @@ impl Specialiser<'_, '_> {
         // The index is in bounds, so the value is a child, and not the `error` of `arg`.
         let (child, kinds) = match access.element {
             Element::Value => (self.e.emit(load, &[node, index], ty), access.kinds),
-            // These are the bits of a float, and no value until `box_field` has had them.
-            Element::Float => (self.e.emit(load, &[node, index], ty), Kinds::NONE),
+            // These are the bits of a number, and no value until they have been converted.
+            Element::Float | Element::Word => (self.e.emit(load, &[node, index], ty), Kinds::NONE),
             Element::Byte => {
                 let byte = self.e.emit(load, &[node, index], Type::Int);
                 (self.e.emit(Op::Decode, &[byte], Type::Word), access.kinds)
@@ -144,10 +184,10 @@ impl Specialiser<'_, '_> {
             Element::Byte => self.e.emit(Op::Encode, &[child], Type::Int),
             // As an immediate, a float needs no call to box it, and no write barrier.
             Element::Value if may_be_in_register && self.likely.kinds(child) == Kinds::FLOAT => {
-                let float = self.float(child);
+                let float = self.exactly_float(child);
                 self.guard(Op::Immediate, &[float], Type::Word)
             }
-            Element::Value | Element::Float => child,
+            Element::Value | Element::Float | Element::Word => child,
         };
         Some(
             self.e
@@ -155,37 +195,28 @@ impl Specialiser<'_, '_> {
         )
     }
 
-    fn unbox_field(&mut self, value: Val) -> Val {
-        let float = self.guard(Op::AsFloat, &[value], Type::Float);
-        let bits = self.e.emit(Op::Bits, &[float], Type::Word);
-        // The bits of a tiny float look like an address, and the runtime must encode it.
-        self.require(Op::Is(Tag::UnboxedField), &[bits]);
-        bits
-    }
-
-    fn box_field(&mut self, word: Val) -> Val {
-        // Anything but a load may be the `error` of an index that was out of bounds.
-        if !matches!(self.definition(word), Op::Load(_)) {
-            self.require(Op::Is(Tag::UnboxedField), &[word]);
-        }
-        let float = self.e.emit(Op::FromBits, &[word], Type::Float);
-        // The runtime hides tiny floats, `undefined` and `error` in a `nan`, the only float that
-        // differs from itself.
-        self.require(Op::Floating(FloatOp::Equal), &[float, float]);
-        self.e.emit(Op::Box, &[float], Type::Term)
-    }
-
     fn equal(&mut self, prim: Prim, a: Val, b: Val) -> Option<Val> {
+        if let Some(equal) = self.equal_wide(a, b) {
+            return Some(equal);
+        }
         let is_likely_int = |val| self.likely.kinds(val) - Kinds::UNKNOWN == Kinds::INT;
         if is_likely_int(a) && is_likely_int(b) {
             return Some(self.equal_ints(a, b));
         }
+        // Where other values are expected too, as `nil` is, the guards below would fail.
+        let numbers = Kinds::INT | Kinds::FLOAT | Kinds::SELDOM_INT | Kinds::INFINITIES;
+        let is_number = |val| {
+            !self.likely.kinds(val).has(Kinds::UNKNOWN) && self.likely.is_at_most(val, numbers)
+        };
+        if !is_number(a) || !is_number(b) {
+            return None;
+        }
+        if self.are_extended(a, b) {
+            return Some(self.equal_extended(a, b));
+        }
         // Only `=` compares floats by their values.
-        let is_likely_float =
-            |val| self.likely.kinds(val) == Kinds::FLOAT || self.is_exact_as_float(val);
-        if prim == Prim::Equal && is_likely_float(a) && is_likely_float(b) {
-            let floats = [self.float(a), self.float(b)];
-            return Some(self.e.test(Op::Floating(FloatOp::Equal), &floats));
+        if prim == Prim::Equal && self.compare_as_floats(a, b) {
+            return Some(self.compare_floats(prim, a, b));
         }
         None
     }

@@ -206,7 +206,12 @@ impl Numbering<'_> {
                     self.available.insert(key, f.truth(false));
                 }
             }
-            Exit::Jump | Exit::Return | Exit::TailCall(_) | Exit::Unfinished => {}
+            Exit::Jump
+            | Exit::Return
+            | Exit::TailCall(_)
+            | Exit::Resume(_)
+            | Exit::Unreachable
+            | Exit::Unfinished => {}
         }
     }
 

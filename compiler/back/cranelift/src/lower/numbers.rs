@@ -1,0 +1,162 @@
+//! Raw words, and the guards that take numbers out of boxes and unboxed fields.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, InstBuilder};
+use itgl_runtime::native::offsets;
+use itgl_runtime::{Symbol, Value, layout, reciprocal, unboxed, word};
+use itgl_ssa::{Half, Infinities, RawOp, Tag, Val};
+
+use super::heap::{self, HEADER};
+use super::{Lowering, arithmetic};
+use crate::clif::{Clif, WORD};
+
+/// The number of bits below [`unboxed::LEAST`].
+const ADDRESS_BITS: i64 = unboxed::LEAST.ilog2() as i64;
+
+pub fn on_raw(clif: &mut Clif, op: RawOp, a: ir::Value, b: ir::Value) -> ir::Value {
+    let ins = clif.ins();
+    match op {
+        RawOp::Add => ins.iadd(a, b),
+        RawOp::Subtract => ins.isub(a, b),
+        RawOp::Multiply => ins.imul(a, b),
+        RawOp::MultiplyHigh => ins.umulhi(a, b),
+        RawOp::MultiplyHighSigned => ins.smulhi(a, b),
+        RawOp::Quotient => ins.udiv(a, b),
+        RawOp::Remainder => ins.urem(a, b),
+        RawOp::And => ins.band(a, b),
+        RawOp::Or => ins.bor(a, b),
+        RawOp::Xor => ins.bxor(a, b),
+        RawOp::ShiftLeft => ins.ishl(a, b),
+        RawOp::ShiftRight => ins.ushr(a, b),
+        RawOp::ShiftRightSigned => ins.sshr(a, b),
+        RawOp::Below => ins.icmp(IntCC::UnsignedLessThan, a, b),
+        RawOp::Less => ins.icmp(IntCC::SignedLessThan, a, b),
+        RawOp::Equal => ins.icmp(IntCC::Equal, a, b),
+    }
+}
+
+/// The reciprocal of a divisor if the machine's table has it, and else zero.
+pub fn known_reciprocal(clif: &mut Clif, divisor: ir::Value) -> ir::Value {
+    let hash = clif
+        .ins()
+        .imul_imm_s(divisor, reciprocal::MULTIPLIER as i64);
+    let unused_bits = u64::BITS - reciprocal::INDEX_BITS;
+    let index = clif.ins().ushr_imm_u(hash, i64::from(unused_bits));
+    let offset = clif.ins().imul_imm_s(index, i64::from(2 * WORD));
+    let machine = clif.machine();
+    let entry = clif.ins().iadd(machine, offset);
+    let key = clif.load(entry, offsets::RECIPROCALS);
+    let found = clif.load(entry, offsets::RECIPROCALS + WORD);
+    let is_hit = clif.ins().icmp(IntCC::Equal, key, divisor);
+    let zero = clif.word(0);
+    clif.ins().select(is_hit, found, zero)
+}
+
+/// Whether a word is a modest integer or one of some infinities, with no branch.
+pub fn is_extended(clif: &mut Clif, word: ir::Value, infinities: Infinities) -> ir::Value {
+    let mut found = word;
+    if infinities == Infinities::Both {
+        // The words of the two infinities differ in one bit.
+        let sign = Value::INFINITY.bits() ^ Value::MINUS_INFINITY.bits();
+        found = clif.ins().bor_imm_u(word, sign as i64);
+    }
+    let infinity = clif.word(Value::INFINITY.bits());
+    let is_infinite = clif.ins().icmp(IntCC::Equal, found, infinity);
+    // With the word of the bound added, a modest integer has no tag, and no bit above twice that.
+    let bound = Value::int(layout::MODEST).bits();
+    let biased = clif.ins().iadd_imm_s(word, bound as i64);
+    let zero = clif.word(0);
+    let tested = clif.ins().select(is_infinite, zero, biased);
+    let forbidden = (2 * bound).wrapping_neg() | 1;
+    let excess = clif.ins().band_imm_s(tested, forbidden as i64);
+    clif.ins().icmp(IntCC::Equal, excess, zero)
+}
+
+impl Lowering<'_, '_> {
+    /// One limb of an integer that is an immediate or is [wide](itgl_runtime::Big::Wide).
+    pub(super) fn guard_wide(&mut self, guard: Val, word: ir::Value, half: Half) -> ir::Value {
+        let exit = self.exit(guard);
+        let val = self.f.arg(guard, 0);
+        let not_immediate = self.clif.sibling_block();
+        let done = self.clif.sibling_block();
+
+        let is_int = self.has_tag(val, word, Tag::Int);
+        self.clif.leave_unless(is_int, not_immediate);
+        let places = if half == Half::Low { 1 } else { 63 };
+        let limb = self.clif.ins().sshr_imm_u(word, places);
+        self.clif.jump(done, &[limb]);
+
+        self.clif.switch_to(not_immediate);
+        let is_pointer = self.has_tag(val, word, Tag::Pointer);
+        let clif = &mut *self.clif;
+        clif.leave_unless(is_pointer, exit);
+        let found = clif.load(word, HEADER);
+        let is_wide = heap::is_box_of(clif, found, Symbol::WIDE);
+        clif.leave_unless(is_wide, exit);
+        // The lower word has bits 0 to 62, and the upper the rest. Each has a tag below them.
+        let upper = clif.load(word, HEADER + 2 * WORD);
+        let limb = match half {
+            Half::Low => {
+                let lower = clif.load(word, HEADER + WORD);
+                let most = clif.ins().ushr_imm_u(lower, 1);
+                let last = clif.ins().ishl_imm_u(upper, 62);
+                clif.ins().bor(most, last)
+            }
+            Half::High => clif.ins().sshr_imm_u(upper, 2),
+        };
+        clif.jump(done, &[limb]);
+
+        clif.switch_to_join(done, I64)
+    }
+
+    /// Goes on only if a word is too large to be an ordinary value.
+    fn guard_no_address(&mut self, guard: Val, word: ir::Value) {
+        let upper = self.clif.ins().ushr_imm_u(word, ADDRESS_BITS);
+        let is_large = self.clif.ins().icmp_imm_u(IntCC::NotEqual, upper, 0);
+        self.guard_condition(guard, is_large);
+    }
+
+    /// The [unboxed word](word) of a limb.
+    pub(super) fn guard_to_word(&mut self, guard: Val, limb: ir::Value) -> ir::Value {
+        let word = self.clif.ins().bxor_imm_s(limb, word::KEY as i64);
+        self.guard_no_address(guard, word);
+        word
+    }
+
+    /// The limb of an unboxed word.
+    pub(super) fn guard_from_word(&mut self, guard: Val, word: ir::Value) -> ir::Value {
+        self.guard_no_address(guard, word);
+        self.clif.ins().bxor_imm_s(word, word::KEY as i64)
+    }
+
+    /// The float of an [unboxed field](unboxed). If it `converts`, an integer is accepted too.
+    pub(super) fn guard_field(&mut self, guard: Val, word: ir::Value, converts: bool) -> ir::Value {
+        let exit = self.exit(guard);
+        let clif = &mut *self.clif;
+        let float = arithmetic::from_bits(clif, word);
+        // All else hides in a `nan`.
+        let is_nan = arithmetic::is_nan(clif, float);
+        if !converts {
+            clif.leave_if(is_nan, exit);
+            return float;
+        }
+        let hidden = clif.cold_block();
+        let done = clif.sibling_block();
+        clif.leave_if(is_nan, hidden);
+        clif.jump(done, &[float]);
+
+        clif.switch_to(hidden);
+        let bits = arithmetic::bits(clif, float);
+        let mark = clif.ins().ushr_imm_u(bits, ADDRESS_BITS);
+        let integer_mark = (unboxed::INTEGER >> ADDRESS_BITS) as i64;
+        let is_integer = clif.ins().icmp_imm_u(IntCC::Equal, mark, integer_mark);
+        clif.leave_unless(is_integer, exit);
+        let raised = clif.ins().ishl_imm_u(bits, 64 - ADDRESS_BITS);
+        let integer = clif.ins().sshr_imm_u(raised, 64 - ADDRESS_BITS);
+        let converted = clif.ins().fcvt_from_sint(F64, integer);
+        clif.jump(done, &[converted]);
+
+        clif.switch_to_join(done, F64)
+    }
+}

@@ -1,0 +1,42 @@
+//! Unboxed words: natural numbers below 2⁶⁴ that are kept in one word, in a field or an argument.
+//!
+//! The compiler chooses this where it expects such numbers, where nothing can come but integers and
+//! bottoms, and where it sees every access. It wraps each value that goes in with [`Prim::UnboxWord`](crate::Prim::UnboxWord), and
+//! each that comes out with [`Prim::BoxWord`](crate::Prim::BoxWord).
+//!
+//! The collector passes over words from [`LEAST`] up. Small numbers are common, so a number's bits
+//! are first exchanged with [`KEY`], which moves them there. A word below that is an ordinary value:
+//! a bottom, or the box of an integer that is negative, is larger, or is one of the few that the
+//! exchange moves down.
+
+use super::unboxed::LEAST;
+use crate::{Halt, Machine, Value, View};
+
+/// What a number's bits are combined with, by exclusive or. The numbers that start as it does are
+/// one in 65,536, are too large to be immediates, and are no usual constants or masks.
+pub const KEY: u64 = 0xa5c3 * LEAST;
+
+/// The unboxed word of an integer or a bottom. May collect.
+pub(crate) fn encode(machine: &mut Machine, value: Value) -> Result<Value, Halt> {
+    let bits = match machine.view(value) {
+        // Its own word would be taken for the bits of another number.
+        View::Int(n @ ..0) => return machine.box_as_wide(n),
+        View::Int(n) => n as u64,
+        View::Big(n) if let Some(Ok(n)) = n.wide().map(u64::try_from) => n,
+        _ => return Ok(value),
+    };
+    Ok(if bits ^ KEY < LEAST {
+        value
+    } else {
+        Value::from_bits(bits ^ KEY)
+    })
+}
+
+/// The value of an unboxed word. May collect.
+pub(crate) fn decode(machine: &mut Machine, word: Value) -> Result<Value, Halt> {
+    if word.bits() >= LEAST {
+        return machine.wide((word.bits() ^ KEY).into());
+    }
+    let small = machine.view(word).to_i64().and_then(Value::try_int);
+    Ok(small.unwrap_or(word))
+}
