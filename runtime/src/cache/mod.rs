@@ -9,12 +9,14 @@
 //! Native code hashes and probes by itself, and takes a node whose header and children are the same
 //! words and whose stamp says that it is in 𝒯. Everything else comes here.
 
+mod dependencies;
 pub mod hash;
 mod membership;
 pub(crate) mod policy;
 mod prefix;
 mod table;
 
+use dependencies::Dependencies;
 pub use prefix::PREFIX_WORDS;
 use prefix::{FILED, Prefix, STAMP_UNIT};
 use table::Table;
@@ -29,40 +31,72 @@ struct Vacancy {
     stamp: u64,
 }
 
+/// For each symbol, the greatest arity at which it is cached. Empty when nothing is.
+#[derive(Default)]
+struct Admitted {
+    arities: Vec<usize>,
+}
+
+impl Admitted {
+    #[inline]
+    fn admits(&self, symbol: Symbol, arity: usize) -> bool {
+        // A packed array shows no children, and is never in the table.
+        self.arities
+            .get(symbol.index())
+            .is_some_and(|&most| (1..=most).contains(&arity))
+    }
+
+    #[inline]
+    fn admits_node(&self, heap: HeapRef, node: Value) -> bool {
+        match heap.view(node) {
+            View::Node(symbol, children) => self.admits(symbol, children.len()),
+            _ => false,
+        }
+    }
+}
+
 #[repr(C)]
 pub(crate) struct Cache {
     pub table: Table,
     /// A status is current from here on...
     pub epoch: u64,
-    /// ...and says "in 𝒯" for this much further.
+    /// ...and native code takes it to say "in 𝒯" for this much further.
     pub inside: u64,
     pub hits: u64,
     pub misses: u64,
     policy: Policy,
-    /// For each symbol, the greatest arity at which it is cached. Empty when nothing is.
-    arities: Vec<usize>,
+    admitted: Admitted,
+    /// How far past the epoch a stamp says "in 𝒯".
+    span: u64,
     /// What a level of depth adds to a status: nothing when depth is not limited.
     level: u64,
     last_identity: u32,
     /// The nodes in the nursery that were filed.
     young: Vec<Value>,
+    /// Whether answers are worked out in `dependencies`, which is otherwise empty.
+    is_tracking: bool,
+    dependencies: Dependencies,
 }
 
 impl Cache {
     pub fn new(policy: &Policy, symbols: &Symbols) -> Cache {
         // No heap that the table can address holds a term deeper than this.
         let depth = policy.depth.filter(|&depth| depth < 1 << 30);
+        let span = (depth.unwrap_or(0) + 1) * STAMP_UNIT;
         let mut cache = Cache {
             policy: policy.clone(),
             table: Table::default(),
             epoch: STAMP_UNIT,
-            inside: (depth.unwrap_or(0) + 1) * STAMP_UNIT,
+            inside: span,
             hits: 0,
             misses: 0,
-            arities: Vec::new(),
+            admitted: Admitted::default(),
+            span,
             level: if depth.is_some() { STAMP_UNIT } else { 0 },
             last_identity: 0,
             young: Vec::new(),
+            is_tracking: false,
+            dependencies: Dependencies::new(depth),
         };
         cache.admit_new(symbols);
         cache
@@ -74,15 +108,16 @@ impl Cache {
             return;
         }
         let most = self.policy.arity.map_or(usize::MAX, |arity| arity as usize);
-        for symbol in symbols.all().skip(self.arities.len()) {
+        let arities = &mut self.admitted.arities;
+        for symbol in symbols.all().skip(arities.len()) {
             let is_listed = self.policy.lists(symbols.name(symbol));
-            self.arities.push(if is_listed { most } else { 0 });
+            arities.push(if is_listed { most } else { 0 });
         }
     }
 
     /// The words before each header.
     pub fn prefix(&self) -> usize {
-        if self.arities.is_empty() {
+        if self.admitted.arities.is_empty() {
             0
         } else {
             PREFIX_WORDS
@@ -91,31 +126,28 @@ impl Cache {
 
     /// The largest heap that the table can point into: a slot has 32 bits for an offset in words.
     pub fn addressable(&self) -> usize {
-        if self.arities.is_empty() {
+        if self.admitted.arities.is_empty() {
             1 << 44
         } else {
             31 << 30
         }
     }
 
-    /// The table's own memory.
+    /// The memory that it takes outside the heap.
     pub fn bytes(&self) -> usize {
-        self.table.bytes()
+        self.table.bytes() + self.dependencies.bytes()
     }
 
     /// Whether a node of this symbol and arity is in 𝒯 when its children allow.
     #[inline]
     pub fn admits(&self, symbol: Symbol, arity: usize) -> bool {
-        // A packed array shows no children, and is never in the table.
-        self.arities
-            .get(symbol.index())
-            .is_some_and(|&most| (1..=most).contains(&arity))
+        self.admitted.admits(symbol, arity)
     }
 
     /// Whether a replacement in this node concerns the table.
     #[inline]
     pub fn watches(&self, heap: HeapRef, node: Value) -> bool {
-        !self.arities.is_empty() && Prefix::of(heap, node).status() != 0
+        !self.admitted.arities.is_empty() && Prefix::of(heap, node).status() != 0
     }
 
     /// What stands for a child in a hash: an immediate itself, or the identity of a pointer.
@@ -197,10 +229,13 @@ impl Cache {
                     .change(heap.start, prefix.hash(), node, minor.moved(node));
             }
         }
+        self.dependencies.after_minor(minor);
     }
 
     /// Likewise for all nodes.
-    pub fn after_major(&mut self, major: &Major) {
+    pub fn after_major(&mut self, heap: HeapRef, major: &Major) {
+        self.dependencies.after_major(heap, major);
+        self.stop_tracking();
         self.table
             .rebuild(major.heap_start(), |node| major.moved(node));
     }
@@ -241,7 +276,8 @@ impl Machine {
                 Ok(found)
             }
             Err(vacancy) => {
-                // A collection here leaves the vacancy good: it changes no identity and no epoch.
+                // A collection here leaves the vacancy good: it changes no identity, and if it
+                // starts an epoch then the stamp just says "unknown".
                 let node = self.construct_new(symbol, base)?;
                 Ok(self.enter(node, vacancy))
             }
@@ -278,18 +314,19 @@ impl Machine {
         self.cache.key(self.heap.read(), node);
         self.cache.misses += 1;
         self.cache.table.insert(self.heap.start, hash, node);
-        let is_young = (node.address() as usize) < self.heap.next;
-        if is_young {
+        if self.heap.is_young(node) {
             self.cache.young.push(node);
         }
         node
     }
 
     /// Whether a term is in 𝒯 now.
-    pub(crate) fn is_cacheable(&self, term: Value) -> bool {
-        match self.view(term) {
-            View::Node(..) => {
-                self.cache.prefix() != 0 && self.cache.stamp(self.heap.read(), term).is_some()
+    pub(crate) fn is_cacheable(&mut self, term: Value) -> bool {
+        let heap = self.heap.read();
+        match heap.view(term) {
+            View::Node(symbol, children) => {
+                self.cache.admits(symbol, children.len())
+                    && self.cache.deepest(heap, &[term]).is_some()
             }
             View::Peano(..) => false,
             _ => true,
@@ -307,7 +344,7 @@ impl Machine {
         if Prefix::of(heap, node).has(FILED) {
             self.cache.refile(&self.heap, node, index, [old, new]);
         }
-        if self.cache.forget(heap, node, old, new) {
+        if self.cache.forget(heap, node, index, old) {
             Ok(())
         } else {
             Err(self.out_of_memory())

@@ -7,6 +7,12 @@
 //!
 //! The second is the node's *status*. Both are even, so the collector takes them for integers, and
 //! both are zero until they are needed.
+//!
+//! A node that is tracked by `dependencies` has the number of its vertex in place of a stamp:
+//!
+//! ```text
+//! [ not known to be in 𝒯 : 1 ] 1 [ vertex : 58 ][ flags : 3 ] 0
+//! ```
 
 use std::cell::Cell;
 
@@ -24,6 +30,10 @@ pub(super) const HAS_PARENT: u64 = 0b100;
 /// The bits below the stamp.
 pub(super) const FLAGS: u64 = STAMP_UNIT - 1;
 pub(super) const STAMP_UNIT: u64 = 16;
+/// The node is tracked. Every stamp is below this.
+pub(super) const TRACKED: u64 = 1 << 62;
+/// The node is tracked, and not known to be in 𝒯.
+pub(super) const UNSURE: u64 = 1 << 63;
 
 /// The words are cells, since a look-up writes them while it holds the children of nodes.
 #[repr(C)]
@@ -72,6 +82,20 @@ impl Prefix {
     /// The status without its flags.
     pub fn stamp(&self) -> u64 {
         self.status() & !FLAGS
+    }
+
+    /// The vertex of a node that is tracked.
+    pub fn vertex(&self) -> Option<u32> {
+        if self.has(TRACKED) {
+            Some((self.status() / STAMP_UNIT) as u32)
+        } else {
+            None
+        }
+    }
+
+    pub fn set_vertex(&self, vertex: u32, is_inside: bool) {
+        let kind = if is_inside { TRACKED } else { TRACKED | UNSURE };
+        self.set_status(kind | (u64::from(vertex) * STAMP_UNIT) | self.status() & FLAGS);
     }
 
     pub fn has(&self, flag: u64) -> bool {

@@ -123,7 +123,7 @@ impl Machine {
         self.each_root(|root| major.mark(*root));
         major.plan();
         self.each_root(|root| *root = major.forward(*root));
-        self.cache.after_major(&major);
+        self.cache.after_major(self.heap.read(), &major);
         major.finish(&mut self.heap);
     }
 

@@ -213,6 +213,12 @@ impl Heap {
         (word as usize).wrapping_sub(self.start) < self.young_span
     }
 
+    /// Whether a pointer leads into the nursery.
+    #[inline]
+    pub fn is_young(&self, node: Value) -> bool {
+        self.in_nursery(node.bits())
+    }
+
     /// The bytes of the old space and of the nursery.
     pub fn size(&self) -> usize {
         self.old_bytes() + self.nursery
