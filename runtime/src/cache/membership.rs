@@ -174,7 +174,7 @@ impl Cache {
             return true;
         }
         if let Some(vertex) = prefix.vertex() {
-            self.dependencies.replaced(heap, vertex, index);
+            self.dependencies.replaced(heap, vertex, index, old);
             self.publish();
         } else if prefix.has(HAS_PARENT) {
             self.is_tracking = true;

@@ -51,6 +51,10 @@ pub(super) struct Dependencies {
     /// The policy's greatest depth.
     limit: Option<u64>,
     doubted: Vec<VertexId>,
+    /// Whether a replacement has removed a child with children since the doubts were settled.
+    has_removals: bool,
+    /// Doubted vertices that are sure to be outside until there is such a removal.
+    postponed: Vec<VertexId>,
     /// Whether an answer has fallen that a stamp rests on.
     has_outdated_stamps: bool,
     /// The vertices before this have no node in the nursery.
@@ -108,8 +112,12 @@ impl Dependencies {
         }
     }
 
-    /// Notes that a tracked node has another child at this index.
-    pub fn replaced(&mut self, heap: HeapRef, id: VertexId, index: usize) {
+    /// Notes that a tracked node has another child at this index, in place of `old`.
+    pub fn replaced(&mut self, heap: HeapRef, id: VertexId, index: usize, old: Value) {
+        if heap.has_children(old) {
+            self.has_removals = true;
+            self.doubted.append(&mut self.postponed);
+        }
         let edge = self.graph[id].edges().start + index as EdgeId;
         self.graph.reopen(edge);
         if self.graph[id].witness == NONE {
@@ -124,8 +132,13 @@ impl Dependencies {
     /// Makes every answer true again. Says whether some stamp may no longer be.
     pub fn settle(&mut self, nodes: Nodes) -> bool {
         while let Some(id) = self.doubted.pop() {
-            self.graph[id].is_doubted = false;
             let answer = self.graph[id].answer;
+            // A term that has only grown is still too deep, though its witness has changed depth.
+            if answer == Answer::Outside && !self.has_removals {
+                self.postponed.push(id);
+                continue;
+            }
+            self.graph[id].is_doubted = false;
             match answer {
                 Answer::Inside if !self.stays_inside(nodes, id) => {
                     self.set_answer(nodes.heap, id, Answer::Unknown);
@@ -140,6 +153,7 @@ impl Dependencies {
                 _ => {}
             }
         }
+        self.has_removals = false;
         // A stamp holds a depth, which may have grown unnoticed if ranks are not depths.
         std::mem::take(&mut self.has_outdated_stamps) || self.bounds_depths()
     }
@@ -339,6 +353,7 @@ impl Dependencies {
             }
         }
         self.doubted.clear();
+        self.postponed.clear();
         self.first_young = 0;
     }
 }
