@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
 use itgl_runtime::library::equal_terms;
-use itgl_runtime::text::{Reader, Style, decode, print, read, read_json};
-use itgl_runtime::{Data, Ground, Machine, Output, Policy, Settings, Symbols};
+use itgl_runtime::text::{Parsed, Reader, Style, decode, print, read, read_json};
+use itgl_runtime::{Machine, Output, Policy, Settings, Symbols};
 
 /// A small graph can be a huge tree, which is not printed to its end.
 const MOST_PRINTED: usize = 1 << 16;
@@ -17,8 +17,7 @@ pub fn round_trip(input: &[u8], reader: Reader) {
         return;
     };
     let mut symbols = Symbols::default();
-    let mut data = Data::default();
-    let term = match reader(&text, &mut symbols, &mut data) {
+    let term = match reader(&text, &mut symbols) {
         Ok(term) => term,
         Err(error) => {
             assert!(
@@ -30,7 +29,7 @@ pub fn round_trip(input: &[u8], reader: Reader) {
         }
     };
     let page = Page::default();
-    let first = load(symbols.clone(), &data, &[term], &page);
+    let first = load(symbols.clone(), vec![term.clone()], &page);
     let mut terms = vec![term];
     let mut texts = Vec::new();
     for (style, reader) in [
@@ -41,11 +40,11 @@ pub fn round_trip(input: &[u8], reader: Reader) {
         let Some(printed) = page.print(&first, 0, style) else {
             return;
         };
-        let again = reader(&printed, &mut symbols, &mut data);
+        let again = reader(&printed, &mut symbols);
         terms.push(again.unwrap_or_else(|error| panic!("{printed} does not read back: {error:?}")));
         texts.push(printed);
     }
-    let both = load(symbols, &data, &terms, &page);
+    let both = load(symbols, terms, &page);
     for (index, printed) in (1..).zip(&texts) {
         let is_equal =
             equal_terms(&both, both.roots[0], both.roots[index]).is_ok_and(|is_equal| is_equal);
@@ -58,7 +57,7 @@ pub fn round_trip(input: &[u8], reader: Reader) {
     );
 }
 
-fn load(symbols: Symbols, data: &Data, terms: &[Ground], page: &Page) -> Box<Machine> {
+fn load(symbols: Symbols, terms: Vec<Parsed>, page: &Page) -> Box<Machine> {
     let settings = Settings {
         max_memory: 64 << 20,
         max_stack: 1 << 20,
@@ -69,10 +68,12 @@ fn load(symbols: Symbols, data: &Data, terms: &[Ground], page: &Page) -> Box<Mac
     // they are loaded.
     let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
     let mut machine = machine.expect("there is room for a small heap");
-    assert!(
-        machine.load(data, terms).is_ok(),
-        "a short text fills the heap"
-    );
+    for term in terms {
+        assert!(
+            machine.load_parsed(term).is_ok(),
+            "a short text fills the heap"
+        );
+    }
     machine
 }
 

@@ -3,30 +3,27 @@
 mod support;
 
 use itgl_runtime::library::apply;
-use itgl_runtime::text::{Style, print, read, read_json};
-use itgl_runtime::{
-    Data, Ground, IBig, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value,
-};
+use itgl_runtime::text::{Parsed, Sort, Style, print, read, read_json};
+use itgl_runtime::{IBig, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
 
 use support::Captured;
 
-/// Ground terms and their symbols.
+/// The symbols of the terms that have been read.
 #[derive(Default)]
 struct Terms {
     symbols: Symbols,
-    data: Data,
 }
 
 impl Terms {
-    fn source(&mut self, text: &str) -> Ground {
-        read(text, &mut self.symbols, &mut self.data).unwrap()
+    fn source(&mut self, text: &str) -> Parsed {
+        read(text, &mut self.symbols).unwrap()
     }
 
-    fn json(&mut self, text: &str) -> Ground {
-        read_json(text, &mut self.symbols, &mut self.data).unwrap()
+    fn json(&mut self, text: &str) -> Parsed {
+        read_json(text, &mut self.symbols).unwrap()
     }
 
-    fn machine(&self, roots: &[Ground], output: Captured) -> Box<Machine> {
+    fn machine(&self, roots: &[&Parsed], output: Captured) -> Box<Machine> {
         let settings = Settings {
             max_memory: 1 << 30,
             ..Settings::default()
@@ -36,12 +33,14 @@ impl Terms {
         // SAFETY: the tests only print and compare the roots, which allocates nothing.
         let mut machine =
             unsafe { Machine::new(symbols, &Policy::default(), &settings, output) }.unwrap();
-        machine.load(&self.data, roots).unwrap();
+        for &root in roots {
+            machine.load_parsed(root.clone()).unwrap();
+        }
         machine
     }
 
     /// The line that a term prints as, and whether `error` occurs in it.
-    fn print(&self, term: Ground, style: Style) -> (String, bool) {
+    fn print(&self, term: &Parsed, style: Style) -> (String, bool) {
         let captured = Captured::default();
         let machine = self.machine(&[term], captured.clone());
         let met_error = print(&machine, machine.roots[0], style, false).unwrap();
@@ -51,7 +50,7 @@ impl Terms {
         (text, met_error)
     }
 
-    fn are_equal(&self, a: Ground, b: Ground) -> bool {
+    fn are_equal(&self, a: &Parsed, b: &Parsed) -> bool {
         let mut machine = self.machine(&[a, b], Captured::default());
         let operands = [machine.roots[0], machine.roots[1]];
         apply(&mut machine, Prim::named("eq").unwrap(), &operands).unwrap() == Some(Value::TRUE)
@@ -61,7 +60,7 @@ impl Terms {
 fn from_json(json: &str, style: Style) -> String {
     let mut terms = Terms::default();
     let term = terms.json(json);
-    terms.print(term, style).0
+    terms.print(&term, style).0
 }
 
 /// The stored format. Add rows, but never change one: files like these must stay readable.
@@ -151,12 +150,12 @@ fn the_format_is_fixed() {
         let mut terms = Terms::default();
         let term = terms.source(source);
         assert_eq!(
-            terms.print(term, Style::Json),
+            terms.print(&term, Style::Json),
             (json.into(), source == "error")
         );
         assert_eq!(
             from_json(json, Style::Shared),
-            terms.print(term, Style::Shared).0
+            terms.print(&term, Style::Shared).0
         );
     }
 }
@@ -204,7 +203,7 @@ impl Random {
 
 /// A few nodes, any of which may be a child of any. Pairs and objects are common, to make near
 /// misses.
-fn random_graph(random: &mut Random, terms: &mut Terms) -> Ground {
+fn random_graph(random: &mut Random, terms: &mut Terms) -> Parsed {
     let count = 1 + random.below(8);
     let keys = [
         r#""a""#,
@@ -258,12 +257,12 @@ fn random_graphs_survive_the_round_trip() {
     for seed in 0..2000 {
         let mut terms = Terms::default();
         let term = random_graph(&mut Random(seed), &mut terms);
-        let (json, met_error) = terms.print(term, Style::Json);
+        let (json, met_error) = terms.print(&term, Style::Json);
         let back = terms.json(&json);
-        assert!(terms.are_equal(term, back), "seed {seed}: {json}");
+        assert!(terms.are_equal(&term, &back), "seed {seed}: {json}");
         assert_eq!(
             met_error,
-            terms.print(term, Style::Term).1,
+            terms.print(&term, Style::Term).1,
             "seed {seed}: {json}"
         );
         cyclic += usize::from(json.contains(r#""ref""#));
@@ -305,15 +304,15 @@ fn a_peano_number_prints_as_its_nodes() {
         [("s", 1), ("z", 0)].map(|(name, n)| terms.symbols.intern(name, Shape::Fixed(n)).unwrap());
     terms.symbols.make_peano(s, z);
     for count in [1, 2, 3, 100_001] {
-        let number = Ground::Immediate(Value::peano(z, count as u32));
+        let number = terms.source(&("s(".repeat(count) + "z" + &")".repeat(count)));
         let successors = r#"{"$itgl":"symbol","name":"s","args":["#.repeat(count);
         let json = format!(
             r#"{successors}{{"$itgl":"symbol","name":"z"}}{}"#,
             "]}".repeat(count)
         );
-        assert!(terms.print(number, Style::Json).0 == json);
+        assert!(terms.print(&number, Style::Json).0 == json);
         let back = terms.json(&json);
-        assert!(terms.are_equal(number, back));
+        assert!(terms.are_equal(&number, &back));
     }
 }
 
@@ -434,7 +433,7 @@ fn refusals_say_what_is_wrong_and_where() {
     ] {
         let mut symbols = Symbols::default();
         symbols.intern("known", Shape::Fixed(2));
-        let error = read_json(text, &mut symbols, &mut Data::default()).unwrap_err();
+        let error = read_json(text, &mut symbols).unwrap_err();
         assert!(
             error.message.contains(message) && error.help.is_some(),
             "{text}: {error:?}"
@@ -457,11 +456,11 @@ fn damaged_texts_are_refused_or_read_back() {
                 .chain([before.into()])
             {
                 let mut terms = Terms::default();
-                match read_json(&text, &mut terms.symbols, &mut terms.data) {
+                match read_json(&text, &mut terms.symbols) {
                     Err(error) => assert!(text.get(error.range).is_some(), "{text}"),
                     Ok(term) => {
-                        let back = terms.json(&terms.print(term, Style::Json).0);
-                        assert!(terms.are_equal(term, back), "{text}");
+                        let back = terms.json(&terms.print(&term, Style::Json).0);
+                        assert!(terms.are_equal(&term, &back), "{text}");
                         accepted += 1;
                     }
                 }
@@ -469,4 +468,67 @@ fn damaged_texts_are_refused_or_read_back() {
         }
     }
     assert!(accepted > 1000);
+}
+
+#[test]
+fn numbers_round_as_the_standard_library_has_them() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut digits = |most| -> String {
+        let length = random.usize(1..=most);
+        (0..length).map(|_| random.digit(10)).collect()
+    };
+    let mut written = Vec::new();
+    let mut expected = Vec::new();
+    for sign in ["", "-"].repeat(5000) {
+        let whole = digits(21).parse::<u128>().unwrap();
+        let float = format!("{sign}{}.{}", whole % 10_u128.pow(9), digits(12));
+        let integer = format!("{sign}{whole}");
+        expected.push(format!("{:e}", float.parse::<f64>().unwrap()));
+        expected.push(integer.parse::<i128>().unwrap().to_string());
+        written.extend([float, integer]);
+    }
+    let mut terms = Terms::default();
+    let read = terms.json(&format!("[{}]", written.join(",")));
+    let expected = terms.source(&format!("[{}]", expected.join(",")));
+    assert!(terms.print(&read, Style::Term) == terms.print(&expected, Style::Term));
+}
+
+#[test]
+fn a_large_text_reads_back_unchanged() {
+    // Its tape is freed in parts as it is loaded, and its strings push one another out of memory.
+    let record = |n: usize| {
+        let padding = "é".repeat(n % 90);
+        let text = format!(r#""{padding}\n{}""#, n % 9000);
+        format!(
+            r#"{{"id":{n},"name":{text},"a long key {}":[null,1e100]}}"#,
+            n % 7
+        )
+    };
+    let records: Vec<String> = (0..60_000).map(record).collect();
+    let json = format!("[{}]", records.join(","));
+    let mut terms = Terms::default();
+    let term = terms.json(&json);
+    assert!(terms.print(&term, Style::Json).0 == json);
+}
+
+#[test]
+fn the_sorts_are_those_of_the_term_and_not_of_its_escapes() {
+    let sorts = |json| Terms::default().json(json).sorts();
+    assert_eq!(sorts("1e100"), (Sort::Float, vec![]));
+    assert_eq!(
+        sorts(r#"{"$itgl":"top","name":"f","arity":2}"#),
+        (Sort::Constant, vec![])
+    );
+    assert_eq!(
+        sorts(r#"{"name":"f","args":[true,{"$itgl":"error"}],"$itgl":"symbol"}"#),
+        (Sort::Node, vec![Sort::Boolean, Sort::Error])
+    );
+    assert_eq!(
+        sorts(r#"{"a":4611686018427387904}"#),
+        (Sort::Node, vec![Sort::Big, Sort::String, Sort::Node])
+    );
+    assert_eq!(
+        sorts(r#"{"$itgl":"label","id":1,"value":[null,{"$itgl":"ref","id":1}]}"#),
+        (Sort::Node, vec![Sort::Constant, Sort::Node])
+    );
 }

@@ -4,7 +4,7 @@ use itgl_runtime::Prim::{self, *};
 use itgl_runtime::library::{apply, equal_terms, pure_on_immediates};
 use itgl_runtime::text::{self, read};
 use itgl_runtime::{
-    Data, IBig, Listed, Machine, Output, Policy, Settings, Shape, Symbols, Value, layout,
+    IBig, Listed, Machine, Output, Policy, Settings, Shape, Symbols, Value, layout,
 };
 
 /// What [`evaluate`] gives for an operation that makes `error`.
@@ -15,13 +15,12 @@ const HALTED: &str = "halted";
 /// A machine whose first root is the term, in which `s(…(z))` may be a Peano number.
 fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
     let mut symbols = Symbols::default();
-    let mut data = Data::default();
     let [s, z] = [("s", 1), ("z", 0)]
         .map(|(name, arity)| symbols.intern(name, Shape::Fixed(arity)).unwrap());
     if listed == Listed::None {
         symbols.make_peano(s, z);
     }
-    let term = read(term, &mut symbols, &mut data).unwrap();
+    let term = read(term, &mut symbols).unwrap();
     let settings = Settings {
         max_memory: 1 << 30,
         collect_always,
@@ -34,7 +33,7 @@ fn load(term: &str, listed: Listed, collect_always: bool) -> Box<Machine> {
     let output = Output::new(std::io::sink());
     // SAFETY: the tests read their operands from the roots again after whatever allocates.
     let mut machine = unsafe { Machine::new(symbols, &policy, &settings, output) }.unwrap();
-    machine.load(&data, &[term]).unwrap();
+    machine.load_parsed(term).unwrap();
     machine
 }
 

@@ -8,17 +8,17 @@ mod support;
 
 use itgl_runtime::library::{apply, equal_terms};
 use itgl_runtime::{
-    Data, Does, Gives, Ground, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols,
-    Takes, Value, View, text,
+    Does, Gives, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols, Takes, Value,
+    View, text,
 };
 use support::Captured;
 
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
-const OPERANDS: &str = r#"[
-    0, 1, 2, -1, 100, -0x4000000000000000, 0x10000000000000000, -0x10000000000000000,
-    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", true, false, undefined, error,
-    a, [], @f, s(s(z)), g(a), f(g(a), 2), [104, 105], (1, "x"), X
-] where X = f(a, X)"#;
+/// Each ends at a semicolon or the end of a line.
+const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
+    0x10000000000000000; -0x10000000000000000
+    0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; true; false; undefined; error
+    a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; (1, "x"); X where X = f(a, X)"#;
 
 /// The rows that say `allocates` of a primitive that does not.
 const NEVER_ALLOCATE: [Prim; 7] = [
@@ -36,8 +36,7 @@ const NEVER_ALLOCATE: [Prim; 7] = [
 /// A machine, and the operands that are loaded into it afresh for each application.
 struct Bench {
     machine: Box<Machine>,
-    data: Data,
-    operands: Vec<Ground>,
+    operands: Vec<text::Parsed>,
     printed: Captured,
 }
 
@@ -57,12 +56,10 @@ impl Bench {
         let successor = symbols.intern("s", Shape::Fixed(1)).unwrap();
         let zero = symbols.intern("z", Shape::Fixed(0)).unwrap();
         symbols.make_peano(successor, zero);
-        let mut data = Data::default();
-        let list = text::read(OPERANDS, &mut symbols, &mut data).unwrap();
-        let Ground::Pooled(list) = list else {
-            panic!("the list has children")
-        };
-        let operands = data.children_mut(list).to_vec();
+        // `@f` takes its arity from here.
+        symbols.intern("f", Shape::Fixed(2)).unwrap();
+        let read = |operand| text::read(operand, &mut symbols).unwrap();
+        let operands = OPERANDS.split([';', '\n']).map(read).collect();
         let settings = Settings {
             max_memory: 8 << 20,
             ..Settings::default()
@@ -74,7 +71,6 @@ impl Bench {
         let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
         Bench {
             machine: machine.unwrap(),
-            data,
             operands,
             printed,
         }
@@ -82,9 +78,17 @@ impl Bench {
 
     /// Makes the operands at these indices the only roots.
     fn load(&mut self, indices: &[usize]) {
-        let terms: Vec<_> = indices.iter().map(|&index| self.operands[index]).collect();
         self.machine.roots.truncate(0);
-        self.machine.load(&self.data, &terms).unwrap();
+        for (place, index) in indices.iter().enumerate() {
+            // An operand that is given twice is one node.
+            match indices[..place].iter().position(|earlier| earlier == index) {
+                Some(earlier) => self.machine.roots.push(self.machine.roots[earlier]),
+                None => self
+                    .machine
+                    .load_parsed(self.operands[*index].clone())
+                    .unwrap(),
+            }
+        }
     }
 
     /// The start of each root, as text.

@@ -4,15 +4,14 @@ mod support;
 
 use itgl_runtime::library::apply;
 use itgl_runtime::text::{Style, brief_immediate, print, read, show, write_name};
-use itgl_runtime::{Data, Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
+use itgl_runtime::{Machine, Output, Policy, Prim, Settings, Shape, Symbols, Value};
 
 use support::Captured;
 
 /// Reads a term into a machine, and gives what `action` then writes.
 fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine, Value)) -> String {
-    let mut data = Data::default();
     let captured = Captured::default();
-    let term = read(text, &mut symbols, &mut data).unwrap();
+    let term = read(text, &mut symbols).unwrap();
     let collect_always = text.len() < 1000;
     let settings = Settings {
         max_memory: 256 << 20,
@@ -23,7 +22,7 @@ fn output_of(mut symbols: Symbols, text: &str, action: impl FnOnce(&mut Machine,
     // SAFETY: the tests only print the term, which allocates nothing.
     let mut machine =
         unsafe { Machine::new(symbols, &Policy::default(), &settings, output) }.unwrap();
-    machine.load(&data, &[term]).unwrap();
+    machine.load_parsed(term).unwrap();
     let term = machine.roots[0];
     action(&mut machine, term);
     drop(machine);
@@ -314,7 +313,7 @@ fn refusals_say_what_is_wrong_and_where() {
     ] {
         let mut symbols = Symbols::default();
         symbols.intern("known", Shape::Fixed(2));
-        let error = read(text, &mut symbols, &mut Data::default()).unwrap_err();
+        let error = read(text, &mut symbols).unwrap_err();
         assert_eq!((&text[error.range], error.message.as_str()), (at, message));
     }
 }
@@ -345,7 +344,7 @@ fn every_short_text_is_refused_or_reads_back() {
         let text: String = (0..4)
             .map(|place| pieces[number / pieces.len().pow(place) % pieces.len()])
             .collect();
-        match read(&text, &mut Symbols::default(), &mut Data::default()) {
+        match read(&text, &mut Symbols::default()) {
             Err(error) => assert!(text.get(error.range).is_some(), "{text}"),
             Ok(_) => {
                 let printed = reprint(&text, Style::Shared);

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use itgl_interp::Interpreter;
 use itgl_program::{Input, Proc, Program};
-use itgl_runtime::{Data, Ground, Halt, Machine, Shape, Value, text};
+use itgl_runtime::text::Parsed;
+use itgl_runtime::{Halt, Machine, Shape, Value, text};
 use itgl_source::{Diagnostic, FileId, Sources, Span, closest};
 
 use crate::disk;
@@ -56,8 +57,7 @@ impl InputTexts {
             require_input(&name, program)?;
             let read = text::reader_for(text.strip_prefix('@'));
             let file = add_source(&name, text, sources)?;
-            let first_entry = inputs.data.entries().len();
-            let term = match read(sources.text(file), &mut program.symbols, &mut inputs.data) {
+            let term = match read(sources.text(file), &mut program.symbols) {
                 Ok(term) => term,
                 Err(error) => {
                     let span = Span {
@@ -68,9 +68,9 @@ impl InputTexts {
                     return Err(error.help.into_iter().fold(diagnostic, Diagnostic::help));
                 }
             };
-            let entries = first_entry..inputs.data.entries().len();
-            let description = Input::new(&name, term, &inputs.data, entries);
-            inputs.descriptions.push(description);
+            // No later message points into an input, which may be large.
+            sources.drop_text(file);
+            inputs.descriptions.push(Input::new(&name, &term));
             inputs.terms.push(term);
             inputs.names.push(name);
         }
@@ -90,8 +90,7 @@ fn add_source(name: &str, text: String, sources: &mut Sources) -> Result<FileId,
 #[derive(Default)]
 pub struct Inputs {
     names: Vec<String>,
-    data: Data,
-    terms: Vec<Ground>,
+    terms: Vec<Parsed>,
     /// What the analyses may assume of each.
     pub descriptions: Vec<Input>,
 }
@@ -106,9 +105,9 @@ impl Inputs {
         mut take: impl FnMut(&mut Machine, Value) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         machine.load_statics(&program.data)?;
-        machine.load(&self.data, &self.terms)?;
-        // A large input should not be in memory twice for the whole run.
-        drop(self.data);
+        for term in self.terms {
+            machine.load_parsed(term)?;
+        }
         let number_of = |name| self.names.iter().position(|given| given == name);
         for &entry in &program.entries {
             machine.push_inputs(parameters(program, entry).map(number_of));

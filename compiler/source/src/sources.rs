@@ -20,6 +20,8 @@ struct File {
     name: String,
     text: String,
     start: u32,
+    /// The offset of the end of the text.
+    end: u32,
     /// Where each line starts in the text. Only a message needs them.
     lines: OnceLock<Vec<u32>>,
 }
@@ -57,7 +59,7 @@ impl Sources {
     pub fn add(&mut self, name: &str, text: String) -> Result<FileId, Diagnostic> {
         // The gap of one gives the end of each text an offset of its own.
         let start = match self.files.last() {
-            Some(last) => last.start + last.text.len() as u32 + 1,
+            Some(last) => last.end + 1,
             None => 1,
         };
         if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {
@@ -66,11 +68,19 @@ impl Sources {
         }
         self.files.push(File {
             name: name.into(),
+            end: start + text.len() as u32,
             text,
             start,
             lines: OnceLock::new(),
         });
         Ok(FileId(self.files.len() as u32 - 1))
+    }
+
+    /// Frees a text that no span points into. Its offsets stay taken.
+    pub fn drop_text(&mut self, file: FileId) {
+        let file = &mut self.files[file.0 as usize];
+        file.text = String::new();
+        file.lines = OnceLock::new();
     }
 
     /// The files, in the order of their offsets.
@@ -176,7 +186,7 @@ mod tests {
     fn offsets_do_not_overflow() {
         let mut sources = Sources::default();
         sources.add("a", String::new()).unwrap();
-        sources.files[0].start = u32::MAX - 4;
+        sources.files[0].end = u32::MAX - 4;
         let refusal = sources.add("b", "four".into()).unwrap_err();
         insta::assert_snapshot!(sources.render(&refusal, false));
     }

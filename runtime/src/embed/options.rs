@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::text::{self, Style};
-use crate::{Data, Ground, Settings, Symbols, parse_seconds, parse_size};
+use crate::text::{self, Parsed, Style};
+use crate::{Settings, Symbols, parse_seconds, parse_size};
 
 /// For `--help`. They are parsed by hand, since `clap` would be in every executable.
 pub(super) const OPTIONS: &str = "\
@@ -84,11 +84,10 @@ impl Options {
     }
 
     /// Reads the inputs with a program's symbols.
-    pub fn read_inputs(&self, symbols: &mut Symbols) -> Result<(Data, Vec<Ground>), String> {
-        let mut data = Data::default();
+    pub fn read_inputs(&self, symbols: &mut Symbols) -> Result<Vec<Parsed>, String> {
         let mut terms = Vec::new();
         for Input { name, text, path } in &self.inputs {
-            match text::reader_for(path.as_deref())(text, symbols, &mut data) {
+            match text::reader_for(path.as_deref())(text, symbols) {
                 Ok(term) => terms.push(term),
                 Err(error) => {
                     let origin = path.clone().unwrap_or_else(|| format!("--input {name}"));
@@ -96,7 +95,14 @@ impl Options {
                 }
             }
         }
-        Ok((data, terms))
+        Ok(terms)
+    }
+
+    /// Frees the texts of the inputs, once they have been read for the last time.
+    pub fn drop_texts(&mut self) {
+        for input in &mut self.inputs {
+            input.text = String::new();
+        }
     }
 }
 

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use super::Image;
 use super::instance::{self, Descriptor, Variant};
 use super::options::{OPTIONS, Options};
-use crate::{Allocator, Data, Datum, Ground, Output, Results, Shortage, Status, Stop};
+use crate::text::{Parsed, Sort};
+use crate::{Allocator, Output, Results, Shortage, Status, Stop};
 
 /// The most failed results that are reported.
 const MOST_REPORTED: usize = 5;
@@ -15,8 +16,7 @@ const MOST_REPORTED: usize = 5;
 struct Chosen<'a> {
     variant: &'a Variant,
     image: Image,
-    data: Data,
-    inputs: Vec<Ground>,
+    inputs: Vec<Parsed>,
 }
 
 fn say(text: impl std::fmt::Display) {
@@ -24,11 +24,8 @@ fn say(text: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "{text}");
 }
 
-fn is_integer(term: &Ground, data: &Data) -> bool {
-    match *term {
-        Ground::Immediate(value) => value.as_int().is_some(),
-        Ground::Pooled(index) => matches!(data.entries()[index as usize], Datum::Integer(_)),
-    }
+fn is_integer(term: &Parsed) -> bool {
+    matches!(term.sorts(), (Sort::Int | Sort::Big, _))
 }
 
 fn input_names(image: &Image) -> Vec<&str> {
@@ -49,7 +46,7 @@ fn choose<'a>(variants: &'a [Variant], options: &Options) -> Result<Chosen<'a>, 
     let could_be_integers = options
         .inputs
         .iter()
-        .all(|input| !input.text.contains(['(', '[']));
+        .all(|input| !input.text.contains(['(', '[', '{', '"']));
     for variant in variants {
         let (for_integers, shows_sharing) = Image::conditions(variant.bytes()).unwrap_or_default();
         if for_integers && !could_be_integers || options.style.shows_sharing() && !shows_sharing {
@@ -61,18 +58,17 @@ fn choose<'a>(variants: &'a [Variant], options: &Options) -> Result<Chosen<'a>, 
         let names = input_names(&image);
         options.check_inputs(&names)?;
         let all_given = names.len() == options.inputs.len();
-        let (data, inputs) = options.read_inputs(&mut image.symbols)?;
+        let inputs = options.read_inputs(&mut image.symbols)?;
         let suits = if for_integers {
-            all_given && inputs.iter().all(|term| is_integer(term, &data))
+            all_given && inputs.iter().all(is_integer)
         } else {
             // A cycle is printed with its sharing in every form of output.
-            shows_sharing || !data.has_cycle(0..data.entries().len())
+            shows_sharing || !inputs.iter().any(Parsed::has_cycle)
         };
         if suits {
             return Ok(Chosen {
                 variant,
                 image,
-                data,
                 inputs,
             });
         }
@@ -85,8 +81,9 @@ fn run(
     variants: &[Variant],
     arguments: Vec<String>,
 ) -> Result<Status, String> {
-    let options = Options::parse(arguments.iter().skip(1).cloned())?;
+    let mut options = Options::parse(arguments.iter().skip(1).cloned())?;
     let mut chosen = choose(variants, &options)?;
+    options.drop_texts();
     let names = input_names(&chosen.image);
     if options.wants_help {
         show_help(arguments.first().map_or("program", String::as_str), &names);
@@ -136,7 +133,6 @@ fn evaluate(
     let Chosen {
         variant,
         image,
-        data,
         inputs,
     } = chosen;
     let machine = instance::open(
@@ -155,7 +151,9 @@ fn evaluate(
     let output = output.clone();
     let give_up = move || output.exit(&format!("error: {}", Stop::Time), Status::Limit);
     machine.run_within(options.timeout, give_up, |machine| {
-        machine.load(data, inputs)?;
+        for input in inputs.drain(..) {
+            machine.load_parsed(input)?;
+        }
         let callables = match &machine.instance {
             Some(instance) => instance.callables.clone(),
             None => Vec::new(),

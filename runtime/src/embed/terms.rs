@@ -4,7 +4,7 @@
 use super::Handle;
 use crate::layout::MAX_ARITY;
 use crate::text::{self, ReadError};
-use crate::{Data, Halt, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
+use crate::{Halt, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
 
 /// Why a host's request failed.
 #[derive(Debug)]
@@ -132,17 +132,16 @@ impl Machine {
 
     /// Reads a data term.
     pub fn parse(&mut self, source: &str) -> Result<Handle, Failure> {
-        let mut data = Data::default();
         // A refused text must leave no symbol behind, whose arity a later one might contradict.
         let read = |symbols: &mut Symbols| {
             let known = symbols.all().len();
-            text::read(source, symbols, &mut data).inspect_err(|_| symbols.truncate(known))
+            text::read(source, symbols).inspect_err(|_| symbols.truncate(known))
         };
         let term = self
             .edit_symbols(read)
             .map_err(|error: ReadError| Failure::Syntax(error.located(source)))?;
         self.make(|machine| {
-            machine.load(&data, &[term])?;
+            machine.load_parsed(term)?;
             Ok(machine.roots.pop())
         })
     }

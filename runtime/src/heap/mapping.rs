@@ -1,5 +1,6 @@
 //! Reserved address space, which costs memory only where it is touched.
 
+use std::ops::Range;
 use std::{io, ptr};
 
 use crate::machine::settings::{LEAST_LIMIT, rounded};
@@ -108,6 +109,17 @@ impl Drop for Mapping {
     fn drop(&mut self) {
         // SAFETY: this is the range that `new` mapped.
         unsafe { libc::munmap(self.raw, self.raw_len) };
+    }
+}
+
+/// Gives back the memory of the whole pages among these bytes, which then read as zero.
+pub fn release_pages(bytes: &mut [u8]) {
+    let Range { start, end } = bytes.as_mut_ptr_range();
+    let from = (start as usize).next_multiple_of(PAGE);
+    let to = end as usize / PAGE * PAGE;
+    if from < to {
+        // SAFETY: the pages hold only these bytes, which are borrowed exclusively.
+        unsafe { libc::madvise(from as *mut _, to - from, libc::MADV_DONTNEED) };
     }
 }
 

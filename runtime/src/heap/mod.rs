@@ -47,7 +47,8 @@ pub(crate) use minor::Minor;
 pub(crate) use read::HeapRef;
 pub(crate) use verify::Objects;
 
-use crate::Value;
+use crate::layout::MAX_ARITY;
+use crate::{Symbol, Value, header};
 
 /// The most address space that the nursery has.
 pub const YOUNG_SPAN: usize = 16 << 20;
@@ -259,6 +260,42 @@ impl Heap {
         self.untouched = self.untouched.max(self.old_end);
         self.old_end += bytes;
         (self.old_end - bytes) as *mut u64
+    }
+
+    /// Makes a node in the old space, unless that has outgrown its plan. This spares a copy of a
+    /// node that is sure to live long. It needs a child.
+    #[inline]
+    pub fn old_node(&mut self, symbol: Symbol, children: &[Value]) -> Option<Value> {
+        assert!((1..=MAX_ARITY).contains(&children.len()));
+        let bytes = (self.prefix + 1 + children.len()) * 8;
+        if self.wants_major(bytes) {
+            return None;
+        }
+        let start = self.take_old(bytes);
+        let place = start.wrapping_add(self.prefix);
+        let mut has_young_child = false;
+        // SAFETY: the bytes just taken are for the prefix, the header and the children.
+        unsafe {
+            if self.prefix != 0 {
+                start.write_bytes(0, self.prefix);
+            }
+            *place = header(symbol, children.len());
+            for (index, child) in children.iter().enumerate() {
+                *place.add(1 + index) = child.bits();
+                has_young_child |= self.in_nursery(child.bits());
+            }
+        }
+        if !has_young_child && start as usize == self.unscanned {
+            self.unscanned = self.old_end;
+        }
+        Some(Value::from_address(place))
+    }
+
+    /// Plans for about this many bytes that will stay alive, which it would be no use to mark again
+    /// and again as they come.
+    pub fn expect_live(&mut self, bytes: usize) {
+        let room = self.limit.saturating_sub(self.nursery);
+        self.next_major = self.next_major.max((bytes + bytes / 2).min(room));
     }
 
     /// Gives every child of a new node one value.

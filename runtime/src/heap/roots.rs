@@ -46,6 +46,12 @@ impl Roots {
         self.values.truncate(len);
     }
 
+    /// Gives back the memory that a great many values have taken.
+    pub(crate) fn shrink(&mut self) {
+        const MODEST: usize = 1 << 16;
+        self.values.shrink_to(MODEST.max(2 * self.values.len()));
+    }
+
     /// Adds copies of a value until there are `len` values.
     #[inline]
     pub fn fill_to(&mut self, len: usize, value: Value) {

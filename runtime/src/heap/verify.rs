@@ -93,13 +93,12 @@ impl Heap {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Data, Listed, Machine, Output, Policy, Settings, Symbols, Value, text};
+    use crate::{Listed, Machine, Output, Policy, Settings, Symbols, Value, text};
 
     /// Does something to an old `f(g(1), "text")`, and collects.
     fn collect_after(listed: Listed, damage: impl FnOnce(&mut Machine, Value)) {
         let mut symbols = Symbols::default();
-        let mut data = Data::default();
-        let term = text::read("f(g(1), \"text\")", &mut symbols, &mut data).unwrap();
+        let term = text::read("f(g(1), \"text\")", &mut symbols).unwrap();
         let settings = Settings {
             max_memory: 8 << 20,
             collect_always: true,
@@ -113,7 +112,7 @@ mod tests {
         // SAFETY: the tests break the rules only in ways that the checks catch before any harm is
         // done.
         let mut machine = unsafe { Machine::new(symbols, &policy, &settings, output) }.unwrap();
-        machine.load(&data, &[term]).unwrap();
+        machine.load_parsed(term).unwrap();
         let young = machine.float(1e100).unwrap();
         machine.heap.surveys = false;
         damage(&mut machine, young);

@@ -1,6 +1,11 @@
 //! Putting ground terms into the heap.
 
-use crate::{Data, Datum, Ground, Halt, Machine, Value};
+use crate::text::parsed::{Form, Parsed};
+use crate::text::tape::{Position, Step, Tape};
+use crate::{Data, Datum, Ground, Halt, Machine, Symbol, Value};
+
+/// A term of this many bytes would outlast the nursery while it is built.
+const LARGE_TERM: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -41,6 +46,77 @@ impl Machine {
             self.roots.push(value);
         }
         Ok(())
+    }
+
+    /// Builds a term that was read, and pushes it on the roots. Its finite parts obey the cache
+    /// policy. May collect.
+    pub fn load_parsed(&mut self, parsed: Parsed) -> Result<(), Halt> {
+        let (tape, references) = match parsed.0 {
+            Form::Tree(tape, references) => (tape, references),
+            Form::Graph(data, root) => return self.load(&data, &[root]),
+        };
+        let base = self.roots.len();
+        let frame = self.roots.frame();
+        let built = self.play(tape, &references);
+        self.roots.set_frame(frame);
+        self.roots.truncate(base);
+        self.roots.shrink();
+        self.roots.push(built?);
+        Ok(())
+    }
+
+    /// Takes the steps of a tape, with the roots for their stack.
+    fn play(&mut self, mut tape: Tape, references: &[Value]) -> Result<Value, Halt> {
+        let is_large = tape.heap_bytes >= LARGE_TERM;
+        self.heap.expect_live(tape.heap_bytes);
+        let first_repeated = self.roots.len();
+        for text in std::mem::take(&mut tape.repeated) {
+            self.roots.set_frame(self.roots.len());
+            let string = self.string(text.into())?;
+            self.roots.push(string);
+        }
+        let mut position = Position::default();
+        while let Some(step) = tape.step(&mut position) {
+            // The terms below the frame do not change, so a minor collection need not scan them.
+            self.roots.set_frame(self.roots.len());
+            let value = match step {
+                Step::Immediate(value) => value,
+                Step::Reference(place) => references[place as usize],
+                Step::Big(n) => self.integer(n.clone())?,
+                Step::Float(x) => self.float(x)?,
+                Step::String(text) => self.string(text.into())?,
+                Step::Repeated(index) => self.roots[first_repeated + index],
+                Step::Node(symbol, arity) => {
+                    let base = self.roots.len() - arity;
+                    self.roots.set_frame(base);
+                    if is_large {
+                        self.construct_old(symbol, base)?
+                    } else {
+                        self.construct(symbol, base)?
+                    }
+                }
+                Step::Label => unreachable!("a tree has no label"),
+            };
+            self.roots.push(value);
+            // A large input should not be in memory twice.
+            tape.release_before(position);
+        }
+        Ok(self.roots.pop())
+    }
+
+    /// [`Machine::construct`], but straight in the old space where that gives the same term.
+    #[inline]
+    fn construct_old(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
+        // A collection would do this, but there may be none.
+        self.poll()?;
+        let children = self.roots.from(base);
+        let is_plain =
+            !self.cache.admits(symbol, children.len()) && self.symbols.zero_of(symbol).is_none();
+        if is_plain && let Some(node) = self.heap.old_node(symbol, children) {
+            self.roots.truncate(base);
+            return Ok(node);
+        }
+        self.construct(symbol, base)
     }
 
     /// Builds a program's literals, for [`Machine::literal`]. May collect.

@@ -28,10 +28,19 @@ pub enum Encoding {
 impl Encoding {
     /// The encoding that these bytes seem to be in.
     pub fn of(bytes: &[u8]) -> Encoding {
+        match Encoding::of_start(bytes) {
+            Encoding::Utf8 if str::from_utf8(bytes).is_err() && is_western(bytes) => {
+                Encoding::Windows1252
+            }
+            encoding => encoding,
+        }
+    }
+
+    /// The encoding by the first bytes, which cannot tell Windows-1252 from UTF-8.
+    fn of_start(bytes: &[u8]) -> Encoding {
         match bytes {
             [0xFF, 0xFE, ..] | [1..0x80, 0, _, 0, ..] => Encoding::Utf16Little,
             [0xFE, 0xFF, ..] | [0, 1..0x80, 0, _, ..] => Encoding::Utf16Big,
-            _ if str::from_utf8(bytes).is_err() && is_western(bytes) => Encoding::Windows1252,
             _ => Encoding::Utf8,
         }
     }
@@ -56,16 +65,20 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes[..] {
         return Err(refusal(b"", "is in UTF-32"));
     }
-    let mut text = match Encoding::of(&bytes) {
+    // This is `Encoding::of`, but it goes through a text in UTF-8 only once.
+    let mut text = match Encoding::of_start(&bytes) {
         Encoding::Utf16Little => utf16(&bytes, u16::from_le_bytes)?,
         Encoding::Utf16Big => utf16(&bytes, u16::from_be_bytes)?,
-        Encoding::Windows1252 => bytes.into_iter().map(from_windows).collect(),
-        Encoding::Utf8 => String::from_utf8(bytes).map_err(|error| {
-            refusal(
-                &error.as_bytes()[..error.utf8_error().valid_up_to()],
-                "is not valid UTF-8",
-            )
-        })?,
+        Encoding::Utf8 | Encoding::Windows1252 => match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) if is_western(error.as_bytes()) => {
+                error.into_bytes().into_iter().map(from_windows).collect()
+            }
+            Err(error) => {
+                let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+                return Err(refusal(valid, "is not valid UTF-8"));
+            }
+        },
     };
     if text.starts_with('\u{FEFF}') {
         text.remove(0);

@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::{ReadError, decode};
-use crate::{Data, Ground, Symbols};
+use super::{Parsed, ReadError, decode};
+use crate::Symbols;
 
 /// No source or data file may be larger, so that a device with no end is refused too.
 pub const LARGEST_FILE: u64 = 1 << 30;
@@ -53,7 +53,7 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 /// What reads a data term from a text.
-pub type Reader = fn(&str, &mut Symbols, &mut Data) -> Result<Ground, ReadError>;
+pub type Reader = fn(&str, &mut Symbols) -> Result<Parsed, ReadError>;
 
 /// The reader for a file with this name, or for a text that is no file's.
 pub fn reader_for(path: Option<&str>) -> Reader {

@@ -9,12 +9,14 @@ mod json;
 mod lexer;
 mod names;
 mod overflow;
+pub(crate) mod parsed;
 mod printer;
 mod reader;
 mod references;
 mod sink;
 mod size;
 pub(crate) mod tally;
+pub(crate) mod tape;
 
 use std::ops::Range;
 
@@ -22,6 +24,7 @@ pub use decode::{Encoding, decode, typographic};
 pub use files::{LARGEST_FILE, Reader, read_all, read_bytes, read_file, reader_for, reason};
 pub use json::read_json;
 pub use names::{normal_name, write_name};
+pub use parsed::{Parsed, Sort};
 pub use reader::read;
 
 use crate::heap::HeapRef;

@@ -7,26 +7,25 @@
 //! ```
 //!
 //! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a`
-//! and `1`. The `]` turns those after its own bracket into one node, which is then a finished term
-//! too.
+//! and `1`, which are on the tape. The `]` turns those after its own bracket into one node, which is
+//! then a finished term too.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ReadError;
 use super::lexer::{Bracket, Lexer, Token};
 use super::names::quoted_name;
 use super::overflow::{self, Trigger};
 use super::references::{self, Form, References, arguments};
+use super::tape::Tape;
+use super::{Parsed, ReadError};
 use crate::layout::MAX_ARITY;
-use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
+use crate::{Shape, Symbol, Symbols, Value};
 
-/// Reads a data term into `data`, with a distinct node for each one that is written.
+/// Reads a data term, with a distinct node for each one that is written.
 ///
-/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in
-/// `data`.
-pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
-    let first = data.entries().len();
+/// A text that is refused may leave new symbols in `symbols`.
+pub fn read(text: &str, symbols: &mut Symbols) -> Result<Parsed, ReadError> {
     let mut lexer = Lexer::new(text);
     let token = lexer.next()?;
     let references = References::default();
@@ -37,18 +36,17 @@ pub fn read(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground
         lexer,
         token,
         symbols,
-        data,
+        tape: Tape::default(),
         references,
         open: vec![],
-        finished: vec![],
     };
-    let root = reader.term()?;
+    reader.term()?;
     if reader.eat(Token::Where)? {
         reader.definitions()?;
     } else if reader.token != Token::End {
         return Err(reader.expected("`where` or the end of the text"));
     }
-    reader.references.settle(root, symbols, data, first)
+    reader.references.settle(reader.tape, reader.symbols)
 }
 
 struct Reader<'a, 'b> {
@@ -58,11 +56,9 @@ struct Reader<'a, 'b> {
     /// The next token, which is the lexer's latest.
     token: Token<'a>,
     symbols: &'b mut Symbols,
-    data: &'b mut Data,
+    tape: Tape,
     references: References<'a>,
     open: Vec<Open<'a>>,
-    /// The children so far of all the open brackets.
-    finished: Vec<Ground>,
 }
 
 /// A bracket that has not been closed.
@@ -71,8 +67,8 @@ struct Open<'a> {
     bracket: Bracket,
     /// Where its name is, or else the bracket itself.
     range: Range<usize>,
-    /// Where its children start among the finished terms.
-    base: usize,
+    /// How many children it has so far.
+    children: usize,
 }
 
 /// What comes before a bracket.
@@ -80,6 +76,13 @@ enum Head<'a> {
     Nothing,
     Fixed(Cow<'a, str>),
     Sized(Symbol, u32),
+}
+
+/// What the first tokens of a term turn out to be.
+#[derive(PartialEq, Eq)]
+enum Started {
+    Leaf,
+    Bracket,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -154,8 +157,9 @@ impl<'a> Reader<'a, '_> {
             };
             self.advance()?;
             self.expect(Token::Equals, "`=` after the label")?;
-            let term = self.term()?;
-            self.references.define(label, range, term)?;
+            self.term()?;
+            self.tape.label();
+            self.references.define(label, range)?;
             let comma = self.eat(Token::Comma)?;
             match self.token {
                 Token::End => return Ok(()),
@@ -165,22 +169,21 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn term(&mut self) -> Result<Ground, ReadError> {
+    fn term(&mut self) -> Result<(), ReadError> {
         loop {
             // Here a term may start, or a bracket may close after a comma or with nothing in it.
-            let mut term = match self.close()? {
-                Some(open) => self.build(open)?,
-                None => match self.start()? {
-                    Some(leaf) => leaf,
-                    None => continue,
-                },
-            };
+            if let Some(open) = self.close()? {
+                self.build(open)?;
+            } else if self.start()? == Started::Bracket {
+                continue;
+            }
             loop {
-                let Some(bracket) = self.open.last().map(|open| open.bracket) else {
-                    return Ok(term);
+                let Some(open) = self.open.last_mut() else {
+                    return Ok(());
                 };
+                open.children += 1;
+                let bracket = open.bracket;
                 if self.eat(Token::Comma)? {
-                    self.finished.push(term);
                     break;
                 }
                 let Some(open) = self.close()? else {
@@ -188,10 +191,9 @@ impl<'a> Reader<'a, '_> {
                 };
                 // `(t)` is `t`, where `(t,)` is a tuple.
                 let only_groups = matches!((&open.head, bracket), (Head::Nothing, Bracket::Round))
-                    && open.base == self.finished.len();
+                    && open.children == 1;
                 if !only_groups {
-                    self.finished.push(term);
-                    term = self.build(open)?;
+                    self.build(open)?;
                 }
             }
         }
@@ -210,18 +212,18 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reads a term without children, or else opens the bracket of one.
-    fn start(&mut self) -> Result<Option<Ground>, ReadError> {
+    fn start(&mut self) -> Result<Started, ReadError> {
         use Token::{Close, Comma, End, Equals, Other, Where};
         if matches!(self.token, Close(_) | Comma | End | Equals | Other | Where) {
             return Err(self.expected("a term"));
         }
         self.watch_for_overflow()?;
         let range = self.lexer.range();
-        Ok(Some(match self.advance()? {
-            Token::Reserved(value) => Ground::Immediate(value),
-            Token::Integer(n) => self.data.integer(n),
-            Token::Float(x) => self.data.float(x),
-            Token::String(text) => self.data.string(&text),
+        match self.advance()? {
+            Token::Reserved(value) => self.tape.immediate(value),
+            Token::Integer(n) => self.tape.integer(n),
+            Token::Float(x) => self.tape.float(x),
+            Token::String(text) => self.tape.string(&text),
             Token::Minus => self.negative()?,
             Token::At => self.top()?,
             Token::Bare(name) => return self.named(Form::Bare, name, range),
@@ -231,27 +233,28 @@ impl<'a> Reader<'a, '_> {
                     head: Head::Nothing,
                     bracket,
                     range,
-                    base: self.finished.len(),
+                    children: 0,
                 });
-                return Ok(None);
+                return Ok(Started::Bracket);
             }
             Close(_) | Comma | End | Equals | Other | Where => unreachable!("refused above"),
-        }))
+        }
+        Ok(Started::Leaf)
     }
 
     /// Reads the number after a minus sign.
-    fn negative(&mut self) -> Result<Ground, ReadError> {
-        let number = match &self.token {
-            Token::Integer(n) => self.data.integer(-n),
-            Token::Float(x) => self.data.float(-x),
+    fn negative(&mut self) -> Result<(), ReadError> {
+        match &self.token {
+            Token::Integer(n) => self.tape.integer(-n),
+            Token::Float(x) => self.tape.float(-x),
             _ => return Err(self.expected("a number after the minus sign")),
-        };
+        }
         self.advance()?;
-        Ok(number)
+        Ok(())
     }
 
     /// Reads what follows an `@`.
-    fn top(&mut self) -> Result<Ground, ReadError> {
+    fn top(&mut self) -> Result<(), ReadError> {
         let range = self.lexer.range();
         let name = match &self.token {
             Token::Bare(name) => name.clone(),
@@ -259,10 +262,16 @@ impl<'a> Reader<'a, '_> {
             _ => return Err(self.expected("a name after `@`")),
         };
         self.advance()?;
-        Ok(match self.size(&name, &range)? {
-            Some((symbol, arity)) => Ground::Immediate(Value::top(symbol, arity)),
-            None => self.references.mention(Form::Top, name, range),
-        })
+        match self.size(&name, &range)? {
+            Some((symbol, arity)) => self.tape.immediate(Value::top(symbol, arity)),
+            None => self.mention(Form::Top, name, range),
+        }
+        Ok(())
+    }
+
+    fn mention(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) {
+        self.tape
+            .reference(self.references.place(form, name, range));
     }
 
     /// Reads what follows a name, as [`Reader::start`] does.
@@ -271,11 +280,14 @@ impl<'a> Reader<'a, '_> {
         form: Form,
         name: Cow<'a, str>,
         range: Range<usize>,
-    ) -> Result<Option<Ground>, ReadError> {
+    ) -> Result<Started, ReadError> {
         let head = match self.size(&name, &range)? {
             Some((symbol, arity)) => Head::Sized(symbol, arity),
             None if self.token == Token::Open(Bracket::Round) => Head::Fixed(name),
-            None => return Ok(Some(self.references.mention(form, name, range))),
+            None => {
+                self.mention(form, name, range);
+                return Ok(Started::Leaf);
+            }
         };
         self.expect(
             Token::Open(Bracket::Round),
@@ -285,9 +297,9 @@ impl<'a> Reader<'a, '_> {
             head,
             bracket: Bracket::Round,
             range,
-            base: self.finished.len(),
+            children: 0,
         });
-        Ok(None)
+        Ok(Started::Bracket)
     }
 
     /// Reads the `[n]` that makes a name a sized symbol, if it is there.
@@ -312,15 +324,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Makes the term of a bracket that has closed.
-    fn build(&mut self, open: Open) -> Result<Ground, ReadError> {
+    fn build(&mut self, open: Open) -> Result<(), ReadError> {
         let Open {
             head,
             bracket,
             range,
-            base,
+            children,
         } = open;
         self.watch_for_overflow()?;
-        let arity = checked_arity(self.finished.len() - base, range.clone())?;
+        let arity = checked_arity(children, range.clone())?;
         let symbol = match head {
             Head::Nothing if bracket == Bracket::Square => Symbol::ARRAY,
             Head::Nothing => Symbol::TUPLE,
@@ -340,12 +352,8 @@ impl<'a> Reader<'a, '_> {
                 )));
             }
         };
-        Ok(match arity {
-            0 => Ground::Immediate(Value::constant(symbol)),
-            _ => self
-                .data
-                .node(symbol, self.finished.drain(base..).collect()),
-        })
+        self.tape.node(symbol, arity);
+        Ok(())
     }
 }
 

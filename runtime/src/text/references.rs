@@ -1,8 +1,8 @@
 //! Names whose meaning is known only at the end of the text.
 //!
 //! A bare name may turn out to be a label, and `@f` may come before the `f(…)` that gives its
-//! arity. So the reader puts a placeholder for each, and they are all settled in one pass over the
-//! new nodes. A label therefore never enters the symbol table.
+//! arity. So the reader writes each as a reference to its place here, and they are all settled at the
+//! end. A label therefore never enters the symbol table.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,8 +10,10 @@ use std::ops::Range;
 use hashbrown::HashTable;
 
 use super::ReadError;
+use super::parsed::{self, Parsed};
+use super::tape::Tape;
 use crate::value::symbol::{hash_of, widened};
-use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
+use crate::{Ground, Shape, Symbol, Symbols, Value};
 
 /// How a name without children is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +33,7 @@ struct Reference<'a> {
     range: Range<usize>,
     /// What it stands for, which may be another placeholder.
     meaning: Option<Ground>,
+    is_label: bool,
 }
 
 impl Reference<'_> {
@@ -43,6 +46,8 @@ pub(super) struct References<'a> {
     /// The hash of each name, and its place.
     places: HashTable<(u32, u32)>,
     all: Vec<Reference<'a>>,
+    /// The places of the labels, in the order of their definitions.
+    labels: Vec<u32>,
 }
 
 /// A value that no text can denote.
@@ -61,7 +66,8 @@ pub(super) fn place_of(ground: Ground) -> Option<usize> {
 }
 
 impl<'a> References<'a> {
-    fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
+    /// The place of a name.
+    pub(super) fn place(&mut self, form: Form, name: Cow<'a, str>, range: Range<usize>) -> u32 {
         let hash = hash_of(&name);
         let is_it = |&(known_hash, place): &(u32, u32)| {
             known_hash == hash && self.all[place as usize].is(form, &name)
@@ -75,6 +81,7 @@ impl<'a> References<'a> {
                 name,
                 range,
                 meaning: None,
+                is_label: false,
             });
         }
         place
@@ -85,63 +92,55 @@ impl<'a> References<'a> {
         self.all.len()
     }
 
-    /// The placeholder for a name.
-    pub(super) fn mention(
-        &mut self,
-        form: Form,
-        name: Cow<'a, str>,
-        range: Range<usize>,
-    ) -> Ground {
-        placeholder(self.place(form, name, range))
-    }
-
-    /// Makes a bare name the label of a term.
+    /// Makes a bare name the label of the latest term.
     pub(super) fn define(
         &mut self,
         name: Cow<'a, str>,
         range: Range<usize>,
-        term: Ground,
     ) -> Result<(), ReadError> {
         let place = self.place(Form::Bare, name, range.clone());
         let label = &mut self.all[place as usize];
-        if label.meaning.replace(term).is_some() {
+        if label.is_label {
             let error = ReadError::new(
                 range,
                 format!("the label `{}` is defined twice", label.name),
             );
             return Err(error.help("remove one definition, or give it another label"));
         }
+        label.is_label = true;
         label.range = range;
+        self.labels.push(place);
         Ok(())
     }
 
-    /// Replaces every placeholder in the entries from `first` on, and gives what `root` stands for.
-    pub(super) fn settle(
-        mut self,
-        root: Ground,
-        symbols: &mut Symbols,
-        data: &mut Data,
-        first: usize,
-    ) -> Result<Ground, ReadError> {
+    /// The term of a tape whose references are these.
+    pub(super) fn settle(mut self, tape: Tape, symbols: &mut Symbols) -> Result<Parsed, ReadError> {
         self.places = HashTable::new();
         self.give_symbols(symbols)?;
+        if self.labels.is_empty() {
+            let values = self.all.iter().map(|name| name.meaning?.immediate());
+            let values = values
+                .collect::<Option<_>>()
+                .expect("each name is a constant");
+            return Ok(Parsed(parsed::Form::Tree(tape, values)));
+        }
+        let mut graph = tape.into_graph();
+        for (&place, term) in self.labels.iter().zip(graph.labelled) {
+            self.all[place as usize].meaning = Some(term);
+        }
         self.follow_aliases()?;
         let settled = |ground| {
             place_of(ground)
                 .and_then(|place| self.all[place].meaning)
                 .unwrap_or(ground)
         };
-        for entry in first..data.entries().len() {
-            for child in data.children_mut(entry as u32) {
-                *child = settled(*child);
-            }
-        }
-        Ok(settled(root))
+        graph.data.map_children(settled);
+        Ok(Parsed(parsed::Form::Graph(graph.data, settled(graph.root))))
     }
 
     /// Gives a meaning to each name that is not a label.
     fn give_symbols(&mut self, symbols: &mut Symbols) -> Result<(), ReadError> {
-        for reference in self.all.iter_mut().filter(|it| it.meaning.is_none()) {
+        for reference in self.all.iter_mut().filter(|it| !it.is_label) {
             let arity = match reference.form {
                 Form::Top => known_arity(symbols, &reference.name).unwrap_or(0),
                 Form::Bare | Form::Quoted => 0,

@@ -1,6 +1,4 @@
-//! Ground terms outside any heap: a program's literals and static terms, and its inputs.
-
-use std::ops::Range;
+//! Ground terms outside any heap: a program's literals and static terms, and inputs with labels.
 
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
@@ -92,16 +90,20 @@ impl Data {
         Ground::Pooled(self.entries.len() as u32 - 1)
     }
 
-    /// The children of a node made by [`Data::node`], for tying a cycle.
-    pub fn children_mut(&mut self, index: u32) -> &mut [Ground] {
-        match &mut self.entries[index as usize] {
-            Datum::Node(_, children) => children,
-            _ => &mut [],
+    /// Changes every child of every node, which must all come from [`Data::node`]. This can tie
+    /// cycles.
+    pub(crate) fn map_children(&mut self, change: impl Fn(Ground) -> Ground) {
+        for datum in &mut self.entries {
+            if let Datum::Node(_, children) = datum {
+                for child in children {
+                    *child = change(*child);
+                }
+            }
         }
     }
 
-    /// Whether a cycle can be reached from any of these entries.
-    pub fn has_cycle(&self, entries: Range<usize>) -> bool {
+    /// Whether a cycle is among the entries.
+    pub(crate) fn has_cycle(&self) -> bool {
         #[derive(Clone, Copy, PartialEq)]
         enum Visit {
             NotYet,
@@ -112,7 +114,7 @@ impl Data {
         // A depth-first search with a stack of its own, since data may nest to any depth. Each step
         // of the path is an entry and the number of its children that have been followed.
         let mut path: Vec<(usize, usize)> = Vec::new();
-        for root in entries {
+        for root in 0..self.entries.len() {
             if visits[root] == Visit::NotYet {
                 path.push((root, 0));
             }

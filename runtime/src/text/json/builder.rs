@@ -1,10 +1,8 @@
-//! Makes the terms of JSON values.
+//! Writes the terms of JSON values on a tape.
 //!
-//! Only at its end is an object known to be ordinary or an escape. Until then its strings and
-//! arrays stay as they were read, so that the `"name"` and `"args"` of an escape never become
-//! terms.
+//! Only at its end is an object known to be ordinary or an escape. So every object is written as an
+//! ordinary one, and an escape then erases all but the terms that it has inside.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::labels::Labels;
@@ -12,78 +10,81 @@ use super::{NULL, OBJECT};
 use crate::text::ReadError;
 use crate::text::reader::checked_arity;
 use crate::text::references::symbol;
-use crate::{Data, Ground, Shape, Symbol, Symbols, Value};
+use crate::text::tape::{Position, Tape};
+use crate::{Shape, Symbol, Symbols};
 
-/// A JSON value that has been read.
-pub(super) enum Item<'a> {
-    Integer(Ground),
-    String(Cow<'a, str>),
-    /// An array, as a part of [`Builder::elements`].
-    Array(Range<usize>),
-    /// Any other value.
-    Term(Ground),
-}
-
-/// A member of an object.
-pub(super) struct Member<'a> {
-    pub key: Cow<'a, str>,
-    /// Where the key is.
-    pub range: Range<usize>,
-    pub value: Item<'a>,
+/// What an escape needs to know of a value that is on the tape.
+#[derive(Clone, Copy)]
+pub(super) enum Item {
+    /// An integer that fits a word.
+    Int(i64),
+    /// A string, and where it starts in the text.
+    String(usize),
+    /// An array: its length, and where its elements end.
+    Array(u32, Position),
+    /// A reference to a label.
+    Reference,
+    Other,
 }
 
 pub(super) struct Builder<'b> {
     pub symbols: &'b mut Symbols,
-    pub data: &'b mut Data,
+    pub tape: Tape,
     pub labels: Labels,
-    /// The elements of the arrays that are open, or are members of objects that are.
-    pub elements: Vec<Ground>,
+    /// These symbols are made only if the text needs them.
+    null: Option<Symbol>,
+    object: Option<Symbol>,
 }
 
-impl Builder<'_> {
-    /// The term for a value.
-    pub(super) fn term(&mut self, item: &Item) -> Ground {
-        match item {
-            Item::Integer(term) | Item::Term(term) => *term,
-            Item::String(text) => self.data.string(text),
-            Item::Array(elements) => self.apply(Symbol::ARRAY, elements.clone()),
+impl<'b> Builder<'b> {
+    pub(super) fn new(symbols: &'b mut Symbols) -> Builder<'b> {
+        Builder {
+            symbols,
+            tape: Tape::default(),
+            labels: Labels::default(),
+            null: None,
+            object: None,
         }
     }
 
-    /// A symbol applied to a part of [`Builder::elements`], which may be empty.
-    pub(super) fn apply(&mut self, symbol: Symbol, elements: Range<usize>) -> Ground {
-        match &self.elements[elements] {
-            [] => Ground::Immediate(Value::constant(symbol)),
-            children => self.data.node(symbol, children.into()),
-        }
+    /// Writes the `null` at `range`.
+    pub(super) fn null(&mut self, range: Range<usize>) -> Result<(), ReadError> {
+        let null = match self.null {
+            Some(null) => null,
+            None => match symbol(self.symbols, NULL, Shape::Fixed(0), &range) {
+                Ok(null) => *self.null.insert(null),
+                Err(error) if !self.symbols.has_name(NULL) => return Err(error),
+                Err(error) => {
+                    let help = "JSON's `null` is a constant: rename the `null` with arguments";
+                    return Err(error.help(help));
+                }
+            },
+        };
+        self.tape.node(null, 0);
+        Ok(())
     }
 
-    /// The term for the `null` at `range`.
-    pub(super) fn null(&mut self, range: &Range<usize>) -> Result<Ground, ReadError> {
-        match symbol(self.symbols, NULL, Shape::Fixed(0), range) {
-            Ok(null) => Ok(Ground::Immediate(Value::constant(null))),
-            Err(error) if !self.symbols.has_name(NULL) => Err(error),
-            Err(error) => {
-                Err(error.help("JSON's `null` is a constant: rename the `null` with arguments"))
-            }
-        }
+    /// Ends an array, which opens at `range`.
+    pub(super) fn array(&mut self, length: usize, range: Range<usize>) -> Result<Item, ReadError> {
+        let length = checked_arity(length, range)?;
+        let item = Item::Array(length, self.tape.end());
+        self.tape.node(Symbol::ARRAY, length);
+        Ok(item)
     }
 
-    /// The term for an ordinary object, which opens at `range`.
+    /// Ends an ordinary object, which opens at `range`.
     pub(super) fn object(
         &mut self,
-        members: &[Member],
+        members: usize,
         range: Range<usize>,
-    ) -> Result<Ground, ReadError> {
-        let object = symbol(self.symbols, OBJECT, Shape::Sized, &range)?;
-        if checked_arity(members.len(), range)? == 0 {
-            return Ok(Ground::Immediate(Value::constant(object)));
-        }
-        let pairs = members.iter().map(|member| {
-            let pair = [self.data.string(&member.key), self.term(&member.value)];
-            self.data.node(Symbol::TUPLE, pair.into())
-        });
-        let pairs = pairs.collect();
-        Ok(self.data.node(object, pairs))
+    ) -> Result<Item, ReadError> {
+        let object = match self.object {
+            Some(object) => object,
+            None => *self
+                .object
+                .insert(symbol(self.symbols, OBJECT, Shape::Sized, &range)?),
+        };
+        self.tape.node(object, checked_arity(members, range)?);
+        Ok(Item::Other)
     }
 }

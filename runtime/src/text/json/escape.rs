@@ -1,13 +1,17 @@
 //! The meaning of an object with the key `"$itgl"`. Its members may come in any order.
 
+use std::borrow::Cow;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::ESCAPE;
-use super::builder::{Builder, Item, Member};
+use super::builder::{Builder, Item};
+use super::lexer::Lexer;
 use crate::text::ReadError;
 use crate::text::reader::checked_arity;
 use crate::text::references::symbol;
-use crate::{Ground, Shape, Symbol, Value};
+use crate::text::tape::Position;
+use crate::{Shape, Symbol, Value};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -39,29 +43,60 @@ const KINDS: [(&str, Kind, &[&str]); 13] = [
     ("nan", Kind::Float(f64::NAN), &[]),
 ];
 
+/// A member of an object, with a key that some kind of escape has.
+pub(super) struct Member {
+    pub key: &'static str,
+    /// Where the key is in the text.
+    pub range: Range<usize>,
+    pub value: Item,
+    /// Where the key starts on the tape.
+    pub start: Position,
+    /// Where the value is on the tape.
+    pub steps: Range<Position>,
+}
+
+impl Member {
+    fn string<'a>(&self, text: &'a str) -> Option<Cow<'a, str>> {
+        match self.value {
+            Item::String(start) => Some(Lexer::string_at(text, start).0),
+            _ => None,
+        }
+    }
+}
+
+/// A key, if some kind of escape has it.
+#[inline]
+pub(super) fn known_key(key: &str) -> Option<&'static str> {
+    let known = [ESCAPE, "name", "args", "arity", "id", "value"];
+    known.into_iter().find(|&known| known == key)
+}
+
 /// An escape of a known kind, with no key that is foreign to it or repeated.
 pub(super) struct Escape<'a> {
     kind: Kind,
     /// The name of the kind.
     word: &'static str,
     keys: &'static [&'static str],
-    members: &'a [Member<'a>],
+    text: &'a str,
+    members: &'a [Member],
     /// Where the whole object is.
     range: Range<usize>,
 }
 
 impl<'a> Escape<'a> {
-    /// The escape that the object at `range` is, or `None` if it is ordinary.
+    /// The escape that the object at `range` is, or `None` if it is ordinary. `foreign_key` is where
+    /// it first has a key that no escape has. Of the members after that, only a `"$itgl"` is needed.
     pub(super) fn of(
-        members: &'a [Member<'a>],
+        text: &'a str,
+        members: &'a [Member],
+        foreign_key: Option<NonZeroUsize>,
         range: Range<usize>,
     ) -> Result<Option<Self>, ReadError> {
         let Some(tag) = members.iter().find(|member| member.key == ESCAPE) else {
             return Ok(None);
         };
-        let known = KINDS
-            .iter()
-            .find(|(word, ..)| matches!(&tag.value, Item::String(text) if text == word));
+        let named = tag.string(text).unwrap_or_default();
+        let known = KINDS.iter().find(|(word, ..)| named == *word);
         let Some(&(word, kind, keys)) = known else {
             let words = KINDS.map(|(word, ..)| word).join(r#"", ""#);
             return Err(
@@ -74,73 +109,104 @@ impl<'a> Escape<'a> {
             kind,
             word,
             keys,
+            text,
             members,
             range,
         };
         for (index, Member { key, range, .. }) in members.iter().enumerate() {
-            if key != ESCAPE && !keys.contains(&key.as_ref()) {
+            if foreign_key.is_some_and(|at| at.get() < range.start) {
+                break;
+            }
+            if *key != ESCAPE && !keys.contains(key) {
                 return Err(escape.malformed(range, "cannot have this key"));
             }
             if members[..index].iter().any(|earlier| earlier.key == *key) {
                 return Err(escape.malformed(range, "has this key twice"));
             }
         }
+        if let Some(at) = foreign_key {
+            let (_, range) = Lexer::string_at(text, at.get());
+            return Err(escape.malformed(&range, "cannot have this key"));
+        }
         Ok(Some(escape))
     }
 
-    /// The term that it stands for.
-    pub(super) fn build(&self, builder: &mut Builder) -> Result<Ground, ReadError> {
-        Ok(match self.kind {
+    /// Puts the term that it stands for in place of its members, which end the tape.
+    pub(super) fn build(&self, builder: &mut Builder) -> Result<Item, ReadError> {
+        let start = self.members[0].start;
+        let (symbol, (arity, args)) = match self.kind {
             Kind::Symbol => {
                 let args = if self.member("args").is_some() {
                     self.args()?
                 } else {
-                    0..0
+                    (0, start..start)
                 };
-                let symbol = self.symbol(builder, Shape::Fixed(args.len() as u32))?;
-                builder.apply(symbol, args)
+                (self.symbol(builder, Shape::Fixed(args.0))?, args)
             }
-            Kind::Sized => {
-                let symbol = self.symbol(builder, Shape::Sized)?;
-                builder.apply(symbol, self.args()?)
-            }
-            Kind::Tuple => builder.apply(Symbol::TUPLE, self.args()?),
-            Kind::Top | Kind::SizedTop => {
-                let (arity, range) = self.natural("arity")?;
-                let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), range)?;
-                let shape = if matches!(self.kind, Kind::Top) {
-                    Shape::Fixed(arity)
-                } else {
-                    Shape::Sized
-                };
-                Ground::Immediate(Value::top(self.symbol(builder, shape)?, arity))
-            }
+            Kind::Sized => (self.symbol(builder, Shape::Sized)?, self.args()?),
+            Kind::Tuple => (Symbol::TUPLE, self.args()?),
             Kind::Label => {
                 let (id, range) = self.natural("id")?;
-                let term = builder.term(&self.required("value")?.value);
-                builder.labels.define(id, range, term)?;
-                term
+                let term = self.required("value")?;
+                builder.labels.define(id, range, term.value)?;
+                builder.tape.keep_only(start, term.steps.clone());
+                builder.tape.label();
+                return Ok(Item::Other);
             }
-            Kind::Reference => builder
-                .labels
-                .mention(self.natural("id")?.0, self.range.clone()),
-            Kind::Bottom(value) => Ground::Immediate(value),
-            Kind::Float(x) => builder.data.float(x),
-        })
+            Kind::Reference => {
+                let (id, _) = self.natural("id")?;
+                builder.tape.truncate(start);
+                builder
+                    .tape
+                    .reference(builder.labels.place(id, self.range.clone()));
+                return Ok(Item::Reference);
+            }
+            Kind::Top | Kind::SizedTop => {
+                let top = self.top(builder)?;
+                builder.tape.truncate(start);
+                builder.tape.immediate(top);
+                return Ok(Item::Other);
+            }
+            Kind::Bottom(value) => {
+                builder.tape.truncate(start);
+                builder.tape.immediate(value);
+                return Ok(Item::Other);
+            }
+            Kind::Float(x) => {
+                builder.tape.truncate(start);
+                builder.tape.float(x);
+                return Ok(Item::Other);
+            }
+        };
+        builder.tape.keep_only(start, args);
+        builder.tape.node(symbol, arity);
+        Ok(Item::Other)
     }
 
-    fn member(&self, key: &str) -> Option<&'a Member<'a>> {
+    fn top(&self, builder: &mut Builder) -> Result<Value, ReadError> {
+        let (arity, range) = self.natural("arity")?;
+        let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), range)?;
+        let shape = if matches!(self.kind, Kind::Top) {
+            Shape::Fixed(arity)
+        } else {
+            Shape::Sized
+        };
+        Ok(Value::top(self.symbol(builder, shape)?, arity))
+    }
+
+    fn member(&self, key: &str) -> Option<&'a Member> {
         self.members.iter().find(|member| member.key == key)
     }
 
-    fn required(&self, key: &str) -> Result<&'a Member<'a>, ReadError> {
+    fn required(&self, key: &str) -> Result<&'a Member, ReadError> {
         self.member(key)
             .ok_or_else(|| self.malformed(&self.range, &format!(r#"needs the key "{key}""#)))
     }
 
     fn symbol(&self, builder: &mut Builder, shape: Shape) -> Result<Symbol, ReadError> {
-        let Member { value, range, .. } = self.required("name")?;
-        let Item::String(name) = value else {
+        let member = self.required("name")?;
+        let range = &member.range;
+        let Some(name) = member.string(self.text) else {
             return Err(self.malformed(range, "needs a string here"));
         };
         // Such a name would not read back from its form as source.
@@ -150,23 +216,22 @@ impl<'a> Escape<'a> {
                 error.help("give the name without its backquotes; a string can hold any text")
             );
         }
-        symbol(builder.symbols, name, shape, range)
+        symbol(builder.symbols, &name, shape, range)
     }
 
-    fn args(&self) -> Result<Range<usize>, ReadError> {
-        let Member { value, range, .. } = self.required("args")?;
-        match value {
-            Item::Array(elements) => Ok(elements.clone()),
-            _ => Err(self.malformed(range, "needs an array here")),
+    /// How many arguments there are, and where on the tape.
+    fn args(&self) -> Result<(u32, Range<Position>), ReadError> {
+        let member = self.required("args")?;
+        match member.value {
+            Item::Array(length, end) => Ok((length, member.steps.start..end)),
+            _ => Err(self.malformed(&member.range, "needs an array here")),
         }
     }
 
     /// The number under a key, and where the key is.
     fn natural(&self, key: &str) -> Result<(u64, Range<usize>), ReadError> {
         let Member { value, range, .. } = self.required(key)?;
-        if let Item::Integer(Ground::Immediate(n)) = value
-            && let Some(n @ 0..) = n.as_int()
-        {
+        if let Item::Int(n @ 0..) = *value {
             return Ok((n as u64, range.clone()));
         }
         Err(self.malformed(range, "needs a natural number below 2^62 here"))

@@ -1,54 +1,54 @@
 //! The labels of a JSON text.
 //!
 //! A reference may come before its label is complete, or, once a tool has sorted keys, before it
-//! starts. So each is a placeholder, and they are all settled in one pass over the new nodes.
+//! starts. So they are all settled at the end, in one pass over the nodes.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::builder::Item;
 use crate::text::ReadError;
-use crate::text::references::{place_of, placeholder};
-use crate::{Data, Ground};
+use crate::text::parsed::{Form, Parsed};
+use crate::text::references::place_of;
+use crate::text::tape::Tape;
 
 struct Label {
     id: u64,
     /// Where it is first mentioned.
     range: Range<usize>,
-    term: Option<Ground>,
+    /// How many labels are defined before it.
+    definition: Option<usize>,
 }
 
 #[derive(Default)]
 pub(super) struct Labels {
     places: FxHashMap<u64, u32>,
     all: Vec<Label>,
+    defined: usize,
 }
 
 impl Labels {
-    fn place(&mut self, id: u64, range: Range<usize>) -> u32 {
+    /// The place of a label, which references on the tape name it by.
+    pub(super) fn place(&mut self, id: u64, range: Range<usize>) -> u32 {
         *self.places.entry(id).or_insert_with(|| {
             self.all.push(Label {
                 id,
                 range,
-                term: None,
+                definition: None,
             });
             self.all.len() as u32 - 1
         })
     }
 
-    /// The placeholder for a reference.
-    pub(super) fn mention(&mut self, id: u64, range: Range<usize>) -> Ground {
-        placeholder(self.place(id, range))
-    }
-
-    /// Gives a term its label.
+    /// Gives the latest term its label.
     pub(super) fn define(
         &mut self,
         id: u64,
         range: Range<usize>,
-        term: Ground,
+        term: Item,
     ) -> Result<(), ReadError> {
-        if place_of(term).is_some() {
+        if matches!(term, Item::Reference) {
             return Err(ReadError::new(
                 range,
                 format!("the label {id} is defined only by a reference"),
@@ -56,7 +56,11 @@ impl Labels {
             .help("put the label on the term itself"));
         }
         let place = self.place(id, range.clone());
-        match self.all[place as usize].term.replace(term) {
+        self.defined += 1;
+        match self.all[place as usize]
+            .definition
+            .replace(self.defined - 1)
+        {
             None => Ok(()),
             Some(_) => Err(
                 ReadError::new(range, format!("the label {id} is defined twice"))
@@ -65,27 +69,31 @@ impl Labels {
         }
     }
 
-    /// Replaces every placeholder in the entries from `first` on. The root needs no such care: if
-    /// it is a reference, then the text has no room for its label.
-    pub(super) fn settle(self, data: &mut Data, first: usize) -> Result<(), ReadError> {
+    /// The term of a tape whose references are to these labels.
+    pub(super) fn settle(self, tape: Tape) -> Result<Parsed, ReadError> {
         if self.all.is_empty() {
-            return Ok(());
+            return Ok(Parsed(Form::Tree(tape, Vec::new())));
         }
-        let terms = self.all.into_iter().map(|Label { id, range, term }| {
-            term.ok_or_else(|| {
-                ReadError::new(range, format!("the label {id} is not defined")).help(format!(
-                    r#"write its term as `{{"$itgl": "label", "id": {id}, "value": …}}`"#
-                ))
-            })
+        let definitions = self.all.into_iter().map(
+            |Label {
+                 id,
+                 range,
+                 definition,
+             }| {
+                definition.ok_or_else(|| {
+                    ReadError::new(range, format!("the label {id} is not defined")).help(format!(
+                        r#"write its term as `{{"$itgl": "label", "id": {id}, "value": …}}`"#
+                    ))
+                })
+            },
+        );
+        let definitions = definitions.collect::<Result<Vec<_>, _>>()?;
+        let mut graph = tape.into_graph();
+        graph.data.map_children(|child| match place_of(child) {
+            Some(place) => graph.labelled[definitions[place]],
+            None => child,
         });
-        let terms = terms.collect::<Result<Vec<_>, _>>()?;
-        for entry in first..data.entries().len() {
-            for child in data.children_mut(entry as u32) {
-                if let Some(place) = place_of(*child) {
-                    *child = terms[place];
-                }
-            }
-        }
-        Ok(())
+        // The root is no reference, for then the text would have no room for its label.
+        Ok(Parsed(Form::Graph(graph.data, graph.root)))
     }
 }

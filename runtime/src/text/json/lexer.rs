@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::IBig;
 use crate::text::ReadError;
+use crate::{IBig, Value};
 
 pub(super) enum Token<'a> {
     Null,
     Boolean(bool),
-    Integer(IBig),
+    /// An integer that fits a word.
+    Int(i64),
+    Big(IBig),
     Float(f64),
     String(Cow<'a, str>),
     /// One of `[ ] { } , :`.
@@ -24,6 +26,32 @@ pub(super) struct Lexer<'a> {
     at: usize,
 }
 
+/// An integer of this many digits fits a word.
+const WORD_DIGITS: usize = 18;
+/// One of this many is exact as a float.
+const EXACT_DIGITS: usize = 15;
+const POWERS_OF_TEN: [f64; EXACT_DIGITS] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+];
+/// With this much room after its first backslash, most strings need no second allocation.
+const ROOM_TO_GROW: usize = 256;
+
+/// Eight copies of a byte.
+const fn each_byte(byte: u8) -> u64 {
+    u64::from_ne_bytes([byte; 8])
+}
+
+/// The top bit of each byte of a word that is below `limit`, which is at most 128. A borrow may set
+/// more of them, but none before the first.
+const fn bytes_below(word: u64, limit: u8) -> u64 {
+    word.wrapping_sub(each_byte(limit)) & !word & each_byte(0x80)
+}
+
+/// Whether a byte after a number would be taken for part of it.
+fn sticks_to_number(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_' | b'+' | b'-')
+}
+
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let at = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
@@ -32,6 +60,17 @@ impl<'a> Lexer<'a> {
             start: at,
             at,
         }
+    }
+
+    /// Reads again the string that starts at this place, and says where it is.
+    pub(super) fn string_at(text: &'a str, start: usize) -> (Cow<'a, str>, Range<usize>) {
+        let mut lexer = Lexer {
+            text,
+            start,
+            at: start,
+        };
+        let string = lexer.string().expect("it was read before");
+        (string, lexer.range())
     }
 
     /// Where the latest token is.
@@ -71,8 +110,39 @@ impl<'a> Lexer<'a> {
         ReadError::new(self.range(), message).help(help)
     }
 
+    #[inline]
+    fn skip_space(&mut self) {
+        while let Some(b' ' | b'\t' | b'\n' | b'\r') = self.peek() {
+            self.at += 1;
+            // Indentation is taken eight bytes at a time.
+            if let Some(word) = self.next_eight() {
+                self.at += (word ^ each_byte(b' ')).trailing_zeros() as usize / 8;
+            }
+        }
+    }
+
+    /// The next eight bytes, the first lowest, unless the text ends sooner.
+    #[inline]
+    fn next_eight(&self) -> Option<u64> {
+        let bytes = self.text.as_bytes().get(self.at..)?.first_chunk()?;
+        Some(u64::from_le_bytes(*bytes))
+    }
+
+    /// Takes the next token if it is this mark, and says whether it was.
+    #[inline]
+    pub(super) fn eat_mark(&mut self, mark: u8) -> bool {
+        self.skip_space();
+        if self.peek() != Some(mark) {
+            return false;
+        }
+        self.start = self.at;
+        self.at += 1;
+        true
+    }
+
+    #[inline]
     pub(super) fn next(&mut self) -> Result<Token<'a>, ReadError> {
-        self.run(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+        self.skip_space();
         self.start = self.at;
         match self.peek() {
             None => Ok(Token::End),
@@ -147,7 +217,72 @@ impl<'a> Lexer<'a> {
         self.run(|byte| byte.is_ascii_digit()) > 0
     }
 
+    /// Takes a run of digits, and gives `before` with them written after it, modulo 2⁶⁴.
+    #[inline]
+    fn append_digits(&mut self, before: u64) -> u64 {
+        let mut number = before;
+        while let Some(digit @ b'0'..=b'9') = self.peek() {
+            number = number
+                .wrapping_mul(10)
+                .wrapping_add(u64::from(digit - b'0'));
+            self.at += 1;
+        }
+        number
+    }
+
+    /// Takes a number if it is well formed, has no exponent, and is short enough to need no care.
+    #[inline]
+    fn plain_number(&mut self) -> Option<Token<'a>> {
+        let is_negative = self.eat(b"-");
+        let first = self.at;
+        let mut digits = self.append_digits(0);
+        let whole = self.at - first;
+        if whole == 0 || whole > 1 && self.text.as_bytes()[first] == b'0' {
+            return None;
+        }
+        let token = if self.eat(b".") {
+            digits = self.append_digits(digits);
+            let decimals = self.at - first - whole - 1;
+            if decimals == 0 {
+                return None;
+            }
+            let x = if whole + decimals <= EXACT_DIGITS {
+                // Both operands are exact, so the quotient is rounded correctly (Clinger).
+                digits as f64 / POWERS_OF_TEN[decimals]
+            } else {
+                self.text[first..self.at]
+                    .parse()
+                    .ok()
+                    .filter(|x: &f64| x.is_finite())?
+            };
+            Token::Float(if is_negative { -x } else { x })
+        } else if whole <= WORD_DIGITS {
+            Token::Int(if is_negative {
+                -(digits as i64)
+            } else {
+                digits as i64
+            })
+        } else {
+            return None;
+        };
+        match self.peek() {
+            Some(byte) if sticks_to_number(byte) => None,
+            _ => Some(token),
+        }
+    }
+
+    #[inline]
     fn number(&mut self) -> Result<Token<'a>, ReadError> {
+        match self.plain_number() {
+            Some(token) => Ok(token),
+            None => self.any_number(),
+        }
+    }
+
+    /// Takes the number that the latest token starts.
+    #[inline(never)]
+    fn any_number(&mut self) -> Result<Token<'a>, ReadError> {
+        self.at = self.start;
         self.eat(b"-");
         let mut valid = self.eat(b"0") || self.digits();
         let whole_end = self.at;
@@ -158,15 +293,15 @@ impl<'a> Lexer<'a> {
             self.eat(b"+-");
             valid &= self.digits();
         }
-        let stuck_on = self.run(|byte| byte.is_ascii_alphanumeric() || b"._+-".contains(&byte));
+        let stuck_on = self.run(sticks_to_number);
         let written = self.spelling();
         let token = if !valid || stuck_on > 0 {
             None
         } else if self.at == whole_end {
-            let word = written.parse::<i64>().map(IBig::from);
-            word.or_else(|_| IBig::from_str_radix(written, 10))
-                .ok()
-                .map(Token::Integer)
+            match written.parse() {
+                Ok(n) if Value::try_int(n).is_some() => Some(Token::Int(n)),
+                _ => IBig::from_str_radix(written, 10).ok().map(Token::Big),
+            }
         } else {
             written.parse().ok().map(Token::Float)
         };
@@ -184,24 +319,49 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Takes the characters of a string that stand for themselves.
+    #[inline]
+    fn plain_text(&mut self) -> &'a str {
+        let first = self.at;
+        while let Some(word) = self.next_eight() {
+            let special = bytes_below(word, b' ')
+                | bytes_below(word ^ each_byte(b'"'), 1)
+                | bytes_below(word ^ each_byte(b'\\'), 1);
+            if special != 0 {
+                self.at += special.trailing_zeros() as usize / 8;
+                return &self.text[first..self.at];
+            }
+            self.at += 8;
+        }
+        self.run(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
+        &self.text[first..self.at]
+    }
+
+    #[inline]
     fn string(&mut self) -> Result<Cow<'a, str>, ReadError> {
         self.at += 1;
-        let mut unescaped = String::new();
+        let plain = self.plain_text();
+        if self.eat(b"\"") {
+            Ok(plain.into())
+        } else {
+            self.rest_of_string(plain).map(Cow::Owned)
+        }
+    }
+
+    /// Takes a string from the end of its first plain part.
+    #[inline(never)]
+    fn rest_of_string(&mut self, first_part: &str) -> Result<String, ReadError> {
+        let mut unescaped = String::with_capacity(first_part.len() + ROOM_TO_GROW);
+        unescaped.push_str(first_part);
         loop {
-            let length = self.run(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
-            let plain = &self.text[self.at - length..self.at];
             match self.peek() {
                 Some(b'"') => {
                     self.at += 1;
-                    return Ok(if unescaped.is_empty() {
-                        plain.into()
-                    } else {
-                        (unescaped + plain).into()
-                    });
+                    return Ok(unescaped);
                 }
                 Some(b'\\') => {
-                    unescaped.push_str(plain);
                     unescaped.push(self.escape()?);
+                    unescaped.push_str(self.plain_text());
                 }
                 None | Some(b'\n' | b'\r') => {
                     let range = self.start..self.start + 1;

@@ -1,43 +1,31 @@
 //! Reads JSON in one pass, with a stack of open brackets in place of recursion.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use super::builder::{Builder, Item, Member};
-use super::escape::Escape;
-use super::labels::Labels;
+use super::builder::{Builder, Item};
+use super::escape::{Escape, Member, known_key};
 use super::lexer::{Lexer, Token};
-use super::overflow;
-use crate::text::ReadError;
+use super::{ESCAPE, overflow};
 use crate::text::overflow::Trigger;
-use crate::text::reader::checked_arity;
-use crate::{Data, Ground, Symbols, Value};
+use crate::text::{Parsed, ReadError};
+use crate::{Symbols, Value};
 
-/// Reads one JSON value into `data`, with a distinct node for each one that is written.
+/// Reads one JSON value, with a distinct node for each one that is written.
 ///
-/// A text that is refused may leave new symbols in `symbols`, and entries that nothing refers to in
-/// `data`.
-pub fn read_json(text: &str, symbols: &mut Symbols, data: &mut Data) -> Result<Ground, ReadError> {
-    let first = data.entries().len();
-    let trigger = Trigger::new(text, symbols);
-    let builder = Builder {
-        symbols,
-        data,
-        labels: Labels::default(),
-        elements: vec![],
-    };
+/// A text that is refused may leave new symbols in `symbols`.
+pub fn read_json(text: &str, symbols: &mut Symbols) -> Result<Parsed, ReadError> {
     let mut reader = Reader {
         text,
-        trigger,
+        trigger: Trigger::new(text, symbols),
         lexer: Lexer::new(text),
-        builder,
+        builder: Builder::new(symbols),
         open: vec![],
         members: vec![],
     };
-    let root = reader.value()?;
+    reader.value()?;
     reader.end()?;
-    let root = reader.builder.term(&root);
-    reader.builder.labels.settle(data, first)?;
-    Ok(root)
+    reader.builder.labels.settle(reader.builder.tape)
 }
 
 struct Reader<'a, 'b> {
@@ -46,164 +34,194 @@ struct Reader<'a, 'b> {
     lexer: Lexer<'a>,
     builder: Builder<'b>,
     open: Vec<Open>,
-    /// The members so far of all the open objects. The last of each may still wait for its value.
-    members: Vec<Member<'a>>,
+    /// Those members of the open objects that would matter in an escape. The last of each object
+    /// may still wait for its value.
+    members: Vec<Member>,
 }
 
 /// A bracket that has not been closed.
-#[derive(Clone, Copy)]
 struct Open {
     /// `]` or `}`.
     closer: u8,
     /// Where the bracket is in the text.
     at: usize,
-    /// How many of the builder's elements are from before it.
-    elements: usize,
-    /// How many members are from before it.
+    /// How many elements or members it has so far.
+    length: usize,
+    /// How many of the reader's members are from before it.
     members: usize,
+    /// Where its first key is that no escape has.
+    foreign_key: Option<NonZeroUsize>,
+    /// Whether the member that is being read is among the reader's.
+    has_noted_member: bool,
 }
 
 impl Open {
-    fn range(self) -> Range<usize> {
+    fn range(&self) -> Range<usize> {
         self.at..self.at + 1
     }
 
-    fn is_object(self) -> bool {
+    fn is_object(&self) -> bool {
         self.closer == b'}'
-    }
-
-    fn is_closed_by(self, token: &Token) -> bool {
-        matches!(*token, Token::Mark(mark) if mark == self.closer)
     }
 }
 
-impl<'a> Reader<'a, '_> {
-    fn value(&mut self) -> Result<Item<'a>, ReadError> {
-        let mut token = self.lexer.next()?;
+impl Reader<'_, '_> {
+    fn value(&mut self) -> Result<(), ReadError> {
         loop {
-            let mut item = match token {
+            let tape = &mut self.builder.tape;
+            let mut item = Item::Other;
+            match self.lexer.next()? {
                 Token::Mark(bracket @ (b'[' | b'{')) => {
-                    let open = self.begin(bracket);
-                    let next = self.lexer.next()?;
-                    if !open.is_closed_by(&next) {
-                        token = self.past_key(open, next)?;
+                    let closer = self.begin(bracket);
+                    if !self.lexer.eat_mark(closer) {
+                        self.key_if_in_object(closer)?;
                         continue;
                     }
-                    self.close(open)?
+                    item = self.close()?;
                 }
-                Token::Null => Item::Term(self.builder.null(&self.lexer.range())?),
-                Token::Boolean(truth) => Item::Term(Ground::Immediate(Value::boolean(truth))),
-                Token::Integer(n) => Item::Integer(self.builder.data.integer(n)),
-                Token::Float(x) => Item::Term(self.builder.data.float(x)),
-                Token::String(text) => Item::String(text),
-                Token::Mark(_) | Token::End => {
+                Token::Null => self.builder.null(self.lexer.range())?,
+                Token::Boolean(truth) => tape.immediate(Value::boolean(truth)),
+                Token::Int(n) => {
+                    tape.immediate(Value::int(n));
+                    item = Item::Int(n);
+                }
+                Token::Big(n) => tape.integer(n),
+                Token::Float(x) => tape.float(x),
+                Token::String(text) => {
+                    tape.string(&text);
+                    item = Item::String(self.lexer.range().start);
+                }
+                token @ (Token::Mark(_) | Token::End) => {
+                    let help = "write a value here, or `null` for none";
+                    return Err(self.expected("a value", &token, help));
+                }
+            }
+            loop {
+                let Some(closer) = self.add(item) else {
+                    return Ok(());
+                };
+                if self.lexer.eat_mark(b',') {
+                    self.after_comma(closer)?;
+                    break;
+                }
+                if !self.lexer.eat_mark(closer) {
+                    let what = format!("`,` or `{}`", char::from(closer));
+                    let token = self.lexer.next()?;
                     return Err(self.expected(
-                        "a value",
+                        &what,
                         &token,
-                        "write a value here, or `null` for none",
+                        "look for a missing comma or bracket",
                     ));
                 }
-            };
-            token = loop {
-                let Some(&open) = self.open.last() else {
-                    return Ok(item);
-                };
-                self.add(open, item);
-                match self.lexer.next()? {
-                    Token::Mark(b',') => break self.after_comma(open)?,
-                    next if open.is_closed_by(&next) => item = self.close(open)?,
-                    next => {
-                        let what = format!("`,` or `{}`", char::from(open.closer));
-                        return Err(self.expected(
-                            &what,
-                            &next,
-                            "look for a missing comma or bracket",
-                        ));
-                    }
-                }
-            };
-        }
-    }
-
-    /// Opens the bracket that is the latest token.
-    fn begin(&mut self, bracket: u8) -> Open {
-        let open = Open {
-            closer: if bracket == b'[' { b']' } else { b'}' },
-            at: self.lexer.range().start,
-            elements: self.builder.elements.len(),
-            members: self.members.len(),
-        };
-        self.open.push(open);
-        open
-    }
-
-    /// Gives the first token of the value after a comma.
-    fn after_comma(&mut self, open: Open) -> Result<Token<'a>, ReadError> {
-        let comma = self.lexer.range();
-        let token = self.lexer.next()?;
-        if open.is_closed_by(&token) {
-            return Err(
-                ReadError::new(comma, "JSON allows no trailing comma").help("remove the comma")
-            );
-        }
-        self.past_key(open, token)
-    }
-
-    /// From the first token of an element or a member, gives the first token of its value.
-    fn past_key(&mut self, open: Open, token: Token<'a>) -> Result<Token<'a>, ReadError> {
-        if !open.is_object() {
-            return Ok(token);
-        }
-        let help = r#"a member of an object is written `"key": value`"#;
-        let Token::String(key) = token else {
-            return Err(self.expected("a key", &token, help));
-        };
-        let value = Item::Term(Ground::Immediate(Value::UNDEFINED));
-        self.members.push(Member {
-            key,
-            range: self.lexer.range(),
-            value,
-        });
-        match self.lexer.next()? {
-            Token::Mark(b':') => self.lexer.next(),
-            other => Err(self.expected("`:` after the key", &other, help)),
-        }
-    }
-
-    /// Puts a finished value into the innermost bracket.
-    fn add(&mut self, open: Open, item: Item<'a>) {
-        match self.members.last_mut() {
-            Some(member) if open.is_object() => member.value = item,
-            _ => {
-                let term = self.builder.term(&item);
-                if let Item::Array(inner) = item {
-                    self.builder.elements.truncate(inner.start);
-                }
-                self.builder.elements.push(term);
+                item = self.close()?;
             }
         }
     }
 
+    /// Opens the bracket that is the latest token, and gives the one that will close it.
+    fn begin(&mut self, bracket: u8) -> u8 {
+        let closer = if bracket == b'[' { b']' } else { b'}' };
+        self.open.push(Open {
+            closer,
+            at: self.lexer.range().start,
+            length: 0,
+            members: self.members.len(),
+            foreign_key: None,
+            has_noted_member: false,
+        });
+        closer
+    }
+
+    /// Goes from a comma to the value after it.
+    fn after_comma(&mut self, closer: u8) -> Result<(), ReadError> {
+        let comma = self.lexer.range();
+        if self.lexer.eat_mark(closer) {
+            return Err(
+                ReadError::new(comma, "JSON allows no trailing comma").help("remove the comma")
+            );
+        }
+        self.key_if_in_object(closer)
+    }
+
+    /// Goes from the start of an element or a member to its value.
+    #[inline]
+    fn key_if_in_object(&mut self, closer: u8) -> Result<(), ReadError> {
+        if closer == b'}' { self.key() } else { Ok(()) }
+    }
+
+    fn key(&mut self) -> Result<(), ReadError> {
+        let help = r#"a member of an object is written `"key": value`"#;
+        match self.lexer.next()? {
+            Token::String(key) => self.begin_member(&key),
+            token => return Err(self.expected("a key", &token, help)),
+        }
+        if self.lexer.eat_mark(b':') {
+            return Ok(());
+        }
+        let token = self.lexer.next()?;
+        Err(self.expected("`:` after the key", &token, help))
+    }
+
+    /// Writes the key that is the latest token, and notes the member if an escape would need it.
+    fn begin_member(&mut self, key: &str) {
+        let tape = &mut self.builder.tape;
+        let start = tape.end();
+        tape.string(key);
+        let open = self.open.last_mut().expect("a key is in an object");
+        // After a foreign key the object is ordinary, unless a `"$itgl"` makes it an error.
+        open.has_noted_member = false;
+        if open.foreign_key.is_some() && key != ESCAPE {
+            return;
+        }
+        let Some(key) = known_key(key) else {
+            open.foreign_key = NonZeroUsize::new(self.lexer.range().start);
+            return;
+        };
+        self.members.push(Member {
+            key,
+            range: self.lexer.range(),
+            value: Item::Other,
+            start,
+            steps: tape.end()..tape.end(),
+        });
+        open.has_noted_member = true;
+    }
+
+    /// Puts a finished value into the innermost bracket, if there is one, and gives its closer.
+    #[inline]
+    fn add(&mut self, item: Item) -> Option<u8> {
+        let open = self.open.last_mut()?;
+        open.length += 1;
+        if open.has_noted_member
+            && let Some(member) = self.members.last_mut()
+        {
+            member.value = item;
+            member.steps.end = self.builder.tape.end();
+        }
+        if open.is_object() {
+            self.builder.tape.pair();
+        }
+        Some(open.closer)
+    }
+
     /// Closes the innermost bracket, at the latest token.
-    fn close(&mut self, open: Open) -> Result<Item<'a>, ReadError> {
-        self.open.pop();
+    fn close(&mut self) -> Result<Item, ReadError> {
+        let open = self.open.pop().expect("a bracket is open");
         if !open.is_object() {
-            let elements = open.elements..self.builder.elements.len();
-            checked_arity(elements.len(), open.range())?;
-            return Ok(Item::Array(elements));
+            return self.builder.array(open.length, open.range());
         }
         let symbols = &*self.builder.symbols;
         self.trigger.check(symbols.all().len(), symbols, |tally| {
             overflow::count_names(self.text, tally)
         })?;
         let members = &self.members[open.members..];
-        let term = match Escape::of(members, open.at..self.lexer.range().end)? {
+        let range = open.at..self.lexer.range().end;
+        let item = match Escape::of(self.text, members, open.foreign_key, range)? {
             Some(escape) => escape.build(&mut self.builder)?,
-            None => self.builder.object(members, open.range())?,
+            None => self.builder.object(open.length, open.range())?,
         };
         self.members.truncate(open.members);
-        self.builder.elements.truncate(open.elements);
-        Ok(Item::Term(term))
+        Ok(item)
     }
 
     /// Refuses anything after the value.
@@ -232,7 +250,7 @@ impl<'a> Reader<'a, '_> {
                     .help(format!("add the missing `{}`", char::from(open.closer)));
             }
             (Token::End, None) => "the end of the text".into(),
-            (Token::Integer(_) | Token::Float(_), _) => "a number".into(),
+            (Token::Int(_) | Token::Big(_) | Token::Float(_), _) => "a number".into(),
             (Token::String(_), _) => "a string".into(),
             _ => format!("`{}`", self.lexer.spelling()),
         };

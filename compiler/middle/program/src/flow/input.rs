@@ -1,8 +1,6 @@
 //! What the analysis is told of a program's inputs.
 
-use std::ops::Range;
-
-use itgl_runtime::{Data, Datum, Ground};
+use itgl_runtime::text::{Parsed, Sort};
 
 use super::Kinds;
 
@@ -37,21 +35,32 @@ impl Input {
         }
     }
 
-    /// Describes a term. `entries` are the entries of `data` that it uses.
-    pub fn new(name: &str, term: Ground, data: &Data, entries: Range<usize>) -> Input {
+    /// Describes a term that has been read.
+    pub fn new(name: &str, term: &Parsed) -> Input {
+        let (top, below) = term.sorts();
         let mut inside = Kinds::NONE;
-        for datum in &data.entries()[entries.clone()] {
-            if let Datum::Node(_, children) = datum {
-                for &child in children {
-                    inside |= Kinds::of(child, data);
-                }
-            }
+        for sort in below {
+            inside |= kinds_of(sort);
         }
         Input {
             name: name.into(),
-            kinds: Kinds::of(term, data),
+            kinds: kinds_of(top),
             inside,
-            may_have_cycle: data.has_cycle(entries),
+            may_have_cycle: term.has_cycle(),
         }
+    }
+}
+
+fn kinds_of(sort: Sort) -> Kinds {
+    match sort {
+        Sort::Int => Kinds::INT,
+        Sort::Big => Kinds::INT | Kinds::BIG,
+        Sort::Float => Kinds::FLOAT,
+        Sort::String => Kinds::STRING,
+        Sort::Boolean => Kinds::BOOL,
+        Sort::Undefined => Kinds::UNDEFINED,
+        Sort::Error => Kinds::ERROR,
+        Sort::Constant => Kinds::CONSTANT,
+        Sort::Node => Kinds::NODE,
     }
 }
