@@ -72,7 +72,7 @@ impl Machine {
         let first_repeated = self.roots.len();
         for text in std::mem::take(&mut tape.repeated) {
             self.roots.set_frame(self.roots.len());
-            let string = self.string(text.into())?;
+            let string = self.string(&text)?;
             self.roots.push(string);
         }
         let mut position = Position::default();
@@ -84,7 +84,7 @@ impl Machine {
                 Step::Reference(place) => references[place as usize],
                 Step::Big(n) => self.integer(n.clone())?,
                 Step::Float(x) => self.float(x)?,
-                Step::String(text) => self.string(text.into())?,
+                Step::String(text) => self.string(text)?,
                 Step::Repeated(index) => self.roots[first_repeated + index],
                 Step::Node(symbol, arity) => {
                     let base = self.roots.len() - arity;
@@ -183,7 +183,7 @@ impl Loader<'_> {
         let value = match &self.entries[entry as usize] {
             Datum::Integer(n) => self.machine.integer(n.clone())?,
             Datum::Float(bits) => self.machine.float(f64::from_bits(*bits))?,
-            Datum::String(text) => self.machine.string(text.to_string())?,
+            Datum::String(text) => self.machine.string(text)?,
             Datum::Node(symbol, children) => {
                 for (index, &child) in children.iter().enumerate() {
                     if let Ground::Pooled(target) = child {

@@ -56,6 +56,7 @@ impl Sort {
         match (value, value.view_immediate()) {
             (_, View::Int(_)) => Sort::Int,
             (_, View::Float(_)) => Sort::Float,
+            (_, View::String(_)) => Sort::String,
             (Value::TRUE | Value::FALSE, _) => Sort::Boolean,
             (Value::UNDEFINED, _) => Sort::Undefined,
             (Value::ERROR, _) => Sort::Error,

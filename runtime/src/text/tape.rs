@@ -2,7 +2,7 @@
 //!
 //! An input is read before there is a heap, since the analyses must know what is in it. A tape
 //! keeps it meanwhile in about as many bytes as the text, which can then be freed. `f(1, "a")` is
-//! the steps *immediate* `1`, *string* `a`, *node* `f` with two children.
+//! the steps *immediate* `1`, *immediate* `"a"`, *node* `f` with two children.
 //!
 //! ```text
 //! [ code : 4 ][ n : 4 ]  [ an operand of n bytes, to be sign-extended ]  [ a string's bytes ]
@@ -46,6 +46,7 @@ pub(crate) enum Step<'a> {
     Big(&'a IBig),
     /// A float that is not immediate.
     Float(f64),
+    /// A string that is not immediate.
     String(&'a str),
     /// The string at this index of [`Tape::repeated`].
     Repeated(usize),
@@ -119,7 +120,15 @@ impl Tape {
         }
     }
 
+    #[inline]
     pub fn string(&mut self, text: &str) {
+        match Value::try_string(text) {
+            Some(short) => self.immediate(short),
+            None => self.long_string(text),
+        }
+    }
+
+    fn long_string(&mut self, text: &str) {
         match self.find_repeated(text) {
             Some(index) => self.push(code::REPEATED, index.into()),
             None => {
@@ -217,7 +226,7 @@ impl Tape {
             code::STRING => {
                 let text = &self.bytes[*at..*at + operand as usize];
                 *at += text.len();
-                // SAFETY: `string` copied these bytes from a `str`. Every position is at the start
+                // SAFETY: `long_string` copied these bytes from a `str`. Every position is at the start
                 // of a step, so steps are read and erased whole.
                 Step::String(unsafe { str::from_utf8_unchecked(text) })
             }
