@@ -201,13 +201,14 @@ impl Cache {
 
     /// Tells native code which statuses it can take to say "in 𝒯".
     fn publish(&mut self) {
-        self.inside = if !self.is_tracking {
-            self.span
-        } else if self.dependencies.has_doubts() {
+        self.inside = if self.is_tracking && self.dependencies.has_doubts() {
+            // Every look-up then comes to the runtime, which settles the doubts.
             0
-        } else {
+        } else if self.is_tracking {
             // No stamp of this epoch says "not in 𝒯", since such an answer is tracked.
             UNSURE - self.epoch
+        } else {
+            self.span
         };
     }
 }

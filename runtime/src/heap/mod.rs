@@ -345,6 +345,7 @@ impl Heap {
     }
 
     /// Whether the old space, with this much more, has outgrown its plan.
+    #[inline]
     pub fn wants_major(&self, more: usize) -> bool {
         self.old_bytes() + more > self.next_major || self.collect_always && self.major_is_due()
     }

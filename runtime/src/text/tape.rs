@@ -85,11 +85,10 @@ impl Tape {
     fn push(&mut self, code: u8, operand: i64) {
         // The bytes that hold all the bits that differ from the sign, and the sign.
         let width = (72 - (operand ^ operand >> 63).leading_zeros()) / 8;
-        let mut step = [code << 4 | width as u8; 9];
-        step[1..].copy_from_slice(&operand.to_le_bytes());
+        self.bytes.push(code << 4 | width as u8);
         // Copying a fixed length and dropping the rest is quicker than copying just enough.
-        let end = self.bytes.len() + 1 + width as usize;
-        self.bytes.extend_from_slice(&step);
+        let end = self.bytes.len() + width as usize;
+        self.bytes.extend_from_slice(&operand.to_le_bytes());
         self.bytes.truncate(end);
     }
 

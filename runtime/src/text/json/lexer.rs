@@ -140,8 +140,24 @@ impl<'a> Lexer<'a> {
         true
     }
 
+    /// Takes the next token if it is a string.
     #[inline]
+    pub(super) fn eat_string(&mut self) -> Result<Option<Cow<'a, str>>, ReadError> {
+        self.skip_space();
+        if self.peek() != Some(b'"') {
+            return Ok(None);
+        }
+        self.start = self.at;
+        self.string().map(Some)
+    }
+
     pub(super) fn next(&mut self) -> Result<Token<'a>, ReadError> {
+        self.next_in_line()
+    }
+
+    /// [`Lexer::next`] for the reader's main loop, where the token then stays in registers.
+    #[inline(always)]
+    pub(super) fn next_in_line(&mut self) -> Result<Token<'a>, ReadError> {
         self.skip_space();
         self.start = self.at;
         match self.peek() {
@@ -231,7 +247,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Takes a number if it is well formed, has no exponent, and is short enough to need no care.
-    #[inline]
+    #[inline(always)]
     fn plain_number(&mut self) -> Option<Token<'a>> {
         let is_negative = self.eat(b"-");
         let first = self.at;
@@ -271,7 +287,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self) -> Result<Token<'a>, ReadError> {
         match self.plain_number() {
             Some(token) => Ok(token),
@@ -337,7 +353,7 @@ impl<'a> Lexer<'a> {
         &self.text[first..self.at]
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self) -> Result<Cow<'a, str>, ReadError> {
         self.at += 1;
         let plain = self.plain_text();

@@ -70,7 +70,7 @@ impl Reader<'_, '_> {
         loop {
             let tape = &mut self.builder.tape;
             let mut item = Item::Other;
-            match self.lexer.next()? {
+            match self.lexer.next_in_line()? {
                 Token::Mark(bracket @ (b'[' | b'{')) => {
                     let closer = self.begin(bracket);
                     if !self.lexer.eat_mark(closer) {
@@ -151,10 +151,11 @@ impl Reader<'_, '_> {
 
     fn key(&mut self) -> Result<(), ReadError> {
         let help = r#"a member of an object is written `"key": value`"#;
-        match self.lexer.next()? {
-            Token::String(key) => self.begin_member(&key),
-            token => return Err(self.expected("a key", &token, help)),
-        }
+        let Some(key) = self.lexer.eat_string()? else {
+            let token = self.lexer.next()?;
+            return Err(self.expected("a key", &token, help));
+        };
+        self.begin_member(&key);
         if self.lexer.eat_mark(b':') {
             return Ok(());
         }
