@@ -37,7 +37,7 @@ impl Cache {
         self.is_inside(stamp).then_some(stamp)
     }
 
-    /// The greatest stamp of these terms, if all are in 𝒯. They are told that a stamp rests on them.
+    /// The greatest stamp of these terms, if all are in 𝒯. Each is marked as having a parent.
     #[inline]
     pub(super) fn deepest(&mut self, heap: HeapRef, terms: &[Value]) -> Option<u64> {
         if self.is_tracking {

@@ -7,8 +7,8 @@
 //! ```
 //!
 //! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a`
-//! and `1`, which are on the tape. The `]` turns those after its own bracket into one node, which is
-//! then a finished term too.
+//! and `1`, which are on the tape. The `]` turns those after its own bracket into one node, which
+//! is then a finished term too.
 
 use std::borrow::Cow;
 use std::ops::Range;

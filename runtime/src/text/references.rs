@@ -1,8 +1,8 @@
 //! Names whose meaning is known only at the end of the text.
 //!
 //! A bare name may turn out to be a label, and `@f` may come before the `f(…)` that gives its
-//! arity. So the reader writes each as a reference to its place here, and they are all settled at the
-//! end. A label therefore never enters the symbol table.
+//! arity. So the reader writes each as a reference to its place here, and they are all settled at
+//! the end. A label therefore never enters the symbol table.
 
 use std::borrow::Cow;
 use std::ops::Range;

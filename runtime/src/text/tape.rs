@@ -225,8 +225,8 @@ impl Tape {
             code::STRING => {
                 let text = &self.bytes[*at..*at + operand as usize];
                 *at += text.len();
-                // SAFETY: `long_string` copied these bytes from a `str`. Every position is at the start
-                // of a step, so steps are read and erased whole.
+                // SAFETY: `long_string` copied these bytes from a `str`. Every position is at the
+                // start of a step, so steps are read and erased whole.
                 Step::String(unsafe { str::from_utf8_unchecked(text) })
             }
             code::REPEATED => Step::Repeated(operand as usize),
