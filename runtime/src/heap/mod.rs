@@ -48,7 +48,8 @@ pub(crate) use minor::Minor;
 pub(crate) use read::HeapRef;
 pub(crate) use verify::Objects;
 
-use crate::Value;
+use crate::layout::MAX_ARITY;
+use crate::{Symbol, Value, header};
 
 /// The most address space that the nursery has.
 pub const YOUNG_SPAN: usize = 16 << 20;
@@ -214,6 +215,12 @@ impl Heap {
         (word as usize).wrapping_sub(self.start) < self.young_span
     }
 
+    /// Whether a pointer leads into the nursery.
+    #[inline]
+    pub fn is_young(&self, node: Value) -> bool {
+        self.in_nursery(node.bits())
+    }
+
     /// The bytes of the old space and of the nursery.
     pub fn size(&self) -> usize {
         self.old_bytes() + self.nursery
@@ -254,6 +261,42 @@ impl Heap {
         self.untouched = self.untouched.max(self.old_end);
         self.old_end += bytes;
         (self.old_end - bytes) as *mut u64
+    }
+
+    /// Makes a node in the old space, unless that has outgrown its plan. This spares a copy of a
+    /// node that is sure to live long. It needs a child.
+    #[inline]
+    pub fn old_node(&mut self, symbol: Symbol, children: &[Value]) -> Option<Value> {
+        assert!((1..=MAX_ARITY).contains(&children.len()));
+        let bytes = (self.prefix + 1 + children.len()) * 8;
+        if self.wants_major(bytes) {
+            return None;
+        }
+        let start = self.take_old(bytes);
+        let place = start.wrapping_add(self.prefix);
+        let mut has_young_child = false;
+        // SAFETY: the bytes just taken are for the prefix, the header and the children.
+        unsafe {
+            if self.prefix != 0 {
+                start.write_bytes(0, self.prefix);
+            }
+            *place = header(symbol, children.len());
+            for (index, child) in children.iter().enumerate() {
+                *place.add(1 + index) = child.bits();
+                has_young_child |= self.in_nursery(child.bits());
+            }
+        }
+        if !has_young_child && start as usize == self.unscanned {
+            self.unscanned = self.old_end;
+        }
+        Some(Value::from_address(place))
+    }
+
+    /// Plans for about this many bytes that will stay alive, which it would be no use to mark again
+    /// and again as they come.
+    pub fn expect_live(&mut self, bytes: usize) {
+        let room = self.limit.saturating_sub(self.nursery);
+        self.next_major = self.next_major.max((bytes + bytes / 2).min(room));
     }
 
     /// Gives every child of a new node one value.
@@ -302,6 +345,7 @@ impl Heap {
     }
 
     /// Whether the old space, with this much more, has outgrown its plan.
+    #[inline]
     pub fn wants_major(&self, more: usize) -> bool {
         self.old_bytes() + more > self.next_major || self.collect_always && self.major_is_due()
     }
