@@ -9,7 +9,7 @@ use crate::{Activity, Halt, Machine, Value};
 impl Machine {
     /// Room for a header and this many more words, which the caller must fill before it allocates
     /// again. May collect.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(&mut self, words: usize) -> Result<*mut u64, Halt> {
         let prefix = self.heap.prefix;
         let bytes = (prefix + 1 + words) * 8;
@@ -32,11 +32,25 @@ impl Machine {
         words: usize,
         kept: &mut [Value; N],
     ) -> Result<*mut u64, Halt> {
-        if self.heap.next + (self.heap.prefix + 1 + words) * 8 <= self.heap.end {
+        if self.heap.has_room((self.heap.prefix + 1 + words) * 8) {
             return self.allocate(words);
         }
         let place;
         (place, *kept) = self.allocate_with_roots(words, *kept)?;
+        Ok(place)
+    }
+
+    /// Likewise for a small object, after which `spare` more words may be written. They stay free.
+    #[inline(always)]
+    pub(crate) fn allocate_with_spare<const N: usize>(
+        &mut self,
+        words: usize,
+        spare: usize,
+        kept: &mut [Value; N],
+    ) -> Result<*mut u64, Halt> {
+        debug_assert!((words + spare) * 8 < LARGE_BYTES / 2);
+        let place = self.allocate_keeping(words + spare, kept)?;
+        self.heap.next -= spare * 8;
         Ok(place)
     }
 

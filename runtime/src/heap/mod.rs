@@ -229,6 +229,12 @@ impl Heap {
         }
     }
 
+    /// Whether the nursery has this many bytes left.
+    #[inline]
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.next + bytes <= self.end
+    }
+
     /// Takes bytes from the nursery, if it has that many left.
     #[inline]
     pub fn bump(&mut self, bytes: usize) -> Option<*mut u64> {

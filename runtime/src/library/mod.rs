@@ -131,7 +131,7 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
 
         Print => Some(print(machine, a)?),
         StringLength => strings::length(machine.view(a)),
-        StringConcat => strings::concat(machine, a, args[1])?,
+        StringConcat => machine.concat(a, args[1])?,
         StringCodes => strings::codes(machine, a)?,
         StringCodeAt => strings::code_at(machine, a, args[1])?,
         StringOfCode => strings::of_code(a),

@@ -1,14 +1,15 @@
 //! The boundary with native code.
 //!
 //! Native code keeps the [`Machine`]'s address in a pinned register and a frame pointer in every
-//! frame. Rust starts it with [`Machine::call_native`]. It comes back only through one function,
+//! frame. Rust starts it with [`Machine::call_native`]. It comes back through one function,
 //! [`serve`], with a [`Service`] and its operands written into the machine. When a run halts, the
 //! native frames are dropped by a jump to the innermost `call_native`; no Rust frame is ever
-//! skipped.
+//! skipped. A [`Shortcut`] is a plain call, which can neither collect nor halt.
 
 pub(crate) mod arch;
 mod frames;
 mod service;
+mod shortcut;
 pub(crate) mod signals;
 mod stack;
 
@@ -18,6 +19,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use frames::Frames;
 pub use service::{Service, serve};
+pub use shortcut::Shortcut;
 pub use signals::{SignalStack, end_process_by};
 pub use stack::SideStack;
 pub(crate) use stack::Stack;
@@ -75,9 +77,13 @@ pub mod offsets {
     /// The limit word, which explicit checks read: the lowest stack pointer that is allowed, or all
     /// ones once the run must stop.
     pub const LIMIT: i32 = offset_of!(Machine, link.limit) as i32;
+    /// The address of each [`Shortcut`].
+    pub const SHORTCUTS: i32 = offset_of!(Machine, link.shortcuts) as i32;
+    /// One more than the procedure that is calling a shortcut, for a profile. Otherwise zero.
+    pub const SHORTCUT_CALLER: i32 = offset_of!(Machine, link.shortcut_caller) as i32;
 
     /// All of them. Code can run only with a runtime that agrees on these.
-    pub(crate) const ALL: [i32; 22] = [
+    pub(crate) const ALL: [i32; 24] = [
         NEXT,
         END,
         HEAP,
@@ -100,6 +106,8 @@ pub mod offsets {
         TARGET,
         OPERANDS,
         LIMIT,
+        SHORTCUTS,
+        SHORTCUT_CALLER,
     ];
 }
 
@@ -174,6 +182,8 @@ pub(crate) struct Link {
     /// Where a signal found native code, if it was the stack that ran out.
     overflow: Option<(usize, usize)>,
     host: Option<NonNull<dyn Host>>,
+    shortcuts: shortcut::Table,
+    shortcut_caller: AtomicUsize,
     code_table: Vec<usize>,
     frames: Frames,
     operands: [Value; MAX_PARAMETERS],
@@ -195,6 +205,8 @@ impl Default for Link {
             running: AtomicBool::new(false),
             overflow: None,
             host: None,
+            shortcuts: shortcut::TABLE,
+            shortcut_caller: AtomicUsize::new(0),
             code_table: Vec::new(),
             frames: Frames::default(),
             operands: [Value::UNDEFINED; MAX_PARAMETERS],
@@ -268,6 +280,7 @@ impl Machine {
     #[cold]
     fn escaped(&mut self, word: u64, entry: usize) -> Halt {
         self.link.frames.drop_marks_below(entry);
+        *self.link.shortcut_caller.get_mut() = 0;
         let overflow = self.link.overflow.take();
         if word == arch::ESCAPED {
             // The service that halted has recorded why.

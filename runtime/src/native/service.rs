@@ -3,7 +3,6 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Arguments, Host, Outcome, arch};
-use crate::library::strings;
 use crate::machine::remote::STOPPED;
 use crate::memo::{MOST_ARGUMENTS, Ticket};
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
@@ -156,7 +155,6 @@ impl Machine {
         let site = self.link.site;
         let [a, b, c, ..] = self.link.operands;
         let value = match Service::decode(self.link.request) {
-            Service::Prim(prim) if let Some(value) = strings::directly(self, prim, a, b)? => value,
             Service::Prim(prim) => {
                 let operands: [Value; Prim::MOST_OPERANDS] = self.copy_operands(0);
                 self.apply(prim, &operands[..prim.arity()], site)?

@@ -222,6 +222,10 @@ fn activity(machine: &Machine, address: usize, frame: usize) -> Activity {
         return activity;
     }
     let link = &machine.link;
+    // A shortcut keeps no frame pointer by which to find its caller.
+    if let Some(caller) = link.shortcut_caller.load(Ordering::Relaxed).checked_sub(1) {
+        return Activity(caller as u32);
+    }
     let frame = if link.running.load(Ordering::Relaxed) {
         frame
     } else {

@@ -245,6 +245,7 @@ impl<'a, M: Module> Generator<'a, M> {
             callees: procedures,
             generic,
             service: self.glue(Glue::Service)?,
+            platform_convention: self.target.isa.default_call_conv(),
             rare_service: self.glue(Glue::RareService)?,
             caching: self.program.policy.caches(),
             explicit_checks: self.explicit_checks,

@@ -25,10 +25,8 @@ const SLACK_SHARE: usize = 16;
 
 impl Machine {
     /// Two values one after the other, if both are strings. May collect.
-    #[inline]
     pub(crate) fn concat(&mut self, left: Value, right: Value) -> Result<Option<Value>, Halt> {
-        let heap = self.heap.read();
-        if heap.text(left).is_none() || heap.text(right).is_none() {
+        if !self.are_strings(left, right) {
             return Ok(None);
         }
         match self.join([left, right])? {
@@ -37,11 +35,18 @@ impl Machine {
         }
     }
 
-    /// The two as a string whose bytes are together. Gives `None`, having allocated nothing, where
-    /// that would take too long.
+    /// As [`Machine::concat`], in the cases that need no more memory than a flat string does. In
+    /// the others it gives `None`, having allocated nothing.
     #[inline(always)]
-    fn join(&mut self, parts: [Value; 2]) -> Result<Option<Value>, Halt> {
-        let [left, right] = parts;
+    pub(crate) fn concat_cheaply(
+        &mut self,
+        left: Value,
+        right: Value,
+    ) -> Result<Option<Value>, Halt> {
+        if !self.are_strings(left, right) {
+            return Ok(None);
+        }
+        let parts = [left, right];
         let extent = self.extent_of_both(parts);
         let left_size = self.heap.read().known_text(left).size();
         let joined = if extent.size <= short::MOST_BYTES {
@@ -54,55 +59,69 @@ impl Machine {
         } else if extent.size <= MOST_FLAT {
             self.join_flat(parts, extent)?
         } else {
-            return self.join_long(parts, extent);
+            return self.join_in_place(left, right);
         };
         Ok(Some(joined))
     }
 
-    /// This goes by whole words: the next reader does too, and would have to wait for stores of
-    /// single bytes.
+    #[inline(always)]
+    fn are_strings(&self, left: Value, right: Value) -> bool {
+        let heap = self.heap.read();
+        heap.text(left).is_some() && heap.text(right).is_some()
+    }
+
+    /// Two strings as one whose bytes are together. Gives `None`, having allocated nothing, where
+    /// that would take too long.
+    fn join(&mut self, parts: [Value; 2]) -> Result<Option<Value>, Halt> {
+        match self.concat_cheaply(parts[0], parts[1])? {
+            Some(joined) => Ok(Some(joined)),
+            None => self.join_by_copying(parts),
+        }
+    }
+
     #[inline(always)]
     fn join_flat(&mut self, mut parts: [Value; 2], extent: Extent) -> Result<Value, Halt> {
-        let place = self.allocate_keeping(words(Form::Flat, extent.size), &mut parts)?;
+        let words = words(Form::Flat, extent.size);
+        let place = self.allocate_with_spare(words, MOST_FLAT / 8, &mut parts)?;
         let string = Value::from_address(place);
-        let heap = self.heap.read();
-        let [left, right] = parts.map(|part| heap.known_text(part));
-        let [left_spare, right_spare] = &mut [0; 2];
-        let left_words = left.words(left_spare);
-        let right_words = right.words(right_spare);
-        let whole = left.size() / 8;
-        let shift = 8 * (left.size() % 8);
-        // The bytes that have yet to fill a word.
-        let mut carry = left_words.get(whole).unwrap_or(&0) & !(PADDING << shift);
-        for index in 0..extent.size.div_ceil(8) {
-            let word = if index < whole {
-                left_words[index]
-            } else {
-                let next = *right_words.get(index - whole).unwrap_or(&PADDING);
-                let word = carry | next << shift;
-                carry = next >> 1 >> (63 - shift);
-                word
-            };
-            // SAFETY: the string has that many words of bytes.
-            unsafe { flat_bytes(string).cast::<u64>().add(index).write(word) };
+        let [left, right] = parts.map(|part| self.heap.read().known_text(part));
+        let bytes = flat_bytes(string);
+        // SAFETY: neither part is larger than the whole, and each write starts within the object.
+        unsafe {
+            left.overwrite_at(bytes);
+            right.overwrite_at(bytes.add(left.size()));
+            bytes
+                .add(extent.size)
+                .cast::<u64>()
+                .write_unaligned(PADDING);
+            Ok(finish_flat(string, extent))
         }
-        // SAFETY: the object is new, and was made for that size.
-        Ok(unsafe { finish_flat(string, extent) })
     }
 
     #[inline(never)]
-    fn join_long(&mut self, parts: [Value; 2], extent: Extent) -> Result<Option<Value>, Halt> {
+    fn join_in_place(&mut self, left: Value, right: Value) -> Result<Option<Value>, Halt> {
+        let parts = [left, right];
+        let extent = self.extent_of_both(parts);
         let (larger, end) = self.larger(parts);
         let larger = self.heap.read().known_text(larger);
-        let added = extent.size - larger.size();
-        let slice = larger.as_slice();
-        let room = slice.and_then(|slice| self.room_beyond(slice, end));
-        match (slice, room) {
-            (Some(slice), Some(room)) if added <= room => {
-                return self.extend(slice, end, parts, extent).map(Some);
-            }
+        if let Some(slice) = larger.as_slice()
+            && let Some(room) = self.room_beyond(slice, end)
+            && extent.size - larger.size() <= room
+        {
+            return self.extend(slice, end, parts, extent).map(Some);
+        }
+        Ok(None)
+    }
+
+    fn join_by_copying(&mut self, parts: [Value; 2]) -> Result<Option<Value>, Halt> {
+        let extent = self.extent_of_both(parts);
+        let (larger, end) = self.larger(parts);
+        let slice = self.heap.read().known_text(larger).as_slice();
+        match slice {
             // Each edge pays for one copy, so the next that comes this way must not have another.
-            (Some(slice), Some(_)) => self.move_edge(slice.buffer, end, Count::NONE),
+            Some(slice) if self.room_beyond(slice, end).is_some() => {
+                self.move_edge(slice.buffer, end, Count::NONE);
+            }
             _ if extent.size > MOST_COPIED => return Ok(None),
             _ => {}
         }
@@ -178,7 +197,6 @@ impl Machine {
         self.new_slice(wider)
     }
 
-    #[cold]
     fn join_in_new_buffer(
         &mut self,
         mut parts: [Value; 2],

@@ -24,7 +24,7 @@ impl Machine {
         if position >= extent.length {
             return Ok(None);
         }
-        if text.as_rope().is_some() {
+        if text.is_rope() {
             string = self.flatten(string)?;
         }
         let text = self.heap.read().known_text(string);

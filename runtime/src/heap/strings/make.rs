@@ -144,7 +144,7 @@ impl Machine {
 ///
 /// # Safety
 /// The object is new, and has room for a flat string of that size.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn finish_flat(string: Value, extent: Extent) -> Value {
     // SAFETY: the caller's promise.
     unsafe {

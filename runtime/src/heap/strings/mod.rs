@@ -19,6 +19,7 @@
 //! is zero: the code point zero is kept as [`NUL`], and unused bytes are those of [`PADDING`].
 //! UTF-8 has neither of these.
 
+mod ascii;
 mod concat;
 mod index;
 mod make;

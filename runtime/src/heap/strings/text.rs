@@ -7,8 +7,8 @@ use std::marker::PhantomData;
 use std::slice;
 
 use super::{
-    Extent, Form, HEADER, Head, NUL, PADDING, Rope, Slice, buffer_bytes, continuations, flat_bytes,
-    has_zero_byte, hide_nuls,
+    Extent, Form, HEADER, Head, MOST_FLAT, NUL, PADDING, Rope, Slice, buffer_bytes, continuations,
+    flat_bytes, has_zero_byte, hide_nuls,
 };
 use crate::heap::HeapRef;
 use crate::{Value, short};
@@ -134,6 +134,12 @@ impl<'a> Text<'a> {
         Some(unsafe { *self.value.address().cast::<Slice>() })
     }
 
+    /// Whether its bytes are in pieces.
+    #[inline]
+    pub(crate) fn is_rope(self) -> bool {
+        self.as_rope().is_some()
+    }
+
     /// The left and the right part, if it is a rope.
     #[inline]
     pub(super) fn as_rope(self) -> Option<[Value; 2]> {
@@ -145,7 +151,7 @@ impl<'a> Text<'a> {
     }
 
     /// The padded words of a flat or a short string. Those of a short one are put in `spare`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn words<'s>(self, spare: &'s mut u64) -> &'s [u64]
     where
         'a: 's,
@@ -174,6 +180,28 @@ impl<'a> Text<'a> {
         };
         // SAFETY: each form keeps that many bytes there, and they never change.
         Some(unsafe { slice::from_raw_parts(start, self.size()) })
+    }
+
+    /// Writes the bytes of a flat or a short string, and whatever comes after them. A copy of a
+    /// fixed size needs no loop, whose end the processor could not predict.
+    ///
+    /// # Safety
+    /// The string is flat or short, and there is room for [`MOST_FLAT`] bytes at `to`.
+    #[inline(always)]
+    pub(super) unsafe fn overwrite_at(self, to: *mut u8) {
+        const FEW: usize = 32;
+        // SAFETY: the caller's promise. The heap's mapping goes on far beyond its last object.
+        unsafe {
+            if self.value.is_short_string() {
+                to.cast::<u64>().write_unaligned(short::bytes(self.value));
+            } else if self.size() <= FEW {
+                let bytes = flat_bytes(self.value).cast::<[u8; FEW]>().read();
+                to.cast::<[u8; FEW]>().write(bytes);
+            } else {
+                let bytes = flat_bytes(self.value).cast::<[u8; MOST_FLAT]>().read();
+                to.cast::<[u8; MOST_FLAT]>().write(bytes);
+            }
+        }
     }
 
     /// Writes the bytes as the heap keeps them.

@@ -29,7 +29,7 @@ mod words;
 use std::mem;
 
 use cranelift_codegen::ir::{self, InstBuilder, types};
-use cranelift_codegen::isa::TargetFrontendConfig;
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_entity::SecondaryMap;
 use itgl_program::Proc;
 use itgl_runtime::native::{Service, offsets};
@@ -65,6 +65,8 @@ pub struct Links {
     pub generic: Option<Callee>,
     pub service: Declared,
     pub rare_service: Declared,
+    /// How the runtime's shortcuts are called.
+    pub platform_convention: CallConv,
     /// Whether nodes have the cache table's prefix.
     pub caching: bool,
     /// Whether the code checks the limits on stack and time itself.

@@ -5,12 +5,12 @@ use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::Proc;
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::memo;
-use itgl_runtime::native::{Service, offsets};
+use itgl_runtime::native::{Service, Shortcut, offsets};
 use itgl_ssa::{Tag, Type, Val};
 
 use super::arithmetic::ONE;
 use super::{Lowering, clif_type};
-use crate::clif::{Clif, MEMORY, operand, operands, word_offset};
+use crate::clif::{Clif, MEMORY, Shape, operand, operands, word_offset};
 
 impl Lowering<'_, '_> {
     /// Puts a request and its operands in the machine, calls the runtime, and reads any answer.
@@ -39,6 +39,20 @@ impl Lowering<'_, '_> {
             return None;
         }
         Some(self.clif.get(offsets::ANSWER))
+    }
+
+    /// Calls a shortcut, whose address is in the machine. Nothing moves, so no root needs a slot.
+    pub(super) fn shortcut(&mut self, shortcut: Shortcut, args: &[ir::Value]) -> ir::Value {
+        let clif = &mut *self.clif;
+        let caller = clif.word(u64::from(self.f.id.as_u32()) + 1);
+        clif.set([(offsets::SHORTCUT_CALLER, caller)]);
+        let address = clif.get(offsets::SHORTCUTS + word_offset(shortcut as usize));
+        let args = [clif.machine(), args[0], args[args.len() - 1]];
+        let mut signature = Shape::Procedure(args.len()).signature();
+        signature.call_conv = self.links.platform_convention;
+        let signature = clif.builder.import_signature(signature);
+        let call = clif.ins().call_indirect(signature, address, &args);
+        clif.result(call)
     }
 
     /// As `Machine::check_invariant` does, but with no branch. A child of the wrong kind zeroes the

@@ -3,6 +3,7 @@
 //! A snapshot shows a procedure at `-O0` and once it is prepared. The assertions beside it state
 //! the point, so that accepting a new snapshot cannot lose it.
 
+mod code_points;
 mod common_subexpressions;
 mod constant_folding;
 mod dead_values;

@@ -176,6 +176,7 @@ impl Op {
             Op::Probe(_) | Op::Watched => row(Distinct, Inline, ONLY_EXPANDED, &[Term]),
             Op::Pack => row(Distinct, Inline, ONLY_EXPANDED, &[Float]),
             Op::String(_) => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
+            Op::Shortcut(_) => row(Effect, LeafCall, ONLY_EXPANDED, &[Term]),
 
             // What deoptimisation brings in.
             Op::Receive(_) => row(Distinct, Inline, UNLESS_SPECIALISED, &[]),

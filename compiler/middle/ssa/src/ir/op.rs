@@ -2,7 +2,7 @@
 
 use itgl_program::{Element, Kinds, Proc, Region};
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::native::Service;
+use itgl_runtime::native::{Service, Shortcut};
 use itgl_runtime::{Data, Ground, Prim, Symbol, Value};
 
 /// Every integer up to this size, of either sign, has a float that equals it.
@@ -400,6 +400,8 @@ pub enum Op {
     Pack,
     /// A step of the fast path of an operation on strings.
     String(StringOp),
+    /// A direct call of the runtime, which may decline.
+    Shortcut(Shortcut),
 
     // What deoptimisation brings in.
     /// One of the values that a failed guard handed over.

@@ -123,6 +123,7 @@ impl Text<'_> {
             Op::Int(op) | Op::Wrapping(op) | Op::Checked(op) | Op::Overflows(op) => snake_case(op),
             Op::Floating(op) => snake_case(op),
             Op::String(op) => snake_case(op),
+            Op::Shortcut(shortcut) => snake_case(shortcut),
             Op::InBounds {
                 low: true,
                 high: false,

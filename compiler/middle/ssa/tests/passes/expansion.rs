@@ -47,3 +47,28 @@ fn a_small_ellipsis_is_placed_in_the_nursery() {
     let large = trace("f(x);; procedure f(x) {} array[1000](x ...)");
     assert_eq!(large.optimised().count("service.filled"), 1);
 }
+
+#[test]
+fn a_short_literal_is_compared_as_a_word() {
+    let short = trace(r#"f(x);; procedure f(x) {} x = "seven..""#);
+    assert_eq!(short.optimised().count("same"), 1);
+    assert_eq!(short.optimised().count("branch"), 0);
+
+    let long = trace(r#"f(x);; procedure f(x) {} x = "eight...""#).change("expansion");
+    assert_eq!(long.count("string.plain_equals"), (0, 1));
+}
+
+#[test]
+fn short_strings_are_joined_inline_and_others_by_a_shortcut() {
+    let change = trace("f(x, y);; procedure f(x, y) {} string.concat(x, y)").change("expansion");
+    assert_eq!(change.count("string.join_short"), (0, 1));
+    assert_eq!(change.count("shortcut.concat"), (0, 1));
+}
+
+#[test]
+fn a_comparison_has_a_path_for_strings_only_where_they_are_expected() {
+    let strings = trace("f(x, y);; procedure f(x, y) {} string.show(x) < y").change("expansion");
+    assert_eq!(strings.count("string.short_prefix"), (0, 2));
+    let any = trace("f(x, y);; procedure f(x, y) {} x < y");
+    assert_eq!(any.optimised().count("string."), 0);
+}

@@ -59,8 +59,9 @@ impl Expander<'_> {
         self.e.block = neither;
     }
 
-    /// Most unequal terms differ in their top symbols, or in a key that is their first child. Only
-    /// the others are worth the runtime's walk. `a` is a node, and `b` is a pointer.
+    /// Most unequal terms differ in their top symbols, or in a key that is their first child, and
+    /// a token such as `word("if")` has no other. Only the rest are worth the runtime's walk. `a` is
+    /// a node, and `b` is a pointer.
     fn tell_nodes_apart(&mut self, a: Val, b: Val) {
         let same_top = self.have_same_top(a, b);
         let other_top = self.e.branch(same_top);
@@ -69,8 +70,16 @@ impl Expander<'_> {
         let one = self.e.f.int(1);
         let first = Op::Field(Access::ANY_CHILD);
         let keys = [a, b].map(|node| self.e.emit(first, &[node, one], Type::Term));
-        self.require(Op::Is(Tag::Int), &keys);
-        self.exclude(Op::Same, &keys);
+        let same_key = self.e.test(Op::Same, &keys);
+        let other_key = self.e.branch(same_key);
+        let arity = self.e.emit(Op::Arity, &[a], Type::Int);
+        self.require(Op::Same, &[arity, one]);
+        self.answer(self.e.block, true);
+
+        self.e.block = other_key;
+        for key in keys {
+            self.exclude(Op::Is(Tag::Pointer), &[key]);
+        }
         self.answer(self.e.block, false);
     }
 

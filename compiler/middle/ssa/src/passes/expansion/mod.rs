@@ -149,8 +149,7 @@ impl Expander<'_> {
 
         let call = self.e.f.new_block();
         // A construction misses the cache table too often to count as rare.
-        let is_usual = matches!(inst.op, Op::Cached(_)) || strings::often_calls(inst.op);
-        let is_rare = was_cold || !is_usual;
+        let is_rare = was_cold || !matches!(inst.op, Op::Cached(_));
         for block in self.slow.drain(..) {
             self.e.f.blocks[block].cold = is_rare;
             self.e.block = block;

@@ -1,25 +1,23 @@
 //! The fast paths of the operations on strings.
 //!
 //! A string of up to seven bytes is an immediate, and is *short*. Most others are *plain*: they have
-//! their UTF-8 in the object itself. What these forms allow without allocating is inline.
+//! their UTF-8 in the object itself. What these forms allow without allocating is inline, and the
+//! other usual cases take a [shortcut](Shortcut).
 
 use itgl_program::Kinds;
+use itgl_runtime::native::Shortcut;
 use itgl_runtime::{Prim, Symbol, Value, header, short};
 
 use super::Expander;
 use crate::{Block, IntOp, Op, StringOp, Tag, Type, Val};
-
-/// Whether an operation's call of the runtime is too common to be laid out as rare.
-pub(super) fn often_calls(op: Op) -> bool {
-    op == Op::Prim(Prim::StringConcat)
-}
 
 impl Expander<'_> {
     /// Whether [`Self::on_strings`] is the fast path to take.
     pub(super) fn is_on_strings(&self, prim: Prim, args: &[Val]) -> bool {
         use Prim::*;
         match prim {
-            IsString | StringLength | StringConcat | StringOfCode => true,
+            IsString | StringLength | StringConcat | StringCodes | StringCodeAt | StringOfCode
+            | StringOfCodes | StringShow => true,
             Less | LessEqual | Greater | GreaterEqual => self.may_meet_strings(args[0], args[1]),
             _ => false,
         }
@@ -38,6 +36,10 @@ impl Expander<'_> {
             Prim::StringLength => self.string_length(args[0]),
             Prim::StringConcat => self.concat(args[0], args[1]),
             Prim::StringOfCode => self.of_code(args[0]),
+            Prim::StringCodes => self.finish_with_shortcut(Shortcut::Codes, args, Type::Term),
+            Prim::StringCodeAt => self.finish_with_shortcut(Shortcut::CodeAt, args, Type::Word),
+            Prim::StringOfCodes => self.finish_with_shortcut(Shortcut::OfCodes, args, Type::Term),
+            Prim::StringShow => self.finish_with_shortcut(Shortcut::Show, args, Type::Term),
             _ => self.order(prim, args),
         }
     }
@@ -66,6 +68,12 @@ impl Expander<'_> {
     fn require_long(&mut self, term: Val) {
         let others = self.if_long(term);
         self.slow.extend(others);
+    }
+
+    /// Goes on where a string in the heap is plain, and gives the other block.
+    fn if_plain(&mut self, string: Val) -> Block {
+        let is_plain = self.string_op(StringOp::IsPlain, &[string], Type::Bool);
+        self.e.branch(is_plain)
     }
 
     /// Goes on where all of these blocks do.
@@ -98,15 +106,33 @@ impl Expander<'_> {
         self.finish_with(Op::String(StringOp::Length), &[string], Type::Int);
     }
 
+    /// Calls a shortcut, and goes on where it has not declined.
+    fn shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) -> Val {
+        let answer = self.e.emit(Op::Shortcut(shortcut), args, ty);
+        let declined = self.e.f.value(Shortcut::DECLINED);
+        self.exclude(Op::Same, &[answer, declined]);
+        answer
+    }
+
+    fn finish_with_shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) {
+        let answer = self.shortcut(shortcut, args, ty);
+        self.finish(answer);
+    }
+
     fn concat(&mut self, left: Val, right: Val) {
+        let mut others = Vec::new();
         let [left_size, right_size] = [left, right].map(|string| {
-            self.require(Op::Is(Tag::ShortString), &[string]);
+            others.push(self.if_short(string));
             self.string_op(StringOp::ShortSize, &[string], Type::Int)
         });
         let size = self.e.int_op(IntOp::Add, left_size, right_size);
         let too_long = self.e.f.int(short::MOST_BYTES as i64 + 1);
-        self.require(Op::Less, &[size, too_long]);
+        let fits = self.e.test(Op::Less, &[size, too_long]);
+        others.push(self.e.branch(fits));
         self.finish_with(Op::String(StringOp::JoinShort), &[left, right], Type::Word);
+
+        self.go_on_from(&others);
+        self.finish_with_shortcut(Shortcut::Concat, &[left, right], Type::Term);
     }
 
     fn of_code(&mut self, code: Val) {
@@ -129,19 +155,28 @@ impl Expander<'_> {
             self.primitive(prim, args);
             self.go_on_from(&[short, pointer]);
         }
-        let a = self.prefix(args[0]);
-        let b = self.prefix(args[1]);
-        // A string is the same as itself after its prefix too.
+        let mut undecided = Vec::new();
+        let a = self.prefix(args[0], &mut undecided);
+        let b = self.prefix(args[1], &mut undecided);
         let are_tied = self.e.test(Op::Same, &[a, b]);
-        let decided = self.e.branch(are_tied);
-        self.require(Op::Same, args);
-        self.go_on_from(&[decided, self.e.block]);
+        undecided.push(self.e.branch_unless(are_tied));
+        self.finish_with_order(prim, a, b);
+
+        self.go_on_from(&undecided);
+        let sign = self.shortcut(Shortcut::CompareStrings, args, Type::Word);
+        let sign = self.e.emit(Op::Cast, &[sign], Type::Int);
+        let zero = self.e.f.int(0);
+        self.finish_with_order(prim, sign, zero);
+    }
+
+    fn finish_with_order(&mut self, prim: Prim, a: Val, b: Val) {
         let holds = self.e.compare_ints(prim, a, b);
         self.finish_with(Op::Boolean, &[holds], Type::Word);
     }
 
-    /// An `Int` that sorts as the start of a string does.
-    fn prefix(&mut self, string: Val) -> Val {
+    /// An `Int` that sorts as the start of a short or plain string does. The block for any other
+    /// string is added to `others`.
+    fn prefix(&mut self, string: Val, others: &mut Vec<Block>) -> Val {
         let after = self.e.new_block();
         let other = self.if_short(string);
         let prefix = self.string_op(StringOp::ShortPrefix, &[string], Type::Int);
@@ -149,7 +184,7 @@ impl Expander<'_> {
 
         self.e.block = other;
         self.require_long(string);
-        self.require(Op::String(StringOp::IsPlain), &[string]);
+        others.push(self.if_plain(string));
         let prefix = self.string_op(StringOp::PlainPrefix, &[string], Type::Int);
         self.e.jump(after, &[prefix]);
 
@@ -167,8 +202,13 @@ impl Expander<'_> {
         for b_is_other in self.if_long(b) {
             self.answer(b_is_other, false);
         }
-        self.require(Op::String(StringOp::IsPlain), &[a]);
+        let not_plain = self.if_plain(a);
         self.finish_with(Op::String(StringOp::PlainEquals), &[a, b], Type::Bool);
+
+        self.e.block = not_plain;
+        let answer = self.shortcut(Shortcut::EqualStrings, &[a, b], Type::Word);
+        let yes = self.e.f.value(Value::TRUE);
+        self.finish_with(Op::Same, &[answer, yes], Type::Bool);
 
         self.go_on_from(&a_is_other);
         let b_is_other = self.if_long(b);

@@ -1,0 +1,135 @@
+//! Functions of the runtime that native code calls directly.
+//!
+//! A [service](super::Service) can collect and halt, and pays for that at every call. A shortcut
+//! does neither. It does the usual cases of one operation, and declines the
+//! others before it has changed anything. Native code then asks for the service.
+
+use std::sync::atomic::Ordering;
+
+use crate::library::strings;
+use crate::{Halt, Machine, Symbol, Value};
+
+/// A shortcut takes the machine and two operands, by the platform's convention. One that needs only
+/// one operand ignores the second.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Shortcut {
+    /// `string.concat`.
+    Concat,
+    /// `string.codes`.
+    Codes,
+    /// `string.code_at`.
+    CodeAt,
+    /// `string.of_codes`.
+    OfCodes,
+    /// `string.show`.
+    Show,
+    /// Whether two strings are equal.
+    EqualStrings,
+    /// -1, 0 or 1, as one string is less than, equal to or greater than another.
+    CompareStrings,
+}
+
+impl Shortcut {
+    /// What a shortcut gives when it declines.
+    pub const DECLINED: Value = Value::UNASSIGNED;
+}
+
+pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 7];
+
+/// In the order of [`Shortcut`].
+pub(super) const TABLE: Table = [
+    concat,
+    codes,
+    code_at,
+    of_codes,
+    show,
+    equal_strings,
+    compare_strings,
+];
+
+/// No shortcut allocates more bytes than this.
+const ROOM: usize = 4096;
+/// The most code points that go to or from an array. The result then fits [`ROOM`].
+const MOST_CODES: usize = 256;
+/// The most code points that are compared.
+const MOST_COMPARED: usize = 4096;
+
+/// Runs an operation that allocates at most [`ROOM`], if that cannot make it collect. Nothing else
+/// makes these halt.
+#[inline(always)]
+fn attempt(
+    machine: &mut Machine,
+    operation: impl FnOnce(&mut Machine) -> Result<Option<Value>, Halt>,
+) -> Value {
+    let collections = machine.heap.counts.minor_collections;
+    let answer = if machine.heap.has_room(ROOM) && !machine.stack_is_full() {
+        operation(machine).ok().flatten()
+    } else {
+        None
+    };
+    debug_assert_eq!(machine.heap.counts.minor_collections, collections);
+    machine.link.shortcut_caller.store(0, Ordering::Relaxed);
+    answer.unwrap_or(Shortcut::DECLINED)
+}
+
+extern "C" fn concat(machine: &mut Machine, left: Value, right: Value) -> Value {
+    attempt(machine, |machine| machine.concat_cheaply(left, right))
+}
+
+extern "C" fn codes(machine: &mut Machine, string: Value, _: Value) -> Value {
+    attempt(machine, |machine| {
+        let Some(text) = machine.heap.read().text(string) else {
+            return Ok(None);
+        };
+        if text.length() > MOST_CODES || machine.cache.admits(Symbol::ARRAY, text.length()) {
+            return Ok(None);
+        }
+        strings::codes(machine, string)
+    })
+}
+
+extern "C" fn code_at(machine: &mut Machine, index: Value, string: Value) -> Value {
+    attempt(machine, |machine| match machine.heap.read().text(string) {
+        Some(text) if !text.is_rope() => strings::code_at(machine, index, string),
+        _ => Ok(None),
+    })
+}
+
+extern "C" fn of_codes(machine: &mut Machine, array: Value, _: Value) -> Value {
+    attempt(machine, |machine| {
+        if machine.children(array).len() > MOST_CODES {
+            return Ok(None);
+        }
+        strings::of_codes(machine, array)
+    })
+}
+
+extern "C" fn show(machine: &mut Machine, term: Value, _: Value) -> Value {
+    attempt(machine, |machine| match term.as_int() {
+        Some(n) => strings::show_integer(machine, n).map(Some),
+        None => Ok(None),
+    })
+}
+
+extern "C" fn equal_strings(machine: &mut Machine, a: Value, b: Value) -> Value {
+    attempt(machine, |machine| {
+        let heap = machine.heap.read();
+        Ok(match (heap.text(a), heap.text(b)) {
+            (Some(a), Some(b)) if a.length() != b.length() => Some(Value::FALSE),
+            (Some(a), Some(b)) if a.length() <= MOST_COMPARED => Some(Value::boolean(a == b)),
+            _ => None,
+        })
+    })
+}
+
+extern "C" fn compare_strings(machine: &mut Machine, a: Value, b: Value) -> Value {
+    attempt(machine, |machine| {
+        let heap = machine.heap.read();
+        Ok(match (heap.text(a), heap.text(b)) {
+            (Some(a), Some(b)) if a.length().max(b.length()) <= MOST_COMPARED => {
+                Some(Value::int(a.cmp(&b) as i64))
+            }
+            _ => None,
+        })
+    })
+}
