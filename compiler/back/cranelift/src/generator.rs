@@ -270,6 +270,7 @@ impl<'a, M: Module> Generator<'a, M> {
             generic,
             loops,
             service: self.glue(Glue::Service)?,
+            platform_convention: self.target.isa.default_call_conv(),
             rare_service: self.glue(Glue::RareService)?,
             caching: self.program.policy.caches(),
             explicit_checks: self.explicit_checks,

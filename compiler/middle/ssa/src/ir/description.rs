@@ -193,6 +193,7 @@ impl Op {
             Op::Pack => row(Distinct, Inline, ONLY_EXPANDED, &[Float]),
             Op::LeadingZeros | Op::KnownReciprocal => row(Distinct, Inline, ONLY_EXPANDED, &[Raw]),
             Op::String(_) => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
+            Op::Shortcut(_) => row(Effect, LeafCall, ONLY_EXPANDED, &[Term]),
 
             // What deoptimisation brings in.
             Op::Receive(_) => row(Distinct, Inline, EVERY_STAGE, &[]),

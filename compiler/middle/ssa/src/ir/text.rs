@@ -130,6 +130,7 @@ impl Text<'_> {
             Op::WideRemainder { signed: true } => "signed".into(),
             Op::FromUnboxedFloat { converts: true } => "or_int".into(),
             Op::String(op) => snake_case(op),
+            Op::Shortcut(shortcut) => snake_case(shortcut),
             Op::InBounds {
                 low: true,
                 high: false,
