@@ -44,17 +44,19 @@ impl Expander<'_> {
     /// The upper limb modulo the divisor. It is already below it if the factors were.
     fn reduced(&mut self, high: Val, divisor: Val, signed: bool) -> Val {
         let after = self.e.new_block();
-        let is_reduced = self.e.raw(RawOp::Below, high, divisor);
-        let other = self.e.branch(is_reduced);
-        self.e.jump(after, &[high]);
-
-        // For a negative `h`, `h mod d` is `!(!h mod d) + d`.
-        self.e.block = other;
         let sign = if signed {
             self.e.sign(high)
         } else {
             self.e.f.raw(0)
         };
+        // A negative limb is taken for all ones, since its own bits can be below a large divisor.
+        let tested = self.e.raw(RawOp::Or, high, sign);
+        let is_reduced = self.e.raw(RawOp::Below, tested, divisor);
+        let other = self.e.branch(is_reduced);
+        self.e.jump(after, &[high]);
+
+        // For a negative `h`, `h mod d` is `!(!h mod d) + d`.
+        self.e.block = other;
         let natural = self.e.raw(RawOp::Xor, high, sign);
         let remainder = self.e.raw(RawOp::Remainder, natural, divisor);
         let complemented = self.e.raw(RawOp::Xor, remainder, sign);
