@@ -216,7 +216,8 @@ impl Collector<'_> {
         expr.cell
     }
 
-    /// In the body of a `for`, the counter has just passed the test, unless the body assigns it.
+    /// In the body and the step of a `for`, the counter has just passed the test, unless they assign
+    /// it.
     fn counting_loop(&mut self, [start, test, body, advance]: &mut [Expr; 4]) {
         self.discard(start);
         self.discard(test);
@@ -225,6 +226,8 @@ impl Collector<'_> {
             && let Kind::Local(counter) = operands[0].kind
             && self.counters.len() < DEEPEST_COUNTER
             && !body.assigned().contains(&counter)
+            && let Kind::Assign(_, next) = &advance.kind
+            && !next.assigned().contains(&counter)
         {
             let inside = self.cell(Kinds::NONE);
             self.add_edge(
