@@ -109,6 +109,8 @@ fn unbox_results(expr: &mut Expr) {
         }
         Kind::Switch(_) | Kind::Catch(..) | Kind::Scope(..) => expr.each_part_mut(unbox_results),
         Kind::Return(_) | Kind::Exit(_) | Kind::Stuck => {}
+        // A statement gives `undefined`. It must not become an operand, which no `return` may leave.
+        Kind::While(_) | Kind::DoUntil(_) | Kind::For(_) | Kind::Assign(..) | Kind::Store(_) => {}
         // The conversions cancel, and the call is a tail call again.
         Kind::Prim(Prim::BoxWord, word) if matches!(word[0].kind, Kind::Call(..)) => {
             *expr = word[0].take();
