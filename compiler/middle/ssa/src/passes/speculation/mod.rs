@@ -138,7 +138,8 @@ impl<'a> Speculation<'a> {
     /// The copy of the whole function.
     pub fn of_function(&self) -> Specialised {
         let mut progress = Progress::default();
-        let mut function = self.specialise(&self.cfg.order, &mut progress);
+        let mut function = self.generic.clone();
+        self.specialise(&mut function, &self.cfg.order, &mut progress);
         function.resolve_all();
         Specialised {
             function,
@@ -152,7 +153,12 @@ impl<'a> Speculation<'a> {
     pub fn of_loop(&self, lp: &Loop) -> Option<(Specialised, Vec<Val>)> {
         let live = self.live_at_start(lp.header)?;
         let mut progress = Progress::default();
-        let mut f = self.specialise(&lp.blocks, &mut progress);
+        let mut f = self.generic.clone();
+        // This comes first, so that no rule looks through a value from before the loop at its
+        // operands, which the copy does not have.
+        let state = progress.new_point(lp.header, 0, live.clone());
+        enter_at(&mut f, lp.header, state);
+        self.specialise(&mut f, &lp.blocks, &mut progress);
         if !has_guard(&f, &lp.blocks) {
             return None;
         }
@@ -166,8 +172,6 @@ impl<'a> Speculation<'a> {
                 }
             }
         }
-        let state = progress.new_point(lp.header, 0, live.clone());
-        enter_at(&mut f, lp.header, state);
         f.resolve_all();
         f.compact();
         let copy = Specialised {
@@ -181,23 +185,21 @@ impl<'a> Speculation<'a> {
         self.live_at(block, |position| position == 0).pop()?.1
     }
 
-    /// A copy of the function in which these blocks, in reverse postorder, are specialised.
-    fn specialise(&self, blocks: &[Block], progress: &mut Progress) -> Function {
-        let mut f = self.generic.clone();
+    /// Specialises these blocks of a copy, which are in reverse postorder.
+    fn specialise(&self, f: &mut Function, blocks: &[Block], progress: &mut Progress) {
         f.stage = Stage::Specialised;
         for &block in blocks {
-            self.block(&mut Emitter::new(&mut f, block), progress);
+            self.block(&mut Emitter::new(f, block), progress);
         }
         // Code with no other guard, as most rewriting is, is better off with no generic version.
-        if !self.expects_errors && has_guard(&f, blocks) {
+        if !self.expects_errors && has_guard(f, blocks) {
             for &block in blocks {
                 // A preheader ends in a jump, so its anchor stays last.
                 if let Some(state) = &progress.state_at_end[block] {
-                    errors::cut(&mut f, block, state);
+                    errors::cut(f, block, state);
                 }
             }
         }
-        f
     }
 
     fn block(&self, e: &mut Emitter, progress: &mut Progress) {
