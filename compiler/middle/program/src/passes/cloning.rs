@@ -148,7 +148,12 @@ fn merge(program: &mut Program, flow: &Flow, originals: &[Proc], options: &Optio
     let shapes = flow.shapes();
     let mut chosen: SecondaryMap<Proc, Option<Proc>> = SecondaryMap::new();
     let mut by_shape: FxHashMap<(Proc, Vec<u64>), Proc> = FxHashMap::default();
+    let is_reached = dead_procedures::reached(program, options);
     for (copy, &original) in program.procedures.keys().skip(first_copy).zip(originals) {
+        // A copy that nothing reaches has been emptied, and so can stand for no other.
+        if !is_reached[copy] {
+            continue;
+        }
         let shape = flow.interface(copy).iter().map(|&cell| shapes[cell]);
         chosen[copy] = Some(*by_shape.entry((original, shape.collect())).or_insert(copy));
     }
