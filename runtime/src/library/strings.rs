@@ -110,24 +110,21 @@ fn of_any_codes(machine: &mut Machine, array: Value) -> Result<Option<Value>, Ha
     machine.string(text).map(Some)
 }
 
-/// The text of some code points, in `small` if it fits there.
+/// The text of some code points, in `small` if it is sure to fit there.
 fn encode<'a>(codes: &[Value], small: &'a mut [u8], large: &'a mut Vec<u8>) -> Option<&'a str> {
-    let mut size = 0;
-    for &code in codes {
-        size += as_char(code)?.len_utf8();
-    }
-    let bytes = if size <= small.len() {
-        &mut small[..size]
+    let most = codes.len() * size_of::<char>();
+    let bytes = if most <= small.len() {
+        small
     } else {
-        large.resize(size, 0);
+        large.resize(most, 0);
         large
     };
     let mut done = 0;
     for &code in codes {
         done += as_char(code)?.encode_utf8(&mut bytes[done..]).len();
     }
-    // SAFETY: every byte has been written by `encode_utf8`.
-    Some(unsafe { str::from_utf8_unchecked(bytes) })
+    // SAFETY: these bytes have been written by `encode_utf8`.
+    Some(unsafe { str::from_utf8_unchecked(&bytes[..done]) })
 }
 
 pub(super) fn show(machine: &mut Machine, term: Value) -> Result<Value, Halt> {

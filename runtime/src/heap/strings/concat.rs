@@ -58,8 +58,10 @@ impl Machine {
             left
         } else if extent.size <= MOST_FLAT {
             self.join_flat(parts, extent)?
+        } else if 2 * left_size >= extent.size {
+            return self.extend(left, End::Back, right, extent);
         } else {
-            return self.join_in_place(left, right);
+            return self.extend(right, End::Front, left, extent);
         };
         Ok(Some(joined))
     }
@@ -96,21 +98,6 @@ impl Machine {
                 .write_unaligned(PADDING);
             Ok(finish_flat(string, extent))
         }
-    }
-
-    #[inline(never)]
-    fn join_in_place(&mut self, left: Value, right: Value) -> Result<Option<Value>, Halt> {
-        let parts = [left, right];
-        let extent = self.extent_of_both(parts);
-        let (larger, end) = self.larger(parts);
-        let larger = self.heap.read().known_text(larger);
-        if let Some(slice) = larger.as_slice()
-            && let Some(room) = self.room_beyond(slice, end)
-            && extent.size - larger.size() <= room
-        {
-            return self.extend(slice, end, parts, extent).map(Some);
-        }
-        Ok(None)
     }
 
     fn join_by_copying(&mut self, parts: [Value; 2]) -> Result<Option<Value>, Halt> {
@@ -168,33 +155,45 @@ impl Machine {
         unsafe { (*buffer.address().cast::<Buffer>()).edges[end as usize] = edge };
     }
 
-    /// Adds one operand to the buffer of the other, which is `slice` and has room at that end.
-    #[inline]
+    /// Adds to an end of a string in its buffer, if it is a slice with room there. `extent` is that
+    /// of the result.
+    #[inline(always)]
     fn extend(
         &mut self,
-        slice: Slice,
+        string: Value,
         end: End,
-        [left, right]: [Value; 2],
+        added: Value,
         extent: Extent,
-    ) -> Result<Value, Halt> {
+    ) -> Result<Option<Value>, Halt> {
+        let heap = self.heap.read();
+        let added = heap.known_text(added);
+        let Some(slice) = heap.known_text(string).as_slice() else {
+            return Ok(None);
+        };
+        let before = slice.head.extent();
+        let added_size = extent.size - before.size;
+        if self
+            .room_beyond(slice, end)
+            .is_none_or(|room| room < added_size)
+        {
+            return Ok(None);
+        }
         let mut wider = Slice {
             head: Head::new(Form::Slice, extent),
             ..slice
         };
-        let heap = self.heap.read();
-        let (added, offset) = match end {
-            End::Back => (heap.known_text(right), slice.edge(end)),
+        let offset = match end {
+            End::Back => slice.edge(end),
             End::Front => {
-                let added = heap.known_text(left);
-                wider.start = Count::new(slice.start.get() - added.size());
-                wider.first = Count::new(slice.first.get() - added.length());
-                (added, wider.start.get())
+                wider.start = Count::new(slice.start.get() - added_size);
+                wider.first = Count::new(slice.first.get() - (extent.length - before.length));
+                wider.edge(end)
             }
         };
         // SAFETY: the bytes are in the buffer and beyond its edge, so they are in no string.
         unsafe { added.store_at(buffer_bytes(slice.buffer).add(offset)) };
         self.move_edge(slice.buffer, end, Count::new(wider.edge(end)));
-        self.new_slice(wider)
+        self.new_slice(wider).map(Some)
     }
 
     fn join_in_new_buffer(

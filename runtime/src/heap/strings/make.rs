@@ -106,7 +106,7 @@ impl Machine {
     }
 
     /// May collect.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new_slice(&mut self, mut slice: Slice) -> Result<Value, Halt> {
         let mut kept = [slice.buffer];
         let place = self.allocate_keeping(words(Form::Slice, 0), &mut kept)?;

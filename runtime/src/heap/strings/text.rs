@@ -8,7 +8,7 @@ use std::slice;
 
 use super::{
     Extent, Form, HEADER, Head, MOST_FLAT, NUL, PADDING, Rope, Slice, buffer_bytes, continuations,
-    flat_bytes, has_zero_byte, hide_nuls,
+    flat_bytes, has_zero_byte,
 };
 use crate::heap::HeapRef;
 use crate::{Value, short};
@@ -208,21 +208,22 @@ impl<'a> Text<'a> {
     ///
     /// # Safety
     /// There is room for them at `to`, which is not among them.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn store_at(self, to: *mut u8) {
-        let Some(bytes) = self.contiguous() else {
-            // SAFETY: the caller's promise.
-            return unsafe { self.store_rope_at(to) };
-        };
         // SAFETY: the caller's promise.
-        let to = unsafe { slice::from_raw_parts_mut(to, bytes.len()) };
-        match bytes {
-            // Strings are often built a character at a time, and a call would cost more than this.
-            &[byte] => to[0] = byte,
-            _ => to.copy_from_slice(bytes),
-        }
-        if self.value.is_short_string() && self.extent().has_nul {
-            hide_nuls(to);
+        unsafe {
+            if self.value.is_short_string() {
+                // Strings are often built a few characters at a time, and a call would cost more.
+                let mut bytes = short::bytes(self.value);
+                for index in 0..short::size(self.value) {
+                    *to.add(index) = if bytes as u8 == 0 { NUL } else { bytes as u8 };
+                    bytes >>= 8;
+                }
+            } else if let Some(bytes) = self.contiguous() {
+                to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            } else {
+                self.store_rope_at(to);
+            }
         }
     }
 
