@@ -16,7 +16,8 @@ use support::Captured;
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
 const OPERANDS: &str = r#"[
     0, 1, 2, -1, 100, -0x4000000000000000, 0x10000000000000000, -0x10000000000000000,
-    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", "longer text", true, false, undefined, error,
+    0.5, -2.0, 1e30, 1e100, 1e-100, inf, nan, "", "text", "longer text",
+    true, false, undefined, error,
     a, [], @f, s(s(z)), g(a), f(g(a), 2), [104, 105], [0x1f600, 0x1f600], (1, "x"), X
 ] where X = f(a, X)"#;
 

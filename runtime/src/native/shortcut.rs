@@ -1,8 +1,8 @@
 //! Functions of the runtime that native code calls directly.
 //!
 //! A [service](super::Service) can collect and halt, and pays for that at every call. A shortcut
-//! does neither. It does the usual cases of one operation, and declines the
-//! others before it has changed anything. Native code then asks for the service.
+//! does neither. It does the usual cases of one operation, and declines the others before it has
+//! changed anything. Native code then asks for the service.
 
 use std::sync::atomic::Ordering;
 

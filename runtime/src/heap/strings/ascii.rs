@@ -1,7 +1,7 @@
 //! Between small ASCII strings and the arrays of their codes, eight characters at a time.
 //!
-//! A loop over single characters would end at a place that the processor cannot predict, which costs
-//! more than all the copying. So these read and write a little past the ends of objects.
+//! A loop over single characters would end at a place that the processor cannot predict, which
+//! costs more than all the copying. So these read and write a little past the ends of objects.
 
 use super::make::finish_flat;
 use super::{Extent, Form, MOST_FLAT, PADDING, flat_bytes, has_zero_byte, words};

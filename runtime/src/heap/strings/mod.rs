@@ -12,7 +12,7 @@
 //!
 //! A string is flat exactly if its size is from 8 to [`MOST_FLAT`]. A longer one is a slice of a
 //! buffer, or a rope, which stands for two strings one after the other. A buffer is no value. The
-//! bytes between its edges never change, and [concatenation](concat) moves the edges outwards.
+//! bytes between its edges never change, and [concatenation](mod@concat) moves the edges outwards.
 //! *Crumbs* are for [indexing](index).
 //!
 //! The collector takes a word for a pointer only if its upper two bytes are zero. So no stored byte

@@ -1,4 +1,5 @@
-//! The steps of operations on strings, as the runtime's [`short`] and [`string_layout`] lay them out.
+//! The steps of operations on strings, as the runtime's [`short`] and [`string_layout`] lay them
+//! out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};

@@ -6,8 +6,8 @@
 //! ```
 //!
 //! The first then takes constant time, and not time in proportion to `s`. It is sound because no
-//! variable holds the array, so nothing else can see it, and because each form gives `error` exactly
-//! where the other does. The operands keep their order.
+//! variable holds the array, so nothing else can see it, and because each form gives `error`
+//! exactly where the other does. The operands keep their order.
 
 use itgl_runtime::{Prim, Symbol};
 

@@ -60,8 +60,8 @@ impl Expander<'_> {
     }
 
     /// Most unequal terms differ in their top symbols, or in a key that is their first child, and
-    /// a token such as `word("if")` has no other. Only the rest are worth the runtime's walk. `a` is
-    /// a node, and `b` is a pointer.
+    /// a token such as `word("if")` has no other. Only the rest are worth the runtime's walk. `a`
+    /// is a node, and `b` is a pointer.
     fn tell_nodes_apart(&mut self, a: Val, b: Val) {
         let same_top = self.have_same_top(a, b);
         let other_top = self.e.branch(same_top);

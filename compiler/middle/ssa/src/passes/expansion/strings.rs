@@ -1,8 +1,8 @@
 //! The fast paths of the operations on strings.
 //!
-//! A string of up to seven bytes is an immediate, and is *short*. Most others are *plain*: they have
-//! their UTF-8 in the object itself. What these forms allow without allocating is inline, and the
-//! other usual cases take a [shortcut](Shortcut).
+//! A string of up to seven bytes is an immediate, and is *short*. Most others are *plain*: they
+//! have their UTF-8 in the object itself. What these forms allow without allocating is inline, and
+//! the other usual cases take a [shortcut](Shortcut).
 
 use itgl_program::Kinds;
 use itgl_runtime::native::Shortcut;
