@@ -16,6 +16,7 @@
 use rustc_hash::FxHashMap;
 
 use super::walk::{Pulse, Stack};
+use crate::heap::HeapRef;
 use crate::{Halt, Machine, UnionFind, Value, View};
 
 /// How many children a plain stretch may visit.
@@ -76,6 +77,43 @@ pub fn equal_terms(machine: &Machine, mut a: Value, mut b: Value) -> Result<bool
         lefts = &lefts[1..];
         rights = &rights[1..];
     }
+}
+
+/// `eq(a, b)`, unless that takes more than a few steps, or a look inside a box.
+#[inline]
+pub(crate) fn equal_if_small(machine: &Machine, a: Value, b: Value) -> Option<bool> {
+    /// How many children may be visited, and how deep.
+    const CHILDREN: usize = 256;
+    const DEPTH: u32 = 16;
+    let mut allowance = CHILDREN;
+    equal_within(machine.heap.read(), a, b, DEPTH, &mut allowance)
+}
+
+fn equal_within(
+    heap: HeapRef,
+    a: Value,
+    b: Value,
+    depth: u32,
+    allowance: &mut usize,
+) -> Option<bool> {
+    let lefts = heap.children(a);
+    if heap.header(a) != heap.header(b) {
+        return Some(false);
+    }
+    if lefts.is_empty() {
+        return None;
+    }
+    *allowance = allowance.checked_sub(lefts.len())?;
+    for (&left, &right) in lefts.iter().zip(heap.children(b)) {
+        if left == right {
+            continue;
+        }
+        let are_pointers = left.is_pointer() && right.is_pointer();
+        if !are_pointers || !equal_within(heap, left, right, depth.checked_sub(1)?, allowance)? {
+            return Some(false);
+        }
+    }
+    Some(true)
 }
 
 /// The pairs assumed equal so far, and which of the two walks is in use.

@@ -18,6 +18,7 @@ mod terms;
 pub(crate) mod union_find;
 mod walk;
 
+pub(crate) use equality::equal_if_small;
 pub use equality::equal_terms;
 
 use crate::text::{self, Style};

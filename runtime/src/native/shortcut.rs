@@ -6,7 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
-use crate::library::strings;
+use crate::library::{equal_if_small, strings};
 use crate::{Halt, Machine, Symbol, Value};
 
 /// A shortcut takes the machine and two operands, by the platform's convention. One that needs only
@@ -27,6 +27,8 @@ pub enum Shortcut {
     EqualStrings,
     /// -1, 0 or 1, as one string is less than, equal to or greater than another.
     CompareStrings,
+    /// `eq` of two small terms.
+    EqualSmallTerms,
 }
 
 impl Shortcut {
@@ -34,7 +36,7 @@ impl Shortcut {
     pub const DECLINED: Value = Value::UNASSIGNED;
 }
 
-pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 7];
+pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 8];
 
 /// In the order of [`Shortcut`].
 pub(super) const TABLE: Table = [
@@ -45,6 +47,7 @@ pub(super) const TABLE: Table = [
     show,
     equal_strings,
     compare_strings,
+    equal_small_terms,
 ];
 
 /// No shortcut allocates more bytes than this.
@@ -131,5 +134,11 @@ extern "C" fn compare_strings(machine: &mut Machine, a: Value, b: Value) -> Valu
             }
             _ => None,
         })
+    })
+}
+
+extern "C" fn equal_small_terms(machine: &mut Machine, a: Value, b: Value) -> Value {
+    attempt(machine, |machine| {
+        Ok(equal_if_small(machine, a, b).map(Value::boolean))
     })
 }

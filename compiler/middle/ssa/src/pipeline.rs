@@ -326,6 +326,15 @@ impl<'a> Pipeline<'a> {
         // Fast paths test their operands blindly, and many of those tests fold.
         if has_fast_paths && self.level.optimises() {
             self.number_values(f);
+            self.remove_dead_code(f);
+            // The paths of a test each know its answer, and need not meet before it is used.
+            let mut budget = jump_threading::budget(f);
+            if f.insts.len() < HUGE
+                && self.run(f, "jump_threading", |f| jump_threading::run(f, &mut budget))
+            {
+                self.remove_dead_code(f);
+                self.number_values(f);
+            }
         }
         self.remove_dead_code(f);
     }

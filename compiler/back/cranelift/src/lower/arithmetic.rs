@@ -155,6 +155,18 @@ pub fn int_to_float(clif: &mut Clif, int: Value) -> Value {
     clif.ins().fcvt_from_sint(F64, n)
 }
 
+/// A float that is well inside the integers, rounded down.
+pub fn round_down(clif: &mut Clif, float: Value) -> Value {
+    // Baseline x86-64 has no instruction that rounds down. Rounding towards zero goes up for a
+    // negative fraction, and then one is taken off.
+    let truncated = clif.ins().fcvt_to_sint_sat(I64, float);
+    let back = clif.ins().fcvt_from_sint(F64, truncated);
+    let went_up = clif.ins().fcmp(FloatCC::GreaterThan, back, float);
+    let excess = clif.ins().uextend(I64, went_up);
+    let floor = clif.ins().isub(truncated, excess);
+    tag(clif, floor)
+}
+
 pub fn bits(clif: &mut Clif, float: Value) -> Value {
     clif.ins().bitcast(I64, MemFlagsData::new(), float)
 }

@@ -12,11 +12,11 @@
 //! Each method here takes the guard's own instruction, and the words of its operands.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_program::{Element, Kinds};
-use itgl_runtime::{Symbol, Value, layout};
-use itgl_ssa::{Access, IntOp, Tag, Val};
+use itgl_runtime::{Symbol, Value};
+use itgl_ssa::{Access, IntOp, LARGEST_ROUNDED, Tag, Val};
 
 use super::heap::{self, HEADER};
 use super::roots::Source;
@@ -215,19 +215,11 @@ impl Lowering<'_, '_> {
     pub(super) fn guard_floor(&mut self, guard: Val, float: ir::Value) -> ir::Value {
         let exit = self.exit(guard);
         let clif = &mut *self.clif;
-        // The limit is well inside the integers that fit, and a `nan` is not below it.
+        // A `nan` is not below the limit.
         let magnitude = clif.ins().fabs(float);
-        let limit = clif.ins().f64const((layout::MAX_INT / 2) as f64);
+        let limit = clif.ins().f64const(LARGEST_ROUNDED);
         let fits = clif.ins().fcmp(FloatCC::LessThan, magnitude, limit);
         clif.leave_unless(fits, exit);
-
-        // Baseline x86-64 has no instruction that rounds down. Rounding towards zero goes up for a
-        // negative fraction, and then one is taken off.
-        let truncated = clif.ins().fcvt_to_sint_sat(I64, float);
-        let back = clif.ins().fcvt_from_sint(F64, truncated);
-        let went_up = clif.ins().fcmp(FloatCC::GreaterThan, back, float);
-        let excess = clif.ins().uextend(I64, went_up);
-        let floor = clif.ins().isub(truncated, excess);
-        arithmetic::tag(clif, floor)
+        arithmetic::round_down(clif, float)
     }
 }

@@ -87,6 +87,7 @@ impl Lowering<'_, '_> {
             Op::KnownReciprocal => numbers::known_reciprocal(clif, args[0]),
             Op::Floating(op) => arithmetic::on_floats(clif, op, args),
             Op::IntToFloat => arithmetic::int_to_float(clif, args[0]),
+            Op::RoundDown => arithmetic::round_down(clif, args[0]),
             Op::Unbox => arithmetic::unpack(clif, args[0]),
             Op::Pack => arithmetic::pack(clif, args[0]),
             Op::Bits => arithmetic::bits(clif, args[0]),
@@ -100,6 +101,7 @@ impl Lowering<'_, '_> {
 
             // Reading and writing nodes.
             Op::Symbol => heap::symbol(clif, args[0]),
+            Op::Header => clif.load(args[0], heap::HEADER),
             Op::Top => heap::top(clif, args[0]),
             Op::Arity => heap::arity(clif, args[0]),
             Op::Length => self.packed_length(inst.args[0], args[0]),
@@ -123,6 +125,8 @@ impl Lowering<'_, '_> {
                 return None;
             }
             Op::Place(symbol, offset) => self.place(symbol, args[0], offset, &args[1..]),
+            Op::PlaceFilled(symbol) => self.place_filled(symbol, args[0], args[1], args[2]),
+            Op::PlaceCopy => self.place_copy(args[0], args[1]),
             Op::Probe(symbol) => self.probe(val, symbol, args),
             Op::Watched => self.is_watched(args[0]),
 

@@ -15,6 +15,7 @@
 //! other predecessor, and no parameters.
 
 mod arithmetic;
+mod fills;
 mod guards;
 mod hash_consing;
 mod heap;

@@ -159,7 +159,7 @@ impl Op {
                 row(Movable, Inline, ONCE_SPECIALISED, &[Raw])
             }
             Op::Untag => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
-            Op::RawBits => row(Movable, Inline, ONCE_SPECIALISED, &[Word]),
+            Op::RawBits => row(Movable, Inline, ONCE_SPECIALISED, &[Term]),
             Op::Floating(_) | Op::Bits => row(Movable, Inline, ONCE_SPECIALISED, &[Float]),
             Op::IntToFloat | Op::Decode => row(Movable, Inline, ONCE_SPECIALISED, &[Int]),
             Op::FromBits => row(Movable, Inline, ONCE_SPECIALISED, &[Term]),
@@ -170,7 +170,7 @@ impl Op {
             Op::Cast | Op::Symbol | Op::Arity | Op::Length => {
                 row(Pinned, Inline, EVERY_STAGE, &[Term])
             }
-            Op::Unbox | Op::Top => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
+            Op::Unbox | Op::Top | Op::Header => row(Pinned, Inline, ONLY_EXPANDED, &[Term]),
             Op::Field(access) => row(ReadsChild(access), Inline, EVERY_STAGE, &[Term, Int]),
             Op::Load(access) => row(ReadsChild(access), Inline, EVERY_STAGE, &[Node, Int]),
             // It is its own fast path. The slow one is for a node that the cache table watches.
@@ -189,6 +189,9 @@ impl Op {
             Op::HasRoom(_) => row(Distinct, Inline, ONLY_EXPANDED, &[Word]),
             Op::Advance(_) => row(Effect, Inline, ONLY_EXPANDED, &[Word]),
             Op::Place(..) => row(Distinct, Inline, ONLY_EXPANDED, &[Word, Term]),
+            Op::PlaceFilled(_) => row(Effect, Inline, ONLY_EXPANDED, &[Word, Int, Term]),
+            Op::PlaceCopy => row(Effect, Inline, ONLY_EXPANDED, &[Word, Term]),
+            Op::RoundDown => row(Pinned, Inline, ONLY_EXPANDED, &[Float]),
             Op::Probe(_) | Op::Watched => row(Distinct, Inline, ONLY_EXPANDED, &[Term]),
             Op::Pack => row(Distinct, Inline, ONLY_EXPANDED, &[Float]),
             Op::LeadingZeros | Op::KnownReciprocal => row(Distinct, Inline, ONLY_EXPANDED, &[Raw]),

@@ -3,10 +3,22 @@
 use itgl_program::{Element, Kinds, Proc, Region};
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::native::{Service, Shortcut};
-use itgl_runtime::{Data, Ground, Prim, Symbol, Value};
+use itgl_runtime::{Data, Ground, Prim, Symbol, Value, layout};
 
 /// Every integer up to this size, of either sign, has a float that equals it.
 pub(crate) const LARGEST_EXACT_FLOAT: i64 = 1 << f64::MANTISSA_DIGITS;
+
+/// A float of less than this magnitude is rounded inline. It is well inside the `Int`s.
+pub const LARGEST_ROUNDED: f64 = (layout::MAX_INT / 2) as f64;
+
+/// A shift to the left is by fewer places than this, so that 2 to that power fits an `Int`.
+pub(crate) const SHIFT_LIMIT: i64 = 62;
+
+/// The most children of a node that is filled or copied inline.
+pub(crate) const MOST_PLACED: usize = 112;
+
+/// How many words past the end of such a node may be written too.
+pub const SPARE_WORDS: usize = 16;
 
 /// What a value can hold.
 ///
@@ -415,7 +427,7 @@ pub enum Op {
     Untag,
     /// The `Int` with the low 63 bits of a `Raw` word.
     Tag,
-    /// The bits of a `Word`, tag and all, as a `Raw` word.
+    /// The bits of a word that is no pointer, tag and all, as a `Raw` word.
     RawBits,
     /// The `Word` with these bits.
     FromRaw,
@@ -471,6 +483,15 @@ pub enum Op {
     Advance(u32),
     /// Writes a node this many bytes past an address; its children follow the address.
     Place(Symbol, u32),
+    /// Writes a node at the frontier, and moves that past it. The operands are the frontier, the
+    /// arity and the one value of all the children.
+    PlaceFilled(Symbol),
+    /// Likewise. The operands are the frontier and the node to copy.
+    PlaceCopy,
+    /// A pointer's header, as a `Raw` word.
+    Header,
+    /// A `Float` of less than [`LARGEST_ROUNDED`], rounded down.
+    RoundDown,
     /// The cache table's node with these children, or zero.
     Probe(Symbol),
     /// The cache table must hear of replacements in this node.

@@ -118,6 +118,7 @@ impl Text<'_> {
             | Op::Open(symbol)
             | Op::Cached(symbol)
             | Op::Successors(symbol, _)
+            | Op::PlaceFilled(symbol)
             | Op::Probe(symbol) => self.symbol(symbol),
             Op::Is(Tag::Peano(zero)) => format!("peano.{}", self.symbol(zero)),
             Op::Is(tag) => snake_case(tag),

@@ -59,6 +59,9 @@ pub const HEADS: Limits = Limits {
     growth: 120,
 };
 
+/// A [formula](is_formula) up to this size is inlined anywhere, on a budget of its own.
+const SMALL_FORMULA: usize = 64;
+
 /// How many arguments a call passes in registers.
 const ARGUMENTS_IN_REGISTERS: usize = 6;
 
@@ -105,6 +108,7 @@ pub fn run(
     let cfg = Cfg::of(f);
     let sites = sites(f, &cfg);
     let mut budget = limits.budget(f.size_of(&cfg.order));
+    let mut for_formulas = 2 * budget;
     let mut deepest_first: Vec<usize> = (0..sites.len()).collect();
     deepest_first.sort_by_key(|&index| Reverse(sites[index].depth));
     let mut chosen = vec![None; sites.len()];
@@ -116,10 +120,14 @@ pub fn run(
         let blocks = Cfg::of(&callee).order;
         let size = callee.size_of(&blocks);
         let arguments = callee.blocks[callee.entry].params.len();
-        if size <= budget && size <= limits.largest_callee(site, arguments) {
+        if size <= SMALL_FORMULA && size <= for_formulas && is_formula(&callee, &blocks) {
+            for_formulas -= size;
+        } else if size <= budget && size <= limits.largest_callee(site, arguments) {
             budget -= size;
-            chosen[index] = Some((callee, blocks));
+        } else {
+            continue;
         }
+        chosen[index] = Some((callee, blocks));
     }
     // From the last to the first, so that splitting a block leaves its earlier calls in it.
     for (site, chosen) in sites.iter().zip(&chosen).rev() {
@@ -128,6 +136,22 @@ pub fn run(
         }
     }
     chosen.iter().any(Option::is_some)
+}
+
+/// Whether a function calls nothing and does arithmetic. A call would box its numbers and allocate
+/// its result, which then cost more than all its work.
+fn is_formula(f: &Function, blocks: &[Block]) -> bool {
+    let mut has_arithmetic = false;
+    for &block in blocks {
+        let data = &f.blocks[block];
+        let ops = || data.insts.iter().map(|&val| f.op(val));
+        if matches!(data.end.exit, Exit::TailCall(_)) || ops().any(|op| matches!(op, Op::Call(..)))
+        {
+            return false;
+        }
+        has_arithmetic |= ops().any(|op| matches!(op, Op::Prim(_)));
+    }
+    has_arithmetic
 }
 
 /// The calls that are not cold, in order.

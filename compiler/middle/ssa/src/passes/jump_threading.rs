@@ -18,7 +18,7 @@
 
 use crate::analysis::Cfg;
 use crate::ir::{Copies, repair};
-use crate::{Block, Exit, Function, Op, Val};
+use crate::{Block, Exit, Function, Op, Type, Val};
 
 const LARGEST_COPY: usize = 6;
 
@@ -74,7 +74,7 @@ fn tested_param(f: &Function, block: Block) -> Option<usize> {
     let tested = data.end.args[0];
     let mut subject = match f.op(tested) {
         Op::Same if f.op(f.arg(tested, 1)).is_constant() => f.arg(tested, 0),
-        Op::Is(_) => f.arg(tested, 0),
+        Op::Is(_) | Op::Not => f.arg(tested, 0),
         _ => tested,
     };
     if f.op(subject) == Op::Symbol {
@@ -85,5 +85,9 @@ fn tested_param(f: &Function, block: Block) -> Option<usize> {
 
 /// Whether a test of this value's word, tag or symbol is likely to fold.
 fn decides_tests(f: &Function, arg: Val) -> bool {
-    f.op(arg).is_constant() || matches!(f.op(arg), Op::Boolean | Op::New(_))
+    // A condition that goes straight to its branch can stay in the processor's flags.
+    let is_condition = f.ty(arg) == Type::Bool;
+    is_condition
+        || f.op(arg).is_constant()
+        || matches!(f.op(arg), Op::Boolean | Op::New(_) | Op::Top)
 }

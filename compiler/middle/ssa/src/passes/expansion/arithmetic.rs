@@ -1,11 +1,12 @@
 //! The fast paths of arithmetic and comparison: for integers and floats that are immediates.
 
 use itgl_program::Kinds;
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::native::Service;
+use itgl_runtime::{Prim, Value, unboxed};
 
 use super::Expander;
-use crate::ir::LARGEST_EXACT_FLOAT;
-use crate::{FloatOp, IntOp, Op, Tag, Type, Val};
+use crate::ir::{LARGEST_EXACT_FLOAT, LARGEST_ROUNDED, SHIFT_LIMIT};
+use crate::{FloatOp, IntOp, Op, RawOp, Tag, Type, Val};
 
 impl Expander<'_> {
     pub(super) fn primitive(&mut self, prim: Prim, args: &[Val]) {
@@ -18,12 +19,7 @@ impl Expander<'_> {
                 self.require(Op::Is(Tag::UnboxedField), &[bits]);
                 self.finish(bits);
             }
-            BoxField => {
-                self.require(Op::Is(Tag::UnboxedField), args);
-                let float = self.e.emit(Op::FromBits, args, Type::Float);
-                // A `nan`, which may encode something else, is no immediate.
-                self.finish_with_float(float);
-            }
+            BoxField => self.box_field(args[0]),
             Not => {
                 let booleans = vec![Value::TRUE.bits(), Value::FALSE.bits()];
                 let blocks = self.e.switch(args[0], booleans);
@@ -32,20 +28,98 @@ impl Expander<'_> {
                     self.finished.push((block, Some(self.e.f.value(opposite))));
                 }
             }
-            IsInteger | Floor | Ceil => {
-                self.require(Op::Is(Tag::Int), args);
+            IsInteger => self.is_number(Tag::Int, args[0]),
+            IsFloat => self.is_number(Tag::Float, args[0]),
+            IsConstant => self.is_constant(args[0]),
+            IsFinite => {
+                self.exclude(Op::Is(Tag::Pointer), args);
                 let truth = self.e.f.value(Value::TRUE);
-                self.finish(if prim == IsInteger { truth } else { args[0] });
+                self.finish(truth);
             }
             Top => self.top(args[0]),
             EqualTop => self.equal_top(args[0], args[1]),
+            Copy => self.copy(args[0]),
+            Replace => self.replace(args[0], args[1], args[2]),
+            Sqrt | Sin | Cos | Exp | Log => {
+                let float = self.as_float(args[0], false);
+                let result = if prim == Sqrt {
+                    self.e
+                        .emit(Op::Floating(FloatOp::Sqrt), &[float], Type::Float)
+                } else {
+                    self.math(prim, &[float, float])
+                };
+                self.finish_with_float(result);
+            }
             Greater => self.on_numbers(Less, &[args[1], args[0]]),
             GreaterEqual => self.on_numbers(LessEqual, &[args[1], args[0]]),
-            Less | LessEqual | Add | Subtract | Multiply | Divide | Modulo | Negate | Min | Max
-            | BitAnd | BitOr | BitXor => self.on_numbers(prim, args),
+            Less | LessEqual | Add | Subtract | Multiply | Divide | Modulo | Negate | Abs
+            | Floor | Ceil | Min | Max | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => {
+                self.on_numbers(prim, args)
+            }
             // With no fast path it becomes a call of the runtime, which is always right.
             _ => {}
         }
+    }
+
+    fn box_field(&mut self, word: Val) {
+        self.require(Op::Is(Tag::UnboxedField), &[word]);
+        let bits = self.e.emit(Op::RawBits, &[word], Type::Raw);
+        let payload_bits = u64::from(unboxed::LEAST.ilog2());
+        let mark = self.e.raw_with(RawOp::ShiftRight, bits, payload_bits);
+        let is_integer = self
+            .e
+            .raw_with(RawOp::Equal, mark, unboxed::INTEGER >> payload_bits);
+        let other = self.e.branch(is_integer);
+        let raised = self.e.raw_with(RawOp::ShiftLeft, bits, 64 - payload_bits);
+        let integer = self
+            .e
+            .raw_with(RawOp::ShiftRightSigned, raised, 64 - payload_bits);
+        self.finish_with(Op::Tag, &[integer], Type::Int);
+
+        self.e.block = other;
+        let float = self.e.emit(Op::FromBits, &[word], Type::Float);
+        // A `nan`, which may encode something else, is no immediate.
+        self.finish_with_float(float);
+    }
+
+    /// `is.integer` or `is.float`. Only a box is left to the runtime.
+    fn is_number(&mut self, tag: Tag, term: Val) {
+        let [yes, no] = [Value::TRUE, Value::FALSE].map(|truth| self.e.f.value(truth));
+        let has_tag = self.e.test(Op::Is(tag), &[term]);
+        let other = self.e.branch(has_tag);
+        self.finish(yes);
+        self.e.block = other;
+        self.exclude_box(term);
+        self.finish(no);
+    }
+
+    /// Only boxes and the rarer immediates, such as Peano numbers, are left to the runtime.
+    fn is_constant(&mut self, term: Val) {
+        let [yes, no] = [Value::TRUE, Value::FALSE].map(|truth| self.e.f.value(truth));
+        let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[term]);
+        let immediate = self.e.branch(is_pointer);
+        self.require_children(term);
+        self.finish(no);
+        self.e.block = immediate;
+        self.finish_if_childless(term, yes);
+    }
+
+    /// Gives a value for the usual immediates, which have no children, and leaves the others.
+    pub(super) fn finish_if_childless(&mut self, immediate: Val, value: Val) {
+        for (tag, kinds) in [
+            (Tag::Constant, Kinds::SYMBOLIC | Kinds::BOOL | Kinds::EMPTY),
+            (Tag::Int, Kinds::INT),
+            (Tag::Float, Kinds::FLOAT),
+            (Tag::ShortString, Kinds::STRING),
+        ] {
+            if self.e.f.may_be(immediate, kinds) {
+                let has_tag = self.e.test(Op::Is(tag), &[immediate]);
+                let other = self.e.branch(has_tag);
+                self.finish(value);
+                self.e.block = other;
+            }
+        }
+        self.give_up();
     }
 
     fn on_numbers(&mut self, prim: Prim, args: &[Val]) {
@@ -53,55 +127,126 @@ impl Expander<'_> {
         let other = self.e.branch(are_ints);
         self.on_ints(prim, args);
         self.e.block = other;
-        let may_have_float = args.iter().any(|&arg| self.e.f.may_be(arg, Kinds::FLOAT));
-        match float_op(prim) {
-            Some(op) if may_have_float => self.on_floats(op, args),
-            _ => self.give_up(),
+        if args.iter().any(|&arg| self.e.f.may_be(arg, Kinds::FLOAT)) {
+            self.on_floats(prim, args);
+        } else {
+            self.give_up();
         }
     }
 
     fn on_ints(&mut self, prim: Prim, args: &[Val]) {
-        let zero = self.e.f.int(0);
         let ints: Vec<Val> = args
             .iter()
             .map(|&arg| self.e.emit(Op::Cast, &[arg], Type::Int))
             .collect();
-        let (prim, a, b) = match prim {
-            Prim::Negate => (Prim::Subtract, zero, ints[0]),
-            _ => (prim, ints[0], ints[1]),
-        };
-        let Some(op) = IntOp::of(prim) else {
-            let holds = self.e.compare_ints(prim, a, b);
-            self.finish_with(Op::Boolean, &[holds], Type::Word);
-            return;
-        };
-        match op {
-            IntOp::Add | IntOp::Subtract | IntOp::Multiply => {
-                self.exclude(Op::Overflows(op), &[a, b])
+        let [a, b] = [ints[0], ints[ints.len() - 1]];
+        let [minus_one, zero, one, limit] = [-1, 0, 1, SHIFT_LIMIT].map(|n| self.e.f.int(n));
+        let result = match prim {
+            Prim::Less | Prim::LessEqual => {
+                let holds = self.e.compare_ints(prim, a, b);
+                self.e.boolean(holds)
             }
-            IntOp::Divide | IntOp::Modulo => self.require(Op::Less, &[zero, b]),
-            IntOp::And | IntOp::Or | IntOp::Xor | IntOp::Min | IntOp::Max => {}
-            IntOp::Quotient | IntOp::Remainder | IntOp::ShiftLeft | IntOp::ShiftRight => {
-                unreachable!("{op:?} has no fast path")
+            Prim::Floor | Prim::Ceil => a,
+            Prim::Add => self.unless_overflowing(IntOp::Add, a, b),
+            Prim::Subtract => self.unless_overflowing(IntOp::Subtract, a, b),
+            Prim::Multiply => self.unless_overflowing(IntOp::Multiply, a, b),
+            Prim::Negate => self.unless_overflowing(IntOp::Subtract, zero, a),
+            Prim::Abs => {
+                let opposite = self.unless_overflowing(IntOp::Subtract, zero, a);
+                self.e.int_op(IntOp::Max, a, opposite)
             }
-        }
-        self.finish_with(Op::Int(op), &[a, b], Type::Int);
+            Prim::ShiftLeft => {
+                self.require(Op::Less, &[minus_one, b]);
+                self.require(Op::Less, &[b, limit]);
+                let factor = self.e.int_op(IntOp::ShiftLeft, one, b);
+                self.unless_overflowing(IntOp::Multiply, a, factor)
+            }
+            Prim::ShiftRight => {
+                self.require(Op::Less, &[minus_one, b]);
+                let places = self.e.int_op(IntOp::Min, b, limit);
+                self.e.int_op(IntOp::ShiftRight, a, places)
+            }
+            _ => {
+                let op = IntOp::of(prim).expect("the others are operations on `Int`s");
+                if let IntOp::Divide | IntOp::Modulo = op {
+                    self.require(Op::Less, &[zero, b]);
+                }
+                self.e.int_op(op, a, b)
+            }
+        };
+        self.finish(result);
+    }
+
+    fn unless_overflowing(&mut self, op: IntOp, a: Val, b: Val) -> Val {
+        self.exclude(Op::Overflows(op), &[a, b]);
+        self.e.int_op(op, a, b)
     }
 
     /// The operands are not all small integers, so if they are all immediates, one is a float.
-    fn on_floats(&mut self, op: FloatOp, args: &[Val]) {
-        let compares = matches!(op, FloatOp::Less | FloatOp::LessEqual);
-        let floats: Vec<Val> = args
-            .iter()
-            .map(|&arg| self.as_float(arg, compares))
-            .collect();
-        if compares {
-            let holds = self.e.test(Op::Floating(op), &floats);
-            self.finish_with(Op::Boolean, &[holds], Type::Word);
-        } else {
-            let result = self.e.emit(Op::Floating(op), &floats, Type::Float);
-            self.finish_with_float(result);
+    fn on_floats(&mut self, prim: Prim, args: &[Val]) {
+        use Prim::*;
+        let op = match prim {
+            Less | LessEqual | Min | Max => return self.compare_floats(prim, args[0], args[1]),
+            Floor | Ceil => return self.round(prim, args[0]),
+            Modulo => None,
+            Add => Some(FloatOp::Add),
+            Subtract => Some(FloatOp::Subtract),
+            Multiply => Some(FloatOp::Multiply),
+            Divide => Some(FloatOp::Divide),
+            Negate => Some(FloatOp::Negate),
+            Abs => Some(FloatOp::Abs),
+            _ => return self.give_up(),
+        };
+        let floats: Vec<Val> = args.iter().map(|&arg| self.as_float(arg, false)).collect();
+        let result = match op {
+            Some(op) => self.e.emit(Op::Floating(op), &floats, Type::Float),
+            None => self.math(prim, &floats),
+        };
+        self.finish_with_float(result);
+    }
+
+    /// It has no effect, so the operation can still be left to the runtime afterwards.
+    fn math(&mut self, prim: Prim, floats: &[Val]) -> Val {
+        self.e
+            .emit(Op::Service(Service::Math(prim)), floats, Type::Float)
+    }
+
+    fn compare_floats(&mut self, prim: Prim, a: Val, b: Val) {
+        let [x, y] = [a, b].map(|number| self.as_float(number, true));
+        let (op, operands) = match prim {
+            Prim::LessEqual => (FloatOp::LessEqual, [x, y]),
+            Prim::Min => (FloatOp::Less, [y, x]),
+            _ => (FloatOp::Less, [x, y]),
+        };
+        let holds = self.e.test(Op::Floating(op), &operands);
+        let result = match prim {
+            // The second operand wins only if it is strictly better.
+            Prim::Min | Prim::Max => self.e.select(holds, b, a),
+            _ => self.e.boolean(holds),
+        };
+        self.finish(result);
+    }
+
+    /// `floor` or `ceil` of a float. `⌈x⌉ = -⌊-x⌋`.
+    fn round(&mut self, prim: Prim, number: Val) {
+        self.require(Op::Is(Tag::Float), &[number]);
+        let mut float = self.e.emit(Op::Unbox, &[number], Type::Float);
+        let magnitude = self
+            .e
+            .emit(Op::Floating(FloatOp::Abs), &[float], Type::Float);
+        let limit = self.e.f.constant(Op::Float(LARGEST_ROUNDED.to_bits()));
+        self.require(Op::Floating(FloatOp::Less), &[magnitude, limit]);
+        if prim == Prim::Ceil {
+            float = self
+                .e
+                .emit(Op::Floating(FloatOp::Negate), &[float], Type::Float);
         }
+        let mut result = self.e.emit(Op::RoundDown, &[float], Type::Int);
+        if prim == Prim::Ceil {
+            let zero = self.e.f.int(0);
+            result = self.e.int_op(IntOp::Subtract, zero, result);
+        }
+        self.finish(result);
     }
 
     /// An immediate number as a `Float`. With `exactly`, an integer that the conversion might round
@@ -137,19 +282,5 @@ impl Expander<'_> {
         let word = self.e.emit(Op::Pack, &[float], Type::Word);
         self.require(Op::Is(Tag::ImmediateFloat), &[word]);
         self.finish(word);
-    }
-}
-
-/// `None` leaves floats to the runtime.
-fn float_op(prim: Prim) -> Option<FloatOp> {
-    match prim {
-        Prim::Add => Some(FloatOp::Add),
-        Prim::Subtract => Some(FloatOp::Subtract),
-        Prim::Multiply => Some(FloatOp::Multiply),
-        Prim::Divide => Some(FloatOp::Divide),
-        Prim::Negate => Some(FloatOp::Negate),
-        Prim::Less => Some(FloatOp::Less),
-        Prim::LessEqual => Some(FloatOp::LessEqual),
-        _ => None,
     }
 }

@@ -1,10 +1,11 @@
 //! The fast paths of the equalities, and of `top`, by which two nodes are first told apart.
 
 use itgl_program::Kinds;
-use itgl_runtime::Prim;
+use itgl_runtime::native::Shortcut;
+use itgl_runtime::{Prim, Value};
 
 use super::Expander;
-use crate::{Access, Block, FloatOp, Op, Tag, Type, Val};
+use crate::{Access, Block, End, FloatOp, Op, RawOp, Tag, Type, Val};
 
 impl Expander<'_> {
     /// `eq`, `=` or `equal.node`.
@@ -13,6 +14,14 @@ impl Expander<'_> {
     /// exception is a float under `=`, which can equal an integer or, as a `nan`, differ from
     /// itself.
     pub(super) fn equal(&mut self, prim: Prim, a: Val, b: Val) {
+        if !self.e.f.may_be(a, Kinds::BOXED) && !self.e.f.may_be(b, Kinds::BOXED) {
+            if prim == Prim::EqualNode {
+                self.finish_with(Op::Same, &[a, b], Type::Bool);
+            } else {
+                self.equal_nodes_or_constants(a, b);
+            }
+            return;
+        }
         let may_be_float = |side: Val| self.e.f.may_be(side, Kinds::FLOAT);
         let floats_matter = prim == Prim::Equal && (may_be_float(a) || may_be_float(b));
         if floats_matter {
@@ -38,8 +47,27 @@ impl Expander<'_> {
         if prim == Prim::EqualNode {
             self.answer(self.e.block, false);
         } else {
-            self.tell_nodes_apart(a, b);
+            self.require_same_top(a, b);
+            self.require_equal_keys(a, b);
+            self.compare_children(a, b);
         }
+    }
+
+    /// Where neither is a box, any pointer has a first child, and that tells most terms apart.
+    fn equal_nodes_or_constants(&mut self, a: Val, b: Val) {
+        for side in [a, b] {
+            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[side]);
+            let immediate = self.e.branch(is_pointer);
+            let pointer = std::mem::replace(&mut self.e.block, immediate);
+            self.finish_with(Op::Same, &[a, b], Type::Bool);
+            self.e.block = pointer;
+        }
+        self.require_equal_keys(a, b);
+        let same = self.e.test(Op::Same, &[a, b]);
+        let identical = self.e.branch_unless(same);
+        self.answer(identical, true);
+        self.require_same_top(a, b);
+        self.compare_children(a, b);
     }
 
     /// Compares the two as numbers if one is an immediate float, and goes on where neither is.
@@ -59,28 +87,54 @@ impl Expander<'_> {
         self.e.block = neither;
     }
 
-    /// Most unequal terms differ in their top symbols, or in a key that is their first child, and
-    /// a token such as `word("if")` has no other. Only the rest are worth the runtime's walk. `a`
-    /// is a node, and `b` is a pointer.
-    fn tell_nodes_apart(&mut self, a: Val, b: Val) {
+    fn require_same_top(&mut self, a: Val, b: Val) {
         let same_top = self.have_same_top(a, b);
         let other_top = self.e.branch(same_top);
         self.answer(other_top, false);
+    }
 
+    /// The *key* of a node is its first child.
+    fn keys(&mut self, a: Val, b: Val) -> [Val; 2] {
         let one = self.e.f.int(1);
         let first = Op::Field(Access::ANY_CHILD);
-        let keys = [a, b].map(|node| self.e.emit(first, &[node, one], Type::Term));
+        [a, b].map(|node| self.e.emit(first, &[node, one], Type::Term))
+    }
+
+    /// Goes on where the keys of two nodes may be equal.
+    fn require_equal_keys(&mut self, a: Val, b: Val) {
+        let after = self.e.new_block();
+        let keys = self.keys(a, b);
         let same_key = self.e.test(Op::Same, &keys);
         let other_key = self.e.branch(same_key);
-        let arity = self.e.emit(Op::Arity, &[a], Type::Int);
-        self.require(Op::Same, &[arity, one]);
-        self.answer(self.e.block, true);
+        self.e.jump(after, &[]);
 
         self.e.block = other_key;
         for key in keys {
-            self.exclude(Op::Is(Tag::Pointer), &[key]);
+            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[key]);
+            let immediate = self.e.branch(is_pointer);
+            self.answer(immediate, false);
         }
-        self.answer(self.e.block, false);
+        self.e.jump(after, &[]);
+        self.e.block = after;
+    }
+
+    /// Compares two nodes that have one top. A token such as `word("if")` has only its key.
+    fn compare_children(&mut self, a: Val, b: Val) {
+        let after = self.e.new_block();
+        let one = self.e.f.int(1);
+        let arity = self.e.emit(Op::Arity, &[a], Type::Int);
+        let keys = self.keys(a, b);
+        for operands in [[arity, one], keys] {
+            let same = self.e.test(Op::Same, &operands);
+            let other = self.e.branch(same);
+            self.e.f.blocks[other].end = End::jump(after, &[]);
+        }
+        self.answer(self.e.block, true);
+
+        self.e.block = after;
+        let answer = self.shortcut(Shortcut::EqualSmallTerms, &[a, b], Type::Word);
+        let truth = self.e.f.value(Value::TRUE);
+        self.finish_with(Op::Same, &[answer, truth], Type::Bool);
     }
 
     /// `top(term)`. Peano numbers and the rarer constants are left to the runtime.
@@ -91,19 +145,21 @@ impl Expander<'_> {
         self.finish_with(Op::Top, &[term], Type::Word);
 
         self.e.block = immediate;
-        let is_constant = self.e.test(Op::Is(Tag::Constant), &[term]);
-        let other = self.e.branch(is_constant);
-        self.finish(term);
-
-        self.e.block = other;
-        self.require(Op::Is(Tag::Int), &[term]);
-        self.finish(term);
+        self.finish_if_childless(term, term);
     }
 
-    /// `equal.top` of two nodes.
+    /// `equal.top`. An immediate other than a Peano number is its own top.
     pub(super) fn equal_top(&mut self, a: Val, b: Val) {
+        let same = self.e.test(Op::Same, &[a, b]);
+        let identical = self.e.branch_unless(same);
+        let [yes, no] = [Value::TRUE, Value::FALSE].map(|truth| self.e.f.value(truth));
+        self.finished.push((identical, Some(yes)));
         for side in [a, b] {
-            self.require(Op::Is(Tag::Pointer), &[side]);
+            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[side]);
+            let immediate = self.e.branch(is_pointer);
+            let pointer = std::mem::replace(&mut self.e.block, immediate);
+            self.finish_if_childless(side, no);
+            self.e.block = pointer;
         }
         // Two boxes have one top only if they have the same contents.
         self.require_children(a);
@@ -112,19 +168,21 @@ impl Expander<'_> {
     }
 
     fn have_same_top(&mut self, a: Val, b: Val) -> Val {
-        let tops = [a, b].map(|pointer| self.e.emit(Op::Top, &[pointer], Type::Word));
-        self.e.test(Op::Same, &tops)
+        let [first, second] = [a, b].map(|pointer| self.e.emit(Op::Header, &[pointer], Type::Raw));
+        self.e.raw(RawOp::Equal, first, second)
     }
 
     /// Goes on where a pointer is to a node, and leaves a box to the runtime.
-    fn require_children(&mut self, pointer: Val) {
-        let zero = self.e.f.int(0);
-        let arity = self.e.emit(Op::Arity, &[pointer], Type::Int);
-        self.exclude(Op::Same, &[arity, zero]);
+    pub(super) fn require_children(&mut self, pointer: Val) {
+        if self.e.f.may_be(pointer, Kinds::BOXED) {
+            let zero = self.e.f.int(0);
+            let arity = self.e.emit(Op::Arity, &[pointer], Type::Int);
+            self.exclude(Op::Same, &[arity, zero]);
+        }
     }
 
     /// Goes on where a term is an immediate or a node.
-    fn exclude_box(&mut self, term: Val) {
+    pub(super) fn exclude_box(&mut self, term: Val) {
         let after = self.e.new_block();
         let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[term]);
         let immediate = self.e.branch(is_pointer);

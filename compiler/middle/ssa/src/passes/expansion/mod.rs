@@ -26,7 +26,7 @@ mod wide;
 use std::cmp::Reverse;
 
 use itgl_runtime::native::Service;
-use itgl_runtime::{Policy, Prim, Value};
+use itgl_runtime::{Policy, Prim, Symbol, Value};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::{Cfg, Loops};
@@ -56,7 +56,19 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
         for (position, &val) in insts.iter().enumerate() {
             let op = expander.e.f.op(val);
             let is_plain_write = matches!(op, Op::Write(access) if !access.watched);
-            match op.code() {
+            // The builder asks for these two services, which can often do without the runtime.
+            if op == Op::Service(Service::Intern) && !expander.caching {
+                let node = expander.e.f.arg(val, 0);
+                expander.e.f.redefine(val, Op::Cast, &[node]);
+                expander.e.place(val);
+                continue;
+            }
+            let code = if is_inline_fill(op) {
+                Code::FastPath
+            } else {
+                op.code()
+            };
+            match code {
                 Code::Allocation => expander.new_node(val, &insts[position..]),
                 Code::FastPath if only_calls.contains(&val) => expander.only_call(val),
                 Code::FastPath if !is_plain_write => {
@@ -75,6 +87,10 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
     changed
 }
 
+fn is_inline_fill(op: Op) -> bool {
+    matches!(op, Op::Service(Service::Filled(symbol)) if symbol != Symbol::PACKED)
+}
+
 /// The operations that get no fast path.
 fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
     let mut operations = Vec::new();
@@ -83,7 +99,11 @@ fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
             // The fast paths of the others are short, and are always made.
             if matches!(
                 f.op(val),
-                Op::Prim(_) | Op::Equal(_) | Op::Arg(_) | Op::Store(_)
+                Op::Prim(_)
+                    | Op::Equal(_)
+                    | Op::Arg(_)
+                    | Op::Store(_)
+                    | Op::Service(Service::Filled(_))
             ) {
                 operations.push((block, val));
             }
@@ -110,6 +130,7 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
                 Vals::from_slice(&[args[1], args[0]]),
             );
         }
+        Op::Service(service) => service,
         Op::Math(prim) => Service::Math(prim),
         Op::Prim(prim) | Op::Equal(prim) => Service::Prim(prim),
         Op::Size(_) => Service::Prim(Prim::Arity),
@@ -191,6 +212,7 @@ impl Expander<'_> {
             Op::Box => self.finish_with_float(args[0]),
             Op::BoxWide => self.box_wide(limbs(args)),
             Op::WideRemainder { signed } => self.wide_remainder(limbs(args), args[2], signed),
+            Op::Service(Service::Filled(symbol)) => self.filled(symbol, args[0], args[1]),
             Op::Math(_) => {}
             Op::Size(access) => self.size(access, args[0]),
             Op::Arg(access) => self.child(access, args[0], args[1]),

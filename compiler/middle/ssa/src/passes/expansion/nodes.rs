@@ -8,8 +8,8 @@ use itgl_runtime::native::Service;
 use itgl_runtime::{Symbol, cache};
 
 use super::Expander;
-use crate::ir::Code;
-use crate::{Access, IntOp, Op, Tag, Type, Val};
+use crate::ir::{Code, MOST_PLACED};
+use crate::{Access, IntOp, Op, SPARE_WORDS, Tag, Type, Val};
 
 /// The most bytes that one test for room covers.
 const LARGEST_RESERVATION: u32 = 2048;
@@ -28,8 +28,60 @@ pub(super) struct Reservation {
 
 impl Expander<'_> {
     pub(super) fn size(&mut self, access: Access, node: Val) {
-        self.require(Op::Is(Tag::Pointer), &[node]);
+        let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[node]);
+        let immediate = self.e.branch(is_pointer);
         self.finish_with(access.size(), &[node], Type::Int);
+        self.e.block = immediate;
+        let zero = self.e.f.int(0);
+        self.finish_if_childless(node, zero);
+    }
+
+    /// `f[n](child ...)`, if `n` is small.
+    pub(super) fn filled(&mut self, symbol: Symbol, n: Val, child: Val) {
+        self.require(Op::Is(Tag::Int), &[n]);
+        let arity = self.e.emit(Op::Cast, &[n], Type::Int);
+        let frontier = self.room_for(arity);
+        self.finish_with(
+            Op::PlaceFilled(symbol),
+            &[frontier, arity, child],
+            Type::Node,
+        );
+    }
+
+    /// Under a cache policy the copy may have to be the node itself, which the runtime decides.
+    pub(super) fn copy(&mut self, term: Val) {
+        if !self.caching {
+            let copy = self.duplicate(term);
+            self.finish(copy);
+        }
+    }
+
+    pub(super) fn replace(&mut self, index: Val, child: Val, term: Val) {
+        if !self.caching {
+            let index = self.checked_index(Access::ANY_CHILD, term, index);
+            let copy = self.duplicate(term);
+            self.e.emit(Op::Init, &[copy, index, child], Type::Unit);
+            self.finish(copy);
+        }
+    }
+
+    /// Goes on where a term is a small node, with a new one like it.
+    fn duplicate(&mut self, term: Val) -> Val {
+        self.require(Op::Is(Tag::Pointer), &[term]);
+        let arity = self.e.emit(Op::Arity, &[term], Type::Int);
+        let frontier = self.room_for(arity);
+        self.e.emit(Op::PlaceCopy, &[frontier, term], Type::Node)
+    }
+
+    /// Goes on where an arity is small and not zero, and the nursery has room for any such node.
+    /// Gives the frontier.
+    fn room_for(&mut self, arity: Val) -> Val {
+        let most = self.e.f.int(MOST_PLACED as i64);
+        self.require(Op::Within, &[arity, most]);
+        let frontier = self.e.emit(Op::Frontier, &[], Type::Word);
+        let bytes = self.bytes_of_node(MOST_PLACED + SPARE_WORDS);
+        self.require(Op::HasRoom(bytes), &[frontier]);
+        frontier
     }
 
     /// Goes on where a term is a node that has this index, and gives the index as an `Int`.

@@ -107,7 +107,7 @@ impl Expander<'_> {
     }
 
     /// Calls a shortcut, and goes on where it has not declined.
-    fn shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) -> Val {
+    pub(super) fn shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) -> Val {
         let answer = self.e.emit(Op::Shortcut(shortcut), args, ty);
         let declined = self.e.f.value(Shortcut::DECLINED);
         self.exclude(Op::Same, &[answer, declined]);

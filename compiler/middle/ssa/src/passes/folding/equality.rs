@@ -1,11 +1,11 @@
 //! The rules for `equal`, which compares terms, and `same`, which compares words.
 
 use itgl_program::Kinds;
-use itgl_runtime::{Prim, Value, packed};
+use itgl_runtime::{Prim, Value, View, header, packed};
 
 use super::not;
 use crate::ir::Emitter;
-use crate::{Function, Op, Type, Val};
+use crate::{Function, Op, RawOp, Type, Val};
 
 pub(super) fn equal(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
     let a = e.f.arg(val, 0);
@@ -95,6 +95,15 @@ fn same_as_constant(e: &mut Emitter, test: Val, subject: Val, constant: Value) -
             let bytes = [f.arg(subject, 0), f.word(byte.into())];
             f.insts[test].args.copy_from_slice(&bytes);
             None
+        }
+        // A node's `@f` follows from its header.
+        Op::Top => {
+            let View::Top(symbol, arity) = constant.view_immediate() else {
+                return Some(f.truth(false));
+            };
+            let node = f.arg(subject, 0);
+            let found = e.emit(Op::Header, &[node], Type::Raw);
+            Some(e.raw_with(RawOp::Equal, found, header(symbol, arity as usize)))
         }
         Op::Box if constant.as_immediate_float().is_some() => None,
         Op::Box => Some(f.truth(false)),

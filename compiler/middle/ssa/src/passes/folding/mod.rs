@@ -161,6 +161,11 @@ fn primitive(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
             let float = f.arg(first, 0);
             Some(e.emit(Op::Box, &[float], Type::Term))
         }
+        (Prim::UnboxField, Op::Prim(Prim::BoxField))
+            if matches!(f.op(f.arg(first, 0)), Op::Load(_)) =>
+        {
+            Some(f.arg(first, 0))
+        }
         (Prim::IsInteger, _) if f.ty(first) == Type::Int => Some(f.value(Value::TRUE)),
         _ if Op::Prim(prim).has_effect() => None,
         _ => {
@@ -246,6 +251,8 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
             Some(suits_unboxed_field(bits))
         }
         (_, Op::UnboxedFloat) if tag == Tag::UnboxedField => Some(true),
+        // It may be the word of an unboxed field, or have any tag.
+        (_, Op::FromRaw) => None,
         // This is a test of magnitude, of which a type says nothing.
         _ if tag == Tag::UnboxedField => None,
         // A boolean is a constant, and so is a Peano number whose count has come to zero.

@@ -1,12 +1,12 @@
 //! The specialised forms of operations on floats, and of the conversions of unboxed fields.
 
 use itgl_program::{Interval, Kinds};
-use itgl_runtime::Prim;
+use itgl_runtime::{Prim, unboxed};
 
 use super::operations::Specialiser;
 use crate::analysis::Numeric;
 use crate::ir::LARGEST_EXACT_FLOAT;
-use crate::{FloatOp, IntOp, Op, Tag, Type, Val};
+use crate::{FloatOp, IntOp, Op, RawOp, Tag, Type, Val};
 
 /// What the guard on an operand does with an integer.
 #[derive(Clone, Copy, PartialEq)]
@@ -201,6 +201,14 @@ impl Specialiser<'_, '_> {
     }
 
     pub(super) fn unbox_field(&mut self, value: Val) -> Option<Val> {
+        if self.likely.kinds(value) == Kinds::INT {
+            // The field is unboxed only because all its integers fit the payload of a `nan`.
+            let int = self.int(value);
+            let bits = self.e.emit(Op::Untag, &[int], Type::Raw);
+            let payload = self.e.raw_with(RawOp::And, bits, unboxed::LEAST - 1);
+            let hidden = self.e.raw_with(RawOp::Or, payload, unboxed::INTEGER);
+            return Some(self.e.emit(Op::FromRaw, &[hidden], Type::Word));
+        }
         if self.likely.numeric(value) != Numeric::Float {
             return None;
         }

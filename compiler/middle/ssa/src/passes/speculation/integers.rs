@@ -5,10 +5,8 @@
 use itgl_runtime::Prim;
 
 use super::operations::Specialiser;
+use crate::ir::SHIFT_LIMIT;
 use crate::{IntOp, Op, Type, Val};
-
-/// A shift is by fewer places than this, so that 2 to that power fits an `Int`.
-const SHIFT_LIMIT: i64 = 62;
 
 impl Specialiser<'_, '_> {
     pub(super) fn checked(&mut self, op: IntOp, a: Val, b: Val) -> Val {
