@@ -95,6 +95,12 @@ fn can_convert(f: &Function, block: Block, goal: Goal) -> bool {
     if !(2..=goal.most_arms()).contains(&end.targets.len()) {
         return false;
     }
+    // Expansion will give such a test branches of its own, which can lead straight to the arms.
+    let tested = end.args[0];
+    let is_expanded = |val| matches!(f.op(val), Op::Equal(_) | Op::Prim(_));
+    if is_expanded(tested) || (f.op(tested) == Op::Same && is_expanded(f.arg(tested, 0))) {
+        return false;
+    }
     let arms = || end.targets.iter().map(|&arm| &f.blocks[arm]);
     let first = &f.blocks[end.targets[0]].end;
     let can_merge_ends =

@@ -59,6 +59,7 @@ impl Expander<'_> {
             let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[side]);
             let immediate = self.e.branch(is_pointer);
             let pointer = std::mem::replace(&mut self.e.block, immediate);
+            self.e.f.blocks[immediate].cold = true;
             self.finish_with(Op::Same, &[a, b], Type::Bool);
             self.e.block = pointer;
         }
@@ -100,21 +101,23 @@ impl Expander<'_> {
         [a, b].map(|node| self.e.emit(first, &[node, one], Type::Term))
     }
 
-    /// Goes on where the keys of two nodes may be equal.
+    /// Goes on where the keys of two nodes may be equal. In a search they seldom are, so what follows
+    /// is laid out as cold.
     fn require_equal_keys(&mut self, a: Val, b: Val) {
-        let after = self.e.new_block();
         let keys = self.keys(a, b);
         let same_key = self.e.test(Op::Same, &keys);
-        let other_key = self.e.branch(same_key);
-        self.e.jump(after, &[]);
+        let equal = self.e.branch_unless(same_key);
+        let is_pointer = self.e.test(Op::Is(Tag::Pointer), &keys[..1]);
+        let pointer = self.e.branch_unless(is_pointer);
+        self.answer(self.e.block, false);
 
-        self.e.block = other_key;
-        for key in keys {
-            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[key]);
-            let immediate = self.e.branch(is_pointer);
-            self.answer(immediate, false);
+        let after = self.e.new_block();
+        for block in [equal, pointer] {
+            self.e.f.blocks[block].end = End::jump(after, &[]);
         }
-        self.e.jump(after, &[]);
+        for block in [equal, pointer, after] {
+            self.e.f.blocks[block].cold = true;
+        }
         self.e.block = after;
     }
 

@@ -5,7 +5,7 @@ use itgl_runtime::{Prim, Value, View, header, packed};
 
 use super::not;
 use crate::ir::Emitter;
-use crate::{Function, Op, RawOp, Type, Val};
+use crate::{FloatOp, Function, Op, RawOp, Type, Val};
 
 pub(super) fn equal(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
     let a = e.f.arg(val, 0);
@@ -13,15 +13,13 @@ pub(super) fn equal(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
     // `=` also equates an integer with a float, and tells a `nan` from itself.
     let both_may_be_numbers = e.f.may_be(a, Kinds::NUMBER) && e.f.may_be(b, Kinds::NUMBER);
     let one_may_be_float = e.f.may_be(a, Kinds::FLOAT) || e.f.may_be(b, Kinds::FLOAT);
-    // But an infinity equals only itself.
-    let is_infinity = |val| {
-        matches!(
-            e.f.as_value(val),
-            Some(Value::INFINITY | Value::MINUS_INFINITY)
-        )
+    // But an infinity or a fraction equals only itself. The fraction of an infinity is a `nan`.
+    let equals_no_integer = |val| {
+        let float = e.f.as_value(val).and_then(Value::as_immediate_float);
+        float.is_some_and(|x| !x.is_nan() && x.fract() != 0.0)
     };
-    let has_infinity = is_infinity(a) || is_infinity(b);
-    if prim == Prim::Equal && both_may_be_numbers && one_may_be_float && !has_infinity {
+    let is_decided_by_words = equals_no_integer(a) || equals_no_integer(b);
+    if prim == Prim::Equal && both_may_be_numbers && one_may_be_float && !is_decided_by_words {
         return None;
     }
     if !equals_only_its_word(e.f, prim, a) && !equals_only_its_word(e.f, prim, b) {
@@ -105,7 +103,14 @@ fn same_as_constant(e: &mut Emitter, test: Val, subject: Val, constant: Value) -
             let found = e.emit(Op::Header, &[node], Type::Raw);
             Some(e.raw_with(RawOp::Equal, found, header(symbol, arity as usize)))
         }
-        Op::Box if constant.as_immediate_float().is_some() => None,
+        Op::Box if let Some(x) = constant.as_immediate_float() => {
+            // Only for these does comparing the floats differ from comparing their words.
+            if x == 0.0 || x.is_nan() {
+                return None;
+            }
+            let floats = [f.arg(subject, 0), f.constant(Op::Float(x.to_bits()))];
+            Some(e.test(Op::Floating(FloatOp::Equal), &floats))
+        }
         Op::Box => Some(f.truth(false)),
         // The constant is an immediate, and so no pointer.
         _ if f.ty(subject) == Type::Node => Some(f.truth(false)),
