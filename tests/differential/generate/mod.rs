@@ -25,6 +25,7 @@ mod calls;
 mod compiled;
 mod entries;
 mod expressions;
+mod grammar;
 mod graphs;
 mod idioms;
 mod literals;
@@ -79,6 +80,12 @@ pub enum Family {
     TailCalls,
     /// [One very large procedure](wide).
     Wide,
+    /// Hashes and generators, from a [grammar].
+    Words,
+    /// Tables that start as 0 or `∞`, containers of several kinds, and counters, from another.
+    Tables,
+    /// Guards that fail in long loops, from a third.
+    Recovery,
 }
 
 impl Family {
@@ -96,6 +103,9 @@ impl Family {
             10 | 24 | 58 => Family::Floats,
             2 | 12 | 18 | 34 | 50 => Family::Graphs,
             60 => Family::Wide,
+            3 | 11 | 19 | 28 | 35 | 43 => Family::Words,
+            5 | 21 | 37 | 40 => Family::Tables,
+            7 | 23 | 39 | 44 => Family::Recovery,
             _ => Family::Small,
         }
     }
@@ -117,6 +127,9 @@ pub fn case(seed: u64) -> Case {
         Family::Application => generator.application(),
         Family::TailCalls => generator.tail_calls(),
         Family::Wide => generator.wide(),
+        Family::Words => generator.sentence(grammar::WORDS),
+        Family::Tables => generator.sentence(grammar::TABLES),
+        Family::Recovery => generator.sentence(grammar::RECOVERY),
     }
 }
 
