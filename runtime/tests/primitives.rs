@@ -9,14 +9,16 @@ mod support;
 use itgl_runtime::library::{apply, equal_terms};
 use itgl_runtime::{
     Does, Gives, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols, Takes, Value,
-    View, text,
+    View, text, unboxed,
 };
 use support::Captured;
 
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
+/// One integer starts as `word::KEY` does, and two are the largest that hide among floats.
 /// Each ends at a semicolon or the end of a line.
 const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
-    0x10000000000000000; -0x10000000000000000
+    0x10000000000000000; -0x10000000000000000; 0xffffffffffffffff; 0xa5c3000000000001
+    0x100000000000000000000000000000000; 0x7fffffffffff; -0x7fffffffffff
     0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; "longer text"; true; false
     undefined; error; a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; [0x1f600, 0x1f600]
     (1, "x"); X where X = f(a, X)"#;
@@ -44,7 +46,7 @@ struct Bench {
 }
 
 /// What some applications of a primitive did.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Seen {
     succeeded: bool,
     failed: bool,
@@ -70,7 +72,7 @@ impl Bench {
         let printed = Captured::default();
         let output = Output::new(printed.clone());
         // SAFETY: operands are read from the roots after each application, and a result is looked
-        // at before the next. An unboxed word goes only to `BoxField`.
+        // at before the next. An unboxed word goes only to the primitive that boxes it.
         let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
         Bench {
             machine: machine.unwrap(),
@@ -150,20 +152,18 @@ impl Bench {
         seen
     }
 
-    /// Unboxes each float and bottom, and boxes it again. Gives what the two primitives did.
-    fn try_conversions(&mut self) -> [Seen; 2] {
+    /// Unboxes each bottom and each number that `suits`, and boxes it again. Gives what the two
+    /// primitives did.
+    fn try_conversions(&mut self, pair: [Prim; 2], suits: fn(View) -> bool) -> [Seen; 2] {
         let mut seen = [Seen::default(), Seen::default()];
         for index in 0..self.operands.len() {
             self.load(&[index]);
             let mut value = self.machine.roots[0];
             let is_bottom = matches!(value, Value::UNDEFINED | Value::ERROR);
-            if !is_bottom && !matches!(self.machine.view(value), View::Float(_)) {
+            if !is_bottom && !suits(self.machine.view(value)) {
                 continue;
             }
-            for (prim, seen) in [Prim::UnboxField, Prim::BoxField]
-                .into_iter()
-                .zip(&mut seen)
-            {
+            for (prim, seen) in pair.into_iter().zip(&mut seen) {
                 let allocated = self.machine.statistics().allocated;
                 value = apply(&mut self.machine, prim, &[value]).unwrap().unwrap();
                 seen.succeeded = true;
@@ -177,6 +177,13 @@ impl Bench {
 
 fn is_integer(view: View) -> bool {
     matches!(view, View::Int(_) | View::Big(_))
+}
+
+fn suits_float_field(view: View) -> bool {
+    match view {
+        View::Int(n) => i128::from(n).abs() <= unboxed::MOST_HIDDEN,
+        _ => matches!(view, View::Float(_)),
+    }
 }
 
 fn is_taken(takes: Takes, view: View) -> bool {
@@ -239,16 +246,14 @@ fn is_given(machine: &Machine, gives: Gives, result: Value) -> bool {
 fn each_row_says_what_its_primitive_does() {
     let mut bench = Bench::new();
     let mut wrong = Vec::new();
+    let floats = [Prim::UnboxField, Prim::BoxField];
+    let words = [Prim::UnboxWord, Prim::BoxWord];
     for &prim in Prim::ALL {
         let seen = match prim {
-            Prim::UnboxField | Prim::BoxField => {
-                let [unboxing, boxing] = bench.try_conversions();
-                if prim == Prim::UnboxField {
-                    unboxing
-                } else {
-                    boxing
-                }
-            }
+            Prim::UnboxField => bench.try_conversions(floats, suits_float_field)[0],
+            Prim::BoxField => bench.try_conversions(floats, suits_float_field)[1],
+            Prim::UnboxWord => bench.try_conversions(words, is_integer)[0],
+            Prim::BoxWord => bench.try_conversions(words, is_integer)[1],
             _ => bench.try_all(prim),
         };
         assert!(seen.succeeded, "{prim:?} needs operands that it accepts");

@@ -5,8 +5,7 @@ use itgl_program::{Interval, Kinds};
 use crate::support::{Prepared, optimised, sharing_shown};
 
 fn kinds(text: &str) -> Kinds {
-    let prepared = optimised(text);
-    prepared.facts.flow.kinds(prepared.result("f"))
+    optimised(text).kinds("f")
 }
 
 fn shows(prepared: &Prepared, name: &str) -> bool {
@@ -88,4 +87,36 @@ fn effects_reach_the_callers() {
     let prepared = optimised(text);
     let is_pure = |name| prepared.facts.effects.call(prepared.id(name)).is_none();
     assert_eq!(["f", "g", "h"].map(is_pure), [false, false, true]);
+}
+
+/// The interval of what a loop assigns to `x`.
+fn assigned_in(statements: &str) -> Interval {
+    let prepared = optimised(&format!(
+        "f(n);; procedure f(n) {{ x ← 5; {statements} }} x"
+    ));
+    prepared.facts.flow.range(prepared.result("f"))
+}
+
+#[test]
+fn the_bounds_of_a_for_hold_in_its_body() {
+    assert_eq!(
+        assigned_in("for i = 0 to 63 do { x ← bit.shl(1, i) }"),
+        Interval::between(1, 1 << 63)
+    );
+    assert_eq!(
+        assigned_in("for i = 9 downto 2 do { x ← i }"),
+        Interval::between(2, 9)
+    );
+}
+
+#[test]
+fn a_counter_can_pass_its_bound() {
+    for statements in [
+        "for i = 1 to 9 do { }; x ← i",
+        "for i = 1 to 9 do { i ← i + 1; x ← i }",
+        "for i = 1 to 10.5 do { x ← i }",
+        "for i = 1 step ({ i ← 20; i }) to 9 do { }; x ← i - 11",
+    ] {
+        assert!(!assigned_in(statements).is_at_most(9), "{statements}");
+    }
 }

@@ -3,11 +3,14 @@
 //! A snapshot shows a procedure at `-O0` and once it is prepared. The assertions beside it state
 //! the point, so that accepting a new snapshot cannot lose it.
 
+mod cloning;
 mod code_points;
 mod common_subexpressions;
 mod constant_folding;
+mod dead_procedures;
 mod dead_values;
 mod flow;
+mod hints;
 mod interval;
 mod invariants;
 mod matching;
@@ -17,4 +20,5 @@ mod peano;
 mod recursion_acceleration;
 mod static_terms;
 mod support;
+mod unboxed_arguments;
 mod unboxed_fields;

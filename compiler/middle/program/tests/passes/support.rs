@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use itgl_program::{Cell, Facts, Input, Options, Proc, Program, prepare};
+use itgl_program::{Cell, Facts, Input, Kinds, Options, Proc, Program, prepare};
 use itgl_source::{MemoryFiles, Sources};
 use itgl_syntax::{Request, check};
 
@@ -37,6 +37,11 @@ impl Prepared {
         find(&self.program, name)
     }
 
+    /// The kinds of the result of a procedure.
+    pub fn kinds(&self, name: &str) -> Kinds {
+        self.facts.flow.kinds(self.result(name))
+    }
+
     /// The cell of the code of a procedure, which holds its result.
     pub fn result(&self, name: &str) -> Cell {
         self.program.procedures[self.id(name)]
@@ -57,11 +62,12 @@ impl fmt::Display for Prepared {
     }
 }
 
+/// The last of that name, since cloning leaves the original empty.
 fn find(program: &Program, name: &str) -> Proc {
     program
         .procedures
         .keys()
-        .find(|&id| program.procedures[id].name == name)
+        .rfind(|&id| program.procedures[id].name == name)
         .unwrap()
 }
 

@@ -17,7 +17,7 @@ fn floats_are_converted_on_the_way_in_and_out() {
 
 #[test]
 fn a_field_that_can_hold_something_else_is_ordinary() {
-    for stored in ["1", "nil", "g(n)"] {
+    for stored in ["n", "2 ^ 50", "nil", "g(n)"] {
         assert_eq!(
             optimised(&floats(stored, "x[n]")).count("unbox_field("),
             (0, 0),
@@ -36,4 +36,27 @@ fn an_array_that_is_seen_whole_is_ordinary() {
         );
     }
     assert_eq!(strict(&floats("1.5", "x[n]")).count("unbox_field("), (0, 0));
+}
+
+#[test]
+fn a_small_integer_hides_among_floats() {
+    assert_eq!(
+        optimised(&floats("0", "x[n]")).count("unbox_field("),
+        (0, 2)
+    );
+}
+
+#[test]
+fn a_pattern_converts_the_fields_that_it_binds() {
+    let prepared =
+        optimised("f(p(0.5, 0xffffffffffffffff, n));; rewrite f { f(p(x, y, n)) → x * (y mod n) }");
+    assert_eq!(prepared.count("box_field("), (0, 1));
+    assert_eq!(prepared.count("box_word("), (0, 1));
+    snapshot!(prepared);
+}
+
+#[test]
+fn a_matched_node_that_is_printed_is_ordinary() {
+    let prepared = optimised("f(print(p(0.5, n)));; rewrite f { f(p(x, n)) → x * n }");
+    assert_eq!(prepared.count("box_field("), (0, 0));
 }

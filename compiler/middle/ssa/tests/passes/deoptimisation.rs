@@ -28,3 +28,21 @@ fn an_effect_before_every_guard_is_not_repeated() {
 fn a_function_without_guards_has_none() {
     assert!(!trace("f(x);; procedure f(x) {} g(x, x)").fired("deoptimisation"));
 }
+
+#[test]
+fn the_generic_version_resumes_in_a_copy_of_each_loop() {
+    let trace = trace(
+        "f(n);; procedure f(n) { s ← 1; for i = 1 to n do { for j = 1 to n do { s ← s * j } } } s",
+    );
+    let generic = trace.after("deoptimisation");
+    assert_eq!(generic.count("resume.0"), 1);
+    assert_eq!(generic.count("resume.1"), 1);
+}
+
+#[test]
+fn a_loop_that_rests_on_no_guess_has_no_copy() {
+    let trace = trace("f(n);; procedure f(n) { x ← n * n; do { } until print(x) = nil } 0");
+    let generic = trace.after("deoptimisation");
+    assert_eq!(generic.loops(), 1);
+    assert_eq!(generic.count("resume."), 0);
+}

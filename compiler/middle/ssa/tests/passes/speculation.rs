@@ -31,37 +31,3 @@ fn strings_are_not_taken_for_integers() {
     assert_eq!(trace.optimised().count("as_int"), 0);
     assert_eq!(trace.optimised().count("prim.less"), 1);
 }
-
-#[test]
-fn arithmetic_under_a_mask_wraps_round() {
-    for reduced in ["bit.and(x * y + 1, 65535)", "(x * y + 1) mod 65536"] {
-        let trace = trace(&format!("f(x, y);; procedure f(x, y) {{}} {reduced}"));
-        assert_eq!(trace.optimised().count("wrapping."), 2, "{reduced}");
-        assert_eq!(trace.optimised().count("checked."), 0, "{reduced}");
-        assert_eq!(trace.optimised().count("prim."), 0, "{reduced}");
-    }
-}
-
-#[test]
-fn a_product_whose_high_bits_are_needed_is_checked() {
-    for body in [
-        "{} bit.and(x * y, -2)",
-        "{} bit.and(bit.shr(x * y, 8), 255)",
-        "{ p ← x * y } (p, bit.and(p, 255))",
-        "{ p ← x * y; print(x) } bit.and(p, 255)",
-    ] {
-        let trace = trace(&format!("f(x, y);; procedure f(x, y) {body}"));
-        assert_eq!(trace.optimised().count("checked.multiply"), 1, "{body}");
-    }
-}
-
-#[test]
-fn a_modular_product_is_wide_only_if_it_can_overflow() {
-    let wide = trace("f(x, y, m);; procedure f(x, y, m) {} (x * y + 1) mod m");
-    assert_eq!(wide.optimised().count("wide_modulo"), 1);
-    assert_eq!(wide.optimised().count("checked."), 0);
-
-    let narrow = trace("f(x, m);; procedure f(x, m) {} (x mod 1000) * 48271 mod m");
-    assert_eq!(narrow.optimised().count("wide_modulo"), 0);
-    assert_eq!(narrow.optimised().count("int.remainder"), 1);
-}

@@ -181,10 +181,11 @@ fn prepared(level: Level, text: &str) -> (Program, Facts) {
 /// Compiles `f` at a level, and then its generic version if it has guards.
 pub fn trace_at(level: Level, text: &str) -> Trace {
     let (program, facts) = prepared(level, text);
+    // The last of that name, since cloning leaves the original empty.
     let id = program
         .procedures
         .keys()
-        .find(|&id| program.procedures[id].name == "f")
+        .rfind(|&id| program.procedures[id].name == "f")
         .unwrap();
 
     let mut steps = Vec::new();
