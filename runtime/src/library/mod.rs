@@ -107,7 +107,7 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         DReplace => terms::replace_in_place(machine, a, args[1], args[2])?,
         IsFinite => truth(search::is_finite(machine, a)?),
         Contract => (a == Value::TRUE).then_some(args[2]),
-        UnboxField => Some(unboxed::encode(machine, a)),
+        UnboxField => Some(unboxed::encode(machine, a)?),
         BoxField => Some(unboxed::decode(machine, a)?),
         UnboxWord => Some(word::encode(machine, a)?),
         BoxWord => Some(word::decode(machine, a)?),

@@ -10,7 +10,8 @@ use crate::{Machine, Value, layout};
 /// How many invariants a program can have.
 pub const SLOTS: usize = 128;
 
-/// The slot of the invariant that no [unboxed](crate::unboxed) word hides anything but an integer.
+/// The slot of the invariant that no [unboxed](crate::unboxed) word is other than a float or a
+/// hidden integer.
 pub const PLAIN_FLOATS: u8 = 0;
 
 /// What a slot holds at first. It is an integer's word, and zero after an invalidation.

@@ -115,8 +115,8 @@ impl Machine {
     ///   popped.
     /// - **One machine.** A pointer is given only to the machine that made it, and the machine
     ///   stays in its box while it [runs](Machine::run).
-    /// - **Unboxed words.** [`Prim::UnboxField`](crate::Prim::UnboxField) is applied only to floats,
-    ///   small integers and bottoms, and its result, which may look like a pointer, is no term. It is only copied,
+    /// - **Unboxed words.** [`Prim::UnboxField`](crate::Prim::UnboxField) is applied only to numbers
+    ///   and bottoms, and its result, which may look like a pointer, is no term. It is only copied,
     ///   stored as a child of a node that nothing but `arg`, `arity` and replacement looks into, or
     ///   given to [`Prim::BoxField`](crate::Prim::BoxField), which gets nothing else but `error`.
     ///   The same goes for [`Prim::UnboxWord`](crate::Prim::UnboxWord) and integers, whose words may

@@ -6,7 +6,7 @@ use super::{Arguments, Host, Outcome, arch};
 use crate::library::float;
 use crate::machine::remote::STOPPED;
 use crate::memo::{MOST_ARGUMENTS, Ticket};
-use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value};
+use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value, unboxed};
 
 /// A request from native code. The operands are in the machine, as is the place that asks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -15,7 +15,7 @@ pub enum Service {
     Prim(Prim),
     /// Empties the nursery, and gives the address of this many bytes of it.
     Allocate(u32),
-    /// [`Machine::float`] of the operand's bits.
+    /// The value of the operand's bits, which are a float's or [hide](unboxed) an integer.
     Float,
     /// [`Machine::construct`] with this many children.
     Construct(Symbol, u16),
@@ -27,6 +27,8 @@ pub enum Service {
     Successors(Symbol),
     /// The [reciprocal](crate::reciprocal) of the operand's bits, which are not zero.
     Reciprocal,
+    /// The [unboxed word](unboxed) of a tiny float, from its bits.
+    FieldWord,
     /// A primitive that gives a float, on the bits of two floats. The answer is bits too.
     Math(Prim),
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
@@ -83,7 +85,8 @@ impl Service {
             Service::Extern(number, arity) => (18, number, arity),
             Service::Reciprocal => (19, 0, 0),
             Service::Math(prim) => (20, prim as u32, 0),
-            Service::Limit => (21, 0, 0),
+            Service::FieldWord => (21, 0, 0),
+            Service::Limit => (22, 0, 0),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -115,6 +118,7 @@ impl Service {
             18 => Service::Extern(first, second),
             19 => Service::Reciprocal,
             20 => Service::Math(Prim::ALL[first as usize]),
+            21 => Service::FieldWord,
             _ => Service::Limit,
         }
     }
@@ -158,7 +162,7 @@ impl Machine {
                 self.apply(prim, &operands[..prim.arity()], site)?
             }
             Service::Allocate(bytes) => return Ok(self.allocate_young(bytes as usize)? as u64),
-            Service::Float => self.float(f64::from_bits(a.bits()))?,
+            Service::Float => unboxed::box_number(self, a.bits())?,
             Service::Construct(symbol, arity) => {
                 let base = self.push_operands(arity.into());
                 self.construct(symbol, base)?
@@ -173,6 +177,7 @@ impl Machine {
                 self.successors(successor, a, b.as_int().unwrap_or(i64::MAX))?
             }
             Service::Reciprocal => Value::from_bits(self.enter_reciprocal(a.bits())),
+            Service::FieldWord => unboxed::hide_tiny(self, a.bits()),
             Service::Math(prim) => {
                 let [x, y] = [a, b].map(|word| f64::from_bits(word.bits()));
                 Value::from_bits(float::function(prim, x, y).to_bits())

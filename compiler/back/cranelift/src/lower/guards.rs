@@ -20,7 +20,7 @@ use itgl_ssa::{Access, IntOp, LARGEST_ROUNDED, Tag, Val};
 
 use super::heap::{self, HEADER};
 use super::roots::Source;
-use super::{Lowering, arithmetic};
+use super::{Lowering, arithmetic, hidden};
 use crate::clif::{WORD, operands};
 
 /// What a guard that gives a float lets through.
@@ -28,6 +28,8 @@ use crate::clif::{WORD, operands};
 pub enum Accepts {
     Floats,
     FloatsAndIntegers,
+    /// Floats, and integers that can be [hidden](super::hidden).
+    Numbers,
 }
 
 impl Lowering<'_, '_> {
@@ -167,7 +169,7 @@ impl Lowering<'_, '_> {
     ) -> ir::Value {
         let exit = self.exit(guard);
         let val = self.f.arg(guard, 0);
-        let accepts_integers = accepts == Accepts::FloatsAndIntegers;
+        let accepts_integers = accepts != Accepts::Floats;
         let not_immediate = if accepts_integers && self.f.insts[val].kinds.may_be(Kinds::INT) {
             self.clif.sibling_block()
         } else {
@@ -185,7 +187,10 @@ impl Lowering<'_, '_> {
             let not_integer = self.clif.cold_block();
             let is_int = self.has_tag(val, word, Tag::Int);
             self.clif.leave_unless(is_int, not_integer);
-            let float = arithmetic::int_to_float(self.clif, word);
+            let mut float = arithmetic::int_to_float(self.clif, word);
+            if accepts == Accepts::Numbers {
+                float = hidden::hide(self.clif, float, exit);
+            }
             self.clif.jump(done, &[float]);
             self.clif.switch_to(not_integer);
         }

@@ -56,7 +56,13 @@ impl Lowering<'_, '_> {
                 let bits = arithmetic::bits(clif, args[0]);
                 self.guard_tag(val, bits, Tag::UnboxedField)
             }
-            Op::FromUnboxedFloat { converts } => self.guard_field(val, args[0], converts),
+            Op::FromUnboxedFloat => {
+                let number = arithmetic::from_bits(clif, args[0]);
+                self.guard_number_as_float(val, number, false)
+            }
+            Op::AsNumber => self.guard_float(val, args[0], Accepts::Numbers),
+            Op::NumberAsFloat { converts } => self.guard_number_as_float(val, args[0], converts),
+            Op::OnNumbers(op) => self.guard_on_numbers(val, op, args),
             Op::UnboxedWord => self.guard_to_word(val, args[0]),
             Op::FromUnboxedWord => self.guard_from_word(val, args[0]),
             Op::Checked(op) => self.guard_overflow(val, op, args, literal),
@@ -152,6 +158,8 @@ impl Lowering<'_, '_> {
             | Op::WideRemainder { .. }
             | Op::Math(_)
             | Op::BoxWide
+            | Op::BoxNumber
+            | Op::FieldWord
             | Op::Box => {
                 unreachable!("{:?} should have been expanded", inst.op)
             }

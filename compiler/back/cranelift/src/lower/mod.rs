@@ -19,6 +19,7 @@ mod fills;
 mod guards;
 mod hash_consing;
 mod heap;
+mod hidden;
 mod instruction;
 pub mod limits;
 mod numbers;

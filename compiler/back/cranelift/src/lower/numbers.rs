@@ -1,14 +1,14 @@
 //! Raw words, and the guards that take numbers out of boxes and unboxed fields.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
 use itgl_runtime::native::offsets;
 use itgl_runtime::{Symbol, Value, layout, reciprocal, unboxed, word};
 use itgl_ssa::{Half, Infinities, RawOp, Tag, Val};
 
+use super::Lowering;
 use super::heap::{self, HEADER};
-use super::{Lowering, arithmetic};
 use crate::clif::{Clif, WORD};
 
 /// The number of bits below [`unboxed::LEAST`].
@@ -128,35 +128,5 @@ impl Lowering<'_, '_> {
     pub(super) fn guard_from_word(&mut self, guard: Val, word: ir::Value) -> ir::Value {
         self.guard_no_address(guard, word);
         self.clif.ins().bxor_imm_s(word, word::KEY as i64)
-    }
-
-    /// The float of an [unboxed field](unboxed). If it `converts`, an integer is accepted too.
-    pub(super) fn guard_field(&mut self, guard: Val, word: ir::Value, converts: bool) -> ir::Value {
-        let exit = self.exit(guard);
-        let clif = &mut *self.clif;
-        let float = arithmetic::from_bits(clif, word);
-        // All else hides in a `nan`.
-        let is_nan = arithmetic::is_nan(clif, float);
-        if !converts {
-            clif.leave_if(is_nan, exit);
-            return float;
-        }
-        let hidden = clif.cold_block();
-        let done = clif.sibling_block();
-        clif.leave_if(is_nan, hidden);
-        clif.jump(done, &[float]);
-
-        clif.switch_to(hidden);
-        let bits = arithmetic::bits(clif, float);
-        let mark = clif.ins().ushr_imm_u(bits, ADDRESS_BITS);
-        let integer_mark = (unboxed::INTEGER >> ADDRESS_BITS) as i64;
-        let is_integer = clif.ins().icmp_imm_u(IntCC::Equal, mark, integer_mark);
-        clif.leave_unless(is_integer, exit);
-        let raised = clif.ins().ishl_imm_u(bits, 64 - ADDRESS_BITS);
-        let integer = clif.ins().sshr_imm_u(raised, 64 - ADDRESS_BITS);
-        let converted = clif.ins().fcvt_from_sint(F64, integer);
-        clif.jump(done, &[converted]);
-
-        clif.switch_to_join(done, F64)
     }
 }

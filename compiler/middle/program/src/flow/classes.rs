@@ -43,6 +43,14 @@ enum Grain {
 }
 
 impl Field {
+    /// Its symbol, if it is of only one.
+    pub fn symbol(self) -> Option<Symbol> {
+        match self {
+            Field::Of(symbol, _) => Some(symbol),
+            Field::At(_) | Field::Any => None,
+        }
+    }
+
     fn grain(self) -> Grain {
         match self {
             Field::Of(..) => Grain::SymbolAndIndex,

@@ -1,6 +1,6 @@
 //! Where children are in memory, and in which representation they can be kept.
 
-use itgl_runtime::{Symbol, packed, unboxed};
+use itgl_runtime::{Symbol, packed};
 
 use super::classes::Field;
 use super::usage::Usage;
@@ -102,13 +102,10 @@ impl Flow {
         self.kinds(cell) - encodable == Kinds::NONE && self.range(cell).is_within(small)
     }
 
-    /// Whether some values can be, and are best, kept as [unboxed floats](unboxed).
+    /// Whether some values can be, and are best, kept as [unboxed floats](itgl_runtime::unboxed).
     fn is_unboxed_float(&self, cell: Cell) -> bool {
         let kinds = self.kinds(cell) - Kinds::UNDEFINED - Kinds::ERROR;
-        let placeholders = Interval::between(-unboxed::MOST_HIDDEN, unboxed::MOST_HIDDEN);
-        kinds == Kinds::FLOAT
-            || (kinds == Kinds::FLOAT | Kinds::INT | Kinds::SELDOM_INT
-                && self.range(cell).is_within(placeholders))
+        kinds == Kinds::FLOAT || kinds == Kinds::FLOAT | Kinds::INT | Kinds::SELDOM_INT
     }
 
     /// Likewise as [unboxed words](itgl_runtime::word).

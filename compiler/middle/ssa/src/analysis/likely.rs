@@ -46,7 +46,11 @@ impl Likely {
         for (val, inst) in f.insts.iter() {
             likely.ranges[val] = inst.range;
             if let Some(value) = f.as_value(val) {
-                likely.kinds[val] = Kinds::expected_of_immediate(value);
+                // Where it meets floats, a literal integer holds the place of one.
+                likely.kinds[val] = match value.as_int() {
+                    Some(_) => Kinds::SELDOM_INT,
+                    None => Kinds::expected_of_immediate(value),
+                };
                 likely.ranges[val] = Interval::of_immediate(value);
             } else if inst.op.is_constant() {
                 likely.kinds[val] = inst.kinds.of_size(inst.range);
@@ -116,11 +120,11 @@ impl Likely {
             Op::Prim(prim) if is_arithmetic(prim) => {
                 let [a, b] = [0, inst.args.len() - 1]
                     .map(|index| (operand(index), self.ranges[inst.args[index]]));
-                // A guard will see to it that one operand is a float.
-                Kinds::expected_of_arithmetic(prim, a, b) - Kinds::SELDOM_INT
+                Kinds::expected_of_arithmetic(prim, a, b)
             }
             Op::Prim(prim) if let Some(kinds) = Kinds::of_result(prim) => kinds - Kinds::ERROR,
             Op::Box | Op::Immediate => Kinds::FLOAT,
+            Op::BoxNumber => Kinds::FLOAT | Kinds::SELDOM_INT,
             Op::BoxWide => (Kinds::INT | Kinds::BIG).of_size(inst.range),
             Op::Size(_) => Kinds::INT,
             Op::Boolean => Kinds::BOOL,
@@ -135,9 +139,20 @@ impl Likely {
         self.kinds(val) - Kinds::UNKNOWN - kinds == Kinds::NONE
     }
 
+    /// The expected kinds, in which integers are seldom only among floats.
+    fn with_plain_integers(&self, val: Val) -> Kinds {
+        let kinds = self.kinds[val];
+        let are_usual = kinds.may_be(Kinds::INT) || !kinds.has(Kinds::FLOAT);
+        if kinds.has(Kinds::SELDOM_INT) && are_usual {
+            (kinds - Kinds::SELDOM_INT) | Kinds::INT
+        } else {
+            kinds
+        }
+    }
+
     /// The infinities have bits of their own only where they stand among integers.
     pub fn kinds(&self, val: Val) -> Kinds {
-        let kinds = self.kinds[val];
+        let kinds = self.with_plain_integers(val);
         let are_among_floats = kinds.has(Kinds::FLOAT) || !kinds.may_be(Kinds::INT);
         if kinds.has(Kinds::INFINITIES) && are_among_floats {
             (kinds - Kinds::INFINITIES) | Kinds::FLOAT
@@ -148,7 +163,7 @@ impl Likely {
 
     /// The infinities to expect, if a value is likely to be no other float and no large integer.
     pub fn infinities(&self, val: Val) -> Option<Kinds> {
-        let kinds = self.kinds[val];
+        let kinds = self.with_plain_integers(val);
         let is_extended = kinds.may_be(Kinds::INT | Kinds::INFINITIES)
             && !kinds.has(Kinds::FLOAT | Kinds::BIG | Kinds::STRING);
         is_extended.then_some(kinds & Kinds::INFINITIES)

@@ -45,7 +45,11 @@ impl Builder<'_> {
             Kind::And(_) | Kind::Or(_) => self.logic(expr),
 
             // Nodes.
-            Kind::Construct(symbol, children) => self.construct(*symbol, children),
+            Kind::Construct(symbol, children) => {
+                let node = self.construct(*symbol, children);
+                self.e.f.insts[node].is_anonymous = !self.facts.flow.sharing_shows(expr.cell);
+                node
+            }
             Kind::Sized(symbol, parts) => self.sized(*symbol, parts, expr.span),
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts, expr.span),
             Kind::Store(parts) => {
@@ -197,13 +201,15 @@ impl Builder<'_> {
                 let access = self.access(expr.cell, operands[2].cell);
                 self.replace_in_place(access, &args, expr.span)
             }
-            Prim::UnboxField => self.e.emit(Op::Prim(prim), &args, Type::Word),
+            // Only an integer may be kept as a pointer.
+            Prim::UnboxField if !self.facts.flow.kinds(operands[0].cell).may_be(Kinds::INT) => {
+                self.e.emit(Op::Prim(prim), &args, Type::Word)
+            }
             Prim::BoxField | Prim::BoxWord => {
                 // What is known of the child is true only of this value, and not of its bits.
                 let word = &mut self.e.f.insts[args[0]];
                 word.kinds = Kinds::NONE;
-                // An unboxed word may be a pointer, but an unboxed float never is.
-                if prim == Prim::BoxField {
+                if !self.facts.flow.kinds(expr.cell).may_be(Kinds::INT) {
                     word.ty = Type::Word;
                 }
                 self.e.emit(Op::Prim(prim), &args, Type::Term)

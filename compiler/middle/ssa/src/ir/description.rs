@@ -114,10 +114,10 @@ impl Op {
             Op::New(_) | Op::Open(_) => row(Distinct, Allocation, UNTIL_EXPANDED, &[Term]),
             Op::Cached(_) => row(Distinct, FastPath, UNTIL_EXPANDED, &[Term]),
             Op::Successors(..) => row(Pinned, FastPath, UNTIL_EXPANDED, &[Term, Int]),
-            Op::Box => row(Pinned, FastPath, UNTIL_EXPANDED, &[Float]),
+            Op::Box | Op::BoxNumber => row(Pinned, FastPath, UNTIL_EXPANDED, &[Float]),
             Op::BoxWide => row(Pinned, FastPath, UNTIL_EXPANDED, &[Raw]),
             Op::WideRemainder { .. } => row(Pinned, FastPath, ONLY_SPECIALISED, &[Raw]),
-            Op::Math(_) => row(Pinned, FastPath, ONLY_SPECIALISED, &[Float]),
+            Op::Math(_) | Op::FieldWord => row(Pinned, FastPath, ONLY_SPECIALISED, &[Float]),
 
             // Calls, and the machine's own records.
             Op::Call(_, purity) => row(class_of_call(purity), CollectingCall, EVERY_STAGE, &[Term]),
@@ -132,11 +132,14 @@ impl Op {
             }
             Op::AsWide(_)
             | Op::AsExtended(_)
-            | Op::FromUnboxedFloat { .. }
+            | Op::AsNumber
+            | Op::FromUnboxedFloat
             | Op::FromUnboxedWord => row(Guard, Inline, ONCE_SPECIALISED, &[Term]),
-            Op::Immediate | Op::Floor | Op::UnboxedFloat => {
-                row(Guard, Inline, ONCE_SPECIALISED, &[Float])
-            }
+            Op::Immediate
+            | Op::Floor
+            | Op::UnboxedFloat
+            | Op::NumberAsFloat { .. }
+            | Op::OnNumbers(_) => row(Guard, Inline, ONCE_SPECIALISED, &[Float]),
             Op::UnboxedWord => row(Guard, Inline, ONCE_SPECIALISED, &[Raw]),
             Op::Checked(_) | Op::InBounds { .. } => row(Guard, Inline, ONCE_SPECIALISED, &[Int]),
             Op::InRow(_) => row(Guard, Inline, ONCE_SPECIALISED, &[Int, Int, Node]),
@@ -300,7 +303,7 @@ fn describe_service(service: Service) -> Description {
             row(Effect, CollectingCall, ONLY_EXPANDED, &[Term])
         }
         Service::Reciprocal => row(Effect, LeafCall, ONLY_EXPANDED, &[Raw]),
-        Service::Math(_) => row(Effect, LeafCall, ONLY_EXPANDED, &[Float]),
+        Service::Math(_) | Service::FieldWord => row(Effect, LeafCall, ONLY_EXPANDED, &[Float]),
         Service::Store => row(Writes(Region::ANY), LeafCall, ONLY_EXPANDED, &[Term]),
 
         // What the builder asks for.

@@ -64,6 +64,8 @@ pub struct Inst {
     pub kinds: Kinds,
     /// Likewise, if its value is an integer.
     pub range: Interval,
+    /// Whether it makes a node that the program cannot tell from another with the same term.
+    pub is_anonymous: bool,
     /// Its place in the source, under `--strict`; otherwise zero.
     pub site: u64,
     /// The frame state of a guard.
@@ -217,6 +219,7 @@ impl Function {
             ty,
             kinds: Kinds::UNKNOWN,
             range: Interval::ALL,
+            is_anonymous: false,
             site: 0,
             state: None,
         })

@@ -333,6 +333,10 @@ pub enum Op {
     Successors(Symbol, Symbol),
     /// A `Float` as a `Term`.
     Box,
+    /// A [number](Op::AsNumber) as a `Term`.
+    BoxNumber,
+    /// The word that an unboxed field keeps for a number.
+    FieldWord,
     /// An integer of at most 126 bits as a `Term`. The operands are its limbs, the lower first.
     BoxWide,
     /// The remainder of two limbs by a third, which is positive.
@@ -372,13 +376,20 @@ pub enum Op {
     AsWide(Half),
     /// The operand, which is a [modest](itgl_runtime::layout::MODEST) integer or an infinity.
     AsExtended(Infinities),
-    /// The word that an unboxed field keeps for a `Float`, which is its bits.
+    /// The word that an unboxed field keeps for a number, which is its bits.
     UnboxedFloat,
     /// The `Float` that the word of an unboxed field stands for.
-    FromUnboxedFloat {
+    FromUnboxedFloat,
+    /// The operand, which is a float or a small integer, as a *number*: a `Float` in which an integer
+    /// is [hidden](itgl_runtime::unboxed::hide). Any float is its own number.
+    AsNumber,
+    /// The float that a number is.
+    NumberAsFloat {
         /// Whether an integer is converted, and not refused.
         converts: bool,
     },
+    /// Arithmetic on numbers, which gives an integer if they all are, and that is small too.
+    OnNumbers(FloatOp),
     /// The [unboxed word](itgl_runtime::word) of a `Raw` natural number, which needs no box.
     UnboxedWord,
     /// The `Raw` natural number that such a word stands for.
@@ -526,6 +537,11 @@ impl Op {
             Ground::Immediate(value) => Op::Const(value),
             Ground::Pooled(index) => Op::Static(index),
         }
+    }
+
+    /// Whether it makes a word for a number that is in registers, which may take a call.
+    pub(crate) fn is_box(self) -> bool {
+        matches!(self, Op::Box | Op::BoxNumber | Op::BoxWide | Op::FieldWord)
     }
 
     /// What is known of the child that a `Field`, a `Load` or a `Write` reads or writes.

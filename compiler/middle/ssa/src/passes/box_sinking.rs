@@ -1,7 +1,8 @@
 //! Box sinking: a number is boxed only where a term is needed.
 //!
 //! A use in another block gets a box of its own, just before it, unless that is in a deeper loop.
-//! This is a simple case of Knoop, Rüthing and Steffen, "Partial Dead Code Elimination".
+//! This is a simple case of Knoop, Rüthing and Steffen, "Partial Dead Code Elimination". An
+//! [anonymous](crate::Inst::is_anonymous) node that is used after a loop is likewise made there.
 //!
 //! ```text
 //! b1(v0):                                b1(v0):
@@ -47,11 +48,15 @@ struct Sinking {
     copies: FxHashMap<(Block, Val), Val>,
 }
 
+fn is_anonymous_node(f: &Function, val: Val) -> bool {
+    matches!(f.op(val), Op::New(_)) && f.insts[val].is_anonymous
+}
+
 impl Sinking {
     fn block(&mut self, e: &mut Emitter) {
         let block = e.block;
         for val in std::mem::take(&mut e.f.blocks[block].insts) {
-            if let Op::Box | Op::BoxWide = e.f.op(val) {
+            if e.f.op(val).is_box() || is_anonymous_node(e.f, val) {
                 self.homes[val] = Some(block);
             }
             for index in 0..e.f.insts[val].args.len() {
@@ -73,10 +78,21 @@ impl Sinking {
         if home == e.block || self.depth[e.block] > self.depth[home] {
             return used;
         }
-        let copy = self.copies.entry((e.block, used));
-        *copy.or_insert_with(|| {
-            let copy = e.f.insts.push(e.f.insts[used].clone());
-            e.place(copy)
-        })
+        // A node is dearer, and several blocks may use it. It only leaves loops.
+        if is_anonymous_node(e.f, used) && self.depth[e.block] == self.depth[home] {
+            return used;
+        }
+        if let Some(&copy) = self.copies.get(&(e.block, used)) {
+            return copy;
+        }
+        let mut inst = e.f.insts[used].clone();
+        for child in &mut inst.args {
+            if e.f.op(*child).is_box() {
+                *child = self.nearest(e, *child);
+            }
+        }
+        let copy = e.f.insts.push(inst);
+        self.copies.insert((e.block, used), copy);
+        e.place(copy)
     }
 }

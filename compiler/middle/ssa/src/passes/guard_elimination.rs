@@ -31,12 +31,14 @@ use itgl_runtime::{Does, Prim, packed};
 use rustc_hash::FxHashMap;
 
 use super::anchor::{Anchor, LoopValues};
+use super::rematerialisation::Choice;
 use crate::analysis::{Cfg, Loops};
-use crate::{Function, Op, Type, Val};
+use crate::{Function, Op, Tag, Type, Val};
 
 pub fn run(f: &mut Function) -> bool {
     let cfg = Cfg::of(f);
     let mut values = LoopValues::default();
+    let made = Choice::of(f, &cfg);
     let mut changed = false;
     // Outer loops first, so that an invariant is checked as seldom as it can be.
     for lp in Loops::of(&cfg).all.iter().rev() {
@@ -44,7 +46,12 @@ pub fn run(f: &mut Function) -> bool {
             continue;
         };
         let insts: Vec<Val> = lp.insts(f).collect();
-        if insts.iter().any(|&val| can_invalidate(f.op(val))) {
+        // A word that only frame states need is never made.
+        let invalidates = |&val: &Val| match f.op(val) {
+            Op::FieldWord => made.is_needed(val),
+            op => can_invalidate(op),
+        };
+        if insts.iter().any(invalidates) {
             continue;
         }
         values.enter(f, lp);
@@ -114,7 +121,7 @@ impl Elimination<'_> {
         self.read_slot(f, slot, true);
         match f.op(guard) {
             Op::Check => f.insts[guard].args[0] = f.truth(true),
-            Op::FromUnboxedFloat { .. } => f.drop_check(guard, Op::FromBits),
+            Op::FromUnboxedFloat => f.drop_check(guard, Op::FromBits),
             _ => f.drop_check(guard, Op::Cast),
         }
     }
@@ -175,11 +182,10 @@ fn implying_invariant(f: &Function, guard: Val) -> Option<(Val, u8)> {
                 _ => None,
             }
         }
-        // The integers that hide among floats do not invalidate this one.
-        (Op::FromUnboxedFloat { .. }, Op::Load(access) | Op::Field(access))
-            if !access.kinds.may_be(Kinds::INT) =>
-        {
-            Some((subject, PLAIN_FLOATS))
+        (Op::FromUnboxedFloat, Op::Load(_) | Op::Field(_)) => Some((subject, PLAIN_FLOATS)),
+        (Op::Check, Op::Is(Tag::UnboxedField)) => {
+            let load = f.arg(subject, 0);
+            matches!(f.op(load), Op::Load(_) | Op::Field(_)).then_some((load, PLAIN_FLOATS))
         }
         _ => None,
     }

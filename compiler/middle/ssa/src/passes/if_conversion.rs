@@ -115,10 +115,8 @@ fn can_convert(f: &Function, block: Block, goal: Goal) -> bool {
     }
     // x86-64 has no conditional move for floats. A select of a boxed float would need the box,
     // which may allocate, even when the other arm is chosen.
-    let is_word = |val| {
-        let is_box = matches!(f.op(val), Op::Box | Op::BoxWide);
-        f.ty(val) == Type::Raw || (f.ty(val).fits(Type::Term) && !is_box)
-    };
+    let is_word =
+        |val| f.ty(val) == Type::Raw || (f.ty(val).fits(Type::Term) && !f.op(val).is_box());
     let mut moves = 0;
     for index in 0..first.args.len() {
         if arms().all(|arm| arm.end.args[index] == first.args[index]) {

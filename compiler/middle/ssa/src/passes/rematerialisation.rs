@@ -64,9 +64,9 @@ pub struct Choice {
 
 fn can_be_remade(op: Op) -> bool {
     match op {
-        Op::New(_) | Op::Box | Op::BoxWide | Op::UnboxedFloat | Op::UnboxedWord => true,
+        Op::New(_) | Op::UnboxedFloat | Op::UnboxedWord => true,
         Op::Prim(_) => op.class() == Class::Pinned,
-        _ => false,
+        _ => op.is_box(),
     }
 }
 
@@ -144,8 +144,8 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn step(&mut self, val: Val) -> u16 {
         let inst = &self.f.insts[val];
-        // A box has no identity, and may have been made only on some path.
-        let is_box = matches!(inst.op, Op::Box | Op::BoxWide);
+        // A box has no identity, so one that is needed later need not be made yet.
+        let is_box = inst.op.is_box();
         if self.choice.costs[val].is_none() || (self.choice.is_needed[val] && !is_box) {
             self.handed_over.push(val);
             // Guards that differ only in what they know of a word can then share a recipe.
@@ -213,9 +213,9 @@ impl Recipe {
 /// Emits the generic form of an operation.
 fn make(e: &mut Emitter, op: Op, ty: Type, operands: &[Val]) -> Val {
     match op {
-        Op::UnboxedFloat => {
-            let float = e.emit(Op::Box, operands, Type::Term);
-            e.emit(Op::Prim(Prim::UnboxField), &[float], Type::Word)
+        Op::UnboxedFloat | Op::FieldWord => {
+            let number = e.emit(Op::BoxNumber, operands, Type::Term);
+            e.emit(Op::Prim(Prim::UnboxField), &[number], Type::Word)
         }
         Op::UnboxedWord => {
             let limbs = e.zero_extended(operands[0]);

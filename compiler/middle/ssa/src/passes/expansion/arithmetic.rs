@@ -12,14 +12,15 @@ impl Expander<'_> {
     pub(super) fn primitive(&mut self, prim: Prim, args: &[Val]) {
         use Prim::*;
         match prim {
-            UnboxField => {
-                self.require(Op::Is(Tag::Float), args);
-                let float = self.e.emit(Op::Unbox, args, Type::Float);
-                let bits = self.e.emit(Op::Bits, &[float], Type::Word);
-                self.require(Op::Is(Tag::UnboxedField), &[bits]);
-                self.finish(bits);
+            UnboxField => self.unbox_field(args[0]),
+            BoxField => {
+                self.require(Op::Is(Tag::UnboxedField), args);
+                let number = self.e.emit(Op::FromBits, args, Type::Float);
+                self.box_number(number);
             }
-            BoxField => self.box_field(args[0]),
+            Power if self.e.f.as_int(args[1]) == Some(2) => {
+                self.on_numbers(Multiply, &[args[0], args[0]])
+            }
             Not => {
                 let booleans = vec![Value::TRUE.bits(), Value::FALSE.bits()];
                 let blocks = self.e.switch(args[0], booleans);
@@ -61,25 +62,51 @@ impl Expander<'_> {
         }
     }
 
-    fn box_field(&mut self, word: Val) {
-        self.require(Op::Is(Tag::UnboxedField), &[word]);
-        let bits = self.e.emit(Op::RawBits, &[word], Type::Raw);
-        let payload_bits = u64::from(unboxed::LEAST.ilog2());
-        let mark = self.e.raw_with(RawOp::ShiftRight, bits, payload_bits);
-        let is_integer = self
-            .e
-            .raw_with(RawOp::Equal, mark, unboxed::INTEGER >> payload_bits);
-        let other = self.e.branch(is_integer);
-        let raised = self.e.raw_with(RawOp::ShiftLeft, bits, 64 - payload_bits);
-        let integer = self
-            .e
-            .raw_with(RawOp::ShiftRightSigned, raised, 64 - payload_bits);
-        self.finish_with(Op::Tag, &[integer], Type::Int);
+    fn unbox_field(&mut self, number: Val) {
+        let is_float = self.e.test(Op::Is(Tag::Float), &[number]);
+        let other = self.e.branch(is_float);
+        let float = self.e.emit(Op::Unbox, &[number], Type::Float);
+        self.finish_with_field_word(float);
 
         self.e.block = other;
-        let float = self.e.emit(Op::FromBits, &[word], Type::Float);
-        // A `nan`, which may encode something else, is no immediate.
-        self.finish_with_float(float);
+        if !self.e.f.may_be(number, Kinds::INT) {
+            return self.give_up();
+        }
+        let float = self.int_as_float(number, Some(unboxed::HIDDEN_LIMIT));
+        let word = self.e.emit(Op::Bits, &[float], Type::Word);
+        let bits = self.e.emit(Op::RawBits, &[word], Type::Raw);
+        let payload = self
+            .e
+            .raw_with(RawOp::ShiftRight, bits, unboxed::DROPPED_BITS.into());
+        let hidden = self.e.raw_with(RawOp::Or, payload, unboxed::INTEGER);
+        self.finish_with(Op::FromRaw, &[hidden], Type::Word);
+    }
+
+    pub(super) fn finish_with_field_word(&mut self, number: Val) {
+        let bits = self.e.emit(Op::Bits, &[number], Type::Word);
+        self.require(Op::Is(Tag::UnboxedField), &[bits]);
+        self.finish(bits);
+    }
+
+    pub(super) fn box_number(&mut self, number: Val) {
+        let is_float = self.e.test(Op::Floating(FloatOp::Equal), &[number, number]);
+        let nan = self.e.branch(is_float);
+        self.finish_with_float(number);
+
+        self.e.block = nan;
+        let word = self.e.emit(Op::Bits, &[number], Type::Word);
+        let bits = self.e.emit(Op::RawBits, &[word], Type::Raw);
+        let mark = self
+            .e
+            .raw_with(RawOp::And, bits, unboxed::LEAST.wrapping_neg());
+        let integer_mark = self.e.f.raw(unboxed::INTEGER);
+        self.require(Op::Raw(RawOp::Equal), &[mark, integer_mark]);
+        let payload = self
+            .e
+            .raw_with(RawOp::ShiftLeft, bits, unboxed::DROPPED_BITS.into());
+        let word = self.e.emit(Op::FromRaw, &[payload], Type::Word);
+        let whole = self.e.emit(Op::FromBits, &[word], Type::Float);
+        self.finish_with(Op::RoundDown, &[whole], Type::Int);
     }
 
     /// `is.integer` or `is.float`. Only a box is left to the runtime.
@@ -260,21 +287,25 @@ impl Expander<'_> {
 
         self.e.block = other;
         if self.e.f.may_be(number, Kinds::INT) {
-            self.require(Op::Is(Tag::Int), &[number]);
-            let int = self.e.emit(Op::Cast, &[number], Type::Int);
-            if exactly {
-                let below = self.e.f.int(-LARGEST_EXACT_FLOAT);
-                let above = self.e.f.int(LARGEST_EXACT_FLOAT);
-                self.require(Op::Less, &[below, int]);
-                self.require(Op::Less, &[int, above]);
-            }
-            let float = self.e.emit(Op::IntToFloat, &[int], Type::Float);
+            let float = self.int_as_float(number, exactly.then_some(LARGEST_EXACT_FLOAT));
             self.e.jump(after, &[float]);
         } else {
             self.give_up();
         }
         self.e.block = after;
         self.e.f.new_param(after, Type::Float)
+    }
+
+    /// Goes on where a term is an integer, of less than some magnitude, with its nearest float.
+    fn int_as_float(&mut self, term: Val, limit: Option<i64>) -> Val {
+        self.require(Op::Is(Tag::Int), &[term]);
+        let int = self.e.emit(Op::Cast, &[term], Type::Int);
+        if let Some(limit) = limit {
+            let [below, above] = [-limit, limit].map(|n| self.e.f.int(n));
+            self.require(Op::Less, &[below, int]);
+            self.require(Op::Less, &[int, above]);
+        }
+        self.e.emit(Op::IntToFloat, &[int], Type::Float)
     }
 
     /// Ends a path with a float as an immediate. One that needs a box is left to the runtime.

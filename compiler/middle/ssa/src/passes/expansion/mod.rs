@@ -137,7 +137,8 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
         Op::Store(_) | Op::Write(_) => Service::Store,
         Op::Cached(symbol) => Service::Construct(symbol, args.len() as u16),
         Op::Successors(successor, _) => Service::Successors(successor),
-        Op::Box => Service::Float,
+        Op::Box | Op::BoxNumber => Service::Float,
+        Op::FieldWord => Service::FieldWord,
         _ => unreachable!("{op:?} is described as having a fast path, but has no slow one"),
     };
     (service, args.into())
@@ -210,6 +211,8 @@ impl Expander<'_> {
             Op::Prim(prim) => self.primitive(prim, args),
             Op::Equal(prim) => self.equal(prim, args[0], args[1]),
             Op::Box => self.finish_with_float(args[0]),
+            Op::BoxNumber => self.box_number(args[0]),
+            Op::FieldWord => self.finish_with_field_word(args[0]),
             Op::BoxWide => self.box_wide(limbs(args)),
             Op::WideRemainder { signed } => self.wide_remainder(limbs(args), args[2], signed),
             Op::Service(Service::Filled(symbol)) => self.filled(symbol, args[0], args[1]),

@@ -92,12 +92,10 @@ fn conversion(e: &mut Emitter, program: &Program, val: Val, operand: Val) -> Opt
         }
 
         // Floats. Only one that is an immediate can be boxed without the heap.
-        (Op::FromBits | Op::FromUnboxedFloat { .. }, Op::Bits | Op::UnboxedFloat) => {
+        (Op::FromBits | Op::FromUnboxedFloat, Op::Bits | Op::UnboxedFloat | Op::FieldWord) => {
             Some(f.arg(operand, 0))
         }
-        (Op::UnboxedFloat, Op::FromUnboxedFloat { converts: false })
-            if f.ty(f.arg(operand, 0)) == Type::Word =>
-        {
+        (Op::UnboxedFloat, Op::FromUnboxedFloat) if f.ty(f.arg(operand, 0)) == Type::Word => {
             Some(f.arg(operand, 0))
         }
         (Op::UnboxedFloat, Op::Float(bits)) if suits_unboxed_field(bits) => {
@@ -117,6 +115,31 @@ fn conversion(e: &mut Emitter, program: &Program, val: Val, operand: Val) -> Opt
         }
         (Op::ToFloat, _) if f.ty(operand) == Type::Int => {
             Some(e.emit(Op::IntToFloat, &[operand], Type::Float))
+        }
+
+        // Numbers.
+        (Op::AsNumber, Op::Box | Op::BoxNumber | Op::Immediate) => Some(f.arg(operand, 0)),
+        (Op::AsNumber, _) => {
+            let bits =
+                float_bits(f, program, operand).or_else(|| unboxed::hide(f.as_int(operand)?))?;
+            Some(f.constant(Op::Float(bits)))
+        }
+        (guard @ (Op::AsFloat | Op::ToFloat), Op::BoxNumber) => {
+            let converts = guard == Op::ToFloat;
+            f.insts[val].op = Op::NumberAsFloat { converts };
+            f.insts[val].args[0] = f.arg(operand, 0);
+            None
+        }
+        (Op::NumberAsFloat { .. }, Op::Float(bits)) if !f64::from_bits(bits).is_nan() => {
+            Some(operand)
+        }
+        (Op::NumberAsFloat { converts: true }, Op::Float(bits))
+            if bits - bits % unboxed::LEAST == unboxed::INTEGER =>
+        {
+            Some(f.constant(Op::Float(bits << unboxed::DROPPED_BITS)))
+        }
+        (Op::NumberAsFloat { .. }, Op::Floating(_) | Op::AsFloat | Op::FromUnboxedFloat) => {
+            Some(operand)
         }
 
         // Raw words. `tag` is given only what fits, unless its result goes into a box.
@@ -157,15 +180,6 @@ fn primitive(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
         }
         (Prim::BoxField, Op::Prim(Prim::UnboxField))
         | (Prim::BoxWord, Op::Prim(Prim::UnboxWord)) => Some(f.arg(first, 0)),
-        (Prim::BoxField, Op::UnboxedFloat) => {
-            let float = f.arg(first, 0);
-            Some(e.emit(Op::Box, &[float], Type::Term))
-        }
-        (Prim::UnboxField, Op::Prim(Prim::BoxField))
-            if matches!(f.op(f.arg(first, 0)), Op::Load(_)) =>
-        {
-            Some(f.arg(first, 0))
-        }
         (Prim::IsInteger, _) if f.ty(first) == Type::Int => Some(f.value(Value::TRUE)),
         _ if Op::Prim(prim).has_effect() => None,
         _ => {
@@ -250,7 +264,7 @@ fn has_tag(f: &Function, val: Val, tag: Tag) -> Option<bool> {
         (_, Op::Bits) if let Op::Float(bits) = f.op(f.arg(val, 0)) => {
             Some(suits_unboxed_field(bits))
         }
-        (_, Op::UnboxedFloat) if tag == Tag::UnboxedField => Some(true),
+        (_, Op::UnboxedFloat | Op::FieldWord) if tag == Tag::UnboxedField => Some(true),
         // It may be the word of an unboxed field, or have any tag.
         (_, Op::FromRaw) => None,
         // This is a test of magnitude, of which a type says nothing.

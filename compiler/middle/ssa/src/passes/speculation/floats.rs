@@ -1,12 +1,17 @@
 //! The specialised forms of operations on floats, and of the conversions of unboxed fields.
+//!
+//! People write `vec(0, 0)` and `s ← 0` where they mean floats, and an operation on two such integers
+//! must still give an integer. That happens too often to deoptimise. So a value that is mostly a
+//! float is kept as a [number](Op::AsNumber), in which an integer hides in a `nan`. The processor's
+//! own operation is tried first, and only if that gives a `nan` are the operands looked into.
 
 use itgl_program::{Interval, Kinds};
-use itgl_runtime::{Prim, unboxed};
+use itgl_runtime::Prim;
 
 use super::operations::Specialiser;
 use crate::analysis::Numeric;
 use crate::ir::LARGEST_EXACT_FLOAT;
-use crate::{FloatOp, IntOp, Op, RawOp, Tag, Type, Val};
+use crate::{FloatOp, IntOp, Op, Tag, Type, Val};
 
 /// What the guard on an operand does with an integer.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,10 +49,6 @@ impl Specialiser<'_, '_> {
         // What is surely a float has the same guard at every use, so that all can be merged.
         let converts =
             integers == Integers::Converted && self.likely.numeric(val) != Numeric::Float;
-        let term = self.e.f.resolve(val);
-        if self.e.f.op(term) == Op::Prim(Prim::BoxField) {
-            return self.field_as_float(self.e.f.arg(term, 0), converts);
-        }
         let op = if converts { Op::ToFloat } else { Op::AsFloat };
         self.guard(op, &[val], Type::Float)
     }
@@ -69,6 +70,37 @@ impl Specialiser<'_, '_> {
             [Integers::Converted, Integers::Refused]
         };
         [self.float(a, first), self.float(b, second)]
+    }
+
+    /// Whether both operands may well be integers, though one is mostly a float.
+    fn are_numbers(&self, a: Val, b: Val) -> bool {
+        [a, b]
+            .iter()
+            .all(|&val| self.likely.numeric(val) != Numeric::Float && !self.is_wide(val))
+    }
+
+    fn number(&mut self, val: Val) -> Val {
+        if self.likely.numeric(val) == Numeric::Float {
+            return self.exactly_float(val);
+        }
+        self.guard(Op::AsNumber, &[val], Type::Float)
+    }
+
+    /// Arithmetic on floats, or else on [numbers](Op::AsNumber). A unary operation has its operand as
+    /// both.
+    fn operate_on_floats(&mut self, op: FloatOp, a: Val, b: Val) -> Val {
+        if !self.are_numbers(a, b) {
+            let floats = self.floats(a, b);
+            let arity = if matches!(op, FloatOp::Negate | FloatOp::Abs) {
+                1
+            } else {
+                2
+            };
+            return self.boxed(Op::Floating(op), &floats[..arity]);
+        }
+        let numbers = [self.number(a), self.number(b)];
+        let result = self.guard(Op::OnNumbers(op), &numbers, Type::Float);
+        self.e.emit(Op::BoxNumber, &[result], Type::Term)
     }
 
     /// The users expect a term. Folding takes the box off again for those that want a float.
@@ -93,7 +125,7 @@ impl Specialiser<'_, '_> {
         let op = match prim {
             Min | Max => return self.extreme_of_floats(prim, a, b),
             Floor | Ceil => {
-                let a = self.exactly_float(a);
+                let a = self.equal_float(a);
                 return Some(self.rounded(a, prim == Ceil));
             }
             CeilDivide => {
@@ -103,25 +135,20 @@ impl Specialiser<'_, '_> {
                     .emit(Op::Floating(FloatOp::Divide), &floats, Type::Float);
                 return Some(self.rounded(quotient, true));
             }
-            Negate | Abs => {
-                let a = self.exactly_float(a);
-                let op = if prim == Abs {
-                    FloatOp::Abs
-                } else {
-                    FloatOp::Negate
-                };
-                return Some(self.boxed(Op::Floating(op), &[a]));
-            }
             Power if self.e.f.as_int(b) == Some(2) => return self.on_floats(Multiply, a, a),
-            Power | Modulo => Op::Math(prim),
-            Add => Op::Floating(FloatOp::Add),
-            Subtract => Op::Floating(FloatOp::Subtract),
-            Multiply => Op::Floating(FloatOp::Multiply),
-            Divide => Op::Floating(FloatOp::Divide),
+            Power | Modulo => {
+                let floats = self.floats(a, b);
+                return Some(self.boxed(Op::Math(prim), &floats));
+            }
+            Negate => FloatOp::Negate,
+            Abs => FloatOp::Abs,
+            Add => FloatOp::Add,
+            Subtract => FloatOp::Subtract,
+            Multiply => FloatOp::Multiply,
+            Divide => FloatOp::Divide,
             _ => return None,
         };
-        let floats = self.floats(a, b);
-        Some(self.boxed(op, &floats))
+        Some(self.operate_on_floats(op, a, b))
     }
 
     /// `⌈x⌉ = -⌊-x⌋`.
@@ -162,6 +189,10 @@ impl Specialiser<'_, '_> {
         if self.has_only_exact_integers(val) {
             return self.float(val, Integers::Converted);
         }
+        if self.likely.numeric(val) == Numeric::MostlyFloat {
+            let number = self.number(val);
+            return self.guard(Op::NumberAsFloat { converts: true }, &[number], Type::Float);
+        }
         if self.likely.numeric(val) != Numeric::Int {
             return self.exactly_float(val);
         }
@@ -186,50 +217,43 @@ impl Specialiser<'_, '_> {
     }
 
     fn extreme_of_floats(&mut self, prim: Prim, a: Val, b: Val) -> Option<Val> {
-        // The result is one of the operands as it is, so an integer may not become a float.
-        if [a, b]
-            .iter()
-            .any(|&val| self.likely.numeric(val) != Numeric::Float)
-        {
+        if !self.compare_as_floats(a, b) {
             return None;
         }
-        let [a, b] = [a, b].map(|val| self.exactly_float(val));
         // On a tie the first operand wins.
         let order = if prim == Prim::Min { [b, a] } else { [a, b] };
-        let second_wins = self.e.test(Op::Floating(FloatOp::Less), &order);
-        Some(self.boxed(Op::Select, &[second_wins, b, a]))
+        let second_wins = self.compare_floats(Prim::Less, order[0], order[1]);
+        // The result is one of the operands as it is, so an integer may not become a float.
+        let [x, y] = [a, b].map(|val| self.number(val));
+        let chosen = self.e.select(second_wins, y, x);
+        let are_floats = [a, b]
+            .iter()
+            .all(|&val| self.likely.numeric(val) == Numeric::Float);
+        let boxing = if are_floats { Op::Box } else { Op::BoxNumber };
+        Some(self.e.emit(boxing, &[chosen], Type::Term))
     }
 
     pub(super) fn unbox_field(&mut self, value: Val) -> Option<Val> {
-        if self.likely.kinds(value) == Kinds::INT {
-            // The field is unboxed only because all its integers fit the payload of a `nan`.
-            let int = self.int(value);
-            let bits = self.e.emit(Op::Untag, &[int], Type::Raw);
-            let payload = self.e.raw_with(RawOp::And, bits, unboxed::LEAST - 1);
-            let hidden = self.e.raw_with(RawOp::Or, payload, unboxed::INTEGER);
-            return Some(self.e.emit(Op::FromRaw, &[hidden], Type::Word));
-        }
-        if self.likely.numeric(value) != Numeric::Float {
+        if self.likely.numeric(value) == Numeric::Other || self.is_wide(value) {
             return None;
         }
-        let float = self.exactly_float(value);
-        Some(self.guard(Op::UnboxedFloat, &[float], Type::Word))
+        let number = self.number(value);
+        Some(self.guard(Op::UnboxedFloat, &[number], Type::Word))
     }
 
-    pub(super) fn box_field(&mut self, val: Val, word: Val) -> Option<Val> {
-        // Where there are integers too, each user decides what to do with those.
-        if self.likely.numeric(val) == Numeric::MostlyFloat {
-            return None;
-        }
-        let float = self.field_as_float(word, false);
-        Some(self.e.emit(Op::Box, &[float], Type::Term))
-    }
-
-    fn field_as_float(&mut self, word: Val, converts: bool) -> Val {
-        // Anything but a child may be the `error` of an index that was out of bounds.
-        if !matches!(self.definition(word), Op::Load(_) | Op::Field(_)) {
+    pub(super) fn box_field(&mut self, val: Val, word: Val) -> Val {
+        // A large integer is kept as a pointer. And anything but a child may be the `error` of an
+        // index that was out of bounds.
+        let has_integers = self.e.f.insts[val].kinds.may_be(Kinds::INT);
+        if has_integers || !matches!(self.definition(word), Op::Load(_) | Op::Field(_)) {
             self.require(Op::Is(Tag::UnboxedField), &[word]);
         }
-        self.guard(Op::FromUnboxedFloat { converts }, &[word], Type::Float)
+        if has_integers {
+            // Each use looks into a `nan` for itself.
+            let number = self.e.emit(Op::FromBits, &[word], Type::Float);
+            return self.e.emit(Op::BoxNumber, &[number], Type::Term);
+        }
+        let float = self.guard(Op::FromUnboxedFloat, &[word], Type::Float);
+        self.e.emit(Op::Box, &[float], Type::Term)
     }
 }

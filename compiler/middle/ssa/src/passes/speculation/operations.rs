@@ -58,7 +58,7 @@ impl Specialiser<'_, '_> {
                 Some(self.guard(Op::AsExtended(Infinities::Plus), &[a], Type::Word))
             }
             Op::Prim(Prim::UnboxField) => self.unbox_field(a),
-            Op::Prim(Prim::BoxField) => self.box_field(val, a),
+            Op::Prim(Prim::BoxField) => Some(self.box_field(val, a)),
             Op::Prim(Prim::UnboxWord) => self.unbox_word(a),
             Op::Prim(Prim::BoxWord) => Some(self.box_word(val, a)),
             Op::Prim(prim) => self.arithmetic(val, prim, a, b),
