@@ -82,6 +82,11 @@ pub(crate) fn function(prim: Prim, x: f64, y: f64) -> f64 {
 
 /// The remainder of the division rounded down. It has the sign of `y`, even when it is zero.
 fn modulo(x: f64, y: f64) -> f64 {
+    // An angle or a position that wraps round is seldom more than one turn out. By Sterbenz's lemma
+    // the difference is exact.
+    if 0.0 < x && x < 2.0 * y {
+        return if x < y { x } else { x - y };
+    }
     let remainder = x % y;
     if remainder == 0.0 {
         0.0f64.copysign(y)

@@ -3,7 +3,6 @@
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{Arguments, Host, Outcome, arch};
-use crate::library::float;
 use crate::machine::remote::STOPPED;
 use crate::memo::{MOST_ARGUMENTS, Ticket};
 use crate::{CallSite, Cause, Halt, Machine, Prim, Stop, Symbol, Value, unboxed};
@@ -29,8 +28,6 @@ pub enum Service {
     Reciprocal,
     /// The [unboxed word](unboxed) of a tiny float, from its bits.
     FieldWord,
-    /// A primitive that gives a float, on the bits of two floats. The answer is bits too.
-    Math(Prim),
     /// [`Machine::store`]: the node, the index and the child. It does not collect.
     Store,
     /// [`Machine::fault`] with [`Cause::Condition`].
@@ -84,9 +81,8 @@ impl Service {
             Service::MemoStore(procedure, arity) => (17, procedure, arity),
             Service::Extern(number, arity) => (18, number, arity),
             Service::Reciprocal => (19, 0, 0),
-            Service::Math(prim) => (20, prim as u32, 0),
-            Service::FieldWord => (21, 0, 0),
-            Service::Limit => (22, 0, 0),
+            Service::FieldWord => (20, 0, 0),
+            Service::Limit => (21, 0, 0),
         };
         u64::from(kind) | u64::from(first) << 8 | u64::from(second) << 40
     }
@@ -117,8 +113,7 @@ impl Service {
             17 => Service::MemoStore(first, second),
             18 => Service::Extern(first, second),
             19 => Service::Reciprocal,
-            20 => Service::Math(Prim::ALL[first as usize]),
-            21 => Service::FieldWord,
+            20 => Service::FieldWord,
             _ => Service::Limit,
         }
     }
@@ -178,10 +173,6 @@ impl Machine {
             }
             Service::Reciprocal => Value::from_bits(self.enter_reciprocal(a.bits())),
             Service::FieldWord => unboxed::hide_tiny(self, a.bits()),
-            Service::Math(prim) => {
-                let [x, y] = [a, b].map(|word| f64::from_bits(word.bits()));
-                Value::from_bits(float::function(prim, x, y).to_bits())
-            }
             Service::Store => self.store(a, b, c, site).map(|()| Value::UNDEFINED)?,
             Service::BadCondition => self.fault(Cause::Condition, site, &[a])?,
             Service::BadSize => self.fault(Cause::Size, site, &[a])?,

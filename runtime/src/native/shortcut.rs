@@ -6,8 +6,8 @@
 
 use std::sync::atomic::Ordering;
 
-use crate::library::{equal_if_small, strings};
-use crate::{Halt, Machine, Symbol, Value};
+use crate::library::{equal_if_small, float, pure_on_immediates, strings};
+use crate::{Halt, Machine, Prim, Symbol, Value};
 
 /// A shortcut takes the machine and two operands, by the platform's convention. One that needs only
 /// one operand ignores the second.
@@ -29,14 +29,41 @@ pub enum Shortcut {
     CompareStrings,
     /// `eq` of two small terms.
     EqualSmallTerms,
+    /// `^` on immediates.
+    Power,
+    /// This and those below take and give the bits of floats, and never decline.
+    FloatPower,
+    /// `mod`.
+    FloatModulo,
+    /// `math.sin`.
+    Sin,
+    /// `math.cos`.
+    Cos,
+    /// `math.exp`.
+    Exp,
+    /// `math.log`.
+    Log,
 }
 
 impl Shortcut {
     /// What a shortcut gives when it declines.
     pub const DECLINED: Value = Value::UNASSIGNED;
+
+    /// The shortcut that does a primitive on the bits of floats, if there is one.
+    pub fn on_floats(prim: Prim) -> Option<Shortcut> {
+        match prim {
+            Prim::Power => Some(Shortcut::FloatPower),
+            Prim::Modulo => Some(Shortcut::FloatModulo),
+            Prim::Sin => Some(Shortcut::Sin),
+            Prim::Cos => Some(Shortcut::Cos),
+            Prim::Exp => Some(Shortcut::Exp),
+            Prim::Log => Some(Shortcut::Log),
+            _ => None,
+        }
+    }
 }
 
-pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 8];
+pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 15];
 
 /// In the order of [`Shortcut`].
 pub(super) const TABLE: Table = [
@@ -48,6 +75,13 @@ pub(super) const TABLE: Table = [
     equal_strings,
     compare_strings,
     equal_small_terms,
+    power,
+    on_floats::<{ Prim::Power as usize }>,
+    on_floats::<{ Prim::Modulo as usize }>,
+    on_floats::<{ Prim::Sin as usize }>,
+    on_floats::<{ Prim::Cos as usize }>,
+    on_floats::<{ Prim::Exp as usize }>,
+    on_floats::<{ Prim::Log as usize }>,
 ];
 
 /// No shortcut allocates more bytes than this.
@@ -141,4 +175,17 @@ extern "C" fn equal_small_terms(machine: &mut Machine, a: Value, b: Value) -> Va
     attempt(machine, |machine| {
         Ok(equal_if_small(machine, a, b).map(Value::boolean))
     })
+}
+
+extern "C" fn power(machine: &mut Machine, base: Value, exponent: Value) -> Value {
+    attempt(machine, |_| {
+        Ok(pure_on_immediates(Prim::Power, &[base, exponent]))
+    })
+}
+
+extern "C" fn on_floats<const PRIM: usize>(machine: &mut Machine, a: Value, b: Value) -> Value {
+    let [x, y] = [a, b].map(|word| f64::from_bits(word.bits()));
+    let result = float::function(Prim::ALL[PRIM], x, y);
+    machine.link.shortcut_caller.store(0, Ordering::Relaxed);
+    Value::from_bits(result.to_bits())
 }

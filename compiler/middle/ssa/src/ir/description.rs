@@ -303,7 +303,7 @@ fn describe_service(service: Service) -> Description {
             row(Effect, CollectingCall, ONLY_EXPANDED, &[Term])
         }
         Service::Reciprocal => row(Effect, LeafCall, ONLY_EXPANDED, &[Raw]),
-        Service::Math(_) | Service::FieldWord => row(Effect, LeafCall, ONLY_EXPANDED, &[Float]),
+        Service::FieldWord => row(Effect, LeafCall, ONLY_EXPANDED, &[Float]),
         Service::Store => row(Writes(Region::ANY), LeafCall, ONLY_EXPANDED, &[Term]),
 
         // What the builder asks for.

@@ -1,7 +1,7 @@
 //! The fast paths of arithmetic and comparison: for integers and floats that are immediates.
 
 use itgl_program::Kinds;
-use itgl_runtime::native::Service;
+use itgl_runtime::native::Shortcut;
 use itgl_runtime::{Prim, Value, unboxed};
 
 use super::Expander;
@@ -21,6 +21,7 @@ impl Expander<'_> {
             Power if self.e.f.as_int(args[1]) == Some(2) => {
                 self.on_numbers(Multiply, &[args[0], args[0]])
             }
+            Power => self.finish_with_shortcut(Shortcut::Power, args, Type::Word),
             Not => {
                 let booleans = vec![Value::TRUE.bits(), Value::FALSE.bits()];
                 let blocks = self.e.switch(args[0], booleans);
@@ -36,6 +37,10 @@ impl Expander<'_> {
                 self.exclude(Op::Is(Tag::Pointer), args);
                 let truth = self.e.f.value(Value::TRUE);
                 self.finish(truth);
+            }
+            Afresh => {
+                self.exclude(Op::Is(Tag::Pointer), args);
+                self.finish(args[0]);
             }
             Top => self.top(args[0]),
             EqualTop => self.equal_top(args[0], args[1]),
@@ -232,10 +237,12 @@ impl Expander<'_> {
         self.finish_with_float(result);
     }
 
-    /// It has no effect, so the operation can still be left to the runtime afterwards.
-    fn math(&mut self, prim: Prim, floats: &[Val]) -> Val {
-        self.e
-            .emit(Op::Service(Service::Math(prim)), floats, Type::Float)
+    /// A primitive that gives a float, on two `Float`s.
+    pub(super) fn math(&mut self, prim: Prim, floats: &[Val]) -> Val {
+        let shortcut = Shortcut::on_floats(prim).expect("the others are instructions");
+        let words = [0, 1].map(|index| self.e.emit(Op::Bits, &[floats[index]], Type::Word));
+        let answer = self.e.emit(Op::Shortcut(shortcut), &words, Type::Word);
+        self.e.emit(Op::FromBits, &[answer], Type::Float)
     }
 
     fn compare_floats(&mut self, prim: Prim, a: Val, b: Val) {

@@ -131,7 +131,6 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
             );
         }
         Op::Service(service) => service,
-        Op::Math(prim) => Service::Math(prim),
         Op::Prim(prim) | Op::Equal(prim) => Service::Prim(prim),
         Op::Size(_) => Service::Prim(Prim::Arity),
         Op::Store(_) | Op::Write(_) => Service::Store,
@@ -216,7 +215,10 @@ impl Expander<'_> {
             Op::BoxWide => self.box_wide(limbs(args)),
             Op::WideRemainder { signed } => self.wide_remainder(limbs(args), args[2], signed),
             Op::Service(Service::Filled(symbol)) => self.filled(symbol, args[0], args[1]),
-            Op::Math(_) => {}
+            Op::Math(prim) => {
+                let result = self.math(prim, args);
+                self.finish(result);
+            }
             Op::Size(access) => self.size(access, args[0]),
             Op::Arg(access) => self.child(access, args[0], args[1]),
             Op::Store(access) => {

@@ -114,7 +114,7 @@ impl Expander<'_> {
         answer
     }
 
-    fn finish_with_shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) {
+    pub(super) fn finish_with_shortcut(&mut self, shortcut: Shortcut, args: &[Val], ty: Type) {
         let answer = self.shortcut(shortcut, args, ty);
         self.finish(answer);
     }

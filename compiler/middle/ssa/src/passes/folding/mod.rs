@@ -18,7 +18,7 @@ mod branches;
 mod equality;
 mod raw;
 
-use itgl_program::Program;
+use itgl_program::{Kinds, Program};
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::{Datum, Prim, Symbol, Value, View, header, library, packed, unboxed};
 
@@ -181,6 +181,8 @@ fn primitive(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
         (Prim::BoxField, Op::Prim(Prim::UnboxField))
         | (Prim::BoxWord, Op::Prim(Prim::UnboxWord)) => Some(f.arg(first, 0)),
         (Prim::IsInteger, _) if f.ty(first) == Type::Int => Some(f.value(Value::TRUE)),
+        (Prim::IsFinite, _) if !f.may_be(first, Kinds::NODE) => Some(f.value(Value::TRUE)),
+        (Prim::Afresh, _) if !f.may_be(first, Kinds::NODE) => Some(first),
         _ if Op::Prim(prim).has_effect() => None,
         _ => {
             let operands = f.insts[val].args.iter().map(|&arg| f.as_value(arg));

@@ -107,13 +107,21 @@ impl Specialiser<'_, '_> {
         self.e.int_op(IntOp::ShiftLeft, one, places)
     }
 
-    /// Powers of two, squares and cubes.
+    /// Powers of two and of -1, and the lowest powers of any base.
     fn power(&mut self, base: Val, exponent: Val) -> Option<Val> {
         if self.e.f.as_int(base) == Some(2) {
             let places = self.int(exponent);
             return Some(self.power_of_two(places));
         }
-        let Some(exponent @ 2..=3) = self.e.f.as_int(exponent) else {
+        if self.e.f.as_int(base) == Some(-1) {
+            let exponent = self.int(exponent);
+            let [minus_one, one] = [-1, 1].map(|n| self.e.f.int(n));
+            self.require(Op::Less, &[minus_one, exponent]);
+            let parity = self.e.int_op(IntOp::And, exponent, one);
+            let is_odd = self.e.test(Op::Same, &[parity, one]);
+            return Some(self.e.select(is_odd, minus_one, one));
+        }
+        let Some(exponent @ 2..=5) = self.e.f.as_int(exponent) else {
             return None;
         };
         let base = self.int(base);
