@@ -172,6 +172,23 @@ impl Major {
     fn slide(&self) {
         let mut to = self.start.cast::<Value>();
         for (block, &bits) in self.bits.iter().enumerate() {
+            if bits == u64::MAX {
+                // SAFETY: all these words are values of the old space, and `to` is never past them.
+                let words = unsafe { self.start.add(block * 64).cast::<[Value; 64]>().read() };
+                // Most of a large array of numbers. Pages of zeros that were never written stay so.
+                if !words
+                    .iter()
+                    .fold(false, |any, word| any | word.is_reference())
+                {
+                    // SAFETY: as above.
+                    let target = unsafe { &mut *to.cast::<[Value; 64]>() };
+                    if *target != words {
+                        *target = words;
+                    }
+                    to = to.wrapping_add(64);
+                    continue;
+                }
+            }
             let mut bits = bits;
             while bits != 0 {
                 // SAFETY: a marked word is a value of the old space, and `to` is never past it.

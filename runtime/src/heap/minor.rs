@@ -3,6 +3,11 @@
 //! A copied node's header is overwritten with a pointer to the copy. The copies are themselves the
 //! queue of work, and as every word of the heap reads as a value, the scan ignores where they
 //! begin.
+//!
+//! Breadth-first order alone would put a record far from its own children, and a program would then
+//! miss the cache at each step down. So each copy starts a small *cluster*, which is scanned at once
+//! (Wilson, Lam and Moher, "Effective 'Static-Graph' Reorganization to Improve Locality in
+//! Garbage-Collected Systems").
 
 use super::{CARD_SHIFT, Heap, HeapRef, Major, YOUNG_SPAN};
 use crate::Value;
@@ -10,6 +15,9 @@ use crate::native::arch::prefetch;
 
 /// How many words ahead of the scan a node is fetched into the cache.
 const LOOK_AHEAD: usize = 24;
+
+/// How many words of a cluster are scanned at once.
+const CLUSTER_WORDS: usize = 32;
 
 /// One minor collection: evacuate the roots, [`trace`](Minor::trace), then
 /// [`finish`](Minor::finish).
@@ -27,6 +35,19 @@ struct Copier {
 }
 
 impl Copier {
+    /// Evacuates a node, and then the nearest of those below it.
+    #[inline(always)]
+    fn evacuate_cluster(&mut self, slot: &mut Value) {
+        let mut scan = self.free;
+        let limit = scan.wrapping_add(CLUSTER_WORDS);
+        self.evacuate(slot);
+        while scan < self.free.min(limit) {
+            // SAFETY: the words below `free` are values.
+            self.evacuate(unsafe { &mut *scan.cast() });
+            scan = scan.wrapping_add(1);
+        }
+    }
+
     #[inline(always)]
     fn evacuate(&mut self, slot: &mut Value) {
         // One test for both: the offset from the nursery's first pointer is small and a multiple of
@@ -109,15 +130,15 @@ impl<'a> Minor<'a> {
                 // Words from `unscanned` on are left to the scan below.
                 for word in (first..heap.unscanned.min(first + (1 << CARD_SHIFT))).step_by(8) {
                     if survey.is_none_or(|survey| survey.is_live(word)) {
-                        copier.evacuate(&mut *(word as *mut Value));
+                        copier.evacuate_cluster(&mut *(word as *mut Value));
                     }
                 }
             }
             let mut scan = heap.unscanned as *mut u64;
             while scan < copier.free {
-                // Nodes are copied breadth first, which is not the order in which they were made.
+                // Clusters are copied breadth first, which is not the order in which they were made.
                 prefetch(*scan.add(LOOK_AHEAD));
-                copier.evacuate(&mut *scan.cast());
+                copier.evacuate_cluster(&mut *scan.cast());
                 scan = scan.add(1);
             }
         }

@@ -66,7 +66,7 @@ const MAJOR_SLACK: usize = 256 << 20;
 /// The nursery doubles when more than one part in this many survives...
 const CROWDED: usize = 24;
 /// ...and halves when less than one in this many does, [`QUIET_RUN`] times in a row.
-const QUIET: usize = 512;
+const QUIET: usize = 128;
 const QUIET_RUN: u32 = 8;
 /// Once in this many major collections, surveys stop and must prove their worth again.
 const SURVEY_REVIEW: u64 = 64;
