@@ -9,22 +9,23 @@ mod support;
 use itgl_runtime::library::{apply, equal_terms};
 use itgl_runtime::{
     Does, Gives, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols, Takes, Value,
-    View, text, unboxed,
+    View, text,
 };
 use support::Captured;
 
 /// `s(s(z))` becomes a Peano number. The extreme integers and floats have results that need boxes.
-/// One integer starts as `word::KEY` does, and two are the largest that hide among floats.
+/// One integer starts as `word::KEY` does, and the last three are at the edge of those that hide
+/// among floats.
 /// Each ends at a semicolon or the end of a line.
 const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
     0x10000000000000000; -0x10000000000000000; 0xffffffffffffffff; 0xa5c3000000000001
-    0x100000000000000000000000000000000; 0x7fffffffffff; -0x7fffffffffff
+    0x100000000000000000000000000000000; 0x1fffffffff; -0x1fffffffff; 0x2000000001
     0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; "longer text"; true; false
     undefined; error; a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; [0x1f600, 0x1f600]
     (1, "x"); X where X = f(a, X)"#;
 
 /// The rows that say `allocates` of a primitive that does not here.
-const NEVER_ALLOCATE: [Prim; 8] = [
+const NEVER_ALLOCATE: [Prim; 7] = [
     // This does for a string that is kept in pieces, which no literal is.
     Prim::StringCodeAt,
     // These build nothing in the heap.
@@ -32,7 +33,6 @@ const NEVER_ALLOCATE: [Prim; 8] = [
     Prim::Print,
     Prim::IsFinite,
     Prim::Contract,
-    Prim::UnboxField,
     // No cosine or logarithm of a float is so large or so near zero that it needs a box.
     Prim::Cos,
     Prim::Log,
@@ -179,11 +179,8 @@ fn is_integer(view: View) -> bool {
     matches!(view, View::Int(_) | View::Big(_))
 }
 
-fn suits_float_field(view: View) -> bool {
-    match view {
-        View::Int(n) => i128::from(n).abs() <= unboxed::MOST_HIDDEN,
-        _ => matches!(view, View::Float(_)),
-    }
+fn is_number(view: View) -> bool {
+    view.to_f64().is_some()
 }
 
 fn is_taken(takes: Takes, view: View) -> bool {
@@ -192,7 +189,7 @@ fn is_taken(takes: Takes, view: View) -> bool {
         Takes::Node => matches!(view, View::Node(..) | View::Peano(..)),
         Takes::Boolean => view.to_bool().is_some(),
         Takes::Integer => is_integer(view),
-        Takes::Number => view.to_f64().is_some(),
+        Takes::Number => is_number(view),
         Takes::Ordered => view.to_f64().is_some() || view.as_text().is_some(),
         Takes::String => view.as_text().is_some(),
     }
@@ -250,8 +247,8 @@ fn each_row_says_what_its_primitive_does() {
     let words = [Prim::UnboxWord, Prim::BoxWord];
     for &prim in Prim::ALL {
         let seen = match prim {
-            Prim::UnboxField => bench.try_conversions(floats, suits_float_field)[0],
-            Prim::BoxField => bench.try_conversions(floats, suits_float_field)[1],
+            Prim::UnboxField => bench.try_conversions(floats, is_number)[0],
+            Prim::BoxField => bench.try_conversions(floats, is_number)[1],
             Prim::UnboxWord => bench.try_conversions(words, is_integer)[0],
             Prim::BoxWord => bench.try_conversions(words, is_integer)[1],
             _ => bench.try_all(prim),

@@ -17,7 +17,7 @@ fn floats_are_converted_on_the_way_in_and_out() {
 
 #[test]
 fn a_field_that_can_hold_something_else_is_ordinary() {
-    for stored in ["n", "2 ^ 50", "nil", "g(n)"] {
+    for stored in ["n", "2 ^ 70", "nil", "g(n)"] {
         assert_eq!(
             optimised(&floats(stored, "x[n]")).count("unbox_field("),
             (0, 0),
