@@ -54,7 +54,7 @@ pub struct Facts {
 
 /// Analyses and optimises a program.
 ///
-/// The effects and the flow are not found again after any pass but cloning. So a pass must not add
+/// The effects and the flow are not found again after cloning. So a pass must not add
 /// an effect, or move a value where it could not go before, and an expression that it makes has
 /// either the [`Cell`] of the one that it stands for or the default, which claims nothing.
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
@@ -77,9 +77,16 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     simplify(program, &effects, options);
     let mut flow = Flow::of(program, options);
     // Under `--strict` nothing is specialised on kinds, so copies would gain nothing.
-    if !options.strict && passes::cloning::run(program, &effects, &flow, options) {
-        effects = effects_of(program, options);
-        flow = Flow::of(program, options);
+    if !options.strict {
+        let has_new_variables = passes::variable_splitting::run(program, &flow);
+        // The flow is still true of the program, and can choose what to clone.
+        let has_clones = passes::cloning::run(program, &effects, &flow, options);
+        if has_clones {
+            effects = effects_of(program, options);
+        }
+        if has_new_variables || has_clones {
+            flow = Flow::of(program, options);
+        }
     }
     let mut facts = Facts {
         flow,

@@ -2,8 +2,8 @@
 //!
 //! Each variable, field, result and expression has a *cell*. Fields that can be the same memory are
 //! one [`Region`]. The analysis is of the whole program, and tells apart neither the calls of a
-//! procedure nor the assignments of a variable; [cloning](crate::passes::cloning) makes up for the
-//! first. It has two steps, both close to linear in the program:
+//! procedure nor the assignments of a variable; [cloning](crate::passes::cloning) and
+//! [splitting](crate::passes::variable_splitting) make up for that. It has two steps, both close to linear in the program:
 //!
 //! 1. One walk [collects](collect) how values move between cells, and puts the cells that can hold
 //!    the same nodes into one [class](classes).

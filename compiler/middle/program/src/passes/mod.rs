@@ -22,3 +22,4 @@ pub mod recursion_acceleration;
 pub mod static_terms;
 pub mod unboxed_arguments;
 pub mod unboxed_fields;
+pub mod variable_splitting;

@@ -203,7 +203,11 @@ impl Collector<'_> {
             Gives::Integers => {
                 let node = self.sized_node(Symbol::ARRAY);
                 let children = self.field(node, Field::Any);
-                self.admit(children, Kinds::INT);
+                let integers = self.cell(Kinds::INT);
+                if prim == Prim::StringCodes {
+                    self.graph.ranges[integers] = Interval::between(0, u32::from(char::MAX).into());
+                }
+                self.copy(integers, children);
                 self.mark(node, Usage::ORDINARY_LAYOUT | Usage::UNTRACKED_ACCESS);
                 node
             }
