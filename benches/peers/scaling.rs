@@ -19,12 +19,10 @@ pub fn run(programs: &[&Program], failures: &mut Failures) {
         "C memory",
     ]);
     for program in programs {
-        let Program {
-            reduced,
-            full,
-            complexity,
-            ..
-        } = **program;
+        let Some((reduced, complexity)) = program.scaling else {
+            continue;
+        };
+        let full = program.full;
         let engines = if has_c && program.has_peers {
             &[&JIT, &C][..]
         } else {

@@ -22,3 +22,4 @@ mod static_terms;
 mod support;
 mod unboxed_arguments;
 mod unboxed_fields;
+mod variable_splitting;
