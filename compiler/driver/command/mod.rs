@@ -32,6 +32,7 @@ mod progress;
 mod repl;
 mod run;
 mod setup;
+mod slow_paths;
 mod stats;
 mod stops;
 mod trace;

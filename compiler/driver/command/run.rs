@@ -3,7 +3,7 @@
 use std::mem;
 use std::sync::Arc;
 
-use itgl_cranelift::JitSettings;
+use itgl_cranelift::{Counters, JitSettings};
 use itgl_interp::{Compiler, Interpreter};
 use itgl_language::{Answer, ResultReader};
 use itgl_program::{Facts, Options, Program, prepare};
@@ -18,7 +18,7 @@ use super::console::{Console, Outcome};
 use super::inputs::{InputTexts, Inputs};
 use super::monitor::Monitor;
 use super::stats::Stats;
-use super::{front, profile, stops};
+use super::{front, profile, slow_paths, stops};
 use crate::tiers::{Policy, Tiers};
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Outcome {
@@ -56,6 +56,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
         sources,
         length: length.as_ref(),
         reader: loaded.reader.as_deref(),
+        counters: (arguments.stats && !arguments.interp).then(Counters::default),
     };
     let status = match session.run(inputs, functions, console, stats) {
         Ok(status) => status,
@@ -76,6 +77,7 @@ struct Session<'a> {
     sources: &'a Sources,
     length: Option<&'a Length>,
     reader: Option<&'a dyn ResultReader>,
+    counters: Option<Counters>,
 }
 
 impl<'a> Session<'a> {
@@ -130,7 +132,12 @@ impl<'a> Session<'a> {
             console.say(&report);
         }
         if arguments.stats {
-            console.say(&stats.report(program, &interpreter, &machine.statistics(), self.length));
+            let slow_paths = match &self.counters {
+                Some(counters) => slow_paths::rows(counters, self.sources),
+                None => Vec::new(),
+            };
+            let heap = machine.statistics();
+            console.say(&stats.report(program, &interpreter, &heap, self.length, slow_paths));
         }
         if console.owns_process {
             mem::forget((machine, interpreter));
@@ -184,11 +191,12 @@ impl<'a> Session<'a> {
         let settings = JitSettings {
             level,
             explicit_checks: arguments.setup.explicit_checks,
+            counters: self.counters.clone(),
         };
         let policy = Policy::new(program, facts, &program.entries, arguments.rewrites);
         let tiers = if arguments.lazy {
             Tiers::for_stress_test(policy, settings)
-        } else if let Some(tiers) = Tiers::in_background(policy, program, facts, settings) {
+        } else if let Some(tiers) = Tiers::in_background(policy, program, facts, &settings) {
             Ok(tiers)
         } else {
             Tiers::new(policy, settings)

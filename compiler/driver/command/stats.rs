@@ -41,6 +41,7 @@ impl Stats {
         interpreter: &Interpreter,
         heap: &Statistics,
         length: Option<&Length>,
+        slow_paths: Vec<(&'static str, String)>,
     ) -> String {
         if let Some(Work {
             optimising,
@@ -86,6 +87,7 @@ impl Stats {
             ("recalled", format!("{} calls", heap.memo_hits)),
             ("peak heap", show_size(heap.peak)),
         ]);
+        rows.extend(slow_paths);
         self.table(rows)
     }
 

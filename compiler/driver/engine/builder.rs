@@ -240,6 +240,7 @@ fn interpreter<'p>(
         level: Level::Optimised,
         // The process's signals are the host's, so the code itself must watch its limits.
         explicit_checks: true,
+        counters: None,
     };
     let tiers = Tiers::new(policy, settings).map_err(Error::other)?;
     Ok(Interpreter::new(program, Some(Box::new(tiers))))

@@ -71,13 +71,14 @@ impl<'a> Tiers<'a> {
         policy: Policy<'a>,
         program: &Arc<Program>,
         facts: &Arc<Facts>,
-        settings: JitSettings,
+        settings: &JitSettings,
     ) -> Option<Tiers<'a>> {
         // A second stack and a second arena of `malloc` would take address space from the heap.
         if !policy.is_lazy() || Ulimit::tightest().is_some() {
             return None;
         }
-        let background = Background::start(Arc::clone(program), Arc::clone(facts), settings)?;
+        let background =
+            Background::start(Arc::clone(program), Arc::clone(facts), settings.clone())?;
         Some(Tiers::at(
             Place::Beside(background),
             policy.without_waiting(),

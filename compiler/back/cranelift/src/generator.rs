@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::clif::{Declared, Shape};
 use crate::compile::{self, Defined, Job, MachineCode, Source};
+use crate::counters::Counters;
 use crate::glue::Glue;
 use crate::lower::{Callee, Late, Links, limits};
 use crate::target::Target;
@@ -80,6 +81,8 @@ pub struct Generator<'a, M> {
     pub namespace: String,
     /// Whether the code checks the limits on stack and time itself.
     pub explicit_checks: bool,
+    /// Only for code in memory, which must not outlive this.
+    pub counters: Option<Counters>,
     target: Target,
     program: &'a Program,
     versions: FxHashMap<Version, Declared>,
@@ -119,6 +122,7 @@ impl<'a, M: Module> Generator<'a, M> {
             listing: None,
             namespace: "itgl".into(),
             explicit_checks: false,
+            counters: None,
             target,
             program,
             versions: FxHashMap::default(),
@@ -265,6 +269,7 @@ impl<'a, M: Module> Generator<'a, M> {
         } else {
             None
         };
+        let counters = self.counters.as_ref().map(|counters| counters.of(f));
         Ok(Links {
             callees: procedures,
             generic,
@@ -274,6 +279,7 @@ impl<'a, M: Module> Generator<'a, M> {
             rare_service: self.glue(Glue::RareService)?,
             caching: self.program.policy.caches(),
             explicit_checks: self.explicit_checks,
+            counters: counters.unwrap_or_default(),
         })
     }
 

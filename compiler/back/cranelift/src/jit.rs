@@ -15,6 +15,7 @@ use itgl_ssa::{Function, GenericVersion, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::StackMaps;
+use crate::counters::Counters;
 use crate::generator::{Generator, SERVE, Version, callees, message, versions_of};
 use crate::glue::Glue;
 use crate::target;
@@ -30,13 +31,15 @@ const ARENA_SHARE: usize = 8;
 const BATCH: usize = 20_000;
 
 /// What code a [`Jit`] makes.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct JitSettings {
     /// How much to optimise.
     pub level: Level,
     /// Whether the code checks the limits on stack and time itself. If not, it needs
     /// [`Machine::use_signals`].
     pub explicit_checks: bool,
+    /// Where the code counts its failed guards and its calls of the runtime, if it does.
+    pub counters: Option<Counters>,
 }
 
 /// The compiler of one program for one machine. Dropping it frees the code.
@@ -89,6 +92,7 @@ impl<'a> Jit<'a> {
         let JitSettings {
             level,
             explicit_checks,
+            counters,
         } = settings;
         let target = target::host(level != Level::Plain)?;
         let mut builder = JITBuilder::with_isa(
@@ -102,6 +106,7 @@ impl<'a> Jit<'a> {
             .symbol(SERVE, serve as *const u8);
         let mut generator = Generator::new(JITModule::new(builder), target, program);
         generator.explicit_checks = explicit_checks;
+        generator.counters = counters;
         Ok(Jit {
             generator: ManuallyDrop::new(generator),
             pipeline: Pipeline::new(program, facts, level),

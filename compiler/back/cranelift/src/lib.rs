@@ -7,11 +7,13 @@
 //! Code is generated against [`cranelift_module::Module`], and holds no absolute address. It
 //! reaches everything through the *machine*, the runtime's state for one program, whose address is
 //! in the pinned register. It calls just one function of the runtime, after writing a *request* and
-//! its *operands* into the machine.
+//! its *operands* into the machine. The one exception is code that has [`Counters`], which holds
+//! their addresses.
 
 mod arch;
 mod clif;
 mod compile;
+mod counters;
 mod generator;
 mod glue;
 mod interface;
@@ -22,6 +24,7 @@ mod placement;
 mod target;
 
 pub use arch::Architecture;
+pub use counters::Counters;
 pub use generator::Listing;
 pub use interface::Interface;
 pub use jit::{Batch, Jit, JitSettings};

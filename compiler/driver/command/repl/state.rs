@@ -165,6 +165,7 @@ impl State {
         let settings = JitSettings {
             level,
             explicit_checks: self.setup.explicit_checks,
+            counters: None,
         };
         let tiers = Tiers::new(policy, settings).map_err(Stop::Compiler)?;
         let mut evaluation = Evaluation {

@@ -14,6 +14,7 @@
 
 pub mod analysis;
 mod build;
+pub mod events;
 mod ir;
 mod passes;
 mod pipeline;

@@ -21,6 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cfg, Loop};
 use crate::build::{Context, build, build_loop};
+use crate::ir::Origin;
 use crate::passes::deoptimisation::{Entries, Resumption};
 use crate::passes::speculation::{Specialised, Speculation};
 use crate::passes::*;
@@ -386,6 +387,7 @@ impl<'a> Pipeline<'a> {
         name: &'static str,
         pass: impl FnOnce(&mut Function) -> bool,
     ) -> bool {
+        f.origin = Origin::default();
         let changed = pass(f);
         self.after(name, f);
         changed

@@ -31,9 +31,24 @@ pub enum Accepts {
 }
 
 impl Lowering<'_, '_> {
+    /// Where a guard goes when it fails.
+    pub(super) fn exit(&mut self, guard: Val) -> ir::Block {
+        let shared = self.shared_exit(guard);
+        let Some(counter) = self.links.counters.get(&guard) else {
+            return shared;
+        };
+        let counting = self.clif.cold_block();
+        let continuation = self.clif.suspend();
+        self.clif.switch_to(counting);
+        counter.increment(self.clif);
+        self.clif.jump(shared, &[]);
+        self.clif.switch_to(continuation);
+        counting
+    }
+
     /// The block that hands over a guard's frame state. Guards share one if they have the same
     /// state and its values are in the same places.
-    pub(super) fn exit(&mut self, guard: Val) -> ir::Block {
+    fn shared_exit(&mut self, guard: Val) -> ir::Block {
         let state = self.f.insts[guard]
             .state
             .as_deref()

@@ -30,7 +30,7 @@ impl Lowering<'_, '_> {
                 self.clif.result(call)
             }
             Op::Service(service) => return self.service(val, service, args),
-            Op::Shortcut(shortcut) => self.shortcut(shortcut, args),
+            Op::Shortcut(shortcut) => self.shortcut(val, shortcut, args),
             Op::CheckInvariant(invariant) => {
                 self.check_invariant(invariant, inst.args[0], args[0]);
                 return None;

@@ -39,6 +39,7 @@ use itgl_ssa::{Block, Exit, Function, Type, Val};
 use rustc_hash::FxHashMap;
 
 use crate::clif::{Clif, Declared, block_args, operands, word_offset};
+use crate::counters::Counter;
 use limits::Checks;
 use roots::{Homes, Join, Roots, Source};
 
@@ -74,6 +75,8 @@ pub struct Links {
     pub caching: bool,
     /// Whether the code checks the limits on stack and time itself.
     pub explicit_checks: bool,
+    /// The guards and the calls of the runtime that are counted.
+    pub counters: FxHashMap<Val, Counter>,
 }
 
 /// A path that has reached a block which has not begun yet.

@@ -20,6 +20,7 @@ impl Lowering<'_, '_> {
         service: Service,
         args: &[ir::Value],
     ) -> Option<ir::Value> {
+        self.count_call(val);
         let inst = &self.f.insts[val];
         let mut fields: Vec<(i32, ir::Value)> = operands(args).collect();
         fields.push((offsets::REQUEST, self.clif.word(service.encode())));
@@ -46,7 +47,13 @@ impl Lowering<'_, '_> {
     }
 
     /// Calls a shortcut, whose address is in the machine. Nothing moves, so no root needs a slot.
-    pub(super) fn shortcut(&mut self, shortcut: Shortcut, args: &[ir::Value]) -> ir::Value {
+    pub(super) fn shortcut(
+        &mut self,
+        val: Val,
+        shortcut: Shortcut,
+        args: &[ir::Value],
+    ) -> ir::Value {
+        self.count_call(val);
         let clif = &mut *self.clif;
         let caller = clif.word(u64::from(self.f.id.as_u32()) + 1);
         clif.set([(offsets::SHORTCUT_CALLER, caller)]);
@@ -57,6 +64,12 @@ impl Lowering<'_, '_> {
         let signature = clif.builder.import_signature(signature);
         let call = clif.ins().call_indirect(signature, address, &args);
         clif.result(call)
+    }
+
+    fn count_call(&mut self, call: Val) {
+        if let Some(counter) = self.links.counters.get(&call) {
+            counter.increment(self.clif);
+        }
     }
 
     /// As `Machine::check_invariant` does, but with no branch. A child of the wrong kind zeroes the

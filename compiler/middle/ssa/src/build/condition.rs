@@ -25,6 +25,7 @@ impl Builder<'_> {
     /// Ends this path at `yes`, at `no`, or at `neither` with a value that is no boolean. `neither`
     /// may be one of the other two.
     pub(super) fn condition(&mut self, expr: &Expr, yes: Join, no: Join, neither: Join) {
+        self.e.f.move_to(expr.span);
         match &expr.kind {
             Kind::And(parts) | Kind::Or(parts) => {
                 let second = self.new_join();

@@ -11,6 +11,7 @@ impl Builder<'_> {
     /// Evaluates an expression, and ends the path by giving its value. Handing the destination
     /// down, rather than the value up, saves a join for each nested `if`, and finds the tail calls.
     pub(super) fn flow(&mut self, expr: &Expr, to: To) {
+        self.e.f.move_to(expr.span);
         match &expr.kind {
             Kind::Block(statements) => {
                 let Some((last, others)) = statements.split_last() else {

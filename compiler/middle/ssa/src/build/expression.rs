@@ -12,7 +12,10 @@ use crate::{IntOp, Op, Type, Val};
 impl Builder<'_> {
     /// Evaluates an expression. A statement gives `undefined`.
     pub(super) fn value(&mut self, expr: &Expr) -> Val {
+        let outer = self.e.f.origin;
+        self.e.f.move_to(expr.span);
         let value = self.evaluate(expr);
+        self.e.f.origin = outer;
         self.record_facts(value, expr.cell);
         value
     }

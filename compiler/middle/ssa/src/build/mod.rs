@@ -153,6 +153,7 @@ impl<'a> Builder<'a> {
         allocation: Allocation,
     ) -> Builder<'a> {
         let entry = f.entry;
+        f.move_to(procedure.span);
         let mut builder = Builder {
             e: Emitter::new(f, entry),
             program: context.program,

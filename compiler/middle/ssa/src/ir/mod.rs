@@ -10,6 +10,7 @@ mod description;
 mod emit;
 mod limbs;
 mod op;
+mod origin;
 mod repair;
 mod text;
 mod verify;
@@ -17,6 +18,7 @@ mod verify;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use itgl_program::{Interval, Kinds, Proc, Program};
 use itgl_runtime::{Ground, Value};
+use itgl_source::Span;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -26,6 +28,7 @@ pub(crate) use description::{Class, Code};
 pub(crate) use emit::Emitter;
 pub(crate) use limbs::Limbs;
 pub use op::*;
+pub(crate) use origin::{Origin, Purpose};
 pub(crate) use repair::repair;
 pub use verify::verify;
 
@@ -66,6 +69,7 @@ pub struct Inst {
     pub range: Interval,
     /// Its place in the source, under `--strict`; otherwise zero.
     pub site: u64,
+    pub(crate) origin: Origin,
     /// The frame state of a guard.
     pub state: Option<Box<FrameState>>,
 }
@@ -158,6 +162,8 @@ pub struct BlockData {
     pub end: End,
     /// Whether it seldom runs.
     pub cold: bool,
+    /// The expression that it was made for, as in an [`Origin`].
+    pub(crate) span: Span,
 }
 
 impl BlockData {
@@ -190,6 +196,8 @@ pub struct Function {
     /// The instructions.
     pub insts: PrimaryMap<Val, Inst>,
     constants: FxHashMap<Op, Val>,
+    /// What the instructions that are made now stand for.
+    pub(crate) origin: Origin,
 }
 
 impl Function {
@@ -202,11 +210,15 @@ impl Function {
             blocks,
             insts: PrimaryMap::new(),
             constants: FxHashMap::default(),
+            origin: Origin::default(),
         }
     }
 
     pub(crate) fn new_block(&mut self) -> Block {
-        self.blocks.push(BlockData::default())
+        self.blocks.push(BlockData {
+            span: self.origin.span,
+            ..BlockData::default()
+        })
     }
 
     /// An instruction that is in no block yet.
@@ -218,6 +230,7 @@ impl Function {
             kinds: Kinds::UNKNOWN,
             range: Interval::ALL,
             site: 0,
+            origin: self.origin,
             state: None,
         })
     }
@@ -454,6 +467,7 @@ impl Function {
             insts,
             end,
             cold: self.blocks[block].cold,
+            span: self.blocks[block].span,
         };
         rest
     }

@@ -40,7 +40,7 @@ use rustc_hash::FxHashMap;
 use super::rematerialisation::{Choice, Recipe};
 use super::speculation::Point;
 use crate::analysis::Cfg;
-use crate::ir::{Emitter, repair};
+use crate::ir::{Emitter, Origin, Purpose, repair};
 use crate::{Block, End, Exit, FrameState, Function, IntOp, Op, Type, Val};
 
 /// How many iterations run in the generic version after a guard has failed. Leaving and coming back
@@ -85,6 +85,9 @@ impl Entries {
                 };
                 let point = &points[state.point as usize];
                 let (recipe, values) = choice.recipe(f, &state.values);
+                if point.is_loop_exit {
+                    f.insts[val].origin.purpose = Purpose::LoopExit;
+                }
                 let entry = Entry {
                     block: point.block,
                     position: point.position,
@@ -117,6 +120,7 @@ pub(crate) struct Resumption {
 impl GenericVersion {
     pub(crate) fn into_function(self, resumptions: &[Resumption]) -> Function {
         let mut f = self.generic;
+        f.origin = Origin::default();
         let entries = self.entries.all;
         let targets = split_at_entries(&mut f, &entries);
         // What only the old entry led to can no longer be reached.

@@ -111,6 +111,7 @@ impl Elimination<'_> {
         if self.values.is_invariant(load) {
             return;
         }
+        f.stand_for(guard);
         self.read_slot(f, slot, true);
         match f.op(guard) {
             Op::Check => f.insts[guard].args[0] = f.truth(true),

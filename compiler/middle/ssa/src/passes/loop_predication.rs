@@ -182,6 +182,7 @@ impl Predication<'_> {
     }
 
     fn predicate(&self, f: &mut Function, counter: &Counter, limit: Option<Limit>) {
+        f.stand_for(counter.next);
         let mut last = None;
         if let Some(limit) = limit {
             let farthest = self.check_counter(f, counter, &limit);
@@ -260,6 +261,7 @@ impl Predication<'_> {
             (None, Some(&moving)) if self.values.is_invariant(a) => (moving, a, false),
             _ => return None,
         };
+        f.stand_for(val);
         let op = match f.op(val) {
             Op::InBounds { low, high } if is_on_left => {
                 if let Some((has_low, has_high)) = self.check_bounds(f, moving, fixed) {

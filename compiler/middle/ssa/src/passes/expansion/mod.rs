@@ -54,6 +54,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
             reservation: None,
         };
         for (position, &val) in insts.iter().enumerate() {
+            expander.e.f.stand_for(val);
             let op = expander.e.f.op(val);
             let is_plain_write = matches!(op, Op::Write(access) if !access.watched);
             match op.code() {

@@ -15,7 +15,7 @@
 
 use itgl_runtime::Value;
 
-use crate::ir::Emitter;
+use crate::ir::{Emitter, Origin, Purpose};
 use crate::{Block, End, Exit, FrameState, Function, Op, Tag, Type};
 
 /// Whether a target of a branch only hands on a failure.
@@ -35,6 +35,13 @@ fn is_failure(f: &Function, block: Block) -> bool {
 /// Cuts the failing paths that start at the end of a block, which has this frame state.
 pub(super) fn cut(f: &mut Function, block: Block, state: &FrameState) {
     let end = f.blocks[block].end.clone();
+    // The test may be of a value from anywhere, but its targets were made for it.
+    if let Some(&target) = end.targets.first() {
+        f.origin = Origin {
+            span: f.blocks[target].span,
+            purpose: Purpose::NoError,
+        };
+    }
     if let Exit::Switch(_) = end.exit {
         for &target in &end.targets {
             if is_failure(f, target) {

@@ -262,6 +262,7 @@ impl<'a> Speculation<'a> {
         numbers: &mut Numbers,
     ) {
         let first_new = e.f.insts.len();
+        e.f.stand_for(val);
         let specialised = state.and_then(|state| {
             let mut specialiser = Specialiser {
                 e,

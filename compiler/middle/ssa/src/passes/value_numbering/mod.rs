@@ -109,6 +109,7 @@ impl Numbering<'_> {
     /// Puts an instruction back in its block, unless another value can stand for it.
     fn instruction(&mut self, e: &mut Emitter, val: Val) {
         e.f.map_inst_uses(val, |f, used| self.refined(f, used));
+        e.f.stand_for(val);
         if let Some(simpler) = folding::instruction(e, self.program, val) {
             self.folded = true;
             replace(e, val, simpler);
