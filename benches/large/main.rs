@@ -1,7 +1,9 @@
 //! Shows how the time to run and to build a large program grows with its size.
 
+mod applications;
 #[path = "../harness/mod.rs"]
 pub mod harness;
+mod lazy;
 mod shapes;
 
 use std::path::Path;
@@ -18,7 +20,7 @@ const GROWTH: usize = 4;
 #[derive(clap::Parser)]
 #[command(bin_name = "cargo bench --bench large --")]
 struct Arguments {
-    /// Run only these shapes
+    /// Run only these shapes, or the experiments `idle` and `combined`
     shapes: Vec<String>,
 }
 
@@ -28,6 +30,9 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
     let scratch = measure::scratch_folder()?;
+    let is_chosen = |name: &str| {
+        arguments.shapes.is_empty() || arguments.shapes.iter().any(|chosen| chosen == name)
+    };
     let mut table = Table::new([
         "shape",
         "n",
@@ -37,7 +42,7 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         "growth of build",
     ]);
     for shape in &SHAPES {
-        if !arguments.shapes.is_empty() && !arguments.shapes.iter().any(|name| name == shape.name) {
+        if !is_chosen(shape.name) {
             continue;
         }
         let mut smaller_build: Option<f64> = None;
@@ -58,14 +63,19 @@ fn run(arguments: Arguments, failures: &mut Failures) -> Result<()> {
         }
     }
     table.print("Large programs:");
+    if is_chosen("idle") {
+        lazy::idle(scratch.path(), failures);
+    }
+    if is_chosen("combined") {
+        lazy::combined(scratch.path())?;
+    }
     Ok(())
 }
 
 /// The times to interpret a program, to run it with the JIT, and to build it.
 fn seconds(title: &str, source: &str, scratch: &Path) -> Result<[f64; 3]> {
     let file = scratch.join("program.itgl");
-    std::fs::write(&file, source)
-        .map_err(|error| format!("cannot write {}: {error}", file.display()))?;
+    lazy::write(&file, source)?;
     let run = || {
         engine::itgl()
             .arg("run")

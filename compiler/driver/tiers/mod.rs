@@ -2,8 +2,8 @@
 //!
 //! Everything starts in the interpreter, which counts the calls of each procedure and the
 //! iterations of each loop. When a count reaches the threshold of the [`Policy`], the interpreter
-//! asks for that unit's native code. For a small program the JIT makes it there and then. For a
-//! large one it works on another thread, and a later request collects the code.
+//! asks for the native code of that unit, or of a loop around it. For a small program the JIT makes
+//! it there and then. For a large one it works on another thread, and a later request collects it.
 //!
 //! Native code whose speculation fails deoptimises: it goes on in the generic version of its unit,
 //! which is compiled only then.

@@ -15,6 +15,7 @@
 mod call;
 mod expression;
 mod matching;
+mod nest;
 mod probe;
 mod statement;
 mod tiers;
@@ -22,6 +23,7 @@ mod tiers;
 use itgl_program::{Proc, Program};
 use itgl_runtime::native::{Arguments, Code, Host, Outcome};
 use itgl_runtime::{CallSite, Halt, Machine};
+use nest::Nest;
 pub use probe::Observer;
 pub use tiers::{Compiler, Work};
 use tiers::{CountedLoops, Tier};
@@ -32,6 +34,7 @@ pub struct Interpreter<'a> {
     compiler: Option<Box<dyn Compiler + 'a>>,
     tiers: Vec<Tier>,
     loops: CountedLoops<'a>,
+    nest: Nest,
     /// For each procedure, whether a call of it has been interpreted.
     interpreted: Vec<bool>,
     /// The procedure of the latest such call, to name when the stack runs out.
@@ -59,6 +62,7 @@ impl<'a> Interpreter<'a> {
             interpreted: vec![false; tiers.len()],
             tiers,
             loops,
+            nest: Nest::default(),
             latest: None,
             observer: None,
         }

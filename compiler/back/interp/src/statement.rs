@@ -122,6 +122,19 @@ impl<'a> Interpreter<'a> {
         expr: &'a Expr,
         base: usize,
     ) -> Result<Step<'a>, Halt> {
+        let depth = self.nest.depth();
+        let step = self.iterate(machine, expr, base);
+        self.nest.leave_to(depth);
+        step
+    }
+
+    #[inline(always)]
+    fn iterate(
+        &mut self,
+        machine: &mut Machine,
+        expr: &'a Expr,
+        base: usize,
+    ) -> Result<Step<'a>, Halt> {
         // The three loops are one, with a test before the body or after it, and perhaps an advance.
         let (before, body, advance, after) = match &expr.kind {
             Kind::While(parts) => (Some(&parts[0]), &parts[1], None, None),
@@ -133,6 +146,9 @@ impl<'a> Interpreter<'a> {
             _ => unreachable!("only loops come here"),
         };
         let counted = self.loops.find(expr);
+        if let Some(number) = counted {
+            self.nest.enter(number);
+        }
         loop {
             machine.poll()?;
             if let Some(number) = counted

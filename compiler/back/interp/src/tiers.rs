@@ -74,6 +74,12 @@ pub(crate) struct CountedLoop<'a> {
     contract: Option<HotLoop<'a>>,
 }
 
+impl CountedLoop<'_> {
+    fn without_code(&self) -> Option<Unit> {
+        self.contract.is_none().then_some(self.unit)
+    }
+}
+
 /// The loops that may get code of their own.
 #[derive(Default)]
 pub(crate) struct CountedLoops<'a> {
@@ -134,6 +140,7 @@ impl<'a> Interpreter<'a> {
             }
             Tier::Warming(left) => *left -= 1,
         }
+        self.nest.count_call();
         self.interpreted[index] = true;
         self.latest = Some(id);
         Ok(None)
@@ -146,6 +153,7 @@ impl<'a> Interpreter<'a> {
         machine: &mut Machine,
         number: usize,
     ) -> Result<Option<Code>, Halt> {
+        self.nest.count_iteration();
         let counted = &mut self.loops.all[number];
         match &mut counted.tier {
             Tier::Interpreted => {}
@@ -170,8 +178,16 @@ impl<'a> Interpreter<'a> {
             Unit::Procedure(id) => compiler.call_threshold(id),
             Unit::Loop(id, _) => compiler.loop_threshold(id),
         };
-        let ready =
-            machine.on_outer_stack(|machine| compiler.request(machine, unit, &self.interpreted))?;
+        let wanted = match self.nest.outermost_short() {
+            Some(number) => self.loops.all[number].without_code(),
+            None => Some(unit),
+        };
+        let ready = match wanted {
+            Some(wanted) => machine
+                .on_outer_stack(|machine| compiler.request(machine, wanted, &self.interpreted))?,
+            // That loop's next iteration is near, and will be native.
+            None => Vec::new(),
+        };
         // If its code is not ready yet, the count starts again, and it asks again at the end of
         // that.
         self.set_tier(unit, Tier::warming(threshold));
@@ -204,6 +220,8 @@ impl<'a> Interpreter<'a> {
         code: Code,
         base: usize,
     ) -> Result<Step<'a>, Halt> {
+        // What the code leaves to the interpreter must not wait for this loop to be compiled.
+        self.nest.leave_to(self.nest.depth() - 1);
         let first_child = machine.roots.len();
         machine.roots.push(Value::int(0));
         for local in &self.contract(number).variables {
