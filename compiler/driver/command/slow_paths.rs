@@ -72,8 +72,9 @@ fn expectation(expected: Expected) -> &'static str {
 
 fn service_name(service: Service) -> String {
     let words = match service {
-        Service::Prim(prim) | Service::Math(prim) => return primitive_name(prim),
+        Service::Prim(prim) => return primitive_name(prim),
         Service::Float => "boxing a float",
+        Service::FieldWord => "storing a number",
         Service::Construct(..) | Service::Intern => "entering a node in the cache",
         Service::Filled(_) => "making an array",
         Service::Successors(_) => "adding to a Peano number",
@@ -102,6 +103,13 @@ fn shortcut_name(shortcut: Shortcut) -> String {
         Shortcut::CodeAt => Prim::StringCodeAt,
         Shortcut::OfCodes => Prim::StringOfCodes,
         Shortcut::Show => Prim::StringShow,
+        Shortcut::Power | Shortcut::FloatPower => Prim::Power,
+        Shortcut::FloatModulo => Prim::Modulo,
+        Shortcut::Sin => Prim::Sin,
+        Shortcut::Cos => Prim::Cos,
+        Shortcut::Exp => Prim::Exp,
+        Shortcut::Log => Prim::Log,
+        Shortcut::EqualSmallTerms => return "comparing terms".into(),
         Shortcut::EqualStrings | Shortcut::CompareStrings => return "comparing strings".into(),
     })
 }

@@ -132,8 +132,10 @@ fn expected(f: &Function, guard: Val) -> Expected {
         Op::AsInt | Op::Checked(_) | Op::Floor => Expected::Word,
         Op::AsWide(_) | Op::UnboxedWord | Op::FromUnboxedWord => Expected::Wide,
         Op::AsExtended(_) => Expected::Extended,
-        Op::AsFloat | Op::FromUnboxedFloat { converts: false } => Expected::Float,
-        Op::ToFloat | Op::FromUnboxedFloat { converts: true } => Expected::Number,
+        Op::AsFloat | Op::FromUnboxedFloat | Op::NumberAsFloat { converts: false } => {
+            Expected::Float
+        }
+        Op::ToFloat | Op::AsNumber | Op::NumberAsFloat { converts: true } => Expected::Number,
         Op::AsNode => Expected::Node,
         Op::InBounds { .. } | Op::InRow(_) => Expected::InBounds,
         Op::Check => expected_by_check(f, guard),
