@@ -21,7 +21,7 @@ pub struct Slot {
     pub assignments: usize,
     /// Whether it can be read while it is still `undefined`.
     pub starts_undefined: bool,
-    /// Whether it is read outside the `for` loops that count with it, or assigned inside one.
+    /// Whether it is read outside the `for` loops that count with it, or assigned by other code.
     pub escapes_loops: bool,
     /// Whether a pattern gives it its first value.
     pub is_matched: bool,
@@ -149,18 +149,20 @@ impl Variables {
             Kind::Assign(local, value) => {
                 let slot = &mut self.slots[*local];
                 slot.admit(cx.inferred.type_of(value));
-                slot.escapes_loops |= counters.contains(local);
+                slot.escapes_loops = true;
                 slot.assignments += 1;
             }
             Kind::For(parts)
-                if let Kind::Assign(counter, _) = &parts[0].kind
+                if let Kind::Assign(counter, start) = &parts[0].kind
                     && let Kind::Assign(_, next) = &parts[3].kind =>
             {
-                self.survey(&parts[0], counters, cx);
-                // The step is counted here, since it is no assignment by the loop's body.
+                self.survey(start, counters, cx);
+                // The start and the step are counted here, since they are the loop's own.
                 let slot = &mut self.slots[*counter];
+                slot.admit(cx.inferred.type_of(start));
                 slot.admit(cx.inferred.type_of(next));
-                slot.assignments += 1;
+                slot.escapes_loops |= counters.contains(counter);
+                slot.assignments += 2;
                 counters.push(*counter);
                 for part in [&parts[1], &parts[2], next] {
                     self.survey(part, counters, cx);
