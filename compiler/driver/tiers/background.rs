@@ -1,76 +1,81 @@
-//! The JIT on a thread of its own, so that the interpreter goes on while a hot unit is compiled.
+//! The JIT on threads of its own, so that the interpreter goes on while a hot unit is compiled.
 //!
-//! The thread takes one job at a time, and there is no queue: a unit that finds it busy asks again
-//! after more calls, so the hottest units tend to come first.
+//! Jobs are done in order, and one is optimised while code is generated for the one before. Only
+//! phases are queued: a unit that finds the JIT busy asks again after more calls, so the hottest
+//! units tend to come first.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 
-use itgl_cranelift::{Batch, Jit, JitSettings};
+use itgl_cranelift::{Batch, Jit, JitSettings, Optimiser};
 use itgl_program::{Facts, Program};
 use itgl_runtime::with_signals_blocked;
 
 use super::Job;
 
-/// The channels to and from the thread. Dropping it lets the thread end, which frees the code.
+/// The channels to and from the threads. Dropping it lets them end, which frees the code.
 pub(super) struct Background {
     jobs: Sender<Job>,
     batches: Receiver<Result<Batch, String>>,
-    is_busy: bool,
+    /// How many jobs have been begun whose results have not been taken.
+    pending: usize,
 }
 
 const GONE: &str = "the compiler's thread has ended";
 
 impl Background {
-    /// `None` if the system has no room for another thread and its stack.
+    /// `None` if the system has no room for the threads and their stacks.
     pub fn start(
         program: Arc<Program>,
         facts: Arc<Facts>,
         settings: JitSettings,
     ) -> Option<Background> {
         let (jobs, jobs_to_do) = mpsc::channel::<Job>();
+        let (optimised_done, optimised) = mpsc::channel();
         let (batches_done, batches) = mpsc::channel();
-        let mut stack = crate::compiler_stack().ok()?;
-        // The closure owns the program. If it is the last to do so it frees the tree, which
-        // recurses deeply too.
-        let work = move || {
-            let mut jit = Jit::new(&program, &facts, settings);
+        let level = settings.level;
+        let same_program = Arc::clone(&program);
+        // A send fails only if the run has ended meanwhile.
+        spawn("optimiser", move || {
+            let mut optimiser = Optimiser::new(&same_program, &facts, level);
             for job in jobs_to_do {
-                let batch = match &mut jit {
-                    Ok(jit) => job.run(jit),
-                    Err(why) => Err(why.clone()),
+                _ = optimised_done.send(job.run(&mut optimiser));
+            }
+        })?;
+        spawn("generator", move || {
+            let mut jit = Jit::new(&program, settings);
+            for functions in optimised {
+                let batch = match (&mut jit, functions) {
+                    (Ok(jit), Ok(functions)) => jit.generate(functions),
+                    (Err(why), _) => Err(why.clone()),
+                    (_, Err(why)) => Err(why),
                 };
-                // The run may have ended meanwhile.
                 _ = batches_done.send(batch);
             }
-        };
-        // Nothing joins it: a process that has its result should not wait for code that it will
-        // never run.
-        let thread = thread::Builder::new().name("compiler".into());
-        with_signals_blocked(|| thread.spawn(move || stack.run(work))).ok()?;
+        })?;
         Some(Background {
             jobs,
             batches,
-            is_busy: false,
+            pending: 0,
         })
     }
 
     pub fn is_busy(&self) -> bool {
-        self.is_busy
+        self.pending > 0
     }
 
-    /// Starts a job. The thread must not be busy.
+    /// Starts a job, once the earlier ones have ended.
     pub fn begin(&mut self, job: Job) -> Result<(), String> {
-        self.is_busy = true;
+        self.pending += 1;
         self.jobs.send(job).map_err(|_| GONE.into())
     }
 
-    /// The result of the job, if there was one and it has ended.
+    /// The result of the earliest job, if there is one and it has ended.
     pub fn poll(&mut self) -> Result<Option<Batch>, String> {
         match self.batches.try_recv() {
             Ok(batch) => {
-                self.is_busy = false;
+                self.pending -= 1;
                 batch.map(Some)
             }
             Err(TryRecvError::Empty) => Ok(None),
@@ -78,9 +83,19 @@ impl Background {
         }
     }
 
-    /// Waits for the result of the job.
+    /// Waits for the result of the earliest job. There must be one.
     pub fn wait(&mut self) -> Result<Batch, String> {
-        self.is_busy = false;
+        self.pending -= 1;
         self.batches.recv().map_err(|_| GONE)?
     }
+}
+
+/// Starts a thread that nothing joins: a process that has its result should not wait for code that
+/// it will never run.
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Option<()> {
+    // If `work` is the last to own the program it frees the tree, which recurses deeply too.
+    let mut stack = crate::compiler_stack().ok()?;
+    let thread = thread::Builder::new().name(name.into());
+    with_signals_blocked(|| thread.spawn(move || stack.run(work))).ok()?;
+    Some(())
 }

@@ -3,39 +3,48 @@
 //! Everything starts in the interpreter, which counts the calls of each procedure and the
 //! iterations of each loop. When a count reaches the threshold of the [`Policy`], the interpreter
 //! asks for the native code of that unit, or of a loop around it. For a small program the JIT makes
-//! it there and then. For a large one it works on another thread, and a later request collects it.
+//! it there and then. For a large one it works on other threads, and a later request collects it.
+//! They also compile [`phases`] before they are hot.
 //!
 //! Native code whose speculation fails deoptimises: it goes on in the generic version of its unit,
 //! which is compiled only then.
 
 mod background;
+mod phases;
 mod policy;
+mod reach;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
 use background::Background;
-use itgl_cranelift::{Batch, Jit, JitSettings};
+use itgl_cranelift::{Batch, Jit, JitSettings, Optimised, Optimiser};
 use itgl_interp::{Compiler, Work};
 use itgl_program::{Facts, Proc, Program, Unit};
 use itgl_runtime::native::Code;
 use itgl_runtime::ulimit::Ulimit;
 use itgl_runtime::{Halt, Machine, Stop};
+use phases::Phases;
 pub use policy::{Policy, Rewrites};
 
 /// The JIT, with its policy.
 pub struct Tiers<'a> {
     policy: Policy<'a>,
     place: Place<'a>,
+    /// There are none unless the JIT has threads.
+    phases: Phases,
     /// Code that the machine has and the interpreter has yet to hear of.
     ready: Vec<(Unit, Code)>,
+    /// The units that have code, by the numbers that it knows them by.
+    units: HashMap<u32, Unit>,
     work: Work,
 }
 
 /// Where the JIT runs.
 enum Place<'a> {
     /// On the program's thread, which waits for it.
-    Here(Box<Jit<'a>>),
+    Here(Box<Optimiser<'a>>, Box<Jit<'a>>),
     Beside(Background),
 }
 
@@ -43,17 +52,17 @@ enum Place<'a> {
 enum Job {
     /// A unit, and for each procedure whether it may be compiled with it.
     Compile(Unit, Vec<bool>),
-    /// The generic version of the unit with this number, to deoptimise to.
-    CompileGeneric(u32),
+    /// The generic version of a unit, to deoptimise to.
+    CompileGeneric(Unit),
 }
 
 impl Job {
-    fn run(self, jit: &mut Jit) -> Result<Batch, String> {
+    fn run(self, optimiser: &mut Optimiser) -> Result<Optimised, String> {
         match self {
             Job::Compile(unit, wanted) => {
-                jit.compile(unit, |callee| wanted[callee.as_u32() as usize])
+                Ok(optimiser.unit(unit, |callee| wanted[callee.as_u32() as usize]))
             }
-            Job::CompileGeneric(number) => jit.compile_generic(number),
+            Job::CompileGeneric(unit) => optimiser.generic_version(unit),
         }
     }
 }
@@ -61,8 +70,8 @@ impl Job {
 impl<'a> Tiers<'a> {
     /// A JIT that the program waits for.
     pub fn new(policy: Policy<'a>, settings: JitSettings) -> Result<Tiers<'a>, String> {
-        let jit = Jit::new(policy.program, policy.facts, settings)?;
-        Ok(Tiers::at(Place::Here(Box::new(jit)), policy))
+        let optimiser = Optimiser::new(policy.program, policy.facts, settings.level);
+        Tiers::here(optimiser, policy, settings)
     }
 
     /// A JIT that works beside a large program. `None` if the program is small, or memory is
@@ -79,21 +88,29 @@ impl<'a> Tiers<'a> {
         }
         let background =
             Background::start(Arc::clone(program), Arc::clone(facts), settings.clone())?;
-        Some(Tiers::at(
-            Place::Beside(background),
-            policy.without_waiting(),
-        ))
+        let mut tiers = Tiers::at(Place::Beside(background), policy.without_waiting());
+        tiers.phases = Phases::of(program, facts);
+        Some(tiers)
     }
 
     /// Makes a small program take the paths of a large one, at the same points in every run.
     pub fn for_stress_test(policy: Policy<'a>, settings: JitSettings) -> Result<Tiers<'a>, String> {
-        let mut jit = Jit::new(policy.program, policy.facts, settings)?;
+        let mut optimiser = Optimiser::new(policy.program, policy.facts, settings.level);
         const REGISTERS: usize = 3;
         const THRESHOLD: u32 = 2;
-        jit.limit_registers(REGISTERS);
+        optimiser.limit_registers(REGISTERS);
+        Tiers::here(optimiser, policy.hot_after(THRESHOLD), settings)
+    }
+
+    fn here(
+        optimiser: Optimiser<'a>,
+        policy: Policy<'a>,
+        settings: JitSettings,
+    ) -> Result<Tiers<'a>, String> {
+        let jit = Jit::new(policy.program, settings)?;
         Ok(Tiers::at(
-            Place::Here(Box::new(jit)),
-            policy.hot_after(THRESHOLD),
+            Place::Here(Box::new(optimiser), Box::new(jit)),
+            policy,
         ))
     }
 
@@ -101,7 +118,9 @@ impl<'a> Tiers<'a> {
         Tiers {
             policy,
             place,
+            phases: Phases::default(),
             ready: Vec::new(),
+            units: HashMap::new(),
             work: Work::default(),
         }
     }
@@ -110,24 +129,55 @@ impl<'a> Tiers<'a> {
         self.work.optimising += batch.optimising;
         self.work.generating += batch.generating;
         self.work.code_size += batch.code_size();
+        self.units.extend(batch.numbers.iter().copied());
         // SAFETY: every batch comes here, in order. The interpreter that owns this compiler is what
         // enters the code, and it runs this program on one machine.
         unsafe { batch.install(machine) }
     }
 
-    /// Does a job, and waits for it.
-    fn finish(&mut self, machine: &mut Machine, job: Job) -> Result<Vec<(Unit, Code)>, String> {
-        let started = Instant::now();
-        // The thread takes one job at a time, and batches must be installed in their order.
-        if let Place::Beside(background) = &mut self.place
+    /// Installs what the threads have finished, and then waits for more until they are idle or `enough`
+    /// is ready.
+    fn collect(
+        &mut self,
+        machine: &mut Machine,
+        enough: impl Fn(&[(Unit, Code)]) -> bool,
+    ) -> Result<(), String> {
+        while let Place::Beside(background) = &mut self.place
             && background.is_busy()
         {
-            let earlier = background.wait()?;
-            let earlier = self.install(machine, earlier);
-            self.ready.extend(earlier);
+            let batch = match background.poll()? {
+                Some(batch) => batch,
+                None if enough(&self.ready) => break,
+                None => {
+                    let started = Instant::now();
+                    let batch = background.wait()?;
+                    self.work.waiting += started.elapsed();
+                    batch
+                }
+            };
+            let installed = self.install(machine, batch);
+            self.ready.extend(installed);
         }
+        Ok(())
+    }
+
+    /// The code that the interpreter may hear of. That of a phase is kept until its first call,
+    /// because the interpreter does not report the calls of native code.
+    fn take_ready(&mut self) -> Vec<(Unit, Code)> {
+        let is_due = |&mut (unit, _): &mut (Unit, Code)| match unit {
+            Unit::Procedure(id) => !self.phases.is_to_come(id),
+            Unit::Loop(..) => true,
+        };
+        self.ready.extract_if(.., is_due).collect()
+    }
+
+    /// Does a job, and waits for it.
+    fn finish(&mut self, machine: &mut Machine, job: Job) -> Result<Vec<(Unit, Code)>, String> {
+        // Batches must be installed in their order.
+        self.collect(machine, |_| false)?;
+        let started = Instant::now();
         let batch = match &mut self.place {
-            Place::Here(jit) => job.run(jit)?,
+            Place::Here(optimiser, jit) => jit.generate(job.run(optimiser)?)?,
             Place::Beside(background) => {
                 background.begin(job)?;
                 background.wait()?
@@ -144,18 +194,34 @@ impl<'a> Tiers<'a> {
         unit: Unit,
         has_run: &[bool],
     ) -> Result<Vec<(Unit, Code)>, String> {
+        self.collect(machine, |_| true)?;
+        let ready = self.take_ready();
         let Place::Beside(background) = &mut self.place else {
             return self.finish(machine, Job::Compile(unit, self.policy.wanted(has_run)));
         };
-        let mut ready = std::mem::take(&mut self.ready);
-        match background.poll()? {
-            // The unit may be among these. If it is not, it asks again soon.
-            Some(batch) => ready.extend(self.install(machine, batch)),
-            // The same goes for code that was ready before, and a busy thread takes no job.
-            None if background.is_busy() || !ready.is_empty() => {}
-            None => background.begin(Job::Compile(unit, self.policy.wanted(has_run)))?,
+        // The unit may be among what is ready or under way. If it is not, it asks again soon.
+        if ready.is_empty() && !background.is_busy() {
+            background.begin(Job::Compile(unit, self.policy.wanted(has_run)))?;
         }
         Ok(ready)
+    }
+
+    /// After a long phase, this asks for the next few and waits for the one that starts.
+    fn start_phase(&mut self, machine: &mut Machine, id: Proc) -> Result<(), String> {
+        let was_long = self.phases.end(Instant::now());
+        if was_long && let Place::Beside(background) = &mut self.place {
+            for phase in self.phases.take_from(id) {
+                if self.policy.call_threshold(phase).is_some() {
+                    let wanted = self.policy.wanted_ahead();
+                    background.begin(Job::Compile(Unit::Procedure(phase), wanted))?;
+                }
+            }
+        }
+        let has_code =
+            |ready: &[(Unit, Code)]| ready.iter().any(|&(unit, _)| unit == Unit::Procedure(id));
+        self.collect(machine, |ready| !was_long || has_code(ready))?;
+        self.phases.start(id, has_code(&self.ready), Instant::now());
+        Ok(())
     }
 }
 
@@ -166,6 +232,14 @@ impl Compiler for Tiers<'_> {
 
     fn loop_threshold(&self, id: Proc) -> Option<u32> {
         self.policy.loop_threshold(id)
+    }
+
+    fn first_call(&mut self, machine: &mut Machine, id: Proc) -> Result<Vec<(Unit, Code)>, Halt> {
+        if self.phases.is_to_come(id) {
+            self.start_phase(machine, id)
+                .map_err(|why| machine.halt(Stop::Compiler(why)))?;
+        }
+        Ok(self.take_ready())
     }
 
     fn request(
@@ -180,7 +254,7 @@ impl Compiler for Tiers<'_> {
 
     fn generic_version(&mut self, machine: &mut Machine, unit: u32) -> Result<Code, Halt> {
         let installed = self
-            .finish(machine, Job::CompileGeneric(unit))
+            .finish(machine, Job::CompileGeneric(self.units[&unit]))
             .map_err(|why| machine.halt(Stop::Compiler(why)))?;
         Ok(installed[0].1)
     }

@@ -7,8 +7,7 @@
 use clap::ValueEnum;
 use itgl_program::{Facts, Origin, Proc, Program};
 
-/// The most expressions of a small program. They take some tens of milliseconds to compile.
-const SMALL_PROGRAM: usize = 2_000;
+use super::reach::Reach;
 
 /// After this many calls or iterations a unit is hot, if the program is small or compiling goes on
 /// beside it.
@@ -47,7 +46,8 @@ impl<'a> Policy<'a> {
         roots: &[Proc],
         rewrites: Rewrites,
     ) -> Policy<'a> {
-        let is_lazy = rewrites != Rewrites::Native && is_large(program, facts, roots);
+        let is_large = Reach::new(program, facts).if_small(roots).is_none();
+        let is_lazy = is_large && rewrites != Rewrites::Native;
         Policy {
             program,
             facts,
@@ -101,29 +101,9 @@ impl<'a> Policy<'a> {
             .map(|(id, &has_run)| self.call_threshold(id).is_some() && (has_run || !self.is_lazy()))
             .collect()
     }
-}
 
-/// Whether the code that runs could reach, and that could be compiled, is more than a small
-/// program's.
-fn is_large(program: &Program, facts: &Facts, roots: &[Proc]) -> bool {
-    let mut is_reached = vec![false; program.procedures.len()];
-    let mut pending = roots.to_vec();
-    let mut size = 0;
-    while let Some(id) = pending.pop() {
-        let index = id.as_u32() as usize;
-        if is_reached[index] {
-            continue;
-        }
-        is_reached[index] = true;
-        let procedure = &program.procedures[id];
-        // An entry term without loops is never compiled, however large it is.
-        if procedure.origin != Origin::Entry || facts.effects.loops(id) {
-            size += procedure.size();
-        }
-        if size > SMALL_PROGRAM {
-            return true;
-        }
-        pending.extend(facts.effects.callees(id));
+    /// Likewise for a caller that has not run, and so tells nothing of its callees.
+    pub(super) fn wanted_ahead(&self) -> Vec<bool> {
+        self.wanted(&vec![true; self.program.procedures.len()])
     }
-    false
 }

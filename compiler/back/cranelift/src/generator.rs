@@ -132,10 +132,6 @@ impl<'a, M: Module> Generator<'a, M> {
         }
     }
 
-    pub fn is_declared(&self, version: Version) -> bool {
-        self.versions.contains_key(&version)
-    }
-
     fn arity(&self, version: Version) -> usize {
         match version {
             Version::Main(Unit::Procedure(id)) => self.program.procedures[id].arity,

@@ -1,6 +1,5 @@
 //! Compiles procedures and loops into memory, as a running program comes to need them.
 
-use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -8,16 +7,17 @@ use std::time::{Duration, Instant};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::FuncId;
-use itgl_program::{Facts, Proc, Program, Unit};
+use itgl_program::{Program, Unit};
 use itgl_runtime::native::{Code, serve};
 use itgl_runtime::{Machine, ulimit};
-use itgl_ssa::{Function, GenericVersion, Level, Pipeline};
-use rustc_hash::{FxHashMap, FxHashSet};
+use itgl_ssa::Level;
+use rustc_hash::FxHashMap;
 
 use crate::compile::StackMaps;
 use crate::counters::Counters;
-use crate::generator::{Generator, SERVE, Version, callees, message, versions_of};
+use crate::generator::{Generator, SERVE, Version, message};
 use crate::glue::Glue;
+use crate::optimiser::Optimised;
 use crate::target;
 
 /// The address space for code. Calls within it are near.
@@ -25,10 +25,6 @@ const ARENA: usize = 128 << 20;
 
 /// Under a `ulimit`, the arena may take one part in this many of the memory.
 const ARENA_SHARE: usize = 8;
-
-/// The callees of a procedure are compiled with it until the batch has this many SSA instructions.
-/// Calls of the others go through a table, which is filled when they are compiled themselves.
-const BATCH: usize = 20_000;
 
 /// What code a [`Jit`] makes.
 #[derive(Clone)]
@@ -42,14 +38,10 @@ pub struct JitSettings {
     pub counters: Option<Counters>,
 }
 
-/// The compiler of one program for one machine. Dropping it frees the code.
+/// The code generator of one program for one machine. Dropping it frees the code.
 pub struct Jit<'a> {
     /// Freeing the code takes the module by value, so `drop` must be able to move this out.
     generator: ManuallyDrop<Generator<'a, JITModule>>,
-    pipeline: Pipeline<'a>,
-    /// The generic version of each unit with guards, by the unit's number. Most guards never fail,
-    /// so it is compiled only when one does.
-    generic_versions: FxHashMap<u32, (Unit, GenericVersion)>,
 }
 
 /// Functions that have been compiled, of which no machine knows yet. It can go to another thread.
@@ -57,6 +49,8 @@ pub struct Batch {
     functions: Vec<Finished>,
     /// How many entries the machine's table of code needs.
     entries: usize,
+    /// The number by which the code of each unit asks for its generic version.
+    pub numbers: Vec<(u32, Unit)>,
     /// The time spent on the SSA form.
     pub optimising: Duration,
     /// The time spent in Cranelift.
@@ -84,11 +78,7 @@ struct Callable {
 
 impl<'a> Jit<'a> {
     /// For a program that has been prepared.
-    pub fn new(
-        program: &'a Program,
-        facts: &'a Facts,
-        settings: JitSettings,
-    ) -> Result<Jit<'a>, String> {
+    pub fn new(program: &'a Program, settings: JitSettings) -> Result<Jit<'a>, String> {
         let JitSettings {
             level,
             explicit_checks,
@@ -109,62 +99,20 @@ impl<'a> Jit<'a> {
         generator.counters = counters;
         Ok(Jit {
             generator: ManuallyDrop::new(generator),
-            pipeline: Pipeline::new(program, facts, level),
-            generic_versions: FxHashMap::default(),
         })
     }
 
-    /// For tests: keeps all but this many variables of a function in memory.
-    pub fn limit_registers(&mut self, registers: usize) {
-        self.pipeline.registers = registers;
-    }
-
-    /// Compiles a unit, and the nearest of the procedures that it can reach and that are `wanted`.
-    pub fn compile(&mut self, unit: Unit, wanted: impl Fn(Proc) -> bool) -> Result<Batch, String> {
+    /// Makes machine code. It must be given all that one [`Optimiser`](crate::Optimiser) gives, in
+    /// order.
+    pub fn generate(&mut self, optimised: Optimised) -> Result<Batch, String> {
+        let Optimised { functions, time } = optimised;
         let started = Instant::now();
-        let mut functions = Vec::new();
-        let mut size = 0;
-        let mut queue = VecDeque::from([unit]);
-        let mut seen = FxHashSet::from_iter([unit]);
-        while size < BATCH
-            && let Some(unit) = queue.pop_front()
-        {
-            let compiled = self.pipeline.compile(unit);
-            for callee in callees(&compiled.function) {
-                let has_code = self.generator.is_declared(Version::of_call(callee));
-                if !has_code && wanted(callee) && seen.insert(Unit::Procedure(callee)) {
-                    queue.push_back(Unit::Procedure(callee));
-                }
-            }
-            size += compiled.function.insts.len();
-            if let Some(generic) = compiled.generic {
-                let number = self.generator.number(unit);
-                self.generic_versions.insert(number, (unit, generic));
-            }
-            functions.push((Version::Main(unit), compiled.function));
-        }
-        self.generate(functions, started.elapsed())
-    }
-
-    /// Compiles the generic version of the unit with this number, one of whose guards has failed.
-    pub fn compile_generic(&mut self, number: u32) -> Result<Batch, String> {
-        let started = Instant::now();
-        let (unit, generic) = self
-            .generic_versions
-            .remove(&number)
-            .ok_or("code with no guard was resumed")?;
-        let recovery = self.pipeline.compile_generic(generic);
-        self.generate(versions_of(unit, recovery), started.elapsed())
-    }
-
-    fn generate(
-        &mut self,
-        functions: Vec<(Version, Function)>,
-        optimising: Duration,
-    ) -> Result<Batch, String> {
-        let started = Instant::now();
+        let mut numbers = Vec::new();
         let mut glue = FxHashMap::default();
         for (version, f) in &functions {
+            if let Version::Main(unit) = *version {
+                numbers.push((self.generator.number(unit), unit));
+            }
             let arity = f.blocks[f.entry].params.len();
             glue.insert(*version, self.generator.glue(Glue::Entry(arity))?);
         }
@@ -196,7 +144,8 @@ impl<'a> Jit<'a> {
         Ok(Batch {
             functions,
             entries: self.generator.entries(),
-            optimising,
+            numbers,
+            optimising: time,
             generating: started.elapsed(),
         })
     }

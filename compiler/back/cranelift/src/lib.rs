@@ -20,6 +20,7 @@ mod interface;
 mod jit;
 mod lower;
 mod object;
+mod optimiser;
 mod placement;
 mod target;
 
@@ -29,4 +30,5 @@ pub use generator::Listing;
 pub use interface::Interface;
 pub use jit::{Batch, Jit, JitSettings};
 pub use object::{Builder, Variant};
+pub use optimiser::{Optimised, Optimiser};
 pub use target::Cpu;

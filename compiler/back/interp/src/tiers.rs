@@ -20,6 +20,14 @@ pub trait Compiler {
     /// Likewise for the iterations of each of its loops.
     fn loop_threshold(&self, procedure: Proc) -> Option<u32>;
 
+    /// Hears of the first call of a procedure that has a threshold and no code, and gives all code
+    /// that has become ready.
+    fn first_call(
+        &mut self,
+        machine: &mut Machine,
+        procedure: Proc,
+    ) -> Result<Vec<(Unit, Code)>, Halt>;
+
     /// Asks for the code of a unit, and gives all code that has become ready. If the unit's is not
     /// among it, the interpreter goes on and asks again. `has_run` says which procedures have been
     /// called.
@@ -132,13 +140,15 @@ impl<'a> Interpreter<'a> {
         match &mut self.tiers[index] {
             Tier::Interpreted => {}
             Tier::Native(code) => return Ok(Some(*code)),
-            Tier::Warming(0) => {
-                self.request(machine, Unit::Procedure(id))?;
-                if let Tier::Native(code) = self.tiers[index] {
-                    return Ok(Some(code));
-                }
+            Tier::Warming(0) => self.request(machine, Unit::Procedure(id))?,
+            Tier::Warming(left) if self.interpreted[index] => *left -= 1,
+            Tier::Warming(left) => {
+                *left -= 1;
+                self.report_first_call(machine, id)?;
             }
-            Tier::Warming(left) => *left -= 1,
+        }
+        if let Tier::Native(code) = self.tiers[index] {
+            return Ok(Some(code));
         }
         self.nest.count_call();
         self.interpreted[index] = true;
@@ -166,6 +176,18 @@ impl<'a> Interpreter<'a> {
             Tier::Warming(left) => *left -= 1,
         }
         Ok(None)
+    }
+
+    #[cold]
+    fn report_first_call(&mut self, machine: &mut Machine, id: Proc) -> Result<(), Halt> {
+        let compiler = self
+            .compiler
+            .as_mut()
+            .expect("only a compiler sets thresholds");
+        for (unit, code) in machine.on_outer_stack(|machine| compiler.first_call(machine, id))? {
+            self.set_tier(unit, Tier::Native(code));
+        }
+        Ok(())
     }
 
     #[cold]

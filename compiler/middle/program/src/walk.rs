@@ -207,7 +207,7 @@ impl Procedure {
     }
 
     /// [`Expr::walk`] over all its code.
-    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         for code in self.code() {
             code.walk(visit);
         }
