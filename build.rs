@@ -93,9 +93,10 @@ fn compile(package: &Path, source: &str, object: &Path) -> Result<()> {
         // executable.
         &format!("--remap-path-prefix={home}=cargo"),
         &format!("--remap-path-prefix={source}=runtime"),
-        // These two keep a small executable under 1 MB.
+        // These three keep a small executable under 1 MB.
         "-Cforce-unwind-tables=no",
         "-Cllvm-args=-unroll-runtime=false",
+        "-Cllvm-args=-inline-threshold=150",
     ];
     // Cargo splits this variable at the unit separator, so the paths may have spaces.
     cargo.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));

@@ -1,5 +1,6 @@
 //! The `main` of a built executable: it picks the image that suits its inputs, and runs that.
 
+use std::collections::BinaryHeap;
 use std::ffi::{CStr, c_char, c_int};
 use std::io::{self, Write};
 
@@ -29,13 +30,14 @@ fn is_integer(term: &Parsed) -> bool {
 }
 
 fn input_names(image: &Image) -> Vec<&str> {
-    let mut names: Vec<&str> = image
+    let names: BinaryHeap<&str> = image
         .callables
         .iter()
         .flat_map(|entry| &entry.parameters)
         .map(String::as_str)
         .collect();
-    names.sort_unstable();
+    // `sort_unstable` would add 5 kB to every executable.
+    let mut names = names.into_sorted_vec();
     names.dedup();
     names
 }
