@@ -445,6 +445,31 @@ mod engines {
         assert_eq!(with(MIXED), ["twice", "(entry terms), sum"]);
     }
 
+    /// Which of the phases are compiled ahead depends on the machine, and the result must not. Half
+    /// call the next, which so has code before it is asked for, and each fails a guard.
+    #[test]
+    fn the_phases_of_a_large_program_give_one_result() {
+        const PHASES: u128 = 16;
+        const N: u128 = 200_000;
+        let mut calls = Vec::new();
+        let mut results = Vec::new();
+        let mut program = String::new();
+        for k in 0..PHASES {
+            let next = k | 1;
+            let padding = "if n = 0 - s - 1 then s ← s * n + 1; ".repeat(20);
+            program += &format!(
+                "procedure p{k}(n) {{ s ← 0; {padding} if n > 9 then s ← p{next}(2);
+                   for i = 1 to n do {{ s ← s + i * 1000000000 }} }} s + {k};;\n"
+            );
+            calls.push(format!("p{k}(n)"));
+            results.push(((3 + N * (N + 1) / 2) * 1_000_000_000 + next + k).to_string());
+        }
+        program += &format!("[{}];;\n", calls.join(", "));
+        let result = format!("[{}]\n", results.join(", "));
+        let [native, _] = engines(&program, &["--input", &format!("n={N}")], &result);
+        assert_ne!(native, "none");
+    }
+
     #[test]
     fn a_loop_in_an_entry_term_is_native() {
         let program = "{ s ← 0; for i = 1 to 100 do { s ← s + i }; s }";

@@ -126,3 +126,34 @@ fn calls(program: &Program, id: Proc) -> Vec<Proc> {
     });
     calls
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ids(numbers: &[u32]) -> Vec<Proc> {
+        numbers.iter().copied().map(Proc::from_u32).collect()
+    }
+
+    #[test]
+    fn each_long_phase_earns_one_more_ahead() {
+        let all = ids(&[0, 1, 2, 3, 4, 5]);
+        let mut phases = Phases::default();
+        for &id in &all {
+            phases.add(id);
+        }
+        let now = Instant::now();
+        assert!(!phases.end(now));
+        phases.start(all[0], false, now);
+
+        assert!(phases.end(now + LONG_INTERPRETED));
+        assert_eq!(phases.take_from(all[1]), ids(&[1, 2]));
+        phases.start(all[1], true, now);
+
+        assert!(phases.end(now + LONG_NATIVE));
+        assert_eq!(phases.take_from(all[2]), ids(&[3, 4]));
+        phases.start(all[2], false, now);
+
+        assert!(!phases.end(now + LONG_NATIVE));
+    }
+}
