@@ -78,10 +78,10 @@ fn an_operand_of_the_wrong_kind_makes_error() {
         Arity, Top, EqualTop, EqualNode, Eq, Copy, Equal, NotEqual, Print, StringShow, Afresh,
     ];
     let tests = [IsInteger, IsFloat, IsString, IsConstant, IsFinite];
-    // These two take and give bits, and no program can name them.
+    // These take and give bits, and no program can name them.
     for &prim in Prim::ALL
         .iter()
-        .filter(|prim| !matches!(prim, UnboxField | BoxField))
+        .filter(|prim| !matches!(prim, UnboxField | BoxField | UnboxWord | BoxWord))
     {
         for operand in ["undefined", "error", "f(1)", "@f[2]"] {
             let result = evaluate(prim, &vec![operand; prim.arity()].join(", "));
