@@ -7,6 +7,9 @@ use itgl_runtime::{Prim, Value};
 use super::Expander;
 use crate::{Access, Block, End, FloatOp, Op, RawOp, Tag, Type, Val};
 
+/// How many children of two nodes are compared before the runtime is asked.
+const INLINE_CHILDREN: i64 = 2;
+
 impl Expander<'_> {
     /// `eq`, `=` or `equal.node`.
     ///
@@ -94,17 +97,16 @@ impl Expander<'_> {
         self.answer(other_top, false);
     }
 
-    /// The *key* of a node is its first child.
-    fn keys(&mut self, a: Val, b: Val) -> [Val; 2] {
-        let one = self.e.f.int(1);
-        let first = Op::Field(Access::ANY_CHILD);
-        [a, b].map(|node| self.e.emit(first, &[node, one], Type::Term))
+    fn children(&mut self, a: Val, b: Val, index: i64) -> [Val; 2] {
+        let index = self.e.f.int(index);
+        let child = Op::Field(Access::ANY_CHILD);
+        [a, b].map(|node| self.e.emit(child, &[node, index], Type::Term))
     }
 
-    /// Goes on where the keys of two nodes may be equal. In a search they seldom are, so what follows
-    /// is laid out as cold.
+    /// Goes on where the *keys* of two nodes, their first children, may be equal. In a search they
+    /// seldom are, so what follows is laid out as cold.
     fn require_equal_keys(&mut self, a: Val, b: Val) {
-        let keys = self.keys(a, b);
+        let keys = self.children(a, b, 1);
         let same_key = self.e.test(Op::Same, &keys);
         let equal = self.e.branch_unless(same_key);
         let is_pointer = self.e.test(Op::Is(Tag::Pointer), &keys[..1]);
@@ -121,18 +123,26 @@ impl Expander<'_> {
         self.e.block = after;
     }
 
-    /// Compares two nodes that have one top. A token such as `word("if")` has only its key.
+    /// Compares two nodes that have one top. Tokens and pairs of immediates need no call.
     fn compare_children(&mut self, a: Val, b: Val) {
         let after = self.e.new_block();
-        let one = self.e.f.int(1);
         let arity = self.e.emit(Op::Arity, &[a], Type::Int);
-        let keys = self.keys(a, b);
-        for operands in [[arity, one], keys] {
-            let same = self.e.test(Op::Same, &operands);
-            let other = self.e.branch(same);
-            self.e.f.blocks[other].end = End::jump(after, &[]);
+        for index in 1..=INLINE_CHILDREN {
+            let children = self.children(a, b, index);
+            let same_child = self.e.test(Op::Same, &children);
+            let next = self.e.branch_unless(same_child);
+            let is_pointer = self.e.test(Op::Is(Tag::Pointer), &children[..1]);
+            let immediate = self.e.branch(is_pointer);
+            self.answer(immediate, false);
+            self.e.jump(after, &[]);
+
+            self.e.block = next;
+            let compared = self.e.f.int(index);
+            let is_last = self.e.test(Op::Same, &[arity, compared]);
+            let equal = self.e.branch_unless(is_last);
+            self.answer(equal, true);
         }
-        self.answer(self.e.block, true);
+        self.e.jump(after, &[]);
 
         self.e.block = after;
         let answer = self.shortcut(Shortcut::EqualSmallTerms, &[a, b], Type::Word);
