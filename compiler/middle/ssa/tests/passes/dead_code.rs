@@ -15,7 +15,7 @@ fn a_parameter_with_one_value_goes() {
 #[test]
 fn an_unused_operation_goes() {
     assert_eq!(
-        trace("f(x);; procedure f(x) { y ← x * x; if x = 0 then y ← 1 else y ← x } y")
+        trace("f(n);; procedure f(n) { y ← n * n; y ← n } y")
             .change("dead_code")
             .count("prim.multiply"),
         (1, 0)
