@@ -194,13 +194,16 @@ impl<'a> Tiers<'a> {
         unit: Unit,
         has_run: &[bool],
     ) -> Result<Vec<(Unit, Code)>, String> {
+        if let Place::Here(..) = self.place {
+            return self.finish(machine, Job::Compile(unit, self.policy.wanted(has_run)));
+        }
         self.collect(machine, |_| true)?;
         let ready = self.take_ready();
-        let Place::Beside(background) = &mut self.place else {
-            return self.finish(machine, Job::Compile(unit, self.policy.wanted(has_run)));
-        };
         // The unit may be among what is ready or under way. If it is not, it asks again soon.
-        if ready.is_empty() && !background.is_busy() {
+        if let Place::Beside(background) = &mut self.place
+            && ready.is_empty()
+            && !background.is_busy()
+        {
             background.begin(Job::Compile(unit, self.policy.wanted(has_run)))?;
         }
         Ok(ready)

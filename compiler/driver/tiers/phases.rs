@@ -45,7 +45,7 @@ struct Coming {
 
 impl Phases {
     pub fn of(program: &Program, facts: &Facts) -> Phases {
-        let reach = Reach::new(program, facts);
+        let mut reach = Reach::new(program, facts);
         let repeats = |&id: &Proc| facts.effects.loops(id) || facts.effects.is_recursive(id);
         let mut phases = Phases::default();
         let mut seen = HashSet::new();

@@ -1,6 +1,6 @@
 //! Whether the code that some procedures can reach is little enough to compile at once.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use itgl_program::{Facts, Origin, Proc, Program};
 
@@ -9,23 +9,32 @@ const SMALL_PROGRAM: usize = 2_000;
 
 /// The call graph, with how much of each procedure could be compiled.
 pub(super) struct Reach<'a> {
+    program: &'a Program,
     facts: &'a Facts,
-    sizes: Vec<usize>,
+    /// Those that a search has needed, since a large program is given up on after a few.
+    sizes: HashMap<Proc, usize>,
 }
 
 impl<'a> Reach<'a> {
-    pub fn new(program: &Program, facts: &'a Facts) -> Reach<'a> {
-        let mut sizes = Vec::new();
-        for (id, procedure) in &program.procedures {
-            // An entry term without loops is never compiled, however large it is.
-            let is_compiled = procedure.origin != Origin::Entry || facts.effects.loops(id);
-            sizes.push(if is_compiled { procedure.size() } else { 0 });
+    pub fn new(program: &'a Program, facts: &'a Facts) -> Reach<'a> {
+        Reach {
+            program,
+            facts,
+            sizes: HashMap::new(),
         }
-        Reach { facts, sizes }
+    }
+
+    fn size(&mut self, id: Proc) -> usize {
+        let procedure = &self.program.procedures[id];
+        // An entry term without loops is never compiled, however large it is.
+        if procedure.origin == Origin::Entry && !self.facts.effects.loops(id) {
+            return 0;
+        }
+        *self.sizes.entry(id).or_insert_with(|| procedure.size())
     }
 
     /// The procedures that calls of the roots can reach, unless they are more than a small program.
-    pub fn if_small(&self, roots: &[Proc]) -> Option<HashSet<Proc>> {
+    pub fn if_small(&mut self, roots: &[Proc]) -> Option<HashSet<Proc>> {
         let mut reached = HashSet::new();
         let mut pending = roots.to_vec();
         let mut size = 0;
@@ -33,7 +42,7 @@ impl<'a> Reach<'a> {
             if !reached.insert(id) {
                 continue;
             }
-            size += self.sizes[id.as_u32() as usize];
+            size += self.size(id);
             if size > SMALL_PROGRAM {
                 return None;
             }

@@ -184,9 +184,8 @@ impl<'a> Interpreter<'a> {
             .compiler
             .as_mut()
             .expect("only a compiler sets thresholds");
-        for (unit, code) in machine.on_outer_stack(|machine| compiler.first_call(machine, id))? {
-            self.set_tier(unit, Tier::Native(code));
-        }
+        let ready = machine.on_outer_stack(|machine| compiler.first_call(machine, id))?;
+        self.make_native(ready);
         Ok(())
     }
 
@@ -213,10 +212,14 @@ impl<'a> Interpreter<'a> {
         // If its code is not ready yet, the count starts again, and it asks again at the end of
         // that.
         self.set_tier(unit, Tier::warming(threshold));
+        self.make_native(ready);
+        Ok(())
+    }
+
+    fn make_native(&mut self, ready: Vec<(Unit, Code)>) {
         for (unit, code) in ready {
             self.set_tier(unit, Tier::Native(code));
         }
-        Ok(())
     }
 
     fn set_tier(&mut self, unit: Unit, tier: Tier) {
