@@ -53,20 +53,22 @@ pub fn on_ints(clif: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i
             clif.ins().band_imm_s(shifted, WITHOUT_TAG)
         }
         (IntOp::Modulo | IntOp::Remainder, Some(n)) => clif.ins().band_imm_u(a, 2 * n - 1),
-        // Cranelift turns an unsigned division by a constant into a multiplication.
         (IntOp::Quotient, _) => {
-            let quotient = clif.ins().udiv(a, b);
+            let quotient = natural_quotient(clif, a, b, literal);
             tag(clif, quotient)
         }
-        (IntOp::Remainder, _) => clif.ins().urem(a, b),
+        (IntOp::Remainder, _) if literal.is_none() => clif.ins().urem(a, b),
+        (IntOp::Remainder, _) => {
+            let quotient = natural_quotient(clif, a, b, literal);
+            remainder(clif, a, b, quotient)
+        }
         (IntOp::Divide, _) => {
-            let quotient = floor_quotient(clif, a, b);
+            let quotient = floor_quotient(clif, a, b, literal);
             tag(clif, quotient)
         }
         (IntOp::Modulo, _) => {
-            let quotient = floor_quotient(clif, a, b);
-            let whole = clif.ins().imul(quotient, b);
-            clif.ins().isub(a, whole)
+            let quotient = floor_quotient(clif, a, b, literal);
+            remainder(clif, a, b, quotient)
         }
         (IntOp::And, _) => clif.ins().band(a, b),
         (IntOp::Or, _) => clif.ins().bor(a, b),
@@ -87,11 +89,33 @@ pub fn on_ints(clif: &mut Clif, op: IntOp, a: Value, b: Value, literal: Option<i
 
 /// `⌊a / b⌋`, without a tag, for a positive `b`. For a negative `a` it is `!(!a / b)`, and an
 /// exclusive or with the sign makes both complements without a branch.
-fn floor_quotient(clif: &mut Clif, a: Value, b: Value) -> Value {
+fn floor_quotient(clif: &mut Clif, a: Value, b: Value, literal: Option<i64>) -> Value {
     let sign = clif.ins().sshr_imm_u(a, 63);
     let positive = clif.ins().bxor(a, sign);
-    let quotient = clif.ins().udiv(positive, b);
+    let quotient = natural_quotient(clif, positive, b, literal);
     clif.ins().bxor(quotient, sign)
+}
+
+/// `⌊a / b⌋`, without a tag, for an `a` that is not negative. A literal is no power of two.
+///
+/// Division by a literal is a multiplication (Granlund and Montgomery, "Division by Invariant
+/// Integers using Multiplication", Theorem 4.2). Cranelift would do that too, but it cannot know
+/// that `a` has only 63 bits, so for many divisors it takes three more steps.
+fn natural_quotient(clif: &mut Clif, a: Value, b: Value, literal: Option<i64>) -> Value {
+    let Some(n @ 1..) = literal else {
+        return clif.ins().udiv(a, b);
+    };
+    let divisor = 2 * n as u128;
+    let places = divisor.ilog2();
+    let multiplier = (1 << (u64::BITS + places)) / divisor + 1;
+    let multiplier = clif.word(multiplier as u64);
+    let upper = clif.ins().umulhi(a, multiplier);
+    clif.ins().ushr_imm_u(upper, i64::from(places))
+}
+
+fn remainder(clif: &mut Clif, a: Value, b: Value, quotient: Value) -> Value {
+    let whole = clif.ins().imul(quotient, b);
+    clif.ins().isub(a, whole)
 }
 
 /// The result, and whether it overflowed.
