@@ -57,3 +57,17 @@ fn a_state_that_two_limbs_cannot_hold_stays_generic() {
     assert_eq!(trace.optimised().in_loop("prim.multiply"), 1);
     assert_eq!(trace.optimised().in_loop("raw."), 0);
 }
+
+#[test]
+fn a_remainder_by_one_less_than_a_power_of_two_takes_no_multiplication() {
+    let multiplications = |modulus: &str| {
+        let source = format!(
+            "f(n);; procedure f(n) {{ x ← 1;
+                do {{ x ← x * 1234567890123456789 mod ({modulus}) }} until x < n }} x"
+        );
+        trace(&source).optimised().in_loop("raw.multiply")
+    };
+    // These are the two halves of the product itself.
+    assert_eq!(multiplications("2 ^ 61 - 1"), 2);
+    assert!(multiplications("2 ^ 61 - 3") > 2);
+}

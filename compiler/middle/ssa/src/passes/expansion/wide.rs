@@ -7,6 +7,14 @@ use super::Expander;
 use crate::ir::Limbs;
 use crate::{Op, RawOp, Type, Val};
 
+/// The `k` of a divisor that is `2ᵏ - 1`, if three digits of `k` bits hold a dividend, and a limb
+/// holds their sum.
+fn mersenne_exponent(divisor: u64) -> Option<u64> {
+    let exponent = divisor.trailing_ones();
+    let is_mersenne = exponent == divisor.count_ones();
+    (is_mersenne && (32..=62).contains(&exponent)).then_some(exponent.into())
+}
+
 impl Expander<'_> {
     /// An immediate if it fits, and else a [box](itgl_runtime::Big::Wide).
     pub(super) fn box_wide(&mut self, n: Limbs) {
@@ -37,8 +45,33 @@ impl Expander<'_> {
             self.e.block = two_limbs;
         }
         let high = self.reduced(n.high, divisor, signed);
-        let remainder = self.divide_by_reciprocal(Limbs { high, ..n }, divisor);
+        let n = Limbs { high, ..n };
+        let remainder = match self.e.f.as_raw(divisor).and_then(mersenne_exponent) {
+            Some(exponent) => self.add_digits(n, exponent),
+            None => self.divide_by_reciprocal(n, divisor),
+        };
         self.finish(remainder);
+    }
+
+    /// The remainder by `2ᵏ - 1`, where the upper limb is below that. A number has the remainder of
+    /// the sum of its digits in base `2ᵏ`, as in casting out nines.
+    fn add_digits(&mut self, n: Limbs, exponent: u64) -> Val {
+        let e = &mut self.e;
+        let [places, divisor] = [exponent, (1 << exponent) - 1].map(|bits| e.f.raw(bits));
+        let upper = e.shift_right(RawOp::ShiftRight, n, places);
+        let first = e.raw(RawOp::And, n.low, divisor);
+        let second = e.raw(RawOp::And, upper.low, divisor);
+        let third = e.raw(RawOp::ShiftRight, upper.low, places);
+        let partial = e.raw(RawOp::Add, first, third);
+        let sum = e.raw(RawOp::Add, partial, second);
+
+        // The sum's own second digit is at most 2, so one subtraction is then enough.
+        let digit = e.raw(RawOp::And, sum, divisor);
+        let carry = e.raw(RawOp::ShiftRight, sum, places);
+        let nearly = e.raw(RawOp::Add, digit, carry);
+        let is_right = e.raw(RawOp::Below, nearly, divisor);
+        let lowered = e.raw(RawOp::Subtract, nearly, divisor);
+        e.select(is_right, nearly, lowered)
     }
 
     /// The upper limb modulo the divisor. It is already below it if the factors were.
