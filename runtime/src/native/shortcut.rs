@@ -105,11 +105,25 @@ fn attempt(
         None
     };
     debug_assert_eq!(machine.heap.counts.minor_collections, collections);
+    leave(machine, answer.unwrap_or(Shortcut::DECLINED))
+}
+
+/// Tells a profile that the shortcut is over.
+#[inline(always)]
+fn leave(machine: &Machine, answer: Value) -> Value {
     machine.link.shortcut_caller.store(0, Ordering::Relaxed);
-    answer.unwrap_or(Shortcut::DECLINED)
+    answer
 }
 
 extern "C" fn concat(machine: &mut Machine, left: Value, right: Value) -> Value {
+    match machine.concat_simply(left, right) {
+        Some(joined) => leave(machine, joined),
+        None => concat_otherwise(machine, left, right),
+    }
+}
+
+#[inline(never)]
+extern "C" fn concat_otherwise(machine: &mut Machine, left: Value, right: Value) -> Value {
     attempt(machine, |machine| machine.concat_cheaply(left, right))
 }
 
@@ -186,6 +200,5 @@ extern "C" fn power(machine: &mut Machine, base: Value, exponent: Value) -> Valu
 extern "C" fn on_floats<const PRIM: usize>(machine: &mut Machine, a: Value, b: Value) -> Value {
     let [x, y] = [a, b].map(|word| f64::from_bits(word.bits()));
     let result = float::function(Prim::ALL[PRIM], x, y);
-    machine.link.shortcut_caller.store(0, Ordering::Relaxed);
-    Value::from_bits(result.to_bits())
+    leave(machine, Value::from_bits(result.to_bits()))
 }

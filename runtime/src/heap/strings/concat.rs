@@ -23,6 +23,9 @@ const MOST_COPIED: usize = 512;
 /// A buffer's slack at one end is at most this part of the limit on memory.
 const SLACK_SHARE: usize = 16;
 
+/// The largest flat string, and as many bytes again, which a copy may write after it.
+const ROOM_TO_JOIN: usize = size_of::<Head>() + 2 * MOST_FLAT;
+
 impl Machine {
     /// Two values one after the other, if both are strings. May collect.
     pub(crate) fn concat(&mut self, left: Value, right: Value) -> Result<Option<Value>, Halt> {
@@ -33,6 +36,21 @@ impl Machine {
             Some(joined) => Ok(Some(joined)),
             None => self.tie([left, right]).map(Some),
         }
+    }
+
+    /// As [`Machine::concat`], where two simple strings make a flat one and the nursery has room.
+    /// That is most cases, and this has no call in it to save registers for.
+    #[inline(always)]
+    pub(crate) fn concat_simply(&mut self, left: Value, right: Value) -> Option<Value> {
+        let heap = self.heap.read();
+        let extent = heap.simple_extent(left)?.plus(heap.simple_extent(right)?);
+        let is_flat = (short::MOST_BYTES + 1..=MOST_FLAT).contains(&extent.size);
+        if !is_flat || self.heap.prefix != 0 || !self.heap.has_room(ROOM_TO_JOIN) {
+            return None;
+        }
+        let place = self.heap.bump(8 * (1 + words(Form::Flat, extent.size)))?;
+        // SAFETY: the place is the newest, and the room after it was checked.
+        Some(unsafe { self.fill_flat(place, [left, right], extent) })
     }
 
     /// As [`Machine::concat`], in the cases that need no more memory than a flat string does. In
@@ -85,6 +103,16 @@ impl Machine {
     fn join_flat(&mut self, mut parts: [Value; 2], extent: Extent) -> Result<Value, Halt> {
         let words = words(Form::Flat, extent.size);
         let place = self.allocate_with_spare(words, MOST_FLAT / 8, &mut parts)?;
+        // SAFETY: that much was allocated.
+        Ok(unsafe { self.fill_flat(place, parts, extent) })
+    }
+
+    /// Writes two strings as a flat one of this extent.
+    ///
+    /// # Safety
+    /// The place is new, and has room for the string and [`MOST_FLAT`] bytes to spare.
+    #[inline(always)]
+    unsafe fn fill_flat(&self, place: *mut u64, parts: [Value; 2], extent: Extent) -> Value {
         let string = Value::from_address(place);
         let [left, right] = parts.map(|part| self.heap.read().known_text(part));
         let bytes = flat_bytes(string);
@@ -96,7 +124,7 @@ impl Machine {
                 .add(extent.size)
                 .cast::<u64>()
                 .write_unaligned(PADDING);
-            Ok(finish_flat(string, extent))
+            finish_flat(string, extent)
         }
     }
 

@@ -6,9 +6,10 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::slice;
 
+use super::string_layout::NOT_PLAIN;
 use super::{
-    Extent, Form, HEADER, Head, MOST_FLAT, NUL, PADDING, Rope, Slice, buffer_bytes, continuations,
-    flat_bytes, has_zero_byte,
+    Extent, Form, HEADER, Head, MOST_FLAT, NUL, ONES, PADDING, Rope, Slice, buffer_bytes,
+    continuations, flat_bytes, has_zero_byte,
 };
 use crate::heap::HeapRef;
 use crate::{Value, short};
@@ -30,6 +31,31 @@ impl<'a> HeapRef<'a> {
         } else {
             None
         }
+    }
+
+    /// The extent of a value, if it is a flat string or a short one of ASCII, and has no zero.
+    #[inline(always)]
+    pub(super) fn simple_extent(self, value: Value) -> Option<Extent> {
+        let (size, length) = if value.is_short_string() {
+            let size = short::size(value);
+            let bytes = short::bytes(value) | ONES << (8 * size);
+            // Taking one from a zero sets its upper bit, which a byte beyond ASCII has already.
+            if (bytes.wrapping_sub(ONES) | bytes) & ONES << 7 != 0 {
+                return None;
+            }
+            (size, size)
+        } else {
+            let head = self.text(value)?.head()?;
+            if head.shape & NOT_PLAIN != 0 {
+                return None;
+            }
+            (head.extent().size, head.extent().length)
+        };
+        Some(Extent {
+            size,
+            length,
+            has_nul: false,
+        })
     }
 
     /// A value that is known to be a string.
