@@ -29,7 +29,7 @@ use crate::native::{Link, Stack};
 use crate::ulimit::Ulimit;
 use crate::{
     CallSite, Cause, Fault, Ground, Halt, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
-    Symbols, Value,
+    Symbols, Value, word,
 };
 
 /// How much of an operand a message shows.
@@ -99,6 +99,7 @@ pub struct Machine {
     pub(crate) uses_signals: bool,
     pub(crate) current_run: CurrentRun,
     pub(crate) watchdog: Option<Watchdog>,
+    pub(crate) rare: word::Rare,
 }
 
 impl Machine {
@@ -177,6 +178,7 @@ impl Machine {
             output,
             invariants: [invariant::HOLDS; invariant::SLOTS],
             reciprocals: reciprocal::Table::default(),
+            rare: word::Rare::new(),
             memo: MemoTable::default(),
             link: Link::default(),
             uses_signals: false,

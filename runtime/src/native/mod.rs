@@ -57,6 +57,10 @@ pub mod offsets {
     pub const INVARIANTS: i32 = offset_of!(Machine, invariants) as i32;
     /// The table of [reciprocals](crate::reciprocal).
     pub const RECIPROCALS: i32 = offset_of!(Machine, reciprocals) as i32;
+    /// How many [rare numbers](crate::word) the machine's table has.
+    pub const RARE_COUNT: i32 = offset_of!(Machine, rare.count) as i32;
+    /// The address of their words.
+    pub const RARE_WORDS: i32 = offset_of!(Machine, rare.words) as i32;
     /// The counts of [`Machine::is_backing_off`].
     pub const BACK_OFF: i32 = offset_of!(Machine, memo.back_off) as i32;
     /// The address of the program's literals.
@@ -85,7 +89,7 @@ pub mod offsets {
     pub const SHORTCUT_CALLER: i32 = offset_of!(Machine, link.shortcut_caller) as i32;
 
     /// All of them. Code can run only with a runtime that agrees on these.
-    pub(crate) const ALL: [i32; 25] = [
+    pub(crate) const ALL: [i32; 27] = [
         NEXT,
         END,
         HEAP,
@@ -99,6 +103,8 @@ pub mod offsets {
         HITS,
         INVARIANTS,
         RECIPROCALS,
+        RARE_COUNT,
+        RARE_WORDS,
         BACK_OFF,
         STATICS,
         CODE,

@@ -8,6 +8,7 @@ use itgl_runtime::{Symbol, Value, layout, reciprocal, unboxed, word};
 use itgl_ssa::{Half, Infinities, RawOp, Tag, Val};
 
 use super::Lowering;
+use super::arithmetic::ONE;
 use super::heap::{self, HEADER};
 use crate::clif::{Clif, WORD};
 
@@ -110,23 +111,57 @@ impl Lowering<'_, '_> {
         clif.switch_to_join(done, I64)
     }
 
-    /// Goes on only if a word is too large to be an ordinary value.
-    fn guard_no_address(&mut self, guard: Val, word: ir::Value) {
-        let upper = self.clif.ins().ushr_imm_u(word, ADDRESS_BITS);
-        let is_large = self.clif.ins().icmp_imm_u(IntCC::NotEqual, upper, 0);
-        self.guard_condition(guard, is_large);
-    }
-
     /// The [unboxed word](word) of a limb.
     pub(super) fn guard_to_word(&mut self, guard: Val, limb: ir::Value) -> ir::Value {
+        let exit = self.exit(guard);
         let word = self.clif.ins().bxor_imm_s(limb, word::KEY as i64);
-        self.guard_no_address(guard, word);
-        word
+        unless_small(self.clif, word, |clif| {
+            let index = clif.get(offsets::RARE_COUNT);
+            let entry = rare_entry(clif, index, exit);
+            clif.store(word, entry, 0);
+            let count = clif.ins().iadd_imm_s(index, ONE);
+            clif.set([(offsets::RARE_COUNT, count)]);
+            index
+        })
     }
 
     /// The limb of an unboxed word.
     pub(super) fn guard_from_word(&mut self, guard: Val, word: ir::Value) -> ir::Value {
-        self.guard_no_address(guard, word);
+        let exit = self.exit(guard);
+        let word = unless_small(self.clif, word, |clif| {
+            let entry = rare_entry(clif, word, exit);
+            clif.load(entry, 0)
+        });
         self.clif.ins().bxor_imm_s(word, word::KEY as i64)
     }
+}
+
+/// A word, unless it is small enough to be an ordinary value. Then it is what a cold path gives.
+fn unless_small(
+    clif: &mut Clif,
+    word: ir::Value,
+    cold_path: impl FnOnce(&mut Clif) -> ir::Value,
+) -> ir::Value {
+    let small = clif.cold_block();
+    let done = clif.sibling_block();
+    let upper = clif.ins().ushr_imm_u(word, ADDRESS_BITS);
+    let is_small = clif.ins().icmp_imm_u(IntCC::Equal, upper, 0);
+    clif.ins().brif(is_small, small, &[], done, &[word.into()]);
+
+    clif.switch_to(small);
+    let other = cold_path(clif);
+    clif.jump(done, &[other]);
+    clif.switch_to_join(done, I64)
+}
+
+/// The address of an entry in the table of rare numbers. A word that is no index goes to `exit`.
+fn rare_entry(clif: &mut Clif, index: ir::Value, exit: ir::Block) -> ir::Value {
+    const { assert!(word::MOST_RARE.is_power_of_two()) };
+    let last = Value::int(word::MOST_RARE as i64 - 1).bits() as i64;
+    let excess = clif.ins().band_imm_s(index, !last);
+    let is_index = clif.ins().icmp_imm_u(IntCC::Equal, excess, 0);
+    clif.leave_unless(is_index, exit);
+    let bytes = clif.ins().imul_imm_s(index, i64::from(WORD) / ONE);
+    let table = clif.get(offsets::RARE_WORDS);
+    clif.ins().iadd(table, bytes)
 }
