@@ -19,7 +19,7 @@ mod walk;
 use itgl_source::Span;
 
 pub use effects::{Effect, Effects};
-pub use flow::{Bound, Element, Flow, Input, Interval, Kinds, Region};
+pub use flow::{Bound, Element, Flow, Input, Interval, Kinds, Record, Region};
 pub use lifetimes::{Lifetimes, Mention, Position};
 pub use matching::decide;
 pub use passes::invariants::Invariants;

@@ -148,6 +148,7 @@ impl Lowering<'_, '_> {
             | Op::Anchor
             | Op::Prim(_)
             | Op::Equal(_)
+            | Op::EqualRecords(_)
             | Op::Size(_)
             | Op::Arg(_)
             | Op::Store(_)

@@ -37,6 +37,19 @@ pub enum Element {
     Word,
 }
 
+/// A small node whose children are expected to be immediates, as a point's or a token's are.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Record {
+    /// How many children it has.
+    pub arity: u32,
+    /// Whether one can be a number in the heap all the same.
+    pub may_hold_boxes: bool,
+}
+
+impl Record {
+    const MOST_CHILDREN: u32 = 6;
+}
+
 impl Flow {
     /// The region of a field, or the one that an `arg` or a replacement with this cell touches.
     pub fn region(&self, cell: Cell) -> Region {
@@ -111,6 +124,34 @@ impl Flow {
     /// Likewise as [unboxed words](itgl_runtime::word).
     pub(crate) fn is_unboxed_word(&self, cell: Cell) -> bool {
         self.kinds(cell) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::INT | Kinds::BIG
+    }
+
+    /// What the nodes that a value can be are like, if they are all records of one arity.
+    pub fn record(&self, node: Cell) -> Option<Record> {
+        let mut found: Option<Record> = None;
+        for (symbol, arity) in self.members(node)? {
+            let arity = arity?;
+            if arity == 0 {
+                continue;
+            }
+            let record = found.get_or_insert(Record {
+                arity,
+                may_hold_boxes: false,
+            });
+            if arity != record.arity || arity > Record::MOST_CHILDREN {
+                return None;
+            }
+            for index in 0..arity {
+                let field = self.field(node, symbol, index);
+                let kinds = self.kinds(field);
+                if kinds.may_be(Kinds::NODE | Kinds::STRING | Kinds::BIG) {
+                    return None;
+                }
+                record.may_hold_boxes |=
+                    kinds.has(Kinds::FLOAT) || !self.range(field).is_within(Interval::WORD);
+            }
+        }
+        found
     }
 
     /// Whether a construction has a child that is unboxed.

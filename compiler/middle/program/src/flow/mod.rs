@@ -46,7 +46,7 @@ use collect::Edge;
 pub use input::Input;
 pub use interval::{Bound, Interval};
 pub use kinds::Kinds;
-pub use layout::{Element, Region};
+pub use layout::{Element, Record, Region};
 use schedule::Schedule;
 use usage::Usage;
 

@@ -219,11 +219,11 @@ impl Builder<'_> {
             }
             // These cannot fail, so they can give a condition, which a branch takes as it is.
             Prim::Eq | Prim::Equal | Prim::EqualNode => {
-                let equal = self.e.test(Op::Equal(prim), &args);
+                let equal = self.e.test(self.equality(prim, operands), &args);
                 self.e.boolean(equal)
             }
             Prim::NotEqual => {
-                let equal = self.e.test(Op::Equal(Prim::Equal), &args);
+                let equal = self.e.test(self.equality(Prim::Equal, operands), &args);
                 let differ = self.e.test(Op::Not, &[equal]);
                 self.e.boolean(differ)
             }
@@ -234,6 +234,20 @@ impl Builder<'_> {
             // The general form, which is right for any primitive: passes go by its row in the
             // runtime's table of primitives.
             _ => self.located(Op::Prim(prim), &args, Type::Term, expr.span),
+        }
+    }
+
+    /// The operation for `eq`, `=` or `equal.node`. The first two differ only on numbers.
+    fn equality(&self, prim: Prim, operands: &[Expr]) -> Op {
+        let flow = &self.facts.flow;
+        let mut cells = operands.iter().map(|operand| operand.cell);
+        let may_be_box = |cell| flow.kinds(cell).may_be(Kinds::BOXED);
+        if prim == Prim::EqualNode || cells.clone().any(may_be_box) {
+            return Op::Equal(prim);
+        }
+        match cells.find_map(|cell| flow.record(cell)) {
+            Some(record) => Op::EqualRecords(record),
+            None => Op::Equal(prim),
         }
     }
 }

@@ -107,7 +107,9 @@ impl Op {
 
             // Generic operations.
             Op::Prim(prim) => row(class_of_primitive(prim), FastPath, UNTIL_EXPANDED, &[Term]),
-            Op::Equal(_) => row(ReadsTerms, FastPath, UNTIL_EXPANDED, &[Term]),
+            Op::Equal(_) | Op::EqualRecords(_) => {
+                row(ReadsTerms, FastPath, UNTIL_EXPANDED, &[Term])
+            }
             Op::Size(_) => row(Pinned, FastPath, UNTIL_EXPANDED, &[Term]),
             Op::Arg(access) => row(ReadsChild(access), FastPath, UNTIL_EXPANDED, &[Term]),
             Op::Store(access) => row(Writes(access.region), FastPath, UNTIL_EXPANDED, &[Term]),

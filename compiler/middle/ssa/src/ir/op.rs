@@ -1,6 +1,6 @@
 //! The operations, and the types of their values. `description.rs` classifies them.
 
-use itgl_program::{Element, Kinds, Proc, Region};
+use itgl_program::{Element, Kinds, Proc, Record, Region};
 use itgl_runtime::invariant::Invariant;
 use itgl_runtime::native::{Service, Shortcut};
 use itgl_runtime::{Data, Ground, Prim, Symbol, Value, layout};
@@ -316,6 +316,8 @@ pub enum Op {
     Prim(Prim),
     /// `eq`, `=` or `equal.node`, as a `Bool`.
     Equal(Prim),
+    /// `eq` where neither operand is a box, and one is such a record if it is a node at all.
+    EqualRecords(Record),
     /// `arity(node)`.
     Size(Access),
     /// `node[index]`.

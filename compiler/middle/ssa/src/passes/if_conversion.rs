@@ -97,7 +97,7 @@ fn can_convert(f: &Function, block: Block, goal: Goal) -> bool {
     }
     // Expansion will give such a test branches of its own, which can lead straight to the arms.
     let tested = end.args[0];
-    let is_expanded = |val| matches!(f.op(val), Op::Equal(_) | Op::Prim(_));
+    let is_expanded = |val| matches!(f.op(val), Op::Equal(_) | Op::EqualRecords(_) | Op::Prim(_));
     if is_expanded(tested) || (f.op(tested) == Op::Same && is_expanded(f.arg(tested, 0))) {
         return false;
     }

@@ -73,7 +73,7 @@ fn quickly_reached(f: &Function, cfg: &Cfg) -> SecondaryMap<Block, bool> {
 
 fn is_cheap_to_repeat(op: Op) -> bool {
     match op {
-        Op::Symbol | Op::Equal(_) => true,
+        Op::Symbol | Op::Equal(_) | Op::EqualRecords(_) => true,
         Op::Prim(_) => !op.has_effect(),
         // Saying no only makes the head smaller.
         _ => op.is_movable(),

@@ -72,3 +72,17 @@ fn a_comparison_has_a_path_for_strings_only_where_they_are_expected() {
     let any = trace("f(x, y);; procedure f(x, y) {} x < y");
     assert_eq!(any.optimised().count("string."), 0);
 }
+
+#[test]
+fn records_of_small_integers_are_compared_without_a_call() {
+    let compare = |child: &str| {
+        let source = format!(
+            "f(3);; procedure f(n) {{ A ← array[n](nil ...);
+                for i = 1 to n do {{ A[i] ← point(i, {child}, i) }} }} A[1] = A[n]"
+        );
+        let compiled = trace(&source).optimised();
+        compiled.count("service.eq") + compiled.count("shortcut.")
+    };
+    assert_eq!(compare("i mod 2"), 0);
+    assert_ne!(compare("leaf(i)"), 0);
+}

@@ -1,6 +1,6 @@
 //! The fast paths of the equalities, and of `top`, by which two nodes are first told apart.
 
-use itgl_program::Kinds;
+use itgl_program::{Kinds, Record};
 use itgl_runtime::native::Shortcut;
 use itgl_runtime::{Prim, Value};
 
@@ -58,6 +58,40 @@ impl Expander<'_> {
 
     /// Where neither is a box, any pointer has a first child, and that tells most terms apart.
     fn equal_nodes_or_constants(&mut self, a: Val, b: Val) {
+        self.equal_if_either_is_immediate(a, b);
+        self.require_equal_keys(a, b);
+        let same = self.e.test(Op::Same, &[a, b]);
+        let identical = self.e.branch_unless(same);
+        self.answer(identical, true);
+        self.require_same_top(a, b);
+        self.compare_children(a, b);
+    }
+
+    /// A child that is a box is left to the service. That is slower than a shortcut, but its call
+    /// takes no registers from the code around it.
+    pub(super) fn equal_records(&mut self, a: Val, b: Val, record: Record) {
+        self.equal_if_either_is_immediate(a, b);
+        for index in 1..=record.arity.into() {
+            let children = self.children(a, b, index);
+            let same_child = self.e.test(Op::Same, &children);
+            let next = self.e.branch_unless(same_child);
+            if record.may_hold_boxes {
+                self.exclude(Op::Is(Tag::Pointer), &children[..1]);
+            }
+            self.answer(self.e.block, false);
+            self.e.block = next;
+            if index == 1 {
+                // In a search, few get this far.
+                self.e.f.blocks[next].cold = true;
+                // Every node has a first child. With one top, both have the others.
+                self.require_same_top(a, b);
+            }
+        }
+        self.answer(self.e.block, true);
+    }
+
+    /// Where neither is a box: compares their words unless both are nodes, and goes on where they are.
+    fn equal_if_either_is_immediate(&mut self, a: Val, b: Val) {
         for side in [a, b] {
             let is_pointer = self.e.test(Op::Is(Tag::Pointer), &[side]);
             let immediate = self.e.branch(is_pointer);
@@ -66,12 +100,6 @@ impl Expander<'_> {
             self.finish_with(Op::Same, &[a, b], Type::Bool);
             self.e.block = pointer;
         }
-        self.require_equal_keys(a, b);
-        let same = self.e.test(Op::Same, &[a, b]);
-        let identical = self.e.branch_unless(same);
-        self.answer(identical, true);
-        self.require_same_top(a, b);
-        self.compare_children(a, b);
     }
 
     /// Compares the two as numbers if one is an immediate float, and goes on where neither is.

@@ -102,6 +102,7 @@ fn beyond_budget(f: &Function, cfg: &Cfg) -> FxHashSet<Val> {
                 f.op(val),
                 Op::Prim(_)
                     | Op::Equal(_)
+                    | Op::EqualRecords(_)
                     | Op::Arg(_)
                     | Op::Store(_)
                     | Op::Service(Service::Filled(_))
@@ -133,6 +134,7 @@ fn slow_path(op: Op, args: &[Val]) -> (Service, Vals) {
         }
         Op::Service(service) => service,
         Op::Prim(prim) | Op::Equal(prim) => Service::Prim(prim),
+        Op::EqualRecords(_) => Service::Prim(Prim::Eq),
         Op::Size(_) => Service::Prim(Prim::Arity),
         Op::Store(_) | Op::Write(_) => Service::Store,
         Op::Cached(symbol) => Service::Construct(symbol, args.len() as u16),
@@ -210,6 +212,7 @@ impl Expander<'_> {
             Op::Prim(prim) if self.is_on_strings(prim, args) => self.on_strings(prim, args),
             Op::Prim(prim) => self.primitive(prim, args),
             Op::Equal(prim) => self.equal(prim, args[0], args[1]),
+            Op::EqualRecords(record) => self.equal_records(args[0], args[1], record),
             Op::Box => self.finish_with_float(args[0]),
             Op::BoxNumber => self.box_number(args[0]),
             Op::FieldWord => self.finish_with_field_word(args[0]),

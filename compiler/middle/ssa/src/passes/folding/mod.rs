@@ -46,6 +46,7 @@ pub fn instruction(e: &mut Emitter, program: &Program, val: Val) -> Option<Val> 
 
         // Conditions.
         Op::Equal(prim) => equality::equal(e, val, prim),
+        Op::EqualRecords(_) => equality::equal(e, val, Prim::Eq),
         Op::Same => equality::same(e, val),
         Op::Is(tag) => tag_test(f, val, tag),
         Op::Less if a == b => Some(f.truth(false)),
