@@ -90,6 +90,9 @@ pub struct Source {
     /// Use this cache policy instead of the program's, like `all depth 3` or `cons, s`
     #[arg(long, value_name = "POLICY", value_parser = itgl_syntax::parse_policy)]
     pub cache: Option<Policy>,
+    /// Say nothing of likely mistakes
+    #[arg(long)]
+    pub no_warnings: bool,
 }
 
 #[derive(Args)]
@@ -163,6 +166,9 @@ pub struct Build {
     /// platform]
     #[arg(long, value_name = "CPU")]
     pub cpu: Option<Processor>,
+    /// Make an executable stop at the first operation that makes `error`, and say where
+    #[arg(long)]
+    pub strict: bool,
     /// Link an executable with this library: a path, or a name as for `cc -l`
     #[arg(long, value_name = "LIBRARY")]
     pub link: Vec<String>,
@@ -244,6 +250,9 @@ pub struct Repl {
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub setup: Setup,
+    /// Say nothing of likely mistakes
+    #[arg(long)]
+    pub no_warnings: bool,
 }
 
 #[derive(Args)]
@@ -354,6 +363,21 @@ fn given<const N: usize>(flags: [(Flag, bool); N]) -> Vec<Flag> {
     given.map(|(flag, _)| flag).collect()
 }
 
+impl Command {
+    /// Whether `--no-warnings` was left out.
+    pub fn shows_warnings(&self) -> bool {
+        match self {
+            Command::Run(arguments) => !arguments.source.no_warnings,
+            Command::Check(arguments) => !arguments.source.no_warnings,
+            Command::Trace(arguments) => !arguments.source.no_warnings,
+            Command::Build(arguments) => !arguments.source.no_warnings,
+            Command::Translate(arguments) => !arguments.source.no_warnings,
+            Command::Repl(arguments) => !arguments.no_warnings,
+            Command::Fmt(_) | Command::Lsp(_) | Command::Completions { .. } => true,
+        }
+    }
+}
+
 impl Source {
     pub fn flags(&self) -> Vec<Flag> {
         given([
@@ -385,6 +409,7 @@ impl Build {
         given([
             (Flag::EmitLib, self.emit == Emit::Lib),
             (Flag::EmitObj, self.emit == Emit::Obj),
+            (Flag::Strict, self.strict),
             (Flag::Export, !self.export.is_empty()),
             (Flag::Link, !self.link.is_empty()),
         ])

@@ -39,6 +39,7 @@ pub struct Console {
     pub(super) progress: Option<Progress>,
     /// Whether the process ends with the command, so that it may end early and need free nothing.
     pub(super) owns_process: bool,
+    pub(super) shows_warnings: bool,
 }
 
 impl Console {
@@ -60,6 +61,7 @@ impl Console {
             color,
             progress,
             owns_process: true,
+            shows_warnings: true,
         }
     }
 
@@ -74,6 +76,7 @@ impl Console {
             color: false,
             progress: None,
             owns_process: false,
+            shows_warnings: true,
         }
     }
 
@@ -90,10 +93,12 @@ impl Console {
         self.say(&self.render(sources, diagnostic));
     }
 
-    /// Reports a front end's messages, with an empty line after each.
+    /// Reports messages, with an empty line after each.
     pub(super) fn report_all(&mut self, sources: &Sources, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
-            self.say(&(self.render(sources, diagnostic) + "\n"));
+            if diagnostic.is_error() || self.shows_warnings {
+                self.say(&(self.render(sources, diagnostic) + "\n"));
+            }
         }
     }
 

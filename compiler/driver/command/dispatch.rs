@@ -17,6 +17,7 @@ use super::{ac, build, check, fmt, front, lgt, lsp, repl, run, trace, translate}
 use crate::languages::LANGUAGES;
 
 pub fn dispatch(command: &Command, sources: &mut Sources, console: &mut Console) -> Outcome {
+    console.shows_warnings = command.shows_warnings();
     match command {
         Command::Run(arguments) => {
             commands_for(&arguments.source.file).run(arguments, sources, console)

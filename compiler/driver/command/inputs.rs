@@ -87,7 +87,7 @@ fn add_source(name: &str, text: String, sources: &mut Sources) -> Result<FileId,
 }
 
 /// The inputs as terms, which are not yet in a heap.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Inputs {
     names: Vec<String>,
     terms: Vec<Parsed>,

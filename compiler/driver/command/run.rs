@@ -7,7 +7,7 @@ use itgl_cranelift::{Counters, JitSettings};
 use itgl_interp::{Compiler, Interpreter};
 use itgl_language::{Answer, ResultReader};
 use itgl_program::{Facts, Options, Program, prepare};
-use itgl_runtime::embed::Function;
+use itgl_runtime::embed::{Function, Strictness};
 use itgl_runtime::{Halt, Machine, Results, Status, Stop, Value};
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
@@ -26,47 +26,114 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
     let texts = InputTexts::split(&arguments.input)?;
     let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
     let (loaded, mut inputs) = opened.load_with_inputs(texts, sources, console)?;
-    let mut program = loaded.program;
-    let functions = arguments.setup.functions(&program)?;
+    let functions = arguments.setup.functions(&loaded.program)?;
     stats.stage("read and check");
 
-    // The length of the computation is that of the program as it was written.
-    let measures_length = arguments.interp && arguments.stats;
-    let mut options = Options {
-        optimise: arguments.level > 0 && !measures_length,
-        strict: arguments.setup.strict,
-        sharing_shown: arguments.output.style().shows_sharing(),
-        inputs: Some(mem::take(&mut inputs.descriptions)),
-        exports: Vec::new(),
+    let strictness = strictness(arguments, &loaded.program);
+    let mut job = Job {
+        arguments,
+        options: Options {
+            optimise: arguments.level > 0 && !measures_length(arguments),
+            strictness,
+            warns: console.shows_warnings && loaded.language.has_itgl_syntax(),
+            sharing_shown: arguments.output.style().shows_sharing(),
+            inputs: Some(mem::take(&mut inputs.descriptions)),
+            exports: Vec::new(),
+        },
+        sources,
+        reader: loaded.reader.as_deref(),
+        first_stop: None,
     };
     if arguments.exported {
-        options.exports = program.procedures.keys().collect();
+        job.options.exports = loaded.program.procedures.keys().collect();
     }
-    let facts = prepare(&mut program, &options);
-    let length = measures_length.then(|| Length::measure(&mut program));
-    // The JIT may have a thread of its own, which shares these two.
-    let program = Arc::new(program);
-    let facts = Arc::new(facts);
-    stats.stage("analyse");
+    let spare = (strictness == Strictness::Stops).then(|| (loaded.program.clone(), inputs.clone()));
+    let mut ending = job.run(loaded.program, inputs, functions, console, &mut stats);
+    if let Ending::Unexplained(message) = ending {
+        let (program, inputs) = spare.expect("only code that stops leaves that to another run");
+        job.options.strictness = Strictness::Explains;
+        job.first_stop = Some(message);
+        console.results.rewind();
+        ending = job.run(program, inputs, Vec::new(), console, &mut stats);
+    }
+    match ending {
+        Ending::Reported(status) => Ok(status),
+        Ending::Unexplained(_) => unreachable!("the second run explains"),
+    }
+}
 
-    let session = Session {
-        arguments,
-        program: &program,
-        facts: &facts,
-        sources,
-        length: length.as_ref(),
-        reader: loaded.reader.as_deref(),
-        counters: (arguments.stats && !arguments.interp).then(Counters::default),
-    };
-    let status = match session.run(inputs, functions, console, stats) {
-        Ok(status) => status,
-        Err(stop) => session.report_stop(&stop, console),
-    };
-    if console.owns_process {
-        // Freeing a large program takes time, and the process is about to end.
-        mem::forget((program, facts));
+/// The length of the computation is that of the program as it was written.
+fn measures_length(arguments: &Run) -> bool {
+    arguments.interp && arguments.stats
+}
+
+/// `--strict` first runs code that is fully optimised, and only notices a fault. If there is one,
+/// slower code runs the program again up to it, and explains it. Where speed is not asked for, or a
+/// call of the host could not be made twice, the slower code runs at once.
+fn strictness(arguments: &Run, program: &Program) -> Strictness {
+    let wants_speed = !arguments.interp && arguments.level > 0;
+    if arguments.setup.strict && wants_speed && program.externs.is_empty() {
+        Strictness::Stops
+    } else {
+        arguments.setup.strictness()
     }
-    Ok(status)
+}
+
+/// How a run ended.
+enum Ending {
+    /// All that there is to say has been said.
+    Reported(Status),
+    /// At a fault, of which only this is known.
+    Unexplained(Diagnostic),
+}
+
+/// What the runs of one command have in common.
+struct Job<'a> {
+    arguments: &'a Run,
+    options: Options,
+    sources: &'a Sources,
+    reader: Option<&'a dyn ResultReader>,
+    /// What an earlier run said of the fault that this one is to explain.
+    first_stop: Option<Diagnostic>,
+}
+
+impl Job<'_> {
+    fn run(
+        &self,
+        mut program: Program,
+        inputs: Inputs,
+        functions: Vec<Function>,
+        console: &mut Console,
+        stats: &mut Stats,
+    ) -> Ending {
+        let arguments = self.arguments;
+        let facts = prepare(&mut program, &self.options);
+        let length = measures_length(arguments).then(|| Length::measure(&mut program));
+        // The JIT may have a thread of its own, which shares these two.
+        let program = Arc::new(program);
+        let facts = Arc::new(facts);
+        stats.stage("analyse");
+
+        let session = Session {
+            arguments,
+            program: &program,
+            facts: &facts,
+            sources: self.sources,
+            length: length.as_ref(),
+            reader: self.reader,
+            first_stop: self.first_stop.as_ref(),
+            counters: (arguments.stats && !arguments.interp).then(Counters::default),
+        };
+        let ending = match session.run(inputs, functions, console, stats) {
+            Ok(ending) => ending,
+            Err(stop) => Ending::Reported(session.report_stop(&stop, console)),
+        };
+        if console.owns_process {
+            // Freeing a large program takes time, and the process is about to end.
+            mem::forget((program, facts));
+        }
+        ending
+    }
 }
 
 /// A prepared program, and how to run it.
@@ -77,6 +144,7 @@ struct Session<'a> {
     sources: &'a Sources,
     length: Option<&'a Length>,
     reader: Option<&'a dyn ResultReader>,
+    first_stop: Option<&'a Diagnostic>,
     counters: Option<Counters>,
 }
 
@@ -87,13 +155,19 @@ impl<'a> Session<'a> {
         inputs: Inputs,
         functions: Vec<Function>,
         console: &mut Console,
-        mut stats: Stats,
-    ) -> Result<Status, Stop> {
+        stats: &mut Stats,
+    ) -> Result<Ending, Stop> {
         let arguments = self.arguments;
         let program = self.program;
         let mut interpreter = Interpreter::new(program, self.compiler()?);
         interpreter.observer = self.length.map(|length| length as _);
-        let mut machine = arguments.setup.machine(program, console.results.clone())?;
+        let strictness = self.facts.strictness;
+        let mut machine = arguments
+            .setup
+            .machine(program, strictness, console.results.clone())?;
+        if let Some(sites) = &self.facts.sites {
+            machine.warn_at(sites.clone());
+        }
         machine.acyclic = self.facts.flow.is_acyclic();
         for function in functions {
             machine.bind(function);
@@ -119,10 +193,24 @@ impl<'a> Session<'a> {
             })
         });
         let took = stats.elapsed() - before;
+        if let Err(stop @ Stop::Fault(_)) = &ran
+            && strictness == Strictness::Stops
+        {
+            stats.stage("first run");
+            return Ok(Ending::Unexplained(stops::explain(
+                stop,
+                program,
+                self.sources,
+            )));
+        }
         // The results so far come out before any message, even if the run was stopped.
         let flushed = console.flush();
         stats.stage("run");
 
+        console.report_all(
+            self.sources,
+            &stops::warnings(&mut machine, program, self.sources),
+        );
         let mut status = self.report_failures(&printer, console);
         if let Err(stop) = ran.and(flushed) {
             status = self.report_stop(&stop, console);
@@ -142,7 +230,7 @@ impl<'a> Session<'a> {
         if console.owns_process {
             mem::forget((machine, interpreter));
         }
-        Ok(status)
+        Ok(Ending::Reported(status))
     }
 
     fn report_failures(&self, printer: &Printer, console: &mut Console) -> Status {
@@ -159,6 +247,13 @@ impl<'a> Session<'a> {
     }
 
     fn report_stop(&self, stop: &Stop, console: &mut Console) -> Status {
+        // Being slower and larger, a second run may meet a limit before it comes to the fault.
+        if let Some(message) = self.first_stop
+            && stop.status() == Status::Limit
+        {
+            console.report(self.sources, message);
+            return Status::Failed;
+        }
         // A reader that has closed its pipe wants no more, which is no failure.
         if stop.status() != Status::Done {
             let message = stops::explain(stop, self.program, self.sources);
@@ -178,9 +273,7 @@ impl<'a> Session<'a> {
         if arguments.interp {
             return Ok(None);
         }
-        let level = if arguments.setup.strict {
-            Level::Strict
-        } else if arguments.level == 0 {
+        let level = if arguments.level == 0 {
             Level::Plain
         } else if arguments.profile {
             // A procedure that was inlined would have no samples of its own.

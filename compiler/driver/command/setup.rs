@@ -2,7 +2,7 @@
 
 use clap::Args;
 use itgl_program::Program;
-use itgl_runtime::embed::Function;
+use itgl_runtime::embed::{Function, Strictness};
 use itgl_runtime::{Machine, Output, Settings, Shortage, Stop, parse_size};
 use itgl_source::Diagnostic;
 
@@ -36,23 +36,42 @@ impl Setup {
         externs::find(&program.externs, &self.link)
     }
 
+    /// For a command that cannot run a program a second time.
+    pub fn strictness(&self) -> Strictness {
+        if self.strict {
+            Strictness::Explains
+        } else {
+            Strictness::Lenient
+        }
+    }
+
     pub fn settings(&self) -> Settings {
         let default = Settings::default();
         Settings {
             max_memory: self.max_memory.unwrap_or(default.max_memory),
             max_stack: self.max_stack.unwrap_or(default.max_stack),
-            strict: self.strict,
             collect_always: self.collect_always,
             ..default
         }
     }
 
-    pub fn machine(&self, program: &Program, output: Output) -> Result<Box<Machine>, Stop> {
+    pub fn machine(
+        &self,
+        program: &Program,
+        strictness: Strictness,
+        output: Output,
+    ) -> Result<Box<Machine>, Stop> {
         let symbols = program.symbols.clone();
+        let settings = Settings {
+            strict: strictness == Strictness::Explains,
+            ..self.settings()
+        };
         // SAFETY: a command has one machine, for the interpreter and the compiler's code, which root
         // their values. It uses each result at once, or keeps it behind a handle.
-        let mut machine =
-            unsafe { Machine::new(symbols, &program.policy, &self.settings(), output) }?;
+        let mut machine = unsafe { Machine::new(symbols, &program.policy, &settings, output) }?;
+        if strictness == Strictness::Stops {
+            machine.stop_at_faults();
+        }
         if !self.explicit_checks {
             machine
                 .use_signals()

@@ -83,7 +83,7 @@ fn service_name(service: Service) -> String {
         Service::Extern(..) => "an `extern` function",
         Service::MemoLookup(..) | Service::MemoStore(..) => "memoisation",
         Service::BadCondition | Service::BadSize | Service::Unassigned | Service::Stuck(..) => {
-            "stopping for `--strict`"
+            "reporting an `error`"
         }
         // These are never counted.
         Service::Allocate(_)
@@ -109,7 +109,7 @@ fn shortcut_name(shortcut: Shortcut) -> String {
         Shortcut::Cos => Prim::Cos,
         Shortcut::Exp => Prim::Exp,
         Shortcut::Log => Prim::Log,
-        Shortcut::EqualSmallTerms => return "comparing terms".into(),
+        Shortcut::EqualSmallTerms | Shortcut::EqualWatchedTerms => return "comparing terms".into(),
         Shortcut::EqualStrings | Shortcut::CompareStrings => return "comparing strings".into(),
     })
 }

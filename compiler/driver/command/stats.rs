@@ -36,7 +36,7 @@ impl Stats {
 
     /// The report. The last stage is the run, within which the JIT did its work.
     pub fn report(
-        mut self,
+        &mut self,
         program: &Program,
         interpreter: &Interpreter,
         heap: &Statistics,

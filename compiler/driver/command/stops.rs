@@ -1,12 +1,12 @@
-//! Messages about a run that failed or ended early.
+//! Messages about a run that failed, ended early, or met a likely mistake.
 
 use itgl_program::{Origin, Proc, Program};
-use itgl_runtime::{CallSite, Cause, Fault, Prim, Results, Status, Stop, Takes};
+use itgl_runtime::{Definition, Machine, Message, Results, Source, Status, Stop, Warning};
 use itgl_source::{Diagnostic, Sources, Span};
 
 use super::console::Console;
 
-/// How many failed results, and how many calls at each end of a chain, are shown.
+/// How many failed results are shown.
 const SHOWN: usize = 5;
 
 /// Notes on the entry terms whose results are `error`.
@@ -58,7 +58,8 @@ pub fn describe(stop: &Stop) -> Diagnostic {
 /// What to say of a stop of this program.
 pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic {
     if let Stop::Fault(fault) = stop {
-        return explain_fault(fault, program, sources);
+        let message = fault.message(&Text { program, sources });
+        return with_details(Diagnostic::error(&message.headline), message);
     }
     let error = describe(stop);
     if let Some(id) = stop.procedure()
@@ -71,117 +72,52 @@ pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic 
     error
 }
 
-/// What `--strict` says: the operation that made `error`, and the calls that led there.
-fn explain_fault(fault: &Fault, program: &Program, sources: &Sources) -> Diagnostic {
-    let span = Span::from_bits(fault.site);
-    let operands = &fault.operands;
-    let mut calls = &fault.calls[..];
-    let error = match fault.cause {
-        Cause::Prim(Prim::Contract) => {
-            let message = format!(
-                "an `extern` function broke its contract: for the arguments `{}` it gave `{}`",
-                operands[1], operands[2]
-            );
-            Diagnostic::error(message).at(span, format!("this is `{}`", operands[0]))
-        }
-        Cause::Prim(prim) => {
-            Diagnostic::error(format!("`{}` is `error`", operation(prim, operands)))
-                .at(span, requirement(prim))
-        }
-        Cause::Replacement => Diagnostic::error(format!(
-            "`{}` has no child {} to replace",
-            operands[0], operands[1]
-        ))
-        .at(span, "this would do nothing"),
-        Cause::Condition => Diagnostic::error(format!("a condition is `{}`", operands[0]))
-            .at(span, "this should be `true` or `false`"),
-        Cause::Size => Diagnostic::error(format!("the size `{}` is wrong", operands[0])).at(
-            span,
-            "the size must be a natural number, and the number of arguments",
-        ),
-        Cause::Unassigned => Diagnostic::error(format!(
-            "`{}` is read before it is assigned",
-            sources.snippet(span)
-        ))
-        .at(span, "this has no value yet"),
-        Cause::Stuck(id) => {
-            let procedure = &program.procedures[Proc::from_u32(id)];
-            let call = if operands.is_empty() {
-                procedure.name.clone()
-            } else {
-                format!("{}({})", procedure.name, operands.join(", "))
-            };
-            let message = match procedure.origin {
-                Origin::Rewrite => format!("no rule matches `{call}`"),
-                _ => format!(
-                    "`{call}` has no result, or more than one, or an argument that does not fit"
-                ),
-            };
-            // The innermost call is the one that is stuck. It is the main place, and so is left
-            // out of the backtrace.
-            let site = calls
-                .split_off_last()
-                .map_or(Span::NONE, |call| Span::from_bits(call.site));
-            Diagnostic::error(message)
-                .at(site, "in this call")
-                .also(span, format!("`{}` is defined here", procedure.name))
-        }
+/// What to say of the things that a run of this program did in silence.
+pub fn warnings(machine: &mut Machine, program: &Program, sources: &Sources) -> Vec<Diagnostic> {
+    let diagnostic = |warning: Warning| {
+        let message = warning.message(&Text { program, sources });
+        with_details(Diagnostic::warning(&message.headline), message)
     };
-    backtrace(calls, program, sources)
+    machine
+        .take_warnings()
         .into_iter()
-        .fold(error, Diagnostic::note)
+        .map(diagnostic)
+        .collect()
 }
 
-fn operation(prim: Prim, operands: &[String]) -> String {
-    match (prim, operands) {
-        (Prim::Arg, [index, term]) => format!("{term}[{index}]"),
-        (Prim::CeilDivide, [a, b]) => format!("⌈{a} / {b}⌉"),
-        (_, [a, b]) if prim.precedence().is_some() => format!("{a} {} {b}", prim.name()),
-        _ => format!("{}({})", prim.name(), operands.join(", ")),
+fn with_details(mut diagnostic: Diagnostic, message: Message) -> Diagnostic {
+    for (index, (site, label)) in message.places.into_iter().enumerate() {
+        let add = if index == 0 {
+            Diagnostic::at
+        } else {
+            Diagnostic::also
+        };
+        diagnostic = add(diagnostic, Span::from_bits(site), label);
     }
+    diagnostic = message.notes.into_iter().fold(diagnostic, Diagnostic::note);
+    message.helps.into_iter().fold(diagnostic, Diagnostic::help)
 }
 
-/// What a primitive needs of its operands, if it is not to make `error`.
-fn requirement(prim: Prim) -> &'static str {
-    // Some need more than operands of the right kinds. Any other is described by its row.
-    match prim {
-        Prim::Divide | Prim::Modulo | Prim::CeilDivide => {
-            "this needs numbers, and a divisor other than 0"
-        }
-        Prim::Power => "this needs numbers, and no negative power of an integer",
-        Prim::Floor | Prim::Ceil => "this needs a finite number",
-        Prim::ShiftLeft | Prim::ShiftRight => {
-            "this needs integers, and a shift that is not negative"
-        }
-        Prim::StringOfCodes => "this needs an array of code points",
-        _ => match prim.takes() {
-            [Takes::Integer, .., Takes::Node] => "the index must be from 1 to the arity",
-            [Takes::Boolean] => "this needs a boolean",
-            [Takes::Integer] | [Takes::Integer, Takes::Integer] => "this needs integers",
-            [Takes::Number] | [Takes::Number, Takes::Number] => "this needs numbers",
-            [Takes::Ordered, Takes::Ordered] => "this needs two numbers or two strings",
-            [Takes::String] | [Takes::String, Takes::String] => "this needs a string",
-            _ => "this cannot take these operands",
-        },
-    }
+/// A program, as the runtime's messages refer to it.
+struct Text<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
 }
 
-/// A line for each call, innermost first, without the middle of a long chain.
-fn backtrace(calls: &[CallSite], program: &Program, sources: &Sources) -> Vec<String> {
-    let line = |call: &CallSite| {
-        let procedure = &program.procedures[Proc::from_u32(call.callee)];
-        let place = sources.place(Span::from_bits(call.site));
-        match procedure.origin {
-            Origin::Entry => format!("in the entry term at {place}"),
-            _ => format!("in `{}`, called at {place}", procedure.name),
-        }
-    };
-    // To leave out a single call would save no line.
-    if calls.len() <= 2 * SHOWN + 1 {
-        return calls.iter().rev().map(line).collect();
+impl Source for Text<'_> {
+    fn place(&self, site: u64) -> String {
+        self.sources.place(Span::from_bits(site))
     }
-    let mut lines: Vec<String> = calls.iter().rev().take(SHOWN).map(line).collect();
-    lines.push(format!("… in {} more calls", calls.len() - 2 * SHOWN));
-    lines.extend(calls[..SHOWN].iter().rev().map(line));
-    lines
+
+    fn snippet(&self, site: u64) -> Option<&str> {
+        Some(self.sources.snippet(Span::from_bits(site)))
+    }
+
+    fn procedure(&self, number: u32) -> Definition<'_> {
+        let procedure = &self.program.procedures[Proc::from_u32(number)];
+        Definition {
+            name: &procedure.name,
+            is_rewrite: procedure.origin == Origin::Rewrite,
+        }
+    }
 }

@@ -28,7 +28,7 @@ pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) ->
     }
     // A trace follows the program as it was written, so nothing is optimised.
     let options = Options {
-        strict: arguments.setup.strict,
+        strictness: arguments.setup.strictness(),
         ..Options::default()
     };
     prepare(&mut program, &options);
@@ -127,7 +127,11 @@ impl Session<'_> {
         let give_up = stops::last_resort(console, arguments.timeout.is_some());
         let ran = arguments
             .setup
-            .machine(&program, Output::new(capture))
+            .machine(
+                &program,
+                self.arguments.setup.strictness(),
+                Output::new(capture),
+            )
             .and_then(|mut machine| {
                 for function in functions {
                     machine.bind(function);

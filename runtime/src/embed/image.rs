@@ -5,10 +5,10 @@
 //! its bytes, and the address of a table of functions. That table has the address of each of
 //! [`Image::functions`], and then of each of [`Image::externs`].
 
-use super::Signature;
 use super::wire::{Wire, wire_fields};
+use super::{Places, Signature};
 use crate::native::offsets;
-use crate::{Data, Datum, Policy, Shape, Symbol, Symbols};
+use crate::{Data, Datum, Policy, Shape, Sites, Symbol, Symbols};
 
 /// An image is only for the runtime of its own release.
 const RELEASE: &str = concat!("itgl ", env!("CARGO_PKG_VERSION"));
@@ -42,6 +42,19 @@ pub struct Callable {
     pub place: String,
 }
 
+/// What compiled code does at a fault.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Strictness {
+    /// It goes on.
+    #[default]
+    Lenient,
+    /// It stops. It is as fast as lenient code, and knows as little of how it got there, so a
+    /// second run is needed to say that.
+    Stops,
+    /// It stops, and shows the whole operands and the chain of calls.
+    Explains,
+}
+
 /// One compilation of a program.
 #[derive(Clone, Debug, Default)]
 pub struct Image {
@@ -59,8 +72,12 @@ pub struct Image {
     pub integer_inputs: bool,
     /// Whether results may be printed with their sharing, and inputs may have cycles.
     pub sharing_shown: bool,
-    /// The name of each procedure.
-    pub names: Vec<String>,
+    /// What it does at a fault.
+    pub strictness: Strictness,
+    /// Where it watches for mistakes, if it does.
+    pub sites: Option<Sites>,
+    /// What its messages say of the source.
+    pub places: Places,
     /// The functions.
     pub functions: Vec<Compiled>,
     /// The `extern` functions.
@@ -73,8 +90,8 @@ wire_fields!(Compiled: size, procedure, maps);
 wire_fields!(Callable: function, entry, parameters, place);
 // The first two are what `Image::conditions` reads.
 wire_fields!(
-    Image: integer_inputs, sharing_shown, symbols, data, policy, acyclic, errors_spread, names,
-    functions, externs, callables
+    Image: integer_inputs, sharing_shown, symbols, data, policy, acyclic, errors_spread,
+    strictness, sites, places, functions, externs, callables
 );
 
 impl Image {

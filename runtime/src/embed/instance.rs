@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::time::Duration;
 
-use super::{Function, Image};
+use super::{Function, Image, Strictness};
 use crate::native::{Arguments, Code, Host, Outcome};
 use crate::{Halt, Machine, Output, Settings, Stop, Value};
 
@@ -86,6 +86,7 @@ pub fn open(
     let collect_always = std::env::var_os("ITGL_COLLECT_ALWAYS").is_some_and(|value| value == "1");
     let settings = &Settings {
         collect_always,
+        strict: image.strictness == Strictness::Explains,
         ..*settings
     };
     let symbols = std::mem::take(&mut image.symbols);
@@ -126,6 +127,9 @@ pub fn open(
         thread: this_thread(),
     });
     machine.acyclic = image.acyclic;
+    if image.strictness == Strictness::Stops {
+        machine.stop_at_faults();
+    }
     machine
         .load_statics(&image.data)
         .map_err(|halt| machine.take_stop(halt))?;

@@ -5,13 +5,15 @@ mod foreign;
 mod image;
 mod instance;
 mod options;
+mod places;
 mod standalone;
 mod terms;
 mod wire;
 
 pub use foreign::{Function, Signature, Type};
-pub use image::{Callable, Compiled, Image};
+pub use image::{Callable, Compiled, Image, Strictness};
 pub(crate) use instance::Instance;
+pub use places::{Place, Places};
 pub use terms::{Failure, Kind};
 
 pub use crate::heap::handles::Handle;

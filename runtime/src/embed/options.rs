@@ -11,7 +11,8 @@ pub(super) const OPTIONS: &str = "\
   --output FORM        print results as term, shared, json or dot
   --max-memory SIZE    stop if the heap needs more, like 64M or 2G
   --max-stack SIZE     stop if the stack needs more
-  --timeout SECONDS    stop after this long";
+  --timeout SECONDS    stop after this long
+  --no-warnings        say nothing of likely mistakes";
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -19,6 +20,7 @@ pub(super) struct Options {
     pub style: Style,
     pub settings: Settings,
     pub timeout: Option<Duration>,
+    pub no_warnings: bool,
     pub wants_help: bool,
 }
 
@@ -52,6 +54,7 @@ impl Options {
                 "--max-memory" => settings.max_memory = parse_size(&value()?).map_err(refused)?,
                 "--max-stack" => settings.max_stack = parse_size(&value()?).map_err(refused)?,
                 "--timeout" => options.timeout = Some(parse_seconds(&value()?).map_err(refused)?),
+                "--no-warnings" => options.no_warnings = true,
                 "--help" | "-h" => options.wants_help = true,
                 _ => {
                     return Err(format!(

@@ -3,12 +3,13 @@
 use std::collections::BinaryHeap;
 use std::ffi::{CStr, c_char, c_int};
 use std::io::{self, Write};
+use std::time::Instant;
 
-use super::Image;
 use super::instance::{self, Descriptor, Variant};
 use super::options::{OPTIONS, Options};
+use super::{Image, Strictness};
 use crate::text::{Parsed, Sort};
-use crate::{Allocator, Output, Results, Shortage, Status, Stop};
+use crate::{Allocator, Definition, Output, Results, Shortage, Source, Status, Stop, Warning};
 
 /// The most failed results that are reported.
 const MOST_REPORTED: usize = 5;
@@ -18,6 +19,13 @@ struct Chosen<'a> {
     variant: &'a Variant,
     image: Image,
     inputs: Vec<Parsed>,
+}
+
+/// What came of a run.
+struct Ending {
+    results: Results,
+    warnings: Vec<Warning>,
+    stop: Option<Stop>,
 }
 
 fn say(text: impl std::fmt::Display) {
@@ -85,34 +93,58 @@ fn run(
 ) -> Result<Status, String> {
     let mut options = Options::parse(arguments.iter().skip(1).cloned())?;
     let mut chosen = choose(variants, &options)?;
-    options.drop_texts();
     let names = input_names(&chosen.image);
     if options.wants_help {
         show_help(arguments.first().map_or("program", String::as_str), &names);
         return Ok(Status::Done);
     }
     for name in names {
-        if options.place_of(name).is_none() {
+        if options.place_of(name).is_none() && !options.no_warnings {
             say(format_args!(
                 "warning: the input `{name}` is `undefined`; \
                  give it a value with `--input {name}=TERM`"
             ));
         }
     }
+    let may_run_again = chosen.image.strictness == Strictness::Stops;
+    if !may_run_again {
+        options.drop_texts();
+    }
+    let started = Instant::now();
     let output = Output::standard();
-    let entries = chosen.image.callables.len();
-    let mut results = Results::new(options.style, chosen.image.errors_spread, entries);
-    let evaluated = evaluate(descriptor, &mut chosen, &options, &output, &mut results);
-    // What was printed before a stop is written too.
-    let flushed = output.flush().map_err(Stop::Output);
-    report_failures(&chosen.image, &results);
-    match evaluated.and(flushed) {
-        Ok(()) => Ok(results.status()),
-        Err(stop) => {
-            report_stop(&chosen.image, &stop);
-            Ok(stop.status())
+    let mut ending = evaluate(descriptor, &mut chosen, &options, &output);
+    if may_run_again && let Some(Stop::Fault(_)) = ending.stop {
+        // The last image explains. It is right for every run.
+        let mut explaining = choose(&variants[variants.len() - 1..], &options)?;
+        options.timeout = options
+            .timeout
+            .map(|limit| limit.saturating_sub(started.elapsed()));
+        output.rewind();
+        let again = evaluate(descriptor, &mut explaining, &options, &output);
+        // Being slower and larger, it may meet a limit first.
+        if again
+            .stop
+            .as_ref()
+            .is_none_or(|stop| stop.status() != Status::Limit)
+        {
+            ending = again;
+            chosen = explaining;
         }
     }
+    // What was printed before a stop is written too.
+    let flushed = output.flush().map_err(Stop::Output);
+    let image = &chosen.image;
+    for warning in &ending.warnings {
+        say(image
+            .places
+            .render("warning", &warning.message(&image.places)));
+    }
+    report_failures(image, &ending.results);
+    let Some(stop) = ending.stop.or(flushed.err()) else {
+        return Ok(ending.results.status());
+    };
+    report_stop(image, &stop);
+    Ok(stop.status())
 }
 
 fn show_help(program: &str, names: &[&str]) {
@@ -130,14 +162,30 @@ fn evaluate(
     chosen: &mut Chosen,
     options: &Options,
     output: &Output,
-    results: &mut Results,
+) -> Ending {
+    let image = &chosen.image;
+    let mut ending = Ending {
+        results: Results::new(options.style, image.errors_spread, image.callables.len()),
+        warnings: Vec::new(),
+        stop: None,
+    };
+    ending.stop = evaluate_entries(descriptor, chosen, options, output, &mut ending).err();
+    ending
+}
+
+fn evaluate_entries(
+    descriptor: *const Descriptor,
+    chosen: &mut Chosen,
+    options: &Options,
+    output: &Output,
+    ending: &mut Ending,
 ) -> Result<(), Stop> {
     let Chosen {
         variant,
         image,
         inputs,
     } = chosen;
-    let machine = instance::open(
+    let mut machine = instance::open(
         descriptor,
         variant,
         image,
@@ -145,14 +193,15 @@ fn evaluate(
         None,
         output.clone(),
     )?;
-    // The process ends with the run, and need not free the heap.
-    let machine = Box::leak(machine);
+    if let Some(sites) = image.sites.take().filter(|_| !options.no_warnings) {
+        machine.warn_at(sites);
+    }
     machine
         .use_signals()
         .map_err(|_| Stop::shortage(Shortage::Start))?;
     let output = output.clone();
     let give_up = move || output.exit(&format!("error: {}", Stop::Time), Status::Limit);
-    machine.run_within(options.timeout, give_up, |machine| {
+    let ran = machine.run_within(options.timeout, give_up, |machine| {
         for input in inputs.drain(..) {
             machine.load_parsed(input)?;
         }
@@ -163,10 +212,16 @@ fn evaluate(
         for (entry, callable) in image.callables.iter().zip(callables) {
             machine.push_inputs(entry.parameters.iter().map(|name| options.place_of(name)));
             let result = machine.call_compiled(callable)?;
-            results.print(machine, result)?;
+            ending.results.print(machine, result)?;
         }
         Ok(())
-    })
+    });
+    ending.warnings = machine.take_warnings();
+    // Unless another run follows, the process is about to end, and need not free the heap.
+    if !matches!(ran, Err(Stop::Fault(_))) {
+        Box::leak(machine);
+    }
+    ran
 }
 
 fn report_failures(image: &Image, results: &Results) {
@@ -174,7 +229,7 @@ fn report_failures(image: &Image, results: &Results) {
         let place = &image.callables[entry].place;
         say(format_args!("error: {place}: {}", results.complaint()));
     }
-    if !results.failed.is_empty() {
+    if !results.failed.is_empty() && image.strictness == Strictness::Lenient {
         say("help: `itgl run --strict` stops where it is made");
     }
 }
@@ -184,11 +239,14 @@ fn report_stop(image: &Image, stop: &Stop) {
     if stop.status() == Status::Done {
         return;
     }
-    let name = stop
+    if let Stop::Fault(fault) = stop {
+        return say(image.places.render("error", &fault.message(&image.places)));
+    }
+    let procedure = stop
         .procedure()
-        .and_then(|procedure| image.names.get(procedure as usize));
-    let place = match name {
-        Some(name) if !name.is_empty() => format!(", in `{name}`"),
+        .map(|number| image.places.procedure(number));
+    let place = match procedure {
+        Some(Definition { name, .. }) if !name.is_empty() => format!(", in `{name}`"),
         _ => String::new(),
     };
     say(format_args!("error: {stop}{place}"));

@@ -3,8 +3,8 @@
 //!
 //! The format is our own since it takes a few lines, and `serde` would be in every executable.
 
-use super::{Signature, Type};
-use crate::{Datum, Ground, IBig, Listed, Policy, Shape, Symbol, Value};
+use super::{Place, Places, Signature, Strictness, Type};
+use crate::{Datum, Ground, IBig, Listed, Policy, Role, Shape, Site, Sites, Symbol, Value};
 
 /// What can be written to bytes and read back.
 pub trait Wire: Sized {
@@ -135,8 +135,34 @@ wire_as!(Symbol as u32, |symbol| symbol.index() as u32, |index| Some(
 wire_as!(Type as usize, |&ty| ty as usize, |index| Type::ALL
     .get(index)
     .copied());
+wire_as!(Role as usize, |&role| role as usize, |index| Role::ALL
+    .get(index)
+    .copied());
+wire_as!(Strictness as usize, |&it| it as usize, |index| [
+    Strictness::Lenient,
+    Strictness::Stops,
+    Strictness::Explains
+]
+.get(index)
+.copied());
+wire_fields!(Site: role, condition, expects_error, shows_children, dropped);
+wire_fields!(Place: site, file, line, column);
+wire_fields!(Places: files, places, procedures);
 wire_fields!(Policy: listed, depth, arity);
 wire_fields!(Signature: symbol, parameters, result);
+
+/// In order, so that the bytes do not depend on a hash function.
+impl Wire for Sites {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        let mut sites: Vec<(u64, Site)> = self.0.clone().into_iter().collect();
+        sites.sort_unstable_by_key(|&(site, _)| site);
+        sites.write(bytes);
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Sites> {
+        Some(Sites(Vec::read(bytes)?.into_iter().collect()))
+    }
+}
 
 impl Wire for Shape {
     fn write(&self, bytes: &mut Vec<u8>) {

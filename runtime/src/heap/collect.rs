@@ -101,6 +101,7 @@ impl Machine {
     fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
         let started = Instant::now();
         let before = self.turn_to(Activity::COLLECTING);
+        self.settle_latest_fault();
         let checks = self.heap.is_due_for_checks();
         if checks {
             self.heap.verify_cards();

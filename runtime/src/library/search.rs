@@ -18,7 +18,7 @@ const PICKED: u8 = 3;
 const SMALL: usize = 2048;
 
 /// Whether no cycle can be reached from `term`.
-pub(super) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
+pub(crate) fn is_finite(machine: &Machine, term: Value) -> Result<bool, Halt> {
     if machine.acyclic || is_small(machine, term)? {
         return Ok(true);
     }
@@ -72,7 +72,7 @@ impl NodeSet {
 }
 
 /// Visits the term as a tree, and says whether that ended within [`SMALL`] children.
-fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
+pub(crate) fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut pending = Stack::<&[Value]>::new();
     let mut allowance = SMALL;
     let mut next = Some(machine.children(term));

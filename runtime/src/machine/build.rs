@@ -232,7 +232,10 @@ impl Machine {
     /// Applies a library function or an operator. May collect.
     pub fn apply(&mut self, prim: Prim, operands: &[Value], site: u64) -> Result<Value, Halt> {
         match library::apply(self, prim, operands)? {
-            Some(value) => Ok(value),
+            Some(value) => {
+                self.notice_result(prim, operands, value, site);
+                Ok(value)
+            }
             None => self.fault(Cause::Prim(prim), site, operands),
         }
     }

@@ -25,15 +25,13 @@ use crate::machine::memo::MemoTable;
 use crate::machine::remote::{Activity, CurrentRun, Gauges};
 use crate::machine::settings::{LEAST_LIMIT, rounded};
 use crate::machine::watchdog::Watchdog;
+use crate::mistakes::Mistakes;
 use crate::native::{Link, Stack};
 use crate::ulimit::Ulimit;
 use crate::{
-    CallSite, Cause, Fault, Ground, Halt, Output, Policy, Rations, Roots, Settings, Shortage, Stop,
-    Symbols, Value, word,
+    CallSite, Ground, Halt, Output, Policy, Rations, Roots, Settings, Shortage, Stop, Symbols,
+    Value, word,
 };
-
-/// How much of an operand a message shows.
-const BRIEF: usize = 200;
 
 /// A limit above this many bytes, such as `SIZE_MAX`, can only mean "as much as there is".
 const LARGEST_LIMIT: usize = 1 << 44;
@@ -100,6 +98,7 @@ pub struct Machine {
     pub(crate) current_run: CurrentRun,
     pub(crate) watchdog: Option<Watchdog>,
     pub(crate) rare: word::Rare,
+    pub(crate) mistakes: Mistakes,
 }
 
 impl Machine {
@@ -179,6 +178,7 @@ impl Machine {
             invariants: [invariant::HOLDS; invariant::SLOTS],
             reciprocals: reciprocal::Table::default(),
             rare: word::Rare::new(),
+            mistakes: Mistakes::default(),
             memo: MemoTable::default(),
             link: Link::default(),
             uses_signals: false,
@@ -195,6 +195,7 @@ impl Machine {
         self.symbols = symbols;
         self.invariants = [invariant::HOLDS; invariant::SLOTS];
         self.memo = MemoTable::default();
+        self.mistakes = Mistakes::default();
         self.statics = Vec::new();
         self.functions = Vec::new();
         self.link = Link::default();
@@ -295,24 +296,6 @@ impl Machine {
     pub fn take_stop(&self, _: Halt) -> Stop {
         self.rations
             .attribute(self.stop.take().expect("a halt records its reason"))
-    }
-
-    /// Gives `error` or, under `--strict`, stops. A site of zero is a place where nothing stops.
-    #[cold]
-    pub fn fault(&self, cause: Cause, site: u64, operands: &[Value]) -> Result<Value, Halt> {
-        if !self.strict || site == 0 {
-            return Ok(Value::ERROR);
-        }
-        let operands = operands
-            .iter()
-            .map(|&value| self.brief(value, BRIEF))
-            .collect();
-        Err(self.halt(Stop::Fault(Box::new(Fault {
-            cause,
-            site,
-            operands,
-            calls: self.calls.clone(),
-        }))))
     }
 }
 

@@ -12,6 +12,10 @@ const BUFFER: usize = 1 << 16;
 struct Sink {
     writer: io::BufWriter<Box<dyn Write + Send>>,
     by_line: bool,
+    /// How many bytes have been written.
+    written: usize,
+    /// How many of the next bytes have been written before, and are left out.
+    repeated: usize,
 }
 
 /// A buffered writer. Clones share it, so another thread can flush what a stuck run has printed.
@@ -42,18 +46,29 @@ impl Output {
         Output(Arc::new(Mutex::new(Sink {
             writer: io::BufWriter::with_capacity(BUFFER, writer),
             by_line,
+            written: 0,
+            repeated: 0,
         })))
     }
 
     /// Adds bytes to the buffer.
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
         let mut sink = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (repeated, bytes) = bytes.split_at(sink.repeated.min(bytes.len()));
+        sink.repeated -= repeated.len();
+        sink.written += bytes.len();
         sink.writer.write_all(bytes)?;
         if sink.by_line && bytes.ends_with(b"\n") {
             sink.writer.flush()
         } else {
             Ok(())
         }
+    }
+
+    /// For a run that starts again, and will write the same: leaves out as much as has been written.
+    pub fn rewind(&self) {
+        let mut sink = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        sink.repeated = sink.written;
     }
 
     /// Writes what is buffered.

@@ -29,6 +29,8 @@ pub enum Shortcut {
     CompareStrings,
     /// `eq` of two small terms.
     EqualSmallTerms,
+    /// Likewise, but it leaves two that are equal to a run that is looking for cycles among such.
+    EqualWatchedTerms,
     /// `^` on immediates.
     Power,
     /// This and those below take and give the bits of floats, and never decline.
@@ -63,7 +65,7 @@ impl Shortcut {
     }
 }
 
-pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 15];
+pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 16];
 
 /// In the order of [`Shortcut`].
 pub(super) const TABLE: Table = [
@@ -75,6 +77,7 @@ pub(super) const TABLE: Table = [
     equal_strings,
     compare_strings,
     equal_small_terms,
+    equal_watched_terms,
     power,
     on_floats::<{ Prim::Power as usize }>,
     on_floats::<{ Prim::Modulo as usize }>,
@@ -189,6 +192,13 @@ extern "C" fn equal_small_terms(machine: &mut Machine, a: Value, b: Value) -> Va
     attempt(machine, |machine| {
         Ok(equal_if_small(machine, a, b).map(Value::boolean))
     })
+}
+
+extern "C" fn equal_watched_terms(machine: &mut Machine, a: Value, b: Value) -> Value {
+    match equal_small_terms(machine, a, b) {
+        Value::TRUE if machine.searches_for_cycles() => Shortcut::DECLINED,
+        answer => answer,
+    }
 }
 
 extern "C" fn power(machine: &mut Machine, base: Value, exponent: Value) -> Value {

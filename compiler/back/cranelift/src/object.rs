@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use itgl_program::{Facts, Proc, Program, Unit};
-use itgl_runtime::embed::{Callable, Compiled, Image};
+use itgl_runtime::embed::{Callable, Compiled, Image, Places};
 use itgl_ssa::{Function, Level, Pipeline};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,6 +33,8 @@ pub struct Variant<'a> {
     pub facts: &'a Facts,
     /// The entry terms or the exports, each with its place in words.
     pub callables: Vec<(Proc, String)>,
+    /// What its messages say of the source.
+    pub places: Places,
     /// Whether it is only for runs in which every input is an integer.
     pub integer_inputs: bool,
     /// Whether results may be printed with their sharing, and inputs may have cycles.
@@ -244,10 +246,6 @@ fn callables(variant: &Variant, entries: &[FuncId], defined: &[Defined]) -> Vec<
 
 fn image(variant: &Variant, callables: Vec<Callable>, defined: Vec<Defined>) -> Image {
     let program = variant.program;
-    let names = program
-        .procedures
-        .values()
-        .map(|procedure| procedure.name.clone());
     let externs = program.externs.iter().map(|host| host.signature.clone());
     Image {
         symbols: program.symbols.clone(),
@@ -257,7 +255,9 @@ fn image(variant: &Variant, callables: Vec<Callable>, defined: Vec<Defined>) -> 
         errors_spread: program.errors_spread,
         integer_inputs: variant.integer_inputs,
         sharing_shown: variant.sharing_shown,
-        names: names.collect(),
+        strictness: variant.facts.strictness,
+        sites: variant.facts.sites.clone(),
+        places: variant.places.clone(),
         functions: defined.into_iter().map(compiled).collect(),
         externs: externs.collect(),
         callables,

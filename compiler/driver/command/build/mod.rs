@@ -3,6 +3,7 @@
 mod archive;
 mod exports;
 mod link;
+mod places;
 mod platform;
 mod versions;
 
@@ -10,8 +11,9 @@ use std::path::Path;
 
 use itgl_cranelift::{Builder, Interface, Listing, Variant};
 use itgl_language::Destination;
-use itgl_program::{Proc, Program};
+use itgl_program::{Options, Proc, Program};
 use itgl_runtime::Status;
+use itgl_runtime::embed::{Places, Strictness};
 use itgl_source::{Diagnostic, Sources};
 use itgl_ssa::Level;
 
@@ -34,6 +36,7 @@ pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) ->
         platform,
         program: &loaded.program,
         sources,
+        warns: console.shows_warnings && loaded.language.has_itgl_syntax(),
     };
     Ok(job.make(Outputs::beside(read, Product::Build), console)?)
 }
@@ -43,6 +46,8 @@ struct Job<'a> {
     platform: Platform,
     program: &'a Program,
     sources: &'a Sources,
+    /// Whether an executable warns of the mistakes that it notices.
+    warns: bool,
 }
 
 impl Job<'_> {
@@ -62,6 +67,10 @@ impl Job<'_> {
         if *emit == Emit::Exe && (!export.is_empty() || prefix.is_some()) {
             return Err(Diagnostic::error("an executable exports nothing")
                 .help("`--export` and `--prefix` go with `--emit lib` or `--emit obj`"));
+        }
+        if self.arguments.strict && matches!(emit, Emit::Lib | Emit::Obj) {
+            return Err(Diagnostic::error("a library cannot be strict")
+                .note("its host gets each `error` as a value"));
         }
         let level = match self.arguments.level {
             0 => Level::Plain,
@@ -97,14 +106,49 @@ impl Job<'_> {
     }
 
     fn version(&self, runs: Runs, callables: &[Proc]) -> Version {
-        Version::new(self.program, runs, callables, self.arguments.level > 0)
+        let mut options = self.options();
+        // A library writes nothing to its host's standard error.
+        options.warns &= runs != Runs::ByHost;
+        Version::new(self.program, runs, callables, &options)
+    }
+
+    /// The options that all versions share.
+    fn options(&self) -> Options {
+        let optimise = self.arguments.level > 0;
+        let strictness = if !self.arguments.strict {
+            Strictness::Lenient
+        } else if optimise && self.program.externs.is_empty() {
+            Strictness::Stops
+        } else {
+            // A call of the host could not be made twice.
+            Strictness::Explains
+        };
+        Options {
+            optimise,
+            strictness,
+            warns: self.warns,
+            ..Options::default()
+        }
+    }
+
+    /// What a version's messages can say of the source.
+    fn places(&self, version: &Version) -> Places {
+        let Version { program, facts, .. } = version;
+        match (facts.strictness, &facts.sites) {
+            (Strictness::Lenient, None) => places::names_in(program),
+            (Strictness::Lenient, Some(sites)) => places::of(program, self.sources, |expr| {
+                places::is_operation(expr) || sites.0.contains_key(&expr.span.to_bits())
+            }),
+            (Strictness::Stops | Strictness::Explains, _) => {
+                places::of(program, self.sources, |_| true)
+            }
+        }
     }
 
     fn variant<'p>(&self, version: &'p Version) -> Variant<'p> {
-        // Only the file's own name, so that the output does not depend on where it was built.
         let place = |id: Proc| {
             let place = self.sources.place(self.program.procedures[id].span);
-            place.rsplit('/').next().unwrap_or_default().into()
+            places::without_folders(&place).into()
         };
         Variant {
             program: &version.program,
@@ -114,6 +158,7 @@ impl Job<'_> {
                 .iter()
                 .map(|&id| (id, place(id)))
                 .collect(),
+            places: self.places(version),
             integer_inputs: version.runs == Runs::OnIntegers,
             sharing_shown: version.runs == Runs::Any,
             // A library's process has signals, but they are the host's.
@@ -142,7 +187,7 @@ impl Job<'_> {
             );
             return Err(error.help("give one with `-e TERM`, or build a library with `--emit lib`"));
         }
-        let versions = Version::of_executable(self.program, self.arguments.level > 0);
+        let versions = Version::of_executable(self.program, &self.options());
         let variants: Vec<Variant> = versions
             .iter()
             .map(|version| self.variant(version))

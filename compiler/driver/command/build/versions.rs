@@ -6,6 +6,7 @@
 use std::mem::{Discriminant, discriminant};
 
 use itgl_program::{Facts, Input, Kind, Options, Proc, Program, prepare};
+use itgl_runtime::embed::Strictness;
 
 use crate::command::inputs::input_names;
 
@@ -32,11 +33,8 @@ pub struct Version {
 }
 
 impl Version {
-    pub fn new(original: &Program, runs: Runs, callables: &[Proc], optimise: bool) -> Version {
-        let mut options = Options {
-            optimise,
-            ..Options::default()
-        };
+    pub fn new(original: &Program, runs: Runs, callables: &[Proc], common: &Options) -> Version {
+        let mut options = common.clone();
         let names = || input_names(original);
         match runs {
             Runs::OnIntegers => options.inputs = Some(names().map(Input::integer).collect()),
@@ -61,8 +59,18 @@ impl Version {
     }
 
     /// Those of an executable. A run takes the first that suits it, so the most special comes first.
-    pub fn of_executable(original: &Program, optimise: bool) -> Vec<Version> {
-        let version = |runs| Version::new(original, runs, &original.entries, optimise);
+    pub fn of_executable(original: &Program, common: &Options) -> Vec<Version> {
+        let explaining = || {
+            let options = Options {
+                strictness: Strictness::Explains,
+                ..common.clone()
+            };
+            Version::new(original, Runs::Any, &original.entries, &options)
+        };
+        if common.strictness == Strictness::Explains {
+            return vec![explaining()];
+        }
+        let version = |runs| Version::new(original, runs, &original.entries, common);
         let mut versions = Vec::new();
         if input_names(original).next().is_some() {
             versions.push(version(Runs::OnIntegers));
@@ -75,6 +83,10 @@ impl Version {
             versions.push(finite);
         }
         versions.push(any);
+        // No run starts in this one. It runs the program again after a fault.
+        if common.strictness == Strictness::Stops {
+            versions.push(explaining());
+        }
         versions
     }
 

@@ -139,7 +139,7 @@ impl State {
         program: &mut Program,
         functions: Vec<Function>,
         style: Style,
-        console: &Console,
+        console: &mut Console,
     ) -> Result<(), Stop> {
         let mut assignments = Vec::new();
         for &entry in &program.entries {
@@ -147,7 +147,8 @@ impl State {
         }
         let options = Options {
             optimise: true,
-            strict: self.setup.strict,
+            strictness: self.setup.strictness(),
+            warns: console.shows_warnings,
             // A later piece can ask for the sharing in what this one leaves in a variable.
             sharing_shown: true,
             exports: program.entries.clone(),
@@ -157,13 +158,8 @@ impl State {
         let program = &*program;
 
         let policy = tiers::Policy::new(program, &facts, &program.entries, Rewrites::Auto);
-        let level = if self.setup.strict {
-            Level::Strict
-        } else {
-            Level::Optimised
-        };
         let settings = JitSettings {
-            level,
+            level: Level::Optimised,
             explicit_checks: self.setup.explicit_checks,
             counters: None,
         };
@@ -177,9 +173,16 @@ impl State {
 
         let machine = match &mut self.machine {
             Some(machine) => machine,
-            none => none.insert(self.setup.machine(program, console.results.clone())?),
+            none => none.insert(self.setup.machine(
+                program,
+                facts.strictness,
+                console.results.clone(),
+            )?),
         };
         machine.change_program(program.symbols.clone());
+        if let Some(sites) = &facts.sites {
+            machine.warn_at(sites.clone());
+        }
         for function in functions {
             machine.bind(function);
         }
@@ -196,6 +199,10 @@ impl State {
             Ok(())
         };
         let (ran, _) = monitor.watch(machine, 0, |machine| machine.run_within(None, || {}, run));
+        console.report_all(
+            &self.sources,
+            &stops::warnings(machine, program, &self.sources),
+        );
         ran
     }
 

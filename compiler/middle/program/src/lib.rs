@@ -12,10 +12,13 @@ mod lifetimes;
 mod matching;
 mod passes;
 mod show;
+mod sites;
 mod tree;
 mod unit;
 mod walk;
 
+use itgl_runtime::Sites;
+use itgl_runtime::embed::Strictness;
 use itgl_source::Span;
 
 pub use effects::{Effect, Effects};
@@ -31,8 +34,11 @@ pub use unit::{HotLoop, Unit};
 pub struct Options {
     /// Whether to change the tree at all.
     pub optimise: bool,
-    /// Whether every operation that could make `error` must still happen.
-    pub strict: bool,
+    /// What a run does at a fault. Unless it goes on, every operation that could make one must still
+    /// happen.
+    pub strictness: Strictness,
+    /// Whether a run warns of the mistakes that it notices.
+    pub warns: bool,
     /// Whether results are printed with their sharing.
     pub sharing_shown: bool,
     /// The inputs, if they are known. Otherwise each could be anything.
@@ -50,6 +56,30 @@ pub struct Facts {
     pub flow: Flow,
     /// The speculative invariants: what is true of arrays until the run shows otherwise.
     pub invariants: Invariants,
+    /// As in the options.
+    pub strictness: Strictness,
+    /// Where a run watches for mistakes, if it does.
+    pub sites: Option<Sites>,
+}
+
+impl Facts {
+    fn new(program: &Program, effects: Effects, flow: Flow, options: &Options) -> Facts {
+        let find_sites = || sites::find(program, &effects, &flow);
+        Facts {
+            sites: options.warns.then(find_sites).flatten(),
+            effects,
+            flow,
+            invariants: Invariants::default(),
+            strictness: options.strictness,
+        }
+    }
+}
+
+impl Options {
+    /// Whether operations and terms must stay as they were written, so that a stop can show them.
+    fn explains(&self) -> bool {
+        self.strictness == Strictness::Explains
+    }
 }
 
 /// Analyses and optimises a program.
@@ -60,24 +90,23 @@ pub struct Facts {
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     forget_places_in_solvers(program);
     // This comes before the effects are found, so that those of a contract do not count.
-    if !options.strict && !program.externs.is_empty() {
+    if !options.explains() && !program.externs.is_empty() {
         passes::contracts::remove(program);
     }
     if options.optimise {
         passes::dead_procedures::run(program, options);
     }
+    if options.strictness == Strictness::Stops {
+        passes::unassigned_reads::run(program);
+    }
     let mut effects = effects_of(program, options);
     if !options.optimise {
-        return Facts {
-            effects,
-            flow: Flow::unknown(),
-            invariants: Invariants::default(),
-        };
+        return Facts::new(program, effects, Flow::unknown(), options);
     }
     simplify(program, &effects, options);
     let mut flow = Flow::of(program, options);
-    // Under `--strict` nothing is specialised on kinds, so copies would gain nothing.
-    if !options.strict {
+    // Code that explains is not specialised on kinds, so copies would gain nothing.
+    if !options.explains() {
         let has_new_variables = passes::variable_splitting::run(program, &flow);
         // The flow is still true of the program, and can choose what to clone.
         let has_clones = passes::cloning::run(program, &effects, &flow, options);
@@ -88,11 +117,7 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
             flow = Flow::of(program, options);
         }
     }
-    let mut facts = Facts {
-        flow,
-        effects,
-        invariants: Invariants::default(),
-    };
+    let mut facts = Facts::new(program, effects, flow, options);
     optimise_with_flow(program, &mut facts, options);
     facts
 }
@@ -146,12 +171,14 @@ fn simplify(program: &mut Program, effects: &Effects, options: &Options) {
 
 /// The passes that use the flow.
 ///
-/// `--strict` must stop at the first operation that makes `error`, and show its operands. So it
-/// goes without the passes that skip operations or change how nodes are laid out.
+/// Code that explains a fault shows its operands and its chain of calls. So it goes without the
+/// passes that skip calls or change how nodes are laid out.
 fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Options) {
-    if !options.strict {
+    if options.strictness == Strictness::Lenient {
         // This is first so that no other pass spends work on what is dropped.
         passes::dead_values::run(program, facts);
+    }
+    if !options.explains() {
         // This needs the leaves of decision trees as they were written, with nothing bound in them.
         passes::recursion_acceleration::run(program, facts);
         // This must see arrays as they were written, before any is packed or made static.
@@ -169,7 +196,7 @@ fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Option
     // it does not look through the forms in which they wrap expressions.
     passes::common_subexpressions::run(program, facts);
 
-    if !options.strict {
+    if !options.explains() {
         passes::unboxed_fields::run(program, facts);
         passes::unboxed_arguments::run(program, facts, options);
         facts.invariants = passes::invariants::run(program, &facts.flow);

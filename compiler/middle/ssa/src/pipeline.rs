@@ -17,6 +17,7 @@
 use std::rc::Rc;
 
 use itgl_program::{Facts, Proc, Program, Unit};
+use itgl_runtime::embed::Strictness;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::{Cfg, Loop};
@@ -52,8 +53,6 @@ const COPYING_BUDGET: usize = 400_000;
 /// How much the pipeline may change.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Level {
-    /// No optimisation, and every operation keeps its place in the source, for `--strict`.
-    Strict,
     /// No optimisation.
     Plain,
     /// Every optimisation.
@@ -105,7 +104,11 @@ impl<'a> Pipeline<'a> {
         Pipeline {
             program,
             facts,
-            level,
+            // No pass keeps the chain of calls.
+            level: match facts.strictness {
+                Strictness::Explains => Level::Plain,
+                Strictness::Lenient | Strictness::Stops => level,
+            },
             registers: REGISTERS,
             bodies: FxHashMap::default(),
             observer: None,
@@ -197,7 +200,6 @@ impl<'a> Pipeline<'a> {
         let context = Context {
             program: self.program,
             facts: self.facts,
-            strict: self.level == Level::Strict,
             registers: self.registers,
         };
         let mut f = match unit {
@@ -267,7 +269,11 @@ impl<'a> Pipeline<'a> {
 
     fn may_inline(&self, caller: Proc, callee: Proc) -> bool {
         let must_stay_apart = self.level == Level::Profiled && callee != caller;
-        !must_stay_apart && inlining::is_candidate(&self.program.procedures[callee])
+        let procedure = &self.program.procedures[callee];
+        // An operation that stops must not be merged with an equal one that a solver may fail at.
+        let hides_faults = procedure.origin == itgl_program::Origin::Solver
+            && self.facts.strictness == Strictness::Stops;
+        !must_stay_apart && !hides_faults && inlining::is_candidate(procedure)
     }
 
     fn inline(

@@ -24,7 +24,7 @@ impl Lowering<'_, '_> {
         let inst = &self.f.insts[val];
         let mut fields: Vec<(i32, ir::Value)> = operands(args).collect();
         fields.push((offsets::REQUEST, self.clif.word(service.encode())));
-        // The site is for `--strict`, which never stops at an allocation.
+        // An allocation is never a fault.
         if !matches!(service, Service::Allocate(_)) {
             fields.push((offsets::SITE, self.clif.word(inst.site)));
         }

@@ -126,6 +126,21 @@ impl Flow {
         self.kinds(cell) - Kinds::UNDEFINED - Kinds::ERROR == Kinds::INT | Kinds::BIG
     }
 
+    /// Whether the terms that a value can be are still whole after every pass, so that a message may
+    /// show them. They are if the program reads them whole, or if they are flat arrays of values.
+    pub(crate) fn can_be_shown(&self, node: Cell) -> bool {
+        if self.is_read_whole(node) {
+            return true;
+        }
+        let children = self
+            .class(node)
+            .and_then(|class| class.fields.get(&Field::Any));
+        children.is_some_and(|&children| {
+            let is_flat = !self.kinds(children).may_be(Kinds::NODE);
+            is_flat && self.element(node, self.region(children)) == Element::Value
+        })
+    }
+
     /// What the nodes that a value can be are like, if they are all records of one arity.
     pub fn record(&self, node: Cell) -> Option<Record> {
         let mut found: Option<Record> = None;

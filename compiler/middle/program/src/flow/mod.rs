@@ -98,7 +98,7 @@ impl Flow {
         let mut flow = Flow {
             kinds: graph.kinds,
             ranges: graph.ranges,
-            may_choose_layout: !options.strict,
+            may_choose_layout: !options.explains(),
             class_of: graph.classes.class_of.roots(),
             region_of: graph.classes.region_of.roots(),
             classes: graph.classes.classes,
@@ -114,6 +114,7 @@ impl Flow {
         if flow.kinds.values().any(|kinds| kinds.has(Kinds::NUMBER)) {
             flow.add_hints(&schedule, graph.expected);
         }
+        flow.keep_misused_nodes_whole(&graph.scalars);
         flow.propagate_usage(program.policy.caches());
         flow.replaced = graph
             .stores
@@ -126,6 +127,16 @@ impl Flow {
         let stores_a_node = graph.stores.iter().any(|store| may_be_node(store.value));
         flow.acyclic = !stores_a_node && !may_be_node(flow.foreign);
         flow
+    }
+
+    /// An operation that needs a number or a string and can get only nodes is a mistake, and its
+    /// warning should be able to show them.
+    fn keep_misused_nodes_whole(&mut self, scalars: &[Cell]) {
+        for &cell in scalars {
+            if self.kinds[cell].has(Kinds::NODE) && !self.kinds[cell].may_be(Kinds::BOXED) {
+                self.classes.entry(self.class_of[cell]).or_default().usage |= Usage::READ_WHOLE;
+            }
+        }
     }
 
     fn class(&self, cell: Cell) -> Option<&Class> {
@@ -166,6 +177,11 @@ impl Flow {
     /// Whether a replacement can change a value's term.
     pub fn can_change(&self, cell: Cell) -> bool {
         self.kinds(cell).may_be(Kinds::NODE) && self.is_used_as(cell, Usage::CHANGES)
+    }
+
+    /// Whether a replacement can have made a value's term infinite.
+    pub(crate) fn may_cycle(&self, cell: Cell) -> bool {
+        !self.acyclic && self.can_change(cell) && self.is_used_as(cell, Usage::RECURSIVE_BELOW)
     }
 
     /// Whether something reads the whole of such terms, and not only the fields that it names.

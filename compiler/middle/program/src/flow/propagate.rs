@@ -110,6 +110,31 @@ impl Flow {
         let identity_shows = Usage::REPLACED | Usage::COMPARED | Usage::SHOWN;
         self.spread(&parents, identity_shows, Usage::OBSERVED);
         self.spread(&parents, Usage::MIXED_BELOW, Usage::MIXED_BELOW);
+        self.mark_recursive(&parents, &children);
+    }
+
+    /// Takes away each class that has no child left, as a topological sort does. A cycle can be
+    /// reached from exactly those that remain.
+    fn mark_recursive(&mut self, parents: &MultiMap<Cell>, children: &MultiMap<Cell>) {
+        let mut left: SecondaryMap<Cell, usize> = SecondaryMap::new();
+        let mut childless = Vec::new();
+        for class in self.class_of.keys() {
+            left[class] = children.get(class).len();
+            if left[class] == 0 && !parents.get(class).is_empty() {
+                childless.push(class);
+            }
+        }
+        while let Some(class) = childless.pop() {
+            for &parent in parents.get(class) {
+                left[parent] -= 1;
+                if left[parent] == 0 {
+                    childless.push(parent);
+                }
+            }
+        }
+        for (&root, class) in &mut self.classes {
+            class.usage.set(Usage::RECURSIVE_BELOW, left[root] > 0);
+        }
     }
 
     /// Adds `mark` to the classes that have any of the flags in `seeds`, and to all that those

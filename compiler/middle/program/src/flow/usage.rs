@@ -32,5 +32,7 @@ bitflags::bitflags! {
         const LISTED = 1 << 10;
         /// A field of it, or of a class below it, can hold several kinds.
         const MIXED_BELOW = 1 << 11;
+        /// It, or a class below it, is below itself.
+        const RECURSIVE_BELOW = 1 << 12;
     }
 }

@@ -15,7 +15,7 @@
 //! meaning only to programs that do. Still, what grows as in `x ← cons(1, x)` is left to grow, so
 //! that a program that allocates for ever is stopped by the limit on memory.
 
-use itgl_runtime::{Prim, Symbol, Symbols};
+use itgl_runtime::{Prim, Sites, Symbol, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Body, Cell, Expr, Facts, Kind, Local, Proc, Program, Region, Switch, Test};
@@ -40,10 +40,25 @@ enum Phase<'a> {
     Drop(&'a FxHashSet<Use>),
 }
 
-pub fn run(program: &mut Program, facts: &Facts) {
+pub fn run(program: &mut Program, facts: &mut Facts) {
     let mut reads = Reads::default();
     walk(program, facts, Phase::Record(&mut reads));
-    walk(program, facts, Phase::Drop(&needed(reads)));
+    let needed = needed(reads);
+    walk(program, facts, Phase::Drop(&needed));
+    if let Some(sites) = &mut facts.sites {
+        hide_dropped_arguments(program, &needed, sites);
+    }
+}
+
+/// Keeps a warning about a call that no rule fits from showing arguments that were never passed.
+fn hide_dropped_arguments(program: &Program, needed: &FxHashSet<Use>, sites: &mut Sites) {
+    for (id, procedure) in &program.procedures {
+        for index in 0..u32::BITS.min(procedure.arity as u32) {
+            if !needed.contains(&Use::Variable(id, Local::from_u32(index))) {
+                sites.0.entry(procedure.span.to_bits()).or_default().dropped |= 1 << index;
+            }
+        }
+    }
 }
 
 fn walk(program: &mut Program, facts: &Facts, phase: Phase) {

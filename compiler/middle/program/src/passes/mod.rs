@@ -20,6 +20,7 @@ pub mod packed_arrays;
 pub mod peano;
 pub mod recursion_acceleration;
 pub mod static_terms;
+pub mod unassigned_reads;
 pub mod unboxed_arguments;
 pub mod unboxed_fields;
 pub mod variable_splitting;

@@ -20,6 +20,7 @@ mod peano;
 mod recursion_acceleration;
 mod static_terms;
 mod support;
+mod unassigned_reads;
 mod unboxed_arguments;
 mod unboxed_fields;
 mod variable_splitting;

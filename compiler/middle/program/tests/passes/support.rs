@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use itgl_program::{Cell, Facts, Input, Kinds, Options, Proc, Program, prepare};
+use itgl_runtime::embed::Strictness;
 use itgl_source::{MemoryFiles, Sources};
 use itgl_syntax::{Request, check};
 
@@ -77,12 +78,23 @@ pub fn optimised(text: &str) -> Prepared {
     prepared(text, Options::default())
 }
 
-/// As under `--strict`.
+/// As for the run that explains a stop under `--strict`.
 pub fn strict(text: &str) -> Prepared {
     prepared(
         text,
         Options {
-            strict: true,
+            strictness: Strictness::Explains,
+            ..Options::default()
+        },
+    )
+}
+
+/// As for the first run under `--strict`.
+pub fn stopping(text: &str) -> Prepared {
+    prepared(
+        text,
+        Options {
+            strictness: Strictness::Stops,
             ..Options::default()
         },
     )

@@ -13,8 +13,14 @@ impl Builder<'_> {
         let op = Op::Call(callee, self.purity(callee, arguments, call));
         let arguments = self.values(arguments);
         self.record_call(Service::BeginCall(callee.as_u32()), call.span);
-        let value = self.e.emit(op, &arguments, Type::Term);
+        let value = self.emit_call(op, &arguments);
         self.record_call(Service::EndCall, Span::NONE);
+        value
+    }
+
+    fn emit_call(&mut self, op: Op, arguments: &[Val]) -> Val {
+        let value = self.e.emit(op, arguments, Type::Term);
+        self.e.f.insts[value].can_stop = self.stops();
         value
     }
 
@@ -38,7 +44,7 @@ impl Builder<'_> {
 
     /// Keeps the chain of calls that `--strict` shows.
     pub(super) fn record_call(&mut self, service: Service, span: Span) {
-        if self.strict {
+        if self.explains {
             self.located(Op::Service(service), &[], Type::Unit, span);
         }
     }
@@ -56,7 +62,7 @@ impl Builder<'_> {
         let result = self.new_join();
 
         let looking_up = self.fork(Op::BackingOff(*callee), &[]);
-        let value = self.e.emit(call, &arguments, Type::Term);
+        let value = self.emit_call(call, &arguments);
         self.give(value, To::Join(result));
 
         self.follow(looking_up);
@@ -65,7 +71,7 @@ impl Builder<'_> {
         // A miss gives a ticket that the store needs. To differ from every result, it is encoded as
         // a Peano number whose zero is a symbol that no program can make.
         let hit = self.fork(Op::Is(Tag::Peano(Symbol::UNASSIGNED)), &[answer]);
-        let value = self.e.emit(call, &arguments, Type::Term);
+        let value = self.emit_call(call, &arguments);
         let operands = [&[answer, value], &arguments[..]].concat();
         self.e.emit(store, &operands, Type::Unit);
         self.give(value, To::Join(result));

@@ -1,9 +1,10 @@
 //! Conditions as jumps (short-circuit code). A condition has three outcomes: `true`, `false`, and
 //! any other value.
 
-use itgl_program::{Expr, Kind};
+use itgl_program::{Expr, Kind, Kinds};
 use itgl_runtime::native::Service;
 use itgl_runtime::{Prim, Value};
+use itgl_source::Span;
 
 use super::{Builder, Join, To};
 use crate::{Op, Val};
@@ -40,7 +41,7 @@ impl Builder<'_> {
                 self.give_error(bad_operand, neither);
             }
             // Under `--strict` it is `not` that stops, rather than the condition.
-            Kind::Prim(Prim::Not, operand) if !self.strict => {
+            Kind::Prim(Prim::Not, operand) if !self.explains => {
                 let bad_operand = self.bad_operand_join(yes, no, neither);
                 self.condition(&operand[0], no, yes, bad_operand);
                 self.give_error(bad_operand, neither);
@@ -48,16 +49,29 @@ impl Builder<'_> {
             _ => {
                 let value = self.value(expr);
                 self.go_if_is(value, Value::TRUE, yes);
-                // `false` need not be told from the rest if they have one target and nothing stops.
-                if neither == no && !self.strict {
+                let is_checked = self.is_checked(expr);
+                // `false` need not be told from the rest if they have one target, and nothing is said.
+                if neither == no && !is_checked {
                     self.go(no);
                     return;
                 }
                 self.go_if_is(value, Value::FALSE, no);
-                self.fault(Service::BadCondition, &[value], expr.span);
+                let site = if is_checked { expr.span } else { Span::NONE };
+                self.fault(Service::BadCondition, &[value], site);
                 self.give(value, To::Join(neither));
             }
         }
+    }
+
+    /// Whether the runtime must be told if a condition is no boolean. A comparison that fails has told
+    /// it already.
+    fn is_checked(&self, condition: &Expr) -> bool {
+        if self.explains {
+            return true;
+        }
+        let is_watched = self.stops() || self.role_at(condition.span).is_condition();
+        let is_boolean = self.facts.flow.kinds(condition.cell) == Kinds::BOOL;
+        is_watched && !is_boolean && !is_never_undefined(condition)
     }
 
     fn go_if_is(&mut self, value: Val, constant: Value, join: Join) {

@@ -3,7 +3,7 @@
 use cranelift_entity::EntityRef;
 use itgl_program::{Cell, Expr, Kind, Kinds, Local};
 use itgl_runtime::native::Service;
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Prim, Role, Value};
 use itgl_source::Span;
 
 use super::{Builder, To};
@@ -176,7 +176,7 @@ impl Builder<'_> {
             self.e.f.op(value),
             Op::Const(Value::UNASSIGNED) | Op::Param | Op::Load(_)
         );
-        if !self.strict || !may_be_unassigned {
+        if !self.explains || !may_be_unassigned {
             return;
         }
         let unassigned = self.e.f.value(Value::UNASSIGNED);
@@ -195,6 +195,10 @@ impl Builder<'_> {
             Prim::Arg => {
                 let access = self.access(expr.cell, operands[1].cell);
                 self.located(Op::Arg(access), &[args[1], args[0]], Type::Term, expr.span)
+            }
+            Prim::Arity if self.role_at(expr.span) == Role::StringArity => {
+                let arity = Op::Service(Service::Prim(prim));
+                self.located(arity, &args, Type::Term, expr.span)
             }
             Prim::Arity => {
                 let access = self.access(Cell::default(), operands[0].cell);
@@ -219,11 +223,11 @@ impl Builder<'_> {
             }
             // These cannot fail, so they can give a condition, which a branch takes as it is.
             Prim::Eq | Prim::Equal | Prim::EqualNode => {
-                let equal = self.e.test(self.equality(prim, operands), &args);
+                let equal = self.compare(prim, operands, &args, expr.span);
                 self.e.boolean(equal)
             }
             Prim::NotEqual => {
-                let equal = self.e.test(self.equality(Prim::Equal, operands), &args);
+                let equal = self.compare(Prim::Equal, operands, &args, expr.span);
                 let differ = self.e.test(Op::Not, &[equal]);
                 self.e.boolean(differ)
             }
@@ -235,6 +239,13 @@ impl Builder<'_> {
             // runtime's table of primitives.
             _ => self.located(Op::Prim(prim), &args, Type::Term, expr.span),
         }
+    }
+
+    fn compare(&mut self, prim: Prim, operands: &[Expr], args: &[Val], span: Span) -> Val {
+        if self.role_at(span) == Role::CyclicEquality {
+            return self.located(Op::Equal(prim), args, Type::Bool, span);
+        }
+        self.e.test(self.equality(prim, operands), args)
     }
 
     /// The operation for `eq`, `=` or `equal.node`. The first two differ only on numbers.

@@ -38,8 +38,9 @@ use cranelift_entity::EntityRef;
 use itgl_program::{
     Body, Expr, Facts, Kind, Label, Lifetimes, Position, Proc, Procedure, Program, decide,
 };
-use itgl_runtime::Value;
+use itgl_runtime::embed::Strictness;
 use itgl_runtime::native::Service;
+use itgl_runtime::{Role, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
@@ -55,8 +56,6 @@ use variables::Frame;
 pub(crate) struct Context<'a> {
     pub program: &'a Program,
     pub facts: &'a Facts,
-    /// Whether operations keep their places in the source, and stop rather than make `error`.
-    pub strict: bool,
     /// How many variables can be SSA values at once.
     pub registers: usize,
 }
@@ -124,7 +123,8 @@ struct Builder<'a> {
     program: &'a Program,
     facts: &'a Facts,
     procedure: &'a Procedure,
-    strict: bool,
+    /// Whether the code keeps all that a stop must show.
+    explains: bool,
     allocation: Allocation,
     /// How many operands can wait as SSA values.
     most_waiting: usize,
@@ -159,7 +159,7 @@ impl<'a> Builder<'a> {
             program: context.program,
             facts: context.facts,
             procedure,
-            strict: context.strict,
+            explains: context.facts.strictness == Strictness::Explains,
             allocation,
             most_waiting: context.registers.min(FEW_REGISTERS),
             registers: Vec::new(),
@@ -177,7 +177,7 @@ impl<'a> Builder<'a> {
 
     /// What a variable holds before it is assigned.
     fn unassigned(&mut self) -> Val {
-        let mark = if self.strict {
+        let mark = if self.explains {
             Value::UNASSIGNED
         } else {
             Value::UNDEFINED
@@ -189,23 +189,45 @@ impl<'a> Builder<'a> {
         self.e.f.value(Value::UNDEFINED)
     }
 
-    /// An operation that `--strict` can stop at.
+    /// Whether a fault ends the run.
+    fn stops(&self) -> bool {
+        self.facts.strictness != Strictness::Lenient
+    }
+
+    /// Whether the runtime must hear of a fault here. Code that the compiler made up has no place in
+    /// the source, and reports nothing.
+    fn reports_at(&self, span: Span) -> bool {
+        span != Span::NONE && (self.stops() || self.facts.sites.is_some())
+    }
+
+    /// Why a run watches a place for mistakes.
+    fn role_at(&self, span: Span) -> Role {
+        let sites = self.facts.sites.as_ref();
+        sites.map_or(Role::Other, |sites| sites.get(span.to_bits()).role)
+    }
+
+    /// An operation that may have something to report.
     fn located(&mut self, op: Op, args: &[Val], ty: Type, span: Span) -> Val {
         let val = self.e.emit(op, args, ty);
-        if self.strict {
+        if self.reports_at(span) {
+            let can_fail = match op {
+                Op::Prim(prim) => prim.can_fail(),
+                Op::Equal(_) => false,
+                _ => true,
+            };
             self.e.f.insts[val].site = span.to_bits();
+            self.e.f.insts[val].can_stop = can_fail && self.stops();
         }
         val
     }
 
-    /// `error`, or a stop under `--strict`.
+    /// Reports a fault, and gives the `error` that a run which goes on gets.
     fn fault(&mut self, service: Service, operands: &[Val], span: Span) -> Val {
         // The entry runs in every call, so it is never cold.
         if self.e.block != self.e.f.entry {
             self.e.f.blocks[self.e.block].cold = true;
         }
-        // Code that the compiler made up has no place in the source, and does not stop.
-        if self.strict && span != Span::NONE {
+        if self.reports_at(span) {
             self.located(Op::Service(service), operands, Type::Unit, span);
         }
         self.e.f.value(Value::ERROR)

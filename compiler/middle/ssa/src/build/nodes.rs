@@ -151,7 +151,7 @@ impl Builder<'_> {
         let filled = Op::Service(Service::Filled(symbol));
         // Evaluating a literal or a variable just once cannot show, except that under `--strict`
         // an unassigned variable must not stop the run when `n` is zero.
-        if child.is_trivial() && !self.strict {
+        if child.is_trivial() && !self.explains {
             let child = self.value(child);
             // A small node of a known size is made in line, as if its children were written out.
             if let Some(arity) = self.e.f.as_int(n)

@@ -265,6 +265,15 @@ impl Op {
         matches!(self.describe().class, Class::Effect | Class::Writes(_))
     }
 
+    /// Whether it does nothing but tell the runtime of a fault.
+    pub(crate) fn reports_fault(self) -> bool {
+        use Service::*;
+        matches!(
+            self,
+            Op::Service(BadCondition | BadSize | Unassigned | Stuck(..))
+        )
+    }
+
     /// The children that it can replace.
     pub fn writes(self) -> Option<Region> {
         let Class::Writes(region) = self.describe().class else {
@@ -309,12 +318,10 @@ fn describe_service(service: Service) -> Description {
         Service::Store => row(Writes(Region::ANY), LeafCall, ONLY_EXPANDED, &[Term]),
 
         // What the builder asks for.
-        Service::Filled(_)
-        | Service::Intern
-        | Service::BadCondition
-        | Service::BadSize
-        | Service::Unassigned
-        | Service::Stuck(..) => row(Effect, CollectingCall, EVERY_STAGE, &[Term]),
+        Service::Filled(_) | Service::Intern => row(Effect, CollectingCall, EVERY_STAGE, &[Term]),
+        Service::BadCondition | Service::BadSize | Service::Unassigned | Service::Stuck(..) => {
+            row(Effect, LeafCall, EVERY_STAGE, &[Term])
+        }
         Service::BeginCall(_) | Service::EndCall => row(Effect, LeafCall, EVERY_STAGE, &[]),
         Service::MemoLookup(..) | Service::MemoStore(..) => {
             row(Effect, LeafCall, EVERY_STAGE, &[Term])

@@ -69,8 +69,10 @@ pub struct Inst {
     pub range: Interval,
     /// Whether it makes a node that the program cannot tell from another with the same term.
     pub is_anonymous: bool,
-    /// Its place in the source, under `--strict`; otherwise zero.
+    /// Its place in the source, if the runtime must hear of a fault there; otherwise zero.
     pub site: u64,
+    /// Whether it can stop the run, and so must happen even if its value is not used.
+    pub can_stop: bool,
     pub(crate) origin: Origin,
     /// The frame state of a guard.
     pub state: Option<Box<FrameState>>,
@@ -233,6 +235,7 @@ impl Function {
             range: Interval::ALL,
             is_anonymous: false,
             site: 0,
+            can_stop: false,
             origin: self.origin,
             state: None,
         })
@@ -367,6 +370,7 @@ impl Function {
         inst.op = op;
         inst.args = args.into();
         inst.state = None;
+        inst.can_stop = false;
     }
 
     /// Turns a guard that cannot fail into an operation that gives the same value.
@@ -443,7 +447,10 @@ impl Function {
         for &block in blocks {
             let data = &self.blocks[block];
             // A switch takes a test for each case. Any other end takes one instruction.
-            size += data.insts.len() + data.end.targets.len().max(2) - 1;
+            size += data.end.targets.len().max(2) - 1;
+            // Watching for mistakes must not change what is inlined.
+            let is_work = |&&val: &&Val| !self.op(val).reports_fault();
+            size += data.insts.iter().filter(is_work).count();
         }
         size
     }

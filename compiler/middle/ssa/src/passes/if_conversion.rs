@@ -18,6 +18,8 @@
 //! is made to add zero when its arm is not chosen, so that it fails only where it did before. The
 //! pass relies on an arm having no other predecessor, and on the arms ending alike.
 
+use itgl_runtime::native::Service;
+
 use crate::analysis::Cfg;
 use crate::ir::Emitter;
 use crate::{Block, BlockData, End, Exit, Function, IntOp, Op, Type, Val};
@@ -64,11 +66,17 @@ pub fn flatten(f: &mut Function) -> bool {
         return false;
     }
     let mut insts = order.iter().flat_map(|&block| &f.blocks[block].insts);
-    if !insts.all(|&val| matches!(f.op(val), Op::Same | Op::Select)) {
+    // To go without this only leaves a warning unable to say where its `error` was made.
+    let is_note =
+        |val| matches!(f.op(val), Op::Service(Service::Stuck(..))) && !f.insts[val].can_stop;
+    if !insts.all(|&val| matches!(f.op(val), Op::Same | Op::Select) || is_note(val)) {
         return false;
     }
     // Half a conversion would have the selects and still the branches, so it is tried on a copy.
     let mut flat = f.clone();
+    for &block in &order {
+        flat.blocks[block].insts.retain(|&val| !is_note(val));
+    }
     convert_all(&mut flat, Goal::FlatFunction);
     let entry = &flat.blocks[flat.entry];
     if entry.end.exit != Exit::Return || entry.insts.len() > LARGEST_FLAT_FUNCTION {

@@ -206,6 +206,7 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, blocks: &[Block]) {
         .iter()
         .position(|&val| val == call)
         .expect("a call is in its block");
+    let can_stop = f.insts[call].can_stop;
     let rest = f.split(site.block, position);
     f.blocks[site.block].end = End::jump(start, &f.insts[call].args);
     // The call, now first in `rest`, becomes a cast of the result. Its type came from the
@@ -221,6 +222,7 @@ fn inline(f: &mut Function, site: &Site, callee: &Function, blocks: &[Block]) {
             Exit::TailCall(next) => {
                 let value = e.emit(Op::Call(next, purity_of_part(purity)), &args, Type::Term);
                 e.f.insts[value].kinds = e.f.insts[call].kinds;
+                e.f.insts[value].can_stop = can_stop;
                 e.jump(rest, &[value]);
             }
             Exit::Jump | Exit::Branch | Exit::Switch(_) | Exit::Unfinished => {}

@@ -1,8 +1,9 @@
 //! From the tree to blocks with parameters.
 
+use itgl_runtime::embed::Strictness;
 use itgl_ssa::Level;
 
-use crate::support::{snapshot, trace, trace_at};
+use crate::support::{Trace, snapshot, strict_trace, trace, trace_at};
 
 #[test]
 fn a_variable_of_a_loop_is_a_parameter() {
@@ -26,12 +27,13 @@ fn rules_test_once_and_read_fields() {
 
 #[test]
 fn only_strict_code_keeps_its_places() {
-    let has_places = |level| {
-        let trace = trace_at(level, "f(x);; procedure f(x) {} x + 1");
+    const SUM: &str = "f(x);; procedure f(x) {} x + 1";
+    let has_places = |trace: Trace| {
         let built = &trace.after("build").function;
         built.insts.values().any(|inst| inst.site != 0)
     };
-    assert!(has_places(Level::Strict));
-    assert!(!has_places(Level::Plain));
-    assert!(!has_places(Level::Optimised));
+    assert!(has_places(strict_trace(Strictness::Stops, SUM)));
+    assert!(has_places(strict_trace(Strictness::Explains, SUM)));
+    assert!(!has_places(trace_at(Level::Plain, SUM)));
+    assert!(!has_places(trace_at(Level::Optimised, SUM)));
 }

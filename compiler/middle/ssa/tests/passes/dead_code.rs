@@ -1,8 +1,8 @@
 //! Dead-code elimination.
 
-use itgl_ssa::Level;
+use itgl_runtime::embed::Strictness;
 
-use crate::support::{snapshot, trace, trace_at};
+use crate::support::{snapshot, strict_trace, trace};
 
 #[test]
 fn a_parameter_with_one_value_goes() {
@@ -32,6 +32,21 @@ fn printing_and_replacement_stay() {
 
 #[test]
 fn strict_code_keeps_what_can_fail() {
-    let trace = trace_at(Level::Strict, "f(x);; procedure f(x) { x * x } x");
-    assert_eq!(trace.optimised().count("prim.multiply"), 1);
+    const UNUSED: &str = "f(x);; procedure f(x) { string.length(x) } x";
+    assert_eq!(trace(UNUSED).optimised().count("string_length"), 0);
+    for strictness in [Strictness::Stops, Strictness::Explains] {
+        let trace = strict_trace(strictness, UNUSED);
+        assert_eq!(trace.optimised().count("prim.string_length"), 1);
+    }
+}
+
+#[test]
+fn code_that_only_stops_is_as_short_as_lenient_code() {
+    const SUM: &str = "f(n);; procedure f(n) { A ← array[n](1 ...); s ← 0;
+        for i = 1 to n do { s ← g(s, A[i]) } } s;; procedure g(s, x) { s + x }";
+    let stopping = strict_trace(Strictness::Stops, SUM);
+    for operation in ["prim.", "service.", "call.", "checked.add"] {
+        let lenient = trace(SUM).optimised().in_loop(operation);
+        assert_eq!(stopping.optimised().in_loop(operation), lenient);
+    }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use itgl_program::{Facts, Input, Options, Program, Unit, prepare};
+use itgl_runtime::embed::Strictness;
 use itgl_source::{MemoryFiles, Sources};
 use itgl_ssa::analysis::{Cfg, Loops};
 use itgl_ssa::{Function, Level, Pipeline};
@@ -155,7 +156,7 @@ pub fn trace(text: &str) -> Trace {
     trace_at(Level::Optimised, text)
 }
 
-fn prepared(level: Level, text: &str) -> (Program, Facts) {
+fn prepared(level: Level, strictness: Strictness, text: &str) -> (Program, Facts) {
     let mut sources = Sources::default();
     let file = sources.add("main.itgl", text.into()).unwrap();
     let request = Request {
@@ -170,7 +171,7 @@ fn prepared(level: Level, text: &str) -> (Program, Facts) {
     let takes_only_n = entry.locals.values().take(entry.arity).eq(["n"]);
     let options = Options {
         optimise: level == Level::Optimised,
-        strict: level == Level::Strict,
+        strictness,
         inputs: takes_only_n.then(|| vec![Input::integer("n")]),
         ..Options::default()
     };
@@ -180,7 +181,16 @@ fn prepared(level: Level, text: &str) -> (Program, Facts) {
 
 /// Compiles `f` at a level, and then its generic version if it has guards.
 pub fn trace_at(level: Level, text: &str) -> Trace {
-    let (program, facts) = prepared(level, text);
+    trace_with(level, Strictness::Lenient, text)
+}
+
+/// Likewise, with every optimisation that a strict run allows.
+pub fn strict_trace(strictness: Strictness, text: &str) -> Trace {
+    trace_with(Level::Optimised, strictness, text)
+}
+
+fn trace_with(level: Level, strictness: Strictness, text: &str) -> Trace {
+    let (program, facts) = prepared(level, strictness, text);
     // The last of that name, since cloning leaves the original empty.
     let id = program
         .procedures

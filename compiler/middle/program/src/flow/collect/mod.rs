@@ -59,6 +59,8 @@ pub struct Graph {
     /// Each with the cell that it leads to.
     pub edges: Vec<(Cell, Edge)>,
     pub stores: Vec<Store>,
+    /// The operands of arithmetic and of the orderings.
+    pub scalars: Vec<Cell>,
     /// For each symbol, the cells of its constructions.
     pub constructions: FxHashMap<Symbol, Vec<Cell>>,
     /// The cell of the nodes that come from outside the program.

@@ -86,6 +86,13 @@ impl Collector<'_> {
             .iter_mut()
             .map(|operand| self.value(operand))
             .collect();
+        if prim
+            .takes()
+            .iter()
+            .all(|takes| matches!(takes, Takes::Number | Takes::Ordered))
+        {
+            self.graph.scalars.extend(&cells);
+        }
         // Marking with no flags would still make an entry in `classes`, for every number.
         if !usage.is_empty() {
             for &cell in &cells {

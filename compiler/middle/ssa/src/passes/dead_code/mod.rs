@@ -117,7 +117,8 @@ fn mark(f: &Function, cfg: &Cfg, is_removable: impl Fn(Op) -> bool) -> UseCounts
         for (index, &param) in data.params.iter().enumerate() {
             params[param] = Some((block, index));
         }
-        work.extend(data.insts.iter().filter(|&&val| !is_removable(f.op(val))));
+        let must_stay = |val: Val| !is_removable(f.op(val)) || f.insts[val].can_stop;
+        work.extend(data.insts.iter().filter(|&&val| must_stay(val)));
         // An argument of a jump is live only if its parameter is.
         if data.end.exit != Exit::Jump {
             work.extend(&data.end.args);

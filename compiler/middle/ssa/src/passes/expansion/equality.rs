@@ -153,6 +153,10 @@ impl Expander<'_> {
 
     /// Compares two nodes that have one top. Tokens and pairs of immediates need no call.
     fn compare_children(&mut self, a: Val, b: Val) {
+        // Only an equality whose operands may be cyclic has a site.
+        if self.site != 0 {
+            return self.compare_by(Shortcut::EqualWatchedTerms, a, b);
+        }
         let after = self.e.new_block();
         let arity = self.e.emit(Op::Arity, &[a], Type::Int);
         for index in 1..=INLINE_CHILDREN {
@@ -173,7 +177,11 @@ impl Expander<'_> {
         self.e.jump(after, &[]);
 
         self.e.block = after;
-        let answer = self.shortcut(Shortcut::EqualSmallTerms, &[a, b], Type::Word);
+        self.compare_by(Shortcut::EqualSmallTerms, a, b);
+    }
+
+    fn compare_by(&mut self, shortcut: Shortcut, a: Val, b: Val) {
+        let answer = self.shortcut(shortcut, &[a, b], Type::Word);
         let truth = self.e.f.value(Value::TRUE);
         self.finish_with(Op::Same, &[answer, truth], Type::Bool);
     }

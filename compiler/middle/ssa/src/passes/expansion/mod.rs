@@ -52,6 +52,7 @@ pub fn run(f: &mut Function, policy: &Policy) -> bool {
             finished: Vec::new(),
             slow: Vec::new(),
             reservation: None,
+            site: 0,
         };
         for (position, &val) in insts.iter().enumerate() {
             expander.e.f.stand_for(val);
@@ -164,12 +165,15 @@ struct Expander<'f> {
     /// The blocks that leave it to the runtime.
     slow: Vec<Block>,
     reservation: Option<Reservation>,
+    /// That of the operation in hand.
+    site: u64,
 }
 
 impl Expander<'_> {
     fn expand(&mut self, val: Val) {
         let inst = self.e.f.insts[val].clone();
         let was_cold = self.e.f.blocks[self.e.block].cold;
+        self.site = inst.site;
         self.fast_path(inst.op, &inst.args);
         if self.slow.is_empty() && !self.finished.is_empty() {
             self.join(val, was_cold);
@@ -240,8 +244,10 @@ impl Expander<'_> {
     fn only_call(&mut self, val: Val) {
         let inst = &self.e.f.insts[val];
         let (service, operands) = slow_path(inst.op, &inst.args);
+        let site = inst.site;
         if inst.ty == Type::Bool {
             let answer = self.e.emit(Op::Service(service), &operands, Type::Word);
+            self.e.f.insts[answer].site = site;
             let truth = self.e.f.value(Value::TRUE);
             self.e.f.redefine(val, Op::Same, &[answer, truth]);
         } else {

@@ -14,22 +14,49 @@
 //! ```
 
 use itgl_runtime::Value;
+use itgl_runtime::native::Service;
 
 use crate::ir::{Emitter, Origin, Purpose};
 use crate::{Block, End, Exit, FrameState, Function, Op, Tag, Type};
 
+/// How many blocks are followed from a target, in search of a failure. Paths that report one fault
+/// share a block for it, and so take longer to come to their `error`.
+const LONGEST_PATH: usize = 4;
+
 /// Whether a target of a branch only hands on a failure.
-fn is_failure(f: &Function, block: Block) -> bool {
-    let data = &f.blocks[block];
-    let passes = |bottom| {
-        data.end
-            .args
-            .iter()
-            .any(|&arg| f.as_value(arg) == Some(bottom))
-    };
-    // The builder makes the path cold on which a condition is `undefined`, and so its `if` too.
-    let fails = passes(Value::ERROR) || (data.cold && passes(Value::UNDEFINED));
-    data.insts.is_empty() && data.end.exit == Exit::Jump && fails
+fn is_failure(f: &Function, mut block: Block) -> bool {
+    for _ in 0..LONGEST_PATH {
+        let data = &f.blocks[block];
+        match data.insts.first() {
+            Some(&first) if !f.op(first).reports_fault() => return false,
+            // What follows does not matter. One ends the run, and the other is a mistake.
+            Some(&first)
+                if f.insts[first].can_stop || f.op(first) == Op::Service(Service::BadCondition) =>
+            {
+                return true;
+            }
+            _ => {}
+        }
+        if data.end.exit != Exit::Jump {
+            return false;
+        }
+        let passes = |bottom| {
+            data.end
+                .args
+                .iter()
+                .any(|&arg| f.as_value(arg) == Some(bottom))
+        };
+        // The builder makes the path cold on which a condition is `undefined`, and so its `if` too.
+        if passes(Value::ERROR) || (data.cold && passes(Value::UNDEFINED)) {
+            return true;
+        }
+        block = data.end.targets[0];
+        // Only the report of a fault is looked for further on, and that is cold.
+        if !f.blocks[block].cold {
+            return false;
+        }
+    }
+    false
 }
 
 /// Cuts the failing paths that start at the end of a block, which has this frame state.
@@ -46,6 +73,7 @@ pub(super) fn cut(f: &mut Function, block: Block, state: &FrameState) {
         for &target in &end.targets {
             if is_failure(f, target) {
                 f.blocks[target].cold = true;
+                f.blocks[target].insts.clear();
                 Emitter::new(f, target).deoptimise(state);
             }
         }

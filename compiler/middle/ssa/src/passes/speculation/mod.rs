@@ -279,7 +279,12 @@ impl<'a> Speculation<'a> {
             Some(new) if new.index() >= first_new => e.f.replace(val, new, Equality::Everywhere),
             // An operand can stand for the result, as in `floor(n)`, and it has other uses.
             Some(operand) if operand != val => e.f.replace(val, operand, Equality::Here),
-            _ => {
+            // It stays for the uses that need a term, but its guards show that it cannot fail.
+            Some(_) => {
+                e.f.insts[val].can_stop = false;
+                e.place(val);
+            }
+            None => {
                 e.place(val);
             }
         }

@@ -1,0 +1,77 @@
+//! The places in the source that an executable may have to name.
+
+use std::collections::BTreeSet;
+
+use itgl_program::{Expr, Kind, Origin, Program};
+use itgl_runtime::embed::{Place, Places};
+use itgl_source::{Sources, Span};
+
+/// Only the file's own name, so that the output does not depend on where it was built.
+pub fn without_folders(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
+}
+
+/// The names of a program's procedures, and no places.
+pub fn names_in(program: &Program) -> Places {
+    let procedures = program.procedures.values();
+    Places {
+        procedures: procedures
+            .map(|procedure| (procedure.name.clone(), procedure.origin == Origin::Rewrite))
+            .collect(),
+        ..Places::default()
+    }
+}
+
+/// Those names, and the place of each procedure, and of each expression that passes a test.
+pub fn of(program: &Program, sources: &Sources, is_wanted: impl Fn(&Expr) -> bool) -> Places {
+    let mut sites = BTreeSet::new();
+    for procedure in program.procedures.values() {
+        sites.insert((procedure.span.start, procedure.span.end));
+        procedure.walk(&mut |expr| {
+            if is_wanted(expr) {
+                sites.insert((expr.span.start, expr.span.end));
+            }
+        });
+    }
+    let mut places = names_in(program);
+    let mut spans = sites
+        .into_iter()
+        .map(|(start, end)| Span { start, end })
+        .peekable();
+    while spans
+        .next_if(|&span| sources.file(span).is_none())
+        .is_some()
+    {}
+    // One pass over each text, since looking up every place would be quadratic in a long line.
+    for (file, id) in (0..).zip(sources.ids()) {
+        places.files.push(without_folders(sources.name(id)).into());
+        let mut characters = sources.text(id).char_indices().peekable();
+        let mut line = 1;
+        let mut column = 1;
+        while let Some(span) = spans.next_if(|&span| sources.file(span) == Some(id)) {
+            let offset = (span.start - sources.start(id)) as usize;
+            while let Some((_, character)) = characters.next_if(|&(at, _)| at < offset) {
+                column += 1;
+                if character == '\n' {
+                    line += 1;
+                    column = 1;
+                }
+            }
+            places.places.push(Place {
+                site: span.to_bits(),
+                file,
+                line,
+                column,
+            });
+        }
+    }
+    places
+}
+
+/// Whether an expression is an operation, which may fail or be what a failure decides.
+pub fn is_operation(expr: &Expr) -> bool {
+    matches!(
+        expr.kind,
+        Kind::Prim(..) | Kind::Store(_) | Kind::Sized(..) | Kind::Fill(..)
+    )
+}

@@ -1,0 +1,219 @@
+//! The words for faults and warnings, which the command and a built executable share.
+
+use super::{Cause, Fault, Role, Warning};
+use crate::{CallSite, Prim, Takes};
+
+/// How many calls at each end of a chain are shown.
+const SHOWN_CALLS: usize = 5;
+
+/// What is known of the program's text.
+pub trait Source {
+    /// The file, line and column of a site.
+    fn place(&self, site: u64) -> String;
+
+    /// The text at a site, if that is at hand.
+    fn snippet(&self, site: u64) -> Option<&str>;
+
+    /// The procedure with this number.
+    fn procedure(&self, number: u32) -> Definition<'_>;
+}
+
+/// A procedure, as a message names it.
+pub struct Definition<'a> {
+    /// Empty for an entry term.
+    pub name: &'a str,
+    /// Whether it consists of rules.
+    pub is_rewrite: bool,
+}
+
+/// What to say, however it is laid out.
+pub struct Message {
+    /// What is wrong.
+    pub headline: String,
+    /// Each site with its label, the main one first.
+    pub places: Vec<(u64, String)>,
+    /// Further facts.
+    pub notes: Vec<String>,
+    /// What to do.
+    pub helps: Vec<String>,
+}
+
+impl Message {
+    fn new(headline: String, site: u64, label: &str) -> Message {
+        Message {
+            headline,
+            places: vec![(site, label.into())],
+            notes: Vec::new(),
+            helps: Vec::new(),
+        }
+    }
+}
+
+impl Fault {
+    /// What `--strict` says: the operation that made `error`, and the calls that led there.
+    pub fn message(&self, source: &dyn Source) -> Message {
+        let operands = &self.operands;
+        let mut calls = &self.calls[..];
+        let here = |headline, label| Message::new(headline, self.site, label);
+        let mut message = match self.cause {
+            Cause::Prim(Prim::Contract) => here(
+                format!(
+                    "an `extern` function broke its contract: for the arguments `{}` it gave `{}`",
+                    operands[1], operands[2]
+                ),
+                &format!("this is `{}`", operands[0]),
+            ),
+            Cause::Prim(prim) => here(
+                format!("`{}` is `error`", operation(prim, operands)),
+                requirement(prim),
+            ),
+            Cause::Replacement => here(
+                format!("`{}` has no child {} to replace", operands[0], operands[1]),
+                "this would do nothing",
+            ),
+            Cause::Condition => here(
+                format!("a condition is `{}`", operands[0]),
+                "this should be `true` or `false`",
+            ),
+            Cause::Size => here(
+                format!("the size `{}` is wrong", operands[0]),
+                "the size must be a natural number, and the number of arguments",
+            ),
+            Cause::Unassigned => {
+                let variable = match source.snippet(self.site) {
+                    Some(name) => format!("`{name}`"),
+                    None => "a variable".into(),
+                };
+                let headline = format!("{variable} is read before it is assigned");
+                here(headline, "this has no value yet")
+            }
+            // The innermost call is the one that is stuck. It is the main place, and so is left out
+            // of the backtrace.
+            Cause::Stuck(number) => self.stuck(source.procedure(number), calls.split_off_last()),
+        };
+        message.notes = backtrace(calls, source);
+        message.helps.extend(self.advice.clone());
+        message
+    }
+
+    fn stuck(&self, procedure: Definition, call: Option<&CallSite>) -> Message {
+        let name = procedure.name;
+        let term = if self.operands.is_empty() {
+            name.into()
+        } else {
+            format!("{name}({})", self.operands.join(", "))
+        };
+        let headline = if procedure.is_rewrite {
+            format!("no rule matches `{term}`")
+        } else {
+            format!("`{term}` has no result, or more than one, or an argument that does not fit")
+        };
+        let mut message = Message::new(headline, self.site, &format!("`{name}` is defined here"));
+        if let Some(call) = call {
+            message.places.insert(0, (call.site, "in this call".into()));
+        }
+        message
+    }
+}
+
+impl Warning {
+    /// Where the trouble started, and what came of it.
+    pub fn message(&self, source: &dyn Source) -> Message {
+        let outcome = match self.role {
+            Role::StringArity => return self.on_string_arity(),
+            Role::CyclicEquality => return self.on_cyclic_equality(),
+            Role::Replacement => "this replacement did nothing",
+            Role::Branch => "the `if` did not take its first branch",
+            Role::Loop => "the loop ended",
+            Role::Bound => "the loop ended, as its counter and its bound have no order",
+            Role::Compared => "this compared `error`, and not a child or a number",
+            Role::Other | Role::Connective | Role::Negation => unreachable!("these decide nothing"),
+        };
+        let mut message = self.fault.message(source);
+        if self.fault.cause == Cause::Replacement {
+            message.places[0].1 = outcome.into();
+        } else if self.site == self.fault.site {
+            message.notes.push(format!("so {outcome}"));
+        } else {
+            message.places.push((self.site, format!("so {outcome}")));
+        }
+        let note = "the run went on; `--strict` stops there";
+        message.notes.push(note.into());
+        message
+    }
+
+    fn on_string_arity(&self) -> Message {
+        let headline = format!("`arity({})` is 0", self.fault.operands[0]);
+        let mut message = Message::new(headline, self.site, "a string has no children");
+        let help =
+            "`string.length(s)` is its length, and `string.codes(s)` an array of its code points";
+        message.helps.push(help.into());
+        message
+    }
+
+    fn on_cyclic_equality(&self) -> Message {
+        let headline = "two different nodes of a cyclic structure are equal".into();
+        let label = "this compares the terms that they stand for, which are the same";
+        let mut message = Message::new(headline, self.site, label);
+        let help = "`equal.node(x, y)` asks whether they are one node; `eq(x, y)` compares terms \
+            with no warning";
+        message.helps.push(help.into());
+        message
+    }
+}
+
+fn operation(prim: Prim, operands: &[String]) -> String {
+    match (prim, operands) {
+        (Prim::Arg, [index, term]) => format!("{term}[{index}]"),
+        (Prim::StringCodeAt, [index, string]) => format!("string.codes({string})[{index}]"),
+        (Prim::StringOfCode, [code]) => format!("string.of_codes([{code}])"),
+        (Prim::CeilDivide, [a, b]) => format!("⌈{a} / {b}⌉"),
+        (_, [a, b]) if prim.precedence().is_some() => format!("{a} {} {b}", prim.name()),
+        _ => format!("{}({})", prim.name(), operands.join(", ")),
+    }
+}
+
+/// What a primitive needs of its operands, if it is not to make `error`.
+fn requirement(prim: Prim) -> &'static str {
+    // Some need more than operands of the right kinds. Any other is described by its row.
+    match prim {
+        Prim::Divide | Prim::Modulo | Prim::CeilDivide => {
+            "this needs numbers, and a divisor other than 0"
+        }
+        Prim::Power => "this needs numbers, and no negative power of an integer",
+        Prim::Floor | Prim::Ceil => "this needs a finite number",
+        Prim::ShiftLeft | Prim::ShiftRight => {
+            "this needs integers, and a shift that is not negative"
+        }
+        Prim::StringOfCodes | Prim::StringOfCode => "this needs an array of code points",
+        Prim::StringCodeAt => "this needs a string, and an index from 1 to its length",
+        _ => match prim.takes() {
+            [Takes::Integer, .., Takes::Node] => "the index must be from 1 to the arity",
+            [Takes::Boolean] => "this needs a boolean",
+            [Takes::Integer] | [Takes::Integer, Takes::Integer] => "this needs integers",
+            [Takes::Number] | [Takes::Number, Takes::Number] => "this needs numbers",
+            [Takes::Ordered, Takes::Ordered] => "this needs two numbers or two strings",
+            [Takes::String] | [Takes::String, Takes::String] => "this needs a string",
+            _ => "this cannot take these operands",
+        },
+    }
+}
+
+/// A line for each call, innermost first, without the middle of a long chain.
+fn backtrace(calls: &[CallSite], source: &dyn Source) -> Vec<String> {
+    let line = |call: &CallSite| {
+        let place = source.place(call.site);
+        match source.procedure(call.callee).name {
+            "" => format!("in the entry term at {place}"),
+            name => format!("in `{name}`, called at {place}"),
+        }
+    };
+    // To leave out a single call would save no line.
+    if calls.len() <= 2 * SHOWN_CALLS + 1 {
+        return calls.iter().rev().map(line).collect();
+    }
+    let mut lines: Vec<String> = calls.iter().rev().take(SHOWN_CALLS).map(line).collect();
+    lines.push(format!("… in {} more calls", calls.len() - 2 * SHOWN_CALLS));
+    lines.extend(calls[..SHOWN_CALLS].iter().rev().map(line));
+    lines
+}
