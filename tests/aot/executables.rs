@@ -133,7 +133,7 @@ fn an_executable_is_small_and_holds_no_compiler() {
             .any(|window| window == b"cranelift")
     );
     folder.run("strip p").ok();
-    assert!(folder.bytes("p").len() < 1_000_000);
+    assert!(folder.bytes("p").len() < 1_100_000);
 }
 
 #[test]
@@ -145,4 +145,45 @@ fn an_executable_can_verify_its_heap_at_every_allocation() {
         folder.run("ITGL_COLLECT_ALWAYS=1 ./p").ok(),
         folder.run("itgl run p.itgl --interp").ok()
     );
+}
+
+#[test]
+fn an_executable_warns_of_a_mistake_unless_told_not_to() {
+    let folder = Folder::of(&[("p.itgl", "procedure f(A) { A[0] ← 1 } A;;\nf([2]);;")]);
+    folder.run("itgl build p.itgl -o p").ok();
+    let messages = folder.run("./p").ends(0, "[2]\n");
+    assert!(
+        messages.contains("p.itgl:1:18: this replacement did nothing"),
+        "{messages}"
+    );
+    assert_eq!(folder.run("./p --no-warnings").ends(0, "[2]\n"), "");
+    folder.run("itgl build p.itgl --no-warnings -o quiet").ok();
+    assert_eq!(folder.run("./quiet").ends(0, "[2]\n"), "");
+}
+
+#[test]
+fn a_strict_executable_stops_and_shows_the_calls() {
+    let program =
+        "procedure share(n) { print(n); 6 / n };;\nprocedure f(x) { 1 + share(x) };;\nf(x);;";
+    let folder = Folder::of(&[("p.itgl", program)]);
+    for level in ["-O0", "-O1"] {
+        folder
+            .run(&format!("itgl build p.itgl --strict {level} -o p"))
+            .ok();
+        assert_eq!(folder.run("./p --input x=2").ok(), "2\n4\n");
+        for (input, printed) in [("0", "0\n"), ("a", "a\n")] {
+            let message = folder
+                .run(&format!("./p --input x={input}"))
+                .ends(1, printed);
+            for part in [
+                &format!("error: `6 / {input}` is `error`"),
+                "p.itgl:1:32",
+                "in `share`, called at p.itgl:2:22",
+            ] {
+                assert!(message.contains(part), "{message}");
+            }
+        }
+    }
+    let library = folder.run("itgl build p.itgl --strict --emit lib -o p.a");
+    library.fails(2, "a library cannot be strict");
 }

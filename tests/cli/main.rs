@@ -13,6 +13,7 @@ mod limits;
 mod output;
 mod slow_paths;
 mod strict;
+mod warnings;
 
 use std::fs::File;
 use std::io::Read;

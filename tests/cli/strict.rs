@@ -109,3 +109,36 @@ fn is_suggested_when_a_result_is_error() {
             .ends(1, "error\n2\n")
     );
 }
+
+#[test]
+fn what_is_printed_before_a_stop_is_printed_once() {
+    let program =
+        "procedure f(A) { for i = 1 to 30000 do { print(A[i / 20000 + 1]) } };; 0;; f([7])";
+    let printed = format!("0\n{}", "7\n".repeat(19999));
+    let ran = Folder::with_main(program).run_everywhere(&["--strict"]);
+    let message = ran.ends(1, &printed);
+    assert!(message.contains("`[7][2]` is `error`"), "{message}");
+}
+
+#[test]
+fn an_operation_whose_value_is_unused_still_stops() {
+    for body in [
+        "{ y ← x[3] } 0",
+        "{ half(1) } 0",
+        "{ if x[1] = 2 then y ← 0; z ← y } 0",
+        "{ if x then {} } 0",
+        "{ for i = 0 to 9 do { y ← 1 / (5 - i) } } 0",
+    ] {
+        stop(body);
+    }
+}
+
+#[test]
+fn a_stop_that_cannot_be_reached_again_is_still_reported() {
+    // Only optimised code makes this list without a deep stack.
+    let program =
+        "rewrite upto { upto(0) → nil, upto(n) → cons(n, upto(n - 1)) };; upto(1000000)[3]";
+    let flags = [NATIVE, &["--strict", "--max-stack", "1M"]].concat();
+    let message = Folder::with_main(program).run(&flags).ends(1, "");
+    assert!(message.contains("`cons(…)[3]` is `error`"), "{message}");
+}

@@ -201,6 +201,18 @@ fn has_ended(outcome: &Outcome) -> bool {
     outcome.is(Status::Done) || outcome.is(Status::Failed)
 }
 
+/// The messages after any warnings. Some of those need an analysis that the oracle goes without.
+fn errors_in(outcome: &Outcome) -> Vec<&str> {
+    let lines = outcome.messages.lines();
+    lines
+        .skip_while(|line| !line.starts_with("error"))
+        .collect()
+}
+
+fn went_on_after_a_fault(outcome: &Outcome) -> bool {
+    outcome.messages.contains("`--strict` stops there")
+}
+
 fn compare(
     worker: &mut Worker,
     case: &Case,
@@ -210,8 +222,13 @@ fn compare(
 ) -> Option<Failure> {
     let limits = if engine.is_slow { SLOW_LIMITS } else { LIMITS };
     let found = engine.outcome(worker, case, mode, limits);
-    // Under `--strict` the message says where the run stopped, so it is part of the result.
-    let messages_agree = !mode.contains(&"--strict") || found.messages == expected.messages;
+    let messages_agree = if mode.contains(&"--strict") {
+        // The message says where the run stopped, so it is part of the result.
+        errors_in(&found) == errors_in(expected)
+    } else {
+        // An engine may skip the call in which the oracle meets a mistake, but invents none.
+        went_on_after_a_fault(expected) || !went_on_after_a_fault(&found)
+    };
     if found.has_same_result(expected) && messages_agree {
         return None;
     }
