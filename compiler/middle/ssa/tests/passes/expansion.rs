@@ -80,7 +80,8 @@ fn records_of_small_integers_are_compared_without_a_call() {
             "f(3);; procedure f(n) {{ A ← array[n](nil ...);
                 for i = 1 to n do {{ A[i] ← point(i, {child}, i) }} }} A[1] = A[n]"
         );
-        let compiled = trace(&source).optimised();
+        let trace = trace(&source);
+        let compiled = trace.optimised();
         compiled.count("service.eq") + compiled.count("shortcut.")
     };
     assert_eq!(compare("i mod 2"), 0);
