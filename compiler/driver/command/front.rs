@@ -50,6 +50,22 @@ pub struct Loaded {
     pub reader: Option<Box<dyn ResultReader>>,
 }
 
+impl Loaded {
+    /// The warning for a run of an ITGL file that has nothing to evaluate.
+    pub fn nothing_to_run(&self) -> Option<Diagnostic> {
+        if !self.language.has_itgl_syntax() || !self.program.entries.is_empty() {
+            return None;
+        }
+        Some(
+            Diagnostic::warning("the program has no entry term, so nothing runs")
+                .note("no procedure runs until it is called, not even one named `main`")
+                .help(
+                    "add a term such as `f(1);;` after the last `;;`, or give one with `-e TERM`",
+                ),
+        )
+    }
+}
+
 /// Reads the main file. `flags` are the options that were given, besides those of the source.
 pub fn open<'a>(
     source: &'a Source,

@@ -26,6 +26,9 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
     let texts = InputTexts::split(&arguments.input)?;
     let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
     let (loaded, mut inputs) = opened.load_with_inputs(texts, sources, console)?;
+    if let Some(warning) = loaded.nothing_to_run() {
+        console.report(sources, &warning);
+    }
     let mut program = loaded.program;
     let functions = arguments.setup.functions(&program)?;
     stats.stage("read and check");

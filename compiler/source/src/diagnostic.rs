@@ -12,6 +12,16 @@ pub struct Diagnostic {
     /// The main place comes first.
     pub(crate) labels: Vec<Label>,
     pub(crate) footers: Vec<Footer>,
+    fix: Option<Box<Fix>>,
+}
+
+/// A change to the text that an editor can make, to do what a message advises.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Fix {
+    /// What a menu calls it.
+    pub title: String,
+    /// Each place with its new text. The places do not overlap, and an empty one is an insertion.
+    pub edits: Vec<(Span, String)>,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -35,6 +45,7 @@ impl Diagnostic {
             message: message.into(),
             labels: Vec::new(),
             footers: Vec::new(),
+            fix: None,
         }
     }
 
@@ -81,6 +92,29 @@ impl Diagnostic {
     pub fn help(mut self, text: impl Into<String>) -> Diagnostic {
         self.footers.push(Footer::Help(text.into()));
         self
+    }
+
+    /// Gives the change that mends it. Only an editor shows this, so the advice must say it too.
+    pub fn fix(
+        mut self,
+        title: impl Into<String>,
+        edits: impl IntoIterator<Item = (Span, String)>,
+    ) -> Diagnostic {
+        self.fix = Some(Box::new(Fix {
+            title: title.into(),
+            edits: edits.into_iter().collect(),
+        }));
+        self
+    }
+
+    /// Gives the [fix](Diagnostic::fix) that writes `text` in one place.
+    pub fn replace(self, span: Span, text: &str) -> Diagnostic {
+        self.fix(format!("Write `{text}`"), [(span, text.into())])
+    }
+
+    /// The change that mends it, if one is known.
+    pub fn quick_fix(&self) -> Option<&Fix> {
+        self.fix.as_deref()
     }
 
     /// Whether this is an error rather than a warning.

@@ -11,7 +11,7 @@ mod span;
 mod suggest;
 mod wording;
 
-pub use diagnostic::Diagnostic;
+pub use diagnostic::{Diagnostic, Fix};
 pub use files::{Files, MemoryFiles};
 pub use foreign::{foreign_format, foreign_to_hyperlmntal};
 pub use itgl_runtime::text::{decode, reason, typographic};

@@ -95,6 +95,7 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Outcome {
         input.editor.require_readable()?;
         let Some(text) = piece else { break };
         input.editor.remember(&text);
+        let text = session.command_for(&text).map_or(text, String::from);
         if [":quit", ":q"].contains(&text.trim()) {
             break;
         }
@@ -114,6 +115,19 @@ impl Loop<'_> {
         words.extend(COMMANDS.map(|(name, ..)| name.into()));
         words.extend(KEYWORDS.split_whitespace().map(String::from));
         words
+    }
+
+    /// The command that a bare `help`, `quit` or `exit` stands for, unless the user has given the
+    /// word a meaning.
+    fn command_for(&self, text: &str) -> Option<&'static str> {
+        let call = text.trim().trim_end_matches(';').trim_end();
+        let word = call.strip_suffix("()").unwrap_or(call);
+        match word {
+            _ if self.state.defines(word) => None,
+            "help" => Some(":help"),
+            "quit" | "exit" | ":exit" => Some(":quit"),
+            _ => None,
+        }
     }
 
     fn obey(&mut self, text: &str) -> bool {

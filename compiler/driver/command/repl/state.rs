@@ -218,6 +218,11 @@ impl State {
         Some(machine.brief(value, BRIEF))
     }
 
+    /// Whether a name is that of a variable or a procedure.
+    pub fn defines(&self, name: &str) -> bool {
+        self.variables.contains_key(name) || self.procedures.iter().any(|(it, _)| it == name)
+    }
+
     /// The names that input could mention.
     pub fn names(&self) -> Vec<String> {
         let mut names: Vec<String> = self.variables.keys().cloned().collect();

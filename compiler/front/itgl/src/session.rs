@@ -136,7 +136,7 @@ impl Session {
         );
 
         // The warnings about earlier pieces have been shown already.
-        diagnostics.retain(|it| it.is_error() || it.span().is_some_and(|span| span.start >= start));
+        diagnostics.retain(|it| it.is_error() || it.places().any(|(span, _)| span.start >= start));
         if diagnostics.iter().any(Diagnostic::is_error) {
             return (None, report::arrange(diagnostics));
         }

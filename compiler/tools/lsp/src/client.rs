@@ -20,6 +20,11 @@ impl Client {
         self.0.pointer(flag) == Some(&Value::Bool(true))
     }
 
+    /// Whether there is an object at a JSON pointer.
+    pub fn has(&self, pointer: &str) -> bool {
+        self.0.pointer(pointer).is_some_and(Value::is_object)
+    }
+
     /// Whether the list at a JSON pointer has this in it, or `None` if there is no list.
     pub fn offers(&self, list: &str, choice: impl Serialize) -> Option<bool> {
         Some(self.list(list)?.contains(&json!(choice)))

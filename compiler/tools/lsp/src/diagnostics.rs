@@ -9,19 +9,20 @@ use crate::client::Client;
 /// The messages for the main file. An error that lies wholly in other files is shown at the import
 /// that leads there, and such a warning is left for when its own file is opened.
 pub fn diagnostics(analysis: &Analysis, client: &Client) -> Vec<Diagnostic> {
-    let takes_related = client.can("/textDocument/publishDiagnostics/relatedInformation");
     analysis
         .diagnostics
         .iter()
-        .filter_map(|diagnostic| convert(analysis, diagnostic, takes_related))
+        .filter_map(|diagnostic| convert(analysis, diagnostic, client))
         .collect()
 }
 
-fn convert(
+/// One message, unless it is not for the main file.
+pub fn convert(
     analysis: &Analysis,
     diagnostic: &itgl_source::Diagnostic,
-    takes_related: bool,
+    client: &Client,
 ) -> Option<Diagnostic> {
+    let takes_related = client.can("/textDocument/publishDiagnostics/relatedInformation");
     let here = diagnostic
         .places()
         .find(|&(span, _)| analysis.is_in_main(span));

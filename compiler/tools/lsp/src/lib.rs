@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! bytes ─ transport ─► server ─► workspace: the open documents ─ analysis ─► diagnostics
-//!                        └─► queries ─► navigation, hover, completion, outline, tokens, formatting
+//!                        └─► queries ─► navigation, hover, completion, outline, tokens, formatting,
+//!                                       actions
 //! ```
 //!
 //! [`Server`] turns messages into messages and does no I/O: the driver carries them, and is its
@@ -12,6 +13,7 @@
 
 #![forbid(unsafe_code)]
 
+mod actions;
 mod analysis;
 mod client;
 mod completion;

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use lsp_server::ErrorCode;
 use lsp_types::request::{
-    Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting, GotoDefinition,
-    HoverRequest, References, Request, SemanticTokensFullRequest,
+    CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting,
+    GotoDefinition, HoverRequest, References, Request, SemanticTokensFullRequest,
 };
 use lsp_types::{TextDocumentPositionParams, TextDocumentSyncKind};
 use serde_json::{Value, json};
@@ -15,7 +15,7 @@ use crate::client::Client;
 use crate::lines::Encoding;
 use crate::transport::{Answer, error};
 use crate::workspace::Workspace;
-use crate::{completion, formatting, hover, navigation, outline, tokens};
+use crate::{actions, completion, formatting, hover, navigation, outline, tokens};
 
 /// What the server tells the editor that it can do.
 pub fn capabilities(client: &Client, encoding: Encoding) -> Value {
@@ -33,6 +33,7 @@ pub fn capabilities(client: &Client, encoding: Encoding) -> Value {
         "completionProvider": { "triggerCharacters": [".", "?", "@"] },
         "documentSymbolProvider": true,
         "documentFormattingProvider": true,
+        "codeActionProvider": actions::are_taken(client),
         "semanticTokensProvider": { "legend": tokens::legend(client), "full": true },
     })
 }
@@ -70,6 +71,10 @@ pub fn answer(workspace: &mut Workspace, client: &Client, method: &str, params: 
         Formatting::METHOD => typed::<Formatting>(params, |params| {
             let analysis = workspace.analysis(&params.text_document.uri)?;
             Ok(formatting::edits(&analysis, workspace.has_substitutes))
+        }),
+        CodeActionRequest::METHOD => typed::<CodeActionRequest>(params, |params| {
+            let analysis = workspace.analysis(&params.text_document.uri)?;
+            Ok(Some(actions::quick_fixes(&analysis, &params, client)))
         }),
         SemanticTokensFullRequest::METHOD => typed::<SemanticTokensFullRequest>(params, |params| {
             let analysis = workspace.analysis(&params.text_document.uri)?;

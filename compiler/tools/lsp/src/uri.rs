@@ -88,6 +88,14 @@ impl Spellings {
                 {
                     uri.clone_from(written);
                 }
+                // In a workspace edit the URIs are keys.
+                if let Some(Value::Object(changes)) = fields.get_mut("changes") {
+                    for (strict, written) in &self.0 {
+                        if let Some(edits) = changes.remove(strict) {
+                            changes.insert(written.clone(), edits);
+                        }
+                    }
+                }
                 for field in fields.values_mut() {
                     self.restore(field);
                 }

@@ -1,176 +1,377 @@
-//! Undeclared symbols that were probably meant to be something else.
-//!
-//! Any unknown name is a constructor, so a misspelling is no error. The census notes where each
-//! undeclared symbol occurs, and once the whole program is seen it picks out two kinds: a constant
-//! that only one rule knows of and matches, and a symbol one typo away from a variable or procedure
-//! that could stand in its place.
+//! Every expression of a program, with what its name stands for and what becomes of its value.
 
-use itgl_program::Procedure;
-use itgl_source::{Diagnostic, Span};
+use std::ops::Range;
+
+use itgl_program::{Local, Proc, Program};
+use itgl_runtime::{Prim, Value};
+use itgl_source::{Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::typos::TypoIndex;
-use crate::ast::{Expr, Form, Name, Style};
+use crate::ast::{Compiled, Expr, Form, Name, Procedure, Rule, Style};
+use crate::load::Loaded;
 
-/// A name of fewer characters is one typo from too many others for that to mean anything.
-const SHORTEST_SUSPECT: usize = 3;
-
-/// Where the undeclared symbols of a program occur.
-#[derive(Default)]
-pub struct Census<'a> {
-    symbols: FxHashMap<&'a str, Occurrences<'a>>,
-    /// The names that occur where they raise no doubt themselves.
-    mentioned: FxHashSet<&'a str>,
-    /// The number of the current procedure, rule or entry term.
-    unit: usize,
-    /// Its variables, and their index once a constant has needed it.
-    variables: Vec<(&'a str, Span)>,
-    index: Option<TypoIndex<'a, Span>>,
+/// An accepted program, as lowering leaves it.
+pub struct Subject<'s, 'a> {
+    pub loaded: &'s Loaded<'a>,
+    pub program: &'s Program,
+    pub sources: &'s Sources,
+    /// Those of the program itself, and not of the library.
+    pub units: &'s [Unit<'a>],
+    /// What a name stands for where it is no variable.
+    pub sense_of: &'s dyn Fn(Name) -> Sense,
+    /// Whether later pieces of a session may use what this one leaves.
+    pub is_session: bool,
 }
 
-#[derive(Default)]
-struct Occurrences<'a> {
-    first_unit: usize,
-    in_several_units: bool,
-    is_matched: bool,
-    /// Its first occurrence as a bare name in a pattern.
-    bare_in_pattern: Option<Name<'a>>,
-    /// Its first occurrence in a term, and its arity.
-    in_term: Option<(Name<'a>, usize)>,
-    /// Its first occurrence beside a variable that is one typo away, and that variable.
-    near_variable: Option<(Name<'a>, (&'a str, Span))>,
+/// A procedure, a rule, a compiled function or an entry term.
+pub struct Unit<'a> {
+    pub code: Code<'a>,
+    /// Each variable's local, and its first mention.
+    pub variables: FxHashMap<&'a str, (Local, Span)>,
 }
 
-/// Whether a name could be a mistake. The two spellings of the empty list never are.
-fn is_doubtful(name: Name) -> bool {
-    name.style == Style::Plain && !matches!(name.text, "nil" | "NIL")
+/// The text of a [`Unit`], and the procedure that it belongs to.
+#[derive(Clone, Copy)]
+pub enum Code<'a> {
+    Entry(&'a Expr<'a>),
+    Procedure(&'a Procedure<'a>, Proc),
+    Rule(&'a Rule<'a>, Proc),
+    Compiled(&'a Compiled<'a>),
 }
 
-impl<'a> Census<'a> {
-    /// Moves on to a procedure, rule or entry term with these variables.
-    pub fn begin_unit(&mut self, variables: impl Iterator<Item = (&'a str, Span)>) {
-        self.unit += 1;
-        self.variables = variables.collect();
-        // They come from a hash table, and the suggestions must not depend on its order.
-        self.variables.sort_unstable_by_key(|&(_, span)| span);
-        self.index = None;
+impl Unit<'_> {
+    /// The procedure whose result this gives.
+    pub fn owner(&self) -> Option<Proc> {
+        match self.code {
+            Code::Procedure(_, proc) | Code::Rule(_, proc) => Some(proc),
+            Code::Entry(_) | Code::Compiled(_) => None,
+        }
     }
 
-    fn occurrences(&mut self, name: &'a str) -> &mut Occurrences<'a> {
-        let new = || Occurrences {
-            first_unit: self.unit,
-            ..Occurrences::default()
+    /// Whether a variable gets its first value from the caller, as a parameter or by matching.
+    pub fn is_given(&self, variable: &str) -> bool {
+        let Some(&(_, first)) = self.variables.get(variable) else {
+            return false;
         };
-        let occurrences = self.symbols.entry(name).or_insert_with(new);
-        occurrences.in_several_units |= occurrences.first_unit != self.unit;
-        occurrences
+        match self.code {
+            Code::Procedure(procedure, _) => first.start < procedure.body.span.start,
+            Code::Rule(rule, _) => first.start < rule.left.span.end,
+            Code::Entry(_) | Code::Compiled(_) => false,
+        }
     }
+}
 
-    /// Notes an undeclared symbol in a pattern.
-    pub fn in_pattern(&mut self, name: Name<'a>, is_bare: bool) {
-        let occurrences = self.occurrences(name.text);
-        occurrences.is_matched = true;
-        if is_bare && is_doubtful(name) {
-            occurrences.bare_in_pattern.get_or_insert(name);
+/// What the name at the top of an expression stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sense {
+    Variable,
+    /// A procedure or a compiled function.
+    Procedure(Proc),
+    Primitive(Prim),
+    /// A constructor or constant in a `constructor` item.
+    Declared,
+    /// A constructor or constant that is only used.
+    Undeclared,
+    /// It has no name, or that of a sized symbol.
+    Nothing,
+}
+
+/// What becomes of the value of an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It is thrown away.
+    Dropped,
+    /// It is the unit's value, by being its last statement.
+    Last,
+    /// It is the unit's value, by `return`, or as a result expression or a right side.
+    Returned,
+    /// It must be a boolean.
+    Condition,
+    /// It must be a number, or a string beside `<`.
+    Number,
+    /// It must have children.
+    Indexed,
+    /// It is a side of `=` or `≠`.
+    Compared,
+    /// It becomes a child of a node.
+    Child,
+    /// It is passed to a procedure or to the library.
+    Argument,
+    /// It is assigned to something.
+    Stored,
+    /// It is the target of an assignment or a `for`, and has no value.
+    Target,
+    /// It is a whole argument of a left side.
+    Pattern,
+    /// It is inside such an argument.
+    Subpattern,
+}
+
+/// One expression, without its parentheses.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub expr: &'a Expr<'a>,
+    pub sense: Sense,
+    pub role: Role,
+    /// The index of its unit.
+    pub unit: usize,
+}
+
+impl<'a> Site<'a> {
+    /// The name of a variable, a call, a construction or a constant.
+    pub fn name(&self) -> Option<Name<'a>> {
+        match self.expr.form {
+            Form::Name(name) | Form::Apply(name) | Form::Fill(name) => Some(name),
+            _ => None,
         }
     }
 
-    /// Notes an undeclared symbol in a term.
-    pub fn in_term(&mut self, name: Name<'a>, arity: usize) {
-        if !is_doubtful(name) || name.text.chars().count() < SHORTEST_SUSPECT {
-            // It still shows that this unit knows of the symbol.
-            self.occurrences(name.text);
-            return;
+    /// The place of its name, or else of all of it.
+    pub fn head(&self) -> Span {
+        self.name().map_or(self.expr.span, |name| name.span)
+    }
+
+    pub fn is_pattern(&self) -> bool {
+        matches!(self.role, Role::Pattern | Role::Subpattern)
+    }
+
+    /// The variable whose value this is.
+    pub fn variable_read(&self) -> Option<&'a str> {
+        if self.sense != Sense::Variable || self.role == Role::Target || self.is_pattern() {
+            return None;
         }
-        // Only a constant can have been meant as a variable.
-        let variable = if arity == 0 {
-            self.variable_near(name.text)
-        } else {
-            None
+        Some(self.name()?.text)
+    }
+}
+
+/// A constructor or constant that nothing declares.
+pub struct Undeclared<'a> {
+    /// Its first mention.
+    pub name: Name<'a>,
+    pub arity: usize,
+    /// Where it is written without backquotes, in terms and in patterns.
+    pub sites: Vec<Site<'a>>,
+    /// Whether a pattern has it.
+    pub is_matched: bool,
+}
+
+impl Undeclared<'_> {
+    /// The places of its name.
+    pub fn places(&self) -> Vec<Span> {
+        self.sites.iter().map(Site::head).collect()
+    }
+}
+
+/// The expressions of a program.
+pub struct Census<'s, 'a> {
+    pub subject: &'s Subject<'s, 'a>,
+    /// Unit by unit, in the order of the text, each before its parts.
+    pub sites: Vec<Site<'a>>,
+    /// Which of them each unit has.
+    ranges: Vec<Range<usize>>,
+    /// In the order of their first mentions.
+    pub undeclared: Vec<Undeclared<'a>>,
+    by_name: FxHashMap<&'a str, usize>,
+    /// The names that are certainly meant: those after `@` or in backquotes. So that `-e` brings no
+    /// new warnings, those in entry terms that will not run count too.
+    pub vouched: FxHashSet<&'a str>,
+}
+
+impl<'s, 'a> Census<'s, 'a> {
+    pub fn of(subject: &'s Subject<'s, 'a>) -> Self {
+        let mut census = Census {
+            subject,
+            sites: Vec::new(),
+            ranges: Vec::new(),
+            undeclared: Vec::new(),
+            by_name: FxHashMap::default(),
+            vouched: FxHashSet::default(),
         };
-        let occurrences = self.occurrences(name.text);
-        if let Some(variable) = variable {
-            occurrences.near_variable.get_or_insert((name, variable));
+        for unit in subject.units {
+            let start = census.sites.len();
+            census.visit_unit(unit.code);
+            census.ranges.push(start..census.sites.len());
         }
-        occurrences.in_term.get_or_insert((name, arity));
+        for term in &subject.loaded.ignored {
+            term.walk(&mut |expr| census.vouched.extend(expr.form.name().map(|it| it.text)));
+        }
+        census
     }
 
-    /// A variable of the current unit that is one typo from a word.
-    fn variable_near(&mut self, word: &str) -> Option<(&'a str, Span)> {
-        let index = self
-            .index
-            .get_or_insert_with(|| TypoIndex::new(self.variables.iter().copied()));
-        index.near(word, |_| true)
+    /// Each unit with its expressions.
+    pub fn units(&self) -> impl Iterator<Item = (&Unit<'a>, &[Site<'a>])> {
+        let sites = self.ranges.iter().map(|range| &self.sites[range.clone()]);
+        self.subject.units.iter().zip(sites)
     }
 
-    /// Notes a name that is certainly a symbol, as in `@name`.
-    pub fn mention(&mut self, name: &'a str) {
-        self.mentioned.insert(name);
+    pub fn unit_of(&self, site: &Site) -> &Unit<'a> {
+        &self.subject.units[site.unit]
     }
 
-    /// Notes the names in an entry term that will not run, so that `-e` brings no new warnings.
-    pub fn ignored_term(&mut self, term: &Expr<'a>) {
-        term.walk(&mut |expr| {
-            if let Form::Name(name) = expr.form {
-                self.mention(name.text);
+    pub fn symbol(&self, name: &str) -> Option<&Undeclared<'a>> {
+        Some(&self.undeclared[*self.by_name.get(name)?])
+    }
+
+    pub fn is_matched(&self, name: &str) -> bool {
+        self.symbol(name).is_some_and(|symbol| symbol.is_matched)
+    }
+
+    /// The procedures and compiled functions that the program defines.
+    pub fn definitions(&self) -> impl Iterator<Item = &'s itgl_program::Procedure> {
+        let procedures = self.subject.program.procedures.values();
+        procedures.filter(|procedure| procedure.is_public())
+    }
+
+    pub fn are_in_one_file(&self, first: Span, second: Span) -> bool {
+        let sources = self.subject.sources;
+        sources.file(first) == sources.file(second)
+    }
+
+    /// Whether a place is in the file that is being checked, and not in one that it imports.
+    pub fn is_in_main(&self, place: Span) -> bool {
+        let main = self.subject.loaded.files.first().map(|&(_, file)| file);
+        self.subject.sources.file(place) == main
+    }
+
+    /// What the name at the top of an expression stands for, in a unit.
+    pub fn sense(&self, expr: &Expr, unit: usize) -> Sense {
+        let variables = &self.subject.units[unit].variables;
+        match expr.form {
+            Form::Name(name) => match name.style {
+                Style::Wildcard => Sense::Nothing,
+                Style::Plain | Style::Marked if variables.contains_key(name.text) => {
+                    Sense::Variable
+                }
+                _ => (self.subject.sense_of)(name),
+            },
+            Form::Apply(name) | Form::Fill(name) => (self.subject.sense_of)(name),
+            _ => Sense::Nothing,
+        }
+    }
+
+    fn visit_unit(&mut self, code: Code<'a>) {
+        match code {
+            Code::Entry(term) => self.visit(term, Role::Last),
+            Code::Procedure(procedure, _) => match &procedure.result {
+                None => self.visit(&procedure.body, Role::Last),
+                Some(result) => {
+                    self.visit(&procedure.body, Role::Dropped);
+                    self.visit(result, Role::Returned);
+                }
+            },
+            Code::Rule(rule, _) => {
+                self.visit_all(rule.left.bare().parts, Role::Pattern);
+                self.visit_all(rule.guard.as_slice(), Role::Condition);
+                // A block is written like the body of a procedure, and invites the same mistakes.
+                let role = match rule.right.form {
+                    Form::Block => Role::Last,
+                    _ => Role::Returned,
+                };
+                self.visit(&rule.right, role);
             }
+            Code::Compiled(function) => {
+                self.visit_all(function.condition.as_slice(), Role::Condition);
+            }
+        }
+    }
+
+    fn visit_all(&mut self, exprs: &'a [Expr<'a>], role: Role) {
+        for expr in exprs {
+            self.visit(expr, role);
+        }
+    }
+
+    fn visit(&mut self, expr: &'a Expr<'a>, role: Role) {
+        let expr = expr.bare();
+        let sense = self.record(expr, role);
+        for (index, part) in expr.parts.iter().enumerate() {
+            self.visit(part, role_of_part(expr, sense, role, index));
+        }
+    }
+
+    #[inline(never)]
+    fn record(&mut self, expr: &'a Expr<'a>, role: Role) -> Sense {
+        let unit = self.ranges.len();
+        let site = Site {
+            expr,
+            sense: self.sense(expr, unit),
+            role,
+            unit,
+        };
+        self.sites.push(site);
+        match (expr.form.name(), site.name()) {
+            (_, Some(name)) if name.style == Style::Plain && site.sense == Sense::Undeclared => {
+                self.record_undeclared(name, site);
+            }
+            (Some(name), _) if name.style == Style::Quoted || is_top(expr) => {
+                self.vouched.insert(name.text);
+            }
+            _ => {}
+        }
+        site.sense
+    }
+
+    fn record_undeclared(&mut self, name: Name<'a>, site: Site<'a>) {
+        let index = *self.by_name.entry(name.text).or_insert_with(|| {
+            self.undeclared.push(Undeclared {
+                name,
+                arity: site.expr.parts.len(),
+                sites: Vec::new(),
+                is_matched: false,
+            });
+            self.undeclared.len() - 1
         });
-    }
-
-    /// The warnings, in no order.
-    pub fn warnings<'p>(&self, procedures: impl Iterator<Item = &'p Procedure>) -> Vec<Diagnostic> {
-        let procedures =
-            TypoIndex::new(procedures.map(|it| (it.name.as_str(), (it.arity, it.span))));
-        self.symbols
-            .iter()
-            .filter_map(|(text, found)| self.warning(text, found, &procedures))
-            .collect()
-    }
-
-    /// The warning about one symbol. `procedures` has the arity and the place of each procedure.
-    fn warning(
-        &self,
-        text: &str,
-        found: &Occurrences,
-        procedures: &TypoIndex<(usize, Span)>,
-    ) -> Option<Diagnostic> {
-        // A symbol that a pattern looks for is no typo. But if nothing else knows of it, nothing
-        // can build it, and it was probably meant as a variable.
-        if found.is_matched {
-            if found.in_several_units || self.mentioned.contains(text) {
-                return None;
-            }
-            return found.bare_in_pattern.map(lone_constant);
+        let symbol = &mut self.undeclared[index];
+        symbol.sites.push(site);
+        symbol.is_matched |= site.is_pattern();
+        // The parts of `f(t ... t)` are not its arguments, so only an application tells the arity.
+        if let Form::Apply(_) = site.expr.form {
+            symbol.arity = site.expr.parts.len();
         }
-        if let Some((name, (variable, span))) = found.near_variable {
-            return Some(typo(name, 0, "variable", variable, span));
-        }
-        let (name, arity) = found.in_term?;
-        let (procedure, (_, span)) = procedures.near(text, |(takes, _)| takes == arity)?;
-        Some(typo(name, arity, "procedure", procedure, span))
     }
 }
 
-fn lone_constant(name: Name) -> Diagnostic {
-    let message = format!("`{name}` is a constant here, and no other rule or term has it");
-    Diagnostic::warning(message)
-        .at(name.span, format!("this matches only `{name}` itself"))
-        .help(format!(
-            "write `?{name}` for a variable; for a constant, declare `constructor {name};;`"
-        ))
+fn is_top(expr: &Expr) -> bool {
+    matches!(expr.form, Form::Top(..))
 }
 
-/// The warning that a symbol is one typo from `near`, a variable or procedure at `span`.
-fn typo(name: Name, arity: usize, kind: &str, near: &str, span: Span) -> Diagnostic {
-    let (what, suffix) = if arity == 0 {
-        ("constant", String::new())
-    } else {
-        ("constructor", format!("/{arity}"))
-    };
-    let message = format!("`{name}` is a {what}; did you mean the {kind} `{near}`?");
-    let help = format!("if it is meant, declare `constructor {name:#}{suffix};;`");
-    Diagnostic::warning(message)
-        .at(name.span, "")
-        .also(span, format!("the {kind}"))
-        .help(help)
+/// Whether an expression is `undefined`, which is how a branch says that it has nothing to do.
+pub fn is_undefined(expr: &Expr) -> bool {
+    match expr.form {
+        Form::Name(name) => name.style == Style::Wildcard,
+        form => form == Form::Reserved(Value::UNDEFINED),
+    }
+}
+
+/// The role of one part of an expression that has this `sense` and `role`.
+#[inline(never)]
+fn role_of_part(expr: &Expr, sense: Sense, role: Role, index: usize) -> Role {
+    let is_first = index == 0;
+    let is_last = index + 1 == expr.parts.len();
+    match expr.form {
+        _ if matches!(role, Role::Pattern | Role::Subpattern) => Role::Subpattern,
+        Form::Tuple if role == Role::Target => Role::Target,
+        Form::Block if is_last => role,
+        Form::Block => Role::Dropped,
+        Form::If | Form::While if is_first => Role::Condition,
+        Form::If => role,
+        Form::While => Role::Dropped,
+        Form::DoUntil if is_first => Role::Dropped,
+        Form::DoUntil => Role::Condition,
+        Form::Assign | Form::For(_) if is_first => Role::Target,
+        Form::Assign => Role::Stored,
+        Form::For(_) if is_last => Role::Dropped,
+        Form::For(_) => Role::Number,
+        Form::Return => Role::Returned,
+        // `found or search(t)` is a way to write an `if`.
+        Form::And | Form::Or if is_last && role == Role::Dropped => Role::Dropped,
+        Form::And | Form::Or | Form::Operator(Prim::Not) => Role::Condition,
+        Form::Operator(Prim::Equal | Prim::NotEqual) => Role::Compared,
+        Form::Operator(_) => Role::Number,
+        Form::Index if is_first => Role::Indexed,
+        Form::Index => Role::Number,
+        Form::Sized(_) | Form::SizedFill(_) if is_first => Role::Number,
+        _ if matches!(sense, Sense::Procedure(_) | Sense::Primitive(_)) => Role::Argument,
+        _ => Role::Child,
+    }
 }

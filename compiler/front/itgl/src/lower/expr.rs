@@ -82,6 +82,10 @@ impl<'a> Lowerer<'a, '_> {
         match self.unit.variable(*name) {
             Some(local) => Kind::Local(local),
             None if name.style == Style::Wildcard => immediate(Value::UNDEFINED),
+            None if let Some(error) = self.field_of_variable(*name, true) => {
+                self.report(error);
+                PLACEHOLDER
+            }
             None => self.apply(name, Vec::new()),
         }
     }
@@ -104,9 +108,6 @@ impl<'a> Lowerer<'a, '_> {
             }
             Meaning::Primitive(prim) => operation(prim, arguments),
             Meaning::Declared | Meaning::Undeclared => {
-                if meaning == Meaning::Undeclared {
-                    self.census.in_term(name, arguments.len());
-                }
                 let symbol = self.intern(name, Shape::Fixed(arguments.len() as u32));
                 construct(symbol, arguments)
             }

@@ -92,11 +92,9 @@ impl<'a> Lowerer<'a, '_> {
         }
 
         let table = mem::take(&mut self.table);
-        let census = mem::take(&mut self.census);
         let earlier = mem::take(self.diagnostics);
         self.lower_library_files(&files);
         self.table = table;
-        self.census = census;
 
         // A warning here is for the library's author, who meets it in the tests, and not for a
         // user.

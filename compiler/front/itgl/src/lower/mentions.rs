@@ -31,10 +31,11 @@ pub fn index<'a>(
     // The library is linked only for its effects on its callers. An editor has no use for its text.
     let mut library_sources = Sources::default();
     let setting = Setting::with_inputs(inputs);
-    let Some(lowerer) = Lowerer::run(loaded, setting, &mut library_sources, arena, diagnostics)
+    let Some(mut lowerer) = Lowerer::run(loaded, setting, &mut library_sources, arena, diagnostics)
     else {
         return Index::default();
     };
+    lowerer.lint(loaded, sources);
     let reported = lowerer.diagnostics.len();
     let mut indexer = Indexer {
         effects: Effects::of(&lowerer.program),

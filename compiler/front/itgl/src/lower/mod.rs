@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 use crate::Session;
 use crate::ast::{self, ItemKind, Name};
 use crate::library::{BUILT_IN, Library};
-use crate::lint::Census;
+use crate::lint::{self, Code};
 use crate::load::Loaded;
 use crate::report::too_deep;
 use library::Linker;
@@ -72,7 +72,10 @@ pub fn lower<'a>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
     match Lowerer::run(loaded, setting, sources, arena, diagnostics) {
-        Some(lowerer) => lowerer.program,
+        Some(mut lowerer) => {
+            lowerer.lint(loaded, sources);
+            lowerer.program
+        }
         None => Program::default(),
     }
 }
@@ -85,7 +88,8 @@ struct Lowerer<'a, 'r> {
     linker: Linker<'a>,
     /// The procedure, rule or entry term that is being lowered.
     unit: Unit<'a>,
-    census: Census<'a>,
+    /// The program's own units that have been lowered, for the lints.
+    lowered: Vec<lint::Unit<'a>>,
     inputs: Option<&'r [String]>,
     /// In a session, the variables that it has given values.
     session_variables: Option<&'r [String]>,
@@ -114,11 +118,9 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             return None;
         }
         let meanings = lowerer.find_symbols(items);
-        let own_definitions = lowerer.program.procedures.len();
         // Linking comes first, so that calls can be resolved and the entry terms stay last.
         lowerer.link_library(items, sources, arena);
         lowerer.items(items, meanings);
-        lowerer.warn_of_typos(&loaded.ignored, own_definitions);
         Some(lowerer)
     }
 
@@ -138,7 +140,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             library: setting.library,
             linker: Linker::default(),
             unit: Unit::new(Role::Entry),
-            census: Census::default(),
+            lowered: Vec::new(),
             inputs: setting.inputs,
             session_variables: setting.session.map(|session| &session.variables[..]),
             is_whole: !loaded.items.iter().any(is_unread),
@@ -162,6 +164,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
                 }
                 (ItemKind::Compiled(function), Some(Meaning::Compiled { checked, solver })) => {
                     self.compiled(function, checked, solver);
+                    self.keep_for_lints(Code::Compiled(function));
                 }
                 // The other items have no code.
                 _ => {}
@@ -169,16 +172,17 @@ impl<'a, 'r> Lowerer<'a, 'r> {
         }
     }
 
-    fn entry(&mut self, term: &ast::Expr<'a>) {
+    fn entry(&mut self, term: &'a ast::Expr<'a>) {
         self.unit = Unit::new(Role::Entry);
         let arity = self.declare_inputs(std::slice::from_ref(term));
         let code = self.statement(term, Use::Kept);
         let proc = self.reserve("", term.span, Origin::Entry, arity);
         self.program.entries.push(proc);
         self.complete(proc, Body::Code(code));
+        self.keep_for_lints(Code::Entry(term));
     }
 
-    fn procedure(&mut self, procedure: &ast::Procedure<'a>, proc: Proc) {
+    fn procedure(&mut self, procedure: &'a ast::Procedure<'a>, proc: Proc) {
         self.unit = Unit::new(Role::Procedure);
         self.declare_parameters(procedure.parameters);
         self.declare_variables(procedure.code());
@@ -187,6 +191,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             Some(result) => self.body_with_result(&procedure.body, result),
         };
         self.complete(proc, Body::Code(code));
+        self.keep_for_lints(Code::Procedure(procedure, proc));
     }
 
     /// `{statements} result`, as one block that ends with the result.
@@ -258,15 +263,30 @@ impl<'a, 'r> Lowerer<'a, 'r> {
         }
     }
 
-    /// Adds the warnings of the census. The first `own_definitions` procedures are those that the
-    /// program defines, and only those can be what a misspelt name was meant for.
-    fn warn_of_typos(&mut self, ignored: &[&ast::Expr<'a>], own_definitions: usize) {
-        let mut census = std::mem::take(&mut self.census);
-        for term in ignored {
-            census.ignored_term(term);
+    /// Keeps the unit that has just been lowered, unless it is the library's.
+    fn keep_for_lints(&mut self, code: Code<'a>) {
+        if !self.linker.is_in_library() {
+            let variables = std::mem::take(&mut self.unit.variables);
+            self.lowered.push(lint::Unit { code, variables });
         }
-        let procedures = self.program.procedures.values().take(own_definitions);
-        self.diagnostics.extend(census.warnings(procedures));
+    }
+
+    /// Adds the warnings that take the whole program to find, unless errors would push them out.
+    fn lint(&mut self, loaded: &Loaded<'a>, sources: &Sources) {
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            return;
+        }
+        let mut warnings = std::mem::take(self.diagnostics);
+        let subject = lint::Subject {
+            loaded,
+            program: &self.program,
+            sources,
+            units: &self.lowered,
+            sense_of: &|name| self.sense_of(name),
+            is_session: self.session_variables.is_some(),
+        };
+        lint::check(&subject, &mut warnings);
+        *self.diagnostics = warnings;
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

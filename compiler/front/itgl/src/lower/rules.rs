@@ -18,20 +18,20 @@ const USE_A_GUARD: &str = "match a variable, and test it with `when`";
 type Matched = FxHashMap<Local, Span>;
 
 impl<'a> Lowerer<'a, '_> {
-    pub(super) fn rewrite(&mut self, name: Name<'a>, rules: &[ast::Rule<'a>], proc: Proc) {
+    pub(super) fn rewrite(&mut self, name: Name<'a>, rules: &'a [ast::Rule<'a>], proc: Proc) {
         self.unit = Unit::new(Role::Rule);
         // The parameters are the first locals. They have no names, since only patterns read them.
         let arity = self.program.procedures[proc].arity;
         self.unit.locals.resize(arity, String::new());
         let rules: Vec<Rule> = rules
             .iter()
-            .filter_map(|rule| self.rule(name, rule))
+            .filter_map(|rule| self.rule(name, rule, proc))
             .collect();
         self.diagnostics.extend(lint::useless_rules(&rules));
         self.complete(proc, Body::Rules(rules));
     }
 
-    fn rule(&mut self, name: Name<'a>, rule: &ast::Rule<'a>) -> Option<Rule> {
+    fn rule(&mut self, name: Name<'a>, rule: &'a ast::Rule<'a>, proc: Proc) -> Option<Rule> {
         let (head, patterns) = match rule.head() {
             Some((head, patterns)) if head.text == name.text => (head, patterns),
             _ => {
@@ -47,12 +47,14 @@ impl<'a> Lowerer<'a, '_> {
             ..Unit::new(Role::Rule)
         };
         self.declare_rule_variables(patterns, rule);
-        Some(Rule {
+        let lowered = Rule {
             span: rule.left.span,
             patterns: self.patterns(patterns, &mut Matched::default()),
             guard: rule.guard.as_ref().map(|guard| self.expr(guard)),
             result: self.statement(&rule.right, Use::Kept),
-        })
+        };
+        self.keep_for_lints(lint::Code::Rule(rule, proc));
+        Some(lowered)
     }
 
     fn patterns(&mut self, patterns: &[ast::Expr<'a>], matched: &mut Matched) -> Vec<Pattern> {
@@ -114,11 +116,7 @@ impl<'a> Lowerer<'a, '_> {
                 )
         };
         match meaning {
-            Meaning::Undeclared => {
-                let is_bare = matches!(pattern.form, Form::Name(_));
-                self.census.in_pattern(name, is_bare);
-            }
-            Meaning::Declared | Meaning::Unknown => {}
+            Meaning::Undeclared | Meaning::Declared | Meaning::Unknown => {}
             _ if name.style == Style::Dotted => self.report(refusal("a library function")),
             Meaning::Primitive(prim) => self.report(refusal("a library function").help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{};;`",

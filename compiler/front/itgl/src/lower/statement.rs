@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
             | Form::Or
             | Form::Index => {
                 if value == Use::Dropped {
-                    self.refuse_comparison(statement.bare());
+                    self.refuse_comparison(statement);
                 }
                 return self.expr(statement);
             }
@@ -263,7 +263,8 @@ impl<'a> Lowerer<'a, '_> {
     /// Refuses a comparison whose value is dropped, since it is nearly always a mistyped
     /// assignment.
     #[inline(never)]
-    fn refuse_comparison(&mut self, expr: &ast::Expr<'a>) {
+    fn refuse_comparison(&mut self, statement: &ast::Expr<'a>) {
+        let expr = statement.bare();
         if expr.form.precedence() != Some(Precedence::Comparison) {
             return;
         }
@@ -274,11 +275,10 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => "test it with `if`, or keep it with `<-`",
         };
-        self.report(
-            Diagnostic::error("the value of this comparison is thrown away")
-                .at(expr.span, "")
-                .help(help),
-        );
+        let error = Diagnostic::error("the value of this comparison is thrown away")
+            .at(expr.span, "")
+            .help(help);
+        self.report(lint::with_assignment_fix(error, statement));
     }
 }
 

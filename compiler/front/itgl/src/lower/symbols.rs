@@ -6,11 +6,12 @@
 
 use itgl_program::{Origin, Proc};
 use itgl_runtime::{Notation, Prim, Shape, Symbol, Symbols, Value};
-use itgl_source::{Diagnostic, Span, arguments, closest};
+use itgl_source::{Brief, Diagnostic, Span, arguments, closest};
 
 use super::Lowerer;
 use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::library::Library;
+use crate::lint::Sense;
 
 /// What a function symbol stands for.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -215,6 +216,55 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// What a symbol of an accepted program stands for.
+    pub(super) fn sense_of(&self, name: Name) -> Sense {
+        let entry = match name.style {
+            Style::Dotted => self.dotted_entry(name),
+            _ => self.table.get(name.text).copied(),
+        };
+        match entry.map(|entry| entry.meaning) {
+            Some(Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. }) => {
+                Sense::Procedure(proc)
+            }
+            Some(Meaning::Primitive(prim)) => Sense::Primitive(prim),
+            Some(Meaning::Declared) => Sense::Declared,
+            Some(Meaning::Undeclared) => Sense::Undeclared,
+            Some(Meaning::Unknown) | None => Sense::Nothing,
+        }
+    }
+
+    /// The refusal of `A.length` or `t.left`, where a variable is before the dot. It `is_bare` if
+    /// no arguments follow.
+    #[inline(never)]
+    pub(super) fn field_of_variable(&self, name: Name, is_bare: bool) -> Option<Diagnostic> {
+        if name.style != Style::Dotted || self.dotted_entry(name).is_some() {
+            return None;
+        }
+        let (variable, field) = name.text.split_once('.')?;
+        let is_length = matches!(field, "length" | "len" | "size");
+        if !is_length && !self.unit.variables.contains_key(variable) {
+            return None;
+        }
+        let message = format!("`{name}` means nothing: a node has no fields or methods");
+        let error = Diagnostic::error(message).at(name.span, "");
+        if !is_length {
+            let help = "a child is `t[i]`, counted from 1, and a call is `f(t)`";
+            return Some(
+                error
+                    .note("dotted names are reserved for the library")
+                    .help(help),
+            );
+        }
+        let error = error.help(format!(
+            "the length of an array is `arity({0})`, and that of a string `string.length({0})`",
+            Brief(variable)
+        ));
+        if !is_bare {
+            return Some(error);
+        }
+        Some(error.replace(name.span, &format!("arity({variable})")))
+    }
+
     /// The arity of a symbol, if the program or the library gives it one.
     pub(super) fn known_arity(&self, name: Name) -> Option<usize> {
         if name.style == Style::Dotted {
@@ -237,7 +287,8 @@ impl<'a> Lowerer<'a, '_> {
         } else if let Some(entry) = self.dotted_entry(name) {
             entry
         } else {
-            self.report(unknown_library_name(name, self.library));
+            let error = self.field_of_variable(name, false);
+            self.report(error.unwrap_or_else(|| unknown_library_name(name, self.library)));
             return Meaning::Unknown;
         };
         match entry.arity {
@@ -254,7 +305,6 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(arity) = size {
             return Value::top(self.intern(name, Shape::Sized), arity);
         }
-        self.census.mention(name.text);
         let arity = self.known_arity(name).unwrap_or(0) as u32;
         Value::top(self.intern(name, Shape::Fixed(arity)), arity)
     }
@@ -295,6 +345,9 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
     let error = match entry.meaning {
         // A dotted name can mean nothing else, so there is no advice to give.
         _ if name.style == Style::Dotted => return of_library(),
+        Meaning::Primitive(Prim::Print) if count > 1 => {
+            return of_library().help("print several values as a tuple: `print((x, y))`");
+        }
         Meaning::Primitive(_) if count > 0 => {
             return of_library().help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{count};;`"
@@ -349,9 +402,13 @@ fn unknown_library_name(name: Name, library: &Library) -> Diagnostic {
         }
         None => format!("there are `{}`", relatives.join("`, `")),
     };
-    Diagnostic::error(format!("the library has no `{name}`"))
+    let error = Diagnostic::error(format!("the library has no `{name}`"))
         .at(name.span, "")
-        .help(help)
+        .help(help);
+    match near {
+        Some(near) => error.replace(name.span, near),
+        None => error,
+    }
 }
 
 #[cfg(test)]

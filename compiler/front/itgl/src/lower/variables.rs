@@ -228,15 +228,14 @@ impl<'a> Lowerer<'a, '_> {
             if is_matched(&name) || !self.is_whole {
                 continue;
             }
-            let help = match closest(name.text, candidates.iter().copied()) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => usage.advice("match it on the left"),
-            };
-            self.report(
-                Diagnostic::error(format!("the variable `{name}` has no value in this rule"))
-                    .at(name.span, "neither matched nor assigned")
-                    .help(help),
-            );
+            let message = format!("the variable `{name}` has no value in this rule");
+            let error = Diagnostic::error(message).at(name.span, "neither matched nor assigned");
+            self.report(match closest(name.text, candidates.iter().copied()) {
+                Some(near) => error
+                    .help(format!("did you mean `{near}`?"))
+                    .replace(name.span, near),
+                None => error.help(usage.advice("match it on the left")),
+            });
         }
     }
 
@@ -281,9 +280,6 @@ impl<'a> Lowerer<'a, '_> {
         for usage in &usages {
             self.unit.add(usage.first);
         }
-        let variables = self.unit.variables.iter();
-        self.census
-            .begin_unit(variables.map(|(&name, &(_, span))| (name, span)));
         usages.retain(|usage| !usage.is_assigned);
         usages
     }

@@ -6,7 +6,21 @@ use itgl_source::{Brief, Diagnostic, Span};
 
 use super::{Parsed, Parser, Reported, hints};
 use crate::ast::{Name, Style};
+use crate::lint::{DIVISION_HELP, reads_as_divisor};
 use crate::token::Token;
+
+const FOR_EACH: &str = "a loop only counts: write `for i = 1 to n do {…}`, or \
+                        `for i = 1 to arity(A) do {…}` and use `A[i]`";
+
+/// How many tokens back a name is looked for, to tell code in a comment from prose.
+const MOST_RECALLED: usize = 200;
+
+fn is_arithmetic(token: Token) -> bool {
+    matches!(
+        token,
+        Token::Mod | Token::Caret | Token::Times | Token::Minus
+    )
+}
 
 impl Parser<'_, '_> {
     /// Reports that the next token is not what was `expected`.
@@ -58,6 +72,11 @@ impl Parser<'_, '_> {
             Token::Else if self.last().0 == Token::Semicolon => "remove the `;` before `else`",
             Token::Else => "this `else` belongs to no `if`",
             Token::Not => "`not` binds loosely: put it and its operand in parentheses",
+            Token::Stray if self.slice(self.span()) == "|" => return self.bars(),
+            Token::Equal if self.touches_previous(self.next) && is_arithmetic(self.last().0) => {
+                "an operator cannot assign: write `x <- x mod y`, and so on"
+            }
+            _ if self.follows_two_minuses() => "to count down, write `x <- x - 1`",
             Token::Less => "a tuple is written `(a, b)` or `⟨a, b⟩`",
             Token::Dot
                 if self.peek_second() == Token::Number && self.touches_previous(self.next + 1) =>
@@ -72,6 +91,27 @@ impl Parser<'_, '_> {
             _ => return self.unexpected("an expression"),
         };
         self.unexpected_with("an expression", help)
+    }
+
+    /// Reports the first bar of `|A|`.
+    fn bars(&mut self) -> Reported {
+        let mut error = Diagnostic::error("`|` is not part of ITGL")
+            .at(self.span(), "")
+            .help("the length of an array is `arity(A)`, and the size of a number is `abs(x)`");
+        // By convention a capital letter is an array.
+        if let [(_, open), (Token::Name, name), (_, close), ..] = self.tokens[self.next..]
+            && self.slice(close) == "|"
+            && self.slice(name).starts_with(char::is_uppercase)
+        {
+            error = error.replace(open.to(close), &format!("arity({})", self.slice(name)));
+        }
+        self.report(error)
+    }
+
+    fn follows_two_minuses(&self) -> bool {
+        let taken = &self.tokens[..self.next];
+        matches!(taken, [.., (Token::Minus, _), (Token::Minus, _)])
+            && self.touches_previous(self.next - 1)
     }
 
     /// Reports that the next token is neither a `separator` nor the partner of the bracket with
@@ -103,6 +143,10 @@ impl Parser<'_, '_> {
             (Token::Comma, None) if opener == Token::OpenBracket => {
                 error.help("index twice: `x[i][j]`")
             }
+            (Token::Comma, Some(';')) => error.help(
+                "several values go in parentheses, as in `(x, y) <- (y, x)` or `return (x, y)`, \
+                 and an array is `[1, 2]`",
+            ),
             (Token::Semicolon, Some(',')) if opener == Token::OpenBrace => {
                 error.help("commas separate rules")
             }
@@ -111,7 +155,8 @@ impl Parser<'_, '_> {
                     self.after_last(),
                     format!("is a `{separator}` missing here?"),
                 )
-                .note("a line break separates nothing"),
+                .note("a line break separates nothing")
+                .replace(self.after_last(), &separator.to_string()),
             // The brace of a block may be far away, and is unlikely to be at fault.
             (_, Some(';')) => error,
             _ => error.also(opened, "this is still open"),
@@ -133,6 +178,7 @@ impl Parser<'_, '_> {
                 Diagnostic::error("a `;;` is missing")
                     .at(self.after_last(), "expected `;;` here")
                     .help("every definition and entry term ends with `;;`")
+                    .replace(self.after_last(), ";;")
             }
             _ => self.mismatch("`;;`"),
         };
@@ -217,6 +263,10 @@ impl Parser<'_, '_> {
             let error = Diagnostic::error("this point has no digit after it").at(span, "");
             return Some(error.help("write a float like `1.0`"));
         }
+        if let Some(help) = self.foreign_construct() {
+            let message = format!("`{}` cannot stand here", self.slice(span));
+            return Some(Diagnostic::error(message).at(span, "").help(help));
+        }
         // A foreign keyword is a name to the lexer, so the parser may have got past it. It may have
         // begun the statement, or be the last token or the next.
         for index in [self.opening, self.next.saturating_sub(1), self.next] {
@@ -229,6 +279,74 @@ impl Parser<'_, '_> {
             }
         }
         None
+    }
+
+    /// The advice for a construct of another language that the next token shows.
+    fn foreign_construct(&self) -> Option<&'static str> {
+        let (last, last_span) = self.last();
+        let follows_operand = self.next > 0 && (last == Token::Name || last.closes());
+        let is_joined = self.touches_previous(self.next) && self.peek_second() == Token::Name;
+        let opening = self.tokens[self.opening].0;
+        Some(match (self.peek(), self.slice(self.span())) {
+            (Token::Dot, _) if follows_operand && is_joined => {
+                "a node has no fields: a child is `t[i]`, and the length of an array is `arity(A)`"
+            }
+            (Token::Minus, _) if is_joined && opening.begins_item() => {
+                "a name cannot have a `-`: write `_`"
+            }
+            (Token::Question, _) if !self.touches_previous(self.next + 1) => {
+                "write `if condition then a else b`"
+            }
+            (Token::Name, "in") if opening == Token::For => FOR_EACH,
+            (Token::Name, _) if opening == Token::For && self.slice(last_span) == "each" => {
+                FOR_EACH
+            }
+            (Token::Name, "in") if follows_operand => {
+                "to search an array, loop over it: `for i = 1 to arity(A) do {…}`"
+            }
+            (Token::While, _) if opening == Token::Do && last == Token::CloseBrace => {
+                "write `do {…} until condition`, with the condition that ends the loop"
+            }
+            (Token::Name | Token::Number | Token::String, _)
+                if self.slice(last_span) == "print" =>
+            {
+                "`print` is a function: write `print(t)`"
+            }
+            _ => return None,
+        })
+    }
+
+    /// Adds a hint to an error that comes just after `// 2`, which may have hidden the rest of the
+    /// expression.
+    pub(super) fn with_hidden_divisor(&self, error: Diagnostic) -> Diagnostic {
+        let (last, last_span) = self.last();
+        let later = self.comments.partition_point(|it| it.start < last_span.end);
+        let Some(&comment) = self.comments.get(later) else {
+            return error;
+        };
+        let gap = Span {
+            start: last_span.end,
+            end: comment.start,
+        };
+        let is_beside = self.slice(gap).chars().all(|c| c == ' ' || c == '\t');
+        let is_dividend = matches!(last, Token::Name | Token::Number)
+            || (last.closes() && last != Token::CloseBrace);
+        // What is a variable is not known yet, but a word that the item has already may be one.
+        let is_variable = |word: &str| {
+            let mut earlier = self.tokens[..self.next].iter().rev().take(MOST_RECALLED);
+            earlier.any(|&(_, span)| self.slice(span) == word)
+        };
+        if !is_beside || !is_dividend || !reads_as_divisor(self.slice(comment), is_variable) {
+            return error;
+        }
+        let slashes = Span {
+            end: comment.start + 2,
+            ..comment
+        };
+        error
+            .also(slashes, "this starts a comment")
+            .help(DIVISION_HELP)
+            .replace(slashes, "/")
     }
 
     /// Whether a name is placed as no variable would be. `end` and `done` are good names too.

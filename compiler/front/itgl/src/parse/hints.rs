@@ -10,6 +10,7 @@ const FULL_WIDTH_OFFSET: u32 = '！' as u32 - '!' as u32;
 
 /// The refusal of text that is no token.
 pub fn stray(text: &str, span: Span) -> Diagnostic {
+    let ascii = full_width_original(text);
     let foreign = |help: &str| (format!("`{text}` is not part of ITGL"), help.to_string());
     let lookalike =
         |what: &str, plain: &str| (format!("`{text}` is {what}"), format!("write `{plain}`"));
@@ -52,10 +53,7 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
             "save the file as UTF-8".into(),
         ),
         _ => match text.chars().next().unwrap_or_default() {
-            c @ '！'..='～' => {
-                let ascii = char::from((c as u32 - FULL_WIDTH_OFFSET) as u8);
-                lookalike("a full-width character", &ascii.to_string())
-            }
+            _ if let Some(ascii) = &ascii => lookalike("a full-width character", ascii),
             c if is_invisible(c) => (
                 format!("there is an invisible character here, {}", code_point(c)),
                 "delete it".into(),
@@ -63,7 +61,36 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
             _ => foreign("any text can be a symbol if it is between backquotes"),
         },
     };
-    Diagnostic::error(message).at(span, "").help(help)
+    let error = Diagnostic::error(message).at(span, "").help(help);
+    match ascii.as_deref().or(equivalent(text)) {
+        Some(own) => error.replace(span, own),
+        None => error,
+    }
+}
+
+/// The ASCII character that a full-width one stands for.
+fn full_width_original(text: &str) -> Option<String> {
+    match text.chars().next()? {
+        c @ '！'..='～' => Some(char::from((c as u32 - FULL_WIDTH_OFFSET) as u8).into()),
+        _ => None,
+    }
+}
+
+/// What can take the place of a foreign sign, whatever is around it.
+fn equivalent(text: &str) -> Option<&'static str> {
+    Some(match text {
+        "–" | "—" | "‐" | "‑" | "‒" => "-",
+        "∗" | "⋅" | "∙" => "*",
+        "⟶" | "↦" => "->",
+        "⟵" | "⇐" | "≔" => "<-",
+        "=<" | "⩽" | "≦" => "<=",
+        "⩾" | "≧" => ">=",
+        "!==" => "!=",
+        "**" => "^",
+        "÷" => "/",
+        "!" => "not ",
+        _ => return None,
+    })
 }
 
 /// Control characters, the soft hyphen, characters without width, marks of direction, and variation
@@ -93,32 +120,37 @@ const LONG_KEYWORDS: [&str; 9] = [
 /// The refusal of a name that stands where another language would have a keyword, if it is one.
 pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
     let lower = word.to_ascii_lowercase();
-    let help = match lower.as_str() {
+    let error = || Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "");
+    let respelt = |help: String, own: &str| Some(error().help(help).replace(span, own));
+    let help: &str = match lower.as_str() {
         _ if lower != word && (Token::keyword(&lower).is_some() || is_loop_word(&lower)) => {
-            format!("keywords are in lower case: write `{lower}`")
+            let help = format!("keywords are in lower case: write `{lower}`");
+            return respelt(help, &lower);
         }
-        "elif" | "elsif" | "elseif" => "write `else if`".into(),
+        "elif" | "elsif" | "elseif" => return respelt("write `else if`".into(), "else if"),
         "begin" | "end" | "endif" | "endwhile" | "endfor" | "fi" | "od" | "done" => {
-            "statements are grouped by `{` and `}`, and no word closes them".into()
+            "statements are grouped by `{` and `}`, and no word closes them"
         }
-        "def" | "function" | "func" | "fun" | "fn" | "proc" => {
-            "write `procedure f(x) {statements} result`".into()
+        "def" | "function" | "func" | "fun" | "fn" | "proc" | "void" => {
+            "write `procedure f(x) {statements} result`"
         }
         "let" | "var" | "const" | "local" | "int" => {
-            "variables are not declared: write `x <- value`".into()
+            "variables are not declared: write `x <- value`"
         }
-        "repeat" => "write `do {…} until condition`".into(),
-        "foreach" => "write `for i = 1 to arity(t) do {…}`".into(),
-        "match" | "switch" | "case" => {
-            "match patterns with `rewrite f {f(pattern) -> result, …}`".into()
+        "repeat" => "write `do {…} until condition`",
+        "foreach" => "write `for i = 1 to arity(t) do {…}`",
+        "match" | "switch" | "case" => "match patterns with `rewrite f {f(pattern) -> result, …}`",
+        "include" | "require" => "write `import \"file.itgl\"`",
+        "div" => return respelt("write `/`, which rounds down on integers".into(), "/"),
+        "is" => "write `=` or `!=`, or `equal.node(s, t)` to ask for the same node",
+        "swap" | "exchange" => "write `(A[i], A[j]) <- (A[j], A[i])`",
+        "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits",
+        _ => {
+            let near = misspelt_keyword(word)?;
+            return respelt(format!("did you mean `{near}`?"), near);
         }
-        "include" | "require" => "write `import \"file.itgl\"`".into(),
-        "div" => "write `/`, which rounds down on integers".into(),
-        "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits".into(),
-        _ => format!("did you mean `{}`?", misspelt_keyword(word)?),
     };
-    let error = Diagnostic::error(format!("`{word}` is not a keyword")).at(span, "");
-    Some(error.help(help))
+    Some(error().help(help))
 }
 
 /// The keyword that a word was probably meant to be.

@@ -236,7 +236,7 @@ impl<'a, 't> Parser<'a, 't> {
 
     #[cold]
     fn report(&mut self, error: Diagnostic) -> Reported {
-        self.errors.push(error);
+        self.errors.push(self.with_hidden_divisor(error));
         Reported
     }
 

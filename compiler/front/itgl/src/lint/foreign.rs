@@ -1,0 +1,207 @@
+//! Names that other languages define, and that are only constructors here.
+
+use itgl_runtime::Precedence;
+use itgl_source::{Diagnostic, Span};
+
+use super::census::{Census, Role, Sense, Site, Undeclared};
+use super::{Warnings, declare_if_meant};
+use crate::ast::{Expr, Form};
+
+const BOOLEANS: [(&str, &str); 4] = [
+    ("True", "true"),
+    ("TRUE", "true"),
+    ("False", "false"),
+    ("FALSE", "false"),
+];
+
+/// `none` is not among them, since it is the usual partner of `some(x)`.
+const NULLS: [&str; 7] = ["None", "NONE", "null", "Null", "NULL", "nullptr", "Nil"];
+
+const LENGTHS: [&str; 9] = [
+    "length", "Length", "LENGTH", "len", "Len", "LEN", "size", "Size", "SIZE",
+];
+
+pub fn check(census: &Census, warnings: &mut Warnings) {
+    for (foreign, own) in BOOLEANS {
+        if let Some(symbol) = constant(census, foreign) {
+            boolean(census, symbol, own, warnings);
+        }
+    }
+    let nils = [constant(census, "nil"), constant(census, "NIL")];
+    if let [Some(lower), Some(upper)] = nils {
+        two_nils(census, lower, upper, warnings);
+    }
+    for foreign in NULLS {
+        if let Some(symbol) = constant(census, foreign) {
+            null(census, symbol, nils[0].or(nils[1]), warnings);
+        }
+    }
+    for foreign in LENGTHS {
+        if let Some(symbol) = census.symbol(foreign) {
+            length(symbol, warnings);
+        }
+    }
+}
+
+/// What to write for a function or a statement of another language.
+pub fn advice(name: &str) -> Option<&'static str> {
+    Some(match name.to_ascii_lowercase().as_str() {
+        "swap" | "exchange" => "to exchange two children, write `(A[i], A[j]) <- (A[j], A[i])`",
+        "append" | "push" | "push_back" => {
+            "an array never grows: make it with `array[n](0 ...)`, or keep a list of `cons(x, rest)`"
+        }
+        "printf" | "println" | "puts" | "write" | "writeln" | "output" | "echo" => {
+            "`print(t)` writes a term on a line"
+        }
+        "continue" => "there is no `continue`: put the rest of the loop's body under an `if`",
+        "pass" | "skip" => "a statement that does nothing is written `{}`",
+        "exit" | "halt" | "stop" | "quit" => "`return` leaves a procedure, and `break` a loop",
+        "assert" => "write `if not condition then return error`",
+        "pow" | "power" => "a power is written `x ^ y`",
+        "div" => "`/` rounds down on integers",
+        "sin" | "cos" | "exp" | "log" | "gcd" => {
+            "the library has `math.sin`, `math.cos`, `math.exp`, `math.log` and `math.gcd`"
+        }
+        "int" | "round" | "trunc" | "ceiling" => "`floor(x)` and `ceil(x)` give integers",
+        "float" | "double" => "`x * 1.0` is a float",
+        "str" => "`string.show(t)` gives a term's text, and `string.concat(s, t)` joins strings",
+        "range" => "a loop counts with `for i = 1 to n do {…}`",
+        "infinity" | "inf" | "int_max" | "maxint" => "infinity is written `inf` or `∞`",
+        _ => return None,
+    })
+}
+
+fn constant<'c, 'a>(census: &'c Census<'_, 'a>, name: &str) -> Option<&'c Undeclared<'a>> {
+    census.symbol(name).filter(|symbol| symbol.arity == 0)
+}
+
+fn as_condition(symbol: &Undeclared) -> Option<Span> {
+    let mut sites = symbol.sites.iter();
+    sites.find(|it| it.role == Role::Condition).map(Site::head)
+}
+
+/// Whether a constant is put somewhere, and not only looked for.
+fn is_made(census: &Census, symbol: &Undeclared) -> bool {
+    let makes = |site: &Site| !site.is_pattern() && site.role != Role::Compared;
+    census.vouched.contains(symbol.name.text) || symbol.sites.iter().any(makes)
+}
+
+/// Whether a condition has a value that was made elsewhere, and so may be any constant.
+fn is_indirect_condition(site: &Site) -> bool {
+    site.role == Role::Condition
+        && (site.expr.form == Form::Index
+            || matches!(site.sense, Sense::Variable | Sense::Procedure(_)))
+}
+
+/// Whether this is `e = name`, where `e` is a real boolean.
+fn compares_boolean_with(site: &Site, name: &str) -> bool {
+    let is_logical = |expr: &Expr| {
+        let precedence = expr.bare().form.precedence();
+        precedence.is_some_and(|it| it <= Precedence::Comparison)
+    };
+    match site.expr.parts {
+        [left, right] if is_logical(site.expr) => {
+            is_logical(left) && right.form.name().is_some_and(|it| it.text == name)
+        }
+        _ => false,
+    }
+}
+
+fn boolean(census: &Census, symbol: &Undeclared, own: &str, warnings: &mut Warnings) {
+    let name = symbol.name;
+    let condition = as_condition(symbol);
+    // A program that builds and matches it has booleans of its own, as rewrite systems do. And one
+    // that only stores and prints it gives the answer that was meant.
+    let is_mistaken = if symbol.is_matched {
+        false
+    } else {
+        let mut sites = census.sites.iter();
+        !is_made(census, symbol)
+            || sites.any(|it| is_indirect_condition(it) || compares_boolean_with(it, name.text))
+    };
+    if condition.is_none() && !is_mistaken {
+        return;
+    }
+    let message = format!("`{name}` is a constant, not a boolean; did you mean `{own}`?");
+    let warning = Diagnostic::warning(message)
+        .at(condition.unwrap_or(name.span), "")
+        .help(declare_if_meant(name, 0));
+    warnings.add_respelling(warning, &symbol.places(), own);
+}
+
+fn two_nils(census: &Census, lower: &Undeclared, upper: &Undeclared, warnings: &mut Warnings) {
+    // The one to keep is the one that an import has, or else the commoner.
+    let weight = |symbol: &Undeclared| {
+        let mut sites = symbol.sites.iter();
+        let is_imported = sites.any(|site| !census.is_in_main(site.expr.span));
+        (is_imported, symbol.sites.len())
+    };
+    if weight(lower) >= weight(upper) {
+        beside_nil(census, upper, lower, warnings);
+    } else {
+        beside_nil(census, lower, upper, warnings);
+    }
+}
+
+fn null(census: &Census, symbol: &Undeclared, nil: Option<&Undeclared>, warnings: &mut Warnings) {
+    // With a `Some`, or with rules of its own, it belongs to another type than `nil` does.
+    let is_own = census.symbol("Some").is_some() || (symbol.is_matched && is_made(census, symbol));
+    if let Some(place) = as_condition(symbol) {
+        let name = symbol.name;
+        warnings.add(
+            Diagnostic::warning(format!("`{name}` is a constant, not a boolean"))
+                .at(place, "")
+                .help("write `false`, or compare something with `nil`"),
+        );
+    } else if let Some(nil) = nil
+        && !is_own
+    {
+        beside_nil(census, symbol, nil, warnings);
+    }
+}
+
+fn beside_nil(census: &Census, odd: &Undeclared, nil: &Undeclared, warnings: &mut Warnings) {
+    let places = odd.places();
+    let in_main = places.iter().find(|&&place| census.is_in_main(place));
+    let message = format!("`{}` and `{}` are different constants", odd.name, nil.name);
+    let warning = Diagnostic::warning(message)
+        .at(*in_main.unwrap_or(&places[0]), "")
+        .also(nil.name.span, "the other is here")
+        .help(format!("write `{}` throughout", nil.name))
+        .help(declare_if_meant(odd.name, 0));
+    warnings.add_respelling(warning, &places, nil.name.text);
+}
+
+fn length(symbol: &Undeclared, warnings: &mut Warnings) {
+    if symbol.arity != 1 || symbol.is_matched {
+        return;
+    }
+    let Some(site) = symbol.sites.iter().find(|site| asks_for_length(site)) else {
+        return;
+    };
+    let name = symbol.name;
+    let own = match site.expr.parts[0].bare().form {
+        Form::String(_) => "string.length",
+        _ => "arity",
+    };
+    let message = format!("nothing defines `{name}`, so this builds a node and is no number");
+    let warning = Diagnostic::warning(message)
+        .at(site.head(), "")
+        .help("the length of an array is `arity(A)`, and that of a string is `string.length(s)`")
+        .help(declare_if_meant(name, 1));
+    warnings.add_respelling(warning, &symbol.places(), own);
+}
+
+/// Whether this is more likely a question about an array than a record such as `size(3)`.
+fn asks_for_length(site: &Site) -> bool {
+    let argument = site.expr.parts[0].bare();
+    match argument.form {
+        _ if site.role == Role::Number => true,
+        Form::Array | Form::Sized(_) | Form::SizedFill(_) | Form::String(_) => true,
+        // By convention a capital letter is an array, and a small one is a number or a string.
+        Form::Name(name) if name.text.starts_with(char::is_uppercase) => true,
+        Form::Name(name) if name.text.len() == 1 && name.text != "s" => site.role == Role::Compared,
+        Form::Name(_) | Form::Index | Form::Apply(_) => site.role != Role::Child,
+        _ => false,
+    }
+}
