@@ -73,6 +73,19 @@ fn a_command_with_a_stray_operand_does_nothing() {
 }
 
 #[test]
+fn help_quit_and_exit_need_no_colon() {
+    assert_eq!(session(&[], "help\n"), session(&[], ":help\n"));
+    for word in ["quit", "exit", "exit()", " quit;;"] {
+        assert_eq!(
+            session(&[], &format!("1\n{word}\n2\n")),
+            "1\nexit status: 0"
+        );
+    }
+    let input = "exit <- 1\nprocedure help {} 2;;\nexit\nhelp\n";
+    assert_eq!(session(&[], input), "1\n2\nexit status: 0");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_session() {
     for line in ["1", ":help"] {
         let mut child = start(Path::new("."), &[]);

@@ -40,3 +40,11 @@ fn check_fails_for_errors_and_not_for_warnings() {
     };
     snapshot!(check("procedure f(x) {} y", 0) + &check("g(1);;\ng(1, 2);;", 2));
 }
+
+#[test]
+fn only_a_run_needs_an_entry_term() {
+    let folder = Folder::with_main("procedure main { print(1) };;");
+    assert!(folder.run(&[]).ends(0, "").contains("no entry term"));
+    assert_eq!(folder.run(&["-e", "main"]).ok(), "1\n1\n");
+    assert_eq!(folder.itgl(&["check", "main.itgl"]).ok(), "");
+}

@@ -1,5 +1,6 @@
 //! `itgl lsp`, over its standard input and output.
 
+mod actions;
 mod capabilities;
 #[path = "../support/editor.rs"]
 mod editor;

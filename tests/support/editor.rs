@@ -50,6 +50,7 @@ impl Editor {
         Editor::offering(json!({
             "general": { "positionEncodings": [encoding] },
             "textDocument": {
+                "codeAction": { "codeActionLiteralSupport": {} },
                 "hover": { "contentFormat": ["markdown"] },
                 "documentSymbol": {
                     "hierarchicalDocumentSymbolSupport": true,
@@ -195,7 +196,8 @@ impl Editor {
         let params = json!({
             "textDocument": { "uri": self.uri(name) },
             "position": self.position(name, offset),
-            "context": { "includeDeclaration": true, "triggerKind": 1 },
+            "range": { "start": self.position(name, offset), "end": self.position(name, offset) },
+            "context": { "includeDeclaration": true, "triggerKind": 1, "diagnostics": [] },
             "options": { "tabSize": 2, "insertSpaces": true },
         });
         let mut response = self.request(&format!("textDocument/{method}"), params);

@@ -23,7 +23,7 @@ fn a_binding_stays_where_sharing_or_order_shows() {
         "procedure p(A, i) { x <- A[1]; y <- i + 1; A[1] <- 0; f(x, y) }",
         "procedure p(x) { y <- print(1); z <- print(2); f(y, z) }",
         "procedure p(x) { y <- print(1); z <- print(2); f(z, y) }",
-        "procedure p(x) { y <- print(1); z <- print(2) < 3; if x then y }",
+        "procedure p(x) { y <- print(1); _z <- print(2) < 3; if x then y }",
         "procedure p(A) { A[1][2] <- d_replace(1, 0, A) }",
         "cache all;; procedure p(A) { y <- g(1); A[1] <- 2; y }",
     ]));

@@ -17,7 +17,7 @@ fn parentheses_are_minimal() {
 #[test]
 fn statements_are_put_back_together() {
     snapshot!(itgl(&[
-        "procedure p(x, _) { (x[1], _, y, _) <- x; (_, y) <- y; ({x <- 1}); return } y",
+        "procedure p(x, _) { (x[1], _, y, _) <- x; (_, y) <- y; ({x <- 1}); if y then return } y",
         "procedure p(x) { for i = 1 step 1 until x do {}; \
          for _ = x step 2 downto 1 do {break}; do {x <- 0} until x }",
         "procedure p(x) { if x then {if x then 1} else if x then x <- (if x then 2) else 3 }",

@@ -32,9 +32,9 @@ mod tables;
 
 use std::path::Path;
 
-use itgl_program::{Body, Program};
+use itgl_program::{Body, Kind, Program};
 use itgl_source::{Diagnostic, MemoryFiles, Sources, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Typing;
 use crate::term::{Form, Name, Node, Term};
@@ -88,7 +88,30 @@ pub fn lower(
     if matches!(delivery, Delivery::Host | Delivery::Process) {
         relocate(&mut program, term, &coder, sources);
     }
+    if delivery == Delivery::Term {
+        mark_unread_variables(&mut program);
+    }
     Ok((program, coder.failures))
+}
+
+/// Starts the name of each variable that is never read with `_`, so that ITGL does not warn of it.
+fn mark_unread_variables(program: &mut Program) {
+    for procedure in program.procedures.values_mut() {
+        let mut assigned = FxHashSet::default();
+        let mut read = FxHashSet::default();
+        procedure.walk(&mut |expr| match expr.kind {
+            Kind::Assign(local, _) => _ = assigned.insert(local),
+            Kind::Local(local) => _ = read.insert(local),
+            _ => {}
+        });
+        for &local in assigned.difference(&read) {
+            // The name of an input shows, and a local without a name is not written.
+            let is_parameter = (local.as_u32() as usize) < procedure.arity;
+            if !is_parameter && !procedure.locals[local].is_empty() {
+                procedure.locals[local].insert(0, '_');
+            }
+        }
+    }
 }
 
 /// Puts the ITGL for the term at `span` through ITGL's front end.

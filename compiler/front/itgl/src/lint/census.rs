@@ -111,6 +111,8 @@ pub enum Role {
 #[derive(Clone, Copy)]
 pub struct Site<'a> {
     pub expr: &'a Expr<'a>,
+    /// Where it ends, with its parentheses.
+    pub end: u32,
     pub sense: Sense,
     pub role: Role,
     /// The index of its unit.
@@ -222,6 +224,15 @@ impl<'s, 'a> Census<'s, 'a> {
         procedures.filter(|procedure| procedure.is_public())
     }
 
+    /// Whether an entry term takes a value from outside, which can have any symbol.
+    pub fn has_inputs(&self) -> bool {
+        let program = self.subject.program;
+        program
+            .entries
+            .iter()
+            .any(|&entry| program.procedures[entry].arity > 0)
+    }
+
     pub fn are_in_one_file(&self, first: Span, second: Span) -> bool {
         let sources = self.subject.sources;
         sources.file(first) == sources.file(second)
@@ -282,18 +293,20 @@ impl<'s, 'a> Census<'s, 'a> {
     }
 
     fn visit(&mut self, expr: &'a Expr<'a>, role: Role) {
-        let expr = expr.bare();
         let sense = self.record(expr, role);
+        let expr = expr.bare();
         for (index, part) in expr.parts.iter().enumerate() {
             self.visit(part, role_of_part(expr, sense, role, index));
         }
     }
 
     #[inline(never)]
-    fn record(&mut self, expr: &'a Expr<'a>, role: Role) -> Sense {
+    fn record(&mut self, written: &'a Expr<'a>, role: Role) -> Sense {
+        let expr = written.bare();
         let unit = self.ranges.len();
         let site = Site {
             expr,
+            end: written.span.end,
             sense: self.sense(expr, unit),
             role,
             unit,

@@ -33,7 +33,7 @@ impl<'t> Column<'t> {
         column.starts_line().then_some(column)
     }
 
-    pub fn starts_line(self) -> bool {
+    fn starts_line(self) -> bool {
         self.0.trim_start().is_empty()
     }
 

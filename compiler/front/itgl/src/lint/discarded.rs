@@ -21,6 +21,12 @@ pub fn values(census: &Census, warnings: &mut Warnings) {
         if site.role != Role::Dropped || is_undefined(site.expr) {
             continue;
         }
+        // Mentioning an input is the only way for an entry term to accept one that it ignores.
+        if let (Some(name), Code::Entry(_)) = (site.variable_read(), census.unit_of(site).code)
+            && census.unit_of(site).variables[name].1 == site.expr.span
+        {
+            continue;
+        }
         if let Some(warning) = dropped_value(site) {
             warnings.add(warning);
         }

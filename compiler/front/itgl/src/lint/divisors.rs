@@ -25,10 +25,10 @@ pub fn check(census: &Census, warnings: &mut Vec<Diagnostic>) {
         return;
     }
     for site in &census.sites {
-        if !comments.contains_key(&site.expr.span.end) || !may_be_dividend(census, site) {
+        if !comments.contains_key(&site.end) || !may_be_dividend(census, site) {
             continue;
         }
-        let Some(comment) = comments.remove(&site.expr.span.end) else {
+        let Some(comment) = comments.remove(&site.end) else {
             continue;
         };
         let variables = &census.unit_of(site).variables;
@@ -50,22 +50,17 @@ pub fn check(census: &Census, warnings: &mut Vec<Diagnostic>) {
 }
 
 fn may_be_dividend(census: &Census, site: &Site) -> bool {
-    let mut arguments = site.expr.parts.iter();
     match (site.expr.form, site.sense) {
         _ if site.is_pattern() => false,
         // In `print(x) // 55` and `fib(10) // 55`, the comment says what will be seen.
         (_, Sense::Primitive(Prim::Print)) => false,
-        (_, Sense::Procedure(_)) => arguments.any(|argument| {
+        (_, Sense::Procedure(_)) => site.expr.parts.iter().any(|argument| {
             let sense = census.sense(argument, site.unit);
             sense == Sense::Variable || argument.form == Form::Index
         }),
         (_, Sense::Variable | Sense::Primitive(_)) => true,
         (Form::Integer(..) | Form::Float(_) | Form::Index, _) => true,
-        // It may end in a parenthesis, which has no site.
         (Form::Operator(prim), _) => prim.precedence() > Some(Precedence::Comparison),
-        (Form::Assign | Form::Return, _) => {
-            arguments.next_back().map(|value| value.form) == Some(Form::Parentheses)
-        }
         _ => false,
     }
 }

@@ -49,18 +49,22 @@ fn check_result(
     let in_body = sites.partition_point(|site| site.expr.span.start < result.span.start);
     let (body, result_sites) = sites.split_at(in_body);
     let name = procedure.name;
-    let stands_alone = is_self_contained(census, result_sites);
     let returns = body.iter().any(|site| site.expr.form == Form::Return);
     let calls_itself = matches!(result_sites[0].sense, Sense::Procedure(_))
         && result_sites[0].name() == Some(name);
-    // An undefined condition takes neither branch, so a constant may be there for that case.
-    let is_fallback = result.parts.is_empty() && !procedure.body.parts.iter().any(is_jump);
+    let never_ends = calls_itself && !returns;
+    let is_outdented = is_laid_out_as_item(census, procedure, result);
+    // In `f(n)` the variable may be an input of the entry term, with the name of a parameter.
+    let stands_alone = is_self_contained(census, result_sites) || (never_ends && is_outdented);
+    // An undefined condition takes neither branch, so an `error` may be there for that case.
+    let is_fallback =
+        matches!(result.form, Form::Reserved(_)) && !procedure.body.parts.iter().any(is_jump);
     let message = if always_returns(&procedure.body) && !is_fallback {
         format!("this is the result expression of `{name}`, and is never reached")
-    } else if stands_alone && is_laid_out_as_item(census, procedure, result) {
+    } else if stands_alone && is_outdented {
         format!("this looks like the next item, but it is the result expression of `{name}`")
-    } else if calls_itself && stands_alone && !returns && !procedure.parameters.is_empty() {
-        format!("this is the result expression of `{name}`, which so calls itself for ever")
+    } else if stands_alone && never_ends && !procedure.parameters.is_empty() {
+        format!("this is the result expression of `{name}`, so it calls itself for ever")
     } else {
         return;
     };

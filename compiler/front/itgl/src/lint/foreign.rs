@@ -1,11 +1,12 @@
 //! Names that other languages define, and that are only constructors here.
 
-use itgl_runtime::Precedence;
+use itgl_runtime::{Precedence, Value};
 use itgl_source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::census::{Census, Role, Sense, Site, Undeclared};
 use super::{Warnings, declare_if_meant};
-use crate::ast::{Expr, Form};
+use crate::ast::Form;
 
 const BOOLEANS: [(&str, &str); 4] = [
     ("True", "true"),
@@ -93,31 +94,30 @@ fn is_indirect_condition(site: &Site) -> bool {
             || matches!(site.sense, Sense::Variable | Sense::Procedure(_)))
 }
 
-/// Whether this is `e = name`, where `e` is a real boolean.
-fn compares_boolean_with(site: &Site, name: &str) -> bool {
-    let is_logical = |expr: &Expr| {
-        let precedence = expr.bare().form.precedence();
-        precedence.is_some_and(|it| it <= Precedence::Comparison)
+/// Whether this is a real boolean that is compared, as in `x = true` and `(x > 0) = y`.
+fn compares_booleans(site: &Site) -> bool {
+    let is_boolean = match site.expr.form {
+        Form::Reserved(value) => value == Value::TRUE || value == Value::FALSE,
+        form => form
+            .precedence()
+            .is_some_and(|it| it <= Precedence::Comparison),
     };
-    match site.expr.parts {
-        [left, right] if is_logical(site.expr) => {
-            is_logical(left) && right.form.name().is_some_and(|it| it.text == name)
-        }
-        _ => false,
-    }
+    is_boolean && site.role == Role::Compared
 }
 
 fn boolean(census: &Census, symbol: &Undeclared, own: &str, warnings: &mut Warnings) {
     let name = symbol.name;
     let condition = as_condition(symbol);
-    // A program that builds and matches it has booleans of its own, as rewrite systems do. And one
-    // that only stores and prints it gives the answer that was meant.
-    let is_mistaken = if symbol.is_matched {
+    let is_mistaken = if !is_made(census, symbol) {
+        // Only an input can be what is looked for.
+        !census.has_inputs()
+    } else if symbol.is_matched {
+        // The program has booleans of its own, as rewrite systems do.
         false
     } else {
+        // A program that only stores and prints it gives the answer that was meant.
         let mut sites = census.sites.iter();
-        !is_made(census, symbol)
-            || sites.any(|it| is_indirect_condition(it) || compares_boolean_with(it, name.text))
+        sites.any(|site| is_indirect_condition(site) || compares_booleans(site))
     };
     if condition.is_none() && !is_mistaken {
         return;
@@ -130,6 +130,14 @@ fn boolean(census: &Census, symbol: &Undeclared, own: &str, warnings: &mut Warni
 }
 
 fn two_nils(census: &Census, lower: &Undeclared, upper: &Undeclared, warnings: &mut Warnings) {
+    // Rules that have a case for each know that there are two.
+    let matchers = |symbol: &Undeclared| -> FxHashSet<_> {
+        let patterns = symbol.sites.iter().filter(|site| site.is_pattern());
+        patterns.map(|site| census.unit_of(site).owner()).collect()
+    };
+    if !matchers(lower).is_disjoint(&matchers(upper)) {
+        return;
+    }
     // The one to keep is the one that an import has, or else the commoner.
     let weight = |symbol: &Undeclared| {
         let mut sites = symbol.sites.iter();
@@ -198,9 +206,9 @@ fn asks_for_length(site: &Site) -> bool {
     match argument.form {
         _ if site.role == Role::Number => true,
         Form::Array | Form::Sized(_) | Form::SizedFill(_) | Form::String(_) => true,
-        // By convention a capital letter is an array, and a small one is a number or a string.
+        // By convention these letters are integers.
+        Form::Name(name) if matches!(name.text, "i" | "j" | "k" | "m" | "n") => false,
         Form::Name(name) if name.text.starts_with(char::is_uppercase) => true,
-        Form::Name(name) if name.text.len() == 1 && name.text != "s" => site.role == Role::Compared,
         Form::Name(_) | Form::Index | Form::Apply(_) => site.role != Role::Child,
         _ => false,
     }

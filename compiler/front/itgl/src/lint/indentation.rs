@@ -108,7 +108,7 @@ fn hangs(
         return Some(body.form != Form::Block && body_column.is_right_of(header_column));
     }
     let column = Column::starting(next.span, sources)?;
-    if header_column.starts_line() && column.right_of(lead)? >= LEVEL {
+    if header_column.is_under(lead) && column.right_of(lead)? >= LEVEL {
         return Some(true);
     }
     let inside = match body.form {

@@ -40,9 +40,11 @@ struct Evidence {
 
 pub fn check(census: &Census, warnings: &mut Warnings) {
     let program = census.subject.program;
-    let entries = || program.entries.iter().map(|&it| &program.procedures[it]);
-    let has_inputs = entries().any(|entry| entry.arity > 0);
-    let first_entry = entries().next().map(|entry| entry.span);
+    let has_inputs = census.has_inputs();
+    let first_entry = program
+        .entries
+        .first()
+        .map(|&entry| program.procedures[entry].span);
     for symbol in &census.undeclared {
         if symbol.arity > 0 || matches!(symbol.name.text, "nil" | "NIL") {
             continue;
@@ -100,9 +102,10 @@ fn is_suspect(symbol: &Undeclared, evidence: &Evidence, terms: Terms) -> bool {
     // A case of an enumeration is a whole argument, and `mirror(leaf) → leaf` even repeats it.
     let is_taken_apart = evidence.is_nested && evidence.is_repeated;
     let is_handed_on = evidence.is_nested && evidence.is_passed;
+    let is_more_than_a_case = evidence.is_nested || evidence.is_repeated;
     match terms {
-        Terms::Known => is_in_one_rule || is_letter || evidence.is_nested || evidence.is_repeated,
-        Terms::Elsewhere => is_in_one_rule || is_handed_on || (is_letter && evidence.is_repeated),
+        Terms::Known => is_in_one_rule || is_letter || is_more_than_a_case,
+        Terms::Elsewhere => is_in_one_rule || is_handed_on || (is_letter && is_more_than_a_case),
         Terms::Input => is_handed_on || (is_taken_apart && (is_in_one_rule || is_letter)),
     }
 }

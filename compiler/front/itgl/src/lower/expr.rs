@@ -32,6 +32,7 @@ impl<'a> Lowerer<'a, '_> {
             Form::Sized(ref name) | Form::SizedFill(ref name) => self.sized(name, expr),
             Form::Tuple => construct(Symbol::TUPLE, self.exprs(expr.parts)),
             Form::Array => construct(Symbol::ARRAY, self.exprs(expr.parts)),
+            Form::Operator(Prim::Subtract) => self.subtraction(expr),
             Form::Operator(prim) => operation(prim, self.exprs(expr.parts)),
             Form::And => Kind::And(self.pair(&expr.parts[0], &expr.parts[1])),
             Form::Or => Kind::Or(self.pair(&expr.parts[0], &expr.parts[1])),
@@ -41,6 +42,31 @@ impl<'a> Lowerer<'a, '_> {
             _ => return self.scoped(expr),
         };
         Expr::new(kind, expr.span)
+    }
+
+    /// `a - b`. If `max-heapify(A)` is refused because `max` has arguments elsewhere, the error
+    /// says why `max` stands alone.
+    #[inline(never)]
+    fn subtraction(&mut self, expr: &ast::Expr<'a>) -> Kind {
+        let reported = self.diagnostics.len();
+        let operands = self.exprs(expr.parts);
+        self.explain_hyphen(expr, reported);
+        Kind::Prim(Prim::Subtract, operands.into())
+    }
+
+    #[inline(never)]
+    fn explain_hyphen(&mut self, subtraction: &ast::Expr<'a>, reported: usize) {
+        let [left, right] = subtraction.parts else {
+            return;
+        };
+        let is_joined = right.span.start == left.span.end + 1 && right.form.name().is_some();
+        if is_joined
+            && let Form::Name(name) = left.form
+            && let Some(error) = self.diagnostics.get_mut(reported)
+            && error.span() == Some(name.span)
+        {
+            *error = error.clone().help("`-` subtracts; in a name, write `_`");
+        }
     }
 
     #[inline(never)]

@@ -241,13 +241,14 @@ impl<'a> Lowerer<'a, '_> {
             return None;
         }
         let (variable, field) = name.text.split_once('.')?;
-        let is_length = matches!(field, "length" | "len" | "size");
-        if !is_length && !self.unit.variables.contains_key(variable) {
+        // A dotted name is no mention of `A`, so an input `A` is not among the variables.
+        let is_capital = variable.len() == 1 && variable.starts_with(char::is_uppercase);
+        if !is_capital && !self.unit.variables.contains_key(variable) {
             return None;
         }
         let message = format!("`{name}` means nothing: a node has no fields or methods");
         let error = Diagnostic::error(message).at(name.span, "");
-        if !is_length {
+        if !matches!(field, "length" | "len" | "size") {
             let help = "a child is `t[i]`, counted from 1, and a call is `f(t)`";
             return Some(
                 error

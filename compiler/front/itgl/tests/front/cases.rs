@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use itgl_source::Files;
+use itgl_source::{Files, Sources};
+use itgl_syntax::{Request, check};
 
 use crate::support::run;
 
@@ -40,6 +41,38 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> {
     fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path())
+}
+
+fn add_programs(folder: &Path, found: &mut Vec<PathBuf>) {
+    for path in entries(folder) {
+        if path.is_dir() {
+            add_programs(&path, found);
+        } else if path.extension().is_some_and(|it| it == "itgl") {
+            found.push(path);
+        }
+    }
+}
+
+#[test]
+fn examples_and_benchmarks_have_no_warnings() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
+    for folder in ["examples", "benches"] {
+        let mut paths = Vec::new();
+        add_programs(&root.join(folder), &mut paths);
+        assert!(!paths.is_empty());
+        for path in paths {
+            let mut sources = Sources::default();
+            let text = fs::read_to_string(&path).unwrap();
+            let request = Request {
+                path: &path,
+                file: sources.add(&path.to_string_lossy(), text).unwrap(),
+                entry: None,
+                inputs: None,
+            };
+            let (_, messages) = check(&request, &mut sources, &mut Disk);
+            assert_eq!(messages, [], "{}", path.display());
+        }
+    }
 }
 
 #[test]

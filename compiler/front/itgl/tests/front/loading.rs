@@ -101,6 +101,37 @@ fn a_session_links_the_library_while_something_calls_it() {
 }
 
 #[test]
+fn a_library_may_have_more_than_one_program_uses() {
+    let library = b"procedure pop(S) { S[1] <- S[1] - 1; S[1] = 0 };;
+        rewrite depth { depth(node(leaf)) -> 1 };; rewrite size { size(node(leaf)) -> 1 };;";
+    let text = "import \"a.itgl\";; { S ← [1]; pop(S); S }";
+    assert_eq!(
+        run_with(text, None, &[("app/a.itgl", library)]).messages,
+        ""
+    );
+}
+
+#[test]
+fn a_session_keeps_variables_and_hears_of_what_a_new_piece_reveals() {
+    let mut session = Session::default();
+    let mut sources = Sources::default();
+    for (piece, expected) in [
+        ("total ← 1", &[][..]),
+        ("procedure set(A) { A[1] ← 0; A[2] = 0 }", &[]),
+        (
+            "set([1, 2]); 1",
+            &["this only compares, and no caller uses the result"],
+        ),
+        ("2", &[]),
+    ] {
+        let file = sources.add("piece", piece.into()).unwrap();
+        let (_, messages) = session.add(None, file, &mut sources, &mut MemoryFiles::default());
+        let headlines: Vec<&str> = messages.iter().map(|it| it.message()).collect();
+        assert_eq!(headlines, expected, "{piece}");
+    }
+}
+
+#[test]
 fn policies() {
     let names = |names: &[&str]| Listed::Names(names.iter().map(|&name| name.into()).collect());
     assert_eq!(parse_policy("none"), Ok(Policy::default()));

@@ -4,6 +4,7 @@ mod cases;
 mod index;
 mod loading;
 mod lowering;
+mod mistakes;
 mod outline;
 mod refusals;
 mod robustness;

@@ -118,7 +118,10 @@ fn large_programs_are_checked_in_linear_time() {
     let many = |line: fn(usize) -> String| (0..100_000).map(line).collect::<String>();
     for text in [
         many(|n| format!("procedure work{n}(item) {{}} made{n}(item, constant{n});;\n")),
-        format!("{{{}}}", many(|n| format!("value{n} ← constant{n};"))),
+        format!(
+            "{{{}}}",
+            many(|n| format!("value{n} ← constant{n}; print(value{n});"))
+        ),
         format!(
             "rewrite f {{{}}}",
             many(|n| format!("f({n}, x) → x, f(x, {n}) when x → x,"))
@@ -126,5 +129,26 @@ fn large_programs_are_checked_in_linear_time() {
         format!("[{0}, \"{0}\", `{0}`] # {0}", "λ".repeat(1_000_000)),
     ] {
         assert_eq!(run_text(&text).messages, "");
+    }
+}
+
+#[test]
+fn many_mistakes_are_found_in_linear_time() {
+    let many = |line: fn(usize) -> String| (0..20_000).map(line).collect::<String>();
+    for text in [
+        many(|n| format!("procedure p{n}(A) {{ A[1] ← 0; p{}(A) }};;\n", n + 1))
+            + "procedure p20000(A) { A[1] = 0 };; { p0([1]); 0 }",
+        format!("{{{}}}", many(|n| format!("total{n}a ← total{n}b;"))),
+        many(|n| format!("rewrite f{n} {{ f{n}(node(a)) → a }};;")),
+        format!(
+            "{{{}}}",
+            many(|n| format!("if a then swap{n}(a-b(len(A)));"))
+        ),
+        format!(
+            "{{{}}}",
+            many(|n| format!("\nif a then\n  x ← {n};\n  x ← x // 2\n;"))
+        ),
+    ] {
+        assert!(run_text(&text).messages.starts_with("warning"));
     }
 }

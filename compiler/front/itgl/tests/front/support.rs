@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use itgl_program::Program;
-use itgl_source::{Files, MemoryFiles, Sources};
+use itgl_source::{Diagnostic, Files, Fix, MemoryFiles, Sources};
 use itgl_syntax::{Request, check};
 
 /// Compares text with the test's snapshot, which already shows the programs that it came from.
@@ -19,6 +19,10 @@ pub struct Outcome {
     pub program: Option<Program>,
     /// Every message, as it would be shown.
     pub messages: String,
+    /// The place and the headline of each.
+    pub headlines: Vec<String>,
+    /// The main file after the fix of the first message, if it has one.
+    pub fixed: Option<String>,
 }
 
 /// Checks a file, with the text of `-e` and the names of the inputs.
@@ -47,10 +51,30 @@ pub fn run(
         .iter()
         .map(|diagnostic| sources.render(diagnostic, false))
         .collect();
+    let headline = |diagnostic: &Diagnostic| {
+        let place = sources.place(diagnostic.span().unwrap_or_default());
+        format!("{place} {}", diagnostic.message())
+    };
+    let fix = diagnostics.first().and_then(Diagnostic::quick_fix);
     Outcome {
         program,
         messages: messages.join("\n"),
+        headlines: diagnostics.iter().map(headline).collect(),
+        fixed: fix.map(|fix| apply(fix, text, sources.start(file))),
     }
+}
+
+/// A text that starts at offset `start`, with those edits made that are in it.
+fn apply(fix: &Fix, text: &str, start: u32) -> String {
+    let mut fixed = text.to_string();
+    // Going backwards leaves the places of the remaining edits valid.
+    for (span, new) in fix.edits.iter().rev() {
+        let range = (span.start - start) as usize..(span.end - start) as usize;
+        if range.end <= text.len() {
+            fixed.replace_range(range, new);
+        }
+    }
+    fixed
 }
 
 /// Checks a text that imports nothing.
