@@ -6,7 +6,8 @@
 //!                  `itgl repl`, lines that start with `> ` or `| ` are its input. A last `…`
 //!                  stands for the rest of the output
 //! LANGUAGE FILE    is written to that file
-//! LANGUAGE         is run, and must print its `expect:` comments and nothing else
+//! LANGUAGE         is run, and must print its `expect:` comments and nothing else. ITGL without
+//!                  any is only checked, and must have no warning
 //! ```
 //!
 //! A block in any other language is left alone, and one without a language fails the test.
@@ -75,7 +76,10 @@ fn check_block(block: &str, folder: &Path) {
         check_console(body, folder);
     } else if LANGUAGES.contains(&opening) {
         fs::write(folder.join("block").with_extension(opening), body).unwrap();
-        let mut transcript = format!("$ itgl run block.{opening}");
+        // A library has nothing to run, and `run` would say so.
+        let is_library = opening == "itgl" && !body.contains(" expect: ");
+        let command = if is_library { "check" } else { "run" };
+        let mut transcript = format!("$ itgl {command} block.{opening}");
         for line in body.lines() {
             if let Some((_, expected)) = line.split_once(" expect: ") {
                 transcript += &format!("\n{expected}");

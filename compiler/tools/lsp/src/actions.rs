@@ -43,12 +43,12 @@ pub fn quick_fixes(
         }
         let edits = fix.edits.iter();
         let edits = edits.map(|(span, text)| TextEdit::new(analysis.range(*span), text.clone()));
-        let changes = HashMap::from([(params.text_document.uri.clone(), edits.collect())]);
+        let change = (params.text_document.uri.clone(), edits.collect());
         let action = CodeAction {
             title: fix.title.clone(),
             kind: Some(CodeActionKind::QUICKFIX),
             diagnostics: diagnostics::convert(analysis, diagnostic, client).map(|it| vec![it]),
-            edit: Some(WorkspaceEdit::new(changes)),
+            edit: Some(WorkspaceEdit::new(HashMap::from([change]))),
             ..CodeAction::default()
         };
         actions.push(action.into());

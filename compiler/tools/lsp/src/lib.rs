@@ -2,8 +2,8 @@
 //!
 //! ```text
 //! bytes ─ transport ─► server ─► workspace: the open documents ─ analysis ─► diagnostics
-//!                        └─► queries ─► navigation, hover, completion, outline, tokens, formatting,
-//!                                       actions
+//!                        └─► queries ─► navigation, hover, completion, outline, tokens,
+//!                                       formatting, actions
 //! ```
 //!
 //! [`Server`] turns messages into messages and does no I/O: the driver carries them, and is its

@@ -49,7 +49,7 @@ pub fn advice(name: &str) -> Option<&'static str> {
     Some(match name.to_ascii_lowercase().as_str() {
         "swap" | "exchange" => "to exchange two children, write `(A[i], A[j]) <- (A[j], A[i])`",
         "append" | "push" | "push_back" => {
-            "an array never grows: make it with `array[n](0 ...)`, or keep a list of `cons(x, rest)`"
+            "an array never grows: make it with `array[n](0 ...)`, or use `cons(x, rest)`"
         }
         "printf" | "println" | "puts" | "write" | "writeln" | "output" | "echo" => {
             "`print(t)` writes a term on a line"
