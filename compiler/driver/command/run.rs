@@ -26,6 +26,7 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
     let texts = InputTexts::split(&arguments.input)?;
     let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
     let (loaded, mut inputs) = opened.load_with_inputs(texts, sources, console)?;
+    console.report_all(sources, loaded.nothing_to_run().as_slice());
     let functions = arguments.setup.functions(&loaded.program)?;
     stats.stage("read and check");
 
