@@ -9,6 +9,8 @@
 //! a failure of `<` does, and so does one of `B[i]`, which `=` would hide. The runtime hears of both in
 //! any case, so only a condition that is no comparison needs a test of its own.
 
+use std::slice;
+
 use itgl_runtime::{Prim, Role, Site, Sites, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashSet;
@@ -72,6 +74,38 @@ fn is_error(expr: &Expr) -> bool {
     expr.as_immediate() == Some(Value::ERROR)
 }
 
+fn can_fail(expr: &Expr) -> bool {
+    matches!(expr.kind, Kind::Prim(prim, _) if prim.can_fail())
+}
+
+/// The part of a condition that is evaluated whatever the others give.
+fn first_test(condition: &Expr) -> &Expr {
+    match &condition.kind {
+        Kind::And(parts) | Kind::Or(parts) => first_test(&parts[0]),
+        Kind::Prim(Prim::Not, operand) => first_test(&operand[0]),
+        _ => condition,
+    }
+}
+
+/// What these statements assign to a variable, if nothing after that can branch.
+fn last_assigned(statements: &[Expr], variable: Local) -> Option<&Expr> {
+    for statement in statements.iter().rev() {
+        match &statement.kind {
+            Kind::Assign(local, value) if *local == variable => return Some(value),
+            Kind::Assign(..) | Kind::Store(_) => {}
+            _ => return None,
+        }
+    }
+    None
+}
+
+fn statements_of(body: &Expr) -> &[Expr] {
+    match &body.kind {
+        Kind::Block(statements) => statements,
+        _ => slice::from_ref(body),
+    }
+}
+
 /// Visits every place at which a fault can be reported, with the cells of what it would show.
 fn each_operation(program: &Program, flow: &Flow, visit: &mut impl FnMut(Span, &[Cell])) {
     let mut cells = Vec::new();
@@ -118,9 +152,23 @@ impl Finder<'_> {
         match &expr.kind {
             Kind::Block(statements) if let [others @ .., _] = &statements[..] => {
                 others.iter().for_each(|statement| self.discard(statement));
+                for (index, statement) in statements.iter().enumerate() {
+                    let condition = match &statement.kind {
+                        Kind::If(parts) if statement.span != Span::NONE => &parts[0],
+                        Kind::While(parts) => &parts[0],
+                        _ => continue,
+                    };
+                    self.compared_variables(&statements[..index], condition);
+                }
             }
-            Kind::While(parts) => self.discard(&parts[1]),
-            Kind::DoUntil(parts) => self.discard(&parts[0]),
+            Kind::While(parts) => {
+                self.discard(&parts[1]);
+                self.compared_variables(statements_of(&parts[1]), &parts[0]);
+            }
+            Kind::DoUntil(parts) => {
+                self.discard(&parts[0]);
+                self.compared_variables(statements_of(&parts[0]), &parts[1]);
+            }
             Kind::For(parts) => self.discard(&parts[2]),
             _ => {}
         }
@@ -193,7 +241,7 @@ impl Finder<'_> {
                     return;
                 }
                 for operand in operands {
-                    if matches!(operand.kind, Kind::Prim(prim, _) if prim.can_fail()) {
+                    if can_fail(operand) {
                         self.watch(operand.span, Role::Compared, expr);
                     }
                 }
@@ -202,17 +250,43 @@ impl Finder<'_> {
         }
     }
 
+    /// Treats `x ← A[i]; if x = k` as `if A[i] = k`. The warning is recorded at the assignment, so
+    /// the comparison must be sure to follow.
+    fn compared_variables(&mut self, before: &[Expr], condition: &Expr) {
+        let comparison = first_test(condition);
+        let Kind::Prim(prim, operands) = &comparison.kind else {
+            return;
+        };
+        if !is_equality(*prim) || operands.iter().any(is_error) {
+            return;
+        }
+        for operand in operands {
+            if let Kind::Local(variable) = operand.kind
+                && let Some(value) = last_assigned(before, variable)
+                && can_fail(value)
+                && !self.reads_tested(value)
+            {
+                self.watch(value.span, Role::Compared, comparison);
+            }
+        }
+    }
+
+    fn reads_tested(&self, expr: &Expr) -> bool {
+        let mut is_tested =
+            |expr: &Expr| matches!(expr.kind, Kind::Local(local) if self.tested.contains(&local));
+        !self.tested.is_empty() && expr.any(&mut is_tested)
+    }
+
     /// Gives a site its role, unless it has one. An outer expression is visited first.
     fn watch(&mut self, span: Span, role: Role, condition: &Expr) {
         if span == Span::NONE || self.sites.0.contains_key(&span.to_bits()) {
             return;
         }
-        let mut is_tested =
-            |expr: &Expr| matches!(expr.kind, Kind::Local(local) if self.tested.contains(&local));
         let site = Site {
             role,
             condition: condition.span.to_bits(),
-            expects_error: !self.tested.is_empty() && condition.any(&mut is_tested),
+            // No test can see the value of a statement.
+            expects_error: role != Role::Replacement && self.reads_tested(condition),
             ..Site::default()
         };
         self.sites.0.insert(span.to_bits(), site);

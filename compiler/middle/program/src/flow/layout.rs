@@ -129,6 +129,10 @@ impl Flow {
     /// Whether the terms that a value can be are still whole after every pass, so that a message may
     /// show them. They are if the program reads them whole, or if they are flat arrays of values.
     pub(crate) fn can_be_shown(&self, node: Cell) -> bool {
+        // An `if` that is only tested has no cell, yet its value is of some class, with its layout.
+        if node == Cell::default() {
+            return !self.may_choose_layout;
+        }
         if self.is_read_whole(node) {
             return true;
         }
