@@ -70,7 +70,8 @@ fn the_arity_of_a_string_is_warned_of_even_under_strict() {
 
 #[test]
 fn an_argument_that_is_never_passed_is_not_shown() {
-    let program = "rewrite even { even(0, _) → true };; procedure slow(n) { n * n };;
+    let program = "rewrite even { even(n, _) when n mod 2 = 0 → true };;
+        procedure slow(n) { n * n };;
         if even(n, slow(n)) then 1 else 2";
     let ran = Folder::with_main(program).run_everywhere(&["--input", "n=3"]);
     let messages = ran.ends(0, "2\n");

@@ -101,8 +101,9 @@ fn each_case_is_accepted_or_refused_as_it_says() {
         if said("# quiet").next().is_some() {
             assert!(outcome.messages.is_empty(), "{context}");
         }
-        // With any other status, the words may come from running the program.
-        if status == "2" || (status == "0" && arguments.is_empty()) {
+        // In any other case, the words may come from running the program.
+        let warns_while_running = path.parent().unwrap().ends_with("warnings");
+        if status == "2" || (status == "0" && arguments.is_empty() && !warns_while_running) {
             let messages = outcome.messages.to_lowercase();
             for words in said("# mentions: ") {
                 assert!(

@@ -81,7 +81,7 @@ fn records_of_small_integers_are_compared_without_a_call() {
                 for i = 1 to n do {{ A[i] ← point(i, {child}, i) }} }} A[1] = A[n]"
         );
         let trace = trace(&source);
-        let compiled = trace.optimised();
+        let compiled = trace.after("expansion");
         compiled.count("service.eq") + compiled.count("shortcut.")
     };
     assert_eq!(compare("i mod 2"), 0);

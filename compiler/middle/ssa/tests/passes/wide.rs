@@ -65,7 +65,7 @@ fn a_remainder_by_one_less_than_a_power_of_two_takes_no_multiplication() {
             "f(n);; procedure f(n) {{ x ← 1;
                 do {{ x ← x * 1234567890123456789 mod ({modulus}) }} until x < n }} x"
         );
-        trace(&source).optimised().in_loop("raw.multiply")
+        trace(&source).after("expansion").in_loop("raw.multiply")
     };
     // These are the two halves of the product itself.
     assert_eq!(multiplications("2 ^ 61 - 1"), 2);
