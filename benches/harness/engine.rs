@@ -31,6 +31,20 @@ pub const JIT: Engine = Engine {
     prepare: |program, size, _| Ok(itgl_run(program, size, "--jit")),
 };
 
+/// `itgl run --no-warnings`.
+pub const NO_WARNINGS: Engine = Engine {
+    name: "--no-warnings",
+    tool: None,
+    prepare: |program, size, _| Ok(itgl_run(program, size, "--no-warnings")),
+};
+
+/// `itgl run --strict`.
+pub const STRICT: Engine = Engine {
+    name: "--strict",
+    tool: None,
+    prepare: |program, size, _| Ok(itgl_run(program, size, "--strict")),
+};
+
 /// An executable from `itgl build`, with its default of a baseline processor.
 pub const AOT: Engine = Engine {
     name: "AOT",

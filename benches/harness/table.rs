@@ -66,6 +66,12 @@ pub fn mebibytes(bytes: u64) -> String {
     format!("{:.1}", bytes as f64 / f64::from(1 << 20))
 }
 
+/// The mean that sums up a column of ratios.
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    let sum_of_logs: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+    (sum_of_logs / ratios.len() as f64).exp()
+}
+
 /// A ratio, with fewer decimals the larger it is.
 pub fn ratio(ratio: f64) -> String {
     let decimals = if ratio < 10.0 {

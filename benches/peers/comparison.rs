@@ -151,8 +151,8 @@ impl Comparison {
             return None;
         }
         let mean = |column: usize| {
-            let sum_of_logs: f64 = rows.iter().map(|row| row[column].ln()).sum();
-            (sum_of_logs / rows.len() as f64).exp()
+            let ratios: Vec<f64> = rows.iter().map(|row| row[column]).collect();
+            table::geometric_mean(&ratios)
         };
         Some((0..self.engines.len()).map(mean).collect())
     }
