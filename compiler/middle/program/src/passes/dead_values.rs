@@ -16,6 +16,7 @@
 //! that a program that allocates for ever is stopped by the limit on memory.
 
 use itgl_runtime::{Prim, Sites, Symbol, Symbols};
+use itgl_source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Body, Cell, Expr, Facts, Kind, Local, Proc, Program, Region, Switch, Test};
@@ -192,10 +193,14 @@ impl Pass<'_, '_> {
             }
         }
         if let Phase::Drop(needed) = self.phase
-            && !stays
             && !needed.contains(&to)
         {
-            expr.take();
+            if !stays {
+                expr.take();
+            } else if !has_effect && matches!(expr.kind, Kind::Prim(..)) {
+                // It may now fail for want of an operand, and a warning must not blame it.
+                expr.span = Span::NONE;
+            }
         }
         stays
     }
