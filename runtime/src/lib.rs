@@ -52,7 +52,7 @@ pub use value::big::Big;
 pub use value::data::{Data, Datum, Ground};
 pub use value::symbol::{Shape, Symbol, Symbols};
 pub use value::view::View;
-pub use value::{Value, header, layout, packed, short, unboxed, word};
+pub use value::{Value, header, hidden, layout, packed, short, unboxed, word};
 
 /// The most parameters that a procedure can have.
 pub const MAX_PARAMETERS: usize = 1000;

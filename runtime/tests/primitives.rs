@@ -231,6 +231,13 @@ fn is_given(machine: &Machine, gives: Gives, result: Value) -> bool {
             arity => matches!(view, View::Top(_, own) if own as usize == arity),
         },
         Gives::String => view.as_text().is_some(),
+        Gives::Strings => children(machine, result)
+            .iter()
+            .all(|&part| machine.view(part).as_text().is_some()),
+        Gives::Foreign => true,
+        Gives::AnyNumber => view.to_f64().is_some(),
+        Gives::StringOrFalse => view.as_text().is_some() || result == Value::FALSE,
+        Gives::Never => false,
         Gives::Integers => match view {
             View::Node(Symbol::ARRAY, codes) => codes.iter().all(|code| code.as_int().is_some()),
             _ => result == Value::constant(Symbol::ARRAY),

@@ -36,7 +36,7 @@ impl Policy {
             Listed::All => true,
             Listed::Names(names) => names.iter().any(|listed| listed == name),
         };
-        is_listed && self.caches()
+        is_listed && self.caches() && !crate::hidden::is_hidden(name)
     }
 
     /// Whether a node with this name and arity is in 𝒯 when its children allow.

@@ -145,7 +145,7 @@ wire_as!(Strictness as usize, |&it| it as usize, |index| [
 ]
 .get(index)
 .copied());
-wire_fields!(Site: role, condition, expects_error, shows_children, dropped);
+wire_fields!(Site: role, condition, expects_error, shows_children, dropped, field);
 wire_fields!(Place: site, file, line, column);
 wire_fields!(Places: files, places, procedures);
 wire_fields!(Policy: listed, depth, arity);

@@ -132,6 +132,17 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         IsString => truth(matches!(machine.view(a), View::String(_))),
         IsConstant => truth(!matches!(machine.view(a), View::Node(..) | View::Peano(..))),
 
+        IsList | IsTable | IsMap | IsSet | IsByNode | IsHeap | IsOpaque => {
+            let passing = prim.symbols_tested().expect("these are the tests");
+            truth(matches!(machine.view(a), View::Node(symbol, _) if passing.contains(&symbol)))
+        }
+
+        Compare | Hash | Identity | Freeze | Thaw => todo!(),
+
+        Tan | Atan2 | Log2 | StringSlice | StringFind | StringSplit | StringWords | StringLines
+        | StringTrim | StringUpper | StringLower | StringNumber | StringTerm | ReadFile | Write
+        | WriteError | ReadAll | ReadLine | Seed | StringJoin | Fixed | Fail => todo!(),
+
         Print => Some(print(machine, a)?),
         StringLength => strings::length(machine.view(a)),
         StringConcat => machine.concat(a, args[1])?,

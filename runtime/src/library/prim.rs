@@ -6,6 +6,10 @@
 //! compiled correctly, as a call of the runtime. An inline path for it is optional. The test
 //! `primitives` holds each row against its meaning.
 
+use std::ops::RangeInclusive;
+
+use crate::Symbol;
+
 /// How a program writes a primitive.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Notation {
@@ -98,6 +102,16 @@ pub enum Gives {
     String,
     /// A new array of integers.
     Integers,
+    /// A new array of strings.
+    Strings,
+    /// Any term, as an input can be.
+    Foreign,
+    /// An integer or a float, whatever the operands are.
+    AnyNumber,
+    /// A string, or the constant `false` if there is none.
+    StringOrFalse,
+    /// No value: the run stops.
+    Never,
     /// Its operand in the other of two representations. Only passes after the flow analysis use
     /// these.
     Converted,
@@ -450,13 +464,184 @@ primitives! {
         written: Library,
         reads: Term, does: Nothing, can_fail: false, allocates: true
     }
+    /// -1, 0 or 1, as `s` is before, level with or after `t`: numbers by value, then strings,
+    /// then other terms by name and child by child.
+    Compare = "term.compare"(s: Term, t: Term) -> Integer {
+        written: Library,
+        reads: Term, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The tangent of `x` radians, as a float.
+    Tan = "math.tan"(x: Number) -> Float {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The angle of the point (`x`, `y`) in radians, from -π to π.
+    Atan2 = "math.atan2"(y: Number, x: Number) -> Float {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The logarithm of `x` to the base 2, as a float.
+    Log2 = "math.log2"(x: Number) -> Float {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The characters of `s` from position `i` to `j`, cut to fit.
+    StringSlice = "string.slice"(s: String, i: Integer, j: Integer) -> String {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The position at which `t` first occurs in `s`, or 0.
+    StringFind = "string.find"(s: String, t: String) -> Count {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The parts of `s` between the occurrences of `t`, as an array.
+    StringSplit = "string.split"(s: String, t: String) -> Strings {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The parts of `s` between runs of white space, as an array.
+    StringWords = "string.words"(s: String) -> Strings {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The lines of `s` without their ends, as an array.
+    StringLines = "string.lines"(s: String) -> Strings {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// `s` without the white space at its ends.
+    StringTrim = "string.trim"(s: String) -> String {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// `s` in upper case.
+    StringUpper = "string.upper"(s: String) -> String {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// `s` in lower case.
+    StringLower = "string.lower"(s: String) -> String {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The number that `s` spells, white space aside.
+    StringNumber = "string.number"(s: String) -> AnyNumber {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The data term that `s` spells.
+    StringTerm = "string.term"(s: String) -> Foreign {
+        written: Library,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// The text of the file at `path`.
+    ReadFile = "io.read_file"(path: String) -> String {
+        written: Library,
+        reads: Nothing, does: InputOutput, can_fail: true, allocates: true
+    }
+    /// Writes `t` as `print` does, with no line end, and gives `t`.
+    Write = "io.write"(t: Term) -> LastOperand {
+        written: Library,
+        reads: Term, does: InputOutput, can_fail: false, allocates: true
+    }
+    /// Writes `t` to standard error as `io.write` does, and gives `t`.
+    WriteError = "io.write_error"(t: Term) -> LastOperand {
+        written: Library,
+        reads: Term, does: InputOutput, can_fail: false, allocates: true
+    }
+    /// The rest of standard input. The operand is there because every primitive has one.
+    ReadAll = "primitive.read"(unused: Term) -> String {
+        written: Internal,
+        reads: Nothing, does: InputOutput, can_fail: false, allocates: true
+    }
+    /// The next line of standard input, or `false` at its end.
+    ReadLine = "primitive.read_line"(unused: Term) -> StringOrFalse {
+        written: Internal,
+        reads: Nothing, does: InputOutput, can_fail: false, allocates: true
+    }
+    /// The integer that the generator of random numbers starts from.
+    Seed = "primitive.seed"(unused: Term) -> Integer {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: false, allocates: true
+    }
+    /// The strings that are the children of `t`, with `separator` between them.
+    StringJoin = "primitive.join"(t: Term, separator: String) -> String {
+        written: Internal,
+        reads: Term, does: Nothing, can_fail: true, allocates: true
+    }
+    /// A number written with this many digits after the point.
+    Fixed = "primitive.fixed"(x: Number, digits: Integer) -> String {
+        written: Internal,
+        reads: Nothing, does: Nothing, can_fail: true, allocates: true
+    }
+    /// Stops the run at an assertion that does not hold.
+    Fail = "primitive.fail"(shown: Term, message: Term, chain: Term) -> Never {
+        written: Internal,
+        reads: Term, does: InputOutput, can_fail: false, allocates: true
+    }
+    /// 31 bits that are the same for terms that are `eq`, and that a program cannot foresee.
+    Hash = "primitive.hash"(t: Term) -> Count {
+        written: Internal,
+        reads: Term, does: Nothing, can_fail: false, allocates: true
+    }
+    /// Likewise for operands that are one node.
+    Identity = "primitive.identity"(t: Term) -> Count {
+        written: Internal,
+        reads: Identity, does: Nothing, can_fail: false, allocates: true
+    }
+    /// A deep copy that shares no node with `t` or with the cache table.
+    Freeze = "primitive.freeze"(t: Term) -> LastOperand {
+        written: Internal,
+        reads: Term, does: Nothing, can_fail: false, allocates: true
+    }
+    /// A deep copy of a frozen term, under the cache policy.
+    Thaw = "primitive.thaw"(t: Term) -> LastOperand {
+        written: Internal,
+        reads: Term, does: Nothing, can_fail: false, allocates: true
+    }
+    /// Whether `t` is a list.
+    IsList = "primitive.is_list"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a map or a set.
+    IsTable = "primitive.is_table"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a map.
+    IsMap = "primitive.is_map"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a set.
+    IsSet = "primitive.is_set"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a map or a set whose keys are nodes.
+    IsByNode = "primitive.is_by_node"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a heap.
+    IsHeap = "primitive.is_heap"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` is a collection or a procedure.
+    IsOpaque = "primitive.is_opaque"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
     /// `string.codes(s)[i]`, without the array.
-    StringCodeAt = "string.code_at"(i: Integer, s: String) -> Count {
+    StringCodeAt = "primitive.code_at"(i: Integer, s: String) -> Count {
         written: Internal,
         reads: Nothing, does: Nothing, can_fail: true, allocates: true
     }
     /// `string.of_codes([c])`, without the array.
-    StringOfCode = "string.of_code"(c: Integer) -> String {
+    StringOfCode = "primitive.of_code"(c: Integer) -> String {
         written: Internal,
         reads: Nothing, does: Nothing, can_fail: true, allocates: false
     }
@@ -527,6 +712,26 @@ impl Prim {
             .iter()
             .copied()
             .find(|prim| prim.notation() == Notation::Library && prim.name() == name)
+    }
+
+    /// The primitive that only the library's files can call by this name.
+    pub fn named_in_library(name: &str) -> Option<Prim> {
+        let is_it = |prim: &Prim| prim.name() == name && name.starts_with("primitive.");
+        Prim::ALL.iter().copied().find(is_it)
+    }
+
+    /// If this tests for a kind of opaque value, the symbols of the nodes that pass.
+    pub const fn symbols_tested(self) -> Option<RangeInclusive<Symbol>> {
+        Some(match self {
+            Prim::IsList => Symbol::LIST..=Symbol::LIST,
+            Prim::IsTable => Symbol::MAP..=Symbol::SET,
+            Prim::IsMap => Symbol::MAP..=Symbol::NODE_MAP,
+            Prim::IsSet => Symbol::NODE_SET..=Symbol::SET,
+            Prim::IsByNode => Symbol::NODE_MAP..=Symbol::NODE_SET,
+            Prim::IsHeap => Symbol::HEAP..=Symbol::HEAP,
+            Prim::IsOpaque => Symbol::LIST..=Symbol::PROCEDURE,
+            _ => return None,
+        })
     }
 
     /// How tightly it binds, if it is an operator.

@@ -49,6 +49,10 @@ impl Results {
 
     /// Prints the next.
     pub fn print(&mut self, machine: &Machine, result: Value) -> Result<(), Halt> {
+        if result == Value::NOTHING {
+            self.printed += 1;
+            return Ok(());
+        }
         let holds_error = text::print(machine, result, self.style, machine.acyclic)?;
         if result == Value::ERROR || holds_error && self.errors_spread {
             self.failed.push(self.printed);

@@ -68,6 +68,9 @@ pub struct Site {
     pub shows_children: bool,
     /// A bit for each of the first operands that is not passed, since nothing reads it.
     pub dropped: u32,
+    /// If the source has a field here where the code has an index: a constructor with that field,
+    /// and its position from 0.
+    pub field: Option<(crate::Symbol, u32)>,
 }
 
 /// The sites of which anything is known.

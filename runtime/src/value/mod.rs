@@ -25,6 +25,7 @@
 
 pub(crate) mod big;
 pub(crate) mod data;
+pub mod hidden;
 pub mod packed;
 pub mod short;
 pub(crate) mod symbol;
@@ -126,6 +127,9 @@ impl Value {
     pub const MINUS_INFINITY: Value = Value::try_float(f64::NEG_INFINITY).unwrap();
     /// What a variable holds under `--strict` before it is assigned. No program can see it.
     pub const UNASSIGNED: Value = Value::constant(Symbol::UNASSIGNED);
+
+    /// The value of an entry that prints no result. No program can see it.
+    pub const NOTHING: Value = Value::constant(Symbol::NOTHING);
 
     /// The value with this word. If that is a pointer's, it must have come from a live value.
     pub(crate) const fn from_bits(bits: u64) -> Value {

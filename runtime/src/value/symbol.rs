@@ -3,7 +3,9 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::hidden;
 
 /// A function symbol: an index into [`Symbols`]. One sized symbol stands for every `f[n]`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -22,11 +24,23 @@ impl Symbol {
     pub const FLOAT: Symbol = Symbol(8);
     pub const PACKED: Symbol = Symbol(9);
     pub const WIDE: Symbol = Symbol(10);
-    pub const ARRAY: Symbol = Symbol(11);
-    pub const TUPLE: Symbol = Symbol(12);
+    pub const NOTHING: Symbol = Symbol(11);
+    // The order of these lets each kind that the library tests for be a range.
+    pub const LIST: Symbol = Symbol(12);
+    pub const MAP: Symbol = Symbol(13);
+    pub const NODE_MAP: Symbol = Symbol(14);
+    pub const NODE_SET: Symbol = Symbol(15);
+    pub const SET: Symbol = Symbol(16);
+    pub const HEAP: Symbol = Symbol(17);
+    pub const PROCEDURE: Symbol = Symbol(18);
+    pub const CHAIN: Symbol = Symbol(19);
+    pub const SLOTS: Symbol = Symbol(20);
+    pub const ARRAY: Symbol = Symbol(21);
+    pub const TUPLE: Symbol = Symbol(22);
 }
 
-const RESERVED: [&str; 11] = [
+/// The reserved symbols that are not [hidden].
+const RESERVED: [&str; 12] = [
     "false",
     "true",
     "undefined",
@@ -38,6 +52,7 @@ const RESERVED: [&str; 11] = [
     "float",
     "bytes",
     "wide",
+    "nothing",
 ];
 
 impl Symbol {
@@ -56,7 +71,7 @@ impl Symbol {
 
     /// Whether the language itself owns this symbol, so that no name in a program denotes it.
     pub const fn is_reserved(self) -> bool {
-        self.index() < RESERVED.len()
+        self.index() < Symbol::ARRAY.index()
     }
 }
 
@@ -86,6 +101,8 @@ pub struct Symbols {
     names: String,
     /// Each has the hash of its name beside it, so that the table grows without reading the names.
     by_name: HashTable<(u32, Symbol)>,
+    /// The names of the children of the constructors that declare them.
+    fields: FxHashMap<Symbol, Box<[String]>>,
     /// Whether names print as they are, with no backquotes, as those of another language do.
     pub verbatim: bool,
 }
@@ -96,12 +113,19 @@ impl Default for Symbols {
             entries: Vec::new(),
             names: String::new(),
             by_name: HashTable::new(),
+            fields: FxHashMap::default(),
             verbatim: false,
         };
         // These are not entered by name, so a program's own `integer` is another symbol.
         for name in RESERVED {
             symbols.push(name, Shape::Fixed(0));
         }
+        for constructor in hidden::OPAQUE {
+            let name = format!("{}{}", hidden::MARK, constructor.name);
+            symbols.push(&name, Shape::Fixed(constructor.fields.len() as u32));
+        }
+        symbols.push("`Chain", Shape::Fixed(3));
+        symbols.push("`Slots", Shape::Sized);
         symbols.intern("array", Shape::Sized);
         symbols.intern("tuple", Shape::Sized);
         symbols
@@ -200,6 +224,16 @@ impl Symbols {
     /// A symbol's shape.
     pub fn shape(&self, symbol: Symbol) -> Shape {
         self.entries[symbol.index()].shape
+    }
+
+    /// The names of a constructor's children. There are none unless it was declared with them.
+    pub fn fields(&self, symbol: Symbol) -> &[String] {
+        self.fields.get(&symbol).map_or(&[], |names| names)
+    }
+
+    /// Names a constructor's children.
+    pub fn set_fields(&mut self, symbol: Symbol, names: Box<[String]>) {
+        self.fields.insert(symbol, names);
     }
 
     /// Every symbol.

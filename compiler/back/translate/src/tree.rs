@@ -89,8 +89,15 @@ pub fn is_pure(prim: Prim) -> bool {
         Reads::Child | Reads::Children | Reads::Term => true,
     };
     let may_make_node = match prim.gives() {
-        Gives::LastOperand | Gives::Replaced | Gives::Integers => true,
+        Gives::LastOperand
+        | Gives::Replaced
+        | Gives::Integers
+        | Gives::Strings
+        | Gives::Foreign => true,
         Gives::Boolean
+        | Gives::AnyNumber
+        | Gives::StringOrFalse
+        | Gives::Never
         | Gives::Count
         | Gives::Integer
         | Gives::Float

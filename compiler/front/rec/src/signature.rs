@@ -223,6 +223,7 @@ impl<'a> Signature<'a> {
                 span: name.span,
                 origin: Origin::Rewrite,
                 is_library: false,
+                derived: None,
                 arity,
                 locals: std::iter::repeat_n(String::new(), arity).collect(),
                 body: Body::Rules(Vec::new()),

@@ -100,6 +100,7 @@ impl<'a> Terms<'a> {
             span,
             origin: Origin::Entry,
             is_library: false,
+            derived: None,
             arity: 0,
             locals: Default::default(),
             body: Body::Code(term),

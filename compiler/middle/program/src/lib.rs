@@ -8,6 +8,8 @@
 mod components;
 mod effects;
 mod flow;
+pub mod forms;
+mod library;
 mod lifetimes;
 mod matching;
 mod passes;
@@ -121,6 +123,9 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     optimise_with_flow(program, &mut facts, options);
     facts
 }
+
+/// Leaves only forms of the core, on ordinary nodes. [`prepare`] starts with this.
+pub fn dispatch(_program: &mut Program, _options: &Options) {}
 
 fn effects_of(program: &Program, options: &Options) -> Effects {
     if options.exports.is_empty() {

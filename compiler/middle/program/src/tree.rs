@@ -52,6 +52,62 @@ pub struct Program {
     pub sorts: Option<Sorts>,
     /// The compiled functions as they were written. No engine reads them, and no pass changes them.
     pub specifications: Vec<Specification>,
+    /// The global variables.
+    pub globals: Vec<Global>,
+    /// How many of the first entries only give globals their first values.
+    pub initialisers: usize,
+    /// Where to find the meaning of indexing on collections, if the program can meet one.
+    pub access: Option<Access>,
+}
+
+/// A global variable. It is the one child of a static node.
+#[derive(Clone, Debug)]
+pub struct Global {
+    /// Its name.
+    pub name: String,
+    /// The place of its name.
+    pub span: Span,
+    /// Its node.
+    pub node: Ground,
+    /// Whether it belongs to the library, in which case its node starts with its first value.
+    pub is_library: bool,
+}
+
+/// The library procedures that do on any value what an operation of the core does on ordinary ones.
+#[derive(Clone, Copy, Debug)]
+pub struct Access {
+    /// For `arg(i, t)`.
+    pub get: Proc,
+    /// For `t[i] ← x`, with the operands in that order.
+    pub put: Proc,
+    /// For `arity(t)`.
+    pub arity: Proc,
+    /// For `top(t)`.
+    pub top: Proc,
+    /// For `copy(t)`.
+    pub copy: Proc,
+    /// For `replace(i, u, t)`.
+    pub replace: Proc,
+    /// For `d_replace(i, u, t)`.
+    pub d_replace: Proc,
+}
+
+/// What a procedure stands for, if the front end made it for a form that the core lacks.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Derived {
+    /// `t.name`.
+    Field(String),
+    /// `t.name ← u`.
+    SetField(String),
+    /// `?f(…)`, where the first parameter is `f`.
+    Apply,
+    /// The code of a `procedure(…) {…}` expression.
+    Anonymous {
+        /// The hidden symbol that stands for it in a value.
+        code: Symbol,
+        /// How many of the first parameters are the values that it holds.
+        held: usize,
+    },
 }
 
 /// What a `compiled` item says.
@@ -127,6 +183,8 @@ pub struct Procedure {
     pub origin: Origin,
     /// Whether it comes from the part of the library that is written in ITGL.
     pub is_library: bool,
+    /// What it stands for, if it is no definition of the source.
+    pub derived: Option<Derived>,
     /// The number of parameters. They are the first locals.
     pub arity: usize,
     /// The name of each local; those that the compiler made have empty ones.
@@ -138,7 +196,9 @@ pub struct Procedure {
 impl Procedure {
     /// Whether the program's author defined it by name, so that a host or a session may call it.
     pub fn is_public(&self) -> bool {
-        !self.is_library && !matches!(self.origin, Origin::Entry | Origin::Solver)
+        !self.is_library
+            && self.derived.is_none()
+            && !matches!(self.origin, Origin::Entry | Origin::Solver)
     }
 }
 

@@ -391,15 +391,23 @@ impl Inference<'_> {
             Gives::LastOperand | Gives::Replaced => self.gives_last(operands, into),
             Gives::Boolean => self.makes(TRUE, operands, into),
             Gives::String => self.makes(Top::Strings, operands, into),
-            Gives::Integers => self.makes(Top::Sizes(Symbol::ARRAY), operands, into),
-            Gives::Count | Gives::Integer | Gives::Float | Gives::Number => {
+            Gives::Integers | Gives::Strings => {
+                self.makes(Top::Sizes(Symbol::ARRAY), operands, into)
+            }
+            Gives::Count | Gives::Integer | Gives::Float | Gives::Number | Gives::AnyNumber => {
                 self.makes(Top::Numbers, operands, into);
             }
             Gives::EitherOperand if prim.takes().iter().all(|&takes| takes == Takes::Number) => {
                 self.makes(Top::Numbers, operands, into);
             }
             // Which term this is depends on the run, so it is not followed.
-            Gives::EitherOperand | Gives::Child | Gives::Top | Gives::Converted => {
+            Gives::EitherOperand
+            | Gives::Foreign
+            | Gives::StringOrFalse
+            | Gives::Never
+            | Gives::Child
+            | Gives::Top
+            | Gives::Converted => {
                 self.gives_last(operands, None);
             }
         }

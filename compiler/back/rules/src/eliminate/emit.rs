@@ -301,6 +301,7 @@ impl<'a> Emitter<'a> {
         let is_bundled = parameters.len() > MAX_PARAMETERS;
         let id = Proc::from_u32((self.shared.first_helper + self.shared.helpers.len()) as u32);
         self.shared.helpers.push(Procedure {
+            derived: None,
             name: format!("{owner}_{suffix}"),
             span: self.owner.span,
             origin: Origin::Loop,

@@ -192,6 +192,7 @@ impl Converter {
             span: procedure.span,
             origin,
             is_library: procedure.is_library,
+            derived: None,
             arity: procedure.arity,
             locals,
             body,

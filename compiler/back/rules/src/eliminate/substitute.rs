@@ -123,7 +123,11 @@ impl Facts {
             Reads::Child | Reads::Children | Reads::Term => true,
             Reads::Nothing | Reads::Arity | Reads::Symbol | Reads::Identity => {
                 // A new array is built as any other node is.
-                self.caches && prim.gives() == Gives::Integers
+                self.caches
+                    && matches!(
+                        prim.gives(),
+                        Gives::Integers | Gives::Strings | Gives::Foreign
+                    )
             }
         }
     }

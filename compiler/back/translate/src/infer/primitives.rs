@@ -45,6 +45,11 @@ fn success(prim: Prim, operands: &[Type], word: Word) -> Type {
             .keep(!Kinds::NODE)
             .join(Type::of(Kinds::CONSTANT | Kinds::EMPTY)),
         Gives::Child | Gives::Replaced | Gives::Integers | Gives::Converted => Type::ANY,
+        Gives::Strings
+        | Gives::Foreign
+        | Gives::AnyNumber
+        | Gives::StringOrFalse
+        | Gives::Never => Type::ANY,
     }
 }
 

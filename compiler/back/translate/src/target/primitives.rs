@@ -17,6 +17,11 @@ use crate::support::Support;
 fn support_function(prim: Prim) -> Option<&'static str> {
     use Prim::*;
     Some(match prim {
+        Compare | Tan | Atan2 | Log2 | StringSlice | StringFind | StringSplit | StringWords
+        | StringLines | StringTrim | StringUpper | StringLower | StringNumber | StringTerm
+        | ReadFile | Write | WriteError | ReadAll | ReadLine | Seed | StringJoin | Fixed | Fail
+        | Hash | Identity | Freeze | Thaw | IsList | IsTable | IsMap | IsSet | IsByNode
+        | IsHeap | IsOpaque => return None,
         Arg => "at",
         Arity => "arity",
         Top => "top",
@@ -186,6 +191,7 @@ mod tests {
             span: Span::NONE,
             origin: Origin::Imperative,
             is_library: false,
+            derived: None,
             arity: 0,
             locals: Default::default(),
             body: Body::Code(Expr::new(Kind::Prim(prim, operands.into()), Span::NONE)),

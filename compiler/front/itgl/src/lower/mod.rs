@@ -232,6 +232,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             span,
             origin,
             is_library: self.linker.is_in_library(),
+            derived: None,
             arity,
             locals: Default::default(),
             body: Body::Rules(Vec::new()),

@@ -382,6 +382,11 @@ impl Interval {
             | Gives::Top
             | Gives::String
             | Gives::Integers
+            | Gives::Strings
+            | Gives::Foreign
+            | Gives::AnyNumber
+            | Gives::StringOrFalse
+            | Gives::Never
             | Gives::Converted => Interval::ALL,
         }
     }

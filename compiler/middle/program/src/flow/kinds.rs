@@ -133,7 +133,10 @@ impl Kinds {
             | Gives::Child
             | Gives::Top
             | Gives::Integers
+            | Gives::Strings
+            | Gives::Foreign
             | Gives::Converted => None,
+            Gives::AnyNumber | Gives::StringOrFalse | Gives::Never => None,
         }
     }
 
@@ -184,6 +187,11 @@ impl Kinds {
             | Gives::Child
             | Gives::Top
             | Gives::Integers
+            | Gives::Strings
+            | Gives::Foreign
+            | Gives::AnyNumber
+            | Gives::StringOrFalse
+            | Gives::Never
             | Gives::Converted => Kinds::UNKNOWN,
         };
         success | failure

@@ -55,6 +55,7 @@ pub fn decide(program: &Program, effects: &Effects, id: Proc) -> Option<Procedur
         span: procedure.span,
         origin: procedure.origin,
         is_library: procedure.is_library,
+        derived: procedure.derived.clone(),
         arity: procedure.arity,
         locals,
         body: Body::Code(place_results(body, clauses)),

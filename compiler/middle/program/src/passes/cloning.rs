@@ -162,17 +162,7 @@ fn merge(program: &mut Program, flow: &Flow, originals: &[Proc], options: &Optio
     }
 
     let is_reached = dead_procedures::reached(program, options);
-    let mut numbers: SecondaryMap<Proc, Option<Proc>> = SecondaryMap::new();
-    for (id, procedure) in std::mem::take(&mut program.procedures) {
-        if id.index() < first_copy || is_reached[id] {
-            numbers[id] = Some(program.procedures.push(procedure));
-        }
-    }
-    for procedure in program.procedures.values_mut() {
-        redirect_calls(procedure, |callee| {
-            numbers[callee].expect("what is not reached has been emptied or dropped")
-        });
-    }
+    program.retain_procedures(|id| id.index() < first_copy || is_reached[id]);
 }
 
 fn redirect_calls(procedure: &mut Procedure, mut target: impl FnMut(Proc) -> Proc) {

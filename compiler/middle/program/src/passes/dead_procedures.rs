@@ -7,7 +7,7 @@
 use cranelift_entity::SecondaryMap;
 use itgl_runtime::Value;
 
-use crate::{Body, Expr, Kind, Options, Proc, Program};
+use crate::{Body, Expr, Options, Proc, Program};
 
 pub fn run(program: &mut Program, options: &Options) {
     let is_reached = reached(program, options);
@@ -20,18 +20,5 @@ pub fn run(program: &mut Program, options: &Options) {
 
 /// Whether a run can call each procedure.
 pub fn reached(program: &Program, options: &Options) -> SecondaryMap<Proc, bool> {
-    let mut is_reached: SecondaryMap<Proc, bool> = SecondaryMap::new();
-    let mut pending = [&program.entries[..], &options.exports].concat();
-    while let Some(id) = pending.pop() {
-        if is_reached[id] {
-            continue;
-        }
-        is_reached[id] = true;
-        program.procedures[id].walk(&mut |expr| {
-            if let Kind::Call(callee, _) = expr.kind {
-                pending.push(callee);
-            }
-        });
-    }
-    is_reached
+    program.reached_from([&program.entries[..], &options.exports].concat())
 }

@@ -347,8 +347,15 @@ fn class_of_columns(does: Does, reads: Reads, gives: Gives) -> Class {
     };
     // Two new nodes can be told apart, by `equal.node` or by replacing a child of one.
     let may_make_node = match gives {
-        Gives::LastOperand | Gives::Replaced | Gives::Integers => true,
+        Gives::LastOperand
+        | Gives::Replaced
+        | Gives::Integers
+        | Gives::Strings
+        | Gives::Foreign => true,
         Gives::Boolean
+        | Gives::AnyNumber
+        | Gives::StringOrFalse
+        | Gives::Never
         | Gives::Count
         | Gives::Integer
         | Gives::Float

@@ -4,6 +4,7 @@
 //! by its row in [the table](Prim): what it reads marks its operands, and what it gives makes its
 //! result. Where a row says that children are moved, but cannot say which, the worst is assumed.
 
+use itgl_runtime::embed::Type;
 use itgl_runtime::{Does, Gives, Prim, Reads, Symbol, Takes, Value, layout};
 
 use super::{Collector, Edge, Store};
@@ -180,7 +181,11 @@ impl Collector<'_> {
                 result
             }
             Gives::Integer => self.cell(Kinds::INT | failure),
-            Gives::Number => self.cell(Kinds::INT | Kinds::FLOAT | failure),
+            Gives::Number | Gives::AnyNumber => self.cell(Kinds::INT | Kinds::FLOAT | failure),
+            Gives::StringOrFalse => self.cell(Kinds::STRING | Kinds::BOOL | failure),
+            // The code after it is compiled as if it gave `undefined`.
+            Gives::Never => self.cell(Kinds::UNDEFINED),
+            Gives::Foreign => self.host_result(Type::Term),
             Gives::EitherOperand => {
                 let result = self.cell(failure);
                 for &operand in operands {
@@ -207,14 +212,17 @@ impl Collector<'_> {
                 self.add_edge(result, Edge::Top(first));
                 result
             }
-            Gives::Integers => {
+            Gives::Integers | Gives::Strings => {
                 let node = self.sized_node(Symbol::ARRAY);
                 let children = self.field(node, Field::Any);
-                let integers = self.cell(Kinds::INT);
+                let elements = self.cell(match prim.gives() {
+                    Gives::Strings => Kinds::STRING,
+                    _ => Kinds::INT,
+                });
                 if prim == Prim::StringCodes {
-                    self.graph.ranges[integers] = Interval::between(0, u32::from(char::MAX).into());
+                    self.graph.ranges[elements] = Interval::between(0, u32::from(char::MAX).into());
                 }
-                self.copy(integers, children);
+                self.copy(elements, children);
                 self.mark(node, Usage::ORDINARY_LAYOUT | Usage::UNTRACKED_ACCESS);
                 node
             }
