@@ -37,10 +37,11 @@ impl<'a> Item<'a> {
             ItemKind::Procedure(procedure) => vec![procedure.name],
             ItemKind::Rewrite(name, _) => vec![name],
             ItemKind::Compiled(function) => vec![function.name],
-            ItemKind::Constructors(declared) => declared.iter().map(|&(name, _)| name).collect(),
+            ItemKind::Constructors(declared) => declared.iter().map(|it| it.name).collect(),
+            ItemKind::Global(name, _) => vec![name],
             ItemKind::Entry(_)
             | ItemKind::Cache(_)
-            | ItemKind::Import(_)
+            | ItemKind::Import(..)
             | ItemKind::Broken(_)
             | ItemKind::Unread => Vec::new(),
         }
@@ -49,7 +50,7 @@ impl<'a> Item<'a> {
     /// Visits every expression in it, in the order of the text.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr<'a>)) {
         match self.kind {
-            ItemKind::Entry(term) => term.walk(visit),
+            ItemKind::Entry(term) | ItemKind::Global(_, term) => term.walk(visit),
             ItemKind::Procedure(procedure) => {
                 for code in procedure.code() {
                     code.walk(visit);
@@ -70,7 +71,7 @@ impl<'a> Item<'a> {
             }
             ItemKind::Constructors(_)
             | ItemKind::Cache(_)
-            | ItemKind::Import(_)
+            | ItemKind::Import(..)
             | ItemKind::Broken(_)
             | ItemKind::Unread => {}
         }
@@ -88,16 +89,29 @@ pub enum ItemKind<'a> {
     Rewrite(Name<'a>, &'a [Rule<'a>]),
     /// `compiled`.
     Compiled(&'a Compiled<'a>),
-    /// `constructor`, with each name and its arity.
-    Constructors(&'a [(Name<'a>, u32)]),
+    /// `constructor`.
+    Constructors(&'a [Constructor<'a>]),
+    /// `global`, with the variable and its first value.
+    Global(Name<'a>, &'a Expr<'a>),
     /// `cache`.
     Cache(Policy<'a>),
-    /// `import`, with the path.
-    Import(&'a str),
+    /// `import`, with the path and the name after `as`.
+    Import(&'a str, Option<Name<'a>>),
     /// An item with a syntax error, and the names that it may have been meant to define.
     Broken(&'a [Name<'a>]),
     /// Text with a syntax error that may have been meant to define anything, as an import does.
     Unread,
+}
+
+/// `name`, `name/arity` or `name(fields)`.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Constructor<'a> {
+    /// What it declares.
+    pub name: Name<'a>,
+    /// The number of children.
+    pub arity: u32,
+    /// The name of each child, if they are given. Any may be `_`.
+    pub fields: &'a [Name<'a>],
 }
 
 /// `procedure name(parameters) body result`.
@@ -224,7 +238,7 @@ pub enum Style {
     Marked,
     /// `` `name` ``: a symbol.
     Quoted,
-    /// `equal.node`: a library function.
+    /// `equal.node`, `m.name` or `t.left`. Which of these it is depends on what the first word is.
     Dotted,
     /// `_`.
     Wildcard,
@@ -298,8 +312,24 @@ pub enum Form<'a> {
     And,
     /// `a or b`: both.
     Or,
+    /// `s is t`, `x in t` or a negation of one: both sides.
+    Relation(Relation),
     /// `t[i]`: both.
     Index,
+    /// `t[i, j]`: `t`, and two indices or more.
+    Indices,
+    /// `A[i].left` or `?t.left`: what is before the dot. The parser leaves `t.left` a dotted name.
+    Field(Name<'a>),
+    /// `procedure(x, y) {…}`, with its parameters: the block.
+    Procedure(&'a [Name<'a>]),
+    /// `?f(…)`: `?f` with any fields and indices, then the arguments.
+    Call,
+    /// `f"…"`: its strings and its [`Form::Shown`] terms.
+    Interpolation,
+    /// `{t}` or `{t:>3}` in an `f"…"`: `t`.
+    Shown(Format),
+    /// A global variable, by its full name. The parser leaves it a name.
+    Global(Name<'a>),
     /// `{…}`: the statements.
     Block,
     /// `if`: the condition, and one branch or two.
@@ -312,6 +342,14 @@ pub enum Form<'a> {
     DoUntil,
     /// `for`: the variable, the start, the step if there is one, the limit and the body.
     For(Direction),
+    /// `for x in t`: a variable or a tuple of them, `t` and the body.
+    ForEach,
+    /// `do {…}`, which can only be a whole entry: the block.
+    Do,
+    /// `assert c: t`: `c`, and `t` if it is there. The parser leaves `assert(c)` an application.
+    Assert,
+    /// `continue`. The parser leaves it a name.
+    Continue,
     /// `return`: the value, if there is one.
     Return,
     /// `break`.
@@ -338,7 +376,19 @@ impl<'a> Form<'a> {
             | Form::Operator(_)
             | Form::And
             | Form::Or
+            | Form::Relation(_)
             | Form::Index
+            | Form::Indices
+            | Form::Field(_)
+            | Form::Procedure(_)
+            | Form::Call
+            | Form::Interpolation
+            | Form::Shown(_)
+            | Form::Global(_)
+            | Form::ForEach
+            | Form::Do
+            | Form::Assert
+            | Form::Continue
             | Form::Block
             | Form::If
             | Form::Assign
@@ -356,9 +406,36 @@ impl<'a> Form<'a> {
             Form::Or => Some(Precedence::Or),
             Form::And => Some(Precedence::And),
             Form::Operator(prim) => prim.precedence(),
+            Form::Relation(_) => Some(Precedence::Comparison),
             _ => None,
         }
     }
+}
+
+/// The comparisons that are written as words.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Relation {
+    /// `is`.
+    Is,
+    /// `is not`.
+    IsNot,
+    /// `in` or `∈`.
+    In,
+    /// `not in` or `∉`.
+    NotIn,
+}
+
+/// What follows the colon in an `f"…"`.
+#[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
+pub struct Format {
+    /// `<` or `>`.
+    pub align: Option<char>,
+    /// Whether it is padded with zeros.
+    pub has_zeros: bool,
+    /// The least number of characters.
+    pub width: u32,
+    /// The number of digits after the point.
+    pub digits: Option<u32>,
 }
 
 /// Which way a `for` loop counts.
@@ -417,7 +494,7 @@ impl<'a> Expr<'a> {
     /// The bare names that this assigns, if it is an assignment or a `for` loop.
     pub fn assigned_names(&self) -> impl Iterator<Item = Name<'a>> {
         let targets = match self.form {
-            Form::Assign | Form::For(_) => self.parts[0].targets(),
+            Form::Assign | Form::For(_) | Form::ForEach => self.parts[0].targets(),
             _ => &[],
         };
         targets.iter().filter_map(|target| match target.form {
@@ -426,12 +503,17 @@ impl<'a> Expr<'a> {
         })
     }
 
-    /// The expression under any indices: `x` for `x[i][j]`.
+    /// The expression under any indices and fields: `x` for `x[i][j].left`.
     pub fn root(&self) -> &Expr<'a> {
         let mut expr = self;
-        while expr.form == Form::Index {
+        while matches!(expr.form, Form::Index | Form::Indices | Form::Field(_)) {
             expr = &expr.parts[0];
         }
         expr
+    }
+
+    /// Whether, as an entry, it prints no result.
+    pub fn is_silent(&self) -> bool {
+        matches!(self.form, Form::Do | Form::DoUntil | Form::Assert)
     }
 }

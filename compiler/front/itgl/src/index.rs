@@ -183,12 +183,12 @@ fn class(token: Token, written: &str) -> Class {
     match token {
         Name | Quoted | Dotted | Wildcard => Class::Name,
         Number | Inf | Nan => Class::Number,
-        String => Class::String,
+        String | Interpolation => Class::String,
         True | False | Undefined | Error | Nontermination => Class::Reserved,
         // The spelling decides for an operator: `and` is a keyword, and `∧` is not.
         _ if Token::keyword(written).is_some() => Class::Keyword,
         Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus
-        | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At => Class::Operator,
+        | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At | In | NotIn => Class::Operator,
         _ => Class::Other,
     }
 }

@@ -45,7 +45,7 @@ pub fn load<'a>(
         for &item in parsed.items {
             match item.kind {
                 ItemKind::Entry(term) if !runs => loaded.ignored.push(term),
-                ItemKind::Import(relative) => {
+                ItemKind::Import(relative, _) => {
                     let path = path.parent().unwrap_or(Path::new("")).join(relative);
                     let identity = files.identity(&path);
                     loaded.imports.push((item.span, identity.clone()));

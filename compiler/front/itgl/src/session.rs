@@ -221,10 +221,10 @@ fn what_stands<'a>(
 ) -> Option<Item<'a>> {
     match item.kind {
         // An entry term has run, and an imported file is among the texts of its piece.
-        ItemKind::Entry(_) | ItemKind::Import(_) => None,
+        ItemKind::Entry(_) | ItemKind::Import(..) => None,
         ItemKind::Constructors(declared) => {
             let mut kept = declared.to_vec();
-            kept.retain(|(name, _)| !replaced.contains(&Defined::Symbol(name.text)));
+            kept.retain(|it| !replaced.contains(&Defined::Symbol(it.name.text)));
             let kind = ItemKind::Constructors(arena.alloc_slice_copy(&kept));
             Some(Item { kind, ..*item })
         }

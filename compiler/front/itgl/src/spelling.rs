@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use itgl_source::{Brief, Diagnostic, Span};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::ast::Form;
+use crate::ast::{Form, Name, Style};
 
 /// A name in NFC, with ordinary digits for subscripts.
 pub fn name<'a>(text: &str, arena: &'a Bump) -> &'a str {
@@ -12,6 +12,21 @@ pub fn name<'a>(text: &str, arena: &'a Bump) -> &'a str {
         return arena.alloc_str(text);
     }
     arena.alloc_str(&itgl_runtime::text::normal_name(text))
+}
+
+/// The words between the dots of a text that starts at the offset `start`.
+pub fn words<'a>(text: &str, mut start: u32, arena: &'a Bump) -> Vec<Name<'a>> {
+    let mut words = Vec::new();
+    for word in text.split('.') {
+        let end = start + word.len() as u32;
+        words.push(Name {
+            text: name(word, arena),
+            style: Style::Plain,
+            span: Span { start, end },
+        });
+        start = end + 1;
+    }
+    words
 }
 
 /// The text between backquotes, in NFC.
@@ -67,24 +82,37 @@ pub fn string<'a>(text: &str, span: Span, arena: &'a Bump) -> Result<&'a str, Di
             // It is the closing quote.
             return Ok(arena.alloc_str(&contents));
         };
-        let Some(first) = after.chars().next() else {
+        let Some((c, tail)) = unescape(after, span.end)? else {
             break;
-        };
-        let Some((c, tail)) = escape(first, &after[first.len_utf8()..]) else {
-            // The place is that of the backslash and the character after it.
-            let start = span.end - after.len() as u32 - 1;
-            let end = start + 1 + first.len_utf8() as u32;
-            return Err(bad_escape(first, Span { start, end }));
         };
         contents.push(c);
         rest = tail;
     }
+    Err(unclosed_string(text, span))
+}
+
+/// The character that a backslash stands for, and the text after the escape. `after` follows the
+/// backslash and ends at the offset `end`. Gives `None` if it is empty.
+pub fn unescape(after: &str, end: u32) -> Result<Option<(char, &str)>, Diagnostic> {
+    let Some(first) = after.chars().next() else {
+        return Ok(None);
+    };
+    if let Some(found) = escape(first, &after[first.len_utf8()..]) {
+        return Ok(Some(found));
+    }
+    // The place is that of the backslash and the character after it.
+    let start = end - after.len() as u32 - 1;
+    let end = start + 1 + first.len_utf8() as u32;
+    Err(bad_escape(first, Span { start, end }))
+}
+
+pub fn unclosed_string(text: &str, span: Span) -> Diagnostic {
     let unclosed = Diagnostic::error("this string is never closed").at(span, "");
-    Err(unclosed.help(if text.contains(['”', '“']) {
+    unclosed.help(if text.contains(['”', '“']) {
         "end it with a straight quote `\"`, not a curly one"
     } else {
         "end it with `\"` on the same line; a line break inside a string is written `\\n`"
-    }))
+    })
 }
 
 /// The character that a backslash and `first` begin, and the text after the escape.

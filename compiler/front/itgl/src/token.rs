@@ -20,7 +20,7 @@ pub enum Token {
     #[token("`", quoted)] Quoted,
     #[regex("[0-9]", number)] Number,
     #[token("\"", string)] String,
-    Dotted, Wildcard,
+    Dotted, Wildcard, Interpolation,
 
     #[regex("←|<-|:=")] Assign,
     #[regex("→|->")] Arrow,
@@ -30,6 +30,8 @@ pub enum Token {
     #[regex("≤|<=")] LessEqual,
     #[token(">")] Greater,
     #[regex("≥|>=")] GreaterEqual,
+    #[token("∈")] In,
+    #[token("∉")] NotIn,
     #[token("+")] Plus,
     #[regex("-|−")] Minus,
     #[regex(r"\*|×|·")] Times,
@@ -58,6 +60,7 @@ pub enum Token {
     #[token("⌈")] OpenCeil,
     #[token("⌉")] CloseCeil,
     #[token(",")] Comma,
+    #[token(":")] Colon,
     #[token(";")] Semicolon,
     #[token(";;")] EndOfItem,
     #[token(".")] Dot,
@@ -111,7 +114,7 @@ impl Token {
         })
     }
 
-    /// Whether this is a keyword that can only begin an item.
+    /// Whether this is a keyword that begins an item. Only `procedure` can begin anything else.
     pub fn begins_item(self) -> bool {
         use Token::*;
         matches!(
@@ -128,6 +131,7 @@ impl Token {
             Name | Quoted
                 | Number
                 | String
+                | Interpolation
                 | Dotted
                 | Wildcard
                 | True
@@ -237,6 +241,11 @@ fn word(lexer: &mut Lexer<Token>) -> Token {
     skip_while(lexer, |c| c == '\'');
     match lexer.slice() {
         "_" => Token::Wildcard,
+        "f" if lexer.remainder().starts_with('"') => {
+            let (Ok(length) | Err(length)) = enclosed_length(lexer.remainder());
+            lexer.bump(length);
+            Token::Interpolation
+        }
         word => Token::keyword(word).unwrap_or(token),
     }
 }
@@ -274,6 +283,48 @@ fn string(lexer: &mut Lexer<Token>) {
     skip_closing(lexer, '"');
 }
 
+/// What is open at some place in an `f"…"`.
+#[derive(Clone, Copy, PartialEq)]
+enum Open {
+    Interpolation,
+    Term,
+    String,
+    Quoted,
+}
+
+/// The length of the `"…"` of an `f"…"`, or of one of its `{…}`, which begins a text. If it is not
+/// closed, the error is the length of the line.
+pub fn enclosed_length(text: &str) -> Result<usize, usize> {
+    let bytes = text.as_bytes();
+    let mut open = vec![match bytes[0] {
+        b'{' => Open::Term,
+        _ => Open::Interpolation,
+    }];
+    let mut at = 1;
+    while let Some(&innermost) = open.last() {
+        match (innermost, &bytes[at..]) {
+            (_, [] | [b'\n' | b'\r', ..]) => return Err(at),
+            (Open::Quoted, [b'`', ..])
+            | (Open::String | Open::Interpolation, [b'"', ..])
+            | (Open::Term, [b'}', ..]) => open.truncate(open.len() - 1),
+            (Open::Quoted, _) => {}
+            (Open::Interpolation, [b'\\', b'u', b'{', ..]) => at += 2,
+            (_, [b'\\', b'"' | b'\\', ..]) | (Open::Interpolation, [b'{', b'{', ..]) => at += 1,
+            (Open::Interpolation | Open::Term, [b'{', ..]) => open.push(Open::Term),
+            (Open::Term, [b'`', ..]) => open.push(Open::Quoted),
+            (Open::Term, [b'"', ..]) if bytes[at - 1] == b'f' => {
+                // The `f` of `if"a" = s` ends a longer word.
+                let is_alone = !text[..at - 1].ends_with(continues_name);
+                open.push(if is_alone { Open::Interpolation } else { Open::String });
+            }
+            (Open::Term, [b'"', ..]) => open.push(Open::String),
+            _ => {}
+        }
+        at += 1;
+    }
+    Ok(at)
+}
+
 #[cfg(test)]
 mod tests {
     use super::Token::*;
@@ -296,6 +347,18 @@ mod tests {
             [Number, Ellipsis, Number, Name, Ellipsis, Name]
         );
         assert_eq!(kinds("bit.and x."), [Dotted, Name, Dot]);
+    }
+
+    #[test]
+    fn an_interpolation_is_one_token_whatever_its_terms_hold() {
+        for text in [
+            r#"f"{g("}", f"{x:>3}")} {{ \" \u{3bb}""#,
+            r#"f"{`"`}{ {if"{" = s then 1} }""#,
+        ] {
+            assert_eq!(kinds(&format!("{text} x")), [Interpolation, Name]);
+        }
+        assert_eq!(kinds("f\"{x\" y\nz"), [Interpolation, Name]);
+        assert_eq!(kinds("ff\"a\" f \"b\""), [Name, String, Name, String]);
     }
 
     #[test]

@@ -93,7 +93,9 @@ fn same_item(old: &ItemKind, new: &ItemKind) -> bool {
         (ItemKind::Cache(old), ItemKind::Cache(new)) => {
             (old.names, old.depth, old.arity) == (new.names, new.depth, new.arity)
         }
-        (ItemKind::Import(old), ItemKind::Import(new)) => old == new,
+        (ItemKind::Import(old, old_alias), ItemKind::Import(new, new_alias)) => {
+            old == new && old_alias == new_alias
+        }
         _ => false,
     }
 }

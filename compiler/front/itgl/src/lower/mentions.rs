@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::symbols::Meaning;
 use super::variables::{Role, Unit};
 use super::{Lowerer, Setting};
-use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
+use crate::ast::{Constructor, Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::index::{Access, Entity, Index, Kind, Mention, Scope};
 use crate::library::{self, Entry};
 use crate::load::Loaded;
@@ -175,7 +175,7 @@ impl<'a> Indexer<'a, '_> {
                 units.extend(rules.iter().map(rule));
             }
             ItemKind::Constructors(declared) => {
-                for &(name, arity) in declared {
+                for &Constructor { name, arity, .. } in declared {
                     self.define(name, Kind::Constructor, span, &[], Some(arity as usize));
                 }
             }
@@ -183,7 +183,7 @@ impl<'a> Indexer<'a, '_> {
                 let sketch = sketch(sources.snippet(span), span.start, arena);
                 self.broken_item(sketch, names, span, units);
             }
-            ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {}
+            ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {}
         }
     }
 

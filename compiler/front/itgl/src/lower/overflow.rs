@@ -36,8 +36,8 @@ fn first_without_room<'a>(items: &[Item<'a>], mut tally: Tally<Name<'a>>) -> Opt
     };
     for item in items {
         if let ItemKind::Constructors(declared) = item.kind {
-            for &(name, _) in declared {
-                count(name);
+            for constructor in declared {
+                count(constructor.name);
             }
         }
         item.walk(&mut |expr| match expr.form {

@@ -51,6 +51,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 return self.expr(statement);
             }
+            _ => todo!("lowering of the new forms"),
         };
         Expr::new(kind, statement.span)
     }

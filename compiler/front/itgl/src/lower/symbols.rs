@@ -9,7 +9,7 @@ use itgl_runtime::{Notation, Prim, Shape, Symbol, Symbols, Value};
 use itgl_source::{Brief, Diagnostic, Span, arguments, closest};
 
 use super::Lowerer;
-use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
+use crate::ast::{Constructor, Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::library::Library;
 use crate::lint::Sense;
 
@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a, '_> {
             ItemKind::Compiled(it) => (it.name, Origin::Compiled, Some(it.parameters.len())),
             ItemKind::Rewrite(name, rules) => (name, Origin::Rewrite, arity_of_rules(name, rules)),
             ItemKind::Constructors(declared) => {
-                for &(name, arity) in declared {
+                for &Constructor { name, arity, .. } in declared {
                     self.enter(name, Meaning::Declared, Some(arity as usize));
                     self.intern(name, Shape::Fixed(arity));
                 }
@@ -111,7 +111,7 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 return None;
             }
-            ItemKind::Entry(_) | ItemKind::Cache(_) | ItemKind::Import(_) | ItemKind::Unread => {
+            ItemKind::Entry(_) | ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {
                 return None;
             }
         };

@@ -228,7 +228,7 @@ impl Parser<'_, '_> {
     }
 
     /// Whether the token with this index follows another with no space between.
-    fn touches_previous(&self, index: usize) -> bool {
+    pub(super) fn touches_previous(&self, index: usize) -> bool {
         index > 0 && self.tokens[index - 1].1.end == self.tokens[index].1.start
     }
 

@@ -9,7 +9,7 @@ use itgl_runtime::{Precedence, Prim, Value};
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser, Reported};
-use crate::ast::{Expr, Form, Name, Style};
+use crate::ast::{Expr, Form, Name, Relation, Style};
 use crate::spelling;
 use crate::token::Token;
 
@@ -18,6 +18,8 @@ fn infix(token: Token) -> Option<Form<'static>> {
     let prim = match token {
         Token::Or => return Some(Form::Or),
         Token::And => return Some(Form::And),
+        Token::In => return Some(Form::Relation(Relation::In)),
+        Token::NotIn => return Some(Form::Relation(Relation::NotIn)),
         Token::Equal => Prim::Equal,
         Token::NotEqual => Prim::NotEqual,
         Token::Less => Prim::Less,
@@ -33,15 +35,6 @@ fn infix(token: Token) -> Option<Form<'static>> {
         _ => return None,
     };
     Some(Form::Operator(prim))
-}
-
-/// How tightly a token binds as an infix operator.
-fn infix_precedence(token: Token) -> Option<Precedence> {
-    infix(token)?.precedence()
-}
-
-fn is_comparison(token: Token) -> bool {
-    infix_precedence(token) == Some(Precedence::Comparison)
 }
 
 impl<'a> Parser<'a, '_> {
@@ -71,24 +64,42 @@ impl<'a> Parser<'a, '_> {
         self.node(Form::Operator(prim), &[operand], first)
     }
 
-    /// Makes `left` the operand of the index or operator that is next. Says whether there was one.
+    /// Makes `left` the operand of the index, field or operator that is next. Says whether there
+    /// was one.
     #[inline(never)]
     fn extend(&mut self, left: &mut Expr<'a>, loosest: Precedence) -> Parsed<bool> {
-        let token = self.peek();
-        let (form, right) = match (infix(token), infix_precedence(token)) {
-            (Some(form), Some(precedence)) if precedence >= loosest => {
-                self.advance();
-                let right = self.operation(precedence.of_right_operand())?;
-                if precedence == Precedence::Comparison && is_comparison(self.peek()) {
-                    return Err(self.chained_comparison());
-                }
-                (form, right)
-            }
-            _ if token == Token::OpenBracket => (Form::Index, self.enclosed()?),
-            _ => return Ok(false),
+        let Some((precedence, form, length)) = self.operator() else {
+            return self.select(left);
         };
+        if precedence < loosest {
+            return Ok(false);
+        }
+        self.next += length;
+        let right = self.operation(precedence.of_right_operand())?;
+        if precedence == Precedence::Comparison
+            && matches!(self.operator(), Some((Precedence::Comparison, ..)))
+        {
+            return Err(self.chained_comparison());
+        }
         *left = self.node(form, &[*left, right], left.span)?;
         Ok(true)
+    }
+
+    /// The infix operator that is next, if one is: how tightly it binds, its form, and the number
+    /// of its tokens.
+    fn operator(&self) -> Option<(Precedence, Form<'a>, usize)> {
+        if let Some(form) = infix(self.peek()) {
+            return Some((form.precedence()?, form, 1));
+        }
+        let (relation, length) = match self.peek() {
+            _ if self.may_end_at_brace && self.last().0 == Token::CloseBrace => return None,
+            Token::Not if self.is_word(1, "in") => (Relation::NotIn, 2),
+            _ if self.is_word(0, "in") => (Relation::In, 1),
+            _ if !self.is_word(0, "is") => return None,
+            _ if self.peek_second() == Token::Not => (Relation::IsNot, 2),
+            _ => (Relation::Is, 1),
+        };
+        Some((Precedence::Comparison, Form::Relation(relation), length))
     }
 
     /// One expression between the opening bracket that is next and its partner.
@@ -102,10 +113,11 @@ impl<'a> Parser<'a, '_> {
 
     fn primary(&mut self) -> Parsed<Expr<'a>> {
         match self.peek() {
-            _ if let Some(starts) = self.spines.remove(&self.next) => self.spine(&starts),
-            Token::Name | Token::Quoted | Token::Dotted | Token::Wildcard | Token::Question => {
-                self.named()
-            }
+            _ if let Some(starts) = self.spines.get(&self.next) => self.spine(&starts.clone()),
+            Token::Name | Token::Quoted | Token::Dotted | Token::Wildcard => self.named(),
+            Token::Question => self.marked(),
+            Token::Interpolation => self.enclosing(Self::interpolation),
+            _ if self.at_procedure_expression() => self.enclosing(Self::procedure_expression),
             Token::OpenParen | Token::OpenAngle | Token::OpenBracket => self.elements(),
             Token::OpenFloor => self.rounding(Prim::Floor),
             Token::OpenCeil => self.rounding(Prim::Ceil),
@@ -142,7 +154,11 @@ impl<'a> Parser<'a, '_> {
     /// `@f` or `@f[3]`.
     fn top(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
-        let name = self.symbol("a symbol after `@`")?;
+        let name = self.name("a symbol after `@`")?;
+        // A library function has an `@`, but it cannot be a sized symbol.
+        if name.style != Style::Dotted || self.peek() == Token::OpenBracket {
+            self.require_symbol(name)?;
+        }
         let open = self.next;
         let mut arity = None;
         if self.eat(Token::OpenBracket) {
@@ -185,16 +201,28 @@ impl<'a> Parser<'a, '_> {
             Token::OpenBracket => {
                 // Only what follows the `]` tells an index from a size.
                 let bare = self.node(Form::Name(name), &[], name.span)?;
-                parts.push(self.enclosed()?);
-                if self.peek() != Token::OpenParen {
-                    parts.insert(0, bare);
-                    return self.node(Form::Index, &parts, name.span);
+                let indexed = self.indexed(&bare)?;
+                if self.peek() != Token::OpenParen || indexed.form != Form::Index {
+                    return Ok(indexed);
                 }
+                parts.push(indexed.parts[1]);
             }
             _ => return self.node(Form::Name(name), &[], name.span),
         }
         let form = self.arguments(name, &mut parts)?;
         self.node(form, &parts, name.span)
+    }
+
+    /// `procedure(x, y) {…}`.
+    #[inline(never)]
+    fn procedure_expression(&mut self) -> Parsed<Expr<'a>> {
+        let first = self.advance();
+        let parameters = self.parameters()?;
+        if self.peek() != Token::OpenBrace {
+            return Err(self.unexpected_with("`{`", "write `procedure(x) { x + 1 }`"));
+        }
+        let body = self.nested(Self::block)?;
+        self.node(Form::Procedure(parameters), &[body], first)
     }
 
     /// Adds the arguments to `parts`, which holds the size if there is one, and gives the form.

@@ -1,10 +1,12 @@
 //! The items of a file.
 
 use itgl_runtime::embed::Type;
+use itgl_runtime::layout::MAX_ARITY;
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser, Reported};
-use crate::ast::{Compiled, Extern, Item, ItemKind, Name, Procedure, Rule, Style};
+use crate::ast::{Compiled, Constructor, Expr, Extern, Item, ItemKind, Name, Procedure, Rule, Style};
+use crate::spelling;
 use crate::token::Token;
 
 /// After this many syntax errors the rest of a file is not read.
@@ -24,6 +26,9 @@ impl<'a> Parser<'a, '_> {
             let begin = self.next;
             let first = self.span();
             self.opening = begin;
+            // An error leaves these as they were at its place.
+            self.may_end_at_brace = false;
+            self.in_loop_head = false;
             let kind = match self.whole_item() {
                 Ok(kind) => kind,
                 Err(Reported) => self.recover(begin),
@@ -59,16 +64,40 @@ impl<'a> Parser<'a, '_> {
 
     fn item(&mut self) -> Parsed<ItemKind<'a>> {
         let parse: fn(&mut Self) -> Parsed<ItemKind<'a>> = match self.peek() {
-            Token::Procedure => Self::procedure,
+            Token::Procedure if self.at_item_keyword() => Self::procedure,
             Token::Rewrite => Self::rewrite,
             Token::Compiled => Self::compiled,
             Token::Constructor => Self::constructors,
             Token::Cache => Self::cache,
             Token::Import => Self::import,
-            _ => return Ok(ItemKind::Entry(self.arena.alloc(self.expr()?))),
+            _ if self.is_global_at(self.next) => Self::global,
+            _ => return Ok(ItemKind::Entry(self.arena.alloc(self.entry()?))),
         };
         self.advance();
         parse(self)
+    }
+
+    fn entry(&mut self) -> Parsed<Expr<'a>> {
+        match self.peek() {
+            Token::Do => self.do_entry(),
+            _ if self.is_word(0, "assert") => self.assertion_or(Self::expr),
+            _ => self.expr(),
+        }
+    }
+
+    /// Whether the token with this index is a `global` that declares a variable, and is not one.
+    pub(super) fn is_global_at(&self, index: usize) -> bool {
+        let [(Token::Name, word), (second, name), (third, _), ..] = self.tokens[index..] else {
+            return false;
+        };
+        let is_operand = matches!(self.slice(name), "in" | "is") && third != Token::Assign;
+        self.slice(word) == "global" && matches!(second, Token::Name | Token::Question) && !is_operand
+    }
+
+    fn global(&mut self) -> Parsed<ItemKind<'a>> {
+        let name = self.variable("the variable's name")?;
+        self.expect_with(Token::Assign, "`<-`", "write `global x <- value;;`, one to an item")?;
+        Ok(ItemKind::Global(name, self.arena.alloc(self.expr()?)))
     }
 
     fn cache(&mut self) -> Parsed<ItemKind<'a>> {
@@ -76,7 +105,15 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn import(&mut self) -> Parsed<ItemKind<'a>> {
-        Ok(ItemKind::Import(self.string("a path in double quotes")?))
+        let path = self.string("a path in double quotes")?;
+        if !self.eat_word("as") {
+            return Ok(ItemKind::Import(path, None));
+        }
+        // With a prime, `m'.name` would not be one token.
+        if self.peek() != Token::Name || self.slice(self.span()).ends_with('\'') {
+            return Err(self.not_a_name("a plain name for the module"));
+        }
+        Ok(ItemKind::Import(path, Some(self.name("a name")?)))
     }
 
     fn procedure(&mut self) -> Parsed<ItemKind<'a>> {
@@ -99,7 +136,7 @@ impl<'a> Parser<'a, '_> {
         // message.
         let ends = self.at_end_of_item()
             || self.at_boundary()
-            || self.peek().begins_item()
+            || self.at_item_keyword()
             || self.peek() == Token::Semicolon;
         let result = if ends { None } else { Some(self.expr()?) };
         Ok(ItemKind::Procedure(self.arena.alloc(Procedure {
@@ -110,7 +147,7 @@ impl<'a> Parser<'a, '_> {
         })))
     }
 
-    fn parameters(&mut self) -> Parsed<&'a [Name<'a>]> {
+    pub(super) fn parameters(&mut self) -> Parsed<&'a [Name<'a>]> {
         self.list(|parser| parser.variable("a parameter's name"))
     }
 
@@ -192,17 +229,7 @@ impl<'a> Parser<'a, '_> {
     fn constructors(&mut self) -> Parsed<ItemKind<'a>> {
         let mut declared = Vec::new();
         loop {
-            let name = self.symbol("a constructor's name")?;
-            if self.peek() == Token::OpenParen {
-                let help = "give only the arity, as in `constructor cons/2`";
-                return Err(self.unexpected_with("`/`", help));
-            }
-            let arity = if self.eat(Token::Slash) {
-                self.arity()?
-            } else {
-                0
-            };
-            declared.push((name, arity));
+            declared.push(self.constructor()?);
             if !self.eat(Token::Comma) {
                 break;
             }
@@ -210,5 +237,36 @@ impl<'a> Parser<'a, '_> {
         Ok(ItemKind::Constructors(
             self.arena.alloc_slice_copy(&declared),
         ))
+    }
+
+    fn constructor(&mut self) -> Parsed<Constructor<'a>> {
+        let name = self.symbol("a constructor's name")?;
+        let mut fields: &[Name] = &[];
+        let mut arity = 0;
+        if self.peek() == Token::OpenParen {
+            fields = self.list(Self::field)?;
+            if fields.len() > MAX_ARITY {
+                let message = format!("too many fields: the most is {MAX_ARITY}");
+                return Err(self.report(Diagnostic::error(message).at(name.span, "")));
+            }
+            arity = fields.len() as u32;
+        } else if self.eat(Token::Slash) {
+            arity = self.arity()?;
+        }
+        Ok(Constructor { name, arity, fields })
+    }
+
+    fn field(&mut self) -> Parsed<Name<'a>> {
+        let style = match self.peek() {
+            Token::Wildcard => Style::Wildcard,
+            _ if self.is_field_name(self.next) => Style::Plain,
+            _ => {
+                let help = "write `constructor cons(head, tail)`, or only the arity: `cons/2`";
+                return Err(self.unexpected_with("a field's name", help));
+            }
+        };
+        let span = self.advance();
+        let text = spelling::name(self.slice(span), self.arena);
+        Ok(Name { text, style, span })
     }
 }

@@ -4,11 +4,14 @@
 //! the item stays in the tree as [`ItemKind::Broken`] so that uses of what it defines raise no
 //! further errors.
 
+mod assertion;
 mod errors;
 mod expr;
 mod hints;
+mod interpolation;
 mod items;
 mod policy;
+mod postfix;
 mod recovery;
 pub mod sketch;
 mod spine;
@@ -18,13 +21,14 @@ use bumpalo::Bump;
 use itgl_program::MAX_NESTING;
 use itgl_runtime::layout::MAX_ARITY;
 use itgl_source::{Diagnostic, Span, foreign_format};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Expr, File, Form, Item, ItemKind, Name, Style};
 use crate::report::too_deep;
 use crate::spelling;
 use crate::token::{Token, tokenize};
 
+pub use assertion::parse_assertion;
 pub use policy::parse_policy;
 
 /// Parses a text whose first byte is at offset `start`, adding its syntax errors to `diagnostics`.
@@ -49,6 +53,10 @@ pub fn parse_library<'a>(
     parser.file(diagnostics)
 }
 
+/// How many procedure expressions and `f"…"` may be open at once. Each is gone through again for
+/// every one around it.
+const MOST_ENCLOSING: usize = 64;
+
 /// Proof that an error has been recorded.
 struct Reported;
 
@@ -69,6 +77,14 @@ struct Parser<'a, 't> {
     opening: usize,
     /// How many expressions and statements are open.
     depth: usize,
+    /// How many procedure expressions and `f"…"` are open.
+    enclosing: usize,
+    /// Whether a `}` can end the innermost statement, so that a word after it begins the next one.
+    may_end_at_brace: bool,
+    /// Whether the head of a counting loop is open in the innermost statement.
+    in_loop_head: bool,
+    /// The first token of each statement that has turned out to be an assertion and no term.
+    assertions: FxHashSet<usize>,
     /// See [`spine`].
     spines: FxHashMap<usize, Vec<usize>>,
     long_list: Option<Span>,
@@ -89,6 +105,10 @@ impl<'a, 't> Parser<'a, 't> {
             next: 0,
             opening: 0,
             depth: 0,
+            enclosing: 0,
+            may_end_at_brace: false,
+            in_loop_head: false,
+            assertions: FxHashSet::default(),
             spines,
             long_list: None,
             errors: Vec::new(),
@@ -126,9 +146,29 @@ impl<'a, 't> Parser<'a, 't> {
 
     /// The token after the next.
     fn peek_second(&self) -> Token {
+        self.peek_ahead(1)
+    }
+
+    /// The token that is so far beyond the next.
+    fn peek_ahead(&self, distance: usize) -> Token {
         self.tokens
-            .get(self.next + 1)
+            .get(self.next + distance)
             .map_or(Token::End, |&(token, _)| token)
+    }
+
+    /// Whether the token that is so far beyond the next is this word, which is not reserved.
+    fn is_word(&self, distance: usize, word: &str) -> bool {
+        self.peek_ahead(distance) == Token::Name
+            && self.slice(self.tokens[self.next + distance].1) == word
+    }
+
+    /// Whether the next token is a keyword that begins an item, and no procedure expression.
+    fn at_item_keyword(&self) -> bool {
+        self.peek().begins_item() && !self.at_procedure_expression()
+    }
+
+    fn at_procedure_expression(&self) -> bool {
+        self.peek() == Token::Procedure && self.peek_second() == Token::OpenParen
     }
 
     /// The place of the next token.
@@ -258,9 +298,27 @@ impl<'a, 't> Parser<'a, 't> {
         parsed
     }
 
+    /// Parses a procedure expression or an `f"…"`.
+    fn enclosing(&mut self, parse: fn(&mut Self) -> Parsed<Expr<'a>>) -> Parsed<Expr<'a>> {
+        if self.enclosing == MOST_ENCLOSING {
+            let message = format!(
+                "procedure expressions and f-strings are nested more than {MOST_ENCLOSING} deep"
+            );
+            let error = Diagnostic::error(message).at(self.span(), "");
+            return Err(self.report(error.help("give some of them names")));
+        }
+        self.enclosing += 1;
+        let parsed = parse(self);
+        self.enclosing -= 1;
+        parsed
+    }
+
     /// The expression that runs from `first` to the token that was taken last.
     fn node(&mut self, form: Form<'a>, parts: &[Expr<'a>], first: Span) -> Parsed<Expr<'a>> {
-        let span = first.to(self.last().1);
+        self.node_at(form, parts, first.to(self.last().1))
+    }
+
+    fn node_at(&mut self, form: Form<'a>, parts: &[Expr<'a>], span: Span) -> Parsed<Expr<'a>> {
         // A chain like `a + b + c` is read in a loop, so `depth` does not bound the tree's height.
         let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
         if height as usize > MAX_NESTING {

@@ -1,5 +1,7 @@
 //! Blocks and statements.
 
+use std::mem;
+
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser};
@@ -10,25 +12,25 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     pub(super) fn block(&mut self) -> Parsed<Expr<'a>> {
         let open = self.next;
-        let outer = self.opening;
+        let outer = (self.opening, self.may_end_at_brace, mem::take(&mut self.in_loop_head));
         let first = self.expect(Token::OpenBrace, "`{`")?;
         let mut statements = Vec::new();
-        while !self.at_boundary() && !self.peek().begins_item() {
+        while !self.at_boundary() && !self.at_item_keyword() {
             self.opening = self.next;
             // After one of these, a final `}` can stand in for the `;`.
-            let may_end_at_brace = matches!(
+            self.may_end_at_brace = matches!(
                 self.peek(),
                 Token::OpenBrace | Token::If | Token::While | Token::For
             );
             statements.push(self.statement()?);
             let is_separated = self.eat(Token::Semicolon)
-                || (may_end_at_brace && self.last().0 == Token::CloseBrace);
+                || (self.may_end_at_brace && self.last().0 == Token::CloseBrace);
             if !is_separated {
                 break;
             }
         }
         self.close(open, Some(';'))?;
-        self.opening = outer;
+        (self.opening, self.may_end_at_brace, self.in_loop_head) = outer;
         self.node(Form::Block, &statements, first)
     }
 
@@ -41,6 +43,7 @@ impl<'a> Parser<'a, '_> {
             Token::For => Self::for_loop,
             Token::Return => Self::return_statement,
             Token::Break => Self::break_statement,
+            _ if self.is_word(0, "assert") => return self.assertion_or(Self::assignment_or_expr),
             _ => return self.assignment_or_expr(),
         };
         self.nested(parse)
@@ -74,27 +77,97 @@ impl<'a> Parser<'a, '_> {
         self.node(Form::DoUntil, &[body, condition], first)
     }
 
+    /// An entry that begins with `do`, in which `until` is optional.
+    pub(super) fn do_entry(&mut self) -> Parsed<Expr<'a>> {
+        let first = self.advance();
+        if self.peek() != Token::OpenBrace {
+            return Err(self.unexpected_with("`{`", "write `do {statements};;`"));
+        }
+        let body = self.nested(Self::block)?;
+        match self.clause(Token::Until)? {
+            Some(condition) => self.node(Form::DoUntil, &[body, condition], first),
+            None => self.node(Form::Do, &[body], first),
+        }
+    }
+
     fn for_loop(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
         let mut parts = Vec::new();
-        let direction = self.for_header(&mut parts)?;
+        let form = self.for_header(&mut parts)?;
         parts.push(self.loop_body()?);
-        self.node(Form::For(direction), &parts, first)
+        self.node(form, &parts, first)
     }
 
     /// What lies between `for` and the body.
     #[inline(never)]
-    fn for_header(&mut self, parts: &mut Vec<Expr<'a>>) -> Parsed<Direction> {
-        const SHAPE: &str =
-            "a loop is written `for i = 1 to n do {…}`, with `step k` before `to` if needed";
-        if self.peek() == Token::OpenParen {
-            return Err(self.unexpected_with("the loop's variable", SHAPE));
+    fn for_header(&mut self, parts: &mut Vec<Expr<'a>>) -> Parsed<Form<'a>> {
+        const SHAPE: &str = "write `for x in t do {…}`, or `for (k, v) in t do {…}` for pairs";
+        let has_each = self.at_each() && self.eat(Token::Name);
+        let target = match self.peek() {
+            Token::OpenParen | Token::OpenAngle => self.loop_variables()?,
+            _ => self.loop_variable()?,
+        };
+        parts.push(target);
+        if self.eat(Token::In) || self.eat_word("in") {
+            parts.push(self.expr()?);
+            self.expect_with(Token::Do, "`do`", SHAPE)?;
+            return Ok(Form::ForEach);
+        }
+        if has_each || target.form == Form::Tuple || self.peek() == Token::Comma {
+            return Err(self.unexpected_with("`in`", SHAPE));
+        }
+        Ok(Form::For(self.bounds(parts)?))
+    }
+
+    /// Whether an `each` is next that is not itself the loop's variable, as in `for each in L`.
+    fn at_each(&self) -> bool {
+        if !self.is_word(0, "each") {
+            return false;
+        }
+        if self.is_word(1, "in") {
+            return self.peek_ahead(2) == Token::In
+                || (self.is_word(2, "in") && self.peek_ahead(3) != Token::Do);
+        }
+        !matches!(self.peek_second(), Token::Equal | Token::Assign | Token::In)
+    }
+
+    fn loop_variable(&mut self) -> Parsed<Expr<'a>> {
+        if matches!(self.peek(), Token::OpenParen | Token::OpenAngle) {
+            let help = "tuples of variables do not nest: take this one apart in the body, \
+                        with `(a, b) <- v`";
+            return Err(self.unexpected_with("a variable", help));
         }
         let variable = self.variable("the loop's variable")?;
-        parts.push(self.node(Form::Name(variable), &[], variable.span)?);
-        if !self.eat(Token::Equal) && !self.eat(Token::Assign) {
-            return Err(self.unexpected_with("`=`", SHAPE));
+        self.node(Form::Name(variable), &[], variable.span)
+    }
+
+    /// The `(k, v)` of `for (k, v) in t`.
+    fn loop_variables(&mut self) -> Parsed<Expr<'a>> {
+        let first = self.span();
+        // As in `for (i = 0; …)` and `for (x in t)`.
+        let is_foreign = self.peek_second() == Token::Name
+            && !matches!(self.peek_ahead(2), Token::Comma);
+        if is_foreign {
+            let help = "write `for i = 1 to n do {…}` or `for x in t do {…}`, with no parentheses";
+            return Err(self.unexpected_with("the loop's variable", help));
         }
+        let variables = self.list(Self::loop_variable)?;
+        let tuple = self.node(Form::Tuple, variables, first)?;
+        if variables.len() < 2 {
+            let error = Diagnostic::error("a loop takes one variable, or a tuple of two or more");
+            return Err(self.report(error.at(tuple.span, "")));
+        }
+        Ok(tuple)
+    }
+
+    /// What lies between the variable of a counting loop and its body.
+    fn bounds(&mut self, parts: &mut Vec<Expr<'a>>) -> Parsed<Direction> {
+        const SHAPE: &str =
+            "a loop is written `for i = 1 to n do {…}`, with `step k` before `to` if needed";
+        if !self.eat(Token::Equal) && !self.eat(Token::Assign) {
+            return Err(self.unexpected_with("`=` or `in`", SHAPE));
+        }
+        let outer = mem::replace(&mut self.in_loop_head, true);
         parts.push(self.expr()?);
         if self.eat_word("step") {
             parts.push(self.expr()?);
@@ -106,6 +179,7 @@ impl<'a> Parser<'a, '_> {
         } else {
             return Err(self.unexpected_with("`to`, `until` or `downto`", SHAPE));
         };
+        self.in_loop_head = outer;
         parts.push(self.expr()?);
         self.expect_with(Token::Do, "`do`", SHAPE)?;
         Ok(direction)
@@ -160,17 +234,21 @@ impl<'a> Parser<'a, '_> {
         Ok(())
     }
 
-    /// Checks that one target of a left side is a variable, with or without indices.
+    /// Checks that one target of a left side is a variable, with or without indices and fields.
     fn require_target(&mut self, target: &Expr<'a>, left: &Expr<'a>) -> Parsed<()> {
         if let Form::Name(name) = target.root().form
             && name.style != Style::Wildcard
         {
+            // What a dotted name is will be known only later.
+            if name.style == Style::Dotted {
+                return Ok(());
+            }
             return self.require_variable(name);
         }
         let mut error = Diagnostic::error("this cannot be assigned to")
             .at(target.span, "")
             .help(
-                "assign to a variable `x`, a child `x[i]`, or two or more of them: `(x, y) <- …`",
+                "assign to a variable `x`, a child `x[i]` or `x.left`, or two or more of them: `(x, y) <- …`",
             );
         // `f(x)<-1` was probably meant as a comparison.
         let (_, arrow) = self.last();

@@ -51,6 +51,11 @@ impl Printer<'_> {
                 self.words_to(expr.span.end)
             }
             // These are listed, rather than left to `_`, so that a new form fails to build.
+            (Form::Relation(_) | Form::Indices | Form::Field(_) | Form::Procedure(_), _)
+            | (Form::Call | Form::Interpolation | Form::Shown(_) | Form::Global(_), _)
+            | (Form::ForEach | Form::Do | Form::Assert | Form::Continue, _) => {
+                todo!("formatting of the new forms")
+            }
             (Form::Assign | Form::While | Form::DoUntil | Form::For(_), _)
             | (Form::Sized(_) | Form::SizedFill(_) | Form::Index, _) => {
                 unreachable!("the parser gives each form its parts")

@@ -13,9 +13,10 @@ impl Printer<'_> {
             ItemKind::Procedure(procedure) => this.procedure(procedure),
             ItemKind::Rewrite(_, rules) => this.rewrite(rules),
             ItemKind::Compiled(compiled) => this.compiled(compiled),
-            ItemKind::Constructors(_) | ItemKind::Cache(_) | ItemKind::Import(_) => {
+            ItemKind::Constructors(_) | ItemKind::Cache(_) | ItemKind::Import(..) => {
                 this.declaration(item.span.end)
             }
+            ItemKind::Global(..) => todo!("formatting of `global`"),
             ItemKind::Broken(_) | ItemKind::Unread => {
                 unreachable!("a file with errors is not printed")
             }
