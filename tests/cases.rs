@@ -7,6 +7,7 @@
 //! # expect: LINE     a line of standard output, in order
 //! # status: N        the exit status (default 0)
 //! # args: ...        more arguments for `itgl run`, with paths relative to the case
+//! # stdin: LINE      a line of standard input, in order
 //! # mentions: TEXT   standard error contains TEXT, in any letter case
 //! # quiet            standard error is empty
 //! # native           needs native code, or its limits: C, Python and JavaScript skip it
@@ -18,6 +19,7 @@
 #[path = "support/targets.rs"]
 mod targets;
 
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -236,13 +238,27 @@ impl Case {
         itgl
     }
 
-    fn run(&self, flags: &[&str]) {
-        let ran = self
-            .itgl("run", self.name())
-            .args(flags)
-            .args(self.arguments())
+    /// Runs a command in the case's folder, on the case's standard input.
+    fn feed(&self, command: &mut Command) -> Output {
+        // Unlike a pipe, a file need not be written while the output is read.
+        let mut input = tempfile::tempfile().unwrap();
+        for line in self.directives("stdin:") {
+            writeln!(input, "{line}").unwrap();
+        }
+        input.rewind().unwrap();
+        command
+            .current_dir(self.folder())
+            .stdin(input)
             .output()
-            .unwrap();
+            .unwrap()
+    }
+
+    fn run(&self, flags: &[&str]) {
+        let ran = self.feed(
+            self.itgl("run", self.name())
+                .args(flags)
+                .args(self.arguments()),
+        );
         self.judge(&ran, self.status());
         self.judge_messages(&ran.stderr);
     }
@@ -251,10 +267,7 @@ impl Case {
         let scratch = tempfile::tempdir().unwrap();
         let executable = scratch.path().join("program");
         let warnings = succeed(self.itgl("build", self.name()).arg("-o").arg(&executable));
-        let ran = Command::new(executable)
-            .args(self.arguments())
-            .output()
-            .unwrap();
+        let ran = self.feed(Command::new(executable).args(self.arguments()));
         self.judge(&ran, self.status());
         self.judge_messages(&[ran.stderr, warnings.into()].concat());
     }
@@ -280,11 +293,7 @@ impl Case {
             after.matches("warning:").count() <= before.matches("warning:").count(),
             "{after}"
         );
-        let mut ran = self
-            .itgl("run", &file)
-            .args(self.split_arguments().run)
-            .output()
-            .unwrap();
+        let mut ran = self.feed(self.itgl("run", &file).args(self.split_arguments().run));
         let mut status = self.status();
         if self.is_rec() {
             // REC fails if a result holds `error`, but ITGL only if a whole result is `error`.
@@ -312,10 +321,7 @@ impl Case {
         let file = scratch.path().join(targets::file_name(target));
         self.write(target, &file);
         let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
-        command
-            .current_dir(self.folder())
-            .args(self.split_arguments().run);
-        let ran = command.output().unwrap();
+        let ran = self.feed(command.args(self.split_arguments().run));
         self.judge(&ran, self.status());
         if self.is_failing_ac() {
             self.judge_messages(&ran.stderr);
