@@ -2,6 +2,8 @@
 
 #[path = "../benches/harness/catalog.rs"]
 pub mod catalog;
+#[path = "../benches/collections/catalog.rs"]
+pub mod collections;
 #[path = "../benches/harness/complexity.rs"]
 pub mod complexity;
 
@@ -9,28 +11,34 @@ pub mod complexity;
 mod targets;
 
 use std::collections::BTreeSet;
+use std::fs::File;
 use std::path::Path;
 use std::process::Command;
 
 use catalog::{Program, programs};
+use collections::{OPERATIONS, SMALL, TWINS, WORKLOADS};
 
 /// What is wrong with a run of the program, if anything is. A warning counts.
 fn fault(program: &Program, flags: &[&str]) -> Option<String> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
+    let mut command = itgl_run(flags);
     command
-        .arg("run")
         .arg(program.source("itgl"))
         .args(["--input", &format!("n={}", program.small)]);
-    judge(program, command.args(flags))
+    judge(program.name, program.expected, &mut command)
+}
+
+fn itgl_run(flags: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_itgl"));
+    command.arg("run").args(flags);
+    command
 }
 
 /// What is wrong with the output of a command that runs the program, if anything is.
-fn judge(program: &Program, command: &mut Command) -> Option<String> {
+fn judge(name: &str, expected: &str, command: &mut Command) -> Option<String> {
     let run = command.output().unwrap();
     let output = String::from_utf8_lossy(&run.stdout);
     let errors = String::from_utf8_lossy(&run.stderr);
-    let Program { name, expected, .. } = program;
-    let is_right = run.status.success() && output.trim_end() == *expected && errors.is_empty();
+    let is_right = run.status.success() && output.trim_end() == expected && errors.is_empty();
     if is_right {
         return None;
     }
@@ -40,10 +48,43 @@ fn judge(program: &Program, command: &mut Command) -> Option<String> {
     ))
 }
 
+/// What is wrong with the programs of the `collections` benchmark.
+fn collection_faults(flags: &[&str]) -> Vec<String> {
+    let scratch = tempfile::tempdir().unwrap();
+    let text = scratch.path().join("input.txt");
+    collections::write_text(&text, SMALL).unwrap();
+    let check = |stem: &str, expected: &str, reads_text: bool| {
+        let mut command = itgl_run(flags);
+        command.arg(collections::source(stem, "itgl"));
+        if reads_text {
+            command.stdin(File::open(&text).unwrap());
+        } else {
+            command.args(["--input", &format!("n={SMALL}")]);
+        }
+        judge(stem, expected, &mut command)
+    };
+    let mut faults = Vec::new();
+    for workload in WORKLOADS {
+        faults.extend(check(workload.name, workload.expected, workload.reads_text));
+    }
+    for twins in TWINS {
+        for stem in twins.stems {
+            faults.extend(check(stem, twins.expected, false));
+        }
+    }
+    for operation in OPERATIONS {
+        let mut command = itgl_run(flags);
+        command.args(operation.arguments(SMALL));
+        faults.extend(judge(operation.name, &SMALL.to_string(), &mut command));
+    }
+    faults
+}
+
 fn check_all(flags: &[&str]) {
-    let faults: Vec<String> = programs()
+    let mut faults: Vec<String> = programs()
         .filter_map(|program| fault(program, flags))
         .collect();
+    faults.extend(collection_faults(flags));
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -76,7 +117,8 @@ fn translations() {
             assert!(itgl.status().unwrap().success());
             let mut command = targets::prepare(&file).unwrap_or_else(|why| panic!("{why}"));
             command.args(["--input", &format!("n={}", program.small)]);
-            assert_eq!(judge(program, &mut command), None, "{target}");
+            let fault = judge(program.name, program.expected, &mut command);
+            assert_eq!(fault, None, "{target}");
         }
     }
 }

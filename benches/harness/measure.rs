@@ -56,6 +56,15 @@ pub fn interleave_successful(title: &str, jobs: &[(&str, Job)]) -> Result<Vec<Se
     Ok(all)
 }
 
+/// What each of several commands costs. They must all succeed, and print the same.
+pub fn agreeing_costs(title: &str, jobs: &[(&str, Job)]) -> Result<Vec<Cost>> {
+    let all = interleave_successful(title, jobs)?;
+    for ((name, _), series) in jobs.iter().zip(&all) {
+        agree((jobs[0].0, &all[0].first), (name, &series.first))?;
+    }
+    Ok(all.iter().map(Series::cost).collect())
+}
+
 /// A folder for what a benchmark builds, which is removed when it is dropped.
 pub fn scratch_folder() -> Result<TempDir> {
     tempfile::tempdir().map_err(|error| format!("cannot make a scratch folder: {error}"))

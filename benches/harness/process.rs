@@ -6,6 +6,7 @@ use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read, Seek};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
@@ -27,6 +28,7 @@ const LIMIT_STATUS: i32 = 3;
 pub struct Job {
     executable: OsString,
     arguments: Vec<OsString>,
+    input: Option<PathBuf>,
 }
 
 /// What a run took.
@@ -68,6 +70,7 @@ impl Job {
         Self {
             executable: executable.into(),
             arguments: Vec::new(),
+            input: None,
         }
     }
 
@@ -81,6 +84,12 @@ impl Job {
         for argument in arguments {
             self.arguments.push(argument.as_ref().to_owned());
         }
+        self
+    }
+
+    /// Gives it a file as its standard input, which is otherwise empty.
+    pub fn input(mut self, file: &Path) -> Self {
+        self.input = Some(file.into());
         self
     }
 
@@ -112,7 +121,11 @@ impl Job {
         let output = tempfile::tempfile()?;
         let errors = tempfile::tempfile()?;
         let mut command = Command::new(&self.executable);
-        command.args(&self.arguments).stdin(Stdio::null());
+        let input = match &self.input {
+            Some(file) => File::open(file)?.into(),
+            None => Stdio::null(),
+        };
+        command.args(&self.arguments).stdin(input);
         command
             .stdout(output.try_clone()?)
             .stderr(errors.try_clone()?);

@@ -80,9 +80,5 @@ fn costs(shape: &str, file: &Path, executable: &Path) -> Result<Vec<Cost>> {
         ("built", Job::new(executable).args(input)),
         ("node", node.arg(file)),
     ];
-    let all = measure::interleave_successful(shape, &jobs)?;
-    for ((name, _), series) in jobs.iter().zip(&all) {
-        measure::agree((jobs[0].0, &all[0].first), (name, &series.first))?;
-    }
-    Ok(all.iter().map(measure::Series::cost).collect())
+    measure::agreeing_costs(shape, &jobs)
 }

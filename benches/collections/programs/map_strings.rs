@@ -1,0 +1,24 @@
+//! Counts n random names, of which about a tenth are distinct, and then looks up n more, of which
+//! half are missing.
+
+mod support;
+
+use std::collections::HashMap;
+
+use support::{next, size};
+
+fn main() {
+    let n = size();
+    let mut counts: HashMap<String, i64> = HashMap::new();
+    let mut x = 1;
+    for _ in 0..n {
+        x = next(x);
+        *counts.entry(format!("user-{}", x % (n / 10))).or_insert(0) += 1;
+    }
+    let mut found = 0;
+    for _ in 0..n {
+        x = next(x);
+        found += counts.get(&format!("user-{}", x % (n / 5))).unwrap_or(&0);
+    }
+    println!("({}, {found})", counts.len());
+}
