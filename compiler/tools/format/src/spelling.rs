@@ -36,6 +36,8 @@ fn ascii(token: Token) -> Option<&'static str> {
         Token::And => "and",
         Token::Or => "or",
         Token::Not => "not",
+        Token::In => "in",
+        Token::NotIn => "not in",
         Token::Ellipsis => "...",
         Token::Undefined => "undefined",
         Token::Error => "error",

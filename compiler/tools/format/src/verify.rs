@@ -51,6 +51,7 @@ fn same_name(old: &Name, new: &Name) -> bool {
 fn same_expr(old: &Expr, new: &Expr) -> bool {
     let same_form = match (&old.form, &new.form) {
         (Form::Name(old), Form::Name(new)) => same_name(old, new),
+        (Form::Procedure(old), Form::Procedure(new)) => pairwise(old, new, same_name),
         (old, new) => old == new,
     };
     same_form && pairwise(old.parts, new.parts, same_expr)
@@ -90,6 +91,9 @@ fn same_item(old: &ItemKind, new: &ItemKind) -> bool {
                 && pairwise(old.host.as_slice(), new.host.as_slice(), same_extern)
         }
         (ItemKind::Constructors(old), ItemKind::Constructors(new)) => old == new,
+        (ItemKind::Global(old_name, old), ItemKind::Global(new_name, new)) => {
+            same_name(old_name, new_name) && same_expr(old, new)
+        }
         (ItemKind::Cache(old), ItemKind::Cache(new)) => {
             (old.names, old.depth, old.arity) == (new.names, new.depth, new.arity)
         }
@@ -129,6 +133,11 @@ mod tests {
                 "compiled f(x) → y extern \"f\"(int) → bool",
             ),
             ("constructor c/1", "constructor c/2"),
+            ("constructor c(x, y)", "constructor c(y, x)"),
+            ("global x ← 1", "global x ← 2"),
+            ("import \"a\" as m", "import \"a\""),
+            ("x is not y", "x is (not y)"),
+            ("f\"{x:>3}\"", "f\"{x:3}\""),
             ("cache all depth 1", "cache all arity 1"),
             ("import \"a\"", "import \"b\""),
         ] {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use itgl_format::Spelling::{self, Ascii, Kept, Unicode};
 use itgl_source::Sources;
-use itgl_syntax::tokenize;
+use itgl_syntax::{Token, tokenize};
 
 macro_rules! snapshot {
     ($text:expr) => {
@@ -54,6 +54,10 @@ compiled add1(x)->y where y==x+1;;compiled h(x,?rest,)→y extern"h"(int,term)�
 procedure p(x₁,_){(a,b[1])←⟨1_000,0xFF⟩;for i=1 step 2 until n do{if ¬x∧not y then break}do{x:=- -x^2}until x≠∞;
 while x< -1 do{};return;}⌊x₁/2⌋+⌈1e3⌉ mod 2×3;;
 rewrite r{r(?head,@f[2])when head>=0∨⊥u<>⊥err->f[3](0…),r(_,_)→g(t,⋯,t,),};;rewrite none{};;
+import"m.itgl"as m;;constructor node( key,if,_, ),leaf();;global ?total:=m.zero+1;;
+do{for each(k,v)∈M do{if k∉S∧v is not t.left then continue}for x in A[1].key.if do{T[x,1].key<-?t.left[2](x,)}
+assert x∈S:f"{x+1 :>3} {{ {g( "a",y≠1 )}";assert (a+b)*2=c;assert -x<0;assert(x not in S);assert {x}∈S};;
+assert a is b;;procedure q{}procedure(x,?rest){?x(procedure(){})};;do{}until true;;
 ((1,),⟨1⟩,(),[],(a),[1,2,],"\u{3bb}",equal.node(a,b),x[1][2]−1) ."#;
 
 #[test]
@@ -83,6 +87,27 @@ fn long_lines() {
         ),
         Kept
     ));
+}
+
+#[test]
+fn long_lines_with_fields_loops_and_procedure_values() {
+    let call = "distance_between(first_vertex,second_vertex)";
+    let fields = (1..16).map(|n| format!("field_{n},")).collect::<String>();
+    snapshot!(settled(
+        &format!(
+            "constructor wide({fields}),narrow(one);;global nearest←if {call} then {call} else 0;;
+             do{{for(first,second)in pairs({call},{call})do{{assert {call}>0:f\"{{{call}}} is not\"}};
+             ranked←array.sort_by(map.items(count),procedure(x,y){{x←{call};y←{call};x.key>y.key}});
+             {call} not in [{call},1]}}"
+        ),
+        Kept
+    ));
+}
+
+#[test]
+fn a_variable_called_assert_is_laid_out_as_any_other() {
+    let text = "{ assert - 1; assert[1] ← 2; assert(1) + 2; assert(x) };;\n";
+    assert_eq!(settled(text, Kept), text);
 }
 
 #[test]
@@ -130,8 +155,13 @@ fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
 fn respaced(text: &str, nth: usize, between: &str) -> String {
     let (tokens, _) = tokenize(text, 0);
     let mut respaced = String::new();
-    for (index, (_, span)) in tokens.into_iter().enumerate() {
+    for (index, pair) in tokens.windows(2).enumerate() {
+        let [(token, span), (next, next_span)] = [pair[0], pair[1]];
         respaced += &text[span.start as usize..span.end as usize];
+        // The dot of a field must touch its neighbours.
+        if (token == Token::Dot || next == Token::Dot) && span.end == next_span.start {
+            continue;
+        }
         respaced += if index % nth == 0 { between } else { " " };
     }
     respaced
@@ -196,6 +226,7 @@ fn deep_nesting_gives_text_of_linear_size() {
             ("", "+1"),
             ("2^", ""),
             ("", "[1]"),
+            ("?f(", ")"),
             ("if a then b else ", ""),
             ("if a then ", ""),
         ] {

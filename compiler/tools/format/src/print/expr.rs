@@ -6,18 +6,24 @@ use itgl_syntax::ast::{Expr, Form};
 use super::Printer;
 
 impl Printer<'_> {
-    /// Writes an expression or a statement.
+    /// Writes an expression, or a statement that is no doubtful assertion.
     pub(super) fn expr(&mut self, expr: &Expr) {
         match (expr.form, expr.parts) {
             (Form::Block, statements) => self.block(statements),
             (Form::If, parts) => self.conditional(parts),
-            (Form::Assign, [target, value]) => self.assignment(target, value),
+            (Form::Assign, [target, value]) => self.assignment(|this| this.expr(target), value),
             (Form::While, [condition, body]) => self.while_loop(condition, body),
             (Form::DoUntil, [body, condition]) => self.do_loop(body, condition),
             (Form::For(_), [variable, first, bounds @ .., body]) => {
                 self.for_loop(variable, first, bounds, body)
             }
-            (Form::Return, [value]) => {
+            (Form::ForEach, [target, subject, body]) => self.for_each(target, subject, body),
+            (Form::Assert, parts) => self.assertion(parts),
+            (Form::Procedure(_), [body]) => self.headed(body, |this| {
+                this.word();
+                this.brackets(|this| this.elements(Self::name));
+            }),
+            (Form::Return | Form::Do, [value]) => {
                 self.keyword();
                 self.expr(value);
             }
@@ -38,28 +44,32 @@ impl Printer<'_> {
             (Form::Tuple | Form::Array | Form::Parentheses, elements) => {
                 self.brackets(|this| this.list(elements))
             }
-            (Form::Index, [node, index]) => {
+            (Form::Index | Form::Indices | Form::Call, [first, others @ ..]) => {
+                self.expr(first);
+                self.brackets(|this| this.list(others));
+            }
+            // The dot must touch both its neighbours.
+            (Form::Field(_), [node]) => {
                 self.expr(node);
-                self.enclosed(index);
+                self.words_to(expr.span.end);
             }
             (Form::Operator(_), [operand]) => self.unary(operand),
-            (Form::Operator(_) | Form::And | Form::Or, _) => {
+            (Form::Operator(_) | Form::Relation(_) | Form::And | Form::Or, _) => {
                 self.filled(0, |this| this.chain(expr))
             }
             (Form::Integer(..) | Form::Float(_) | Form::String(_) | Form::Reserved(_), _)
-            | (Form::Name(_) | Form::Top(..) | Form::Return | Form::Break, _) => {
-                self.words_to(expr.span.end)
-            }
+            | (
+                Form::Name(_) | Form::Top(..) | Form::Return | Form::Break | Form::Interpolation,
+                _,
+            ) => self.words_to(expr.span.end),
             // These are listed, rather than left to `_`, so that a new form fails to build.
-            (Form::Relation(_) | Form::Indices | Form::Field(_) | Form::Procedure(_), _)
-            | (Form::Call | Form::Interpolation | Form::Shown(_) | Form::Global(_), _)
-            | (Form::ForEach | Form::Do | Form::Assert | Form::Continue, _) => {
-                todo!("formatting of the new forms")
-            }
-            (Form::Assign | Form::While | Form::DoUntil | Form::For(_), _)
-            | (Form::Sized(_) | Form::SizedFill(_) | Form::Index, _) => {
+            (Form::Assign | Form::While | Form::DoUntil | Form::For(_) | Form::ForEach, _)
+            | (Form::Sized(_) | Form::SizedFill(_) | Form::Index | Form::Indices, _)
+            | (Form::Field(_) | Form::Procedure(_) | Form::Call | Form::Do, _) => {
                 unreachable!("the parser gives each form its parts")
             }
+            (Form::Shown(_), _) => unreachable!("an f-string is one word"),
+            (Form::Global(_) | Form::Continue, _) => unreachable!("the parser leaves it a name"),
         }
     }
 
@@ -151,8 +161,10 @@ impl Printer<'_> {
             _ if left.parts.is_empty() => self.last_resort(1),
             _ => self.gap(),
         }
-        self.keyword();
-        self.expr(&expr.parts[1]);
+        let right = &expr.parts[1];
+        // `is not` and `not in` are two words.
+        self.keywords_to(right.span.start);
+        self.expr(right);
     }
 }
 

@@ -9,14 +9,14 @@ use crate::layout::Group;
 impl Printer<'_> {
     pub(super) fn item(&mut self, item: &Item) {
         self.group(Group::Aligned(INDENT), |this| match item.kind {
-            ItemKind::Entry(term) => this.expr(term),
+            ItemKind::Entry(term) => this.statement(term),
             ItemKind::Procedure(procedure) => this.procedure(procedure),
             ItemKind::Rewrite(_, rules) => this.rewrite(rules),
             ItemKind::Compiled(compiled) => this.compiled(compiled),
             ItemKind::Constructors(_) | ItemKind::Cache(_) | ItemKind::Import(..) => {
                 this.declaration(item.span.end)
             }
-            ItemKind::Global(..) => todo!("formatting of `global`"),
+            ItemKind::Global(_, value) => this.assignment(Self::heading, value),
             ItemKind::Broken(_) | ItemKind::Unread => {
                 unreachable!("a file with errors is not printed")
             }
@@ -24,7 +24,7 @@ impl Printer<'_> {
         self.separator(Token::EndOfItem, ";;");
     }
 
-    fn name(&mut self) {
+    pub(super) fn name(&mut self) {
         if self.peek() == Token::Question {
             self.word();
         }
@@ -120,6 +120,10 @@ impl Printer<'_> {
                     Token::Comma => {
                         this.word();
                         this.seam();
+                    }
+                    Token::OpenParen => {
+                        this.brackets(|this| this.elements(Self::name));
+                        continue;
                     }
                     Token::Slash => this.word(),
                     Token::Number => this.space(),

@@ -37,6 +37,7 @@ pub fn file(tree: &File, text: &str, start: u32, spelling: Spelling) -> String {
         start,
         tokens: &tokens,
         comments: tree.comments,
+        last: Token::End,
         position: start,
         spelling,
         out: Layout::default(),
@@ -65,6 +66,8 @@ struct Printer<'a> {
     start: u32,
     /// The tokens that are still to be written. The last is [`Token::End`].
     tokens: &'a [(Token, Span)],
+    /// The token before those.
+    last: Token,
     /// The comments that are still to be written.
     comments: &'a [Span],
     /// Where the last token or comment ended.
@@ -90,10 +93,16 @@ impl<'a> Printer<'a> {
     /// The next token as it will be written.
     fn spelled(&self) -> &'a str {
         let (token, span) = self.tokens[0];
-        self.spelling.of(token, self.slice(span.start, span.end))
+        let written = self.slice(span.start, span.end);
+        // A word after a `}` may be taken to begin the next statement.
+        if matches!(token, Token::In | Token::NotIn) && self.last == Token::CloseBrace {
+            return written;
+        }
+        self.spelling.of(token, written)
     }
 
     fn skip(&mut self) {
+        self.last = self.peek();
         self.position = self.tokens[0].1.end;
         self.tokens = &self.tokens[1..];
     }
@@ -109,6 +118,13 @@ impl<'a> Printer<'a> {
     fn keyword(&mut self) {
         self.word();
         self.space();
+    }
+
+    /// Writes the tokens before an offset, each with a space after it.
+    fn keywords_to(&mut self, end: u32) {
+        while self.next_start() < end {
+            self.keyword();
+        }
     }
 
     /// Writes a space and the next token.

@@ -1,12 +1,56 @@
 //! Blocks and statements.
 
-use itgl_syntax::Token;
+use bumpalo::Bump;
 use itgl_syntax::ast::{Expr, Form};
+use itgl_syntax::{Token, parse_assertion};
 
 use super::{INDENT, Printer};
 use crate::layout::Group;
 
 impl Printer<'_> {
+    /// Writes a statement. `assert (a + b) / 2 = c` parses as a term, which the checker may yet take
+    /// for an assertion. It is laid out as one if the author left that space after the word.
+    #[inline(never)]
+    pub(super) fn statement(&mut self, statement: &Expr) {
+        if self.looks_like_assertion(statement) {
+            let arena = Bump::new();
+            let text = self.slice(statement.span.start, statement.span.end);
+            if let Some(assertion) = parse_assertion(text, statement.span.start, &arena) {
+                return self.expr(&assertion);
+            }
+        }
+        self.expr(statement);
+    }
+
+    fn looks_like_assertion(&self, statement: &Expr) -> bool {
+        let [(_, word), (second, next), (_, third), ..] = *self.tokens else {
+            return false;
+        };
+        if self.spelled() != "assert" || word.end == next.start {
+            return false;
+        }
+        match (statement.form, second) {
+            (Form::Assert | Form::Apply(_), _) => false,
+            (_, Token::OpenParen | Token::OpenBracket) => true,
+            (_, Token::Minus) => next.end == third.start,
+            _ => false,
+        }
+    }
+
+    /// `parts` are the condition, and the message if there is one.
+    #[inline(never)]
+    pub(super) fn assertion(&mut self, parts: &[Expr]) {
+        self.filled(INDENT, |this| {
+            this.keyword();
+            this.expr(&parts[0]);
+            if let Some(message) = parts.get(1) {
+                this.word();
+                this.gap();
+                this.expr(message);
+            }
+        });
+    }
+
     #[inline(never)]
     pub(super) fn block(&mut self, statements: &[Expr]) {
         self.open(Group::Aligned(INDENT));
@@ -26,7 +70,7 @@ impl Printer<'_> {
         if let Some((first, others)) = statements.split_first() {
             // Statements that shared a line are a group: they still do, or each gets its own.
             self.open(Group::Aligned(0));
-            self.expr(first);
+            self.statement(first);
             for statement in others {
                 self.separator(Token::Semicolon, ";");
                 if self.starts_line() {
@@ -36,7 +80,7 @@ impl Printer<'_> {
                 } else {
                     self.gap();
                 }
-                self.expr(statement);
+                self.statement(statement);
             }
             self.out.close();
         }
@@ -50,7 +94,7 @@ impl Printer<'_> {
         self.open(Group::Aligned(INDENT));
         self.group(Group::Filled(INDENT), header);
         self.gap();
-        self.expr(body);
+        self.statement(body);
         self.out.close();
     }
 
@@ -84,9 +128,9 @@ impl Printer<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn assignment(&mut self, target: &Expr, value: &Expr) {
+    pub(super) fn assignment(&mut self, target: impl FnOnce(&mut Self), value: &Expr) {
         let header = |this: &mut Self| {
-            this.expr(target);
+            target(this);
             this.spaced_word();
         };
         // A value that may take several lines goes below the arrow. Any other stays beside it.
@@ -112,6 +156,17 @@ impl Printer<'_> {
             this.seam();
             this.keyword();
             this.expr(condition);
+        });
+    }
+
+    #[inline(never)]
+    pub(super) fn for_each(&mut self, target: &Expr, subject: &Expr, body: &Expr) {
+        self.headed(body, |this| {
+            // `for`, and perhaps `each`.
+            this.keywords_to(target.span.start);
+            this.expr(target);
+            this.last_resort(1);
+            this.clause(subject);
         });
     }
 
