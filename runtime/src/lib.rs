@@ -3,6 +3,7 @@
 //! - `value`: how a term is laid out in a word, its symbols, and ground terms outside any heap.
 //! - `heap`: allocation, the collector and its roots.
 //! - [`cache`]: hash-consing, which the paper calls the cache table.
+//! - `collection`: reading and making lists, maps, sets and heaps.
 //! - [`library`]: the table of primitives, and what each means.
 //! - [`text`]: reading and printing terms.
 //! - [`native`]: the boundary with machine code.
@@ -21,6 +22,7 @@
 //!    once, by the caller of the unsafe [`Machine::new`].
 
 pub mod cache;
+mod collection;
 pub mod embed;
 mod heap;
 pub mod library;
@@ -31,6 +33,7 @@ pub mod text;
 mod value;
 
 pub use cache::policy::{Listed, Policy};
+pub use collection::{Collection, Entries, Entry, Parts};
 pub use dashu_int::IBig;
 pub use heap::Statistics;
 pub use heap::allocator::Allocator;

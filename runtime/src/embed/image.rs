@@ -70,7 +70,8 @@ pub struct Image {
     pub errors_spread: bool,
     /// Whether it is only for runs in which every input is an integer.
     pub integer_inputs: bool,
-    /// Whether results may be printed with their sharing, and inputs may have cycles.
+    /// Whether results may be printed with their sharing, and inputs may have cycles and
+    /// collections.
     pub sharing_shown: bool,
     /// What it does at a fault.
     pub strictness: Strictness,
@@ -122,15 +123,20 @@ impl Wire for Symbols {
     fn write(&self, bytes: &mut Vec<u8>) {
         let mut named = Vec::new();
         let mut peano = Vec::new();
+        let mut fields = Vec::new();
         // Every table starts with the same symbols, which are left out.
         for symbol in self.all().skip(Symbols::default().all().len()) {
             named.push((self.name(symbol).to_string(), self.shape(symbol)));
             if let Some(zero) = self.zero_of(symbol) {
                 peano.push((symbol, zero));
             }
+            if !self.fields(symbol).is_empty() {
+                fields.push((symbol, self.fields(symbol).to_vec()));
+            }
         }
         named.write(bytes);
         peano.write(bytes);
+        fields.write(bytes);
         self.verbatim.write(bytes);
     }
 
@@ -141,6 +147,9 @@ impl Wire for Symbols {
         }
         for (successor, zero) in Vec::<(Symbol, Symbol)>::read(bytes)? {
             symbols.make_peano(successor, zero);
+        }
+        for (symbol, names) in Vec::<(Symbol, Vec<String>)>::read(bytes)? {
+            symbols.set_fields(symbol, names.into());
         }
         symbols.verbatim = Wire::read(bytes)?;
         Some(symbols)

@@ -73,7 +73,8 @@ fn choose<'a>(variants: &'a [Variant], options: &Options) -> Result<Chosen<'a>, 
             all_given && inputs.iter().all(is_integer)
         } else {
             // A cycle is printed with its sharing in every form of output.
-            shows_sharing || !inputs.iter().any(Parsed::has_cycle)
+            let is_usual = |input: &Parsed| !input.has_cycle() && !input.has_collections();
+            shows_sharing || inputs.iter().all(is_usual)
         };
         if suits {
             return Ok(Chosen {

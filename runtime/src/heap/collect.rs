@@ -161,6 +161,7 @@ impl Machine {
         self.link.each_changed_root(|root| minor.evacuate(root));
         minor.trace(survey);
         self.cache.after_minor(&minor);
+        self.identities.after_minor(&minor);
         minor.finish();
     }
 
@@ -170,6 +171,7 @@ impl Machine {
         major.plan();
         self.each_root(|root| *root = major.forward(*root));
         self.cache.after_major(self.heap.read(), &major);
+        self.identities.after_major(&major);
         major.finish(&mut self.heap);
     }
 

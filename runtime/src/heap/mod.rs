@@ -28,6 +28,7 @@ pub(crate) mod allocator;
 mod boxes;
 mod collect;
 pub(crate) mod handles;
+pub(crate) mod identities;
 mod major;
 pub(crate) mod mapping;
 pub(crate) mod marks;

@@ -56,7 +56,7 @@ pub(super) fn extreme<'a>(
 
 /// The order of two numbers; none if either is `nan`.
 #[inline]
-fn compare(a: Number, b: Number) -> Option<Ordering> {
+pub(super) fn compare(a: Number, b: Number) -> Option<Ordering> {
     match (a, b) {
         (Number::Int(a), Number::Int(b)) => Some(a.cmp(&b)),
         (Number::Float(a), Number::Float(b)) => a.partial_cmp(&b),

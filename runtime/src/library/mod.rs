@@ -6,11 +6,16 @@
 //! Only `apply_to_any` must know every primitive, so its match has no default. The other matches
 //! here are short cuts for some primitives, and give `None` for the rest, which leads there.
 
+mod bisimulation;
 mod compare;
 mod equality;
 pub(crate) mod float;
+mod freeze;
+pub(crate) mod hash;
 mod integer;
 mod number;
+pub(crate) mod order;
+mod partition;
 pub(crate) mod prim;
 pub(crate) mod search;
 pub(crate) mod strings;
@@ -137,7 +142,11 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
             truth(matches!(machine.view(a), View::Node(symbol, _) if passing.contains(&symbol)))
         }
 
-        Compare | Hash | Identity | Freeze | Thaw => todo!(),
+        Compare => order::compare(machine, a, args[1])?.map(|it| Value::int(it as i64)),
+        Hash => Some(Value::int(machine.hash(a)?.into())),
+        Identity => Some(Value::int(machine.identity(a).into())),
+        Freeze => Some(machine.freeze(a)?),
+        Thaw => Some(machine.thaw(a)?),
 
         Tan | Atan2 | Log2 | StringSlice | StringFind | StringSplit | StringWords | StringLines
         | StringTrim | StringUpper | StringLower | StringNumber | StringTerm | ReadFile | Write

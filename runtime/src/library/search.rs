@@ -4,10 +4,14 @@
 //! afterwards. An edge to an open node closes a cycle, and one to a closed node shows sharing: in
 //! `X = f(Y, Y, X), Y = g(a)` the second edge to `Y` finds it closed, and the edge to `X` finds it
 //! open. Most terms are small trees, so a bounded walk without marks goes first.
+//!
+//! The edges of a collection lead to its elements, in the order in which they print. A procedure
+//! has none.
 
 use super::walk::{Pulse, Stack};
 use crate::heap::marks::Marks;
-use crate::{Halt, Machine, Value};
+use crate::value::symbol_in;
+use crate::{Halt, Machine, Parts, Symbol, Value};
 
 const UNSEEN: u8 = 0;
 const OPEN: u8 = 1;
@@ -71,7 +75,14 @@ impl NodeSet {
     }
 }
 
-/// Visits the term as a tree, and says whether that ended within [`SMALL`] children.
+/// Whether a value is a node that can have edges.
+#[inline]
+pub(crate) fn is_branch(machine: &Machine, value: Value) -> bool {
+    !machine.children(value).is_empty()
+        && machine.header(value).map(symbol_in) != Some(Symbol::PROCEDURE)
+}
+
+/// Visits the term as a tree, hidden nodes and all, and says whether that ended within [`SMALL`] children.
 pub(crate) fn is_small(machine: &Machine, term: Value) -> Result<bool, Halt> {
     let mut pending = Stack::<&[Value]>::new();
     let mut allowance = SMALL;
@@ -116,18 +127,34 @@ fn search(
     marks: &mut Marks,
     mut meet: impl FnMut(Edge) -> Step,
 ) -> Result<bool, Halt> {
-    if machine.children(term).is_empty() {
+    if !is_branch(machine, term) {
         return Ok(true);
     }
     // The word of each open node but the innermost, and the index of its next child.
     let mut ancestors = Stack::<(u64, usize)>::new();
+    // What is left of each open collection.
+    let mut collections: Vec<Parts> = Vec::new();
     let mut pulse = Pulse::default();
     let mut node = term;
     let mut next = 0;
     marks.set(node, OPEN);
     loop {
         pulse.step(machine)?;
-        let Some(&child) = machine.children(node).get(next) else {
+        let child = match machine.collection(node) {
+            None => machine.children(node).get(next).copied(),
+            Some(collection) => {
+                if next == 0 {
+                    machine.afford(2 * size_of_val(collections.as_slice()))?;
+                    collections.push(collection.parts());
+                }
+                let part = collections.last_mut().and_then(Parts::next);
+                if part.is_none() {
+                    collections.pop();
+                }
+                part
+            }
+        };
+        let Some(child) = child else {
             // A node that was picked while it was open stays picked.
             if marks.get(node) == OPEN {
                 marks.set(node, CLOSED);
@@ -140,7 +167,7 @@ fn search(
             continue;
         };
         next += 1;
-        if machine.children(child).is_empty() {
+        if !is_branch(machine, child) {
             continue;
         }
         let edge = match marks.get(child) {

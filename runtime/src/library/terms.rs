@@ -100,7 +100,8 @@ pub(super) fn replace_in_place(
     Ok(Some(term))
 }
 
-/// Builds a finite term again from its leaves. An infinite one gives `error`.
+/// Builds a finite term again from its leaves, among which are the opaque values. An infinite one
+/// gives `error`.
 pub(super) fn afresh(machine: &mut Machine, term: Value) -> Result<Option<Value>, Halt> {
     if !search::is_finite(machine, term)? {
         return Ok(None);
@@ -112,7 +113,9 @@ pub(super) fn afresh(machine: &mut Machine, term: Value) -> Result<Option<Value>
     machine.roots.push(term);
     loop {
         pulse.step(machine)?;
-        if let View::Node(symbol, children) = machine.view(machine.roots[at]) {
+        if let View::Node(symbol, children) = machine.view(machine.roots[at])
+            && !symbol.is_opaque()
+        {
             if let Some(&child) = children.get(machine.roots.len() - at - 1) {
                 ancestors.push(machine, at)?;
                 at = machine.roots.len();

@@ -60,9 +60,7 @@ impl Machine {
     pub fn construct(&mut self, symbol: Symbol, base: usize) -> Result<Value, Halt> {
         let value = match *self.roots.from(base) {
             [] => Value::constant(symbol),
-            [child] if self.extends_peano(symbol, child) => {
-                Value::from_bits(child.bits() + SUCCESSOR)
-            }
+            [child] if let Some(number) = self.successor(symbol, child) => number,
             ref children if self.cache.admits(symbol, children.len()) => {
                 return self.construct_cached(symbol, base);
             }
@@ -72,13 +70,11 @@ impl Machine {
         Ok(value)
     }
 
-    /// Whether `symbol(child)` is a Peano number whose count fits a word.
+    /// `symbol(child)`, if that is a Peano number whose count fits a word.
     #[inline]
-    fn extends_peano(&self, symbol: Symbol, child: Value) -> bool {
-        self.symbols
-            .zero_of(symbol)
-            .and_then(|zero| child.count_on(zero))
-            .is_some_and(|count| count < u32::MAX)
+    pub(crate) fn successor(&self, symbol: Symbol, child: Value) -> Option<Value> {
+        let count = child.count_on(self.symbols.zero_of(symbol)?)?;
+        (count < u32::MAX).then(|| Value::from_bits(child.bits() + SUCCESSOR))
     }
 
     /// As [`Machine::construct`], but always a new node outside the cache table. It needs a child.

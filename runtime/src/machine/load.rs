@@ -23,12 +23,25 @@ struct Loader<'a> {
     states: Vec<State>,
     /// The references that close cycles: a node, its child from 0, and what that will be.
     back_edges: Vec<(u32, usize, u32)>,
+    /// Whether a collection is given by the array of its elements, as a reader leaves it.
+    is_from_text: bool,
+    /// Each such collection with its array, those that were finished first first.
+    collections: Vec<(u32, Symbol, Ground)>,
 }
 
 impl Machine {
     /// Builds these terms and pushes them on the roots. Their finite parts obey the cache policy.
     /// May collect.
     pub fn load(&mut self, data: &Data, terms: &[Ground]) -> Result<(), Halt> {
+        self.load_graph(data, terms, false)
+    }
+
+    fn load_graph(
+        &mut self,
+        data: &Data,
+        terms: &[Ground],
+        is_from_text: bool,
+    ) -> Result<(), Halt> {
         let base = self.roots.len();
         let frame = self.roots.frame();
         let entries = data.entries();
@@ -38,6 +51,8 @@ impl Machine {
             entries,
             states,
             back_edges: Vec::new(),
+            is_from_text,
+            collections: Vec::new(),
         }
         .build_all(terms);
         self.roots.set_frame(frame);
@@ -53,7 +68,7 @@ impl Machine {
     pub fn load_parsed(&mut self, parsed: Parsed) -> Result<(), Halt> {
         let (tape, references) = match parsed.0 {
             Form::Tree(tape, references) => (tape, references),
-            Form::Graph(data, root) => return self.load(&data, &[root]),
+            Form::Graph(data, root) => return self.load_graph(&data, &[root], true),
         };
         let base = self.roots.len();
         let frame = self.roots.frame();
@@ -153,7 +168,23 @@ impl Loader<'_> {
             let child = self.value(Ground::Pooled(child));
             self.machine.replace(node, index, child)?;
         }
+        // No key leads to its own collection, so in this order all that is in one is complete.
+        for (entry, kind, array) in std::mem::take(&mut self.collections) {
+            self.fill(entry, kind, array)?;
+        }
         Ok(terms.iter().map(|&term| self.value(term)).collect())
+    }
+
+    /// Gives its fields to the node that has stood for a collection.
+    fn fill(&mut self, entry: u32, kind: Symbol, array: Ground) -> Result<(), Halt> {
+        self.machine.roots.set_frame(self.machine.roots.len());
+        let filled = self.machine.make_collection(kind, self.value(array))?;
+        let node = self.value(Ground::Pooled(entry));
+        for index in 0..self.machine.children(filled).len() {
+            let field = self.machine.children(filled)[index];
+            self.machine.replace(node, index, field)?;
+        }
+        Ok(())
     }
 
     fn open(&mut self, term: Ground, path: &mut Vec<(u32, usize)>) {
@@ -184,6 +215,14 @@ impl Loader<'_> {
             Datum::Integer(n) => self.machine.integer(n.clone())?,
             Datum::Float(bits) => self.machine.float(f64::from_bits(*bits))?,
             Datum::String(text) => self.machine.string(text)?,
+            Datum::Node(kind, children) if self.is_from_text && kind.is_collection() => {
+                // Its elements may lead back to it, so it gets them only when all else is built.
+                self.collections.push((entry, *kind, children[0]));
+                for _ in kind.opaque().map_or(&[][..], |it| it.fields) {
+                    self.machine.roots.push(Value::UNDEFINED);
+                }
+                self.machine.construct_new(*kind, root)?
+            }
             Datum::Node(symbol, children) => {
                 for (index, &child) in children.iter().enumerate() {
                     if let Ground::Pooled(target) = child {

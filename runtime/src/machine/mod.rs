@@ -20,7 +20,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use crate::cache::Cache;
 use crate::embed::{Function, Instance};
 use crate::heap::handles::Handles;
+use crate::heap::identities::Identities;
 use crate::heap::{Heap, Statistics, mapping};
+use crate::library::hash::Secret;
 use crate::machine::memo::MemoTable;
 use crate::machine::remote::{Activity, CurrentRun, Gauges};
 use crate::machine::settings::{LEAST_LIMIT, rounded};
@@ -78,6 +80,8 @@ pub struct Machine {
     pub(crate) activity: AtomicU32,
     pub(crate) gauges: Arc<Gauges>,
     pub(crate) handles: Handles,
+    pub(crate) identities: Identities,
+    pub(crate) secret: Secret,
     /// The `extern` functions.
     pub(crate) functions: Vec<Function>,
     /// For a program that was compiled ahead of time.
@@ -168,6 +172,8 @@ impl Machine {
             activity: Activity::OTHER.0.into(),
             gauges: Arc::default(),
             handles: Handles::default(),
+            identities: Identities::default(),
+            secret: Secret::new(),
             functions: Vec::new(),
             instance: None,
             message: Vec::new(),

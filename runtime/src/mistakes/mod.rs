@@ -304,7 +304,11 @@ impl Machine {
         match self.view(value) {
             View::Node(Symbol::ARRAY, _) => "[…]".into(),
             View::Node(Symbol::TUPLE, _) => "(…)".into(),
-            View::Node(symbol, _) => format!("{}(…)", self.symbols().name(symbol)),
+            View::Node(Symbol::PROCEDURE, _) => self.brief(value, BRIEF),
+            View::Node(symbol, _) => {
+                let name = symbol.opaque_name();
+                format!("{}(…)", name.unwrap_or(self.symbols().name(symbol)))
+            }
             _ => self.brief(value, BRIEF),
         }
     }

@@ -6,6 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
+use crate::library::order::compare_if_small;
 use crate::library::{equal_if_small, float, pure_on_immediates, strings};
 use crate::{Halt, Machine, Prim, Symbol, Value};
 
@@ -31,6 +32,12 @@ pub enum Shortcut {
     EqualSmallTerms,
     /// Likewise, but it leaves two that are equal to a run that is looking for cycles among such.
     EqualWatchedTerms,
+    /// `primitive.hash` of a constant or a small term.
+    Hash,
+    /// `primitive.identity`.
+    Identity,
+    /// `term.compare` of two small terms that hold no opaque value.
+    Compare,
     /// `^` on immediates.
     Power,
     /// This and those below take and give the bits of floats, and never decline.
@@ -65,7 +72,7 @@ impl Shortcut {
     }
 }
 
-pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 16];
+pub(super) type Table = [extern "C" fn(&mut Machine, Value, Value) -> Value; 19];
 
 /// In the order of [`Shortcut`].
 pub(super) const TABLE: Table = [
@@ -78,6 +85,9 @@ pub(super) const TABLE: Table = [
     compare_strings,
     equal_small_terms,
     equal_watched_terms,
+    hash,
+    identity,
+    compare,
     power,
     on_floats::<{ Prim::Power as usize }>,
     on_floats::<{ Prim::Modulo as usize }>,
@@ -199,6 +209,43 @@ extern "C" fn equal_watched_terms(machine: &mut Machine, a: Value, b: Value) -> 
         Value::TRUE if machine.searches_for_cycles() => Shortcut::DECLINED,
         answer => answer,
     }
+}
+
+/// Runs an operation that allocates nothing in the heap, and gives an integer.
+#[inline(always)]
+fn observe(machine: &mut Machine, operation: impl FnOnce(&mut Machine) -> Option<i64>) -> Value {
+    let answer = if machine.stack_is_full() {
+        None
+    } else {
+        operation(machine)
+    };
+    leave(machine, answer.map_or(Shortcut::DECLINED, Value::int))
+}
+
+extern "C" fn hash(machine: &mut Machine, term: Value, _: Value) -> Value {
+    if !term.is_pointer() {
+        let hash = machine.secret.finish(term.bits());
+        return leave(machine, Value::int(hash.into()));
+    }
+    hash_pointer(machine, term)
+}
+
+#[inline(never)]
+extern "C" fn hash_pointer(machine: &mut Machine, term: Value) -> Value {
+    observe(machine, |machine| Some(machine.hash_if_small(term)?.into()))
+}
+
+extern "C" fn identity(machine: &mut Machine, term: Value, _: Value) -> Value {
+    if machine.length(term) == 0 {
+        return hash(machine, term, term);
+    }
+    observe(machine, |machine| Some(machine.identity(term).into()))
+}
+
+extern "C" fn compare(machine: &mut Machine, a: Value, b: Value) -> Value {
+    observe(machine, |machine| {
+        Some(compare_if_small(machine, a, b)? as i64)
+    })
 }
 
 extern "C" fn power(machine: &mut Machine, base: Value, exponent: Value) -> Value {

@@ -1,12 +1,16 @@
 //! Writes the graph under a term for Graphviz.
 //!
 //! Each node is a row of cells: its symbol, unless it is an array, and then a cell for each child.
-//! A constant stands in its cell, and any other child is an arrow from there.
+//! A constant stands in its cell, and any other child is an arrow from there, which has the
+//! name of its field if there is one. A collection is drawn with its elements for its children, and
+//! each key of a map or priority of a heap is shaded, in the cell before its value.
 
+use std::borrow::Cow;
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
+use crate::library::search::is_branch;
 use crate::{Halt, Machine, Symbol, Value, View};
 
 /// How much of a constant a cell shows.
@@ -21,6 +25,7 @@ const PREAMBLE: &str = "digraph {
   node [shape=plain, fontname=\"monospace\"];
   edge [tailclip=false, dir=both, arrowtail=dot, arrowsize=0.6];
 ";
+const KEY: &str = " bgcolor=\"#f0f0f0\"";
 const TABLE: &str = r#"<table border="0" cellborder="1" cellspacing="0" cellpadding="4">"#;
 
 /// A breadth-first walk, which numbers the nodes in the order in which it meets them.
@@ -55,7 +60,14 @@ impl Drawing<'_> {
     fn row(&mut self, number: usize) -> Result<(), Halt> {
         let machine = self.machine;
         let node = self.nodes[number];
-        let children = machine.children(node);
+        let collection = machine.collection(node);
+        let has_pairs = collection.is_some_and(|it| it.symbol().holds_pairs());
+        let children: Cow<[Value]> = match collection {
+            Some(collection) => collection.parts().collect(),
+            None if is_branch(machine, node) => machine.children(node).into(),
+            None => Cow::default(),
+        };
+        let mut fields: &[String] = &[];
         self.out += &format!("  n{number} [label=<{TABLE}<tr>");
 
         // An arrow to the node itself arches over the row, to its first cell, which then needs a
@@ -68,9 +80,12 @@ impl Drawing<'_> {
         }
         match machine.view(node) {
             View::Node(Symbol::ARRAY, _) => {}
-            View::Node(symbol, _) => {
+            View::Node(symbol, _) if is_branch(machine, node) => {
                 let attributes = take(&mut first_port) + " bgcolor=\"#dde6f3\"";
-                cell(&mut self.out, &attributes, machine.symbols().name(symbol));
+                let name = symbol.opaque_name();
+                let name = name.unwrap_or(machine.symbols().name(symbol));
+                cell(&mut self.out, &attributes, name);
+                fields = machine.symbols().fields(symbol);
             }
             _ => cell(&mut self.out, "", &machine.brief(node, WIDEST)),
         }
@@ -79,20 +94,28 @@ impl Drawing<'_> {
         for (index, &child) in children.iter().enumerate() {
             self.met_error |= child == Value::ERROR;
             let port = take(&mut first_port);
-            if machine.children(child).is_empty() {
-                cell(&mut self.out, &port, &machine.brief(child, WIDEST));
-            } else {
+            let shade = if has_pairs && index % 2 == 0 { KEY } else { "" };
+            if is_branch(machine, child) {
                 let target = self.number(child);
+                let attributes = format!(" port=\"{index}\" width=\"24\"{shade}");
+                cell(&mut self.out, &attributes, "");
+                edges += &if child == node {
+                    format!("  n{number}:{index}:n -> n{target}:{first}:n")
+                } else {
+                    format!("  n{number}:{index}:c -> n{target}")
+                };
+                if let Some(field) = fields.get(index) {
+                    edges += " [fontname=\"monospace\", label=< ";
+                    escape(&mut edges, field);
+                    edges += ">]";
+                }
+                edges += ";\n";
+            } else {
                 cell(
                     &mut self.out,
-                    &format!(" port=\"{index}\" width=\"24\""),
-                    "",
+                    &(port + shade),
+                    &machine.brief(child, WIDEST),
                 );
-                edges += &if child == node {
-                    format!("  n{number}:{index}:n -> n{target}:{first}:n;\n")
-                } else {
-                    format!("  n{number}:{index}:c -> n{target};\n")
-                };
             }
             if self.out.len() > CHUNK {
                 machine.write(take(&mut self.out).as_bytes())?;
@@ -116,6 +139,11 @@ impl Drawing<'_> {
 
 fn cell(out: &mut String, attributes: &str, text: &str) {
     *out += &format!("<td{attributes}>");
+    escape(out, text);
+    *out += "</td>";
+}
+
+fn escape(out: &mut String, text: &str) {
     for c in text.chars().take(WIDEST) {
         match c {
             // Graphviz reads `\N` and the like even in a table.
@@ -125,5 +153,4 @@ fn cell(out: &mut String, attributes: &str, text: &str) {
             _ => out.push(c),
         }
     }
-    *out += "</td>";
 }

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::names::{is_keyword, name_length, normal_name};
+use super::reader::unreadable_procedure;
 use super::{ReadError, typographic};
-use crate::{IBig, Value};
+use crate::hidden::OPAQUE;
+use crate::{IBig, Symbol, Value};
 
 /// A kind of bracket.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +33,9 @@ pub(super) enum Token<'a> {
     Bare(Cow<'a, str>),
     /// What is between backquotes.
     Quoted(&'a str),
-    /// A boolean or a bottom.
+    /// The name of the function that makes a collection of this kind.
+    Maker(Symbol),
+    /// A boolean, a bottom or `@procedure`.
     Reserved(Value),
     Integer(IBig),
     Float(f64),
@@ -94,6 +98,11 @@ impl<'a> Lexer<'a> {
         found
     }
 
+    /// Takes a name, unless it is only the start of another.
+    fn eat_name(&mut self, name: &str) -> bool {
+        name_length(self.rest()) == name.len() && self.eat(name)
+    }
+
     fn error(&self, message: impl Into<String>) -> ReadError {
         ReadError::new(self.range(), message)
     }
@@ -114,7 +123,11 @@ impl<'a> Lexer<'a> {
                 '⟩' => Token::Close(Bracket::Angle),
                 ',' => Token::Comma,
                 '-' | '−' => Token::Minus,
+                '@' if self.eat_name("procedure") => {
+                    Token::Reserved(Value::top(Symbol::PROCEDURE, 1))
+                }
                 '@' => Token::At,
+                '<' if self.eat("procedure>") => return Err(unreadable_procedure(self.range())),
                 '∞' => Token::Float(f64::INFINITY),
                 '=' => {
                     self.eat("=");
@@ -145,6 +158,11 @@ impl<'a> Lexer<'a> {
             }
             length => self.at = self.start + length,
         }
+        if self.rest().starts_with('.')
+            && matches!(self.spelling(), "list" | "map" | "set" | "heap")
+        {
+            return self.maker();
+        }
         Ok(match self.spelling() {
             "true" => Token::Reserved(Value::TRUE),
             "false" => Token::Reserved(Value::FALSE),
@@ -166,6 +184,21 @@ impl<'a> Lexer<'a> {
             }
             word => Token::Bare(normal_name(word)),
         })
+    }
+
+    /// Reads on from the name of a collection's library, which a point follows.
+    fn maker(&mut self) -> Result<Token<'a>, ReadError> {
+        let library = self.spelling();
+        self.at += 1;
+        self.at += name_length(self.rest());
+        match OPAQUE.iter().find(|it| it.maker == Some(self.spelling())) {
+            Some(constructor) => Ok(Token::Maker(constructor.symbol)),
+            None => Err(self
+                .error(format!("`{}` is no form of data", self.spelling()))
+                .help(format!(
+                    "nothing in a data term is evaluated: write `{library}.of([…])`"
+                ))),
+        }
     }
 
     fn bottom(&mut self) -> Result<Token<'a>, ReadError> {

@@ -9,9 +9,10 @@ pub struct Parsed(pub(crate) Form);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
-    /// A text with no label: its tape, and the value of each reference on that.
+    /// A text with no label and no collection: its tape, and the value of each reference on that.
     Tree(Tape, Vec<Value>),
-    /// A text with labels. Its parts cannot be built in the order in which they are written.
+    /// Any other text. Its parts cannot be built in the order in which they are written. A
+    /// collection is its symbol applied to the array of its elements.
     Graph(Data, Ground),
 }
 
@@ -122,6 +123,12 @@ impl Parsed {
             .into_iter()
             .filter(|&sort| is_below[sort as usize]);
         (top, below.collect())
+    }
+
+    /// Whether the text has a collection, even under a label that the term does not use.
+    pub fn has_collections(&self) -> bool {
+        let is_one = |datum: &Datum| matches!(datum, Datum::Node(kind, _) if kind.is_collection());
+        matches!(&self.0, Form::Graph(data, _) if data.entries().iter().any(is_one))
     }
 
     /// Whether the text has a cycle, even under a label that the term does not use.

@@ -14,16 +14,23 @@ use rustc_hash::FxHashMap;
 
 use super::brackets::{self, Open};
 use super::buffer::Buffer;
+use super::elements::{Elements, Punctuation};
 use super::names::{looks_like_label, write_name};
 use super::sink::Sink;
 use crate::heap::HeapRef;
 use crate::library::search::NodeSet;
-use crate::{Shape, Symbol, Symbols, Value, View};
+use crate::{Collection, Shape, Symbol, Symbols, Value, View};
 
 /// The longest name that is kept among the recent ones.
 const SHORT: usize = 16;
 /// How many recent names are kept, in a table that the symbol indexes directly.
 const RECENT: usize = 64;
+
+const PUNCTUATION: Punctuation = Punctuation {
+    comma: ", ",
+    pair: ["(", ")"],
+    end: "])",
+};
 
 /// Prints one term into a buffer, which its sink drains.
 pub(super) struct Printer<'a, S> {
@@ -31,6 +38,7 @@ pub(super) struct Printer<'a, S> {
     spellings: Spellings<'a>,
     labels: Option<Labels>,
     open: Vec<Open<'a, Closer>>,
+    elements: Elements<'a>,
     out: Buffer<S>,
     /// The short names of fixed arity that were written last, each padded so that one move copies
     /// it.
@@ -44,6 +52,8 @@ enum Closer {
     Square,
     /// That of a tuple of one.
     CommaRound,
+    /// That of a collection, whose terms are not its children but come from [`Elements`].
+    Collection,
 }
 
 struct Labels {
@@ -73,6 +83,7 @@ impl<'a, S: Sink> Printer<'a, S> {
                 mentioned: vec![],
             }),
             open: Vec::new(),
+            elements: Elements::default(),
             out: Buffer::new(sink),
             recent: [(Symbol::ARRAY, 0, [0; SHORT]); RECENT],
             met_error: false,
@@ -111,6 +122,11 @@ impl<'a, S: Sink> Printer<'a, S> {
         loop {
             self.out.drain_if_full()?;
             match self.heap.view(value) {
+                View::Node(symbol, _) if symbol.is_opaque() => {
+                    if std::mem::take(&mut definition) || !self.mention(value)? {
+                        self.opaque(value)?;
+                    }
+                }
                 View::Node(symbol, children) => {
                     if std::mem::take(&mut definition) || !self.mention(value)? {
                         let closer = self.opener(symbol, children.len());
@@ -126,7 +142,10 @@ impl<'a, S: Sink> Printer<'a, S> {
                 View::Constant(symbol) => self.constant(symbol),
                 View::Top(symbol, arity) => {
                     self.out.put("@");
-                    self.symbol(symbol, arity as usize);
+                    match symbol.opaque_name() {
+                        Some(name) => self.out.put(name),
+                        None => _ = self.symbol(symbol, arity as usize),
+                    }
                 }
                 View::Peano(zero, count) => self.peano(zero, count as usize)?,
             }
@@ -150,10 +169,34 @@ impl<'a, S: Sink> Printer<'a, S> {
                 Closer::Round => self.out.repeat(")", frame.times)?,
                 Closer::Square => self.out.repeat("]", frame.times)?,
                 Closer::CommaRound => self.out.repeat(",)", frame.times)?,
+                Closer::Collection => {
+                    self.out.drain_if_full()?;
+                    if let Some(term) = self.elements.next(&PUNCTUATION, &mut self.out.bytes) {
+                        return Ok(Some(term));
+                    }
+                    frame.times -= 1;
+                    if frame.times > 0 {
+                        continue;
+                    }
+                }
             }
             self.open.pop();
         }
         Ok(None)
+    }
+
+    /// Writes a procedure, or what comes before the first element of a collection.
+    #[inline(never)]
+    fn opaque(&mut self, value: Value) -> Result<(), S::Stop> {
+        let Some(collection) = Collection::of(self.heap, self.spellings.symbols, value) else {
+            self.out.put("<procedure>");
+            return Ok(());
+        };
+        let maker = collection.symbol().opaque_name();
+        self.out.put(maker.expect("a collection is opaque"));
+        self.out.put("([");
+        self.out.sink.afford(self.elements.open(collection))?;
+        brackets::push(&mut self.open, &self.out.sink, &[], Closer::Collection)
     }
 
     /// Writes the node's label, and says whether it has one.

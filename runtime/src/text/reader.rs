@@ -4,6 +4,8 @@
 //! data  = term [ "where" name "=" term { "," name "=" term } [ "," ] ]
 //! term  = [ "-" ] number | string | boolean | bottom | name | "@" name [ "[" arity "]" ]
 //!       | name [ "[" arity "]" ] "(" terms ")" | "(" terms ")" | "⟨" terms "⟩" | "[" terms "]"
+//!       | maker "(" term ")" | "@" maker | "@procedure"
+//! maker = "list.of" | "map.of" | "map.of_nodes" | "set.of" | "set.of_nodes" | "heap.of"
 //! ```
 //!
 //! At the `2` of `f(a, [1, 2])` the open brackets are `f(` and `[`, and the finished terms are `a`
@@ -76,6 +78,7 @@ enum Head<'a> {
     Nothing,
     Fixed(Cow<'a, str>),
     Sized(Symbol, u32),
+    Maker(Symbol),
 }
 
 /// What the first tokens of a term turn out to be.
@@ -228,18 +231,25 @@ impl<'a> Reader<'a, '_> {
             Token::At => self.top()?,
             Token::Bare(name) => return self.named(Form::Bare, name, range),
             Token::Quoted(name) => return self.named(Form::Quoted, quoted_name(name), range),
-            Token::Open(bracket) => {
-                self.open.push(Open {
-                    head: Head::Nothing,
-                    bracket,
-                    range,
-                    children: 0,
-                });
-                return Ok(Started::Bracket);
+            Token::Maker(kind) => {
+                self.expect(Token::Open(Bracket::Round), "`(` and an array of elements")?;
+                return Ok(self.begin(Head::Maker(kind), Bracket::Round, range));
             }
+            Token::Open(bracket) => return Ok(self.begin(Head::Nothing, bracket, range)),
             Close(_) | Comma | End | Equals | Other | Where => unreachable!("refused above"),
         }
         Ok(Started::Leaf)
+    }
+
+    #[inline]
+    fn begin(&mut self, head: Head<'a>, bracket: Bracket, range: Range<usize>) -> Started {
+        self.open.push(Open {
+            head,
+            bracket,
+            range,
+            children: 0,
+        });
+        Started::Bracket
     }
 
     /// Reads the number after a minus sign.
@@ -259,6 +269,10 @@ impl<'a> Reader<'a, '_> {
         let name = match &self.token {
             Token::Bare(name) => name.clone(),
             Token::Quoted(name) => quoted_name(name),
+            &Token::Maker(kind) => {
+                self.tape.immediate(Value::top(kind, 1));
+                return self.advance().map(drop);
+            }
             _ => return Err(self.expected("a name after `@`")),
         };
         self.advance()?;
@@ -293,13 +307,7 @@ impl<'a> Reader<'a, '_> {
             Token::Open(Bracket::Round),
             "`(` and the arguments of the sized symbol",
         )?;
-        self.open.push(Open {
-            head,
-            bracket: Bracket::Round,
-            range,
-            children: 0,
-        });
-        Ok(Started::Bracket)
+        Ok(self.begin(head, Bracket::Round, range))
     }
 
     /// Reads the `[n]` that makes a name a sized symbol, if it is there.
@@ -339,6 +347,16 @@ impl<'a> Reader<'a, '_> {
             Head::Fixed(name) => {
                 references::symbol(self.symbols, &name, Shape::Fixed(arity), &range)?
             }
+            Head::Maker(kind) if arity == 1 => {
+                self.tape.collection(kind, range);
+                return Ok(());
+            }
+            Head::Maker(_) => {
+                let name = &self.text[range.clone()];
+                let message = format!("`{name}` is given {}", arguments(arity));
+                let help = format!("give it one array, as in `{name}([…])`");
+                return Err(ReadError::new(range, message).help(help));
+            }
             Head::Sized(symbol, size) if size == arity => symbol,
             Head::Sized(symbol, size) => {
                 let name = self.symbols.name(symbol);
@@ -355,6 +373,12 @@ impl<'a> Reader<'a, '_> {
         self.tape.node(symbol, arity);
         Ok(())
     }
+}
+
+/// The refusal of what a procedure prints as.
+pub(super) fn unreadable_procedure(range: Range<usize>) -> ReadError {
+    ReadError::new(range, "a procedure does not read back")
+        .help("only a program can make one; in data, name one with `@`, as in `@f`")
 }
 
 /// A number of children, unless it is more than a node can have.

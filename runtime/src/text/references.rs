@@ -117,7 +117,7 @@ impl<'a> References<'a> {
     pub(super) fn settle(mut self, tape: Tape, symbols: &mut Symbols) -> Result<Parsed, ReadError> {
         self.places = HashTable::new();
         self.give_symbols(symbols)?;
-        if self.labels.is_empty() {
+        if self.labels.is_empty() && tape.collections.is_empty() {
             let values = self.all.iter().map(|name| name.meaning?.immediate());
             let values = values
                 .collect::<Option<_>>()
@@ -125,7 +125,7 @@ impl<'a> References<'a> {
             return Ok(Parsed(parsed::Form::Tree(tape, values)));
         }
         let mut graph = tape.into_graph();
-        for (&place, term) in self.labels.iter().zip(graph.labelled) {
+        for (&place, &term) in self.labels.iter().zip(&graph.labelled) {
             self.all[place as usize].meaning = Some(term);
         }
         self.follow_aliases()?;
@@ -135,7 +135,8 @@ impl<'a> References<'a> {
                 .unwrap_or(ground)
         };
         graph.data.map_children(settled);
-        Ok(Parsed(parsed::Form::Graph(graph.data, settled(graph.root))))
+        graph.root = settled(graph.root);
+        graph.finish()
     }
 
     /// Gives a meaning to each name that is not a label.

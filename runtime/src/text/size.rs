@@ -10,7 +10,8 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Halt, Machine, Stop, Value};
+use crate::library::search::is_branch;
+use crate::{Halt, Machine, Parts, Stop, Value};
 
 /// The most subterms that are printed. Their text is over 10 GB.
 const MOST_SUBTERMS: usize = 1 << 32;
@@ -62,7 +63,7 @@ impl Watch {
 fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize>, Halt> {
     let mut sizes = FxHashMap::default();
     let mut ancestors = Vec::new();
-    let mut current = Visit::of(term);
+    let mut current = Visit::of(machine, term);
     // The subterms in the definitions of labels.
     let mut definitions = 0;
     sizes.insert(term, OPEN);
@@ -72,7 +73,7 @@ fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize
         if total > MOST_SUBTERMS {
             return Ok(Some(total));
         }
-        let Some(&child) = machine.children(current.node).get(current.next) else {
+        let Some(child) = current.next_child(machine) else {
             let Some(parent) = ancestors.pop() else {
                 return Ok(Some(total));
             };
@@ -85,8 +86,7 @@ fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize
             current.size += size;
             continue;
         };
-        current.next += 1;
-        if machine.children(child).is_empty() {
+        if !is_branch(machine, child) {
             current.size += 1;
         } else if let Some(known) = sizes.get_mut(&child) {
             if *known == OPEN {
@@ -96,27 +96,39 @@ fn subterms(machine: &Machine, term: Value, steps: usize) -> Result<Option<usize
             current.size += *known;
         } else {
             sizes.insert(child, OPEN);
-            ancestors.push(std::mem::replace(&mut current, Visit::of(child)));
+            ancestors.push(std::mem::replace(&mut current, Visit::of(machine, child)));
         }
     }
     Ok(None)
 }
 
 /// A node that the count is inside.
-struct Visit {
+struct Visit<'a> {
     node: Value,
     /// The index of its next child.
     next: usize,
+    /// What is left of it, if it is a collection.
+    parts: Option<Box<Parts<'a>>>,
     /// The subterms so far, itself included.
     size: usize,
 }
 
-impl Visit {
-    fn of(node: Value) -> Visit {
+impl<'a> Visit<'a> {
+    fn of(machine: &'a Machine, node: Value) -> Visit<'a> {
         Visit {
             node,
             next: 0,
+            parts: machine.collection(node).map(|it| Box::new(it.parts())),
             size: 1,
         }
+    }
+
+    fn next_child(&mut self, machine: &Machine) -> Option<Value> {
+        if let Some(parts) = &mut self.parts {
+            return parts.next();
+        }
+        self.next += 1;
+        let child = machine.children(self.node).get(self.next - 1)?;
+        is_branch(machine, self.node).then_some(*child)
     }
 }

@@ -13,7 +13,9 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
+use super::parsed::{Form, Parsed};
 use super::references::placeholder;
+use super::{ReadError, shapes};
 use crate::heap::mapping;
 use crate::{Data, Ground, IBig, Symbol, Value};
 
@@ -78,6 +80,8 @@ pub(crate) struct Tape {
     /// Strings that occur often, such as the keys of records. Each is built once.
     pub repeated: Vec<Box<str>>,
     recent: Vec<Recent>,
+    /// Where each collection is in the text, in the order of their steps.
+    pub collections: Vec<Range<usize>>,
 }
 
 impl Tape {
@@ -179,6 +183,13 @@ impl Tape {
         }
     }
 
+    /// The collection at `range` in the text, whose elements should be the children of the last
+    /// term. No step that is erased may be one of these.
+    pub fn collection(&mut self, kind: Symbol, range: Range<usize>) {
+        self.node(kind, 1);
+        self.collections.push(range);
+    }
+
     /// A tuple of the last two terms, in one byte.
     #[inline]
     pub fn pair(&mut self) {
@@ -278,6 +289,7 @@ impl Tape {
             data,
             root: stack[0],
             labelled,
+            collections: self.collections,
         }
     }
 }
@@ -289,6 +301,15 @@ pub(crate) struct Graph {
     pub root: Ground,
     /// The terms that have labels, in the order of their steps.
     pub labelled: Vec<Ground>,
+    collections: Vec<Range<usize>>,
+}
+
+impl Graph {
+    /// The term, once no placeholder is left.
+    pub fn finish(self) -> Result<Parsed, ReadError> {
+        shapes::check(&self.data, &self.collections)?;
+        Ok(Parsed(Form::Graph(self.data, self.root)))
+    }
 }
 
 fn node_bytes(arity: u32) -> usize {

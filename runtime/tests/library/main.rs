@@ -1,5 +1,6 @@
 //! The meaning of each library function and operator, with a collection at every allocation.
 
+mod collections;
 mod numbers;
 mod terms;
 
@@ -78,6 +79,10 @@ fn an_operand_of_the_wrong_kind_makes_error() {
         Arity, Top, EqualTop, EqualNode, Eq, Copy, Equal, NotEqual, Print, StringShow, Afresh,
     ];
     let tests = [IsInteger, IsFloat, IsString, IsConstant, IsFinite];
+    let for_collections = [
+        Compare, Hash, Identity, Freeze, Thaw, IsList, IsTable, IsMap, IsSet, IsByNode, IsHeap,
+        IsOpaque,
+    ];
     // These take and give bits, and no program can name them.
     for &prim in Prim::ALL
         .iter()
@@ -87,7 +92,9 @@ fn an_operand_of_the_wrong_kind_makes_error() {
             let result = evaluate(prim, &vec![operand; prim.arity()].join(", "));
             assert_eq!(
                 result == MADE,
-                !total.contains(&prim) && !tests.contains(&prim),
+                ![&total[..], &tests, &for_collections]
+                    .concat()
+                    .contains(&prim),
                 "{prim:?}"
             );
         }

@@ -15,7 +15,8 @@ use crate::command::inputs::input_names;
 pub enum Runs {
     /// The usual ones, whose inputs are all integers.
     OnIntegers,
-    /// Those whose inputs have no cycle, and whose results are printed without their sharing.
+    /// Those whose inputs have no cycle and no collection, and whose results are printed without
+    /// their sharing.
     OnFiniteTerms,
     /// All runs of an executable.
     Any,

@@ -188,7 +188,9 @@ fn class(token: Token, written: &str) -> Class {
         // The spelling decides for an operator: `and` is a keyword, and `∧` is not.
         _ if Token::keyword(written).is_some() => Class::Keyword,
         Assign | Arrow | Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Plus
-        | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At | In | NotIn => Class::Operator,
+        | Minus | Times | Slash | Mod | Caret | And | Or | Not | Ellipsis | At | In | NotIn => {
+            Class::Operator
+        }
         _ => Class::Other,
     }
 }

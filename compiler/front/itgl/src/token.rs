@@ -315,7 +315,11 @@ pub fn enclosed_length(text: &str) -> Result<usize, usize> {
             (Open::Term, [b'"', ..]) if bytes[at - 1] == b'f' => {
                 // The `f` of `if"a" = s` ends a longer word.
                 let is_alone = !text[..at - 1].ends_with(continues_name);
-                open.push(if is_alone { Open::Interpolation } else { Open::String });
+                open.push(if is_alone {
+                    Open::Interpolation
+                } else {
+                    Open::String
+                });
             }
             (Open::Term, [b'"', ..]) => open.push(Open::String),
             _ => {}

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use super::ESCAPE;
 use super::builder::{Builder, Item};
 use super::lexer::Lexer;
+use super::{ESCAPE, OPAQUE};
 use crate::text::ReadError;
-use crate::text::reader::checked_arity;
+use crate::text::reader::{checked_arity, unreadable_procedure};
 use crate::text::references::symbol;
 use crate::text::tape::Position;
 use crate::{Shape, Symbol, Value};
@@ -24,15 +24,23 @@ enum Kind {
     Reference,
     Bottom(Value),
     Float(f64),
+    /// A collection or a procedure.
+    Opaque(Symbol),
+    /// The top of one.
+    OpaqueTop,
 }
 
-/// Each kind of escape, with the other keys that it can have.
-const KINDS: [(&str, Kind, &[&str]); 13] = [
+/// A kind of escape, with its name and the other keys that it can have.
+type Form = (&'static str, Kind, &'static [&'static str]);
+
+/// The forms, apart from those of opaque values.
+const KINDS: [Form; 14] = [
     ("symbol", Kind::Symbol, &["name", "args"]),
     ("sized", Kind::Sized, &["name", "args"]),
     ("tuple", Kind::Tuple, &["args"]),
     ("top", Kind::Top, &["name", "arity"]),
     ("sized-top", Kind::SizedTop, &["name", "arity"]),
+    ("kind", Kind::OpaqueTop, &["name"]),
     ("label", Kind::Label, &["id", "value"]),
     ("ref", Kind::Reference, &["id"]),
     ("undefined", Kind::Bottom(Value::UNDEFINED), &[]),
@@ -42,6 +50,18 @@ const KINDS: [(&str, Kind, &[&str]); 13] = [
     ("-inf", Kind::Float(f64::NEG_INFINITY), &[]),
     ("nan", Kind::Float(f64::NAN), &[]),
 ];
+
+fn forms() -> impl Iterator<Item = Form> {
+    let opaque = OPAQUE.map(|(word, symbol)| {
+        let keys: &[&str] = if symbol.is_collection() {
+            &["items"]
+        } else {
+            &[]
+        };
+        (word, Kind::Opaque(symbol), keys)
+    });
+    KINDS.into_iter().chain(opaque)
+}
 
 /// A member of an object, with a key that some kind of escape has.
 pub(super) struct Member {
@@ -67,7 +87,7 @@ impl Member {
 /// A key, if some kind of escape has it.
 #[inline]
 pub(super) fn known_key(key: &str) -> Option<&'static str> {
-    let known = [ESCAPE, "name", "args", "arity", "id", "value"];
+    let known = [ESCAPE, "name", "args", "arity", "id", "value", "items"];
     known.into_iter().find(|&known| known == key)
 }
 
@@ -96,9 +116,10 @@ impl<'a> Escape<'a> {
             return Ok(None);
         };
         let named = tag.string(text).unwrap_or_default();
-        let known = KINDS.iter().find(|(word, ..)| named == *word);
-        let Some(&(word, kind, keys)) = known else {
-            let words = KINDS.map(|(word, ..)| word).join(r#"", ""#);
+        let known = forms().find(|(word, ..)| named == *word);
+        let Some((word, kind, keys)) = known else {
+            let words = forms().map(|(word, ..)| word).collect::<Vec<_>>();
+            let words = words.join(r#"", ""#);
             return Err(
                 ReadError::new(tag.range.clone(), r#"this "$itgl" names no kind of term"#).help(
                     format!(r#"the key is reserved, and its value is one of "{words}""#),
@@ -161,7 +182,16 @@ impl<'a> Escape<'a> {
                     .reference(builder.labels.place(id, self.range.clone()));
                 return Ok(Item::Reference);
             }
-            Kind::Top | Kind::SizedTop => {
+            Kind::Opaque(Symbol::PROCEDURE) => {
+                return Err(unreadable_procedure(self.range.clone()));
+            }
+            Kind::Opaque(kind) => {
+                let items = self.required("items")?;
+                builder.tape.keep_only(start, items.steps.clone());
+                builder.tape.collection(kind, items.range.clone());
+                return Ok(Item::Other);
+            }
+            Kind::Top | Kind::SizedTop | Kind::OpaqueTop => {
                 let top = self.top(builder)?;
                 builder.tape.truncate(start);
                 builder.tape.immediate(top);
@@ -184,6 +214,14 @@ impl<'a> Escape<'a> {
     }
 
     fn top(&self, builder: &mut Builder) -> Result<Value, ReadError> {
+        if matches!(self.kind, Kind::OpaqueTop) {
+            let member = self.required("name")?;
+            let name = member.string(self.text).unwrap_or_default();
+            return match OPAQUE.iter().find(|(word, _)| name == *word) {
+                Some(&(_, symbol)) => Ok(Value::top(symbol, 1)),
+                None => Err(self.malformed(&member.range, r#"needs a kind such as "list" here"#)),
+            };
+        }
         let (arity, range) = self.natural("arity")?;
         let arity = checked_arity(arity.try_into().unwrap_or(usize::MAX), range)?;
         let shape = if matches!(self.kind, Kind::Top) {

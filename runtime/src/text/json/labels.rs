@@ -71,7 +71,7 @@ impl Labels {
 
     /// The term of a tape whose references are to these labels.
     pub(super) fn settle(self, tape: Tape) -> Result<Parsed, ReadError> {
-        if self.all.is_empty() {
+        if self.all.is_empty() && tape.collections.is_empty() {
             return Ok(Parsed(Form::Tree(tape, Vec::new())));
         }
         let definitions = self.all.into_iter().map(
@@ -94,6 +94,6 @@ impl Labels {
             None => child,
         });
         // The root is no reference, for then the text would have no room for its label.
-        Ok(Parsed(Form::Graph(graph.data, graph.root)))
+        graph.finish()
     }
 }

@@ -17,6 +17,7 @@ mod printer;
 mod reader;
 mod spelling;
 
+use crate::Symbol;
 pub(super) use printer::Printer;
 pub use reader::read_json;
 
@@ -26,3 +27,14 @@ const ESCAPE: &str = "$itgl";
 const OBJECT: &str = "object";
 /// The name of the constant that stands for JSON's `null`.
 const NULL: &str = "null";
+
+/// What an escape calls each kind of opaque value.
+const OPAQUE: [(&str, Symbol); 7] = [
+    ("list", Symbol::LIST),
+    ("map", Symbol::MAP),
+    ("node-map", Symbol::NODE_MAP),
+    ("set", Symbol::SET),
+    ("node-set", Symbol::NODE_SET),
+    ("heap", Symbol::HEAP),
+    ("procedure", Symbol::PROCEDURE),
+];

@@ -10,8 +10,15 @@ use crate::heap::HeapRef;
 use crate::library::search::NodeSet;
 use crate::text::brackets::{self, Open};
 use crate::text::buffer::Buffer;
+use crate::text::elements::{Elements, Punctuation};
 use crate::text::sink::Sink;
-use crate::{Shape, Symbol, Symbols, Text, Value, View};
+use crate::{Collection, Shape, Symbol, Symbols, Text, Value, View};
+
+const PUNCTUATION: Punctuation = Punctuation {
+    comma: ",",
+    pair: ["[", "]"],
+    end: "]}",
+};
 
 /// Prints one term into a buffer, which its sink drains.
 pub(in crate::text) struct Printer<'a, S> {
@@ -23,6 +30,7 @@ pub(in crate::text) struct Printer<'a, S> {
     /// The labelled nodes met so far, numbered from 1.
     ids: FxHashMap<Value, u64>,
     open: Vec<Open<'a, Closer>>,
+    elements: Elements<'a>,
     out: Buffer<S>,
     pub met_error: bool,
 }
@@ -34,6 +42,8 @@ enum Closer {
     Object,
     /// That of an escape that ends in `"args"`.
     Arguments,
+    /// That of a collection, whose terms come from [`Elements`].
+    Collection,
 }
 
 /// The key and the value of a pair that can be a member of a JSON object.
@@ -62,6 +72,7 @@ impl<'a, S: Sink> Printer<'a, S> {
             labelled,
             ids: FxHashMap::default(),
             open: Vec::new(),
+            elements: Elements::default(),
             out: Buffer::new(sink),
             met_error: false,
         }
@@ -77,6 +88,11 @@ impl<'a, S: Sink> Printer<'a, S> {
         loop {
             self.out.drain_if_full()?;
             match self.heap.view(value) {
+                View::Node(symbol, _) if symbol.is_opaque() => {
+                    if !self.is_labelled(value) || self.label(value)? {
+                        self.opaque(symbol, value)?;
+                    }
+                }
                 View::Node(symbol, children) => {
                     if !self.is_labelled(value) || self.label(value)? {
                         value = self.enter(symbol, children)?;
@@ -88,6 +104,7 @@ impl<'a, S: Sink> Printer<'a, S> {
                 View::Float(x) => self.float(x),
                 View::String(text) => self.string(&text.to_str())?,
                 View::Constant(symbol) => self.constant(symbol)?,
+                View::Top(symbol, _) if symbol.is_opaque() => self.symbol(symbol, Role::Top, 1)?,
                 View::Top(symbol, arity) => {
                     self.symbol(symbol, Role::Top, 1)?;
                     self.out.natural(arity.into());
@@ -137,6 +154,16 @@ impl<'a, S: Sink> Printer<'a, S> {
         Ok(true)
     }
 
+    /// Writes a procedure, or what comes before the first element of a collection.
+    fn opaque(&mut self, symbol: Symbol, value: Value) -> Result<(), S::Stop> {
+        self.symbol(symbol, Role::Node, 1)?;
+        let Some(collection) = Collection::of(self.heap, self.symbols, value) else {
+            return Ok(());
+        };
+        self.out.sink.afford(self.elements.open(collection))?;
+        brackets::push(&mut self.open, &self.out.sink, &[], Closer::Collection)
+    }
+
     /// Opens a node, and gives the first term to write in it.
     fn enter(&mut self, symbol: Symbol, children: &'a [Value]) -> Result<Value, S::Stop> {
         // A member of a JSON object has no place for a label of its own.
@@ -172,6 +199,17 @@ impl<'a, S: Sink> Printer<'a, S> {
                 Closer::Array => "]",
                 Closer::Object => "}",
                 Closer::Arguments => "]}",
+                Closer::Collection => {
+                    self.out.drain_if_full()?;
+                    if let Some(term) = self.elements.next(&PUNCTUATION, &mut self.out.bytes) {
+                        return Ok(Some(term));
+                    }
+                    frame.times -= 1;
+                    if frame.times == 0 {
+                        self.open.pop();
+                    }
+                    continue;
+                }
             };
             self.out.repeat(closer, frame.times)?;
             self.open.pop();

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::NULL;
+use super::{NULL, OPAQUE};
 use crate::{Shape, Symbol, Symbols};
 
 /// Appends the inside of a string. Beyond what JSON requires, it escapes the other control
@@ -39,9 +39,17 @@ pub(super) enum Role {
     Top,
 }
 
-/// The text for a symbol, where it is not the head of an array or of a JSON object.
+/// The text for a symbol, where it is not the head of an array or of a JSON object. That for
+/// a procedure, or for the top of an opaque value, is the whole term.
 #[cold]
 pub(super) fn spell(symbols: &Symbols, symbol: Symbol, role: Role) -> String {
+    if let Some((kind, _)) = OPAQUE.iter().find(|&&(_, own)| own == symbol) {
+        return match role {
+            Role::Top => format!(r#"{{"$itgl":"kind","name":"{kind}"}}"#),
+            _ if symbol == Symbol::PROCEDURE => format!(r#"{{"$itgl":"{kind}"}}"#),
+            _ => format!(r#"{{"$itgl":"{kind}","items":["#),
+        };
+    }
     let name = symbols.name(symbol);
     let named = |kind: &str, rest: &str| {
         let mut escaped = Vec::new();

@@ -183,7 +183,8 @@ impl<'a> Indexer<'a, '_> {
                 let sketch = sketch(sources.snippet(span), span.start, arena);
                 self.broken_item(sketch, names, span, units);
             }
-            ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {}
+            ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {
+            }
         }
     }
 

@@ -111,7 +111,11 @@ impl<'a> Lowerer<'a, '_> {
                 }
                 return None;
             }
-            ItemKind::Entry(_) | ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {
+            ItemKind::Entry(_)
+            | ItemKind::Cache(_)
+            | ItemKind::Import(..)
+            | ItemKind::Global(..)
+            | ItemKind::Unread => {
                 return None;
             }
         };

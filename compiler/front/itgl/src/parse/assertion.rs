@@ -32,14 +32,24 @@ impl<'a> Parser<'a, '_> {
             Name if self.in_loop_head && is_loop_word(self.slice(span)) => otherwise(self),
             // Without the record, each statement around this one would double the work.
             OpenParen | OpenBracket | Minus if !self.assertions.contains(&begin) => {
-                let before = (self.errors.len(), self.opening, self.may_end_at_brace, self.in_loop_head);
+                let before = (
+                    self.errors.len(),
+                    self.opening,
+                    self.may_end_at_brace,
+                    self.in_loop_head,
+                );
                 if let Ok(term) = otherwise(self)
                     && self.peek() != Colon
                 {
                     return Ok(term);
                 }
                 let reported;
-                (reported, self.opening, self.may_end_at_brace, self.in_loop_head) = before;
+                (
+                    reported,
+                    self.opening,
+                    self.may_end_at_brace,
+                    self.in_loop_head,
+                ) = before;
                 self.errors.truncate(reported);
                 self.next = begin;
                 self.assertions.insert(begin);

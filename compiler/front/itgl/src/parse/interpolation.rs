@@ -74,7 +74,11 @@ impl<'a> Parser<'a, '_> {
     fn term_and_format(&mut self, braces: Span) -> Parsed<(Expr<'a>, Format)> {
         if matches!(self.peek(), Token::CloseBrace | Token::Colon) {
             let error = Diagnostic::error("there is no term between these braces").at(braces, "");
-            return Err(self.report(error.help("put the term itself there, as in `{x}`").note(BRACES)));
+            return Err(self.report(
+                error
+                    .help("put the term itself there, as in `{x}`")
+                    .note(BRACES),
+            ));
         }
         let term = self.expr()?;
         let next = self.span();

@@ -5,7 +5,9 @@ use itgl_runtime::layout::MAX_ARITY;
 use itgl_source::Diagnostic;
 
 use super::{Parsed, Parser, Reported};
-use crate::ast::{Compiled, Constructor, Expr, Extern, Item, ItemKind, Name, Procedure, Rule, Style};
+use crate::ast::{
+    Compiled, Constructor, Expr, Extern, Item, ItemKind, Name, Procedure, Rule, Style,
+};
 use crate::spelling;
 use crate::token::Token;
 
@@ -91,12 +93,18 @@ impl<'a> Parser<'a, '_> {
             return false;
         };
         let is_operand = matches!(self.slice(name), "in" | "is") && third != Token::Assign;
-        self.slice(word) == "global" && matches!(second, Token::Name | Token::Question) && !is_operand
+        self.slice(word) == "global"
+            && matches!(second, Token::Name | Token::Question)
+            && !is_operand
     }
 
     fn global(&mut self) -> Parsed<ItemKind<'a>> {
         let name = self.variable("the variable's name")?;
-        self.expect_with(Token::Assign, "`<-`", "write `global x <- value;;`, one to an item")?;
+        self.expect_with(
+            Token::Assign,
+            "`<-`",
+            "write `global x <- value;;`, one to an item",
+        )?;
         Ok(ItemKind::Global(name, self.arena.alloc(self.expr()?)))
     }
 
@@ -253,7 +261,11 @@ impl<'a> Parser<'a, '_> {
         } else if self.eat(Token::Slash) {
             arity = self.arity()?;
         }
-        Ok(Constructor { name, arity, fields })
+        Ok(Constructor {
+            name,
+            arity,
+            fields,
+        })
     }
 
     fn field(&mut self) -> Parsed<Name<'a>> {

@@ -12,7 +12,11 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     pub(super) fn block(&mut self) -> Parsed<Expr<'a>> {
         let open = self.next;
-        let outer = (self.opening, self.may_end_at_brace, mem::take(&mut self.in_loop_head));
+        let outer = (
+            self.opening,
+            self.may_end_at_brace,
+            mem::take(&mut self.in_loop_head),
+        );
         let first = self.expect(Token::OpenBrace, "`{`")?;
         let mut statements = Vec::new();
         while !self.at_boundary() && !self.at_item_keyword() {
@@ -145,8 +149,8 @@ impl<'a> Parser<'a, '_> {
     fn loop_variables(&mut self) -> Parsed<Expr<'a>> {
         let first = self.span();
         // As in `for (i = 0; …)` and `for (x in t)`.
-        let is_foreign = self.peek_second() == Token::Name
-            && !matches!(self.peek_ahead(2), Token::Comma);
+        let is_foreign =
+            self.peek_second() == Token::Name && !matches!(self.peek_ahead(2), Token::Comma);
         if is_foreign {
             let help = "write `for i = 1 to n do {…}` or `for x in t do {…}`, with no parentheses";
             return Err(self.unexpected_with("the loop's variable", help));

@@ -12,6 +12,8 @@ pub struct Input {
     /// The kinds of all that is below its top.
     pub(super) inside: Kinds,
     pub(super) may_have_cycle: bool,
+    /// Whether a list, a map, a set or a heap may be in it.
+    pub has_collections: bool,
 }
 
 impl Input {
@@ -22,23 +24,31 @@ impl Input {
             kinds: Kinds::INT,
             inside: Kinds::NONE,
             may_have_cycle: false,
+            has_collections: false,
         }
     }
 
-    /// Describes any term that has no cycle.
+    /// Describes any term that has no cycle and no collection.
     pub fn finite(name: &str) -> Input {
         Input {
             name: name.into(),
             kinds: Kinds::UNKNOWN,
             inside: Kinds::UNKNOWN,
             may_have_cycle: false,
+            has_collections: false,
         }
     }
 
     /// Describes a term that has been read.
     pub fn new(name: &str, term: &Parsed) -> Input {
         let (top, below) = term.sorts();
-        let mut inside = Kinds::NONE;
+        let has_collections = term.has_collections();
+        // The hidden nodes of a collection hold more than the text shows.
+        let mut inside = if has_collections {
+            Kinds::UNKNOWN
+        } else {
+            Kinds::NONE
+        };
         for sort in below {
             inside |= kinds_of(sort);
         }
@@ -47,6 +57,7 @@ impl Input {
             kinds: kinds_of(top),
             inside,
             may_have_cycle: term.has_cycle(),
+            has_collections,
         }
     }
 }
