@@ -1,7 +1,10 @@
 //! Which procedures a host can call.
 
-use itgl_program::{Proc, Program};
-use itgl_source::{Diagnostic, closest};
+use std::collections::HashSet;
+
+use itgl_program::{Kind, Proc, Program};
+use itgl_runtime::Prim;
+use itgl_source::{Diagnostic, Span, closest};
 
 /// The procedures with these names, or all that the user defined if there is no name.
 pub fn choose(program: &Program, names: &[String]) -> Result<Vec<Proc>, Diagnostic> {
@@ -25,4 +28,43 @@ pub fn choose(program: &Program, names: &[String]) -> Result<Vec<Proc>, Diagnost
         defined.retain(|(_, name)| names.contains(name));
     }
     Ok(defined.into_iter().map(|(id, _)| id).collect())
+}
+
+/// Refuses a program whose exports, or the first values of whose globals, can lead to `io`.
+pub fn refuse_io(program: &Program, exports: &[Proc]) -> Result<(), Diagnostic> {
+    use Prim::{ReadAll, ReadFile, ReadLine, Write, WriteError};
+    let starts = exports
+        .iter()
+        .chain(&program.entries[..program.initialisers]);
+    // Each comes with the last place in the program's own code on the way to it.
+    let mut pending: Vec<(Proc, Span)> = starts.map(|&id| (id, Span::NONE)).collect();
+    let mut seen = HashSet::new();
+    let mut found = None;
+    while let Some((id, call)) = pending.pop() {
+        if !seen.insert(id) {
+            continue;
+        }
+        let procedure = &program.procedures[id];
+        procedure.walk(&mut |expr| {
+            let place = if procedure.is_library {
+                call
+            } else {
+                expr.span
+            };
+            match expr.kind {
+                Kind::Call(callee, _) => pending.push((callee, place)),
+                Kind::Prim(ReadAll | ReadLine | ReadFile | Write | WriteError, _) => {
+                    found = found.or(Some(place));
+                }
+                _ => {}
+            }
+        });
+    }
+    match found {
+        Some(place) => {
+            let error = Diagnostic::error("the program uses `io`, which its host has not allowed");
+            Err(error.at(place, ""))
+        }
+        None => Ok(()),
+    }
 }

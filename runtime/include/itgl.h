@@ -36,7 +36,9 @@ typedef enum itgl_status {
     ITGL_MISMATCH = 4, /* the term is of another kind, does not fit, or has no such child */
     ITGL_SYNTAX = 5,   /* the text is no term, or is not UTF-8 */
     ITGL_MISUSE = 6,   /* a null pointer, a released handle, or another thread's or program's context */
-    ITGL_OUTPUT = 7    /* `print` could not write to standard output */
+    ITGL_OUTPUT = 7,   /* `print` could not write to standard output */
+    ITGL_ASSERT = 8,   /* an `assert` of the program does not hold */
+    ITGL_INPUT = 9     /* an `io` function could not read standard input or a file */
 } itgl_status;
 
 typedef enum itgl_kind {

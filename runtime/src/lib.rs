@@ -42,14 +42,17 @@ pub use heap::roots::Roots;
 pub use heap::strings::{Text, string_layout};
 pub use library::prim::{Does, Gives, Notation, Precedence, Prim, Reads, Takes};
 pub use library::union_find::UnionFind;
+pub use machine::io::{Io, StandardInput, Unreadable};
 pub use machine::output::Output;
 pub use machine::remote::{Activity, Remote};
 pub use machine::results::{Results, Status};
-pub use machine::settings::{Rations, Settings, parse_seconds, parse_size, show_size};
+pub use machine::settings::{Rations, Settings, parse_seconds, parse_seed, parse_size, show_size};
 pub use machine::stop::{CallSite, Halt, Shortage, Stop};
 pub use machine::threads::with_signals_blocked;
 pub use machine::{Machine, invariant, memo, reciprocal, ulimit};
-pub use mistakes::{Cause, Definition, Fault, Message, Role, Site, Sites, Source, Warning};
+pub use mistakes::{
+    Assertion, Cause, Definition, Fault, Message, Role, Site, Sites, Source, Warning,
+};
 pub use text::tally::Tally;
 pub use value::big::Big;
 pub use value::data::{Data, Datum, Ground};

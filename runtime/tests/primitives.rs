@@ -6,10 +6,12 @@
 
 mod support;
 
+use std::io;
+
 use itgl_runtime::library::{apply, equal_terms};
 use itgl_runtime::{
-    Does, Gives, Machine, Output, Policy, Prim, Settings, Shape, Symbol, Symbols, Takes, Value,
-    View, text,
+    Does, Gives, Io, Machine, Output, Policy, Prim, Settings, Shape, Stop, Symbol, Symbols, Takes,
+    Value, View, text,
 };
 use support::Captured;
 
@@ -20,7 +22,7 @@ use support::Captured;
 const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
     0x10000000000000000; -0x10000000000000000; 0xffffffffffffffff; 0xa5c3000000000001
     0x100000000000000000000000000000000; 0x1fffffffff; -0x1fffffffff; 0x2000000001
-    0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; "longer text"; true; false
+    0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; "longer text"; "Cargo.toml"; " 1e300   "; "f(a, 1)"; true; false
     undefined; error; a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; [0x1f600, 0x1f600]
     (1, "x"); X where X = f(a, X)"#;
 
@@ -38,6 +40,9 @@ const NEVER_ALLOCATE: [Prim; 7] = [
     Prim::Log,
 ];
 
+/// These give what the machine was connected to, which `Bench` cannot see going.
+const READ_INPUT: [Prim; 2] = [Prim::ReadAll, Prim::ReadLine];
+
 /// A machine, and the operands that are loaded into it afresh for each application.
 struct Bench {
     machine: Box<Machine>,
@@ -53,6 +58,7 @@ struct Seen {
     allocated: bool,
     replaced: bool,
     printed: bool,
+    stopped_outside: bool,
 }
 
 impl Bench {
@@ -74,8 +80,11 @@ impl Bench {
         // SAFETY: operands are read from the roots after each application, and a result is looked
         // at before the next. An unboxed word goes only to the primitive that boxes it.
         let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
+        let mut machine = machine.unwrap();
+        let lines = io::Cursor::new("a long line\n".repeat(100));
+        machine.connect(Io::new(lines, Output::new(printed.clone())));
         Bench {
-            machine: machine.unwrap(),
+            machine,
             operands,
             printed,
         }
@@ -134,8 +143,12 @@ impl Bench {
                 seen.failed = true;
                 assert!(!has_allocated, "{case} allocates, and then fails");
             }
-            // A huge power or shift, which has no value to check.
-            Err(_) => assert!(fit && prim.allocates(), "{case} halts"),
+            // An assertion, a missing file, or a huge power or shift: there is no value to check.
+            Err(halt) => {
+                assert!(fit && prim.allocates(), "{case} halts");
+                let stop = self.machine.take_stop(halt);
+                seen.stopped_outside |= matches!(stop, Stop::Assertion(_) | Stop::Input(_));
+            }
         }
     }
 
@@ -260,7 +273,11 @@ fn each_row_says_what_its_primitive_does() {
             Prim::BoxWord => bench.try_conversions(words, is_integer)[1],
             _ => bench.try_all(prim),
         };
-        assert!(seen.succeeded, "{prim:?} needs operands that it accepts");
+        let gives_value = prim.gives() != Gives::Never;
+        assert_eq!(
+            seen.succeeded, gives_value,
+            "{prim:?} needs operands that it accepts"
+        );
         let allocates = prim.allocates() && !NEVER_ALLOCATE.contains(&prim);
         for (column, said, found) in [
             ("can_fail", prim.can_fail(), seen.failed),
@@ -269,7 +286,7 @@ fn each_row_says_what_its_primitive_does() {
             (
                 "does: InputOutput",
                 prim.does() == Does::InputOutput,
-                seen.printed,
+                seen.printed || seen.stopped_outside || READ_INPUT.contains(&prim),
             ),
         ] {
             if said != found {

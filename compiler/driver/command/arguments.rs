@@ -169,6 +169,9 @@ pub struct Build {
     /// Make an executable stop at the first operation that makes `error`, and say where
     #[arg(long)]
     pub strict: bool,
+    /// Let a library or an object use `io`: its host's standard streams, and any file
+    #[arg(long)]
+    pub allow_io: bool,
     /// Link an executable with this library: a path, or a name as for `cc -l`
     #[arg(long, value_name = "LIBRARY")]
     pub link: Vec<String>,

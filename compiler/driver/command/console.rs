@@ -1,8 +1,8 @@
 //! Standard output and standard error.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read, Write};
 
-use itgl_runtime::{Output, Status, Stop};
+use itgl_runtime::{Io, Output, StandardInput, Status, Stop};
 use itgl_source::{Diagnostic, Sources};
 
 use super::progress::Progress;
@@ -33,7 +33,9 @@ impl From<Status> for Exit {
 /// Where the command writes.
 pub struct Console {
     pub(super) results: Output,
-    messages: Box<dyn Write + Send>,
+    messages: Output,
+    /// What a program's `io` functions reach.
+    pub(super) io: Io,
     color: bool,
     /// Where a long run shows that it is going on.
     pub(super) progress: Option<Progress>,
@@ -54,10 +56,15 @@ impl Console {
             Some(progress) if io::stdout().is_terminal() => Output::by_line(progress.clone()),
             _ => Output::standard(),
         };
+        let io = match &progress {
+            Some(progress) => Io::new(progress.input(), Output::new(progress.errors())),
+            None => Io::new(StandardInput, Output::new(io::stderr())),
+        };
         let color = is_screen && !is_set("NO_COLOR");
         Console {
             results,
-            messages: Box::new(io::stderr()),
+            messages: Output::new(io::stderr()),
+            io,
             color,
             progress,
             owns_process: true,
@@ -65,14 +72,16 @@ impl Console {
         }
     }
 
-    /// Any two writers.
+    /// Any two writers, and an empty standard input.
     pub fn new(
         results: impl Write + Send + 'static,
         messages: impl Write + Send + 'static,
     ) -> Console {
+        let messages = Output::new(messages);
         Console {
             results: Output::new(results),
-            messages: Box::new(messages),
+            io: Io::new(io::empty(), Output::new(messages.clone())),
+            messages,
             color: false,
             progress: None,
             owns_process: false,
@@ -80,9 +89,17 @@ impl Console {
         }
     }
 
+    /// Gives programs this standard input.
+    #[must_use]
+    pub fn with_input(self, input: impl Read + Send + 'static) -> Console {
+        let io = Io::new(input, Output::new(self.messages.clone()));
+        Console { io, ..self }
+    }
+
     /// Writes a line to standard error. If that fails there is nowhere to say so.
     pub(super) fn say(&mut self, text: &str) {
-        _ = self.messages.write_all(format!("{text}\n").as_bytes());
+        _ = writeln!(self.messages, "{text}");
+        _ = self.messages.flush();
     }
 
     pub(super) fn render(&self, sources: &Sources, diagnostic: &Diagnostic) -> String {

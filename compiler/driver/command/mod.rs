@@ -34,7 +34,7 @@ mod run;
 mod setup;
 mod slow_paths;
 mod stats;
-mod stops;
+pub(crate) mod stops;
 mod trace;
 mod translate;
 

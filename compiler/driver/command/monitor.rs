@@ -100,7 +100,7 @@ impl Monitor {
             }
         }
         if let Some(progress) = &self.progress {
-            progress.clear();
+            progress.finish();
         }
     }
 }

@@ -49,8 +49,15 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
         job.options.exports = loaded.program.procedures.keys().collect();
     }
     let spare = (strictness == Strictness::Stops).then(|| (loaded.program.clone(), inputs.clone()));
+    if spare.is_some() {
+        console.io.record();
+    }
     let mut ending = job.run(loaded.program, inputs, functions, console, &mut stats);
     if let Ending::Unexplained(message) = ending {
+        if !console.io.rewind() {
+            console.report(sources, &message);
+            return Ok(Status::Failed);
+        }
         let (program, inputs) = spare.expect("only code that stops leaves that to another run");
         job.options.strictness = Strictness::Explains;
         job.first_stop = Some(message);
@@ -163,9 +170,10 @@ impl<'a> Session<'a> {
         let mut interpreter = Interpreter::new(program, self.compiler()?);
         interpreter.observer = self.length.map(|length| length as _);
         let strictness = self.facts.strictness;
+        let output = console.results.clone();
         let mut machine = arguments
             .setup
-            .machine(program, strictness, console.results.clone())?;
+            .machine(program, strictness, output, &console.io)?;
         if let Some(sites) = &self.facts.sites {
             machine.warn_at(sites.clone());
         }
@@ -198,6 +206,8 @@ impl<'a> Session<'a> {
             && strictness == Strictness::Stops
         {
             stats.stage("first run");
+            // A failure to write shows again in the second run.
+            _ = console.flush();
             return Ok(Ending::Unexplained(stops::explain(
                 stop,
                 program,

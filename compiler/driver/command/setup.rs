@@ -3,7 +3,7 @@
 use clap::Args;
 use itgl_program::Program;
 use itgl_runtime::embed::{Function, Strictness};
-use itgl_runtime::{Machine, Output, Settings, Shortage, Stop, parse_size};
+use itgl_runtime::{Io, Machine, Output, Settings, Shortage, Stop, parse_seed, parse_size};
 use itgl_source::Diagnostic;
 
 use crate::externs;
@@ -22,6 +22,10 @@ pub struct Setup {
     /// Stop if the stack needs more [default: a quarter of the memory, up to 2G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_stack: Option<usize>,
+    /// Start the random numbers from this integer
+    #[arg(long, value_name = "N", value_parser = parse_seed, allow_negative_numbers = true)]
+    #[arg(default_value_t = 0)]
+    seed: u64,
     /// For tests: collect at every allocation, and check the heap
     #[arg(long, hide = true)]
     collect_always: bool,
@@ -51,6 +55,7 @@ impl Setup {
             max_memory: self.max_memory.unwrap_or(default.max_memory),
             max_stack: self.max_stack.unwrap_or(default.max_stack),
             collect_always: self.collect_always,
+            seed: self.seed,
             ..default
         }
     }
@@ -60,6 +65,7 @@ impl Setup {
         program: &Program,
         strictness: Strictness,
         output: Output,
+        io: &Io,
     ) -> Result<Box<Machine>, Stop> {
         let symbols = program.symbols.clone();
         let settings = Settings {
@@ -69,6 +75,7 @@ impl Setup {
         // SAFETY: a command has one machine, for the interpreter and the compiler's code, which root
         // their values. It uses each result at once, or keeps it behind a handle.
         let mut machine = unsafe { Machine::new(symbols, &program.policy, &settings, output) }?;
+        machine.connect(io.clone());
         if strictness == Strictness::Stops {
             machine.stop_at_faults();
         }

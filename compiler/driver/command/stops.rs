@@ -57,8 +57,7 @@ pub fn describe(stop: &Stop) -> Diagnostic {
 
 /// What to say of a stop of this program.
 pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic {
-    if let Stop::Fault(fault) = stop {
-        let message = fault.message(&Text { program, sources });
+    if let Some(message) = stop.message(&Text { program, sources }) {
         return with_details(Diagnostic::error(&message.headline), message);
     }
     let error = describe(stop);

@@ -131,6 +131,7 @@ impl Session<'_> {
                 &program,
                 self.arguments.setup.strictness(),
                 Output::new(capture),
+                &console.io,
             )
             .and_then(|mut machine| {
                 for function in functions {

@@ -11,7 +11,7 @@ use itgl_interp::Interpreter;
 use itgl_language::{Request, Task};
 use itgl_program::{Extern, Facts, Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Failure, Function};
-use itgl_runtime::{Machine, Output, Settings, Stop};
+use itgl_runtime::{Io, Machine, Output, Settings, Stop};
 use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
 
@@ -29,6 +29,7 @@ type Closure = Rc<dyn Fn(&mut Heap, &[Term]) -> Result<Term, Error>>;
 pub struct Builder {
     settings: Settings,
     timeout: Option<Duration>,
+    allows_io: bool,
     exports: Vec<String>,
     functions: HashMap<String, Closure>,
 }
@@ -50,6 +51,19 @@ impl Builder {
     /// The longest that one call may take. By default there is no limit.
     pub fn timeout(mut self, limit: Duration) -> Builder {
         self.timeout = Some(limit);
+        self
+    }
+
+    /// Lets the program use the `io` functions, and so the process's standard input and standard
+    /// error, and any file that it can read. Without this, a program that can reach one is refused.
+    pub fn allow_io(mut self) -> Builder {
+        self.allows_io = true;
+        self
+    }
+
+    /// What the program's random numbers start from. By default 0.
+    pub fn seed(mut self, seed: u64) -> Builder {
+        self.settings.seed = seed;
         self
     }
 
@@ -94,8 +108,8 @@ impl Builder {
         let mut stack = compiler_stack().map_err(stopped)?;
         let shared = Rc::new(Shared::default());
         // Whatever makes or frees the program's tree recurses deeply, and so runs on that stack.
+        let mut sources = Sources::default();
         let (machine, running, exports, warnings) = stack.run(|| {
-            let mut sources = Sources::default();
             let Accepted {
                 mut program,
                 exports,
@@ -124,6 +138,7 @@ impl Builder {
             exports,
             timeout: self.timeout,
             warnings,
+            sources,
         })
     }
 
@@ -156,6 +171,10 @@ impl Builder {
             }
         }
         let exports = exports::choose(&program, &self.exports).map_err(|why| vec![why])?;
+        if !self.allows_io {
+            exports::refuse_io(&program, &exports)
+                .map_err(|error| vec![error.help("allow it with `Builder::allow_io`")])?;
+        }
         Ok(Accepted {
             program,
             exports,
@@ -171,6 +190,9 @@ impl Builder {
         // roots its values. A host has only terms, whose handles `Heap` checks to be this engine's.
         let machine = unsafe { Machine::new(symbols, &program.policy, &self.settings, output) };
         let mut machine = machine.map_err(stopped)?;
+        if self.allows_io {
+            machine.connect(Io::shared());
+        }
         for clause in &program.externs {
             machine.bind(self.bind(clause, shared));
         }

@@ -30,6 +30,10 @@ pub enum ErrorKind {
     Misuse,
     /// A function of the host failed, `print` could not write, or no code could be made.
     Other,
+    /// An `assert` of the program does not hold.
+    Assertion,
+    /// An `io` function could not read standard input or a file.
+    Input,
 }
 
 impl Error {
@@ -58,6 +62,8 @@ impl Error {
             }
             Failure::Stopped(Stop::Shortage(..)) => ErrorKind::Memory,
             Failure::Stopped(Stop::Time) => ErrorKind::Time,
+            Failure::Stopped(Stop::Assertion(_)) => ErrorKind::Assertion,
+            Failure::Stopped(Stop::Input(_)) => ErrorKind::Input,
             Failure::Stopped(_) => ErrorKind::Other,
             Failure::Mismatch(_) => ErrorKind::Mismatch,
             Failure::Syntax(_) => ErrorKind::Refused,

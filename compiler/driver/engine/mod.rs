@@ -19,6 +19,9 @@ use itgl_program::{Facts, Proc, Program};
 use itgl_runtime::embed::Failure;
 use itgl_runtime::native::SideStack;
 use itgl_runtime::{Machine, Stop};
+use itgl_source::Sources;
+
+use crate::command::stops;
 
 self_cell::self_cell! {
     /// A program, and the interpreter and JIT that borrow it.
@@ -47,6 +50,7 @@ pub struct Engine {
     exports: HashMap<String, Export>,
     timeout: Option<Duration>,
     warnings: String,
+    sources: Sources,
 }
 
 impl Engine {
@@ -105,6 +109,12 @@ impl Engine {
             (Err(Failure::Stopped(Stop::Host)), Some(Ok(error))) => Err(error),
             (Err(Failure::Stopped(Stop::Host)), Some(Err(panic))) => {
                 std::panic::resume_unwind(panic)
+            }
+            (Err(Failure::Stopped(stop @ (Stop::Assertion(_) | Stop::Input(_)))), _) => {
+                let (program, _) = running.borrow_owner();
+                let message = stops::explain(&stop, program, &self.sources);
+                let kind = Error::of(Failure::Stopped(stop)).kind();
+                Err(Error::new(kind, self.sources.render(&message, false)))
             }
             (called, _) => self.heap().adopt(called),
         }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::instance::{self, Descriptor, this_thread};
 use super::{Failure, Handle, Image, Kind, foreign};
-use crate::{Machine, Output, Settings, Shortage, Stop, Value, View};
+use crate::{Io, Machine, Output, Settings, Shortage, Stop, Value, View};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +21,8 @@ pub enum Status {
     Syntax,
     Misuse,
     Output,
+    Assert,
+    Input,
 }
 
 #[repr(C)]
@@ -42,6 +44,8 @@ impl From<&Failure> for Status {
             Failure::Stopped(Stop::Shortage(..)) => Status::Memory,
             Failure::Stopped(Stop::Time) => Status::Time,
             Failure::Stopped(Stop::Output(_)) => Status::Output,
+            Failure::Stopped(Stop::Assertion(_)) => Status::Assert,
+            Failure::Stopped(Stop::Input(_)) => Status::Input,
             Failure::Mismatch(_) => Status::Mismatch,
             Failure::Syntax(_) => Status::Syntax,
             Failure::Misuse(_) | Failure::Stopped(_) => Status::Misuse,
@@ -86,10 +90,21 @@ unsafe fn serve<T>(
             Status::Ok
         }
         Err(failure) => {
-            machine.message = [failure.to_string().replace('\0', " ").as_bytes(), b"\0"].concat();
+            let message = describe(machine, &failure);
+            machine.message = [message.replace('\0', " ").as_bytes(), b"\0"].concat();
             Status::from(&failure)
         }
     }
+}
+
+/// The text of a failure, with its place in the program if it has one.
+fn describe(machine: &Machine, failure: &Failure) -> String {
+    if let (Failure::Stopped(stop), Some(instance)) = (failure, &machine.instance)
+        && let Some(message) = stop.message(&instance.places)
+    {
+        return instance.places.render(&message);
+    }
+    failure.to_string()
 }
 
 unsafe fn slice<'a, T>(items: *const T, count: usize) -> Result<&'a [T], Failure> {
@@ -289,7 +304,12 @@ unsafe extern "C" fn itgl_open(
     }
     let output = Output::by_line(std::io::stdout());
     match instance::open(program, variant, &mut image, &settings, timeout, output) {
-        Ok(machine) => {
+        Ok(mut machine) => {
+            // A library has no `io` function unless whoever built it has allowed that.
+            machine.connect(Io::shared());
+            if let Some(instance) = &mut machine.instance {
+                instance.places = image.places;
+            }
             // SAFETY: the module's rule.
             unsafe { context.write(Box::into_raw(machine)) };
             Status::Ok

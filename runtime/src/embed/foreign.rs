@@ -218,6 +218,8 @@ impl Machine {
     /// Calls one on the roots from `base` on, and pops them. An argument or a result that does not
     /// fit gives `error`. May collect.
     pub fn call_extern(&mut self, number: u32, base: usize) -> Result<Value, Halt> {
+        // The function may write to the same place.
+        self.flush()?;
         let Function { signature, body } = self.functions[number as usize].clone();
         let mut pairs = signature.parameters.iter().zip(self.roots.from(base));
         let fit = pairs.all(|(ty, &value)| ty.admits(self.view(value)));

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::time::Duration;
 
-use super::{Function, Image, Strictness};
+use super::{Function, Image, Places, Strictness};
 use crate::native::{Arguments, Code, Host, Outcome};
 use crate::{Halt, Machine, Output, Settings, Stop, Value};
 
@@ -46,6 +46,8 @@ pub(crate) struct Instance {
     pub callables: Vec<(Code, usize)>,
     pub timeout: Option<Duration>,
     pub thread: usize,
+    /// Empty in an executable, which reports its stops itself.
+    pub places: Places,
 }
 
 /// A number that no other living thread has.
@@ -125,6 +127,7 @@ pub fn open(
         callables,
         timeout,
         thread: this_thread(),
+        places: Places::default(),
     });
     machine.acyclic = image.acyclic;
     if image.strictness == Strictness::Stops {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::text::{self, Parsed, Style};
-use crate::{Settings, Symbols, parse_seconds, parse_size};
+use crate::{Settings, Symbols, parse_seconds, parse_seed, parse_size};
 
 /// For `--help`. They are parsed by hand, since `clap` would be in every executable.
 pub(super) const OPTIONS: &str = "\
@@ -12,6 +12,7 @@ pub(super) const OPTIONS: &str = "\
   --max-memory SIZE    stop if the heap needs more, like 64M or 2G
   --max-stack SIZE     stop if the stack needs more
   --timeout SECONDS    stop after this long
+  --seed N             start the random numbers from this integer
   --no-warnings        say nothing of likely mistakes";
 
 #[derive(Default)]
@@ -54,6 +55,7 @@ impl Options {
                 "--max-memory" => settings.max_memory = parse_size(&value()?).map_err(refused)?,
                 "--max-stack" => settings.max_stack = parse_size(&value()?).map_err(refused)?,
                 "--timeout" => options.timeout = Some(parse_seconds(&value()?).map_err(refused)?),
+                "--seed" => settings.seed = parse_seed(&value()?).map_err(refused)?,
                 "--no-warnings" => options.no_warnings = true,
                 "--help" | "-h" => options.wants_help = true,
                 _ => {

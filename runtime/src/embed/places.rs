@@ -51,9 +51,9 @@ impl Source for Places {
 }
 
 impl Places {
-    /// The lines of a message, after a word for its severity.
-    pub(super) fn render(&self, severity: &str, message: &Message) -> String {
-        let mut text = format!("{severity}: {}", message.headline);
+    /// The lines of a message.
+    pub(super) fn render(&self, message: &Message) -> String {
+        let mut text = message.headline.clone();
         for (site, label) in &message.places {
             _ = write!(text, "\n  {}: {label}", self.place(*site));
         }

@@ -9,7 +9,10 @@ use super::instance::{self, Descriptor, Variant};
 use super::options::{OPTIONS, Options};
 use super::{Image, Strictness};
 use crate::text::{Parsed, Sort};
-use crate::{Allocator, Definition, Output, Results, Shortage, Source, Status, Stop, Warning};
+use crate::{
+    Allocator, Definition, Io, Output, Results, Shortage, Source, StandardInput, Status, Stop,
+    Warning,
+};
 
 /// The most failed results that are reported.
 const MOST_REPORTED: usize = 5;
@@ -113,15 +116,19 @@ fn run(
     }
     let started = Instant::now();
     let output = Output::standard();
-    let mut ending = evaluate(descriptor, &mut chosen, &options, &output);
-    if may_run_again && let Some(Stop::Fault(_)) = ending.stop {
+    let io = Io::new(StandardInput, Output::new(io::stderr()));
+    if may_run_again {
+        io.record();
+    }
+    let mut ending = evaluate(descriptor, &mut chosen, &options, &output, &io);
+    if matches!(ending.stop, Some(Stop::Fault(_))) && io.rewind() {
         // The last image explains. It is right for every run.
         let mut explaining = choose(&variants[variants.len() - 1..], &options)?;
         options.timeout = options
             .timeout
             .map(|limit| limit.saturating_sub(started.elapsed()));
         output.rewind();
-        let again = evaluate(descriptor, &mut explaining, &options, &output);
+        let again = evaluate(descriptor, &mut explaining, &options, &output, &io);
         // Being slower and larger, it may meet a limit first.
         if again
             .stop
@@ -136,9 +143,8 @@ fn run(
     let flushed = output.flush().map_err(Stop::Output);
     let image = &chosen.image;
     for warning in &ending.warnings {
-        say(image
-            .places
-            .render("warning", &warning.message(&image.places)));
+        let message = image.places.render(&warning.message(&image.places));
+        say(format_args!("warning: {message}"));
     }
     report_failures(image, &ending.results);
     let Some(stop) = ending.stop.or(flushed.err()) else {
@@ -163,6 +169,7 @@ fn evaluate(
     chosen: &mut Chosen,
     options: &Options,
     output: &Output,
+    io: &Io,
 ) -> Ending {
     let image = &chosen.image;
     let mut ending = Ending {
@@ -170,7 +177,7 @@ fn evaluate(
         warnings: Vec::new(),
         stop: None,
     };
-    ending.stop = evaluate_entries(descriptor, chosen, options, output, &mut ending).err();
+    ending.stop = evaluate_entries(descriptor, chosen, options, output, io, &mut ending).err();
     ending
 }
 
@@ -179,6 +186,7 @@ fn evaluate_entries(
     chosen: &mut Chosen,
     options: &Options,
     output: &Output,
+    io: &Io,
     ending: &mut Ending,
 ) -> Result<(), Stop> {
     let Chosen {
@@ -194,6 +202,7 @@ fn evaluate_entries(
         None,
         output.clone(),
     )?;
+    machine.connect(io.clone());
     if let Some(sites) = image.sites.take().filter(|_| !options.no_warnings) {
         machine.warn_at(sites);
     }
@@ -240,8 +249,8 @@ fn report_stop(image: &Image, stop: &Stop) {
     if stop.status() == Status::Done {
         return;
     }
-    if let Stop::Fault(fault) = stop {
-        return say(image.places.render("error", &fault.message(&image.places)));
+    if let Some(message) = stop.message(&image.places) {
+        return say(format_args!("error: {}", image.places.render(&message)));
     }
     let procedure = stop
         .procedure()

@@ -130,16 +130,21 @@ impl Machine {
         })
     }
 
-    /// Reads a data term.
-    pub fn parse(&mut self, source: &str) -> Result<Handle, Failure> {
+    /// Reads a data term, whose new symbols become the machine's.
+    pub(crate) fn read_term(&mut self, source: &str) -> Result<text::Parsed, ReadError> {
         // A refused text must leave no symbol behind, whose arity a later one might contradict.
         let read = |symbols: &mut Symbols| {
             let known = symbols.all().len();
             text::read(source, symbols).inspect_err(|_| symbols.truncate(known))
         };
+        self.edit_symbols(read)
+    }
+
+    /// Reads a data term.
+    pub fn parse(&mut self, source: &str) -> Result<Handle, Failure> {
         let term = self
-            .edit_symbols(read)
-            .map_err(|error: ReadError| Failure::Syntax(error.located(source)))?;
+            .read_term(source)
+            .map_err(|error| Failure::Syntax(error.located(source)))?;
         self.make(|machine| {
             machine.load_parsed(term)?;
             Ok(machine.roots.pop())

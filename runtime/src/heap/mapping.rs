@@ -114,12 +114,22 @@ impl Drop for Mapping {
 
 /// Gives back the memory of the whole pages among these bytes, which then read as zero.
 pub fn release_pages(bytes: &mut [u8]) {
+    advise_pages(bytes, PAGE, libc::MADV_DONTNEED);
+}
+
+/// As [`Mapping::prefer_huge_pages`], for memory from the system's allocator.
+pub fn prefer_huge_pages_for(bytes: &mut [u8]) {
+    #[cfg(target_os = "linux")]
+    advise_pages(bytes, HUGE_PAGE, libc::MADV_HUGEPAGE);
+}
+
+fn advise_pages(bytes: &mut [u8], page: usize, advice: libc::c_int) {
     let Range { start, end } = bytes.as_mut_ptr_range();
-    let from = (start as usize).next_multiple_of(PAGE);
-    let to = end as usize / PAGE * PAGE;
+    let from = (start as usize).next_multiple_of(page);
+    let to = end as usize / page * page;
     if from < to {
         // SAFETY: the pages hold only these bytes, which are borrowed exclusively.
-        unsafe { libc::madvise(from as *mut _, to - from, libc::MADV_DONTNEED) };
+        unsafe { libc::madvise(from as *mut _, to - from, advice) };
     }
 }
 

@@ -306,16 +306,22 @@ impl Heap {
         self.next_major = self.next_major.max((bytes + bytes / 2).min(room));
     }
 
+    /// Says that the newest allocation, which starts with this header, will not point to the nursery.
+    /// If it is large, the next minor collection then need not scan it.
+    pub fn skip_scan(&mut self, place: *mut u64) {
+        if place as usize - self.prefix * 8 == self.unscanned {
+            self.unscanned = self.old_end;
+        }
+    }
+
     /// Gives every child of a new node one value.
     ///
     /// # Safety
     /// `place` is the header of the newest allocation, which has room for `arity` children.
     pub unsafe fn fill(&mut self, place: *mut u64, mut arity: usize, child: Value) {
         let first = place as usize + 8;
-        // A large node with no pointer in it need not be scanned by the next minor collection.
-        let is_first_unscanned = place as usize - self.prefix * 8 == self.unscanned;
-        if !child.is_pointer() && is_first_unscanned {
-            self.unscanned = self.old_end;
+        if !child.is_pointer() {
+            self.skip_scan(place);
         }
         // Pages that were never touched are zero already, and cost no memory while they stay so.
         if child.bits() == 0 && first >= self.old_start() {

@@ -47,6 +47,8 @@ pub(super) fn unary(prim: Prim, x: f64) -> Option<Outcome> {
         Prim::Sqrt => x.sqrt(),
         Prim::Sin => x.sin(),
         Prim::Cos => x.cos(),
+        Prim::Tan => x.tan(),
+        Prim::Log2 => x.log2(),
         Prim::Exp => x.exp(),
         Prim::Log => x.ln(),
         _ => return None,
@@ -62,6 +64,7 @@ pub(super) fn binary(prim: Prim, x: f64, y: f64) -> Option<Outcome> {
         Prim::Subtract => x - y,
         Prim::Multiply => x * y,
         Prim::Divide => x / y,
+        Prim::Atan2 => x.atan2(y),
         Prim::Modulo => modulo(x, y),
         // `pow` is not always correctly rounded and a product is, so every engine squares by
         // multiplying.

@@ -13,11 +13,13 @@ pub(crate) mod float;
 mod freeze;
 pub(crate) mod hash;
 mod integer;
+mod io;
 mod number;
 pub(crate) mod order;
 mod partition;
 pub(crate) mod prim;
 pub(crate) mod search;
+mod spelling;
 pub(crate) mod strings;
 mod terms;
 pub(crate) mod union_find;
@@ -26,7 +28,8 @@ mod walk;
 pub(crate) use equality::equal_if_small;
 pub use equality::equal_terms;
 
-use crate::text::{self, Style};
+use crate::heap::strings::Cut;
+use crate::machine::io::Request;
 use crate::{Halt, Machine, Prim, Value, View, unboxed, word};
 
 /// Applies `prim` to as many operands as it takes. May collect; the operands need not be rooted.
@@ -126,11 +129,11 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Min | Max => compare::extreme(prim, a, args[1], |value| machine.view(value)),
         Not => not(a),
 
-        Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Exp | Log => {
+        Negate | Abs | Floor | Ceil | Sqrt | Sin | Cos | Tan | Exp | Log | Log2 => {
             number::unary(machine, prim, a)?
         }
         Add | Subtract | Multiply | Divide | Modulo | Power | CeilDivide | BitAnd | BitOr
-        | BitXor | ShiftLeft | ShiftRight => number::binary(machine, prim, a, args[1])?,
+        | BitXor | ShiftLeft | ShiftRight | Atan2 => number::binary(machine, prim, a, args[1])?,
 
         IsInteger => truth(matches!(machine.view(a), View::Int(_) | View::Big(_))),
         IsFloat => truth(matches!(machine.view(a), View::Float(_))),
@@ -148,11 +151,27 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
         Freeze => Some(machine.freeze(a)?),
         Thaw => Some(machine.thaw(a)?),
 
-        Tan | Atan2 | Log2 | StringSlice | StringFind | StringSplit | StringWords | StringLines
-        | StringTrim | StringUpper | StringLower | StringNumber | StringTerm | ReadFile | Write
-        | WriteError | ReadAll | ReadLine | Seed | StringJoin | Fixed | Fail => todo!(),
+        Print => Some(io::print(machine, a)?),
+        Write => Some(io::write(machine, a, Machine::write)?),
+        WriteError => Some(io::write(machine, a, Machine::write_error)?),
+        ReadAll => Some(machine.read(Request::Rest)?),
+        ReadLine => Some(machine.read(Request::Line)?),
+        ReadFile => io::read_file(machine, a)?,
+        Seed => Some(machine.wide(machine.seed.into())?),
+        Fail => return Err(machine.fail(a, args[1], args[2])),
 
-        Print => Some(print(machine, a)?),
+        StringSlice => strings::slice(machine, a, args[1], args[2])?,
+        StringFind => strings::find(machine, a, args[1])?,
+        StringSplit => strings::split(machine, a, args[1])?,
+        StringWords => strings::cut(machine, a, &Cut::Words)?,
+        StringLines => strings::cut(machine, a, &Cut::Lines)?,
+        StringJoin => strings::join(machine, a, args[1])?,
+        StringTrim => strings::trim(machine, a)?,
+        StringUpper => strings::convert(machine, a, str::to_uppercase)?,
+        StringLower => strings::convert(machine, a, str::to_lowercase)?,
+        StringNumber => spelling::number(machine, a)?,
+        StringTerm => spelling::term(machine, a)?,
+        Fixed => spelling::fixed(machine, a, args[1])?,
         StringLength => strings::length(machine.view(a)),
         StringConcat => machine.concat(a, args[1])?,
         StringCodes => strings::codes(machine, a)?,
@@ -165,14 +184,4 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
 
 fn not(a: Value) -> Option<Value> {
     a.as_boolean().map(|truth| Value::boolean(!truth))
-}
-
-fn print(machine: &Machine, term: Value) -> Result<Value, Halt> {
-    if let View::String(text) = machine.view(term) {
-        machine.write(text.to_str().as_bytes())?;
-        machine.write(b"\n")?;
-    } else {
-        text::print(machine, term, Style::Term, machine.acyclic)?;
-    }
-    Ok(term)
 }

@@ -113,7 +113,7 @@ pub(super) fn binary(
         return machine.wide(result).map(Some);
     }
     match (x.as_integer(), y.as_integer()) {
-        (Some(m), Some(n)) => integer::exact(machine, prim, &m, &n)?
+        (Some(m), Some(n)) if prim != Prim::Atan2 => integer::exact(machine, prim, &m, &n)?
             .map(|n| machine.integer(n))
             .transpose(),
         _ => float::binary(prim, x.to_float(), y.to_float())

@@ -1,5 +1,8 @@
 //! The `string.` functions, which count in code points.
 
+use dashu_int::IBig;
+
+use crate::heap::strings::Cut;
 use crate::layout::MAX_ARITY;
 use crate::value::symbol_in;
 use crate::{Halt, Machine, Symbol, Value, View, header, text};
@@ -125,6 +128,100 @@ fn encode<'a>(codes: &[Value], small: &'a mut [u8], large: &'a mut Vec<u8>) -> O
     }
     // SAFETY: these bytes have been written by `encode_utf8`.
     Some(unsafe { str::from_utf8_unchecked(&bytes[..done]) })
+}
+
+fn is_string(machine: &Machine, value: Value) -> bool {
+    machine.heap.read().text(value).is_some()
+}
+
+/// An integer, brought into the range from 0 to `most`.
+fn clamped(integer: View, most: usize) -> Option<usize> {
+    match integer {
+        View::Int(n) => Some(n.clamp(0, most as i64) as usize),
+        View::Big(n) if *n.digits() < IBig::ZERO => Some(0),
+        View::Big(_) => Some(most),
+        _ => None,
+    }
+}
+
+pub(super) fn slice(
+    machine: &mut Machine,
+    string: Value,
+    first: Value,
+    last: Value,
+) -> Result<Option<Value>, Halt> {
+    let Some(length) = machine.heap.read().text(string).map(|text| text.length()) else {
+        return Ok(None);
+    };
+    let first = clamped(machine.view(first), length + 1);
+    let (Some(first), Some(end)) = (first, clamped(machine.view(last), length)) else {
+        return Ok(None);
+    };
+    let start = first.saturating_sub(1);
+    if start >= end {
+        return Ok(Value::try_string(""));
+    }
+    machine.substring(string, start..end).map(Some)
+}
+
+pub(super) fn find(
+    machine: &mut Machine,
+    string: Value,
+    sought: Value,
+) -> Result<Option<Value>, Halt> {
+    if !is_string(machine, string) || !is_string(machine, sought) {
+        return Ok(None);
+    }
+    let position = machine.find(string, sought)?.map_or(0, |at| at + 1);
+    Ok(Some(Value::int(position as i64)))
+}
+
+pub(super) fn split(
+    machine: &mut Machine,
+    string: Value,
+    separator: Value,
+) -> Result<Option<Value>, Halt> {
+    match machine.heap.read().text(separator).and_then(Cut::at) {
+        Some(at_separator) => cut(machine, string, &at_separator),
+        None => Ok(None),
+    }
+}
+
+pub(super) fn cut(machine: &mut Machine, string: Value, cut: &Cut) -> Result<Option<Value>, Halt> {
+    if !is_string(machine, string) {
+        return Ok(None);
+    }
+    machine.split(string, cut).map(Some)
+}
+
+pub(super) fn join(
+    machine: &mut Machine,
+    node: Value,
+    separator: Value,
+) -> Result<Option<Value>, Halt> {
+    match machine.view(node) {
+        View::Node(..) | View::Constant(_) => machine.join_all(node, separator),
+        _ => Ok(None),
+    }
+}
+
+pub(super) fn trim(machine: &mut Machine, string: Value) -> Result<Option<Value>, Halt> {
+    if !is_string(machine, string) {
+        return Ok(None);
+    }
+    machine.trim(string).map(Some)
+}
+
+pub(super) fn convert(
+    machine: &mut Machine,
+    string: Value,
+    conversion: fn(&str) -> String,
+) -> Result<Option<Value>, Halt> {
+    let Some(text) = machine.heap.read().text(string) else {
+        return Ok(None);
+    };
+    let converted = conversion(&text.to_str());
+    machine.string(&converted).map(Some)
 }
 
 pub(super) fn show(machine: &mut Machine, term: Value) -> Result<Value, Halt> {

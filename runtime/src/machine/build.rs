@@ -227,7 +227,8 @@ impl Machine {
 
     /// Applies a library function or an operator. May collect.
     pub fn apply(&mut self, prim: Prim, operands: &[Value], site: u64) -> Result<Value, Halt> {
-        match library::apply(self, prim, operands)? {
+        let applied = library::apply(self, prim, operands);
+        match applied.map_err(|halt| self.place_stop(halt, site))? {
             Some(value) => {
                 self.notice_result(prim, operands, value, site);
                 Ok(value)

@@ -2,6 +2,7 @@
 
 mod build;
 pub mod invariant;
+pub(crate) mod io;
 mod load;
 pub mod memo;
 pub(crate) mod output;
@@ -31,7 +32,7 @@ use crate::mistakes::Mistakes;
 use crate::native::{Link, Stack};
 use crate::ulimit::Ulimit;
 use crate::{
-    CallSite, Ground, Halt, Output, Policy, Rations, Roots, Settings, Shortage, Stop, Symbols,
+    CallSite, Ground, Halt, Io, Output, Policy, Rations, Roots, Settings, Shortage, Stop, Symbols,
     Value, word,
 };
 
@@ -103,6 +104,10 @@ pub struct Machine {
     pub(crate) watchdog: Option<Watchdog>,
     pub(crate) rare: word::Rare,
     pub(crate) mistakes: Mistakes,
+    /// Whether anything has been written since the last flush.
+    has_written: Cell<bool>,
+    io: Option<Io>,
+    pub(crate) seed: u64,
 }
 
 impl Machine {
@@ -190,6 +195,9 @@ impl Machine {
             uses_signals: false,
             current_run: CurrentRun::default(),
             watchdog: None,
+            has_written: Cell::new(false),
+            io: None,
+            seed: settings.seed,
         }))
     }
 
@@ -250,13 +258,18 @@ impl Machine {
 
     /// Writes to the output.
     pub fn write(&self, bytes: &[u8]) -> Result<(), Halt> {
+        self.has_written.set(true);
         self.output
             .write(bytes)
             .map_err(|error| self.halt(Stop::Output(error)))
     }
 
     /// Writes what the output has buffered.
+    #[inline]
     pub fn flush(&self) -> Result<(), Halt> {
+        if !self.has_written.replace(false) {
+            return Ok(());
+        }
         self.output
             .flush()
             .map_err(|error| self.halt(Stop::Output(error)))
@@ -296,6 +309,17 @@ impl Machine {
     pub fn halt(&self, stop: Stop) -> Halt {
         self.stop.set(Some(stop));
         Halt(())
+    }
+
+    /// Tells the reason for a halt which operation met it.
+    #[cold]
+    fn place_stop(&mut self, halt: Halt, site: u64) -> Halt {
+        match self.stop.get_mut() {
+            Some(Stop::Assertion(assertion)) => assertion.site = site,
+            Some(Stop::Input(unreadable)) => unreadable.site = site,
+            _ => {}
+        }
+        halt
     }
 
     /// Why the run stopped.

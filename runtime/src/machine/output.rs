@@ -90,3 +90,14 @@ impl Output {
         std::process::exit(status as i32)
     }
 }
+
+/// So one output can write to another.
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Output::write(self, bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Output::flush(self)
+    }
+}

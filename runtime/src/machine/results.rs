@@ -15,7 +15,7 @@ const LONGEST_WAIT: Duration = Duration::from_millis(50);
 pub enum Status {
     /// Every result was printed.
     Done = 0,
-    /// A result is `error`, or `--strict` stopped.
+    /// A result is `error`, an assertion failed, or `--strict` stopped.
     Failed = 1,
     /// Bad usage, or a file was refused.
     Refused = 2,

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use crate::{Shortage, Stop, ulimit};
+use crate::text::{self, Numeral};
+use crate::{IBig, Shortage, Stop, ulimit};
 
 /// How a [`Machine`](crate::Machine) runs.
 #[derive(Clone, Debug)]
@@ -13,6 +14,8 @@ pub struct Settings {
     pub max_stack: usize,
     /// Whether to stop at the first operation that makes `error`.
     pub strict: bool,
+    /// What the generator of random numbers starts from.
+    pub seed: u64,
     /// For tests: collect at every allocation, and check the heap each time.
     pub collect_always: bool,
     /// The default limits, where a `ulimit` has lowered them.
@@ -57,6 +60,7 @@ impl Default for Settings {
             max_memory,
             max_stack,
             strict: false,
+            seed: 0,
             collect_always: false,
             rations,
         }
@@ -138,6 +142,14 @@ pub fn parse_seconds(text: &str) -> Result<Duration, String> {
         Ok(seconds) if seconds > 0.0 && seconds < 1e10 => Ok(Duration::from_secs_f64(seconds)),
         _ => Err("a time is a positive number of seconds, like 10 or 0.5".into()),
     }
+}
+
+/// Reads a seed, which is any integer. Its lowest 64 bits count, as they do for `random.seed`.
+pub fn parse_seed(text: &str) -> Result<u64, String> {
+    let Some(Numeral::Integer(n)) = text::read_number(text.trim()) else {
+        return Err("a seed is an integer, like 42".into());
+    };
+    Ok(u64::try_from(n & IBig::from(u64::MAX)).expect("64 bits are left"))
 }
 
 /// Writes a size as [`parse_size`] reads it, to one decimal place.

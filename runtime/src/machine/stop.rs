@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{Fault, Status, show_size, text, ulimit};
+use crate::{Assertion, Fault, Status, Unreadable, show_size, text, ulimit};
 
 /// The run stops. [`Machine::take_stop`](crate::Machine::take_stop) says why.
 #[derive(Debug, PartialEq, Eq)]
@@ -23,6 +23,10 @@ pub enum Stop {
     Tree,
     /// `--strict` met something.
     Fault(Box<Fault>),
+    /// An assertion does not hold.
+    Assertion(Box<Assertion>),
+    /// Standard input or a file could not be read.
+    Input(Box<Unreadable>),
     /// The output could not be written.
     Output(io::Error),
     /// Machine code could not be made.
@@ -62,8 +66,8 @@ impl Stop {
     pub fn status(&self) -> Status {
         match self {
             Stop::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Done,
-            Stop::Fault(_) | Stop::Host => Status::Failed,
-            Stop::Output(_) => Status::Refused,
+            Stop::Fault(_) | Stop::Assertion(_) | Stop::Host => Status::Failed,
+            Stop::Input(_) | Stop::Output(_) => Status::Refused,
             Stop::Memory(_)
             | Stop::Stack(..)
             | Stop::Shortage(..)
@@ -141,6 +145,8 @@ impl fmt::Display for Stop {
                 )
             }
             Stop::Fault(_) => write!(formatter, "an operation made `error`"),
+            Stop::Assertion(assertion) => assertion.fmt(formatter),
+            Stop::Input(unreadable) => formatter.write_str(&unreadable.why),
             Stop::Output(error) => write!(
                 formatter,
                 "cannot write the results: {}",

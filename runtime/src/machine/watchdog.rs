@@ -103,6 +103,9 @@ impl Machine {
         }
         let result = self.run_within(limit, || {}, call);
         self.roots.truncate(base);
+        // A line that `io.write` has begun must not come after what the host writes next.
+        let flushed = self.flush().map_err(|halt| self.take_stop(halt));
+        let result = result.and_then(|value| flushed.map(|()| value));
         result
             .map(|value| self.handles.hold(value))
             .map_err(Failure::Stopped)

@@ -1,7 +1,7 @@
 //! The words for faults and warnings, which the command and a built executable share.
 
-use super::{Cause, Fault, Role, Warning};
-use crate::{CallSite, Prim, Takes};
+use super::{Assertion, Cause, Fault, Role, Warning};
+use crate::{CallSite, Prim, Stop, Takes};
 
 /// How many calls at each end of a chain are shown.
 const SHOWN_CALLS: usize = 5;
@@ -46,6 +46,32 @@ impl Message {
             notes: Vec::new(),
             helps: Vec::new(),
         }
+    }
+}
+
+impl Stop {
+    /// What to say of a stop that has a place in the program.
+    pub fn message(&self, source: &dyn Source) -> Option<Message> {
+        match self {
+            Stop::Fault(fault) => Some(fault.message(source)),
+            Stop::Assertion(assertion) => Some(assertion.message(source)),
+            Stop::Input(unreadable) if unreadable.site != 0 => {
+                let headline = unreadable.why.clone();
+                Some(Message::new(headline, unreadable.site, "in this call"))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Assertion {
+    fn message(&self, source: &dyn Source) -> Message {
+        let mut message = Message::new(self.to_string(), self.site, "this is not `true`");
+        for (operand, value) in &self.operands {
+            message.notes.push(format!("`{operand}` is {value}"));
+        }
+        message.notes.extend(backtrace(&self.calls, source));
+        message
     }
 }
 

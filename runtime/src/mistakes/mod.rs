@@ -12,11 +12,13 @@
 //! that had no `error` among its own operands.
 
 mod advice;
+mod assertion;
 mod message;
 mod sites;
 
 use std::cell::{Cell, RefCell};
 
+pub use assertion::Assertion;
 pub use message::{Definition, Message, Source};
 pub use sites::{Role, Site, Sites};
 

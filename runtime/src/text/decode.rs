@@ -1,4 +1,4 @@
-//! The one place where bytes become text.
+//! The encodings in which bytes are read as text.
 
 /// What Windows-1252 has from 0x80 to 0x9F, with zero in its gaps. Its other bytes are their code
 /// points.
@@ -37,7 +37,7 @@ impl Encoding {
     }
 
     /// The encoding by the first bytes, which cannot tell Windows-1252 from UTF-8.
-    fn of_start(bytes: &[u8]) -> Encoding {
+    pub(super) fn of_start(bytes: &[u8]) -> Encoding {
         match bytes {
             [0xFF, 0xFE, ..] | [1..0x80, 0, _, 0, ..] => Encoding::Utf16Little,
             [0xFE, 0xFF, ..] | [0, 1..0x80, 0, _, ..] => Encoding::Utf16Big,
@@ -62,7 +62,7 @@ impl Encoding {
 /// The error is a clause about the text, such as "line 3 is not valid UTF-8; save the file as
 /// UTF-8".
 pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes[..] {
+    if is_utf32(&bytes) {
         return Err(refusal(b"", "is in UTF-32"));
     }
     // This is `Encoding::of`, but it goes through a text in UTF-8 only once.
@@ -92,12 +92,17 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
     Ok(text)
 }
 
+pub(super) fn is_utf32(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..])
+}
+
 /// The byte of a character in Windows-1252: its code point, or else one of those in [`WINDOWS`].
 fn to_windows(c: char) -> Option<u8> {
     let mut candidates = [c as u8].into_iter().chain(0x80..0xA0);
     candidates.find(|&byte| from_windows(byte) == c)
 }
-fn from_windows(byte: u8) -> char {
+
+pub(super) fn from_windows(byte: u8) -> char {
     let special = WINDOWS.get(usize::from(byte.wrapping_sub(0x80)));
     special
         .and_then(|&code| char::from_u32(code.into()))
@@ -106,7 +111,7 @@ fn from_windows(byte: u8) -> char {
 
 /// Whether bytes that are not UTF-8 look like Windows-1252, and not like damaged UTF-8, another
 /// script or no text at all.
-fn is_western(bytes: &[u8]) -> bool {
+pub(super) fn is_western(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
         && bytes.iter().all(|&byte| from_windows(byte) != '\0')
         && bytes
@@ -147,6 +152,10 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
 
 fn refusal(before: &[u8], fault: &str) -> String {
     let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+    refusal_at(line, fault)
+}
+
+pub(super) fn refusal_at(line: usize, fault: &str) -> String {
     format!("line {line} {fault}; save the file as UTF-8")
 }
 

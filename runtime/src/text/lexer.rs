@@ -52,6 +52,28 @@ pub(super) enum Token<'a> {
     End,
 }
 
+/// A number that has been read.
+pub(crate) enum Numeral {
+    Integer(IBig),
+    Float(f64),
+}
+
+/// The number that a whole text spells: perhaps a sign, and then one token.
+pub(crate) fn read_number(text: &str) -> Option<Numeral> {
+    if let Ok(n) = text.parse::<i64>() {
+        return Some(Numeral::Integer(n.into()));
+    }
+    let unsigned = text.strip_prefix(['-', '−', '+']).unwrap_or(text);
+    let is_negative = text.starts_with(['-', '−']);
+    let mut lexer = Lexer::new(unsigned);
+    let numeral = match lexer.next().ok()? {
+        Token::Integer(n) => Numeral::Integer(if is_negative { -n } else { n }),
+        Token::Float(x) => Numeral::Float(if is_negative { -x } else { x }),
+        _ => return None,
+    };
+    (lexer.range() == (0..unsigned.len())).then_some(numeral)
+}
+
 const BOTTOMS: [(&str, Value); 4] = [
     ("⊥u", Value::UNDEFINED),
     ("⊥err", Value::ERROR),

@@ -17,6 +17,7 @@ mod references;
 mod shapes;
 mod sink;
 mod size;
+mod stream;
 pub(crate) mod tally;
 pub(crate) mod tape;
 
@@ -25,9 +26,11 @@ use std::ops::Range;
 pub use decode::{Encoding, decode, typographic};
 pub use files::{LARGEST_FILE, Reader, read_all, read_bytes, read_file, reader_for, reason};
 pub use json::read_json;
+pub(crate) use lexer::{Numeral, read_number};
 pub use names::{normal_name, write_name};
 pub use parsed::{Parsed, Sort};
 pub use reader::read;
+pub(crate) use stream::Stream;
 
 use crate::heap::HeapRef;
 use crate::library::search::NodeSet;

@@ -183,7 +183,7 @@ impl Symbols {
 
     /// Forgets all but the first `len` symbols.
     pub(crate) fn truncate(&mut self, len: usize) {
-        for symbol in self.all().skip(len) {
+        for symbol in (len as u32..self.entries.len() as u32).map(Symbol) {
             let hash = widened(hash_of(self.name(symbol)));
             if let Ok(entry) = self.by_name.find_entry(hash, |it| it.1 == symbol) {
                 entry.remove();

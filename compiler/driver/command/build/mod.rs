@@ -135,6 +135,7 @@ impl Job<'_> {
     fn places(&self, version: &Version) -> Places {
         let Version { program, facts, .. } = version;
         match (facts.strictness, &facts.sites) {
+            _ if places::has_placed_stop(program) => places::of(program, self.sources, |_| true),
             (Strictness::Lenient, None) => places::names_in(program),
             (Strictness::Lenient, Some(sites)) => places::of(program, self.sources, |expr| {
                 places::is_operation(expr) || sites.0.contains_key(&expr.span.to_bits())
@@ -204,6 +205,10 @@ impl Job<'_> {
         outputs: &mut Outputs,
     ) -> Result<(), Diagnostic> {
         let chosen = crate::exports::choose(self.program, &self.arguments.export)?;
+        if !self.arguments.allow_io {
+            let refusal = crate::exports::refuse_io(self.program, &chosen);
+            refusal.map_err(|error| error.help("`--allow-io` lets a library use it"))?;
+        }
         let names = exports::Names::new(self.program, &chosen, self.arguments)?;
         let version = self.version(Runs::ByHost, &chosen);
         let object = builder

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use itgl_program::{Expr, Kind, Origin, Program};
+use itgl_runtime::Prim;
 use itgl_runtime::embed::{Place, Places};
 use itgl_source::{Sources, Span};
 
@@ -74,4 +75,19 @@ pub fn is_operation(expr: &Expr) -> bool {
         expr.kind,
         Kind::Prim(..) | Kind::Store(_) | Kind::Sized(..) | Kind::Fill(..)
     )
+}
+
+/// Whether a run can stop at a place even if it is not strict: at an assertion, or at a read.
+pub fn has_placed_stop(program: &Program) -> bool {
+    use Prim::{Fail, ReadAll, ReadFile, ReadLine};
+    let mut found = false;
+    for procedure in program.procedures.values() {
+        procedure.walk(&mut |expr| {
+            found |= matches!(
+                expr.kind,
+                Kind::Prim(Fail | ReadAll | ReadLine | ReadFile, _)
+            );
+        });
+    }
+    found
 }

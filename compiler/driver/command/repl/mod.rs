@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use itgl_language::{Destination, Request, Task};
-use itgl_runtime::Status;
 use itgl_runtime::text::Style;
+use itgl_runtime::{Io, Status};
 use itgl_source::{Diagnostic, FileId, Sources, closest};
 use pieces::{Pieces, split_command};
 use state::State;
@@ -75,6 +75,10 @@ pub fn repl(arguments: &Repl, console: &mut Console) -> Outcome {
         let version = env!("CARGO_PKG_VERSION");
         let greeting = format!("itgl {version}. Type :help for help.");
         session.console.say(&greeting);
+    }
+    // What a script's programs read is the script's own next lines.
+    if !is_interactive {
+        session.console.io = Io::shared();
     }
     let mut is_clean = true;
     if let Some(file) = &arguments.file {

@@ -177,6 +177,7 @@ impl State {
                 program,
                 facts.strictness,
                 console.results.clone(),
+                &console.io,
             )?),
         };
         machine.change_program(program.symbols.clone());
@@ -186,6 +187,8 @@ impl State {
         for function in functions {
             machine.bind(function);
         }
+        // Ctrl-D ends the input only for the piece that was reading it.
+        console.io.resume();
         let monitor = Monitor {
             progress: console.progress.clone(),
             interrupts: true,

@@ -5,7 +5,7 @@
 //! - If that is a slice which reaches its buffer's edge, the bytes go just beyond the edge, and the
 //!   result is a wider slice. Other slices cannot tell, as each knows its own size.
 //! - If there is no room for them, both go to a new buffer with half as much again to spare. A
-//!   buffer never grows, so a string keeps alive only memory in proportion to its own size.
+//!   buffer never grows, so the result keeps alive only memory in proportion to its own size.
 //! - If the edge has moved on, the slice is an old version of a string, which may be added to any
 //!   number of times. The result is then a rope (Boehm, Atkinson and Plass, "Ropes: an Alternative
 //!   to Strings"). What is added to a rope goes to its outer part, by these same rules.

@@ -20,24 +20,42 @@ impl Machine {
         let Some(text) = self.heap.read().text(string) else {
             return Ok(None);
         };
-        let extent = text.extent();
-        if position >= extent.length {
+        if position >= text.length() {
             return Ok(None);
         }
-        if text.is_rope() {
-            string = self.flatten(string)?;
-        }
+        string = self.in_one_piece(string)?;
+        let offset = self.offset_of(string, position);
         let text = self.heap.read().known_text(string);
-        let bytes = text.contiguous().expect("a rope has been flattened");
-        let offset = if extent.length == extent.size {
+        let bytes = text.contiguous().expect("it is in one piece");
+        Ok(Some(decode(&bytes[offset..])))
+    }
+
+    /// The same string, which is then no rope. May collect.
+    #[inline(always)]
+    pub(super) fn in_one_piece(&mut self, string: Value) -> Result<Value, Halt> {
+        if self.heap.read().known_text(string).is_rope() {
+            self.flatten(string)
+        } else {
+            Ok(string)
+        }
+    }
+
+    /// How many bytes come before a position from 0 to the length, in a string that is no rope.
+    #[inline(always)]
+    pub(super) fn offset_of(&mut self, string: Value, position: usize) -> usize {
+        let text = self.heap.read().known_text(string);
+        let extent = text.extent();
+        let bytes = text.contiguous().expect("it is in one piece");
+        if extent.length == extent.size {
             position
+        } else if position == extent.length {
+            extent.size
         } else if let Some(slice) = text.as_slice() {
             // SAFETY: the machine is ours alone, so no one else is using the crumbs.
             unsafe { offset_by_crumbs(slice, bytes, position) }
         } else {
             skip(bytes, 0, position)
-        };
-        Ok(Some(decode(&bytes[offset..])))
+        }
     }
 
     /// Turns a rope into a slice where it is, and gives it back. May collect.

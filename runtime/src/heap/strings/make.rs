@@ -3,10 +3,13 @@
 use std::slice;
 
 use super::{
-    Buffer, Count, Extent, Form, Head, MOST_FLAT, PADDING, Rope, Slice, buffer_bytes,
-    continuations, flat_bytes, has_zero_byte, hide_nuls, words,
+    Buffer, Count, Extent, Form, Head, MOST_FLAT, PADDING, Rope, Slice, buffer_bytes, code_points,
+    continuations, fixed_words, flat_bytes, has_zero_byte, hide_nuls, words,
 };
 use crate::{Halt, Machine, Value};
+
+/// A long text is copied and counted in blocks of this size, each of which stays in the cache.
+const BLOCK: usize = 16 << 10;
 
 /// The bytes that a new buffer has to spare at each end.
 #[derive(Clone, Copy, Default)]
@@ -57,18 +60,26 @@ impl Machine {
     }
 
     fn long_string(&mut self, text: &str) -> Result<Value, Halt> {
-        let extent = Extent {
+        let mut extent = Extent {
             size: text.len(),
-            length: text.chars().count(),
-            has_nul: text.contains('\0'),
+            ..Extent::default()
         };
-        let slice = self.new_buffer(extent, Slack::default(), &mut [])?;
+        let mut slice = self.new_buffer(extent, Slack::default(), &mut [])?;
         // SAFETY: the buffer has that size, and nothing else refers to it.
         let bytes = unsafe { slice::from_raw_parts_mut(buffer_bytes(slice.buffer), extent.size) };
-        bytes.copy_from_slice(text.as_bytes());
-        if extent.has_nul {
-            hide_nuls(bytes);
+        for (to, from) in bytes.chunks_mut(BLOCK).zip(text.as_bytes().chunks(BLOCK)) {
+            to.copy_from_slice(from);
+            extent.length += if from.is_ascii() {
+                from.len()
+            } else {
+                code_points(from)
+            };
+            if memchr::memchr(0, from).is_some() {
+                extent.has_nul = true;
+                hide_nuls(to);
+            }
         }
+        slice.head = Head::new(Form::Slice, extent);
         self.new_slice(slice)
     }
 
@@ -91,10 +102,14 @@ impl Machine {
             head: Head::new(Form::Buffer, capacity),
             edges: [slack.front, slack.front + extent.size].map(Count::new),
         };
-        // SAFETY: the place is the newest, and has room for these words.
+        self.heap.skip_scan(place);
+        // SAFETY: the place has room for these words.
         unsafe {
-            self.heap.fill(place, words, Value::from_bits(PADDING));
             place.cast::<Buffer>().write(buffer);
+            let size = 8 * (words - fixed_words::<Buffer>());
+            let bytes = slice::from_raw_parts_mut(buffer_bytes(Value::from_address(place)), size);
+            bytes[..slack.front].fill(PADDING as u8);
+            bytes[slack.front + extent.size..].fill(PADDING as u8);
         }
         Ok(Slice {
             head: Head::new(Form::Slice, extent),

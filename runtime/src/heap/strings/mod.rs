@@ -23,10 +23,13 @@ mod ascii;
 mod concat;
 mod index;
 mod make;
+mod parts;
+mod scan;
 #[cfg(test)]
 mod tests;
 mod text;
 
+pub(crate) use scan::Cut;
 pub use text::Text;
 
 use super::HeapRef;
@@ -103,10 +106,11 @@ impl Count {
 }
 
 /// What is known of a string without reading its bytes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Extent {
     size: usize,
     length: usize,
+    /// False only if the code point zero does not occur. A slice does not look, and takes it over.
     has_nul: bool,
 }
 
@@ -245,6 +249,16 @@ fn continuations(word: u64) -> usize {
     let flags = (word >> 7) & !(word >> 6) & ONES;
     // The product has the sum of all the bytes in its uppermost.
     (flags.wrapping_mul(ONES) >> 56) as usize
+}
+
+/// How many code points some stored bytes have.
+#[inline]
+fn code_points(stored: &[u8]) -> usize {
+    let (words, rest) = stored.as_chunks();
+    let in_word = |&word: &[u8; 8]| continuations(u64::from_le_bytes(word));
+    let in_words: usize = words.iter().map(in_word).sum();
+    let in_rest = rest.iter().filter(|&&byte| byte & 0xc0 == 0x80).count();
+    stored.len() - in_words - in_rest
 }
 
 #[inline]

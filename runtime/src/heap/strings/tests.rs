@@ -4,7 +4,11 @@ use crate::library::apply;
 use crate::{Listed, Machine, Output, Policy, Prim, Settings, Symbols, Value};
 
 /// The sizes cross those at which strings change form, and some bytes spell pointers.
-const PIECES: [&str; 12] = [
+const PIECES: [&str; 16] = [
+    " ",
+    "\r\n",
+    "\u{2003}\t\n",
+    "\r\u{a0}",
     "",
     "a",
     "\0",
@@ -69,7 +73,7 @@ impl Model {
         let added = self.machine.string(&piece).unwrap();
         let string = self.machine.roots[from];
         let text = self.texts[from].clone();
-        let (value, text) = match self.below(16) {
+        let (value, text) = match self.below(24) {
             _ if text.len() > 3000 => (added, piece),
             0 => (added, piece),
             1 => {
@@ -81,7 +85,29 @@ impl Model {
                 let codes = self.apply(Prim::StringCodes, &[string]).unwrap();
                 (self.apply(Prim::StringOfCodes, &[codes]).unwrap(), text)
             }
-            3..8 => (concat(&mut self.machine, added, string), piece + &text),
+            3 => {
+                let length = text.chars().count();
+                let [first, last] = [
+                    self.below(length / 4 + 2),
+                    length + 1 - self.below(length + 1),
+                ];
+                let [from, to] = [first, last].map(|position| Value::int(position as i64));
+                let part = self.apply(Prim::StringSlice, &[string, from, to]).unwrap();
+                let start = text.chars().take(last);
+                (part, start.skip(first.saturating_sub(1)).collect())
+            }
+            4 => (
+                self.apply(Prim::StringTrim, &[string]).unwrap(),
+                text.trim().into(),
+            ),
+            5 => self.take_apart(string, &text),
+            6 => {
+                let found = text.find(&piece).map(|at| text[..at].chars().count() + 1);
+                let position = self.apply(Prim::StringFind, &[string, added]);
+                assert_eq!(position, Some(Value::int(found.unwrap_or(0) as i64)));
+                (self.machine.roots[from], text)
+            }
+            7..12 => (concat(&mut self.machine, added, string), piece + &text),
             _ => (concat(&mut self.machine, string, added), text + &piece),
         };
         // Most strings take the place of the one that they came from. The others leave it behind as
@@ -91,6 +117,36 @@ impl Model {
         self.texts[to] = text;
         self.check(to, from);
         self.check(other, to);
+    }
+
+    /// Splits a string in some way, and gives one of the parts or all of them joined.
+    fn take_apart(&mut self, string: Value, text: &str) -> (Value, String) {
+        let unified = text.replace("\r\n", "\n").replace('\r', "\n");
+        let separator = ["\0", "€", "ee", "a\0"][self.below(4)];
+        let (array, parts): (_, Vec<&str>) = match self.below(3) {
+            0 => (
+                self.apply(Prim::StringLines, &[string]),
+                unified.lines().collect(),
+            ),
+            1 => (
+                self.apply(Prim::StringWords, &[string]),
+                text.split_whitespace().collect(),
+            ),
+            _ => (
+                self.apply(Prim::StringSplit, &[string, short(separator)]),
+                text.split(separator).collect(),
+            ),
+        };
+        let array = array.unwrap();
+        let text_of = |&part| String::from(self.machine.view(part).as_text().unwrap());
+        let found: Vec<String> = self.machine.children(array).iter().map(text_of).collect();
+        assert_eq!(found, parts);
+        let index = self.below(2 * parts.len() + 1);
+        if let Some(&part) = parts.get(index) {
+            return (self.machine.children(array)[index], part.into());
+        }
+        let joined = self.apply(Prim::StringJoin, &[array, short(separator)]);
+        (joined.unwrap(), parts.join(separator))
     }
 
     fn check(&mut self, index: usize, other: usize) {
@@ -106,7 +162,7 @@ impl Model {
         let expected = &self.texts[index];
         assert_eq!(text.to_str(), **expected);
         assert_eq!(text.length(), expected.chars().count());
-        assert_eq!(text.extent().has_nul, expected.contains('\0'));
+        assert!(text.extent().has_nul || !expected.contains('\0'));
         assert_eq!(self.machine.roots[index].is_pointer(), expected.len() > 7);
         let other_text = text_of(other).unwrap();
         assert_eq!(text.cmp(&other_text), expected.cmp(&self.texts[other]));

@@ -100,9 +100,7 @@ impl<'a> Text<'a> {
 
     #[cold]
     fn gather(self) -> String {
-        let mut bytes = vec![0; self.size()];
-        // SAFETY: the vector has that size.
-        unsafe { self.store_at(bytes.as_mut_ptr()) };
+        let mut bytes = self.stored().into_owned();
         if self.extent().has_nul {
             for byte in &mut bytes {
                 if *byte == NUL {
@@ -206,6 +204,21 @@ impl<'a> Text<'a> {
         };
         // SAFETY: each form keeps that many bytes there, and they never change.
         Some(unsafe { slice::from_raw_parts(start, self.size()) })
+    }
+
+    /// The bytes as the heap would keep them.
+    #[inline]
+    pub(super) fn stored(&self) -> Cow<'_, [u8]> {
+        let has_bare_zero = self.value.is_short_string() && self.extent().has_nul;
+        if let Some(bytes) = self.contiguous()
+            && !has_bare_zero
+        {
+            return Cow::Borrowed(bytes);
+        }
+        let mut bytes = vec![0; self.size()];
+        // SAFETY: the vector has that size.
+        unsafe { self.store_at(bytes.as_mut_ptr()) };
+        Cow::Owned(bytes)
     }
 
     /// Writes the bytes of a flat or a short string, and whatever comes after them. A copy of a
