@@ -46,7 +46,12 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
         first_stop: None,
     };
     if arguments.exported {
-        job.options.exports = loaded.program.procedures.keys().collect();
+        let own = loaded
+            .program
+            .procedures
+            .iter()
+            .filter(|(_, it)| !it.is_library);
+        job.options.exports = own.map(|(id, _)| id).collect();
     }
     let spare = (strictness == Strictness::Stops).then(|| (loaded.program.clone(), inputs.clone()));
     if spare.is_some() {

@@ -137,10 +137,14 @@ fn apply_to_any(machine: &mut Machine, prim: Prim, args: &[Value]) -> Result<Opt
 
         IsInteger => truth(matches!(machine.view(a), View::Int(_) | View::Big(_))),
         IsFloat => truth(matches!(machine.view(a), View::Float(_))),
+        IsPlain => truth(match machine.view(a) {
+            View::Node(symbol, _) => !symbol.is_opaque(),
+            view => matches!(view, View::Peano(..)),
+        }),
         IsString => truth(matches!(machine.view(a), View::String(_))),
         IsConstant => truth(!matches!(machine.view(a), View::Node(..) | View::Peano(..))),
 
-        IsList | IsTable | IsMap | IsSet | IsByNode | IsHeap | IsOpaque => {
+        IsList | IsTable | IsMap | IsSet | IsByNode | IsHeap | IsOpaque | IsSeldomOpaque => {
             let passing = prim.symbols_tested().expect("these are the tests");
             truth(matches!(machine.view(a), View::Node(symbol, _) if passing.contains(&symbol)))
         }

@@ -635,6 +635,16 @@ primitives! {
         written: Internal,
         reads: Symbol, does: Nothing, can_fail: false, allocates: false
     }
+    /// The same, where a node is expected and an opaque one is not.
+    IsSeldomOpaque = "is.seldom_opaque"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
+    /// Whether `t` has children that a program can see.
+    IsPlain = "primitive.is_plain"(t: Term) -> Boolean {
+        written: Internal,
+        reads: Symbol, does: Nothing, can_fail: false, allocates: false
+    }
     /// `string.codes(s)[i]`, without the array.
     StringCodeAt = "primitive.code_at"(i: Integer, s: String) -> Count {
         written: Internal,
@@ -729,7 +739,7 @@ impl Prim {
             Prim::IsSet => Symbol::NODE_SET..=Symbol::SET,
             Prim::IsByNode => Symbol::NODE_MAP..=Symbol::NODE_SET,
             Prim::IsHeap => Symbol::HEAP..=Symbol::HEAP,
-            Prim::IsOpaque => Symbol::LIST..=Symbol::PROCEDURE,
+            Prim::IsOpaque | Prim::IsSeldomOpaque => Symbol::LIST..=Symbol::PROCEDURE,
             _ => return None,
         })
     }

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod components;
+mod dispatch;
 mod effects;
 mod flow;
 pub mod forms;
@@ -23,6 +24,7 @@ use itgl_runtime::Sites;
 use itgl_runtime::embed::Strictness;
 use itgl_source::Span;
 
+pub use dispatch::dispatch;
 pub use effects::{Effect, Effects};
 pub use flow::{Bound, Element, Flow, Input, Interval, Kinds, Record, Region};
 pub use lifetimes::{Lifetimes, Mention, Position};
@@ -91,6 +93,7 @@ impl Options {
 /// either the [`Cell`] of the one that it stands for or the default, which claims nothing.
 pub fn prepare(program: &mut Program, options: &Options) -> Facts {
     forget_places_in_solvers(program);
+    let fields = dispatch(program, options);
     // This comes before the effects are found, so that those of a contract do not count.
     if !options.explains() && !program.externs.is_empty() {
         passes::contracts::remove(program);
@@ -120,12 +123,14 @@ pub fn prepare(program: &mut Program, options: &Options) -> Facts {
         }
     }
     let mut facts = Facts::new(program, effects, flow, options);
+    if let Some(sites) = &mut facts.sites {
+        for (span, symbol, position) in fields {
+            sites.0.entry(span.to_bits()).or_default().field = Some((symbol, position));
+        }
+    }
     optimise_with_flow(program, &mut facts, options);
     facts
 }
-
-/// Leaves only forms of the core, on ordinary nodes. [`prepare`] starts with this.
-pub fn dispatch(_program: &mut Program, _options: &Options) {}
 
 fn effects_of(program: &Program, options: &Options) -> Effects {
     if options.exports.is_empty() {
@@ -183,6 +188,7 @@ fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Option
         // This is first so that no other pass spends work on what is dropped.
         passes::dead_values::run(program, facts);
     }
+    passes::key_copies::run(program, &facts.flow);
     if !options.explains() {
         // This needs the leaves of decision trees as they were written, with nothing bound in them.
         passes::recursion_acceleration::run(program, facts);

@@ -15,11 +15,14 @@ use itgl_runtime::{Prim, Role, Site, Sites, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashSet;
 
-use crate::{Cell, Effects, Expr, Flow, Kind, Kinds, Local, Origin, Procedure, Program};
+use crate::{
+    Cell, Derived, Effects, Expr, Flow, Kind, Kinds, Local, Origin, Proc, Procedure, Program,
+};
 
 /// The sites of a program whose cells are those of this flow. `None` if it has nothing to warn of.
 pub fn find(program: &Program, effects: &Effects, flow: &Flow) -> Option<Sites> {
     let mut finder = Finder {
+        program,
         flow,
         replaces: program
             .procedures
@@ -139,6 +142,7 @@ fn each_operation(program: &Program, flow: &Flow, visit: &mut impl FnMut(Span, &
 }
 
 struct Finder<'a> {
+    program: &'a Program,
     flow: &'a Flow,
     /// Whether the program has any replacement.
     replaces: bool,
@@ -189,6 +193,13 @@ impl Finder<'_> {
                     self.watch(part.span, Role::Connective, part);
                 }
             }
+            Kind::Call(callee, _) if self.stores(*callee) => {
+                self.watch(expr.span, Role::Replacement, expr);
+            }
+            // If this fails, its loop does not start.
+            Kind::Call(..) if self.program.as_library_call(expr, "cursor.first").is_some() => {
+                self.watch(expr.span, Role::Loop, expr);
+            }
             Kind::Prim(Prim::Arity, operands) if self.has_only_strings(operands[0].cell) => {
                 self.watch(expr.span, Role::StringArity, expr);
             }
@@ -203,6 +214,13 @@ impl Finder<'_> {
             _ => {}
         }
         expr.each_part(|part| self.visit(part));
+    }
+
+    /// Whether a procedure stands for `x[i] ← t` or `x.field ← t`.
+    fn stores(&self, id: Proc) -> bool {
+        let procedure = &self.program.procedures[id];
+        matches!(procedure.derived, Some(Derived::SetField(_)))
+            || procedure.is_library && procedure.name.starts_with("internal.put")
     }
 
     /// Finds the calls of `d_replace` that could give a statement its value.

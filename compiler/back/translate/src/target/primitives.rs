@@ -21,7 +21,7 @@ fn support_function(prim: Prim) -> Option<&'static str> {
         | StringLines | StringTrim | StringUpper | StringLower | StringNumber | StringTerm
         | ReadFile | Write | WriteError | ReadAll | ReadLine | Seed | StringJoin | Fixed | Fail
         | Hash | Identity | Freeze | Thaw | IsList | IsTable | IsMap | IsSet | IsByNode
-        | IsHeap | IsOpaque => return None,
+        | IsHeap | IsOpaque | IsSeldomOpaque | IsPlain => return None,
         Arg => "at",
         Arity => "arity",
         Top => "top",

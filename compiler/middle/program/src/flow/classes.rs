@@ -21,6 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::usage::Usage;
 use crate::Cell;
+use crate::dispatch::Sorts;
 
 /// Some of the children of the nodes in a class.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -31,6 +32,9 @@ pub enum Field {
     At(u32),
     /// Any child.
     Any,
+    /// This real child of an opaque node, which is part of no other field. Only
+    /// [`dispatch`](crate::dispatch) has these.
+    Inner(u32),
 }
 
 /// What the fields of a class are told apart by, from the finest to the coarsest.
@@ -47,13 +51,13 @@ impl Field {
     pub fn symbol(self) -> Option<Symbol> {
         match self {
             Field::Of(symbol, _) => Some(symbol),
-            Field::At(_) | Field::Any => None,
+            Field::At(_) | Field::Any | Field::Inner(_) => None,
         }
     }
 
     fn grain(self) -> Grain {
         match self {
-            Field::Of(..) => Grain::SymbolAndIndex,
+            Field::Of(..) | Field::Inner(_) => Grain::SymbolAndIndex,
             Field::At(_) => Grain::Index,
             Field::Any => Grain::Nothing,
         }
@@ -62,6 +66,7 @@ impl Field {
     /// The field that this one is part of, in a class of some grain.
     fn coarsened(self, grain: Grain) -> Field {
         match (self, grain) {
+            (Field::Inner(_), _) => self,
             (_, Grain::Nothing) => Field::Any,
             (Field::Of(_, index), Grain::Index) => Field::At(index),
             _ => self,
@@ -72,7 +77,9 @@ impl Field {
 /// What is known of the nodes and constants of a class.
 #[derive(Default)]
 pub struct Class {
-    pub usage: Usage,
+    pub(super) usage: Usage,
+    /// Only [`dispatch`](crate::dispatch) finds these.
+    pub sorts: Sorts,
     /// Each symbol with its arity, which is zero for a constant and `None` if it is computed.
     pub members: FxHashSet<(Symbol, Option<u32>)>,
     pub fields: FxHashMap<Field, Cell>,
@@ -133,6 +140,11 @@ impl Classes {
 
     pub fn class(&mut self, cell: Cell) -> &mut Class {
         self.classes.entry(self.class_of.find(cell)).or_default()
+    }
+
+    /// The cell that stands for a cell's class.
+    pub fn root(&mut self, cell: Cell) -> Cell {
+        self.class_of.find(cell)
     }
 
     /// The cell of a field of the nodes in a cell.
@@ -197,6 +209,7 @@ impl Classes {
         };
         let mut class = self.classes.remove(&into).unwrap_or_default();
         class.usage |= other.usage;
+        class.sorts |= other.sorts;
         class.members.extend(other.members);
         self.coarsen(&mut class, other.grain);
         for (field, cell) in other.fields {

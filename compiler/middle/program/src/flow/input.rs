@@ -17,6 +17,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// Whether this is the input of that name, and it may be no number.
+    pub(crate) fn may_be_other_than_number(&self, name: &str) -> bool {
+        self.name == name && !(self.kinds - Kinds::NUMBER).is_empty()
+    }
+
     /// Describes any integer.
     pub fn integer(name: &str) -> Input {
         Input {

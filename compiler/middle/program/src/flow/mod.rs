@@ -23,7 +23,7 @@
 //!
 //! only the array is observed, so the list may be a static term and `s(z)` a count.
 
-mod classes;
+pub(crate) mod classes;
 mod collect;
 mod expected;
 mod hints;

@@ -15,6 +15,7 @@ pub mod contracts;
 pub mod dead_procedures;
 pub mod dead_values;
 pub mod invariants;
+pub mod key_copies;
 pub mod memoisation;
 pub mod packed_arrays;
 pub mod peano;

@@ -3,7 +3,7 @@
 
 use itgl_program::{Expr, Kind, Kinds};
 use itgl_runtime::native::Service;
-use itgl_runtime::{Prim, Value};
+use itgl_runtime::{Gives, Prim, Value};
 use itgl_source::Span;
 
 use super::{Builder, Join, To};
@@ -11,13 +11,9 @@ use crate::{Op, Val};
 
 /// Whether an expression can give only a boolean or `error`. Saying no only costs a test.
 pub(super) fn is_never_undefined(expr: &Expr) -> bool {
-    use Prim::*;
     match expr.kind {
         Kind::And(_) | Kind::Or(_) => true,
-        Kind::Prim(prim, _) => matches!(
-            prim,
-            Eq | Equal | NotEqual | EqualNode | Less | LessEqual | Greater | GreaterEqual | Not
-        ),
+        Kind::Prim(prim, _) => prim.gives() == Gives::Boolean,
         _ => false,
     }
 }

@@ -1,6 +1,7 @@
 //! The forms that direct control: sequences, conditionals, loops, jumps and tail calls.
 
 use itgl_program::{Expr, Kind};
+use itgl_runtime::Prim;
 use itgl_runtime::native::Service;
 use itgl_source::Span;
 
@@ -74,8 +75,14 @@ impl Builder<'_> {
             self.follow(is_defined);
             self.go(no);
         }
-        for (join, branch) in [(yes, then), (no, otherwise)] {
+        let is_then_rare = matches!(condition.kind, Kind::Prim(Prim::IsSeldomOpaque, _));
+        let is_otherwise_rare = matches!(otherwise.kind, Kind::Prim(Prim::Fail, _));
+        for (join, branch, is_rare) in [
+            (yes, then, is_then_rare),
+            (no, otherwise, is_otherwise_rare),
+        ] {
             self.meet(join);
+            self.e.f.blocks[self.e.block].cold |= is_rare;
             self.flow(branch, to);
         }
     }

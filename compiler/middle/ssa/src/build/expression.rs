@@ -7,7 +7,7 @@ use itgl_runtime::{Prim, Role, Value};
 use itgl_source::Span;
 
 use super::{Builder, To};
-use crate::{IntOp, Op, Type, Val};
+use crate::{IntOp, Op, Tag, Type, Val};
 
 impl Builder<'_> {
     /// Evaluates an expression. A statement gives `undefined`.
@@ -231,6 +231,10 @@ impl Builder<'_> {
                 let differ = self.e.test(Op::Not, &[equal]);
                 self.e.boolean(differ)
             }
+            _ if self.every_pointer_passes(prim, operands[0].cell) => {
+                let is_pointer = self.e.test(Op::Is(Tag::Pointer), &args);
+                self.e.boolean(is_pointer)
+            }
             // A boolean or `error`, neither of which is a pointer.
             Prim::Less | Prim::LessEqual | Prim::Greater | Prim::GreaterEqual | Prim::Not => {
                 self.located(Op::Prim(prim), &args, Type::Word, expr.span)
@@ -239,6 +243,17 @@ impl Builder<'_> {
             // runtime's table of primitives.
             _ => self.located(Op::Prim(prim), &args, Type::Term, expr.span),
         }
+    }
+
+    /// Whether a primitive tests for opaque values of a kind, and no other pointer can come to it.
+    fn every_pointer_passes(&self, test: Prim, operand: Cell) -> bool {
+        let flow = &self.facts.flow;
+        let (Some(passing), Some(mut members)) = (test.symbols_tested(), flow.members(operand))
+        else {
+            return false;
+        };
+        !flow.kinds(operand).may_be(Kinds::BOXED)
+            && members.all(|(symbol, arity)| arity == Some(0) || passing.contains(&symbol))
     }
 
     fn compare(&mut self, prim: Prim, operands: &[Expr], args: &[Val], span: Span) -> Val {

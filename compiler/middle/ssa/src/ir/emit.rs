@@ -1,6 +1,6 @@
 //! Appending instructions to a block.
 
-use itgl_runtime::Prim;
+use itgl_runtime::{Prim, header};
 use smallvec::smallvec;
 
 use super::{Block, End, Exit, FrameState, Function, IntOp, Op, Type, Val};
@@ -117,5 +117,18 @@ impl<'f> Emitter<'f> {
         });
         self.block = default;
         cases
+    }
+
+    /// Whether a pointer passes a primitive that [tests for symbols](Prim::symbols_tested).
+    pub fn passes(&mut self, test: Prim, pointer: Val) -> Val {
+        let symbols = test.symbols_tested().expect("it is such a test");
+        // The word of a symbol is even, and so can be taken for an integer.
+        let [first, last] = [symbols.start(), symbols.end()].map(|&it| header(it, 0) as i64 / 2);
+        let word = self.emit(Op::Symbol, &[pointer], Type::Word);
+        let symbol = self.emit(Op::Cast, &[word], Type::Int);
+        let offset = self.f.int(1 - first);
+        let position = self.int_op(IntOp::Add, symbol, offset);
+        let count = self.f.int(last - first + 1);
+        self.test(Op::Within, &[position, count])
     }
 }

@@ -15,13 +15,13 @@ mod outside;
 mod primitives;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Datum, Ground, Policy, Prim, Symbol, Symbols, View};
+use itgl_runtime::{Data, Datum, Gives, Ground, Policy, Prim, Symbol, Symbols, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field};
 use super::usage::Usage;
 use super::{Interval, Kinds};
-use crate::{Cell, Expr, Extern, Local, Options, Origin, Proc, Procedure, Program, Test};
+use crate::{Cell, Expr, Extern, Kind, Local, Options, Origin, Proc, Procedure, Program, Test};
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
@@ -84,6 +84,8 @@ struct Collector<'a> {
     externs: &'a [Extern],
     frames: PrimaryMap<Proc, Frame>,
     current: Proc,
+    /// Whether an `undefined` or an `error` that is written here is likely to be met.
+    expects_bottoms: bool,
     /// The cell of each static term, by its place in the data.
     statics: Vec<Cell>,
     /// For the counter of each enclosing `for` loop, the cell of its values in the loop's body.
@@ -93,6 +95,11 @@ struct Collector<'a> {
 }
 
 pub fn collect(program: &mut Program, options: &Options) -> Graph {
+    let mut reads_terms = false;
+    program.walk(&mut |expr| {
+        reads_terms |= matches!(expr.kind, Kind::Prim(prim, _) if prim.gives() == Gives::Foreign);
+    });
+    let globals: FxHashSet<Ground> = program.globals.iter().map(|it| it.node).collect();
     let mut collector = Collector {
         graph: Graph::default(),
         symbols: &program.symbols,
@@ -101,6 +108,7 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
         externs: &program.externs,
         frames: PrimaryMap::new(),
         current: Proc::new(0),
+        expects_bottoms: true,
         statics: Vec::new(),
         counters: FxHashMap::default(),
         copies: FxHashSet::default(),
@@ -111,11 +119,13 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
         collector.add_frame(procedure);
     }
     // This comes before any construction, since a cached one asks what can come from outside.
-    collector.add_foreign(options);
+    collector.add_foreign(options, reads_terms);
     for &id in &options.exports {
         collector.export(id, program.procedures[id].arity);
     }
-    for datum in program.data.entries() {
+    for (index, datum) in (0..).zip(program.data.entries()) {
+        // A global's node starts with `undefined`, until its initialiser has run.
+        collector.expects_bottoms = !globals.contains(&Ground::Pooled(index));
         collector.add_static(datum);
     }
     for &id in &program.entries {
@@ -123,6 +133,8 @@ pub fn collect(program: &mut Program, options: &Options) -> Graph {
     }
     for (id, procedure) in &mut program.procedures {
         collector.current = id;
+        // The library writes them only for vacant places and for failures.
+        collector.expects_bottoms = !procedure.is_library;
         collector.body(&mut procedure.body);
     }
     collector.graph
@@ -211,7 +223,7 @@ impl Collector<'_> {
     fn literal_into(&mut self, literal: Ground, to: Cell) {
         let kinds = Kinds::of(literal, self.data);
         self.graph.kinds[to] |= kinds;
-        if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) {
+        if kinds.has(Kinds::UNDEFINED | Kinds::ERROR) && self.expects_bottoms {
             self.graph.kinds[to] |= Kinds::WRITTEN;
         }
         self.graph.expected[to] |= match literal {

@@ -12,8 +12,10 @@ use crate::flow::{Input, Kinds};
 use crate::{Cell, Options, Proc, Procedure};
 
 impl Collector<'_> {
-    pub(super) fn add_foreign(&mut self, options: &Options) {
-        let host_gives_terms = !options.exports.is_empty()
+    /// `reads_terms` says whether the program makes terms of strings.
+    pub(super) fn add_foreign(&mut self, options: &Options, reads_terms: bool) {
+        let host_gives_terms = reads_terms
+            || !options.exports.is_empty()
             || self
                 .externs
                 .iter()

@@ -5,7 +5,7 @@
 //! result. Where a row says that children are moved, but cannot say which, the worst is assumed.
 
 use itgl_runtime::embed::Type;
-use itgl_runtime::{Does, Gives, Prim, Reads, Symbol, Takes, Value, layout};
+use itgl_runtime::{Does, Gives, Prim, Reads, Symbol, Takes, Value, View, layout};
 
 use super::{Collector, Edge, Store};
 use crate::flow::classes::Field;
@@ -123,8 +123,20 @@ impl Collector<'_> {
         );
         if is_comparison && operands.iter().any(|operand| self.is_constant(operand)) {
             let is_error = |operand: &Expr| operand.as_immediate() == Some(Value::ERROR);
-            self.graph.tests_for_error |= operands.iter().any(is_error);
+            self.graph.tests_for_error |= self.expects_bottoms && operands.iter().any(is_error);
+            // No array is a boolean or a bottom, however it is kept.
+            let is_reserved = |operand: &Expr| {
+                let view = operand.as_immediate().map(Value::view_immediate);
+                matches!(view, Some(View::Constant(symbol)) if symbol.is_reserved() && symbol != Symbol::SLOTS)
+            };
+            if operands.iter().any(is_reserved) {
+                return Usage::empty();
+            }
             return Usage::ORDINARY_LAYOUT;
+        }
+        // A packed array is a node to these, and an empty one a constant.
+        if prim == Prim::IsConstant || prim.symbols_tested().is_some() {
+            return Usage::empty();
         }
         match prim.reads() {
             Reads::Nothing => Usage::empty(),

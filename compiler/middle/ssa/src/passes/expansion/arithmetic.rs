@@ -42,6 +42,17 @@ impl Expander<'_> {
                 self.exclude(Op::Is(Tag::Pointer), args);
                 self.finish(args[0]);
             }
+            _ if prim.symbols_tested().is_some() => {
+                let is_pointer = self.e.test(Op::Is(Tag::Pointer), args);
+                let immediate = self.e.branch(is_pointer);
+                self.finished
+                    .push((immediate, Some(self.e.f.value(Value::FALSE))));
+                let passes = self.e.passes(prim, args[0]);
+                self.finish_with(Op::Boolean, &[passes], Type::Word);
+            }
+            Hash => self.finish_with_shortcut(Shortcut::Hash, args, Type::Word),
+            Identity => self.finish_with_shortcut(Shortcut::Identity, args, Type::Word),
+            Compare => self.finish_with_shortcut(Shortcut::Compare, args, Type::Word),
             Top => self.top(args[0]),
             EqualTop => self.equal_top(args[0], args[1]),
             Copy => self.copy(args[0]),

@@ -182,6 +182,9 @@ fn primitive(e: &mut Emitter, val: Val, prim: Prim) -> Option<Val> {
         (Prim::BoxField, Op::Prim(Prim::UnboxField))
         | (Prim::BoxWord, Op::Prim(Prim::UnboxWord)) => Some(f.arg(first, 0)),
         (Prim::IsInteger, _) if f.ty(first) == Type::Int => Some(f.value(Value::TRUE)),
+        (Prim::IsInteger, _) if !f.may_be(first, Kinds::INT) => Some(f.value(Value::FALSE)),
+        (Prim::IsFloat, _) if !f.may_be(first, Kinds::FLOAT) => Some(f.value(Value::FALSE)),
+        (Prim::IsString, _) if !f.may_be(first, Kinds::STRING) => Some(f.value(Value::FALSE)),
         (Prim::IsFinite, _) if !f.may_be(first, Kinds::NODE) => Some(f.value(Value::TRUE)),
         (Prim::Afresh, _) if !f.may_be(first, Kinds::NODE) => Some(first),
         _ if Op::Prim(prim).has_effect() => None,

@@ -13,8 +13,8 @@
 //! b3(v3):                            b3(v3):
 //! ```
 
-use itgl_runtime::Value;
 use itgl_runtime::native::Service;
+use itgl_runtime::{Prim, Value};
 
 use crate::ir::{Emitter, Origin, Purpose};
 use crate::{Block, End, Exit, FrameState, Function, Op, Tag, Type};
@@ -27,6 +27,13 @@ const LONGEST_PATH: usize = 4;
 fn is_failure(f: &Function, mut block: Block) -> bool {
     for _ in 0..LONGEST_PATH {
         let data = &f.blocks[block];
+        if data
+            .insts
+            .iter()
+            .any(|&val| f.op(val) == Op::Prim(Prim::Fail))
+        {
+            return true;
+        }
         match data.insts.first() {
             Some(&first) if !f.op(first).reports_fault() => return false,
             // What follows does not matter. One ends the run, and the other is a mistake.

@@ -5,7 +5,7 @@
 
 use itgl_program::{Element, Kinds};
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::{Prim, Takes};
+use itgl_runtime::{Prim, Takes, Value};
 use rustc_hash::FxHashMap;
 
 use super::demand::Demands;
@@ -61,6 +61,17 @@ impl Specialiser<'_, '_> {
             Op::Prim(Prim::BoxField) => Some(self.box_field(val, a)),
             Op::Prim(Prim::UnboxWord) => self.unbox_word(a),
             Op::Prim(Prim::BoxWord) => Some(self.box_word(val, a)),
+            Op::Prim(test @ Prim::IsSeldomOpaque) if self.likely.is_at_most(a, Kinds::NODE) => {
+                let node = self.node(a);
+                let is_opaque = self.e.passes(test, node);
+                self.require(Op::Not, &[is_opaque]);
+                Some(self.e.f.value(Value::FALSE))
+            }
+            // With no hint at all, the test is there because the program expects several kinds.
+            Op::Prim(Prim::IsInteger) if self.is_only_small_integer(a) => {
+                self.int(a);
+                Some(self.e.f.value(Value::TRUE))
+            }
             Op::Prim(prim) => self.arithmetic(val, prim, a, b),
             Op::Equal(prim) => self.equal(prim, a, b),
             _ => None,
@@ -115,6 +126,10 @@ impl Specialiser<'_, '_> {
     /// What defines an operand in the copy, where it may have been specialised already.
     pub fn definition(&self, val: Val) -> Op {
         self.e.f.op(self.e.f.resolve(val))
+    }
+
+    fn is_only_small_integer(&self, val: Val) -> bool {
+        self.likely.kinds(val) == Kinds::INT && self.likely.numeric(val) == Numeric::Int
     }
 
     fn is_int(&self, val: Val) -> bool {
