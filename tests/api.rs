@@ -2,10 +2,11 @@
 
 #![forbid(unsafe_code)]
 
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use itgl::{Engine, Error, ErrorKind, Kind};
+use itgl::{Engine, Error, ErrorKind, Kind, Term};
 
 #[path = "../examples/embed/host.rs"]
 #[expect(dead_code, reason = "its `main` is not called")]
@@ -327,4 +328,78 @@ fn rec_specifications_can_be_embedded() {
         printed(&mut engine(source), "twice", &["s(s(z))"]).unwrap(),
         "s(s(s(s(z))))"
     );
+}
+
+#[test]
+fn collections_convert_both_ways() {
+    let mut engine = engine(
+        "procedure grow(L, M, S) { list.push_front(L, 0); M[(9, 9)] ← \"new\";
+           map.remove(M, (1, 2)); set.add(S, \"b\") } (L, M, S);;",
+    );
+    let list = engine.make(VecDeque::from([1, 2])).unwrap();
+    let map = BTreeMap::from([((1, 2), "old"), ((3, 4), "kept")]);
+    let map = engine.make(map).unwrap();
+    let set = engine.make(HashSet::from(["a"])).unwrap();
+    let all = engine.call("grow", &[&list, &map, &set]).unwrap();
+    assert_eq!(
+        engine.heap().print(&all).unwrap(),
+        r#"(list.of([0, 1, 2]), map.of([((3, 4), "kept"), ((9, 9), "new")]), set.of(["a", "b"]))"#
+    );
+    type All = (VecDeque<u8>, HashMap<(u8, u8), String>, BTreeSet<String>);
+    let expected = (
+        VecDeque::from([0, 1, 2]),
+        HashMap::from([((3, 4), "kept".into()), ((9, 9), "new".into())]),
+        BTreeSet::from(["a".into(), "b".into()]),
+    );
+    assert_eq!(engine.get::<All>(&all).unwrap(), expected);
+    assert_eq!(engine.get::<Vec<u8>>(&list).unwrap(), [0, 1, 2]);
+
+    let mut heap = engine.heap();
+    let twice = heap.parse("set.of_nodes([(1, 2), (1, 2)])").unwrap();
+    for (term, complaint) in [(&twice, "all differ in Rust"), (&list, "is not a set")] {
+        let error = heap.get::<HashSet<(u8, u8)>>(term).unwrap_err();
+        assert!(error.to_string().ends_with(complaint), "{error}");
+    }
+}
+
+#[test]
+fn a_collection_shows_only_its_elements() {
+    let mut engine = engine("procedure adder(n) { procedure(x) { x + n } };;");
+    let one = engine.make(1).unwrap();
+    let procedure = engine.call("adder", &[&one]).unwrap();
+    let mut heap = engine.heap();
+    let text = "(list.of([a, b]), map.of([(2, a)]), set.of([[0]]), heap.of([(5, 0), (4, 1)]))";
+    let all = heap.parse(text).unwrap();
+    let (list, map, set, queue): (Term, Term, Term, Term) = heap.get(&all).unwrap();
+    for (term, kind, name, arity) in [
+        (&list, Kind::List, "list.of", 2),
+        (&map, Kind::Map, "map.of", 1),
+        (&set, Kind::Set, "set.of", 1),
+        (&queue, Kind::Heap, "heap.of", 2),
+        (&procedure, Kind::Procedure, "procedure", 0),
+    ] {
+        assert_eq!(heap.kind(term).unwrap(), kind);
+        assert_eq!(heap.name(term).unwrap(), name);
+        assert_eq!(heap.arity(term).unwrap(), arity);
+        let index = if kind == Kind::List { 3 } else { 1 };
+        let refusals = [
+            heap.child(term, index).err(),
+            heap.replace(term, index, &one).err(),
+        ];
+        assert_eq!(
+            refusals.map(|it| it.unwrap().kind()),
+            [ErrorKind::Mismatch; 2]
+        );
+    }
+    for term in [&list, &map] {
+        heap.replace(term, 2, &one).unwrap();
+        let child = heap.child(term, 2).unwrap();
+        assert_eq!(heap.get::<u8>(&child).unwrap(), 1);
+    }
+    assert_eq!(heap.get::<Vec<(u8, u8)>>(&queue).unwrap(), [(4, 1), (5, 0)]);
+
+    // A key is handed out as a copy.
+    let keys: Vec<Term> = heap.get(&set).unwrap();
+    heap.replace(&keys[0], 1, &one).unwrap();
+    assert_eq!(heap.print(&set).unwrap(), "set.of([[0]])");
 }

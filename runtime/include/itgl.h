@@ -49,7 +49,12 @@ typedef enum itgl_kind {
     ITGL_UNDEFINED = 4,
     ITGL_ERROR = 5,    /* the value `error`; a procedure that gives it has still succeeded */
     ITGL_CONSTANT = 6, /* any other term with no children, such as `nil` and `[]` */
-    ITGL_NODE = 7
+    ITGL_NODE = 7,
+    ITGL_LIST = 8,
+    ITGL_MAP = 9,  /* by term or by node */
+    ITGL_SET = 10, /* likewise */
+    ITGL_HEAP = 11,
+    ITGL_PROCEDURE = 12
 } itgl_kind;
 
 /* Zero asks for the default: half of the memory, a quarter of it up to 2 GB, and no time limit.
@@ -82,7 +87,13 @@ itgl_status itgl_node(itgl_context *context, const char *name, const itgl_term *
 itgl_status itgl_array(itgl_context *context, const itgl_term *children, size_t count, itgl_term *term);
 itgl_status itgl_int_array(itgl_context *context, const int64_t *values, size_t count, itgl_term *term);
 itgl_status itgl_float_array(itgl_context *context, const double *values, size_t count, itgl_term *term);
-/* Any term, as it prints: "f(1, [a, 2.5])", "X where X = cons(1, X)". Nothing in it is evaluated. */
+/* Collections. Keys are copied. One that comes again keeps its first place, and gets its last value. */
+itgl_status itgl_list(itgl_context *context, const itgl_term *elements, size_t count, itgl_term *term);
+itgl_status itgl_set(itgl_context *context, const itgl_term *elements, size_t count, itgl_term *term);
+itgl_status itgl_map(itgl_context *context, const itgl_term *keys, const itgl_term *values, size_t count,
+                     itgl_term *term);
+/* Any term but a procedure, as it prints: "f(1, [a, 2.5])", "X where X = cons(1, X)",
+ * "heap.of([(1, a)])". Nothing in it is evaluated. */
 itgl_status itgl_parse(itgl_context *context, const char *text, itgl_term *term);
 itgl_status itgl_release(itgl_context *context, itgl_term term);
 
@@ -94,18 +105,25 @@ itgl_status itgl_to_float(itgl_context *context, itgl_term term, double *value);
 itgl_status itgl_to_bool(itgl_context *context, itgl_term term, bool *value);
 /* The text ends in a zero byte, and may hold others. `length` may be null. */
 itgl_status itgl_to_string(itgl_context *context, itgl_term term, const char **text, size_t *length);
-/* The symbol of a node or a constant: "array" for [1, 2], and "tuple" for (1, 2). */
+/* The symbol of a node or a constant: "array" for [1, 2], and "tuple" for (1, 2). For a collection it
+ * is the function that it prints as, such as "list.of". */
 itgl_status itgl_name(itgl_context *context, itgl_term term, const char **name);
-/* The number of children. */
+/* The number of children, or of a collection's elements. */
 itgl_status itgl_arity(itgl_context *context, itgl_term term, size_t *arity);
+/* term[index]: a child, an element of a list, or the value of an integer key of a map. */
 itgl_status itgl_child(itgl_context *context, itgl_term term, size_t index, itgl_term *child);
-/* All the children at once. `count` must be the arity. */
+/* All the children, or all the elements of a list or a set, at once. `count` must be the arity. */
 itgl_status itgl_to_ints(itgl_context *context, itgl_term term, int64_t *values, size_t count);
 itgl_status itgl_to_floats(itgl_context *context, itgl_term term, double *values, size_t count);
+/* A new array of a collection's elements, in the order in which they print. For a map or a heap they
+ * are pairs. Keys and priorities are copies, except in a collection by node. */
+itgl_status itgl_elements(itgl_context *context, itgl_term term, itgl_term *array);
+/* map[key]. A missing key is ITGL_MISMATCH. */
+itgl_status itgl_lookup(itgl_context *context, itgl_term map, itgl_term key, itgl_term *value);
 /* The printed form, which itgl_parse reads back. */
 itgl_status itgl_print(itgl_context *context, itgl_term term, const char **text);
 
-/* term[index] <- child, in place. */
+/* term[index] <- child, in place, where itgl_child would succeed. */
 itgl_status itgl_replace(itgl_context *context, itgl_term term, size_t index, itgl_term child);
 
 #ifdef __cplusplus

@@ -65,6 +65,34 @@ fn from_json(json: &str, style: Style) -> String {
 
 /// The stored format. Add rows, but never change one: files like these must stay readable.
 const FORMAT: &[(&str, &str)] = &[
+    ("list.of([1, 2])", r#"{"$itgl":"list","items":[1,2]}"#),
+    ("set.of([])", r#"{"$itgl":"set","items":[]}"#),
+    (
+        "set.of_nodes([[1], [1]])",
+        r#"{"$itgl":"node-set","items":[[1],[1]]}"#,
+    ),
+    (
+        r#"map.of([("a", 1), (2, [])])"#,
+        r#"{"$itgl":"map","items":[["a",1],[2,[]]]}"#,
+    ),
+    (
+        "map.of_nodes([([1], 2)])",
+        r#"{"$itgl":"node-map","items":[[[1],2]]}"#,
+    ),
+    (
+        "heap.of([(2, 0), (1, 3)])",
+        r#"{"$itgl":"heap","items":[[1,3],[2,0]]}"#,
+    ),
+    ("@set.of_nodes", r#"{"$itgl":"kind","name":"node-set"}"#),
+    ("@procedure", r#"{"$itgl":"kind","name":"procedure"}"#),
+    (
+        "X where X = map.of([(1, list.of([X]))])",
+        concat!(
+            r#"{"$itgl":"label","id":1,"value":{"$itgl":"map","items":[[1,"#,
+            r#"{"$itgl":"list","items":[{"$itgl":"ref","id":1}]}]]}}"#
+        ),
+    ),
+    (r#"object[1](("items", [1]))"#, r#"{"items":[1]}"#),
     ("[0, -3, 4611686018427387904]", "[0,-3,4611686018427387904]"),
     (
         "-123456789012345678901234567890",
@@ -268,6 +296,46 @@ fn random_graphs_survive_the_round_trip() {
         cyclic += usize::from(json.contains(r#""ref""#));
     }
     assert!((500..1900).contains(&cyclic));
+}
+
+#[test]
+fn a_wrong_collection_is_refused_at_its_place() {
+    for (json, place, message) in [
+        (
+            r#"[{"items":1,"$itgl":"list"}]"#,
+            r#""items""#,
+            "are not in an array",
+        ),
+        (
+            r#"{"$itgl":"map","items":[[1,2],[3]]}"#,
+            r#""items""#,
+            "element 2 of this map is not a pair",
+        ),
+        (
+            r#"{"$itgl":"set","args":[]}"#,
+            r#""args""#,
+            "cannot have this key",
+        ),
+        (
+            r#"{"$itgl":"heap"}"#,
+            r#"{"$itgl":"heap"}"#,
+            r#"needs the key "items""#,
+        ),
+        (
+            r#"{"$itgl":"kind","name":"tree"}"#,
+            r#""name""#,
+            r#"such as "list" here"#,
+        ),
+        (
+            r#"[{"$itgl":"procedure"}]"#,
+            r#"{"$itgl":"procedure"}"#,
+            "does not read back",
+        ),
+    ] {
+        let error = read_json(json, &mut Symbols::default()).unwrap_err();
+        assert_eq!(&json[error.range], place);
+        assert!(error.message.ends_with(message), "{}", error.message);
+    }
 }
 
 #[test]

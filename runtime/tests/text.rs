@@ -138,6 +138,118 @@ fn shared_style_keeps_the_graph() {
 }
 
 #[test]
+fn collections_read_as_their_functions_make_them() {
+    let tops = "[@list.of, @map.of, @map.of_nodes, @set.of, @set.of_nodes, @heap.of, @procedure]";
+    let nested = "list.of([map.of([(set.of([]), list.of([list, 1]))]), f(list.of([]))])";
+    check(
+        Style::Term,
+        &[
+            (tops, tops),
+            (nested, nested),
+            (
+                "map.of([(a, 1), [b, 2], ⟨a, 3⟩,],)",
+                "map.of([(a, 3), (b, 2)])",
+            ),
+            ("set.of([f(1), 1, 1.0, f(1)])", "set.of([f(1), 1, 1.0])"),
+            (
+                "set.of_nodes([X, f(1), X, 1e99, 1e99]) where X = f(1)",
+                "set.of_nodes([f(1), f(1), 1e99])",
+            ),
+            (
+                "heap.of([(2, a), (1.0, b), (1, c)])",
+                "heap.of([(1.0, b), (1, c), (2, a)])",
+            ),
+            ("map.of(A) where A = [P], P = (1, 2)", "map.of([(1, 2)])"),
+            (
+                "S where S = set.of_nodes([S, v(S)])",
+                "X1 where X1 = set.of_nodes([X1, v(X1)])",
+            ),
+            (
+                "set.of([K, list.of([K])]) where K = list.of([K])",
+                "set.of([X1]) where X1 = list.of([X1])",
+            ),
+            // The label goes to the node that is met first as the heap prints.
+            (
+                "heap.of([(2, A), (1, B)]) where A = a(B), B = b(A)",
+                "heap.of([(1, X1), (2, a(X1))]) where X1 = b(a(X1))",
+            ),
+        ],
+    );
+    check(
+        Style::Shared,
+        &[(
+            "(L, L, set.of([K]), K, K) where L = list.of([]), K = f(1)",
+            "(X1, X1, set.of([f(1)]), X2, X2) where X1 = list.of([]), X2 = f(1)",
+        )],
+    );
+    let deep = format!("{}{}", "set.of([".repeat(100_000), "])".repeat(100_000));
+    assert!(reprint(&deep, Style::Term) == deep);
+}
+
+#[test]
+fn a_wrong_collection_is_refused_at_its_place() {
+    for (text, place, message) in [
+        (
+            "[list.of([]), set.of(1)]",
+            "set.of",
+            "the elements of this set are not in an array",
+        ),
+        (
+            "list.of(X) where X = list.of([])",
+            "list.of",
+            "the elements of this list are not in an array",
+        ),
+        ("list.of(1, 2)", "list.of", "`list.of` is given 2 arguments"),
+        ("list.new()", "list.new", "`list.new` is no form of data"),
+        (
+            "map.of([(1, 2), f(1, 2)])",
+            "map.of",
+            "element 2 of this map is not a pair",
+        ),
+        (
+            "heap.of([([set.of([])], a)])",
+            "heap.of",
+            "priority 1 of this heap has no order",
+        ),
+        (
+            "heap.of([(X, a)]) where X = f(g(X))",
+            "heap.of",
+            "priority 1 of this heap has no order",
+        ),
+        (
+            "S where S = set.of([1, f(S)])",
+            "set.of",
+            "key 2 of this set holds the set itself",
+        ),
+        (
+            "f(<procedure>)",
+            "<procedure>",
+            "a procedure does not read back",
+        ),
+    ] {
+        let error = read(text, &mut Symbols::default()).unwrap_err();
+        assert_eq!((&text[error.range], &*error.message), (place, message));
+    }
+}
+
+#[test]
+fn a_picture_shows_elements_and_the_names_of_fields() {
+    let mut symbols = Symbols::default();
+    let node = symbols.intern("node", Shape::Fixed(2)).unwrap();
+    symbols.set_fields(node, ["key".into(), "<rest>".into()].into());
+    let picture = output_of(symbols, "node(1, map.of([(k, 7)]))", |machine, term| {
+        print(machine, term, Style::Dot, false).unwrap();
+    });
+    let cells = r##">map.of</td><td bgcolor="#f0f0f0">k</td><td>7</td></tr>"##;
+    let edge = r#"n0:1:c -> n1 [fontname="monospace", label=< &#60;rest&#62;>];"#;
+    assert!(
+        picture.contains(cells) && picture.contains(edge),
+        "{picture}"
+    );
+    assert!(!picture.contains("n2"));
+}
+
+#[test]
 fn long_and_deep_texts_read_back() {
     let depth = 1_000_000;
     for text in [

@@ -65,6 +65,39 @@ static void making_and_reading(void) {
     assert(prints(c, node, "[[], 1e300, true, true, true, true, true, true]"));
 }
 
+static void collections(void) {
+    itgl_term keys[] = {parse(c, "[1]"), parse(c, "2"), parse(c, "[1]")};
+    itgl_term values[] = {parse(c, "7"), parse(c, "8"), parse(c, "9")};
+    itgl_term list, set, map, term, array;
+    itgl_kind kind;
+    size_t size;
+    int64_t numbers[3];
+    OK(itgl_list(c, values, 3, &list));
+    OK(itgl_set(c, keys, 3, &set));
+    OK(itgl_map(c, keys, values, 3, &map));
+    assert(prints(c, set, "set.of([[1], 2])") && prints(c, map, "map.of([([1], 9), (2, 8)])"));
+    assert(itgl_kind_of(c, list, &kind) == ITGL_OK && kind == ITGL_LIST);
+    assert(itgl_kind_of(c, set, &kind) == ITGL_OK && kind == ITGL_SET);
+    assert(itgl_kind_of(c, map, &kind) == ITGL_OK && kind == ITGL_MAP);
+    assert(itgl_arity(c, map, &size) == ITGL_OK && size == 2);
+
+    OK(itgl_replace(c, list, 1, keys[1]));
+    assert(itgl_to_ints(c, list, numbers, 3) == ITGL_OK && numbers[0] == 2 && numbers[2] == 9);
+    assert(itgl_lookup(c, map, keys[0], &term) == ITGL_OK && prints(c, term, "9"));
+    assert(itgl_lookup(c, map, list, &term) == ITGL_MISMATCH && itgl_lookup(c, set, list, &term) == ITGL_MISMATCH);
+    assert(itgl_child(c, set, 1, &term) == ITGL_MISMATCH && itgl_to_ints(c, map, numbers, 2) == ITGL_MISMATCH);
+    assert(itgl_elements(c, map, &array) == ITGL_OK && prints(c, array, "[([1], 9), (2, 8)]"));
+    assert(itgl_elements(c, array, &term) == ITGL_MISMATCH);
+
+    /* Neither the key that went in nor the one that came out is the set's own. */
+    OK(itgl_elements(c, set, &array));
+    OK(itgl_child(c, array, 1, &term));
+    OK(itgl_replace(c, term, 1, list));
+    OK(itgl_replace(c, keys[0], 1, list));
+    assert(prints(c, set, "set.of([[1], 2])"));
+    assert(itgl_list(c, NULL, 0, &term) == ITGL_OK && prints(c, term, "list.of([])"));
+}
+
 static void bulk_arrays_survive_collection(void) {
     enum { N = 100000 };
     static int64_t ints[N], ints_back[N];
@@ -157,6 +190,7 @@ int main(void) {
     itgl_term result;
     OK(itgl_open(&one_program, &limits, &c));
     making_and_reading();
+    collections();
     bulk_arrays_survive_collection();
     misuse();
     limits_leave_the_host_as_it_was();

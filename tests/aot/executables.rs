@@ -24,6 +24,7 @@ fn every_input_and_form_of_output_is_as_under_run() {
         "'[1, \"two\"]'",
         "@ring.term",
         "@data.json",
+        "'map.of([(s(z), list.of([1.5])), (2, set.of_nodes([[1], [1]]))])'",
     ] {
         for form in ["term", "shared", "json"] {
             let flags = format!("--input x={input} --output={form}");

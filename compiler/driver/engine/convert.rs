@@ -1,8 +1,9 @@
-//! Between Rust values and terms. Slices and vectors are arrays, and tuples are tuples.
+//! Between Rust values and terms. Slices and vectors are arrays, and tuples are tuples. A vector
+//! can also be read from any collection, as the array of its elements.
 
 use itgl_runtime::{IBig, Symbol, Value, View};
 
-use super::{Error, Heap, Term};
+use super::{Error, Heap, Kind, Term};
 
 /// A Rust value that has a term.
 pub trait ToTerm {
@@ -173,6 +174,13 @@ impl<T: ToTerm> ToTerm for Vec<T> {
 
 impl<T: FromTerm> FromTerm for Vec<T> {
     fn from_term(heap: &mut Heap, term: &Term) -> Result<Vec<T>, Error> {
+        let elements;
+        let mut term = term;
+        if let Kind::List | Kind::Map | Kind::Set | Kind::Heap = heap.kind(term)? {
+            let collection = heap.handle(term)?;
+            elements = heap.request(|machine| machine.elements(collection))?;
+            term = &elements;
+        }
         let length = heap.length(term, Symbol::ARRAY, "an array", None)?;
         (1..=length)
             .map(|index| heap.get_child(term, index))

@@ -62,6 +62,16 @@ pub enum Kind {
     Constant,
     /// A symbol with children.
     Node,
+    /// A list.
+    List,
+    /// A map, by term or by node.
+    Map,
+    /// A set, by term or by node.
+    Set,
+    /// A heap of priorities and items.
+    Heap,
+    /// A procedure as a value.
+    Procedure,
 }
 
 /// An engine's heap. Children count from 1, as in ITGL.
@@ -135,6 +145,14 @@ impl<'a> Heap<'a> {
         self.request(|machine| machine.make(build))
     }
 
+    /// The error for a term that is not what is wanted.
+    pub(super) fn mismatch(&mut self, term: &Term, wanted: &str) -> Error {
+        match self.value(term) {
+            Ok(value) => Error::of(self.machine.mismatch(value, wanted)),
+            Err(error) => error,
+        }
+    }
+
     /// The term for a Rust value.
     pub fn make(&mut self, value: impl ToTerm) -> Result<Term, Error> {
         let term = value.to_term(&mut self.reborrow())?;
@@ -155,7 +173,7 @@ impl<'a> Heap<'a> {
         self.request(|machine| machine.make_node(Some(name), &children))
     }
 
-    /// Any term, from its printed form. Nothing in it is evaluated.
+    /// Any term but a procedure, from its printed form. Nothing in it is evaluated.
     pub fn parse(&mut self, text: &str) -> Result<Term, Error> {
         self.request(|machine| machine.parse(text))
     }
@@ -178,10 +196,16 @@ impl<'a> Heap<'a> {
             embed::Kind::Error => Kind::Error,
             embed::Kind::Constant => Kind::Constant,
             embed::Kind::Node => Kind::Node,
+            embed::Kind::List => Kind::List,
+            embed::Kind::Map => Kind::Map,
+            embed::Kind::Set => Kind::Set,
+            embed::Kind::Heap => Kind::Heap,
+            embed::Kind::Procedure => Kind::Procedure,
         })
     }
 
-    /// The symbol of a node or a constant: `array` for `[1, 2]`, and `tuple` for `(1, 2)`.
+    /// The symbol of a node or a constant: `array` for `[1, 2]`, and `tuple` for `(1, 2)`. For a
+    /// collection it is the function that it prints as, such as `list.of`.
     pub fn name(&mut self, term: &Term) -> Result<String, Error> {
         let handle = self.handle(term)?;
         self.machine
@@ -190,19 +214,19 @@ impl<'a> Heap<'a> {
             .map_err(Error::of)
     }
 
-    /// The number of children.
+    /// The number of children, or of a collection's elements.
     pub fn arity(&mut self, term: &Term) -> Result<usize, Error> {
         let handle = self.handle(term)?;
         self.machine.arity(handle).map_err(Error::of)
     }
 
-    /// `term[index]`.
+    /// `term[index]`: a child, an element of a list, or the value of an integer key of a map.
     pub fn child(&mut self, term: &Term, index: usize) -> Result<Term, Error> {
         let handle = self.handle(term)?;
         self.request(|machine| machine.child(handle, index))
     }
 
-    /// `term[index] ← child`, in place.
+    /// `term[index] ← child`, in place, where [`Heap::child`] would succeed.
     pub fn replace(&mut self, term: &Term, index: usize, child: &Term) -> Result<(), Error> {
         let term = self.handle(term)?;
         let child = self.handle(child)?;

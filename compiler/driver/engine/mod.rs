@@ -1,6 +1,7 @@
 //! The Rust API.
 
 mod builder;
+mod collections;
 mod convert;
 mod error;
 mod heap;

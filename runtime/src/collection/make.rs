@@ -127,7 +127,7 @@ impl Machine {
     }
 
     /// Replaces a child, from 0, of the store that is a field of a collection.
-    pub(crate) fn set_slot(
+    fn set_slot(
         &mut self,
         collection: Value,
         field: usize,

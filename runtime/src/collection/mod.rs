@@ -49,6 +49,13 @@ impl Symbol {
     }
 }
 
+impl Symbols {
+    /// A symbol's name for a person or a host, who must not meet that of a hidden one.
+    pub fn shown_name(&self, symbol: Symbol) -> &str {
+        symbol.opaque_name().unwrap_or_else(|| self.name(symbol))
+    }
+}
+
 /// A list, a map, a set or a heap, as a program sees it.
 #[derive(Clone, Copy)]
 pub struct Collection<'a> {

@@ -3,12 +3,13 @@
 //! Every function here is unsafe in the same way: a pointer that is not null must be valid for what
 //! the header says is read or written through it.
 
+use std::borrow::Cow;
 use std::ffi::{CStr, c_char};
 use std::time::Duration;
 
 use super::instance::{self, Descriptor, this_thread};
 use super::{Failure, Handle, Image, Kind, foreign};
-use crate::{Io, Machine, Output, Settings, Shortage, Stop, Value, View};
+use crate::{Io, Machine, Output, Settings, Shortage, Stop, Symbol, Value, View};
 
 #[repr(C)]
 #[derive(Clone, Copy, PartialEq)]
@@ -153,11 +154,17 @@ unsafe fn children<'a, T>(
     convert: fn(View<'a>) -> Option<T>,
 ) -> Result<(), Failure> {
     let term = machine.held(term)?;
-    let children = machine.children(term);
+    let children: Cow<[Value]> = match machine.collection(term) {
+        Some(collection) if !collection.symbol().holds_pairs() => collection.parts().collect(),
+        _ if machine.is_opaque(term) => {
+            return Err(machine.mismatch(term, "a node, a list or a set"));
+        }
+        _ => machine.children(term).into(),
+    };
     if children.len() != count {
         return Err(machine.mismatch(term, &format!("a node with {count} children")));
     }
-    for &child in children {
+    for &child in children.iter() {
         machine.convert(child, wanted, convert)?;
     }
     if count > 0 && values.is_null() {
@@ -213,6 +220,12 @@ requests! {
         = |machine| machine.make_array(slice(values, count)?, Machine::int);
     itgl_float_array(values: *const f64, count: usize) -> term: Handle
         = |machine| machine.make_array(slice(values, count)?, Machine::float);
+    itgl_list(elements: *const Handle, count: usize) -> term: Handle
+        = |machine| machine.make_list_or_set(Symbol::LIST, slice(elements, count)?);
+    itgl_set(elements: *const Handle, count: usize) -> term: Handle
+        = |machine| machine.make_list_or_set(Symbol::SET, slice(elements, count)?);
+    itgl_map(keys: *const Handle, values: *const Handle, count: usize) -> term: Handle
+        = |machine| machine.make_map(slice(keys, count)?, slice(values, count)?);
     itgl_parse(source: *const c_char) -> term: Handle = |machine| machine.parse(text(source)?);
     itgl_release(term: Handle) = |machine| machine.release(term);
 
@@ -233,6 +246,8 @@ requests! {
         = |machine| children(machine, term, values, count, INT, View::to_i64);
     itgl_to_floats(term: Handle, values: *mut f64, count: usize)
         = |machine| children(machine, term, values, count, "a number", View::to_f64);
+    itgl_elements(term: Handle) -> array: Handle = |machine| machine.elements(term);
+    itgl_lookup(map: Handle, key: Handle) -> value: Handle = |machine| machine.look_up(map, key);
     itgl_print(term: Handle) -> text: *const c_char = |machine| {
         let text = machine.show(term)?;
         Ok(lend(machine, text))

@@ -1,6 +1,7 @@
 //! ITGL inside other programs, and other programs' functions inside ITGL.
 
 mod c;
+mod collections;
 mod foreign;
 mod image;
 mod instance;

@@ -4,7 +4,7 @@
 use super::Handle;
 use crate::layout::MAX_ARITY;
 use crate::text::{self, ReadError};
-use crate::{Halt, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
+use crate::{Collection, Halt, Machine, Prim, Shape, Stop, Symbol, Symbols, Value, View};
 
 /// Why a host's request failed.
 #[derive(Debug)]
@@ -42,6 +42,11 @@ pub enum Kind {
     Error,
     Constant,
     Node,
+    List,
+    Map,
+    Set,
+    Heap,
+    Procedure,
 }
 
 /// How much of a term a message shows.
@@ -166,8 +171,9 @@ impl Machine {
         convert(self.view(term)).ok_or_else(|| self.mismatch(term, wanted))
     }
 
+    /// The failure for a term that is not what is wanted.
     #[cold]
-    pub(super) fn mismatch(&self, term: Value, wanted: &str) -> Failure {
+    pub fn mismatch(&self, term: Value, wanted: &str) -> Failure {
         Failure::Mismatch(format!("`{}` is not {wanted}", self.brief(term, BRIEF)))
     }
 
@@ -181,6 +187,11 @@ impl Machine {
             View::Int(_) | View::Big(_) => Kind::Int,
             View::Float(_) => Kind::Float,
             View::String(_) => Kind::String,
+            View::Node(Symbol::LIST, _) => Kind::List,
+            View::Node(Symbol::MAP | Symbol::NODE_MAP, _) => Kind::Map,
+            View::Node(Symbol::SET | Symbol::NODE_SET, _) => Kind::Set,
+            View::Node(Symbol::HEAP, _) => Kind::Heap,
+            View::Node(Symbol::PROCEDURE, _) => Kind::Procedure,
             View::Node(..) | View::Peano(..) => Kind::Node,
         })
     }
@@ -193,12 +204,14 @@ impl Machine {
             _ => None,
         };
         let symbol = self.convert(self.held(term)?, "a node or a constant", symbol_of)?;
-        Ok(self.symbols.name(symbol))
+        Ok(self.symbols.shown_name(symbol))
     }
 
-    /// The number of children.
+    /// The number of children, or of elements.
     pub fn arity(&self, term: Handle) -> Result<usize, Failure> {
-        Ok(match self.view(self.held(term)?) {
+        let term = self.held(term)?;
+        Ok(match self.view(term) {
+            _ if self.is_opaque(term) => self.collection(term).map_or(0, Collection::len),
             View::Node(_, children) => children.len(),
             View::Peano(..) => 1,
             _ => 0,
@@ -209,6 +222,10 @@ impl Machine {
     pub fn child(&mut self, term: Handle, index: usize) -> Result<Handle, Failure> {
         let arity = self.arity(term)?;
         let term = self.held(term)?;
+        if self.is_opaque(term) {
+            let (store, place) = self.slot_of_index(term, index)?;
+            return Ok(self.hold(self.children(store)[place]));
+        }
         self.check_index(term, index, arity)?;
         self.make(|machine| machine.apply(Prim::Arg, &[Value::int(index as i64), term], 0))
     }
@@ -222,8 +239,13 @@ impl Machine {
     ) -> Result<(), Failure> {
         let term = self.held(term)?;
         let child = self.held(child)?;
-        self.check_index(term, index, self.children(term).len())?;
-        self.replace(term, index - 1, child)
+        let (node, place) = if self.is_opaque(term) {
+            self.slot_of_index(term, index)?
+        } else {
+            self.check_index(term, index, self.children(term).len())?;
+            (term, index - 1)
+        };
+        self.replace(node, place, child)
             .map_err(|halt| Failure::Stopped(self.take_stop(halt)))
     }
 

@@ -225,8 +225,7 @@ impl<'a> Terms<'a> {
             View::Constant(symbol) | View::Top(symbol, _) | View::Node(symbol, _) => symbol,
             View::Peano(zero, _) => self.symbols.successor_of(zero).unwrap_or(zero),
         };
-        let name = symbol.opaque_name();
-        (2, name.unwrap_or_else(|| self.symbols.name(symbol)))
+        (2, self.symbols.shown_name(symbol))
     }
 
     /// A child or an element of a list, from 0.

@@ -307,10 +307,7 @@ impl Machine {
             View::Node(Symbol::ARRAY, _) => "[…]".into(),
             View::Node(Symbol::TUPLE, _) => "(…)".into(),
             View::Node(Symbol::PROCEDURE, _) => self.brief(value, BRIEF),
-            View::Node(symbol, _) => {
-                let name = symbol.opaque_name();
-                format!("{}(…)", name.unwrap_or(self.symbols().name(symbol)))
-            }
+            View::Node(symbol, _) => format!("{}(…)", self.symbols().shown_name(symbol)),
             _ => self.brief(value, BRIEF),
         }
     }

@@ -82,8 +82,7 @@ impl Drawing<'_> {
             View::Node(Symbol::ARRAY, _) => {}
             View::Node(symbol, _) if is_branch(machine, node) => {
                 let attributes = take(&mut first_port) + " bgcolor=\"#dde6f3\"";
-                let name = symbol.opaque_name();
-                let name = name.unwrap_or(machine.symbols().name(symbol));
+                let name = machine.symbols().shown_name(symbol);
                 cell(&mut self.out, &attributes, name);
                 fields = machine.symbols().fields(symbol);
             }
