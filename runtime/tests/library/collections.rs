@@ -364,3 +364,83 @@ fn a_procedure_shows_nothing_of_what_it_holds() {
     let procedure = machine.roots[1];
     assert_eq!(super::run(&mut machine, Compare, &[procedure; 2]), MADE);
 }
+
+/// A graph of sets by node and pairs: for each vertex, whether it is a set, and its two children.
+type SmallGraph = Vec<(bool, [usize; 2])>;
+
+/// Which vertices are equal, by striking out pairs until all that are left agree with each other.
+fn equal_pairs(graph: &SmallGraph) -> Vec<Vec<bool>> {
+    let mut equal = vec![vec![true; graph.len()]; graph.len()];
+    for _ in 0..graph.len() {
+        let before = equal.clone();
+        for (row, &(is_set, [a, b])) in equal.iter_mut().zip(graph) {
+            for (cell, &(other_is_set, [c, d])) in row.iter_mut().zip(graph) {
+                let straight = before[a][c] && before[b][d];
+                let crossed = is_set && before[a][d] && before[b][c];
+                *cell = is_set == other_is_set && (straight || crossed);
+            }
+        }
+    }
+    equal
+}
+
+#[test]
+fn equality_and_hashes_agree_with_the_definition_on_random_cycles() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut equal_but_distinct = 0;
+    for _ in 0..300 {
+        // Two copies of one graph are tangled together, so that many vertices are equal.
+        let half = random.usize(1..6);
+        let mut graph: SmallGraph = (0..half)
+            .map(|_| (random.bool(), [random.usize(..half), random.usize(..half)]))
+            .collect();
+        graph.extend_from_within(..);
+        for (_, children) in &mut graph {
+            *children = children.map(|child| child + half * random.usize(..2));
+            if random.u8(..4) == 0 {
+                children.reverse();
+            }
+        }
+        let mut labels = Vec::new();
+        let mut definitions = Vec::new();
+        for (vertex, (is_set, [a, b])) in graph.iter().enumerate() {
+            labels.push(format!("V{vertex}"));
+            definitions.push(if *is_set {
+                format!("V{vertex} = set.of_nodes([e(V{a}), e(V{b})])")
+            } else {
+                format!("V{vertex} = (V{a}, V{b})")
+            });
+        }
+        let source = format!("[{}] where {}", labels.join(", "), definitions.join(", "));
+        let mut machine = load(&source, Listed::None, false);
+        let vertices = machine.children(machine.roots[0]).to_vec();
+        let hashes: Vec<_> = (0..graph.len())
+            .map(|it| of_child(&mut machine, Hash, it))
+            .collect();
+        for (i, row) in equal_pairs(&graph).into_iter().enumerate() {
+            for (j, is_equal) in row.into_iter().enumerate() {
+                let answer = equal_terms(&machine, vertices[i], vertices[j]).unwrap();
+                assert_eq!(answer, is_equal, "V{i} and V{j} in {source}");
+                assert!(
+                    !is_equal || hashes[i] == hashes[j],
+                    "V{i} and V{j} in {source}"
+                );
+                equal_but_distinct += usize::from(is_equal && i != j);
+            }
+        }
+    }
+    assert!(equal_but_distinct > 1000);
+}
+
+#[test]
+fn large_sets_are_equal_in_any_order_though_some_hashes_collide() {
+    // Among this many keys, about twenty pairs share their 31 bits.
+    let keys: Vec<String> = (0..300_000).map(|n| format!("({n}, 1e100)")).collect();
+    let backwards: Vec<&str> = keys.iter().rev().map(String::as_str).collect();
+    let [left, right] = [keys.join(", "), backwards.join(", ")];
+    let source = format!("[set.of([{left}]), set.of([{right}])]");
+    let mut machine = load(&source, Listed::None, false);
+    let sets = machine.children(machine.roots[0]).to_vec();
+    assert_eq!(machine.collection(sets[0]).unwrap().len(), keys.len());
+    assert_eq!(super::run(&mut machine, Eq, &sets), "true");
+}
