@@ -11,6 +11,8 @@ use crate::{Halt, Machine, Symbol, Value, View};
 
 /// About what a node takes while it is copied, besides the copy.
 const NODE_BYTES: usize = 64;
+/// A tree of up to this many nodes is copied with no plan.
+const SMALL_TREE: usize = 16;
 
 impl Machine {
     /// `primitive.freeze`: a deep copy outside the cache table. May collect.
@@ -34,18 +36,62 @@ fn copy(machine: &mut Machine, term: Value, finish: Finish) -> Result<Value, Hal
     if !is_copied(machine, term) {
         return Ok(term);
     }
-    let is_flat = !machine
-        .children(term)
-        .iter()
-        .any(|&child| is_copied(machine, child));
-    if is_flat {
+    let children = machine.children(term);
+    if !children.iter().any(|&child| is_copied(machine, child)) {
         let node = machine.duplicate(term)?;
         return finish(machine, node);
     }
+    copy_nested(machine, term, finish)
+}
+
+#[inline(never)]
+fn copy_nested(machine: &mut Machine, term: Value, finish: Finish) -> Result<Value, Halt> {
     let base = machine.roots.len();
-    let copied = Plan::of(machine, term).and_then(|plan| plan.carry_out(machine, base, finish));
+    let copied = if is_small_tree(machine, term) {
+        copy_small_tree(machine, term, finish)
+    } else {
+        Plan::of(machine, term).and_then(|plan| plan.carry_out(machine, base, finish))
+    };
     machine.roots.truncate(base);
     copied
+}
+
+/// Whether few nodes are to be copied, none of which is shared or is a collection.
+fn is_small_tree(machine: &Machine, root: Value) -> bool {
+    let mut nodes = [root; SMALL_TREE];
+    let mut met = 1;
+    for next in 0..SMALL_TREE {
+        if next == met {
+            break;
+        }
+        if machine.is_opaque(nodes[next]) {
+            return false;
+        }
+        for &child in machine.children(nodes[next]) {
+            if is_copied(machine, child) {
+                if met == SMALL_TREE || nodes[..met].contains(&child) {
+                    return false;
+                }
+                nodes[met] = child;
+                met += 1;
+            }
+        }
+    }
+    true
+}
+
+fn copy_small_tree(machine: &mut Machine, root: Value, finish: Finish) -> Result<Value, Halt> {
+    let mut node = machine.duplicate(root)?;
+    for index in 0..machine.children(node).len() {
+        let child = machine.children(node)[index];
+        if is_copied(machine, child) {
+            machine.roots.push(node);
+            let child = copy_small_tree(machine, child, finish)?;
+            node = machine.roots.pop();
+            machine.replace(node, index, child)?;
+        }
+    }
+    finish(machine, node)
 }
 
 #[inline]

@@ -468,7 +468,7 @@ primitives! {
     /// then other terms by name and child by child.
     Compare = "term.compare"(s: Term, t: Term) -> Integer {
         written: Library,
-        reads: Term, does: Nothing, can_fail: true, allocates: true
+        reads: Term, does: Nothing, can_fail: true, allocates: false
     }
     /// The tangent of `x` radians, as a float.
     Tan = "math.tan"(x: Number) -> Float {
@@ -583,12 +583,12 @@ primitives! {
     /// 31 bits that are the same for terms that are `eq`, and that a program cannot foresee.
     Hash = "primitive.hash"(t: Term) -> Count {
         written: Internal,
-        reads: Term, does: Nothing, can_fail: false, allocates: true
+        reads: Term, does: Nothing, can_fail: false, allocates: false
     }
     /// Likewise for operands that are one node.
     Identity = "primitive.identity"(t: Term) -> Count {
         written: Internal,
-        reads: Identity, does: Nothing, can_fail: false, allocates: true
+        reads: Identity, does: Nothing, can_fail: false, allocates: false
     }
     /// A deep copy that shares no node with `t` or with the cache table.
     Freeze = "primitive.freeze"(t: Term) -> LastOperand {

@@ -246,12 +246,15 @@ fn a_frozen_copy_keeps_its_shape_and_shares_only_what_it_must() {
 
 #[test]
 fn only_thawing_obeys_the_cache_policy() {
-    let mut machine = load("[f(g(1), g(2))]", Listed::All, true);
-    let frozen = of_child(&mut machine, Freeze, 0);
-    let cached = machine.children(machine.roots[0])[0];
-    assert_ne!(machine.children(frozen)[0], machine.children(cached)[0]);
-    let thawed = apply(&mut machine, Thaw, &[frozen]).unwrap();
-    assert_eq!(thawed, Some(machine.children(machine.roots[0])[0]));
+    // The second has sharing, and so is copied in another way.
+    for source in ["[f(g(1), g(g(2)))]", "[f(g(1), g(g(1)))]"] {
+        let mut machine = load(source, Listed::All, true);
+        let frozen = of_child(&mut machine, Freeze, 0);
+        let cached = machine.children(machine.roots[0])[0];
+        assert_ne!(machine.children(frozen)[0], machine.children(cached)[0]);
+        let thawed = apply(&mut machine, Thaw, &[frozen]).unwrap();
+        assert_eq!(thawed, Some(machine.children(machine.roots[0])[0]));
+    }
 }
 
 #[test]
