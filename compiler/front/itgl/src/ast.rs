@@ -465,6 +465,16 @@ impl<'a> Expr<'a> {
         }
     }
 
+    /// The same, but it does not go into the blocks of procedure expressions.
+    pub fn walk_unit(&self, visit: &mut impl FnMut(&Expr<'a>)) {
+        visit(self);
+        if !matches!(self.form, Form::Procedure(_)) {
+            for part in self.parts {
+                part.walk_unit(visit);
+            }
+        }
+    }
+
     /// Whether two expressions are the same, apart from layout, spelling and parentheses.
     pub fn same_as(&self, other: &Expr<'a>) -> bool {
         let this = self.bare();
@@ -498,7 +508,7 @@ impl<'a> Expr<'a> {
             _ => &[],
         };
         targets.iter().filter_map(|target| match target.form {
-            Form::Name(name) => Some(name),
+            Form::Name(name) if name.style != Style::Dotted => Some(name),
             _ => None,
         })
     }

@@ -122,8 +122,14 @@ pub fn build(
 ) -> (Index, Vec<Diagnostic>) {
     let arena = Bump::new();
     let mut diagnostics = Vec::new();
-    let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
-    let index = lower::index(&loaded, request.inputs, sources, &arena, &mut diagnostics);
+    let mut loaded = load::load(request, sources, files, &arena, &mut diagnostics);
+    let index = lower::index(
+        &mut loaded,
+        request.inputs,
+        sources,
+        &arena,
+        &mut diagnostics,
+    );
     (index, report::arrange(diagnostics))
 }
 

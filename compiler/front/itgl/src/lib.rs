@@ -1,9 +1,9 @@
 //! The ITGL front end: lexer, parser and checker.
 //!
 //! ```text
-//! text ─ token ─► tokens ─ parse ─► ast ─ lower ─► Program
-//!                            ▲              │
-//!              load: each import, once     lint: warnings
+//! text ─ token ─► tokens ─ parse ─► ast ─ resolve ─► ast ─ lower ─► Program
+//!                            ▲                               │
+//!              load: each import, once                      lint: warnings
 //!           library: what the program calls
 //! ```
 //!
@@ -22,6 +22,7 @@ mod load;
 mod lower;
 mod parse;
 mod report;
+mod resolve;
 mod session;
 mod spelling;
 mod token;
@@ -33,7 +34,7 @@ use itgl_program::Program;
 use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use lint::covering_rules;
-pub use parse::{parse, parse_assertion, parse_policy};
+pub use parse::{parse, parse_policy};
 pub use report::arrange;
 pub use session::{Session, is_unfinished};
 pub use spelling::has_variable_shape;
@@ -62,9 +63,9 @@ pub fn check(
 ) -> (Option<Program>, Vec<Diagnostic>) {
     let arena = Bump::new();
     let mut diagnostics = Vec::new();
-    let loaded = load::load(request, sources, files, &arena, &mut diagnostics);
+    let mut loaded = load::load(request, sources, files, &arena, &mut diagnostics);
     let setting = lower::Setting::with_inputs(request.inputs);
-    let program = lower::lower(&loaded, setting, sources, &arena, &mut diagnostics);
+    let program = lower::lower(&mut loaded, setting, sources, &arena, &mut diagnostics);
     let accepted = !diagnostics.iter().any(Diagnostic::is_error);
     (accepted.then_some(program), report::arrange(diagnostics))
 }

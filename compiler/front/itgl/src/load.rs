@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 use itgl_source::{Diagnostic, FileId, Files, Sources, Span, decode, reason};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
-use crate::ast::{Expr, Item, ItemKind};
+use crate::ast::{Expr, Item, ItemKind, Name};
 use crate::{Request, parse};
 
 /// A whole program, parsed.
@@ -24,6 +24,20 @@ pub struct Loaded<'a> {
     pub comments: Vec<Span>,
     /// Each `import` item, and the identity of the file that it names.
     pub imports: Vec<(Span, PathBuf)>,
+    /// Each `import` item, and the text that it leads to.
+    pub links: Vec<Link<'a>>,
+    /// The files that are here only because an `import` names them.
+    pub imported: Vec<FileId>,
+}
+
+/// An `import` item.
+#[derive(Clone, Copy)]
+pub struct Link<'a> {
+    pub span: Span,
+    /// The name after `as`.
+    pub alias: Option<Name<'a>>,
+    /// The file, unless it could not be read.
+    pub file: Option<FileId>,
 }
 
 /// Parses the main file, then each file that it leads to, once.
@@ -35,7 +49,7 @@ pub fn load<'a>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Loaded<'a> {
     let mut loaded = Loaded::default();
-    let mut seen = FxHashSet::from_iter([files.identity(request.path)]);
+    let mut seen = FxHashMap::from_iter([(files.identity(request.path), Some(request.file))]);
     let mut waiting = VecDeque::from([(request.path.to_path_buf(), request.file)]);
     while let Some((path, file)) = waiting.pop_front() {
         let parsed = parse(sources.text(file), sources.start(file), arena, diagnostics);
@@ -45,23 +59,24 @@ pub fn load<'a>(
         for &item in parsed.items {
             match item.kind {
                 ItemKind::Entry(term) if !runs => loaded.ignored.push(term),
-                ItemKind::Import(relative, _) => {
+                ItemKind::Import(relative, alias) => {
                     let path = path.parent().unwrap_or(Path::new("")).join(relative);
                     let identity = files.identity(&path);
                     loaded.imports.push((item.span, identity.clone()));
                     // Reading each file once also ends a cycle of imports.
-                    if !seen.insert(identity) {
-                        continue;
-                    }
-                    match read(&path, item.span, sources, files) {
-                        Ok(file) => waiting.push_back((path, file)),
-                        Err(refusal) => {
-                            diagnostics.push(refusal);
-                            loaded.items.push(Item {
-                                kind: ItemKind::Unread,
-                                ..item
-                            });
-                        }
+                    let file = *seen.entry(identity).or_insert_with(|| {
+                        let file = read(&path, item.span, sources, files)
+                            .map_err(|refusal| diagnostics.push(refusal))
+                            .ok()?;
+                        loaded.imported.push(file);
+                        waiting.push_back((path, file));
+                        Some(file)
+                    });
+                    let span = item.span;
+                    loaded.links.push(Link { span, alias, file });
+                    if file.is_none() {
+                        let kind = ItemKind::Unread;
+                        loaded.items.push(Item { kind, span });
                     }
                 }
                 _ => loaded.items.push(item),

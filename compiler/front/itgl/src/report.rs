@@ -24,6 +24,14 @@ pub fn arrange(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics
 }
 
+/// The refusal of a name that appears twice where each may appear once.
+pub fn repeated(message: String, again: Span, first: Span, help: &str) -> Diagnostic {
+    Diagnostic::error(message)
+        .at(again, "again here")
+        .also(first, "first here")
+        .help(help)
+}
+
 /// The refusal of a tree that later passes could not walk.
 pub fn too_deep(span: Span) -> Diagnostic {
     let message = format!("this is nested more than {MAX_NESTING} levels deep");

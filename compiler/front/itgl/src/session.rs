@@ -126,10 +126,10 @@ impl Session {
             });
         }
         let mut pieces = self.pieces_without(&texts);
-        let loaded = with_standing_items(new, &pieces, sources, &arena);
+        let mut loaded = with_standing_items(new, &pieces, sources, &arena);
         let program = lower(
-            &loaded,
-            Setting::in_session(self),
+            &mut loaded,
+            Setting::in_session(self, start),
             sources,
             &arena,
             &mut diagnostics,

@@ -20,9 +20,10 @@ pub struct Place {
 
 #[derive(Default)]
 pub struct Catalogue {
+    /// Those that are offered to programs.
     pub functions: Vec<Function>,
-    /// The item of each library function.
-    pub public: FxHashMap<&'static str, Place>,
+    /// The item and the arity of each dotted procedure.
+    pub public: FxHashMap<&'static str, (Place, usize)>,
     /// The item that defines or declares each other name of each file.
     pub private: FxHashMap<(usize, &'static str), Place>,
 }
@@ -59,10 +60,14 @@ impl Catalogue {
                 let heading = rest
                     .iter()
                     .take_while(|(token, _)| *token != Token::OpenBrace);
-                self.public.insert(name, place);
+                let parameters = names(text, heading);
+                self.public.insert(name, (place, parameters.len()));
+                if name.starts_with("internal.") || name.starts_with("cursor.") {
+                    return;
+                }
                 self.functions.push(Function {
                     name,
-                    parameters: names(text, heading),
+                    parameters,
                     documentation: prose(&text[place.start..keyword.start as usize]),
                 });
                 return;

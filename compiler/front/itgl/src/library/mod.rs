@@ -12,6 +12,10 @@
 //!
 //! - A dotted procedure is a library function, and the comment just above it is its documentation.
 //! - Every other procedure, constructor and constant is private to its file.
+//! - `internal.*` can be called only by the library and by what the front end makes, and `cursor.*`
+//!   is not listed. `primitive.*` and the constructors of [`itgl_runtime::hidden`] can be written
+//!   only here. A field is the child at its position there, with no check of the symbol.
+//! - A `global` has a literal as its first value.
 //! - A symbol in backquotes, like `` `nil` ``, is the one that programs know by that name.
 //!
 //! A program gets only the definitions that it can reach, as ordinary procedures, so no later stage
@@ -23,9 +27,10 @@ mod load;
 
 use std::sync::OnceLock;
 
+use crate::ast::Format;
 use catalogue::Catalogue;
 use itgl_runtime::{Notation, Prim};
-pub(crate) use load::LoadedFile;
+pub(crate) use load::{LoadedFile, Loader};
 
 /// A library function that is written in ITGL.
 #[derive(PartialEq, Eq, Debug)]
@@ -88,6 +93,21 @@ pub fn all() -> impl Iterator<Item = Entry> {
     primitives.chain(functions().iter().map(Entry::Written))
 }
 
+/// The functions that `for x in t` calls.
+pub(crate) const CURSOR: [&str; 4] = ["cursor.first", "cursor.more", "cursor.at", "cursor.next"];
+
+/// The function that `x in t` calls.
+pub(crate) const CONTAINS: &str = "internal.contains";
+
+/// The function that shows a term of an `f"…"` in this format.
+pub(crate) fn formatter(format: Format) -> &'static str {
+    if format == Format::default() {
+        "internal.text"
+    } else {
+        "internal.format"
+    }
+}
+
 /// One file of the library.
 pub(crate) struct File {
     /// Its name without `.itgl`.
@@ -116,6 +136,39 @@ impl Library {
 
     pub fn functions(&self) -> &[Function] {
         &self.catalogue().functions
+    }
+
+    /// Whether there is a function of this name, of any kind, for a program or for the library.
+    pub fn has(&self, name: &str, is_library: bool) -> bool {
+        Prim::named(name).is_some()
+            || (is_library && Prim::named_in_library(name).is_some())
+            || self.arity(name, is_library).is_some()
+    }
+
+    /// The name and the arity of a function that is written in ITGL.
+    pub fn arity(&self, name: &str, is_library: bool) -> Option<(&'static str, usize)> {
+        if !is_library && name.starts_with("internal.") {
+            return None;
+        }
+        let (&name, &(_, arity)) = self.catalogue().public.get_key_value(name)?;
+        Some((name, arity))
+    }
+
+    /// The name of every function that is offered to programs.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        let primitives = Prim::ALL
+            .iter()
+            .filter(|prim| prim.notation() == Notation::Library);
+        let written = self.functions().iter().map(|function| function.name);
+        primitives.map(|prim| prim.name()).chain(written)
+    }
+
+    /// Whether one of those begins with this word and a dot.
+    pub fn has_family(&self, word: &str) -> bool {
+        self.names().any(|name| {
+            name.split_once('.')
+                .is_some_and(|(family, _)| family == word)
+        })
     }
 
     fn catalogue(&self) -> &Catalogue {

@@ -7,7 +7,7 @@ use itgl_runtime::{Prim, Value};
 use itgl_source::{Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ast::{Compiled, Expr, Form, Name, Procedure, Rule, Style};
+use crate::ast::{Compiled, Expr, Form, Name, Procedure, Relation, Rule, Style};
 use crate::load::Loaded;
 
 /// An accepted program, as lowering leaves it.
@@ -18,7 +18,7 @@ pub struct Subject<'s, 'a> {
     /// Those of the program itself, and not of the library.
     pub units: &'s [Unit<'a>],
     /// What a name stands for where it is no variable.
-    pub sense_of: &'s dyn Fn(Name) -> Sense,
+    pub sense_of: &'s dyn Fn(Name<'a>) -> Sense,
     /// Whether later pieces of a session may use what this one leaves.
     pub is_session: bool,
 }
@@ -28,6 +28,8 @@ pub struct Unit<'a> {
     pub code: Code<'a>,
     /// Each variable's local, and its first mention.
     pub variables: FxHashMap<&'a str, (Local, Span)>,
+    /// The variables that its procedure expressions hold. Each of those is a unit of its own.
+    pub held: Vec<Name<'a>>,
 }
 
 /// The text of a [`Unit`], and the procedure that it belongs to.
@@ -37,6 +39,10 @@ pub enum Code<'a> {
     Procedure(&'a Procedure<'a>, Proc),
     Rule(&'a Rule<'a>, Proc),
     Compiled(&'a Compiled<'a>),
+    /// A global and its first value.
+    Global(Name<'a>, &'a Expr<'a>),
+    /// The parameters and the block of a procedure expression.
+    Anonymous(&'a [Name<'a>], &'a Expr<'a>),
 }
 
 impl Unit<'_> {
@@ -44,7 +50,7 @@ impl Unit<'_> {
     pub fn owner(&self) -> Option<Proc> {
         match self.code {
             Code::Procedure(_, proc) | Code::Rule(_, proc) => Some(proc),
-            Code::Entry(_) | Code::Compiled(_) => None,
+            Code::Entry(_) | Code::Compiled(_) | Code::Global(..) | Code::Anonymous(..) => None,
         }
     }
 
@@ -56,7 +62,8 @@ impl Unit<'_> {
         match self.code {
             Code::Procedure(procedure, _) => first.start < procedure.body.span.start,
             Code::Rule(rule, _) => first.start < rule.left.span.end,
-            Code::Entry(_) | Code::Compiled(_) => false,
+            Code::Anonymous(parameters, _) => parameters.iter().any(|it| it.span == first),
+            Code::Entry(_) | Code::Compiled(_) | Code::Global(..) => false,
         }
     }
 }
@@ -89,6 +96,8 @@ pub enum Role {
     Condition,
     /// It must be a number, or a string beside `<`.
     Number,
+    /// It is a position, or the key of a map.
+    Index,
     /// It must have children.
     Indexed,
     /// It is a side of `=` or `≠`.
@@ -245,7 +254,7 @@ impl<'s, 'a> Census<'s, 'a> {
     }
 
     /// What the name at the top of an expression stands for, in a unit.
-    pub fn sense(&self, expr: &Expr, unit: usize) -> Sense {
+    pub fn sense(&self, expr: &Expr<'a>, unit: usize) -> Sense {
         let variables = &self.subject.units[unit].variables;
         match expr.form {
             Form::Name(name) => match name.style {
@@ -262,7 +271,8 @@ impl<'s, 'a> Census<'s, 'a> {
 
     fn visit_unit(&mut self, code: Code<'a>) {
         match code {
-            Code::Entry(term) => self.visit(term, Role::Last),
+            Code::Entry(term) | Code::Anonymous(_, term) => self.visit(term, Role::Last),
+            Code::Global(_, value) => self.visit(value, Role::Stored),
             Code::Procedure(procedure, _) => match &procedure.result {
                 None => self.visit(&procedure.body, Role::Last),
                 Some(result) => {
@@ -295,6 +305,9 @@ impl<'s, 'a> Census<'s, 'a> {
     fn visit(&mut self, expr: &'a Expr<'a>, role: Role) {
         let sense = self.record(expr, role);
         let expr = expr.bare();
+        if let Form::Procedure(_) = expr.form {
+            return;
+        }
         for (index, part) in expr.parts.iter().enumerate() {
             self.visit(part, role_of_part(expr, sense, role, index));
         }
@@ -371,7 +384,12 @@ fn role_of_part(expr: &Expr, sense: Sense, role: Role, index: usize) -> Role {
         Form::While => Role::Dropped,
         Form::DoUntil if is_first => Role::Dropped,
         Form::DoUntil => Role::Condition,
-        Form::Assign | Form::For(_) if is_first => Role::Target,
+        Form::Assign | Form::For(_) | Form::ForEach if is_first => Role::Target,
+        Form::ForEach | Form::Do if is_last => Role::Dropped,
+        Form::Assert if is_first => Role::Condition,
+        Form::ForEach | Form::Assert | Form::Call | Form::Shown(_) => Role::Argument,
+        Form::Relation(Relation::In | Relation::NotIn) if is_last => Role::Argument,
+        Form::Relation(_) => Role::Compared,
         Form::Assign => Role::Stored,
         Form::For(_) if is_last => Role::Dropped,
         Form::For(_) => Role::Number,
@@ -381,8 +399,8 @@ fn role_of_part(expr: &Expr, sense: Sense, role: Role, index: usize) -> Role {
         Form::And | Form::Or | Form::Operator(Prim::Not) => Role::Condition,
         Form::Operator(Prim::Equal | Prim::NotEqual) => Role::Compared,
         Form::Operator(_) => Role::Number,
-        Form::Index if is_first => Role::Indexed,
-        Form::Index => Role::Number,
+        Form::Index | Form::Field(_) if is_first => Role::Indexed,
+        Form::Index => Role::Index,
         Form::Sized(_) | Form::SizedFill(_) if is_first => Role::Number,
         _ if matches!(sense, Sense::Procedure(_) | Sense::Primitive(_)) => Role::Argument,
         _ => Role::Child,

@@ -49,7 +49,7 @@ pub fn check(census: &Census, warnings: &mut Vec<Diagnostic>) {
     }
 }
 
-fn may_be_dividend(census: &Census, site: &Site) -> bool {
+fn may_be_dividend<'a>(census: &Census<'_, 'a>, site: &Site<'a>) -> bool {
     match (site.expr.form, site.sense) {
         _ if site.is_pattern() => false,
         // In `print(x) // 55` and `fib(10) // 55`, the comment says what will be seen.

@@ -44,6 +44,30 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
     }
 }
 
+/// The library function that does what other languages call by this name.
+pub fn library_equivalent(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "append" | "push_back" => "list.push",
+        "appendleft" | "unshift" => "list.push_front",
+        "popleft" | "shift" => "list.pop_front",
+        "heappush" => "heap.push",
+        "heappop" => "heap.pop",
+        "discard" => "set.remove",
+        "strip" => "string.trim",
+        "splitlines" => "string.lines",
+        "startswith" | "startsWith" => "string.starts_with",
+        "endswith" | "endsWith" => "string.ends_with",
+        "toUpperCase" => "string.upper",
+        "toLowerCase" => "string.lower",
+        "indexOf" => "string.find",
+        "substring" | "substr" => "string.slice",
+        "readline" => "io.read_line",
+        "randint" => "random.int",
+        "sorted" => "array.sort",
+        _ => return None,
+    })
+}
+
 /// What to write for a function or a statement of another language.
 pub fn advice(name: &str) -> Option<&'static str> {
     Some(match name.to_ascii_lowercase().as_str() {

@@ -30,6 +30,7 @@ use census::Census;
 pub use census::{Code, Sense, Subject, Unit};
 pub use discarded::with_assignment_fix;
 pub use divisors::{DIVISION_HELP, reads_as_divisor};
+pub use foreign::library_equivalent;
 pub use usefulness::{covering_rules, useless_rules};
 
 /// Adds the warnings about an accepted program to those that lowering gave.

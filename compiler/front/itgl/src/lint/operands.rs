@@ -99,7 +99,7 @@ fn backward_loop(statement: &Expr) -> Option<Diagnostic> {
 }
 
 /// The warning for an entry term such as `total = 0`, which is `false` and assigns nothing.
-fn equation_as_item(census: &Census, site: &Site) -> Option<Diagnostic> {
+fn equation_as_item<'a>(census: &Census<'_, 'a>, site: &Site<'a>) -> Option<Diagnostic> {
     let (Code::Entry(term), [left, right]) = (census.unit_of(site).code, site.expr.parts) else {
         return None;
     };

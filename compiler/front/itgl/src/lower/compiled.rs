@@ -8,14 +8,15 @@ use itgl_runtime::embed::{Signature, Type};
 use itgl_runtime::{Does, Prim, Reads, Symbol, Value};
 use itgl_source::{Diagnostic, Span};
 
+use super::Lowerer;
 use super::solver::{self, Search};
 use super::symbols::Meaning;
 use super::variables::{Role, Unit};
-use super::{Lowerer, PLACEHOLDER};
-use crate::ast::{self, Name};
+use crate::ast::{self, Form, Name, Relation};
 
-const ALLOWED: &str = "it may use operators, constructors, compiled functions, and the library \
-                       apart from `print`, `d_replace`, `copy` and `equal.node`";
+const ALLOWED: &str = "it may use operators, constructors, fields, compiled functions, and the \
+                       library apart from `print`, `d_replace`, `copy`, `equal.node`, `io`, \
+                       `random` and what changes a collection or calls a value";
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn compiled(&mut self, function: &ast::Compiled<'a>, checked: Proc, solver: Proc) {
@@ -99,8 +100,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Refuses a function whose result may depend on more than the terms that it is given.
-    pub(super) fn require_logical(&mut self, name: Name, meaning: Meaning) {
+    pub(super) fn require_logical(&mut self, name: Name<'a>, meaning: Meaning) {
         let why = match meaning {
+            Meaning::Procedure(_) if self.modules.key(name).is_none() => {
+                why_not_logical_function(name.text)
+            }
             Meaning::Procedure(_) => Some("this is a procedure"),
             Meaning::Primitive(prim) => why_not_logical(prim),
             Meaning::Compiled { .. }
@@ -117,14 +121,38 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
+    /// Refuses a form that a condition cannot hold, and says whether this is one.
     #[inline(never)]
-    pub(super) fn refuse_in_condition(&mut self, statement: &ast::Expr) -> Expr {
-        self.report(
-            Diagnostic::error("`where` cannot hold a block or an `if`")
-                .at(statement.span, "")
+    pub(super) fn refuses_in_condition(&mut self, expr: &ast::Expr) -> bool {
+        let error =
+            |what: &str| Diagnostic::error(format!("`where` cannot {what}")).at(expr.span, "");
+        self.report(match expr.form {
+            Form::Block | Form::If => error("hold a block or an `if`")
                 .help("join the cases with `or`: `x < 0 and y = -x or x >= 0 and y = x`"),
-        );
-        Expr::new(PLACEHOLDER, statement.span)
+            Form::Procedure(_) => error("hold a procedure").note(ALLOWED),
+            Form::Call => error("call a value").note(ALLOWED),
+            Form::Global(_) => error("read a global").help("make it a parameter"),
+            Form::Relation(Relation::Is | Relation::IsNot) => {
+                error("use `is`, which is about nodes").help("compare the terms with `=`")
+            }
+            _ => return false,
+        });
+        true
+    }
+}
+
+/// Why a condition cannot use a library function that is written in ITGL, if it cannot.
+fn why_not_logical_function(name: &str) -> Option<&'static str> {
+    match name.split_once('.')? {
+        ("io" | "random", _) => Some("this has an effect"),
+        (
+            _,
+            "push" | "push_front" | "pop" | "pop_front" | "add" | "remove" | "sort" | "sort_by"
+            | "reverse",
+        ) => Some("this changes its operand"),
+        (_, "map" | "filter") => Some("this calls a procedure"),
+        (_, "by_node" | "of_nodes") => Some("this is about nodes, not terms"),
+        _ => None,
     }
 }
 
@@ -213,7 +241,11 @@ mod tests {
     #[test]
     fn the_note_names_just_the_primitives_that_are_refused() {
         for &prim in Prim::ALL {
-            let is_named = ALLOWED.contains(&format!("`{}`", prim.name()));
+            if prim.notation() == itgl_runtime::Notation::Internal {
+                continue;
+            }
+            let is_named =
+                ALLOWED.contains(&format!("`{}`", prim.name())) || prim.name().starts_with("io.");
             assert_eq!(is_named, why_not_logical(prim).is_some(), "{prim:?}");
         }
     }

@@ -12,7 +12,8 @@ use itgl_source::{Diagnostic, Span};
 use super::symbols::Meaning;
 use super::variables::Role;
 use super::{Lowerer, PLACEHOLDER, immediate};
-use crate::ast::{self, Form, Name, Style};
+use crate::ast::{self, Form, Name, Relation, Style};
+use crate::library::CONTAINS;
 
 /// The most expressions that all the `g(t ... t)` of a program may add. Nesting multiplies them.
 const MOST_COPIES: usize = 1_000_000;
@@ -22,6 +23,9 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr<'a>) -> Expr {
         let expr = expr.bare();
         let kind = match expr.form {
+            _ if self.unit.role == Role::Condition && self.refuses_in_condition(expr) => {
+                PLACEHOLDER
+            }
             _ if let Some(ground) = self.literal(expr) => Kind::Literal(ground),
             Form::Name(ref name) => self.bare_name(name),
             Form::Apply(ref name) => {
@@ -38,10 +42,32 @@ impl<'a> Lowerer<'a, '_> {
             Form::Or => Kind::Or(self.pair(&expr.parts[0], &expr.parts[1])),
             // `t[i]` is `arg(i, t)`, so the index is evaluated first.
             Form::Index => Kind::Prim(Prim::Arg, self.pair(&expr.parts[1], &expr.parts[0])),
+            Form::Relation(relation) => self.relation(relation, expr),
+            Form::Field(ref name) => self.field(name, expr),
+            Form::Global(ref name) => self.read_global(name),
+            Form::Procedure(_) => self.procedure_value(expr),
+            Form::Call => self.call_of_value(expr),
+            Form::Interpolation => self.interpolation(expr.parts),
+            Form::Shown(ref format) => self.shown(format, &expr.parts[0]),
             // The rest are statements, and `statement` must have an arm for each.
             _ => return self.scoped(expr),
         };
         Expr::new(kind, expr.span)
+    }
+
+    #[inline(never)]
+    fn relation(&mut self, relation: Relation, expr: &ast::Expr<'a>) -> Kind {
+        let sides = self.exprs(expr.parts);
+        let test = match relation {
+            Relation::Is | Relation::IsNot => Kind::Prim(Prim::EqualNode, sides.into()),
+            Relation::In | Relation::NotIn => self.library_call(CONTAINS, sides),
+        };
+        match relation {
+            Relation::Is | Relation::In => test,
+            Relation::IsNot | Relation::NotIn => {
+                Kind::Prim(Prim::Not, Box::new([Expr::new(test, expr.span)]))
+            }
+        }
     }
 
     /// `a - b`. If `max-heapify(A)` is refused because `max` has arguments elsewhere, the error
@@ -70,7 +96,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     #[inline(never)]
-    fn exprs(&mut self, exprs: &[ast::Expr<'a>]) -> Vec<Expr> {
+    pub(super) fn exprs(&mut self, exprs: &[ast::Expr<'a>]) -> Vec<Expr> {
         let mut lowered = Vec::with_capacity(exprs.len());
         for expr in exprs {
             lowered.push(self.expr(expr));
@@ -108,10 +134,6 @@ impl<'a> Lowerer<'a, '_> {
         match self.unit.variable(*name) {
             Some(local) => Kind::Local(local),
             None if name.style == Style::Wildcard => immediate(Value::UNDEFINED),
-            None if let Some(error) = self.field_of_variable(*name, true) => {
-                self.report(error);
-                PLACEHOLDER
-            }
             None => self.apply(name, Vec::new()),
         }
     }
@@ -132,7 +154,10 @@ impl<'a> Lowerer<'a, '_> {
             Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. } => {
                 Kind::Call(proc, arguments.into())
             }
-            Meaning::Primitive(prim) => operation(prim, arguments),
+            Meaning::Primitive(prim) => {
+                self.primitives.insert(prim);
+                operation(prim, arguments)
+            }
             Meaning::Declared | Meaning::Undeclared => {
                 let symbol = self.intern(name, Shape::Fixed(arguments.len() as u32));
                 construct(symbol, arguments)
@@ -172,7 +197,7 @@ impl<'a> Lowerer<'a, '_> {
         // An undeclared symbol may have arity 0 only because it was met bare, which settles
         // nothing.
         let arity = match self.known_arity(*name) {
-            Some(arity) if arity > 0 || self.is_nullary(name.text) => arity,
+            Some(arity) if arity > 0 || self.is_nullary(*name) => arity,
             // The library has no such function, or it takes nothing. `apply` says which.
             _ if name.style == Style::Dotted => return self.apply(name, vec![element]),
             _ => {
@@ -234,7 +259,7 @@ fn integer(digits: &str, radix: u32) -> IBig {
 
 /// A node, or a constant if there are no children.
 #[inline(never)]
-fn construct(symbol: Symbol, children: Vec<Expr>) -> Kind {
+pub fn construct(symbol: Symbol, children: Vec<Expr>) -> Kind {
     if children.is_empty() {
         immediate(Value::constant(symbol))
     } else {
@@ -244,7 +269,7 @@ fn construct(symbol: Symbol, children: Vec<Expr>) -> Kind {
 
 /// A primitive with its operands.
 #[inline(never)]
-fn operation(prim: Prim, mut operands: Vec<Expr>) -> Kind {
+pub fn operation(prim: Prim, mut operands: Vec<Expr>) -> Kind {
     // `/` rounds integers down, so `⌈a / b⌉` must be one operation to round the exact quotient up.
     if prim == Prim::Ceil
         && let [operand] = &mut operands[..]

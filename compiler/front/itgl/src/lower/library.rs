@@ -7,23 +7,35 @@
 use std::borrow::Cow;
 use std::mem;
 
-use bumpalo::Bump;
-use itgl_runtime::Prim;
-use itgl_source::{Diagnostic, Sources};
+use itgl_program::{Access, Expr, Kind, Origin, Proc, Program};
+use itgl_runtime::embed::Type;
+use itgl_runtime::{Prim, hidden};
+use itgl_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowerer;
-use super::symbols::Entry;
-use crate::ast::{Item, ItemKind, Name, Style};
-use crate::library::LoadedFile;
+use super::{Lowerer, PLACEHOLDER};
+use crate::ast::{Item, Name, Style};
+use crate::library::{LoadedFile, Loader};
+use crate::resolve::{Modules, quoted_names};
+
+/// The functions of [`Access`], in the order of its fields.
+const ACCESS: [&str; 7] = [
+    "internal.get",
+    "internal.put",
+    "internal.arity",
+    "internal.top",
+    "internal.copy",
+    "internal.replace",
+    "internal.d_replace",
+];
 
 /// The state of linking.
 #[derive(Default)]
 pub struct Linker<'a> {
-    /// The dotted names that the program's code has.
-    pub mentioned: FxHashSet<&'a str>,
-    /// The library functions that have been linked.
-    pub functions: FxHashMap<&'a str, Entry>,
+    /// The library functions that have procedures, with or without their bodies.
+    pub functions: FxHashMap<&'static str, Proc>,
+    /// Those that have not been asked of the loader yet.
+    wanted: Vec<&'static str>,
     /// The stem of the library's file that is being lowered, if one is.
     file: Option<&'static str>,
     /// The program's names in backquotes. No others can have a `.` or a `/`, as the library's do.
@@ -36,65 +48,132 @@ impl<'a> Linker<'a> {
         self.file.is_some()
     }
 
-    /// What the checked program calls a procedure or a symbol of the code that is being lowered.
-    pub fn qualify(&self, name: Name<'a>) -> Cow<'a, str> {
-        let Some(file) = self.file else {
-            return name.text.into();
-        };
-        let mut qualified = match (name.style, name.text) {
-            // `array[n](…)` and `tuple[n](…)` belong to the language.
-            (Style::Quoted, _) | (_, "array" | "tuple") => return name.text.into(),
-            (Style::Dotted, text) => text.to_string(),
-            (_, text) => format!("{file}/{text}"),
+    /// What the checked program calls a procedure of the library's file that is being lowered.
+    pub fn procedure_name(&self, name: Name) -> Option<String> {
+        let file = self.file?;
+        let mut qualified = match name.style {
+            Style::Dotted => name.text.to_string(),
+            _ => format!("{file}/{}", name.text),
         };
         while self.quoted.contains(qualified.as_str()) {
             qualified.push('~');
         }
-        qualified.into()
+        Some(qualified)
     }
 
-    fn note_quoted_names(&mut self, item: &Item<'a>) {
-        let mut names = item.defined_names();
-        if let ItemKind::Cache(policy) = item.kind {
-            names.extend(policy.names.unwrap_or_default());
-        }
-        item.walk(&mut |expr| names.extend(expr.form.name()));
-        for name in names {
-            if name.style == Style::Quoted {
-                self.quoted.insert(name.text);
-            }
-        }
+    /// What it calls a symbol of that file.
+    pub fn symbol_name(&self, name: Name<'a>) -> Option<Cow<'a, str>> {
+        let file = self.file?;
+        Some(match (name.style, name.text) {
+            // `array[n](…)` and `tuple[n](…)` belong to the language.
+            (Style::Quoted | Style::Dotted, _) | (_, "array" | "tuple") => name.text.into(),
+            (_, text) => format!("{}{file}/{text}", hidden::MARK).into(),
+        })
     }
 }
 
 impl<'a> Lowerer<'a, '_> {
-    /// Adds the library functions that the program's items reach, after `find_symbols` has seen
-    /// them.
-    pub(super) fn link_library(
-        &mut self,
-        items: &[Item<'a>],
-        sources: &mut Sources,
-        arena: &'a Bump,
-    ) {
-        let mut called: Vec<&str> = self.linker.mentioned.drain().collect();
-        called.retain(|name| Prim::named(name).is_none());
-        if called.is_empty() {
-            return;
+    /// The procedure for a library function that is written in ITGL. Linking gives it its body.
+    pub(super) fn library_procedure(&mut self, name: &str) -> Option<Proc> {
+        if let Some(&proc) = self.linker.functions.get(name) {
+            return Some(proc);
         }
-        // The order of loading decides the order of the files in a translation.
-        called.sort_unstable();
-        let files = match self.library.load(&called, sources, arena, self.diagnostics) {
-            Ok(files) => files,
-            Err(too_large) => return self.report(too_large),
-        };
-        for item in items {
-            self.linker.note_quoted_names(item);
-        }
+        let (name, arity) = self.library.arity(name, true)?;
+        let proc = self.reserve(name, Span::NONE, Origin::Imperative, arity);
+        self.program.procedures[proc].is_library = true;
+        self.linker.functions.insert(name, proc);
+        self.linker.wanted.push(name);
+        Some(proc)
+    }
 
+    /// A call of the library function that a form stands for.
+    #[inline(never)]
+    pub(super) fn library_call(&mut self, name: &str, arguments: Vec<Expr>) -> Kind {
+        let Some(proc) = self.library_procedure(name) else {
+            self.report(Diagnostic::error(format!("the library has no `{name}`")));
+            return PLACEHOLDER;
+        };
+        Kind::Call(proc, arguments.into())
+    }
+
+    /// Adds what the program needs of the library, after its own items have been lowered.
+    pub(super) fn link_library(&mut self, items: &[Item<'a>]) {
+        let meets_foreign_terms = self.meets_foreign_terms();
+        let mut loader = Loader::new(self.library, self.arena);
+        self.reach(&mut loader);
+        let mut callables = Vec::new();
+        if self.values.are_called() || loader.calls_values {
+            callables = self.callables(meets_foreign_terms);
+            self.reach(&mut loader);
+        }
+        if meets_foreign_terms || loader.builds_collections || self.values.has_expressions() {
+            self.program.access = self.access();
+            self.reach(&mut loader);
+        }
+        let files = loader.into_files();
+        if !files.is_empty() {
+            self.linker.quoted = quoted_names(items);
+            self.lower_library(files);
+        }
+        self.complete_applications(callables);
+    }
+
+    fn reach(&mut self, loader: &mut Loader<'a>) {
+        let mut wanted = mem::take(&mut self.linker.wanted);
+        // The order of loading decides the order of the files in a translation.
+        wanted.sort_unstable();
+        if let Err(too_large) = loader.reach(&wanted, self.sources, self.diagnostics) {
+            self.report(too_large);
+        }
+    }
+
+    /// Whether the program can get a term that it has not built.
+    fn meets_foreign_terms(&self) -> bool {
+        let program = &self.program;
+        self.inputs.is_none()
+            || self.session_variables.is_some()
+            || self.primitives.contains(&Prim::StringTerm)
+            || program
+                .entries
+                .iter()
+                .any(|&entry| program.procedures[entry].arity > 0)
+            || program
+                .externs
+                .iter()
+                .any(|it| it.signature.result == Type::Term)
+    }
+
+    fn access(&mut self) -> Option<Access> {
+        let [get, put, arity, top, copy, replace, d_replace] =
+            ACCESS.map(|name| self.library_procedure(name));
+        Some(Access {
+            get: get?,
+            put: put?,
+            arity: arity?,
+            top: top?,
+            copy: copy?,
+            replace: replace?,
+            d_replace: d_replace?,
+        })
+    }
+
+    fn lower_library(&mut self, files: Vec<LoadedFile<'a>>) {
         let table = mem::take(&mut self.table);
+        let modules = mem::take(&mut self.modules);
         let earlier = mem::take(self.diagnostics);
-        self.lower_library_files(&files);
+        for mut file in files {
+            self.linker.file = Some(file.stem);
+            self.table.clear();
+            self.modules = Modules::of_library_file(file.stem, &file.items, self.arena);
+            self.resolve_names(&mut file.items, &mut []);
+            let meanings = self.find_symbols(&file.items);
+            self.items(&file.items, meanings);
+            self.program.comments.extend(&file.comments);
+        }
+        self.linker.file = None;
+        self.program.comments.sort_unstable();
         self.table = table;
+        self.modules = modules;
 
         // A warning here is for the library's author, who meets it in the tests, and not for a
         // user.
@@ -103,23 +182,52 @@ impl<'a> Lowerer<'a, '_> {
         self.diagnostics
             .extend(messages.into_iter().filter(Diagnostic::is_error));
     }
+}
 
-    fn lower_library_files(&mut self, files: &[LoadedFile<'a>]) {
-        // The files may call each other, so all are declared before any is lowered.
-        let mut declared = Vec::new();
-        for file in files {
-            self.linker.file = Some(file.stem);
-            let meanings = self.find_symbols(&file.items);
-            declared.push((mem::take(&mut self.table), meanings));
+/// Renumbers the procedures so that the library's come after the program's own, in the order of
+/// their texts.
+pub fn put_library_last(program: &mut Program) {
+    let procedures = &program.procedures;
+    if !procedures.values().any(|procedure| procedure.is_library) {
+        return;
+    }
+    let mut order: Vec<_> = mem::take(&mut program.procedures).into_iter().collect();
+    order.sort_by_key(|(_, procedure)| procedure.is_library.then_some(procedure.span));
+    let mut numbers = vec![Proc::from_u32(0); order.len()];
+    for (old, procedure) in order {
+        numbers[old.as_u32() as usize] = program.procedures.push(procedure);
+    }
+    let renumber = |proc: &mut Proc| *proc = numbers[proc.as_u32() as usize];
+    let mut renumber_call = |expr: &mut Expr| {
+        if let Kind::Call(callee, _) = &mut expr.kind {
+            renumber(callee);
         }
-        for (file, (table, meanings)) in files.iter().zip(declared) {
-            self.linker.file = Some(file.stem);
-            self.table = table;
-            self.items(&file.items, meanings);
-            self.program.comments.extend(&file.comments);
+    };
+    for procedure in program.procedures.values_mut() {
+        for code in procedure.code_mut() {
+            code.walk_up(&mut renumber_call);
         }
-        self.linker.file = None;
-        self.program.comments.sort_unstable();
+    }
+    for specification in &mut program.specifications {
+        renumber(&mut specification.function);
+        if let Some(condition) = &mut specification.condition {
+            condition.walk_up(&mut renumber_call);
+        }
+    }
+    program.entries.iter_mut().for_each(renumber);
+    if let Some(Access {
+        get,
+        put,
+        arity,
+        top,
+        copy,
+        replace,
+        d_replace,
+    }) = &mut program.access
+    {
+        [get, put, arity, top, copy, replace, d_replace]
+            .into_iter()
+            .for_each(renumber);
     }
 }
 
@@ -127,9 +235,9 @@ impl<'a> Lowerer<'a, '_> {
 mod tests {
     use std::path::Path;
 
-    use itgl_program::{Kind, Origin, Program};
+    use bumpalo::Bump;
     use itgl_runtime::Symbol;
-    use itgl_source::MemoryFiles;
+    use itgl_source::{MemoryFiles, Sources};
 
     use super::*;
     use crate::library::{BUILT_IN, File, Library};
@@ -165,12 +273,12 @@ procedure t.broken(x) { x + };;",
             inputs: None,
         };
         let mut files = MemoryFiles::default();
-        let loaded = load::load(&request, &mut sources, &mut files, &arena, &mut messages);
+        let mut loaded = load::load(&request, &mut sources, &mut files, &arena, &mut messages);
         let setting = Setting {
             library,
             ..Setting::with_inputs(None)
         };
-        let program = lower(&loaded, setting, &mut sources, &arena, &mut messages);
+        let program = lower(&mut loaded, setting, &mut sources, &arena, &mut messages);
         let messages: Vec<_> = messages
             .iter()
             .map(|it| sources.render(it, false))

@@ -22,20 +22,20 @@ use crate::token::Token;
 
 /// Checks a program as [`lower`](super::lower) does, and gives its index.
 pub fn index<'a>(
-    loaded: &Loaded<'a>,
+    loaded: &mut Loaded<'a>,
     inputs: Option<&[String]>,
     sources: &Sources,
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Index {
     // The library is linked only for its effects on its callers. An editor has no use for its text.
-    let mut library_sources = Sources::default();
+    let mut library_sources = sources.clone();
     let setting = Setting::with_inputs(inputs);
     let Some(mut lowerer) = Lowerer::run(loaded, setting, &mut library_sources, arena, diagnostics)
     else {
         return Index::default();
     };
-    lowerer.lint(loaded, sources);
+    lowerer.lint(loaded);
     let reported = lowerer.diagnostics.len();
     let mut indexer = Indexer {
         effects: Effects::of(&lowerer.program),
@@ -228,8 +228,8 @@ impl<'a> Indexer<'a, '_> {
         }
     }
 
-    fn meaning(&self, name: Name) -> Option<Meaning> {
-        self.lowerer.table.get(name.text).map(|entry| entry.meaning)
+    fn meaning(&self, name: Name<'a>) -> Option<Meaning> {
+        self.lowerer.entry_of(name).map(|entry| entry.meaning)
     }
 
     fn add(&mut self, name: &str, kind: Kind, origin: Span) -> usize {

@@ -1,37 +1,52 @@
 //! The syntax tree into a checked program.
 //!
-//! A first pass over all items finds what each function symbol is (`symbols`), and which of the
-//! library's definitions the program needs (`library`). Then each *unit* (a procedure, a rule or an
-//! entry term) is surveyed for its variables (`variables`) and lowered. A refused expression lowers
-//! to a placeholder, so one run finds every error.
+//! A first pass over all items finds what each function symbol is (`symbols`). Then each *unit* (a
+//! procedure, a rule, an entry term or a procedure expression) is surveyed for its variables
+//! (`variables`) and lowered, and last the definitions that those need of the library (`library`).
+//! A refused expression lowers to a placeholder, so one run finds every error.
+//!
+//! What the core lacks is translated into it: `assertion`, `fields`, `globals`, `interpolation`,
+//! `loops` and `values` each say how.
 
+mod assertion;
 mod compiled;
 mod expr;
+mod fields;
+mod globals;
+mod interpolation;
 mod library;
+mod loops;
 mod mentions;
 mod overflow;
 mod rules;
 mod solver;
 mod statement;
 mod symbols;
+mod unknown;
+mod values;
 mod variables;
 
 use bumpalo::Bump;
-use itgl_program::{Body, Expr, Kind, MAX_NESTING, Origin, Proc, Procedure, Program};
-use itgl_runtime::{Ground, MAX_PARAMETERS, Value};
+use itgl_program::{
+    Body, Derived, Expr, Kind, Local, MAX_NESTING, Origin, Proc, Procedure, Program,
+};
+use itgl_runtime::{Ground, MAX_PARAMETERS, Prim, Value};
 use itgl_source::{Diagnostic, Sources, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Session;
 use crate::ast::{self, ItemKind, Name};
 use crate::library::{BUILT_IN, Library};
 use crate::lint::{self, Code};
 use crate::load::Loaded;
-use crate::report::too_deep;
+use crate::report::{repeated, too_deep};
+use crate::resolve::{Key, Modules, Surroundings, resolve};
+use fields::Field;
 use library::Linker;
 pub use mentions::index;
 use statement::Use;
 use symbols::{Entry, Meaning};
+use values::Values;
 use variables::{Role, Unit};
 
 /// What a program can count on besides its own items.
@@ -41,6 +56,8 @@ pub struct Setting<'r> {
     inputs: Option<&'r [String]>,
     /// The session that the program continues.
     session: Option<&'r Session>,
+    /// The offset of its newest piece. The globals before that have their values already.
+    first_new: u32,
     library: &'static Library,
 }
 
@@ -49,12 +66,14 @@ impl<'r> Setting<'r> {
         Setting {
             inputs,
             session: None,
+            first_new: 0,
             library: &BUILT_IN,
         }
     }
 
-    pub fn in_session(session: &'r Session) -> Self {
+    pub fn in_session(session: &'r Session, first_new: u32) -> Self {
         Setting {
+            first_new,
             session: Some(session),
             ..Setting::with_inputs(Some(&session.variables))
         }
@@ -65,7 +84,7 @@ impl<'r> Setting<'r> {
 ///
 /// Any file of the library that the program needs is added to `sources`.
 pub fn lower<'a>(
-    loaded: &Loaded<'a>,
+    loaded: &mut Loaded<'a>,
     setting: Setting,
     sources: &mut Sources,
     arena: &'a Bump,
@@ -73,7 +92,8 @@ pub fn lower<'a>(
 ) -> Program {
     match Lowerer::run(loaded, setting, sources, arena, diagnostics) {
         Some(mut lowerer) => {
-            lowerer.lint(loaded, sources);
+            lowerer.lint(loaded);
+            library::put_library_last(&mut lowerer.program);
             lowerer.program
         }
         None => Program::default(),
@@ -82,12 +102,21 @@ pub fn lower<'a>(
 
 struct Lowerer<'a, 'r> {
     program: Program,
-    /// What each function symbol is. Sized symbols and dotted names have no entry.
-    table: FxHashMap<&'a str, Entry>,
+    /// What each function symbol is. Sized symbols and the library's dotted names have no entry.
+    table: FxHashMap<Key<'a>, Entry>,
+    modules: Modules<'a>,
+    fields: FxHashMap<&'a str, Field>,
+    /// The node of each global, by its full name.
+    globals: FxHashMap<&'a str, Ground>,
+    values: Values,
+    /// The primitives that the code names.
+    primitives: FxHashSet<Prim>,
     library: &'static Library,
     linker: Linker<'a>,
     /// The procedure, rule or entry term that is being lowered.
     unit: Unit<'a>,
+    /// The units around that one, if it is a procedure expression. The outermost is first.
+    enclosing: Vec<Unit<'a>>,
     /// The program's own units that have been lowered, for the lints.
     lowered: Vec<lint::Unit<'a>>,
     inputs: Option<&'r [String]>,
@@ -98,33 +127,42 @@ struct Lowerer<'a, 'r> {
     /// How many expressions the ellipses have added.
     copies: usize,
     cache_item: Option<Span>,
+    first_new: u32,
+    sources: &'r mut Sources,
+    arena: &'a Bump,
     diagnostics: &'r mut Vec<Diagnostic>,
 }
 
 impl<'a, 'r> Lowerer<'a, 'r> {
     /// Gives `None`, with an error, for a program that has too many symbols to be worth lowering.
     fn run(
-        loaded: &Loaded<'a>,
+        loaded: &mut Loaded<'a>,
         setting: Setting<'r>,
-        sources: &mut Sources,
+        sources: &'r mut Sources,
         arena: &'a Bump,
         diagnostics: &'r mut Vec<Diagnostic>,
     ) -> Option<Self> {
+        let mut lowerer = Lowerer::new(loaded, setting, sources, arena, diagnostics);
+        lowerer.resolve_names(&mut loaded.items, &mut loaded.ignored);
         let items = &loaded.items;
-        let mut lowerer = Lowerer::new(loaded, setting, diagnostics);
         let variables = lowerer.session_variables.unwrap_or_default();
         if let Some(name) = overflow::find(items, &lowerer.program.symbols, variables) {
             lowerer.report(symbols::table_is_full(name.span));
             return None;
         }
         let meanings = lowerer.find_symbols(items);
-        // Linking comes first, so that calls can be resolved and the entry terms stay last.
-        lowerer.link_library(items, sources, arena);
         lowerer.items(items, meanings);
+        lowerer.link_library(items);
         Some(lowerer)
     }
 
-    fn new(loaded: &Loaded, setting: Setting<'r>, diagnostics: &'r mut Vec<Diagnostic>) -> Self {
+    fn new(
+        loaded: &Loaded<'a>,
+        setting: Setting<'r>,
+        sources: &'r mut Sources,
+        arena: &'a Bump,
+        diagnostics: &'r mut Vec<Diagnostic>,
+    ) -> Self {
         let mut program = Program {
             comments: loaded.comments.clone(),
             ..Program::default()
@@ -137,21 +175,52 @@ impl<'a, 'r> Lowerer<'a, 'r> {
         Lowerer {
             program,
             table: FxHashMap::default(),
+            modules: Modules::of(loaded, setting.library, sources, arena, diagnostics),
+            fields: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            values: Values::default(),
+            primitives: FxHashSet::default(),
             library: setting.library,
             linker: Linker::default(),
             unit: Unit::new(Role::Entry),
+            enclosing: Vec::new(),
             lowered: Vec::new(),
             inputs: setting.inputs,
             session_variables: setting.session.map(|session| &session.variables[..]),
             is_whole: !loaded.items.iter().any(is_unread),
             copies: 0,
             cache_item: None,
+            first_new: setting.first_new,
+            sources,
+            arena,
             diagnostics,
         }
     }
 
+    fn surroundings(&self) -> Surroundings<'_, 'a> {
+        let is_library = self.linker.is_in_library();
+        Surroundings {
+            modules: &self.modules,
+            library: self.library,
+            is_library,
+            variables: self
+                .session_variables
+                .filter(|_| !is_library)
+                .unwrap_or_default(),
+            sources: self.sources,
+            arena: self.arena,
+        }
+    }
+
+    fn resolve_names(&mut self, items: &mut [ast::Item<'a>], ignored: &mut [&'a ast::Expr<'a>]) {
+        let mut errors = Vec::new();
+        resolve(items, ignored, self.surroundings(), &mut errors);
+        self.diagnostics.append(&mut errors);
+    }
+
     /// Lowers items, given what `find_symbols` found each to define.
     fn items(&mut self, items: &[ast::Item<'a>], meanings: Vec<Option<Meaning>>) {
+        self.globals(items);
         for (item, meaning) in items.iter().zip(meanings) {
             match (item.kind, meaning) {
                 (ItemKind::Entry(term), _) => self.entry(term),
@@ -173,13 +242,21 @@ impl<'a, 'r> Lowerer<'a, 'r> {
     }
 
     fn entry(&mut self, term: &'a ast::Expr<'a>) {
+        self.add_entry(term, |this| match term.is_silent() {
+            true => without_result(this.statement(term, Use::Dropped)),
+            false => this.statement(term, Use::Kept),
+        });
+        self.keep_for_lints(Code::Entry(term));
+    }
+
+    /// Adds an entry that has the variables of a term, and the code that `lower` gives.
+    fn add_entry(&mut self, term: &ast::Expr<'a>, lower: impl FnOnce(&mut Self) -> Expr) {
         self.unit = Unit::new(Role::Entry);
         let arity = self.declare_inputs(std::slice::from_ref(term));
-        let code = self.statement(term, Use::Kept);
+        let code = lower(self);
         let proc = self.reserve("", term.span, Origin::Entry, arity);
         self.program.entries.push(proc);
         self.complete(proc, Body::Code(code));
-        self.keep_for_lints(Code::Entry(term));
     }
 
     fn procedure(&mut self, procedure: &'a ast::Procedure<'a>, proc: Proc) {
@@ -239,6 +316,16 @@ impl<'a, 'r> Lowerer<'a, 'r> {
         })
     }
 
+    /// Adds a rewrite procedure of the library that stands for a form.
+    fn reserve_derived(&mut self, name: &str, derived: Derived, arity: usize) -> Proc {
+        let proc = self.reserve(name, Span::NONE, Origin::Rewrite, arity);
+        let procedure = &mut self.program.procedures[proc];
+        procedure.is_library = true;
+        procedure.derived = Some(derived);
+        procedure.locals = std::iter::repeat_n(String::new(), arity).collect();
+        proc
+    }
+
     /// Gives a procedure its body, and the locals of the current unit.
     fn complete(&mut self, proc: Proc, body: Body) {
         let procedure = &mut self.program.procedures[proc];
@@ -268,12 +355,17 @@ impl<'a, 'r> Lowerer<'a, 'r> {
     fn keep_for_lints(&mut self, code: Code<'a>) {
         if !self.linker.is_in_library() {
             let variables = std::mem::take(&mut self.unit.variables);
-            self.lowered.push(lint::Unit { code, variables });
+            let held = std::mem::take(&mut self.unit.held);
+            self.lowered.push(lint::Unit {
+                code,
+                variables,
+                held,
+            });
         }
     }
 
     /// Adds the warnings that take the whole program to find, unless errors would push them out.
-    fn lint(&mut self, loaded: &Loaded<'a>, sources: &Sources) {
+    fn lint(&mut self, loaded: &Loaded<'a>) {
         if self.diagnostics.iter().any(Diagnostic::is_error) {
             return;
         }
@@ -281,7 +373,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
         let subject = lint::Subject {
             loaded,
             program: &self.program,
-            sources,
+            sources: self.sources,
             units: &self.lowered,
             sense_of: &|name| self.sense_of(name),
             is_session: self.session_variables.is_some(),
@@ -296,12 +388,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
 
     /// Reports a name that appears twice where each may appear once.
     fn repeated(&mut self, message: String, name: Name, first: Span, help: &str) {
-        self.report(
-            Diagnostic::error(message)
-                .at(name.span, "again here")
-                .also(first, "first here")
-                .help(help),
-        );
+        self.report(repeated(message, name.span, first, help));
     }
 }
 
@@ -310,6 +397,32 @@ const PLACEHOLDER: Kind = immediate(Value::ERROR);
 
 const fn immediate(value: Value) -> Kind {
     Kind::Literal(Ground::Immediate(value))
+}
+
+/// An expression that has no place in the text.
+fn made(kind: Kind) -> Expr {
+    Expr::new(kind, Span::NONE)
+}
+
+fn read(local: Local) -> Expr {
+    made(Kind::Local(local))
+}
+
+fn write(local: Local, value: Expr) -> Expr {
+    made(Kind::Assign(local, Box::new(value)))
+}
+
+fn sequence(statements: impl Into<Box<[Expr]>>) -> Expr {
+    made(Kind::Block(statements.into()))
+}
+
+/// The code of an entry that prints no result.
+fn without_result(statement: Expr) -> Expr {
+    let span = statement.span;
+    Expr::new(
+        Kind::Block([statement, made(immediate(Value::NOTHING))].into()),
+        span,
+    )
 }
 
 fn is_deeper_than(expr: &Expr, levels: usize) -> bool {

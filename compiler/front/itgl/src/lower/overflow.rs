@@ -68,6 +68,11 @@ fn exempt_bound_names(item: &Item, tally: &mut Tally<Name>) {
         {
             tally.exempt(name.text);
         }
+        if let Form::Procedure(parameters) = expr.form {
+            for name in parameters {
+                tally.exempt(name.text);
+            }
+        }
         for name in expr.assigned_names() {
             tally.exempt(name.text);
         }

@@ -117,14 +117,17 @@ impl<'a> Lowerer<'a, '_> {
         };
         match meaning {
             Meaning::Undeclared | Meaning::Declared | Meaning::Unknown => {}
-            _ if name.style == Style::Dotted => self.report(refusal("a library function")),
+            _ if self.modules.key(name).is_none() => self.report(refusal("a library function")),
             Meaning::Primitive(prim) => self.report(refusal("a library function").help(format!(
                 "for a symbol of your own, declare `constructor {name:#}/{};;`",
                 prim.arity()
             ))),
             Meaning::Procedure(_) | Meaning::Compiled { .. } => self.report(
                 refusal("defined")
-                    .also(self.table[name.text].span, "defined here")
+                    .also(
+                        self.entry_of(name).map_or(name.span, |it| it.span),
+                        "defined here",
+                    )
                     .help(USE_A_GUARD),
             ),
         }
@@ -142,6 +145,11 @@ impl<'a> Lowerer<'a, '_> {
                 ("a pattern cannot hold an ellipsis", "write out each child")
             }
             Form::Block | Form::If => ("a pattern cannot hold a statement", USE_A_GUARD),
+            Form::Field(_) => ("a pattern cannot hold a field", USE_A_GUARD),
+            Form::Global(_) => ("a pattern cannot hold a global", USE_A_GUARD),
+            Form::Procedure(_) => ("a pattern cannot hold a procedure", USE_A_GUARD),
+            Form::Call => ("a pattern cannot hold a call", USE_A_GUARD),
+            Form::Interpolation => ("a pattern cannot hold an f-string", USE_A_GUARD),
             _ => ("a pattern cannot hold an operator", USE_A_GUARD),
         };
         self.report(Diagnostic::error(message).at(pattern.span, "").help(help));

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::variables::Role;
 use super::{Lowerer, PLACEHOLDER};
-use crate::ast::{self, Direction, Form, Style};
+use crate::ast::{self, Form, Style};
 use crate::lint;
 
 /// What becomes of a statement's value.
@@ -25,10 +25,16 @@ impl<'a> Lowerer<'a, '_> {
         let kind = match statement.form {
             Form::Block => self.block(statement.parts, value),
             Form::If => self.conditional(statement, value),
-            Form::Assign => self.assignment(&statement.parts[0], &statement.parts[1]),
+            Form::Assign => self.assignment(statement, value),
             Form::While | Form::DoUntil => self.simple_loop(statement),
             Form::For(direction) => self.for_loop(statement, direction),
+            Form::ForEach => self.for_each(statement),
+            Form::Do => return self.statement(&statement.parts[0], Use::Dropped),
+            Form::Assert => self.assertion(statement),
             Form::Return | Form::Break => self.jump(statement),
+            // See `loops`.
+            Form::Continue => Kind::Break,
+            Form::Indices => unreachable!("the resolver leaves one index at a time"),
             Form::Integer(..)
             | Form::Float(_)
             | Form::String(_)
@@ -45,13 +51,19 @@ impl<'a> Lowerer<'a, '_> {
             | Form::Operator(_)
             | Form::And
             | Form::Or
+            | Form::Relation(_)
+            | Form::Field(_)
+            | Form::Global(_)
+            | Form::Procedure(_)
+            | Form::Call
+            | Form::Interpolation
+            | Form::Shown(_)
             | Form::Index => {
                 if value == Use::Dropped {
                     self.refuse_comparison(statement);
                 }
                 return self.expr(statement);
             }
-            _ => todo!("lowering of the new forms"),
         };
         Expr::new(kind, statement.span)
     }
@@ -59,9 +71,6 @@ impl<'a> Lowerer<'a, '_> {
     /// Lowers a block or `if` that is inside an expression.
     #[inline(never)]
     pub(super) fn scoped(&mut self, expr: &ast::Expr<'a>) -> Expr {
-        if self.unit.role == Role::Condition {
-            return self.refuse_in_condition(expr);
-        }
         // No jump may leave the expression, and its assignments are undone when it ends.
         let outer_expression = self.unit.expression.replace(expr.span);
         let outer_loops = mem::take(&mut self.unit.loops);
@@ -99,64 +108,10 @@ impl<'a> Lowerer<'a, '_> {
         Kind::If(Box::new([condition, then, otherwise]))
     }
 
-    /// `while` or `do … until`. The parts are lowered in the order of the text.
-    #[inline(never)]
-    fn simple_loop(&mut self, statement: &ast::Expr<'a>) -> Kind {
-        let first = &statement.parts[0];
-        let second = &statement.parts[1];
-        match statement.form {
-            Form::While => Kind::While(Box::new([self.expr(first), self.loop_body(second)])),
-            _ => Kind::DoUntil(Box::new([self.loop_body(first), self.expr(second)])),
-        }
-    }
-
-    fn loop_body(&mut self, body: &ast::Expr<'a>) -> Expr {
-        self.unit.loops += 1;
-        self.unit.all_loops += 1;
-        let body = self.statement(body, Use::Dropped);
-        self.unit.loops -= 1;
-        self.unit.all_loops -= 1;
-        body
-    }
-
-    #[inline(never)]
-    fn for_loop(&mut self, statement: &ast::Expr<'a>, direction: Direction) -> Kind {
-        let [variable, start, step @ .., limit, body] = statement.parts else {
-            unreachable!("a `for` has four or five parts")
-        };
-        if let [step] = step {
-            self.diagnostics
-                .extend(lint::negative_step(step, direction));
-        }
-        let header = statement.span.to(limit.span);
-        let (compare, advance) = match direction {
-            Direction::Up => (Prim::LessEqual, Prim::Add),
-            Direction::Down => (Prim::GreaterEqual, Prim::Subtract),
-        };
-        let counter = self.assigned(variable);
-        let with_counter = |prim, operand| {
-            let current = Expr::new(Kind::Local(counter), variable.span);
-            Expr::new(Kind::Prim(prim, Box::new([current, operand])), header)
-        };
-        let set_counter = |value| Expr::new(Kind::Assign(counter, Box::new(value)), header);
-        let start = set_counter(self.expr(start));
-        let step = match step {
-            [step] => self.expr(step),
-            _ => Expr::immediate(Value::int(1), header),
-        };
-        let test = with_counter(compare, self.expr(limit));
-        Kind::For(Box::new([
-            start,
-            test,
-            self.loop_body(body),
-            set_counter(with_counter(advance, step)),
-        ]))
-    }
-
     /// The local for a target that is being assigned. What is no variable, like `_`, gets a new
     /// one.
     #[inline(never)]
-    fn assigned(&mut self, variable: &ast::Expr<'a>) -> Local {
+    pub(super) fn assigned(&mut self, variable: &ast::Expr<'a>) -> Local {
         let local = match variable.form {
             Form::Name(name) if let Some(local) = self.unit.variable(name) => local,
             _ => self.unit.temporary(),
@@ -166,31 +121,49 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     #[inline(never)]
-    fn assignment(&mut self, left: &ast::Expr<'a>, value: &ast::Expr<'a>) -> Kind {
-        let value = self.expr(value);
+    fn assignment(&mut self, statement: &ast::Expr<'a>, result: Use) -> Kind {
+        let value = self.expr(&statement.parts[1]);
+        self.assign_all(&statement.parts[0], value, result)
+    }
+
+    /// Assigns to a target, or to a tuple of them.
+    pub(super) fn assign_all(&mut self, left: &ast::Expr<'a>, value: Expr, result: Use) -> Kind {
         if left.form == Form::Tuple {
-            self.multiple_assignment(left, value)
+            self.multiple_assignment(left, value, result)
         } else {
-            self.assign(left, value)
+            self.assign(left, value, result)
         }
     }
 
-    /// Assigns to one target: a variable `x`, or a child `x[i]`.
+    /// Assigns to one target: a variable `x`, or a child `x[i]` or `x.left`.
     #[inline(never)]
-    fn assign(&mut self, target: &ast::Expr<'a>, value: Expr) -> Kind {
-        let [node, index] = target.parts else {
-            return Kind::Assign(self.assigned(target), Box::new(value));
-        };
-        let operands = Box::new([self.expr(node), self.expr(index), value]);
-        if let (Form::Name(name), Kind::Literal(_)) = (&node.form, &operands[0].kind) {
+    pub(super) fn assign(&mut self, target: &ast::Expr<'a>, value: Expr, result: Use) -> Kind {
+        match (&target.form, target.parts) {
+            (Form::Global(name), _) => self.assign_global(name, value),
+            (Form::Field(name), _) => self.assign_field(name, target, value, result),
+            (_, [node, index]) => Kind::Store(Box::new([
+                self.replaced_node(node),
+                self.expr(index),
+                value,
+            ])),
+            // The resolver leaves a dotted name here only if it is in error.
+            (Form::Name(name), _) if name.style == Style::Dotted => self.expr(target).kind,
+            _ => Kind::Assign(self.assigned(target), Box::new(value)),
+        }
+    }
+
+    /// Lowers the node in which a child is to be replaced.
+    pub(super) fn replaced_node(&mut self, node: &ast::Expr<'a>) -> Expr {
+        let lowered = self.expr(node);
+        if let (Form::Name(name), Kind::Literal(_)) = (&node.form, &lowered.kind) {
             self.diagnostics.push(lint::replacement_in_constant(name));
         }
-        Kind::Store(operands)
+        lowered
     }
 
     /// `(x, y) ← t`, which is `whole ← t; x ← whole[1]; y ← whole[2]`.
     #[inline(never)]
-    fn multiple_assignment(&mut self, left: &ast::Expr<'a>, value: Expr) -> Kind {
+    fn multiple_assignment(&mut self, left: &ast::Expr<'a>, value: Expr, result: Use) -> Kind {
         self.require_distinct(left.parts);
         let whole = self.assigned(left);
         let mut statements = vec![Expr::new(Kind::Assign(whole, Box::new(value)), left.span)];
@@ -198,7 +171,7 @@ impl<'a> Lowerer<'a, '_> {
             if matches!(target.form, Form::Name(name) if name.style == Style::Wildcard) {
                 continue;
             }
-            let assignment = self.assign(target, child(position, whole, target.span));
+            let assignment = self.assign(target, child(position, whole, target.span), result);
             statements.push(Expr::new(assignment, target.span));
         }
         Kind::Block(statements.into())
@@ -208,7 +181,7 @@ impl<'a> Lowerer<'a, '_> {
     fn require_distinct(&mut self, targets: &[ast::Expr<'a>]) {
         let mut seen = FxHashMap::default();
         for target in targets {
-            if let Form::Name(name) = target.form
+            if let Form::Name(name) | Form::Global(name) = target.form
                 && name.style != Style::Wildcard
                 && let Some(first) = seen.insert(name.text, name.span)
             {
@@ -228,7 +201,7 @@ impl<'a> Lowerer<'a, '_> {
     fn jump(&mut self, statement: &ast::Expr<'a>) -> Kind {
         let value = statement.parts.first().map(|value| self.expr(value));
         match statement.form {
-            Form::Break if self.unit.loops > 0 => Kind::Break,
+            Form::Break if self.unit.loops > 0 => self.leave_loop(statement.span),
             Form::Return if self.unit.role == Role::Procedure && self.unit.expression.is_none() => {
                 let undefined = || Expr::immediate(Value::UNDEFINED, statement.span);
                 Kind::Return(Box::new(value.unwrap_or_else(undefined)))

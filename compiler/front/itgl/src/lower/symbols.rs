@@ -5,12 +5,11 @@
 //! are entered during lowering, for until then a bare name may be a variable.
 
 use itgl_program::{Origin, Proc};
-use itgl_runtime::{Notation, Prim, Shape, Symbol, Symbols, Value};
-use itgl_source::{Brief, Diagnostic, Span, arguments, closest};
+use itgl_runtime::{Prim, Shape, Symbol, Symbols, hidden};
+use itgl_source::{Diagnostic, Span, arguments};
 
 use super::Lowerer;
-use crate::ast::{Constructor, Expr, Form, Item, ItemKind, Name, Rule, Style};
-use crate::library::Library;
+use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::lint::Sense;
 
 /// What a function symbol stands for.
@@ -70,7 +69,18 @@ pub fn primitive(name: Name) -> Option<Prim> {
 impl<'a> Lowerer<'a, '_> {
     /// Fills the table, and gives what each item defines.
     pub(super) fn find_symbols(&mut self, items: &[Item<'a>]) -> Vec<Option<Meaning>> {
-        let meanings = items.iter().map(|item| self.define(item)).collect();
+        let mut meanings = Vec::new();
+        let mut constructors = Vec::new();
+        for item in items {
+            meanings.push(self.define(item));
+            if let ItemKind::Constructors(declared) = item.kind {
+                for &it in declared {
+                    self.enter(it.name, Meaning::Declared, Some(it.arity as usize));
+                    constructors.push((self.intern(it.name, Shape::Fixed(it.arity)), it));
+                }
+            }
+        }
+        self.declare_fields(&constructors);
         for item in items {
             let ItemKind::Rewrite(_, rules) = item.kind else {
                 item.walk(&mut |expr| self.note_application(expr));
@@ -98,20 +108,14 @@ impl<'a> Lowerer<'a, '_> {
             ItemKind::Procedure(it) => (it.name, Origin::Imperative, Some(it.parameters.len())),
             ItemKind::Compiled(it) => (it.name, Origin::Compiled, Some(it.parameters.len())),
             ItemKind::Rewrite(name, rules) => (name, Origin::Rewrite, arity_of_rules(name, rules)),
-            ItemKind::Constructors(declared) => {
-                for &Constructor { name, arity, .. } in declared {
-                    self.enter(name, Meaning::Declared, Some(arity as usize));
-                    self.intern(name, Shape::Fixed(arity));
-                }
-                return None;
-            }
             ItemKind::Broken(names) => {
                 for &name in names {
                     self.enter(name, Meaning::Unknown, None);
                 }
                 return None;
             }
-            ItemKind::Entry(_)
+            ItemKind::Constructors(_)
+            | ItemKind::Entry(_)
             | ItemKind::Cache(_)
             | ItemKind::Import(..)
             | ItemKind::Global(..)
@@ -119,7 +123,15 @@ impl<'a> Lowerer<'a, '_> {
                 return None;
             }
         };
-        let qualified = self.linker.qualify(name);
+        let qualified = self.linker.procedure_name(name);
+        let Some(key) = self.modules.key(name) else {
+            // Only the library can define a dotted name, and a call may have reserved it already.
+            let proc = self.library_procedure(name.text)?;
+            self.program.procedures[proc].name = qualified?;
+            self.program.procedures[proc].span = name.span;
+            return Some(Meaning::Procedure(proc));
+        };
+        let qualified = qualified.unwrap_or_else(|| self.modules.full_name(key).into());
         let mut reserve = |origin| self.reserve(&qualified, name.span, origin, arity.unwrap_or(0));
         let meaning = match origin {
             Origin::Compiled => Meaning::Compiled {
@@ -134,18 +146,16 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Enters a definition or a declaration, and refuses it if it conflicts with an earlier one.
     fn enter(&mut self, name: Name<'a>, meaning: Meaning, arity: Option<usize>) {
-        // Only the library can define a dotted name, and every file sees it.
-        let table = match name.style {
-            Style::Dotted => &mut self.linker.functions,
-            _ => &mut self.table,
+        let Some(key) = self.modules.key(name) else {
+            return;
         };
-        let Some(first) = table.get_mut(name.text) else {
+        let Some(first) = self.table.get_mut(&key) else {
             let entry = Entry {
                 meaning,
                 arity,
                 span: name.span,
             };
-            table.insert(name.text, entry);
+            self.table.insert(key, entry);
             return;
         };
         let (message, help) = match (first.meaning, meaning) {
@@ -172,35 +182,36 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Enters the symbol of an expression, if this is the first use that tells its arity.
     pub(super) fn note_application(&mut self, expr: &Expr<'a>) {
-        match expr.form {
-            Form::Name(name) | Form::Apply(name) | Form::Fill(name)
-                if name.style == Style::Dotted =>
-            {
-                self.linker.mentioned.insert(name.text);
-            }
-            Form::Apply(name) => {
-                let count = expr.parts.len();
-                let first_use = || match primitive(name) {
-                    Some(prim) => Entry::primitive(prim, name.span),
-                    None => Entry::undeclared(count, name.span),
-                };
-                let entry = self.table.entry(name.text).or_insert_with(first_use);
-                entry.arity.get_or_insert(count);
-            }
-            // These have no list of arguments to count, so only a primitive's arity is known.
-            Form::Fill(name) | Form::Top(name, None) if name.style != Style::Dotted => {
-                if let Some(prim) = primitive(name) {
-                    let entry = Entry::primitive(prim, name.span);
-                    self.table.entry(name.text).or_insert(entry);
-                }
-            }
-            _ => {}
+        let (Form::Apply(name) | Form::Fill(name) | Form::Top(name, None)) = expr.form else {
+            return;
+        };
+        let Some(key) = self.modules.key(name) else {
+            return;
+        };
+        if let Form::Apply(_) = expr.form {
+            let count = expr.parts.len();
+            let first_use = || match primitive(name) {
+                Some(prim) => Entry::primitive(prim, name.span),
+                None => Entry::undeclared(count, name.span),
+            };
+            let entry = self.table.entry(key).or_insert_with(first_use);
+            entry.arity.get_or_insert(count);
+        } else if let Some(prim) = primitive(name) {
+            // The others have no list of arguments to count, so only a primitive's arity is known.
+            self.table
+                .entry(key)
+                .or_insert(Entry::primitive(prim, name.span));
         }
     }
 
+    /// What the table has for a name, which is nothing for the library's dotted ones.
+    pub(super) fn entry_of(&self, name: Name<'a>) -> Option<Entry> {
+        self.table.get(&self.modules.key(name)?).copied()
+    }
+
     /// Whether a bare name is defined or declared with arity 0, or may have been meant to be.
-    pub(super) fn is_nullary(&self, name: &str) -> bool {
-        let Some(entry) = self.table.get(name) else {
+    pub(super) fn is_nullary(&self, name: Name<'a>) -> bool {
+        let Some(entry) = self.entry_of(name) else {
             return false;
         };
         match entry.meaning {
@@ -212,91 +223,78 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// The library function with a dotted name, whether it is a primitive or written in ITGL.
-    fn dotted_entry(&self, name: Name) -> Option<Entry> {
+    /// The primitive that a name stands for when nothing hides it, in the code being lowered.
+    fn primitive(&self, name: Name) -> Option<Prim> {
         match primitive(name) {
-            Some(prim) => Some(Entry::primitive(prim, Span::NONE)),
-            None => self.linker.functions.get(name.text).copied(),
+            None if self.linker.is_in_library() => Prim::named_in_library(name.text),
+            prim => prim,
         }
+    }
+
+    /// The library function with a dotted name, whether it is a primitive or written in ITGL.
+    fn library_entry(&mut self, name: Name) -> Option<Entry> {
+        if let Some(prim) = self.primitive(name) {
+            return Some(Entry::primitive(prim, Span::NONE));
+        }
+        let (name, arity) = self.library.arity(name.text, self.linker.is_in_library())?;
+        Some(Entry {
+            meaning: Meaning::Procedure(self.library_procedure(name)?),
+            arity: Some(arity),
+            span: Span::NONE,
+        })
     }
 
     /// What a symbol of an accepted program stands for.
-    pub(super) fn sense_of(&self, name: Name) -> Sense {
-        let entry = match name.style {
-            Style::Dotted => self.dotted_entry(name),
-            _ => self.table.get(name.text).copied(),
+    pub(super) fn sense_of(&self, name: Name<'a>) -> Sense {
+        let meaning = match self.entry_of(name) {
+            Some(entry) => entry.meaning,
+            None if name.style != Style::Dotted => Meaning::Unknown,
+            None if let Some(prim) = primitive(name) => Meaning::Primitive(prim),
+            None if let Some(&proc) = self.linker.functions.get(name.text) => {
+                Meaning::Procedure(proc)
+            }
+            None => Meaning::Unknown,
         };
-        match entry.map(|entry| entry.meaning) {
-            Some(Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. }) => {
+        match meaning {
+            Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. } => {
                 Sense::Procedure(proc)
             }
-            Some(Meaning::Primitive(prim)) => Sense::Primitive(prim),
-            Some(Meaning::Declared) => Sense::Declared,
-            Some(Meaning::Undeclared) => Sense::Undeclared,
-            Some(Meaning::Unknown) | None => Sense::Nothing,
+            Meaning::Primitive(prim) => Sense::Primitive(prim),
+            Meaning::Declared => Sense::Declared,
+            Meaning::Undeclared => Sense::Undeclared,
+            Meaning::Unknown => Sense::Nothing,
         }
-    }
-
-    /// The refusal of `A.length` or `t.left`, where a variable is before the dot. It `is_bare` if
-    /// no arguments follow.
-    #[inline(never)]
-    pub(super) fn field_of_variable(&self, name: Name, is_bare: bool) -> Option<Diagnostic> {
-        if name.style != Style::Dotted || self.dotted_entry(name).is_some() {
-            return None;
-        }
-        let (variable, field) = name.text.split_once('.')?;
-        // A dotted name is no mention of `A`, so an input `A` is not among the variables.
-        let is_capital = variable.len() == 1 && variable.starts_with(char::is_uppercase);
-        if !is_capital && !self.unit.variables.contains_key(variable) {
-            return None;
-        }
-        let message = format!("`{name}` means nothing: a node has no fields or methods");
-        let error = Diagnostic::error(message).at(name.span, "");
-        if !matches!(field, "length" | "len" | "size") {
-            let help = "a child is `t[i]`, counted from 1, and a call is `f(t)`";
-            return Some(
-                error
-                    .note("dotted names are reserved for the library")
-                    .help(help),
-            );
-        }
-        let error = error.help(format!(
-            "the length of an array is `arity({0})`, and that of a string `string.length({0})`",
-            Brief(variable)
-        ));
-        if !is_bare {
-            return Some(error);
-        }
-        Some(error.replace(name.span, &format!("arity({variable})")))
     }
 
     /// The arity of a symbol, if the program or the library gives it one.
-    pub(super) fn known_arity(&self, name: Name) -> Option<usize> {
-        if name.style == Style::Dotted {
-            return self.dotted_entry(name)?.arity;
-        }
-        match self.table.get(name.text) {
+    pub(super) fn known_arity(&self, name: Name<'a>) -> Option<usize> {
+        match self.entry_of(name) {
             // Any arity will do for a symbol whose error has been reported.
             Some(entry) if entry.meaning == Meaning::Unknown => Some(0),
             Some(entry) => entry.arity,
-            None => primitive(name).map(Prim::arity),
+            None if let Some(prim) = self.primitive(name) => Some(prim.arity()),
+            None if name.style == Style::Dotted => {
+                let (_, arity) = self.library.arity(name.text, self.linker.is_in_library())?;
+                Some(arity)
+            }
+            None => Some(self.hidden_constructor(name)?.fields.len()),
         }
     }
 
     /// What a symbol stands for when it has `count` arguments. Any other arity is refused.
     #[inline(never)]
     pub(super) fn resolve(&mut self, name: Name<'a>, count: usize) -> Meaning {
-        let entry = if name.style != Style::Dotted {
+        let entry = if let Some(key) = self.modules.key(name) {
             let first_use = Entry::undeclared(count, name.span);
-            *self.table.entry(name.text).or_insert(first_use)
-        } else if let Some(entry) = self.dotted_entry(name) {
+            *self.table.entry(key).or_insert(first_use)
+        } else if let Some(entry) = self.library_entry(name) {
             entry
         } else {
-            let error = self.field_of_variable(name, false);
-            self.report(error.unwrap_or_else(|| unknown_library_name(name, self.library)));
+            self.refuse_dotted(name);
             return Meaning::Unknown;
         };
-        match entry.arity {
+        let arity = self.hidden_constructor(name).map(|it| it.fields.len());
+        match arity.or(entry.arity) {
             Some(arity) if arity != count && entry.meaning != Meaning::Unknown => {
                 self.report(wrong_arity(name, count, arity, entry));
                 Meaning::Unknown
@@ -305,21 +303,43 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// The value of `@f` or `@f[n]`.
-    pub(super) fn top(&mut self, name: Name<'a>, size: Option<u32>) -> Value {
-        if let Some(arity) = size {
-            return Value::top(self.intern(name, Shape::Sized), arity);
+    /// The constructor of an opaque value, if the library is being lowered and this is its name.
+    fn hidden_constructor(&self, name: Name) -> Option<&'static hidden::Constructor> {
+        if !self.linker.is_in_library() || name.style != Style::Plain {
+            return None;
         }
-        let arity = self.known_arity(name).unwrap_or(0) as u32;
-        Value::top(self.intern(name, Shape::Fixed(arity)), arity)
+        hidden::OPAQUE.iter().find(|it| it.name == name.text)
     }
 
     /// The run-time symbol for a name.
     #[inline(never)]
     pub(super) fn intern(&mut self, name: Name<'a>, shape: Shape) -> Symbol {
-        let qualified = self.linker.qualify(name);
-        let Some(symbol) = self.program.symbols.intern(&qualified, shape) else {
-            self.report(table_is_full(name.span));
+        let Some(qualified) = self.linker.symbol_name(name) else {
+            let full = match self.modules.key(name) {
+                Some(key) if shape != Shape::Sized => self.modules.full_name(key),
+                _ => name.text,
+            };
+            return self.symbol(full, shape, name.span);
+        };
+        match self.hidden_constructor(name) {
+            Some(constructor) => constructor.symbol,
+            None if name.text == hidden::SLOTS && shape == Shape::Sized => Symbol::SLOTS,
+            None => self.symbol(&qualified, shape, name.span),
+        }
+    }
+
+    /// A symbol that no program can spell.
+    pub(super) fn hidden_symbol(&mut self, name: &str, arity: usize, span: Span) -> Symbol {
+        self.symbol(
+            &format!("{}{name}", hidden::MARK),
+            Shape::Fixed(arity as u32),
+            span,
+        )
+    }
+
+    fn symbol(&mut self, name: &str, shape: Shape, span: Span) -> Symbol {
+        let Some(symbol) = self.program.symbols.intern(name, shape) else {
+            self.report(table_is_full(span));
             return Symbol::ERROR;
         };
         symbol
@@ -349,7 +369,8 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
     let of_program = || refusal(format!("`{name}` takes {wanted}"));
     let error = match entry.meaning {
         // A dotted name can mean nothing else, so there is no advice to give.
-        _ if name.style == Style::Dotted => return of_library(),
+        _ if entry.span == Span::NONE => return of_library(),
+        _ if name.style == Style::Dotted => return of_program().also(entry.span, "defined here"),
         Meaning::Primitive(Prim::Print) if count > 1 => {
             return of_library().help("print several values as a tuple: `print((x, y))`");
         }
@@ -378,42 +399,6 @@ fn wrong_arity(name: Name, count: usize, arity: usize, entry: Entry) -> Diagnost
         _ => return error,
     };
     error.help(help)
-}
-
-fn unknown_library_name(name: Name, library: &Library) -> Diagnostic {
-    let names: Vec<&str> = Prim::ALL
-        .iter()
-        .filter(|prim| prim.notation() == Notation::Library)
-        .map(|prim| prim.name())
-        .chain(library.functions().iter().map(|function| function.name))
-        .collect();
-    let (family, member) = name.text.split_once('.').unwrap_or_default();
-    let prefix = format!("{family}.");
-    let relatives: Vec<&str> = names
-        .iter()
-        .copied()
-        .filter(|other| other.starts_with(&prefix))
-        .collect();
-    // As in `math.sqrt`: the family exists, but this function has a bare name.
-    let near = if !relatives.is_empty() && names.contains(&member) {
-        Some(member)
-    } else {
-        closest(name.text, names)
-    };
-    let help = match near {
-        Some(near) => format!("did you mean `{near}`?"),
-        None if relatives.is_empty() => {
-            "dotted names are reserved for the library; a child is `t[i]`".into()
-        }
-        None => format!("there are `{}`", relatives.join("`, `")),
-    };
-    let error = Diagnostic::error(format!("the library has no `{name}`"))
-        .at(name.span, "")
-        .help(help);
-    match near {
-        Some(near) => error.replace(name.span, near),
-        None => error,
-    }
 }
 
 #[cfg(test)]

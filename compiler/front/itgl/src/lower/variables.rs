@@ -7,7 +7,7 @@
 
 use itgl_program::Local;
 use itgl_source::{Diagnostic, Span, closest};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
 use crate::ast::{Expr, Form, Name, Rule, Style};
@@ -42,6 +42,10 @@ pub struct Unit<'a> {
     /// The variables assigned in that expression so far, apart from those that an inner one
     /// restores.
     pub assigned: Vec<Local>,
+    /// The variable that a `break` sets, if the innermost loop has a `continue` too.
+    pub leave: Option<Local>,
+    /// The variables that its procedure expressions hold, each as it is first mentioned in one.
+    pub held: Vec<Name<'a>>,
 }
 
 impl<'a> Unit<'a> {
@@ -54,19 +58,32 @@ impl<'a> Unit<'a> {
             loops: 0,
             all_loops: 0,
             assigned: Vec::new(),
+            leave: None,
+            held: Vec::new(),
         }
     }
 
     /// A new local that no name refers to.
     pub fn temporary(&mut self) -> Local {
-        self.locals.push(String::new());
+        self.local(String::new())
+    }
+
+    /// The same, for one that is about to be assigned.
+    pub fn assigned_temporary(&mut self) -> Local {
+        let local = self.temporary();
+        self.assigned.push(local);
+        local
+    }
+
+    /// A new local that has a name only to be shown by.
+    pub fn local(&mut self, name: String) -> Local {
+        self.locals.push(name);
         Local::from_u32(self.locals.len() as u32 - 1)
     }
 
     fn add(&mut self, name: Name<'a>) {
-        let local = Local::from_u32(self.locals.len() as u32);
+        let local = self.local(name.text.into());
         self.variables.insert(name.text, (local, name.span));
-        self.locals.push(name.text.into());
     }
 
     /// The variable that a mention stands for, if it is one.
@@ -87,7 +104,8 @@ struct Usage<'a> {
     first: Name<'a>,
     /// Whether the first mention, in the order of evaluation, reads it.
     is_read_first: bool,
-    is_assigned: bool,
+    /// Its first assignment.
+    assignment: Option<Span>,
     is_marked: bool,
 }
 
@@ -119,7 +137,8 @@ impl<'a> Survey<'a> {
     fn visit(&mut self, expr: &Expr<'a>) {
         match expr.form {
             Form::Name(name) => self.mention(name, false),
-            Form::Assign | Form::For(_) => {
+            Form::Procedure(parameters) => self.visit_procedure(parameters, &expr.parts[0]),
+            Form::Assign | Form::For(_) | Form::ForEach => {
                 // The value comes before the target, so `x ← x + 1` reads `x` first.
                 self.visit(&expr.parts[1]);
                 for target in expr.parts[0].targets() {
@@ -131,6 +150,38 @@ impl<'a> Survey<'a> {
                 self.visit_all(&expr.parts[2..]);
             }
             _ => self.visit_all(expr.parts),
+        }
+    }
+
+    /// The names in the block of a procedure expression, apart from its parameters.
+    fn of_procedure(parameters: &[Name], body: &Expr<'a>) -> Vec<Usage<'a>> {
+        let mut survey = Survey::default();
+        survey.visit(body);
+        let parameters: FxHashSet<&str> = parameters.iter().map(|name| name.text).collect();
+        survey
+            .usages
+            .retain(|usage| !parameters.contains(usage.first.text));
+        survey.usages
+    }
+
+    /// What a procedure expression only reads belongs to the unit around it.
+    #[inline(never)]
+    fn visit_procedure(&mut self, parameters: &[Name], body: &Expr<'a>) {
+        for usage in Survey::of_procedure(parameters, body) {
+            if usage.assignment.is_none() {
+                let style = if usage.is_marked {
+                    Style::Marked
+                } else {
+                    Style::Plain
+                };
+                self.mention(
+                    Name {
+                        style,
+                        ..usage.first
+                    },
+                    false,
+                );
+            }
         }
     }
 
@@ -149,12 +200,14 @@ impl<'a> Survey<'a> {
             self.usages.push(Usage {
                 first: name,
                 is_read_first: !assigns,
-                is_assigned: false,
+                assignment: None,
                 is_marked: false,
             });
             self.usages.len() - 1
         });
-        self.usages[index].is_assigned |= assigns;
+        if assigns {
+            self.usages[index].assignment.get_or_insert(name.span);
+        }
         self.usages[index].is_marked |= name.style == Style::Marked;
     }
 }
@@ -183,6 +236,39 @@ impl<'a> Lowerer<'a, '_> {
         for usage in self.declare(self.survey(code)) {
             self.report(usage.never_assigned("assign it or make it a parameter"));
         }
+    }
+
+    /// Declares the variables of a procedure expression: those that it holds, which it gives, its
+    /// parameters, and then its own.
+    pub(super) fn declare_anonymous(
+        &mut self,
+        parameters: &[Name<'a>],
+        body: &Expr<'a>,
+    ) -> Vec<Name<'a>> {
+        let mut held = Vec::new();
+        let mut own = Vec::new();
+        for usage in Survey::of_procedure(parameters, body) {
+            let name = usage.first;
+            let mut around = self.enclosing.iter().rev();
+            let outer = around.find_map(|unit| unit.variables.get(name.text));
+            match (usage.assignment, outer) {
+                (None, None) => {}
+                (None, Some(_)) => held.push(name),
+                (Some(_), None) => own.push(name),
+                (Some(assignment), Some(&(_, outer))) => {
+                    self.report(assignment_to_held(name, assignment, outer));
+                    own.push(name);
+                }
+            }
+        }
+        for &name in &held {
+            self.unit.add(name);
+        }
+        self.declare_parameters(parameters);
+        for name in own {
+            self.unit.add(name);
+        }
+        held
     }
 
     /// Declares the variables of an entry term, its inputs first, and gives the number of those.
@@ -269,10 +355,10 @@ impl<'a> Lowerer<'a, '_> {
     /// An assignment or a `?` decides it. Failing that a definition does, and then the name's
     /// shape.
     fn is_variable(&self, usage: &Usage) -> bool {
-        if usage.is_assigned || usage.is_marked {
+        if usage.assignment.is_some() || usage.is_marked {
             return true;
         }
-        has_variable_shape(usage.first.text) && !self.is_nullary(usage.first.text)
+        has_variable_shape(usage.first.text) && !self.is_nullary(usage.first)
     }
 
     /// Gives each variable a local, and returns those that are never assigned.
@@ -280,7 +366,19 @@ impl<'a> Lowerer<'a, '_> {
         for usage in &usages {
             self.unit.add(usage.first);
         }
-        usages.retain(|usage| !usage.is_assigned);
+        usages.retain(|usage| usage.assignment.is_none());
         usages
     }
+}
+
+fn assignment_to_held(name: Name, assignment: Span, outer: Span) -> Diagnostic {
+    let message = format!("a procedure expression cannot assign `{name}`, a variable around it");
+    Diagnostic::error(message)
+        .at(assignment, "")
+        .also(outer, "the variable")
+        .note("it holds only the value that the variable has when the procedure is made")
+        .help(format!(
+            "choose another name, or share a node or a `global`: `{name} <- [0]` outside, \
+             and `{name}[1] <- …` here"
+        ))
 }

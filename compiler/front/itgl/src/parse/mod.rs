@@ -320,7 +320,12 @@ impl<'a, 't> Parser<'a, 't> {
 
     fn node_at(&mut self, form: Form<'a>, parts: &[Expr<'a>], span: Span) -> Parsed<Expr<'a>> {
         // A chain like `a + b + c` is read in a loop, so `depth` does not bound the tree's height.
-        let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
+        let levels = match form {
+            // Each of these stands for such a chain.
+            Form::Indices | Form::Interpolation => parts.len().max(1) as u32,
+            _ => 1,
+        };
+        let height = levels + parts.iter().map(|part| part.height).max().unwrap_or(0);
         if height as usize > MAX_NESTING {
             return Err(self.report_depth(span));
         }
