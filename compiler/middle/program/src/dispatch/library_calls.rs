@@ -7,7 +7,7 @@
 //! a list that holds one, is no fault.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use itgl_runtime::Value;
+use itgl_runtime::{Prim, Value};
 use itgl_source::Span;
 
 use crate::{Body, Expr, Kind, Proc, Procedure, Program};
@@ -37,16 +37,29 @@ pub fn report_at_calls(program: &mut Program) {
                 && let Some(model) = &reporting[*callee]
             {
                 *callee = Proc::new(first_copy + copies.len());
-                copies.push(Procedure {
-                    span: expr.span,
-                    ..model.clone()
-                });
+                copies.push(placed_at(expr.span, model));
             }
         });
     }
     for copy in copies {
         program.procedures.push(copy);
     }
+}
+
+fn placed_at(call: Span, model: &Procedure) -> Procedure {
+    let mut copy = model.clone();
+    copy.span = call;
+    copy.walk_up(&mut |expr| {
+        if reads_input(expr) {
+            expr.span = call;
+        }
+    });
+    copy
+}
+
+/// Input that cannot be read stops the run, and the message says where.
+fn reads_input(expr: &Expr) -> bool {
+    matches!(expr.kind, Kind::Prim(Prim::ReadAll | Prim::ReadLine, _))
 }
 
 /// `None` if a procedure cannot fail.
@@ -56,7 +69,7 @@ fn with_failures_stuck(procedure: &Procedure) -> Option<Procedure> {
         // Rules are stuck already where none fits.
         return Some(copy);
     };
-    let mut can_fail = stick(code);
+    let mut can_fail = stick(code) || code.any(&mut reads_input);
     code.walk_up(&mut |expr| {
         if let Kind::Return(result) = &mut expr.kind {
             can_fail |= stick(result);

@@ -74,7 +74,8 @@ pub fn dispatch(program: &mut Program, options: &Options) -> Vec<ResolvedField> 
     }
     program.access = None;
     program.walk_up(&mut spell_out_plain_test);
-    if options.warns || options.strictness != Strictness::Lenient {
+    // A host is told of no fault.
+    if options.exports.is_empty() || options.warns || options.strictness != Strictness::Lenient {
         library_calls::report_at_calls(program);
     }
 

@@ -211,6 +211,14 @@ fn select(f: &Function, condition: Val, yes: Val, no: Val) -> Option<Val> {
     if yes == no {
         return Some(no);
     }
+    // A test of whether a boolean is `true` or `false` comes to this.
+    if f.op(no) == Op::Select
+        && f.op(f.arg(no, 0)) == Op::Not
+        && f.arg(f.arg(no, 0), 0) == condition
+        && f.arg(no, 1) == yes
+    {
+        return Some(yes);
+    }
     // If-conversion leaves `select(c, x + select(c, y, 0), x)`, in which the sum is already `x`
     // when it is not chosen. `unchosen` is the operand that the inner select then gives.
     let adds_zero_to = |sum: Val, other: Val, unchosen: usize| {

@@ -226,6 +226,11 @@ impl Numbering<'_> {
             Op::Not => self.learn(f, f.arg(condition, 0), !holds),
             _ => {}
         }
+        // Its opposite may have been worked out before it was tested.
+        if let Some(opposite) = self.available.get(&Key::new(Op::Not, &[condition], 0)) {
+            let truth = f.truth(!holds);
+            self.refine(f, opposite, truth);
+        }
     }
 
     fn refine(&mut self, f: &Function, val: Val, better: Val) {
