@@ -34,7 +34,7 @@ use itgl_program::Program;
 use itgl_source::{Diagnostic, FileId, Files, Sources};
 
 pub use lint::covering_rules;
-pub use parse::{parse, parse_policy};
+pub use parse::{parse, parse_assertion, parse_policy};
 pub use report::arrange;
 pub use session::{Session, is_unfinished};
 pub use spelling::has_variable_shape;
