@@ -194,6 +194,7 @@ fn optimise_with_flow(program: &mut Program, facts: &mut Facts, options: &Option
         passes::recursion_acceleration::run(program, facts);
         // This must see arrays as they were written, before any is packed or made static.
         passes::code_points::run(program);
+        passes::vacancies::run(program, &facts.flow);
         passes::packed_arrays::run(program, facts);
     }
 

@@ -16,9 +16,11 @@
 //! every child passes a check on its way in, so only arrays that
 //! [are made and changed in these two forms](Flow::is_only_filled) have invariants.
 
+use itgl_runtime::Symbol;
 use itgl_runtime::invariant::{Invariant, PLAIN_FLOATS, SLOTS};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::vacancies;
 use crate::{Expr, Flow, Kind, Kinds, Program, Region};
 
 /// The speculative invariants about arrays, by the region of their children.
@@ -63,17 +65,31 @@ fn choose(program: &Program, flow: &Flow) -> Invariants {
     // Each invariant takes a slot in the runtime's state. The first is kept for the one about
     // unboxed floats. Once the slots run out, arrays go without.
     let mut free_slots = PLAIN_FLOATS + 1..SLOTS as u8;
+    let mut seen = FxHashSet::default();
+    // An invariant about the children would not outlast the first vacant place.
+    let mut with_vacancies = FxHashSet::default();
+    for procedure in program.procedures.values() {
+        if procedure.is_library {
+            procedure.walk(&mut |expr| with_vacancies.extend(vacancies::vacated(expr, flow)));
+        }
+    }
     program.walk(&mut |expr| {
         let Kind::Fill(symbol, _) = expr.kind else {
             return;
         };
         // The children of `f[n](t ...)` are all one field, so the first stands for them all.
         let region = flow.field_region(expr.cell, symbol, 0);
-        if !flow.is_only_filled(expr.cell) || invariants.lengths.contains_key(&region) {
+        if !flow.is_only_filled(expr.cell) || !seen.insert(region) {
             return;
         }
-        if let Some(slot) = free_slots.next() {
+        // A collection starts small, so its least length says nothing.
+        if symbol != Symbol::SLOTS
+            && let Some(slot) = free_slots.next()
+        {
             invariants.lengths.insert(region, Invariant::Length(slot));
+        }
+        if with_vacancies.contains(&region) {
+            return;
         }
         // Any `x[i]` may be `error`, any variable unassigned and any array empty, so the analysis
         // can seldom rule these kinds out. They seldom occur, and one that does only invalidates.

@@ -24,4 +24,5 @@ pub mod static_terms;
 pub mod unassigned_reads;
 pub mod unboxed_arguments;
 pub mod unboxed_fields;
+pub mod vacancies;
 pub mod variable_splitting;

@@ -26,7 +26,7 @@
 //! does move arithmetic above a branch, but discards the value unless its arm is chosen.
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Element, Interval};
+use itgl_program::{Element, Interval, Kinds};
 use itgl_runtime::layout::MAX_ARITY;
 
 use crate::analysis::{Cfg, Scoped, Visit};
@@ -181,6 +181,15 @@ impl Ranges {
 
     /// Works out the interval of an instruction's value, and learns from it if it is a guard.
     fn define(&mut self, f: &Function, val: Val) {
+        // So `x[bit.and(i, arity(x) - 1) + 1]`, the place in a ring or a hash table, is in bounds.
+        if f.op(val) == Op::Int(IntOp::And) {
+            for mask in [f.arg(val, 0), f.arg(val, 1)] {
+                if !f.op(mask).is_constant() && self.get(f, mask).is_within(Interval::NATURAL) {
+                    let (bases, gap) = between_bases(f, val, 0, mask);
+                    self.differences.insert(bases, gap);
+                }
+            }
+        }
         let operand = |index| self.get(f, f.arg(val, index));
         let interval = match f.op(val) {
             Op::Int(op) | Op::Checked(op) => {
@@ -191,6 +200,12 @@ impl Ranges {
             }
             Op::Select if f.ty(val) == Type::Int => operand(1).join(operand(2)),
             Op::Cast | Op::AsInt | Op::InRow(_) => operand(0),
+            // Of pointers, only a box has no children.
+            Op::Arity
+                if f.ty(f.arg(val, 0)) == Type::Node && !f.may_be(f.arg(val, 0), Kinds::BOXED) =>
+            {
+                Interval::between(1, MAX_ARITY as i128)
+            }
             Op::Arity | Op::Length => Interval::between(0, MAX_ARITY as i128),
             Op::Count(_) => Interval::between(0, u32::MAX.into()),
             Op::InBounds { .. } => {

@@ -15,7 +15,7 @@ mod outside;
 mod primitives;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use itgl_runtime::{Data, Datum, Gives, Ground, Policy, Prim, Symbol, Symbols, View};
+use itgl_runtime::{Data, Datum, Gives, Ground, Policy, Prim, Symbol, Symbols, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Classes, Field};
@@ -235,6 +235,10 @@ impl Collector<'_> {
         match literal {
             Ground::Immediate(value) if let Some(n) = value.as_int() => {
                 self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(n.into()));
+            }
+            // A later pass may put 0 in its place.
+            Ground::Immediate(Value::UNDEFINED) if !self.expects_bottoms => {
+                self.graph.ranges[to] = self.graph.ranges[to].join(Interval::only(0));
             }
             Ground::Immediate(value) if kinds == Kinds::CONSTANT => {
                 if let View::Constant(symbol) = value.view_immediate() {
