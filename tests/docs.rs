@@ -11,6 +11,7 @@
 //! ```
 //!
 //! A block in any other language is left alone, and one without a language fails the test.
+//! The library's page must also list every function of the library.
 
 use std::fs;
 use std::path::Path;
@@ -46,7 +47,28 @@ fn main() {
             Ok(())
         }));
     }
+    trials.push(Trial::test("the_library_is_listed", || {
+        check_library_page();
+        Ok(())
+    }));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+/// Requires that each library function is in the first column of a table of its page.
+fn check_library_page() {
+    let text = fs::read_to_string(Path::new(ROOT).join("docs/library.md")).unwrap();
+    let mut listed = Vec::new();
+    for row in text.lines().filter_map(|line| line.strip_prefix("| ")) {
+        let (first_cell, _) = row.split_once(" | ").unwrap();
+        for code in first_cell.split('`').skip(1).step_by(2) {
+            listed.push(code.split('(').next().unwrap());
+        }
+    }
+    let missing: Vec<&str> = itgl_syntax::library::all()
+        .map(|function| function.name())
+        .filter(|name| !listed.contains(name))
+        .collect();
+    assert!(missing.is_empty(), "not listed: {missing:?}");
 }
 
 fn check_page(page: &Path) {
