@@ -23,6 +23,7 @@ use crate::{
 pub fn find(program: &Program, effects: &Effects, flow: &Flow) -> Option<Sites> {
     let mut finder = Finder {
         program,
+        effects,
         flow,
         replaces: program
             .procedures
@@ -143,6 +144,7 @@ fn each_operation(program: &Program, flow: &Flow, visit: &mut impl FnMut(Span, &
 
 struct Finder<'a> {
     program: &'a Program,
+    effects: &'a Effects,
     flow: &'a Flow,
     /// Whether the program has any replacement.
     replaces: bool,
@@ -223,11 +225,17 @@ impl Finder<'_> {
             || procedure.is_library && procedure.name.starts_with("internal.put")
     }
 
-    /// Finds the calls of `d_replace` that could give a statement its value.
+    /// Finds the calls of `d_replace`, `list.push` and the like that could give a statement its value.
     fn discard(&mut self, statement: &Expr) {
         match &statement.kind {
             Kind::Block(statements) if let [.., last] = &statements[..] => self.discard(last),
             Kind::If(parts) => parts[1..].iter().for_each(|branch| self.discard(branch)),
+            Kind::Call(callee, _)
+                if self.program.procedures[*callee].is_library
+                    && self.effects.call(*callee).replaces =>
+            {
+                self.watch(statement.span, Role::Replacement, statement)
+            }
             Kind::Prim(Prim::DReplace, _) => {
                 self.watch(statement.span, Role::Replacement, statement)
             }

@@ -9,8 +9,10 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 use itgl_runtime::{Prim, Value};
 use itgl_source::Span;
+use rustc_hash::FxHashSet;
 
-use crate::{Body, Expr, Kind, Proc, Procedure, Program};
+use super::unplaced;
+use crate::{Body, Effects, Expr, Kind, Proc, Procedure, Program};
 
 pub fn forget_places(program: &mut Program) {
     for procedure in program.procedures.values_mut() {
@@ -21,11 +23,31 @@ pub fn forget_places(program: &mut Program) {
     }
 }
 
-pub fn report_at_calls(program: &mut Program) {
+/// The names of the library procedures that can replace a child.
+pub fn changers(program: &Program) -> FxHashSet<String> {
+    let effects = Effects::of(program);
+    let mut names = FxHashSet::default();
+    for (id, procedure) in &program.procedures {
+        if procedure.is_library && effects.call(id).replaces {
+            names.insert(procedure.name.clone());
+        }
+    }
+    names
+}
+
+/// `changers` is what [`changers`] gave before the program was rewritten.
+pub fn report_at_calls(program: &mut Program, changers: &FxHashSet<String>) {
+    let effects = Effects::of(program);
     let mut reporting: SecondaryMap<Proc, Option<Procedure>> = SecondaryMap::new();
     for (id, procedure) in &program.procedures {
         if procedure.is_library {
             reporting[id] = with_failures_stuck(procedure);
+        }
+        if let Some(model) = &mut reporting[id]
+            && changers.contains(&procedure.name)
+            && !effects.call(id).replaces
+        {
+            keep_calls(model);
         }
     }
     let first_copy = program.procedures.len();
@@ -44,6 +66,19 @@ pub fn report_at_calls(program: &mut Program) {
     for copy in copies {
         program.procedures.push(copy);
     }
+}
+
+/// Gives a procedure a replacement that does nothing. A `list.push` that no list can come to has lost
+/// its own, and its calls would be dropped without a warning.
+fn keep_calls(procedure: &mut Procedure) {
+    let rest = match &mut procedure.body {
+        Body::Code(code) => code.take(),
+        // A setter with no effect has no rules.
+        Body::Rules(_) => unplaced(Kind::Stuck),
+    };
+    let operands = [0; 3].map(|n| Expr::immediate(Value::int(n), Span::NONE));
+    let store = unplaced(Kind::Store(Box::new(operands)));
+    procedure.body = Body::Code(unplaced(Kind::Block(Box::new([store, rest]))));
 }
 
 fn placed_at(call: Span, model: &Procedure) -> Procedure {

@@ -64,6 +64,11 @@ pub fn dispatch(program: &mut Program, options: &Options) -> Vec<ResolvedField> 
     let meets_opaque = survey.makes_opaque || outside.intersects(Sorts::UNSEEN);
     // A program that never speaks of collections is most likely meant for arrays.
     let expects_opaque = survey.mentions_opaque || has_collection_input(options);
+    if !survey.calls_library && !meets_opaque && !survey.asserts {
+        program.remove_unused_library();
+        return Vec::new();
+    }
+    let changers = library_calls::changers(program);
     let mut fields = Vec::new();
     if options.optimise && (survey.calls_library || meets_opaque) {
         let analysis = Analysis::of(program, options, outside);
@@ -76,7 +81,7 @@ pub fn dispatch(program: &mut Program, options: &Options) -> Vec<ResolvedField> 
     program.walk_up(&mut spell_out_plain_test);
     // A host is told of no fault.
     if options.exports.is_empty() || options.warns || options.strictness != Strictness::Lenient {
-        library_calls::report_at_calls(program);
+        library_calls::report_at_calls(program, &changers);
     }
 
     let count = own_procedures.len();

@@ -70,8 +70,10 @@ struct Gathered {
 
 impl Places<'_> {
     fn clause(&mut self, label: Label, rule: &Rule) -> Clause {
+        // No source can name a parameter of a rule, but the setter of a field stores in one.
+        let parameters = (0..rule.patterns.len()).map(Local::new);
         let mut gathered = Gathered {
-            renaming: FxHashMap::default(),
+            renaming: parameters.map(|local| (local, local)).collect(),
             size: 1,
         };
         let mut tests = Vec::new();

@@ -7,8 +7,8 @@ const BOTH: &str = "f(s, i);; procedure f(s, i) {} string.of_codes([string.codes
 #[test]
 fn an_array_that_nothing_holds_is_not_made() {
     let prepared = optimised(BOTH);
-    assert_eq!(prepared.count("string.code_at("), (0, 1));
-    assert_eq!(prepared.count("string.of_code("), (0, 1));
+    assert_eq!(prepared.count("primitive.code_at("), (0, 1));
+    assert_eq!(prepared.count("primitive.of_code("), (0, 1));
     snapshot!(prepared);
 }
 

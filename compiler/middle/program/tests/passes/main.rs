@@ -9,6 +9,7 @@ mod common_subexpressions;
 mod constant_folding;
 mod dead_procedures;
 mod dead_values;
+mod dispatch;
 mod flow;
 mod hints;
 mod interval;

@@ -167,6 +167,8 @@ fn prepared(level: Level, strictness: Strictness, text: &str) -> (Program, Facts
     };
     let (program, messages) = check(&request, &mut sources, &mut MemoryFiles::default());
     let mut program = program.unwrap_or_else(|| panic!("{}", sources.render(&messages[0], false)));
+    // An input can be anything but a collection, whose tests would be noise here.
+    program.access = None;
     let entry = &program.procedures[program.entries[0]];
     let takes_only_n = entry.locals.values().take(entry.arity).eq(["n"]);
     let options = Options {
