@@ -19,7 +19,7 @@ mod worker;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::{Duration, Instant};
-use std::{env, fmt};
+use std::{env, fmt, fs};
 
 use engines::{Engine, Verdict};
 use generate::Family;
@@ -38,7 +38,7 @@ fn engines_agree() {
         return worker::serve();
     }
     let (always, others) = engines::ENGINES.split_at(engines::ALWAYS);
-    compare(seeds(0..320), |seed| {
+    compare(seeds(0..400), |seed| {
         let family = Family::of(seed);
         let in_rotation = &others[seed as usize % others.len()];
         let mut engines: Vec<&Engine> = always.iter().collect();
@@ -57,7 +57,7 @@ fn engines_agree() {
 
 #[test]
 fn back_ends_agree() {
-    compare(seeds(0..9), |seed| {
+    compare(seeds(16..29), |seed| {
         // A translation takes so long to start that more of the programs may be large, and the
         // multiples of four have more large ones.
         let seed = seed * 4;
@@ -72,6 +72,8 @@ fn back_ends_agree() {
 fn compare(seeds: Range<u64>, plan: impl Fn(u64) -> (Family, Case, Vec<&'static Engine>)) {
     let only = env::var("ITGL_FAMILY").ok();
     let mut worker = Worker::new("engines_agree");
+    let (name, text) = generate::MODULE;
+    fs::write(worker.path(name), text).unwrap();
     let mut tally = Tally::default();
     let mut families: BTreeMap<Family, Tally> = BTreeMap::new();
     for seed in seeds {

@@ -24,6 +24,13 @@ use crate::tree::{Case, Node, Sort, sequence};
 pub const WORDS: &str = include_str!("grammars/words.txt");
 pub const TABLES: &str = include_str!("grammars/tables.txt");
 pub const RECOVERY: &str = include_str!("grammars/recovery.txt");
+pub const COLLECTIONS: &str = include_str!("grammars/collections.txt");
+pub const ROUTES: &str = include_str!("grammars/routes.txt");
+pub const FORMS: &str = include_str!("grammars/forms.txt");
+pub const LIBRARY: &str = include_str!("grammars/library.txt");
+
+/// The name and the text of the file that a program may import.
+pub const MODULE: (&str, &str) = ("module.itgl", include_str!("grammars/module.itgl"));
 
 /// The rules that all the grammars may use.
 const COMMON: &str = include_str!("grammars/common.txt");
@@ -41,7 +48,7 @@ enum Form {
     Fresh(Sort),
     /// `fixed`: one expression that stands for the rule throughout a program.
     Fixed,
-    /// `items`: all the alternatives, in order, which are the program. The last is its entry term.
+    /// `items`: all the alternatives, in order, which are the program. The last is an entry term.
     Items,
 }
 
@@ -57,8 +64,9 @@ struct Rule {
 type Rules = HashMap<&'static str, Rule>;
 
 impl Generator {
-    /// A program of a grammar, whose rule `program` has its items.
-    pub fn sentence(mut self, grammar: &'static str) -> Case {
+    /// A program of a grammar, whose rule `program` has its items. If it has a rule `input`, that
+    /// makes the value of the input `given`.
+    pub fn sentence(&mut self, grammar: &'static str) -> Case {
         let mut rules = Rules::new();
         for paragraph in COMMON.split("\n\n").chain(grammar.split("\n\n")) {
             rules.extend(self.grammar_rule(paragraph));
@@ -67,13 +75,25 @@ impl Generator {
         for item in rules["program"].alternatives.clone() {
             items.push(self.expanded(&mut rules, &item, Sort::Other));
         }
+        let mut inputs = Vec::new();
+        if rules.contains_key("input") {
+            let term = self.derived(&mut rules, "input").to_string();
+            inputs.push(("given".into(), term));
+        }
         Case {
             definitions: items.len() - 1,
             program: program(items),
-            inputs: Vec::new(),
+            inputs,
             mode: &[],
             has_rough_floats: true,
         }
+    }
+
+    /// The same, but it may run under `--strict` or print in another form.
+    pub fn sentence_in_any_mode(&mut self, grammar: &'static str) -> Case {
+        let mut case = self.sentence(grammar);
+        case.mode = self.mode();
+        case
     }
 
     /// Reads a rule, and chooses which of its optional alternatives this program has. `None` if the

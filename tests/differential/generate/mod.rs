@@ -47,6 +47,7 @@ use std::collections::HashSet;
 
 use entries::Input;
 use fastrand::Rng;
+pub use grammar::MODULE;
 use profile::{Definition, Profile};
 use scope::Scope;
 use types::Type;
@@ -86,6 +87,14 @@ pub enum Family {
     Tables,
     /// Guards that fail in long loops, from a third.
     Recovery,
+    /// Operations on collections, in loops that change them. This and the rest have grammars too.
+    Collections,
+    /// Collections that reach the core's operations by indirect routes.
+    Routes,
+    /// Fields, `for … in`, procedures as values, globals and the other derived forms.
+    Forms,
+    /// The library's functions on strings and numbers.
+    Library,
 }
 
 impl Family {
@@ -95,7 +104,7 @@ impl Family {
         if seed % IDIOM_ONE_IN == 1 {
             return Family::Idiom;
         }
-        match seed % 64 {
+        match seed % 80 {
             0 | 16 | 32 | 48 => Family::Medium,
             4 | 36 => Family::Application,
             8 | 42 => Family::TailCalls,
@@ -106,6 +115,10 @@ impl Family {
             3 | 11 | 19 | 28 | 35 | 43 => Family::Words,
             5 | 21 | 37 | 40 => Family::Tables,
             7 | 23 | 39 | 44 => Family::Recovery,
+            64 | 66 | 67 | 69 => Family::Collections,
+            68 | 70 | 71 | 74 | 75 => Family::Routes,
+            72 | 77 | 78 => Family::Forms,
+            76 | 79 => Family::Library,
             _ => Family::Small,
         }
     }
@@ -130,6 +143,10 @@ pub fn case(seed: u64) -> Case {
         Family::Words => generator.sentence(grammar::WORDS),
         Family::Tables => generator.sentence(grammar::TABLES),
         Family::Recovery => generator.sentence(grammar::RECOVERY),
+        Family::Collections => generator.sentence_in_any_mode(grammar::COLLECTIONS),
+        Family::Routes => generator.sentence_in_any_mode(grammar::ROUTES),
+        Family::Forms => generator.sentence_in_any_mode(grammar::FORMS),
+        Family::Library => generator.sentence_in_any_mode(grammar::LIBRARY),
     }
 }
 
@@ -230,13 +247,7 @@ impl Generator {
         }
         let definitions = items.len();
         items.extend(entries);
-        let mode: &[&str] = match self.rng.u32(..100) {
-            0..12 => &["--output", "shared"],
-            12..18 => &["--output", "json"],
-            18..21 => &["--output", "dot"],
-            21..31 => &["--strict"],
-            _ => &[],
-        };
+        let mode = self.mode();
         let inputs = inputs
             .into_iter()
             .map(|input| (input.name, input.term))
@@ -247,6 +258,17 @@ impl Generator {
             inputs,
             mode,
             has_rough_floats: self.profile.rough > 0,
+        }
+    }
+
+    /// The flags under which the engines are compared.
+    fn mode(&mut self) -> &'static [&'static str] {
+        match self.rng.u32(..100) {
+            0..12 => &["--output", "shared"],
+            12..18 => &["--output", "json"],
+            18..21 => &["--output", "dot"],
+            21..31 => &["--strict"],
+            _ => &[],
         }
     }
 
