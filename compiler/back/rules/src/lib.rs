@@ -1,9 +1,9 @@
 //! ITGL programs as rewrite rules and as source text, and the checks of rewriting theory.
 //!
 //! ```text
-//! Program ─┬───────────────────────┬─ write ─► ITGL text
-//!          ├─ eliminate ─► Program ┘
-//!          └─ coc, dependence ───────────────► reports
+//! Program ─┬─ restore ─┬─────────────┬─ write ─► ITGL text
+//!          │           └─ eliminate ─┘
+//!          └─ coc, dependence ─────────────────► reports
 //! ```
 //!
 //! Everything here takes the tree as a front end made it, before [`itgl_program::prepare`]. It
@@ -15,6 +15,7 @@
 mod coc;
 mod dependence;
 mod eliminate;
+mod restore;
 mod shapes;
 mod write;
 
@@ -32,7 +33,7 @@ pub fn to_itgl(
     heading: &str,
     prefix: &str,
 ) -> Result<String, Diagnostic> {
-    write::program(program, sources, heading, prefix)
+    write::program(&restore::program(program), sources, heading, prefix)
 }
 
 /// As [`to_itgl`], but with rewrite procedures in place of imperative ones and of loops.
@@ -42,5 +43,6 @@ pub fn to_rules(
     heading: &str,
     prefix: &str,
 ) -> Result<String, Diagnostic> {
-    write::program(&eliminate::program(program)?, sources, heading, prefix)
+    let rules = eliminate::program(&restore::program(program))?;
+    write::program(&rules, sources, heading, prefix)
 }

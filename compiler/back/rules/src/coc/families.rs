@@ -22,7 +22,7 @@ use itgl_program::{Body, Expr, Kind, Local, Pattern, Proc, Procedure, Program, S
 use itgl_runtime::{Datum, Gives, Ground, Prim, Shape, Symbol, Takes, UnionFind, Value, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::shapes::{is_generated, made_by_passes};
+use crate::shapes::{Callee, is_generated, is_visible, made_by_passes};
 use crate::write::mentioned;
 
 /// A literal size of `f[n](t ...)` above this counts as any size, so that a witness stays short.
@@ -178,8 +178,9 @@ impl Families {
     fn infer(&mut self, program: &Program) {
         self.unite(Slot::Terms(TRUE), Slot::Terms(FALSE));
         for (id, procedure) in &program.procedures {
-            // How a compiled function searches says nothing about its result.
-            if !is_generated(procedure) {
+            // How a compiled function searches says nothing about its result. The library is as opaque
+            // as `t[i]`, or all that went through one of its functions would be one family.
+            if !is_generated(procedure) && !procedure.is_library {
                 Inference {
                     families: self,
                     program,
@@ -249,7 +250,7 @@ fn unused_constructor(program: &Program) -> Option<Top> {
     let defined: FxHashSet<&str> = procedures.map(|procedure| &*procedure.name).collect();
     for symbol in symbols.all() {
         if let Shape::Fixed(arity) = symbols.shape(symbol)
-            && !symbol.is_reserved()
+            && is_visible(program, symbol)
             && !mentioned.contains(&symbol)
             && !defined.contains(symbols.name(symbol))
         {
@@ -338,6 +339,9 @@ impl Inference<'_> {
         match &expr.kind {
             Kind::Literal(ground) => self.literal(*ground, into),
             Kind::Local(local) => self.flow(Slot::Variable(self.id, *local), into),
+            _ if let Some(closure) = self.program.as_closure(expr) => {
+                self.arguments(closure.code, closure.held)
+            }
             Kind::Construct(symbol, children) => {
                 let top = Top::Node(*symbol, children.len());
                 for (index, child) in children.iter().enumerate() {
@@ -355,12 +359,9 @@ impl Inference<'_> {
                 };
                 self.makes(top, &parts[..], into);
             }
-            Kind::Call(callee, arguments) => {
-                for (index, argument) in arguments.iter().enumerate() {
-                    self.expr(argument, Some(Slot::Argument(*callee, index)));
-                }
-                self.flow(Slot::Result(*callee), into);
-            }
+            Kind::Call(callee, arguments) => self.call(*callee, arguments, into),
+            // The tuple of what an assertion shows is not the program's.
+            Kind::Prim(Prim::Fail, operands) => self.expr(&operands[1], None),
             Kind::Prim(prim, operands) => self.primitive(*prim, operands, into),
             Kind::And(operands) | Kind::Or(operands) => self.makes(TRUE, &operands[..], into),
             Kind::Scope(_, inside) => self.expr(inside, into),
@@ -382,6 +383,26 @@ impl Inference<'_> {
             | Kind::Stuck
             | made_by_passes!() => {
                 expr.each_part(|part| self.expr(part, None));
+            }
+        }
+    }
+
+    fn arguments(&mut self, callee: Proc, arguments: &[Expr]) {
+        for (index, argument) in arguments.iter().enumerate() {
+            self.expr(argument, Some(Slot::Argument(callee, index)));
+        }
+    }
+
+    fn call(&mut self, callee: Proc, arguments: &[Expr], into: Option<Slot>) {
+        match Callee::of(self.program, callee) {
+            Callee::Own => {
+                self.arguments(callee, arguments);
+                self.flow(Slot::Result(callee), into);
+            }
+            Callee::Contains => self.makes(TRUE, arguments, into),
+            Callee::Text | Callee::Format => self.makes(Top::Strings, arguments, into),
+            Callee::Library(_) | Callee::Field(_) | Callee::SetField(_) | Callee::Apply => {
+                self.gives_last(arguments, None)
             }
         }
     }

@@ -49,6 +49,9 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
         let Body::Rules(rules) = &procedure.body else {
             continue;
         };
+        if procedure.is_library {
+            continue;
+        }
         // A file that is included twice repeats its rules.
         let mut seen = FxHashSet::default();
         let rules: Vec<&Rule> = rules.iter().filter(|rule| seen.insert(rule.span)).collect();
@@ -62,6 +65,7 @@ pub fn coc(program: &Program, sources: &Sources) -> (String, Verdict) {
 
         let witness = Witness {
             program,
+            sources,
             families: &families,
             positions: &search.positions,
             id,

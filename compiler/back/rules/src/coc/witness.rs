@@ -2,16 +2,18 @@
 
 use itgl_program::{Proc, Program};
 use itgl_runtime::{Ground, Value};
+use itgl_source::Sources;
 use rustc_hash::FxHashSet;
 
 use super::families::{Families, Slot, Top};
 use super::search::{Case, Choice, Positions};
 use crate::write::literal::{brackets, constant, string, symbol_name};
-use crate::write::spelling;
+use crate::write::shown_name;
 
 /// The writer of calls of one procedure.
 pub struct Witness<'a> {
     pub program: &'a Program,
+    pub sources: &'a Sources,
     pub families: &'a Families,
     pub positions: &'a Positions,
     pub id: Proc,
@@ -20,11 +22,11 @@ pub struct Witness<'a> {
 impl Witness<'_> {
     /// The procedure's name, as its own language writes it.
     pub fn name(&self) -> String {
-        let name = &self.program.procedures[self.id].name;
+        let procedure = &self.program.procedures[self.id];
         if self.program.symbols.verbatim {
-            name.clone()
+            procedure.name.clone()
         } else {
-            spelling(name)
+            shown_name(procedure, self.sources)
         }
     }
 

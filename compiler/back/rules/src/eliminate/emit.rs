@@ -12,17 +12,20 @@
 
 use std::collections::VecDeque;
 
-use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Procedure, Rule};
+use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Procedure, Program, Rule};
 use itgl_runtime::{Ground, MAX_PARAMETERS, Prim, Symbol, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
 use super::graph::{BlockId, ENTRY, Exit, Step, Test};
 use super::plan::Plan;
-use crate::shapes::Locals;
+use crate::restore;
+use crate::shapes::{Callee, Locals};
 
 /// What the rules of all the procedures share.
 pub struct Shared {
+    /// For the code of each procedure expression, the new procedure that makes its values.
+    pub makers: FxHashMap<Proc, Proc>,
     /// The number of the source's procedures, after which the helpers are numbered.
     pub first_helper: usize,
     /// The new procedures, one for each block that has a rule.
@@ -67,6 +70,7 @@ struct Helper {
 
 /// The writer of one graph's rules.
 pub struct Emitter<'a> {
+    program: &'a Program,
     plan: &'a Plan<'a>,
     owner: &'a Procedure,
     shared: &'a mut Shared,
@@ -91,6 +95,7 @@ const TEMPORARY: &str = "t";
 impl<'a> Emitter<'a> {
     /// `given` are the variables that have values at the start.
     pub fn new(
+        program: &'a Program,
         plan: &'a Plan<'a>,
         owner: &'a Procedure,
         shared: &'a mut Shared,
@@ -98,6 +103,7 @@ impl<'a> Emitter<'a> {
         given: &[Renaming],
     ) -> Emitter<'a> {
         Emitter {
+            program,
             plan,
             owner,
             shared,
@@ -294,6 +300,8 @@ impl<'a> Emitter<'a> {
         let parameters = self.plan.rules[&head].clone();
         let owner = if self.owner.origin == Origin::Entry {
             "entry"
+        } else if self.owner.derived.is_some() {
+            "procedure"
         } else {
             self.owner.name.trim_end_matches('\'')
         };
@@ -377,6 +385,10 @@ impl<'a> Emitter<'a> {
                 };
                 statements.push(made(statement));
             }
+            Step::Keep(statement) => {
+                let kept = self.kept(statement, statements);
+                statements.push(made(kept));
+            }
             Step::Drop(value) => {
                 let value = self.expr(value);
                 self.bind(None, value, statements);
@@ -389,6 +401,42 @@ impl<'a> Emitter<'a> {
                 }
             }
         }
+    }
+
+    /// A copy of an assertion, or of an assignment to a field or a global.
+    fn kept(&mut self, statement: &Expr, statements: &mut Vec<Expr>) -> Kind {
+        if let Some(assertion) = statement.as_assertion() {
+            let condition = self.expr(assertion.condition);
+            return restore::assertion(condition, assertion.message.map(|it| self.expr(it)));
+        }
+        match &statement.kind {
+            Kind::Store(parts) => Kind::Store(Box::new(parts.each_ref().map(|it| self.expr(it)))),
+            Kind::Call(setter, operands) => self.call_on_variable(*setter, operands, statements),
+            _ => unreachable!("no other statement is kept"),
+        }
+    }
+
+    /// A call that can be written only with a variable as its first operand: `?f(…)` or `t.x ← u`.
+    #[inline(never)]
+    fn call_on_variable(&mut self, id: Proc, operands: &[Expr], bindings: &mut Vec<Expr>) -> Kind {
+        let mut first = self.expr(&operands[0]);
+        if !matches!(first.kind, Kind::Local(_)) && self.program.as_global_read(&first).is_none() {
+            first = self.bind_fresh(None, first, bindings).expr();
+        }
+        let others = self.all(&operands[1..]);
+        Kind::Call(id, std::iter::once(first).chain(others).collect())
+    }
+
+    /// `?f(…)`, in a block if `f` must be bound first.
+    #[inline(never)]
+    fn application(&mut self, apply: Proc, operands: &[Expr]) -> Kind {
+        let mut statements = Vec::new();
+        let call = self.call_on_variable(apply, operands, &mut statements);
+        if statements.is_empty() {
+            return call;
+        }
+        statements.push(made(call));
+        Kind::Block(statements.into())
     }
 
     /// The value of `whole[k]`, if `whole` is a tuple that is not built.
@@ -416,6 +464,12 @@ impl<'a> Emitter<'a> {
                 return self.jump(self.plan.graph.regions[&std::ptr::from_ref(expr)]);
             }
             Kind::Literal(ground) => Kind::Literal(*ground),
+            _ if let Some(closure) = self.program.as_closure(expr) => {
+                Kind::Call(self.shared.makers[&closure.code], self.all(closure.held))
+            }
+            Kind::Call(id, parts) if Callee::of(self.program, *id) == Callee::Apply => {
+                self.application(*id, parts)
+            }
             Kind::Construct(symbol, parts) => Kind::Construct(*symbol, self.all(parts)),
             Kind::Sized(symbol, parts) => Kind::Sized(*symbol, self.all(parts)),
             Kind::Call(callee, parts) => Kind::Call(*callee, self.all(parts)),

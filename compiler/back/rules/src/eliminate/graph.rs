@@ -17,11 +17,12 @@
 //! made a region too, when at most one of the variables that it assigns is read afterwards. It then
 //! becomes `x ← if …`, and what follows it needs no rule.
 
-use itgl_program::{Expr, Kind, Local};
+use itgl_program::forms::Continuable;
+use itgl_program::{Expr, Kind, Local, Program};
 use itgl_runtime::{Symbol, Value};
 use rustc_hash::FxHashMap;
 
-use crate::shapes::{Locals, MultipleAssignment};
+use crate::shapes::{Locals, MultipleAssignment, is_disguised_statement};
 
 /// An index into [`Graph::blocks`].
 pub type BlockId = usize;
@@ -52,6 +53,8 @@ pub enum Step<'a> {
     Spread(Local, &'a [Expr]),
     /// `x[i] ← t`.
     Store(&'a [Expr; 3]),
+    /// An assertion, or an assignment to a field or a global, which stays what it is.
+    Keep(&'a Expr),
     /// Evaluates an expression for its effects.
     Drop(&'a Expr),
     /// Runs an `if` statement's region, and assigns its value to the variable.
@@ -125,12 +128,14 @@ pub struct Graph<'a> {
 
 struct Builder<'a, 'b> {
     graph: Graph<'a>,
+    program: &'b Program,
     locals: &'b Locals,
     region_results: &'b RegionResults,
-    caches_tuples: bool,
     current: BlockId,
-    /// The block after each open loop.
+    /// The block after each open loop. A body with a `continue` counts as a loop that runs once.
     loop_exits: Vec<BlockId>,
+    /// The variable that the `break`s set, for each such body that is open and has any.
+    leaves: Vec<Local>,
     /// The least depth of a loop that a `break` has left since the innermost open `if` began. The
     /// outermost loop has depth 1, and a `return` counts as 0.
     outermost_jump: usize,
@@ -145,18 +150,19 @@ const NO_JUMP: usize = usize::MAX;
 
 impl<'a> Graph<'a> {
     pub fn of(
+        program: &Program,
         code: &'a Expr,
         locals: &Locals,
         region_results: &RegionResults,
-        caches_tuples: bool,
     ) -> Graph<'a> {
         let mut builder = Builder {
             graph: Graph::default(),
+            program,
             locals,
             region_results,
-            caches_tuples,
             current: ENTRY,
             loop_exits: Vec::new(),
+            leaves: Vec::new(),
             outermost_jump: NO_JUMP,
             writes: 0,
             open_regions: 0,
@@ -224,7 +230,7 @@ impl<'a> Builder<'a, '_> {
                 self.mentions(local).writes.push(write);
                 self.writes += 1;
             }
-            Step::Store(_) | Step::Drop(_) | Step::Region(None, _) => {}
+            Step::Store(_) | Step::Keep(_) | Step::Drop(_) | Step::Region(None, _) => {}
         }
     }
 
@@ -269,10 +275,11 @@ impl<'a> Builder<'a, '_> {
     /// Adds something whose value is that of the graph or the region.
     fn value(&mut self, expr: &'a Expr) {
         match &expr.kind {
+            _ if is_disguised_statement(self.program, expr) => self.statement(expr),
             Kind::Scope(_, inside) => self.value(inside),
             Kind::Block(statements)
                 if let Some((last, others)) = statements.split_last()
-                    && MultipleAssignment::of(expr, self.locals).is_none() =>
+                    && MultipleAssignment::of(self.program, expr, self.locals).is_none() =>
             {
                 self.statements(others);
                 self.value(last);
@@ -311,6 +318,9 @@ impl<'a> Builder<'a, '_> {
     /// Adds something whose value is not wanted. The block that is then current ends in `undefined`
     /// until it is given another exit.
     fn statement(&mut self, statement: &'a Expr) {
+        if self.lowered_statement(statement) {
+            return;
+        }
         match &statement.kind {
             Kind::Block(statements) => {
                 let rest = self.spread(statement).unwrap_or(statements);
@@ -344,17 +354,54 @@ impl<'a> Builder<'a, '_> {
                 self.current = self.new_block();
                 self.outermost_jump = 0;
             }
-            Kind::Break => {
-                let after = *self.loop_exits.last().expect("a `break` is inside a loop");
-                let unreached = self.new_block();
-                self.end_and_enter(Exit::Goto(after), unreached);
-                self.outermost_jump = self.outermost_jump.min(self.loop_exits.len());
-            }
+            Kind::Break => self.leave_loop(self.loop_exits.len()),
             _ => {
                 self.operand(statement);
                 self.step(Step::Drop(statement));
             }
         }
+    }
+
+    /// Adds a statement if it is not the form that it seems to be. Says whether it was.
+    #[inline(never)]
+    fn lowered_statement(&mut self, statement: &'a Expr) -> bool {
+        let leave = self.leaves.last().copied();
+        if let Some(parts) = statement.as_continuable() {
+            let next = self.new_block();
+            let outer_leaves = self.leaves.len();
+            self.leaves.extend(parts.leave);
+            self.loop_body(std::slice::from_ref(parts.body), next);
+            self.leaves.truncate(outer_leaves);
+            self.end_and_enter(Exit::Goto(next), next);
+        } else if (Continuable {
+            body: statement,
+            leave,
+        })
+        .is_break(statement)
+        {
+            self.leave_loop(self.loop_exits.len() - 1);
+        } else if let Some(assertion) = statement.as_assertion() {
+            self.operand(assertion.condition);
+            if let Some(message) = assertion.message {
+                self.operand(message);
+            }
+            self.step(Step::Keep(statement));
+        } else if is_disguised_statement(self.program, statement)
+            || self.program.as_global_assignment(statement).is_some()
+        {
+            self.operand(statement);
+            self.step(Step::Keep(statement));
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Jumps to what follows the open loop of this depth.
+    fn leave_loop(&mut self, depth: usize) {
+        let unreached = self.new_block();
+        self.end_and_enter(Exit::Goto(self.loop_exits[depth - 1]), unreached);
+        self.outermost_jump = self.outermost_jump.min(depth);
     }
 
     /// For `(x, y) ← (a, b)`, adds the right side, and gives the assignments to the targets.
@@ -364,13 +411,13 @@ impl<'a> Builder<'a, '_> {
             whole,
             value,
             targets,
-        } = MultipleAssignment::of(statement, self.locals)?;
+        } = MultipleAssignment::of(self.program, statement, self.locals)?;
         let Kind::Construct(Symbol::TUPLE, children) = &value.kind else {
             return None;
         };
         // A cached tuple may be the very node in which one of the targets replaces.
         let is_store = |target: &Expr| matches!(target.kind, Kind::Store(_));
-        if self.caches_tuples && targets.iter().any(is_store) {
+        if self.program.policy.lists("tuple") && targets.iter().any(is_store) {
             return None;
         }
         for child in children {

@@ -18,18 +18,19 @@
 //! sum_while(n, s) → if n > 0 then sum_while(n - 1, s + n) else s                         after 3
 //! ```
 
+mod closures;
 mod emit;
 mod graph;
 mod liveness;
 mod plan;
 mod substitute;
 
-use itgl_program::{Body, Expr, Origin, Pattern, Proc, Procedure, Program, Rule};
-use itgl_runtime::{Shape, Symbol};
+use itgl_program::{Body, Derived, Expr, Kind, Origin, Pattern, Proc, Procedure, Program, Rule};
+use itgl_runtime::{Shape, Symbol, Value};
 use itgl_source::{Diagnostic, Span};
 
-use crate::shapes::{Locals, is_generated};
-use emit::{Emitter, Renaming, Shared, unnamed_parameters};
+use crate::shapes::{Entry, Locals, for_each, is_generated};
+use emit::{Emitter, Renaming, Shared, made, unnamed_parameters};
 use plan::Plan;
 use substitute::{Facts, keep_inputs, substitute};
 
@@ -43,19 +44,21 @@ pub fn program(source: &Program) -> Result<Program, Diagnostic> {
     let symbols = &source.symbols;
     let is_constructor = |symbol| symbols.shape(symbol) != Shape::Sized;
     let mut converter = Converter {
+        source,
         shared: Shared {
-            first_helper: source.procedures.len(),
+            makers: closures::add_makers(&mut program),
+            first_helper: program.procedures.len(),
             helpers: Vec::new(),
             bundle: add_bundle_symbol(&mut program)?,
             keeps_stores: symbols.named("d_replace").any(is_constructor),
         },
-        caches_tuples: source.policy.lists("tuple"),
         allowance: MOST_PARAMETERS,
     };
     for (id, procedure) in &source.procedures {
-        if is_generated(procedure) {
+        if is_generated(procedure) || procedure.is_library {
             continue;
         }
+        let procedure = &with_named_positions(source, procedure);
         let Some(converted) = converter.procedure(id, procedure) else {
             return Err(too_many_parameters(procedure.span));
         };
@@ -67,6 +70,17 @@ pub fn program(source: &Program) -> Result<Program, Diagnostic> {
     // This comes last, because it needs the effects of the helpers.
     substitute_everywhere(&mut program);
     Ok(program)
+}
+
+/// A procedure in which the position of each `for … in` has a name, for the rule that takes it.
+fn with_named_positions(program: &Program, procedure: &Procedure) -> Procedure {
+    let mut named = procedure.clone();
+    procedure.walk(&mut |statement| {
+        if let Some(parts) = for_each(program, statement, &procedure.locals) {
+            named.locals[parts.position] = "p".into();
+        }
+    });
+    named
 }
 
 /// Adds the first of `variables`, `variables_` and so on that the program does not have.
@@ -89,25 +103,50 @@ fn too_many_parameters(procedure: Span) -> Diagnostic {
 
 fn substitute_everywhere(program: &mut Program) {
     let facts = Facts::of(program);
-    for procedure in program.procedures.values_mut() {
-        if is_generated(procedure) {
+    let initialisers = &program.entries[..program.initialisers];
+    for (id, procedure) in &mut program.procedures {
+        let is_initialiser = initialisers.contains(&id);
+        if is_generated(procedure) || procedure.is_library {
             continue;
         }
-        let is_entry = procedure.origin == Origin::Entry;
-        let inputs = if is_entry { procedure.arity } else { 0 };
+        let inputs = match procedure.derived {
+            Some(Derived::Anonymous { held, .. }) => held,
+            _ if procedure.origin == Origin::Entry => procedure.arity,
+            _ => 0,
+        };
         for code in procedure.code_mut() {
             // The writer places comments by this span, so it must outlast the rewriting.
             let span = code.span;
-            substitute(code, &facts);
-            keep_inputs(code, inputs);
+            let (inside, is_dropped) = converted_part(code, is_initialiser);
+            substitute(inside, &facts, is_dropped);
+            keep_inputs(inside, inputs);
             code.span = span;
         }
     }
 }
 
-struct Converter {
+/// The part of some code that [`Converter::term`] has converted, and whether its value is dropped.
+fn converted_part(code: &mut Expr, is_initialiser: bool) -> (&mut Expr, bool) {
+    let prints_nothing = matches!(&code.kind, Kind::Block(statements)
+        if statements.last().and_then(Expr::as_immediate) == Some(Value::NOTHING));
+    if !prints_nothing {
+        return (code, false);
+    }
+    let Kind::Block(statements) = &mut code.kind else {
+        unreachable!("it was matched above")
+    };
+    if !is_initialiser {
+        return (&mut statements[0], true);
+    }
+    match &mut statements[0].kind {
+        Kind::Store(parts) => (&mut parts[2], false),
+        _ => unreachable!("an initialiser assigns its global"),
+    }
+}
+
+struct Converter<'a> {
+    source: &'a Program,
     shared: Shared,
-    caches_tuples: bool,
     /// What is left of [`MOST_PARAMETERS`]. The methods give `None` when it runs out.
     allowance: usize,
 }
@@ -145,20 +184,21 @@ impl Left<'_> {
     }
 }
 
-impl Converter {
+impl Converter<'_> {
     fn procedure(&mut self, id: Proc, procedure: &Procedure) -> Option<Procedure> {
         let parameters = procedure.locals.keys().take(procedure.arity);
         let mut locals = unnamed_parameters(procedure.arity);
         let mut origin = procedure.origin;
         let body = match &procedure.body {
             // An entry term stays a term. Its inputs are given by name, so they keep their names.
-            Body::Code(code) if origin == Origin::Entry => {
+            // So it is with a procedure expression and what it holds.
+            Body::Code(code) if origin == Origin::Entry || procedure.derived.is_some() => {
                 let mut given = Vec::new();
                 for input in parameters {
                     locals[input] = procedure.locals[input].clone();
                     given.push((input, input));
                 }
-                Body::Code(self.code(procedure, code, &mut locals, &given, None)?)
+                Body::Code(self.term(id, procedure, code, &mut locals, &given)?)
             }
             Body::Code(code) => {
                 origin = Origin::Rewrite;
@@ -192,11 +232,48 @@ impl Converter {
             span: procedure.span,
             origin,
             is_library: procedure.is_library,
-            derived: None,
+            derived: procedure.derived.clone(),
             arity: procedure.arity,
             locals,
             body,
         })
+    }
+
+    /// Converts the code of an entry or of a procedure expression.
+    fn term(
+        &mut self,
+        id: Proc,
+        owner: &Procedure,
+        code: &Expr,
+        locals: &mut Locals,
+        given: &[Renaming],
+    ) -> Option<Expr> {
+        // No rule can give the value that prints nothing, so that stays outside.
+        let statement = match Entry::of(self.source, id, code) {
+            Entry::Term => return self.code(owner, code, locals, given, None),
+            Entry::Silent(statements) => {
+                let mut statements = statements.to_vec();
+                statements.push(Expr::immediate(Value::UNDEFINED, Span::NONE));
+                self.code(
+                    owner,
+                    &made(Kind::Block(statements.into())),
+                    locals,
+                    given,
+                    None,
+                )?
+            }
+            Entry::Initialiser(global, value) => {
+                let node = made(Kind::Literal(global.node));
+                let index = Expr::immediate(Value::int(1), Span::NONE);
+                let value = self.code(owner, value, locals, given, None)?;
+                made(Kind::Store(Box::new([node, index, value])))
+            }
+        };
+        let nothing = Expr::immediate(Value::NOTHING, Span::NONE);
+        Some(Expr::new(
+            Kind::Block(Box::new([statement, nothing])),
+            code.span,
+        ))
     }
 
     /// `only_rule_of` is the procedure, if every call of it that matches comes to this right side.
@@ -238,9 +315,16 @@ impl Converter {
         given: &[Renaming],
         merge_into: Option<(Proc, &[Pattern])>,
     ) -> Option<Expr> {
-        let plan = Plan::of(code, &owner.locals, self.caches_tuples, &mut self.allowance)?;
+        let plan = Plan::of(self.source, code, &owner.locals, &mut self.allowance)?;
         let own_locals = std::mem::take(locals);
-        let mut emitter = Emitter::new(&plan, owner, &mut self.shared, own_locals, given);
+        let mut emitter = Emitter::new(
+            self.source,
+            &plan,
+            owner,
+            &mut self.shared,
+            own_locals,
+            given,
+        );
         let mut result = emitter.code();
         if let Some((id, patterns)) = merge_into
             && let Some(merged) = emitter.merge(id, patterns, &result)

@@ -13,13 +13,13 @@
 //! if x > y then { x ← y; y ← 0 }; rest       if x > y then p_rest(y, 0) else p_rest(x, y)
 //! ```
 
-use itgl_program::{Expr, Kind, Local};
+use itgl_program::{Expr, Kind, Local, Program};
 use itgl_runtime::{Gives, Prim, Value};
 use rustc_hash::FxHashMap;
 
 use super::graph::{Block, BlockId, ENTRY, Exit, Graph, RegionResults, Step, Test};
 use super::liveness::{Liveness, region_results, variables};
-use crate::shapes::Locals;
+use crate::shapes::{Callee, Locals};
 
 /// The most expressions in a block that is copied to each path that leads to it.
 const MOST_COPIED_WEIGHT: usize = 8;
@@ -37,17 +37,17 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// Takes the number of parameters from `allowance`. `None` if that is too small.
     pub fn of(
+        program: &Program,
         code: &'a Expr,
         locals: &Locals,
-        caches_tuples: bool,
         allowance: &mut usize,
     ) -> Option<Plan<'a>> {
-        let mut graph = Graph::of(code, locals, &RegionResults::default(), caches_tuples);
+        let mut graph = Graph::of(program, code, locals, &RegionResults::default());
         let results = region_results(&graph);
         if !results.is_empty() {
-            graph = Graph::of(code, locals, &results, caches_tuples);
+            graph = Graph::of(program, code, locals, &results);
         }
-        simplify(&mut graph.blocks);
+        simplify(program, &mut graph.blocks);
         let mut rules = FxHashMap::default();
         for head in heads(&graph) {
             rules.insert(head, Vec::new());
@@ -101,7 +101,7 @@ fn final_targets(blocks: &[Block]) -> Vec<BlockId> {
 
 /// Skips empty blocks, and gives each branch the simplest test that means the same. The blocks keep
 /// their old predecessors, from which liveness comes out the same.
-fn simplify(blocks: &mut [Block]) {
+fn simplify(program: &Program, blocks: &mut [Block]) {
     let target_of = final_targets(blocks);
     for id in 0..blocks.len() {
         blocks[id].exit = match blocks[id].exit {
@@ -110,7 +110,13 @@ fn simplify(blocks: &mut [Block]) {
                 if let Test::Else(third) = &mut test {
                     *third = target_of[*third];
                 }
-                simplest_branch(blocks, condition, test, targets.map(|it| target_of[it]))
+                simplest_branch(
+                    program,
+                    blocks,
+                    condition,
+                    test,
+                    targets.map(|it| target_of[it]),
+                )
             }
             exit @ (Exit::Value(_) | Exit::Variable(_) | Exit::Undefined) => exit,
         };
@@ -118,6 +124,7 @@ fn simplify(blocks: &mut [Block]) {
 }
 
 fn simplest_branch<'a>(
+    program: &Program,
     blocks: &[Block],
     condition: &'a Expr,
     test: Test,
@@ -129,7 +136,7 @@ fn simplest_branch<'a>(
         // The graph has only tests for `false`, and for a boolean that is to exchange the targets.
         Test::Is(_) if is_boolean(condition) => Exit::Branch(condition, Test::Plain, [no, yes]),
         // The third block is never reached, or does just what a conditional term would.
-        Test::Else(third) if is_defined(condition) || gives_undefined(third) => {
+        Test::Else(third) if is_defined(program, condition) || gives_undefined(third) => {
             Exit::Branch(condition, Test::Plain, [yes, no])
         }
         Test::Else(third) if third == no => {
@@ -151,10 +158,14 @@ fn is_boolean(condition: &Expr) -> bool {
 }
 
 /// Whether a condition is known not to be `undefined`, though it may be `error`.
-fn is_defined(condition: &Expr) -> bool {
+fn is_defined(program: &Program, condition: &Expr) -> bool {
     match condition.kind {
         Kind::And(_) | Kind::Or(_) => true,
         Kind::Prim(prim, _) => prim.gives() == Gives::Boolean,
+        Kind::Call(id, _) => matches!(
+            Callee::of(program, id),
+            Callee::Contains | Callee::Library("cursor.more")
+        ),
         _ => is_boolean(condition),
     }
 }

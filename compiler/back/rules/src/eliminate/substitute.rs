@@ -13,13 +13,13 @@
 //! and at its use. In `{ x ← A[1]; y ← i + 1; d_replace(1, 0, A); f(x, y) }`, `y` moves and `x`
 //! stays. Values that are unused and have no effect are dropped on the way out of each block.
 
-use itgl_program::{Effects, Expr, Kind, Local, Program};
+use itgl_program::{Effects, Expr, Kind, Local, Proc, Program};
 use itgl_runtime::embed::Type;
 use itgl_runtime::{Does, Gives, Prim, Reads};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::{Atom, made};
-use crate::shapes::made_by_passes;
+use crate::shapes::{Callee, made_by_passes};
 
 /// Only a value below this height moves, so a long run of `x ← x + 1` does not nest as deeply.
 const HEIGHT_LIMIT: u32 = 200;
@@ -65,6 +65,14 @@ pub struct Facts {
     /// Whether the host is given nodes or gives them, and so could replace in any of its calls.
     is_exposed: bool,
     caches: bool,
+    /// Whether a value may be a collection, whose arity a replacement can change.
+    meets_collections: bool,
+    /// The calls whose first operand must stay a variable.
+    on_variables: FxHashSet<Proc>,
+    /// Those of them that assign fields.
+    setters: FxHashSet<Proc>,
+    /// The calls that are written as operators, which cannot stand as statements.
+    operators: FxHashSet<Proc>,
 }
 
 impl Facts {
@@ -75,7 +83,22 @@ impl Facts {
         });
         let mut procedures = program.procedures.keys();
         let is_mutable = is_exposed || procedures.any(|id| effects.call(id).replaces);
+        let calls_of = |is_wanted: fn(Callee) -> bool| {
+            let procedures = program.procedures.keys();
+            procedures
+                .filter(|&id| is_wanted(Callee::of(program, id)))
+                .collect()
+        };
         Facts {
+            meets_collections: is_exposed || meets_collections(program),
+            on_variables: calls_of(|it| matches!(it, Callee::Apply | Callee::SetField(_))),
+            setters: calls_of(|it| matches!(it, Callee::SetField(_))),
+            operators: calls_of(|it| {
+                matches!(
+                    it,
+                    Callee::Contains | Callee::Field(_) | Callee::Text | Callee::Format
+                )
+            }),
             effects,
             is_mutable,
             is_exposed,
@@ -112,6 +135,16 @@ impl Facts {
         }
     }
 
+    /// Whether an expression is evidently there for its effect. Any other keeps its binding, which
+    /// is always safe.
+    fn is_plain_statement(&self, expr: &Expr) -> bool {
+        match expr.kind {
+            Kind::Call(id, _) => !self.operators.contains(&id),
+            Kind::Prim(prim, _) => prim.does() != Does::Nothing,
+            _ => false,
+        }
+    }
+
     fn primitive_reads_children(&self, prim: Prim, operands: &[Expr]) -> bool {
         // A comparison with a constant is settled at the top. Any other primitive goes by its row.
         let is_literal = |operand: &Expr| matches!(operand.kind, Kind::Literal(_));
@@ -121,6 +154,7 @@ impl Facts {
         }
         match prim.reads() {
             Reads::Child | Reads::Children | Reads::Term => true,
+            Reads::Arity | Reads::Symbol if self.meets_collections => true,
             Reads::Nothing | Reads::Arity | Reads::Symbol | Reads::Identity => {
                 // A new array is built as any other node is.
                 self.caches
@@ -133,8 +167,23 @@ impl Facts {
     }
 }
 
+/// Whether a program makes a collection, or can be given one. Without entries, it is there for
+/// other code to call.
+fn meets_collections(program: &Program) -> bool {
+    let has_inputs = |&entry: &Proc| program.procedures[entry].arity > 0;
+    let mut makes_one = |expr: &Expr| match expr.kind {
+        Kind::Construct(symbol, _) => symbol.is_collection(),
+        Kind::Prim(prim, _) => prim.gives() == Gives::Foreign,
+        _ => false,
+    };
+    let mut code = program.procedures.values().flat_map(|it| it.code());
+    program.entries.len() == program.initialisers
+        || program.entries.iter().any(has_inputs)
+        || code.any(|code| code.any(&mut makes_one))
+}
+
 /// Removes what bindings it can from code in which each variable is bound once.
-pub fn substitute(code: &mut Expr, facts: &Facts) {
+pub fn substitute(code: &mut Expr, facts: &Facts, is_dropped: bool) {
     for _ in 0..MOST_ROUNDS {
         let mut reads = FxHashMap::default();
         let mut has_block = false;
@@ -154,7 +203,7 @@ pub fn substitute(code: &mut Expr, facts: &Facts) {
             now: Moment::default(),
             has_changed: false,
         };
-        walk.expr(code, false);
+        walk.expr(code, is_dropped);
         if !walk.has_changed {
             return;
         }
@@ -220,6 +269,14 @@ impl Walk<'_> {
             Kind::Fill(_, parts) => summary = self.guarded(parts, true),
             Kind::Store(parts) => {
                 // The first part is the node, which must stay a variable.
+                for part in &mut parts[1..] {
+                    summary.include(self.expr(part, false));
+                }
+            }
+            Kind::Call(id, parts)
+                if self.facts.on_variables.contains(id)
+                    && matches!(parts[0].kind, Kind::Local(_)) =>
+            {
                 for part in &mut parts[1..] {
                     summary.include(self.expr(part, false));
                 }
@@ -300,14 +357,21 @@ impl Walk<'_> {
         }
         kept.reverse();
         // One statement needs no braces, unless it is an assignment, which is no term.
-        let is_one_term =
-            kept.len() == 1 && !matches!(kept[0].kind, Kind::Assign(..) | Kind::Store(_));
+        let is_one_term = kept.len() == 1 && !self.is_assignment(&kept[0]);
         *block = if is_one_term {
             kept.remove(0)
         } else {
             made(Kind::Block(kept.into()))
         };
         whole
+    }
+
+    fn is_assignment(&self, statement: &Expr) -> bool {
+        match statement.kind {
+            Kind::Assign(..) | Kind::Store(_) => true,
+            Kind::Call(id, _) => self.facts.setters.contains(&id),
+            _ => false,
+        }
     }
 
     /// What remains of a statement once all that could read its variable has been seen.
@@ -317,7 +381,7 @@ impl Walk<'_> {
                 // If the value has moved, nothing remains.
                 let value = self.bound.remove(&local)?.value;
                 let is_read = self.reads.get(&local).is_some_and(|&reads| reads > 0);
-                if is_read || (is_needed && !is_plain_statement(&value)) {
+                if is_read || (is_needed && !self.facts.is_plain_statement(&value)) {
                     return Some(made(Kind::Assign(local, Box::new(value))));
                 }
                 value
@@ -338,18 +402,9 @@ impl Walk<'_> {
     }
 }
 
-/// Whether an expression is evidently there for its effect. Any other keeps its binding, which is
-/// always safe.
-fn is_plain_statement(expr: &Expr) -> bool {
-    match expr.kind {
-        Kind::Call(..) => true,
-        Kind::Prim(prim, _) => prim.does() != Does::Nothing,
-        _ => false,
-    }
-}
-
 /// Mentions the inputs that an entry term no longer reads, because a run refuses to be given an
-/// input that the term lacks. They are its first `count` variables.
+/// input that the term lacks. Likewise what a procedure expression holds, which `eq` compares. They
+/// are its first `count` variables.
 pub fn keep_inputs(code: &mut Expr, count: usize) {
     let mut is_read = vec![false; count];
     code.walk(&mut |expr| {
@@ -363,8 +418,9 @@ pub fn keep_inputs(code: &mut Expr, count: usize) {
     let mut statements: Vec<Expr> = unread
         .map(|index| Atom::Local(Local::from_u32(index as u32)).expr())
         .collect();
-    if !statements.is_empty() {
-        statements.push(code.take());
-        *code = made(Kind::Block(statements.into()));
+    if statements.is_empty() {
+        return;
     }
+    statements.push(code.take());
+    *code = made(Kind::Block(statements.into()));
 }

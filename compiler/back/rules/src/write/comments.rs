@@ -39,6 +39,11 @@ pub fn line(text: &str) -> String {
     format!("#{}", text.replace(ends_line, " ").trim_end())
 }
 
+fn is_in_library(comment: Span, sources: &Sources) -> bool {
+    let file = sources.file(comment);
+    file.is_some_and(|file| sources.name(file).starts_with("<library>/"))
+}
+
 /// A sweep through the anchors, in step with the comments.
 struct Sweep<'a> {
     sources: &'a Sources,
@@ -122,7 +127,9 @@ impl Comments {
         let mut comments = Comments::default();
         let mut open: Option<Paragraph> = None;
         let mut last_end = 0;
-        for (index, &span) in program.comments.iter().enumerate() {
+        let mut own = program.comments.clone();
+        own.retain(|&span| !is_in_library(span, sources));
+        for (index, &span) in own.iter().enumerate() {
             sweep.advance_to(span);
             // A comment starts with `//`, `#` or `%`.
             let text = sources.snippet(span);
@@ -136,8 +143,7 @@ impl Comments {
             let (start, mut lines) = open.take().unwrap_or((span.start, Vec::new()));
             lines.push(text);
             let next_anchor = sweep.next_anchor();
-            let comment_before_anchor = program
-                .comments
+            let comment_before_anchor = own
                 .get(index + 1)
                 .filter(|next| next_anchor.is_none_or(|anchor| next.start < anchor));
             let is_inside_item = span.start < sweep.item_end;

@@ -5,8 +5,9 @@ use itgl_program::{Expr, Kind, Pattern};
 use itgl_runtime::{Ground, Notation, Precedence, Prim, Shape, Symbol, Value, View};
 
 use super::literal::{brackets, constant};
-use super::names::spelling;
-use super::{INDENT, Writer};
+use super::names::{STATEMENT_WORDS, spelling};
+use super::{INDENT, Writer, interpolation};
+use crate::shapes::{Callee, is_disguised_statement};
 
 /// How tightly a form binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,10 +26,10 @@ impl Level {
 }
 
 /// An operator between its operands.
-struct Infix<'a> {
+pub struct Infix<'a> {
     sign: &'static str,
     precedence: Precedence,
-    operands: &'a [Expr],
+    pub operands: &'a [Expr],
 }
 
 impl<'a> Infix<'a> {
@@ -43,7 +44,7 @@ impl<'a> Infix<'a> {
     }
 
     /// The loosest forms that can stand without parentheses on its left and on its right.
-    fn operand_levels(&self) -> (Level, Level) {
+    pub fn operand_levels(&self) -> (Level, Level) {
         let own = Level::Operator(self.precedence);
         let right = Level::Operator(self.precedence.of_right_operand());
         match self.precedence {
@@ -59,7 +60,19 @@ impl<'a> Infix<'a> {
 }
 
 impl Writer<'_> {
-    fn infix<'e>(&self, expr: &'e Expr) -> Option<Infix<'e>> {
+    /// `x in t` under this sign.
+    fn membership<'e>(&self, expr: &'e Expr, sign: &'static str) -> Option<Infix<'e>> {
+        let Kind::Call(id, operands) = &expr.kind else {
+            return None;
+        };
+        (Callee::of(self.program, *id) == Callee::Contains).then_some(Infix {
+            sign,
+            precedence: Precedence::Comparison,
+            operands,
+        })
+    }
+
+    pub(super) fn infix<'e>(&self, expr: &'e Expr) -> Option<Infix<'e>> {
         // REC has no numbers, so there `=` means what `eq` does, and `eq` may be an operation.
         let is_rec = self.program.sorts.is_some();
         match &expr.kind {
@@ -78,19 +91,23 @@ impl Writer<'_> {
                 (Prim::Not, Kind::Prim(Prim::Eq, sides)) if is_rec => {
                     Infix::of(Prim::NotEqual, sides)
                 }
+                (Prim::Not, Kind::Call(..)) => self.membership(&operands[0], "not in"),
                 _ => Infix::of(*prim, operands),
             },
+            Kind::Call(..) => self.membership(expr, "in"),
             _ => None,
         }
     }
 
     #[inline(never)]
-    fn level(&self, expr: &Expr) -> Level {
+    pub(super) fn level(&self, expr: &Expr) -> Level {
         if let Some(infix) = self.infix(expr) {
             return Level::Operator(infix.precedence);
         }
         match &expr.kind {
             Kind::Scope(..) | Kind::Block(_) | Kind::If(_) => Level::Any,
+            // After its closing brace, `in` or `is` could begin a statement.
+            Kind::Construct(Symbol::PROCEDURE, _) => Level::TERM,
             Kind::Prim(prim, _) => prim.precedence().map_or(Level::Primary, Level::Operator),
             Kind::Literal(ground) => match self.literal(*ground).as_bytes()[0] {
                 b'-' => Level::Operator(Precedence::Negation),
@@ -111,7 +128,15 @@ impl Writer<'_> {
             self.chain(&infix);
             return self.out.close();
         }
+        if let Some(parts) = interpolation::parts(self.program, expr) {
+            return self.interpolation(&parts);
+        }
         match &expr.kind {
+            _ if is_disguised_statement(self.program, expr) => self.braced(expr),
+            _ if let Some(closure) = self.program.as_closure(expr) => self.closure(&closure),
+            _ if let Some(global) = self.program.as_global_read(expr) => {
+                self.out.text(self.names.global(global))
+            }
             Kind::Literal(ground) => self.out.text(&self.literal(*ground)),
             Kind::Local(local) => self.out.text(&self.variables.mention(*local)),
             Kind::Construct(symbol, children) => {
@@ -121,13 +146,7 @@ impl Writer<'_> {
                     this.expr(child, Level::Any)
                 });
             }
-            Kind::Call(callee, arguments) => {
-                let name = &self.names.procedures[*callee];
-                match **arguments {
-                    [] => self.out.text(&self.bare(name)),
-                    _ => self.arguments(&(spelling(name) + "("), arguments),
-                }
-            }
+            Kind::Call(callee, arguments) => self.call(*callee, arguments),
             Kind::Sized(symbol, parts) => {
                 self.size(*symbol, &parts[0]);
                 self.arguments("(", &parts[1..]);
@@ -208,11 +227,11 @@ impl Writer<'_> {
     /// The `f[n]` that comes before the children.
     #[inline(never)]
     fn size(&mut self, symbol: Symbol, size: &Expr) {
-        let open = spelling(self.program.symbols.name(symbol)) + "[";
+        let open = self.symbol(self.program.symbols.name(symbol)) + "[";
         self.enclosed(&open, "]", |this| this.expr(size, Level::Any));
     }
 
-    fn arguments(&mut self, open: &str, arguments: &[Expr]) {
+    pub(super) fn arguments(&mut self, open: &str, arguments: &[Expr]) {
         self.enclosed(open, ")", |this| {
             this.list(arguments, |this, it| this.expr(it, Level::Any))
         });
@@ -254,7 +273,7 @@ impl Writer<'_> {
         is_list: bool,
         mut write: impl FnMut(&mut Self, &T),
     ) {
-        let name = spelling(self.program.symbols.name(symbol));
+        let name = self.symbol(self.program.symbols.name(symbol));
         let (open, close) = brackets(self.program, symbol, &name, children.len());
         if !is_list {
             return self.enclosed(&open, close, |this| this.list(children, write));
@@ -289,14 +308,28 @@ impl Writer<'_> {
         if self.variables.hide(name) {
             format!("`{name}`")
         } else {
+            self.symbol(name)
+        }
+    }
+
+    /// A symbol's name, kept apart from a word that begins a statement.
+    fn symbol(&self, name: &str) -> String {
+        if STATEMENT_WORDS.contains(&name) && !self.names.defined.contains(name) {
+            format!("`{name}`")
+        } else {
             spelling(name)
         }
     }
 
     #[inline(never)]
-    fn literal(&self, ground: Ground) -> String {
+    pub(super) fn literal(&self, ground: Ground) -> String {
         let symbols = &self.program.symbols;
         let name = match ground.immediate().map(Value::view_immediate) {
+            Some(View::Constant(symbol) | View::Top(symbol, _))
+                if let Some(name) = self.names.callable.get(&symbol) =>
+            {
+                return format!("@{name}");
+            }
             Some(View::Constant(symbol))
                 if !symbol.is_reserved() && symbols.shape(symbol) != Shape::Sized =>
             {

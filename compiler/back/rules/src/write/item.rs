@@ -1,5 +1,7 @@
 //! Procedures, rules, compiled functions, entry terms and declarations.
 
+use std::ops::Range;
+
 use itgl_format::layout::Group;
 use itgl_program::{Body, Expr, Kind, Origin, Pattern, Proc, Profile, Rule, Specification};
 use itgl_runtime::{Listed, Shape, Symbol, Value};
@@ -8,9 +10,10 @@ use itgl_syntax::covering_rules;
 
 use super::comments::line;
 use super::literal::string;
-use super::names::{Head, Variables, spelling};
+use super::names::spelling;
+use super::variables::{Head, Variables};
 use super::{INDENT, Writer, literal};
-use crate::shapes::{Locals, made_by_passes};
+use crate::shapes::{Entry, Locals, is_disguised_statement, made_by_passes};
 
 /// The length at which the comment for a REC declaration goes on in another line. It leaves room
 /// within 100 columns for the `#` and a space.
@@ -40,7 +43,7 @@ impl<'a> Writer<'a> {
         if procedure.origin == Origin::Entry {
             let head = Head::Inputs(procedure.arity);
             self.begin(&procedure.locals, head, procedure.code());
-            return self.statement(code);
+            return self.entry(id, code);
         }
         let head = Head::Parameters(procedure.arity);
         self.begin(&procedure.locals, head, procedure.code());
@@ -48,13 +51,15 @@ impl<'a> Writer<'a> {
         self.out.open(Group::Aligned(INDENT));
         self.out.text(&format!("procedure {name}"));
         if procedure.arity > 0 {
-            self.parameters(procedure.arity);
+            self.parameters(0..procedure.arity);
         }
         self.out.gap();
         match &code.kind {
             Kind::Block(statements) => match statements.split_last() {
                 // The paper puts a procedure's result after its block.
-                Some((result, others @ [_, ..])) if is_term(result) => {
+                Some((result, others @ [_, ..]))
+                    if is_term(result) && !is_disguised_statement(self.program, result) =>
+                {
                     self.block(others);
                     self.out.gap();
                     self.comments_of(result.span);
@@ -67,8 +72,28 @@ impl<'a> Writer<'a> {
         self.out.close();
     }
 
-    fn parameters(&mut self, count: usize) {
-        let parameters = self.locals.keys().take(count);
+    fn entry(&mut self, id: Proc, code: &Expr) {
+        match Entry::of(self.program, id, code) {
+            Entry::Term => self.statement(code),
+            Entry::Initialiser(global, value) => {
+                let name = self.names.global(global);
+                self.assignment(|this| this.out.text(&format!("global {name}")), value);
+            }
+            Entry::Silent([only]) if let Some(assertion) = only.as_assertion() => {
+                self.assertion(&assertion, false)
+            }
+            Entry::Silent(statements) => {
+                self.out.text("do ");
+                match statements {
+                    [only] => self.braced(only),
+                    _ => self.block(statements),
+                }
+            }
+        }
+    }
+
+    pub(super) fn parameters(&mut self, numbers: Range<usize>) {
+        let parameters = self.locals.keys().take(numbers.end).skip(numbers.start);
         self.enclosed("(", ")", |this| {
             this.list(parameters, |this, it| {
                 this.out.text(&this.variables.mention(it))
@@ -151,7 +176,7 @@ impl<'a> Writer<'a> {
         let name = spelling(&self.names.procedures[*function]);
         self.out.open(Group::Aligned(INDENT));
         self.out.text(&format!("compiled {name}"));
-        self.parameters(arity);
+        self.parameters(0..arity);
         self.out.text(" → ");
         if let Some(result) = locals.keys().nth(arity) {
             self.out.text(&self.variables.mention(result));
@@ -178,7 +203,14 @@ impl<'a> Writer<'a> {
         self.out.open(Group::Filled(INDENT));
         self.list(declared, |this, symbol| {
             this.out.text(&spelling(this.program.symbols.name(symbol)));
-            if let Shape::Fixed(arity @ 1..) = this.program.symbols.shape(symbol) {
+            let fields = this.program.symbols.fields(symbol);
+            if !fields.is_empty() {
+                this.enclosed("(", ")", |this| {
+                    this.list(fields, |this, field| {
+                        this.out.text(if field.is_empty() { "_" } else { field })
+                    })
+                });
+            } else if let Shape::Fixed(arity @ 1..) = this.program.symbols.shape(symbol) {
                 this.out.text(&format!("/{arity}"));
             }
         });
@@ -239,6 +271,8 @@ impl<'a> Writer<'a> {
 /// Whether a statement can be the result that follows a procedure's block.
 fn is_term(statement: &Expr) -> bool {
     match statement.kind {
+        // It would look like the next item.
+        Kind::Construct(Symbol::PROCEDURE, _) => false,
         Kind::Literal(_)
         | Kind::Local(_)
         | Kind::Construct(..)

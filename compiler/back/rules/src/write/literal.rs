@@ -58,6 +58,9 @@ pub fn constant(program: &Program, ground: Ground) -> String {
         View::Top(symbol, arity) if is_sized(symbol) => {
             format!("@{}[{arity}]", symbol_name(program, symbol))
         }
+        View::Top(symbol, _) if let Some(maker) = symbol.opaque().and_then(|it| it.maker) => {
+            format!("@{maker}")
+        }
         View::Top(symbol, _) => format!("@{}", symbol_name(program, symbol)),
         View::Peano(..) | View::Node(..) => unreachable!("only the optimiser makes static terms"),
     }

@@ -4,26 +4,33 @@
 //! reasons. Its warnings say exactly which symbols look like typos, and those are then declared.
 //! And a text that it refuses, as one that nests too deeply, is never handed out.
 
+mod census;
 mod comments;
 mod expression;
+mod forms;
+mod interpolation;
 mod item;
 pub mod literal;
 mod names;
 mod statement;
+mod variables;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use itgl_format::layout::Layout;
-use itgl_program::{Body, Kind, Origin, Procedure, Program, Sorts};
+use itgl_program::{Body, Kind, Origin, Proc, Procedure, Program, Sorts};
 use itgl_runtime::{Listed, Shape, Symbol};
 use itgl_source::{Brief, Diagnostic, MemoryFiles, Sources, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::shapes::{Locals, MultipleAssignment};
+use crate::shapes::{Locals, is_lowered_block};
+pub use census::mentioned;
 use comments::Comments;
-use names::{Names, Variables};
-pub use names::{mentioned, spelling};
+use names::{Names, STATEMENT_WORDS};
+pub use names::{shown_name, spelling};
+use statement::Loop;
+use variables::Variables;
 
 /// The columns by which a line that continues something is indented.
 const INDENT: usize = 2;
@@ -35,6 +42,7 @@ struct Writer<'a> {
     /// Those of the procedure that is being written.
     locals: &'a Locals,
     variables: Variables,
+    innermost_loop: Loop,
     out: Layout,
 }
 
@@ -56,13 +64,14 @@ pub fn program(
     prefix: &str,
 ) -> Result<String, Diagnostic> {
     check_prefix(prefix)?;
-    let names = Names::new(program, prefix);
+    let names = Names::new(program, sources, prefix);
     let mut writer = Writer {
         program,
         names: &names,
         comments: Comments::new(program, sources, anchors(program)),
         locals: &Locals::new(),
         variables: Variables::default(),
+        innermost_loop: Loop::Plain,
         out: Layout::default(),
     };
     let pieces = writer.pieces();
@@ -72,8 +81,12 @@ pub fn program(
         passed => pieces[passed - 1].span,
     };
     let mut doubted = review(program, text.clone(), blame)?;
-    // A procedure's name cannot be declared as a constructor too.
-    doubted.retain(|&symbol| !names.defined.contains(program.symbols.name(symbol)));
+    doubted.retain(|&symbol| {
+        // A procedure's name cannot be declared as a constructor too.
+        let name = program.symbols.name(symbol);
+        let is_defined = names.defined.contains(name) || names.callable.contains_key(&symbol);
+        !is_defined && !STATEMENT_WORDS.contains(&name)
+    });
     if doubted.is_empty() {
         return Ok(text);
     }
@@ -102,6 +115,7 @@ fn anchors(program: &Program) -> Vec<Span> {
     }
     for procedure in program.procedures.values() {
         match procedure.origin {
+            _ if procedure.is_library => {}
             // These have the span of the procedure that they were made from.
             Origin::Solver | Origin::Loop => {}
             Origin::Compiled => anchors.push(procedure.span),
@@ -124,7 +138,9 @@ fn add_anchors(program: &Program, procedure: &Procedure, anchors: &mut Vec<Span>
             whole.end = whole.end.max(code.span.end);
         }
     }
-    anchors.push(whole);
+    if procedure.derived.is_none() {
+        anchors.push(whole);
+    }
     if let Body::Rules(rules) = &procedure.body {
         for rule in rules {
             // A rule's own span is that of its left side.
@@ -135,7 +151,7 @@ fn add_anchors(program: &Program, procedure: &Procedure, anchors: &mut Vec<Span>
     for code in procedure.code() {
         code.walk(&mut |expr| {
             if let Kind::Block(statements) = &expr.kind
-                && MultipleAssignment::of(expr, &procedure.locals).is_none()
+                && !is_lowered_block(program, expr, &procedure.locals)
             {
                 anchors.extend(statements.iter().map(|statement| statement.span));
             }
@@ -178,6 +194,24 @@ impl Writer<'_> {
         pieces
     }
 
+    fn add_initialisers(&mut self, initialisers: &[Proc], pieces: &mut Vec<Piece>) {
+        let mut position = 0;
+        for &id in initialisers {
+            let span = self.program.procedures[id].span;
+            // They keep the order in which they run, whichever files they come from.
+            position = span.start.max(position);
+            self.comments_of(span);
+            self.procedure(id);
+            self.out.text(";;");
+            pieces.push(Piece {
+                position,
+                span,
+                text: self.take(),
+                is_entry: false,
+            });
+        }
+    }
+
     fn add_procedures(&mut self, pieces: &mut Vec<Piece>) {
         let program = self.program;
         let specifications: FxHashMap<_, _> = program
@@ -192,9 +226,14 @@ impl Writer<'_> {
             .iter()
             .map(|(id, profile)| (*id, profile))
             .collect();
+        let initialisers = &program.entries[..program.initialisers];
+        self.add_initialisers(initialisers, pieces);
+        let initialisers: FxHashSet<_> = initialisers.iter().collect();
         let mut last_entry = 0;
         for (id, procedure) in &program.procedures {
-            if procedure.origin == Origin::Solver {
+            // The library is called by name, and a procedure expression is written where it stands.
+            let is_item = !procedure.is_library && procedure.derived.is_none();
+            if !is_item || procedure.origin == Origin::Solver || initialisers.contains(&id) {
                 continue;
             }
             self.comments_of(procedure.span);

@@ -1,17 +1,22 @@
-//! What procedures, symbols and variables are called, so that the text means what the tree does.
+//! What procedures, globals and symbols are called, so that the text means what the tree does.
 //!
-//! A symbol's name shows in results, so it never changes. Procedures and variables give way.
+//! A symbol's name shows in results, so it never changes. Procedures and globals give way.
 
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Body, Expr, Kind, Local, Origin, Pattern, Proc, Program};
+use itgl_program::{Global, Origin, Proc, Procedure, Program};
 use itgl_runtime::text::write_name;
-use itgl_runtime::{Ground, Prim, Shape, Symbol, Value, View};
-use itgl_syntax::has_variable_shape;
+use itgl_runtime::{Ground, Prim, Shape, Symbol};
+use itgl_source::Sources;
+use itgl_syntax::library;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::shapes::{Locals, is_generated, walk_patterns};
+use super::census::{Callable, Census};
+use crate::shapes::{is_qualified, is_visible};
+
+/// The words that begin a statement, unless the program defines, declares or assigns them.
+pub const STATEMENT_WORDS: [&str; 2] = ["assert", "continue"];
 
 /// A name, in backquotes if it needs them.
 pub fn spelling(name: &str) -> String {
@@ -20,17 +25,26 @@ pub fn spelling(name: &str) -> String {
     text
 }
 
+/// A procedure's name for a report.
+pub fn shown_name(procedure: &Procedure, sources: &Sources) -> String {
+    if procedure.derived.is_some() || is_qualified(procedure, sources) {
+        procedure.name.clone()
+    } else {
+        spelling(&procedure.name)
+    }
+}
+
 /// Names that are taken.
-#[derive(Default)]
-struct Taken {
-    names: FxHashSet<String>,
+#[derive(Clone, Default)]
+pub struct Taken {
+    pub names: FxHashSet<String>,
     /// For each stem, the number of the last name that was made from it.
     counts: FxHashMap<String, usize>,
 }
 
 impl Taken {
     /// Takes the first free name of `numbered(1)`, `numbered(2)` and so on.
-    fn fresh(&mut self, stem: &str, numbered: impl Fn(usize) -> String) -> String {
+    pub fn fresh(&mut self, stem: &str, numbered: impl Fn(usize) -> String) -> String {
         let count = self.counts.entry(stem.into()).or_default();
         loop {
             *count += 1;
@@ -42,103 +56,6 @@ impl Taken {
     }
 }
 
-/// What the text will mention.
-#[derive(Default)]
-struct Census {
-    /// The symbols that are applied or are constants.
-    applied: BTreeSet<Symbol>,
-    /// Those that follow `@`.
-    tops: BTreeSet<Symbol>,
-    /// The library functions that are called by name.
-    library: FxHashSet<&'static str>,
-}
-
-impl Census {
-    fn of(program: &Program) -> Census {
-        let mut census = Census::default();
-        for procedure in program.procedures.values() {
-            if is_generated(procedure) {
-                continue;
-            }
-            for code in procedure.code() {
-                code.walk(&mut |expr| census.expr(program, expr));
-            }
-            if let Body::Rules(rules) = &procedure.body {
-                for rule in rules {
-                    walk_patterns(&rule.patterns, &mut |pattern| census.pattern(pattern));
-                }
-            }
-        }
-        // Of a compiled function, only the condition is written.
-        for condition in program.specifications.iter().flat_map(|it| &it.condition) {
-            condition.walk(&mut |expr| census.expr(program, expr));
-        }
-        census
-    }
-
-    fn expr(&mut self, program: &Program, expr: &Expr) {
-        match expr.kind {
-            Kind::Literal(ground) => self.literal(ground),
-            Kind::Construct(symbol, _) => {
-                self.applied.insert(symbol);
-            }
-            // These are written with brackets, and REC's primitives as operators, which no
-            // procedure can hide. Counting any other is safe: at worst a procedure is renamed.
-            Kind::Prim(Prim::Arg | Prim::Floor | Prim::Ceil, _) => {}
-            Kind::Prim(prim, _) if program.sorts.is_none() => {
-                self.library.insert(prim.name());
-            }
-            _ => {}
-        }
-    }
-
-    fn pattern(&mut self, pattern: &Pattern) {
-        match *pattern {
-            Pattern::Constant(ground) => self.literal(ground),
-            Pattern::Node(symbol, _) => {
-                self.applied.insert(symbol);
-            }
-            Pattern::Any | Pattern::Bind(_) => {}
-        }
-    }
-
-    fn literal(&mut self, ground: Ground) {
-        match ground.immediate().map(Value::view_immediate) {
-            Some(View::Constant(symbol)) if !symbol.is_reserved() => {
-                self.applied.insert(symbol);
-            }
-            Some(View::Top(symbol, _)) => {
-                self.tops.insert(symbol);
-            }
-            _ => {}
-        }
-    }
-
-    /// Whether a symbol would be read as something else, unless a `constructor` item declares it.
-    fn needs_declaration(&self, symbol: Symbol, name: &str, arity: usize) -> bool {
-        if arity == 0 {
-            return has_variable_shape(name);
-        }
-        // A name with a full stop is written in backquotes, which already make it a constructor.
-        let library = if name.contains('.') {
-            None
-        } else {
-            Prim::named(name)
-        };
-        if self.applied.contains(&symbol) {
-            return library.is_some();
-        }
-        // It only follows `@`, so nothing else gives its arity, unless the library does.
-        library.is_none_or(|prim| prim.arity() != arity)
-    }
-}
-
-/// The symbols that the code or the patterns of a program have.
-pub fn mentioned(program: &Program) -> BTreeSet<Symbol> {
-    let census = Census::of(program);
-    &census.applied | &census.tops
-}
-
 /// The names of a whole program.
 pub struct Names {
     /// Without backquotes. A solver has the name of its function.
@@ -148,21 +65,35 @@ pub struct Names {
     /// The symbols that would mean something else without a `constructor` item.
     pub declared: BTreeSet<Symbol>,
     /// The names that are no variables when they are bare, whatever their shape.
-    nullary: FxHashSet<String>,
+    pub nullary: FxHashSet<String>,
+    /// The names that no variable may have.
+    pub reserved: FxHashSet<String>,
+    /// What comes before the dot in the names of the library, if the program could write a field.
+    pub families: FxHashSet<&'static str>,
+    /// What to write after `@` for a procedure or library function that may be called through it.
+    pub callable: FxHashMap<Symbol, String>,
+    /// By their nodes.
+    globals: FxHashMap<Ground, String>,
 }
 
 impl Names {
-    pub fn new(program: &Program, prefix: &str) -> Names {
+    pub fn new(program: &Program, sources: &Sources, prefix: &str) -> Names {
         let census = Census::of(program);
-        let symbols = &program.symbols;
+        let mut taken = Taken::default();
+        let words = STATEMENT_WORDS.into_iter();
+        let needed_words = words.filter(|word| census.needed.contains(word));
         let mut names = Names {
-            procedures: procedure_names(program, prefix, &census),
+            procedures: procedure_names(program, sources, prefix, &census, &mut taken),
             defined: FxHashSet::default(),
             declared: BTreeSet::new(),
             nullary: FxHashSet::default(),
+            reserved: needed_words.map(String::from).collect(),
+            families: families(program),
+            callable: FxHashMap::default(),
+            globals: FxHashMap::default(),
         };
         for (id, procedure) in &program.procedures {
-            if procedure.origin == Origin::Entry {
+            if !is_named(procedure) {
                 continue;
             }
             names.defined.insert(names.procedures[id].clone());
@@ -171,46 +102,142 @@ impl Names {
                 names.nullary.insert(names.procedures[id].clone());
             }
         }
-        for &symbol in census.applied.union(&census.tops) {
+        for (&symbol, &callable) in &census.callable {
+            let name = match callable {
+                Callable::Procedure(id) => spelling(&names.procedures[id]),
+                Callable::Library => program.symbols.name(symbol).trim_end_matches('~').into(),
+                Callable::Constructor => continue,
+            };
+            names.callable.insert(symbol, name);
+        }
+        names.declare(program, &census);
+        names.name_globals(program, &mut taken);
+        names
+    }
+
+    pub fn global(&self, global: &Global) -> &str {
+        &self.globals[&global.node]
+    }
+
+    fn declare(&mut self, program: &Program, census: &Census) {
+        let symbols = &program.symbols;
+        for symbol in symbols.all().filter(|&it| is_visible(program, it)) {
             let Shape::Fixed(arity) = symbols.shape(symbol) else {
                 continue;
             };
             let name = symbols.name(symbol);
-            if names.defined.contains(name)
-                || !census.needs_declaration(symbol, name, arity as usize)
-            {
+            if self.defined.contains(name) || self.callable.contains_key(&symbol) {
                 continue;
             }
-            names.declared.insert(symbol);
-            if arity == 0 {
-                names.nullary.insert(name.into());
+            // An input can bring the `@` of a constructor that the code does not mention.
+            let is_used = census.mentions(symbol) || census.callable.contains_key(&symbol);
+            let has_fields = !symbols.fields(symbol).is_empty();
+            if has_fields || is_used && census.needs_declaration(symbol, name, arity as usize) {
+                self.declared.insert(symbol);
+                if arity == 0 {
+                    self.nullary.insert(name.into());
+                }
             }
         }
-        names
+    }
+
+    /// Gives each global a name that nothing else has. `taken` has the procedures and symbols.
+    fn name_globals(&mut self, program: &Program, taken: &mut Taken) {
+        taken
+            .names
+            .extend(self.families.iter().map(|&it| it.into()));
+        for &entry in &program.entries {
+            let entry = &program.procedures[entry];
+            let inputs = entry.locals.values().take(entry.arity);
+            taken.names.extend(inputs.cloned());
+        }
+        let mut globals: Vec<&Global> = program.globals.iter().collect();
+        globals.retain(|global| !global.is_library);
+        // Those of the main file choose first.
+        globals.sort_by_key(|global| global.name.contains('.'));
+        for global in globals {
+            let mut name = plain_name(&global.name);
+            if Prim::named(&name).is_some() || !taken.names.insert(name.clone()) {
+                name = numbered(&name, taken);
+            }
+            self.reserved.insert(name.clone());
+            self.globals.insert(global.node, name);
+        }
     }
 }
 
-fn procedure_names(program: &Program, prefix: &str, census: &Census) -> SecondaryMap<Proc, String> {
+/// Whether the text defines or calls a procedure by a name of its own.
+fn is_named(procedure: &Procedure) -> bool {
+    procedure.origin != Origin::Entry && !procedure.is_library && procedure.derived.is_none()
+}
+
+fn families(program: &Program) -> FxHashSet<&'static str> {
+    // The library is read only if it must be.
+    if !program.procedures.values().any(|it| it.is_library) && program.globals.is_empty() {
+        return FxHashSet::default();
+    }
+    let dotted = library::all().filter_map(|entry| entry.name().split_once('.'));
+    let mut families: FxHashSet<_> = dotted.map(|(family, _)| family).collect();
+    families.insert("cursor");
+    families
+}
+
+/// `m_name` for `m.name`.
+fn plain_name(qualified: &str) -> String {
+    qualified.replace(['.', '~', '/'], "_")
+}
+
+/// Takes the first free name of `name2`, `name3` and so on.
+fn numbered(name: &str, taken: &mut Taken) -> String {
+    let stem = name.trim_end_matches('\'');
+    taken.fresh(name, |count| format!("{stem}{}", count + 1))
+}
+
+/// Whether a symbol of a procedure's name is its own `@f`. In a module that does not see the
+/// procedure, the name can be a constructor.
+fn is_top_of(procedure: &Procedure, symbol: Symbol, program: &Program, census: &Census) -> bool {
+    match program.symbols.shape(symbol) {
+        Shape::Sized => true,
+        Shape::Fixed(_) if !program.symbols.fields(symbol).is_empty() => false,
+        Shape::Fixed(arity) if arity as usize != procedure.arity => !census.mentions(symbol),
+        Shape::Fixed(arity) => arity == 0 || !census.applied.contains(&symbol),
+    }
+}
+
+/// Leaves in `taken` the names of all procedures and symbols.
+fn procedure_names(
+    program: &Program,
+    sources: &Sources,
+    prefix: &str,
+    census: &Census,
+    taken: &mut Taken,
+) -> SecondaryMap<Proc, String> {
     let symbols = &program.symbols;
     let mut names = SecondaryMap::<Proc, String>::new();
-    let mut taken = Taken::default();
     // A procedure must not hide a library function that the text calls.
-    for &name in &census.library {
-        taken.names.insert(name.into());
-    }
+    taken
+        .names
+        .extend(census.needed.iter().map(|&it| it.into()));
+
+    let mut procedures: Vec<_> = program.procedures.iter().collect();
+    procedures.retain(|(_, it)| is_named(it) && it.origin != Origin::Solver);
+    // The names that `-e` and a host know come first.
+    procedures.sort_by_key(|(_, it)| is_qualified(it, sources));
 
     // Every procedure that can have the name that it wants gets it, before any name is made up.
     let mut displaced = Vec::new();
-    for (id, procedure) in &program.procedures {
-        if matches!(procedure.origin, Origin::Entry | Origin::Solver) {
-            continue;
-        }
-        let name = format!("{prefix}{}", procedure.name);
-        // A symbol with the author's name for a procedure is its own `@f`. One with a new name is
-        // a constructor, which the procedure would hide.
-        let is_authors = prefix.is_empty() && procedure.origin != Origin::Loop;
-        let hides_symbol = !is_authors && symbols.has_name(&name);
-        if !hides_symbol && taken.names.insert(name.clone()) {
+    for (id, procedure) in procedures {
+        // A result can show `@m.f`, so that procedure keeps its dot.
+        let is_shown = symbols.named(&procedure.name).any(|it| census.mentions(it));
+        let name = if is_qualified(procedure, sources) && !is_shown {
+            format!("{prefix}{}", plain_name(&procedure.name))
+        } else {
+            format!("{prefix}{}", procedure.name)
+        };
+        // A symbol with a new name for a procedure is a constructor, which the procedure would hide.
+        let is_authors = name == procedure.name && procedure.origin != Origin::Loop;
+        let is_own = |symbol| is_authors && is_top_of(procedure, symbol, program, census);
+        if symbols.named(&name).all(is_own) && taken.names.insert(name.clone()) {
             names[id] = name;
         } else {
             displaced.push((id, name));
@@ -220,8 +247,7 @@ fn procedure_names(program: &Program, prefix: &str, census: &Census) -> Secondar
         taken.names.insert(symbols.name(symbol).into());
     }
     for (id, name) in displaced {
-        let stem = name.trim_end_matches('\'');
-        names[id] = taken.fresh(&name, |count| format!("{stem}{}", count + 1));
+        names[id] = numbered(&name, taken);
     }
 
     let functions: FxHashMap<&str, Proc> = program
@@ -235,113 +261,4 @@ fn procedure_names(program: &Program, prefix: &str, census: &Census) -> Secondar
         }
     }
     names
-}
-
-/// The variables of one procedure, rule or entry term.
-#[derive(Default)]
-pub struct Variables {
-    names: FxHashMap<Local, String>,
-    taken: Taken,
-    /// Those that only a `?` makes variables, and that have not had one yet.
-    unmarked: FxHashSet<Local>,
-}
-
-/// What stands before the code of a procedure, rule or entry term.
-#[derive(Clone, Copy)]
-pub enum Head<'a> {
-    /// The first locals, which are listed.
-    Parameters(usize),
-    /// The first locals, which are not.
-    Inputs(usize),
-    Patterns(&'a [Pattern]),
-}
-
-impl Variables {
-    pub fn new<'a>(
-        names: &Names,
-        locals: &Locals,
-        head: Head,
-        code: impl Iterator<Item = &'a Expr>,
-    ) -> Variables {
-        let mut mentioned = Vec::new();
-        // A parameter, or a name that is assigned, is a variable whatever it looks like.
-        let mut evident = FxHashSet::default();
-        match head {
-            Head::Parameters(count) | Head::Inputs(count) => {
-                mentioned.extend(locals.keys().take(count))
-            }
-            Head::Patterns(patterns) => walk_patterns(patterns, &mut |pattern| {
-                if let Pattern::Bind(local) = *pattern {
-                    mentioned.push(local);
-                }
-            }),
-        }
-        if let Head::Parameters(_) = head {
-            evident.extend(&mentioned);
-        }
-        for code in code {
-            code.walk(&mut |expr| match expr.kind {
-                Kind::Local(local) => mentioned.push(local),
-                Kind::Assign(local, _) => {
-                    mentioned.push(local);
-                    evident.insert(local);
-                }
-                _ => {}
-            });
-        }
-        let mut seen = FxHashSet::default();
-        mentioned.retain(|&local| !locals[local].is_empty() && seen.insert(local));
-
-        let mut variables = Variables::default();
-        // The first to want a name keeps it, before any name is made up.
-        for &local in &mentioned {
-            let name = &locals[local];
-            if spelling(name) == *name && variables.taken.names.insert(name.clone()) {
-                variables.names.insert(local, name.clone());
-            }
-        }
-        for local in mentioned {
-            let name = variables
-                .names
-                .entry(local)
-                .or_insert_with(|| similar_name(&locals[local], &mut variables.taken));
-            let looks_like_variable = has_variable_shape(name) && !names.nullary.contains(name);
-            if !evident.contains(&local) && !looks_like_variable {
-                variables.unmarked.insert(local);
-            }
-        }
-        variables
-    }
-
-    /// The text of a variable's next mention. Only the first needs the `?`.
-    pub fn mention(&mut self, local: Local) -> String {
-        let name = self.names.get(&local).map_or("_", String::as_str);
-        if self.unmarked.remove(&local) {
-            format!("?{name}")
-        } else {
-            name.into()
-        }
-    }
-
-    /// Whether a bare name would be one of them.
-    pub fn hide(&self, name: &str) -> bool {
-        self.taken.names.contains(name)
-    }
-}
-
-/// A name for a variable whose own is taken or is not allowed: `x'`, `x''`, `x_3` and so on.
-fn similar_name(name: &str, taken: &mut Taken) -> String {
-    // REC allows quotes anywhere in a name, and a digit first.
-    let mut stem = name.trim_end_matches(['\'', '"']).replace(['\'', '"'], "_");
-    if !stem.starts_with(char::is_alphabetic) {
-        stem.insert(0, 'v');
-    }
-    // A stem that had to be respelt is a new name already.
-    if !name.starts_with(&stem) && taken.names.insert(stem.clone()) {
-        return stem;
-    }
-    taken.fresh(&stem, |count| match count {
-        1 | 2 => format!("{stem}{}", "'".repeat(count)),
-        _ => format!("{stem}_{count}"),
-    })
 }

@@ -1,44 +1,110 @@
 //! Statements, as they were before the front end lowered them.
 
 use itgl_format::layout::Group;
-use itgl_program::{Expr, Kind};
+use itgl_program::forms::Continuable;
+use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
 
 use super::expression::Level;
 use super::{INDENT, Writer};
-use crate::shapes::{MultipleAssignment, is_empty};
+use crate::shapes::{
+    FieldAssignment, MultipleAssignment, assigned_value, for_each, is_empty, is_lowered_block,
+};
+
+/// How a loop's body has been lowered.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Loop {
+    Plain,
+    /// It has a `continue`, and perhaps a variable that its `break`s set.
+    Continuable(Option<Local>),
+}
 
 impl Writer<'_> {
     /// Writes something whose assignments last.
     pub(super) fn statement(&mut self, statement: &Expr) {
-        if let Some(assignment) = MultipleAssignment::of(statement, self.locals) {
-            return self.multiple_assignment(&assignment);
+        if self.lowered_statement(statement) {
+            return;
         }
         match &statement.kind {
             Kind::Block(statements) => self.block(statements),
             Kind::If(parts) => self.conditional(parts),
-            Kind::Assign(_, value) => self.assignment(|this| this.target(statement), value),
-            Kind::Store(parts) => self.assignment(|this| this.target(statement), &parts[2]),
             Kind::While(parts) => {
-                self.headed(&parts[1], |this| this.clause("while ", &parts[0], " do"))
+                self.looping(&parts[1], |this| this.clause("while ", &parts[0], " do"))
             }
             Kind::DoUntil(parts) => {
                 self.out.open(Group::Aligned(0));
-                self.headed(&parts[0], |this| this.out.text("do"));
+                self.looping(&parts[0], |this| this.out.text("do"));
                 self.out.gap();
                 self.clause("until ", &parts[1], "");
                 self.out.close();
             }
-            Kind::For(parts) => self.headed(&parts[2], |this| this.for_header(parts)),
+            Kind::For(parts) => {
+                let [start, test, body, advance] = &**parts;
+                self.looping(body, |this| this.for_header(start, test, advance))
+            }
             Kind::Return(value) if value.as_immediate() == Some(Value::UNDEFINED) => {
                 self.out.text("return")
             }
             Kind::Return(value) => self.clause("return ", value, ""),
+            Kind::Break if self.innermost_loop != Loop::Plain => self.out.text("continue"),
             Kind::Break => self.out.text("break"),
             // Only parentheses make it an expression here.
             Kind::Scope(..) => self.expr(statement, Level::TERM),
             _ => self.expr(statement, Level::Any),
         }
+    }
+
+    /// Writes a statement if it is an assignment, or is not the form that it seems to be. Says
+    /// whether it was.
+    #[inline(never)]
+    fn lowered_statement(&mut self, statement: &Expr) -> bool {
+        let program = self.program;
+        if let Some(value) = assigned_value(program, statement) {
+            self.assignment(|this| this.target(statement), value);
+        } else if let Some(assignment) = MultipleAssignment::of(program, statement, self.locals) {
+            self.assignment(|this| this.targets(&assignment), assignment.value);
+        } else if let Some(parts) = for_each(program, statement, self.locals) {
+            self.for_each(&parts);
+        } else if let Some(assertion) = statement.as_assertion() {
+            self.assertion(&assertion, false);
+        } else if let Loop::Continuable(leave) = self.innermost_loop
+            && (Continuable {
+                body: statement,
+                leave,
+            })
+            .is_break(statement)
+        {
+            self.out.text("break");
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Writes code as a block, whether or not it is one.
+    pub(super) fn braced(&mut self, code: &Expr) {
+        match &code.kind {
+            Kind::Block(statements) if !self.is_one_statement(code) => self.block(statements),
+            _ => self.block(std::slice::from_ref(code)),
+        }
+    }
+
+    /// Whether a block is what the front end has made of one statement.
+    pub(super) fn is_one_statement(&self, block: &Expr) -> bool {
+        is_lowered_block(self.program, block, self.locals)
+    }
+
+    /// A loop's header and its body.
+    pub(super) fn looping(&mut self, body: &Expr, header: impl FnOnce(&mut Self)) {
+        let (body, this_loop) = match body.as_continuable() {
+            Some(parts) => (parts.body, Loop::Continuable(parts.leave)),
+            None => (body, Loop::Plain),
+        };
+        self.below(header, |this| {
+            let outer = std::mem::replace(&mut this.innermost_loop, this_loop);
+            this.statement(body);
+            this.innermost_loop = outer;
+        });
     }
 
     pub(super) fn block(&mut self, statements: &[Expr]) {
@@ -54,7 +120,10 @@ impl Writer<'_> {
                 self.out.gap();
             }
             self.comments_of(statement.span);
-            self.statement(statement);
+            match statement.as_assertion() {
+                Some(assertion) => self.assertion(&assertion, index + 1 < statements.len()),
+                None => self.statement(statement),
+            }
         }
         self.out.last_resort(1);
         self.out.text("}");
@@ -103,7 +172,7 @@ impl Writer<'_> {
                 break;
             }
             self.out.gap();
-            let Kind::If(next) = &otherwise.kind else {
+            let (Kind::If(next), None) = (&otherwise.kind, otherwise.as_assertion()) else {
                 self.headed(otherwise, |this| this.out.text("else"));
                 break;
             };
@@ -115,14 +184,11 @@ impl Writer<'_> {
 
     /// Whether an `else` after this statement could be read as a part of it.
     fn ends_in_if(&self, statement: &Expr) -> bool {
-        let mut last = match &statement.kind {
-            Kind::If(_) => return true,
-            Kind::Assign(_, value) => &**value,
-            Kind::Store(parts) => &parts[2],
-            _ => match MultipleAssignment::of(statement, self.locals) {
-                Some(assignment) => assignment.value,
-                None => return false,
-            },
+        let multiple = MultipleAssignment::of(self.program, statement, self.locals);
+        let value = multiple.map(|it| it.value);
+        let mut last = match value.or(assigned_value(self.program, statement)) {
+            Some(value) => value,
+            None => return matches!(statement.kind, Kind::If(_)),
         };
         if let Kind::Scope(_, inside) = &last.kind {
             last = inside;
@@ -130,7 +196,7 @@ impl Writer<'_> {
         matches!(last.kind, Kind::If(_))
     }
 
-    fn assignment(&mut self, target: impl FnOnce(&mut Self), value: &Expr) {
+    pub(super) fn assignment(&mut self, target: impl FnOnce(&mut Self), value: &Expr) {
         let header = |this: &mut Self| {
             target(this);
             this.out.text(" ←");
@@ -138,8 +204,14 @@ impl Writer<'_> {
         self.below(header, |this| this.expr(value, Level::Any));
     }
 
-    fn target(&mut self, assignment: &Expr) {
+    pub(super) fn target(&mut self, assignment: &Expr) {
         match &assignment.kind {
+            _ if let Some((global, _)) = self.program.as_global_assignment(assignment) => {
+                self.out.text(self.names.global(global))
+            }
+            _ if let Some(field) = FieldAssignment::of(self.program, assignment) => {
+                self.field(&field.operands[0], field.name)
+            }
             Kind::Assign(local, _) => self.out.text(&self.variables.mention(*local)),
             Kind::Store(parts) => self.index(&parts[0], &parts[1]),
             _ => unreachable!("nothing else has a target"),
@@ -147,11 +219,12 @@ impl Writer<'_> {
     }
 
     #[inline(never)]
-    fn multiple_assignment(&mut self, assignment: &MultipleAssignment) {
+    pub(super) fn targets(&mut self, assignment: &MultipleAssignment) {
         // The tree has nothing for a target `_`, which shows only as a gap in the positions.
         let mut targets = Vec::new();
         for target in assignment.targets {
-            targets.resize(MultipleAssignment::position(target) as usize - 1, None);
+            let position = MultipleAssignment::position(self.program, target);
+            targets.resize(position as usize - 1, None);
             targets.push(Some(target));
         }
         // One target in parentheses would be no multiple assignment.
@@ -160,16 +233,14 @@ impl Writer<'_> {
             Some(target) => this.target(target),
             None => this.out.text("_"),
         };
-        self.assignment(
-            |this| this.enclosed("(", ")", |this| this.list(targets, write)),
-            assignment.value,
-        );
+        self.enclosed("(", ")", |this| this.list(targets, write));
     }
 
     #[inline(never)]
-    fn for_header(&mut self, [start, test, _, advance]: &[Expr; 4]) {
-        let (Kind::Assign(_, first), Kind::Prim(compare, compared), Kind::Assign(_, next)) =
-            (&start.kind, &test.kind, &advance.kind)
+    fn for_header(&mut self, start: &Expr, test: &Expr, advance: &Expr) {
+        let first = assigned_value(self.program, start);
+        let next = assigned_value(self.program, advance);
+        let (Some(first), Kind::Prim(compare, compared), Some(next)) = (first, &test.kind, next)
         else {
             unreachable!("a front end makes a `for` of these parts")
         };

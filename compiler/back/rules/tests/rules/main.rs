@@ -2,6 +2,7 @@
 
 mod coc;
 mod dependence;
+mod derived;
 mod eliminate;
 mod scale;
 mod support;

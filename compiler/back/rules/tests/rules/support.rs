@@ -22,6 +22,12 @@ pub fn checked(text: &str) -> (Program, Sources, usize) {
         "library.itgl",
         "# Doubling.\nprocedure twice(x) { 2 * x };;\ntwice(1);;",
     );
+    files.insert(
+        "module.itgl",
+        "global count <- 0;;
+procedure tick(n) { for i = 1 to n do { if i = 2 then continue; count <- count + 1 } } count;;
+procedure wrap(x) { helper(helper(x)) };;",
+    );
     let file = sources.add("main", text.into()).unwrap();
     let (program, messages) = if text.contains("REC-SPEC") {
         let request = itgl_rec::Request {
