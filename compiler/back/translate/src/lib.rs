@@ -12,6 +12,7 @@
 
 #![forbid(unsafe_code)]
 
+mod additions;
 mod assigned;
 mod code;
 mod comments;
@@ -19,6 +20,7 @@ mod emit;
 mod infer;
 mod layout;
 mod names;
+mod natives;
 mod nesting;
 mod scan;
 mod support;
@@ -29,7 +31,8 @@ mod tree;
 use itgl_program::{Effects, Program};
 use itgl_source::{Diagnostic, Sources};
 
-use infer::Inferred;
+use additions::Additions;
+use infer::{Inferred, Setting};
 use names::Globals;
 use support::Support;
 use target::Target;
@@ -55,7 +58,7 @@ pub struct Request<'a> {
     /// What the name of each procedure starts with.
     pub prefix: &'a str,
     /// Whether Python may demand that arguments from outside suit their uses, to keep its operators
-    /// plain.
+    /// plain, and whether both it and JavaScript take a host's values to have the fields that are used.
     pub may_demand: bool,
     /// Whether a string is printed bare, and an array is a message whose length, 1 or 2, is the
     /// exit status.
@@ -82,21 +85,36 @@ pub fn translate(
         Language::Python => &target::python::Python,
         Language::JavaScript => &target::js::JavaScript,
     };
+    let additions = match request.language {
+        Language::C => Additions::default(),
+        Language::Python | Language::JavaScript => Additions::prepare(&mut program, sources),
+    };
     nesting::check_source(&program)?;
     tidy::tidy(&mut program);
-    let support = Support::new(request.language, &target.support(&program));
+    let mut files = target.support(&program);
+    files.extend(target.added_support(&program, &additions));
+    let support = Support::new(request.language, &files);
     target::check_primitives(&program, target, &support)?;
     let effects = Effects::of(&program);
     let demanding = request.may_demand && request.language == Language::Python;
-    let inferred = Inferred::of(&program, &effects, target.words().word, demanding);
-    let globals = Globals::new(&program, target, &support, request.prefix);
+    let setting = Setting {
+        program: &program,
+        additions: &additions,
+        word: target.words().word,
+    };
+    let inferred = Inferred::of(setting, &effects, demanding);
+    let globals = Globals::new(&program, &additions, target, &support, request.prefix);
     let context = emit::Context {
         program: &program,
+        sources,
+        additions: &additions,
         effects: &effects,
         inferred: &inferred,
         globals: &globals,
         target,
         answers_in_text: request.answers_in_text,
+        trusts_hosts: request.may_demand,
+        compares_procedures: emit::compares_procedures(&program, &additions, &inferred),
     };
-    Ok(target.file(&emit::program(context, sources, request)?, support))
+    Ok(target.file(&emit::program(context, request)?, support))
 }

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Origin, Proc, Program};
+use itgl_program::{Derived, Origin, Proc, Procedure, Program};
 use itgl_runtime::{Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::is_nfkc;
 
+use crate::Language;
+use crate::additions::{Additions, own_symbols};
+use crate::emit::INNER_NAME;
 use crate::support::Support;
 use crate::target::Target;
 
@@ -82,10 +85,22 @@ pub struct Globals {
     pub symbols: BTreeMap<Symbol, String>,
     /// The function that runs the entry terms.
     pub main: String,
+    /// The function that gives the global variables their first values.
+    pub initialisation: String,
+    /// The global variables, by number. One of the library's has no name.
+    pub variables: Vec<String>,
+    /// The attribute for each field.
+    pub fields: BTreeMap<String, String>,
 }
 
 impl Globals {
-    pub fn new(program: &Program, target: &dyn Target, support: &Support, prefix: &str) -> Globals {
+    pub fn new(
+        program: &Program,
+        additions: &Additions,
+        target: &dyn Target,
+        support: &Support,
+        prefix: &str,
+    ) -> Globals {
         let words = target.words();
         let mut reserved: FxHashSet<String> = words
             .reserved
@@ -96,11 +111,20 @@ impl Globals {
             reserved.insert(name.into());
             reserved.insert(target.with_prefix(name, prefix));
         }
+        if additions.any {
+            reserved.insert(INNER_NAME.into());
+        }
         // A variable may hide one of these, but a global would hide it from the support code too.
         let library: FxHashSet<&str> = words
             .library
             .split_whitespace()
             .chain(support.modules())
+            .chain(
+                words
+                    .added_library
+                    .split_whitespace()
+                    .filter(|_| additions.any),
+            )
             .collect();
         let is_barred =
             |name: &str| reserved.contains(name) || library.contains(name) || target.bars(name);
@@ -111,6 +135,15 @@ impl Globals {
         let mut procedures = SecondaryMap::new();
         let mut exports = Vec::new();
         for id in naming_order(program) {
+            if additions.native(id).is_some()
+                || (additions.any && is_accessor(&program.procedures[id]))
+            {
+                continue;
+            }
+            if additions.sort == Some(id) {
+                procedures[id] = target.helper_name("internal_sort");
+                continue;
+            }
             let wanted = wanted_name(program, id, prefix);
             procedures[id] = namer.claim(&wanted, is_barred);
             if program.procedures[id].is_public() {
@@ -119,8 +152,25 @@ impl Globals {
         }
         exports.sort_by_key(|(_, id)| *id);
 
+        let mut variables = Vec::new();
+        for global in program.globals.iter().take(additions.globals.len()) {
+            variables.push(if global.is_library {
+                String::new()
+            } else {
+                namer.claim(&identifier(&global.name), is_barred)
+            });
+        }
+
         let mut symbols = BTreeMap::new();
-        for symbol in program.symbols.all().filter(|&it| it > Symbol::TUPLE) {
+        let named: Vec<Symbol> = match words.language {
+            Language::C => program
+                .symbols
+                .all()
+                .filter(|&it| it > Symbol::TUPLE)
+                .collect(),
+            Language::Python | Language::JavaScript => own_symbols(program).collect(),
+        };
+        for symbol in named {
             let name = identifier(program.symbols.name(symbol));
             let suffix = match program.symbols.shape(symbol) {
                 Shape::Sized => "_n",
@@ -130,12 +180,16 @@ impl Globals {
             symbols.insert(symbol, namer.claim(&wanted, is_barred));
         }
         let main = namer.claim(&target.helper_name("entry_terms"), is_barred);
+        let initialisation = namer.claim(&target.helper_name("set_globals"), is_barred);
         Globals {
             reserved,
             procedures,
             exports,
             symbols,
+            initialisation,
             main,
+            variables,
+            fields: attributes(program, target),
         }
     }
 
@@ -143,6 +197,32 @@ impl Globals {
     pub fn is_reserved(&self, name: &str) -> bool {
         self.reserved.contains(name)
     }
+}
+
+fn is_accessor(procedure: &Procedure) -> bool {
+    matches!(
+        procedure.derived,
+        Some(Derived::Field(_) | Derived::SetField(_))
+    )
+}
+
+/// The name of each field's attribute.
+fn attributes(program: &Program, target: &dyn Target) -> BTreeMap<String, String> {
+    let is_barred = |name: &str| {
+        target
+            .words()
+            .members
+            .split_whitespace()
+            .any(|it| it == name)
+    };
+    let mut namer = Namer::default();
+    let mut attributes = BTreeMap::new();
+    for field in own_symbols(program).flat_map(|symbol| program.symbols.fields(symbol)) {
+        attributes
+            .entry(field.clone())
+            .or_insert_with(|| namer.claim(&identifier(field), is_barred));
+    }
+    attributes
 }
 
 /// Exported names that need no change come first, so that no other takes their place.
@@ -161,7 +241,12 @@ fn wanted_name(program: &Program, id: Proc, prefix: &str) -> String {
     identifier(&match procedure.origin {
         Origin::Solver => format!("{prefix}solve_{}", procedure.name),
         Origin::Entry => {
-            let ordinal = program.entries.partition_point(|&entry| entry <= id);
+            let ordinal = program
+                .entries
+                .iter()
+                .take_while(|&&entry| entry != id)
+                .count()
+                + 1;
             format!("{prefix}entry_{ordinal}")
         }
         _ => format!("{prefix}{}", procedure.name),

@@ -13,15 +13,34 @@ const LONG_SIGNS: [&str; 4] = ["...", "->", "&&", "||"];
 
 /// Visits each identifier that is not in a comment or a string, and is no member's name.
 pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(&'a str)) {
+    scan(code, language, false, &mut visit);
+}
+
+/// In a field of a template literal it stops after the first closing brace, since the emitter puts
+/// no other there. Gives the rest.
+fn scan<'a>(
+    code: &'a str,
+    language: Language,
+    is_field: bool,
+    visit: &mut impl FnMut(&'a str),
+) -> &'a str {
     let mut rest = code;
     let mut previous = "";
     while let Some(first) = rest.chars().next() {
+        if is_field && first == '}' {
+            return &rest[1..];
+        }
+        if language == Language::JavaScript && first == '`' {
+            rest = template(&rest[1..], visit);
+            previous = "`";
+            continue;
+        }
         let (token, after) = rest.split_at(token_length(rest, first, previous, language));
         let is_member = previous == "." || (previous == "->" && language == Language::C);
         if is_word(first) && !first.is_ascii_digit() && !is_member {
             visit(token);
         } else if language == Language::Python && previous == "f" && first == '"' {
-            format_string_words(token, &mut visit);
+            format_string_words(token, visit);
         }
         // In Python a space counts, since `f "…"` is no format string.
         if !first.is_whitespace() || language == Language::Python {
@@ -29,6 +48,23 @@ pub fn identifiers<'a>(code: &'a str, language: Language, mut visit: impl FnMut(
         }
         rest = after;
     }
+    rest
+}
+
+/// Visits the identifiers in the fields of a template literal, and gives what follows it.
+fn template<'a>(rest: &'a str, visit: &mut impl FnMut(&'a str)) -> &'a str {
+    let mut characters = rest.chars();
+    while let Some(c) = characters.next() {
+        match c {
+            '`' => break,
+            '\\' => _ = characters.next(),
+            '$' if let Some(field) = characters.as_str().strip_prefix('{') => {
+                characters = scan(field, Language::JavaScript, true, visit).chars();
+            }
+            _ => {}
+        }
+    }
+    characters.as_str()
 }
 
 fn is_word(c: char) -> bool {
@@ -103,6 +139,13 @@ mod tests {
         assert_eq!(
             names("a = /\"b/.c(...d) / e / 2", Language::JavaScript),
             "a d e"
+        );
+        assert_eq!(
+            names(
+                r"`a \` \${b} ${c(`d${e}`, '}')} f` + g",
+                Language::JavaScript
+            ),
+            "c e g"
         );
     }
 }

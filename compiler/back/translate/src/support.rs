@@ -2,7 +2,8 @@
 //!
 //! A definition starts at an unindented line after a blank one, and has its comment above it. It
 //! is needed if the program, or a needed definition, mentions one of its names. Imports of other
-//! support files are there only so that each file can be checked alone, and are dropped.
+//! support files are there so that each file can be checked alone, and are dropped. A definition
+//! that is imported `as` another name gets that name, so that the one in its place can call it.
 
 use std::collections::BTreeSet;
 
@@ -68,6 +69,9 @@ impl Support {
             let is_preamble = ["import ", "from ", "#include", "#pragma"]
                 .iter()
                 .any(|start| paragraph.starts_with(start));
+            if is_preamble {
+                self.rename_imported(paragraph);
+            }
             let names = names(paragraph, self.language);
             if !is_preamble && !names.is_empty() {
                 definitions.push(Definition {
@@ -81,6 +85,22 @@ impl Support {
         self.definitions
             .retain(|earlier| !earlier.names.iter().any(|name| replaced.contains(name)));
         self.definitions.append(&mut definitions);
+    }
+
+    /// Follows each `old as new` in some imports.
+    fn rename_imported(&mut self, imports: &str) {
+        let words: Vec<&str> = imports.split([' ', ',', '\n']).collect();
+        for &[old, word, new] in words.array_windows() {
+            if word != "as" {
+                continue;
+            }
+            let definition = self.definitions.iter_mut().find(|it| it.names == [old]);
+            let definition = definition.expect("an earlier file defines it");
+            definition.names = vec![new.into()];
+            definition.text = definition
+                .text
+                .replacen(&format!(" {old}("), &format!(" {new}("), 1);
+        }
     }
 
     /// Gives a definition another text.

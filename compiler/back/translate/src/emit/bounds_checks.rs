@@ -10,7 +10,7 @@ use itgl_runtime::Prim;
 use super::Emitter;
 use super::connective::{MOST_JOINED, row};
 use crate::code::Code;
-use crate::infer::Risk;
+use crate::infer::{OPAQUE, Risk};
 use crate::tree::{as_local, sides_of_ordering, split_offset};
 
 impl<'a> Emitter<'a, '_> {
@@ -46,7 +46,11 @@ impl<'a> Emitter<'a, '_> {
         let length = self.variables.slots[node].length.clone()?;
         let is_integer = self.variables.slots[counter].values().is(Kinds::INT);
         let node_is_invariant = only_steps(body, node, |_| false);
-        if !is_integer || !self.is_comparable(&operands[0]) || !node_is_invariant {
+        if !is_integer
+            || self.type_of(&operands[1]).may_be(OPAQUE)
+            || !self.is_comparable(&operands[0])
+            || !node_is_invariant
+        {
             return None;
         }
         // An end is settled if the counter only moves away from it.

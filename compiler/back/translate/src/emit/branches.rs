@@ -45,7 +45,9 @@ fn next_in_chain(expr: &Expr) -> Option<(&[Expr], &Expr, &[Expr; 3])> {
 impl<'a> Emitter<'a, '_> {
     pub(super) fn branches(&mut self, mut expr: &'a Expr, to: &To) {
         let mut runs: Vec<Run> = Vec::new();
-        while let Some((statements, choice, [condition, then, otherwise])) = next_in_chain(expr) {
+        while let Some((statements, choice, [condition, then, otherwise])) = next_in_chain(expr)
+            && !self.is_added_statement(choice)
+        {
             let (before, (test, skips)) = self.apart(|this| {
                 if matches!(expr.kind, Kind::Block(_)) {
                     this.sequence(statements, &To::Nowhere);

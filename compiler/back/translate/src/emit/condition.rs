@@ -7,7 +7,7 @@ use itgl_runtime::{Ground, Prim, Shape, Value, View};
 use super::Emitter;
 use crate::Language;
 use crate::code::{Code, Form, Level};
-use crate::infer::Type;
+use crate::infer::{OPAQUE, Type};
 use crate::target::helper;
 use crate::tree::is_small_and_all;
 
@@ -141,7 +141,7 @@ impl<'a> Emitter<'a, '_> {
             // The kinds whose values equal only what is the same object.
             let mut by_identity = Kinds::BOOL | Kinds::UNDEFINED | Kinds::ERROR;
             if prim == Prim::EqualNode {
-                by_identity |= Kinds::NODE;
+                by_identity |= Kinds::NODE | OPAQUE;
             }
             if is_unique || types.iter().any(|side| side.is(by_identity)) {
                 let terms = self.as_terms(sides);

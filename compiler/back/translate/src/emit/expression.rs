@@ -3,13 +3,13 @@
 use itgl_program::{Expr, Kind};
 use itgl_runtime::{Prim, Symbol, Value};
 
-use super::{Emitter, To};
+use super::{Context, Emitter, To};
 use crate::Language;
 use crate::code::{Code, Form, Level, Statement};
 use crate::tree::{is_pure, is_small_and_all, optimiser_forms};
 
 /// An expression that nests more deeply than this is given to a variable.
-const DEEPEST: usize = 30;
+pub(super) const DEEPEST: usize = 30;
 
 /// The most parts that an `if` may have and still be written as an expression.
 const LARGEST_CHOICE: usize = 15;
@@ -53,7 +53,23 @@ impl<'a> Emitter<'a, '_> {
 
     fn value_by_form(&mut self, expr: &'a Expr) -> Code {
         let target = self.cx.target;
+        let Context {
+            program, additions, ..
+        } = self.cx;
+        if let Some(text) = self.format_string(expr) {
+            return text;
+        }
         match &expr.kind {
+            _ if let Some(number) = additions.global_read(program, expr) => self.global(number),
+            _ if additions.any
+                && let Some(closure) = program.as_closure(expr) =>
+            {
+                self.closure(closure)
+            }
+            _ if self.is_added_statement(expr) => {
+                self.statement(expr, &To::Nowhere);
+                self.immediate(Value::UNDEFINED)
+            }
             Kind::Literal(literal) => self.literal(*literal),
             Kind::Local(local) => self.local(*local),
             Kind::Stuck => self.immediate(Value::ERROR),
@@ -69,11 +85,7 @@ impl<'a> Emitter<'a, '_> {
                 self.cached(*symbol, checked)
             }
             Kind::Fill(symbol, parts) => self.fill(*symbol, parts),
-            Kind::Call(callee, arguments) => {
-                self.recurses |= self.cx.effects.in_one_cycle(self.id, *callee);
-                let arguments = self.terms(arguments);
-                Code::call(&self.cx.globals.procedures[*callee], &arguments, Form::Term)
-            }
+            Kind::Call(..) => self.call(expr, true),
             Kind::Extern(number, arguments) => self.call_extern(*number, arguments),
             Kind::Prim(Prim::Arg, _) => self.read(expr),
             Kind::Prim(Prim::Not, operand) => self.negation(&operand[0]),

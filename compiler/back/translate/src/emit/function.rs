@@ -3,6 +3,8 @@
 //! No target promises tail calls, so a procedure that ends by calling itself *restarts*: its body
 //! is put in an endless loop, and the call assigns the parameters and goes round again.
 
+use std::collections::BTreeSet;
+
 use itgl_program::{Body, Cell, Effects, Expr, Kind, Origin, Proc};
 use itgl_source::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,12 +23,22 @@ pub(super) struct Function {
     /// Whether it makes a call that can lead to another call of it.
     pub recurses: bool,
     pub has_variables: bool,
+    /// Whether it has any that are not parameters.
+    pub has_temporaries: bool,
+    /// The procedures whose functions it mentions.
+    pub callees: Vec<Proc>,
+    /// The numbers of the globals that it assigns.
+    pub assigned_globals: BTreeSet<usize>,
+    /// The functions for its `procedure(…)` expressions.
+    pub lifted: Vec<Statement>,
 }
 
 impl Function {
+    /// `first_names` are those that the first parameters must have.
     pub fn emit<'a>(
         cx: Context<'a>,
         id: Proc,
+        first_names: &[String],
         comments: &mut Comments<'a>,
     ) -> Result<Function, Diagnostic> {
         let procedure = &cx.program.procedures[id];
@@ -45,16 +57,21 @@ impl Function {
             id,
             procedure,
             comments,
-            variables: Variables::of(procedure, cx),
+            variables: Variables::of(procedure, first_names, cx),
             effectful,
             out: Vec::new(),
             loops: 0,
+            continuable: None,
+            element: None,
             guards: None,
             hoisted: FxHashMap::default(),
             is_in_call: false,
             restarts,
             restart_flag: None,
             recurses: false,
+            callees: Vec::new(),
+            assigned_globals: BTreeSet::new(),
+            lifted: Vec::new(),
             refusal: None,
         };
         let body = emitter.body()?;
@@ -68,8 +85,30 @@ impl Function {
             body,
             recurses: emitter.recurses,
             has_variables: !emitter.variables.undeclared.is_empty() || !procedure.locals.is_empty(),
+            has_temporaries: !emitter.variables.undeclared.is_empty(),
+            callees: emitter.callees,
+            assigned_globals: emitter.assigned_globals,
+            lifted: emitter.lifted,
         })
     }
+
+    /// Starts the body by naming the globals that it assigns, where the target wants that.
+    pub fn declare_globals(&mut self, cx: Context) {
+        let declaration = global_declaration(&self.assigned_globals, cx);
+        self.body.splice(0..0, declaration);
+    }
+}
+
+/// The statement that lets a Python function assign the globals of these numbers.
+pub(super) fn global_declaration(numbers: &BTreeSet<usize>, cx: Context) -> Option<Statement> {
+    if numbers.is_empty() || cx.target.words().language != Language::Python {
+        return None;
+    }
+    let names: Vec<&str> = numbers
+        .iter()
+        .map(|&it| &*cx.globals.variables[it])
+        .collect();
+    Some(Statement::Simple(format!("global {}", names.join(", "))))
 }
 
 impl Emitter<'_, '_> {

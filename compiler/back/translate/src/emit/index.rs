@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Emitter;
 use crate::Language;
 use crate::code::{Code, Form, Statement};
-use crate::infer::{Risk, Type};
+use crate::infer::{OPAQUE, Risk, Type, Varieties};
 use crate::tree::{as_local, is_parameter, is_small_and_all, split_offset};
 
 /// The most parts that an index may have and still be written twice, in a test and in the access.
@@ -54,6 +54,8 @@ enum Indexing {
     Plain,
     /// With tests, against this variable for the number of children.
     Tested(String),
+    /// As the target's access to a map.
+    Keyed,
     Call,
 }
 
@@ -63,7 +65,7 @@ impl Indexing {
     fn split<'e>(&self, index: &'e Expr) -> (&'e Expr, i128) {
         match self {
             Indexing::Plain | Indexing::Tested(_) => split_offset(index),
-            Indexing::Call => (index, 0),
+            Indexing::Keyed | Indexing::Call => (index, 0),
         }
     }
 }
@@ -83,6 +85,7 @@ impl<'a> Emitter<'a, '_> {
             };
             let is_invariant = depth > depths.assigned.get(&local).copied().unwrap_or(0);
             if is_invariant
+                && !self.type_of(node).may_be(OPAQUE)
                 && self.variables.slots[local].length.is_none()
                 && !matches!(self.indexing(access), Indexing::Plain)
                 && self.can_be_tested(access)
@@ -160,6 +163,9 @@ impl<'a> Emitter<'a, '_> {
 
     fn indexing(&self, access: &Expr) -> Indexing {
         let (node, index) = parts(access).expect("it is an access");
+        if self.type_of(node).may_be(OPAQUE) {
+            return self.indexing_of_collection(access);
+        }
         let is_in_range =
             self.risk(access) == Risk::default() && self.type_of(index).is(Kinds::INT);
         if is_in_range && !self.needs_cache_table(access) {
@@ -177,6 +183,34 @@ impl<'a> Emitter<'a, '_> {
                 Indexing::Tested(format!("len({})", self.local(local).text))
             }
             None => Indexing::Call,
+        }
+    }
+
+    fn indexing_of_collection(&self, access: &Expr) -> Indexing {
+        let (node, index) = parts(access).expect("it is an access");
+        let values = self.type_of(node);
+        if values.is_only(Varieties::MAP) && self.is_plain_key(self.type_of(index)) {
+            return Indexing::Keyed;
+        }
+        let Some(local) = as_local(node) else {
+            return Indexing::Call;
+        };
+        if self.is_in_call || !self.cx.effects.loops(self.id) || !self.can_be_tested(access) {
+            return Indexing::Call;
+        }
+        // A list grows, so its length is not kept in a variable.
+        let name = self.local(local).text;
+        let nodes = Kinds::NODE | Kinds::EMPTY;
+        match self.language() {
+            Language::Python if values.is_or_only(nodes | Kinds::SYMBOLIC, Varieties::LIST) => {
+                Indexing::Tested(format!("len({name})"))
+            }
+            Language::JavaScript
+                if values.is_or_only(nodes, Varieties::LIST) && !self.cx.additions.has_queues =>
+            {
+                Indexing::Tested(format!("{name}.length"))
+            }
+            _ => Indexing::Call,
         }
     }
 
@@ -269,6 +303,7 @@ impl<'a> Emitter<'a, '_> {
         let length = match indexing {
             Indexing::Call => return self.access_by_call("at", vec![node, base]),
             Indexing::Plain => return self.child(node, base, offset),
+            Indexing::Keyed => return self.read_map(node, base),
             Indexing::Tested(length) => length,
         };
         let test = self.in_range(access, self.risk(access), &base, offset, length);
@@ -299,6 +334,7 @@ impl<'a> Emitter<'a, '_> {
                 self.say(self.access_by_call("put", vec![node, base, value]).text);
                 return;
             }
+            Indexing::Keyed => return self.out.push(self.store_in_map(node, base, value)),
             Indexing::Plain => None,
             Indexing::Tested(length) => {
                 Some(self.in_range(access, self.risk(access), &base, offset, length))

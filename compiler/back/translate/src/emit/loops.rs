@@ -1,14 +1,13 @@
 //! Loops. Each is the target's own loop of that sort where its condition is one expression, and
 //! otherwise an endless loop with a `break`.
 
-use std::slice;
-
 use itgl_program::{Expr, Kind, Kinds, Local};
 use itgl_runtime::Prim;
 
 use super::{Emitter, To};
 use crate::Language;
 use crate::code::{Code, Form, Statement};
+use crate::infer::OPAQUE;
 use crate::target::{Literal, Variable};
 use crate::tree::{is_parameter, is_pure, split_offset};
 
@@ -23,13 +22,15 @@ impl<'a> Emitter<'a, '_> {
         }
         let restarts_before = self.restart_flag.as_ref().map_or(0, |flag| flag.uses);
         self.loops += 1;
+        let outer = self.continuable.take();
         match &expr.kind {
             Kind::While(parts) => self.while_loop(&parts[0], &parts[1..]),
             Kind::DoUntil(parts) => self.do_loop(&parts[0], &parts[1]),
             Kind::For(parts) if self.language() == Language::Python => self.python_for(parts),
             Kind::For(parts) => self.braced_for(parts),
-            _ => unreachable!("it is a loop"),
+            _ => self.for_each(&self.cx.program.as_for_each(expr).expect("it is a loop")),
         }
+        self.continuable = outer;
         self.loops -= 1;
         // A restart inside the loop has only broken out of it, and must be passed on.
         if let Some(flag) = &self.restart_flag
@@ -46,18 +47,22 @@ impl<'a> Emitter<'a, '_> {
         Statement::headed(self.cx.target.while_head(&always), body)
     }
 
-    fn loop_body(&mut self, parts: &'a [Expr]) -> Vec<Statement> {
-        self.block(|this| {
-            for part in parts {
-                this.statement(part, &To::Nowhere);
-            }
-        })
+    pub(super) fn loop_body(&mut self, body: &'a Expr) -> Vec<Statement> {
+        self.continuable = body.as_continuable();
+        let written = self.continuable.as_ref().map_or(body, |it| it.body);
+        let statements = self.block(|this| this.statement(written, &To::Nowhere));
+        self.continuable = None;
+        statements
     }
 
+    /// `parts` are the body, and then the step if there is one.
     fn while_loop(&mut self, condition: &'a Expr, parts: &'a [Expr]) {
         let checks = self.hoist_checks(condition, parts);
         let (before, test) = self.apart(|this| this.holds(condition, true));
-        let body = self.loop_body(parts);
+        let mut body = self.loop_body(&parts[0]);
+        if let Some(step) = parts.get(1) {
+            end_each_turn(&mut body, self.loop_body(step));
+        }
         let whole = self.tested_first(before, &test, body);
         self.out.push(match checks {
             Some(checks) => Statement::when(checks.text, vec![whole]),
@@ -82,11 +87,11 @@ impl<'a> Emitter<'a, '_> {
 
     fn do_loop(&mut self, body: &'a Expr, condition: &'a Expr) {
         let is_python = self.language() == Language::Python;
-        let mut body = self.loop_body(slice::from_ref(body));
+        let mut body = self.loop_body(body);
         // The loop goes on only while the condition is `false`. If that is sure to be a boolean,
         // Python can ask whether it is `true` instead, and so save a `not`.
         let asks_for_end = is_python && self.type_of(condition).is(Kinds::BOOL);
-        let (before, test) = self.apart(|this| this.holds(condition, asks_for_end));
+        let (mut before, test) = self.apart(|this| this.holds(condition, asks_for_end));
         if before.is_empty() && !is_python {
             let tail = format!(" while ({});", test.text);
             self.out.push(Statement::Compound("do".into(), body, tail));
@@ -97,8 +102,8 @@ impl<'a> Emitter<'a, '_> {
         } else {
             self.cx.target.not(&test)
         };
-        body.extend(before);
-        body.push(break_if(ends));
+        before.push(break_if(ends));
+        end_each_turn(&mut body, before);
         self.out.push(self.forever(body));
     }
 
@@ -109,8 +114,8 @@ impl<'a> Emitter<'a, '_> {
         };
         self.statement(start, &To::Nowhere);
         let (before, test) = self.apart(|this| this.holds(condition, true));
-        let mut body = self.loop_body(slice::from_ref(body));
-        let step = self.loop_body(slice::from_ref(step));
+        let mut body = self.loop_body(body);
+        let step = self.loop_body(step);
         if before.is_empty()
             && let Some(next) = step_clause(&step)
         {
@@ -118,7 +123,7 @@ impl<'a> Emitter<'a, '_> {
             let head = format!("for ({start}; {}; {next})", test.text);
             self.out.push(Statement::headed(head, body));
         } else {
-            body.extend(step);
+            end_each_turn(&mut body, step);
             self.out.push(self.tested_first(before, &test, body));
         }
     }
@@ -134,7 +139,7 @@ impl<'a> Emitter<'a, '_> {
             return String::new();
         };
         // A counter that only loops use is declared in each.
-        let slot = &mut self.variables.slots[counter];
+        let slot = &self.variables.slots[counter];
         let is_own =
             !slot.escapes_loops && !slot.starts_undefined && !is_parameter(self.procedure, counter);
         let own = Variable {
@@ -145,11 +150,8 @@ impl<'a> Emitter<'a, '_> {
         if is_own
             && let Some(Statement::Simple(declaration)) = self.cx.target.declare(&own, Some(&value))
         {
-            // Those are this loop's start and step. With none left, it needs no other declaration.
-            slot.assignments -= 2;
-            if slot.assignments == 0 {
-                self.variables.undeclared.retain(|it| it.name != own.name);
-            }
+            // Those are this loop's start and step.
+            self.variables.declared_by_loop(counter, 2);
             return declaration;
         }
         format!("{} = {value}", own.name)
@@ -157,7 +159,7 @@ impl<'a> Emitter<'a, '_> {
 
     fn python_for(&mut self, parts: &'a [Expr; 4]) {
         if let Some(head) = self.python_for_head(parts) {
-            let body = self.loop_body(&parts[2..3]);
+            let body = self.loop_body(&parts[2]);
             self.out.push(Statement::headed(head, body));
         } else {
             self.statement(&parts[0], &To::Nowhere);
@@ -206,8 +208,10 @@ impl<'a> Emitter<'a, '_> {
         limit.any(&mut |part| match &part.kind {
             Kind::Literal(_) => false,
             Kind::Local(local) => *local == counter || assigned.contains(local),
-            Kind::Prim(prim, _) => {
-                !self.cx.effects.own(part).is_none() || (body_replaces && !is_pure(*prim))
+            Kind::Prim(prim, operands) => {
+                // A collection's number of elements can change.
+                let is_pure = is_pure(*prim) && !self.type_of(&operands[0]).may_be(OPAQUE);
+                !self.cx.effects.own(part).is_none() || (body_replaces && !is_pure)
             }
             // It is always safe to say that it could.
             _ => true,
@@ -234,6 +238,28 @@ impl<'a> Emitter<'a, '_> {
         }
         Code::call(name, &arguments, Form::Term)
     }
+}
+
+/// Puts some statements at the end of a loop's body, and before each of its own `continue`s.
+fn end_each_turn(body: &mut Vec<Statement>, ending: Vec<Statement>) {
+    fn before_continues(block: &mut Vec<Statement>, ending: &[Statement]) {
+        for mut statement in std::mem::take(block) {
+            match &statement {
+                Statement::Simple(text) if text == "continue" => {
+                    block.extend(ending.iter().filter(|it| !it.is_only_text()).cloned());
+                }
+                Statement::If(..) => {
+                    for branch in statement.blocks_mut() {
+                        before_continues(branch, ending);
+                    }
+                }
+                _ => {}
+            }
+            block.push(statement);
+        }
+    }
+    before_continues(body, &ending);
+    body.extend(ending);
 }
 
 /// The last clause of a `for`, if the step is a single statement.

@@ -7,29 +7,38 @@
 
 mod bounds_checks;
 mod branches;
+mod closure;
 mod condition;
 mod connective;
 mod declare;
 mod expression;
 mod file;
+mod for_each;
 mod function;
 mod index;
+mod library;
 mod loops;
 mod operation;
 mod rules;
 mod statement;
 mod table;
+mod text;
 mod variables;
 
+use std::collections::BTreeSet;
+
+use itgl_program::forms::Continuable;
 use itgl_program::{Cell, Effects, Expr, Proc, Procedure, Program};
 use itgl_runtime::{Datum, Ground, Symbol, Value, View};
-use itgl_source::{Diagnostic, Span};
+use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use closure::{INNER_NAME, compares_procedures};
 pub use file::program;
 use variables::Variables;
 
 use crate::Language;
+use crate::additions::Additions;
 use crate::code::{Code, Form, Statement};
 use crate::comments::Comments;
 use crate::infer::{Inferred, Risk, Type};
@@ -40,11 +49,17 @@ use crate::target::{Literal, Target};
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub program: &'a Program,
+    pub sources: &'a Sources,
+    pub additions: &'a Additions,
     pub effects: &'a Effects,
     pub inferred: &'a Inferred,
     pub globals: &'a Globals,
     pub target: &'a dyn Target,
     pub answers_in_text: bool,
+    /// Whether a host is taken to pass what has fields wherever they are used.
+    pub trusts_hosts: bool,
+    /// Whether a procedure as a value can meet `eq`.
+    pub compares_procedures: bool,
 }
 
 /// Where a value goes.
@@ -78,6 +93,10 @@ struct Emitter<'a, 'c> {
     out: Vec<Statement>,
     /// How many loops are open.
     loops: usize,
+    /// The body of the innermost one, if it has a `continue`.
+    continuable: Option<Continuable<'a>>,
+    /// The expression for the element of a `for … in`, and the variable that has it.
+    element: Option<(Cell, Code)>,
     /// Inside a comparison that is only tested: what must hold for its `x[i]` to be in range.
     guards: Option<Vec<Code>>,
     /// What is left to check of each access that was partly checked before its loop.
@@ -89,6 +108,12 @@ struct Emitter<'a, 'c> {
     restart_flag: Option<RestartFlag>,
     /// Whether the procedure makes a call that can lead to another call of it.
     recurses: bool,
+    /// The procedures whose functions it mentions.
+    callees: Vec<Proc>,
+    /// The numbers of the globals that it assigns.
+    assigned_globals: BTreeSet<usize>,
+    /// The functions for its `procedure(…)` expressions.
+    lifted: Vec<Statement>,
     /// The first thing found that the target cannot have.
     refusal: Option<Diagnostic>,
 }
@@ -157,7 +182,14 @@ impl<'a> Emitter<'a, '_> {
         let words = self.cx.target.words();
         let name = match symbol {
             Symbol::ARRAY => words.array,
+            Symbol::SLOTS if self.cx.additions.any => words.array,
             Symbol::TUPLE => words.tuple,
+            _ if self.cx.additions.any
+                && let Some(kind) = symbol.opaque_name() =>
+            {
+                let kind = Code::atom(self.cx.target.quoted(kind), Form::Term);
+                return self.helper("kind_symbol", &[kind], Form::Term).text;
+            }
             _ => &self.cx.globals.symbols[&symbol],
         };
         if self.language() == Language::C {

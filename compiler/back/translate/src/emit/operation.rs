@@ -5,8 +5,10 @@ use itgl_program::{Expr, Interval, Kind, Kinds};
 use itgl_runtime::{Gives, Prim};
 
 use super::Emitter;
+use super::library::member;
 use crate::Language;
 use crate::code::{Code, Form, Level};
+use crate::infer::Varieties;
 use crate::target::{Plain, Syntax, helper};
 
 /// The results that are safely inside C's `int`.
@@ -18,6 +20,11 @@ impl<'a> Emitter<'a, '_> {
         let last = self.type_of(&operands[operands.len() - 1]);
         if matches!(prim, Prim::Floor | Prim::Ceil) && first.is(Kinds::INT) {
             return self.value(&operands[0]);
+        }
+        if self.cx.additions.any
+            && let Some(code) = self.sized_or_joined(prim, operands)
+        {
+            return code;
         }
         let result = self.type_of(expr);
         let Some(plain) = self.cx.target.plain(prim, [first, last], result, false) else {
@@ -44,6 +51,42 @@ impl<'a> Emitter<'a, '_> {
             };
         }
         self.apply(&plain, codes)
+    }
+
+    /// The target's own length of a collection or a string, or its `+` on strings.
+    fn sized_or_joined(&mut self, prim: Prim, operands: &'a [Expr]) -> Option<Code> {
+        let is_python = self.language() == Language::Python;
+        let first = self.type_of(&operands[0]);
+        let are_strings = operands.iter().all(|it| self.type_of(it).is(Kinds::STRING));
+        let nodes = Kinds::NODE | Kinds::EMPTY;
+        // A list that can change at its front is no array of JavaScript.
+        let arrays = if is_python || !self.cx.additions.has_queues {
+            Varieties::LIST
+        } else {
+            Varieties::empty()
+        };
+        let attribute = match prim {
+            Prim::StringConcat if are_strings => {
+                let sides = self.terms(operands);
+                return Some(Code::infix(
+                    &sides[0],
+                    "+",
+                    &sides[1],
+                    Level::Sum,
+                    Form::Term,
+                ));
+            }
+            Prim::StringLength if are_strings && is_python => "length",
+            Prim::Arity if first.is_or_only(nodes, arrays) => "length",
+            Prim::Arity if first.is_only(Varieties::COLLECTIONS) => "size",
+            _ => return None,
+        };
+        let whole = self.value(&operands[0]);
+        Some(if is_python {
+            Code::call("len", &[whole], Form::Term)
+        } else {
+            member(&whole, attribute)
+        })
     }
 
     fn operation_by_call(&mut self, prim: Prim, operands: &'a [Expr]) -> Code {

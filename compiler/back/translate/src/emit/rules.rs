@@ -1,10 +1,11 @@
 //! Rewrite procedures: one `if` for each rule, in the author's order.
 
-use itgl_program::{Local, Pattern, Rule};
+use itgl_program::{Derived, Local, Pattern, Rule};
 use itgl_runtime::{Prim, Shape, Value};
 
 use super::{Context, Emitter, To, declare};
 use crate::Language;
+use crate::additions::code_called;
 use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
 use crate::target::Variable;
@@ -22,7 +23,14 @@ struct Match {
 
 impl<'a> Emitter<'a, '_> {
     pub(super) fn rules(&mut self, rules: &'a [Rule]) {
+        let is_apply = self.cx.additions.any && self.procedure.derived == Some(Derived::Apply);
+        if is_apply {
+            self.call_procedure_value();
+        }
         for rule in rules {
+            if is_apply && code_called(rule).is_some() {
+                continue;
+            }
             self.out.extend(self.comments.before(rule.span));
             let Match { tests, bindings } = self.left_side(rule);
             if tests.len() > MOST_TESTS {
@@ -46,6 +54,19 @@ impl<'a> Emitter<'a, '_> {
         if !rules.last().is_some_and(always_applies) {
             self.give(self.immediate(Value::ERROR), &To::Return);
         }
+    }
+
+    /// In the procedure for `?f(…)`, the one test that stands for the rules of all the closures.
+    fn call_procedure_value(&mut self) {
+        let mut arguments: Vec<Code> = parameters(self.procedure)
+            .map(|it| self.local(it))
+            .collect();
+        let callee = arguments.remove(0);
+        let call = Code::call(&callee.text, &arguments, Form::Term);
+        let count = Code::integer(arguments.len() as i128);
+        let test = self.helper("is_procedure", &[callee, count], Form::Bool);
+        let body = self.block(|this| this.give(call, &To::Return));
+        self.out.push(Statement::when(test.text, body));
     }
 
     fn left_side(&mut self, rule: &Rule) -> Match {

@@ -4,7 +4,7 @@ use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Prim, Value};
 
 use super::expression::is_short_choice;
-use super::{Emitter, RestartFlag, To};
+use super::{Context, Emitter, RestartFlag, To};
 use crate::Language;
 use crate::code::{BREAK, Code, Form, Level, Statement, list};
 use crate::scan::mentions;
@@ -18,7 +18,32 @@ impl<'a> Emitter<'a, '_> {
         if !matches!(expr.kind, Kind::Block(_)) {
             self.out.extend(self.comments.before(expr.span));
         }
+        let Context {
+            program, additions, ..
+        } = self.cx;
+        let in_loop = self.continuable.as_ref();
         match &expr.kind {
+            _ if in_loop.is_some_and(|it| it.is_break(expr)) => return self.say("break"),
+            Kind::Break if in_loop.is_some() => return self.say("continue"),
+            _ if expr.as_immediate() == Some(Value::NOTHING) && matches!(to, To::Answer) => return,
+            Kind::Block(parts) if self.is_added_statement(expr) => {
+                self.out.extend(self.comments.before(parts[1].span));
+                self.out.extend(self.comments.before(expr.span));
+                self.repeat(expr);
+            }
+            Kind::If(parts)
+                if additions.any
+                    && let Some(assertion) = expr.as_assertion() =>
+            {
+                self.assertion(assertion, &parts[2]);
+            }
+            _ if let Some((number, value)) = additions.global_assignment(program, expr) => {
+                self.assign_global(number, value);
+            }
+            Kind::Call(..) if additions.any && matches!(to, To::Nowhere) => {
+                let call = self.call(expr, false);
+                return self.give(call, to);
+            }
             Kind::Block(statements) => return self.sequence(statements, to),
             // A short choice for a variable reads better as an expression.
             Kind::If(_) if !matches!(to, To::Variable(..)) || !is_short_choice(expr) => {
@@ -38,6 +63,12 @@ impl<'a> Emitter<'a, '_> {
             }
         }
         self.give(self.immediate(Value::UNDEFINED), to);
+    }
+
+    /// Whether a statement of the core stands for a `for … in` or an `assert`, and is emitted as one.
+    pub(super) fn is_added_statement(&self, expr: &Expr) -> bool {
+        self.cx.additions.any
+            && (self.cx.program.as_for_each(expr).is_some() || expr.as_assertion().is_some())
     }
 
     pub(super) fn sequence(&mut self, mut statements: &'a [Expr], to: &To) {
@@ -88,14 +119,21 @@ impl<'a> Emitter<'a, '_> {
     fn assign(&mut self, local: Local, value: &'a Expr) {
         let variable = self.local(local);
         self.statement(value, &To::Variable(variable.text.clone(), variable.form));
+        if matches!(&value.kind, Kind::Prim(_, operands) if as_local(&operands[0]) == Some(local)) {
+            self.shorten_update(value);
+        }
+        self.measure(local);
+    }
+
+    /// Writes the last statement as `x += y` if it can be. It gives a variable a value whose first
+    /// operand is that variable.
+    pub(super) fn shorten_update(&mut self, value: &Expr) {
         if let Some(last @ Statement::Assign(..)) = self.out.last_mut()
-            && let Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply, operands) = &value.kind
-            && as_local(&operands[0]) == Some(local)
+            && let Kind::Prim(Prim::Add | Prim::Subtract | Prim::Multiply, _) = value.kind
             && let Some(short) = shortened(last)
         {
             *last = Statement::Simple(short);
         }
-        self.measure(local);
     }
 
     /// Emits the first statements as one, if they are those of a multiple assignment to variables.

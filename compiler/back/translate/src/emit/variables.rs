@@ -1,11 +1,12 @@
 //! The names and forms of a procedure's variables.
 
 use cranelift_entity::SecondaryMap;
+use itgl_program::forms::ForEach;
 use itgl_program::{Body, Expr, Kind, Local, Pattern, Procedure, Rule};
 use itgl_runtime::{Ground, Symbol, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Context, Emitter};
+use super::{Context, Emitter, for_each};
 use crate::assigned::read_first;
 use crate::code::{Code, Form, Statement};
 use crate::infer::Type;
@@ -64,7 +65,8 @@ pub struct Variables {
 }
 
 impl Variables {
-    pub fn of(procedure: &Procedure, cx: Context) -> Variables {
+    /// `first_names` are those that the first parameters must have.
+    pub fn of(procedure: &Procedure, first_names: &[String], cx: Context) -> Variables {
         let mut variables = Variables::default();
         for code in procedure.code() {
             variables.survey(code, &mut Vec::new(), cx);
@@ -81,15 +83,24 @@ impl Variables {
             variables.survey_pattern(pattern, &mut matched, cx);
         }
         // Names are claimed only now that all the globals that they must not hide are known.
-        variables.name_parameters(procedure, rules, cx);
+        variables.name_parameters(procedure, rules, first_names, cx);
         variables.name_matched(procedure, &matched, cx);
         variables.name_others(procedure, cx);
         variables
     }
 
-    fn name_parameters(&mut self, procedure: &Procedure, rules: &[Rule], cx: Context) {
+    fn name_parameters(
+        &mut self,
+        procedure: &Procedure,
+        rules: &[Rule],
+        first_names: &[String],
+        cx: Context,
+    ) {
         for (position, local) in parameters(procedure).enumerate() {
-            let mut wanted = procedure.locals[local].clone();
+            let mut wanted = first_names
+                .get(position)
+                .unwrap_or(&procedure.locals[local])
+                .clone();
             if wanted.is_empty() {
                 wanted = parameter_name(procedure, rules, position);
             }
@@ -137,8 +148,69 @@ impl Variables {
         });
     }
 
+    /// Takes note that a loop's head declares a variable, and has this many of its assignments. With
+    /// none left, it needs no other declaration.
+    pub fn declared_by_loop(&mut self, local: Local, assignments: usize) {
+        let slot = &mut self.slots[local];
+        slot.assignments -= assignments;
+        if slot.assignments == 0 {
+            self.undeclared.retain(|it| it.name != slot.name);
+        }
+    }
+
+    /// The variables that hold a loop's subject and position are left out, as the target has those.
+    fn survey_for_each(&mut self, each: &ForEach, counters: &mut Vec<Local>, cx: Context) {
+        self.survey(each.subject, counters, cx);
+        let targets = for_each::targets(each);
+        if targets.is_empty() {
+            self.survey(each.assignment, counters, cx);
+            self.slots[each.holder].reads = 0;
+            self.slots[each.position].reads = 0;
+        }
+        for &(local, value) in &targets {
+            let slot = &mut self.slots[local];
+            slot.admit(cx.inferred.type_of(value));
+            slot.escapes_loops |= counters.contains(&local);
+            slot.assignments += 1;
+            counters.push(local);
+        }
+        self.survey(each.body, counters, cx);
+        counters.truncate(counters.len() - targets.len());
+    }
+
+    /// Finds the globals that an expression mentions by an addition. Those in a closure count, since
+    /// it may be written in place.
+    fn survey_addition(&mut self, expr: &Expr, cx: Context) {
+        let assigned = cx.additions.global_assignment(cx.program, expr);
+        let read = cx.additions.global_read(cx.program, expr);
+        if let Some(number) = read.or(assigned.map(|(number, _)| number)) {
+            self.mentioned.insert(cx.globals.variables[number].clone());
+        }
+        if let Kind::Call(callee, _) = expr.kind
+            && let Some((_, arity)) = cx.additions.native(callee).and_then(|it| it.callback())
+        {
+            self.mentioned
+                .insert(cx.globals.procedures[cx.additions.apply(arity)].clone());
+        }
+        if let Some(closure) = cx.program.as_closure(expr) {
+            let mut inner = Variables::default();
+            for code in cx.program.procedures[closure.code].code() {
+                inner.survey(code, &mut Vec::new(), cx);
+            }
+            self.mentioned.extend(inner.mentioned);
+            self.mentioned
+                .insert(cx.globals.procedures[closure.code].clone());
+        }
+    }
+
     /// Counts the uses of the variables. `counters` are those of the `for` loops around the code.
     fn survey(&mut self, expr: &Expr, counters: &mut Vec<Local>, cx: Context) {
+        if cx.additions.any {
+            if let Some(each) = cx.program.as_for_each(expr) {
+                return self.survey_for_each(&each, counters, cx);
+            }
+            self.survey_addition(expr, cx);
+        }
         match &expr.kind {
             Kind::Local(local) => {
                 let slot = &mut self.slots[*local];

@@ -5,6 +5,7 @@ use itgl_runtime::Prim;
 
 use super::run::Run;
 use super::state::End;
+use super::types::OPAQUE;
 use super::{Finding, Risk, Type};
 use crate::tree::{as_local, split_offset};
 
@@ -46,14 +47,20 @@ impl Run<'_> {
         let has_room = |&(end, room): &(End, i128)| Some(end) == node_end && room >= 0;
         let fits = range.is_at_most(self.found(node).least_arity())
             || self.room(index).iter().any(has_room);
+        let is_opaque = self.found(node).may_be(OPAQUE);
         let fresh = Finding {
             value: Type::NONE,
             risk: Risk::default(),
         };
+        let is_trusted = self.is_in_library() && !is_opaque;
         let risk = &mut self.findings.entry(access.cell).or_insert(fresh).risk;
+        if is_trusted {
+            return *risk;
+        }
         // An index that is never an integer says nothing of the node.
         risk.too_low |= !range.is_at_least(1) || range.is_empty();
-        risk.too_high |= !fits || range.is_empty();
+        // A list can shrink, and a map has keys.
+        risk.too_high |= !fits || range.is_empty() || is_opaque;
         *risk
     }
 
@@ -83,7 +90,7 @@ impl Run<'_> {
             }
             // The arity of `@f` is not its number of children.
             Prim::Arity
-                if !a.may_be(Kinds::CONSTANT)
+                if !a.may_be(Kinds::CONSTANT | OPAQUE)
                     && let Some(node) = as_local(first) =>
             {
                 vec![(End::of(node), 0)]

@@ -12,7 +12,7 @@ use itgl_runtime::{Prim, Value};
 use super::Type;
 use super::run::Run;
 use super::state::{End, State};
-use super::types::MOST_CHILDREN;
+use super::types::{MOST_CHILDREN, OPAQUE};
 use crate::tree::{as_local, sides_of_ordering, split_offset};
 
 /// What is known after a condition, by its value.
@@ -122,7 +122,7 @@ impl Run<'_> {
             (Prim::IsInteger, [it]) => self.has_kinds(it, only(Kinds::INT)),
             (Prim::IsFloat, [it]) => self.has_kinds(it, only(Kinds::FLOAT)),
             (Prim::IsString, [it]) => self.has_kinds(it, only(Kinds::STRING)),
-            (Prim::IsConstant, [it]) => self.has_kinds(it, only(!Kinds::NODE)),
+            (Prim::IsConstant, [it]) => self.has_kinds(it, only(!(Kinds::NODE | OPAQUE))),
             (Prim::Less, [a, b]) | (Prim::Greater, [b, a]) if truth => self.ordered(a, b, 1),
             (Prim::Less, [a, b]) | (Prim::Greater, [b, a]) => self.ordered(b, a, 0),
             (Prim::LessEqual, [a, b]) | (Prim::GreaterEqual, [b, a]) if truth => {
@@ -169,6 +169,10 @@ impl Run<'_> {
 
     /// Learns that a node had a child at an index.
     fn was_in_range(&mut self, index: &Expr, node: &Expr) {
+        // A map's key can be anything.
+        if self.found(node).may_be(OPAQUE) {
+            return;
+        }
         let (base, offset) = split_offset(index);
         self.has_kinds(base, Kinds::INT);
         self.has_kinds(node, Kinds::NODE);

@@ -9,12 +9,15 @@
 use std::collections::BTreeMap;
 
 use bitflags::bitflags;
-use itgl_program::{Body, Expr, Kind, Kinds, Local, Origin, Pattern, Proc, Program};
+use itgl_program::{Body, Cell, Derived, Expr, Kind, Kinds, Local, Origin, Pattern, Proc, Program};
 use itgl_runtime::{Ground, Prim, UnionFind};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::heap::WIDEST_RECORD;
-use super::types::kind_of_literal;
+use super::types::{OPAQUE, kind_of_literal};
+use super::{Inferred, Setting, Varieties};
+use crate::additions::Additions;
+use crate::natives::{Native, Operand, Outcome};
 use crate::tree::{is_parameter, optimiser_forms, parameters};
 
 /// The key of the children that are reached by an index that is not a literal.
@@ -37,6 +40,8 @@ pub enum Demand {
     Array(Box<Demand>),
     /// A symbolic constant, or a node whose first children meet these, as far as it has them.
     Record(Vec<Demand>),
+    /// A collection of one variety. A list's elements, or a map's values, all meet a demand.
+    Collection(Varieties, Box<Demand>),
 }
 
 impl Demand {
@@ -49,13 +54,17 @@ impl Demand {
         }
     }
 
-    /// Whether it says anything of a number or a string, at any depth.
+    /// Whether it says anything of a number, a string or a collection, at any depth.
     pub fn has_scalar(&self) -> bool {
         match self {
             Demand::Any => false,
             Demand::Array(element) => element.has_scalar(),
             Demand::Record(fields) => fields.iter().any(Demand::has_scalar),
-            Demand::Integer | Demand::Number | Demand::Ordered | Demand::OrConstant(_) => true,
+            Demand::Integer
+            | Demand::Number
+            | Demand::Ordered
+            | Demand::OrConstant(_)
+            | Demand::Collection(..) => true,
         }
     }
 }
@@ -63,7 +72,7 @@ impl Demand {
 bitflags! {
     /// How the values of a class are used or made.
     #[derive(Clone, Copy, Default)]
-    struct Uses: u8 {
+    struct Uses: u16 {
         const INDEX = 1;
         const NUMBER = 1 << 1;
         const ORDERED = 1 << 2;
@@ -73,12 +82,18 @@ bitflags! {
         const NODE = 1 << 6;
         /// As a boolean, or asked for its kind.
         const OTHER = 1 << 7;
+        /// Indexed, where the entry terms may bring a collection.
+        const OPAQUE = 1 << 8;
+        /// Made by a constructor, or by a library function that gives an array.
+        const BUILT = 1 << 9;
     }
 }
 
 #[derive(Default)]
 struct Class {
     uses: Uses,
+    /// The collections that its values are used or made as.
+    collections: Varieties,
     /// The class of each child, by its index from 1, or else of all under [`ANY_INDEX`].
     children: BTreeMap<usize, usize>,
 }
@@ -94,12 +109,26 @@ pub struct Classes<'a> {
     /// Of each input, which all the entry terms share by its name.
     inputs: FxHashMap<&'a str, usize>,
     current: Proc,
+    additions: &'a Additions,
+    /// The accesses at which the entry terms can have a collection, and those where it is a map.
+    opaque_accesses: FxHashSet<Cell>,
+    map_accesses: FxHashSet<Cell>,
+    /// The classes of each node and its index, which is an integer unless the node is a map.
+    indexings: Vec<(usize, usize)>,
+    /// The classes of what each `for` goes through and of its elements.
+    loops: Vec<(usize, usize)>,
 }
 
 impl<'a> Classes<'a> {
-    pub fn of(program: &'a Program, procedures: &[Proc]) -> Classes<'a> {
+    /// `inferred` has what the entry terms do, unless these procedures are those.
+    pub fn of(setting: Setting<'a>, procedures: &[Proc], inferred: &Inferred) -> Classes<'a> {
         let mut classes = Classes {
-            program,
+            program: setting.program,
+            additions: setting.additions,
+            opaque_accesses: FxHashSet::default(),
+            map_accesses: FxHashSet::default(),
+            indexings: Vec::new(),
+            loops: Vec::new(),
             sets: UnionFind::default(),
             classes: Vec::new(),
             variables: FxHashMap::default(),
@@ -107,9 +136,55 @@ impl<'a> Classes<'a> {
             current: Proc::from_u32(0),
         };
         for &id in procedures {
-            classes.procedure(id);
+            if setting.additions.has_opaque_values {
+                classes.take_hints(id, inferred);
+            }
+            if !classes.is_followed_at_calls(id) {
+                classes.procedure(id);
+            }
         }
+        classes.settle();
         classes
+    }
+
+    fn take_hints(&mut self, id: Proc, inferred: &Inferred) {
+        self.program.procedures[id].walk(&mut |expr| {
+            let values = inferred.own_type_of(expr);
+            if values.may_be(OPAQUE) {
+                self.opaque_accesses.insert(expr.cell);
+                if values.is_or_only(Kinds::SYMBOLIC, Varieties::MAP) {
+                    self.map_accesses.insert(expr.cell);
+                }
+            }
+        });
+    }
+
+    /// Whether a procedure serves many unrelated values, which it must not put in one class.
+    fn is_followed_at_calls(&self, id: Proc) -> bool {
+        let is_generic = matches!(
+            self.program.procedures[id].derived,
+            Some(Derived::Field(_) | Derived::SetField(_) | Derived::Apply)
+        );
+        is_generic || self.additions.native(id).is_some()
+    }
+
+    /// Draws what follows from the loops and accesses, now that it is known which are on maps.
+    fn settle(&mut self) {
+        for (subject, element) in std::mem::take(&mut self.loops) {
+            let class = &self.classes[self.sets.find(subject)];
+            let is_node = class.collections.is_empty() && class.uses.contains(Uses::NODE);
+            if is_node || class.collections == Varieties::LIST {
+                let child = self.child(subject, ANY_INDEX);
+                self.unify(child, element);
+            }
+        }
+        for (node, index) in std::mem::take(&mut self.indexings) {
+            let class = &self.classes[self.sets.find(node)];
+            let is_list = class.collections == Varieties::LIST;
+            if is_list || (class.collections.is_empty() && !class.uses.contains(Uses::OPAQUE)) {
+                self.mark(index, Uses::INDEX);
+            }
+        }
     }
 
     fn procedure(&mut self, id: Proc) {
@@ -149,8 +224,11 @@ impl<'a> Classes<'a> {
         if uses.contains(Uses::OTHER) || above.contains(&class) {
             return Demand::Any;
         }
+        if !self.classes[class].collections.is_empty() {
+            return self.describe_collection(class, above);
+        }
         if uses.contains(Uses::NODE) {
-            if is_numeric || uses.contains(Uses::ORDERED) {
+            if is_numeric || uses.intersects(Uses::ORDERED | Uses::OPAQUE) {
                 return Demand::Any;
             }
             return self.describe_children(class, above);
@@ -173,6 +251,23 @@ impl<'a> Classes<'a> {
         } else {
             scalar
         }
+    }
+
+    fn describe_collection(&mut self, class: usize, above: &mut Vec<usize>) -> Demand {
+        let Class {
+            uses, collections, ..
+        } = self.classes[class];
+        let is_nothing_else = (Uses::NODE | Uses::OPAQUE).contains(uses);
+        if !is_nothing_else || collections.iter().count() > 1 {
+            return Demand::Any;
+        }
+        let element = match self.describe_children(class, above) {
+            Demand::Array(element) if (Varieties::LIST | Varieties::MAP).contains(collections) => {
+                element
+            }
+            _ => Demand::Any.into(),
+        };
+        Demand::Collection(collections, element)
     }
 
     fn describe_children(&mut self, class: usize, above: &mut Vec<usize>) -> Demand {
@@ -202,7 +297,7 @@ impl<'a> Classes<'a> {
     fn fresh(&mut self, uses: Uses) -> usize {
         self.classes.push(Class {
             uses,
-            children: BTreeMap::new(),
+            ..Class::default()
         });
         self.sets.push()
     }
@@ -237,6 +332,7 @@ impl<'a> Classes<'a> {
             let merged = std::mem::take(&mut self.classes[b]);
             let class = &mut self.classes[a];
             class.uses |= merged.uses;
+            class.collections |= merged.collections;
             for (index, child) in merged.children {
                 let own_child = *class.children.entry(index).or_insert(child);
                 pairs.push((own_child, child));
@@ -314,8 +410,15 @@ impl<'a> Classes<'a> {
 
     /// The classes of the node and of the child in an access.
     fn indexed(&mut self, node: &Expr, index: &Expr) -> (usize, usize) {
-        self.used(index, Uses::INDEX);
+        let index_class = self.value(index);
+        let cell = node.cell;
         let node = self.value(node);
+        self.indexings.push((node, index_class));
+        if self.map_accesses.contains(&cell) {
+            self.contents(node, Varieties::MAP);
+        } else if self.opaque_accesses.contains(&cell) {
+            self.mark(node, Uses::OPAQUE);
+        }
         let literal = index.as_int().and_then(|index| index.try_into().ok());
         (node, self.child(node, literal.unwrap_or(ANY_INDEX)))
     }
@@ -323,6 +426,23 @@ impl<'a> Classes<'a> {
     fn value(&mut self, expr: &Expr) -> usize {
         let class = self.fresh(Uses::empty());
         match &expr.kind {
+            // What a host passes in one call says little of what a global holds from another.
+            _ if self.additions.global_read(self.program, expr).is_some() => {}
+            _ if let Some((_, value)) = self.additions.global_assignment(self.program, expr) => {
+                self.value(value);
+            }
+            Kind::Call(callee, arguments) if let Some(native) = self.additions.native(*callee) => {
+                return self.native(native, arguments, class);
+            }
+            Kind::Call(callee, arguments) if self.is_followed_at_calls(*callee) => {
+                self.used(&arguments[0], Uses::OTHER);
+                for argument in &arguments[1..] {
+                    self.value(argument);
+                }
+            }
+            Kind::Prim(Prim::Arity, operand) if self.additions.has_opaque_values => {
+                self.value(&operand[0]);
+            }
             Kind::Literal(literal) => return self.mark(class, self.literal(*literal)),
             Kind::Local(local) => return self.variable(self.current, Some(*local)),
             Kind::Prim(prim, operands) => return self.prim(*prim, operands, class),
@@ -334,6 +454,7 @@ impl<'a> Classes<'a> {
                 return self.variable(*callee, None);
             }
             Kind::Construct(_, children) => {
+                self.mark(class, Uses::BUILT);
                 for (index, child) in (1..).zip(children) {
                     let field = self.child(class, index);
                     self.flows(child, field);
@@ -387,7 +508,65 @@ impl<'a> Classes<'a> {
         class
     }
 
+    /// Marks a class as one of collections, and gives the class of their elements or values.
+    fn contents(&mut self, class: usize, variety: Varieties) -> usize {
+        let root = self.sets.find(class);
+        self.classes[root].collections |= variety;
+        self.child(class, ANY_INDEX)
+    }
+
+    fn native(&mut self, native: &Native, arguments: &[Expr], result: usize) -> usize {
+        let mut classes = Vec::new();
+        let mut contents = None;
+        for (argument, operand) in arguments.iter().zip(native.takes) {
+            let class = self.used(
+                argument,
+                match operand {
+                    Operand::Integer => Uses::INDEX,
+                    Operand::Number => Uses::NUMBER,
+                    Operand::Text => Uses::STRING,
+                    _ => Uses::empty(),
+                },
+            );
+            if let Operand::Only(variety) = operand {
+                contents = Some(self.contents(class, *variety));
+            }
+            classes.push(class);
+        }
+        match (native.gives, contents) {
+            (
+                Outcome::Gathered(Varieties::ARRAY)
+                | Outcome::Mapped
+                | Outcome::Values
+                | Outcome::Items,
+                _,
+            ) => {
+                self.mark(result, Uses::BUILT | Uses::NODE);
+            }
+            (Outcome::Gathered(variety) | Outcome::Paired(variety), _) => {
+                self.contents(result, variety);
+            }
+            (Outcome::Pushed, Some(contents)) => {
+                self.unify(contents, classes[classes.len() - 1]);
+                return classes[0];
+            }
+            (Outcome::Value, Some(contents)) => {
+                self.unify(contents, classes[classes.len() - 1]);
+                return contents;
+            }
+            (Outcome::Element, Some(contents)) => return contents,
+            (Outcome::Element, None) => self.loops.push((classes[0], result)),
+            (Outcome::Permuted, _) => return classes[0],
+            (Outcome::Boolean, _) => return self.mark(result, Uses::OTHER),
+            (Outcome::Float, _) => return self.mark(result, Uses::FLOAT),
+            (Outcome::String | Outcome::Line, _) => return self.mark(result, Uses::STRING),
+            _ => {}
+        }
+        result
+    }
+
     fn sized(&mut self, node: usize, parts: &[Expr]) {
+        self.mark(node, Uses::BUILT);
         self.used(&parts[0], Uses::INDEX);
         let element = self.child(node, ANY_INDEX);
         for child in &parts[1..] {
@@ -460,6 +639,8 @@ fn usage(prim: Prim, operands: &[Expr]) -> (Uses, Meeting) {
         StringLength => (Uses::STRING, Apart(Uses::empty())),
         StringConcat => (Uses::STRING, All),
         StringShow | StringOfCodes => (Uses::empty(), Apart(Uses::STRING)),
+        Tan | Atan2 | Log2 => (Uses::NUMBER, Apart(Uses::FLOAT)),
+        Write | WriteError => (Uses::empty(), All),
         // This demands nothing, which is safe for any primitive.
         _ => (Uses::OTHER, Apart(Uses::OTHER)),
     }

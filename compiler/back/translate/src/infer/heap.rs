@@ -10,7 +10,7 @@ use itgl_runtime::Symbol;
 use rustc_hash::FxHashMap;
 
 use super::demand::Demand;
-use super::types::{Sites, Type};
+use super::types::{OPAQUE, Sites, Type};
 use super::word::Word;
 
 /// Past this arity the children of a node are not told apart.
@@ -23,6 +23,10 @@ pub enum Source {
     Symbol(Symbol),
     /// One expression.
     Place(Cell),
+    /// What one call of a library function makes besides its result.
+    Part(Cell),
+    /// The global variable of this number, which is the site's one child.
+    Global(usize),
     /// The host or an input, checked against this.
     Outside(Demand),
 }
@@ -31,6 +35,10 @@ pub enum Source {
 struct Site {
     /// The last stands for all later ones too.
     children: Vec<Type>,
+    /// The keys or priorities, if its values are collections.
+    keys: Option<Type>,
+    /// The symbol of its nodes, if that is of fixed arity.
+    symbol: Option<Symbol>,
     /// The procedures that have read a child since one last grew.
     readers: BTreeSet<Proc>,
     /// What its nodes were checked against, if they come from outside.
@@ -65,6 +73,7 @@ impl Heap {
             stale: BTreeSet::new(),
         };
         heap.site(Source::Outside(Demand::Any), &[Heap::unchecked()]);
+        heap.sites[UNCHECKED as usize].keys = Some(Heap::unchecked());
         heap
     }
 
@@ -76,12 +85,24 @@ impl Heap {
         }
     }
 
+    /// Some values as they are once a host has had them.
+    pub fn released(values: Type) -> Type {
+        if !values.may_be(Kinds::NODE | OPAQUE) {
+            return values;
+        }
+        Type {
+            sites: Sites::only(UNCHECKED),
+            ..values
+        }
+    }
+
     /// The site of nodes that may have these children.
     pub fn site(&mut self, source: Source, children: &[Type]) -> Sites {
         let next = self.sites.len() as u32;
-        let demand = match &source {
-            Source::Outside(demand) => Some(demand.clone()),
-            Source::Symbol(_) | Source::Place(_) => None,
+        let (demand, symbol) = match &source {
+            Source::Outside(demand) => (Some(demand.clone()), None),
+            Source::Symbol(symbol) => (None, Some(*symbol)),
+            Source::Place(_) | Source::Part(_) | Source::Global(_) => (None, None),
         };
         let number = *self.numbers.entry(source).or_insert(next);
         if number == next {
@@ -92,8 +113,9 @@ impl Heap {
             };
             self.sites.push(Site {
                 children: vec![Type::NONE; width],
-                readers: BTreeSet::new(),
+                symbol,
                 demand,
+                ..Site::default()
             });
         }
         for (index, &child) in (1..).zip(children) {
@@ -119,6 +141,16 @@ impl Heap {
                 return self
                     .outside(other, is_input)
                     .join(Type::of(Kinds::SYMBOLIC));
+            }
+            Demand::Collection(variety, element) => {
+                let element = self.outside(element, is_input);
+                let collection = Type {
+                    varieties: *variety,
+                    sites: self.site(Source::Outside(demand.clone()), &[element]),
+                    ..Type::of(OPAQUE)
+                };
+                self.write_key(collection, Heap::unchecked());
+                return collection;
             }
             Demand::Array(element) => vec![self.outside(element, is_input)],
             // The children after the last field are not checked.
@@ -187,6 +219,66 @@ impl Heap {
                 self.store(alias, index, child);
             }
         }
+    }
+
+    /// What a key or a priority of such a collection can be.
+    pub fn read_key(&mut self, collection: Type, reader: Proc) -> Type {
+        let Some(sites) = collection.sites.listed() else {
+            return Type::ANY;
+        };
+        let mut all = Type::NONE;
+        for &number in sites.iter().chain(&[ANYWHERE]) {
+            let site = &mut self.sites[number as usize];
+            site.readers.insert(reader);
+            all = all.join(site.keys.unwrap_or(Type::NONE));
+        }
+        all
+    }
+
+    /// Records that a collection gets a key or a priority. A copy of a node can stand under the
+    /// node's own sites.
+    pub fn write_key(&mut self, collection: Type, key: Type) {
+        let collection = collection.keep(OPAQUE);
+        for &number in collection.sites.listed().unwrap_or(&[ANYWHERE]) {
+            for alias in self.aliases(number) {
+                let site = &mut self.sites[alias as usize];
+                if site.keys.get_or_insert(Type::NONE).widen(key, self.word) {
+                    self.stale.append(&mut site.readers);
+                }
+            }
+        }
+    }
+
+    /// Records a value of a global variable, and gives all that it can have so far.
+    pub fn global(&mut self, number: usize, value: Type, reader: Option<Proc>) -> Type {
+        let sites = self.site(Source::Global(number), &[value]);
+        let site = sites.listed().expect("there is one")[0];
+        let site = &mut self.sites[site as usize];
+        site.readers.extend(reader);
+        site.children[0]
+    }
+
+    /// The nodes among some values that can have a symbol of fixed arity.
+    pub fn of_symbol(&self, values: Type, symbol: Symbol) -> Type {
+        let can_have_it = |number: u32| {
+            let site = &self.sites[number as usize];
+            site.symbol == Some(symbol) || site.demand.is_some()
+        };
+        Type {
+            sites: values.sites.filter(can_have_it),
+            ..values
+        }
+        .keep(Kinds::NODE)
+    }
+
+    /// Whether each node among some values has one of these symbols.
+    pub fn is_among(&self, values: Type, symbols: &[Symbol]) -> bool {
+        let has_one = |&number: &u32| {
+            let symbol = self.sites[number as usize].symbol;
+            symbol.is_some_and(|it| symbols.contains(&it))
+        };
+        let sites = values.sites.listed();
+        sites.is_some_and(|sites| sites.iter().all(has_one))
     }
 
     /// The sites that can have a node of this one. A host may pass one node for several arguments.

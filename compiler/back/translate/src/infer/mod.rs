@@ -18,6 +18,7 @@ mod bounds;
 mod condition;
 mod demand;
 mod heap;
+mod library;
 mod primitives;
 mod run;
 mod state;
@@ -25,13 +26,16 @@ mod types;
 mod word;
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Cell, Effects, Expr, Origin, Proc, Program};
+use itgl_program::{Cell, Derived, Effects, Expr, Kinds, Origin, Proc, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::additions::Additions;
 use crate::tree::parameters;
 use demand::Classes;
 pub use demand::Demand;
-pub use types::{Type, Varieties};
+use heap::Heap;
+pub use library::fits;
+pub use types::{OPAQUE, Type, Varieties};
 pub use word::Word;
 
 /// How many expressions all the runs together may cover. A larger program gets a single run.
@@ -58,10 +62,60 @@ struct Finding {
     risk: Risk,
 }
 
+/// What is analysed, and for which target.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub program: &'a Program,
+    pub additions: &'a Additions,
+    pub word: Word,
+}
+
+impl Setting<'_> {
+    /// Any value that the program can meet.
+    fn any(&self) -> Type {
+        if self.additions.has_opaque_values {
+            Type::ANY
+        } else {
+            Type::of(Kinds::EVERY)
+        }
+    }
+
+    /// The roots of each run that a host can start.
+    fn host_groups(&self) -> Vec<Vec<Proc>> {
+        let procedures = &self.program.procedures;
+        let is_public = |&id: &Proc| procedures[id].is_public();
+        let mut roots: Vec<Proc> = procedures.keys().filter(is_public).collect();
+        // A host can also call the procedures that it gets as values.
+        if self.additions.any && !(roots.is_empty() && self.additions.globals.is_empty()) {
+            roots.extend(procedures.keys().filter(|&id| {
+                matches!(procedures[id].derived, Some(Derived::Anonymous { .. }))
+                    && !self.additions.is_callback(id)
+            }));
+        }
+        roots.into_iter().map(|root| vec![root]).collect()
+    }
+
+    /// What each global can be before any initialiser has run.
+    fn first_globals(&self) -> Vec<Type> {
+        let mut globals = Vec::new();
+        for used in &self.additions.globals {
+            globals.push(if used.is_used_early {
+                Type::UNDEFINED
+            } else {
+                Type::NONE
+            });
+        }
+        globals
+    }
+}
+
 /// What holds in every run.
-#[derive(Default)]
 pub struct Inferred {
+    /// What is said of an expression of which nothing is known.
+    any: Type,
     findings: FxHashMap<Cell, Finding>,
+    /// What was found in the run of the entry terms alone, if there was one.
+    own_findings: Option<FxHashMap<Cell, Finding>>,
     /// What was taken for granted of each procedure's arguments, and of each entry term's inputs.
     pub demands: SecondaryMap<Proc, Vec<Demand>>,
 }
@@ -69,31 +123,50 @@ pub struct Inferred {
 impl Inferred {
     /// Analyses a program whose expressions have distinct cells. With `demanding`, arguments from
     /// outside are taken to suit their uses.
-    pub fn of(program: &Program, effects: &Effects, word: Word, demanding: bool) -> Inferred {
-        // The roots of each run.
-        let mut groups: Vec<Vec<Proc>> = Vec::new();
-        for (id, procedure) in &program.procedures {
-            if procedure.is_public() {
-                groups.push(vec![id]);
-            }
-        }
-        groups.push(program.entries.clone());
-
-        let mut inferred = Inferred::default();
+    pub fn of(setting: Setting, effects: &Effects, demanding: bool) -> Inferred {
+        let program = setting.program;
+        let mut inferred = Inferred {
+            any: setting.any(),
+            findings: FxHashMap::default(),
+            own_findings: None,
+            demands: SecondaryMap::new(),
+        };
+        let mut globals = setting.first_globals();
+        let mut groups = setting.host_groups();
+        groups.insert(0, program.entries.clone());
         let Some(reached) = reached(program, effects, &groups) else {
-            inferred.add_run(program, &groups.concat(), None, word);
+            globals.fill(Heap::unchecked());
+            groups.rotate_left(1);
+            let roots = groups.concat();
+            inferred.choose_demands(program, &roots, None);
+            inferred.add_run(setting, &roots, &mut globals);
             return inferred;
         };
         for (roots, reached) in groups.iter().zip(reached) {
-            let classes = demanding.then(|| Classes::of(program, &reached));
-            inferred.add_run(program, roots, classes, word);
+            let is_named = |&root: &Proc| program.procedures[root].derived.is_none();
+            let is_checked = demanding && roots.iter().all(is_named);
+            let classes = is_checked.then(|| Classes::of(setting, &reached, &inferred));
+            inferred.choose_demands(program, roots, classes);
+            // The entry terms go first, since what they do is a hint for the other demands.
+            if inferred.own_findings.is_none() {
+                inferred.add_run(setting, roots, &mut globals);
+                inferred.own_findings = Some(inferred.findings.clone());
+            }
         }
-        inferred
+        // One call by a host leaves the globals for the next.
+        loop {
+            let before = globals.clone();
+            for roots in &groups[1..] {
+                inferred.add_run(setting, roots, &mut globals);
+            }
+            if globals == before {
+                return inferred;
+            }
+        }
     }
 
-    fn add_run(&mut self, program: &Program, roots: &[Proc], classes: Option<Classes>, word: Word) {
-        self.choose_demands(program, roots, classes);
-        for (cell, finding) in run::analyse(program, roots, &self.demands, word) {
+    fn add_run(&mut self, setting: Setting, roots: &[Proc], globals: &mut [Type]) {
+        for (cell, finding) in run::analyse(setting, roots, &self.demands, globals) {
             let all = self.findings.entry(cell).or_insert(finding);
             all.value = all.value.join(finding.value);
             all.risk.too_low |= finding.risk.too_low;
@@ -131,7 +204,15 @@ impl Inferred {
     pub fn type_of(&self, expr: &Expr) -> Type {
         match self.findings.get(&expr.cell) {
             Some(finding) if !finding.value.is_empty() => finding.value,
-            _ => Type::ANY,
+            _ => self.any,
+        }
+    }
+
+    /// What an expression's value can be when there is no host. That may be nothing.
+    pub fn own_type_of(&self, expr: &Expr) -> Type {
+        match &self.own_findings {
+            Some(findings) => findings.get(&expr.cell).map_or(Type::NONE, |it| it.value),
+            None => self.type_of(expr),
         }
     }
 

@@ -34,6 +34,7 @@ fn success(prim: Prim, operands: &[Type], word: Word) -> Type {
         Gives::Count if prim == Prim::Arity && first.is(Kinds::NODE) => Type::integers(first.arity),
         Gives::Count => Type::integers(Interval::between(0, MOST_CHILDREN)),
         Gives::Integer | Gives::EitherOperand if is_arithmetic && is_on_integers => integers(),
+        Gives::Integer if prim == Prim::Compare => Type::integers(Interval::between(-1, 1)),
         Gives::Integer => Type::of(Kinds::INT),
         Gives::Number if is_arithmetic => integers().join(floats),
         Gives::Number => Type::of(Kinds::NUMBER),
@@ -45,11 +46,10 @@ fn success(prim: Prim, operands: &[Type], word: Word) -> Type {
             .keep(!Kinds::NODE)
             .join(Type::of(Kinds::CONSTANT | Kinds::EMPTY)),
         Gives::Child | Gives::Replaced | Gives::Integers | Gives::Converted => Type::ANY,
-        Gives::Strings
-        | Gives::Foreign
-        | Gives::AnyNumber
-        | Gives::StringOrFalse
-        | Gives::Never => Type::ANY,
+        Gives::Strings | Gives::Foreign => Type::ANY,
+        Gives::AnyNumber => Type::of(Kinds::NUMBER),
+        Gives::StringOrFalse => Type::of(Kinds::STRING | Kinds::BOOL),
+        Gives::Never => Type::NONE,
     }
 }
 
@@ -62,7 +62,8 @@ fn float_operands(a: Type, b: Type) -> Type {
     }
 }
 
-fn may_fail(prim: Prim, operands: &[Type]) -> bool {
+/// Whether a primitive can give `error` for such operands.
+pub fn may_fail(prim: Prim, operands: &[Type]) -> bool {
     use Prim::*;
     if !prim.can_fail() {
         return false;
@@ -78,7 +79,9 @@ fn may_fail(prim: Prim, operands: &[Type]) -> bool {
     let divides_by_zero = first.may_be(Kinds::INT) && last.range.contains(0);
     match prim {
         Add | Subtract | Multiply | Negate | Abs | Min | Max | BitAnd | BitOr | BitXor | Not
-        | Sqrt | Sin | Cos | Exp | Log | StringLength | StringConcat => false,
+        | Sqrt | Sin | Cos | Exp | Log | StringLength | StringConcat | Tan | Atan2 | Log2
+        | StringSlice | StringFind | StringWords | StringLines | StringTrim | StringUpper
+        | StringLower | ReadFile => false,
         Less | LessEqual | Greater | GreaterEqual => {
             either.intersects(Kinds::NUMBER) && either.contains(Kinds::STRING)
         }

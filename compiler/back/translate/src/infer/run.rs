@@ -7,16 +7,20 @@
 use std::mem::{replace, take};
 
 use cranelift_entity::SecondaryMap;
-use itgl_program::{Body, Cell, Expr, Interval, Kind, Kinds, Origin, Pattern, Proc, Program, Rule};
-use itgl_runtime::Does;
+use itgl_program::forms::Assertion;
+use itgl_program::{
+    Body, Cell, Derived, Expr, Interval, Kind, Kinds, Origin, Pattern, Proc, Program, Rule,
+};
 use itgl_runtime::embed::Type as Host;
+use itgl_runtime::{Does, Gives};
 use itgl_runtime::{Prim, Shape, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::heap::{Heap, Source};
 use super::state::State;
-use super::types::ARITIES;
-use super::{Demand, Finding, Risk, Type, Varieties, Word, primitives};
+use super::types::{ARITIES, MOST_CHILDREN, OPAQUE};
+use super::{Demand, Finding, Risk, Setting, Type, Varieties, Word, primitives};
+use crate::additions::{Additions, code_called};
 use crate::tree::{always_applies, optimiser_forms};
 
 struct Summary {
@@ -27,12 +31,17 @@ struct Summary {
 }
 
 pub(super) struct Run<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
+    pub(super) additions: &'a Additions,
     pub(super) word: Word,
-    heap: Heap,
+    /// The kinds that the program's values can have.
+    kinds: Kinds,
+    /// Whether a host calls some root.
+    pub(super) has_host: bool,
+    pub(super) heap: Heap,
     summaries: FxHashMap<Proc, Summary>,
     pub(super) findings: FxHashMap<Cell, Finding>,
-    current: Proc,
+    pub(super) current: Proc,
     pub(super) state: State,
     /// What the current procedure can give.
     result: Type,
@@ -42,16 +51,26 @@ pub(super) struct Run<'a> {
     broken: State,
 }
 
-/// What can be found at each expression that is reached.
+/// What can be found at each expression that is reached. `globals` has what each global can be at
+/// the start, and gets what it can be afterwards.
 pub(super) fn analyse(
-    program: &Program,
+    setting: Setting,
     roots: &[Proc],
     demands: &SecondaryMap<Proc, Vec<Demand>>,
-    word: Word,
+    globals: &mut [Type],
 ) -> FxHashMap<Cell, Finding> {
+    let Setting {
+        program,
+        additions,
+        word,
+    } = setting;
+    let is_entry = |&root: &Proc| program.procedures[root].origin == Origin::Entry;
     let mut run = Run {
         program,
+        additions,
         word,
+        kinds: setting.any().kinds,
+        has_host: !roots.iter().all(is_entry),
         heap: Heap::new(word),
         summaries: FxHashMap::default(),
         findings: FxHashMap::default(),
@@ -61,16 +80,23 @@ pub(super) fn analyse(
         heads: FxHashMap::default(),
         broken: State::default(),
     };
+    for (number, &value) in globals.iter().enumerate() {
+        run.heap.global(number, value, None);
+    }
     for &root in roots {
-        let is_input = program.procedures[root].origin == Origin::Entry;
+        let is_input = is_entry(&root);
         let arguments: Vec<Type> = demands[root]
             .iter()
-            .map(|demand| run.heap.outside(demand, is_input))
+            .map(|demand| run.heap.outside(demand, is_input).keep(run.kinds))
             .collect();
         run.enter(root, &arguments);
     }
     while let Some(id) = run.heap.stale.pop_last() {
         run.procedure(id);
+    }
+    for (number, value) in globals.iter_mut().enumerate() {
+        let afterwards = run.heap.global(number, Type::NONE, None);
+        value.widen(Heap::released(afterwards), word);
     }
     run.findings
 }
@@ -94,6 +120,14 @@ impl Run<'_> {
         summary
     }
 
+    /// What a call gives, as far as is known yet.
+    pub(super) fn call(&mut self, callee: Proc, arguments: &[Type]) -> Type {
+        let caller = self.current;
+        let summary = self.enter(callee, arguments);
+        summary.callers.insert(caller);
+        summary.result
+    }
+
     fn procedure(&mut self, id: Proc) {
         let program = self.program;
         let parameters = self.summaries[&id].parameters.clone();
@@ -112,7 +146,11 @@ impl Run<'_> {
     }
 
     fn rules(&mut self, rules: &[Rule], parameters: &[Type]) {
+        let is_apply = self.program.procedures[self.current].derived == Some(Derived::Apply);
         for rule in rules {
+            if is_apply && code_called(rule).is_some_and(|it| self.additions.is_callback(it)) {
+                continue;
+            }
             self.state = State::on_entry(parameters);
             for (pattern, &subject) in rule.patterns.iter().zip(parameters) {
                 self.pattern(pattern, subject);
@@ -144,13 +182,14 @@ impl Run<'_> {
         }
     }
 
-    fn child(&mut self, node: Type, index: Interval) -> Type {
+    pub(super) fn child(&mut self, node: Type, index: Interval) -> Type {
         // With hash-consing, one site can be given the node that another made.
-        if self.program.policy.caches() {
+        let child = if self.program.policy.caches() {
             Type::ANY
         } else {
             self.heap.read(node, index, self.current)
-        }
+        };
+        child.keep(self.kinds)
     }
 
     /// What was last found of an expression's value.
@@ -176,6 +215,19 @@ impl Run<'_> {
             return Type::NONE;
         }
         let value = match &expr.kind {
+            _ if let Some(number) = self.additions.global_read(self.program, expr) => {
+                self.heap.global(number, Type::NONE, Some(self.current))
+            }
+            _ if let Some((number, value)) =
+                self.additions.global_assignment(self.program, expr) =>
+            {
+                let value = self.value(value);
+                self.heap.global(number, value, None);
+                Type::UNDEFINED
+            }
+            Kind::If(parts) if let Some(assertion) = expr.as_assertion() => {
+                self.assertion(&assertion, &parts[2])
+            }
             Kind::Literal(literal) => Type::of_literal(
                 *literal,
                 &self.program.data,
@@ -226,7 +278,16 @@ impl Run<'_> {
                 unreachable!("the tidied tree has no such form")
             }
         };
-        self.record(expr, value)
+        self.record(expr, value.keep(self.kinds))
+    }
+
+    /// What follows an assertion can count on its condition.
+    fn assertion(&mut self, assertion: &Assertion, failure: &Expr) -> Type {
+        let outcomes = self.branch(assertion.condition);
+        self.state = outcomes.when_false.join(&outcomes.otherwise);
+        self.value(failure);
+        self.state = outcomes.when_true;
+        Type::UNDEFINED
     }
 
     fn sequence(&mut self, statements: &[Expr]) -> Type {
@@ -300,11 +361,15 @@ impl Run<'_> {
     fn operation(&mut self, expr: &Expr, operands: &[Type]) -> Type {
         let count = |children: &[Type]| Type::integers(Interval::only(children.len() as i128));
         match (&expr.kind, operands) {
-            (Kind::Call(callee, _), _) => {
-                let caller = self.current;
-                let summary = self.enter(*callee, operands);
-                summary.callers.insert(caller);
-                summary.result
+            (Kind::Call(callee, arguments), _) => self
+                .call_in_place(expr, *callee, arguments, operands)
+                .unwrap_or_else(|| self.call(*callee, operands)),
+            (Kind::Construct(Symbol::PROCEDURE, _), code) if self.additions.has_opaque_values => {
+                Type {
+                    varieties: Varieties::PROCEDURE,
+                    sites: self.heap.site(Source::Place(expr.cell), code),
+                    ..Type::of(OPAQUE)
+                }
             }
             (Kind::Construct(symbol, _), children) => {
                 self.construct(expr, *symbol, count(children), children)
@@ -319,7 +384,7 @@ impl Run<'_> {
             }
             (Kind::Store(parts), &[node, index, child]) => {
                 self.assess(expr, &parts[0], &parts[1]);
-                self.heap.write(node, index.range, child);
+                self.replace(node, index, child);
                 Type::UNDEFINED
             }
             (Kind::Prim(prim, parts), _) => self.primitive(expr, *prim, parts, operands),
@@ -344,8 +409,15 @@ impl Run<'_> {
             }
             // The new node of `replace` stands under the old one's sites, so it too writes there.
             (Prim::Replace | Prim::DReplace, &[index, child, node]) => {
-                self.heap.write(node, index.range, child);
-                node.keep(Kinds::NODE).or_error(true)
+                self.replace(node, index, child);
+                node.keep(Kinds::NODE | OPAQUE).or_error(true)
+            }
+            _ if prim.gives() == Gives::Strings => {
+                let strings = Type::of(Kinds::STRING);
+                let size = Type::integers(Interval::between(0, MOST_CHILDREN));
+                let may_fail = primitives::may_fail(prim, operands);
+                self.construct(expr, Symbol::ARRAY, size, &[strings])
+                    .or_error(may_fail)
             }
             (Prim::StringCodes, _) => {
                 let code = Type::integers(Interval::between(0, char::MAX as i128));
@@ -362,6 +434,14 @@ impl Run<'_> {
         }
     }
 
+    /// Records `node[index] ← child`, which may add a key to a map.
+    fn replace(&mut self, node: Type, index: Type, child: Type) {
+        self.heap.write(node, index.range, child);
+        if node.varieties.contains(Varieties::MAP) {
+            self.heap.write_key(node, index);
+        }
+    }
+
     /// What a construction gives. The last of the children stands for any later ones too.
     fn construct(&mut self, expr: &Expr, symbol: Symbol, size: Type, children: &[Type]) -> Type {
         let arity = size.range.meet(ARITIES);
@@ -373,10 +453,12 @@ impl Run<'_> {
                 Shape::Sized => Source::Place(expr.cell),
                 Shape::Fixed(_) => Source::Symbol(symbol),
             };
-            let varieties = if symbol == Symbol::ARRAY {
+            let varieties = if symbol == Symbol::ARRAY || symbol == Symbol::SLOTS {
                 Varieties::ARRAY
-            } else {
+            } else if self.program.symbols.fields(symbol).is_empty() {
                 Varieties::OTHER_NODE
+            } else {
+                Varieties::RECORD
             };
             value = Type {
                 varieties,

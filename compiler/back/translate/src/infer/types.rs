@@ -12,10 +12,17 @@ pub const MOST_CHILDREN: i128 = 1 << 40;
 /// The arities that a node can have.
 pub const ARITIES: Interval = Interval::between(1, MOST_CHILDREN);
 
+/// The kind of collections and procedures, which are no nodes in Python and JavaScript. It takes a
+/// bit that this analysis has no other use for.
+pub const OPAQUE: Kinds = Kinds::UNKNOWN;
+
+/// Every kind that a value of a translation can have.
+const ALL_KINDS: Kinds = Kinds::EVERY.union(OPAQUE);
+
 bitflags! {
-    /// What Python's operators tell apart within one of ITGL's kinds.
-    #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-    pub struct Varieties: u8 {
+    /// What the targets tell apart within one of ITGL's kinds.
+    #[derive(Clone, Copy, PartialEq, Eq, Hash, Default, Debug)]
+    pub struct Varieties: u16 {
         /// An `array` with children. It is a Python list, whose operators mean other things.
         const ARRAY = 1;
         /// Any other node. The support code makes its operators give `error`.
@@ -25,17 +32,33 @@ bitflags! {
         const OWN_FLOAT = 1 << 2;
         /// Likewise, a string that did not come from a Python host.
         const OWN_STRING = 1 << 3;
+        /// A node whose constructor has fields. It does not count as an `OTHER_NODE`.
+        const RECORD = 1 << 4;
+        const LIST = 1 << 5;
+        const MAP = 1 << 6;
+        const SET = 1 << 7;
+        const HEAP = 1 << 8;
+        const PROCEDURE = 1 << 9;
     }
 }
 
 impl Varieties {
-    const NODES: Varieties = Varieties::ARRAY.union(Varieties::OTHER_NODE);
+    const NODES: Varieties = Varieties::ARRAY
+        .union(Varieties::OTHER_NODE)
+        .union(Varieties::RECORD);
+    /// The collections that `for` goes through.
+    pub const ITERABLE: Varieties = Varieties::LIST.union(Varieties::MAP).union(Varieties::SET);
+    pub const COLLECTIONS: Varieties = Varieties::ITERABLE.union(Varieties::HEAP);
+    const OPAQUE: Varieties = Varieties::COLLECTIONS.union(Varieties::PROCEDURE);
 
     /// All the varieties of some kinds.
     const fn of(kinds: Kinds) -> Varieties {
         let mut all = Varieties::empty();
         if kinds.contains(Kinds::NODE) {
             all = all.union(Varieties::NODES);
+        }
+        if kinds.contains(OPAQUE) {
+            all = all.union(Varieties::OPAQUE);
         }
         if kinds.contains(Kinds::FLOAT) {
             all = all.union(Varieties::OWN_FLOAT);
@@ -58,6 +81,15 @@ impl Sites {
     pub const NONE: Sites = Sites([0; MOST_SITES]);
     /// Too many to list.
     pub const ANY: Sites = Sites([u32::MAX; MOST_SITES]);
+
+    /// Those that pass a test, if they are listed.
+    pub fn filter(self, passes: impl Fn(u32) -> bool) -> Sites {
+        let Some(listed) = self.listed() else {
+            return self;
+        };
+        let passing = listed.iter().copied().filter(|&site| passes(site));
+        passing.map(Sites::only).fold(Sites::NONE, Sites::join)
+    }
 
     pub fn only(site: u32) -> Sites {
         let mut sites = Sites::NONE;
@@ -95,20 +127,20 @@ impl Sites {
 /// A set of values.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Type {
-    /// Invariant: these are within [`Kinds::EVERY`], so there is no hint and no `UNKNOWN`.
+    /// Invariant: these are within [`Kinds::EVERY`] and [`OPAQUE`], so there is no hint.
     pub kinds: Kinds,
     pub varieties: Varieties,
     /// What it can be if it is an integer.
     pub range: Interval,
     /// How many children it can have if it is a node.
     pub arity: Interval,
-    /// Where it can have been made if it is a node.
+    /// Where it can have been made if it is a node or is opaque.
     pub sites: Sites,
 }
 
 impl Type {
     pub const NONE: Type = Type::of(Kinds::NONE);
-    pub const ANY: Type = Type::of(Kinds::EVERY);
+    pub const ANY: Type = Type::of(ALL_KINDS);
     pub const UNDEFINED: Type = Type::of(Kinds::UNDEFINED);
     pub const ERROR: Type = Type::of(Kinds::ERROR);
 
@@ -116,7 +148,7 @@ impl Type {
     pub const fn of(kinds: Kinds) -> Type {
         let has_nodes = kinds.contains(Kinds::NODE);
         Type {
-            kinds: kinds.intersection(Kinds::EVERY),
+            kinds: kinds.intersection(ALL_KINDS),
             varieties: Varieties::of(kinds),
             range: if kinds.contains(Kinds::INT) {
                 Interval::ALL
@@ -124,7 +156,11 @@ impl Type {
                 Interval::NONE
             },
             arity: if has_nodes { ARITIES } else { Interval::NONE },
-            sites: if has_nodes { Sites::ANY } else { Sites::NONE },
+            sites: if has_nodes || kinds.contains(OPAQUE) {
+                Sites::ANY
+            } else {
+                Sites::NONE
+            },
         }
     }
 
@@ -161,6 +197,16 @@ impl Type {
     /// Whether every value has one of these kinds.
     pub fn is(self, kinds: Kinds) -> bool {
         kinds.contains(self.kinds)
+    }
+
+    /// Whether every value is a collection or a procedure of one of these varieties.
+    pub fn is_only(self, varieties: Varieties) -> bool {
+        self.is_or_only(Kinds::NONE, varieties)
+    }
+
+    /// Whether every value has one of these kinds, or else is as for [`Type::is_only`].
+    pub fn is_or_only(self, kinds: Kinds, varieties: Varieties) -> bool {
+        self.is(kinds | OPAQUE) && varieties.contains(self.varieties & Varieties::OPAQUE)
     }
 
     pub fn may_be(self, kinds: Kinds) -> bool {
@@ -218,7 +264,7 @@ impl Type {
             varieties: self.varieties & limit.varieties,
             range: self.range.meet(limit.range),
             arity: self.arity.meet(limit.arity),
-            sites: if limit.may_be(Kinds::NODE) {
+            sites: if limit.may_be(Kinds::NODE | OPAQUE) {
                 self.sites
             } else {
                 Sites::NONE

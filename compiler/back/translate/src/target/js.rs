@@ -8,8 +8,9 @@ use super::primitives::operator;
 use super::spelling::{array, cache_settings, node_tests, symbol_definitions, unicode_quoted};
 use super::{Literal, Parts, Plain, Syntax, Target, Variable, Words};
 use crate::Language;
+use crate::additions::Additions;
 use crate::code::{Code, Form, Level, Statement, commas};
-use crate::infer::{Demand, Type, Word};
+use crate::infer::{Demand, Type, Varieties, Word};
 use crate::layout::{Layout, fill};
 use crate::support::Support;
 
@@ -21,6 +22,14 @@ const MOST_SAFE: i64 = (1 << 53) - 1;
 /// The most children that are passed as arguments. Those take stack, and node parses at most
 /// 65,535.
 const MOST_ARGUMENTS: usize = 1000;
+
+/// The classes by which a host makes collections.
+const CLASSES: [(&str, Varieties); 4] = [
+    ("List", Varieties::LIST),
+    ("TermMap", Varieties::MAP),
+    ("TermSet", Varieties::SET),
+    ("Heap", Varieties::HEAP),
+];
 
 static WORDS: Words = Words {
     language: Language::JavaScript,
@@ -40,6 +49,10 @@ static WORDS: Words = Words {
         Float64Array Function Int32Array JSON Map Number Object RangeError Reflect RegExp Set \
         SharedArrayBuffer String Symbol TextDecoder TextEncoder TypeError Uint32Array Uint8Array \
         WeakMap WeakRef WeakSet console globalThis isNaN parseFloat parseInt process",
+    added_library: "",
+    members: "\
+        concat constructor every fixed includes length map name of slice some symbol then toString \
+        valueOf",
     symbol_prefix: "",
     array: "Array",
     tuple: "Tuple",
@@ -62,6 +75,10 @@ impl Target for JavaScript {
             "values" "elementary" "arithmetic" "graph" "strings" "printer" "reader" "cache"
             "program"
         )
+    }
+
+    fn added_support(&self, program: &Program, additions: &Additions) -> Vec<&'static str> {
+        super::added_files!(program, additions, "js", ".js")
     }
 
     /// In camel case.
@@ -195,6 +212,9 @@ impl Target for JavaScript {
         for (name, value) in cache_settings(program, "null", ["new Set([", "])"], "Infinity") {
             support.redefine(name, format!("const {name} = {value};"));
         }
+        if !parts.sort.is_empty() {
+            support.redefine("internalSort", parts.sort.trim_end().into());
+        }
         if program.symbols.verbatim {
             support.redefine(
                 "spellName",
@@ -203,7 +223,7 @@ impl Target for JavaScript {
         }
         // What runs on loading comes last, after the support code that it calls.
         let mut end = String::new();
-        for (name, value) in symbol_definitions(parts) {
+        for (name, value) in symbol_definitions(parts, self) {
             end += &format!("const {name} = {value};\n");
         }
         let exports = format!("module.exports = {{ {} }};", commas(&exports(parts)));
@@ -212,8 +232,11 @@ impl Target for JavaScript {
             let run = if parts.is_deep { "runDeep" } else { "run" };
             end += &format!(
                 "\nif (require.main === module) {run}({}, {});\n",
-                parts.globals.main, parts.has_inputs
+                parts.globals.main, parts.takes_arguments
             );
+            if parts.sets_globals {
+                end += &format!("else {}();\n", parts.globals.initialisation);
+            }
         }
         let needed = support.needed_by(&format!("{functions}{end}"));
         format!(
@@ -260,6 +283,11 @@ fn exports(parts: &Parts) -> Vec<String> {
     // A program with entry terms has the printer anyway.
     if !parts.program.entries.is_empty() {
         others.push("show");
+    }
+    for (class, variety) in CLASSES {
+        if parts.additions.varieties.contains(variety) {
+            others.push(class);
+        }
     }
     for other in others {
         if globals.exports.iter().all(|(name, _)| name != other) {

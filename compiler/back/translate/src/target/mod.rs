@@ -10,10 +10,11 @@ use itgl_program::{Extern, Kinds, Program};
 use itgl_runtime::{IBig, Prim, Shape};
 use itgl_source::Diagnostic;
 
-pub use primitives::{check_primitives, helper};
+pub use primitives::{check_primitives, helper, is_core};
 pub use spelling::is_inert;
 
 use crate::Language;
+use crate::additions::Additions;
 use crate::code::{Code, Form, Level, Statement};
 use crate::infer::{Demand, Inferred, Type, Word};
 use crate::layout::Layout;
@@ -30,6 +31,10 @@ pub struct Words {
     pub reserved: &'static str,
     /// The names of its library, which no procedure or symbol may have.
     pub library: &'static str,
+    /// Those that only the support code of the additions uses.
+    pub added_library: &'static str,
+    /// The names that no field's attribute may have.
+    pub members: &'static str,
     /// What the name of each symbol starts with.
     pub symbol_prefix: &'static str,
     /// How code mentions the symbols `array` and `tuple`.
@@ -104,6 +109,7 @@ pub struct Head {
 /// The parts of a translation that the emitter has made.
 pub struct Parts<'a> {
     pub program: &'a Program,
+    pub additions: &'a Additions,
     pub globals: &'a Globals,
     pub inferred: &'a Inferred,
     pub prefix: &'a str,
@@ -112,7 +118,12 @@ pub struct Parts<'a> {
     pub heads: Vec<Head>,
     /// The functions, with the one that runs the entry terms.
     pub functions: String,
-    pub has_inputs: bool,
+    /// The functions of the library's sort, if it is used. They belong to the support code.
+    pub sort: String,
+    /// Whether it reads a command line.
+    pub takes_arguments: bool,
+    /// Whether there is a function that gives the globals their first values.
+    pub sets_globals: bool,
     /// Whether calls can nest without bound.
     pub is_deep: bool,
 }
@@ -123,6 +134,11 @@ pub trait Target {
 
     /// The support files, in order.
     fn support(&self, program: &Program) -> Vec<&'static str>;
+
+    /// The support files that come after those, for what a program uses beyond the core.
+    fn added_support(&self, _program: &Program, _additions: &Additions) -> Vec<&'static str> {
+        Vec::new()
+    }
 
     /// How the target spells the name of a support function.
     fn helper_name(&self, name: &str) -> String {
@@ -257,3 +273,33 @@ macro_rules! support_files {
     };
 }
 use support_files;
+
+/// Those of a target's support files for which a condition holds.
+macro_rules! files_where {
+    ($folder:literal, $extension:literal, $($is_needed:expr => $($name:literal)*;)*) => {{
+        let mut files = Vec::new();
+        $(if $is_needed {
+            files.extend([$(include_str!(concat!(
+                env!("CARGO_MANIFEST_DIR"), "/support/", $folder, "/", $name, $extension
+            ))),*]);
+        })*
+        files
+    }};
+}
+use files_where;
+
+/// The support files for the additions that Python and JavaScript both have.
+macro_rules! added_files {
+    ($program:expr, $additions:expr, $folder:literal, $extension:literal) => {
+        super::files_where!(
+            $folder, $extension,
+            $additions.any => "fields" "order" "arrays" "mathematics" "generator" "text" "streams";
+            $additions.has_assertions => "assertions";
+            $additions.has_opaque_values => "opaque" "equality" "lists";
+            $additions.has_queues => "queues";
+            $additions.has_opaque_values => "tables" "heaps" "data";
+            $additions.has_opaque_values && $program.policy.caches() => "uncached";
+        )
+    };
+}
+use added_files;

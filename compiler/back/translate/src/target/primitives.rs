@@ -17,11 +17,6 @@ use crate::support::Support;
 fn support_function(prim: Prim) -> Option<&'static str> {
     use Prim::*;
     Some(match prim {
-        Compare | Tan | Atan2 | Log2 | StringSlice | StringFind | StringSplit | StringWords
-        | StringLines | StringTrim | StringUpper | StringLower | StringNumber | StringTerm
-        | ReadFile | Write | WriteError | ReadAll | ReadLine | Seed | StringJoin | Fixed | Fail
-        | Hash | Identity | Freeze | Thaw | IsList | IsTable | IsMap | IsSet | IsByNode
-        | IsHeap | IsOpaque | IsSeldomOpaque | IsPlain => return None,
         Arg => "at",
         Arity => "arity",
         Top => "top",
@@ -76,7 +71,38 @@ fn support_function(prim: Prim) -> Option<&'static str> {
         Contract | UnboxField | BoxField | UnboxWord | BoxWord | StringCodeAt | StringOfCode => {
             return None;
         }
+        _ => return added_function(prim),
     })
+}
+
+/// Likewise for the primitives that came with the collections, strings and input.
+fn added_function(prim: Prim) -> Option<&'static str> {
+    use Prim::*;
+    Some(match prim {
+        Compare => "term_compare",
+        Tan => "tangent",
+        Atan2 => "arc_tangent",
+        Log2 => "logarithm2",
+        StringSlice => "string_slice",
+        StringFind => "string_find",
+        StringSplit => "string_split",
+        StringWords => "string_words",
+        StringLines => "string_lines",
+        StringTrim => "string_trim",
+        StringUpper => "string_upper",
+        StringLower => "string_lower",
+        StringNumber => "string_number",
+        StringTerm => "string_term",
+        ReadFile => "io_read_file",
+        Write => "io_write",
+        WriteError => "io_write_error",
+        _ => return None,
+    })
+}
+
+/// Whether a program can have a primitive without using any addition.
+pub fn is_core(prim: Prim) -> bool {
+    added_function(prim).is_none() && prim != Prim::Fail
 }
 
 /// The support function of a primitive that [`check_primitives`] has let through.
@@ -109,6 +135,7 @@ pub fn check_primitives(
             code.walk(&mut |expr| {
                 if let Kind::Prim(prim, _) = expr.kind
                     && unsupported.contains(&prim)
+                    && (prim != Prim::Fail || !support.defines("AssertionFailure"))
                 {
                     first.get_or_insert((prim, expr.span));
                 }

@@ -8,6 +8,7 @@ use super::primitives::operator;
 use super::spelling::{cache_settings, node_tests, symbol_definitions, unicode_quoted};
 use super::{Literal, Parts, Plain, Syntax, Target, Variable, Words};
 use crate::Language;
+use crate::additions::Additions;
 use crate::code::{Code, Form, Level, Statement, commas};
 use crate::infer::{Demand, Type, Varieties, Word};
 use crate::layout::{Layout, fill};
@@ -42,6 +43,11 @@ static WORDS: Words = Words {
         enumerate filter float format frozenset getattr globals hasattr hash hex id int \
         isinstance issubclass iter map next object open ord pow print property repr reversed \
         round set setattr slice sorted staticmethod str sum super tuple vars zip",
+    added_library: "AssertionError bytearray",
+    members: "\
+        False None True and as assert async await break class continue def del elif else except \
+        finally for from global if import in is lambda nonlocal not or pass raise return try \
+        while with yield append extend fixed mro name of",
     symbol_prefix: "",
     array: "list",
     tuple: "Tuple",
@@ -63,6 +69,16 @@ impl Target for Python {
             program, "python", ".py",
             "values" "arithmetic" "graph" "strings" "printer" "reader" "cache" "program" "host"
         )
+    }
+
+    fn added_support(&self, program: &Program, additions: &Additions) -> Vec<&'static str> {
+        let mut files = super::added_files!(program, additions, "python", ".py");
+        files.extend(super::files_where!(
+            "python", ".py",
+            additions.has_opaque_values => "demands";
+            program.initialisers > 0 => "module";
+        ));
+        files
     }
 
     fn literal(&self, literal: Literal) -> Code {
@@ -214,6 +230,9 @@ impl Target for Python {
         for (name, value) in cache_settings(program, "None", ["{", "}"], "math.inf") {
             support.redefine(name, format!("{name} = {value}"));
         }
+        if !parts.sort.is_empty() {
+            support.redefine("internal_sort", parts.sort.trim_end().into());
+        }
         if program.symbols.verbatim {
             support.redefine(
                 "spell_name",
@@ -223,7 +242,7 @@ impl Target for Python {
         // The program's functions come first, for the reader. What runs on loading has to come
         // last, after the support code that it calls.
         let mut end = String::new();
-        for (name, value) in symbol_definitions(parts) {
+        for (name, value) in symbol_definitions(parts, self) {
             end += &format!("{name} = {value}\n");
         }
         end += &start_up(parts);
@@ -270,7 +289,11 @@ fn is_equality_exact(prim: Prim, x: Type, y: Type) -> bool {
 
 /// What the file does when it is run, and when it is imported.
 fn start_up(parts: &Parts) -> String {
-    let exports = checked_exports(parts);
+    let mut exports = checked_exports(parts);
+    if parts.sets_globals {
+        let call = format!("    {}()\n", parts.globals.initialisation);
+        exports = Some(call + &exports.unwrap_or_default());
+    }
     if parts.program.entries.is_empty() {
         return match exports {
             Some(exports) => format!("\nif __name__ != \"__main__\":\n{exports}"),
@@ -279,7 +302,7 @@ fn start_up(parts: &Parts) -> String {
     }
     let run = if parts.is_deep { "run_deep" } else { "run" };
     let main = &parts.globals.main;
-    let takes_inputs = if parts.has_inputs {
+    let takes_inputs = if parts.takes_arguments {
         ", takes_inputs=True"
     } else {
         ""
@@ -321,6 +344,15 @@ fn spell_demand(demand: &Demand) -> String {
         Demand::Number => "NUMBER".into(),
         Demand::Ordered => "ORDERED".into(),
         Demand::OrConstant(other) => format!("{} | SYMBOLIC", spell_demand(other)),
+        Demand::Collection(variety, element) => {
+            let class = match *variety {
+                Varieties::LIST => "List",
+                Varieties::MAP => "Map",
+                Varieties::SET => "Set",
+                _ => "Heap",
+            };
+            format!("({class}, {})", spell_demand(element))
+        }
         Demand::Array(element) => format!("(..., {})", spell_demand(element)),
         Demand::Record(fields) if fields.len() == 1 => format!("({},)", spell_demand(&fields[0])),
         Demand::Record(fields) => format!("({})", spell_demands(fields)),

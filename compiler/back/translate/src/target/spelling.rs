@@ -3,7 +3,7 @@
 use itgl_program::Program;
 use itgl_runtime::{Listed, Shape};
 
-use super::Parts;
+use super::{Parts, Target};
 use crate::code::{Code, Form, Level, list};
 
 /// Whether a character can stand as itself in a string or a comment. Those that cannot would end
@@ -53,13 +53,19 @@ pub fn node_tests(subject: &Code, symbol: String, arity: String, is_sized: bool)
 }
 
 /// The definitions of a program's symbols in Python and JavaScript: each name with its value.
-pub fn symbol_definitions<'a>(parts: &Parts<'a>) -> Vec<(&'a str, String)> {
+pub fn symbol_definitions<'a>(parts: &Parts<'a>, target: &dyn Target) -> Vec<(&'a str, String)> {
     let symbols = &parts.program.symbols;
     let mut definitions = Vec::new();
     for (&symbol, name) in &parts.globals.symbols {
         let text = unicode_quoted(symbols.name(symbol));
         let value = match symbols.shape(symbol) {
             Shape::Fixed(0) => format!("constant({text})"),
+            Shape::Fixed(_) if let fields @ [_, ..] = symbols.fields(symbol) => {
+                let attribute = |field: &String| unicode_quoted(&parts.globals.fields[field]);
+                let attributes: Vec<String> = fields.iter().map(attribute).collect();
+                let define = target.helper_name("record_symbol");
+                format!("{define}({text}, [{}])", attributes.join(", "))
+            }
             Shape::Fixed(arity) => format!("symbol({text}, {arity})"),
             Shape::Sized => format!("symbol({text})"),
         };

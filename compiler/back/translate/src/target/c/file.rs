@@ -78,7 +78,7 @@ fn program_code(parts: &Parts) -> String {
             "\n#ifdef ITGL_NO_MAIN\nint {}itgl_main(int argc, char **argv)\n\
              #else\nint main(int argc, char **argv)\n#endif\n\
              {{\n    (void)argc;\n    {run}({}, argv, {});\n}}\n",
-            parts.prefix, parts.globals.main, parts.has_inputs
+            parts.prefix, parts.globals.main, parts.takes_arguments
         );
     }
     code

@@ -39,6 +39,8 @@ static WORDS: Words = Words {
         typeof typeof_unqual union unsigned void volatile while errno i386 linux \
         math_errhandling stderr stdin stdout unix L_ctermid L_tmpnam P_tmpdir",
     library: include_str!("../../../support/c/library.txt"),
+    added_library: "",
+    members: "",
     symbol_prefix: "S_",
     array: "S_array",
     tuple: "S_tuple",
