@@ -210,14 +210,12 @@ impl Stream {
             // SAFETY: ASCII is UTF-8.
             return Ok(unsafe { str::from_utf8_unchecked(bytes) }.into());
         }
-        let valid = match str::from_utf8(bytes) {
-            Ok(text) => {
-                self.is_unicode = true;
-                return Ok(text.into());
-            }
-            Err(error) => &bytes[..error.valid_up_to()],
-        };
-        let line = line + memchr_iter(b'\n', valid).count();
+        if let Ok(text) = simdutf8::basic::from_utf8(bytes) {
+            self.is_unicode = true;
+            return Ok(text.into());
+        }
+        let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        let line = line + memchr_iter(b'\n', valid.as_bytes()).count();
         if self.encoding != Some(Encoding::Utf8) {
             Err(refusal_at(line, "is not valid UTF-16"))
         } else if self.is_unicode || !is_western(bytes) {

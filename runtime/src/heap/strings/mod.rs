@@ -254,11 +254,12 @@ fn continuations(word: u64) -> usize {
 /// How many code points some stored bytes have.
 #[inline]
 fn code_points(stored: &[u8]) -> usize {
-    let (words, rest) = stored.as_chunks();
-    let in_word = |&word: &[u8; 8]| continuations(u64::from_le_bytes(word));
-    let in_words: usize = words.iter().map(in_word).sum();
-    let in_rest = rest.iter().filter(|&&byte| byte & 0xc0 == 0x80).count();
-    stored.len() - in_words - in_rest
+    // A sum that fits a byte lets the compiler count many at once.
+    let starts = |block: &[u8]| {
+        let flags = block.iter().map(|&byte| u8::from(byte & 0xc0 != 0x80));
+        usize::from(flags.fold(0, u8::wrapping_add))
+    };
+    stored.chunks(224).map(starts).sum()
 }
 
 #[inline]

@@ -2,6 +2,7 @@
 //!
 //! A part that is too large to be flat is a slice of the same buffer, and so is no copy.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use memchr::memmem;
@@ -211,13 +212,10 @@ impl Slice {
 /// The words of heap that a part of this size takes.
 #[inline(always)]
 fn words_of_part(size: usize, prefix: usize) -> usize {
-    if size <= short::MOST_BYTES {
-        0
-    } else if size <= MOST_FLAT {
-        prefix + 1 + words(Form::Flat, size)
-    } else {
-        prefix + 1 + words(Form::Slice, size)
-    }
+    // The processor could not predict a branch on the size of a word.
+    let flat = words(Form::Flat, size);
+    let own = select_unpredictable(size <= MOST_FLAT, flat, words(Form::Slice, size));
+    select_unpredictable(size <= short::MOST_BYTES, 0, prefix + 1 + own)
 }
 
 /// Makes the parts of one string, from left to right, in memory that has been allocated.

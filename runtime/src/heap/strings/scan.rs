@@ -127,7 +127,9 @@ fn spaces_in_block(bytes: &[u8]) -> u128 {
         let is_control = at_least(b'\t') & !at_least(b'\r' + 1);
         let is_blank = at_least(b' ') & !at_least(b' ' + 1);
         ascii |= upper_bits((is_control | is_blank) & !word) << (8 * index);
-        leaders |= upper_bits(word & word << 1) << (8 * index);
+        // Other white space starts with C2, or with one of E1 to E3.
+        let could_lead = at_least(0x42) & !at_least(0x43) | at_least(0x61) & !at_least(0x64);
+        leaders |= upper_bits(could_lead & word) << (8 * index);
     }
     let mut spaces = u128::from(ascii);
     while leaders != 0 {
