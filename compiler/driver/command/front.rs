@@ -51,6 +51,11 @@ pub struct Loaded {
 }
 
 impl Loaded {
+    /// Whether a run warns of the mistakes that it notices. Those warnings speak of ITGL.
+    pub fn warns(&self, console: &Console) -> bool {
+        console.shows_warnings && self.language.has_itgl_syntax()
+    }
+
     /// The warning for a run of an ITGL file that has nothing to evaluate.
     pub fn nothing_to_run(&self) -> Option<Diagnostic> {
         if !self.language.has_itgl_syntax() || !self.program.entries.is_empty() {

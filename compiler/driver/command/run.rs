@@ -18,7 +18,7 @@ use super::console::{Console, Outcome};
 use super::inputs::{InputTexts, Inputs};
 use super::monitor::Monitor;
 use super::stats::Stats;
-use super::{front, profile, slow_paths, stops};
+use super::{front, profile, setup, slow_paths, stops};
 use crate::tiers::{Policy, Tiers};
 
 pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Outcome {
@@ -30,13 +30,14 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
     let functions = arguments.setup.functions(&loaded.program)?;
     stats.stage("read and check");
 
-    let strictness = strictness(arguments, &loaded.program);
+    let wants_speed = !arguments.interp && arguments.level > 0;
+    let strictness = setup::strictness(arguments.setup.strict, wants_speed, &loaded.program);
     let mut job = Job {
         arguments,
         options: Options {
             optimise: arguments.level > 0 && !measures_length(arguments),
             strictness,
-            warns: console.shows_warnings && loaded.language.has_itgl_syntax(),
+            warns: loaded.warns(console),
             sharing_shown: arguments.output.style().shows_sharing(),
             inputs: Some(mem::take(&mut inputs.descriptions)),
             exports: Vec::new(),
@@ -78,18 +79,6 @@ pub fn run(arguments: &Run, sources: &mut Sources, console: &mut Console) -> Out
 /// The length of the computation is that of the program as it was written.
 fn measures_length(arguments: &Run) -> bool {
     arguments.interp && arguments.stats
-}
-
-/// `--strict` first runs code that is fully optimised, and only notices a fault. If there is one,
-/// slower code runs the program again up to it, and explains it. Where speed is not asked for, or a
-/// call of the host could not be made twice, the slower code runs at once.
-fn strictness(arguments: &Run, program: &Program) -> Strictness {
-    let wants_speed = !arguments.interp && arguments.level > 0;
-    if arguments.setup.strict && wants_speed && program.externs.is_empty() {
-        Strictness::Stops
-    } else {
-        arguments.setup.strictness()
-    }
 }
 
 /// How a run ended.
@@ -179,13 +168,8 @@ impl<'a> Session<'a> {
         let mut machine = arguments
             .setup
             .machine(program, strictness, output, &console.io)?;
-        if let Some(sites) = &self.facts.sites {
-            machine.warn_at(sites.clone());
-        }
+        setup::equip(&mut machine, self.facts, functions);
         machine.acyclic = self.facts.flow.is_acyclic();
-        for function in functions {
-            machine.bind(function);
-        }
         let mut printer = Printer::new(self);
 
         // The limit counts from the start of the command.

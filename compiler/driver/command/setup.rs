@@ -1,7 +1,7 @@
 //! The options of every command that evaluates, and the machine that they describe.
 
 use clap::Args;
-use itgl_program::Program;
+use itgl_program::{Facts, Program};
 use itgl_runtime::embed::{Function, Strictness};
 use itgl_runtime::{Io, Machine, Output, Settings, Shortage, Stop, parse_seed, parse_size};
 use itgl_source::Diagnostic;
@@ -85,5 +85,28 @@ impl Setup {
                 .map_err(|_| Stop::shortage(Shortage::Start))?;
         }
         Ok(machine)
+    }
+}
+
+/// `--strict` first runs code that is fully optimised, and only notices a fault. If there is one,
+/// slower code runs the program again up to it, and explains it. Where speed is not asked for, or a
+/// call of the host could not be made twice, the slower code runs at once.
+pub fn strictness(is_strict: bool, wants_speed: bool, program: &Program) -> Strictness {
+    if !is_strict {
+        Strictness::Lenient
+    } else if wants_speed && program.externs.is_empty() {
+        Strictness::Stops
+    } else {
+        Strictness::Explains
+    }
+}
+
+/// Gives a machine the places at which its program warns, and the functions of its `extern` clauses.
+pub fn equip(machine: &mut Machine, facts: &Facts, functions: Vec<Function>) {
+    if let Some(sites) = &facts.sites {
+        machine.warn_at(sites.clone());
+    }
+    for function in functions {
+        machine.bind(function);
     }
 }

@@ -15,7 +15,7 @@ pub use diagnostic::{Diagnostic, Fix};
 pub use files::{Files, MemoryFiles};
 pub use foreign::{foreign_format, foreign_to_hyperlmntal};
 pub use itgl_runtime::text::{decode, reason, typographic};
-pub use sources::{FileId, Sources};
+pub use sources::{FileId, Position, Sources};
 pub use span::Span;
 pub use suggest::closest;
 pub use wording::{Brief, arguments, code_point, show_stray};

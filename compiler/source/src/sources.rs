@@ -54,6 +54,17 @@ impl Location<'_> {
     }
 }
 
+/// Where a span starts.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Position {
+    /// Its file's number among [`Sources::ids`], from 0.
+    pub file: u32,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column in characters, from 1.
+    pub column: u32,
+}
+
 impl Sources {
     /// Adds a text under the name that messages will show. All texts together must fit 4 GiB.
     pub fn add(&mut self, name: &str, text: String) -> Result<FileId, Diagnostic> {
@@ -114,6 +125,31 @@ impl Sources {
         self.locate(span)
             .map(|at| format!("{}:{}:{}", at.name, at.number, at.column()))
             .unwrap_or_default()
+    }
+
+    /// Each span with its position, apart from [`Span::NONE`]. If they are in order, no text is gone
+    /// through twice, however many share a line.
+    pub fn positions(&self, spans: impl IntoIterator<Item = Span>) -> Vec<(Span, Position)> {
+        let mut positions: Vec<(Span, Position)> = Vec::new();
+        // Where the last span starts in its text.
+        let mut last_start = 0;
+        for span in spans {
+            let (Some(FileId(file)), Some(at)) = (self.file(span), self.locate(span)) else {
+                continue;
+            };
+            let line = at.number as u32;
+            let column = match positions.last() {
+                Some((_, last))
+                    if (last.file, last.line) == (file, line) && last_start <= at.range.start =>
+                {
+                    last.column + at.text[last_start..at.range.start].chars().count() as u32
+                }
+                _ => at.column() as u32,
+            };
+            last_start = at.range.start;
+            positions.push((span, Position { file, line, column }));
+        }
+        positions
     }
 
     /// The text of a span. Empty for [`Span::NONE`].
@@ -180,6 +216,19 @@ mod tests {
             ),
             ("", "")
         );
+    }
+
+    #[test]
+    fn positions_agree_with_places_in_any_order() {
+        let mut sources = Sources::default();
+        sources.add("0", "a←b\nc".into()).unwrap();
+        sources.add("1", "d\r\n←← e".into()).unwrap();
+        let spans = [0, 1, 5, 7, 9, 15, 19, 12, 2].map(|start| Span { start, end: start });
+        let positions = sources.positions(spans);
+        assert_eq!(positions.len(), spans.len() - 1);
+        for (span, Position { file, line, column }) in positions {
+            assert_eq!(format!("{file}:{line}:{column}"), sources.place(span));
+        }
     }
 
     #[test]

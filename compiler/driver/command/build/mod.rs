@@ -20,8 +20,8 @@ use itgl_ssa::Level;
 use super::arguments::{Build, Emit};
 use super::console::{Console, Outcome};
 use super::draft::Purpose;
-use super::front;
 use super::outputs::{self, Outputs, Product};
+use super::{front, setup};
 use platform::Platform;
 use versions::{Runs, Version};
 
@@ -29,14 +29,14 @@ pub fn build(arguments: &Build, sources: &mut Sources, console: &mut Console) ->
     let platform = Platform::new(arguments)?;
     let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
     let loaded = opened.load(Destination::Built, sources, console)?;
-    let mut read = loaded.files;
+    let mut read = loaded.files.clone();
     read.extend(arguments.runtime.clone());
     let job = Job {
         arguments,
         platform,
         program: &loaded.program,
         sources,
-        warns: console.shows_warnings && loaded.language.has_itgl_syntax(),
+        warns: loaded.warns(console),
     };
     Ok(job.make(Outputs::beside(read, Product::Build), console)?)
 }
@@ -115,14 +115,7 @@ impl Job<'_> {
     /// The options that all versions share.
     fn options(&self) -> Options {
         let optimise = self.arguments.level > 0;
-        let strictness = if !self.arguments.strict {
-            Strictness::Lenient
-        } else if optimise && self.program.externs.is_empty() {
-            Strictness::Stops
-        } else {
-            // A call of the host could not be made twice.
-            Strictness::Explains
-        };
+        let strictness = setup::strictness(self.arguments.strict, optimise, self.program);
         Options {
             optimise,
             strictness,

@@ -35,36 +35,18 @@ pub fn of(program: &Program, sources: &Sources, is_wanted: impl Fn(&Expr) -> boo
         });
     }
     let mut places = names_in(program);
-    let mut spans = sites
-        .into_iter()
-        .map(|(start, end)| Span { start, end })
-        .peekable();
-    while spans
-        .next_if(|&span| sources.file(span).is_none())
-        .is_some()
-    {}
-    // One pass over each text, since looking up every place would be quadratic in a long line.
-    for (file, id) in (0..).zip(sources.ids()) {
-        places.files.push(without_folders(sources.name(id)).into());
-        let mut characters = sources.text(id).char_indices().peekable();
-        let mut line = 1;
-        let mut column = 1;
-        while let Some(span) = spans.next_if(|&span| sources.file(span) == Some(id)) {
-            let offset = (span.start - sources.start(id)) as usize;
-            while let Some((_, character)) = characters.next_if(|&(at, _)| at < offset) {
-                column += 1;
-                if character == '\n' {
-                    line += 1;
-                    column = 1;
-                }
-            }
-            places.places.push(Place {
-                site: span.to_bits(),
-                file,
-                line,
-                column,
-            });
-        }
+    let files = sources
+        .ids()
+        .map(|id| without_folders(sources.name(id)).into());
+    places.files = files.collect();
+    let spans = sites.into_iter().map(|(start, end)| Span { start, end });
+    for (span, position) in sources.positions(spans) {
+        places.places.push(Place {
+            site: span.to_bits(),
+            file: position.file,
+            line: position.line,
+            column: position.column,
+        });
     }
     places
 }
