@@ -140,6 +140,151 @@ fn files_are_loaded_without_their_entry_terms() {
     );
 }
 
+/// Checks that a session prints these lines, and that nothing in it is refused.
+#[track_caller]
+fn prints(arguments: &[&str], input: &str, lines: &[&str]) {
+    let expected = lines.join("\n") + "\nexit status: 0";
+    assert_eq!(session(arguments, input), expected);
+}
+
+/// A folder with these files in it.
+fn folder_of(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+#[test]
+fn collections_last_in_variables() {
+    let input = "L <- list.of([1]); M <- map.new(); S <- set.new(); H <- heap.new()\n\
+        M[\"a\"] <- L\nfor x in [3, 2] do { list.push(L, x); set.add(S, x); heap.push(H, x, a) }\n\
+        (M[\"a\"][3], arity(L), 2 in S, M[\"a\"] is L)\nL[1] <- 0\nf\"{L[1]:>2}\"\n:list\n";
+    let lines = [
+        "(2, 3, true, true)",
+        "\" 0\"",
+        "H = heap.of([(2, a), (3, a)])",
+        "L = list.of([0, 3, 2])",
+        "M = map.of([(\"a\", list.of([0, 3, 2]))])",
+        "S = set.of([3, 2])",
+        "x = 2",
+    ];
+    for arguments in [&[][..], &["--collect-always"], &["--strict"]] {
+        prints(arguments, input, &lines);
+    }
+}
+
+#[test]
+fn a_procedure_value_outlives_the_text_that_made_it() {
+    let input = "k <- 2; f <- procedure(x) { pair(k * x, later) }\nk <- 0; later <- 1\n\
+        g <- procedure(x) { procedure(y) { x - y } }\n(?f(4), f)\nh <- ?g(10); g <- 0\n?h(1)\n\
+        procedure adder(n) { procedure(x) { x + n } };;\nA <- list.of([adder(1), @sqrt, @list.of])\n\
+        procedure adder(n) { procedure(x) { x * n } };;\nlist.push(A, adder(5)); 0\n\
+        array.map(A, procedure(p) { ?p(9) })[1]\n(?A[2](9), ?A[3]([9]), ?A[4](9))\n\
+        procedure(x) { x }\nf <- 0; h <- 0; A <- 0\n:list\n";
+    let lines = [
+        "(pair(8, later), <procedure>)",
+        "9",
+        "0",
+        "10",
+        "(3.0, list.of([9]), 45)",
+        "<procedure>",
+        "A = 0\nf = 0\ng = 0\nh = 0\nk = 0\nlater = 1\nadder/1",
+    ];
+    prints(&[], input, &lines);
+    prints(&["--collect-always"], input, &lines);
+}
+
+#[test]
+fn only_a_procedure_value_that_is_held_can_stand_in_the_way_of_a_definition() {
+    let input = "procedure one(x) { 1 };;\nf <- [procedure() { one(0) }]\nprocedure one(x) { 2 };;\n\
+        ?f[1]()\nprocedure one(x, y) { 3 };;\nf <- 0\nprocedure one(x, y) { 3 };;\none(0, 0)\n";
+    insta::assert_snapshot!(session(&[], input));
+}
+
+#[test]
+fn globals_are_set_only_when_they_are_defined() {
+    let input = "n <- 7\nglobal n <- print(8)\nprocedure tick() { n <- n + 1 } n;;\n\
+        tick()\nn <- 10 * n\nprocedure other() {} 0;;\n(tick(), n)\n\
+        global f <- procedure() { tick() };; global L <- list.new()\nlist.push(L, ?f())\n\
+        global n <- 0\n(?f(), L[1])\n:list\n:reset\nglobal n <- 5\nn\n";
+    let lines = [
+        "8\n9\n(91, 91)\nlist.of([92])\n(1, 92)",
+        "L = list.of([92])\nf = <procedure>\nn = 1\ntick/0\nother/0",
+        "5",
+    ];
+    prints(&[], input, &lines);
+    prints(&["--collect-always"], input, &lines);
+}
+
+#[test]
+fn a_global_keeps_what_it_was_given_before_a_stop() {
+    let printed = session(&[], "global n <- 0\nn <- 1; assert n = 2; n <- 3\nn\n");
+    assert!(printed.contains("an assertion failed"), "{printed}");
+    assert!(printed.ends_with("\n1\nexit status: 1"), "{printed}");
+}
+
+#[test]
+fn the_generator_goes_on_from_piece_to_piece() {
+    let draw = "random.int(1, 1000000000)";
+    let at_once = session(&[], &format!("{draw};; {draw};; 0;; {draw}\n"));
+    let apart = session(&[], &format!("{draw}\n{draw}\n0\n{draw}\n"));
+    assert_eq!(at_once, apart);
+    let lines: Vec<&str> = apart.lines().collect();
+    assert!(lines[0] != lines[1] && lines[1] != lines[3], "{apart}");
+}
+
+#[test]
+fn modules_keep_their_names_and_their_globals() {
+    let folder = folder_of(&[
+        (
+            "counter.itgl",
+            "global count <- 0;; procedure tick() { count <- count + 1 } count;;\
+             procedure ticker() { procedure() { tick() } };;",
+        ),
+        (
+            "twice.itgl",
+            "import \"counter.itgl\" as own;; procedure tick() { own.tick(); own.tick() };;",
+        ),
+    ]);
+    let path = |name| folder.path().join(name).display().to_string();
+    let input = format!(
+        "import \"{0}\" as c\nprocedure tick() {{}} mine;;\n(c.tick(), tick())\nf <- c.ticker()\n\
+         import \"{1}\" as t\n(t.tick(), ?f(), c.count)\nc.count <- 10\nimport \"{1}\" as c\n\
+         (c.tick(), ?f())\n",
+        path("counter.itgl"),
+        path("twice.itgl")
+    );
+    prints(&[], &input, &["(1, mine)", "(3, 4, 4)", "(12, 13)"]);
+}
+
+#[test]
+fn loading_a_file_again_sets_its_globals_again() {
+    let folder = folder_of(&[("g.itgl", "global n <- 1;; print(entry);;")]);
+    let path = folder.path().join("g.itgl").display().to_string();
+    prints(&[&path], "n <- n + 1; n\n:load\nn\n", &["2", "1"]);
+}
+
+#[test]
+fn fields_can_be_declared_again() {
+    let input = "constructor point(x, y)\np <- point(1, 2)\np.x <- 3\nprocedure first(t) { t.x };;\n\
+        first(p)\nconstructor point(y, x)\n(first(p), p.y)\nconstructor point(z, y, x)\n\
+        (first(point(4, 5, 6)), p)\nconstructor point/3\nconstructor box(x)\nconstructor point/3\n\
+        first(point(4, 5, 6)) = error\n";
+    insta::assert_snapshot!(session(&[], input));
+}
+
+#[test]
+fn the_new_statements_print_nothing_and_may_take_several_lines() {
+    let input = "do { n <- 1 }\nn\ndo { n <- n + 1;\n print(n) };;\ndo { n <- n + 1 }\n;;\n\
+        assert n = 3\ndo { assert(n > 0) }\nassert n = 3:\n \"three\"\nn not in\n [1]\nn is\n n\n\
+        global g <-\n 4\nf <- procedure(x)\n { x + g }\n?f(1)\nconstructor box(if)\n[box(6)][1].if\n\
+        for x in [7, 8]\n do { if x = 7 then continue; print(x); x <- 0 }\ndo { print(9) }";
+    let lines = ["1", "2", "true", "true", "5", "6", "8", "9"];
+    prints(&[], input, &lines);
+}
+
 #[test]
 fn an_interruption_stops_native_code_and_leaves_the_heap_whole() {
     let mut child = start(Path::new("."), &[]);

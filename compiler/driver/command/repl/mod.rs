@@ -1,6 +1,8 @@
 //! `itgl repl`.
 
+mod globals;
 mod pieces;
+mod reach;
 mod state;
 mod variables;
 
@@ -50,7 +52,8 @@ Ctrl-C stops an evaluation, and Tab completes a name.
 
 /// The keywords that are long enough to be worth completing.
 const KEYWORDS: &str = "procedure rewrite compiled constructor cache import extern where when then \
-                        else while until downto return break true false undefined error";
+                        else while until downto return break true false undefined error global \
+                        assert continue";
 
 /// Carries out what the user enters. Its methods report any failure, and say whether all went well.
 struct Loop<'a> {

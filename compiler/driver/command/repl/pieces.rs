@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use itgl_syntax::ast::{Form, Item, ItemKind};
 use itgl_syntax::{Token, tokenize};
 
 use crate::command::editor::{Editor, Read};
@@ -9,7 +10,7 @@ use crate::command::editor::{Editor, Read};
 /// Gathers lines into terms, definitions and commands.
 pub struct Pieces {
     pub editor: Editor,
-    /// The remaining lines of a text that was pasted.
+    /// The remaining lines of a text that was pasted, or a line that was read too early.
     pasted: VecDeque<String>,
 }
 
@@ -48,6 +49,10 @@ impl Pieces {
                 {
                     self.pasted.extend(lines.lines().map(String::from));
                     continue;
+                }
+                Read::Line(line) if open == 0 && follows_whole_do(&text, &line) => {
+                    self.pasted.push_front(line);
+                    return Some(text);
                 }
                 Read::Line(line) => line,
                 Read::Cancelled => return Some(String::new()),
@@ -119,7 +124,28 @@ fn is_unfinished(text: &str) -> bool {
         };
         token != Token::EndOfItem && first_fault(last).is_some_and(|fault| fault >= span.end)
     };
-    itgl_syntax::is_unfinished(text) || items(text).pop().is_some_and(stops_short)
+    itgl_syntax::is_unfinished(text)
+        || ends_in_do(text)
+        || items(text).pop().is_some_and(stops_short)
+}
+
+/// Whether the last item is a `do {…}` with no `;;`, which an `until` would make a loop.
+fn ends_in_do(text: &str) -> bool {
+    let Some(last) = items(text).pop() else {
+        return false;
+    };
+    let arena = Default::default();
+    let file = itgl_syntax::parse(last, 1, &arena, &mut Vec::new());
+    let is_do = |item: &Item| matches!(item.kind, ItemKind::Entry(term) if term.form == Form::Do);
+    let is_ended = matches!(tokenize(last, 0).0[..], [.., (Token::EndOfItem, _), _]);
+    !is_ended && file.items.last().is_some_and(is_do)
+}
+
+/// Whether a line shows that the `do {…}` before it was a whole piece.
+fn follows_whole_do(text: &str, line: &str) -> bool {
+    let (first, _) = tokenize(line, 0).0[0];
+    let goes_on = matches!(first, Token::Until | Token::EndOfItem | Token::End);
+    !goes_on && ends_in_do(split_command(text).1)
 }
 
 /// How far a text can be read, as items or as statements, unless it can be read to the end.

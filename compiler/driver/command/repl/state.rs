@@ -12,16 +12,18 @@ use itgl_interp::Interpreter;
 use itgl_program::{Options, Proc, Program, prepare};
 use itgl_runtime::embed::{Function, Handle};
 use itgl_runtime::text::{self, Style};
-use itgl_runtime::{Halt, Machine, Policy, Status, Stop, Value};
+use itgl_runtime::{Halt, Machine, Policy, Status, Stop, Symbol, Value, hidden};
 use itgl_source::{Diagnostic, FileId, Sources};
 use itgl_ssa::Level;
 use itgl_syntax::Session;
 
+use super::globals::Globals;
+use super::reach::procedures_under;
 use super::variables::{Assigned, give_variables};
 use crate::command::console::Console;
 use crate::command::inputs::parameters;
 use crate::command::monitor::Monitor;
-use crate::command::setup::Setup;
+use crate::command::setup::{self, Setup};
 use crate::command::stops;
 use crate::disk::Disk;
 use crate::tiers::{self, Rewrites, Tiers};
@@ -39,6 +41,7 @@ pub struct State {
     machine: Option<Box<Machine>>,
     policy: Policy,
     variables: BTreeMap<String, Handle>,
+    globals: Globals,
     /// The names and arities of the procedures.
     procedures: Vec<(String, usize)>,
 }
@@ -53,6 +56,7 @@ impl State {
             machine: None,
             policy: Policy::default(),
             variables: BTreeMap::new(),
+            globals: Globals::default(),
             procedures: Vec::new(),
         }
     }
@@ -73,8 +77,14 @@ impl State {
         // The piece is added to a copy, since it may be refused even after the checker accepts it.
         let mut session = self.session.clone();
         session.variables = self.variables.keys().cloned().collect();
-        let (program, diagnostics) =
-            session.add(path, file, &mut self.sources, &mut Disk::default());
+        let values = self.values().into_values().collect::<Vec<_>>();
+        let machine = self.machine.as_deref();
+        let still_held = |codes: &[Symbol]| match machine {
+            Some(machine) => procedures_under(machine, &values, codes),
+            None => Vec::new(),
+        };
+        let disk = &mut Disk::default();
+        let (program, diagnostics) = session.add(path, file, &mut self.sources, disk, &still_held);
         for diagnostic in &diagnostics {
             console.report(&self.sources, diagnostic);
         }
@@ -104,17 +114,27 @@ impl State {
         let functions = self.setup.functions(program)?;
         if program.policy != self.policy {
             // A heap is laid out for one policy, so another needs a new machine.
-            if !self.variables.is_empty() {
+            if !self.values().is_empty() {
                 let message = "the cache policy cannot change while there are variables";
                 return Err(Diagnostic::error(message).help("use `:reset` first"));
             }
             self.machine = None;
+            self.globals = Globals::default();
             self.policy = program.policy.clone();
+        }
+        if let Some(machine) = &mut self.machine {
+            self.globals.keep_those_of(machine, program);
+            // A global takes the place of a variable of its name.
+            for global in program.globals.iter().filter(|it| !it.is_library) {
+                if let Some(old) = self.variables.remove(&global.name) {
+                    _ = machine.release(old);
+                }
+            }
         }
         self.procedures = program
             .procedures
             .values()
-            .filter(|procedure| procedure.is_public())
+            .filter(|procedure| procedure.is_public() && !procedure.name.contains(hidden::MARK))
             .map(|procedure| (procedure.name.clone(), procedure.arity))
             .collect();
         self.session = session;
@@ -145,6 +165,7 @@ impl State {
         for &entry in &program.entries {
             assignments.push(give_variables(&mut program.procedures[entry]));
         }
+        let handovers = self.globals.add_entries(program);
         let options = Options {
             optimise: true,
             strictness: self.setup.strictness(),
@@ -181,12 +202,7 @@ impl State {
             )?),
         };
         machine.change_program(program.symbols.clone());
-        if let Some(sites) = &facts.sites {
-            machine.warn_at(sites.clone());
-        }
-        for function in functions {
-            machine.bind(function);
-        }
+        setup::equip(machine, &facts, functions);
         // Ctrl-D ends the input only for the piece that was reading it.
         console.io.resume();
         let monitor = Monitor {
@@ -196,12 +212,20 @@ impl State {
         };
         let run = |machine: &mut Machine| {
             machine.load_statics(&program.data)?;
+            for handover in &handovers {
+                let interpreter = &mut evaluation.interpreter;
+                self.globals
+                    .hand_over(handover, &program.entries, interpreter, machine)?;
+            }
+            // The entries of the handovers come after those that have assignments.
             for (&entry, assigned) in program.entries.iter().zip(&assignments) {
                 evaluation.run_entry(machine, entry, assigned)?;
             }
             Ok(())
         };
         let (ran, _) = monitor.watch(machine, 0, |machine| machine.run_within(None, || {}, run));
+        // Reading a term may have added symbols.
+        self.session.symbols = machine.symbols().clone();
         console.report_all(
             &self.sources,
             &stops::warnings(machine, program, &self.sources),
@@ -212,9 +236,10 @@ impl State {
     /// Each variable with the start of its value, and then each procedure.
     pub fn describe(&self) -> String {
         let mut lines = String::new();
-        for (name, &handle) in &self.variables {
-            let value = self.brief_value(handle).unwrap_or_default();
-            lines += &format!("{name} = {value}\n");
+        if let Some(machine) = &self.machine {
+            for (name, value) in self.values() {
+                lines += &format!("{name} = {}\n", machine.brief(value, BRIEF));
+            }
         }
         for (name, arity) in &self.procedures {
             lines += &format!("{name}/{arity}\n");
@@ -222,24 +247,30 @@ impl State {
         lines
     }
 
-    fn brief_value(&self, handle: Handle) -> Option<String> {
-        let machine = self.machine.as_ref()?;
-        let value = machine.held(handle).ok()?;
-        Some(machine.brief(value, BRIEF))
+    /// The values of the variables and the globals.
+    fn values(&self) -> BTreeMap<&str, Value> {
+        let Some(machine) = &self.machine else {
+            return BTreeMap::new();
+        };
+        let mut values: BTreeMap<&str, Value> = self.globals.values(machine).collect();
+        for (name, &handle) in &self.variables {
+            values.extend(machine.held(handle).map(|value| (name.as_str(), value)));
+        }
+        values
     }
 
     /// Whether a name is that of a variable or a procedure.
     pub fn defines(&self, name: &str) -> bool {
-        self.variables.contains_key(name) || self.procedures.iter().any(|(it, _)| it == name)
+        self.values().contains_key(name) || self.procedures.iter().any(|(it, _)| it == name)
     }
 
     /// The names that input could mention.
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = self.variables.keys().cloned().collect();
+        let mut names: Vec<String> = self.values().into_keys().map(String::from).collect();
         names.extend(self.procedures.iter().map(|(name, _)| name.clone()));
         let symbols = &self.session.symbols;
         for symbol in symbols.all() {
-            if !symbol.is_reserved() {
+            if !symbol.is_reserved() && !symbols.name(symbol).contains(hidden::MARK) {
                 names.push(symbols.name(symbol).into());
             }
         }
@@ -279,10 +310,10 @@ impl Evaluation<'_, '_> {
                 _ = machine.release(old);
             }
         }
-        if !assigned.ends_in_statement || result != Value::UNDEFINED {
+        let is_of_statement = assigned.ends_in_statement && result == Value::UNDEFINED;
+        if !is_of_statement && result != Value::NOTHING {
             text::print(machine, result, self.style, false)?;
-            machine.flush()?;
         }
-        Ok(())
+        machine.flush()
     }
 }

@@ -89,8 +89,13 @@ fn a_session_links_the_library_while_something_calls_it() {
         ("procedure f(x) {} x", false),
     ] {
         let file = sources.add("piece", piece.into()).unwrap();
-        let (program, messages) =
-            session.add(None, file, &mut sources, &mut MemoryFiles::default());
+        let (program, messages) = session.add(
+            None,
+            file,
+            &mut sources,
+            &mut MemoryFiles::default(),
+            &<[_]>::to_vec,
+        );
         assert_eq!(messages, [], "{piece}");
         assert_eq!(
             outline(&program.unwrap()).contains("math.gcd"),
@@ -125,7 +130,13 @@ fn a_session_keeps_variables_and_hears_of_what_a_new_piece_reveals() {
         ("2", &[]),
     ] {
         let file = sources.add("piece", piece.into()).unwrap();
-        let (_, messages) = session.add(None, file, &mut sources, &mut MemoryFiles::default());
+        let (_, messages) = session.add(
+            None,
+            file,
+            &mut sources,
+            &mut MemoryFiles::default(),
+            &<[_]>::to_vec,
+        );
         let headlines: Vec<&str> = messages.iter().map(|it| it.message()).collect();
         assert_eq!(headlines, expected, "{piece}");
     }
