@@ -5,7 +5,9 @@ mod capabilities;
 #[path = "../support/editor.rs"]
 mod editor;
 mod encoding;
+mod members;
 mod protocol;
+mod rename;
 
 use editor::Editor;
 use insta::assert_snapshot;
@@ -41,6 +43,33 @@ compiled half(n) → y where y = n / 2;;
 cache cons, row depth 2;;
 show(row[2](m, equal.node(tail, \"s\")));;
 ";
+
+/// A program with fields, globals, a module and procedure values.
+const MEMBERS: &str = "\
+import \"counter.itgl\" as c;;
+constructor node(key, left, if), leaf(weight, key);;
+# Goes up.
+global time ← c.count;;
+procedure walk(t, A) { for each x in A do { if x.left.key is nil then continue; A[1].if.key ← time } };;
+procedure adder(list) { procedure(step) { total ← step + list.key; list.push(?total.left, c.tick()) } };;
+do { t ← leaf(1, 2); time ← t.weight; assert t not in [1]: f\"{t.key:>3} at {time}\" };;
+";
+
+const COUNTER: &str = "\
+global count ← 0;;
+# Counts.
+procedure tick() { count ← count + 1 } count;;
+procedure first(t) { t.key };;
+constructor box(key);;
+";
+
+/// A session with `MEMBERS` open, and its module on the disk.
+fn with_members() -> Editor {
+    let mut editor = Editor::start("utf-16");
+    editor.save("counter.itgl", COUNTER);
+    editor.open(MAIN, MEMBERS);
+    editor
+}
 
 fn list(value: &Value) -> &[Value] {
     value.as_array().unwrap()
@@ -262,7 +291,8 @@ fn completion_offers_what_is_in_scope() {
     };
     assert_eq!(["max", "min", "equal.node", "while"].map(count), [1; 4]);
     let items = editor.ask("completion", MAIN, "bit.|");
-    assert_eq!(list(&items).len(), 5);
+    let is_of_family = |item: &Value| item["label"].as_str().unwrap().starts_with("bit.");
+    assert!(list(&items).len() >= 5 && list(&items).iter().all(is_of_family));
     assert!(
         editor
             .apply(MAIN, &json!([items[0]["textEdit"]]))
@@ -399,11 +429,13 @@ fn formatting_gives_what_fmt_gives() {
 #[test]
 fn every_request_is_answered_at_every_key() {
     let mut editor = Editor::start("utf-8");
+    editor.save("counter.itgl", COUNTER);
     // Each character in turn is the one being typed, the one deleted, and the last one cut off.
-    let cuts = PROGRAM
-        .char_indices()
-        .map(|(at, c)| (&PROGRAM[..at], &PROGRAM[at + c.len_utf8()..]));
-    for (before, after) in cuts {
+    let cuts = |text: &'static str| {
+        let characters = text.char_indices();
+        characters.map(|(at, c)| (&text[..at], &text[at + c.len_utf8()..]))
+    };
+    for (before, after) in cuts(PROGRAM).chain(cuts(MEMBERS)) {
         for text in [before.into(), format!("{before}{after}"), after.into()] {
             editor.open(MAIN, &text);
             let cursor = if text.starts_with(before) {

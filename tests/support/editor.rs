@@ -1,6 +1,6 @@
 //! A client of the Language Server Protocol, which plays the editor in tests of `itgl lsp`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -189,14 +189,44 @@ impl Editor {
         text
     }
 
-    /// The result of a request about a file, with the cursor at the `|` in a piece of its text.
-    pub fn ask(&mut self, method: &str, name: &str, cursor: &str) -> Value {
-        let offset =
-            self.texts[name].find(&cursor.replace('|', "")).unwrap() + cursor.find('|').unwrap();
+    /// The position of the `|` in a piece of a file's text.
+    fn cursor(&self, name: &str, cursor: &str) -> Value {
+        let start = self.texts[name].find(&cursor.replace('|', "")).unwrap();
+        self.position(name, start + cursor.find('|').unwrap())
+    }
+
+    /// The new text of each file that a rename changes, by name, or else why it is refused.
+    pub fn rename(
+        &mut self,
+        name: &str,
+        cursor: &str,
+        new_name: &str,
+    ) -> Result<BTreeMap<String, String>, String> {
         let params = json!({
             "textDocument": { "uri": self.uri(name) },
-            "position": self.position(name, offset),
-            "range": { "start": self.position(name, offset), "end": self.position(name, offset) },
+            "position": self.cursor(name, cursor),
+            "newName": new_name,
+        });
+        let response = self.request("textDocument/rename", params);
+        let folder = self.folder.path().canonicalize().unwrap();
+        if let Some(why) = response["error"]["message"].as_str() {
+            return Err(why.replace(&*folder.to_string_lossy(), "…"));
+        }
+        let mut texts = BTreeMap::new();
+        for (uri, edits) in response["result"]["changes"].as_object().unwrap() {
+            let name = uri.strip_prefix(&self.uri("")).unwrap();
+            texts.insert(name.into(), self.apply(name, edits));
+        }
+        Ok(texts)
+    }
+
+    /// The result of a request about a file, with the cursor at the `|` in a piece of its text.
+    pub fn ask(&mut self, method: &str, name: &str, cursor: &str) -> Value {
+        let position = self.cursor(name, cursor);
+        let params = json!({
+            "textDocument": { "uri": self.uri(name) },
+            "position": position,
+            "range": { "start": position, "end": position },
             "context": { "includeDeclaration": true, "triggerKind": 1, "diagnostics": [] },
             "options": { "tabSize": 2, "insertSpaces": true },
         });

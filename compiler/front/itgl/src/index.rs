@@ -7,17 +7,18 @@ use itgl_program::Effect;
 use itgl_source::{Diagnostic, Files, Sources, Span};
 
 use crate::library;
-use crate::token::{Token, tokenize};
+use crate::parse::unfold;
+use crate::token::Token;
 use crate::{Request, load, lower, report};
 
 /// The names of a program and its imports.
 #[derive(Default, Debug)]
 pub struct Index {
-    /// Every variable and symbol.
+    /// Every variable, symbol, field and module.
     pub entities: Vec<Entity>,
     /// Every mention of one, in source order.
     pub mentions: Vec<Mention>,
-    /// Every procedure, rule and entry term, in source order.
+    /// Every procedure, rule, entry term and procedure expression, in the order of their starts.
     pub scopes: Vec<Scope>,
     /// Each `import` item and the identity of its file, in the order of reading.
     pub imports: Vec<(Span, PathBuf)>,
@@ -25,7 +26,7 @@ pub struct Index {
     pub comments: Vec<Span>,
 }
 
-/// A variable or a symbol.
+/// A variable, a symbol, a field or a module.
 #[derive(Debug)]
 pub struct Entity {
     /// Its name, as [`Name::text`](crate::ast::Name::text) has it.
@@ -36,10 +37,14 @@ pub struct Entity {
     pub arity: Option<usize>,
     /// The mention that defines it, or else the first.
     pub origin: Span,
-    /// The item that defines or declares a symbol.
+    /// The item that defines or declares it, unless it is a local variable.
     pub item: Option<Span>,
-    /// The names of a procedure's parameters.
+    /// The names of a procedure's parameters, or of a constructor's fields.
     pub parameters: Vec<Span>,
+    /// The positions of a module's procedures and globals in [`Index::entities`].
+    pub members: Vec<usize>,
+    /// Whether the main file can name it with no module before it.
+    pub is_visible: bool,
     /// What a call can do. In a program with errors it may be able to do more.
     pub effect: Option<Effect>,
 }
@@ -53,8 +58,14 @@ pub enum Kind {
     Matched,
     /// A variable that an entry term reads before it assigns it.
     Input,
-    /// Any other variable.
+    /// Any other local variable.
     Variable,
+    /// A global variable.
+    Global,
+    /// The name of a constructor's child. All constructors that have it share one entity.
+    Field,
+    /// The name after an import's `as`.
+    Module,
     /// An imperative procedure.
     Procedure,
     /// A rewrite procedure.
@@ -70,7 +81,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Whether it is a variable rather than a symbol.
+    /// Whether it is a local variable.
     pub fn is_variable(self) -> bool {
         matches!(
             self,
@@ -106,8 +117,10 @@ pub enum Access {
 pub struct Scope {
     /// All of it.
     pub span: Span,
-    /// Whether it is an entry term.
+    /// Whether it is an entry term, or the first value of a global.
     pub is_entry: bool,
+    /// Whether it is a procedure expression, which sees the variables of the scope around it too.
+    pub is_inner: bool,
     /// The left side, if it is a rule.
     pub left: Option<Span>,
     /// The positions of its variables in [`Index::entities`].
@@ -145,7 +158,7 @@ pub const KEYWORDS: &[&str] = &[
 #[rustfmt::skip]
 pub const CLAUSE_WORDS: &[&str] = &[
     "step", "to", "downto", "all", "none", "depth", "arity", "int", "int32", "uint32", "float",
-    "bool", "string", "term",
+    "bool", "string", "term", "in", "is", "each", "as", "global", "assert", "continue",
 ];
 
 /// The classes of token.
@@ -169,9 +182,10 @@ pub enum Class {
     Other,
 }
 
-/// The tokens and comments of a text that starts at offset `start`, in order.
+/// The tokens and comments of a text that starts at offset `start`, in order. Those inside an
+/// f-string are among them.
 pub fn classify(text: &str, start: u32) -> Vec<(Span, Class)> {
-    let (tokens, comments) = tokenize(text, start);
+    let (tokens, comments) = unfold(text, start);
     let mut classes = Vec::new();
     for (token, span) in tokens {
         if token != Token::End {

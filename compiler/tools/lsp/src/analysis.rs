@@ -162,7 +162,13 @@ impl Analysis {
             .filter(move |mention| mention.entity == entity)
     }
 
+    /// The message of each error.
+    pub fn errors(&self) -> impl Iterator<Item = &str> {
+        let errors = self.diagnostics.iter().filter(|it| it.is_error());
+        errors.map(Diagnostic::message)
+    }
+
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
+        self.errors().next().is_some()
     }
 }

@@ -1,6 +1,6 @@
 //! What is said about a name.
 
-use itgl_runtime::Does;
+use itgl_runtime::{Does, Prim};
 use itgl_source::Span;
 use itgl_syntax::index::{Entity, Kind};
 use itgl_syntax::library::Entry;
@@ -21,7 +21,7 @@ pub fn hover(analysis: &Analysis, offset: u32, kind: MarkupKind) -> Option<Hover
     if kind == MarkupKind::Markdown {
         code = fenced(&code);
     }
-    let mut value = format!("{code}\n\n{}.", summary(entity));
+    let mut value = format!("{code}\n\n{}.", summary(analysis, entity));
     if let Some(effects) = effects(analysis, entity) {
         value += &format!(" Effects: {effects}.");
     }
@@ -69,16 +69,40 @@ pub fn signature(analysis: &Analysis, entity: &Entity) -> String {
         (Kind::Procedure, _) => format!("procedure {name}({})", parameters.join(", ")),
         (Kind::Compiled, _) => format!("compiled {name}({})", parameters.join(", ")),
         (Kind::Rewrite, _) => format!("rewrite {name}"),
+        (Kind::Constructor, _) if !parameters.is_empty() => {
+            format!("constructor {name}({})", parameters.join(", "))
+        }
         (Kind::Constructor, Some(arity @ 1..)) => format!("constructor {name}/{arity}"),
         (Kind::Constructor, _) => format!("constructor {name}"),
+        (Kind::Field, _) if entity.item.is_some() => {
+            let owners = owners(analysis, entity).map(|(owner, _)| signature(analysis, owner));
+            owners.collect::<Vec<_>>().join("\n")
+        }
+        (Kind::Field, _) => name.into(),
+        (Kind::Global, _) => format!("global {name}"),
+        (Kind::Module, _) => {
+            let import = entity.item.unwrap_or(entity.origin);
+            analysis.sources.snippet(import).into()
+        }
         (Kind::Sized, _) => format!("{name}[n](…)"),
         (Kind::Library(function), _) => function.signature(),
         (Kind::Parameter | Kind::Matched | Kind::Input | Kind::Variable, _) => name.into(),
     }
 }
 
+/// The constructors that have a field, each with the field's position, from 1.
+fn owners<'a>(analysis: &'a Analysis, field: &Entity) -> impl Iterator<Item = (&'a Entity, usize)> {
+    let entities = &analysis.index.entities;
+    let is_field = move |span: &Span| {
+        let mention = analysis.mention_at(span.start);
+        mention.is_some_and(|mention| std::ptr::eq(&entities[mention.entity], field))
+    };
+    let constructors = entities.iter().filter(|it| it.kind == Kind::Constructor);
+    constructors.filter_map(move |it| Some((it, 1 + it.parameters.iter().position(is_field)?)))
+}
+
 /// The kind and the arity.
-pub fn summary(entity: &Entity) -> String {
+pub fn summary(analysis: &Analysis, entity: &Entity) -> String {
     let undeclared = if entity.item.is_some() {
         ""
     } else {
@@ -89,6 +113,15 @@ pub fn summary(entity: &Entity) -> String {
         Kind::Matched => ("Variable", ", matched by the rule's left side"),
         Kind::Input => ("Variable", ", an input of the program"),
         Kind::Variable => ("Variable", ""),
+        Kind::Global => ("Global variable", ""),
+        Kind::Module => ("Module", ""),
+        Kind::Field if entity.item.is_none() => ("Field", undeclared),
+        Kind::Field => {
+            let places = owners(analysis, entity).map(|(owner, position)| {
+                format!("child {position} of {}", spelling(analysis, owner))
+            });
+            return format!("Field: {}", places.collect::<Vec<_>>().join(", "));
+        }
         Kind::Procedure => ("Procedure", ""),
         Kind::Rewrite => ("Rewrite procedure", ""),
         Kind::Compiled => ("Compiled function", ""),
@@ -113,7 +146,8 @@ fn effects(analysis: &Analysis, entity: &Entity) -> Option<String> {
         let effect = match prim.does() {
             Does::Nothing => "none",
             Does::Replace => "replaces a child",
-            Does::InputOutput => "prints",
+            Does::InputOutput if prim == Prim::Print => "prints",
+            Does::InputOutput => "reads or writes",
         };
         return Some(effect.into());
     }

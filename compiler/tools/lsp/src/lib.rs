@@ -3,7 +3,7 @@
 //! ```text
 //! bytes ─ transport ─► server ─► workspace: the open documents ─ analysis ─► diagnostics
 //!                        └─► queries ─► navigation, hover, completion, outline, tokens,
-//!                                       formatting, actions
+//!                                       formatting, actions, rename
 //! ```
 //!
 //! [`Server`] turns messages into messages and does no I/O: the driver carries them, and is its
@@ -25,6 +25,7 @@ mod navigation;
 mod outline;
 mod overlay;
 mod queries;
+mod rename;
 mod server;
 mod tokens;
 mod transport;

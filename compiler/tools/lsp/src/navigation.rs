@@ -1,5 +1,7 @@
 //! From a name to its definition and its other mentions.
 
+use std::rc::Rc;
+
 use itgl_syntax::index::{Access, Kind, Mention};
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Location, Range};
 
@@ -9,12 +11,13 @@ use crate::workspace::Workspace;
 /// Where a name is defined, or the file that an import names. What has no definition is introduced
 /// by its first assignment or its first use.
 pub fn definition(analysis: &Analysis, offset: u32) -> Option<Location> {
-    let mut imports = analysis.index.imports.iter();
-    if let Some((_, identity)) = imports.find(|&&(span, _)| touches(span, offset)) {
+    let Some(mention) = analysis.mention_at(offset) else {
+        let mut imports = analysis.index.imports.iter();
+        let (_, identity) = imports.find(|&&(span, _)| touches(span, offset))?;
         let uri = analysis.file_named(identity)?.uri.clone()?;
         return Some(Location::new(uri, Range::default()));
-    }
-    let entity = &analysis.index.entities[analysis.mention_at(offset)?.entity];
+    };
+    let entity = &analysis.index.entities[mention.entity];
     if let Kind::Library(_) = entity.kind {
         None
     } else {
@@ -22,30 +25,21 @@ pub fn definition(analysis: &Analysis, offset: u32) -> Option<Location> {
     }
 }
 
-/// Every mention of a name. A symbol is followed into each program that includes the file where it
-/// is defined, or this one.
+/// Every mention of a name.
 pub fn references(
     workspace: &mut Workspace,
-    analysis: &Analysis,
+    analysis: Rc<Analysis>,
     offset: u32,
     with_definition: bool,
 ) -> Option<Vec<Location>> {
-    let mention = analysis.mention_at(offset)?;
+    let entity = analysis.mention_at(offset)?.entity;
     let mut found = Vec::new();
-    let mut gather = |analysis: &Analysis, entity| {
-        for mention in analysis.mentions_of(entity) {
+    for occurrence in occurrences(workspace, analysis, entity) {
+        for mention in occurrence.mentions() {
             if with_definition || mention.access != Access::Defines {
-                found.extend(analysis.location(mention.span));
+                found.extend(occurrence.analysis.location(mention.span));
             }
         }
-    };
-    gather(analysis, mention.entity);
-    if !analysis.index.entities[mention.entity].kind.is_variable() {
-        workspace.each_program(|other| {
-            if let Some(entity) = same_symbol(analysis, mention, other) {
-                gather(other, entity);
-            }
-        });
     }
     // A file that several programs include has been seen in each.
     found.sort_by_cached_key(|it| (it.uri.clone(), it.range.start, it.range.end));
@@ -53,19 +47,59 @@ pub fn references(
     Some(found)
 }
 
-/// The entity that a mentioned symbol is in another program.
+/// What a name is in one program.
+pub struct Occurrence {
+    pub analysis: Rc<Analysis>,
+    pub entity: usize,
+}
+
+impl Occurrence {
+    pub fn mentions(&self) -> impl Iterator<Item = &Mention> {
+        self.analysis.mentions_of(self.entity)
+    }
+}
+
+/// An entity, and what it is in each other program that has one of its mentions, and so on.
 ///
-/// Each analysis numbers its entities and its offsets in its own way. So the symbol is looked for
-/// at the same place of the same file: where it is defined, or else where it is mentioned.
-fn same_symbol(analysis: &Analysis, mention: &Mention, other: &Analysis) -> Option<usize> {
-    let entity = &analysis.index.entities[mention.entity];
-    for span in [entity.origin, mention.span] {
-        let file = analysis.file_of(span);
-        let offset_in_file = span.start - file.span.start;
+/// Each analysis numbers its entities and its offsets in its own way. So two entities are taken for
+/// one if they are mentioned at the same place of the same file.
+pub fn occurrences(
+    workspace: &mut Workspace,
+    analysis: Rc<Analysis>,
+    entity: usize,
+) -> Vec<Occurrence> {
+    let is_local = analysis.index.entities[entity].kind.is_variable();
+    let mut found = vec![Occurrence { analysis, entity }];
+    if is_local {
+        return found;
+    }
+    let mut others = workspace.programs();
+    let mut next = 0;
+    while next < found.len() {
+        let mut shared = Vec::new();
+        others.retain(|other| {
+            let Some(entity) = same_symbol(&found[next], other) else {
+                return true;
+            };
+            let analysis = Rc::clone(other);
+            shared.push(Occurrence { analysis, entity });
+            false
+        });
+        found.extend(shared);
+        next += 1;
+    }
+    found
+}
+
+fn same_symbol(known: &Occurrence, other: &Analysis) -> Option<usize> {
+    let name = &known.analysis.index.entities[known.entity].name;
+    for mention in known.mentions() {
+        let file = known.analysis.file_of(mention.span);
+        let offset_in_file = mention.span.start - file.span.start;
         if let Some(same_file) = other.file_named(&file.identity)
             && let Some(found) = other.mention_at(same_file.span.start + offset_in_file)
             && let there = &other.index.entities[found.entity]
-            && there.name == entity.name
+            && there.name == *name
             && !there.kind.is_variable()
         {
             return Some(found.entity);

@@ -1,5 +1,7 @@
 //! The definitions, rules and entry terms of a file.
 
+use std::collections::HashSet;
+
 use itgl_source::{Brief, Span};
 use itgl_syntax::index::{Access, Kind, Mention};
 use lsp_types::{
@@ -19,8 +21,11 @@ pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbo
             symbols.extend(definition(analysis, mention, client));
         }
     }
+    let globals = index.entities.iter().filter(|it| it.kind == Kind::Global);
+    let ends: HashSet<u32> = globals.filter_map(|it| Some(it.item?.end)).collect();
+    let is_in_global = |value: Span| ends.contains(&value.end);
     for scope in &index.scopes {
-        if scope.is_entry && analysis.is_in_main(scope.span) {
+        if scope.is_entry && analysis.is_in_main(scope.span) && !is_in_global(scope.span) {
             let kind = client.symbol_kind(SymbolKind::EVENT);
             symbols.push(symbol(analysis, kind, scope.span, scope.span));
         }
@@ -39,13 +44,21 @@ pub fn outline(analysis: &Analysis, uri: &Uri, client: &Client) -> DocumentSymbo
     DocumentSymbolResponse::Flat(roots.collect())
 }
 
-/// The symbol for a name that an item defines, with the item's rules as its children.
+/// The symbol for a name that an item defines, with its rules or fields as its children.
 fn definition(analysis: &Analysis, name: &Mention, client: &Client) -> Option<DocumentSymbol> {
     let entity = &analysis.index.entities[name.entity];
-    // A variable is defined by no item.
+    // A local variable is defined by no item.
     let item = entity.item?;
     let (kind, whole) = match entity.kind {
+        // These are shown with their constructor and their import.
+        Kind::Field | Kind::Module => return None,
+        Kind::Global if name.span == entity.origin => (SymbolKind::VARIABLE, item),
+        Kind::Global => (SymbolKind::VARIABLE, name.span),
         Kind::Constructor if entity.arity == Some(0) => (SymbolKind::CONSTANT, name.span),
+        Kind::Constructor if name.span == entity.origin => {
+            let last = entity.parameters.last().unwrap_or(&name.span);
+            (SymbolKind::CONSTRUCTOR, name.span.to(*last))
+        }
         Kind::Constructor => (SymbolKind::CONSTRUCTOR, name.span),
         // The item is that of the first definition, and this is a second.
         _ if name.span != entity.origin => (SymbolKind::FUNCTION, name.span),
@@ -53,19 +66,24 @@ fn definition(analysis: &Analysis, name: &Mention, client: &Client) -> Option<Do
     };
     let scopes = &analysis.index.scopes;
     let first = scopes.partition_point(|scope| scope.span.start < whole.start);
-    let mut rules = Vec::new();
+    let mut parts = Vec::new();
+    if entity.kind == Kind::Constructor && name.span == entity.origin {
+        let kind = client.symbol_kind(SymbolKind::FIELD);
+        let fields = entity.parameters.iter();
+        parts.extend(fields.map(|&field| symbol(analysis, kind, field, field)));
+    }
     for scope in &scopes[first..] {
         if scope.span.end > whole.end {
             break;
         }
         if let Some(left) = scope.left {
             let kind = client.symbol_kind(SymbolKind::METHOD);
-            rules.push(symbol(analysis, kind, scope.span, left));
+            parts.push(symbol(analysis, kind, scope.span, left));
         }
     }
     Some(DocumentSymbol {
         detail: Some(hover::signature(analysis, entity)),
-        children: (!rules.is_empty()).then_some(rules),
+        children: (!parts.is_empty()).then_some(parts),
         ..symbol(analysis, client.symbol_kind(kind), whole, name.span)
     })
 }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use lsp_server::ErrorCode;
 use lsp_types::request::{
     CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest, Formatting,
-    GotoDefinition, HoverRequest, References, Request, SemanticTokensFullRequest,
+    GotoDefinition, HoverRequest, PrepareRenameRequest, References, Rename, Request,
+    SemanticTokensFullRequest,
 };
-use lsp_types::{TextDocumentPositionParams, TextDocumentSyncKind};
+use lsp_types::{PrepareRenameResponse, TextDocumentPositionParams, TextDocumentSyncKind};
 use serde_json::{Value, json};
 
 use crate::analysis::Analysis;
@@ -15,10 +16,16 @@ use crate::client::Client;
 use crate::lines::Encoding;
 use crate::transport::{Answer, error};
 use crate::workspace::Workspace;
-use crate::{actions, completion, formatting, hover, navigation, outline, tokens};
+use crate::{actions, completion, formatting, hover, navigation, outline, rename, tokens};
 
 /// What the server tells the editor that it can do.
 pub fn capabilities(client: &Client, encoding: Encoding) -> Value {
+    // The protocol allows the options only for an editor that asks before it renames.
+    let rename = if client.can("/textDocument/rename/prepareSupport") {
+        json!({ "prepareProvider": true })
+    } else {
+        json!(true)
+    };
     json!({
         "positionEncoding": encoding.name(),
         "textDocumentSync": {
@@ -29,6 +36,7 @@ pub fn capabilities(client: &Client, encoding: Encoding) -> Value {
         "definitionProvider": true,
         "referencesProvider": true,
         "documentHighlightProvider": true,
+        "renameProvider": rename,
         "hoverProvider": true,
         "completionProvider": { "triggerCharacters": [".", "?", "@"] },
         "documentSymbolProvider": true,
@@ -47,12 +55,21 @@ pub fn answer(workspace: &mut Workspace, client: &Client, method: &str, params: 
         References::METHOD => typed::<References>(params, |params| {
             let (analysis, offset) = cursor(workspace, &params.text_document_position)?;
             let with_definition = params.context.include_declaration;
-            let found = navigation::references(workspace, &analysis, offset, with_definition);
+            let found = navigation::references(workspace, analysis, offset, with_definition);
             Ok(found)
         }),
         DocumentHighlightRequest::METHOD => typed::<DocumentHighlightRequest>(params, |params| {
             let (analysis, offset) = cursor(workspace, &params.text_document_position_params)?;
             Ok(navigation::highlights(&analysis, offset))
+        }),
+        PrepareRenameRequest::METHOD => typed::<PrepareRenameRequest>(params, |params| {
+            let (analysis, offset) = cursor(workspace, &params)?;
+            let range = rename::prepare(&analysis, offset)?;
+            Ok(Some(PrepareRenameResponse::Range(range)))
+        }),
+        Rename::METHOD => typed::<Rename>(params, |params| {
+            let (analysis, offset) = cursor(workspace, &params.text_document_position)?;
+            rename::rename(workspace, analysis, offset, &params.new_name).map(Some)
         }),
         HoverRequest::METHOD => typed::<HoverRequest>(params, |params| {
             let (analysis, offset) = cursor(workspace, &params.text_document_position_params)?;
@@ -88,7 +105,8 @@ pub fn answer(workspace: &mut Workspace, client: &Client, method: &str, params: 
 }
 
 /// Answers with a handler that takes and gives the types of one request. It can fail only on a
-/// document that is not open or is too large, and that counts as a wrong parameter.
+/// document that is not open or is too large, or on a rename that is refused, and each counts as a
+/// wrong parameter.
 fn typed<R: Request>(
     params: Value,
     handle: impl FnOnce(R::Params) -> Result<R::Result, String>,

@@ -23,9 +23,11 @@ enum Type {
     Number,
     String,
     Comment,
+    Field,
+    Module,
 }
 
-const TYPES: [&str; 10] = [
+const TYPES: [&str; 12] = [
     "variable",
     "parameter",
     "function",
@@ -36,6 +38,8 @@ const TYPES: [&str; 10] = [
     "number",
     "string",
     "comment",
+    "property",
+    "namespace",
 ];
 
 const DECLARATION: &str = "declaration";
@@ -71,10 +75,7 @@ pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
     });
     let mut data = Vec::new();
     let mut last = Position::default();
-    for &(span, class) in &analysis.tokens {
-        let Some((kind, modifier)) = classify(analysis, span, class) else {
-            continue;
-        };
+    for (span, (kind, modifier)) in coloured(analysis) {
         let Some(type_number) = type_numbers[kind as usize] else {
             continue;
         };
@@ -105,15 +106,34 @@ pub fn tokens(analysis: &Analysis, client: &Client) -> SemanticTokens {
     }
 }
 
-/// The type and the modifier of a token, unless it is to have no colour.
-fn classify(analysis: &Analysis, span: Span, class: Class) -> Option<(Type, Option<&'static str>)> {
-    // A mention can be several tokens, as `?x` is, and a comment can stand between them.
-    if class != Class::Comment
-        && let Some(mention) = analysis.mention_at(span.start)
-        && span.end <= mention.span.end
-    {
-        return Some(of_mention(analysis, mention));
+/// A type and a modifier.
+type Colour = (Type, Option<&'static str>);
+
+/// The stretches of the main file that have a colour, in order.
+fn coloured(analysis: &Analysis) -> Vec<(Span, Colour)> {
+    let mentions = &analysis.index.mentions;
+    let mut stretches = Vec::new();
+    for &(token, class) in &analysis.tokens {
+        // A mention can be several tokens, as `?x` is, and a comment can stand between them. A
+        // token can be several mentions, as `t.left` is.
+        let first = mentions.partition_point(|mention| mention.span.end <= token.start);
+        let count = mentions[first..].partition_point(|mention| mention.span.start < token.end);
+        if count == 0 || class == Class::Comment {
+            stretches.extend(of_class(analysis, token, class).map(|colour| (token, colour)));
+            continue;
+        }
+        for mention in &mentions[first..first + count] {
+            let shared = Span {
+                start: token.start.max(mention.span.start),
+                end: token.end.min(mention.span.end),
+            };
+            stretches.push((shared, of_mention(analysis, mention)));
+        }
     }
+    stretches
+}
+
+fn of_class(analysis: &Analysis, span: Span, class: Class) -> Option<Colour> {
     let kind = match class {
         Class::Name if CLAUSE_WORDS.contains(&analysis.sources.snippet(span)) => Type::Keyword,
         Class::Name | Class::Other => return None,
@@ -127,11 +147,13 @@ fn classify(analysis: &Analysis, span: Span, class: Class) -> Option<(Type, Opti
     Some((kind, None))
 }
 
-fn of_mention(analysis: &Analysis, mention: &Mention) -> (Type, Option<&'static str>) {
+fn of_mention(analysis: &Analysis, mention: &Mention) -> Colour {
     let entity = &analysis.index.entities[mention.entity];
     let kind = match entity.kind {
         Kind::Parameter => Type::Parameter,
-        Kind::Matched | Kind::Input | Kind::Variable => Type::Variable,
+        Kind::Matched | Kind::Input | Kind::Variable | Kind::Global => Type::Variable,
+        Kind::Field => Type::Field,
+        Kind::Module => Type::Module,
         Kind::Procedure | Kind::Rewrite | Kind::Compiled => Type::Function,
         Kind::Constructor if entity.arity == Some(0) => Type::Constant,
         Kind::Constructor | Kind::Sized => Type::Constructor,

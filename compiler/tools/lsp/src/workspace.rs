@@ -151,25 +151,24 @@ impl<'h> Workspace<'h> {
         }
         let path = document.path.clone();
         let text = document.text.clone();
-        let analysis = Rc::new(self.analyse(&path, Some(uri), &text)?);
+        let analysis = Rc::new(self.analyse(&path, Some(uri), &text, &[])?);
         if let Some(document) = self.documents.get_mut(uri) {
             document.analysis = Some(Rc::clone(&analysis));
         }
         Ok(analysis)
     }
 
-    /// Visits every open document, and each other program in the folders that may import something.
-    pub fn each_program(&mut self, mut visit: impl FnMut(&Analysis)) {
+    /// Every open document, and each other program in the folders that may import something.
+    pub fn programs(&mut self) -> Vec<Rc<Analysis>> {
         let mut seen = HashSet::new();
         let mut open = Vec::new();
         for (uri, document) in &self.documents {
             seen.insert(document.identity.clone());
             open.push(uri.clone());
         }
+        let mut programs = Vec::new();
         for uri in open {
-            if let Ok(analysis) = self.analysis(&uri) {
-                visit(&analysis);
-            }
+            programs.extend(self.analysis(&uri));
         }
         for folder in self.folders.clone() {
             for path in self.host.programs(&folder) {
@@ -178,15 +177,24 @@ impl<'h> Workspace<'h> {
                     && let Ok(bytes) = self.host.read(&path)
                     && let Ok(text) = decode(bytes)
                     && text.contains("import")
-                    && let Ok(analysis) = self.analyse(&path, None, &text)
+                    && let Ok(analysis) = self.analyse(&path, None, &text, &[])
                 {
-                    visit(&analysis);
+                    programs.push(Rc::new(analysis));
                 }
             }
         }
+        programs
     }
 
-    fn analyse(&mut self, path: &Path, uri: Option<&Uri>, text: &str) -> Result<Analysis, String> {
+    /// Checks a main file. What it imports comes from `drafts`, from the documents, or else from
+    /// the disk.
+    pub fn analyse(
+        &mut self,
+        path: &Path,
+        uri: Option<&Uri>,
+        text: &str,
+        drafts: &[Buffer],
+    ) -> Result<Analysis, String> {
         let buffers = self.documents.iter().map(|(uri, document)| Buffer {
             uri,
             identity: &document.identity,
@@ -194,7 +202,7 @@ impl<'h> Workspace<'h> {
         });
         let overlay = Overlay {
             disk: self.host,
-            buffers: buffers.collect(),
+            buffers: drafts.iter().copied().chain(buffers).collect(),
             sought: HashSet::new(),
         };
         Analysis::new(path, uri, text, overlay, self.languages, self.encoding)

@@ -6,18 +6,20 @@
 //! the entry terms of imported files.
 
 use bumpalo::Bump;
-use itgl_program::{Effects, Local};
-use itgl_source::{Diagnostic, Sources, Span};
+use itgl_program::Effects;
+use itgl_source::{Diagnostic, FileId, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::symbols::Meaning;
 use super::variables::{Role, Unit};
 use super::{Lowerer, Setting};
-use crate::ast::{Constructor, Expr, Form, Item, ItemKind, Name, Rule, Style};
+use crate::ast::{Expr, Form, Item, ItemKind, Name, Rule, Style};
 use crate::index::{Access, Entity, Index, Kind, Mention, Scope};
 use crate::library::{self, Entry};
 use crate::load::Loaded;
 use crate::parse::sketch::{self, Sketch, sketch};
+use crate::resolve::{Key, Resolver};
+use crate::spelling;
 use crate::token::Token;
 
 /// Checks a program as [`lower`](super::lower) does, and gives its index.
@@ -46,12 +48,30 @@ pub fn index<'a>(
             ..Index::default()
         },
         symbols: FxHashMap::default(),
-        variables: FxHashMap::default(),
+        modules: FxHashMap::default(),
+        variables: Vec::new(),
     };
     // Definitions come first, so that each use finds its entity.
     let mut units = Vec::new();
+    let mut sketched = Vec::new();
     for item in &loaded.items {
-        indexer.item(item, sources, arena, &mut units);
+        indexer.item(item, &mut units, &mut sketched);
+    }
+    // The items that parsed have been resolved already.
+    let mut resolver = Resolver::new(
+        &loaded.items,
+        &loaded.ignored,
+        indexer.lowerer.surroundings(),
+    );
+    for (role, mut unit) in sketched {
+        let bound = [&unit.parameters, unit.result.as_slice()].concat();
+        unit.code = resolver.code(&bound, &unit.code);
+        units.push((role, unit));
+    }
+    for link in &loaded.links {
+        if let Some(alias) = link.alias {
+            indexer.module(alias, link.span);
+        }
     }
     units.extend(loaded.ignored.iter().map(|term| entry(term)));
     // The code that lowering left out may apply symbols that its table lacks.
@@ -120,26 +140,33 @@ fn rule<'a>(rule: &Rule<'a>) -> (Role, sketch::Unit<'a>) {
     (Role::Rule, unit)
 }
 
-/// One text can name three symbols: `f`, `f[n]`, and, if it has a dot, a library function.
+/// One text can name several things: `f`, `f[n]`, a global, a field and, if it has a dot, a library
+/// function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Space {
-    Fixed,
-    Sized,
-    Dotted,
+enum Named<'a> {
+    Fixed(Key<'a>),
+    Sized(&'a str),
+    Dotted(&'a str),
+    /// By its full name.
+    Global(&'a str),
+    Field(&'a str),
 }
 
 struct Indexer<'a, 'r> {
     lowerer: Lowerer<'a, 'r>,
     effects: Effects,
     index: Index,
-    symbols: FxHashMap<(&'a str, Space), usize>,
-    /// The entity of each variable of the current unit.
-    variables: FxHashMap<Local, usize>,
+    symbols: FxHashMap<Named<'a>, usize>,
+    /// The entity of each alias of each file.
+    modules: FxHashMap<(Option<FileId>, &'a str), usize>,
+    /// The entity of each variable of the current unit, and then of each procedure expression that is
+    /// open in it.
+    variables: Vec<FxHashMap<&'a str, usize>>,
 }
 
 impl<'a> Indexer<'a, '_> {
-    /// Enters what an item defines, and adds its units to the list.
-    fn item(&mut self, item: &Item<'a>, sources: &Sources, arena: &'a Bump, units: &mut Units<'a>) {
+    /// Enters what an item defines, and adds its units to one of the lists.
+    fn item(&mut self, item: &Item<'a>, units: &mut Units<'a>, sketched: &mut Units<'a>) {
         let span = item.span;
         match item.kind {
             ItemKind::Entry(term) => units.push(entry(term)),
@@ -175,17 +202,33 @@ impl<'a> Indexer<'a, '_> {
                 units.extend(rules.iter().map(rule));
             }
             ItemKind::Constructors(declared) => {
-                for &Constructor { name, arity, .. } in declared {
-                    self.define(name, Kind::Constructor, span, &[], Some(arity as usize));
+                for it in declared {
+                    let arity = Some(it.arity as usize);
+                    self.define(it.name, Kind::Constructor, span, it.fields, arity);
+                    self.declare_fields(it.fields, span);
                 }
             }
-            ItemKind::Broken(names) => {
-                let sketch = sketch(sources.snippet(span), span.start, arena);
-                self.broken_item(sketch, names, span, units);
+            ItemKind::Global(name, value) => {
+                self.declare_global(name, span);
+                if value.span == Span::NONE {
+                    let sketch = self.sketch(span);
+                    sketched.extend(sketch.units.into_iter().map(|unit| (Role::Entry, unit)));
+                } else {
+                    units.push(entry(value));
+                }
             }
-            ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Global(..) | ItemKind::Unread => {
-            }
+            ItemKind::Broken(names) => self.broken_item(self.sketch(span), names, span, sketched),
+            ItemKind::Cache(_) | ItemKind::Import(..) | ItemKind::Unread => {}
         }
+    }
+
+    fn sketch(&self, item: Span) -> Sketch<'a> {
+        let is_defined = |name| {
+            self.meaning(name)
+                .is_some_and(|it| it != Meaning::Undeclared)
+        };
+        let text = self.lowerer.sources.snippet(item);
+        sketch(text, item.start, &is_defined, self.lowerer.arena)
     }
 
     fn broken_item(
@@ -211,8 +254,15 @@ impl<'a> Indexer<'a, '_> {
             0 => None,
             count => Some(count),
         };
+        self.declare_fields(&sketch.fields, span);
         for &name in names {
-            self.define(name, kind, span, parameters, arity);
+            if sketch
+                .fields
+                .binary_search_by_key(&name.span, |it| it.span)
+                .is_err()
+            {
+                self.define(name, kind, span, parameters, arity);
+            }
         }
         units.extend(sketch.units.into_iter().map(|unit| (role, unit)));
     }
@@ -223,13 +273,121 @@ impl<'a> Indexer<'a, '_> {
             return;
         };
         for &name in policy.names.unwrap_or_default() {
-            let has = |space| self.symbols.contains_key(&(name.text, space));
-            self.symbol(name, has(Space::Sized) && !has(Space::Fixed));
+            let has = |named| self.symbols.contains_key(&named);
+            self.symbol(name, has(Named::Sized(name.text)) && !has(self.fixed(name)));
         }
     }
 
     fn meaning(&self, name: Name<'a>) -> Option<Meaning> {
         self.lowerer.entry_of(name).map(|entry| entry.meaning)
+    }
+
+    fn fixed(&self, name: Name<'a>) -> Named<'a> {
+        match self.lowerer.modules.key(name) {
+            Some(key) => Named::Fixed(key),
+            None => Named::Dotted(name.text),
+        }
+    }
+
+    /// The global that a name stands for in its file.
+    fn global(&self, name: Name<'a>) -> Option<Named<'a>> {
+        let globals = &self.lowerer.modules.scope(name.span).globals;
+        Some(Named::Global(globals.get(name.text)?.text))
+    }
+
+    /// Records a mention, and gives the entity if it is the first.
+    fn note(
+        &mut self,
+        named: Named<'a>,
+        name: Name<'a>,
+        kind: Kind,
+        access: Access,
+    ) -> Option<&mut Entity> {
+        if let Some(&id) = self.symbols.get(&named) {
+            self.record(name, id, access);
+            return None;
+        }
+        let id = self.add(name.text, kind, name.span);
+        self.symbols.insert(named, id);
+        self.record(name, id, access);
+        // No text has this place, so it counts as the main file's.
+        let in_main = Name {
+            span: Span::NONE,
+            ..name
+        };
+        self.index.entities[id].is_visible = match named {
+            Named::Fixed(_) => self.fixed(in_main) == named,
+            Named::Global(_) => self.global(in_main) == Some(named),
+            Named::Sized(_) | Named::Dotted(_) | Named::Field(_) => true,
+        };
+        Some(&mut self.index.entities[id])
+    }
+
+    fn declare_fields(&mut self, fields: &[Name<'a>], item: Span) {
+        for &field in fields.iter().filter(|field| field.style != Style::Wildcard) {
+            let named = Named::Field(field.text);
+            if let Some(entity) = self.note(named, field, Kind::Field, Access::Defines) {
+                entity.item = Some(item);
+            }
+        }
+    }
+
+    fn declare_global(&mut self, name: Name<'a>, item: Span) {
+        if let Some(named) = self.global(name)
+            && let Some(entity) = self.note(named, name, Kind::Global, Access::Defines)
+        {
+            entity.item = Some(item);
+        }
+    }
+
+    /// Enters the alias of an import, after all that the files define.
+    fn module(&mut self, alias: Name<'a>, import: Span) {
+        let file = self.lowerer.sources.file(import);
+        if let Some(&first) = self.modules.get(&(file, alias.text)) {
+            return self.record(alias, first, Access::Defines);
+        }
+        let mut members = Vec::new();
+        if let Some(scope) = self.lowerer.modules.module(alias.text, import) {
+            for member in scope.members() {
+                let text = self
+                    .lowerer
+                    .arena
+                    .alloc_str(&format!("{}.{member}", alias.text));
+                let dotted = Name {
+                    text,
+                    style: Style::Dotted,
+                    ..alias
+                };
+                members.extend(self.symbols.get(&self.fixed(dotted)));
+                let global = scope.globals.get(member).map(|it| Named::Global(it.text));
+                members.extend(global.and_then(|named| self.symbols.get(&named)));
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        let id = self.add(alias.text, Kind::Module, alias.span);
+        let entity = &mut self.index.entities[id];
+        entity.item = Some(import);
+        entity.members = members;
+        entity.is_visible = file == self.lowerer.sources.ids().next();
+        self.modules.insert((file, alias.text), id);
+        self.record(alias, id, Access::Defines);
+    }
+
+    /// Records the module of `m.name`, and gives the rest. Any other name is left whole.
+    fn after_module(&mut self, name: Name<'a>) -> Name<'a> {
+        let sources = &self.lowerer.sources;
+        let words = spelling::words(
+            sources.snippet(name.span),
+            name.span.start,
+            self.lowerer.arena,
+        );
+        let module = self.modules.get(&(sources.file(name.span), words[0].text));
+        let (Some(&module), &[alias, member, ..]) = (module, &words[..]) else {
+            return name;
+        };
+        self.record(alias, module, Access::Uses);
+        member
     }
 
     fn add(&mut self, name: &str, kind: Kind, origin: Span) -> usize {
@@ -240,6 +398,8 @@ impl<'a> Indexer<'a, '_> {
             origin,
             item: None,
             parameters: Vec::new(),
+            members: Vec::new(),
+            is_visible: false,
             effect: None,
         });
         self.index.entities.len() - 1
@@ -261,59 +421,66 @@ impl<'a> Indexer<'a, '_> {
         parameters: &[Name],
         arity: Option<usize>,
     ) {
-        if let Some(&first) = self.symbols.get(&(name.text, Space::Fixed)) {
-            return self.record(name, first, Access::Defines);
-        }
         let effect = match self.meaning(name) {
             Some(Meaning::Procedure(proc) | Meaning::Compiled { checked: proc, .. }) => {
                 Some(self.effects.call(proc))
             }
             _ => None,
         };
-        let id = self.add(name.text, kind, name.span);
-        let entity = &mut self.index.entities[id];
-        entity.parameters = parameters.iter().map(|parameter| parameter.span).collect();
-        entity.item = Some(item);
-        entity.arity = arity;
-        entity.effect = effect;
-        self.symbols.insert((name.text, Space::Fixed), id);
-        self.record(name, id, Access::Defines);
+        let named = self.fixed(name);
+        if let Some(entity) = self.note(named, name, kind, Access::Defines) {
+            entity.item = Some(item);
+            entity.arity = arity;
+            entity.effect = effect;
+        }
+        // A constructor may be declared again, and only then with its fields.
+        let entity = &mut self.index.entities[self.symbols[&named]];
+        if entity.parameters.is_empty() && entity.kind == kind && entity.arity == arity {
+            entity.parameters = parameters.iter().map(|parameter| parameter.span).collect();
+        }
     }
 
     /// Records a use of a symbol. Those with a definition have their entities already.
     fn symbol(&mut self, name: Name<'a>, is_sized: bool) {
-        let (space, kind) = match (name.style, self.meaning(name)) {
-            (Style::Wildcard, _) => return,
-            _ if is_sized => (Space::Sized, Kind::Sized),
-            (Style::Dotted, _) => match library::all().find(|it| it.name() == name.text) {
-                Some(function) => (Space::Dotted, Kind::Library(function)),
-                None => return,
+        let (named, kind) = match (self.fixed(name), self.meaning(name)) {
+            _ if name.style == Style::Wildcard => return,
+            _ if is_sized => (Named::Sized(name.text), Kind::Sized),
+            (named @ Named::Dotted(_), _) => match library::all().find(|it| it.name() == name.text)
+            {
+                Some(function) => (named, Kind::Library(function)),
+                // A module may lack the member, and still be meant.
+                None => {
+                    self.after_module(name);
+                    return;
+                }
             },
-            (_, Some(Meaning::Primitive(prim))) => {
-                (Space::Fixed, Kind::Library(Entry::Primitive(prim)))
+            (named, Some(Meaning::Primitive(prim))) => {
+                (named, Kind::Library(Entry::Primitive(prim)))
             }
-            _ => (Space::Fixed, Kind::Constructor),
+            (named, _) => (named, Kind::Constructor),
         };
-        if let Some(&id) = self.symbols.get(&(name.text, space)) {
-            return self.record(name, id, Access::Uses);
-        }
-        let id = self.add(name.text, kind, name.span);
-        self.index.entities[id].arity = match (kind, self.meaning(name)) {
+        let arity = match (kind, self.meaning(name)) {
             (Kind::Sized, _) => None,
             // Every application is in the table, so this name is only ever bare.
             (Kind::Constructor, None) => Some(0),
             _ => self.lowerer.known_arity(name),
         };
-        self.symbols.insert((name.text, space), id);
-        self.record(name, id, Access::Uses);
+        let name = match (named, name.style) {
+            (Named::Fixed(_), Style::Dotted) => self.after_module(name),
+            _ => name,
+        };
+        if let Some(entity) = self.note(named, name, kind, Access::Uses) {
+            entity.arity = arity;
+        }
     }
 
     fn unit(&mut self, role: Role, unit: &sketch::Unit<'a>) {
         let first = self.index.entities.len();
-        self.add_variables(role, unit);
+        self.variables = vec![self.add_variables(role, unit)];
         self.index.scopes.push(Scope {
             span: unit.span,
             is_entry: role == Role::Entry,
+            is_inner: false,
             left: unit.left,
             variables: first..self.index.entities.len(),
         });
@@ -321,12 +488,38 @@ impl<'a> Indexer<'a, '_> {
             self.bare_name(name, Access::Defines);
         }
         for expr in &unit.code {
-            expr.walk(&mut |expr| self.visit(expr));
+            expr.walk_unit(&mut |expr| self.visit(expr));
         }
     }
 
+    #[inline(never)]
+    fn procedure_expression(&mut self, parameters: &[Name<'a>], expr: &Expr<'a>) {
+        let body = &expr.parts[0];
+        let first = self.index.entities.len();
+        let held = self.lowerer.enter_procedure(parameters, body).len();
+        // What it holds comes first, and has its entities in the units around it.
+        let variables = self.add_entities(|position, _| match position.checked_sub(held)? {
+            own if own < parameters.len() => Some(Kind::Parameter),
+            _ => Some(Kind::Variable),
+        });
+        self.variables.push(variables);
+        self.index.scopes.push(Scope {
+            span: expr.span,
+            is_entry: false,
+            is_inner: true,
+            left: None,
+            variables: first..self.index.entities.len(),
+        });
+        for &name in parameters {
+            self.bare_name(name, Access::Defines);
+        }
+        body.walk_unit(&mut |expr| self.visit(expr));
+        self.variables.pop();
+        self.lowerer.leave_procedure();
+    }
+
     /// Has the lowerer declare the variables of a unit, and adds an entity for each.
-    fn add_variables(&mut self, role: Role, unit: &sketch::Unit<'a>) {
+    fn add_variables(&mut self, role: Role, unit: &sketch::Unit<'a>) -> FxHashMap<&'a str, usize> {
         self.lowerer.unit = Unit::new(role);
         self.lowerer.declare_parameters(&unit.parameters);
         let parameters = self.lowerer.unit.locals.len();
@@ -336,14 +529,9 @@ impl<'a> Indexer<'a, '_> {
             Role::Entry => inputs = self.lowerer.declare_inputs(&unit.code),
             _ => self.lowerer.declare_variables(&unit.code),
         }
-        let variables = self.lowerer.unit.variables.iter();
-        let mut declared: Vec<_> = variables.map(|(&name, &it)| (it, name)).collect();
-        declared.sort_unstable();
-        self.variables.clear();
-        for ((local, span), name) in declared {
+        self.add_entities(|position, span| {
             // Parameters and inputs are the first locals.
-            let position = local.as_u32() as usize;
-            let kind = if position < parameters {
+            Some(if position < parameters {
                 Kind::Parameter
             } else if position < inputs {
                 Kind::Input
@@ -351,34 +539,67 @@ impl<'a> Indexer<'a, '_> {
                 Kind::Matched
             } else {
                 Kind::Variable
-            };
-            let id = self.add(name, kind, span);
-            self.variables.insert(local, id);
+            })
+        })
+    }
+
+    /// Adds an entity for each of the lowerer's variables that has a kind, which depends on the
+    /// number of its local and on its first mention.
+    fn add_entities(
+        &mut self,
+        kind: impl Fn(usize, Span) -> Option<Kind>,
+    ) -> FxHashMap<&'a str, usize> {
+        let variables = self.lowerer.unit.variables.iter();
+        let mut declared: Vec<_> = variables.map(|(&name, &it)| (it, name)).collect();
+        declared.sort_unstable();
+        let mut entities = FxHashMap::default();
+        for ((local, span), name) in declared {
+            if let Some(kind) = kind(local.as_u32() as usize, span) {
+                entities.insert(name, self.add(name, kind, span));
+            }
         }
+        entities
     }
 
     fn visit(&mut self, expr: &Expr<'a>) {
         // The walk records a target again, as a use. This record is the first, so it is kept.
-        for name in expr.assigned_names() {
-            self.bare_name(name, Access::Assigns);
+        if let Form::Assign | Form::For(_) | Form::ForEach = expr.form {
+            for target in expr.parts[0].targets() {
+                self.place(target, Access::Assigns);
+            }
         }
         match expr.form {
-            Form::Name(name) => self.bare_name(name, Access::Uses),
             Form::Apply(name) | Form::Fill(name) | Form::Top(name, None) => {
                 self.symbol(name, false);
             }
             Form::Sized(name) | Form::SizedFill(name) | Form::Top(name, Some(_)) => {
                 self.symbol(name, true);
             }
+            Form::Procedure(parameters) => self.procedure_expression(parameters, expr),
+            _ => self.place(expr, Access::Uses),
+        }
+    }
+
+    /// Records the name of an expression that could be assigned to.
+    #[inline(never)]
+    fn place(&mut self, expr: &Expr<'a>, access: Access) {
+        match expr.form {
+            Form::Name(name) => self.bare_name(name, access),
+            Form::Field(name) => _ = self.note(Named::Field(name.text), name, Kind::Field, access),
+            Form::Global(name) => {
+                let written = self.after_module(name);
+                self.note(Named::Global(name.text), written, Kind::Global, access);
+            }
             _ => {}
         }
     }
 
     fn bare_name(&mut self, name: Name<'a>, access: Access) {
-        let Some(local) = self.lowerer.unit.variable(name) else {
+        let mut units = self.variables.iter().rev();
+        let id = units.find_map(|variables| variables.get(name.text));
+        let (Some(_), Some(&id)) = (self.lowerer.unit.variable(name), id) else {
             return self.symbol(name, false);
         };
-        let id = self.variables[&local];
         let entity = &self.index.entities[id];
         let binds = entity.kind == Kind::Matched && entity.origin == name.span;
         self.record(name, id, if binds { Access::Defines } else { access });

@@ -16,6 +16,8 @@ mod recovery;
 pub mod sketch;
 mod spine;
 mod statement;
+mod unfold;
+mod unreserved;
 
 use bumpalo::Bump;
 use itgl_program::MAX_NESTING;
@@ -30,6 +32,7 @@ use crate::token::{Token, tokenize};
 
 pub use assertion::parse_assertion;
 pub use policy::parse_policy;
+pub use unfold::unfold;
 
 /// Parses a text whose first byte is at offset `start`, adding its syntax errors to `diagnostics`.
 pub fn parse<'a>(

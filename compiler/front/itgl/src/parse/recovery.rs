@@ -1,7 +1,10 @@
 //! Going on after a syntax error.
 
+use itgl_runtime::Value;
+use itgl_source::Span;
+
 use super::Parser;
-use crate::ast::{ItemKind, Name, Style};
+use crate::ast::{Expr, Form, ItemKind, Name, Style};
 use crate::spelling;
 use crate::token::Token;
 
@@ -11,6 +14,15 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn recover(&mut self, begin: usize) -> ItemKind<'a> {
         let end = self.end_of_broken_item(begin);
         self.next = end;
+        if let Some(name) = self.broken_global(begin) {
+            let unknown = Expr {
+                form: Form::Reserved(Value::ERROR),
+                parts: &[],
+                span: Span::NONE,
+                height: 1,
+            };
+            return ItemKind::Global(name, self.arena.alloc(unknown));
+        }
         let mut names = (begin..end).filter_map(|index| self.name_at(index));
         let names: Vec<Name> = match self.tokens[begin].0 {
             Token::Import => return ItemKind::Unread,
@@ -18,11 +30,20 @@ impl<'a> Parser<'a, '_> {
             Token::Procedure | Token::Rewrite | Token::Compiled => {
                 names.next().into_iter().collect()
             }
+            Token::Name if self.slice(self.tokens[begin].1) == "assert" => Vec::new(),
             // Two names in a row are a definition with a wrong keyword, such as `function f`.
             Token::Name => self.name_at(begin + 1).into_iter().collect(),
             _ => Vec::new(),
         };
         ItemKind::Broken(self.arena.alloc_slice_copy(&names))
+    }
+
+    /// The name of a `global` item. It stays one, with a value that has no place.
+    fn broken_global(&self, begin: usize) -> Option<Name<'a>> {
+        if !self.is_global_at(begin) {
+            return None;
+        }
+        self.name_at(begin + 1)
     }
 
     /// The index of the `;;` that ends a broken item, or of the keyword that begins the next one.

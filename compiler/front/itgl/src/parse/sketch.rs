@@ -4,24 +4,28 @@
 //! The meaning of a name depends only on its unit and on whether it is applied or assigned, and the
 //! tokens around it tell that without a parse. So a sketch of a unit is a flat list of its names,
 //! each in the smallest expression that shows its use. `procedure f(n) { total ← g(n, red) +` has
-//! the parameter `n` and the code `total ← ()`, `g((), ())`, `n`, `red`.
+//! the parameter `n` and the code `total ← ()`, `g((), ())`, `n`, `red`. Only a procedure expression
+//! keeps its list to itself.
 
 use std::ops::Range;
 
 use bumpalo::Bump;
 use itgl_source::Span;
 
-use super::Parser;
-use super::hints::is_loop_word;
+use super::unreserved::mark_words;
+use super::{MOST_ENCLOSING, Parser, unfold};
 use crate::ast::{Expr, Form, Name, Style};
+use crate::spelling;
 use crate::token::Token;
 
 /// A broken item.
 pub struct Sketch<'a> {
-    /// Its first token.
+    /// The keyword that it begins with, or else any other token.
     pub keyword: Token,
     /// Its units: one, or one for each rule.
     pub units: Vec<Unit<'a>>,
+    /// The fields, if it declares constructors.
+    pub fields: Vec<Name<'a>>,
 }
 
 /// A procedure, a rule or an entry term.
@@ -60,43 +64,43 @@ struct Sketcher<'a, 't> {
     nesting: Vec<Nesting>,
 }
 
-/// Sketches the text of one item, whose first byte is at offset `start`.
-pub fn sketch<'a>(text: &str, start: u32, arena: &'a Bump) -> Sketch<'a> {
+/// Sketches the text of one item, whose first byte is at offset `start`. `is_defined` says whether
+/// the program has a meaning of its own for a word.
+pub fn sketch<'a>(
+    text: &str,
+    start: u32,
+    is_defined: &dyn Fn(Name<'a>) -> bool,
+    arena: &'a Bump,
+) -> Sketch<'a> {
     let mut parser = Parser::new(text, start, arena);
-    mark_loop_words(&mut parser);
-    let keyword = parser.peek();
+    let is_global = parser.is_global_at(0);
+    let keyword = match parser.at_item_keyword() {
+        true => parser.peek(),
+        false => Token::Name,
+    };
+    parser.tokens = unfold(text, start).0;
+    mark_words(&mut parser, is_defined);
     let end = parser.tokens.len() - 1;
     let sketcher = Sketcher {
         nesting: nesting(&parser.tokens),
         parser,
     };
+    // A global's own name is no part of its value.
+    let first = if is_global { 2 } else { 0 };
     let units = match keyword {
         Token::Procedure | Token::Compiled => vec![sketcher.definition(end)],
         Token::Rewrite => sketcher.rules(end),
-        _ if keyword.begins_item() || end == 0 => Vec::new(),
-        _ => vec![sketcher.unit(0..end)],
+        _ if keyword.begins_item() || first >= end => Vec::new(),
+        _ => vec![sketcher.unit(first..end)],
     };
-    Sketch { keyword, units }
-}
-
-/// Makes a keyword of each `step`, `to` and `downto` that follows an operand in the head of a loop.
-fn mark_loop_words(parser: &mut Parser) {
-    use Token::*;
-    let mut in_head = false;
-    let mut before = End;
-    for index in 0..parser.tokens.len() {
-        let (token, span) = parser.tokens[index];
-        match token {
-            For => in_head = true,
-            Do | Semicolon => in_head = false,
-            _ => {}
-        }
-        let follows_operand =
-            before.closes() || matches!(before, Name | Quoted | Number | String | Inf);
-        if in_head && follows_operand && is_loop_word(parser.slice(span)) {
-            parser.tokens[index].0 = Until;
-        }
-        before = parser.tokens[index].0;
+    let fields = match keyword {
+        Token::Constructor => sketcher.declared_fields(end),
+        _ => Vec::new(),
+    };
+    Sketch {
+        keyword,
+        units,
+        fields,
     }
 }
 
@@ -181,6 +185,22 @@ impl<'a> Sketcher<'a, '_> {
         }
     }
 
+    fn declared_fields(&self, end: usize) -> Vec<Name<'a>> {
+        let is_field = |&index: &usize| {
+            self.nesting[index].around.is_some() && self.parser.is_field_name(index)
+        };
+        (0..end)
+            .filter(is_field)
+            .flat_map(|index| self.words(index))
+            .collect()
+    }
+
+    /// The words of a token that may have dots.
+    fn words(&self, index: usize) -> Vec<Name<'a>> {
+        let (_, span) = self.parser.tokens[index];
+        spelling::words(self.parser.slice(span), span.start, self.parser.arena)
+    }
+
     /// A procedure or a compiled function.
     fn definition(&self, end: usize) -> Unit<'a> {
         use Token::{Arrow, CloseParen, Extern, OpenBrace, OpenParen, Where};
@@ -205,7 +225,7 @@ impl<'a> Sketcher<'a, '_> {
                 .collect(),
             result,
             left: None,
-            code: self.mentions(body..end_of_code),
+            code: self.mentions(body..end_of_code, 0),
         }
     }
 
@@ -252,47 +272,119 @@ impl<'a> Sketcher<'a, '_> {
     fn unit(&self, tokens: Range<usize>) -> Unit<'a> {
         Unit {
             span: self.span(tokens.clone()),
-            code: self.mentions(tokens),
+            code: self.mentions(tokens, 0),
             ..Unit::default()
         }
     }
 
-    fn mentions(&self, tokens: Range<usize>) -> Vec<Expr<'a>> {
-        tokens.filter_map(|index| self.mention(index)).collect()
+    /// The code of some tokens that are inside `depth` procedure expressions.
+    fn mentions(&self, tokens: Range<usize>, depth: usize) -> Vec<Expr<'a>> {
+        let mut code = Vec::new();
+        let mut index = tokens.start;
+        while index < tokens.end {
+            let is_procedure =
+                self.token(index) == Token::Procedure && self.token(index + 1) == Token::OpenParen;
+            if is_procedure && depth < MOST_ENCLOSING {
+                let (procedure, end) = self.procedure_expression(index..tokens.end, depth);
+                code.push(procedure);
+                index = end;
+            } else {
+                code.extend(self.mention(index));
+                index += 1;
+            }
+        }
+        code
+    }
+
+    /// The procedure expression that some tokens begin with, and the index of the token after it.
+    fn procedure_expression(&self, tokens: Range<usize>, depth: usize) -> (Expr<'a>, usize) {
+        use Token::{CloseParen, Comma, Name, OpenBrace, Question, Wildcard};
+        let mut body = (tokens.start + 2).min(tokens.end);
+        while body < tokens.end && matches!(self.token(body), Name | Wildcard | Question | Comma) {
+            body += 1;
+        }
+        let parameters: Vec<_> = (tokens.start..body)
+            .filter_map(|it| self.variable(it))
+            .collect();
+        if body < tokens.end && self.token(body) == CloseParen {
+            body += 1;
+        }
+        let end = match (self.token(body), self.nesting[body].partner) {
+            (OpenBrace, Some(close)) => tokens.end.min(close + 1),
+            (OpenBrace, None) => tokens.end,
+            _ => body,
+        };
+        let span = self.span(tokens.start..end);
+        let block = self.expr(Form::Block, &self.mentions(body..end, depth + 1), span);
+        let form = Form::Procedure(self.parser.arena.alloc_slice_copy(&parameters));
+        (self.expr(form, &[block], span), end)
+    }
+
+    fn expr(&self, form: Form<'a>, parts: &[Expr<'a>], span: Span) -> Expr<'a> {
+        Expr {
+            form,
+            parts: self.parser.arena.alloc_slice_copy(parts),
+            span,
+            height: 1 + parts.iter().map(|part| part.height).max().unwrap_or(0),
+        }
     }
 
     /// The smallest expression that uses a name as this token does.
     fn mention(&self, index: usize) -> Option<Expr<'a>> {
-        use Token::{Assign, At, CloseAngle, CloseParen, Comma, For, OpenBracket, OpenParen};
+        use Token::{At, Dot, Dotted, OpenBracket, OpenParen, Question};
         let name = self.name(index)?;
-        let before = self.before(index);
-        let after = self.token(index + 1);
-        let arena = self.parser.arena;
-        let expr = |form, parts: &[Expr<'a>]| Expr {
-            form,
-            parts: arena.alloc_slice_copy(parts),
-            span: name.span,
-            height: 2,
-        };
-        // As in `(x, y) ← t`, but not as the `i` of `x[i] ← t`.
-        let is_in_targets = matches!(after, Comma | CloseParen | CloseAngle)
-            && self.nesting[index].around.is_some_and(|open| {
-                self.token(open) != OpenBracket && self.after_partner(open) == Assign
-            });
-        Some(match (before, after) {
-            (At, OpenBracket) => expr(Form::Top(name, Some(0)), &[]),
-            (At, _) => expr(Form::Top(name, None), &[]),
+        let expr = |form, parts: &[Expr<'a>]| self.expr(form, parts, name.span);
+        let target = match (self.before(index), self.token(index + 1)) {
+            (Dot, _) if self.parser.touches_previous(index) => {
+                self.fields(None, &self.words(index))
+            }
+            (Question, _) if self.token(index) == Dotted => {
+                let words = self.words(index);
+                let marked = Name {
+                    style: Style::Marked,
+                    span: self.span(index - 1..index).to(words[0].span),
+                    ..words[0]
+                };
+                self.fields(Some(marked), &words[1..])
+            }
+            (Question, _) => expr(Form::Name(name), &[]),
+            (At, OpenBracket) => return Some(expr(Form::Top(name, Some(0)), &[])),
+            (At, _) => return Some(expr(Form::Top(name, None), &[])),
             (_, OpenParen) => {
                 let arguments = vec![ANYTHING; self.nesting[index + 1].elements];
-                expr(Form::Apply(name), &arguments)
+                return Some(expr(Form::Apply(name), &arguments));
             }
             (_, OpenBracket) if self.after_partner(index + 1) == OpenParen => {
-                expr(Form::Sized(name), &[ANYTHING])
-            }
-            _ if before == For || after == Assign || is_in_targets => {
-                expr(Form::Assign, &[expr(Form::Name(name), &[]), ANYTHING])
+                return Some(expr(Form::Sized(name), &[ANYTHING]));
             }
             _ => expr(Form::Name(name), &[]),
+        };
+        Some(match self.is_assigned(index) {
+            true => expr(Form::Assign, &[target, ANYTHING]),
+            false => target,
         })
+    }
+
+    /// A variable, if there is one, and some fields. They are a list, so that no chain is too deep.
+    fn fields(&self, variable: Option<Name<'a>>, fields: &[Name<'a>]) -> Expr<'a> {
+        let (&last, others) = fields.split_last().expect("a token has a word");
+        let mut parts = Vec::from_iter(variable.map(|it| self.expr(Form::Name(it), &[], it.span)));
+        for &field in others {
+            parts.push(self.expr(Form::Field(field), &[ANYTHING], field.span));
+        }
+        let node = self.expr(Form::Tuple, &parts, last.span);
+        self.expr(Form::Field(last), &[node], last.span)
+    }
+
+    fn is_assigned(&self, index: usize) -> bool {
+        use Token::{Assign, CloseAngle, CloseParen, Comma, For, OpenBracket};
+        let after = self.token(index + 1);
+        // As in `(x, y) ← t` and `for (k, v)`, but not as the `i` of `x[i] ← t`.
+        let is_in_targets = matches!(after, Comma | CloseParen | CloseAngle)
+            && self.nesting[index].around.is_some_and(|open| {
+                self.token(open) != OpenBracket
+                    && (self.after_partner(open) == Assign || self.before(open) == For)
+            });
+        self.before(index) == For || after == Assign || is_in_targets
     }
 }
