@@ -74,7 +74,9 @@ fn keep_calls(procedure: &mut Procedure) {
     let rest = match &mut procedure.body {
         Body::Code(code) => code.take(),
         // A setter with no effect has no rules.
-        Body::Rules(_) => unplaced(Kind::Stuck),
+        Body::Rules(rules) if rules.is_empty() => unplaced(Kind::Stuck),
+        // This is a `?f(…)` whose values happen to change nothing.
+        Body::Rules(_) => return,
     };
     let operands = [0; 3].map(|n| Expr::immediate(Value::int(n), Span::NONE));
     let store = unplaced(Kind::Store(Box::new(operands)));
