@@ -1,7 +1,9 @@
 //! Every expression of a program, with what its name stands for and what becomes of its value.
 
+use std::iter;
 use std::ops::Range;
 
+use bumpalo::Bump;
 use itgl_program::{Local, Proc, Program};
 use itgl_runtime::{Prim, Value};
 use itgl_source::{Sources, Span};
@@ -15,6 +17,7 @@ pub struct Subject<'s, 'a> {
     pub loaded: &'s Loaded<'a>,
     pub program: &'s Program,
     pub sources: &'s Sources,
+    pub arena: &'a Bump,
     /// Those of the program itself, and not of the library.
     pub units: &'s [Unit<'a>],
     /// What a name stands for where it is no variable.
@@ -23,13 +26,16 @@ pub struct Subject<'s, 'a> {
     pub is_session: bool,
 }
 
-/// A procedure, a rule, a compiled function or an entry term.
+/// A procedure, a rule, a compiled function, an entry term, the first value of a global, or a
+/// procedure expression.
 pub struct Unit<'a> {
     pub code: Code<'a>,
     /// Each variable's local, and its first mention.
     pub variables: FxHashMap<&'a str, (Local, Span)>,
     /// The variables that its procedure expressions hold. Each of those is a unit of its own.
     pub held: Vec<Name<'a>>,
+    /// The index of the unit around it, if it is a procedure expression.
+    pub enclosing: Option<usize>,
 }
 
 /// The text of a [`Unit`], and the procedure that it belongs to.
@@ -98,6 +104,8 @@ pub enum Role {
     Number,
     /// It is a position, or the key of a map.
     Index,
+    /// A `for` or an `in` goes through its elements.
+    Traversed,
     /// It must have children.
     Indexed,
     /// It is a side of `=` or `≠`.
@@ -186,6 +194,8 @@ pub struct Census<'s, 'a> {
     /// The names that are certainly meant: those after `@` or in backquotes. So that `-e` brings no
     /// new warnings, those in entry terms that will not run count too.
     pub vouched: FxHashSet<&'a str>,
+    /// Whether the program can make a map or be given one, so that any term may be an index.
+    may_have_maps: bool,
 }
 
 impl<'s, 'a> Census<'s, 'a> {
@@ -197,7 +207,9 @@ impl<'s, 'a> Census<'s, 'a> {
             undeclared: Vec::new(),
             by_name: FxHashMap::default(),
             vouched: FxHashSet::default(),
+            may_have_maps: false,
         };
+        census.may_have_maps = census.has_inputs();
         for unit in subject.units {
             let start = census.sites.len();
             census.visit_unit(unit.code);
@@ -217,6 +229,21 @@ impl<'s, 'a> Census<'s, 'a> {
 
     pub fn unit_of(&self, site: &Site) -> &Unit<'a> {
         &self.subject.units[site.unit]
+    }
+
+    /// The unit with this index and those around it, from the inside out, each with its index.
+    pub fn units_around(&self, unit: usize) -> impl Iterator<Item = (usize, &Unit<'a>)> {
+        let units = self.subject.units;
+        iter::successors(Some(unit), |&inner| units[inner].enclosing).map(|at| (at, &units[at]))
+    }
+
+    pub fn sites_of(&self, unit: usize) -> &[Site<'a>] {
+        &self.sites[self.ranges[unit].clone()]
+    }
+
+    /// Whether only a number makes sense at a site.
+    pub fn needs_number(&self, site: &Site) -> bool {
+        site.role == Role::Number || (site.role == Role::Index && !self.may_have_maps)
     }
 
     pub fn symbol(&self, name: &str) -> Option<&Undeclared<'a>> {
@@ -325,6 +352,11 @@ impl<'s, 'a> Census<'s, 'a> {
             unit,
         };
         self.sites.push(site);
+        if let Some(name) = expr.form.name()
+            && name.style == Style::Dotted
+        {
+            self.may_have_maps |= name.text.starts_with("map.") || name.text == "string.term";
+        }
         match (expr.form.name(), site.name()) {
             (_, Some(name)) if name.style == Style::Plain && site.sense == Sense::Undeclared => {
                 self.record_undeclared(name, site);
@@ -361,6 +393,11 @@ fn is_top(expr: &Expr) -> bool {
     matches!(expr.form, Form::Top(..))
 }
 
+/// Whether a form reads what was put in a node or a global, and so may give any value.
+pub fn is_stored_value(form: Form) -> bool {
+    matches!(form, Form::Index | Form::Field(_) | Form::Global(_))
+}
+
 /// Whether an expression is `undefined`, which is how a branch says that it has nothing to do.
 pub fn is_undefined(expr: &Expr) -> bool {
     match expr.form {
@@ -387,8 +424,9 @@ fn role_of_part(expr: &Expr, sense: Sense, role: Role, index: usize) -> Role {
         Form::Assign | Form::For(_) | Form::ForEach if is_first => Role::Target,
         Form::ForEach | Form::Do if is_last => Role::Dropped,
         Form::Assert if is_first => Role::Condition,
-        Form::ForEach | Form::Assert | Form::Call | Form::Shown(_) => Role::Argument,
-        Form::Relation(Relation::In | Relation::NotIn) if is_last => Role::Argument,
+        Form::Assert | Form::Call | Form::Shown(_) => Role::Argument,
+        Form::ForEach => Role::Traversed,
+        Form::Relation(Relation::In | Relation::NotIn) if is_last => Role::Traversed,
         Form::Relation(_) => Role::Compared,
         Form::Assign => Role::Stored,
         Form::For(_) if is_last => Role::Dropped,

@@ -60,9 +60,13 @@ fn dropped_value(site: &Site) -> Option<Diagnostic> {
             thrown_away("this double negation").help("to count down, write `x <- x - 1`")
         }
         // Lowering refuses a comparison, unless it is an operand of `and` or `or`.
-        Form::Operator(_) | Form::Index | Form::Top(..) => {
+        Form::Operator(_) | Form::Relation(_) | Form::Index | Form::Field(_) | Form::Top(..) => {
             thrown_away("this expression").help(USE_IT)
         }
+        Form::Global(name) => thrown_away(&format!("`{name}`")).help(USE_IT),
+        Form::Interpolation => thrown_away("this string").help("to show it, write `print(f\"…\")`"),
+        Form::Procedure(_) => thrown_away("this procedure")
+            .help("keep it with `f <- procedure(…) {…}`, and call it with `?f(…)`"),
         // `(f(x), g(x))` is a way to make two calls.
         Form::Tuple | Form::Array | Form::Sized(_) | Form::SizedFill(_) if !may_act(expr) => {
             thrown_away("this expression").help(USE_IT)
@@ -75,7 +79,7 @@ fn dropped_value(site: &Site) -> Option<Diagnostic> {
 fn may_act(expr: &Expr) -> bool {
     matches!(
         expr.form,
-        Form::Apply(_) | Form::Fill(_) | Form::Block | Form::If
+        Form::Apply(_) | Form::Fill(_) | Form::Call | Form::Block | Form::If
     ) || expr.parts.iter().any(may_act)
 }
 
@@ -237,6 +241,7 @@ pub fn with_assignment_fix(diagnostic: Diagnostic, comparison: &Expr) -> Diagnos
     };
     let is_target = |target: &Expr| match target.root().form {
         Form::Name(name) => matches!(name.style, Style::Plain | Style::Marked),
+        Form::Global(_) => true,
         _ => false,
     };
     let operator = between(left.span, right.span);

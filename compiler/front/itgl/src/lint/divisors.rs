@@ -4,7 +4,7 @@ use itgl_runtime::{Precedence, Prim};
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::census::{Census, Sense, Site};
+use super::census::{Census, Sense, Site, is_stored_value};
 use crate::ast::Form;
 use crate::token::{Token, tokenize};
 
@@ -56,10 +56,11 @@ fn may_be_dividend<'a>(census: &Census<'_, 'a>, site: &Site<'a>) -> bool {
         (_, Sense::Primitive(Prim::Print)) => false,
         (_, Sense::Procedure(_)) => site.expr.parts.iter().any(|argument| {
             let sense = census.sense(argument, site.unit);
-            sense == Sense::Variable || argument.form == Form::Index
+            sense == Sense::Variable || is_stored_value(argument.form)
         }),
         (_, Sense::Variable | Sense::Primitive(_)) => true,
-        (Form::Integer(..) | Form::Float(_) | Form::Index, _) => true,
+        (Form::Integer(..) | Form::Float(_), _) => true,
+        (form, _) if is_stored_value(form) => true,
         (Form::Operator(prim), _) => prim.precedence() > Some(Precedence::Comparison),
         _ => false,
     }

@@ -36,7 +36,7 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
 }
 
 fn is_jump(statement: &Expr) -> bool {
-    matches!(statement.form, Form::Return | Form::Break)
+    matches!(statement.form, Form::Return | Form::Break | Form::Continue)
 }
 
 fn check_result(
@@ -107,6 +107,15 @@ fn always_returns(statement: &Expr) -> bool {
 fn is_self_contained(census: &Census, sites: &[Site]) -> bool {
     let mut assigned = FxHashSet::default();
     let mut calls = false;
+    let start = sites[0].expr.span.start;
+    if census
+        .unit_of(&sites[0])
+        .held
+        .iter()
+        .any(|name| name.span.start >= start)
+    {
+        return false;
+    }
     for site in sites {
         calls |= matches!(
             site.sense,
@@ -115,7 +124,7 @@ fn is_self_contained(census: &Census, sites: &[Site]) -> bool {
         if let Some(variable) = site.variable_read() {
             // What the procedure never mentions before would be an input of the entry term.
             let (_, first) = census.unit_of(site).variables[variable];
-            if !assigned.contains(variable) && first.start < sites[0].expr.span.start {
+            if !assigned.contains(variable) && first.start < start {
                 return false;
             }
         } else if site.sense == Sense::Variable {

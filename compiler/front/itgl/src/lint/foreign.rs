@@ -4,7 +4,7 @@ use itgl_runtime::{Precedence, Value};
 use itgl_source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
-use super::census::{Census, Role, Sense, Site, Undeclared};
+use super::census::{Census, Role, Sense, Site, Undeclared, is_stored_value};
 use super::{Warnings, declare_if_meant};
 use crate::ast::Form;
 
@@ -73,24 +73,42 @@ pub fn advice(name: &str) -> Option<&'static str> {
     Some(match name.to_ascii_lowercase().as_str() {
         "swap" | "exchange" => "to exchange two children, write `(A[i], A[j]) <- (A[j], A[i])`",
         "append" | "push" | "push_back" => {
-            "an array never grows: make it with `array[n](0 ...)`, or use `cons(x, rest)`"
+            "a list grows: make it with `list.new()`, and add to it with `list.push(L, x)`"
         }
+        "pop" | "enqueue" | "dequeue" => {
+            "a list is a stack or a queue: `list.push(L, x)`, `list.pop(L)`, `list.pop_front(L)`"
+        }
+        "sort" | "sorted" => "`array.sort(A)` sorts an array or a list in place, and gives it",
+        "reverse" | "reversed" => "`array.reverse(A)` reverses in place; `downto` counts down",
+        "keys" | "values" | "items" => {
+            "`for k in M` gives a map's keys, and there are `map.values(M)` and `map.items(M)`"
+        }
+        "contains" => "write `x in t`",
+        "split" => "there are `string.split(s, t)`, `string.words(s)` and `string.lines(s)`",
         "printf" | "println" | "puts" | "write" | "writeln" | "output" | "echo" => {
-            "`print(t)` writes a term on a line"
+            "`print(t)` writes a term on a line and `io.write(t)` with no line end, \
+             and `f\"{x}\"` puts values in a string"
         }
-        "continue" => "there is no `continue`: put the rest of the loop's body under an `if`",
+        "input" | "readline" | "scanf" => "`io.read_line()` reads a line, and `io.read()` the rest",
         "pass" | "skip" => "a statement that does nothing is written `{}`",
-        "exit" | "halt" | "stop" | "quit" => "`return` leaves a procedure, and `break` a loop",
-        "assert" => "write `if not condition then return error`",
+        "exit" | "halt" | "stop" | "quit" => {
+            "`return` leaves a procedure and `break` a loop, and `assert false` stops the run"
+        }
         "pow" | "power" => "a power is written `x ^ y`",
         "div" => "`/` rounds down on integers",
-        "sin" | "cos" | "exp" | "log" | "gcd" => {
-            "the library has `math.sin`, `math.cos`, `math.exp`, `math.log` and `math.gcd`"
+        "sin" | "cos" | "tan" | "exp" | "log" | "gcd" | "pi" => {
+            "the library has `math.sin`, `math.cos`, `math.tan`, `math.exp`, `math.log`, \
+             `math.gcd` and `math.pi`"
         }
-        "int" | "round" | "trunc" | "ceiling" => "`floor(x)` and `ceil(x)` give integers",
-        "float" | "double" => "`x * 1.0` is a float",
-        "str" => "`string.show(t)` gives a term's text, and `string.concat(s, t)` joins strings",
+        "rand" | "random" | "randint" => "there are `random.int(i, j)` and `random.float()`",
+        "int" | "round" | "trunc" | "ceiling" => {
+            "`floor(x)`, `ceil(x)` and `math.round(x)` give integers, \
+             and `string.number(s)` reads a number"
+        }
+        "float" | "double" => "`math.float(x)` is a float, and `string.number(s)` reads a number",
+        "str" | "format" => "`f\"{x} and {y}\"` puts values in a string",
         "range" => "a loop counts with `for i = 1 to n do {…}`",
+        "enumerate" | "zip" => "count with `for i = 1 to arity(A) do {…}`, and use `A[i]`",
         "infinity" | "inf" | "int_max" | "maxint" => "infinity is written `inf` or `∞`",
         _ => return None,
     })
@@ -114,7 +132,8 @@ fn is_made(census: &Census, symbol: &Undeclared) -> bool {
 /// Whether a condition has a value that was made elsewhere, and so may be any constant.
 fn is_indirect_condition(site: &Site) -> bool {
     site.role == Role::Condition
-        && (site.expr.form == Form::Index
+        && (is_stored_value(site.expr.form)
+            || site.expr.form == Form::Call
             || matches!(site.sense, Sense::Variable | Sense::Procedure(_)))
 }
 
@@ -219,7 +238,7 @@ fn length(symbol: &Undeclared, warnings: &mut Warnings) {
     let message = format!("nothing defines `{name}`, so this builds a node and is no number");
     let warning = Diagnostic::warning(message)
         .at(site.head(), "")
-        .help("the length of an array is `arity(A)`, and that of a string is `string.length(s)`")
+        .help("the length of an array or a collection is `arity(A)`, and that of a string is `string.length(s)`")
         .help(declare_if_meant(name, 1));
     warnings.add_respelling(warning, &symbol.places(), own);
 }
@@ -228,12 +247,12 @@ fn length(symbol: &Undeclared, warnings: &mut Warnings) {
 fn asks_for_length(site: &Site) -> bool {
     let argument = site.expr.parts[0].bare();
     match argument.form {
-        _ if site.role == Role::Number => true,
+        _ if matches!(site.role, Role::Number | Role::Index) => true,
         Form::Array | Form::Sized(_) | Form::SizedFill(_) | Form::String(_) => true,
         // By convention these letters are integers.
         Form::Name(name) if matches!(name.text, "i" | "j" | "k" | "m" | "n") => false,
         Form::Name(name) if name.text.starts_with(char::is_uppercase) => true,
-        Form::Name(_) | Form::Index | Form::Apply(_) => site.role != Role::Child,
-        _ => false,
+        Form::Name(_) | Form::Apply(_) => site.role != Role::Child,
+        form => is_stored_value(form) && site.role != Role::Child,
     }
 }

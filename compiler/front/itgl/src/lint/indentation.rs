@@ -25,7 +25,7 @@ pub fn check(census: &Census, warnings: &mut Vec<Diagnostic>) {
                     warnings.extend(outdented_statement(expr, branch, sources));
                 }
             }
-            Form::While | Form::For(_) => {
+            Form::While | Form::For(_) | Form::ForEach => {
                 let body = &expr.parts[expr.parts.len() - 1];
                 warnings.extend(outdented_statement(expr, body, sources));
             }
@@ -50,7 +50,10 @@ fn first_word(statement: &Expr) -> Span {
 
 /// The branch or body with which an `if`, a `while` or a `for` ends.
 fn last_body<'e, 'a>(statement: &'e Expr<'a>) -> Option<&'e Expr<'a>> {
-    if !matches!(statement.form, Form::If | Form::While | Form::For(_)) {
+    if !matches!(
+        statement.form,
+        Form::If | Form::While | Form::For(_) | Form::ForEach
+    ) {
         return None;
     }
     let mut body = statement.parts.last()?;

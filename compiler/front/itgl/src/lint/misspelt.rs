@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::census::{Census, Code, Role, Sense, Site, Undeclared};
 use super::typos::TypoIndex;
 use super::{Warnings, declare_if_meant, kind_of_symbol};
-use crate::ast::Form;
+use crate::ast::{Form, Name};
 
 /// A name of fewer characters is one typo from too many others for that to mean anything.
 pub const SHORTEST_SUSPECT: usize = 3;
@@ -21,11 +21,26 @@ fn folded(name: &str) -> String {
     name.replace(['_', '-'], "").to_lowercase()
 }
 
+/// What a procedure is called in its own file, which for a module's is the part after the dot.
+fn own_name(procedure: &Procedure) -> &str {
+    let name = procedure.name.trim_end_matches('~');
+    name.rsplit('.').next().unwrap_or(name)
+}
+
+/// Whether a procedure can be called by its own name at the place of another name.
+fn is_visible<'a>(census: &Census<'_, 'a>, procedure: &Procedure, place: Name<'a>) -> bool {
+    let text = census.subject.arena.alloc_str(own_name(procedure));
+    matches!(
+        (census.subject.sense_of)(Name { text, ..place }),
+        Sense::Procedure(_)
+    )
+}
+
 /// The definitions by their folded names and their arities.
 fn folded_definitions<'s>(census: &Census<'s, '_>) -> FxHashMap<(String, usize), &'s Procedure> {
     let mut definitions = FxHashMap::default();
     for procedure in census.definitions() {
-        let key = (folded(&procedure.name), procedure.arity);
+        let key = (folded(own_name(procedure)), procedure.arity);
         definitions.entry(key).or_insert(procedure);
     }
     definitions
@@ -61,7 +76,7 @@ pub fn hyphens(census: &Census, warnings: &mut Warnings) {
         let Some(procedure) = definitions.get(&(folded(written), site.expr.parts.len())) else {
             continue;
         };
-        let near = &procedure.name;
+        let near = own_name(procedure);
         let message = format!("`{written}` is a subtraction; did you mean the procedure `{near}`?");
         warnings.add(
             Diagnostic::warning(message)
@@ -85,13 +100,29 @@ pub fn symbols(census: &Census, warnings: &mut Warnings) {
         return;
     }
     let by_folding = folded_definitions(census);
-    let by_typo = TypoIndex::new(census.definitions().map(|it| (it.name.as_str(), it)));
+    let by_typo = TypoIndex::new(census.definitions().map(|it| (own_name(it), it)));
     let mut variables = Variables::default();
+    let globals = census
+        .subject
+        .program
+        .globals
+        .iter()
+        .filter(|it| !it.is_library);
+    let globals = TypoIndex::new(globals.map(|it| (it.name.as_str(), it.span)));
     for symbol in suspects {
         let text = symbol.name.text;
         let is_long = text.chars().count() >= SHORTEST_SUSPECT;
         // Only a constant can have been meant as a variable.
         if is_long && symbol.arity == 0 && variables.warn_of(census, symbol, warnings) {
+            continue;
+        }
+        if is_long
+            && symbol.arity == 0
+            && let Some((global, span)) =
+                globals.near(text, |it| census.are_in_one_file(it, symbol.name.span))
+        {
+            let warning = typo(symbol, symbol.name.span, "global", global).also(span, "the global");
+            warnings.add_respelling(warning, &symbol.places(), global);
             continue;
         }
         let mut procedure = by_folding.get(&(folded(text), symbol.arity)).copied();
@@ -100,10 +131,12 @@ pub fn symbols(census: &Census, warnings: &mut Warnings) {
             procedure = near.map(|(_, procedure)| procedure);
         }
         if let Some(procedure) = procedure {
-            if !is_wrapped_by(census, symbol, procedure) {
-                let warning = typo(symbol, symbol.name.span, "procedure", &procedure.name);
+            if is_visible(census, procedure, symbol.name)
+                && !is_wrapped_by(census, symbol, procedure)
+            {
+                let warning = typo(symbol, symbol.name.span, "procedure", own_name(procedure));
                 let warning = warning.also(procedure.span, "the procedure");
-                warnings.add_respelling(warning, &symbol.places(), &procedure.name);
+                warnings.add_respelling(warning, &symbol.places(), own_name(procedure));
             }
         } else if let Some(prim) = Prim::named(&text.to_lowercase())
             && prim.arity() == symbol.arity
@@ -140,7 +173,8 @@ impl<'a> Variables<'a> {
     ) -> bool {
         for sites in symbol.sites.chunk_by(|first, next| first.unit == next.unit) {
             let index = self.0.entry(sites[0].unit).or_insert_with(|| {
-                let variables = census.unit_of(&sites[0]).variables.iter();
+                let units = census.units_around(sites[0].unit);
+                let variables = units.flat_map(|(_, unit)| &unit.variables);
                 let mut variables: Vec<_> = variables.map(|(&name, it)| (name, it.1)).collect();
                 // They come from a hash table, and the suggestions must not depend on its order.
                 variables.sort_unstable_by_key(|&(_, span)| span);

@@ -6,6 +6,7 @@
 //! and each lint reads that list. A warning about a right program is a fault too, so each lint says
 //! what it leaves alone.
 
+mod applied;
 mod census;
 mod columns;
 mod discarded;
@@ -19,6 +20,7 @@ mod patterns;
 mod typos;
 mod usefulness;
 mod variables;
+mod words;
 
 use itgl_runtime::Prim;
 use itgl_source::{Diagnostic, Span};
@@ -44,10 +46,12 @@ pub fn check(subject: &Subject, diagnostics: &mut Vec<Diagnostic>) {
     // One mistake can trip several lints, so those that know most about its cause come first.
     endings::check(&census, &mut warnings);
     misspelt::hyphens(&census, &mut warnings);
-    variables::applied(&census, &mut warnings);
+    words::check(&census, &mut warnings);
+    applied::check(&census, &mut warnings);
     misspelt::symbols(&census, &mut warnings);
     foreign::check(&census, &mut warnings);
     patterns::check(&census, &mut warnings);
+    variables::read_too_early(&census, &mut warnings);
     variables::unread(&census, &mut warnings);
     operands::check(&census, &mut warnings);
     discarded::values(&census, &mut warnings);

@@ -18,12 +18,13 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
         // `a + 1` and `nil[1]` are how one asks for `error`, to see what becomes of it.
         let is_word = name.chars().count() >= SHORTEST_SUSPECT && !matches!(name, "nil" | "NIL");
         if (is_word && !symbol.is_matched) || is_variable_elsewhere {
-            undefined_name(symbol, is_variable_elsewhere, warnings);
+            undefined_name(census, symbol, is_variable_elsewhere, warnings);
         }
     }
     for site in &census.sites {
         let warning = match site.expr.form {
             Form::For(Direction::Up) => backward_loop(site.expr),
+            Form::ForEach => number_as_subject(site.expr.parts[1].bare()),
             Form::Operator(Prim::Equal) => equation_as_item(census, site),
             _ if site.role == Role::Condition => number_as_condition(site.expr),
             _ => None,
@@ -35,12 +36,22 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
 }
 
 /// Warns where a symbol is first used as only a variable or a call could be.
-fn undefined_name(symbol: &Undeclared, is_variable_elsewhere: bool, warnings: &mut Warnings) {
+fn undefined_name(
+    census: &Census,
+    symbol: &Undeclared,
+    is_variable_elsewhere: bool,
+    warnings: &mut Warnings,
+) {
     let name = symbol.name;
     for site in &symbol.sites {
         let label = match site.role {
             _ if warnings.is_explained(site.head()) => continue,
-            Role::Number => "so it is no number",
+            _ if census.needs_number(site) => "so it is no number",
+            Role::Traversed if symbol.arity == 0 => "so it has no elements",
+            // To go through the children of a node that is written out is odd, but may be meant.
+            Role::Traversed if foreign::advice(name.text).is_some() => {
+                "so this goes through its arguments"
+            }
             Role::Condition => "so it is neither `true` nor `false`",
             Role::Indexed if symbol.arity == 0 => "so it has no children",
             _ => continue,
@@ -54,17 +65,31 @@ fn undefined_name(symbol: &Undeclared, is_variable_elsewhere: bool, warnings: &m
         let help = match foreign::advice(name.text) {
             Some(advice) => advice.into(),
             None if symbol.arity > 0 => format!("define a procedure `{name}`, or import one"),
-            None => format!("assign it or make it a parameter; for an input, write `?{name}`"),
+            None => format!(
+                "assign it, or make it a parameter or a `global`; for an input, write `?{name}`"
+            ),
         };
         return warnings.add(warning.help(help));
     }
 }
 
+fn is_number(expr: &Expr) -> bool {
+    matches!(expr.form, Form::Integer(..) | Form::Float(_))
+        || expr.form.precedence() > Some(Precedence::Comparison)
+}
+
+/// The warning for `for i in 10`.
+fn number_as_subject(subject: &Expr) -> Option<Diagnostic> {
+    is_number(subject).then(|| {
+        Diagnostic::warning("this is a number, so the loop has nothing to go through")
+            .at(subject.span, "")
+            .help("count with `for i = 1 to n do {…}`")
+    })
+}
+
 /// The warning for `while 1` or `if n mod 2`.
 fn number_as_condition(condition: &Expr) -> Option<Diagnostic> {
-    let is_number = matches!(condition.form, Form::Integer(..) | Form::Float(_))
-        || condition.form.precedence() > Some(Precedence::Comparison);
-    if !is_number {
+    if !is_number(condition) {
         return None;
     }
     Some(
@@ -115,7 +140,9 @@ fn equation_as_item<'a>(census: &Census<'_, 'a>, site: &Site<'a>) -> Option<Diag
     let help = if census.subject.is_session {
         format!("to assign, write `{name} <- …`")
     } else {
-        format!("to assign, write `{{ {name} <- …; … }}`, or define `procedure {name} {{}} …`")
+        format!(
+            "to assign, write `{{ {name} <- …; … }}`, or `global {name} <- …;;` for the whole file"
+        )
     };
     let message = format!("this compares the constant `{name}`, and assigns nothing");
     Some(Diagnostic::warning(message).at(term.span, "").help(help))

@@ -43,13 +43,13 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
     let has_inputs = census.has_inputs();
     let first_entry = program
         .entries
-        .first()
+        .get(program.initialisers)
         .map(|&entry| program.procedures[entry].span);
     for symbol in &census.undeclared {
         if symbol.arity > 0 || matches!(symbol.name.text, "nil" | "NIL") {
             continue;
         }
-        let evidence = gather(symbol);
+        let evidence = gather(census, symbol);
         let Some(&first) = evidence.places.first() else {
             continue;
         };
@@ -68,7 +68,7 @@ pub fn check(census: &Census, warnings: &mut Warnings) {
     }
 }
 
-fn gather(symbol: &Undeclared) -> Evidence {
+fn gather(census: &Census, symbol: &Undeclared) -> Evidence {
     let mut evidence = Evidence::default();
     for sites in symbol.sites.chunk_by(|first, next| first.unit == next.unit) {
         // A left side comes first in its unit. `red()` is plainly no variable.
@@ -80,15 +80,15 @@ fn gather(symbol: &Undeclared) -> Evidence {
         for site in sites {
             evidence.is_nested |= site.role == Role::Subpattern;
             evidence.is_repeated |= !site.is_pattern();
-            evidence.is_passed |= site.role == Role::Argument;
-            evidence.is_computed_with |= is_computed_with(site);
+            evidence.is_passed |= matches!(site.role, Role::Argument | Role::Traversed);
+            evidence.is_computed_with |= is_computed_with(census, site);
         }
     }
     evidence
 }
 
-fn is_computed_with(site: &Site) -> bool {
-    matches!(site.role, Role::Number | Role::Condition | Role::Indexed)
+fn is_computed_with(census: &Census, site: &Site) -> bool {
+    census.needs_number(site) || matches!(site.role, Role::Condition | Role::Indexed)
 }
 
 /// Whether a constant that nothing in the program builds was probably meant as a variable.

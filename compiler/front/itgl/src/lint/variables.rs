@@ -1,12 +1,12 @@
-//! Variables that are never read, or that are applied as if they were procedures.
+//! Variables that are never read, or that are read too early.
 
-use itgl_source::{Diagnostic, Span};
+use itgl_source::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::census::{Census, Code, Role, Sense, Site, Unit};
+use super::Warnings;
+use super::census::{Census, Code, Role, Site, Unit};
 use super::misspelt::SHORTEST_SUSPECT;
 use super::typos::TypoIndex;
-use super::{Warnings, declare_if_meant};
 use crate::ast::{Expr, Form, Name};
 
 /// Warns of each variable that is assigned and never read, at its first assignment.
@@ -18,6 +18,7 @@ pub fn unread(census: &Census, warnings: &mut Warnings) {
         }
         // These need no warning, or no second one.
         let mut settled: FxHashSet<&str> = sites.iter().filter_map(Site::variable_read).collect();
+        settled.extend(unit.held.iter().map(|name| name.text));
         // A loop reads its own counter.
         for site in sites
             .iter()
@@ -71,109 +72,48 @@ fn never_read(unit: &Unit, name: Name, read: &TypoIndex<()>) -> Diagnostic {
         _ => warning
             .note("each procedure, rule and entry term has variables of its own")
             .help(format!(
-                "use it or remove it; if it is meant, name it `_{name}`"
+                "use it, remove it or declare it `global`; if it is meant, name it `_{name}`"
             )),
     }
 }
 
-/// How a unit uses one variable.
-#[derive(Clone, Copy, Default)]
-struct Usage {
-    is_read: bool,
-    is_indexed: bool,
-    /// It is assigned an `@f` or an array.
-    holds_function_or_array: bool,
-    /// It is an argument of the symbol that has its name, as in `node(node, nil)`.
-    is_wrapped: bool,
-}
-
-fn usages<'a>(sites: &[Site<'a>]) -> FxHashMap<&'a str, Usage> {
-    let mut usages: FxHashMap<&str, Usage> = FxHashMap::default();
-    for site in sites {
-        if let Some(variable) = site.variable_read() {
-            let usage = usages.entry(variable).or_default();
-            usage.is_read = true;
-            usage.is_indexed |= site.role == Role::Indexed;
-        }
-        match (site.expr.form, site.expr.parts) {
-            (Form::Assign, [target, value]) if let Form::Name(name) = target.form => {
-                let holds = matches!(value.form, Form::Top(..) | Form::Array | Form::SizedFill(_));
-                usages.entry(name.text).or_default().holds_function_or_array |= holds;
-            }
-            (Form::Apply(name), parts) if parts.iter().any(|it| it.form == Form::Name(name)) => {
-                usages.entry(name.text).or_default().is_wrapped = true;
-            }
-            _ => {}
-        }
-    }
-    usages
-}
-
-/// Warns of `f(x)` where `f` is a variable. It applies the symbol `f`, whatever the variable holds.
-pub fn applied(census: &Census, warnings: &mut Warnings) {
-    let is_variable_at = |site: &Site, name| census.unit_of(site).variables.contains_key(name);
-    // A constructor that the program also uses apart from such a variable only shares its name.
-    let mut constructors = FxHashSet::default();
-    for symbol in &census.undeclared {
-        let name = symbol.name.text;
-        if symbol.sites.iter().any(|site| !is_variable_at(site, name)) {
-            constructors.insert(name);
-        }
-    }
+/// Warns of a variable or a global that is taken before it has been given its first value.
+pub fn read_too_early(census: &Census, warnings: &mut Warnings) {
+    let globals = census.subject.program.globals.iter();
+    let order: FxHashMap<&str, usize> = globals.zip(0..).map(|(it, at)| (&*it.name, at)).collect();
     for (unit, sites) in census.units() {
-        let mut usages_here = None;
-        let mut seen = FxHashSet::default();
         for site in sites {
-            let Form::Apply(name) = site.expr.form else {
-                continue;
-            };
-            let Some(&(_, variable)) = unit.variables.get(name.text) else {
-                continue;
-            };
-            if site.sense == Sense::Declared || census.is_matched(name.text) {
-                continue;
+            match (site.expr.form, site.expr.parts, unit.code) {
+                (Form::Global(read), _, Code::Global(set, _))
+                    if site.role != Role::Target && order[read.text] >= order[set.text] =>
+                {
+                    warnings.add(
+                        Diagnostic::warning(format!("the global `{read}` has no value yet"))
+                            .at(read.span, "so this is `undefined`")
+                            .help("globals are set in order: declare it before this one"),
+                    );
+                }
+                (Form::Assign, [target, value], _) if let Form::Name(name) = target.form => {
+                    warn_of_recursion(unit, name, value.bare(), warnings);
+                }
+                _ => {}
             }
-            let usages = usages_here.get_or_insert_with(|| usages(sites));
-            let usage = usages.get(name.text).copied().unwrap_or_default();
-            let is_given = unit.is_given(name.text);
-            let is_mistaken = if is_given && !usage.is_read {
-                true
-            } else if site.sense != Sense::Undeclared || constructors.contains(name.text) {
-                false
-            } else if is_given {
-                // A parameter `node` whose children are used may well be given a new `node(…)`.
-                let is_record = usage.is_indexed && site.expr.parts.len() > 1;
-                !usage.is_wrapped && !is_record
-            } else {
-                usage.holds_function_or_array
-            };
-            if !is_mistaken {
-                continue;
-            }
-            if seen.insert(name.text) {
-                warnings.add(applied_variable(site, name, variable, is_given));
-                warnings.explain(variable);
-            }
-            warnings.explain(name.span);
         }
     }
 }
 
-fn applied_variable(site: &Site, name: Name, variable: Span, is_given: bool) -> Diagnostic {
-    let kind = if is_given { "parameter" } else { "variable" };
-    let does = match site.sense {
-        Sense::Undeclared => "builds a node",
-        _ => "calls the definition with that name",
-    };
-    let warning = Diagnostic::warning(format!("`{name}(…)` does not use the {kind} `{name}`"))
-        .at(name.span, format!("this {does}"))
-        .also(variable, format!("the {kind}"))
-        .help(format!(
-            "a child is `{name}[i]`; to choose a procedure, test the {kind}: \
-             `if {name} = @g then g(…)`"
-        ));
-    match site.sense {
-        Sense::Undeclared => warning.help(declare_if_meant(name, site.expr.parts.len())),
-        _ => warning,
+/// Warns of `f ← procedure(n) { ?f(n - 1) }`, if nothing has given `f` a value before.
+fn warn_of_recursion(unit: &Unit, name: Name, value: &Expr, warnings: &mut Warnings) {
+    if let Form::Procedure(_) = value.form
+        && let Some(&(_, first)) = unit.variables.get(name.text)
+        && (value.span.start..value.span.end).contains(&first.start)
+    {
+        warnings.add(
+            Diagnostic::warning(format!(
+                "this procedure holds `{name}` before it is assigned"
+            ))
+            .at(first, "so this is not the procedure itself")
+            .help("to recurse, define `procedure g(…) {…};;`, whose value is `@g`"),
+        );
     }
 }

@@ -343,7 +343,7 @@ procedure t.broken(x) { x + };;",
             "two/helper:",
         ];
         assert_eq!(calls(&program), expected);
-        assert_eq!(symbols(&program), ["one/z", "one/box", "nil", "two/box"]);
+        assert_eq!(symbols(&program), ["`one/z", "`one/box", "nil", "`two/box"]);
         assert_eq!(program.comments.len(), 1);
         assert_eq!(sources.place(program.comments[0]), "<library>/one.itgl:2:1");
     }
@@ -357,7 +357,7 @@ procedure t.broken(x) { x + };;",
         );
         assert!(calls(&program).contains(&"t.wrap: one/helper Abs t.unit~".to_string()));
         let expected = [
-            "x", "one/z~", "one/box", "nil", "two/box", "box", "one/z", "twrap",
+            "x", "box", "one/z", "nil", "twrap", "`one/z", "`one/box", "`two/box",
         ];
         assert_eq!(symbols(&program), expected);
     }

@@ -353,15 +353,22 @@ impl<'a, 'r> Lowerer<'a, 'r> {
 
     /// Keeps the unit that has just been lowered, unless it is the library's.
     fn keep_for_lints(&mut self, code: Code<'a>) {
-        if !self.linker.is_in_library() {
-            let variables = std::mem::take(&mut self.unit.variables);
-            let held = std::mem::take(&mut self.unit.held);
-            self.lowered.push(lint::Unit {
-                code,
-                variables,
-                held,
-            });
+        if self.linker.is_in_library() {
+            return;
         }
+        let index = self.lowered.len();
+        for &inner in &self.unit.inner {
+            self.lowered[inner].enclosing = Some(index);
+        }
+        if let Some(outer) = self.enclosing.last_mut() {
+            outer.inner.push(index);
+        }
+        self.lowered.push(lint::Unit {
+            code,
+            variables: std::mem::take(&mut self.unit.variables),
+            held: std::mem::take(&mut self.unit.held),
+            enclosing: None,
+        });
     }
 
     /// Adds the warnings that take the whole program to find, unless errors would push them out.
@@ -374,6 +381,7 @@ impl<'a, 'r> Lowerer<'a, 'r> {
             loaded,
             program: &self.program,
             sources: self.sources,
+            arena: self.arena,
             units: &self.lowered,
             sense_of: &|name| self.sense_of(name),
             is_session: self.session_variables.is_some(),

@@ -46,6 +46,8 @@ pub struct Unit<'a> {
     pub leave: Option<Local>,
     /// The variables that its procedure expressions hold, each as it is first mentioned in one.
     pub held: Vec<Name<'a>>,
+    /// The indices of those among the units that are kept for the lints.
+    pub inner: Vec<usize>,
 }
 
 impl<'a> Unit<'a> {
@@ -60,6 +62,7 @@ impl<'a> Unit<'a> {
             assigned: Vec::new(),
             leave: None,
             held: Vec::new(),
+            inner: Vec::new(),
         }
     }
 

@@ -9,8 +9,7 @@ use crate::ast::{Name, Style};
 use crate::lint::{DIVISION_HELP, reads_as_divisor};
 use crate::token::Token;
 
-const FOR_EACH: &str = "a loop only counts: write `for i = 1 to n do {…}`, or \
-                        `for i = 1 to arity(A) do {…}` and use `A[i]`";
+const DOTS: &str = "a dot is for a field, a module or the library";
 
 /// How many tokens back a name is looked for, to tell code in a comment from prose.
 const MOST_RECALLED: usize = 200;
@@ -83,6 +82,9 @@ impl Parser<'_, '_> {
             {
                 "write a digit before the point: `0.5`"
             }
+            Token::Procedure if self.peek_second() == Token::OpenBrace => {
+                "a procedure as a value has parentheses even if they are empty: `procedure() {…}`"
+            }
             Token::Dot => "a `.` ends the program, so nothing may follow it",
             Token::Semicolon | Token::EndOfItem if self.next == self.opening => "remove it",
             token if token.begins_item() && !self.begins_item_at(self.next) => {
@@ -120,11 +122,11 @@ impl Parser<'_, '_> {
     pub(super) fn unclosed(&mut self, open: usize, separator: Option<char>) -> Reported {
         let (opener, opened) = self.tokens[open];
         let closer = opener.closer().map_or(' ', |(_, text)| text);
-        if self.peek().begins_item() && !self.begins_item_at(self.next) {
+        if self.at_item_keyword() && !self.begins_item_at(self.next) {
             return self.keyword_as_name();
         }
         // Nothing more can belong to the list, so only its closer is missing.
-        if self.at_boundary() || self.peek().begins_item() {
+        if self.at_boundary() || self.at_item_keyword() {
             let mut error = self
                 .mismatch(&format!("`{closer}`"))
                 .also(opened, "this is still open");
@@ -140,9 +142,6 @@ impl Parser<'_, '_> {
         let error = self.mismatch(&expected);
         self.blame(match (self.peek(), separator) {
             (Token::Assign, _) => return self.misplaced_assignment(&expected),
-            (Token::Comma, None) if opener == Token::OpenBracket => {
-                error.help("index twice: `x[i][j]`")
-            }
             (Token::Comma, Some(';')) => error.help(
                 "several values go in parentheses, as in `(x, y) <- (y, x)` or `return (x, y)`, \
                  and an array is `[1, 2]`",
@@ -197,7 +196,7 @@ impl Parser<'_, '_> {
         let why = match name.style {
             Style::Plain | Style::Quoted => return Ok(()),
             Style::Marked => "`?` marks a variable",
-            Style::Dotted => "dotted names are reserved for the library",
+            Style::Dotted => DOTS,
             Style::Wildcard => "`_` stands for no name",
         };
         let message = format!("`{}` cannot name a symbol", Brief(self.slice(name.span)));
@@ -209,7 +208,7 @@ impl Parser<'_, '_> {
         let why = match name.style {
             Style::Plain | Style::Marked | Style::Wildcard => return Ok(()),
             Style::Quoted => "backquotes make a symbol",
-            Style::Dotted => "dotted names are reserved for the library",
+            Style::Dotted => DOTS,
         };
         let message = format!("`{name}` cannot name a variable");
         Err(self.report(Diagnostic::error(message).at(name.span, why)))
@@ -241,7 +240,7 @@ impl Parser<'_, '_> {
     fn mismatch(&self, expected: &str) -> Diagnostic {
         let found = match self.peek() {
             Token::End => "the end of the text".into(),
-            Token::String => "a string".into(),
+            Token::String | Token::Interpolation => "a string".into(),
             _ => format!("`{}`", Brief(self.slice(self.span()).trim_matches('`'))),
         };
         Diagnostic::error(format!("expected {expected}, found {found}")).at(self.span(), "")
@@ -257,6 +256,13 @@ impl Parser<'_, '_> {
         let (token, span) = self.tokens[self.next];
         if token == Token::Stray {
             return Some(hints::stray(self.slice(span), span));
+        }
+        if token == Token::Colon {
+            return Some(
+                Diagnostic::error("`:` cannot stand here")
+                    .at(span, "")
+                    .help(self.colon_advice()),
+            );
         }
         if token == Token::Dot && self.last().0 == Token::Number && self.touches_previous(self.next)
         {
@@ -281,6 +287,53 @@ impl Parser<'_, '_> {
         None
     }
 
+    /// What a colon may have been meant as, outside an assertion.
+    fn colon_advice(&self) -> &'static str {
+        let before = |distance: usize| self.tokens[self.next.saturating_sub(distance)].0;
+        match (self.tokens[self.opening].0, before(2), before(1)) {
+            (_, Token::OpenBracket, _) | (_, _, Token::OpenBracket) => {
+                "a slice is `array.slice(A, i, j)` or `string.slice(s, i, j)`"
+            }
+            (_, Token::OpenBrace, Token::String) => "a map is written `map.of([(key, value), …])`",
+            (Token::If | Token::While | Token::For, ..) => {
+                "write `then` after an `if` and `do` after a loop's head, and put a block in braces"
+            }
+            _ => {
+                "write `<-` or `:=` to assign; a block is in braces, and nothing has a declared type"
+            }
+        }
+    }
+
+    /// Whether the tokens that were taken last are a dot and a name.
+    fn ends_in_field(&self) -> bool {
+        matches!(
+            self.tokens[..self.next],
+            [.., (Token::Dot, _), (Token::Name | Token::Dotted, _)]
+        )
+    }
+
+    /// Reports what follows the block of a procedure expression, if that is meant as its result.
+    #[inline(never)]
+    pub(super) fn refuse_result(&mut self) -> Parsed<()> {
+        let next = self.peek();
+        let is_operand = next.is_operand()
+            || next.closer().is_some()
+            || matches!(next, Token::Minus | Token::Question | Token::At | Token::If);
+        let word = self.slice(self.span());
+        let goes_on =
+            matches!(word, "in" | "is") || hints::is_loop_word(word) || next == Token::Stray;
+        // On a new line, a missing `;` or `;;` is likelier.
+        if !is_operand || goes_on || self.may_end_at_brace || self.on_new_line() {
+            return Ok(());
+        }
+        let error =
+            Diagnostic::error("a procedure expression ends with its block").at(self.span(), "");
+        Err(self.report(error.help(match next {
+            Token::OpenParen => "to call it, assign it to a variable `f` and write `?f(…)`",
+            _ => "make the result its last statement: `procedure(x) { …; result }`",
+        })))
+    }
+
     /// The advice for a construct of another language that the next token shows.
     fn foreign_construct(&self) -> Option<&'static str> {
         let (last, last_span) = self.last();
@@ -288,8 +341,19 @@ impl Parser<'_, '_> {
         let is_joined = self.touches_previous(self.next) && self.peek_second() == Token::Name;
         let opening = self.tokens[self.opening].0;
         Some(match (self.peek(), self.slice(self.span())) {
-            (Token::Dot, _) if follows_operand && is_joined => {
-                "a node has no fields: a child is `t[i]`, and the length of an array is `arity(A)`"
+            (Token::Dot, _) if follows_operand && self.peek_second() == Token::Name => {
+                "a field has no space around its dot: `t.left`"
+            }
+            (Token::Dot, _) if follows_operand && self.peek_second() == Token::Number => {
+                "a child is `t[1]`"
+            }
+            (Token::OpenParen, _) if self.ends_in_field() => {
+                "a value has no methods: write `list.push(L, x)` and the like, or `?A[i].f(…)` \
+                 to call the procedure that a field holds"
+            }
+            (Token::OpenParen, _) if last.closes() && self.touches_previous(self.next) => {
+                "only what begins with `?` calls a value: write `?f(x)` or `?A[i](x)`, \
+                 after `f <- …` if need be"
             }
             (Token::Minus, _) if is_joined && opening.begins_item() => {
                 "a name cannot have a `-`: write `_`"
@@ -297,17 +361,25 @@ impl Parser<'_, '_> {
             (Token::Question, _) if !self.touches_previous(self.next + 1) => {
                 "write `if condition then a else b`"
             }
-            (Token::Name, "in") if opening == Token::For => FOR_EACH,
-            (Token::Name, _) if opening == Token::For && self.slice(last_span) == "each" => {
-                FOR_EACH
+            (Token::Name, "in" | "is") if last == Token::CloseBrace => {
+                "put the block before it in parentheses"
             }
-            (Token::Name, "in") if follows_operand => {
-                "to search an array, loop over it: `for i = 1 to arity(A) do {…}`"
+            (Token::Name, "of") if opening == Token::For => "write `for x in t do {…}`",
+            (Token::For, _)
+                if follows_operand && !self.on_new_line() && last != Token::CloseBrace =>
+            {
+                "there are no comprehensions: write `array.map(A, procedure(x) {…})`, or a loop"
+            }
+            (Token::Comma, _) if self.slice(self.tokens[self.opening].1) == "assert" => {
+                "the message of an assertion follows a colon: `assert c: \"why\"`"
             }
             (Token::While, _) if opening == Token::Do && last == Token::CloseBrace => {
                 "write `do {…} until condition`, with the condition that ends the loop"
             }
-            (Token::Name | Token::Number | Token::String, _)
+            (Token::Name | Token::Wildcard, _) if self.slice(last_span) == "lambda" => {
+                "write `procedure(x) { x + 1 }`"
+            }
+            (Token::Name | Token::Number | Token::String | Token::Interpolation, _)
                 if self.slice(last_span) == "print" =>
             {
                 "`print` is a function: write `print(t)`"

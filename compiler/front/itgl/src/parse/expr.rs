@@ -222,6 +222,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected_with("`{`", "write `procedure(x) { x + 1 }`"));
         }
         let body = self.nested(Self::block)?;
+        self.refuse_result()?;
         self.node(Form::Procedure(parameters), &[body], first)
     }
 

@@ -26,15 +26,20 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
         "∗" | "⋅" | "∙" => lookalike("not the multiplication sign", "*"),
         "〈" | "\u{2329}" | "‹" => lookalike("not the bracket of a tuple", "("),
         "'" => foreign("a string is in double quotes, and a prime comes straight after a name"),
-        "=>" | "⇒" | "⟶" | "↦" => foreign("write `->` for an arrow, or `>=` to compare"),
+        "=>" | "⇒" | "⟶" | "↦" => foreign(
+            "write `->` for a rule's arrow, `>=` to compare, or `procedure(x) {…}` for a function",
+        ),
+        "\\" => foreign(
+            "a backslash belongs in a string, and a string in the braces of an f-string needs none",
+        ),
         "⟵" | "⇐" | "≔" => foreign("write `<-` to assign"),
         "=<" | "⩽" | "≦" => foreign("write `<=`"),
         "⩾" | "≧" => foreign("write `>=`"),
-        "===" | "≡" => foreign("write `=`, or `equal.node(s, t)` to ask for the same node"),
+        "===" | "≡" => foreign("write `=`, or `is` to ask for the same node"),
         "/=" => foreign("write `x <- x / …` to assign, or `!=` to compare"),
         "!==" => foreign("write `!=`"),
         "+=" | "-=" | "*=" => foreign(&format!("write `x <- x {} …`", &text[..1])),
-        "++" => foreign("write `x <- x + 1` to count, or `string.concat(s, t)` to join strings"),
+        "++" => foreign("write `x <- x + 1` to count, or `f\"{s}{t}\"` to join strings"),
         "**" | "²" | "³" => foreign("write `^` for a power"),
         "÷" => foreign("write `/`"),
         "!" | "~" => foreign("write `not`"),
@@ -44,9 +49,6 @@ pub fn stray(text: &str, span: Span) -> Diagnostic {
         ">>" => foreign("write `bit.shr(x, n)`"),
         "/*" => foreign("a comment starts with `#` or `//` and runs to the end of the line"),
         ".." => foreign("an ellipsis has three dots, and a loop counts with `for i = 1 to n`"),
-        ":" => foreign(
-            "write `<-` or `:=` to assign; a block is in braces, and nothing has a declared type",
-        ),
         "⊥" => foreign("the bottoms are `⊥u`, `⊥err` and `⊥n`"),
         "\0" => (
             "this is not text: it holds a zero byte".into(),
@@ -135,14 +137,20 @@ pub fn foreign_word(word: &str, span: Span) -> Option<Diagnostic> {
             "write `procedure f(x) {statements} result`"
         }
         "let" | "var" | "const" | "local" | "int" => {
-            "variables are not declared: write `x <- value`"
+            "write `x <- value`, or the item `global x <- value;;` for the whole file"
         }
         "repeat" => "write `do {…} until condition`",
-        "foreach" => "write `for i = 1 to arity(t) do {…}`",
+        "foreach" => "write `for x in t do {…}`",
+        "struct" | "class" | "record" => "write `constructor node(key, left, right);;`",
+        "global" | "nonlocal" if lower == word => {
+            let error = Diagnostic::error(format!("`{word}` cannot stand here")).at(span, "");
+            return Some(error.help(
+                "`global x <- value;;` is an item of its own, and then any procedure can assign `x`",
+            ));
+        }
         "match" | "switch" | "case" => "match patterns with `rewrite f {f(pattern) -> result, …}`",
         "include" | "require" => "write `import \"file.itgl\"`",
         "div" => return respelt("write `/`, which rounds down on integers".into(), "/"),
-        "is" => "write `=` or `!=`, or `equal.node(s, t)` to ask for the same node",
         "swap" | "exchange" => "write `(A[i], A[j]) <- (A[j], A[i])`",
         "xor" => "write `!=` for booleans, or `bit.xor(x, y)` for bits",
         _ => {

@@ -145,7 +145,8 @@ impl<'a> Parser<'a, '_> {
         let ends = self.at_end_of_item()
             || self.at_boundary()
             || self.at_item_keyword()
-            || self.peek() == Token::Semicolon;
+            || self.is_global_at(self.next)
+            || matches!(self.peek(), Token::Semicolon | Token::Do);
         let result = if ends { None } else { Some(self.expr()?) };
         Ok(ItemKind::Procedure(self.arena.alloc(Procedure {
             name,

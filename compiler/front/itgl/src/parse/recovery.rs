@@ -26,6 +26,7 @@ impl<'a> Parser<'a, '_> {
         let mut names = (begin..end).filter_map(|index| self.name_at(index));
         let names: Vec<Name> = match self.tokens[begin].0 {
             Token::Import => return ItemKind::Unread,
+            Token::Procedure if self.tokens[begin + 1].0 == Token::OpenParen => Vec::new(),
             Token::Constructor => names.collect(),
             Token::Procedure | Token::Rewrite | Token::Compiled => {
                 names.next().into_iter().collect()

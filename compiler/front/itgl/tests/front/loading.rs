@@ -64,6 +64,38 @@ fn a_message_can_span_two_files() {
 }
 
 #[test]
+fn what_a_module_lacks_is_explained() {
+    let others: [(&str, &[u8]); 3] = [
+        (
+            "app/a.itgl",
+            b"constructor box/1;; global count <- 0;; procedure tick(x) {} x",
+        ),
+        ("app/b.itgl", b"procedure tick(x) {} x"),
+        ("app/both.itgl", b"import \"a.itgl\";; import \"b.itgl\""),
+    ];
+    let texts = [
+        "import \"a.itgl\" as m;; [m.tcik(1), m.other, m.box(1), m.count(1), m.tick]",
+        "import \"a.itgl\" as m;; { m.tick <- 1 };; procedure f(m) {} m.count",
+        "import \"a.itgl\" as m;; import \"b.itgl\" as m",
+        "import \"a.itgl\";; global count <- 1",
+        "import \"both.itgl\" as m",
+        "import \"lost.itgl\" as m;; [m.tick(1), m.count, n.left]",
+    ];
+    snapshot!(
+        texts
+            .map(|text| run_with(text, None, &others).messages)
+            .join("\n\n")
+    );
+}
+
+#[test]
+fn a_given_term_does_not_change_what_asserts() {
+    let text = "procedure make(x) { assert(x) };; print(make(1))";
+    let outcome = run_with(text, Some("{ make(1); 0 }"), &[]);
+    assert!(!outline(&outcome.program.unwrap()).contains("Fail"));
+}
+
+#[test]
 fn a_given_term_replaces_the_entry_terms() {
     let outcome = run_with("f(red, x);; rewrite f {f(red) → 1}", Some("f(n);; 2"), &[]);
     assert_eq!(outcome.messages, "");

@@ -98,3 +98,41 @@ fn every_written_operation_has_a_place() {
 fn is_placeless_operation(expr: &Expr) -> bool {
     matches!(expr.kind, Kind::Prim(..)) && expr.span == Span::NONE
 }
+
+#[test]
+fn forms_that_the_core_lacks() {
+    snapshot!(lowered(&[
+        "constructor node(key, next), leaf(_, key);; procedure f(t) { t.next.key ← t[1, 2] }",
+        "procedure f(x, t) { [x is t, x is not t, x in t, x ∉ t] }",
+        "procedure f(t) { for (k, _) in t do { if k then continue; break } }",
+        "procedure f(n) { procedure(x) { y ← ?x(@abs); y + n } }",
+        "global i ← 0;; do { for i = 1 to 2 do { continue } }",
+        "procedure f(A, n) { assert n > 0 and A[n] = [1]: n }",
+        "procedure f(x) { f\"{{{x}, {x:<05.1}\" }",
+    ]));
+}
+
+#[test]
+fn the_library_comes_last_and_indexing_is_linked_only_where_a_collection_can_be() {
+    for (text, has_access) in [
+        (
+            "constructor c(f);; { for x in [math.gcd(4, 6)] do { print(c(x).f) } }",
+            false,
+        ),
+        ("?n[1]", true),
+        ("list.new();; procedure f {} 1;; f", true),
+        ("procedure() {}", true),
+        ("string.term(\"1\")", true),
+        ("compiled f() → y extern \"f\"() → term", true),
+    ] {
+        let program = crate::support::run_text(text).program.unwrap();
+        assert_eq!(program.access.is_some(), has_access, "{text}");
+        assert!(
+            program
+                .procedures
+                .values()
+                .is_sorted_by_key(|it| it.is_library),
+            "{text}"
+        );
+    }
+}

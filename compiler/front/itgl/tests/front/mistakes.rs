@@ -43,7 +43,8 @@ fn assert_quiet(texts: &[&str]) {
 fn discarded_values() {
     snapshot!(warned(&[
         "{ A ← [1, 2]; swap(A, 1, 2); A }",
-        "{ for i = 1 to 3 do { if i = 2 then continue; print(i) } }",
+        "constructor c(f);; global g ← 1;; { x ← c(1); x.f; g; f\"{x}\"; procedure() {}; 0 }",
+        "{ s ← \"a\"; string.upper(s); string.repeat(s, 2); s }",
         "rewrite f { f(x) when { note(x); true } → { note(x); x } }",
         "procedure f(n) { if n = 0 then 1; n * f(n - 1) }",
         "procedure f(x) { if x < 0 then error; --x; x + 1; [x]; replace(1, 0, x) } x",
@@ -57,6 +58,22 @@ fn discarded_values() {
         "procedure f(x) { if x then undefined else d_replace(1, 0, x); x }",
         "{ t; 1 }",
         "procedure log(x) {};; { log(1); 2 }",
+    ]);
+}
+
+#[test]
+fn words_that_stay_terms() {
+    snapshot!(warned(&[
+        "{ continue; 1 }",
+        "{ while false do { print({ continue }) } }",
+        "{ x ← 1; assert(x = 2) }",
+        "procedure check(x) { assert(x > 0) };; print(check(1))",
+        "procedure f(continue) {} continue;; { while false do { continue } }",
+    ]));
+    assert_quiet(&[
+        "{ while t do { if t then continue; assert(t); assert -t < 0 }; 0 }",
+        "constructor continue, assert/1;; [continue, assert(1)]",
+        "rewrite run { run(assert(x)) → x, run(continue) → 0 };; [run(assert(1)), run(continue)]",
     ]);
 }
 
@@ -148,6 +165,16 @@ fn variables() {
         "procedure first(A) {} arity(A) + A(1)",
         "procedure twice(f, x) {} f(f(x));; procedure f(x) {} x",
         "{ g ← @abs; [g, g(1)] }",
+        "{ f ← procedure(x) { x }; f(1) }",
+        "procedure make() {} @abs;; { f ← make(); f(1) }",
+        "procedure compose(f, g) {} procedure(x) { f(?g(x)) }",
+        "{ fs ← [@abs, @sqrt]; fs[1](4) }",
+        "global step ← @abs;; step(1)",
+        "{ f ← procedure(n) { if n = 0 then 1 else ?f(n - 1) }; ?f(3) }",
+        "global first ← second;; global second ← 1;; first",
+        "global total ← 0;; procedure f() {} totl",
+        "{ total ← 0; [total, procedure() { totl }] }",
+        "procedure(x) { y ← x; x }",
     ]));
     assert_quiet(&[
         "{ _unused ← 1; (key, left, right) ← t; for i = 1 to 3 do { print(key) } }",
@@ -156,6 +183,10 @@ fn variables() {
         "procedure push(cell, x) { cell[2] ← cell(x, nil) }",
         "procedure f(pair) {} [pair, pair(1, 2)];; f(pair(3, 4))",
         "procedure f(max, x) {} max(max, x)",
+        "{ k ← 1; procedure(x) { procedure() { x + k } } }",
+        "{ k ← @abs; k ← procedure(x) { ?k(x) }; for (a, b) in t do { ?k(a) } }",
+        "global first ← procedure() { second };; global second ← [first];; procedure f() { first ← 1 }",
+        "constructor c(f);; procedure set(x) { x.f ← 1 };; { x ← c(0); set(x); s ← 1; f\"{s}\" }",
     ]);
 }
 
@@ -183,11 +214,16 @@ fn operands() {
         "procedure f(n) { while 1 do { if n mod 2 then break } }",
         "procedure f(n) { for i = n to 1 do { print(i) } }",
         "total = 0",
+        "{ for i in range(3) do { print(i) }; for i in 3 do { print(i) } }",
+        "{ for x in things do { print(x) } }",
+        "{ A ← [1]; A[count] }",
     ]));
     assert_quiet(&[
         "[a + 1, nil[1], pair(1, 2)[1]]",
         "{ for i = 1 to 0 do {}; for i = t to 1 do {} }",
         "red = t",
+        "{ M ← map.new(); M[apple] ← 1; for x in pair(1, 2) do { print(x in nil) }; M[apple] }",
+        "t[apple]",
     ]);
 }
 
@@ -200,6 +236,7 @@ fn endings() {
         "procedure f(A) { A[1] ← 0 }\n{ A ← [1]; f(A); A };;",
         "procedure f(x) { if x then return 1 else return 2 } x",
         "procedure f(x) { return 1; print(x) }",
+        "{ for x in [1] do { continue; print(x) } }",
     ]));
     assert_quiet(&[
         "procedure f(x)\n{x[1] ← 0}\nx;;",
@@ -219,6 +256,7 @@ fn indentation() {
         "{ if true then\n    if false then 1\n  else 2 }",
         "{ while false do\n    { print(1) };\n    print(2) }",
         "{ for i = 1 to 2 do {\n    print(i);\n  print(0) } }",
+        "{ for i in [1] do {\n    print(i);\n  print(0) } }",
     ]));
     assert_quiet(&[
         "{ if t then print(1); print(2);\n  if t then\n    print(3);\n  4 }",
@@ -254,10 +292,21 @@ fn what_is_refused_points_the_way() {
         "procedure f(A) {} |A|",
         "{ x--; x }",
         "{ x %= 2 }",
-        "{ for i in range(3) do {} }",
-        "{ for each x in A do {} }",
-        "if x in A then 1",
-        "if x is None then 1",
+        "{ L ← list.new(); L.append(1) }",
+        "{ A[1].push(1) }",
+        "list.append(L, 1)",
+        "list.length(L)",
+        "{ for x of A do {} }",
+        "{ for k, v in A do {} }",
+        "{ for x in A: print(x) }",
+        "[x + 1 for x in A]",
+        "A[1:2]",
+        "{ M ← {\"a\": 1} }",
+        "array.map(A, lambda x: x)",
+        "array.map(A, x => x)",
+        "{ assert x > 0, \"why\" }",
+        "procedure f() { global x; x ← 1 }",
+        "struct point { x, y }",
         "x > 1 ? 2 : 3",
         "{ x, y ← y, x }",
         "{ print \"x\" }",
@@ -275,6 +324,15 @@ fn refusals_have_fixes() {
     for (text, fixed) in [
         ("{ x = 1; x }", "{ x <- 1; x }"),
         ("A.length", "arity(A)"),
+        (
+            "constructor c(left);; t.lfet",
+            "constructor c(left);; t.left",
+        ),
+        (
+            "constructor c(f);; { t ← c(@abs); t.f(1) }",
+            "constructor c(f);; { t ← c(@abs); ?t.f(1) }",
+        ),
+        ("f\"{1.0:.2f}\"", "f\"{1.0:.2}\""),
         ("|A| + 1", "arity(A) + 1"),
         ("2 ** 3", "2 ^ 3"),
         ("if x then 1 elif y then 2", "if x then 1 else if y then 2"),

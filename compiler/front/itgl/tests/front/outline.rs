@@ -6,7 +6,9 @@ use itgl_runtime::{Datum, Ground, Shape, Symbol, View};
 /// One line for each procedure and each rule. Variables begin with `$`, and unnamed ones are
 /// numbered.
 pub fn outline(program: &Program) -> String {
-    let procedures = program.procedures.values();
+    // What is written in the library is the same for every program.
+    let is_shown = |it: &&Procedure| !it.is_library || it.derived.is_some();
+    let procedures = program.procedures.values().filter(is_shown);
     join(
         procedures.map(|procedure| Outline { program, procedure }.procedure()),
         "\n",

@@ -46,7 +46,7 @@ fn library_functions_in_itgl() {
         "math.gdc(4, 6)",
         "math.gcd(4)",
         "math.gcd",
-        "compiled f(x) → y where y = math.gcd(x, 6)",
+        "compiled f(x) → y where y = array.sort(x)",
         "rewrite f {f(math.gcd(x, y)) → x}",
         "procedure math.gcd(a, b) {} 1",
     ]));
@@ -91,6 +91,8 @@ fn rules() {
         "rewrite f {f(v[2](_ ...)) → 1}",
         "rewrite f {f(x) when y → x}",
         "rewrite f {f(?tail) → ?tial}",
+        "constructor c(k);; rewrite f {f(x.k, ?g(1), f\"\", procedure() {}) → 1}",
+        "rewrite f {f(x) → procedure() { y }}",
     ]));
 }
 
@@ -103,10 +105,42 @@ fn compiled_functions() {
         "compiled f(x) → y where y = print(x)",
         "compiled f(x) → y where y = copy(x)",
         "compiled f(x) → y where y = if x then 1 else 2",
+        "compiled f(x) → y where y = ?x(procedure() {})",
+        "compiled f(x) → y where y = [random.int(1, x), list.pop(x), io.read()]",
+        "global g ← 1;; compiled f(x) → y where y = g and x is y",
         "compiled f(x) → y extern \"cube root\"(float) → float",
         "compiled f(x) → y extern \"itgl_close\"(int) → int",
         "compiled f(x) → y extern \"pow\"(float, float) → float",
         "compiled f(i, j, k, l, m, n, o) → y extern \"f\"(int, int, int, int, int, int, int) → int",
+    ]));
+}
+
+#[test]
+fn fields() {
+    snapshot!(errors(&[
+        "constructor node(key, left, right);; node(1, nil, nil).rigth",
+        "constructor node(key, left, right);; { t.colour ← red }",
+        "constructor node(key, key)",
+        "constructor node(key, next);; constructor node(next, key)",
+        "constructor node(key, less);; procedure f(t) {} t.less(1, 2)",
+        "{ math ← 1; math.pi }",
+        "{ math.pi ← 3 }",
+        "mth.pi",
+        "internal.get(1, [1])",
+        "primitive.hash(1)",
+    ]));
+}
+
+#[test]
+fn globals_and_procedure_values() {
+    snapshot!(errors(&[
+        "global x ← 1;; global x ← 2",
+        "global x ← 1;; { (x, x) ← (1, 2) }",
+        "{ n ← 0; procedure() { n ← n + 1 } }",
+        "procedure f(i) {} procedure() { procedure() { for i = 1 to 2 do {} } }",
+        "procedure(x, x) {}",
+        "{ while true do { f ← procedure() { break } } }",
+        "@list.nwe",
     ]));
 }
 

@@ -19,7 +19,10 @@ fn on_a_deep_stack(test: fn()) {
 
 #[test]
 fn damaged_programs_get_an_answer() {
-    const INSERTIONS: [&str; 12] = [
+    const INSERTIONS: [&str; 15] = [
+        ".",
+        ":",
+        " f\"{",
         ";;",
         "{",
         "}",
@@ -61,7 +64,7 @@ fn damaged_programs_get_an_answer() {
 
 /// Ways to nest: what comes first, what opens a level, the middle, what closes a level, what comes
 /// last, and how many levels of the lowered tree each repetition makes.
-const NESTS: [(&str, &str, &str, &str, &str, usize); 20] = [
+const NESTS: [(&str, &str, &str, &str, &str, usize); 32] = [
     ("", "f(", "1", ", 2)", "", 1),
     ("", "(", "1", ")", "", 1),
     ("", "[", "1", "]", "", 1),
@@ -82,6 +85,25 @@ const NESTS: [(&str, &str, &str, &str, &str, usize); 20] = [
     ("rewrite f {f(", "s(", "x", ")", ") → x}", 1),
     ("compiled f() → y where y = 1", "", "", " and y > 0", "", 1),
     ("procedure f {", "while a do {", "", "}", "}", 2),
+    ("constructor c(f);; ", "", "a", ".f", "", 1),
+    ("constructor c(f);; ", "c(", "a.f", ").f", "", 2),
+    ("constructor c(f);; ", "{x[", "1", "].f ← 1}", "", 6),
+    ("", "a[1, ", "1", "]", "", 3),
+    ("a[1", "", "", ", 1", "]", 1),
+    ("", "?f(", "1", ")", "", 1),
+    ("", "(1 in ", "x", ")", "", 2),
+    ("f\"", "", "", "{1}", "\"", 1),
+    ("{", "for x in y do {", "", "}", "}", 4),
+    (
+        "global x ← 1;; {",
+        "for x = 1 to 2 do {",
+        "continue",
+        "}",
+        "}",
+        4,
+    ),
+    ("assert x > 0", "", "", " and x[1] > 0", "", 1),
+    ("", "{assert ", "x", "}", "", 3),
 ];
 
 #[test]
@@ -126,6 +148,12 @@ fn large_programs_are_checked_in_linear_time() {
             "rewrite f {{{}}}",
             many(|n| format!("f({n}, x) → x, f(x, {n}) when x → x,"))
         ),
+        many(|n| {
+            format!(
+                "global g{n} ← {n};; constructor c{n}(f{n});; procedure p{n}(t) {{ assert(t.f{n} = g{n}) }};;\n"
+            )
+        }),
+        format!("[{}]", many(|n| format!("procedure(x) {{ ?x({n}) }},"))),
         format!("[{0}, \"{0}\", `{0}`] # {0}", "λ".repeat(1_000_000)),
     ] {
         assert_eq!(run_text(&text).messages, "");
