@@ -8,7 +8,7 @@ use itgl_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use super::catalogue::Place;
-use super::{CONTAINS, CURSOR, Library, formatter};
+use super::{CONTAINS, CURSOR, Library, collection_made_by, formatter};
 use crate::ast::{self, Expr, Form, Item, Name, Relation, Style};
 use crate::parse::parse_library;
 
@@ -100,6 +100,8 @@ impl<'a> Loader<'a> {
             Form::Apply(name) if hidden::OPAQUE.iter().any(|it| it.name == name.text) => {
                 self.builds_collections = true;
             }
+            // `top` gives this, but the library does not call it.
+            Form::Top(name, _) if collection_made_by(name).is_some() => {}
             form if let Some(name) = form.name() => self.follow_name(name, file),
             _ => {}
         }

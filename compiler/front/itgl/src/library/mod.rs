@@ -27,9 +27,9 @@ mod load;
 
 use std::sync::OnceLock;
 
-use crate::ast::Format;
+use crate::ast::{Format, Name, Style};
 use catalogue::Catalogue;
-use itgl_runtime::{Notation, Prim};
+use itgl_runtime::{Notation, Prim, Symbol, hidden};
 pub(crate) use load::{LoadedFile, Loader};
 
 /// A library function that is written in ITGL.
@@ -106,6 +106,14 @@ pub(crate) fn formatter(format: Format) -> &'static str {
     } else {
         "internal.format"
     }
+}
+
+/// The symbol of the collections that a function such as `list.of` makes from arrays.
+pub(crate) fn collection_made_by(name: Name) -> Option<Symbol> {
+    let collection = hidden::OPAQUE
+        .iter()
+        .find(|it| it.maker == Some(name.text))?;
+    (name.style == Style::Dotted).then_some(collection.symbol)
 }
 
 /// One file of the library.

@@ -94,6 +94,8 @@ pub enum Sense {
 pub enum Role {
     /// It is thrown away.
     Dropped,
+    /// It is the value of a `do {…}`, which is there to throw it away.
+    Unprinted,
     /// It is the unit's value, by being its last statement.
     Last,
     /// It is the unit's value, by `return`, or as a result expression or a right side.
@@ -422,7 +424,8 @@ fn role_of_part(expr: &Expr, sense: Sense, role: Role, index: usize) -> Role {
         Form::DoUntil if is_first => Role::Dropped,
         Form::DoUntil => Role::Condition,
         Form::Assign | Form::For(_) | Form::ForEach if is_first => Role::Target,
-        Form::ForEach | Form::Do if is_last => Role::Dropped,
+        Form::ForEach if is_last => Role::Dropped,
+        Form::Do => Role::Unprinted,
         Form::Assert if is_first => Role::Condition,
         Form::Assert | Form::Call | Form::Shown(_) => Role::Argument,
         Form::ForEach => Role::Traversed,

@@ -18,6 +18,11 @@ const LONGEST_OPERATOR: u32 = " == ".len() as u32;
 /// Warns of each statement that is an expression without an effect, unless it calls a procedure.
 pub fn values(census: &Census, warnings: &mut Warnings) {
     for site in &census.sites {
+        if site.role == Role::Unprinted
+            && let Some(warning) = unprinted_value(site)
+        {
+            warnings.add(warning);
+        }
         if site.role != Role::Dropped || is_undefined(site.expr) {
             continue;
         }
@@ -30,6 +35,23 @@ pub fn values(census: &Census, warnings: &mut Warnings) {
         if let Some(warning) = dropped_value(site) {
             warnings.add(warning);
         }
+    }
+}
+
+/// The warning for the last statement of a `do {…}`, if it was meant to have an effect.
+fn unprinted_value(site: &Site) -> Option<Diagnostic> {
+    let expr = site.expr;
+    match expr.form {
+        Form::Apply(name) if site.sense == Sense::Undeclared => {
+            Some(undefined_statement(name, expr))
+        }
+        Form::Operator(Prim::Equal) => {
+            let warning = Diagnostic::warning("this only compares, and `do` prints no result")
+                .at(expr.span, "")
+                .help("`=` compares; to assign, write `<-` or `←`");
+            Some(with_assignment_fix(warning, expr))
+        }
+        _ => None,
     }
 }
 
@@ -171,7 +193,7 @@ fn unused_results<'c, 'a>(census: &'c Census<'_, 'a>) -> FxHashMap<Proc, &'c Sit
         let is_own = census.subject.is_session
             || census.are_in_one_file(site.expr.span, procedures[callee].span);
         match (site.role, caller) {
-            (Role::Dropped, _) if is_own => dropped.push((callee, site)),
+            (Role::Dropped | Role::Unprinted, _) if is_own => dropped.push((callee, site)),
             (Role::Last | Role::Returned, Some(caller)) if is_own => {
                 tail_calls.entry(caller).or_default().push(callee);
             }

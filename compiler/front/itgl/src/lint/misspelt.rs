@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::census::{Census, Code, Role, Sense, Site, Undeclared};
 use super::typos::TypoIndex;
 use super::{Warnings, declare_if_meant, kind_of_symbol};
-use crate::ast::{Form, Name};
+use crate::ast::{Form, Name, Style};
 
 /// A name of fewer characters is one typo from too many others for that to mean anything.
 pub const SHORTEST_SUSPECT: usize = 3;
@@ -131,9 +131,9 @@ pub fn symbols(census: &Census, warnings: &mut Warnings) {
             procedure = near.map(|(_, procedure)| procedure);
         }
         if let Some(procedure) = procedure {
-            if is_visible(census, procedure, symbol.name)
-                && !is_wrapped_by(census, symbol, procedure)
-            {
+            if !is_visible(census, procedure, symbol.name) {
+                warn_of_module(census, symbol, procedure, warnings);
+            } else if !is_wrapped_by(census, symbol, procedure) {
                 let warning = typo(symbol, symbol.name.span, "procedure", own_name(procedure));
                 let warning = warning.also(procedure.span, "the procedure");
                 warnings.add_respelling(warning, &symbol.places(), own_name(procedure));
@@ -145,6 +145,34 @@ pub fn symbols(census: &Census, warnings: &mut Warnings) {
             let warning = typo(symbol, symbol.name.span, "library function", prim.name());
             warnings.add_respelling(warning, &symbol.places(), prim.name());
         }
+    }
+}
+
+/// Warns of `tick()` for `m.tick()`, where a constructor would be of no use.
+fn warn_of_module<'a>(
+    census: &Census<'_, 'a>,
+    symbol: &Undeclared<'a>,
+    procedure: &Procedure,
+    warnings: &mut Warnings,
+) {
+    let is_call = |site: &&Site| {
+        matches!(
+            site.role,
+            Role::Dropped | Role::Unprinted | Role::Number | Role::Condition
+        )
+    };
+    let Some(site) = symbol.sites.iter().find(is_call) else {
+        return;
+    };
+    let member = Name {
+        text: census.subject.arena.alloc_str(&procedure.name),
+        style: Style::Dotted,
+        span: site.head(),
+    };
+    if let Sense::Procedure(_) = (census.subject.sense_of)(member) {
+        let warning = typo(symbol, site.head(), "procedure", member.text)
+            .also(procedure.span, "the procedure");
+        warnings.add_respelling(warning, &[site.head()], member.text);
     }
 }
 

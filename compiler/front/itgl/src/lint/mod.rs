@@ -17,6 +17,7 @@ mod indentation;
 mod misspelt;
 mod operands;
 mod patterns;
+mod signs;
 mod typos;
 mod usefulness;
 mod variables;
@@ -48,6 +49,7 @@ pub fn check(subject: &Subject, diagnostics: &mut Vec<Diagnostic>) {
     misspelt::hyphens(&census, &mut warnings);
     words::check(&census, &mut warnings);
     applied::check(&census, &mut warnings);
+    signs::check(&census, &mut warnings);
     misspelt::symbols(&census, &mut warnings);
     foreign::check(&census, &mut warnings);
     patterns::check(&census, &mut warnings);

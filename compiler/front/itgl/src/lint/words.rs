@@ -7,7 +7,8 @@ use super::{Warnings, declare_if_meant};
 
 pub fn check(census: &Census, warnings: &mut Warnings) {
     if let Some(symbol) = census.symbol("continue").filter(|it| it.arity == 0) {
-        let help = "it goes on to a loop's next turn only as a statement of the loop's body";
+        let help =
+            "it must be a statement of a loop, and this is outside any loop or in an expression";
         warn(
             census,
             symbol,

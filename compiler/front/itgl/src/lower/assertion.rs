@@ -10,7 +10,7 @@
 //! if eq(left and value = 1, true) then {} else fail(("n", n, text, value))
 //! ```
 
-use std::mem;
+use std::{mem, slice};
 
 use itgl_program::{Expr, Kind, Local};
 use itgl_runtime::{Precedence, Prim, Symbol, Value};
@@ -84,10 +84,12 @@ impl<'a> Lowerer<'a, '_> {
             Kind::Prim(Prim::Not, inside) => self.take_operands(&mut inside[0], operands),
             Kind::And(sides) => self.take_from_sides(sides, Value::TRUE, operands),
             Kind::Or(sides) => self.take_from_sides(sides, Value::FALSE, operands),
-            Kind::Prim(prim, sides) if compares(*prim) => self.take_both(sides, operands),
+            Kind::Prim(prim, sides) if compares(*prim) => self.take_all(sides, operands),
             Kind::Call(callee, sides) if Some(*callee) == contains => {
-                self.take_both(sides, operands)
+                self.take_all(sides, operands)
             }
+            // It may turn out to be no boolean.
+            Kind::Local(_) => self.take_all(slice::from_mut(condition), operands),
             _ => {}
         }
     }
@@ -137,7 +139,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     #[inline(never)]
-    fn take_both(&mut self, sides: &mut [Expr], operands: &mut Operands) {
+    fn take_all(&mut self, sides: &mut [Expr], operands: &mut Operands) {
         if operands.shown.len() >= 2 * MOST_SHOWN {
             return;
         }

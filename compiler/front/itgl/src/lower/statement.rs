@@ -29,7 +29,7 @@ impl<'a> Lowerer<'a, '_> {
             Form::While | Form::DoUntil => self.simple_loop(statement),
             Form::For(direction) => self.for_loop(statement, direction),
             Form::ForEach => self.for_each(statement),
-            Form::Do => return self.statement(&statement.parts[0], Use::Dropped),
+            Form::Do => return self.statement(&statement.parts[0], Use::Kept),
             Form::Assert => self.assertion(statement),
             Form::Return | Form::Break => self.jump(statement),
             // See `loops`.
@@ -146,8 +146,10 @@ impl<'a> Lowerer<'a, '_> {
                 self.expr(index),
                 value,
             ])),
-            // The resolver leaves a dotted name here only if it is in error.
-            (Form::Name(name), _) if name.style == Style::Dotted => self.expr(target).kind,
+            (Form::Name(name), _) if name.style == Style::Dotted => {
+                self.refuse_target(*name);
+                PLACEHOLDER
+            }
             _ => Kind::Assign(self.assigned(target), Box::new(value)),
         }
     }

@@ -53,6 +53,16 @@ impl<'a> Lowerer<'a, '_> {
         self.report(error);
     }
 
+    /// Refuses an assignment to a dotted name that is neither a field nor a global.
+    #[cold]
+    pub(super) fn refuse_target(&mut self, name: Name<'a>) {
+        if self.known_arity(name).is_none() {
+            return self.refuse_dotted(name);
+        }
+        let message = format!("`{name}` is a function, so it cannot be assigned to");
+        self.report(Diagnostic::error(message).at(name.span, ""));
+    }
+
     /// Refuses a dotted name that is neither a library function nor a module's procedure.
     #[cold]
     pub(super) fn refuse_dotted(&mut self, name: Name<'a>) {
@@ -100,10 +110,22 @@ impl<'a> Lowerer<'a, '_> {
             .map(|it| format!("`{it}({}, …)`", Brief(variable)))
             .collect();
         match calls[..] {
-            [] => error.help("a call is written `f(t, …)`"),
+            [] => error.help(form_for(last).unwrap_or("a call is written `f(t, …)`")),
             _ => error.help(format!("write {}", calls.join(" or "))),
         }
     }
+}
+
+/// How to write what other languages' libraries have a function of this name for.
+fn form_for(function: &str) -> Option<&'static str> {
+    Some(match function {
+        "contains" | "has" | "includes" | "member" | "contains_key" => "write `x in t`",
+        "keys" => "`for k in M` goes through a map's keys, and `array.of(M)` gives them",
+        "set" | "put" => "write `M[k] <- v`",
+        "is_empty" | "empty" => "write `arity(c) = 0`",
+        "format" => "write `f\"{x} and {y}\"`",
+        _ => return None,
+    })
 }
 
 fn is_length(word: &str) -> bool {
@@ -176,6 +198,9 @@ fn unknown_library_name(name: Name, library: &Library) -> Diagnostic {
     if relatives.is_empty() {
         return match closest(name.text, names) {
             Some(near) => suggest(error, name, near),
+            None if matches!(family, "internal" | "primitive") => {
+                error.note("that family is the library's own, and no program can call it")
+            }
             None => error.help(format!(
                 "for a module, write `import \"file.itgl\" as {};;`",
                 Brief(family)
@@ -187,7 +212,20 @@ fn unknown_library_name(name: Name, library: &Library) -> Diagnostic {
         // As in `math.sqrt`: the family exists, but this function has a bare name.
         None if names.contains(&member) => suggest(error, name, member),
         None if is_length(member) && family != "string" => suggest(error, name, "arity"),
-        None if let Some(near) = closest(name.text, names) => suggest(error, name, near),
+        None if let Some(advice) = form_for(member) => error.help(advice),
+        None if let Some(near) =
+            closest(member, relatives.iter().map(|it| &it[prefix.len()..])) =>
+        {
+            suggest(error, name, &format!("{prefix}{near}"))
+        }
+        // As in `list.sort`.
+        None if let Some(other) = names.iter().find(|it| it.ends_with(&format!(".{member}"))) => {
+            with_list(
+                error.help(format!("did you mean `{other}`?")),
+                "there are",
+                &relatives,
+            )
+        }
         None => with_list(error, "there are", &relatives),
     }
 }

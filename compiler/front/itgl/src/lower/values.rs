@@ -24,6 +24,7 @@ use super::symbols::Meaning;
 use super::variables::{Role, Unit};
 use super::{Lowerer, PLACEHOLDER, made, read};
 use crate::ast::{self, Form, Name, Style};
+use crate::library::collection_made_by;
 use crate::lint::Code;
 use crate::resolve::Key;
 
@@ -150,6 +151,13 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(arity) = size {
             return Value::top(self.intern(name, Shape::Sized), arity);
         }
+        let collection = collection_made_by(name).filter(|_| self.modules.key(name).is_none());
+        // There it is only what `top` gives, and to link the function would be a waste.
+        if let Some(symbol) = collection
+            && self.linker.is_in_library()
+        {
+            return Value::top(symbol, 1);
+        }
         let arity = self.known_arity(name).unwrap_or(0);
         let meaning = match name.style {
             Style::Dotted => self.resolve(name, arity),
@@ -157,13 +165,7 @@ impl<'a> Lowerer<'a, '_> {
                 .entry_of(name)
                 .map_or(Meaning::Undeclared, |it| it.meaning),
         };
-        let is_maker = |it: &&hidden::Constructor| it.maker == Some(name.text);
-        let symbol = match hidden::OPAQUE.iter().find(is_maker) {
-            Some(collection) if name.style == Style::Dotted && self.modules.key(name).is_none() => {
-                collection.symbol
-            }
-            _ => self.intern(name, Shape::Fixed(arity as u32)),
-        };
+        let symbol = collection.unwrap_or_else(|| self.intern(name, Shape::Fixed(arity as u32)));
         if let Meaning::Primitive(prim) = meaning {
             self.primitives.insert(prim);
         }

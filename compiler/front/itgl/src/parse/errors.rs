@@ -166,6 +166,10 @@ impl Parser<'_, '_> {
     #[inline(never)]
     pub(super) fn unended_item(&mut self) -> Reported {
         let error = match self.peek() {
+            Token::Assign if self.next == self.opening + 1 => self.mismatch("`;;`").help(
+                "an assignment is a statement, between `{` and `}`; \
+                 for a variable of the whole file, write `global x <- value;;`",
+            ),
             Token::Assign => return self.misplaced_assignment("`;;`"),
             Token::Semicolon => self
                 .mismatch("`;;`")
@@ -366,7 +370,9 @@ impl Parser<'_, '_> {
             }
             (Token::Name, "of") if opening == Token::For => "write `for x in t do {…}`",
             (Token::For, _)
-                if follows_operand && !self.on_new_line() && last != Token::CloseBrace =>
+                if (follows_operand || last.is_operand())
+                    && !self.on_new_line()
+                    && last != Token::CloseBrace =>
             {
                 "there are no comprehensions: write `array.map(A, procedure(x) {…})`, or a loop"
             }

@@ -195,22 +195,26 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     fn named(&mut self) -> Parsed<Expr<'a>> {
         let name = self.name("a name")?;
-        let mut parts = Vec::new();
-        match self.peek() {
-            Token::OpenParen => {}
-            Token::OpenBracket => {
-                // Only what follows the `]` tells an index from a size.
-                let bare = self.node(Form::Name(name), &[], name.span)?;
-                let indexed = self.indexed(&bare)?;
-                if self.peek() != Token::OpenParen || indexed.form != Form::Index {
-                    return Ok(indexed);
-                }
-                parts.push(indexed.parts[1]);
-            }
-            _ => return self.node(Form::Name(name), &[], name.span),
+        // Only what follows the `]` tells an index from a size.
+        let mut parts = match self.peek() {
+            Token::OpenBracket => self.indices()?,
+            _ => Vec::new(),
+        };
+        if self.peek() != Token::OpenParen || parts.len() > 1 {
+            return self.variable_with(&name, &parts);
         }
         let form = self.arguments(name, &mut parts)?;
         self.node(form, &parts, name.span)
+    }
+
+    /// A bare name, with the indices that have just been read if there are any.
+    #[inline(never)]
+    fn variable_with(&mut self, &name: &Name<'a>, indices: &[Expr<'a>]) -> Parsed<Expr<'a>> {
+        let mut variable = self.node_at(Form::Name(name), &[], name.span)?;
+        if !indices.is_empty() {
+            self.add_indices(&mut variable, indices)?;
+        }
+        Ok(variable)
     }
 
     /// `procedure(x, y) {…}`.

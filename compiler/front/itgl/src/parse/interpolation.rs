@@ -94,11 +94,17 @@ impl<'a> Parser<'a, '_> {
                 Ok((term, format))
             }
             Token::End if let Some(&comment) = self.comments.first() => {
-                let error = Diagnostic::error("an f-string cannot hold a comment").at(comment, "");
-                Err(self.report(match self.slice(comment).starts_with('#') {
-                    true => error,
-                    false => error.help(DIVISION_HELP),
-                }))
+                let mut error =
+                    Diagnostic::error("an f-string cannot hold a comment").at(comment, "");
+                if self.slice(comment).starts_with("//") {
+                    error = error.help(DIVISION_HELP);
+                }
+                self.errors.push(error);
+                Err(Reported)
+            }
+            _ if self.slice(next) == "!" => {
+                let error = Diagnostic::error("an f-string has no conversions").at(next, "");
+                Err(self.report(error.help("for a string in quotes, write `{string.show(s)}`")))
             }
             _ => Err(self.unexpected("`}` or `:`")),
         }

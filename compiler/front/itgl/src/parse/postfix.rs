@@ -10,7 +10,8 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     pub(super) fn select(&mut self, left: &mut Expr<'a>) -> Parsed<bool> {
         if self.peek() == Token::OpenBracket {
-            *left = self.indexed(left)?;
+            let indices = self.indices()?;
+            self.add_indices(left, &indices)?;
         } else if self.at_field() {
             self.advance();
             let span = self.advance();
@@ -22,20 +23,27 @@ impl<'a> Parser<'a, '_> {
         Ok(true)
     }
 
-    /// `node[i]` or `node[i, j]`, from the bracket that is next.
-    pub(super) fn indexed(&mut self, node: &Expr<'a>) -> Parsed<Expr<'a>> {
+    /// `[i]` or `[i, j]`.
+    #[inline(never)]
+    pub(super) fn indices(&mut self) -> Parsed<Vec<Expr<'a>>> {
         let open = self.next;
         self.advance();
-        let mut parts = vec![*node, self.expr()?];
-        while self.eat(Token::Comma) {
-            parts.push(self.expr()?);
+        let mut indices = Vec::new();
+        while indices.is_empty() || self.eat(Token::Comma) {
+            indices.push(self.expr()?);
         }
         self.close(open, None)?;
-        let form = match parts.len() {
-            2 => Form::Index,
+        Ok(indices)
+    }
+
+    #[inline(never)]
+    pub(super) fn add_indices(&mut self, left: &mut Expr<'a>, indices: &[Expr<'a>]) -> Parsed<()> {
+        let form = match indices {
+            [_] => Form::Index,
             _ => Form::Indices,
         };
-        self.node(form, &parts, node.span)
+        *left = self.node(form, &[&[*left], indices].concat(), left.span)?;
+        Ok(())
     }
 
     /// Whether a dot is next, with an operand and a word touching it. Any other ends the program.
@@ -53,6 +61,7 @@ impl<'a> Parser<'a, '_> {
         token == Token::Name || Token::keyword(self.slice(span)).is_some()
     }
 
+    #[inline(never)]
     fn add_fields(&mut self, left: &mut Expr<'a>, fields: &[Name<'a>]) -> Parsed<()> {
         for &field in fields {
             *left = self.node_at(Form::Field(field), &[*left], left.span.to(field.span))?;

@@ -346,7 +346,6 @@ impl<'r, 'a> Resolver<'r, 'a> {
     fn finish(&mut self, expr: &Expr<'a>, parts: &[Expr<'a>]) -> Expr<'a> {
         match expr.form {
             Form::Procedure(_) => _ = self.frames.pop(),
-            Form::Assign => self.require_variables(parts[0].targets()),
             Form::Indices => {
                 let mut node = parts[0];
                 for index in &parts[1..] {
@@ -359,19 +358,6 @@ impl<'r, 'a> Resolver<'r, 'a> {
             _ => {}
         }
         self.rebuild(expr.form, parts, expr.span)
-    }
-
-    fn require_variables(&mut self, targets: &[Expr<'a>]) {
-        for target in targets {
-            if let Form::Name(name) = target.form
-                && name.style == Style::Dotted
-                && self.is_function(name)
-            {
-                let message = format!("`{name}` is a function, so it cannot be assigned to");
-                self.errors
-                    .push(Diagnostic::error(message).at(name.span, ""));
-            }
-        }
     }
 
     #[inline(never)]

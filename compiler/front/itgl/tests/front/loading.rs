@@ -79,6 +79,7 @@ fn what_a_module_lacks_is_explained() {
         "import \"a.itgl\" as m;; import \"b.itgl\" as m",
         "import \"a.itgl\";; global count <- 1",
         "import \"both.itgl\" as m",
+        "import \"a.itgl\" as m;; { tick(1); 0 }",
         "import \"lost.itgl\" as m;; [m.tick(1), m.count, n.left]",
     ];
     snapshot!(

@@ -1,6 +1,7 @@
 //! What each construct lowers to.
 
 use itgl_program::{Expr, Kind, Origin};
+use itgl_runtime::Prim;
 use itgl_source::Span;
 
 use crate::cases::cases;
@@ -85,7 +86,9 @@ fn every_written_operation_has_a_place() {
         };
         for procedure in program.procedures.values() {
             // The compiler makes the code of these.
-            if matches!(procedure.origin, Origin::Solver | Origin::Compiled) {
+            if matches!(procedure.origin, Origin::Solver | Origin::Compiled)
+                || procedure.derived.is_some() && procedure.is_library
+            {
                 continue;
             }
             for code in procedure.code() {
@@ -96,7 +99,9 @@ fn every_written_operation_has_a_place() {
 }
 
 fn is_placeless_operation(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::Prim(..)) && expr.span == Span::NONE
+    // The tests of an assertion and the joins of an f-string are not written.
+    let is_made = matches!(expr.kind, Kind::Prim(Prim::Eq | Prim::StringConcat, _));
+    matches!(expr.kind, Kind::Prim(..)) && !is_made && expr.span == Span::NONE
 }
 
 #[test]

@@ -78,6 +78,21 @@ fn words_that_stay_terms() {
 }
 
 #[test]
+fn missing_signs() {
+    snapshot!(warned(&[
+        "array.map([1], sqrt)",
+        "{ x ← 1; print(\"x is {x}\"); x }",
+        "do { x ← 1; print(x); x = 2 }",
+        "do { show(1) }",
+    ]));
+    assert_quiet(&[
+        "procedure f(x) {} x;; f(max)",
+        "{ x ← 1; print(\"{y} {} {\"); print(f\"{{x}}\"); x }",
+        "do { 1 + 1 };; do { t in [1] }",
+    ]);
+}
+
+#[test]
 fn last_statements() {
     snapshot!(warned(&[
         "procedure f(A) { A[1] ← 0; A[2] = 0 };; { f([1, 2]); 0 }",
@@ -296,6 +311,7 @@ fn what_is_refused_points_the_way() {
         "{ A[1].push(1) }",
         "list.append(L, 1)",
         "list.length(L)",
+        "[list.sort(L), map.keys(M), set.contains(S, 1)]",
         "{ for x of A do {} }",
         "{ for k, v in A do {} }",
         "{ for x in A: print(x) }",

@@ -73,6 +73,7 @@ impl Outline<'_> {
         match ground {
             Ground::Pooled(index) => match &self.program.data.entries()[index as usize] {
                 Datum::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
+                Datum::Node(symbol, _) => self.symbol(*symbol),
                 datum => format!("{datum:?}"),
             },
             Ground::Immediate(value) => match value.view_immediate() {
