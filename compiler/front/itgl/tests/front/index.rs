@@ -45,6 +45,10 @@ impl Comparison<'_> {
         // local counts only where its name is written, and a literal may have a target's place.
         let agrees = match expr.kind {
             _ if written.is_empty() => return false,
+            // A `for` loop's first call has the place of what it goes through.
+            Kind::Call(_, ref arguments) if arguments.iter().any(|it| it.span == Span::NONE) => {
+                return false;
+            }
             Kind::Local(local) if procedure.locals[local] == written => variable == Some(written),
             Kind::Literal(_) | Kind::Call(..) => {
                 variable.is_none() || mention.is_some_and(|it| it.access == Access::Assigns)
@@ -120,7 +124,9 @@ fn a_syntax_error_in_each_item_changes_no_variable() {
         let (is_refused, whole) = variables(&path, &text);
         // Once it is broken, an import is not followed, and a long file is not read to its end.
         let loses_text = text.contains("import") || text.matches(";;").count() >= MOST_ERRORS;
-        if is_refused || loses_text || defines_a_variable_shape(&text) {
+        // Only a parse can tell these variables from the operators.
+        let has_operator_names = text.contains(" in ← ") || text.contains(" is ← ");
+        if is_refused || loses_text || has_operator_names || defines_a_variable_shape(&text) {
             continue;
         }
         let (_, broken) = variables(&path, &text.replace(";;\n", " $;;\n"));
