@@ -51,7 +51,7 @@ pub use machine::stop::{CallSite, Halt, Shortage, Stop};
 pub use machine::threads::with_signals_blocked;
 pub use machine::{Machine, invariant, memo, reciprocal, ulimit};
 pub use mistakes::{
-    Assertion, Cause, Definition, Fault, Message, Role, Site, Sites, Source, Warning,
+    Assertion, Cause, Definition, Fault, Form, Message, Role, Site, Sites, Source, Warning,
 };
 pub use text::tally::Tally;
 pub use value::big::Big;

@@ -22,22 +22,33 @@ use support::Captured;
 const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
     0x10000000000000000; -0x10000000000000000; 0xffffffffffffffff; 0xa5c3000000000001
     0x100000000000000000000000000000000; 0x1fffffffff; -0x1fffffffff; 0x2000000001
-    0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; "longer text"; "Cargo.toml"; " 1e300   "; "f(a, 1)"; true; false
+    0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; true; false
+    "longer text"; "Cargo.toml"; " 1.25e300 "; "f(a, 1)"; ["longer", "text"]
     undefined; error; a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; [0x1f600, 0x1f600]
     (1, "x"); X where X = f(a, X)"#;
 
 /// The rows that say `allocates` of a primitive that does not here.
-const NEVER_ALLOCATE: [Prim; 7] = [
-    // This does for a string that is kept in pieces, which no literal is.
+const NEVER_ALLOCATE: &[Prim] = &[
+    // These do for a string that is kept in pieces, which no literal is.
     Prim::StringCodeAt,
+    Prim::StringFind,
+    // This does for a seed above 62 bits.
+    Prim::Seed,
     // These build nothing in the heap.
     Prim::DReplace,
     Prim::Print,
+    Prim::Write,
+    Prim::WriteError,
+    Prim::Fail,
+    Prim::Compare,
+    Prim::Hash,
+    Prim::Identity,
     Prim::IsFinite,
     Prim::Contract,
     // No cosine or logarithm of a float is so large or so near zero that it needs a box.
     Prim::Cos,
     Prim::Log,
+    Prim::Log2,
 ];
 
 /// These give what the machine was connected to, which `Bench` cannot see going.
@@ -80,11 +91,8 @@ impl Bench {
         // SAFETY: operands are read from the roots after each application, and a result is looked
         // at before the next. An unboxed word goes only to the primitive that boxes it.
         let machine = unsafe { Machine::new(symbols, &Policy::default(), &settings, output) };
-        let mut machine = machine.unwrap();
-        let lines = io::Cursor::new("a long line\n".repeat(100));
-        machine.connect(Io::new(lines, Output::new(printed.clone())));
         Bench {
-            machine,
+            machine: machine.unwrap(),
             operands,
             printed,
         }
@@ -155,6 +163,9 @@ impl Bench {
     /// Tries every combination of operands.
     fn try_all(&mut self, prim: Prim) -> Seen {
         let mut seen = Seen::default();
+        let lines = io::Cursor::new("a long line\n".repeat(9));
+        let errors = Output::new(self.printed.clone());
+        self.machine.connect(Io::new(lines, errors));
         let count = self.operands.len();
         for number in 0..count.pow(prim.arity() as u32) {
             let digit = |place| number / count.pow(place) % count;

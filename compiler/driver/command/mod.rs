@@ -23,6 +23,7 @@ mod fmt;
 mod front;
 mod inputs;
 mod lgt;
+mod library_calls;
 mod lsp;
 mod monitor;
 mod outputs;

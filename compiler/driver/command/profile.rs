@@ -9,6 +9,7 @@ use itgl_program::{Proc, Program};
 use itgl_runtime::Activity;
 use itgl_source::{Brief, Sources};
 
+use super::library_calls;
 use super::monitor::Samples;
 
 /// The most procedures that get a row of their own.
@@ -52,6 +53,7 @@ pub fn report(
     interpreter: &Interpreter,
     sources: &Sources,
 ) -> String {
+    let calls = library_calls::leading_to_each(program);
     let mut merged: BTreeMap<(String, String), Row> = BTreeMap::new();
     for &(activity, count) in samples {
         if count == 0 {
@@ -63,7 +65,10 @@ pub fn report(
             Activity::OTHER => Row::unplaced("(loading and printing)".into(), count),
             Activity(id) => {
                 let id = Proc::from_u32(id);
-                let (name, place) = name_and_place(id, program, sources);
+                let (name, place) = match &calls[id.as_u32() as usize] {
+                    Some(calls) => calls.name_and_place(sources),
+                    None => name_and_place(id, program, sources),
+                };
                 Row {
                     name,
                     place,
@@ -93,13 +98,17 @@ pub fn report(
 
 fn name_and_place(id: Proc, program: &Program, sources: &Sources) -> (String, String) {
     let procedure = &program.procedures[id];
+    if procedure.is_library {
+        return ("(the library)".into(), String::new());
+    }
     if procedure.name.is_empty() {
         return ("(entry term)".into(), sources.place(procedure.span));
     }
     // A loop that was compiled alone, and the search of a compiled function, have their procedure's
     // name. With its place too they share its row.
     let mut procedures = program.procedures.values();
-    let first = procedures.find(|other| other.name == procedure.name);
+    let first =
+        procedures.find(|other| other.name == procedure.name && other.derived == procedure.derived);
     let place = sources.place(first.unwrap_or(procedure).span);
     (Brief(&procedure.name).to_string(), place)
 }

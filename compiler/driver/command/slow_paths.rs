@@ -122,8 +122,17 @@ fn primitive_name(prim: Prim) -> String {
         Prim::Arg => "indexing".into(),
         Prim::UnboxField | Prim::UnboxWord => "storing a number".into(),
         Prim::BoxField | Prim::BoxWord => "boxing a number".into(),
-        // The program does not have the name of one that a pass brought in.
-        _ if matches!(prim.notation(), Notation::Internal) => prim.name().replace('_', " "),
+        Prim::Hash | Prim::Identity => "hashing a key".into(),
+        Prim::Freeze | Prim::Thaw => "copying a key".into(),
+        Prim::ReadAll | Prim::ReadLine => "reading input".into(),
+        Prim::StringJoin => "joining strings".into(),
+        Prim::StringCodeAt => "finding a character".into(),
+        Prim::Fixed => "formatting a number".into(),
+        // The program does not have the name of one that a pass or the library brought in.
+        _ if matches!(prim.notation(), Notation::Internal) => {
+            let name = prim.name().trim_start_matches("primitive.");
+            name.replace('_', " ")
+        }
         _ => format!("`{}`", prim.name()),
     }
 }

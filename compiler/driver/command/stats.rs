@@ -108,11 +108,11 @@ fn time(time: Duration) -> String {
     format!("{:.2} ms", time.as_secs_f64() * 1e3)
 }
 
-/// The names of some procedures, sorted.
+/// The names of some of the program's own procedures, sorted.
 fn names(program: &Program, is_chosen: impl Fn(Proc) -> bool) -> String {
     let mut names = Vec::new();
     for (id, procedure) in &program.procedures {
-        if is_chosen(id) {
+        if is_chosen(id) && !procedure.is_library {
             names.push(match procedure.name.as_str() {
                 "" => "(entry terms)",
                 name => name,

@@ -1,6 +1,6 @@
 //! Messages about a run that failed, ended early, or met a likely mistake.
 
-use itgl_program::{Origin, Proc, Program};
+use itgl_program::{Proc, Program};
 use itgl_runtime::{Definition, Machine, Message, Results, Source, Status, Stop, Warning};
 use itgl_source::{Diagnostic, Sources, Span};
 
@@ -64,6 +64,7 @@ pub fn explain(stop: &Stop, program: &Program, sources: &Sources) -> Diagnostic 
     if let Some(id) = stop.procedure()
         && let procedure = &program.procedures[Proc::from_u32(id)]
         && !procedure.name.is_empty()
+        && !procedure.is_library
     {
         let label = format!("the stack ran out in `{}`", procedure.name);
         return error.at(procedure.span, label);
@@ -113,10 +114,6 @@ impl Source for Text<'_> {
     }
 
     fn procedure(&self, number: u32) -> Definition<'_> {
-        let procedure = &self.program.procedures[Proc::from_u32(number)];
-        Definition {
-            name: &procedure.name,
-            is_rewrite: procedure.origin == Origin::Rewrite,
-        }
+        self.program.procedures[Proc::from_u32(number)].definition()
     }
 }

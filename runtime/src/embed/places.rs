@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::{Definition, Message, Source};
+use crate::{Definition, Form, Message, Source};
 
 /// Where a site starts.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +24,8 @@ pub struct Places {
     pub files: Vec<String>,
     /// In any order, since a run looks up only a few.
     pub places: Vec<Place>,
-    /// The name of each procedure, and whether it consists of rules.
-    pub procedures: Vec<(String, bool)>,
+    /// The name of each procedure, and what it is in the source.
+    pub procedures: Vec<(String, Form)>,
 }
 
 impl Source for Places {
@@ -42,11 +42,8 @@ impl Source for Places {
     }
 
     fn procedure(&self, number: u32) -> Definition<'_> {
-        let (name, is_rewrite) = &self.procedures[number as usize];
-        Definition {
-            name,
-            is_rewrite: *is_rewrite,
-        }
+        let (name, form) = &self.procedures[number as usize];
+        Definition { name, form: *form }
     }
 }
 

@@ -256,7 +256,9 @@ fn report_stop(image: &Image, stop: &Stop) {
         .procedure()
         .map(|number| image.places.procedure(number));
     let place = match procedure {
-        Some(Definition { name, .. }) if !name.is_empty() => format!(", in `{name}`"),
+        Some(Definition { name, form }) if form.is_written() && !name.is_empty() => {
+            format!(", in `{name}`")
+        }
         _ => String::new(),
     };
     say(format_args!("error: {stop}{place}"));

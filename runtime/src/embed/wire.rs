@@ -4,7 +4,7 @@
 //! The format is our own since it takes a few lines, and `serde` would be in every executable.
 
 use super::{Place, Places, Signature, Strictness, Type};
-use crate::{Datum, Ground, IBig, Listed, Policy, Role, Shape, Site, Sites, Symbol, Value};
+use crate::{Datum, Form, Ground, IBig, Listed, Policy, Role, Shape, Site, Sites, Symbol, Value};
 
 /// What can be written to bytes and read back.
 pub trait Wire: Sized {
@@ -136,6 +136,9 @@ wire_as!(Type as usize, |&ty| ty as usize, |index| Type::ALL
     .get(index)
     .copied());
 wire_as!(Role as usize, |&role| role as usize, |index| Role::ALL
+    .get(index)
+    .copied());
+wire_as!(Form as usize, |&form| form as usize, |index| Form::ALL
     .get(index)
     .copied());
 wire_as!(Strictness as usize, |&it| it as usize, |index| [

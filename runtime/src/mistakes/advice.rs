@@ -1,178 +1,248 @@
 //! What someone who made a fault probably meant, judged by its operands.
 
 use super::Cause;
-use crate::{Machine, Prim, Shape, Symbol, Takes, Value, View};
+use super::sort::Sort;
+use crate::{Prim, Symbol, Takes};
 
-const NOTHING_RETURNED: &str = "`undefined` is what a procedure gives when it returns nothing, and \
+pub(super) const NOTHING_RETURNED: &str = "`undefined` is what a procedure gives when it returns nothing, and \
     what a variable holds until it is assigned";
 
-/// `may_lack_operands` says that an operand which is `undefined` may only have been dropped.
-pub(super) fn on(
-    machine: &Machine,
-    cause: Cause,
-    operands: &[Value],
-    may_lack_operands: bool,
-) -> Option<String> {
-    if operands.contains(&Value::ERROR) {
+pub(super) fn on(cause: Cause, operands: &[Sort]) -> Option<String> {
+    // The mistake was made earlier.
+    if operands.contains(&Sort::Error) {
         return None;
     }
-    if operands.contains(&Value::UNDEFINED) && !may_lack_operands {
+    if operands.contains(&Sort::Undefined) {
         return Some(NOTHING_RETURNED.into());
     }
     match (cause, operands) {
-        (Cause::Replacement, &[node, index]) => on_replacement(machine, node, index),
-        (Cause::Prim(Prim::Arg | Prim::Replace | Prim::DReplace), &[index, .., node]) => {
-            on_index(machine, node, index)
+        (Cause::Replacement, [node, index]) => on_replacement(node, index),
+        (Cause::Prim(Prim::Arg | Prim::Replace | Prim::DReplace), [index, .., node]) => {
+            on_index(node, index)
         }
-        (Cause::Prim(Prim::StringCodeAt), &[index, string]) => {
-            let length = machine.heap.read().text(string)?.length();
-            on_position(machine, length, index)
+        (Cause::Prim(Prim::StringCodeAt), [index, Sort::String(length)]) => {
+            on_position(&CHARACTERS, Some(*length), index)
         }
-        (Cause::Condition | Cause::Prim(Prim::Not), &[value]) => on_condition(machine, value),
-        (Cause::Prim(prim), _) => on_operands(machine, prim, operands),
+        (Cause::Condition | Cause::Prim(Prim::Not), [value]) => on_condition(value),
+        (Cause::Prim(prim), _) => on_operands(prim, operands),
         _ => None,
     }
 }
 
-/// The symbol of a node or a constant. That of a packed array is not kept.
-fn symbol_of(machine: &Machine, value: Value) -> Option<Symbol> {
-    if machine.packed_length(value).is_some() {
-        return Some(Symbol::ARRAY);
-    }
-    match machine.view(value) {
-        View::Node(symbol, _) | View::Constant(symbol) => Some(symbol),
-        View::Peano(zero, _) => machine.symbols().successor_of(zero),
-        _ => None,
+fn on_replacement(node: &Sort, index: &Sort) -> Option<String> {
+    match (node, index) {
+        (&Sort::Array(length), &Sort::Integer(Some(index))) if index > length as i64 => {
+            Some(format!(
+                "an array does not grow, and this one has {}; use a list and `list.push`, or make \
+                 it at its full size first, as in `array[n](0 ...)`",
+                CHILDREN.count(length)
+            ))
+        }
+        (&Sort::Collection(Symbol::LIST, length), &Sort::Integer(Some(index)))
+            if index > length.unwrap_or(0) as i64 =>
+        {
+            Some("this only replaces an element; `list.push(L, x)` adds one".into())
+        }
+        (Sort::Collection(Symbol::SET | Symbol::NODE_SET, _), _) => {
+            Some("`set.add(S, x)` adds to a set".into())
+        }
+        (Sort::Collection(Symbol::HEAP, _), _) => {
+            Some("`heap.push(H, priority, x)` adds to a heap".into())
+        }
+        (Sort::String(_), _) => Some(
+            "a string does not change; make a new one with `string.slice` and `string.concat`, or \
+             replace in `array.of(s)` and use `string.join`"
+                .into(),
+        ),
+        _ => on_index(node, index),
     }
 }
 
-/// The number of children, however they are kept.
-fn arity(machine: &Machine, value: Value) -> usize {
-    let is_count = !value.is_pointer() && matches!(value.view_immediate(), View::Peano(..));
-    if is_count { 1 } else { machine.length(value) }
-}
-
-fn is_string(machine: &Machine, value: Value) -> bool {
-    machine.heap.read().text(value).is_some()
-}
-
-fn is_sized(machine: &Machine, value: Value) -> bool {
-    symbol_of(machine, value).is_some_and(|symbol| machine.symbols().shape(symbol) == Shape::Sized)
-}
-
-fn on_replacement(machine: &Machine, node: Value, index: Value) -> Option<String> {
-    let length = arity(machine, node);
-    if is_sized(machine, node) && index.as_int().is_some_and(|index| index > length as i64) {
-        return Some(format!(
-            "an array does not grow, and this one has {}; make it at its full size first, as in \
-             `array[n](0 ...)`",
-            children(length)
-        ));
-    }
-    if is_string(machine, node) {
-        let advice = "a string does not change; replace in the array that `string.codes` gives, and \
-            make a new one with `string.of_codes`";
-        return Some(advice.into());
-    }
-    on_index(machine, node, index)
-}
-
-fn on_index(machine: &Machine, node: Value, index: Value) -> Option<String> {
-    if is_string(machine, node) {
-        let advice = "a string has no children; `string.codes(s)[i]` is its i-th code point";
-        return Some(advice.into());
-    }
-    let length = arity(machine, node);
-    if length == 0 && !is_sized(machine, node) {
-        return Some(format!(
-            "`{}` has no children; test for it first",
-            machine.outline(node)
-        ));
-    }
-    on_position(machine, length, index)
-}
-
-fn on_position(machine: &Machine, length: usize, index: Value) -> Option<String> {
-    let Some(index) = index.as_int() else {
-        let is_float =
-            machine.packed_length(index).is_none() && matches!(machine.view(index), View::Float(_));
-        let advice = if is_float {
-            "an index is an integer; `floor(x)` makes one of a float"
-        } else {
-            "an index is an integer, from 1 to the arity"
-        };
-        return Some(advice.into());
+fn on_index(node: &Sort, index: &Sort) -> Option<String> {
+    let advice = match *node {
+        Sort::Array(length) => return on_position(&CHILDREN, Some(length), index),
+        Sort::Fixed { arity, .. } if arity > 0 => {
+            return on_position(&CHILDREN, Some(arity), index);
+        }
+        Sort::Collection(Symbol::LIST, length) => return on_position(&ELEMENTS, length, index),
+        Sort::Fixed { ref name, .. } => {
+            return Some(format!("`{name}` has no children; test for it first"));
+        }
+        Sort::Collection(Symbol::MAP | Symbol::NODE_MAP, _) => {
+            "the map has no such key; test `k in M` first, or use `map.get(M, k, default)`"
+        }
+        Sort::Collection(Symbol::HEAP, _) => {
+            "a heap has no positions; `heap.peek(H)` is its least pair"
+        }
+        Sort::Collection(..) => {
+            "a set has no positions; `x in S` tests it, and `array.of(S)` has its elements"
+        }
+        Sort::String(_) => "a string has no children; `string.at(s, i)` is its i-th character",
+        Sort::Procedure | Sort::Top(_) => "`?f(x)` calls the value of the variable `f`",
+        Sort::Integer(_) | Sort::Float => "a number has no children",
+        Sort::Unknown | Sort::Error | Sort::Undefined => return None,
     };
-    let count = children(length);
-    Some(match index {
-        0 => "children count from 1: the first is `A[1]`, and the last is `A[arity(A)]`".into(),
-        ..0 => "no index counts from the end; the last child is `A[arity(A)]`".into(),
-        _ if length == 0 => "it is empty; test `arity(A) > 0` first".into(),
-        _ if index as usize == length + 1 => {
-            format!("this is one past the end: it has {count}, and the last is `A[arity(A)]`")
+    Some(advice.into())
+}
+
+/// The words for what has positions.
+pub(super) struct Parts {
+    one: &'static str,
+    many: &'static str,
+    first: &'static str,
+    last: &'static str,
+    /// What gives their number.
+    size: &'static str,
+}
+
+const CHILDREN: Parts = Parts {
+    one: "child",
+    many: "children",
+    first: "A[1]",
+    last: "A[arity(A)]",
+    size: "arity(A)",
+};
+
+const ELEMENTS: Parts = Parts {
+    one: "element",
+    many: "elements",
+    first: "L[1]",
+    last: "L[arity(L)]",
+    size: "arity(L)",
+};
+
+pub(super) const CHARACTERS: Parts = Parts {
+    one: "character",
+    many: "characters",
+    first: "string.at(s, 1)",
+    last: "string.at(s, string.length(s))",
+    size: "string.length(s)",
+};
+
+impl Parts {
+    fn count(&self, count: usize) -> String {
+        match count {
+            0 => format!("no {}", self.many),
+            1 => format!("1 {}", self.one),
+            _ => format!("{count} {}", self.many),
         }
-        _ => format!("it has only {count}"),
+    }
+}
+
+pub(super) fn on_position(parts: &Parts, length: Option<usize>, index: &Sort) -> Option<String> {
+    let Parts {
+        one,
+        many,
+        first,
+        last,
+        size,
+    } = parts;
+    let index = match *index {
+        Sort::Integer(Some(index)) => index,
+        Sort::Unknown => return None,
+        Sort::Float => {
+            return Some("an index is an integer; `floor(x)` makes one of a float".into());
+        }
+        Sort::String(_) | Sort::Array(_) | Sort::Fixed { .. } => {
+            return Some("an index is an integer; a map, from `map.new()`, takes any key".into());
+        }
+        _ => return Some(format!("an index is an integer, from 1 to `{size}`")),
+    };
+    Some(match (index, length) {
+        (0, _) => format!("{many} count from 1: the first is `{first}`, and the last is `{last}`"),
+        (..0, _) => format!("no index counts from the end; the last {one} is `{last}`"),
+        (_, None) => format!("the last {one} is `{last}`"),
+        (_, Some(0)) => format!("it is empty; test `{size} > 0` first"),
+        (_, Some(length)) if index as usize == length + 1 => {
+            let count = parts.count(length);
+            format!("this is one past the end: it has {count}, and the last is `{last}`")
+        }
+        (_, Some(length)) => format!("it has only {}", parts.count(length)),
     })
 }
 
-fn children(count: usize) -> String {
-    match count {
-        0 => "no children".into(),
-        1 => "1 child".into(),
-        _ => format!("{count} children"),
-    }
+/// For a node that lacks a field.
+pub(super) fn on_field(node: &Sort) -> Option<String> {
+    Some(match node {
+        Sort::Error | Sort::Unknown => return None,
+        Sort::Undefined => NOTHING_RETURNED.into(),
+        Sort::Fixed { name, arity: 0, .. } => {
+            format!("`{name}` has no children; test for it first")
+        }
+        Sort::Fixed { name, fields, .. } if fields.is_empty() => {
+            format!("`{name}` has no fields; `constructor {name}(…)` can name its children")
+        }
+        Sort::Fixed { name, fields, .. } => {
+            format!("`{name}` is declared as `{name}({})`", fields.join(", "))
+        }
+        Sort::Collection(Symbol::MAP | Symbol::NODE_MAP, _) => {
+            "a map has keys, not fields; write `M[k]`".into()
+        }
+        _ => "only the nodes of a constructor that is declared with fields have any".into(),
+    })
 }
 
-fn on_condition(machine: &Machine, value: Value) -> Option<String> {
-    let comparison = match symbol_of(machine, value) {
-        None if is_string(machine, value) => "s ≠ \"\"",
-        None => "x ≠ 0",
-        Some(_) if is_sized(machine, value) => "arity(A) > 0",
-        Some(_) => "x ≠ nil",
+fn on_condition(value: &Sort) -> Option<String> {
+    let comparison = match value {
+        Sort::String(_) => "s ≠ \"\"",
+        Sort::Integer(_) | Sort::Float => "x ≠ 0",
+        Sort::Array(_) | Sort::Collection(..) => "arity(A) > 0",
+        Sort::Procedure => return Some("`?f(x)` calls the value of the variable `f`".into()),
+        _ => "x ≠ nil",
     };
     let mut advice =
         format!("only `true` and `false` are booleans; write a comparison, such as `{comparison}`");
-    if let Some(name) = constructor_name(machine, value) {
+    if let Some(name) = value.constructor() {
         advice += &format!(", or define `{name}` if it was meant as a procedure");
     }
     Some(advice)
 }
 
-/// The symbol of a node that is written as a call is.
-fn constructor_name(machine: &Machine, value: Value) -> Option<&str> {
-    let symbol = symbol_of(machine, value)?;
-    let is_applied = arity(machine, value) > 0 && !is_sized(machine, value);
-    is_applied.then(|| machine.symbols().name(symbol))
+fn on_operands(prim: Prim, operands: &[Sort]) -> Option<String> {
+    let any = |test: fn(&Sort) -> bool| operands.iter().any(test);
+    let is_ordering = prim.takes() == [Takes::Ordered, Takes::Ordered];
+    let is_node = |sort: &Sort| sort.has_elements() || sort.constructor().is_some();
+    let is_nil = |sort: &Sort| matches!(sort, Sort::Fixed { name, arity: 0, .. } if name == "nil");
+    let advice = match prim {
+        _ if is_ordering && operands.iter().all(is_node) => {
+            "`<` orders only numbers and strings; `term.compare(p, q) < 0` orders pairs and other \
+             terms"
+        }
+        _ if is_ordering && any(Sort::is_string) => {
+            "a string compares only with a string; `string.number(s)` is the number that it spells"
+        }
+        Prim::Add if any(Sort::is_string) => {
+            "`f\"{s}{t}\"` and `string.concat(s, t)` join strings, and `string.number(s)` is the \
+             number that one spells"
+        }
+        Prim::Add if operands.iter().all(Sort::has_elements) => "`array.concat(A, B)` joins arrays",
+        Prim::Multiply if any(Sort::is_string) => {
+            "`string.repeat(s, n)` repeats a string, and `string.number(s)` is the number that it \
+             spells"
+        }
+        _ if prim.takes()[0] == Takes::Number && any(Sort::is_string) => {
+            "`string.number(s)` is the number that a string spells"
+        }
+        Prim::StringLength if any(Sort::has_elements) => {
+            "`arity(A)` is the length of an array or a collection"
+        }
+        _ if prim.takes()[0] == Takes::String && any(is_nil) => {
+            "`io.read_line()` gives `nil` at the end of the input; test for it first"
+        }
+        Prim::StringConcat => "`f\"{x}\"` and `string.show(x)` make a string of any term",
+        Prim::StringSplit if operands[1] == Sort::String(0) => {
+            "`array.of(s)` has the characters of a string"
+        }
+        Prim::Arity | Prim::Equal | Prim::NotEqual | Prim::Compare => return None,
+        _ => return on_constructors(operands),
+    };
+    Some(advice.into())
 }
 
-fn on_operands(machine: &Machine, prim: Prim, operands: &[Value]) -> Option<String> {
-    let any = |test: fn(&Machine, Value) -> bool| operands.iter().any(|&it| test(machine, it));
-    let is_ordering = prim.takes() == [Takes::Ordered, Takes::Ordered];
-    let are_nodes = operands.iter().all(|&operand| arity(machine, operand) > 0);
-    if is_ordering && are_nodes {
-        let advice = "pairs and other nodes have no order; compare their children, as in \
-            `p[1] < q[1] or p[1] = q[1] and p[2] < q[2]`";
-        return Some(advice.into());
-    }
-    if is_ordering && any(is_string) {
-        return Some("a string compares only with a string, even if it spells a number".into());
-    }
-    if prim == Prim::Add && any(is_string) {
-        let advice =
-            "`string.concat(s, t)` joins strings, and `string.show(x)` makes one of a number";
-        return Some(advice.into());
-    }
-    if prim == Prim::StringLength && any(is_sized) {
-        return Some("`arity(A)` is the length of an array".into());
-    }
-    if prim == Prim::StringConcat {
-        return Some("`string.show(x)` makes a string of any term".into());
-    }
-    let fails = !matches!(prim, Prim::Arity | Prim::Equal | Prim::NotEqual);
-    let name = operands
-        .iter()
-        .find_map(|&it| constructor_name(machine, it));
-    name.filter(|_| fails).map(|name| {
-        format!("`{name}(…)` builds a node; define `{name}` if it was meant as a procedure")
-    })
+/// For a node that may have been meant as a call.
+pub(super) fn on_constructors(operands: &[Sort]) -> Option<String> {
+    let name = operands.iter().find_map(Sort::constructor)?;
+    Some(format!(
+        "`{name}(…)` builds a node; define `{name}` if it was meant as a procedure"
+    ))
 }

@@ -1,7 +1,9 @@
 //! The words for faults and warnings, which the command and a built executable share.
 
-use super::{Assertion, Cause, Fault, Role, Warning};
-use crate::{CallSite, Prim, Stop, Takes};
+use super::library::PUT;
+use super::sort::Sort;
+use super::{Assertion, Cause, Fault, Role, Warning, advice};
+use crate::{CallSite, Prim, Stop, Symbol, Takes};
 
 /// How many calls at each end of a chain are shown.
 const SHOWN_CALLS: usize = 5;
@@ -22,8 +24,41 @@ pub trait Source {
 pub struct Definition<'a> {
     /// Empty for an entry term.
     pub name: &'a str,
-    /// Whether it consists of rules.
-    pub is_rewrite: bool,
+    /// What it is in the source.
+    pub form: Form,
+}
+
+/// What a procedure is in the source.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Form {
+    /// The program's own, and not of rules.
+    Procedure,
+    /// The program's own rules.
+    Rewrite,
+    /// A function of the library, or a part of one.
+    Library,
+    /// `t.name`, where the name is the definition's.
+    Field,
+    /// `t.name ← u`, likewise.
+    SetField,
+    /// `?f(…)`.
+    Application,
+}
+
+impl Form {
+    pub(crate) const ALL: [Form; 6] = [
+        Form::Procedure,
+        Form::Rewrite,
+        Form::Library,
+        Form::Field,
+        Form::SetField,
+        Form::Application,
+    ];
+
+    /// Whether the program's author wrote its code.
+    pub fn is_written(self) -> bool {
+        matches!(self, Form::Procedure | Form::Rewrite)
+    }
 }
 
 /// What to say, however it is laid out.
@@ -39,7 +74,7 @@ pub struct Message {
 }
 
 impl Message {
-    fn new(headline: String, site: u64, label: &str) -> Message {
+    pub(super) fn new(headline: String, site: u64, label: &str) -> Message {
         Message {
             headline,
             places: vec![(site, label.into())],
@@ -78,8 +113,21 @@ impl Assertion {
 impl Fault {
     /// What `--strict` says: the operation that made `error`, and the calls that led there.
     pub fn message(&self, source: &dyn Source) -> Message {
-        let operands = &self.operands;
         let mut calls = &self.calls[..];
+        let mut message = match (self.cause, &self.field) {
+            // The innermost call is the one that is stuck. It is the main place, and so is left out
+            // of the backtrace.
+            (Cause::Stuck(number), _) => self.stuck(number, calls.split_off_last(), source),
+            (Cause::Prim(Prim::Arg), Some(field)) => self.at_field(field, 1, false),
+            (Cause::Replacement, Some(field)) => self.at_field(field, 0, true),
+            _ => self.at_operation(source),
+        };
+        message.notes = backtrace(calls, source);
+        message
+    }
+
+    fn at_operation(&self, source: &dyn Source) -> Message {
+        let operands = &self.operands;
         let here = |headline, label| Message::new(headline, self.site, label);
         let mut message = match self.cause {
             Cause::Prim(Prim::Contract) => here(
@@ -91,12 +139,16 @@ impl Fault {
             ),
             Cause::Prim(prim) => here(
                 format!("`{}` is `error`", operation(prim, operands)),
-                requirement(prim),
+                requirement(prim, &self.sorts),
             ),
-            Cause::Replacement => here(
-                format!("`{}` has no child {} to replace", operands[0], operands[1]),
-                "this would do nothing",
-            ),
+            Cause::Replacement => {
+                let is_collection = matches!(self.sorts[0], Sort::Collection(..));
+                let part = if is_collection { "element" } else { "child" };
+                here(
+                    format!("`{}` has no {part} {} to replace", operands[0], operands[1]),
+                    "this would do nothing",
+                )
+            }
             Cause::Condition => here(
                 format!("a condition is `{}`", operands[0]),
                 "this should be `true` or `false`",
@@ -113,41 +165,60 @@ impl Fault {
                 let headline = format!("{variable} is read before it is assigned");
                 here(headline, "this has no value yet")
             }
-            // The innermost call is the one that is stuck. It is the main place, and so is left out
-            // of the backtrace.
-            Cause::Stuck(number) => self.stuck(source.procedure(number), calls.split_off_last()),
+            Cause::Stuck(_) => unreachable!("a call is no operation"),
         };
-        message.notes = backtrace(calls, source);
-        message.helps.extend(self.advice.clone());
+        message.helps.extend(advice::on(self.cause, &self.sorts));
         message
     }
 
-    fn stuck(&self, procedure: Definition, call: Option<&CallSite>) -> Message {
-        let name = procedure.name;
+    fn stuck(&self, number: u32, call: Option<&CallSite>, source: &dyn Source) -> Message {
+        let Definition { name, form } = source.procedure(number);
+        match form {
+            Form::Library => return self.in_library(name, source),
+            Form::Field => return self.at_field(name, 0, false),
+            Form::SetField => return self.at_field(name, 0, true),
+            Form::Application => return self.at_application(),
+            Form::Procedure | Form::Rewrite => {}
+        }
         let term = if self.operands.is_empty() {
             name.into()
         } else {
             format!("{name}({})", self.operands.join(", "))
         };
-        let headline = if procedure.is_rewrite {
+        let headline = if form == Form::Rewrite {
             format!("no rule matches `{term}`")
         } else {
             format!("`{term}` has no result, or more than one, or an argument that does not fit")
         };
         let mut message = Message::new(headline, self.site, &format!("`{name}` is defined here"));
-        if let Some(call) = call {
+        if let Some(call) = call.filter(|call| call.site != 0) {
             message.places.insert(0, (call.site, "in this call".into()));
         }
+        message.helps.extend(advice::on(self.cause, &self.sorts));
         message
+    }
+
+    /// Whether it was at an assignment to a child, a field or an element.
+    fn is_at_store(&self, source: &dyn Source) -> bool {
+        let Cause::Stuck(number) = self.cause else {
+            return self.cause == Cause::Replacement;
+        };
+        let Definition { name, form } = source.procedure(number);
+        form == Form::SetField || form == Form::Library && name == PUT
     }
 }
 
 impl Warning {
     /// Where the trouble started, and what came of it.
     pub fn message(&self, source: &dyn Source) -> Message {
+        let is_at_store = self.fault.is_at_store(source);
+        let is_at_call = matches!(self.fault.cause, Cause::Stuck(_))
+            && self.fault.site == self.site
+            && !is_at_store;
         let outcome = match self.role {
             Role::StringArity => return self.on_string_arity(),
             Role::CyclicEquality => return self.on_cyclic_equality(),
+            Role::Replacement if is_at_call => "this call did nothing",
             Role::Replacement => "this replacement did nothing",
             Role::Branch => "the `if` did not take its first branch",
             Role::Loop => "the loop ended",
@@ -156,7 +227,7 @@ impl Warning {
             Role::Other | Role::Connective | Role::Negation => unreachable!("these decide nothing"),
         };
         let mut message = self.fault.message(source);
-        if self.fault.cause == Cause::Replacement {
+        if is_at_store {
             message.places[0].1 = outcome.into();
         } else if self.site == self.fault.site {
             message.notes.push(format!("so {outcome}"));
@@ -171,8 +242,7 @@ impl Warning {
     fn on_string_arity(&self) -> Message {
         let headline = format!("`arity({})` is 0", self.fault.operands[0]);
         let mut message = Message::new(headline, self.site, "a string has no children");
-        let help =
-            "`string.length(s)` is its length, and `string.codes(s)` an array of its code points";
+        let help = "`string.length(s)` is its length, and `for c in s` goes through its characters";
         message.helps.push(help.into());
         message
     }
@@ -200,12 +270,28 @@ fn operation(prim: Prim, operands: &[String]) -> String {
 }
 
 /// What a primitive needs of its operands, if it is not to make `error`.
-fn requirement(prim: Prim) -> &'static str {
+fn requirement(prim: Prim, operands: &[Sort]) -> &'static str {
     // Some need more than operands of the right kinds. Any other is described by its row.
     match prim {
         Prim::Divide | Prim::Modulo | Prim::CeilDivide => {
             "this needs numbers, and a divisor other than 0"
         }
+        Prim::Arg | Prim::Replace | Prim::DReplace
+            if let Some(&Sort::Collection(symbol, _)) = operands.last()
+                && symbol != Symbol::LIST =>
+        {
+            if matches!(symbol, Symbol::MAP | Symbol::NODE_MAP) {
+                "the key must be in the map"
+            } else {
+                "this needs a node, a list or a map"
+            }
+        }
+        Prim::Compare => "this needs finite terms with no map, set, heap or procedure in them",
+        Prim::StringSlice => "this needs a string and two integers",
+        Prim::StringSplit => "this needs two strings, of which the second is not empty",
+        Prim::StringFind => "this needs two strings",
+        Prim::StringNumber => "this needs a string that spells a number",
+        Prim::StringTerm => "this needs a string that spells a data term",
         Prim::Power => "this needs numbers, and no negative power of an integer",
         Prim::Floor | Prim::Ceil => "this needs a finite number",
         Prim::ShiftLeft | Prim::ShiftRight => {
@@ -225,13 +311,30 @@ fn requirement(prim: Prim) -> &'static str {
     }
 }
 
-/// A line for each call, innermost first, without the middle of a long chain.
-fn backtrace(calls: &[CallSite], source: &dyn Source) -> Vec<String> {
+/// A line for each call, innermost first, without the middle of a long chain. What the library
+/// calls has no place, and is shown only if it is the program's own.
+fn backtrace(all: &[CallSite], source: &dyn Source) -> Vec<String> {
+    let mut calls = Vec::new();
+    for (index, &call) in all.iter().enumerate() {
+        let form = source.procedure(call.callee).form;
+        // The next call is then the one that `?f(…)` has made.
+        let is_resolved = form == Form::Application
+            && all
+                .get(index + 1)
+                .is_some_and(|next| next.site == call.site);
+        if form.is_written() || call.site != 0 && !is_resolved {
+            calls.push(call);
+        }
+    }
     let line = |call: &CallSite| {
         let place = source.place(call.site);
-        match source.procedure(call.callee).name {
-            "" => format!("in the entry term at {place}"),
-            name => format!("in `{name}`, called at {place}"),
+        let Definition { name, form } = source.procedure(call.callee);
+        match (name, call.site) {
+            ("", 0) => "in the first value of a global".into(),
+            ("", _) => format!("in the entry term at {place}"),
+            (_, 0) => format!("in `{name}`"),
+            _ if form == Form::Application => format!("in what is called at {place}"),
+            _ => format!("in `{name}`, called at {place}"),
         }
     };
     // To leave out a single call would save no line.

@@ -13,16 +13,20 @@
 
 mod advice;
 mod assertion;
+mod library;
 mod message;
 mod sites;
+mod sort;
 
 use std::cell::{Cell, RefCell};
 
 pub use assertion::Assertion;
-pub use message::{Definition, Message, Source};
+pub use message::{Definition, Form, Message, Source};
 pub use sites::{Role, Site, Sites};
+use sort::Sort;
 
 use crate::library::search;
+use crate::value::symbol_in;
 use crate::{CallSite, Halt, Machine, Prim, Shape, Stop, Symbol, Value, View, packed};
 
 /// The most places that a run warns of. Later mistakes tend to follow from the first.
@@ -65,8 +69,12 @@ pub struct Fault {
     pub site: u64,
     /// The operands, printed briefly.
     pub operands: Vec<String>,
-    /// What was probably meant.
-    pub advice: Option<String>,
+    /// How many operands there were, which may be more.
+    count: usize,
+    /// The sort of each that is printed.
+    sorts: Vec<Sort>,
+    /// The field that the source has, where the code has an index.
+    field: Option<String>,
     /// Under `--strict`, the calls that led there, outermost first. A tail call stands in place of
     /// its caller.
     pub calls: Vec<CallSite>,
@@ -142,13 +150,25 @@ impl Machine {
             return Ok(Value::ERROR);
         }
         if self.strict() || self.mistakes.stops {
-            let fault = self.describe(cause, site, operands);
+            let fault = self.describe(cause, site, self.without_chain(operands));
             return Err(self.halt(Stop::Fault(Box::new(fault))));
         }
         if self.has_room_for_warnings() {
-            self.notice(cause, site, operands);
+            self.notice(cause, site, self.without_chain(operands));
         }
         Ok(Value::ERROR)
+    }
+
+    /// The compiler passes the chain for assertions as one more argument, which is not the author's.
+    fn without_chain<'a>(&self, operands: &'a [Value]) -> &'a [Value] {
+        match operands.split_last() {
+            Some((&last, others)) if self.is_node_of(Symbol::CHAIN, last) => others,
+            _ => operands,
+        }
+    }
+
+    fn is_node_of(&self, symbol: Symbol, value: Value) -> bool {
+        self.header(value).map(symbol_in) == Some(symbol)
     }
 
     fn has_room_for_warnings(&self) -> bool {
@@ -166,7 +186,12 @@ impl Machine {
             Cause::Prim(Prim::Not) if known.role == Role::Negation => {
                 return self.notice(Cause::Condition, known.condition, operands);
             }
-            // It makes no `error`, so no later one can be traced to it.
+            // The value of this call is thrown away, so no later `error` can be traced to it.
+            Cause::Stuck(_) if known.role == Role::Replacement && !passes_error_on => {
+                let fault = || self.describe(cause, site, operands);
+                return self.warn(Role::Replacement, site, site, fault);
+            }
+            // It makes no `error`, likewise.
             Cause::Replacement if !passes_error_on => {
                 let fault = || self.describe(cause, site, operands);
                 return self.warn(Role::Replacement, site, site, fault);
@@ -208,6 +233,7 @@ impl Machine {
         // `x[3] = red` is a common way to ask of a node that may be `nil`, or of another shape.
         let is_probe = match (cause, operands) {
             (Cause::Prim(Prim::Arg), &[_, node]) => self.is_fixed_term(node),
+            (Cause::Stuck(_), &[_, node]) => !self.is_node_of(Symbol::LIST, node),
             (Cause::Stuck(_), _) => true,
             _ => false,
         };
@@ -254,6 +280,7 @@ impl Machine {
                 let mut fault = self.describe(cause, site, &operands[..count.min(MOST_OPERANDS)]);
                 if count > MOST_OPERANDS {
                     fault.operands.push("…".into());
+                    fault.count = count;
                 }
                 Some(fault)
             }
@@ -273,8 +300,14 @@ impl Machine {
     fn describe(&self, cause: Cause, site: u64, operands: &[Value]) -> Fault {
         let known = self.mistakes.sites.get(site);
         let mut shown = Vec::new();
+        let mut sorts = Vec::new();
         for (index, &operand) in (0..).zip(operands) {
             let is_dropped = known.dropped.unbounded_shr(index) & 1 != 0;
+            sorts.push(if is_dropped {
+                Sort::Unknown
+            } else {
+                Sort::of(self, operand, self.strict() || known.shows_children)
+            });
             shown.push(if is_dropped {
                 "_".into()
             } else if self.strict() {
@@ -289,7 +322,12 @@ impl Machine {
             cause,
             site,
             operands: shown,
-            advice: advice::on(self, cause, operands, known.dropped != 0),
+            count: operands.len(),
+            sorts,
+            field: known.field.and_then(|(symbol, position)| {
+                let fields = self.symbols().fields(symbol);
+                fields.get(position as usize).cloned()
+            }),
             calls: if self.strict() {
                 self.calls.clone()
             } else {

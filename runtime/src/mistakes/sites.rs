@@ -22,7 +22,7 @@ pub enum Role {
     Connective,
     /// It is a `not` in a condition. [`Site::condition`] is its operand.
     Negation,
-    /// It is a replacement whose value, if it has one, is thrown away. `x[i] ← t` needs no entry to
+    /// It is a replacement, or a call of the library, whose value is thrown away. `x[i] ← t` needs no entry to
     /// say so.
     Replacement,
     /// It is `arity`, and only strings can arrive.

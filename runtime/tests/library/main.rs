@@ -83,16 +83,17 @@ fn an_operand_of_the_wrong_kind_makes_error() {
         Compare, Hash, Identity, Freeze, Thaw, IsList, IsTable, IsMap, IsSet, IsByNode, IsHeap,
         IsOpaque,
     ];
-    // These take and give bits, and no program can name them.
+    let for_io = [Write, WriteError, ReadAll, ReadLine, Seed];
+    // These take and give bits, and no program can name them. `Fail` gives nothing at all.
     for &prim in Prim::ALL
         .iter()
-        .filter(|prim| !matches!(prim, UnboxField | BoxField | UnboxWord | BoxWord))
+        .filter(|prim| !matches!(prim, UnboxField | BoxField | UnboxWord | BoxWord | Fail))
     {
         for operand in ["undefined", "error", "f(1)", "@f[2]"] {
             let result = evaluate(prim, &vec![operand; prim.arity()].join(", "));
             assert_eq!(
                 result == MADE,
-                ![&total[..], &tests, &for_collections]
+                ![&total[..], &tests, &for_collections, &for_io]
                     .concat()
                     .contains(&prim),
                 "{prim:?}"

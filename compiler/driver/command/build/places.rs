@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use itgl_program::{Expr, Kind, Origin, Program};
+use itgl_program::{Expr, Kind, Procedure, Program};
 use itgl_runtime::Prim;
 use itgl_runtime::embed::{Place, Places};
 use itgl_source::{Sources, Span};
@@ -17,7 +17,8 @@ pub fn names_in(program: &Program) -> Places {
     let procedures = program.procedures.values();
     Places {
         procedures: procedures
-            .map(|procedure| (procedure.name.clone(), procedure.origin == Origin::Rewrite))
+            .map(Procedure::definition)
+            .map(|definition| (definition.name.into(), definition.form))
             .collect(),
         ..Places::default()
     }

@@ -72,8 +72,7 @@ impl Program {
             return None;
         };
         let callee = &self.procedures[*callee];
-        // The name has a `~` after it if the program has the same one in backquotes.
-        (callee.is_library && callee.name.trim_end_matches('~') == name).then_some(arguments)
+        (callee.is_library && callee.definition().name == name).then_some(arguments)
     }
 
     /// The parts of a `for … in`.

@@ -267,7 +267,11 @@ impl Finder<'_> {
                     return;
                 }
                 for operand in operands {
-                    if can_fail(operand) {
+                    let is_index = self
+                        .program
+                        .as_library_call(operand, "internal.get")
+                        .is_some();
+                    if can_fail(operand) || is_index {
                         self.watch(operand.span, Role::Compared, expr);
                     }
                 }

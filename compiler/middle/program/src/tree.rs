@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use itgl_runtime::embed::Signature;
 use itgl_runtime::invariant::Invariant;
-use itgl_runtime::{Data, Ground, Policy, Prim, Symbol, Symbols, Value};
+use itgl_runtime::{Data, Definition, Form, Ground, Policy, Prim, Symbol, Symbols, Value};
 use itgl_source::Span;
 
 /// The deepest that expressions and patterns nest. Front ends refuse more, so passes may recurse.
@@ -194,6 +194,20 @@ pub struct Procedure {
 }
 
 impl Procedure {
+    /// How messages speak of it.
+    pub fn definition(&self) -> Definition<'_> {
+        let (name, form) = match &self.derived {
+            Some(Derived::Field(field)) => (field.as_str(), Form::Field),
+            Some(Derived::SetField(field)) => (field.as_str(), Form::SetField),
+            Some(Derived::Apply) => (self.name.as_str(), Form::Application),
+            // The name has a `~` after it if the program has the same one in backquotes.
+            _ if self.is_library => (self.name.trim_end_matches('~'), Form::Library),
+            _ if self.origin == Origin::Rewrite => (self.name.as_str(), Form::Rewrite),
+            _ => (self.name.as_str(), Form::Procedure),
+        };
+        Definition { name, form }
+    }
+
     /// Whether the program's author defined it by name, so that a host or a session may call it.
     pub fn is_public(&self) -> bool {
         !self.is_library

@@ -12,7 +12,7 @@ use itgl_source::Span;
 use rustc_hash::FxHashSet;
 
 use super::unplaced;
-use crate::{Body, Effects, Expr, Kind, Proc, Procedure, Program};
+use crate::{Body, Derived, Effects, Expr, Kind, Local, Proc, Procedure, Program};
 
 pub fn forget_places(program: &mut Program) {
     for procedure in program.procedures.values_mut() {
@@ -35,8 +35,9 @@ pub fn changers(program: &Program) -> FxHashSet<String> {
     names
 }
 
-/// `changers` is what [`changers`] gave before the program was rewritten.
-pub fn report_at_calls(program: &mut Program, changers: &FxHashSet<String>) {
+/// `changers` is what [`changers`] gave before the program was rewritten. With `keeps_callers`,
+/// no such call is a tail call, which would hide its caller from a backtrace.
+pub fn report_at_calls(program: &mut Program, changers: &FxHashSet<String>, keeps_callers: bool) {
     let effects = Effects::of(program);
     let mut reporting: SecondaryMap<Proc, Option<Procedure>> = SecondaryMap::new();
     for (id, procedure) in &program.procedures {
@@ -50,9 +51,13 @@ pub fn report_at_calls(program: &mut Program, changers: &FxHashSet<String>) {
             keep_calls(model);
         }
     }
-    let first_copy = program.procedures.len();
-    let mut copies = Vec::new();
-    for procedure in program.procedures.values_mut() {
+    // The copies are visited too, since that for a `?f(…)` has calls with a place.
+    let mut next = 0;
+    while next < program.procedures.len() {
+        let first_copy = program.procedures.len();
+        let mut copies = Vec::new();
+        let procedure = &mut program.procedures[Proc::new(next)];
+        let mut locals = std::mem::take(&mut procedure.locals);
         procedure.walk_up(&mut |expr| {
             if let Kind::Call(callee, _) = &mut expr.kind
                 && expr.span != Span::NONE
@@ -60,12 +65,26 @@ pub fn report_at_calls(program: &mut Program, changers: &FxHashSet<String>) {
             {
                 *callee = Proc::new(first_copy + copies.len());
                 copies.push(placed_at(expr.span, model));
+                if keeps_callers && model.derived != Some(Derived::Apply) {
+                    return_through(locals.push(String::new()), expr);
+                }
             }
         });
+        procedure.locals = locals;
+        for copy in copies {
+            program.procedures.push(copy);
+        }
+        next += 1;
     }
-    for copy in copies {
-        program.procedures.push(copy);
-    }
+}
+
+/// Makes a call give its value to a variable first.
+fn return_through(local: Local, call: &mut Expr) {
+    call.wrap(|call| {
+        let statements = [Kind::Assign(local, call), Kind::Local(local)].map(unplaced);
+        let block = unplaced(Kind::Block(Box::new(statements)));
+        Kind::Scope(Box::new([local]), Box::new(block))
+    });
 }
 
 /// Gives a procedure a replacement that does nothing. A `list.push` that no list can come to has lost
@@ -91,6 +110,12 @@ fn placed_at(call: Span, model: &Procedure) -> Procedure {
             expr.span = call;
         }
     });
+    // What `?f(…)` calls is called from there.
+    if let (Some(Derived::Apply), Body::Rules(rules)) = (&copy.derived, &mut copy.body) {
+        for rule in rules {
+            rule.result.span = call;
+        }
+    }
     copy
 }
 

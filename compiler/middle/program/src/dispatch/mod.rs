@@ -81,7 +81,7 @@ pub fn dispatch(program: &mut Program, options: &Options) -> Vec<ResolvedField> 
     program.walk_up(&mut spell_out_plain_test);
     // A host is told of no fault.
     if options.exports.is_empty() || options.warns || options.strictness != Strictness::Lenient {
-        library_calls::report_at_calls(program, &changers);
+        library_calls::report_at_calls(program, &changers, options.explains());
     }
 
     let count = own_procedures.len();
