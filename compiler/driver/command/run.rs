@@ -109,8 +109,13 @@ impl Job<'_> {
         stats: &mut Stats,
     ) -> Ending {
         let arguments = self.arguments;
-        let facts = prepare(&mut program, &self.options);
+        let unprobed = measures_length(arguments).then(|| program.clone());
         let length = measures_length(arguments).then(|| Length::measure(&mut program));
+        let mut facts = prepare(&mut program, &self.options);
+        // Probes hide the forms that a run watches for mistakes.
+        if let Some(mut unprobed) = unprobed {
+            facts.sites = prepare(&mut unprobed, &self.options).sites;
+        }
         // The JIT may have a thread of its own, which shares these two.
         let program = Arc::new(program);
         let facts = Arc::new(facts);

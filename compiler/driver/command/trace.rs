@@ -20,21 +20,25 @@ pub fn trace(arguments: &Trace, sources: &mut Sources, console: &mut Console) ->
     let texts = InputTexts::split(&arguments.input)?;
     let opened = front::open(&arguments.source, &arguments.flags(), sources)?;
     let (loaded, inputs) = opened.load_with_inputs(texts, sources, console)?;
-    let mut program = loaded.program;
+    let program = loaded.program;
     let functions = arguments.setup.functions(&program)?;
     if program.entries.is_empty() {
         let error = Diagnostic::error("there is nothing to trace: the program has no entry term");
         return Err(error.help("give one with `-e TERM`").into());
     }
     // A trace follows the program as it was written, so nothing is optimised.
+    let mut prepared = program.clone();
+    let probes = Probes::insert(&mut prepared);
     let options = Options {
         strictness: arguments.setup.strictness(),
         ..Options::default()
     };
-    prepare(&mut program, &options);
+    prepare(&mut prepared, &options);
     let session = Session {
         arguments,
-        program: &program,
+        written: &program,
+        program: &prepared,
+        probes: &probes,
         sources,
     };
 
@@ -83,7 +87,10 @@ fn save_page(
 /// A program that was not optimised, and how to trace it.
 struct Session<'a> {
     arguments: &'a Trace,
+    written: &'a Program,
+    /// The same, with the probes, and ready to run.
     program: &'a Program,
+    probes: &'a Probes,
     sources: &'a Sources,
 }
 
@@ -105,22 +112,24 @@ impl Session<'_> {
         console: &Console,
     ) -> Ending {
         let Session {
-            arguments, sources, ..
+            arguments,
+            written,
+            program,
+            probes,
+            sources,
         } = *self;
-        // The probes go in a copy, since the view has borrowed the program without them.
-        let mut program = self.program.clone();
-        let probes = Probes::insert(&mut program);
         // What the program prints is caught, so that it shows at its step of the trace.
         let capture = Capture::default();
         let recorder = Recorder::new(
-            &program,
-            &probes,
+            written,
+            program,
+            probes,
             sources,
             capture.clone(),
             view,
             arguments.max_steps,
         );
-        let mut interpreter = Interpreter::new(&program, None);
+        let mut interpreter = Interpreter::new(program, None);
         interpreter.observer = Some(&recorder);
 
         let mut results = Results::new(Style::Term, program.errors_spread, program.entries.len());
@@ -128,7 +137,7 @@ impl Session<'_> {
         let ran = arguments
             .setup
             .machine(
-                &program,
+                program,
                 self.arguments.setup.strictness(),
                 Output::new(capture),
                 &console.io,
@@ -138,7 +147,7 @@ impl Session<'_> {
                     machine.bind(function);
                 }
                 machine.run_within(arguments.timeout, give_up, |machine| {
-                    inputs.evaluate(&program, machine, &mut interpreter, |machine, result| {
+                    inputs.evaluate(program, machine, &mut interpreter, |machine, result| {
                         results.print(machine, result)?;
                         recorder.finish_entry(machine, result)
                     })

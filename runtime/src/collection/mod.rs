@@ -165,7 +165,7 @@ impl<'a> Collection<'a> {
     }
 
     /// The element of a list at an index from 0.
-    pub(crate) fn element(self, index: usize) -> Option<Value> {
+    pub fn element(self, index: usize) -> Option<Value> {
         Some(self.slots(field::SLOTS)[self.place_in_ring(index)?])
     }
 

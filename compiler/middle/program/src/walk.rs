@@ -214,7 +214,7 @@ impl Procedure {
     }
 
     /// [`Expr::walk_up`] over all its code.
-    pub(crate) fn walk_up(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+    pub fn walk_up(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         for code in self.code_mut() {
             code.walk_up(visit);
         }

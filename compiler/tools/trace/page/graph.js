@@ -11,7 +11,8 @@ function shape(parent, name, attributes, text) {
   return parent.appendChild(element);
 }
 
-function drawNode(layer, node, children, isFresh, changed) {
+function drawNode(layer, node, version, isFresh, changed) {
+  const { children } = version;
   const classes = `node${isFresh ? " fresh" : ""}${node.label ? "" : " array"}`;
   const group = shape(layer, "g", {
     class: classes,
@@ -26,18 +27,44 @@ function drawNode(layer, node, children, isFresh, changed) {
   children.forEach((child, field) => {
     const { x, width } = node.cells[field];
     cell({ x, width }, isNode(child) ? "" : (child ?? "…"), changed.has(field) ? "changed" : "");
-    if (!node.label) shape(group, "text", { x: x + width / 2, y: HEIGHT + 9, class: "small" }, field + 1);
   });
-  const end = node.cells.at(-1).x + node.cells.at(-1).width;
-  if (node.rest) cell({ x: end, width: node.width - end }, node.rest, "head");
+  // A collection has room for all that it will hold, and is drawn as far as it is filled.
+  const last = node.cells[children.length - 1];
+  let end = last ? last.x + last.width : node.head;
+  if (restOf(node, version)) {
+    cell({ x: end, width: node.restWidth }, restOf(node, version), "head");
+    end += node.restWidth;
+  }
   // A later cell would hide a side of a changed one.
   for (const box of group.querySelectorAll("rect.changed")) group.append(box, box.nextSibling);
   shape(
     group,
     "text",
-    { x: node.width - 6 * `#${node.id}`.length, y: -7, class: "small number" },
+    { x: end - 6 * `#${node.id}`.length, y: -7, class: "small number" },
     `#${node.id}`,
   );
+}
+
+/** These lie over the edges, so that a field's name is on the edge that leaves its cell. */
+function drawCaptions(layer, node, count) {
+  node.cells.slice(0, count).forEach(({ x, width }, field) => {
+    const place = { x: node.x + x + width / 2, y: node.y + HEIGHT + 9, class: "small caption" };
+    if (caption(node, field)) shape(layer, "text", place, caption(node, field));
+  });
+}
+
+/** The cells, from 0, that a step has changed. Those of a collection are found by comparing. */
+function changedCells(node, step, index) {
+  const changed = new Set(step.replaced.filter(([id]) => id === node.id).map(([, place]) => place - 1));
+  const now = versionAt(node, index);
+  if (node.kind && now.from === index && node.first < index) {
+    const before = childrenAt(node, index - 1);
+    // What is left after a removal has only moved up.
+    now.children.forEach((child, field) => {
+      if (child !== before[field] && now.children.length >= before.length) changed.add(field);
+    });
+  }
+  return changed;
 }
 
 /** A curve to a point in another row, which passes beside the nodes of the rows between. */
@@ -75,14 +102,16 @@ function route(from, field, to, shown) {
   const cell = from.cells[field];
   const x = from.x + cell.x + cell.width / 2;
   const [bottom, start] = [to.y + HEIGHT, `M${x} ${from.y + HEIGHT / 2}`];
+  // Only the head of a collection is always there.
+  const width = to.kind ? to.head : to.width;
   if (to.row !== from.row) {
-    const centre = to.x + to.width / 2;
-    const end = Math.min(Math.max(centre + (x - centre) / 6, to.x + 10), to.x + to.width - 26);
+    const centre = to.x + width / 2;
+    const end = Math.min(Math.max(centre + (x - centre) / 6, to.x + 10), to.x + width - 26);
     return start + crossRows(from, x, to, end, shown);
   }
   const isClear = !shown.some((other) => other.row === from.row && other.x > from.x && other.x < to.x);
   if (to.x > from.x && field === from.cells.length - 1 && isClear) return `${start}H${to.x}`;
-  const end = to.x > from.x || to === from ? to.x + 12 : to.x + to.width - 12;
+  const end = to.x > from.x || to === from ? to.x + 12 : to.x + width - 12;
   const dip = Math.min(24 + Math.abs(end - x) / 12, 46) + (to.x > from.x ? 12 : 0);
   return `${start}C${x} ${bottom + dip} ${end} ${bottom + dip} ${end} ${bottom}`;
 }
@@ -120,6 +149,7 @@ function tagsAt(index) {
       add(value, name, call !== step ? "outer" : step.assigned.includes(name) ? "changed" : "own");
     }
   }
+  for (const [name, value] of step.globals) add(value, name, step.assigned.includes(name) ? "changed" : "outer");
   return tags;
 }
 
@@ -146,11 +176,11 @@ function drawCursors(layer, step, graph) {
     ([array, name]) => `${values.get(array)} ${values.get(name)}`,
   ).values()) {
     const [node, field] = [histories.get(values.get(same[0][0])), values.get(same[0][1]) - 1];
-    if (field > node.cells.length - (node.rest ? 1 : 0)) continue;
+    if ((node.kind && node.kind !== "list") || field > node.cells.length - (node.restWidth ? 1 : 0)) continue;
     const cell = node.cells[field] ?? { x: field < 0 ? -30 : node.width, width: 30 };
     const names = [...new Set(same.map(([, name]) => name))];
     const kind = names.some((name) => step.assigned.includes(name)) ? "changed" : "own";
-    const y = node.y + HEIGHT + (node.label ? 1 : 16);
+    const y = node.y + HEIGHT + (caption(node, 0) ? 16 : 1);
     drawTag(layer, { name: names.join(", "), kind }, node.x + cell.x + cell.width / 2, y, 1);
   }
 }
@@ -162,10 +192,11 @@ function drawGraph(index) {
   for (const layer of [nodes, edges, tags]) layer.replaceChildren();
   const [shown, names] = [[...graph.keys()].map((id) => histories.get(id)), tagsAt(index)];
   for (const node of shown) {
-    const changed = new Set(step.replaced.filter(([id]) => id === node.id).map(([, place]) => place - 1));
+    const changed = changedCells(node, step, index);
     // Where the graph is cut, a node that comes into view need not be new.
     const isFresh = node.first === index && !trace.steps[index - 1]?.cut;
-    drawNode(nodes, node, graph.get(node.id), isFresh, changed);
+    drawNode(nodes, node, versionAt(node, index), isFresh, changed);
+    drawCaptions(tags, node, graph.get(node.id).length);
     graph.get(node.id).forEach((child, field) => {
       if (isNode(child)) drawEdge(edges, node, field, histories.get(child), shown, changed.has(field));
     });

@@ -21,20 +21,35 @@ function textWidth(text) {
   return [...text].reduce((sum, letter) => sum + (letter.codePointAt(0) >= 0x2e80 ? 2 : 1), 0) * LETTER;
 }
 
+/** What is written under a cell: a field, an index or nothing. */
+function caption(node, field) {
+  if (!node.label || node.kind === "list") return `${field + 1}`;
+  const name = node.names[field % node.names.length] ?? "";
+  return name === "_" ? "" : name;
+}
+
+/** What stands for the children of a version that are left out. */
+function restOf(node, { arity, children }) {
+  const count = (arity - children.length) / (node.kind && node.names.length ? 2 : 1);
+  return count ? `… ${count} more` : "";
+}
+
 /** Sizes a node's cells for all that they will ever hold. */
 function measure(node) {
-  let widths = node.versions[0].children.map(() => 26);
-  for (const { children } of node.versions) {
-    children.forEach((child, index) => {
+  let [widths, rest] = [[], 0];
+  for (const version of node.versions) {
+    version.children.forEach((child, index) => {
+      widths[index] ??= Math.max(26, (textWidth(caption(node, index)) * 10) / 14 + 8);
       if (typeof child === "string") widths[index] = Math.max(widths[index], textWidth(child) + 12);
     });
+    if (restOf(node, version)) rest = Math.max(rest, textWidth(restOf(node, version)) + 12);
   }
   if (!node.label) widths = widths.map(() => Math.max(34, ...widths));
   node.head = node.label ? textWidth(node.label) + 14 : 0;
   node.width = node.head;
   node.cells = widths.map((width) => ({ x: (node.width += width) - width, width }));
-  node.rest = node.arity > widths.length ? `… ${node.arity - widths.length} more` : "";
-  node.width += node.rest ? textWidth(node.rest) + 12 : 0;
+  node.restWidth = rest;
+  node.width += rest;
 }
 
 /**

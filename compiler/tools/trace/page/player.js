@@ -79,7 +79,7 @@ function showCalls(step, calls) {
   if (step.depth >= MOST_CALLS)
     rows.push(element("div", "call", `… and ${step.depth + 1 - MOST_CALLS} more calls`));
   byId("calls").replaceChildren(...rows);
-  const chips = step.variables.map((it) =>
+  const chips = [...step.variables, ...step.globals].map((it) =>
     element("b", step.assigned.includes(it[0]) ? "changed" : "own", binding(it)),
   );
   if (step.result !== undefined) chips.push(element("b", "changed", binding(["result", step.result])));

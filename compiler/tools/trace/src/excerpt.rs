@@ -1,5 +1,6 @@
 //! The program's own text, made fit for one line of a trace.
 
+use itgl_program::Procedure;
 use itgl_runtime::{Symbols, text};
 use itgl_source::{Sources, Span};
 
@@ -69,4 +70,15 @@ pub fn name(symbols: &Symbols, name: &str) -> String {
         text::write_name(&mut written, name)
     }
     written.chars().map(harmless).collect()
+}
+
+/// What a step calls a procedure.
+pub fn callee(symbols: &Symbols, procedure: &Procedure) -> String {
+    let own = &procedure.name;
+    // Neither `<procedure>` nor the `m.f` of a module needs backquotes.
+    let is_plain = |part: &str| name(symbols, part) == part;
+    if procedure.derived.is_some() || own.split('.').all(is_plain) {
+        return own.clone();
+    }
+    name(symbols, own)
 }

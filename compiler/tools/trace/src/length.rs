@@ -15,8 +15,8 @@ pub struct Length {
 }
 
 impl Length {
-    /// Puts probes into a program that was not optimised. Its interpreter needs this as its
-    /// observer.
+    /// Puts probes into a program, before it is prepared without optimisation. Its interpreter needs
+    /// this as its observer.
     pub fn measure(program: &mut Program) -> Length {
         Length {
             probes: Probes::costs_only(program),

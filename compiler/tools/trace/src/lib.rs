@@ -10,6 +10,7 @@
 
 #![forbid(unsafe_code)]
 mod capture;
+mod changes;
 mod excerpt;
 mod length;
 mod nodes;

@@ -4,7 +4,7 @@
 //! handles after a collection. That keeps the nodes alive, which no program can observe.
 
 use itgl_runtime::embed::Handle;
-use itgl_runtime::{Machine, Shape, Symbol, Value, View};
+use itgl_runtime::{Machine, Shape, Symbol, Value, View, hidden};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::excerpt::{self, excerpt, harmless};
@@ -15,6 +15,9 @@ const CONSTANT_WIDTH: usize = 24;
 const TERM_WIDTH: usize = 72;
 /// An integer of more words takes too long to write in decimal at every step.
 const MOST_WORDS: usize = 256;
+
+/// A heap of more elements takes too long to sort at every step.
+const LARGEST_HEAP: usize = 4096;
 
 /// A value that a collection leaves as it is.
 #[derive(Clone, PartialEq)]
@@ -74,9 +77,18 @@ impl Nodes {
     }
 
     pub fn item(&mut self, machine: &mut Machine, value: Value) -> Item {
-        match machine.children(value) {
-            [] => Item::Constant(constant(machine, value)),
-            _ => Item::Node(self.number(machine, value)),
+        if is_node(machine, value) {
+            Item::Node(self.number(machine, value))
+        } else {
+            Item::Constant(constant(machine, value))
+        }
+    }
+
+    /// [`Nodes::show`] for what is already an item.
+    pub fn show_item(&mut self, machine: &mut Machine, item: &Item) -> String {
+        match *item {
+            Item::Node(number) => self.show(machine, self.value(machine, number)),
+            Item::Constant(ref text) => text.clone(),
         }
     }
 
@@ -98,25 +110,66 @@ impl Nodes {
             return;
         }
         let (name, [open, close]) = head(machine, value);
-        let arity = machine.children(value).len();
         *text += &format!(":{name}{open}");
-        for index in 0..arity {
-            if index > 0 {
+        let (children, count) = parts(machine, value, TERM_WIDTH);
+        let has_pairs = machine
+            .collection(value)
+            .is_some_and(|it| it.symbol().holds_pairs());
+        let size = if has_pairs { 2 } else { 1 };
+        let mut written = 0;
+        for element in children.chunks(size) {
+            if written > 0 {
                 *text += ", ";
             }
             if text.len() > TERM_WIDTH {
-                text.push('…');
                 break;
             }
-            let child = machine.children(value)[index];
-            self.write(machine, child, text);
+            if let [key, value] = *element {
+                text.push('(');
+                self.write(machine, key, text);
+                *text += ", ";
+                self.write(machine, value, text);
+                text.push(')');
+            } else {
+                self.write(machine, element[0], text);
+            }
+            written += size;
         }
-        let is_tuple = name.is_empty() && open == '(';
-        if is_tuple && arity == 1 {
+        let is_tuple = name.is_empty() && open == "(";
+        if written < count {
+            text.push('…');
+        } else if is_tuple && count == 1 {
             text.push(',');
         }
-        text.push(close);
+        *text += close;
     }
+}
+
+/// Whether a value is shown with a number. A procedure is not, nor what only the compiler made.
+pub fn is_node(machine: &Machine, value: Value) -> bool {
+    let View::Node(symbol, _) = machine.view(value) else {
+        return false;
+    };
+    symbol.is_collection() || !hidden::is_hidden(machine.symbols().name(symbol))
+}
+
+/// The first children of a node as the program sees them, and how many there are in all. Those of a
+/// collection are its elements, with each key just before its value.
+pub fn parts(machine: &Machine, node: Value, most: usize) -> (Vec<Value>, usize) {
+    let Some(collection) = machine.collection(node) else {
+        let children = machine.children(node);
+        return (children[..children.len().min(most)].into(), children.len());
+    };
+    let size = if collection.symbol().holds_pairs() {
+        2
+    } else {
+        1
+    };
+    let count = size * collection.len();
+    if collection.symbol() == Symbol::HEAP && collection.len() > LARGEST_HEAP {
+        return (Vec::new(), count);
+    }
+    (collection.parts().take(most).collect(), count)
 }
 
 /// A value without children, cut short and fit for a terminal.
@@ -134,14 +187,15 @@ pub fn constant(machine: &Machine, value: Value) -> String {
 }
 
 /// A node's symbol as it is written before its children. An array and a tuple have none.
-pub fn head(machine: &Machine, node: Value) -> (String, [char; 2]) {
+pub fn head(machine: &Machine, node: Value) -> (String, [&'static str; 2]) {
     let View::Node(symbol, children) = machine.view(node) else {
         unreachable!("only nodes have heads")
     };
     let symbols = machine.symbols();
     let mut name = match symbol {
-        Symbol::ARRAY => return (String::new(), ['[', ']']),
-        Symbol::TUPLE => return (String::new(), ['(', ')']),
+        Symbol::ARRAY => return (String::new(), ["[", "]"]),
+        Symbol::TUPLE => return (String::new(), ["(", ")"]),
+        _ if let Some(maker) = symbol.opaque_name() => return (maker.into(), ["([", "])"]),
         _ => excerpt(
             &excerpt::name(symbols, symbols.name(symbol)),
             CONSTANT_WIDTH,
@@ -150,5 +204,5 @@ pub fn head(machine: &Machine, node: Value) -> (String, [char; 2]) {
     if symbols.shape(symbol) == Shape::Sized {
         name += &format!("[{}]", children.len());
     }
-    (name, ['(', ')'])
+    (name, ["(", ")"])
 }

@@ -97,7 +97,7 @@ impl<'a> Page<'a> {
     fn call(&mut self, frame: &Frame) -> Json {
         let procedure = &self.program.procedures[frame.procedure];
         let arguments: Vec<String> = frame.arguments.iter().map(Item::to_string).collect();
-        let called = excerpt::name(&self.program.symbols, &procedure.name);
+        let called = excerpt::callee(&self.program.symbols, procedure);
         let title = match procedure.origin {
             Origin::Entry => "entry term".into(),
             _ if arguments.is_empty() => called,
@@ -141,7 +141,21 @@ impl View for Page<'_> {
                 variables.push(json!([format!("arg {index}"), item(value)]));
             }
         }
-        let assigned = step.assigned.iter().map(|&local| names[local].as_str());
+        let mut assigned: Vec<&str> = step.assigned.iter().map(|&it| &*names[it]).collect();
+        let mut globals = Vec::new();
+        for global in &step.globals {
+            // A parameter or a pattern's variable hides it.
+            if frame
+                .variables
+                .iter()
+                .all(|(local, _)| names[*local] != global.name)
+            {
+                globals.push(json!([global.name, item(&global.value)]));
+            }
+            if global.is_assigned {
+                assigned.push(global.name);
+            }
+        }
         let output = if step.output.is_empty() {
             Json::Null
         } else {
@@ -155,7 +169,8 @@ impl View for Page<'_> {
             ("effect", json!(step.effect)),
             ("call", if is_new { self.call(frame) } else { Json::Null }),
             ("variables", json!(variables)),
-            ("assigned", assigned.collect()),
+            ("globals", json!(globals)),
+            ("assigned", json!(assigned)),
             ("replaced", json!(step.replaced)),
             ("result", json!(step.result.as_ref().map(item))),
             ("output", output),

@@ -5,14 +5,16 @@
 
 use std::collections::BTreeMap;
 
-use itgl_runtime::{Machine, Value};
+use itgl_runtime::{Machine, Symbol, Value, View};
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
+use crate::excerpt::excerpt;
 use crate::nodes::{self, Item, Nodes};
 use crate::step::{Frame, Step};
 
 const MOST_NODES: usize = 120;
+const FIELD_WIDTH: usize = 16;
 const MOST_CHILDREN: usize = 32;
 /// How many calls, from the innermost, have their variables followed.
 const MOST_FRAMES: usize = 120;
@@ -24,7 +26,7 @@ pub struct Picture(BTreeMap<usize, Json>);
 pub struct Difference {
     /// Nodes that are new or have changed, each as its number, its label, its arity and its first
     /// children. A child is the number of a node, the text of a constant, or null if it is left
-    /// out.
+    /// out. Then come the names of the children, if they have any, and the kind of a collection.
     pub drawn: Vec<Json>,
     pub gone: Vec<usize>,
     /// Whether any node is left out.
@@ -83,7 +85,8 @@ impl Visible {
             .rev()
             .take(MOST_FRAMES)
             .flat_map(Frame::items);
-        for item in step.result.iter().chain(held) {
+        let globals = step.globals.iter().map(|global| &global.value);
+        for item in step.result.iter().chain(held).chain(globals) {
             if let Item::Node(number) = *item {
                 visible.meet(machine, nodes.value(machine, number));
             }
@@ -93,7 +96,7 @@ impl Visible {
         }
         let mut next = 0;
         while let Some(&node) = visible.found.get(next) {
-            for &child in machine.children(node).iter().take(MOST_CHILDREN) {
+            for child in nodes::parts(machine, node, MOST_CHILDREN).0 {
                 visible.meet(machine, child);
             }
             next += 1;
@@ -102,7 +105,7 @@ impl Visible {
     }
 
     fn meet(&mut self, machine: &Machine, value: Value) {
-        if machine.children(value).is_empty() || self.seen.contains(&value) {
+        if !nodes::is_node(machine, value) || self.seen.contains(&value) {
             return;
         }
         if self.found.len() == MOST_NODES {
@@ -116,7 +119,7 @@ impl Visible {
     /// A node as [`Difference::drawn`] has it.
     fn describe(&self, machine: &Machine, nodes: &Nodes, node: Value, number: usize) -> Json {
         let describe_child = |&child: &Value| {
-            if machine.children(child).is_empty() {
+            if !nodes::is_node(machine, child) {
                 json!(nodes::constant(machine, child))
             } else if self.seen.contains(&child) {
                 json!(nodes.known(child))
@@ -124,16 +127,31 @@ impl Visible {
                 Json::Null
             }
         };
-        let children = machine.children(node);
-        let first: Vec<Json> = children
-            .iter()
-            .take(MOST_CHILDREN)
-            .map(describe_child)
-            .collect();
+        let (children, count) = nodes::parts(machine, node, MOST_CHILDREN);
+        let first: Vec<Json> = children.iter().map(describe_child).collect();
+        let View::Node(symbol, _) = machine.view(node) else {
+            unreachable!("only nodes are drawn")
+        };
+        let (kind, names): (&str, &[&str]) = match symbol {
+            Symbol::LIST => ("list", &[]),
+            Symbol::MAP | Symbol::NODE_MAP => ("map", &["key", "value"]),
+            Symbol::SET | Symbol::NODE_SET => ("set", &[]),
+            Symbol::HEAP => ("heap", &["priority", "item"]),
+            _ => ("", &[]),
+        };
+        if !kind.is_empty() {
+            return json!([number, kind, count, first, names, kind]);
+        }
         let label = match nodes::head(machine, node) {
-            (name, ['(', _]) if name.is_empty() => "( )".into(),
+            (name, ["(", _]) if name.is_empty() => "( )".into(),
             (name, _) => name,
         };
-        json!([number, label, children.len(), first])
+        let fields = machine.symbols().fields(symbol).iter().take(MOST_CHILDREN);
+        let fields: Vec<String> = fields.map(|name| excerpt(name, FIELD_WIDTH)).collect();
+        if fields.is_empty() {
+            json!([number, label, count, first])
+        } else {
+            json!([number, label, count, first, fields])
+        }
     }
 }

@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::mem;
 
 use itgl_interp::Observer;
-use itgl_program::{Body, Local, Origin, Pattern, Proc, Program};
+use itgl_program::{Body, Derived, Global, Local, Origin, Pattern, Proc, Program};
 use itgl_runtime::{Halt, Machine, Stop, Value};
 use itgl_source::{Sources, Span};
 
-use crate::nodes::{Item, Nodes};
+use crate::changes::{Changes, Replacement, Target};
+use crate::nodes::{self, Item, Nodes};
 use crate::probes::{Event, Probe};
-use crate::step::{Frame, Step};
+use crate::step::{Frame, ShownGlobal, Step};
 use crate::{Capture, Probes, View, excerpt};
 
 /// The most values that are followed of those that wait in one call.
@@ -21,7 +22,10 @@ const MOST_WAITING: usize = 64;
 pub struct Recorder<'a>(RefCell<State<'a>>);
 
 struct State<'a> {
+    /// As it was written.
     program: &'a Program,
+    /// As it runs, with probes and more variables.
+    prepared: &'a Program,
     probes: &'a Probes,
     sources: &'a Sources,
     capture: Capture,
@@ -38,25 +42,23 @@ struct State<'a> {
     site: Option<(Span, bool)>,
     /// The first operands of the replacements that have begun.
     operands: Vec<Item>,
-    /// What the coming step has changed.
-    assigned: Vec<Local>,
-    replacements: Vec<Replacement>,
+    /// For each library function that has begun with a collection, its number and its size.
+    subjects: Vec<Option<(usize, usize)>>,
+    /// For each call that is to return, how many frames there were. A `?f(…)` may add none.
+    depths: Vec<usize>,
+    /// The indices of the globals that have been assigned.
+    globals: Vec<usize>,
+    changes: Changes,
     /// The same for each caller, which may be in the middle of a multiple assignment.
-    suspended: Vec<(Vec<Local>, Vec<Replacement>)>,
-}
-
-struct Replacement {
-    node: Item,
-    index: Item,
-    child: Item,
-    /// The node's number, the index and the child that was there, unless there was no such child.
-    old: Option<(usize, usize, Item)>,
+    suspended: Vec<Changes>,
 }
 
 impl<'a> Recorder<'a> {
-    /// The probes are those of the program, and the machine must write to `capture`.
+    /// The probes are those that were put into the prepared program, and the machine must write to
+    /// `capture`.
     pub fn new(
         program: &'a Program,
+        prepared: &'a Program,
         probes: &'a Probes,
         sources: &'a Sources,
         capture: Capture,
@@ -65,6 +67,7 @@ impl<'a> Recorder<'a> {
     ) -> Recorder<'a> {
         Recorder(RefCell::new(State {
             program,
+            prepared,
             probes,
             sources,
             capture,
@@ -78,8 +81,10 @@ impl<'a> Recorder<'a> {
             calls: 0,
             site: None,
             operands: Vec::new(),
-            assigned: Vec::new(),
-            replacements: Vec::new(),
+            subjects: Vec::new(),
+            depths: Vec::new(),
+            globals: Vec::new(),
+            changes: Changes::default(),
             suspended: Vec::new(),
         }))
     }
@@ -151,20 +156,42 @@ impl<'a> State<'a> {
             Event::Cost => return Ok(()),
             Event::Call { is_tail } => {
                 self.site = Some((span, is_tail));
+                if !is_tail {
+                    self.depths.push(self.frames.len());
+                }
                 return Ok(());
             }
             Event::Assigned(local) => {
                 self.assign(local);
                 return Ok(());
             }
+            Event::AssigningGlobal(index) => {
+                self.changes.globals.push(index);
+                if !self.globals.contains(&index) {
+                    self.globals.push(index);
+                }
+                return Ok(());
+            }
+            Event::Subject => {
+                let size = machine.collection(operand).map(|it| it.len());
+                let subject = size.map(|size| (self.nodes.number(machine, operand), size));
+                self.subjects.push(subject);
+                return Ok(());
+            }
+            Event::Library { has_operand } => {
+                return self.library_step(machine, span, has_operand, operand);
+            }
+            Event::More if operand == Value::TRUE => return Ok(()),
+            Event::More => (self.source(span), "no more".into()),
             Event::Operand => {
                 self.operands.push(self.nodes.item(machine, operand));
                 return Ok(());
             }
-            Event::Replacing { is_function } => {
-                self.before_replacement(machine, operand, is_function);
+            Event::Replacing { .. } | Event::ReplacingField(_) => {
+                self.before_replacement(machine, operand, event);
                 return Ok(());
             }
+            Event::Returned if self.depths.pop() == Some(self.frames.len()) => return Ok(()),
             Event::Returned => return self.leave(machine, operand),
             Event::Result => {
                 self.read_variables(machine);
@@ -180,7 +207,7 @@ impl<'a> State<'a> {
             }
             Event::NoRule => ("no rule matches".into(), String::new()),
             Event::Test(keyword) => (
-                format!("{keyword} {}", self.source(span)),
+                format!("{keyword}{}", self.source(span)),
                 self.nodes.show(machine, operand),
             ),
             Event::Bound(counter, prim, limit) => (
@@ -212,49 +239,61 @@ impl<'a> State<'a> {
         self.read_variables(machine);
         for (index, (local, old)) in before.into_iter().enumerate() {
             if self.frame().variables[index].1 != old {
-                self.assigned.push(local);
+                self.changes.assigned.push(local);
             }
         }
     }
 
-    /// Records a replacement whose last operand is ready, while the old child can still be read.
-    fn before_replacement(&mut self, machine: &mut Machine, last: Value, is_function: bool) {
-        let (Some(second), Some(first)) = (self.operands.pop(), self.operands.pop()) else {
-            unreachable!("two operands come first")
+    /// Records a replacement whose last operand is ready.
+    fn before_replacement(&mut self, machine: &mut Machine, last: Value, event: Event) {
+        let last = self.nodes.item(machine, last);
+        let mut earlier = || self.operands.pop().expect("the others come first");
+        let parts = match event {
+            Event::ReplacingField(setter) => {
+                let field = self.program.procedures[setter].definition().name;
+                (earlier(), Target::Field(field.into()), last)
+            }
+            // `d_replace(i, t, A)` has its operands in another order than `A[i] ← t`.
+            Event::Replacing { is_function: true } => {
+                let child = earlier();
+                (last, Target::Index(earlier()), child)
+            }
+            _ => {
+                let index = earlier();
+                (earlier(), Target::Index(index), last)
+            }
         };
-        let third = self.nodes.item(machine, last);
-        // `d_replace(i, t, A)` has its operands in another order than `A[i] ← t`.
-        let (node, index, child) = if is_function {
-            (third, first, second)
-        } else {
-            (first, second, third)
-        };
-        let old = self.child(machine, &node, &index);
-        self.replacements.push(Replacement {
-            node,
-            index,
-            child,
-            old,
-        });
+        let replacement = Replacement::new(machine, &mut self.nodes, parts);
+        self.changes.replacements.push(replacement);
     }
 
-    fn child(
+    /// Takes the step of a library function, which may come in the middle of a statement.
+    fn library_step(
         &mut self,
         machine: &mut Machine,
-        node: &Item,
-        index: &Item,
-    ) -> Option<(usize, usize, Item)> {
-        let (&Item::Node(number), Item::Constant(index)) = (node, index) else {
-            return None;
-        };
-        let index: usize = index.parse().ok()?;
-        let children = machine.children(self.nodes.value(machine, number));
-        let child = *children.get(index.checked_sub(1)?)?;
-        Some((number, index, self.nodes.item(machine, child)))
+        span: Span,
+        has_operand: bool,
+        value: Value,
+    ) -> Result<(), Halt> {
+        let mut effect = self.nodes.show(machine, value);
+        if has_operand
+            && let Some(Some((number, size))) = self.subjects.pop()
+            && let subject = self.nodes.value(machine, number)
+            && subject != value
+            && machine.collection(subject).map(|it| it.len()) != Some(size)
+        {
+            effect += &format!(", leaving {}", self.nodes.show(machine, subject));
+        }
+        let unfinished = mem::take(&mut self.changes);
+        self.read_variables(machine);
+        let waiting = self.waiting(machine, machine.roots.len());
+        self.step(machine, span, (self.source(span), effect), None, &waiting)?;
+        self.changes = unfinished;
+        Ok(())
     }
 
     fn assign(&mut self, local: Local) {
-        self.assigned.push(local);
+        self.changes.assigned.push(local);
         let variables = &mut self.frame().variables;
         if variables.iter().all(|&(known, _)| known != local) {
             variables.push((local, Item::Constant(String::new())));
@@ -268,8 +307,7 @@ impl<'a> State<'a> {
             unreachable!("only rules match")
         };
         self.frame().variables.clear();
-        // The rule that tells of the call stands before the program's own.
-        let mut patterns: Vec<&Pattern> = rules[rule + 1].patterns.iter().rev().collect();
+        let mut patterns: Vec<&Pattern> = rules[rule].patterns.iter().rev().collect();
         while let Some(pattern) = patterns.pop() {
             match pattern {
                 Pattern::Bind(local) => self.assign(*local),
@@ -280,7 +318,16 @@ impl<'a> State<'a> {
     }
 
     fn variable(&mut self, machine: &Machine, local: Local) -> Value {
-        match machine.roots[self.frame().base + local.as_u32() as usize] {
+        let Frame {
+            procedure, base, ..
+        } = *self.frame();
+        let arity = self.program.procedures[procedure].arity;
+        let mut slot = local.as_u32() as usize;
+        // The chain for assertions is a further parameter, which comes before the other variables.
+        if slot >= arity {
+            slot += self.prepared.procedures[procedure].arity - arity;
+        }
+        match machine.roots[base + slot] {
             Value::UNASSIGNED => Value::UNDEFINED,
             value => value,
         }
@@ -297,7 +344,7 @@ impl<'a> State<'a> {
     /// The roots between the innermost call's variables and `end`.
     fn waiting(&self, machine: &Machine, end: usize) -> Vec<Value> {
         let start = self.frames.last().map_or(end, |frame| {
-            frame.base + self.program.procedures[frame.procedure].locals.len()
+            frame.base + self.prepared.procedures[frame.procedure].locals.len()
         });
         (start.max(end.saturating_sub(MOST_WAITING))..end)
             .map(|index| machine.roots[index])
@@ -307,7 +354,7 @@ impl<'a> State<'a> {
     /// What the coming step has done to the environment and to the graph.
     fn changes(&mut self, machine: &mut Machine) -> String {
         let mut changes = Vec::new();
-        for local in self.assigned.clone() {
+        for local in self.changes.assigned.clone() {
             let value = self.variable(machine, local);
             changes.push(format!(
                 "{} = {}",
@@ -315,23 +362,13 @@ impl<'a> State<'a> {
                 self.nodes.show(machine, value)
             ));
         }
-        for replacement in &self.replacements {
-            let Replacement {
-                node,
-                index,
-                child,
-                old,
-            } = replacement;
-            changes.push(match old {
-                Some((number, _, old)) => {
-                    let now = self.nodes.value(machine, *number);
-                    format!(
-                        "{node}[{index}] = {child} (was {old}) in {}",
-                        self.nodes.show(machine, now)
-                    )
-                }
-                None => format!("{node} has no child {index}"),
-            });
+        for &index in &self.changes.globals {
+            let global = &self.program.globals[index];
+            let value = self.nodes.show(machine, value_of(machine, global));
+            changes.push(format!("{} = {value}", global.name));
+        }
+        for replacement in &self.changes.replacements {
+            changes.push(replacement.describe(machine, &mut self.nodes));
         }
         changes.join(", ")
     }
@@ -339,20 +376,25 @@ impl<'a> State<'a> {
     /// Starts a call, and gives the action and the effect of its step.
     fn enter(&mut self, machine: &mut Machine, id: Proc, base: usize) -> (String, String) {
         let procedure = &self.program.procedures[id];
-        let (site, is_tail) = self.site.take().unwrap_or((procedure.span, false));
+        let call = self
+            .site
+            .take()
+            .filter(|_| procedure.origin != Origin::Entry);
+        let (mut site, is_tail) = call.unwrap_or((procedure.span, false));
         if is_tail {
             self.frames.pop();
+        } else if site == Span::NONE && !self.frames.is_empty() {
+            // The library is calling, so what waits among the roots is not the program's.
+            site = procedure.span;
+            self.suspended.push(mem::take(&mut self.changes));
         } else if !self.frames.is_empty() {
-            let mut nodes = self.waiting(machine, base);
-            nodes.retain(|&value| !machine.children(value).is_empty());
-            self.frame().waiting = nodes
+            let mut waiting = self.waiting(machine, base);
+            waiting.retain(|&value| nodes::is_node(machine, value));
+            self.frame().waiting = waiting
                 .iter()
                 .map(|&node| self.nodes.item(machine, node))
                 .collect();
-            self.suspended.push((
-                mem::take(&mut self.assigned),
-                mem::take(&mut self.replacements),
-            ));
+            self.suspended.push(mem::take(&mut self.changes));
         }
         self.calls += 1;
         self.frames.push(Frame {
@@ -366,16 +408,23 @@ impl<'a> State<'a> {
             has_given_result: false,
         });
         let mut shown = Vec::new();
+        let held = match procedure.derived {
+            Some(Derived::Anonymous { held, .. }) => held,
+            _ => 0,
+        };
         for (local, name) in procedure.locals.iter().take(procedure.arity) {
-            let value = self.variable(machine, local);
-            let argument = self.nodes.item(machine, value);
-            self.frame().arguments.push(argument);
-            shown.push(self.nodes.show(machine, value));
+            // What a procedure value holds is among its variables, but is no argument.
+            if local.as_u32() as usize >= held {
+                let value = self.variable(machine, local);
+                let argument = self.nodes.item(machine, value);
+                self.frame().arguments.push(argument);
+                shown.push(self.nodes.show(machine, value));
+            }
             if !name.is_empty() {
                 self.assign(local);
             }
         }
-        let name = excerpt::name(&self.program.symbols, &procedure.name);
+        let name = excerpt::callee(&self.program.symbols, procedure);
         if procedure.origin == Origin::Entry {
             let action = format!("evaluate {}", self.source(site));
             return (action, self.changes(machine));
@@ -399,19 +448,22 @@ impl<'a> State<'a> {
         if let Some(caller) = self.frames.last_mut() {
             caller.waiting.clear();
         }
-        (self.assigned, self.replacements) = self.suspended.pop().unwrap_or_default();
+        self.changes = self.suspended.pop().unwrap_or_default();
         Ok(())
     }
 
     /// Takes the step in which the innermost call gives its value.
     fn give(&mut self, machine: &mut Machine, span: Span, value: Value) -> Result<(), Halt> {
         self.frame().has_given_result = true;
+        if value == Value::NOTHING {
+            return self.step(machine, span, ("done".into(), String::new()), None, &[]);
+        }
         let id = self.frame().procedure;
         let action = match &self.program.procedures[id] {
             procedure if procedure.origin == Origin::Entry => "result".into(),
             procedure => format!(
                 "{} returns",
-                excerpt::name(&self.program.symbols, &procedure.name)
+                excerpt::callee(&self.program.symbols, procedure)
             ),
         };
         let effect = self.nodes.show(machine, value);
@@ -431,11 +483,17 @@ impl<'a> State<'a> {
             return Err(machine.halt(Stop::Host));
         }
         machine.flush()?;
-        let replaced = self
-            .replacements
-            .drain(..)
-            .filter_map(|it| it.old)
-            .map(|(node, index, _)| (node, index));
+        let changes = mem::take(&mut self.changes);
+        let mut globals = Vec::new();
+        for &index in &self.globals {
+            let global = &self.program.globals[index];
+            globals.push(ShownGlobal {
+                name: &global.name,
+                value: self.nodes.item(machine, value_of(machine, global)),
+                is_assigned: changes.globals.contains(&index),
+            });
+        }
+        let replaced = changes.replacements.iter().filter_map(Replacement::place);
         let step = Step {
             number: self.steps + 1,
             length: self.length,
@@ -444,7 +502,8 @@ impl<'a> State<'a> {
             effect,
             output: self.capture.take(),
             frames: &self.frames,
-            assigned: mem::take(&mut self.assigned),
+            globals,
+            assigned: changes.assigned,
             replaced: replaced.collect(),
             result,
             waiting,
@@ -456,4 +515,8 @@ impl<'a> State<'a> {
         self.length_shown = self.length;
         Ok(())
     }
+}
+
+fn value_of(machine: &Machine, global: &Global) -> Value {
+    machine.children(machine.literal(global.node))[0]
 }

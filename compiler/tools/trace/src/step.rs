@@ -26,6 +26,8 @@ pub struct Step<'a> {
     pub output: String,
     /// The calls that have not returned, outermost first. There is at least one.
     pub frames: &'a [Frame],
+    /// The globals that have been given values.
+    pub globals: Vec<ShownGlobal<'a>>,
     pub assigned: Vec<Local>,
     /// The nodes whose children were replaced, and the indices from 1.
     pub replaced: Vec<(usize, usize)>,
@@ -33,6 +35,13 @@ pub struct Step<'a> {
     pub result: Option<Item>,
     /// Values that wait for a later operand.
     pub waiting: &'a [Value],
+}
+
+/// A global, as of one step.
+pub struct ShownGlobal<'a> {
+    pub name: &'a str,
+    pub value: Item,
+    pub is_assigned: bool,
 }
 
 /// A call, as of the last step that it took.

@@ -11,6 +11,10 @@
 //!
 //! where `y` and the call cost 1 each, the constant and `+` 2 each, and the assignment 1. No probe
 //! stands around a tail call, so that still takes no stack.
+//!
+//! The tree is the front end's, in which the [derived] forms can still be told.
+
+mod derived;
 
 use std::mem;
 
@@ -41,18 +45,30 @@ pub(crate) enum Event {
     /// The left side of the rule with this index fits.
     Matched(usize),
     NoRule,
-    /// The operand is the value of a condition that follows this keyword.
+    /// The operand is the value of a condition, whose source is shown after these words.
     Test(&'static str),
+    /// The operand says whether a `for … in` has another element.
+    More,
     /// The operand says whether a `for` goes on: its variable compared with the limit at this
     /// place.
     Bound(Local, Prim, Span),
     Assigned(Local),
+    /// The global with this index is about to be assigned.
+    AssigningGlobal(usize),
     /// The operand is needed by a coming `Replacing`.
     Operand,
     /// With the two before it, the operand completes `A[i] ← t` or the function
     /// `d_replace(i, t, A)`.
     Replacing {
         is_function: bool,
+    },
+    /// With the one before it, the operand completes `t.left ← u`, which calls this procedure.
+    ReplacingField(Proc),
+    /// The operand is the first of a library function that is written in ITGL.
+    Subject,
+    /// The operand is the value of such a function.
+    Library {
+        has_operand: bool,
     },
     /// A statement, or a library function with an effect, has ended.
     Done,
@@ -73,7 +89,7 @@ pub struct Probes {
 }
 
 impl Probes {
-    /// Puts probes for every step into a program that was not optimised.
+    /// Puts probes for every step into a program, before it is prepared without optimisation.
     pub fn insert(program: &mut Program) -> Probes {
         Probes::with(program, true)
     }
@@ -83,32 +99,37 @@ impl Probes {
     }
 
     fn with(program: &mut Program, shows_steps: bool) -> Probes {
-        let first = program.externs.len();
+        let mut procedures = program.procedures.clone();
         let mut walk = Walk {
+            program,
             probes: Vec::new(),
-            first,
             shows_steps,
             owed: 0,
             unnamed: Vec::new(),
+            free: Vec::new(),
         };
-        for (id, procedure) in program.procedures.iter_mut() {
+        for (id, procedure) in procedures.iter_mut() {
             walk.procedure(id, procedure);
         }
-        Probes { all: walk.probes }
+        let all = walk.probes;
+        program.procedures = procedures;
+        Probes { all }
     }
 }
 
-struct Walk {
+struct Walk<'a> {
+    /// As it was written.
+    program: &'a Program,
     probes: Vec<Probe>,
-    /// The number that the interpreter knows the first probe by.
-    first: usize,
     shows_steps: bool,
     owed: u64,
     /// For each variable of the procedure, whether the compiler made it.
     unnamed: Vec<bool>,
+    /// Those of them that stand for an operand which has been paid for.
+    free: Vec<Local>,
 }
 
-impl Walk {
+impl Walk<'_> {
     fn probe(&mut self, event: Event, span: Span, operands: Box<[Expr]>) -> Expr {
         self.probes.push(Probe {
             cost: mem::take(&mut self.owed),
@@ -116,10 +137,9 @@ impl Walk {
             span,
         });
         let span = operands.first().map_or(span, |operand| operand.span);
-        Expr::new(
-            Kind::Extern((self.first + self.probes.len() - 1) as u32, operands),
-            span,
-        )
+        // The interpreter numbers the probes on from the `extern` clauses.
+        let number = self.program.externs.len() + self.probes.len() - 1;
+        Expr::new(Kind::Extern(number as u32, operands), span)
     }
 
     fn is_needed(&self, event: Event) -> bool {
@@ -146,7 +166,7 @@ impl Walk {
         expr: &mut Expr,
         event: Event,
         span: Span,
-        walk: impl FnOnce(&mut Walk, &mut Expr),
+        walk: impl FnOnce(&mut Self, &mut Expr),
     ) {
         if !self.is_needed(event) {
             return walk(self, expr);
@@ -163,6 +183,10 @@ impl Walk {
         if origin == Origin::Solver {
             return;
         }
+        if procedure.is_library {
+            return self.library_procedure(procedure);
+        }
+        self.free.clear();
         self.unnamed = procedure.locals.values().map(String::is_empty).collect();
         // This is the callee's part of the application.
         self.owed = u64::from(origin != Origin::Entry);
@@ -180,10 +204,11 @@ impl Walk {
 
     /// `{B} t`, which the tree has as one block. No sequence joins `t` to `B`.
     fn body(&mut self, code: &mut Expr) {
+        if self.derived_statement(code) {
+            return;
+        }
         match &mut code.kind {
-            Kind::Block(statements)
-                if statements.len() > 1 && !self.is_multiple_assignment(statements) =>
-            {
+            Kind::Block(statements) if statements.len() > 1 && !self.starts_unnamed(statements) => {
                 let (result, others) = statements.split_last_mut().expect("there are two or more");
                 self.sequence(others, false);
                 self.statement(result, true);
@@ -212,7 +237,7 @@ impl Walk {
                 continue;
             };
             self.before(guard, matched, rule.span, |walk, guard| {
-                walk.test(guard, "when", 0)
+                walk.test(guard, "when ", 0)
             });
             self.statement(&mut rule.result, true);
         }
@@ -238,7 +263,7 @@ impl Walk {
     }
 
     /// The front end writes `(x, y) ← t` as `u ← t; x ← u[1]; y ← u[2]`, where `u` has no name.
-    fn is_multiple_assignment(&self, statements: &[Expr]) -> bool {
+    fn starts_unnamed(&self, statements: &[Expr]) -> bool {
         match statements.first().map(|first| &first.kind) {
             Some(Kind::Assign(local, _)) => self.unnamed[local.as_u32() as usize],
             _ => false,
@@ -248,13 +273,13 @@ impl Walk {
     /// Afterwards nothing is owed.
     fn statement(&mut self, expr: &mut Expr, is_tail: bool) {
         let span = expr.span;
+        if self.derived_statement(expr) {
+            return;
+        }
+        let is_tail_call = is_tail && !self.calls_library(expr);
         match &mut expr.kind {
-            Kind::Block(statements) if self.is_multiple_assignment(statements) => {
-                // One for each `;`, and one for the whole.
-                self.owed += statements.len() as u64;
-                for statement in statements {
-                    self.assignment(statement);
-                }
+            Kind::Block(statements) if self.starts_unnamed(statements) => {
+                self.assignment(expr);
                 self.after(expr, Event::Done, span);
             }
             Kind::Block(statements) if statements.is_empty() => self.after(expr, Event::Cost, span),
@@ -264,7 +289,7 @@ impl Walk {
                 self.after(expr, Event::Done, span);
             }
             Kind::If(parts) => {
-                self.test(&mut parts[0], "if", SIMPLE);
+                self.test(&mut parts[0], "if ", SIMPLE);
                 for branch in &mut parts[1..] {
                     self.statement(branch, is_tail);
                 }
@@ -281,7 +306,7 @@ impl Walk {
                 self.before(expr, Event::Done, span, |_, _| {});
             }
             Kind::Scope(_, body) if is_tail => self.statement(body, true),
-            Kind::Call(..) if is_tail => self.call(expr, true),
+            Kind::Call(..) if is_tail_call => self.call(expr, true),
             _ => {
                 self.expression(expr);
                 self.after(
@@ -296,12 +321,18 @@ impl Walk {
     fn repeat(&mut self, expr: &mut Expr) {
         match &mut expr.kind {
             Kind::While(parts) => {
-                self.test(&mut parts[0], "while", SIMPLE);
+                // The test of a `for` that counts in a global has the place of its whole heading.
+                let is_heading = parts[0].span.start == expr.span.start;
+                self.test(
+                    &mut parts[0],
+                    if is_heading { "" } else { "while " },
+                    SIMPLE,
+                );
                 self.statement(&mut parts[1], false);
             }
             Kind::DoUntil(parts) => {
                 self.statement(&mut parts[0], false);
-                self.test(&mut parts[1], "until", SIMPLE);
+                self.test(&mut parts[1], "until ", SIMPLE);
             }
             Kind::For(parts) => {
                 let [start, test, body, advance] = &mut **parts;
@@ -327,7 +358,20 @@ impl Walk {
 
     fn assignment(&mut self, expr: &mut Expr) {
         let span = expr.span;
+        if self.global_assignment(expr) {
+            self.owed += SIMPLE;
+            return;
+        }
+        let is_field = self.is_field_assignment(expr);
         match &mut expr.kind {
+            _ if is_field => self.field_assignment(expr),
+            Kind::Block(statements) => {
+                // One for each `;`. That for the whole follows.
+                self.owed += statements.len() as u64 - 1;
+                for statement in statements {
+                    self.assignment(statement);
+                }
+            }
             &mut Kind::Assign(local, ref mut value) => {
                 // `x ← copy(y)` is one statement of the paper's, with no expression in it.
                 let is_copy = match &value.kind {
@@ -399,6 +443,9 @@ impl Walk {
 
     fn expression(&mut self, expr: &mut Expr) {
         let span = expr.span;
+        if self.derived_expression(expr) {
+            return;
+        }
         match &mut expr.kind {
             Kind::Local(_) => {
                 self.owed += SIMPLE;
