@@ -21,6 +21,8 @@ const APPLY_PARAMETERS: [&str; 4] = ["f", "x", "y", "z"];
 pub struct Additions {
     /// Whether there is any.
     pub any: bool,
+    /// Whether there were some, which have been lowered for C. Only the globals are left.
+    pub is_lowered: bool,
     /// Whether some value can be a collection or a procedure.
     pub has_opaque_values: bool,
     /// The collections that its library functions make or take.

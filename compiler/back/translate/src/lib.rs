@@ -86,13 +86,12 @@ pub fn translate(
         Language::JavaScript => &target::js::JavaScript,
     };
     let additions = match request.language {
-        Language::C => Additions::default(),
+        Language::C => target::c::lower(&mut program, sources, request.may_demand),
         Language::Python | Language::JavaScript => Additions::prepare(&mut program, sources),
     };
     nesting::check_source(&program)?;
     tidy::tidy(&mut program);
-    let mut files = target.support(&program);
-    files.extend(target.added_support(&program, &additions));
+    let files = target.support_with(&program, &additions);
     let support = Support::new(request.language, &files);
     target::check_primitives(&program, target, &support)?;
     let effects = Effects::of(&program);

@@ -112,6 +112,27 @@ impl Support {
         definition.expect("the support code has a default").text = text;
     }
 
+    /// Keeps the lines after each `#ifdef` of a feature, or else those after its `#else`. Such lines
+    /// are inside one definition, and have no other directive among them.
+    pub fn select(&mut self, feature: &str, is_on: bool) {
+        let opening = format!("#ifdef {feature}");
+        for definition in &mut self.definitions {
+            let mut kept = Vec::new();
+            // Inside such a conditional, whether this branch is the one to keep.
+            let mut branch = None;
+            for line in definition.text.lines() {
+                match branch {
+                    None if line == opening => branch = Some(is_on),
+                    Some(_) if line == "#else" => branch = Some(!is_on),
+                    Some(_) if line == "#endif" => branch = None,
+                    Some(false) => {}
+                    None | Some(true) => kept.push(line),
+                }
+            }
+            definition.text = kept.join("\n");
+        }
+    }
+
     /// Every name that is defined.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.definitions
@@ -248,6 +269,19 @@ fn declared_name(mut line: &str, language: Language) -> Option<&str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_feature_chooses_between_lines() {
+        let file = "int f(void) {\n#ifdef A\n    a();\n#else\n    b();\n#endif\n#ifdef B\n    c();\n#endif\n}\n";
+        let selected = |is_on| {
+            let mut support = Support::new(Language::C, &[file]);
+            support.select("A", is_on);
+            support.needed_by("f").definitions.concat()
+        };
+        let rest = "#ifdef B\n    c();\n#endif\n}";
+        assert_eq!(selected(true), format!("int f(void) {{\n    a();\n{rest}"));
+        assert_eq!(selected(false), format!("int f(void) {{\n    b();\n{rest}"));
+    }
 
     #[test]
     fn only_what_is_mentioned_is_kept_and_a_later_file_replaces() {

@@ -22,7 +22,7 @@ impl Program {
     }
 
     /// Whether each procedure is one of these, or can be called from one.
-    pub(crate) fn reached_from(&self, mut pending: Vec<Proc>) -> SecondaryMap<Proc, bool> {
+    pub fn reached_from(&self, mut pending: Vec<Proc>) -> SecondaryMap<Proc, bool> {
         let mut is_reached: SecondaryMap<Proc, bool> = SecondaryMap::new();
         while let Some(id) = pending.pop() {
             if is_reached[id] {

@@ -73,6 +73,7 @@ impl<'a> Emitter<'a, '_> {
             Kind::Literal(literal) => self.literal(*literal),
             Kind::Local(local) => self.local(*local),
             Kind::Stuck => self.immediate(Value::ERROR),
+            Kind::Construct(Symbol::CHAIN, parts) => self.link(&parts[0], &parts[1]),
             Kind::Construct(symbol, children) => {
                 let children = self.terms(children);
                 let node = target.construct(&self.symbol(*symbol), &children);

@@ -69,10 +69,16 @@ pub fn program<'a>(cx: Context<'a>, request: &Request<'a>) -> Result<Parts<'a>, 
     // The additions bring in procedures that are written in place, or not at all.
     let is_written = |&id: &Proc| {
         let procedure = &program.procedures[id];
+        if cx.additions.is_lowered {
+            return !procedure.is_library || procedure.span != Span::NONE;
+        }
         !cx.additions.any || (!procedure.is_library && procedure.derived.is_none())
     };
     let mut order: Vec<Proc> = program.procedures.keys().filter(is_written).collect();
-    order.sort_by_key(|&id| program.procedures[id].span.start);
+    order.sort_by_key(|&id| match program.procedures[id].span {
+        Span::NONE if cx.additions.is_lowered => END.start,
+        span => span.start,
+    });
     let first_code = order.first().map_or(END, |&id| program.procedures[id].span);
     let opening = file.opening(request.heading, first_code);
     for &id in &order {

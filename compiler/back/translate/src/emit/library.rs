@@ -178,11 +178,17 @@ impl<'a> Emitter<'a, '_> {
 
     /// A global variable. Unlike a local one, it can change while an expression is evaluated.
     pub(super) fn global(&self, number: usize) -> Code {
+        if self.cx.additions.is_lowered {
+            return self.read_from_region(number);
+        }
         let name = self.cx.globals.variables[number].clone();
         Code::around(name, Level::Atom, Form::Term, [])
     }
 
     pub(super) fn assign_global(&mut self, number: usize, value: &'a Expr) {
+        if self.cx.additions.is_lowered {
+            return self.assign_in_region(number, value);
+        }
         self.assigned_globals.insert(number);
         let name = self.global(number).text;
         self.statement(value, &To::Variable(name, Form::Term));

@@ -18,6 +18,7 @@ mod function;
 mod index;
 mod library;
 mod loops;
+mod lowered;
 mod operation;
 mod rules;
 mod statement;
@@ -43,7 +44,7 @@ use crate::code::{Code, Form, Statement};
 use crate::comments::Comments;
 use crate::infer::{Inferred, Risk, Type};
 use crate::names::Globals;
-use crate::target::{Literal, Target};
+use crate::target::{Literal, Target, c};
 
 /// What the emitter reads.
 #[derive(Clone, Copy)]
@@ -190,6 +191,7 @@ impl<'a> Emitter<'a, '_> {
                 let kind = Code::atom(self.cx.target.quoted(kind), Form::Term);
                 return self.helper("kind_symbol", &[kind], Form::Term).text;
             }
+            _ if symbol.is_reserved() => c::hidden_symbol(symbol),
             _ => &self.cx.globals.symbols[&symbol],
         };
         if self.language() == Language::C {

@@ -10,7 +10,7 @@
 //! ```
 
 use itgl_program::{Expr, Kind, Local};
-use itgl_runtime::{Datum, Ground, Prim, View};
+use itgl_runtime::{Datum, Ground, Prim, Symbol, View};
 use rustc_hash::FxHashMap;
 
 use super::Emitter;
@@ -63,11 +63,14 @@ impl<'a> Table<'a> {
 fn operands(expr: &Expr) -> Option<&[Expr]> {
     use Prim::*;
     match &expr.kind {
+        Kind::Construct(Symbol::CHAIN, _) => None,
         Kind::Construct(_, children) => Some(children),
         Kind::Call(_, arguments) if arguments.len() <= MOST_ARGUMENTS => Some(arguments),
         Kind::Prim(Add | Subtract | Multiply | Divide | Modulo | Power | Negate, operands) => {
             Some(operands)
         }
+        // This may read a global.
+        Kind::Prim(Arg, operands) if matches!(operands[1].kind, Kind::Literal(Ground::Pooled(_))) => None,
         // `at` takes these in the other order, which must not show.
         Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_trivial) => Some(operands),
         // Anything else is given, which is right for any form and any primitive.
@@ -154,7 +157,7 @@ impl<'a> Emitter<'a, '_> {
             Kind::Construct(symbol, _) => format!("T_NODE({}, {count})", self.symbol(symbol)),
             Kind::Call(callee, _) => {
                 self.recurses |= self.cx.effects.in_one_cycle(self.id, callee);
-                format!("T_CALL({}, {count})", self.cx.globals.procedures[callee])
+                format!("T_CALL({}, {count})", self.procedure_name(callee))
             }
             Kind::Prim(prim, _) => format!("T_CALL({}, {count})", helper(prim)),
             _ => unreachable!("nothing else has operands in a table"),

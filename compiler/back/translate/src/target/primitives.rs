@@ -67,11 +67,11 @@ fn support_function(prim: Prim) -> Option<&'static str> {
         CeilDivide => "ceil_divide",
         IsFinite => "is_finite",
         Afresh => "afresh",
-        // `tidy` takes contracts out, and only the optimiser brings the other two in.
-        Contract | UnboxField | BoxField | UnboxWord | BoxWord | StringCodeAt | StringOfCode => {
+        // `tidy` takes contracts out, and only the optimiser brings the others in.
+        Contract | UnboxField | BoxField | UnboxWord | BoxWord => {
             return None;
         }
-        _ => return added_function(prim),
+        _ => return added_function(prim).or(internal_function(prim)),
     })
 }
 
@@ -96,6 +96,33 @@ fn added_function(prim: Prim) -> Option<&'static str> {
         ReadFile => "io_read_file",
         Write => "io_write",
         WriteError => "io_write_error",
+        _ => return None,
+    })
+}
+
+/// Likewise for those that only the library's files and assertions call. Only C translates them.
+fn internal_function(prim: Prim) -> Option<&'static str> {
+    use Prim::*;
+    Some(match prim {
+        ReadAll => "read_all",
+        ReadLine => "read_line",
+        Seed => "given_seed",
+        StringCodeAt => "code_at",
+        StringOfCode => "of_code",
+        StringJoin => "join_strings",
+        Fixed => "fixed_point",
+        Fail => "fail_assertion",
+        Hash => "hash_term",
+        Identity => "hash_identity",
+        Freeze => "freeze_term",
+        Thaw => "thaw_term",
+        IsList => "is_list",
+        IsTable => "is_table",
+        IsMap => "is_map",
+        IsSet => "is_set",
+        IsByNode => "is_by_node",
+        IsHeap => "is_heap",
+        IsOpaque | IsSeldomOpaque => "is_opaque",
         _ => return None,
     })
 }

@@ -1,11 +1,11 @@
 // The cache table, by which a term that the policy covers exists only once.
-// These definitions take the place of those with the same names in region.c and graph.c.
+// These definitions take the place of those with the same names in the files before.
 
 #pragma once
 
 #include <string.h>
 
-#include "graph.c"
+#include "equality.c"
 
 static const bool CACHE_ALL = false;
 
@@ -53,6 +53,9 @@ static record_t *record_of(term t) {
 
 // Whether the policy covers a node if its children allow.
 static bool is_admitted(term t) {
+#ifdef BEYOND_CORE
+    if (is_hidden(t->symbol)) return false;
+#endif
     bool listed = CACHE_ALL;
     for (const char *const *name = CACHED_NAMES; !listed && *name; name++)
         listed = strlen(*name) == t->symbol->size && memcmp(*name, t->symbol->name, t->symbol->size) == 0;

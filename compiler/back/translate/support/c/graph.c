@@ -1,4 +1,4 @@
-// Taking terms apart, building them, and walking them. Nothing here recurses.
+// Taking terms apart, building them, and keeping track of a walk.
 
 #pragma once
 
@@ -105,103 +105,7 @@ static void end_walk(void) {
     mark_t *marks = BUFFER_ITEMS(region.marks, mark_t);
     for (size_t i = 0; i < BUFFER_COUNT(region.marks, mark_t); i++) marks[i].node->mark = marks[i].before;
     region.marks.size = region.path.size = 0;
-}
-
-enum { NODE_UNSEEN, NODE_OPEN, NODE_CLOSED, NODE_REENTERED };
-
-// Notes the nodes that a depth-first walk meets again while still inside them, and says if there are any.
-static bool note_cycles(term t) {
-    bool found = false;
-    if (is_constant(t)) return false;
-    *note_on(t) = NODE_OPEN;
-    for (enter_node(t, NULL); region.path.size > 0;) {
-        frame_t *frame = innermost_frame();
-        bool done = frame->next == frame->node->length;
-        t = done ? frame->node : frame->node->child[frame->next++];
-        if (is_constant(t)) continue;
-        uint32_t *note = note_on(t);
-        if (done) {
-            if (*note == NODE_OPEN) *note = NODE_CLOSED;
-            leave_node();
-        } else if (*note == NODE_UNSEEN) {
-            *note = NODE_OPEN;
-            enter_node(t, NULL);
-        } else if (*note == NODE_OPEN) {
-            *note = NODE_REENTERED;
-            found = true;
-        }
-    }
-    return found;
-}
-
-static bool is_finite(term t) {
-    bool infinite = note_cycles(t);
-    end_walk();
-    return !infinite;
-}
-
-// Copies every node of a finite term, and passes each copy through `build` once its children are done.
-static term rebuild_term(term t, term (*build)(term)) {
-    if (is_constant(t)) return t;
-    if (!is_finite(t)) return ERROR;
-    for (enter_node(duplicate_node(t), NULL);;) {
-        frame_t *frame = innermost_frame();
-        if (frame->next < frame->node->length) {
-            t = frame->node->child[frame->next++];
-            if (!is_constant(t)) enter_node(duplicate_node(t), NULL);
-            continue;
-        }
-        t = build(frame->node);
-        leave_node();
-        if (region.path.size == 0) return t;
-        frame = innermost_frame();
-        frame->node->child[frame->next - 1] = t;
-    }
-}
-
-static term afresh(term t) { return rebuild_term(t, cached); }
-
-// The root of a node's class in a union-find, where a note is one more than the parent's place.
-static uint32_t class_of(term t) {
-    note_on(t);
-    mark_t *marks = BUFFER_ITEMS(region.marks, mark_t);
-    uint32_t place = t->mark;
-    for (; marks[place].note; place = marks[place].note - 1) {
-        uint32_t grandparent = marks[marks[place].note - 1].note;
-        if (grandparent) marks[place].note = grandparent;
-    }
-    return place;
-}
-
-// Puts two nodes in one class, and says whether they were in two.
-static bool join_classes(term a, term b) {
-    uint32_t x = class_of(a), y = class_of(b);
-    if (x != y) BUFFER_ITEMS(region.marks, mark_t)[x].note = y + 1;
-    return x != y;
-}
-
-// Hopcroft and Karp's test: a pair is assumed equal as it is entered, and is not entered twice.
-// Most terms are small, so the first pairs are not recorded.
-static bool equal_graphs(term a, term b) {
-    bool same = true;
-    for (size_t pairs = 0; (same = same_top(a, b)); pairs++) {
-        if (a != b && !is_constant(a) && (pairs < 256 || join_classes(a, b))) enter_node(a, b);
-        if (region.path.size == 0) break;
-        frame_t *frame = innermost_frame();
-        a = frame->node->child[frame->next];
-        b = frame->other->child[frame->next];
-        if (++frame->next == frame->node->length) leave_node();
-    }
-    end_walk();
-    return same;
-}
-
-static inline bool eq(term a, term b) {
-    return a == b || (is_pointer(a) && is_pointer(b) && equal_graphs(a, b));
-}
-
-static inline bool equal(term a, term b) {
-    if (LIKELY(both_small(a, b)) || is_symbolic(a) || is_symbolic(b)) return a == b;
-    if (both_floats(a, b)) return real_of(a) == real_of(b);
-    return both_numbers(a, b) ? order_of(a, b) == 0 : eq(a, b);
+#ifdef BEYOND_CORE
+    region.parts.size = region.colours.size = 0;
+#endif
 }

@@ -99,7 +99,11 @@ static void append_symbol(const symbol_t *symbol, size_t n, bool labels) {
     bool quoted = symbol->quoted || (labels && symbol->children == 0 && name[0] == 'X' && name[1] > '0' &&
                                      strspn(name + 1, "0123456789") == symbol->size - 1);
     if (quoted) append_chars("`");
+#ifdef OPAQUE_TERMS
+    append_bytes(name + is_hidden(symbol), symbol->size - is_hidden(symbol));
+#else
     append_bytes(name, symbol->size);
+#endif
     if (quoted) append_chars("`");
     if (symbol->children != SIZED) return;
     append_chars("[");
@@ -160,6 +164,28 @@ static void send_letters(FILE *file) {
     region.letters.size = 0;
 }
 
+// The same as append_opener, for a node that may be a collection or a procedure.
+static void open_parts(term t, bool labels) {
+    if (points_to(t, &S_Procedure)) append_chars("<procedure>");
+    else append_opener(t->symbol, t->length, labels);
+    if (is_collection(t)) append_chars("[");
+    enter_printed_parts(t);
+}
+
+// Writes what stands before the next part of the innermost node and gives that, or else closes the
+// node and gives NULL.
+static term punctuate_part(void) {
+    frame_t frame = *innermost_frame();
+    term part = next_part();
+    bool between_pairs = parts_per_element(frame.node) == 2 && frame.next % 2 == 0;
+    if (between_pairs && frame.next > 0) append_chars(")");
+    if (part && frame.next > 0) append_chars(", ");
+    if (part && between_pairs) append_chars("(");
+    if (!part && is_collection(frame.node)) append_chars("])");
+    if (!part && !is_opaque(frame.node)) append_closer(frame.node->symbol, frame.node->length);
+    return part;
+}
+
 // Writes a term, and says whether it holds `error`. The root of a definition is not just a label.
 static bool append_tree(term t, bool labels, bool definition, FILE *file) {
     for (bool holds_error = false;; definition = false) {
@@ -167,10 +193,24 @@ static bool append_tree(term t, bool labels, bool definition, FILE *file) {
         if (is_constant(t)) {
             append_constant(t, labels);
         } else if (!labels || definition || !append_label(t)) {
+#ifdef OPAQUE_TERMS
+            open_parts(t, labels);
+#else
             append_opener(t->symbol, t->length, labels);
             enter_node(t, NULL);
+#endif
         }
         if (file && region.letters.size > 1 << 16) send_letters(file);
+#ifdef BEYOND_CORE
+        if (region.most_letters && region.letters.size > region.most_letters) {
+            region.path.size = 0;
+            return holds_error;
+        }
+#endif
+#ifdef OPAQUE_TERMS
+        while (region.path.size > 0 && !(t = punctuate_part())) leave_node();
+        if (region.path.size == 0) return holds_error;
+#else
         frame_t *frame;
         for (;; leave_node()) {
             if (region.path.size == 0) return holds_error;
@@ -180,6 +220,7 @@ static bool append_tree(term t, bool labels, bool definition, FILE *file) {
         }
         if (frame->next > 0) append_chars(", ");
         t = frame->node->child[frame->next++];
+#endif
     }
 }
 

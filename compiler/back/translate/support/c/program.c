@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "reader.c"
+#include "spelling.c"
 
 static struct {
     void (*body)(void);
@@ -30,8 +30,12 @@ static void read_input(const char *const *names, const char *argument) {
     char origin[128];
     snprintf(origin, sizeof origin, "--input %.100s", name->bytes);
     value++;
+#ifdef OPAQUE_TERMS
+    name->input = *value == '@' ? read_data_file(value + 1) : read_data(origin, value, strlen(value));
+#else
     name->input =
         cached_graph(*value == '@' ? read_data_file(value + 1) : read_data(origin, value, strlen(value)));
+#endif
 }
 
 // The names end with NULL.
@@ -42,6 +46,9 @@ static void read_inputs(const char *const *names) {
                    this_run.arguments[-1]);
             while (*names) printf(" %s", *names++);
             puts("");
+#ifdef SEEDED
+            puts("--seed N starts the random numbers from that integer.");
+#endif
             exit(0);
         }
         if (strncmp(*next, "--input=", 8) == 0) read_input(names, *next + 8);
@@ -91,9 +98,41 @@ static void answer_text(term t) {
     exit((int)length_of(t));
 }
 
+// What the generator of random numbers starts from.
+static uint64_t first_seed;
+
+static term given_seed(term unused) {
+    (void)unused;
+    return wide_integer(first_seed, false);
+}
+
+// Takes each --seed N out of the arguments.
+static void read_seed(char **next) {
+    char **kept = next;
+    for (; *next; next++) {
+        bool is_joined = strncmp(*next, "--seed=", 7) == 0;
+        if (!is_joined && strcmp(*next, "--seed") != 0) {
+            *kept++ = *next;
+            continue;
+        }
+        const char *value = is_joined ? *next + 7 : *++next;
+        if (!value) refuse_input("`--seed` needs a value");
+        size_t size = strlen(value);
+        term n = encoding_fault(value, value + size) ? ERROR : string_number(text(value, size));
+        if (!is_integer(n)) refuse_input("`--seed`: a seed is an integer, like 42");
+        digits_t whole = DIGITS_OF(n);
+        uint64_t low = digit_at(whole, 1) << 32 | digit_at(whole, 0);
+        first_seed = whole.negative ? -low : low;
+    }
+    *kept = NULL;
+}
+
 static void start_run(void (*body)(void), char **argv, bool takes_inputs) {
     this_run.body = body;
     this_run.arguments = argv[0] ? argv + 1 : argv;
+#ifdef SEEDED
+    read_seed(this_run.arguments);
+#endif
     if (!takes_inputs && *this_run.arguments) stop_run(2, "this program takes no arguments");
     signal(SIGPIPE, SIG_IGN);
 }

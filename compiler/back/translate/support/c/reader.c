@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "filling.c"
 #include "printer.c"
 
 // A name, in a trie that branches on two bits of its hash at each level.
@@ -95,6 +96,9 @@ static const symbol_t *symbol_named(name_t *name, size_t children) {
         symbol_t *made = region_allocate(sizeof *made);
         *made = (symbol_t){bytes, name->size, children, quoted};
         *known = made;
+#ifdef BEYOND_CORE
+        if (region.escape) BUFFER_PUSH(region.new_symbols, const symbol_t **) = known;
+#endif
     }
     return (*known)->children == children ? *known : NULL;
 }
@@ -133,6 +137,9 @@ static _Noreturn void refuse_input(const char *format, ...) {
 }
 
 static _Noreturn void refuse_at(const reader_t *in, const char *place, const char *why) {
+#ifdef BEYOND_CORE
+    if (region.escape) region.escape((void *)in);
+#endif
     size_t line = 1;
     const char *start = in->start;
     for (const char *next = start; next < place;)
@@ -213,6 +220,9 @@ static term read_string(reader_t *in) {
     const char *place = in->next++;
     while (*in->next != '"') {
         if (in->next == in->end) refuse_at(in, place, "this string is never closed");
+#ifdef BEYOND_CORE
+        if (in->next[0] == '\r' && in->next[1] == '\n') in->next++;
+#endif
         if (*in->next == '\\') append_code(read_escape(in));
         else append_bytes(in->next++, 1);
     }
@@ -269,6 +279,16 @@ static term read_literal(reader_t *in) {
     return t;
 }
 
+// The kind of collection whose maker is named here, as by `list.of`, or that of a procedure; or NULL.
+static const symbol_t *opaque_symbol_at(const char *start) {
+    const char *end = end_of_name(start);
+    if (*end == '.') end = end_of_name(end + 1);
+    for (const symbol_t *kind = &S_List; kind <= &S_Procedure; kind++)
+        if (kind->size - 1 == (size_t)(end - start) && memcmp(kind->name + 1, start, kind->size - 1) == 0)
+            return kind;
+    return NULL;
+}
+
 // Reads a term without children, or else opens the bracket of one and gives NULL.
 static term start_term(reader_t *in) {
     bracket_t bracket = {next_token(in), NULL, NULL, SIZED, BUFFER_COUNT(region.terms, term)};
@@ -277,6 +297,17 @@ static term start_term(reader_t *in) {
         term t = read_literal(in);
         if (t) return t;
         bool is_top = take_token(in, "@");
+#ifdef OPAQUE_TERMS
+        const symbol_t *kind = opaque_symbol_at(next_token(in));
+        if (kind && (is_top || kind != &S_Procedure)) {
+            in->next += kind->size - 1;
+            if (is_top) return top_of(kind, 1);
+            if (!take_token(in, "(")) refuse_at(in, in->next, "expected `(` and an array of elements");
+            bracket.closer = ")";
+            BUFFER_PUSH(in->brackets, bracket_t) = bracket;
+            return NULL;
+        }
+#endif
         bracket.name = read_name(in, is_top ? "expected a name after `@`" : "expected a term");
         bracket.size = read_size(in);
         if (is_top && bracket.size != SIZED) return top_of(symbol_named(bracket.name, SIZED), bracket.size);
@@ -306,6 +337,11 @@ static term close_bracket(reader_t *in, bracket_t bracket, bool after_term) {
     in->brackets.size -= sizeof bracket;
     region.terms.size -= n * sizeof(term);
     if (*bracket.place == '(' && n == 1 && after_term) return children[0];
+#ifdef OPAQUE_TERMS
+    const symbol_t *kind = opaque_symbol_at(bracket.place);
+    if (kind && n != 1) refuse_at(in, bracket.place, "this takes one argument: an array of elements");
+    if (kind) return BUFFER_PUSH(in->nodes, term) = unfilled_collection(kind, children[0], bracket.place - in->start);
+#endif
     if (bracket.size != SIZED && bracket.size != n)
         refuse_at(in, bracket.place, "this size is not the number of arguments");
     const symbol_t *symbol = *bracket.place == '[' ? &S_array : &S_tuple;
@@ -378,6 +414,12 @@ static term read_data(const char *origin, const char *start, size_t size) {
     t = settle_mention(&in, t);
     name_t **labels = BUFFER_ITEMS(in.labels, name_t *);
     for (size_t i = 0; i < BUFFER_COUNT(in.labels, name_t *); i++) settle_mention(&in, labels[i]->meaning);
+#ifdef OPAQUE_TERMS
+    // Which keys are one node depends on the cache.
+    t = cached_graph(t);
+    unfillable_t failure = fill_collections(BUFFER_ITEMS(in.nodes, term), BUFFER_COUNT(in.nodes, term));
+    if (failure.why) refuse_at(&in, in.start + failure.offset, failure.why);
+#endif
     for (size_t i = 0; i < BUFFER_COUNT(in.labels, name_t *); i++) labels[i]->meaning = NULL;
     free_buffer(&in.brackets);
     free_buffer(&in.nodes);
@@ -403,4 +445,13 @@ static term read_data_file(const char *path) {
     term t = read_data(path, source.bytes, source.size - 1);
     free_buffer(&source);
     return t;
+}
+
+// The graph of a data term under the cache policy, given what read_data has made.
+static inline term finished_data(term t) {
+#ifdef OPAQUE_TERMS
+    return t;
+#else
+    return cached_graph(t);
+#endif
 }

@@ -15,6 +15,11 @@ typedef struct {
     size_t size, capacity;
 } buffer_t;
 
+// The program's global variables. Each is NULL until it is assigned.
+typedef struct {
+    term none;
+} globals_t;
+
 // This thread's memory.
 static _Thread_local struct {
     char *next, *end;                              // What is left of the newest chunk.
@@ -24,6 +29,14 @@ static _Thread_local struct {
     buffer_t operands;                             // The parts of a term that a table is building.
     term literals[64];
     void *names;
+#ifdef BEYOND_CORE
+    buffer_t parts, colours, new_symbols;  // More scratch space.
+    buffer_t landmarks;                    // Of the strings that are not ASCII.
+    term characters[128];                  // The strings of one byte.
+    size_t most_letters;                   // Unless it is zero, the printer stops past this many.
+    void (*escape)(void *reader);          // If it is set, it takes the place of refusing a text.
+    globals_t globals;
+#endif
 } region;
 
 static _Thread_local struct {
@@ -41,10 +54,18 @@ static void free_scratch(void) {
     buffer_t *buffers[] = {&region.path,    &region.marks,  &region.terms,
                            &region.letters, &region.digits, &region.operands};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++) free_buffer(buffers[i]);
+#ifdef BEYOND_CORE
+    free_buffer(&region.parts);
+    free_buffer(&region.colours);
+    free_buffer(&region.new_symbols);
+#endif
 }
 
 static void free_region(void) {
     free_scratch();
+#ifdef BEYOND_CORE
+    free_buffer(&region.landmarks);
+#endif
     while (region.chunks) {
         void *chunk = region.chunks;
         region.chunks = *(void **)chunk;

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "graph.c"
+#include "equality.c"
 
 // A string literal. The bytes are not copied.
 static inline term text(const char *bytes, size_t size) { return literal_box(&STRING_BOX, bytes, size); }

@@ -8,7 +8,7 @@ use itgl_runtime::Shape;
 use itgl_runtime::embed::Type as Host;
 use itgl_runtime::text::write_name;
 
-use super::quoted;
+use super::{features, quoted};
 use crate::Language;
 use crate::code::commas;
 use crate::layout::fill;
@@ -23,6 +23,7 @@ pub fn text(parts: &Parts, mut support: Support) -> String {
     if parts.program.policy.caches() {
         configure_cache(parts.program, &mut support);
     }
+    features::configure(parts, &mut support);
     support.redefine("program_symbols", symbols(parts));
     let code = program_code(parts);
     let interface = INTERFACE
@@ -61,7 +62,7 @@ pub fn text(parts: &Parts, mut support: Support) -> String {
 fn program_code(parts: &Parts) -> String {
     let mut preamble = String::new();
     for (number, clause) in (0..).zip(&parts.program.externs) {
-        preamble += &wrapper(number, clause);
+        preamble += &wrapper(number, clause, parts.additions.is_lowered);
         preamble.push('\n');
     }
     // The exported functions have their prototypes among the declarations for a host.
@@ -196,8 +197,9 @@ fn host_type(host: Host) -> (&'static str, &'static str) {
     }
 }
 
-/// Declares a function of the host, and defines one that calls it with terms.
-fn wrapper(number: u32, clause: &Extern) -> String {
+/// Declares a function of the host, and defines one that calls it with terms. That function may
+/// write where the program does, so the output can be flushed first.
+fn wrapper(number: u32, clause: &Extern, flushes: bool) -> String {
     let signature = &clause.signature;
     let mut types = Vec::new();
     let mut terms = Vec::new();
@@ -210,6 +212,9 @@ fn wrapper(number: u32, clause: &Extern) -> String {
         conversions += &format!("    {c_type} x{n};\n");
         conversions += &format!("    if (!to_host_{sort}(t{n}, &x{n})) return ERROR;\n");
         arguments.push(format!("x{n}"));
+    }
+    if flushes {
+        conversions += "    fflush(stdout);\n";
     }
     let (result, sort) = host_type(signature.result);
     let symbol = &signature.symbol;

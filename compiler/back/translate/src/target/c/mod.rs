@@ -1,15 +1,21 @@
 //! C. A variable that only ever holds small integers, floats or booleans has C's own type for them.
 
+mod features;
 mod file;
+mod letter_case;
+mod lower;
 
 use itgl_program::{Extern, Interval, Kinds, Program};
 use itgl_runtime::embed::Type as Host;
-use itgl_runtime::{IBig, Prim, Shape};
+use itgl_runtime::{IBig, Prim, Shape, Symbol};
 use itgl_source::Diagnostic;
+
+pub use lower::lower;
 
 use super::primitives::operator;
 use super::{Literal, Parts, Plain, Syntax, Target, Variable, Words, spelling};
 use crate::Language;
+use crate::additions::Additions;
 use crate::code::{Code, Form, Level, Statement, commas};
 use crate::infer::{Demand, Type, Word};
 use crate::layout::Layout;
@@ -75,6 +81,22 @@ fn quoted(text: &str) -> String {
         .replace("??", "?\\?")
 }
 
+/// The support code's name for a symbol that only a lowered program mentions.
+    pub fn hidden_symbol(symbol: Symbol) -> &'static str {
+        match symbol {
+            Symbol::LIST => "S_List",
+            Symbol::MAP => "S_Map",
+            Symbol::NODE_MAP => "S_NodeMap",
+            Symbol::NODE_SET => "S_NodeSet",
+            Symbol::SET => "S_Set",
+            Symbol::HEAP => "S_Heap",
+            Symbol::PROCEDURE => "S_Procedure",
+            Symbol::SLOTS => "S_Slots",
+            Symbol::NOTHING => "S_Nothing",
+            _ => unreachable!("code mentions no other reserved symbol"),
+        }
+    }
+
 impl Target for C {
     fn words(&self) -> &'static Words {
         &WORDS
@@ -83,8 +105,22 @@ impl Target for C {
     fn support(&self, program: &Program) -> Vec<&'static str> {
         super::support_files!(
             program, "c", ".c",
-            "values" "region" "integers" "numbers" "graph" "cache" "strings" "table" "printer"
-            "reader" "program" "host" "extern"
+            "values" "region" "integers" "numbers" "graph" "cycles" "classes" "equality" "cache"
+            "strings" "table" "printer" "reader" "program" "host" "extern"
+        )
+    }
+
+    /// C needs each definition before its uses, so the added files go among the others.
+    fn support_with(&self, program: &Program, additions: &Additions) -> Vec<&'static str> {
+        if !additions.is_lowered {
+            return self.support(program);
+        }
+        super::support_files!(
+            program, "c", ".c",
+            "values" "region" "integers" "numbers" "elementary" "graph" "classes" "hidden" "order"
+            "collections" "cycles" "colours" "equality" "cache" "freezing" "filling" "strings"
+            "table" "printer" "reader" "text" "letter_case" "spelling" "io" "assertion" "program"
+            "host" "extern"
         )
     }
 
