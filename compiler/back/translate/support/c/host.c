@@ -57,9 +57,21 @@ bool itgl_get_float(term t, double *x) {
     return is_number(t);
 }
 
+#ifdef OPAQUE_TERMS
+size_t itgl_arity(term t) { return points_to(t, &S_Procedure) ? 0 : element_count(t); }
+#else
 size_t itgl_arity(term t) { return (size_t)length_of(t); }
+#endif
 
+#ifdef OPAQUE_TERMS
+// Of the collections, only a list has children by position.
+term itgl_child(term t, size_t i) {
+    if (is_list(t) && i - 1 < element_count(t)) return element_at(t, i - 1);
+    return is_opaque(t) ? ERROR : at_index(t, (int64_t)i);
+}
+#else
 term itgl_child(term t, size_t i) { return at_index(t, (int64_t)i); }
+#endif
 
 bool itgl_is_error(term t) { return t == ERROR; }
 
