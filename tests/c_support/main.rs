@@ -25,7 +25,9 @@ impl Folder {
     fn executable(&self) -> Command {
         let mut command = Command::new(self.path("a.out"));
         // A program leaves its region to the system.
-        command.current_dir(self.root()).env("ASAN_OPTIONS", "detect_leaks=0");
+        command
+            .current_dir(self.root())
+            .env("ASAN_OPTIONS", "detect_leaks=0");
         command
     }
 
@@ -36,7 +38,11 @@ impl Folder {
         let mut interpreter = self.command(&["run", "main.itgl", "--interp", "-O0"]);
         let expected = Ran::of(interpreter.args(arguments).stdin(stdin()));
         let ran = Ran::of(self.executable().args(arguments).stdin(stdin()));
-        assert_eq!(ran.status, expected.status, "{input:?}: {}{}", ran.messages, expected.messages);
+        assert_eq!(
+            ran.status, expected.status,
+            "{input:?}: {}{}",
+            ran.messages, expected.messages
+        );
         for (line, expected) in ran.results.lines().zip(expected.results.lines()) {
             assert_eq!(line, expected, "{input:?}");
         }
@@ -76,12 +82,24 @@ fn strings_and_numbers_are_the_runtime_s() {
 #[test]
 fn a_seed_and_a_collection_come_from_the_command_line() {
     let folder = compiled("do { print(random.int(1, 10 ^ 20)); print((x, x[1])) };;");
-    let input = ["--input", "x=X where X = map.of([(1, set.of([[2]])), (2, X)])"];
-    let seeds: [&[&str]; 4] = [&[], &["--seed", "7"], &["--seed=-1"], &["--seed", "0x1_0000_0000_0000_0007"]];
+    let input = [
+        "--input",
+        "x=X where X = map.of([(1, set.of([[2]])), (2, X)])",
+    ];
+    let seeds: [&[&str]; 4] = [
+        &[],
+        &["--seed", "7"],
+        &["--seed=-1"],
+        &["--seed", "0x1_0000_0000_0000_0007"],
+    ];
     let printed = seeds.map(|seed| folder.agrees(&[seed, &input].concat(), b"").ok());
     assert!(printed[0] != printed[1] && printed[1] == printed[3]);
-    folder.agrees(&["--seed", "1.5"], b"").fails(2, "a seed is an integer");
-    folder.agrees(&["--input", "x=map.of([1])"], b"").fails(2, "x:1:1");
+    folder
+        .agrees(&["--seed", "1.5"], b"")
+        .fails(2, "a seed is an integer");
+    folder
+        .agrees(&["--input", "x=map.of([1])"], b"")
+        .fails(2, "x:1:1");
 }
 
 fn utf16(text: &str, bytes_of: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -97,10 +115,16 @@ fn input_is_decoded_as_the_runtime_decodes_it() {
     let marked = format!("\u{FEFF}{text}");
     // The pieces in which this is read end inside a character and between CR and LF.
     let long = format!("a{}{}", "é".repeat(40_000), "\r\n".repeat(70_000));
-    let mut readable: Vec<Vec<u8>> = ["", "\n", "a", "a\r", "\u{FEFF}", "a\0b\n"].map(Vec::from).into();
+    let mut readable: Vec<Vec<u8>> = ["", "\n", "a", "a\r", "\u{FEFF}", "a\0b\n"]
+        .map(Vec::from)
+        .into();
     readable.push(b"gr\xF6\xDFe \x80\nna\xEFve\n\x93a\x94".into());
     for text in [text, &marked, &long] {
-        readable.extend([text.into(), utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
+        readable.extend([
+            text.into(),
+            utf16(text, u16::to_le_bytes),
+            utf16(text, u16::to_be_bytes),
+        ]);
     }
     for input in readable {
         folder.agrees(&[], &input).ok();
@@ -122,7 +146,10 @@ fn input_is_decoded_as_the_runtime_decodes_it() {
 #[test]
 fn a_file_that_cannot_be_read_stops_the_run() {
     let folder = compiled("io.read_file(path);;");
-    for (path, cause) in [("missing", "no such file or directory"), (".", "is a directory")] {
+    for (path, cause) in [
+        ("missing", "no such file or directory"),
+        (".", "is a directory"),
+    ] {
         let ran = folder.agrees(&["--input", &format!("path=\"{path}\"")], b"");
         ran.fails(2, &format!("cannot read {path}: {cause}"));
     }
@@ -136,7 +163,10 @@ procedure up(n) { if n = 0 then down(100000, doubled(a, 60)) else 1 + up(n - 1) 
 up(1);;";
     let messages = compiled(source).agrees(&[], b"").ends(1, "");
     let lines: Vec<&str> = messages.lines().collect();
-    assert!(lines[3].starts_with("  `t` is ((((") && lines[3].ends_with('…'), "{messages}");
+    assert!(
+        lines[3].starts_with("  `t` is ((((") && lines[3].ends_with('…'),
+        "{messages}"
+    );
     insta::assert_snapshot!([&lines[..3], &lines[4..]].concat().join("\n"), @r#"
     error: an assertion failed: at 0 "??/
       at main.itgl:2:24

@@ -82,7 +82,8 @@ impl Additions {
         };
         for (id, procedure) in &program.procedures {
             // The released library had this one function that is written in ITGL.
-            additions.any |= procedure.is_library && procedure.name.trim_end_matches('~') != "math.gcd";
+            additions.any |=
+                procedure.is_library && procedure.name.trim_end_matches('~') != "math.gcd";
             additions.any |= procedure.derived.is_some();
             if procedure.derived == Some(Derived::Apply) {
                 additions.applies.insert(procedure.arity - 1, id);

@@ -26,7 +26,11 @@ impl<'a> Emitter<'a, '_> {
     pub(super) fn link(&mut self, line: &Expr, rest: &'a Expr) -> Code {
         let entries = self.cx.program.data.entries();
         let line = match line.kind {
-            Kind::Literal(Ground::Pooled(index)) if let Datum::String(text) = &entries[index as usize] => text,
+            Kind::Literal(Ground::Pooled(index))
+                if let Datum::String(text) = &entries[index as usize] =>
+            {
+                text
+            }
             _ => unreachable!("the line is a string"),
         };
         let line = Code::atom(self.cx.target.quoted(line), Form::Term);

@@ -70,7 +70,11 @@ fn operands(expr: &Expr) -> Option<&[Expr]> {
             Some(operands)
         }
         // This may read a global.
-        Kind::Prim(Arg, operands) if matches!(operands[1].kind, Kind::Literal(Ground::Pooled(_))) => None,
+        Kind::Prim(Arg, operands)
+            if matches!(operands[1].kind, Kind::Literal(Ground::Pooled(_))) =>
+        {
+            None
+        }
         // `at` takes these in the other order, which must not show.
         Kind::Prim(Arg, operands) if operands.iter().all(Expr::is_trivial) => Some(operands),
         // Anything else is given, which is right for any form and any primitive.

@@ -142,7 +142,11 @@ pub trait Target {
 
     /// All the support files for a program, in order.
     fn support_with(&self, program: &Program, additions: &Additions) -> Vec<&'static str> {
-        [self.support(program), self.added_support(program, additions)].concat()
+        [
+            self.support(program),
+            self.added_support(program, additions),
+        ]
+        .concat()
     }
 
     /// How the target spells the name of a support function.

@@ -129,11 +129,13 @@ static void colour_graph(const term *roots, size_t depth) {
         if (distinct == 0 || (depth == SIZE_MAX && distinct == before)) break;
         before = distinct;
     }
-    for (size_t i = 0; i < BUFFER_COUNT(region.marks, mark_t); i++) BUFFER_ITEMS(region.marks, mark_t)[i].note = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(region.marks, mark_t); i++)
+        BUFFER_ITEMS(region.marks, mark_t)[i].note = 0;
 }
 
 static int compare_by_colour(const void *a, const void *b) {
-    return compare_colours(&(uint64_t){colour_of(*(const term *)a)}, &(uint64_t){colour_of(*(const term *)b)});
+    return compare_colours(&(uint64_t){colour_of(*(const term *)a)},
+                           &(uint64_t){colour_of(*(const term *)b)});
 }
 
 static int compare_pairs_by_colour(const void *a, const void *b) {
@@ -150,7 +152,8 @@ static void sort_by_colour(size_t base, size_t width) {
 static uint64_t colour_of_tree(term t) {
     uint64_t colour = colour_of_top(t);
     for (int64_t i = 0; i < length_of(t); i++)
-        colour = blend(colour, is_pointer(t->child[i]) ? colour_of_tree(t->child[i]) : (uintptr_t)t->child[i]);
+        colour =
+            blend(colour, is_pointer(t->child[i]) ? colour_of_tree(t->child[i]) : (uintptr_t)t->child[i]);
     return colour;
 }
 

@@ -31,7 +31,8 @@ static void pair_off_parts(term a, term b) {
     }
     size_t n = BUFFER_COUNT(region.parts, term) / 2;
     term *parts = BUFFER_ITEMS(region.parts, term);
-    for (size_t i = 0; i < n; i++) BUFFER_PUSH(region.path, frame_t) = (frame_t){parts[i], parts[n + i], PENDING_PAIR};
+    for (size_t i = 0; i < n; i++)
+        BUFFER_PUSH(region.path, frame_t) = (frame_t){parts[i], parts[n + i], PENDING_PAIR};
     region.parts.size = 0;
 }
 

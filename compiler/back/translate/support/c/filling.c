@@ -136,7 +136,8 @@ static unfillable_t fill_collections(const term *nodes, size_t count) {
         size_t n = (size_t)length_of(elements);
         for (size_t k = 0; is_heap(t) && k < n; k++)
             if (term_compare(key_in(t, elements->child[k]), key_in(t, elements->child[k])) == ERROR)
-                return (unfillable_t){"a priority of this heap has no order", int_of(t->child[UNFILLED_OFFSET])};
+                return (unfillable_t){"a priority of this heap has no order",
+                                      int_of(t->child[UNFILLED_OFFSET])};
         (is_list(t) ? fill_list : is_heap(t) ? fill_heap : fill_table)(t, elements, n);
     }
     region.terms.size = 0;

@@ -145,7 +145,8 @@ static term decode_letters(stream_t *in, size_t line) {
     }
     for (const char *next = start_of(s); next < fault; next++) line += *next == '\n';
     if (in->is_unicode || !is_western(start_of(s), end_of(s))) refuse_line(in, line, "is not valid UTF-8");
-    for (const char *next = start_of(s); next < end_of(s); next++) append_code(western_code((unsigned char)*next));
+    for (const char *next = start_of(s); next < end_of(s); next++)
+        append_code(western_code((unsigned char)*next));
     return take_letters();
 }
 

@@ -28,7 +28,8 @@ static int compare_with_range(const void *code, const void *row) {
     return *(const int32_t *)code < ends[0] ? -1 : *(const int32_t *)code > ends[1];
 }
 
-#define RANGE_WITH(code, table) bsearch(&(code), table, sizeof table / sizeof *table, sizeof *table, compare_with_range)
+#define RANGE_WITH(code, table) \
+    bsearch(&(code), table, sizeof table / sizeof *table, sizeof *table, compare_with_range)
 
 static void append_in_case(int32_t code, const case_run_t *found) {
     bool changes = found && (code - found->first) % found->step == 0;
@@ -62,7 +63,8 @@ static term string_lower(term s) {
         const char *place = next;
         int32_t code = take_code(&next);
         // A sigma has another form at the end of a word.
-        if (code == 0x3A3 && is_beside_cased(s, place, -1) && !is_beside_cased(s, place, 1)) append_code(0x3C2);
+        if (code == 0x3A3 && is_beside_cased(s, place, -1) && !is_beside_cased(s, place, 1))
+            append_code(0x3C2);
         else append_in_case(code, RANGE_WITH(code, LOWER_CASE_RUNS));
     }
     return take_letters();

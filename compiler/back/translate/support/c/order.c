@@ -15,7 +15,7 @@ static inline int sign_of(double x) { return (x > 0) - (x < 0); }
 
 // The name of a term that is no number or string.
 static contents_t name_of(term t) {
-    const symbol_t *symbol = is_symbolic(t)            ? (const symbol_t *)((uintptr_t)t - 4)
+    const symbol_t *symbol = is_symbolic(t)           ? (const symbol_t *)((uintptr_t)t - 4)
                              : points_to(t, &TOP_BOX) ? contents_of(t)->data
                              : is_list(t)             ? &S_array
                                                       : t->symbol;
@@ -41,7 +41,8 @@ static int order_tops(term a, term b) {
 }
 
 static inline bool has_note(term t) {
-    return t->mark < BUFFER_COUNT(region.marks, mark_t) && BUFFER_ITEMS(region.marks, mark_t)[t->mark].node == t;
+    return t->mark < BUFFER_COUNT(region.marks, mark_t) &&
+           BUFFER_ITEMS(region.marks, mark_t)[t->mark].node == t;
 }
 
 // Compares two finite terms. If it may make notes, it goes through no pair of nodes twice.

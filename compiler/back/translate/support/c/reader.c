@@ -340,7 +340,8 @@ static term close_bracket(reader_t *in, bracket_t bracket, bool after_term) {
 #ifdef OPAQUE_TERMS
     const symbol_t *kind = opaque_symbol_at(bracket.place);
     if (kind && n != 1) refuse_at(in, bracket.place, "this takes one argument: an array of elements");
-    if (kind) return BUFFER_PUSH(in->nodes, term) = unfilled_collection(kind, children[0], bracket.place - in->start);
+    int64_t offset = bracket.place - in->start;
+    if (kind) return BUFFER_PUSH(in->nodes, term) = unfilled_collection(kind, children[0], offset);
 #endif
     if (bracket.size != SIZED && bracket.size != n)
         refuse_at(in, bracket.place, "this size is not the number of arguments");

@@ -14,7 +14,8 @@ static _Thread_local jmp_buf before_reading;
 // Undoes all that a reader has done. A symbol that it left could clash with one of a later text.
 static void abandon_reading(void *reader) {
     reader_t *in = reader;
-    for (size_t i = 0; i < BUFFER_COUNT(in->labels, name_t *); i++) BUFFER_ITEMS(in->labels, name_t *)[i]->meaning = NULL;
+    for (size_t i = 0; i < BUFFER_COUNT(in->labels, name_t *); i++)
+        BUFFER_ITEMS(in->labels, name_t *)[i]->meaning = NULL;
     for (size_t i = 0; i < BUFFER_COUNT(region.new_symbols, const symbol_t **); i++)
         *BUFFER_ITEMS(region.new_symbols, const symbol_t **)[i] = NULL;
     free_buffer(&in->brackets);

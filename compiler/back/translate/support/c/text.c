@@ -44,7 +44,8 @@ static SLOW_PATH void measure_string(term s) {
 // NULL if each character is one byte.
 static inline const size_t *landmarks_of(term s) {
     if (!LIKELY(s->mark)) measure_string(s);
-    return s->mark == ASCII_MARK ? NULL : BUFFER_ITEMS(region.landmarks, size_t) + (s->mark - FIRST_LANDMARKS);
+    return s->mark == ASCII_MARK ? NULL
+                                 : BUFFER_ITEMS(region.landmarks, size_t) + (s->mark - FIRST_LANDMARKS);
 }
 
 static inline size_t characters_in(term s) {

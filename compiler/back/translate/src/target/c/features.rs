@@ -23,7 +23,10 @@ pub fn configure(parts: &Parts, support: &mut Support) {
         letter_case::define_lower(support);
     }
     if !parts.globals.variables.is_empty() {
-        let members = fill(&format!("    term {};", commas(&parts.globals.variables)), 0);
+        let members = fill(
+            &format!("    term {};", commas(&parts.globals.variables)),
+            0,
+        );
         let text = format!(
             "// The program's global variables. Each is NULL until it is assigned.\n\
              typedef struct {{\n{members}\n}} globals_t;"
@@ -38,12 +41,18 @@ fn any_part(program: &Program, test: impl Fn(&Kind) -> bool) -> bool {
 }
 
 fn uses(program: &Program, prim: Prim) -> bool {
-    any_part(program, |kind| matches!(kind, Kind::Prim(used, _) if *used == prim))
+    any_part(
+        program,
+        |kind| matches!(kind, Kind::Prim(used, _) if *used == prim),
+    )
 }
 
 /// Whether a collection, a procedure or the top of one can be made or read.
 fn meets_opaque_terms(program: &Program) -> bool {
-    let has_inputs = program.entries.iter().any(|&id| program.procedures[id].arity > 0);
+    let has_inputs = program
+        .entries
+        .iter()
+        .any(|&id| program.procedures[id].arity > 0);
     let makes_one = |kind: &Kind| match kind {
         Kind::Construct(symbol, _) => symbol.is_opaque(),
         Kind::Literal(literal) => matches!(

@@ -66,7 +66,10 @@ fn define_runs<I: Iterator<Item = char>>(support: &mut Support, name: &str, chan
     }
     let row = |run: &Run| {
         let rest = quoted(&run.rest);
-        format!("{{{}, {}, {}, {}, {rest}}}", run.first, run.last, run.step, run.distance)
+        format!(
+            "{{{}, {}, {}, {}, {rest}}}",
+            run.first, run.last, run.step, run.distance
+        )
     };
     let rows = commas(&runs.iter().map(row).collect::<Vec<_>>());
     let table = format!("static const case_run_t {name}[] = {{{rows}}};");

@@ -74,7 +74,11 @@ fn spell_places(program: &mut Program, sources: &Sources) {
     // The folder is left out, so that the translation does not depend on where it was made.
     let place = |span| {
         let whole = sources.place(span);
-        whole.rsplit(['/', '\\']).next().unwrap_or(&whole).to_string()
+        whole
+            .rsplit(['/', '\\'])
+            .next()
+            .unwrap_or(&whole)
+            .to_string()
     };
     let data = &mut program.data;
     for procedure in program.procedures.values_mut() {
@@ -199,7 +203,8 @@ fn is_front_door(program: &Program, id: Proc) -> bool {
         && let Some(last) = statements.last()
         && let Kind::Call(callee, _) = last.kind
     {
-        let is_later_copy = callee.index() > id.index() && program.procedures[callee].span == door.span;
+        let is_later_copy =
+            callee.index() > id.index() && program.procedures[callee].span == door.span;
         return door.is_public() && last.span == Span::NONE && is_later_copy;
     }
     false

@@ -82,20 +82,20 @@ fn quoted(text: &str) -> String {
 }
 
 /// The support code's name for a symbol that only a lowered program mentions.
-    pub fn hidden_symbol(symbol: Symbol) -> &'static str {
-        match symbol {
-            Symbol::LIST => "S_List",
-            Symbol::MAP => "S_Map",
-            Symbol::NODE_MAP => "S_NodeMap",
-            Symbol::NODE_SET => "S_NodeSet",
-            Symbol::SET => "S_Set",
-            Symbol::HEAP => "S_Heap",
-            Symbol::PROCEDURE => "S_Procedure",
-            Symbol::SLOTS => "S_Slots",
-            Symbol::NOTHING => "S_Nothing",
-            _ => unreachable!("code mentions no other reserved symbol"),
-        }
+pub fn hidden_symbol(symbol: Symbol) -> &'static str {
+    match symbol {
+        Symbol::LIST => "S_List",
+        Symbol::MAP => "S_Map",
+        Symbol::NODE_MAP => "S_NodeMap",
+        Symbol::NODE_SET => "S_NodeSet",
+        Symbol::SET => "S_Set",
+        Symbol::HEAP => "S_Heap",
+        Symbol::PROCEDURE => "S_Procedure",
+        Symbol::SLOTS => "S_Slots",
+        Symbol::NOTHING => "S_Nothing",
+        _ => unreachable!("code mentions no other reserved symbol"),
     }
+}
 
 impl Target for C {
     fn words(&self) -> &'static Words {
