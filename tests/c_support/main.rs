@@ -145,7 +145,7 @@ fn input_is_decoded_as_the_runtime_decodes_it() {
 
 #[test]
 fn a_file_that_cannot_be_read_stops_the_run() {
-    let folder = compiled("io.read_file(path);;");
+    let folder = compiled("io.read_file(?path);;");
     for (path, cause) in [
         ("missing", "no such file or directory"),
         (".", "is a directory"),

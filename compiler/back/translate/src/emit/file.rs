@@ -190,6 +190,10 @@ impl File<'_> {
             }
             function.declare_globals(self.cx);
             let is_exported = procedure.is_public();
+            // gcc warns of a static function that has no `return`, even if it loops for ever.
+            if self.language == Language::C && !is_exported && !has_return(&function.body) {
+                function.body.push(Statement::Simple("return ERROR".into()));
+            }
             let head = target.head(name, Some(&function.parameters), is_exported);
             self.heads.push(Head {
                 text: head.clone(),
@@ -401,6 +405,16 @@ fn definition(mut head: String, body: Vec<Statement>, language: Language) -> Sta
         head.insert_str(0, "UNOPTIMISED ");
     }
     Statement::headed(head, body)
+}
+
+fn has_return(body: &[Statement]) -> bool {
+    let mut found = false;
+    for statement in body {
+        statement.walk(&mut |inner| {
+            found |= matches!(inner, Statement::Simple(text) if text.starts_with("return "));
+        });
+    }
+    found
 }
 
 /// A measure of code, which in C is nearly all calls.

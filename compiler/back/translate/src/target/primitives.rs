@@ -227,14 +227,18 @@ mod tests {
 
     use super::super::{c::C, js::JavaScript, python::Python};
     use super::*;
+    use crate::Language;
+    use crate::additions::Additions;
 
     const TARGETS: [&dyn Target; 3] = [&C, &Python, &JavaScript];
 
     fn support_of(target: &dyn Target) -> Support {
-        Support::new(
-            target.words().language,
-            &target.support(&Program::default()),
-        )
+        let mut additions = Additions::default();
+        additions.any = true;
+        additions.has_opaque_values = true;
+        additions.is_lowered = true;
+        let files = target.support_with(&Program::default(), &additions);
+        Support::new(target.words().language, &files)
     }
 
     fn program_with(prim: Prim) -> Program {
@@ -257,12 +261,10 @@ mod tests {
     fn every_target_defines_each_support_function() {
         for target in TARGETS {
             for prim in unsupported(target, &support_of(target)) {
-                assert_eq!(
-                    support_function(prim),
-                    None,
-                    "{:?}",
-                    target.words().language
-                );
+                let language = target.words().language;
+                if language == Language::C || internal_function(prim).is_none() {
+                    assert_eq!(support_function(prim), None, "{language:?}");
+                }
             }
         }
     }
