@@ -550,3 +550,161 @@ fn the_manual_shows_what_is_made() {
         );
     }
 }
+
+/// The targets that keep the additions as they were written.
+const SCRIPTS: [&str; 2] = ["python", "js"];
+
+const INVENTORY: &str = "
+constructor item(name, count);;
+global added ← 0;;
+global stock ← map.new();;
+procedure enter(t) { stock[t.name] ← t; added ← added + t.count } added;;
+procedure push_all(L, t) { for x in t do { list.push(L, x) } } L;;
+procedure adder(n) { procedure(x) { x + n } };;
+procedure twice(f, x) { ?f(?f(x)) };;
+procedure entered() {} (added, arity(stock));;";
+
+#[test]
+fn a_python_host_uses_fields_globals_collections_and_functions() {
+    let folder = Folder::with_source(INVENTORY);
+    folder.translate("python", &[]);
+    let host = "import program as p\n\
+        print(p.enter(p.item('a', 2)), p.enter(p.item('b', 0.5)), p.added, p.stock['a'].count)\n\
+        print(p.push_all(p.List([1]), 'ab'), p.adder(1)(2), p.adder(1)('s') is p.ERROR)\n\
+        print(p.twice(lambda s: s + '!', 'a'), list(p.stock))\n\
+        try: p.push_all([], [1])\nexcept TypeError as why: print(why)\n\
+        try: p.enter(5)\nexcept AttributeError as why: print(why)";
+    insta::assert_snapshot!(folder.host("host.py", host), @"
+    2 2.5 2.5 2
+    [1, 'a', 'b'] 3 True
+    a!! ['a', 'b']
+    push_all, L: [] is no List; translate with -O0 for code that takes any term
+    'int' object has no attribute 'name_'
+    ");
+
+    folder.translate("python", &["-O0"]);
+    let host = "import program as p\nprint(p.enter(5), p.push_all([], [1]))";
+    assert_eq!(folder.host("host.py", host), "error []\n");
+}
+
+#[test]
+fn a_javascript_host_uses_fields_globals_collections_and_functions() {
+    let folder = Folder::with_source(INVENTORY);
+    folder.translate("js", &[]);
+    let host = "const p = require('./program.js');\n\
+        console.log(p.enter(p.item('a', 2)), p.enter(p.item('b', 0.5)), p.show(p.entered()));\n\
+        console.log(p.show(p.push_all(p.List.of(1), 'ab')), p.adder(1)('s') === p.ERROR);\n\
+        console.log(p.twice((s) => s + '!', 'a'), p.item('a', 2).count);";
+    insta::assert_snapshot!(folder.host("host.js", host), @r#"
+    2 2.5 (2.5, 2)
+    list.of([1, "a", "b"]) true
+    a!! 2
+    "#);
+}
+
+#[test]
+fn scripts_read_input_as_the_runtime_does() {
+    let folder = Folder::with_source("(io.read_line(), io.read_line(), io.read(), io.read_line())");
+    let wide =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let inputs: [Vec<u8>; 15] = [
+        "".into(),
+        "a".into(),
+        "a\r".into(),
+        "\u{FEFF}é\r\n\r\n𝄞\rc\r\n\u{FEFF}".into(),
+        format!("{}\r\nb\nc", "é".repeat(32767) + "a").into(),
+        wide("\u{FEFF}é\r\n𝄞\nc", u16::to_le_bytes),
+        wide(&"a𝄞\n".repeat(20000), u16::to_be_bytes),
+        b"gr\xF6\xDFe\n\x80\n\x93a\x94".into(),
+        b"\xC3\xB6\nb\ngr\xF6".into(),
+        b"\xF6\n\xC3\xB6\n".into(),
+        b"a\n\xE0\xE1\xE2\xE3".into(),
+        b"a\x81".into(),
+        b"\xFF\xFEa\0\n\0\0\xD8".into(),
+        b"\xFF\xFEa".into(),
+        b"\xFF\xFE\0\0a\0\0\0".into(),
+    ];
+    for target in SCRIPTS {
+        folder.translate(target, &[]);
+    }
+    for input in inputs {
+        folder.write("input", &input);
+        let fed = |mut command: Command| {
+            Ran::of(command.stdin(std::fs::File::open(folder.path("input")).unwrap()))
+        };
+        let expected = fed(folder.command(&["run", "sort.itgl", "--interp"]));
+        for target in SCRIPTS {
+            let ran = fed(targets::prepare(&folder.path(&targets::file_name(target))).unwrap());
+            let outcome = |it: &Ran| {
+                let headline = it.messages.lines().next().map(String::from);
+                (it.status, it.results.clone(), headline)
+            };
+            assert_eq!(outcome(&ran), outcome(&expected), "{target}: {input:.40x?}");
+        }
+    }
+}
+
+#[test]
+fn scripts_take_a_seed_and_collections_as_inputs() {
+    let source = "(random.int(1, 10 ^ 6), x[\"k\"][1], 2 in x[\"s\"], x)";
+    let input = "x=X1 where X1 = map.of([(\"k\", list.of([X1])), (\"s\", set.of([2]))])";
+    let folder = Folder::with_source(source);
+    for arguments in [&["--input", input][..], &["--seed=-7", "--input", input]] {
+        let expected = folder.interpret(arguments).results;
+        for target in SCRIPTS {
+            folder.translate(target, &[]);
+            let ran = folder.run(&targets::file_name(target), arguments);
+            assert_eq!(ran.ok(), expected, "{target}");
+        }
+    }
+    for target in SCRIPTS {
+        let name = targets::file_name(target);
+        folder
+            .run(&name, &["--seed", "x"])
+            .fails(2, "needs an integer");
+        folder
+            .run(&name, &["--input", "x=map.of([1])"])
+            .fails(2, "pairs");
+    }
+}
+
+#[test]
+fn scripts_say_what_failed() {
+    let failures = [
+        (
+            "procedure pop(n) { assert n > 0: f\"no {n}\" };; pop(0)",
+            1,
+            "failed: no 0\n  at sort.itgl:1:20\n  `n` is 0\n  in `pop`",
+        ),
+        (
+            "io.read_file(\"missing\")",
+            2,
+            "cannot read missing: no such file or directory",
+        ),
+    ];
+    for (source, status, cause) in failures {
+        let folder = Folder::with_source(source);
+        for target in SCRIPTS {
+            folder.translate(target, &[]);
+            folder
+                .run(&targets::file_name(target), &[])
+                .fails(status, cause);
+        }
+    }
+}
+
+#[test]
+fn the_manual_shows_the_word_count_as_it_is_made() {
+    let manual = include_str!("../docs/translation.md");
+    let (_, section) = manual.split_once("```itgl words.itgl\n").unwrap();
+    let folder = Folder::with_source(section.split("```").next().unwrap());
+    for target in SCRIPTS {
+        let (_, rest) = section.split_once(&format!("```{target}\n")).unwrap();
+        let made = folder.translate(target, &[]);
+        let listing = rest.split("```").next().unwrap();
+        assert!(
+            made.contains(listing),
+            "the manual's {target} is not in:\n{made}"
+        );
+    }
+}

@@ -4,8 +4,8 @@
 //! Python and JavaScript keep these as they were written. A program that uses none gets none of
 //! their support code, whose names are then free for its own procedures and variables.
 
-use itgl_program::{Body, Derived, Expr, Global, Kind, Pattern, Proc, Procedure, Program};
-use itgl_runtime::{Does, Prim, Symbol, Value, View};
+use itgl_program::{Body, Derived, Expr, Global, Kind, Pattern, Proc, Procedure, Program, Rule};
+use itgl_runtime::{Does, Ground, Prim, Symbol, Value, View};
 use itgl_source::{FileId, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,6 +59,7 @@ impl Additions {
         let mut unwritten = library_files(program, sources);
         program.remove_unused_library();
         stub_natives(program);
+        drop_unwritten_tops(program);
         program.remove_unused_library();
         name_derived(program);
         let additions = Additions::of(program);
@@ -193,7 +194,7 @@ pub fn own_symbols(program: &Program) -> impl Iterator<Item = Symbol> {
 }
 
 /// The code that a rule of the procedure for `?f(…)` calls, unless the rule is for an `@g`.
-pub fn code_called(rule: &itgl_program::Rule) -> Option<Proc> {
+pub fn code_called(rule: &Rule) -> Option<Proc> {
     match (&rule.patterns[0], &rule.result.kind) {
         (Pattern::Node(Symbol::PROCEDURE, _), Kind::Call(code, _)) => Some(*code),
         _ => None,
@@ -219,7 +220,8 @@ fn library_sort(program: &Program) -> Option<Proc> {
     })
 }
 
-fn native_of(program: &Program, id: Proc) -> Option<&'static Native> {
+/// The support code that stands for a procedure, if any does.
+pub fn native_of(program: &Program, id: Proc) -> Option<&'static Native> {
     let procedure = &program.procedures[id];
     if !procedure.is_library {
         return None;
@@ -256,6 +258,42 @@ fn stub_natives(program: &mut Program) {
             statements.push(unplaced(Kind::Call(sort, vec![nothing(); 3].into())));
         }
         program.procedures[id].body = Body::Code(unplaced(Kind::Block(statements.into())));
+    }
+}
+
+/// Drops the rules of `?f(…)` for each `@g` that the program does not write, if it can get one in no
+/// other way.
+fn drop_unwritten_tops(program: &mut Program) {
+    let has_inputs = |&entry: &Proc| program.procedures[entry].arity > 0;
+    let mut can_make_any = program.entries.iter().any(has_inputs);
+    let mut written = FxHashSet::default();
+    for procedure in program.procedures.values().filter(|it| !it.is_library) {
+        procedure.walk(&mut |expr| {
+            can_make_any |= matches!(expr.kind, Kind::Prim(Prim::Top | Prim::StringTerm, _));
+            written.extend(expr.as_immediate());
+        });
+    }
+    // Those can also be called by their own `@`.
+    for value in &written {
+        if let View::Top(symbol, _) = value.view_immediate() {
+            can_make_any |= matches!(program.symbols.name(symbol), "top" | "string.term");
+        }
+    }
+    if can_make_any {
+        return;
+    }
+    let is_unwritten = |rule: &Rule| match rule.patterns[0] {
+        Pattern::Constant(Ground::Immediate(value)) => {
+            matches!(value.view_immediate(), View::Top(..)) && !written.contains(&value)
+        }
+        _ => false,
+    };
+    for procedure in program.procedures.values_mut() {
+        if let (Some(Derived::Apply), Body::Rules(rules)) =
+            (&procedure.derived, &mut procedure.body)
+        {
+            rules.retain(|rule| !is_unwritten(rule));
+        }
     }
 }
 

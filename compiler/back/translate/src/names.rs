@@ -218,9 +218,13 @@ fn attributes(program: &Program, target: &dyn Target) -> BTreeMap<String, String
     let mut namer = Namer::default();
     let mut attributes = BTreeMap::new();
     for field in own_symbols(program).flat_map(|symbol| program.symbols.fields(symbol)) {
+        // `_` is a child without a name.
         attributes
             .entry(field.clone())
-            .or_insert_with(|| namer.claim(&identifier(field), is_barred));
+            .or_insert_with(|| match field.as_str() {
+                "_" => String::new(),
+                _ => namer.claim(&identifier(field), is_barred),
+            });
     }
     attributes
 }

@@ -37,6 +37,7 @@ impl<'a> Emitter<'a, '_> {
             Kind::Prim(prim, sides) if let Some(prim) = self.ordering(*prim, sides, truth) => {
                 self.comparison(expr, prim, sides)
             }
+            _ if !truth && let Some(test) = self.is_absent(expr) => test,
             _ => {
                 let value = self.value(expr);
                 self.is(value, self.type_of(expr), truth)

@@ -1,11 +1,12 @@
 //! Fields, and the library functions that are support code: the target's own attribute, method or
 //! operator where that means the same, and otherwise a call.
 
-use itgl_program::{Derived, Expr, Kind, Kinds, Proc};
+use itgl_program::{Body, Derived, Expr, Kind, Kinds, Pattern, Proc, Program};
 use itgl_runtime::Value;
 
 use super::{Emitter, To};
 use crate::Language;
+use crate::additions::native_of;
 use crate::code::{Code, Form, Level, Statement, list};
 use crate::infer::{Type, Varieties, fits};
 use crate::natives::{Native, Operand, Outcome};
@@ -88,7 +89,7 @@ impl<'a> Emitter<'a, '_> {
             "cursor.at" if let Some((_, code)) = self.element.take_if(|it| it.0 == expr.cell) => {
                 return code;
             }
-            "internal.contains" => return self.contains(&arguments[0], &arguments[1], arguments),
+            "internal.contains" => return self.contains(arguments),
             "internal.text" => {
                 let value = self.value(&arguments[0]);
                 if self.type_of(&arguments[0]).is(Kinds::STRING) {
@@ -100,12 +101,8 @@ impl<'a> Emitter<'a, '_> {
             _ => {}
         }
         let mut codes = self.terms(arguments);
-        if let Some((position, arity)) = native.callback()
-            && !self.is_callback(&arguments[position])
-        {
-            let apply = self.procedure_name(self.cx.additions.apply(arity));
-            let parts = [Code::atom(apply, Form::Term), codes[position].clone()];
-            codes[position] = self.helper("calling", &parts, Form::Term);
+        if let Some((position, arity)) = native.callback() {
+            codes[position] = self.callback(&arguments[position], codes[position].clone(), arity);
         }
         match self.method(native, arguments, is_needed) {
             Some(class) if codes.is_empty() && is_python => Code::call(class, &[], Form::Term),
@@ -139,25 +136,54 @@ impl<'a> Emitter<'a, '_> {
         self.language() != Language::Python || key.is(Kinds::INT | Kinds::STRING | Kinds::SYMBOLIC)
     }
 
-    /// `x in t`.
-    fn contains(&mut self, element: &Expr, whole: &Expr, arguments: &'a [Expr]) -> Code {
-        let (x, t) = (self.type_of(element), self.type_of(whole));
+    /// Whether the target has its own test for `x in t` on these operands.
+    fn has_own_in(&self, operands: &[Expr]) -> bool {
+        let (x, t) = (self.type_of(&operands[0]), self.type_of(&operands[1]));
         let is_table = t.is_only(Varieties::MAP | Varieties::SET) && self.is_plain_key(x);
-        let is_text = t.is(Kinds::STRING) && x.is(Kinds::STRING);
-        if !is_table && !is_text {
-            let codes = self.terms(arguments);
-            return self.helper("is_in", &codes, Form::Term);
-        }
+        is_table || (t.is(Kinds::STRING) && x.is(Kinds::STRING))
+    }
+
+    /// `x in t`.
+    fn contains(&mut self, operands: &'a [Expr]) -> Code {
+        let is_own = self.has_own_in(operands);
         let is_python = self.language() == Language::Python;
-        let codes = self.operands(arguments, is_python);
-        if is_python {
-            return Code::compare(&codes[0], "in", &codes[1]);
+        let codes = self.operands(operands, is_python || !is_own);
+        if !is_own {
+            self.helper("is_in", &codes, Form::Term)
+        } else if is_python {
+            Code::compare(&codes[0], "in", &codes[1])
+        } else if self.type_of(&operands[1]).is(Kinds::STRING) {
+            method_call(&codes[1], "includes", &codes[..1])
+        } else {
+            method_call(&codes[1], "has", &codes[..1])
         }
-        method_call(
-            &codes[1],
-            if is_table { "has" } else { "includes" },
-            &codes[..1],
-        )
+    }
+
+    /// Python's `x not in t`, if an expression is an `x in t` that it can negate.
+    pub(super) fn is_absent(&mut self, expr: &'a Expr) -> Option<Code> {
+        let operands = self.cx.program.as_library_call(expr, "internal.contains")?;
+        if self.language() != Language::Python || !self.has_own_in(operands) {
+            return None;
+        }
+        let codes = self.terms(operands);
+        Some(Code::compare(&codes[0], "not in", &codes[1]))
+    }
+
+    /// The function of the target that a library function calls, given the operand and its code.
+    fn callback(&mut self, operand: &Expr, code: Code, arity: usize) -> Code {
+        if self.is_callback(operand) {
+            return code;
+        }
+        let apply = self.cx.additions.apply(arity);
+        if let Some(named) = function_named(self.cx.program, apply, operand) {
+            let name = match self.cx.additions.native(named) {
+                Some(native) => self.cx.target.helper_name(&native.helper()),
+                None => self.procedure_name(named),
+            };
+            return Code::atom(name, Form::Term);
+        }
+        let apply = Code::atom(self.procedure_name(apply), Form::Term);
+        self.helper("calling", &[apply, code], Form::Term)
     }
 
     /// `M[k]` on a map.
@@ -197,6 +223,25 @@ impl<'a> Emitter<'a, '_> {
             self.shorten_update(value);
         }
     }
+}
+
+/// The procedure that `apply` calls for an `@g`, unless that calls an operand in turn.
+pub(super) fn function_named(program: &Program, apply: Proc, operand: &Expr) -> Option<Proc> {
+    let (Kind::Literal(top), Body::Rules(rules)) = (&operand.kind, &program.procedures[apply].body)
+    else {
+        return None;
+    };
+    let rule = rules
+        .iter()
+        .find(|it| it.patterns[0] == Pattern::Constant(*top))?;
+    let Kind::Call(callee, _) = rule.result.kind else {
+        return None;
+    };
+    let native = native_of(program, callee);
+    native
+        .and_then(Native::callback)
+        .is_none()
+        .then_some(callee)
 }
 
 /// An attribute of an object.

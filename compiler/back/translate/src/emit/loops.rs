@@ -24,7 +24,7 @@ impl<'a> Emitter<'a, '_> {
         self.loops += 1;
         let outer = self.continuable.take();
         match &expr.kind {
-            Kind::While(parts) => self.while_loop(&parts[0], &parts[1..]),
+            Kind::While(parts) => self.while_loop(&parts[0], body_and_step(&parts[1])),
             Kind::DoUntil(parts) => self.do_loop(&parts[0], &parts[1]),
             Kind::For(parts) if self.language() == Language::Python => self.python_for(parts),
             Kind::For(parts) => self.braced_for(parts),
@@ -237,6 +237,15 @@ impl<'a> Emitter<'a, '_> {
             arguments.push(Code::integer(step));
         }
         Code::call(name, &arguments, Form::Term)
+    }
+}
+
+/// A `for` that counts in a global is a `while` whose body ends with the step, which a `continue` must
+/// not skip.
+fn body_and_step(body: &Expr) -> &[Expr] {
+    match &body.kind {
+        Kind::Block(parts) if parts.len() == 2 && parts[0].as_continuable().is_some() => parts,
+        _ => std::slice::from_ref(body),
     }
 }
 

@@ -8,8 +8,8 @@ use super::Emitter;
 use crate::Language;
 use crate::code::{BREAK, Code, Form, Level, Statement};
 
-/// What Python before 3.12 does not take, or takes for something else, between a field's braces.
-const NOT_IN_A_FIELD: [char; 9] = ['"', '\'', '\\', '#', '{', '}', ':', '!', '='];
+/// What Python before 3.12 does not take between a field's braces, or not beside single quotes.
+const NOT_IN_A_FIELD: [char; 5] = ['\'', '\\', '#', '{', '}'];
 
 /// One part of a format string.
 enum Piece<'a> {
@@ -67,8 +67,10 @@ impl<'a> Emitter<'a, '_> {
     /// A field with a format, as a call.
     pub(super) fn formatted(&mut self, arguments: &'a [Expr]) -> Code {
         let value = self.term(&arguments[0]);
-        // Single quotes can stand inside an f-string.
-        let format = Code::atom(format!("'{}'", self.format(arguments).text), Form::Term);
+        let format = Code::atom(
+            self.cx.target.quoted(&self.format(arguments).text),
+            Form::Term,
+        );
         self.helper("formatted", &[value, format], Form::Term)
     }
 
@@ -132,14 +134,7 @@ impl<'a> Emitter<'a, '_> {
         let mut codes = self.operands(fields, true);
         // The fields before one that needs a variable are evaluated before it.
         let is_awkward = |code: &Code| {
-            let is_own_format =
-                code.text.starts_with("formatted(") && code.text.matches('\'').count() == 2;
-            let text = if is_own_format {
-                code.text.replace('\'', "")
-            } else {
-                code.text.clone()
-            };
-            is_python && text.contains(NOT_IN_A_FIELD)
+            is_python && code.text.contains('"') && code.text.contains(NOT_IN_A_FIELD)
         };
         if let Some(last) = codes.iter().rposition(is_awkward) {
             for code in &mut codes[..=last] {
@@ -163,8 +158,11 @@ impl<'a> Emitter<'a, '_> {
                 }
                 Piece::Field(_, format) => {
                     let value = values.next().expect("each field has one");
-                    let sign = if is_python { "" } else { "$" };
-                    format!("{sign}{{{value}{format}}}")
+                    if is_python {
+                        format!("{{{}{format}}}", value.replace('"', "'"))
+                    } else {
+                        format!("${{{value}}}")
+                    }
                 }
             };
         }

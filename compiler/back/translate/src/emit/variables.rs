@@ -6,6 +6,7 @@ use itgl_program::{Body, Expr, Kind, Local, Pattern, Procedure, Rule};
 use itgl_runtime::{Ground, Symbol, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::library::function_named;
 use super::{Context, Emitter, for_each};
 use crate::assigned::read_first;
 use crate::code::{Code, Form, Statement};
@@ -186,11 +187,13 @@ impl Variables {
         if let Some(number) = read.or(assigned.map(|(number, _)| number)) {
             self.mentioned.insert(cx.globals.variables[number].clone());
         }
-        if let Kind::Call(callee, _) = expr.kind
-            && let Some((_, arity)) = cx.additions.native(callee).and_then(|it| it.callback())
+        if let Kind::Call(callee, arguments) = &expr.kind
+            && let Some((position, arity)) =
+                cx.additions.native(*callee).and_then(|it| it.callback())
         {
-            self.mentioned
-                .insert(cx.globals.procedures[cx.additions.apply(arity)].clone());
+            let apply = cx.additions.apply(arity);
+            let called = function_named(cx.program, apply, &arguments[position]).unwrap_or(apply);
+            self.mentioned.insert(cx.globals.procedures[called].clone());
         }
         if let Some(closure) = cx.program.as_closure(expr) {
             let mut inner = Variables::default();

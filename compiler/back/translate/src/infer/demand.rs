@@ -641,6 +641,7 @@ fn usage(prim: Prim, operands: &[Expr]) -> (Uses, Meeting) {
         StringShow | StringOfCodes => (Uses::empty(), Apart(Uses::STRING)),
         Tan | Atan2 | Log2 => (Uses::NUMBER, Apart(Uses::FLOAT)),
         Write | WriteError => (Uses::empty(), All),
+        StringWords | StringLines | StringSplit => (Uses::STRING, Apart(Uses::NODE | Uses::BUILT)),
         // This demands nothing, which is safe for any primitive.
         _ => (Uses::OTHER, Apart(Uses::OTHER)),
     }

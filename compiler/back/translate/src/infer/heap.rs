@@ -23,6 +23,8 @@ pub enum Source {
     Symbol(Symbol),
     /// One expression.
     Place(Cell),
+    /// One construction of a sized symbol.
+    Sized(Symbol, Cell),
     /// What one call of a library function makes besides its result.
     Part(Cell),
     /// The global variable of this number, which is the site's one child.
@@ -37,7 +39,7 @@ struct Site {
     children: Vec<Type>,
     /// The keys or priorities, if its values are collections.
     keys: Option<Type>,
-    /// The symbol of its nodes, if that is of fixed arity.
+    /// The symbol of its nodes, if they all have one.
     symbol: Option<Symbol>,
     /// The procedures that have read a child since one last grew.
     readers: BTreeSet<Proc>,
@@ -101,7 +103,7 @@ impl Heap {
         let next = self.sites.len() as u32;
         let (demand, symbol) = match &source {
             Source::Outside(demand) => (Some(demand.clone()), None),
-            Source::Symbol(symbol) => (None, Some(*symbol)),
+            Source::Symbol(symbol) | Source::Sized(symbol, _) => (None, Some(*symbol)),
             Source::Place(_) | Source::Part(_) | Source::Global(_) => (None, None),
         };
         let number = *self.numbers.entry(source).or_insert(next);

@@ -29,19 +29,6 @@ pub fn fits(values: Type, operand: Operand) -> bool {
     }
 }
 
-/// Whether a library function can fail on these operands, which are of the right kinds.
-fn is_partial(native: &Native, operands: &[Type]) -> bool {
-    match (native.name, operands) {
-        ("internal.contains", [part, whole]) => {
-            whole.may_be(Kinds::STRING) && !part.is(Kinds::STRING)
-        }
-        ("internal.format", [value, .., digits]) => {
-            !value.is(Kinds::NUMBER) && !digits.range.is_at_most(-1)
-        }
-        _ => native.is_partial,
-    }
-}
-
 /// The constructors that have the field which a procedure reads or replaces, each with its position.
 fn positions(program: &Program, accessor: Proc, field: &str) -> Vec<(Symbol, i128)> {
     let Body::Rules(rules) = &program.procedures[accessor].body else {
@@ -75,7 +62,7 @@ impl Run<'_> {
             let value = self.native(call, native, arguments, operands);
             let mut pairs = operands.iter().zip(native.takes);
             let do_all_fit = pairs.all(|(&values, &operand)| fits(values, operand));
-            return Some(value.or_error(!do_all_fit || is_partial(native, operands)));
+            return Some(value.or_error(!do_all_fit || self.is_partial(native, operands)));
         }
         match &self.program.procedures[callee].derived {
             _ if !self.additions.any => None,
@@ -211,6 +198,28 @@ impl Run<'_> {
         }
     }
 
+    /// Whether a library function can fail on these operands, which are of the right kinds.
+    fn is_partial(&mut self, native: &Native, operands: &[Type]) -> bool {
+        let has_order = |priority: Type| priority.is(Kinds::NUMBER | Kinds::STRING);
+        match (native.name, operands) {
+            ("internal.contains", [part, whole]) => {
+                whole.may_be(Kinds::STRING) && !part.is(Kinds::STRING)
+            }
+            ("internal.format", [value, .., digits]) => {
+                !value.is(Kinds::NUMBER) && !digits.range.is_at_most(-1)
+            }
+            ("map.of" | "map.of_nodes" | "heap.of", &[whole]) => {
+                let pairs = self.elements(whole);
+                let are_pairs = pairs.is(Kinds::NODE)
+                    && pairs.arity.is_within(Interval::only(2))
+                    && self.heap.is_among(pairs, &[Symbol::TUPLE, Symbol::ARRAY]);
+                let priorities = self.child(pairs, Interval::only(1));
+                !are_pairs || (native.name == "heap.of" && !has_order(priorities))
+            }
+            _ => native.is_partial,
+        }
+    }
+
     /// What a procedure gives when a library function calls it with these arguments.
     fn call_back(&mut self, callee: &Expr, values: Type, arguments: &[Type]) -> Type {
         if arguments.iter().any(|argument| argument.is_empty()) {
@@ -277,7 +286,9 @@ impl Run<'_> {
         Type {
             varieties: Varieties::OTHER_NODE,
             arity: Interval::only(2),
-            sites: self.heap.site(Source::Part(call.cell), &children),
+            sites: self
+                .heap
+                .site(Source::Sized(Symbol::TUPLE, call.cell), &children),
             ..Type::of(Kinds::NODE)
         }
     }

@@ -175,7 +175,7 @@ impl Inferred {
     }
 
     fn choose_demands(&mut self, program: &Program, roots: &[Proc], mut classes: Option<Classes>) {
-        let mut has_scalar = false;
+        let mut is_worth_checking = false;
         for &root in roots {
             let procedure = &program.procedures[root];
             let mut demands = Vec::new();
@@ -187,13 +187,15 @@ impl Inferred {
                 if procedure.origin == Origin::Entry {
                     demand = demand.of_input();
                 }
-                has_scalar |= demand.has_scalar();
+                // To rule collections out lets a loop keep the length of a node.
+                is_worth_checking |=
+                    demand.has_scalar() || (self.any.may_be(OPAQUE) && demand != Demand::Any);
                 demands.push(demand);
             }
             self.demands[root] = demands;
         }
         // Demands that speak only of nodes make no operator plain, and so are not worth checking.
-        if !has_scalar {
+        if !is_worth_checking {
             for &root in roots {
                 self.demands[root].fill(Demand::Any);
             }

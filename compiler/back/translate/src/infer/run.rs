@@ -450,7 +450,7 @@ impl Run<'_> {
             // Two arrays may hold quite different things, but the nodes of one constructor seldom
             // do.
             let source = match self.program.symbols.shape(symbol) {
-                Shape::Sized => Source::Place(expr.cell),
+                Shape::Sized => Source::Sized(symbol, expr.cell),
                 Shape::Fixed(_) => Source::Symbol(symbol),
             };
             let varieties = if symbol == Symbol::ARRAY || symbol == Symbol::SLOTS {

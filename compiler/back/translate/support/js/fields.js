@@ -13,6 +13,7 @@ export class RecordNode extends Array {
 export function recordSymbol(name, fields) {
   const Node = Object.defineProperty(class extends RecordNode {}, "name", { value: name });
   fields.forEach((field, i) => {
+    if (!field) return;
     const missing = { get: () => ERROR, set() {}, configurable: true };
     Object.defineProperty(Constant.prototype, field, missing);
     Object.defineProperty(RecordNode.prototype, field, missing);

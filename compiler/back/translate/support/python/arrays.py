@@ -69,6 +69,7 @@ def is_procedure(f: Term, n: int) -> bool:
 def calling(call: Term, f: Term) -> Term:
     if not hasattr(f, "__code__") and not (type(f) is Constant and f.of):
         return ERROR
+    # `call(f, *arguments)` would take C's stack, of which deep recursion runs out.
     return lambda x, y=None: call(f, x) if y is None else call(f, x, y)
 
 

@@ -13,8 +13,9 @@ def field_at(offset: int) -> property:
 def record_symbol(name: str, fields: list[str]) -> Term:
     f = symbol(name, len(fields))
     for offset, field in enumerate(fields):
-        setattr(f, field, field_at(offset))
-        setattr(Node, field, property(lambda t: ERROR, lambda t, v: None))
+        if field:
+            setattr(f, field, field_at(offset))
+            setattr(Node, field, property(lambda t: ERROR, lambda t, v: None))
     return f
 
 
