@@ -72,6 +72,12 @@ fn walk(program: &mut Program, facts: &Facts, phase: Phase) {
     for (id, procedure) in &mut program.procedures {
         if let Body::Code(code) = &mut procedure.body {
             pass.current = id;
+            // This copy of a library function shows its arguments if it fails.
+            if procedure.is_library && procedure.span != Span::NONE {
+                for index in 0..procedure.arity as u32 {
+                    pass.record_read(Use::Always, pass.variable(Local::from_u32(index)));
+                }
+            }
             pass.visit(code, Use::Always);
         }
     }
