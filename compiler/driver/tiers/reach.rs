@@ -7,6 +7,11 @@ use itgl_program::{Facts, Origin, Proc, Program};
 /// The most expressions of a small program. They take some tens of milliseconds to compile.
 const SMALL_PROGRAM: usize = 2_000;
 
+/// What an expression of the library counts for. A line that sorts three numbers brings in the whole
+/// sort, which is less likely to repay its compilation than code that the author took the trouble to
+/// write.
+const LIBRARY_WEIGHT: usize = 8;
+
 /// The call graph, with how much of each procedure could be compiled.
 pub(super) struct Reach<'a> {
     program: &'a Program,
@@ -30,7 +35,12 @@ impl<'a> Reach<'a> {
         if procedure.origin == Origin::Entry && !self.facts.effects.loops(id) {
             return 0;
         }
-        *self.sizes.entry(id).or_insert_with(|| procedure.size())
+        let weight = if procedure.is_library {
+            LIBRARY_WEIGHT
+        } else {
+            1
+        };
+        weight * *self.sizes.entry(id).or_insert_with(|| procedure.size())
     }
 
     /// The procedures that calls of the roots can reach, unless they are more than a small program.

@@ -308,8 +308,14 @@ impl<'a> Pipeline<'a> {
         );
         self.run_and_clean_up(f, "loop_predication", loop_predication::run);
         // This moves a load before the loop, which is safe once its bounds are checked there.
-        if self.run(f, "store_forwarding", store_forwarding::run) {
-            // The forwarded value is a new parameter of the loop, and may be a number.
+        let has_forwarded = self.run(f, "store_forwarding", store_forwarding::run);
+        let has_promoted = self.run(f, "register_promotion", register_promotion::run);
+        if has_promoted {
+            // Most of its parameters are where paths meet with one value.
+            self.clean_up(f);
+        }
+        if has_forwarded || has_promoted {
+            // Such a value is a new parameter of the loop, and may be a number.
             self.run_and_clean_up(f, "unboxing", unboxing::run);
         }
         // This takes the guards on loads that none of the passes above could move.

@@ -42,5 +42,6 @@ pub mod if_conversion;
 pub mod loop_invariant_code_motion;
 pub mod loop_predication;
 pub mod range_analysis;
+pub mod register_promotion;
 pub mod store_forwarding;
 pub mod unboxing;
