@@ -220,7 +220,10 @@ fn globals_are_set_only_when_they_are_defined() {
 
 #[test]
 fn a_global_keeps_what_it_was_given_before_a_stop() {
-    let printed = session(&[], "global n <- 0\nn <- 1; assert n = 2; n <- 3\nn\n");
+    let printed = session(
+        &[],
+        "global n <- 0\ndo { n <- 1; assert n = 2; n <- 3 }\nn\n",
+    );
     assert!(printed.contains("an assertion failed"), "{printed}");
     assert!(printed.ends_with("\n1\nexit status: 1"), "{printed}");
 }
@@ -257,6 +260,34 @@ fn modules_keep_their_names_and_their_globals() {
         path("twice.itgl")
     );
     prints(&[], &input, &["(1, mine)", "(3, 4, 4)", "(12, 13)"]);
+}
+
+#[test]
+fn a_procedure_value_outlives_a_change_of_its_module() {
+    let text = "global n <- 0;; procedure tick() { n <- n + 1 } n;; \
+                procedure ticker() { procedure() { 10 * tick() } };;";
+    let folder = folder_of(&[("m.itgl", text)]);
+    let mut child = start(folder.path(), &[]);
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    writeln!(input, "import \"m.itgl\" as m\nf <- m.ticker()\n?f()").unwrap();
+    assert_eq!(lines.next().unwrap().unwrap(), "10");
+    let changed = text.replace("n <- 0", "n <- 5").replace("10 *", "100 *");
+    std::fs::write(folder.path().join("m.itgl"), changed).unwrap();
+    writeln!(
+        input,
+        "import \"m.itgl\" as m\ng <- m.ticker()\n(?f(), ?g())"
+    )
+    .unwrap();
+    assert_eq!(lines.next().unwrap().unwrap(), "(60, 700)");
+    drop(input);
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn the_symbols_of_a_term_that_was_read_keep_their_meanings() {
+    let input = "t <- string.term(\"fresh(other)\")\nu <- brand(new)\n(t, u)\n";
+    prints(&[], input, &["(fresh(other), brand(new))"]);
 }
 
 #[test]

@@ -10,8 +10,10 @@ use crate::command::editor::{Editor, Read};
 /// Gathers lines into terms, definitions and commands.
 pub struct Pieces {
     pub editor: Editor,
-    /// The remaining lines of a text that was pasted, or a line that was read too early.
+    /// The remaining lines of a text that was pasted.
     pasted: VecDeque<String>,
+    /// A line that was read to see whether a piece went on, and that begins the next one.
+    ahead: Option<String>,
 }
 
 impl Pieces {
@@ -19,6 +21,7 @@ impl Pieces {
         Pieces {
             editor,
             pasted: VecDeque::new(),
+            ahead: None,
         }
     }
 
@@ -32,9 +35,10 @@ impl Pieces {
         let mut text = String::new();
         let mut open = 0;
         loop {
-            let is_typed = self.pasted.is_empty() && self.editor.is_interactive();
+            let is_pasted = !self.pasted.is_empty();
+            let is_typed = !is_pasted && self.editor.is_interactive();
             let prompt = if text.is_empty() { "> " } else { "| " };
-            let read = match self.pasted.pop_front() {
+            let read = match self.ahead.take().or_else(|| self.pasted.pop_front()) {
                 Some(line) => Read::Line(line),
                 None => self.editor.read(prompt),
             };
@@ -51,7 +55,11 @@ impl Pieces {
                     continue;
                 }
                 Read::Line(line) if open == 0 && follows_whole_do(&text, &line) => {
-                    self.pasted.push_front(line);
+                    if is_pasted {
+                        self.pasted.push_front(line);
+                    } else {
+                        self.ahead = Some(line);
+                    }
                     return Some(text);
                 }
                 Read::Line(line) => line,
