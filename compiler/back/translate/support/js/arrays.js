@@ -106,12 +106,17 @@ export function arraySort(t) {
   return hasFailed ? ERROR : rearranged(t, positions.map((i) => children[i]));
 }
 
+// A sort reads a node where it is, whatever a comparison does to it meanwhile.
+export function toBeSorted(t) {
+  return t;
+}
+
 // The translation of the library's own sort takes the place of this.
 export const internalSort = null;
 
 // `before` gets the same calls as in every engine.
 export function arraySortBy(t, before) {
   if (before === ERROR || !isSequence(t)) return ERROR;
-  const inOrder = internalSort([...elementsOf(t)], arity(t), before);
+  const inOrder = internalSort(toBeSorted(t), arity(t), before);
   return inOrder === ERROR ? ERROR : rearranged(t, inOrder);
 }

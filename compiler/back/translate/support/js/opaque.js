@@ -98,6 +98,11 @@ export function isSequence(t) {
   return isCollection(t) ? t[KIND] === "list.of" : isNodeOrConstant(t);
 }
 
+// A sort reads a node where it is, and a list through a copy.
+export function toBeSorted(t) {
+  return isCollection(t) ? [...t] : t;
+}
+
 export function isIterable(t) {
   return isCollection(t) ? t[KIND] !== "heap.of" : typeof t === "string" || isNodeOrConstant(t);
 }

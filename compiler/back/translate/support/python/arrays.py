@@ -129,6 +129,11 @@ def array_sort(t: Term) -> Term:
     return ERROR
 
 
+# A sort reads a node where it is, whatever a comparison does to it meanwhile.
+def to_be_sorted(t: Term) -> Term:
+    return t
+
+
 # The translation of the library's own sort takes the place of this.
 internal_sort: Term = None
 
@@ -137,5 +142,5 @@ internal_sort: Term = None
 def array_sort_by(t: Term, before: Term) -> Term:
     if before is ERROR or not is_sequence(t):
         return ERROR
-    in_order = internal_sort(list(t), len(t), before)
+    in_order = internal_sort(to_be_sorted(t), len(t), before)
     return ERROR if in_order is ERROR else rearranged(t, in_order)

@@ -128,6 +128,11 @@ def is_sequence(t: Term) -> bool:
     return t.kind == "list.of" if is_collection(t) else is_node_or_constant(t)
 
 
+# A sort reads a node where it is, and a list through a copy.
+def to_be_sorted(t: Term) -> Term:
+    return list(t) if is_collection(t) else t
+
+
 def is_iterable(t: Term) -> bool:
     if is_collection(t):
         return bool(t.kind != "heap.of")
