@@ -20,6 +20,7 @@ mod loop_predication;
 mod loop_rotation;
 mod partial_inlining;
 mod range_analysis;
+mod register_promotion;
 mod rematerialisation;
 mod scalar_replacement;
 mod speculation;
