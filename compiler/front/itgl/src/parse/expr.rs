@@ -203,7 +203,7 @@ impl<'a> Parser<'a, '_> {
         if self.peek() != Token::OpenParen || parts.len() > 1 {
             return self.variable_with(&name, &parts);
         }
-        let form = self.arguments(name, &mut parts)?;
+        let form = self.arguments(&name, &mut parts)?;
         self.node(form, &parts, name.span)
     }
 
@@ -231,11 +231,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Adds the arguments to `parts`, which holds the size if there is one, and gives the form.
-    fn arguments(&mut self, name: Name<'a>, parts: &mut Vec<Expr<'a>>) -> Parsed<Form<'a>> {
+    fn arguments(&mut self, name: &Name<'a>, parts: &mut Vec<Expr<'a>>) -> Parsed<Form<'a>> {
         let sizes = parts.len();
         // A library function can be called, but it cannot be a sized symbol.
         if name.style != Style::Dotted || sizes > 0 {
-            self.require_symbol(name)?;
+            self.require_symbol(*name)?;
         }
         let open = self.next;
         self.advance();
@@ -244,15 +244,10 @@ impl<'a> Parser<'a, '_> {
             let comma = self.eat(Token::Comma);
             // An ellipsis can follow only the first argument, which may be written again after it.
             if parts.len() == sizes + 1 && self.eat(Token::Ellipsis) {
-                self.eat(Token::Comma);
-                if !self.at_boundary() {
-                    parts.push(self.expr()?);
-                    self.eat(Token::Comma);
-                }
-                self.close(open, None)?;
+                self.after_ellipsis(open, parts)?;
                 return Ok(match sizes {
-                    0 => Form::Fill(name),
-                    _ => Form::SizedFill(name),
+                    0 => Form::Fill(*name),
+                    _ => Form::SizedFill(*name),
                 });
             }
             if !comma {
@@ -261,9 +256,20 @@ impl<'a> Parser<'a, '_> {
         }
         self.close(open, Some(','))?;
         Ok(match sizes {
-            0 => Form::Apply(name),
-            _ => Form::Sized(name),
+            0 => Form::Apply(*name),
+            _ => Form::Sized(*name),
         })
+    }
+
+    /// Adds to `parts` the argument that is written again, if it is, and takes the `)`.
+    #[inline(never)]
+    fn after_ellipsis(&mut self, open: usize, parts: &mut Vec<Expr<'a>>) -> Parsed<()> {
+        self.eat(Token::Comma);
+        if !self.at_boundary() {
+            parts.push(self.expr()?);
+            self.eat(Token::Comma);
+        }
+        self.close(open, None)
     }
 
     #[cold]

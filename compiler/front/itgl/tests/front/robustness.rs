@@ -87,7 +87,7 @@ const NESTS: [(&str, &str, &str, &str, &str, usize); 32] = [
     ("procedure f {", "while a do {", "", "}", "}", 2),
     ("constructor c(f);; ", "", "a", ".f", "", 1),
     ("constructor c(f);; ", "c(", "a.f", ").f", "", 2),
-    ("constructor c(f);; ", "{x[", "1", "].f ← 1}", "", 6),
+    ("constructor c(f);; ", "{x[", "1", "].f ← 1}", "", 4),
     ("", "a[1, ", "1", "]", "", 3),
     ("a[1", "", "", ", 1", "]", 1),
     ("", "?f(", "1", ")", "", 1),
@@ -148,13 +148,21 @@ fn large_programs_are_checked_in_linear_time() {
             "rewrite f {{{}}}",
             many(|n| format!("f({n}, x) → x, f(x, {n}) when x → x,"))
         ),
+        format!("[{0}, \"{0}\", `{0}`] # {0}", "λ".repeat(1_000_000)),
+    ] {
+        assert_eq!(run_text(&text).messages, "");
+    }
+}
+
+#[test]
+fn many_globals_fields_and_procedure_expressions_are_checked_in_linear_time() {
+    let many = |line: fn(usize) -> String| (0..20_000).map(line).collect::<String>();
+    for text in [
+        many(|n| format!("global g{n} ← {n};; procedure p{n}(t) {{ assert(t = g{n}) }};;\n")),
         many(|n| {
-            format!(
-                "global g{n} ← {n};; constructor c{n}(f{n});; procedure p{n}(t) {{ assert(t.f{n} = g{n}) }};;\n"
-            )
+            format!("constructor c{n}(f{n}, key);; procedure p{n}(t) {{ t.f{n}.key ← 1 }};;\n")
         }),
         format!("[{}]", many(|n| format!("procedure(x) {{ ?x({n}) }},"))),
-        format!("[{0}, \"{0}\", `{0}`] # {0}", "λ".repeat(1_000_000)),
     ] {
         assert_eq!(run_text(&text).messages, "");
     }
