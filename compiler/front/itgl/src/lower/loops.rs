@@ -77,7 +77,7 @@ impl<'a> Lowerer<'a, '_> {
         let mut parts = self.counting(statement, direction);
         parts[2] = self.loop_body(body);
         match variable.form {
-            Form::Global(_) => as_while(parts, statement.span),
+            Form::Global(_) => as_while(&mut parts, statement.span),
             _ => Kind::For(parts),
         }
     }
@@ -156,7 +156,7 @@ impl<'a> Lowerer<'a, '_> {
 
 /// A counting loop whose counter is no local.
 #[inline(never)]
-fn as_while(mut parts: Box<[Expr; 4]>, span: Span) -> Kind {
+fn as_while(parts: &mut [Expr; 4], span: Span) -> Kind {
     let [start, test, body, step] = parts.each_mut().map(Expr::take);
     let repeat = Kind::While(Box::new([test, sequence([body, step])]));
     Kind::Block(Box::new([start, Expr::new(repeat, span)]))

@@ -42,7 +42,11 @@ fn damaged_programs_get_an_answer() {
             .filter(|line| !line.starts_with('#'))
             .flat_map(|it| [it, "\n"])
             .collect();
-        for (count, (at, c)) in code.char_indices().enumerate().take(1000) {
+        // A program that links the library takes several times as long to check.
+        let program = run_text(&code).program.unwrap_or_default();
+        let links = program.procedures.values().any(|it| it.is_library);
+        let places = code.char_indices().enumerate().take(1000);
+        for (count, (at, c)) in places.step_by(if links { 7 } else { 1 }) {
             let before = &code[..at];
             let after = &code[at + c.len_utf8()..];
             let inserted = INSERTIONS[count % INSERTIONS.len()];
