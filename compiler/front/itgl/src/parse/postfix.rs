@@ -77,7 +77,14 @@ impl<'a> Parser<'a, '_> {
         if self.peek() != Token::OpenParen {
             return Ok(callee);
         }
-        let parts = [&[callee], self.list(Self::expr)?].concat();
+        self.call_of_value(&callee)
+    }
+
+    #[inline(never)]
+    fn call_of_value(&mut self, callee: &Expr<'a>) -> Parsed<Expr<'a>> {
+        // It takes the stack of two levels.
+        let arguments = self.nested(|parser| parser.list(Self::expr))?;
+        let parts = [&[*callee], arguments].concat();
         self.node(Form::Call, &parts, callee.span)
     }
 

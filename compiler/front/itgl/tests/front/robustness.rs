@@ -68,7 +68,7 @@ fn damaged_programs_get_an_answer() {
 
 /// Ways to nest: what comes first, what opens a level, the middle, what closes a level, what comes
 /// last, and how many levels of the lowered tree each repetition makes.
-const NESTS: [(&str, &str, &str, &str, &str, usize); 32] = [
+const NESTS: [(&str, &str, &str, &str, &str, usize); 33] = [
     ("", "f(", "1", ", 2)", "", 1),
     ("", "(", "1", ")", "", 1),
     ("", "[", "1", "]", "", 1),
@@ -94,7 +94,8 @@ const NESTS: [(&str, &str, &str, &str, &str, usize); 32] = [
     ("constructor c(f);; ", "{x[", "1", "].f ← 1}", "", 4),
     ("", "a[1, ", "1", "]", "", 3),
     ("a[1", "", "", ", 1", "]", 1),
-    ("", "?f(", "1", ")", "", 1),
+    ("", "?f(", "1", ")", "", 2),
+    ("", "?x[", "1", "]", "", 1),
     ("", "(1 in ", "x", ")", "", 2),
     ("f\"", "", "", "{1}", "\"", 1),
     ("{", "for x in y do {", "", "}", "}", 4),
