@@ -56,7 +56,7 @@ impl<'a> Parser<'a, '_> {
     #[inline(never)]
     pub(super) fn conditional(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
-        let condition = self.expr()?;
+        let condition = self.head()?;
         self.expect_with(Token::Then, "`then`", "write `if condition then …`")?;
         let mut parts = vec![condition, self.statement()?];
         if self.eat(Token::Else) {
@@ -65,9 +65,17 @@ impl<'a> Parser<'a, '_> {
         self.node(Form::If, &parts, first)
     }
 
+    /// The condition of an `if` or a `while`. No statement can end in it, even at a `}`.
+    fn head(&mut self) -> Parsed<Expr<'a>> {
+        let outer = mem::take(&mut self.may_end_at_brace);
+        let condition = self.expr();
+        self.may_end_at_brace = outer;
+        condition
+    }
+
     fn while_loop(&mut self) -> Parsed<Expr<'a>> {
         let first = self.advance();
-        let condition = self.expr()?;
+        let condition = self.head()?;
         self.expect_with(Token::Do, "`do`", "write `while condition do {…}`")?;
         let body = self.loop_body()?;
         self.node(Form::While, &[condition, body], first)
