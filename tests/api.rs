@@ -403,3 +403,52 @@ fn a_collection_shows_only_its_elements() {
     heap.replace(&keys[0], 1, &one).unwrap();
     assert_eq!(heap.print(&set).unwrap(), "set.of([[0]])");
 }
+
+#[test]
+fn io_is_refused_unless_it_is_allowed() {
+    let source = "procedure text(path) {} io.read_file(path);; procedure one() {} 1;;
+        procedure line() { f ← @io.read_line } ?f();;";
+    for export in ["text", "line"] {
+        let refused = Engine::builder().export(export).compile(source);
+        let error = refused.err().unwrap();
+        assert_eq!(error.kind(), ErrorKind::Refused);
+        assert!(error.to_string().contains("allow_io"), "{error}");
+    }
+    let in_global = Engine::builder().compile("global g ← io.read();; procedure f() {} g;;");
+    assert!(in_global.is_err());
+    assert!(Engine::builder().export("one").compile(source).is_ok());
+
+    let mut engine = Engine::builder().allow_io().compile(source).unwrap();
+    let manifest = printed(&mut engine, "text", &[r#""Cargo.toml""#]).unwrap();
+    assert!(manifest.starts_with("\"[package]"));
+    let error = printed(&mut engine, "text", &[r#""missing""#]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Input);
+    assert!(error.to_string().contains("source:1:25"), "{error}");
+}
+
+#[test]
+fn an_assertion_ends_only_its_call() {
+    let mut engine = engine("procedure f(n) {} [g(n)];; procedure g(n) { assert n > 0: low } n;;");
+    let error = printed(&mut engine, "f", &["0"]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Assertion);
+    for part in [
+        "failed: low",
+        "`n` is 0",
+        "in `g`, called at source:1:20",
+        "in `f`",
+    ] {
+        assert!(error.to_string().contains(part), "{error}");
+    }
+    assert_eq!(printed(&mut engine, "f", &["1"]).unwrap(), "[1]");
+}
+
+#[test]
+fn the_builder_seeds_the_generator() {
+    let source =
+        "procedure draw() {} random.int(1, 10 ^ 9);; procedure seed(n) {} random.seed(n);;";
+    let mut engine = Engine::builder().seed(7).compile(source).unwrap();
+    let first = printed(&mut engine, "draw", &[]).unwrap();
+    assert_ne!(printed(&mut engine, "draw", &[]).unwrap(), first);
+    printed(&mut engine, "seed", &["7"]).unwrap();
+    assert_eq!(printed(&mut engine, "draw", &[]).unwrap(), first);
+}

@@ -13,6 +13,7 @@ use folder::{Folder, ITGL, Ran};
 
 const LIST: &str = include_str!("trace/list.itgl");
 const TREE: &str = include_str!("trace/tree.itgl");
+const FORMS: &str = include_str!("trace/forms.itgl");
 const CACHED: &str = include_str!("trace/cached.itgl");
 
 /// Markup in a comment, a string and names.
@@ -104,6 +105,18 @@ compiled half(x) → y where 0 ≤ y and y ≤ x and 2 * y = x;;",
     }
 
     #[test]
+    fn the_derived_forms_step_as_they_were_written() {
+        snapshot!(trace(FORMS, &[]));
+    }
+
+    #[test]
+    fn what_does_nothing_or_stops_says_so() {
+        let program = "constructor p(x);; procedure f(t) { t.x ← 1; t[2] ← 1; assert t = 0 };;";
+        let ends = ["f(nil)", "f(list.new())", "{ for x in 1 do {} }"];
+        snapshot!(ends.map(|term| trace(program, &["-e", term])).join("\n\n"));
+    }
+
+    #[test]
     fn a_rec_specification() {
         snapshot!(
             itgl_at_root(&["trace", "examples/rec/power.rec", "-e", "square(o(one))"]).transcript()
@@ -165,6 +178,7 @@ mod length {
             procedure early(x) { return x; x } x;; \
               procedure turns(n) { while n > 0 do { n ← n - 1 } };;
             rewrite r { r(a) → b, r(c(x)) when x > 0 → x, r(c(x)) → r(a) };;
+            constructor point(across, down);;
             compiled root(x) → y where 0 ≤ y and y ≤ x and y * y = x;;
             compiled magnitude(x) → y extern \"labs\"(int) → int;;";
         let constant = 2;
@@ -214,6 +228,24 @@ mod length {
                 "r(c(0))",
                 (constant + 2) + 1 + 1 + comparison + (constant + 1 + 1 + constant),
             ),
+            ("point(a, b).down", pair + 2),
+            (
+                "{ x ← point(a, b); x.down ← d }",
+                (pair + 1) + 1 + (constant + 1),
+            ),
+            ("math.gcd(4, 6)", pair),
+            ("a in (a, b)", constant + pair + 2),
+            ("{ for x in (a, b) do {} }", pair + 3 + 2),
+            ("{ for x in (a, b) do { continue } }", pair + 3 + 2 + 2),
+            (
+                "{ assert 1 + 2 = 3 and 3 = 1 + 2 }",
+                2 * (pair + constant + 2) + 2 + 1,
+            ),
+            ("do { print(a) }", constant + 2),
+            (
+                "{ f ← procedure(x) { x }; ?f(a) }",
+                (2 + 1) + 1 + (variable + constant + 2 + variable),
+            ),
             ("root(49)", constant + 2),
             ("magnitude(-3)", constant + 2),
         ] {
@@ -231,6 +263,7 @@ mod length {
             "examples/lists.itgl",
             "examples/rec/treesort.rec",
             "tests/trace/cached.itgl",
+            "tests/trace/forms.itgl",
         ] {
             let traced = itgl_at_root(&["trace", file]);
             let plain = itgl_at_root(&["run", file]);
@@ -363,6 +396,12 @@ mod page {
     #[test]
     fn steps_through_a_tree_built_by_rules() {
         let seen = seen(TREE, &[], 0);
+        snapshot!(seen);
+    }
+
+    #[test]
+    fn draws_collections_as_their_elements() {
+        let seen = seen(FORMS, &[], 0);
         snapshot!(seen);
     }
 

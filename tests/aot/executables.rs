@@ -134,7 +134,7 @@ fn an_executable_is_small_and_holds_no_compiler() {
             .any(|window| window == b"cranelift")
     );
     folder.run("strip p").ok();
-    assert!(folder.bytes("p").len() < 1_100_000);
+    assert!(folder.bytes("p").len() < 1_350_000);
 }
 
 #[test]

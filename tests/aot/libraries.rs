@@ -75,3 +75,38 @@ fn names_cannot_break_out_of_the_header() {
             .contains("odd_name_f_____error(itgl_context *context, itgl_term /* gr__e */,")
     );
 }
+
+#[test]
+fn io_must_be_allowed_and_a_stop_has_its_place() {
+    let program = "procedure load(path) { assert path ≠ \"\"; io.write(1) } io.read_file(path);;";
+    let host = r#"#include <stdio.h>
+#include <string.h>
+#include "p.h"
+static void load(itgl_context *context, const char *path, itgl_status expected) {
+    itgl_term argument, result;
+    itgl_string(context, path, strlen(path), &argument);
+    if (p_load(context, argument, &result) == expected) puts(itgl_message(context));
+    fflush(stdout);
+}
+int main(void) {
+    itgl_context *context;
+    itgl_open(&p_program, NULL, &context);
+    load(context, "", ITGL_ASSERT);
+    load(context, "missing", ITGL_INPUT);
+    itgl_close(context);
+}
+"#;
+    let folder = Folder::of(&[("p.itgl", program), ("host.c", host)]);
+    let build = "itgl build p.itgl --emit lib -o libp.a";
+    folder.run(build).fails(2, "--allow-io");
+    folder.run(&format!("{build} --allow-io")).ok();
+    folder.run(&format!("{CC} host.c libp.a -lm -o host")).ok();
+    let expected = "an assertion failed
+  p.itgl:1:24: this is not `true`
+  note: `path` is \"\"
+  note: in `load`
+1cannot read missing: no such file or directory
+  p.itgl:1:56: in this call
+";
+    assert_eq!(folder.run("./host").ok(), expected);
+}

@@ -9,6 +9,8 @@ mod snapshot;
 mod engines;
 mod files;
 mod inputs;
+mod io;
+mod library;
 mod limits;
 mod output;
 mod slow_paths;

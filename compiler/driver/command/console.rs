@@ -57,8 +57,8 @@ impl Console {
             _ => Output::standard(),
         };
         let io = match &progress {
-            Some(progress) => Io::new(progress.input(), Output::new(progress.errors())),
-            None => Io::new(StandardInput, Output::new(io::stderr())),
+            Some(progress) => Io::standard(progress.input(), Output::new(progress.errors())),
+            None => Io::standard(StandardInput, Output::new(io::stderr())),
         };
         let color = is_screen && !is_set("NO_COLOR");
         Console {

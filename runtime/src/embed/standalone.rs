@@ -116,7 +116,7 @@ fn run(
     }
     let started = Instant::now();
     let output = Output::standard();
-    let io = Io::new(StandardInput, Output::new(io::stderr()));
+    let io = Io::standard(StandardInput, Output::new(io::stderr()));
     if may_run_again {
         io.record();
     }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, BufRead, Read};
+use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::text::{LARGEST_FILE, Stream, reason};
@@ -20,6 +21,8 @@ pub struct Io(Arc<Mutex<State>>);
 
 struct State {
     source: Box<dyn Read + Send>,
+    /// Whether that is the process's standard input.
+    is_standard: bool,
     stream: Stream,
     errors: Output,
     /// What each read has given, while a second run may follow.
@@ -68,6 +71,7 @@ impl Io {
     pub fn new(source: impl Read + Send + 'static, errors: Output) -> Io {
         Io(Arc::new(Mutex::new(State {
             source: Box::new(source),
+            is_standard: false,
             stream: Stream::default(),
             errors,
             recording: None,
@@ -75,9 +79,16 @@ impl Io {
         })))
     }
 
+    /// The same for a source that reads the process's standard input, whose size may be known.
+    pub fn standard(source: impl Read + Send + 'static, errors: Output) -> Io {
+        let io = Io::new(source, errors);
+        io.state().is_standard = true;
+        io
+    }
+
     /// Those of a process that also has other uses for its standard input.
     pub fn shared() -> Io {
-        Io::new(SharedInput, Output::new(io::stderr()))
+        Io::standard(SharedInput, Output::new(io::stderr()))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -170,6 +181,9 @@ impl Machine {
                 stream.line()
             }
             Request::Rest => {
+                if state.is_standard && !stream.has_ended() {
+                    stream.expect_all(size_of_standard_input().min(self.heap.limit));
+                }
                 while !stream.has_ended() {
                     self.fill(stream, &mut state.source, request)?;
                 }
@@ -240,6 +254,13 @@ impl Machine {
         let why = format!("cannot read {what}: {why}");
         self.halt(Stop::Input(Box::new(Unreadable { why, site: 0 })))
     }
+}
+
+/// The size of the file that standard input comes from, or else zero.
+fn size_of_standard_input() -> usize {
+    let file = io::stdin().as_fd().try_clone_to_owned().map(File::from);
+    let metadata = file.and_then(|file| file.metadata());
+    metadata.map_or(0, |metadata| metadata.len().min(LARGEST_FILE) as usize)
 }
 
 /// The standard input of a process that the program has to itself. A limit or Ctrl-C can stop a

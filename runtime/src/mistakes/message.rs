@@ -122,6 +122,13 @@ impl Fault {
             (Cause::Replacement, Some(field)) => self.at_field(field, 0, true),
             _ => self.at_operation(source),
         };
+        // A `?f(…)` that led straight here has the main place too.
+        if let [outer @ .., last] = calls
+            && last.site == self.site
+            && source.procedure(last.callee).form == Form::Application
+        {
+            calls = outer;
+        }
         message.notes = backtrace(calls, source);
         message
     }

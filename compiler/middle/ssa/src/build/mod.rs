@@ -40,7 +40,7 @@ use itgl_program::{
 };
 use itgl_runtime::embed::Strictness;
 use itgl_runtime::native::Service;
-use itgl_runtime::{Role, Value};
+use itgl_runtime::{Does, Role, Value};
 use itgl_source::Span;
 use rustc_hash::FxHashMap;
 
@@ -217,6 +217,9 @@ impl<'a> Builder<'a> {
             };
             self.e.f.insts[val].site = span.to_bits();
             self.e.f.insts[val].can_stop = can_fail && self.stops();
+        } else if matches!(op, Op::Prim(prim) if prim.does() == Does::InputOutput) {
+            // An assertion, or input that cannot be read, stops any run, and says where.
+            self.e.f.insts[val].site = span.to_bits();
         }
         val
     }

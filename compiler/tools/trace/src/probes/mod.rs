@@ -366,11 +366,12 @@ impl Walk<'_> {
         match &mut expr.kind {
             _ if is_field => self.field_assignment(expr),
             Kind::Block(statements) => {
-                // One for each `;`. That for the whole follows.
-                self.owed += statements.len() as u64 - 1;
+                // One for each `;`, and one for the whole.
+                self.owed += statements.len() as u64;
                 for statement in statements {
                     self.assignment(statement);
                 }
+                return;
             }
             &mut Kind::Assign(local, ref mut value) => {
                 // `x ← copy(y)` is one statement of the paper's, with no expression in it.
