@@ -9,6 +9,10 @@
 //! One emitter keeps the author's structure, and asks a `Target` how to spell each thing. Where
 //! `infer` shows that the target's own operator or indexing has ITGL's meaning, that is written;
 //! elsewhere it is a call of the support code, of which the file gets only what it uses.
+//!
+//! For Python and JavaScript, `additions` finds the forms that the front end has lowered to the
+//! core, so that they are written as the target's own, and `natives` lists the library functions
+//! that are support code.
 
 #![forbid(unsafe_code)]
 

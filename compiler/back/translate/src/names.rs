@@ -134,6 +134,10 @@ impl Globals {
         let mut public_namer = Namer::default();
         let mut procedures = SecondaryMap::new();
         let mut exports = Vec::new();
+        let mut ordinals: SecondaryMap<Proc, usize> = SecondaryMap::new();
+        for (ordinal, &entry) in (1..).zip(&program.entries) {
+            ordinals[entry] = ordinal;
+        }
         for id in naming_order(program) {
             if additions.native(id).is_some()
                 || (additions.any && is_accessor(&program.procedures[id]))
@@ -144,7 +148,7 @@ impl Globals {
                 procedures[id] = target.helper_name("internal_sort");
                 continue;
             }
-            let wanted = wanted_name(program, id, prefix);
+            let wanted = wanted_name(&program.procedures[id], ordinals[id], prefix);
             procedures[id] = namer.claim(&wanted, is_barred);
             if program.procedures[id].is_public() {
                 exports.push((public_namer.claim(&wanted, |_| false), id));
@@ -181,6 +185,10 @@ impl Globals {
         }
         let main = namer.claim(&target.helper_name("entry_terms"), is_barred);
         let initialisation = namer.claim(&target.helper_name("set_globals"), is_barred);
+        // No variable of an entry term may hide it.
+        if additions.any {
+            reserved.insert(initialisation.clone());
+        }
         Globals {
             reserved,
             procedures,
@@ -240,19 +248,11 @@ fn naming_order(program: &Program) -> Vec<Proc> {
     order
 }
 
-fn wanted_name(program: &Program, id: Proc, prefix: &str) -> String {
-    let procedure = &program.procedures[id];
+/// `ordinal` counts the entry terms from 1.
+fn wanted_name(procedure: &Procedure, ordinal: usize, prefix: &str) -> String {
     identifier(&match procedure.origin {
         Origin::Solver => format!("{prefix}solve_{}", procedure.name),
-        Origin::Entry => {
-            let ordinal = program
-                .entries
-                .iter()
-                .take_while(|&&entry| entry != id)
-                .count()
-                + 1;
-            format!("{prefix}entry_{ordinal}")
-        }
+        Origin::Entry => format!("{prefix}entry_{ordinal}"),
         _ => format!("{prefix}{}", procedure.name),
     })
 }

@@ -7,7 +7,7 @@ import { cached } from "./graph.js";
 import { KIND, frozen, isConstant, isIterable, sameNode, thawed } from "./opaque.js";
 import { Constant, ERROR, Tuple, lengthOf, nodeOf, symbol } from "./values.js";
 
-// What stands in a table for a key that JavaScript would compare as an object.
+// What stands in a table for a key that is a BigInt, or that JavaScript would compare as an object.
 export class TermKey {
   constructor(term, code) {
     this.term = term;
@@ -37,8 +37,10 @@ export class Table extends Map {
 
   // The key that stands for a term. If there is none it is null, or with `makes` a new one.
   keyOf(t, makes = false) {
-    if (typeof t === "bigint") return fromBigInt(t);
-    if ((typeof t !== "object" && typeof t !== "function") || t instanceof Constant) return t;
+    if (typeof t === "bigint") t = fromBigInt(t);
+    // The engine would hash only the lowest bits of a BigInt.
+    const isPlain = typeof t !== "object" && typeof t !== "function" && typeof t !== "bigint";
+    if (isPlain || t instanceof Constant) return t;
     if (this.isByNode && !isConstant(t)) return t;
     const code = termHash(t);
     const found = this.#filed.get(code)?.find((key) => eq(key.term, t));
