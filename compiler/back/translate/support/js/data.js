@@ -7,7 +7,9 @@ import { DataReader, Refusal, cachedThroughout } from "./reader.js";
 import { NodeMap, NodeSet, TermMap, TermSet, isPair, withElements, withPairs } from "./tables.js";
 import { ERROR, SYMBOLS, lengthOf } from "./values.js";
 
-export const COLLECTION_CLASSES = new Map([List, TermMap, NodeMap, TermSet, NodeSet, Heap].map((f) => [new f()[KIND], f]));
+export const COLLECTION_CLASSES = new Map(
+  [List, TermMap, NodeMap, TermSet, NodeSet, Heap].map((f) => [new f()[KIND], f]),
+);
 
 // It reads a collection as a node of its kind's symbol, until the graph is complete.
 export class CollectionReader extends DataReader {
@@ -63,7 +65,9 @@ export class CollectionReader extends DataReader {
     if (whole instanceof List) return parts.forEach((x) => whole.push(x));
     // A key that leads to a collection which is not filled yet leads back to this one.
     const keys = whole.isByNode ? [] : parts.map((x) => (hasPairs ? x[0] : x));
-    for (const t of reachable(keys)) if (unfilled.has(t)) throw refusal("a key of " + name + " holds the collection itself");
+    for (const t of reachable(keys)) {
+      if (unfilled.has(t)) throw refusal("a key of " + name + " holds the collection itself");
+    }
     const withAll = whole instanceof Heap ? withEntries : hasPairs ? withPairs : withElements;
     if (withAll(whole, parts) === ERROR) throw refusal("a priority of a heap has no order");
   }

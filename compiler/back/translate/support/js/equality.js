@@ -50,7 +50,8 @@ export function topHash(t) {
   if (typeof t === "bigint" && isSmall(Number(t))) t = Number(t);
   if (isSmall(t)) return stirred(1, t);
   if (typeof t === "function") return 0;
-  const text = typeof t === "object" ? (t[KIND] ?? t.name ?? t.symbol?.name ?? (Array.isArray(t) ? "" : String(+t))) : String(t);
+  const name = typeof t === "object" ? (t[KIND] ?? t.name ?? t.symbol?.name) : undefined;
+  const text = name ?? (Array.isArray(t) ? "array" : String(t?.valueOf()));
   let h = 2;
   for (let i = 0; i < text.length; i++) h = stirred(h, text.charCodeAt(i));
   return h;

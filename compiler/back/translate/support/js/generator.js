@@ -4,7 +4,7 @@ import { fromBigInt } from "./arithmetic.js";
 import { isSequence, swapChildren } from "./arrays.js";
 import { arity } from "./graph.js";
 import { Refusal } from "./reader.js";
-import { ERROR, float, isArray, isConstant, isInteger } from "./values.js";
+import { ERROR, float, isInteger } from "./values.js";
 
 // SplitMix64, on BigInts.
 export const GENERATOR = {
@@ -53,7 +53,7 @@ export function randomFloat() {
 }
 
 export function randomShuffle(t) {
-  if (!isSequence(t) || (isConstant(t) && !isArray(t, 0))) return ERROR;
+  if (!isSequence(t)) return ERROR;
   for (let i = arity(t); i > 1; i--) swapChildren(t, i, randomInt(1, i));
   return t;
 }

@@ -34,7 +34,10 @@ export class Heap {
   // Puts an entry in the hole at i, or above it.
   rise(i, entry) {
     const entries = this.entries;
-    for (; i > 0 && compareEntries(entry, entries[(i - 1) >> 1]) < 0; i = (i - 1) >> 1) entries[i] = entries[(i - 1) >> 1];
+    while (i > 0 && compareEntries(entry, entries[(i - 1) >> 1]) < 0) {
+      entries[i] = entries[(i - 1) >> 1];
+      i = (i - 1) >> 1;
+    }
     entries[i] = entry;
   }
 

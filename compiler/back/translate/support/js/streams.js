@@ -9,7 +9,8 @@ import { ERROR, constant } from "./values.js";
 // The text of bytes that are not UTF-8, each given as a character, if they look like Windows-1252.
 export function fromWestern(bytes) {
   if (/[\0\x81\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}/.test(bytes)) return null;
-  if (/[^\0-\x7f\ufffd]/.test(Buffer.from(bytes, "latin1").toString()) || bytes.includes("\xef\xbf\xbd")) return null;
+  const hasUtf8 = /[^\0-\x7f\ufffd]/.test(Buffer.from(bytes, "latin1").toString()) || bytes.includes("\xef\xbf\xbd");
+  if (hasUtf8) return null;
   return bytes.replace(/[\x80-\x9f]/g, (c) => "€.‚ƒ„…†‡ˆ‰Š‹Œ.Ž..‘’“”•–—˜™š›œ.žŸ"[c.charCodeAt(0) - 0x80]);
 }
 

@@ -107,7 +107,8 @@ export class Table extends Map {
     if (!this.isByNode) return sides;
     const isAssumed = assumed.some(([a, b]) => a === this && b === other);
     const isShared = sides?.[0].every((value, i) => sameNode(value, sides[1][i]));
-    return isAssumed || isShared || areMatched(this.parts(), other.parts(), [...assumed, [this, other]]) ? [[], []] : null;
+    const areEqual = isAssumed || isShared || areMatched(this.parts(), other.parts(), [...assumed, [this, other]]);
+    return areEqual ? [[], []] : null;
   }
 }
 

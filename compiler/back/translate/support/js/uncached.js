@@ -1,6 +1,12 @@
 // Under a cache policy, no term that holds a collection or a procedure is in 𝒯.
 
-import { CACHE, cachedThroughout, childHash as nodeChildHash, isListed as isSymbolListed, put as nodePut } from "./cache.js";
+import {
+  CACHE,
+  cachedThroughout,
+  childHash as nodeChildHash,
+  isListed as isSymbolListed,
+  put as nodePut,
+} from "./cache.js";
 import { frozen, isCollection, isOpaque, reachable } from "./opaque.js";
 import { at } from "./values.js";
 

@@ -5,7 +5,7 @@ import sys
 
 from arrays import is_sequence, swap_children
 from reader import Refusal, from_decimal
-from values import ERROR, Term, is_constant
+from values import ERROR, Term
 
 
 class SplitMix64:
@@ -55,7 +55,7 @@ def random_float() -> Term:
 
 
 def random_shuffle(t: Term) -> Term:
-    if not is_sequence(t) or (is_constant(t) and type(t) is not list):
+    if not is_sequence(t):
         return ERROR
     for i in range(len(t), 1, -1):
         swap_children(t, i, 1 + GENERATOR.at_most(i - 1))
