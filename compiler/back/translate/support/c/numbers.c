@@ -258,7 +258,11 @@ static SLOW_PATH NO_EFFECT double order_of(term a, term b) {
     if (x != y) return x - y;
     if (is_float(a) && is_float(b)) return 0;
     if (isinf(x)) return is_float(a) ? x : -x;
+#ifdef BEYOND_CORE
+    uint32_t room[32] = {0};  // gcc cannot always see that no digit is read before it is set.
+#else
     uint32_t room[32];
+#endif
     digits_t whole = float_digits(x, room);
     return is_float(a) ? compare_digits(whole, DIGITS_OF(b)) : compare_digits(DIGITS_OF(a), whole);
 }
