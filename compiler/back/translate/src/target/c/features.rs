@@ -63,3 +63,21 @@ fn meets_opaque_terms(program: &Program) -> bool {
     };
     has_inputs || uses(program, Prim::StringTerm) || any_part(program, makes_one)
 }
+
+#[cfg(test)]
+mod tests {
+    use itgl_runtime::hidden::{MARK, OPAQUE};
+
+    #[test]
+    fn the_opaque_symbols_have_the_runtime_s_order_and_fields() {
+        let mut rest = include_str!("../../../support/c/hidden.c");
+        for constructor in OPAQUE {
+            let name = constructor.maker.unwrap_or("procedure");
+            let row = format!("SYMBOL(\"{MARK}{name}\", {})", constructor.fields.len());
+            let Some((_, after)) = rest.split_once(&row) else {
+                panic!("hidden.c needs {row}, and filling.c must set any new field");
+            };
+            rest = after;
+        }
+    }
+}
