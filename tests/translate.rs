@@ -708,3 +708,48 @@ fn the_manual_shows_the_word_count_as_it_is_made() {
         );
     }
 }
+
+/// Most of these functions are support code in the scripts, which must follow the library's text.
+#[test]
+fn scripts_have_each_library_function_for_operands_of_every_kind() {
+    let operands = [
+        "1",
+        "-2",
+        "2.5",
+        "\"ab\"",
+        "\"\"",
+        "nil",
+        "undefined",
+        "[2, 1]",
+        "[(1, 2)]",
+        "list.of([2, 1])",
+        "map.of([(1, 2)])",
+        "set.of([1])",
+        "heap.of([(1, 2)])",
+        "procedure(x) { true }",
+        "@f",
+    ];
+    let mut source = format!("procedure operand(i) {{}} [{}][i];;\n", operands.join(", "));
+    for function in itgl_syntax::library::functions() {
+        if function.name.starts_with("io.") {
+            continue;
+        }
+        let count = function.parameters.len();
+        let arguments = joined(count, ", ", |n| format!("operand(i{n})"));
+        let loops = joined(count, "", |n| {
+            format!("for i{n} = 1 to {} do {{ ", operands.len())
+        });
+        let (name, ends) = (function.name, "}".repeat(count));
+        source += &format!("do {{ {loops}print((\"{name}\", {name}({arguments}))) {ends} }};;\n");
+    }
+    let folder = Folder::with_source(&source);
+    let expected = folder.interpreted();
+    for target in SCRIPTS {
+        folder.translate(target, &[]);
+        let results = folder.run(&targets::file_name(target), &[]).ok();
+        for (number, (line, wanted)) in results.lines().zip(expected.lines()).enumerate() {
+            assert_eq!(line, wanted, "{target}, line {number}");
+        }
+        assert_eq!(results.len(), expected.len(), "{target}");
+    }
+}
