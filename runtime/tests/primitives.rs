@@ -23,7 +23,7 @@ const OPERANDS: &str = r#"0; 1; 2; -1; 100; -0x4000000000000000
     0x10000000000000000; -0x10000000000000000; 0xffffffffffffffff; 0xa5c3000000000001
     0x100000000000000000000000000000000; 0x1fffffffff; -0x1fffffffff; 0x2000000001
     0.5; -2.0; 1e30; 1e100; 1e-100; inf; nan; ""; "text"; true; false
-    "longer text"; "Cargo.toml"; " 1.25e300 "; "f(a, 1)"; ["longer", "text"]
+    "longer text"; "Cargo.toml"; " 1.25e100 "; "f(a, 1)"; ["longer", "text"]
     undefined; error; a; []; @f; s(s(z)); g(a); f(g(a), 2); [104, 105]; [0x1f600, 0x1f600]
     (1, "x"); X where X = f(a, X)"#;
 

@@ -80,8 +80,20 @@ fn an_operand_of_the_wrong_kind_makes_error() {
     ];
     let tests = [IsInteger, IsFloat, IsString, IsConstant, IsFinite];
     let for_collections = [
-        Compare, Hash, Identity, Freeze, Thaw, IsList, IsTable, IsMap, IsSet, IsByNode, IsHeap,
+        Compare,
+        Hash,
+        Identity,
+        Freeze,
+        Thaw,
+        IsList,
+        IsTable,
+        IsMap,
+        IsSet,
+        IsByNode,
+        IsHeap,
         IsOpaque,
+        IsSeldomOpaque,
+        IsPlain,
     ];
     let for_io = [Write, WriteError, ReadAll, ReadLine, Seed];
     // These take and give bits, and no program can name them. `Fail` gives nothing at all.
