@@ -388,7 +388,7 @@ impl<'a> Analyser<'a> {
         for rule in rules {
             // The rules that the front end makes each stand for one value of their first parameter.
             if procedure.derived.is_some()
-                && let Some(condition) = self.to_match(&rule.patterns[0], self.local(Local::new(0)))
+                && let Some(condition) = self.needed_for(&rule.patterns[0], self.local(Local::new(0)))
             {
                 let waiter = (self.current, condition, Action::Rule(rule));
                 self.waiting.push(waiter);
@@ -399,11 +399,11 @@ impl<'a> Analyser<'a> {
     }
 
     /// What a cell must hold for a pattern to match, if that can be said.
-    fn to_match(&mut self, pattern: &Pattern, cell: Cell) -> Option<Condition> {
+    fn needed_for(&mut self, pattern: &Pattern, cell: Cell) -> Option<Condition> {
         let member = match pattern {
             Pattern::Node(Symbol::PROCEDURE, code) => {
                 let inside = self.found.classes.field(cell, Field::Inner(0));
-                return self.to_match(&code[0], inside);
+                return self.needed_for(&code[0], inside);
             }
             Pattern::Node(symbol, children) => (*symbol, Some(children.len() as u32)),
             Pattern::Constant(literal) => member_of(*literal)?,
