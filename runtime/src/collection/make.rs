@@ -103,6 +103,9 @@ impl Machine {
         self.push_numbers(&[0, 0, 1]);
         self.roots.push(NO_SLOTS);
         self.push_numbers(&[0]);
+        // `codes` and `shape`.
+        self.roots.push(NO_SLOTS);
+        self.roots.push(Value::FALSE);
         let table = self.construct_new(kind, base)?;
         self.roots.push(table);
         Ok(base)

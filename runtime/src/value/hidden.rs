@@ -19,6 +19,8 @@
 //! - `serials` has no children until the first removal. From then on it has, for each entry, how
 //!   many had been inserted with it, negated if it has been removed. By that a loop finds its place
 //!   again after the entries have been closed up. `dropped` is how many places that has freed.
+//! - `codes` has no children, or else a short cut for comparing each key whose top is `shape`. Only the
+//!   library makes and reads those.
 //!
 //! A **heap** has entries 1 to `count`, ordered by priority and then by ticket, and has given out
 //! `pushed` tickets. Entries that are sorted make a valid one.
@@ -47,7 +49,7 @@ pub const LIST_FIELDS: &[&str] = &["slots", "first", "beyond"];
 
 /// The fields of a map or a set.
 pub const TABLE_FIELDS: &[&str] = &[
-    "index", "keys", "values", "count", "used", "oldest", "serials", "dropped",
+    "index", "keys", "values", "count", "used", "oldest", "serials", "dropped", "codes", "shape",
 ];
 
 /// The fields of a heap. `count` is where a table has it.

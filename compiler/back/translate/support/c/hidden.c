@@ -9,8 +9,8 @@
 
 // Each has the name that it prints with, after the backquote that makes it hidden.
 static const symbol_t opaque_symbols[] = {
-    SYMBOL("`list.of", 3), SYMBOL("`map.of", 8),  SYMBOL("`map.of_nodes", 8), SYMBOL("`set.of_nodes", 8),
-    SYMBOL("`set.of", 8),  SYMBOL("`heap.of", 5), SYMBOL("`procedure", 1)};
+    SYMBOL("`list.of", 3), SYMBOL("`map.of", 10),  SYMBOL("`map.of_nodes", 10), SYMBOL("`set.of_nodes", 10),
+    SYMBOL("`set.of", 10),  SYMBOL("`heap.of", 5), SYMBOL("`procedure", 1)};
 
 #define S_List opaque_symbols[0]
 
@@ -62,7 +62,17 @@ enum { LIST_SLOTS, LIST_FIRST, LIST_BEYOND };
 
 // A map or a set has its entries in the order of insertion. Once one has been removed, those that are
 // left have a positive serial. A word of the index is 0, or else hash << 31 | entry.
-enum { TABLE_INDEX, TABLE_KEYS, TABLE_VALUES, TABLE_COUNT, TABLE_USED, TABLE_OLDEST, TABLE_SERIALS };
+enum {
+    TABLE_INDEX,
+    TABLE_KEYS,
+    TABLE_VALUES,
+    TABLE_COUNT,
+    TABLE_USED,
+    TABLE_OLDEST,
+    TABLE_SERIALS,
+    TABLE_DROPPED,
+    TABLE_CODES
+};
 
 // The entries of a heap are ordered by priority, and then by ticket.
 enum { HEAP_PRIORITIES, HEAP_TICKETS, HEAP_ITEMS, HEAP_COUNT, HEAP_PUSHED };

@@ -15,7 +15,7 @@ use itgl_runtime::embed::Type;
 use itgl_runtime::{Datum, Gives, Ground, Prim, Symbol, View, hidden};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::operation::Operation;
+use super::operation::{self, Operation};
 use super::sorts::Sorts;
 use crate::flow::classes::{Classes, Field};
 use crate::{
@@ -344,7 +344,7 @@ impl<'a> Analyser<'a> {
     }
 
     fn is_in_library(&self) -> bool {
-        self.program.procedures[self.found.instances[self.current].original].is_library
+        operation::are_raw_in(&self.program.procedures[self.found.instances[self.current].original])
     }
 
     fn local(&self, local: Local) -> Cell {
@@ -388,7 +388,8 @@ impl<'a> Analyser<'a> {
         for rule in rules {
             // The rules that the front end makes each stand for one value of their first parameter.
             if procedure.derived.is_some()
-                && let Some(condition) = self.needed_for(&rule.patterns[0], self.local(Local::new(0)))
+                && let Some(condition) =
+                    self.needed_for(&rule.patterns[0], self.local(Local::new(0)))
             {
                 let waiter = (self.current, condition, Action::Rule(rule));
                 self.waiting.push(waiter);

@@ -105,8 +105,10 @@ fn keep_calls(procedure: &mut Procedure) {
 fn placed_at(call: Span, model: &Procedure) -> Procedure {
     let mut copy = model.clone();
     copy.span = call;
+    let is_apply = copy.derived == Some(Derived::Apply);
     copy.walk_up(&mut |expr| {
-        if reads_input(expr) {
+        // A primitive in a `?f(…)` is one that the program has called by its `@`.
+        if reads_input(expr) || is_apply && matches!(expr.kind, Kind::Prim(..)) {
             expr.span = call;
         }
     });

@@ -3,7 +3,7 @@
 use itgl_runtime::{Prim, Value};
 
 use super::unplaced;
-use crate::{Access, Expr, Kind, Local, Proc};
+use crate::{Access, Derived, Expr, Kind, Local, Proc, Procedure};
 
 /// An operand that has no more expressions than this, and calls nothing, is written in both branches
 /// of a test.
@@ -36,6 +36,12 @@ impl Operation {
         }
         Some(Operation { subject, general })
     }
+}
+
+/// Whether these operations see the real children of opaque nodes in a procedure. In a `?f(…)` they
+/// stand for the program's own `@arity` or `@copy`.
+pub fn are_raw_in(procedure: &Procedure) -> bool {
+    procedure.is_library && procedure.derived != Some(Derived::Apply)
 }
 
 /// Makes an operation a call of the library.

@@ -23,7 +23,7 @@ pub fn generally(program: &mut Program) {
         return;
     };
     for procedure in program.procedures.values_mut() {
-        if procedure.is_library {
+        if operation::are_raw_in(procedure) {
             continue;
         }
         let mut locals = std::mem::take(&mut procedure.locals);
@@ -177,7 +177,7 @@ impl Rewriter<'_> {
         let original = &self.program.procedures[self.analysis.instances[instance].original];
         let mut draft = Draft {
             instance,
-            is_library: original.is_library,
+            is_library: operation::are_raw_in(original),
             locals: original.locals.clone(),
             choices: Vec::new(),
         };
