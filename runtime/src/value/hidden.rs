@@ -19,6 +19,7 @@
 //! - `serials` has no children until the first removal. From then on it has, for each entry, how
 //!   many had been inserted with it, negated if it has been removed. By that a loop finds its place
 //!   again after the entries have been closed up. `dropped` is how many places that has freed.
+//!   The second half of `serials` has, for each end of a run of removed entries, the other end.
 //! - `codes` has no children, or else a short cut for comparing each key whose top is `shape`. Only the
 //!   library makes and reads those.
 //!

@@ -9,6 +9,7 @@
 //!   of `cursor.at` for strings does not make the elements of every array seem to be strings.
 //!
 //! The real children of opaque nodes are [`Field::Inner`], apart from those that a program indexes.
+//! Among the members of a class, the arity `None` here marks an `@f`, and zero a constant.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use itgl_runtime::embed::Type;
@@ -30,6 +31,9 @@ const DEEPEST: usize = 24;
 
 /// How often waiting code may be found not to be ready. After that all of it is entered.
 const MOST_POLLS: usize = 20_000_000;
+
+/// What a class lists as the arity of a node whose size is computed.
+const ANY_ARITY: u32 = u32::MAX;
 
 /// Past this arity a node is taken for an array, whose fields are not told apart.
 const WIDEST_RECORD: usize = 32;
@@ -603,7 +607,7 @@ impl<'a> Analyser<'a> {
 
     /// A node of any arity, each of whose children can be any of these.
     fn filled(&mut self, symbol: Symbol, children: &[Option<Cell>]) -> Cell {
-        let node = self.node(symbol, u32::MAX);
+        let node = self.node(symbol, ANY_ARITY);
         let class = self.found.classes.class(node);
         class.members.insert((symbol, Some(0)));
         for &child in children.iter().flatten() {

@@ -254,57 +254,63 @@ impl Rewriter<'_> {
         self.resolve(draft, old, new);
     }
 
+    /// Changes an expression itself, once its parts are done.
     #[inline(never)]
     fn resolve(&mut self, draft: &mut Draft, old: &Expr, new: &mut Expr) {
         let place = Place::of(draft.instance, old);
         let callee = self.analysis.callees.get(&place).copied();
-        if let (Kind::Call(..), Some(callee)) = (&old.kind, callee) {
-            return self.call(draft, callee, new);
-        }
-        // The flow analysis would take such an index for one that can reach any field of a list.
-        if let Kind::Prim(Prim::Arg, operands) = &old.kind
-            && draft.is_library
-            && operands.iter().all(Expr::is_trivial)
-            && self.is_dead(draft, old)
-        {
-            *new = Expr::immediate(Value::ERROR, Span::NONE);
-        }
-        let Some(&subject) = self.analysis.subjects.get(&place) else {
-            return;
-        };
-        let sorts = self.analysis.sorts(subject);
-        let choice = if let Some(callee) = callee {
-            let access = self.program.access.as_ref().expect("it has been called");
-            let subject = Operation::of(old, access).expect("it has a callee").subject;
-            let callee = self.procedure_of(callee);
-            // The operation itself stays for ordinary nodes and strings, with all that is known of it.
-            if sorts.intersects(Sorts::ORDINARY | Sorts::STRING) {
-                let new_local = || draft.locals.push(String::new());
-                let needs_node = matches!(
-                    old.kind,
-                    Kind::Store(_) | Kind::Prim(Prim::Arg | Prim::Arity, _)
-                );
-                let test = if needs_node && !self.expects_opaque {
-                    Prim::IsSeldomOpaque
-                } else {
-                    Prim::IsOpaque
-                };
-                operation::call_if(new, subject, test, callee, new_local);
-                Choice::CallIfOpaque(callee)
-            } else {
-                operation::call_instead(new, callee);
-                Choice::Call(callee)
+        let subject = self.analysis.subjects.get(&place).copied();
+        match (&old.kind, callee, subject) {
+            (Kind::Call(..), Some(callee), _) => self.call(draft, callee, new),
+            (_, Some(callee), Some(subject)) => self.operation(draft, callee, subject, new),
+            (Kind::Prim(Prim::Arg, operands), ..) if draft.is_library => {
+                // If no ordinary node comes here, the flow analysis must not see an index that could
+                // reach any field of a list.
+                if operands.iter().all(Expr::is_trivial) && self.is_dead(draft, old) {
+                    *new = Expr::immediate(Value::ERROR, Span::NONE);
+                }
             }
-        } else if let Kind::Prim(test, operand) = &old.kind
-            && operand[0].is_trivial()
-            && Sorts::passing(*test).is_some_and(|passing| !sorts.intersects(passing))
+            (Kind::Prim(test, operand), None, Some(subject)) => {
+                let sorts = self.analysis.sorts(subject);
+                let fails = Sorts::passing(*test).is_some_and(|passing| !sorts.intersects(passing));
+                if fails && operand[0].is_trivial() {
+                    *new = Expr::immediate(Value::FALSE, Span::NONE);
+                    draft.choices.push(Choice::Dropped);
+                } else {
+                    draft.choices.push(Choice::Kept);
+                }
+            }
+            (_, _, Some(_)) => draft.choices.push(Choice::Kept),
+            (_, _, None) => {}
+        }
+    }
+
+    /// Rewrites an [`Operation`] whose node, which is in this cell, can be opaque.
+    fn operation(&mut self, draft: &mut Draft, callee: InstanceId, node: Cell, expr: &mut Expr) {
+        let callee = self.procedure_of(callee);
+        let sorts = self.analysis.sorts(node);
+        let access = self.program.access.as_ref().expect("it has been called");
+        // The operation itself stays for ordinary nodes and strings, with all that is known of it.
+        if sorts.intersects(Sorts::ORDINARY | Sorts::STRING)
+            && let Some(Operation { subject, .. }) = Operation::of(expr, access)
         {
-            *new = Expr::immediate(Value::FALSE, Span::NONE);
-            Choice::Dropped
+            let needs_node = matches!(
+                expr.kind,
+                Kind::Store(_) | Kind::Prim(Prim::Arg | Prim::Arity, _)
+            );
+            let test = if needs_node && !self.expects_opaque {
+                Prim::IsSeldomOpaque
+            } else {
+                Prim::IsOpaque
+            };
+            operation::call_if(expr, subject, test, callee, || {
+                draft.locals.push(String::new())
+            });
+            draft.choices.push(Choice::CallIfOpaque(callee));
         } else {
-            Choice::Kept
-        };
-        draft.choices.push(choice);
+            operation::call_instead(expr, callee);
+            draft.choices.push(Choice::Call(callee));
+        }
     }
 
     fn call(&mut self, draft: &mut Draft, instance: InstanceId, call: &mut Expr) {
