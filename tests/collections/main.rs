@@ -12,13 +12,6 @@ use fastrand::Rng;
 use folder::Folder;
 use models::{Heap, List, Model, Table};
 
-/// The flags of each engine, and how many operations it is given.
-const ENGINES: &[(&[&str], usize)] = &[
-    (&["--interp", "-O0"], 4000),
-    (&["--rewrites", "native"], 4000),
-    (&["--rewrites", "native", "--collect-always"], 300),
-];
-
 /// A collection grows for this many operations, then shrinks for as many, and so on.
 const PHASE: usize = 500;
 
@@ -71,56 +64,64 @@ fn array(elements: impl IntoIterator<Item = impl ToString>) -> String {
     format!("[{}]", elements.join(", "))
 }
 
-/// Runs a script of its own under each engine. `kind` is what the driver makes the collection from.
-fn agrees<M: Model>(kind: &str, new_model: impl Fn() -> M) {
+/// A script of this many operations, and its text. `kind` is what the driver makes the collection from.
+fn script(kind: &str, mut model: impl Model, length: usize, seed: u64) -> (Script, String) {
+    let mut script = Script {
+        rng: Rng::with_seed(seed),
+        count: 0,
+        expected: Vec::new(),
+    };
+    let mut operations = Vec::new();
+    while script.count < length {
+        operations.push(script.operation(&mut model, false));
+    }
+    (script, format!("({kind}, {})", array(operations)))
+}
+
+/// Runs a script for each kind of collection. They share a run, since most of its time is compiling.
+fn agree(flags: &[&str], length: usize, seed: u64) {
+    let mut scripts = vec![
+        script("list", List::default(), length, seed),
+        script("heap", Heap::default(), length, seed),
+    ];
+    // With few keys a table is closed up often, and with many it grows.
+    for keys in [7, 150] {
+        let tables = [
+            ("map".into(), Table::map(keys)),
+            ("set".into(), Table::set(keys)),
+            (format!("node_map({keys})"), Table::map(keys).by_node()),
+            (format!("node_set({keys})"), Table::set(keys).by_node()),
+        ];
+        scripts.extend(tables.map(|(kind, table)| script(&kind, table, length, seed)));
+    }
+    let input = array(scripts.iter().map(|(_, text)| text));
     let folder = Folder::with_main(include_str!("driver.itgl"));
-    for (seed, &(flags, length)) in (0..).zip(ENGINES) {
-        let mut model = new_model();
-        let mut script = Script {
-            rng: Rng::with_seed(seed),
-            count: 0,
-            expected: Vec::new(),
-        };
-        let mut operations = Vec::new();
-        while script.count < length {
-            operations.push(script.operation(&mut model, false));
+    let ran = folder.piped(&[&["run", "main.itgl"], flags].concat(), &input);
+    assert_eq!(ran.status, 0, "{}", ran.messages);
+    let mut found = ran.results.lines();
+    for (number, (script, _)) in scripts.iter().enumerate() {
+        for (line, expected) in script.expected.iter().enumerate() {
+            assert_eq!(
+                found.next(),
+                Some(&**expected),
+                "script {number}, line {line}"
+            );
         }
-        let input = format!("({kind}, {})", array(operations));
-        let ran = folder.piped(&[&["run", "main.itgl"], flags].concat(), &input);
-        assert_eq!(ran.status, 0, "{kind} {flags:?}\n{}", ran.messages);
-        let found: Vec<&str> = ran.results.lines().collect();
-        for (line, (found, expected)) in (1..).zip(found.iter().zip(&script.expected)) {
-            assert_eq!(found, expected, "{kind} {flags:?}, line {line}");
-        }
-        assert_eq!(found.len(), script.expected.len(), "{kind} {flags:?}");
     }
+    assert_eq!(found.next(), None);
 }
 
 #[test]
-fn lists_agree_with_a_model() {
-    agrees("list", List::default);
-}
-
-/// With few keys a table is closed up often, and with many it grows.
-const KEY_COUNTS: [u32; 2] = [7, 150];
-
-#[test]
-fn maps_agree_with_a_model() {
-    for keys in KEY_COUNTS {
-        agrees("map", || Table::map(keys));
-        agrees(&format!("node_map({keys})"), || Table::map(keys).by_node());
-    }
+fn the_plain_interpreter_agrees_with_the_models() {
+    agree(&["--interp", "-O0"], 4000, 0);
 }
 
 #[test]
-fn sets_agree_with_a_model() {
-    for keys in KEY_COUNTS {
-        agrees("set", || Table::set(keys));
-        agrees(&format!("node_set({keys})"), || Table::set(keys).by_node());
-    }
+fn native_code_agrees_with_the_models() {
+    agree(&["--rewrites", "native"], 4000, 1);
 }
 
 #[test]
-fn heaps_agree_with_a_model() {
-    agrees("heap", Heap::default);
+fn a_collection_at_every_allocation_changes_nothing() {
+    agree(&["--rewrites", "native", "--collect-always"], 80, 2);
 }

@@ -84,3 +84,38 @@ fn comparisons_are_few() {
         |_| "true".into(),
     );
 }
+
+/// Enough elements for a sort to begin by putting them in buckets.
+const LONG: u64 = 70_001;
+
+/// The key at each position `i`, as ITGL and as Rust.
+type Keys = (&'static str, fn(u64) -> u64);
+
+const LONG_KEYS: [Keys; 5] = [
+    ("i * i mod 1000003", |i| i * i % 1_000_003),
+    ("i * i mod 7", |i| i * i % 7),
+    ("i mod 1093", |i| i % 1093),
+    ("min(i, 70001 - i)", |i| i.min(LONG - i)),
+    ("1 / i", |i| 1 / i),
+];
+
+#[test]
+fn long_sorts_are_stable_and_lose_nothing() {
+    let mut program = format!(
+        "procedure check(key) {{ K <- array[{LONG}](0 ...); A <- copy(K);
+           for i = 1 to {LONG} do {{ K[i] <- ?key(i); A[i] <- i }};
+           B <- array.sort_by(copy(A), procedure(_, _) {{ random.int(0, 1) = 0 }});
+           print(array.sort(B) = A);
+           array.sort_by(A, procedure(i, j) {{ K[i] < K[j] }}) }};;"
+    );
+    let mut expected = String::new();
+    for (text, key) in LONG_KEYS {
+        program += &format!("check(procedure(i) {{ {text} }});;");
+        let mut positions: Vec<u64> = (1..=LONG).collect();
+        positions.sort_by_key(|&i| key(i));
+        expected += &format!("true\n{}\n", array(positions));
+    }
+    let ran = Folder::with_main(&program).itgl(&["run", "main.itgl"]);
+    // A failure would print megabytes if it showed both.
+    assert!(ran.results == expected, "{}", ran.messages);
+}
