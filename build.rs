@@ -93,7 +93,7 @@ fn compile(package: &Path, source: &str, object: &Path) -> Result<()> {
         // executable.
         &format!("--remap-path-prefix={home}=cargo"),
         &format!("--remap-path-prefix={source}=runtime"),
-        // These three keep a small executable under 1 MB.
+        // These three keep a small executable near 1 MB.
         "-Cforce-unwind-tables=no",
         "-Cllvm-args=-unroll-runtime=false",
         "-Cllvm-args=-inline-threshold=150",
