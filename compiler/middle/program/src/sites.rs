@@ -79,7 +79,15 @@ fn is_error(expr: &Expr) -> bool {
 }
 
 fn can_fail(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::Prim(prim, _) if prim.can_fail())
+    match &expr.kind {
+        Kind::Prim(prim, _) => prim.can_fail(),
+        // An operation behind a test for a collection gives its place to all that stands for it.
+        Kind::If(parts) => parts[2].span == expr.span && can_fail(&parts[2]),
+        Kind::Scope(_, body) if let Kind::Block(statements) = &body.kind => statements
+            .last()
+            .is_some_and(|last| last.span == expr.span && can_fail(last)),
+        _ => false,
+    }
 }
 
 /// The part of a condition that is evaluated whatever the others give.
@@ -230,6 +238,7 @@ impl Finder<'_> {
         match &statement.kind {
             Kind::Block(statements) if let [.., last] = &statements[..] => self.discard(last),
             Kind::If(parts) => parts[1..].iter().for_each(|branch| self.discard(branch)),
+            Kind::Scope(_, body) => self.discard(body),
             Kind::Call(callee, _)
                 if self.program.procedures[*callee].is_library
                     && self.effects.call(*callee).replaces =>

@@ -114,12 +114,15 @@ fn substitute_everywhere(program: &mut Program) {
             _ if procedure.origin == Origin::Entry => procedure.arity,
             _ => 0,
         };
+        // A variable that stood alone as a statement would be warned of.
+        let holds_values = procedure.derived.is_some() && inputs > 0;
+        let sink = holds_values.then(|| procedure.locals.push("_held".into()));
         for code in procedure.code_mut() {
             // The writer places comments by this span, so it must outlast the rewriting.
             let span = code.span;
             let (inside, is_dropped) = converted_part(code, is_initialiser);
             substitute(inside, &facts, is_dropped);
-            keep_inputs(inside, inputs);
+            keep_inputs(inside, inputs, sink);
             code.span = span;
         }
     }

@@ -404,8 +404,8 @@ impl Walk<'_> {
 
 /// Mentions the inputs that an entry term no longer reads, because a run refuses to be given an
 /// input that the term lacks. Likewise what a procedure expression holds, which `eq` compares. They
-/// are its first `count` variables.
-pub fn keep_inputs(code: &mut Expr, count: usize) {
+/// are its first `count` variables. Each is assigned to `sink`, if there is one.
+pub fn keep_inputs(code: &mut Expr, count: usize, sink: Option<Local>) {
     let mut is_read = vec![false; count];
     code.walk(&mut |expr| {
         if let Kind::Local(local) = expr.kind
@@ -416,7 +416,13 @@ pub fn keep_inputs(code: &mut Expr, count: usize) {
     });
     let unread = (0..count).filter(|&index| !is_read[index]);
     let mut statements: Vec<Expr> = unread
-        .map(|index| Atom::Local(Local::from_u32(index as u32)).expr())
+        .map(|index| {
+            let mention = Atom::Local(Local::from_u32(index as u32)).expr();
+            match sink {
+                Some(sink) => made(Kind::Assign(sink, Box::new(mention))),
+                None => mention,
+            }
+        })
         .collect();
     if statements.is_empty() {
         return;
