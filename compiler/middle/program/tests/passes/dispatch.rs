@@ -92,7 +92,7 @@ fn each_comparison_gets_a_sort_of_its_own() {
          procedure f(A, B)
            { array.sort_by(A, procedure(x, y) { x < y }); array.sort_by(B, procedure(x, y) { x > y }) }",
     );
-    assert_eq!(copies(&prepared, "sort/split"), 2);
+    assert_eq!(copies(&prepared, "sort/sort_in_place"), 2);
 }
 
 #[test]
