@@ -16,6 +16,9 @@ use super::{
 use crate::layout::MAX_ARITY;
 use crate::{Halt, Machine, Symbol, Value, header, short};
 
+/// A string with at most this many parts, such as a line of words, is searched only once.
+const REMEMBERED_PARTS: usize = 32;
+
 impl Machine {
     /// The code points at some positions, counted from 0 and within the string. May collect.
     pub(crate) fn substring(&mut self, string: Value, range: Range<usize>) -> Result<Value, Halt> {
@@ -99,10 +102,12 @@ impl Machine {
         let prefix = self.heap.prefix;
         let mut count = 0;
         let mut words_of_parts = 0;
+        let mut remembered = [const { 0..0 }; REMEMBERED_PARTS];
         let text = self.heap.read().known_text(kept[0]);
         cut.each_part(&text.stored(), |part| {
-            count += 1;
             words_of_parts += words_of_part(part.len(), prefix);
+            remembered[count % REMEMBERED_PARTS] = part;
+            count += 1;
         });
         if count == 0 {
             return Ok(Value::constant(Symbol::ARRAY));
@@ -123,10 +128,15 @@ impl Machine {
         };
         let mut child = array.wrapping_add(1).cast::<Value>();
         // SAFETY: the same bytes have the same parts again, for which there is just this room.
-        cut.each_part(&stored, |part| unsafe {
+        let mut make = |part| unsafe {
             child.write(carver.carve(part));
             child = child.add(1);
-        });
+        };
+        if count <= REMEMBERED_PARTS {
+            remembered[..count].iter().cloned().for_each(&mut make);
+        } else {
+            cut.each_part(&stored, make);
+        }
         let whole = carver.whole;
         // SAFETY: the allocation starts with a header.
         unsafe { *array = header(Symbol::ARRAY, count) };
