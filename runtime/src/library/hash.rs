@@ -68,6 +68,20 @@ impl Secret {
         (self.blend([code]) >> (64 - HASH_BITS)) as u32
     }
 
+    /// The hash of a tiny node. Each step can be undone, so two nodes with one header never collide,
+    /// and the library's `table.itgl` relies on that.
+    #[inline(always)]
+    fn permute(&self, header: u64, packed: u32) -> u32 {
+        const MASK: u32 = (1 << HASH_BITS) - 1;
+        let key = self.mix(self.start, header);
+        let mut hash = packed;
+        for part in [key as u32, (key >> 32) as u32, (key >> 16) as u32] {
+            hash = (hash ^ part).wrapping_mul(0x2C1B_3C6D) & MASK;
+            hash ^= hash >> 15;
+        }
+        hash
+    }
+
     /// The code of a value that has no children.
     #[inline]
     pub(super) fn code_of_leaf(&self, value: Value, view: View) -> u64 {
@@ -83,6 +97,26 @@ impl Secret {
         }
         tagged(hasher.finish())
     }
+}
+
+/// The children of a *tiny* node as one number, which no other such node of its symbol has. A node is
+/// tiny if it has two integers of 15 bits, or three of 10.
+#[inline(always)]
+fn packed_children(children: &[Value]) -> Option<u32> {
+    let bits = match children.len() {
+        2 => 15,
+        3 => 10,
+        _ => return None,
+    };
+    let mut packed = 0;
+    for child in children {
+        let natural = u32::try_from(child.as_int()? + (1 << (bits - 1))).ok()?;
+        if natural >> bits != 0 {
+            return None;
+        }
+        packed = packed << bits | natural;
+    }
+    Some(packed)
 }
 
 fn tagged(mixture: u64) -> u64 {
@@ -107,6 +141,9 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn hash_if_small(&self, term: Value) -> Option<u32> {
         let code = if term.is_pointer() {
+            if let Some(packed) = packed_children(self.children(term)) {
+                return Some(self.secret.permute(self.header(term)?, packed));
+            }
             code_within(self, term, QUICK_DEPTH, &mut { QUICK_STEPS })?
         } else {
             term.bits()

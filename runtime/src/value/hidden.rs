@@ -20,8 +20,8 @@
 //!   many had been inserted with it, negated if it has been removed. By that a loop finds its place
 //!   again after the entries have been closed up. `dropped` is how many places that has freed.
 //!   The second half of `serials` has, for each end of a run of removed entries, the other end.
-//! - `codes` has no children, or else a short cut for comparing each key whose top is `shape`. Only the
-//!   library makes and reads those.
+//! - `codes` and `shape` are short cuts for comparing keys, which only the library makes and reads. A
+//!   table without them has `Slots[0]()` and `false`.
 //!
 //! A **heap** has entries 1 to `count`, ordered by priority and then by ticket, and has given out
 //! `pushed` tickets. Entries that are sorted make a valid one.

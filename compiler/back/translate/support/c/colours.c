@@ -165,7 +165,29 @@ static inline term hash_identity(term t) {
     return hash_of_colour(is_box ? colour_of_top(t) : blend(first_colour(), (uintptr_t)t));
 }
 
+// The hash of a node of two integers of 15 bits or three of 10, or -1 for any other. Each step can be
+// undone, so two such nodes of one symbol never collide, and tables rely on that.
+static int64_t hash_if_tiny(term t) {
+    if (t->length != 2 && t->length != 3) return -1;
+    int bits = t->length == 2 ? 15 : 10;
+    uint32_t hash = 0;
+    for (int i = 0; i < (int)t->length; i++) {
+        if (!is_small(t->child[i])) return -1;
+        uint64_t natural = (uint64_t)int_of(t->child[i]) + (1u << (bits - 1));
+        if (natural >> bits != 0) return -1;
+        hash = hash << bits | (uint32_t)natural;
+    }
+    uint64_t key = colour_of_top(t);
+    for (int round = 0; round < 3; round++) {
+        hash = (hash ^ (uint32_t)(key >> 16 * round)) * 0x2C1B3C6Du & INT32_MAX;
+        hash ^= hash >> 15;
+    }
+    return hash;
+}
+
 static NOT_INLINED term hash_node(term t) {
+    int64_t tiny = hash_if_tiny(t);
+    if (tiny >= 0) return integer(tiny);
     if (is_small_term(t)) return hash_of_colour(colour_of_tree(t));
     colour_graph((const term[]){t, NULL}, 32);
     term hash = hash_of_colour(colour_of(t));

@@ -76,6 +76,7 @@ static void fill_table(term table, term elements, size_t n) {
     table->child[TABLE_OLDEST] = integer(1);
     table->child[TABLE_SERIALS] = CONSTANT(&S_Slots);
     table->child[TABLE_CODES] = CONSTANT(&S_Slots);
+    table->child[TABLE_SHAPE] = FALSE;
     for (size_t i = 0; i < n; i++) {
         int64_t entry = enter_key(table, key_in(table, elements->child[i]));
         if (is_map(table)) table->child[TABLE_VALUES]->child[entry] = elements->child[i]->child[1];

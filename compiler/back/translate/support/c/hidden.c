@@ -71,7 +71,8 @@ enum {
     TABLE_OLDEST,
     TABLE_SERIALS,
     TABLE_DROPPED,
-    TABLE_CODES
+    TABLE_CODES,
+    TABLE_SHAPE
 };
 
 // The entries of a heap are ordered by priority, and then by ticket.
