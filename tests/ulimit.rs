@@ -32,10 +32,10 @@ int main(void) {
 }
 "#;
 
-/// Limits in kilobytes, from a little more than the command needs to be loaded.
+/// Limits in kilobytes, from a little more than the command needs to be loaded and to hold a library.
 const LIMITS: [(&str, [u32; 5]); 2] = [
     ("-v", [60_000, 100_000, 300_000, 1_100_000, 2_200_000]),
-    ("-d", [12_000, 50_000, 300_000, 1_100_000, 2_200_000]),
+    ("-d", [14_000, 50_000, 300_000, 1_100_000, 2_200_000]),
 ];
 
 /// Calls `check` for the lowest `count` limits of each kind, with the command that sets the limit
